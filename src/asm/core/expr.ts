@@ -1,0 +1,119 @@
+import type { Constant, Def, Variable } from "./model.js";
+import type { Span } from "./source.js";
+import type { TypeOf } from "./types.js";
+
+/** A type whose bounds are expressions over parameters and constants. */
+export type Type = TypeOf<Expr>;
+
+/** A bound name. Its identity is the object; the name is only for display. */
+export interface Local {
+  readonly name: string;
+  readonly type: Type;
+}
+
+/** Operands are evaluated left to right as listed, and all of them unless a case says otherwise. */
+export type Expr = { readonly type: Type; readonly span: Span } & (
+  | { readonly kind: "literal"; readonly value: number | boolean }
+  | { readonly kind: "constant"; readonly constant: Constant }
+  | { readonly kind: "local"; readonly local: Local }
+  /** An argument outside its type is a bad index. A channel reads as its content. */
+  | { readonly kind: "read"; readonly variable: Variable; readonly args: readonly Expr[] }
+  | { readonly kind: "call"; readonly def: Def; readonly args: readonly Expr[] }
+  | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly body: Expr }
+  | { readonly kind: "if"; readonly condition: Expr; readonly then: Expr; readonly else: Expr }
+  | { readonly kind: "unary"; readonly op: UnaryOp; readonly operand: Expr }
+  | { readonly kind: "binary"; readonly op: BinaryOp; readonly left: Expr; readonly right: Expr }
+  /** A value of the data type `type`. */
+  | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Expr[] }
+  /** A field of a data type with one variant. */
+  | { readonly kind: "field"; readonly operand: Expr; readonly index: number }
+  /** A set, sequence, bag or map, as `type` says. A map's items are entries; two values for one key are an error. */
+  | { readonly kind: "collection"; readonly items: readonly Expr[] }
+  /** The set of all values of a type that holds no `Int`. */
+  | { readonly kind: "domain"; readonly of: Type }
+  /** The set of the integers from `low` to `high`, both included. */
+  | { readonly kind: "range"; readonly low: Expr; readonly high: Expr }
+  /** Both ends included. A bad index unless 0 <= from <= to + 1 <= size. */
+  | { readonly kind: "slice"; readonly operand: Expr; readonly from: Expr; readonly to: Expr }
+  /**
+   * The pattern's names stay bound wherever the test is known to be true: through `and` and the body of a
+   * `let`, to the right of `and` and `implies`, in the `then` of an `if`, and after a `require` or a filter.
+   */
+  | { readonly kind: "is"; readonly subject: Expr; readonly pattern: Pattern }
+  /** The first arm that matches; there always is one. */
+  | { readonly kind: "match"; readonly subject: Expr; readonly arms: readonly Arm<Expr>[] }
+  /**
+   * Evaluates `body` for every binding, so an error in any is an error of the whole. `min` and `max` (of
+   * integers) of nothing are errors; `sum` adds in order. `collect` builds `type` as `collection` does.
+   */
+  | { readonly kind: "fold"; readonly op: FoldOp; readonly clauses: readonly Clause[]; readonly body: Expr }
+  /** The operand in another state: the one before the step, or the abstract one in `finally`. Never nested. */
+  | { readonly kind: "at"; readonly state: "old" | "abstract"; readonly operand: Expr }
+  /** Some rule has a step, or meets an error. `bound`s play no part. Only properties reach this. */
+  | { readonly kind: "enabled" }
+  /** Whether the value lies within the bounds of `of`. */
+  | { readonly kind: "fits"; readonly operand: Expr; readonly of: Type }
+  /** `knowledge` reads the machine's `attacker` variable. */
+  | { readonly kind: "derivable"; readonly knowledge: Expr; readonly term: Expr }
+  /**
+   * The set of the values of `of` that match `template` and that the attacker can derive, has `seen` as a
+   * member of its knowledge or anywhere inside one (under encryption too), or `any` at all. The template binds
+   * nothing, and what it compares with is a local, a constant or a literal.
+   */
+  | {
+      readonly kind: "offers";
+      readonly knowledge: Expr;
+      readonly source: "derivable" | "seen" | "any";
+      readonly of: Type;
+      readonly template: Pattern;
+    }
+);
+
+/** `size` takes any collection, `subsets` a set, and `unwrap` an option, where `none` is an error. */
+export type UnaryOp = "not" | "negate" | "size" | "subsets" | "unwrap";
+
+export type BinaryOp =
+  /** `and`, `or` and `implies` evaluate their right side only when it decides. `iff` is `==`. */
+  | ("and" | "or" | "implies")
+  | ("==" | "!=")
+  /** On integers. A result that is not a safe integer is an error, as is a zero divisor. */
+  | ("<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/" | "%" | "div" | "mod")
+  /** A member of a set, sequence or bag, or a key of a map. */
+  | "in"
+  /** On two sets or two bags, where counts add, subtract down to zero, take their minimum, and compare. */
+  | ("union" | "difference" | "intersection" | "subset")
+  /** On two sequences. */
+  | ("concat" | "prefix")
+  /** A sequence's element, from 0. */
+  | "index"
+  /** A map's value for a key, as an option. */
+  | "lookup";
+
+export type FoldOp = "all" | "any" | "sum" | "min" | "max" | "collect";
+
+/**
+ * `for` takes the members of any collection that match: a sequence's in its order, the others' in value order,
+ * a bag's with their repeats. Neither back end builds a `domain`, `range` or `subsets` that it only iterates
+ * over, here or in a `choose`, nor one that stands to the right of `in`.
+ */
+export type Clause =
+  | { readonly kind: "for"; readonly pattern: Pattern; readonly domain: Expr }
+  | { readonly kind: "filter"; readonly condition: Expr }
+  | { readonly kind: "let"; readonly local: Local; readonly value: Expr };
+
+export interface Arm<Body> {
+  readonly pattern: Pattern;
+  readonly body: Body;
+}
+
+/** Matched left to right, up to the first part that fails, and never retried. */
+export type Pattern =
+  | { readonly kind: "any" }
+  | { readonly kind: "bind"; readonly local: Local }
+  /** `value` is evaluated when the match gets here, and may use names that the pattern has bound. */
+  | { readonly kind: "equal"; readonly value: Expr }
+  | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Pattern[] }
+  /** A sequence of exactly this length. */
+  | { readonly kind: "sequence"; readonly items: readonly Pattern[] }
+  /** The first option that matches. All bind the same locals. */
+  | { readonly kind: "either"; readonly options: readonly Pattern[] };

@@ -1,0 +1,14 @@
+/** The limits that the back ends share. docs/limits.md states them for users. */
+
+/** Calls of recursive defs in progress at once. One more is runaway recursion. */
+export const MAX_RECURSION = 10_000;
+
+/** Locations in one machine's state, channels included. */
+export const MAX_LOCATIONS = 65_536;
+
+/** Members of a collection that has to be built, rather than iterated over. More is a `LimitError`. */
+export const MAX_COLLECTION = 1 << 22;
+
+/** What a stored `Int` can hold. */
+export const INT_MIN = -(2 ** 31);
+export const INT_MAX = 2 ** 31 - 1;

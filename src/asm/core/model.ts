@@ -1,0 +1,142 @@
+import type { Expr, Local, Type } from "./expr.js";
+import type { Diagnostic, Span } from "./source.js";
+import type { Block } from "./stmt.js";
+
+/** A checked model: names are resolved, and imports, `extends` and sugar are gone. */
+export interface Model {
+  /** Parameters and constants, each after those that its value and type depend on. */
+  readonly constants: readonly Constant[];
+  /** Every machine in scope. */
+  readonly machines: readonly Machine[];
+  /** The machines of the `check` line, or else those that the main file declares. */
+  readonly checked: readonly Machine[];
+  /** The main file's `expect` lines. */
+  readonly expectations: readonly Expectation[];
+  readonly warnings: readonly Diagnostic[];
+}
+
+export interface Declared {
+  readonly name: string;
+  /** The name where it is declared. */
+  readonly span: Span;
+  /** The `///` comment before it. */
+  readonly doc?: string;
+}
+
+export interface Constant extends Declared {
+  /** Whether `--set` can replace `value`. */
+  readonly param: boolean;
+  readonly type: Type;
+  /** A declared range, whose ends may be open, as in `2..`. The value must lie within it. */
+  readonly low?: Expr;
+  readonly high?: Expr;
+  readonly value: Expr;
+}
+
+export interface Def extends Declared {
+  readonly params: readonly Local[];
+  readonly body: Expr;
+  /** Whether it can reach itself. Only calls of such defs count towards `MAX_RECURSION`. */
+  readonly recursive: boolean;
+}
+
+export interface Proc extends Declared {
+  readonly params: readonly Local[];
+  readonly body: Block;
+}
+
+export interface Channel {
+  readonly kind: "replay" | "lossyReplay" | "queue" | "bag" | "hostile";
+  readonly message: Type;
+}
+
+/** A `var`, a channel or the attacker's knowledge: one location for each tuple of arguments. */
+export interface Variable extends Declared {
+  /** Their types hold no `Int`, bag or map. */
+  readonly params: readonly Local[];
+  /** For a channel, its content: a set, a sequence or a bag. A hostile one stores nothing, and has the empty tuple. */
+  readonly type: Type;
+  /** May use `params`, and read other variables; there is no cycle. */
+  readonly initial: Expr;
+  readonly channel?: Channel;
+}
+
+export interface Rule extends Declared {
+  /** Their types hold no `Int`. */
+  readonly params: readonly Local[];
+  /** Who acts: an expression over `params`, only for display. */
+  readonly by?: Expr;
+  readonly body: Block;
+  /**
+   * Marks a rule that `lossy` or `duplicating` added. Its `params` are the channel's, and its body updates the
+   * channel as if it were a `var`, after binding `message` to the message that it drops or repeats.
+   */
+  readonly disturbs?: {
+    readonly channel: Variable;
+    readonly how: "lose" | "duplicate";
+    readonly message: Local;
+  };
+}
+
+export interface Bound extends Declared {
+  readonly condition: Expr;
+}
+
+export interface Condition extends Declared {
+  readonly kind: "invariant" | "step" | "reachable";
+  readonly condition: Expr;
+}
+
+export interface Refinement extends Declared {
+  readonly kind: "refinement";
+  readonly direction: "backward";
+  readonly abstract: Machine;
+  /**
+   * Reads the concrete state, and has one run for each related abstract state. Its updates all `set` whole
+   * locations of `abstract`, channels included; it has no `seq`, `send` or `receive`. A run that leaves a
+   * location unset, other than a hostile channel's, fails as a clash does.
+   */
+  readonly body: Block;
+  readonly finally?: Expr;
+}
+
+export type Property = Condition | Refinement;
+
+/** The name of the built-in property that every error violates. */
+export const WELL_DEFINED = "WellDefined";
+
+export interface Machine extends Declared {
+  /** In the order of their declaration; `attacker` comes last. */
+  readonly variables: readonly Variable[];
+  /**
+   * What the attacker knows, analysed and canonical. Its type is a tuple of sets, one for each private type and
+   * each `Enc` type that occurs anywhere inside a wire term or a `knows`; a term goes in the first set whose
+   * type it has, bounds aside. Its `initial` is the tuple of empty sets. No bounds apply to it.
+   */
+  readonly attacker?: Variable;
+  /** Terms that the attacker learns before `init`. They may read initial values, but not ask the attacker. */
+  readonly knows: readonly Expr[];
+  readonly init?: Rule;
+  readonly rules: readonly Rule[];
+  readonly defs: readonly Def[];
+  readonly bounds: readonly Bound[];
+  readonly properties: readonly Property[];
+}
+
+/** A number in an `expect` line, with its place. */
+export interface Figure {
+  readonly value: number;
+  readonly span: Span;
+}
+
+export interface Expectation {
+  readonly span: Span;
+  readonly machine: Machine;
+  /** Values over constants only. */
+  readonly settings: readonly { readonly param: Constant; readonly value: Expr }[];
+  /** `within N steps`. */
+  readonly depth?: number;
+  readonly claim:
+    | { readonly kind: "states"; readonly states: Figure }
+    | { readonly kind: "holds" | "violated"; readonly property: string; readonly steps?: Figure };
+}

@@ -1,0 +1,41 @@
+/** A model's file, decoded, with every line end as `\n`. */
+export interface Source {
+  /** The path to show in messages: relative to the working folder when the file is below it. */
+  readonly name: string;
+  readonly text: string;
+}
+
+/** Offsets into a source's text; `end` is exclusive. */
+export interface Span {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A mistake in a model or in the call: where it is, what is wrong, and what to do. */
+export interface Diagnostic {
+  /** Stable, in kebab case, such as `unknown-name`. */
+  readonly code: string;
+  readonly message: string;
+  readonly span?: Span;
+  readonly help?: string;
+  readonly note?: { readonly message: string; readonly span: Span };
+}
+
+/** Ends a phase that found mistakes; the run then has exit code 2. */
+export class ModelError extends Error {
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map((diagnostic) => diagnostic.message).join("\n"));
+  }
+}
+
+/** A search met one of the checker's own limits. It says nothing about the model, so it is inconclusive. */
+export class LimitError extends Error {}
+
+export function textOf(span: Span): string {
+  return span.source.text.slice(span.start, span.end);
+}
+
+export function assertNever(value: never): never {
+  throw new Error(`unhandled case: ${String((value as { kind?: string }).kind ?? value)}`);
+}

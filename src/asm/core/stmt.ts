@@ -1,0 +1,93 @@
+import type { Arm, Clause, Expr, Local, Pattern } from "./expr.js";
+import type { Proc, Variable } from "./model.js";
+import type { Span } from "./source.js";
+
+export type Block = readonly Stmt[];
+
+/**
+ * A rule's body runs in text order, once for each way to make its choices. A run that meets a false `require`
+ * is no step. One that meets an error is a failing step at once. One that gets to its end is judged in this
+ * order:
+ *
+ * 1. If a `Queue` or `Bag` channel would hold too many messages, there is no step. Messages outside the
+ *    channel's type are not counted.
+ * 2. If updates clashed, or a value stored or sent is outside its type, the step fails.
+ * 3. Every `LossyReplay` location keeps any subset of its content (not after `init`).
+ * 4. The `bound`s are evaluated in order on the new state. The first false one cuts the step; an error fails it.
+ */
+export type Stmt = { readonly span: Span } & (
+  | { readonly kind: "let"; readonly local: Local; readonly value: Expr }
+  | { readonly kind: "require"; readonly condition: Expr }
+  | { readonly kind: "assert"; readonly condition: Expr }
+  /** One run for each member of the collection that matches. */
+  | { readonly kind: "choose"; readonly pattern: Pattern; readonly domain: Expr }
+  | { readonly kind: "if"; readonly condition: Expr; readonly then: Block; readonly else: Block }
+  | { readonly kind: "match"; readonly subject: Expr; readonly arms: readonly Arm<Block>[] }
+  /** Each round runs as soon as the clauses have produced its binding. */
+  | { readonly kind: "forall"; readonly clauses: readonly Clause[]; readonly body: Block }
+  /**
+   * Each stage is a parallel block that reads what the stages before it stored, and the names that they bound.
+   * Channels and the attacker still read as before the step.
+   *
+   * A value outside its type marks the step as failing, but is stored, so that a later `require` can still
+   * remove the step. A clash marks it too, and the whole location then keeps its value from before the stage.
+   *
+   * To the statements around it, a `seq` makes one update for each outermost place that it updated: the net
+   * change (`add` the difference of numbers; `remove` what left a set or bag, `add` what joined) if it only
+   * used `add` and `remove` and only at exactly that place, and otherwise `set` to the final value.
+   */
+  | { readonly kind: "seq"; readonly stages: readonly Block[] }
+  /** Procs are not recursive. */
+  | { readonly kind: "call"; readonly proc: Proc; readonly args: readonly Expr[] }
+  | Update
+  /**
+   * Evaluates `args`, `message`, then `wire`. Only a hostile channel has a `wire`: the term that the attacker
+   * learns, an expression in which `local` is the message.
+   */
+  | {
+      readonly kind: "send";
+      readonly channel: Variable;
+      readonly args: readonly Expr[];
+      readonly message: Expr;
+      readonly wire?: { readonly local: Local; readonly term: Expr };
+    }
+  /**
+   * One run for each message that can be received and matches. A queue or bag offers what it held before the
+   * step, less what this run has already received from it. A hostile channel offers the set `offered`, which
+   * is evaluated after `args`.
+   */
+  | {
+      readonly kind: "receive";
+      readonly channel: Variable;
+      readonly args: readonly Expr[];
+      readonly pattern: Pattern;
+      readonly offered?: Expr;
+    }
+);
+
+/**
+ * Evaluates `args`, follows `path` through the current value (a bad index or `none` on the way is an error),
+ * then evaluates `value`. A place is a location and a path. Parallel updates of one location merge thus:
+ *
+ * - At one place, `set`s must agree. `add`s and `remove`s combine: numbers sum (exactly; a total that is not a
+ *   safe integer is a clash), and a set or bag becomes (old - removed) + added. A `set` beside an `add` or
+ *   `remove` is a clash.
+ * - Where one place lies inside another, the outer one's new value must hold the inner one's new value there.
+ */
+export interface Update {
+  readonly kind: "update";
+  readonly variable: Variable;
+  readonly args: readonly Expr[];
+  readonly path: readonly PathStep[];
+  readonly op: "set" | "add" | "remove";
+  readonly value: Expr;
+}
+
+export type PathStep =
+  | { readonly kind: "field"; readonly index: number }
+  /** From an option to its content. */
+  | { readonly kind: "unwrap" }
+  /** From a sequence to an element. */
+  | { readonly kind: "index"; readonly index: Expr }
+  /** From a map to the option under a key; `none` there means that the key is absent. */
+  | { readonly kind: "key"; readonly key: Expr };

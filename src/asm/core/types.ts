@@ -1,0 +1,92 @@
+/**
+ * Types, over bounds `B`: expressions in a `Type`, numbers in a `Sort`.
+ *
+ * Bounds (a range's ends, a capacity) say what a location may store and what a domain enumerates. They do not
+ * constrain an expression: `Details { ...pd, toNo: 99 }` is a value like any other until it is stored, and so
+ * is an argument of a def or proc. Two types that differ only in bounds are interchangeable.
+ */
+export type TypeOf<B> =
+  | { readonly kind: "bool" }
+  /** Without a range this is `Int`: 32 bits when stored, and not enumerable. */
+  | { readonly kind: "int"; readonly range?: { readonly low: B; readonly high: B } }
+  | {
+      readonly kind: "symmetric";
+      readonly name: string;
+      readonly id: number;
+      readonly size: B;
+      readonly private: boolean;
+    }
+  | DataType<B>
+  | { readonly kind: "set"; readonly element: TypeOf<B> }
+  /** Only the type of an expression can lack a capacity. */
+  | { readonly kind: "seq" | "bag"; readonly element: TypeOf<B>; readonly capacity?: B }
+  /** `element` is the tuple (key, value): a map is a set of such entries with distinct keys. */
+  | { readonly kind: "map"; readonly element: DataType<B> }
+  /** Has no value: the element of `{}` or `[]`, or the content of `none`, where nothing says more. It fits any type. */
+  | { readonly kind: "never" };
+
+/**
+ * A sum of products. No type contains itself.
+ *
+ * | form   | variants                   | two are the same type when   |
+ * | ------ | -------------------------- | ---------------------------- |
+ * | union  | as declared                | `id` is the same             |
+ * | record | one                        | the fields are, in order     |
+ * | tuple  | one                        | the fields are               |
+ * | option | `none`, `some(value)`      | the contents are             |
+ * | enc    | `enc(key, content)`        | the keys and contents are    |
+ */
+export interface DataType<B> {
+  readonly kind: "data";
+  readonly form: "union" | "record" | "tuple" | "option" | "enc";
+  /** The declared name of a union or record; otherwise empty. */
+  readonly name: string;
+  /** Tells apart the unions and symmetric types of one model; 0 for the other forms. */
+  readonly id: number;
+  /** Only a union can be private. */
+  readonly private: boolean;
+  readonly variants: readonly Variant<B>[];
+}
+
+export interface Variant<B> {
+  readonly name: string;
+  /** Only a record's fields have names; the others' are empty. */
+  readonly fields: readonly { readonly name: string; readonly type: TypeOf<B> }[];
+}
+
+/** A type with the parameters folded in. */
+export type Sort = TypeOf<number>;
+
+export const BOOL = { kind: "bool" } as const;
+export const INT = { kind: "int" } as const;
+export const NEVER = { kind: "never" } as const;
+
+/** The tags of an option. */
+export const NONE = 0;
+export const SOME = 1;
+
+function structural<B>(form: DataType<B>["form"], variants: [string, readonly TypeOf<B>[]][]): DataType<B> {
+  return {
+    kind: "data",
+    form,
+    name: "",
+    id: 0,
+    private: false,
+    variants: variants.map(([name, types]) => ({ name, fields: types.map((type) => ({ name: "", type })) })),
+  };
+}
+
+export function tupleOf<B>(fields: readonly TypeOf<B>[]): DataType<B> {
+  return structural("tuple", [["", fields]]);
+}
+
+export function optionOf<B>(content: TypeOf<B>): DataType<B> {
+  return structural("option", [
+    ["none", []],
+    ["some", [content]],
+  ]);
+}
+
+export function encOf<B>(key: TypeOf<B>, content: TypeOf<B>): DataType<B> {
+  return structural("enc", [["enc", [key, content]]]);
+}

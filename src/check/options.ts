@@ -1,0 +1,25 @@
+import type { Progress } from "./result.js";
+
+/** The flags of `mcheck check`, for the library. */
+export interface CheckOptions {
+  /** Behaviours of at most this many steps; without it, the whole state space. */
+  readonly depth?: number;
+  /** Values for `param`s. A string is read as the command line would read it. */
+  readonly set?: Readonly<Record<string, string | number | boolean>>;
+  /** The machines to check. */
+  readonly only?: readonly string[];
+  /** The properties to check. */
+  readonly property?: readonly string[];
+  /** Find the shortest trace for every property, instead of ending with the first level that holds a violation. */
+  readonly keepGoing?: boolean;
+  /** Threads; the default uses the cores once a search is large. */
+  readonly workers?: number;
+  /** In bytes. */
+  readonly maxMemory?: number;
+  /** In seconds, for the whole check. */
+  readonly timeout?: number;
+  /** Ends the check as Ctrl-C does: what is still undecided is inconclusive. */
+  readonly signal?: AbortSignal;
+  /** Called several times a second while a search runs. */
+  readonly onProgress?: (progress: Progress) => void;
+}

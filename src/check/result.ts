@@ -1,0 +1,228 @@
+/** What a check gives. `--json` prints it as it is, so fields may be added but never changed. */
+export interface Result {
+  readonly version: 1;
+  /** `error` means that the call or the model is wrong; `errors` then says how, and `checks` is empty. */
+  readonly verdict: Verdict | "error";
+  readonly params: Readonly<Record<string, JsonValue>>;
+  /** The depth that was asked for, if any. */
+  readonly maxDepth?: number;
+  readonly checks: readonly MachineResult[];
+  readonly warnings: readonly Problem[];
+  readonly errors: readonly Problem[];
+}
+
+export type Verdict = "holds" | "violated" | "inconclusive";
+
+/** A stretch of a model's text. Lines and columns count from 1, columns in code points; the end is exclusive. */
+export interface Position {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly endColumn: number;
+}
+
+/** A position with the text around it, so that a report needs no file. */
+export interface Excerpt extends Position {
+  /** The line on which it starts; of a very long line, a part. */
+  readonly sourceLine: string;
+  /** The column at which `sourceLine` starts. */
+  readonly sourceColumn: number;
+}
+
+/** An error or a warning. One that is about the call has a null position. */
+export interface Problem extends Partial<Omit<Excerpt, "file" | "line" | "column">> {
+  readonly code: string;
+  readonly message: string;
+  readonly file: string | null;
+  readonly line: number | null;
+  readonly column: number | null;
+  readonly help?: string;
+  readonly note?: Excerpt & { readonly message: string };
+}
+
+export interface MachineResult {
+  readonly name: string;
+  readonly verdict: Verdict;
+  /** Distinct states, start states included. */
+  readonly states: number;
+  /** The last level that holds a state. */
+  readonly depth: number;
+  /** True only when nothing is left to explore. */
+  readonly complete: boolean;
+  /** The number of new states at each depth. */
+  readonly levels: readonly number[];
+  /** Why a search that is not complete ended. */
+  readonly stopped?: Stop;
+  /** The `bound`s and full channels that removed a step or a start state. */
+  readonly cuts: readonly { readonly kind: "bound" | "channel"; readonly name: string }[];
+  /** The rules that took no step; empty unless the search was complete or reached the depth asked for. */
+  readonly neverFired: readonly string[];
+  /** In the model's order, then `WellDefined`. */
+  readonly properties: readonly PropertyResult[];
+}
+
+export interface Stop {
+  /** `limit` is one of the checker's own limits; `crash` is a thread that died, or an internal error. */
+  readonly reason: "depth" | "violation" | "timeout" | "memory" | "interrupt" | "limit" | "crash";
+  readonly message: string;
+}
+
+export interface PropertyResult {
+  readonly name: string;
+  readonly kind: "invariant" | "step" | "reachable" | "refinement" | "builtin";
+  readonly verdict: Verdict;
+  readonly doc?: string;
+  /** Where it is declared; for `WellDefined`, where the machine is. */
+  readonly position: Position;
+  /** Why it is inconclusive, or violated without a trace. */
+  readonly reason?: string;
+  /** The obligation of a refinement that fails. */
+  readonly obligation?: Obligation;
+  /** A shortest counterexample, or the witness of a `reachable`. */
+  readonly trace?: Trace;
+  /** What is wrong at the end of a counterexample. */
+  readonly failure?: Failure;
+}
+
+export type Obligation = "totality" | "initialisation" | "correctness" | "finalisation";
+
+/**
+ * A model's value. Records are objects; enum and symmetric values are strings; other union values and `enc`
+ * are `{tag, args}`; tuples and sequences are arrays; sets and bags are sorted arrays; maps are sorted arrays
+ * of `[key, value]`; `none` is null and `some(x)` is x, or `{tag: "some", args: [x]}` if x is optional too.
+ */
+export type JsonValue =
+  null | boolean | number | string | readonly JsonValue[] | { readonly [name: string]: JsonValue };
+
+/** An index into a trace's `types`. */
+export type TypeId = number;
+
+/** What a reader needs beside a `JsonValue` to tell, say, a set from a tuple. */
+export type TypeInfo =
+  | { readonly kind: "bool" | "int" | "never" }
+  | { readonly kind: "symmetric"; readonly name: string; readonly size: number }
+  | {
+      readonly kind: "union";
+      readonly name: string;
+      readonly variants: readonly { readonly name: string; readonly fields: readonly TypeId[] }[];
+    }
+  | {
+      readonly kind: "record";
+      readonly name: string;
+      readonly fields: readonly { readonly name: string; readonly type: TypeId }[];
+    }
+  | { readonly kind: "tuple"; readonly fields: readonly TypeId[] }
+  | { readonly kind: "enc"; readonly key: TypeId; readonly content: TypeId }
+  | { readonly kind: "option" | "set" | "seq" | "bag"; readonly element: TypeId }
+  | { readonly kind: "map"; readonly key: TypeId; readonly value: TypeId };
+
+export interface TypedValue {
+  readonly value: JsonValue;
+  readonly type: TypeId;
+}
+
+/** A `var` or a channel. A channel's `type` is that of its messages. */
+export interface VariableInfo {
+  readonly name: string;
+  readonly args: readonly TypeId[];
+  readonly type: TypeId;
+  readonly channel?: "replay" | "lossyReplay" | "queue" | "bag" | "hostile";
+}
+
+export interface Location {
+  readonly var: string;
+  readonly args: readonly JsonValue[];
+}
+
+export interface Assignment extends Location {
+  readonly value: JsonValue;
+}
+
+export interface Change extends Location {
+  readonly from: JsonValue;
+  readonly to: JsonValue;
+}
+
+export interface Message {
+  readonly channel: string;
+  readonly args: readonly JsonValue[];
+  readonly message: JsonValue;
+  /** On a channel with `via`, the message's form on the wire. */
+  readonly wire?: TypedValue;
+  /** Marks a message received from the attacker that nobody had sent on this channel. */
+  readonly forged?: true;
+}
+
+export interface Trace {
+  /** Every location of every `var`, and the content of each channel location that does not start empty. */
+  readonly initial: readonly Assignment[];
+  readonly steps: readonly Step[];
+  readonly variables: readonly VariableInfo[];
+  readonly types: readonly TypeInfo[];
+  /** What the attacker, if there is one, knows at the start and cannot build. */
+  readonly known?: readonly TypedValue[];
+  /** For Mondex: where the money is at the start, and after each step that has a successor. */
+  readonly ledger?: readonly LedgerRow[];
+}
+
+export interface Step {
+  readonly rule: string;
+  /** Who acts, as text. */
+  readonly by: string | null;
+  readonly args: Readonly<Record<string, JsonValue>>;
+  /** What `choose` and `receive` bound. A name bound again in the same step becomes `n#2`, `n#3` and so on. */
+  readonly choices: Readonly<Record<string, JsonValue>>;
+  readonly received: readonly Message[];
+  readonly lost: readonly Message[];
+  readonly sent: readonly Message[];
+  /** The `var` locations that changed. */
+  readonly changes: readonly Change[];
+  /** What joined the attacker's knowledge. */
+  readonly learnt?: readonly TypedValue[];
+  /** The type of each of `args` and `choices`. */
+  readonly types: {
+    readonly args: Readonly<Record<string, TypeId>>;
+    readonly choices: Readonly<Record<string, TypeId>>;
+  };
+  /** Marks a last step that met an error, and so has no successor and no changes. */
+  readonly failed?: true;
+}
+
+export interface LedgerRow {
+  readonly purses: number;
+  readonly maybeLost: number;
+  readonly definitelyLost: number;
+}
+
+export interface Failure {
+  /** One sentence, such as `3 + 0 + 0 is not 4` or `division by zero`. */
+  readonly message: string;
+  /** The smallest clause that is to blame, or the place of the error. */
+  readonly clause: string;
+  readonly position: Excerpt;
+  /** The bound names and the parts of the clause, by their source text, with their values. */
+  readonly values: readonly (TypedValue & { readonly text: string })[];
+  /** For a refinement: the abstract states beside the trace. */
+  readonly abstract?: AbstractView;
+}
+
+export interface AbstractView {
+  readonly machine: string;
+  readonly variables: readonly VariableInfo[];
+  /** For each concrete state of the trace, from the start, the abstract states related to it. */
+  readonly related: readonly (readonly (readonly Assignment[])[])[];
+  /** Which of the last state's related states is no start state, or has no predecessor. */
+  readonly offending?: number;
+}
+
+/** A running search, as it stands. */
+export interface Progress {
+  readonly machine: string;
+  readonly level: number;
+  readonly states: number;
+  /** Since this machine's search began. */
+  readonly seconds: number;
+  /** The resident memory of the process. */
+  readonly bytes: number;
+}
