@@ -1,0 +1,182 @@
+import { List } from "immutable";
+import { INT_MAX, INT_MIN } from "../core/limits.js";
+import { assertNever } from "../core/source.js";
+import type { Sort, Variant } from "../core/types.js";
+import { Data, Sorted, type Value } from "../core/value.js";
+
+const cardinalities = new WeakMap<Sort, number>();
+
+/** How many values fit a sort. Past 2^53 the answer is approximate, and it may be `Infinity`. */
+export function cardinality(sort: Sort): number {
+  let size = cardinalities.get(sort);
+  if (size === undefined) cardinalities.set(sort, (size = count(sort)));
+  return size;
+}
+
+function count(sort: Sort): number {
+  switch (sort.kind) {
+    case "never":
+      return 0;
+    case "bool":
+      return 2;
+    case "int":
+      return Math.max(0, (sort.range?.high ?? INT_MAX) - (sort.range?.low ?? INT_MIN) + 1);
+    case "symmetric":
+      return sort.size;
+    case "data":
+      return sort.variants.reduce((sum, variant) => sum + countVariant(variant), 0);
+    case "set":
+      return 2 ** cardinality(sort.element);
+    case "seq":
+      return countSequences(cardinality(sort.element), sort.capacity ?? Infinity);
+    case "bag":
+      return countBags(cardinality(sort.element), sort.capacity ?? Infinity);
+    case "map": {
+      const [keys, values] = sort.element.variants[0].fields.map((field) => cardinality(field.type));
+      return values === 0 ? 1 : (values + 1) ** keys;
+    }
+    default:
+      return assertNever(sort);
+  }
+}
+
+function countVariant(variant: Variant<number>): number {
+  const sizes = variant.fields.map((field) => cardinality(field.type));
+  return sizes.includes(0) ? 0 : sizes.reduce((product, size) => product * size, 1);
+}
+
+function countSequences(elements: number, capacity: number): number {
+  if (elements === 0) return 1;
+  if (elements === 1) return capacity + 1;
+  let total = 1;
+  for (let length = 0; length < capacity && total < Infinity; length++) total = total * elements + 1;
+  return total;
+}
+
+/** The binomial coefficient (elements + capacity) over capacity. */
+function countBags(elements: number, capacity: number): number {
+  const [few, many] = [Math.min(elements, capacity), Math.max(elements, capacity)];
+  let total = 1;
+  for (let i = 1; i <= few && total < Infinity; i++) total = (total * (many + i)) / i;
+  return total;
+}
+
+/** A sort's values in value order. Each is made when it is asked for, so the sort may be of any size. */
+export function* valuesOf(sort: Sort): Iterable<Value> {
+  const size = cardinality(sort);
+  for (let rank = 0; rank < size; rank++) yield valueAt(sort, rank);
+}
+
+/**
+ * The value with `rank` smaller ones. A size that is inexact or infinite does no harm here: it exceeds every
+ * rank, and so divides it with the quotient 0 and the remainder `rank`.
+ */
+export function valueAt(sort: Sort, rank: number): Value {
+  switch (sort.kind) {
+    case "never":
+      throw new Error("an empty type has no value");
+    case "bool":
+      return rank === 1;
+    case "int":
+      return (sort.range?.low ?? INT_MIN) + rank;
+    case "symmetric":
+      return rank;
+    case "data": {
+      let tag = 0;
+      while (rank >= countVariant(sort.variants[tag])) rank -= countVariant(sort.variants[tag++]);
+      const fields = sort.variants[tag].fields.map((field) => field.type);
+      return new Data(tag, tupleAt(fields, rank));
+    }
+    case "set":
+      return subsetAt((index) => valueAt(sort.element, index), rank);
+    case "seq": {
+      const elements = cardinality(sort.element);
+      let length = 0;
+      for (let ofLength = 1; rank >= ofLength; ofLength *= elements, length++) rank -= ofLength;
+      return List(tupleAt(new Array<Sort>(length).fill(sort.element), rank));
+    }
+    case "bag":
+      return bagAt(sort.element, sort.capacity ?? Infinity, rank);
+    case "map": {
+      const [key, value] = sort.element.variants[0].fields.map((field) => field.type);
+      const entries = digitsOf(rank, cardinality(value) + 1).flatMap((digit, index) =>
+        digit === 0 ? [] : [new Data(0, [valueAt(key, index), valueAt(value, digit - 1)])],
+      );
+      return new Sorted(List(entries));
+    }
+    default:
+      return assertNever(sort);
+  }
+}
+
+/** The subset with `rank` smaller ones, of the set whose members `memberAt` gives in value order. */
+export function subsetAt(memberAt: (index: number) => Value, rank: number): Sorted {
+  return new Sorted(List(digitsOf(rank, 2).flatMap((bit, index) => (bit === 0 ? [] : [memberAt(index)]))));
+}
+
+/** Least significant first. */
+function digitsOf(rank: number, radix: number): number[] {
+  const digits: number[] = [];
+  for (; rank > 0; rank = Math.floor(rank / radix)) digits.push(rank % radix);
+  return digits;
+}
+
+function tupleAt(sorts: readonly Sort[], rank: number): Value[] {
+  const values = new Array<Value>(sorts.length);
+  for (let i = sorts.length - 1; i >= 0; i--) {
+    const size = cardinality(sorts[i]);
+    values[i] = valueAt(sorts[i], rank % size);
+    rank = Math.floor(rank / size);
+  }
+  return values;
+}
+
+/** Finds the members from the greatest down: the bags over the first n elements precede all that hold another. */
+function bagAt(element: Sort, capacity: number, rank: number): Sorted {
+  const members: Value[] = [];
+  for (let room = capacity; rank > 0; room--) {
+    let [low, high] = [0, rank];
+    while (high - low > 1) {
+      const middle = Math.floor((low + high) / 2);
+      if (countBags(middle, room) <= rank) low = middle;
+      else high = middle;
+    }
+    members.push(valueAt(element, low));
+    rank -= countBags(low, room);
+  }
+  return new Sorted(List(members.reverse()));
+}
+
+/** Whether a value of the sort's type lies within the sort's bounds. */
+export function fits(value: Value, sort: Sort): boolean {
+  switch (sort.kind) {
+    case "never":
+      return false;
+    case "bool":
+    case "symmetric":
+      return true;
+    case "int": {
+      const number = value as number;
+      return (sort.range?.low ?? INT_MIN) <= number && number <= (sort.range?.high ?? INT_MAX);
+    }
+    case "data": {
+      const { tag, fields } = value as Data;
+      return sort.variants[tag].fields.every((field, i) => fits(fields[i], field.type));
+    }
+    case "set":
+    case "map":
+      return itemsOf(value).every((item) => fits(item, sort.element));
+    case "seq":
+    case "bag": {
+      const items = itemsOf(value);
+      return items.size <= (sort.capacity ?? Infinity) && items.every((item) => fits(item, sort.element));
+    }
+    default:
+      return assertNever(sort);
+  }
+}
+
+/** The members of any collection, in the order of iteration. */
+export function itemsOf(collection: Value): List<Value> {
+  return collection instanceof Sorted ? collection.items : (collection as List<Value>);
+}

@@ -1,0 +1,164 @@
+import { List } from "immutable";
+import { derivable, type Knowledge, learn } from "../../attacker/knowledge.js";
+import { hasShape, type Shape, type Template } from "../../attacker/shape.js";
+import { type Source, synthesise } from "../../attacker/synthesis.js";
+import { type Label, type Term, TermTable } from "../../attacker/term.js";
+import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";
+import { assertNever, LimitError } from "../core/source.js";
+import type { DataType, Sort } from "../core/types.js";
+import { Data, Sorted, type Value } from "../core/value.js";
+import { itemsOf } from "./domain.js";
+
+export type { Knowledge, Template, Term };
+
+/** A label that remembers which kind of value its terms stand for. */
+interface SortLabel extends Label {
+  readonly of: Sort["kind"];
+}
+
+/** Translates between a machine's values and the attacker's terms, for both back ends. */
+export class Terms {
+  private readonly table = new TermTable();
+  private readonly labels = new Map<string, SortLabel>();
+  private readonly shapes = new WeakMap<Sort, Shape>();
+  private readonly values = new Map<Term, Value>();
+  private readonly slots = new Map<Term, number>();
+  /** The shape of the members of each set of the knowledge tuple. */
+  private readonly slotShapes: readonly Shape[];
+
+  /** `knowledgeSort` is the sort of the machine's `attacker` variable. */
+  constructor(knowledgeSort: Sort) {
+    const sets = (knowledgeSort as DataType<number>).variants[0].fields;
+    this.slotShapes = sets.map(({ type }) => this.shapeOf((type as Sort & { kind: "set" }).element));
+  }
+
+  /** The bounds of `sort` play no part. */
+  termOf(value: Value, sort: Sort): Term {
+    return this.encode(value, this.shapeOf(sort));
+  }
+
+  valueOf(term: Term): Value {
+    let value = this.values.get(term);
+    if (value === undefined) this.values.set(term, (value = this.decode(term)));
+    return value;
+  }
+
+  /** Which set of the knowledge tuple holds this member of a knowledge. */
+  slotOf(term: Term): number {
+    let slot = this.slots.get(term);
+    if (slot === undefined) {
+      slot = this.slotShapes.findIndex((shape) => hasShape(term, shape, "ignored"));
+      if (slot < 0) throw new Error(`internal error: the attacker has no place for a ${term.label.name}`);
+      this.slots.set(term, slot);
+    }
+    return slot;
+  }
+
+  /** The terms must be the members of a knowledge, which is analysed already. */
+  knowledgeOf(terms: Iterable<Term>): Knowledge {
+    return new Set(terms);
+  }
+
+  /** Gives `knowledge` itself if nothing changes. */
+  learn(knowledge: Knowledge, term: Term): Knowledge {
+    return learn(knowledge, term);
+  }
+
+  derivable(knowledge: Knowledge, term: Term): boolean {
+    return derivable(knowledge, term);
+  }
+
+  /** The members of the core's `offers` expression, each once and in no particular order. */
+  offers(knowledge: Knowledge, source: Source, of: Sort, template: Template): Term[] {
+    const request = { knowledge, source, shape: this.shapeOf(of), template };
+    const terms = synthesise(this.table, request, MAX_COLLECTION);
+    if (terms !== undefined) return [...terms];
+    throw new LimitError(
+      `the attacker could deliver more than ${MAX_COLLECTION.toLocaleString("en-US")} messages to one ` +
+        "receive; narrow its pattern or the type of the messages",
+    );
+  }
+
+  private encode(value: Value, shape: Shape): Term {
+    if (shape.kind === "atoms") return this.table.term(shape.label, Number(value));
+    if (shape.kind === "variants") {
+      const { tag, fields } = value as Data;
+      const args = fields.map((field, i) => this.encode(field, shape.variants[tag][i]));
+      return this.table.term(shape.label, tag, args);
+    }
+    const items = Array.from(itemsOf(value), (item) => this.encode(item, shape.element));
+    return shape.kind === "sequence"
+      ? this.table.term(shape.label, 0, items)
+      : this.table.unordered(shape.label, items);
+  }
+
+  private decode(term: Term): Value {
+    const { of } = term.label as SortLabel;
+    if (of === "bool") return term.tag === 1;
+    if (of === "int" || of === "symmetric") return term.tag;
+    const args = term.args.map((arg) => this.valueOf(arg));
+    if (of === "data") return new Data(term.tag, args);
+    return of === "seq" ? List(args) : Sorted.bag(args);
+  }
+
+  private shapeOf(sort: Sort): Shape {
+    let shape = this.shapes.get(sort);
+    if (shape === undefined) this.shapes.set(sort, (shape = this.newShape(sort)));
+    return shape;
+  }
+
+  private newShape(sort: Sort): Shape {
+    const label = this.labelOf(sort);
+    switch (sort.kind) {
+      case "never":
+        return { kind: "variants", label, variants: [] };
+      case "bool":
+        return { kind: "atoms", label, low: 0, high: 1 };
+      case "int":
+        return { kind: "atoms", label, ...(sort.range ?? { low: INT_MIN, high: INT_MAX }) };
+      case "symmetric":
+        return { kind: "atoms", label, low: 0, high: sort.size - 1 };
+      case "data":
+        return this.variantsOf(sort);
+      case "set":
+        return { kind: "set", label, element: this.shapeOf(sort.element) };
+      case "seq":
+      case "bag": {
+        const kind = sort.kind === "seq" ? "sequence" : "bag";
+        return { kind, label, element: this.shapeOf(sort.element), capacity: sort.capacity ?? Infinity };
+      }
+      case "map":
+        return { kind: "map", label, element: this.variantsOf(sort.element) };
+      default:
+        return assertNever(sort);
+    }
+  }
+
+  private variantsOf(sort: DataType<number>): Shape & { kind: "variants" } {
+    const variants = sort.variants.map(({ fields }) => fields.map((field) => this.shapeOf(field.type)));
+    return { kind: "variants", label: this.labelOf(sort), variants };
+  }
+
+  private labelOf(sort: Sort): SortLabel {
+    const name = labelName(sort);
+    let label = this.labels.get(name);
+    if (label === undefined) this.labels.set(name, (label = { kind: labelKind(sort), name, of: sort.kind }));
+    return label;
+  }
+}
+
+/**
+ * Says nothing of bounds or of the types of the parts: one value can come with several sorts (`none` and `{}`
+ * have no element type of their own), and must be the same term under all of them.
+ */
+function labelName(sort: Sort): string {
+  if (sort.kind === "symmetric") return `symmetric ${sort.id}`;
+  if (sort.kind !== "data") return sort.kind;
+  if (sort.form !== "record") return `${sort.form} ${sort.id}`;
+  return `record ${sort.variants[0].fields.map((field) => field.name).join(" ")}`;
+}
+
+function labelKind(sort: Sort): Label["kind"] {
+  if (sort.kind === "data" && sort.form === "enc") return "enc";
+  return "private" in sort && sort.private ? "private" : "public";
+}

@@ -1,0 +1,48 @@
+import { assertNever } from "../asm/core/source.js";
+import { type DataType, NONE, type Sort } from "../asm/core/types.js";
+import type { Data, Value } from "../asm/core/value.js";
+import { itemsOf } from "../asm/interpret/domain.js";
+import type { JsonValue } from "./result.js";
+
+/** A value in the form that `JsonValue` describes. It need not lie within the bounds of `sort`. */
+export function jsonOf(value: Value, sort: Sort): JsonValue {
+  switch (sort.kind) {
+    case "never":
+      throw new Error("internal error: a value of the empty type");
+    case "bool":
+    case "int":
+      return value as boolean | number;
+    case "symmetric":
+      return `${sort.name}${(value as number) + 1}`;
+    case "data":
+      return jsonOfData(value as Data, sort);
+    case "set":
+    case "seq":
+    case "bag":
+    case "map":
+      return Array.from(itemsOf(value), (item) => jsonOf(item, sort.element));
+    default:
+      return assertNever(sort);
+  }
+}
+
+function jsonOfData(value: Data, sort: DataType<number>): JsonValue {
+  const { name, fields } = sort.variants[value.tag];
+  const args = fields.map((field, i) => jsonOf(value.fields[i], field.type));
+  switch (sort.form) {
+    case "record":
+      return Object.fromEntries(fields.map((field, i) => [field.name, args[i]]));
+    case "tuple":
+      return args;
+    case "option": {
+      if (value.tag === NONE) return null;
+      const content = fields[0].type;
+      return content.kind === "data" && content.form === "option" ? { tag: name, args } : args[0];
+    }
+    case "union":
+    case "enc":
+      return args.length === 0 ? name : { tag: name, args };
+    default:
+      return assertNever(sort.form);
+  }
+}
