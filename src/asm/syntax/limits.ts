@@ -1,0 +1,18 @@
+/** The limits on a model's text. docs/language.md states them for users. */
+
+export const MAX_FILE_BYTES = 4 * 1024 * 1024;
+
+/** Brackets, blocks, prefix and postfix operators, `let`s and `implies` inside one another. */
+export const MAX_NESTING = 500;
+
+/** Binary operators and `else if`s in one declaration. With `MAX_NESTING`, this bounds the height of a tree. */
+export const MAX_OPERATORS = 10_000;
+
+/** The parts of a type, with every name in it written out. */
+export const MAX_TYPE_PARTS = 10_000;
+
+/** Cases that one `match` is split into to show that it is exhaustive. */
+export const MAX_MATCH_CASES = 200_000;
+
+/** Loading stops after this many errors. */
+export const MAX_ERRORS = 50;
