@@ -1,0 +1,98 @@
+// The machine `M`, and those that it extends or refines.
+import { braced, feature, option } from "./grammar.js";
+import { bound, channel, def, init, knows, proc, property, rule, variable } from "./members.js";
+import { refinementToBase, refinementToSmallMachine } from "./refinements.js";
+import * as T from "./types.js";
+
+const hasInit = option("init", 0.3);
+const hasBound = option("bound", 0.2);
+const hasKnows = option("knows", 0.5);
+const inherits = option("extends", 0.25);
+const overridesRule = option("override rule", 0.6);
+const overridesProperty = option("override property", 0.4);
+const dropsRule = option("drop rule", 0.3);
+const dropsProperty = option("drop property", 0.4);
+const refinesSmall = option("refinement to a small machine", 0.3);
+const refinesBase = option("refinement to the base machine", 0.6);
+const clocked = feature("clock");
+
+const linesOf = (members) => members.flatMap(({ lines }) => lines);
+const override = ({ lines: [first, ...rest] }) => [`override ${first}`, ...rest];
+
+/** Roughly, how many values the generator's rules could give a `var` or a channel. */
+function reach({ params, type, kind, message }) {
+  const content = type ?? (kind === "Queue" || kind === "Bag" ? T.seqOf(message, 2) : T.setOf(message));
+  const values = kind === "Hostile" ? 8 : T.cardinality(content, true);
+  return values ** params.reduce((count, param) => count * T.cardinality(param), 1);
+}
+
+/** Where the state could grow large, a clock that every rule advances ends each run after a few steps. */
+function clockFor(cx) {
+  if ([...cx.vars, ...cx.channels].reduce((product, part) => product * reach(part), 1) < 5_000)
+    return undefined;
+  return clocked(cx, {
+    name: "clock",
+    params: [],
+    lines: [`var clock: 0..3 = 0`],
+    tick: ["require clock < 3", "clock += 1"],
+  });
+}
+
+/** Adds each new member to its list in the scope, where the members after it can use it. */
+function declare(cx, list, low, high, make) {
+  cx.dice.several(low, high, () => (cx[list] = [...cx[list], make()]));
+}
+
+function rulesFor(cx, prelude) {
+  return [
+    ...[...cx.vars, ...cx.channels].map((target) => rule(cx, target, { prelude })),
+    ...cx.channels.map((target) => rule(cx, target, { prelude, listens: true })),
+  ];
+}
+
+/** The members of a machine that extends `Base`. */
+function changes(cx, { rules, properties, clock }) {
+  const [overridden, ...otherRules] = rules;
+  const lines = [
+    ...(overridesRule(cx)
+      ? override(rule(cx, cx.vars[0], { name: overridden.name, prelude: clock?.tick }))
+      : []),
+    ...(otherRules.length > 1 && dropsRule(cx) ? [`drop ${otherRules[0].name}`] : []),
+    ...(dropsProperty(cx) ? [`drop ${properties[0].name}`] : []),
+    ...(overridesProperty(cx) ? override(property(cx, properties[1].name)) : []),
+  ];
+  // A relation cannot set what the attacker knows.
+  if (cx.channels.some(({ kind }) => kind === "Hostile") || !refinesBase(cx)) return lines;
+  return [...lines, ...refinementToBase(cx, [...cx.vars, ...cx.channels, ...(clock ? [clock] : [])])];
+}
+
+export function machines(outer) {
+  const cx = { ...outer };
+  declare(cx, "channels", 0, cx.dice.pick([0, 1, 1, 2]), () => channel(cx));
+  const declared = cx.types.slice(1);
+  declare(cx, "vars", cx.channels.length > 0 ? 1 : 2, 3, () =>
+    variable(cx, cx.dice.pick([...declared, ...declared.filter(({ kind }) => kind !== "symmetric"), T.BOOL])),
+  );
+  const topLevelDefs = cx.defs.length;
+  declare(cx, "defs", 0, 2, () => def(cx));
+  declare(cx, "procs", 0, cx.dice.pick([0, 1, 2]), () => proc(cx));
+  const clock = clockFor(cx);
+  const rules = rulesFor(cx, clock?.tick);
+  const properties = cx.dice.several(2, 4, () => property(cx));
+  const refinement = refinesSmall(cx) ? refinementToSmallMachine(cx) : { machine: [], lines: [] };
+  const members = [
+    ...linesOf([...cx.vars, ...(clock ? [clock] : []), ...cx.channels]),
+    ...(cx.channels.some(({ kind }) => kind === "Hostile") && hasKnows(cx) ? knows(cx) : []),
+    ...(hasInit(cx) ? init(cx) : []),
+    ...linesOf([...cx.defs.slice(topLevelDefs), ...cx.procs, ...rules]),
+    ...(hasBound(cx) ? bound(cx) : []),
+    ...linesOf(properties),
+    ...refinement.lines,
+  ];
+  if (!inherits(cx)) return [...refinement.machine, ...braced("machine M", members)];
+  return [
+    ...refinement.machine,
+    ...braced("machine Base", members),
+    ...braced("machine M extends Base", changes(cx, { rules, properties, clock })),
+  ];
+}

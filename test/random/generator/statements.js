@@ -1,0 +1,227 @@
+// Statements. Each form gives `[lines, scope]`, where the scope is that of the statements after it.
+import { argumentsOf, expr, someType, stored, typedExpr } from "./expressions.js";
+import { applied, bind, braced, feature, forms, hazard, option } from "./grammar.js";
+import { arms, binder, guard, pattern, patterns } from "./patterns.js";
+import * as T from "./types.js";
+import { addClaims, canClaim, canUpdate, clash, SHARED, update } from "./updates.js";
+
+const failingAssert = hazard("assert that may fail", 8);
+const withCondition = option("choose or forall with a condition", 0.35);
+const elseBranch = option("else", 0.5);
+const elseIf = option("else if", 0.25);
+const parallelStage = option("par inside seq", 0.25);
+const channelPattern = option("receive with a pattern for the channel's arguments", 0.5);
+
+const CONTAINERS = ["if", "match", "forall", "seq", "proc", "choose-else"];
+const nestings = new Map(
+  ["choose", "receive"].flatMap((inner) =>
+    CONTAINERS.map((outer) => [`${inner} inside ${outer}`, feature(`${inner} inside ${outer}`)]),
+  ),
+);
+
+function noteNesting(cx, inner) {
+  for (const outer of cx.containers) nestings.get(`${inner} inside ${outer}`)(cx);
+}
+
+export function inside(cx, container) {
+  return { ...cx, containers: [...cx.containers, container] };
+}
+
+function statements(cx, count) {
+  let scope = cx;
+  const parts = cx.dice.several(count, count, () => {
+    const [lines, next] = statement(scope);
+    scope = next;
+    return lines;
+  });
+  return [parts.flat(), scope];
+}
+
+/** Up to `most` statements, then one that has an effect. */
+export function block(cx, most = 1) {
+  const [lines, scope] = statements(cx, cx.dice.between(0, most));
+  return [...lines, ...effect(scope)];
+}
+
+/** Blocks of which no two run in parallel, so that each may update what the others do. */
+function alternatives(cx, scopes, make) {
+  const copies = scopes.map((scope) => ({ ...scope, claims: new Map(cx.claims) }));
+  const blocks = copies.map((scope) => make(scope));
+  for (const { claims } of copies) addClaims(cx.claims, claims);
+  return blocks;
+}
+
+function branches(cx, container, scopes) {
+  return alternatives(cx, scopes, (scope) => block(inside(scope, container)));
+}
+
+function withElse(head, body, rest) {
+  const [first, ...others] = rest;
+  return [...braced(head, body, ` ${first}`), ...others];
+}
+
+/** The head of a `choose` or a `forall`. */
+function loopHead(cx) {
+  const [head, bound, key] = binder(cx);
+  const [filter, scope] = withCondition(cx) ? guard(bound) : [undefined, bound];
+  return [filter ? `${head} with ${filter}` : head, scope, key];
+}
+
+export function sendable(cx) {
+  return cx.channels.filter(({ params, message }) => T.canBuildAll(cx, [...params, message]));
+}
+
+export function send(cx, channel = cx.dice.pick(sendable(cx))) {
+  return [`send ${stored(cx, channel.message)} on ${applied(channel.name, argumentsOf(cx, channel))}`];
+}
+
+export function receive(cx, channel) {
+  noteNesting(cx, "receive");
+  const [text, matched] = pattern(cx, channel.message);
+  const [args, scope] = patterns(matched, channel.params, (inner, type) => {
+    if (T.canBuild(cx, type) && !channelPattern(cx)) return [argumentsOf(cx, { params: [type] })[0], inner];
+    const [name, next] = bind(inner, type);
+    return [`?${name}`, next];
+  });
+  return [[`receive ${text} on ${applied(channel.name, args)}`], scope];
+}
+
+function callable(cx) {
+  return cx.procs.filter(
+    ({ params, claims }) =>
+      T.canBuildAll(cx, params) &&
+      [...claims].every(
+        ([variable, claim]) => canClaim(cx, variable, claim) && (!cx.round || claim === SHARED),
+      ),
+  );
+}
+
+function call(cx) {
+  const buildable = cx.procs.filter(({ params }) => T.canBuildAll(cx, params));
+  const proc = cx.dice.pick(clash(cx) ? buildable : callable(cx));
+  addClaims(cx.claims, proc.claims);
+  return [`${proc.name}(${proc.params.map((type) => typedExpr(cx, type)).join(", ")})`];
+}
+
+const effect = forms("effect", {
+  update: { weight: 10, when: canUpdate, make: (cx) => update(cx) },
+  send: { weight: 5, when: (cx) => sendable(cx).length > 0, make: send },
+  "send on the rule's own channel": {
+    weight: 15,
+    when: (cx) => sendable(cx).includes(cx.target),
+    make: (cx) => send(cx, cx.target),
+  },
+  "proc call": { weight: 6, when: (cx) => callable(cx).length > 0, make: call },
+  skip: { weight: 0.1, make: () => ["skip"] },
+});
+
+const canNest = (cx) => cx.containers.length < 3;
+/** The runs of a step multiply with each choice, and each round of a `forall` makes its own. */
+const canBranch = (cx) => cx.choices < (cx.round ? 1 : 2);
+const branched = (cx) => ({ ...cx, choices: cx.choices + 1 });
+
+const statement = forms("statement", {
+  effect: { weight: 6, make: (cx) => [effect(cx), cx] },
+  let: {
+    weight: 2,
+    make(cx) {
+      const type = someType(cx);
+      const bounds = cx.dice.chance(0.3) ? T.loose(type) : type;
+      const [name, scope] = bind(cx, bounds);
+      return [[`let ${name} = ${expr(cx, bounds)}`], scope];
+    },
+  },
+  require: {
+    weight: 1.5,
+    make(cx) {
+      const [text, scope] = guard(cx);
+      return [[`require ${text}`], scope];
+    },
+  },
+  assert: {
+    weight: 0.6,
+    make(cx) {
+      const text = expr(cx, T.BOOL);
+      return [[failingAssert(cx) ? `assert ${text}` : `assert ${text} or not ${text}`], cx];
+    },
+  },
+  choose: {
+    weight: 3,
+    when: canBranch,
+    make(cx) {
+      noteNesting(cx, "choose");
+      const [head, scope] = loopHead(cx);
+      return [[`choose ${head}`], branched(scope)];
+    },
+  },
+  "choose with else": {
+    weight: 1.5,
+    when: (cx) => canNest(cx) && canBranch(cx),
+    make(cx) {
+      const [head, scope] = loopHead(cx);
+      const [body, fallback] = branches(cx, "choose-else", [branched(scope), cx]);
+      return [withElse(`choose ${head}`, body, braced("else", fallback)), branched(cx)];
+    },
+  },
+  receive: {
+    weight: 4,
+    when: (cx) => cx.channels.length > 0 && canBranch(cx),
+    make: (cx) => receive(branched(cx), cx.dice.pick(cx.channels)),
+  },
+  if: {
+    weight: 3,
+    when: canNest,
+    make(cx) {
+      const [text, scope] = guard(cx);
+      if (!elseBranch(cx)) return [braced(`if ${text}`, block(inside(scope, "if"))), cx];
+      const [second, secondScope] = elseIf(cx) ? guard(cx) : [undefined, cx];
+      const [body, other] = branches(cx, "if", [scope, secondScope]);
+      return [withElse(`if ${text}`, body, braced(second ? `else if ${second}` : "else", other)), cx];
+    },
+  },
+  match: {
+    weight: 1.3,
+    when: canNest,
+    make(cx) {
+      const type = someType(cx);
+      const cases = arms(cx, type);
+      const bodies = branches(
+        cx,
+        "match",
+        cases.map(([, scope]) => scope),
+      );
+      const lines = cases.flatMap(([text], i) => braced(`${text} =>`, bodies[i]));
+      return [braced(`match ${expr(cx, type)}`, lines), cx];
+    },
+  },
+  forall: {
+    weight: 2.5,
+    when: (cx) => canNest(cx) && cx.containers.filter((container) => container === "forall").length < 2,
+    make(cx) {
+      const [head, scope, key] = loopHead(cx);
+      const round = cx.round ? { ...cx.round, key: undefined } : { key, sharesSets: cx.dice.chance(0.7) };
+      const rounds = { ...scope, round, choices: cx.choices + (cx.round ? 1 : 0) };
+      return [braced(`forall ${head}`, block(inside(rounds, "forall"))), branched(cx)];
+    },
+  },
+  seq: {
+    weight: 2,
+    when: canNest,
+    make(cx) {
+      let latest = inside(cx, "seq");
+      const stages = alternatives(
+        cx,
+        cx.dice.several(2, 4, () => cx),
+        ({ claims }) => {
+          const stage = { ...latest, claims };
+          if (parallelStage(cx)) return braced("par", block(stage));
+          const [lines, scope] = statement(stage);
+          latest = scope;
+          // An update may be several statements that are only sound together.
+          return lines.filter((line) => !/^[ }]/.test(line)).length > 1 ? braced("par", lines) : lines;
+        },
+      );
+      return [braced("seq", stages.flat()), cx];
+    },
+  },
+});
