@@ -1,0 +1,63 @@
+import type { Expr } from "../core/expr.js";
+import type { Rule } from "../core/model.js";
+import type { Value } from "../core/value.js";
+import { localsIn } from "../core/walk.js";
+import { cardinality, valuesOf } from "./domain.js";
+import type { Evaluator } from "./evaluator.js";
+import { attempt, type Frame } from "./frame.js";
+
+const guardsByRule = new WeakMap<Rule, readonly Expr[][]>();
+
+/**
+ * The conjuncts of a rule's leading `require`s, by how many parameters must be bound to evaluate them. None
+ * comes before one that precedes it in the text, whose error it could hide.
+ */
+function guardsOf(rule: Rule): readonly Expr[][] {
+  const known = guardsByRule.get(rule);
+  if (known !== undefined) return known;
+  const guards = Array.from({ length: rule.params.length + 1 }, (): Expr[] => []);
+  let needed = 0;
+  for (const stmt of rule.body) {
+    if (stmt.kind !== "require") break;
+    for (const conjunct of conjunctsOf(stmt.condition)) {
+      const locals = localsIn([conjunct]);
+      needed = Math.max(needed, rule.params.findLastIndex((param) => locals.has(param)) + 1);
+      guards[needed].push(conjunct);
+    }
+  }
+  guardsByRule.set(rule, guards);
+  return guards;
+}
+
+/** A rule's tuples of arguments in value order, less some for which its leading `require`s are false. */
+export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): Iterable<readonly Value[]> {
+  const sorts = rule.params.map((param) => evaluator.world.sort(param.type));
+
+  function* extend(
+    args: readonly Value[],
+    frame: Frame,
+    guards: readonly Expr[][],
+  ): Iterable<readonly Value[]> {
+    const bound = args.length;
+    if (bound === sorts.length) return yield args;
+    const passed = attempt(() => (guards.at(bound) ?? []).every((guard) => evaluator.evaluate(guard, frame)));
+    if (passed === false) return;
+    // After an error every tuple is a failing step, which the body has to report.
+    const later = passed === true ? guards : [];
+    for (const value of valuesOf(sorts[bound])) {
+      yield* extend([...args, value], frame.fork().bind(rule.params[bound], value), later);
+    }
+  }
+
+  return sorts.some((sort) => cardinality(sort) === 0) ? [] : extend([], empty.fork(), guardsOf(rule));
+}
+
+/** The operands of a chain of `and`s, from the left. */
+function conjunctsOf(expr: Expr): Expr[] {
+  const conjuncts: Expr[] = [];
+  for (let pending = [expr], next; (next = pending.pop());) {
+    if (next.kind === "binary" && next.op === "and") pending.push(next.right, next.left);
+    else conjuncts.push(next);
+  }
+  return conjuncts;
+}

@@ -1,0 +1,83 @@
+import { List } from "immutable";
+import type { Sort } from "../core/types.js";
+import { Sorted, type State, type Value } from "../core/value.js";
+import { difference, equal, isSubset, iterate, membersOfValue, subsetsOf } from "./collections.js";
+import { fits, itemsOf } from "./domain.js";
+import { type Location, valueIn } from "./layout.js";
+import type { Transfer } from "./outcome.js";
+
+function messagesAt(location: Location, transfers: List<Transfer>): List<Value> {
+  return transfers.filter((transfer) => transfer.location === location).map((transfer) => transfer.message);
+}
+
+/** What a channel that is not hostile still holds after some receives. */
+function remaining(state: State, location: Location, received: List<Transfer>): List<Value> {
+  const content = valueIn(state, location);
+  const taken = messagesAt(location, received);
+  const kind = location.variable.channel?.kind;
+  if (kind === "queue") return itemsOf(content).skip(taken.size);
+  return itemsOf(kind === "bag" ? difference(content as Sorted, Sorted.bag(taken)) : content);
+}
+
+/** The different messages that a channel that is not hostile offers to a run that has `received` some. */
+export function receivable(state: State, location: Location, received: List<Transfer>): Iterable<Value> {
+  const messages = remaining(state, location, received);
+  const kind = location.variable.channel?.kind;
+  return kind === "queue" ? messages.take(1) : kind === "bag" ? Sorted.set(messages).items : messages;
+}
+
+/** The state after a run's receives and then its sends. It leaves out messages that are outside their type. */
+export function delivered(before: State, received: List<Transfer>, sent: List<Transfer>): State {
+  let state = before;
+  for (const location of new Set(received.concat(sent).map((transfer) => transfer.location))) {
+    const kind = location.variable.channel?.kind;
+    if (kind === "hostile") continue;
+    const { element } = location.sort as Sort & { kind: "set" | "seq" | "bag" };
+    const added = messagesAt(location, sent).filter((message) => fits(message, element));
+    const messages = remaining(before, location, received).concat(added);
+    const content =
+      kind === "queue" ? messages : kind === "bag" ? Sorted.bag(messages) : Sorted.set(messages);
+    state = state.set(location.index, content);
+  }
+  return state;
+}
+
+export function overflows(state: State, location: Location): boolean {
+  const { sort, variable } = location;
+  if (variable.channel === undefined || (sort.kind !== "seq" && sort.kind !== "bag")) return false;
+  return itemsOf(valueIn(state, location)).size > (sort.capacity ?? Infinity);
+}
+
+export interface Loss {
+  readonly state: State;
+  readonly lost: readonly Transfer[];
+}
+
+/** Every way for the `lossy` locations to keep a subset each; the first loses nothing. */
+export function* losses(state: State, lossy: readonly Location[]): Iterable<Loss> {
+  const held = lossy.flatMap((location) => transfersOf(location, valueIn(state, location)));
+  const positions = membersOfValue(List(held.keys()));
+  for (const subset of iterate(subsetsOf(positions))) {
+    const lost = Array.from(itemsOf(subset), (position) => held[position as number]);
+    yield { state: lost.reduce(withoutMessage, state), lost };
+  }
+}
+
+/** The one of `losses` that gives `target`, if there is one, found without trying the others. */
+export function lossesTo(state: State, lossy: readonly Location[], target: State): Loss[] {
+  const lost: Transfer[] = [];
+  for (const location of lossy) {
+    const [held, kept] = [state, target].map((from) => valueIn(from, location) as Sorted);
+    if (!isSubset(kept, held)) return [];
+    lost.push(...transfersOf(location, difference(held, kept)));
+  }
+  return equal(lost.reduce(withoutMessage, state), target) ? [{ state: target, lost }] : [];
+}
+
+function transfersOf(location: Location, messages: Value): Transfer[] {
+  return Array.from(itemsOf(messages), (message) => ({ location, message }));
+}
+
+function withoutMessage(state: State, { location, message }: Transfer): State {
+  return state.set(location.index, difference(valueIn(state, location) as Sorted, Sorted.set([message])));
+}

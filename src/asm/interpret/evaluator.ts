@@ -1,0 +1,363 @@
+import type { List } from "immutable";
+import type { Arm, Clause, Expr, Pattern } from "../core/expr.js";
+import { MAX_RECURSION } from "../core/limits.js";
+import type { Variable } from "../core/model.js";
+import { assertNever, type Span, textOf } from "../core/source.js";
+import { NONE, SOME } from "../core/types.js";
+import { Data, Sorted, type Value } from "../core/value.js";
+import { calculate } from "./arithmetic.js";
+import {
+  buildSet,
+  equal,
+  lookup,
+  type Members,
+  membersOfSort,
+  membersOfValue,
+  subsetsOf,
+} from "./collections.js";
+import { fits } from "./domain.js";
+import { EvalError, fail, Frame, type Site, type View } from "./frame.js";
+import { attackerOf } from "./knowledge.js";
+import { apply, Collector, slice } from "./operators.js";
+import { show, showCall, showMisfit } from "./show.js";
+import type { Template, Terms } from "./terms.js";
+import type { World } from "./world.js";
+
+/**
+ * A computation that yields each expression whose value it needs, and is resumed with that value. Tasks wait on
+ * a stack of their own, because JavaScript's is too small for `MAX_RECURSION` calls of a def.
+ */
+type Task<T> = Generator<Site, T, Value>;
+
+type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
+
+/** How far one path through a list of clauses has got; within a `for`, which member comes next. */
+interface Cursor {
+  readonly frame: Frame;
+  clause: number;
+  loop?: { readonly pattern: Pattern; readonly members: Members; next: number };
+}
+
+/** The meaning of expressions. Every method throws an `EvalError` where the model has an error. */
+export class Evaluator {
+  constructor(readonly world: World) {}
+
+  evaluate(expr: Expr, frame: Frame): Value {
+    return this.run(this.value({ expr, frame }));
+  }
+
+  /** On success, the pattern's names are bound in `frame`. */
+  matches(pattern: Pattern, value: Value, frame: Frame): boolean {
+    return this.run(this.match(pattern, value, frame));
+  }
+
+  /** The body of the first arm that matches, whose names are then bound in `frame`. */
+  select<Body>(subject: Expr, arms: readonly Arm<Body>[], frame: Frame): Body {
+    return this.run(this.arm(subject, arms, frame));
+  }
+
+  membersOf(expr: Expr, frame: Frame): Members {
+    return this.run(this.members(expr, frame));
+  }
+
+  /** One frame for each binding of the clauses, each found when it is asked for. */
+  *bindings(clauses: readonly Clause[], frame: Frame): Generator<Frame, void> {
+    const cursors: Cursor[] = [{ frame: frame.fork(), clause: 0 }];
+    for (let bound; (bound = this.run(this.nextBinding(clauses, cursors)));) yield bound;
+  }
+
+  /** The values of the arguments of a location, which must exist. */
+  argumentsOf(variable: Variable, args: readonly Expr[], frame: Frame, span: Span): Value[] {
+    return this.run(this.locationArguments(variable, args, frame, span));
+  }
+
+  private run<T>(root: Task<T>): T {
+    const waiting: Task<unknown>[] = [];
+    let task: Task<unknown> = root;
+    let result: unknown;
+    for (;;) {
+      const step = task.next(result as Value);
+      if (step.done) {
+        result = step.value;
+        const parent = waiting.pop();
+        if (parent === undefined) return result as T;
+        task = parent;
+      } else {
+        waiting.push(task);
+        task = this.value(step.value);
+      }
+    }
+  }
+
+  private *values(exprs: readonly Expr[], frame: Frame): Task<Value[]> {
+    const values: Value[] = [];
+    for (const expr of exprs) values.push(yield { expr, frame });
+    return values;
+  }
+
+  private *value(site: Site): Task<Value> {
+    const { expr, frame } = site;
+    const { world } = this;
+    switch (expr.kind) {
+      case "literal":
+        return expr.value;
+      case "constant":
+        return world.constant(expr.constant);
+      case "local":
+        return frame.lookup(expr.local) ?? missing(`a value for '${expr.local.name}'`);
+      case "read": {
+        const args = yield* this.locationArguments(expr.variable, expr.args, frame, expr.span);
+        return stateOf(frame).read(expr.variable, args);
+      }
+      case "call": {
+        const { def } = expr;
+        const args = yield* this.values(expr.args, frame);
+        const depth = frame.depth + Number(def.recursive);
+        if (depth > MAX_RECURSION) {
+          fail(site, `runaway recursion: '${def.name}' is more than ${MAX_RECURSION} calls deep`);
+        }
+        return yield { expr: def.body, frame: new Frame(frame.views, depth).bindAll(def.params, args) };
+      }
+      case "let":
+        frame.bind(expr.local, yield { expr: expr.value, frame });
+        return yield { expr: expr.body, frame };
+      case "if":
+        return yield { expr: (yield { expr: expr.condition, frame }) ? expr.then : expr.else, frame };
+      case "unary":
+        return yield* this.unary(expr, site);
+      case "binary":
+        return yield* this.binary(expr, site);
+      case "construct":
+        return new Data(expr.tag, yield* this.values(expr.fields, frame));
+      case "field":
+        return ((yield { expr: expr.operand, frame }) as Data).fields[expr.index];
+      case "collection": {
+        const collector = new Collector(world.sort(expr.type));
+        for (const item of expr.items) collector.add(yield { expr: item, frame });
+        return collector.finish(site);
+      }
+      case "domain":
+      case "range":
+        return buildSet(yield* this.members(expr, frame));
+      case "slice": {
+        const [sequence, from, to] = yield* this.values([expr.operand, expr.from, expr.to], frame);
+        return slice(sequence as List<Value>, from as number, to as number, site);
+      }
+      case "is":
+        return yield* this.match(expr.pattern, yield { expr: expr.subject, frame }, frame);
+      case "match":
+        return yield { expr: yield* this.arm(expr.subject, expr.arms, frame), frame };
+      case "fold":
+        return yield* this.fold(expr, site);
+      case "at":
+        return yield {
+          expr: expr.operand,
+          frame: frame.fork({ ...frame.views, current: frame.views[expr.state] }),
+        };
+      case "enabled":
+        return stateOf(frame).enabled();
+      case "fits":
+        return fits(yield { expr: expr.operand, frame }, world.sort(expr.of));
+      case "derivable": {
+        const [known, term] = yield* this.values([expr.knowledge, expr.term], frame);
+        const { terms, knowledge } = attackerOf(known, world.sort(expr.knowledge.type));
+        return terms.derivable(knowledge, terms.termOf(term, world.sort(expr.term.type)));
+      }
+      case "offers": {
+        const known = yield { expr: expr.knowledge, frame };
+        const { terms, knowledge } = attackerOf(known, world.sort(expr.knowledge.type));
+        const template = this.template(expr.template, terms, frame);
+        const offered = terms.offers(knowledge, expr.source, world.sort(expr.of), template);
+        return Sorted.set(offered.map((term) => terms.valueOf(term)));
+      }
+      default:
+        return assertNever(expr);
+    }
+  }
+
+  private *locationArguments(
+    variable: Variable,
+    exprs: readonly Expr[],
+    frame: Frame,
+    span: Span,
+  ): Task<Value[]> {
+    const args = yield* this.values(exprs, frame);
+    const sorts = variable.params.map((param) => this.world.sort(param.type));
+    const bad = args.findIndex((arg, i) => !fits(arg, sorts[i]));
+    if (bad < 0) return args;
+    const name = showCall(
+      variable.name,
+      args.map((arg, i) => show(arg, sorts[i])),
+    );
+    const message = `there is no ${name}: ${showMisfit(args[bad], sorts[bad])}`;
+    throw new EvalError(span, message, { expr: exprs[bad], frame });
+  }
+
+  private *unary(expr: Of<"unary">, site: Site): Task<Value> {
+    const { frame } = site;
+    const operand = { expr: expr.operand, frame };
+    switch (expr.op) {
+      case "not":
+        return !(yield operand);
+      case "negate":
+        return 0 - ((yield operand) as number);
+      case "size": {
+        const members = yield* this.members(expr.operand, frame);
+        return Number.isSafeInteger(members.size) ? members.size : buildSet(members).items.size;
+      }
+      case "subsets":
+        return buildSet(yield* this.members(expr, frame));
+      case "unwrap": {
+        const option = (yield operand) as Data;
+        return option.tag === NONE ? fail(site, unwrapsNone(textOf(expr.operand.span))) : option.fields[0];
+      }
+      default:
+        return assertNever(expr.op);
+    }
+  }
+
+  private *binary(expr: Of<"binary">, site: Site): Task<Value> {
+    const { frame } = site;
+    const left = yield { expr: expr.left, frame };
+    const right = { expr: expr.right, frame };
+    switch (expr.op) {
+      case "and":
+        return left && (yield right);
+      case "or":
+        return left || (yield right);
+      case "implies":
+        return !left || (yield right);
+      case "in":
+        if (expr.right.type.kind === "map") return lookup((yield right) as Sorted, left).tag === SOME;
+        return (yield* this.members(expr.right, frame)).has(left);
+      default:
+        return apply(expr.op, left, yield right, site);
+    }
+  }
+
+  private *members(expr: Expr, frame: Frame): Task<Members> {
+    if (expr.kind === "domain") return membersOfSort(this.world.sort(expr.of));
+    if (expr.kind === "unary" && expr.op === "subsets")
+      return subsetsOf(yield* this.members(expr.operand, frame));
+    if (expr.kind !== "range") return membersOfValue(yield { expr, frame });
+    const [low, high] = (yield* this.values([expr.low, expr.high], frame)) as number[];
+    return membersOfSort({ kind: "int", range: { low, high } });
+  }
+
+  private *fold(expr: Of<"fold">, site: Site): Task<Value> {
+    const { op, clauses, body } = expr;
+    const cursors: Cursor[] = [{ frame: site.frame.fork(), clause: 0 }];
+    const collector = op === "collect" ? new Collector(this.world.sort(expr.type)) : undefined;
+    let result: Value | undefined = op === "all" ? true : op === "any" ? false : op === "sum" ? 0 : undefined;
+    for (let frame; (frame = yield* this.nextBinding(clauses, cursors));) {
+      const value = yield { expr: body, frame };
+      if (op === "collect") collector?.add(value);
+      else if (op === "all") result &&= value;
+      else if (op === "any") result ||= value;
+      else if (op === "sum") result = calculate("+", result as number, value as number, site);
+      else result = Math[op]((result ?? value) as number, value as number);
+    }
+    return collector?.finish(site) ?? result ?? fail(site, `there is no ${op} of nothing`);
+  }
+
+  private *nextBinding(clauses: readonly Clause[], cursors: Cursor[]): Task<Frame | undefined> {
+    for (let cursor; (cursor = cursors.at(-1));) {
+      const { frame, loop } = cursor;
+      const clause = clauses.at(cursor.clause);
+      if (clause === undefined) return cursors.pop()?.frame;
+      if (loop !== undefined && loop.next >= loop.members.size) {
+        cursors.pop();
+      } else if (loop !== undefined) {
+        const inner = frame.fork();
+        const matched = yield* this.match(loop.pattern, loop.members.at(loop.next++), inner);
+        if (matched) cursors.push({ frame: inner, clause: cursor.clause + 1 });
+      } else if (clause.kind === "for") {
+        cursor.loop = {
+          pattern: clause.pattern,
+          members: yield* this.members(clause.domain, frame),
+          next: 0,
+        };
+      } else if (clause.kind === "let") {
+        frame.bind(clause.local, yield { expr: clause.value, frame });
+        cursor.clause++;
+      } else if (yield { expr: clause.condition, frame }) {
+        cursor.clause++;
+      } else {
+        cursors.pop();
+      }
+    }
+    return undefined;
+  }
+
+  private *arm<Body>(subject: Expr, arms: readonly Arm<Body>[], frame: Frame): Task<Body> {
+    const value = yield { expr: subject, frame };
+    for (const { pattern, body } of arms) if (yield* this.match(pattern, value, frame)) return body;
+    return missing("an arm that matches");
+  }
+
+  private *match(pattern: Pattern, value: Value, frame: Frame): Task<boolean> {
+    switch (pattern.kind) {
+      case "any":
+        return true;
+      case "bind":
+        frame.bind(pattern.local, value);
+        return true;
+      case "equal":
+        return equal(value, yield { expr: pattern.value, frame });
+      case "construct": {
+        const { tag, fields } = value as Data;
+        return tag === pattern.tag && (yield* this.matchEach(pattern.fields, fields, frame));
+      }
+      case "sequence": {
+        const items = (value as List<Value>).toArray();
+        return items.length === pattern.items.length && (yield* this.matchEach(pattern.items, items, frame));
+      }
+      case "either":
+        for (const option of pattern.options) if (yield* this.match(option, value, frame)) return true;
+        return false;
+      default:
+        return assertNever(pattern);
+    }
+  }
+
+  private *matchEach(patterns: readonly Pattern[], values: readonly Value[], frame: Frame): Task<boolean> {
+    for (const [i, pattern] of patterns.entries())
+      if (!(yield* this.match(pattern, values[i], frame))) return false;
+    return true;
+  }
+
+  private template(pattern: Pattern, terms: Terms, frame: Frame): Template {
+    const convert = (parts: readonly Pattern[]): Template[] =>
+      parts.map((part) => this.template(part, terms, frame));
+    switch (pattern.kind) {
+      case "any":
+      case "bind":
+        return { kind: "any" };
+      case "equal": {
+        const value = this.evaluate(pattern.value, frame);
+        return { kind: "equal", term: terms.termOf(value, this.world.sort(pattern.value.type)) };
+      }
+      case "construct":
+        return { kind: "construct", tag: pattern.tag, fields: convert(pattern.fields) };
+      case "sequence":
+        return { kind: "sequence", items: convert(pattern.items) };
+      case "either":
+        return { kind: "either", options: convert(pattern.options) };
+      default:
+        return assertNever(pattern);
+    }
+  }
+}
+
+export function unwrapsNone(subject: string): string {
+  return `${subject} is none, so ! has nothing to unwrap`;
+}
+
+function stateOf(frame: Frame): View {
+  return frame.views.current ?? missing("a state to read");
+}
+
+/** For what the type checker has ruled out. */
+function missing(what: string): never {
+  throw new Error(`internal error: the interpreter lacks ${what}`);
+}

@@ -1,0 +1,249 @@
+import { List } from "immutable";
+import type { Clause, Pattern } from "../core/expr.js";
+import type { Channel } from "../core/model.js";
+import { assertNever } from "../core/source.js";
+import type { Block, Stmt } from "../core/stmt.js";
+import type { State, Value } from "../core/value.js";
+import { boundBy } from "../core/walk.js";
+import { receivable } from "./channels.js";
+import { iterate } from "./collections.js";
+import { fits } from "./domain.js";
+import { type Evaluator, unwrapsNone } from "./evaluator.js";
+import { attempt, EvalError, Frame, type View } from "./frame.js";
+import { type Layout, type Location, showLocation, valueIn } from "./layout.js";
+import { elementAt } from "./operators.js";
+import type { Choice, Transfer } from "./outcome.js";
+import { partAt, type Selector, showPlace } from "./places.js";
+import { show, showMisfit } from "./show.js";
+import { netWrites, storeAll, type Write } from "./updates.js";
+
+/** One way through a body, as far as it has got. */
+export interface Run {
+  /** What expressions read: the state before the step, but within a `seq` with the earlier stages stored. */
+  readonly state: State;
+  /** Runs share it, so a statement forks it before it binds. */
+  readonly frame: Frame;
+  readonly writes: List<Write>;
+  readonly choices: List<Choice>;
+  readonly sent: List<Transfer>;
+  readonly received: List<Transfer>;
+  /** Fails the step, unless a later statement removes it. */
+  readonly fault?: EvalError;
+  /** Has ended the run. */
+  readonly error?: EvalError;
+}
+
+/** A piece of a body: the ways in which it continues a run. */
+type Piece = (run: Run) => Iterable<Run>;
+
+type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
+
+/** The meaning of statements. It finds the runs of a body one at a time, and leaves judging them to its caller. */
+export class Executor {
+  constructor(
+    private readonly evaluator: Evaluator,
+    /** The locations that statements update; for a refinement's body, the abstract machine's. */
+    private readonly layout: Layout,
+    private readonly viewOf: (state: State) => View,
+  ) {}
+
+  runs(body: Block, state: State, frame: Frame): Iterable<Run> {
+    const logs = {
+      writes: List<Write>(),
+      choices: List<Choice>(),
+      sent: List<Transfer>(),
+      received: List<Transfer>(),
+    };
+    return this.block(body, { state, frame, ...logs });
+  }
+
+  private block(block: Block, run: Run): Iterable<Run> {
+    return chain(run, (i) => (i < block.length ? (from) => this.statement(block[i], from) : undefined));
+  }
+
+  private statement(stmt: Stmt, before: Run): Iterable<Run> {
+    const { evaluator } = this;
+    const frame = before.frame.fork();
+    const run = { ...before, frame };
+    switch (stmt.kind) {
+      case "let":
+        frame.bind(stmt.local, evaluator.evaluate(stmt.value, frame));
+        return [run];
+      case "require":
+        return evaluator.evaluate(stmt.condition, frame) ? [run] : [];
+      case "assert":
+        if (evaluator.evaluate(stmt.condition, frame)) return [run];
+        throw new EvalError(stmt.span, "the assertion fails", {
+          expr: stmt.condition,
+          frame,
+          asserted: true,
+        });
+      case "choose":
+        return this.choose(stmt.pattern, iterate(evaluator.membersOf(stmt.domain, frame)), () => run);
+      case "if":
+        return this.block(evaluator.evaluate(stmt.condition, frame) ? stmt.then : stmt.else, run);
+      case "match":
+        return this.block(evaluator.select(stmt.subject, stmt.arms, frame), run);
+      case "forall":
+        return within(frame, this.rounds(stmt.clauses, stmt.body, run));
+      case "seq":
+        return this.sequentially(stmt.stages, run);
+      case "call": {
+        const args = stmt.args.map((arg) => evaluator.evaluate(arg, frame));
+        const inner = new Frame(frame.views).bindAll(stmt.proc.params, args);
+        return within(frame, this.block(stmt.proc.body, { ...run, frame: inner }));
+      }
+      case "update":
+        return [{ ...run, writes: run.writes.push(this.write(stmt, run)) }];
+      case "send":
+        return [this.send(stmt, run)];
+      case "receive":
+        return this.receive(stmt, run);
+      default:
+        return assertNever(stmt);
+    }
+  }
+
+  /** One run for each candidate that matches. An error in matching one candidate does not hide the others. */
+  private *choose(
+    pattern: Pattern,
+    candidates: Iterable<Value>,
+    runWith: (value: Value) => Run,
+  ): Iterable<Run> {
+    const locals = boundBy(pattern);
+    for (const candidate of candidates) {
+      const run = runWith(candidate);
+      const frame = run.frame.fork();
+      const matched = attempt(() => this.evaluator.matches(pattern, candidate, frame));
+      if (matched instanceof EvalError) {
+        yield { ...run, error: matched };
+      } else if (matched) {
+        const choices = locals.map((local) => ({ local, value: frame.lookup(local) as Value }));
+        yield { ...run, frame, choices: run.choices.concat(choices) };
+      }
+    }
+  }
+
+  private rounds(clauses: readonly Clause[], body: Block, run: Run): Iterable<Run> {
+    // A round's choices cannot change what the clauses produce, so all runs share one pass over them.
+    const bindings = this.evaluator.bindings(clauses, run.frame);
+    const found: (Frame | EvalError | void)[] = [];
+    return chain(run, (i) => {
+      if (i === found.length) found.push(attempt(() => bindings.next().value));
+      const frame = found[i];
+      if (frame instanceof EvalError) return (from) => [{ ...from, error: frame }];
+      return frame ? (from) => this.block(body, { ...from, frame }) : undefined;
+    });
+  }
+
+  private *sequentially(stages: readonly Block[], before: Run): Iterable<Run> {
+    const start = { ...before, writes: List<Write>() };
+    for (const run of chain(start, (i) =>
+      i < stages.length ? (from) => this.stage(stages[i], from) : undefined,
+    )) {
+      const writes = run.error ? [] : netWrites(before.state, run.state, run.writes);
+      const frame = run.frame.fork(before.frame.views);
+      yield { ...run, state: before.state, frame, writes: before.writes.concat(writes) };
+    }
+  }
+
+  /** Stores a stage's writes, and adds them to those of the stages before it. */
+  private *stage(block: Block, before: Run): Iterable<Run> {
+    for (const run of this.block(block, { ...before, writes: List() })) {
+      if (run.error) {
+        yield run;
+        continue;
+      }
+      const { state, fault } = storeAll(before.state, run.writes);
+      const frame = run.frame.fork({ current: this.viewOf(state) });
+      yield { ...run, state, frame, writes: before.writes.concat(run.writes), fault: run.fault ?? fault };
+    }
+  }
+
+  private write(update: Of<"update">, { state, frame }: Run): Write {
+    const { evaluator } = this;
+    const { variable, span, op } = update;
+    const location = this.layout.locate(variable, evaluator.argumentsOf(variable, update.args, frame, span));
+    const path: Selector[] = [];
+    for (const step of update.path) {
+      const part = partAt(valueIn(state, location), path) as Value;
+      if (step.kind === "field") {
+        path.push({ kind: "field", at: step.index });
+      } else if (step.kind === "key") {
+        path.push({ kind: "key", at: evaluator.evaluate(step.key, frame) });
+      } else if (step.kind === "index") {
+        const at = evaluator.evaluate(step.index, frame) as number;
+        elementAt(part as List<Value>, at, { expr: step.index, frame });
+        path.push({ kind: "index", at });
+      } else {
+        const unwrap = { kind: "unwrap", at: 0 } as const;
+        if (partAt(part, [unwrap]) === undefined)
+          throw new EvalError(span, unwrapsNone(showPlace(location, path)));
+        path.push(unwrap);
+      }
+    }
+    const value = evaluator.evaluate(update.value, frame);
+    return { location, path, op, value, span, site: { expr: update.value, frame } };
+  }
+
+  private channelOf({ channel, args, span }: Of<"send" | "receive">, frame: Frame): Location {
+    return this.layout.locate(channel, this.evaluator.argumentsOf(channel, args, frame, span));
+  }
+
+  private send(stmt: Of<"send">, run: Run): Run {
+    const { evaluator } = this;
+    const { frame } = run;
+    const location = this.channelOf(stmt, frame);
+    const message = evaluator.evaluate(stmt.message, frame);
+    const wire = stmt.wire && {
+      value: evaluator.evaluate(stmt.wire.term, frame.fork().bind(stmt.wire.local, message)),
+      sort: evaluator.world.sort(stmt.wire.term.type),
+    };
+    const sent = run.sent.push({ location, message, wire });
+    const sort = evaluator.world.sort((stmt.channel.channel as Channel).message);
+    if (fits(message, sort)) return { ...run, sent };
+    const problem = `${showLocation(location)} cannot carry ${show(message, sort)}: ${showMisfit(message, sort)}`;
+    return {
+      ...run,
+      sent,
+      fault: run.fault ?? new EvalError(stmt.span, problem, { expr: stmt.message, frame }),
+    };
+  }
+
+  private receive(stmt: Of<"receive">, run: Run): Iterable<Run> {
+    const location = this.channelOf(stmt, run.frame);
+    const messages = stmt.offered
+      ? iterate(this.evaluator.membersOf(stmt.offered, run.frame))
+      : receivable(run.state, location, run.received);
+    return this.choose(stmt.pattern, messages, (message) => ({
+      ...run,
+      received: run.received.push({ location, message }),
+    }));
+  }
+}
+
+/** The runs, each back in the frame that they left for a scope of their own. */
+function* within(frame: Frame, runs: Iterable<Run>): Iterable<Run> {
+  for (const run of runs) yield { ...run, frame };
+}
+
+/**
+ * The runs through piece 0, piece 1 and so on, until `pieceAt` has no more. It backtracks on a stack of its own,
+ * since a `forall` can have more rounds than JavaScript has stack.
+ */
+function* chain(start: Run, pieceAt: (index: number) => Piece | undefined): Iterable<Run> {
+  const pending: Iterator<Run>[] = [[start].values()];
+  while (pending.length > 0) {
+    const next = pending[pending.length - 1].next();
+    if (next.done) {
+      pending.pop();
+      continue;
+    }
+    const run = next.value;
+    const piece = run.error ? undefined : pieceAt(pending.length - 1);
+    const runs = piece && attempt(() => piece(run));
+    if (runs === undefined) yield run;
+    else if (runs instanceof EvalError) yield { ...run, error: runs };
+    else pending.push(runs[Symbol.iterator]());
+  }
+}

@@ -1,0 +1,45 @@
+import { List } from "immutable";
+import type { Machine } from "../core/model.js";
+import type { State, Value } from "../core/value.js";
+import { fits } from "./domain.js";
+import type { Evaluator } from "./evaluator.js";
+import { Frame, type View } from "./frame.js";
+import { afterLearning } from "./knowledge.js";
+import { type Layout, type Location, showLocation, valueIn } from "./layout.js";
+import { show, showMisfit } from "./show.js";
+import { beforeSearch, reject } from "./world.js";
+
+/** The initial values, and then the `knows`. Throws a `ModelError` if one has an error or is outside its type. */
+export function initialState(machine: Machine, layout: Layout, evaluator: Evaluator): State {
+  const values = new Map<Location, Value>();
+  // An initial value may read a variable that is declared after it, so each is computed when first needed.
+  const current: View = {
+    read: (variable, args) => initialValue(layout.locate(variable, args)),
+    enabled: () => {
+      throw new Error("internal error: an initial value asks for 'enabled'");
+    },
+  };
+
+  function initialValue(location: Location): Value {
+    const known = values.get(location);
+    if (known !== undefined) return known;
+    const { variable, args, sort } = location;
+    const frame = new Frame({ current }).bindAll(variable.params, args);
+    const value = beforeSearch(variable.initial, () => evaluator.evaluate(variable.initial, frame));
+    if (!fits(value, sort)) {
+      const message = `${showLocation(location)} cannot start as ${show(value, sort)}: ${showMisfit(value, sort)}`;
+      reject({ code: "out-of-range", message, span: variable.initial.span });
+    }
+    values.set(location, value);
+    return value;
+  }
+
+  const state = List(layout.locations.map(initialValue));
+  if (machine.attacker === undefined) return state;
+  const given = machine.knows.map((term) => ({
+    value: beforeSearch(term, () => evaluator.evaluate(term, new Frame({ current }))),
+    sort: evaluator.world.sort(term.type),
+  }));
+  const attacker = layout.locate(machine.attacker, []);
+  return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.sort, given));
+}

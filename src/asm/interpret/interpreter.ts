@@ -1,0 +1,197 @@
+import { List } from "immutable";
+import type { Expr } from "../core/expr.js";
+import type { Machine, Refinement, Rule } from "../core/model.js";
+import { Data, type State, type Value } from "../core/value.js";
+import { argumentsFor } from "./arguments.js";
+import { delivered, type Loss, losses, lossesTo, overflows } from "./channels.js";
+import { Evaluator } from "./evaluator.js";
+import { Executor, type Run } from "./executor.js";
+import { attempt, EvalError, Frame, type View } from "./frame.js";
+import { initialState } from "./initial.js";
+import { afterLearning } from "./knowledge.js";
+import { Layout, type Location, showLocation, valueIn } from "./layout.js";
+import type { Events, Outcome, StepOutcome } from "./outcome.js";
+import { storeAll } from "./updates.js";
+import type { World } from "./world.js";
+
+export { EvalError, type Outcome };
+
+/** The states that `old(...)` and a `finally` read. */
+export interface OtherStates {
+  readonly old?: State;
+  readonly abstract?: State;
+  /** Whose abstract machine `abstract` belongs to. `evaluate` finds it by itself for a whole `finally`. */
+  readonly refinement?: Refinement;
+}
+
+/**
+ * The meaning of a machine, in the plainest terms. Outcomes come one at a time, in the order of the rules, their
+ * arguments and their choices; several may lead to the same state.
+ */
+export class Interpreter {
+  readonly layout: Layout;
+  readonly evaluator: Evaluator;
+  private readonly executor: Executor;
+  private readonly lossy: readonly Location[];
+  private readonly abstracts = new Map<Machine, Interpreter>();
+  private initialState?: State;
+
+  /** Throws a `ModelError` if the machine has more than `MAX_LOCATIONS`. */
+  constructor(
+    readonly world: World,
+    readonly machine: Machine,
+  ) {
+    this.layout = new Layout(world, machine);
+    this.evaluator = new Evaluator(world);
+    this.executor = new Executor(this.evaluator, this.layout, (state) => this.view(state));
+    this.lossy = this.layout.locations.filter(({ variable }) => variable.channel?.kind === "lossyReplay");
+  }
+
+  /** The state before `init`. Throws a `ModelError` if it has an error or a value outside its type. */
+  initial(): State {
+    return (this.initialState ??= initialState(this.machine, this.layout, this.evaluator));
+  }
+
+  *starts(): Iterable<Outcome> {
+    const { init } = this.machine;
+    const state = this.initial();
+    if (init !== undefined) for (const outcome of this.fire(init, state)) yield this.bounded(outcome);
+    else yield this.bounded({ kind: "step", state, args: [], choices: [], sent: [], received: [], lost: [] });
+  }
+
+  steps(state: State, rule?: Rule): Iterable<Outcome> {
+    return this.stepsLosing(state, rule, (after) => losses(after, this.lossy));
+  }
+
+  /** Those of `steps` that are steps to `target`. It does not try every loss of messages. */
+  *stepsTo(state: State, target: State, rule?: Rule): Iterable<StepOutcome> {
+    for (const outcome of this.stepsLosing(state, rule, (after) => lossesTo(after, this.lossy, target))) {
+      if (outcome.kind === "step") yield outcome;
+    }
+  }
+
+  /** Throws an `EvalError` where the model has an error. */
+  evaluate(expr: Expr, state: State, others: OtherStates = {}): Value {
+    const refinement =
+      others.refinement ??
+      this.machine.properties.find((p): p is Refinement => p.kind === "refinement" && p.finally === expr);
+    return this.evaluator.evaluate(expr, this.frame(state, { ...others, refinement }));
+  }
+
+  /** A frame in which `evaluator` reads these states. */
+  frame(state: State, { old, abstract, refinement }: OtherStates = {}): Frame {
+    return new Frame({
+      current: this.view(state),
+      old: old && this.view(old),
+      abstract: abstract && refinement && this.abstractOf(refinement).view(abstract),
+    });
+  }
+
+  abstractOf({ abstract }: Refinement): Interpreter {
+    const interpreter = this.abstracts.get(abstract) ?? new Interpreter(this.world, abstract);
+    this.abstracts.set(abstract, interpreter);
+    return interpreter;
+  }
+
+  /** One outcome for each run of a refinement's body; the state of a `step` is the abstract machine's. */
+  *related(refinement: Refinement, state: State): Iterable<Outcome> {
+    const { layout, executor } = this.abstractOf(refinement);
+    // A hostile channel holds the empty tuple. Every other location is overwritten whole, or the run fails.
+    const blank = List<Value>(layout.locations.map(() => new Data(0, [])));
+    const required = layout.locations.filter(({ variable }) => variable.channel?.kind !== "hostile");
+    for (const run of executor.runs(refinement.body, blank, this.frame(state))) {
+      const events = eventsOf(run, undefined, []);
+      const stored = storeAll(blank, run.writes);
+      const written = new Set(run.writes.map((write) => write.location));
+      const unset = required.find((location) => !written.has(location));
+      const error = run.error ?? stored.fault ?? (unset && leftUnset(refinement, unset));
+      yield error ? { ...events, kind: "failed", error } : { ...events, kind: "step", state: stored.state };
+    }
+  }
+
+  private view(state: State): View {
+    return {
+      read: (variable, args) => valueIn(state, this.layout.locate(variable, args)),
+      enabled: () => {
+        for (const rule of this.machine.rules) {
+          for (const outcome of this.fire(rule, state)) if (outcome.kind !== "cut") return true;
+        }
+        return false;
+      },
+    };
+  }
+
+  private *stepsLosing(
+    state: State,
+    only: Rule | undefined,
+    lose: (after: State) => Iterable<Loss>,
+  ): Iterable<Outcome> {
+    for (const rule of only === undefined ? this.machine.rules : [only]) {
+      for (const outcome of this.fire(rule, state)) {
+        if (outcome.kind !== "step") {
+          yield outcome;
+          continue;
+        }
+        for (const loss of lose(outcome.state)) {
+          yield this.bounded({ ...outcome, state: loss.state, lost: [...outcome.lost, ...loss.lost] });
+        }
+      }
+    }
+  }
+
+  /** A rule's outcomes before losses and bounds. */
+  private *fire(rule: Rule, state: State): Iterable<Outcome> {
+    const empty = this.frame(state);
+    for (const args of argumentsFor(rule, this.evaluator, empty)) {
+      for (const run of this.executor.runs(rule.body, state, empty.fork().bindAll(rule.params, args))) {
+        yield this.judge(run, this.withDisturbance(eventsOf(run, rule, args), run));
+      }
+    }
+  }
+
+  private withDisturbance(events: Events, run: Run): Events {
+    const disturbs = events.rule?.disturbs;
+    const message = disturbs && run.frame.lookup(disturbs.message);
+    if (disturbs === undefined || message === undefined) return events;
+    const transfers = [{ location: this.layout.locate(disturbs.channel, events.args), message }];
+    return disturbs.how === "lose" ? { ...events, lost: transfers } : { ...events, sent: transfers };
+  }
+
+  private judge(run: Run, events: Events): Outcome {
+    if (run.error) return { ...events, kind: "failed", error: run.error };
+    const stored = storeAll(run.state, run.writes);
+    const state = delivered(stored.state, run.received, run.sent);
+    const touched = [...run.sent, ...run.writes].map(({ location }) => location);
+    const full = touched.find((location) => overflows(state, location));
+    if (full) return { ...events, kind: "cut", by: "channel", name: full.variable.name };
+    const error = run.fault ?? stored.fault;
+    if (error) return { ...events, kind: "failed", error };
+    return { ...events, kind: "step", state: this.overheard(state, run) };
+  }
+
+  private overheard(state: State, run: Run): State {
+    const wires = run.sent.toArray().flatMap(({ wire }) => (wire ? [wire] : []));
+    if (this.machine.attacker === undefined || wires.length === 0) return state;
+    const attacker = this.layout.locate(this.machine.attacker, []);
+    return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.sort, wires));
+  }
+
+  private bounded(outcome: Outcome): Outcome {
+    if (outcome.kind !== "step") return outcome;
+    const { state, ...events } = outcome;
+    for (const { name, condition } of this.machine.bounds) {
+      const within = attempt(() => this.evaluator.evaluate(condition, this.frame(state)));
+      if (within instanceof EvalError) return { ...events, kind: "failed", error: within };
+      if (!within) return { ...events, kind: "cut", by: "bound", name };
+    }
+    return outcome;
+  }
+}
+
+function eventsOf({ choices, sent, received }: Run, rule: Rule | undefined, args: readonly Value[]): Events {
+  return { rule, args, choices: [...choices], sent: [...sent], received: [...received], lost: [] };
+}
+
+function leftUnset({ name, abstract, span }: Refinement, location: Location): EvalError {
+  return new EvalError(span, `${name} leaves ${abstract.name}.${showLocation(location)} unset`);
+}

@@ -1,0 +1,66 @@
+import { List, Map as ValueMap } from "immutable";
+import { MAX_LOCATIONS } from "../core/limits.js";
+import type { Machine, Variable } from "../core/model.js";
+import { type DataType, type Sort, tupleOf } from "../core/types.js";
+import type { Data, State, Value } from "../core/value.js";
+import { cardinality, valuesOf } from "./domain.js";
+import { show, showCall } from "./show.js";
+import { reject, type World } from "./world.js";
+
+export interface Location {
+  /** Its place in a `State`. */
+  readonly index: number;
+  readonly variable: Variable;
+  readonly args: readonly Value[];
+  readonly argSorts: readonly Sort[];
+  readonly sort: Sort;
+}
+
+/** The locations of a machine, in the order of a `State`. */
+export class Layout {
+  readonly locations: Location[] = [];
+  private readonly byVariable = new Map<Variable, ValueMap<List<Value>, Location>>();
+
+  /** Throws a `ModelError` if there are more than `MAX_LOCATIONS`. */
+  constructor(world: World, machine: Machine) {
+    for (const variable of machine.variables) {
+      const argSorts = variable.params.map((param) => world.sort(param.type));
+      const tuple: DataType<number> = tupleOf(argSorts);
+      if (this.locations.length + cardinality(tuple) > MAX_LOCATIONS) {
+        const limit = MAX_LOCATIONS.toLocaleString("en-US");
+        reject({
+          code: "too-many-locations",
+          message: `'${variable.name}' takes the state of ${machine.name} past ${limit} locations`,
+          span: variable.span,
+          help: "there is one location for each tuple of arguments: narrow their types, or use a Map",
+        });
+      }
+      const sort = world.sort(variable.type);
+      const entries = Array.from(valuesOf(tuple), (value): [List<Value>, Location] => {
+        const args = (value as Data).fields;
+        const location = { index: this.locations.length, variable, args, argSorts, sort };
+        this.locations.push(location);
+        return [List(args), location];
+      });
+      this.byVariable.set(variable, ValueMap(entries));
+    }
+  }
+
+  locate(variable: Variable, args: readonly Value[]): Location {
+    const location = this.byVariable.get(variable)?.get(List(args));
+    if (location === undefined) throw new Error(`internal error: no such location of '${variable.name}'`);
+    return location;
+  }
+}
+
+export function valueIn(state: State, location: Location): Value {
+  return state.get(location.index) as Value;
+}
+
+/** Such as `balance(Purse1)`. */
+export function showLocation({ variable, args, argSorts }: Location): string {
+  return showCall(
+    variable.name,
+    args.map((arg, i) => show(arg, argSorts[i])),
+  );
+}

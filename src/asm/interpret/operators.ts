@@ -1,0 +1,104 @@
+import { List } from "immutable";
+import type { BinaryOp } from "../core/expr.js";
+import { MAX_COLLECTION } from "../core/limits.js";
+import { assertNever } from "../core/source.js";
+import type { Sort } from "../core/types.js";
+import { Sorted, type Data, type Value } from "../core/value.js";
+import { calculate } from "./arithmetic.js";
+import * as collections from "./collections.js";
+import { fail, type Site } from "./frame.js";
+import { show } from "./show.js";
+
+/** The operators that always need the values of both operands. */
+export type StrictOp = Exclude<BinaryOp, "and" | "or" | "implies" | "in">;
+
+export function apply(op: StrictOp, left: Value, right: Value, site: Site): Value {
+  switch (op) {
+    case "==":
+      return collections.equal(left, right);
+    case "!=":
+      return !collections.equal(left, right);
+    case "<":
+      return left < right;
+    case "<=":
+      return left <= right;
+    case ">":
+      return left > right;
+    case ">=":
+      return left >= right;
+    case "+":
+    case "-":
+    case "*":
+    case "/":
+    case "%":
+    case "div":
+    case "mod":
+      return calculate(op, left as number, right as number, site);
+    case "union":
+      return collections.union(left as Sorted, right as Sorted, site.expr.type.kind);
+    case "difference":
+      return collections.difference(left as Sorted, right as Sorted);
+    case "intersection":
+      return collections.intersection(left as Sorted, right as Sorted);
+    case "subset":
+      return collections.isSubset(left as Sorted, right as Sorted);
+    case "concat":
+      return collections.concat(left as List<Value>, right as List<Value>);
+    case "prefix":
+      return collections.isPrefix(left as List<Value>, right as List<Value>);
+    case "index":
+      return elementAt(left as List<Value>, right as number, site);
+    case "lookup":
+      return collections.lookup(left as Sorted, right);
+    default:
+      return assertNever(op);
+  }
+}
+
+export function elementAt(sequence: List<Value>, index: number, site: Site): Value {
+  // `List.get` counts a negative index from the end.
+  const element = index < 0 ? undefined : sequence.get(index);
+  return element ?? fail(site, `the index ${index} is outside a sequence of size ${sequence.size}`);
+}
+
+export function slice(sequence: List<Value>, from: number, to: number, site: Site): List<Value> {
+  if (0 <= from && from <= to + 1 && to < sequence.size) return sequence.slice(from, to + 1);
+  return fail(site, `${from}..${to} is not a slice of a sequence of size ${sequence.size}`);
+}
+
+/** Gathers the items of a literal or a comprehension. */
+export class Collector {
+  private items: Value[] = [];
+
+  constructor(private readonly sort: Sort) {}
+
+  add(item: Value): void {
+    this.items.push(item);
+    // Repeats do not count towards the size of a set, so they go before the limit is applied.
+    if (this.items.length < 2 * MAX_COLLECTION) return;
+    if (this.sort.kind === "set" || this.sort.kind === "map") this.items = [...Sorted.set(this.items).items];
+    collections.requireBuildable(this.items.length);
+  }
+
+  finish(site: Site): Value {
+    const { sort, items } = this;
+    if (sort.kind === "seq" || sort.kind === "bag") {
+      collections.requireBuildable(items.length);
+      return sort.kind === "seq" ? List(items) : Sorted.bag(items);
+    }
+    const set = Sorted.set(items);
+    collections.requireBuildable(set.items.size);
+    if (sort.kind === "map") requireDistinctKeys(set.items.toArray() as Data[], sort, site);
+    return set;
+  }
+}
+
+function requireDistinctKeys(entries: readonly Data[], sort: Sort & { kind: "map" }, site: Site): void {
+  const [keySort, valueSort] = sort.element.variants[0].fields.map((field) => field.type);
+  for (let i = 1; i < entries.length; i++) {
+    const [[key, first], [nextKey, second]] = [entries[i - 1].fields, entries[i].fields];
+    if (!collections.equal(key, nextKey)) continue;
+    const values = `${show(first, valueSort)} and ${show(second, valueSort)}`;
+    fail(site, `the key ${show(key, keySort)} is given two values, ${values}`);
+  }
+}

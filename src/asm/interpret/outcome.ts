@@ -1,0 +1,41 @@
+import type { Local } from "../core/expr.js";
+import type { Rule } from "../core/model.js";
+import type { Sort } from "../core/types.js";
+import type { State, Value } from "../core/value.js";
+import type { EvalError } from "./frame.js";
+import type { Location } from "./layout.js";
+
+/** A message at one location of a channel. */
+export interface Transfer {
+  readonly location: Location;
+  readonly message: Value;
+  /** What the attacker sees of a message that is sent on a hostile channel. */
+  readonly wire?: { readonly value: Value; readonly sort: Sort };
+}
+
+/** A name that a `choose` or `receive` bound. */
+export interface Choice {
+  readonly local: Local;
+  readonly value: Value;
+}
+
+/** What one run of a body did, up to its end or its error. */
+export interface Events {
+  /** Absent for a refinement's body, and for the start of a machine without `init`. */
+  readonly rule?: Rule;
+  readonly args: readonly Value[];
+  readonly choices: readonly Choice[];
+  readonly sent: readonly Transfer[];
+  readonly received: readonly Transfer[];
+  readonly lost: readonly Transfer[];
+}
+
+export type Outcome = Events &
+  (
+    | { readonly kind: "step"; readonly state: State }
+    | { readonly kind: "failed"; readonly error: EvalError }
+    | { readonly kind: "cut"; readonly by: "bound" | "channel"; readonly name: string }
+  );
+
+export type StepOutcome = Outcome & { readonly kind: "step" };
+export type FailedOutcome = Outcome & { readonly kind: "failed" };

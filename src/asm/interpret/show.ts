@@ -1,0 +1,75 @@
+import { assertNever } from "../core/source.js";
+import type { DataType, Sort } from "../core/types.js";
+import type { Data, Value } from "../core/value.js";
+import { fits, itemsOf } from "./domain.js";
+
+/** A message names this many members of a collection. */
+const MAX_SHOWN = 12;
+
+/** A value as a model would write it, for messages. */
+export function show(value: Value, sort: Sort): string {
+  switch (sort.kind) {
+    case "never":
+    case "bool":
+    case "int":
+      return String(value);
+    case "symmetric":
+      return `${sort.name}${(value as number) + 1}`;
+    case "data":
+      return showData(value as Data, sort);
+    case "seq":
+      return `[${showItems(value, (item) => show(item, sort.element))}]`;
+    case "set":
+    case "bag":
+      return `{${showItems(value, (item) => show(item, sort.element))}}`;
+    case "map":
+      return `{${showItems(value, (entry) => showFields(entry as Data, sort.element).join(": "))}}`;
+    default:
+      return assertNever(sort);
+  }
+}
+
+function showItems(collection: Value, showItem: (item: Value) => string): string {
+  const items = itemsOf(collection);
+  const more = items.size > MAX_SHOWN ? `, and ${items.size - MAX_SHOWN} more` : "";
+  return items.take(MAX_SHOWN).map(showItem).join(", ") + more;
+}
+
+function showFields({ tag, fields }: Data, sort: DataType<number>): string[] {
+  return sort.variants[tag].fields.map((field, i) => show(fields[i], field.type));
+}
+
+function showData(value: Data, sort: DataType<number>): string {
+  const { name, fields } = sort.variants[value.tag];
+  const parts = showFields(value, sort);
+  if (sort.form === "record") return `{ ${parts.map((part, i) => `${fields[i].name}: ${part}`).join(", ")} }`;
+  if (sort.form === "tuple") return `(${parts.join(", ")})`;
+  const content = fields.at(0)?.type;
+  const nested = content?.kind === "data" && content.form === "option";
+  return sort.form === "option" && content !== undefined && !nested ? parts[0] : showCall(name, parts);
+}
+
+/** `name(a, b)`, or the name alone. */
+export function showCall(name: string, args: readonly string[]): string {
+  return args.length === 0 ? name : `${name}(${args.join(", ")})`;
+}
+
+/** Why a value does not fit a sort, by its first part that is out of bounds: `7 is outside 0..6`. */
+export function showMisfit(value: Value, sort: Sort): string {
+  if (sort.kind === "int") {
+    const range =
+      sort.range === undefined ? "the 32 bits of an Int" : `${sort.range.low}..${sort.range.high}`;
+    return `${String(value)} is outside ${range}`;
+  }
+  if (sort.kind === "data") {
+    const { tag, fields } = value as Data;
+    const types = sort.variants[tag].fields.map((field) => field.type);
+    const index = types.findIndex((type, i) => !fits(fields[i], type));
+    return showMisfit(fields[index], types[index]);
+  }
+  if (!("element" in sort)) return `${show(value, sort)} is outside its type`;
+  const items = itemsOf(value);
+  const misfit = items.find((item) => !fits(item, sort.element));
+  if (misfit !== undefined) return showMisfit(misfit, sort.element);
+  return `its size ${items.size} is over the capacity ${"capacity" in sort ? sort.capacity : 0}`;
+}

@@ -1,0 +1,154 @@
+import { List, OrderedMap } from "immutable";
+import type { Span } from "../core/source.js";
+import { Sorted, type State, type Value } from "../core/value.js";
+import { difference, equal, union } from "./collections.js";
+import { fits } from "./domain.js";
+import { attempt, EvalError, type Site } from "./frame.js";
+import { type Location, showLocation, valueIn } from "./layout.js";
+import { isWithin, partAt, type Path, showPlace, sortAt, withPart } from "./places.js";
+import { show, showMisfit } from "./show.js";
+
+/** An update whose parts have been evaluated. */
+export interface Write {
+  readonly location: Location;
+  readonly path: Path;
+  readonly op: "set" | "add" | "remove";
+  readonly value: Value;
+  /** The statement, and the expression that gave `value`. */
+  readonly span: Span;
+  readonly site: Site;
+}
+
+/** Some writes that share a location, or a place. There is at least one. */
+type Group = readonly Write[];
+
+function groupBy(writes: Iterable<Write>, keyOf: (write: Write) => Value): Group[] {
+  const groups = OrderedMap<Value, Write[]>().asMutable();
+  for (const write of writes) {
+    const key = keyOf(write);
+    const group = groups.get(key);
+    if (group === undefined) groups.set(key, [write]);
+    else group.push(write);
+  }
+  return [...groups.values()];
+}
+
+function byLocation(writes: Iterable<Write>): Group[] {
+  return groupBy(writes, (write) => write.location.index);
+}
+
+/** Sorts one location's writes under the outermost places that they update; `inner` lie strictly inside. */
+function byOutermostPlace(writes: Group): { own: Group; inner: Group[] }[] {
+  const places = groupBy(writes, (write) => List(write.path.map((selector) => selector.at)));
+  const inside = ([inner]: Group, [outer]: Group): boolean =>
+    inner.path.length > outer.path.length && isWithin(inner.path, outer.path);
+  return places
+    .filter((place) => !places.some((other) => inside(place, other)))
+    .map((own) => ({ own, inner: places.filter((place) => inside(place, own)) }));
+}
+
+export interface Stored {
+  readonly state: State;
+  /** The first clash, or value outside its type. */
+  readonly fault?: EvalError;
+}
+
+/** Applies parallel writes. A location whose writes clash keeps its value; one outside its type is stored. */
+export function storeAll(before: State, writes: Iterable<Write>): Stored {
+  let state = before;
+  let fault: EvalError | undefined;
+  for (const group of byLocation(writes)) {
+    const { location } = group[0];
+    const value = attempt(() => merged(valueIn(before, location), group));
+    if (value instanceof EvalError) {
+      fault ??= value;
+    } else {
+      state = state.set(location.index, value);
+      fault ??= misfit(value, group);
+    }
+  }
+  return { state, fault };
+}
+
+function misfit(value: Value, writes: Group): EvalError | undefined {
+  const { location } = writes[0];
+  if (fits(value, location.sort)) return undefined;
+  const outside = (write: Write): boolean =>
+    write.op !== "remove" && !fits(write.value, sortAt(location.sort, write.path));
+  const { span, site } = writes.find(outside) ?? writes[writes.length - 1];
+  const change = `${showLocation(location)} cannot become ${show(value, location.sort)}`;
+  return new EvalError(span, `${change}: ${showMisfit(value, location.sort)}`, site);
+}
+
+function merged(old: Value, writes: Group): Value {
+  let value = old;
+  for (const { own, inner } of byOutermostPlace(writes)) {
+    const outer = own[0];
+    const part = combined(old, own);
+    for (const group of inner) {
+      const [write] = group;
+      const wanted = combined(old, group);
+      const held = partAt(part, write.path.slice(outer.path.length));
+      if (held !== undefined && equal(held, wanted)) continue;
+      clash(write, `becomes ${showAt(write, wanted)}, but ${placeOf(outer)} becomes ${showAt(outer, part)}`);
+    }
+    value = withPart(value, outer.path, part);
+  }
+  return value;
+}
+
+/** The new value of one place, from the writes at exactly that place; `old` is the whole location's. */
+function combined(old: Value, writes: Group): Value {
+  const [first] = writes;
+  const mixed = writes.find((write) => (write.op === "set") !== (first.op === "set"));
+  if (mixed !== undefined) clash(mixed, "is both set with := and changed with += or -=");
+  if (first.op === "set") {
+    const other = writes.find((write) => !equal(write.value, first.value));
+    if (other === undefined) return first.value;
+    clash(other, `is set to both ${showAt(first, first.value)} and ${showAt(other, other.value)}`);
+  }
+  const before = partAt(old, first.path);
+  if (typeof before === "number") {
+    const signed = (write: Write): bigint => BigInt(write.value as number) * (write.op === "add" ? 1n : -1n);
+    const total = writes.reduce((sum, write) => sum + signed(write), BigInt(before));
+    if (Number.isSafeInteger(Number(total))) return Number(total);
+    clash(writes[writes.length - 1], `would total ${total}, which is beyond 2^53`);
+  }
+  const { kind } = sortAt(first.location.sort, first.path);
+  const operands = (op: Write["op"]): Sorted =>
+    Sorted[kind === "bag" ? "bag" : "set"](
+      writes.flatMap((write) => (write.op === op ? (write.value as Sorted).items.toArray() : [])),
+    );
+  return union(difference(before as Sorted, operands("remove")), operands("add"), kind);
+}
+
+function clash(write: Write, what: string): never {
+  throw new EvalError(write.span, `updates clash: ${placeOf(write)} ${what}`, write.site);
+}
+
+function placeOf(write: Write): string {
+  return showPlace(write.location, write.path);
+}
+
+function showAt(write: Write, value: Value): string {
+  return show(value, sortAt(write.location.sort, write.path));
+}
+
+/** What the writes of all stages of a `seq`, which led from `before` to `after`, are to the statements around it. */
+export function netWrites(before: State, after: State, writes: Iterable<Write>): Write[] {
+  return byLocation(writes)
+    .flatMap(byOutermostPlace)
+    .flatMap(({ own, inner }): Write[] => {
+      const last = own[own.length - 1];
+      const [old, value] = [before, after].map(
+        (state) => partAt(valueIn(state, last.location), last.path) as Value,
+      );
+      if (inner.length > 0 || own.some((write) => write.op === "set")) return [{ ...last, op: "set", value }];
+      // Two writes also for numbers, whose difference need not be a safe integer.
+      const numeric = typeof old === "number";
+      return [
+        { ...last, op: "remove", value: numeric ? old : difference(old as Sorted, value as Sorted) },
+        { ...last, op: "add", value: numeric ? value : difference(value as Sorted, old as Sorted) },
+      ];
+    });
+}

@@ -1,0 +1,158 @@
+import type { Expr, Type } from "../core/expr.js";
+import type { Constant, Model } from "../core/model.js";
+import { assertNever, type Diagnostic, LimitError, ModelError } from "../core/source.js";
+import type { DataType, Sort } from "../core/types.js";
+import type { Value } from "../core/value.js";
+import { fits } from "./domain.js";
+import { Evaluator } from "./evaluator.js";
+import { EvalError, Frame } from "./frame.js";
+import { illTypedSetting, parseSetting, unknownSettings } from "./settings.js";
+import { showMisfit } from "./show.js";
+
+/** A model with a value for each parameter. */
+export interface World {
+  readonly model: Model;
+  readonly params: readonly { readonly constant: Constant; readonly value: Value }[];
+  constant(constant: Constant): Value;
+  /** One type always gives the same object. */
+  sort(type: Type): Sort;
+}
+
+/** Throws a `ModelError` if a setting is wrong, or if a constant or a type has no meaning with these settings. */
+export function instantiate(model: Model, settings: ReadonlyMap<string, string | number | boolean>): World {
+  const texts = new Map([...settings].map(([name, value]) => [name.normalize(), String(value).normalize()]));
+  const unknown = unknownSettings(model, texts.keys());
+  if (unknown.length > 0) throw new ModelError(unknown);
+  const world = new Instance(model, texts);
+  for (const type of typesIn(model)) world.sort(type);
+  return world;
+}
+
+class Instance implements World {
+  readonly params: World["params"];
+  private readonly values = new Map<Constant, Value>();
+  private readonly sorts = new WeakMap<Type, Sort>();
+  private readonly evaluator = new Evaluator(this);
+
+  constructor(
+    readonly model: Model,
+    private readonly settings: ReadonlyMap<string, string>,
+  ) {
+    const constants = model.constants.map((constant) => ({ constant, value: this.constant(constant) }));
+    this.params = constants.filter(({ constant }) => constant.param);
+  }
+
+  constant(constant: Constant): Value {
+    let value = this.values.get(constant);
+    if (value === undefined) this.values.set(constant, (value = this.settle(constant)));
+    return value;
+  }
+
+  sort(type: Type): Sort {
+    let sort = this.sorts.get(type);
+    if (sort === undefined) this.sorts.set(type, (sort = this.fold(type)));
+    return sort;
+  }
+
+  private settle(constant: Constant): Value {
+    const { name, span } = constant;
+    const text = constant.param ? this.settings.get(name) : undefined;
+    const sort = this.sort(constant.type);
+    const value = text === undefined ? this.evaluate(constant.value) : parseSetting(text, sort);
+    if (value === undefined) reject(illTypedSetting(constant, String(text), sort));
+    const fault = this.rangeFault(constant, value) ?? (text === undefined ? undefined : misfit(value, sort));
+    if (fault === undefined) return value;
+    const problem =
+      text === undefined ? `'${name}' cannot be ${String(value)}` : `cannot set '${name}' to ${text}`;
+    return reject({ code: "out-of-range", message: `${problem}: ${fault}`, span });
+  }
+
+  private rangeFault(constant: Constant, value: Value): string | undefined {
+    const [low, high] = [constant.low, constant.high].map((end) => end && (this.evaluate(end) as number));
+    if (low !== undefined && (value as number) < low) return `it must be at least ${low}`;
+    if (high !== undefined && (value as number) > high) return `it must be at most ${high}`;
+    return undefined;
+  }
+
+  private evaluate(expr: Expr): Value {
+    return beforeSearch(expr, () => this.evaluator.evaluate(expr, new Frame({})));
+  }
+
+  private atLeast(least: number, bound: Expr, what: string): number {
+    const value = this.evaluate(bound) as number;
+    if (value >= least) return value;
+    const message = `${what} must be at least ${least}, but it is ${value}`;
+    return reject({ code: "bad-size", message, span: bound.span });
+  }
+
+  private fold(type: Type): Sort {
+    switch (type.kind) {
+      case "bool":
+      case "never":
+        return type;
+      case "int": {
+        if (type.range === undefined) return { kind: "int" };
+        const [low, high] = [type.range.low, type.range.high].map((end) => this.evaluate(end) as number);
+        return { kind: "int", range: { low, high } };
+      }
+      case "symmetric":
+        return { ...type, size: this.atLeast(1, type.size, `the size of '${type.name}'`) };
+      case "data": {
+        const variants = type.variants.map(({ name, fields }) => ({
+          name,
+          fields: fields.map((field) => ({ name: field.name, type: this.sort(field.type) })),
+        }));
+        return { ...type, variants };
+      }
+      case "set":
+        return { kind: "set", element: this.sort(type.element) };
+      case "seq":
+      case "bag": {
+        const sort = { kind: type.kind, element: this.sort(type.element) };
+        return type.capacity ? { ...sort, capacity: this.atLeast(0, type.capacity, "a capacity") } : sort;
+      }
+      case "map":
+        return { kind: "map", element: this.sort(type.element) as DataType<number> };
+      default:
+        return assertNever(type);
+    }
+  }
+}
+
+/** An integer parameter's range is its `low` and `high`; only one inside an option is bounded by its type. */
+function misfit(value: Value, sort: Sort): string | undefined {
+  return sort.kind === "int" || fits(value, sort) ? undefined : showMisfit(value, sort);
+}
+
+/** Evaluates what a search starts from. No trace can lead to an error there, so it is a mistake in the model. */
+export function beforeSearch<T>(expr: Expr, compute: () => T): T {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof EvalError)
+      reject({ code: "undefined-value", message: error.message, span: error.span });
+    if (error instanceof LimitError) reject({ code: "too-large", message: error.message, span: expr.span });
+    throw error;
+  }
+}
+
+export function reject(diagnostic: Diagnostic): never {
+  throw new ModelError([diagnostic]);
+}
+
+/**
+ * Every type that a model mentions, so that a bad size is reported at once, not when a search gets to it. The
+ * core keeps types only under the keys `type` and `of`, which spares this a case for each kind of node.
+ */
+function typesIn(model: Model): Set<Type> {
+  const types = new Set<Type>();
+  const nodes = new Set<object>([model]);
+  for (const node of nodes) {
+    for (const [key, child] of Object.entries(node) as [string, unknown][]) {
+      if (key === "span" || typeof child !== "object" || child === null) continue;
+      if (key === "type" || key === "of") types.add(child as Type);
+      else nodes.add(child);
+    }
+  }
+  return types;
+}
