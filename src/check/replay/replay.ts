@@ -1,0 +1,209 @@
+import type { Condition, Property, Refinement, Rule } from "../../asm/core/model.js";
+import { assertNever } from "../../asm/core/source.js";
+import type { State } from "../../asm/core/value.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { Outcome, StepOutcome } from "../../asm/interpret/outcome.js";
+import { BackwardSimulation, type Breach } from "../../refinement/reference.js";
+import { excerptOf } from "../problems.js";
+import type { Failure, Obligation, Trace } from "../result.js";
+import { type Blame, blameCondition, blameError } from "./blame.js";
+import { oneLine } from "./evidence.js";
+import { abstractViewOf, blameBreach } from "./obligations.js";
+import { type Behaviour, statesOf, traceOf } from "./trace.js";
+import { TypeTable } from "./type-table.js";
+
+/** A start state and its successors; `rules[i]` leads from `states[i]` to `states[i + 1]`. */
+export interface Path {
+  readonly states: readonly State[];
+  readonly rules: readonly Rule[];
+}
+
+/** What the compiled engine found in the last state of a path, or on some step from it. */
+export type Finding =
+  /** An invariant is false, or a `reachable` true. */
+  | { readonly kind: "state"; readonly property: Condition }
+  | { readonly kind: "step"; readonly property: Condition }
+  | { readonly kind: "obligation"; readonly property: Refinement; readonly obligation: Obligation }
+  /** For `init` the path is empty. */
+  | { readonly kind: "error"; readonly at: "init" | "rule" }
+  | { readonly kind: "error"; readonly at: "state" | "step"; readonly property: Property };
+
+/** A finding as the interpreter sees it. */
+interface Confirmed {
+  /** The step from the path's last state that the finding is about. */
+  readonly step?: Behaviour["steps"][number];
+  /** A witness has nothing to blame. */
+  readonly blame?: Blame;
+  readonly refinement?: { readonly simulation: BackwardSimulation; readonly breach: Breach };
+}
+
+/**
+ * Confirms a finding on the interpreter and explains it. It throws if the interpreter disagrees, so a fault of
+ * the compiler never becomes a verdict. `observe` is given the states of the trace.
+ */
+export function replay(
+  interpreter: Interpreter,
+  path: Path,
+  finding: Finding,
+  observe?: (states: readonly State[]) => void,
+): { trace: Trace; failure?: Failure } {
+  const prefix: Behaviour =
+    finding.kind === "error" && finding.at === "init"
+      ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
+      : follow(interpreter, path);
+  const { step, blame, refinement } = confirm(interpreter, statesOf(prefix), finding);
+  const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
+  const states = statesOf(behaviour);
+  observe?.(states);
+  const types = new TypeTable();
+  const trace = traceOf(interpreter, behaviour, types);
+  if (blame === undefined) return { trace };
+  const failure = {
+    message: blame.message,
+    clause: oneLine(blame.span),
+    position: excerptOf(blame.span),
+    values: blame.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
+    ...(refinement && { abstract: abstractViewOf(refinement.simulation, refinement.breach, states, types) }),
+  };
+  return { trace, failure };
+}
+
+function disagree(claim: string): never {
+  throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
+}
+
+/** The first answer that `examine` gives for any outcome. */
+function firstOf<T>(
+  outcomes: Iterable<Outcome>,
+  examine: (outcome: Outcome) => T | false | undefined,
+): T | undefined {
+  for (const outcome of outcomes) {
+    const answer = examine(outcome);
+    if (answer) return answer;
+  }
+  return undefined;
+}
+
+function follow(interpreter: Interpreter, { states, rules }: Path): Behaviour {
+  const [initial] = states;
+  if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
+  const start =
+    firstOf(
+      interpreter.starts(),
+      (outcome) => outcome.kind === "step" && outcome.state.equals(initial) && outcome,
+    ) ?? disagree("the first state is no start state");
+  const steps = rules.map((rule, i) => {
+    let lossy: StepOutcome | undefined;
+    for (const step of interpreter.stepsTo(states[i], states[i + 1], rule)) {
+      if (step.lost.length === 0) return step;
+      lossy ??= step;
+    }
+    return lossy ?? disagree(`'${rule.name}' does not lead to the state after step ${i + 1}`);
+  });
+  return { initial, sentAtStart: start.sent, steps };
+}
+
+function confirm(interpreter: Interpreter, states: readonly State[], finding: Finding): Confirmed {
+  const last = states[states.length - 1];
+  switch (finding.kind) {
+    case "state":
+      return confirmState(interpreter, last, finding.property);
+    case "step":
+      return confirmStep(interpreter, last, finding.property);
+    case "obligation":
+      return confirmBreach(interpreter, states, finding.property, finding.obligation);
+    case "error":
+      return "property" in finding
+        ? confirmPropertyError(interpreter, last, finding.property, finding.at)
+        : confirmRuleError(interpreter, last, finding.at);
+    default:
+      return assertNever(finding);
+  }
+}
+
+function confirmState(
+  interpreter: Interpreter,
+  state: State,
+  { kind, name, condition }: Condition,
+): Confirmed {
+  const expected = kind === "reachable";
+  if (attempt(() => interpreter.evaluate(condition, state)) !== expected) {
+    disagree(`'${name}' is not ${expected} in the last state`);
+  }
+  if (expected) return {};
+  return {
+    blame: blameCondition(interpreter.evaluator, { expr: condition, frame: interpreter.frame(state) }),
+  };
+}
+
+function confirmStep(interpreter: Interpreter, old: State, { name, condition }: Condition): Confirmed {
+  const breaks = (step: StepOutcome): boolean =>
+    attempt(() => interpreter.evaluate(condition, step.state, { old })) === false;
+  const step =
+    firstOf(interpreter.steps(old), (outcome) => outcome.kind === "step" && breaks(outcome) && outcome) ??
+    disagree(`no step from the last state breaks '${name}'`);
+  const frame = interpreter.frame(step.state, { old });
+  return { step, blame: blameCondition(interpreter.evaluator, { expr: condition, frame }) };
+}
+
+function confirmBreach(
+  interpreter: Interpreter,
+  states: readonly State[],
+  property: Refinement,
+  obligation: Obligation,
+): Confirmed {
+  const simulation = new BackwardSimulation(interpreter, property);
+  const last = states[states.length - 1];
+  const confirmed = (breach: Breach | undefined, step?: StepOutcome): Confirmed | undefined =>
+    breach && {
+      step,
+      blame: blameBreach(interpreter, simulation, breach, step?.state ?? last),
+      refinement: { simulation, breach },
+    };
+  const inState = (): Breach | undefined =>
+    simulation
+      .judgeState(last, states.length === 1)
+      .breaches.find((breach) => breach.obligation === obligation);
+  const found =
+    obligation === "correctness"
+      ? firstOf(
+          interpreter.steps(last),
+          (step) => step.kind === "step" && confirmed(simulation.judgeStep(last, step.state), step),
+        )
+      : confirmed(inState());
+  return found ?? disagree(`'${property.name}' does not fail ${obligation} here`);
+}
+
+function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "rule"): Confirmed {
+  const outcomes = at === "init" ? interpreter.starts() : interpreter.steps(state);
+  const failed =
+    firstOf(outcomes, (outcome) => outcome.kind === "failed" && outcome) ??
+    disagree(at === "init" ? "the start has no error" : "no step from the last state fails");
+  return { step: at === "rule" ? failed : undefined, blame: blameError(interpreter.evaluator, failed.error) };
+}
+
+function confirmPropertyError(
+  interpreter: Interpreter,
+  last: State,
+  property: Property,
+  at: "state" | "step",
+): Confirmed {
+  const blameIn = (state: State, old?: State): Blame | undefined => {
+    const result =
+      property.kind === "refinement"
+        ? new BackwardSimulation(interpreter, property).judgeState(state, false).error
+        : attempt(() => interpreter.evaluate(property.condition, state, { old }));
+    return result instanceof EvalError ? blameError(interpreter.evaluator, result) : undefined;
+  };
+  const confirmed = (blame: Blame | undefined, step?: StepOutcome): Confirmed | undefined =>
+    blame && { step, blame };
+  const found =
+    at === "state"
+      ? confirmed(blameIn(last))
+      : firstOf(
+          interpreter.steps(last),
+          (step) => step.kind === "step" && confirmed(blameIn(step.state, last), step),
+        );
+  return found ?? disagree(`'${property.name}' has no error here`);
+}

@@ -1,0 +1,44 @@
+import type { State } from "../../asm/core/value.js";
+import { equal } from "../../asm/interpret/collections.js";
+import { itemsOf } from "../../asm/interpret/domain.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { type Location, valueIn } from "../../asm/interpret/layout.js";
+import { jsonOf } from "../json.js";
+import type { Assignment, Change, JsonValue, VariableInfo } from "../result.js";
+import type { TypeTable } from "./type-table.js";
+
+export function variablesOf({ machine, world }: Interpreter, types: TypeTable): VariableInfo[] {
+  return machine.variables
+    .filter((variable) => variable !== machine.attacker)
+    .map(({ name, params, type, channel }) => ({
+      name,
+      args: params.map((param) => types.idOf(world.sort(param.type))),
+      type: types.idOf(world.sort(channel?.message ?? type)),
+      ...(channel && { channel: channel.kind }),
+    }));
+}
+
+export function argsOf({ args, argSorts }: Location): JsonValue[] {
+  return args.map((arg, i) => jsonOf(arg, argSorts[i]));
+}
+
+/** Every location of every `var`, and each channel location that holds a message. */
+export function assignmentsOf({ machine, layout }: Interpreter, state: State): Assignment[] {
+  return layout.locations.flatMap((location) => {
+    const { variable, sort } = location;
+    const value = valueIn(state, location);
+    if (variable === machine.attacker) return [];
+    if (variable.channel && (variable.channel.kind === "hostile" || itemsOf(value).isEmpty())) return [];
+    return [{ var: variable.name, args: argsOf(location), value: jsonOf(value, sort) }];
+  });
+}
+
+/** The `var` locations that differ. */
+export function changesOf({ machine, layout }: Interpreter, before: State, after: State): Change[] {
+  return layout.locations.flatMap((location) => {
+    const { variable, sort } = location;
+    const [from, to] = [valueIn(before, location), valueIn(after, location)];
+    if (variable.channel || variable === machine.attacker || equal(from, to)) return [];
+    return [{ var: variable.name, args: argsOf(location), from: jsonOf(from, sort), to: jsonOf(to, sort) }];
+  });
+}

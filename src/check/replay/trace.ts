@@ -1,0 +1,128 @@
+import type { Channel, Rule } from "../../asm/core/model.js";
+import type { State, Value } from "../../asm/core/value.js";
+import { equal } from "../../asm/interpret/collections.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { knownValues } from "../../asm/interpret/knowledge.js";
+import { valueIn } from "../../asm/interpret/layout.js";
+import type { Choice, FailedOutcome, StepOutcome, Transfer } from "../../asm/interpret/outcome.js";
+import { show } from "../../asm/interpret/show.js";
+import { jsonOf } from "../json.js";
+import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../result.js";
+import { argsOf, assignmentsOf, changesOf, variablesOf } from "./states.js";
+import type { TypeTable } from "./type-table.js";
+
+/** A run of a machine on the interpreter. Only its last step can have failed. */
+export interface Behaviour {
+  readonly initial: State;
+  /** What `init` sent. */
+  readonly sentAtStart: readonly Transfer[];
+  readonly steps: readonly (StepOutcome | FailedOutcome)[];
+}
+
+export function statesOf({ initial, steps }: Behaviour): State[] {
+  return [initial, ...steps.flatMap((step) => (step.kind === "step" ? [step.state] : []))];
+}
+
+export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: TypeTable): Trace {
+  const states = statesOf(behaviour);
+  const variables = variablesOf(interpreter, types);
+  const writer = new StepWriter(interpreter, types, behaviour.sentAtStart);
+  return {
+    initial: assignmentsOf(interpreter, behaviour.initial),
+    steps: behaviour.steps.map((outcome, i) => writer.step(states[i], outcome)),
+    variables,
+    types: types.types,
+    ...(interpreter.machine.attacker && { known: writer.known(behaviour.initial) }),
+  };
+}
+
+/** Writes the steps of one trace in order. */
+class StepWriter {
+  /** All that has been sent so far, which tells a forged message from a delivered one. */
+  private readonly history: Transfer[];
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly types: TypeTable,
+    sentAtStart: readonly Transfer[],
+  ) {
+    this.history = [...sentAtStart];
+  }
+
+  step(before: State, outcome: StepOutcome | FailedOutcome): Step {
+    const rule = outcome.rule as Rule;
+    const after = outcome.kind === "step" ? outcome.state : before;
+    const args = this.named(rule.params.map((local, i) => ({ local, value: outcome.args[i] })));
+    const choices = this.named(outcome.choices);
+    const received = outcome.received.map((transfer) => this.received(transfer));
+    this.history.push(...outcome.sent);
+    const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
+    const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
+    return {
+      rule: rule.name,
+      by: this.actor(rule, outcome.args, before),
+      args: args.values,
+      choices: choices.values,
+      received,
+      lost: outcome.lost.map((transfer) => this.message(transfer)),
+      sent: outcome.sent.map((transfer) => this.message(transfer)),
+      changes: changesOf(this.interpreter, before, after),
+      ...(learnt.length > 0 && { learnt }),
+      types: { args: args.types, choices: choices.types },
+      ...(outcome.kind === "failed" && { failed: true }),
+    };
+  }
+
+  known(state: State): TypedValue[] {
+    const { machine, layout } = this.interpreter;
+    if (machine.attacker === undefined) return [];
+    const location = layout.locate(machine.attacker, []);
+    return knownValues(valueIn(state, location), location.sort).map((term) => this.types.typed(term));
+  }
+
+  private actor({ by, params }: Rule, args: readonly Value[], state: State): string | null {
+    if (by === undefined) return null;
+    const { evaluator, world } = this.interpreter;
+    const value = attempt(() => evaluator.evaluate(by, this.interpreter.frame(state).bindAll(params, args)));
+    return value instanceof EvalError ? null : show(value, world.sort(by.type));
+  }
+
+  private named(bound: readonly Choice[]): {
+    values: Record<string, JsonValue>;
+    types: Record<string, TypeId>;
+  } {
+    const uses = new Map<string, number>();
+    const entries = bound
+      .filter(({ local }) => local.name !== "")
+      .map(({ local, value }): [string, TypedValue] => {
+        const use = (uses.get(local.name) ?? 0) + 1;
+        uses.set(local.name, use);
+        const typed = this.types.typed({ value, sort: this.interpreter.world.sort(local.type) });
+        return [use === 1 ? local.name : `${local.name}#${use}`, typed];
+      });
+    return {
+      values: Object.fromEntries(entries.map(([name, { value }]) => [name, value])),
+      types: Object.fromEntries(entries.map(([name, { type }]) => [name, type])),
+    };
+  }
+
+  private received(transfer: Transfer): Message {
+    const { variable } = transfer.location;
+    if (variable.channel?.kind !== "hostile") return this.message(transfer);
+    const genuine = this.history.some(
+      (sent) => sent.location.variable === variable && equal(sent.message, transfer.message),
+    );
+    return { ...this.message(transfer), ...(!genuine && { forged: true }) };
+  }
+
+  private message({ location, message, wire }: Transfer): Message {
+    const { name, channel } = location.variable;
+    return {
+      channel: name,
+      args: argsOf(location),
+      message: jsonOf(message, this.interpreter.world.sort((channel as Channel).message)),
+      ...(wire && { wire: this.types.typed(wire) }),
+    };
+  }
+}

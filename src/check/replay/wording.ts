@@ -1,0 +1,132 @@
+import type { BinaryOp, Expr } from "../../asm/core/expr.js";
+import type { Site } from "../../asm/interpret/frame.js";
+import { show, showCall } from "../../asm/interpret/show.js";
+import { type Evidence, isWritten, oneLine, writtenOperands } from "./evidence.js";
+
+type Binary = Extract<Expr, { kind: "binary" }>;
+
+const RELATIONS: Partial<Record<BinaryOp, string>> = {
+  "<": "less than",
+  "<=": "at most",
+  ">": "greater than",
+  ">=": "at least",
+  subset: "contained in",
+  prefix: "a prefix of",
+};
+
+const PRECEDENCE: Partial<Record<BinaryOp, number>> = {
+  "+": 1,
+  "-": 1,
+  "*": 2,
+  "/": 2,
+  "%": 2,
+  div: 2,
+  mod: 2,
+};
+
+/** Says in a sentence why a clause that blame does not look into has the value `truth`. */
+export class Wording {
+  private readonly is: string;
+
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly site: Site,
+    private readonly truth: boolean,
+    /** Whether the sentence is about the very clause that is shown; if not, it has to name its subject. */
+    private readonly alone: boolean,
+  ) {
+    this.is = truth ? "is" : "is not";
+  }
+
+  sentence(): string {
+    return this.specific() ?? this.membership() ?? `${oneLine(this.site.expr.span)} is ${this.truth}`;
+  }
+
+  private specific(): string | undefined {
+    const { expr } = this.site;
+    const { truth } = this;
+    switch (expr.kind) {
+      case "literal":
+        return `the condition is ${truth}`;
+      case "enabled":
+        return truth ? "some rule can still fire" : "no rule can fire";
+      case "derivable":
+        if (!isWritten(expr.term, expr)) return undefined;
+        return `the attacker ${truth ? "can" : "cannot"} derive ${this.value(expr.term)}`;
+      case "read":
+      case "call": {
+        const name = expr.kind === "read" ? expr.variable.name : expr.def.name;
+        const args = expr.args.map((arg) => this.value(arg));
+        return `${showCall(name, args)} is ${truth}`;
+      }
+      case "is": {
+        if (!isWritten(expr.subject, expr)) return undefined;
+        const pattern = /^[\s)]*is (?:not )?(.*)/.exec(this.textAfter(expr.subject))?.[1];
+        return pattern && `${this.value(expr.subject)} ${truth ? "matches" : "does not match"} ${pattern}`;
+      }
+      case "fold":
+        return isWritten(expr.body, expr) ? this.quantifier(expr) : undefined;
+      case "binary":
+        return isWritten(expr.left, expr) && isWritten(expr.right, expr) ? this.comparison(expr) : undefined;
+      default:
+        return undefined;
+    }
+  }
+
+  /** Goes by the text, because the core of `m in channel` differs with the kind of channel. */
+  private membership(): string | undefined {
+    for (const operand of writtenOperands(this.site.expr)) {
+      const found = /^[\s)]*(?:not )?in (.*)/.exec(this.textAfter(operand));
+      if (found) return `${this.value(operand)} ${this.is} in ${found[1]}`;
+    }
+    return undefined;
+  }
+
+  /** For a false `any` or a true `all`, where no one binding decides. */
+  private quantifier({ clauses, body }: Extract<Expr, { kind: "fold" }>): string {
+    const [first] = this.evidence.evaluator.bindings(clauses, this.site.frame);
+    const condition = oneLine(body.span);
+    if (first === undefined) return `there is no case in which to test ${condition}`;
+    return `${condition} is ${this.truth} in every case`;
+  }
+
+  private comparison({ op, left, right }: Binary): string | undefined {
+    const relation = RELATIONS[op];
+    if (relation === undefined && op !== "==" && op !== "!=") return undefined;
+    const [leftText, rightText] = [oneLine(left.span), oneLine(right.span)];
+    const [leftValue, rightValue] = [this.calculation(left), this.calculation(right)];
+    const named = !this.alone && leftText !== leftValue;
+    if (relation !== undefined) {
+      const verb = named
+        ? `${leftText} is ${leftValue}, ${this.truth ? "which is" : "not"}`
+        : `${leftValue} ${this.is}`;
+      return `${verb} ${relation} ${rightValue}`;
+    }
+    if (this.truth === (op === "==")) {
+      if (leftText === leftValue) return `${rightText} is ${leftValue}`;
+      if (rightText === rightValue) return `${leftText} is ${rightValue}`;
+      return `${leftText} and ${rightText} are both ${this.value(left)}`;
+    }
+    if (left.type.kind === "bool" && rightText !== rightValue) {
+      return `${leftText} is ${leftValue}, but ${rightText} is ${rightValue}`;
+    }
+    return named ? `${leftText} is ${leftValue}, not ${rightValue}` : `${leftValue} is not ${rightValue}`;
+  }
+
+  /** A value, but arithmetic as its operands' values: `3 + 0 + 0`. */
+  private calculation(expr: Expr, outer = 0): string {
+    const level = expr.kind === "binary" ? PRECEDENCE[expr.op] : undefined;
+    if (expr.kind !== "binary" || level === undefined) return this.value(expr);
+    const text = `${this.calculation(expr.left, level)} ${expr.op} ${this.calculation(expr.right, level + 1)}`;
+    return level < outer ? `(${text})` : text;
+  }
+
+  private value(expr: Expr): string {
+    const fact = this.evidence.factOf({ expr, frame: this.site.frame });
+    return fact === undefined ? oneLine(expr.span) : show(fact.value, fact.sort);
+  }
+
+  private textAfter(part: Expr): string {
+    return oneLine({ ...this.site.expr.span, start: part.span.end });
+  }
+}
