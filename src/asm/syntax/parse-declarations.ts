@@ -1,0 +1,122 @@
+import { type Cursor, HEAD, LINE } from "./cursor.js";
+import { parseNested } from "./parse-operators.js";
+import { expectDefinition, parseBraced } from "./parse-primary.js";
+import { parseBlock } from "./parse-statements.js";
+import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
+import { fail } from "./report.js";
+import type { Declaration, DeclarationBody, Term } from "./tree.js";
+
+/** The declarations that may stand in a file as well as in a machine. */
+export const SHARED_KEYWORDS = ["param", "const", "type", "def"] as const;
+
+export const MEMBER_KEYWORDS = [
+  ...SHARED_KEYWORDS,
+  ...(["var", "channel", "rule", "proc", "init", "knows"] as const),
+  ...(["bound", "invariant", "step", "reachable", "refinement"] as const),
+];
+
+/** Parses the declaration that starts here, if one does. */
+export function parseDeclaration(cursor: Cursor): Declaration | undefined {
+  const { doc } = cursor.peek();
+  const override = cursor.accept("override");
+  if (cursor.atAny(["temporal", "secret", "agreement"])) {
+    fail("unsupported", cursor.peek().span, `'${cursor.peek().text}' properties are not supported yet`, {
+      help: "the kinds of property are invariant, step, reachable and refinement",
+    });
+  }
+  const kind = MEMBER_KEYWORDS.find((keyword) => cursor.at(keyword));
+  if (!kind) return undefined;
+  cursor.startDeclaration();
+  const { text, span } = cursor.next();
+  const name = kind === "init" ? { text, span } : cursor.name(`a name for this ${kind}`);
+  return { name, doc, override, ...parseDeclarationBody(cursor, kind) };
+}
+
+function parseDeclarationBody(cursor: Cursor, kind: Declaration["kind"]): DeclarationBody {
+  switch (kind) {
+    case "param":
+    case "const": {
+      const type = parseAnnotation(cursor);
+      expectDefinition(cursor, `a ${kind} needs a value`);
+      return { kind, type, value: parseNested(cursor, LINE) };
+    }
+    case "type":
+      expectDefinition(cursor);
+      return { kind, ...parseTypeBody(cursor) };
+    case "def": {
+      const params = parseParameters(cursor, true);
+      const type = parseAnnotation(cursor);
+      if (cursor.at("{")) return { kind, params, type, body: parseBraced(cursor) };
+      expectDefinition(cursor);
+      return { kind, params, type, body: parseNested(cursor, LINE) };
+    }
+    case "var": {
+      const params = parseParameters(cursor, false);
+      const type = parseAnnotation(cursor);
+      const enumHelp = "declare the union first, as in 'type Status = idle | busy'";
+      expectDefinition(cursor, cursor.at("|") ? enumHelp : "a var needs an initial value");
+      return { kind, params, type, initial: parseNested(cursor, LINE) };
+    }
+    case "channel":
+      return parseChannel(cursor);
+    case "rule": {
+      const params = parseParameters(cursor, true);
+      const by = cursor.accept("by") ? parseNested(cursor, HEAD) : undefined;
+      return { kind, params, by, body: parseBlock(cursor) };
+    }
+    case "proc":
+      return { kind, params: parseParameters(cursor, true), body: parseBlock(cursor) };
+    case "init":
+      return { kind, body: parseBlock(cursor) };
+    case "refinement":
+      return parseRefinement(cursor);
+    default: {
+      cursor.expect(":", `write '${kind} Name: ${kind === "knows" ? "terms" : "condition"}'`);
+      const term = parseNested(cursor, LINE);
+      return kind === "knows" ? { kind, terms: term } : { kind, condition: term };
+    }
+  }
+}
+
+function parseAnnotation(cursor: Cursor): Term | undefined {
+  return cursor.accept(":") ? parseType(cursor) : undefined;
+}
+
+function parseChannel(cursor: Cursor): DeclarationBody {
+  const params = parseParameters(cursor, false);
+  cursor.expect(":", "write 'channel name: Queue<Message, capacity>'");
+  let channel: DeclarationBody = { kind: "channel", params, type: parseType(cursor) };
+  while (cursor.atAny(["lossy", "duplicating"])) {
+    const { text, span } = cursor.next();
+    channel = text === "lossy" ? { ...channel, lossy: span } : { ...channel, duplicating: span };
+    cursor.accept(",");
+  }
+  if (cursor.at("="))
+    cursor.unexpected("the end of the line", "a channel starts empty; 'init' may send on it");
+  if (!cursor.accept("via")) return channel;
+  const message = cursor.name("a name for the message");
+  cursor.expect("=>", "write 'via m => enc(key, m)'");
+  return { ...channel, via: { message, term: parseNested(cursor, LINE) } };
+}
+
+function parseRefinement(cursor: Cursor): DeclarationBody {
+  const help = "write 'refinement Name: backward to Machine { ... } finally condition'";
+  cursor.expect(":", help);
+  if (cursor.at("forward")) {
+    fail("unsupported", cursor.peek().span, "forward simulation is not supported yet", { help });
+  }
+  cursor.expect("backward", help);
+  cursor.expect("to", help);
+  const abstract = parsePath(cursor, "the name of a machine");
+  const relation = cursor.accept("using") ? cursor.name("the name of a refinement") : parseBlock(cursor);
+  const final = cursor.accept("finally") ? parseNested(cursor, LINE) : undefined;
+  return { kind: "refinement", abstract, relation, finally: final };
+}
+
+/** A name, possibly behind the aliases of imports. */
+export function parsePath(cursor: Cursor, what: string): Term {
+  let path: Term = { kind: "name", ...cursor.name(what) };
+  while (cursor.accept("."))
+    path = { kind: "member", target: path, name: cursor.name(), span: cursor.since(path) };
+  return path;
+}

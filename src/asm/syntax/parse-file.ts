@@ -1,0 +1,129 @@
+import type { Figure } from "../core/model.js";
+import type { Source } from "../core/source.js";
+import { BRACKETS, Cursor } from "./cursor.js";
+import { tokenise } from "./lexer.js";
+import { MEMBER_KEYWORDS, parseDeclaration, parsePath, SHARED_KEYWORDS } from "./parse-declarations.js";
+import { parseNested } from "./parse-operators.js";
+import { expectDefinition } from "./parse-primary.js";
+import { fail, type Report } from "./report.js";
+import { didYouMean } from "./suggest.js";
+import type { Declaration, ExpectSyntax, FileSyntax, Import, MachineSyntax, Name, Term } from "./tree.js";
+
+const FILE_KEYWORDS = [...SHARED_KEYWORDS, "machine", "import", "check", "expect"];
+
+/** The tree of a file. It lacks the parts that have errors, which go to `report`. */
+export function parseFile(source: Source, report: Report): FileSyntax {
+  const file: FileSyntax = { imports: [], declarations: [], machines: [], checks: [], expects: [] };
+  report.attempt(() => {
+    const cursor = new Cursor(tokenise(source, report), report);
+    do cursor.lines(() => parseItem(cursor, file));
+    while (
+      // Only recovery from an error can leave a closing brace over.
+      cursor.accept("}")
+    );
+  });
+  return file;
+}
+
+function parseItem(cursor: Cursor, file: FileSyntax): void {
+  const first = cursor.peek();
+  cursor.startDeclaration();
+  if (cursor.accept("import")) {
+    file.imports.push(parseImport(cursor));
+  } else if (cursor.at("machine")) {
+    file.machines.push(parseMachine(cursor));
+  } else if (cursor.accept("check")) {
+    do file.checks.push(parsePath(cursor, "the name of a machine"));
+    while (
+      cursor.accept(",") &&
+      !(cursor.atItemEnd() && cursor.atAny([...FILE_KEYWORDS, ";"])) &&
+      cursor.atName()
+    );
+  } else if (cursor.at("expect")) {
+    file.expects.push(parseExpect(cursor));
+  } else if (cursor.atAny([...MEMBER_KEYWORDS, "override", "drop"]) && !cursor.atAny(SHARED_KEYWORDS)) {
+    fail("misplaced", first.span, `'${first.text}' belongs inside a machine`, {
+      help: "put it in 'machine Name { ... }'",
+    });
+  } else {
+    const help = didYouMean(first.text, FILE_KEYWORDS) ?? `a file holds: ${FILE_KEYWORDS.join(", ")}`;
+    file.declarations.push(parseDeclaration(cursor) ?? cursor.cannotStart("a declaration", help));
+  }
+}
+
+function parseImport(cursor: Cursor): Import {
+  if (cursor.peek().kind !== "string")
+    cursor.unexpected("a path in quotes", `write 'import "./other.mcheck"'`);
+  const { text, span } = cursor.next();
+  return { path: { text, span }, alias: cursor.accept("as") ? cursor.name() : undefined };
+}
+
+function parseMachine(cursor: Cursor): MachineSyntax {
+  const { doc } = cursor.next();
+  const name = cursor.name("a name for this machine");
+  const parent = cursor.accept("extends") ? parsePath(cursor, "the name of a machine") : undefined;
+  const members: Declaration[] = [];
+  const drops: Name[] = [];
+  cursor.expect("{");
+  cursor.lines(() => {
+    if (cursor.accept("drop")) {
+      do drops.push(cursor.name("the name of a member"));
+      while (cursor.accept(","));
+    } else {
+      members.push(parseDeclaration(cursor) ?? failMember(cursor));
+    }
+  });
+  cursor.expect("}");
+  return { name, doc, parent, members, drops };
+}
+
+function failMember(cursor: Cursor): never {
+  const { text, span } = cursor.peek();
+  if (cursor.atAny(FILE_KEYWORDS)) fail("misplaced", span, `'${text}' belongs outside a machine`);
+  const keywords = [...MEMBER_KEYWORDS, "override", "drop"];
+  cursor.cannotStart(
+    "a member",
+    didYouMean(text, keywords) ?? `a machine holds: ${MEMBER_KEYWORDS.join(", ")}`,
+  );
+}
+
+function parseExpect(cursor: Cursor): ExpectSyntax {
+  const first = cursor.next();
+  let machine = parsePath(cursor, "the name of a machine");
+  let settings: ExpectSyntax["settings"] = [];
+  let property: Name | undefined;
+  if (cursor.accept("(")) {
+    settings = cursor.list(")", () => parseSetting(cursor));
+    if (cursor.accept(".")) property = cursor.name("the name of a property");
+  } else if (machine.kind === "member" && !cursor.at("has")) {
+    property = machine.name;
+    machine = machine.target;
+  }
+  const claim = parseClaim(cursor, property);
+  const depth = cursor.accept("within") ? parseFigure(cursor, "step").value : undefined;
+  return { machine, settings, claim, depth, span: cursor.since(first) };
+}
+
+function parseSetting(cursor: Cursor): { param: Term; value: Term } {
+  const param = parsePath(cursor, "the name of a param");
+  expectDefinition(cursor);
+  return { param, value: parseNested(cursor, BRACKETS) };
+}
+
+function parseClaim(cursor: Cursor, property: Name | undefined): ExpectSyntax["claim"] {
+  if (!property) {
+    cursor.expect("has", "write 'expect Machine has N states', or 'expect Machine.Property holds'");
+    return { kind: "states", states: parseFigure(cursor, "state") };
+  }
+  if (!cursor.atAny(["holds", "violated"])) cursor.unexpected("'holds' or 'violated'");
+  const kind = cursor.next().text === "holds" ? "holds" : "violated";
+  return { kind, property, steps: cursor.accept("in") ? parseFigure(cursor, "step") : undefined };
+}
+
+function parseFigure(cursor: Cursor, unit: string): Figure {
+  if (cursor.peek().kind !== "number") cursor.unexpected(`the number of ${unit}s`);
+  const { text, span } = cursor.next();
+  if (!cursor.accept(unit))
+    cursor.expect(`${unit}s`, cursor.at(",") ? "group digits with '_': 61_319" : undefined);
+  return { value: Number(text), span };
+}

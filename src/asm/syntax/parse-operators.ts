@@ -1,0 +1,164 @@
+import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
+import { parseArguments, parsePrimary, parseRecord } from "./parse-primary.js";
+import { fail } from "./report.js";
+import type { Operator, Term } from "./tree.js";
+
+/** How tightly operators bind, loosest first. */
+export const Level = {
+  iff: 1,
+  implies: 2,
+  or: 3,
+  and: 4,
+  compare: 5,
+  range: 6,
+  sum: 7,
+  product: 8,
+  prefix: 9,
+};
+
+const LEVELS = new Map<string, number>([
+  ["iff", Level.iff],
+  ["implies", Level.implies],
+  ["or", Level.or],
+  ["and", Level.and],
+  ...["==", "!=", "<", "<=", ">", ">=", "in", "not in", "is", "="].map((op) => [op, Level.compare] as const),
+  ["..", Level.range],
+  ...["+", "-"].map((op) => [op, Level.sum] as const),
+  ...["*", "/", "%", "div", "mod"].map((op) => [op, Level.product] as const),
+]);
+
+/** An expression whose operators all bind at least as tightly as `least`. */
+export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): Term {
+  const first = cursor.peek();
+  let left = parsePrefixed(cursor, mode);
+  let previous = 0;
+  while (cursor.continues(mode) && cursor.peek().kind !== "string") {
+    const op = cursor.at("not") && cursor.at("in", 1) ? "not in" : cursor.peek().text;
+    const level = LEVELS.get(op) ?? 0;
+    if (level < least) break;
+    if (level === previous && level === Level.compare) {
+      fail("syntax", cursor.peek().span, "comparisons cannot be chained", {
+        help: "write 'a < b and b < c', or add parentheses",
+      });
+    }
+    previous = level;
+    cursor.countOperator();
+    if (op === "=") cursor.slip("==", "'==' compares; '=' only defines a name");
+    else cursor.next();
+    if (op === "not in") cursor.next();
+
+    if (op === "is") {
+      const negated = cursor.accept("not");
+      const pattern = parsePattern(cursor, mode, Level.range);
+      left = { kind: "is", subject: left, pattern, span: cursor.since(first) };
+      if (negated) left = { kind: "not", operand: left, span: left.span };
+    } else if (op === "..") {
+      const high = cursor.at("]") ? undefined : parseExpression(cursor, mode, Level.sum);
+      left = { kind: "range", low: left, high, span: cursor.since(first) };
+    } else {
+      const right =
+        op === "implies" ? parseNested(cursor, mode, level) : parseExpression(cursor, mode, level + 1);
+      left = {
+        kind: "binary",
+        op: op === "=" ? "==" : (op as Operator),
+        left,
+        right,
+        span: cursor.since(first),
+      };
+    }
+  }
+  return left;
+}
+
+/** An expression that counts towards the limit on nesting. */
+export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): Term {
+  cursor.enter();
+  const term = parseExpression(cursor, mode, least);
+  cursor.leave();
+  return term;
+}
+
+/** An expression, or several with `|` between them. Only the checker knows whether a pattern may stand here. */
+export function parsePattern(cursor: Cursor, mode: Mode, least = Level.iff): Term {
+  const first = cursor.peek();
+  const options: Term[] = [];
+  cursor.enter();
+  do options.push(parseExpression(cursor, mode, least));
+  while (cursor.accept("|"));
+  cursor.leave();
+  return options.length === 1 ? options[0] : { kind: "either", options, span: cursor.since(first) };
+}
+
+function parsePrefixed(cursor: Cursor, mode: Mode): Term {
+  const first = cursor.peek();
+  if (cursor.atAny(["not", "!"])) {
+    if (cursor.at("!")) cursor.slip("not", "'not' negates; '!' after a value unwraps an optional");
+    else cursor.next();
+    const operand = parseNested(cursor, mode, Level.compare);
+    return { kind: "not", operand, span: cursor.since(first) };
+  }
+  if (cursor.accept("-")) {
+    const operand = parseNested(cursor, mode, Level.prefix);
+    return { kind: "negate", operand, span: cursor.since(first) };
+  }
+  return parsePostfixed(cursor, mode);
+}
+
+/** A primary with its calls, fields, indices, `!`s and `?`s. */
+export function parsePostfixed(cursor: Cursor, mode: Mode): Term {
+  const first = cursor.peek();
+  let term = parsePrimary(cursor, mode);
+  for (let levels = 0; ; levels++) {
+    const named = term.kind === "name" || term.kind === "member";
+    if (named && cursor.atInLine("(")) {
+      const args = parseArguments(cursor);
+      term = { kind: "call", callee: term, args, span: cursor.since(first) };
+    } else if (named && startsRecord(cursor, mode)) {
+      term = parseRecord(cursor, term);
+    } else if (cursor.atInLine("[")) {
+      const index = parseIndex(cursor);
+      term = { kind: "index", target: term, index, span: cursor.since(first) };
+    } else if (cursor.continues(mode) && cursor.accept(".")) {
+      if (cursor.peek().kind !== "word" && cursor.peek().kind !== "number") cursor.unexpected("a field");
+      const { text, span } = cursor.next();
+      if (term.kind === "literal") fail("bad-number", cursor.since(first), "there are only whole numbers");
+      term = { kind: "member", target: term, name: { text, span }, span: cursor.since(first) };
+    } else if (cursor.atInLine("!") || (cursor.atInLine("?") && touchesLast(cursor))) {
+      const kind = cursor.next().text === "!" ? "unwrap" : "optional";
+      term = { kind, operand: term, span: cursor.since(first) };
+    } else {
+      cursor.leave(Math.max(0, levels - 1));
+      return term;
+    }
+    if (levels > 0) cursor.enter();
+  }
+}
+
+export function touchesLast(cursor: Cursor, ahead = 0): boolean {
+  return cursor.peek(ahead).span.start === cursor.peek(ahead - 1).span.end;
+}
+
+function parseIndex(cursor: Cursor): Term {
+  cursor.expect("[");
+  const first = cursor.peek();
+  const fromStart = cursor.accept("..");
+  const index = parseNested(cursor, BRACKETS);
+  const span = cursor.since(first);
+  cursor.expect("]");
+  return fromStart ? { kind: "range", high: index, span } : index;
+}
+
+function startsRecord(cursor: Cursor, mode: Mode): boolean {
+  if (!cursor.atInLine("{")) return false;
+  if (!mode.before) return true;
+  const certain = cursor.atAny(["...", ".."], 1) || (cursor.atName(1) && cursor.atAny([":", ","], 2));
+  if (certain && mode.before === "head") {
+    cursor.report.error({
+      code: "record-in-head",
+      message: "a record literal needs parentheses here, where a brace would open a block",
+      span: cursor.peek(-1).span,
+      help: `write '(${cursor.peek(-1).text} { ... })'`,
+    });
+  }
+  return certain;
+}

@@ -1,0 +1,244 @@
+import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
+import { Level, parseNested, parsePattern, touchesLast } from "./parse-operators.js";
+import { parseType } from "./parse-types.js";
+import { fail } from "./report.js";
+import type { Binding, Case, Entry, Qualifier, Term } from "./tree.js";
+
+/** The types that take arguments, and so make `<` a bracket in an expression. */
+const GENERICS = ["Set", "Seq", "Bag", "Map", "Enc"];
+
+/** Contextual keywords that can follow an expression. */
+const FOLLOWERS = ["is", "div", "mod", "on", "with"];
+
+export function parsePrimary(cursor: Cursor, mode: Mode): Term {
+  const first = cursor.peek();
+  const { span } = first;
+  if (first.kind === "number") return { kind: "literal", value: Number(cursor.next().text), span };
+  if (cursor.atAny(["true", "false"])) return { kind: "literal", value: cursor.next().text === "true", span };
+  if (cursor.at("(")) return parseParenthesised(cursor);
+  if (cursor.at("[")) return parseList(cursor);
+  if (cursor.at("{")) return cursor.at("let", 1) ? parseBraced(cursor) : parseBraces(cursor);
+  if (cursor.at("if")) return parseIf(cursor, mode);
+  if (cursor.accept("_")) return { kind: "wildcard", span };
+  if (cursor.accept("?")) return { kind: "binder", name: cursor.name(), span: cursor.since(first) };
+  if (cursor.at("let")) {
+    const binding = parseBinding(cursor, mode);
+    if (!cursor.accept(";") && !cursor.peek().startsLine) cursor.unexpected("';'", "write '(let x = a; b)'");
+    return { kind: "let", binding, body: parseNested(cursor, mode), span: cursor.since(first) };
+  }
+  if (startsMatch(cursor)) {
+    const match = parseMatch(cursor, () => parseNested(cursor, LINE));
+    return { kind: "match", ...match, span: cursor.since(first) };
+  }
+  if (cursor.atAny(GENERICS) && cursor.at("<", 1) && touchesLast(cursor, 1)) return parseType(cursor);
+  if (cursor.atAny(["forall", "exists"]) && cursor.atName(1) && cursor.atInLine("in", 2)) {
+    const fold = first.text === "forall" ? "all" : "any";
+    fail("syntax", span, `'${first.text}' is not an expression`, {
+      help: `write '${fold}(condition for x in S)'`,
+    });
+  }
+  if (!cursor.atName()) {
+    const help =
+      first.kind === "string" ? "there are no strings; declare an enum, as in 'type T = a | b'" : undefined;
+    cursor.unexpected("an expression", help);
+  }
+  return { kind: "name", ...cursor.name() };
+}
+
+/** `match` is also a usable name, so `match(x)` and `match - 1` are told from the keyword by the arms. */
+export function startsMatch(cursor: Cursor): boolean {
+  if (!cursor.at("match") || cursor.peek(1).startsLine) return false;
+  if (cursor.peek(1).kind === "number" || (cursor.atName(1) && !cursor.atAny(FOLLOWERS, 1))) return true;
+  if (!cursor.atAny(["(", "[", "{", "-", "not", "if", "true", "false", ...FOLLOWERS], 1)) return false;
+  let ahead = cursor.after(1);
+  while (!cursor.at("{", ahead)) {
+    if (cursor.atItemEnd(ahead) || cursor.atAny([")", "]", ",", "match"], ahead)) return false;
+    ahead = cursor.after(ahead);
+  }
+  const end = cursor.after(ahead);
+  for (let inside = ahead + 1; inside < end; inside = cursor.after(inside)) {
+    if (cursor.at("=>", inside)) return true;
+  }
+  return false;
+}
+
+export function parseMatch<Body>(cursor: Cursor, body: () => Body): { subject: Term; arms: Case<Body>[] } {
+  cursor.expect("match");
+  const subject = parseNested(cursor, HEAD);
+  cursor.expect("{");
+  const arm = (): Case<Body> => {
+    cursor.accept("|");
+    const pattern = parsePattern(cursor, LINE, Level.range);
+    cursor.expect("=>", cursor.at("if") ? "an arm has no guard; put the 'if' after '=>'" : undefined);
+    return { pattern, body: body() };
+  };
+  const arms = cursor.lines(arm, [";", ","]);
+  cursor.expect("}");
+  return { subject, arms };
+}
+
+export function parseBinding(cursor: Cursor, mode: Mode): Binding {
+  cursor.expect("let");
+  const pattern = parsePattern(cursor, mode, Level.range);
+  const type = cursor.accept(":") ? parseType(cursor) : undefined;
+  expectDefinition(cursor);
+  return { pattern, type, value: parseNested(cursor, mode) };
+}
+
+/** Takes the `=` of a definition. */
+export function expectDefinition(cursor: Cursor, help?: string): void {
+  if (cursor.atAny([":=", "=="])) cursor.slip("=", "a name is defined with '='");
+  else cursor.expect("=", help);
+}
+
+/** `x in S, y in T`; `x: T` is another way to write `x in T`. */
+export function parseGenerators(cursor: Cursor, mode: Mode): Qualifier[] {
+  const generators: Qualifier[] = [];
+  do {
+    cursor.countOperator();
+    const pattern = parsePattern(cursor, mode, Level.range);
+    const typed = cursor.accept(":");
+    if (!typed) cursor.expect("in");
+    generators.push({ kind: "for", pattern, domain: typed ? parseType(cursor) : parseNested(cursor, mode) });
+  } while (startsGenerator(cursor) && cursor.accept(","));
+  return generators;
+}
+
+/** Whether a comma leads to another `pattern in`, rather than ending a list item or a match arm. */
+function startsGenerator(cursor: Cursor): boolean {
+  if (!cursor.at(",")) return false;
+  let ahead = 1;
+  while (
+    !cursor.atAny(["in", ":", "=>", ",", ";", ")", "]", "}"], ahead) &&
+    cursor.peek(ahead).kind !== "end"
+  ) {
+    ahead = cursor.after(ahead);
+  }
+  return cursor.atAny(["in", ":"], ahead);
+}
+
+/** An expression in the braces of a block, as in `{ let x = a; b }`. */
+export function parseBraced(cursor: Cursor): Term {
+  cursor.expect("{");
+  const term = parseNested(cursor, LINE);
+  cursor.expect("}");
+  return term;
+}
+
+function parseIf(cursor: Cursor, mode: Mode): Term {
+  const branch = (): Term => (cursor.accept("then") ? parseNested(cursor, mode) : parseBraced(cursor));
+  const parts = [];
+  let braced: boolean;
+  do {
+    cursor.countOperator();
+    const first = cursor.next();
+    const condition = parseNested(cursor, { ...mode, before: "test" });
+    braced = cursor.at("{");
+    if (!braced && !cursor.at("then")) cursor.unexpected("'then'");
+    parts.push({ first, condition, body: branch() });
+    cursor.expect("else", "an 'if' that gives a value needs both branches");
+  } while (cursor.at("if"));
+  const otherwise = braced ? parseBraced(cursor) : parseNested(cursor, mode);
+  const branches = parts.map(({ first, condition, body }) => ({
+    condition,
+    body,
+    span: cursor.since(first),
+  }));
+  return { kind: "if", branches, otherwise, span: branches[0].span };
+}
+
+/** The arguments of a call; a comprehension among them needs no parentheses of its own. */
+export function parseArguments(cursor: Cursor): Term[] {
+  cursor.expect("(");
+  return cursor.list(")", (): Term => {
+    const first = cursor.peek();
+    const body = parsePattern(cursor, BRACKETS);
+    if (!cursor.at("for")) return body;
+    return {
+      kind: "comprehension",
+      bracket: "(",
+      body,
+      clauses: parseClauses(cursor),
+      span: cursor.since(first),
+    };
+  });
+}
+
+function parseClauses(cursor: Cursor): Qualifier[] {
+  const clauses: Qualifier[] = [];
+  for (;;) {
+    if (cursor.accept("for")) {
+      clauses.push(...parseGenerators(cursor, BRACKETS));
+    } else if (cursor.accept("if") || cursor.accept("with")) {
+      clauses.push({ kind: "filter", condition: parseNested(cursor, BRACKETS) });
+    } else if (cursor.at("let")) {
+      clauses.push({ kind: "let", binding: parseBinding(cursor, BRACKETS) });
+    } else {
+      return clauses;
+    }
+  }
+}
+
+function parseParenthesised(cursor: Cursor): Term {
+  const first = cursor.peek();
+  const items = parseArguments(cursor);
+  if (items.length === 0)
+    fail("syntax", cursor.since(first), "expected an expression between the parentheses");
+  return items.length === 1 ? items[0] : { kind: "tuple", items, span: cursor.since(first) };
+}
+
+function parseList(cursor: Cursor): Term {
+  const first = cursor.next();
+  if (cursor.accept("]")) return { kind: "list", items: [], span: cursor.since(first) };
+  const body = parsePattern(cursor, BRACKETS);
+  if (cursor.at("for")) {
+    const clauses = parseClauses(cursor);
+    cursor.accept(",");
+    cursor.expect("]");
+    return { kind: "comprehension", bracket: "[", body, clauses, span: cursor.since(first) };
+  }
+  cursor.endListItem("]");
+  const items = [body, ...cursor.list("]", () => parsePattern(cursor, BRACKETS))];
+  return { kind: "list", items, span: cursor.since(first) };
+}
+
+function parseBraces(cursor: Cursor): Term {
+  const first = cursor.next();
+  if (cursor.accept("}")) return { kind: "braces", entries: [], span: cursor.since(first) };
+  const entry = parseEntry(cursor);
+  if (cursor.at("for") && (entry.kind === "item" || entry.kind === "pair")) {
+    const key = entry.kind === "pair" ? entry.key : undefined;
+    const clauses = parseClauses(cursor);
+    cursor.accept(",");
+    cursor.expect("}");
+    return {
+      kind: "comprehension",
+      bracket: "{",
+      key,
+      body: entry.value,
+      clauses,
+      span: cursor.since(first),
+    };
+  }
+  cursor.endListItem("}");
+  const entries = [entry, ...cursor.list("}", () => parseEntry(cursor))];
+  return { kind: "braces", entries, span: cursor.since(first) };
+}
+
+export function parseRecord(cursor: Cursor, type: Term): Term {
+  cursor.expect("{");
+  const entries = cursor.list("}", () => parseEntry(cursor));
+  return { kind: "braces", type, entries, span: cursor.since(type) };
+}
+
+function parseEntry(cursor: Cursor): Entry {
+  if (cursor.atAny(["...", ".."])) {
+    const { span } = cursor.next();
+    return cursor.atAny([",", "}"])
+      ? { kind: "rest", span }
+      : { kind: "spread", value: parseNested(cursor, BRACKETS) };
+  }
+  const key = parsePattern(cursor, BRACKETS);
+  if (!cursor.accept(":")) return { kind: "item", value: key };
+  return { kind: "pair", key, value: parsePattern(cursor, BRACKETS) };
+}

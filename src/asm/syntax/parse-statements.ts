@@ -1,0 +1,157 @@
+import { type Cursor, HEAD, LINE } from "./cursor.js";
+import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
+import { parseBinding, parseGenerators, parseMatch, startsMatch } from "./parse-primary.js";
+import { fail } from "./report.js";
+import { didYouMean } from "./suggest.js";
+import type { Body, Qualifier, Statement } from "./tree.js";
+
+const UPDATES = [":=", "+=", "-="] as const;
+const KEYWORDS = "let require assert choose if match forall seq par send receive skip".split(" ");
+
+const FOREIGN_STATEMENTS = new Map([
+  ["for", "to run a block for each member, write 'forall x in S { ... }'"],
+  ["while", "there are no loops: a rule fires again for as long as its 'require's hold"],
+  ["var", "declare a var in the machine, outside its rules; for a local name, write 'let'"],
+  ["const", "for a local name, write 'let'"],
+  ["return", "a rule or proc returns nothing; for a value, write a def"],
+]);
+
+export function parseBlock(cursor: Cursor): Body {
+  cursor.expect("{");
+  const body = cursor.lines(() => parseStatement(cursor));
+  cursor.expect("}");
+  return body;
+}
+
+function parseStatement(cursor: Cursor): Statement {
+  cursor.enter();
+  const statement = startsUpdate(cursor) ? parseUpdate(cursor) : parseCommand(cursor);
+  cursor.leave();
+  return statement;
+}
+
+/** Looks past the target, since a var may have a keyword's name, as in `seq(p) += 1`. */
+function startsUpdate(cursor: Cursor): boolean {
+  if (!cursor.atName()) return false;
+  let ahead = 1;
+  for (;;) {
+    if (cursor.atInLine(".", ahead)) ahead += 2;
+    else if (["(", "[", "!"].some((text) => cursor.atInLine(text, ahead))) ahead = cursor.after(ahead);
+    else break;
+  }
+  if (cursor.atAny(["=", "=="], ahead)) return ahead === 1 || !cursor.atAny(KEYWORDS);
+  return cursor.atAny(UPDATES, ahead);
+}
+
+function parseUpdate(cursor: Cursor): Statement {
+  const target = parsePostfixed(cursor, LINE);
+  const op = UPDATES.find((text) => cursor.accept(text));
+  if (!op) cursor.slip(":=", "':=' updates a var; 'let' names a value, and 'require' tests a condition");
+  return {
+    kind: "update",
+    target,
+    op: op ?? ":=",
+    value: parseNested(cursor, LINE),
+    span: cursor.since(target),
+  };
+}
+
+function parseCommand(cursor: Cursor): Statement {
+  const first = cursor.peek();
+  if (cursor.at("let"))
+    return { kind: "let", binding: parseBinding(cursor, LINE), span: cursor.since(first) };
+  if (cursor.at("if")) return parseIf(cursor);
+  if (cursor.at("{")) return { kind: "par", body: parseBlock(cursor), span: cursor.since(first) };
+  if (cursor.atAny(["seq", "par"]) && cursor.at("{", 1)) {
+    const kind = cursor.next().text === "seq" ? "seq" : "par";
+    return { kind, body: parseBlock(cursor), span: cursor.since(first) };
+  }
+  if (cursor.atAny(["require", "assert"])) {
+    const kind = cursor.next().text === "require" ? "require" : "assert";
+    return { kind, condition: parseNested(cursor, LINE), span: cursor.since(first) };
+  }
+  if (startsMatch(cursor)) {
+    return { kind: "match", ...parseMatch(cursor, () => parseArmBody(cursor)), span: cursor.since(first) };
+  }
+  if (cursor.at("skip") && !cursor.atInLine("(", 1)) return { kind: "skip", span: cursor.next().span };
+
+  const end = cursor.atInLine("(", 1) ? cursor.after(1) : 1;
+  if (cursor.atName() && (cursor.atItemEnd(end) || cursor.at(",", end))) {
+    return { kind: "call", call: parsePostfixed(cursor, LINE), span: cursor.since(first) };
+  }
+  if (cursor.at("choose")) return parseChoose(cursor);
+  if (cursor.accept("forall")) {
+    const clauses = parseHead(cursor);
+    return { kind: "forall", clauses, body: parseBlock(cursor), span: cursor.since(first) };
+  }
+  if (cursor.accept("send")) {
+    const message = parseNested(cursor, LINE);
+    cursor.expect("on", "write 'send message on channel'");
+    return { kind: "send", message, channel: parsePostfixed(cursor, LINE), span: cursor.since(first) };
+  }
+  if (cursor.accept("receive")) {
+    const pattern = parsePattern(cursor, LINE, Level.range);
+    cursor.expect("on", "write 'receive pattern on channel'");
+    return { kind: "receive", pattern, channel: parsePostfixed(cursor, LINE), span: cursor.since(first) };
+  }
+  const help = FOREIGN_STATEMENTS.get(first.text) ?? didYouMean(first.text, KEYWORDS);
+  if (help || !cursor.atName()) cursor.cannotStart("a statement", help);
+  // Parsing it as an expression finds the real mistake, if it lies in the brackets of a call.
+  const { span } = parseNested(cursor, LINE);
+  if (cursor.peek().kind === "invalid") cursor.unexpected("':='");
+  return fail("syntax", span, "expected a statement, found an expression", {
+    help: "update a var with ':=', or test a condition with 'require'",
+  });
+}
+
+function parseArmBody(cursor: Cursor): Body {
+  return cursor.at("{") ? parseBlock(cursor) : [parseStatement(cursor)];
+}
+
+function parseIf(cursor: Cursor): Statement {
+  const parts = [];
+  let otherwise: Body = [];
+  for (;;) {
+    cursor.countOperator();
+    const first = cursor.next();
+    const condition = parseNested(cursor, HEAD);
+    if (!cursor.at("{")) cursor.unexpected("'{'", "in a rule, write 'if condition { ... } else { ... }'");
+    parts.push({ first, condition, body: parseBlock(cursor) });
+    if (!cursor.accept("else")) break;
+    if (cursor.at("if")) continue;
+    otherwise = parseElse(cursor);
+    break;
+  }
+  const branches = parts.map(({ first, condition, body }) => ({
+    condition,
+    body,
+    span: cursor.since(first),
+  }));
+  return { kind: "if", branches, otherwise, span: branches[0].span };
+}
+
+function parseElse(cursor: Cursor): Body {
+  return cursor.atAny(["if", "choose", "match"]) ? [parseStatement(cursor)] : parseBlock(cursor);
+}
+
+function parseChoose(cursor: Cursor): Statement {
+  const first = cursor.next();
+  const clauses = parseHead(cursor);
+  const hasBlock = cursor.atInLine("{") || (cursor.at("{") && cursor.at("else", cursor.after(0)));
+  const body = hasBlock ? parseBlock(cursor) : undefined;
+  const otherwise = body && cursor.accept("else") ? parseElse(cursor) : undefined;
+  return { kind: "choose", clauses, body, otherwise, span: cursor.since(first) };
+}
+
+/** `x in S, y in T with c` */
+function parseHead(cursor: Cursor): Qualifier[] {
+  const clauses = parseGenerators(cursor, HEAD);
+  if (["if", "where"].some((word) => cursor.atInLine(word))) {
+    cursor.slip("with", "the condition of a 'choose' or 'forall' follows 'with'");
+  } else if (!cursor.at("with") || (startsUpdate(cursor) && cursor.peek().startsLine)) {
+    return clauses;
+  } else {
+    cursor.next();
+  }
+  return [...clauses, { kind: "filter", condition: parseNested(cursor, HEAD) }];
+}

@@ -1,0 +1,196 @@
+import type { Clause, Expr, FoldOp, Type } from "../core/expr.js";
+import { textOf } from "../core/source.js";
+import { BOOL, encOf, INT, NEVER, NONE, optionOf, SOME } from "../core/types.js";
+import { fail } from "../syntax/report.js";
+import { derivable } from "./attacker.js";
+import {
+  binary,
+  collection,
+  conditional,
+  construct,
+  eachOf,
+  field,
+  fold,
+  lastIndex,
+  literal,
+  setOf,
+  sharing,
+  size,
+  slice,
+  test,
+} from "./build.js";
+import { lowerClauses } from "./clauses.js";
+import {
+  asForm,
+  coerce,
+  type Collection,
+  contentOf,
+  fieldTypes,
+  isCollection,
+  mismatch,
+  withoutOptions,
+} from "./compat.js";
+import { restrict } from "./effects.js";
+import { check, infer, inferTowards } from "./expressions.js";
+import { preferring } from "./literals.js";
+import { type Builtin, type Call, checkArguments, requireArity } from "./references.js";
+import type { Scope } from "./scope.js";
+import { domainOf, PRIMITIVES } from "./type-terms.js";
+
+/** The names that need no declaration. A model's own names hide them. */
+export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
+  ["Bool", primitive],
+  ["Int", primitive],
+  ["none", none],
+  ["some", some],
+  ["enc", enc],
+  ["all", (scope, call) => aggregate(scope, call, "all", BOOL)],
+  ["any", (scope, call) => aggregate(scope, call, "any", BOOL)],
+  ["sum", (scope, call) => aggregate(scope, call, "sum", INT)],
+  ["min", (scope, call) => extreme(scope, call, "min")],
+  ["max", (scope, call) => extreme(scope, call, "max")],
+  ["count", count],
+  ["abs", abs],
+  ["size", (scope, call) => size(collectionArgument(scope, call), call.span)],
+  ["subsets", subsets],
+  ["keys", (scope, call) => project(scope, call, 0)],
+  ["values", (scope, call) => project(scope, call, 1)],
+  ["head", (scope, call) => element(scope, call, () => literal(0, call.span))],
+  ["last", (scope, call) => element(scope, call, (sequence) => lastIndex(sequence, call.span))],
+  ["tail", tail],
+  ["old", old],
+  ["enabled", enabled],
+  ["derivable", (scope, call) => derivable(scope, argument(scope, call), call.span)],
+]);
+
+function argument(scope: Scope, call: Call, hint?: Type): Expr {
+  requireArity(call, 1);
+  return infer(scope, call.args[0], hint);
+}
+
+const KIND_NAMES = { set: "a set", seq: "a sequence", bag: "a bag", map: "a map" };
+
+function collectionArgument(
+  scope: Scope,
+  call: Call,
+  kind?: Collection["kind"],
+): Expr & { type: Collection } {
+  const expr = argument(scope, call);
+  const { type } = expr;
+  if (!isCollection(type) || (kind && type.kind !== kind))
+    mismatch(expr, kind ? KIND_NAMES[kind] : "a collection");
+  return { ...expr, type };
+}
+
+function primitive(_: Scope, call: Call): Expr {
+  requireArity(call, 0);
+  return domainOf(PRIMITIVES.get(textOf(call.head.span)) as Type, call.span);
+}
+
+function none(_: Scope, call: Call): Expr {
+  requireArity(call, 0);
+  return construct(asForm(call.hint, "option") ?? optionOf(NEVER), NONE, [], call.span);
+}
+
+function some(scope: Scope, call: Call): Expr {
+  requireArity(call, 1);
+  const hint = contentOf(call.hint);
+  const content = hint ? inferTowards(scope, call.args[0], hint) : infer(scope, call.args[0], call.hint);
+  return construct(preferring(call.hint, optionOf(content.type)), SOME, [content], call.span);
+}
+
+function enc(scope: Scope, call: Call): Expr {
+  requireArity(call, 2);
+  const wanted = asForm(withoutOptions(call.hint), "enc");
+  const [key, content] = call.args.map((arg, i) => inferTowards(scope, arg, wanted && fieldTypes(wanted)[i]));
+  return construct(preferring(wanted, encOf(key.type, content.type)), 0, [key, content], call.span);
+}
+
+/** The values that a comprehension gives, or the members of a collection. */
+function series(scope: Scope, call: Call, type?: Type): { clauses: Clause[]; body: Expr } {
+  requireArity(call, 1);
+  const [term] = call.args;
+  if (term.kind === "comprehension" && term.bracket === "(") {
+    const { clauses, scope: inner } = lowerClauses(scope, term.clauses);
+    return { clauses, body: type ? check(inner, term.body, type) : infer(inner, term.body) };
+  }
+  const { clause, member } = eachOf(collectionArgument(scope, call));
+  return { clauses: [clause], body: type ? coerce(member, type) : member };
+}
+
+function aggregate(scope: Scope, call: Call, op: FoldOp, type: Type): Expr {
+  const { clauses, body } = series(scope, call, type);
+  return fold(op, clauses, body, type, call.span);
+}
+
+function extreme(scope: Scope, call: Call, op: "min" | "max"): Expr {
+  if (call.args.length < 2) return aggregate(scope, call, op, INT);
+  const { span } = call;
+  const numbers = call.args.map((arg) => check(scope, arg, INT));
+  if (numbers.length === 2) {
+    return sharing(numbers, span, (a, b) => ({
+      ...conditional(test(op === "min" ? "<=" : ">=", a, b, span), a, b, span),
+      type: INT,
+    }));
+  }
+  const { clause, member } = eachOf(collection({ kind: "seq", element: INT }, numbers, span));
+  return fold(op, [clause], member, INT, span);
+}
+
+function count(scope: Scope, call: Call): Expr {
+  const { clauses, body } = series(scope, call);
+  const { span } = body;
+  const one = literal(1, span);
+  // A body that is not a test is still evaluated, since it may meet an error.
+  const tally =
+    body.type.kind === "bool"
+      ? conditional(body, one, literal(0, span), span)
+      : sharing([body], span, () => one);
+  return fold("sum", clauses, tally, INT, call.span);
+}
+
+function abs(scope: Scope, call: Call): Expr {
+  const { span } = call;
+  return sharing(checkArguments(scope, call, [INT]), span, (operand) => {
+    const negated: Expr = { kind: "unary", op: "negate", operand, type: INT, span };
+    return conditional(test("<", operand, literal(0, span), span), negated, operand, span);
+  });
+}
+
+function subsets(scope: Scope, call: Call): Expr {
+  const operand = collectionArgument(scope, call, "set");
+  return { kind: "unary", op: "subsets", operand, type: setOf(operand.type), span: call.span };
+}
+
+/** A map's keys are a set. Its values are a bag, so that `sum(values(m))` counts equal ones twice. */
+function project(scope: Scope, call: Call, index: 0 | 1): Expr {
+  const { clause, member } = eachOf(collectionArgument(scope, call, "map"));
+  const part = field(member, index, call.span);
+  const kind = index === 0 || call.hint?.kind === "set" ? "set" : "bag";
+  return fold("collect", [clause], part, { kind, element: part.type }, call.span);
+}
+
+function element(scope: Scope, call: Call, index: (sequence: Expr) => Expr): Expr {
+  const sequence = collectionArgument(scope, call, "seq");
+  return sharing([sequence], call.span, (shared) =>
+    binary("index", shared, index(shared), sequence.type.element, call.span),
+  );
+}
+
+function tail(scope: Scope, call: Call): Expr {
+  const { span } = call;
+  return sharing([collectionArgument(scope, call, "seq")], span, (shared) =>
+    slice(shared, literal(1, span), lastIndex(shared, span), span),
+  );
+}
+
+function old(scope: Scope, call: Call): Expr {
+  const operand = restrict(scope, "the argument of 'old'", argument(scope, call, call.hint));
+  return { kind: "at", state: "old", operand, type: operand.type, span: call.span };
+}
+
+function enabled(_: Scope, { args, span }: Call): Expr {
+  if (args.length > 0)
+    fail("wrong-arity", span, "'enabled' takes no arguments: it is true where any rule has a step");
+  return { kind: "enabled", type: BOOL, span };
+}

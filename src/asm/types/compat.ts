@@ -1,0 +1,196 @@
+import type { Expr, Type } from "../core/expr.js";
+import type { Span } from "../core/source.js";
+import { type DataType, INT, optionOf, SOME } from "../core/types.js";
+import { MAX_TYPE_PARTS } from "../syntax/limits.js";
+import { fail } from "../syntax/report.js";
+
+export type Data = DataType<Expr>;
+export type Collection = Extract<Type, { element: unknown }>;
+
+export function isCollection(type: Type | undefined): type is Collection {
+  return type !== undefined && "element" in type;
+}
+
+/** The type itself, if it is a data type of this form. */
+export function asForm(type: Type | undefined, form: Data["form"]): Data | undefined {
+  return type?.kind === "data" && type.form === form ? type : undefined;
+}
+
+export function isEnum(type: Type): boolean {
+  return asForm(type, "union")?.variants.every((variant) => variant.fields.length === 0) ?? false;
+}
+
+export function fieldTypes(type: Data, tag = 0): Type[] {
+  return type.variants[tag].fields.map((field) => field.type);
+}
+
+/** What an option holds; undefined for other types. */
+export function contentOf(type: Type | undefined): Type | undefined {
+  return asForm(type, "option")?.variants[SOME].fields[0].type;
+}
+
+/** What a literal must be to suit `type`, since it is lifted into any options around it. */
+export function withoutOptions(type: Type | undefined): Type | undefined {
+  const content = contentOf(type);
+  return content ? withoutOptions(content) : type;
+}
+
+/** The types directly inside a type. */
+export function partsOf(type: Type): Type[] {
+  if (type.kind === "data") return type.variants.flatMap((_, tag) => fieldTypes(type, tag));
+  return isCollection(type) ? [type.element] : [];
+}
+
+/** A type and all those inside it, outermost first. */
+export function allPartsOf(type: Type): Type[] {
+  const found = new Set([type]);
+  for (const outer of found) for (const part of partsOf(outer)) found.add(part);
+  return [...found];
+}
+
+export function isInt(type: Type): boolean {
+  return type.kind === "int" && type.range === undefined;
+}
+
+const sizes = new WeakMap<Type, number>();
+
+function sizeOf(type: Type): number {
+  const size = sizes.get(type) ?? partsOf(type).reduce((sum, part) => sum + sizeOf(part), 1);
+  sizes.set(type, size);
+  return size;
+}
+
+/** A few lines can double a type again and again, and every later phase walks types. */
+export function limitSize(type: Type, span: Span): Type {
+  if (sizeOf(type) > MAX_TYPE_PARTS)
+    fail("too-large", span, `this type has more than ${MAX_TYPE_PARTS} parts`);
+  return type;
+}
+
+/** Whether the two agree at the top, so that only their parts can differ. */
+function sameShape(a: Type, b: Type): boolean {
+  if (a.kind === "symmetric") return b.kind === "symmetric" && a.id === b.id;
+  if (a.kind !== "data" || b.kind !== "data") return a.kind === b.kind;
+  const [ours, theirs] = [a.variants[0].fields, b.variants[0].fields];
+  return (
+    a.form === b.form &&
+    a.id === b.id &&
+    ours.length === theirs.length &&
+    ours.every((field, i) => field.name === theirs[i].name)
+  );
+}
+
+/** Whether a value of type `actual` may stand, as it is, for one of type `expected`. Bounds play no part. */
+export function conforms(actual: Type, expected: Type): boolean {
+  if (actual === expected || actual.kind === "never") return true;
+  if (!sameShape(actual, expected)) return false;
+  const wanted = partsOf(expected);
+  return partsOf(actual).every((part, i) => conforms(part, wanted[i]));
+}
+
+/** The type that both conform to. */
+export function join(a: Type, b: Type): Type | undefined {
+  if (a.kind === "int" && b.kind === "int") return a === b ? a : INT;
+  if (conforms(b, a)) return a;
+  if (conforms(a, b)) return b;
+  if (!sameShape(a, b)) return undefined;
+  const theirs = partsOf(b);
+  const parts = partsOf(a).map((part, i) => join(part, theirs[i]));
+  if (!parts.every((part) => part !== undefined)) return undefined;
+  if (a.kind !== "data") return { ...a, element: parts[0] } as Collection;
+  let next = 0;
+  const variants = a.variants.map(({ name, fields }) => ({
+    name,
+    fields: fields.map((field) => ({ name: field.name, type: parts[next++] })),
+  }));
+  return { ...a, variants };
+}
+
+function optionDepth(type: Type | undefined): number {
+  return contentOf(type) ? 1 + optionDepth(contentOf(type)) : 0;
+}
+
+/** The same, where a `T` may also be lifted to a `T?`. */
+export function commonType(a: Type, b: Type): Type | undefined {
+  const joined = join(a, b);
+  if (joined) return joined;
+  const [deep, shallow] = optionDepth(a) >= optionDepth(b) ? [a, b] : [b, a];
+  const content = contentOf(deep);
+  const common = content && commonType(content, shallow);
+  return common && (common === content ? deep : optionOf(common));
+}
+
+/** `expr` as a value of `type`, lifted into options if need be; undefined if it cannot be one. */
+export function convert(expr: Expr, type: Type): Expr | undefined {
+  if (conforms(expr.type, type)) {
+    const empty =
+      expr.kind === "collection" ? expr.items.length === 0 : expr.kind === "construct" && !expr.fields.length;
+    return empty ? { ...expr, type } : expr;
+  }
+  const content = contentOf(type);
+  const inner = content && convert(expr, content);
+  return inner && { kind: "construct", tag: SOME, fields: [inner], type, span: expr.span };
+}
+
+export function coerce(expr: Expr, type: Type): Expr {
+  return convert(expr, type) ?? mismatch(expr, showType(type), conversionHelp(expr.type, type));
+}
+
+/** The expressions, all converted to their common type. */
+export function unify(exprs: readonly Expr[], start: Type): { exprs: Expr[]; type: Type } {
+  const type = exprs.reduce(
+    (common, expr) => commonType(common, expr.type) ?? coerce(expr, common).type,
+    start,
+  );
+  return { exprs: exprs.map((expr) => coerce(expr, type)), type };
+}
+
+export function mismatch(expr: Expr, wanted: string, help?: string): never {
+  fail("type-mismatch", expr.span, `expected ${wanted}, found ${showType(expr.type)}`, {
+    help: help ?? (contentOf(expr.type) && UNWRAP_HELP),
+  });
+}
+
+export const UNWRAP_HELP = "this may be none: unwrap it with '!', or test it with 'is some(?x)'";
+
+function conversionHelp(actual: Type, expected: Type): string | undefined {
+  if (isCollection(expected) && expected.kind !== "map" && conforms(actual, expected.element)) {
+    return `for a collection of one member, write ${expected.kind === "seq" ? "[x]" : "{x}"}`;
+  }
+  if (expected.kind === "symmetric" && actual.kind === "int") {
+    return "symmetric values are not numbers; for numbered ones, declare a range such as '1..3'";
+  }
+  return showType(actual) === showType(expected) ? "these are two different types with one name" : undefined;
+}
+
+/** A type as messages show it: without its bounds, which never cause a mismatch. */
+export function showType(type: Type): string {
+  switch (type.kind) {
+    case "bool":
+      return "Bool";
+    case "int":
+      return "Int";
+    case "never":
+      return "_";
+    case "symmetric":
+      return type.name;
+    case "set":
+      return `Set<${showType(type.element)}>`;
+    case "seq":
+      return `Seq<${showType(type.element)}>`;
+    case "bag":
+      return `Bag<${showType(type.element)}>`;
+    case "map":
+      return `Map<${fieldTypes(type.element).map(showType).join(", ")}>`;
+    case "data":
+      return type.name || showStructure(type);
+  }
+}
+
+function showStructure(type: Data): string {
+  const parts = partsOf(type).map(showType);
+  if (type.form === "option") return `${parts[0]}?`;
+  if (type.form === "enc") return `Enc<${parts.join(", ")}>`;
+  if (type.form === "tuple") return `(${parts.join(", ")})`;
+  return `{ ${type.variants[0].fields.map((field, i) => `${field.name}: ${parts[i]}`).join(", ")} }`;
+}

@@ -1,0 +1,115 @@
+import type { Expr } from "../core/expr.js";
+import type { Rule } from "../core/model.js";
+import { assertNever } from "../core/source.js";
+import { BOOL } from "../core/types.js";
+import type { Declaration, DeclarationOf, Term } from "../syntax/tree.js";
+import { declared, temporary } from "./build.js";
+import { disturbances } from "./channel-declarations.js";
+import { restrict } from "./effects.js";
+import { check, infer } from "./expressions.js";
+import { wireTerm } from "./hostile.js";
+import { lowerRefinement } from "./refinements.js";
+import {
+  attempt,
+  bind,
+  type Checker,
+  type EntityOf,
+  type MachineScope,
+  memberScope,
+  type Scope,
+} from "./scope.js";
+import { lowerBlock } from "./statements.js";
+import { lowerParameters, requireFinite } from "./type-terms.js";
+
+/** Fills in a machine's core from its members, all but the attacker, which a deferred body may yet call for. */
+export function lowerMachine(checker: Checker, machine: MachineScope): void {
+  for (const member of machine.members) {
+    const scope = memberScope(checker, machine, member);
+    attempt(scope, () => lowerMember(scope, machine, member.syntax));
+  }
+}
+
+function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): void {
+  const { core } = machine;
+  const entity = machine.names.entities.get(syntax.name.text)?.[0];
+  const { span } = syntax.name;
+  switch (syntax.kind) {
+    case "param":
+    case "const":
+    case "type":
+    case "proc":
+      (entity as EntityOf<"constant" | "type" | "proc">).cell.force();
+      return;
+    case "def":
+      core.defs = [...core.defs, (entity as EntityOf<"def">).cell.get(span).def];
+      return;
+    case "var":
+      core.variables = [...core.variables, (entity as EntityOf<"var">).cell.get(span)];
+      return;
+    case "channel":
+      return addChannel(machine, entity as EntityOf<"channel">);
+    case "rule":
+      core.rules = [...core.rules, lowerRule(scope, syntax)];
+      return;
+    case "init":
+      core.init = {
+        ...declared(syntax),
+        params: [],
+        body: restrict(scope, "'init'", lowerBlock(scope, syntax.body)),
+      };
+      return;
+    case "knows":
+      core.knows = [...core.knows, ...lowerKnown(scope, machine, syntax.terms)];
+      return;
+    case "bound":
+      core.bounds = [
+        ...core.bounds,
+        { ...declared(syntax), condition: restrict(scope, "a bound", check(scope, syntax.condition, BOOL)) },
+      ];
+      return;
+    case "invariant":
+    case "step":
+    case "reachable": {
+      const condition = check(scope, syntax.condition, BOOL);
+      if (syntax.kind !== "step") restrict(scope, "this property", condition);
+      core.properties = [...core.properties, { ...declared(syntax), kind: syntax.kind, condition }];
+      return;
+    }
+    case "refinement":
+      core.properties = [...core.properties, lowerRefinement(scope, machine, syntax)];
+      return;
+    default:
+      assertNever(syntax);
+  }
+}
+
+function addChannel({ core, attacker }: MachineScope, entity: EntityOf<"channel">): void {
+  const channel = entity.cell.get(entity.name.span);
+  core.variables = [...core.variables, channel];
+  core.rules = [...core.rules, ...disturbances(entity.syntax, channel)];
+  if (channel.channel?.kind !== "hostile") return;
+  const wire = wireTerm(entity, channel.params, temporary(channel.channel.message), channel.span);
+  attacker.mayLearn(restrict(entity.scope, "'via'", wire).type);
+}
+
+function lowerRule(outer: Scope, syntax: DeclarationOf<"rule">): Rule {
+  const params = lowerParameters(outer, syntax.params, requireFinite);
+  const scope = bind(outer, params);
+  const { by: actor } = syntax;
+  const by = actor && attempt(scope, () => restrict(scope, "'by'", infer(scope, actor)));
+  return { ...declared(syntax), params, by, body: restrict(scope, "a rule", lowerBlock(scope, syntax.body)) };
+}
+
+/** The members of a set that is written out are separate terms, and so need not have one type. */
+function lowerKnown(scope: Scope, { attacker }: MachineScope, term: Term): Expr[] {
+  const entries = term.kind === "braces" && !term.type ? term.entries : undefined;
+  const terms = entries?.every((entry) => entry.kind === "item")
+    ? entries.map((entry) => entry.value)
+    : [term];
+  attacker.present = true;
+  return terms.map((item) => {
+    const known = restrict(scope, "'knows'", infer(scope, item));
+    attacker.mayLearn(known.type);
+    return known;
+  });
+}

@@ -1,0 +1,167 @@
+import type { Clause } from "../core/expr.js";
+import { assertNever, type Span } from "../core/source.js";
+import type { Block, Stmt } from "../core/stmt.js";
+import { BOOL } from "../core/types.js";
+import { fail } from "../syntax/report.js";
+import type { Body, Statement, StatementOf } from "../syntax/tree.js";
+import { fold, letStatements, literal } from "./build.js";
+import { lowerReceive, lowerSend } from "./channels.js";
+import { lowerBinding, lowerClauses } from "./clauses.js";
+import { lowerCondition } from "./conditions.js";
+import { restrict } from "./effects.js";
+import { lowerMatchHead } from "./match.js";
+import { entityAt, namesInScope, referenceOf, unknownName } from "./names.js";
+import { bindersIn } from "./patterns.js";
+import { checkArguments, typesOf } from "./references.js";
+import { attempt, bind, BROKEN, type Scope } from "./scope.js";
+import { lowerUpdate } from "./updates.js";
+
+/** What a statement becomes, and the scope of those after it. */
+export interface Lowered {
+  readonly stmts: Block;
+  readonly scope: Scope;
+}
+
+/** An error is reported here, so the caller always goes on. */
+export function lowerBlock(scope: Scope, body: Body): Stmt[] {
+  return lowerEach(scope, body).flat();
+}
+
+function lowerEach(outer: Scope, body: Body): Block[] {
+  let scope = outer;
+  return body.map((statement) => {
+    const lowered = attempt(scope, () => lowerStatement(scope, statement));
+    scope = lowered?.scope ?? afterFailure(scope, statement);
+    return lowered?.stmts ?? [];
+  });
+}
+
+/** The other statements that bind names report their errors and go on by themselves. */
+function afterFailure(scope: Scope, statement: Statement): Scope {
+  const names = statement.kind === "receive" ? [statement.pattern, statement.channel].flatMap(bindersIn) : [];
+  return bind(
+    scope,
+    names.map(({ text }) => ({ name: text, type: BROKEN })),
+  );
+}
+
+function lowerStatement(scope: Scope, statement: Statement): Lowered {
+  const { span } = statement;
+  const just = (...stmts: Stmt[]): Lowered => ({ stmts, scope });
+  if (scope.refining && ["send", "receive", "seq"].includes(statement.kind)) {
+    fail("not-allowed-here", span, `a refinement's body cannot use '${statement.kind}'`, {
+      help: "it reads the concrete state, and sets each abstract location with ':='",
+    });
+  }
+  switch (statement.kind) {
+    case "skip":
+      return just();
+    case "let": {
+      const { lets, bound } = lowerBinding(scope, statement.binding);
+      return { stmts: letStatements(lets, span), scope: bind(scope, bound) };
+    }
+    case "require":
+    case "assert": {
+      const { expr, bound } = lowerCondition(scope, statement.condition);
+      const stmts = [{ kind: statement.kind, condition: expr, span }];
+      if (statement.kind === "require" || bound.length === 0) return { stmts, scope: bind(scope, bound) };
+      // Only a `require` binds names in the core. After the `assert`, this one cannot fail.
+      const again = lowerCondition(scope, statement.condition);
+      return {
+        stmts: [...stmts, { kind: "require", condition: again.expr, span }],
+        scope: bind(scope, again.bound),
+      };
+    }
+    case "choose":
+      return lowerChoose(scope, statement);
+    case "if":
+      return { stmts: lowerIf(scope, statement), scope };
+    case "match":
+      return just(lowerMatch(scope, statement));
+    case "forall": {
+      const { clauses, scope: inner } = lowerClauses(scope, statement.clauses);
+      return just({ kind: "forall", clauses, body: lowerBlock(inner, statement.body), span });
+    }
+    case "seq":
+      return just({
+        kind: "seq",
+        stages: lowerEach(scope, statement.body).filter((stage) => stage.length > 0),
+        span,
+      });
+    case "par":
+      return { stmts: lowerBlock(scope, statement.body), scope };
+    case "call":
+      return just(lowerCall(scope, statement));
+    case "update":
+      return just(lowerUpdate(scope, statement));
+    case "send":
+      return just(...lowerSend(scope, statement));
+    case "receive":
+      return lowerReceive(scope, statement);
+    default:
+      return assertNever(statement);
+  }
+}
+
+function lowerChoose(
+  scope: Scope,
+  { clauses: written, body, otherwise, span }: StatementOf<"choose">,
+): Lowered {
+  const { clauses, scope: inner } = lowerClauses(scope, written);
+  const choices = clauses.map((clause) => asStatement(clause, span));
+  if (!body) return { stmts: choices, scope: inner };
+  const then = [...choices, ...lowerBlock(inner, body)];
+  if (!otherwise) return { stmts: then, scope };
+  // Lowered a second time, so that each local has one place that binds it.
+  const condition = fold("any", lowerClauses(scope, written).clauses, literal(true, span), BOOL, span);
+  return { stmts: [{ kind: "if", condition, then, else: lowerBlock(scope, otherwise), span }], scope };
+}
+
+function asStatement(clause: Clause, span: Span): Stmt {
+  if (clause.kind === "for") return { ...clause, kind: "choose", span };
+  return clause.kind === "let"
+    ? { ...clause, span }
+    : { ...clause, kind: "require", span: clause.condition.span };
+}
+
+function lowerIf(scope: Scope, statement: StatementOf<"if">): Block {
+  const branches = statement.branches.map(({ condition, body, span }) => {
+    const { expr, bound } = lowerCondition(scope, condition);
+    return { condition: expr, then: lowerBlock(bind(scope, bound), body), span };
+  });
+  return branches.reduceRight<Block>(
+    (otherwise, branch) => [{ kind: "if", ...branch, else: otherwise }],
+    lowerBlock(scope, statement.otherwise),
+  );
+}
+
+function lowerMatch(scope: Scope, statement: StatementOf<"match">): Stmt {
+  const head = lowerMatchHead(scope, statement);
+  const arms = head.arms.map((arm, i) => ({
+    pattern: arm.pattern,
+    body: lowerBlock(arm.scope, statement.arms[i].body),
+  }));
+  if (head.needsFallback) {
+    const { span } = head.subject;
+    arms.push({
+      pattern: { kind: "any" },
+      body: [{ kind: "assert", condition: literal(false, span), span }],
+    });
+  }
+  return { kind: "match", subject: head.subject, arms, span: statement.span };
+}
+
+function lowerCall(scope: Scope, { call: term, span }: StatementOf<"call">): Stmt {
+  const call = { ...referenceOf(term), span };
+  const entity = entityAt({ ...scope, locals: scope.locals.clear() }, call)?.entity;
+  if (entity?.kind !== "proc") {
+    if (call.head.kind !== "name") fail("wrong-kind", span, "expected a proc");
+    unknownName(scope, call.head, {
+      what: "proc",
+      candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), "skip"],
+    });
+  }
+  const proc = entity.cell.get(span);
+  const stmt: Stmt = { kind: "call", proc, args: checkArguments(scope, call, typesOf(proc.params)), span };
+  return scope.refining ? restrict(scope, "a call in a refinement", stmt) : stmt;
+}
