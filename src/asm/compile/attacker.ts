@@ -1,0 +1,56 @@
+import type { Expr, Pattern } from "../core/expr.js";
+import type { Variable } from "../core/model.js";
+import { comparedBy } from "../core/walk.js";
+import { fieldIn } from "./state.js";
+import { compileExpr, type Scope } from "./unit.js";
+import { numberOf, numberVal, type Val, wordOf } from "./val.js";
+
+/** The runtime's `Attacker` for the scope's machine. */
+function attackerOf(scope: Scope): string {
+  const variable = scope.view.machine.attacker as Variable;
+  return scope.unit.constant(
+    `rt.attacker(${fieldIn(scope.view, variable).shape.id}, ${scope.unit.sort(variable.type)})`,
+  );
+}
+
+/** A value as an operand of the attacker: its word, and the runtime's way from such words to terms. */
+function operand(scope: Scope, expr: Expr): { word: string; reader: string } {
+  const val = compileExpr(scope, expr);
+  const reader = scope.unit.constant(
+    `${attackerOf(scope)}.reader(${val.shape.id}, ${scope.unit.sort(expr.type)})`,
+  );
+  return { word: wordOf(val.shape, numberOf(scope, val)), reader };
+}
+
+export function learn(scope: Scope, knowledge: string, term: Expr): string {
+  const { word, reader } = operand(scope, term);
+  return scope.unit.memoised(`${attackerOf(scope)}.learner(${reader})`, knowledge, word);
+}
+
+export function derivable(scope: Scope, expr: Expr & { kind: "derivable" }): string {
+  const knowledge = numberOf(scope, compileExpr(scope, expr.knowledge));
+  const { word, reader } = operand(scope, expr.term);
+  return `(${scope.code.assign(scope.unit.memoised(`${attackerOf(scope)}.deriver(${reader})`, knowledge, word))} !== 0)`;
+}
+
+export function offers(scope: Scope, expr: Expr & { kind: "offers" }): Val {
+  const { unit } = scope;
+  const knowledge = numberOf(scope, compileExpr(scope, expr.knowledge));
+  const operands = comparedBy(expr.template).map((value) => operand(scope, value));
+  let next = 0;
+  const list = (patterns: readonly Pattern[]): string => `[${patterns.map(template).join(", ")}]`;
+  const template = (pattern: Pattern): string => {
+    if (pattern.kind === "equal")
+      return `{ kind: "equal", term: ${operands[next].reader}(words[${next++}]) }`;
+    if (pattern.kind === "construct")
+      return `{ kind: "construct", tag: ${pattern.tag}, fields: ${list(pattern.fields)} }`;
+    if (pattern.kind === "sequence") return `{ kind: "sequence", items: ${list(pattern.items)} }`;
+    return pattern.kind === "either"
+      ? `{ kind: "either", options: ${list(pattern.options)} }`
+      : `{ kind: "any" }`;
+  };
+  const shape = unit.shapes.collection("set", unit.stored(expr.of));
+  const args = [`"${expr.source}"`, unit.sort(expr.of), shape.id, `(words) => (${template(expr.template)})`];
+  const operation = `${attackerOf(scope)}.offerer(${args.join(", ")})`;
+  return numberVal(scope, shape, unit.memoised(operation, knowledge, ...operands.map(({ word }) => word)));
+}

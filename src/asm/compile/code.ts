@@ -1,0 +1,130 @@
+import { FALSE, isAtom, TRUE } from "./js.js";
+
+/** A place in a function's text, which can still be written to after later text has been. */
+export type Hole = (string | Hole)[];
+
+/** Emits a jump that is taken if the test holds. If it always does, what would follow is never generated. */
+export type Exit = (test: string) => void;
+
+/** Thrown while generating, at a point that no run gets past. The enclosing block catches it. */
+const UNREACHABLE = Symbol("unreachable");
+
+/** The body of one generated function. */
+export class Code {
+  /** How many ways to meet an error it has so far. */
+  errors = 0;
+  private readonly root: Hole = [];
+  private at = this.root;
+  private readonly variables: string[] = [];
+  private labels = 0;
+
+  line(text: string): void {
+    this.at.push(text);
+  }
+
+  /** Declares a variable. Each starts with a value of its own kind, so that V8 keeps it unboxed where paths meet. */
+  variable(initial = "0"): string {
+    const name = `t${this.variables.length}`;
+    this.variables.push(`${name} = ${initial}`);
+    return name;
+  }
+
+  /** Assigns a new variable here. */
+  assign(value: string, initial?: string): string {
+    const name = this.variable(initial);
+    this.line(`${name} = ${value};`);
+    return name;
+  }
+
+  /** Code for the value that is cheap to repeat. */
+  keep(value: string, initial?: string): string {
+    return isAtom(value) ? value : this.assign(value, initial);
+  }
+
+  label(): string {
+    return `L${this.labels++}`;
+  }
+
+  hole(): Hole {
+    const hole: Hole = [];
+    this.at.push(hole);
+    return hole;
+  }
+
+  /** Gives `undefined` if no run gets to the end of `body`. */
+  into<T>(hole: Hole, body: () => T): T | undefined {
+    const outer = this.at;
+    this.at = hole;
+    try {
+      return body();
+    } catch (thrown) {
+      if (thrown !== UNREACHABLE) throw thrown;
+      return undefined;
+    } finally {
+      this.at = outer;
+    }
+  }
+
+  block<T>(head: string, body: () => T): T | undefined {
+    this.at.push(`${head} {`);
+    const result = this.into(this.hole(), body);
+    this.at.push("}");
+    return result;
+  }
+
+  when(test: string, body: () => void): void {
+    if (test !== FALSE) this.block(test === TRUE ? "" : `if (${test})`, body);
+  }
+
+  /** A block that `body` can leave early. */
+  leavable<T>(body: (leave: Exit, label: string) => T): T | undefined {
+    const label = this.label();
+    return this.block(`${label}:`, () => body(this.exit(`break ${label};`), label));
+  }
+
+  exit(jump: string): Exit {
+    return (test) => {
+      if (test === FALSE) return;
+      this.line(test === TRUE ? jump : `if (${test}) ${jump}`);
+      if (test === TRUE) this.unreachable();
+    };
+  }
+
+  unreachable(): never {
+    throw UNREACHABLE;
+  }
+
+  /** A test that is false if `body` leaves, and otherwise the test that it gives. */
+  attempt(body: (leave: Exit) => string): string {
+    const [before, label] = [this.hole(), this.label()];
+    const inside = this.hole();
+    let canLeave = false;
+    const test = this.into(inside, () =>
+      body((reason) => {
+        canLeave ||= reason !== FALSE;
+        this.exit(`break ${label};`)(reason);
+      }),
+    );
+    if (test !== undefined && !canLeave) return test;
+    before.push(`${label}: {`);
+    if (test === undefined || test === FALSE) {
+      this.line("}");
+      return FALSE;
+    }
+    const result = this.variable("false");
+    before.unshift(`${result} = false;`);
+    this.line(`${result} = !!${test}; }`);
+    return result;
+  }
+
+  /** The whole function. */
+  define(name: string, params: readonly string[], body: () => void): string {
+    this.into(this.root, body);
+    const text: string[] = [];
+    const flatten = (hole: Hole): void =>
+      hole.forEach((part) => (typeof part === "string" ? text.push(part) : flatten(part)));
+    flatten(this.root);
+    const declarations = this.variables.length > 0 ? `let ${this.variables.join(", ")};\n` : "";
+    return `function ${name}(${params.join(", ")}) {\n${declarations}${text.join("\n")}\n}`;
+  }
+}

@@ -1,0 +1,253 @@
+import { order, arithmetic } from "./arithmetic.js";
+import * as js from "./js.js";
+import type { CollectionShape, DataShape, Shape } from "./shape.js";
+import type { Scope } from "./unit.js";
+import {
+  appendRank,
+  convert,
+  equal,
+  fromRank,
+  fromWord,
+  intVal,
+  numberOf,
+  numberVal,
+  rankOf,
+  settle,
+  type Val,
+  wordOf,
+} from "./val.js";
+
+/** A literal with more items than this is built once, rather than used item by item. */
+const FEW = 8;
+
+export function shapeOf(val: Val): CollectionShape {
+  return val.shape as CollectionShape;
+}
+
+function fewItems(val: Val): readonly Val[] | undefined {
+  return val.form === "items" && val.items.length <= FEW ? val.items : undefined;
+}
+
+function isMask(shape: CollectionShape): boolean {
+  return shape.packed && shape.kind === "set";
+}
+
+/** Calls one of `Operations` on collections of this shape, through a memo. */
+function operate(scope: Scope, name: string, shape: Shape, ...words: string[]): string {
+  return scope.unit.memoised(`rt.operation("${name}", ${shape.id})`, ...words);
+}
+
+function widened(scope: Scope, shape: CollectionShape, element: Shape, capacity: number): CollectionShape {
+  const { shapes } = scope.unit;
+  return shapes.collection(shape.kind, shapes.join(shape.element, element), capacity);
+}
+
+export function literalOf(scope: Scope, hint: CollectionShape, items: readonly Val[]): Val {
+  const element = items.reduce((joined, item) => scope.unit.shapes.join(joined, item.shape), hint.element);
+  const shape = widened(scope, hint, element, items.length);
+  if (shape.kind !== "map") return { form: "items", shape, items: items.map((item) => settle(scope, item)) };
+  return items.length === 0
+    ? numberVal(scope, shape, "0")
+    : built(scope, shape, `[${items.map((item) => numberOf(scope, item, element)).join(", ")}]`);
+}
+
+/** The collection of the numbers in an array. */
+export function built(scope: Scope, shape: CollectionShape, array: string): Val {
+  const result = scope.code.assign(`${scope.unit.codec(shape)}.collect(${array})`);
+  if (shape.kind === "map") scope.fail(`(${result} < 0)`);
+  return numberVal(scope, shape, result);
+}
+
+export function sizeOf(scope: Scope, val: Val): Val {
+  const shape = shapeOf(val);
+  if (val.form === "items" && (shape.kind !== "set" || val.items.length <= 1))
+    return intVal(scope, val.items.length);
+  const code = numberOf(scope, val);
+  const size = isMask(shape)
+    ? `rt.popCount(${code})`
+    : shape.packed
+      ? operate(scope, "size", shape, code)
+      : `H[${code}]`;
+  return numberVal(scope, scope.unit.shapes.int(0, Math.min(shape.capacity, 2 ** 30)), size);
+}
+
+export function isEmpty(scope: Scope, val: Val): string {
+  return js.compare(numberOf(scope, val), "===", 0);
+}
+
+export function contains(scope: Scope, collection: Val, member: Val): string {
+  const shape = shapeOf(collection);
+  const items = fewItems(collection);
+  if (items) return js.or(...items.map((item) => equal(scope, item, member)));
+  if (shape.kind === "map")
+    return js.not(js.compare(numberOf(scope, keyPosition(scope, collection, member)), "<", 0));
+  return scope.code.attempt((absent) => {
+    const item = convert(scope, member, shape.element, absent);
+    const code = numberOf(scope, collection);
+    if (isMask(shape)) return `((${code} & ${js.bit(rankOf(shape.element, item))}) !== 0)`;
+    const word = wordOf(shape.element, item);
+    const found = shape.packed
+      ? `(${operate(scope, "has", shape, code, word)} !== 0)`
+      : `rt.heap.has(${code}, ${word})`;
+    return scope.code.assign(found, "false");
+  });
+}
+
+/** A set, bag or sequence with one more member. `room` is a shape that is known to hold the result. */
+export function withItem(scope: Scope, collection: Val, item: Val, room?: CollectionShape): Val {
+  const shape = room ?? widened(scope, shapeOf(collection), item.shape, shapeOf(collection).capacity + 1);
+  const [code, added] = [numberOf(scope, collection, shape), numberOf(scope, item, shape.element)];
+  if (!shape.packed)
+    return numberVal(scope, shape, operate(scope, "add", shape, code, wordOf(shape.element, added)));
+  const rank = rankOf(shape.element, added);
+  return numberVal(
+    scope,
+    shape,
+    shape.kind === "seq" ? appendRank(shape, code, rank) : `(${code} | ${js.bit(rank)})`,
+  );
+}
+
+/** A set or bag with one member fewer, if it has that member. */
+export function withoutItem(scope: Scope, collection: Val, item: Val): Val {
+  const shape = shapeOf(collection);
+  const result = scope.code.assign(numberOf(scope, collection));
+  scope.code.leavable((absent) => {
+    const removed = convert(scope, item, shape.element, absent);
+    const rest = shape.packed
+      ? `${result} & ~${js.bit(rankOf(shape.element, removed))}`
+      : operate(scope, "remove", shape, result, wordOf(shape.element, removed));
+    scope.code.line(`${result} = ${rest};`);
+  });
+  return numberVal(scope, shape, result);
+}
+
+export type Combination = "union" | "difference" | "intersection" | "concat";
+
+const MASK_OPERATORS = { union: "|", difference: "& ~", intersection: "&" };
+
+export function combine(scope: Scope, op: Combination, left: Val, right: Val): Val {
+  const items = fewItems(right);
+  if (items && op !== "intersection") {
+    return items.reduce(
+      (result, item) => (op === "difference" ? withoutItem : withItem)(scope, result, item),
+      left,
+    );
+  }
+  const [a, b] = [shapeOf(left), shapeOf(right)];
+  const grows = op === "union" || op === "concat";
+  const shape = widened(
+    scope,
+    a,
+    b.element,
+    grows ? a.capacity + b.capacity : Math.max(a.capacity, b.capacity),
+  );
+  const [x, y] = [numberOf(scope, left, shape), numberOf(scope, right, shape)];
+  const masks = op !== "concat" && isMask(shape);
+  return numberVal(
+    scope,
+    shape,
+    masks ? `(${x} ${MASK_OPERATORS[op]} ${y})` : operate(scope, op, shape, x, y),
+  );
+}
+
+/** A subset, a sub-bag or a prefix. */
+export function isWithin(scope: Scope, left: Val, right: Val): string {
+  const shape = scope.unit.shapes.join(left.shape, right.shape) as CollectionShape;
+  const [x, y] = [numberOf(scope, left, shape), numberOf(scope, right, shape)];
+  if (isMask(shape)) return `((${x} & ~${y}) === 0)`;
+  return `(${scope.code.assign(operate(scope, shape.kind === "seq" ? "prefix" : "subset", shape, x, y))} !== 0)`;
+}
+
+export function subsetsOf(scope: Scope, set: Val): Val {
+  const shape = scope.unit.shapes.collection("set", set.shape);
+  return numberVal(scope, shape, operate(scope, "subsets", shape, numberOf(scope, set)));
+}
+
+/** The member at a position that the collection is known to have. Not for a bit mask. */
+export function memberAt(scope: Scope, collection: Val, position: string): Val {
+  const shape = shapeOf(collection);
+  const known = js.valueOf(position);
+  if (collection.form === "items" && shape.kind === "seq" && known !== undefined) {
+    return collection.items[known] ?? scope.code.unreachable();
+  }
+  const code = numberOf(scope, collection);
+  const word = shape.packed
+    ? operate(scope, "at", shape, code, position)
+    : `H[${code} + ${js.plus(position, 1)}]`;
+  return numberVal(scope, shape.element, fromWord(shape.element, word));
+}
+
+export function elementAt(scope: Scope, seq: Val, index: Val): Val {
+  const position = numberOf(scope, index);
+  const isPast = position === "0" ? isEmpty(scope, seq) : order(scope, ">=", index, sizeOf(scope, seq));
+  scope.fail(js.or(order(scope, "<", index, intVal(scope, 0)), isPast));
+  return memberAt(scope, seq, position);
+}
+
+export function withElement(scope: Scope, seq: Val, index: Val, item: Val): Val {
+  const shape = widened(scope, shapeOf(seq), item.shape, shapeOf(seq).capacity);
+  const word = wordOf(shape.element, numberOf(scope, item, shape.element));
+  return numberVal(
+    scope,
+    shape,
+    operate(scope, "replace", shape, numberOf(scope, seq, shape), numberOf(scope, index), word),
+  );
+}
+
+export function sliceOf(scope: Scope, seq: Val, from: Val, to: Val): Val {
+  scope.fail(js.or(order(scope, "<", from, intVal(scope, 0)), order(scope, ">=", to, sizeOf(scope, seq))));
+  const end = arithmetic(scope, "+", to, intVal(scope, 1));
+  scope.fail(order(scope, ">", from, end));
+  const words = [seq, from, end].map((val) => numberOf(scope, val));
+  return numberVal(scope, seq.shape, operate(scope, "slice", seq.shape, ...words));
+}
+
+/** A sequence that is not empty, without its head. */
+export function tailOf(scope: Scope, seq: Val): Val {
+  return numberVal(scope, seq.shape, operate(scope, "tail", seq.shape, numberOf(scope, seq)));
+}
+
+/** The shapes of a map's keys and values. */
+export function entryOf(scope: Scope, shape: Shape): readonly Shape[] {
+  const { element } = shape as CollectionShape;
+  return element.kind === "data" ? element.variants[0] : [scope.unit.shapes.never, scope.unit.shapes.never];
+}
+
+/** The position of a key's entry in a map, or -1. */
+function keyPosition(scope: Scope, map: Val, key: Val): Val {
+  const [keys] = entryOf(scope, map.shape);
+  const position = scope.code.assign("-1");
+  scope.code.leavable((absent) => {
+    if (shapeOf(map).capacity === 0) absent(js.TRUE);
+    const word = wordOf(keys, convert(scope, key, keys, absent));
+    scope.code.line(`${position} = ${operate(scope, "find", map.shape, numberOf(scope, map), word)};`);
+  });
+  return numberVal(scope, scope.unit.shapes.int(-1, 2 ** 30), position);
+}
+
+export function lookUp(scope: Scope, map: Val, key: Val): Val {
+  const option = scope.unit.shapes.option(entryOf(scope, map.shape)[1]);
+  const operation = `rt.lookup(${map.shape.id}, ${option.id})`;
+  const position = numberOf(scope, keyPosition(scope, map, key));
+  return numberVal(scope, option, scope.unit.memoised(operation, numberOf(scope, map), position));
+}
+
+/** A map with the key set to an option's content, or without the key for `none`. */
+export function withEntry(scope: Scope, map: Val, key: Val, option: Val): Val {
+  const { shapes } = scope.unit;
+  const entry = shapes.data([[key.shape, (option.shape as DataShape).variants[1][0]]]);
+  const shape = widened(scope, shapeOf(map), entry, Infinity);
+  const [keys, values] = entryOf(scope, shape);
+  const options = shapes.option(values);
+  const words = [
+    numberOf(scope, map, shape),
+    wordOf(keys, numberOf(scope, key, keys)),
+    numberOf(scope, option, options),
+  ];
+  return numberVal(scope, shape, scope.unit.memoised(`rt.putter(${shape.id}, ${options.id})`, ...words));
+}
+
+/** The lowest member of a bit mask that is not empty. */
+export function lowestMember(scope: Scope, shape: CollectionShape, mask: string): Val {
+  return numberVal(scope, shape.element, fromRank(shape.element, `(31 - Math.clz32(${mask} & -${mask}))`));
+}

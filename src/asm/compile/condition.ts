@@ -1,0 +1,82 @@
+import type { Expr } from "../core/expr.js";
+import { type Node, nodesIn, variablesRead } from "../core/walk.js";
+import { expression } from "./expr.js";
+import { bitsOf } from "./layout.js";
+import { compileEnabled } from "./machine.js";
+import { scratchView } from "./state.js";
+import { Unit, type View, type Views } from "./unit.js";
+import { numberOf } from "./val.js";
+import type { World } from "../interpret/world.js";
+
+export function createUnit(world: World): Unit {
+  return new Unit(world, { expr: expression, enabled: compileEnabled });
+}
+
+/** What a compiled condition gives. */
+export const enum Truth {
+  False,
+  True,
+  Error,
+}
+
+/** A state's memo has 2 to this power entries. */
+const MEMO_BITS = 16;
+
+/** Keys longer than this cost about as much as they could save. */
+const MAX_KEY_WORDS = 16;
+
+/** Gives a function that evaluates the condition to a `Truth`. */
+export function compileCondition(unit: Unit, condition: Expr, views: Views): string {
+  const name = unit.name("condition");
+  unit.define(name, [], views, `return ${Truth.Error};`, (scope) =>
+    scope.code.line(`return ${numberOf(scope, expression(scope, condition))};`),
+  );
+  return name;
+}
+
+/** Code that evaluates a condition on one state, through a memo where that is likely to pay. */
+export function compileStateCondition(unit: Unit, condition: Expr, view: View): string {
+  const isCostly = [...nodesIn([condition], true)].some(
+    (node) =>
+      (node.kind === "fold" &&
+        node.clauses.some((clause) => clause.kind === "for" && clause.domain.kind !== "domain")) ||
+      (node.kind === "call" && "def" in node && node.def.recursive),
+  );
+  const compute = (state: View): string => `${compileCondition(unit, condition, { view: state })}()`;
+  return isCostly || nodesIn([condition], true).size > 60
+    ? onFieldsRead(unit, [condition], view, compute)(view)
+    : compute(view);
+}
+
+/** The words of the state that hold what the roots read, with the other bits cleared. */
+export function keyOf(roots: readonly Node[], view: View): { word: number; code: string }[] {
+  return bitsOf(view.layout, variablesRead(roots)).flatMap((mask, word) =>
+    mask === 0 ? [] : { word, code: `(${view.array}[${word}] & ${mask})` },
+  );
+}
+
+/**
+ * Remembers a word that depends only on what the roots read: most steps change only part of the state. Gives
+ * the code for it on any view of the same machine.
+ */
+export function onFieldsRead(
+  unit: Unit,
+  roots: readonly Node[],
+  like: View,
+  compute: (view: View) => string,
+): (view: View) => string {
+  const key = keyOf(roots, like);
+  const all = bitsOf(like.layout, undefined);
+  const readsAll = bitsOf(like.layout, variablesRead(roots)).every((mask, word) => mask === all[word]);
+  if (readsAll || key.length > MAX_KEY_WORDS)
+    return (view) => unit.once(`direct ${unit.idOf(roots)} ${unit.idOf(view)}`, () => compute(view));
+  const scratch = scratchView(unit, like);
+  const loads = key.map(({ word }, i) => `${scratch.array}[${word}] = a${i}`);
+  const memo = unit.memo(Math.max(1, key.length), `(${[...loads, compute(scratch)].join(", ")})`, MEMO_BITS);
+  return (view) =>
+    `${memo}(${
+      keyOf(roots, view)
+        .map(({ code }) => code)
+        .join(", ") || "0"
+    })`;
+}

@@ -1,0 +1,142 @@
+import type { Clause, Expr, Type } from "../core/expr.js";
+import { lowestMember, memberAt, shapeOf, sizeOf } from "./collections.js";
+import * as js from "./js.js";
+import { match } from "./pattern.js";
+import { type IntShape, lowest, type Shape } from "./shape.js";
+import { compileExpr, type Scope } from "./unit.js";
+import { numberOf, numberVal, rankOf, settle, testOf, type Val } from "./val.js";
+
+export interface Round {
+  /** An upper bound on how often the round's code runs. */
+  readonly runs: number;
+  /** Whether its code is inside a loop, rather than a copy of its own. */
+  readonly isLooped: boolean;
+  readonly copies: number;
+}
+
+/** A collection that is ready to be iterated over: the lazy kinds are never built. */
+export type Source =
+  | { readonly kind: "type"; readonly type: Type }
+  | { readonly kind: "range"; readonly low: Val; readonly high: Val }
+  | { readonly kind: "subsets"; readonly set: Val }
+  | { readonly kind: "value"; readonly collection: Val };
+
+export function sourceOf(scope: Scope, domain: Expr): Source {
+  if (domain.kind === "domain") return { kind: "type", type: domain.of };
+  if (domain.kind === "range") {
+    return { kind: "range", low: compileExpr(scope, domain.low), high: compileExpr(scope, domain.high) };
+  }
+  if (domain.kind === "unary" && domain.op === "subsets")
+    return { kind: "subsets", set: compileExpr(scope, domain.operand) };
+  return { kind: "value", collection: compileExpr(scope, domain) };
+}
+
+/**
+ * Generates `body` for the members of a source, in order. It is unrolled where that keeps the number of copies
+ * within `maxCopies`. Each round is a block of its own.
+ */
+export function iterate(
+  scope: Scope,
+  source: Source,
+  maxCopies: number,
+  body: (member: Val, round: Round) => void,
+): void {
+  const { code, unit } = scope;
+  const loop = (head: string, runs: number, member: () => Val): void => {
+    code.block(head, () => body(member(), { runs, isLooped: true, copies: scope.copies }));
+  };
+  const unrolls = (count: number): boolean => count === 1 || count * scope.copies <= maxCopies;
+  const copy = (count: number, test: string, member: () => Val): void =>
+    code.when(test, () => body(member(), { runs: 1, isLooped: false, copies: scope.copies * count }));
+  const count = (shape: Shape, from: string, to: string): void => {
+    const [first, last] = [js.valueOf(from), js.valueOf(to)];
+    if (first !== undefined && last !== undefined && unrolls(last - first + 1)) {
+      for (let i = first; i <= last; i++)
+        copy(last - first + 1, js.TRUE, () => numberVal(scope, shape, js.literal(i)));
+      return;
+    }
+    const i = code.variable();
+    loop(`for (${i} = ${from}; ${i} <= ${to}; ${i}++)`, shape.size, () => numberVal(scope, shape, i));
+  };
+  const each = (shape: Shape, runs: number, iterable: string): void => {
+    const item = code.variable();
+    loop(`for (${item} of ${iterable})`, runs, () => numberVal(scope, shape, item));
+  };
+
+  if (source.kind === "type") {
+    const shape = unit.stored(source.type);
+    if (shape.packed || shape.kind === "int")
+      count(shape, js.literal(lowest(shape)), js.literal(lowest(shape) + shape.size - 1));
+    else each(shape, shape.size, `rt.valuesOf(${unit.sort(source.type)}, ${shape.id})`);
+    return;
+  }
+  if (source.kind === "range") {
+    const shape = unit.shapes.int((source.low.shape as IntShape).low, (source.high.shape as IntShape).high);
+    return count(shape, numberOf(scope, source.low), numberOf(scope, source.high));
+  }
+  if (source.kind === "subsets") {
+    const [shape, set] = [shapeOf(source.set), numberOf(scope, source.set)];
+    if (!shape.packed) return each(shape, Infinity, `rt.subsetsOf(${shape.id}, ${set})`);
+    const subset = code.variable();
+    const head = `for (${subset} = 0; ${subset} >= 0; ${subset} = ${subset} === ${set} ? -1 : (${subset} - ${set}) & ${set})`;
+    return loop(head, shape.size, () => numberVal(scope, shape, subset));
+  }
+
+  const { collection } = source;
+  const shape = shapeOf(collection);
+  if (
+    collection.form === "items" &&
+    (shape.kind === "seq" ? unrolls(collection.items.length) : collection.items.length <= 1)
+  ) {
+    for (const item of collection.items) copy(collection.items.length, js.TRUE, () => item);
+    return;
+  }
+  const whole = numberVal(scope, shape, numberOf(scope, collection));
+  if (shape.kind === "set" && shape.packed) {
+    const { element } = shape;
+    if (unrolls(element.size)) {
+      for (let rank = 0; rank < element.size; rank++) {
+        const member = js.literal(lowest(element) + rank);
+        copy(element.size, `(${testOf(whole)} & ${js.bit(rankOf(element, member))})`, () =>
+          numberVal(scope, element, member),
+        );
+      }
+      return;
+    }
+    const rest = code.variable();
+    const head = `for (${rest} = ${testOf(whole)}; ${rest} !== 0; ${rest} &= ${rest} - 1)`;
+    return loop(head, element.size, () => lowestMember(scope, shape, rest));
+  }
+  const [i, size] = [code.variable(), numberOf(scope, sizeOf(scope, whole))];
+  loop(`for (${i} = 0; ${i} < ${size}; ${i}++)`, Math.min(shape.capacity, 2 ** 30), () =>
+    memberAt(scope, whole, i),
+  );
+}
+
+/** Generates `body` for each binding of the clauses. */
+export function iterateClauses<S extends Scope>(
+  scope: S,
+  clauses: readonly Clause[],
+  maxCopies: number,
+  body: (scope: S, round: Round) => void,
+): void {
+  const from = (inner: S, at: number, round: Round): void => {
+    const clause = clauses.at(at);
+    if (clause === undefined) return body(inner, round);
+    if (clause.kind === "let") {
+      inner.env.set(clause.local, settle(inner, compileExpr(inner, clause.value)));
+      return from(inner, at + 1, round);
+    }
+    if (clause.kind === "filter") {
+      return inner.code.when(testOf(compileExpr(inner, clause.condition)), () => from(inner, at + 1, round));
+    }
+    iterate(inner, sourceOf(inner, clause.domain), maxCopies, (member, { runs, isLooped, copies }) => {
+      inner.code.leavable((skip) => {
+        const deeper = { ...inner, copies };
+        match(deeper, clause.pattern, member, skip);
+        from(deeper, at + 1, { runs: round.runs * runs, isLooped: round.isLooped || isLooped, copies });
+      });
+    });
+  };
+  from(scope, 0, { runs: 1, isLooped: false, copies: scope.copies });
+}

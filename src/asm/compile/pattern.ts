@@ -1,0 +1,71 @@
+import type { Arm, Pattern } from "../core/expr.js";
+import { assertNever } from "../core/source.js";
+import { boundBy } from "../core/walk.js";
+import type { Exit } from "./code.js";
+import { memberAt, sizeOf } from "./collections.js";
+import * as js from "./js.js";
+import { compileExpr, type Scope } from "./unit.js";
+import { branch, equal, fieldOf, hasTag, merge, numberOf, settle, type Val } from "./val.js";
+
+/** Binds the pattern's names in the scope, or leaves by `mismatch`. */
+export function match(scope: Scope, pattern: Pattern, val: Val, mismatch: Exit): void {
+  switch (pattern.kind) {
+    case "any":
+      return;
+    case "bind":
+      scope.env.set(pattern.local, settle(scope, val));
+      return;
+    case "equal":
+      return mismatch(js.not(equal(scope, val, compileExpr(scope, pattern.value))));
+    case "construct":
+      mismatch(js.not(hasTag(val, pattern.tag)));
+      return pattern.fields.forEach((field, i) => {
+        if (field.kind !== "any") match(scope, field, fieldOf(scope, val, pattern.tag, i), mismatch);
+      });
+    case "sequence":
+      mismatch(js.compare(numberOf(scope, sizeOf(scope, val)), "!==", pattern.items.length));
+      return pattern.items.forEach((item, i) =>
+        match(scope, item, memberAt(scope, val, js.literal(i)), mismatch),
+      );
+    case "either": {
+      const locals = boundBy(pattern);
+      const arms = pattern.options.map((option) => ({ pattern: option, body: undefined }));
+      const bound = (): Val[] => locals.map((local) => scope.env.get(local) as Val);
+      const branches = firstMatch(scope, arms, val, () => branch(scope, ...bound()), mismatch);
+      return merge(scope, branches).forEach((value, i) => scope.env.set(locals[i], value));
+    }
+    default:
+      return assertNever(pattern);
+  }
+}
+
+/** Generates `body` for each arm, to run for the first that matches. Gives what each reachable end gave. */
+export function firstMatch<Body, T>(
+  scope: Scope,
+  arms: readonly Arm<Body>[],
+  subject: Val,
+  body: (arm: Arm<Body>) => T,
+  noMatch?: Exit,
+): (T | undefined)[] {
+  const { code } = scope;
+  const results: (T | undefined)[] = [];
+  const settled = settle(scope, subject);
+  code.leavable((_, done) => {
+    for (const arm of arms) {
+      let canMiss = false;
+      const result = code.leavable((next) => {
+        match(scope, arm.pattern, settled, (test) => {
+          canMiss ||= test !== js.FALSE;
+          next(test);
+        });
+        const given = body(arm);
+        code.line(`break ${done};`);
+        return given;
+      });
+      results.push(result);
+      if (!canMiss) return;
+    }
+    noMatch?.(js.TRUE);
+  });
+  return results;
+}

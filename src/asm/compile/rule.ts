@@ -1,0 +1,77 @@
+import type { Local } from "../core/expr.js";
+import type { Variable } from "../core/model.js";
+import type { Block, Stmt } from "../core/stmt.js";
+import { localsIn, nodesIn } from "../core/walk.js";
+import { choose, type Rest } from "./choice.js";
+import { NeedsLog, type Plan, type Run, separately } from "./run.js";
+import type { Shape } from "./shape.js";
+import { fieldIn, load } from "./state.js";
+import { compileBlock, conjuncts } from "./stmt.js";
+import type { Unit, View } from "./unit.js";
+import { numberOf } from "./val.js";
+
+/** A parameter's loop is unrolled while that makes at most this many copies. */
+const MAX_COPIES = 1;
+
+export interface Body {
+  readonly params: readonly Local[];
+  readonly body: Block;
+}
+
+export interface Target extends Pick<Plan, "target" | "onError"> {
+  readonly from: View;
+  /** Generates the end of a run that has got through the body. */
+  readonly finish: Rest;
+}
+
+/** Defines a function that makes every run of a rule, an `init` or a refinement's body, and gives its name. */
+export function compileRule(unit: Unit, rule: Body, { from, target, onError, finish }: Target): string {
+  const [name, log] = [unit.name("r"), unit.name("log")];
+  const { attacker } = from.machine;
+  const teaches = [...nodesIn(rule.body, true)].some(
+    (node) => node.kind === "send" && node.wire !== undefined,
+  );
+  const statements = rule.body.flatMap((stmt): Block =>
+    stmt.kind === "require" ? conjuncts(stmt.condition).map((condition) => ({ ...stmt, condition })) : [stmt],
+  );
+  for (let logged = new Map<Variable, Shape>(); ;) {
+    try {
+      unit.define(name, [], { view: from }, "", (scope) => {
+        if (rule.params.some((param) => unit.stored(param.type).size === 0)) return;
+        if (logged.size > 0) scope.code.line(`${log} = rt.log.empty;`);
+        const knows = teaches && attacker ? load(scope, from.array, fieldIn(from, attacker), "0") : undefined;
+        const knowledge = knows && scope.code.assign(numberOf(scope, knows));
+        const plan = { target, onError, logged, log, knowledge };
+        separately({ ...scope, plan, effects: [], forks: 1 }, (run) =>
+          withParams(run, rule.params, statements, finish),
+        );
+      });
+      if (logged.size > 0) unit.add(`let ${log} = null;`);
+      return name;
+    } catch (thrown) {
+      if (!(thrown instanceof NeedsLog)) throw thrown;
+      if (logged.get(thrown.variable) === thrown.shape)
+        throw new Error("internal error: a log cannot hold its values", { cause: thrown });
+      logged = new Map([...logged, [thrown.variable, thrown.shape]]);
+    }
+  }
+}
+
+/**
+ * Opens each parameter's loop just before the first statement that uses it, so that a guard is tested once for
+ * the names it needs. No domain is empty, so the steps and the errors stay the same.
+ */
+function withParams(run: Run, unbound: readonly Local[], statements: readonly Stmt[], finish: Rest): void {
+  for (const [at, stmt] of statements.entries()) {
+    const used = localsIn([stmt]);
+    const local = unbound.find((param) => used.has(param));
+    if (local === undefined) continue;
+    const others = unbound.filter((param) => param !== local);
+    return compileBlock(run, statements.slice(0, at), (outer) =>
+      choose(outer, { kind: "type", type: local.type }, { kind: "bind", local }, MAX_COPIES, (inner) =>
+        withParams(inner, others, statements.slice(at), finish),
+      ),
+    );
+  }
+  compileBlock(run, statements, finish);
+}

@@ -1,0 +1,97 @@
+import type { Sort } from "../../core/types.js";
+import { type Knowledge, type Template, type Term, Terms } from "../../interpret/terms.js";
+import type { Codec } from "./codec.js";
+
+/** From a word to the term that it stands for. */
+type Reader = (word: number) => Term;
+
+const MAX_CACHED_KNOWLEDGE = 1 << 12;
+
+function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
+  let value = cache.get(key);
+  if (value === undefined) cache.set(key, (value = compute()));
+  return value;
+}
+
+/** The attacker's operations on words. Generated code calls them through memos. */
+export class Attacker {
+  private readonly terms: Terms;
+  private readonly knowledge = new Map<number, Knowledge>();
+  private readonly slots: readonly { readonly codec: Codec; readonly read: Reader }[];
+  private readonly numbers = new Map<Term, number>();
+
+  /** `codec` and `sort` are those of the machine's `attacker` variable. */
+  constructor(
+    private readonly codec: Codec,
+    sort: Sort,
+    private readonly codecOf: (shape: number) => Codec,
+  ) {
+    this.terms = new Terms(sort);
+    this.slots = (sort as Sort & { kind: "data" }).variants[0].fields.map(({ type }, i) => {
+      const set = codec.part(0, i);
+      return {
+        codec: set,
+        read: this.reader(set.element.shape.id, (type as Sort & { kind: "set" }).element),
+      };
+    });
+  }
+
+  reader(shape: number, sort: Sort): Reader {
+    const codec = this.codecOf(shape);
+    const terms = new Map<number, Term>();
+    return (word) => cached(terms, word, () => this.terms.termOf(codec.decode(codec.fromWord(word)), sort));
+  }
+
+  learner(read: Reader): (knowledge: number, word: number) => number {
+    return (number, word) => {
+      const before = this.decode(number);
+      const after = this.terms.learn(before, read(word));
+      return after === before ? number : this.encode(after);
+    };
+  }
+
+  deriver(read: Reader): (knowledge: number, word: number) => number {
+    return (number, word) => Number(this.terms.derivable(this.decode(number), read(word)));
+  }
+
+  offerer(
+    source: "derivable" | "seen" | "any",
+    of: Sort,
+    shape: number,
+    template: (words: readonly number[]) => Template,
+  ): (knowledge: number, ...words: number[]) => number {
+    const set = this.codecOf(shape);
+    const numbers = new Map<Term, number>();
+    return (number, ...words) => {
+      const terms = this.terms.offers(this.decode(number), source, of, template(words));
+      return set.collect(
+        terms.map((term) => cached(numbers, term, () => set.element.encode(this.terms.valueOf(term)))),
+      );
+    };
+  }
+
+  private decode(number: number): Knowledge {
+    if (this.knowledge.size > MAX_CACHED_KNOWLEDGE) this.knowledge.clear();
+    return cached(this.knowledge, number, () => {
+      const terms: Term[] = [];
+      this.codec.parts(number).forEach((set, i) => {
+        for (const member of this.slots[i].codec.parts(set)) terms.push(this.slots[i].read(member));
+      });
+      return this.terms.knowledgeOf(terms);
+    });
+  }
+
+  private encode(knowledge: Knowledge): number {
+    const sets = this.slots.map((): number[] => []);
+    for (const term of knowledge) {
+      const slot = this.terms.slotOf(term);
+      sets[slot].push(
+        cached(this.numbers, term, () => this.slots[slot].codec.element.encode(this.terms.valueOf(term))),
+      );
+    }
+    return this.codec.make(
+      0,
+      sets.map((members, i) => this.slots[i].codec.collect(members)),
+    );
+  }
+}

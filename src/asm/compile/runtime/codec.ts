@@ -1,0 +1,194 @@
+import { List } from "immutable";
+import { MAX_COLLECTION } from "../../core/limits.js";
+import { LimitError } from "../../core/source.js";
+import { Data, Sorted, type Value } from "../../core/value.js";
+import { isWide, lowest, type Shape } from "../shape.js";
+import type { Heap } from "./heap.js";
+
+export function limitSize(members: number): void {
+  if (members <= MAX_COLLECTION) return;
+  throw new LimitError(`a collection would have more than ${MAX_COLLECTION.toLocaleString("en-US")} members`);
+}
+
+/** Takes the numbers of one shape apart and puts them together. Generated code does the common cases itself. */
+export class Codec {
+  /** Whether numbers are in value order. */
+  readonly isOrdered: boolean;
+  private readonly isWide: boolean;
+  private readonly low: number;
+  private readonly variants: readonly (readonly Codec[])[] = [];
+  /** For a collection. */
+  readonly element: Codec = this;
+
+  constructor(
+    readonly shape: Shape,
+    readonly heap: Heap,
+    codecOf: (shape: Shape) => Codec,
+  ) {
+    this.isOrdered = shape.packed || shape.kind === "int";
+    this.isWide = isWide(shape);
+    this.low = lowest(shape);
+    if (shape.kind === "data") this.variants = shape.variants.map((fields) => fields.map(codecOf));
+    else if ("element" in shape) this.element = codecOf(shape.element);
+  }
+
+  toWord(value: number): number {
+    return this.isWide ? this.heap.box(value) : value;
+  }
+
+  fromWord(word: number): number {
+    return this.isWide ? this.heap.unbox(word) : word;
+  }
+
+  /** A collection's tag is 0. */
+  tagOf(value: number): number {
+    if (this.shape.kind !== "data") return 0;
+    if (!this.shape.packed) return this.heap.words[value + 1];
+    let tag = 0;
+    while (value >= this.shape.offsets[tag + 1]) tag++;
+    return tag;
+  }
+
+  /** The codec of a field, or of any member. */
+  part(tag: number, index: number): Codec {
+    return this.shape.kind === "data" ? this.variants[tag][index] : this.element;
+  }
+
+  /** The fields, or the members in order. */
+  parts(value: number): number[] {
+    const { shape, element } = this;
+    const { words } = this.heap;
+    const parts: number[] = [];
+    if (shape.kind === "data") {
+      const tag = this.tagOf(value);
+      const fields = this.variants[tag];
+      if (!shape.packed) return fields.map((field, i) => field.fromWord(words[value + 2 + i]));
+      for (let i = fields.length - 1, rest = value - shape.offsets[tag]; i >= 0; i--) {
+        parts.push(fields[i].low + (rest % fields[i].shape.size));
+        rest = Math.floor(rest / fields[i].shape.size);
+      }
+      return parts.reverse();
+    }
+    if (!shape.packed) {
+      for (let i = 1; i <= words[value]; i++) parts.push(element.fromWord(words[value + i]));
+    } else if (shape.kind === "set") {
+      for (let rest = value; rest !== 0; rest &= rest - 1)
+        parts.push(element.low + 31 - Math.clz32(rest & -rest));
+    } else {
+      for (let rest = value; rest > 0; rest = Math.floor((rest - 1) / element.shape.size)) {
+        parts.push(element.low + ((rest - 1) % element.shape.size));
+      }
+      parts.reverse();
+    }
+    return parts;
+  }
+
+  /** The inverse of `tagOf` and `parts`. */
+  make(tag: number, parts: readonly number[]): number {
+    const { shape, element } = this;
+    if (shape.kind === "data") {
+      const fields = this.variants[tag];
+      if (!shape.packed) return this.heap.list([tag, ...parts.map((part, i) => fields[i].toWord(part))]);
+      return (
+        shape.offsets[tag] +
+        parts.reduce((rank, part, i) => rank * fields[i].shape.size + part - fields[i].low, 0)
+      );
+    }
+    limitSize(parts.length);
+    if (!shape.packed)
+      return this.heap.list(element.isWide ? parts.map((part) => element.toWord(part)) : parts);
+    if (shape.kind === "set") return parts.reduce((mask, part) => mask | (1 << (part - element.low)), 0);
+    return parts.reduce((rank, part) => rank * element.shape.size + part - element.low + 1, 0);
+  }
+
+  /** The collection of these members, which it may reorder; -1 for a map with two values for one key. */
+  collect(members: number[]): number {
+    this.normalise(members);
+    const keyOf = (entry: number): number => this.element.parts(entry)[0];
+    const isAmbiguous =
+      this.shape.kind === "map" &&
+      members.some((entry, i) => i > 0 && keyOf(entry) === keyOf(members[i - 1]));
+    return isAmbiguous ? -1 : this.make(0, members);
+  }
+
+  /** Adds to an array for `collect`, without letting it grow far past the limit. */
+  gather(members: number[], member: number): void {
+    if (members.push(member) <= 2 * MAX_COLLECTION) return;
+    this.normalise(members);
+    limitSize(members.length);
+  }
+
+  private normalise(members: number[]): void {
+    const { kind } = this.shape;
+    if (kind === "seq" || members.length < 2) return;
+    members.sort((a, b) => this.element.compare(a, b));
+    if (kind === "bag") return;
+    let kept = 1;
+    for (const member of members) if (member !== members[kept - 1]) members[kept++] = member;
+    members.length = kept;
+  }
+
+  /** Value order. */
+  compare(a: number, b: number): number {
+    if (a === b || this.isOrdered) return a - b;
+    const { words } = this.heap;
+    const { kind } = this.shape;
+    const at = (codec: Codec, i: number, k: number): number =>
+      codec.compare(codec.fromWord(words[a + i]), codec.fromWord(words[b + k]));
+    if (kind === "data") {
+      const tag = words[a + 1];
+      if (tag !== words[b + 1]) return tag - words[b + 1];
+      let i = 2;
+      while (words[a + i] === words[b + i]) i++;
+      return at(this.variants[tag][i - 2], i, i);
+    }
+    const [m, n] = [words[a], words[b]];
+    if (kind === "seq" && m !== n) return m - n;
+    for (let k = 0; k < m && k < n; k++) {
+      const [i, j] = kind === "seq" ? [k + 1, k + 1] : [m - k, n - k];
+      if (words[a + i] !== words[b + j]) return at(this.element, i, j);
+    }
+    return m - n;
+  }
+
+  /** The same value in another shape of its type, if that has it. */
+  convert(value: number, to: Codec): number | undefined {
+    if (to === this) return value;
+    const { shape } = to;
+    if (shape.kind === "never") return undefined;
+    if (shape.kind === "int") return value >= shape.low && value <= shape.high ? value : undefined;
+    const tag = this.tagOf(value);
+    const parts = this.parts(value);
+    if (shape.kind !== "data" && parts.length > shape.capacity) return undefined;
+    for (let i = 0; i < parts.length; i++) {
+      const part = this.part(tag, i).convert(parts[i], to.part(tag, i));
+      if (part === undefined) return undefined;
+      parts[i] = part;
+    }
+    return to.make(tag, parts);
+  }
+
+  /** The shape must have the value. */
+  encode(value: Value): number {
+    if (typeof value !== "object") return Number(value);
+    if (value instanceof Data)
+      return this.make(
+        value.tag,
+        value.fields.map((field, i) => this.part(value.tag, i).encode(field)),
+      );
+    const members = value instanceof Sorted ? value.items : value;
+    return this.make(
+      0,
+      members.toArray().map((member) => this.element.encode(member)),
+    );
+  }
+
+  decode(value: number): Value {
+    const { shape } = this;
+    if (shape.kind === "int") return shape.atom === "bool" ? value === 1 : value + 0;
+    const tag = this.tagOf(value);
+    const parts = this.parts(value).map((part, i) => this.part(tag, i).decode(part));
+    if (shape.kind === "data") return new Data(tag, parts);
+    return shape.kind === "seq" ? List(parts) : new Sorted(List(parts));
+  }
+}

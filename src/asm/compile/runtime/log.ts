@@ -1,0 +1,238 @@
+/**
+ * The effects of a run that the compiler cannot track: those in loops, in a `seq`, or on overlapping places.
+ * A log is never changed, so a choice backtracks by going back to an earlier one.
+ */
+import type { Codec } from "./codec.js";
+import { operations } from "./operations.js";
+import { partAt, type Path, startsWith, withPart } from "./places.js";
+
+export const enum LogOp {
+  Set,
+  Add,
+  Remove,
+  Take,
+  Send,
+}
+
+/** A logged variable. */
+interface Site {
+  readonly variable: number;
+  /** Of its values in the log, which may lie outside its type. */
+  readonly codec: Codec;
+  readonly stored: Codec;
+}
+
+interface Cell {
+  readonly variable: number;
+  readonly index: number;
+  readonly value: number;
+}
+
+interface Entry extends Cell {
+  readonly site: Site;
+  readonly path: Path;
+  readonly op: LogOp;
+  /** The whole location, as the update saw it. */
+  readonly old: number;
+}
+
+/** Newest first. */
+type Chain<T> = { readonly last: T; readonly earlier: Chain<T> } | null;
+
+export interface Log {
+  /** The updates of the innermost stage, or of the rule. */
+  readonly updates: Chain<Entry>;
+  /** What the stages so far have stored. */
+  readonly overlay: Chain<Cell>;
+  /** The innermost `seq`: the updates of its earlier stages, and the log as it was around it. */
+  readonly seq: { readonly done: Chain<Entry>; readonly outer: Log } | null;
+  readonly transfers: Chain<Cell & { readonly op: LogOp }>;
+  /** Whether the step fails, if it turns out to exist. */
+  readonly isSpoilt: boolean;
+}
+
+export const empty: Log = { updates: null, overlay: null, seq: null, transfers: null, isSpoilt: false };
+
+function oldestFirst<T>(chain: Chain<T>): T[] {
+  const items: T[] = [];
+  for (let link = chain; link !== null; link = link.earlier) items.push(link.last);
+  return items.reverse();
+}
+
+function extend<T>(chain: Chain<T>, items: readonly T[]): Chain<T> {
+  return items.reduce((earlier, last) => ({ last, earlier }), chain);
+}
+
+export function update(
+  log: Log,
+  site: Site,
+  index: number,
+  old: number,
+  path: Path,
+  op: LogOp,
+  value: number,
+): Log {
+  return {
+    ...log,
+    updates: { last: { variable: site.variable, index, value, site, path, op, old }, earlier: log.updates },
+  };
+}
+
+export function transfer(log: Log, variable: number, index: number, op: LogOp, value: number): Log {
+  return { ...log, transfers: { last: { variable, index, value, op }, earlier: log.transfers } };
+}
+
+export function spoil(log: Log): Log {
+  return { ...log, isSpoilt: true };
+}
+
+export function read(log: Log, variable: number, index: number, stored: number): number {
+  for (let link = log.overlay; link !== null; link = link.earlier) {
+    if (link.last.variable === variable && link.last.index === index) return link.last.value;
+  }
+  return stored;
+}
+
+export function transfers(log: Log, variable: number, op: LogOp): Cell[] {
+  return oldestFirst(log.transfers).filter((cell) => cell.variable === variable && cell.op === op);
+}
+
+export function remaining(log: Log, variable: number, index: number, stored: number): number {
+  return transfers(log, variable, LogOp.Take).findLast((cell) => cell.index === index)?.value ?? stored;
+}
+
+export function open(log: Log): Log {
+  return { ...log, updates: null, seq: { done: null, outer: log } };
+}
+
+export function stage(log: Log): Log {
+  if (log.updates === null || log.seq === null) return log;
+  const entries = oldestFirst(log.updates);
+  let { overlay, isSpoilt } = log;
+  for (const group of byLocation(entries)) {
+    const { site, variable, index } = group[0];
+    const value = merge(group);
+    if (value !== undefined) overlay = { last: { variable, index, value }, earlier: overlay };
+    isSpoilt ||= value === undefined || site.codec.convert(value, site.stored) === undefined;
+  }
+  return {
+    ...log,
+    updates: null,
+    overlay,
+    isSpoilt,
+    seq: { done: extend(log.seq.done, entries), outer: log.seq.outer },
+  };
+}
+
+export function close(log: Log): Log {
+  const { done, outer } = log.seq as NonNullable<Log["seq"]>;
+  const net = byLocation(oldestFirst(done)).flatMap((group) =>
+    netUpdates(group, read(log, group[0].variable, group[0].index, group[0].old)),
+  );
+  return { ...outer, updates: extend(outer.updates, net), transfers: log.transfers, isSpoilt: log.isSpoilt };
+}
+
+/** The variable's new values, in its stored shape; null if the step fails. */
+export function results(log: Log, variable: number): Cell[] | null {
+  const cells: Cell[] = [];
+  for (const group of byLocation(oldestFirst(log.updates).filter((entry) => entry.variable === variable))) {
+    const { site, index } = group[0];
+    const merged = merge(group);
+    const value = merged === undefined ? undefined : site.codec.convert(merged, site.stored);
+    if (value === undefined) return null;
+    cells.push({ variable, index, value });
+  }
+  return cells;
+}
+
+function groupBy(entries: readonly Entry[], keyOf: (entry: Entry) => number | string): (readonly Entry[])[] {
+  if (entries.length === 1) return [entries];
+  const groups = new Map<number | string, Entry[]>();
+  for (const entry of entries) {
+    const key = keyOf(entry);
+    const group = groups.get(key);
+    if (group === undefined) groups.set(key, [entry]);
+    else group.push(entry);
+  }
+  return [...groups.values()];
+}
+
+function byLocation(entries: readonly Entry[]): (readonly Entry[])[] {
+  return groupBy(entries, ({ variable, index }) => variable * 2 ** 20 + index);
+}
+
+/** Outer places come before those inside them. */
+function byPlace(entries: readonly Entry[]): (readonly Entry[])[] {
+  return groupBy(entries, ({ path }) => path.map((step) => step.at).join()).sort(
+    (a, b) => a[0].path.length - b[0].path.length,
+  );
+}
+
+function codecAt({ site, path }: Entry): Codec {
+  return path.at(-1)?.codec ?? site.codec;
+}
+
+/** One location's value after parallel updates, unless they clash. */
+function merge(entries: readonly Entry[]): number | undefined {
+  const { site, old } = entries[0];
+  const applied: Path[] = [];
+  let whole = old;
+  for (const place of byPlace(entries)) {
+    const { path } = place[0];
+    const part = mergePlace(place);
+    if (part === undefined) return undefined;
+    if (!applied.some((outer) => startsWith(path, outer))) {
+      whole = withPart(site.codec, whole, path, part);
+      applied.push(path);
+    } else if (partAt(site.codec, whole, path) !== part) return undefined;
+  }
+  return whole;
+}
+
+function mergePlace(entries: readonly Entry[]): number | undefined {
+  const [first] = entries;
+  if (entries.some(({ op }) => op === LogOp.Set)) {
+    return entries.every(({ op, value }) => op === LogOp.Set && value === first.value)
+      ? first.value
+      : undefined;
+  }
+  const codec = codecAt(first);
+  let part = partAt(first.site.codec, first.old, first.path) as number;
+  if (codec.shape.kind === "int") {
+    const total = entries.reduce(
+      (sum, { op, value }) => sum + BigInt(op === LogOp.Add ? value : -value),
+      BigInt(part),
+    );
+    return Number.isSafeInteger(Number(total)) ? Number(total) : undefined;
+  }
+  for (const { op, value } of entries)
+    if (op === LogOp.Remove) part = operations.difference(codec, part, value);
+  for (const { op, value } of entries) if (op === LogOp.Add) part = operations.union(codec, part, value);
+  return part;
+}
+
+/** What a `seq`'s updates of one location amount to, for the statements around it. */
+function netUpdates(entries: readonly Entry[], final: number): Entry[] {
+  const { site, old } = entries[0];
+  const outermost: Entry[] = [];
+  for (const [entry] of byPlace(entries)) {
+    if (!outermost.some(({ path }) => startsWith(entry.path, path))) outermost.push(entry);
+  }
+  return outermost.flatMap((entry) => {
+    const { path } = entry;
+    const net = (op: LogOp, value: number): Entry => ({ ...entry, old, op, value });
+    const [before, after] = [
+      partAt(site.codec, old, path) as number,
+      partAt(site.codec, final, path) as number,
+    ];
+    const inside = entries.filter((other) => startsWith(other.path, path));
+    if (inside.some((other) => other.op === LogOp.Set || other.path.length > path.length))
+      return net(LogOp.Set, after);
+    const codec = codecAt(entry);
+    if (codec.shape.kind === "int") return [net(LogOp.Add, after), net(LogOp.Remove, before)];
+    return [
+      net(LogOp.Remove, operations.difference(codec, before, after)),
+      net(LogOp.Add, operations.difference(codec, after, before)),
+    ];
+  });
+}

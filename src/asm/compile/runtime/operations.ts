@@ -1,0 +1,117 @@
+import { NONE, SOME } from "../../core/types.js";
+import { type Codec, limitSize } from "./codec.js";
+
+/** The operations on collections that generated code calls through a memo. Members come and go as words. */
+export const operations = {
+  size: (codec: Codec, of: number): number => codec.parts(of).length,
+  at: (codec: Codec, seq: number, position: number): number => codec.parts(seq)[position],
+  has: (codec: Codec, seq: number, member: number): number => Number(codec.parts(seq).includes(member)),
+  tail: (codec: Codec, seq: number): number => codec.make(0, codec.parts(seq).slice(1)),
+  slice: (codec: Codec, seq: number, from: number, end: number): number =>
+    codec.make(0, codec.parts(seq).slice(from, end)),
+  concat: (codec: Codec, a: number, b: number): number =>
+    codec.make(0, codec.parts(a).concat(codec.parts(b))),
+  union: (codec: Codec, a: number, b: number): number => codec.collect(codec.parts(a).concat(codec.parts(b))),
+  difference: (codec: Codec, a: number, b: number): number => codec.make(0, sift(codec, a, b, false)),
+  intersection: (codec: Codec, a: number, b: number): number => codec.make(0, sift(codec, a, b, true)),
+  subset: (codec: Codec, a: number, b: number): number => Number(sift(codec, a, b, false).length === 0),
+
+  prefix(codec: Codec, a: number, b: number): number {
+    const whole = codec.parts(b);
+    return Number(codec.parts(a).every((member, i) => member === whole[i]));
+  },
+
+  replace(codec: Codec, seq: number, position: number, word: number): number {
+    return codec.make(0, codec.parts(seq).with(position, codec.element.fromWord(word)));
+  },
+
+  /** Only for a collection in the heap. It is the commonest miss, so it allocates nothing. */
+  add(codec: Codec, to: number, word: number): number {
+    const { heap, element, shape } = codec;
+    const { words } = heap;
+    const length = words[to];
+    limitSize(length + 1);
+    const buffer = heap.buffer(length + 1);
+    const member = element.fromWord(word);
+    let at = length;
+    if (shape.kind !== "seq") {
+      for (; at > 0 && element.compare(element.fromWord(words[to + at]), member) > 0; at--)
+        buffer[at] = words[to + at];
+      if (shape.kind === "set" && at > 0 && words[to + at] === word) return to;
+    }
+    buffer[at] = word;
+    for (let i = 0; i < at; i++) buffer[i] = words[to + 1 + i];
+    return heap.intern(buffer, length + 1);
+  },
+
+  /** Only for a collection in the heap. */
+  remove(codec: Codec, from: number, word: number): number {
+    const { words } = codec.heap;
+    for (let i = 0; i < words[from]; i++)
+      if (words[from + 1 + i] === word) return operations.removeAt(codec, from, i);
+    return from;
+  },
+
+  removeAt(codec: Codec, from: number, position: number): number {
+    if (codec.shape.packed) return codec.make(0, codec.parts(from).toSpliced(position, 1));
+    const { words } = codec.heap;
+    const length = words[from] - 1;
+    const buffer = codec.heap.buffer(length);
+    for (let i = 0; i < length; i++) buffer[i] = words[from + (i < position ? 1 : 2) + i];
+    return codec.heap.intern(buffer, length);
+  },
+
+  /** `codec` is that of the result. */
+  subsets(codec: Codec, set: number): number {
+    limitSize(2 ** codec.element.parts(set).length);
+    return codec.make(0, [...subsetsOf(codec.element, set)]);
+  },
+
+  /** The position of a key's entry in a map, or -1. */
+  find(codec: Codec, map: number, word: number): number {
+    return findKey(codec, map, codec.element.part(0, 0).fromWord(word));
+  },
+};
+
+/** The members of `a` that `b` has, or lacks. Each member of `b` accounts for one of `a`. */
+function sift(codec: Codec, a: number, b: number, keepShared: boolean): number[] {
+  const others = codec.parts(b);
+  let at = 0;
+  return codec.parts(a).filter((member) => {
+    while (at < others.length && codec.element.compare(others[at], member) < 0) at++;
+    const isShared = others[at] === member;
+    if (isShared) at++;
+    return isShared === keepShared;
+  });
+}
+
+/** In value order. */
+export function* subsetsOf(codec: Codec, set: number): Generator<number> {
+  const members = codec.parts(set);
+  for (const isIn = members.map(() => false); ;) {
+    yield codec.make(
+      0,
+      members.filter((_, i) => isIn[i]),
+    );
+    const carry = isIn.indexOf(false);
+    if (carry < 0) return;
+    isIn.fill(false, 0, carry)[carry] = true;
+  }
+}
+
+export function findKey(codec: Codec, map: number, key: number): number {
+  return codec.parts(map).findIndex((entry) => codec.element.parts(entry)[0] === key);
+}
+
+/** The value of the entry at a position, or `none` for -1. */
+export function valueAt(codec: Codec, option: Codec, map: number, position: number): number {
+  if (position < 0) return option.make(NONE, []);
+  return option.make(SOME, [codec.element.parts(codec.parts(map)[position])[1]]);
+}
+
+/** The map with a key set to an option's content, or without the key for `none`. */
+export function putKey(codec: Codec, option: Codec, map: number, key: number, value: number): number {
+  const entries = codec.parts(map).filter((entry) => codec.element.parts(entry)[0] !== key);
+  if (option.tagOf(value) === SOME) entries.push(codec.element.make(0, [key, option.parts(value)[0]]));
+  return codec.collect(entries);
+}

@@ -1,0 +1,89 @@
+import type { Sort } from "../../core/types.js";
+import { valuesOf } from "../../interpret/domain.js";
+import type { Shape } from "../shape.js";
+import { Attacker } from "./attacker.js";
+import { Codec } from "./codec.js";
+import type { Heap } from "./heap.js";
+import * as log from "./log.js";
+import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
+import { Oracle } from "./oracle.js";
+
+/** Compiled code, as plain data that any thread can load. */
+export interface Program {
+  /** The body of a function of `rt` and the loader's links. */
+  readonly source: string;
+  readonly shapes: readonly Shape[];
+  readonly sorts: readonly Sort[];
+}
+
+let loads = 0;
+
+/** What generated code knows as `rt`: one thread's view of one program. */
+export class Runtime {
+  readonly log = log;
+  readonly sorts: readonly Sort[];
+  private readonly codecs: Codec[] = [];
+
+  constructor(
+    private readonly program: Program,
+    readonly heap: Heap,
+  ) {
+    this.sorts = program.sorts;
+  }
+
+  load(links: object): unknown {
+    // V8 shares the code of equal sources, and then stops treating their closures' arrays as constants.
+    return new Function("rt", "links", `${this.program.source}\n// ${loads++}`)(this, links);
+  }
+
+  readonly codec = (shape: number): Codec =>
+    (this.codecs[shape] ??= new Codec(this.program.shapes[shape], this.heap, (part) => this.codec(part.id)));
+
+  memoTable(length: number, strayKey: number): Int32Array {
+    const table = new Int32Array(length);
+    table[0] = strayKey;
+    return table;
+  }
+
+  operation(name: keyof typeof operations, shape: number): (a: number, b: number, c: number) => number {
+    const [operation, codec] = [operations[name], this.codec(shape)];
+    return (a, b, c) => operation(codec, a, b, c);
+  }
+
+  /** Gives -1 for a value that the second shape lacks. */
+  converter(from: number, to: number): (value: number) => number {
+    return (value) => this.codec(from).convert(value, this.codec(to)) ?? -1;
+  }
+
+  lookup(map: number, option: number): (map: number, position: number) => number {
+    return (value, position) => valueAt(this.codec(map), this.codec(option), value, position);
+  }
+
+  putter(map: number, option: number): (map: number, key: number, option: number) => number {
+    const codec = this.codec(map);
+    return (value, key, entry) =>
+      putKey(codec, this.codec(option), value, codec.element.part(0, 0).fromWord(key), entry);
+  }
+
+  *valuesOf(sort: Sort, shape: number): Generator<number> {
+    for (const value of valuesOf(sort)) yield this.codec(shape).encode(value);
+  }
+
+  subsetsOf(shape: number, set: number): Iterable<number> {
+    return subsetsOf(this.codec(shape), set);
+  }
+
+  popCount(mask: number): number {
+    const pairs = mask - ((mask >> 1) & 0x55555555);
+    const nibbles = (pairs & 0x33333333) + ((pairs >> 2) & 0x33333333);
+    return Math.imul((nibbles + (nibbles >> 4)) & 0x0f0f0f0f, 0x01010101) >> 24;
+  }
+
+  oracle(): Oracle {
+    return new Oracle();
+  }
+
+  attacker(shape: number, sort: Sort): Attacker {
+    return new Attacker(this.codec(shape), sort, this.codec);
+  }
+}

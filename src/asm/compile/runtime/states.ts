@@ -1,0 +1,59 @@
+import { List } from "immutable";
+import type { State } from "../../core/value.js";
+import { type Field, maskOf, positionOf } from "../layout.js";
+import { lowest } from "../shape.js";
+import type { Codec } from "./codec.js";
+
+interface Slot {
+  readonly codec: Codec;
+  readonly word: number;
+  readonly shift: number;
+  readonly mask: number;
+  /** What the bits count from. */
+  readonly low: number;
+}
+
+/** Packed states of one machine, location by location. */
+export class States {
+  readonly slots: readonly Slot[];
+
+  constructor(
+    readonly width: number,
+    fields: readonly Field[],
+    codecOf: (shape: number) => Codec,
+  ) {
+    this.slots = fields.flatMap((field) =>
+      Array.from({ length: field.count }, (_, i) => ({
+        codec: codecOf(field.shape.id),
+        ...positionOf(field, i),
+        mask: maskOf(field.bits),
+        low: field.bits === 32 ? 0 : lowest(field.shape),
+      })),
+    );
+  }
+
+  encode(state: State): Int32Array {
+    const words = new Int32Array(this.width);
+    this.slots.forEach(({ codec, word, shift, low }, i) => {
+      words[word] |= (codec.toWord(codec.encode(state.get(i) ?? 0)) - low) << shift;
+    });
+    return words;
+  }
+
+  decode(words: Int32Array): State {
+    return List(this.slots.map((slot) => slot.codec.decode(valueIn(words, slot))));
+  }
+
+  /** By each location's value in turn. */
+  compare(a: Int32Array, b: Int32Array): number {
+    for (const slot of this.slots) {
+      if (((a[slot.word] ^ b[slot.word]) >> slot.shift) & slot.mask)
+        return slot.codec.compare(valueIn(a, slot), valueIn(b, slot));
+    }
+    return 0;
+  }
+}
+
+function valueIn(words: Int32Array, { codec, word, shift, mask, low }: Slot): number {
+  return codec.fromWord(((words[word] >> shift) & mask) + low);
+}

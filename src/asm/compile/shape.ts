@@ -1,0 +1,206 @@
+import { INT_MAX, INT_MIN } from "../core/limits.js";
+import { assertNever } from "../core/source.js";
+import type { Sort } from "../core/types.js";
+
+/**
+ * How compiled code represents some values of one type. Every value is one number, and within a shape equal
+ * values are equal numbers.
+ *
+ * An integer is itself. Any other value of a `packed` shape is its rank in value order, below `size`: data in
+ * mixed radix, a set as a bit mask, a sequence in bijective numeration. The rest are ids in the heap. An empty
+ * collection is 0 either way.
+ *
+ * An expression's shape covers every value that it can have, which may lie outside the declared type.
+ */
+export type Shape = { readonly id: number; readonly size: number; readonly packed: boolean } & Structure;
+
+type Structure =
+  | { readonly kind: "never" }
+  /** Booleans and symmetric values are `atom`s: numbered from 0, and never widened. */
+  | { readonly kind: "int"; readonly low: number; readonly high: number; readonly atom?: "bool" | number }
+  /** `offsets` holds each variant's first rank, then the size. */
+  | {
+      readonly kind: "data";
+      readonly variants: readonly (readonly Shape[])[];
+      readonly offsets: readonly number[];
+    }
+  /** `capacity` bounds the number of members, and may be infinite. */
+  | { readonly kind: CollectionKind; readonly element: Shape; readonly capacity: number };
+
+export type CollectionKind = "set" | "seq" | "bag" | "map";
+export type IntShape = Shape & { readonly kind: "int" };
+export type DataShape = Shape & { readonly kind: "data" };
+export type CollectionShape = Shape & { readonly kind: CollectionKind };
+
+/** Ranks and heap ids have at most this many bits, so that arithmetic on them stays within 32. */
+export const CODE_BITS = 30;
+const MAX_SIZE = 2 ** CODE_BITS;
+
+export const SAFE = Number.MAX_SAFE_INTEGER;
+
+/** Whether the values of a shape need boxing to fit a 32-bit word. */
+export function isWide(shape: Shape): boolean {
+  return shape.kind === "int" && (shape.low < INT_MIN || shape.high > INT_MAX);
+}
+
+/** The number of rank 0. */
+export function lowest(shape: Shape): number {
+  return shape.kind === "int" ? shape.low : 0;
+}
+
+/** What each field's rank is multiplied by in a packed variant. */
+export function strides(fields: readonly Shape[]): number[] {
+  const result = fields.map(() => 1);
+  for (let i = fields.length - 2; i >= 0; i--) result[i] = result[i + 1] * fields[i + 1].size;
+  return result;
+}
+
+export function combinations(fields: readonly Shape[]): number {
+  return fields.some((field) => field.size === 0) ? 0 : fields.reduce((size, field) => size * field.size, 1);
+}
+
+/** Makes shapes, one object for each, so that `===` compares them. */
+export class Shapes {
+  readonly all: Shape[] = [];
+  private readonly byKey = new Map<string, Shape>();
+  readonly never = this.intern("never", 0, true, { kind: "never" });
+  readonly bool = this.int(0, 1, "bool");
+  readonly wide = this.int(-SAFE, SAFE);
+
+  int(low: number, high: number, atom?: "bool" | number): Shape {
+    if (low > high) return this.never;
+    const size = high - low + 1;
+    const structure = { kind: "int", low: low + 0, high: high + 0, atom } as const;
+    return this.intern(
+      `${low}..${high} ${atom}`,
+      size,
+      size <= MAX_SIZE && low >= INT_MIN && high <= INT_MAX,
+      structure,
+    );
+  }
+
+  data(variants: readonly (readonly Shape[])[]): DataShape {
+    const offsets = [0];
+    for (const fields of variants) offsets.push(offsets[offsets.length - 1] + combinations(fields));
+    const size = offsets[variants.length];
+    const packed = size <= MAX_SIZE && variants.every((fields) => fields.every((field) => field.packed));
+    const key = `data ${variants.map((fields) => `(${fields.map((field) => field.id).join()})`).join("")}`;
+    return this.intern(key, size, packed, { kind: "data", variants, offsets }) as DataShape;
+  }
+
+  option(content: Shape): DataShape {
+    return this.data([[], [content]]);
+  }
+
+  collection(kind: CollectionKind, element: Shape, most = Infinity): CollectionShape {
+    const capacity = element.size === 0 ? 0 : kind === "set" || kind === "map" ? element.size : most;
+    let size = kind === "set" ? 2 ** element.size : Infinity;
+    if (kind === "seq" && element.size === 1) size = capacity + 1;
+    else if (kind === "seq" && capacity <= CODE_BITS) {
+      size = 1;
+      for (let length = 1; length <= capacity; length++) size += element.size ** length;
+    }
+    const structure = { kind, element, capacity };
+    const key = `${kind} ${element.id} ${capacity}`;
+    return this.intern(key, size, element.packed && size <= MAX_SIZE, structure) as CollectionShape;
+  }
+
+  /** Exactly the values that a location of this sort may store. */
+  stored(sort: Sort): Shape {
+    return this.ofSort(sort, this.int(INT_MIN, INT_MAX), Infinity);
+  }
+
+  /** The declared bounds alone. Literals start from this, so that they seldom need converting. */
+  hint(sort: Sort): Shape {
+    return this.ofSort(sort, this.never, 0);
+  }
+
+  /** Every value of the type, whatever its bounds. */
+  general(sort: Sort): Shape {
+    return this.ofSort(sort, this.wide, Infinity, true);
+  }
+
+  /** The least shape that covers two shapes of one type. */
+  join(a: Shape, b: Shape): Shape {
+    if (a === b || b.kind === "never") return a;
+    switch (a.kind) {
+      case "never":
+        return b;
+      case "int":
+        return this.int(Math.min(a.low, (b as IntShape).low), Math.max(a.high, (b as IntShape).high), a.atom);
+      case "data": {
+        const { variants } = b as DataShape;
+        return this.data(
+          a.variants.map((fields, tag) => fields.map((field, i) => this.join(field, variants[tag][i]))),
+        );
+      }
+      default: {
+        const { element, capacity } = b as CollectionShape;
+        return this.collection(a.kind, this.join(a.element, element), Math.max(a.capacity, capacity));
+      }
+    }
+  }
+
+  covers(outer: Shape, inner: Shape): boolean {
+    return this.join(outer, inner) === outer;
+  }
+
+  private ofSort(sort: Sort, int: Shape, capacity: number, unbounded = false): Shape {
+    const inner = (part: Sort): Shape => this.ofSort(part, int, capacity, unbounded);
+    switch (sort.kind) {
+      case "never":
+        return this.never;
+      case "bool":
+        return this.bool;
+      case "int":
+        return sort.range && !unbounded ? this.int(sort.range.low, sort.range.high) : int;
+      case "symmetric":
+        return this.int(0, sort.size - 1, sort.id);
+      case "data":
+        return this.data(sort.variants.map(({ fields }) => fields.map((field) => inner(field.type))));
+      case "set":
+      case "map":
+        return this.collection(sort.kind, inner(sort.element));
+      case "seq":
+      case "bag":
+        return this.collection(
+          sort.kind,
+          inner(sort.element),
+          unbounded ? Infinity : (sort.capacity ?? capacity),
+        );
+      default:
+        return assertNever(sort);
+    }
+  }
+
+  private intern(key: string, size: number, packed: boolean, structure: Structure): Shape {
+    let shape = this.byKey.get(key);
+    if (shape === undefined) {
+      shape = { id: this.all.length, size, packed, ...structure };
+      this.all.push(shape);
+      this.byKey.set(key, shape);
+    }
+    return shape;
+  }
+}
+
+/** Whether each value that both shapes have is the same number in both. */
+export function sameNumbering(a: Shape, b: Shape): boolean {
+  if (a === b || a.kind === "never" || b.kind === "never" || a.kind === "int") return true;
+  const sameWords = (x: Shape, y: Shape): boolean => isWide(x) === isWide(y) && sameNumbering(x, y);
+  if (a.kind === "data") {
+    const { variants } = b as DataShape;
+    return (
+      !a.packed &&
+      !b.packed &&
+      a.variants.every((fields, tag) => fields.every((x, i) => sameWords(x, variants[tag][i])))
+    );
+  }
+  const { element, capacity } = b as CollectionShape;
+  if (a.capacity === 0 || capacity === 0) return true;
+  if (a.packed !== b.packed) return false;
+  if (!a.packed) return sameWords(a.element, element);
+  return (
+    a.element === element || (a.kind === "set" && element.kind === "int" && lowest(a.element) === element.low)
+  );
+}

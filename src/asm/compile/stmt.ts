@@ -1,0 +1,162 @@
+import type { Arm, Expr } from "../core/expr.js";
+import { assertNever } from "../core/source.js";
+import type { Block, Stmt } from "../core/stmt.js";
+import { nodesIn } from "../core/walk.js";
+import { compileReceive, compileSend, isChoice } from "./channels.js";
+import { choose, type Rest, withOracle } from "./choice.js";
+import { expression } from "./expr.js";
+import { iterateClauses, sourceOf } from "./iterate.js";
+import * as js from "./js.js";
+import { firstMatch } from "./pattern.js";
+import { type Nesting, type Run, separately } from "./run.js";
+import { compileUpdate } from "./updates.js";
+import { settle, testOf } from "./val.js";
+
+/** Branches with choices in them each get a copy of the rest of the rule, up to this many in all. */
+const MAX_FORKS = 16;
+
+/** A `forall` is unrolled up to this many copies, which keeps its effects out of the log. */
+const MAX_COPIES = 64;
+
+type Branching = Stmt & { readonly kind: "if" | "match" };
+
+/**
+ * Generates the block, and then `rest` wherever a run gets to its end. A choice is a loop around all that
+ * follows it. Where that cannot be, inside a `forall` or past `MAX_FORKS`, an oracle makes the choices instead.
+ */
+export function compileBlock(run: Run, block: Block, rest: Rest, from = 0): void {
+  for (let at = from; at < block.length; at++) {
+    const stmt = block[at];
+    if (hasChoice(run, stmt))
+      return compileStmt(run, stmt, (inner) => compileBlock(inner, block, rest, at + 1));
+    // Without a choice the run stays the same, so a long block needs no deep recursion.
+    compileStmt(run, stmt, () => {});
+  }
+  rest(run);
+}
+
+function hasChoice(run: Run, stmt: Stmt): boolean {
+  return run.unit.once(`choice ${run.unit.idOf(stmt)}`, () =>
+    [...nodesIn([stmt], true)].some(
+      (node) => node.kind === "choose" || (node.kind === "receive" && isChoice(node)),
+    ),
+  );
+}
+
+function compileStmt(run: Run, stmt: Stmt, rest: Rest): void {
+  switch (stmt.kind) {
+    case "let":
+      run.env.set(stmt.local, settle(run, expression(run, stmt.value)));
+      break;
+    case "require":
+      for (const part of conjuncts(stmt.condition)) run.reject(js.not(testOf(expression(run, part))));
+      break;
+    case "assert":
+      run.fail(js.not(testOf(expression(run, stmt.condition))));
+      break;
+    case "update":
+      compileUpdate(run, stmt);
+      break;
+    case "send":
+      compileSend(run, stmt);
+      break;
+    case "choose":
+      return choose(run, sourceOf(run, stmt.domain), stmt.pattern, 0, rest);
+    case "receive":
+      return compileReceive(run, stmt, rest);
+    case "call": {
+      const args = stmt.args.map((arg) => settle(run, expression(run, arg)));
+      stmt.proc.params.forEach((param, i) => run.env.set(param, args[i]));
+      return compileBlock(run, stmt.proc.body, rest);
+    }
+    case "seq":
+      return compileSeq(run, stmt.stages, rest);
+    case "if":
+    case "match":
+      return compileBranching(run, stmt, rest);
+    case "forall":
+      return nest(run, stmt, rest, (inner, nesting) =>
+        iterateClauses(inner, stmt.clauses, MAX_COPIES, (round, { isLooped }) =>
+          compileBlock(
+            { ...round, nested: { ...nesting, isLooped: nesting.isLooped || isLooped } },
+            stmt.body,
+            () => {},
+          ),
+        ),
+      );
+    default:
+      return assertNever(stmt);
+  }
+  rest(run);
+}
+
+export function conjuncts(condition: Expr): Expr[] {
+  const found: Expr[] = [];
+  for (const todo = [condition]; todo.length > 0;) {
+    const next = todo.pop() as Expr;
+    if (next.kind === "binary" && next.op === "and") todo.push(next.right, next.left);
+    else found.push(next);
+  }
+  return found;
+}
+
+/** Generates a statement whose paths meet again, and then the rest. */
+function nest(run: Run, stmt: Stmt, rest: Rest, body: (run: Run, nesting: Nesting) => void): void {
+  const proceed = (inner: Run, oracle?: string): void => {
+    body(inner, inner.nested ?? { before: inner.code.hole(), arms: new Map(), isLooped: false, oracle });
+    rest(inner);
+  };
+  if (run.nested === undefined && hasChoice(run, stmt)) withOracle(run, proceed);
+  else proceed(run);
+}
+
+function compileBranching(run: Run, stmt: Branching, rest: Rest): void {
+  const forks = run.forks * (stmt.kind === "if" ? 2 : stmt.arms.length);
+  if (run.nested === undefined && forks <= MAX_FORKS && hasChoice(run, stmt)) {
+    return eachArm(run, stmt, (block) =>
+      separately({ ...run, forks }, (inner) => compileBlock(inner, block, rest)),
+    );
+  }
+  nest(run, stmt, rest, (inner, nesting) => {
+    // One statement can be compiled many times over, so each copy is a branching of its own.
+    const branching = {};
+    eachArm(inner, stmt, (block, arm) => {
+      const arms = new Map([...nesting.arms, [branching, arm]]);
+      compileBlock({ ...inner, nested: { ...nesting, arms } }, block, () => {});
+    });
+  });
+}
+
+function eachArm(run: Run, stmt: Branching, body: (block: Block, arm: number) => void): void {
+  if (stmt.kind === "match") {
+    firstMatch(run, stmt.arms, expression(run, stmt.subject), (arm: Arm<Block>) =>
+      body(arm.body, stmt.arms.indexOf(arm)),
+    );
+    return;
+  }
+  const test = testOf(expression(run, stmt.condition));
+  if (test === js.TRUE || test === js.FALSE) {
+    return run.code.when(js.TRUE, () => body(test === js.TRUE ? stmt.then : stmt.else, 0));
+  }
+  run.code.block(`if (${test})`, () => body(stmt.then, 0));
+  run.code.block("else", () => body(stmt.else, 1));
+}
+
+function compileSeq(run: Run, stages: readonly Block[], rest: Rest): void {
+  const { log, logged } = run.plan;
+  const apply = (inner: Run, operation: string): void => {
+    if (logged.size > 0) inner.code.line(`${log} = rt.log.${operation}(${log});`);
+  };
+  const from = (inner: Run, at: number): void => {
+    if (at < stages.length) {
+      return compileBlock(inner, stages[at], (after) => {
+        apply(after, "stage");
+        from(after, at + 1);
+      });
+    }
+    apply(inner, "close");
+    rest({ ...inner, view: run.view });
+  };
+  apply(run, "open");
+  from({ ...run, view: run.view.overlay ? run.view : { ...run.view, overlay: { log, shapes: logged } } }, 0);
+}

@@ -1,0 +1,196 @@
+import type { Expr, Local, Type } from "../core/expr.js";
+import type { Machine, Variable } from "../core/model.js";
+import type { Sort } from "../core/types.js";
+import type { World } from "../interpret/world.js";
+import { Code, type Exit } from "./code.js";
+import { FALSE } from "./js.js";
+import type { Layout } from "./layout.js";
+import type { Program } from "./runtime/runtime.js";
+import { type Shape, Shapes } from "./shape.js";
+import type { Val } from "./val.js";
+
+/** A packed state that generated code reads. */
+export interface View {
+  /** The name of its array. */
+  readonly array: string;
+  readonly machine: Machine;
+  readonly layout: Layout;
+  /** Inside a `seq`: the log that holds newer values of these variables, in these shapes. */
+  readonly overlay?: { readonly log: string; readonly shapes: ReadonlyMap<Variable, Shape> };
+}
+
+export interface Views {
+  readonly view: View;
+  readonly old?: View;
+  readonly abstract?: View;
+}
+
+/** Everything that compiling an expression needs. */
+export interface Scope extends Views {
+  readonly unit: Unit;
+  readonly code: Code;
+  readonly env: Map<Local, Val>;
+  /** Leaves as an error does. */
+  readonly fail: Exit;
+  /** How many times unrolled loops and inlined calls repeat the code at this point. */
+  readonly copies: number;
+}
+
+/** How the compilers of expressions and of rules reach each other without importing each other. */
+export interface Compilers {
+  expr(scope: Scope, expr: Expr): Val;
+  /** The name of a function that tells whether some step exists. */
+  enabled(unit: Unit, view: View): string;
+}
+
+/** The number of entries in a memo is 2 to this power, unless its keys are long. */
+const MEMO_BITS = 14;
+
+/**
+ * The JavaScript for one search, as it is put together. Only numbers and names made here go into it, never
+ * text from the model. It runs with `rt`, a `Runtime`, in scope.
+ */
+export class Unit {
+  readonly shapes = new Shapes();
+  private readonly sorts: Sort[] = [];
+  private readonly definitions: string[] = [];
+  private readonly constants: string[] = [];
+  private readonly made = new Map<string, unknown>();
+  private readonly ids = new Map<object, number>();
+  private names = 0;
+
+  constructor(
+    readonly world: World,
+    readonly compilers: Compilers,
+  ) {}
+
+  name(prefix: string): string {
+    return `${prefix}${this.names++}`;
+  }
+
+  /** A number for an object, to build the keys of `once` from. */
+  idOf(object: object | undefined): number {
+    if (object === undefined) return -1;
+    if (!this.ids.has(object)) this.ids.set(object, this.ids.size);
+    return this.ids.get(object) as number;
+  }
+
+  once<T>(key: string, make: () => T): T {
+    if (!this.made.has(key)) this.made.set(key, make());
+    return this.made.get(key) as T;
+  }
+
+  add(definition: string): void {
+    this.definitions.push(definition);
+  }
+
+  /** Names a value that is computed once, when the code is loaded. */
+  constant(value: string): string {
+    return this.once(`constant ${value}`, () => this.fresh(value));
+  }
+
+  /** Like `constant`, but never shared. */
+  fresh(value: string): string {
+    const name = this.name("k");
+    this.constants.push(`const ${name} = ${value};`);
+    return name;
+  }
+
+  codec(shape: Shape): string {
+    return this.constant(`rt.codec(${shape.id})`);
+  }
+
+  sort(type: Type): string {
+    const sort = this.world.sort(type);
+    return this.once(`sort ${this.idOf(sort)}`, () =>
+      this.constant(`rt.sorts[${this.sorts.push(sort) - 1}]`),
+    );
+  }
+
+  stored(type: Type): Shape {
+    return this.shapes.stored(this.world.sort(type));
+  }
+
+  /** Defines a function; `onError` is the statement with which it leaves on an error. */
+  define(
+    name: string,
+    params: readonly string[],
+    views: Views,
+    onError: string,
+    body: (scope: Scope) => void,
+  ): Code {
+    const code = new Code();
+    const { view, old, abstract } = views;
+    const scope = {
+      unit: this,
+      code,
+      env: new Map(),
+      view,
+      old,
+      abstract,
+      fail: failWith(code, onError),
+      copies: 1,
+    };
+    this.add(code.define(name, params, () => body(scope)));
+    return code;
+  }
+
+  /**
+   * Names a function of `arity` words that gives the word `compute`, an expression over `a0`, `a1` and so on,
+   * and remembers it in a cache of fixed size.
+   */
+  memo(arity: number, compute: string, wantedBits = MEMO_BITS): string {
+    return this.once(`memo ${arity} ${compute}`, () => {
+      const name = this.name("m");
+      const args = Array.from({ length: arity }, (_, i) => `a${i}`);
+      const bits = Math.max(4, wantedBits - Math.max(0, Math.ceil(Math.log2((arity + 1) / 8))));
+      const table = this.fresh(`rt.memoTable(${(arity + 1) << bits}, ${strayKey(arity, bits)})`);
+      const mix = args.map((arg) => `h = Math.imul(h ^ ${arg} ^ (h >>> 17), 0x9e3779b1);`).join(" ");
+      this.add(`function ${name}(${args.join(", ")}) {
+        let h = 0; ${mix}
+        const i = (h >>> ${32 - bits}) * ${arity + 1};
+        if (${args.map((arg, k) => `${table}[i + ${k}] === ${arg}`).join(" && ")}) return ${table}[i + ${arity}];
+        return ${name}miss(i, ${args.join(", ")});
+      }
+      function ${name}miss(i, ${args.join(", ")}) {
+        const result = ${compute};
+        ${args.map((arg, k) => `${table}[i + ${k}] = ${arg};`).join(" ")}
+        return ${table}[i + ${arity}] = result;
+      }`);
+      return name;
+    });
+  }
+
+  /** Calls `operation`, a runtime function on words, through a memo. */
+  memoised(operation: string, ...args: string[]): string {
+    const call = `${this.constant(operation)}(${args.map((_, i) => `a${i}`).join(", ")})`;
+    return `${this.memo(args.length, call)}(${args.join(", ")})`;
+  }
+
+  /** `result` is the expression that loading the program gives. */
+  finish(result: string): Program {
+    const prelude = '"use strict"; const H = rt.heap.words; let failed = false, depth = 0;';
+    const source = [prelude, ...this.constants, ...this.definitions, `return ${result};`].join("\n");
+    return { source, shapes: this.shapes.all, sorts: this.sorts };
+  }
+}
+
+/** An empty entry reads as the all-zero key, whose place is the first. That one starts with this key, whose place is not. */
+function strayKey(arity: number, bits: number): number {
+  for (let key = 1; ; key++) {
+    let h = 0;
+    for (let i = 0; i < arity; i++) h = Math.imul(h ^ (i === 0 ? key : 0) ^ (h >>> 17), 0x9e3779b1);
+    if (h >>> (32 - bits) !== 0) return key;
+  }
+}
+
+export function failWith(code: Code, jump: string): Exit {
+  return (test) => {
+    if (test !== FALSE) code.errors++;
+    code.exit(jump)(test);
+  };
+}
+
+export function compileExpr(scope: Scope, expr: Expr): Val {
+  return scope.unit.compilers.expr(scope, expr);
+}

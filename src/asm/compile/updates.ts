@@ -1,0 +1,115 @@
+import { SOME } from "../core/types.js";
+import type { PathStep, Update } from "../core/stmt.js";
+import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
+import { expression, unwrap } from "./expr.js";
+import { NeedsLog, type Run, type Step, track } from "./run.js";
+import { LogOp } from "./runtime/log.js";
+import { StepKind } from "./runtime/places.js";
+import type { CollectionShape, DataShape, Shape } from "./shape.js";
+import { fieldIn, locate, read } from "./state.js";
+import type { Scope } from "./unit.js";
+import { dataVal, fieldOf, numberOf, settle, type Val } from "./val.js";
+
+export function compileUpdate(run: Run, update: Update): void {
+  const { variable, op } = update;
+  const field = fieldIn(run.plan.target, variable);
+  const index = locate(run, field, update.args);
+  // A refinement's body only sets whole locations of another machine, and has no old values to read.
+  const old = run.plan.target.layout === run.view.layout ? read(run, variable, index) : undefined;
+  const path: Step[] = [];
+  update.path.reduce((part, step) => {
+    path.push(evaluate(run, step));
+    return follow(run, part, path[path.length - 1]);
+  }, old as Val);
+  const value = settle(run, expression(run, update.value));
+
+  const shape = run.plan.logged.get(variable);
+  if (shape === undefined) {
+    if (run.nested?.isLooped || run.view.overlay) throw new NeedsLog(variable, field.shape);
+    return track(run, { variable, index, path, op, value });
+  }
+  const general = run.unit.shapes.general(run.unit.world.sort(variable.type));
+  const within = (val: Val, wanted: Shape): string => {
+    if (!run.unit.shapes.covers(wanted, val.shape)) throw new NeedsLog(variable, general);
+    return numberOf(run, val, wanted);
+  };
+  let part = shape;
+  const steps = path.map((step) => {
+    const outer = part;
+    part = shapeAt(run, outer, step);
+    if (part.kind === "never" && shape !== general) throw new NeedsLog(variable, general);
+    const at =
+      step.kind === "key"
+        ? within(step.at, entryOf(run, outer)[0])
+        : step.kind === "index"
+          ? numberOf(run, step.at)
+          : step.kind === "field"
+            ? step.index
+            : 0;
+    return `{ kind: ${STEP_KINDS[step.kind]}, at: ${at}, codec: ${run.unit.codec(part)} }`;
+  });
+  // Sums of numbers and of bags can leave any bounds.
+  if (op !== "set" && part.kind !== "set" && shape !== general) throw new NeedsLog(variable, general);
+  const site = run.unit.constant(
+    `{ variable: ${run.unit.idOf(variable)}, codec: ${run.unit.codec(shape)}, stored: ${run.unit.codec(field.shape)} }`,
+  );
+  const args = [
+    site,
+    index,
+    old ? within(old, shape) : 0,
+    `[${steps.join(", ")}]`,
+    LOG_OPS[op],
+    within(value, part),
+  ];
+  run.code.line(`${run.plan.log} = rt.log.update(${run.plan.log}, ${args.join(", ")});`);
+}
+
+const STEP_KINDS = {
+  field: StepKind.Field,
+  unwrap: StepKind.Unwrap,
+  index: StepKind.Index,
+  key: StepKind.Key,
+};
+const LOG_OPS = { set: LogOp.Set, add: LogOp.Add, remove: LogOp.Remove };
+
+function evaluate(scope: Scope, step: PathStep): Step {
+  if (step.kind === "field" || step.kind === "unwrap") return step;
+  return {
+    kind: step.kind,
+    at: settle(scope, expression(scope, step.kind === "index" ? step.index : step.key)),
+  };
+}
+
+export function follow(scope: Scope, val: Val, step: Step): Val {
+  if (step.kind === "field") return fieldOf(scope, val, 0, step.index);
+  if (step.kind === "unwrap") return unwrap(scope, val);
+  return step.kind === "index" ? elementAt(scope, val, step.at) : lookUp(scope, val, step.at);
+}
+
+function shapeAt(scope: Scope, shape: Shape, step: Step): Shape {
+  if (step.kind === "field") return (shape as DataShape).variants[0][step.index];
+  if (step.kind === "unwrap") return (shape as DataShape).variants[SOME][0];
+  return step.kind === "index"
+    ? (shape as CollectionShape).element
+    : scope.unit.shapes.option(entryOf(scope, shape)[1]);
+}
+
+/** The whole value, with `change` applied at the end of the path. */
+export function changedAt(scope: Scope, whole: Val, path: readonly Step[], change: (part: Val) => Val): Val {
+  if (path.length === 0) return change(whole);
+  const [step, ...deeper] = path;
+  const part = changedAt(scope, follow(scope, whole, step), deeper, change);
+  const shape = whole.shape as DataShape;
+  if (step.kind === "unwrap") return dataVal(scope, shape, SOME, [part]);
+  if (step.kind === "field") {
+    return dataVal(
+      scope,
+      shape,
+      0,
+      shape.variants[0].map((_, i) => (i === step.index ? part : fieldOf(scope, whole, 0, i))),
+    );
+  }
+  return step.kind === "index"
+    ? withElement(scope, whole, step.at, part)
+    : withEntry(scope, whole, step.at, part);
+}

@@ -1,0 +1,228 @@
+import type { Exit, Hole } from "./code.js";
+import * as js from "./js.js";
+import {
+  type CollectionShape,
+  combinations,
+  type DataShape,
+  type IntShape,
+  isWide,
+  lowest,
+  sameNumbering,
+  type Shape,
+  strides,
+} from "./shape.js";
+import type { Scope } from "./unit.js";
+
+/**
+ * What an expression compiles to. Its code has no effects and stays valid for as long as the value is in scope.
+ * A constructed value stays in pieces until a number is needed, so that taking it apart costs nothing.
+ */
+export type Val =
+  | { readonly form: "number"; readonly shape: Shape; readonly code: string }
+  | { readonly form: "test"; readonly shape: Shape; readonly code: string }
+  | {
+      readonly form: "data";
+      readonly shape: DataShape;
+      readonly tag: number;
+      readonly fields: readonly Val[];
+    }
+  /** A set, sequence or bag. The items may repeat and are in no order, except a sequence's. */
+  | { readonly form: "items"; readonly shape: CollectionShape; readonly items: readonly Val[] };
+
+export function numberVal(scope: Scope, shape: Shape, code: string): Val {
+  if (shape.size === 0) scope.code.unreachable();
+  return { form: "number", shape, code: scope.code.keep(code) };
+}
+
+export function intVal(scope: Scope, value: number): Val {
+  return numberVal(scope, scope.unit.shapes.int(value, value), js.literal(value));
+}
+
+export function testVal(scope: Scope, code: string): Val {
+  return { form: "test", shape: scope.unit.shapes.bool, code };
+}
+
+export function testOf(val: Val): string {
+  return (val as Val & { form: "number" | "test" }).code;
+}
+
+/** Makes a value cheap to use many times. */
+export function settle(scope: Scope, val: Val): Val {
+  return val.form === "test" && !js.isAtom(val.code)
+    ? testVal(scope, scope.code.assign(`!!${val.code}`, "false"))
+    : val;
+}
+
+export function dataVal(scope: Scope, base: DataShape, tag: number, fields: readonly Val[]): Val {
+  const { shapes } = scope.unit;
+  const own = base.variants.map((parts, i) =>
+    parts.map((part, k) => (i === tag ? shapes.join(part, fields[k].shape) : part)),
+  );
+  return { form: "data", shape: shapes.data(own), tag, fields: fields.map((field) => settle(scope, field)) };
+}
+
+export function rankOf(shape: Shape, code: string): string {
+  return js.plus(code, -lowest(shape));
+}
+
+export function fromRank(shape: Shape, rank: string): string {
+  return js.plus(rank, lowest(shape));
+}
+
+/** The 32-bit word that stands for a value in the heap, a memo or a state. */
+export function wordOf(shape: Shape, code: string): string {
+  return isWide(shape) ? `rt.heap.box(${code})` : code;
+}
+
+export function fromWord(shape: Shape, word: string): string {
+  return isWide(shape) ? `rt.heap.unbox(${word})` : word;
+}
+
+/** The value's number in a shape that covers its own. */
+export function numberOf(scope: Scope, val: Val, shape: Shape = val.shape): string {
+  return convert(scope, val, shape, (test) => {
+    if (test !== js.FALSE) throw new Error("internal error: a shape does not cover its value");
+  });
+}
+
+/** The value's number in another shape of its type, leaving by `misfit` if that shape lacks it. */
+export function convert(scope: Scope, val: Val, to: Shape, misfit: Exit): string {
+  const { unit, code } = scope;
+  if (to.size === 0) misfit(js.TRUE);
+  if (val.form === "test") return js.pick(val.code, "1", "0");
+  if (val.form === "data") {
+    const fields = val.fields.map((field, i) =>
+      convert(scope, field, (to as DataShape).variants[val.tag][i], misfit),
+    );
+    return construct(scope, to as DataShape, val.tag, fields);
+  }
+  if (val.form === "items") {
+    const { element, capacity, kind } = to as CollectionShape;
+    if (kind !== "set" && val.items.length > capacity) misfit(js.TRUE);
+    return collect(
+      scope,
+      to as CollectionShape,
+      val.items.map((item) => convert(scope, item, element, misfit)),
+    );
+  }
+  const from = val.shape;
+  if (from.kind === "int") {
+    const { low, high } = to as IntShape;
+    if (from.high < low || from.low > high) misfit(js.TRUE);
+    const below = from.low < low ? js.compare(val.code, "<", low) : js.FALSE;
+    misfit(js.or(below, from.high > high ? js.compare(val.code, ">", high) : js.FALSE));
+    return val.code;
+  }
+  const alwaysFits = unit.shapes.covers(to, from);
+  if (sameNumbering(from, to) && (alwaysFits || (from.packed && to.packed))) {
+    if (!alwaysFits) misfit(js.compare(val.code, ">=", to.size));
+    return val.code;
+  }
+  const converted = code.assign(unit.memoised(`rt.converter(${from.id}, ${to.id})`, val.code));
+  if (!alwaysFits) misfit(`(${converted} < 0)`);
+  return converted;
+}
+
+/** Runs a call on the heap here, or once at the start if its operands are fixed. */
+function allocate(scope: Scope, call: string, operands: readonly string[]): string {
+  const isFixed = operands.every((operand) => js.valueOf(operand) !== undefined || /^k\d+$/.test(operand));
+  return isFixed ? scope.unit.constant(call) : scope.code.assign(call);
+}
+
+function construct(scope: Scope, shape: DataShape, tag: number, fields: readonly string[]): string {
+  const parts = shape.variants[tag];
+  if (!shape.packed) {
+    const words = [js.literal(tag), ...fields.map((field, i) => wordOf(parts[i], field))];
+    const memo = scope.unit.memo(words.length, `rt.heap.list([${words.map((_, i) => `a${i}`).join(", ")}])`);
+    return allocate(scope, `${memo}(${words.join(", ")})`, fields);
+  }
+  const terms = strides(parts).map((stride, i) => js.times(rankOf(parts[i], fields[i]), stride));
+  return scope.code.keep(terms.reduce(js.plus, js.literal(shape.offsets[tag])));
+}
+
+function collect(scope: Scope, shape: CollectionShape, items: readonly string[]): string {
+  if (items.length === 0) return "0";
+  if (!shape.packed)
+    return allocate(scope, `${scope.unit.codec(shape)}.collect([${items.join(", ")}])`, items);
+  const ranks = items.map((item) => rankOf(shape.element, item));
+  if (shape.kind === "seq")
+    return scope.code.keep(ranks.reduce((seq, rank) => appendRank(shape, seq, rank), "0"));
+  const bits = ranks.map(js.bit);
+  const known = bits.reduce((mask, one) => mask | (js.valueOf(one) ?? 0), 0);
+  const open = bits.filter((one) => js.valueOf(one) === undefined);
+  return scope.code.keep(open.length === 0 ? js.literal(known) : `(${[known, ...open].join(" | ")})`);
+}
+
+export function appendRank(shape: CollectionShape, seq: string, rank: string): string {
+  return js.plus(js.times(seq, shape.element.size), js.plus(rank, 1));
+}
+
+export function hasTag(val: Val, tag: number): string {
+  if (val.form === "data") return val.tag === tag ? js.TRUE : js.FALSE;
+  const { variants, offsets, packed, size } = val.shape as DataShape;
+  if (combinations(variants[tag]) === 0) return js.FALSE;
+  if (variants.every((fields, i) => i === tag || combinations(fields) === 0)) return js.TRUE;
+  const code = testOf(val);
+  if (!packed) return `(H[${code} + 1] === ${tag})`;
+  const [first, end] = [offsets[tag], offsets[tag + 1]];
+  if (end === first + 1) return js.compare(code, "===", first);
+  return js.and(
+    first > 0 ? js.compare(code, ">=", first) : js.TRUE,
+    end < size ? js.compare(code, "<", end) : js.TRUE,
+  );
+}
+
+/** A field of a value that is known to have this tag. */
+export function fieldOf(scope: Scope, val: Val, tag: number, index: number): Val {
+  if (val.form === "data") return val.fields[index];
+  const { variants, offsets, packed } = val.shape as DataShape;
+  const shape = variants[tag][index];
+  if (!packed) return numberVal(scope, shape, fromWord(shape, `H[${testOf(val)} + ${index + 2}]`));
+  const upper = js.over(js.plus(testOf(val), -offsets[tag]), strides(variants[tag])[index]);
+  return numberVal(scope, shape, fromRank(shape, index === 0 ? upper : js.modulo(upper, shape.size)));
+}
+
+export function equal(scope: Scope, a: Val, b: Val): string {
+  if (a.shape.kind === "int") {
+    const [x, y] = [a.shape, b.shape as IntShape];
+    return x.high < y.low || y.high < x.low
+      ? js.FALSE
+      : js.compare(numberOf(scope, a), "===", numberOf(scope, b));
+  }
+  const swap = a.form === "number" ? b.form === "number" && b.shape.size > a.shape.size : b.form !== "data";
+  const [whole, other] = swap ? [b, a] : [a, b];
+  return scope.code.attempt((differs) => {
+    if (other.form === "data" && (whole.form === "data" || !whole.shape.packed)) {
+      differs(js.not(hasTag(whole, other.tag)));
+      return js.and(
+        ...other.fields.map((field, i) => equal(scope, fieldOf(scope, whole, other.tag, i), field)),
+      );
+    }
+    return js.compare(numberOf(scope, whole), "===", convert(scope, other, whole.shape, differs));
+  });
+}
+
+/** One of several paths that meet, with the values that it brings and the place where it ends. */
+export interface Branch {
+  readonly vals: readonly Val[];
+  readonly end: Hole;
+}
+
+export function branch(scope: Scope, ...vals: Val[]): Branch {
+  return { vals, end: scope.code.hole() };
+}
+
+/** Joins the values of the paths that can be taken. */
+export function merge(scope: Scope, branches: readonly (Branch | undefined)[]): readonly Val[] {
+  const { code, unit } = scope;
+  const live = branches.filter((path) => path !== undefined);
+  if (live.length === 0) code.unreachable();
+  if (live.length === 1) return live[0].vals;
+  return live[0].vals.map((_, i) => {
+    const shape = live.map((path) => path.vals[i].shape).reduce((a, b) => unit.shapes.join(a, b));
+    const result = code.variable();
+    for (const { vals, end } of live)
+      code.into(end, () => code.line(`${result} = ${numberOf(scope, vals[i], shape)};`));
+    return numberVal(scope, shape, result);
+  });
+}

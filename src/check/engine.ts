@@ -1,0 +1,34 @@
+import { availableParallelism, freemem, totalmem } from "node:os";
+import { createHeapMemory } from "../asm/compile/runtime/heap.js";
+import { Crew, type CrewOptions } from "../explorer/crew.js";
+import type { Engine } from "./explore.js";
+import type { CheckOptions } from "./options.js";
+
+const MB = 2 ** 20;
+
+/** What Node, the model and the caches take beside the states: for the process, and for each thread. */
+const BASE_BYTES = 64 * MB;
+const THREAD_BYTES = 32 * MB;
+
+/** Milliseconds of searching after which more threads repay their start. */
+const HIRE_AFTER = 25;
+
+export function createEngine(
+  { workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">,
+  links: Pick<CrewOptions, "stop" | "hire">,
+): Engine {
+  const total = Math.min(maxMemory ?? Infinity, machineBudget());
+  const threads =
+    workers ?? Math.max(1, Math.min(availableParallelism(), Math.floor(total / (4 * THREAD_BYTES))));
+  const budget = total - Math.min(total / 2, BASE_BYTES + threads * THREAD_BYTES);
+  const crew = new Crew({ ...links, threads, budget, hireAfter: workers === undefined ? HIRE_AFTER : 0 });
+  return { crew, heap: createHeapMemory(budget) };
+}
+
+/** Leaves a margin, so that the search ends itself before the operating system does. */
+function machineBudget(): number {
+  // Only Linux counts the memory that it can reclaim as free.
+  const available = process.platform === "linux" ? freemem() : 0.8 * totalmem();
+  const limit = process.constrainedMemory() || Infinity;
+  return 0.9 * Math.min(available + process.memoryUsage.rss(), limit);
+}

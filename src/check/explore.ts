@@ -1,0 +1,176 @@
+import type { HeapMemory } from "../asm/compile/runtime/heap.js";
+import { type Property, WELL_DEFINED } from "../asm/core/model.js";
+import { ModelError } from "../asm/core/source.js";
+import type { State } from "../asm/core/value.js";
+import type { Interpreter } from "../asm/interpret/interpreter.js";
+import type { Crew } from "../explorer/crew.js";
+import { asHalt, type Hit } from "../explorer/lane.js";
+import { charge } from "../explorer/memory.js";
+import { Search } from "../explorer/search.js";
+import type { Halt } from "../explorer/system.js";
+import { type Plan, planSearch } from "./plan.js";
+import { positionOf } from "./problems.js";
+import type { PropertyResult, Stop } from "./result.js";
+import { asLimit, createSystem } from "./system.js";
+import { askedStop, type Standing } from "./verdicts.js";
+import { replay } from "./replay/replay.js";
+import { watch, type WatchedTrace } from "./watch.js";
+
+/** What the searches of one check share. */
+export interface Engine {
+  readonly crew: Crew;
+  readonly heap: HeapMemory;
+}
+
+export interface Task {
+  readonly interpreter: Interpreter;
+  readonly properties: readonly Property[];
+  readonly depth?: number;
+  readonly keepGoing?: boolean;
+  /** See `watch`. */
+  readonly watch?: readonly string[];
+}
+
+export interface Listener {
+  /** Called often while the search runs. */
+  tick(level: number, states: number): void;
+  /** Called after each level; `isNews` if a property was decided. */
+  level(isNews: boolean): void;
+}
+
+/** One machine's search, from its first level to its verdicts. */
+export class Exploration {
+  /** By property; `undefined` is `WellDefined`. */
+  private readonly results = new Map<Property | undefined, PropertyResult>();
+  private running: { readonly plan: Plan; readonly search: Search } | undefined;
+  private end: Standing["end"];
+
+  constructor(private readonly task: Task) {
+    for (const property of task.properties) {
+      const { name, kind, doc, span } = property;
+      this.results.set(property, {
+        name,
+        kind,
+        verdict: "inconclusive",
+        ...(doc && { doc }),
+        position: positionOf(span),
+      });
+    }
+    const position = positionOf(task.interpreter.machine.span);
+    this.results.set(undefined, { name: WELL_DEFINED, kind: "builtin", verdict: "inconclusive", position });
+  }
+
+  get standing(): Standing {
+    const { name, rules } = this.task.interpreter.machine;
+    const counts = this.running?.search.counts ?? [];
+    return {
+      name,
+      levels: this.running?.search.levels ?? [],
+      cuts: this.running?.plan.cuts.filter((_, i) => counts[rules.length + 1 + i] > 0) ?? [],
+      neverFired: rules.filter((_, i) => counts[i] === 0).map((rule) => rule.name),
+      properties: [...this.results.values()],
+      end: this.end,
+    };
+  }
+
+  /** Throws a `ModelError` if the machine has no start state. */
+  run({ crew, heap }: Engine, listener: Listener): void {
+    try {
+      if (crew.memory.stop[0] !== 0) {
+        this.end = askedStop(crew.memory.stop[0]);
+        return;
+      }
+      const plan = planSearch(this.task.interpreter, this.task.properties, heap, (bytes) =>
+        charge(crew.memory, bytes),
+      );
+      const search: Search = new Search(crew, plan.spec, createSystem, () =>
+        listener.tick(search.levels.length, search.stored),
+      );
+      this.running = { plan, search };
+      for (let depth = 0; this.end === undefined; depth++) {
+        const { size, hits, halt } = search.advance();
+        if (halt?.reason !== "crash") for (const hit of hits) this.judge(plan, search, hit, depth);
+        if (halt !== undefined) throw halt;
+        if (depth === 0 && size === 0 && hits.length === 0) throw this.noStartState();
+        this.end = this.endAfter(depth, size);
+        listener.level(hits.length > 0);
+      }
+    } catch (thrown) {
+      if (thrown instanceof ModelError) throw thrown;
+      this.end = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
+    }
+  }
+
+  private endAfter(depth: number, size: number): Standing["end"] {
+    const isViolated = [...this.results.values()].some(({ verdict }) => verdict === "violated");
+    if (isViolated && !this.task.keepGoing)
+      return { reason: "violation", message: "the search ended at a violation" };
+    if (size === 0) return "complete";
+    return depth === this.task.depth
+      ? { reason: "depth", message: "the search reached the depth asked for" }
+      : undefined;
+  }
+
+  /** Decides what a hit is about, once the interpreter has confirmed it. */
+  private judge(plan: Plan, search: Search, hit: Hit, depth: number): void {
+    const finding = plan.findings[hit.check];
+    const property = "property" in finding ? finding.property : undefined;
+    const decided = finding.kind === "error" ? undefined : property;
+    if (finding.kind === "error") {
+      search.watched[hit.check] = 0;
+      if (property && this.resultOf(property).verdict === "inconclusive") {
+        this.results.set(property, {
+          ...this.resultOf(property),
+          reason: `evaluating it is an error; see ${WELL_DEFINED}`,
+        });
+      }
+    }
+    const { verdict, ...open } = this.resultOf(decided);
+    if (verdict !== "inconclusive") return;
+
+    const { interpreter } = this.task;
+    const stateDepth = hit.onStep ? depth - 1 : depth;
+    const packed = stateDepth < 0 ? { states: [], labels: [] } : search.pathTo(hit.state, stateDepth);
+    const path = {
+      states: packed.states.map((state) => plan.states.decode(state)),
+      rules: packed.labels.map((label) => interpreter.machine.rules[label]),
+    };
+    let states: readonly State[] = [];
+    const explained = replay(interpreter, path, finding, (replayed) => (states = replayed));
+    const trace: WatchedTrace = { ...explained.trace, ...watch(interpreter, this.task.watch ?? [], states) };
+    const { name, kind, doc, position } = open;
+    this.results.set(decided, {
+      name,
+      kind,
+      verdict: kind === "reachable" ? "holds" : "violated",
+      ...(doc && { doc }),
+      position,
+      ...(finding.kind === "obligation" && { obligation: finding.obligation }),
+      ...explained,
+      trace,
+    });
+    plan.findings.forEach((other, check) => {
+      if (("property" in other ? other.property : undefined) === decided) search.watched[check] = 0;
+    });
+  }
+
+  private resultOf(property: Property | undefined): PropertyResult {
+    return this.results.get(property) as PropertyResult;
+  }
+
+  private noStartState(): ModelError {
+    const { name, init, span } = this.task.interpreter.machine;
+    const bounds = this.standing.cuts.map((cut) => `'${cut.name}'`);
+    const help =
+      bounds.length > 0
+        ? `${bounds.join(", ")} removed every one`
+        : "no choice gets 'init' past its 'require' and 'choose'";
+    return new ModelError([
+      { code: "no-start-state", message: `'${name}' has no start state`, span: init?.span ?? span, help },
+    ]);
+  }
+}
+
+function stopFor({ reason, message }: Halt, crew: Crew): Stop {
+  return reason === "asked" ? askedStop(crew.memory.stop[0]) : { reason, message };
+}

@@ -1,0 +1,147 @@
+import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
+import { layOut } from "../asm/compile/layout.js";
+import { compileStarts, compileSteps, type Outlet } from "../asm/compile/machine.js";
+import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
+import { Runtime } from "../asm/compile/runtime/runtime.js";
+import { States } from "../asm/compile/runtime/states.js";
+import type { Unit, View } from "../asm/compile/unit.js";
+import type { Machine, Property } from "../asm/core/model.js";
+import type { Interpreter } from "../asm/interpret/interpreter.js";
+import type { SystemSpec } from "../explorer/system.js";
+import { compileBackward } from "../refinement/compile.js";
+import type { Finding } from "./replay/replay.js";
+import type { MachineResult, Obligation } from "./result.js";
+import type { SystemData } from "./system.js";
+
+/** A machine and some of its properties, compiled. */
+export interface Plan {
+  readonly spec: SystemSpec;
+  /** What each of the system's checks means. Of those that fire together, the first explains best. */
+  readonly findings: readonly Finding[];
+  /** What each counter stands for, after those of the rules and the one of the start states. */
+  readonly cuts: MachineResult["cuts"];
+  readonly states: States;
+}
+
+export function planSearch(
+  interpreter: Interpreter,
+  properties: readonly Property[],
+  heap: HeapMemory,
+  charge: (bytes: number) => void,
+): Plan {
+  const { world, machine } = interpreter;
+  const planner = new Planner(createUnit(world), interpreter);
+  const program = planner.compile(properties);
+  const { codec } = new Runtime(program, new Heap(heap, charge));
+  const coded = planner.sides.map(({ view, side }) => {
+    const states = new States(view.layout.width, [...view.layout.fields.values()], codec);
+    return { states, initial: states.encode(side.initial()) };
+  });
+  const { layout } = planner.current;
+  const data: SystemData = {
+    program,
+    heap,
+    fields: [...layout.fields.values()],
+    initials: coded.map(({ initial }) => initial),
+  };
+  const { findings, cuts } = planner;
+  const spec = {
+    module: new URL("./system.js", import.meta.url).href,
+    data,
+    width: layout.width,
+    counters: machine.rules.length + 1 + cuts.length,
+    checks: findings.length,
+  };
+  return { spec, findings, cuts, states: coded[0].states };
+}
+
+class Planner {
+  readonly findings: Finding[] = [];
+  readonly cuts: MachineResult["cuts"][number][] = [];
+  readonly current: View;
+  /** The machine, then each abstract one. */
+  readonly sides: { readonly view: Pick<View, "machine" | "layout">; readonly side: Interpreter }[];
+  private readonly next: View;
+  private readonly machine: Machine;
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly interpreter: Interpreter,
+  ) {
+    const { machine } = interpreter;
+    const layout = layOut(unit.world, machine, unit.shapes);
+    this.machine = machine;
+    this.current = { machine, layout, array: unit.fresh("links.host.current") };
+    this.next = { machine, layout, array: unit.fresh("links.host.next") };
+    this.sides = [{ view: this.current, side: interpreter }];
+  }
+
+  compile(properties: readonly Property[]): SystemData["program"] {
+    const { unit } = this;
+    const [initError, ruleError] = [
+      this.report({ kind: "error", at: "init" }),
+      this.report({ kind: "error", at: "rule" }),
+    ];
+    const checks = properties.map((property) => {
+      const first = this.findings.length;
+      const { onState, onStep } = this.compileProperty(property);
+      // A property is evaluated for as long as the check that decides it, its first, is watched.
+      const guarded = (code?: string): string =>
+        code ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${code} }` : "";
+      return { onState: guarded(onState), onStep: guarded(onStep) };
+    });
+    const emit = `${unit.constant("links.host.emit")}(label);`;
+    const outlet = { from: this.current, to: this.next, onCut: this.onCut };
+    const start = compileStarts(unit, { ...outlet, onError: initError, onStep: emit });
+    const expand = compileSteps(unit, {
+      ...outlet,
+      onError: ruleError,
+      onStep: [...checks.map(({ onStep }) => onStep), emit].join("\n"),
+    });
+    unit.add(`function inspect(isStart) { ${checks.map(({ onState }) => onState).join("\n")} }`);
+    return unit.finish(`{ start: ${start}, expand: ${expand}, inspect }`);
+  }
+
+  private readonly onCut: Outlet["onCut"] = (cause) => {
+    const counter = this.unit.once(`cut ${this.unit.idOf(cause)}`, () =>
+      this.cuts.push({ kind: "condition" in cause ? "bound" : "channel", name: cause.name }),
+    );
+    return `${this.unit.constant("links.host.counts")}[${this.machine.rules.length + counter}]++;`;
+  };
+
+  private report(finding: Finding): string {
+    return `${this.unit.constant("links.host.flag")}(${this.findings.push(finding) - 1});`;
+  }
+
+  private compileProperty(property: Property): { onState?: string; onStep?: string } {
+    const { unit, current, next } = this;
+    if (property.kind === "refinement") {
+      const side = this.interpreter.abstractOf(property);
+      const abstract = { machine: side.machine, layout: layOut(unit.world, side.machine, unit.shapes) };
+      const initial = `links.initials[${this.sides.push({ view: abstract, side }) - 1}]`;
+      const breach = (obligation: Obligation): string =>
+        this.report({ kind: "obligation", property, obligation });
+      return compileBackward(
+        unit,
+        property,
+        { current, next, abstract, initial },
+        {
+          totality: breach("totality"),
+          initialisation: breach("initialisation"),
+          correctness: breach("correctness"),
+          finalisation: breach("finalisation"),
+          error: this.report({ kind: "error", at: "state", property }),
+        },
+      );
+    }
+    const at = property.kind === "step" ? "step" : "state";
+    const truth =
+      at === "step"
+        ? `${compileCondition(unit, property.condition, { view: next, old: current })}()`
+        : compileStateCondition(unit, property.condition, current);
+    const code = `const truth = ${truth};
+      if (truth === ${property.kind === "reachable" ? Truth.True : Truth.False}) ${this.report({ kind: at, property })}
+      if (truth === ${Truth.Error}) ${this.report({ kind: "error", at, property })}`;
+    return at === "step" ? { onStep: code } : { onState: code };
+  }
+}

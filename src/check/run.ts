@@ -1,0 +1,71 @@
+import type { Model } from "../asm/core/model.js";
+import { Interpreter } from "../asm/interpret/interpreter.js";
+import { instantiate } from "../asm/interpret/world.js";
+import { type Engine, Exploration } from "./explore.js";
+import { jsonOf } from "./json.js";
+import type { CheckOptions } from "./options.js";
+import { problemOf } from "./problems.js";
+import type { Progress, Result } from "./result.js";
+import { select } from "./select.js";
+import { conclude, type Draft } from "./verdicts.js";
+
+export interface RunOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property" | "keepGoing"> {
+  /** See `watch`. */
+  readonly watch?: readonly string[];
+}
+
+export interface RunListener {
+  progress(progress: Pick<Progress, "machine" | "level" | "states">): void;
+  draft(draft: Draft): void;
+}
+
+/** How long a listener may go without news, in milliseconds. */
+const INTERVAL = 100;
+
+/** Levels that are always reported. A search with very many is reported by time alone. */
+const EARLY_LEVELS = 100;
+
+/** Checks a model on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
+export function runCheck(model: Model, options: RunOptions, engine: Engine, listener?: RunListener): Result {
+  const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const explorations = select(model, options).map(({ machine, properties }) => {
+    const interpreter = new Interpreter(world, machine);
+    // A mistake in a later machine should not wait for the earlier searches.
+    interpreter.initial();
+    return new Exploration({ ...options, interpreter, properties });
+  });
+  const params = Object.fromEntries(
+    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  );
+  const warnings = model.warnings.map(problemOf);
+  const draft = (): Draft => ({
+    params,
+    maxDepth: options.depth,
+    warnings,
+    machines: explorations.map(({ standing }) => standing),
+  });
+
+  for (const exploration of explorations) {
+    const machine = exploration.standing.name;
+    const [isProgressDue, isDraftDue] = [throttle(), throttle()];
+    let levels = 0;
+    listener?.draft(draft());
+    listener?.progress({ machine, level: 0, states: 0 });
+    exploration.run(engine, {
+      tick: (level, states) => void (isProgressDue() && listener?.progress({ machine, level, states })),
+      level: (isNews) =>
+        void ((isNews || levels++ < EARLY_LEVELS || isDraftDue()) && listener?.draft(draft())),
+    });
+  }
+  return conclude(draft());
+}
+
+function throttle(): () => boolean {
+  let last = performance.now();
+  return () => {
+    const now = performance.now();
+    if (now - last < INTERVAL) return false;
+    last = now;
+    return true;
+  };
+}

@@ -1,0 +1,68 @@
+import { type Machine, type Model, type Property, WELL_DEFINED } from "../asm/core/model.js";
+import { type Diagnostic, ModelError } from "../asm/core/source.js";
+import { nodesIn } from "../asm/core/walk.js";
+import { nearest } from "../asm/syntax/suggest.js";
+import type { CheckOptions } from "./options.js";
+
+export interface Selection {
+  readonly machine: Machine;
+  readonly properties: readonly Property[];
+}
+
+/** The machines and properties that `--only` and `--property` leave. */
+export function select(model: Model, options: Pick<CheckOptions, "only" | "property">): Selection[] {
+  const [only, wanted] = [options.only, options.property].map((names) => [
+    ...new Set(names?.map((name) => name.normalize())),
+  ]);
+  refuseUnknown(
+    "machine",
+    only,
+    model.machines.map(({ name }) => name),
+  );
+  const named = (name: string): Machine =>
+    [...model.checked, ...model.machines].find((machine) => machine.name === name) as Machine;
+  const machines = only.length > 0 ? only.map(named) : model.checked;
+  if (machines.length === 0) {
+    const help =
+      model.machines.length > 0
+        ? `name one with --only, or add a line such as 'check ${model.machines[0].name}'`
+        : "declare one: machine Name { ... }";
+    throw new ModelError([{ code: "no-machine", message: "there is no machine to check", help }]);
+  }
+  refuseUnknown("property", wanted, [
+    ...machines.flatMap(({ properties }) => properties.map(({ name }) => name)),
+    WELL_DEFINED,
+  ]);
+  if (wanted.length === 0) {
+    if (!machines.some(claimsSomething)) throw nothingToCheck(machines[0]);
+    return machines.map((machine) => ({ machine, properties: machine.properties }));
+  }
+  return machines
+    .map((machine) => ({
+      machine,
+      properties: machine.properties.filter(({ name }) => wanted.includes(name)),
+    }))
+    .filter(({ properties }) => properties.length > 0 || wanted.includes(WELL_DEFINED));
+}
+
+function claimsSomething({ properties, rules, init }: Machine): boolean {
+  const statements = [...rules, ...(init ? [init] : [])].flatMap(({ body }) => body);
+  return properties.length > 0 || [...nodesIn(statements, true)].some(({ kind }) => kind === "assert");
+}
+
+function nothingToCheck({ name, span }: Machine): ModelError {
+  const help = `add one, as in 'invariant Name: condition', or look only for errors with --property ${WELL_DEFINED}`;
+  return new ModelError([{ code: "no-property", message: `'${name}' has no property to check`, span, help }]);
+}
+
+function refuseUnknown(what: string, names: readonly string[], known: readonly string[]): void {
+  const diagnostics = names
+    .filter((name) => !known.includes(name))
+    .map((name): Diagnostic => {
+      const near = nearest(name, known);
+      const choices = known.length > 0 ? `the choices are ${[...new Set(known)].join(", ")}` : undefined;
+      const message = `unknown ${what} '${name}'${near ? `; did you mean '${near}'?` : ""}`;
+      return { code: `unknown-${what}`, message, help: choices };
+    });
+  if (diagnostics.length > 0) throw new ModelError(diagnostics);
+}

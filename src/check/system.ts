@@ -1,0 +1,43 @@
+/** The module from which each thread builds a compiled machine. It loads the runtime, but not the compiler. */
+import type { Field } from "../asm/compile/layout.js";
+import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
+import { type Program, Runtime } from "../asm/compile/runtime/runtime.js";
+import { States } from "../asm/compile/runtime/states.js";
+import { LimitError } from "../asm/core/source.js";
+import { Halt, type SystemFactory, type TransitionSystem } from "../explorer/system.js";
+import { Backward } from "../refinement/backward.js";
+
+export interface SystemData {
+  readonly program: Program;
+  readonly heap: HeapMemory;
+  readonly fields: readonly Field[];
+  /** The state before `init`: of the machine, then of each abstract one. */
+  readonly initials: readonly Int32Array[];
+}
+
+export const createSystem: SystemFactory = (data, host) => {
+  const { program, heap, fields, initials } = data as SystemData;
+  const runtime = new Runtime(program, new Heap(heap, host.charge));
+  const code = runtime.load({ host, initials, Backward }) as Pick<
+    TransitionSystem,
+    "start" | "expand" | "inspect"
+  >;
+  const states = new States(host.current.length, fields, runtime.codec);
+  return {
+    start() {
+      host.current.set(initials[0]);
+      code.start();
+    },
+    expand: code.expand,
+    inspect: code.inspect,
+    compare: (a, b) => states.compare(a, b),
+    explain: asLimit,
+  };
+};
+
+/** The halt that a thrown value amounts to, if it is one of the checker's limits. */
+export function asLimit(thrown: unknown): Halt | undefined {
+  if (thrown instanceof LimitError) return new Halt("limit", thrown.message);
+  const isOverflow = thrown instanceof RangeError && /call stack/.test(thrown.message);
+  return isOverflow ? new Halt("limit", "the model nests too deeply for the checker's stack") : undefined;
+}

@@ -1,0 +1,64 @@
+import type { CheckOptions } from "./options.js";
+import type { Problem } from "./result.js";
+import { callProblem } from "./verdicts.js";
+
+export const MAX_WORKERS = 256;
+
+interface Rule {
+  readonly accepts: (value: unknown) => boolean;
+  readonly expected: string;
+}
+
+const positive = (unit: string): Rule => ({
+  accepts: (value) => typeof value === "number" && value > 0,
+  expected: `a positive number of ${unit}`,
+});
+
+const names: Rule = {
+  accepts: (value) => Array.isArray(value) && value.every((name) => typeof name === "string"),
+  expected: "an array of names",
+};
+
+const RULES: Record<keyof CheckOptions, Rule> = {
+  depth: {
+    accepts: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
+    expected: "a whole number, 0 or more",
+  },
+  set: {
+    accepts: (value) =>
+      Object.prototype.toString.call(value) === "[object Object]" &&
+      Object.values(value as object).every((setting) =>
+        ["string", "number", "boolean"].includes(typeof setting),
+      ),
+    expected: "an object of strings, numbers and booleans",
+  },
+  only: names,
+  property: names,
+  keepGoing: { accepts: (value) => typeof value === "boolean", expected: "true or false" },
+  workers: {
+    accepts: (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_WORKERS,
+    expected: `a whole number from 1 to ${MAX_WORKERS}`,
+  },
+  maxMemory: positive("bytes"),
+  timeout: positive("seconds"),
+  signal: { accepts: (value) => value instanceof AbortSignal, expected: "an AbortSignal" },
+  onProgress: { accepts: (value) => typeof value === "function", expected: "a function" },
+};
+
+/** A caller without types can pass anything, and a mistyped option that is ignored would change what a pass means. */
+export function validateOptions(model: unknown, options: CheckOptions): Problem[] {
+  if (typeof model !== "string")
+    return [callProblem("bad-option", "the model must be a path or a bundled name")];
+  return Object.entries(options ?? {}).flatMap(([name, value]) => {
+    if (!Object.hasOwn(RULES, name)) {
+      return callProblem(
+        "bad-option",
+        `unknown option '${name}'; the options are ${Object.keys(RULES).join(", ")}`,
+      );
+    }
+    const { accepts, expected } = RULES[name as keyof CheckOptions];
+    return value === undefined || accepts(value)
+      ? []
+      : callProblem("bad-option", `option '${name}' must be ${expected}`);
+  });
+}

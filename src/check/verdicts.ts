@@ -1,0 +1,84 @@
+import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "./result.js";
+
+/** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
+export interface Standing extends Pick<
+  MachineResult,
+  "name" | "levels" | "cuts" | "neverFired" | "properties"
+> {
+  /** How it ended, once it has. */
+  readonly end?: Stop | "complete";
+}
+
+/** A check so far. It is all that is left if the threads have to be killed. */
+export interface Draft extends Pick<Result, "params" | "maxDepth" | "warnings"> {
+  readonly machines: readonly Standing[];
+}
+
+/** The values of the shared word that stops a check. */
+export const enum StopWord {
+  Timeout = 1,
+  Interrupt,
+}
+
+export function askedStop(word: StopWord): Stop {
+  return word === StopWord.Timeout
+    ? { reason: "timeout", message: "the time ran out" }
+    : { reason: "interrupt", message: "the search was interrupted" };
+}
+
+/** `stop` says why the machines that have not ended never will. */
+export function conclude({ machines, params, maxDepth, warnings }: Draft, stop?: Stop): Result {
+  const checks = machines.map((machine) => concludeMachine(machine, machine.end ?? (stop as Stop)));
+  const isEarly = checks.length === 0 && stop !== undefined;
+  return {
+    version: 1,
+    verdict: isEarly ? "inconclusive" : worst(checks),
+    params,
+    ...(maxDepth !== undefined && { maxDepth }),
+    checks,
+    warnings: isEarly ? [callProblem("not-started", `${stop.message} before a search began`)] : warnings,
+    errors: [],
+  };
+}
+
+export function errorResult(errors: readonly Problem[]): Result {
+  return { version: 1, verdict: "error", params: {}, checks: [], warnings: [], errors };
+}
+
+export function callProblem(code: string, message: string): Problem {
+  return { code, message, file: null, line: null, column: null };
+}
+
+function concludeMachine(
+  { name, levels, cuts, neverFired, properties }: Standing,
+  end: Stop | "complete",
+): MachineResult {
+  const closed = properties.map((property) => close(property, end));
+  return {
+    name,
+    verdict: worst(closed),
+    states: levels.reduce((sum, size) => sum + size, 0),
+    depth: Math.max(0, levels.length - 1),
+    complete: end === "complete",
+    levels,
+    ...(end !== "complete" && { stopped: end }),
+    cuts,
+    neverFired: end === "complete" || end.reason === "depth" ? neverFired : [],
+    properties: closed,
+  };
+}
+
+/** The only place where the absence of a counterexample becomes "holds". */
+function close(property: PropertyResult, end: Stop | "complete"): PropertyResult {
+  if (property.verdict !== "inconclusive" || property.reason !== undefined) return property;
+  if (end !== "complete" && end.reason !== "depth") return { ...property, reason: end.message };
+  if (property.kind !== "reachable") return { ...property, verdict: "holds" };
+  if (end === "complete")
+    return { ...property, verdict: "violated", reason: "no reachable state satisfies it" };
+  return { ...property, reason: "no state within the depth satisfies it" };
+}
+
+function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {
+  const has = (verdict: Verdict): boolean => parts.some((part) => part.verdict === verdict);
+  return has("violated") ? "violated" : has("inconclusive") ? "inconclusive" : "holds";
+}

@@ -1,0 +1,98 @@
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
+import type { Job, Lane, Report } from "./lane.js";
+import { Control, createMemory, type SharedMemory, waitUntilZero } from "./memory.js";
+import type { SystemSpec } from "./system.js";
+
+/** The `workerData` of a thread that runs `helper.js`. Its `port` must be transferred. */
+export interface HelperOrder {
+  readonly memory: SharedMemory;
+  readonly port: MessagePort;
+}
+
+/** What the leader sends to a helper. A `spec` starts a new search. */
+export type Instruction = { readonly spec: SystemSpec } | { readonly id: number; readonly job: Job };
+
+export interface CrewOptions {
+  /** Threads, the leader included. */
+  readonly threads: number;
+  /** How long the leader searches alone before it asks for helpers, in milliseconds. */
+  readonly hireAfter: number;
+  /** Bytes for the store and for what systems charge. */
+  readonly budget: number;
+  /** A shared word that ends the search when it is set. */
+  readonly stop: Int32Array;
+  /**
+   * Starts a helper. The leader never returns to its event loop in mid-search, so it cannot see a thread die:
+   * whoever starts them must watch them, and end all if one ends.
+   */
+  readonly hire: (order: HelperOrder) => void;
+}
+
+/** A job shorter than this, in milliseconds, is over before a helper could wake. */
+const SHARE_AFTER = 0.3;
+
+/** The leader's side of the threads. Helpers join a job if they are ready, and the leader never waits for one to start. */
+export class Crew {
+  readonly memory: SharedMemory;
+  private readonly ports: MessagePort[] = [];
+  private spec: SystemSpec | undefined;
+  private jobs = 0;
+  private searched = 0;
+
+  constructor(readonly options: CrewOptions) {
+    this.memory = createMemory(options.budget, options.stop);
+  }
+
+  begin(spec: SystemSpec): void {
+    this.spec = spec;
+    for (const port of this.ports) port.postMessage({ spec } satisfies Instruction);
+    if (this.options.hireAfter === 0) this.hire();
+  }
+
+  /** Runs a job to its end, on `lane` and on the helpers. */
+  run(lane: Lane, job: Job, between: () => void): Report[] {
+    const { control } = this.memory;
+    const began = performance.now();
+    let isOpen = false;
+    control[Control.NextChunk] = 0;
+    control[Control.Halted] = 0;
+    const reports = [
+      lane.work(job, () => {
+        between();
+        if (isOpen || this.options.threads === 1) return;
+        const elapsed = performance.now() - began;
+        if (elapsed < SHARE_AFTER || this.searched + elapsed < this.options.hireAfter) return;
+        if (2 * control[Control.NextChunk] >= job.chunks.length) return;
+        this.open(job);
+        isOpen = true;
+      }),
+    ];
+    this.searched += performance.now() - began;
+    if (!isOpen) return reports;
+    Atomics.store(control, Control.OpenJob, 0);
+    waitUntilZero(control, Control.ActiveHelpers);
+    for (const port of this.ports) {
+      for (let reply; (reply = receiveMessageOnPort(port));) reports.push(reply.message as Report);
+    }
+    return reports;
+  }
+
+  private open(job: Job): void {
+    const { control } = this.memory;
+    this.hire();
+    const id = ++this.jobs;
+    for (const port of this.ports) port.postMessage({ id, job } satisfies Instruction);
+    Atomics.store(control, Control.OpenJob, id);
+    Atomics.store(control, Control.LastJob, id);
+    Atomics.notify(control, Control.LastJob);
+  }
+
+  private hire(): void {
+    while (this.ports.length < this.options.threads - 1) {
+      const { port1, port2 } = new MessageChannel();
+      this.ports.push(port1);
+      port1.postMessage({ spec: this.spec });
+      this.options.hire({ memory: this.memory, port: port2 });
+    }
+  }
+}

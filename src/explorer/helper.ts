@@ -1,0 +1,42 @@
+/** The entry point of a helper thread. It runs until it is terminated. */
+import { receiveMessageOnPort, workerData } from "node:worker_threads";
+import type { HelperOrder, Instruction } from "./crew.js";
+import { Lane, loadFactory } from "./lane.js";
+import { Control, countDown } from "./memory.js";
+import type { SystemSpec } from "./system.js";
+
+const { memory, port } = workerData as HelperOrder;
+const { control } = memory;
+let spec: SystemSpec | undefined;
+let lane: Lane | undefined;
+
+for (let seen = 0; ;) {
+  const received = receiveMessageOnPort(port);
+  if (received === undefined) {
+    Atomics.wait(control, Control.LastJob, seen);
+    seen = Atomics.load(control, Control.LastJob);
+    continue;
+  }
+  const instruction = received.message as Instruction;
+  if ("spec" in instruction) {
+    ({ spec } = instruction);
+    lane = undefined;
+    continue;
+  }
+  // The instruction can arrive just before its job opens.
+  while ((seen = Atomics.load(control, Control.LastJob)) < instruction.id)
+    Atomics.wait(control, Control.LastJob, seen);
+  if (spec === undefined || Atomics.load(control, Control.OpenJob) !== instruction.id) {
+    seen = instruction.id;
+    continue;
+  }
+  const factory = await loadFactory(spec);
+  // Joining comes before the second look, so the leader either waits for this thread or has closed the job.
+  Atomics.add(control, Control.ActiveHelpers, 1);
+  if (Atomics.load(control, Control.OpenJob) === instruction.id) {
+    lane ??= new Lane(memory, spec, factory);
+    port.postMessage(lane.work(instruction.job));
+  }
+  countDown(control, Control.ActiveHelpers);
+  seen = instruction.id;
+}

@@ -1,0 +1,167 @@
+import { charge, Control, type SharedMemory } from "./memory.js";
+import { appendRange, type Ranges, Store } from "./store.js";
+import { Halt, type Host, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
+
+/** Work on stored states, which threads share chunk by chunk. */
+export type Job = { readonly chunks: Ranges } & (
+  | { readonly kind: "expand"; readonly watched: Uint8Array }
+  /** Looks for the least state that has a step to `target`. */
+  | { readonly kind: "precede"; readonly target: Int32Array }
+);
+
+/** The least state, by content, in which a check fired. */
+export interface Hit {
+  readonly check: number;
+  readonly state: Int32Array;
+  /** Whether it fired on a step from the state, rather than in it. */
+  readonly onStep: boolean;
+}
+
+/** One thread's share of a job's outcome. */
+export interface Report {
+  readonly fresh: Ranges;
+  /** For `precede`, at most one, whose `check` is the step's label. */
+  readonly hits: readonly Hit[];
+  readonly counts: Float64Array;
+  readonly halt?: { readonly reason: Halt["reason"]; readonly message: string };
+}
+
+const FOUND = Symbol("found");
+
+/** What one thread does in a search, with its own copy of the system. */
+export class Lane {
+  readonly store: Store;
+  readonly system: TransitionSystem;
+  private readonly host: Host;
+  private readonly hits = new Map<number, Hit>();
+  private fresh: Ranges = [];
+  private onStep = false;
+  private halt: Report["halt"];
+
+  constructor(
+    private readonly memory: SharedMemory,
+    spec: SystemSpec,
+    factory: SystemFactory,
+  ) {
+    const arrays = {
+      current: new Int32Array(spec.width),
+      next: new Int32Array(spec.width),
+      counts: new Float64Array(spec.counters),
+    };
+    const watched = new Uint8Array(spec.checks);
+    this.store = new Store(memory, spec.width, arrays);
+    this.host = {
+      ...arrays,
+      watched,
+      emit: this.store.kernel.emit,
+      flag: (check) => {
+        if (watched[check] !== 0) this.record(check);
+      },
+      charge: (bytes) => charge(memory, bytes),
+    };
+    this.system = factory(spec.data, this.host);
+  }
+
+  start(watched: Uint8Array): Report {
+    this.host.watched.set(watched);
+    this.produce(() => this.system.start(), true);
+    return this.report();
+  }
+
+  /** Takes chunks until none is left, calling `between` after each. */
+  work(job: Job, between?: () => void): Report {
+    const { control } = this.memory;
+    if (job.kind === "expand") this.host.watched.set(job.watched);
+    else this.host.watched.fill(0);
+    while (this.halt === undefined) {
+      const at = 2 * Atomics.add(control, Control.NextChunk, 1);
+      if (at >= job.chunks.length) break;
+      const [from, to] = [job.chunks[at], job.chunks[at + 1]];
+      if (job.kind === "precede") this.attempt(() => this.precede(from, to, job.target));
+      else this.produce(() => this.store.kernel.expand(from, to, this.system.expand), false);
+      between?.();
+    }
+    return this.report();
+  }
+
+  /** Inspects new states while they are still in the cache, also those found just before a halt. */
+  private produce(emitStates: () => void, isStart: boolean): void {
+    this.onStep = true;
+    this.attempt(() => {
+      emitStates();
+      this.store.flush();
+    });
+    this.onStep = false;
+    const fresh = this.store.takeFresh();
+    for (let i = 0; i < fresh.length; i += 2) {
+      appendRange(this.fresh, fresh[i], fresh[i + 1]);
+      this.attempt(() => this.store.kernel.inspect(fresh[i], fresh[i + 1], this.system.inspect, isStart));
+    }
+  }
+
+  private precede(from: number, to: number, target: Int32Array): void {
+    const { current, next } = this.host;
+    let best: Hit | undefined = this.hits.get(0);
+    this.store.kernel.divert((label) => {
+      for (let i = 0; i < next.length; i++) if (next[i] !== target[i]) return;
+      this.hits.set(0, (best = { check: label, state: current.slice(), onStep: true }));
+      throw FOUND;
+    });
+    try {
+      this.store.kernel.expand(from, to, () => {
+        if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
+        try {
+          this.system.expand();
+        } catch (thrown) {
+          if (thrown !== FOUND) throw thrown;
+        }
+      });
+    } finally {
+      this.store.kernel.divert(null);
+    }
+  }
+
+  private record(check: number): void {
+    const { current } = this.host;
+    const best = this.hits.get(check);
+    if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
+    this.hits.set(check, { check, state: current.slice(), onStep: this.onStep });
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      action();
+    } catch (thrown) {
+      const { reason, message } = this.system.explain(thrown) ?? asHalt(thrown);
+      this.halt ??= { reason, message };
+      Atomics.store(this.memory.control, Control.Halted, 1);
+    }
+  }
+
+  private report(): Report {
+    const report = {
+      fresh: this.fresh,
+      hits: [...this.hits.values()],
+      counts: this.host.counts.slice(),
+      halt: this.halt,
+    };
+    this.fresh = [];
+    this.hits.clear();
+    this.host.counts.fill(0);
+    this.halt = undefined;
+    return report;
+  }
+}
+
+export function asHalt(thrown: unknown): Halt {
+  if (thrown instanceof Halt) return thrown;
+  const message = thrown instanceof Error ? thrown.message : String(thrown);
+  if (thrown instanceof RangeError && /allocation failed/.test(message)) {
+    return new Halt("memory", "the machine has no memory to spare");
+  }
+  return new Halt("crash", message.startsWith("internal error") ? message : `internal error: ${message}`);
+}
+
+export async function loadFactory(spec: SystemSpec): Promise<SystemFactory> {
+  return ((await import(spec.module)) as { createSystem: SystemFactory }).createSystem;
+}

@@ -1,0 +1,70 @@
+/** What the explorer searches: any transition system whose states are a fixed number of 32-bit words. */
+
+/** How each thread builds its own copy of the system. Plain data, so that it can be sent to a worker. */
+export interface SystemSpec {
+  /** The URL of a module whose `createSystem` is a `SystemFactory`. */
+  readonly module: string;
+  readonly data: unknown;
+  /** Words in a state; at least 1. */
+  readonly width: number;
+  /** The size of `Host.counts`. Step labels count from 0, and a system may use further ones as it likes. */
+  readonly counters: number;
+  /** The size of `Host.watched`. */
+  readonly checks: number;
+}
+
+export type SystemFactory = (data: unknown, host: Host) => TransitionSystem;
+
+/** The explorer's side of one thread. Any of its functions may throw to end the work. */
+export interface Host {
+  /** The state to expand or inspect. */
+  readonly current: Int32Array;
+  /** Where the system puts a successor or a start state before it calls `emit`. */
+  readonly next: Int32Array;
+  /** Summed over all threads. `emit` counts its label here. */
+  readonly counts: Float64Array;
+  /** Non-zero for each check that still matters. It changes only between levels. */
+  readonly watched: Uint8Array;
+  readonly emit: (label: number) => void;
+  /** Reports that a check fires in `current`, or on a step from it. */
+  readonly flag: (check: number) => void;
+  /** Takes bytes from the memory budget. */
+  readonly charge: (bytes: number) => void;
+}
+
+export interface TransitionSystem {
+  /** Emits the start states. */
+  start(): void;
+  /** Emits the steps from `current`, in a repeatable order, and runs the checks on steps. */
+  expand(): void;
+  /** Runs the checks on `current`, once for each distinct state. */
+  inspect(isStart: boolean): void;
+  /** A total order by content. The words may not give one, since they can hold ids that depend on timing. */
+  compare(a: Int32Array, b: Int32Array): number;
+  /** The halt that one of the system's own exceptions amounts to. Any other is an internal error. */
+  explain(thrown: unknown): Halt | undefined;
+}
+
+/** Ends a search early, without a verdict. */
+export class Halt extends Error {
+  constructor(
+    readonly reason: "memory" | "limit" | "asked" | "crash",
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/**
+ * Reserves shared words, of which only those that are touched take memory. Threads cannot hand each other a
+ * new buffer in mid-search, so a table that grows does so inside such a reservation.
+ */
+export function reserveWords(wanted: number): Int32Array {
+  for (let words = Math.ceil(wanted); ; words = Math.ceil(words / 4)) {
+    try {
+      return new Int32Array(new SharedArrayBuffer(4 * words));
+    } catch {
+      if (words < 1 << 16) throw new Halt("memory", "the machine has no memory to spare");
+    }
+  }
+}

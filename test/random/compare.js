@@ -1,0 +1,84 @@
+import { deepStrictEqual } from "node:assert";
+import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
+import { instantiate } from "../../dist/asm/interpret/world.js";
+import { modelFromText } from "../../dist/asm/load.js";
+import { planSearch } from "../../dist/check/plan.js";
+import { runCheck } from "../../dist/check/run.js";
+import { createSystem } from "../../dist/check/system.js";
+import { engineHere, verdictsOf } from "../helpers/engine.js";
+import { referenceSearch } from "./reference-search.js";
+
+const show = (state) => JSON.stringify(state, (_, value) => (Object.is(value, -0) ? "-0" : value));
+const summary = (lines) => [...new Set(lines)].sort();
+
+function describeOutcomes(outcomes, { rules }) {
+  return summary(
+    outcomes.map((outcome) => {
+      if (outcome.kind === "failed") return "error";
+      if (outcome.kind === "cut") return `cut by ${outcome.name}`;
+      return `${rules.includes(outcome.rule) ? outcome.rule.name : "start"} ${show(outcome.state)}`;
+    }),
+  );
+}
+
+/** Runs the compiled machine without an explorer, and describes its outcomes as `describeOutcomes` does. */
+function compiledOutcomes(interpreter, heap) {
+  const { rules } = interpreter.machine;
+  const { spec, states, cuts } = planSearch(interpreter, [], heap, () => {});
+  let lines;
+  const host = {
+    current: new Int32Array(spec.width),
+    next: new Int32Array(spec.width),
+    counts: new Float64Array(spec.counters),
+    watched: new Uint8Array(spec.checks),
+    emit(label) {
+      const state = states.decode(host.next);
+      deepStrictEqual(states.encode(state), host.next, "a state has two packed forms");
+      lines.push(`${rules[label]?.name ?? "start"} ${show(state)}`);
+    },
+    flag: () => lines.push("error"),
+    charge: () => {},
+  };
+  const system = createSystem(spec.data, host);
+  return (state) => {
+    lines = [];
+    host.counts.fill(0);
+    if (state) host.current.set(states.encode(state));
+    if (state) system.expand();
+    else system.start();
+    const causes = cuts.filter((_, i) => host.counts[rules.length + 1 + i] > 0);
+    return summary([...lines, ...causes.map(({ name }) => `cut by ${name}`)]);
+  };
+}
+
+/** Asserts that both back ends agree on the machine `M`: on every state's outcomes, on the levels and the verdicts. */
+export function compareBackEnds(text, maxOutcomes = 1500, engine = engineHere()) {
+  const model = modelFromText(text);
+  const machine = model.machines.find(({ name }) => name === "M");
+  const interpreter = new Interpreter(instantiate(model, new Map()), machine);
+  const reference = referenceSearch(interpreter, maxOutcomes);
+  const compiled = compiledOutcomes(interpreter, engine.heap);
+  deepStrictEqual(compiled(), describeOutcomes(reference.starts, machine));
+  for (const { state, outcomes } of reference.expanded) {
+    const from = show(state);
+    deepStrictEqual({ from, to: compiled(state) }, { from, to: describeOutcomes(outcomes, machine) });
+  }
+  if (reference.starts.every(({ kind }) => kind === "cut")) return reference;
+
+  const options = {
+    only: ["M"],
+    property: Object.keys(reference.verdicts),
+    keepGoing: true,
+    depth: reference.depth,
+  };
+  const [check] = runCheck(model, options, engine).checks;
+  deepStrictEqual(
+    {
+      stopped: check.stopped?.reason === "depth" ? undefined : check.stopped,
+      levels: check.levels,
+      ...verdictsOf(check),
+    },
+    { stopped: undefined, levels: reference.levels, ...reference.verdicts },
+  );
+  return reference;
+}

@@ -1,0 +1,86 @@
+import { Set as ValueSet } from "immutable";
+import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
+import { BackwardSimulation } from "../../dist/refinement/reference.js";
+
+/**
+ * A breadth-first search on the interpreter alone, as `--keep-going` would run it. It ends after the level that
+ * takes it past `maxOutcomes`, and gives that depth, with each state that it expanded and that state's outcomes.
+ */
+export function referenceSearch(interpreter, maxOutcomes) {
+  const { properties } = interpreter.machine;
+  const simulations = new Map(
+    properties.filter((p) => p.kind === "refinement").map((p) => [p, new BackwardSimulation(interpreter, p)]),
+  );
+  const decidedAt = new Map();
+  const tainted = new Set();
+  const seen = ValueSet().asMutable();
+  const [levels, expanded] = [[], []];
+  let depth = 0;
+  let work = 0;
+
+  const decide = (name) => decidedAt.has(name) || decidedAt.set(name, depth);
+  const open = () => properties.filter(({ name }) => (decidedAt.get(name) ?? depth) === depth);
+  const note = (property, { error, isDecisive }) => {
+    if (error) decide("WellDefined");
+    if (error) tainted.add(property.name);
+    if (isDecisive) decide(property.name);
+  };
+  const evaluate = (property, state, old) => {
+    const truth = attempt(() => interpreter.evaluate(property.condition, state, { old }));
+    note(property, {
+      error: truth instanceof EvalError,
+      isDecisive: truth === (property.kind === "reachable"),
+    });
+  };
+  const inspect = (state) => {
+    for (const property of open()) {
+      if (property.kind === "refinement") {
+        const { error, breaches } = simulations.get(property).judgeState(state, depth === 0);
+        note(property, { error, isDecisive: breaches.length > 0 });
+      } else if (property.kind !== "step") evaluate(property, state);
+    }
+  };
+  const visit = (from, outcomes, next) => {
+    work += outcomes.length;
+    for (const { kind, state } of outcomes) {
+      if (kind === "failed") decide("WellDefined");
+      if (kind !== "step") continue;
+      for (const property of from ? open() : []) {
+        if (property.kind === "step") evaluate(property, state, from);
+        if (simulations.get(property)?.judgeStep(from, state)) decide(property.name);
+      }
+      if (seen.has(state)) continue;
+      seen.add(state);
+      next.push(state);
+      inspect(state);
+    }
+  };
+
+  let frontier = [];
+  const starts = [...interpreter.starts()];
+  visit(undefined, starts, frontier);
+  while (frontier.length > 0) {
+    levels.push(frontier.length);
+    if (work + (frontier.length * work) / (expanded.length + 1) > maxOutcomes) break;
+    depth++;
+    const next = [];
+    for (const state of frontier) {
+      const outcomes = [...interpreter.steps(state)];
+      expanded.push({ state, outcomes });
+      visit(state, outcomes, next);
+    }
+    frontier = next;
+  }
+
+  const complete = frontier.length === 0;
+  const verdictOf = ({ name, kind }) => {
+    if (decidedAt.has(name))
+      return `${kind === "reachable" ? "holds" : "violated"} in ${decidedAt.get(name)}`;
+    if (tainted.has(name)) return "inconclusive";
+    return kind !== "reachable" ? "holds" : complete ? "violated" : "inconclusive";
+  };
+  const verdicts = Object.fromEntries(
+    [...properties, { name: "WellDefined" }].map((p) => [p.name, verdictOf(p)]),
+  );
+  return { starts, expanded, levels, depth: complete ? undefined : depth, verdicts };
+}
