@@ -33,9 +33,9 @@ export const enum Control {
 export interface SharedMemory {
   readonly control: Int32Array;
   /** The states, by number. Append-only. */
-  readonly arena: Int32Array;
+  readonly arena: SharedArrayBuffer;
   /** Open addressing over the arena. */
-  readonly index: Int32Array;
+  readonly index: SharedArrayBuffer;
   /** How many states each block holds. */
   readonly filled: Int32Array;
   /** Its one word is set from outside to end the search. */
@@ -47,10 +47,10 @@ export function createMemory(budget: number, stop: Int32Array): SharedMemory {
   const words = Math.max(budget / 4, 1 << 20);
   const index = reserveWords(Math.min(2 ** Math.floor(Math.log2(words)), MAX_INDEX_SLOTS));
   return {
-    control: reserveWords(Control.Size),
+    control: new Int32Array(reserveWords(Control.Size)),
     arena: reserveWords(Math.min(words, MAX_ARENA_WORDS)),
     index,
-    filled: reserveWords(index.length / BLOCK),
+    filled: new Int32Array(reserveWords(index.byteLength / 4 / BLOCK)),
     stop,
     budget,
   };

@@ -18,9 +18,10 @@ const MAX_LOAD = 0.7;
 /** Empties the store, leaving room for every thread to claim a block before the index can grow. */
 export function resetStore(memory: SharedMemory, threads: number): void {
   const bits = Math.ceil(Math.log2(8 * threads * BLOCK));
-  if (2 ** bits > memory.index.length) throw outOfMemory();
+  const index = new Int32Array(memory.index);
+  if (2 ** bits > index.length) throw outOfMemory();
   touch(memory, Control.IndexTouched, 2 ** bits);
-  memory.index.fill(0, 0, 2 ** bits);
+  index.fill(0, 0, 2 ** bits);
   memory.filled.fill(0, 0, memory.control[Control.Blocks]);
   memory.control[Control.IndexBits] = bits;
   memory.control[Control.Blocks] = 0;
@@ -29,6 +30,8 @@ export function resetStore(memory: SharedMemory, threads: number): void {
 /** One thread's handle on the exact set of states that all threads share. A state keeps its number for good. */
 export class Store {
   readonly kernel: Kernel;
+  private readonly arena: Int32Array;
+  private readonly index: Int32Array;
   private fresh: Ranges = [];
   private block = -1;
   /** This thread's states from here to the kernel's cursor are not in `fresh` yet. */
@@ -39,7 +42,8 @@ export class Store {
     private readonly width: number,
     arrays: Pick<Host, "current" | "next" | "counts">,
   ) {
-    const { arena, index } = memory;
+    const arena = (this.arena = new Int32Array(memory.arena));
+    const index = (this.index = new Int32Array(memory.index));
     this.kernel = createKernel(width, {
       ...arrays,
       arena,
@@ -71,10 +75,6 @@ export class Store {
     return fresh;
   }
 
-  read(id: number): Int32Array {
-    return this.memory.arena.slice(id * this.width, (id + 1) * this.width);
-  }
-
   private publish(): void {
     const cursor = this.kernel.cursor();
     if (cursor === this.reported) return;
@@ -84,7 +84,8 @@ export class Store {
   }
 
   private claim(): number {
-    const { control, arena } = this.memory;
+    const { arena } = this;
+    const { control } = this.memory;
     this.publish();
     const block = Atomics.add(control, Control.Blocks, 1);
     const words = (block + 1) * BLOCK * this.width;
@@ -124,7 +125,8 @@ export class Store {
 
   /** Enlarges the index in place and refills it from the arena, so that two indexes never exist at once. */
   private grow(): void {
-    const { control, index } = this.memory;
+    const { index } = this;
+    const { control } = this.memory;
     const announce = (growth: Growth): void => {
       Atomics.store(control, Control.Growth, growth);
       Atomics.notify(control, Control.Growth);

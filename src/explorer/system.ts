@@ -57,12 +57,13 @@ export class Halt extends Error {
 
 /**
  * Reserves shared words, of which only those that are touched take memory. Threads cannot hand each other a
- * new buffer in mid-search, so a table that grows does so inside such a reservation.
+ * new buffer in mid-search, so a table that grows does so inside such a reservation. Each thread makes its own
+ * view of it, because a message cuts the length of a view to 32 bits.
  */
-export function reserveWords(wanted: number): Int32Array {
+export function reserveWords(wanted: number): SharedArrayBuffer {
   for (let words = Math.ceil(wanted); ; words = Math.ceil(words / 4)) {
     try {
-      return new Int32Array(new SharedArrayBuffer(4 * words));
+      return new SharedArrayBuffer(4 * words);
     } catch {
       if (words < 1 << 16) throw new Halt("memory", "the machine has no memory to spare");
     }

@@ -3,8 +3,8 @@ import { CODE_BITS } from "../shape.js";
 
 /** The shared words behind a `Heap`. */
 export interface HeapMemory {
-  readonly words: Int32Array;
-  readonly index: Int32Array;
+  readonly words: SharedArrayBuffer;
+  readonly index: SharedArrayBuffer;
   readonly control: Int32Array;
 }
 
@@ -23,7 +23,7 @@ const CHARGE_WORDS = 1 << 14;
 
 export function createHeapMemory(budget: number): HeapMemory {
   const words = Math.min(2 ** CODE_BITS, Math.max(budget / 4, 1 << 20));
-  const control = reserveWords(Control.Size);
+  const control = new Int32Array(reserveWords(Control.Size));
   control[Control.Mask] = FIRST_SLOTS - 1;
   control[Control.Top] = 1;
   return { words: reserveWords(words), index: reserveWords(2 ** Math.floor(Math.log2(words))), control };
@@ -55,7 +55,9 @@ export class Heap {
     memory: HeapMemory,
     private readonly charge: (bytes: number) => void,
   ) {
-    ({ words: this.words, index: this.index, control: this.control } = memory);
+    this.words = new Int32Array(memory.words);
+    this.index = new Int32Array(memory.index);
+    this.control = memory.control;
   }
 
   /** An array to put a list together in, for `intern`. Each call may give the same one. */
