@@ -162,7 +162,7 @@ export class Interpreter {
     const stored = storeAll(run.state, run.writes);
     const state = delivered(stored.state, run.received, run.sent);
     const touched = [...run.sent, ...run.writes].map(({ location }) => location);
-    const full = touched.find((location) => overflows(state, location));
+    const [full] = touched.filter((location) => overflows(state, location)).sort((a, b) => a.index - b.index);
     if (full) return { ...events, kind: "cut", by: "channel", name: full.variable.name };
     const error = run.fault ?? stored.fault;
     if (error) return { ...events, kind: "failed", error };

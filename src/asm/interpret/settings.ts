@@ -1,23 +1,18 @@
 import type { Constant, Model } from "../core/model.js";
 import type { Diagnostic } from "../core/source.js";
-import { NONE, SOME, type Sort } from "../core/types.js";
+import type { Sort } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
 import { didYouMean } from "../syntax/suggest.js";
 
-/** The value that a setting's text stands for, whatever the bounds of `sort`; `undefined` if there is none. */
+/** The value that a setting's text stands for, if any. A parameter is a number, a Bool or an enum. */
 export function parseSetting(text: string, sort: Sort): Value | undefined {
   if (sort.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
   if (sort.kind === "int") {
     return /^[+-]?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : undefined;
   }
   if (sort.kind !== "data") return undefined;
-  if (sort.form === "option") {
-    if (text === "none") return new Data(NONE, []);
-    const content = parseSetting(text, sort.variants[SOME].fields[0].type);
-    return content === undefined ? undefined : new Data(SOME, [content]);
-  }
   const tag = sort.variants.findIndex(({ name, fields }) => name === text && fields.length === 0);
-  return sort.form === "union" && tag >= 0 ? new Data(tag, []) : undefined;
+  return tag >= 0 ? new Data(tag, []) : undefined;
 }
 
 /** The words that `parseSetting` takes for a sort. */
@@ -25,8 +20,7 @@ function wordsOf(sort: Sort): string[] {
   if (sort.kind === "bool") return ["true", "false"];
   if (sort.kind === "int") return ["an integer"];
   if (sort.kind !== "data") return [];
-  if (sort.form === "option") return [...wordsOf(sort.variants[SOME].fields[0].type), "none"];
-  return sort.form === "union" ? sort.variants.filter((v) => v.fields.length === 0).map((v) => v.name) : [];
+  return sort.variants.filter(({ fields }) => fields.length === 0).map(({ name }) => name);
 }
 
 export function illTypedSetting(param: Constant, text: string, sort: Sort): Diagnostic {

@@ -3,11 +3,9 @@ import type { Constant, Model } from "../core/model.js";
 import { assertNever, type Diagnostic, LimitError, ModelError } from "../core/source.js";
 import type { DataType, Sort } from "../core/types.js";
 import type { Value } from "../core/value.js";
-import { fits } from "./domain.js";
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
 import { illTypedSetting, parseSetting, unknownSettings } from "./settings.js";
-import { showMisfit } from "./show.js";
 
 /** A model with a value for each parameter. */
 export interface World {
@@ -60,7 +58,7 @@ class Instance implements World {
     const sort = this.sort(constant.type);
     const value = text === undefined ? this.evaluate(constant.value) : parseSetting(text, sort);
     if (value === undefined) reject(illTypedSetting(constant, String(text), sort));
-    const fault = this.rangeFault(constant, value) ?? (text === undefined ? undefined : misfit(value, sort));
+    const fault = this.rangeFault(constant, value);
     if (fault === undefined) return value;
     const problem =
       text === undefined ? `'${name}' cannot be ${String(value)}` : `cannot set '${name}' to ${text}`;
@@ -117,11 +115,6 @@ class Instance implements World {
         return assertNever(type);
     }
   }
-}
-
-/** An integer parameter's range is its `low` and `high`; only one inside an option is bounded by its type. */
-function misfit(value: Value, sort: Sort): string | undefined {
-  return sort.kind === "int" || fits(value, sort) ? undefined : showMisfit(value, sort);
 }
 
 /** Evaluates what a search starts from. No trace can lead to an error there, so it is a mistake in the model. */

@@ -92,7 +92,8 @@ class Blamer {
       case "binary": {
         if (expr.op !== "and" && expr.op !== "or" && expr.op !== "implies") return [];
         const left = claim(expr.left);
-        if (left.truth === (expr.op === "or")) return [left];
+        if (left.truth === (expr.op === "or") || (expr.op === "implies" && expr.right.kind === "literal"))
+          return [left];
         const right = { expr: expr.right, frame, truth };
         return truth === (expr.op === "and") && expr.op !== "implies" ? [left, right] : [right];
       }

@@ -31,7 +31,7 @@ export function isWritten({ span: part }: Expr, { span: whole }: Expr): boolean 
   return inside && part.end - part.start < whole.end - whole.start;
 }
 
-/** The parts that are always evaluated, in the frame of the whole. The value of a literal shows its own parts. */
+/** The parts that are always evaluated, in the frame of the whole. Some fields of a record may not be written. */
 function operandsOf(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
     case "read":
@@ -46,7 +46,11 @@ function operandsOf(expr: Expr): readonly Expr[] {
     case "fits":
       return [expr.operand];
     case "binary":
+      // The terms of a sum matter, not its subtotals.
+      if (isSum(expr) && isSum(expr.left)) return [...operandsOf(expr.left), expr.right];
       return ["and", "or", "implies"].includes(expr.op) ? [expr.left] : [expr.left, expr.right];
+    case "construct":
+      return expr.type.kind === "data" && expr.type.form === "record" ? [] : expr.fields;
     case "range":
       return [expr.low, expr.high];
     case "slice":
@@ -61,6 +65,15 @@ function operandsOf(expr: Expr): readonly Expr[] {
     default:
       return [];
   }
+}
+
+function isSum(expr: Expr): boolean {
+  return expr.kind === "binary" && (expr.op === "+" || expr.op === "-");
+}
+
+/** Whether a text only spells out a value, as `{1,2}` does. */
+export function spellsOut(text: string, shown: string): boolean {
+  return text.replaceAll(" ", "") === shown.replaceAll(" ", "");
 }
 
 /** The outermost operands that the modeller wrote. */
@@ -93,7 +106,7 @@ export class Evidence {
     for (const part of parts) {
       if (facts.length === MAX_PARTS) break;
       const fact = isTelling(part) ? this.factOf({ expr: part, frame: inner }) : undefined;
-      if (fact !== undefined && fact.text !== show(fact.value, fact.sort)) facts.push(fact);
+      if (fact !== undefined && !spellsOut(fact.text, show(fact.value, fact.sort))) facts.push(fact);
       parts.push(...writtenOperands(part));
     }
     return [...names, ...facts];
@@ -111,7 +124,8 @@ export class Evidence {
   }
 }
 
-/** The members of a type, a range or `subsets` say nothing new, and there may be very many. */
+/** The members of a type, a range or `subsets` say nothing new, and a hostile channel stores nothing. */
 function isTelling(expr: Expr): boolean {
+  if (expr.kind === "read") return expr.variable.channel?.kind !== "hostile";
   return expr.kind !== "domain" && expr.kind !== "range" && !(expr.kind === "unary" && expr.op === "subsets");
 }

@@ -11,6 +11,7 @@ import { jsonOf } from "../json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../result.js";
 import { argsOf, assignmentsOf, changesOf, variablesOf } from "./states.js";
 import type { TypeTable } from "./type-table.js";
+import { Wires } from "./wire.js";
 
 /** A run of a machine on the interpreter. Only its last step can have failed. */
 export interface Behaviour {
@@ -41,6 +42,7 @@ export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: T
 class StepWriter {
   /** All that has been sent so far, which tells a forged message from a delivered one. */
   private readonly history: Transfer[];
+  private readonly wires: Wires;
 
   constructor(
     private readonly interpreter: Interpreter,
@@ -48,6 +50,7 @@ class StepWriter {
     sentAtStart: readonly Transfer[],
   ) {
     this.history = [...sentAtStart];
+    this.wires = new Wires(interpreter);
   }
 
   step(before: State, outcome: StepOutcome | FailedOutcome): Step {
@@ -55,7 +58,7 @@ class StepWriter {
     const after = outcome.kind === "step" ? outcome.state : before;
     const args = this.named(rule.params.map((local, i) => ({ local, value: outcome.args[i] })));
     const choices = this.named(outcome.choices);
-    const received = outcome.received.map((transfer) => this.received(transfer));
+    const received = outcome.received.map((transfer) => this.received(transfer, before));
     this.history.push(...outcome.sent);
     const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
     const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
@@ -65,8 +68,8 @@ class StepWriter {
       args: args.values,
       choices: choices.values,
       received,
-      lost: outcome.lost.map((transfer) => this.message(transfer)),
-      sent: outcome.sent.map((transfer) => this.message(transfer)),
+      lost: outcome.lost.map((transfer) => this.message(transfer, before)),
+      sent: outcome.sent.map((transfer) => this.message(transfer, before)),
       changes: changesOf(this.interpreter, before, after),
       ...(learnt.length > 0 && { learnt }),
       types: { args: args.types, choices: choices.types },
@@ -107,16 +110,18 @@ class StepWriter {
     };
   }
 
-  private received(transfer: Transfer): Message {
+  private received(transfer: Transfer, state: State): Message {
     const { variable } = transfer.location;
-    if (variable.channel?.kind !== "hostile") return this.message(transfer);
+    if (variable.channel?.kind !== "hostile") return this.message(transfer, state);
     const genuine = this.history.some(
       (sent) => sent.location.variable === variable && equal(sent.message, transfer.message),
     );
-    return { ...this.message(transfer), ...(!genuine && { forged: true }) };
+    return { ...this.message(transfer, state), ...(!genuine && { forged: true }) };
   }
 
-  private message({ location, message, wire }: Transfer): Message {
+  private message(transfer: Transfer, state: State): Message {
+    const { location, message } = transfer;
+    const wire = this.wires.of(transfer, state);
     const { name, channel } = location.variable;
     return {
       channel: name,

@@ -1,7 +1,7 @@
 import type { BinaryOp, Expr } from "../../asm/core/expr.js";
 import type { Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
-import { type Evidence, isWritten, oneLine, writtenOperands } from "./evidence.js";
+import { type Evidence, isWritten, oneLine, spellsOut, writtenOperands } from "./evidence.js";
 
 type Binary = Extract<Expr, { kind: "binary" }>;
 
@@ -64,6 +64,10 @@ export class Wording {
         const pattern = /^[\s)]*is (?:not )?(.*)/.exec(this.textAfter(expr.subject))?.[1];
         return pattern && `${this.value(expr.subject)} ${truth ? "matches" : "does not match"} ${pattern}`;
       }
+      case "match":
+        return isWritten(expr.subject, expr)
+          ? `${oneLine(expr.subject.span)} is ${this.value(expr.subject)}`
+          : undefined;
       case "fold":
         return isWritten(expr.body, expr) ? this.quantifier(expr) : undefined;
       case "binary":
@@ -95,7 +99,7 @@ export class Wording {
     if (relation === undefined && op !== "==" && op !== "!=") return undefined;
     const [leftText, rightText] = [oneLine(left.span), oneLine(right.span)];
     const [leftValue, rightValue] = [this.calculation(left), this.calculation(right)];
-    const named = !this.alone && leftText !== leftValue;
+    const named = !this.alone && !spellsOut(leftText, leftValue);
     if (relation !== undefined) {
       const verb = named
         ? `${leftText} is ${leftValue}, ${this.truth ? "which is" : "not"}`
@@ -103,11 +107,11 @@ export class Wording {
       return `${verb} ${relation} ${rightValue}`;
     }
     if (this.truth === (op === "==")) {
-      if (leftText === leftValue) return `${rightText} is ${leftValue}`;
-      if (rightText === rightValue) return `${leftText} is ${rightValue}`;
+      if (spellsOut(leftText, leftValue)) return `${rightText} is ${leftValue}`;
+      if (spellsOut(rightText, rightValue)) return `${leftText} is ${rightValue}`;
       return `${leftText} and ${rightText} are both ${this.value(left)}`;
     }
-    if (left.type.kind === "bool" && rightText !== rightValue) {
+    if (left.type.kind === "bool" && !spellsOut(rightText, rightValue)) {
       return `${leftText} is ${leftValue}, but ${rightText} is ${rightValue}`;
     }
     return named ? `${leftText} is ${leftValue}, not ${rightValue}` : `${leftValue} is not ${rightValue}`;
