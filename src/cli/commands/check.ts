@@ -1,0 +1,30 @@
+import type { CheckOptions } from "../../check/options.js";
+import { ProgressDisplay } from "../../report/progress/display.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import { interruptSignal } from "../interrupt.js";
+import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+
+export async function runCheck(model: string, options: CheckOptions, json: boolean): Promise<Outcome> {
+  const signal = interruptSignal();
+  const { check } = await import("../../index.js");
+  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
+  const checking = check(model, {
+    ...options,
+    signal,
+    onProgress: (progress) => display.update(progress, process.uptime()),
+  }).finally(() => display.close());
+
+  // The search runs on other threads, so the report's code loads in its shadow.
+  const [result, text] = await Promise.all([
+    checking,
+    json ? undefined : import("../../report/text/result.js"),
+  ]);
+  const code = EXIT_CODES[result.verdict];
+  if (text === undefined) return jsonOutcome(result, code);
+
+  // Only a person gets the time, so that a saved report is the same on every run.
+  const seconds = process.stdout.isTTY ? process.uptime() : undefined;
+  const terminal = terminalOf(process.stdout, process.env);
+  const stdout = text.renderResult(result, terminal, { named: options.property, seconds });
+  return { code, stdout, stderr: await problemsText(result) };
+}

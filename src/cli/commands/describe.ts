@@ -1,0 +1,13 @@
+import { describeModel } from "../../check/job.js";
+import { renderDescription } from "../../report/text/description.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import type { Settings } from "../flags.js";
+import { errorOutcome, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+
+export async function runDescribe(model: string, set: Settings | undefined, json: boolean): Promise<Outcome> {
+  const description = await describeModel(model, set);
+  if ("verdict" in description) return errorOutcome(description, json);
+  if (json) return jsonOutcome(description);
+  const stdout = renderDescription(description, terminalOf(process.stdout, process.env));
+  return { code: 0, stdout, stderr: await problemsText({ warnings: description.warnings }) };
+}

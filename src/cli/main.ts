@@ -1,0 +1,39 @@
+import { EXIT_CODES, errorOutcome, type Outcome, unchecked, UsageError } from "./outcome.js";
+import { run } from "./program.js";
+
+/** Runs the command line, prints what it gives, and ends the process. */
+export async function main(args: readonly string[]): Promise<void> {
+  // Decided before parsing, so that a call that cannot be parsed is still answered in JSON.
+  const json = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json");
+
+  // A failed write is handled in its callback. Without a listener it would also be thrown.
+  process.stdout.on("error", () => {});
+  process.stderr.on("error", () => {});
+
+  const crashed = new Promise<never>((_, reject) => process.on("uncaughtException", reject));
+  const outcome = await Promise.race([run(args, json), crashed]).catch((error) => explain(error, json));
+  process.exit(await print(outcome));
+}
+
+function explain(error: unknown, json: boolean): Promise<Outcome> {
+  if (error instanceof UsageError) return errorOutcome(unchecked("error", error), json);
+  const cause = (error instanceof Error ? error.message : String(error)).split("\n")[0];
+  return errorOutcome(
+    unchecked("inconclusive", { code: "internal", message: `internal error: ${cause}` }),
+    json,
+  );
+}
+
+/** Gives the exit code once everything is written, since exiting earlier would cut output on a pipe short. */
+async function print({ code, stdout, stderr }: Outcome): Promise<number> {
+  await write(process.stderr, stderr && stdout ? `${stderr}\n` : stderr);
+  const failure = await write(process.stdout, stdout);
+  // A reader that has seen enough, such as `head`, is no failure. A full disk is, and must not read as a pass.
+  if (!failure || failure.code === "EPIPE" || failure.code === "ECONNRESET") return code;
+  await write(process.stderr, `error[output]: cannot write the result: ${failure.message}\n`);
+  return code || EXIT_CODES.inconclusive;
+}
+
+function write(stream: NodeJS.WriteStream, text?: string): Promise<NodeJS.ErrnoException | null | undefined> {
+  return new Promise((resolve) => (text ? stream.write(text, resolve) : resolve(null)));
+}

@@ -1,0 +1,53 @@
+import type { Problem, Result } from "../check/result.js";
+import { terminalOf } from "../report/text/terminal.js";
+
+/** All that a command prints at its end, and how the process then exits. */
+export interface Outcome {
+  readonly code: number;
+  readonly stdout?: string;
+  readonly stderr?: string;
+}
+
+export const EXIT_CODES: Readonly<Record<Result["verdict"], number>> = {
+  holds: 0,
+  violated: 1,
+  error: 2,
+  inconclusive: 3,
+};
+
+/** A mistake in the call. */
+export class UsageError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly help?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The result of a run that ended before any search, for a reason that has no place in a model. */
+export function unchecked(
+  verdict: Result["verdict"],
+  problem: Pick<Problem, "code" | "message" | "help">,
+): Result {
+  const { code, message, help } = problem;
+  const errors = [{ code, message, file: null, line: null, column: null, help }];
+  return { version: 1, verdict, params: {}, checks: [], warnings: [], errors };
+}
+
+export async function jsonOutcome(value: unknown, code = 0): Promise<Outcome> {
+  const { renderJson } = await import("../report/json.js");
+  return { code, stdout: renderJson(value) };
+}
+
+/** Reports the errors of a result that has nothing else to say. */
+export async function errorOutcome(result: Result, json: boolean): Promise<Outcome> {
+  const code = EXIT_CODES[result.verdict];
+  return json ? jsonOutcome(result, code) : { code, stderr: await problemsText(result) };
+}
+
+export async function problemsText(problems: Pick<Result, "warnings"> & Partial<Result>): Promise<string> {
+  const { renderProblems } = await import("../report/text/problems.js");
+  return renderProblems(problems, terminalOf(process.stderr, process.env));
+}

@@ -1,0 +1,56 @@
+import type { Progress } from "../../check/result.js";
+import { line, render } from "../text/line.js";
+import type { Terminal } from "../text/terminal.js";
+import { wrap } from "../text/wrap.js";
+import { figuresOf } from "./figures.js";
+import type { Screen } from "./screen.js";
+
+/** Loading ink takes longer than most checks, so only a search that has already run this long gets a screen. */
+const SCREEN_AFTER_SECONDS = 1;
+const SECONDS_PER_LINE = 5;
+
+/** Shows a search's progress: live on a terminal, and elsewhere as a plain line now and then. */
+export class ProgressDisplay {
+  private mode: "waiting" | "loading" | "plain" | "closed";
+  private screen?: Screen;
+  private lastLineAt = 0;
+
+  constructor(
+    private readonly stream: NodeJS.WriteStream,
+    private readonly terminal: Terminal,
+  ) {
+    this.mode = terminal.interactive ? "waiting" : "plain";
+  }
+
+  /** `elapsed` counts the seconds of the whole check, whereas a `Progress` counts those of one machine. */
+  update(progress: Progress, elapsed: number): void {
+    this.screen?.update(progress);
+    if (this.mode === "waiting" && progress.seconds >= SCREEN_AFTER_SECONDS) void this.openScreen(progress);
+    if (this.mode === "plain" && elapsed - this.lastLineAt >= SECONDS_PER_LINE) {
+      this.lastLineAt = elapsed;
+      const text = line(`${progress.machine}: ${figuresOf(progress).join(", ")}`);
+      this.stream.write(render(wrap(text, this.terminal.columns, 2), false));
+    }
+  }
+
+  close(): void {
+    this.mode = "closed";
+    this.screen?.close();
+    this.screen = undefined;
+  }
+
+  private async openScreen(progress: Progress): Promise<void> {
+    this.mode = "loading";
+    // React's development build is slower to load, and keeps a timing record of every frame.
+    process.env.NODE_ENV ??= "production";
+    try {
+      const { openScreen } = await import("./screen.js");
+      if (this.mode !== "loading") return;
+      this.screen = openScreen(this.stream, this.terminal);
+      this.screen.update(progress);
+    } catch {
+      // A screen that cannot be drawn must not cost the user their search.
+      if (this.mode === "loading") this.mode = "plain";
+    }
+  }
+}

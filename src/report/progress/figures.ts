@@ -1,0 +1,14 @@
+import type { Progress } from "../../check/result.js";
+import { counted, duration, grouped, memory } from "../words.js";
+
+/** A running search in words, most important first. */
+export function figuresOf({ level, states, seconds, bytes }: Progress): string[] {
+  const rate = seconds > 0 ? states / seconds : 0;
+  return [
+    `level ${level}`,
+    counted(states, "state"),
+    `${grouped(rate)} states/s`,
+    memory(bytes),
+    duration(seconds),
+  ];
+}

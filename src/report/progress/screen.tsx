@@ -1,0 +1,54 @@
+import { Box, render, Text } from "ink";
+import type { ReactElement } from "react";
+import type { Progress } from "../../check/result.js";
+import { line, paint, styled } from "../text/line.js";
+import type { Terminal } from "../text/terminal.js";
+import { figuresOf } from "./figures.js";
+
+const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
+
+interface Props {
+  readonly progress: Progress;
+  /** Counts the updates, and so turns the spinner only while the search is alive. */
+  readonly frame: number;
+  readonly terminal: Terminal;
+}
+
+/** Colours come from `paint`, because ink would decide on them by standard output, and this is not drawn there. */
+export function ProgressScreen({ progress, frame, terminal }: Props): ReactElement {
+  const heading = line(
+    styled("message", SPINNER[frame % SPINNER.length]),
+    " Checking ",
+    styled("strong", progress.machine),
+    styled("faint", "  Ctrl-C stops"),
+  );
+  return (
+    <Box flexDirection="column" width={terminal.columns}>
+      <Text wrap="truncate">{paint(heading, terminal.color)}</Text>
+      <Box flexWrap="wrap" columnGap={3} paddingLeft={2}>
+        {figuresOf(progress).map((figure, i) => (
+          <Text key={i}>{figure}</Text>
+        ))}
+      </Box>
+    </Box>
+  );
+}
+
+export interface Screen {
+  update(progress: Progress): void;
+  /** Leaves the terminal as it was. */
+  close(): void;
+}
+
+export function openScreen(stream: NodeJS.WriteStream, terminal: Terminal): Screen {
+  let frame = 0;
+  const app = render(null, { stdout: stream, patchConsole: false, exitOnCtrlC: false });
+  return {
+    update: (progress) => app.rerender(<ProgressScreen {...{ progress, terminal }} frame={frame++} />),
+    close: () => {
+      app.rerender(null);
+      app.clear();
+      app.unmount();
+    },
+  };
+}

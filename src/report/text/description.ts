@@ -1,0 +1,77 @@
+import type { Description, MachineDescription, Member, ParamDescription } from "../../check/describe.js";
+import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
+import type { Terminal } from "./terminal.js";
+import { labelled, table, wrap } from "./wrap.js";
+
+const LABEL_WIDTH = "  refinement  ".length;
+
+/** A model's parameters and machines. A member that an earlier machine has too is only named. */
+export function renderDescription({ params, machines }: Description, { columns, color }: Terminal): string {
+  const seen = new Set<string>();
+  return render(
+    paragraphs([
+      paramLines(params, columns),
+      ...machines.map((machine) => machineLines(machine, seen, columns)),
+    ]),
+    color,
+  );
+}
+
+function prose(doc = ""): Line {
+  return styled("faint", doc.replace(/\s+/g, " "));
+}
+
+function paramLines(params: readonly ParamDescription[], width: number): Line[] {
+  if (params.length === 0) return [];
+  const rows = params.map((param): [Line, Line] => {
+    const value = typeof param.value === "string" ? param.value : JSON.stringify(param.value);
+    const otherwise = value === param.default ? "" : ` (default ${param.default})`;
+    return [line(styled("strong", param.name), `: ${param.type} = ${value}${otherwise}`), prose(param.doc)];
+  });
+  return [
+    ...wrap(line(styled("strong", "Parameters"), styled("faint", " (--set name=value)")), width),
+    ...indented(table(rows, width - 2), 2),
+  ];
+}
+
+function machineLines(machine: MachineDescription, seen: Set<string>, width: number): Line[] {
+  const signature = ({ args }: { args: readonly { name: string; type: string }[] }): string =>
+    args.length === 0
+      ? ""
+      : `(${args.map(({ name, type }) => (name ? `${name}: ${type}` : type)).join(", ")})`;
+  const members: { label: string; member: Member; rest: string }[] = [
+    ...machine.vars.map((member) => ({ label: "var", member, rest: `${signature(member)}: ${member.type}` })),
+    ...machine.channels.map((member) => ({
+      label: "channel",
+      member,
+      rest: `${signature(member)}: ${member.type}`,
+    })),
+    ...machine.rules.map((member) => ({ label: "rule", member, rest: signature(member) })),
+    ...machine.bounds.map((member) => ({ label: "bound", member, rest: "" })),
+    ...machine.properties.map((member) => ({
+      label: member.kind,
+      member,
+      rest: member.abstract === undefined ? "" : `: backward to ${member.abstract}`,
+    })),
+  ];
+
+  const inherited: string[] = [];
+  const body = members.flatMap(({ label, member, rest }) => {
+    const key = JSON.stringify(member);
+    if (seen.has(key)) {
+      inherited.push(member.name);
+      return [];
+    }
+    seen.add(key);
+    const text = [line(styled("strong", member.name), rest), ...(member.doc ? [prose(member.doc)] : [])];
+    return labelled(styled("frame", `  ${label}`.padEnd(LABEL_WIDTH)), text, width);
+  });
+  const above = styled("frame", "  as above".padEnd(LABEL_WIDTH));
+  const note = machine.checked ? "" : " (checked only with --only)";
+  return [
+    ...wrap(line(styled("strong", `Machine ${machine.name}`), styled("faint", note)), width, 2),
+    ...(machine.doc ? labelled(line("  "), [prose(machine.doc)], width) : []),
+    ...body,
+    ...(inherited.length > 0 ? labelled(above, [line(inherited.join(", "))], width) : []),
+  ];
+}

@@ -1,0 +1,76 @@
+import type { AbstractView, Failure, Obligation, PropertyResult } from "../../check/result.js";
+import type { Abbreviations } from "../trace/abbreviations.js";
+import { factsOf } from "../trace/states.js";
+import { formatValue, keyOf, type Notation } from "../trace/values.js";
+import { indented, type Line, line, styled } from "./line.js";
+import { factsNote, relatedNotes } from "./notes.js";
+import { place, snippet } from "./snippet.js";
+import type { Terminal } from "./terminal.js";
+import { labelled, table, wrap } from "./wrap.js";
+
+/** Why a property fails at the end of its trace: the clause, where it stands, and its values. */
+export function failureLines(
+  property: PropertyResult,
+  abbreviations: Abbreviations,
+  terminal: Terminal,
+): Line[] {
+  const { name, kind, obligation, failure, trace } = property;
+  if (failure === undefined || trace === undefined) return [];
+  const notation = abbreviations.notationFor(trace);
+  const inner = { ...terminal, columns: terminal.columns - 2 };
+  const distinct = new Map(failure.values.map((fact) => [keyOf([fact.text, fact.value]), fact]));
+  const values = [...distinct.values()].map(({ text, value, type }): [Line, Line] => [
+    line(squeezed(text)),
+    line(styled("faint", "= "), formatValue(notation, value, type)),
+  ]);
+  const heading = line(
+    styled("bad", `${name} fails${obligation ? ` ${obligation}` : ""}`),
+    `: ${abbreviations.applyTo(failure.message)}`,
+  );
+  const body = [
+    ...(failure.abstract && obligation
+      ? abstractLines(failure.abstract, obligation, notation, inner.columns)
+      : []),
+    // An error's clause, such as `a / b`, means little without the rest of its line.
+    ...(kind === "builtin"
+      ? snippet(failure.position, "bad", String(failure.position.line).length, inner)
+      : clauseLines(failure, name, inner)),
+    ...indented(table(values, inner.columns - 2, 1), 2),
+  ];
+  return [...wrap(heading, terminal.columns, 2), ...indented(body, 2)];
+}
+
+function clauseLines({ position, clause }: Failure, property: string, terminal: Terminal): Line[] {
+  return [
+    line(styled("frame", "at "), place(position, terminal.columns - 3, terminal)),
+    ...(clause === property ? [] : wrap(styled("strong", squeezed(clause)), terminal.columns, 4)),
+  ];
+}
+
+/** The abstract states that the obligation is about; those of the earlier steps stand beside the trace. */
+function abstractLines(
+  view: AbstractView,
+  obligation: Obligation,
+  notation: Notation,
+  width: number,
+): Line[] {
+  const related = (fromEnd: number): Line[] => {
+    const states = (view.related.at(-fromEnd) ?? []).map((state) => factsOf(notation, state, view.variables));
+    return relatedNotes([{ machine: view.machine, states }]);
+  };
+  const row = (label: string, body: readonly Line[]): Line[] => labelled(styled("faint", label), body, width);
+  const offending = view.offending === undefined ? undefined : view.related.at(-1)?.[view.offending];
+  if (offending === undefined) return obligation === "finalisation" ? row("related to  ", related(1)) : [];
+
+  const state = line(
+    styled("bad", `≈ ${view.machine} `),
+    factsNote(factsOf(notation, offending, view.variables)),
+  );
+  if (obligation !== "correctness") return row("no start state  ", [state]);
+  return [...row("from        ", related(2)), ...row("no step to  ", [state])];
+}
+
+/** Source text on one line. The language has no strings, so `//` always starts a comment. */
+function squeezed(source: string): string {
+  return source.replace(/\/\/.*/g, "").replace(/\s+/g, " ");
+}

@@ -1,0 +1,95 @@
+/** The drawn part of a message chart: where its lanes stand, and one row of it at a time. */
+import type { Arrow, Story } from "../trace/story.js";
+import { type Line, line, spaces, type Style, styled, textWidth, widthOf } from "./line.js";
+import { ARROW_STYLES } from "./notes.js";
+
+export interface Lifelines {
+  readonly story: Story;
+  /** The column of each lane. */
+  readonly xs: readonly number[];
+  readonly width: number;
+}
+
+/** From one lifeline to the next, a label needs this beside its own width: `●─ label ─▶┊`. */
+const ARROW_MARGIN = 6;
+const MIN_GAP = 5;
+
+export function crosses(arrow: Arrow): boolean {
+  return arrow.kind !== "lost" && arrow.kind !== "duplicated";
+}
+
+/** Spaces the lanes so that every message up to `longestLabel` wide fits on its arrow. */
+export function placeLanes(story: Story, longestLabel: number): Lifelines {
+  const { lanes, medium } = story;
+  const needed = lanes.map(() => 0);
+  story.scenes.forEach((scene, i) => {
+    for (const label of scene.arrows.filter(crosses).map((arrow) => textWidth(arrow.message))) {
+      const lane = story.ofStep[i];
+      if (label <= longestLabel) needed[lane] = Math.max(needed[lane], label + ARROW_MARGIN);
+    }
+  });
+
+  // A label sits next to the medium, so that it covers no other actor's lifeline.
+  const widths = lanes.map((lane) => widthOf(line(lane.name)));
+  const toLeft = (i: number): number => Math.floor((widths[i] - 1) / 2);
+  const toRight = (i: number): number => widths[i] - 1 - toLeft(i);
+  const xs = [toLeft(0)];
+  for (let i = 1; i < lanes.length; i++) {
+    const side = i === medium ? needed.slice(0, i) : i === medium + 1 ? needed.slice(i) : [];
+    const gap = side.reduce((a, b) => Math.max(a, b), Math.max(MIN_GAP, toRight(i - 1) + 3 + toLeft(i)));
+    xs.push(xs[i - 1] + gap);
+  }
+  return { story, xs, width: xs[lanes.length - 1] + toRight(lanes.length - 1) + 1 };
+}
+
+export function headRow({ story, xs }: Lifelines): Line {
+  return story.lanes.reduce<Line>((row, { name, kind }, i) => {
+    const head = styled(kind === "actor" ? "strong" : "message", name);
+    return line(row, spaces(xs[i] - Math.floor((widthOf(head) - 1) / 2) - widthOf(row)), head);
+  }, []);
+}
+
+/** Whether the arrow between this lane and the medium has room for its message. */
+export function fitsLabel({ story, xs }: Lifelines, lane: number, arrow: Arrow): boolean {
+  const neighbour = story.medium + Math.sign(lane - story.medium);
+  const gap = Math.abs(xs[neighbour] - xs[story.medium]);
+  return crosses(arrow) && textWidth(arrow.message) + ARROW_MARGIN <= gap;
+}
+
+/** A row of the step on `lane`: perhaps the mark at which the step begins, and perhaps one of its arrows. */
+export function drawRow(lifelines: Lifelines, lane: number, mark?: Line, arrow?: Arrow): Line {
+  const { story, xs, width } = lifelines;
+  const cells: Line[] = Array.from({ length: width }, () => SPACE);
+  story.lanes.forEach(({ kind }, i) => (cells[xs[i]] = kind === "actor" ? ACTOR : MEDIUM));
+  if (mark !== undefined) cells[xs[lane]] = mark;
+  if (arrow === undefined) return cells.flat();
+
+  const style = ARROW_STYLES[arrow.kind];
+  const [actor, medium] = [xs[lane], xs[story.medium]];
+  if (!crosses(arrow)) {
+    cells[medium] = styled(style, arrow.kind === "lost" ? "×" : "+");
+    return cells.flat();
+  }
+  const toward = Math.sign(medium - actor);
+  const stroke = arrow.kind === "forged" ? "═" : "─";
+  cells.fill(styled(style, stroke), Math.min(actor, medium) + 1, Math.max(actor, medium));
+  if (mark === undefined && arrow.kind === "sent") cells[actor] = styled(style, toward > 0 ? "├" : "┤");
+  const [tip, heading] = arrow.kind === "sent" ? [medium - toward, toward] : [actor + toward, -toward];
+  cells[tip] = styled(style, heading > 0 ? "▶" : "◀");
+  if (fitsLabel(lifelines, lane, arrow)) {
+    writeLabel(cells, ` ${arrow.message} `, style, (xs[story.medium - toward] + medium) / 2, heading);
+  }
+  return cells.flat();
+}
+
+const SPACE = line(" ");
+const ACTOR = styled("faint", "│");
+const MEDIUM = styled("faint", "┊");
+
+/** Centres a label on what the arrow's head leaves of the gap. It takes one cell and empties those that it covers. */
+function writeLabel(cells: Line[], label: string, style: Style, centre: number, heading: number): void {
+  const width = textWidth(label);
+  const start = Math.round(centre - heading / 2 - (width - 1) / 2);
+  cells.fill([], start, start + width);
+  cells[start] = styled(style, label);
+}

@@ -1,0 +1,96 @@
+/** Styled lines. All text reaches a terminal through `styled`, which is what keeps a model's text harmless. */
+
+const CODES = {
+  plain: "",
+  strong: "1",
+  faint: "2",
+  good: "32",
+  bad: "1;31",
+  warn: "33",
+  frame: "34",
+  message: "36",
+  abstract: "35",
+} as const;
+
+export type Style = keyof typeof CODES;
+
+export type Line = readonly { readonly text: string; readonly style: Style }[];
+
+export const BLANK: Line = [];
+
+/** Characters that move the cursor, start an escape sequence, or reorder the text around them. */
+export const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+
+const ASCII = /^[ -~]*$/;
+const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
+const WIDE =
+  /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\u303e\u3041-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]/u;
+
+function visible(char: string): string {
+  if (char === "\t" || char === "\n") return " ";
+  const code = char.charCodeAt(0);
+  // Unicode has a picture for each ASCII control character, such as ␛.
+  return code < 0x20 ? String.fromCharCode(0x2400 + code) : "\ufffd";
+}
+
+export function styled(style: Style, text: string): Line {
+  return text === "" ? BLANK : [{ text: text.replace(UNSAFE, visible), style }];
+}
+
+export function line(...parts: readonly (string | Line)[]): Line {
+  return parts.flatMap((part) => (typeof part === "string" ? styled("plain", part) : part));
+}
+
+export function joined(parts: readonly Line[], separator: string): Line {
+  return parts.flatMap((part, i) => (i === 0 ? part : line(separator, part)));
+}
+
+export function spaces(count: number): string {
+  return " ".repeat(Math.max(0, count));
+}
+
+/** The columns that a text takes on a terminal. */
+export function textWidth(text: string): number {
+  if (ASCII.test(text)) return text.length;
+  let width = 0;
+  for (const char of text) width += ZERO_WIDTH.test(char) ? 0 : WIDE.test(char) ? 2 : 1;
+  return width;
+}
+
+export function widthOf(text: Line): number {
+  return text.reduce((sum, piece) => sum + textWidth(piece.text), 0);
+}
+
+export function widest(lines: readonly Line[]): number {
+  return lines.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+}
+
+export function padEnd(text: Line, width: number): Line {
+  return line(text, spaces(width - widthOf(text)));
+}
+
+export function padStart(text: Line, width: number): Line {
+  return line(spaces(width - widthOf(text)), text);
+}
+
+export function indented(lines: readonly Line[], by: number): Line[] {
+  return lines.map((text) => line(spaces(by), text));
+}
+
+/** Puts an empty line between the blocks that have any lines. */
+export function paragraphs(blocks: readonly (readonly Line[])[]): Line[] {
+  return blocks
+    .filter((block) => block.length > 0)
+    .flatMap((block, i) => (i === 0 ? block : [BLANK, ...block]));
+}
+
+export function paint(text: Line, color: boolean): string {
+  return text
+    .map(({ text, style }) => (color && style !== "plain" ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text))
+    .join("")
+    .trimEnd();
+}
+
+export function render(lines: readonly Line[], color: boolean): string {
+  return lines.map((text) => `${paint(text, color)}\n`).join("");
+}

@@ -1,0 +1,104 @@
+/** The words of a trace, which the chart and the list share. */
+import type { Edit } from "../trace/edits.js";
+import type { Fact } from "../trace/states.js";
+import type { Arrow, Aside, Binding, Scene } from "../trace/story.js";
+import { counted, grouped } from "../words.js";
+import { indented, joined, type Line, line, type Style, styled, widthOf } from "./line.js";
+import { flow, wrap } from "./wrap.js";
+
+/** Beyond these a state, or the states related to one, would bury the trace. `--json` has them all. */
+const MAX_FACTS = 64;
+const MAX_RELATED = 6;
+
+export const ARROW_STYLES: Readonly<Record<Arrow["kind"], Style>> = {
+  received: "message",
+  sent: "message",
+  forged: "bad",
+  duplicated: "warn",
+  lost: "warn",
+};
+
+const VERBS: Readonly<Record<Arrow["kind"], string>> = {
+  received: "receives",
+  sent: "sends",
+  forged: "receives a forged",
+  duplicated: "repeats",
+  lost: "loses",
+};
+
+/** The rule with its arguments and its choices. If they do not fit in `width`, the choices start a line. */
+export function titleLines(scene: Scene, width: number, actor: Line = []): Line[] {
+  const list = (bindings: readonly Binding[]): string =>
+    bindings.map((b) => `${b.name}=${b.value}`).join(", ");
+  const call = line(
+    actor,
+    styled("strong", scene.rule),
+    scene.args.length > 0 ? `(${list(scene.args)})` : "",
+  );
+  const lines = wrap(call, width, 4);
+  if (scene.choices.length === 0) return lines;
+  const choices = line(styled("faint", "with "), list(scene.choices));
+  const extended = line(lines[lines.length - 1], " ", choices);
+  if (widthOf(extended) <= width) return lines.with(-1, extended);
+  return [...lines, ...indented(wrap(choices, width - 4, 2), 4)];
+}
+
+/** An arrow in words, less the parts that the chart beside it already shows. */
+export function arrowNote(arrow: Arrow, shown: { message?: boolean; channel?: boolean } = {}): Line {
+  const { kind, channel, wire } = arrow;
+  const message = shown.message ? (kind === "forged" ? " message" : "") : ` ${arrow.message}`;
+  const what = line(styled("faint", VERBS[kind]), styled(ARROW_STYLES[kind], message));
+  if (kind === "lost" || kind === "duplicated") return line(channel, " ", what);
+  return line(
+    what,
+    kind === "forged" && wire !== undefined ? line(styled("faint", " as "), wire) : "",
+    shown.channel ? "" : line(styled("faint", " on "), channel),
+  );
+}
+
+/** What a step did, other than move messages. */
+export function effectNotes(scene: Scene): Line[] {
+  return [
+    ...scene.edits.map(editNote),
+    ...scene.learnt.map((term) => line(styled("warn", "attacker learns "), term)),
+    ...(scene.failed ? [styled("bad", "✗ this step fails")] : []),
+  ];
+}
+
+function editNote(edit: Edit): Line {
+  if (edit.kind === "replace") return line(edit.place, " ", styled("faint", `${edit.from} →`), " ", edit.to);
+  const members = (sign: Line, values: readonly string[]): Line =>
+    values.length === 0 ? [] : line(" ", sign, " ", values.join(", "));
+  return line(
+    edit.place,
+    members(styled("good", "+"), edit.added),
+    members(styled("warn", "−"), edit.removed),
+  );
+}
+
+function factItems(facts: readonly Fact[]): Line[] {
+  const shown = facts
+    .slice(0, MAX_FACTS)
+    .map(({ place, value }) => line(place, styled("faint", " = "), value));
+  if (facts.length > MAX_FACTS) shown.push(styled("faint", `and ${grouped(facts.length - MAX_FACTS)} more`));
+  return facts.length === 0 ? [styled("faint", "(empty)")] : shown;
+}
+
+export function factsNote(facts: readonly Fact[]): Line {
+  return joined(factItems(facts), ", ");
+}
+
+export function factLines(facts: readonly Fact[], width: number): Line[] {
+  return flow(factItems(facts), width);
+}
+
+export function relatedNotes(related: Aside["related"] = []): Line[] {
+  return related.flatMap(({ machine, states }) => {
+    if (states.length === 0) return [styled("abstract", `≈ no state of ${machine}`)];
+    const notes = states
+      .slice(0, MAX_RELATED)
+      .map((facts, i) => line(styled("abstract", i === 0 ? `≈ ${machine} ` : "≈ or "), factsNote(facts)));
+    const more = states.length - MAX_RELATED;
+    return more > 0 ? [...notes, styled("abstract", `≈ or ${counted(more, "other state")}`)] : notes;
+  });
+}

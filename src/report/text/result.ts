@@ -1,0 +1,77 @@
+import type { MachineResult, PropertyResult, Result } from "../../check/result.js";
+import { storyKey } from "../trace/story.js";
+import { counted } from "../words.js";
+import { type Line, line, paragraphs, render, styled } from "./line.js";
+import { machineLines, marked, settingsOf, verdictLines } from "./summary.js";
+import type { Terminal } from "./terminal.js";
+import { type Traced, traceLines } from "./trace.js";
+
+export interface TextOptions {
+  /** The properties that the user asked for by name. Their witnesses are printed in full. */
+  readonly named?: readonly string[];
+  readonly seconds?: number;
+}
+
+/** The report of a check that ran. `renderProblems` gives its warnings, and the errors of one that did not. */
+export function renderResult(result: Result, terminal: Terminal, options: TextOptions = {}): string {
+  const { verdict, checks } = result;
+  if (verdict === "error") return "";
+  const { columns } = terminal;
+  const blocks = (shown: (machine: MachineResult) => readonly PropertyResult[]): Line[][] =>
+    checks.flatMap((machine) =>
+      byTrace(shown(machine)).flatMap((group) => [
+        group.flatMap((property) => headline(property, machine, result, columns)),
+        group.every(hasTrace) ? traceLines(group, terminal) : [],
+      ]),
+    );
+  const witnesses = (machine: MachineResult): PropertyResult[] => witnessesOf(machine, options.named ?? []);
+  const hints = checks
+    .flatMap((machine) =>
+      machine.properties.filter((one) => hasTrace(one) && !witnesses(machine).includes(one)),
+    )
+    .slice(0, 1)
+    .map(({ name }) => `To see a witness, add --property ${name}`);
+  return render(
+    paragraphs([
+      ...blocks((machine) => machine.properties.filter((property) => property.verdict === "violated")),
+      ...blocks(witnesses),
+      ...checks.map((machine) => machineLines(machine, result, columns)),
+      verdictLines(result, verdict, columns, hints, options.seconds),
+    ]),
+    terminal.color,
+  );
+}
+
+function hasTrace(property: PropertyResult): property is Traced {
+  return property.trace !== undefined;
+}
+
+/** A machine with nothing but `reachable`s is a puzzle, and its witnesses are the answer. */
+function witnessesOf({ properties }: MachineResult, named: readonly string[]): PropertyResult[] {
+  const puzzle = properties.every(({ kind }) => kind === "reachable" || kind === "builtin");
+  return properties.filter(
+    (property) =>
+      property.verdict === "holds" && hasTrace(property) && (puzzle || named.includes(property.name)),
+  );
+}
+
+/** Groups the properties that share a trace, shortest first. Those without one come last. */
+function byTrace(properties: readonly PropertyResult[]): PropertyResult[][] {
+  const length = ({ trace }: PropertyResult): number => trace?.steps.length ?? Number.MAX_SAFE_INTEGER;
+  const groups = new Map<string, PropertyResult[]>();
+  for (const property of properties.toSorted((a, b) => length(a) - length(b))) {
+    const key = property.trace ? storyKey(property.trace) : "";
+    groups.set(key, [...(groups.get(key) ?? []), property]);
+  }
+  return [...groups.values()];
+}
+
+function headline(property: PropertyResult, machine: MachineResult, result: Result, width: number): Line[] {
+  const { name, verdict, trace } = property;
+  const claim = verdict === "violated" ? "is violated" : "is reached";
+  const when = trace
+    ? ` after ${counted(trace.steps.length, "step")}`
+    : `: ${property.reason ?? "it is never reached"}`;
+  const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
+  return marked(verdict, line(styled("strong", `${name} ${claim}${when}`), ` (${where})`), width);
+}

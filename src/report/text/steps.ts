@@ -1,0 +1,37 @@
+import type { Story } from "../trace/story.js";
+import { ledgerNotes } from "./ledger.js";
+import { indented, joined, type Line, line, padEnd, spaces, styled, widest, widthOf } from "./line.js";
+import { arrowNote, effectNotes, relatedNotes, titleLines } from "./notes.js";
+import { wrap } from "./wrap.js";
+
+const MIN_NOTES = 24;
+
+/** The steps as a numbered list, for a trace without lanes or with more than fit. */
+export function listLines(story: Story, width: number): Line[] {
+  const digits = String(story.scenes.length).length;
+  const room = width - digits - 2;
+  const actors = story.scenes.map(({ by }) => line(by === null ? "" : `${by}: `));
+  const actorWidth = Math.min(widest(actors), Math.floor(room / 3));
+  const steps = story.scenes.map((scene, i) => ({
+    title: titleLines(scene, room, padEnd(actors[i], actorWidth)),
+    notes: [...scene.arrows.map((arrow) => arrowNote(arrow)), ...effectNotes(scene)],
+    asides: [...ledgerNotes(story, i + 1), ...relatedNotes(story.asides[i + 1]?.related)],
+  }));
+
+  // Short titles leave room for the notes beside them, which halves a long trace.
+  const column = widest(steps.flatMap(({ title }) => title)) + 3;
+  const beside =
+    steps.every(({ title }) => title.length === 1) && column <= room / 2 && room - column >= MIN_NOTES;
+  const indent = beside ? column : 2;
+
+  return steps.flatMap(({ title, notes, asides }, i) => {
+    const together = joined(notes, ", ");
+    const compact = notes.length > 1 && widthOf(together) <= room - indent ? [together] : notes;
+    const body = [...compact, ...asides].flatMap((note) => wrap(note, room - indent, 2));
+    const rows = beside
+      ? [line(padEnd(title[0], column), body[0] ?? ""), ...indented(body.slice(1), indent)]
+      : [...title, ...indented(body, indent)];
+    const number = styled("strong", String(i + 1).padStart(digits));
+    return rows.map((row, n) => line(n === 0 ? number : spaces(digits), "  ", row));
+  });
+}

@@ -1,0 +1,122 @@
+/** What follows the traces: each machine's search with its bounds, and the verdict of the whole. */
+import type { MachineResult, PropertyResult, Result, Stop, Verdict } from "../../check/result.js";
+import { counted, duration } from "../words.js";
+import { indented, type Line, line, type Style, styled } from "./line.js";
+import { labelled, wrap } from "./wrap.js";
+
+const STYLES: Readonly<Record<Verdict, Style>> = { holds: "good", violated: "bad", inconclusive: "warn" };
+const SIGNS: Readonly<Record<Verdict, string>> = { holds: "✓ ", violated: "✗ ", inconclusive: "? " };
+
+const ADVICE: Readonly<Record<Stop["reason"], string>> = {
+  depth: "Raise --depth, or leave it out to search every state.",
+  violation: "Use --keep-going to decide the other properties too.",
+  timeout: "The time ran out: raise --timeout, or shrink the search with --depth or --set.",
+  memory: "Memory ran out: allow more with --max-memory, or shrink the search with --depth or --set.",
+  interrupt: "The search was interrupted: let it run for longer, or shrink the search with --depth or --set.",
+  limit: "The search met a limit of mcheck: shrink the model's types or parameters.",
+  crash:
+    "The search broke down. That is a fault of mcheck or of the computer, and says nothing about the model.",
+};
+
+export function marked(verdict: Verdict, text: Line, width: number): Line[] {
+  return labelled(styled(STYLES[verdict], SIGNS[verdict]), [text], width);
+}
+
+/** As `--set` would take them: `purses=2 funds=2`. */
+export function settingsOf({ params }: Result): string {
+  return Object.entries(params)
+    .map(([name, value]) => `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .join(" ");
+}
+
+export function machineLines(machine: MachineResult, result: Result, width: number): Line[] {
+  const heading = line(styled("strong", machine.name), ": ", extentOf(machine, result));
+  const inner = width - 2;
+  const cuts = machine.cuts.map(({ kind, name }) =>
+    kind === "bound" ? `bound ${name}` : `full channel ${name}`,
+  );
+  const silent = machine.neverFired;
+  const remarks = [
+    cuts.length > 0 ? line(`Steps were cut by: ${cuts.join(", ")}`) : [],
+    silent.length > 0
+      ? line(
+          styled("warn", "warning"),
+          `: ${silent.length === 1 ? "rule" : "rules"} ${silent.join(", ")} never fired${machine.complete ? "" : " within this depth"}`,
+        )
+      : [],
+  ].filter((remark) => remark.length > 0);
+  const body = [...propertyLines(machine, inner), ...remarks.flatMap((remark) => wrap(remark, inner, 2))];
+  return [...wrap(heading, width, 4), ...indented(body, 2)];
+}
+
+function extentOf({ states, complete, depth, stopped }: MachineResult, { maxDepth }: Result): string {
+  const size = counted(states, "state");
+  if (complete) return `${size}, complete at depth ${depth}`;
+  if (stopped?.reason === "depth") return `${size}, up to depth ${maxDepth ?? depth}`;
+  return states === 0 ? "not searched" : `${size}, stopped at depth ${depth}`;
+}
+
+/** Properties with the same outcome share a line. */
+function propertyLines({ properties }: MachineResult, width: number): Line[] {
+  return (["violated", "holds", "inconclusive"] as const).flatMap((verdict) => {
+    const byOutcome = new Map<string, string[]>();
+    for (const property of properties.filter((property) => property.verdict === verdict)) {
+      const outcome = outcomeOf(property);
+      byOutcome.set(outcome, [...(byOutcome.get(outcome) ?? []), property.name]);
+    }
+    return [...byOutcome]
+      .sort(([a], [b]) => Number(a !== "") - Number(b !== ""))
+      .flatMap(([outcome, names]) =>
+        marked(verdict, line(names.join(", "), styled("faint", outcome && `: ${outcome}`)), width),
+      );
+  });
+}
+
+function outcomeOf({ verdict, trace, reason }: PropertyResult): string {
+  if (trace)
+    return `${verdict === "holds" ? "reached in" : "violated after"} ${counted(trace.steps.length, "step")}`;
+  if (verdict === "holds") return "";
+  return verdict === "violated" ? (reason ?? "violated") : `undecided${reason ? ` (${reason})` : ""}`;
+}
+
+/** The last lines: the verdict with its bounds, and what to do about what is undecided. A pass gets `hints` instead. */
+export function verdictLines(
+  result: Result,
+  verdict: Verdict,
+  width: number,
+  hints: readonly string[],
+  seconds?: number,
+): Line[] {
+  const properties = result.checks.flatMap((machine) => machine.properties);
+  const count = (wanted: Verdict): number =>
+    properties.filter((property) => property.verdict === wanted).length;
+  const sentences: Record<Verdict, string> = {
+    holds: `Every checked property holds ${scopeOf(result)}`,
+    violated: `${counted(count("violated"), "property is", "properties are")} violated`,
+    inconclusive: `Inconclusive: ${count("inconclusive") > 0 ? counted(count("inconclusive"), "property is", "properties are") : "the check is"} undecided`,
+  };
+  const details = [settingsOf(result), seconds === undefined ? "" : duration(seconds)]
+    .filter(Boolean)
+    .join("; ");
+  const heading = line(styled(STYLES[verdict], sentences[verdict]), details && ` (${details})`);
+
+  const stops = result.checks
+    .filter((machine) => machine.properties.some((property) => property.verdict === "inconclusive"))
+    .flatMap(({ stopped }) => stopped ?? []);
+  const advice = new Set([
+    ...stops.map(({ reason }) => ADVICE[reason]),
+    ...(verdict === "holds" ? hints : []),
+  ]);
+  return [
+    ...marked(verdict, heading, width),
+    ...[...advice].flatMap((text) => labelled(line("  "), [line(text)], width)),
+  ];
+}
+
+function scopeOf({ checks, maxDepth }: Result): string {
+  const bounded = checks.some((machine) => machine.cuts.length > 0);
+  if (checks.every((machine) => machine.complete) || maxDepth === undefined) {
+    return bounded ? "within the model's bounds" : "at any depth";
+  }
+  return `within ${counted(maxDepth, "step")}${bounded ? " and the model's bounds" : ""}`;
+}

@@ -1,0 +1,68 @@
+import type { PropertyResult, Trace } from "../../check/result.js";
+import { Abbreviations } from "../trace/abbreviations.js";
+import { finalFacts } from "../trace/states.js";
+import { type Abstraction, storyOf } from "../trace/story.js";
+import { keyOf } from "../trace/values.js";
+import { chartLines, layoutChart } from "./chart.js";
+import { failureLines } from "./failure.js";
+import { ledgerNotes } from "./ledger.js";
+import { indented, type Line, line, paragraphs, styled } from "./line.js";
+import { listLines } from "./steps.js";
+import { factLines, relatedNotes } from "./notes.js";
+import type { Terminal } from "./terminal.js";
+import { labelled } from "./wrap.js";
+
+export type Traced = PropertyResult & { readonly trace: Trace };
+
+/** After more steps than this, a reader can no longer keep the state in their head. */
+const SHORT_TRACE = 8;
+
+const START = "start  ";
+const END = "end    ";
+
+/** The one trace that these properties share, and what each of them finds at its end. */
+export function traceLines(properties: readonly Traced[], outer: Terminal): Line[] {
+  const terminal = { ...outer, columns: outer.columns - 2 };
+  const width = terminal.columns;
+  const { trace } = properties[0];
+  const abbreviations = new Abbreviations();
+  const notation = abbreviations.notationFor(trace);
+  const story = storyOf(trace, notation, abstractionsOf(properties, abbreviations));
+  const layout = layoutChart(story, width);
+
+  const start = [
+    ...factLines(story.start, width - START.length),
+    ...(story.known.length > 0 ? [line(styled("warn", "attacker knows "), story.known.join(", "))] : []),
+    ...(layout?.ledger ? [] : ledgerNotes(story, 0)),
+    ...relatedNotes(story.asides[0].related),
+  ];
+  const unexplained = properties.some(({ failure }) => !failure?.abstract && !failure?.values.length);
+  const showsEnd = story.asides.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
+  const end = showsEnd ? finalFacts(notation, trace) : undefined;
+  const failures = properties.map((property) => failureLines(property, abbreviations, terminal));
+
+  // The legend is read last, since all that is written above adds to it.
+  const legend = [...abbreviations.legend, ...(layout?.ledger?.legend ? [layout.ledger.legend] : [])].flatMap(
+    ({ name, text }) => labelled(line(name, styled("faint", " = ")), [line(text)], width),
+  );
+  return indented(
+    paragraphs([
+      labelled(styled("faint", START), start, width),
+      layout ? chartLines(layout) : listLines(story, width),
+      end ? labelled(styled("faint", END), factLines(end, width - END.length), width) : [],
+      legend,
+      ...failures,
+    ]),
+    2,
+  );
+}
+
+function abstractionsOf(properties: readonly Traced[], abbreviations: Abbreviations): Abstraction[] {
+  const distinct = new Map<string, Abstraction>();
+  for (const { failure, trace } of properties) {
+    const view = failure?.abstract;
+    if (view)
+      distinct.set(keyOf([view.machine, view.related]), { view, notation: abbreviations.notationFor(trace) });
+  }
+  return [...distinct.values()];
+}

@@ -1,0 +1,56 @@
+import type { Message, Step, Trace } from "../../check/result.js";
+import { isDisturbance, variableNamed } from "./states.js";
+
+/** A lifeline of a message chart. All channels share the one `medium`, which stands among the actors. */
+export interface Lane {
+  readonly name: string;
+  readonly kind: "actor" | "medium";
+}
+
+export interface Lanes {
+  /** Left to right; empty if no step says who acts. */
+  readonly lanes: readonly Lane[];
+  /** The index of the medium, or -1 if no message moves. */
+  readonly medium: number;
+  /** For each step, the index of the lane on which it happens. */
+  readonly ofStep: readonly number[];
+}
+
+/** The lane of the rules that have no `by`. The brackets keep it apart from any value. */
+const ANONYMOUS = "(system)";
+
+export function messagesOf(step: Step): Message[] {
+  return [...step.received, ...step.sent, ...step.lost];
+}
+
+/** Who acts, without a tag that only repeats its content: `manager(Manager1)` is `Manager1`. */
+export function actorOf({ by }: Step): string | null {
+  return by?.replace(/^(\p{L}+)\((\1\d+)\)$/iu, "$2") ?? null;
+}
+
+export function lanesOf(trace: Trace): Lanes {
+  if (trace.steps.every((step) => step.by === null)) return { lanes: [], medium: -1, ofStep: [] };
+
+  const actors = trace.steps.map((step) => actorOf(step) ?? (isDisturbance(step) ? null : ANONYMOUS));
+  const names = inOrder([...new Set(actors.filter((actor) => actor !== null))]);
+  const lanes: Lane[] = names.map((name) => ({ name, kind: "actor" }));
+  const channels = [...new Set(trace.steps.flatMap(messagesOf).map((message) => message.channel))];
+  const medium = channels.length === 0 ? -1 : Math.ceil(names.length / 2);
+  if (medium >= 0) lanes.splice(medium, 0, { name: mediumName(trace, channels), kind: "medium" });
+
+  const index = new Map(lanes.map((lane, i) => [lane.kind === "actor" ? lane.name : null, i]));
+  return { lanes, medium, ofStep: actors.map((actor) => index.get(actor) ?? medium) };
+}
+
+function mediumName(trace: Trace, channels: readonly string[]): string {
+  if (channels.every((name) => variableNamed(trace.variables, name).channel === "hostile")) return "attacker";
+  return channels.length === 1 ? channels[0] : "network";
+}
+
+/** In order of appearance, except that actors who differ only by a number stand together, in its order. */
+function inOrder(names: readonly string[]): string[] {
+  const stem = (name: string): string => name.replace(/\d+/g, "");
+  const number = (name: string): number => Number(/\d+/.exec(name)?.[0] ?? 0);
+  const stems = [...new Set(names.map(stem))];
+  return names.toSorted((a, b) => stems.indexOf(stem(a)) - stems.indexOf(stem(b)) || number(a) - number(b));
+}

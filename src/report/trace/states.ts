@@ -1,0 +1,91 @@
+import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../check/result.js";
+import {
+  formatCall,
+  formatItems,
+  formatValue,
+  type JsonList,
+  keyOf,
+  type Notation,
+  without,
+} from "./values.js";
+
+/** A location, or all of a `var`'s locations as `balance(_)`, with its value. */
+export interface Fact {
+  readonly place: string;
+  readonly value: string;
+}
+
+export function variableNamed(variables: readonly VariableInfo[], name: string): VariableInfo {
+  const variable = variables.find((candidate) => candidate.name === name);
+  if (variable === undefined) throw new Error(`a trace names '${name}', which it does not declare`);
+  return variable;
+}
+
+/** Whether `lossy` or `duplicating` added this step. Such a rule is named like `lose link`, as no model's can be. */
+export function isDisturbance(step: Step): boolean {
+  return /^(lose|duplicate) /.test(step.rule);
+}
+
+/**
+ * The state after the first `steps` steps, in the form of `trace.initial`. A channel's messages come in the order
+ * of their sending.
+ */
+export function stateAfter(trace: Trace, steps: number): Assignment[] {
+  const state = new Map<string, Assignment>();
+  const slot = (location: Location): string => keyOf([location.var, location.args]);
+  const store = (assignment: Assignment): unknown => state.set(slot(assignment), assignment);
+  const pass = (message: Message, how: "received" | "sent" | "lost"): void => {
+    const location = { var: message.channel, args: message.args };
+    const { channel } = variableNamed(trace.variables, message.channel);
+    const remembers = channel === "replay" || channel === "lossyReplay";
+    if (channel === "hostile" || (remembers && how === "received")) return;
+    const content = (state.get(slot(location))?.value ?? []) as JsonList;
+    const rest = how === "sent" && !remembers ? content : without(content, [message.message]);
+    store({ ...location, value: how === "sent" ? [...rest, message.message] : rest });
+  };
+  const apply = (step: Step): void => {
+    for (const change of step.changes) store({ var: change.var, args: change.args, value: change.to });
+    for (const how of ["received", "sent", "lost"] as const)
+      step[how].forEach((message) => pass(message, how));
+  };
+
+  trace.initial.forEach(store);
+  for (const step of trace.steps.slice(0, steps)) if (!step.failed) apply(step);
+  return [...state.values()];
+}
+
+/** The last state. A trace does not say where in a queue a message was lost or repeated, so such a queue reads as a bag. */
+export function finalFacts(notation: Notation, trace: Trace): Fact[] {
+  const messages = trace.steps.filter(isDisturbance).flatMap((step) => [...step.lost, ...step.sent]);
+  const disturbed = new Set(messages.map((message) => message.channel));
+  const variables = trace.variables.map((variable) =>
+    disturbed.has(variable.name) ? { ...variable, channel: "bag" as const } : variable,
+  );
+  return factsOf(notation, stateAfter(trace, trace.steps.length), variables);
+}
+
+/** A state in the order of declaration, without its empty channels. */
+export function factsOf(
+  notation: Notation,
+  state: readonly Assignment[],
+  variables: readonly VariableInfo[],
+): Fact[] {
+  return variables.flatMap(({ name, args, type, channel }): Fact[] => {
+    const own = state.filter((assignment) => assignment.var === name);
+    const placeOf = (location: Location): string => formatCall(notation, name, location.args, args);
+    if (channel !== undefined) {
+      return own
+        .filter(({ value }) => (value as JsonList).length > 0)
+        .sort((a, b) => keyOf(a.args).localeCompare(keyOf(b.args), "en", { numeric: true }))
+        .map((at) => ({
+          place: placeOf(at),
+          value: formatItems(notation, at.value as JsonList, type, channel === "queue"),
+        }));
+    }
+    if (own.length > 1 && new Set(own.map(({ value }) => keyOf(value))).size === 1) {
+      const place = `${name}(${args.map(() => "_").join(", ")})`;
+      return [{ place, value: formatValue(notation, own[0].value, type) }];
+    }
+    return own.map((at) => ({ place: placeOf(at), value: formatValue(notation, at.value, type) }));
+  });
+}

@@ -1,0 +1,133 @@
+import type { AbstractView, LedgerRow, Message, Step, Trace, TypedValue } from "../../check/result.js";
+import { type Edit, editsOf } from "./edits.js";
+import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
+import { type Fact, factsOf, isDisturbance, variableNamed } from "./states.js";
+import { formatCall, formatValue, keyOf, type Notation } from "./values.js";
+
+/** A trace with its values written out: what every picture of it shows, in no particular format. */
+export interface Story extends Lanes {
+  readonly start: readonly Fact[];
+  /** What the attacker knows at the start. */
+  readonly known: readonly string[];
+  readonly scenes: readonly Scene[];
+  /** For the start, and then for each step that has a successor. */
+  readonly asides: readonly Aside[];
+  /** Whether all messages use one channel location, which then needs no mention. */
+  readonly oneChannel: boolean;
+}
+
+export interface Scene {
+  readonly rule: string;
+  readonly by: string | null;
+  /** Without the argument that only repeats `by`. */
+  readonly args: readonly Binding[];
+  readonly choices: readonly Binding[];
+  readonly arrows: readonly Arrow[];
+  readonly edits: readonly Edit[];
+  readonly learnt: readonly string[];
+  readonly failed: boolean;
+}
+
+export interface Binding {
+  readonly name: string;
+  readonly value: string;
+}
+
+/** A message that moves between the step's lane and the medium, or that ends there. */
+export interface Arrow {
+  readonly kind: "received" | "forged" | "sent" | "duplicated" | "lost";
+  readonly message: string;
+  readonly channel: string;
+  readonly wire?: string;
+}
+
+/** What stands beside one state of the trace. */
+export interface Aside {
+  readonly ledger?: LedgerRow;
+  /** The related abstract states of each refinement for which they differ from those of the state before. */
+  readonly related: readonly { readonly machine: string; readonly states: readonly (readonly Fact[])[] }[];
+}
+
+/** A failed refinement's abstract states, with the notation of the trace that they came with. */
+export interface Abstraction {
+  readonly view: AbstractView;
+  readonly notation: Notation;
+}
+
+export function storyOf(trace: Trace, notation: Notation, abstractions: readonly Abstraction[]): Story {
+  const locations = trace.steps.flatMap(messagesOf).map(({ channel, args }) => keyOf([channel, args]));
+  const states = 1 + trace.steps.filter((step) => !step.failed).length;
+  return {
+    ...lanesOf(trace),
+    start: factsOf(notation, trace.initial, trace.variables),
+    known: formatAll(notation, trace.known),
+    scenes: trace.steps.map((step) => sceneOf(step, trace, notation)),
+    asides: Array.from({ length: states }, (_, i) => ({
+      ledger: trace.ledger?.[i],
+      related: abstractions.flatMap((abstraction) => relatedAt(abstraction, i)),
+    })),
+    oneChannel:
+      new Set(locations).size <= 1 && trace.steps.flatMap(messagesOf).every((m) => m.args.length === 0),
+  };
+}
+
+/** Equal for two traces that tell the same story, even if their tables of types differ. */
+export function storyKey({ initial, steps }: Trace): string {
+  const moved = (step: Step): unknown => messagesOf(step).map((m) => [m.channel, m.args, m.message]);
+  return keyOf([initial, steps.map((s) => [s.rule, s.args, s.choices, s.changes, s.failed, moved(s)])]);
+}
+
+function relatedAt({ view, notation }: Abstraction, state: number): Aside["related"] {
+  const related = view.related.at(state);
+  if (related === undefined || keyOf(related) === keyOf(view.related[state - 1])) return [];
+  return [{ machine: view.machine, states: related.map((one) => factsOf(notation, one, view.variables)) }];
+}
+
+function formatAll(notation: Notation, values: readonly TypedValue[] = []): string[] {
+  return values.map(({ value, type }) => formatValue(notation, value, type));
+}
+
+function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
+  const bindings = (group: "args" | "choices"): Binding[] =>
+    Object.entries(step[group]).map(([name, value]) => ({
+      name,
+      value: formatValue(notation, value, step.types[group][name]),
+    }));
+  const arrow = (kind: Arrow["kind"], { channel, args, message, wire }: Message): Arrow => {
+    const variable = variableNamed(trace.variables, channel);
+    return {
+      kind,
+      message: formatValue(notation, message, variable.type),
+      channel: formatCall(notation, channel, args, variable.args),
+      wire: wire && formatValue(notation, wire.value, wire.type),
+    };
+  };
+
+  // The arguments of a disturbance are those of its channel, which its arrow names.
+  const args = isDisturbance(step) ? [] : bindings("args");
+  const by = actorOf(step);
+  const choices = bindings("choices");
+  const received = step.received.map((message) => arrow(message.forged ? "forged" : "received", message));
+  return {
+    rule: step.rule,
+    by,
+    // Only the first: a later argument with the same value, such as a payee who is also the payer, is news.
+    args: args[0]?.value === by ? args.slice(1) : args,
+    // A name for a whole message adds nothing to its arrow. A plain word or number may match one by chance.
+    choices: choices.filter(
+      ({ value }) => !/[({]/.test(value) || received.every(({ message }) => message !== value),
+    ),
+    arrows: [
+      ...received,
+      ...step.sent.map((message) => arrow(isDisturbance(step) ? "duplicated" : "sent", message)),
+      ...step.lost.map((message) => arrow("lost", message)),
+    ],
+    edits: step.changes.flatMap((change) => {
+      const variable = variableNamed(trace.variables, change.var);
+      const place = formatCall(notation, change.var, change.args, variable.args);
+      return editsOf(notation, place, change.from, change.to, variable.type);
+    }),
+    learnt: formatAll(notation, step.learnt),
+    failed: step.failed === true,
+  };
+}
