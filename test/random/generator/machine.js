@@ -1,10 +1,11 @@
 // The machine `M`, and those that it extends or refines.
 import { braced, feature, option } from "./grammar.js";
-import { bound, channel, def, init, knows, proc, property, rule, variable } from "./members.js";
+import { bound, channel, def, driver, init, knows, proc, property, rule, variable } from "./members.js";
 import { refinementToBase, refinementToSmallMachine } from "./refinements.js";
 import * as T from "./types.js";
 
 const hasInit = option("init", 0.3);
+const driven = option("rule that writes given values", 0.75);
 const hasBound = option("bound", 0.2);
 const hasKnows = option("knows", 0.5);
 const inherits = option("extends", 0.25);
@@ -28,13 +29,14 @@ function reach({ params, type, kind, message }) {
 
 /** Where the state could grow large, a clock that every rule advances ends each run after a few steps. */
 function clockFor(cx) {
-  if ([...cx.vars, ...cx.channels].reduce((product, part) => product * reach(part), 1) < 5_000)
-    return undefined;
+  const states = [...cx.vars, ...cx.channels].reduce((product, part) => product * reach(part), 1);
+  if (states < 1_500) return undefined;
+  const steps = states < 200_000 ? 3 : 2;
   return clocked(cx, {
     name: "clock",
     params: [],
-    lines: [`var clock: 0..3 = 0`],
-    tick: ["require clock < 3", "clock += 1"],
+    lines: [`var clock: 0..${steps} = 0`],
+    tick: [`require clock < ${steps}`, "clock += 1"],
   });
 }
 
@@ -47,6 +49,7 @@ function rulesFor(cx, prelude) {
   return [
     ...[...cx.vars, ...cx.channels].map((target) => rule(cx, target, { prelude })),
     ...cx.channels.map((target) => rule(cx, target, { prelude, listens: true })),
+    ...[...cx.vars, ...cx.channels].filter(() => driven(cx)).map((target) => driver(cx, target, prelude)),
   ];
 }
 

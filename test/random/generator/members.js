@@ -12,12 +12,9 @@ function atStart(cx, vars = []) {
   return { ...cx, risk: 0, depth: 2, vars, channels: [], defs: [] };
 }
 
-/** `types`, after the symmetric types without which no value of `needed` could be written. */
-function withWitnesses(cx, needed, types) {
-  const symmetric = new Set(T.typesIn(needed).filter(({ kind }) => kind === "symmetric"));
-  return T.canBuild(cx, needed)
-    ? types
-    : [...symmetric, ...types].slice(0, Math.max(symmetric.size, types.length));
+/** The symmetric types without a value of which no value of `type` could be written. */
+function witnesses(cx, type) {
+  return T.canBuild(cx, type) ? [] : [...new Set(T.typesIn(type).filter(({ kind }) => kind === "symmetric"))];
 }
 
 const argumentTypes = forms("arguments", {
@@ -27,7 +24,8 @@ const argumentTypes = forms("arguments", {
 });
 
 export function variable(cx, type) {
-  const params = withWitnesses(cx, type, argumentTypes(cx));
+  const needed = witnesses(cx, type);
+  const params = [...needed, ...argumentTypes(cx).slice(needed.length)];
   const name = fresh(cx, "v");
   const { list, scope } = parameters(atStart(cx, cx.vars), params);
   const head = params.length > 0 ? `${name}(${list})` : name;
@@ -174,6 +172,22 @@ export function rule(cx, target, { name = fresh(cx, "r"), prelude = [], listens 
   return { name, lines: braced(`rule ${name}(${list})${by}`, [...prelude, ...first, ...block(focused, 3)]) };
 }
 
+/** A rule that can always write a few values to `target`, and so gives the random rules states to work on. */
+export function driver(cx, target, prelude = []) {
+  const type = target.type ?? target.message;
+  const { names, list, scope } = parameters(atStart(cx), [...target.params, ...witnesses(cx, type)]);
+  const place = applied(target.name, names.slice(0, target.params.length));
+  const values = cx.dice.several(3, 4, () => expr({ ...scope, depth: 1 }, type));
+  const [value] = bind(cx, type);
+  const body = [
+    ...prelude,
+    `choose ${value} in {${values.join(", ")}}`,
+    target.type ? `${place} := ${value}` : `send ${value} on ${place}`,
+  ];
+  const name = fresh(cx, "r");
+  return { name, lines: braced(`rule ${name}(${list})`, body) };
+}
+
 const sendInInit = option("send in init", 0.4);
 
 function sendsAtStart(cx) {
@@ -185,7 +199,7 @@ export function init(cx) {
 
   return braced("init", [
     `choose ${name} in ${scope.locals.at(-1).type.name}`,
-    ...block({ ...scope, choices: 1, channels: [] }, 1),
+    ...block({ ...scope, choices: 1, channels: [], procs: [] }, cx.dice.pick([0, 0, 1])),
     ...sendsAtStart(scope),
   ]);
 }
@@ -196,7 +210,7 @@ function likely(cx) {
 }
 
 export function bound(cx) {
-  return [`bound ${fresh(cx, "B")}: ${likely(cx)}`];
+  return [`bound ${fresh(cx, "B")}: not ${hasValue(cx)} or ${likely(cx)}`];
 }
 
 const staysAsItStarted = feature("property about a var's value");

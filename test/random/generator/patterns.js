@@ -1,5 +1,5 @@
 // Patterns, and the places that bind names with them. Each function gives `[text, scope]`, where the scope has
-// the names that the text binds.
+// the names that the text binds. Within a pattern, `cx.outside` is the scope around it.
 import { expr, letting, read, readable, someType, typedExpr, typesAtHand } from "./expressions.js";
 import { applied, bind, feature, forms, option } from "./grammar.js";
 import * as T from "./types.js";
@@ -25,16 +25,18 @@ function assembled(type, variant, texts) {
 
 function binding(cx, type) {
   const [name, scope] = bind(cx, type);
-  return [`?${name}`, { ...scope, justBound: [...(cx.justBound ?? []), { name, type }] }];
+  return [`?${name}`, scope];
 }
 
 function comparison(cx, type) {
-  const earlier = (cx.justBound ?? []).filter((local) => T.within(T.loose(local.type), T.loose(type)));
+  const earlier = cx.locals
+    .slice(cx.outside.locals.length)
+    .filter((local) => T.within(T.loose(local.type), T.loose(type)));
   if (earlier.length > 0 && dependent(cx)) {
     const { name } = cx.dice.pick(earlier);
     return [type.kind === "int" && cx.dice.chance(0.5) ? `(${name} + 1)` : name, cx];
   }
-  const shallow = { ...cx, depth: Math.min(cx.depth, 2), justBound: undefined };
+  const shallow = { ...cx, depth: Math.min(cx.depth, 2) };
   return [typedExpr(shallow, cx.dice.chance(0.2) ? T.loose(type) : type), cx];
 }
 
@@ -73,8 +75,8 @@ const STRUCTURES = {
     when: (cx, type) => type.kind === "data",
     make(cx, type) {
       const variant = cx.dice.pick(type.variants);
-      if (type.labels && T.canBuild(cx, type) && spreadPattern(cx)) {
-        const base = expr({ ...cx, depth: 1, justBound: undefined }, type);
+      if (type.labels && T.canBuild(cx.outside, type) && spreadPattern(cx)) {
+        const base = expr({ ...cx.outside, depth: 1 }, type);
         const index = cx.dice.between(0, type.labels.length - 1);
         const [text, scope] = subpattern(cx, variant.fields[index]);
         return [`(${type.name} { ...${base}, ${type.labels[index]}: ${text} })`, scope];
@@ -113,12 +115,11 @@ const subpattern = forms("pattern", {
   either: { weight: 0.7, make: (cx, type) => [`(${closed(cx, type)} | ${closed(cx, type)})`, cx] },
 });
 
-/** After `for` a bare name would bind rather than compare, so such a pattern starts with a structure. */
 const structure = forms("loop pattern", STRUCTURES);
 
 export function pattern(cx, type, form = subpattern) {
-  const [text, scope] = form({ ...cx, justBound: undefined, closed: false }, type);
-  return [text, { ...scope, justBound: undefined }];
+  const [text, scope] = form({ ...cx, outside: cx, closed: false }, type);
+  return [text, { ...cx, locals: scope.locals }];
 }
 
 /** `e is pattern`. */
@@ -204,7 +205,8 @@ const loopPattern = option("loop with a pattern", 0.35);
 export function binder(cx, { text, element, distinct } = source(cx)) {
   if (loopPattern(cx)) {
     const [head, scope] = pattern(cx, element, structure);
-    return [`${head} in ${text}`, scope];
+    // A bare name would bind here rather than compare.
+    return [`${head.includes("?") || head.includes("(") ? head : `${head} | ${head}`} in ${text}`, scope];
   }
   const [name, scope] = bind(cx, element);
   return [`${name} in ${text}`, scope, distinct ? scope.locals.at(-1) : undefined];
