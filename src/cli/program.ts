@@ -16,7 +16,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
   let printed = "";
 
   const program = new Command("mcheck")
-    .usage("[command] <model> [options]")
+    .usage("[command] <model> [flags]")
     .description(
       "Checks a protocol written as an Abstract State Machine. It searches every behaviour within the bounds, " +
         "and shows the shortest trace that breaks a property.",
