@@ -5,7 +5,7 @@ import { clauses } from "./patterns.js";
 import * as T from "./types.js";
 
 const keyTwice = hazard("two values for one key", 4);
-const badSlice = hazard("bad slice", 4);
+const badSlice = hazard("bad slice", 7);
 
 function enclosed(cx, type, inside) {
   if (type.kind === "seq") return inside ? `[${inside}]` : ascribed(cx, type, "[]");
@@ -109,7 +109,7 @@ export const collectionExpr = forms("collection", {
     },
   },
   subsets: {
-    weight: 4,
+    weight: 12,
     when: (cx, { kind, element }) => kind === "set" && element.kind === "set" && T.isSmall(element, 8),
     make: (cx, type) => `subsets(${expr(cx, type.element)})`,
   },

@@ -10,7 +10,7 @@ const outOfRange = hazard("value outside its type", 2);
 const badArgument = hazard("argument outside its type");
 const unwrapsNone = hazard("none!", 4);
 const badIndex = hazard("bad index", 4);
-const runaway = hazard("runaway recursion", 0.5);
+const runaway = hazard("runaway recursion", 1.5);
 const readsWithArguments = feature("read with arguments");
 const implicitSome = option("a value as an option", 0.5);
 

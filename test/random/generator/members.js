@@ -1,7 +1,7 @@
 // The members of a machine, other than refinements.
 import { declareKeys, declareType } from "./declarations.js";
 import { expr, letting, someType, typedExpr } from "./expressions.js";
-import { applied, bind, braced, feature, forms, fresh, option, parameters } from "./grammar.js";
+import { applied, bind, braced, forms, fresh, option, parameters } from "./grammar.js";
 import { block, inside, receive, send, sendable } from "./statements.js";
 import * as T from "./types.js";
 
@@ -213,15 +213,13 @@ export function bound(cx) {
   return [`bound ${fresh(cx, "B")}: not ${hasValue(cx)} or ${likely(cx)}`];
 }
 
-const staysAsItStarted = feature("property about a var's value");
-
 /** Whether some location has a value that, mostly, it does not start with. */
-function hasValue(cx) {
+export function hasValue(cx) {
   const { name, params, type } = cx.dice.pick(cx.vars);
   const { names, scope } = parameters({ ...cx, vars: [] }, params);
   const loops = names.map((local, i) => ` for ${local} in ${params[i].name}`).join("");
   const test = letting({ ...scope, depth: 2 }, type, (value) => `${applied(name, names)} == ${value}`);
-  return staysAsItStarted(cx, loops ? `any(${test}${loops})` : test);
+  return loops ? `any(${test}${loops})` : test;
 }
 
 const propertyText = forms("property", {

@@ -177,7 +177,7 @@ export const source = forms("source", {
   set: {
     weight: 1.5,
     make(cx) {
-      const element = someType(cx);
+      const element = cx.dice.chance(0.25) ? T.setOf(cx.dice.pick(smallTypes(cx, 3))) : someType(cx);
       return { text: expr(cx, T.setOf(element)), element, distinct: true };
     },
   },

@@ -1,7 +1,7 @@
 // Backward refinements, and the abstract machines that they lead to.
 import { expr, stored, typedExpr } from "./expressions.js";
 import { applied, bind, braced, fresh, hazard, option, parameters } from "./grammar.js";
-import { bound, rule, variable } from "./members.js";
+import { bound, hasValue, rule, variable } from "./members.js";
 import { binder } from "./patterns.js";
 import * as T from "./types.js";
 
@@ -13,7 +13,7 @@ const partial = option("relation that may be partial", 0.2);
 const manyValued = option("relation with a choice", 0.5);
 const abstractBound = option("abstract machine with a bound", 0.1);
 const noFinally = option("refinement without finally", 0.1);
-const unset = hazard("abstract location left unset");
+const unset = hazard("abstract location left unset", 2.5);
 
 /** Lines that run `body` for every location of `variable`; it gets the arguments and their scope. */
 function everyLocation(cx, { params }, body) {
@@ -72,7 +72,7 @@ export function refinementToSmallMachine(cx) {
   const [choice, scope] = manyValued(cx) ? binder(cx, domain) : [undefined, cx];
   const body = [
     ...(choice ? [`choose ${choice}`] : []),
-    ...(partial(cx) ? [`require ${expr(scope, T.BOOL)} or ${expr(scope, T.BOOL)}`] : []),
+    ...(partial(cx) ? [`require not ${hasValue(scope)} or ${expr(scope, T.BOOL)}`] : []),
     ...targets.flatMap((target) =>
       everyLocation(scope, target, (args, inner) => {
         const lines = [`${applied(target.name, args)} := ${stored(inner, target.type)}`];

@@ -113,7 +113,7 @@ export function within(inner, outer) {
   return parts.length === outerParts.length && parts.every((part, i) => within(part, outerParts[i]));
 }
 
-/** How many values a type has, or how many the generator writes if `written`. Bags and maps count as sequences and sets. */
+/** How many values a type has (an overestimate for bags and maps), or with `written`, how many it may be given. */
 export function cardinality(type, written = false) {
   const of = (part) => cardinality(part, written);
   switch (type.kind) {
