@@ -175,9 +175,14 @@ export class Cursor {
     return items;
   }
 
-  /** In braces, a line end may stand for the comma. */
+  /** In braces, a line end or `;` may stand for the comma. */
   endListItem(closer: string): void {
-    if (this.accept(",") || this.at(closer) || (closer === "}" && this.peek().startsLine)) return;
+    if (
+      this.accept(",") ||
+      this.at(closer) ||
+      (closer === "}" && (this.accept(";") || this.peek().startsLine))
+    )
+      return;
     this.unexpected(`',' or '${closer}'`);
   }
 

@@ -5,8 +5,11 @@ export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 /** Brackets, blocks, prefix and postfix operators, `let`s and `implies` inside one another. */
 export const MAX_NESTING = 500;
 
-/** Binary operators and `else if`s in one declaration. With `MAX_NESTING`, this bounds the height of a tree. */
+/** Binary operators, `if`s and clauses in one declaration. With `MAX_NESTING`, this bounds the height of a tree. */
 export const MAX_OPERATORS = 10_000;
+
+/** The members of one machine, inherited ones included. */
+export const MAX_MEMBERS = 10_000;
 
 /** The parts of a type, with every name in it written out. */
 export const MAX_TYPE_PARTS = 10_000;

@@ -170,8 +170,10 @@ function parseClauses(cursor: Cursor): Qualifier[] {
     if (cursor.accept("for")) {
       clauses.push(...parseGenerators(cursor, BRACKETS));
     } else if (cursor.accept("if") || cursor.accept("with")) {
+      cursor.countOperator();
       clauses.push({ kind: "filter", condition: parseNested(cursor, BRACKETS) });
     } else if (cursor.at("let")) {
+      cursor.countOperator();
       clauses.push({ kind: "let", binding: parseBinding(cursor, BRACKETS) });
     } else {
       return clauses;

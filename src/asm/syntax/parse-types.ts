@@ -68,9 +68,7 @@ function parseField(cursor: Cursor): Entry {
   if (!cursor.atName()) cursor.unexpected("the name of a field", enumHelp);
   const key: Term = { kind: "name", ...cursor.name() };
   cursor.expect(":", enumHelp);
-  const value = parseType(cursor);
-  cursor.accept(";");
-  return { kind: "pair", key, value };
+  return { kind: "pair", key, value: parseType(cursor) };
 }
 
 /** An optional list of parameters. With `named`, each needs a name, and `a, b: T` gives both the type. */

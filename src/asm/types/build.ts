@@ -3,6 +3,7 @@ import type { Declared, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Stmt } from "../core/stmt.js";
 import { BOOL, INT, tupleOf } from "../core/types.js";
+import { nodesIn } from "../core/walk.js";
 import type { Name } from "../syntax/tree.js";
 import { contentOf, type Data, fieldTypes } from "./compat.js";
 
@@ -109,7 +110,14 @@ export function letStatements(lets: readonly Let[], span: Span): Stmt[] {
   return lets.map((binding) => ({ kind: "let", ...binding, span }));
 }
 
-export function isAtomic(expr: Expr): boolean {
+/** A use of one of `locals`, if there is any. */
+export function findUse(exprs: readonly Expr[], locals: readonly Local[]): Expr | undefined {
+  if (locals.length === 0) return undefined;
+  for (const node of nodesIn(exprs)) if (node.kind === "local" && locals.includes(node.local)) return node;
+  return undefined;
+}
+
+function isAtomic(expr: Expr): boolean {
   return expr.kind === "local" || expr.kind === "constant" || expr.kind === "literal";
 }
 

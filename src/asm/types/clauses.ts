@@ -29,7 +29,7 @@ export function lowerClauses(
     const step =
       qualifier.kind === "let" ? lowerBinding(scope, qualifier.binding) : lowerGenerator(scope, qualifier);
     for (const binding of step.lets) clauses.push({ kind: "let", ...binding });
-    if ("clause" in step) clauses.push(step.clause as Clause);
+    if (step.clause) clauses.push(step.clause);
     scope = bind(scope, step.bound);
   }
   return { clauses, scope };
@@ -37,13 +37,12 @@ export function lowerClauses(
 
 interface Bindings {
   readonly lets: readonly Let[];
+  /** A generator's own clause, which follows its `lets`. */
+  readonly clause?: Clause;
   readonly bound: readonly Local[];
 }
 
-function lowerGenerator(
-  scope: Scope,
-  qualifier: Extract<Qualifier, { kind: "for" }>,
-): Bindings & { clause: Clause } {
+function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for" }>): Bindings {
   const written = qualifier.pattern;
   // In `for (a, b) in pairs` new names bind. Beside a `?x` they are misspellings, which must not match everything.
   const binds = (text: string): boolean =>

@@ -7,7 +7,7 @@ import { nearest } from "../syntax/suggest.js";
 import type { Declaration, DeclarationOf, Term, VariantSyntax } from "../syntax/tree.js";
 import { declared } from "./build.js";
 import { lowerChannel } from "./channel-declarations.js";
-import { allPartsOf, asForm, limitSize, showType } from "./compat.js";
+import { allPartsOf, asForm, limitSize } from "./compat.js";
 import { restrict } from "./effects.js";
 import { check, infer } from "./expressions.js";
 import { entitiesNamed } from "./names.js";
@@ -40,19 +40,19 @@ import {
 export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
   const { name } = syntax;
   const lazy = <T>(compute: () => T, problem: string, help?: string): Lazy<T> =>
-    new Lazy(scope, compute, { message: `${problem.replace("%", () => `'${name.text}'`)}`, help });
+    new Lazy(scope, compute, { message: problem, help });
   switch (syntax.kind) {
     case "param":
     case "const":
       return {
         kind: "constant",
         name,
-        cell: lazy(() => lowerConstant(scope, syntax), "the value of % depends on itself"),
+        cell: lazy(() => lowerConstant(scope, syntax), `the value of '${name.text}' depends on itself`),
       };
     case "type": {
       const cell = lazy(
         () => lowerType(scope, syntax),
-        "the type % depends on itself",
+        `the type '${name.text}' depends on itself`,
         "every type is finite, so none can be recursive",
       );
       return { kind: "type", name, syntax, scope, cell };
@@ -60,21 +60,22 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
     case "def": {
       const cell = lazy(
         () => lowerDef(scope, syntax),
-        "the type of % depends on itself",
+        `the type of '${name.text}' depends on itself`,
         "a recursive def needs a result type: 'def f(x: T): R = ...'",
       );
-      return { kind: "def", name, cell };
+      return { kind: "def", name, syntax, cell };
     }
     case "var":
       return {
         kind: "var",
         name,
-        cell: lazy(() => lowerVar(scope, syntax), "the initial value of % reads itself"),
+        syntax,
+        cell: lazy(() => lowerVar(scope, syntax), `the initial value of '${name.text}' reads itself`),
       };
     case "channel": {
       const cell = lazy(
         () => lowerChannel(scope, syntax, lowerArguments(scope, syntax)),
-        "the type of % depends on itself",
+        `the type of '${name.text}' depends on itself`,
       );
       return { kind: "channel", name, syntax, scope, cell };
     }
@@ -82,7 +83,11 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
       return {
         kind: "proc",
         name,
-        cell: lazy(() => lowerProc(scope, syntax), "the proc % calls itself", "only a def can be recursive"),
+        cell: lazy(
+          () => lowerProc(scope, syntax),
+          `the proc '${name.text}' calls itself`,
+          "only a def can be recursive",
+        ),
       };
     default:
       return undefined;
@@ -167,18 +172,7 @@ function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): 
   );
   // An inferred range is not a promise: `param b = a` may be set to any number.
   type ??= value.type.kind === "int" ? INT : value.type;
-  const param = syntax.kind === "param";
-  if (param && type.kind !== "int" && type.kind !== "bool" && !asForm(type, "union")) {
-    fail(
-      "bad-param",
-      (written ?? value).span,
-      `a param is a number, a Bool or an enum, not ${showType(type)}`,
-      {
-        help: "declare it as a const, which may be computed from params",
-      },
-    );
-  }
-  const constant = { ...declared(syntax), param, type, ...range, value };
+  const constant = { ...declared(syntax), param: syntax.kind === "param", type, ...range, value };
   scope.checker.constants.push(constant);
   return constant;
 }

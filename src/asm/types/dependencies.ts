@@ -1,9 +1,9 @@
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Def, Variable } from "../core/model.js";
+import { nodesIn } from "../core/walk.js";
 import { allPartsOf } from "./compat.js";
 import { components } from "./graph.js";
 import type { Checker } from "./scope.js";
-import { nodesIn } from "./walk.js";
 
 /** What has a value that others need; an `Expr` is the bound of a type. */
 type Vertex = Def | Constant | Variable | Expr;

@@ -1,9 +1,9 @@
 import type { Def, Proc } from "../core/model.js";
 import type { Span } from "../core/source.js";
+import { type Node, nodesIn } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import { components } from "./graph.js";
 import { attempt, type Checker, type Scope } from "./scope.js";
-import { type Node, nodesIn } from "./walk.js";
 
 const EFFECTS = {
   state: {

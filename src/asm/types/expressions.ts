@@ -52,7 +52,7 @@ export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
   const guide = attempt(items[first].scope, () => infer(items[first].scope, items[first].term, hint));
   const exprs = items.map(({ scope, term }, i) => {
     if (i === first) return guide;
-    return guide || needs[i] === 0 ? attempt(scope, () => infer(scope, term, guide?.type)) : undefined;
+    return guide || needs[i] < 2 ? attempt(scope, () => infer(scope, term, guide?.type)) : undefined;
   });
   return exprs.every((expr) => expr !== undefined) ? exprs : giveUp();
 }
@@ -74,6 +74,7 @@ export function needForContext(scope: Scope, term: Term): number {
   const need = (inner: Term): number => needForContext(scope, inner);
   const most = (terms: readonly Term[]): number =>
     terms.reduce((max, inner) => Math.max(max, need(inner)), 1);
+  const least = (terms: readonly Term[]): number => (terms.some((inner) => need(inner) < 2) ? 1 : 2);
   switch (term.kind) {
     case "name":
     case "call": {
@@ -89,12 +90,12 @@ export function needForContext(scope: Scope, term: Term): number {
     case "tuple":
       return most(term.items);
     case "list":
-      return term.items.length === 0 ? 2 : most(term.items);
-    case "braces":
+      return least(term.items);
+    case "braces": {
       if (term.type) return 0;
-      return term.entries.length === 0
-        ? 2
-        : most(term.entries.flatMap((entry) => ("value" in entry ? [entry.value] : [])));
+      const values = term.entries.flatMap((entry) => ("value" in entry ? [entry.value] : []));
+      return term.entries.every((entry) => entry.kind === "item") ? least(values) : most(values);
+    }
     case "comprehension":
     case "match":
     case "let":

@@ -7,10 +7,9 @@ import {
   binary,
   collection,
   conditional,
+  findUse,
   fold,
-  type Let,
   setOf,
-  store,
   temporary,
   test,
   use,
@@ -21,7 +20,6 @@ import { allPartsOf, type Data, fieldTypes, isInt } from "./compat.js";
 import { infer } from "./expressions.js";
 import type { LoweredPattern } from "./patterns.js";
 import type { EntityOf } from "./scope.js";
-import { findUse } from "./walk.js";
 
 /** One location of a hostile channel, with its arguments in locals, since `via` may use them. */
 export interface HostileUse extends Pick<ChannelUse, "entity" | "message" | "span"> {
@@ -45,11 +43,10 @@ export function wireTerm(
 
 /** Whether the attacker can deliver this message. */
 export function deliverable({ entity, locals, message: type }: HostileUse, message: Expr, span: Span): Expr {
-  const lets: Let[] = [];
-  const local = store({ ...message, type }, lets);
+  const local = temporary(type);
   const fits: Expr = { kind: "fits", operand: use(local, message.span), of: type, type: BOOL, span };
   const known = derivable(entity.scope, wireTerm(entity, locals, local, message.span), span);
-  return withLets(lets, test("and", fits, known, span), span);
+  return withLets([{ local, value: message }], test("and", fits, known, span), span);
 }
 
 /** A set that holds every deliverable message that matches the pattern, and only deliverable ones. */

@@ -1,4 +1,5 @@
 import { WELL_DEFINED } from "../core/model.js";
+import { MAX_MEMBERS } from "../syntax/limits.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../syntax/tree.js";
@@ -32,6 +33,9 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
     attacker: new Attacker(syntax.name.span),
   };
   for (const name of syntax.drops) attempt(scope, () => drop(machine, name));
+  if (machine.members.length + syntax.members.length > MAX_MEMBERS) {
+    fail("too-large", syntax.name.span, `this machine has more than ${MAX_MEMBERS} members`);
+  }
   for (const member of syntax.members) attempt(scope, () => add(machine, member));
 
   // Params, consts and types stay the parent's own, so that the two machines have the same types. Replacing one

@@ -1,10 +1,11 @@
 import type { Local, Type } from "../core/expr.js";
 import { textOf } from "../core/source.js";
+import { BOOL } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { Name, Term } from "../syntax/tree.js";
 import { BUILTINS } from "./builtins.js";
-import { asForm, contentOf, type Data, showType, withoutOptions } from "./compat.js";
+import { asForm, commonType, contentOf, type Data, showType, withoutOptions } from "./compat.js";
 import { type Entity, type EntityOf, type MachineEntity, type Names, type Scope } from "./scope.js";
 
 export type Meaning =
@@ -197,25 +198,25 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
 
 export const CALL_HELP = "for an element of a sequence or map, write 's[i]'";
 
-/** Whether a declaration is meant, rather than a variant or builtin of the same name. */
-function suits(entity: Entity, { head, args }: Reference, hint: Type | undefined): boolean {
-  const gives = (type: Type, arity: number): boolean =>
-    arity === args.length &&
-    (!hint || showType(withoutOptions(type) as Type) === showType(withoutOptions(hint) as Type));
+/**
+ * Whether a declaration is meant, rather than a variant or builtin of the same name. `union` is the expected type,
+ * if that has such a variant.
+ */
+function suits(entity: Entity, { args }: Reference, union: Type | undefined): boolean {
+  // A declaration that is being checked has no type yet, so in `def idle = status == idle` the variant wins.
+  const gives = (type: () => Type | undefined): boolean =>
+    !union || commonType(type() ?? BOOL, union) !== undefined;
+  if (args.some((arg) => arg.kind === "comprehension" && arg.bracket === "(")) return false;
   switch (entity.kind) {
     case "constant":
-      return args.length === 0 && gives(entity.cell.get(head.span).type, 0);
+      return args.length === 0 && gives(() => entity.cell.force()?.type);
     case "var":
-    case "channel": {
-      const { type, params } = entity.cell.get(head.span);
-      return gives(type, params.length);
-    }
-    case "def": {
-      const { def, result } = entity.cell.get(head.span);
-      return gives(result, def.params.length);
-    }
+    case "channel":
+      return args.length === entity.syntax.params.length && gives(() => entity.cell.force()?.type);
+    case "def":
+      return args.length === entity.syntax.params.length && gives(() => entity.cell.force()?.result);
     case "type":
-      return args.length === 0 && !hint;
+      return args.length === 0 && !union;
     default:
       return false;
   }

@@ -32,6 +32,7 @@ import {
   showType,
   unify,
   UNWRAP_HELP,
+  withoutOptions,
 } from "./compat.js";
 import { chainOf } from "./conditions.js";
 import { infer, inferAlike, inScope, needForContext } from "./expressions.js";
@@ -51,7 +52,10 @@ export function isArithmetic({ op }: Binary): boolean {
 
 export function lowerArithmetic(scope: Scope, term: Binary, hint: Type | undefined): Expr {
   const { first, links } = chainOf(term, isArithmetic);
-  const operands = inferAlike(inScope(scope, [first, ...links.map((link) => link.right)]), hint);
+  const operands = inferAlike(
+    inScope(scope, [first, ...links.map((link) => link.right)]),
+    withoutOptions(hint),
+  );
   return links.reduce((left, link, i) => combine(link.op, left, operands[i + 1], link.span), operands[0]);
 }
 

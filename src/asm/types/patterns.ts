@@ -1,10 +1,11 @@
 import type { Expr, Local, Pattern, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { SOME } from "../core/types.js";
+import { comparedBy } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import type { Name, Term, TermOf } from "../syntax/tree.js";
 import { fieldIndex } from "./access.js";
-import { hoist, type Let } from "./build.js";
+import { findUse, hoist, type Let } from "./build.js";
 import {
   allPartsOf,
   asForm,
@@ -21,7 +22,6 @@ import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "
 import { requireArity } from "./references.js";
 import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "./scope.js";
 import { PRIMITIVES } from "./type-terms.js";
-import { comparedIn, findUse } from "./walk.js";
 
 export interface LoweredPattern {
   readonly pattern: Pattern;
@@ -209,14 +209,14 @@ class Matcher {
     if (!record || (named && !conforms(record, named)))
       cannotMatch(term.span, named ? showType(named) : "a record", type);
     const { fields } = record.variants[0];
-    const spreads = lowerSpreads(this.outer, term, record);
+    const spreads = lowerSpreads(this.scope, term, record);
     const given = new Map<number, { pattern: Pattern; binds: Local[] }>();
     for (const { name, value } of fieldsOf(term)) {
       const index = fieldIndex(record, name);
       const before = this.bound.length;
       const pattern = this.lower(value, fields[index].type);
       const early = findUse(
-        comparedIn(pattern),
+        comparedBy(pattern),
         [...given].flatMap(([other, { binds }]) => (other > index ? binds : [])),
       );
       if (early) {

@@ -1,6 +1,7 @@
 import type { Refinement } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
+import { nodesIn } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { Body, DeclarationOf, Name } from "../syntax/tree.js";
@@ -10,7 +11,6 @@ import { check } from "./expressions.js";
 import { resolveMachine } from "./names.js";
 import { type MachineScope, memberScope, type Scope } from "./scope.js";
 import { lowerBlock } from "./statements.js";
-import { nodesIn } from "./walk.js";
 
 /** A refinement's text, with the scope that it was written in. */
 interface Written {

@@ -42,8 +42,12 @@ export type Entity = { readonly name: Name } & (
       readonly syntax: DeclarationOf<"type">;
       readonly scope: Scope;
     }
-  | { readonly kind: "def"; readonly cell: Lazy<{ readonly def: Def; readonly result: Type }> }
-  | { readonly kind: "var"; readonly cell: Lazy<Variable> }
+  | {
+      readonly kind: "def";
+      readonly syntax: DeclarationOf<"def">;
+      readonly cell: Lazy<{ readonly def: Def; readonly result: Type }>;
+    }
+  | { readonly kind: "var"; readonly syntax: DeclarationOf<"var">; readonly cell: Lazy<Variable> }
   | {
       readonly kind: "channel";
       readonly cell: Lazy<Variable>;

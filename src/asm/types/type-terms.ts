@@ -3,13 +3,12 @@ import type { Span } from "../core/source.js";
 import { BOOL, encOf, INT, optionOf, tupleOf } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import type { Name, Parameter, Term, TermOf } from "../syntax/tree.js";
-import { mapOf, setOf } from "./build.js";
+import { findUse, mapOf, setOf } from "./build.js";
 import { allPartsOf, type Data, isInt, limitSize, showType } from "./compat.js";
 import { restrict } from "./effects.js";
 import { check } from "./expressions.js";
 import { entityAt, namesInScope, resolve, typeNamed, unknownName } from "./names.js";
 import { attempt, BROKEN, duplicate, type Scope } from "./scope.js";
-import { findUse } from "./walk.js";
 
 export const PRIMITIVES = new Map<string, Type>([
   ["Bool", BOOL],
