@@ -182,8 +182,8 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
     ? { kind: "builtin", name: head.text }
     : undefined;
   const found = entityAt(scope, reference);
-  const expected =
-    contentOf(hint) && ["none", "some"].includes(head.text) ? builtin : variantOf(withoutOptions(hint), head);
+  const builtinFits = contentOf(hint) ? ["none", "some"] : hint?.kind === "bool" ? ["enabled"] : [];
+  const expected = builtinFits.includes(head.text) ? builtin : variantOf(withoutOptions(hint), head);
   const unions = unionsWith(scope, head.text);
   if (found && (!(expected ?? builtin ?? unions[0]) || suits(found.entity, reference, expected && hint)))
     return found;

@@ -144,3 +144,8 @@ test("independent errors come in one run, in source order, and cause no others",
 test("a property may be named after a def or a rule", () => {
   expect(errorsOf(inMachine("invariant total: total >= 0\nrule go {}\nreachable go: true"))).toEqual([]);
 });
+
+test("a variant named 'enabled' does not hide the test for deadlock", () => {
+  const members = "type Mode = enabled | disabled\nvar mode: Mode = enabled\ninvariant NoDeadlock: enabled";
+  expect(errorsOf(inMachine(members))).toEqual([]);
+});
