@@ -40,7 +40,8 @@ export function excerptOf(span: Span): Excerpt {
 export function problemOf({ code, message, span, help, note }: Diagnostic): Problem {
   return {
     code,
-    message,
+    // A program that shows only the message should not lose the suggestion.
+    message: help?.startsWith("did you mean") ? `${message}; ${help}` : message,
     ...(span === undefined ? { file: null, line: null, column: null } : excerptOf(span)),
     ...(help !== undefined && { help }),
     ...(note !== undefined && { note: { message: note.message, ...excerptOf(note.span) } }),

@@ -33,6 +33,7 @@ export interface Excerpt extends Position {
 /** An error or a warning. One that is about the call has a null position. */
 export interface Problem extends Partial<Omit<Excerpt, "file" | "line" | "column">> {
   readonly code: string;
+  /** Ends with `help`, after a semicolon, if that is a "did you mean". */
   readonly message: string;
   readonly file: string | null;
   readonly line: number | null;
@@ -50,7 +51,7 @@ export interface MachineResult {
   readonly depth: number;
   /** True only when nothing is left to explore. */
   readonly complete: boolean;
-  /** The number of new states at each depth. */
+  /** The number of new states at each depth. A budget or Ctrl-C may have cut the last level short. */
   readonly levels: readonly number[];
   /** Why a search that is not complete ended. */
   readonly stopped?: Stop;
@@ -185,6 +186,8 @@ export interface Step {
     readonly args: Readonly<Record<string, TypeId>>;
     readonly choices: Readonly<Record<string, TypeId>>;
   };
+  /** Marks a step of a `lossy` or `duplicating` channel itself. Its message is in `lost`, or in `sent`. */
+  readonly disturbance?: "lose" | "duplicate";
   /** Marks a last step that met an error, and so has no successor and no changes. */
   readonly failed?: true;
 }
@@ -201,7 +204,7 @@ export interface Failure {
   /** The smallest clause that is to blame, or the place of the error. */
   readonly clause: string;
   readonly position: Excerpt;
-  /** The bound names and the parts of the clause, by their source text, with their values. */
+  /** The bound names, then the clause's terms and what they read, by their source text and in its order. */
   readonly values: readonly (TypedValue & { readonly text: string })[];
   /** For a refinement: the abstract states beside the trace. */
   readonly abstract?: AbstractView;

@@ -15,11 +15,11 @@ export async function main(args: readonly string[]): Promise<void> {
   process.exit(await print(outcome));
 }
 
-function explain(error: unknown, json: boolean): Promise<Outcome> {
-  if (error instanceof UsageError) return errorOutcome(unchecked("error", error), json);
+async function explain(error: unknown, json: boolean): Promise<Outcome> {
+  if (error instanceof UsageError) return errorOutcome(await unchecked("error", error), json);
   const cause = (error instanceof Error ? error.message : String(error)).split("\n")[0];
   return errorOutcome(
-    unchecked("inconclusive", { code: "internal", message: `internal error: ${cause}` }),
+    await unchecked("inconclusive", { code: "internal", message: `internal error: ${cause}` }),
     json,
   );
 }

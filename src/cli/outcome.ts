@@ -27,13 +27,12 @@ export class UsageError extends Error {
 }
 
 /** The result of a run that ended before any search, for a reason that has no place in a model. */
-export function unchecked(
+export async function unchecked(
   verdict: Result["verdict"],
   problem: Pick<Problem, "code" | "message" | "help">,
-): Result {
-  const { code, message, help } = problem;
-  const errors = [{ code, message, file: null, line: null, column: null, help }];
-  return { version: 1, verdict, params: {}, checks: [], warnings: [], errors };
+): Promise<Result> {
+  const { problemOf } = await import("../check/problems.js");
+  return { version: 1, verdict, params: {}, checks: [], warnings: [], errors: [problemOf(problem)] };
 }
 
 export async function jsonOutcome(value: unknown, code = 0): Promise<Outcome> {

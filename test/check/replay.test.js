@@ -86,14 +86,14 @@ describe("a trace", () => {
   });
 
   test.each([
-    ["LossyReplay<Bool>", 1],
-    ["Queue<Bool, 1> lossy", 2],
-  ])("shows what %s loses", (type, length) => {
+    ["LossyReplay<Bool>", [undefined]],
+    ["Queue<Bool, 1> lossy", [undefined, "lose"]],
+  ])("shows what %s loses", (type, disturbances) => {
     const { trace } = find(
       `var x: 0..1 = 0\nchannel c: ${type}\nrule r { x := 1; send true on c }\nreachable Gone: x == 1 and true not in c`,
       { kind: "state" },
     );
-    expect(trace.steps).toHaveLength(length);
+    expect(trace.steps.map((step) => step.disturbance)).toEqual(disturbances);
     expect(trace.steps.at(-1).lost).toEqual([{ channel: "c", args: [], message: true }]);
   });
 
@@ -137,8 +137,8 @@ describe("blame", () => {
 
   test.each([
     ["cash(0) + 0 * size(seen) == total", null, "3 + 0 * 1 is not 4", { "cash(0)": 3, total: 4, seen: [1] }],
-    ["all(cash(i) >= 0 for i in 0..1)", "cash(i) >= 0", "-1 is not at least 0", { i: 1, "cash(i)": -1 }],
-    ["all(solvent(i) for i in 0..1)", "cash(k) >= 0", "-1 is not at least 0", { i: 1, k: 1 }],
+    ["all(cash(i) >= 0 for i in 0..1)", "cash(i) >= 0", "-1 is less than 0", { i: 1, "cash(i)": -1 }],
+    ["all(solvent(i) for i in 0..1)", "cash(k) >= 0", "-1 is less than 0", { i: 1, k: 1 }],
     ["not lit and (mode is busy(?n) implies n < 2)", "n < 2", "2 is not less than 2", { n: 2 }],
     [
       "(let n = cash(1); if n > 0 then true else n in seen)",
@@ -168,6 +168,14 @@ describe("blame", () => {
     for (const { text } of failure.values) expect(`${condition} ${STATE}`).toContain(text);
   });
 
+  test.each([
+    ["cash(0) + size(seen) - cash(1) == total", ["cash(0)", "size(seen)", "seen", "cash(1)", "total"]],
+    ["all(cash(i) + cash(i) * i > 0 for i in 0..1)", ["i", "cash(i)"]],
+  ])("lists each term of %s once, in order, and no subtotal", (condition, texts) => {
+    const { failure } = find(`${STATE}\ninvariant I: ${condition}`, { kind: "state" }, DECLARATIONS);
+    expect(failure.values.map(({ text }) => text)).toEqual(texts);
+  });
+
   test("shows nothing of how a hostile channel is stored", () => {
     const members = "channel air(0..1): Hostile<Key>\ninvariant I: all(own in air(i) for i in 0..1)";
     const { failure } = find(members, { kind: "state" }, DECLARATIONS);
@@ -181,7 +189,7 @@ describe("findings", () => {
   test("a step property ends with the step that breaks it", () => {
     const { trace, failure } = find(`${COUNTER}\nstep Still: x <= old(x)`, { kind: "step" });
     expect(trace.steps).toMatchObject([{ args: { n: 1 } }]);
-    expect(failure.message).toBe("1 is not at most 0");
+    expect(failure.message).toBe("1 is greater than 0");
     expect(valuesOf(failure)).toEqual({ x: 1, "old(x)": 0 });
   });
 
@@ -190,6 +198,7 @@ describe("findings", () => {
     expect(trace.steps).toHaveLength(3);
     expect(trace.steps[2]).toMatchObject({ failed: true, args: { n: 1 }, changes: [] });
     expect(failure).toMatchObject({ clause: "x += n", message: "x cannot become 3: 3 is outside 0..2" });
+    expect(failure.values).toMatchObject([{ text: "n", value: 1 }]);
   });
 
   test("a failed assertion is blamed as an invariant is", () => {
@@ -206,7 +215,7 @@ describe("findings", () => {
   test("an error in a property names its operands", () => {
     const inState = find(`${COUNTER}\ninvariant I: 1 / (1 - x) > 0`, { kind: "error", at: "state" });
     expect(inState.failure.clause).toBe("1 / (1 - x)");
-    expect(valuesOf(inState.failure)).toEqual({ "1 - x": 0, x: 1 });
+    expect(valuesOf(inState.failure)).toEqual({ x: 1 });
     const onStep = find(`${COUNTER}\nstep S: 1 / (x - old(x) - 1) < 0`, { kind: "error", at: "step" });
     expect(onStep.trace.steps).toMatchObject([{ args: { n: 1 } }]);
   });
@@ -221,7 +230,7 @@ describe("findings", () => {
   test.each([
     ["totality", "{ require x == 0; A.n := 0 }", [[0], []], undefined, "no state of A is related"],
     ["initialisation", "{ choose k in 0..1; A.n := k }", [[0, 1]], 1, "A cannot start"],
-    ["correctness", "{ choose k in {0, 2 * x}; A.n := k }", [[0], [0, 2]], 1, "by a step of A"],
+    ["correctness", "{ choose k in {0, 2 * x}; A.n := k }", [[0], [0, 2]], 1, "A cannot match the last step"],
     ["finalisation", "{ A.n := 0 } finally A.n == x", [[0], [0]], undefined, "'finally': 0 is not 1"],
   ])("a failure of %s shows the abstract states", (obligation, relation, related, offending, message) => {
     const { failure } = find(

@@ -94,6 +94,7 @@ describe("a wrong model or name has exit code 2, and its place in JSON", () => {
     const { verdict, errors } = JSON.parse(stdout);
     expect(verdict).toBe("error");
     expect(`${errors[0].message} ${errors[0].help}`).toMatch(reason);
+    if (errors[0].help?.startsWith("did you mean")) expect(errors[0].message).toContain(errors[0].help);
     if (line !== undefined) expect(errors[0].line).toBe(line);
   });
 

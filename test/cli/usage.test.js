@@ -82,3 +82,9 @@ test("--version is the package's", async () => {
   const { version } = JSON.parse(readFileSync(`${ROOT}/package.json`, "utf8"));
   expect(await run(["--version"], false)).toEqual({ code: 0, stdout: `${version}\n` });
 });
+
+test("a suggestion is in the JSON message, and only once in the text", async () => {
+  const [json, text] = await Promise.all([mcheck(["lsit", "--json"]), mcheck(["lsit"])]);
+  expect(JSON.parse(json.stdout).errors[0].message).toMatch(/; did you mean 'list'\?$/);
+  expect(text.stderr.match(/did you mean/g)).toHaveLength(1);
+});

@@ -225,3 +225,21 @@ describe("a verdict", () => {
     expect(show(result([never]))).toMatch(/^✗ Paid is violated: no state satisfies it \(Purses; purses=2\)/);
   });
 });
+
+describe("a check that was cut short", () => {
+  test("before any search says why in its verdict", () => {
+    const warnings = [{ code: "not-started", message: "the time ran out before a search began" }];
+    const early = { verdict: "inconclusive", params: {}, checks: [], warnings };
+    expect(show(early)).toBe("? Inconclusive: the time ran out before a search began\n");
+  });
+
+  test("has one line for a machine whose turn never came", () => {
+    const machine = {
+      states: 0,
+      complete: false,
+      stopped: { reason: "timeout", message: "the time ran out" },
+    };
+    const text = show(result([property("Kept", "inconclusive")], machine, { verdict: "inconclusive" }));
+    expect(text).toMatch(/^Purses: not searched \(the time ran out\)\n\n\? Inconclusive/);
+  });
+});

@@ -1,4 +1,4 @@
-import type { Expr, Local } from "../../asm/core/expr.js";
+import type { BinaryOp, Expr, Local } from "../../asm/core/expr.js";
 import { LimitError, type Span, textOf } from "../../asm/core/source.js";
 import type { Sort } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
@@ -46,8 +46,6 @@ function operandsOf(expr: Expr): readonly Expr[] {
     case "fits":
       return [expr.operand];
     case "binary":
-      // The terms of a sum matter, not its subtotals.
-      if (isSum(expr) && isSum(expr.left)) return [...operandsOf(expr.left), expr.right];
       return ["and", "or", "implies"].includes(expr.op) ? [expr.left] : [expr.left, expr.right];
     case "construct":
       return expr.type.kind === "data" && expr.type.form === "record" ? [] : expr.fields;
@@ -67,8 +65,21 @@ function operandsOf(expr: Expr): readonly Expr[] {
   }
 }
 
-function isSum(expr: Expr): boolean {
-  return expr.kind === "binary" && (expr.op === "+" || expr.op === "-");
+const ARITHMETIC: ReadonlySet<BinaryOp> = new Set(["+", "-", "*", "/", "%", "div", "mod"]);
+
+/** The operands, but in place of a calculation on integers its terms: subtotals explain nothing. */
+function termsOf(expr: Expr): Expr[] {
+  return writtenOperands(expr).flatMap((part) =>
+    part.kind === "binary" && part.type.kind === "int" && ARITHMETIC.has(part.op) ? termsOf(part) : [part],
+  );
+}
+
+/** What a term is computed from, without the results on the way. */
+function inputsOf(term: Expr): Expr[] {
+  return writtenOperands(term).flatMap((part) => {
+    const isInput = part.kind === "read" || part.kind === "call" || writtenOperands(part).length === 0;
+    return [...(isInput ? [part] : []), ...inputsOf(part)];
+  });
 }
 
 /** Whether a text only spells out a value, as `{1,2}` does. */
@@ -95,21 +106,27 @@ export class Evidence {
     });
   }
 
-  /** The names that an expression uses, and then its parts from the outside in. */
+  /** The names that an expression uses, and then its terms and their inputs in the order of the text. Each comes once. */
   about({ expr, frame }: Site): Fact[] {
-    const names = this.names(localsIn([expr]), frame);
+    const names = new Map(this.names(localsIn([expr]), frame).map((fact) => [fact.text, fact]));
     // Evaluating the whole binds the names of its `let`s, which its parts may need.
     const inner = frame.fork();
     this.factOf({ expr, frame: inner });
-    const parts = writtenOperands(expr);
-    const facts: Fact[] = [];
-    for (const part of parts) {
-      if (facts.length === MAX_PARTS) break;
+    const terms = termsOf(expr);
+    const parts = new Map<string, { fact: Fact; start: number }>();
+    // The terms choose first, so that the inputs of one cannot crowd out another.
+    for (const part of [...terms, ...terms.flatMap(inputsOf)]) {
+      if (parts.size === MAX_PARTS) break;
       const fact = isTelling(part) ? this.factOf({ expr: part, frame: inner }) : undefined;
-      if (fact !== undefined && !spellsOut(fact.text, show(fact.value, fact.sort))) facts.push(fact);
-      parts.push(...writtenOperands(part));
+      if (fact === undefined || names.has(fact.text) || parts.has(fact.text)) continue;
+      const shown = show(fact.value, fact.sort);
+      // `size(s) = 0` needs no `s = {}` below it.
+      const isEmptyInput = !terms.includes(part) && (shown === "{}" || shown === "[]");
+      if (!isEmptyInput && !spellsOut(fact.text, shown))
+        parts.set(fact.text, { fact, start: part.span.start });
     }
-    return [...names, ...facts];
+    const inOrder = [...parts.values()].sort((a, b) => a.start - b.start);
+    return [...names.values(), ...inOrder.map(({ fact }) => fact)];
   }
 
   /** An expression's value, unless it has an error or is too large to build. */

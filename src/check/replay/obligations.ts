@@ -28,10 +28,7 @@ export function blameBreach(
     case "initialisation":
       return about(`this start state is related to a state in which ${machine} cannot start`);
     case "correctness":
-      return about(
-        `after the last step, a related state of ${machine} neither equals one that was related before it, ` +
-          `nor follows from one by a step of ${machine}`,
-      );
+      return about(`${machine} cannot match the last step, either by a step or by standing still`);
     case "finalisation": {
       const related = relatedTo(simulation, state);
       const frame = concrete.frame(state, { abstract: related[0], refinement });

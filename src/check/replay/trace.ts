@@ -73,6 +73,7 @@ class StepWriter {
       changes: changesOf(this.interpreter, before, after),
       ...(learnt.length > 0 && { learnt }),
       types: { args: args.types, choices: choices.types },
+      ...(rule.disturbs && { disturbance: rule.disturbs.how }),
       ...(outcome.kind === "failed" && { failed: true }),
     };
   }

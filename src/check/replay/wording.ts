@@ -14,6 +14,9 @@ const RELATIONS: Partial<Record<BinaryOp, string>> = {
   prefix: "a prefix of",
 };
 
+/** "5 is greater than 4" reads better than "5 is not at most 4". */
+const OPPOSITES: Partial<Record<BinaryOp, string>> = { "<=": RELATIONS[">"], ">=": RELATIONS["<"] };
+
 const PRECEDENCE: Partial<Record<BinaryOp, number>> = {
   "+": 1,
   "-": 1,
@@ -101,10 +104,9 @@ export class Wording {
     const [leftValue, rightValue] = [this.calculation(left), this.calculation(right)];
     const named = !this.alone && !spellsOut(leftText, leftValue);
     if (relation !== undefined) {
-      const verb = named
-        ? `${leftText} is ${leftValue}, ${this.truth ? "which is" : "not"}`
-        : `${leftValue} ${this.is}`;
-      return `${verb} ${relation} ${rightValue}`;
+      const opposite = this.truth || left.type.kind !== "int" ? undefined : OPPOSITES[op];
+      const subject = named ? `${leftText} is ${leftValue}, which` : leftValue;
+      return `${subject} ${opposite ? `is ${opposite}` : `${this.is} ${relation}`} ${rightValue}`;
     }
     if (this.truth === (op === "==")) {
       if (spellsOut(leftText, leftValue)) return `${rightText} is ${leftValue}`;

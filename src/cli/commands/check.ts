@@ -12,7 +12,7 @@ export async function runCheck(model: string, options: CheckOptions, json: boole
     ...options,
     signal,
     onProgress: (progress) => display.update(progress, process.uptime()),
-  }).finally(() => display.close());
+  }).finally(() => display.close(signal.aborted));
 
   // The search runs on other threads, so the report's code loads in its shadow.
   const [result, text] = await Promise.all([
@@ -26,5 +26,5 @@ export async function runCheck(model: string, options: CheckOptions, json: boole
   const seconds = process.stdout.isTTY ? process.uptime() : undefined;
   const terminal = terminalOf(process.stdout, process.env);
   const stdout = text.renderResult(result, terminal, { named: options.property, seconds });
-  return { code, stdout, stderr: await problemsText(result) };
+  return { code, stdout, stderr: text.earlyEnd(result) ? undefined : await problemsText(result) };
 }

@@ -8,6 +8,7 @@ import type { Screen } from "./screen.js";
 /** Loading ink takes longer than most checks, so only a search that has already run this long gets a screen. */
 const SCREEN_AFTER_SECONDS = 1;
 const SECONDS_PER_LINE = 5;
+const ERASE_LINE = "\r\x1b[K";
 
 /** Shows a search's progress: live on a terminal, and elsewhere as a plain line now and then. */
 export class ProgressDisplay {
@@ -33,10 +34,12 @@ export class ProgressDisplay {
     }
   }
 
-  close(): void {
+  /** After an interrupt it also erases the `^C` that a terminal echoes where the report would begin. */
+  close(interrupted = false): void {
     this.mode = "closed";
     this.screen?.close();
     this.screen = undefined;
+    if (interrupted && this.terminal.interactive) this.stream.write(ERASE_LINE);
   }
 
   private async openScreen(progress: Progress): Promise<void> {

@@ -1,7 +1,7 @@
 import type { AbstractView, Failure, Obligation, PropertyResult } from "../../check/result.js";
 import type { Abbreviations } from "../trace/abbreviations.js";
 import { factsOf } from "../trace/states.js";
-import { formatValue, keyOf, type Notation } from "../trace/values.js";
+import { formatValue, type Notation } from "../trace/values.js";
 import { indented, type Line, line, styled } from "./line.js";
 import { factsNote, relatedNotes } from "./notes.js";
 import { place, snippet } from "./snippet.js";
@@ -18,8 +18,7 @@ export function failureLines(
   if (failure === undefined || trace === undefined) return [];
   const notation = abbreviations.notationFor(trace);
   const inner = { ...terminal, columns: terminal.columns - 2 };
-  const distinct = new Map(failure.values.map((fact) => [keyOf([fact.text, fact.value]), fact]));
-  const values = [...distinct.values()].map(({ text, value, type }): [Line, Line] => [
+  const values = failure.values.map(({ text, value, type }): [Line, Line] => [
     line(squeezed(text)),
     line(styled("faint", "= "), formatValue(notation, value, type)),
   ]);

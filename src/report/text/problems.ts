@@ -19,7 +19,12 @@ export function renderProblems(
 }
 
 function problemLines(severity: "error" | "warning", problem: Problem, terminal: Terminal): Line[] {
-  const { code, message, file, note, help } = problem;
+  const { code, file, note, help } = problem;
+  // A suggestion has its own line here.
+  const repeated = `; ${help}`;
+  const message = problem.message.endsWith(repeated)
+    ? problem.message.slice(0, -repeated.length)
+    : problem.message;
   const style = severity === "error" ? "bad" : "warn";
   const width = terminal.measured ? terminal.columns : Infinity;
   const gutter = String(Math.max(problem.line ?? 0, note?.line ?? 0)).length;

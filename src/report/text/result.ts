@@ -1,10 +1,12 @@
 import type { MachineResult, PropertyResult, Result } from "../../check/result.js";
 import { storyKey } from "../trace/story.js";
 import { counted } from "../words.js";
-import { type Line, line, paragraphs, render, styled } from "./line.js";
-import { machineLines, marked, settingsOf, verdictLines } from "./summary.js";
+import { type Line, paragraphs, render, styled } from "./line.js";
+import { claimLines, machineLines, settingsOf, verdictLines } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 import { type Traced, traceLines } from "./trace.js";
+
+export { earlyEnd } from "./summary.js";
 
 export interface TextOptions {
   /** The properties that the user asked for by name. Their witnesses are printed in full. */
@@ -73,5 +75,5 @@ function headline(property: PropertyResult, machine: MachineResult, result: Resu
     ? ` after ${counted(trace.steps.length, "step")}`
     : `: ${property.reason ?? "it is never reached"}`;
   const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
-  return marked(verdict, line(styled("strong", `${name} ${claim}${when}`), ` (${where})`), width);
+  return claimLines(verdict, styled("strong", `${name} ${claim}${when}`), where, width);
 }

@@ -1,5 +1,5 @@
 /** What follows the traces: each machine's search with its bounds, and the verdict of the whole. */
-import type { MachineResult, PropertyResult, Result, Stop, Verdict } from "../../check/result.js";
+import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "../../check/result.js";
 import { counted, duration } from "../words.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { labelled, wrap } from "./wrap.js";
@@ -18,8 +18,16 @@ const ADVICE: Readonly<Record<Stop["reason"], string>> = {
     "The search broke down. That is a fault of mcheck or of the computer, and says nothing about the model.",
 };
 
-export function marked(verdict: Verdict, text: Line, width: number): Line[] {
+function marked(verdict: Verdict, text: Line, width: number): Line[] {
   return labelled(styled(STYLES[verdict], SIGNS[verdict]), [text], width);
+}
+
+/** A claim with its circumstances in brackets, which move to the next line as a whole if they do not fit. */
+export function claimLines(verdict: Verdict, claim: Line, circumstances: string, width: number): Line[] {
+  if (circumstances === "") return marked(verdict, claim, width);
+  const together = marked(verdict, line(claim, ` (${circumstances})`), width);
+  if (together.length === 1) return together;
+  return [...marked(verdict, claim, width), ...labelled(line("  "), [line(`(${circumstances})`)], width)];
 }
 
 /** As `--set` would take them: `purses=2 funds=2`. */
@@ -31,6 +39,13 @@ export function settingsOf({ params }: Result): string {
 
 export function machineLines(machine: MachineResult, result: Result, width: number): Line[] {
   const heading = line(styled("strong", machine.name), ": ", extentOf(machine, result));
+  // Of a machine whose turn never came there is nothing to say, property by property.
+  if (machine.states === 0 && machine.properties.every(({ verdict }) => verdict === "inconclusive"))
+    return wrap(
+      line(heading, styled("faint", machine.stopped ? ` (${machine.stopped.message})` : "")),
+      width,
+      4,
+    );
   const inner = width - 2;
   const cuts = machine.cuts.map(({ kind, name }) =>
     kind === "bound" ? `bound ${name}` : `full channel ${name}`,
@@ -79,6 +94,11 @@ function outcomeOf({ verdict, trace, reason }: PropertyResult): string {
   return verdict === "violated" ? (reason ?? "violated") : `undecided${reason ? ` (${reason})` : ""}`;
 }
 
+/** Why the check ended before any search, if it did. The verdict says so, in place of a warning. */
+export function earlyEnd({ warnings }: Result): Problem | undefined {
+  return warnings.find(({ code }) => code === "not-started");
+}
+
 /** The last lines: the verdict with its bounds, and what to do about what is undecided. A pass gets `hints` instead. */
 export function verdictLines(
   result: Result,
@@ -93,12 +113,11 @@ export function verdictLines(
   const sentences: Record<Verdict, string> = {
     holds: `Every checked property holds ${scopeOf(result)}`,
     violated: `${counted(count("violated"), "property is", "properties are")} violated`,
-    inconclusive: `Inconclusive: ${count("inconclusive") > 0 ? counted(count("inconclusive"), "property is", "properties are") : "the check is"} undecided`,
+    inconclusive: `Inconclusive: ${earlyEnd(result)?.message ?? `${counted(count("inconclusive"), "property is", "properties are")} undecided`}`,
   };
   const details = [settingsOf(result), seconds === undefined ? "" : duration(seconds)]
     .filter(Boolean)
     .join("; ");
-  const heading = line(styled(STYLES[verdict], sentences[verdict]), details && ` (${details})`);
 
   const stops = result.checks
     .filter((machine) => machine.properties.some((property) => property.verdict === "inconclusive"))
@@ -108,7 +127,7 @@ export function verdictLines(
     ...(verdict === "holds" ? hints : []),
   ]);
   return [
-    ...marked(verdict, heading, width),
+    ...claimLines(verdict, styled(STYLES[verdict], sentences[verdict]), details, width),
     ...[...advice].flatMap((text) => labelled(line("  "), [line(text)], width)),
   ];
 }

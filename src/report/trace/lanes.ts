@@ -1,5 +1,5 @@
 import type { Message, Step, Trace } from "../../check/result.js";
-import { isDisturbance, variableNamed } from "./states.js";
+import { variableNamed } from "./states.js";
 
 /** A lifeline of a message chart. All channels share the one `medium`, which stands among the actors. */
 export interface Lane {
@@ -31,7 +31,7 @@ export function actorOf({ by }: Step): string | null {
 export function lanesOf(trace: Trace): Lanes {
   if (trace.steps.every((step) => step.by === null)) return { lanes: [], medium: -1, ofStep: [] };
 
-  const actors = trace.steps.map((step) => actorOf(step) ?? (isDisturbance(step) ? null : ANONYMOUS));
+  const actors = trace.steps.map((step) => actorOf(step) ?? (step.disturbance ? null : ANONYMOUS));
   const names = inOrder([...new Set(actors.filter((actor) => actor !== null))]);
   const lanes: Lane[] = names.map((name) => ({ name, kind: "actor" }));
   const channels = [...new Set(trace.steps.flatMap(messagesOf).map((message) => message.channel))];

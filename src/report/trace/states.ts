@@ -21,11 +21,6 @@ export function variableNamed(variables: readonly VariableInfo[], name: string):
   return variable;
 }
 
-/** Whether `lossy` or `duplicating` added this step. Such a rule is named like `lose link`, as no model's can be. */
-export function isDisturbance(step: Step): boolean {
-  return /^(lose|duplicate) /.test(step.rule);
-}
-
 /**
  * The state after the first `steps` steps, in the form of `trace.initial`. A channel's messages come in the order
  * of their sending.
@@ -56,7 +51,9 @@ export function stateAfter(trace: Trace, steps: number): Assignment[] {
 
 /** The last state. A trace does not say where in a queue a message was lost or repeated, so such a queue reads as a bag. */
 export function finalFacts(notation: Notation, trace: Trace): Fact[] {
-  const messages = trace.steps.filter(isDisturbance).flatMap((step) => [...step.lost, ...step.sent]);
+  const messages = trace.steps
+    .filter((step) => step.disturbance)
+    .flatMap((step) => [...step.lost, ...step.sent]);
   const disturbed = new Set(messages.map((message) => message.channel));
   const variables = trace.variables.map((variable) =>
     disturbed.has(variable.name) ? { ...variable, channel: "bag" as const } : variable,

@@ -1,7 +1,7 @@
 import type { AbstractView, LedgerRow, Message, Step, Trace, TypedValue } from "../../check/result.js";
 import { type Edit, editsOf } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
-import { type Fact, factsOf, isDisturbance, variableNamed } from "./states.js";
+import { type Fact, factsOf, variableNamed } from "./states.js";
 import { formatCall, formatValue, keyOf, type Notation } from "./values.js";
 
 /** A trace with its values written out: what every picture of it shows, in no particular format. */
@@ -104,7 +104,7 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
   };
 
   // The arguments of a disturbance are those of its channel, which its arrow names.
-  const args = isDisturbance(step) ? [] : bindings("args");
+  const args = step.disturbance ? [] : bindings("args");
   const by = actorOf(step);
   const choices = bindings("choices");
   const received = step.received.map((message) => arrow(message.forged ? "forged" : "received", message));
@@ -119,7 +119,7 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
     ),
     arrows: [
       ...received,
-      ...step.sent.map((message) => arrow(isDisturbance(step) ? "duplicated" : "sent", message)),
+      ...step.sent.map((message) => arrow(step.disturbance ? "duplicated" : "sent", message)),
       ...step.lost.map((message) => arrow("lost", message)),
     ],
     edits: step.changes.flatMap((change) => {
