@@ -20,7 +20,8 @@ export type Term = { readonly span: Span } & (
   | { readonly kind: "name"; readonly text: string }
   | { readonly kind: "wildcard" }
   /** `?x` */
-  | { readonly kind: "binder"; readonly name: Name }
+  /** `bare` marks a name that binds without a `?`, as in `for x in S`. */
+  | { readonly kind: "binder"; readonly name: Name; readonly bare?: boolean }
   | { readonly kind: "either"; readonly options: readonly Term[] }
   | { readonly kind: "call"; readonly callee: Term; readonly args: readonly Term[] }
   | { readonly kind: "member"; readonly target: Term; readonly name: Name }

@@ -7,7 +7,7 @@ import { channelAt, channelContent } from "./channels.js";
 import { isCollection, mismatch } from "./compat.js";
 import { lowerCondition } from "./conditions.js";
 import { check, infer } from "./expressions.js";
-import { isInScope } from "./names.js";
+import { entitiesNamed, isInScope } from "./names.js";
 import { bindersIn, inferOrBroken, lowerPattern } from "./patterns.js";
 import { attempt, bind, BROKEN, placeholder, type Scope } from "./scope.js";
 import { typeOrBroken } from "./type-terms.js";
@@ -48,6 +48,7 @@ function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for
   const binds = (text: string): boolean =>
     written.kind === "name" ||
     (bindersIn(written).length === 0 && text !== "none" && !isInScope(scope, text));
+  refuseUnclearTuple(scope, written, binds);
   const source = attempt(scope, () => lowerSource(scope, qualifier.domain));
   const lets: Let[] = [];
   const { pattern, bound } = lowerPattern(
@@ -59,6 +60,30 @@ function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for
   const domain =
     attempt(scope, () => source?.domain(pattern, bound)) ?? placeholder(BROKEN, qualifier.domain.span);
   return { lets, bound, clause: { kind: "for", pattern, domain } };
+}
+
+/**
+ * `for (k, v) in m` reads as binding both names. Were one compared because it happens to be in scope, the loop
+ * would skip elements, and an `all` over it could hold for no reason.
+ */
+function refuseUnclearTuple(scope: Scope, pattern: Term, binds: (text: string) => boolean): void {
+  if (pattern.kind !== "tuple" || bindersIn(pattern).length > 0) return;
+  const leavesOf = (term: Term): Term[] => (term.kind === "tuple" ? term.items.flatMap(leavesOf) : [term]);
+  const leaves = leavesOf(pattern);
+  const names = leaves.filter((leaf) => leaf.kind === "name");
+  const taken = names.filter(({ text }) => scope.locals.has(text) || entitiesNamed(scope, text).length > 0);
+  if (taken.length === 0) return;
+  const bindsSome = names.some(({ text }) => binds(text));
+  if (!bindsSome && taken.length < leaves.length) return;
+  const [{ text, span }] = taken;
+  scope.checker.report.error({
+    code: "unclear-pattern",
+    message: `'${text}' is already in scope, so it is unclear whether this binds it or compares with it`,
+    span,
+    help: bindsSome
+      ? "write '?' before each name that is to be bound; the others are compared"
+      : "write '?' before each name that is to be bound, or test for the tuple with 'in'",
+  });
 }
 
 /** What a `for` goes through. The attacker makes up messages to suit the pattern, so the domain may need it. */
@@ -85,7 +110,9 @@ function lowerSource(
 
 function bindBareNames(term: Term, binds: (text: string) => boolean): Term {
   if (term.kind === "tuple") return { ...term, items: term.items.map((item) => bindBareNames(item, binds)) };
-  return term.kind === "name" && binds(term.text) ? { kind: "binder", name: term, span: term.span } : term;
+  return term.kind === "name" && binds(term.text)
+    ? { kind: "binder", name: term, bare: true, span: term.span }
+    : term;
 }
 
 /** Lowers a `let`, whose pattern may take a tuple or record apart. Never gives up. */

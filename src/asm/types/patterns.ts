@@ -15,6 +15,7 @@ import {
   type Data,
   fieldTypes,
   showType,
+  withoutOptions,
 } from "./compat.js";
 import { infer } from "./expressions.js";
 import { isInScope, resolve, unknownName } from "./names.js";
@@ -102,7 +103,10 @@ class Matcher {
 
   lower(term: Term, type: Type): Pattern {
     if (term.kind === "wildcard") return { kind: "any" };
-    if (term.kind === "binder") return this.binder(term.name, type);
+    if (term.kind === "binder") {
+      if (term.bare) refuseValueName(term.name, type);
+      return this.binder(term.name, type);
+    }
     if (term.kind === "either") return this.either(term, type);
     if (isGround(term)) return this.ground(term, type);
 
@@ -238,6 +242,16 @@ class Matcher {
     });
     return { kind: "construct", tag: 0, fields: patterns };
   }
+}
+
+/** `choose idle in Status` reads as picking `idle`, but a name there would stand for every status. */
+function refuseValueName({ text, span }: Name, type: Type): void {
+  const variants = asForm(withoutOptions(type), "union")?.variants ?? [];
+  const isVariant = variants.some(({ name, fields }) => name === text && fields.length === 0);
+  if (!isVariant && text !== "none") return;
+  fail("unclear-pattern", span, `'${text}' is a value, but here it would be a new name that hides it`, {
+    help: `use another name; to take only that value, compare the name with '${text}'`,
+  });
 }
 
 export function boundTwice({ text, span }: Name): never {

@@ -57,6 +57,13 @@ test.each([
   ["choose a in Bool {}; require a", "unknown name 'a'"],
   ["let some(?p) = point", "refutable-pattern"],
   ["let a = _", "misplaced-pattern"],
+  ["choose busy in Status; status := busy", "unclear-pattern «busy»"],
+  ["require all(true for none in {point})", "unclear-pattern «none»"],
+  ["forall busy in {some(status)} {}", "unclear-pattern «busy»"],
+  ["let (busy, a) = (status, 1); require a == 1", "unclear-pattern «busy»"],
+  ["require all(a == 1 for (status, a) in {(busy, 2)})", "unclear-pattern «status»"],
+  ["forall (a, (n, _)) in {(1, (n, 2))} {}", "unclear-pattern «n»"],
+  ["forall (n, total) in {(n, 2)} {}", "unclear-pattern «n»"],
   ["choose a in Int", "not-finite"],
   ["choose a in 3", "write '1..n'"],
   ["require size(a for a in Node) == 1", "misplaced-comprehension"],
@@ -148,4 +155,15 @@ test("a property may be named after a def or a rule", () => {
 test("a variant named 'enabled' does not hide the test for deadlock", () => {
   const members = "type Mode = enabled | disabled\nvar mode: Mode = enabled\ninvariant NoDeadlock: enabled";
   expect(errorsOf(inMachine(members))).toEqual([]);
+});
+
+test.each([
+  "forall ping in net {}",
+  "forall busy in Node { balance(busy) := 1 }",
+  "forall (busy, a) in {(status, 1)} { balance(n) := a }",
+  "forall (n, _) in {(n, 1)} {}",
+  "forall (n, ?a) in {(n, 1)} {}",
+  "forall (?n, ?total) in {(n, 1)} {}",
+])("a pattern with one reading is accepted: %s", (body) => {
+  expect(errorsOf(inRule(body))).toEqual([]);
 });
