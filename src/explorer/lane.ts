@@ -1,6 +1,13 @@
 import { charge, Control, type SharedMemory } from "./memory.js";
 import { appendRange, type Ranges, Store } from "./store.js";
-import { Halt, type Host, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
+import {
+  Halt,
+  type Host,
+  pinnedWords,
+  type SystemFactory,
+  type SystemSpec,
+  type TransitionSystem,
+} from "./system.js";
 
 /** Work on stored states, which threads share chunk by chunk. */
 export type Job = { readonly chunks: Ranges } & (
@@ -44,11 +51,11 @@ export class Lane {
     factory: SystemFactory,
   ) {
     const arrays = {
-      current: new Int32Array(spec.width),
-      next: new Int32Array(spec.width),
-      counts: new Float64Array(spec.counters),
+      current: pinnedWords(spec.width),
+      next: pinnedWords(spec.width),
+      counts: new Float64Array(new ArrayBuffer(8 * spec.counters)),
     };
-    const watched = new Uint8Array(spec.checks);
+    const watched = new Uint8Array(new ArrayBuffer(spec.checks));
     this.store = new Store(memory, spec.width, arrays);
     this.host = {
       ...arrays,

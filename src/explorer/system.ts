@@ -69,3 +69,8 @@ export function reserveWords(wanted: number): SharedArrayBuffer {
     }
   }
 }
+
+/** V8 keeps a short array among its movable objects unless it is given a buffer, and each access then costs more. */
+export function pinnedWords(length: number): Int32Array {
+  return new Int32Array(new ArrayBuffer(4 * length));
+}

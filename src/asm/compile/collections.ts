@@ -1,5 +1,6 @@
 import { order, arithmetic } from "./arithmetic.js";
 import * as js from "./js.js";
+import { packedLength, packedRank, packedSlice } from "./sequences.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import type { Scope } from "./unit.js";
 import {
@@ -66,7 +67,7 @@ export function sizeOf(scope: Scope, val: Val): Val {
   const size = isMask(shape)
     ? `rt.popCount(${code})`
     : shape.packed
-      ? operate(scope, "size", shape, code)
+      ? packedLength(scope, shape, code)
       : `H[${code}]`;
   return numberVal(scope, scope.unit.shapes.int(0, Math.min(shape.capacity, 2 ** 30)), size);
 }
@@ -126,6 +127,12 @@ export type Combination = "union" | "difference" | "intersection" | "concat";
 const MASK_OPERATORS = { union: "|", difference: "& ~", intersection: "&" };
 
 export function combine(scope: Scope, op: Combination, left: Val, right: Val): Val {
+  const [a, b] = [shapeOf(left), shapeOf(right)];
+  if (op === "concat" && [left, right].every((val) => val.shape.packed || val.form === "joined")) {
+    const parts = [left, right].flatMap((val) => (val.form === "joined" ? val.parts : val));
+    const shape = widened(scope, a, b.element, a.capacity + b.capacity);
+    if (parts.length <= FEW) return { form: "joined", shape, parts };
+  }
   const items = fewItems(right);
   if (items && op !== "intersection") {
     return items.reduce(
@@ -133,7 +140,6 @@ export function combine(scope: Scope, op: Combination, left: Val, right: Val): V
       left,
     );
   }
-  const [a, b] = [shapeOf(left), shapeOf(right)];
   const grows = op === "union" || op === "concat";
   const shape = widened(
     scope,
@@ -172,7 +178,7 @@ export function memberAt(scope: Scope, collection: Val, position: string): Val {
   }
   const code = numberOf(scope, collection);
   const word = shape.packed
-    ? operate(scope, "at", shape, code, position)
+    ? fromRank(shape.element, packedRank(scope, shape, code, position))
     : `H[${code} + ${js.plus(position, 1)}]`;
   return numberVal(scope, shape.element, fromWord(shape.element, word));
 }
@@ -195,16 +201,26 @@ export function withElement(scope: Scope, seq: Val, index: Val, item: Val): Val 
 }
 
 export function sliceOf(scope: Scope, seq: Val, from: Val, to: Val): Val {
-  scope.fail(js.or(order(scope, "<", from, intVal(scope, 0)), order(scope, ">=", to, sizeOf(scope, seq))));
+  const size = sizeOf(scope, seq);
+  scope.fail(js.or(order(scope, "<", from, intVal(scope, 0)), order(scope, ">=", to, size)));
   const end = arithmetic(scope, "+", to, intVal(scope, 1));
   scope.fail(order(scope, ">", from, end));
-  const words = [seq, from, end].map((val) => numberOf(scope, val));
-  return numberVal(scope, seq.shape, operate(scope, "slice", seq.shape, ...words));
+  return between(scope, seq, ...[from, end, size].map((val) => numberOf(scope, val)));
+}
+
+/** `bounds` are the first position, the one after the last, and the sequence's size. */
+function between(scope: Scope, seq: Val, ...bounds: string[]): Val {
+  const [shape, code] = [shapeOf(seq), numberOf(scope, seq)];
+  const slice = shape.packed
+    ? packedSlice(scope, shape, code, bounds)
+    : operate(scope, "slice", shape, code, bounds[0], bounds[1]);
+  return numberVal(scope, shape, slice);
 }
 
 /** A sequence that is not empty, without its head. */
 export function tailOf(scope: Scope, seq: Val): Val {
-  return numberVal(scope, seq.shape, operate(scope, "tail", seq.shape, numberOf(scope, seq)));
+  const size = numberOf(scope, sizeOf(scope, seq));
+  return between(scope, seq, "1", size, size);
 }
 
 /** The shapes of a map's keys and values. */

@@ -15,7 +15,7 @@ export function scratchView(unit: Unit, like: Pick<View, "machine" | "layout">):
   return {
     machine: like.machine,
     layout: like.layout,
-    array: unit.fresh(`new Int32Array(${like.layout.width})`),
+    array: unit.fresh(`rt.words(${like.layout.width})`),
   };
 }
 

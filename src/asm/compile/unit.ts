@@ -144,7 +144,7 @@ export class Unit {
       const name = this.name("m");
       const args = Array.from({ length: arity }, (_, i) => `a${i}`);
       const bits = Math.max(4, wantedBits - Math.max(0, Math.ceil(Math.log2((arity + 1) / 8))));
-      const table = this.fresh(`rt.memoTable(${(arity + 1) << bits}, ${strayKey(arity, bits)})`);
+      const table = this.fresh(`rt.words(${(arity + 1) << bits}, [${strayKey(arity, bits)}])`);
       const mix = args.map((arg) => `h = Math.imul(h ^ ${arg} ^ (h >>> 17), 0x9e3779b1);`).join(" ");
       this.add(`function ${name}(${args.join(", ")}) {
         let h = 0; ${mix}

@@ -10,6 +10,9 @@ import { fieldIn, locate, read } from "./state.js";
 import type { Scope } from "./unit.js";
 import { dataVal, fieldOf, numberOf, settle, type Val } from "./val.js";
 
+/** Each pair of a variable's tracked updates is compared, so past this many they go to the log. */
+const MAX_TRACKED = 200;
+
 export function compileUpdate(run: Run, update: Update): void {
   const { variable, op } = update;
   const field = fieldIn(run.plan.target, variable);
@@ -25,7 +28,8 @@ export function compileUpdate(run: Run, update: Update): void {
 
   const shape = run.plan.logged.get(variable);
   if (shape === undefined) {
-    if (run.nested?.isLooped || run.view.overlay) throw new NeedsLog(variable, field.shape);
+    const isCrowded = run.effects.filter((effect) => effect.variable === variable).length >= MAX_TRACKED;
+    if (run.nested?.isLooped || run.view.overlay || isCrowded) throw new NeedsLog(variable, field.shape);
     return track(run, { variable, index, path, op, value });
   }
   const general = run.unit.shapes.general(run.unit.world.sort(variable.type));

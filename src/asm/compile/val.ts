@@ -1,5 +1,6 @@
 import type { Exit, Hole } from "./code.js";
 import * as js from "./js.js";
+import { packedConcat, packedLength } from "./sequences.js";
 import {
   type CollectionShape,
   combinations,
@@ -27,7 +28,9 @@ export type Val =
       readonly fields: readonly Val[];
     }
   /** A set, sequence or bag. The items may repeat and are in no order, except a sequence's. */
-  | { readonly form: "items"; readonly shape: CollectionShape; readonly items: readonly Val[] };
+  | { readonly form: "items"; readonly shape: CollectionShape; readonly items: readonly Val[] }
+  /** Packed sequences end to end. Together they may be too long to pack, unless they fit where they are stored. */
+  | { readonly form: "joined"; readonly shape: CollectionShape; readonly parts: readonly Val[] };
 
 export function numberVal(scope: Scope, shape: Shape, code: string): Val {
   if (shape.size === 0) scope.code.unreachable();
@@ -105,6 +108,7 @@ export function convert(scope: Scope, val: Val, to: Shape, misfit: Exit): string
       val.items.map((item) => convert(scope, item, element, misfit)),
     );
   }
+  if (val.form === "joined") return join(scope, val, to as CollectionShape, misfit);
   const from = val.shape;
   if (from.kind === "int") {
     const { low, high } = to as IntShape;
@@ -121,6 +125,24 @@ export function convert(scope: Scope, val: Val, to: Shape, misfit: Exit): string
   const converted = code.assign(unit.memoised(`rt.converter(${from.id}, ${to.id})`, val.code));
   if (!alwaysFits) misfit(`(${converted} < 0)`);
   return converted;
+}
+
+function join(scope: Scope, val: Val & { form: "joined" }, to: CollectionShape, misfit: Exit): string {
+  const { code, unit } = scope;
+  const parts = val.parts.map((part) => convert(scope, part, to, misfit));
+  const lengths = parts.map((part, i) => {
+    const known = val.parts[i];
+    if (known.form === "items") return js.literal(known.items.length);
+    return code.keep(to.packed ? packedLength(scope, to, part) : `H[${part}]`);
+  });
+  if (val.shape.capacity > to.capacity) misfit(js.compare(lengths.reduce(js.plus), ">", to.capacity));
+  return parts.reduce((front, part, i) =>
+    code.keep(
+      to.packed
+        ? packedConcat(scope, to, front, part, lengths[i])
+        : unit.memoised(`rt.operation("concat", ${to.id})`, front, part),
+    ),
+  );
 }
 
 /** Runs a call on the heap here, or once at the start if its operands are fixed. */

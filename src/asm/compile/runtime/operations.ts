@@ -3,10 +3,7 @@ import { type Codec, limitSize } from "./codec.js";
 
 /** The operations on collections that generated code calls through a memo. Members come and go as words. */
 export const operations = {
-  size: (codec: Codec, of: number): number => codec.parts(of).length,
-  at: (codec: Codec, seq: number, position: number): number => codec.parts(seq)[position],
   has: (codec: Codec, seq: number, member: number): number => Number(codec.parts(seq).includes(member)),
-  tail: (codec: Codec, seq: number): number => codec.make(0, codec.parts(seq).slice(1)),
   slice: (codec: Codec, seq: number, from: number, end: number): number =>
     codec.make(0, codec.parts(seq).slice(from, end)),
   concat: (codec: Codec, a: number, b: number): number =>

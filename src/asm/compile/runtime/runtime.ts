@@ -1,3 +1,4 @@
+import { pinnedWords } from "../../../explorer/system.js";
 import type { Sort } from "../../core/types.js";
 import { valuesOf } from "../../interpret/domain.js";
 import type { Shape } from "../shape.js";
@@ -39,10 +40,10 @@ export class Runtime {
   readonly codec = (shape: number): Codec =>
     (this.codecs[shape] ??= new Codec(this.program.shapes[shape], this.heap, (part) => this.codec(part.id)));
 
-  memoTable(length: number, strayKey: number): Int32Array {
-    const table = new Int32Array(length);
-    table[0] = strayKey;
-    return table;
+  words(length: number, first: readonly number[] = []): Int32Array {
+    const words = pinnedWords(length);
+    words.set(first);
+    return words;
   }
 
   operation(name: keyof typeof operations, shape: number): (a: number, b: number, c: number) => number {

@@ -1,0 +1,104 @@
+/**
+ * Arithmetic on packed sequences. With `base` possible members, `[a, b, c]` is the number
+ * `((a + 1) * base + b + 1) * base + c + 1`, so the sequences of one length lie together, in positional notation.
+ */
+import * as js from "./js.js";
+import { CODE_BITS, type CollectionShape } from "./shape.js";
+import type { Scope, Unit } from "./unit.js";
+
+interface Numeration {
+  /** The rank of the first sequence of a length. */
+  first(length: string): string;
+  power(exponent: string): string;
+  length(seq: string): string;
+}
+
+function numeration(unit: Unit, base: number): Numeration {
+  return unit.once(`numeration ${base}`, (): Numeration => {
+    if (base <= 1) return { first: (length) => length, power: () => "1", length: (seq) => seq };
+    const [firsts, powers] = [[0], [1]];
+    while (firsts[firsts.length - 1] < 2 ** CODE_BITS) {
+      firsts.push(Math.min(2 ** CODE_BITS, firsts[firsts.length - 1] * base + 1));
+      powers.push(Math.min(2 ** CODE_BITS, powers[powers.length - 1] * base));
+    }
+    // Numbers with the same leading zeros have one of two lengths.
+    const shortest = Array.from({ length: 33 }, (_, zeros) =>
+      firsts.findLastIndex((first) => first <= Math.floor(2 ** (31 - zeros))),
+    );
+    const table = (values: readonly number[]) => (index: string) => {
+      const known = js.valueOf(index);
+      if (known !== undefined) return js.literal(values[known] ?? 0);
+      return `${unit.constant(`rt.words(${values.length}, [${values.join(", ")}])`)}[${index}]`;
+    };
+    const name = unit.name("length");
+    unit.add(`function ${name}(seq) {
+      const length = ${table(shortest)("Math.clz32(seq)")};
+      return length + ((${table(firsts)("length + 1")} + ~seq) >>> 31);
+    }`);
+    return { first: table(firsts), power: table(powers), length: (seq) => `${name}(${seq})` };
+  });
+}
+
+/** `number` without its last `digits` digits. */
+function shifted(unit: Unit, base: number, number: string, digits: string): string {
+  const bits = Math.log2(base);
+  return Number.isInteger(bits)
+    ? `(${number} >> ${js.times(digits, bits)})`
+    : `(${number} / ${numeration(unit, base).power(digits)} | 0)`;
+}
+
+export function packedLength(scope: Scope, shape: CollectionShape, seq: string): string {
+  return shape.capacity === 0 ? "0" : numeration(scope.unit, shape.element.size).length(seq);
+}
+
+/** The sequence without its last `count` members, which it has. */
+function withoutLast({ unit }: Scope, base: number, seq: string, count: string): string {
+  const rest = `(${seq} - ${numeration(unit, base).first(count)})`;
+  return base === 1 ? rest : shifted(unit, base, rest, count);
+}
+
+/** The last `count` members of a sequence that has so many. */
+function last({ unit }: Scope, base: number, seq: string, count: string): string {
+  if (base === 1) return count;
+  const { first, power } = numeration(unit, base);
+  const digits = `(${seq} - ${first(count)})`;
+  const kept = Number.isInteger(Math.log2(base))
+    ? `(${digits} & (${power(count)} - 1))`
+    : `(${digits} % ${power(count)} | 0)`;
+  return `(${first(count)} + ${kept})`;
+}
+
+/** The members from `from` up to but not including `end`, which are in order and within the sequence. */
+export function packedSlice(
+  scope: Scope,
+  shape: CollectionShape,
+  seq: string,
+  [from, end, length]: readonly string[],
+): string {
+  const { code } = scope;
+  const base = shape.element.size;
+  if (shape.capacity === 0) return "0";
+  const front =
+    end === length ? seq : code.keep(withoutLast(scope, base, seq, code.keep(`${length} - ${end}`)));
+  return from === "0" ? front : last(scope, base, front, code.keep(`${end} - ${from}`));
+}
+
+/** The rank of the member at a position that the sequence has. */
+export function packedRank(scope: Scope, shape: CollectionShape, seq: string, position: string): string {
+  const base = shape.element.size;
+  if (base <= 1) return "0";
+  const after = scope.code.keep(`${packedLength(scope, shape, seq)} - ${js.plus(position, 1)}`);
+  return js.modulo(`(${withoutLast(scope, base, seq, after)} - 1)`, base);
+}
+
+/** For two sequences of a shape that has room for both. */
+export function packedConcat(
+  scope: Scope,
+  shape: CollectionShape,
+  a: string,
+  b: string,
+  length: string,
+): string {
+  if (a === "0") return b;
+  return `(Math.imul(${a}, ${numeration(scope.unit, shape.element.size).power(length)}) + ${b} | 0)`;
+}
