@@ -27,6 +27,8 @@ export interface Task {
   readonly properties: readonly Property[];
   readonly depth?: number;
   readonly keepGoing?: boolean;
+  readonly symmetry?: boolean;
+  readonly stats?: boolean;
   /** See `watch`. */
   readonly watch?: readonly string[];
 }

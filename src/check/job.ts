@@ -38,11 +38,8 @@ const STACK_MB = 256;
 export function checkModel(model: string, options: CheckOptions, watch: readonly string[]): Promise<Result> {
   const errors = validateOptions(model, options);
   if (errors.length > 0) return Promise.resolve(errorResult(errors));
-  const { depth, set, only, property, keepGoing, workers, maxMemory } = options;
-  return runJob(
-    { kind: "check", model, options: { depth, set, only, property, keepGoing, workers, maxMemory, watch } },
-    options,
-  );
+  const plain = { ...options, signal: undefined, onProgress: undefined, watch };
+  return runJob({ kind: "check", model, options: plain }, options);
 }
 
 export function describeModel(model: string, set?: CheckOptions["set"]): Promise<Description | Result> {

@@ -9,7 +9,10 @@ import type { Progress, Result } from "./result.js";
 import { select } from "./select.js";
 import { conclude, type Draft } from "./verdicts.js";
 
-export interface RunOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property" | "keepGoing"> {
+export interface RunOptions extends Pick<
+  CheckOptions,
+  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats"
+> {
   /** See `watch`. */
   readonly watch?: readonly string[];
 }

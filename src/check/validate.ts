@@ -19,6 +19,8 @@ const names: Rule = {
   expected: "an array of names",
 };
 
+const flag: Rule = { accepts: (value) => typeof value === "boolean", expected: "true or false" };
+
 const RULES: Record<keyof CheckOptions, Rule> = {
   depth: {
     accepts: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
@@ -34,7 +36,9 @@ const RULES: Record<keyof CheckOptions, Rule> = {
   },
   only: names,
   property: names,
-  keepGoing: { accepts: (value) => typeof value === "boolean", expected: "true or false" },
+  keepGoing: flag,
+  symmetry: flag,
+  stats: flag,
   workers: {
     accepts: (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_WORKERS,
     expected: `a whole number from 1 to ${MAX_WORKERS}`,

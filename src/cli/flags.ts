@@ -13,6 +13,8 @@ export function checkFlags(): Option[] {
     new Option("--only <machine>", "check only this machine; repeatable").argParser(names),
     new Option("--property <name>", "check only this property; repeatable").argParser(names),
     new Option("--keep-going", "find the shortest trace for every property"),
+    new Option("--symmetry", "store one state for each permutation class of the symmetric types"),
+    new Option("--stats", "show what makes the search large or slow"),
     new Option("--workers <n>", "threads; by default every core, once a search is large").argParser(
       whole("--workers", 1),
     ),
