@@ -19,14 +19,14 @@ var
 
 procedure dropFrame(at: Place);
 begin
-  for i := at to frameCount - 2 do frames[i] := frames[i + 1]; end;
+  for i: Place do if i >= at & i + 1 < frameCount then frames[i] := frames[i + 1]; end; end;
   frameCount := frameCount - 1;
   clear frames[frameCount];
 end;
 
 procedure dropAck(at: Place);
 begin
-  for i := at to ackCount - 2 do acks[i] := acks[i + 1]; end;
+  for i: Place do if i >= at & i + 1 < ackCount then acks[i] := acks[i + 1]; end; end;
   ackCount := ackCount - 1;
   acks[ackCount] := 0;
 end;

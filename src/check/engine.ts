@@ -10,8 +10,11 @@ const MB = 2 ** 20;
 const BASE_BYTES = 64 * MB;
 const THREAD_BYTES = 32 * MB;
 
-/** Milliseconds of searching after which more threads repay their start. */
-const HIRE_AFTER = 25;
+/**
+ * Milliseconds of one search after which more threads repay their start. Each must optimise the generated code
+ * for itself, and until then it only competes with V8's compiler for the cores.
+ */
+const HIRE_AFTER = 600;
 
 export function createEngine(
   { workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">,

@@ -15,7 +15,7 @@ export type Instruction = { readonly spec: SystemSpec } | { readonly id: number;
 export interface CrewOptions {
   /** Threads, the leader included. */
   readonly threads: number;
-  /** How long the leader searches alone before it asks for helpers, in milliseconds. */
+  /** How long the leader works on a search alone before it asks for helpers, in milliseconds. */
   readonly hireAfter: number;
   /** Bytes for the store and for what systems charge. */
   readonly budget: number;
@@ -45,6 +45,7 @@ export class Crew {
 
   begin(spec: SystemSpec): void {
     this.spec = spec;
+    this.searched = 0;
     for (const port of this.ports) port.postMessage({ spec } satisfies Instruction);
     if (this.options.hireAfter === 0) this.hire();
   }
@@ -71,6 +72,7 @@ export class Crew {
     if (!isOpen) return reports;
     Atomics.store(control, Control.OpenJob, 0);
     waitUntilZero(control, Control.ActiveHelpers);
+    Atomics.store(control, Control.Shared, 0);
     for (const port of this.ports) {
       for (let reply; (reply = receiveMessageOnPort(port));) reports.push(reply.message as Report);
     }
@@ -81,6 +83,7 @@ export class Crew {
     const { control } = this.memory;
     this.hire();
     const id = ++this.jobs;
+    Atomics.store(control, Control.Shared, 1);
     for (const port of this.ports) port.postMessage({ id, job } satisfies Instruction);
     Atomics.store(control, Control.OpenJob, id);
     Atomics.store(control, Control.LastJob, id);

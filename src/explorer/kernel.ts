@@ -1,4 +1,5 @@
 import { BLOCK } from "./memory.js";
+import { pinnedWords, type SystemSpec } from "./system.js";
 
 /** Successors that are looked up together, so that their cache misses overlap. */
 const BATCH = 256;
@@ -8,6 +9,8 @@ const UNROLLED_WIDTH = 24;
 
 /** The size of each thread's filter of recent states, chosen to stay in a core's own cache. */
 const RECENT_WORDS = 1 << 16;
+
+export type KernelSpec = Pick<SystemSpec, "width" | "discoveries">;
 
 export interface KernelLinks {
   readonly arena: Int32Array;
@@ -23,14 +26,14 @@ export interface KernelLinks {
 
 /** The store's inner loops, for one thread. */
 export interface Kernel {
-  /** Adds `next` to the batch, unless it is known to be stored. */
+  /** Adds `next` to the batch. */
   emit(label: number): void;
   /** Sends `emit`'s calls to `listener` instead, or stops doing so. */
   divert(listener: ((label: number) => void) | null): void;
-  /** Stores the batch's new states. The index must not grow meanwhile. */
-  insert(mask: number): void;
+  /** Stores the batch's new states. The index must not grow meanwhile. `isAlone` if no other thread uses it. */
+  insert(mask: number, isAlone: boolean): void;
   /** Enters stored states into an emptied index. */
-  rehash(from: number, to: number, mask: number): void;
+  rehash(from: number, to: number, mask: number, isAlone: boolean): void;
   /** Copies each of these states to `current` and calls `visit`. */
   expand(from: number, to: number, visit: () => void): void;
   inspect(from: number, to: number, visit: (isStart: boolean) => void, isStart: boolean): void;
@@ -44,28 +47,30 @@ export interface Kernel {
  * An index entry is 0 or holds a state's number plus 1 in the bits of `mask`, and the rest of its hash above
  * them. A thread writes a state to the arena before it publishes the entry, with a compare-and-swap. Whole
  * states are always compared, so the hash only ever saves time.
+ *
+ * Whether a successor is new cannot be predicted, so the passes that weed out a batch have no branches: each
+ * writes every state, and moves on by one or by none.
  */
-export function createKernel(width: number, links: KernelLinks): Kernel {
+export function createKernel({ width, discoveries }: KernelSpec, links: KernelLinks): Kernel {
   const unrolled = width <= UNROLLED_WIDTH;
   const each = (line: (i: string) => string): string =>
     unrolled
       ? Array.from({ length: width }, (_, i) => line(String(i))).join(" ")
       : `for (let w = 0; w < ${width}; w++) { ${line("w")} }`;
   const copy = (to: string, from: string): string => each((i) => `${to}${i}] = ${from}${i}];`);
-  const ifSame = (a: string, b: string, then: string): string =>
-    `differs: { ${each((i) => `if (${a}${i}] !== ${b}${i}]) break differs;`)} ${then} }`;
   const hash = (words: string): string =>
     `let h = 0x2545f491; ${each((i) => `h = Math.imul(h ^ ${words}${i}], 0x9e3779b1); h ^= h >>> 15;`)}
-     h = Math.imul(h, 0x85ebca6b); h ^= h >>> 13; h = Math.imul(h, 0xc2b2ae35); h ^= h >>> 16;`;
+     h = Math.imul(h, 0x85ebca6b); h ^= h >>> 16;`;
+  const oneUnlessZero = (word: string): string => `((${word} | 0 - ${word} | 0) >>> 31)`;
+  const crediting = (statement: string): string => (discoveries === undefined ? "" : statement);
   const recentSlots = 2 ** Math.max(1, Math.floor(Math.log2(RECENT_WORDS / width)));
 
   const source = `"use strict";
     const { arena, index, current, next, counts, flush, claim } = links;
-    const batch = new Int32Array(${BATCH * width}), hashes = new Int32Array(${BLOCK});
-    const recent = new Int32Array(${recentSlots * width});
-    // Loads that only warm the cache end up here, so that they are not optimised away.
-    const sink = new Int32Array(1);
-    const self = { size: 0, cursor: 0, end: 0, expanding: false, listener: null };
+    const batch = words(${BATCH * width}), recent = words(${recentSlots * width});
+    const labels = words(${BATCH}), hashes = words(${BATCH}), entries = words(${BATCH}), open = words(${BATCH});
+    const batchSize = words(1), isStarting = words(1).fill(1);
+    const self = { cursor: 0, end: 0, listener: null };
 
     // An empty filter slot reads as the all-zero state, so that state's own slot starts as another one.
     {
@@ -76,66 +81,100 @@ export function createKernel(width: number, links: KernelLinks): Kernel {
       next[0] = 0;
     }
 
+    // Drops a step that changes nothing.
     function emit(label) {
       if (self.listener !== null) return self.listener(label);
       counts[label]++;
-      if (self.expanding) ${ifSame("next[", "current[", "return;")}
-      ${hash("next[")}
-      const r = (h & ${recentSlots - 1}) * ${width};
-      ${ifSame("next[", "recent[r + ", "return;")}
-      const size = self.size, b = size * ${width};
-      ${each((i) => `recent[r + ${i}] = batch[b + ${i}] = next[${i}];`)}
-      hashes[size] = h;
-      if ((self.size = size + 1) === ${BATCH}) flush();
+      const size = batchSize[0], b = size * ${width} | 0;
+      let d = isStarting[0];
+      ${each((i) => `d |= (batch[b + ${i}] = next[${i}]) ^ current[${i}];`)}
+      ${crediting("labels[size] = label;")}
+      if ((batchSize[0] = size + ${oneUnlessZero("d")} | 0) === ${BATCH}) flush();
     }
 
-    function insert(mask) {
-      const size = self.size;
-      self.size = 0;
-      let warm = 0;
-      for (let i = 0; i < size; i++) warm ^= index[hashes[i] & mask];
+    // Drops the states that this thread has seen lately.
+    function sift(size) {
+      let kept = 0;
       for (let i = 0; i < size; i++) {
-        const entry = index[hashes[i] & mask];
-        if (entry !== 0 && ((entry ^ hashes[i]) & ~mask) === 0) warm ^= arena[((entry & mask) - 1) * ${width}];
+        const b = i * ${width} | 0, k = kept * ${width} | 0;
+        ${hash("batch[b + ")}
+        const r = (h & ${recentSlots - 1}) * ${width};
+        let d = 0, x = 0;
+        ${each((i) => `x = batch[b + ${i}]; d |= x ^ recent[r + ${i}]; recent[r + ${i}] = batch[k + ${i}] = x;`)}
+        hashes[kept] = h;
+        ${crediting("labels[kept] = labels[i];")}
+        kept = kept + ${oneUnlessZero("d")} | 0;
       }
-      sink[0] = warm;
-      states: for (let i = 0; i < size; i++) {
-        const h = hashes[i], b = i * ${width};
-        for (let slot = h & mask; ; slot = (slot + 1) & mask) {
+      return kept;
+    }
+
+    // Lists in \`open\` those that are not stored in their first two slots.
+    function glance(size, mask) {
+      for (let i = 0; i < size; i++) entries[i] = index[hashes[i] & mask];
+      let kept = 0;
+      for (let i = 0; i < size; i++) {
+        const h = hashes[i], b = i * ${width} | 0, first = entries[i];
+        let d = (first ^ h) & ~mask;
+        const entry = first ^ (first ^ index[(h & mask) + 1 & mask]) & 0 - ${oneUnlessZero("d")};
+        const id = (entry & mask) - 1;
+        d = (entry ^ h) & ~mask | id >> 31;
+        const a = (id & ${oneUnlessZero("d")} - 1) * ${width};
+        ${each((i) => `d |= batch[b + ${i}] ^ arena[a + ${i}];`)}
+        open[kept] = i;
+        kept = kept + ${oneUnlessZero("d")} | 0;
+      }
+      return kept;
+    }
+
+    function insert(mask, isAlone) {
+      const size = glance(sift(batchSize[0]), mask);
+      batchSize[0] = 0;
+      states: for (let k = 0; k < size; k++) {
+        const i = open[k], h = hashes[i], b = i * ${width} | 0;
+        slots: for (let slot = h & mask; ; slot = (slot + 1) & mask) {
           let entry = index[slot];
           if (entry === 0) {
             if (self.cursor === self.end) self.end = (self.cursor = claim()) + ${BLOCK};
-            const id = self.cursor, a = id * ${width};
+            const id = self.cursor, a = id * ${width}, own = (h & ~mask) | (id + 1);
             ${copy("arena[a + ", "batch[b + ")}
-            entry = Atomics.compareExchange(index, slot, 0, (h & ~mask) | (id + 1));
-            if (entry === 0) { self.cursor = id + 1; continue states; }
+            if (isAlone) index[slot] = own;
+            else entry = Atomics.compareExchange(index, slot, 0, own);
+            if (entry === 0) {
+              self.cursor = id + 1;
+              ${crediting(`counts[${discoveries} + labels[i]]++;`)}
+              continue states;
+            }
           }
           if (((entry ^ h) & ~mask) !== 0) continue;
           const a = ((entry & mask) - 1) * ${width};
-          ${ifSame("batch[b + ", "arena[a + ", "continue states;")}
+          ${each((i) => `if (batch[b + ${i}] !== arena[a + ${i}]) continue slots;`)}
+          continue states;
         }
       }
     }
 
-    const rehashes = new Int32Array(${BLOCK});
-    function rehash(from, to, mask) {
-      for (let id = from; id < to; id++) {
-        const a = id * ${width};
-        ${hash("arena[a + ")}
-        rehashes[id - from] = h;
-      }
-      let warm = 0;
-      for (let i = 0; i < to - from; i++) warm ^= index[rehashes[i] & mask];
-      sink[0] = warm;
-      for (let id = from; id < to; id++) {
-        const h = rehashes[id - from], entry = (h & ~mask) | (id + 1);
-        let slot = h & mask;
-        while (index[slot] !== 0 || Atomics.compareExchange(index, slot, 0, entry) !== 0) slot = (slot + 1) & mask;
+    function rehash(from, to, mask, isAlone) {
+      for (; from < to; from += ${BATCH}) {
+        const size = Math.min(${BATCH}, to - from);
+        for (let i = 0; i < size; i++) {
+          const a = (from + i) * ${width};
+          ${hash("arena[a + ")}
+          hashes[i] = h;
+        }
+        // These loads only warm the cache.
+        for (let i = 0; i < size; i++) entries[i] = index[hashes[i] & mask];
+        for (let i = 0; i < size; i++) {
+          const h = hashes[i], entry = (h & ~mask) | (from + i + 1);
+          let slot = h & mask;
+          while (index[slot] !== 0 || (!isAlone && Atomics.compareExchange(index, slot, 0, entry) !== 0))
+            slot = (slot + 1) & mask;
+          if (isAlone) index[slot] = entry;
+        }
       }
     }
 
     function expand(from, to, visit) {
-      self.expanding = true;
+      isStarting[0] = 0;
       for (let id = from; id < to; id++) {
         const a = id * ${width};
         ${copy("current[", "arena[a + ")}
@@ -153,7 +192,7 @@ export function createKernel(width: number, links: KernelLinks): Kernel {
 
     return { emit, insert, rehash, expand, inspect, cursor: () => self.cursor, divert(to) { self.listener = to; } };
     // ${(kernels += 1)}`;
-  return new Function("links", source)(links) as Kernel;
+  return new Function("links", "words", source)(links, pinnedWords) as Kernel;
 }
 
 /** V8 shares the code of equal sources, and then stops treating their closures' arrays as constants. */

@@ -30,6 +30,8 @@ export interface Report {
   /** For `precede`, at most one, whose `check` is the step's label. */
   readonly hits: readonly Hit[];
   readonly counts: Float64Array;
+  /** Milliseconds spent on making and inspecting states. */
+  readonly busy: number;
   readonly halt?: { readonly reason: Halt["reason"]; readonly message: string };
 }
 
@@ -43,6 +45,7 @@ export class Lane {
   private readonly hits = new Map<number, Hit>();
   private fresh: Ranges = [];
   private onStep = false;
+  private busy = 0;
   private halt: Report["halt"];
 
   constructor(
@@ -56,7 +59,7 @@ export class Lane {
       counts: new Float64Array(new ArrayBuffer(8 * spec.counters)),
     };
     const watched = new Uint8Array(new ArrayBuffer(spec.checks));
-    this.store = new Store(memory, spec.width, arrays);
+    this.store = new Store(memory, spec, arrays);
     this.host = {
       ...arrays,
       watched,
@@ -67,6 +70,12 @@ export class Lane {
       charge: (bytes) => charge(memory, bytes),
     };
     this.system = factory(spec.data, this.host);
+  }
+
+  /** A copy of a stored state. */
+  stateAt(id: number): Int32Array {
+    this.store.kernel.inspect(id, id + 1, () => {}, false);
+    return this.host.current.slice();
   }
 
   start(watched: Uint8Array): Report {
@@ -93,6 +102,7 @@ export class Lane {
 
   /** Inspects new states while they are still in the cache, also those found just before a halt. */
   private produce(emitStates: () => void, isStart: boolean): void {
+    const began = performance.now();
     this.onStep = true;
     this.attempt(() => {
       emitStates();
@@ -104,6 +114,7 @@ export class Lane {
       appendRange(this.fresh, fresh[i], fresh[i + 1]);
       this.attempt(() => this.store.kernel.inspect(fresh[i], fresh[i + 1], this.system.inspect, isStart));
     }
+    this.busy += performance.now() - began;
   }
 
   private precede(from: number, to: number, target: Int32Array): void {
@@ -150,8 +161,10 @@ export class Lane {
       fresh: this.fresh,
       hits: [...this.hits.values()],
       counts: this.host.counts.slice(),
+      busy: this.busy,
       halt: this.halt,
     };
+    this.busy = 0;
     this.fresh = [];
     this.hits.clear();
     this.host.counts.fill(0);

@@ -21,6 +21,8 @@ export const enum Control {
   /** The most words that any search so far has touched, in KiB, since those stay resident. */
   ArenaTouched = 6,
   IndexTouched = 7,
+  /** Non-zero from before a job opens until its last helper has left. */
+  Shared = 8,
   NextChunk = 16,
   Blocks = 32,
   ChargedKiB = 33,

@@ -27,6 +27,8 @@ export class Search {
   /** The number of states at each depth so far. */
   readonly levels: number[] = [];
   readonly counts: Float64Array;
+  /** Milliseconds of work, summed over the threads. */
+  busy = 0;
   /** The checks to run in the next level. */
   readonly watched: Uint8Array;
   private readonly lane: Lane;
@@ -54,6 +56,22 @@ export class Search {
     return Math.max(0, Atomics.load(this.crew.memory.control, Control.Blocks) - 1) * BLOCK;
   }
 
+  get indexBytes(): number {
+    return 4 * 2 ** this.crew.memory.control[Control.IndexBits];
+  }
+
+  /** Up to `most` states, spread evenly over those stored. */
+  sample(most: number): Int32Array[] {
+    const stride = Math.ceil(countStates(this.ranges) / most);
+    const states: Int32Array[] = [];
+    for (let i = 0, skip = 0; i < this.ranges.length; i += 2) {
+      let id = this.ranges[i] + skip;
+      for (; id < this.ranges[i + 1]; id += stride) states.push(this.lane.stateAt(id));
+      skip = id - this.ranges[i + 1];
+    }
+    return states;
+  }
+
   /** Finds the next level: at first the start states. An empty level is not recorded. */
   advance(): Level {
     const { lane, watched } = this;
@@ -67,7 +85,8 @@ export class Search {
           );
     const start = this.ranges.length;
     let size = 0;
-    for (const { fresh, counts } of reports) {
+    for (const { fresh, counts, busy } of reports) {
+      this.busy += busy;
       size += countStates(fresh);
       for (const end of fresh) this.ranges.push(end);
       counts.forEach((count, i) => (this.counts[i] += count));

@@ -1,4 +1,4 @@
-import { createKernel, type Kernel } from "./kernel.js";
+import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
 import { BLOCK, Control, countDown, outOfMemory, type SharedMemory, touch, waitUntilZero } from "./memory.js";
 import { Halt, type Host } from "./system.js";
 
@@ -39,12 +39,12 @@ export class Store {
 
   constructor(
     private readonly memory: SharedMemory,
-    private readonly width: number,
+    private readonly spec: KernelSpec,
     arrays: Pick<Host, "current" | "next" | "counts">,
   ) {
     const arena = (this.arena = new Int32Array(memory.arena));
     const index = (this.index = new Int32Array(memory.index));
-    this.kernel = createKernel(width, {
+    this.kernel = createKernel(spec, {
       ...arrays,
       arena,
       index,
@@ -58,7 +58,7 @@ export class Store {
     const { control, stop } = this.memory;
     this.enter();
     try {
-      this.kernel.insert(2 ** control[Control.IndexBits] - 1);
+      this.kernel.insert((1 << control[Control.IndexBits]) - 1, control[Control.Shared] === 0);
     } finally {
       this.publish();
       countDown(control, Control.Inserters);
@@ -88,7 +88,7 @@ export class Store {
     const { control } = this.memory;
     this.publish();
     const block = Atomics.add(control, Control.Blocks, 1);
-    const words = (block + 1) * BLOCK * this.width;
+    const words = (block + 1) * BLOCK * this.spec.width;
     if (words > arena.length) throw this.full(arena);
     touch(this.memory, Control.ArenaTouched, words);
     this.block = block;
@@ -102,7 +102,7 @@ export class Store {
 
   private isCrowded(): boolean {
     const { control } = this.memory;
-    return Atomics.load(control, Control.Blocks) * BLOCK > MAX_LOAD * 2 ** control[Control.IndexBits];
+    return Atomics.load(control, Control.Blocks) * BLOCK > MAX_LOAD * (1 << control[Control.IndexBits]);
   }
 
   /** Returns as one of the `Inserters`, with an index that has room and is not growing. */
@@ -135,8 +135,8 @@ export class Store {
       waitUntilZero(control, Control.Inserters);
       if (!this.isCrowded()) return;
       const old = control[Control.IndexBits];
-      // While it is cheap, skip a size.
-      const bits = old + (2 ** (old + 2) <= Math.min(1 << 23, index.length / 16) ? 2 : 1);
+      // While memory is plentiful, skip every other size.
+      const bits = old + (old % 2 === 1 && 2 ** (old + 2) <= Math.min(1 << 25, index.length / 16) ? 2 : 1);
       if (2 ** bits > index.length) throw this.full(index);
       touch(this.memory, Control.IndexTouched, 2 ** bits);
       index.fill(0, 0, 2 ** bits);
@@ -153,9 +153,9 @@ export class Store {
 
   private rehash(): void {
     const { control, filled } = this.memory;
-    const mask = 2 ** control[Control.IndexBits] - 1;
+    const mask = (1 << control[Control.IndexBits]) - 1;
     for (let block; (block = Atomics.add(control, Control.NextRehashBlock, 1)) < control[Control.Blocks];) {
-      this.kernel.rehash(block * BLOCK, block * BLOCK + filled[block], mask);
+      this.kernel.rehash(block * BLOCK, block * BLOCK + filled[block], mask, control[Control.Shared] === 0);
     }
   }
 }

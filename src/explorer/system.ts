@@ -9,6 +9,8 @@ export interface SystemSpec {
   readonly width: number;
   /** The size of `Host.counts`. Step labels count from 0, and a system may use further ones as it likes. */
   readonly counters: number;
+  /** If given, the counter at this place plus a label counts the new states that steps with that label found. */
+  readonly discoveries?: number;
   /** The size of `Host.watched`. */
   readonly checks: number;
 }

@@ -18,9 +18,11 @@ export const NO_RELATION = -1;
  * and a set of them the id of those ids, so generated code can memoise on them as on any other word.
  */
 export class Backward {
-  private collected = new Set<number>();
+  /** The states gathered so far. */
+  private collected = new Int32Array(16);
+  private count = 0;
   private hasFailed = false;
-  private startStates: ReadonlySet<number> | undefined;
+  private startStates: number | undefined;
 
   constructor(
     private readonly heap: Heap,
@@ -29,7 +31,13 @@ export class Backward {
 
   collect(): void {
     const { to } = this.abstract;
-    this.collected.add(this.heap.intern(to, to.length));
+    if (this.count === this.collected.length) {
+      this.compact();
+      const roomier = new Int32Array(Math.max(16, 2 * this.count));
+      roomier.set(this.collected.subarray(0, this.count));
+      this.collected = roomier;
+    }
+    this.collected[this.count++] = this.heap.intern(to, to.length);
   }
 
   fail(): void {
@@ -40,16 +48,17 @@ export class Backward {
   relate(body: () => void): number {
     this.hasFailed = false;
     const states = this.gather(body);
-    return this.hasFailed ? NO_RELATION : this.intern(states);
+    return this.hasFailed ? NO_RELATION : states;
   }
 
   successors(state: number): number {
     this.load(state);
-    return this.intern(this.gather(this.abstract.steps));
+    return this.gather(this.abstract.steps);
   }
 
   load(state: number): void {
-    this.abstract.from.set(this.heap.members(state));
+    const { from } = this.abstract;
+    for (let i = 0; i < from.length; i++) from[i] = this.heap.words[state + 1 + i];
   }
 
   isInitialised(related: number): boolean {
@@ -58,27 +67,44 @@ export class Backward {
       this.startStates = this.gather(this.abstract.starts);
     }
     const starts = this.startStates;
-    return this.heap.members(related).every((state) => starts.has(state));
+    return this.heap.members(related).every((state) => this.has(starts, state));
   }
 
   isCorrect(before: number, after: number, successors: (state: number) => number): boolean {
-    const { heap } = this;
-    const sources = heap.members(before);
-    return heap
+    const sources = this.heap.members(before);
+    return this.heap
       .members(after)
       .every(
         (target) =>
-          sources.includes(target) || sources.some((source) => heap.has(successors(source), target)),
+          this.has(before, target) || sources.some((source) => this.has(successors(source), target)),
       );
   }
 
-  private gather(produce: () => void): Set<number> {
-    this.collected = new Set();
-    produce();
-    return this.collected;
+  private has(set: number, state: number): boolean {
+    const { words } = this.heap;
+    for (let low = set + 1, high = set + words[set]; low <= high;) {
+      const middle = (low + high) >>> 1;
+      if (words[middle] === state) return true;
+      if (words[middle] < state) low = middle + 1;
+      else high = middle - 1;
+    }
+    return false;
   }
 
-  private intern(states: ReadonlySet<number>): number {
-    return this.heap.intern(Int32Array.from(states).sort(), states.size);
+  private gather(produce: () => void): number {
+    this.count = 0;
+    produce();
+    this.compact();
+    return this.heap.intern(this.collected, this.count);
+  }
+
+  /** Sorts what has been collected, and drops repeats. */
+  private compact(): void {
+    const { collected, count } = this;
+    if (count < 2) return;
+    collected.subarray(0, count).sort();
+    this.count = 1;
+    for (let i = 1; i < count; i++)
+      if (collected[i] !== collected[i - 1]) collected[this.count++] = collected[i];
   }
 }

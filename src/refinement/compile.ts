@@ -58,7 +58,7 @@ export function compileBackward(
       if (related === ${NO_RELATION}) return ${Truth.Error};
       if (related === 0) return ${UNRELATED};
       let truth = ${Truth.False};
-      for (const state of rt.heap.members(related)) { ${simulation}.load(state); truth = Math.max(truth, ${holds}); }
+      for (let i = 1; i <= H[related]; i++) { ${simulation}.load(H[related + i]); truth = Math.max(truth, ${holds}); }
       return truth;
     }`);
     return `${name}()`;
@@ -106,7 +106,7 @@ function compileBody(
     firsts.set(variable, locations);
     locations += fieldIn(target, variable).count;
   }
-  const isSet = unit.fresh(`new Uint8Array(${locations})`);
+  const isSet = unit.fresh(`rt.words(${locations})`);
   return compileRule(
     unit,
     { params: [], body: refinement.body },
@@ -115,11 +115,11 @@ function compileBody(
       target,
       onError: `${simulation}.fail();`,
       finish: (run) => {
-        run.code.line(`${target.array}.fill(0); ${isSet}.fill(0);`);
+        run.code.line(`rt.clear(${target.array}); rt.clear(${isSet});`);
         commitUpdates(run, (variable, index) =>
           run.code.line(`${isSet}[${js.plus(index, firsts.get(variable) as number)}] = 1;`),
         );
-        run.fail(`${isSet}.includes(0)`);
+        run.fail(`rt.hasZero(${isSet})`);
         run.code.line(`${simulation}.collect();`);
       },
     },

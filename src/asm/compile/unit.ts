@@ -57,6 +57,8 @@ export class Unit {
   private readonly constants: string[] = [];
   private readonly made = new Map<string, unknown>();
   private readonly ids = new Map<object, number>();
+  private readonly misses: string[] = [];
+  private longestKey = 0;
   private names = 0;
 
   constructor(
@@ -150,13 +152,15 @@ export class Unit {
         let h = 0; ${mix}
         const i = (h >>> ${32 - bits}) * ${arity + 1};
         if (${args.map((arg, k) => `${table}[i + ${k}] === ${arg}`).join(" && ")}) return ${table}[i + ${arity}];
-        return ${name}miss(i, ${args.join(", ")});
+        ${args.map((arg, k) => `key[${k}] = ${arg};`).join(" ")}
+        return miss(${this.misses.push(`${name}miss`) - 1}, i) | 0;
       }
-      function ${name}miss(i, ${args.join(", ")}) {
-        const result = ${compute};
+      function ${name}miss(i) {
+        const ${args.map((arg, k) => `${arg} = key[${k}]`).join(", ")}, result = ${compute};
         ${args.map((arg, k) => `${table}[i + ${k}] = ${arg};`).join(" ")}
         return ${table}[i + ${arity}] = result;
       }`);
+      this.longestKey = Math.max(this.longestKey, arity);
       return name;
     });
   }
@@ -169,7 +173,10 @@ export class Unit {
 
   /** `result` is the expression that loading the program gives. */
   finish(result: string): Program {
-    const prelude = '"use strict"; const H = rt.heap.words; let failed = false, depth = 0;';
+    // All memos miss through one call. V8 then cannot inline the runtime into each rule, which takes it long.
+    const prelude = `"use strict"; const H = rt.heap.words; let failed = false, depth = 0;
+      const key = rt.words(${this.longestKey}), misses = [${this.misses.join(", ")}];
+      function miss(memo, i) { return misses[memo](i); }`;
     const source = [prelude, ...this.constants, ...this.definitions, `return ${result};`].join("\n");
     return { source, shapes: this.shapes.all, sorts: this.sorts };
   }

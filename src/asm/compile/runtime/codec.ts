@@ -103,6 +103,7 @@ export class Codec {
 
   /** The collection of these members, which it may reorder; -1 for a map with two values for one key. */
   collect(members: number[]): number {
+    if (members.length === 0) return 0;
     this.normalise(members);
     const keyOf = (entry: number): number => this.element.parts(entry)[0];
     const isAmbiguous =

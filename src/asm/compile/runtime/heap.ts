@@ -29,6 +29,10 @@ export function createHeapMemory(budget: number): HeapMemory {
   return { words: reserveWords(words), index: reserveWords(2 ** Math.floor(Math.log2(words))), control };
 }
 
+export function heapBytes({ control }: HeapMemory): number {
+  return 4 * (control[Control.Top] + control[Control.Mask]);
+}
+
 function hashOf(words: ArrayLike<number>, from: number, length: number): number {
   let h = length;
   for (let i = 0; i < length; i++) {

@@ -8,6 +8,7 @@ import type { Heap } from "./heap.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
 import { Oracle } from "./oracle.js";
+import { Stopwatch } from "./stopwatch.js";
 
 /** Compiled code, as plain data that any thread can load. */
 export interface Program {
@@ -16,6 +17,8 @@ export interface Program {
   readonly shapes: readonly Shape[];
   readonly sorts: readonly Sort[];
 }
+
+const ONLY_EMPTY = [0];
 
 let loads = 0;
 
@@ -46,6 +49,16 @@ export class Runtime {
     return words;
   }
 
+  // On a few words these are quicker than `fill` and `includes`, which leave optimised code.
+  clear(words: Int32Array): void {
+    for (let i = 0; i < words.length; i++) words[i] = 0;
+  }
+
+  hasZero(words: Int32Array): boolean {
+    for (let i = 0; i < words.length; i++) if (words[i] === 0) return true;
+    return false;
+  }
+
   operation(name: keyof typeof operations, shape: number): (a: number, b: number, c: number) => number {
     const [operation, codec] = [operations[name], this.codec(shape)];
     return (a, b, c) => operation(codec, a, b, c);
@@ -71,13 +84,17 @@ export class Runtime {
   }
 
   subsetsOf(shape: number, set: number): Iterable<number> {
-    return subsetsOf(this.codec(shape), set);
+    return set === 0 ? ONLY_EMPTY : subsetsOf(this.codec(shape), set);
   }
 
   popCount(mask: number): number {
     const pairs = mask - ((mask >> 1) & 0x55555555);
     const nibbles = (pairs & 0x33333333) + ((pairs >> 2) & 0x33333333);
     return Math.imul((nibbles + (nibbles >> 4)) & 0x0f0f0f0f, 0x01010101) >> 24;
+  }
+
+  stopwatch(): Stopwatch {
+    return new Stopwatch();
   }
 
   oracle(): Oracle {
