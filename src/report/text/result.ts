@@ -2,6 +2,7 @@ import type { MachineResult, PropertyResult, Result } from "../../check/result.j
 import { storyKey } from "../trace/story.js";
 import { counted } from "../words.js";
 import { type Line, paragraphs, render, styled } from "./line.js";
+import { statsLines } from "./stats.js";
 import { claimLines, machineLines, settingsOf, verdictLines } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 import { type Traced, traceLines } from "./trace.js";
@@ -37,6 +38,7 @@ export function renderResult(result: Result, terminal: Terminal, options: TextOp
     paragraphs([
       ...blocks((machine) => machine.properties.filter((property) => property.verdict === "violated")),
       ...blocks(witnesses),
+      ...checks.map((machine) => statsLines(machine, columns)),
       ...checks.map((machine) => machineLines(machine, result, columns)),
       verdictLines(result, verdict, columns, hints, options.seconds),
     ]),

@@ -1,0 +1,61 @@
+/** `--stats`: what makes a search large or slow. */
+import { bitsOf } from "../asm/compile/layout.js";
+import type { Machine, Property } from "../asm/core/model.js";
+import type { Search } from "../explorer/search.js";
+import type { Plan } from "./plan.js";
+import type { Stats } from "./result.js";
+
+/** The variables' values are counted in at most this many states, and this many words. */
+const SAMPLE_STATES = 100_000;
+const SAMPLE_WORDS = 4_000_000;
+
+export function statsOf(
+  { machine, properties }: { readonly machine: Machine; readonly properties: readonly Property[] },
+  { spec, layout, timers }: Plan,
+  search: Search,
+  collectionBytes: number,
+): Stats {
+  const { counts, busy } = search;
+  const states = search.levels.reduce((sum, size) => sum + size, 0);
+  const sample = search.sample(Math.min(SAMPLE_STATES, Math.ceil(SAMPLE_WORDS / layout.width)));
+  const times = properties.map((_, i) => Math.max(0, counts[timers + i]));
+  // The times are estimates, so they can add up to more than there was.
+  const total = Math.max(
+    busy,
+    times.reduce((sum, time) => sum + time, Number.MIN_VALUE),
+  );
+  const perState = (bytes: number): number => rounded(bytes / Math.max(1, states), 1);
+  return {
+    seconds: rounded(busy / 1000, 3),
+    rules: machine.rules.map(({ name }, i) => ({
+      name,
+      steps: counts[i],
+      newStates: counts[(spec.discoveries as number) + i],
+    })),
+    properties: properties.map(({ name }, i) => ({ name, share: rounded(times[i] / total, 3) })),
+    bytesPerState: {
+      packed: 4 * layout.width,
+      index: perState(search.indexBytes),
+      collections: perState(collectionBytes),
+    },
+    sampled: sample.length,
+    variables: [...layout.fields]
+      .filter(([, { bits }]) => bits > 0)
+      .map(([variable, { bits, count }]) => ({
+        name: variable.name,
+        bits: bits * count,
+        values: distinct(sample, bitsOf(layout, new Set([variable]))),
+      })),
+  };
+}
+
+function distinct(states: readonly Int32Array[], masks: readonly number[]): number {
+  const words = masks.flatMap((mask, word) => (mask === 0 ? [] : word));
+  const keyOf = (state: Int32Array): number | string =>
+    words.length === 1 ? state[words[0]] & masks[words[0]] : words.map((i) => state[i] & masks[i]).join();
+  return new Set(states.map(keyOf)).size;
+}
+
+function rounded(value: number, digits: number): number {
+  return Number(value.toFixed(digits));
+}
