@@ -1,4 +1,4 @@
-import type { HeapMemory } from "../asm/compile/runtime/heap.js";
+import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { State } from "../asm/core/value.js";
@@ -10,8 +10,10 @@ import { Search } from "../explorer/search.js";
 import type { Halt } from "../explorer/system.js";
 import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
+import { realPath } from "./real-path.js";
 import type { PropertyResult, Stop } from "./result.js";
-import { asLimit, createSystem } from "./system.js";
+import { statsOf } from "./stats.js";
+import { asLimit, createSystem, reduced } from "./system.js";
 import { askedStop, type Standing } from "./verdicts.js";
 import { replay } from "./replay/replay.js";
 import { watch, type WatchedTrace } from "./watch.js";
@@ -46,6 +48,7 @@ export class Exploration {
   private readonly results = new Map<Property | undefined, PropertyResult>();
   private running: { readonly plan: Plan; readonly search: Search } | undefined;
   private end: Standing["end"];
+  private stats: Standing["stats"];
 
   constructor(private readonly task: Task) {
     for (const property of task.properties) {
@@ -72,26 +75,33 @@ export class Exploration {
       neverFired: rules.filter((_, i) => counts[i] === 0).map((rule) => rule.name),
       properties: [...this.results.values()],
       end: this.end,
+      stats: this.stats,
     };
   }
 
   /** Throws a `ModelError` if the machine has no start state. */
   run({ crew, heap }: Engine, listener: Listener): void {
+    const heapBefore = heapBytes(heap);
     try {
       if (crew.memory.stop[0] !== 0) {
         this.end = askedStop(crew.memory.stop[0]);
         return;
       }
-      const plan = planSearch(this.task.interpreter, this.task.properties, heap, (bytes) =>
-        charge(crew.memory, bytes),
+      const plan = planSearch(
+        this.task.interpreter,
+        this.task.properties,
+        heap,
+        (bytes) => charge(crew.memory, bytes),
+        this.task.stats,
       );
-      const search: Search = new Search(crew, plan.spec, createSystem, () =>
+      const spec = this.task.symmetry ? reduced(plan.spec) : plan.spec;
+      const search: Search = new Search(crew, spec, createSystem, () =>
         listener.tick(search.levels.length, search.stored),
       );
       this.running = { plan, search };
       for (let depth = 0; this.end === undefined; depth++) {
         const { size, hits, halt } = search.advance();
-        if (halt?.reason !== "crash") for (const hit of hits) this.judge(plan, search, hit, depth);
+        if (halt?.reason !== "crash") for (const hit of hits) this.judge(plan, search, hit, depth, crew);
         if (halt !== undefined) throw halt;
         if (depth === 0 && size === 0 && hits.length === 0) throw this.noStartState();
         this.end = this.endAfter(depth, size);
@@ -101,6 +111,9 @@ export class Exploration {
       if (thrown instanceof ModelError) throw thrown;
       this.end = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
     }
+    if (!this.task.stats || this.running === undefined) return;
+    const task = { machine: this.task.interpreter.machine, properties: this.task.properties };
+    this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
   }
 
   private endAfter(depth: number, size: number): Standing["end"] {
@@ -114,7 +127,7 @@ export class Exploration {
   }
 
   /** Decides what a hit is about, once the interpreter has confirmed it. */
-  private judge(plan: Plan, search: Search, hit: Hit, depth: number): void {
+  private judge(plan: Plan, search: Search, hit: Hit, depth: number, crew: Crew): void {
     const finding = plan.findings[hit.check];
     const property = "property" in finding ? finding.property : undefined;
     const decided = finding.kind === "error" ? undefined : property;
@@ -132,7 +145,10 @@ export class Exploration {
 
     const { interpreter } = this.task;
     const stateDepth = hit.onStep ? depth - 1 : depth;
-    const packed = stateDepth < 0 ? { states: [], labels: [] } : search.pathTo(hit.state, stateDepth);
+    const stored = stateDepth < 0 ? { states: [], labels: [] } : search.pathTo(hit.state, stateDepth);
+    const packed = this.task.symmetry
+      ? realPath(plan, stored, (bytes) => charge(crew.memory, bytes))
+      : stored;
     const path = {
       states: packed.states.map((state) => plan.states.decode(state)),
       rules: packed.labels.map((label) => interpreter.machine.rules[label]),

@@ -1,5 +1,5 @@
 import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
-import { layOut } from "../asm/compile/layout.js";
+import { type Layout, layOut } from "../asm/compile/layout.js";
 import { compileStarts, compileSteps, type Outlet } from "../asm/compile/machine.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
@@ -21,6 +21,9 @@ export interface Plan {
   /** What each counter stands for, after those of the rules and the one of the start states. */
   readonly cuts: MachineResult["cuts"];
   readonly states: States;
+  readonly layout: Layout;
+  /** With statistics, the counters from here on hold each property's milliseconds. */
+  readonly timers: number;
 }
 
 export function planSearch(
@@ -28,9 +31,10 @@ export function planSearch(
   properties: readonly Property[],
   heap: HeapMemory,
   charge: (bytes: number) => void,
+  withStats = false,
 ): Plan {
   const { world, machine } = interpreter;
-  const planner = new Planner(createUnit(world), interpreter);
+  const planner = new Planner(createUnit(world), interpreter, withStats);
   const program = planner.compile(properties);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
@@ -45,14 +49,17 @@ export function planSearch(
     initials: coded.map(({ initial }) => initial),
   };
   const { findings, cuts } = planner;
+  const discoveries = machine.rules.length + 1 + cuts.length;
+  const timers = discoveries + machine.rules.length + 1;
   const spec = {
     module: new URL("./system.js", import.meta.url).href,
     data,
     width: layout.width,
-    counters: machine.rules.length + 1 + cuts.length,
+    counters: withStats ? timers + properties.length : discoveries,
+    ...(withStats && { discoveries }),
     checks: findings.length,
   };
-  return { spec, findings, cuts, states: coded[0].states };
+  return { spec, findings, cuts, states: coded[0].states, layout, timers };
 }
 
 class Planner {
@@ -67,6 +74,7 @@ class Planner {
   constructor(
     private readonly unit: Unit,
     private readonly interpreter: Interpreter,
+    private readonly withStats: boolean,
   ) {
     const { machine } = interpreter;
     const layout = layOut(unit.world, machine, unit.shapes);
@@ -82,12 +90,12 @@ class Planner {
       this.report({ kind: "error", at: "init" }),
       this.report({ kind: "error", at: "rule" }),
     ];
-    const checks = properties.map((property) => {
+    const checks = properties.map((property, i) => {
       const first = this.findings.length;
       const { onState, onStep } = this.compileProperty(property);
       // A property is evaluated for as long as the check that decides it, its first, is watched.
       const guarded = (code?: string): string =>
-        code ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${code} }` : "";
+        code ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${this.timed(code, i - properties.length)} }` : "";
       return { onState: guarded(onState), onStep: guarded(onStep) };
     });
     const emit = `${unit.constant("links.host.emit")}(label);`;
@@ -100,6 +108,13 @@ class Planner {
     });
     unit.add(`function inspect(isStart) { ${checks.map(({ onState }) => onState).join("\n")} }`);
     return unit.finish(`{ start: ${start}, expand: ${expand}, inspect }`);
+  }
+
+  /** `counter` counts from the end, since the number of cuts is not known yet. */
+  private timed(code: string, counter: number): string {
+    if (!this.withStats) return code;
+    const [watch, counts] = [this.unit.fresh("rt.stopwatch()"), this.unit.constant("links.host.counts")];
+    return `${watch}.start(); { ${code} } ${counts}[${counts}.length + ${counter}] += ${watch}.stop();`;
   }
 
   private readonly onCut: Outlet["onCut"] = (cause) => {

@@ -6,6 +6,8 @@ export interface Result {
   readonly params: Readonly<Record<string, JsonValue>>;
   /** The depth that was asked for, if any. */
   readonly maxDepth?: number;
+  /** Set under `--symmetry`: each machine's `states` and `levels` then count classes of states. */
+  readonly symmetry?: true;
   readonly checks: readonly MachineResult[];
   readonly warnings: readonly Problem[];
   readonly errors: readonly Problem[];
@@ -61,6 +63,24 @@ export interface MachineResult {
   readonly neverFired: readonly string[];
   /** In the model's order, then `WellDefined`. */
   readonly properties: readonly PropertyResult[];
+  /** With `--stats`. */
+  readonly stats?: Stats;
+}
+
+/** Only the steps and the bits are the same on every run. */
+export interface Stats {
+  /** The time of the search, summed over its threads. */
+  readonly seconds: number;
+  /** A state that several rules lead to is new for the one that gets there first. */
+  readonly rules: readonly { readonly name: string; readonly steps: number; readonly newStates: number }[];
+  /** Each property's estimated part of `seconds`, from 0 to 1. */
+  readonly properties: readonly { readonly name: string; readonly share: number }[];
+  /** `collections` is what this search added to the sets and sequences that states share. */
+  readonly bytesPerState: { readonly packed: number; readonly index: number; readonly collections: number };
+  /** In how many states the variables' values were counted. */
+  readonly sampled: number;
+  /** `values` counts the distinct contents of all a variable's locations together. */
+  readonly variables: readonly { readonly name: string; readonly bits: number; readonly values: number }[];
 }
 
 export interface Stop {

@@ -1,6 +1,8 @@
 import type { Model } from "../asm/core/model.js";
+import { ModelError } from "../asm/core/source.js";
 import { Interpreter } from "../asm/interpret/interpreter.js";
 import { instantiate } from "../asm/interpret/world.js";
+import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
 import { type Engine, Exploration } from "./explore.js";
 import { jsonOf } from "./json.js";
 import type { CheckOptions } from "./options.js";
@@ -35,7 +37,10 @@ export function runCheck(model: Model, options: RunOptions, engine: Engine, list
     const interpreter = new Interpreter(world, machine);
     // A mistake in a later machine should not wait for the earlier searches.
     interpreter.initial();
-    return new Exploration({ ...options, interpreter, properties });
+    const symmetry = options.symmetry === true && permutedTypes(world, machine).size > 0;
+    const refusals = symmetry ? orderDependences(world, machine, properties) : [];
+    if (refusals.length > 0) throw new ModelError(refusals);
+    return new Exploration({ ...options, symmetry, interpreter, properties });
   });
   const params = Object.fromEntries(
     world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
@@ -44,6 +49,7 @@ export function runCheck(model: Model, options: RunOptions, engine: Engine, list
   const draft = (): Draft => ({
     params,
     maxDepth: options.depth,
+    ...(options.symmetry && { symmetry: true }),
     warnings,
     machines: explorations.map(({ standing }) => standing),
   });

@@ -3,8 +3,10 @@ import type { Field } from "../asm/compile/layout.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Program, Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
+import { Canonicaliser } from "../asm/compile/runtime/symmetry/canonical.js";
+import { emitRepresentatives } from "../asm/compile/runtime/symmetry/emit.js";
 import { LimitError } from "../asm/core/source.js";
-import { Halt, type SystemFactory, type TransitionSystem } from "../explorer/system.js";
+import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "../explorer/system.js";
 import { Backward } from "../refinement/backward.js";
 
 export interface SystemData {
@@ -13,16 +15,21 @@ export interface SystemData {
   readonly fields: readonly Field[];
   /** The state before `init`: of the machine, then of each abstract one. */
   readonly initials: readonly Int32Array[];
+  /** Whether to emit each state's representative in its place. */
+  readonly symmetry?: boolean;
 }
 
 export const createSystem: SystemFactory = (data, host) => {
-  const { program, heap, fields, initials } = data as SystemData;
+  const { program, heap, fields, initials, symmetry } = data as SystemData;
   const runtime = new Runtime(program, new Heap(heap, host.charge));
-  const code = runtime.load({ host, initials, Backward }) as Pick<
+  const states = new States(host.current.length, fields, runtime.codec);
+  const emit = symmetry
+    ? emitRepresentatives(host, new Canonicaliser(fields, states, runtime.codec))
+    : host.emit;
+  const code = runtime.load({ host: { ...host, emit }, initials, Backward }) as Pick<
     TransitionSystem,
     "start" | "expand" | "inspect"
   >;
-  const states = new States(host.current.length, fields, runtime.codec);
   return {
     start() {
       host.current.set(initials[0]);
@@ -34,6 +41,11 @@ export const createSystem: SystemFactory = (data, host) => {
     explain: asLimit,
   };
 };
+
+/** The same system, with one state for each class under the permutations of its symmetric types. */
+export function reduced(spec: SystemSpec): SystemSpec {
+  return { ...spec, data: { ...(spec.data as SystemData), symmetry: true } };
+}
 
 /** The halt that a thrown value amounts to, if it is one of the checker's limits. */
 export function asLimit(thrown: unknown): Halt | undefined {

@@ -3,14 +3,14 @@ import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } fr
 /** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
 export interface Standing extends Pick<
   MachineResult,
-  "name" | "levels" | "cuts" | "neverFired" | "properties"
+  "name" | "levels" | "cuts" | "neverFired" | "properties" | "stats"
 > {
   /** How it ended, once it has. */
   readonly end?: Stop | "complete";
 }
 
 /** A check so far. It is all that is left if the threads have to be killed. */
-export interface Draft extends Pick<Result, "params" | "maxDepth" | "warnings"> {
+export interface Draft extends Pick<Result, "params" | "maxDepth" | "symmetry" | "warnings"> {
   readonly machines: readonly Standing[];
 }
 
@@ -27,7 +27,7 @@ export function askedStop(word: StopWord): Stop {
 }
 
 /** `stop` says why the machines that have not ended never will. */
-export function conclude({ machines, params, maxDepth, warnings }: Draft, stop?: Stop): Result {
+export function conclude({ machines, params, maxDepth, symmetry, warnings }: Draft, stop?: Stop): Result {
   const checks = machines.map((machine) => concludeMachine(machine, machine.end ?? (stop as Stop)));
   const isEarly = checks.length === 0 && stop !== undefined;
   return {
@@ -35,6 +35,7 @@ export function conclude({ machines, params, maxDepth, warnings }: Draft, stop?:
     verdict: isEarly ? "inconclusive" : worst(checks),
     params,
     ...(maxDepth !== undefined && { maxDepth }),
+    ...(symmetry && { symmetry }),
     checks,
     warnings: isEarly ? [callProblem("not-started", `${stop.message} before a search began`)] : warnings,
     errors: [],
@@ -50,7 +51,7 @@ export function callProblem(code: string, message: string): Problem {
 }
 
 function concludeMachine(
-  { name, levels, cuts, neverFired, properties }: Standing,
+  { name, levels, cuts, neverFired, properties, stats }: Standing,
   end: Stop | "complete",
 ): MachineResult {
   const closed = properties.map((property) => close(property, end));
@@ -65,6 +66,7 @@ function concludeMachine(
     cuts,
     neverFired: end === "complete" || end.reason === "depth" ? neverFired : [],
     properties: closed,
+    ...(stats && { stats }),
   };
 }
 

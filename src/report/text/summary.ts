@@ -64,8 +64,11 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   return [...wrap(heading, width, 4), ...indented(body, 2)];
 }
 
-function extentOf({ states, complete, depth, stopped }: MachineResult, { maxDepth }: Result): string {
-  const size = counted(states, "state");
+function extentOf(
+  { states, complete, depth, stopped }: MachineResult,
+  { maxDepth, symmetry }: Result,
+): string {
+  const size = symmetry ? counted(states, "class of states", "classes of states") : counted(states, "state");
   if (complete) return `${size}, complete at depth ${depth}`;
   if (stopped?.reason === "depth") return `${size}, up to depth ${maxDepth ?? depth}`;
   return states === 0 ? "not searched" : `${size}, stopped at depth ${depth}`;

@@ -1,0 +1,68 @@
+/** The elements in a row, divided into cells of those that nothing has told apart yet. */
+export class Partition {
+  readonly order: Int32Array;
+  /** For each element, the position at which its cell starts. */
+  readonly colours: Int32Array;
+
+  constructor(size: number) {
+    this.order = new Int32Array(size);
+    this.colours = new Int32Array(size);
+  }
+
+  /** One cell for each type, from the first element of each element's type. */
+  reset(firsts: Int32Array): void {
+    for (let i = 0; i < firsts.length; i++) {
+      this.order[i] = i;
+      this.colours[i] = firsts[i];
+    }
+  }
+
+  /** Sorts each cell by signature, and splits it where they differ. Says whether any cell was split. */
+  split(signatures: Int32Array): boolean {
+    const { order, colours } = this;
+    // A successor of a representative is nearly in order, which suits an insertion sort.
+    for (let i = 1; i < order.length; i++) {
+      const element = order[i];
+      let k = i;
+      for (; k > colours[element] && signatures[order[k - 1]] > signatures[element]; k--)
+        order[k] = order[k - 1];
+      order[k] = element;
+    }
+    let isFiner = false;
+    for (let i = 1, start = 0; i < order.length; i++) {
+      const element = order[i];
+      if (colours[element] === i) start = i;
+      else if (signatures[element] !== signatures[order[i - 1]]) {
+        start = i;
+        isFiner = true;
+      }
+      colours[element] = start;
+    }
+    return isFiner;
+  }
+
+  get isDiscrete(): boolean {
+    const { order, colours } = this;
+    for (let i = 1; i < order.length; i++) if (colours[order[i]] !== i) return false;
+    return true;
+  }
+
+  cellAt(start: number): Int32Array {
+    const { order, colours } = this;
+    let end = start;
+    while (end < order.length && colours[order[end]] === start) end++;
+    return order.subarray(start, end);
+  }
+
+  /** A copy in which the element has a cell of its own, before the rest of its old one. */
+  singlingOut(element: number): Partition {
+    const copy = new Partition(this.order.length);
+    const start = this.colours[element];
+    copy.order.set(this.order);
+    copy.colours.set(this.colours);
+    for (const other of this.cellAt(start)) if (other !== element) copy.colours[other]++;
+    copy.order[this.order.indexOf(element)] = this.order[start];
+    copy.order[start] = element;
+    return copy;
+  }
+}

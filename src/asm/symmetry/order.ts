@@ -1,0 +1,243 @@
+/** Finds what would make a reduction by symmetry unsound: a model cannot name a symmetric value, but loops take them in order. */
+import type { Expr, Local, Pattern } from "../core/expr.js";
+import type { Channel, Def, Machine, Property, Variable } from "../core/model.js";
+import { assertNever, type Diagnostic, type Span } from "../core/source.js";
+import type { Block, Stmt } from "../core/stmt.js";
+import { boundBy } from "../core/walk.js";
+import type { World } from "../interpret/world.js";
+import { Estimator } from "./estimator.js";
+import { Refusals, symmetricIn } from "./refusals.js";
+
+type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
+
+/** The value of a local lies unchanged at this path in another value. */
+interface Copy {
+  readonly local: Local;
+  readonly path: string;
+}
+
+/** A `send` or `receive` on a queue, with the copies in its channel's arguments. */
+interface QueueUse {
+  readonly stmt: Of<"send" | "receive">;
+  readonly copies: readonly Copy[];
+}
+
+/** The ids of the symmetric types that occur in the machine's state, and so are permuted. */
+export function permutedTypes(world: World, { variables }: Machine): Set<number> {
+  const typed = variables.flatMap((variable) => [variable, ...variable.params]);
+  return new Set(typed.flatMap(({ type }) => symmetricIn(world.sort(type)).map(({ id }) => id)));
+}
+
+/** The places at which the machine, or one of these properties, may tell two permutations of a state apart. */
+export function orderDependences(
+  world: World,
+  machine: Machine,
+  properties: readonly Property[],
+): Diagnostic[] {
+  const permuted = permutedTypes(world, machine);
+  for (const signed = new Set<Def>(); ;) {
+    const known = signed.size;
+    const refusals = new Refusals(world, permuted);
+    const survey = new Survey(new Estimator(world, refusals, signed), refusals);
+    survey.machine(machine);
+    for (const property of properties) survey.property(property);
+    if (signed.size === known) return refusals.all;
+  }
+}
+
+/**
+ * The rounds of a `forall` read one state and their updates merge in any order. That leaves two ways for their order
+ * to show: in a queue, and in whether a run is first removed or first meets an error.
+ */
+class Survey {
+  /** Each statement met so far that may remove a run. */
+  private readonly rejections: Span[] = [];
+  private readonly queueUses: QueueUse[] = [];
+  private readonly copies = new Map<Local, readonly Copy[]>();
+  private seqDepth = 0;
+
+  constructor(
+    private readonly estimator: Estimator,
+    private readonly refusals: Refusals,
+  ) {}
+
+  machine({ variables, knows, init, rules, bounds }: Machine): void {
+    const { estimator } = this;
+    const declare = (params: readonly Local[]): void =>
+      params.forEach((param) => estimator.bind(param, estimator.stored(param)));
+    for (const { params, initial } of variables) {
+      declare(params);
+      estimator.of(initial);
+    }
+    for (const expr of [...knows, ...bounds.map(({ condition }) => condition)]) estimator.of(expr);
+    for (const { params, body } of init ? [init, ...rules] : rules) {
+      declare(params);
+      this.block(body);
+    }
+  }
+
+  property(property: Property): void {
+    if (property.kind !== "refinement") return void this.estimator.of(property.condition);
+    this.machine(property.abstract);
+    this.block(property.body);
+    if (property.finally) this.estimator.of(property.finally);
+  }
+
+  private block(block: Block): void {
+    for (const stmt of block) this.statement(stmt);
+  }
+
+  private statement(stmt: Stmt): void {
+    const { estimator } = this;
+    switch (stmt.kind) {
+      case "let":
+        return this.bind([stmt.local], [stmt.value]);
+      case "require":
+      case "assert":
+        estimator.of(stmt.condition);
+        return void (stmt.kind === "require" ? this.rejections : estimator.failures).push(stmt.span);
+      case "choose": {
+        const member = estimator.memberOf(estimator.of(stmt.domain));
+        estimator.match(stmt.pattern, member);
+        const isSure = stmt.domain.kind === "domain" && stmt.pattern.kind === "bind" && member.size > 0;
+        return void (isSure || this.rejections.push(stmt.span));
+      }
+      case "if":
+        estimator.of(stmt.condition);
+        return this.block([...stmt.then, ...stmt.else]);
+      case "match": {
+        const subject = estimator.of(stmt.subject);
+        return stmt.arms.forEach(({ pattern, body }) => {
+          estimator.match(pattern, subject);
+          this.block(body);
+        });
+      }
+      case "forall":
+        return this.rounds(stmt, 0);
+      case "seq":
+        this.seqDepth++;
+        this.block(stmt.stages.flat());
+        return void (--this.seqDepth === 0 && estimator.narrow());
+      case "call":
+        this.bind(stmt.proc.params, stmt.args);
+        return this.block(stmt.proc.body);
+      case "update":
+        return this.update(stmt);
+      case "send":
+      case "receive":
+        return this.transfer(stmt);
+      default:
+        return assertNever(stmt);
+    }
+  }
+
+  private bind(locals: readonly Local[], values: readonly Expr[]): void {
+    locals.forEach((local, i) => {
+      this.estimator.bind(local, this.estimator.of(values[i]));
+      this.copies.set(local, this.copiesIn(values[i]));
+    });
+  }
+
+  private update({ variable, args, path, op, value, span }: Of<"update">): void {
+    const { estimator } = this;
+    estimator.locate(variable, args, span);
+    for (const step of path) {
+      if (step.kind === "index" || step.kind === "key")
+        estimator.of(step.kind === "key" ? step.key : step.index);
+      if (step.kind === "index" || step.kind === "unwrap") estimator.failures.push(span);
+    }
+    const shape = estimator.of(value);
+    if (this.seqDepth > 0)
+      estimator.widen(variable, op === "set" && path.length === 0 ? shape : estimator.general(variable));
+  }
+
+  private transfer(stmt: Of<"send" | "receive">): void {
+    const { estimator } = this;
+    const { kind, message } = stmt.channel.channel as Channel;
+    estimator.locate(stmt.channel, stmt.args, stmt.span);
+    if (kind === "queue") this.queueUses.push({ stmt, copies: this.copiesAmong(stmt.args, "") });
+    if (stmt.kind === "receive") {
+      const { offered, pattern, span } = stmt;
+      estimator.match(
+        pattern,
+        offered ? estimator.memberOf(estimator.of(offered)) : estimator.stored({ type: message }),
+      );
+      this.rejections.push(span);
+      return;
+    }
+    const sent = estimator.of(stmt.message);
+    if (stmt.wire === undefined) return;
+    estimator.bind(stmt.wire.local, sent);
+    estimator.of(stmt.wire.term);
+  }
+
+  /** Surveys a `forall` from one of its clauses on. */
+  private rounds(stmt: Of<"forall">, index: number): void {
+    const { estimator, refusals } = this;
+    const clause = stmt.clauses.at(index);
+    if (clause === undefined) return this.block(stmt.body);
+    const type = refusals.orderedBy(clause);
+    if (clause.kind !== "for" || type === undefined) {
+      estimator.clause(clause);
+      return this.rounds(stmt, index + 1);
+    }
+    const member = estimator.memberOf(estimator.of(clause.domain));
+    const [failures, rejections, uses] = [estimator.failures, this.rejections, this.queueUses].map(
+      ({ length }) => length,
+    );
+    estimator.match(clause.pattern, member);
+    this.rounds(stmt, index + 1);
+
+    const shared = sharedQueue(this.queueUses.slice(uses), clause.pattern);
+    if (shared !== undefined) {
+      refusals.add(stmt.span, "what this 'forall' does", type, {
+        note: {
+          message: `several rounds may use one queue of '${shared.channel.name}' here`,
+          span: shared.span,
+        },
+        help: "give each round a queue of its own, with the loop's variable as an argument, or use a Bag",
+      });
+    }
+    const [failure, rejection] = [estimator.failures.at(failures), this.rejections.at(rejections)];
+    if (failure !== undefined && rejection !== undefined) {
+      refusals.add(stmt.span, "whether this 'forall' meets an error", type, {
+        note: {
+          message: "one round may meet an error here, unless an earlier one has removed the step",
+          span: failure,
+        },
+        help: "keep 'require', 'choose' and 'receive' apart from what can fail, as with 'require all(...)' before the loop",
+      });
+    }
+  }
+
+  private copiesIn(expr: Expr): readonly Copy[] {
+    if (expr.kind === "local") return this.copies.get(expr.local) ?? [{ local: expr.local, path: "" }];
+    return expr.kind === "construct" ? this.copiesAmong(expr.fields, `${expr.tag}:`) : [];
+  }
+
+  private copiesAmong(parts: readonly Expr[], prefix: string): Copy[] {
+    return parts.flatMap((part, i) =>
+      this.copiesIn(part).map(({ local, path }) => ({ local, path: `${prefix}${i}/${path}` })),
+    );
+  }
+}
+
+/** A statement by which two rounds may both send on, or both receive from, one queue. */
+function sharedQueue(uses: readonly QueueUse[], pattern: Pattern): QueueUse["stmt"] | undefined {
+  const isApart = (channel: Variable, kind: Stmt["kind"]): boolean => {
+    const [first, ...others] = uses.filter(({ stmt }) => stmt.channel === channel && stmt.kind === kind);
+    const isInAll = ({ local, path }: Copy): boolean =>
+      others.every(({ copies }) => copies.some((copy) => copy.local === local && copy.path === path));
+    return boundBy(pattern).every((local) =>
+      first.copies.some((copy) => copy.local === local && isInAll(copy)),
+    );
+  };
+  return uses.find(({ stmt }) => !bindsAll(pattern) || !isApart(stmt.channel, stmt.kind))?.stmt;
+}
+
+/** Whether different values that match always bind the names differently. */
+function bindsAll(pattern: Pattern): boolean {
+  if (pattern.kind === "construct") return pattern.fields.every(bindsAll);
+  if (pattern.kind === "sequence") return pattern.items.every(bindsAll);
+  return pattern.kind === "bind" || pattern.kind === "equal";
+}

@@ -1,0 +1,42 @@
+import type { Clause } from "../core/expr.js";
+import type { Diagnostic, Span } from "../core/source.js";
+import type { Sort } from "../core/types.js";
+import type { World } from "../interpret/world.js";
+
+/** The symmetric types in a sort that have something to permute. */
+export function symmetricIn(sort: Sort): (Sort & { kind: "symmetric" })[] {
+  if (sort.kind === "symmetric") return sort.size > 1 ? [sort] : [];
+  if (sort.kind !== "data") return "element" in sort ? symmetricIn(sort.element) : [];
+  return sort.variants.flatMap(({ fields }) => fields.flatMap(({ type }) => symmetricIn(type)));
+}
+
+/** Collects the places at which the order of some symmetric types' values would show. */
+export class Refusals {
+  private readonly bySpan = new Map<Span, Diagnostic>();
+
+  /** `permuted` holds the ids of the types. */
+  constructor(
+    private readonly world: World,
+    private readonly permuted: ReadonlySet<number>,
+  ) {}
+
+  get all(): Diagnostic[] {
+    return [...this.bySpan.values()];
+  }
+
+  /** The name of a permuted type in the sort, if there is one. */
+  permutedIn(sort: Sort): string | undefined {
+    return symmetricIn(sort).find(({ id }) => this.permuted.has(id))?.name;
+  }
+
+  /** The name of a permuted type that decides the order in which the clause takes its members, if there is one. */
+  orderedBy(clause: Clause): string | undefined {
+    if (clause.kind !== "for" || clause.domain.type.kind === "seq") return undefined;
+    return this.permutedIn(this.world.sort(clause.domain.type));
+  }
+
+  add(span: Span, what: string, type: string, details: Pick<Diagnostic, "help" | "note">): void {
+    const message = `--symmetry cannot be used: ${what} depends on the order of the values of '${type}'`;
+    if (!this.bySpan.has(span)) this.bySpan.set(span, { code: "not-symmetric", message, span, ...details });
+  }
+}
