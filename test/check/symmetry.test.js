@@ -68,6 +68,14 @@ describe("the number of classes", () => {
     expect(classes(`type Column = symmetric 4\n${machine(3, members)}`)).toBe(87);
   });
 
+  test("of relations between a set of nodes and a node, whose locations have several owners", () => {
+    const members = (type, update) => `var of(Set<Node>): Set<${type}> = {}
+      rule add(s: Set<Node>, p: Node) { of(s) += {${update}} }`;
+    // Burnside: 2^8 states, of which the swap fixes 2^4.
+    expect(classes(machine(2, members("Node", "p")))).toBe(136);
+    expect(classes(machine(2, members("(Node, Int)", "(p, 7)")))).toBe(136);
+  });
+
   test("is the number of states where nothing is symmetric", () => {
     expect(classes("machine M { var n: 0..5 = 0; rule up() { require n < 5; n += 1 } }")).toBe(6);
   });

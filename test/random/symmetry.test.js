@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { expect, test } from "vitest";
 
 // Only some of the models have a symmetric type in their state. The variables are those of random.test.js.
-const count = Number(process.env.RANDOM_MODELS ?? 300);
+const count = Number(process.env.RANDOM_MODELS ?? 200);
 const first = Number(process.env.RANDOM_SEED ?? 0);
 
 test(

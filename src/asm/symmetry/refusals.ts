@@ -36,7 +36,7 @@ export class Refusals {
   }
 
   add(span: Span, what: string, type: string, details: Pick<Diagnostic, "help" | "note">): void {
-    const message = `--symmetry cannot be used: ${what} depends on the order of the values of '${type}'`;
+    const message = `--symmetry cannot be used: ${what} may depend on the order of the values of '${type}'`;
     if (!this.bySpan.has(span)) this.bySpan.set(span, { code: "not-symmetric", message, span, ...details });
   }
 }

@@ -5,6 +5,7 @@ import type { States } from "../states.js";
 import type { Elements } from "./elements.js";
 import { mix, Outlines } from "./outlines.js";
 import { type Rename, Renamer } from "./renamer.js";
+import { unrolled } from "./unrolled.js";
 
 /** A location that a permutation can move, or whose value it can change. */
 interface Place {
@@ -26,6 +27,8 @@ interface Place {
   readonly index: number;
 }
 
+type Signer = (state: Int32Array, signatures: Int32Array) => void;
+
 /** Kinds of place: those whose bits say all, the rest, and of those the sets, bags and maps in the heap. */
 export const enum Tier {
   Plain,
@@ -45,8 +48,9 @@ export class Locations {
   /** The places whose value can hold an element; and for each element, the other places that it owns. */
   private readonly holders: Place[] = [];
   private readonly owned: Place[][];
-  /** For `Tier.Plain`, fives of a place's word, shift and mask, a hash of an owner's role, and that owner. */
-  private readonly plain: Int32Array;
+  private readonly signPlain: Signer;
+  private readonly signWholes: Signer;
+  private readonly move: (state: Int32Array, targets: Int32Array, result: Int32Array) => void;
   private readonly wholes: Place[] = [];
   private readonly lists: Place[] = [];
   /** By the renamer's code. */
@@ -94,13 +98,9 @@ export class Locations {
         });
       }
     });
-    this.plain = Int32Array.from(
-      this.places.flatMap(({ isPlain, word, shift, mask, hash, owners }) =>
-        owners.flatMap((owner, i) =>
-          isPlain && i % 2 === 0 ? [word, shift, mask, mix(hash, owners[i + 1]), owner] : [],
-        ),
-      ),
-    );
+    this.signPlain = this.plainSigner(elements.count);
+    this.signWholes = this.wholeSigner(elements.count);
+    this.move = this.mover();
     this.reset();
   }
 
@@ -109,31 +109,9 @@ export class Locations {
    * looks at other places, and costs more than the one before.
    */
   sign(state: Int32Array, tier: Tier, signatures: Int32Array): void {
-    for (let i = 0; i < signatures.length; i++) signatures[i] = 0;
-    if (tier === Tier.Plain) {
-      const { plain } = this;
-      for (let i = 0; i < plain.length; i += 5) {
-        const hash = Math.imul(((state[plain[i]] >> plain[i + 1]) & plain[i + 2]) ^ plain[i + 3], 0x9e3779b1);
-        signatures[plain[i + 4]] += Math.imul(hash, hash >>> 15);
-      }
-      return;
-    }
-    const places = tier === Tier.Whole ? this.wholes : this.lists;
-    for (let p = 0; p < places.length; p++) {
-      const place = places[p];
-      const { owners, hash, codec } = place;
-      const value = (state[place.word] >> place.shift) & place.mask;
-      let content = 0;
-      if (tier === Tier.Whole) {
-        content = this.signValue(place, codec, value, signatures);
-      } else {
-        // There are far fewer members than collections, so their outlines stay in the cache.
-        const { words } = codec.heap;
-        for (let i = value + words[value]; i > value; i--)
-          content = (content + this.signValue(place, codec.element, words[i], signatures)) | 0;
-      }
-      for (let i = 0; i < owners.length; i += 2) signatures[owners[i]] += mix(hash ^ owners[i + 1], content);
-    }
+    if (tier === Tier.Plain) this.signPlain(state, signatures);
+    else if (tier === Tier.Whole) this.signWholes(state, signatures);
+    else this.signLists(state, signatures);
   }
 
   /** As `sign`, but also by the colours of the elements that it occurs with. */
@@ -159,14 +137,10 @@ export class Locations {
 
   /** Renames each element `order[i]` to `i`. */
   permute(state: Int32Array, order: Int32Array, result: Int32Array): void {
-    const { fixed, places } = this;
     const { image } = this.renamer;
     for (let i = 0; i < order.length; i++) image[order[i]] = i;
     this.renamer.changed();
-    for (let i = 0; i < fixed.length; i++) result[i] = state[i] & fixed[i];
-    const targets = this.targets();
-    for (let p = 0; p < places.length; p++)
-      result[targets[p] >> 5] |= renamed(state, places[p]) << (targets[p] & 31);
+    this.move(state, this.targets(), result);
     this.reset();
   }
 
@@ -183,16 +157,63 @@ export class Locations {
     return isSame;
   }
 
-  /** Signs the elements in a value at this place, and gives the value's hash. */
-  private signValue({ owners, hash }: Place, codec: Codec, value: number, signatures: Int32Array): number {
-    const outline = this.outlines.of(codec, codec.shape.id, value);
-    const { pool } = this.outlines;
-    const context = hash ^ pool[outline];
-    // Of several owners, which one comes first may depend on their names.
-    const owner = owners.length === 2 ? owners[0] : -1;
-    for (let i = outline + 2, end = i + 2 * pool[outline + 1]; i < end; i += 2)
-      signatures[pool[i]] += mix(pool[i] === owner ? ~context : context, pool[i + 1]);
-    return pool[outline];
+  private plainSigner(count: number): Signer {
+    const statements = this.places.flatMap((place) =>
+      pairsOf(place.isPlain ? place.owners : []).map(
+        ([owner, role]) => `{ const h = Math.imul(${bitsOf(place)} ^ ${mix(place.hash, role)}, 0x9e3779b1);
+          signatures[${owner}] += Math.imul(h, h >>> 15); }`,
+      ),
+    );
+    return unrolled("state, signatures", [...cleared(count), ...statements], {});
+  }
+
+  private wholeSigner(count: number): Signer {
+    const { outlines, wholes } = this;
+    const statements = wholes.map((place, p) => {
+      const { hash, shape, owners } = place;
+      const signOwners = pairsOf(owners).map(
+        ([owner, role]) => `signatures[${owner}] += mix(${hash ^ role}, content);`,
+      );
+      return `{ const at = outlines.of(codecs[${p}], ${shape}, ${bitsOf(place)});
+        const content = signOutline(outlines.pool, at, ${hash}, ${soleOwner(place)}, signatures); ${signOwners.join(" ")} }`;
+    });
+    const codecs = wholes.map(({ codec }) => codec);
+    return unrolled("state, signatures", [...cleared(count), ...statements], {
+      outlines,
+      codecs,
+      signOutline,
+      mix,
+    });
+  }
+
+  /** There are far fewer members than collections, so the members' outlines stay in the cache. */
+  private signLists(state: Int32Array, signatures: Int32Array): void {
+    const { outlines } = this;
+    for (let i = 0; i < signatures.length; i++) signatures[i] = 0;
+    for (const place of this.lists) {
+      const { owners, hash } = place;
+      const { element, heap } = place.codec;
+      const list = (state[place.word] >> place.shift) & place.mask;
+      let content = 0;
+      for (let i = list + heap.words[list]; i > list; i--) {
+        const at = outlines.of(element, element.shape.id, heap.words[i]);
+        content = (content + signOutline(outlines.pool, at, hash, soleOwner(place), signatures)) | 0;
+      }
+      for (let i = 0; i < owners.length; i += 2) signatures[owners[i]] += mix(hash ^ owners[i + 1], content);
+    }
+  }
+
+  private mover(): Locations["move"] {
+    const { fixed, places } = this;
+    const renames = places.flatMap(({ shape, rename }) => (rename ? [[`rename${shape}`, rename]] : []));
+    const statements = [
+      ...Array.from(fixed, (bits, i) => `result[${i}] = state[${i}] & ${bits};`),
+      ...places.map((place, p) => {
+        const bits = place.rename ? `rename${place.shape}(${bitsOf(place)})` : bitsOf(place);
+        return `result[targets[${p}] >> 5] |= ${bits} << targets[${p}];`;
+      }),
+    ];
+    return unrolled("state, targets, result", statements, Object.fromEntries(renames) as object);
   }
 
   /** For each place, the bit of the state at which the renamer's permutation puts it. */
@@ -238,6 +259,37 @@ export class Locations {
     if (place.rename !== undefined) this.holders.push(place);
     else for (let i = 0; i < place.owners.length; i += 2) this.owned[place.owners[i]].push(place);
   }
+}
+
+function pairsOf(flat: readonly number[]): [number, number][] {
+  return Array.from({ length: flat.length / 2 }, (_, i) => [flat[2 * i], flat[2 * i + 1]]);
+}
+
+function cleared(count: number): string[] {
+  return Array.from({ length: count }, (_, i) => `signatures[${i}] = 0;`);
+}
+
+function bitsOf({ word, shift, mask }: Place): string {
+  return `((state[${word}] >> ${shift}) & ${mask})`;
+}
+
+/** -1 if there are several, since which one comes first may depend on their names. */
+function soleOwner({ owners }: Place): number {
+  return owners.length === 2 ? owners[0] : -1;
+}
+
+/** Signs the elements of the value whose outline is at `pool[at]`, and gives the value's hash. */
+function signOutline(
+  pool: Int32Array,
+  at: number,
+  place: number,
+  owner: number,
+  signatures: Int32Array,
+): number {
+  const context = place ^ pool[at];
+  for (let i = at + 2, end = i + 2 * pool[at + 1]; i < end; i += 2)
+    signatures[pool[i]] += mix(pool[i] === owner ? ~context : context, pool[i + 1]);
+  return pool[at];
 }
 
 function renamed(state: Int32Array, { word, shift, mask, rename }: Place): number {
