@@ -95,7 +95,9 @@ class Planner {
       const { onState, onStep } = this.compileProperty(property);
       // A property is evaluated for as long as the check that decides it, its first, is watched.
       const guarded = (code?: string): string =>
-        code ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${this.timed(code, i - properties.length)} }` : "";
+        code
+          ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${this.timed(code, i - properties.length)} }`
+          : "";
       return { onState: guarded(onState), onStep: guarded(onStep) };
     });
     const emit = `${unit.constant("links.host.emit")}(label);`;

@@ -1,4 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { checkText } from "../helpers/engine.js";
+import { compareBackEnds } from "../random/compare.js";
+import { randomModel } from "../random/generate.js";
 import { replay } from "../../dist/check/replay/replay.js";
 import { machineOf, pathsOf } from "../asm/interpret/support.js";
 
@@ -272,4 +275,18 @@ describe("findings", () => {
     ])
       expect(attempt(...values)).toThrow(DISAGREE);
   });
+});
+
+test("a clause is explained although one of its parts needs a name whose value has an error", () => {
+  const [{ properties }] = checkText(`machine M {
+    var x: 0..1 = 0
+    var s: Seq<Bool, 2> = []
+    rule r() { x := 1 }
+    invariant I: s[(let y = 1 / x; size([y + x]))]
+  }`).checks;
+  expect(properties.at(-1).failure.message).toBe("division by zero");
+});
+
+test.each([135, 281])("the counterexamples of the random model %i are explained", (seed) => {
+  expect(compareBackEnds(randomModel(seed).text, 600).levels.length).toBeGreaterThan(0);
 });

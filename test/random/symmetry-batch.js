@@ -33,8 +33,6 @@ function compare(text) {
     return { depth, complete, stopped, cuts, neverFired, verdicts: verdictsOf(check) };
   };
   deepStrictEqual(outcomeOf(on), outcomeOf(off));
-  // A fault that shows without symmetry too is for random.test.js to report.
-  if (off.stopped?.reason === "crash") return;
   const classOf = classifier(interpreter);
   const steps = [...starts, ...expanded.flatMap(({ outcomes }) => outcomes)].filter(
     ({ kind }) => kind === "step",

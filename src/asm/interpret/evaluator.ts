@@ -357,7 +357,10 @@ function stateOf(frame: Frame): View {
   return frame.views.current ?? missing("a state to read");
 }
 
+/** An expression was evaluated outside the scope of a name or a state that it uses. */
+export class OutOfScope extends Error {}
+
 /** For what the type checker has ruled out. */
 function missing(what: string): never {
-  throw new Error(`internal error: the interpreter lacks ${what}`);
+  throw new OutOfScope(`internal error: the interpreter lacks ${what}`);
 }

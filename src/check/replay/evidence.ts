@@ -3,7 +3,7 @@ import { LimitError, type Span, textOf } from "../../asm/core/source.js";
 import type { Sort } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
 import { localsIn } from "../../asm/core/walk.js";
-import type { Evaluator } from "../../asm/interpret/evaluator.js";
+import { type Evaluator, OutOfScope } from "../../asm/interpret/evaluator.js";
 import { EvalError, type Frame, type Site } from "../../asm/interpret/frame.js";
 import { show } from "../../asm/interpret/show.js";
 
@@ -129,13 +129,14 @@ export class Evidence {
     return [...names.values(), ...inOrder.map(({ fact }) => fact)];
   }
 
-  /** An expression's value, unless it has an error or is too large to build. */
+  /** An expression's value, unless it has an error, is too large to build, or needs a `let` that was not reached. */
   factOf({ expr, frame }: Site): Fact | undefined {
     try {
       const value = this.evaluator.evaluate(expr, frame);
       return { text: oneLine(expr.span), value, sort: this.evaluator.world.sort(expr.type) };
     } catch (error) {
-      if (error instanceof EvalError || error instanceof LimitError) return undefined;
+      if (error instanceof EvalError || error instanceof LimitError || error instanceof OutOfScope)
+        return undefined;
       throw error;
     }
   }
