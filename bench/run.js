@@ -6,7 +6,7 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { buildSpin, mcheck, missingTools, rumur } from "./tools.js";
-import { GROWTH, SMALL_MONDEX, WORKLOADS } from "./workloads.js";
+import { ABSTRACT_STATES, GROWTH, SMALL_MONDEX, WORKLOADS } from "./workloads.js";
 
 function refuse(message) {
   console.error(message);
@@ -51,25 +51,28 @@ function table(title, ...columns) {
   row(...columns.map(() => "---"));
 }
 
-/** The run of median time, once each has found the right number of states. */
-function median(run, states, times = runs) {
-  const results = Array.from({ length: times }, run).sort((a, b) => a.seconds - b.seconds);
-  const wrong = results.find((result) => states !== undefined && result.states !== states);
-  if (wrong) throw new Error(`expected ${states} states, but found ${wrong.states}`);
-  return results[Math.floor(times / 2)];
+/**
+ * For each checker, its run of median time. They take turns, so that a slow spell of the machine hits all alike.
+ * A checker is a function that runs it, and the number of states that it must find.
+ */
+function medians(checkers, times = runs) {
+  const rounds = Array.from({ length: times }, () =>
+    checkers.map(([run, states]) => {
+      const result = run();
+      if (result.states !== states) throw new Error(`expected ${states} states, but found ${result.states}`);
+      return result;
+    }),
+  );
+  const median = (results) => results.sort((a, b) => a.seconds - b.seconds)[Math.floor(times / 2)];
+  return checkers.map((_, i) => median(rounds.map((round) => round[i])));
 }
 
 function sideBySide(workload) {
   const { name, states } = workload;
-  table(
-    `${name}: ${states.toLocaleString("en-US")} states`,
-    "checker",
-    "time",
-    "peak memory",
-    "speed against SPIN",
-    "memory against SPIN",
-  );
-  const spin = median(buildSpin(workload).run, states);
+  const columns = ["checker", "time", "peak memory", "speed against SPIN", "memory against SPIN"];
+  table(`${name}: ${states.toLocaleString("en-US")} states`, ...columns);
+  const threads = (count) => [() => mcheck([...workload.mcheck, "--workers", count]), states];
+  const [spin, one, two] = medians([[buildSpin(workload).run, states], threads("1"), threads("2")]);
   const report = (checker, run) =>
     row(
       checker,
@@ -79,33 +82,25 @@ function sideBySide(workload) {
       `${(run.bytes / spin.bytes).toFixed(2)}×`,
     );
   report("SPIN", spin);
-  if (!values["no-rumur"])
-    report(
-      "Rumur, 2 threads",
-      median(() => rumur(workload, 2), states, 1),
-    );
-  report(
-    "mcheck, 1 thread",
-    median(() => mcheck([...workload.mcheck, "--workers", "1"]), states),
-  );
-  report(
-    "mcheck, 2 threads",
-    median(() => mcheck([...workload.mcheck, "--workers", "2"]), states),
-  );
+  if (!values["no-rumur"]) report("Rumur, 2 threads", medians([[() => rumur(workload, 2), states]], 1)[0]);
+  report("mcheck, 1 thread", one);
+  report("mcheck, 2 threads", two);
 }
 
 function whole() {
   table("From the model's text to the verdict", "job", "time", "against SPIN");
-  const spin = median(
-    () => {
-      const build = buildSpin(SMALL_MONDEX);
-      const run = build.run();
-      return { ...run, seconds: build.seconds + run.seconds };
-    },
-    SMALL_MONDEX.states,
-    runs + 2,
+  const buildAndRun = () => {
+    const build = buildSpin(SMALL_MONDEX);
+    const run = build.run();
+    return { ...run, seconds: build.seconds + run.seconds };
+  };
+  const [spin, all] = medians(
+    [
+      [buildAndRun, SMALL_MONDEX.states],
+      [() => mcheck(["mondex", "--depth", "8"]), ABSTRACT_STATES],
+    ],
+    runs + 8,
   );
-  const all = median(() => mcheck(["mondex", "--depth", "8"]), undefined, runs + 2);
   row("SPIN generates, compiles and runs Between, with one property", seconds(spin), "1.00×");
   row(
     "`mcheck mondex --depth 8`: four machines, every property",
@@ -125,7 +120,7 @@ function growth() {
   );
   let first;
   for (const { name, states, mcheck: args } of GROWTH) {
-    const run = median(() => mcheck([...args, "--workers", "1"]), states);
+    const [run] = medians([[() => mcheck([...args, "--workers", "1"]), states]]);
     const each = (run.seconds / states) * 1e9;
     first ??= each;
     row(

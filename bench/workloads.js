@@ -34,3 +34,6 @@ export const WORKLOADS = {
 export const SMALL_MONDEX = mondex(2, 61_319, 18);
 
 export const GROWTH = [twoPhaseCommit(8, 1_745_408), WORKLOADS.commit, twoPhaseCommit(10, 61_515_776)];
+
+/** The count of the first machine of `mcheck mondex`. */
+export const ABSTRACT_STATES = 35;

@@ -12,9 +12,9 @@ const THREAD_BYTES = 32 * MB;
 
 /**
  * Milliseconds of one search after which more threads repay their start. Each must optimise the generated code
- * for itself, and until then it only competes with V8's compiler for the cores.
+ * and fill its memos for itself, and until then it only competes with V8's compiler for the cores.
  */
-const HIRE_AFTER = 600;
+const HIRE_AFTER = 1500;
 
 export function createEngine(
   { workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">,

@@ -5,7 +5,8 @@ import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
 import type { Unit, View } from "../asm/compile/unit.js";
-import type { Machine, Property } from "../asm/core/model.js";
+import type { Machine, Property, Variable } from "../asm/core/model.js";
+import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
 import { compileBackward } from "../refinement/compile.js";
@@ -98,7 +99,7 @@ class Planner {
         code
           ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${this.timed(code, i - properties.length)} }`
           : "";
-      return { onState: guarded(onState), onStep: guarded(onStep) };
+      return { onState: guarded(onState), onStep: guarded(onStep), isEarly: this.ignoresLosses(property) };
     });
     const emit = `${unit.constant("links.host.emit")}(label);`;
     const outlet = { from: this.current, to: this.next, onCut: this.onCut };
@@ -106,10 +107,18 @@ class Planner {
     const expand = compileSteps(unit, {
       ...outlet,
       onError: ruleError,
-      onStep: [...checks.map(({ onStep }) => onStep), emit].join("\n"),
+      beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
+      onStep: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join("") + emit,
     });
     unit.add(`function inspect(isStart) { ${checks.map(({ onState }) => onState).join("\n")} }`);
     return unit.finish(`{ start: ${start}, expand: ${expand}, inspect }`);
+  }
+
+  /** Whether a check on a step says the same whatever the step loses. A bound could remove every such step. */
+  private ignoresLosses(property: Property): boolean {
+    const read = variablesRead(property.kind === "refinement" ? property.body : [property.condition]);
+    const isLossy = (variable: Variable): boolean => variable.channel?.kind === "lossyReplay";
+    return this.machine.bounds.length === 0 && read !== undefined && ![...read].some(isLossy);
   }
 
   /** `counter` counts from the end, since the number of cuts is not known yet. */

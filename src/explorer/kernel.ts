@@ -18,7 +18,7 @@ export interface KernelLinks {
   readonly current: Int32Array;
   readonly next: Int32Array;
   readonly counts: Float64Array;
-  /** Called when the batch is full. It must call `insert`. */
+  /** Called when the batch is full. It must call `insert` or `find`. */
   readonly flush: () => void;
   /** Gives the first state number of a new block, once the last one is full. */
   readonly claim: () => number;
@@ -28,8 +28,8 @@ export interface KernelLinks {
 export interface Kernel {
   /** Adds `next` to the batch. */
   emit(label: number): void;
-  /** Sends `emit`'s calls to `listener` instead, or stops doing so. */
-  divert(listener: ((label: number) => void) | null): void;
+  /** Empties the batch without storing it. Gives the label of its first step to `target`, or -1. */
+  find(target: Int32Array): number;
   /** Stores the batch's new states. The index must not grow meanwhile. `isAlone` if no other thread uses it. */
   insert(mask: number, isAlone: boolean): void;
   /** Enters stored states into an emptied index. */
@@ -70,7 +70,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     const batch = words(${BATCH * width}), recent = words(${recentSlots * width});
     const labels = words(${BATCH}), hashes = words(${BATCH}), entries = words(${BATCH}), open = words(${BATCH});
     const batchSize = words(1), isStarting = words(1).fill(1);
-    const self = { cursor: 0, end: 0, listener: null };
+    const self = { cursor: 0, end: 0 };
 
     // An empty filter slot reads as the all-zero state, so that state's own slot starts as another one.
     {
@@ -83,12 +83,11 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
 
     // Drops a step that changes nothing.
     function emit(label) {
-      if (self.listener !== null) return self.listener(label);
       counts[label]++;
       const size = batchSize[0], b = size * ${width} | 0;
       let d = isStarting[0];
       ${each((i) => `d |= (batch[b + ${i}] = next[${i}]) ^ current[${i}];`)}
-      ${crediting("labels[size] = label;")}
+      labels[size] = label;
       if ((batchSize[0] = size + ${oneUnlessZero("d")} | 0) === ${BATCH}) flush();
     }
 
@@ -153,6 +152,17 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       }
     }
 
+    function find(target) {
+      const size = batchSize[0];
+      batchSize[0] = 0;
+      steps: for (let i = 0; i < size; i++) {
+        const b = i * ${width} | 0;
+        ${each((i) => `if (batch[b + ${i}] !== target[${i}]) continue steps;`)}
+        return labels[i];
+      }
+      return -1;
+    }
+
     function rehash(from, to, mask, isAlone) {
       for (; from < to; from += ${BATCH}) {
         const size = Math.min(${BATCH}, to - from);
@@ -190,7 +200,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       }
     }
 
-    return { emit, insert, rehash, expand, inspect, cursor: () => self.cursor, divert(to) { self.listener = to; } };
+    return { emit, insert, find, rehash, expand, inspect, cursor: () => self.cursor };
     // ${(kernels += 1)}`;
   return new Function("links", "words", source)(links, pinnedWords) as Kernel;
 }

@@ -118,24 +118,30 @@ export class Lane {
   }
 
   private precede(from: number, to: number, target: Int32Array): void {
-    const { current, next } = this.host;
+    const { current } = this.host;
+    const { kernel } = this.store;
     let best: Hit | undefined = this.hits.get(0);
-    this.store.kernel.divert((label) => {
-      for (let i = 0; i < next.length; i++) if (next[i] !== target[i]) return;
+    const look = (): void => {
+      const label = kernel.find(target);
+      if (label < 0) return;
       this.hits.set(0, (best = { check: label, state: current.slice(), onStep: true }));
       throw FOUND;
-    });
+    };
+    this.store.diversion = look;
     try {
-      this.store.kernel.expand(from, to, () => {
+      kernel.expand(from, to, () => {
         if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
+        // A search that halted can have left steps behind.
+        kernel.find(target);
         try {
           this.system.expand();
+          look();
         } catch (thrown) {
           if (thrown !== FOUND) throw thrown;
         }
       });
     } finally {
-      this.store.kernel.divert(null);
+      this.store.diversion = undefined;
     }
   }
 

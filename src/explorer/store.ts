@@ -30,6 +30,8 @@ export function resetStore(memory: SharedMemory, threads: number): void {
 /** One thread's handle on the exact set of states that all threads share. A state keeps its number for good. */
 export class Store {
   readonly kernel: Kernel;
+  /** While it is set, a full batch goes here instead of being stored. */
+  diversion: (() => void) | undefined;
   private readonly arena: Int32Array;
   private readonly index: Int32Array;
   private fresh: Ranges = [];
@@ -48,7 +50,7 @@ export class Store {
       ...arrays,
       arena,
       index,
-      flush: () => this.flush(),
+      flush: () => (this.diversion ? this.diversion() : this.flush()),
       claim: () => this.claim(),
     });
   }

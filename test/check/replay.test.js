@@ -284,7 +284,7 @@ test("a clause is explained although one of its parts needs a name whose value h
     rule r() { x := 1 }
     invariant I: s[(let y = 1 / x; size([y + x]))]
   }`).checks;
-  expect(properties.at(-1).failure.message).toBe("division by zero");
+  expect(properties.at(-1).failure.message).toBe("division by zero: 1 / 0");
 });
 
 test.each([135, 281])("the counterexamples of the random model %i are explained", (seed) => {

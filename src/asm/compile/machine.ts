@@ -13,6 +13,8 @@ export interface Outlet {
   readonly to: View;
   /** Takes the state in `to`. The variable `label` holds the index of the rule. */
   readonly onStep: string;
+  /** Looks at the state in `to` once for all the ways to lose messages from it, and before any bound does. */
+  readonly beforeLosses?: string;
   readonly onError: string;
   /** Notes that this bound, or this full channel, removed a step. */
   readonly onCut: (cause: Machine["bounds"][number] | Variable) => string;
@@ -26,10 +28,12 @@ export function compileSteps(unit: Unit, outlet: Outlet): string {
     (then, variable) => losing(unit, outlet.to, variable, then),
     bounding(unit, outlet),
   );
-  const calls = machine.rules.map(
-    (rule, label) => `${stepping(unit, rule, outlet, `${deliver}(${label});`)}();`,
-  );
   const name = unit.name("steps");
+  const look = outlet.beforeLosses ? `${name}look();` : "";
+  if (look) unit.add(`function ${name}look() { ${outlet.beforeLosses} }`);
+  const calls = machine.rules.map(
+    (rule, label) => `${stepping(unit, rule, outlet, `${look} ${deliver}(${label});`)}();`,
+  );
   unit.add(`function ${name}() { ${calls.join(" ")} }`);
   return name;
 }

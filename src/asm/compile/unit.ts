@@ -44,7 +44,7 @@ export interface Compilers {
 }
 
 /** The number of entries in a memo is 2 to this power, unless its keys are long. */
-const MEMO_BITS = 14;
+const MEMO_BITS = 15;
 
 /**
  * The JavaScript for one search, as it is put together. Only numbers and names made here go into it, never

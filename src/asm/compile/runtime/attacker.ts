@@ -5,7 +5,7 @@ import type { Codec } from "./codec.js";
 /** From a word to the term that it stands for. */
 type Reader = (word: number) => Term;
 
-const MAX_CACHED_KNOWLEDGE = 1 << 12;
+const MAX_CACHED_KNOWLEDGE = 1 << 14;
 
 function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
   let value = cache.get(key);

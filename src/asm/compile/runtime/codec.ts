@@ -5,6 +5,8 @@ import { Data, Sorted, type Value } from "../../core/value.js";
 import { isWide, lowest, type Shape } from "../shape.js";
 import type { Heap } from "./heap.js";
 
+const FEW = 16;
+
 export function limitSize(members: number): void {
   if (members <= MAX_COLLECTION) return;
   throw new LimitError(`a collection would have more than ${MAX_COLLECTION.toLocaleString("en-US")} members`);
@@ -15,6 +17,7 @@ export class Codec {
   /** Whether numbers are in value order. */
   readonly isOrdered: boolean;
   private readonly isWide: boolean;
+  private readonly isSmallNumberSet: boolean;
   private readonly low: number;
   private readonly variants: readonly (readonly Codec[])[] = [];
   /** For a collection. */
@@ -27,6 +30,7 @@ export class Codec {
   ) {
     this.isOrdered = shape.packed || shape.kind === "int";
     this.isWide = isWide(shape);
+    this.isSmallNumberSet = shape.kind === "set" && !shape.packed && shape.element.packed;
     this.low = lowest(shape);
     if (shape.kind === "data") this.variants = shape.variants.map((fields) => fields.map(codecOf));
     else if ("element" in shape) this.element = codecOf(shape.element);
@@ -104,12 +108,27 @@ export class Codec {
   /** The collection of these members, which it may reorder; -1 for a map with two values for one key. */
   collect(members: number[]): number {
     if (members.length === 0) return 0;
+    if (this.isSmallNumberSet && members.length <= FEW) return this.collectFew(members);
     this.normalise(members);
     const keyOf = (entry: number): number => this.element.parts(entry)[0];
     const isAmbiguous =
       this.shape.kind === "map" &&
       members.some((entry, i) => i > 0 && keyOf(entry) === keyOf(members[i - 1]));
     return isAmbiguous ? -1 : this.make(0, members);
+  }
+
+  /** The commonest case of `collect`, which needs no comparator and allocates nothing. */
+  private collectFew(members: readonly number[]): number {
+    const sorted = this.heap.buffer(FEW);
+    let size = 0;
+    members: for (let i = 0; i < members.length; i++) {
+      const member = members[i];
+      for (let k = 0; k < size; k++) if (sorted[k] === member) continue members;
+      let at = size++;
+      for (; at > 0 && sorted[at - 1] > member; at--) sorted[at] = sorted[at - 1];
+      sorted[at] = member;
+    }
+    return this.heap.intern(sorted, size);
   }
 
   /** Adds to an array for `collect`, without letting it grow far past the limit. */
