@@ -1,4 +1,4 @@
-import { checkModel } from "./check/job.js";
+import { checkModel } from "./check/calls.js";
 import type { CheckOptions } from "./check/options.js";
 import type { Result } from "./check/result.js";
 import { LEDGER_DEFS, withLedgers } from "./mondex/ledger.js";

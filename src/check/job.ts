@@ -1,31 +1,48 @@
 /** The calling thread's side of a job: it starts the threads, watches them, and ends them. */
 import { Worker, type WorkerOptions } from "node:worker_threads";
 import type { HelperOrder } from "../explorer/crew.js";
-import type { Description } from "./describe.js";
+import type { Engine } from "./explore.js";
 import type { CheckOptions } from "./options.js";
-import type { Progress, Result, Stop } from "./result.js";
-import type { RunOptions } from "./run.js";
-import { validateOptions } from "./validate.js";
-import { askedStop, conclude, type Draft, errorResult, StopWord } from "./verdicts.js";
+import type { Problem, Progress, Stop } from "./result.js";
+import { askedStop, StopWord } from "./verdicts.js";
 
-interface Request {
-  readonly kind: "check" | "describe";
-  readonly model: string;
-  readonly options: RunOptions & Pick<CheckOptions, "workers" | "maxMemory">;
+export type JobOptions = Pick<CheckOptions, "workers" | "maxMemory" | "timeout" | "signal" | "onProgress">;
+
+/** What a job's `serve` may use. `Draft` is its answer so far, which is all that is left if it has to be killed. */
+export interface JobContext<Draft = never> {
+  /** Non-zero, a `StopWord`, once the job is asked to stop. */
+  readonly stop: Int32Array;
+  /** The threads and memory for searches; always the same. */
+  engine(): Engine;
+  progress(progress: Pick<Progress, "machine" | "level" | "states">): void;
+  draft(draft: Draft): void;
 }
+
+/** The export `serve` of a job's module. It runs on the leader thread, and throws a `ModelError` to refuse. */
+export type Serve<Request, Answer, Draft = never> = (
+  request: Request,
+  context: JobContext<Draft>,
+) => Answer | Promise<Answer>;
+
+export type Ending<Answer, Draft = never> =
+  | { readonly kind: "done"; readonly answer: Answer }
+  | { readonly kind: "refused"; readonly errors: readonly Problem[] }
+  | { readonly kind: "killed"; readonly stop: Stop; readonly draft?: Draft };
 
 /** The leader's `workerData`. */
 export interface Order {
-  readonly request: Request;
+  readonly module: string;
+  readonly request: unknown;
+  readonly limits: Pick<CheckOptions, "workers" | "maxMemory">;
   readonly stop: Int32Array;
 }
 
 /** What the leader tells the calling thread. */
-export type Bulletin =
+export type Bulletin<Answer = unknown, Draft = unknown> =
   | { readonly kind: "hire"; readonly order: HelperOrder }
   | { readonly kind: "progress"; readonly progress: Pick<Progress, "machine" | "level" | "states"> }
   | { readonly kind: "draft"; readonly draft: Draft }
-  | { readonly kind: "done"; readonly answer: unknown };
+  | Exclude<Ending<Answer>, { readonly kind: "killed" }>;
 
 /** Milliseconds that a search has to stop by itself. One that is deep in a rule's choices cannot, and is killed. */
 const GRACE = 700;
@@ -35,23 +52,17 @@ const MAX_TIMER = 2 ** 31 - 1;
 /** Deep enough for `MAX_RECURSION` calls in the interpreter. */
 const STACK_MB = 256;
 
-export function checkModel(model: string, options: CheckOptions, watch: readonly string[]): Promise<Result> {
-  const errors = validateOptions(model, options);
-  if (errors.length > 0) return Promise.resolve(errorResult(errors));
-  const plain = { ...options, signal: undefined, onProgress: undefined, watch };
-  return runJob({ kind: "check", model, options: plain }, options);
-}
-
-export function describeModel(model: string, set?: CheckOptions["set"]): Promise<Description | Result> {
-  return runJob({ kind: "describe", model, options: { set } }, {});
-}
-
-function runJob<T>(request: Request, { timeout, signal, onProgress }: CheckOptions): Promise<T | Result> {
+/** Runs the `serve` of a module on a thread of its own. The request and the answer are plain data. */
+export function runJob<Answer, Draft = never>(
+  module: URL,
+  request: unknown,
+  { workers: threads, maxMemory, timeout, signal, onProgress }: JobOptions,
+): Promise<Ending<Answer, Draft>> {
   return new Promise((resolve, reject) => {
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const workers: Worker[] = [];
     const timers: NodeJS.Timeout[] = [];
-    let draft: Draft = { params: {}, warnings: [], machines: [] };
+    let draft: Draft | undefined;
     let latest: (Pick<Progress, "machine" | "level" | "states"> & { began: number }) | undefined;
     let isOver = false;
 
@@ -62,7 +73,7 @@ function runJob<T>(request: Request, { timeout, signal, onProgress }: CheckOptio
       signal?.removeEventListener("abort", interrupt);
       void Promise.all(workers.map((worker) => worker.terminate())).then(settle);
     };
-    const abandon = (why: Stop): void => finish(() => resolve(conclude(draft, why)));
+    const abandon = (why: Stop): void => finish(() => resolve({ kind: "killed", stop: why, draft }));
     const ask = (word: StopWord): void => {
       if (Atomics.compareExchange(stop, 0, 0, word) === 0)
         timers.push(setTimeout(() => abandon(askedStop(word)), GRACE));
@@ -71,7 +82,10 @@ function runJob<T>(request: Request, { timeout, signal, onProgress }: CheckOptio
 
     const start = (entry: string, options: WorkerOptions): Worker | undefined => {
       try {
-        const worker = new Worker(new URL(entry, import.meta.url), { ...threadOptions(request), ...options });
+        const worker = new Worker(new URL(entry, import.meta.url), {
+          ...threadOptions(maxMemory),
+          ...options,
+        });
         worker.on("error", (error) => abandon(causeOf(error)));
         worker.on("exit", () => abandon({ reason: "crash", message: "a worker thread died" }));
         workers.push(worker);
@@ -82,21 +96,19 @@ function runJob<T>(request: Request, { timeout, signal, onProgress }: CheckOptio
       }
     };
 
-    start("./leader.js", { workerData: { request, stop } satisfies Order })?.on(
-      "message",
-      (bulletin: Bulletin) => {
-        if (isOver) return;
-        if (bulletin.kind === "done") finish(() => resolve(bulletin.answer as T));
-        else if (bulletin.kind === "draft") draft = bulletin.draft;
-        else if (bulletin.kind === "hire")
-          start("../explorer/helper.js", { workerData: bulletin.order, transferList: [bulletin.order.port] });
-        else
-          latest = {
-            ...bulletin.progress,
-            began: latest?.machine === bulletin.progress.machine ? latest.began : performance.now(),
-          };
-      },
-    );
+    const order: Order = { module: module.href, request, limits: { workers: threads, maxMemory }, stop };
+    start("./leader.js", { workerData: order })?.on("message", (bulletin: Bulletin<Answer, Draft>) => {
+      if (isOver) return;
+      if (bulletin.kind === "done" || bulletin.kind === "refused") finish(() => resolve(bulletin));
+      else if (bulletin.kind === "draft") draft = bulletin.draft;
+      else if (bulletin.kind === "hire")
+        start("../explorer/helper.js", { workerData: bulletin.order, transferList: [bulletin.order.port] });
+      else
+        latest = {
+          ...bulletin.progress,
+          began: latest?.machine === bulletin.progress.machine ? latest.began : performance.now(),
+        };
+    });
     if (isOver) return;
     if (timeout !== undefined && timeout * 1000 < MAX_TIMER)
       timers.push(setTimeout(() => ask(StopWord.Timeout), timeout * 1000));
@@ -119,7 +131,7 @@ function runJob<T>(request: Request, { timeout, signal, onProgress }: CheckOptio
   });
 }
 
-function threadOptions({ options: { maxMemory } }: Request): WorkerOptions {
+function threadOptions(maxMemory: number | undefined): WorkerOptions {
   const heap = maxMemory === undefined ? {} : { maxOldGenerationSizeMb: Math.max(128, maxMemory / 2 ** 20) };
   // Flags such as --input-type apply to the host program alone, and would stop a thread from starting.
   const execArgv = process.execArgv.some((flag) => /^--(input-type|eval|print)|^-[ep]$/.test(flag))

@@ -1,39 +1,32 @@
 /** The entry point of the thread that does a job. Everything that a model can make slow happens here. */
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { ModelError } from "../asm/core/source.js";
-import { instantiate } from "../asm/interpret/world.js";
-import { loadModel } from "../asm/load.js";
-import { describe } from "./describe.js";
 import { createEngine } from "./engine.js";
-import type { Bulletin, Order } from "./job.js";
+import type { Engine } from "./explore.js";
+import type { Bulletin, Order, Serve } from "./job.js";
 import { problemOf } from "./problems.js";
-import { runCheck } from "./run.js";
-import { errorResult } from "./verdicts.js";
 
-const { request, stop } = workerData as Order;
+const { module, request, limits, stop } = workerData as Order;
+let engine: Engine | undefined;
 
 function post(bulletin: Bulletin, transfer: MessagePort[] = []): void {
   parentPort?.postMessage(bulletin, transfer);
 }
 
-function serve(): unknown {
-  const model = loadModel(request.model);
-  const { options } = request;
-  if (request.kind === "describe")
-    return describe(instantiate(model, new Map(Object.entries(options.set ?? {}))));
-  const engine = createEngine(options, {
+try {
+  const { serve } = (await import(module)) as { serve: Serve<unknown, unknown, unknown> };
+  const answer = await serve(request, {
     stop,
-    hire: (order) => post({ kind: "hire", order }, [order.port]),
-  });
-  return runCheck(model, options, engine, {
+    engine: () =>
+      (engine ??= createEngine(limits, {
+        stop,
+        hire: (order) => post({ kind: "hire", order }, [order.port]),
+      })),
     progress: (progress) => post({ kind: "progress", progress }),
     draft: (draft) => post({ kind: "draft", draft }),
   });
-}
-
-try {
-  post({ kind: "done", answer: serve() });
+  post({ kind: "done", answer });
 } catch (thrown) {
   if (!(thrown instanceof ModelError)) throw thrown;
-  post({ kind: "done", answer: errorResult(thrown.diagnostics.map(problemOf)) });
+  post({ kind: "refused", errors: thrown.diagnostics.map(problemOf) });
 }

@@ -4,6 +4,8 @@ import { UsageError } from "./outcome.js";
 
 export type Settings = Readonly<Record<string, string>>;
 
+export const MODEL = "a file, a folder with a main.mcheck, or a name from 'mcheck list'";
+
 const UNITS = "KMGT";
 
 export function checkFlags(): Option[] {
@@ -25,6 +27,11 @@ export function checkFlags(): Option[] {
   ];
 }
 
+/** Those of `check`'s flags that have these names. */
+export function sharedFlags(...names: readonly string[]): Option[] {
+  return checkFlags().filter((flag) => names.includes(flag.name()));
+}
+
 export function setFlag(): Option {
   return new Option("--set <name=value>", "set a param; repeatable").argParser(parseSetting);
 }
@@ -33,11 +40,11 @@ export function jsonFlag(): Option {
   return new Option("--json", "print the result as JSON, and nothing else on standard output");
 }
 
-function invalid(flag: string, wanted: string, text: string): UsageError {
+export function invalid(flag: string, wanted: string, text: string): UsageError {
   return new UsageError("invalid-option", `${flag} takes ${wanted}, not '${text}'`);
 }
 
-function whole(flag: string, least: number): (text: string) => number {
+export function whole(flag: string, least: number): (text: string) => number {
   return (text) => {
     const value = /^\d+$/.test(text) ? Number(text) : NaN;
     if (!(value >= least)) throw invalid(flag, `a whole number, ${least} or more`, text);

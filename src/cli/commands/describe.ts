@@ -1,4 +1,4 @@
-import { describeModel } from "../../check/job.js";
+import { describeModel } from "../../check/calls.js";
 import { renderDescription } from "../../report/text/description.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import type { Settings } from "../flags.js";

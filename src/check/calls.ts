@@ -1,0 +1,31 @@
+/** `check` and `describe`, as the calling thread sees them. */
+import type { Description } from "./describe.js";
+import { type Ending, runJob } from "./job.js";
+import type { CheckOptions } from "./options.js";
+import type { Result } from "./result.js";
+import { validateOptions } from "./validate.js";
+import { conclude, type Draft, errorResult } from "./verdicts.js";
+
+export async function checkModel(
+  model: string,
+  options: CheckOptions,
+  watch: readonly string[],
+): Promise<Result> {
+  const errors = validateOptions(model, options);
+  if (errors.length > 0) return errorResult(errors);
+  const request = { ...options, signal: undefined, onProgress: undefined, model, watch };
+  return answerOf(await runJob<Result, Draft>(new URL("./jobs/check.js", import.meta.url), request, options));
+}
+
+export async function describeModel(model: string, set?: CheckOptions["set"]): Promise<Description | Result> {
+  return answerOf(
+    await runJob<Description>(new URL("./jobs/describe.js", import.meta.url), { model, set }, {}),
+  );
+}
+
+/** A job's answer, or else the result that says why there is none. */
+export function answerOf<Answer>(ending: Ending<Answer, Draft>): Answer | Result {
+  if (ending.kind === "done") return ending.answer;
+  if (ending.kind === "refused") return errorResult(ending.errors);
+  return conclude(ending.draft ?? { params: {}, warnings: [], machines: [] }, ending.stop);
+}
