@@ -3,11 +3,13 @@ import { existsSync, readFileSync } from "node:fs";
 import { Command, CommanderError, type Option } from "commander";
 import type { CheckOptions } from "../check/options.js";
 import { terminalOf } from "../report/text/terminal.js";
-import { checkFlags, jsonFlag, setFlag, type Settings } from "./flags.js";
+import { defineMutate, defineSimulate } from "./define/sampling.js";
+import { defineTest } from "./define/test.js";
+import { defineReplay, defineStep } from "./define/traces.js";
+import { checkFlags, jsonFlag, MODEL, setFlag, type Settings } from "./flags.js";
 import { formatItem, helpFooter } from "./help.js";
 import { type Outcome, UsageError } from "./outcome.js";
 
-const MODEL = "a file, a folder with a main.mcheck, or a name from 'mcheck list'";
 const SEE_HELP = "'mcheck --help' shows the commands and flags";
 
 export async function run(args: readonly string[], json: boolean): Promise<Outcome> {
@@ -42,6 +44,8 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
       if (check.args.length > 1) throw oneModel(check.args);
       outcome = await (await import("./commands/check.js")).runCheck(model, options, json);
     });
+  const registry = { define, json, finish: (result: Outcome) => void (outcome = result) };
+  for (const add of [defineTest, defineReplay, defineStep, defineSimulate, defineMutate]) add(registry);
   define("describe", "show a model's parameters, machines and properties", [setFlag()])
     .argument("<model>", MODEL)
     .action(async (model: string, { set }: { set?: Settings }) => {
