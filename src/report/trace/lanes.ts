@@ -30,7 +30,13 @@ export function actorOf({ by }: Step): string | null {
 
 export function lanesOf(trace: Trace): Lanes {
   if (trace.steps.every((step) => step.by === null)) return { lanes: [], medium: -1, ofStep: [] };
+  return chartLanesOf(trace);
+}
 
+/** As `lanesOf`, for a picture that cannot do without: there is at least one lane. */
+export function chartLanesOf(trace: Trace): Lanes {
+  if (trace.steps.length === 0)
+    return { lanes: [{ name: ANONYMOUS, kind: "actor" }], medium: -1, ofStep: [] };
   const actors = trace.steps.map((step) => actorOf(step) ?? (step.disturbance ? null : ANONYMOUS));
   const names = inOrder([...new Set(actors.filter((actor) => actor !== null))]);
   const lanes: Lane[] = names.map((name) => ({ name, kind: "actor" }));

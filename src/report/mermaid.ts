@@ -1,0 +1,105 @@
+/** A trace as a Mermaid sequence diagram. */
+import { ledgerNotes } from "./text/ledger.js";
+import { type Line, line, paint } from "./text/line.js";
+import { relatedNotes } from "./text/notes.js";
+import { wrap } from "./text/wrap.js";
+import {
+  arrowLines,
+  blameLines,
+  crossingsOf,
+  headlineOf,
+  legendLines,
+  pictureOf,
+  startLines,
+  stepLines,
+  type Traced,
+} from "./trace/picture.js";
+import type { Arrow, Story } from "./trace/story.js";
+import { counted } from "./words.js";
+
+const NOTE_COLUMNS = 44;
+const WIDE_COLUMNS = 72;
+
+/** By default Mermaid refuses a longer text. */
+const MAX_TEXT = 50_000;
+/** The most that one note over all lanes may take of it. */
+const MAX_NOTE = 6000;
+
+/** Translucent, so that they suit a light theme and a dark one. */
+const TINTS = { violated: "rgba(220, 50, 50, 0.18)", reached: "rgba(40, 160, 80, 0.18)" };
+
+/** The diagram's source, without a fence. It has no backtick, and ends with a line break. */
+export function mermaidOf(property: Traced): string {
+  const picture = pictureOf(property);
+  const { story } = picture;
+  const steps = story.scenes.map((_, i) => stepText(story, i));
+  const blame = blameLines(picture, WIDE_COLUMNS);
+  const head = [
+    "sequenceDiagram\n",
+    ...story.lanes.map(({ name }, i) => `  participant L${i} as ${escaped(line(name))}\n`),
+    wideNote(story, [...startLines(story, WIDE_COLUMNS), ...asideLines(story, 0)]),
+  ].join("");
+  const tail = [
+    `  rect ${property.verdict === "violated" ? TINTS.violated : TINTS.reached}\n`,
+    `  ${wideNote(story, [line(headlineOf(property)), ...blame])}`,
+    "  end\n",
+    wideNote(story, legendLines(picture, WIDE_COLUMNS)),
+  ].join("");
+  return head + within(story, steps, MAX_TEXT - head.length - tail.length) + tail;
+}
+
+function stepText(story: Story, index: number): string {
+  const scene = story.scenes[index];
+  const [lane, medium] = [`L${story.ofStep[index]}`, `L${story.medium}`];
+  const { incoming, outgoing } = crossingsOf(scene);
+  const label = (arrow: Arrow): string => text(arrowLines(arrow, story, NOTE_COLUMNS));
+  const [title, ...rest] = stepLines(scene, NOTE_COLUMNS);
+  return [
+    ...incoming.map(
+      (arrow) => `  ${medium}${arrow.kind === "forged" ? "-->>" : "->>"}${lane}: ${label(arrow)}\n`,
+    ),
+    `  Note over ${lane}: ${text([line(`${index + 1}. `, title), ...rest])}\n`,
+    ...outgoing.map((arrow) => `  ${lane}->>${medium}: ${label(arrow)}\n`),
+    wideNote(story, asideLines(story, index + 1)),
+  ].join("");
+}
+
+function asideLines(story: Story, state: number): Line[] {
+  const notes = [...ledgerNotes(story, state), ...relatedNotes(story.asides[state]?.related)];
+  return notes.flatMap((note) => wrap(note, WIDE_COLUMNS));
+}
+
+/** The steps, less those in the middle if there is no room for all. */
+function within(story: Story, steps: readonly string[], room: number): string {
+  if (steps.reduce((sum, step) => sum + step.length, 0) <= room) return steps.join("");
+  const gap = (count: number): string => wideNote(story, [line(`… ${counted(count, "step")} left out …`)]);
+  let left = room - gap(steps.length).length;
+  let [from, to] = [0, steps.length];
+  for (let atEnd = true; (left -= steps[atEnd ? to - 1 : from].length) >= 0; atEnd = !atEnd) {
+    if (atEnd) to--;
+    else from++;
+  }
+  return [...steps.slice(0, from), gap(to - from), ...steps.slice(to)].join("");
+}
+
+function wideNote({ lanes }: Story, lines: readonly Line[]): string {
+  if (lines.length === 0) return "";
+  let used = 0;
+  const shown = lines.filter((one) => (used += text([one, []]).length) <= MAX_NOTE);
+  if (shown.length < lines.length) shown.push(line("…"));
+  return `  Note over L0${lanes.length > 1 ? `,L${lanes.length - 1}` : ""}: ${text(shown)}\n`;
+}
+
+function text(lines: readonly Line[]): string {
+  return lines.map(escaped).join("<br/>");
+}
+
+/**
+ * Writes as `#59;` whatever could end a statement or start markup, mathematics, a comment or a directive. A colon
+ * is harmless before a space, except in Mermaid's own `wrap:`.
+ */
+function escaped(text: Line): string {
+  return paint(text, false)
+    .trim()
+    .replace(/[#;<>&"'`%$\\@~]|:(?! )|(?<=wrap):/giu, (char) => `#${char.charCodeAt(0)};`);
+}

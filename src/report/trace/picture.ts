@@ -1,0 +1,90 @@
+/** What the Mermaid chart, the SVG and the page share: a story in the text report's words, always on lanes. */
+import type { Failure, PropertyResult, Trace } from "../../check/result.js";
+import { failureLines } from "../text/failure.js";
+import { type Line, line, styled } from "../text/line.js";
+import { arrowNote, effectNotes, factLines, titleLines } from "../text/notes.js";
+import { wrap } from "../text/wrap.js";
+import { counted } from "../words.js";
+import { Abbreviations } from "./abbreviations.js";
+import { chartLanesOf } from "./lanes.js";
+import { type Arrow, type Scene, type Story, storyOf } from "./story.js";
+
+export type Traced = PropertyResult & { readonly trace: Trace };
+
+export interface Picture {
+  readonly property: Traced;
+  readonly story: Story;
+  /** Whatever is written with these adds to the legend, which must therefore be read last. */
+  readonly abbreviations: Abbreviations;
+}
+
+export function pictureOf(property: Traced): Picture {
+  const { trace, failure } = property;
+  const abbreviations = new Abbreviations();
+  const notation = abbreviations.notationFor(trace);
+  const story = storyOf(trace, notation, failure?.abstract ? [{ view: failure.abstract, notation }] : []);
+  return {
+    property: { ...property, failure: failure && withoutFolder(failure) },
+    story: { ...story, ...chartLanesOf(trace) },
+    abbreviations,
+  };
+}
+
+/** A picture gets passed around, and its maker's folders mean nothing elsewhere. */
+function withoutFolder(failure: Failure): Failure {
+  const file = failure.position.file.replace(/^.*[/\\]/s, "");
+  return { ...failure, position: { ...failure.position, file } };
+}
+
+export function headlineOf({ name, verdict, trace }: Traced): string {
+  const when = trace.steps.length === 0 ? "at the start" : `after ${counted(trace.steps.length, "step")}`;
+  return `${name} is ${verdict === "violated" ? "violated" : "reached"} ${when}`;
+}
+
+export function startLines({ start, known }: Story, width: number): Line[] {
+  const knowledge = line(styled("warn", "attacker knows "), known.join(", "));
+  return [...factLines(start, width), ...(known.length > 0 ? wrap(knowledge, width, 2) : [])];
+}
+
+/** A step's rule, and all that it does but move messages between lanes. */
+export function stepLines(scene: Scene, width: number): Line[] {
+  const notes = [
+    ...scene.arrows.filter((arrow) => !crosses(arrow)).map((arrow) => arrowNote(arrow)),
+    ...effectNotes(scene),
+  ];
+  return [...titleLines(scene, width), ...notes.flatMap((note) => wrap(note, width, 2))];
+}
+
+/** The arrows that come from the medium before a step, and those that go to it afterwards. */
+export function crossingsOf({ arrows }: Scene): { incoming: Arrow[]; outgoing: Arrow[] } {
+  const crossing = arrows.filter(crosses);
+  return {
+    incoming: crossing.filter(({ kind }) => kind !== "sent"),
+    outgoing: crossing.filter(({ kind }) => kind === "sent"),
+  };
+}
+
+function crosses({ kind }: Arrow): boolean {
+  return kind !== "lost" && kind !== "duplicated";
+}
+
+export function arrowLines({ kind, message, channel, wire }: Arrow, story: Story, width: number): Line[] {
+  const forged = kind === "forged";
+  const label = line(
+    forged ? styled("bad", `forged ${message}`) : styled("message", message),
+    forged && wire !== undefined ? styled("faint", ` as ${wire}`) : "",
+    story.oneChannel ? "" : styled("faint", ` on ${channel}`),
+  );
+  return wrap(label, width);
+}
+
+export function blameLines({ property, abbreviations }: Picture, width: number): Line[] {
+  const terminal = { columns: width, measured: true, color: false, interactive: false };
+  return failureLines(property, abbreviations, terminal);
+}
+
+export function legendLines({ abbreviations }: Picture, width: number): Line[] {
+  return abbreviations.legend.flatMap(({ name, text }) =>
+    wrap(line(styled("strong", name), styled("faint", " = "), text), width, 4),
+  );
+}
