@@ -6,6 +6,7 @@ import { UsageError } from "./outcome.js";
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "its folder does not exist",
   ENOTDIR: "its folder does not exist",
+  EEXIST: "it exists already; give another name",
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
   EROFS: "the file system is read-only",
@@ -44,5 +45,19 @@ export function writeWhole(path: string, content: string | Uint8Array): void {
   } catch (error) {
     if (draft !== undefined) fs.rmSync(draft, { force: true });
     throw unwritable(path, error);
+  }
+}
+
+/** Writes a file that does not exist yet. */
+export function writeNew(path: string, content: Uint8Array): void {
+  let file: number | undefined;
+  try {
+    file = fs.openSync(path, "wx");
+    fs.writeFileSync(file, content);
+  } catch (error) {
+    if (file !== undefined) fs.rmSync(path);
+    throw unwritable(path, error);
+  } finally {
+    if (file !== undefined) fs.closeSync(file);
   }
 }

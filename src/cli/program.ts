@@ -4,6 +4,7 @@ import { Command, CommanderError, type Option } from "commander";
 import type { CheckOptions } from "../check/options.js";
 import { terminalOf } from "../report/text/terminal.js";
 import { defineMutate, defineSimulate } from "./define/sampling.js";
+import { defineGraph, defineInit } from "./define/small.js";
 import { defineTest } from "./define/test.js";
 import { defineReplay, defineStep } from "./define/traces.js";
 import { checkFlags, jsonFlag, MODEL, setFlag, type Settings } from "./flags.js";
@@ -45,7 +46,16 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
       outcome = await (await import("./commands/check.js")).runCheck(model, options, json);
     });
   const registry = { define, json, finish: (result: Outcome) => void (outcome = result) };
-  for (const add of [defineTest, defineReplay, defineStep, defineSimulate, defineMutate]) add(registry);
+  for (const add of [
+    defineTest,
+    defineReplay,
+    defineStep,
+    defineSimulate,
+    defineMutate,
+    defineGraph,
+    defineInit,
+  ])
+    add(registry);
   define("describe", "show a model's parameters, machines and properties", [setFlag()])
     .argument("<model>", MODEL)
     .action(async (model: string, { set }: { set?: Settings }) => {
@@ -54,6 +64,17 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
   define("list", "list the bundled models", []).action(async () => {
     outcome = await (await import("./commands/list.js")).runList(json);
   });
+  for (const command of program.commands.filter((one) => ["check", "test"].includes(one.name()))) {
+    command.option("--watch", "run again whenever a model changes").hook("preAction", async () => {
+      if (!command.opts().watch) return;
+      const paths = command.args.length > 0 ? command.args : ["."];
+      const rest = args.filter((arg) => arg !== "--watch");
+      outcome = await (
+        await import("./watch.js")
+      ).watch({ args: rest, paths, isRecursive: command !== check });
+      throw new CommanderError(0, "watched", "");
+    });
+  }
   program
     .command("help", { hidden: true })
     .argument("[command]")

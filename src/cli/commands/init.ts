@@ -1,0 +1,26 @@
+import { readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { EXTENSION, MAIN_FILE } from "../../asm/syntax/bundled.js";
+import { writeNew } from "../files.js";
+import { jsonOutcome, type Outcome } from "../outcome.js";
+
+const STARTER = new URL("../../../models/starter.mcheck", import.meta.url);
+
+export async function runInit(path: string, json: boolean): Promise<Outcome> {
+  const file = isFolder(path) ? join(path, MAIN_FILE) : path.endsWith(EXTENSION) ? path : path + EXTENSION;
+  writeNew(file, readFileSync(STARTER));
+  if (json) return jsonOutcome({ version: 1, file });
+  const word = /^[\w./-]+$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`;
+  return {
+    code: 0,
+    stdout: `Wrote ${file}, a small model with a bug in it. To find the bug:\n\n  mcheck ${word}\n`,
+  };
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return path.endsWith("/") || statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
