@@ -74,10 +74,10 @@ export function lossesTo(state: State, lossy: readonly Location[], target: State
   return equal(lost.reduce(withoutMessage, state), target) ? [{ state: target, lost }] : [];
 }
 
-function transfersOf(location: Location, messages: Value): Transfer[] {
+export function transfersOf(location: Location, messages: Value): Transfer[] {
   return Array.from(itemsOf(messages), (message) => ({ location, message }));
 }
 
-function withoutMessage(state: State, { location, message }: Transfer): State {
+export function withoutMessage(state: State, { location, message }: Transfer): State {
   return state.set(location.index, difference(valueIn(state, location) as Sorted, Sorted.set([message])));
 }

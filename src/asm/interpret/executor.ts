@@ -1,12 +1,12 @@
 import { List } from "immutable";
-import type { Clause, Pattern } from "../core/expr.js";
+import type { Clause } from "../core/expr.js";
 import type { Channel } from "../core/model.js";
 import { assertNever } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import type { State, Value } from "../core/value.js";
 import { boundBy } from "../core/walk.js";
 import { receivable } from "./channels.js";
-import { iterate } from "./collections.js";
+import { iterate, type Members } from "./collections.js";
 import { fits } from "./domain.js";
 import { type Evaluator, unwrapsNone } from "./evaluator.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
@@ -38,6 +38,15 @@ type Piece = (run: Run) => Iterable<Run>;
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
+/** Narrows the ways through a body, and hears of those that end short of a step. It cannot add a way. */
+export interface Guide {
+  /** The members that are worth trying, where that saves going through all. */
+  shortlist(stmt: Of<"choose">, members: Members, run: Run): readonly Value[] | undefined;
+  /** Whether to go on with `after`, which is `before` with one more choice made. */
+  admits(stmt: Of<"choose" | "receive">, before: Run, after: Run): boolean;
+  blocked?(stmt: Of<"require" | "choose" | "receive">, run: Run): void;
+}
+
 /** The meaning of statements. It finds the runs of a body one at a time, and leaves judging them to its caller. */
 export class Executor {
   constructor(
@@ -45,6 +54,7 @@ export class Executor {
     /** The locations that statements update; for a refinement's body, the abstract machine's. */
     private readonly layout: Layout,
     private readonly viewOf: (state: State) => View,
+    private readonly guide?: Guide,
   ) {}
 
   runs(body: Block, state: State, frame: Frame): Iterable<Run> {
@@ -70,7 +80,9 @@ export class Executor {
         frame.bind(stmt.local, evaluator.evaluate(stmt.value, frame));
         return [run];
       case "require":
-        return evaluator.evaluate(stmt.condition, frame) ? [run] : [];
+        if (evaluator.evaluate(stmt.condition, frame)) return [run];
+        this.guide?.blocked?.(stmt, before);
+        return [];
       case "assert":
         if (evaluator.evaluate(stmt.condition, frame)) return [run];
         throw new EvalError(stmt.span, "the assertion fails", {
@@ -78,8 +90,15 @@ export class Executor {
           frame,
           asserted: true,
         });
-      case "choose":
-        return this.choose(stmt.pattern, iterate(evaluator.membersOf(stmt.domain, frame)), () => run);
+      case "choose": {
+        const members = evaluator.membersOf(stmt.domain, frame);
+        return this.choose(
+          stmt,
+          run,
+          this.guide?.shortlist(stmt, members, run) ?? iterate(members),
+          () => run,
+        );
+      }
       case "if":
         return this.block(evaluator.evaluate(stmt.condition, frame) ? stmt.then : stmt.else, run);
       case "match":
@@ -106,22 +125,30 @@ export class Executor {
 
   /** One run for each candidate that matches. An error in matching one candidate does not hide the others. */
   private *choose(
-    pattern: Pattern,
+    stmt: Of<"choose" | "receive">,
+    before: Run,
     candidates: Iterable<Value>,
     runWith: (value: Value) => Run,
   ): Iterable<Run> {
+    const { pattern } = stmt;
     const locals = boundBy(pattern);
+    let isBlocked = true;
     for (const candidate of candidates) {
       const run = runWith(candidate);
       const frame = run.frame.fork();
       const matched = attempt(() => this.evaluator.matches(pattern, candidate, frame));
       if (matched instanceof EvalError) {
+        isBlocked = false;
         yield { ...run, error: matched };
       } else if (matched) {
         const choices = locals.map((local) => ({ local, value: frame.lookup(local) as Value }));
-        yield { ...run, frame, choices: run.choices.concat(choices) };
+        const after = { ...run, frame, choices: run.choices.concat(choices) };
+        if (this.guide?.admits(stmt, before, after) === false) continue;
+        isBlocked = false;
+        yield after;
       }
     }
+    if (isBlocked) this.guide?.blocked?.(stmt, before);
   }
 
   private rounds(clauses: readonly Clause[], body: Block, run: Run): Iterable<Run> {
@@ -215,7 +242,7 @@ export class Executor {
     const messages = stmt.offered
       ? iterate(this.evaluator.membersOf(stmt.offered, run.frame))
       : receivable(run.state, location, run.received);
-    return this.choose(stmt.pattern, messages, (message) => ({
+    return this.choose(stmt, run, messages, (message) => ({
       ...run,
       received: run.received.push({ location, message }),
     }));

@@ -5,7 +5,7 @@ import { Data, type State, type Value } from "../core/value.js";
 import { argumentsFor } from "./arguments.js";
 import { delivered, type Loss, losses, lossesTo, overflows } from "./channels.js";
 import { Evaluator } from "./evaluator.js";
-import { Executor, type Run } from "./executor.js";
+import { Executor, type Guide, type Run } from "./executor.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
 import { initialState } from "./initial.js";
 import { afterLearning } from "./knowledge.js";
@@ -32,7 +32,7 @@ export class Interpreter {
   readonly layout: Layout;
   readonly evaluator: Evaluator;
   private readonly executor: Executor;
-  private readonly lossy: readonly Location[];
+  readonly lossy: readonly Location[];
   private readonly abstracts = new Map<Machine, Interpreter>();
   private initialState?: State;
 
@@ -68,6 +68,18 @@ export class Interpreter {
     for (const outcome of this.stepsLosing(state, rule, (after) => lossesTo(after, this.lossy, target))) {
       if (outcome.kind === "step") yield outcome;
     }
+  }
+
+  /** Those of `steps` that fire a rule with these arguments, that the guide admits, and that `lose` gives. */
+  *guided(
+    state: State,
+    rule: Rule,
+    args: readonly Value[],
+    guide: Guide,
+    lose: (after: State) => Iterable<Loss>,
+  ): Iterable<Outcome> {
+    const executor = new Executor(this.evaluator, this.layout, (read) => this.view(read), guide);
+    yield* this.losing(this.fireWith(executor, rule, args, state), lose);
   }
 
   /** Throws an `EvalError` where the model has an error. */
@@ -127,25 +139,32 @@ export class Interpreter {
     lose: (after: State) => Iterable<Loss>,
   ): Iterable<Outcome> {
     for (const rule of only === undefined ? this.machine.rules : [only]) {
-      for (const outcome of this.fire(rule, state)) {
-        if (outcome.kind !== "step") {
-          yield outcome;
-          continue;
-        }
-        for (const loss of lose(outcome.state)) {
-          yield this.bounded({ ...outcome, state: loss.state, lost: [...outcome.lost, ...loss.lost] });
-        }
+      yield* this.losing(this.fire(rule, state), lose);
+    }
+  }
+
+  private *losing(outcomes: Iterable<Outcome>, lose: (after: State) => Iterable<Loss>): Iterable<Outcome> {
+    for (const outcome of outcomes) {
+      if (outcome.kind !== "step") {
+        yield outcome;
+        continue;
+      }
+      for (const loss of lose(outcome.state)) {
+        yield this.bounded({ ...outcome, state: loss.state, lost: [...outcome.lost, ...loss.lost] });
       }
     }
   }
 
   /** A rule's outcomes before losses and bounds. */
   private *fire(rule: Rule, state: State): Iterable<Outcome> {
-    const empty = this.frame(state);
-    for (const args of argumentsFor(rule, this.evaluator, empty)) {
-      for (const run of this.executor.runs(rule.body, state, empty.fork().bindAll(rule.params, args))) {
-        yield this.judge(run, this.withDisturbance(eventsOf(run, rule, args), run));
-      }
+    for (const args of argumentsFor(rule, this.evaluator, this.frame(state))) {
+      yield* this.fireWith(this.executor, rule, args, state);
+    }
+  }
+
+  private *fireWith(executor: Executor, rule: Rule, args: readonly Value[], state: State): Iterable<Outcome> {
+    for (const run of executor.runs(rule.body, state, this.frame(state).bindAll(rule.params, args))) {
+      yield this.judge(run, this.withDisturbance(eventsOf(run, rule, args), run));
     }
   }
 

@@ -39,6 +39,7 @@ const FORBIDDEN = {
   "a call in a refinement": ["receive", "change"],
   "a def of the abstract machine": TIMELESS,
   "this property": ["old"],
+  "this expression": ["old"],
   "the argument of 'old'": ["old"],
 } satisfies Record<string, readonly Effect[]>;
 

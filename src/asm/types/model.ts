@@ -7,6 +7,7 @@ import { lowerExpectation } from "./expectations.js";
 import { type DeclaredFile, declareFile } from "./file-names.js";
 import { lowerMachine } from "./machines.js";
 import { resolveMachine } from "./names.js";
+import { keepScope } from "./query.js";
 import { attempt, type Checker, type MachineScope, type Names } from "./scope.js";
 
 /** Checks parsed files, of which the last is the main one, and lowers them to the core. */
@@ -44,6 +45,7 @@ export function checkModel(files: readonly ParsedFile[], report: Report): Model 
   const constants = orderConstants(checker);
   const warnings = report.conclude();
   qualifyNamesakes(machines, scope.file);
+  for (const machine of machines) keepScope(checker, machine);
   return {
     constants,
     machines: machines.map(({ core }) => core),

@@ -58,15 +58,22 @@ export function replay(
   observe?.(states);
   const types = new TypeTable();
   const trace = traceOf(interpreter, behaviour, types);
-  if (blame === undefined) return { trace };
-  const failure = {
+  return blame ? { trace, failure: failureOf(blame, refinement, states, types) } : { trace };
+}
+
+export function failureOf(
+  blame: Blame,
+  refinement: Confirmed["refinement"],
+  states: readonly State[],
+  types: TypeTable,
+): Failure {
+  return {
     message: blame.message,
     clause: oneLine(blame.span),
     position: excerptOf(blame.span),
     values: blame.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
     ...(refinement && { abstract: abstractViewOf(refinement.simulation, refinement.breach, states, types) }),
   };
-  return { trace, failure };
 }
 
 function disagree(claim: string): never {

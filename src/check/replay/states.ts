@@ -22,14 +22,22 @@ export function argsOf({ args, argSorts }: Location): JsonValue[] {
   return args.map((arg, i) => jsonOf(arg, argSorts[i]));
 }
 
+export function assignmentAt(location: Location, state: State): Assignment {
+  return {
+    var: location.variable.name,
+    args: argsOf(location),
+    value: jsonOf(valueIn(state, location), location.sort),
+  };
+}
+
 /** Every location of every `var`, and each channel location that holds a message. */
 export function assignmentsOf({ machine, layout }: Interpreter, state: State): Assignment[] {
   return layout.locations.flatMap((location) => {
-    const { variable, sort } = location;
+    const { variable } = location;
     const value = valueIn(state, location);
     if (variable === machine.attacker) return [];
     if (variable.channel && (variable.channel.kind === "hostile" || itemsOf(value).isEmpty())) return [];
-    return [{ var: variable.name, args: argsOf(location), value: jsonOf(value, sort) }];
+    return [assignmentAt(location, state)];
   });
 }
 

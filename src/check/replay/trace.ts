@@ -9,7 +9,8 @@ import type { Choice, FailedOutcome, StepOutcome, Transfer } from "../../asm/int
 import { show } from "../../asm/interpret/show.js";
 import { jsonOf } from "../json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../result.js";
-import { argsOf, assignmentsOf, changesOf, variablesOf } from "./states.js";
+import type { SavedStep } from "../saved/format.js";
+import { argsOf, assignmentAt, assignmentsOf, changesOf, variablesOf } from "./states.js";
 import type { TypeTable } from "./type-table.js";
 import { Wires } from "./wire.js";
 
@@ -53,7 +54,7 @@ class StepWriter {
     this.wires = new Wires(interpreter);
   }
 
-  step(before: State, outcome: StepOutcome | FailedOutcome): Step {
+  step(before: State, outcome: StepOutcome | FailedOutcome): Step & Pick<SavedStep, "queue"> {
     const rule = outcome.rule as Rule;
     const after = outcome.kind === "step" ? outcome.state : before;
     const args = this.named(rule.params.map((local, i) => ({ local, value: outcome.args[i] })));
@@ -74,6 +75,9 @@ class StepWriter {
       ...(learnt.length > 0 && { learnt }),
       types: { args: args.types, choices: choices.types },
       ...(rule.disturbs && { disturbance: rule.disturbs.how }),
+      ...(rule.disturbs?.channel.channel?.kind === "queue" && {
+        queue: assignmentAt(this.interpreter.layout.locate(rule.disturbs.channel, outcome.args), after),
+      }),
       ...(outcome.kind === "failed" && { failed: true }),
     };
   }

@@ -1,0 +1,34 @@
+/** An expression that a user types about a machine, once its model is loaded. */
+import type { Expr, Local } from "../core/expr.js";
+import type { Machine } from "../core/model.js";
+import { BRACKETS, Cursor } from "../syntax/cursor.js";
+import { tokenise } from "../syntax/lexer.js";
+import { parseNested } from "../syntax/parse-operators.js";
+import { Report } from "../syntax/report.js";
+import { checkEffects, restrict } from "./effects.js";
+import { infer } from "./expressions.js";
+import { bind, type Checker, fileScope, type MachineScope, type Scope } from "./scope.js";
+
+const scopes = new WeakMap<Machine, Scope>();
+
+export function keepScope(checker: Checker, machine: MachineScope): void {
+  scopes.set(machine.core, { ...fileScope(checker, machine.file), machine, author: machine });
+}
+
+/** It may use `locals`, and all that an invariant of the machine may. Throws a `ModelError` with its mistakes. */
+export function lowerQuery(machine: Machine, text: string, locals: readonly Local[]): Expr {
+  const outer = scopes.get(machine) as Scope;
+  const report = new Report();
+  const checker: Checker = { ...outer.checker, report, deferred: [], epilogue: [], restrictions: [] };
+  const scope = bind({ ...outer, checker }, locals);
+  const expr = report.attempt(() => {
+    const cursor = new Cursor(tokenise({ name: "expression", text }, report), report);
+    const term = parseNested(cursor, BRACKETS);
+    if (cursor.peek().kind !== "end") cursor.unexpected("the end of the expression");
+    return restrict(scope, "this expression", infer(scope, term));
+  });
+  for (const job of [...checker.deferred, ...checker.epilogue]) report.attempt(job);
+  checkEffects(checker);
+  report.conclude();
+  return expr as Expr;
+}

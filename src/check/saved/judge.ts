@@ -1,0 +1,58 @@
+import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { BackwardSimulation, type Breach } from "../../refinement/reference.js";
+import { positionOf } from "../problems.js";
+import { type Blame, blameCondition, blameError } from "../replay/blame.js";
+import { blameBreach } from "../replay/obligations.js";
+import type { PropertyResult } from "../result.js";
+
+/** A property that fails, a `reachable` that is reached, or an error. */
+export interface Hit {
+  readonly property: Omit<PropertyResult, "trace" | "failure">;
+  readonly blame?: Blame;
+  readonly refinement?: { readonly simulation: BackwardSimulation; readonly breach: Breach };
+}
+
+export function errorHit({ machine, evaluator }: Interpreter, error: EvalError): Hit {
+  const position = positionOf(machine.span);
+  return {
+    property: { name: WELL_DEFINED, kind: "builtin", verdict: "violated", position },
+    blame: blameError(evaluator, error),
+  };
+}
+
+/** Judges a state, and the step into it from `old`. Without `old` it is a start state. */
+export function judge(
+  interpreter: Interpreter,
+  property: Property,
+  state: State,
+  old?: State,
+): Hit | undefined {
+  const { name, kind, doc, span } = property;
+  const about = { name, kind, verdict: "violated", ...(doc && { doc }), position: positionOf(span) } as const;
+  if (property.kind === "refinement") {
+    const simulation = new BackwardSimulation(interpreter, property);
+    const { error, breaches } = simulation.judgeState(state, old === undefined);
+    const breach = (old && simulation.judgeStep(old, state)) ?? breaches.at(0);
+    if (error) return errorHit(interpreter, error);
+    return (
+      breach && {
+        property: { ...about, obligation: breach.obligation },
+        blame: blameBreach(interpreter, simulation, breach, state),
+        refinement: { simulation, breach },
+      }
+    );
+  }
+  if (kind === "step" && old === undefined) return undefined;
+  const { condition: expr } = property;
+  const value = attempt(() => interpreter.evaluate(expr, state, { old }));
+  if (value instanceof EvalError) return errorHit(interpreter, value);
+  if (kind === "reachable") return value ? { property: { ...about, verdict: "holds" } } : undefined;
+  if (value) return undefined;
+  return {
+    property: about,
+    blame: blameCondition(interpreter.evaluator, { expr, frame: interpreter.frame(state, { old }) }),
+  };
+}

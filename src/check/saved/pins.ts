@@ -1,0 +1,68 @@
+import type { Local } from "../../asm/core/expr.js";
+import type { Rule } from "../../asm/core/model.js";
+import type { Stmt } from "../../asm/core/stmt.js";
+import type { Value } from "../../asm/core/value.js";
+import type { Members } from "../../asm/interpret/collections.js";
+import { fits, valuesOf } from "../../asm/interpret/domain.js";
+import type { Guide, Run } from "../../asm/interpret/executor.js";
+import type { Choice } from "../../asm/interpret/outcome.js";
+import type { World } from "../../asm/interpret/world.js";
+import { jsonOf } from "../json.js";
+import type { JsonValue } from "../result.js";
+import { agrees, valueOf } from "./values.js";
+
+type Values = Readonly<Record<string, JsonValue>>;
+
+/** The name in a trace of a choice of `local` after `earlier`: `n`, then `n#2`. */
+export function choiceName(local: Local, earlier: Iterable<Choice>): string {
+  const uses = [...earlier].filter((choice) => choice.local.name === local.name).length;
+  return uses === 0 ? local.name : `${local.name}#${uses + 1}`;
+}
+
+/** Fixes some of a step's arguments and choices by name, and leaves the others free. */
+export class Pins implements Guide {
+  private readonly args: ReadonlyMap<string, JsonValue>;
+  private readonly choices: ReadonlyMap<string, JsonValue>;
+
+  constructor(
+    protected readonly world: World,
+    args: Values,
+    choices: Values,
+  ) {
+    // What was a parameter may have become a choice, and the other way round.
+    this.args = new Map(Object.entries({ ...choices, ...args }));
+    this.choices = new Map(Object.entries({ ...args, ...choices }));
+  }
+
+  *argumentsOf(rule: Rule, bound: readonly Value[] = []): Iterable<readonly Value[]> {
+    if (bound.length === rule.params.length) return yield bound;
+    for (const value of this.valuesFor(rule.params[bound.length]))
+      yield* this.argumentsOf(rule, [...bound, value]);
+  }
+
+  *valuesFor({ name, type }: Local): Iterable<Value> {
+    const sort = this.world.sort(type);
+    const pinned = this.args.get(name);
+    const exact = valueOf(pinned, sort);
+    if (exact !== undefined) {
+      if (fits(exact, sort)) yield exact;
+    } else if (pinned === undefined || sort.kind !== "int") {
+      for (const value of valuesOf(sort))
+        if (pinned === undefined || agrees(pinned, jsonOf(value, sort))) yield value;
+    }
+  }
+
+  shortlist({ pattern }: Stmt & { kind: "choose" }, members: Members, run: Run): Value[] | undefined {
+    if (pattern.kind !== "bind") return undefined;
+    const pinned = this.choices.get(choiceName(pattern.local, run.choices));
+    const value = valueOf(pinned, this.world.sort(pattern.local.type));
+    return value === undefined ? undefined : members.has(value) ? [value] : [];
+  }
+
+  admits(_stmt: Stmt & { kind: "choose" | "receive" }, before: Run, after: Run): boolean {
+    return after.choices.skip(before.choices.size).every(({ local, value }) => {
+      const pinned = this.choices.get(choiceName(local, before.choices));
+      return pinned === undefined || agrees(pinned, jsonOf(value, this.world.sort(local.type)));
+    });
+  }
+}

@@ -1,0 +1,95 @@
+import { type Model, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import { instantiate, type World } from "../../asm/interpret/world.js";
+import { jsonOf } from "../json.js";
+import type { CheckOptions } from "../options.js";
+import { problemOf } from "../problems.js";
+import { failureOf } from "../replay/replay.js";
+import { statesOf, traceOf } from "../replay/trace.js";
+import { TypeTable } from "../replay/type-table.js";
+import type { Result } from "../result.js";
+import { select } from "../select.js";
+import { follow } from "./follow.js";
+import type { SavedTrace } from "./format.js";
+import { type Hit, judge } from "./judge.js";
+import type { Replay, ReplayResult } from "./outcome.js";
+import { refuse } from "./read.js";
+
+export type Overrides = Pick<CheckOptions, "set" | "only">;
+
+/** Throws a `ModelError` if a trace does not belong to the model. */
+export function replayTraces(
+  model: Model,
+  traces: readonly SavedTrace[],
+  overrides: Overrides = {},
+): ReplayResult {
+  const replays = traces.map((saved) => replayOne(interpreterFor(model, overrides, saved), saved));
+  const verdict = replays.some(({ outcome }) => outcome === "violated") ? "violated" : "holds";
+  return { version: 1, verdict, replays, warnings: model.warnings.map(problemOf) };
+}
+
+/** The machine and params of the overrides, or else of the trace, or else the model's own. */
+export function interpreterFor(model: Model, { set, only = [] }: Overrides, saved?: SavedTrace): Interpreter {
+  if (only.length > 1) refuse("usage", "this command takes one --only");
+  const names = model.machines.map(({ name }) => name);
+  if (saved && only.length === 0 && !names.includes(saved.machine)) {
+    const help = `to run it on a related machine, name that with --only: ${names.join(", ")}`;
+    refuse("other-model", `the trace is for another model: this one has no machine '${saved.machine}'`, help);
+  }
+  const [{ machine }] = select(model, {
+    only: saved && only.length === 0 ? [saved.machine] : only,
+    property: [WELL_DEFINED],
+  });
+  const kept = Object.entries(saved?.params ?? {})
+    .filter(([name]) => model.constants.some((constant) => constant.param && constant.name === name))
+    .map(([name, value]) => [name, String(value)] as const);
+  return new Interpreter(instantiate(model, new Map([...kept, ...Object.entries(set ?? {})])), machine);
+}
+
+export function paramsOf(world: World): Result["params"] {
+  return Object.fromEntries(
+    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  );
+}
+
+function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
+  const { machine, world } = interpreter;
+  const name = saved.property?.name;
+  const own = machine.properties.find((property) => property.name === name);
+  const counts = ({ property }: Hit): boolean =>
+    name === undefined ? property.verdict === "violated" : [name, WELL_DEFINED].includes(property.name);
+  const hitsIn = (properties: readonly Property[], state: State, old?: State): Hit[] =>
+    properties.flatMap((property) => judge(interpreter, property, state, old) ?? []);
+  const { behaviour, hit, obstacle, startDiffers } = follow(interpreter, saved, (state, old) =>
+    hitsIn(own ? [own] : machine.properties, state, old).find(counts),
+  );
+  // Deleting or renaming a property must not pass for a fix.
+  if (name !== undefined && name !== WELL_DEFINED && !own)
+    refuse("unknown-property", `the trace is about '${name}', and ${machine.name} has no such property`);
+
+  const states = statesOf(behaviour);
+  const others = hit ? [] : states.flatMap((state, i) => hitsIn(machine.properties, state, states[i - 1]));
+  const types = new TypeTable();
+  const taken = behaviour.steps.length;
+  return {
+    machine: machine.name,
+    params: paramsOf(world),
+    property: saved.property,
+    length: saved.steps.length,
+    outcome: hit ? (hit.blame ? "violated" : "reached") : obstacle ? "departs" : "completes",
+    trace: traceOf(interpreter, behaviour, types),
+    found: hit && {
+      ...hit.property,
+      failure: hit.blame && failureOf(hit.blame, hit.refinement, states, types),
+    },
+    departure: obstacle && {
+      step: taken + 1,
+      rule: saved.steps[taken].rule,
+      by: obstacle.by,
+      ...failureOf(obstacle, undefined, states, types),
+    },
+    alsoViolated: [...new Set(others.filter(({ blame }) => blame).map(({ property }) => property.name))],
+    startDiffers,
+  };
+}

@@ -1,0 +1,113 @@
+/** The steps that a state offers, as far as they can be found in a moment. */
+import type { Channel } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
+import { argumentsFor } from "../../asm/interpret/arguments.js";
+import { type Loss, losses } from "../../asm/interpret/channels.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { showLocation, valueIn } from "../../asm/interpret/layout.js";
+import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
+import { show, showCall } from "../../asm/interpret/show.js";
+import type { JsonValue } from "../result.js";
+import { Pins } from "../saved/pins.js";
+import type { Taken } from "../saved/retake.js";
+import { sharing, within } from "./deadline.js";
+
+export interface Move {
+  readonly label: string;
+  readonly outcome: Taken;
+}
+
+export interface Moves {
+  readonly moves: readonly Move[];
+  /** The rules that may have more steps than are listed. */
+  readonly partial: readonly string[];
+}
+
+const MAX_PER_RULE = 200;
+
+/**
+ * Without a state, the start states. Every word of the filter must occur in a label, except that a rule's name
+ * selects that rule and `name=value` fixes a number, a truth value or a named value before the search for steps.
+ */
+export function movesFrom(interpreter: Interpreter, state: State | undefined, filter: string): Moves {
+  const { machine, world, evaluator, lossy } = interpreter;
+  const words = filter.split(/\s+/).filter((word) => word !== "");
+  const pinned = Object.fromEntries(words.flatMap(pinOf));
+  const pins = new Pins(world, pinned, pinned);
+  const named = machine.rules.filter(({ name }) => words.includes(name));
+  const lose = (after: State): Iterable<Loss> =>
+    words.includes("loses") ? losses(after, lossy) : [{ state: after, lost: [] }];
+
+  function* stepsOf(from: State, rule: (typeof named)[number]): Iterable<Outcome> {
+    const isPinned = rule.params.some(({ name }) => Object.hasOwn(pinned, name));
+    for (const args of isPinned
+      ? pins.argumentsOf(rule)
+      : argumentsFor(rule, evaluator, interpreter.frame(from)))
+      yield* interpreter.guided(from, rule, args, pins, lose);
+  }
+
+  const sources = state
+    ? (named.length > 0 ? named : machine.rules).map((rule) => ({
+        name: rule.name,
+        outcomes: stepsOf(state, rule),
+      }))
+    : [{ name: "init", outcomes: interpreter.starts() }];
+  const needles = words.map((word) => word.toLowerCase());
+  const moves: Move[] = [];
+  const budget = sharing(600, 300);
+  const partial = sources.filter(({ outcomes }) => {
+    const limit = moves.length + MAX_PER_RULE;
+    const isComplete = within(budget(), () => {
+      for (const outcome of outcomes) {
+        if (outcome.kind === "cut") continue;
+        const label = labelOf(interpreter, outcome);
+        if (!needles.every((needle) => label.toLowerCase().includes(needle))) continue;
+        if (moves.length === limit) return false;
+        moves.push({ label, outcome });
+      }
+      return true;
+    });
+    return !isComplete?.value;
+  });
+  return { moves, partial: partial.map(({ name }) => name) };
+}
+
+function pinOf(word: string): [string, JsonValue][] {
+  const [, name, text] = /^([^=]+)=(-?[\p{L}\p{N}_]+)$/u.exec(word) ?? [];
+  if (name === undefined || text === "none") return [];
+  return [
+    [
+      name,
+      /^-?\d+$/.test(text) ? Number(text) : text === "true" || text === "false" ? text === "true" : text,
+    ],
+  ];
+}
+
+export function labelOf({ world }: Interpreter, outcome: Taken): string {
+  const { rule } = outcome;
+  const bound = (values: Taken["choices"]): string[] =>
+    values
+      .filter(({ local }) => local.name !== "")
+      .map(({ local, value }) => `${local.name}=${show(value, world.sort(local.type))}`);
+  const message = ({ location, message }: Transfer): string =>
+    show(message, world.sort((location.variable.channel as Channel).message));
+  const args = (rule?.params ?? []).map((local, i) => ({ local, value: outcome.args[i] }));
+  const disturbed =
+    rule?.disturbs && outcome.kind === "step"
+      ? [...outcome.lost, ...outcome.sent]
+          .slice(0, 1)
+          .map(
+            ({ location }) =>
+              `leaving ${showLocation(location)} ${show(valueIn(outcome.state, location), location.sort)}`,
+          )
+      : [];
+  return [
+    showCall(rule?.name ?? "init", bound(args)),
+    ...bound(outcome.choices),
+    ...outcome.received.map((transfer) => `receives ${message(transfer)}`),
+    ...outcome.sent.map((transfer) => `sends ${message(transfer)}`),
+    ...outcome.lost.map((transfer) => `loses ${message(transfer)}`),
+    ...disturbed,
+    ...(outcome.kind === "failed" ? [`fails: ${outcome.error.message}`] : []),
+  ].join(" ");
+}

@@ -1,0 +1,199 @@
+/** A run that a user extends and takes back, one step at a time. It knows no screen, and no call takes long. */
+import type { Local } from "../../asm/core/expr.js";
+import { type Model, WELL_DEFINED } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
+import { equal } from "../../asm/interpret/collections.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { knownValues } from "../../asm/interpret/knowledge.js";
+import { showLocation, valueIn } from "../../asm/interpret/layout.js";
+import { show } from "../../asm/interpret/show.js";
+import { lowerQuery } from "../../asm/types/query.js";
+import { traceOf } from "../replay/trace.js";
+import { TypeTable } from "../replay/type-table.js";
+import { positionOf } from "../problems.js";
+import type { Trace } from "../result.js";
+import { follow } from "../saved/follow.js";
+import type { Header } from "../saved/format.js";
+import { errorHit, type Hit, judge } from "../saved/judge.js";
+import { readTraces, refuse } from "../saved/read.js";
+import { interpreterFor, type Overrides, paramsOf } from "../saved/replay.js";
+import type { Taken } from "../saved/retake.js";
+import { valueOf } from "../saved/values.js";
+import { sharing, within } from "./deadline.js";
+import { labelOf, type Move, type Moves, movesFrom } from "./moves.js";
+
+export interface Snapshot extends Pick<Header, "machine" | "params"> {
+  /** The start, then each step. It is empty while there is a start state to choose. */
+  readonly history: readonly string[];
+  /** `was` marks what the last step changed. */
+  readonly state: readonly { readonly place: string; readonly value: string; readonly was?: string }[];
+  readonly properties: readonly Standing[];
+}
+
+/** A property in the current state, and on the step into it. */
+export interface Standing {
+  readonly name: string;
+  readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell";
+  readonly hit?: Hit;
+}
+
+const PATIENCE = 5000;
+
+export class Session {
+  private interpreter: Interpreter;
+  /** The start, then the steps. */
+  private taken: Taken[] = [];
+  private undone: Taken[] = [];
+  /** How much of `taken` was no choice. */
+  private fixed = 0;
+
+  /** Throws a `ModelError` if the overrides are wrong. */
+  constructor(
+    private readonly model: Model,
+    private readonly overrides: Overrides = {},
+  ) {
+    this.interpreter = interpreterFor(model, overrides);
+    this.interpreter.initial();
+    const { moves, partial } = this.moves("");
+    if (moves.length === 1 && partial.length === 0) this.fixed = this.taken.push(moves[0].outcome);
+  }
+
+  moves(filter: string): Moves {
+    const last = this.taken.at(-1);
+    return last?.kind === "failed"
+      ? { moves: [], partial: [] }
+      : movesFrom(this.interpreter, last?.state, filter);
+  }
+
+  /** Takes one of the current `moves`. */
+  fire({ outcome }: Move): void {
+    this.taken.push(outcome);
+    this.undone = [];
+  }
+
+  undo(): void {
+    if (this.taken.length > this.fixed) this.undone.push(...this.taken.splice(-1));
+  }
+
+  redo(): void {
+    this.taken.push(...this.undone.splice(-1));
+  }
+
+  snapshot(): Snapshot {
+    const { interpreter } = this;
+    const { machine, layout, world } = interpreter;
+    const now = this.stateAt(-1);
+    const before = this.taken.length > 1 ? this.stateAt(-2) : now;
+    const state = layout.locations.flatMap((location) => {
+      const [value, old] = [valueIn(now, location), valueIn(before, location)];
+      if (location.variable === machine.attacker) {
+        const terms = (of: typeof value): string[] =>
+          knownValues(of, location.sort).map((term) => show(term.value, term.sort));
+        const known = new Set(terms(old));
+        return terms(value).map((term) => ({
+          place: "attacker knows",
+          value: term,
+          was: known.has(term) ? undefined : "unknown",
+        }));
+      }
+      if (location.variable.channel?.kind === "hostile") return [];
+      const was = equal(value, old) ? undefined : show(old, location.sort);
+      return [{ place: showLocation(location), value: show(value, location.sort), was }];
+    });
+    const history = this.taken.map((outcome) => labelOf(interpreter, outcome));
+    return { machine: machine.name, params: paramsOf(world), history, state, properties: this.standings() };
+  }
+
+  /** Throws an error whose message is for the user. Unlike a model, the text may name a symmetric value. */
+  evaluate(text: string): string {
+    const { interpreter } = this;
+    const { machine, world, evaluator } = interpreter;
+    const frame = interpreter.frame(this.stateAt(-1));
+    const types = [...machine.variables, ...machine.rules].flatMap(({ params }) =>
+      params.map(({ type }) => type),
+    );
+    const locals: Local[] = [];
+    for (const type of nested([
+      ...types,
+      ...machine.variables.map(({ type, channel }) => channel?.message ?? type),
+    ])) {
+      const sort = world.sort(type);
+      if (sort.kind !== "symmetric") continue;
+      for (const name of text.match(/[\p{L}\p{N}_]+/gu) ?? []) {
+        const value = valueOf(name, sort);
+        if (value !== undefined) frame.bind(locals[locals.push({ name, type }) - 1], value);
+      }
+    }
+    const expr = lowerQuery(machine, text, locals);
+    const answer = within(PATIENCE, () => show(evaluator.evaluate(expr, frame), world.sort(expr.type)));
+    return answer?.value ?? refuse("too-slow", "the expression is too large to evaluate");
+  }
+
+  /** The run so far, with the first property that its last state violates. */
+  saved(): { readonly header: Pick<Header, "machine" | "params" | "property">; readonly trace: Trace } {
+    const [start, ...steps] = this.taken;
+    if (start === undefined) refuse("no-start", "choose a start state first");
+    const { interpreter } = this;
+    const property = this.standings().find(({ status }) => status === "violated")?.hit?.property;
+    return {
+      header: { machine: interpreter.machine.name, params: paramsOf(interpreter.world), property },
+      trace: traceOf(
+        interpreter,
+        { initial: this.stateAt(0), sentAtStart: start.sent, steps },
+        new TypeTable(),
+      ),
+    };
+  }
+
+  /** Follows a file's first trace as `replay` does, and says how far it got. If it throws, nothing has changed. */
+  load(path: string): string {
+    const [saved] = readTraces(path);
+    const interpreter = interpreterFor(this.model, this.overrides, saved);
+    const followed = within(PATIENCE, () => follow(interpreter, saved, () => undefined));
+    const { start, behaviour, obstacle } =
+      followed?.value ?? refuse("too-slow", "the trace takes too long to follow");
+    this.interpreter = interpreter;
+    this.taken = [start, ...behaviour.steps];
+    this.undone = [];
+    this.fixed = interpreter.machine.init ? 0 : 1;
+    const loaded = `loaded ${behaviour.steps.length} of ${saved.steps.length} steps`;
+    if (obstacle === undefined) return loaded;
+    const { file, line } = positionOf(obstacle.span);
+    return `${loaded}; the next is stopped at ${file}:${line}: ${obstacle.message}`;
+  }
+
+  /** A step that failed leaves the state as it was. */
+  private stateAt(index: number): State {
+    const upTo = this.taken.slice(0, index + 1 || undefined);
+    return upTo.findLast((outcome) => outcome.kind === "step")?.state ?? this.interpreter.initial();
+  }
+
+  private standings(): Standing[] {
+    const { interpreter } = this;
+    const last = this.taken.at(-1);
+    if (last === undefined) return [];
+    if (last.kind === "failed")
+      return [{ name: WELL_DEFINED, status: "violated", hit: errorHit(interpreter, last.error) }];
+    const old = this.taken.length > 1 ? this.stateAt(-2) : undefined;
+    const budget = sharing(1000, 500);
+    return interpreter.machine.properties.map((property): Standing => {
+      const { name, kind } = property;
+      const judged = within(budget(), () => judge(interpreter, property, last.state, old));
+      if (judged === undefined) return { name, status: "too slow to tell" };
+      const hit = judged.value;
+      if (hit === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };
+      return { name, status: hit.blame ? "violated" : "reached", hit };
+    });
+  }
+}
+
+/** The types, and all those inside them. */
+function nested(roots: readonly Local["type"][]): Set<Local["type"]> {
+  const types = new Set(roots);
+  for (const type of types) {
+    if ("element" in type) types.add(type.element);
+    if (type.kind === "data")
+      for (const field of type.variants.flatMap(({ fields }) => fields)) types.add(field.type);
+  }
+  return types;
+}

@@ -1,0 +1,32 @@
+import { runJob } from "../../check/job.js";
+import type { CheckOptions } from "../../check/options.js";
+import type { ReplayResult } from "../../check/saved/outcome.js";
+import { errorResult } from "../../check/verdicts.js";
+import { renderReplays } from "../../report/text/replay.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import { interruptSignal } from "../interrupt.js";
+import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText, unchecked } from "../outcome.js";
+
+export async function runReplay(
+  model: string,
+  trace: string,
+  { set, only, timeout }: CheckOptions,
+  json: boolean,
+): Promise<Outcome> {
+  const job = new URL("../../check/saved/job.js", import.meta.url);
+  const ending = await runJob<ReplayResult>(
+    job,
+    { model, trace, set, only },
+    { timeout, signal: interruptSignal() },
+  );
+  if (ending.kind === "refused") return errorOutcome(errorResult(ending.errors), json);
+  if (ending.kind === "killed") {
+    const message = `the replay did not finish: ${ending.stop.message}`;
+    return errorOutcome(await unchecked("inconclusive", { code: ending.stop.reason, message }), json);
+  }
+  const result = ending.answer;
+  const code = EXIT_CODES[result.verdict];
+  if (json) return jsonOutcome(result, code);
+  const stdout = renderReplays(result, terminalOf(process.stdout, process.env));
+  return { code, stdout, stderr: await problemsText({ warnings: result.warnings }) };
+}

@@ -1,0 +1,40 @@
+import { existsSync } from "node:fs";
+import { ModelError } from "../../asm/core/source.js";
+import { loadModel } from "../../asm/load.js";
+import type { CheckOptions } from "../../check/options.js";
+import { problemOf } from "../../check/problems.js";
+import { Session } from "../../check/step/session.js";
+import { errorResult } from "../../check/verdicts.js";
+import { itfOfRun } from "../../report/itf.js";
+import { Controller } from "../../report/step/controller.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import { writeWhole } from "../files.js";
+import { errorOutcome, type Outcome, UsageError } from "../outcome.js";
+
+export async function runStep(
+  model: string,
+  trace: string | undefined,
+  options: CheckOptions,
+  json: boolean,
+): Promise<Outcome> {
+  const terminal = terminalOf(process.stdout, process.env);
+  const help = "in a script, use 'mcheck replay' or 'mcheck simulate'";
+  if (json) throw new UsageError("usage", "'mcheck step' is a screen, and has no --json", help);
+  if (!process.stdin.isTTY || !terminal.interactive)
+    throw new UsageError("no-terminal", "'mcheck step' needs a terminal, and does not run under CI", help);
+  try {
+    const session = new Session(loadModel(model), options);
+    const loaded = trace === undefined ? undefined : session.load(trace);
+    const save = (path: string): void => {
+      const run = session.saved();
+      writeWhole(path, itfOfRun(run.header, run.trace));
+    };
+    const controller = new Controller(session, { exists: existsSync, save });
+    if (loaded) controller.notice = { text: loaded };
+    await (await import("../../report/step/screen.js")).showStepScreen(controller, terminal.color);
+    return { code: 0 };
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    return errorOutcome(errorResult(error.diagnostics.map(problemOf)), false);
+  }
+}

@@ -1,0 +1,141 @@
+/** What the keys of `mcheck step` do. */
+import type { Key } from "ink";
+import type { Moves } from "../../check/step/moves.js";
+import type { Session, Snapshot } from "../../check/step/session.js";
+
+export type Prompt = "filter" | "evaluate" | "save" | "load";
+
+const PROMPTS = new Map<string, Prompt>([
+  ["/", "filter"],
+  ["e", "evaluate"],
+  ["s", "save"],
+  ["l", "load"],
+]);
+const PAGE = 10;
+
+export interface Files {
+  exists(path: string): boolean;
+  save(path: string): void;
+}
+
+export class Controller {
+  snapshot: Snapshot;
+  filter = "";
+  selected = 0;
+  /** The first row of the state that is shown. */
+  scroll = 0;
+  prompt?: { readonly kind: Prompt; readonly text: string };
+  notice?: { readonly text: string; readonly isError?: true };
+  isDone = false;
+  private listed: Moves & { readonly filter: string };
+  /** The file that the user has been warned is there. */
+  private toReplace?: string;
+
+  constructor(
+    private readonly session: Session,
+    private readonly files: Files,
+  ) {
+    this.snapshot = session.snapshot();
+    this.listed = { ...session.moves(""), filter: "" };
+  }
+
+  /** They lag behind a filter that is being typed, until `settle`. */
+  get moves(): Moves {
+    return this.listed;
+  }
+
+  settle(): void {
+    if (this.listed.filter !== this.filter) this.list();
+  }
+
+  press(input: string, key: Partial<Key> = {}): void {
+    // Keys that are pasted, or typed while a list is being made, arrive together.
+    if (!key.ctrl && [...input].length > 1) return [...input].forEach((char) => this.press(char));
+    this.notice = undefined;
+    const move =
+      (key.upArrow ? -1 : 0) + (key.downArrow ? 1 : 0) + (key.pageUp ? -PAGE : 0) + (key.pageDown ? PAGE : 0);
+    const isEnter = key.return === true || input === "\r" || input === "\n";
+    try {
+      if ((key.ctrl && input === "c") || input === "\x03") this.isDone = true;
+      else if (move !== 0) this.select(move);
+      else if (this.prompt && isEnter) this.submit(this.prompt);
+      else if (this.prompt) this.edit(this.prompt, input, key);
+      else if (isEnter) this.fire();
+      else if (!key.ctrl) this.command(input, key);
+    } catch (error) {
+      this.notice = { text: explained(error), isError: true };
+    }
+  }
+
+  private command(input: string, key: Partial<Key>): void {
+    const kind = PROMPTS.get(input);
+    if (kind) this.prompt = { kind, text: kind === "filter" ? this.filter : "" };
+    else if (input === "q") this.isDone = true;
+    else if (input === "j" || input === "k") this.select(input === "j" ? 1 : -1);
+    else if (input === "u" || key.leftArrow) this.change(() => this.session.undo());
+    else if (input === "r" || key.rightArrow) this.change(() => this.session.redo());
+    else if (input === "]")
+      this.scroll = Math.min(this.scroll + 3, Math.max(0, this.snapshot.state.length - 1));
+    else if (input === "[") this.scroll = Math.max(this.scroll - 3, 0);
+    else if (key.escape) this.filter = "";
+  }
+
+  private edit({ kind, text }: { kind: Prompt; text: string }, input: string, key: Partial<Key>): void {
+    if (key.escape || (key.ctrl && input === "u")) text = "";
+    else if (key.backspace || key.delete || input === "\x7f") text = [...text].slice(0, -1).join("");
+    else if (!key.ctrl) text += input.replace(/\p{Cc}/gu, "");
+    this.prompt = key.escape ? undefined : { kind, text };
+    if (kind === "filter") this.filter = text;
+  }
+
+  private submit({ kind, text }: { kind: Prompt; text: string }): void {
+    if (kind === "filter" || text.trim() === "") {
+      this.settle();
+    } else if (kind === "evaluate") {
+      this.notice = { text: `${text} = ${this.session.evaluate(text)}` };
+    } else if (kind === "load") {
+      this.change(() => (this.notice = { text: this.session.load(text) }));
+    } else {
+      const path = text.endsWith(".json") ? text : `${text}.itf.json`;
+      if (this.files.exists(path) && this.toReplace !== path) {
+        this.toReplace = path;
+        throw new Error(`${path} exists: Enter replaces it, Esc keeps it`);
+      }
+      this.files.save(path);
+      this.notice = { text: `saved ${path}` };
+    }
+    this.prompt = this.toReplace = undefined;
+  }
+
+  private select(by: number): void {
+    this.settle();
+    this.selected = Math.max(0, Math.min(this.selected + by, this.listed.moves.length - 1));
+  }
+
+  private fire(): void {
+    this.settle();
+    const move = this.listed.moves.at(this.selected);
+    if (move) this.change(() => this.session.fire(move));
+  }
+
+  private change(action: () => void): void {
+    action();
+    this.snapshot = this.session.snapshot();
+    this.filter = "";
+    this.scroll = 0;
+    this.list();
+  }
+
+  private list(): void {
+    this.listed = { ...this.session.moves(this.filter), filter: this.filter };
+    this.selected = 0;
+  }
+}
+
+function explained(error: unknown): string {
+  const { message, diagnostics } = error as Error & {
+    diagnostics?: readonly { message: string; help?: string }[];
+  };
+  const first = diagnostics?.[0];
+  return first ? [first.message, first.help].filter(Boolean).join("; ") : message;
+}

@@ -1,0 +1,121 @@
+/** The lines of the screen of `mcheck step`. */
+import type { Snapshot, Standing } from "../../check/step/session.js";
+import { BLANK, type Line, line, type Style, styled } from "../text/line.js";
+import { wrap } from "../text/wrap.js";
+import { counted } from "../words.js";
+import type { Controller, Prompt } from "./controller.js";
+
+const KEYS = "Enter fire  u undo  r redo  / filter  e evaluate  s save  l load  q quit";
+
+const PROMPTS: Readonly<Record<Prompt, string>> = {
+  filter: "filter (words, or name=value): ",
+  evaluate: "evaluate: ",
+  save: "save as: ",
+  load: "load: ",
+};
+
+const MARKS: Readonly<Record<Standing["status"], readonly [Style, string]>> = {
+  true: ["good", "✓"],
+  violated: ["bad", "✗"],
+  reached: ["good", "●"],
+  "not reached": ["faint", "○"],
+  "too slow to tell": ["warn", "?"],
+};
+
+/** A line that is wider than `columns` is for the caller to cut. */
+export function screenLines(controller: Controller, columns: number, rows: number): Line[] {
+  const { snapshot, prompt, notice, scroll } = controller;
+  const { machine, params, history } = snapshot;
+  const settings = Object.entries(params).map(([name, value]) => ` ${name}=${String(value)}`);
+  const recent = history
+    .map((label, i) => line(styled("faint", `${String(i).padStart(3)} `), label))
+    .slice(rows < 30 ? -2 : -5);
+  const top = [line(styled("strong", machine), styled("faint", settings.join(""))), ...recent];
+  const properties = propertyLines(snapshot, columns).slice(0, Math.ceil(rows / 5));
+  const bottom = [
+    ...(notice
+      ? wrap(styled(notice.isError ? "bad" : "message", notice.text), columns, 0).slice(0, 4)
+      : [BLANK]),
+    prompt
+      ? line(
+          styled("strong", PROMPTS[prompt.kind]),
+          prompt.text.slice(Math.min(-1, PROMPTS[prompt.kind].length + 2 - columns)),
+          "▏",
+        )
+      : styled("faint", KEYS),
+  ];
+  const room = Math.max(2, rows - top.length - properties.length - bottom.length - 2);
+  const state = stateLines(snapshot, Math.ceil(room / 2));
+  const shown = Math.min(
+    state.length,
+    Math.max(Math.ceil(room / 2), room - controller.moves.moves.length - 1),
+  );
+  const from = Math.min(scroll, state.length - shown);
+  const range =
+    shown < state.length ? `  ${from + 1}-${from + shown} of ${state.length}; [ and ] scroll` : "";
+  return [
+    ...top,
+    line(styled("frame", "State"), styled("faint", range)),
+    ...state.slice(from, from + shown),
+    ...properties,
+    ...moveLines(controller, columns, Math.max(1, room - shown)),
+    ...bottom,
+  ];
+}
+
+/** If they do not all fit in `room`, the changes come first. */
+function stateLines({ state }: Snapshot, room: number): Line[] {
+  const width = Math.min(
+    30,
+    state.reduce((most, { place }) => Math.max(most, place.length), 0),
+  );
+  const isSame = ({ was }: (typeof state)[number]): number => Number(was === undefined);
+  return (state.length > room ? state.toSorted((a, b) => isSame(a) - isSame(b)) : state).map(
+    ({ place, value, was }) =>
+      was === undefined
+        ? line(`  ${place.padEnd(width)}  ${value}`)
+        : line(styled("warn", `* ${place.padEnd(width)}  ${value}`), styled("faint", `  was ${was}`)),
+  );
+}
+
+function propertyLines({ properties }: Snapshot, columns: number): Line[] {
+  const marked = ({ name, status }: Standing): Line =>
+    styled(MARKS[status][0], `${MARKS[status][1]} ${name}`);
+  const rest = properties.filter(({ status }) => status !== "violated");
+  return [
+    ...properties
+      .filter(({ status }) => status === "violated")
+      .map((each) => line(marked(each), `: ${each.hit?.blame?.message}`)),
+    ...(rest.length > 0
+      ? wrap(
+          rest.flatMap((each) => line(marked(each), "  ")),
+          columns,
+          0,
+        )
+      : []),
+  ];
+}
+
+function moveLines(
+  { moves: { moves, partial }, selected, filter, snapshot }: Controller,
+  columns: number,
+  room: number,
+): Line[] {
+  const what = counted(moves.length, snapshot.history.length > 0 ? "step" : "start state");
+  const heading = line(
+    styled("frame", what),
+    styled("faint", filter === "" ? "" : ` with '${filter}'`),
+    styled(
+      "warn",
+      partial.length > 0 ? `, and maybe more of ${partial.join(", ")}: filter to find them` : "",
+    ),
+  );
+  const current =
+    moves.length > 0 ? wrap(styled("strong", `> ${moves[selected].label}`), columns, 4).slice(0, room) : [];
+  const others = room - current.length;
+  const from = Math.max(0, Math.min(selected - Math.floor(others / 2), moves.length - 1 - others));
+  const body = moves
+    .slice(from, from + others + 1)
+    .flatMap(({ label }, i) => (from + i === selected ? current : [line(`  ${label}`)]));
+  return [heading, ...body, ...Array.from({ length: room - body.length }, () => BLANK)];
+}
