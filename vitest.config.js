@@ -1,8 +1,9 @@
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
     include: ["test/**/*.test.{js,ts}"],
+    exclude: [...configDefaults.exclude, "test/browser/**"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,

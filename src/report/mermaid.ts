@@ -18,7 +18,6 @@ import type { Arrow, Story } from "./trace/story.js";
 import { counted } from "./words.js";
 
 const NOTE_COLUMNS = 44;
-const WIDE_COLUMNS = 72;
 
 /** By default Mermaid refuses a longer text. */
 const MAX_TEXT = 50_000;
@@ -33,17 +32,21 @@ export function mermaidOf(property: Traced): string {
   const picture = pictureOf(property);
   const { story } = picture;
   const steps = story.scenes.map((_, i) => stepText(story, i));
-  const blame = blameLines(picture, WIDE_COLUMNS);
+  // As for an invariant, the clause is quoted: marks under a source line need letters of one width.
+  const blame = blameLines(
+    { ...picture, property: { ...picture.property, kind: "invariant" } },
+    wideColumns(story),
+  );
   const head = [
     "sequenceDiagram\n",
     ...story.lanes.map(({ name }, i) => `  participant L${i} as ${escaped(line(name))}\n`),
-    wideNote(story, [...startLines(story, WIDE_COLUMNS), ...asideLines(story, 0)]),
+    wideNote(story, [...startLines(story, wideColumns(story)), ...asideLines(story, 0)]),
   ].join("");
   const tail = [
     `  rect ${property.verdict === "violated" ? TINTS.violated : TINTS.reached}\n`,
-    `  ${wideNote(story, [line(headlineOf(property)), ...blame])}`,
+    `  ${wideNote(story, [...wrap(line(headlineOf(property)), wideColumns(story)), ...blame])}`,
     "  end\n",
-    wideNote(story, legendLines(picture, WIDE_COLUMNS)),
+    wideNote(story, legendLines(picture, wideColumns(story))),
   ].join("");
   return head + within(story, steps, MAX_TEXT - head.length - tail.length) + tail;
 }
@@ -66,7 +69,7 @@ function stepText(story: Story, index: number): string {
 
 function asideLines(story: Story, state: number): Line[] {
   const notes = [...ledgerNotes(story, state), ...relatedNotes(story.asides[state]?.related)];
-  return notes.flatMap((note) => wrap(note, WIDE_COLUMNS));
+  return notes.flatMap((note) => wrap(note, wideColumns(story)));
 }
 
 /** The steps, less those in the middle if there is no room for all. */
@@ -80,6 +83,11 @@ function within(story: Story, steps: readonly string[], room: number): string {
     else from++;
   }
   return [...steps.slice(0, from), gap(to - from), ...steps.slice(to)].join("");
+}
+
+/** Mermaid widens a note over one lane to fit its text, but not a note over several. */
+function wideColumns({ lanes }: Story): number {
+  return lanes.length === 1 ? 72 : Math.min(72, 6 + 28 * (lanes.length - 1));
 }
 
 function wideNote({ lanes }: Story, lines: readonly Line[]): string {

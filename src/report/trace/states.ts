@@ -26,6 +26,11 @@ export function variableNamed(variables: readonly VariableInfo[], name: string):
  * of their sending.
  */
 export function stateAfter(trace: Trace, steps: number): Assignment[] {
+  return [...[...statesOf({ ...trace, steps: trace.steps.slice(0, steps) })].at(-1)!.values()];
+}
+
+/** Each state in turn, from the start. It is one map, updated in place, in which a location keeps its key. */
+export function* statesOf(trace: Trace): Generator<ReadonlyMap<string, Assignment>> {
   const state = new Map<string, Assignment>();
   const slot = (location: Location): string => keyOf([location.var, location.args]);
   const store = (assignment: Assignment): unknown => state.set(slot(assignment), assignment);
@@ -45,8 +50,11 @@ export function stateAfter(trace: Trace, steps: number): Assignment[] {
   };
 
   trace.initial.forEach(store);
-  for (const step of trace.steps.slice(0, steps)) if (!step.failed) apply(step);
-  return [...state.values()];
+  yield state;
+  for (const step of trace.steps.filter(({ failed }) => !failed)) {
+    apply(step);
+    yield state;
+  }
 }
 
 /** The last state. A trace does not say where in a queue a message was lost or repeated, so such a queue reads as a bag. */

@@ -1,0 +1,93 @@
+/** Traces as one page that needs no other file. */
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { chartOf, type Drawing } from "../svg/chart.js";
+import { type Content, element, raw, sourceOf } from "../svg/markup.js";
+import { headlineOf, pictureOf, type Traced } from "../trace/picture.js";
+import { panelOf } from "./panel.js";
+import { PAGE_STYLE } from "./style.js";
+
+export interface PageTrace {
+  readonly property: Traced;
+  readonly machine: string;
+  /** The machine and the parameters, in words. */
+  readonly circumstances: string;
+}
+
+const MOVES = [
+  { label: "«", name: "Go to the start (Home)", move: -Infinity },
+  { label: "‹", name: "Step back (←)", move: -1 },
+  { label: "›", name: "Step forward (→)", move: 1 },
+  { label: "»", name: "Go to the end (End)", move: Infinity },
+];
+
+/** The page opens on the first of the traces. */
+export function htmlOf(traces: readonly PageTrace[]): string {
+  const script = readFileSync(new URL("browser/stepper.js", import.meta.url), "utf8");
+  // The browser then runs no other script and fetches nothing, whatever the page may hold.
+  const policy = `default-src 'none'; script-src ${digest(script)}; style-src ${digest(PAGE_STYLE)}`;
+  const head = element(
+    "head",
+    {},
+    raw('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'),
+    raw(`<meta http-equiv="Content-Security-Policy" content="${policy}">`),
+    element("title", {}, headlineOf(traces[0].property)),
+    element("style", {}, raw(PAGE_STYLE)),
+  );
+  const body = element(
+    "body",
+    {},
+    element("main", {}, traces.map(articleOf)),
+    controlsOf(traces),
+    element("script", { type: "module" }, raw(script)),
+  );
+  return `<!doctype html>\n${sourceOf(element("html", { lang: "en" }, head, body))}\n`;
+}
+
+function digest(text: string): string {
+  // An HTML parser turns each line end into a line feed before the browser hashes the text.
+  return `'sha256-${createHash("sha256").update(text.replaceAll("\r\n", "\n")).digest("base64")}'`;
+}
+
+function articleOf({ property, circumstances }: PageTrace, index: number): Content {
+  const picture = pictureOf(property);
+  const { width, head, body } = chartOf(picture);
+  const svg = ({ height, content }: Drawing, name: string): Content =>
+    element("svg", { class: name, width, height }, content);
+  const [tone, sign] = property.verdict === "violated" ? ["bad", "✗"] : ["good", "✓"];
+  return element(
+    "article",
+    { "data-steps": property.trace.steps.length, hidden: index > 0 ? "" : undefined },
+    element(
+      "header",
+      {},
+      element("h1", {}, element("span", { class: tone }, sign), ` ${headlineOf(property)}`),
+      property.doc && element("p", { class: "doc" }, property.doc),
+      element("p", { class: "faint" }, circumstances),
+    ),
+    element(
+      "div",
+      { class: "chart", role: "group", "aria-label": "Message chart" },
+      svg(head, "lanes"),
+      svg(body, "steps"),
+    ),
+    panelOf(picture),
+  );
+}
+
+function controlsOf(traces: readonly PageTrace[]): Content {
+  const options = traces.map(({ machine, property }) =>
+    element("option", {}, `${machine}: ${headlineOf(property)}`),
+  );
+  return element(
+    "nav",
+    {},
+    MOVES.map(({ label, name, move }) =>
+      element("button", { "data-move": String(move), title: name, "aria-label": name }, label),
+    ),
+    element("output", {}, "Start"),
+    raw('<input type="range" min="0" value="0" aria-label="Step">'),
+    element("span", { class: "keys faint" }, "Keys: ← → Home End"),
+    traces.length > 1 ? element("select", { "aria-label": "Trace" }, options) : undefined,
+  );
+}

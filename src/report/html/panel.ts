@@ -1,0 +1,147 @@
+/** What stands beside the chart. It holds every state; browser/stepper.ts shows the one that is wanted. */
+import type { AbstractView } from "../../check/result.js";
+import { ACCOUNTS, totalOf } from "../svg/ledger.js";
+import { type Attributes, type Content, element, raw, spans } from "../svg/markup.js";
+import { historiesOf } from "../trace/history.js";
+import { blameLines, legendLines, type Picture } from "../trace/picture.js";
+import { factsOf } from "../trace/states.js";
+import type { Story } from "../trace/story.js";
+import { keyOf, type Notation } from "../trace/values.js";
+import { counted } from "../words.js";
+
+const BLAME_COLUMNS = 52;
+const MAX_RELATED = 16;
+
+export function panelOf(picture: Picture): Content {
+  const { property, story, abbreviations } = picture;
+  const notation = abbreviations.notationFor(property.trace);
+  const view = property.failure?.abstract;
+  const blame = blameLines(picture, BLAME_COLUMNS).map((text) => [spans("span", text), raw("\n")]);
+  return element(
+    "aside",
+    {},
+    blame.length > 0 ? section("failure", "At the end", element("pre", {}, blame)) : undefined,
+    stateSection(picture, notation),
+    view && abstractSection(view, notation),
+    ledgerSection(story),
+    knowledgeSection(picture),
+    legendSection(picture),
+  );
+}
+
+function section(name: string, title: string, ...content: readonly Content[]): Content {
+  return element("section", { class: name }, element("h2", {}, title), content);
+}
+
+function during(from: number, until?: number): Attributes {
+  return { "data-from": from, "data-until": until, hidden: from > 0 ? "" : undefined };
+}
+
+/** One element for each run of equal items, which are those of the states in turn. */
+function runs<T>(items: readonly T[], draw: (item: T, when: Attributes) => Content): Content {
+  const starts = [...items.keys()].filter((i) => i === 0 || keyOf(items[i]) !== keyOf(items[i - 1]));
+  return starts.map((from, i) => draw(items[from], during(from, starts.at(i + 1))));
+}
+
+function stateSection({ property: { trace } }: Picture, notation: Notation): Content {
+  const rows = historiesOf(notation, trace).map(({ place, values }) =>
+    values.map(({ from, text }, i) =>
+      element(
+        "tr",
+        during(from, values.at(i + 1)?.from),
+        element("th", { scope: "row" }, place),
+        element(
+          "td",
+          {},
+          i > 0 ? element("del", {}, values[i - 1].text) : undefined,
+          element("ins", {}, text),
+        ),
+      ),
+    ),
+  );
+  const stuck = trace.steps.at(-1)?.failed
+    ? element(
+        "p",
+        { class: "bad", ...during(trace.steps.length) },
+        "This step fails. This is the state before it.",
+      )
+    : undefined;
+  return section("state", "State", stuck, element("table", {}, element("tbody", {}, rows)));
+}
+
+/** A column for each related state. */
+function abstractSection(view: AbstractView, notation: Notation): Content {
+  const states = view.related.map((related, i) => ({
+    related,
+    offending: i === view.related.length - 1 ? view.offending : undefined,
+  }));
+  const tables = runs(states, ({ related, offending }, when) => {
+    if (related.length === 0)
+      return element("p", { class: "bad", ...when }, "No state is related to this one.");
+    const shown = [...related.keys()].filter((i) => i < MAX_RELATED || i === offending);
+    // One location at a time, since `factsOf` would merge those that happen to be equal.
+    const columns = shown.map((i) => {
+      const facts = related[i].flatMap((one) => factsOf(notation, [one], view.variables));
+      return new Map(facts.map(({ place, value }) => [place, value]));
+    });
+    const heads = shown.map((i) =>
+      i === offending
+        ? element("th", { class: "bad" }, `✗ ${i + 1}`)
+        : element("th", { class: "abstract" }, `≈ ${i + 1}`),
+    );
+    const rows = [...new Set(columns.flatMap((column) => [...column.keys()]))].map((place) =>
+      element(
+        "tr",
+        {},
+        element("th", { scope: "row" }, place),
+        columns.map((column, n) =>
+          element(
+            "td",
+            { class: shown[n] === offending ? "offending" : undefined },
+            column.get(place) ?? "empty",
+          ),
+        ),
+      ),
+    );
+    const more = related.length - shown.length;
+    return element(
+      "div",
+      { class: "scroll", ...when },
+      element(
+        "table",
+        {},
+        element("thead", {}, element("tr", {}, element("th", {}), heads)),
+        element("tbody", {}, rows),
+      ),
+      more > 0 ? element("p", { class: "faint" }, `and ${counted(more, "other state")}`) : undefined,
+    );
+  });
+  return section("related", `Related states of ${view.machine}`, tables);
+}
+
+function ledgerSection({ asides }: Story): Content {
+  const rows = asides.flatMap(({ ledger }) => ledger ?? []);
+  if (rows.length === 0) return undefined;
+  const sums = runs(rows, (row, when) => {
+    const terms = ACCOUNTS.map(({ key, words }, i) => [
+      i > 0 ? " + " : "",
+      element("span", { class: key }, `${row[key]} ${words.join(" ")}`),
+    ]);
+    const [total, start] = [totalOf(row), totalOf(rows[0])];
+    const sum = total === start ? String(total) : element("span", { class: "bad" }, `${total}, not ${start}`);
+    return element("div", when, terms, " = ", sum);
+  });
+  return section("ledger", "Money", sums);
+}
+
+function knowledgeSection({ story, property }: Picture): Content {
+  if (property.trace.known === undefined) return undefined;
+  const learnt = [story.known, ...story.scenes.map((scene) => scene.learnt)];
+  const items = learnt.map((terms, from) => terms.map((term) => element("li", during(from), term)));
+  return section("knowledge", "The attacker's knowledge", element("ul", {}, items));
+}
+
+function legendSection(picture: Picture): Content {
+  const lines = legendLines(picture, Infinity).map((text) => element("p", {}, spans("span", text)));
+  return lines.length > 0 ? section("legend", "Short names", lines) : undefined;
+}

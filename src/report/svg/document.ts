@@ -1,0 +1,64 @@
+/** A trace as an SVG file: the claim, the start, the chart, and what is wrong at its end. */
+import { type Line, styled } from "../text/line.js";
+import { wrap } from "../text/wrap.js";
+import { blameLines, headlineOf, legendLines, pictureOf, startLines, type Traced } from "../trace/picture.js";
+import { chartOf, type Drawing, MARGIN } from "./chart.js";
+import { element, raw, sourceOf } from "./markup.js";
+import { boxAt, boxHeight, PADDING, textAt } from "./shapes.js";
+import { CHART_STYLE, COLUMN, LEADING } from "./style.js";
+
+const MIN_WIDTH = 560;
+
+/** `circumstances` names the machine and the parameters. */
+export function svgOf(property: Traced, circumstances: string): string {
+  const picture = pictureOf(property);
+  const chart = chartOf(picture);
+  const width = Math.max(chart.width, MIN_WIDTH);
+  const columns = Math.floor((width - 2 * MARGIN - 2 * PADDING.x) / COLUMN);
+  const violated = property.verdict === "violated";
+
+  const space = { height: MARGIN, content: undefined };
+  const paragraph = (lines: readonly Line[]): Drawing[] =>
+    lines.length === 0 ? [] : [space, { height: lines.length * LEADING, content: textAt(MARGIN, 0, lines) }];
+  const card = (lines: readonly Line[], kind = ""): Drawing[] =>
+    lines.length === 0
+      ? []
+      : [space, { height: boxHeight(lines), content: boxAt(MARGIN, 0, width - 2 * MARGIN, lines, kind) }];
+  const heading = [
+    styled(violated ? "bad" : "good", `${violated ? "✗" : "✓"} ${headlineOf(property)}`),
+    styled("plain", property.doc ?? ""),
+    styled("faint", circumstances),
+  ];
+  const parts = [
+    ...paragraph(heading.filter((text) => text.length > 0).flatMap((text) => wrap(text, columns))),
+    ...card([styled("faint", "At the start"), ...startLines(picture.story, columns)]),
+    chart.head,
+    chart.body,
+    ...card(blameLines(picture, columns), property.verdict),
+    ...paragraph(legendLines(picture, columns)),
+    space,
+  ];
+
+  let height = 0;
+  const stacked = parts.map((part) => {
+    const transform = `translate(0 ${height})`;
+    height += part.height;
+    return part.content && [element("g", { transform }, part.content), raw("\n")];
+  });
+  const svg = element(
+    "svg",
+    {
+      xmlns: "http://www.w3.org/2000/svg",
+      width,
+      height,
+      viewBox: `0 0 ${width} ${height}`,
+      role: "img",
+      "xml:space": "preserve",
+    },
+    element("title", {}, headlineOf(property)),
+    element("style", {}, raw(CHART_STYLE)),
+    element("rect", { class: "paper", width, height }),
+    stacked,
+  );
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${sourceOf(svg)}\n`;
+}

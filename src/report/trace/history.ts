@@ -1,0 +1,41 @@
+import type { Assignment, Trace } from "../../check/result.js";
+import { statesOf, variableNamed } from "./states.js";
+import { formatCall, formatItems, formatValue, type JsonList, type Notation } from "./values.js";
+
+/** The values that one location takes along a trace, each with the first state in which it has it. */
+export interface History {
+  readonly place: string;
+  readonly values: { readonly from: number; readonly text: string }[];
+}
+
+/** In the order of declaration, without the channel locations that stay empty. */
+export function historiesOf(notation: Notation, trace: Trace): History[] {
+  const locations = new Map<string, History & { latest: Assignment }>();
+  // A trace does not say where in a queue a message was lost or repeated, so from then on it reads as a bag.
+  const disturbed = new Set<string>();
+  let from = 0;
+  for (const state of statesOf(trace)) {
+    const step = from > 0 ? trace.steps[from - 1] : undefined;
+    if (step?.disturbance) for (const { channel } of [...step.lost, ...step.sent]) disturbed.add(channel);
+
+    for (const [key, latest] of state) {
+      let history = locations.get(key);
+      if (history?.latest === latest) continue;
+      const { name, args, type, channel } = variableNamed(trace.variables, latest.var);
+      if (history === undefined) {
+        const values =
+          from > 0 ? [{ from: 0, text: formatItems(notation, [], type, channel === "queue") }] : [];
+        history = { place: formatCall(notation, name, latest.args, args), values, latest };
+        locations.set(key, history);
+      }
+      const text = channel
+        ? formatItems(notation, latest.value as JsonList, type, channel === "queue" && !disturbed.has(name))
+        : formatValue(notation, latest.value, type);
+      history.latest = latest;
+      if (history.values.at(-1)?.text !== text) history.values.push({ from, text });
+    }
+    from++;
+  }
+  const histories = [...locations.values()];
+  return trace.variables.flatMap(({ name }) => histories.filter(({ latest }) => latest.var === name));
+}
