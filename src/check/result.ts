@@ -8,9 +8,32 @@ export interface Result {
   readonly maxDepth?: number;
   /** Set under `--symmetry`: each machine's `states` and `levels` then count classes of states. */
   readonly symmetry?: true;
+  /** Set by `mcheck simulate`. */
+  readonly simulation?: Simulation;
   readonly checks: readonly MachineResult[];
   readonly warnings: readonly Problem[];
   readonly errors: readonly Problem[];
+}
+
+/** What decides a set of random runs. */
+export interface Simulation {
+  readonly seed: number;
+  /** The most runs of each machine. */
+  readonly runs: number;
+  /** The most steps in a run. */
+  readonly depth: number;
+}
+
+/** What a machine's random runs did. */
+export interface Sample {
+  readonly runs: number;
+  readonly steps: number;
+  /** The runs that ended early, in a state with no step. */
+  readonly deadEnds: number;
+  /** How many runs reached each `reachable`. Those are not among the machine's `properties`. */
+  readonly reached: readonly { readonly name: string; readonly runs: number }[];
+  /** The steps of the violating run, before it was shortened. */
+  readonly foundAfter?: number;
 }
 
 export type Verdict = "holds" | "violated" | "inconclusive";
@@ -59,12 +82,14 @@ export interface MachineResult {
   readonly stopped?: Stop;
   /** The `bound`s and full channels that removed a step or a start state. */
   readonly cuts: readonly { readonly kind: "bound" | "channel"; readonly name: string }[];
-  /** The rules that took no step; empty unless the search was complete or reached the depth asked for. */
+  /** The rules that took no step; empty unless the search was complete, or reached the depth or runs asked for. */
   readonly neverFired: readonly string[];
   /** In the model's order, then `WellDefined`. */
   readonly properties: readonly PropertyResult[];
   /** With `--stats`. */
   readonly stats?: Stats;
+  /** Set by `mcheck simulate`, which stores no states: `states` and `depth` are then 0. */
+  readonly sample?: Sample;
 }
 
 /** Only the steps and the bits are the same on every run. */
@@ -84,8 +109,8 @@ export interface Stats {
 }
 
 export interface Stop {
-  /** `limit` is one of the checker's own limits; `crash` is a thread that died, or an internal error. */
-  readonly reason: "depth" | "violation" | "timeout" | "memory" | "interrupt" | "limit" | "crash";
+  /** `limit` is one of the checker's own limits; `crash` is a thread that died, or an internal error; `runs` is the end of random runs. */
+  readonly reason: "depth" | "violation" | "timeout" | "memory" | "interrupt" | "limit" | "crash" | "runs";
   readonly message: string;
 }
 
@@ -100,7 +125,7 @@ export interface PropertyResult {
   readonly reason?: string;
   /** The obligation of a refinement that fails. */
   readonly obligation?: Obligation;
-  /** A shortest counterexample, or the witness of a `reachable`. */
+  /** A counterexample (from a search, a shortest one), or the witness of a `reachable`. */
   readonly trace?: Trace;
   /** What is wrong at the end of a counterexample. */
   readonly failure?: Failure;

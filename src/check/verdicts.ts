@@ -3,7 +3,7 @@ import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } fr
 /** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
 export interface Standing extends Pick<
   MachineResult,
-  "name" | "levels" | "cuts" | "neverFired" | "properties" | "stats"
+  "name" | "levels" | "cuts" | "neverFired" | "properties" | "stats" | "sample"
 > {
   /** How it ended, once it has. */
   readonly end?: Stop | "complete";
@@ -50,8 +50,8 @@ export function callProblem(code: string, message: string): Problem {
   return { code, message, file: null, line: null, column: null };
 }
 
-function concludeMachine(
-  { name, levels, cuts, neverFired, properties, stats }: Standing,
+export function concludeMachine(
+  { name, levels, cuts, neverFired, properties, stats, sample }: Standing,
   end: Stop | "complete",
 ): MachineResult {
   const closed = properties.map((property) => close(property, end));
@@ -64,9 +64,10 @@ function concludeMachine(
     levels,
     ...(end !== "complete" && { stopped: end }),
     cuts,
-    neverFired: end === "complete" || end.reason === "depth" ? neverFired : [],
+    neverFired: end === "complete" || end.reason === "depth" || end.reason === "runs" ? neverFired : [],
     properties: closed,
     ...(stats && { stats }),
+    ...(sample && { sample }),
   };
 }
 

@@ -2,6 +2,7 @@
 import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "../../check/result.js";
 import { counted, duration } from "../words.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
+import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
 import { labelled, wrap } from "./wrap.js";
 
 const STYLES: Readonly<Record<Verdict, Style>> = { holds: "good", violated: "bad", inconclusive: "warn" };
@@ -14,6 +15,7 @@ const ADVICE: Readonly<Record<Stop["reason"], string>> = {
   memory: "Memory ran out: allow more with --max-memory, or shrink the search with --depth or --set.",
   interrupt: "The search was interrupted: let it run for longer, or shrink the search with --depth or --set.",
   limit: "The search met a limit of mcheck: shrink the model's types or parameters.",
+  runs: "Random runs prove nothing: raise --runs or --depth, or search every state with 'mcheck check'.",
   crash:
     "The search broke down. That is a fault of mcheck or of the computer, and says nothing about the model.",
 };
@@ -31,7 +33,7 @@ export function claimLines(verdict: Verdict, claim: Line, circumstances: string,
 }
 
 /** As `--set` would take them: `purses=2 funds=2`. */
-export function settingsOf({ params }: Result): string {
+export function settingsOf({ params }: Pick<Result, "params">): string {
   return Object.entries(params)
     .map(([name, value]) => `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`)
     .join(" ");
@@ -40,7 +42,10 @@ export function settingsOf({ params }: Result): string {
 export function machineLines(machine: MachineResult, result: Result, width: number): Line[] {
   const heading = line(styled("strong", machine.name), ": ", extentOf(machine, result));
   // Of a machine whose turn never came there is nothing to say, property by property.
-  if (machine.states === 0 && machine.properties.every(({ verdict }) => verdict === "inconclusive"))
+  if (
+    (machine.sample?.runs ?? machine.states) === 0 &&
+    machine.properties.every(({ verdict }) => verdict === "inconclusive")
+  )
     return wrap(
       line(heading, styled("faint", machine.stopped ? ` (${machine.stopped.message})` : "")),
       width,
@@ -52,11 +57,12 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   );
   const silent = machine.neverFired;
   const remarks = [
+    ...(machine.sample ? sampleRemarks(machine.sample) : []),
     cuts.length > 0 ? line(`Steps were cut by: ${cuts.join(", ")}`) : [],
     silent.length > 0
       ? line(
           styled("warn", "warning"),
-          `: ${silent.length === 1 ? "rule" : "rules"} ${silent.join(", ")} never fired${machine.complete ? "" : " within this depth"}`,
+          `: ${silent.length === 1 ? "rule" : "rules"} ${silent.join(", ")} never fired${machine.complete ? "" : machine.sample ? " in these runs" : " within this depth"}`,
         )
       : [],
   ].filter((remark) => remark.length > 0);
@@ -65,9 +71,10 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
 }
 
 function extentOf(
-  { states, complete, depth, stopped }: MachineResult,
+  { states, complete, depth, stopped, sample }: MachineResult,
   { maxDepth, symmetry }: Result,
 ): string {
+  if (sample) return sampleExtent(sample);
   const size = symmetry ? counted(states, "class of states", "classes of states") : counted(states, "state");
   if (complete) return `${size}, complete at depth ${depth}`;
   if (stopped?.reason === "depth") return `${size}, up to depth ${maxDepth ?? depth}`;
@@ -124,10 +131,19 @@ export function verdictLines(
 
   const stops = result.checks
     .filter((machine) => machine.properties.some((property) => property.verdict === "inconclusive"))
-    .flatMap(({ stopped }) => stopped ?? []);
+    .flatMap(({ stopped }) => stopped ?? [])
+    // The other advice is about the flags of a search.
+    .filter(
+      ({ reason }) =>
+        !result.simulation ||
+        reason === "limit" ||
+        reason === "crash" ||
+        (reason === "runs" && verdict !== "violated"),
+    );
   const advice = new Set([
     ...stops.map(({ reason }) => ADVICE[reason]),
     ...(verdict === "holds" ? hints : []),
+    ...(result.simulation ? [repeatAdvice(result.simulation)] : []),
   ]);
   return [
     ...claimLines(verdict, styled(STYLES[verdict], sentences[verdict]), details, width),

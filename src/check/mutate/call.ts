@@ -1,0 +1,25 @@
+import { answerOf } from "../calls.js";
+import { runJob } from "../job.js";
+import type { CheckOptions } from "../options.js";
+import type { Result } from "../result.js";
+import { validateOptions } from "../validate.js";
+import { type Draft, errorResult } from "../verdicts.js";
+import type { MutationResult } from "./result.js";
+import { concludeMutation, type MutationDraft } from "./verdicts.js";
+
+/** A `Result` says why no mutant was tried. */
+export async function mutateModel(model: string, options: CheckOptions): Promise<MutationResult | Result> {
+  const errors = validateOptions(model, options);
+  if (errors.length > 0) return errorResult(errors);
+  const { depth, set, only, property } = options;
+  const ending = await runJob<MutationResult | Result, Draft | MutationDraft>(
+    new URL("./job.js", import.meta.url),
+    { model, depth, set, only, property },
+    options,
+  );
+  if (ending.kind !== "killed") return answerOf(ending);
+  const { draft, stop } = ending;
+  return draft && "mutants" in draft
+    ? concludeMutation(draft, stop.message)
+    : answerOf<Result>({ ...ending, draft });
+}

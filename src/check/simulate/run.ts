@@ -1,0 +1,47 @@
+import type { Model } from "../../asm/core/model.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import { instantiate } from "../../asm/interpret/world.js";
+import { jsonOf } from "../json.js";
+import type { CheckOptions } from "../options.js";
+import { problemOf } from "../problems.js";
+import type { Result } from "../result.js";
+import { select } from "../select.js";
+import { conclude, type Draft } from "../verdicts.js";
+import { Sampling, type Task } from "./sampling.js";
+
+export type SimulateOptions = Pick<CheckOptions, "set" | "only" | "property"> &
+  Omit<Task, "interpreter" | "properties">;
+
+/** Milliseconds between drafts. */
+const INTERVAL = 100;
+
+/** Makes random runs on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
+export function runSimulation(
+  model: Model,
+  options: SimulateOptions,
+  stop: Int32Array,
+  onDraft?: (draft: Draft) => void,
+): Result {
+  const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const samplings = select(model, options).map(({ machine, properties }) => {
+    const interpreter = new Interpreter(world, machine);
+    // A mistake in a later machine should not wait for the earlier runs.
+    interpreter.initial();
+    return new Sampling({ ...options, interpreter, properties }, stop);
+  });
+  const params = Object.fromEntries(
+    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  );
+  const warnings = model.warnings.map(problemOf);
+  const draft = (): Draft => ({ params, warnings, machines: samplings.map(({ standing }) => standing) });
+  let draftedAt = 0;
+  const report = (): void => {
+    draftedAt = performance.now();
+    onDraft?.(draft());
+  };
+  for (const sampling of samplings) {
+    report();
+    sampling.run(() => void (performance.now() - draftedAt >= INTERVAL && report()));
+  }
+  return conclude(draft());
+}

@@ -1,0 +1,57 @@
+import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
+import type { Property } from "../../asm/core/model.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { pinnedWords, type TransitionSystem } from "../../explorer/system.js";
+import { type Plan, planSearch } from "../plan.js";
+import { createSystem } from "../system.js";
+
+/** `state` is overwritten after the call. */
+export type Visitor = (label: number, state: Int32Array) => void;
+
+/** A compiled machine, driven one state at a time with no store. */
+export class Stepper {
+  readonly plan: Plan;
+  readonly counts: Float64Array;
+  /** The checks that fired in the last call of `starts` or `visit`. */
+  readonly fired = new Set<number>();
+  private readonly current: Int32Array;
+  private readonly system: TransitionSystem;
+  private visitor: Visitor = () => {};
+
+  constructor(interpreter: Interpreter, properties: readonly Property[], heap: HeapMemory) {
+    // The heap's own size is the only budget.
+    const charge = (): void => {};
+    this.plan = planSearch(interpreter, properties, heap, charge);
+    const { data, width, counters, checks } = this.plan.spec;
+    const next = pinnedWords(width);
+    this.current = pinnedWords(width);
+    this.counts = new Float64Array(counters);
+    this.system = createSystem(data, {
+      current: this.current,
+      next,
+      counts: this.counts,
+      watched: new Uint8Array(checks).fill(1),
+      emit: (label) => this.visitor(label, next),
+      flag: (check) => void this.fired.add(check),
+      charge,
+    });
+  }
+
+  starts(visitor: Visitor): void {
+    this.begin(visitor);
+    this.system.start();
+  }
+
+  /** Runs the checks on a state. With a visitor it also emits the steps from there, and runs the checks on those. */
+  visit(state: Int32Array, isStart: boolean, visitor?: Visitor): void {
+    this.begin(visitor ?? this.visitor);
+    this.current.set(state);
+    this.system.inspect(isStart);
+    if (visitor) this.system.expand();
+  }
+
+  private begin(visitor: Visitor): void {
+    this.visitor = visitor;
+    if (this.fired.size > 0) this.fired.clear();
+  }
+}

@@ -1,0 +1,36 @@
+import { mutateModel } from "../../check/mutate/call.js";
+import type { MutationResult } from "../../check/mutate/result.js";
+import type { CheckOptions } from "../../check/options.js";
+import { ProgressDisplay } from "../../report/progress/display.js";
+import { renderMutants } from "../../report/text/mutants.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import { interruptSignal } from "../interrupt.js";
+import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+
+const CODES: Readonly<Record<MutationResult["verdict"], number>> = {
+  caught: EXIT_CODES.holds,
+  surviving: EXIT_CODES.violated,
+  undecided: EXIT_CODES.inconclusive,
+};
+
+export async function runMutate(model: string, options: CheckOptions, json: boolean): Promise<Outcome> {
+  const signal = interruptSignal();
+  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
+  const result = await mutateModel(model, {
+    ...options,
+    signal,
+    onProgress: (progress) => display.update(progress, process.uptime()),
+  }).finally(() => display.close(signal.aborted));
+  const terminal = terminalOf(process.stdout, process.env);
+
+  if ("mutants" in result) {
+    const code = CODES[result.verdict];
+    if (json) return jsonOutcome(result, code);
+    const stdout = renderMutants(result, terminal, process.stdout.isTTY ? process.uptime() : undefined);
+    return { code, stdout, stderr: await problemsText({ warnings: result.warnings }) };
+  }
+  if (json || result.verdict === "error") return errorOutcome(result, json);
+  const { renderResult } = await import("../../report/text/result.js");
+  const stdout = `${renderResult(result, terminal)}  No mutant was tried: the unmutated model must pass first.\n`;
+  return { code: EXIT_CODES[result.verdict], stdout };
+}

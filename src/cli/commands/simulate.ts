@@ -1,0 +1,33 @@
+import { randomInt } from "node:crypto";
+import type { CheckOptions } from "../../check/options.js";
+import type { Result } from "../../check/result.js";
+import { simulateModel } from "../../check/simulate/call.js";
+import { LEDGER_DEFS, withLedgers } from "../../mondex/ledger.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import { interruptSignal } from "../interrupt.js";
+import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+
+export interface SimulateFlags extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
+  readonly seed?: number;
+  readonly runs: number;
+  readonly depth: number;
+  readonly traceOut?: string;
+}
+
+export async function runSimulate(model: string, flags: SimulateFlags, json: boolean): Promise<Outcome> {
+  const { seed = randomInt(2 ** 32), timeout, traceOut, ...options } = flags;
+  const limits = { timeout, signal: interruptSignal() };
+  const result = withLedgers(await simulateModel(model, { ...options, seed, watch: LEDGER_DEFS }, limits));
+  const outcome = await (json ? jsonOutcome(result, EXIT_CODES[result.verdict]) : textOutcome(result));
+  if (traceOut === undefined) return outcome;
+  return (await import("../trace-out.js")).withTraceOut(outcome, traceOut, result, options.property);
+}
+
+async function textOutcome(result: Result): Promise<Outcome> {
+  const { earlyEnd, renderResult } = await import("../../report/text/result.js");
+  return {
+    code: EXIT_CODES[result.verdict],
+    stdout: renderResult(result, terminalOf(process.stdout, process.env)),
+    stderr: earlyEnd(result) ? undefined : await problemsText(result),
+  };
+}

@@ -1,0 +1,106 @@
+import { describe, expect, test } from "vitest";
+import { loadModel, modelFromText } from "../../dist/asm/load.js";
+import { runMutation } from "../../dist/check/mutate/run.js";
+import { engineHere } from "../helpers/engine.js";
+
+const engine = engineHere();
+const mutate = (members, options = {}, types = "") =>
+  runMutation(modelFromText(`${types}\nmachine M {\n${members}\n}`), options, engine);
+
+function outcomes({ mutants }) {
+  const outcome = ({ status, caughtBy = [], onlyWellDefined }) =>
+    [status, onlyWellDefined && "only", ...caughtBy.map(({ property, steps }) => `${property}@${steps}`)]
+      .filter(Boolean)
+      .join(" ");
+  return Object.fromEntries(
+    mutants.map(({ change, status, trials }) => [
+      change,
+      outcome(trials.find((trial) => trial.status === status)),
+    ]),
+  );
+}
+
+describe("mutants", () => {
+  test("are caught, equivalent or surviving, and a property keeps the meaning of a shared def", () => {
+    const result = mutate(`var x: 0..9 = 0; def small(n: Int): Bool = n < 3
+      rule up { require small(x + 1) and x >= 0; x := x + 1 }; invariant P: small(x)`);
+    expect(result.verdict).toBe("surviving");
+    expect(outcomes(result)).toEqual({
+      "change n < 3 to n <= 3": "caught P@3",
+      "drop the guard small(x + 1)": "caught P@3",
+      "drop the guard x >= 0": "equivalent",
+      "change x >= 0 to x > 0": "surviving",
+      "drop x := x + 1": "surviving",
+    });
+  });
+
+  test("with the same states but other steps are not equivalent", () => {
+    const result = mutate("var x: 0..1 = 0; rule set { require x == 0; x := 1 }; invariant P: true");
+    expect(result.mutants[0].trials).toEqual([{ machine: "M", status: "surviving", differsAt: 2 }]);
+  });
+
+  test("are caught only by WellDefined if no property notices later either", () => {
+    const rules =
+      "var x: 0..1 = 0; var y: 0..3 = 0; rule r(n: 1..2) { require y == 0 and n == 1; x := n; y := y + 1 }";
+    expect(outcomes(mutate(`${rules}; invariant P: y < 2`))).toMatchObject({
+      "drop the guard n == 1": "caught only WellDefined@1",
+    });
+    const later =
+      "var x: 0..9 = 0; rule r { require x == 5; x := x + 1 }; rule s { assert x != 1 }; invariant P: x < 4";
+    expect(outcomes(mutate(later))["drop the guard x == 5"]).toBe("caught P@4 WellDefined@2");
+  });
+
+  test("change both copies of a choose with an else, and keep a guard that binds", () => {
+    const result = mutate(`var x: 0..3 = 0; var o: Bool? = true
+      rule r { require o is some(?b) and b; choose n in 1..2 with n > 2 { x := n } else { skip } }; invariant P: x == 0`);
+    expect(outcomes(result)).toEqual({
+      "drop the guard b": "equivalent",
+      "drop the guard n > 2": "caught P@1",
+      "change n > 2 to n >= 2": "caught P@1",
+      "drop x := n": "equivalent",
+    });
+  });
+
+  test.each(["Replay<Msg>", "Queue<Msg, 1>", "Hostile<Msg> via m => enc(key, m)"])(
+    "ignore a field on a %s",
+    (channel) => {
+      const result = mutate(
+        `channel c: ${channel}; var got: Bool = false; rule put { send Msg { a: 0, b: 0 } on c }
+      rule get { receive Msg { a: 0, b: 1 } on c; got := true }; invariant P: not got`,
+        {},
+        "type Msg = { a: 0..1, b: 0..1 }; type Key = private key",
+      );
+      expect(outcomes(result)).toMatchObject({
+        "drop receive Msg { a: 0, b: 1 } on c": "caught P@1",
+        "ignore a in receive Msg { a: 0, b: 1 } on c": "equivalent",
+        "ignore b in receive Msg { a: 0, b: 1 } on c": "caught P@2",
+      });
+    },
+  );
+
+  test("are undecided once the time is up", () => {
+    const own = engineHere();
+    const model = modelFromText(
+      "machine M { var x: Int = 0; rule r { require x < 2; x := x + 1 }; invariant P: x >= 0 }",
+    );
+    const progress = ({ machine }) => void (machine.includes("mutant") && (own.crew.memory.stop[0] = 1));
+    const { mutants } = runMutation(model, {}, own, { progress, draft() {} });
+    expect(mutants[0].trials).toEqual([{ machine: "M", status: "undecided", reason: "the time ran out" }]);
+  });
+
+  test("need a model that passes", () => {
+    expect(() => mutate("var x: 0..1 = 0; rule r { x := 1 }; invariant P: x == 0")).toThrow(
+      "'M' violates P before any mutation",
+    );
+  });
+
+  test("include the known faults of Mondex", () => {
+    const options = { set: { funds: 1, maxSeq: 1 }, depth: 4, property: ["PurseOk", "AllValueAccounted"] };
+    const { mutants } = runMutation(loadModel("mondex/between"), options, engine);
+    const statuses = (text) => mutants.filter(({ change }) => change === text).map(({ status }) => status);
+    expect(statuses("drop the guard value <= balance(p)")).toEqual(["caught"]);
+    expect(statuses("drop receive req(pd) on ether")).toEqual(["caught"]);
+    expect(statuses("drop nextSeqNo(p) := n")[1]).toBe("caught");
+    expect(statuses("drop status(p) := idle")[0]).toBe("caught");
+  });
+});
