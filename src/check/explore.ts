@@ -33,6 +33,8 @@ export interface Task {
   readonly stats?: boolean;
   /** See `watch`. */
   readonly watch?: readonly string[];
+  /** Keeps an error in a property from counting against `WellDefined`; `errorIn` gives it. */
+  readonly separateErrors?: boolean;
 }
 
 export interface Listener {
@@ -40,12 +42,15 @@ export interface Listener {
   tick(level: number, states: number): void;
   /** Called after each level; `isNews` if a property was decided. */
   level(isNews: boolean): void;
+  /** Called after each whole level, with its number of new states. True ends the search, and decides nothing. */
+  isEnough?(depth: number, size: number): boolean;
 }
 
 /** One machine's search, from its first level to its verdicts. */
 export class Exploration {
   /** By property; `undefined` is `WellDefined`. */
   private readonly results = new Map<Property | undefined, PropertyResult>();
+  private readonly errors = new Map<Property, PropertyResult>();
   private running: { readonly plan: Plan; readonly search: Search } | undefined;
   private end: Standing["end"];
   private stats: Standing["stats"];
@@ -105,6 +110,8 @@ export class Exploration {
         if (halt !== undefined) throw halt;
         if (depth === 0 && size === 0 && hits.length === 0) throw this.noStartState();
         this.end = this.endAfter(depth, size);
+        if (listener.isEnough?.(depth, size))
+          this.end ??= { reason: "interrupt", message: "the search was ended" };
         listener.level(hits.length > 0);
       }
     } catch (thrown) {
@@ -114,6 +121,27 @@ export class Exploration {
     if (!this.task.stats || this.running === undefined) return;
     const task = { machine: this.task.interpreter.machine, properties: this.task.properties };
     this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
+  }
+
+  /** With `separateErrors`: the nearest error in evaluating a property, as a violation of `WellDefined`. */
+  errorIn(property: Property): PropertyResult | undefined {
+    return this.errors.get(property);
+  }
+
+  /** Stops evaluating a property. If it is still open, it stays inconclusive. */
+  abandon(property: Property): void {
+    const result = this.resultOf(property);
+    if (result.verdict === "inconclusive")
+      this.results.set(property, { reason: "it was not searched to the end", ...result });
+    this.unwatch(property);
+  }
+
+  private unwatch(property: Property | undefined): void {
+    const { running } = this;
+    running?.plan.findings.forEach((finding, check) => {
+      if (("property" in finding ? finding.property : undefined) === property)
+        running.search.watched[check] = 0;
+    });
   }
 
   private endAfter(depth: number, size: number): Standing["end"] {
@@ -140,8 +168,9 @@ export class Exploration {
         });
       }
     }
+    const erring = this.task.separateErrors && finding.kind === "error" ? property : undefined;
     const { verdict, ...open } = this.resultOf(decided);
-    if (verdict !== "inconclusive") return;
+    if (erring ? this.errors.has(erring) : verdict !== "inconclusive") return;
 
     const { interpreter } = this.task;
     const stateDepth = hit.onStep ? depth - 1 : depth;
@@ -157,7 +186,7 @@ export class Exploration {
     const explained = replay(interpreter, path, finding, (replayed) => (states = replayed));
     const trace: WatchedTrace = { ...explained.trace, ...watch(interpreter, this.task.watch ?? [], states) };
     const { name, kind, doc, position } = open;
-    this.results.set(decided, {
+    const result: PropertyResult = {
       name,
       kind,
       verdict: kind === "reachable" ? "holds" : "violated",
@@ -166,13 +195,14 @@ export class Exploration {
       ...(finding.kind === "obligation" && { obligation: finding.obligation }),
       ...explained,
       trace,
-    });
-    plan.findings.forEach((other, check) => {
-      if (("property" in other ? other.property : undefined) === decided) search.watched[check] = 0;
-    });
+    };
+    if (erring) return void this.errors.set(erring, result);
+    this.results.set(decided, result);
+    this.unwatch(decided);
   }
 
-  private resultOf(property: Property | undefined): PropertyResult {
+  /** `undefined` is `WellDefined`. A property that is still open is `inconclusive`. */
+  resultOf(property: Property | undefined): PropertyResult {
     return this.results.get(property) as PropertyResult;
   }
 

@@ -69,7 +69,8 @@ export function runCheck(model: Model, options: RunOptions, engine: Engine, list
   return conclude(draft());
 }
 
-function throttle(): () => boolean {
+/** A function that is true at most once in each `INTERVAL`. */
+export function throttle(): () => boolean {
   let last = performance.now();
   return () => {
     const now = performance.now();

@@ -1,0 +1,98 @@
+/** `mcheck test`, as the calling thread sees it. */
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { type JobOptions, runJob } from "../job.js";
+import type { Problem } from "../result.js";
+import { askedStop, callProblem, StopWord } from "../verdicts.js";
+import { findModels } from "./files.js";
+import type { Request } from "./job.js";
+import type { FileResult, TestResult } from "./result.js";
+import { advance, type Sheet } from "./sheet.js";
+import { withFigures } from "./update.js";
+
+/** `timeout` and `maxMemory` apply to each search. */
+export interface TestOptions extends JobOptions {
+  /** If given, wrong figures are corrected, and this saves each changed file. */
+  readonly save?: (file: string, bytes: Buffer) => void;
+}
+
+type Tested = FileResult & Pick<TestResult, "warnings" | "errors">;
+
+export async function testModels(paths: readonly string[], options: TestOptions = {}): Promise<TestResult> {
+  const found = findModels(paths);
+  const tested: Tested[] = [];
+  for (const file of found.files) tested.push(await testFile(file, options));
+
+  const errors = distinct([...found.errors, ...tested.flatMap((file) => file.errors)]);
+  const files = tested.map(({ file, expectations, stopped }) => ({
+    file,
+    expectations,
+    ...(stopped && { stopped }),
+  }));
+  const statuses = new Set(files.flatMap(({ expectations }) => expectations.map(({ status }) => status)));
+  if (files.some(({ stopped }) => stopped)) statuses.add("inconclusive");
+  if (statuses.size === 0 && errors.length === 0) {
+    const what = files.length === 0 ? ".mcheck file" : "'expect' line";
+    errors.push({
+      ...callProblem("no-expectation", `found no ${what} in ${paths.map((path) => `'${path}'`).join(", ")}`),
+      help: "a model states what to test in lines such as 'expect Machine.Property holds'",
+    });
+  }
+  const verdict =
+    errors.length > 0
+      ? "error"
+      : statuses.has("failed")
+        ? "violated"
+        : statuses.has("inconclusive")
+          ? "inconclusive"
+          : "holds";
+  return { version: 1, verdict, files, warnings: distinct(tested.flatMap((file) => file.warnings)), errors };
+}
+
+async function testFile(file: string, options: TestOptions): Promise<Tested> {
+  const nothing = { file, expectations: [], warnings: [], errors: [] };
+  if (options.signal?.aborted) return { ...nothing, stopped: askedStop(StopWord.Interrupt).message };
+  const order = {
+    file: resolve(file),
+    exact: options.save !== undefined,
+    once: options.timeout !== undefined,
+  };
+  let sheet: Sheet | undefined;
+  do {
+    const request: Request = { ...order, sheet };
+    const ending = await runJob<Sheet, Sheet>(new URL("./job.js", import.meta.url), request, options);
+    if (ending.kind === "refused") return { ...nothing, errors: ending.errors };
+    if (ending.kind === "done") sheet = ending.answer;
+    else {
+      sheet = ending.draft ?? (sheet && { ...sheet, isFresh: true });
+      if (sheet === undefined) return { ...nothing, stopped: ending.stop.message };
+      advance(sheet, ending.stop);
+    }
+  } while (sheet.searches.length > 0 && !options.signal?.aborted);
+  if (options.save && !options.signal?.aborted) update(file, sheet, options.save);
+  return {
+    file,
+    expectations: sheet.entries.map(({ result }) => result),
+    warnings: sheet.warnings,
+    errors: sheet.errors,
+  };
+}
+
+function update(file: string, sheet: Sheet, save: NonNullable<TestOptions["save"]>): void {
+  const stale = sheet.entries.filter(({ result }) => result.actual !== undefined);
+  if (stale.length === 0) return;
+  const figures = new Map(stale.map(({ figureAt, result }) => [figureAt as number, result.actual as number]));
+  try {
+    const bytes = withFigures(readFileSync(file), sheet.text, figures);
+    if (bytes === undefined) throw new Error(`'${file}' changed while it was tested, so it was not updated`);
+    save(file, bytes);
+  } catch (error) {
+    return void sheet.errors.push(callProblem("not-updated", (error as Error).message));
+  }
+  for (const entry of stale) entry.result = { ...entry.result, status: "updated", property: undefined };
+}
+
+/** A problem in a file comes up again in each file that imports it. */
+function distinct(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
+}

@@ -1,0 +1,86 @@
+/** One search for several `expect` lines. Each is settled at the level where a search of its own would end. */
+import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { World } from "../../asm/interpret/world.js";
+import { type Engine, Exploration } from "../explore.js";
+import type { Stop } from "../result.js";
+import { claimsTrace, counted, judge, type Sight } from "./judge.js";
+import type { Judgement } from "./result.js";
+
+/** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
+const FIGURE_STATES = 200_000;
+/** And to this depth, since a level costs far more than a state. */
+const FIGURE_DEPTH = 10_000;
+
+export interface SearchListener {
+  tick(level: number, states: number): void;
+  /** A judgement that is not final may be replaced by a more exact one. */
+  judged(line: Expectation, judgement: Judgement, isFinal: boolean): void;
+}
+
+/** Undefined for a count of states, and for `WellDefined`. */
+export function propertyOf({ machine, claim }: Expectation): Property | undefined {
+  return claim.kind === "states" ? undefined : machine.properties.find(({ name }) => name === claim.property);
+}
+
+/**
+ * The lines share a machine and `world`. With `exact`, a true figure is sought however long that takes.
+ * Gives the reason, if the search ended before every line was final.
+ */
+export function searchFor(
+  lines: readonly Expectation[],
+  { world, engine, exact }: { readonly world: World; readonly engine: Engine; readonly exact: boolean },
+  listener: SearchListener,
+): Stop | undefined {
+  const open = new Map(lines.map((line) => [line, propertyOf(line)]));
+  const failing = new Set<Expectation>();
+  const properties = [...new Set(open.values())].filter((property) => property !== undefined);
+  const interpreter = new Interpreter(world, lines[0].machine);
+  const exploration = new Exploration({ interpreter, properties, keepGoing: true, separateErrors: true });
+  let extent: Sight = { depth: -1, states: 0, complete: false };
+
+  const settle = (): void => {
+    for (const [line, property] of open) {
+      const error = property && exploration.errorIn(property);
+      const ruling = judge(line, { ...extent, property: exploration.resultOf(property), error });
+      if (ruling === undefined) continue;
+      const { isFinal, ...judgement } = ruling;
+      const patience = Math.max(
+        FIGURE_STATES,
+        line.claim.kind === "states" ? 2 * line.claim.states.value : 0,
+      );
+      if (isFinal || (!exact && (extent.states > patience || extent.depth >= FIGURE_DEPTH))) {
+        open.delete(line);
+        listener.judged(line, withWarning(line, judgement, exploration), true);
+        if (property && ![...open.values()].includes(property)) exploration.abandon(property);
+      } else if (!failing.has(line)) {
+        failing.add(line);
+        listener.judged(line, judgement, false);
+      }
+    }
+  };
+
+  exploration.run(engine, {
+    tick: listener.tick,
+    level: () => {},
+    isEnough(depth, size) {
+      extent = { depth, states: extent.states + size, complete: size === 0 };
+      settle();
+      return open.size === 0;
+    },
+  });
+  // A level that was cut short may still have given a trace.
+  settle();
+  return open.size === 0 ? undefined : (exploration.standing.end as Stop);
+}
+
+/** A step that fails has no successor, so a pass says nothing of what would have followed it. */
+function withWarning(line: Expectation, judgement: Judgement, exploration: Exploration): Judgement {
+  const { trace, failure } = exploration.resultOf(undefined);
+  if (judgement.status !== "passed" || trace === undefined) return judgement;
+  const { claim } = line;
+  if (claim.kind !== "states" && claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin"))
+    return judgement;
+  const steps = counted(trace.steps.length, "step");
+  return { ...judgement, warning: `${WELL_DEFINED} is violated in ${steps}: ${failure?.message}` };
+}

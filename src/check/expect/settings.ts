@@ -1,0 +1,27 @@
+import type { Expectation, Model } from "../../asm/core/model.js";
+import { textOf } from "../../asm/core/source.js";
+import { Data } from "../../asm/core/value.js";
+import { Evaluator } from "../../asm/interpret/evaluator.js";
+import { Frame } from "../../asm/interpret/frame.js";
+import { beforeSearch, instantiate, type World } from "../../asm/interpret/world.js";
+
+/** The model under a line's settings. A param that a setting reads has its default value. Throws a `ModelError`. */
+export function worldOf(model: Model, { settings }: Expectation): World {
+  // Made only if a setting needs it, since the defaults may have no meaning together.
+  let defaults: World | undefined;
+  const base = (): World => (defaults ??= instantiate(model, new Map()));
+  const evaluator = new Evaluator({
+    model,
+    params: [],
+    constant: (constant) => base().constant(constant),
+    sort: (type) => base().sort(type),
+  });
+  const texts = settings.map(({ param, value: expr }): [string, string] => {
+    const value = beforeSearch(expr, () => evaluator.evaluate(expr, new Frame({})));
+    if (typeof value !== "object") return [param.name, String(value)];
+    if (value instanceof Data && value.fields.length === 0 && param.type.kind === "data")
+      return [param.name, param.type.variants[value.tag].name];
+    return [param.name, textOf(expr.span)];
+  });
+  return instantiate(model, new Map(texts));
+}

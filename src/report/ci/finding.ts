@@ -1,0 +1,50 @@
+import type { Position, PropertyResult } from "../../check/result.js";
+import { render, UNSAFE } from "../text/line.js";
+import { traceLines } from "../text/trace.js";
+
+/** One thing that a command has to say. A list of these is all that a reporter sees. */
+export interface Finding {
+  /** An `error` kept a check from being made. A `warning` is no check, and is not counted. */
+  readonly status: "passed" | "failed" | "inconclusive" | "error" | "warning";
+  /** What it is listed under: a machine or a file. */
+  readonly group: string;
+  /** What was checked. It stays the same from run to run. */
+  readonly name: string;
+  /** Its kind, such as `invariant`, `expectation` or a diagnostic's code. */
+  readonly rule: string;
+  /** One sentence that stands by itself. */
+  readonly message: string;
+  readonly position?: Position;
+  readonly related?: readonly { readonly message: string; readonly position: Position }[];
+  /** The property whose doc comment and trace go with it. */
+  readonly evidence?: PropertyResult;
+}
+
+const PLAIN = { columns: 100, measured: false, color: false, interactive: false };
+
+/** The doc comment and the trace as plain text; empty if there is neither. */
+export function detailOf({ evidence }: Finding): string {
+  if (evidence === undefined) return "";
+  const { doc, trace } = evidence;
+  const story = trace ? render(traceLines([{ ...evidence, trace }], PLAIN), false).trimEnd() : "";
+  return [printable(doc ?? ""), story].filter(Boolean).join("\n\n");
+}
+
+export function fullText(finding: Finding): string {
+  return [printable(finding.message), detailOf(finding)].filter(Boolean).join("\n\n");
+}
+
+/** Without control characters other than line ends, and without what is no character at all. */
+export function printable(text: string): string {
+  return text
+    .replace(UNSAFE, (char) => (char === "\n" ? char : char === "\t" ? " " : "\ufffd"))
+    .replace(/[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
+}
+
+export function countOf(findings: readonly Finding[], ...statuses: readonly Finding["status"][]): number {
+  return findings.filter(({ status }) => statuses.includes(status)).length;
+}
+
+export function isFault({ status }: Finding): boolean {
+  return status === "failed" || status === "error";
+}

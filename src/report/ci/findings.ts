@@ -1,0 +1,124 @@
+/** The findings of `check` and of `test`. */
+import { isAbsolute, sep } from "node:path";
+import type { ExpectationResult, TestResult } from "../../check/expect/result.js";
+import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../check/result.js";
+import { earlyEnd, settingsOf } from "../text/summary.js";
+import { counted } from "../words.js";
+import type { Finding } from "./finding.js";
+
+const STATUSES = { holds: "passed", violated: "failed", inconclusive: "inconclusive" } as const;
+
+export function findingsOfCheck(result: Result): Finding[] {
+  return [
+    ...result.errors.map((problem) => findingOfProblem(problem, "error")),
+    ...result.checks.flatMap((machine) => machine.properties.map((one) => ofProperty(one, machine, result))),
+    ...result.warnings.map((problem) =>
+      findingOfProblem(problem, problem === earlyEnd(result) ? "inconclusive" : "warning"),
+    ),
+    ...result.checks.flatMap(({ name, neverFired }) =>
+      neverFired.map((rule): Finding => ({
+        status: "warning",
+        group: name,
+        name: rule,
+        rule: "never-fired",
+        message: `rule ${rule} of ${name} never fired`,
+      })),
+    ),
+  ];
+}
+
+export function findingsOfTests({ files, errors, warnings }: TestResult): Finding[] {
+  return [
+    ...errors.map((problem) => findingOfProblem(problem, "error")),
+    ...files.flatMap(({ file, expectations, stopped }): Finding[] =>
+      stopped === undefined
+        ? expectations.flatMap((expectation) => ofExpectation(expectation, file))
+        : [
+            {
+              status: "inconclusive",
+              group: file,
+              name: file,
+              rule: "not-started",
+              message: `${file} was not tested: ${stopped}`,
+            },
+          ],
+    ),
+    ...warnings.map((problem) => findingOfProblem(problem, "warning")),
+  ];
+}
+
+export function findingOfProblem(problem: Problem, status: Finding["status"]): Finding {
+  const { code, file, line, column, endLine, endColumn, help } = problem;
+  const message =
+    help === undefined || problem.message.endsWith(help) ? problem.message : `${problem.message}; ${help}`;
+  const finding = { status, group: file ?? "mcheck", name: code, rule: code, message };
+  if (file === null || line === null || column === null) return finding;
+  const position = { file, line, column, endLine: endLine ?? line, endColumn: endColumn ?? column };
+  return { ...finding, name: `${code} at ${line}:${column}`, position };
+}
+
+function ofProperty(property: PropertyResult, machine: MachineResult, result: Result): Finding {
+  const { name, kind, verdict, position } = property;
+  const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
+  return {
+    status: STATUSES[verdict],
+    group: machine.name,
+    name,
+    rule: kind === "builtin" ? "well-defined" : kind,
+    message: `${name} ${outcomeOf(property, machine, result)} (${where})`,
+    position,
+    ...(verdict === "violated" && { evidence: property, related: clauseOf(property) }),
+  };
+}
+
+function outcomeOf(
+  { verdict, trace, reason }: PropertyResult,
+  machine: MachineResult,
+  { maxDepth }: Result,
+): string {
+  if (trace)
+    return `is ${verdict === "holds" ? "reached" : "violated"} after ${counted(trace.steps.length, "step")}`;
+  if (verdict !== "holds") return `is ${verdict === "violated" ? "violated" : "undecided"}: ${reason}`;
+  const limits = [
+    ...(machine.complete ? [] : [counted(maxDepth ?? machine.depth, "step")]),
+    ...(machine.cuts.length > 0 ? ["the model's bounds"] : []),
+  ];
+  return limits.length > 0 ? `holds within ${limits.join(" and ")}` : "holds at any depth";
+}
+
+function ofExpectation(expectation: ExpectationResult, group: string): Finding[] {
+  const { status, text, message, position, property, actual, warning } = expectation;
+  // A property that broke is shown where it is declared. Otherwise it is the `expect` line that needs a look.
+  const broken =
+    property?.verdict === "violated" &&
+    property.kind !== "builtin" &&
+    actual === undefined &&
+    (isInProject(property.position) || !isInProject(position));
+  const finding: Finding = {
+    status: status === "updated" ? "passed" : status,
+    group,
+    name: text,
+    rule: "expectation",
+    message: status === "failed" ? `${text}, but ${message}` : `${text}: ${status}, ${message}`,
+    position: broken ? property.position : position,
+    related: [...(broken ? [{ message: text, position }] : []), ...clauseOf(property)],
+    evidence: property,
+  };
+  return warning
+    ? [
+        finding,
+        { ...finding, status: "warning", rule: "well-defined", message: `${text} passed, but ${warning}` },
+      ]
+    : [finding];
+}
+
+/** An annotation on any other file would be shown nowhere. */
+function isInProject({ file }: Position): boolean {
+  return !isAbsolute(file) && !file.split(sep).includes("node_modules");
+}
+
+function clauseOf(property?: PropertyResult): NonNullable<Finding["related"]> {
+  return property?.failure
+    ? [{ message: property.failure.message, position: property.failure.position }]
+    : [];
+}

@@ -1,0 +1,89 @@
+import type { ExpectationResult, FileResult, TestResult } from "../../check/expect/result.js";
+import { counted, grouped } from "../words.js";
+import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";
+import type { Terminal } from "./terminal.js";
+import { traceLines } from "./trace.js";
+import { labelled } from "./wrap.js";
+
+type Status = ExpectationResult["status"];
+
+/** From the worst to the best. */
+const MARKS: Readonly<Record<Status, readonly [Style, string]>> = {
+  error: ["bad", "✗ "],
+  failed: ["bad", "✗ "],
+  inconclusive: ["warn", "? "],
+  updated: ["good", "✎ "],
+  passed: ["good", "✓ "],
+};
+const STATUSES = Object.keys(MARKS) as Status[];
+
+/** `renderProblems` gives the warnings and errors. */
+export function renderTests({ files, errors }: TestResult, terminal: Terminal): string {
+  const shown = files.filter(({ expectations, stopped }) => expectations.length > 0 || stopped);
+  if (shown.length === 0) return "";
+  const all = files.flatMap(({ expectations }) => expectations);
+  const width = terminal.columns;
+  const unread = files.filter(({ stopped }) => stopped).length;
+  const worst = errors.length > 0 ? "error" : worstOf(files);
+  const total = [
+    `${counted(all.length, "expectation")} in ${counted(shown.length - unread, "file")}: ${tally(all) || "none run"}`,
+    unread > 0 ? `${counted(unread, "file")} not tested` : "",
+    errors.length > 0 ? `${counted(errors.length, "error")} above` : "",
+  ];
+  const isStale = all.some(({ status, actual }) => status === "failed" && actual !== undefined);
+  return render(
+    paragraphs([
+      ...all.map((expectation) => detailLines(expectation, terminal)),
+      shown.flatMap((file) =>
+        marked(
+          worstOf([file]),
+          line(file.file, styled("faint", `: ${file.stopped ?? tally(file.expectations)}`)),
+          width,
+        ),
+      ),
+      [
+        ...marked(worst, styled(MARKS[worst][0], total.filter(Boolean).join("; ")), width),
+        ...(isStale
+          ? labelled(line("  "), [line("If the new figures are right, --update writes them.")], width)
+          : []),
+      ],
+    ]),
+    terminal.color,
+  );
+}
+
+function detailLines(expectation: ExpectationResult, terminal: Terminal): Line[] {
+  const { status, text, position, message, warning, property } = expectation;
+  if (status === "passed" && warning === undefined) return [];
+  const width = terminal.columns;
+  const found =
+    status === "failed" ? `but ${message}` : status === "passed" ? message : `${status}: ${message}`;
+  const body = [line(found), ...(warning ? [line(styled("warn", "warning"), `: ${warning}`)] : [])];
+  return paragraphs([
+    [
+      ...marked(status, styled("strong", text), width),
+      ...labelled(line("  "), body, width),
+      ...indented([styled("faint", `${position.file}:${position.line}`)], 2),
+    ],
+    property?.trace ? traceLines([{ ...property, trace: property.trace }], terminal) : [],
+  ]);
+}
+
+function marked(status: Status, text: Line, width: number): Line[] {
+  return labelled(styled(...MARKS[status]), [text], width);
+}
+
+function worstOf(files: readonly FileResult[]): Status {
+  const has = (wanted: Status): boolean =>
+    files.some(({ expectations, stopped }) =>
+      stopped ? wanted === "inconclusive" : expectations.some(({ status }) => status === wanted),
+    );
+  return STATUSES.find(has) ?? "passed";
+}
+
+function tally(expectations: readonly ExpectationResult[]): string {
+  return STATUSES.flatMap((wanted) => {
+    const count = expectations.filter(({ status }) => status === wanted).length;
+    return count === 0 ? [] : `${grouped(count)} ${wanted === "error" ? "in error" : wanted}`;
+  }).join(", ");
+}
