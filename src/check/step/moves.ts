@@ -29,7 +29,12 @@ const MAX_PER_RULE = 200;
  * Without a state, the start states. Every word of the filter must occur in a label, except that a rule's name
  * selects that rule and `name=value` fixes a number, a truth value or a named value before the search for steps.
  */
-export function movesFrom(interpreter: Interpreter, state: State | undefined, filter: string): Moves {
+export function movesFrom(
+  interpreter: Interpreter,
+  state: State | undefined,
+  filter: string,
+  moment: number,
+): Moves {
   const { machine, world, evaluator, lossy } = interpreter;
   const words = filter.split(/\s+/).filter((word) => word !== "");
   const pinned = Object.fromEntries(words.flatMap(pinOf));
@@ -54,7 +59,7 @@ export function movesFrom(interpreter: Interpreter, state: State | undefined, fi
     : [{ name: "init", outcomes: interpreter.starts() }];
   const needles = words.map((word) => word.toLowerCase());
   const moves: Move[] = [];
-  const budget = sharing(600, 300);
+  const budget = sharing(2 * moment, moment);
   const partial = sources.filter(({ outcomes }) => {
     const limit = moves.length + MAX_PER_RULE;
     const isComplete = within(budget(), () => {

@@ -8,6 +8,7 @@ import { knownValues } from "../../asm/interpret/knowledge.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
 import { lowerQuery } from "../../asm/types/query.js";
+import { oneLine } from "../replay/evidence.js";
 import { traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";
 import { positionOf } from "../problems.js";
@@ -35,9 +36,12 @@ export interface Standing {
   readonly name: string;
   readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell";
   readonly hit?: Hit;
+  /** For one that is violated: what is wrong, and the clause. */
+  readonly why?: string;
 }
 
-const PATIENCE = 5000;
+/** How many moments to spend on what the user has asked for. */
+const PATIENCE = 16;
 
 export class Session {
   private interpreter: Interpreter;
@@ -51,6 +55,8 @@ export class Session {
   constructor(
     private readonly model: Model,
     private readonly overrides: Overrides = {},
+    /** The milliseconds that one rule or one property may take. */
+    private readonly moment = 300,
   ) {
     this.interpreter = interpreterFor(model, overrides);
     this.interpreter.initial();
@@ -62,7 +68,7 @@ export class Session {
     const last = this.taken.at(-1);
     return last?.kind === "failed"
       ? { moves: [], partial: [] }
-      : movesFrom(this.interpreter, last?.state, filter);
+      : movesFrom(this.interpreter, last?.state, filter, this.moment);
   }
 
   /** Takes one of the current `moves`. */
@@ -125,7 +131,9 @@ export class Session {
       }
     }
     const expr = lowerQuery(machine, text, locals);
-    const answer = within(PATIENCE, () => show(evaluator.evaluate(expr, frame), world.sort(expr.type)));
+    const answer = within(PATIENCE * this.moment, () =>
+      show(evaluator.evaluate(expr, frame), world.sort(expr.type)),
+    );
     return answer?.value ?? refuse("too-slow", "the expression is too large to evaluate");
   }
 
@@ -149,7 +157,7 @@ export class Session {
   load(path: string): string {
     const [saved] = readTraces(path);
     const interpreter = interpreterFor(this.model, this.overrides, saved);
-    const followed = within(PATIENCE, () => follow(interpreter, saved, () => undefined));
+    const followed = within(PATIENCE * this.moment, () => follow(interpreter, saved, () => undefined));
     const { start, behaviour, obstacle } =
       followed?.value ?? refuse("too-slow", "the trace takes too long to follow");
     this.interpreter = interpreter;
@@ -172,19 +180,23 @@ export class Session {
     const { interpreter } = this;
     const last = this.taken.at(-1);
     if (last === undefined) return [];
-    if (last.kind === "failed")
-      return [{ name: WELL_DEFINED, status: "violated", hit: errorHit(interpreter, last.error) }];
+    if (last.kind === "failed") return [standingOf(WELL_DEFINED, errorHit(interpreter, last.error))];
     const old = this.taken.length > 1 ? this.stateAt(-2) : undefined;
-    const budget = sharing(1000, 500);
+    const budget = sharing(4 * this.moment, 2 * this.moment);
     return interpreter.machine.properties.map((property): Standing => {
       const { name, kind } = property;
       const judged = within(budget(), () => judge(interpreter, property, last.state, old));
       if (judged === undefined) return { name, status: "too slow to tell" };
       const hit = judged.value;
       if (hit === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };
-      return { name, status: hit.blame ? "violated" : "reached", hit };
+      return standingOf(name, hit);
     });
   }
+}
+
+function standingOf(name: string, hit: Hit): Standing {
+  if (hit.blame === undefined) return { name, status: "reached", hit };
+  return { name, status: "violated", hit, why: `${hit.blame.message}, in ${oneLine(hit.blame.span)}` };
 }
 
 /** The types, and all those inside them. */

@@ -80,12 +80,12 @@ function stateLines({ state }: Snapshot, room: number): Line[] {
 
 function propertyLines({ properties }: Snapshot, columns: number): Line[] {
   const marked = ({ name, status }: Standing): Line =>
-    styled(MARKS[status][0], `${MARKS[status][1]} ${name}`);
+    styled(MARKS[status][0], `${MARKS[status][1]}\u00a0${name}`);
   const rest = properties.filter(({ status }) => status !== "violated");
   return [
     ...properties
       .filter(({ status }) => status === "violated")
-      .map((each) => line(marked(each), `: ${each.hit?.blame?.message}`)),
+      .map((each) => line(marked(each), `: ${each.why}`)),
     ...(rest.length > 0
       ? wrap(
           rest.flatMap((each) => line(marked(each), "  ")),
