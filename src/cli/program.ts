@@ -1,11 +1,12 @@
 /** The commands. Each loads its code only when it runs, which keeps `--help` and a mistyped call quick. */
 import { existsSync, readFileSync } from "node:fs";
 import { Command, CommanderError, type Option } from "commander";
-import type { CheckOptions } from "../check/options.js";
 import { terminalOf } from "../report/text/terminal.js";
+import type { CheckFlags } from "./commands/check.js";
 import { defineMutate, defineSimulate } from "./define/sampling.js";
 import { defineGraph, defineInit } from "./define/small.js";
-import { defineTest } from "./define/test.js";
+import { defineTest, reporterFlags } from "./define/test.js";
+import { traceOutFlag } from "./define/trace-out.js";
 import { defineReplay, defineStep } from "./define/traces.js";
 import { checkFlags, jsonFlag, MODEL, setFlag, type Settings } from "./flags.js";
 import { formatItem, helpFooter } from "./help.js";
@@ -37,10 +38,14 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
       program.command(name, { isDefault: name === "check" }).description(description),
     );
 
-  const check = define("check", "check a model; the word 'check' may be left out", checkFlags())
+  const check = define("check", "check a model; the word 'check' may be left out", [
+    ...checkFlags(),
+    traceOutFlag(),
+    ...reporterFlags(),
+  ])
     .argument("<model>", MODEL)
     .allowExcessArguments()
-    .action(async (model: string, options: CheckOptions) => {
+    .action(async (model: string, options: CheckFlags) => {
       if (program.args[0] !== "check") await refuseMistypedCommand(model, program);
       if (check.args.length > 1) throw oneModel(check.args);
       outcome = await (await import("./commands/check.js")).runCheck(model, options, json);

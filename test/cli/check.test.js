@@ -1,4 +1,6 @@
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
 
@@ -219,4 +221,12 @@ describe("describe and list", () => {
     expect(models.filter(({ summary }) => summary === "")).toEqual([]);
     expect((await mcheck(["list"])).stdout).toMatch(/^classics\/die-hard +The Die Hard puzzle/m);
   });
+});
+
+test("a check writes a trace and a report, and the trace replays", async () => {
+  const cwd = folderWith({});
+  const flags = ["--trace-out", "t.itf.json", "--reporter", "junit", "--output", "r.xml"];
+  expect(await mcheck(["starter", ...flags], { cwd })).toMatchObject({ code: 1, stderr: "" });
+  expect(readFileSync(join(cwd, "r.xml"), "utf8")).toContain("<failure");
+  expect((await mcheck(["replay", "starter", "t.itf.json"], { cwd })).code).toBe(1);
 });

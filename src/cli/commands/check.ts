@@ -1,10 +1,30 @@
 import type { CheckOptions } from "../../check/options.js";
+import type { Result } from "../../check/result.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
+import { refuseBadReporting, type ReporterOptions } from "../define/test.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { reported } from "../reporting.js";
 
-export async function runCheck(model: string, options: CheckOptions, json: boolean): Promise<Outcome> {
+export type CheckFlags = CheckOptions & ReporterOptions & { readonly traceOut?: string };
+
+export async function runCheck(model: string, flags: CheckFlags, json: boolean): Promise<Outcome> {
+  const { traceOut, reporter, output, ...options } = flags;
+  refuseBadReporting(flags, json);
+  const { result, outcome } = await checked(model, options, json);
+  const saved =
+    traceOut === undefined
+      ? outcome
+      : await (await import("../trace-out.js")).withTraceOut(outcome, traceOut, result, options.property);
+  return reported(saved, result, { reporter, output }, json);
+}
+
+async function checked(
+  model: string,
+  options: CheckOptions,
+  json: boolean,
+): Promise<{ result: Result; outcome: Outcome }> {
   const signal = interruptSignal();
   const { check } = await import("../../index.js");
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
@@ -20,11 +40,12 @@ export async function runCheck(model: string, options: CheckOptions, json: boole
     json ? undefined : import("../../report/text/result.js"),
   ]);
   const code = EXIT_CODES[result.verdict];
-  if (text === undefined) return jsonOutcome(result, code);
+  if (text === undefined) return { result, outcome: await jsonOutcome(result, code) };
 
   // Only a person gets the time, so that a saved report is the same on every run.
   const seconds = process.stdout.isTTY ? process.uptime() : undefined;
   const terminal = terminalOf(process.stdout, process.env);
   const stdout = text.renderResult(result, terminal, { named: options.property, seconds });
-  return { code, stdout, stderr: text.earlyEnd(result) ? undefined : await problemsText(result) };
+  const stderr = text.earlyEnd(result) ? undefined : await problemsText(result);
+  return { result, outcome: { code, stdout, stderr } };
 }
