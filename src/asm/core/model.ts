@@ -59,6 +59,13 @@ export interface Variable extends Declared {
   /** May use `params`, and read other variables; there is no cycle. */
   readonly initial: Expr;
   readonly channel?: Channel;
+  /**
+   * The front end added it for its own use: a supply's counter, the counts of an event, the store behind a channel
+   * with limited rights, or a hostile channel by which the attacker overhears (named `leak` if that is the cause).
+   */
+  readonly hidden?: boolean;
+  /** The history of an `event`: a set of the values of a union whose one variant has the event's name. */
+  readonly event?: boolean;
 }
 
 export interface Rule extends Declared {
@@ -68,22 +75,26 @@ export interface Rule extends Declared {
   readonly by?: Expr;
   readonly body: Block;
   /**
-   * Marks a rule that `lossy` or `duplicating` added. Its `params` are the channel's, and its body updates the
-   * channel as if it were a `var`, after binding `message` to the message that it drops or repeats.
+   * Marks a rule that `lossy`, `duplicating` or an attacker's right added. Its `params` are the channel's, and its
+   * body updates the channel as if it were a `var`, after binding `message` to the message that it drops or adds.
    */
   readonly disturbs?: {
     readonly channel: Variable;
-    readonly how: "lose" | "duplicate";
+    readonly how: "lose" | "duplicate" | "inject" | "suppress";
     readonly message: Local;
   };
 }
 
 export interface Bound extends Declared {
+  /** It cuts the steps that need more of a `fresh` type than is left, and has that type's name. */
+  readonly supply?: boolean;
   readonly condition: Expr;
 }
 
 export interface Condition extends Declared {
   readonly kind: "invariant" | "step" | "reachable";
+  /** What an invariant was written as. */
+  readonly claim?: "secret" | "agreement";
   readonly condition: Expr;
 }
 

@@ -1,27 +1,27 @@
 import { type Cursor, HEAD, LINE } from "./cursor.js";
-import { parseNested } from "./parse-operators.js";
-import { expectDefinition, parseBraced } from "./parse-primary.js";
+import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
+import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
 import { fail } from "./report.js";
-import type { Declaration, DeclarationBody, Term } from "./tree.js";
+import type { Declaration, DeclarationBody, Rights, Term } from "./tree.js";
 
 /** The declarations that may stand in a file as well as in a machine. */
 export const SHARED_KEYWORDS = ["param", "const", "type", "def"] as const;
 
 export const MEMBER_KEYWORDS = [
   ...SHARED_KEYWORDS,
-  ...(["var", "channel", "rule", "proc", "init", "knows"] as const),
-  ...(["bound", "invariant", "step", "reachable", "refinement"] as const),
+  ...(["var", "channel", "rule", "proc", "init", "knows", "event"] as const),
+  ...(["bound", "invariant", "step", "reachable", "refinement", "secret", "agreement"] as const),
 ];
 
 /** Parses the declaration that starts here, if one does. */
 export function parseDeclaration(cursor: Cursor): Declaration | undefined {
   const { doc } = cursor.peek();
   const override = cursor.accept("override");
-  if (cursor.atAny(["temporal", "secret", "agreement"])) {
+  if (cursor.at("temporal")) {
     fail("unsupported", cursor.peek().span, `'${cursor.peek().text}' properties are not supported yet`, {
-      help: "the kinds of property are invariant, step, reachable and refinement",
+      help: "the kinds of property are invariant, step, reachable, refinement, secret and agreement",
     });
   }
   const kind = MEMBER_KEYWORDS.find((keyword) => cursor.at(keyword));
@@ -70,6 +70,15 @@ function parseDeclarationBody(cursor: Cursor, kind: Declaration["kind"]): Declar
       return { kind, body: parseBlock(cursor) };
     case "refinement":
       return parseRefinement(cursor);
+    case "event": {
+      const params = parseParameters(cursor, false);
+      return { kind, params, upto: cursor.accept("upto") ? parseNested(cursor, LINE) : undefined };
+    }
+    case "secret":
+      cursor.expect(":", "write 'secret Name: value for x in S if condition'");
+      return { kind, value: parseNested(cursor, LINE), clauses: parseClauses(cursor, LINE) };
+    case "agreement":
+      return parseAgreement(cursor);
     default: {
       cursor.expect(":", `write '${kind} Name: ${kind === "knows" ? "terms" : "condition"}'`);
       const term = parseNested(cursor, LINE);
@@ -93,10 +102,46 @@ function parseChannel(cursor: Cursor): DeclarationBody {
   }
   if (cursor.at("="))
     cursor.unexpected("the end of the line", "a channel starts empty; 'init' may send on it");
+  if (cursor.accept("attacker")) channel = { ...channel, rights: parseRights(cursor) };
   if (!cursor.accept("via")) return channel;
   const message = cursor.name("a name for the message");
   cursor.expect("=>", "write 'via m => enc(key, m)'");
-  return { ...channel, via: { message, term: parseNested(cursor, LINE) } };
+  const via = { message, term: parseNested(cursor, LINE) };
+  return {
+    ...channel,
+    via,
+    rights: channel.rights ?? (cursor.accept("attacker") ? parseRights(cursor) : undefined),
+  };
+}
+
+function parseRights(cursor: Cursor): Rights {
+  let rights: Rights = {};
+  do {
+    const right = (["read", "inject", "suppress"] as const).find((word) => cursor.at(word));
+    if (!right) cursor.unexpected("'read', 'inject' or 'suppress'");
+    const { span } = cursor.next();
+    if (rights[right]) {
+      fail("bad-channel", span, `'${right}' is given twice`, {
+        help: right === "inject" ? "for several forms of message, write 'inject a | b'" : undefined,
+      });
+    }
+    rights = { ...rights, [right]: span };
+    const ends =
+      cursor.atItemEnd() || cursor.peek().kind === "end" || cursor.atAny([",", "via", "read", "suppress"]);
+    if (right === "inject" && !ends) rights = { ...rights, pattern: parsePattern(cursor, LINE, Level.range) };
+  } while (cursor.accept(","));
+  return rights;
+}
+
+function parseAgreement(cursor: Cursor): DeclarationBody {
+  const help = "write 'agreement Name: commit(?x) after running(x) if condition'";
+  cursor.expect(":", help);
+  const injective = cursor.atName(1) && !cursor.at("after", 1) && cursor.accept("injective");
+  const claim = parsePostfixed(cursor, LINE);
+  cursor.expect("after", help);
+  const earlier = parsePostfixed(cursor, LINE);
+  const condition = cursor.accept("if") ? parseNested(cursor, LINE) : undefined;
+  return { kind: "agreement", injective, claim, earlier, condition };
 }
 
 function parseRefinement(cursor: Cursor): DeclarationBody {

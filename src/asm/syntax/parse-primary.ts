@@ -20,7 +20,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): Term {
   if (cursor.at("{")) return cursor.at("let", 1) ? parseBraced(cursor) : parseBraces(cursor);
   if (cursor.at("if")) return parseIf(cursor, mode);
   if (cursor.accept("_")) return { kind: "wildcard", span };
-  if (cursor.accept("?")) return { kind: "binder", name: cursor.name(), span: cursor.since(first) };
+  if (cursor.at("?")) return parseBinder(cursor, mode);
   if (cursor.at("let")) {
     const binding = parseBinding(cursor, mode);
     if (!cursor.accept(";") && !cursor.peek().startsLine) cursor.unexpected("';'", "write '(let x = a; b)'");
@@ -43,6 +43,22 @@ export function parsePrimary(cursor: Cursor, mode: Mode): Term {
     cursor.unexpected("an expression", help);
   }
   return { kind: "name", ...cursor.name() };
+}
+
+function parseBinder(cursor: Cursor, mode: Mode): Term {
+  const first = cursor.next();
+  const name = cursor.name();
+  const type = cursor.accept(":") ? parseType(cursor) : undefined;
+  const upto =
+    cursor.continues(mode) && cursor.accept("upto") ? parseNested(cursor, mode, Level.sum) : undefined;
+  return { kind: "binder", name, type, upto, span: cursor.since(first) };
+}
+
+/** The pattern of a `let` or a generator. In `?x: T` there, the type is not the binder's but their own. */
+function parseTarget(cursor: Cursor, mode: Mode): Term {
+  if (!cursor.at("?") || !cursor.at(":", 2)) return parsePattern(cursor, mode, Level.range);
+  const first = cursor.next();
+  return { kind: "binder", name: cursor.name(), span: cursor.since(first) };
 }
 
 /** `match` is also a usable name, so `match(x)` and `match - 1` are told from the keyword by the arms. */
@@ -79,7 +95,7 @@ export function parseMatch<Body>(cursor: Cursor, body: () => Body): { subject: T
 
 export function parseBinding(cursor: Cursor, mode: Mode): Binding {
   cursor.expect("let");
-  const pattern = parsePattern(cursor, mode, Level.range);
+  const pattern = parseTarget(cursor, mode);
   const type = cursor.accept(":") ? parseType(cursor) : undefined;
   expectDefinition(cursor);
   return { pattern, type, value: parseNested(cursor, mode) };
@@ -96,7 +112,7 @@ export function parseGenerators(cursor: Cursor, mode: Mode): Qualifier[] {
   const generators: Qualifier[] = [];
   do {
     cursor.countOperator();
-    const pattern = parsePattern(cursor, mode, Level.range);
+    const pattern = parseTarget(cursor, mode);
     const typed = cursor.accept(":");
     if (!typed) cursor.expect("in");
     generators.push({ kind: "for", pattern, domain: typed ? parseType(cursor) : parseNested(cursor, mode) });
@@ -164,17 +180,17 @@ export function parseArguments(cursor: Cursor): Term[] {
   });
 }
 
-function parseClauses(cursor: Cursor): Qualifier[] {
+export function parseClauses(cursor: Cursor, mode = BRACKETS): Qualifier[] {
   const clauses: Qualifier[] = [];
   for (;;) {
     if (cursor.accept("for")) {
-      clauses.push(...parseGenerators(cursor, BRACKETS));
+      clauses.push(...parseGenerators(cursor, mode));
     } else if (cursor.accept("if") || cursor.accept("with")) {
       cursor.countOperator();
-      clauses.push({ kind: "filter", condition: parseNested(cursor, BRACKETS) });
+      clauses.push({ kind: "filter", condition: parseNested(cursor, mode) });
     } else if (cursor.at("let")) {
       cursor.countOperator();
-      clauses.push({ kind: "let", binding: parseBinding(cursor, BRACKETS) });
+      clauses.push({ kind: "let", binding: parseBinding(cursor, mode) });
     } else {
       return clauses;
     }

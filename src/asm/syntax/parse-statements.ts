@@ -1,12 +1,15 @@
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
 import { parseBinding, parseGenerators, parseMatch, startsMatch } from "./parse-primary.js";
+import { parseType } from "./parse-types.js";
 import { fail } from "./report.js";
 import { didYouMean } from "./suggest.js";
 import type { Body, Qualifier, Statement } from "./tree.js";
 
 const UPDATES = [":=", "+=", "-="] as const;
-const KEYWORDS = "let require assert choose if match forall seq par send receive skip".split(" ");
+const KEYWORDS = "let require assert choose if match forall seq par send receive fresh leak emit skip".split(
+  " ",
+);
 
 const FOREIGN_STATEMENTS = new Map([
   ["for", "to run a block for each member, write 'forall x in S { ... }'"],
@@ -84,6 +87,17 @@ function parseCommand(cursor: Cursor): Statement {
     const clauses = parseHead(cursor);
     return { kind: "forall", clauses, body: parseBlock(cursor), span: cursor.since(first) };
   }
+  if (cursor.accept("fresh")) {
+    const names = [];
+    do names.push(cursor.name("a name for the fresh value"));
+    while (cursor.accept(","));
+    cursor.expect(":", "write 'fresh name: Type'");
+    return { kind: "fresh", names, type: parseType(cursor), span: cursor.since(first) };
+  }
+  if (cursor.accept("leak"))
+    return { kind: "leak", value: parseNested(cursor, LINE), span: cursor.since(first) };
+  if (cursor.accept("emit"))
+    return { kind: "emit", event: parsePostfixed(cursor, LINE), span: cursor.since(first) };
   if (cursor.accept("send")) {
     const message = parseNested(cursor, LINE);
     cursor.expect("on", "write 'send message on channel'");

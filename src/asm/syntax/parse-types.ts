@@ -86,6 +86,13 @@ export function parseParameters(cursor: Cursor, named: boolean): Parameter[] {
   return groups.flat();
 }
 
+/** Takes a word that is a keyword only before an operand: `fresh | stale` and `term(Int)` are unions. */
+function startsWith(cursor: Cursor, word: string): boolean {
+  const { kind, startsLine } = cursor.peek(1);
+  const operand = kind === "number" || (cursor.atName(1) && !cursor.atAny(["div", "mod"], 1));
+  return operand && !startsLine && cursor.accept(word);
+}
+
 /** What follows the `=` of a type declaration. */
 export function parseTypeBody(cursor: Cursor): { private: boolean; body: TypeBody } {
   const isPrivate = cursor.at("private") && !cursor.atInLine("|", 1) && cursor.accept("private");
@@ -93,6 +100,14 @@ export function parseTypeBody(cursor: Cursor): { private: boolean; body: TypeBod
     cursor.next();
     if (cursor.atItemEnd()) cursor.unexpected("the number of values");
     return { private: isPrivate, body: { kind: "symmetric", size: parseNested(cursor, LINE) } };
+  }
+  if (startsWith(cursor, "fresh"))
+    return { private: isPrivate, body: { kind: "fresh", size: parseNested(cursor, LINE) } };
+  if (startsWith(cursor, "term")) {
+    const atoms = [];
+    do atoms.push(parseType(cursor));
+    while (cursor.accept(","));
+    return { private: isPrivate, body: { kind: "term", atoms } };
   }
   const hasFields = cursor.atInLine("(", 1) && !cursor.atAny(ARITHMETIC, cursor.after(1));
   if (!cursor.accept("|") && !(cursor.atName() && (hasFields || cursor.at("|", 1)))) {

@@ -19,9 +19,14 @@ export type Term = { readonly span: Span } & (
   | { readonly kind: "literal"; readonly value: number | boolean }
   | { readonly kind: "name"; readonly text: string }
   | { readonly kind: "wildcard" }
-  /** `?x` */
-  /** `bare` marks a name that binds without a `?`, as in `for x in S`. */
-  | { readonly kind: "binder"; readonly name: Name; readonly bare?: boolean }
+  /** `?x: type upto depth`. `bare` marks a name that binds without a `?`, as in `for x in S`. */
+  | {
+      readonly kind: "binder";
+      readonly name: Name;
+      readonly bare?: boolean;
+      readonly type?: Term;
+      readonly upto?: Term;
+    }
   | { readonly kind: "either"; readonly options: readonly Term[] }
   | { readonly kind: "call"; readonly callee: Term; readonly args: readonly Term[] }
   | { readonly kind: "member"; readonly target: Term; readonly name: Name }
@@ -104,6 +109,9 @@ export type Statement = { readonly span: Span } & (
   | { readonly kind: "update"; readonly target: Term; readonly op: ":=" | "+=" | "-="; readonly value: Term }
   | { readonly kind: "send"; readonly message: Term; readonly channel: Term }
   | { readonly kind: "receive"; readonly pattern: Term; readonly channel: Term }
+  | { readonly kind: "fresh"; readonly names: readonly Name[]; readonly type: Term }
+  | { readonly kind: "leak"; readonly value: Term }
+  | { readonly kind: "emit"; readonly event: Term }
   | { readonly kind: "skip" }
 );
 
@@ -124,7 +132,18 @@ export type TypeBody =
   /** A lone name is an alias if there is such a type, and otherwise a union of one variant. */
   | { readonly kind: "alias"; readonly type: Term }
   | { readonly kind: "symmetric"; readonly size: Term }
+  | { readonly kind: "fresh"; readonly size: Term }
+  | { readonly kind: "term"; readonly atoms: readonly Term[] }
   | { readonly kind: "union"; readonly variants: readonly VariantSyntax[] };
+
+/** What follows `attacker` in a channel's declaration. */
+export interface Rights {
+  readonly read?: Span;
+  readonly inject?: Span;
+  readonly suppress?: Span;
+  /** What may be injected. */
+  readonly pattern?: Term;
+}
 
 /** What a file or a machine declares by name. */
 export type Declaration = {
@@ -150,11 +169,21 @@ export type DeclarationBody =
       readonly type: Term;
       readonly lossy?: Span;
       readonly duplicating?: Span;
+      readonly rights?: Rights;
       readonly via?: { readonly message: Name; readonly term: Term };
     }
   | { readonly kind: "rule"; readonly params: readonly Parameter[]; readonly by?: Term; readonly body: Body }
   | { readonly kind: "proc"; readonly params: readonly Parameter[]; readonly body: Body }
   | { readonly kind: "init"; readonly body: Body }
+  | { readonly kind: "event"; readonly params: readonly Parameter[]; readonly upto?: Term }
+  | { readonly kind: "secret"; readonly value: Term; readonly clauses: readonly Qualifier[] }
+  | {
+      readonly kind: "agreement";
+      readonly injective: boolean;
+      readonly claim: Term;
+      readonly earlier: Term;
+      readonly condition?: Term;
+    }
   | { readonly kind: "knows"; readonly terms: Term }
   | { readonly kind: "bound" | "invariant" | "step" | "reachable"; readonly condition: Term }
   | {
