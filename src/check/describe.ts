@@ -6,6 +6,7 @@ import type { World } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";
 import { positionOf, problemOf } from "./problems.js";
 import type { JsonValue, Position, Problem } from "./result.js";
+import { atomFormsOf } from "./term-json.js";
 
 /** What `mcheck describe` shows. `--json` prints it as it is, so fields may be added but never changed. */
 export interface Description {
@@ -163,6 +164,10 @@ function dataText(sort: DataType<number>): string {
       return `(${fieldTypes(sort).join(", ")})`;
     case "record":
       return `{ ${sort.variants[0].fields.map(({ name, type }) => `${name}: ${typeText(type)}`).join(", ")} }`;
+    case "term":
+      return `term ${atomFormsOf(sort)
+        .map((atom) => typeText(atom.sort))
+        .join(", ")}`;
     case "union":
       return sort.variants.map(({ name }) => name).join(" | ");
     default:

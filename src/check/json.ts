@@ -3,6 +3,7 @@ import { type DataType, NONE, type Sort } from "../asm/core/types.js";
 import type { Data, Value } from "../asm/core/value.js";
 import { itemsOf } from "../asm/interpret/domain.js";
 import type { JsonValue } from "./result.js";
+import { atomFormsOf } from "./term-json.js";
 
 /** A value in the form that `JsonValue` describes. It need not lie within the bounds of `sort`. */
 export function jsonOf(value: Value, sort: Sort): JsonValue {
@@ -38,6 +39,10 @@ function jsonOfData(value: Data, sort: DataType<number>): JsonValue {
       if (value.tag === NONE) return null;
       const content = fields[0].type;
       return content.kind === "data" && content.form === "option" ? { tag: name, args } : args[0];
+    }
+    case "term": {
+      const atom = atomFormsOf(sort).find(({ variant }) => variant === value.tag);
+      return atom && atom.tag === undefined ? args[0] : { tag: atom?.tag ?? name, args };
     }
     case "union":
     case "enc":

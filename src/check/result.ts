@@ -137,6 +137,8 @@ export type Obligation = "totality" | "initialisation" | "correctness" | "finali
  * A model's value. Records are objects; enum and symmetric values are strings; other union values and `enc`
  * are `{tag, args}`; tuples and sequences are arrays; sets and bags are sorted arrays; maps are sorted arrays
  * of `[key, value]`; `none` is null and `some(x)` is x, or `{tag: "some", args: [x]}` if x is optional too.
+ * A term is `{tag, args}` for `pair`, `enc`, `sign`, `hash`, `mac`, `pk` and `sk`, and an atom is its own value
+ * unless its `TypeInfo` gives it a tag.
  */
 export type JsonValue =
   null | boolean | number | string | readonly JsonValue[] | { readonly [name: string]: JsonValue };
@@ -157,6 +159,12 @@ export type TypeInfo =
       readonly kind: "record";
       readonly name: string;
       readonly fields: readonly { readonly name: string; readonly type: TypeId }[];
+    }
+  | {
+      readonly kind: "term";
+      readonly name: string;
+      /** The parts of a constructor have the term's own type. An atom with a `tag` is `{tag, args: [atom]}`. */
+      readonly atoms: readonly { readonly type: TypeId; readonly tag?: string }[];
     }
   | { readonly kind: "tuple"; readonly fields: readonly TypeId[] }
   | { readonly kind: "enc"; readonly key: TypeId; readonly content: TypeId }

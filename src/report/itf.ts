@@ -14,6 +14,7 @@ import type {
 } from "../check/result.js";
 import type { Header, SavedMessage, SavedStep } from "../check/saved/format.js";
 import { stateAfter } from "./trace/states.js";
+import { openTerm } from "./trace/terms.js";
 import { type JsonList, type JsonRecord, keyOf } from "./trace/values.js";
 
 const ACTION = "mbt::actionTaken";
@@ -140,6 +141,12 @@ class ItfValues {
         if (typeof value === "string") return { tag: value, value: UNIT };
         const fields = info.variants.find(({ name }) => name === record.tag)?.fields ?? [];
         return { tag: record.tag, value: packed(this.each(record.args, fields)) };
+      }
+      case "term": {
+        const term = openTerm(this.types, value, info);
+        if ("args" in term)
+          return { tag: term.tag, value: packed(term.args.map((arg) => this.of(arg, info))) };
+        return { tag: `Atom${term.atom}`, value: this.value(term.value, term.type) };
       }
       case "enc":
         return { tag: "enc", value: packed(this.each(record.args, [info.key, info.content])) };

@@ -144,7 +144,10 @@ function chooseAny(local: Local, span: Span): Stmt {
 function isEnumerable(type: Type): boolean {
   if (type.kind === "int") return type.range !== undefined;
   if (type.kind === "data")
-    return type.variants.every(({ fields }) => fields.every((field) => isEnumerable(field.type)));
+    return (
+      type.form !== "term" &&
+      type.variants.every(({ fields }) => fields.every((field) => isEnumerable(field.type)))
+    );
   if (type.kind === "set") return isEnumerable(type.element);
   if (type.kind === "seq") return type.capacity !== undefined && isEnumerable(type.element);
   return type.kind === "bool" || type.kind === "symmetric";

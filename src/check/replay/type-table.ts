@@ -3,6 +3,7 @@ import { type DataType, SOME, type Sort } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
 import { jsonOf } from "../json.js";
 import type { TypedValue, TypeId, TypeInfo } from "../result.js";
+import { atomFormsOf } from "../term-json.js";
 
 /** The `types` of one trace. Sorts that a reader cannot tell apart share an entry. */
 export class TypeTable {
@@ -57,6 +58,13 @@ export class TypeTable {
       case "record": {
         const fields = sort.variants[0].fields.map(({ name, type }) => ({ name, type: this.idOf(type) }));
         return { kind: "record", name: sort.name, fields };
+      }
+      case "term": {
+        const atoms = atomFormsOf(sort).map(({ sort, tag }) => ({
+          type: this.idOf(sort),
+          ...(tag && { tag }),
+        }));
+        return { kind: "term", name: sort.name, atoms };
       }
       case "tuple":
         return { kind: "tuple", fields: this.fieldsOf(sort, 0) };

@@ -2,6 +2,7 @@
 import { List } from "immutable";
 import { NONE, SOME, type DataType, type Sort } from "../../asm/core/types.js";
 import { Data, Sorted, type Value } from "../../asm/core/value.js";
+import { atomFormsOf, constructorsOf } from "../term-json.js";
 import { isRecord } from "./read.js";
 
 /** Equality of `JsonValue`s, but for the fields that a record, or the arguments that a variant, has gained or lost. */
@@ -58,7 +59,8 @@ export function valueOf(json: unknown, sort: Sort): Value | undefined {
   }
 }
 
-function dataOf(json: unknown, { form, variants }: DataType<number>): Value | undefined {
+function dataOf(json: unknown, sort: DataType<number>): Value | undefined {
+  const { form, variants } = sort;
   const build = (tag: number, parts: unknown): Value | undefined => {
     if (tag < 0 || !Array.isArray(parts) || parts.length !== variants[tag].fields.length) return undefined;
     const fields = whole(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type)));
@@ -72,8 +74,13 @@ function dataOf(json: unknown, { form, variants }: DataType<number>): Value | un
     if (content.kind !== "data" || content.form !== "option") return build(SOME, [json]);
   }
   const variant = variantOf(json);
+  for (const atom of form === "term" ? atomFormsOf(sort) : []) {
+    const parts = atom.tag === undefined ? [json] : atom.tag === variant?.tag && variant.args;
+    const value = build(atom.variant, parts);
+    if (value) return value;
+  }
   return build(
-    variants.findIndex(({ name }) => name === variant?.tag),
+    (form === "term" ? constructorsOf(sort) : variants).findIndex(({ name }) => name === variant?.tag),
     variant?.args,
   );
 }

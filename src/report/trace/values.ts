@@ -1,4 +1,5 @@
 import type { JsonValue, TypeId, TypeInfo } from "../../check/result.js";
+import { openTerm, type TermInfo } from "./terms.js";
 
 export type JsonList = readonly JsonValue[];
 export type JsonRecord = Readonly<Record<string, JsonValue>>;
@@ -11,7 +12,7 @@ export interface Notation {
   readonly shorten?: (text: string, type: RecordInfo) => string;
 }
 
-/** A value as a model would write it. */
+/** A value as a model would write it, but with cryptography as papers do: `{Na, A}pk(B)`. */
 export function formatValue(notation: Notation, value: JsonValue, type: TypeId): string {
   const info = notation.types[type];
   const format = (part: JsonValue, partType: TypeId): string => formatValue(notation, part, partType);
@@ -27,8 +28,12 @@ export function formatValue(notation: Notation, value: JsonValue, type: TypeId):
       const fields = info.variants.find((variant) => variant.name === tag)?.fields ?? [];
       return formatCall(notation, String(tag), args as JsonList, fields);
     }
-    case "enc":
-      return formatCall(notation, "enc", (value as JsonRecord).args as JsonList, [info.key, info.content]);
+    case "term":
+      return formatTerm(notation, value, type);
+    case "enc": {
+      const [key, content] = (value as JsonRecord).args as JsonList;
+      return `{${formatContent(notation, content, info.content)}}${format(key, info.key)}`;
+    }
     case "record": {
       const fields = info.fields.map(
         ({ name, type }) => `${name}: ${format((value as JsonRecord)[name], type)}`,
@@ -53,6 +58,28 @@ export function formatValue(notation: Notation, value: JsonValue, type: TypeId):
       return `{${entries.join(", ")}}`;
     }
   }
+}
+
+function formatTerm(notation: Notation, value: JsonValue, type: TypeId): string {
+  const term = openTerm(notation.types, value, notation.types[type] as TermInfo);
+  if (!("args" in term)) return formatValue(notation, term.value, term.type);
+  if (term.tag === "pair") return `(${formatContent(notation, value, type)})`;
+  const content = formatContent(notation, term.args[term.args.length - 1], type);
+  if (term.args.length === 1) return `${term.tag}(${content})`;
+  const key = formatTerm(notation, term.args[0], type);
+  if (term.tag === "mac") return `mac(${key}; ${content})`;
+  // Brackets, because the content of a signature can be read. A key that is itself sealed needs parentheses.
+  return `${term.tag === "sign" ? `[${content}]` : `{${content}}`}${/^[[{]/.test(key) ? `(${key})` : key}`;
+}
+
+/** A value inside brackets, where a tuple needs none of its own. */
+function formatContent(notation: Notation, value: JsonValue, type: TypeId): string {
+  const info = notation.types[type];
+  if (info.kind === "tuple" && info.fields.length > 1) return formatValue(notation, value, type).slice(1, -1);
+  const term = info.kind === "term" ? openTerm(notation.types, value, info) : undefined;
+  if (term === undefined || !("args" in term) || term.tag !== "pair")
+    return formatValue(notation, value, type);
+  return `${formatTerm(notation, term.args[0], type)}, ${formatContent(notation, term.args[1], type)}`;
 }
 
 /** `name(a, b)`, or the name alone without arguments. */
