@@ -1,9 +1,10 @@
 import type { Local } from "../asm/core/expr.js";
-import type { Channel, Constant, Declared, Machine, Property, Variable } from "../asm/core/model.js";
+import type { Channel, Constant, Declared, Machine, Variable } from "../asm/core/model.js";
 import { assertNever, textOf } from "../asm/core/source.js";
 import { type DataType, SOME, type Sort } from "../asm/core/types.js";
 import type { World } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";
+import { kindOf } from "./kinds.js";
 import { positionOf, problemOf } from "./problems.js";
 import type { JsonValue, Position, Problem } from "./result.js";
 import { atomFormsOf } from "./term-json.js";
@@ -48,10 +49,14 @@ export interface MachineDescription extends Member {
   readonly checked: boolean;
   readonly vars: readonly VariableDescription[];
   readonly channels: readonly VariableDescription[];
+  readonly events: readonly (Member & { readonly args: readonly Argument[] })[];
   readonly rules: readonly (Member & { readonly args: readonly Argument[] })[];
   readonly bounds: readonly Member[];
   /** A refinement names its `abstract` machine. */
-  readonly properties: readonly (Member & { readonly kind: Property["kind"]; readonly abstract?: string })[];
+  readonly properties: readonly (Member & {
+    readonly kind: ReturnType<typeof kindOf>;
+    readonly abstract?: string;
+  })[];
 }
 
 const CHANNEL_NAMES: Readonly<Record<Channel["kind"], string>> = {
@@ -83,9 +88,10 @@ function memberOf({ name, doc, span }: Declared): Member {
 function describeMachine(machine: Machine, world: World): MachineDescription {
   const argsOf = (params: readonly Local[]): Argument[] =>
     params.map(({ name, type }) => ({ name, type: typeText(world.sort(type)) }));
+  const declared = machine.variables.filter((variable) => variable !== machine.attacker && !variable.hidden);
   const variables = (channels: boolean): VariableDescription[] =>
-    machine.variables
-      .filter((variable) => variable !== machine.attacker && (variable.channel !== undefined) === channels)
+    declared
+      .filter((variable) => !variable.event && (variable.channel !== undefined) === channels)
       .map((variable) => ({
         ...memberOf(variable),
         args: argsOf(variable.params),
@@ -96,13 +102,22 @@ function describeMachine(machine: Machine, world: World): MachineDescription {
     checked: world.model.checked.includes(machine),
     vars: variables(false),
     channels: variables(true),
+    events: declared
+      .filter(({ event }) => event)
+      .map((event) => ({
+        ...memberOf(event),
+        args: fieldTypes((world.sort(event.type) as Sort & { kind: "map" }).element).map((type) => ({
+          name: "",
+          type,
+        })),
+      })),
     rules: machine.rules
       .filter((rule) => rule.disturbs === undefined)
       .map((rule) => ({ ...memberOf(rule), args: argsOf(rule.params) })),
-    bounds: machine.bounds.map(memberOf),
+    bounds: machine.bounds.filter(({ supply }) => !supply).map(memberOf),
     properties: machine.properties.map((property) => ({
       ...memberOf(property),
-      kind: property.kind,
+      kind: kindOf(property),
       abstract: property.kind === "refinement" ? property.abstract.name : undefined,
     })),
   };

@@ -8,6 +8,7 @@ import { asHalt, type Hit } from "../explorer/lane.js";
 import { charge } from "../explorer/memory.js";
 import { Search } from "../explorer/search.js";
 import type { Halt } from "../explorer/system.js";
+import { assumptionsOf, kindOf } from "./kinds.js";
 import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
 import { realPath } from "./real-path.js";
@@ -51,16 +52,18 @@ export class Exploration {
   /** By property; `undefined` is `WellDefined`. */
   private readonly results = new Map<Property | undefined, PropertyResult>();
   private readonly errors = new Map<Property, PropertyResult>();
+  private readonly attacker: Standing["attacker"];
   private running: { readonly plan: Plan; readonly search: Search } | undefined;
   private end: Standing["end"];
   private stats: Standing["stats"];
 
   constructor(private readonly task: Task) {
+    this.attacker = assumptionsOf(task.interpreter);
     for (const property of task.properties) {
-      const { name, kind, doc, span } = property;
+      const { name, doc, span } = property;
       this.results.set(property, {
         name,
-        kind,
+        kind: kindOf(property),
         verdict: "inconclusive",
         ...(doc && { doc }),
         position: positionOf(span),
@@ -77,6 +80,7 @@ export class Exploration {
       name,
       levels: this.running?.search.levels ?? [],
       cuts: this.running?.plan.cuts.filter((_, i) => counts[rules.length + 1 + i] > 0) ?? [],
+      attacker: this.attacker,
       neverFired: rules.filter((_, i) => counts[i] === 0).map((rule) => rule.name),
       properties: [...this.results.values()],
       end: this.end,

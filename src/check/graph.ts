@@ -81,7 +81,9 @@ export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates 
   }
 
   const invariants = machine.properties.filter((p): p is Condition => p.kind === "invariant");
-  const shown = layout.locations.filter(({ variable }) => variable.channel?.kind !== "hostile");
+  const shown = layout.locations.filter(
+    ({ variable }) => !variable.hidden && variable.channel?.kind !== "hostile",
+  );
   const states = found.map(({ state, depth: level }) => ({
     depth: level,
     values: Object.fromEntries(shown.map((at) => [showLocation(at), textAt(interpreter, state, at)])),

@@ -10,6 +10,7 @@ import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
 import { compileBackward } from "../refinement/compile.js";
+import { cutOf } from "./kinds.js";
 import type { Finding } from "./replay/replay.js";
 import type { MachineResult, Obligation } from "./result.js";
 import type { SystemData } from "./system.js";
@@ -129,9 +130,7 @@ class Planner {
   }
 
   private readonly onCut: Outlet["onCut"] = (cause) => {
-    const counter = this.unit.once(`cut ${this.unit.idOf(cause)}`, () =>
-      this.cuts.push({ kind: "condition" in cause ? "bound" : "channel", name: cause.name }),
-    );
+    const counter = this.unit.once(`cut ${this.unit.idOf(cause)}`, () => this.cuts.push(cutOf(cause)));
     return `${this.unit.constant("links.host.counts")}[${this.machine.rules.length + counter}]++;`;
   };
 

@@ -80,8 +80,10 @@ export interface MachineResult {
   readonly levels: readonly number[];
   /** Why a search that is not complete ended. */
   readonly stopped?: Stop;
-  /** The `bound`s and full channels that removed a step or a start state. */
-  readonly cuts: readonly { readonly kind: "bound" | "channel"; readonly name: string }[];
+  /** The `bound`s, full channels and exhausted `fresh` types that removed a step or a start state. */
+  readonly cuts: readonly { readonly kind: "bound" | "channel" | "supply"; readonly name: string }[];
+  /** What was assumed of the attacker, if there is one. */
+  readonly attacker?: Assumptions;
   /** The rules that took no step; empty unless the search was complete, or reached the depth or runs asked for. */
   readonly neverFired: readonly string[];
   /** In the model's order, then `WellDefined`. */
@@ -91,6 +93,10 @@ export interface MachineResult {
   /** Set by `mcheck simulate`, which stores no states: `states` and `depth` are then 0. */
   readonly sample?: Sample;
 }
+
+/** With `untyped` matching, some variable of a `receive` takes any term of at most `depth`. */
+export type Assumptions =
+  { readonly matching: "typed" } | { readonly matching: "untyped"; readonly depth: number };
 
 /** Only the steps and the bits are the same on every run. */
 export interface Stats {
@@ -116,7 +122,7 @@ export interface Stop {
 
 export interface PropertyResult {
   readonly name: string;
-  readonly kind: "invariant" | "step" | "reachable" | "refinement" | "builtin";
+  readonly kind: "invariant" | "secret" | "agreement" | "step" | "reachable" | "refinement" | "builtin";
   readonly verdict: Verdict;
   readonly doc?: string;
   /** Where it is declared; for `WellDefined`, where the machine is. */
@@ -182,6 +188,8 @@ export interface VariableInfo {
   readonly args: readonly TypeId[];
   readonly type: TypeId;
   readonly channel?: "replay" | "lossyReplay" | "queue" | "bag" | "hostile";
+  /** Marks the history of an `event`. */
+  readonly event?: true;
 }
 
 export interface Location {
@@ -204,8 +212,27 @@ export interface Message {
   readonly message: JsonValue;
   /** On a channel with `via`, the message's form on the wire. */
   readonly wire?: TypedValue;
-  /** Marks a message received from the attacker that nobody had sent on this channel. */
+  /** Marks a message from the attacker, received or injected, that nobody had sent on this channel. */
   readonly forged?: true;
+  /** How the attacker made a forged message, in its form on the wire. */
+  readonly derivation?: readonly Deduction[];
+  /** For any other message from the attacker: the step that sent it. Steps count from 1, and 0 is `init`. */
+  readonly sentIn?: number;
+  /** Marks such a message if it has now been delivered more often than it was sent. */
+  readonly replayed?: true;
+}
+
+/** One line of a derivation. It follows from earlier lines, and the last line is what was to be derived. */
+export interface Deduction extends TypedValue {
+  /**
+   * `known` at the start, `public`, `sent` or `leaked` in a step, `split` off a whole, found by `decrypt` (from
+   * the cipher and the key that opens it), or made by `build` from its parts.
+   */
+  readonly how: "known" | "public" | "sent" | "leaked" | "split" | "decrypt" | "build";
+  /** Indices of earlier lines. */
+  readonly from: readonly number[];
+  /** For `sent` and `leaked`, counting from 1. */
+  readonly step?: number;
 }
 
 export interface Trace {
@@ -232,6 +259,8 @@ export interface Step {
   readonly sent: readonly Message[];
   /** The `var` locations that changed. */
   readonly changes: readonly Change[];
+  /** What `leak` gave the attacker. */
+  readonly leaked?: readonly TypedValue[];
   /** What joined the attacker's knowledge. */
   readonly learnt?: readonly TypedValue[];
   /** The type of each of `args` and `choices`. */
@@ -239,8 +268,10 @@ export interface Step {
     readonly args: Readonly<Record<string, TypeId>>;
     readonly choices: Readonly<Record<string, TypeId>>;
   };
-  /** Marks a step of a `lossy` or `duplicating` channel itself. Its message is in `lost`, or in `sent`. */
-  readonly disturbance?: "lose" | "duplicate";
+  /** Marks a step of a channel itself, or of the attacker on it. Its message is in `lost`, or in `sent`. */
+  readonly disturbance?: "lose" | "duplicate" | "inject" | "suppress";
+  /** After a disturbance of a queue: what it then holds, since the message alone does not say where it stood. */
+  readonly queue?: Assignment;
   /** Marks a last step that met an error, and so has no successor and no changes. */
   readonly failed?: true;
 }
@@ -259,6 +290,8 @@ export interface Failure {
   readonly position: Excerpt;
   /** The bound names, then the clause's terms and what they read, by their source text and in its order. */
   readonly values: readonly (TypedValue & { readonly text: string })[];
+  /** For a `secret`, or a clause that fails because something is `derivable`: how the attacker derives it. */
+  readonly derivation?: readonly Deduction[];
   /** For a refinement: the abstract states beside the trace. */
   readonly abstract?: AbstractView;
 }

@@ -1,8 +1,5 @@
 /** Which of a term type's atoms stand for themselves in JSON. */
-import type { DataType, Sort } from "../asm/core/types.js";
-
-/** `pair` to `sk`. The variants after them hold the atoms. */
-const CONSTRUCTORS = 7;
+import { atomsOf, type DataType, FIRST_ATOM, type Sort } from "../asm/core/types.js";
 
 export interface AtomForm {
   /** Its variant in the term type. */
@@ -15,18 +12,18 @@ export interface AtomForm {
 const formsBySort = new WeakMap<Sort, readonly AtomForm[]>();
 
 export function constructorsOf(term: DataType<number>): DataType<number>["variants"] {
-  return term.variants.slice(0, CONSTRUCTORS);
+  return term.variants.slice(0, FIRST_ATOM);
 }
 
 export function atomFormsOf(term: DataType<number>): readonly AtomForm[] {
   const known = formsBySort.get(term);
   if (known) return known;
-  const sorts = term.variants.slice(CONSTRUCTORS).map(({ fields }) => fields[0].type);
+  const sorts = atomsOf(term).map(({ type }) => type);
   const marks = sorts.map(marksOf);
   const taken = [...constructorsOf(term).map(({ name }) => name), ...marks.flatMap((own) => own ?? [])];
   const forms = sorts.map((sort, i) => {
     const isPlain = marks[i]?.every((mark) => taken.indexOf(mark) === taken.lastIndexOf(mark));
-    return { variant: CONSTRUCTORS + i, sort, ...(!isPlain && { tag: `atom ${i}` }) };
+    return { variant: FIRST_ATOM + i, sort, ...(!isPlain && { tag: `atom ${i}` }) };
   });
   formsBySort.set(term, forms);
   return forms;

@@ -3,7 +3,7 @@ import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } fr
 /** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
 export interface Standing extends Pick<
   MachineResult,
-  "name" | "levels" | "cuts" | "neverFired" | "properties" | "stats" | "sample"
+  "name" | "levels" | "cuts" | "attacker" | "neverFired" | "properties" | "stats" | "sample"
 > {
   /** How it ended, once it has. */
   readonly end?: Stop | "complete";
@@ -51,7 +51,7 @@ export function callProblem(code: string, message: string): Problem {
 }
 
 export function concludeMachine(
-  { name, levels, cuts, neverFired, properties, stats, sample }: Standing,
+  { name, levels, cuts, attacker, neverFired, properties, stats, sample }: Standing,
   end: Stop | "complete",
 ): MachineResult {
   const closed = properties.map((property) => close(property, end));
@@ -64,6 +64,7 @@ export function concludeMachine(
     levels,
     ...(end !== "complete" && { stopped: end }),
     cuts,
+    ...(attacker && { attacker }),
     neverFired: end === "complete" || end.reason === "depth" || end.reason === "runs" ? neverFired : [],
     properties: closed,
     ...(stats && { stats }),

@@ -68,24 +68,13 @@ export function itfOfRun(
   return `{\n  "#meta": ${JSON.stringify(meta)},\n  "vars": ${JSON.stringify(vars)},\n  "states": [\n${lines}\n  ]\n}\n`;
 }
 
-function savedStep({
-  rule,
-  args,
-  choices,
-  received,
-  sent,
-  lost,
-  queue,
-  failed,
-}: Step & SavedStep): SavedStep {
+function savedStep({ rule, args, choices, received, sent, lost, queue, failed }: Step): SavedStep {
   const bare = (messages: readonly Message[]): SavedMessage[] =>
     messages.map(({ channel, args, message }) => ({ channel, args, message }));
   return { rule, args, choices, received: bare(received), sent: bare(sent), lost: bare(lost), queue, failed };
 }
 
-function successor(trace: Trace, state: readonly Assignment[], step: Step & SavedStep): Assignment[] {
-  const { queue } = step;
-  if (queue) return stateAfter({ ...trace, initial: [...state, queue] }, 0);
+function successor(trace: Trace, state: readonly Assignment[], step: Step): Assignment[] {
   return stateAfter({ ...trace, initial: state, steps: [step] }, 1);
 }
 

@@ -103,9 +103,9 @@ describe("a counterexample", () => {
     );
     expect(text).toMatch(/Purse1 +attacker +Purse2/);
     expect(text).toContain("attacker knows cardKey");
-    expect(text).toContain("attacker learns enc(cardKey, val(pd1))");
+    expect(text).toContain("attacker learns {val(pd1)}cardKey");
     expect(text).toMatch(/× .*ether loses req\(pd1\)/);
-    expect(text).toMatch(/┊═ val\(pd1\) ═▶│ +receives a forged message as enc\(/);
+    expect(text).toMatch(/┊═ val\(pd1\) ═▶│ +receives a forged message as \{val\(pd1\)\}cardKey/);
   });
 
   test("of a refinement has the abstract states beside it", () => {

@@ -18,7 +18,7 @@ describe("a value reads as a model writes it", () => {
     [{ kind: "option", element: T.int }, null, "none"],
     [{ kind: "option", element: T.int }, 0, "0"],
     [{ kind: "option", element: T.maybeDetails }, { tag: "some", args: [null] }, "some(none)"],
-    [{ kind: "enc", key: T.key, content: T.int }, { tag: "enc", args: ["cardKey", 1] }, "enc(cardKey, 1)"],
+    [{ kind: "enc", key: T.key, content: T.int }, { tag: "enc", args: ["cardKey", 1] }, "{1}cardKey"],
     [
       { kind: "record", name: "R", fields: ["tag", "__proto__"].map((name) => ({ name, type: T.int })) },
       JSON.parse('{"tag": 1, "__proto__": 2}'),

@@ -11,6 +11,8 @@ export interface Blame {
   readonly message: string;
   readonly span: Span;
   readonly facts: readonly Fact[];
+  /** What the attacker should not be able to derive. */
+  readonly exposed?: Omit<Fact, "text">;
 }
 
 /** A condition with its value. */
@@ -57,7 +59,15 @@ class Blamer {
     // A name of the clause itself hides one from further out.
     for (const fact of facts.toReversed()) if (names.has(fact.text)) names.set(fact.text, fact);
     for (const fact of facts) if (!names.has(fact.text)) names.set(fact.text, fact);
-    return { message: this.message(clause, reasons), span: clause.expr.span, facts: [...names.values()] };
+    const [exposed] = reasons.flatMap(({ expr, frame, truth }) =>
+      truth && expr.kind === "derivable" ? (this.evidence.factOf({ expr: expr.term, frame }) ?? []) : [],
+    );
+    return {
+      message: this.message(clause, reasons),
+      span: clause.expr.span,
+      facts: [...names.values()],
+      exposed,
+    };
   }
 
   private message(clause: Claim, reasons: readonly Claim[]): string {

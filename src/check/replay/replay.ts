@@ -7,7 +7,9 @@ import type { Outcome, StepOutcome } from "../../asm/interpret/outcome.js";
 import { BackwardSimulation, type Breach } from "../../refinement/reference.js";
 import { excerptOf } from "../problems.js";
 import type { Failure, Obligation, Trace } from "../result.js";
+import { Attack } from "./attack.js";
 import { type Blame, blameCondition, blameError } from "./blame.js";
+import { blameProperty } from "./claims.js";
 import { oneLine } from "./evidence.js";
 import { abstractViewOf, blameBreach } from "./obligations.js";
 import { type Behaviour, statesOf, traceOf } from "./trace.js";
@@ -57,8 +59,9 @@ export function replay(
   const states = statesOf(behaviour);
   observe?.(states);
   const types = new TypeTable();
+  const attack = new Attack(interpreter, behaviour, types);
   const trace = traceOf(interpreter, behaviour, types);
-  return blame ? { trace, failure: failureOf(blame, refinement, states, types) } : { trace };
+  return blame ? { trace, failure: failureOf(blame, refinement, states, types, attack) } : { trace };
 }
 
 export function failureOf(
@@ -66,12 +69,15 @@ export function failureOf(
   refinement: Confirmed["refinement"],
   states: readonly State[],
   types: TypeTable,
+  attack?: Attack,
 ): Failure {
+  const derivation = blame.exposed && attack?.derivation(blame.exposed);
   return {
     message: blame.message,
     clause: oneLine(blame.span),
     position: excerptOf(blame.span),
     values: blame.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
+    ...(derivation && { derivation }),
     ...(refinement && { abstract: abstractViewOf(refinement.simulation, refinement.breach, states, types) }),
   };
 }
@@ -129,18 +135,15 @@ function confirm(interpreter: Interpreter, states: readonly State[], finding: Fi
   }
 }
 
-function confirmState(
-  interpreter: Interpreter,
-  state: State,
-  { kind, name, condition }: Condition,
-): Confirmed {
+function confirmState(interpreter: Interpreter, state: State, property: Condition): Confirmed {
+  const { kind, name, condition } = property;
   const expected = kind === "reachable";
   if (attempt(() => interpreter.evaluate(condition, state)) !== expected) {
     disagree(`'${name}' is not ${expected} in the last state`);
   }
   if (expected) return {};
   return {
-    blame: blameCondition(interpreter.evaluator, { expr: condition, frame: interpreter.frame(state) }),
+    blame: blameProperty(interpreter.evaluator, property, interpreter.frame(state)),
   };
 }
 

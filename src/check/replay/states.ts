@@ -1,3 +1,4 @@
+import type { Machine, Variable } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import { itemsOf } from "../../asm/interpret/domain.js";
@@ -7,14 +8,20 @@ import { jsonOf } from "../json.js";
 import type { Assignment, Change, JsonValue, VariableInfo } from "../result.js";
 import type { TypeTable } from "./type-table.js";
 
+/** Whether the modeller declared it. */
+export function isShown(machine: Machine, variable: Variable): boolean {
+  return variable !== machine.attacker && !variable.hidden;
+}
+
 export function variablesOf({ machine, world }: Interpreter, types: TypeTable): VariableInfo[] {
   return machine.variables
-    .filter((variable) => variable !== machine.attacker)
-    .map(({ name, params, type, channel }) => ({
+    .filter((variable) => isShown(machine, variable))
+    .map(({ name, params, type, channel, event }) => ({
       name,
       args: params.map((param) => types.idOf(world.sort(param.type))),
       type: types.idOf(world.sort(channel?.message ?? type)),
       ...(channel && { channel: channel.kind }),
+      ...(event && { event }),
     }));
 }
 
@@ -35,7 +42,7 @@ export function assignmentsOf({ machine, layout }: Interpreter, state: State): A
   return layout.locations.flatMap((location) => {
     const { variable } = location;
     const value = valueIn(state, location);
-    if (variable === machine.attacker) return [];
+    if (!isShown(machine, variable)) return [];
     if (variable.channel && (variable.channel.kind === "hostile" || itemsOf(value).isEmpty())) return [];
     return [assignmentAt(location, state)];
   });
@@ -46,7 +53,7 @@ export function changesOf({ machine, layout }: Interpreter, before: State, after
   return layout.locations.flatMap((location) => {
     const { variable, sort } = location;
     const [from, to] = [valueIn(before, location), valueIn(after, location)];
-    if (variable.channel || variable === machine.attacker || equal(from, to)) return [];
+    if (variable.channel || !isShown(machine, variable) || equal(from, to)) return [];
     return [{ var: variable.name, args: argsOf(location), from: jsonOf(from, sort), to: jsonOf(to, sort) }];
   });
 }

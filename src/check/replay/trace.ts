@@ -1,6 +1,5 @@
 import type { Channel, Rule } from "../../asm/core/model.js";
 import type { State, Value } from "../../asm/core/value.js";
-import { equal } from "../../asm/interpret/collections.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
@@ -9,7 +8,7 @@ import type { Choice, FailedOutcome, StepOutcome, Transfer } from "../../asm/int
 import { show } from "../../asm/interpret/show.js";
 import { jsonOf } from "../json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../result.js";
-import type { SavedStep } from "../saved/format.js";
+import { Attack, isHostile, isLeak, isVisible } from "./attack.js";
 import { argsOf, assignmentAt, assignmentsOf, changesOf, variablesOf } from "./states.js";
 import type { TypeTable } from "./type-table.js";
 import { Wires } from "./wire.js";
@@ -29,10 +28,10 @@ export function statesOf({ initial, steps }: Behaviour): State[] {
 export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: TypeTable): Trace {
   const states = statesOf(behaviour);
   const variables = variablesOf(interpreter, types);
-  const writer = new StepWriter(interpreter, types, behaviour.sentAtStart);
+  const writer = new StepWriter(interpreter, types, behaviour);
   return {
     initial: assignmentsOf(interpreter, behaviour.initial),
-    steps: behaviour.steps.map((outcome, i) => writer.step(states[i], outcome)),
+    steps: behaviour.steps.map((outcome, i) => writer.step(states[i], outcome, i)),
     variables,
     types: types.types,
     ...(interpreter.machine.attacker && { known: writer.known(behaviour.initial) }),
@@ -41,26 +40,29 @@ export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: T
 
 /** Writes the steps of one trace in order. */
 class StepWriter {
-  /** All that has been sent so far, which tells a forged message from a delivered one. */
-  private readonly history: Transfer[];
+  private readonly attack: Attack;
   private readonly wires: Wires;
 
   constructor(
     private readonly interpreter: Interpreter,
     private readonly types: TypeTable,
-    sentAtStart: readonly Transfer[],
+    behaviour: Behaviour,
   ) {
-    this.history = [...sentAtStart];
+    this.attack = new Attack(interpreter, behaviour, types);
     this.wires = new Wires(interpreter);
   }
 
-  step(before: State, outcome: StepOutcome | FailedOutcome): Step & Pick<SavedStep, "queue"> {
+  step(before: State, outcome: StepOutcome | FailedOutcome, index: number): Step {
     const rule = outcome.rule as Rule;
     const after = outcome.kind === "step" ? outcome.state : before;
     const args = this.named(rule.params.map((local, i) => ({ local, value: outcome.args[i] })));
     const choices = this.named(outcome.choices);
-    const received = outcome.received.map((transfer) => this.received(transfer, before));
-    this.history.push(...outcome.sent);
+    const write = (transfer: Transfer, isAttackers: boolean): Message =>
+      isAttackers ? this.delivered(transfer, before, index) : this.message(transfer, before);
+    const received = outcome.received
+      .filter(isVisible)
+      .map((transfer) => write(transfer, isHostile(transfer)));
+    const leaked = outcome.sent.filter(isLeak).flatMap(({ wire }) => (wire ? this.types.typed(wire) : []));
     const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
     const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
     return {
@@ -70,8 +72,11 @@ class StepWriter {
       choices: choices.values,
       received,
       lost: outcome.lost.map((transfer) => this.message(transfer, before)),
-      sent: outcome.sent.map((transfer) => this.message(transfer, before)),
+      sent: outcome.sent
+        .filter(isVisible)
+        .map((transfer) => write(transfer, rule.disturbs?.how === "inject")),
       changes: changesOf(this.interpreter, before, after),
+      ...(leaked.length > 0 && { leaked }),
       ...(learnt.length > 0 && { learnt }),
       types: { args: args.types, choices: choices.types },
       ...(rule.disturbs && { disturbance: rule.disturbs.how }),
@@ -115,13 +120,10 @@ class StepWriter {
     };
   }
 
-  private received(transfer: Transfer, state: State): Message {
-    const { variable } = transfer.location;
-    if (variable.channel?.kind !== "hostile") return this.message(transfer, state);
-    const genuine = this.history.some(
-      (sent) => sent.location.variable === variable && equal(sent.message, transfer.message),
-    );
-    return { ...this.message(transfer, state), ...(!genuine && { forged: true }) };
+  /** A message that the attacker delivers in the step with this index. */
+  private delivered(transfer: Transfer, state: State, index: number): Message {
+    const wire = this.wires.of(transfer, state);
+    return { ...this.message(transfer, state), ...this.attack.origin(transfer, wire, index) };
   }
 
   private message(transfer: Transfer, state: State): Message {

@@ -16,12 +16,10 @@ export interface Header {
 export type SavedMessage = Pick<Message, "channel" | "args" | "message">;
 
 /** `#meta.mcheck` of each state but the first: the step that led to it. */
-export interface SavedStep extends Pick<Step, "rule" | "args" | "choices" | "failed"> {
+export interface SavedStep extends Pick<Step, "rule" | "args" | "choices" | "queue" | "failed"> {
   readonly received: readonly SavedMessage[];
   readonly sent: readonly SavedMessage[];
   readonly lost: readonly SavedMessage[];
-  /** After a queue lost or repeated a message: what it then holds, which tells equal messages apart. */
-  readonly queue?: Assignment;
 }
 
 export interface SavedTrace extends Omit<Header, "version" | "length"> {

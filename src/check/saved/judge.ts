@@ -3,8 +3,10 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { BackwardSimulation, type Breach } from "../../refinement/reference.js";
+import { kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
-import { type Blame, blameCondition, blameError } from "../replay/blame.js";
+import { type Blame, blameError } from "../replay/blame.js";
+import { blameProperty } from "../replay/claims.js";
 import { blameBreach } from "../replay/obligations.js";
 import type { PropertyResult } from "../result.js";
 
@@ -31,7 +33,13 @@ export function judge(
   old?: State,
 ): Hit | undefined {
   const { name, kind, doc, span } = property;
-  const about = { name, kind, verdict: "violated", ...(doc && { doc }), position: positionOf(span) } as const;
+  const about = {
+    name,
+    kind: kindOf(property),
+    verdict: "violated",
+    ...(doc && { doc }),
+    position: positionOf(span),
+  } as const;
   if (property.kind === "refinement") {
     const simulation = new BackwardSimulation(interpreter, property);
     const { error, breaches } = simulation.judgeState(state, old === undefined);
@@ -53,6 +61,6 @@ export function judge(
   if (value) return undefined;
   return {
     property: about,
-    blame: blameCondition(interpreter.evaluator, { expr, frame: interpreter.frame(state, { old }) }),
+    blame: blameProperty(interpreter.evaluator, property, interpreter.frame(state, { old })),
   };
 }

@@ -5,6 +5,7 @@ import { instantiate, type World } from "../../asm/interpret/world.js";
 import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
 import { problemOf } from "../problems.js";
+import { Attack } from "../replay/attack.js";
 import { failureOf } from "../replay/replay.js";
 import { statesOf, traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";
@@ -81,7 +82,9 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
     trace: traceOf(interpreter, behaviour, types),
     found: hit && {
       ...hit.property,
-      failure: hit.blame && failureOf(hit.blame, hit.refinement, states, types),
+      failure:
+        hit.blame &&
+        failureOf(hit.blame, hit.refinement, states, types, new Attack(interpreter, behaviour, types)),
     },
     departure: obstacle && {
       step: taken + 1,

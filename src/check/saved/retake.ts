@@ -12,6 +12,7 @@ import type { FailedOutcome, Outcome, StepOutcome, Transfer } from "../../asm/in
 import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/syntax/suggest.js";
 import { jsonOf } from "../json.js";
+import { cutOf } from "../kinds.js";
 import { type Blame, blameCondition } from "../replay/blame.js";
 import { Evidence } from "../replay/evidence.js";
 import { argsOf, assignmentAt } from "../replay/states.js";
@@ -23,7 +24,7 @@ export type Taken = StepOutcome | FailedOutcome;
 
 /** Why a saved step cannot be taken. */
 export interface Obstacle extends Blame {
-  readonly by: "require" | "choose" | "receive" | "rule" | "argument" | "bound" | "channel";
+  readonly by: "require" | "choose" | "receive" | "rule" | "argument" | "bound" | "channel" | "supply";
 }
 
 type Blocking = Stmt & { kind: "require" | "choose" | "receive" };
@@ -47,7 +48,7 @@ export class Retake extends Pins {
     const { rule, step } = this;
     if (rule === undefined) return;
     if (rule.disturbs === undefined) return yield* this.candidates(rule);
-    const how = rule.disturbs.how === "lose" ? "lost" : "sent";
+    const how = rule.disturbs.how === "lose" || rule.disturbs.how === "suppress" ? "lost" : "sent";
     const alike = [...this.candidates(rule)].filter((outcome) =>
       step[how].every((saved) => outcome[how].some((transfer) => this.isSame(saved, transfer))),
     );
@@ -97,12 +98,19 @@ export class Retake extends Pins {
       const declared = (cut.by === "bound" ? machine.bounds : machine.variables).find(
         ({ name }) => name === cut.name,
       );
-      const message = cut.by === "bound" ? `the step breaks the bound ${cut.name}` : `${cut.name} is full`;
-      return plain(cut.by, (declared ?? rule).span, message);
+      const messages = {
+        bound: `the step breaks the bound ${cut.name}`,
+        channel: `${cut.name} is full`,
+        supply: `no fresh ${cut.name} is left`,
+      };
+      const by = declared ? cutOf(declared).kind : cut.by;
+      return plain(by, (declared ?? rule).span, messages[by]);
     }
     const misfit = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
     if (misfit)
       return plain("argument", rule.span, `the type of '${misfit.name}' does not hold the trace's value`);
+    if (rule.disturbs?.how === "inject")
+      return plain("channel", rule.span, "the attacker cannot inject the trace's message here");
     if (rule.disturbs || !furthest)
       return plain("channel", rule.span, "the channel does not hold the trace's message");
     return this.explain(furthest.stmt, furthest.run);

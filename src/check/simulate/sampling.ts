@@ -4,6 +4,7 @@ import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { asHalt } from "../../explorer/lane.js";
 import { Halt } from "../../explorer/system.js";
+import { assumptionsOf, kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
 import { type Finding, replay } from "../replay/replay.js";
 import type { PropertyResult, Simulation, Stop } from "../result.js";
@@ -56,6 +57,7 @@ export class Sampling {
       name,
       levels: [],
       cuts: walker?.cuts.map((i) => walker.stepper.plan.cuts[i]) ?? [],
+      attacker: assumptionsOf(this.task.interpreter),
       neverFired: rules.filter((_, i) => !this.taken.has(i)).map((rule) => rule.name),
       properties: open.map((result) => (result.name === violation?.result.name ? violation.result : result)),
       sample: {
@@ -168,7 +170,7 @@ export class Sampling {
   private openResult(property: Property | undefined): PropertyResult {
     return {
       name: property?.name ?? WELL_DEFINED,
-      kind: property?.kind ?? "builtin",
+      kind: property ? kindOf(property) : "builtin",
       verdict: "inconclusive",
       ...(property?.doc && { doc: property.doc }),
       position: positionOf((property ?? this.task.interpreter.machine).span),

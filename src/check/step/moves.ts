@@ -7,6 +7,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
+import { isLeak, isVisible } from "../replay/attack.js";
 import type { JsonValue } from "../result.js";
 import { Pins } from "../saved/pins.js";
 import type { Taken } from "../saved/retake.js";
@@ -109,8 +110,9 @@ export function labelOf({ world }: Interpreter, outcome: Taken): string {
   return [
     showCall(rule?.name ?? "init", bound(args)),
     ...bound(outcome.choices),
-    ...outcome.received.map((transfer) => `receives ${message(transfer)}`),
-    ...outcome.sent.map((transfer) => `sends ${message(transfer)}`),
+    ...outcome.received.filter(isVisible).map((transfer) => `receives ${message(transfer)}`),
+    ...outcome.sent.filter(isVisible).map((transfer) => `sends ${message(transfer)}`),
+    ...outcome.sent.filter(isLeak).map((transfer) => `leaks ${message(transfer)}`),
     ...outcome.lost.map((transfer) => `loses ${message(transfer)}`),
     ...disturbed,
     ...(outcome.kind === "failed" ? [`fails: ${outcome.error.message}`] : []),

@@ -102,7 +102,7 @@ export class Session {
           was: known.has(term) ? undefined : "unknown",
         }));
       }
-      if (location.variable.channel?.kind === "hostile") return [];
+      if (location.variable.hidden || location.variable.channel?.kind === "hostile") return [];
       const was = equal(value, old) ? undefined : show(old, location.sort);
       return [{ place: showLocation(location), value: show(value, location.sort), was }];
     });

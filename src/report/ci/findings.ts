@@ -2,7 +2,7 @@
 import { isAbsolute, sep } from "node:path";
 import type { ExpectationResult, TestResult } from "../../check/expect/result.js";
 import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../check/result.js";
-import { earlyEnd, settingsOf } from "../text/summary.js";
+import { earlyEnd, matchingOf, settingsOf } from "../text/summary.js";
 import { counted } from "../words.js";
 import type { Finding } from "./finding.js";
 
@@ -83,7 +83,8 @@ function outcomeOf(
     ...(machine.complete ? [] : [counted(maxDepth ?? machine.depth, "step")]),
     ...(machine.cuts.length > 0 ? ["the model's bounds"] : []),
   ];
-  return limits.length > 0 ? `holds within ${limits.join(" and ")}` : "holds at any depth";
+  const assumed = machine.attacker ? `, with ${matchingOf(machine.attacker)}` : "";
+  return (limits.length > 0 ? `holds within ${limits.join(" and ")}` : "holds at any depth") + assumed;
 }
 
 function ofExpectation(expectation: ExpectationResult, group: string): Finding[] {

@@ -1,8 +1,8 @@
-import type { Arrow, Story } from "../trace/story.js";
+import { type Arrow, crosses, type Story } from "../trace/story.js";
 import { ledgerCells, type LedgerColumns, ledgerForms, ledgerNotes } from "./ledger.js";
-import { crosses, drawRow, fitsLabel, headRow, type Lifelines, placeLanes } from "./lifelines.js";
+import { drawRow, fitsLabel, headRow, type Lifelines, placeLanes } from "./lifelines.js";
 import { indented, type Line, line, padEnd, spaces, styled, textWidth, widest } from "./line.js";
-import { arrowNote, effectNotes, relatedNotes, titleLines } from "./notes.js";
+import { arrowNote, effectNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
 /** The notes get this much, if they need it, before a label or the ledger gets any. */
@@ -28,7 +28,13 @@ export function layoutChart(story: Story, width: number): Layout | undefined {
   const longestNote = widest(
     story.scenes.flatMap((scene) => [
       ...titleLines(scene, Infinity),
-      ...indented([...effectNotes(scene), ...scene.arrows.map((arrow) => arrowNote(arrow))], 2),
+      ...indented(
+        [
+          ...effectNotes(scene),
+          ...scene.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
+        ],
+        2,
+      ),
     ]),
   );
   const wordy = story.asides.some(({ related }) => related.length > 0);
@@ -78,9 +84,11 @@ function stepLines(layout: Layout, index: number): Line[] {
   for (const arrow of scene.arrows) {
     // An arrow that cannot say it all shares its row with a note that does.
     const shown = { message: fitsLabel(lifelines, lane, arrow), channel: story.oneChannel };
-    if (!shown.message || !shown.channel || arrow.kind === "forged") {
+    const needsWords = !shown.message || !shown.channel || arrow.kind === "forged";
+    const beside = [...(needsWords ? [arrowNote(arrow, shown)] : []), ...originNotes(arrow.origin)];
+    if (beside.length > 0) {
       row = Math.max(row, notes.length);
-      notes = [...notes, ...Array<Line>(row - notes.length).fill([]), ...fit(arrowNote(arrow, shown))];
+      notes = [...notes, ...Array<Line>(row - notes.length).fill([]), ...beside.flatMap(fit)];
     }
     arrows.set(row++, arrow);
   }

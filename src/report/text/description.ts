@@ -46,6 +46,7 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
       member,
       rest: `${signature(member)}: ${member.type}`,
     })),
+    ...machine.events.map((member) => ({ label: "event", member, rest: signature(member) })),
     ...machine.rules.map((member) => ({ label: "rule", member, rest: signature(member) })),
     ...machine.bounds.map((member) => ({ label: "bound", member, rest: "" })),
     ...machine.properties.map((member) => ({

@@ -1,9 +1,10 @@
 import type { AbstractView, Failure, Obligation, PropertyResult } from "../../check/result.js";
 import type { Abbreviations } from "../trace/abbreviations.js";
+import { derivationPhrases } from "../trace/derivation.js";
 import { factsOf } from "../trace/states.js";
 import { formatValue, type Notation } from "../trace/values.js";
 import { indented, type Line, line, styled } from "./line.js";
-import { factsNote, relatedNotes } from "./notes.js";
+import { factsNote, originNotes, relatedNotes } from "./notes.js";
 import { place, snippet } from "./snippet.js";
 import type { Terminal } from "./terminal.js";
 import { labelled, table, wrap } from "./wrap.js";
@@ -35,6 +36,9 @@ export function failureLines(
       ? snippet(failure.position, "bad", String(failure.position.line).length, inner)
       : clauseLines(failure, name, inner)),
     ...indented(table(values, inner.columns - 2, 1), 2),
+    ...originNotes(failure.derivation ? derivationPhrases(notation, failure.derivation) : []).flatMap(
+      (note) => wrap(note, inner.columns, 2),
+    ),
   ];
   return [...wrap(heading, terminal.columns, 2), ...indented(body, 2)];
 }

@@ -1,5 +1,5 @@
 /** The drawn part of a message chart: where its lanes stand, and one row of it at a time. */
-import type { Arrow, Story } from "../trace/story.js";
+import { type Arrow, crosses, type Story } from "../trace/story.js";
 import { type Line, line, spaces, type Style, styled, textWidth, widthOf } from "./line.js";
 import { ARROW_STYLES } from "./notes.js";
 
@@ -13,10 +13,6 @@ export interface Lifelines {
 /** From one lifeline to the next, a label needs this beside its own width: `●─ label ─▶┊`. */
 const ARROW_MARGIN = 6;
 const MIN_GAP = 5;
-
-export function crosses(arrow: Arrow): boolean {
-  return arrow.kind !== "lost" && arrow.kind !== "duplicated";
-}
 
 /** Spaces the lanes so that every message up to `longestLabel` wide fits on its arrow. */
 export function placeLanes(story: Story, longestLabel: number): Lifelines {
@@ -67,7 +63,7 @@ export function drawRow(lifelines: Lifelines, lane: number, mark?: Line, arrow?:
   const style = ARROW_STYLES[arrow.kind];
   const [actor, medium] = [xs[lane], xs[story.medium]];
   if (!crosses(arrow)) {
-    cells[medium] = styled(style, arrow.kind === "lost" ? "×" : "+");
+    cells[medium] = styled(style, arrow.kind === "lost" || arrow.kind === "suppressed" ? "×" : "+");
     return cells.flat();
   }
   const toward = Math.sign(medium - actor);

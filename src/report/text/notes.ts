@@ -16,6 +16,8 @@ export const ARROW_STYLES: Readonly<Record<Arrow["kind"], Style>> = {
   forged: "bad",
   duplicated: "warn",
   lost: "warn",
+  injected: "bad",
+  suppressed: "bad",
 };
 
 const VERBS: Readonly<Record<Arrow["kind"], string>> = {
@@ -24,6 +26,8 @@ const VERBS: Readonly<Record<Arrow["kind"], string>> = {
   forged: "receives a forged",
   duplicated: "repeats",
   lost: "loses",
+  injected: "attacker injects",
+  suppressed: "attacker suppresses",
 };
 
 /** The rule with its arguments and its choices. If they do not fit in `width`, the choices start a line. */
@@ -56,11 +60,25 @@ export function arrowNote(arrow: Arrow, shown: { message?: boolean; channel?: bo
   );
 }
 
+/** The phrases of a derivation, as one sentence about the attacker. */
+export function originNotes(phrases: readonly string[]): Line[] {
+  return phrases.length === 0 ? [] : [styled("faint", `attacker ${phrases.join("; ")}`)];
+}
+
 /** What a step did, other than move messages. */
 export function effectNotes(scene: Scene): Line[] {
+  // That the attacker has a message as it was sent, or a value as it leaked, goes without saying.
+  const plain = new Set([
+    ...scene.leaked,
+    ...scene.arrows.map(({ message }) => message).filter((text) => /^[[{]/.test(text)),
+  ]);
   return [
     ...scene.edits.map(editNote),
-    ...scene.learnt.map((term) => line(styled("warn", "attacker learns "), term)),
+    ...scene.events.map((event) => line(styled("faint", "emits "), event)),
+    ...scene.leaked.map((term) => line(styled("warn", "leaks "), term)),
+    ...scene.learnt
+      .filter((term) => !plain.has(term))
+      .map((term) => line(styled("warn", "attacker learns "), term)),
     ...(scene.failed ? [styled("bad", "✗ this step fails")] : []),
   ];
 }

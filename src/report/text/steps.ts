@@ -1,7 +1,7 @@
 import type { Story } from "../trace/story.js";
 import { ledgerNotes } from "./ledger.js";
 import { indented, joined, type Line, line, padEnd, spaces, styled, widest, widthOf } from "./line.js";
-import { arrowNote, effectNotes, relatedNotes, titleLines } from "./notes.js";
+import { arrowNote, effectNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
 const MIN_NOTES = 24;
@@ -14,7 +14,10 @@ export function listLines(story: Story, width: number): Line[] {
   const actorWidth = Math.min(widest(actors), Math.floor(room / 3));
   const steps = story.scenes.map((scene, i) => ({
     title: titleLines(scene, room, padEnd(actors[i], actorWidth)),
-    notes: [...scene.arrows.map((arrow) => arrowNote(arrow)), ...effectNotes(scene)],
+    notes: [
+      ...scene.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
+      ...effectNotes(scene),
+    ],
     asides: [...ledgerNotes(story, i + 1), ...relatedNotes(story.asides[i + 1]?.related)],
   }));
 

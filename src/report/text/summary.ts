@@ -1,5 +1,13 @@
 /** What follows the traces: each machine's search with its bounds, and the verdict of the whole. */
-import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "../../check/result.js";
+import type {
+  Assumptions,
+  MachineResult,
+  Problem,
+  PropertyResult,
+  Result,
+  Stop,
+  Verdict,
+} from "../../check/result.js";
 import { counted, duration } from "../words.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
@@ -52,13 +60,21 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
       4,
     );
   const inner = width - 2;
-  const cuts = machine.cuts.map(({ kind, name }) =>
-    kind === "bound" ? `bound ${name}` : `full channel ${name}`,
-  );
+  const cuts = machine.cuts
+    .filter(({ kind }) => kind !== "supply")
+    .map(({ kind, name }) => (kind === "bound" ? `bound ${name}` : `full channel ${name}`));
+  const supplies = machine.cuts.filter(({ kind }) => kind === "supply");
+  const isPass = ({ kind, verdict }: PropertyResult): boolean => verdict === "holds" && kind !== "reachable";
   const silent = machine.neverFired;
   const remarks = [
     ...(machine.sample ? sampleRemarks(machine.sample) : []),
     cuts.length > 0 ? line(`Steps were cut by: ${cuts.join(", ")}`) : [],
+    ...supplies.map(({ name }) =>
+      line(`The bound on fresh ${name} was reached: steps that need another were cut`),
+    ),
+    machine.attacker && machine.properties.some(isPass)
+      ? line(`Assumed: ${matchingOf(machine.attacker)}`)
+      : [],
     silent.length > 0
       ? line(
           styled("warn", "warning"),
@@ -68,6 +84,10 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   ].filter((remark) => remark.length > 0);
   const body = [...propertyLines(machine, inner), ...remarks.flatMap((remark) => wrap(remark, inner, 2))];
   return [...wrap(heading, width, 4), ...indented(body, 2)];
+}
+
+export function matchingOf(assumed: Assumptions): string {
+  return assumed.matching === "typed" ? "typed matching" : `untyped matching to depth ${assumed.depth}`;
 }
 
 function extentOf(

@@ -11,13 +11,8 @@ export interface History {
 /** In the order of declaration, without the channel locations that stay empty. */
 export function historiesOf(notation: Notation, trace: Trace): History[] {
   const locations = new Map<string, History & { latest: Assignment }>();
-  // A trace does not say where in a queue a message was lost or repeated, so from then on it reads as a bag.
-  const disturbed = new Set<string>();
   let from = 0;
   for (const state of statesOf(trace)) {
-    const step = from > 0 ? trace.steps[from - 1] : undefined;
-    if (step?.disturbance) for (const { channel } of [...step.lost, ...step.sent]) disturbed.add(channel);
-
     for (const [key, latest] of state) {
       let history = locations.get(key);
       if (history?.latest === latest) continue;
@@ -29,7 +24,7 @@ export function historiesOf(notation: Notation, trace: Trace): History[] {
         locations.set(key, history);
       }
       const text = channel
-        ? formatItems(notation, latest.value as JsonList, type, channel === "queue" && !disturbed.has(name))
+        ? formatItems(notation, latest.value as JsonList, type, channel === "queue")
         : formatValue(notation, latest.value, type);
       history.latest = latest;
       if (history.values.at(-1)?.text !== text) history.values.push({ from, text });

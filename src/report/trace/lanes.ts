@@ -50,7 +50,12 @@ export function chartLanesOf(trace: Trace): Lanes {
 
 function mediumName(trace: Trace, channels: readonly string[]): string {
   if (channels.every((name) => variableNamed(trace.variables, name).channel === "hostile")) return "attacker";
-  return channels.length === 1 ? channels[0] : "network";
+  const name = channels.length === 1 ? channels[0] : "network";
+  const attacks = (step: Step): boolean =>
+    step.disturbance === "inject" ||
+    step.disturbance === "suppress" ||
+    step.received.some(({ forged, sentIn }) => forged ?? sentIn !== undefined);
+  return trace.steps.some(attacks) ? `${name}/attacker` : name;
 }
 
 /** In order of appearance, except that actors who differ only by a number stand together, in its order. */

@@ -2,12 +2,12 @@
 import type { Failure, PropertyResult, Trace } from "../../check/result.js";
 import { failureLines } from "../text/failure.js";
 import { type Line, line, styled } from "../text/line.js";
-import { arrowNote, effectNotes, factLines, titleLines } from "../text/notes.js";
+import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "../text/notes.js";
 import { wrap } from "../text/wrap.js";
 import { counted } from "../words.js";
 import { Abbreviations } from "./abbreviations.js";
 import { chartLanesOf } from "./lanes.js";
-import { type Arrow, type Scene, type Story, storyOf } from "./story.js";
+import { type Arrow, crosses, type Scene, type Story, storyOf } from "./story.js";
 
 export type Traced = PropertyResult & { readonly trace: Trace };
 
@@ -49,7 +49,9 @@ export function startLines({ start, known }: Story, width: number): Line[] {
 /** A step's rule, and all that it does but move messages between lanes. */
 export function stepLines(scene: Scene, width: number): Line[] {
   const notes = [
-    ...scene.arrows.filter((arrow) => !crosses(arrow)).map((arrow) => arrowNote(arrow)),
+    ...scene.arrows
+      .filter((arrow) => !crosses(arrow))
+      .flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
     ...effectNotes(scene),
   ];
   return [...titleLines(scene, width), ...notes.flatMap((note) => wrap(note, width, 2))];
@@ -64,18 +66,18 @@ export function crossingsOf({ arrows }: Scene): { incoming: Arrow[]; outgoing: A
   };
 }
 
-function crosses({ kind }: Arrow): boolean {
-  return kind !== "lost" && kind !== "duplicated";
-}
-
-export function arrowLines({ kind, message, channel, wire }: Arrow, story: Story, width: number): Line[] {
+export function arrowLines(
+  { kind, message, channel, wire, origin }: Arrow,
+  story: Story,
+  width: number,
+): Line[] {
   const forged = kind === "forged";
   const label = line(
     forged ? styled("bad", `forged ${message}`) : styled("message", message),
     forged && wire !== undefined ? styled("faint", ` as ${wire}`) : "",
     story.oneChannel ? "" : styled("faint", ` on ${channel}`),
   );
-  return wrap(label, width);
+  return [...wrap(label, width), ...originNotes(origin).flatMap((note) => wrap(note, width, 2))];
 }
 
 export function blameLines({ property, abbreviations }: Picture, width: number): Line[] {

@@ -47,6 +47,7 @@ export function* statesOf(trace: Trace): Generator<ReadonlyMap<string, Assignmen
     for (const change of step.changes) store({ var: change.var, args: change.args, value: change.to });
     for (const how of ["received", "sent", "lost"] as const)
       step[how].forEach((message) => pass(message, how));
+    if (step.queue) store(step.queue);
   };
 
   trace.initial.forEach(store);
@@ -57,27 +58,21 @@ export function* statesOf(trace: Trace): Generator<ReadonlyMap<string, Assignmen
   }
 }
 
-/** The last state. A trace does not say where in a queue a message was lost or repeated, so such a queue reads as a bag. */
+/** The last state. */
 export function finalFacts(notation: Notation, trace: Trace): Fact[] {
-  const messages = trace.steps
-    .filter((step) => step.disturbance)
-    .flatMap((step) => [...step.lost, ...step.sent]);
-  const disturbed = new Set(messages.map((message) => message.channel));
-  const variables = trace.variables.map((variable) =>
-    disturbed.has(variable.name) ? { ...variable, channel: "bag" as const } : variable,
-  );
-  return factsOf(notation, stateAfter(trace, trace.steps.length), variables);
+  return factsOf(notation, stateAfter(trace, trace.steps.length), trace.variables);
 }
 
-/** A state in the order of declaration, without its empty channels. */
+/** A state in the order of declaration, without its empty channels and events. */
 export function factsOf(
   notation: Notation,
   state: readonly Assignment[],
   variables: readonly VariableInfo[],
 ): Fact[] {
-  return variables.flatMap(({ name, args, type, channel }): Fact[] => {
+  return variables.flatMap(({ name, args, type, channel, event }): Fact[] => {
     const own = state.filter((assignment) => assignment.var === name);
     const placeOf = (location: Location): string => formatCall(notation, name, location.args, args);
+    if (event && own.every(({ value }) => (value as JsonList).length === 0)) return [];
     if (channel !== undefined) {
       return own
         .filter(({ value }) => (value as JsonList).length > 0)

@@ -1,4 +1,13 @@
-import type { AbstractView, LedgerRow, Message, Step, Trace, TypedValue } from "../../check/result.js";
+import type {
+  AbstractView,
+  Change,
+  LedgerRow,
+  Message,
+  Step,
+  Trace,
+  TypedValue,
+} from "../../check/result.js";
+import { derivationPhrases, stepName } from "./derivation.js";
 import { type Edit, editsOf } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
 import { type Fact, factsOf, variableNamed } from "./states.js";
@@ -24,6 +33,8 @@ export interface Scene {
   readonly choices: readonly Binding[];
   readonly arrows: readonly Arrow[];
   readonly edits: readonly Edit[];
+  readonly events: readonly string[];
+  readonly leaked: readonly string[];
   readonly learnt: readonly string[];
   readonly failed: boolean;
 }
@@ -35,10 +46,16 @@ export interface Binding {
 
 /** A message that moves between the step's lane and the medium, or that ends there. */
 export interface Arrow {
-  readonly kind: "received" | "forged" | "sent" | "duplicated" | "lost";
+  readonly kind: "received" | "forged" | "sent" | "duplicated" | "lost" | "injected" | "suppressed";
   readonly message: string;
   readonly channel: string;
   readonly wire?: string;
+  /** How the attacker came to deliver it, in phrases that continue "the attacker". */
+  readonly origin: readonly string[];
+}
+
+export function crosses({ kind }: Arrow): boolean {
+  return kind === "received" || kind === "forged" || kind === "sent";
 }
 
 /** What stands beside one state of the trace. */
@@ -87,19 +104,26 @@ function formatAll(notation: Notation, values: readonly TypedValue[] = []): stri
   return values.map(({ value, type }) => formatValue(notation, value, type));
 }
 
+function originOf({ derivation, sentIn, replayed }: Message, notation: Notation): string[] {
+  if (derivation) return derivationPhrases(notation, derivation);
+  return sentIn === undefined ? [] : [`${replayed ? "replays" : "relays"} it from ${stepName(sentIn)}`];
+}
+
 function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
   const bindings = (group: "args" | "choices"): Binding[] =>
     Object.entries(step[group]).map(([name, value]) => ({
       name,
       value: formatValue(notation, value, step.types[group][name]),
     }));
-  const arrow = (kind: Arrow["kind"], { channel, args, message, wire }: Message): Arrow => {
+  const arrow = (kind: Arrow["kind"], moved: Message): Arrow => {
+    const { channel, args, message, wire } = moved;
     const variable = variableNamed(trace.variables, channel);
     return {
       kind,
       message: formatValue(notation, message, variable.type),
       channel: formatCall(notation, channel, args, variable.args),
       wire: wire && formatValue(notation, wire.value, wire.type),
+      origin: originOf(moved, notation),
     };
   };
 
@@ -108,6 +132,13 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
   const by = actorOf(step);
   const choices = bindings("choices");
   const received = step.received.map((message) => arrow(message.forged ? "forged" : "received", message));
+  const sending = step.disturbance === "inject" ? "injected" : step.disturbance ? "duplicated" : "sent";
+  const isEvent = (change: Change): boolean => variableNamed(trace.variables, change.var).event === true;
+  const edits = (change: Change): Edit[] => {
+    const variable = variableNamed(trace.variables, change.var);
+    const place = formatCall(notation, change.var, change.args, variable.args);
+    return editsOf(notation, place, change.from, change.to, variable.type);
+  };
   return {
     rule: step.rule,
     by,
@@ -119,14 +150,15 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
     ),
     arrows: [
       ...received,
-      ...step.sent.map((message) => arrow(step.disturbance ? "duplicated" : "sent", message)),
-      ...step.lost.map((message) => arrow("lost", message)),
+      ...step.sent.map((message) => arrow(sending, message)),
+      ...step.lost.map((message) => arrow(step.disturbance === "suppress" ? "suppressed" : "lost", message)),
     ],
-    edits: step.changes.flatMap((change) => {
-      const variable = variableNamed(trace.variables, change.var);
-      const place = formatCall(notation, change.var, change.args, variable.args);
-      return editsOf(notation, place, change.from, change.to, variable.type);
-    }),
+    edits: step.changes.filter((change) => !isEvent(change)).flatMap(edits),
+    events: step.changes
+      .filter(isEvent)
+      .flatMap(edits)
+      .flatMap((edit) => (edit.kind === "members" ? edit.added : [])),
+    leaked: formatAll(notation, step.leaked),
     learnt: formatAll(notation, step.learnt),
     failed: step.failed === true,
   };

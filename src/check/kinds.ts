@@ -1,0 +1,19 @@
+/** The core's properties, bounds and attacker, in the words of a `Result`. */
+import type { Bound, Property, Variable } from "../asm/core/model.js";
+import type { Interpreter } from "../asm/interpret/interpreter.js";
+import { matchingDepth } from "../asm/interpret/matching.js";
+import type { Assumptions, MachineResult, PropertyResult } from "./result.js";
+
+export function kindOf(property: Property): Exclude<PropertyResult["kind"], "builtin"> {
+  return property.kind === "refinement" ? property.kind : (property.claim ?? property.kind);
+}
+
+export function cutOf(cause: Bound | Variable): MachineResult["cuts"][number] {
+  return { kind: "condition" in cause ? (cause.supply ? "supply" : "bound") : "channel", name: cause.name };
+}
+
+export function assumptionsOf({ world, machine }: Interpreter): Assumptions | undefined {
+  const depth = matchingDepth(world, machine);
+  if (depth === undefined) return undefined;
+  return depth === 0 ? { matching: "typed" } : { matching: "untyped", depth };
+}
