@@ -9,8 +9,9 @@ const layers = {
   asm: ["attacker", "explorer"],
   refinement: ["asm", "explorer"],
   check: ["asm", "attacker", "explorer", "refinement"],
-  mondex: ["check"],
   report: ["check"],
+  conform: ["asm", "check", "report"],
+  mondex: ["check", "conform"],
 };
 
 const layering = Object.entries(layers).map(([folder, allowed]) => {

@@ -1,9 +1,11 @@
 import { checkModel } from "./check/calls.js";
 import type { CheckOptions } from "./check/options.js";
 import type { Result } from "./check/result.js";
+import type { Adapter, Conformance, ConformOptions } from "./conform/types.js";
 import { LEDGER_DEFS, withLedgers } from "./mondex/ledger.js";
 
-export type { CheckOptions, Result };
+export type { Adapter, CheckOptions, Conformance, ConformOptions, Result };
+export type { Action } from "./conform/types.js";
 export type {
   JsonValue,
   MachineResult,
@@ -21,4 +23,17 @@ export type {
  */
 export async function check(model: string, options: CheckOptions = {}): Promise<Result> {
   return withLedgers(await checkModel(model, options, LEDGER_DEFS));
+}
+
+/**
+ * Takes an implementation through every step of a machine's bounded state space, and gives the shortest run on which
+ * the two differ. The adapter runs on the calling thread. Neither a wrong call nor a failing adapter rejects.
+ */
+export async function conform(
+  model: string,
+  adapter: Adapter,
+  options: ConformOptions = {},
+): Promise<Conformance> {
+  const { runConformance } = await import("./conform/conform.js");
+  return runConformance(model, adapter, options ?? {});
 }

@@ -1,4 +1,5 @@
-import type { JsonValue, LedgerRow, Result, Trace } from "../check/result.js";
+import type { TestResult } from "../check/expect/result.js";
+import type { JsonValue, LedgerRow, PropertyResult, Result, Trace } from "../check/result.js";
 import type { WatchedTrace } from "../check/watch.js";
 
 /** The defs by which a Mondex machine says where its money is. The ledger uses the model's own definitions. */
@@ -8,11 +9,24 @@ export const LEDGER_DEFS = ["cash", "maybeLost", "definitelyLost"];
 export function withLedgers(result: Result): Result {
   const checks = result.checks.map((check) => ({
     ...check,
-    properties: check.properties.map((property) =>
-      property.trace ? { ...property, trace: withLedger(property.trace) } : property,
-    ),
+    properties: check.properties.map(propertyWithLedger),
   }));
   return { ...result, checks };
+}
+
+/** The same, for the traces that contradict `expect` lines. */
+export function testsWithLedgers(result: TestResult): TestResult {
+  const files = result.files.map((file) => ({
+    ...file,
+    expectations: file.expectations.map((line) =>
+      line.property ? { ...line, property: propertyWithLedger(line.property) } : line,
+    ),
+  }));
+  return { ...result, files };
+}
+
+function propertyWithLedger(property: PropertyResult): PropertyResult {
+  return property.trace ? { ...property, trace: withLedger(property.trace) } : property;
 }
 
 function withLedger({ watched, ...trace }: WatchedTrace): Trace {

@@ -1,0 +1,165 @@
+/** The model's side: every step of the bounded state space, from the interpreter. */
+import { Map as ValueMap } from "immutable";
+import { type Channel, type Rule, WELL_DEFINED } from "../asm/core/model.js";
+import type { State } from "../asm/core/value.js";
+import type { Interpreter } from "../asm/interpret/interpreter.js";
+import { type Location, showLocation, valueIn } from "../asm/interpret/layout.js";
+import type { Choice, Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
+import { show, showCall } from "../asm/interpret/show.js";
+import { jsonOf } from "../check/json.js";
+import { problemOf } from "../check/problems.js";
+import { argsOf } from "../check/replay/states.js";
+import { TypeTable } from "../check/replay/type-table.js";
+import type { Edge, End, Item, Outline } from "./protocol.js";
+import type { Action, Parcel, Values } from "./types.js";
+
+/** The reader stops at the first error. */
+export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<Item> {
+  const { machine } = interpreter;
+  const writer = new Writer(interpreter);
+  const numbers = ValueMap<State, number>().asMutable();
+  const found: { readonly state: State; readonly level: number }[] = [];
+  const cuts = new Map<string, End["cuts"][number]>();
+  const unfired = new Set(machine.rules.map(({ name }) => name));
+
+  function* edgesOf(outcomes: Iterable<Outcome>, level: number, from?: number): Generator<Item> {
+    const seen = new Set<string>();
+    for (const outcome of outcomes) {
+      if (outcome.kind === "cut") {
+        cuts.set(outcome.name, { kind: outcome.by, name: outcome.name });
+      } else if (outcome.kind === "failed") {
+        const { message, span } = outcome.error;
+        const help = `checking ${WELL_DEFINED} gives the run that leads to it`;
+        yield { kind: "error", problem: problemOf({ code: "ill-defined", message, span, help }) };
+      } else {
+        const { state, rule } = outcome;
+        const isNew = !numbers.has(state);
+        if (isNew) numbers.set(state, found.push({ state, level }) - 1);
+        const edge = writer.edge(outcome, from, numbers.get(state) as number);
+        const key = `${edge.to} ${edge.action}`;
+        if (seen.has(key)) continue;
+        seen.add(key);
+        if (from !== undefined) unfired.delete((rule as Rule).name);
+        yield isNew ? { ...edge, state: JSON.stringify(writer.values(state)) } : edge;
+      }
+    }
+  }
+
+  yield writer.outline();
+  yield* edgesOf(interpreter.starts(), 0);
+  if (found.length === 0) {
+    const message = `'${machine.name}' has no start state`;
+    yield { kind: "error", problem: problemOf({ code: "no-start-state", message, span: machine.span }) };
+  }
+  let from = 0;
+  for (; from < found.length && found[from].level < depth; from++)
+    yield* edgesOf(interpreter.steps(found[from].state), found[from].level + 1, from);
+  yield { kind: "end", complete: from === found.length, cuts: [...cuts.values()], neverFired: [...unfired] };
+}
+
+class Writer {
+  private readonly observable: readonly (readonly [string, Location])[];
+
+  constructor(private readonly interpreter: Interpreter) {
+    const { layout, machine } = interpreter;
+    this.observable = layout.locations
+      .filter(({ variable }) => variable !== machine.attacker && variable.channel?.kind !== "hostile")
+      .filter(({ variable }) => !variable.hidden)
+      .map((location) => [showLocation(location), location]);
+  }
+
+  outline(): Outline {
+    const { machine, world } = this.interpreter;
+    const table = new TypeTable();
+    const locations = new Map(this.observable.map(([name, { sort }]) => [name, table.idOf(sort)]));
+    const channels = new Map(
+      machine.variables.flatMap(({ name, channel }) =>
+        channel
+          ? [[name, { type: table.idOf(world.sort(channel.message)), isOrdered: channel.kind === "queue" }]]
+          : [],
+      ),
+    );
+    return { kind: "outline", machine: machine.name, types: table.types, locations, channels };
+  }
+
+  values(state: State): Values {
+    return Object.fromEntries(
+      this.observable.map(([name, location]) => [name, jsonOf(valueIn(state, location), location.sort)]),
+    );
+  }
+
+  edge(outcome: StepOutcome, from: number | undefined, to: number): Edge {
+    const sent = JSON.stringify(outcome.rule?.disturbs ? [] : this.parcels(outcome.sent));
+    if (from === undefined) return { kind: "edge", to, label: this.startLabel(outcome.state), sent };
+    const action = JSON.stringify(this.action(outcome));
+    return { kind: "edge", from, to, action, label: this.label(outcome), sent };
+  }
+
+  private action(outcome: StepOutcome): Action {
+    const { name, disturbs } = outcome.rule as Rule;
+    const action = {
+      rule: name,
+      args: this.named(argumentsOf(outcome)),
+      choices: this.named(outcome.choices),
+      received: this.parcels(outcome.received),
+      lost: this.parcels(outcome.lost),
+    };
+    if (disturbs === undefined) return action;
+    const [parcel] = this.parcels([...outcome.sent, ...outcome.lost]);
+    const location = this.interpreter.layout.locate(disturbs.channel, outcome.args);
+    const content = jsonOf(valueIn(outcome.state, location), location.sort);
+    return { ...action, disturbs: { ...parcel, how: disturbs.how, content } };
+  }
+
+  private named(bound: readonly Choice[]): Values {
+    const uses = new Map<string, number>();
+    return Object.fromEntries(
+      bound.filter(hasName).map(({ local: { name, type }, value }) => {
+        const use = (uses.get(name) ?? 0) + 1;
+        uses.set(name, use);
+        return [use === 1 ? name : `${name}#${use}`, jsonOf(value, this.interpreter.world.sort(type))];
+      }),
+    );
+  }
+
+  private parcels(transfers: readonly Transfer[]): Parcel[] {
+    return transfers
+      .filter(({ location }) => !location.variable.hidden)
+      .map(({ location, message }) => ({
+        channel: location.variable.name,
+        args: argsOf(location),
+        message: jsonOf(message, this.messageSort(location)),
+      }));
+  }
+
+  private messageSort({ variable }: Location): Location["sort"] {
+    return this.interpreter.world.sort((variable.channel as Channel).message);
+  }
+
+  private startLabel(state: State): string {
+    return this.observable
+      .map(([name, location]) => `${name} = ${show(valueIn(state, location), location.sort)}`)
+      .join(", ");
+  }
+
+  private label(outcome: StepOutcome): string {
+    const bound = [...argumentsOf(outcome), ...outcome.choices]
+      .filter(hasName)
+      .map(({ local, value }) => `${local.name} = ${show(value, this.interpreter.world.sort(local.type))}`);
+    const mention = (verb: string, transfers: readonly Transfer[]): string[] =>
+      transfers.map(({ location, message }) => `${verb} ${show(message, this.messageSort(location))}`);
+    return [
+      showCall((outcome.rule as Rule).name, bound),
+      ...mention("receives", outcome.received),
+      ...mention("loses", outcome.lost),
+    ].join(", ");
+  }
+}
+
+function argumentsOf({ rule, args }: StepOutcome): Choice[] {
+  return (rule as Rule).params.map((local, i) => ({ local, value: args[i] }));
+}
+
+function hasName({ local }: Choice): boolean {
+  return local.name !== "";
+}

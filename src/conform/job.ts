@@ -1,0 +1,48 @@
+/** The job that explores the model, a little ahead of the calling thread. */
+import { BroadcastChannel } from "node:worker_threads";
+import { WELL_DEFINED } from "../asm/core/model.js";
+import { ModelError } from "../asm/core/source.js";
+import { Interpreter } from "../asm/interpret/interpreter.js";
+import { instantiate } from "../asm/interpret/world.js";
+import { loadModel } from "../asm/load.js";
+import type { Serve } from "../check/job.js";
+import { select } from "../check/select.js";
+import { itemsOf } from "./edges.js";
+import type { Item, Request } from "./protocol.js";
+
+const BATCH_ITEMS = 256;
+const BATCH_MS = 20;
+const BATCHES_AHEAD = 4;
+const POLL_MS = 10;
+
+/** It ends only when it is told to stop, so that its end cannot overtake its last batch. */
+export const serve: Serve<Request, void> = (request, { stop }) => {
+  const interpreter = interpreterFor(request);
+  const channel = new BroadcastChannel(request.channel);
+  let batch: Item[] = [];
+  let posted = 0;
+  let due = 0;
+  for (const item of itemsOf(interpreter, request.depth)) {
+    const isLast = item.kind === "end" || item.kind === "error";
+    if (batch.push(item) < BATCH_ITEMS && !isLast && performance.now() < due) continue;
+    channel.postMessage(batch);
+    batch = [];
+    posted++;
+    while (Atomics.load(stop, 0) === 0 && (isLast || posted - Atomics.load(request.taken, 0) > BATCHES_AHEAD))
+      Atomics.wait(stop, 0, 0, POLL_MS);
+    if (Atomics.load(stop, 0) !== 0) break;
+    due = performance.now() + BATCH_MS;
+  }
+  channel.close();
+};
+
+function interpreterFor({ model: path, only, set = {} }: Request): Interpreter {
+  const model = loadModel(path);
+  const machines = select(model, { only, property: [WELL_DEFINED] }).map(({ machine }) => machine);
+  if (machines.length > 1) {
+    const help = `choose one with the option 'only': ${machines.map(({ name }) => name).join(", ")}`;
+    const message = "an implementation is compared with one machine";
+    throw new ModelError([{ code: "several-machines", message, help }]);
+  }
+  return new Interpreter(instantiate(model, new Map(Object.entries(set))), machines[0]);
+}
