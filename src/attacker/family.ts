@@ -14,6 +14,20 @@ export function listed<T>(items: readonly T[]): Family<T> {
   return { size: items.length, items: () => items };
 }
 
+/** Too many to make: it can only be refused, or paired with an empty family. */
+export const ENDLESS: Family<never> = {
+  size: Infinity,
+  items: () => {
+    throw new Error("internal error: an endless family has no list of items");
+  },
+};
+
+/** The same family, which makes its items only once. */
+export function shared<T>(family: Family<T>): Family<T> {
+  let items: readonly T[] | undefined;
+  return { size: family.size, items: () => (items ??= family.items()) };
+}
+
 export function integers(low: number, high: number): Family<number> {
   const size = Math.max(0, high - low + 1);
   return { size, items: () => Array.from({ length: size }, (_, i) => low + i) };

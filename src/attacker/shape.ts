@@ -3,7 +3,7 @@ import type { Label, Term } from "./term.js";
 /** The type of a message, with its bounds. It keeps the attacker's choice finite. */
 export type Shape = { readonly label: Label } & (
   | { readonly kind: "atoms"; readonly low: number; readonly high: number }
-  /** For each tag, the shapes of the arguments. */
+  /** For each tag, the shapes of the arguments. Under a recursive label they may be this shape itself. */
   | { readonly kind: "variants"; readonly variants: readonly (readonly Shape[])[] }
   | { readonly kind: "sequence" | "bag"; readonly element: Shape; readonly capacity: number }
   | { readonly kind: "set"; readonly element: Shape }
@@ -14,6 +14,8 @@ export type Shape = { readonly label: Label } & (
 /** What a receiver accepts, among the terms of some shape. */
 export type Template =
   | { readonly kind: "any" }
+  /** Under a recursive label: the terms of at most this depth, and the atoms with this tag. */
+  | { readonly kind: "upto"; readonly depth: number; readonly tag?: number }
   | { readonly kind: "equal"; readonly term: Term }
   | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Template[] }
   | { readonly kind: "sequence"; readonly items: readonly Template[] }
@@ -36,6 +38,8 @@ export function matches(term: Term, template: Template): boolean {
   switch (template.kind) {
     case "any":
       return true;
+    case "upto":
+      return term.depth <= template.depth || term.tag === template.tag;
     case "equal":
       return term === template.term;
     case "construct":

@@ -1,7 +1,18 @@
-import { type Family, integers, listed, lists, mapped, product, selections, union } from "./family.js";
+import {
+  ENDLESS,
+  type Family,
+  integers,
+  listed,
+  lists,
+  mapped,
+  product,
+  selections,
+  shared,
+  union,
+} from "./family.js";
 import { derivable, type Knowledge } from "./knowledge.js";
 import { hasShape, matches, type Shape, type Template } from "./shape.js";
-import { subterms, type Term, type TermTable } from "./term.js";
+import { isBuildable, kindOf, subterms, type Term, type TermTable } from "./term.js";
 
 /** Which terms count: those that the attacker can derive, those inside what it knows, or all. */
 export type Source = "derivable" | "seen" | "any";
@@ -12,6 +23,8 @@ export interface Request {
   readonly shape: Shape;
   readonly template: Template;
 }
+
+type Variants = Shape & { readonly kind: "variants" };
 
 const ANY: Template = { kind: "any" };
 
@@ -30,12 +43,17 @@ export function synthesise(table: TermTable, request: Request, limit: number): r
 
 function among(terms: Iterable<Term>, shape: Shape, template: Template): Family<Term> {
   const found: Term[] = [];
-  for (const term of terms) if (hasShape(term, shape, "checked") && matches(term, template)) found.push(term);
+  for (const term of terms)
+    if (term.label === shape.label && matches(term, template) && hasShape(term, shape, "checked"))
+      found.push(term);
   return listed(found);
 }
 
 /** Works down the template, so that only what the template leaves open is enumerated. */
 class Builder {
+  /** For a recursive shape, its terms up to each depth. */
+  private readonly levels = new Map<Shape, Family<Term>[]>();
+
   constructor(
     private readonly table: TermTable,
     /** Without it, anything can be built. */
@@ -49,9 +67,58 @@ class Builder {
       const available = knowledge === undefined || derivable(knowledge, template.term);
       return among(available ? [template.term] : [], shape, ANY);
     }
+    if (shape.kind === "variants" && shape.label.recursive) return this.recursive(shape, template);
     if (knowledge === undefined || shape.label.kind === "public") return this.built(shape, template);
     const known = among(knowledge, shape, template);
     return shape.label.kind === "private" ? known : union([known, this.built(shape, template)]);
+  }
+
+  private recursive(shape: Variants, template: Template): Family<Term> {
+    if (template.kind === "construct") {
+      const built = this.variant(shape, template.tag, (field, i) => this.terms(field, template.fields[i]));
+      return kindOf(shape.label, template.tag) === "public"
+        ? built
+        : union([this.known(shape, template), built]);
+    }
+    if (template.kind !== "upto") return ENDLESS;
+    if (template.depth > 0) return this.upto(shape, template.depth);
+    return template.tag === undefined
+      ? listed([])
+      : this.variant(shape, template.tag, (atom) => this.terms(atom, ANY));
+  }
+
+  private upto(shape: Variants, depth: number): Family<Term> {
+    const levels = this.levels.get(shape) ?? [listed<Term>([])];
+    this.levels.set(shape, levels);
+    while (levels.length <= depth) {
+      const below = levels[levels.length - 1];
+      if (below.size === Infinity) return below;
+      const built = shape.variants.map((_, tag) =>
+        this.variant(shape, tag, (field) => (field === shape ? below : this.terms(field, ANY))),
+      );
+      levels.push(shared(union([this.known(shape, { kind: "upto", depth: levels.length }), ...built])));
+    }
+    return levels[depth];
+  }
+
+  private known(shape: Shape, template: Template): Family<Term> {
+    return among(this.knowledge ?? [], shape, template);
+  }
+
+  /** What the attacker gets by applying one constructor to the terms that `argument` gives. */
+  private variant(
+    shape: Variants,
+    tag: number,
+    argument: (field: Shape, index: number) => Family<Term>,
+  ): Family<Term> {
+    if (this.knowledge && !isBuildable(kindOf(shape.label, tag))) return listed([]);
+    const parts: Family<Term>[] = [];
+    for (const field of shape.variants[tag]) {
+      const part = argument(field, parts.length);
+      if (part.size === 0) return part;
+      parts.push(part);
+    }
+    return mapped(product(parts), (args) => this.table.term(shape.label, tag, args));
   }
 
   /** The terms whose outermost constructor the attacker applies itself. */
@@ -63,10 +130,8 @@ class Builder {
       case "atoms":
         return mapped(integers(shape.low, shape.high), (tag) => table.term(label, tag));
       case "variants": {
-        const variant = (tag: number, fields?: readonly Template[]): Family<Term> => {
-          const parts = shape.variants[tag].map((field, i) => this.terms(field, fields?.[i] ?? ANY));
-          return mapped(product(parts), (args) => table.term(label, tag, args));
-        };
+        const variant = (tag: number, fields?: readonly Template[]): Family<Term> =>
+          this.variant(shape, tag, (field, i) => this.terms(field, fields?.[i] ?? ANY));
         if (template.kind === "construct") return variant(template.tag, template.fields);
         return union(shape.variants.map((_, tag) => variant(tag)));
       }

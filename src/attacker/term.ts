@@ -1,17 +1,35 @@
 /**
- * A family of constructors. Its identity is the object, and its kind says what the attacker can do with it:
+ * What the attacker can do with a constructor. Of two arguments, the first is the key.
  *
- * | kind    | build                    | take apart               |
- * | ------- | ------------------------ | ------------------------ |
- * | public  | from derivable arguments | always                   |
- * | private | never                    | always                   |
- * | enc     | from derivable arguments | when it derives the key  |
- *
- * The arguments of an `enc` are the key and the content.
+ * | kind    | build                    | take apart                                          |
+ * | ------- | ------------------------ | --------------------------------------------------- |
+ * | public  | from derivable arguments | always                                              |
+ * | private | never                    | always                                              |
+ * | enc     | from derivable arguments | gets the content if it derives the key's `inverse`  |
+ * | sign    | from derivable arguments | gets the content                                    |
+ * | hash    | from derivable arguments | never                                               |
+ * | pk      | from derivable arguments | never                                               |
+ * | sk      | never                    | never                                               |
  */
+export type Kind = "public" | "private" | "enc" | "sign" | "hash" | "pk" | "sk";
+
+/** A family of constructors. Its identity is the object. */
 export interface Label {
-  readonly kind: "public" | "private" | "enc";
+  readonly kind: Kind;
   readonly name: string;
+  /**
+   * Only a recursive family has this: the kinds of its first tags, whose arguments are of the family again. It has
+   * both `pk` and `sk`, or neither. The later tags are its atoms, and have `kind`.
+   */
+  readonly recursive?: readonly Kind[];
+}
+
+export function kindOf(label: Label, tag: number): Kind {
+  return label.recursive?.[tag] ?? label.kind;
+}
+
+export function isBuildable(kind: Kind): boolean {
+  return kind !== "private" && kind !== "sk";
 }
 
 /**
@@ -27,6 +45,29 @@ export interface Term {
   readonly args: readonly Term[];
   /** Nothing private occurs in it, so it is derivable from no knowledge at all. */
   readonly guessable: boolean;
+  readonly kind: Kind;
+  /** How deeply recursive constructors nest in it. Any other term has depth 1. */
+  readonly depth: number;
+  /** What opens a cipher that has this key: the other half of a key pair, or else the term itself. */
+  readonly inverse: Term;
+}
+
+class Node implements Term {
+  readonly kind: Kind;
+  readonly guessable: boolean;
+  readonly depth: number = 1;
+  inverse: Term = this;
+
+  constructor(
+    readonly id: number,
+    readonly label: Label,
+    readonly tag: number,
+    readonly args: readonly Term[],
+  ) {
+    this.kind = kindOf(label, tag);
+    this.guessable = isBuildable(this.kind) && args.every((arg) => arg.guessable);
+    if (label.recursive?.[tag]) for (const arg of args) this.depth = Math.max(this.depth, arg.depth + 1);
+  }
 }
 
 /** Makes each term once (hash-consing). */
@@ -41,8 +82,10 @@ export class TermTable {
     for (const arg of args) key = `${key} ${arg.id}`;
     let term = terms.get(key);
     if (term === undefined) {
-      const guessable = label.kind !== "private" && args.every((arg) => arg.guessable);
-      terms.set(key, (term = { id: this.size++, label, tag, args, guessable }));
+      const node = new Node(this.size++, label, tag, args);
+      terms.set(key, (term = node));
+      if (label.recursive && (node.kind === "pk" || node.kind === "sk"))
+        node.inverse = this.term(label, label.recursive.indexOf(node.kind === "pk" ? "sk" : "pk"), args);
     }
     return term;
   }

@@ -1,6 +1,7 @@
 import type { Expr, Pattern } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import { comparedBy } from "../core/walk.js";
+import { depthOf } from "../interpret/matching.js";
 import { fieldIn } from "./state.js";
 import { compileExpr, type Scope } from "./unit.js";
 import { numberOf, numberVal, type Val, wordOf } from "./val.js";
@@ -44,6 +45,8 @@ export function offers(scope: Scope, expr: Expr & { kind: "offers" }): Val {
       return `{ kind: "equal", term: ${operands[next].reader}(words[${next++}]) }`;
     if (pattern.kind === "construct")
       return `{ kind: "construct", tag: ${pattern.tag}, fields: ${list(pattern.fields)} }`;
+    if (pattern.kind === "any" && pattern.upto)
+      return `{ kind: "upto", depth: ${depthOf(unit.world, pattern.upto)}, tag: ${pattern.upto.tag} }`;
     if (pattern.kind === "sequence") return `{ kind: "sequence", items: ${list(pattern.items)} }`;
     return pattern.kind === "either"
       ? `{ kind: "either", options: ${list(pattern.options)} }`

@@ -1,6 +1,6 @@
 import { INT_MAX, INT_MIN } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
-import type { Sort } from "../core/types.js";
+import { atomsOf, FIRST_ATOM, type Sort, TERM_CONSTRUCTORS } from "../core/types.js";
 
 /**
  * How compiled code represents some values of one type. Every value is one number, and within a shape equal
@@ -23,6 +23,8 @@ type Structure =
       readonly kind: "data";
       readonly variants: readonly (readonly Shape[])[];
       readonly offsets: readonly number[];
+      /** A term's shape is that of its constructors' fields too. In the heap, a term's size follows its fields. */
+      readonly isTerm?: true;
     }
   /** `capacity` bounds the number of members, and may be infinite. */
   | { readonly kind: CollectionKind; readonly element: Shape; readonly capacity: number };
@@ -59,6 +61,12 @@ export function combinations(fields: readonly Shape[]): number {
   return fields.some((field) => field.size === 0) ? 0 : fields.reduce((size, field) => size * field.size, 1);
 }
 
+/** The shapes directly inside a shape, other than itself. */
+export function partsOf(shape: Shape): readonly Shape[] {
+  if (shape.kind === "data") return shape.variants.flat().filter((part) => part !== shape);
+  return "element" in shape ? [shape.element] : [];
+}
+
 /** Makes shapes, one object for each, so that `===` compares them. */
 export class Shapes {
   readonly all: Shape[] = [];
@@ -86,6 +94,25 @@ export class Shapes {
     const packed = size <= MAX_SIZE && variants.every((fields) => fields.every((field) => field.packed));
     const key = `data ${variants.map((fields) => `(${fields.map((field) => field.id).join()})`).join("")}`;
     return this.intern(key, size, packed, { kind: "data", variants, offsets }) as DataShape;
+  }
+
+  /** All terms over these atoms. */
+  term(atoms: readonly Shape[]): DataShape {
+    const variants: Shape[][] = [];
+    const structure = { kind: "data", variants, offsets: [], isTerm: true } as const;
+    const shape = this.intern(`term ${atoms.map((atom) => atom.id).join()}`, Infinity, false, structure);
+    for (const { arity } of TERM_CONSTRUCTORS) variants.push(new Array<Shape>(arity).fill(shape));
+    for (const atom of atoms) variants.push([atom]);
+    return shape as DataShape;
+  }
+
+  /** The least shape that covers `base`, and the values of one variant that have these fields. */
+  including(base: DataShape, tag: number, fields: readonly Shape[]): DataShape {
+    if (base.isTerm && tag < FIRST_ATOM) return fields.reduce((a, b) => this.join(a, b), base) as DataShape;
+    const variants = base.variants.map((parts, i) =>
+      i === tag ? parts.map((part, k) => this.join(part, fields[k])) : parts,
+    );
+    return base.isTerm ? this.term(variants.slice(FIRST_ATOM).flat()) : this.data(variants);
   }
 
   option(content: Shape): DataShape {
@@ -130,6 +157,8 @@ export class Shapes {
         return this.int(Math.min(a.low, (b as IntShape).low), Math.max(a.high, (b as IntShape).high), a.atom);
       case "data": {
         const { variants } = b as DataShape;
+        if (a.isTerm)
+          return this.term(partsOf(a).map((atom, i) => this.join(atom, variants[FIRST_ATOM + i][0])));
         return this.data(
           a.variants.map((fields, tag) => fields.map((field, i) => this.join(field, variants[tag][i]))),
         );
@@ -157,6 +186,7 @@ export class Shapes {
       case "symmetric":
         return this.int(0, sort.size - 1, sort.id);
       case "data":
+        if (sort.form === "term") return this.term(atomsOf(sort).map((atom) => inner(atom.type)));
         return this.data(sort.variants.map(({ fields }) => fields.map((field) => inner(field.type))));
       case "set":
       case "map":
@@ -193,7 +223,7 @@ export function sameNumbering(a: Shape, b: Shape): boolean {
     return (
       !a.packed &&
       !b.packed &&
-      a.variants.every((fields, tag) => fields.every((x, i) => sameWords(x, variants[tag][i])))
+      a.variants.every((fields, tag) => fields.every((x, i) => x === a || sameWords(x, variants[tag][i])))
     );
   }
   const { element, capacity } = b as CollectionShape;

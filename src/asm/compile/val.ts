@@ -57,11 +57,14 @@ export function settle(scope: Scope, val: Val): Val {
 }
 
 export function dataVal(scope: Scope, base: DataShape, tag: number, fields: readonly Val[]): Val {
-  const { shapes } = scope.unit;
-  const own = base.variants.map((parts, i) =>
-    parts.map((part, k) => (i === tag ? shapes.join(part, fields[k].shape) : part)),
+  const shape = scope.unit.shapes.including(
+    base,
+    tag,
+    fields.map((field) => field.shape),
   );
-  return { form: "data", shape: shapes.data(own), tag, fields: fields.map((field) => settle(scope, field)) };
+  const val: Val = { form: "data", shape, tag, fields: fields.map((field) => settle(scope, field)) };
+  // No type bounds the size of a term, so in pieces it could double the code with each `let`.
+  return shape.isTerm ? numberVal(scope, shape, numberOf(scope, val)) : val;
 }
 
 export function rankOf(shape: Shape, code: string): string {
@@ -155,8 +158,10 @@ function construct(scope: Scope, shape: DataShape, tag: number, fields: readonly
   const parts = shape.variants[tag];
   if (!shape.packed) {
     const words = [js.literal(tag), ...fields.map((field, i) => wordOf(parts[i], field))];
-    const memo = scope.unit.memo(words.length, `rt.heap.list([${words.map((_, i) => `a${i}`).join(", ")}])`);
-    return allocate(scope, `${memo}(${words.join(", ")})`, fields);
+    const list = `[${words.map((_, i) => `a${i}`).join(", ")}]`;
+    const make = shape.isTerm ? `${scope.unit.codec(shape)}.term(${list})` : `rt.heap.list(${list})`;
+    const call = `${scope.unit.memo(words.length, make)}(${words.join(", ")})`;
+    return allocate(scope, call, fields);
   }
   const terms = strides(parts).map((stride, i) => js.times(rankOf(parts[i], fields[i]), stride));
   return scope.code.keep(terms.reduce(js.plus, js.literal(shape.offsets[tag])));

@@ -23,7 +23,7 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
   | { readonly kind: "if"; readonly condition: Expr; readonly then: Expr; readonly else: Expr }
   | { readonly kind: "unary"; readonly op: UnaryOp; readonly operand: Expr }
   | { readonly kind: "binary"; readonly op: BinaryOp; readonly left: Expr; readonly right: Expr }
-  /** A value of the data type `type`. */
+  /** A value of the data type `type`. A term over `MAX_TERM_SIZE` is a `LimitError`. */
   | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Expr[] }
   /** A field of a data type with one variant. */
   | { readonly kind: "field"; readonly operand: Expr; readonly index: number }
@@ -106,10 +106,18 @@ export interface Arm<Body> {
   readonly body: Body;
 }
 
+/** The terms of at most this depth, where an atom has depth 1, and the atoms with this tag (without one, all atoms). */
+export interface Upto {
+  /** It is not among the model's constants. */
+  readonly depth: Constant;
+  readonly tag?: number;
+}
+
 /** Matched left to right, up to the first part that fails, and never retried. */
 export type Pattern =
-  | { readonly kind: "any" }
-  | { readonly kind: "bind"; readonly local: Local }
+  /** `upto` restricts only the template of an `offers`. Elsewhere these two match every value. */
+  | { readonly kind: "any"; readonly upto?: Upto }
+  | { readonly kind: "bind"; readonly local: Local; readonly upto?: Upto }
   /** `value` is evaluated when the match gets here, and may use names that the pattern has bound. */
   | { readonly kind: "equal"; readonly value: Expr }
   | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Pattern[] }

@@ -9,6 +9,9 @@ export const MAX_LOCATIONS = 65_536;
 /** Members of a collection that has to be built, rather than iterated over. More is a `LimitError`. */
 export const MAX_COLLECTION = 1 << 22;
 
+/** Constructors and atoms in one term, each counted as often as it occurs. Building more is a `LimitError`. */
+export const MAX_TERM_SIZE = 500;
+
 /** What a stored `Int` can hold. */
 export const INT_MIN = -(2 ** 31);
 export const INT_MAX = 2 ** 31 - 1;

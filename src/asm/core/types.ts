@@ -26,7 +26,7 @@ export type TypeOf<B> =
   | { readonly kind: "never" };
 
 /**
- * A sum of products. No type contains itself.
+ * A sum of products. No type contains itself, except that a term type is the type of its constructors' fields.
  *
  * | form   | variants                   | two are the same type when   |
  * | ------ | -------------------------- | ---------------------------- |
@@ -35,13 +35,14 @@ export type TypeOf<B> =
  * | tuple  | one                        | the fields are               |
  * | option | `none`, `some(value)`      | the contents are             |
  * | enc    | `enc(key, content)`        | the keys and contents are    |
+ * | term   | see `termOf`               | `id` is the same             |
  */
 export interface DataType<B> {
   readonly kind: "data";
-  readonly form: "union" | "record" | "tuple" | "option" | "enc";
-  /** The declared name of a union or record; otherwise empty. */
+  readonly form: "union" | "record" | "tuple" | "option" | "enc" | "term";
+  /** The declared name of a union, record or term type; otherwise empty. */
   readonly name: string;
-  /** Tells apart the unions and symmetric types of one model; 0 for the other forms. */
+  /** Tells apart the unions, term types and symmetric types of one model; 0 for the other forms. */
   readonly id: number;
   /** Only a union can be private. */
   readonly private: boolean;
@@ -89,4 +90,45 @@ export function optionOf<B>(content: TypeOf<B>): DataType<B> {
 
 export function encOf<B>(key: TypeOf<B>, content: TypeOf<B>): DataType<B> {
   return structural("enc", [["enc", [key, content]]]);
+}
+
+/** The constructors of every term type, in the order of their tags. A key comes before what it protects. */
+export const TERM_CONSTRUCTORS = [
+  { name: "pair", arity: 2 },
+  { name: "enc", arity: 2 },
+  { name: "sign", arity: 2 },
+  { name: "hash", arity: 1 },
+  { name: "mac", arity: 2 },
+  { name: "pk", arity: 1 },
+  { name: "sk", arity: 1 },
+] as const;
+
+export const PAIR = 0;
+/** The tag of a term type's first atom variant. */
+export const FIRST_ATOM = TERM_CONSTRUCTORS.length;
+
+/**
+ * A term type: the constructors, whose fields are the type itself, and then a variant with one field for each type
+ * of atoms. Those types are finite, and hold no term.
+ */
+export function termOf<B>(
+  name: string,
+  id: number,
+  atoms: readonly { readonly name: string; readonly type: TypeOf<B> }[],
+): DataType<B> {
+  const variants: Variant<B>[] = [];
+  const type: DataType<B> = { kind: "data", form: "term", name, id, private: false, variants };
+  for (const { name, arity } of TERM_CONSTRUCTORS)
+    variants.push({ name, fields: Array.from({ length: arity }, () => ({ name: "", type })) });
+  for (const atom of atoms) variants.push({ name: atom.name, fields: [{ name: "", type: atom.type }] });
+  return type;
+}
+
+export function isTerm<B>(type: TypeOf<B> | undefined): type is DataType<B> & { readonly form: "term" } {
+  return type?.kind === "data" && type.form === "term";
+}
+
+/** The types of a term type's atoms. A walk over types follows these, and so keeps out of the cycle. */
+export function atomsOf<B>(term: DataType<B>): { name: string; type: TypeOf<B> }[] {
+  return term.variants.slice(FIRST_ATOM).map(({ name, fields }) => ({ name, type: fields[0].type }));
 }

@@ -14,7 +14,7 @@ export function boundBy(pattern: Pattern): Local[] {
   return pattern.kind === "bind" ? [pattern.local] : [...new Set(subpatterns(pattern).flatMap(boundBy))];
 }
 
-function subpatterns(pattern: Pattern): readonly Pattern[] {
+export function subpatterns(pattern: Pattern): readonly Pattern[] {
   if (pattern.kind === "construct") return pattern.fields;
   if (pattern.kind === "sequence") return pattern.items;
   return pattern.kind === "either" ? pattern.options : [];

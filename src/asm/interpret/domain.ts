@@ -24,6 +24,7 @@ function count(sort: Sort): number {
     case "symmetric":
       return sort.size;
     case "data":
+      if (sort.form === "term") return Infinity;
       return sort.variants.reduce((sum, variant) => sum + countVariant(variant), 0);
     case "set":
       return 2 ** cardinality(sort.element);

@@ -4,6 +4,7 @@ import { MAX_RECURSION } from "../core/limits.js";
 import type { Variable } from "../core/model.js";
 import { assertNever, type Span, textOf } from "../core/source.js";
 import { NONE, SOME } from "../core/types.js";
+import { isTerm } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { calculate } from "./arithmetic.js";
 import {
@@ -21,6 +22,8 @@ import { attackerOf } from "./knowledge.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
 import type { Template, Terms } from "./terms.js";
+import { depthOf } from "./matching.js";
+import { measureTerm } from "./term-size.js";
 import type { World } from "./world.js";
 
 /**
@@ -127,8 +130,11 @@ export class Evaluator {
         return yield* this.unary(expr, site);
       case "binary":
         return yield* this.binary(expr, site);
-      case "construct":
-        return new Data(expr.tag, yield* this.values(expr.fields, frame));
+      case "construct": {
+        const value = new Data(expr.tag, yield* this.values(expr.fields, frame));
+        if (isTerm(expr.type)) measureTerm(value);
+        return value;
+      }
       case "field":
         return ((yield { expr: expr.operand, frame }) as Data).fields[expr.index];
       case "collection": {
@@ -332,7 +338,9 @@ export class Evaluator {
     switch (pattern.kind) {
       case "any":
       case "bind":
-        return { kind: "any" };
+        return pattern.upto
+          ? { kind: "upto", depth: depthOf(this.world, pattern.upto), tag: pattern.upto.tag }
+          : { kind: "any" };
       case "equal": {
         const value = this.evaluate(pattern.value, frame);
         return { kind: "equal", term: terms.termOf(value, this.world.sort(pattern.value.type)) };

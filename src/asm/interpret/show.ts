@@ -1,5 +1,5 @@
 import { assertNever } from "../core/source.js";
-import type { DataType, Sort } from "../core/types.js";
+import { type DataType, FIRST_ATOM, PAIR, type Sort } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
 import { fits, itemsOf } from "./domain.js";
 
@@ -44,6 +44,9 @@ function showData(value: Data, sort: DataType<number>): string {
   const parts = showFields(value, sort);
   if (sort.form === "record") return `{ ${parts.map((part, i) => `${fields[i].name}: ${part}`).join(", ")} }`;
   if (sort.form === "tuple") return `(${parts.join(", ")})`;
+  if (sort.form === "term" && value.tag >= FIRST_ATOM) return parts[0];
+  if (sort.form === "term" && value.tag === PAIR)
+    return `(${parts[0]}, ${(value.fields[1] as Data).tag === PAIR ? parts[1].slice(1, -1) : parts[1]})`;
   const content = fields.at(0)?.type;
   const nested = content?.kind === "data" && content.form === "option";
   return sort.form === "option" && content !== undefined && !nested ? parts[0] : showCall(name, parts);

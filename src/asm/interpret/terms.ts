@@ -2,10 +2,10 @@ import { List } from "immutable";
 import { derivable, type Knowledge, learn } from "../../attacker/knowledge.js";
 import { hasShape, type Shape, type Template } from "../../attacker/shape.js";
 import { type Source, synthesise } from "../../attacker/synthesis.js";
-import { type Label, type Term, TermTable } from "../../attacker/term.js";
+import { type Kind, type Label, type Term, TermTable } from "../../attacker/term.js";
 import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";
 import { assertNever, LimitError } from "../core/source.js";
-import type { DataType, Sort } from "../core/types.js";
+import { type DataType, isTerm, type Sort, TERM_CONSTRUCTORS } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { itemsOf } from "./domain.js";
 
@@ -15,6 +15,16 @@ export type { Knowledge, Template, Term };
 interface SortLabel extends Label {
   readonly of: Sort["kind"];
 }
+
+const KINDS: Record<(typeof TERM_CONSTRUCTORS)[number]["name"], Kind> = {
+  pair: "public",
+  enc: "enc",
+  sign: "sign",
+  hash: "hash",
+  mac: "hash",
+  pk: "pk",
+  sk: "sk",
+};
 
 /** Translates between a machine's values and the attacker's terms, for both back ends. */
 export class Terms {
@@ -75,7 +85,7 @@ export class Terms {
     if (terms !== undefined) return [...terms];
     throw new LimitError(
       `the attacker could deliver more than ${MAX_COLLECTION.toLocaleString("en-US")} messages to one ` +
-        "receive; narrow its pattern or the type of the messages",
+        "receive; narrow its pattern, its depths or the type of the messages",
     );
   }
 
@@ -135,14 +145,22 @@ export class Terms {
   }
 
   private variantsOf(sort: DataType<number>): Shape & { kind: "variants" } {
-    const variants = sort.variants.map(({ fields }) => fields.map((field) => this.shapeOf(field.type)));
-    return { kind: "variants", label: this.labelOf(sort), variants };
+    const variants: Shape[][] = [];
+    const shape = { kind: "variants", label: this.labelOf(sort), variants } as const;
+    for (const { fields } of sort.variants)
+      variants.push(fields.map(({ type }) => (type === sort ? shape : this.shapeOf(type))));
+    return shape;
   }
 
   private labelOf(sort: Sort): SortLabel {
     const name = labelName(sort);
     let label = this.labels.get(name);
-    if (label === undefined) this.labels.set(name, (label = { kind: labelKind(sort), name, of: sort.kind }));
+    if (label === undefined) {
+      const recursive = isTerm(sort)
+        ? TERM_CONSTRUCTORS.map((constructor) => KINDS[constructor.name])
+        : undefined;
+      this.labels.set(name, (label = { kind: labelKind(sort), name, recursive, of: sort.kind }));
+    }
     return label;
   }
 }

@@ -1,7 +1,7 @@
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Model } from "../core/model.js";
 import { assertNever, type Diagnostic, LimitError, ModelError } from "../core/source.js";
-import type { DataType, Sort } from "../core/types.js";
+import { atomsOf, type DataType, type Sort, termOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
@@ -96,6 +96,10 @@ class Instance implements World {
       case "symmetric":
         return { ...type, size: this.atLeast(1, type.size, `the size of '${type.name}'`) };
       case "data": {
+        if (type.form === "term") {
+          const atoms = atomsOf(type).map((atom) => ({ name: atom.name, type: this.sort(atom.type) }));
+          return termOf(type.name, type.id, atoms);
+        }
         const variants = type.variants.map(({ name, fields }) => ({
           name,
           fields: fields.map((field) => ({ name: field.name, type: this.sort(field.type) })),

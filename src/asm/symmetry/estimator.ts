@@ -1,4 +1,11 @@
-import { type CollectionKind, type IntShape, SAFE, type Shape, Shapes } from "../compile/shape.js";
+import {
+  type CollectionKind,
+  type DataShape,
+  type IntShape,
+  SAFE,
+  type Shape,
+  Shapes,
+} from "../compile/shape.js";
 import type { Clause, Expr, Local, Pattern } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import type { Constant, Def, Variable } from "../core/model.js";
@@ -134,6 +141,8 @@ export class Estimator {
       case "construct": {
         const fields = expr.fields.map((field) => this.of(field));
         if (expr.type.kind !== "data") return this.general(expr);
+        if (expr.type.form === "term")
+          return shapes.including(this.stored(expr) as DataShape, expr.tag, fields);
         return shapes.data(
           expr.type.variants.map((other, tag) =>
             tag === expr.tag ? fields : other.fields.map(() => shapes.never),

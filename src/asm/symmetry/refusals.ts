@@ -7,7 +7,9 @@ import type { World } from "../interpret/world.js";
 export function symmetricIn(sort: Sort): (Sort & { kind: "symmetric" })[] {
   if (sort.kind === "symmetric") return sort.size > 1 ? [sort] : [];
   if (sort.kind !== "data") return "element" in sort ? symmetricIn(sort.element) : [];
-  return sort.variants.flatMap(({ fields }) => fields.flatMap(({ type }) => symmetricIn(type)));
+  return sort.variants.flatMap(({ fields }) =>
+    fields.flatMap(({ type }) => (type === sort ? [] : symmetricIn(type))),
+  );
 }
 
 /** Collects the places at which the order of some symmetric types' values would show. */

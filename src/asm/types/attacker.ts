@@ -5,7 +5,7 @@ import type { Stmt } from "../core/stmt.js";
 import { BOOL, tupleOf } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import { collection, construct, field, read, setOf } from "./build.js";
-import { allPartsOf, conforms, join } from "./compat.js";
+import { allPartsOf, asForm, conforms, join } from "./compat.js";
 import type { Scope } from "./scope.js";
 
 /** A machine's attacker. Expressions read its knowledge before the machine has shown what that can hold. */
@@ -13,7 +13,7 @@ export class Attacker {
   /** Whether the machine has a hostile channel, a `knows` or a `derivable`. */
   present = false;
   readonly variable: Variable;
-  /** The private and `Enc` types that it may learn. */
+  /** The private, `Enc` and term types that it may learn. */
   private readonly kinds: Type[] = [];
   private readonly sets: { name: string; type: Type }[] = [];
   private readonly emptySets: Expr[] = [];
@@ -33,7 +33,7 @@ export class Attacker {
   mayLearn(type: Type): void {
     this.present = true;
     for (const part of allPartsOf(type)) {
-      if (!("private" in part && part.private) && !(part.kind === "data" && part.form === "enc")) continue;
+      if (!("private" in part && part.private) && !asForm(part, "enc") && !asForm(part, "term")) continue;
       const known = this.kinds.findIndex((kind) => join(kind, part));
       const index = known < 0 ? this.kinds.length : known;
       this.kinds[index] = join(this.kinds[index] ?? part, part) as Type;

@@ -27,6 +27,7 @@ import {
   contentOf,
   fieldTypes,
   isCollection,
+  makesTerm,
   mismatch,
   withoutOptions,
 } from "./compat.js";
@@ -35,6 +36,7 @@ import { check, infer, inferTowards } from "./expressions.js";
 import { preferring } from "./literals.js";
 import { type Builtin, type Call, checkArguments, requireArity } from "./references.js";
 import type { Scope } from "./scope.js";
+import { buildTerm, lowerConstructor, termArguments } from "./terms.js";
 import { domainOf, PRIMITIVES } from "./type-terms.js";
 
 /** The names that need no declaration. A model's own names hide them. */
@@ -44,6 +46,10 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["none", none],
   ["some", some],
   ["enc", enc],
+  ...["sign", "hash", "mac", "pk", "sk"].map((name): [string, Builtin] => [
+    name,
+    (scope, call) => lowerConstructor(scope, call, name),
+  ]),
   ["all", (scope, call) => aggregate(scope, call, "all", BOOL)],
   ["any", (scope, call) => aggregate(scope, call, "any", BOOL)],
   ["sum", (scope, call) => aggregate(scope, call, "sum", INT)],
@@ -102,7 +108,12 @@ function some(scope: Scope, call: Call): Expr {
 function enc(scope: Scope, call: Call): Expr {
   requireArity(call, 2);
   const wanted = asForm(withoutOptions(call.hint), "enc");
-  const [key, content] = call.args.map((arg, i) => inferTowards(scope, arg, wanted && fieldTypes(wanted)[i]));
+  const { args, type } = wanted
+    ? { args: call.args.map((arg, i) => inferTowards(scope, arg, fieldTypes(wanted)[i])), type: undefined }
+    : termArguments(scope, call);
+  if (type && (type === withoutOptions(call.hint) || args.every((arg) => makesTerm(arg.type, type))))
+    return buildTerm("enc", type, args, call);
+  const [key, content] = args;
   return construct(preferring(wanted, encOf(key.type, content.type)), 0, [key, content], call.span);
 }
 

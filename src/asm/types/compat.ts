@@ -1,6 +1,6 @@
 import type { Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
-import { type DataType, INT, optionOf, SOME } from "../core/types.js";
+import { atomsOf, type DataType, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../core/types.js";
 import { MAX_TYPE_PARTS } from "../syntax/limits.js";
 import { fail } from "../syntax/report.js";
 
@@ -35,8 +35,9 @@ export function withoutOptions(type: Type | undefined): Type | undefined {
   return content ? withoutOptions(content) : type;
 }
 
-/** The types directly inside a type. */
+/** The types directly inside a type, other than itself. */
 export function partsOf(type: Type): Type[] {
+  if (isTerm(type)) return atomsOf(type).map((atom) => atom.type);
   if (type.kind === "data") return type.variants.flatMap((_, tag) => fieldTypes(type, tag));
   return isCollection(type) ? [type.element] : [];
 }
@@ -110,23 +111,70 @@ function optionDepth(type: Type | undefined): number {
   return contentOf(type) ? 1 + optionDepth(contentOf(type)) : 0;
 }
 
-/** The same, where a `T` may also be lifted to a `T?`. */
+/** The tag under which values of `type` are atoms of a term type. */
+export function atomTag(term: Data, type: Type): number | undefined {
+  const index = partsOf(term).findIndex((atom) => conforms(type, atom));
+  return index < 0 ? undefined : FIRST_ATOM + index;
+}
+
+/** Whether values of `type` are terms of a term type, or its atoms, or tuples of such. */
+export function makesTerm(type: Type, term: Data): boolean {
+  if (conforms(type, term) || atomTag(term, type) !== undefined) return true;
+  const items = asForm(type, "tuple") && partsOf(type);
+  return items !== undefined && items.length > 1 && items.every((item) => makesTerm(item, term));
+}
+
+/** Pairs, nested to the right. */
+export function pairUp(items: readonly Expr[], type: Data, span: Span): Expr {
+  return items.reduceRight((rest, item) => ({
+    kind: "construct",
+    tag: PAIR,
+    fields: [item, rest],
+    type,
+    span,
+  }));
+}
+
+function toTerm(expr: Expr, term: Data): Expr {
+  if (conforms(expr.type, term)) return expr;
+  const { span } = expr;
+  const tag = atomTag(term, expr.type);
+  if (tag !== undefined) return { kind: "construct", tag, fields: [expr], type: term, span };
+  const paired = (items: readonly Expr[]): Expr =>
+    pairUp(
+      items.map((item) => toTerm(item, term)),
+      term,
+      span,
+    );
+  if (expr.kind === "construct") return paired(expr.fields);
+  const local = { name: "", type: expr.type };
+  const operand: Expr = { kind: "local", local, type: expr.type, span };
+  const body = paired(
+    partsOf(expr.type).map((type, index) => ({ kind: "field", operand, index, type, span })),
+  );
+  return { kind: "let", local, value: expr, body, type: term, span };
+}
+
+/** The same as `join`, where a `T` may also be lifted to a `T?`, and an atom or a tuple to a term. */
 export function commonType(a: Type, b: Type): Type | undefined {
   const joined = join(a, b);
   if (joined) return joined;
+  if (isTerm(a) && makesTerm(b, a)) return a;
+  if (isTerm(b) && makesTerm(a, b)) return b;
   const [deep, shallow] = optionDepth(a) >= optionDepth(b) ? [a, b] : [b, a];
   const content = contentOf(deep);
   const common = content && commonType(content, shallow);
   return common && (common === content ? deep : optionOf(common));
 }
 
-/** `expr` as a value of `type`, lifted into options if need be; undefined if it cannot be one. */
+/** `expr` as a value of `type`, made a term and lifted into options if need be; undefined if it cannot be one. */
 export function convert(expr: Expr, type: Type): Expr | undefined {
   if (conforms(expr.type, type)) {
     const empty =
       expr.kind === "collection" ? expr.items.length === 0 : expr.kind === "construct" && !expr.fields.length;
     return empty ? { ...expr, type } : expr;
   }
+  if (isTerm(type)) return makesTerm(expr.type, type) ? toTerm(expr, type) : undefined;
   const content = contentOf(type);
   const inner = content && convert(expr, content);
   return inner && { kind: "construct", tag: SOME, fields: [inner], type, span: expr.span };
@@ -157,6 +205,10 @@ function conversionHelp(actual: Type, expected: Type): string | undefined {
   if (isCollection(expected) && expected.kind !== "map" && conforms(actual, expected.element)) {
     return `for a collection of one member, write ${expected.kind === "seq" ? "[x]" : "{x}"}`;
   }
+  if (isTerm(expected) && !contentOf(actual))
+    return `the atoms of ${expected.name} are ${partsOf(expected).map(showType).join(", ")}`;
+  if (isTerm(actual) && atomTag(actual, expected) !== undefined)
+    return `to take an atom out of a term, test it with 'is ?x: ${showType(expected)}'`;
   if (expected.kind === "symmetric" && actual.kind === "int") {
     return "symmetric values are not numbers; for numbered ones, declare a range such as '1..3'";
   }

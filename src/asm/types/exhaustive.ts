@@ -1,5 +1,6 @@
 import type { Expr, Pattern, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
+import { FIRST_ATOM, PAIR } from "../core/types.js";
 import { MAX_MATCH_CASES } from "../syntax/limits.js";
 import { fail } from "../syntax/report.js";
 import { fieldTypes } from "./compat.js";
@@ -110,6 +111,8 @@ function fixedNumber(expr: Expr, depth = 0): number | undefined {
 function show(type: Type, tag: number, parts: readonly string[]): string {
   if (type.kind !== "data") return String(type.kind === "bool" ? tag === 1 : tag);
   const { name, fields } = type.variants[tag];
+  if (type.form === "term" && tag === PAIR) return `(${parts.join(", ")})`;
+  if (type.form === "term" && tag >= FIRST_ATOM) return parts[0] === "_" ? `?x: ${name}` : parts[0];
   if (type.form === "record")
     return `{ ${fields.map((field, i) => `${field.name}: ${parts[i]}`).join(", ")} }`;
   return parts.length > 0 ? `${name}(${parts.join(", ")})` : name;

@@ -1,12 +1,12 @@
 import type { Expr, Type } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
-import { INT, NEVER } from "../core/types.js";
+import { INT, isTerm, NEVER } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import type { Term, TermOf } from "../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { conditional, literal, setOf, withLets } from "./build.js";
 import { lowerBinding } from "./clauses.js";
-import { coerce, convert, limitSize, unify } from "./compat.js";
+import { coerce, convert, limitSize, unify, withoutOptions } from "./compat.js";
 import { lowerCondition, lowerLogic } from "./conditions.js";
 import { lowerBraces, lowerComprehension, lowerList, lowerTuple } from "./literals.js";
 import { lowerMatch } from "./match.js";
@@ -14,6 +14,7 @@ import { entitiesNamed, referenceOf, resolve, unionsWith } from "./names.js";
 import { isArithmetic, lowerArithmetic, lowerComparison } from "./operators.js";
 import { lowerReference } from "./references.js";
 import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "./scope.js";
+import { constructorTag } from "./terms.js";
 import { denotesType, domainOf, resolveType } from "./type-terms.js";
 
 /**
@@ -52,7 +53,9 @@ export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
   const guide = attempt(items[first].scope, () => infer(items[first].scope, items[first].term, hint));
   const exprs = items.map(({ scope, term }, i) => {
     if (i === first) return guide;
-    return guide || needs[i] < 2 ? attempt(scope, () => infer(scope, term, guide?.type)) : undefined;
+    // An atom says nothing about the terms beside it.
+    const wanted = isTerm(withoutOptions(hint)) ? hint : guide?.type;
+    return guide || needs[i] < 2 ? attempt(scope, () => infer(scope, term, wanted)) : undefined;
   });
   return exprs.every((expr) => expr !== undefined) ? exprs : giveUp();
 }
@@ -84,7 +87,7 @@ export function needForContext(scope: Scope, term: Term): number {
       const unions = unionsWith(scope, head.text).length;
       if (head.text === "none" || unions > 1) return 2;
       if (entities > 0) return unions;
-      if (["some", "enc"].includes(head.text)) return most(args);
+      if (head.text === "some" || constructorTag(head.text) !== undefined) return most(args);
       return unions === 0 && args.length === 0 ? 1 : 0;
     }
     case "tuple":

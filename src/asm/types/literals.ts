@@ -4,8 +4,17 @@ import { fail } from "../syntax/report.js";
 import type { Term, TermOf } from "../syntax/tree.js";
 import { collection, construct, fold, mapOf } from "./build.js";
 import { lowerClauses } from "./clauses.js";
-import { asForm, type Collection, conforms, fieldTypes, isCollection, withoutOptions } from "./compat.js";
-import { inferCommon, inferTowards, inScope } from "./expressions.js";
+import {
+  asForm,
+  coerce,
+  type Collection,
+  conforms,
+  fieldTypes,
+  isCollection,
+  pairUp,
+  withoutOptions,
+} from "./compat.js";
+import { infer, inferCommon, inferTowards, inScope } from "./expressions.js";
 import { isRecordLiteral, lowerRecord } from "./records.js";
 import type { Scope } from "./scope.js";
 
@@ -15,6 +24,13 @@ export function preferring(hint: Type | undefined, type: Type): Type {
 }
 
 export function lowerTuple(scope: Scope, term: TermOf<"tuple">, hint: Type | undefined): Expr {
+  const terms = asForm(withoutOptions(hint), "term");
+  if (terms && term.items.length > 1)
+    return pairUp(
+      term.items.map((item) => coerce(infer(scope, item, terms), terms)),
+      terms,
+      term.span,
+    );
   const wanted = asForm(withoutOptions(hint), "tuple");
   const hints = wanted ? fieldTypes(wanted) : [];
   const fields = term.items.map((item, i) => inferTowards(scope, item, hints[i]));

@@ -1,6 +1,6 @@
 import type { Expr, Local, Pattern, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
-import { SOME } from "../core/types.js";
+import { isTerm, PAIR, SOME } from "../core/types.js";
 import { comparedBy } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import type { Name, Term, TermOf } from "../syntax/tree.js";
@@ -9,6 +9,7 @@ import { findUse, hoist, type Let } from "./build.js";
 import {
   allPartsOf,
   asForm,
+  atomTag,
   coerce,
   conforms,
   contentOf,
@@ -17,12 +18,14 @@ import {
   showType,
   withoutOptions,
 } from "./compat.js";
+import { lowerUpto } from "./depths.js";
 import { infer } from "./expressions.js";
-import { isInScope, resolve, unknownName } from "./names.js";
+import { isInScope, type Meaning, resolve, unknownName } from "./names.js";
 import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
 import { requireArity } from "./references.js";
 import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "./scope.js";
-import { PRIMITIVES } from "./type-terms.js";
+import { constructorTag } from "./terms.js";
+import { PRIMITIVES, resolveType } from "./type-terms.js";
 
 export interface LoweredPattern {
   readonly pattern: Pattern;
@@ -91,6 +94,7 @@ class Matcher {
   bound: Local[] = [];
   /** The locals of the first alternative, for the later ones to bind again. */
   private readonly shared = new Map<string, Local>();
+  private alternatives = 0;
 
   constructor(
     private readonly outer: Scope,
@@ -105,7 +109,7 @@ class Matcher {
     if (term.kind === "wildcard") return { kind: "any" };
     if (term.kind === "binder") {
       if (term.bare) refuseValueName(term.name, type);
-      return this.binder(term.name, type);
+      return term.type || term.upto ? this.restricted(term, type) : this.binder(term.name, type);
     }
     if (term.kind === "either") return this.either(term, type);
     if (isGround(term)) return this.ground(term, type);
@@ -117,6 +121,7 @@ class Matcher {
     if (content && builtin !== "some")
       return { kind: "construct", tag: SOME, fields: [this.lower(term, content)] };
 
+    if (isTerm(type)) return this.term(term, type, meaning);
     if (term.kind === "braces") return this.record(term, type);
     if (term.kind === "list") {
       if (type.kind !== "seq") cannotMatch(term.span, "a sequence", type);
@@ -137,16 +142,57 @@ class Matcher {
     } else if (builtin === "some" || builtin === "enc") {
       data = asForm(type, builtin === "some" ? "option" : "enc");
       if (!data) cannotMatch(term.span, builtin === "some" ? "an optional value" : "an encryption", type);
+    } else if (constructorTag(builtin) !== undefined) {
+      cannotMatch(term.span, "a term", type);
     } else {
-      fail(
-        "misplaced-pattern",
-        term.span,
-        "only a variant, 'some' or 'enc' can have patterns as its arguments",
-      );
+      notAConstructor(term.span);
     }
     const tag = meaning?.kind === "variant" ? meaning.tag : builtin === "some" ? SOME : 0;
     requireArity({ head: call.callee, args: call.args, span: call.span }, fieldTypes(data, tag).length);
     return this.construct(data, tag, call.args);
+  }
+
+  /** A pattern with parts, on a term. */
+  private term(term: Term, type: Data, meaning: Meaning | undefined): Pattern {
+    if (term.kind === "tuple") {
+      const items = term.items.map((item) => this.lower(item, type));
+      return items.reduceRight((rest, item) => ({ kind: "construct", tag: PAIR, fields: [item, rest] }));
+    }
+    if (term.kind === "list") cannotMatch(term.span, "a sequence", type);
+    if (term.kind === "call" && meaning?.kind !== "variant") {
+      const tag = constructorTag(meaning?.kind === "builtin" ? meaning.name : undefined);
+      if (tag === undefined) notAConstructor(term.span);
+      requireArity({ head: term.callee, args: term.args, span: term.span }, fieldTypes(type, tag).length);
+      return this.construct(type, tag, term.args);
+    }
+    const atom =
+      meaning?.kind === "variant" ? meaning.type : namedRecord(this.scope, term as TermOf<"braces">);
+    const tag = atom && atomTag(type, atom);
+    if (tag === undefined) cannotMatch(term.span, atom ? showType(atom) : "a record without a name", type);
+    return this.construct(type, tag, [term]);
+  }
+
+  /** `?x: T`, `?x: T upto d` or `?x upto d` */
+  private restricted(term: TermOf<"binder">, type: Type): Pattern {
+    const wanted = term.type ? resolveType(this.outer, term.type) : (withoutOptions(type) as Type);
+    const isWhole = conforms(type, wanted);
+    const content = contentOf(type);
+    if (content && !isWhole)
+      return { kind: "construct", tag: SOME, fields: [this.restricted(term, content)] };
+    const tag = isTerm(type) ? atomTag(type, wanted) : undefined;
+    if (!isWhole && tag === undefined) cannotMatch(term.span, showType(wanted), type);
+    if (!term.upto) {
+      if (tag === undefined) return this.binder(term.name, type);
+      return { kind: "construct", tag, fields: [this.binder(term.name, fieldTypes(type as Data, tag)[0])] };
+    }
+    if (!isTerm(type)) cannotMatch(term.span, "a term", type);
+    if (this.alternatives > 0) {
+      fail("not-allowed-here", term.upto.span, "'upto' cannot stand in an alternative", {
+        help: "write one rule for each alternative",
+      });
+    }
+    const upto = lowerUpto(this.scope, term.upto, tag);
+    return { ...this.binder(term.name, type), upto };
   }
 
   private construct(type: Data, tag: number, terms: readonly Term[]): Pattern {
@@ -157,7 +203,7 @@ class Matcher {
     };
   }
 
-  private binder(name: Name, type: Type): Pattern {
+  private binder(name: Name, type: Type): Pattern & { kind: "bind" } {
     if (this.bound.some((local) => local.name === name.text)) boundTwice(name);
     const local = this.shared.get(name.text) ?? { name: name.text, type };
     if (!conforms(type, local.type)) {
@@ -172,6 +218,7 @@ class Matcher {
   private either(term: TermOf<"either">, type: Type): Pattern {
     const before = this.bound;
     let first: Local[] | undefined;
+    this.alternatives++;
     const options = term.options.map((option) => {
       this.bound = [...before];
       const pattern = this.lower(option, type);
@@ -186,11 +233,14 @@ class Matcher {
         );
       return pattern;
     });
+    this.alternatives--;
     return { kind: "either", options };
   }
 
   private ground(term: Term, type: Type): Pattern {
-    const variants = allPartsOf(type).flatMap((part) => (part.kind === "data" ? part.variants : []));
+    const variants = allPartsOf(type).flatMap((part) =>
+      part.kind === "data" && part.form !== "term" ? part.variants : [],
+    );
     const unknown = bareNamesIn(term).find(
       ({ text }) =>
         !isInScope(this.scope, text) && !isPredefined(text) && !variants.some(({ name }) => name === text),
@@ -201,6 +251,9 @@ class Matcher {
   }
 
   private equal(value: Expr): Pattern {
+    // The attacker cannot try every term, so it needs all that is known of this one before the names are bound.
+    if (value.kind === "construct" && allPartsOf(value.type).some(isTerm) && findUse([value], this.bound))
+      return { kind: "construct", tag: value.tag, fields: value.fields.map((field) => this.equal(field)) };
     return {
       kind: "equal",
       value: this.lets && !findUse([value], this.bound) ? hoist(value, this.lets) : value,
@@ -258,6 +311,14 @@ export function boundTwice({ text, span }: Name): never {
   fail("duplicate-name", span, `'${text}' is bound twice`, {
     help: `to compare with the first, write '${text}' without '?'`,
   });
+}
+
+function notAConstructor(span: Span): never {
+  fail(
+    "misplaced-pattern",
+    span,
+    "only a variant, 'some' or a constructor such as 'enc' can have patterns as its arguments",
+  );
 }
 
 function cannotMatch(span: Span, what: string, type: Type): never {

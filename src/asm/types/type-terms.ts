@@ -1,6 +1,6 @@
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
-import { BOOL, encOf, INT, optionOf, tupleOf } from "../core/types.js";
+import { BOOL, encOf, INT, isTerm, optionOf, tupleOf } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import type { Name, Parameter, Term, TermOf } from "../syntax/tree.js";
 import { findUse, mapOf, setOf } from "./build.js";
@@ -165,6 +165,16 @@ export function requireStorable(type: Type, span: Span): void {
 
 export function requireFinite(type: Type, span: Span): void {
   requireStorable(type, span);
+  if (allPartsOf(type).some(isTerm)) {
+    fail(
+      "not-finite",
+      span,
+      `cannot go through every value of ${showType(type)}, since there is no end to terms`,
+      {
+        help: "use a type of atoms, or take the terms from a set or a 'receive'",
+      },
+    );
+  }
   if (!allPartsOf(type).some(isInt)) return;
   const why = isInt(type) ? "" : ", since it holds an Int";
   fail("not-finite", span, `cannot go through every value of ${showType(type)}${why}`, {

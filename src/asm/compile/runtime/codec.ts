@@ -1,7 +1,9 @@
 import { List } from "immutable";
 import { MAX_COLLECTION } from "../../core/limits.js";
 import { LimitError } from "../../core/source.js";
+import { FIRST_ATOM } from "../../core/types.js";
 import { Data, Sorted, type Value } from "../../core/value.js";
+import { limitTermSize } from "../../interpret/term-size.js";
 import { isWide, lowest, type Shape } from "../shape.js";
 import type { Heap } from "./heap.js";
 
@@ -32,7 +34,10 @@ export class Codec {
     this.isWide = isWide(shape);
     this.isSmallNumberSet = shape.kind === "set" && !shape.packed && shape.element.packed;
     this.low = lowest(shape);
-    if (shape.kind === "data") this.variants = shape.variants.map((fields) => fields.map(codecOf));
+    if (shape.kind === "data")
+      this.variants = shape.variants.map((fields) =>
+        fields.map((field) => (field === shape ? this : codecOf(field))),
+      );
     else if ("element" in shape) this.element = codecOf(shape.element);
   }
 
@@ -92,7 +97,10 @@ export class Codec {
     const { shape, element } = this;
     if (shape.kind === "data") {
       const fields = this.variants[tag];
-      if (!shape.packed) return this.heap.list([tag, ...parts.map((part, i) => fields[i].toWord(part))]);
+      if (!shape.packed) {
+        const words = [tag, ...parts.map((part, i) => fields[i].toWord(part))];
+        return shape.isTerm ? this.term(words) : this.heap.list(words);
+      }
       return (
         shape.offsets[tag] +
         parts.reduce((rank, part, i) => rank * fields[i].shape.size + part - fields[i].low, 0)
@@ -103,6 +111,15 @@ export class Codec {
       return this.heap.list(element.isWide ? parts.map((part) => element.toWord(part)) : parts);
     if (shape.kind === "set") return parts.reduce((mask, part) => mask | (1 << (part - element.low)), 0);
     return parts.reduce((rank, part) => rank * element.shape.size + part - element.low + 1, 0);
+  }
+
+  /** The term with this tag and these fields, as words. It appends the term's size to them. */
+  term(list: number[]): number {
+    const { words } = this.heap;
+    let size = 1;
+    if (list[0] < FIRST_ATOM) for (let i = 1; i < list.length; i++) size += words[list[i] + words[list[i]]];
+    list.push(limitTermSize(size));
+    return this.heap.list(list);
   }
 
   /** The collection of these members, which it may reorder; -1 for a map with two values for one key. */

@@ -1,6 +1,6 @@
 import { LimitError } from "../../../core/source.js";
 import type { Field } from "../../layout.js";
-import type { Shape } from "../../shape.js";
+import { partsOf, type Shape } from "../../shape.js";
 
 const MAX_ELEMENTS = 1 << 16;
 
@@ -38,8 +38,4 @@ export class Elements {
     return (this.holders[shape.id] ??=
       this.baseOf(shape) >= 0 || partsOf(shape).some((part) => this.occurIn(part)));
   }
-}
-
-function partsOf(shape: Shape): readonly Shape[] {
-  return shape.kind === "data" ? shape.variants.flat() : "element" in shape ? [shape.element] : [];
 }

@@ -77,7 +77,7 @@ export class Renamer {
     };
   }
 
-  /** No type contains itself, so one buffer for each shape is enough. */
+  /** No collection contains itself, so one buffer for each shape is enough. */
   private byMembers({ element, heap }: Codec): Rename {
     const rename = this.for(element);
     const { words } = heap;

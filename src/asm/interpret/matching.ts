@@ -1,0 +1,26 @@
+import type { Pattern, Upto } from "../core/expr.js";
+import { MAX_TERM_SIZE } from "../core/limits.js";
+import type { Machine } from "../core/model.js";
+import { nodesIn, subpatterns } from "../core/walk.js";
+import type { World } from "./world.js";
+
+/** The depth up to which a name matches any term. It is 0 where it matches only the atoms of its type. */
+export function depthOf(world: World, { depth, tag }: Upto): number {
+  return Math.min(Math.max(world.constant(depth) as number, tag === undefined ? 1 : 0), MAX_TERM_SIZE);
+}
+
+/** The greatest such depth in the machine's rules: 0 if every receive is typed, and undefined without an attacker. */
+export function matchingDepth(world: World, machine: Machine): number | undefined {
+  if (machine.attacker === undefined) return undefined;
+  const deepest = (pattern: Pattern): number =>
+    "upto" in pattern && pattern.upto
+      ? depthOf(world, pattern.upto)
+      : Math.max(0, ...subpatterns(pattern).map(deepest));
+  let depth = 0;
+  for (const node of nodesIn(
+    machine.rules.flatMap((rule) => rule.body),
+    true,
+  ))
+    if (node.kind === "offers") depth = Math.max(depth, deepest(node.template));
+  return depth;
+}

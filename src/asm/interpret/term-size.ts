@@ -1,0 +1,22 @@
+import { MAX_TERM_SIZE } from "../core/limits.js";
+import { LimitError } from "../core/source.js";
+import { FIRST_ATOM } from "../core/types.js";
+import type { Data } from "../core/value.js";
+
+const sizes = new WeakMap<Data, number>();
+
+/** How many constructors and atoms a term has. Throws if they are too many. */
+export function measureTerm(term: Data): number {
+  if (term.tag >= FIRST_ATOM) return 1;
+  const size =
+    sizes.get(term) ?? term.fields.reduce<number>((sum, field) => sum + measureTerm(field as Data), 1);
+  sizes.set(term, size);
+  return limitTermSize(size);
+}
+
+export function limitTermSize(size: number): number {
+  if (size <= MAX_TERM_SIZE) return size;
+  throw new LimitError(
+    `a term would have more than ${MAX_TERM_SIZE} parts; bound the steps that wrap a term in another`,
+  );
+}
