@@ -17,7 +17,7 @@ export type Shape = { readonly id: number; readonly size: number; readonly packe
 type Structure =
   | { readonly kind: "never" }
   /** Booleans and symmetric values are `atom`s: numbered from 0, and never widened. */
-  | { readonly kind: "int"; readonly low: number; readonly high: number; readonly atom?: "bool" | number }
+  | { readonly kind: "int"; readonly low: number; readonly high: number; readonly atom?: Atom }
   /** `offsets` holds each variant's first rank, then the size. */
   | {
       readonly kind: "data";
@@ -28,6 +28,9 @@ type Structure =
     }
   /** `capacity` bounds the number of members, and may be infinite. */
   | { readonly kind: CollectionKind; readonly element: Shape; readonly capacity: number };
+
+/** A number is the id of a symmetric type whose values can be permuted. */
+type Atom = "bool" | "supply" | number;
 
 export type CollectionKind = "set" | "seq" | "bag" | "map";
 export type IntShape = Shape & { readonly kind: "int" };
@@ -75,7 +78,7 @@ export class Shapes {
   readonly bool = this.int(0, 1, "bool");
   readonly wide = this.int(-SAFE, SAFE);
 
-  int(low: number, high: number, atom?: "bool" | number): Shape {
+  int(low: number, high: number, atom?: Atom): Shape {
     if (low > high) return this.never;
     const size = high - low + 1;
     const structure = { kind: "int", low: low + 0, high: high + 0, atom } as const;
@@ -184,7 +187,7 @@ export class Shapes {
       case "int":
         return sort.range && !unbounded ? this.int(sort.range.low, sort.range.high) : int;
       case "symmetric":
-        return this.int(0, sort.size - 1, sort.id);
+        return this.int(0, sort.size - 1, sort.supply ? "supply" : sort.id);
       case "data":
         if (sort.form === "term") return this.term(atomsOf(sort).map((atom) => inner(atom.type)));
         return this.data(sort.variants.map(({ fields }) => fields.map((field) => inner(field.type))));

@@ -15,6 +15,8 @@ export type TypeOf<B> =
       readonly id: number;
       readonly size: B;
       readonly private: boolean;
+      /** Declared `fresh`: its values are handed out in order, so they are never permuted. */
+      readonly supply?: boolean;
     }
   | DataType<B>
   | { readonly kind: "set"; readonly element: TypeOf<B> }

@@ -5,7 +5,7 @@ import type { World } from "../interpret/world.js";
 
 /** The symmetric types in a sort that have something to permute. */
 export function symmetricIn(sort: Sort): (Sort & { kind: "symmetric" })[] {
-  if (sort.kind === "symmetric") return sort.size > 1 ? [sort] : [];
+  if (sort.kind === "symmetric") return sort.size > 1 && !sort.supply ? [sort] : [];
   if (sort.kind !== "data") return "element" in sort ? symmetricIn(sort.element) : [];
   return sort.variants.flatMap(({ fields }) =>
     fields.flatMap(({ type }) => (type === sort ? [] : symmetricIn(type))),
