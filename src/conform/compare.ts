@@ -93,7 +93,10 @@ export class Comparer {
     if (info?.kind === "record")
       return info.fields.every(({ name, type }) => this.same(fields[name], actual[name], type));
     if (info === undefined) return Object.keys(fields).every((name) => this.same(fields[name], actual[name]));
-    return fields.tag === actual.tag && this.sameList(fields.args, actual.args, argTypes(info, fields.tag));
+    return (
+      fields.tag === actual.tag &&
+      this.sameList(fields.args, actual.args, argTypes(this.outline.types, type as TypeId, fields.tag))
+    );
   }
 
   private sameList(expected: JsonValue, actual: unknown, types: readonly TypeId[]): boolean {
@@ -106,10 +109,26 @@ export class Comparer {
   }
 }
 
-function argTypes(info: TypeInfo, tag: JsonValue): readonly TypeId[] {
-  if (info.kind === "option") return [info.element];
-  if (info.kind === "enc") return [info.key, info.content];
-  return ("variants" in info && info.variants.find(({ name }) => name === tag)?.fields) || [];
+function argTypes(types: readonly TypeInfo[], type: TypeId, tag: JsonValue): readonly TypeId[] {
+  const info = types[type];
+  switch (info.kind) {
+    case "option":
+      return [info.element];
+    case "enc":
+      return [info.key, info.content];
+    case "union":
+      return info.variants.find(({ name }) => name === tag)?.fields ?? [];
+    case "term": {
+      const tagged = info.atoms.find((atom) => atom.tag === tag);
+      if (tagged) return [tagged.type];
+      const plain = info.atoms.filter((atom) => atom.tag === undefined);
+      const fields = plain.flatMap((atom) => argTypes(types, atom.type, tag));
+      // What is no atom is a constructor, with one or two terms as its parts.
+      return fields.length > 0 ? fields : [type, type];
+    }
+    default:
+      return [];
+  }
 }
 
 function sameInAnyOrder(

@@ -52,6 +52,8 @@ export async function runConformance(
           return refusal([last.problem], driver);
         case "refused":
           return refusal(last.errors, driver);
+        case "limit":
+          return stopped(last.stop);
         case "killed":
         case "done":
           return stopped(last.kind === "done" || guard.signal.aborted ? undefined : last.stop);

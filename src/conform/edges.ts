@@ -7,6 +7,7 @@ import { type Location, showLocation, valueIn } from "../asm/interpret/layout.js
 import type { Choice, Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
 import { show, showCall } from "../asm/interpret/show.js";
 import { jsonOf } from "../check/json.js";
+import { cutOf } from "../check/kinds.js";
 import { problemOf } from "../check/problems.js";
 import { argsOf } from "../check/replay/states.js";
 import { TypeTable } from "../check/replay/type-table.js";
@@ -26,7 +27,8 @@ export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<
     const seen = new Set<string>();
     for (const outcome of outcomes) {
       if (outcome.kind === "cut") {
-        cuts.set(outcome.name, { kind: outcome.by, name: outcome.name });
+        const bound = outcome.by === "bound" && machine.bounds.find(({ name }) => name === outcome.name);
+        cuts.set(outcome.name, bound ? cutOf(bound) : { kind: outcome.by, name: outcome.name });
       } else if (outcome.kind === "failed") {
         const { message, span } = outcome.error;
         const help = `checking ${WELL_DEFINED} gives the run that leads to it`;

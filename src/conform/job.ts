@@ -1,7 +1,7 @@
 /** The job that explores the model, a little ahead of the calling thread. */
 import { BroadcastChannel } from "node:worker_threads";
 import { WELL_DEFINED } from "../asm/core/model.js";
-import { ModelError } from "../asm/core/source.js";
+import { LimitError, ModelError } from "../asm/core/source.js";
 import { Interpreter } from "../asm/interpret/interpreter.js";
 import { instantiate } from "../asm/interpret/world.js";
 import { loadModel } from "../asm/load.js";
@@ -22,8 +22,8 @@ export const serve: Serve<Request, void> = (request, { stop }) => {
   let batch: Item[] = [];
   let posted = 0;
   let due = 0;
-  for (const item of itemsOf(interpreter, request.depth)) {
-    const isLast = item.kind === "end" || item.kind === "error";
+  for (const item of withinLimits(itemsOf(interpreter, request.depth))) {
+    const isLast = item.kind !== "outline" && item.kind !== "edge";
     if (batch.push(item) < BATCH_ITEMS && !isLast && performance.now() < due) continue;
     channel.postMessage(batch);
     batch = [];
@@ -35,6 +35,15 @@ export const serve: Serve<Request, void> = (request, { stop }) => {
   }
   channel.close();
 };
+
+function* withinLimits(items: Iterable<Item>): Generator<Item> {
+  try {
+    yield* items;
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    yield { kind: "limit", stop: { reason: "limit", message: error.message } };
+  }
+}
 
 function interpreterFor({ model: path, only, set = {} }: Request): Interpreter {
   const model = loadModel(path);

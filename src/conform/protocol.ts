@@ -1,5 +1,5 @@
 /** What the model's job and the calling thread tell each other. */
-import type { MachineResult, Problem, TypeId, TypeInfo } from "../check/result.js";
+import type { MachineResult, Problem, Stop, TypeId, TypeInfo } from "../check/result.js";
 import type { ConformOptions } from "./types.js";
 
 export interface Request extends Pick<ConformOptions, "only" | "set" | "depth"> {
@@ -36,5 +36,10 @@ export interface End extends Pick<MachineResult, "complete" | "cuts" | "neverFir
   readonly kind: "end";
 }
 
-/** The outline, the edges in breadth-first order, and then the end or the model's error. */
-export type Item = Outline | Edge | End | { readonly kind: "error"; readonly problem: Problem };
+/** The outline, the edges in breadth-first order, and then the end, the model's error or a limit of the checker. */
+export type Item =
+  | Outline
+  | Edge
+  | End
+  | { readonly kind: "error"; readonly problem: Problem }
+  | { readonly kind: "limit"; readonly stop: Stop };

@@ -136,10 +136,37 @@ test.each([
   expect(fault?.kind).toBe(kind);
 });
 
+test("a set inside a term may come in any order too", () => {
+  const [outline, start] = itemsOfText(`
+    type Box = box(Set<0..2>)
+    type T = term Box
+    machine M { var t: T = hash(box({1, 2})) }`);
+  const faultIn = (members) => {
+    const state = { t: { tag: "hash", args: [{ tag: "box", args: [members] }] } };
+    return new Comparer(outline).faultIn({ state }, JSON.parse(start.state), [])?.kind;
+  };
+  expect([faultIn([2, 1]), faultIn([2])]).toEqual([undefined, "difference"]);
+});
+
 test("an observation may not shrink", () => {
   const [comparer, values] = [new Comparer(OUTLINE), JSON.parse(START.state)];
   expect(comparer.faultIn({ state: values }, values, [])).toBeUndefined();
   expect(comparer.faultIn({ state: { list: [1, 2] } }, values, []).reason).toContain("same names");
+});
+
+test("the end names what cut a step, and the rules that took none", () => {
+  const items = itemsOfText(`machine M {
+    var n: 0..3 = 0
+    rule up { n := n + 1 }
+    rule down { require n == 3; n := 0 }
+    bound Small: n < 2
+  }`);
+  expect(items.at(-1)).toEqual({
+    kind: "end",
+    complete: true,
+    cuts: [{ kind: "bound", name: "Small" }],
+    neverFired: ["down"],
+  });
 });
 
 test("a channel's own step says what the channel then holds, and expects nothing to be sent", () => {
