@@ -136,8 +136,9 @@ function variableType(variable: Variable, machine: Machine, world: World): strin
   const sort = world.sort(variable.type);
   if (variable.channel === undefined) return typeText(sort);
   const { kind, message } = variable.channel;
-  const faults = machine.rules.flatMap(({ disturbs }) =>
-    disturbs?.channel !== variable ? [] : disturbs.how === "lose" ? " lossy" : " duplicating",
+  const ways = machine.rules.flatMap(({ disturbs }) => (disturbs?.channel === variable ? disturbs.how : []));
+  const faults = ways.flatMap((how) =>
+    how === "lose" ? " lossy" : how === "duplicate" ? " duplicating" : [],
   );
   const capacity = "capacity" in sort ? `, ${sort.capacity}` : "";
   return `${CHANNEL_NAMES[kind]}<${typeText(world.sort(message))}${capacity}>${faults.join("")}`;

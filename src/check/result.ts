@@ -259,6 +259,8 @@ export interface Step {
   readonly sent: readonly Message[];
   /** The `var` locations that changed. */
   readonly changes: readonly Change[];
+  /** The events that it added to a history. A repeat is among them if an injective agreement counts it. */
+  readonly emitted?: readonly TypedValue[];
   /** What `leak` gave the attacker. */
   readonly leaked?: readonly TypedValue[];
   /** What joined the attacker's knowledge. */

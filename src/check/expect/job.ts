@@ -18,6 +18,7 @@ export interface Request {
   /** What earlier jobs left. */
   readonly sheet?: Sheet;
   readonly exact: boolean;
+  readonly watch?: readonly string[];
   /** Ends the job after one search, so that the next has a timeout of its own. */
   readonly once: boolean;
 }
@@ -33,7 +34,7 @@ export const serve: Serve<Request, Sheet, Sheet> = (request, context) => {
   sheet.isFresh = true;
   while (sheet.searches.length > 0) {
     context.draft(sheet);
-    const stop = search(model, sheet, request.exact, context);
+    const stop = search(model, sheet, request, context);
     advance(sheet, stop);
     if (stop !== undefined || request.once) break;
     sheet.isFresh = false;
@@ -41,7 +42,12 @@ export const serve: Serve<Request, Sheet, Sheet> = (request, context) => {
   return sheet;
 };
 
-function search(model: Model, sheet: Sheet, exact: boolean, context: JobContext<Sheet>): Stop | undefined {
+function search(
+  model: Model,
+  sheet: Sheet,
+  { exact, watch }: Request,
+  context: JobContext<Sheet>,
+): Stop | undefined {
   const [indices] = sheet.searches;
   const lines = indices.map((i) => model.expectations[i]);
   const machine = lines[0].machine.name;
@@ -50,7 +56,7 @@ function search(model: Model, sheet: Sheet, exact: boolean, context: JobContext<
   try {
     return searchFor(
       lines,
-      { world: worldOf(model, lines[0]), engine: context.engine(), exact },
+      { world: worldOf(model, lines[0]), engine: context.engine(), exact, watch },
       {
         tick: (level, states) => void (isDue() && context.progress({ machine, level, states })),
         judged(line, judgement, isFinal) {

@@ -14,6 +14,8 @@ import { withFigures } from "./update.js";
 export interface TestOptions extends JobOptions {
   /** If given, wrong figures are corrected, and this saves each changed file. */
   readonly save?: (file: string, bytes: Buffer) => void;
+  /** See `watch`. */
+  readonly watch?: readonly string[];
 }
 
 type Tested = FileResult & Pick<TestResult, "warnings" | "errors">;
@@ -55,6 +57,7 @@ async function testFile(file: string, options: TestOptions): Promise<Tested> {
   const order = {
     file: resolve(file),
     exact: options.save !== undefined,
+    watch: options.watch,
     once: options.timeout !== undefined,
   };
   let sheet: Sheet | undefined;

@@ -2,7 +2,7 @@
 import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { World } from "../../asm/interpret/world.js";
-import { type Engine, Exploration } from "../explore.js";
+import { type Engine, Exploration, type Task } from "../explore.js";
 import type { Stop } from "../result.js";
 import { claimsTrace, counted, judge, type Sight } from "./judge.js";
 import type { Judgement } from "./result.js";
@@ -11,6 +11,12 @@ import type { Judgement } from "./result.js";
 const FIGURE_STATES = 200_000;
 /** And to this depth, since a level costs far more than a state. */
 const FIGURE_DEPTH = 10_000;
+
+interface Setting extends Pick<Task, "watch"> {
+  readonly world: World;
+  readonly engine: Engine;
+  readonly exact: boolean;
+}
 
 export interface SearchListener {
   tick(level: number, states: number): void;
@@ -29,14 +35,20 @@ export function propertyOf({ machine, claim }: Expectation): Property | undefine
  */
 export function searchFor(
   lines: readonly Expectation[],
-  { world, engine, exact }: { readonly world: World; readonly engine: Engine; readonly exact: boolean },
+  { world, engine, exact, watch }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
   const properties = [...new Set(open.values())].filter((property) => property !== undefined);
   const interpreter = new Interpreter(world, lines[0].machine);
-  const exploration = new Exploration({ interpreter, properties, keepGoing: true, separateErrors: true });
+  const exploration = new Exploration({
+    interpreter,
+    properties,
+    watch,
+    keepGoing: true,
+    separateErrors: true,
+  });
   let extent: Sight = { depth: -1, states: 0, complete: false };
 
   const settle = (): void => {

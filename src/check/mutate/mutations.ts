@@ -105,13 +105,20 @@ function guardsOf(node: Node): Expr[] {
 }
 
 function conditionsOf(node: Node): Expr[] {
-  if (node.kind === "require") return [node.condition];
+  if (node.kind === "require") return isBookkeeping(node.condition) ? [] : [node.condition];
   if (node.kind === "if" && !("type" in node)) return isChooseElse(node) ? [] : [node.condition];
   if (node.kind === "forall" || node.kind === "fold")
     return node.clauses.flatMap((clause) =>
       clause.kind === "filter" && isInside(clause.condition.span, node.span) ? clause.condition : [],
     );
   return node.kind === "binary" && isConjunction(node) ? [node.left, node.right] : [];
+}
+
+/** The test by which the front end counts the `fresh` values of a branch. */
+function isBookkeeping(condition: Expr): boolean {
+  if (condition.kind !== "binary" || condition.op !== "==") return false;
+  const { left, span } = condition;
+  return left.kind === "local" && left.local.name === "" && left.type.kind === "int" && left.span === span;
 }
 
 function isChooseElse({ condition, span }: Extract<Stmt, { kind: "if" }>): boolean {
@@ -169,7 +176,16 @@ function changeStatement(
   const replace = (kind: MutationKind, change: string, block: Block): Mutation =>
     mutation(kind, change, target.span, { stmt: (stmt, descend) => (stmt === target ? block : [descend()]) });
   const drop = `drop ${oneLine(target.span)}`;
-  if (target.kind === "update" || target.kind === "send") return [replace(target.kind, drop, [])];
+  // Events belong to the properties, and what is hidden is no text of the model's.
+  if (target.kind === "update")
+    return target.variable.event || target.variable.hidden ? [] : [replace("update", drop, [])];
+  if (target.kind === "send") {
+    // A message that is not sent is not overheard either.
+    const isPart = (stmt: Stmt): boolean =>
+      stmt === target || (stmt.kind === "send" && stmt.channel.hidden === true && stmt.span === target.span);
+    const hooks: Hooks = { stmt: (stmt, descend) => (isPart(stmt) ? [] : [descend()]) };
+    return target.channel.hidden ? [] : [mutation("send", drop, target.span, hooks)];
+  }
   if (target.kind !== "receive") return [];
   const unguarded = withoutReceiving(target, used);
   return [

@@ -1,5 +1,4 @@
 /** The attacker's part in one run: what it saw when, and how it came by what it delivered. */
-import type { Channel } from "../../asm/core/model.js";
 import { equal } from "../../asm/interpret/collections.js";
 import { type Derivation, derivationOf, type Typed } from "../../asm/interpret/derivation.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -43,7 +42,7 @@ export class Attack {
   /** Of a message that the attacker delivers after `steps` steps. */
   origin(
     transfer: Transfer,
-    wire: Typed | undefined,
+    { wire, needed }: { readonly wire?: Typed; readonly needed?: Typed },
     steps: number,
   ): Pick<Message, "forged" | "derivation" | "sentIn" | "replayed"> {
     const { variable } = transfer.location;
@@ -63,8 +62,7 @@ export class Attack {
         ),
     );
     if (sendings.length === 0) {
-      const sort = this.interpreter.world.sort((variable.channel as Channel).message);
-      const derivation = this.derivation(wire ?? { value: transfer.message, sort }, steps);
+      const derivation = needed && this.derivation(needed, steps);
       return { forged: true, ...(derivation && { derivation }) };
     }
     // An injected message is one more than the channel was given.
@@ -90,22 +88,25 @@ export class Attack {
         ),
       );
     const tree = derivationOf(goal, initial, seen);
-    return tree && this.linesOf(tree, seen);
+    return tree && this.linesOf(tree, initial, seen);
   }
 
   /** A value that is needed twice is derived once. */
-  private linesOf(root: Derivation, seen: readonly Sighting[]): Deduction[] {
+  private linesOf(root: Derivation, initial: readonly Typed[], seen: readonly Sighting[]): Deduction[] {
     const lines: Deduction[] = [];
     const indices = new Map<Derivation, number>();
-    const add = (node: Derivation): number => {
-      const known = indices.get(node);
+    const add = (found: Derivation): number => {
+      const known = indices.get(found);
       if (known !== undefined) return known;
+      // What the attacker had all along need not be dug out of a message.
+      const early = "from" in found ? derivationOf(found.term, initial, []) : undefined;
+      const node = early?.how === "initial" ? early : found;
       const from = premisesOf(node).map(add);
       const reason =
         node.how === "seen"
           ? { how: seen[node.index].how, step: seen[node.index].step }
           : { how: HOW[node.how] };
-      indices.set(node, lines.length);
+      indices.set(found, lines.length);
       return lines.push({ ...this.types.typed(node.term), ...reason, from }) - 1;
     };
     add(root);

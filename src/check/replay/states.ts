@@ -1,11 +1,12 @@
 import type { Machine, Variable } from "../../asm/core/model.js";
-import type { State } from "../../asm/core/value.js";
-import { equal } from "../../asm/interpret/collections.js";
+import type { Sort } from "../../asm/core/types.js";
+import type { Sorted, State } from "../../asm/core/value.js";
+import { difference, equal } from "../../asm/interpret/collections.js";
 import { itemsOf } from "../../asm/interpret/domain.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type Location, valueIn } from "../../asm/interpret/layout.js";
 import { jsonOf } from "../json.js";
-import type { Assignment, Change, JsonValue, VariableInfo } from "../result.js";
+import type { Assignment, Change, JsonValue, TypedValue, VariableInfo } from "../result.js";
 import type { TypeTable } from "./type-table.js";
 
 /** Whether the modeller declared it. */
@@ -46,6 +47,24 @@ export function assignmentsOf({ machine, layout }: Interpreter, state: State): A
     if (variable.channel && (variable.channel.kind === "hostile" || itemsOf(value).isEmpty())) return [];
     return [assignmentAt(location, state)];
   });
+}
+
+/** A history is a set, so a repeat shows only in the hidden bag of the same occurrences, where there is one. */
+export function emittedBetween(
+  { layout }: Interpreter,
+  before: State,
+  after: State,
+  types: TypeTable,
+): TypedValue[] {
+  return layout.locations
+    .filter(({ variable }) => variable.event)
+    .flatMap((event) => {
+      const counts = `${event.variable.name} counts`;
+      const at = layout.locations.find(({ variable }) => variable.name === counts) ?? event;
+      const added = difference(valueIn(after, at) as Sorted, valueIn(before, at) as Sorted);
+      const sort = (event.sort as Sort & { kind: "set" }).element;
+      return Array.from(itemsOf(added), (value) => types.typed({ value, sort }));
+    });
 }
 
 /** The `var` locations that differ. */

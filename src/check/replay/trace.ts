@@ -9,7 +9,7 @@ import { show } from "../../asm/interpret/show.js";
 import { jsonOf } from "../json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../result.js";
 import { Attack, isHostile, isLeak, isVisible } from "./attack.js";
-import { argsOf, assignmentAt, assignmentsOf, changesOf, variablesOf } from "./states.js";
+import { argsOf, assignmentAt, assignmentsOf, changesOf, emittedBetween, variablesOf } from "./states.js";
 import type { TypeTable } from "./type-table.js";
 import { Wires } from "./wire.js";
 
@@ -62,6 +62,7 @@ class StepWriter {
     const received = outcome.received
       .filter(isVisible)
       .map((transfer) => write(transfer, isHostile(transfer)));
+    const emitted = emittedBetween(this.interpreter, before, after, this.types);
     const leaked = outcome.sent.filter(isLeak).flatMap(({ wire }) => (wire ? this.types.typed(wire) : []));
     const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
     const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
@@ -76,6 +77,7 @@ class StepWriter {
         .filter(isVisible)
         .map((transfer) => write(transfer, rule.disturbs?.how === "inject")),
       changes: changesOf(this.interpreter, before, after),
+      ...(emitted.length > 0 && { emitted }),
       ...(leaked.length > 0 && { leaked }),
       ...(learnt.length > 0 && { learnt }),
       types: { args: args.types, choices: choices.types },
@@ -122,8 +124,8 @@ class StepWriter {
 
   /** A message that the attacker delivers in the step with this index. */
   private delivered(transfer: Transfer, state: State, index: number): Message {
-    const wire = this.wires.of(transfer, state);
-    return { ...this.message(transfer, state), ...this.attack.origin(transfer, wire, index) };
+    const form = { wire: this.wires.of(transfer, state), needed: this.wires.needed(transfer, state) };
+    return { ...this.message(transfer, state), ...this.attack.origin(transfer, form, index) };
   }
 
   private message(transfer: Transfer, state: State): Message {

@@ -1,7 +1,7 @@
-import type { Machine, Variable } from "../../asm/core/model.js";
+import type { Channel, Variable } from "../../asm/core/model.js";
 import type { Stmt } from "../../asm/core/stmt.js";
 import type { State } from "../../asm/core/value.js";
-import { nodesIn } from "../../asm/core/walk.js";
+import { type Node, nodesIn } from "../../asm/core/walk.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Transfer } from "../../asm/interpret/outcome.js";
@@ -14,9 +14,26 @@ type Send = Extract<Stmt, { kind: "send" }>;
  */
 export class Wires {
   private readonly sends: ReadonlyMap<Variable, Send>;
+  private readonly wrapped: ReadonlySet<Variable>;
 
   constructor(private readonly interpreter: Interpreter) {
-    this.sends = sendsWithVia(interpreter.machine);
+    const { init, rules } = interpreter.machine;
+    const statements = [...(init ? [init] : []), ...rules].flatMap((rule) => rule.body);
+    const nodes = [...nodesIn(statements, true)];
+    this.sends = sendsWithVia(nodes);
+    this.wrapped = new Set(
+      nodes.flatMap((node) => (node.kind === "receive" && asksForWire(node) ? node.channel : [])),
+    );
+  }
+
+  /** What the attacker must derive to deliver a message. It is unknown under a `via` that no readable `send` shows. */
+  needed(transfer: Transfer, state: State): Transfer["wire"] {
+    const { variable } = transfer.location;
+    if (this.sends.has(variable) || this.wrapped.has(variable)) return this.of(transfer, state);
+    return {
+      value: transfer.message,
+      sort: this.interpreter.world.sort((variable.channel as Channel).message),
+    };
   }
 
   /** For a message that was sent or received on a step from `state`. */
@@ -34,12 +51,18 @@ export class Wires {
   }
 }
 
-function sendsWithVia({ init, rules }: Machine): Map<Variable, Send> {
+function asksForWire({ offered }: Extract<Stmt, { kind: "receive" }>): boolean {
+  const nodes = offered ? [...nodesIn([offered])] : [];
+  return nodes.some((node) => node.kind === "derivable" && node.term.kind !== "local");
+}
+
+function sendsWithVia(nodes: readonly Node[]): Map<Variable, Send> {
   const sends = new Map<Variable, Send>();
-  const statements = [...(init ? [init] : []), ...rules].flatMap((rule) => rule.body);
-  for (const node of nodesIn(statements, true)) {
+  for (const node of nodes) {
     if (node.kind !== "send" || node.wire === undefined) continue;
     const { local, term } = node.wire;
+    // What the attacker may not read has a constant for its wire.
+    if (term.kind === "literal") continue;
     if (term.kind !== "local" || term.local !== local) sends.set(node.channel, node);
   }
   return sends;

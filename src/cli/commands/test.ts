@@ -2,6 +2,7 @@ import { testModels } from "../../check/expect/run.js";
 import type { CheckOptions } from "../../check/options.js";
 import { validateOptions } from "../../check/validate.js";
 import { errorResult } from "../../check/verdicts.js";
+import { LEDGER_DEFS, testsWithLedgers } from "../../mondex/ledger.js";
 import { findingsOfTests } from "../../report/ci/findings.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
@@ -23,12 +24,14 @@ export async function runTest(paths: readonly string[], flags: TestFlags, json: 
 
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await testModels(paths, {
+  const tested = await testModels(paths, {
     ...budgets,
     signal,
+    watch: LEDGER_DEFS,
     save: flags.update ? writeWhole : undefined,
     onProgress: (progress) => display.update(progress, process.uptime()),
   }).finally(() => display.close(signal.aborted));
+  const result = testsWithLedgers(tested);
 
   const code = EXIT_CODES[result.verdict];
   const outcome = json

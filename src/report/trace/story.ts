@@ -154,10 +154,7 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
       ...step.lost.map((message) => arrow(step.disturbance === "suppress" ? "suppressed" : "lost", message)),
     ],
     edits: step.changes.filter((change) => !isEvent(change)).flatMap(edits),
-    events: step.changes
-      .filter(isEvent)
-      .flatMap(edits)
-      .flatMap((edit) => (edit.kind === "members" ? edit.added : [])),
+    events: formatAll(notation, step.emitted),
     leaked: formatAll(notation, step.leaked),
     learnt: formatAll(notation, step.learnt),
     failed: step.failed === true,
