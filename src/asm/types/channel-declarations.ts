@@ -21,6 +21,7 @@ import {
   test,
   use,
 } from "./build.js";
+import { checkRights } from "./rights.js";
 import type { Scope } from "./scope.js";
 import { lowerBound, requireStorable, resolveType } from "./type-terms.js";
 
@@ -64,6 +65,7 @@ export function lowerChannel(
   }
   if (syntax.via && kind !== "hostile")
     fail("bad-channel", syntax.via.message.span, "only a Hostile channel has a 'via'");
+  checkRights(syntax, kind);
 
   const message = resolveType(scope, written.args[0]);
   requireStorable(message, written.args[0].span);
@@ -79,15 +81,17 @@ export function lowerChannel(
   return { ...declared(syntax), params, type, initial, channel: { kind, message } };
 }
 
-/** The rules that `lossy` and `duplicating` add. */
+/** The rules that `lossy`, `duplicating` and `suppress` add. */
 export function disturbances(syntax: DeclarationOf<"channel">, channel: Variable): Rule[] {
+  const suppress = channel.channel?.kind === "hostile" ? undefined : syntax.rights?.suppress;
   return [
     ...(syntax.lossy ? [disturbance(channel, "lose", syntax.lossy)] : []),
     ...(syntax.duplicating ? [disturbance(channel, "duplicate", syntax.duplicating)] : []),
+    ...(suppress ? [disturbance(channel, "suppress", suppress)] : []),
   ];
 }
 
-function disturbance(channel: Variable, how: "lose" | "duplicate", span: Span): Rule {
+function disturbance(channel: Variable, how: "lose" | "duplicate" | "suppress", span: Span): Rule {
   const type = channel.type as Extract<Type, { kind: "seq" | "bag" }>;
   const params = channel.params.map((param) => ({ ...param }));
   const args = params.map((param) => use(param, span));
@@ -114,15 +118,22 @@ function disturbance(channel: Variable, how: "lose" | "duplicate", span: Span): 
   if (type.kind === "bag") {
     body.push(
       { kind: "choose", pattern: { kind: "bind", local: message }, domain: content, span },
-      update(how === "lose" ? "remove" : "add", collection(type, [use(message, span)], span)),
+      update(how === "duplicate" ? "add" : "remove", collection(type, [use(message, span)], span)),
     );
   } else {
     const position = temporary(INT);
     const [zero, index, last] = [literal(0, span), use(position, span), lastIndex(content, span)];
     // The two slices leave the message out, or both include it.
     const edge = (op: "+" | "-"): Expr =>
-      how === "lose" ? binary(op, index, literal(1, span), INT, span) : index;
-    const positions: Expr = { kind: "range", low: zero, high: last, type: setOf(INT), span };
+      how !== "duplicate" ? binary(op, index, literal(1, span), INT, span) : index;
+    const positions: Expr = {
+      kind: "range",
+      low: zero,
+      high: how === "suppress" ? zero : last,
+      type: setOf(INT),
+      span,
+    };
+    if (how === "suppress") body.push({ kind: "require", condition: test(">=", last, zero, span), span });
     body.push(
       { kind: "choose", pattern: { kind: "bind", local: position }, domain: positions, span },
       { kind: "let", local: message, value: binary("index", content, index, type.element, span), span },

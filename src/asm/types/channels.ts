@@ -7,6 +7,7 @@ import { fail } from "../syntax/report.js";
 import type { StatementOf, Term } from "../syntax/tree.js";
 import {
   binary,
+  hoist,
   type Let,
   letStatements,
   literal,
@@ -24,6 +25,7 @@ import { deliverable, type HostileUse, offered, wireTerm } from "./hostile.js";
 import { entityAt, namesInScope, referenceOf, unknownName } from "./names.js";
 import { bindersIn, boundTwice, isGround, type LoweredPattern, lowerPattern } from "./patterns.js";
 import { type Call, checkArguments, inState, requireArity, typesOf } from "./references.js";
+import { disclose, grants, storeOf } from "./rights.js";
 import { bind, type EntityOf, type Scope } from "./scope.js";
 import type { Lowered } from "./statements.js";
 import { domainOf } from "./type-terms.js";
@@ -90,6 +92,35 @@ function askAttacker(
   return withLets(lets, ask(hostile), span);
 }
 
+/** What was sent on a hostile channel, where it can arrive without the attacker's help. */
+function sentOn({ entity, locals, span }: HostileUse): Expr | undefined {
+  const sent = storeOf(entity);
+  return (
+    sent &&
+    read(
+      sent,
+      locals.map((local) => use(local, span)),
+      span,
+    )
+  );
+}
+
+function available(channel: HostileUse, wanted: LoweredPattern): Expr {
+  const sent = sentOn(channel);
+  if (!sent) return offered(channel, wanted);
+  if (!grants(channel.entity, "inject")) return sent;
+  return binary("union", sent, offered(channel, wanted), sent.type, channel.span);
+}
+
+function isAvailable(channel: HostileUse, message: Expr, span: Span): Expr {
+  const sent = sentOn(channel);
+  if (!sent) return deliverable(channel, message, span);
+  if (!grants(channel.entity, "inject")) return test("in", message, sent, span);
+  return sharing([message], span, (shared) =>
+    test("or", test("in", shared, sent, span), deliverable(channel, shared, span), span),
+  );
+}
+
 /** What a channel holds. Of a hostile one, what the attacker can deliver, narrowed by the pattern that will meet it. */
 export function channelContent(
   scope: Scope,
@@ -99,7 +130,7 @@ export function channelContent(
   const { span } = channel;
   return inState(scope, channel.foreign, channel.args, span, (...args) =>
     channel.kind === "hostile"
-      ? askAttacker(channel, args, span, (hostile) => offered(hostile, wanted))
+      ? askAttacker(channel, args, span, (hostile) => available(hostile, wanted))
       : read(channel.variable, args, span),
   );
 }
@@ -108,7 +139,7 @@ export function channelContent(
 export function canReceive(scope: Scope, channel: ChannelUse, message: Expr, span: Span): Expr {
   return inState(scope, channel.foreign, [message, ...channel.args], span, (member, ...args) => {
     if (channel.kind === "hostile")
-      return askAttacker(channel, args, span, (hostile) => deliverable(hostile, member, span));
+      return askAttacker(channel, args, span, (hostile) => isAvailable(hostile, member, span));
     const content = read(channel.variable, args, channel.span);
     if (channel.kind !== "queue") return test("in", member, content, span);
     return sharing([member, content], span, (wanted, queue) => {
@@ -146,12 +177,19 @@ export function lowerSend(scope: Scope, statement: StatementOf<"send">): Stmt[] 
     message: check(scope, statement.message, channel.message),
     span,
   } as const;
-  if (channel.kind !== "hostile") return [send];
+  const isRead = grants(channel.entity, "read");
+  if (channel.kind !== "hostile" && !isRead) return [send];
   const lets: Let[] = [];
-  const hostile = storeArguments(channel, args, lets);
+  const { locals, args: shared } = storeArguments(channel, args, lets);
+  const sent = storeOf(channel.entity);
+  const message = channel.kind === "hostile" && !sent ? send.message : hoist(send.message, lets);
+  const plain = { ...send, args: shared, message };
+  const before = letStatements(lets, span);
+  if (channel.kind !== "hostile")
+    return [...before, plain, disclose(scope, "overhear", message, channel.message, span)];
   const local = temporary(channel.message);
-  const wire = { local, term: wireTerm(channel.entity, hostile.locals, local, send.message.span) };
-  return [...letStatements(lets, span), { ...send, args: hostile.args, wire }];
+  const term = isRead ? wireTerm(channel.entity, locals, local, message.span) : literal(true, span);
+  return [...before, { ...plain, wire: { local, term } }, ...(sent ? [{ ...plain, channel: sent }] : [])];
 }
 
 export function lowerReceive(outer: Scope, statement: StatementOf<"receive">): Lowered {
@@ -183,7 +221,7 @@ export function lowerReceive(outer: Scope, statement: StatementOf<"receive">): L
   const wanted = lowerPattern(scope, statement.pattern, channel.message, lets);
   scope = bind(scope, wanted.bound);
   if (scope.checker.report.setbacks > setbacks) return { stmts, scope };
-  const offers = hostile && { args: hostile.args, offered: offered(hostile, wanted) };
+  const offers = hostile && { args: hostile.args, offered: available(hostile, wanted) };
   const receive: Stmt = {
     kind: "receive",
     channel: channel.variable,

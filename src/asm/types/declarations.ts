@@ -9,6 +9,7 @@ import { declared } from "./build.js";
 import { lowerChannel } from "./channel-declarations.js";
 import { allPartsOf, asForm, limitSize } from "./compat.js";
 import { restrict } from "./effects.js";
+import { lowerEvent } from "./events.js";
 import { check, infer } from "./expressions.js";
 import { entitiesNamed } from "./names.js";
 import { inferOrBroken } from "./patterns.js";
@@ -24,6 +25,7 @@ import {
   type Scope,
 } from "./scope.js";
 import { lowerBlock } from "./statements.js";
+import { lowerTermType } from "./terms.js";
 import {
   lowerBound,
   lowerParameters,
@@ -72,6 +74,10 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
         syntax,
         cell: lazy(() => lowerVar(scope, syntax), `the initial value of '${name.text}' reads itself`),
       };
+    case "event": {
+      const cell = lazy(() => lowerEvent(scope, syntax), `the type of '${name.text}' depends on itself`);
+      return { kind: "var", name, syntax: { params: [] }, cell, event: true };
+    }
     case "channel": {
       const cell = lazy(
         () => lowerChannel(scope, syntax, lowerArguments(scope, syntax)),
@@ -119,15 +125,19 @@ function variantsOf(
 function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
   const { body } = syntax;
   const name = syntax.name.text;
-  if (body.kind === "symmetric") {
+  if (body.kind === "symmetric" || body.kind === "fresh") {
     return {
       kind: "symmetric",
       name,
       id: ++scope.checker.typeIds,
       size: lowerBound(scope, body.size),
       private: syntax.private,
+      ...(body.kind === "fresh" && { supply: true }),
     };
   }
+  if (body.kind === "term" && !syntax.private) return lowerTermType(scope, syntax.name, body.atoms);
+  if (body.kind === "term")
+    fail("bad-private", syntax.name.span, "a term type cannot be private, but its atoms can");
   const written = variantsOf(scope, syntax);
   if (written) {
     requireDistinct(written.map((variant) => variant.name));
@@ -143,7 +153,7 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
   const { type: term } = body as { type: Term };
   const type = resolveType(scope, term);
   if (syntax.private) {
-    fail("bad-private", term.span, "only a union or a symmetric type can be private", {
+    fail("bad-private", term.span, "only a union, a symmetric type or a supply can be private", {
       help: `wrap it in a constructor: 'type ${name} = private ${name.toLowerCase()}(...)'`,
     });
   }

@@ -4,6 +4,7 @@ import { type Node, nodesIn } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import { components } from "./graph.js";
 import { attempt, type Checker, type Scope } from "./scope.js";
+import { isDraw } from "./supplies.js";
 
 const EFFECTS = {
   state: {
@@ -20,6 +21,9 @@ const EFFECTS = {
   change: { does: "change the state", help: "only a proc that chooses and requires may be called here" },
 };
 
+const AGREEMENT_HELP =
+  "it speaks of the moment of the claim: put the value in the event, or test it before the 'emit'";
+
 type Effect = keyof typeof EFFECTS;
 
 const TIMELESS: readonly Effect[] = ["old", "enabled"];
@@ -35,6 +39,7 @@ const FORBIDDEN = {
   "'init'": ["receive", ...TIMELESS],
   "a rule": TIMELESS,
   "a bound": TIMELESS,
+  "an agreement": ["state", ...TIMELESS],
   "a refinement's body": TIMELESS,
   "a call in a refinement": ["receive", "change"],
   "a def of the abstract machine": TIMELESS,
@@ -69,7 +74,8 @@ export function checkEffects(checker: Checker): void {
       if (!effect) continue;
       const origin = inherited?.get(effect);
       const note = origin && { message: `'${callee?.name}' does so here`, span: origin };
-      const { does, help } = EFFECTS[effect];
+      const { does } = EFFECTS[effect];
+      const help = place === "an agreement" ? AGREEMENT_HELP : EFFECTS[effect].help;
       attempt(scope, () => fail("not-allowed-here", node.span, `${place} cannot ${does}`, { help, note }));
     }
   }
@@ -101,6 +107,7 @@ function calleeOf(node: Node): Def | Proc | undefined {
 }
 
 function effectOf(node: Node): Effect | undefined {
+  if (isDraw(node)) return "change";
   switch (node.kind) {
     case "read":
       return "state";

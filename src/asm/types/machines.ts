@@ -5,10 +5,13 @@ import { BOOL } from "../core/types.js";
 import type { Declaration, DeclarationOf, Term } from "../syntax/tree.js";
 import { declared, temporary } from "./build.js";
 import { disturbances } from "./channel-declarations.js";
+import { lowerAgreement, lowerSecret } from "./claims.js";
 import { restrict } from "./effects.js";
+import { addEvent } from "./events.js";
 import { check, infer } from "./expressions.js";
 import { wireTerm } from "./hostile.js";
 import { lowerRefinement } from "./refinements.js";
+import { injection, storeOf } from "./rights.js";
 import {
   attempt,
   bind,
@@ -19,6 +22,7 @@ import {
   type Scope,
 } from "./scope.js";
 import { lowerBlock } from "./statements.js";
+import { allocate } from "./supplies.js";
 import { lowerParameters, requireFinite } from "./type-terms.js";
 
 /** Fills in a machine's core from its members, all but the attacker, which a deferred body may yet call for. */
@@ -46,16 +50,18 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
     case "var":
       core.variables = [...core.variables, (entity as EntityOf<"var">).cell.get(span)];
       return;
+    case "event":
+      return addEvent(scope, machine, syntax, (entity as EntityOf<"var">).cell.get(span));
     case "channel":
       return addChannel(machine, entity as EntityOf<"channel">);
     case "rule":
-      core.rules = [...core.rules, lowerRule(scope, syntax)];
+      core.rules = [...core.rules, lowerRule(scope, machine, syntax)];
       return;
     case "init":
       core.init = {
         ...declared(syntax),
         params: [],
-        body: restrict(scope, "'init'", lowerBlock(scope, syntax.body)),
+        body: allocate(machine, restrict(scope, "'init'", lowerBlock(scope, syntax.body))),
       };
       return;
     case "knows":
@@ -75,6 +81,12 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
       core.properties = [...core.properties, { ...declared(syntax), kind: syntax.kind, condition }];
       return;
     }
+    case "secret":
+      core.properties = [...core.properties, lowerSecret(scope, syntax)];
+      return;
+    case "agreement":
+      core.properties = [...core.properties, lowerAgreement(scope, machine, syntax)];
+      return;
     case "refinement":
       core.properties = [...core.properties, lowerRefinement(scope, machine, syntax)];
       return;
@@ -87,17 +99,23 @@ function addChannel({ core, attacker }: MachineScope, entity: EntityOf<"channel"
   const channel = entity.cell.get(entity.name.span);
   core.variables = [...core.variables, channel];
   core.rules = [...core.rules, ...disturbances(entity.syntax, channel)];
-  if (channel.channel?.kind !== "hostile") return;
+  if (channel.channel?.kind !== "hostile") {
+    const inject = entity.syntax.rights?.inject;
+    if (inject) core.rules = [...core.rules, injection(entity, channel, inject)];
+    return;
+  }
+  storeOf(entity);
   const wire = wireTerm(entity, channel.params, temporary(channel.channel.message), channel.span);
   attacker.mayLearn(restrict(entity.scope, "'via'", wire).type);
 }
 
-function lowerRule(outer: Scope, syntax: DeclarationOf<"rule">): Rule {
+function lowerRule(outer: Scope, machine: MachineScope, syntax: DeclarationOf<"rule">): Rule {
   const params = lowerParameters(outer, syntax.params, requireFinite);
   const scope = bind(outer, params);
   const { by: actor } = syntax;
   const by = actor && attempt(scope, () => restrict(scope, "'by'", infer(scope, actor)));
-  return { ...declared(syntax), params, by, body: restrict(scope, "a rule", lowerBlock(scope, syntax.body)) };
+  const body = allocate(machine, restrict(scope, "a rule", lowerBlock(scope, syntax.body)));
+  return { ...declared(syntax), params, by, body };
 }
 
 /** The members of a set that is written out are separate terms, and so need not have one type. */

@@ -18,7 +18,7 @@ import {
   type Scope,
 } from "./scope.js";
 
-const PROPERTIES = ["invariant", "step", "reachable", "refinement"];
+const PROPERTIES = ["invariant", "step", "reachable", "refinement", "secret", "agreement"];
 const STATICS = ["param", "const", "type"];
 
 /** Works out a machine's members, with those that it inherits, and gives them their meanings in this machine. */
@@ -31,6 +31,7 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
     names: emptyNames(),
     dropped: new Map(parent?.dropped),
     attacker: new Attacker(syntax.name.span),
+    hidden: new Map(),
   };
   for (const name of syntax.drops) attempt(scope, () => drop(machine, name));
   if (machine.members.length + syntax.members.length > MAX_MEMBERS) {

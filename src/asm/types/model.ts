@@ -22,6 +22,7 @@ export function checkModel(files: readonly ParsedFile[], report: Report): Model 
     procs: [],
     variables: [],
     typeIds: 0,
+    eventIds: new Map(),
   };
   const declared = new Map<ParsedFile, DeclaredFile>();
   for (const file of files) declared.set(file, declareFile(checker, file, declared));
@@ -35,7 +36,8 @@ export function checkModel(files: readonly ParsedFile[], report: Report): Model 
     (syntax) => attempt(scope, () => lowerExpectation(scope, syntax)) ?? [],
   );
 
-  for (const { core, attacker } of machines) {
+  for (const { core, attacker, hidden } of machines) {
+    core.variables = [...core.variables, ...hidden.values()];
     if (!attacker.present) continue;
     core.attacker = attacker.variable;
     core.variables = [...core.variables, attacker.variable];

@@ -6,6 +6,7 @@ import { didYouMean } from "../syntax/suggest.js";
 import type { Name, Term } from "../syntax/tree.js";
 import { BUILTINS } from "./builtins.js";
 import { asForm, commonType, contentOf, type Data, showType, withoutOptions } from "./compat.js";
+import { occurrenceOf } from "./events.js";
 import { type Entity, type EntityOf, type MachineEntity, type Names, type Scope } from "./scope.js";
 
 export type Meaning =
@@ -182,6 +183,14 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
     ? { kind: "builtin", name: head.text }
     : undefined;
   const found = entityAt(scope, reference);
+  if (found?.entity.kind === "var" && found.entity.event && args.length > 0) {
+    const occurrence = {
+      kind: "variant",
+      type: occurrenceOf(found.entity.cell.get(head.span)),
+      tag: 0,
+    } as const;
+    return variantOf(withoutOptions(hint), head) ?? occurrence;
+  }
   const builtinFits = contentOf(hint) ? ["none", "some"] : hint?.kind === "bool" ? ["enabled"] : [];
   const expected = builtinFits.includes(head.text) ? builtin : variantOf(withoutOptions(hint), head);
   const unions = unionsWith(scope, head.text);
@@ -308,7 +317,18 @@ export function unknownName(
     });
   }
   const owner = /^(.+?)\d+$/.exec(text)?.[1];
-  if (owner && typeNamed(scope, { text: owner, span })?.cell.force()?.kind === "symmetric") {
+  const type = owner === undefined ? undefined : typeNamed(scope, { text: owner, span })?.cell.force();
+  if (type?.kind === "symmetric" && type.supply) {
+    fail(
+      "symmetric-name",
+      span,
+      `a model cannot name '${text}', since ${owner} is a supply of fresh values`,
+      {
+        help: `take one with 'fresh x: ${owner}', and keep it in a var`,
+      },
+    );
+  }
+  if (type?.kind === "symmetric") {
     fail(
       "symmetric-name",
       span,

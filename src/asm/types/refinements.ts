@@ -1,4 +1,4 @@
-import type { Refinement } from "../core/model.js";
+import type { Refinement, Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { nodesIn } from "../core/walk.js";
@@ -8,6 +8,7 @@ import type { Body, DeclarationOf, Name } from "../syntax/tree.js";
 import { declared } from "./build.js";
 import { restrict } from "./effects.js";
 import { check } from "./expressions.js";
+import { carryOver } from "./hidden.js";
 import { resolveMachine } from "./names.js";
 import { type MachineScope, memberScope, type Scope } from "./scope.js";
 import { lowerBlock } from "./statements.js";
@@ -36,7 +37,10 @@ export function lowerRefinement(
   restrict(scope, "a refinement's body", body);
   const complete = report.setbacks === setbacks;
   epilogue.push(() => {
-    if (complete) requireAllSet(body, abstract, owner.syntax.name);
+    if (complete) {
+      body.push(...carryOver(abstract, machine, updatedBy(body), syntax.name.span));
+      requireAllSet(body, abstract, owner.syntax.name);
+    }
     if (abstract.attacker.present) body.push(abstract.attacker.copyOf(machine.attacker, syntax.name.span));
   });
 
@@ -95,8 +99,12 @@ function borrowed(first: Written, machine: MachineScope, abstract: MachineScope)
   return chain;
 }
 
+function updatedBy(body: Block): Set<Variable> {
+  return new Set([...nodesIn(body)].flatMap((node) => (node.kind === "update" ? [node.variable] : [])));
+}
+
 function requireAllSet(body: Block, { core }: MachineScope, name: Name): void {
-  const set = new Set([...nodesIn(body)].flatMap((node) => (node.kind === "update" ? [node.variable] : [])));
+  const set = updatedBy(body);
   const unset = core.variables.filter(
     (variable) => !set.has(variable) && variable !== core.attacker && variable.channel?.kind !== "hostile",
   );

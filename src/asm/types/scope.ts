@@ -24,6 +24,8 @@ export interface Checker {
   readonly variables: Variable[];
   /** The last id given to a union or symmetric type. */
   typeIds: number;
+  /** The ids of the events' types, by name and number of fields. */
+  readonly eventIds: Map<string, number>;
 }
 
 /** The names of a file, with those that it imports, or of a machine. Several meanings make a name ambiguous. */
@@ -47,7 +49,13 @@ export type Entity = { readonly name: Name } & (
       readonly syntax: DeclarationOf<"def">;
       readonly cell: Lazy<{ readonly def: Def; readonly result: Type }>;
     }
-  | { readonly kind: "var"; readonly syntax: DeclarationOf<"var">; readonly cell: Lazy<Variable> }
+  /** An event reads as a var without arguments. */
+  | {
+      readonly kind: "var";
+      readonly syntax: Pick<DeclarationOf<"var">, "params">;
+      readonly cell: Lazy<Variable>;
+      readonly event?: boolean;
+    }
   | {
       readonly kind: "channel";
       readonly cell: Lazy<Variable>;
@@ -81,6 +89,8 @@ export interface MachineScope {
   /** Where it or an ancestor dropped each name. */
   readonly dropped: Map<string, Span>;
   readonly attacker: Attacker;
+  /** See `hiddenVariable`. */
+  readonly hidden: Map<string, Variable>;
 }
 
 export interface Scope {

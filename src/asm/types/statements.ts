@@ -9,11 +9,14 @@ import { lowerReceive, lowerSend } from "./channels.js";
 import { lowerBinding, lowerClauses } from "./clauses.js";
 import { lowerCondition } from "./conditions.js";
 import { restrict } from "./effects.js";
+import { lowerEmit } from "./events.js";
 import { lowerMatchHead } from "./match.js";
 import { entityAt, namesInScope, referenceOf, unknownName } from "./names.js";
 import { bindersIn } from "./patterns.js";
 import { checkArguments, typesOf } from "./references.js";
+import { lowerLeak } from "./rights.js";
 import { attempt, bind, BROKEN, type Scope } from "./scope.js";
+import { lowerFresh } from "./supplies.js";
 import { lowerUpdate } from "./updates.js";
 
 /** What a statement becomes, and the scope of those after it. */
@@ -48,7 +51,7 @@ function afterFailure(scope: Scope, statement: Statement): Scope {
 function lowerStatement(scope: Scope, statement: Statement): Lowered {
   const { span } = statement;
   const just = (...stmts: Stmt[]): Lowered => ({ stmts, scope });
-  if (scope.refining && ["send", "receive", "seq"].includes(statement.kind)) {
+  if (scope.refining && ["send", "receive", "seq", "fresh", "leak", "emit"].includes(statement.kind)) {
     fail("not-allowed-here", span, `a refinement's body cannot use '${statement.kind}'`, {
       help: "it reads the concrete state, and sets each abstract location with ':='",
     });
@@ -98,6 +101,12 @@ function lowerStatement(scope: Scope, statement: Statement): Lowered {
       return just(...lowerSend(scope, statement));
     case "receive":
       return lowerReceive(scope, statement);
+    case "fresh":
+      return lowerFresh(scope, statement);
+    case "leak":
+      return just(lowerLeak(scope, statement));
+    case "emit":
+      return just(...lowerEmit(scope, statement));
     default:
       return assertNever(statement);
   }

@@ -117,6 +117,8 @@ function assignable(scope: Scope, entity: Entity, foreign: boolean, span: Span):
       help: "the abstract attacker is given what the concrete one knows",
     });
   }
+  if (variable.event && !foreign)
+    fail("not-assignable", span, `cannot update '${text}': it is an event`, { help: "use 'emit'" });
   if (variable.channel && !foreign) {
     fail("not-assignable", span, `cannot update '${text}': it is a channel`, {
       help: "use 'send' and 'receive'",

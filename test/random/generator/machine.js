@@ -2,6 +2,7 @@
 import { braced, feature, option } from "./grammar.js";
 import { bound, channel, def, driver, init, knows, proc, property, rule, variable } from "./members.js";
 import { refinementToBase, refinementToSmallMachine } from "./refinements.js";
+import { claims, events, supply } from "./security.js";
 import * as T from "./types.js";
 
 const hasInit = option("init", 0.3);
@@ -30,7 +31,7 @@ function reach({ params, type, kind, message }) {
 /** Where the state could grow large, a clock that every rule advances ends each run after a few steps. */
 function clockFor(cx) {
   const states = [...cx.vars, ...cx.channels].reduce((product, part) => product * reach(part), 1);
-  if (states < 1_500) return undefined;
+  if (states < 1_500 && cx.events.length === 0) return undefined;
   const steps = states < 200_000 ? 3 : 2;
   return clocked(cx, {
     name: "clock",
@@ -66,7 +67,10 @@ function changes(cx, { rules, properties, clock }) {
   ];
   // A relation cannot set what the attacker knows.
   if (cx.channels.some(({ kind }) => kind === "Hostile") || !refinesBase(cx)) return lines;
-  return [...lines, ...refinementToBase(cx, [...cx.vars, ...cx.channels, ...(clock ? [clock] : [])])];
+  return [
+    ...lines,
+    ...refinementToBase(cx, [...cx.vars, ...cx.channels, ...[clock, cx.supply].filter(Boolean)]),
+  ];
 }
 
 export function machines(outer) {
@@ -76,6 +80,8 @@ export function machines(outer) {
   declare(cx, "vars", cx.channels.length > 0 ? 1 : 2, 3, () =>
     variable(cx, cx.dice.pick([...declared, ...declared.filter(({ kind }) => kind !== "symmetric"), T.BOOL])),
   );
+  cx.supply = supply(cx);
+  cx.events = events(cx);
   const topLevelDefs = cx.defs.length;
   declare(cx, "defs", 0, 2, () => def(cx));
   declare(cx, "procs", 0, cx.dice.pick([0, 1, 2]), () => proc(cx));
@@ -84,12 +90,14 @@ export function machines(outer) {
   const properties = cx.dice.several(2, 4, () => property(cx));
   const refinement = refinesSmall(cx) ? refinementToSmallMachine(cx) : { machine: [], lines: [] };
   const members = [
-    ...linesOf([...cx.vars, ...(clock ? [clock] : []), ...cx.channels]),
+    ...linesOf([...cx.vars, ...(clock ? [clock] : []), ...cx.channels, ...cx.events]),
+    ...(cx.supply?.lines ?? []),
     ...(cx.channels.some(({ kind }) => kind === "Hostile") && hasKnows(cx) ? knows(cx) : []),
     ...(hasInit(cx) ? init(cx) : []),
     ...linesOf([...cx.defs.slice(topLevelDefs), ...cx.procs, ...rules]),
     ...(hasBound(cx) ? bound(cx) : []),
     ...linesOf(properties),
+    ...claims(cx),
     ...refinement.lines,
   ];
   if (!inherits(cx)) return [...refinement.machine, ...braced("machine M", members)];

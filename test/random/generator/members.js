@@ -2,6 +2,7 @@
 import { declareKeys, declareType } from "./declarations.js";
 import { expr, letting, someType, typedExpr } from "./expressions.js";
 import { applied, bind, braced, forms, fresh, option, parameters } from "./grammar.js";
+import { rights } from "./security.js";
 import { block, inside, receive, send, sendable } from "./statements.js";
 import * as T from "./types.js";
 
@@ -106,7 +107,7 @@ export function channel(cx) {
     name,
     params.map((type) => type.text),
   );
-  return { name, params, kind, message, lines: [`channel ${head}: ${text}`] };
+  return { name, params, kind, message, lines: [`channel ${head}: ${text}${rights(cx, { kind, message })}`] };
 }
 
 export function knows(cx) {

@@ -38,7 +38,16 @@ function stateCount({ params, type }) {
 }
 
 function abstractMachine(concrete) {
-  const cx = { ...concrete, vars: [], channels: [], defs: [], procs: [], risk: concrete.risk / 4 };
+  const cx = {
+    ...concrete,
+    vars: [],
+    channels: [],
+    defs: [],
+    procs: [],
+    supply: undefined,
+    events: [],
+    risk: concrete.risk / 4,
+  };
   const small = cx.types.filter((type) => T.isSmall(type, 8));
   const candidates = cx.dice.several(1, 2, () => variable(cx, cx.dice.pick(small)));
   const few = candidates.filter((candidate) => stateCount(candidate) <= 9);

@@ -2,6 +2,7 @@
 import { argumentsOf, expr, someType, stored, typedExpr } from "./expressions.js";
 import { applied, bind, braced, feature, forms, hazard, option } from "./grammar.js";
 import { arms, binder, guard, pattern, patterns } from "./patterns.js";
+import { canActSecurely, securityEffect } from "./security.js";
 import * as T from "./types.js";
 import { addClaims, canClaim, canUpdate, clash, SHARED, update } from "./updates.js";
 
@@ -112,6 +113,7 @@ const effect = forms("effect", {
     make: (cx) => send(cx, cx.target),
   },
   "proc call": { weight: 6, when: (cx) => callable(cx).length > 0, make: call },
+  security: { weight: 10, when: canActSecurely, make: securityEffect },
   skip: { weight: 0.1, make: () => ["skip"] },
 });
 
