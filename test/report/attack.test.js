@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { modelFromText } from "../../dist/asm/load.js";
-import { World } from "../../dist/asm/interpret/world.js";
+import { instantiate } from "../../dist/asm/interpret/world.js";
 import { describe as describeModel } from "../../dist/check/describe.js";
 import { jsonOf } from "../../dist/check/json.js";
 import { mutationsOf } from "../../dist/check/mutate/mutations.js";
@@ -128,14 +128,15 @@ test.each([
 describe("terms", () => {
   test("have a tag on an atom only where it would be ambiguous, and are read back", () => {
     const loaded = modelFromText(`
-      type Low = 0..1
-      type High = 5..6
+      type Low = { n: 0..1 }
+      type High = { m: 5..6 }
       type Mode = on | off
       type T = term Low, High, Mode
       machine M { var t: T? = none }`);
-    const sort = new World(loaded).sort(loaded.machines[0].variables[0].type).variants[1].fields[0].type;
-    const term = new Data(0, [new Data(8, [5]), new Data(9, [new Data(1, [])])]);
-    const json = { tag: "pair", args: [{ tag: "atom 1", args: [5] }, "off"] };
+    const sort = instantiate(loaded, new Map()).sort(loaded.machines[0].variables[0].type).variants[1]
+      .fields[0].type;
+    const term = new Data(0, [new Data(8, [new Data(0, [5])]), new Data(9, [new Data(1, [])])]);
+    const json = { tag: "pair", args: [{ tag: "atom 1", args: [{ m: 5 }] }, "off"] };
     expect(jsonOf(term, sort)).toEqual(json);
     expect(valueOf(json, sort)).toEqual(term);
   });
@@ -154,7 +155,7 @@ describe("terms", () => {
 
 test("what the front end adds is neither described nor mutated", () => {
   const loaded = modelFromText(model(REENCRYPTS));
-  expect(describeModel(new World(loaded)).machines[0]).toMatchObject({
+  expect(describeModel(instantiate(loaded, new Map())).machines[0]).toMatchObject({
     vars: [{ name: "stage" }],
     events: [{ name: "got", args: [{ type: "Nonce" }] }],
     bounds: [],

@@ -4,7 +4,9 @@ import type { Channel } from "../../asm/core/model.js";
 import { rewriter } from "../../asm/core/rewrite.js";
 import type { Span } from "../../asm/core/source.js";
 import type { Block, Stmt } from "../../asm/core/stmt.js";
+import { isTerm } from "../../asm/core/types.js";
 import { boundBy, comparedBy, localsIn } from "../../asm/core/walk.js";
+import { oneLine } from "../replay/evidence.js";
 
 type Receive = Extract<Stmt, { kind: "receive" }>;
 type Data = Extract<Type, { kind: "data" }>;
@@ -13,6 +15,8 @@ type Data = Extract<Type, { kind: "data" }>;
 interface Field {
   /** The way to it, such as `val`, `toNo`. */
   readonly path: readonly string[];
+  /** What the pattern has there. */
+  readonly text: string;
   readonly type: Type;
   /** The pattern, with `_` in its place. */
   readonly ignoring: Pattern;
@@ -35,9 +39,16 @@ export function ignoringFields(
   hoisted: ReadonlyMap<Local, Expr>,
 ): { readonly field: string; readonly block: Block }[] {
   const { message } = receive.channel.channel as Channel;
-  return fieldsOfPattern(receive.pattern, message, hoisted).flatMap((field) => {
+  const fields = fieldsOfPattern(receive.pattern, message, hoisted);
+  // The way to a part of a term is a string of pairs, so its text is the better name.
+  const nameOf = (field: Field): string => {
+    if (!isTerm(message)) return field.path.join(".");
+    const alike = fields.filter(({ text }) => text === field.text);
+    return alike.length === 1 ? field.text : `${field.text} (${alike.indexOf(field) + 1} of ${alike.length})`;
+  };
+  return fields.flatMap((field) => {
     const block = receive.offered ? fromAttacker(receive, field) : [{ ...receive, pattern: field.ignoring }];
-    return block && field.path.length > 0 ? { field: field.path.join("."), block } : [];
+    return block && field.path.length > 0 ? { field: nameOf(field), block } : [];
   });
 }
 
@@ -101,7 +112,15 @@ function fieldsOfPattern(pattern: Pattern, type: Type, hoisted: ReadonlyMap<Loca
 
 function fieldsOfValue(value: Expr, hoisted: ReadonlyMap<Local, Expr>): Omit<Field, "holder">[] {
   const { type, span } = value;
-  const whole = [{ path: [], type, ignoring: { kind: "any" } as const, replace: (other: Expr) => other }];
+  const whole = [
+    {
+      path: [],
+      text: oneLine(span),
+      type,
+      ignoring: { kind: "any" } as const,
+      replace: (other: Expr) => other,
+    },
+  ];
   if (type.kind !== "data") return whole;
   const written = (value.kind === "local" && hoisted.get(value.local)) || value;
   if (written.kind !== "construct" && type.variants.length !== 1) return whole;
@@ -116,6 +135,7 @@ function fieldsOfValue(value: Expr, hoisted: ReadonlyMap<Local, Expr>): Omit<Fie
   return parts.flatMap((part, i) =>
     fieldsOfValue(part, hoisted).map((field) => ({
       path: [...pathTo(type, tag, i), ...field.path],
+      text: field.text,
       // The part's own type may be wider or narrower than the message allows.
       type: field.path.length === 0 ? declared[i].type : field.type,
       ignoring: { kind: "construct", tag, fields: equals.with(i, field.ignoring) },
