@@ -135,13 +135,14 @@ function paramType({ low, high, type }: Constant, world: World): string {
 function variableType(variable: Variable, machine: Machine, world: World): string {
   const sort = world.sort(variable.type);
   if (variable.channel === undefined) return typeText(sort);
-  const { kind, message } = variable.channel;
+  const { kind, message, rights } = variable.channel;
   const ways = machine.rules.flatMap(({ disturbs }) => (disturbs?.channel === variable ? disturbs.how : []));
   const faults = ways.flatMap((how) =>
     how === "lose" ? " lossy" : how === "duplicate" ? " duplicating" : [],
   );
+  const attacker = rights ? ` attacker ${rights.join(", ")}` : "";
   const capacity = "capacity" in sort ? `, ${sort.capacity}` : "";
-  return `${CHANNEL_NAMES[kind]}<${typeText(world.sort(message))}${capacity}>${faults.join("")}`;
+  return `${CHANNEL_NAMES[kind]}<${typeText(world.sort(message))}${capacity}>${faults.join("")}${attacker}`;
 }
 
 function typeText(sort: Sort): string {
