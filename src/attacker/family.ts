@@ -37,7 +37,8 @@ export function mapped<T, U>(family: Family<T>, convert: (item: T) => U): Family
   return { size: family.size, items: () => family.items().map((item) => convert(item)) };
 }
 
-export function union<T>(families: readonly Family<T>[]): Family<T> {
+export function union<T>(all: readonly Family<T>[]): Family<T> {
+  const families = all.filter((family) => family.size > 0);
   if (families.length === 1) return families[0];
   return {
     size: families.reduce((sum, family) => sum + family.size, 0),

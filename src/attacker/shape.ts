@@ -16,6 +16,8 @@ export type Template =
   | { readonly kind: "any" }
   /** Under a recursive label: the terms of at most this depth, and the atoms with this tag. */
   | { readonly kind: "upto"; readonly depth: number; readonly tag?: number }
+  /** The parts with one `name` are equal, which `matches` does not check. Only `construct`s lie around them. */
+  | { readonly kind: "tied"; readonly name: number; readonly to: Template }
   | { readonly kind: "equal"; readonly term: Term }
   | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Template[] }
   | { readonly kind: "sequence"; readonly items: readonly Template[] }
@@ -40,6 +42,8 @@ export function matches(term: Term, template: Template): boolean {
       return true;
     case "upto":
       return term.depth <= template.depth || term.tag === template.tag;
+    case "tied":
+      return matches(term, template.to);
     case "equal":
       return term === template.term;
     case "construct":

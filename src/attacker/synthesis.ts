@@ -13,6 +13,7 @@ import {
 import { derivable, type Knowledge } from "./knowledge.js";
 import { hasShape, matches, type Shape, type Template } from "./shape.js";
 import { isBuildable, kindOf, subterms, type Term, type TermTable } from "./term.js";
+import { tiedParts, tiesIn, untie } from "./ties.js";
 
 /** Which terms count: those that the attacker can derive, those inside what it knows, or all. */
 export type Source = "derivable" | "seen" | "any";
@@ -34,10 +35,24 @@ const ANY: Template = { kind: "any" };
  */
 export function synthesise(table: TermTable, request: Request, limit: number): readonly Term[] | undefined {
   const { knowledge, source, shape, template } = request;
+  const names = tiesIn(template);
+  const isTied = (term: Term): boolean =>
+    names.every((name) => new Set(tiedParts(term, template, name)).size === 1);
   const family =
     source === "seen"
-      ? among(subterms(knowledge), shape, template)
-      : new Builder(table, source === "derivable" ? knowledge : undefined).terms(shape, template);
+      ? among(
+          [...subterms(knowledge)].filter(
+            (term) => hasShape(term, shape, "checked") && matches(term, template) && isTied(term),
+          ),
+          shape,
+          ANY,
+        )
+      : new Builder(table, source === "derivable" ? knowledge : undefined).untied(
+          shape,
+          template,
+          names,
+          limit,
+        );
   return family.size > limit ? undefined : family.items();
 }
 
@@ -60,8 +75,47 @@ class Builder {
     private readonly knowledge: Knowledge | undefined,
   ) {}
 
-  terms(shape: Shape, template: Template): Family<Term> {
+  /** Tries each value that the first of the names can have, in all its places at once, and so on for the others. */
+  untied(shape: Shape, template: Template, names: readonly number[], limit: number): Family<Term> {
+    const loose = this.terms(shape, template);
+    if (names.length === 0 || loose.size === 0) return loose;
+    const [name, ...others] = names;
+    const values = this.valuesOf(name, shape, template);
+    if (values.size > limit) return ENDLESS;
+    const families: Family<Term>[] = [];
+    for (const value of values.items()) {
+      const family = this.untied(shape, untie(template, name, value), others, limit);
+      if ((limit -= family.size) < 0) return ENDLESS;
+      if (family.size > 0) families.push(family);
+    }
+    return union(families);
+  }
+
+  /** At least the values that a tied part has among the template's terms, judged by the place that allows the fewest. */
+  private valuesOf(name: number, shape: Shape, template: Template): Family<Term> {
+    if (template.kind === "tied" && template.name === name) return this.terms(shape, template.to);
+    if (template.kind !== "construct" || shape.kind !== "variants" || !tiesIn(template).includes(name))
+      return ENDLESS;
+    const { tag, fields } = template;
+    const kind = kindOf(shape.label, tag);
+    const canBuild =
+      kind === "public" || this.variant(shape, tag, (field, i) => this.terms(field, fields[i])).size > 0;
+    const built = canBuild
+      ? fields
+          .map((field, i) => this.valuesOf(name, shape.variants[tag][i], field))
+          .reduce((a, b) => (b.size < a.size ? b : a))
+      : listed([]);
+    if (kind === "public") return built;
+    const known = this.known(shape, template)
+      .items()
+      .map((term) => tiedParts(term, template, name)[0]);
+    return union([listed(known), built]);
+  }
+
+  /** It ignores ties. */
+  private terms(shape: Shape, template: Template): Family<Term> {
     const { knowledge } = this;
+    if (template.kind === "tied") return this.terms(shape, template.to);
     if (template.kind === "either") return union(template.options.map((option) => this.terms(shape, option)));
     if (template.kind === "equal") {
       const available = knowledge === undefined || derivable(knowledge, template.term);

@@ -1,7 +1,8 @@
 import type { Expr, Pattern } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
+import { placeOf } from "../core/source.js";
 import { comparedBy } from "../core/walk.js";
-import { depthOf } from "../interpret/matching.js";
+import { openTemplate } from "../interpret/matching.js";
 import { fieldIn } from "./state.js";
 import { compileExpr, type Scope } from "./unit.js";
 import { numberOf, numberVal, type Val, wordOf } from "./val.js";
@@ -45,15 +46,19 @@ export function offers(scope: Scope, expr: Expr & { kind: "offers" }): Val {
       return `{ kind: "equal", term: ${operands[next].reader}(words[${next++}]) }`;
     if (pattern.kind === "construct")
       return `{ kind: "construct", tag: ${pattern.tag}, fields: ${list(pattern.fields)} }`;
-    if (pattern.kind === "any" && pattern.upto)
-      return `{ kind: "upto", depth: ${depthOf(unit.world, pattern.upto)}, tag: ${pattern.upto.tag} }`;
     if (pattern.kind === "sequence") return `{ kind: "sequence", items: ${list(pattern.items)} }`;
     return pattern.kind === "either"
       ? `{ kind: "either", options: ${list(pattern.options)} }`
-      : `{ kind: "any" }`;
+      : unit.constant(JSON.stringify(openTemplate(unit.world, pattern)));
   };
   const shape = unit.shapes.collection("set", unit.stored(expr.of));
-  const args = [`"${expr.source}"`, unit.sort(expr.of), shape.id, `(words) => (${template(expr.template)})`];
+  const args = [
+    `"${expr.source}"`,
+    unit.sort(expr.of),
+    shape.id,
+    `(words) => (${template(expr.template)})`,
+    unit.text(placeOf(expr.span)),
+  ];
   const operation = `${attackerOf(scope)}.offerer(${args.join(", ")})`;
   return numberVal(scope, shape, unit.memoised(operation, knowledge, ...operands.map(({ word }) => word)));
 }

@@ -53,6 +53,7 @@ const MEMO_BITS = 15;
 export class Unit {
   readonly shapes = new Shapes();
   private readonly sorts: Sort[] = [];
+  private readonly texts: string[] = [];
   private readonly definitions: string[] = [];
   private readonly constants: string[] = [];
   private readonly made = new Map<string, unknown>();
@@ -107,6 +108,11 @@ export class Unit {
     return this.once(`sort ${this.idOf(sort)}`, () =>
       this.constant(`rt.sorts[${this.sorts.push(sort) - 1}]`),
     );
+  }
+
+  /** Names a text for messages, which travels beside the code. */
+  text(text: string): string {
+    return this.once(`text ${text}`, () => `rt.texts[${this.texts.push(text) - 1}]`);
   }
 
   stored(type: Type): Shape {
@@ -178,7 +184,7 @@ export class Unit {
       const key = rt.words(${this.longestKey}), misses = [${this.misses.join(", ")}];
       function miss(memo, i) { return misses[memo](i); }`;
     const source = [prelude, ...this.constants, ...this.definitions, `return ${result};`].join("\n");
-    return { source, shapes: this.shapes.all, sorts: this.sorts };
+    return { source, shapes: this.shapes.all, sorts: this.sorts, texts: this.texts };
   }
 }
 

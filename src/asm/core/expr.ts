@@ -115,8 +115,11 @@ export interface Upto {
 
 /** Matched left to right, up to the first part that fails, and never retried. */
 export type Pattern =
-  /** `upto` restricts only the template of an `offers`. Elsewhere these two match every value. */
-  | { readonly kind: "any"; readonly upto?: Upto }
+  /**
+   * `upto` and `tie` restrict only the template of an `offers`; elsewhere these two match every value. The parts
+   * with one `tie` must be equal. Only `construct`s lie around them.
+   */
+  | { readonly kind: "any"; readonly upto?: Upto; readonly tie?: number }
   | { readonly kind: "bind"; readonly local: Local; readonly upto?: Upto }
   /** `value` is evaluated when the match gets here, and may use names that the pattern has bound. */
   | { readonly kind: "equal"; readonly value: Expr }

@@ -39,3 +39,8 @@ export function textOf(span: Span): string {
 export function assertNever(value: never): never {
   throw new Error(`unhandled case: ${String((value as { kind?: string }).kind ?? value)}`);
 }
+
+/** `file:line`, for a message that has no room for an excerpt. */
+export function placeOf({ source, start }: Span): string {
+  return `${source.name}:${source.text.slice(0, start).split("\n").length}`;
+}

@@ -2,7 +2,7 @@ import type { List } from "immutable";
 import type { Arm, Clause, Expr, Pattern } from "../core/expr.js";
 import { MAX_RECURSION } from "../core/limits.js";
 import type { Variable } from "../core/model.js";
-import { assertNever, type Span, textOf } from "../core/source.js";
+import { assertNever, placeOf, type Span, textOf } from "../core/source.js";
 import { NONE, SOME } from "../core/types.js";
 import { isTerm } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
@@ -22,7 +22,7 @@ import { attackerOf } from "./knowledge.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
 import type { Template, Terms } from "./terms.js";
-import { depthOf } from "./matching.js";
+import { openTemplate } from "./matching.js";
 import { measureTerm } from "./term-size.js";
 import type { World } from "./world.js";
 
@@ -173,7 +173,9 @@ export class Evaluator {
         const known = yield { expr: expr.knowledge, frame };
         const { terms, knowledge } = attackerOf(known, world.sort(expr.knowledge.type));
         const template = this.template(expr.template, terms, frame);
-        const offered = terms.offers(knowledge, expr.source, world.sort(expr.of), template);
+        const offered = terms.offers(knowledge, expr.source, world.sort(expr.of), template, () =>
+          placeOf(expr.span),
+        );
         return Sorted.set(offered.map((term) => terms.valueOf(term)));
       }
       default:
@@ -338,9 +340,7 @@ export class Evaluator {
     switch (pattern.kind) {
       case "any":
       case "bind":
-        return pattern.upto
-          ? { kind: "upto", depth: depthOf(this.world, pattern.upto), tag: pattern.upto.tag }
-          : { kind: "any" };
+        return openTemplate(this.world, pattern);
       case "equal": {
         const value = this.evaluate(pattern.value, frame);
         return { kind: "equal", term: terms.termOf(value, this.world.sort(pattern.value.type)) };

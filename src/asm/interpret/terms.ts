@@ -79,13 +79,16 @@ export class Terms {
   }
 
   /** The members of the core's `offers` expression, each once and in no particular order. */
-  offers(knowledge: Knowledge, source: Source, of: Sort, template: Template): Term[] {
+  offers(knowledge: Knowledge, source: Source, of: Sort, template: Template, place: () => string): Term[] {
     const request = { knowledge, source, shape: this.shapeOf(of), template };
     const terms = synthesise(this.table, request, MAX_COLLECTION);
     if (terms !== undefined) return [...terms];
+    const advice = isTerm(of)
+      ? "give each term that it can fill a type of atoms, or a small depth with 'upto'"
+      : "narrow its pattern or the type of the messages";
     throw new LimitError(
       `the attacker could deliver more than ${MAX_COLLECTION.toLocaleString("en-US")} messages to one ` +
-        "receive; narrow its pattern, its depths or the type of the messages",
+        `receive, at ${place()}; ${advice}`,
     );
   }
 

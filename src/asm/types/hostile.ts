@@ -1,7 +1,6 @@
-import type { Expr, Local, Pattern, Type, Upto } from "../core/expr.js";
+import type { Expr, Local, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
-import { atomsOf, BOOL, isTerm } from "../core/types.js";
-import { fail } from "../syntax/report.js";
+import { BOOL } from "../core/types.js";
 import { derivable, knowledge } from "./attacker.js";
 import {
   binary,
@@ -16,12 +15,10 @@ import {
   withLets,
 } from "./build.js";
 import type { ChannelUse } from "./channels.js";
-import { allPartsOf, type Data, fieldTypes, isInt, showType } from "./compat.js";
-import { honour } from "./depths.js";
 import { infer } from "./expressions.js";
 import type { LoweredPattern } from "./patterns.js";
 import type { EntityOf } from "./scope.js";
-import { constructorTag } from "./terms.js";
+import { templateOf } from "./templates.js";
 
 /** One location of a hostile channel, with its arguments in locals, since `via` may use them. */
 export interface HostileUse extends Pick<ChannelUse, "entity" | "message" | "span"> {
@@ -101,53 +98,4 @@ function siblingsOf(term: Expr, message: Local): Expr[] | undefined {
   if (term.kind !== "construct") return undefined;
   const below = term.fields.map((field) => siblingsOf(field, message)).find((found) => found !== undefined);
   return below && [...term.fields.filter((field) => !findUse([field], [message])), ...below];
-}
-
-/** The pattern, with `any` for what is not known before a message is at hand. */
-function templateOf(whole: Pattern, message: Type, bound: readonly Local[], span: Span): Pattern {
-  const depths = new Map<Local, Upto>();
-  /** `isFree` says that the attacker may make this part up, rather than only find it in what it has. */
-  const template = (pattern: Pattern, type: Type, isFree: boolean): Pattern => {
-    if (pattern.kind === "equal" && !findUse([pattern.value], bound)) return pattern;
-    if (pattern.kind === "either")
-      return { ...pattern, options: pattern.options.map((option) => template(option, type, isFree)) };
-    if (pattern.kind === "sequence" && type.kind === "seq")
-      return { ...pattern, items: pattern.items.map((item) => template(item, type.element, isFree)) };
-    if (pattern.kind === "construct") {
-      const types = fieldTypes(type as Data, pattern.tag);
-      const isSealed = isTerm(type) ? pattern.tag === constructorTag("sk") : (type as Data).private;
-      return {
-        ...pattern,
-        fields: pattern.fields.map((field, i) => template(field, types[i], isFree && !isSealed)),
-      };
-    }
-    if (pattern.kind === "bind" && pattern.upto) depths.set(pattern.local, honour(pattern.upto));
-    const named = pattern.kind === "equal" ? pattern.value : pattern;
-    const upto = named.kind === "bind" || named.kind === "local" ? depths.get(named.local) : undefined;
-    if (upto) return { kind: "any", upto };
-    if (allPartsOf(type).some(isInt)) {
-      fail("not-finite", span, "the attacker could put any Int into a message of this channel", {
-        help: "use a range such as '0..3' in the message's type, or compare that field with a value",
-      });
-    }
-    if (isFree && allPartsOf(type).some(isTerm)) refuseOpenTerm(pattern, type, span);
-    return { kind: "any" };
-  };
-  return template(whole, message, true);
-}
-
-function refuseOpenTerm(pattern: Pattern, type: Type, span: Span): never {
-  if (pattern.kind === "equal") {
-    fail("not-finite", pattern.value.span, "the attacker cannot tell which terms to try for this", {
-      help: "it uses a name that the same pattern binds, so write it out with 'enc', 'hash' and the like",
-    });
-  }
-  const name = pattern.kind === "bind" ? pattern.local.name : undefined;
-  const place = name ? `'${name}'` : "an open part of this pattern";
-  const binder = `?${name ?? "x"}`;
-  fail("not-finite", span, `the attacker could put any term into ${place}`, {
-    help: isTerm(type)
-      ? `give it a type of atoms, as in '${binder}: ${atomsOf(type)[0].name}', or a depth, as in '${binder} upto 2'`
-      : `take the ${showType(type)} apart in the pattern, and give each term a type or a depth`,
-  });
 }

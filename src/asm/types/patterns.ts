@@ -1,6 +1,6 @@
 import type { Expr, Local, Pattern, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
-import { isTerm, PAIR, SOME } from "../core/types.js";
+import { FIRST_ATOM, isTerm, PAIR, SOME } from "../core/types.js";
 import { comparedBy } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import type { Name, Term, TermOf } from "../syntax/tree.js";
@@ -250,10 +250,21 @@ class Matcher {
     return this.equal(coerce(infer(this.scope, term, type), type));
   }
 
-  private equal(value: Expr): Pattern {
-    // The attacker cannot try every term, so it needs all that is known of this one before the names are bound.
-    if (value.kind === "construct" && allPartsOf(value.type).some(isTerm) && findUse([value], this.bound))
-      return { kind: "construct", tag: value.tag, fields: value.fields.map((field) => this.equal(field)) };
+  private equal(value: Expr, inTerm = false): Pattern {
+    // The attacker cannot try every term, so it must see where the pattern's own names recur, and which keys are public.
+    if (value.kind === "construct" && (inTerm || allPartsOf(value.type).some(isTerm))) {
+      const isPublicKey = isTerm(value.type) && value.tag === constructorTag("pk");
+      if (
+        isPublicKey ||
+        findUse([value], this.bound) ||
+        (inTerm && isTerm(value.type) && value.tag >= FIRST_ATOM)
+      )
+        return {
+          kind: "construct",
+          tag: value.tag,
+          fields: value.fields.map((field) => this.equal(field, true)),
+        };
+    }
     return {
       kind: "equal",
       value: this.lets && !findUse([value], this.bound) ? hoist(value, this.lets) : value,

@@ -59,11 +59,12 @@ export class Attacker {
     of: Sort,
     shape: number,
     template: (words: readonly number[]) => Template,
+    place: string,
   ): (knowledge: number, ...words: number[]) => number {
     const set = this.codecOf(shape);
     const numbers = new Map<Term, number>();
     return (number, ...words) => {
-      const terms = this.terms.offers(this.decode(number), source, of, template(words));
+      const terms = this.terms.offers(this.decode(number), source, of, template(words), () => place);
       return set.collect(
         terms.map((term) => cached(numbers, term, () => set.element.encode(this.terms.valueOf(term)))),
       );

@@ -16,6 +16,7 @@ export interface Program {
   readonly source: string;
   readonly shapes: readonly Shape[];
   readonly sorts: readonly Sort[];
+  readonly texts: readonly string[];
 }
 
 const ONLY_EMPTY = [0];
@@ -26,6 +27,7 @@ let loads = 0;
 export class Runtime {
   readonly log = log;
   readonly sorts: readonly Sort[];
+  readonly texts: readonly string[];
   private readonly codecs: Codec[] = [];
 
   constructor(
@@ -33,6 +35,7 @@ export class Runtime {
     readonly heap: Heap,
   ) {
     this.sorts = program.sorts;
+    this.texts = program.texts;
   }
 
   load(links: object): unknown {
