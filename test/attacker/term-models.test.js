@@ -16,6 +16,7 @@ const machine = (members) => `${TYPES}machine M {
   channel net: Hostile<Message>
   var last: Message? = none
   ${members}
+  invariant Always: true
 }`;
 const checked = (members, set) => checkText(machine(members), { keepGoing: true, set }).checks[0];
 

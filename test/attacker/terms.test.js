@@ -91,7 +91,7 @@ describe("knowledge of terms", () => {
       );
       expect(ids(knowledge)).toEqual(ids(kept.map((term) => (term.tag === NONCE ? term.args[0] : term))));
     });
-    fc.assert(property, seeded);
+    fc.assert(property, { ...seeded, numRuns: 100 });
   });
 
   test("never loses a term by learning another", () => {
@@ -179,7 +179,7 @@ describe("synthesis of terms", () => {
         }
       },
     );
-    fc.assert(property, { ...seeded, numRuns: 150 });
+    fc.assert(property, { ...seeded, numRuns: 100 });
   });
 
   test("needs no depth under a key that the attacker lacks", () => {

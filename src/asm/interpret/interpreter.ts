@@ -173,7 +173,9 @@ export class Interpreter {
     const message = disturbs && run.frame.lookup(disturbs.message);
     if (disturbs === undefined || message === undefined) return events;
     const transfers = [{ location: this.layout.locate(disturbs.channel, events.args), message }];
-    return disturbs.how === "lose" ? { ...events, lost: transfers } : { ...events, sent: transfers };
+    return disturbs.how === "lose" || disturbs.how === "suppress"
+      ? { ...events, lost: transfers }
+      : { ...events, sent: transfers };
   }
 
   private judge(run: Run, events: Events): Outcome {
