@@ -48,6 +48,8 @@ export interface Proc extends Declared {
 export interface Channel {
   readonly kind: "replay" | "lossyReplay" | "queue" | "bag" | "hostile";
   readonly message: Type;
+  /** Those of an `attacker` clause. Only for display: the rules already have their effect. */
+  readonly rights?: readonly ("read" | "inject" | "suppress")[];
 }
 
 /** A `var`, a channel or the attacker's knowledge: one location for each tuple of arguments. */

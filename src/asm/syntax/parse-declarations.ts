@@ -4,7 +4,7 @@ import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js"
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
 import { fail } from "./report.js";
-import type { Declaration, DeclarationBody, Rights, Term } from "./tree.js";
+import { type Declaration, type DeclarationBody, RIGHTS, type Rights, type Term } from "./tree.js";
 
 /** The declarations that may stand in a file as well as in a machine. */
 export const SHARED_KEYWORDS = ["param", "const", "type", "def"] as const;
@@ -117,7 +117,7 @@ function parseChannel(cursor: Cursor): DeclarationBody {
 function parseRights(cursor: Cursor): Rights {
   let rights: Rights = {};
   do {
-    const right = (["read", "inject", "suppress"] as const).find((word) => cursor.at(word));
+    const right = RIGHTS.find((word) => cursor.at(word));
     if (!right) cursor.unexpected("'read', 'inject' or 'suppress'");
     const { span } = cursor.next();
     if (rights[right]) {

@@ -136,6 +136,8 @@ export type TypeBody =
   | { readonly kind: "term"; readonly atoms: readonly Term[] }
   | { readonly kind: "union"; readonly variants: readonly VariantSyntax[] };
 
+export const RIGHTS = ["read", "inject", "suppress"] as const;
+
 /** What follows `attacker` in a channel's declaration. */
 export interface Rights {
   readonly read?: Span;

@@ -5,7 +5,7 @@ import type { Stmt, Update } from "../core/stmt.js";
 import { INT, tupleOf } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
-import type { DeclarationOf } from "../syntax/tree.js";
+import { type DeclarationOf, RIGHTS } from "../syntax/tree.js";
 import {
   binary,
   collection,
@@ -78,7 +78,8 @@ export function lowerChannel(
     };
   const initial =
     kind === "hostile" ? construct(type, 0, [], written.span) : collection(type, [], written.span);
-  return { ...declared(syntax), params, type, initial, channel: { kind, message } };
+  const rights = syntax.rights && RIGHTS.filter((right) => syntax.rights?.[right]);
+  return { ...declared(syntax), params, type, initial, channel: { kind, message, rights } };
 }
 
 /** The rules that `lossy`, `duplicating` and `suppress` add. */

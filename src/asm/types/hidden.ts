@@ -38,9 +38,11 @@ export function carryOver(
   const others = stored.map(([key, variable]) => {
     const source = concrete.hidden.get(key);
     if (source && isAlike(source, variable)) return copy(source, variable, span);
+    // A machine that never draws on a supply has no counter for it.
+    if (variable.type.kind === "int") return change(variable, "set", variable.initial, span);
     const [from, to] = [concrete.core.name, abstract.core.name];
     return fail("unset-abstract", span, `${to} keeps track of '${variable.name}', but ${from} does not`, {
-      help: `${from} needs each supply, injective agreement and Hostile channel with limited rights that ${to} has`,
+      help: `${from} needs each injective agreement and Hostile channel with limited rights that ${to} has`,
       note: { message: "it arises here", span: variable.span },
     });
   });

@@ -59,7 +59,7 @@ export function storeOf(entity: EntityOf<"channel">): Variable | undefined {
     params,
     type,
     initial: collection(type, [], span),
-    channel: { ...channel, kind: "replay" },
+    channel: { kind: "replay", message: channel.message },
   }));
 }
 

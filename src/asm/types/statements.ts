@@ -3,7 +3,7 @@ import { assertNever, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { fail } from "../syntax/report.js";
-import type { Body, Statement, StatementOf } from "../syntax/tree.js";
+import type { Body, Statement, StatementOf, Term } from "../syntax/tree.js";
 import { fold, letStatements, literal } from "./build.js";
 import { lowerReceive, lowerSend } from "./channels.js";
 import { lowerBinding, lowerClauses } from "./clauses.js";
@@ -165,6 +165,11 @@ function lowerCall(scope: Scope, { call: term, span }: StatementOf<"call">): Stm
   const entity = entityAt({ ...scope, locals: scope.locals.clear() }, call)?.entity;
   if (entity?.kind !== "proc") {
     if (call.head.kind !== "name") fail("wrong-kind", span, "expected a proc");
+    // `leak (a, b)` parses as a call, since a proc may have that name.
+    if (call.head.text === "leak" && call.args.length > 0) {
+      const value: Term = call.args.length === 1 ? call.args[0] : { kind: "tuple", items: call.args, span };
+      return lowerStatement(scope, { kind: "leak", value, span }).stmts[0];
+    }
     unknownName(scope, call.head, {
       what: "proc",
       candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), "skip"],

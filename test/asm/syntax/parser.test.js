@@ -102,8 +102,8 @@ describe("explains", () => {
     ],
     ["machine M {}\n}", "closes nothing"],
     ["machine M { temporal T: always true }", "not supported yet"],
-    ["machine M { secret S: k }", "not supported yet"],
-    ["machine M { agreement A: k }", "not supported yet"],
+    ["machine M { secret S k }", "write 'secret Name:"],
+    ["machine M { agreement A: k }", "expected 'after'"],
     ["machine M { refinement R: forward to M using S }", "not supported yet"],
     ["expect M has 61,319 states", "group digits with '_'"],
   ])("%j", (text, error) => {

@@ -95,6 +95,28 @@ describe("rights", () => {
     expect(["Queue", "Bag"].map(verdict)).toEqual(["holds", "violated in 1"]);
   });
 
+  test.each(["leak n", "leak(n)", "leak (a, n)", "leak [n]", "leak {n}", "leak none; leak some(n)"])(
+    "%s",
+    (leak) => {
+      const check = run(
+        `var own: Nonce? = none\nrule r { fresh n: Nonce; own := n; ${leak} }\nsecret S: own`,
+      );
+      expect(verdictsOf(check)).toMatchObject({ S: "violated in 1", WellDefined: "holds" });
+    },
+  );
+
+  test("terms are injected by a pattern, and overheard", () => {
+    const check = run(`
+      type Message = term Agent, Nonce
+      channel c: Queue<Message, 1> attacker read, inject enc(pk(?p: Agent), ?n: Nonce)
+      event got(Message)
+      init { fresh n: Nonce; send sign(sk(a), n) on c }
+      rule hear { receive ?m on c; emit got(m) }
+      invariant Clear: not any(true for got(enc(_, _)) in got)
+      invariant Own: got(a) not in got`);
+    expect(verdictsOf(check)).toMatchObject({ Clear: "violated in 3", Own: "holds" });
+  });
+
   test("a key that leaks opens what was sent before", () => {
     const check = run(`
       channel c: Hostile<Enc<Nonce, Nonce>>
