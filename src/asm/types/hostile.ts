@@ -1,4 +1,4 @@
-import type { Expr, Local, Type } from "../core/expr.js";
+import type { Expr, Local } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { BOOL } from "../core/types.js";
 import { derivable, knowledge } from "./attacker.js";
