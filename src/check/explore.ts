@@ -1,5 +1,5 @@
 import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
-import { type Property, WELL_DEFINED } from "../asm/core/model.js";
+import { isSearched, type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
@@ -9,6 +9,7 @@ import { charge } from "../explorer/memory.js";
 import { Search } from "../explorer/search.js";
 import type { Halt } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
+import { analysisOf, withGraphs } from "./analyses/index.js";
 import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
 import { realPath } from "./real-path.js";
@@ -47,6 +48,8 @@ export interface Listener {
   isEnough?(depth: number, size: number): boolean;
 }
 
+const UNANALYSED = "the check ended before it was decided";
+
 /** One machine's search, from its first level to its verdicts. */
 export class Exploration {
   /** By property; `undefined` is `WellDefined`. */
@@ -65,6 +68,8 @@ export class Exploration {
         name,
         kind: kindOf(property),
         verdict: "inconclusive",
+        // Without a reason, the end of the search would make it hold.
+        ...(analysisOf(property) && { reason: UNANALYSED }),
         ...(doc && { doc }),
         position: positionOf(span),
       });
@@ -98,7 +103,7 @@ export class Exploration {
       }
       const plan = planSearch(
         this.task.interpreter,
-        this.task.properties,
+        this.task.properties.filter(isSearched),
         heap,
         (bytes) => charge(crew.memory, bytes),
         this.task.stats,
@@ -122,9 +127,43 @@ export class Exploration {
       if (thrown instanceof ModelError) throw thrown;
       this.end = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
     }
-    if (!this.task.stats || this.running === undefined) return;
-    const task = { machine: this.task.interpreter.machine, properties: this.task.properties };
-    this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
+    if (this.task.stats && this.running !== undefined) {
+      const task = {
+        machine: this.task.interpreter.machine,
+        properties: this.task.properties.filter(isSearched),
+      };
+      this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
+    }
+    for (const property of this.task.properties) this.analyse(property, { crew, heap }, listener);
+  }
+
+  /** Decides a property of whole runs that the search has left open. */
+  private analyse(property: Property, { crew, heap }: Engine, listener: Listener): void {
+    const { reason, ...open } = this.resultOf(property);
+    const analysis = analysisOf(property);
+    if (analysis === undefined || reason !== UNANALYSED) return;
+    const end = this.end as NonNullable<Standing["end"]>;
+    if (end !== "complete" && end.reason !== "depth")
+      return void this.results.set(property, { ...open, reason: end.message });
+    listener.level(true);
+    const { interpreter } = this.task;
+    try {
+      const conclusion = withGraphs({ memory: crew.memory, heap }, (tools) =>
+        analysis({
+          ...tools,
+          interpreter,
+          depth: end === "complete" ? undefined : this.task.depth,
+          watched: (trace, states) => ({ ...trace, ...watch(interpreter, this.task.watch ?? [], states) }),
+        }),
+      );
+      this.results.set(property, { ...open, ...conclusion });
+    } catch (thrown) {
+      if (thrown instanceof ModelError) throw thrown;
+      this.results.set(property, {
+        ...open,
+        reason: stopFor(asLimit(thrown) ?? asHalt(thrown), crew).message,
+      });
+    }
   }
 
   /** With `separateErrors`: the nearest error in evaluating a property, as a violation of `WellDefined`. */

@@ -5,7 +5,8 @@ import { matchingDepth } from "../asm/interpret/matching.js";
 import type { Assumptions, MachineResult, PropertyResult } from "./result.js";
 
 export function kindOf(property: Property): Exclude<PropertyResult["kind"], "builtin"> {
-  return property.kind === "refinement" ? property.kind : (property.claim ?? property.kind);
+  if (property.kind === "inclusion" || property.kind === "contract") return "refinement";
+  return property.kind === "invariant" ? (property.claim ?? property.kind) : property.kind;
 }
 
 export function cutOf(cause: Bound | Variable): MachineResult["cuts"][number] {

@@ -5,7 +5,7 @@ import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
 import type { Unit, View } from "../asm/compile/unit.js";
-import type { Machine, Property, Variable } from "../asm/core/model.js";
+import type { Machine, Searched, Variable } from "../asm/core/model.js";
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
@@ -30,7 +30,7 @@ export interface Plan {
 
 export function planSearch(
   interpreter: Interpreter,
-  properties: readonly Property[],
+  properties: readonly Searched[],
   heap: HeapMemory,
   charge: (bytes: number) => void,
   withStats = false,
@@ -86,7 +86,7 @@ class Planner {
     this.sides = [{ view: this.current, side: interpreter }];
   }
 
-  compile(properties: readonly Property[]): SystemData["program"] {
+  compile(properties: readonly Searched[]): SystemData["program"] {
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
@@ -116,7 +116,7 @@ class Planner {
   }
 
   /** Whether a check on a step says the same whatever the step loses. A bound could remove every such step. */
-  private ignoresLosses(property: Property): boolean {
+  private ignoresLosses(property: Searched): boolean {
     const read = variablesRead(property.kind === "refinement" ? property.body : [property.condition]);
     const isLossy = (variable: Variable): boolean => variable.channel?.kind === "lossyReplay";
     return this.machine.bounds.length === 0 && read !== undefined && ![...read].some(isLossy);
@@ -138,7 +138,7 @@ class Planner {
     return `${this.unit.constant("links.host.flag")}(${this.findings.push(finding) - 1});`;
   }
 
-  private compileProperty(property: Property): { onState?: string; onStep?: string } {
+  private compileProperty(property: Searched): { onState?: string; onStep?: string } {
     const { unit, current, next } = this;
     if (property.kind === "refinement") {
       const side = this.interpreter.abstractOf(property);

@@ -122,7 +122,16 @@ export interface Stop {
 
 export interface PropertyResult {
   readonly name: string;
-  readonly kind: "invariant" | "secret" | "agreement" | "step" | "reachable" | "refinement" | "builtin";
+  readonly kind:
+    | "invariant"
+    | "secret"
+    | "agreement"
+    | "step"
+    | "reachable"
+    | "refinement"
+    | "temporal"
+    | "noninterference"
+    | "builtin";
   readonly verdict: Verdict;
   readonly doc?: string;
   /** Where it is declared; for `WellDefined`, where the machine is. */
@@ -131,13 +140,26 @@ export interface PropertyResult {
   readonly reason?: string;
   /** The obligation of a refinement that fails. */
   readonly obligation?: Obligation;
+  /** For a refinement by contracts: each obligation's own verdict. */
+  readonly obligations?: readonly { readonly name: Obligation; readonly verdict: Verdict }[];
   /** A counterexample (from a search, a shortest one), or the witness of a `reachable`. */
   readonly trace?: Trace;
   /** What is wrong at the end of a counterexample. */
   readonly failure?: Failure;
 }
 
-export type Obligation = "totality" | "initialisation" | "correctness" | "finalisation";
+export type Obligation =
+  | "totality"
+  | "initialisation"
+  | "correctness"
+  | "finalisation"
+  | "divergence"
+  | "inclusion"
+  | "applicability"
+  | "input totality"
+  | "input initialisation"
+  | "output totality"
+  | "output finalisation";
 
 /**
  * A model's value. Records are objects; enum and symmetric values are strings; other union values and `enc`
@@ -239,6 +261,11 @@ export interface Trace {
   /** Every location of every `var`, and the content of each channel location that does not start empty. */
   readonly initial: readonly Assignment[];
   readonly steps: readonly Step[];
+  /**
+   * Makes it a lasso: the last state is the one after this many steps, and the steps from there repeat for ever. If
+   * that is all the steps, the last state has none, and the run stays in it.
+   */
+  readonly loop?: number;
   readonly variables: readonly VariableInfo[];
   readonly types: readonly TypeInfo[];
   /** What the attacker, if there is one, knows at the start and cannot build. */
@@ -296,6 +323,8 @@ export interface Failure {
   readonly derivation?: readonly Deduction[];
   /** For a refinement: the abstract states beside the trace. */
   readonly abstract?: AbstractView;
+  /** For non-interference: the second run, and for each state of the first, how many steps the second has taken. */
+  readonly other?: { readonly trace: Trace; readonly aligned: readonly number[] };
 }
 
 export interface AbstractView {

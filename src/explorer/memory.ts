@@ -69,6 +69,10 @@ export function charge(memory: SharedMemory, bytes: number): void {
   throw outOfMemory();
 }
 
+export function refund(memory: SharedMemory, bytes: number): void {
+  Atomics.sub(memory.control, Control.ChargedKiB, Math.ceil(bytes / 1024));
+}
+
 /** Charges for the part of a table's first `words` that no search has touched before. */
 export function touch(
   memory: SharedMemory,

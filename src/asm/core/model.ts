@@ -1,6 +1,10 @@
+import type { Contract } from "./contract.js";
 import type { Expr, Local, Type } from "./expr.js";
+import type { Inclusion } from "./inclusion.js";
+import type { NonInterference } from "./noninterference.js";
 import type { Diagnostic, Span } from "./source.js";
 import type { Block } from "./stmt.js";
+import type { Fairness, Temporal } from "./temporal.js";
 
 /** A checked model: names are resolved, and imports, `extends` and sugar are gone. */
 export interface Model {
@@ -113,7 +117,14 @@ export interface Refinement extends Declared {
   readonly finally?: Expr;
 }
 
-export type Property = Condition | Refinement;
+/** What a search checks state by state and step by step. */
+export type Searched = Condition | Refinement;
+
+export type Property = Searched | Temporal | Inclusion | NonInterference | Contract;
+
+export function isSearched(property: Property): property is Searched {
+  return ["invariant", "step", "reachable", "refinement"].includes(property.kind);
+}
 
 /** The name of the built-in property that every error violates. */
 export const WELL_DEFINED = "WellDefined";
@@ -134,6 +145,8 @@ export interface Machine extends Declared {
   readonly defs: readonly Def[];
   readonly bounds: readonly Bound[];
   readonly properties: readonly Property[];
+  /** What temporal properties assume of a run. */
+  readonly fairness: readonly Fairness[];
 }
 
 /** A number in an `expect` line, with its place. */

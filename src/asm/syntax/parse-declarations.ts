@@ -1,6 +1,9 @@
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
 import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js";
+import { parseNonInterference } from "./parse-noninterference.js";
+import { parseRefinement } from "./parse-refinement.js";
+import { parseFairness, parseTemporal } from "./parse-temporal.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
 import { fail } from "./report.js";
@@ -13,17 +16,13 @@ export const MEMBER_KEYWORDS = [
   ...SHARED_KEYWORDS,
   ...(["var", "channel", "rule", "proc", "init", "knows", "event"] as const),
   ...(["bound", "invariant", "step", "reachable", "refinement", "secret", "agreement"] as const),
+  ...(["temporal", "fair", "noninterference"] as const),
 ];
 
 /** Parses the declaration that starts here, if one does. */
 export function parseDeclaration(cursor: Cursor): Declaration | undefined {
   const { doc } = cursor.peek();
   const override = cursor.accept("override");
-  if (cursor.at("temporal")) {
-    fail("unsupported", cursor.peek().span, `'${cursor.peek().text}' properties are not supported yet`, {
-      help: "the kinds of property are invariant, step, reachable, refinement, secret and agreement",
-    });
-  }
   const kind = MEMBER_KEYWORDS.find((keyword) => cursor.at(keyword));
   if (!kind) return undefined;
   cursor.startDeclaration();
@@ -32,7 +31,7 @@ export function parseDeclaration(cursor: Cursor): Declaration | undefined {
   return { name, doc, override, ...parseDeclarationBody(cursor, kind) };
 }
 
-function parseDeclarationBody(cursor: Cursor, kind: Declaration["kind"]): DeclarationBody {
+function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[number]): DeclarationBody {
   switch (kind) {
     case "param":
     case "const": {
@@ -74,6 +73,12 @@ function parseDeclarationBody(cursor: Cursor, kind: Declaration["kind"]): Declar
       const params = parseParameters(cursor, false);
       return { kind, params, upto: cursor.accept("upto") ? parseNested(cursor, LINE) : undefined };
     }
+    case "temporal":
+      return parseTemporal(cursor);
+    case "fair":
+      return parseFairness(cursor);
+    case "noninterference":
+      return parseNonInterference(cursor);
     case "secret":
       cursor.expect(":", "write 'secret Name: value for x in S if condition'");
       return { kind, value: parseNested(cursor, LINE), clauses: parseClauses(cursor, LINE) };
@@ -142,20 +147,6 @@ function parseAgreement(cursor: Cursor): DeclarationBody {
   const earlier = parsePostfixed(cursor, LINE);
   const condition = cursor.accept("if") ? parseNested(cursor, LINE) : undefined;
   return { kind: "agreement", injective, claim, earlier, condition };
-}
-
-function parseRefinement(cursor: Cursor): DeclarationBody {
-  const help = "write 'refinement Name: backward to Machine { ... } finally condition'";
-  cursor.expect(":", help);
-  if (cursor.at("forward")) {
-    fail("unsupported", cursor.peek().span, "forward simulation is not supported yet", { help });
-  }
-  cursor.expect("backward", help);
-  cursor.expect("to", help);
-  const abstract = parsePath(cursor, "the name of a machine");
-  const relation = cursor.accept("using") ? cursor.name("the name of a refinement") : parseBlock(cursor);
-  const final = cursor.accept("finally") ? parseNested(cursor, LINE) : undefined;
-  return { kind: "refinement", abstract, relation, finally: final };
 }
 
 /** A name, possibly behind the aliases of imports. */

@@ -1,5 +1,10 @@
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
+import type { ContractSyntax } from "./parse-contract.js";
+import type { InclusionSyntax } from "./parse-inclusion.js";
+import type { NonInterferenceSyntax } from "./parse-noninterference.js";
+import type { RefinementSyntax } from "./parse-refinement.js";
+import type { FairnessSyntax, TemporalSyntax } from "./parse-temporal.js";
 
 export interface Name {
   readonly text: string;
@@ -188,13 +193,12 @@ export type DeclarationBody =
     }
   | { readonly kind: "knows"; readonly terms: Term }
   | { readonly kind: "bound" | "invariant" | "step" | "reachable"; readonly condition: Term }
-  | {
-      readonly kind: "refinement";
-      readonly abstract: Term;
-      /** A body of its own, or the name after `using`. */
-      readonly relation: Body | Name;
-      readonly finally?: Term;
-    };
+  | RefinementSyntax
+  | TemporalSyntax
+  | FairnessSyntax
+  | InclusionSyntax
+  | NonInterferenceSyntax
+  | ContractSyntax;
 
 export type DeclarationOf<K extends Declaration["kind"]> = Extract<Declaration, { kind: K }>;
 

@@ -10,6 +10,10 @@ import { restrict } from "./effects.js";
 import { addEvent } from "./events.js";
 import { check, infer } from "./expressions.js";
 import { wireTerm } from "./hostile.js";
+import { lowerContract } from "./contract.js";
+import { lowerInclusion } from "./inclusion.js";
+import { lowerNonInterference } from "./noninterference.js";
+import { lowerFairness, lowerTemporal } from "./temporal.js";
 import { lowerRefinement } from "./refinements.js";
 import { injection, storeOf } from "./rights.js";
 import {
@@ -81,6 +85,21 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
       core.properties = [...core.properties, { ...declared(syntax), kind: syntax.kind, condition }];
       return;
     }
+    case "temporal":
+      core.properties = [...core.properties, lowerTemporal(scope, machine, syntax)];
+      return;
+    case "inclusion":
+      core.properties = [...core.properties, lowerInclusion(scope, machine, syntax)];
+      return;
+    case "noninterference":
+      core.properties = [...core.properties, lowerNonInterference(scope, machine, syntax)];
+      return;
+    case "contract":
+      core.properties = [...core.properties, lowerContract(scope, machine, syntax)];
+      return;
+    case "fair":
+      core.fairness = [...core.fairness, lowerFairness(scope, machine, syntax)];
+      return;
     case "secret":
       core.properties = [...core.properties, lowerSecret(scope, syntax)];
       return;

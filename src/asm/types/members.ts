@@ -18,14 +18,34 @@ import {
   type Scope,
 } from "./scope.js";
 
-const PROPERTIES = ["invariant", "step", "reachable", "refinement", "secret", "agreement"];
+const PROPERTIES = [
+  "invariant",
+  "step",
+  "reachable",
+  "refinement",
+  "secret",
+  "agreement",
+  "temporal",
+  "inclusion",
+  "noninterference",
+  "contract",
+];
 const STATICS = ["param", "const", "type"];
 
 /** Works out a machine's members, with those that it inherits, and gives them their meanings in this machine. */
 export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineScope {
   const parent = syntax.parent && resolveMachine(scope, syntax.parent).cell.get(syntax.parent.span);
   const machine: MachineScope = {
-    core: { ...declared(syntax), variables: [], knows: [], rules: [], defs: [], bounds: [], properties: [] },
+    core: {
+      ...declared(syntax),
+      variables: [],
+      knows: [],
+      rules: [],
+      defs: [],
+      bounds: [],
+      properties: [],
+      fairness: [],
+    },
     file: scope.file,
     members: [...(parent?.members ?? [])],
     names: emptyNames(),

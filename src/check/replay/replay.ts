@@ -1,4 +1,4 @@
-import type { Condition, Property, Refinement, Rule } from "../../asm/core/model.js";
+import type { Condition, Searched, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
@@ -29,7 +29,7 @@ export type Finding =
   | { readonly kind: "obligation"; readonly property: Refinement; readonly obligation: Obligation }
   /** For `init` the path is empty. */
   | { readonly kind: "error"; readonly at: "init" | "rule" }
-  | { readonly kind: "error"; readonly at: "state" | "step"; readonly property: Property };
+  | { readonly kind: "error"; readonly at: "state" | "step"; readonly property: Searched };
 
 /** A finding as the interpreter sees it. */
 interface Confirmed {
@@ -62,6 +62,11 @@ export function replay(
   const attack = new Attack(interpreter, behaviour, types);
   const trace = traceOf(interpreter, behaviour, types);
   return blame ? { trace, failure: failureOf(blame, refinement, states, types, attack) } : { trace };
+}
+
+/** Confirms a path on the interpreter, and tells it. It throws if the interpreter disagrees. */
+export function replayPath(interpreter: Interpreter, path: Path, types: TypeTable): Trace {
+  return traceOf(interpreter, follow(interpreter, path), types);
 }
 
 export function failureOf(
@@ -196,7 +201,7 @@ function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "
 function confirmPropertyError(
   interpreter: Interpreter,
   last: State,
-  property: Property,
+  property: Searched,
   at: "state" | "step",
 ): Confirmed {
   const blameIn = (state: State, old?: State): Blame | undefined => {

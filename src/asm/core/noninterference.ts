@@ -1,0 +1,5 @@
+import type { Declared } from "./model.js";
+
+export interface NonInterference extends Declared {
+  readonly kind: "noninterference";
+}

@@ -1,0 +1,27 @@
+import type { Property } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { Budget } from "../../explorer/graph.js";
+import type { PropertyResult, Trace } from "../result.js";
+import type { MachineGraph } from "./machine-graph.js";
+
+export interface AnalysisContext {
+  readonly interpreter: Interpreter;
+  /** `--depth`, if it cut the machine's search short. */
+  readonly depth?: number;
+  /** What is charged to it is given back when the analysis ends. */
+  readonly budget: Budget;
+  /** A new graph of this machine or of another, without symmetry. */
+  graphOf(interpreter: Interpreter): MachineGraph;
+  /** Adds to a trace what the caller watches in its states, such as the Mondex ledger's figures. */
+  watched(trace: Trace, states: readonly State[]): Trace;
+}
+
+/** An `inconclusive` one has a `reason`. A counterexample must have been confirmed by the interpreter. */
+export type Conclusion = Omit<PropertyResult, "name" | "kind" | "doc" | "position">;
+
+/**
+ * Decides a property of whole runs, once the machine's search has ended without refuting it. It may throw a `Halt`
+ * or a `LimitError`, which leaves the property inconclusive.
+ */
+export type Analysis<P extends Property> = (property: P, context: AnalysisContext) => Conclusion;

@@ -1,0 +1,80 @@
+import { createUnit, onFieldsRead } from "../../asm/compile/condition.js";
+import { expression } from "../../asm/compile/expr.js";
+import { layOut } from "../../asm/compile/layout.js";
+import { Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
+import { Runtime } from "../../asm/compile/runtime/runtime.js";
+import type { View } from "../../asm/compile/unit.js";
+import { numberOf, wordOf } from "../../asm/compile/val.js";
+import type { Expr } from "../../asm/core/expr.js";
+import type { State, Value } from "../../asm/core/value.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { type Budget, StateGraph } from "../../explorer/graph.js";
+import { type Plan, planSearch } from "../plan.js";
+import type { Path } from "../replay/replay.js";
+import { createSystem } from "../system.js";
+
+/** The word of an expression that meets an error. No value has it, since a probe's integers are boxed. */
+export const PROBE_ERROR = -1;
+
+/** A compiled expression over the states of a graph. */
+export interface Probe {
+  /** Equal values have equal words, and a Boolean is 0 or 1. Other words may depend on timing: never order by them. */
+  word(state: number): number;
+  value(word: number): Value;
+}
+
+/** A compiled machine as a graph. A step's label is the index of its rule. */
+export class MachineGraph {
+  readonly graph: StateGraph;
+  private readonly plan: Plan;
+
+  constructor(
+    readonly interpreter: Interpreter,
+    private readonly heap: { readonly memory: HeapMemory; readonly charge: (bytes: number) => void },
+    budget: Budget,
+  ) {
+    this.plan = planSearch(interpreter, [], heap.memory, heap.charge);
+    this.graph = new StateGraph(
+      this.plan.spec,
+      (data, host) => createSystem(data, { ...host, charge: heap.charge }),
+      budget,
+    );
+  }
+
+  state(state: number): State {
+    this.graph.load(state);
+    return this.plan.states.decode(this.graph.current);
+  }
+
+  /** The run from a start state along these steps of the graph. */
+  path(start: number, steps: readonly number[]): Path {
+    const { targets, labels } = this.graph;
+    return {
+      states: [start, ...steps.map((step) => targets.items[step])].map((state) => this.state(state)),
+      rules: steps.map((step) => this.interpreter.machine.rules[labels.items[step]]),
+    };
+  }
+
+  /** `expr` reads one state, and has no free names. */
+  probe(expr: Expr): Probe {
+    const { world, machine } = this.interpreter;
+    const unit = createUnit(world);
+    const view = { machine, layout: layOut(world, machine, unit.shapes), array: unit.fresh("links.current") };
+    const shape = unit.shapes.general(world.sort(expr.type));
+    const compute = (state: View): string => {
+      const name = unit.name("probe");
+      unit.define(name, [], { view: state }, `return ${PROBE_ERROR};`, (scope) =>
+        scope.code.line(`return ${wordOf(shape, numberOf(scope, expression(scope, expr), shape))};`),
+      );
+      return `${name}()`;
+    };
+    const program = unit.finish(`() => ${onFieldsRead(unit, [expr], view, compute)(view)}`);
+    const runtime = new Runtime(program, new Heap(this.heap.memory, this.heap.charge));
+    const evaluate = runtime.load({ current: this.graph.current }) as () => number;
+    const codec = runtime.codec(shape.id);
+    return {
+      word: (state) => (this.graph.load(state), evaluate()),
+      value: (word) => codec.decode(codec.fromWord(word)),
+    };
+  }
+}
