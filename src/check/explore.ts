@@ -14,7 +14,7 @@ import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
 import { realPath } from "./real-path.js";
 import type { PropertyResult, Stop } from "./result.js";
-import { statsOf } from "./stats.js";
+import { statsOf, withAnalyses } from "./stats.js";
 import { asLimit, createSystem, reduced } from "./system.js";
 import { askedStop, type Standing } from "./verdicts.js";
 import { replay } from "./replay/replay.js";
@@ -134,7 +134,13 @@ export class Exploration {
       };
       this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
     }
-    for (const property of this.task.properties) this.analyse(property, { crew, heap }, listener);
+    const times = new Map<string, number>();
+    for (const property of this.task.properties.filter(analysisOf)) {
+      const start = performance.now();
+      this.analyse(property, { crew, heap }, listener);
+      times.set(property.name, (performance.now() - start) / 1000);
+    }
+    if (this.stats && times.size > 0) this.stats = withAnalyses(this.stats, times);
   }
 
   /** Decides a property of whole runs that the search has left open. */
@@ -144,7 +150,7 @@ export class Exploration {
     if (analysis === undefined || reason !== UNANALYSED) return;
     const end = this.end as NonNullable<Standing["end"]>;
     if (end !== "complete" && end.reason !== "depth")
-      return void this.results.set(property, { ...open, reason: end.message });
+      return void this.results.set(property, { ...open, reason: end.message, stopped: end.reason });
     listener.level(true);
     const { interpreter } = this.task;
     try {
@@ -156,13 +162,12 @@ export class Exploration {
           watched: (trace, states) => ({ ...trace, ...watch(interpreter, this.task.watch ?? [], states) }),
         }),
       );
-      this.results.set(property, { ...open, ...conclusion });
+      const isCut = conclusion.verdict === "inconclusive" && end !== "complete";
+      this.results.set(property, { ...open, ...(isCut && { stopped: "depth" }), ...conclusion });
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
-      this.results.set(property, {
-        ...open,
-        reason: stopFor(asLimit(thrown) ?? asHalt(thrown), crew).message,
-      });
+      const stop = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
+      this.results.set(property, { ...open, reason: stop.message, stopped: stop.reason });
     }
   }
 

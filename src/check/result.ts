@@ -100,7 +100,7 @@ export type Assumptions =
 
 /** Only the steps and the bits are the same on every run. */
 export interface Stats {
-  /** The time of the search, summed over its threads. */
+  /** The time of the search, summed over its threads, and of deciding the properties of whole runs. */
   readonly seconds: number;
   /** A state that several rules lead to is new for the one that gets there first. */
   readonly rules: readonly { readonly name: string; readonly steps: number; readonly newStates: number }[];
@@ -138,6 +138,8 @@ export interface PropertyResult {
   readonly position: Position;
   /** Why it is inconclusive, or violated without a trace. */
   readonly reason?: string;
+  /** For a property of whole runs: the depth, budget or limit that left it inconclusive. */
+  readonly stopped?: Stop["reason"];
   /** The obligation of a refinement that fails. */
   readonly obligation?: Obligation;
   /** For a refinement by contracts: each obligation's own verdict. */

@@ -49,6 +49,21 @@ export function statsOf(
   };
 }
 
+/** Adds the seconds, by property, that were spent after the search. */
+export function withAnalyses(stats: Stats, analyses: ReadonlyMap<string, number>): Stats {
+  const times = new Map(stats.properties.map(({ name, share }) => [name, share * stats.seconds]));
+  let total = stats.seconds;
+  for (const [name, seconds] of analyses) {
+    times.set(name, (times.get(name) ?? 0) + seconds);
+    total += seconds;
+  }
+  return {
+    ...stats,
+    seconds: rounded(total, 3),
+    properties: [...times].map(([name, seconds]) => ({ name, share: rounded(seconds / (total || 1), 3) })),
+  };
+}
+
 function distinct(states: readonly Int32Array[], masks: readonly number[]): number {
   const words = masks.flatMap((mask, word) => (mask === 0 ? [] : word));
   const keyOf = (state: Int32Array): number | string =>

@@ -1,6 +1,7 @@
 /** A trace in the Informal Trace Format (Igor Konnov, "ADR-015: Informal Trace Format in JSON", Apalache). */
 import type {
   Assignment,
+  Failure,
   JsonValue,
   MachineResult,
   Message,
@@ -27,12 +28,17 @@ export function itfOf(
   machine: MachineResult,
   property: PropertyResult & { trace: Trace },
 ): string {
-  return itfOfRun({ machine: machine.name, params: result.params, property }, property.trace);
+  return itfOfRun(
+    { machine: machine.name, params: result.params, property },
+    property.trace,
+    property.failure?.other,
+  );
 }
 
 export function itfOfRun(
   { machine, params, property }: Pick<Header, "machine" | "params" | "property">,
   trace: Trace,
+  other?: Failure["other"],
 ): string {
   const header: Header = {
     version: 1,
@@ -41,7 +47,15 @@ export function itfOfRun(
     property: property && { name: property.name, kind: property.kind, obligation: property.obligation },
     length: trace.steps.length,
     initial: trace.initial,
+    loop: trace.loop,
+    other: other && {
+      initial: other.trace.initial,
+      steps: other.trace.steps.map(savedStep),
+      aligned: other.aligned,
+    },
   };
+  // ITF's loop is the state that follows the last one, and our last state is already the loop's first.
+  const loop = trace.loop === undefined ? "" : `  "loop": ${Math.min(trace.loop + 1, trace.steps.length)},\n`;
   const values = new ItfValues(trace.types);
   const variables = trace.variables.filter(({ channel }) => channel !== "hostile");
   // As in Quint, every state has the same picks, so that a typed reader needs one record for them.
@@ -65,7 +79,7 @@ export function itfOfRun(
   const vars = [...variables.map(({ name }) => name), ACTION, PICKS];
   // One state on each line keeps the file small, and its diffs readable.
   const lines = states.map((each) => `    ${JSON.stringify(each)}`).join(",\n");
-  return `{\n  "#meta": ${JSON.stringify(meta)},\n  "vars": ${JSON.stringify(vars)},\n  "states": [\n${lines}\n  ]\n}\n`;
+  return `{\n  "#meta": ${JSON.stringify(meta)},\n  "vars": ${JSON.stringify(vars)},\n${loop}  "states": [\n${lines}\n  ]\n}\n`;
 }
 
 function savedStep({ rule, args, choices, received, sent, lost, queue, failed }: Step): SavedStep {

@@ -2,19 +2,22 @@
 import { ledgerNotes } from "./text/ledger.js";
 import { type Line, line, paint } from "./text/line.js";
 import { relatedNotes } from "./text/notes.js";
+import { listLines } from "./text/steps.js";
 import { wrap } from "./text/wrap.js";
+import { loopNotes } from "./trace/loop.js";
 import {
   arrowLines,
   blameLines,
   crossingsOf,
   headlineOf,
   legendLines,
+  otherPictureOf,
   pictureOf,
   startLines,
   stepLines,
   type Traced,
 } from "./trace/picture.js";
-import type { Arrow, Story } from "./trace/story.js";
+import { type Arrow, RUN_NAMES, type Story } from "./trace/story.js";
 import { counted } from "./words.js";
 
 const NOTE_COLUMNS = 44;
@@ -37,18 +40,37 @@ export function mermaidOf(property: Traced): string {
     { ...picture, property: { ...picture.property, kind: "invariant" } },
     wideColumns(story),
   );
+  const other = otherPictureOf(picture)?.story;
   const head = [
     "sequenceDiagram\n",
     ...story.lanes.map(({ name }, i) => `  participant L${i} as ${escaped(line(name))}\n`),
-    wideNote(story, [...startLines(story, wideColumns(story)), ...asideLines(story, 0)]),
+    wideNote(story, [
+      ...(other ? [line(RUN_NAMES[0])] : []),
+      ...startLines(story, wideColumns(story)),
+      ...asideLines(story, 0),
+    ]),
   ].join("");
   const tail = [
+    other
+      ? wideNote(story, [
+          line(RUN_NAMES[1]),
+          ...startLines(other, wideColumns(story)),
+          ...listLines(other, wideColumns(story)),
+        ])
+      : "",
     `  rect ${property.verdict === "violated" ? TINTS.violated : TINTS.reached}\n`,
     `  ${wideNote(story, [...wrap(line(headlineOf(property)), wideColumns(story)), ...blame])}`,
     "  end\n",
     wideNote(story, legendLines(picture, wideColumns(story))),
   ].join("");
-  return head + within(story, steps, MAX_TEXT - head.length - tail.length) + tail;
+  const room = MAX_TEXT - head.length - tail.length;
+  const framed = withLoop(steps, story.loop);
+  return head + (framed.length <= room ? framed : within(story, steps, room)) + tail;
+}
+
+function withLoop(steps: readonly string[], loop = steps.length): string {
+  if (loop === steps.length) return steps.join("");
+  return [...steps.slice(0, loop), "  loop for ever\n", ...steps.slice(loop), "  end\n"].join("");
 }
 
 function stepText(story: Story, index: number): string {
@@ -68,7 +90,11 @@ function stepText(story: Story, index: number): string {
 }
 
 function asideLines(story: Story, state: number): Line[] {
-  const notes = [...ledgerNotes(story, state), ...relatedNotes(story.asides[state]?.related)];
+  const notes = [
+    ...ledgerNotes(story, state),
+    ...relatedNotes(story.asides[state]?.related),
+    ...loopNotes(story, state),
+  ];
   return notes.flatMap((note) => wrap(note, wideColumns(story)));
 }
 

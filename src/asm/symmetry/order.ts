@@ -1,6 +1,14 @@
 /** Finds what would make a reduction by symmetry unsound: a model cannot name a symmetric value, but loops take them in order. */
 import type { Expr, Local, Pattern } from "../core/expr.js";
-import type { Channel, Def, Machine, Property, Variable } from "../core/model.js";
+import {
+  type Channel,
+  type Def,
+  isSearched,
+  type Machine,
+  type Property,
+  type Searched,
+  type Variable,
+} from "../core/model.js";
 import { assertNever, type Diagnostic, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { boundBy } from "../core/walk.js";
@@ -40,7 +48,8 @@ export function orderDependences(
     const refusals = new Refusals(world, permuted);
     const survey = new Survey(new Estimator(world, refusals, signed), refusals);
     survey.machine(machine);
-    for (const property of properties) survey.property(property);
+    // The others are decided on graphs, which are never reduced.
+    for (const property of properties.filter(isSearched)) survey.property(property);
     if (signed.size === known) return refusals.all;
   }
 }
@@ -76,7 +85,7 @@ class Survey {
     }
   }
 
-  property(property: Property): void {
+  property(property: Searched): void {
     if (property.kind !== "refinement") return void this.estimator.of(property.condition);
     this.machine(property.abstract);
     this.block(property.body);

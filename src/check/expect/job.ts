@@ -9,7 +9,7 @@ import { positionOf, problemOf } from "../problems.js";
 import type { Stop } from "../result.js";
 import { throttle } from "../run.js";
 import { claimsTrace } from "./judge.js";
-import { propertyOf, searchFor } from "./search.js";
+import { isAnalysed, propertyOf, searchFor } from "./search.js";
 import { worldOf } from "./settings.js";
 import { advance, type Entry, type Sheet } from "./sheet.js";
 
@@ -88,7 +88,9 @@ function sheetOf(model: Model, text: string): Sheet {
       refuseNeedlessSteps(line);
       const params = paramsOf(worldOf(model, line));
       entry.result = { ...entry.result, params: Object.fromEntries(params) };
-      const key = JSON.stringify([model.machines.indexOf(line.machine), line.machine.name, params]);
+      // An analysis follows a search to one depth, and must have its budget to itself.
+      const own = isAnalysed(line) && [entry.property, line.depth];
+      const key = JSON.stringify([model.machines.indexOf(line.machine), line.machine.name, params, own]);
       searches.set(key, [...(searches.get(key) ?? []), i]);
     } catch (thrown) {
       refuse(sheet, [entry], thrown);

@@ -1,5 +1,5 @@
 /** What one `expect` line makes of a search so far. It sees nothing that depends on the other lines. */
-import type { Expectation } from "../../asm/core/model.js";
+import type { Expectation, Property } from "../../asm/core/model.js";
 import type { PropertyResult } from "../result.js";
 import type { Judgement } from "./result.js";
 
@@ -18,7 +18,10 @@ export interface Sight {
 export type Ruling = Judgement & { readonly isFinal: boolean };
 
 /** Whether the line claims a trace, rather than that there is none. */
-export function claimsTrace(claim: "holds" | "violated", kind: PropertyResult["kind"]): boolean {
+export function claimsTrace(
+  claim: "holds" | "violated",
+  kind: PropertyResult["kind"] | Property["kind"],
+): boolean {
   return (claim === "holds") === (kind === "reachable");
 }
 
@@ -42,10 +45,7 @@ export function judge({ claim, depth: within }: Expectation, sight: Sight): Ruli
     const ruling = compared(claim.steps?.value ?? length, length, message);
     return ruling.status === "failed" ? { ...ruling, property } : ruling;
   }
-  if (sight.error && (isOver || !wantsTrace)) {
-    const message = `evaluating it is an error after ${counted(sight.error.trace?.steps.length ?? 0, "step")}`;
-    return { status: "failed", message, property: sight.error, isFinal: true };
-  }
+  if (sight.error && (isOver || !wantsTrace)) return { ...erring(sight.error), isFinal: true };
   if (!isOver) {
     if (claim.steps === undefined || sight.depth < claim.steps.value) return undefined;
     const message = `it is not ${event} within ${counted(sight.depth, "step")}`;
@@ -60,6 +60,34 @@ export function judge({ claim, depth: within }: Expectation, sight: Sight): Ruli
       isFinal: true,
     };
   return { status: "passed", message, isFinal: true };
+}
+
+/** For a property of whole runs, only its own verdict counts. A violation may have no trace. */
+export function judgeAnalysed(
+  { claim, depth: within }: Expectation,
+  property: PropertyResult,
+  error?: PropertyResult,
+): Judgement {
+  const { verdict, trace, reason } = property;
+  if (verdict === "inconclusive")
+    return error ? erring(error) : { status: "inconclusive", message: reason ?? "it is undecided" };
+  if (verdict === "holds") {
+    const message = within === undefined ? "it holds" : `it holds within ${counted(within, "step")}`;
+    return { status: claim.kind === "holds" ? "passed" : "failed", message };
+  }
+  const length = trace?.steps.length;
+  const message =
+    length === undefined
+      ? `it is violated, with no trace: ${reason}`
+      : `it is violated in ${counted(length, "step")}`;
+  if (claim.kind !== "violated") return { status: "failed", message, property };
+  if (claim.steps === undefined || claim.steps.value === length) return { status: "passed", message };
+  return { status: "failed", message, property, ...(trace && { actual: length }) };
+}
+
+function erring(error: PropertyResult): Judgement {
+  const message = `evaluating it is an error after ${counted(error.trace?.steps.length ?? 0, "step")}`;
+  return { status: "failed", message, property: error };
 }
 
 function compared(expected: number, actual: number, message: string): Ruling {

@@ -2,9 +2,10 @@
 import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { World } from "../../asm/interpret/world.js";
+import { analysisOf } from "../analyses/index.js";
 import { type Engine, Exploration, type Task } from "../explore.js";
 import type { Stop } from "../result.js";
-import { claimsTrace, counted, judge, type Sight } from "./judge.js";
+import { claimsTrace, counted, judge, judgeAnalysed, type Sight } from "./judge.js";
 import type { Judgement } from "./result.js";
 
 /** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
@@ -29,8 +30,14 @@ export function propertyOf({ machine, claim }: Expectation): Property | undefine
   return claim.kind === "states" ? undefined : machine.properties.find(({ name }) => name === claim.property);
 }
 
+/** Whether the line's property is decided after the search, so that the end of the search says nothing of it. */
+export function isAnalysed(line: Expectation): boolean {
+  const property = propertyOf(line);
+  return property !== undefined && analysisOf(property) !== undefined;
+}
+
 /**
- * The lines share a machine and `world`. With `exact`, a true figure is sought however long that takes.
+ * The lines share a machine and `world`; if one `isAnalysed`, they share its property and depth too. With `exact`, a true figure is sought however long that takes.
  * Gives the reason, if the search ended before every line was final.
  */
 export function searchFor(
@@ -38,6 +45,7 @@ export function searchFor(
   { world, engine, exact, watch }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
+  if (lines.some(isAnalysed)) return analyseFor(lines, { world, engine, exact, watch }, listener);
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
   const properties = [...new Set(open.values())].filter((property) => property !== undefined);
@@ -84,6 +92,36 @@ export function searchFor(
   // A level that was cut short may still have given a trace.
   settle();
   return open.size === 0 ? undefined : (exploration.standing.end as Stop);
+}
+
+function analyseFor(
+  lines: readonly Expectation[],
+  { world, engine, watch }: Setting,
+  listener: SearchListener,
+): Stop | undefined {
+  const [{ machine, depth }] = lines;
+  const property = propertyOf(lines[0]) as Property;
+  const exploration = new Exploration({
+    interpreter: new Interpreter(world, machine),
+    properties: [property],
+    depth,
+    watch,
+    keepGoing: true,
+    separateErrors: true,
+  });
+  exploration.run(engine, {
+    tick: listener.tick,
+    level: () => {},
+    isEnough: () => exploration.resultOf(property).verdict === "violated",
+  });
+  const result = exploration.resultOf(property);
+  if (result.stopped !== undefined && result.stopped !== "depth")
+    return { reason: result.stopped, message: result.reason as string };
+  for (const line of lines) {
+    const judgement = judgeAnalysed(line, result, exploration.errorIn(property));
+    listener.judged(line, withWarning(line, judgement, exploration), true);
+  }
+  return undefined;
 }
 
 /** A step that fails has no successor, so a pass says nothing of what would have followed it. */

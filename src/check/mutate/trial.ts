@@ -1,4 +1,4 @@
-import type { Machine, Property } from "../../asm/core/model.js";
+import { isSearched, type Machine, type Property } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -46,8 +46,8 @@ export class Bench {
     try {
       const interpreter = new Interpreter(this.subject.world, mutant);
       const differsAt = this.firstDifference(interpreter);
-      // `enabled` also sees the steps that a bound cuts, which the comparison does not.
-      if (differsAt === undefined && !this.subject.properties.some(usesEnabled))
+      // `enabled` and fairness also see the steps that a bound cuts, and a contract sees arguments. The comparison does not.
+      if (differsAt === undefined && !this.subject.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
       const passed: Finding =
         differsAt === undefined ? { status: "equivalent" } : { status: "surviving", differsAt };
@@ -131,7 +131,9 @@ function isOwn({ kind }: PropertyResult): boolean {
   return kind !== "builtin";
 }
 
-function usesEnabled(property: Property): boolean {
+/** Whether a property may tell apart two machines with the same steps. */
+function seesMoreThanSteps(property: Property): boolean {
+  if (!isSearched(property)) return true;
   const roots =
     property.kind === "refinement"
       ? [...property.body, ...(property.finally ? [property.finally] : [])]

@@ -11,6 +11,10 @@ export interface Header {
   /** The number of steps, which shows a file that has lost some. */
   readonly length: number;
   readonly initial: readonly Assignment[];
+  /** As in a `Trace`. */
+  readonly loop?: number;
+  /** As in a `Failure`. */
+  readonly other?: Pick<SavedTrace, "initial" | "steps"> & { readonly aligned: readonly number[] };
 }
 
 export type SavedMessage = Pick<Message, "channel" | "args" | "message">;
@@ -22,6 +26,6 @@ export interface SavedStep extends Pick<Step, "rule" | "args" | "choices" | "que
   readonly lost: readonly SavedMessage[];
 }
 
-export interface SavedTrace extends Omit<Header, "version" | "length"> {
+export interface SavedTrace extends Omit<Header, "version" | "length" | "other"> {
   readonly steps: readonly SavedStep[];
 }

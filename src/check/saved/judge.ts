@@ -1,4 +1,4 @@
-import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { isSearched, type Property, type Searched, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -25,13 +25,19 @@ export function errorHit({ machine, evaluator }: Interpreter, error: EvalError):
   };
 }
 
-/** Judges a state, and the step into it from `old`. Without `old` it is a start state. */
+/** Whether `judge` can find the property violated. */
+export function isJudged(property: Property): property is Searched {
+  return isSearched(property);
+}
+
+/** Judges a state, and the step into it from `old`. Without `old` it is a start state. A property of whole runs has no hit. */
 export function judge(
   interpreter: Interpreter,
   property: Property,
   state: State,
   old?: State,
 ): Hit | undefined {
+  if (!isJudged(property)) return undefined;
   const { name, kind, doc, span } = property;
   const about = {
     name,

@@ -67,7 +67,7 @@ class Reader {
     const header = this.record(file["#meta"], "#meta").mcheck;
     if (!isRecord(header)) refuse("not-a-trace", `'${this.name}' was not written by mcheck`, WRITERS);
     this.version(header.version);
-    if ("loop" in file) this.newer("has a loop, which this release cannot replay");
+    if ("loop" in file !== "loop" in header) this.damaged("loop");
     const states = this.records(file.states, "states");
     const { length } = header;
     if (typeof length !== "number" || states.length > length + 1) this.damaged("length");
@@ -88,10 +88,17 @@ class Reader {
     const traces = this.records(file.checks, "checks").flatMap((check) =>
       this.records(check.properties, "properties").flatMap(({ name, kind, obligation, trace }) => {
         if (trace === undefined) return [];
-        const { initial, steps } = this.record(trace, "trace");
+        const { initial, steps, loop } = this.record(trace, "trace");
         const params = file.params as Result["params"];
         return [
-          this.trace({ machine: check.name, params, property: { name, kind, obligation }, initial, steps }),
+          this.trace({
+            machine: check.name,
+            params,
+            property: { name, kind, obligation },
+            initial,
+            steps,
+            loop,
+          }),
         ];
       }),
     );
@@ -106,7 +113,7 @@ class Reader {
     const all = (list: unknown, test: (item: unknown) => boolean): boolean =>
       Array.isArray(list) && list.every(test);
     const isAssignment = located("var", "value");
-    const { machine, params, property, initial } = trace;
+    const { machine, params, property, initial, loop } = trace;
     if (typeof machine !== "string") this.damaged("machine");
     if (Object.values(this.record(params, "params")).some((value) => typeof value === "object"))
       this.damaged("params");
@@ -114,6 +121,9 @@ class Reader {
       this.damaged("property");
     if (!all(initial, isAssignment)) this.damaged("initial");
     if (!Array.isArray(trace.steps)) this.damaged("steps");
+    const isLoop =
+      typeof loop === "number" && Number.isInteger(loop) && loop >= 0 && loop <= trace.steps.length;
+    if (loop !== undefined && !isLoop) this.damaged("loop");
     for (const [i, item] of trace.steps.entries()) {
       const { rule, args, choices, received, sent, lost, queue } = this.record(item, `step ${i + 1}`);
       const isWhole =

@@ -13,7 +13,7 @@ import type { Result } from "../result.js";
 import { select } from "../select.js";
 import { follow } from "./follow.js";
 import type { SavedTrace } from "./format.js";
-import { type Hit, judge } from "./judge.js";
+import { type Hit, isJudged, judge } from "./judge.js";
 import type { Replay, ReplayResult } from "./outcome.js";
 import { refuse } from "./read.js";
 
@@ -58,6 +58,10 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const { machine, world } = interpreter;
   const name = saved.property?.name;
   const own = machine.properties.find((property) => property.name === name);
+  if (own && (!isJudged(own) || saved.loop !== undefined)) {
+    const help = `decide it anew with 'mcheck check --property ${name}'`;
+    refuse("not-replayable", `a replay of one run cannot tell whether '${name}' is still violated`, help);
+  }
   const counts = ({ property }: Hit): boolean =>
     name === undefined ? property.verdict === "violated" : [name, WELL_DEFINED].includes(property.name);
   const hitsIn = (properties: readonly Property[], state: State, old?: State): Hit[] =>

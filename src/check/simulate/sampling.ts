@@ -1,4 +1,4 @@
-import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { isSearched, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -172,6 +172,7 @@ export class Sampling {
       name: property?.name ?? WELL_DEFINED,
       kind: property ? kindOf(property) : "builtin",
       verdict: "inconclusive",
+      ...(property && !isSearched(property) && { reason: "random runs cannot check it; use 'mcheck check'" }),
       ...(property?.doc && { doc: property.doc }),
       position: positionOf((property ?? this.task.interpreter.machine).span),
     };

@@ -1,5 +1,5 @@
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
-import type { Property } from "../../asm/core/model.js";
+import { isSearched, type Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { pinnedWords, type TransitionSystem } from "../../explorer/system.js";
 import { type Plan, planSearch } from "../plan.js";
@@ -21,7 +21,7 @@ export class Stepper {
   constructor(interpreter: Interpreter, properties: readonly Property[], heap: HeapMemory) {
     // The heap's own size is the only budget.
     const charge = (): void => {};
-    this.plan = planSearch(interpreter, properties, heap, charge);
+    this.plan = planSearch(interpreter, properties.filter(isSearched), heap, charge);
     const { data, width, counters, checks } = this.plan.spec;
     const next = pinnedWords(width);
     this.current = pinnedWords(width);

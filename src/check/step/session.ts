@@ -15,7 +15,7 @@ import { positionOf } from "../problems.js";
 import type { Trace } from "../result.js";
 import { follow } from "../saved/follow.js";
 import type { Header } from "../saved/format.js";
-import { errorHit, type Hit, judge } from "../saved/judge.js";
+import { errorHit, type Hit, isJudged, judge } from "../saved/judge.js";
 import { readTraces, refuse } from "../saved/read.js";
 import { interpreterFor, type Overrides, paramsOf } from "../saved/replay.js";
 import type { Taken } from "../saved/retake.js";
@@ -34,7 +34,7 @@ export interface Snapshot extends Pick<Header, "machine" | "params"> {
 /** A property in the current state, and on the step into it. */
 export interface Standing {
   readonly name: string;
-  readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell";
+  readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell" | "about whole runs";
   readonly hit?: Hit;
   /** For one that is violated: what is wrong, and the clause. */
   readonly why?: string;
@@ -185,6 +185,7 @@ export class Session {
     const budget = sharing(4 * this.moment, 2 * this.moment);
     return interpreter.machine.properties.map((property): Standing => {
       const { name, kind } = property;
+      if (!isJudged(property)) return { name, status: "about whole runs" };
       const judged = within(budget(), () => judge(interpreter, property, last.state, old));
       if (judged === undefined) return { name, status: "too slow to tell" };
       const hit = judged.value;

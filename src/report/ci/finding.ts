@@ -1,5 +1,6 @@
 import type { Position, PropertyResult } from "../../check/result.js";
 import { render, UNSAFE } from "../text/line.js";
+import { obligationLines } from "../text/summary.js";
 import { traceLines } from "../text/trace.js";
 
 /** One thing that a command has to say. A list of these is all that a reporter sees. */
@@ -22,12 +23,13 @@ export interface Finding {
 
 const PLAIN = { columns: 100, measured: false, color: false, interactive: false };
 
-/** The doc comment and the trace as plain text; empty if there is neither. */
+/** The doc comment, the obligations and the trace as plain text; empty if there are none. */
 export function detailOf({ evidence }: Finding): string {
   if (evidence === undefined) return "";
   const { doc, trace } = evidence;
   const story = trace ? render(traceLines([{ ...evidence, trace }], PLAIN), false).trimEnd() : "";
-  return [printable(doc ?? ""), story].filter(Boolean).join("\n\n");
+  const obligations = render(obligationLines(evidence, PLAIN.columns), false).trimEnd();
+  return [printable(doc ?? ""), obligations, story].filter(Boolean).join("\n\n");
 }
 
 export function fullText(finding: Finding): string {

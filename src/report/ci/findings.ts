@@ -3,6 +3,7 @@ import { isAbsolute, sep } from "node:path";
 import type { ExpectationResult, TestResult } from "../../check/expect/result.js";
 import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../check/result.js";
 import { earlyEnd, matchingOf, settingsOf } from "../text/summary.js";
+import { whenOf } from "../trace/loop.js";
 import { counted } from "../words.js";
 import type { Finding } from "./finding.js";
 
@@ -76,8 +77,7 @@ function outcomeOf(
   machine: MachineResult,
   { maxDepth }: Result,
 ): string {
-  if (trace)
-    return `is ${verdict === "holds" ? "reached" : "violated"} after ${counted(trace.steps.length, "step")}`;
+  if (trace) return `is ${verdict === "holds" ? "reached" : "violated"} ${whenOf(trace)}`;
   if (verdict !== "holds") return `is ${verdict === "violated" ? "violated" : "undecided"}: ${reason}`;
   const limits = [
     ...(machine.complete ? [] : [counted(maxDepth ?? machine.depth, "step")]),

@@ -1,9 +1,10 @@
 /** Traces as one page that needs no other file. */
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { chartOf, type Drawing } from "../svg/chart.js";
+import { type Chart, chartOf, type Drawing } from "../svg/chart.js";
 import { type Content, element, raw, sourceOf } from "../svg/markup.js";
-import { headlineOf, pictureOf, type Traced } from "../trace/picture.js";
+import { headlineOf, otherPictureOf, pictureOf, type Traced } from "../trace/picture.js";
+import { RUN_NAMES } from "../trace/story.js";
 import { panelOf } from "./panel.js";
 import { PAGE_STYLE } from "./style.js";
 
@@ -51,9 +52,12 @@ function digest(text: string): string {
 
 function articleOf({ property, circumstances }: PageTrace, index: number): Content {
   const picture = pictureOf(property);
-  const { width, head, body } = chartOf(picture);
-  const svg = ({ height, content }: Drawing, name: string): Content =>
-    element("svg", { class: name, width, height }, content);
+  const other = otherPictureOf(picture);
+  const charts = other
+    ? [chartOf(picture), chartOf(other, other.stepOf)].map((chart, i) =>
+        element("div", {}, element("h2", {}, RUN_NAMES[i]), drawn(chart)),
+      )
+    : drawn(chartOf(picture));
   const [tone, sign] = property.verdict === "violated" ? ["bad", "✗"] : ["good", "✓"];
   return element(
     "article",
@@ -67,12 +71,17 @@ function articleOf({ property, circumstances }: PageTrace, index: number): Conte
     ),
     element(
       "div",
-      { class: "chart", role: "group", "aria-label": "Message chart" },
-      svg(head, "lanes"),
-      svg(body, "steps"),
+      { class: other ? "chart pair" : "chart", role: "group", "aria-label": "Message chart" },
+      charts,
     ),
     panelOf(picture),
   );
+}
+
+function drawn({ width, head, body }: Chart): Content {
+  const svg = ({ height, content }: Drawing, name: string): Content =>
+    element("svg", { class: name, width, height }, content);
+  return [svg(head, "lanes"), svg(body, "steps")];
 }
 
 function controlsOf(traces: readonly PageTrace[]): Content {

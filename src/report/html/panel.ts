@@ -2,10 +2,11 @@
 import type { AbstractView } from "../../check/result.js";
 import { ACCOUNTS, totalOf } from "../svg/ledger.js";
 import { type Attributes, type Content, element, raw, spans } from "../svg/markup.js";
+import { obligationLines } from "../text/summary.js";
 import { historiesOf } from "../trace/history.js";
-import { blameLines, legendLines, type Picture } from "../trace/picture.js";
+import { blameLines, legendLines, otherPictureOf, type Picture } from "../trace/picture.js";
 import { factsOf } from "../trace/states.js";
-import type { Story } from "../trace/story.js";
+import { RUN_NAMES, type Story } from "../trace/story.js";
 import { keyOf, type Notation } from "../trace/values.js";
 import { counted } from "../words.js";
 
@@ -17,11 +18,19 @@ export function panelOf(picture: Picture): Content {
   const notation = abbreviations.notationFor(property.trace);
   const view = property.failure?.abstract;
   const blame = blameLines(picture, BLAME_COLUMNS).map((text) => [spans("span", text), raw("\n")]);
+  const obligations = obligationLines(property, Infinity).map((text) =>
+    element("li", {}, spans("span", text)),
+  );
+  const other = otherPictureOf(picture);
   return element(
     "aside",
     {},
     blame.length > 0 ? section("failure", "At the end", element("pre", {}, blame)) : undefined,
-    stateSection(picture, notation),
+    obligations.length > 0
+      ? section("obligations", "Obligations", element("ul", {}, obligations))
+      : undefined,
+    stateSection(picture, other ? RUN_NAMES[0] : "State"),
+    other && stateSection(other, RUN_NAMES[1], other.stepOf),
     view && abstractSection(view, notation),
     ledgerSection(story),
     knowledgeSection(picture),
@@ -43,12 +52,16 @@ function runs<T>(items: readonly T[], draw: (item: T, when: Attributes) => Conte
   return starts.map((from, i) => draw(items[from], during(from, starts.at(i + 1))));
 }
 
-function stateSection({ property: { trace } }: Picture, notation: Notation): Content {
-  const rows = historiesOf(notation, trace).map(({ place, values }) =>
+function stateSection(
+  { property: { trace }, abbreviations }: Picture,
+  title: string,
+  stepOf = (step: number): number => step,
+): Content {
+  const rows = historiesOf(abbreviations.notationFor(trace), trace).map(({ place, values }) =>
     values.map(({ from, text }, i) =>
       element(
         "tr",
-        during(from, values.at(i + 1)?.from),
+        during(stepOf(from), i + 1 < values.length ? stepOf(values[i + 1].from) : undefined),
         element("th", { scope: "row" }, place),
         element(
           "td",
@@ -66,7 +79,7 @@ function stateSection({ property: { trace } }: Picture, notation: Notation): Con
         "This step fails. This is the state before it.",
       )
     : undefined;
-  return section("state", "State", stuck, element("table", {}, element("tbody", {}, rows)));
+  return section("state", title, stuck, element("table", {}, element("tbody", {}, rows)));
 }
 
 /** A column for each related state. */

@@ -22,6 +22,8 @@ h2 { margin: 0 0 6px; font-size: 13px; color: var(--faint); }
 
 .chart { overflow: auto; }
 .chart svg { display: block; margin: 0 auto; }
+.pair { display: flex; justify-content: safe center; align-items: start; }
+.pair h2 { margin: 10px 0 0; text-align: center; }
 .lanes { position: sticky; top: 0; z-index: 1; background: var(--paper); }
 [data-step] { cursor: pointer; }
 .band { fill: var(--message); fill-opacity: 0; }

@@ -19,6 +19,7 @@ const MARKS: Readonly<Record<Standing["status"], readonly [Style, string]>> = {
   violated: ["bad", "✗"],
   reached: ["good", "●"],
   "not reached": ["faint", "○"],
+  "about whole runs": ["faint", "∞"],
   "too slow to tell": ["warn", "?"],
 };
 

@@ -2,6 +2,7 @@
 import { type Line, styled } from "../text/line.js";
 import { relatedNotes } from "../text/notes.js";
 import { wrap } from "../text/wrap.js";
+import { loopNotes } from "../trace/loop.js";
 import { arrowLines, crossingsOf, type Picture, stepLines } from "../trace/picture.js";
 import type { Arrow, Story } from "../trace/story.js";
 import { LEDGER_WIDTH, ledgerHead, ledgerPainter } from "./ledger.js";
@@ -45,13 +46,15 @@ const GUTTER = 56;
 const GAP = 8;
 const COLUMNS = { box: 38, onlyBox: 72, label: 32, name: 24, related: 64 };
 
-/** The abstract states of a failed refinement stand under the steps that change them. */
-export function chartOf({ story, property }: Picture): Chart {
+/** The abstract states of a failed refinement stand under the steps that change them. A page shows a row at `stepOf` its step. */
+export function chartOf({ story, property }: Picture, stepOf = (step: number): number => step): Chart {
   const rows = rowsOf(story);
   const columns = columnsOf(story, rows);
   const lanesEnd = Math.max(
     ...columns.map(({ centre, width }) => centre + width / 2),
-    property.failure?.abstract ? GUTTER + COLUMNS.related * COLUMN + 2 * PADDING.x : 0,
+    property.failure?.abstract || story.loop !== undefined
+      ? GUTTER + COLUMNS.related * COLUMN + 2 * PADDING.x
+      : 0,
   );
   const ledgerX = story.asides[0].ledger ? lanesEnd + 2 * MARGIN : undefined;
   const width = Math.ceil((ledgerX === undefined ? lanesEnd : ledgerX + LEDGER_WIDTH) + MARGIN);
@@ -90,11 +93,17 @@ export function chartOf({ story, property }: Picture): Chart {
   };
   const band = (state: number, top: number, content: Content): Content => {
     const room = Math.floor((lanesEnd - GUTTER - 2 * PADDING.x) / COLUMN);
-    const notes = relatedNotes(story.asides[state]?.related).flatMap((note) => wrap(note, room, 2));
+    const notes = [...relatedNotes(story.asides[state]?.related), ...loopNotes(story, state)].flatMap(
+      (note) => wrap(note, room, 2),
+    );
     const aside = notes.length > 0 ? boxAt(GUTTER, y + GAP, lanesEnd - GUTTER, notes, "aside") : undefined;
     y += GAP + (aside ? boxHeight(notes) + GAP : 0);
     const background = element("rect", { class: "band", x: 0, y: top, width, height: y - top });
-    return element("g", { "data-step": state }, background, content, aside);
+    const repeats = story.loop !== undefined && state > story.loop;
+    const bar = repeats
+      ? element("rect", { class: "bar warn", x: GAP / 2, y: top, width: GAP / 2, height: y - top })
+      : undefined;
+    return element("g", { "data-step": stepOf(state) }, background, bar, content, aside);
   };
 
   const steps = [drawStart(), rows.map((row, i) => drawRow(row, i + 1))];

@@ -1,7 +1,16 @@
 /** A trace as an SVG file: the claim, the start, the chart, and what is wrong at its end. */
 import { type Line, styled } from "../text/line.js";
 import { wrap } from "../text/wrap.js";
-import { blameLines, headlineOf, legendLines, pictureOf, startLines, type Traced } from "../trace/picture.js";
+import {
+  blameLines,
+  headlineOf,
+  legendLines,
+  otherPictureOf,
+  pictureOf,
+  startLines,
+  type Traced,
+} from "../trace/picture.js";
+import { RUN_NAMES } from "../trace/story.js";
 import { chartOf, type Drawing, MARGIN } from "./chart.js";
 import { element, raw, sourceOf } from "./markup.js";
 import { boxAt, boxHeight, PADDING, textAt } from "./shapes.js";
@@ -12,8 +21,10 @@ const MIN_WIDTH = 560;
 /** `circumstances` names the machine and the parameters. */
 export function svgOf(property: Traced, circumstances: string): string {
   const picture = pictureOf(property);
-  const chart = chartOf(picture);
-  const width = Math.max(chart.width, MIN_WIDTH);
+  const runs = [picture, otherPictureOf(picture) ?? []]
+    .flat()
+    .map((run) => ({ story: run.story, chart: chartOf(run) }));
+  const width = Math.max(...runs.map(({ chart }) => chart.width), MIN_WIDTH);
   const columns = Math.floor((width - 2 * MARGIN - 2 * PADDING.x) / COLUMN);
   const violated = property.verdict === "violated";
 
@@ -31,9 +42,12 @@ export function svgOf(property: Traced, circumstances: string): string {
   ];
   const parts = [
     ...paragraph(heading.filter((text) => text.length > 0).flatMap((text) => wrap(text, columns))),
-    ...card([styled("faint", "At the start"), ...startLines(picture.story, columns)]),
-    chart.head,
-    chart.body,
+    ...runs.flatMap(({ story, chart }, i) => [
+      ...paragraph(runs.length > 1 ? [styled("strong", RUN_NAMES[i])] : []),
+      ...card([styled("faint", "At the start"), ...startLines(story, columns)]),
+      chart.head,
+      chart.body,
+    ]),
     ...card(blameLines(picture, columns), property.verdict),
     ...paragraph(legendLines(picture, columns)),
     space,

@@ -1,3 +1,4 @@
+import { loopNotes } from "../trace/loop.js";
 import { type Arrow, crosses, type Story } from "../trace/story.js";
 import { ledgerCells, type LedgerColumns, ledgerForms, ledgerNotes } from "./ledger.js";
 import { drawRow, fitsLabel, headRow, type Lifelines, placeLanes } from "./lifelines.js";
@@ -65,10 +66,14 @@ export function chartLines(layout: Layout): Line[] {
       ledger: styled("faint", text.padStart(ledger?.width ?? 0)),
     }),
   );
+  const width = layout.digits + 2 * GAP + lifelines.width + layout.notesWidth;
+  const marks = (state: number): Line[] => loopNotes(story, state).flatMap((note) => wrap(note, width, 2));
   return story.scenes.flatMap((_, i) => [
     ...(i % STEPS_PER_HEAD === 0 ? head : []),
     compose(layout, { drawing: drawRow(lifelines, 0), ledger: i === 0 ? ledgerCells(story, 0, ledger) : [] }),
+    ...(i === 0 ? marks(0) : []),
     ...stepLines(layout, i),
+    ...marks(i + 1),
   ]);
 }
 

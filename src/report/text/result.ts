@@ -1,6 +1,6 @@
 import type { MachineResult, PropertyResult, Result } from "../../check/result.js";
+import { whenOf } from "../trace/loop.js";
 import { storyKey } from "../trace/story.js";
-import { counted } from "../words.js";
 import { type Line, paragraphs, render, styled } from "./line.js";
 import { statsLines } from "./stats.js";
 import { claimLines, machineLines, settingsOf, verdictLines } from "./summary.js";
@@ -64,7 +64,7 @@ function byTrace(properties: readonly PropertyResult[]): PropertyResult[][] {
   const length = ({ trace }: PropertyResult): number => trace?.steps.length ?? Number.MAX_SAFE_INTEGER;
   const groups = new Map<string, PropertyResult[]>();
   for (const property of properties.toSorted((a, b) => length(a) - length(b))) {
-    const key = property.trace ? storyKey(property.trace) : "";
+    const key = [property.trace, property.failure?.other?.trace].map((run) => run && storyKey(run)).join();
     groups.set(key, [...(groups.get(key) ?? []), property]);
   }
   return [...groups.values()];
@@ -73,9 +73,7 @@ function byTrace(properties: readonly PropertyResult[]): PropertyResult[][] {
 function headline(property: PropertyResult, machine: MachineResult, result: Result, width: number): Line[] {
   const { name, verdict, trace } = property;
   const claim = verdict === "violated" ? "is violated" : "is reached";
-  const when = trace
-    ? ` after ${counted(trace.steps.length, "step")}`
-    : `: ${property.reason ?? "it is never reached"}`;
+  const when = trace ? ` ${whenOf(trace)}` : `: ${property.reason ?? "it is never reached"}`;
   const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
   return claimLines(verdict, styled("strong", `${name} ${claim}${when}`), where, width);
 }

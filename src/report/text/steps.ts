@@ -1,3 +1,4 @@
+import { loopNotes } from "../trace/loop.js";
 import type { Story } from "../trace/story.js";
 import { ledgerNotes } from "./ledger.js";
 import { indented, joined, type Line, line, padEnd, spaces, styled, widest, widthOf } from "./line.js";
@@ -8,6 +9,12 @@ const MIN_NOTES = 24;
 
 /** The steps as a numbered list, for a trace without lanes or with more than fit. */
 export function listLines(story: Story, width: number): Line[] {
+  const marks = (state: number): Line[] => loopNotes(story, state).flatMap((note) => wrap(note, width, 2));
+  return [...marks(0), ...stepBlocks(story, width).flatMap((block, i) => [...block, ...marks(i + 1)])];
+}
+
+/** The lines of each step. */
+export function stepBlocks(story: Story, width: number): Line[][] {
   const digits = String(story.scenes.length).length;
   const room = width - digits - 2;
   const actors = story.scenes.map(({ by }) => line(by === null ? "" : `${by}: `));
@@ -27,7 +34,7 @@ export function listLines(story: Story, width: number): Line[] {
     steps.every(({ title }) => title.length === 1) && column <= room / 2 && room - column >= MIN_NOTES;
   const indent = beside ? column : 2;
 
-  return steps.flatMap(({ title, notes, asides }, i) => {
+  return steps.map(({ title, notes, asides }, i) => {
     const together = joined(notes, ", ");
     const compact = notes.length > 1 && widthOf(together) <= room - indent ? [together] : notes;
     const body = [...compact, ...asides].flatMap((note) => wrap(note, room - indent, 2));

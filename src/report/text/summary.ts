@@ -8,6 +8,7 @@ import type {
   Stop,
   Verdict,
 } from "../../check/result.js";
+import { whenOf } from "../trace/loop.js";
 import { counted, duration } from "../words.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
@@ -101,25 +102,38 @@ function extentOf(
   return states === 0 ? "not searched" : `${size}, stopped at depth ${depth}`;
 }
 
-/** Properties with the same outcome share a line. */
+/** Properties with the same outcome share a line, unless they have obligations to list. */
 function propertyLines({ properties }: MachineResult, width: number): Line[] {
   return (["violated", "holds", "inconclusive"] as const).flatMap((verdict) => {
     const byOutcome = new Map<string, string[]>();
-    for (const property of properties.filter((property) => property.verdict === verdict)) {
+    const own = properties.filter((property) => property.verdict === verdict);
+    const row = (names: readonly string[], outcome: string): Line[] =>
+      marked(verdict, line(names.join(", "), styled("faint", outcome && `: ${outcome}`)), width);
+    for (const property of own.filter(({ obligations }) => !obligations)) {
       const outcome = outcomeOf(property);
       byOutcome.set(outcome, [...(byOutcome.get(outcome) ?? []), property.name]);
     }
-    return [...byOutcome]
+    const shared = [...byOutcome]
       .sort(([a], [b]) => Number(a !== "") - Number(b !== ""))
-      .flatMap(([outcome, names]) =>
-        marked(verdict, line(names.join(", "), styled("faint", outcome && `: ${outcome}`)), width),
-      );
+      .flatMap(([outcome, names]) => row(names, outcome));
+    const itemised = own.flatMap((property) =>
+      property.obligations
+        ? [...row([property.name], outcomeOf(property)), ...indented(obligationLines(property, width - 2), 2)]
+        : [],
+    );
+    return [...shared, ...itemised];
   });
+}
+
+export function obligationLines({ obligations = [] }: PropertyResult, width: number): Line[] {
+  return obligations.flatMap(({ name, verdict }) => marked(verdict, line(name), width));
 }
 
 function outcomeOf({ verdict, trace, reason }: PropertyResult): string {
   if (trace)
-    return `${verdict === "holds" ? "reached in" : "violated after"} ${counted(trace.steps.length, "step")}`;
+    return verdict === "holds"
+      ? `reached in ${counted(trace.steps.length, "step")}`
+      : `violated ${whenOf(trace)}`;
   if (verdict === "holds") return "";
   return verdict === "violated" ? (reason ?? "violated") : `undecided${reason ? ` (${reason})` : ""}`;
 }
@@ -151,17 +165,21 @@ export function verdictLines(
 
   const stops = result.checks
     .filter((machine) => machine.properties.some((property) => property.verdict === "inconclusive"))
-    .flatMap(({ stopped }) => stopped ?? [])
+    .flatMap(({ stopped, properties }) => [stopped?.reason, ...properties.map((one) => one.stopped)])
+    .filter((reason) => reason !== undefined)
     // The other advice is about the flags of a search.
     .filter(
-      ({ reason }) =>
+      (reason) =>
         !result.simulation ||
         reason === "limit" ||
         reason === "crash" ||
         (reason === "runs" && verdict !== "violated"),
     );
   const advice = new Set([
-    ...stops.map(({ reason }) => ADVICE[reason]),
+    ...stops.map((reason) => ADVICE[reason]),
+    ...(properties.some(({ kind, stopped }) => kind === "temporal" && stopped === "depth")
+      ? ["Only a search of every state can confirm a temporal property."]
+      : []),
     ...(verdict === "holds" ? hints : []),
     ...(result.simulation ? [repeatAdvice(result.simulation)] : []),
   ]);

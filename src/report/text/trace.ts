@@ -1,12 +1,13 @@
 import type { PropertyResult, Trace } from "../../check/result.js";
 import { Abbreviations } from "../trace/abbreviations.js";
 import { finalFacts } from "../trace/states.js";
-import { type Abstraction, storyOf } from "../trace/story.js";
+import { type Abstraction, type Story, storyOf } from "../trace/story.js";
 import { keyOf } from "../trace/values.js";
 import { chartLines, layoutChart } from "./chart.js";
 import { failureLines } from "./failure.js";
 import { ledgerNotes } from "./ledger.js";
 import { indented, type Line, line, paragraphs, styled } from "./line.js";
+import { pairLines } from "./pair.js";
 import { listLines } from "./steps.js";
 import { factLines, relatedNotes } from "./notes.js";
 import type { Terminal } from "./terminal.js";
@@ -28,16 +29,32 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
   const abbreviations = new Abbreviations();
   const notation = abbreviations.notationFor(trace);
   const story = storyOf(trace, notation, abstractionsOf(properties, abbreviations));
-  const layout = layoutChart(story, width);
+  const other = properties[0].failure?.other;
+  const layout = other ? undefined : layoutChart(story, width);
 
-  const start = [
-    ...factLines(story.start, width - START.length),
-    ...(story.known.length > 0 ? [line(styled("warn", "attacker knows "), story.known.join(", "))] : []),
-    ...(layout?.ledger ? [] : ledgerNotes(story, 0)),
-    ...relatedNotes(story.asides[0].related),
-  ];
+  const startOf = (run: Story, room: number): Line[] =>
+    labelled(
+      styled("faint", START),
+      [
+        ...factLines(run.start, room - START.length),
+        ...(run.known.length > 0 ? [line(styled("warn", "attacker knows "), run.known.join(", "))] : []),
+        ...(layout?.ledger ? [] : ledgerNotes(run, 0)),
+        ...relatedNotes(run.asides[0].related),
+      ],
+      room,
+    );
+  const runs = other
+    ? [
+        pairLines(
+          [story, storyOf(other.trace, abbreviations.notationFor(other.trace), [])],
+          other.aligned,
+          startOf,
+          width,
+        ),
+      ]
+    : [startOf(story, width), layout ? chartLines(layout) : listLines(story, width)];
   const unexplained = properties.some(({ failure }) => !failure?.abstract && !failure?.values.length);
-  const showsEnd = story.asides.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
+  const showsEnd = !other && story.asides.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
   const end = showsEnd ? finalFacts(notation, trace) : undefined;
   const failures = properties.map((property) => failureLines(property, abbreviations, terminal));
 
@@ -47,8 +64,7 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
   );
   return indented(
     paragraphs([
-      labelled(styled("faint", START), start, width),
-      layout ? chartLines(layout) : listLines(story, width),
+      ...runs,
       end ? labelled(styled("faint", END), factLines(end, width - END.length), width) : [],
       legend,
       ...failures,

@@ -4,9 +4,9 @@ import { failureLines } from "../text/failure.js";
 import { type Line, line, styled } from "../text/line.js";
 import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "../text/notes.js";
 import { wrap } from "../text/wrap.js";
-import { counted } from "../words.js";
 import { Abbreviations } from "./abbreviations.js";
 import { chartLanesOf } from "./lanes.js";
+import { whenOf } from "./loop.js";
 import { type Arrow, crosses, type Scene, type Story, storyOf } from "./story.js";
 
 export type Traced = PropertyResult & { readonly trace: Trace };
@@ -18,9 +18,8 @@ export interface Picture {
   readonly abbreviations: Abbreviations;
 }
 
-export function pictureOf(property: Traced): Picture {
+export function pictureOf(property: Traced, abbreviations = new Abbreviations()): Picture {
   const { trace, failure } = property;
-  const abbreviations = new Abbreviations();
   const notation = abbreviations.notationFor(trace);
   const story = storyOf(trace, notation, failure?.abstract ? [{ view: failure.abstract, notation }] : []);
   return {
@@ -30,6 +29,20 @@ export function pictureOf(property: Traced): Picture {
   };
 }
 
+/** The second run of a failure that has two. `stepOf` gives the step of the first run that goes with one of its own. */
+export function otherPictureOf({
+  property,
+  abbreviations,
+}: Picture): (Picture & { readonly stepOf: (step: number) => number }) | undefined {
+  const other = property.failure?.other;
+  if (other === undefined) return undefined;
+  const stepOf = (step: number): number => {
+    const first = other.aligned.findIndex((taken) => taken >= step);
+    return first < 0 ? property.trace.steps.length : first;
+  };
+  return { ...pictureOf({ ...property, trace: other.trace, failure: undefined }, abbreviations), stepOf };
+}
+
 /** A picture gets passed around, and its maker's folders mean nothing elsewhere. */
 function withoutFolder(failure: Failure): Failure {
   const file = failure.position.file.replace(/^.*[/\\]/s, "");
@@ -37,7 +50,7 @@ function withoutFolder(failure: Failure): Failure {
 }
 
 export function headlineOf({ name, verdict, trace }: Traced): string {
-  const when = trace.steps.length === 0 ? "at the start" : `after ${counted(trace.steps.length, "step")}`;
+  const when = trace.steps.length === 0 && trace.loop === undefined ? "at the start" : whenOf(trace);
   return `${name} is ${verdict === "violated" ? "violated" : "reached"} ${when}`;
 }
 

@@ -23,7 +23,12 @@ export interface Story extends Lanes {
   readonly asides: readonly Aside[];
   /** Whether all messages use one channel location, which then needs no mention. */
   readonly oneChannel: boolean;
+  /** As in a `Trace`. */
+  readonly loop?: number;
 }
+
+/** For a failure that takes two runs to show. */
+export const RUN_NAMES = ["One run", "The other run"] as const;
 
 export interface Scene {
   readonly rule: string;
@@ -76,6 +81,7 @@ export function storyOf(trace: Trace, notation: Notation, abstractions: readonly
   const states = 1 + trace.steps.filter((step) => !step.failed).length;
   return {
     ...lanesOf(trace),
+    loop: trace.loop,
     start: factsOf(notation, trace.initial, trace.variables),
     known: formatAll(notation, trace.known),
     scenes: trace.steps.map((step) => sceneOf(step, trace, notation)),
@@ -89,9 +95,9 @@ export function storyOf(trace: Trace, notation: Notation, abstractions: readonly
 }
 
 /** Equal for two traces that tell the same story, even if their tables of types differ. */
-export function storyKey({ initial, steps }: Trace): string {
+export function storyKey({ initial, steps, loop }: Trace): string {
   const moved = (step: Step): unknown => messagesOf(step).map((m) => [m.channel, m.args, m.message]);
-  return keyOf([initial, steps.map((s) => [s.rule, s.args, s.choices, s.changes, s.failed, moved(s)])]);
+  return keyOf([initial, loop, steps.map((s) => [s.rule, s.args, s.choices, s.changes, s.failed, moved(s)])]);
 }
 
 function relatedAt({ view, notation }: Abstraction, state: number): Aside["related"] {

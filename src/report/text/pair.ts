@@ -1,0 +1,42 @@
+/** The two runs of a failed non-interference. */
+import { RUN_NAMES, type Story } from "../trace/story.js";
+import { BLANK, type Line, line, padEnd, paragraphs, styled, widest } from "./line.js";
+import { stepBlocks } from "./steps.js";
+
+/** With less than this for each, the runs come one after the other. */
+const MIN_COLUMN = 34;
+const RULE = styled("faint", " │ ");
+
+/** `aligned` has, for each state of the first run, the steps that the second has taken. */
+export function pairLines(
+  stories: readonly [Story, Story],
+  aligned: readonly number[],
+  startOf: (story: Story, width: number) => Line[],
+  width: number,
+): Line[] {
+  const half = Math.floor((width - 3) / 2);
+  const room = half < MIN_COLUMN ? width : half;
+  const [left, right] = stories.map((story, i) => [
+    [styled("strong", RUN_NAMES[i]), ...startOf(story, room)],
+    ...stepBlocks(story, room),
+  ]);
+  if (room === width) return paragraphs([left.flat(), right.flat()]);
+
+  const rows: [readonly Line[], readonly Line[]][] = [[left[0], right[0]]];
+  let shown = 0;
+  const catchUp = (steps: number): void => {
+    while (shown < steps) rows.push([[], right[++shown]]);
+  };
+  catchUp(aligned[0]);
+  for (let step = 1; step < left.length; step++) {
+    catchUp(aligned[step] - 1);
+    rows.push([left[step], shown < aligned[step] ? right[++shown] : []]);
+  }
+  catchUp(right.length - 1);
+  const column = widest(left.flat());
+  return rows.flatMap(([a, b]) =>
+    Array.from({ length: Math.max(a.length, b.length) }, (_, i) =>
+      line(padEnd(a[i] ?? BLANK, column), RULE, b[i] ?? BLANK),
+    ),
+  );
+}
