@@ -2,6 +2,7 @@ import type { Model } from "./core/model.js";
 import { ModelError } from "./core/source.js";
 import { FileReader } from "./syntax/files.js";
 import { Report } from "./syntax/report.js";
+import type { FileStore } from "./syntax/store.js";
 import { checkModel } from "./types/model.js";
 
 /** Loads a file, a folder's `main.mcheck` or a bundled model. Throws a `ModelError` with all its mistakes. */
@@ -12,6 +13,11 @@ export function loadModel(name: string): Model {
 /** The same for a model's text. `name` appears in messages, and imports are relative to it. */
 export function modelFromText(text: string, name = "model.mcheck"): Model {
   return load((reader) => reader.readText(text, name));
+}
+
+/** The same for the file or folder at an absolute path of a store. */
+export function loadStoredModel(store: FileStore, path: string): Model {
+  return load((reader) => reader.readStored(store, path));
 }
 
 function load(read: (reader: FileReader) => void): Model {

@@ -1,15 +1,15 @@
-import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import type { Source, Span } from "../core/source.js";
 import { bundledModels, EXTENSION, MAIN_FILE } from "./bundled.js";
 import { decode, normalise } from "./decode.js";
 import { MAX_FILE_BYTES } from "./limits.js";
 import { parseFile } from "./parse-file.js";
 import { Mistake, type Report } from "./report.js";
+import { DISK, type FileStore } from "./store.js";
 import { nearest } from "./suggest.js";
 import type { FileSyntax, Name } from "./tree.js";
 
-const BUNDLED_PREFIX = "mcheck:";
+export const BUNDLED_PREFIX = "mcheck:";
 
 /** A parsed file, with the files that it imports. */
 export interface ParsedFile {
@@ -22,16 +22,17 @@ export interface ParsedFile {
 export class FileReader {
   /** Each file comes after those that it imports. */
   readonly files: ParsedFile[] = [];
-  private readonly byPath = new Map<string, ParsedFile | undefined>();
+  private readonly byName = new Map<string, ParsedFile | undefined>();
   private readonly importing: string[] = [];
 
   constructor(private readonly report: Report) {}
 
   /** Reads the model that a user names: a file, a folder or a bundled model. */
   readModel(name: string): void {
-    const path = fileAt(name) ?? bundledPath(name.replace(BUNDLED_PREFIX, "")) ?? fileAt(name + EXTENSION);
-    if (path !== undefined) return void this.read(path);
-    if (statOf(name)?.isDirectory()) {
+    const path =
+      fileAt(DISK, name) ?? bundledPath(name.replace(BUNDLED_PREFIX, "")) ?? fileAt(DISK, name + EXTENSION);
+    if (path !== undefined) return void this.read(DISK, path);
+    if (DISK.entry(name)?.kind === "folder") {
       refuse(
         "missing-file",
         `the folder '${name}' has no ${MAIN_FILE}`,
@@ -39,7 +40,8 @@ export class FileReader {
         "name one of its files instead",
       );
     }
-    const help = similarFile(name, ".") ?? similarBundled(name) ?? "'mcheck list' shows the bundled models";
+    const help =
+      similarFile(DISK, name, ".") ?? similarBundled(name) ?? "'mcheck list' shows the bundled models";
     refuse(
       "missing-file",
       `cannot find the model '${name}': no such file, folder or bundled model`,
@@ -48,35 +50,62 @@ export class FileReader {
     );
   }
 
+  /** Reads the file or folder at an absolute path of a store. Its imports, unless bundled, come from there too. */
+  readStored(store: FileStore, path: string): void {
+    const file = fileAt(store, path) ?? fileAt(store, path + EXTENSION);
+    if (file !== undefined) return void this.read(store, file);
+    const name = store.displayName(path);
+    if (store.entry(path))
+      refuse(
+        "missing-file",
+        `the folder '${name}' has no ${MAIN_FILE}`,
+        undefined,
+        "name one of its files instead",
+      );
+    refuse(
+      "missing-file",
+      `cannot find the model '${name}'`,
+      undefined,
+      similarFile(store, basename(path), dirname(path)),
+    );
+  }
+
   /** Takes text as the main file; its imports are relative to `name`. */
   readText(text: string, name: string): void {
     refuseIfLarge(Buffer.byteLength(text), name);
-    this.parse({ name, text: normalise(text) }, resolve(name));
+    this.parse(DISK, { name, text: normalise(text) }, resolve(name));
   }
 
-  private read(path: string, from?: Span): ParsedFile {
-    const real = realpathSync(path);
-    const start = this.importing.indexOf(real);
+  private read(store: FileStore, path: string, from?: Span): ParsedFile {
+    const real = store.realPath(path);
+    const key = store.displayName(real);
+    const start = this.importing.indexOf(key);
     if (start >= 0) {
-      const cycle = [...this.importing.slice(start), real].map(displayName).join(" imports ");
+      const cycle = [...this.importing.slice(start), key].join(" imports ");
       refuse("import-cycle", `import cycle: ${cycle}`, from, "move what the files share into one of its own");
     }
-    if (!this.byPath.has(real)) {
-      this.byPath.set(real, undefined);
-      const name = displayName(resolve(path));
-      this.byPath.set(real, this.parse({ name, text: normalise(readTextFile(real, name, from)) }, real));
+    if (!this.byName.has(key)) {
+      this.byName.set(key, undefined);
+      const name = store.displayName(resolve(path));
+      this.byName.set(
+        key,
+        this.parse(store, { name, text: normalise(readTextFile(store, real, name, from)) }, real),
+      );
     }
-    const file = this.byPath.get(real);
+    const file = this.byName.get(key);
     if (!file) throw new Mistake();
     return file;
   }
 
-  private parse(source: Source, path: string): ParsedFile {
+  private parse(store: FileStore, source: Source, path: string): ParsedFile {
     this.report.addSource(source);
     const syntax = parseFile(source, this.report);
-    this.importing.push(path);
+    this.importing.push(store.displayName(path));
     const imports = syntax.imports.flatMap(({ path: target, alias }) => {
-      const file = this.report.attempt(() => this.read(importedPath(target, dirname(path)), target.span));
+      const home = target.text.startsWith(BUNDLED_PREFIX) ? DISK : store;
+      const file = this.report.attempt(() =>
+        this.read(home, importedPath(store, target, dirname(path)), target.span),
+      );
       return file ? [{ file, alias }] : [];
     });
     this.importing.pop();
@@ -99,26 +128,26 @@ function refuseIfLarge(bytes: number, name: string, from?: Span): void {
   );
 }
 
-function readTextFile(path: string, name: string, from?: Span): string {
-  const stats = statSync(path);
+function readTextFile(store: FileStore, path: string, name: string, from?: Span): string {
+  const entry = store.entry(path);
   // A pipe or a device might never end.
-  if (!stats.isFile()) refuse("unreadable-file", `'${name}' is not a regular file`, from);
-  refuseIfLarge(stats.size, name, from);
+  if (entry?.kind !== "file") refuse("unreadable-file", `'${name}' is not a regular file`, from);
+  refuseIfLarge(entry.size, name, from);
   let bytes: Buffer;
   try {
-    bytes = readFileSync(path);
+    bytes = store.bytes(path);
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
+    const { code, message } = error as NodeJS.ErrnoException;
     refuse(
       "unreadable-file",
-      `cannot read '${name}': ${code === "EACCES" ? "permission denied" : code}`,
+      `cannot read '${name}': ${code === "EACCES" ? "permission denied" : (code ?? message)}`,
       from,
     );
   }
   return decode(bytes) ?? refuse("unreadable-file", `'${name}' is not a text file`, from, "save it as UTF-8");
 }
 
-function importedPath({ text, span }: Name, folder: string): string {
+function importedPath(store: FileStore, { text, span }: Name, folder: string): string {
   if (text.startsWith(BUNDLED_PREFIX)) {
     const name = text.slice(BUNDLED_PREFIX.length);
     return (
@@ -128,26 +157,20 @@ function importedPath({ text, span }: Name, folder: string): string {
   }
   const path = resolve(folder, text);
   const help = (): string | undefined =>
-    bundledPath(text) ? `for the bundled model, write "${BUNDLED_PREFIX}${text}"` : similarFile(text, folder);
+    bundledPath(text)
+      ? `for the bundled model, write "${BUNDLED_PREFIX}${text}"`
+      : similarFile(store, text, folder);
   return (
-    fileAt(path) ??
-    fileAt(path + EXTENSION) ??
+    fileAt(store, path) ??
+    fileAt(store, path + EXTENSION) ??
     refuse("missing-file", `cannot find the file '${text}'`, span, help())
   );
 }
 
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
 /** The file itself, or the main file of a folder. */
-function fileAt(path: string): string | undefined {
-  const file = statOf(path)?.isDirectory() ? join(path, MAIN_FILE) : path;
-  return statOf(file) && file;
+function fileAt(store: FileStore, path: string): string | undefined {
+  const file = store.entry(path)?.kind === "folder" ? join(path, MAIN_FILE) : path;
+  return store.entry(file) && file;
 }
 
 function bundledPath(name: string): string | undefined {
@@ -163,19 +186,14 @@ function similarBundled(name: string): string | undefined {
   return similar && `did you mean '${similar}'?`;
 }
 
-function similarFile(written: string, base: string): string | undefined {
+function similarFile(store: FileStore, written: string, base: string): string | undefined {
   const folder = written.slice(0, written.lastIndexOf("/") + 1);
   const stem = (file: string): string => file.replace(/\.mcheck$/, "");
   try {
-    const siblings = readdirSync(resolve(base, folder)).filter((file) => file.endsWith(EXTENSION));
+    const siblings = store.namesIn(resolve(base, folder)).filter((file) => file.endsWith(EXTENSION));
     const similar = nearest(stem(written.slice(folder.length)), siblings.map(stem));
     return similar && `did you mean '${folder}${similar}${EXTENSION}'?`;
   } catch {
     return undefined;
   }
-}
-
-function displayName(path: string): string {
-  const below = relative(process.cwd(), path);
-  return below.startsWith(`..${sep}`) || isAbsolute(below) ? path : below;
 }

@@ -1,0 +1,31 @@
+import { runJob } from "../job.js";
+import type { CheckOptions } from "../options.js";
+import type { Result } from "../result.js";
+import { validateOptions } from "../validate.js";
+import { conclude, errorResult } from "../verdicts.js";
+import type { Both } from "./common.js";
+import type { DiffResult } from "./result.js";
+import { concludeDiff, type DiffDraft } from "./verdicts.js";
+
+export type DiffOptions = Pick<
+  CheckOptions,
+  "depth" | "set" | "only" | "maxMemory" | "timeout" | "signal" | "onProgress"
+>;
+
+/** A `Result` says why nothing was compared. */
+export async function diffModels(names: Both<string>, options: DiffOptions): Promise<DiffResult | Result> {
+  const errors = validateOptions(names.old, options);
+  if (errors.length > 0) return errorResult(errors);
+  const { depth, set, only } = options;
+  const ending = await runJob<DiffResult, DiffDraft>(
+    new URL("./job.js", import.meta.url),
+    { names, depth, set, only },
+    options,
+  );
+  if (ending.kind === "done") return ending.answer;
+  if (ending.kind === "refused") return errorResult(ending.errors);
+  const { draft, stop } = ending;
+  return draft
+    ? concludeDiff(draft, stop.message)
+    : conclude({ params: {}, warnings: [], machines: [] }, stop);
+}

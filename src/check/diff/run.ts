@@ -1,0 +1,164 @@
+import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js";
+import { LimitError } from "../../asm/core/source.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import { reject, type World } from "../../asm/interpret/world.js";
+import { Halt } from "../../explorer/system.js";
+import { withGraphs } from "../analyses/index.js";
+import type { Engine } from "../explore.js";
+import { jsonOf } from "../json.js";
+import type { CheckOptions } from "../options.js";
+import { positionOf, problemOf } from "../problems.js";
+import type { MachineResult, Result } from "../result.js";
+import { runCheck, type RunListener, throttle } from "../run.js";
+import { askedStop } from "../verdicts.js";
+import { extrasOf } from "./behaviours.js";
+import { AGES, type Both, both, type Common, commonOf } from "./common.js";
+import { pairMachines, worldsOf } from "./pairing.js";
+import type { DiffResult, MachineDiff } from "./result.js";
+import { Meter, Side } from "./side.js";
+import { closed, concludeDiff, type DiffDraft, PENDING, verdictChanges } from "./verdicts.js";
+
+export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"> {
+  readonly names: Both<string>;
+}
+
+export interface DiffListener extends Pick<RunListener, "progress"> {
+  draft(draft: DiffDraft): void;
+}
+
+/** Machines that differ may be endless. Without a depth, their verdicts are compared about this far. */
+const VERDICT_STATES = 200_000;
+const VERDICT_STEPS = 10_000;
+
+/** Compares two models on this thread. Throws a `ModelError` if they cannot be compared. */
+export function runDiff(
+  models: Both<Model>,
+  request: DiffRequest,
+  engine: Engine,
+  listener?: DiffListener,
+): DiffResult {
+  const worlds = worldsOf(models, request.set);
+  const { pairs, unpaired } = pairMachines(models, request.only);
+  const draft = (): DiffDraft => ({
+    ...both((age) => ({ model: request.names[age], params: paramsOf(worlds[age]) })),
+    ...(request.depth !== undefined && { maxDepth: request.depth }),
+    machines: comparisons.map(({ standing }) => standing),
+    unpaired,
+    warnings: models.new.warnings.map(problemOf),
+  });
+  const watcher: Watcher = {
+    progress: (progress) => listener?.progress(progress),
+    changed: () => listener?.draft(draft()),
+  };
+  const comparisons = pairs.map((pair) => new Comparison(worlds, pair, request, engine, watcher));
+  watcher.changed();
+  // Behaviours decide the answer, so they have the first claim on the time.
+  for (const comparison of comparisons) comparison.compareBehaviours();
+  for (const comparison of comparisons) comparison.compareVerdicts();
+  return concludeDiff(draft(), PENDING.reason);
+}
+
+interface Watcher extends Pick<RunListener, "progress"> {
+  changed(): void;
+}
+
+function paramsOf(world: World): Result["params"] {
+  return Object.fromEntries(
+    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  );
+}
+
+/** The two versions of one machine. */
+class Comparison {
+  standing: MachineDiff;
+  private readonly interpreters: Both<Interpreter>;
+  private readonly parts: Common["parts"];
+  private verdictDepth?: number;
+  private isHalted = false;
+
+  constructor(
+    worlds: Both<World>,
+    machines: Both<Machine>,
+    private readonly request: DiffRequest,
+    private readonly engine: Engine,
+    private readonly watcher: Watcher,
+  ) {
+    this.interpreters = both((age) => new Interpreter(worlds[age], machines[age]));
+    for (const age of AGES) this.interpreters[age].initial();
+    const { parts, compared, leftOut } = commonOf(this.interpreters);
+    if (compared.length === 0) {
+      reject({
+        code: "nothing-in-common",
+        message: `the old ${machines.old.name} and the new ${machines.new.name} have no variable or channel in common`,
+        span: machines.new.span,
+        help: "they are compared by name; a 'traces to' refinement can relate different ones",
+      });
+    }
+    this.parts = parts;
+    this.verdictDepth = request.depth;
+    this.standing = {
+      ...both((age) => machines[age].name),
+      position: positionOf(machines.new.span),
+      compared,
+      leftOut,
+      onlyNew: PENDING,
+      onlyOld: PENDING,
+      verdicts: PENDING,
+    };
+  }
+
+  compareBehaviours(): void {
+    const { crew, heap } = this.engine;
+    const { depth } = this.request;
+    try {
+      withGraphs({ memory: crew.memory, heap }, ({ budget, graphOf }) => {
+        const graphs = both((age) => graphOf(this.interpreters[age]));
+        const isDue = throttle();
+        const poll = (): void => {
+          budget.poll();
+          const states = graphs.old.graph.size + graphs.new.graph.size;
+          if (isDue()) this.watcher.progress({ machine: this.standing.new, level: 0, states });
+        };
+        const meter = new Meter(this.parts.new.length, { charge: budget.charge, poll });
+        const sides = both((age) => new Side(graphs[age], this.parts[age], meter));
+        let differs = false;
+        for (const [age, extra] of extrasOf(sides, meter, depth)) {
+          differs ||= extra.status === "found";
+          this.update(age === "new" ? { onlyNew: extra } : { onlyOld: extra });
+        }
+        if (!differs || depth !== undefined) return;
+        const reach = Math.min(...AGES.map((age) => sides[age].depthWithin(VERDICT_STATES, VERDICT_STEPS)));
+        if (reach < Infinity) this.verdictDepth = reach;
+      });
+    } catch (error) {
+      if (!(error instanceof Halt || error instanceof LimitError)) throw error;
+      const word = Atomics.load(crew.memory.stop, 0);
+      this.isHalted = true;
+      this.update(closed(this.standing, word === 0 ? error.message : askedStop(word).message));
+    }
+  }
+
+  compareVerdicts(): void {
+    if (this.isHalted) return;
+    const checks = both((age) => this.check(this.interpreters[age]));
+    this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
+  }
+
+  private check({ world, machine }: Interpreter): MachineResult {
+    const settings = Object.entries(this.request.set ?? {});
+    const options = {
+      set: Object.fromEntries(settings.filter(([name]) => name.normalize() in paramsOf(world))),
+      only: [machine.name],
+      property: [...machine.properties.map(({ name }) => name), WELL_DEFINED],
+      depth: this.verdictDepth,
+      keepGoing: true,
+    };
+    return runCheck(world.model, options, this.engine, { progress: this.watcher.progress, draft: () => {} })
+      .checks[0];
+  }
+
+  private update(news: Partial<MachineDiff>): void {
+    this.standing = { ...this.standing, ...news };
+    this.watcher.changed();
+  }
+}

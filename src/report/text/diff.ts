@@ -1,0 +1,131 @@
+import type { Age, DiffResult, MachineDiff, VerdictChange } from "../../check/diff/result.js";
+import type { PropertyResult } from "../../check/result.js";
+import { counted } from "../words.js";
+import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
+import { settingsOf } from "./summary.js";
+import type { Terminal } from "./terminal.js";
+import { type Traced, traceLines } from "./trace.js";
+import { labelled, table, wrap } from "./wrap.js";
+
+const MARKS = {
+  none: styled("good", "✓ "),
+  found: styled("bad", "✗ "),
+  open: styled("warn", "? "),
+};
+
+export function renderDiff(result: DiffResult, terminal: Terminal): string {
+  const { columns } = terminal;
+  const versions = (["old", "new"] as const).flatMap((age) =>
+    wrap(
+      line(
+        styled("faint", `${age}  `),
+        result[age].model,
+        styled("faint", `  ${settingsOf(result[age])}`.trimEnd()),
+      ),
+      columns,
+      5,
+    ),
+  );
+  const conclusion = {
+    same: line(MARKS.none, `the behaviours are the same${within(result.maxDepth)}`),
+    different: line(MARKS.found, "the behaviours differ"),
+    inconclusive: line(MARKS.open, "no difference was found, but the comparison did not finish"),
+  }[result.verdict];
+  const blocks = [
+    versions,
+    ...result.machines.flatMap((machine) => machineBlocks(machine, result, terminal)),
+    result.unpaired.flatMap((one) => wrap(line(MARKS.found, unpairedText(one)), columns, 2)),
+    wrap(conclusion, columns, 2),
+  ];
+  return render(paragraphs(blocks), terminal.color);
+}
+
+function machineBlocks(machine: MachineDiff, { maxDepth }: DiffResult, terminal: Terminal): Line[][] {
+  const { columns } = terminal;
+  const row = (label: string, text: string): Line[] =>
+    text === "" ? [] : indented(labelled(styled("faint", label), [line(text)], columns - 2), 2);
+  const extras = (["new", "old"] as const).flatMap((age) => {
+    const evidence = evidenceOf(machine, age);
+    return [
+      wrap(line(MARKS[extraOf(machine, age).status], extraText(machine, age, maxDepth)), columns, 2),
+      evidence ? traceLines([evidence], terminal) : [],
+    ];
+  });
+  return [
+    [
+      ...wrap(styled("strong", pairName(machine)), columns, 2),
+      ...row("compared  ", machine.compared.join(", ")),
+      ...row("left out  ", leftOutText(machine)),
+    ],
+    ...extras,
+    verdictLines(machine, columns),
+  ];
+}
+
+function verdictLines({ verdicts }: MachineDiff, columns: number): Line[] {
+  if (verdicts.status === "open")
+    return wrap(line(MARKS.open, `the verdicts were not compared: ${verdicts.reason}`), columns, 2);
+  const { changes, depth } = verdicts;
+  if (changes.length === 0) return wrap(line(MARKS.none, `no verdict changed${within(depth)}`), columns, 2);
+  const rows = changes.map((change): [Line, Line] => [line(change.name), line(changeText(change))]);
+  return [styled("strong", `Verdicts${within(depth)}`), ...indented(table(rows, columns - 2), 2)];
+}
+
+export function within(depth: number | undefined): string {
+  return depth === undefined ? "" : ` within ${counted(depth, "step")}`;
+}
+
+export function pairName(machine: MachineDiff): string {
+  return machine.old === machine.new ? machine.new : `${machine.old} → ${machine.new}`;
+}
+
+export function leftOutText({ leftOut }: MachineDiff): string {
+  return leftOut.map(({ name, reason }) => `${name} (${reason})`).join(", ");
+}
+
+export function unpairedText({ name, only }: DiffResult["unpaired"][number]): string {
+  return `only the ${only} version has the machine ${name}`;
+}
+
+export function extraOf(machine: MachineDiff, age: Age): MachineDiff["onlyNew"] {
+  return age === "new" ? machine.onlyNew : machine.onlyOld;
+}
+
+export function extraText(machine: MachineDiff, age: Age, depth: number | undefined): string {
+  const extra = extraOf(machine, age);
+  if (extra.status === "none")
+    return `no behaviour is ${age === "new" ? "added" : "removed"}${within(depth)}`;
+  if (extra.status === "open") return `the ${age} version may have behaviours of its own: ${extra.reason}`;
+  const steps = extra.trace.steps.length;
+  if (steps === 0)
+    return `only the ${age} version ${extra.failure ? "fails at the start" : "can start like this"}`;
+  return `only the ${age} version can ${extra.failure ? "fail like" : "do"} this, in ${counted(steps, "step")}`;
+}
+
+/** A run that only one version has, in the form that traces are drawn from. */
+export function evidenceOf(machine: MachineDiff, age: Age): Traced | undefined {
+  const extra = extraOf(machine, age);
+  if (extra.status !== "found") return undefined;
+  const { trace, failure } = extra;
+  return {
+    name: machine[age],
+    kind: "builtin",
+    verdict: "violated",
+    position: machine.position,
+    trace,
+    failure,
+  };
+}
+
+export function changeText(change: VerdictChange): string {
+  return `${verdictText(change.old)} → ${verdictText(change.new)}`;
+}
+
+function verdictText(property: PropertyResult | undefined): string {
+  if (property === undefined) return "absent";
+  const { verdict, trace, reason, kind } = property;
+  if (trace)
+    return `${verdict === "holds" ? "reached" : "violated"} in ${counted(trace.steps.length, "step")}`;
+  if (verdict === "inconclusive") return `undecided (${reason})`;
+  return kind === "reachable" ? "unreachable" : verdict;
+}
