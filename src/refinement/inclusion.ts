@@ -132,8 +132,9 @@ class Pairs {
   }
 }
 
-/** About what an entry of a `Map` takes, with a short key. */
-const ENTRY_BYTES = 80;
+/** About what a cached successor takes in the two `Map`s. A budget counts whole KiB, so they are charged in batches. */
+const ENTRY_BYTES = 160;
+const BATCH = 1024;
 
 /** Numbered sets of abstract states. Each but `START` holds states of one observation, and is closed under stuttering. */
 class Subsets {
@@ -192,7 +193,7 @@ class Subsets {
       );
       const all = gap ? first : showing(this.walk(first, (seen) => seen === shown || seen === ABSENT));
       next = this.numberOf(Int32Array.from(all).sort(), shown);
-      this.budget.charge(ENTRY_BYTES);
+      if (this.successors.size % BATCH === 0) this.budget.charge(BATCH * ENTRY_BYTES);
       this.successors.set(key, next);
     }
     return next;
@@ -231,7 +232,6 @@ class Subsets {
     });
     if (known !== undefined) return known;
     const set = this.append(states, shown);
-    this.budget.charge(ENTRY_BYTES);
     this.byHash.set(hash, [...alike, set]);
     return set;
   }

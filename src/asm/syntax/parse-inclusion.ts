@@ -1,9 +1,22 @@
-import type { Cursor } from "./cursor.js";
+import { type Cursor, LINE } from "./cursor.js";
+import { parsePath } from "./parse-declarations.js";
+import { parseNested } from "./parse-operators.js";
+import type { Term } from "./tree.js";
 
 export interface InclusionSyntax {
   readonly kind: "inclusion";
+  readonly abstract: Term;
+  readonly observation: Term;
+  readonly abstractObservation: Term;
 }
 
 export function parseInclusion(cursor: Cursor): InclusionSyntax {
-  return cursor.unexpected("PLACEHOLDER");
+  const help = "write 'refinement Name: traces to Machine observing x as Machine.x'";
+  cursor.expect("traces", help);
+  cursor.expect("to", help);
+  const abstract = parsePath(cursor, "the name of a machine");
+  cursor.expect("observing", help);
+  const observation = parseNested(cursor, LINE);
+  cursor.expect("as", help);
+  return { kind: "inclusion", abstract, observation, abstractObservation: parseNested(cursor, LINE) };
 }

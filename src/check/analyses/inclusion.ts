@@ -1,7 +1,159 @@
+import { is, Map as ValueMap } from "immutable";
+import type { Expr } from "../../asm/core/expr.js";
 import type { Inclusion } from "../../asm/core/inclusion.js";
-import type { Analysis } from "./analysis.js";
+import type { Value } from "../../asm/core/value.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import { show } from "../../asm/interpret/show.js";
+import type { StateGraph } from "../../explorer/graph.js";
+import { ABSENT, checkInclusion, type Observed, type Run } from "../../refinement/inclusion.js";
+import { alternativesAfter, Side } from "../../refinement/inclusion-reference.js";
+import { positionOf } from "../problems.js";
+import { type Blame, blameError } from "../replay/blame.js";
+import { failureOf, type Path, replayPath } from "../replay/replay.js";
+import { TypeTable } from "../replay/type-table.js";
+import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
+import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
 
-export const analyseInclusion: Analysis<Inclusion> = () => ({
-  verdict: "inconclusive",
-  reason: "PLACEHOLDER",
-});
+/** A failure lists this many of the observations that the abstract machine could have shown. */
+const MAX_ALTERNATIVES = 6;
+
+export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
+  const { interpreter, budget, depth } = context;
+  const numbers = ValueMap<Value, number>().asMutable();
+  const concrete = new Observer(context.graphOf(interpreter), property.observation, numbers);
+  const abstract = new Observer(
+    context.graphOf(new Interpreter(interpreter.world, property.abstract)),
+    property.abstractObservation,
+    numbers,
+  );
+  try {
+    const outcome = checkInclusion(concrete, abstract, budget, depth);
+    if (outcome.kind === "unmatched") {
+      const path = concrete.machine.path(outcome.start, outcome.steps);
+      return {
+        ...violation(path, blameMismatch(concrete, abstract, path, context), context),
+        obligation: "inclusion",
+      };
+    }
+    if (outcome.observed) return { verdict: "holds" };
+    const where = outcome.complete ? "every state" : `every state to depth ${depth}`;
+    return {
+      verdict: "inconclusive",
+      reason: `the observation is none in ${where}, so nothing was compared`,
+    };
+  } catch (thrown) {
+    if (!(thrown instanceof Unobservable)) throw thrown;
+    const { observer, state } = thrown;
+    const error = attempt(() => observer.shown(observer.machine.state(state)));
+    if (!(error instanceof EvalError)) return disagree("the observation has no error here");
+    const { start, steps } = runTo(observer.graph, state);
+    const path = observer.machine.path(start, steps);
+    if (observer === concrete) return violation(path, blameError(interpreter.evaluator, error), context);
+    const when =
+      steps.length === 0 ? "at its start" : `after ${path.rules.map(({ name }) => name).join(", ")}`;
+    const { line } = positionOf(error.span);
+    return {
+      verdict: "violated",
+      reason: `observing ${property.abstract.name} ${when} meets an error on line ${line}: ${error.message}`,
+    };
+  }
+};
+
+class Unobservable extends Error {
+  constructor(
+    readonly observer: Observer,
+    readonly state: number,
+  ) {
+    super("an observation has an error");
+  }
+}
+
+/** One machine's observation, both compiled and interpreted. */
+class Observer extends Side implements Observed {
+  readonly graph: StateGraph;
+  readonly observe: Observed["observe"];
+
+  /** Both sides share `numbers`. */
+  constructor(
+    readonly machine: MachineGraph,
+    expr: Expr,
+    numbers: ValueMap<Value, number>,
+  ) {
+    super(machine.interpreter, expr);
+    this.graph = machine.graph;
+    const probe = machine.probe(expr);
+    const byWord = new Map<number, number>();
+    const numberOf = (value: Value | undefined): number => {
+      if (value === undefined) return ABSENT;
+      if (!numbers.has(value)) numbers.set(value, numbers.size);
+      return numbers.get(value) as number;
+    };
+    this.observe = (state) => {
+      const word = probe.word(state);
+      if (word === PROBE_ERROR) throw new Unobservable(this, state);
+      if (!byWord.has(word)) byWord.set(word, numberOf(this.present(probe.value(word))));
+      return byWord.get(word) as number;
+    };
+  }
+}
+
+function disagree(claim: string): never {
+  throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
+}
+
+function violation(path: Path, blame: Blame, { interpreter, watched }: AnalysisContext): Conclusion {
+  const types = new TypeTable();
+  const trace = watched(replayPath(interpreter, path, types), path.states);
+  return { verdict: "violated", trace, failure: failureOf(blame, undefined, path.states, types) };
+}
+
+function blameMismatch(
+  concrete: Observer,
+  abstract: Observer,
+  path: Path,
+  { budget }: AnalysisContext,
+): Blame {
+  const shown = path.states.map((state) => concrete.shown(state));
+  const [last, earlier] = [shown[shown.length - 1], shown.slice(0, -1)];
+  const alternatives = alternativesAfter(abstract, earlier, budget.poll);
+  if (last === undefined || alternatives === undefined || alternatives.has(last))
+    return disagree("this is not the first observation that the abstract machine cannot match");
+
+  const { sort } = concrete;
+  const { name } = abstract.interpreter.machine;
+  const since = earlier.findLastIndex((value) => value !== undefined);
+  const before = earlier[since];
+  const isGap = since < earlier.length - 1;
+  const message =
+    before === undefined
+      ? `${name} cannot ${isGap ? "reach" : "start with"} the observation ${show(last, sort)}`
+      : `after this run's earlier observations, ${name} cannot go from ${show(before, sort)} to ${show(last, sort)} in ${isGap ? "any number of steps" : "one visible step"}`;
+  const observed = shown.flatMap((value, step) =>
+    value === undefined || (step > 0 && is(value, shown[step - 1]))
+      ? []
+      : [{ text: step === 0 ? "observed at the start" : `observed after step ${step}`, value, sort }],
+  );
+  const instead = alternatives
+    .toArray()
+    .slice(0, MAX_ALTERNATIVES)
+    .map((value, i) => ({ text: `${name} could show (${i + 1} of ${alternatives.size})`, value, sort }));
+  return { message, span: concrete.expr.span, facts: [...observed, ...instead] };
+}
+
+/** A shortest run to a state that the graph has met, among the steps explored so far. */
+function runTo(graph: StateGraph, goal: number): Run {
+  const arrivals = new Map<number, { readonly from: number; readonly step: number } | undefined>();
+  for (let start = 0; start < graph.starts; start++) arrivals.set(start, undefined);
+  for (const from of arrivals.keys()) {
+    if (arrivals.has(goal)) break;
+    if (!graph.isExpanded(from)) continue;
+    for (let step = graph.firstStep(from); step < graph.endStep(from); step++) {
+      if (!arrivals.has(graph.targets.items[step])) arrivals.set(graph.targets.items[step], { from, step });
+    }
+  }
+  const steps: number[] = [];
+  let start = goal;
+  for (let arrival; (arrival = arrivals.get(start)); start = arrival.from) steps.push(arrival.step);
+  return { start, steps: steps.reverse() };
+}

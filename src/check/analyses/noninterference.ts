@@ -1,7 +1,180 @@
+import { List, Map as ValueMap } from "immutable";
 import type { NonInterference } from "../../asm/core/noninterference.js";
-import type { Analysis } from "./analysis.js";
+import type { State, Value } from "../../asm/core/value.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import { type Location, valueIn } from "../../asm/interpret/layout.js";
+import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import { show } from "../../asm/interpret/show.js";
+import { findLeak, HIDDEN, type Leak, type Move, ORIGIN } from "../../refinement/interference.js";
+import { type Blame, blameError } from "../replay/blame.js";
+import { failureOf } from "../replay/replay.js";
+import { traceOf } from "../replay/trace.js";
+import { TypeTable } from "../replay/type-table.js";
+import type { Trace } from "../result.js";
+import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 
-export const analyseNonInterference: Analysis<NonInterference> = () => ({
-  verdict: "inconclusive",
-  reason: "PLACEHOLDER",
-});
+export const analyseNonInterference: Analysis<NonInterference> = (property, context) => {
+  const machine = new Classified(property, context);
+  try {
+    const outcome = findLeak((state) => machine.moves(state), context.budget, context.depth);
+    if (outcome.kind !== "secure") return violation(outcome, machine, property, context);
+    if (outcome.varied) return { verdict: "holds" };
+    return {
+      verdict: "inconclusive",
+      reason:
+        "no two runs differ only in secrets, so nothing was compared; let 'init' choose a secret var, or name the rule or parameter that sets it",
+    };
+  } catch (thrown) {
+    if (!(thrown instanceof Unobservable)) throw thrown;
+    const types = new TypeTable();
+    const trace = tell(thrown.run, types, context);
+    const blame = blameError(context.interpreter.evaluator, thrown.error);
+    return { verdict: "violated", trace, failure: failureOf(blame, undefined, [], types) };
+  }
+};
+
+class Unobservable extends Error {
+  constructor(
+    readonly error: EvalError,
+    readonly run: readonly StepOutcome[],
+  ) {
+    super(error.message);
+  }
+}
+
+/** Gives equal values equal numbers, from 0. */
+class Numbering<T extends Value> {
+  readonly values: T[] = [];
+  private readonly numbers = ValueMap<T, number>().asMutable();
+
+  numberOf(value: T): number {
+    if (!this.numbers.has(value)) this.numbers.set(value, this.values.push(value) - 1);
+    return this.numbers.get(value) as number;
+  }
+}
+
+/** About what the interpreter's states and the moves take. */
+const LOCATION_BYTES = 32;
+const MOVE_BYTES = 96;
+
+/** The machine's steps, each split into what is seen and what is secret. Only the interpreter tells a step's arguments. */
+class Classified {
+  readonly observations = new Numbering<Value>();
+  private readonly states = new Numbering<State>();
+  private readonly labels = new Numbering<List<Value>>();
+  private readonly expanded = new Map<number, Move[]>();
+  /** By state: its observation, and the state from which it was first reached. */
+  private readonly shown: number[] = [];
+  private readonly parents: number[] = [];
+  private readonly secretLocations: readonly Location[];
+
+  constructor(
+    private readonly property: NonInterference,
+    private readonly context: AnalysisContext,
+  ) {
+    const { locations } = context.interpreter.layout;
+    this.secretLocations = locations.filter(({ variable }) => property.variables.includes(variable));
+  }
+
+  moves(state: number): readonly Move[] {
+    let moves = this.expanded.get(state);
+    if (moves === undefined) {
+      const { budget, interpreter } = this.context;
+      moves = Array.from(this.steps(state), (step) => this.classify(state, step));
+      budget.charge(MOVE_BYTES * moves.length + LOCATION_BYTES * interpreter.layout.locations.length);
+      this.expanded.set(state, moves);
+    }
+    return moves;
+  }
+
+  /** The start and the steps that a run's moves stand for. */
+  outcomes(run: readonly Move[]): StepOutcome[] {
+    return run.map((move, i) => {
+      const from = i === 0 ? ORIGIN : run[i - 1].target;
+      return [...this.steps(from)][this.moves(from).indexOf(move)];
+    });
+  }
+
+  private *steps(state: number): Iterable<StepOutcome> {
+    const { interpreter, budget } = this.context;
+    for (const outcome of state === ORIGIN
+      ? interpreter.starts()
+      : interpreter.steps(this.states.values[state])) {
+      budget.poll();
+      if (outcome.kind === "step") yield outcome;
+    }
+  }
+
+  private classify(from: number, { rule, args, state }: StepOutcome): Move {
+    const { rules, params, variables } = this.property;
+    const target = this.states.numberOf(state);
+    if (target === this.shown.length) {
+      this.parents.push(from);
+      this.shown.push(this.observe(target));
+    }
+    const index = rule ? this.context.interpreter.machine.rules.indexOf(rule) : -1;
+    const isHidden =
+      from !== ORIGIN &&
+      rule &&
+      (rule.disturbs ? variables.includes(rule.disturbs.channel) : rules.includes(rule.name));
+    const open = args.filter(
+      (_, i) => !params.some((param) => param.rule === rule?.name && param.index === i),
+    );
+    const stored = this.secretLocations.map((location) => valueIn(state, location));
+    return {
+      target,
+      event: isHidden ? HIDDEN : this.labels.numberOf(List([index, ...open])),
+      secrets: this.labels.numberOf(List([index, ...args, ...stored])),
+      shown: this.shown[target],
+    };
+  }
+
+  private observe(state: number): number {
+    const { values } = this.states;
+    const value = attempt(() => this.context.interpreter.evaluate(this.property.observation, values[state]));
+    if (!(value instanceof EvalError)) return this.observations.numberOf(value);
+    const run: StepOutcome[] = [];
+    for (let at = state; at !== ORIGIN; at = this.parents[at]) {
+      run.push(
+        [...this.steps(this.parents[at])].find((step) => step.state.equals(values[at])) as StepOutcome,
+      );
+    }
+    throw new Unobservable(value, run.reverse());
+  }
+}
+
+function tell([start, ...steps]: readonly StepOutcome[], types: TypeTable, context: AnalysisContext): Trace {
+  const trace = traceOf(context.interpreter, { initial: start.state, sentAtStart: start.sent, steps }, types);
+  return context.watched(trace, [start.state, ...steps.map((step) => step.state)]);
+}
+
+function violation(
+  leak: Leak,
+  machine: Classified,
+  property: NonInterference,
+  context: AnalysisContext,
+): Conclusion {
+  const [first, second] = [leak.first, leak.second].map((run) => machine.outcomes(run));
+  const sort = context.interpreter.world.sort(property.observation.type);
+  const [one, two] = [leak.first, leak.second].map(
+    (run) => machine.observations.values[run[run.length - 1].shown],
+  );
+  const rule = first[first.length - 1].rule?.name;
+  const messages = {
+    hidden: `the secret step '${rule}' changes the observation from ${show(two, sort)} to ${show(one, sort)}`,
+    refused: `the first run can take this public step of '${rule}', and no run with the second's secrets can`,
+    shown: `the first run shows ${show(one, sort)}, which no run with the second's secrets can show here`,
+  };
+  const blame: Blame = {
+    message: messages[leak.kind],
+    span: property.observation.span,
+    facts: [
+      { text: "observed in the first run", value: one, sort },
+      { text: "observed in the second run", value: two, sort },
+    ],
+  };
+  const types = new TypeTable();
+  const trace = tell(first, types, context);
+  const other = { trace: tell(second, types, context), aligned: leak.aligned };
+  return { verdict: "violated", trace, failure: { ...failureOf(blame, undefined, [], types), other } };
+}

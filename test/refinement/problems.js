@@ -1,0 +1,14 @@
+import { modelFromText } from "../../dist/asm/load.js";
+import { ModelError } from "../../dist/asm/core/source.js";
+import { problemOf } from "../../dist/check/problems.js";
+
+/** The errors in a model's text, with their positions. */
+export function problemsOf(text) {
+  try {
+    modelFromText(text);
+    return [];
+  } catch (thrown) {
+    if (!(thrown instanceof ModelError)) throw thrown;
+    return thrown.diagnostics.map(problemOf);
+  }
+}
