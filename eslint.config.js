@@ -6,9 +6,10 @@ import tseslint from "typescript-eslint";
 const layers = {
   explorer: [],
   attacker: [],
-  asm: ["attacker", "explorer"],
+  temporal: ["explorer"],
+  asm: ["attacker", "explorer", "temporal"],
   refinement: ["asm", "explorer"],
-  check: ["asm", "attacker", "explorer", "refinement"],
+  check: ["asm", "temporal", "attacker", "explorer", "refinement"],
   report: ["check"],
   conform: ["asm", "check", "report"],
   mondex: ["check", "conform"],

@@ -116,12 +116,20 @@ export class StateGraph {
 
   /**
    * Expands, breadth first, every state that is fewer than `depth` steps from a start. Call it before anything else
-   * expands a state. Gives their number: they are the first ones, and all of them if it is `size`.
+   * expands a state. Gives their number: they are the first ones, and all of them if it is `size`. A state without
+   * steps gets one to itself if `stay` gives a label for that.
    */
-  expandTo(depth = Infinity): number {
+  expandTo(depth = Infinity, stay?: (state: number) => number | undefined): number {
     let state = 0;
     for (let level = 0; level < depth && state < this.size; level++) {
-      for (const end = this.size; state < end; state++) this.firstStep(state);
+      for (const end = this.size; state < end; state++) {
+        if ((state & 1023) === 0) this.budget.poll();
+        const label = this.firstStep(state) === this.endStep(state) ? stay?.(state) : undefined;
+        if (label === undefined) continue;
+        this.targets.push(state);
+        this.labels.push(label);
+        this.spans.items[2 * state + 1]++;
+      }
     }
     return state;
   }

@@ -1,7 +1,36 @@
+import type { Operator } from "../../temporal/formula.js";
+import type { Clause, Expr } from "./expr.js";
 import type { Declared } from "./model.js";
+import type { Span } from "./source.js";
 
+/**
+ * A claim about the fair runs, which are infinite. A state in which no rule is `enabled` repeats for ever. One that
+ * has no step although a rule is enabled (a `bound` cuts them, or they fail) has an unknown future.
+ */
 export interface Temporal extends Declared {
   readonly kind: "temporal";
+  readonly formula: TemporalFormula;
 }
 
-export type Fairness = Declared;
+/** Of LTL or of CTL, never of both. Clauses read no state. */
+export type TemporalFormula = { readonly span: Span } & (
+  | { readonly kind: "atom"; readonly condition: Expr }
+  | { readonly kind: "operator"; readonly op: Operator; readonly operands: readonly TemporalFormula[] }
+  | { readonly kind: "all" | "any"; readonly clauses: readonly Clause[]; readonly body: TemporalFormula }
+);
+
+/** One constraint for each group and each binding of the clauses, which read no state. */
+export interface Fairness extends Declared {
+  readonly clauses: readonly Clause[];
+  readonly groups: readonly FairGroup[];
+}
+
+/**
+ * A fair run takes a step of the group again and again if, from some point on, every state has one (`weak`), or if
+ * infinitely many of its states have one (`strong`). A step that changes nothing counts; one that is cut does not.
+ */
+export interface FairGroup {
+  readonly strength: "weak" | "strong";
+  /** Rules by name. An argument that is absent may have any value. */
+  readonly actions: readonly { readonly rule: string; readonly args: readonly (Expr | undefined)[] }[];
+}

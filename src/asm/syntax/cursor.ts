@@ -26,6 +26,8 @@ export const HEAD: Mode = { brackets: false, before: "head" };
 
 /** The parser's position in the tokens of one file. */
 export class Cursor {
+  /** Whether the words of temporal logic are operators here. */
+  inFormula = false;
   private readonly partners: ReadonlyMap<number, number>;
   private position = 0;
   private depth = 0;
@@ -75,7 +77,12 @@ export class Cursor {
   /** Whether the next token may extend what stands before it. */
   continues(mode: Mode): boolean {
     const token = this.peek();
-    return mode.brackets || !token.startsLine || CONTINUATIONS.has(token.text);
+    return (
+      mode.brackets ||
+      !token.startsLine ||
+      CONTINUATIONS.has(token.text) ||
+      (this.inFormula && this.atAny(["leadsto", "~>", "until"]))
+    );
   }
 
   /** How far ahead the token after this one lies, where a pair of brackets counts as one token. */

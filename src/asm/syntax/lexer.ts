@@ -20,7 +20,7 @@ const NUMBER = /\d\w*/y;
 const STRING = /"[^"\n]*"|'[^'\n]*'/y;
 const CURLY_STRING = /[“”„‘’«][^"'“”‘’»\n]*["'“”‘’»]?|["'][^"'“”‘’\n]*[“”‘’]/y;
 const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->/y;
-const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|[-+*/%<>=!?|.,:;()[\]{}]/y;
+const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|[-+*/%<>=!?|.,:;()[\]{}]/y;
 const STRAY = /(.)\1*/suy;
 
 /** The tokens of a source, the last of which has the kind `end`. */

@@ -27,6 +27,15 @@ const LEVELS = new Map<string, number>([
   ...["*", "/", "%", "div", "mod"].map((op) => [op, Level.product] as const),
 ]);
 
+/** `leadsto` takes all that follows it, and `until` binds more tightly than `and`. */
+const FORMULA_LEVELS = new Map([
+  ["leadsto", Level.iff],
+  ["~>", Level.iff],
+  ["until", Level.and + 0.5],
+]);
+
+const PREFIXES = ["always", "eventually", "next", "AX", "EX", "AF", "EF", "AG", "EG"] as const;
+
 /** An expression whose operators all bind at least as tightly as `least`. */
 export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): Term {
   const first = cursor.peek();
@@ -34,7 +43,7 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
   let previous = 0;
   while (cursor.continues(mode) && cursor.peek().kind !== "string") {
     const op = cursor.at("not") && cursor.at("in", 1) ? "not in" : cursor.peek().text;
-    const level = LEVELS.get(op) ?? 0;
+    const level = LEVELS.get(op) ?? (cursor.inFormula ? FORMULA_LEVELS.get(op) : undefined) ?? 0;
     if (level < least) break;
     if (level === previous && level === Level.compare) {
       fail("syntax", cursor.peek().span, "comparisons cannot be chained", {
@@ -52,6 +61,9 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
       const pattern = parsePattern(cursor, mode, Level.range);
       left = { kind: "is", subject: left, pattern, span: cursor.since(first) };
       if (negated) left = { kind: "not", operand: left, span: left.span };
+    } else if (FORMULA_LEVELS.has(op)) {
+      const operands = [left, parseNested(cursor, mode, level)];
+      left = { kind: "temporal", op: op === "until" ? op : "leadsto", operands, span: cursor.since(first) };
     } else if (op === "..") {
       const high = cursor.at("]") ? undefined : parseExpression(cursor, mode, Level.sum);
       left = { kind: "range", low: left, high, span: cursor.since(first) };
@@ -97,11 +109,45 @@ function parsePrefixed(cursor: Cursor, mode: Mode): Term {
     const operand = parseNested(cursor, mode, Level.compare);
     return { kind: "not", operand, span: cursor.since(first) };
   }
+  const op = temporalPrefixAt(cursor, 0);
+  if (op) {
+    cursor.next();
+    const isBare = !cursor.at("(");
+    const operand = parseNested(cursor, mode, Level.compare);
+    if (isBare && operand.kind !== "temporal") refuseUnclearReach(cursor, op);
+    return { kind: "temporal", op, operands: [operand], span: cursor.since(first) };
+  }
   if (cursor.accept("-")) {
     const operand = parseNested(cursor, mode, Level.prefix);
     return { kind: "negate", operand, span: cursor.since(first) };
   }
   return parsePostfixed(cursor, mode);
+}
+
+/** The words stay usable as names: `next == 1` compares, and the checker decides what `next(x)` is. */
+function temporalPrefixAt(cursor: Cursor, ahead: number): (typeof PREFIXES)[number] | undefined {
+  if (!cursor.inFormula) return undefined;
+  const { kind, text, startsLine } = cursor.peek(ahead + 1);
+  const isOperator =
+    LEVELS.has(text) || FORMULA_LEVELS.has(text) || (text === "not" && cursor.at("in", ahead + 2));
+  const startsOperand =
+    kind === "number" ||
+    cursor.atName(ahead + 1) ||
+    cursor.atAny(["not", "true", "false", "{"], ahead + 1) ||
+    (cursor.atAny(["(", "["], ahead + 1) && !touchesLast(cursor, ahead + 1));
+  return startsOperand && !isOperator && !startsLine
+    ? PREFIXES.find((word) => cursor.at(word, ahead))
+    : undefined;
+}
+
+/** `always p implies q` would claim far less than it seems to. */
+function refuseUnclearReach(cursor: Cursor, op: string): void {
+  if (!cursor.atAny(["and", "or", "implies", "iff"])) return;
+  if (cursor.atAny(["and", "or"]) && temporalPrefixAt(cursor, 1)) return;
+  const { text, span } = cursor.peek();
+  fail("unclear-formula", span, `it is unclear whether '${op}' reaches past this '${text}'`, {
+    help: `write '${op} (p ${text} q)' or '(${op} p) ${text} q'`,
+  });
 }
 
 /** A primary with its calls, fields, indices, `!`s and `?`s. */

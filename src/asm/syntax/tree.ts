@@ -1,3 +1,4 @@
+import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { ContractSyntax } from "./parse-contract.js";
@@ -57,6 +58,11 @@ export type Term = { readonly span: Span } & (
       readonly key?: Term;
       readonly body: Term;
       readonly clauses: readonly Qualifier[];
+    }
+  | {
+      readonly kind: "temporal";
+      readonly op: (typeof LINEAR | typeof BRANCHING)[number];
+      readonly operands: readonly Term[];
     }
   /** `Set<T>` */
   | { readonly kind: "generic"; readonly name: Name; readonly args: readonly Term[] }

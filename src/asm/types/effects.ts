@@ -39,6 +39,8 @@ const FORBIDDEN = {
   "'init'": ["receive", ...TIMELESS],
   "a rule": TIMELESS,
   "a bound": TIMELESS,
+  "a quantifier over runs": ["state", ...TIMELESS],
+  "an argument in 'fair'": ["state", ...TIMELESS],
   "an agreement": ["state", ...TIMELESS],
   "a refinement's body": TIMELESS,
   "a call in a refinement": ["receive", "change"],

@@ -170,6 +170,10 @@ function lower(scope: Scope, term: Term, hint: Type | undefined): Expr {
     case "generic":
     case "optional":
       return domainOf(resolveType(scope, term), span);
+    case "temporal":
+      return fail("misplaced-operator", span, `'${term.op}' cannot stand inside an expression`, {
+        help: "join temporal formulas with 'not', 'and', 'or', 'implies', 'iff', 'all' and 'any'",
+      });
     case "wildcard":
     case "binder":
     case "either":

@@ -86,7 +86,7 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
       return;
     }
     case "temporal":
-      core.properties = [...core.properties, lowerTemporal(scope, machine, syntax)];
+      core.properties = [...core.properties, lowerTemporal(scope, syntax)];
       return;
     case "inclusion":
       core.properties = [...core.properties, lowerInclusion(scope, machine, syntax)];

@@ -1,0 +1,198 @@
+/** Temporal formulas and fairness for one setting of the parameters, with their quantifiers spelt out. */
+import { is } from "immutable";
+import type { Clause, Expr, Local } from "../../../asm/core/expr.js";
+import type { Machine, Rule } from "../../../asm/core/model.js";
+import type { Span } from "../../../asm/core/source.js";
+import type { Temporal, TemporalFormula } from "../../../asm/core/temporal.js";
+import type { Value } from "../../../asm/core/value.js";
+import { boundBy, localsIn } from "../../../asm/core/walk.js";
+import { cardinality, fits, valuesOf } from "../../../asm/interpret/domain.js";
+import { Frame } from "../../../asm/interpret/frame.js";
+import type { Interpreter } from "../../../asm/interpret/interpreter.js";
+import { show, showMisfit } from "../../../asm/interpret/show.js";
+import { beforeSearch, reject } from "../../../asm/interpret/world.js";
+import type { Formula } from "../../../temporal/formula.js";
+
+const MAX_FORMULA = 2000;
+const MAX_CONSTRAINTS = 1000;
+const MAX_INSTANCES = 4000;
+
+/** One binding of the quantifiers around a formula. */
+export interface Instance {
+  readonly formula: Formula;
+  readonly span: Span;
+  readonly bound: readonly { readonly local: Local; readonly value: Value }[];
+}
+
+/** The steps of a rule whose arguments have these values, where one is given. */
+export interface Action {
+  readonly rule: Rule;
+  readonly args: readonly (Value | undefined)[];
+}
+
+export interface Group {
+  readonly strength: "weak" | "strong";
+  readonly actions: readonly Action[];
+}
+
+function tooLarge(message: string, span: Span): never {
+  reject({ code: "too-large", message, span });
+}
+
+function known(value: Value, { type }: Local, span: Span): Expr {
+  // The front end writes only numbers and Booleans, but both back ends take any value of the type.
+  return { kind: "literal", value: value as number, type, span };
+}
+
+function eachBinding(
+  { evaluator }: Interpreter,
+  clauses: readonly Clause[],
+  frame: Frame,
+  span: Span,
+  visit: (frame: Frame) => void,
+): void {
+  beforeSearch({ kind: "literal", value: true, type: { kind: "bool" }, span }, () => {
+    for (const inner of evaluator.bindings(clauses, frame)) visit(inner);
+  });
+}
+
+/** The formula holds if all the instances do. Atoms have no free names. */
+export function groundFormula(
+  interpreter: Interpreter,
+  root: TemporalFormula,
+): { instances: Instance[]; atoms: Expr[] } {
+  const atoms: Expr[] = [];
+  const numbers = new Map<string, number>();
+  const instances: Instance[] = [];
+  let size = 0;
+
+  const atomFor = (condition: Expr, frame: Frame): number => {
+    const { span, type } = condition;
+    const bound = valuesIn(frame, [...localsIn([condition])]);
+    const shown = bound.map(({ local, value }) => show(value, interpreter.world.sort(local.type)));
+    const key = JSON.stringify([span.start, span.end, shown]);
+    const closed = bound.reduce<Expr>(
+      (body, { local, value }) => ({
+        kind: "let",
+        local,
+        value: known(value, local, span),
+        body,
+        type,
+        span,
+      }),
+      condition,
+    );
+    if (!numbers.has(key)) numbers.set(key, atoms.push(closed) - 1);
+    return numbers.get(key) as number;
+  };
+  const ground = (formula: TemporalFormula, frame: Frame): Formula => {
+    if (++size > MAX_FORMULA) {
+      tooLarge(`with its quantifiers spelt out, this formula has more than ${MAX_FORMULA} parts`, root.span);
+    }
+    if (formula.kind === "atom") return { op: "atom", atom: atomFor(formula.condition, frame) };
+    if (formula.kind === "operator") {
+      return { op: formula.op, operands: formula.operands.map((operand) => ground(operand, frame)) };
+    }
+    const operands: Formula[] = [];
+    eachBinding(interpreter, formula.clauses, frame, formula.span, (inner) =>
+      operands.push(ground(formula.body, inner)),
+    );
+    return { op: formula.kind === "all" ? "and" : "or", operands };
+  };
+  const split = (formula: TemporalFormula, frame: Frame, locals: readonly Local[]): void => {
+    if (formula.kind !== "all") {
+      instances.push({ formula: ground(formula, frame), span: formula.span, bound: valuesIn(frame, locals) });
+      return;
+    }
+    const added = formula.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
+    eachBinding(interpreter, formula.clauses, frame, formula.span, (inner) =>
+      split(formula.body, inner, [...locals, ...added]),
+    );
+  };
+  split(root, new Frame({}), []);
+  return { instances, atoms };
+}
+
+function valuesIn(frame: Frame, locals: readonly Local[]): Instance["bound"] {
+  return locals.flatMap((local) => {
+    const value = frame.lookup(local);
+    return value === undefined ? [] : [{ local, value }];
+  });
+}
+
+export function groundFairness(interpreter: Interpreter): Group[] {
+  const { machine, evaluator, world } = interpreter;
+  const result: Group[] = [];
+  const argument = (expr: Expr, param: Local, frame: Frame): Value => {
+    const [value, sort] = [evaluator.evaluate(expr, frame), world.sort(param.type)];
+    return fits(value, sort)
+      ? value
+      : reject({ code: "out-of-range", message: showMisfit(value, sort), span: expr.span });
+  };
+  for (const { clauses, groups, span } of machine.fairness) {
+    eachBinding(interpreter, clauses, new Frame({}), span, (frame) => {
+      for (const { strength, actions } of groups) {
+        const grounded = actions.flatMap(({ rule: name, args }) =>
+          machine.rules
+            .filter((rule) => rule.name === name)
+            .map((rule) => ({
+              rule,
+              args: args.map((arg, i) => arg && argument(arg, rule.params[i], frame)),
+            })),
+        );
+        if (result.push({ strength, actions: grounded }) > MAX_CONSTRAINTS) {
+          tooLarge(`this machine has more than ${MAX_CONSTRAINTS} fairness constraints`, span);
+        }
+      }
+    });
+  }
+  return result;
+}
+
+export function covers(action: Action, rule: Rule | undefined, args: Action["args"]): boolean {
+  return action.rule === rule && action.args.every((arg, i) => arg === undefined || is(arg, args[i]));
+}
+
+/**
+ * The same machine with a rule for each value of the arguments that fairness tells apart, so that a step's label says
+ * which groups it belongs to. `actions` has what each of the new rules stands for.
+ */
+export function splitRules(
+  { machine, world }: Interpreter,
+  groups: readonly Group[],
+): { machine: Machine; actions: Action[] } {
+  const named = groups.flatMap((group) => group.actions);
+  let room = MAX_INSTANCES;
+  const actions = machine.rules.flatMap((rule) => {
+    let tuples: Action["args"][] = [[]];
+    rule.params.forEach((param, i) => {
+      const isFixed = named.some((action) => action.rule === rule && action.args[i] !== undefined);
+      const sort = world.sort(param.type);
+      if (isFixed && tuples.length * cardinality(sort) > room) {
+        tooLarge(`fairness tells more than ${MAX_INSTANCES} instances of rules apart`, rule.span);
+      }
+      const values = isFixed ? [...valuesOf(sort)] : [undefined];
+      tuples = tuples.flatMap((tuple) => values.map((value) => [...tuple, value]));
+    });
+    room -= tuples.length - 1;
+    return tuples.map((args) => ({ rule, args }));
+  });
+  const rules = actions.map(({ rule, args }): Rule => {
+    const { span } = rule;
+    const lets = rule.params.flatMap((local, i) => {
+      const value = args[i];
+      return value === undefined
+        ? []
+        : [{ kind: "let" as const, local, value: known(value, local, span), span }];
+    });
+    const params = rule.params.filter((_, i) => args[i] === undefined);
+    return { name: rule.name, span, params, body: [...lets, ...rule.body] };
+  });
+  return { machine: { ...machine, rules }, actions };
+}
+
+/** Throws a `ModelError` if the property or the machine's fairness is too large or has no meaning. */
+export function vetTemporal(interpreter: Interpreter, property: Temporal): void {
+  groundFormula(interpreter, property.formula);
+  splitRules(interpreter, groundFairness(interpreter));
+}

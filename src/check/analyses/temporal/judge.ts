@@ -1,0 +1,50 @@
+/** What the interpreter says about a lasso. */
+import type { Expr } from "../../../asm/core/expr.js";
+import type { Temporal } from "../../../asm/core/temporal.js";
+import type { State } from "../../../asm/core/value.js";
+import type { Interpreter } from "../../../asm/interpret/interpreter.js";
+import type { Events } from "../../../asm/interpret/outcome.js";
+import { holdsOnLasso, isBranching } from "../../../temporal/formula.js";
+import { type Action, covers, groundFairness, groundFormula, type Instance } from "./ground.js";
+
+/** `steps[i]` leads from `states[i]` to `states[i + 1]`, and `loop` is as in a `Trace`. */
+export interface Lasso {
+  readonly states: readonly State[];
+  readonly steps: readonly Pick<Events, "rule" | "args">[];
+  readonly loop: number;
+}
+
+export function enabledIn({ machine }: Interpreter): Expr {
+  return { kind: "enabled", type: { kind: "bool" }, span: machine.span };
+}
+
+/** Whether the loop closes, and going round it for ever is a fair run. */
+export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: Lasso): boolean {
+  const last = states[steps.length];
+  if (loop === steps.length) return interpreter.evaluate(enabledIn(interpreter), last) === false;
+  if (!last.equals(states[loop])) return false;
+  const isPossible = (action: Action, state: State): boolean => {
+    for (const outcome of interpreter.steps(state, action.rule)) {
+      if (outcome.kind === "step" && covers(action, outcome.rule, outcome.args)) return true;
+    }
+    return false;
+  };
+  const [round, taken] = [states.slice(loop, -1), steps.slice(loop)];
+  return groundFairness(interpreter).every(({ strength, actions }) => {
+    if (taken.some(({ rule, args }) => actions.some((action) => covers(action, rule, args)))) return true;
+    const isEnabled = (state: State): boolean => actions.some((action) => isPossible(action, state));
+    return strength === "weak" ? !round.every(isEnabled) : !round.some(isEnabled);
+  });
+}
+
+/** The first instance of an LTL property that is false on the lasso. Throws an `EvalError` if an atom has one. */
+export function brokenOn(interpreter: Interpreter, property: Temporal, lasso: Lasso): Instance | undefined {
+  const { states, steps, loop } = lasso;
+  const { instances, atoms } = groundFormula(interpreter, property.formula);
+  const atomAt = (atom: number, at: number): boolean =>
+    interpreter.evaluate(atoms[atom], states[at]) === true;
+  const length = Math.max(steps.length, loop + 1);
+  return instances.find(
+    ({ formula }) => !isBranching(formula) && !holdsOnLasso(formula, length, loop, atomAt),
+  );
+}

@@ -1,0 +1,257 @@
+/** Fair CTL by labelling, after Clarke, Emerson and Sistla, "Automatic Verification of Finite-State Concurrent Systems Using Temporal Logic Specifications" (1986). */
+import type { Budget } from "../explorer/graph.js";
+import { staying } from "./automaton.js";
+import { type Demands, demandsOf } from "./fairness.js";
+import { apply, type Formula } from "./formula.js";
+import { lassoFrom } from "./lasso.js";
+import { Product } from "./product.js";
+import {
+  type Answer,
+  newSet,
+  newWords,
+  POLL_MASK,
+  reusing,
+  type Run,
+  type StateSet,
+  type Structure,
+} from "./structure.js";
+
+/**
+ * Whether the formula holds in every start state that has a fair run. A counterexample follows the formula's
+ * negation for as long as one run can show it, which may be no step at all.
+ */
+export function checkCtl(structure: Structure, formula: Formula, budget: Budget): Answer {
+  const labeller = new Labeller(structure, budget);
+  const starts = [...Array(structure.starts).keys()].filter((state) => labeller.fair[state]);
+  if (starts.length === 0) return { verdict: "vacuous" };
+  const root = labeller.label(formula);
+  const failing = starts.filter((state) => !root.states[state]);
+  return failing.length === 0
+    ? { verdict: "holds" }
+    : { verdict: "violated", run: labeller.explain(root, failing) };
+}
+
+/** A formula over the fewest operators, with the states that satisfy it. */
+interface Labelled {
+  readonly op: "atom" | "not" | "and" | "or" | "EX" | "EU" | "EG";
+  readonly operands: readonly Labelled[];
+  readonly states: StateSet;
+}
+
+class Labeller {
+  /** The states from which there is a fair run. */
+  readonly fair: StateSet;
+  private readonly demands: Demands[];
+  private readonly briefly;
+  /** The steps backwards, laid out as the structure's are. */
+  private readonly firstSource: Int32Array;
+  private readonly sources: Int32Array;
+  private readonly queue: Int32Array;
+  private readonly labelled = new Map<Formula, Labelled>();
+
+  constructor(
+    private readonly structure: Structure,
+    private readonly budget: Budget,
+  ) {
+    const { size, first, targets } = structure;
+    this.demands = demandsOf(structure, budget);
+    this.briefly = reusing(budget);
+    this.queue = newWords(budget, size);
+    const ends = (this.firstSource = newWords(budget, size + 1));
+    this.sources = newWords(budget, first[size]);
+    for (let step = 0; step < first[size]; step++) ends[targets[step]]++;
+    for (let state = 0; state < size; state++) ends[state + 1] += ends[state];
+    for (let state = 0; state < size; state++) {
+      if ((state & POLL_MASK) === 0) budget.poll();
+      for (let step = first[state]; step < first[state + 1]; step++)
+        this.sources[--ends[targets[step]]] = state;
+    }
+    this.fair = this.forever(this.where(() => true));
+  }
+
+  label(formula: Formula): Labelled {
+    const labelled = this.labelled.get(formula) ?? this.compute(formula);
+    this.labelled.set(formula, labelled);
+    return labelled;
+  }
+
+  /** A run from one of the states, in all of which the formula is false. */
+  explain(root: Labelled, failing: readonly number[]): Run {
+    let [part, truth, from, start] = [root, false, failing, failing[0]];
+    let steps: number[] = [];
+    const extend = (run: Run): void => {
+      if (steps.length === 0) start = run.start;
+      steps = [...steps, ...run.steps];
+      from = [steps.length === 0 ? start : this.structure.targets[steps[steps.length - 1]]];
+    };
+    for (;;) {
+      const [p, q] = part.operands;
+      if (part.op === "not") {
+        [part, truth] = [p, !truth];
+      } else if (part.op === "and" || part.op === "or") {
+        const agrees = (operand: Labelled, state: number): boolean => operand.states[state] === Number(truth);
+        const cause = part.operands.find((operand) => agrees(operand, from[0]) && hasRun(operand, truth));
+        if (cause === undefined) break;
+        [part, from] = [cause, from.filter((state) => agrees(cause, state))];
+      } else if (part.op === "atom" || !truth) {
+        break;
+      } else if (part.op === "EG") {
+        const run = this.briefly((lent) => lassoFrom(this.productWithin(p.states, lent), from));
+        const loop = steps.length + run.loop;
+        extend(run);
+        return { start, steps, loop };
+      } else {
+        extend(part.op === "EX" ? this.stepTo(from[0], p.states) : this.pathTo(from, p.states, q.states));
+        part = q ?? p;
+      }
+    }
+    return { start: steps.length === 0 ? from[0] : start, steps };
+  }
+
+  private compute(formula: Formula): Labelled {
+    if (formula.op === "atom")
+      return { op: "atom", operands: [], states: this.structure.atoms[formula.atom] };
+    const [p, q] = formula.operands;
+    const not = (operand: Formula): Formula => apply("not", operand);
+    switch (formula.op) {
+      case "implies":
+        return this.label(apply("or", not(p), q));
+      case "iff":
+        return this.label(apply("and", apply("implies", p, q), apply("implies", q, p)));
+      case "EF":
+        return this.label(apply("EU", apply("and"), p));
+      case "AX":
+        return this.label(not(apply("EX", not(p))));
+      case "AF":
+        return this.label(not(apply("EG", not(p))));
+      case "AG":
+        return this.label(not(apply("EF", not(p))));
+      case "AU":
+        return this.label(not(apply("or", apply("EU", not(q), not(apply("or", p, q))), apply("EG", not(q)))));
+      case "not":
+      case "and":
+      case "or":
+      case "EX":
+      case "EU":
+      case "EG": {
+        const operands = formula.operands.map((operand) => this.label(operand));
+        const sets = operands.map(({ states }) => states);
+        return { op: formula.op, operands, states: this.statesOf(formula.op, sets) };
+      }
+      default:
+        throw new Error(`internal error: ${formula.op} in a formula of CTL`);
+    }
+  }
+
+  private statesOf(op: Exclude<Labelled["op"], "atom">, sets: readonly StateSet[]): StateSet {
+    const [p, q] = sets;
+    switch (op) {
+      case "not":
+        return this.where((state) => !p[state]);
+      case "and":
+        return this.where((state) => sets.every((set) => set[state]));
+      case "or":
+        return this.where((state) => sets.some((set) => set[state]));
+      case "EX":
+        return this.where((state) => this.stepInto(state, p) >= 0);
+      case "EU":
+        return this.spread(
+          this.where((state) => (q[state] & this.fair[state]) === 1),
+          p,
+        );
+      case "EG":
+        return this.forever(p);
+    }
+  }
+
+  private where(test: (state: number) => boolean): StateSet {
+    const set = newSet(this.budget, this.structure.size);
+    for (let state = 0; state < set.length; state++) {
+      if ((state & POLL_MASK) === 0) this.budget.poll();
+      set[state] = test(state) ? 1 : 0;
+    }
+    return set;
+  }
+
+  private productWithin(within: StateSet, lent: Budget): Product {
+    return new Product(this.structure, staying(within, lent), this.demands, this.structure.size, lent);
+  }
+
+  private forever(within: StateSet): StateSet {
+    return this.briefly((lent) => {
+      const { regions } = this.productWithin(within, lent);
+      return this.spread(
+        this.where((state) => regions[state] < 0),
+        within,
+      );
+    });
+  }
+
+  /** Adds to `set` the states that reach it through `within`. */
+  private spread(set: StateSet, within: StateSet): StateSet {
+    const { queue, firstSource, sources } = this;
+    let end = 0;
+    for (let state = 0; state < set.length; state++) if (set[state]) queue[end++] = state;
+    for (let at = 0; at < end; at++) {
+      if ((at & POLL_MASK) === 0) this.budget.poll();
+      for (let i = firstSource[queue[at]]; i < firstSource[queue[at] + 1]; i++) {
+        if (set[sources[i]] || !within[sources[i]]) continue;
+        set[sources[i]] = 1;
+        queue[end++] = sources[i];
+      }
+    }
+    return set;
+  }
+
+  /** A step to a fair state of the set, or -1. */
+  private stepInto(state: number, set: StateSet): number {
+    const { first, targets } = this.structure;
+    for (let step = first[state]; step < first[state + 1]; step++) {
+      if (set[targets[step]] & this.fair[targets[step]]) return step;
+    }
+    return -1;
+  }
+
+  private stepTo(start: number, goal: StateSet): Run {
+    return { start, steps: [this.stepInto(start, goal)] };
+  }
+
+  /** A shortest path through `within` to a fair state of `goal`. There must be one. */
+  private pathTo(from: readonly number[], within: StateSet, goal: StateSet): Run {
+    const { size, first, targets } = this.structure;
+    const { queue } = this;
+    return this.briefly((lent) => {
+      const [parents, via] = [newWords(lent, size).fill(-1), newWords(lent, size)];
+      let [at, end] = [0, 0];
+      for (const state of from) parents[state] = queue[end++] = state;
+      for (; !(goal[queue[at]] & this.fair[queue[at]]); at++) {
+        if (at >= end) throw new Error("internal error: a state that satisfies EU has no path");
+        if ((at & POLL_MASK) === 0) lent.poll();
+        const state = queue[at];
+        for (let step = first[state]; within[state] && step < first[state + 1]; step++) {
+          if (parents[targets[step]] >= 0) continue;
+          parents[targets[step]] = state;
+          via[targets[step]] = step;
+          queue[end++] = targets[step];
+        }
+      }
+      const steps: number[] = [];
+      let start = queue[at];
+      for (; parents[start] !== start; start = parents[start]) steps.push(via[start]);
+      return { start, steps: steps.reverse() };
+    });
+  }
+}
+
+/** Whether a run may help to show that the formula has this value. */
+function hasRun(
+  formula: Labelled,
+  truth: boolean,
+  seen = [new Set<Labelled>(), new Set<Labelled>()],
+): boolean {
+  const { op, operands } = formula;
+  if (op === "EX" || op === "EU" || op === "EG") return truth;
+  if (seen[Number(truth)].has(formula)) return false;
+  seen[Number(truth)].add(formula);
+  return operands.some((operand) => hasRun(operand, op === "not" ? !truth : truth, seen));
+}

@@ -1,0 +1,39 @@
+import type { Budget } from "../explorer/graph.js";
+import { type Constraint, newWords, POLL_MASK, type Structure } from "./structure.js";
+
+/** Up to 32 constraints, a bit for each. A loop is fair if it grants all that its states request. */
+export interface Demands {
+  readonly requests: Int32Array;
+  readonly stateGrants: Int32Array;
+  readonly labelGrants: Int32Array;
+}
+
+export function demandsOf(structure: Structure, budget: Budget): Demands[] {
+  const { fairness } = structure;
+  return Array.from({ length: Math.ceil(fairness.length / 32) }, (_, i) =>
+    pack(structure, fairness.slice(32 * i, 32 * i + 32), budget),
+  );
+}
+
+function pack(structure: Structure, constraints: readonly Constraint[], budget: Budget): Demands {
+  const { size, first, labels, labelCount } = structure;
+  const [requests, stateGrants, labelGrants] = [size, size, labelCount].map((n) => newWords(budget, n));
+  let weak = 0;
+  constraints.forEach((constraint, i) => {
+    budget.poll();
+    if (constraint.kind === "weak") weak |= 1 << i;
+    if ("labels" in constraint) return constraint.labels.forEach((label) => (labelGrants[label] |= 1 << i));
+    for (let state = 0; state < size; state++) {
+      requests[state] |= (constraint.kind === "justice" ? 1 : constraint.given[state]) << i;
+      stateGrants[state] |= constraint.states[state] << i;
+    }
+  });
+  for (let state = 0; state < size; state++) {
+    if ((state & POLL_MASK) === 0) budget.poll();
+    let enabled = 0;
+    for (let step = first[state]; step < first[state + 1]; step++) enabled |= labelGrants[labels[step]];
+    requests[state] |= enabled | weak;
+    stateGrants[state] |= weak & ~enabled;
+  }
+  return { requests, stateGrants, labelGrants };
+}

@@ -1,0 +1,81 @@
+export const LINEAR = ["next", "always", "eventually", "until", "leadsto"] as const;
+export const BRANCHING = ["AX", "EX", "AF", "EF", "AG", "EG", "AU", "EU"] as const;
+
+/** `and` and `or` take any number of operands. */
+export type Operator =
+  "not" | "and" | "or" | "implies" | "iff" | (typeof LINEAR)[number] | (typeof BRANCHING)[number];
+
+/** A formula of LTL or of CTL, never of both. */
+export type Formula =
+  | { readonly op: "atom"; readonly atom: number }
+  | { readonly op: Operator; readonly operands: readonly Formula[] };
+
+export function apply(op: Operator, ...operands: Formula[]): Formula {
+  return { op, operands };
+}
+
+export function partsOf(formula: Formula): Formula[] {
+  return formula.op === "atom" ? [formula] : [formula, ...formula.operands.flatMap(partsOf)];
+}
+
+export function isBranching(formula: Formula): boolean {
+  return partsOf(formula).some(({ op }) => BRANCHING.some((other) => other === op));
+}
+
+/** Formulas that together say the same, and can be checked one by one. */
+export function conjunctsOf(formula: Formula): Formula[] {
+  if (formula.op === "and") return formula.operands.flatMap(conjunctsOf);
+  if (formula.op !== "always") return [formula];
+  return conjunctsOf(formula.operands[0]).map((part) => apply("always", part));
+}
+
+/** An LTL formula's truth on a run that goes back to position `loop` after the last of its `length` positions. */
+export function holdsOnLasso(
+  formula: Formula,
+  length: number,
+  loop: number,
+  atomAt: (atom: number, position: number) => boolean,
+): boolean {
+  const after = (i: number): number => (i + 1 < length ? i + 1 : loop);
+  const each = (truth: (i: number) => boolean): boolean[] => Array.from({ length }, (_, i) => truth(i));
+  const not = (p: boolean[]): boolean[] => p.map((truth) => !truth);
+  const until = (p: boolean[] | undefined, q: boolean[]): boolean[] => {
+    const result = [...q];
+    // The second pass carries what the first found at the loop's start round to its end.
+    for (let pass = 0; pass < 2; pass++) {
+      for (let i = length - 1; i >= 0; i--) result[i] ||= (p?.[i] ?? true) && result[after(i)];
+    }
+    return result;
+  };
+  const always = (p: boolean[]): boolean[] => not(until(undefined, not(p)));
+  const truths = (part: Formula): boolean[] => {
+    if (part.op === "atom") return each((i) => atomAt(part.atom, i));
+    const all = part.operands.map(truths);
+    const [p, q] = all;
+    switch (part.op) {
+      case "not":
+        return not(p);
+      case "and":
+        return each((i) => all.every((operand) => operand[i]));
+      case "or":
+        return each((i) => all.some((operand) => operand[i]));
+      case "implies":
+        return each((i) => !p[i] || q[i]);
+      case "iff":
+        return each((i) => p[i] === q[i]);
+      case "next":
+        return each((i) => p[after(i)]);
+      case "always":
+        return always(p);
+      case "eventually":
+        return until(undefined, p);
+      case "until":
+        return until(p, q);
+      case "leadsto":
+        return always(until(undefined, q).map((answered, i) => answered || !p[i]));
+      default:
+        throw new Error(`internal error: ${part.op} in a formula of LTL`);
+    }
+  };
+  return truths(formula)[0];
+}

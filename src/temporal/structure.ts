@@ -1,0 +1,66 @@
+import type { Budget } from "../explorer/graph.js";
+
+/** What formulas are checked on. Runs are infinite, so a state without steps lies on none. */
+export interface Structure {
+  readonly size: number;
+  /** The start states have the numbers below this. */
+  readonly starts: number;
+  /** The steps of state `s` are those from `first[s]` up to `first[s + 1]`. */
+  readonly first: Int32Array;
+  /** By step. */
+  readonly targets: Int32Array;
+  readonly labels: Int32Array;
+  /** Every label is less than this. */
+  readonly labelCount: number;
+  readonly atoms: readonly StateSet[];
+  readonly fairness: readonly Constraint[];
+}
+
+/** 1 for each member, and 0 for every other state. */
+export type StateSet = Uint8Array;
+
+export type Constraint =
+  /** A step with one of the labels is taken again and again, if one is possible for ever (weak) or again and again. */
+  | { readonly kind: "weak" | "strong"; readonly labels: readonly number[] }
+  /** The run is in `states` again and again. */
+  | { readonly kind: "justice"; readonly states: StateSet }
+  /** If it is in `given` again and again, so it is in `states`. */
+  | { readonly kind: "compassion"; readonly given: StateSet; readonly states: StateSet };
+
+/** With `loop`, the steps from that index on repeat for ever. */
+export interface Run {
+  readonly start: number;
+  readonly steps: readonly number[];
+  readonly loop?: number;
+}
+
+export type Answer =
+  /** `vacuous` means that no run is fair. */
+  { readonly verdict: "holds" | "vacuous" } | { readonly verdict: "violated"; readonly run: Run };
+
+/** A budget's `poll` is called when a counter has none of these bits. */
+export const POLL_MASK = 0xfff;
+
+export function newWords(budget: Budget, length: number): Int32Array {
+  budget.charge(4 * length);
+  return new Int32Array(length);
+}
+
+export function newSet(budget: Budget, size: number): StateSet {
+  budget.charge(size);
+  return new Uint8Array(size);
+}
+
+/** Lends what is charged within `work`, none of which may outlive it, to the next call. */
+export function reusing(budget: Budget): <T>(work: (budget: Budget) => T) => T {
+  let paid = 0;
+  return (work) => {
+    let used = 0;
+    const charge = (bytes: number): void => {
+      used += bytes;
+      if (used > paid) budget.charge(used - paid);
+      paid = Math.max(paid, used);
+    };
+    return work({ charge, poll: budget.poll });
+  };
+}
