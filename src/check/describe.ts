@@ -1,5 +1,5 @@
 import type { Local } from "../asm/core/expr.js";
-import type { Channel, Constant, Declared, Machine, Variable } from "../asm/core/model.js";
+import type { Channel, Constant, Declared, Machine, Property, Variable } from "../asm/core/model.js";
 import { assertNever, textOf } from "../asm/core/source.js";
 import { type DataType, SOME, type Sort } from "../asm/core/types.js";
 import type { World } from "../asm/interpret/world.js";
@@ -52,10 +52,12 @@ export interface MachineDescription extends Member {
   readonly events: readonly (Member & { readonly args: readonly Argument[] })[];
   readonly rules: readonly (Member & { readonly args: readonly Argument[] })[];
   readonly bounds: readonly Member[];
-  /** A refinement names its `abstract` machine. */
+  readonly fairness: readonly Member[];
+  /** A refinement names its `abstract` machine, and its `method`, such as `forward` or `traces`. */
   readonly properties: readonly (Member & {
     readonly kind: ReturnType<typeof kindOf>;
     readonly abstract?: string;
+    readonly method?: string;
   })[];
 }
 
@@ -115,12 +117,26 @@ function describeMachine(machine: Machine, world: World): MachineDescription {
       .filter((rule) => rule.disturbs === undefined)
       .map((rule) => ({ ...memberOf(rule), args: argsOf(rule.params) })),
     bounds: machine.bounds.filter(({ supply }) => !supply).map(memberOf),
+    fairness: machine.fairness.map(memberOf),
     properties: machine.properties.map((property) => ({
       ...memberOf(property),
       kind: kindOf(property),
-      abstract: property.kind === "refinement" ? property.abstract.name : undefined,
+      ...refinementOf(property),
     })),
   };
+}
+
+function refinementOf(property: Property): { abstract: string; method: string } | undefined {
+  switch (property.kind) {
+    case "refinement":
+      return { abstract: property.abstract.name, method: property.direction };
+    case "inclusion":
+      return { abstract: property.abstract.name, method: "traces" };
+    case "contract":
+      return { abstract: property.relation.abstract.name, method: `${property.direction} contract` };
+    default:
+      return undefined;
+  }
 }
 
 /** An enum is spelt out, since its values are what `--set` takes. */

@@ -10,6 +10,7 @@ import { Search } from "../explorer/search.js";
 import type { Halt } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
 import { analysisOf, withGraphs } from "./analyses/index.js";
+import { vetTemporal } from "./analyses/temporal/ground.js";
 import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
 import { realPath } from "./real-path.js";
@@ -63,6 +64,7 @@ export class Exploration {
   constructor(private readonly task: Task) {
     this.attacker = assumptionsOf(task.interpreter);
     for (const property of task.properties) {
+      if (property.kind === "temporal") vetTemporal(task.interpreter, property);
       const { name, doc, span } = property;
       this.results.set(property, {
         name,

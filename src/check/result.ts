@@ -159,6 +159,8 @@ export type Obligation =
   | "inclusion"
   | "applicability"
   | "input totality"
+  | "global input totality"
+  | "finalisation totality"
   | "input initialisation"
   | "output totality"
   | "output finalisation";
@@ -334,7 +336,14 @@ export interface AbstractView {
   readonly variables: readonly VariableInfo[];
   /** For each concrete state of the trace, from the start, the abstract states related to it. */
   readonly related: readonly (readonly (readonly Assignment[])[])[];
-  /** Which of the last state's related states is no start state, or has no predecessor. */
+  /** Marks a forward simulation. */
+  readonly direction?: "forward";
+  /** For correctness: the index in `related` of the state where the failing diagram begins. */
+  readonly from?: number;
+  /**
+   * Backward: which of the last state's related states is no start state, or has no predecessor. Forward: which of
+   * `related[from]` has no matching step.
+   */
   readonly offending?: number;
 }
 

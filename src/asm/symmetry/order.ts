@@ -89,7 +89,7 @@ class Survey {
     if (property.kind !== "refinement") return void this.estimator.of(property.condition);
     this.machine(property.abstract);
     this.block(property.body);
-    if (property.finally) this.estimator.of(property.finally);
+    for (const expr of [property.where, property.finally]) if (expr) this.estimator.of(expr);
   }
 
   private block(block: Block): void {

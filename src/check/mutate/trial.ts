@@ -1,4 +1,4 @@
-import { isSearched, type Machine, type Property } from "../../asm/core/model.js";
+import { isSearched, type Machine, type Property, relationOf } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -136,7 +136,7 @@ function seesMoreThanSteps(property: Property): boolean {
   if (!isSearched(property)) return true;
   const roots =
     property.kind === "refinement"
-      ? [...property.body, ...(property.finally ? [property.finally] : [])]
+      ? [...relationOf(property), ...(property.finally ? [property.finally] : [])]
       : [property.condition];
   return variablesRead(roots) === undefined;
 }

@@ -21,6 +21,8 @@ export interface Followed {
   readonly obstacle?: Obstacle;
   /** Whether the run had to begin in another state than the trace. */
   readonly startDiffers: boolean;
+  /** Set if nothing was hit, and no other run follows the trace. */
+  readonly isOnlyWay?: boolean;
 }
 
 /**
@@ -34,6 +36,7 @@ export function follow(
 ): Followed {
   requireRelated(interpreter, saved);
   const seen = saved.steps.map(() => ValueSet<State>().asMutable());
+  const ends = ValueSet<State>().asMutable();
   let best: Followed | undefined;
   for (const { start, startDiffers } of startsLike(interpreter, saved.initial)) {
     const initial = start.kind === "step" ? start.state : interpreter.initial();
@@ -51,6 +54,7 @@ export function follow(
       const { state } = outcome;
       const depth = steps.length;
       if (depth === saved.steps.length) {
+        ends.add(state);
         if (isFurthest()) best = run({});
       } else if (!seen[depth].has(state)) {
         seen[depth].add(state);
@@ -75,7 +79,8 @@ export function follow(
     }
     if (hit) return run({ hit });
   }
-  return best ?? refuse("no-start", `${interpreter.machine.name} has no start state`);
+  if (best === undefined) refuse("no-start", `${interpreter.machine.name} has no start state`);
+  return { ...best, isOnlyWay: [...seen, ends].every(({ size }) => size <= 1) };
 }
 
 /** The start states that agree with the saved one, or else those that come closest; and any start that fails. */

@@ -2,7 +2,7 @@ import { isSearched, type Property, type Searched, WELL_DEFINED } from "../../as
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { BackwardSimulation, type Breach } from "../../refinement/reference.js";
+import { Simulation, type Breach } from "../../refinement/reference.js";
 import { kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
 import { type Blame, blameError } from "../replay/blame.js";
@@ -14,7 +14,7 @@ import type { PropertyResult } from "../result.js";
 export interface Hit {
   readonly property: Omit<PropertyResult, "trace" | "failure">;
   readonly blame?: Blame;
-  readonly refinement?: { readonly simulation: BackwardSimulation; readonly breach: Breach };
+  readonly refinement?: { readonly simulation: Simulation; readonly breach: Breach };
 }
 
 export function errorHit({ machine, evaluator }: Interpreter, error: EvalError): Hit {
@@ -25,9 +25,20 @@ export function errorHit({ machine, evaluator }: Interpreter, error: EvalError):
   };
 }
 
+export function violationOf(property: Property): Hit["property"] {
+  const { name, doc, span } = property;
+  return {
+    name,
+    kind: kindOf(property),
+    verdict: "violated",
+    ...(doc && { doc }),
+    position: positionOf(span),
+  };
+}
+
 /** Whether `judge` can find the property violated. */
 export function isJudged(property: Property): property is Searched {
-  return isSearched(property);
+  return isSearched(property) && (property.kind !== "refinement" || property.concreteSteps === 1);
 }
 
 /** Judges a state, and the step into it from `old`. Without `old` it is a start state. A property of whole runs has no hit. */
@@ -38,16 +49,10 @@ export function judge(
   old?: State,
 ): Hit | undefined {
   if (!isJudged(property)) return undefined;
-  const { name, kind, doc, span } = property;
-  const about = {
-    name,
-    kind: kindOf(property),
-    verdict: "violated",
-    ...(doc && { doc }),
-    position: positionOf(span),
-  } as const;
+  const { kind } = property;
+  const about = violationOf(property);
   if (property.kind === "refinement") {
-    const simulation = new BackwardSimulation(interpreter, property);
+    const simulation = new Simulation(interpreter, property);
     const { error, breaches } = simulation.judgeState(state, old === undefined);
     const breach = (old && simulation.judgeStep(old, state)) ?? breaches.at(0);
     if (error) return errorHit(interpreter, error);

@@ -13,9 +13,10 @@ import type { Result } from "../result.js";
 import { select } from "../select.js";
 import { follow } from "./follow.js";
 import type { SavedTrace } from "./format.js";
-import { type Hit, isJudged, judge } from "./judge.js";
+import { type Hit, judge } from "./judge.js";
 import type { Replay, ReplayResult } from "./outcome.js";
 import { refuse } from "./read.js";
+import { judgeWhole } from "./whole.js";
 
 export type Overrides = Pick<CheckOptions, "set" | "only">;
 
@@ -58,21 +59,21 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const { machine, world } = interpreter;
   const name = saved.property?.name;
   const own = machine.properties.find((property) => property.name === name);
-  if (own && (!isJudged(own) || saved.loop !== undefined)) {
-    const help = `decide it anew with 'mcheck check --property ${name}'`;
-    refuse("not-replayable", `a replay of one run cannot tell whether '${name}' is still violated`, help);
-  }
   const counts = ({ property }: Hit): boolean =>
     name === undefined ? property.verdict === "violated" : [name, WELL_DEFINED].includes(property.name);
   const hitsIn = (properties: readonly Property[], state: State, old?: State): Hit[] =>
     properties.flatMap((property) => judge(interpreter, property, state, old) ?? []);
-  const { behaviour, hit, obstacle, startDiffers } = follow(interpreter, saved, (state, old) =>
+  const followed = follow(interpreter, saved, (state, old) =>
     hitsIn(own ? [own] : machine.properties, state, old).find(counts),
   );
   // Deleting or renaming a property must not pass for a fix.
   if (name !== undefined && name !== WELL_DEFINED && !own)
     refuse("unknown-property", `the trace is about '${name}', and ${machine.name} has no such property`);
 
+  const { behaviour, startDiffers } = followed;
+  const whole = own && !followed.hit ? judgeWhole(interpreter, own, saved, followed) : undefined;
+  const hit = followed.hit ?? whole;
+  const obstacle = hit ? undefined : followed.obstacle;
   const states = statesOf(behaviour);
   const others = hit ? [] : states.flatMap((state, i) => hitsIn(machine.properties, state, states[i - 1]));
   const types = new TypeTable();
@@ -83,7 +84,10 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
     property: saved.property,
     length: saved.steps.length,
     outcome: hit ? (hit.blame ? "violated" : "reached") : obstacle ? "departs" : "completes",
-    trace: traceOf(interpreter, behaviour, types),
+    trace: {
+      ...traceOf(interpreter, behaviour, types),
+      ...(whole && saved.loop !== undefined && { loop: saved.loop }),
+    },
     found: hit && {
       ...hit.property,
       failure:

@@ -1,9 +1,10 @@
-import { isSearched, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { asHalt } from "../../explorer/lane.js";
 import { Halt } from "../../explorer/system.js";
+import { analysisOf } from "../analyses/index.js";
 import { assumptionsOf, kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
 import { type Finding, replay } from "../replay/replay.js";
@@ -172,7 +173,8 @@ export class Sampling {
       name: property?.name ?? WELL_DEFINED,
       kind: property ? kindOf(property) : "builtin",
       verdict: "inconclusive",
-      ...(property && !isSearched(property) && { reason: "random runs cannot check it; use 'mcheck check'" }),
+      ...(property &&
+        analysisOf(property) && { reason: "random runs cannot check a property of whole runs" }),
       ...(property?.doc && { doc: property.doc }),
       position: positionOf((property ?? this.task.interpreter.machine).span),
     };

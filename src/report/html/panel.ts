@@ -2,6 +2,7 @@
 import type { AbstractView } from "../../check/result.js";
 import { ACCOUNTS, totalOf } from "../svg/ledger.js";
 import { type Attributes, type Content, element, raw, spans } from "../svg/markup.js";
+import { offendingAt } from "../text/failure.js";
 import { obligationLines } from "../text/summary.js";
 import { historiesOf } from "../trace/history.js";
 import { blameLines, legendLines, otherPictureOf, type Picture } from "../trace/picture.js";
@@ -86,7 +87,7 @@ function stateSection(
 function abstractSection(view: AbstractView, notation: Notation): Content {
   const states = view.related.map((related, i) => ({
     related,
-    offending: i === view.related.length - 1 ? view.offending : undefined,
+    offending: i === offendingAt(view) ? view.offending : undefined,
   }));
   const tables = runs(states, ({ related, offending }, when) => {
     if (related.length === 0)

@@ -49,10 +49,11 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
     ...machine.events.map((member) => ({ label: "event", member, rest: signature(member) })),
     ...machine.rules.map((member) => ({ label: "rule", member, rest: signature(member) })),
     ...machine.bounds.map((member) => ({ label: "bound", member, rest: "" })),
+    ...machine.fairness.map((member) => ({ label: "fair", member, rest: "" })),
     ...machine.properties.map((member) => ({
       label: member.kind,
       member,
-      rest: member.abstract === undefined ? "" : `: backward to ${member.abstract}`,
+      rest: member.abstract === undefined ? "" : `: ${member.method} to ${member.abstract}`,
     })),
   ];
 
@@ -65,7 +66,7 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
     }
     seen.add(key);
     const text = [line(styled("strong", member.name), rest), ...(member.doc ? [prose(member.doc)] : [])];
-    return labelled(styled("frame", `  ${label}`.padEnd(LABEL_WIDTH)), text, width);
+    return labelled(styled("frame", `  ${label} `.padEnd(LABEL_WIDTH)), text, width);
   });
   const above = styled("frame", "  as above".padEnd(LABEL_WIDTH));
   const note = machine.checked ? "" : " (checked only with --only)";

@@ -50,6 +50,11 @@ function clauseLines({ position, clause }: Failure, property: string, terminal: 
   ];
 }
 
+/** The state of the trace among whose related states `offending` counts. */
+export function offendingAt({ direction, from, related }: AbstractView): number {
+  return direction === "forward" && from !== undefined ? from : related.length - 1;
+}
+
 /** The abstract states that the obligation is about; those of the earlier steps stand beside the trace. */
 function abstractLines(
   view: AbstractView,
@@ -57,20 +62,23 @@ function abstractLines(
   notation: Notation,
   width: number,
 ): Line[] {
-  const related = (fromEnd: number): Line[] => {
-    const states = (view.related.at(-fromEnd) ?? []).map((state) => factsOf(notation, state, view.variables));
+  const related = (at: number): Line[] => {
+    const states = (view.related.at(at) ?? []).map((state) => factsOf(notation, state, view.variables));
     return relatedNotes([{ machine: view.machine, states }]);
   };
   const row = (label: string, body: readonly Line[]): Line[] => labelled(styled("faint", label), body, width);
-  const offending = view.offending === undefined ? undefined : view.related.at(-1)?.[view.offending];
-  if (offending === undefined) return obligation === "finalisation" ? row("related to  ", related(1)) : [];
+  const offending =
+    view.offending === undefined ? undefined : view.related[offendingAt(view)]?.[view.offending];
+  if (offending === undefined) return obligation === "finalisation" ? row("related to  ", related(-1)) : [];
 
   const state = line(
     styled("bad", `≈ ${view.machine} `),
     factsNote(factsOf(notation, offending, view.variables)),
   );
   if (obligation !== "correctness") return row("no start state  ", [state]);
-  return [...row("from        ", related(2)), ...row("no step to  ", [state])];
+  if (view.direction === "forward")
+    return [...row("from        ", [state]), ...row("no step to  ", related(-1))];
+  return [...row("from        ", related(view.from ?? -2)), ...row("no step to  ", [state])];
 }
 
 /** Source text on one line. The language has no strings, so `//` always starts a comment. */

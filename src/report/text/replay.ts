@@ -1,4 +1,5 @@
 import type { Replay, ReplayResult } from "../../check/saved/outcome.js";
+import { whenOf } from "../trace/loop.js";
 import { formatValue } from "../trace/values.js";
 import { counted } from "../words.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
@@ -39,11 +40,13 @@ function replayLines(replay: Replay, terminal: Terminal): Line[] {
 function headline({ outcome, property, found, trace, departure, length }: Replay): Line {
   const steps = counted(trace.steps.length, "step");
   const still = found?.name === property?.name ? "still " : "";
-  if (outcome === "violated") return styled("bad", `✗ ${found?.name} is ${still}violated after ${steps}`);
+  if (outcome === "violated") return styled("bad", `✗ ${found?.name} is ${still}violated ${whenOf(trace)}`);
   if (outcome === "reached") return styled("good", `✓ ${found?.name} is still reached after ${steps}`);
   const how = departure
     ? `the run departs at step ${departure.step} of ${length}`
-    : `the run takes its ${steps} to the end`;
+    : property?.kind === "temporal"
+      ? "the run no longer repeats fairly, or it satisfies the formula"
+      : `the run takes its ${steps} to the end`;
   if (property?.kind === "reachable")
     return styled("warn", `! ${property.name} is no longer reached: ${how}`);
   return styled(
