@@ -1,0 +1,112 @@
+import type { Global, Operation } from "../../asm/core/contract.js";
+import type { Expr, Local } from "../../asm/core/expr.js";
+import type { Rule } from "../../asm/core/model.js";
+import { tupleOf } from "../../asm/core/types.js";
+import type { Data, State, Value } from "../../asm/core/value.js";
+import { valuesOf } from "../../asm/interpret/domain.js";
+import { Frame } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import { show, showCall } from "../../asm/interpret/show.js";
+import type { Budget } from "../../explorer/graph.js";
+import { losses } from "../../asm/interpret/channels.js";
+
+export type Input = readonly Value[];
+
+export interface Move {
+  readonly state: State;
+  /** `true` where the operation has none. */
+  readonly output: Value;
+  /** Absent for `skip`. */
+  readonly step?: StepOutcome;
+}
+
+/** What an operation does with one input in one state. */
+export interface Effect {
+  /** As for `enabled`, a step that a `bound` leaves out counts, and one that overflows a channel does not. */
+  readonly applicable: boolean;
+  readonly moves: readonly Move[];
+}
+
+/** An estimate of what a remembered input costs. */
+const INPUT_BYTES = 128;
+
+const UNGUIDED = { shortlist: () => undefined, admits: () => true };
+
+/** One side of a pair, on the interpreter. Its methods throw the `EvalError`s that they meet. */
+export class Side {
+  /** In value order. */
+  readonly inputs: Input[] = [];
+
+  constructor(
+    readonly interpreter: Interpreter,
+    readonly operation: Operation,
+    readonly rule: Rule | undefined,
+    private readonly budget: Budget,
+  ) {
+    const sorts = operation.inputs.map(({ type }) => interpreter.world.sort(type));
+    for (const tuple of valuesOf(tupleOf(sorts))) {
+      budget.poll();
+      if (this.inputs.push((tuple as Data).fields) % 1024 === 0) budget.charge(1024 * INPUT_BYTES);
+    }
+  }
+
+  effect(state: State, input: Input): Effect {
+    const { interpreter, rule, budget } = this;
+    budget.poll();
+    if (rule === undefined)
+      return { applicable: true, moves: [{ state, output: this.output(state, input, state) }] };
+    const moves: Move[] = [];
+    let applicable = false;
+    for (const step of interpreter.guided(state, rule, input, UNGUIDED, (after) =>
+      losses(after, interpreter.lossy),
+    )) {
+      budget.poll();
+      if (step.kind === "failed") throw step.error;
+      if (step.kind === "step")
+        moves.push({ state: step.state, output: this.output(state, input, step.state), step });
+      applicable ||= step.kind === "step" || step.by === "bound";
+    }
+    return { applicable, moves };
+  }
+
+  /** Such as `put(2)`. */
+  call(input: Input): string {
+    const { inputs, rule = "skip" } = this.operation;
+    return showCall(
+      rule,
+      input.map((value, i) => showAs(this.interpreter, inputs[i], value)),
+    );
+  }
+
+  private output(old: State, input: Input, state: State): Value {
+    const { interpreter, operation } = this;
+    if (operation.output === undefined) return true;
+    const frame = frameOf(interpreter, state, old).bindAll(operation.inputs, input);
+    return interpreter.evaluator.evaluate(operation.output.value, frame);
+  }
+}
+
+/** On the abstract side of a contract, a name means the same with its machine's prefix and without. */
+export function frameOf(interpreter: Interpreter, state: State, old?: State): Frame {
+  const { views } = interpreter.frame(state, { old });
+  return new Frame({ ...views, abstract: views.current });
+}
+
+export function showAs({ world }: Interpreter, local: Local, value: Value): string {
+  return show(value, world.sort(local.type));
+}
+
+export function globalValues({ world }: Interpreter, { local }: Global): Iterable<Value> {
+  return valuesOf(world.sort(local.type));
+}
+
+/** Evaluates a condition that reads no state. */
+export function satisfies(
+  { evaluator }: Interpreter,
+  condition: Expr,
+  locals: readonly Local[],
+  values: readonly Value[],
+): boolean {
+  return evaluator.evaluate(condition, new Frame({}).bindAll(locals, values)) === true;
+}

@@ -1,0 +1,132 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { OBLIGATIONS } from "../../dist/refinement/contract/breach.js";
+import { checkText } from "../helpers/engine.js";
+
+const read = (name) =>
+  readFileSync(new URL(`../../models/refinement/${name}.mcheck`, import.meta.url), "utf8");
+const counter = read("counter");
+
+function contractsOf(text, options) {
+  return checkText(text, options)
+    .checks.at(-1)
+    .properties.filter(({ obligations }) => obligations);
+}
+
+const notHolding = ({ obligations }) =>
+  obligations.filter(({ verdict }) => verdict !== "holds").map(({ name, verdict }) => `${name} ${verdict}`);
+
+describe.each(["backward", "forward"])("the bundled models, %s", (direction) => {
+  const turned = (text) => text.replaceAll("backward contract", `${direction} contract`);
+
+  test("the correct one meets every obligation", () => {
+    const contracts = contractsOf(turned(counter));
+    expect(contracts.map(({ verdict }) => verdict)).toEqual(["holds", "holds"]);
+    expect(contracts.flatMap(notHolding)).toEqual([]);
+  });
+
+  test.each(OBLIGATIONS)("one breaks %s alone", (obligation) => {
+    const text = read(obligation.replaceAll(" ", "-"));
+    const [broken] = contractsOf(turned(text.replace(/^import .*$/m, counter)));
+    expect(notHolding(broken)).toEqual([`${obligation} violated`]);
+    expect(broken).toMatchObject({ verdict: "violated", obligation });
+    expect(broken.trace.steps).toHaveLength(Number(/violated in (\d+)/.exec(text)[1]));
+    expect(broken.failure.abstract.related).toHaveLength(broken.trace.steps.length + 1);
+  });
+});
+
+function small({
+  abstract = "rule flip { x := not x }",
+  concrete = "rule go { y := not y }",
+  direction = "backward",
+  relation = "A.x := y",
+  pairs = "pair go with flip",
+}) {
+  return `
+    machine A { var x: Bool = false; ${abstract} }
+    machine C {
+      var y: Bool = false; ${concrete}
+      refinement R: ${direction} contract to A { relation { ${relation} }; ${pairs} } finally A.x == y
+    }`;
+}
+
+const faultsOf = (parts) => notHolding(contractsOf(small(parts))[0]);
+
+test.each(["backward", "forward"])("an empty relation fails %s", (direction) => {
+  expect(faultsOf({ direction, relation: "require false; A.x := y" })).toContain("finalisation violated");
+});
+
+test("a relation that sometimes leaves a variable unset fails", () => {
+  const [contract] = contractsOf(small({ relation: "if not y { A.x := y }" }));
+  expect(contract.verdict).toBe("violated");
+  expect(contract.failure.message).toBe("R leaves A.x unset");
+  expect(contract.trace.steps).toHaveLength(1);
+});
+
+test("outside the abstract precondition, anything goes", () => {
+  expect(faultsOf({ abstract: "rule flip { require not x; x := true }" })).toEqual([]);
+});
+
+test("the relation may be a predicate", () => {
+  const faultsWith = (predicate) =>
+    notHolding(contractsOf(small({}).replace("{ A.x := y }", `where ${predicate}`))[0]);
+  expect(faultsWith("A.x == y")).toEqual([]);
+  expect(faultsWith("false")).toContain("finalisation violated");
+});
+
+test("a paired rule cannot stand still", () => {
+  expect(faultsOf({ concrete: "rule go { skip }" })).toEqual(["correctness violated"]);
+});
+
+test("outputs are compared, and may read the old state", () => {
+  expect(faultsOf({ pairs: "pair go with flip { output old(y) as old(x) }" })).toEqual([]);
+  expect(faultsOf({ pairs: "pair go with flip { output y as old(x) }" })).toEqual(["correctness violated"]);
+});
+
+test("the trace ends in the arguments that are at fault", () => {
+  const [{ trace }] = contractsOf(
+    small({
+      abstract: "rule flip(b: Bool) { x := not b }",
+      concrete: "rule go(b: Bool) { y := true }",
+    }),
+  );
+  expect(trace.steps.map(({ args }) => args)).toEqual([{ b: true }]);
+});
+
+test("only backward can put off a choice", () => {
+  const text = (direction) => `
+    machine A {
+      var coin: Bool = false; var shown: Bool? = none
+      init { choose b in Bool; coin := b }
+      rule show { shown := coin }
+    }
+    machine C {
+      var shown: Bool? = none
+      rule show { if shown == none { choose b in Bool; shown := b } }
+      refinement R: ${direction} contract to A {
+        relation { choose b in Bool with shown == none or shown == b; A.coin := b; A.shown := shown }
+        pair show with show
+      } finally A.shown == shown
+    }`;
+  expect(notHolding(contractsOf(text("backward"))[0])).toEqual([]);
+  expect(notHolding(contractsOf(text("forward"))[0])).toEqual(["correctness violated"]);
+});
+
+test("a search cut by depth confirms nothing", () => {
+  expect(contractsOf(counter, { depth: 1 })[0].verdict).toBe("inconclusive");
+});
+
+test.each([
+  [{ concrete: "rule go { skip }; rule more { skip }" }, "does not pair the rule 'more' of C"],
+  [{ pairs: "pair go with skip" }, "does not pair the rule 'flip' of A"],
+  [{ pairs: "pair go with flip; pair go with skip" }, "'go' is declared twice"],
+  [{ pairs: "pair go with flop" }, "A has no rule 'flop'"],
+  [{ pairs: "pair go(n) with flip" }, "'go' has 0 inputs, not 1"],
+  [{ abstract: "rule flip(b: Bool) { x := b }" }, "take different inputs"],
+  [{ relation: "skip" }, "never sets A.x"],
+  [{ pairs: "pair go with flip { input y }" }, "cannot read the state"],
+  [{ pairs: "pair go with flip { output y as y }" }, "'y'"],
+  [{ pairs: "pair go with flip { output y as old(A.x) }" }, "without its machine"],
+])("%j is an error", (parts, message) => {
+  expect(() => checkText(small(parts))).toThrow(message);
+});
