@@ -5,11 +5,11 @@ import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
 import type { Unit, View } from "../asm/compile/unit.js";
-import type { Machine, Searched, Variable } from "../asm/core/model.js";
+import { type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
-import { compileBackward } from "../refinement/compile.js";
+import { compileSimulation } from "../refinement/compile.js";
 import { cutOf } from "./kinds.js";
 import type { Finding } from "./replay/replay.js";
 import type { MachineResult, Obligation } from "./result.js";
@@ -117,7 +117,7 @@ class Planner {
 
   /** Whether a check on a step says the same whatever the step loses. A bound could remove every such step. */
   private ignoresLosses(property: Searched): boolean {
-    const read = variablesRead(property.kind === "refinement" ? property.body : [property.condition]);
+    const read = variablesRead(property.kind === "refinement" ? relationOf(property) : [property.condition]);
     const isLossy = (variable: Variable): boolean => variable.channel?.kind === "lossyReplay";
     return this.machine.bounds.length === 0 && read !== undefined && ![...read].some(isLossy);
   }
@@ -146,7 +146,7 @@ class Planner {
       const initial = `links.initials[${this.sides.push({ view: abstract, side }) - 1}]`;
       const breach = (obligation: Obligation): string =>
         this.report({ kind: "obligation", property, obligation });
-      return compileBackward(
+      return compileSimulation(
         unit,
         property,
         { current, next, abstract, initial },

@@ -7,7 +7,7 @@ import { Canonicaliser } from "../asm/compile/runtime/symmetry/canonical.js";
 import { emitRepresentatives } from "../asm/compile/runtime/symmetry/emit.js";
 import { LimitError } from "../asm/core/source.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "../explorer/system.js";
-import { Backward } from "../refinement/backward.js";
+import { Simulator } from "../refinement/simulator.js";
 
 export interface SystemData {
   readonly program: Program;
@@ -26,7 +26,7 @@ export const createSystem: SystemFactory = (data, host) => {
   const emit = symmetry
     ? emitRepresentatives(host, new Canonicaliser(fields, states, runtime.codec))
     : host.emit;
-  const code = runtime.load({ host: { ...host, emit }, initials, Backward }) as Pick<
+  const code = runtime.load({ host: { ...host, emit }, initials, Simulator }) as Pick<
     TransitionSystem,
     "start" | "expand" | "inspect"
   >;

@@ -5,8 +5,8 @@ import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { compileRule } from "../asm/compile/rule.js";
 import { fieldIn, scratchView } from "../asm/compile/state.js";
 import type { Unit, View } from "../asm/compile/unit.js";
-import type { Refinement, Variable } from "../asm/core/model.js";
-import { NO_RELATION } from "./backward.js";
+import { type Refinement, relationOf, type Variable } from "../asm/core/model.js";
+import { type Diagram, NO_RELATION } from "./simulator.js";
 
 /** The statements that report each way in which a refinement can fail. */
 export type Reports = Readonly<
@@ -21,77 +21,109 @@ export interface Sides {
   readonly initial: string;
 }
 
-/**
- * Gives the statements that check a backward simulation: on the state in `current`, where `isStart` is in scope,
- * and on the step from there to `next`. They need `Backward` in `links`.
- */
-export function compileBackward(
+/** Beside the values of `Truth`: no abstract state is related. */
+export const UNRELATED = -1;
+
+/** A refinement as generated code. It needs `Simulator` in `links`. */
+export interface SimulationCode {
+  readonly simulation: string;
+  /** The set of the related states, or `NO_RELATION`. */
+  readonly related: (view: View) => string;
+  /** The `Truth` of finalisation, or `UNRELATED`. */
+  readonly judged: (view: View) => string;
+  /** A function of the sets at the two ends of a diagram, which gives 0 or 1. */
+  readonly isCorrect: string;
+}
+
+export function compileObligations(
   unit: Unit,
   refinement: Refinement,
-  { current, next, abstract, initial }: Sides,
-  report: Reports,
-): { onState: string; onStep: string } {
+  { current, abstract, initial }: Omit<Sides, "next">,
+): SimulationCode {
   const [from, to] = [scratchView(unit, abstract), scratchView(unit, abstract)];
   const simulation = unit.name("simulation");
   // An abstract step that fails or is cut cannot justify a concrete one.
   const outlet = { from, to, onStep: `${simulation}.collect();`, onError: "", onCut: () => "" };
-  const code = `{ from: ${from.array}, to: ${to.array}, initial: ${initial}, starts: ${compileStarts(unit, outlet)}, steps: ${compileSteps(unit, outlet)} }`;
-  unit.add(`const ${simulation} = new links.Backward(rt.heap, ${code});`);
+  const successors = unit.memo(1, `${simulation}.successors(a0)`);
+  const code = `{ from: ${from.array}, to: ${to.array}, initial: ${initial}, starts: ${compileStarts(unit, outlet)}, steps: ${compileSteps(unit, outlet)}, successors: ${successors} }`;
+  const diagram: Diagram = { isForward: refinement.direction === "forward", ...refinement.abstractSteps };
+  unit.add(`const ${simulation} = new links.Simulator(rt.heap, ${code}, ${JSON.stringify(diagram)});`);
 
+  const relation = relationOf(refinement);
   const related = onFieldsRead(
     unit,
-    refinement.body,
+    relation,
     current,
     (view) => `${simulation}.relate(${compileBody(unit, refinement, view, to, simulation)})`,
   );
-  const successors = unit.memo(1, `${simulation}.successors(a0)`);
-  const isCorrect = unit.memo(2, `+${simulation}.isCorrect(a0, a1, ${successors})`);
 
   const finalisation = (view: View): string => {
     const name = unit.name("finalises");
     const holds = refinement.finally
       ? `${compileCondition(unit, refinement.finally, { view, abstract: from })}()`
       : Truth.True;
-    // The worst `Truth` wins, so that no order of the related states can hide an error.
+    const [usual, decisive] = diagram.isForward ? [Truth.True, Truth.False] : [Truth.False, Truth.True];
+    // Every related state is tried, so that no order of them can hide an error.
     unit.add(`function ${name}() {
       const related = ${related(view)};
       if (related === ${NO_RELATION}) return ${Truth.Error};
       if (related === 0) return ${UNRELATED};
-      let truth = ${Truth.False};
-      for (let i = 1; i <= H[related]; i++) { ${simulation}.load(H[related + i]); truth = Math.max(truth, ${holds}); }
+      let truth = ${usual};
+      for (let i = 1; i <= H[related]; i++) {
+        ${simulation}.load(H[related + i]);
+        const holds = ${holds};
+        if (holds === ${Truth.Error}) return holds;
+        if (holds === ${decisive}) truth = holds;
+      }
       return truth;
     }`);
     return `${name}()`;
   };
   const judged = onFieldsRead(
     unit,
-    [...refinement.body, ...(refinement.finally ? [refinement.finally] : [])],
+    [...relation, ...(refinement.finally ? [refinement.finally] : [])],
     current,
     finalisation,
   );
-
-  const after = keyOf(refinement.body, next);
-  const changes = js.or(
-    ...keyOf(refinement.body, current).map(({ code }, i) => js.compare(code, "!==", after[i].code)),
-  );
-  return {
-    onState: `const truth = ${judged(current)};
-      if (truth === ${UNRELATED}) ${report.totality}
-      if (truth === ${Truth.False}) ${report.finalisation}
-      if (truth === ${Truth.Error}) ${report.error}
-      if (isStart) {
-        const related = ${related(current)};
-        if (related !== ${NO_RELATION} && !${simulation}.isInitialised(related)) ${report.initialisation}
-      }`,
-    onStep: `if (${changes}) {
-        const before = ${related(current)}, after = ${related(next)};
-        if (before !== after && before !== ${NO_RELATION} && after !== ${NO_RELATION} && ${isCorrect}(before, after) === 0) ${report.correctness}
-      }`,
-  };
+  return { simulation, related, judged, isCorrect: unit.memo(2, `+${simulation}.isCorrect(a0, a1)`) };
 }
 
-/** Beside the values of `Truth`: no abstract state is related. */
-const UNRELATED = -1;
+/**
+ * Gives the statements that check a simulation: on the state in `current`, where `isStart` is in scope, and on the
+ * step from there to `next`. If a diagram may have several concrete steps, they judge only start states and errors.
+ */
+export function compileSimulation(
+  unit: Unit,
+  refinement: Refinement,
+  sides: Sides,
+  report: Reports,
+): { onState: string; onStep?: string } {
+  const { current, next } = sides;
+  const { simulation, related, judged, isCorrect } = compileObligations(unit, refinement, sides);
+  const isStepwise = refinement.concreteSteps === 1;
+  const onState = `const truth = ${judged(current)};
+    if (${isStepwise ? js.TRUE : "isStart"}) {
+      if (truth === ${UNRELATED}) ${report.totality}
+      if (truth === ${Truth.False}) ${report.finalisation}
+    }
+    if (truth === ${Truth.Error}) ${report.error}
+    if (isStart) {
+      const related = ${related(current)};
+      if (related > 0 && !${simulation}.isInitialised(related)) ${report.initialisation}
+    }`;
+  if (!isStepwise) return { onState };
+
+  const relation = relationOf(refinement);
+  const mayStand = refinement.abstractSteps.least === 0;
+  const after = keyOf(relation, next);
+  const changes = keyOf(relation, current).map(({ code }, i) => js.compare(code, "!==", after[i].code));
+  // The ids of sets that are not empty are positive. `onState` reports the others.
+  const onStep = `if (${mayStand ? js.or(...changes) : js.TRUE}) {
+      const before = ${related(current)}, after = ${related(next)};
+      if (${mayStand ? "before !== after && " : ""}before > 0 && after > 0 && ${isCorrect}(before, after) === 0) ${report.correctness}
+    }`;
+  return { onState, onStep };
+}
 
 function compileBody(
   unit: Unit,
@@ -107,6 +139,8 @@ function compileBody(
     locations += fieldIn(target, variable).count;
   }
   const isSet = unit.fresh(`rt.words(${locations})`);
+  const where =
+    refinement.where && compileCondition(unit, refinement.where, { view: from, abstract: target });
   return compileRule(
     unit,
     { params: [], body: refinement.body },
@@ -120,7 +154,12 @@ function compileBody(
           run.code.line(`${isSet}[${js.plus(index, firsts.get(variable) as number)}] = 1;`),
         );
         run.fail(`rt.hasZero(${isSet})`);
-        run.code.line(`${simulation}.collect();`);
+        const collect = `${simulation}.collect();`;
+        run.code.line(
+          where
+            ? `switch (${where}()) { case ${Truth.True}: ${collect} break; case ${Truth.Error}: ${simulation}.fail(); }`
+            : collect,
+        );
       },
     },
   );

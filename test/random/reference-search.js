@@ -1,6 +1,7 @@
 import { Set as ValueSet } from "immutable";
 import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
-import { BackwardSimulation } from "../../dist/refinement/reference.js";
+import { Simulation } from "../../dist/refinement/reference.js";
+import { judgeDiagrams } from "./reference-diagrams.js";
 
 /**
  * A breadth-first search on the interpreter alone, as `--keep-going` would run it. It ends after the level that
@@ -9,7 +10,7 @@ import { BackwardSimulation } from "../../dist/refinement/reference.js";
 export function referenceSearch(interpreter, maxOutcomes) {
   const { properties } = interpreter.machine;
   const simulations = new Map(
-    properties.filter((p) => p.kind === "refinement").map((p) => [p, new BackwardSimulation(interpreter, p)]),
+    properties.filter((p) => p.kind === "refinement").map((p) => [p, new Simulation(interpreter, p)]),
   );
   const decidedAt = new Map();
   const tainted = new Set();
@@ -36,7 +37,10 @@ export function referenceSearch(interpreter, maxOutcomes) {
     for (const property of open()) {
       if (property.kind === "refinement") {
         const { error, breaches } = simulations.get(property).judgeState(state, depth === 0);
-        note(property, { error, isDecisive: breaches.length > 0 });
+        note(property, {
+          error,
+          isDecisive: breaches.length > 0 && (depth === 0 || property.concreteSteps === 1),
+        });
       } else if (property.kind !== "step") evaluate(property, state);
     }
   };
@@ -47,7 +51,8 @@ export function referenceSearch(interpreter, maxOutcomes) {
       if (kind !== "step") continue;
       for (const property of from ? open() : []) {
         if (property.kind === "step") evaluate(property, state, from);
-        if (simulations.get(property)?.judgeStep(from, state)) decide(property.name);
+        if (property.concreteSteps === 1 && simulations.get(property).judgeStep(from, state))
+          decide(property.name);
       }
       if (seen.has(state)) continue;
       seen.add(state);
@@ -73,10 +78,18 @@ export function referenceSearch(interpreter, maxOutcomes) {
   }
 
   const complete = frontier.length === 0;
-  const verdictOf = ({ name, kind }) => {
+  const verdictOf = (property) => {
+    const { name, kind } = property;
     if (decidedAt.has(name))
       return `${kind === "reachable" ? "holds" : "violated"} in ${decidedAt.get(name)}`;
     if (tainted.has(name)) return "inconclusive";
+    if (property.concreteSteps > 1 || property.mayDiverge === false)
+      return judgeDiagrams(
+        interpreter,
+        simulations.get(property),
+        { starts, expanded },
+        complete ? Infinity : depth,
+      );
     return kind !== "reachable" ? "holds" : complete ? "violated" : "inconclusive";
   };
   const verdicts = Object.fromEntries(

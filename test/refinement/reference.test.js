@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { BackwardSimulation } from "../../dist/refinement/reference.js";
+import { Simulation } from "../../dist/refinement/reference.js";
 import { machineOf, pathsOf } from "../asm/interpret/support.js";
 
 const COUNTER = "var n: 0..4 = 0\nrule up { require n < 2; n += 1 }";
@@ -10,7 +10,7 @@ function faultsOf(relation, abstract = COUNTER) {
     `var c: 0..2 = 0\nrule up { require c < 2; c += 1 }\nrefinement R: backward to A ${relation}`,
     `machine A {\n${abstract}\n}`,
   );
-  const simulation = new BackwardSimulation(interpreter, interpreter.machine.properties[0]);
+  const simulation = new Simulation(interpreter, interpreter.machine.properties[0]);
   return [...pathsOf(interpreter)].flatMap(({ states }) => {
     const state = states.at(-1);
     const { error, breaches } = simulation.judgeState(state, states.length === 1);
@@ -26,7 +26,7 @@ describe("backward simulation", () => {
     ["{ A.n := c / 2 }", []],
     ["{ choose k in 0..c; A.n := k } finally A.n == c", []],
     ["{ require c < 2; A.n := c } finally true", ["2: totality"]],
-    ["{ require c != 1; A.n := 0 }", ["1: totality", "1: correctness"]],
+    ["{ require c != 1; A.n := 0 }", ["1: totality"]],
     ["{ choose k in 0..1; A.n := k }", ["0: initialisation"]],
     ["{ A.n := c / 2 * 2 }", ["1: correctness"]],
     ["{ A.n := c } finally A.n != 1", ["1: finalisation"]],

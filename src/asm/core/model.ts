@@ -104,9 +104,8 @@ export interface Condition extends Declared {
   readonly condition: Expr;
 }
 
-export interface Refinement extends Declared {
-  readonly kind: "refinement";
-  readonly direction: "backward";
+/** Gives the states of another machine that are related to a state of this one. */
+export interface Relation extends Declared {
   readonly abstract: Machine;
   /**
    * Reads the concrete state, and has one run for each related abstract state. Its updates all `set` whole
@@ -114,6 +113,24 @@ export interface Refinement extends Declared {
    * location unset, other than a hostile channel's, fails as a clash does.
    */
   readonly body: Block;
+  /** Reads both states. Of the states that `body` gives, only those that satisfy it are related. */
+  readonly where?: Expr;
+}
+
+/** All that decides which states are related. */
+export function relationOf({ body, where }: Relation): (Expr | Block[number])[] {
+  return where ? [...body, where] : [...body];
+}
+
+/** A diagram is a run from one state that has related states to the next, with the abstract run that matches it. */
+export interface Refinement extends Relation {
+  readonly kind: "refinement";
+  readonly direction: "forward" | "backward";
+  readonly abstractSteps: { readonly least: number; readonly most: number };
+  /** The most concrete steps in a diagram. */
+  readonly concreteSteps: number;
+  /** False if no loop of diagrams may force the abstract machine to stand still. */
+  readonly mayDiverge: boolean;
   readonly finally?: Expr;
 }
 

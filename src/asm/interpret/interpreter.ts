@@ -1,6 +1,6 @@
 import { List } from "immutable";
 import type { Expr } from "../core/expr.js";
-import type { Machine, Refinement, Rule } from "../core/model.js";
+import type { Machine, Refinement, Relation, Rule } from "../core/model.js";
 import { Data, type State, type Value } from "../core/value.js";
 import { argumentsFor } from "./arguments.js";
 import { delivered, type Loss, losses, lossesTo, overflows } from "./channels.js";
@@ -21,7 +21,7 @@ export interface OtherStates {
   readonly old?: State;
   readonly abstract?: State;
   /** Whose abstract machine `abstract` belongs to. `evaluate` finds it by itself for a whole `finally`. */
-  readonly refinement?: Refinement;
+  readonly refinement?: Pick<Relation, "abstract">;
 }
 
 /**
@@ -99,14 +99,14 @@ export class Interpreter {
     });
   }
 
-  abstractOf({ abstract }: Refinement): Interpreter {
+  abstractOf({ abstract }: Pick<Relation, "abstract">): Interpreter {
     const interpreter = this.abstracts.get(abstract) ?? new Interpreter(this.world, abstract);
     this.abstracts.set(abstract, interpreter);
     return interpreter;
   }
 
-  /** One outcome for each run of a refinement's body; the state of a `step` is the abstract machine's. */
-  *related(refinement: Refinement, state: State): Iterable<Outcome> {
+  /** One outcome for each run of a relation's body that its `where` keeps; the state of a `step` is the abstract machine's. */
+  *related(refinement: Relation, state: State): Iterable<Outcome> {
     const { layout, executor } = this.abstractOf(refinement);
     // A hostile channel holds the empty tuple. Every other location is overwritten whole, or the run fails.
     const blank = List<Value>(layout.locations.map(() => new Data(0, [])));
@@ -117,7 +117,11 @@ export class Interpreter {
       const written = new Set(run.writes.map((write) => write.location));
       const unset = required.find((location) => !written.has(location));
       const error = run.error ?? stored.fault ?? (unset && leftUnset(refinement, unset));
-      yield error ? { ...events, kind: "failed", error } : { ...events, kind: "step", state: stored.state };
+      const { where } = refinement;
+      const others = { abstract: stored.state, refinement };
+      const kept = error ?? (where === undefined || attempt(() => this.evaluate(where, state, others)));
+      if (kept instanceof EvalError) yield { ...events, kind: "failed", error: kept };
+      else if (kept) yield { ...events, kind: "step", state: stored.state };
     }
   }
 
@@ -213,6 +217,6 @@ function eventsOf({ choices, sent, received }: Run, rule: Rule | undefined, args
   return { rule, args, choices: [...choices], sent: [...sent], received: [...received], lost: [] };
 }
 
-function leftUnset({ name, abstract, span }: Refinement, location: Location): EvalError {
+function leftUnset({ name, abstract, span }: Relation, location: Location): EvalError {
   return new EvalError(span, `${name} leaves ${abstract.name}.${showLocation(location)} unset`);
 }

@@ -4,13 +4,25 @@ import { parsePath } from "./parse-declarations.js";
 import { parseInclusion } from "./parse-inclusion.js";
 import { parseNested } from "./parse-operators.js";
 import { parseBlock } from "./parse-statements.js";
+import { fail } from "./report.js";
 import type { Body, DeclarationBody, Name, Term } from "./tree.js";
+
+const MAX_DIAGRAM_STEPS = 1000;
+
+interface Steps {
+  readonly least: number;
+  readonly most: number;
+}
 
 export interface RefinementSyntax {
   readonly kind: "refinement";
   readonly abstract: Term;
-  /** A body of its own, or the name after `using`. */
-  readonly relation: Body | Name;
+  readonly direction: "forward" | "backward";
+  readonly abstractSteps?: Steps;
+  readonly concreteSteps?: Steps;
+  readonly withoutDivergence?: boolean;
+  /** A body or a predicate of its own, or the name after `using`. */
+  readonly relation: Body | { readonly where: Term } | Name;
   readonly finally?: Term;
 }
 
@@ -19,10 +31,47 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
   cursor.expect(":", help);
   if (cursor.at("traces")) return parseInclusion(cursor);
   if (cursor.peek(1).text === "contract") return parseContract(cursor);
-  cursor.expect("backward", help);
+  const direction = cursor.at("forward") ? "forward" : "backward";
+  if (!cursor.accept(direction)) cursor.unexpected("'forward', 'backward' or 'traces'", help);
   cursor.expect("to", help);
   const abstract = parsePath(cursor, "the name of a machine");
-  const relation = cursor.accept("using") ? cursor.name("the name of a refinement") : parseBlock(cursor);
+  const abstractSteps = parseSteps(cursor, "in");
+  const concreteSteps = parseSteps(cursor, "for");
+  const withoutDivergence = cursor.accept("without");
+  if (withoutDivergence) cursor.expect("divergence");
+  const relation = parseRelation(cursor);
   const final = cursor.accept("finally") ? parseNested(cursor, LINE) : undefined;
-  return { kind: "refinement", abstract, relation, finally: final };
+  return {
+    kind: "refinement",
+    direction,
+    abstract,
+    abstractSteps,
+    concreteSteps,
+    withoutDivergence,
+    relation,
+    finally: final,
+  };
+}
+
+function parseRelation(cursor: Cursor): RefinementSyntax["relation"] {
+  if (cursor.accept("using")) return cursor.name("the name of a refinement");
+  return cursor.accept("where") ? { where: parseNested(cursor, LINE) } : parseBlock(cursor);
+}
+
+function parseSteps(cursor: Cursor, word: "in" | "for"): Steps | undefined {
+  const first = cursor.peek();
+  if (!cursor.accept(word)) return undefined;
+  const help = `write '${word} ${word === "in" ? 0 : 1}..2 steps'`;
+  const count = (): number =>
+    /^\d+$/.test(cursor.peek().text) ? Number(cursor.next().text) : cursor.unexpected("a number", help);
+  const least = count();
+  cursor.expect("..", help);
+  const most = count();
+  cursor.expect("steps", help);
+  const span = cursor.since(first);
+  if (least > most) fail("syntax", span, `no number of steps lies in ${least}..${most}`, { help });
+  if (most > MAX_DIAGRAM_STEPS) fail("syntax", span, `a diagram has at most ${MAX_DIAGRAM_STEPS} steps`);
+  if (word === "for" && least !== 1)
+    fail("syntax", span, "the concrete steps of a diagram count from 1", { help });
+  return { least, most };
 }

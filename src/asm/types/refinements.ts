@@ -1,11 +1,12 @@
-import type { Refinement, Variable } from "../core/model.js";
-import type { Block } from "../core/stmt.js";
+import type { Refinement, Relation, Variable } from "../core/model.js";
+import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { nodesIn } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
-import type { Body, DeclarationOf, Name } from "../syntax/tree.js";
+import type { Body, DeclarationOf, Name, Term } from "../syntax/tree.js";
 import { declared } from "./build.js";
+import { candidatesFor } from "./candidates.js";
 import { restrict } from "./effects.js";
 import { check } from "./expressions.js";
 import { carryOver } from "./hidden.js";
@@ -24,27 +25,15 @@ export function lowerRefinement(
   machine: MachineScope,
   syntax: DeclarationOf<"refinement">,
 ): Refinement {
-  const { report, epilogue } = scope.checker;
+  const { report } = scope.checker;
   const abstract = abstractOf({ syntax, scope });
   const chain = borrowed({ syntax, scope }, machine, abstract);
   const owner = chain[chain.length - 1];
+  const written = owner.syntax.relation as Body | { readonly where: Term };
+  const relation = lowerRelation(owner.scope, machine, abstract, written, owner.syntax.name);
 
-  const { setbacks } = report;
-  const body = lowerBlock(
-    { ...owner.scope, refining: { abstract, part: "body" } },
-    owner.syntax.relation as Body,
-  );
-  restrict(scope, "a refinement's body", body);
-  const complete = report.setbacks === setbacks;
-  epilogue.push(() => {
-    if (complete) {
-      body.push(...carryOver(abstract, machine, updatedBy(body), syntax.name.span));
-      requireAllSet(body, abstract, owner.syntax.name);
-    }
-    if (abstract.attacker.present) body.push(abstract.attacker.copyOf(machine.attacker, syntax.name.span));
-  });
-
-  const ending = chain.find((link) => link.syntax.finally);
+  // `finally` speaks of every related state going forward, and of some going backward, so it does not cross over.
+  const ending = chain.find((link) => link.syntax.finally && link.syntax.direction === syntax.direction);
   const final =
     ending?.syntax.finally &&
     check({ ...ending.scope, refining: { abstract, part: "finally" } }, ending.syntax.finally, BOOL);
@@ -61,11 +50,43 @@ export function lowerRefinement(
   return {
     ...declared(syntax),
     kind: "refinement",
-    direction: "backward",
+    direction: syntax.direction,
     abstract: abstract.core,
-    body,
+    ...relation,
+    abstractSteps: syntax.abstractSteps ?? { least: 0, most: 1 },
+    concreteSteps: syntax.concreteSteps?.most ?? 1,
+    mayDiverge: !syntax.withoutDivergence,
     finally: final,
   };
+}
+
+/** The body is whole only after the checker's epilogue, when both machines have all their variables. */
+export function lowerRelation(
+  scope: Scope,
+  machine: MachineScope,
+  abstract: MachineScope,
+  written: Body | { readonly where: Term },
+  name: Name,
+): Pick<Relation, "body" | "where"> {
+  const { report, epilogue } = scope.checker;
+  const { setbacks } = report;
+  const where =
+    "where" in written
+      ? check({ ...scope, refining: { abstract, part: "finally" } }, written.where, BOOL)
+      : undefined;
+  const body: Stmt[] =
+    "where" in written ? [] : lowerBlock({ ...scope, refining: { abstract, part: "body" } }, written);
+  restrict(scope, "a refinement's body", where ?? body);
+  const complete = report.setbacks === setbacks;
+  epilogue.push(() => {
+    if (complete) {
+      if (where) body.push(...candidatesFor(where, abstract.core));
+      body.push(...carryOver(abstract, machine, updatedBy(body), name.span));
+      requireAllSet(body, abstract, name);
+    }
+    if (abstract.attacker.present) body.push(abstract.attacker.copyOf(machine.attacker, name.span));
+  });
+  return { body, where };
 }
 
 function abstractOf({ syntax, scope }: Written): MachineScope {

@@ -1,12 +1,131 @@
+/** The obligations of a simulation that span several steps: diagrams with several concrete steps, and divergence. */
+import { createUnit, Truth } from "../../asm/compile/condition.js";
+import { layOut } from "../../asm/compile/layout.js";
+import { Heap } from "../../asm/compile/runtime/heap.js";
+import { Runtime } from "../../asm/compile/runtime/runtime.js";
 import type { Refinement } from "../../asm/core/model.js";
-import type { Analysis } from "./analysis.js";
+import type { State } from "../../asm/core/value.js";
+import { compileObligations } from "../../refinement/compile.js";
+import { Diagrams, type Flaw, type Obligations } from "../../refinement/diagrams.js";
+import { type Breach, Simulation } from "../../refinement/reference.js";
+import { Simulator } from "../../refinement/simulator.js";
+import { blameBreach } from "../replay/obligations.js";
+import { failureOf, replayPath } from "../replay/replay.js";
+import { TypeTable } from "../replay/type-table.js";
+import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
+import type { MachineGraph } from "./machine-graph.js";
 
 /** Whether the search alone cannot confirm this refinement. */
-export function needsGraph(refinement: Refinement): boolean {
-  return refinement.name === ""; // PLACEHOLDER
+export function needsGraph({ concreteSteps, mayDiverge }: Refinement): boolean {
+  return concreteSteps > 1 || !mayDiverge;
 }
 
-export const analyseRefinement: Analysis<Refinement> = () => ({
-  verdict: "inconclusive",
-  reason: "PLACEHOLDER",
-});
+export const analyseRefinement: Analysis<Refinement> = (refinement, context) => {
+  const { interpreter, depth, budget } = context;
+  const machine = context.graphOf(interpreter);
+  const diagrams = new Diagrams(machine.graph, obligationsOn(machine, refinement), refinement, budget);
+  const flaw = diagrams.firstBreach(depth) ?? (refinement.mayDiverge ? undefined : diagrams.divergence());
+  if (flaw) return explain(flaw, refinement, machine, context);
+  if (refinement.mayDiverge || depth === undefined) return { verdict: "holds" };
+  return { verdict: "inconclusive", reason: "a search cut short by its depth cannot rule out divergence" };
+};
+
+function obligationsOn(machine: MachineGraph, refinement: Refinement): Obligations {
+  const { interpreter, graph } = machine;
+  const heap = machine["heap"];
+  const { world } = interpreter;
+  const unit = createUnit(world);
+  const [concrete, abstract] = [interpreter.machine, refinement.abstract].map((side) => ({
+    machine: side,
+    layout: layOut(world, side, unit.shapes),
+  }));
+  const current = { ...concrete, array: unit.fresh("links.current") };
+  // The search has judged initialisation, so the abstract machine never starts here.
+  const code = compileObligations(unit, refinement, { current, abstract, initial: "undefined" });
+  const program = unit.finish(
+    `{ simulator: ${code.simulation}, isCorrect: ${code.isCorrect}, related: () => ${code.related(current)}, judged: () => ${code.judged(current)} }`,
+  );
+  const runtime = new Runtime(program, new Heap(heap.memory, heap.charge));
+  const { simulator, isCorrect, related, judged } = runtime.load({ current: graph.current, Simulator }) as {
+    simulator: Simulator;
+    isCorrect: (before: number, after: number) => number;
+    related: () => number;
+    judged: () => Truth;
+  };
+  return {
+    related(state) {
+      graph.load(state);
+      const states = related();
+      if (states < 0) throw new Error("internal error: the search missed an error in a relation");
+      return states;
+    },
+    members: (set) => runtime.heap.members(set),
+    finalises: (state) => (graph.load(state), judged() === Truth.True),
+    isCorrect: (before, after) => isCorrect(before, after) === 1,
+    stuck: (before, after) => simulator.stuck(before, after),
+    isDeadEnd: (state) => [...interpreter.steps(machine.state(state))].length === 0,
+  };
+}
+
+function explain(
+  flaw: Flaw,
+  refinement: Refinement,
+  machine: MachineGraph,
+  context: AnalysisContext,
+): Conclusion {
+  const { interpreter } = context;
+  const { obligation, loop } = flaw;
+  const path = machine.path(flaw.start, flaw.steps);
+  const { states } = path;
+  const last = states[states.length - 1];
+  const types = new TypeTable();
+  const trace = context.watched(replayPath(interpreter, path, types), states);
+  const simulation = new Simulation(interpreter, refinement);
+  const isDeadEnd = [...interpreter.steps(last)].length === 0;
+  const breach = confirm(flaw, simulation, states, isDeadEnd);
+  if (breach === undefined) {
+    throw new Error(
+      `internal error: the interpreter and the compiled engine disagree: '${refinement.name}' does not fail ${obligation} here`,
+    );
+  }
+  const blame = blameBreach(interpreter, simulation, breach, last);
+  const why = isDeadEnd
+    ? "it has no step"
+    : `it ends the ${refinement.concreteSteps} steps that a diagram may take`;
+  const message = obligation === "totality" ? `${blame.message}, and ${why}` : blame.message;
+  return {
+    verdict: "violated",
+    obligation,
+    trace: loop === undefined ? trace : { ...trace, loop },
+    failure: failureOf({ ...blame, message }, { simulation, breach }, states, types),
+  };
+}
+
+function confirm(
+  { obligation, loop = 0 }: Flaw,
+  simulation: Simulation,
+  states: readonly State[],
+  isDeadEnd: boolean,
+): Breach | undefined {
+  const last = states[states.length - 1];
+  const isRelated = (state: State): boolean => simulation.statesFor(state).length > 0;
+  const ends = states.slice(loop).filter(isRelated);
+  switch (obligation) {
+    case "totality": {
+      const steps = states.length - 1 - states.findLastIndex(isRelated);
+      return steps >= (isDeadEnd ? 1 : simulation.refinement.concreteSteps) ? { obligation } : undefined;
+    }
+    case "finalisation":
+      return simulation.judgeState(last, false).breaches.at(0);
+    case "correctness":
+      return simulation.judgeStep(ends[ends.length - 2], last);
+    case "divergence": {
+      const stuck = ends.slice(1).map((after, i) => simulation.stuck(ends[i], after));
+      const offending = simulation
+        .statesFor(last)
+        .findIndex((abstract) => stuck.every((some) => some.some((state) => state.equals(abstract))));
+      const isLoop = stuck.length > 0 && states[loop].equals(last);
+      return isLoop && offending >= 0 ? { obligation, offending } : undefined;
+    }
+  }
+}

@@ -4,7 +4,7 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Outcome, StepOutcome } from "../../asm/interpret/outcome.js";
-import { BackwardSimulation, type Breach } from "../../refinement/reference.js";
+import { type Breach, Simulation } from "../../refinement/reference.js";
 import { excerptOf } from "../problems.js";
 import type { Failure, Obligation, Trace } from "../result.js";
 import { Attack } from "./attack.js";
@@ -37,7 +37,7 @@ interface Confirmed {
   readonly step?: Behaviour["steps"][number];
   /** A witness has nothing to blame. */
   readonly blame?: Blame;
-  readonly refinement?: { readonly simulation: BackwardSimulation; readonly breach: Breach };
+  readonly refinement?: { readonly simulation: Simulation; readonly breach: Breach };
 }
 
 /**
@@ -103,7 +103,7 @@ function firstOf<T>(
   return undefined;
 }
 
-function follow(interpreter: Interpreter, { states, rules }: Path): Behaviour {
+export function follow(interpreter: Interpreter, { states, rules }: Path): Behaviour {
   const [initial] = states;
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
   const start =
@@ -168,7 +168,7 @@ function confirmBreach(
   property: Refinement,
   obligation: Obligation,
 ): Confirmed {
-  const simulation = new BackwardSimulation(interpreter, property);
+  const simulation = new Simulation(interpreter, property);
   const last = states[states.length - 1];
   const confirmed = (breach: Breach | undefined, step?: StepOutcome): Confirmed | undefined =>
     breach && {
@@ -207,7 +207,7 @@ function confirmPropertyError(
   const blameIn = (state: State, old?: State): Blame | undefined => {
     const result =
       property.kind === "refinement"
-        ? new BackwardSimulation(interpreter, property).judgeState(state, false).error
+        ? new Simulation(interpreter, property).judgeState(state, false).error
         : attempt(() => interpreter.evaluate(property.condition, state, { old }));
     return result instanceof EvalError ? blameError(interpreter.evaluator, result) : undefined;
   };

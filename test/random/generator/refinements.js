@@ -1,4 +1,4 @@
-// Backward refinements, and the abstract machines that they lead to.
+// Refinements, and the abstract machines that they lead to.
 import { expr, stored, typedExpr } from "./expressions.js";
 import { applied, bind, braced, fresh, hazard, option, parameters } from "./grammar.js";
 import { bound, hasValue, rule, variable } from "./members.js";
@@ -13,6 +13,11 @@ const partial = option("relation that may be partial", 0.2);
 const manyValued = option("relation with a choice", 0.5);
 const abstractBound = option("abstract machine with a bound", 0.1);
 const noFinally = option("refinement without finally", 0.1);
+const forward = option("forward simulation", 0.5);
+const predicate = option("relation as a predicate", 0.3);
+const abstractSteps = option("diagram with its own number of abstract steps", 0.3);
+const concreteSteps = option("diagram with several concrete steps", 0.25);
+const withoutDivergence = option("refinement without divergence", 0.2);
 const unset = hazard("abstract location left unset", 2.5);
 
 /** Lines that run `body` for every location of `variable`; it gets the arguments and their scope. */
@@ -67,9 +72,29 @@ function qualified(machine, variables) {
   return variables.map((target) => ({ ...target, name: `${machine}.${target.name}` }));
 }
 
-function refinement(cx, machine, body, end) {
+/** `relation` is the lines of a body, or a predicate. */
+function refinement(cx, machine, relation, end) {
   const tail = noFinally(cx) ? "" : ` finally ${end}`;
-  return braced(`refinement ${fresh(cx, "R")}: backward to ${machine}`, body, tail);
+  const head = [
+    `refinement ${fresh(cx, "R")}: ${forward(cx) ? "forward" : "backward"} to ${machine}`,
+    ...(abstractSteps(cx) ? [`in ${cx.dice.pick(["0..0", "0..2", "1..1", "1..2", "2..2"])} steps`] : []),
+    ...(concreteSteps(cx) ? [`for 1..${cx.dice.pick([2, 3])} steps`] : []),
+    ...(withoutDivergence(cx) ? ["without divergence"] : []),
+  ].join(" ");
+  return Array.isArray(relation) ? braced(head, relation, tail) : [`${head} where ${relation}${tail}`];
+}
+
+/** Equations for some abstract variables, and a condition over both states. */
+function predicateOver(cx, both, targets) {
+  const equations = targets
+    .filter(() => cx.dice.chance(0.6))
+    .map((target) => {
+      const { names, scope } = parameters(cx, target.params);
+      const equation = `${applied(target.name, names)} == (${stored(scope, target.type)})`;
+      const clauses = names.map((name, i) => ` for ${name} in ${target.params[i].name}`);
+      return names.length === 0 ? equation : `all(${equation}${clauses.join("")})`;
+    });
+  return [...equations, `(${typedExpr(both, T.BOOL)} or ${typedExpr(both, T.BOOL)})`].join(" and ");
 }
 
 /** A small machine `A`, and a refinement to it by an arbitrary relation. */
@@ -92,7 +117,8 @@ export function refinementToSmallMachine(cx) {
   const both = { ...cx, vars: [...cx.vars, ...targets, ...targets] };
   const count = easyEnd(cx) ? 5 : 1;
   const end = cx.dice.several(count, count, () => typedExpr(both, T.BOOL)).join(" or ");
-  return { machine: abstract.lines, lines: refinement(cx, "A", body, end) };
+  const relation = predicate(cx) ? predicateOver(cx, both, targets) : body;
+  return { machine: abstract.lines, lines: refinement(cx, "A", relation, end) };
 }
 
 /** A refinement by the identity to the machine that this one extends. It holds if no step is new. */
