@@ -1,12 +1,12 @@
 /**
  * Runs mcheck beside SPIN and Rumur, and prints Markdown tables. It fails if a state count is wrong.
  *
- *   npm run bench -- [mondex] [commit] [window] [whole] [growth] [--no-rumur] [--runs N]
+ *   npm run bench -- [mondex] [commit] [window] [whole] [growth] [simulation] [liveness] [--no-rumur] [--runs N]
  */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { buildSpin, mcheck, missingTools, rumur } from "./tools.js";
-import { ABSTRACT_STATES, GROWTH, SMALL_MONDEX, WORKLOADS } from "./workloads.js";
+import { ABSTRACT_STATES, GROWTH, LIVENESS, SIMULATION, SMALL_MONDEX, WORKLOADS } from "./workloads.js";
 
 function refuse(message) {
   console.error(message);
@@ -30,6 +30,8 @@ const parts = {
   ),
   whole,
   growth,
+  simulation,
+  liveness,
 };
 if (!(runs >= 1) || positionals.some((name) => !Object.hasOwn(parts, name))) {
   refuse(`usage: npm run bench -- [${Object.keys(parts).join("] [")}] [--no-rumur] [--runs N]`);
@@ -131,6 +133,34 @@ function growth() {
       `${(each / first).toFixed(2)}×`,
     );
   }
+}
+
+function simulation() {
+  const { name, states, searches } = SIMULATION;
+  const title = `Simulations on ${name}: ${states.toLocaleString("en-US")} states, on one thread`;
+  table(title, "search", "time", "peak memory", "against the plain search");
+  const results = medians(
+    Object.values(searches).map((args) => [() => mcheck([...args, "--workers", "1"]), states]),
+    runs + 4,
+  );
+  Object.keys(searches).forEach((search, i) => {
+    const run = results[i];
+    row(search, seconds(run), megabytes(run), `${(run.seconds / results[0].seconds).toFixed(2)}×`);
+  });
+}
+
+function liveness() {
+  const { name, states, product } = LIVENESS;
+  const title = `Liveness of the ${name}: ${states.toLocaleString("en-US")} states`;
+  table(title, "checker", "time", "peak memory", "speed against SPIN");
+  // Only a search without the claim shows that SPIN's model has the same states.
+  medians([[buildSpin(LIVENESS).run, states]], 1);
+  const threads = (count) => [() => mcheck([...LIVENESS.mcheck, "--workers", count]), states];
+  const results = medians([[buildSpin(LIVENESS, "cycles").run, product], threads("1"), threads("2")]);
+  ["SPIN", "mcheck, 1 thread", "mcheck, 2 threads"].forEach((checker, i) => {
+    const run = results[i];
+    row(checker, seconds(run), megabytes(run), `${(results[0].seconds / run.seconds).toFixed(1)}×`);
+  });
 }
 
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`);

@@ -9,16 +9,12 @@ const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "mcheck-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
-const SPIN_FLAGS = [
-  "-O2",
-  "-DNOCOMP",
-  "-DMURMUR",
-  "-DNOFAIR",
-  "-DSAFETY",
-  "-DNOREDUCE",
-  "-DNOBOUNDCHECK",
-  "-DMEMLIM=16000",
-];
+const SPIN_FLAGS = ["-O2", "-DMURMUR", "-DNOFAIR", "-DNOREDUCE", "-DNOBOUNDCHECK", "-DMEMLIM=16000"];
+/** SPIN refuses to look for cycles under -DNOCOMP. */
+const SPIN_SEARCHES = {
+  safety: { build: ["-DNOCOMP", "-DSAFETY", "-DNOCLAIM"], run: [] },
+  cycles: { build: [], run: ["-a"] },
+};
 const RUMUR_FLAGS = ["--value-type", "int32_t", "--pack-state", "off", "--deadlock-detection", "off"];
 
 export function missingTools(names) {
@@ -47,15 +43,15 @@ export function mcheck(args) {
 }
 
 /** Gives the seconds that the build took, and a function that runs the search. */
-export function buildSpin({ peer, sizes, spin }) {
+export function buildSpin({ peer, sizes, spin }, search = "safety") {
   copyFileSync(join(ROOT, `bench/peers/${peer}.pml`), join(scratch, "model.pml"));
   const defines = Object.entries(sizes).map(([name, value]) => `-D${name}=${value}`);
   const steps = [
     measure(["spin", ...defines, "-a", "model.pml"]),
-    measure(["cc", ...SPIN_FLAGS, "-o", "pan", "pan.c"]),
+    measure(["cc", ...SPIN_FLAGS, ...SPIN_SEARCHES[search].build, "-o", "pan", "pan.c"]),
   ];
   const run = () => {
-    const result = measure(["./pan", "-n", ...spin.run]);
+    const result = measure(["./pan", "-n", ...SPIN_SEARCHES[search].run, ...spin.run]);
     if (!/errors: 0/.test(result.stdout) || /too small/.test(result.stdout))
       throw new Error(`SPIN did not pass:\n${result.stdout}`);
     return { ...result, states: Number(/([\d.e+]+) states, stored/.exec(result.stdout)[1]) - spin.extra };

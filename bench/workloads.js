@@ -35,5 +35,41 @@ export const SMALL_MONDEX = mondex(2, 61_319, 18);
 
 export const GROWTH = [twoPhaseCommit(8, 1_745_408), WORKLOADS.commit, twoPhaseCommit(10, 61_515_776)];
 
+const between = (machine, ...properties) => [
+  ...[
+    "mondex/refinements",
+    "--only",
+    machine,
+    "--set",
+    "funds=1",
+    "--set",
+    "maxValue=1",
+    "--set",
+    "maxSeq=3",
+  ],
+  ...["NoValueCreated", ...properties].flatMap((name) => ["--property", name]),
+];
+
+export const SIMULATION = {
+  name: "Mondex (2,1,1,3)",
+  states: 630_732,
+  searches: {
+    "plain search": between("Between"),
+    "with the backward simulation": between("Between", "RefinesAbstract"),
+    "with a forward simulation": between("SettledLate", "Forward"),
+  },
+};
+
+/** `product` is what SPIN stores when it looks for cycles: pairs of a state and a state of the never claim. */
+export const LIVENESS = {
+  name: "token ring",
+  states: 2_097_152,
+  product: 3_370_760,
+  mcheck: ["bench/token-ring.mcheck"],
+  peer: "token-ring",
+  sizes: {},
+  spin: { run: ["-w23"], extra: 1 },
+};
+
 /** The count of the first machine of `mcheck mondex`. */
 export const ABSTRACT_STATES = 35;
