@@ -84,10 +84,9 @@ describe("reports", () => {
       noninterference N: secret high, set observing low
     }`;
     const result = checkText(leaky);
-    expect(text(result)).toMatch(/One run +│ The other run/);
-    expect(text(result, 50)).toMatch(/One run\n.*\n {2}The other run\n/s);
-    for (const name of ["t.mmd", "t.svg", "t.html"])
-      expect(traceFile(name, result)).toContain("The other run");
+    expect(text(result)).toMatch(/First run +│ Second run/);
+    expect(text(result, 50)).toMatch(/First run\n.*\n {2}Second run\n/s);
+    for (const name of ["t.mmd", "t.svg", "t.html"]) expect(traceFile(name, result)).toContain("Second run");
     expect(JSON.parse(traceFile("t.itf.json", result))["#meta"].mcheck.other.steps).not.toEqual([]);
   });
 
@@ -146,7 +145,7 @@ test("symmetry is refused where a relation's predicate can tell the order", () =
     machine M {
       var x(P): 0..1 = 0
       rule set(p: P) { x(p) := 1 }
-      refinement R: forward to A where (all p in P: A.x(p) == x(p)) and (any p in P: 1 / (1 - x(p)) == 1) finally true
+      refinement R: forward to A where all(A.x(p) == x(p) for p in P) and [x(p) for p in P] != [0, 1] finally true
     }`;
   expect(() => checkText(ordered, { symmetry: true })).toThrow(
     expect.objectContaining({ diagnostics: [expect.objectContaining({ code: "not-symmetric" })] }),

@@ -75,7 +75,8 @@ function abstractLines(
     styled("bad", `≈ ${view.machine} `),
     factsNote(factsOf(notation, offending, view.variables)),
   );
-  if (obligation !== "correctness") return row("no start state  ", [state]);
+  if (obligation !== "correctness")
+    return row(obligation === "initialisation" ? "no start state  " : "related to  ", [state]);
   if (view.direction === "forward")
     return [...row("from        ", [state]), ...row("no step to  ", related(-1))];
   return [...row("from        ", related(view.from ?? -2)), ...row("no step to  ", [state])];

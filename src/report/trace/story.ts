@@ -28,7 +28,7 @@ export interface Story extends Lanes {
 }
 
 /** For a failure that takes two runs to show. */
-export const RUN_NAMES = ["One run", "The other run"] as const;
+export const RUN_NAMES = ["First run", "Second run"] as const;
 
 export interface Scene {
   readonly rule: string;
