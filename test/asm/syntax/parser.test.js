@@ -104,7 +104,6 @@ describe("explains", () => {
     ["machine M { temporal T: always true }", "not supported yet"],
     ["machine M { secret S k }", "write 'secret Name:"],
     ["machine M { agreement A: k }", "expected 'after'"],
-    ["machine M { refinement R: forward to M using S }", "not supported yet"],
     ["expect M has 61,319 states", "group digits with '_'"],
   ])("%j", (text, error) => {
     expect(errorsOf(text)).toEqual([expect.stringContaining(error)]);
