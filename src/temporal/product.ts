@@ -6,9 +6,8 @@ import { newWords, POLL_MASK, type Structure } from "./structure.js";
 
 const MAX_NODES = 2 ** 31 - 1;
 
-/** The region of every node at first, and that of the nodes which lie on no fair loop. */
-const UNSORTED = 0;
-const DISCARDED = 1;
+/** The order of a node that needs no further search. It lowers no other's. */
+const DONE = MAX_NODES;
 
 /**
  * The product of a structure and an automaton, and its fair, accepting components. The node of a state and an
@@ -18,9 +17,9 @@ export class Product {
   /** Negative for the nodes of a fair component, and the same for all of them. */
   readonly regions: Int32Array;
   hasFairLoop = false;
-  /** When the depth-first search met each node, from 1. */
+  /** When the depth-first search met each node, from 1; 0 if it has yet to, or must again. */
   private readonly order: Int32Array;
-  private lastRegion = DISCARDED;
+  private lastRegion = 0;
   /** The nodes whose component is not complete yet. */
   private readonly open: Words;
   /** The node, move, step and lowest order reached of each suspended call. */
@@ -43,7 +42,7 @@ export class Product {
     this.order = newWords(budget, nodes);
     [this.open, this.calls, this.remains] = [0, 1, 2].map(() => new Words(budget));
     for (let state = 0; state < roots; state++) {
-      if (this.regions[state * automaton.size] === UNSORTED) this.search(state * automaton.size);
+      if (this.order[state * automaton.size] === 0) this.search(state * automaton.size);
     }
     while (this.remains.length > 0) {
       const node = this.remains.items[--this.remains.length];
@@ -51,19 +50,19 @@ export class Product {
     }
   }
 
-  /** Tarjan's algorithm within the root's region. Each component leaves the region as it is completed. */
+  /** Tarjan's algorithm. It may enter the remains of a complete component, since they lead to no open node. */
   private search(root: number): void {
-    const { regions, order, open, calls, budget } = this;
+    const { order, open, calls, budget } = this;
     const { first, targets } = this.structure;
     const { size: width, letters, first: firstMove, targets: moveTargets } = this.automaton;
-    const region = regions[root];
     let [count, ticks, node, move, step, low] = [0, 0, root, -1, 0, 0];
     visit: for (;;) {
       if ((ticks++ & POLL_MASK) === 0) budget.poll();
       const state = (node / width) | 0;
       const row = letters[state] * width + node - state * width;
       if (move < 0) {
-        low = order[node] = ++count;
+        if (++count === DONE) throw new Halt("limit", "the search for loops met over 2^31 states");
+        low = order[node] = count;
         open.push(node);
         move = firstMove[row];
         step = first[state];
@@ -72,9 +71,9 @@ export class Product {
         const q = moveTargets[move];
         while (step < end) {
           const target = targets[step++] * width + q;
-          if (regions[target] !== region) continue;
-          if (order[target] !== 0) {
-            if (order[target] < low) low = order[target];
+          const met = order[target];
+          if (met !== 0) {
+            if (met < low) low = met;
             continue;
           }
           calls.push(node);
@@ -103,13 +102,14 @@ export class Product {
     if (this.lastRegion === MAX_NODES) throw new Halt("limit", "the search met over 2^31 components");
     const region = ++this.lastRegion;
     let from = end;
-    do regions[items[--from]] = region;
-    while (items[from] !== root);
+    do {
+      regions[items[--from]] = region;
+      this.order[items[from]] = DONE;
+    } while (items[from] !== root);
     open.length = from;
 
     const width = this.automaton.size;
-    const isAccepting = this.scan(from, end, region, undefined) === 0;
-    let isFair = isAccepting;
+    let isFair = this.scan(from, end, region, undefined) === 0;
     for (let word = 0; isFair && word < this.demands.length; word++) {
       const { requests } = this.demands[word];
       const denied = this.scan(from, end, region, this.demands[word]);
@@ -117,17 +117,12 @@ export class Product {
       isFair = false;
       for (let i = from; i < end; i++) {
         const node = items[i];
-        if (requests[(node / width) | 0] & denied) {
-          regions[node] = DISCARDED;
-        } else {
-          this.order[node] = 0;
-          this.remains.push(node);
-        }
+        if (requests[(node / width) | 0] & denied) continue;
+        this.order[node] = 0;
+        this.remains.push(node);
       }
     }
-    if (isFair || !isAccepting) {
-      for (let i = from; i < end; i++) regions[items[i]] = isFair ? -region : DISCARDED;
-    }
+    if (isFair) for (let i = from; i < end; i++) regions[items[i]] = -region;
     this.hasFairLoop ||= isFair;
   }
 
