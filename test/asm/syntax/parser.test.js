@@ -101,7 +101,7 @@ describe("explains", () => {
       "unmatched-bracket «{» this '{' is never closed",
     ],
     ["machine M {}\n}", "closes nothing"],
-    ["machine M { temporal T: always true }", "not supported yet"],
+    ["machine M { fair F: sometimes r }", "expected 'weak' or 'strong'"],
     ["machine M { secret S k }", "write 'secret Name:"],
     ["machine M { agreement A: k }", "expected 'after'"],
     ["expect M has 61,319 states", "group digits with '_'"],
