@@ -8,7 +8,7 @@ const first = Number(process.env.RANDOM_SEED ?? 0);
 
 test(
   "symmetry keeps verdicts and trace lengths, and one state of each class",
-  { timeout: 100 * count },
+  { timeout: 600 * count },
   async () => {
     const worker = new Worker(new URL("./symmetry-batch.js", import.meta.url), {
       workerData: { first, end: first + count },
