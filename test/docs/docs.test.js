@@ -81,6 +81,7 @@ test.each(withExamples)("the examples of %s run as shown", async (page, text) =>
 });
 
 test.each(pages)("the links of %s lead to files", (page, text) => {
-  const targets = [...text.matchAll(/\]\((?!\w+:)([^)#\s]+)/g)].map((match) => match[1]);
+  const prose = text.replace(/^```[^]*?^```/gm, "");
+  const targets = [...prose.matchAll(/\]\((?!\w+:)([^)#\s]+)/g)].map((match) => match[1]);
   expect(targets.filter((target) => !fs.existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
 });

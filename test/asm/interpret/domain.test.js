@@ -96,6 +96,6 @@ describe("terms", () => {
   });
 
   test("are refused when there are too many", () => {
-    expect(() => terms.offers(nothing, "derivable", INT, ANY)).toThrow(LimitError);
+    expect(() => terms.offers(nothing, "derivable", INT, ANY, () => "here")).toThrow(LimitError);
   });
 });
