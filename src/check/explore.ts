@@ -4,6 +4,7 @@ import { ModelError } from "../asm/core/source.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { Crew } from "../explorer/crew.js";
+import type { Extent } from "../explorer/graph.js";
 import { asHalt, type Hit } from "../explorer/lane.js";
 import { charge } from "../explorer/memory.js";
 import { Search } from "../explorer/search.js";
@@ -161,6 +162,7 @@ export class Exploration {
           ...tools,
           interpreter,
           depth: end === "complete" ? undefined : this.task.depth,
+          searched: this.extent,
           watched: (trace, states) => ({ ...trace, ...watch(interpreter, this.task.watch ?? [], states) }),
         }),
       );
@@ -171,6 +173,17 @@ export class Exploration {
       const stop = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
       this.results.set(property, { ...open, reason: stop.message, stopped: stop.reason });
     }
+  }
+
+  /** A search that follows a refinement may have many states for each of the machine's. */
+  private get extent(): Extent | undefined {
+    if (!this.running || this.task.properties.some(({ kind }) => kind === "refinement")) return undefined;
+    const { levels, counts } = this.running.search;
+    const { rules } = this.task.interpreter.machine;
+    return {
+      states: levels.reduce((sum, size) => sum + size, 0),
+      steps: rules.reduce((sum, _, label) => sum + counts[label], 0),
+    };
   }
 
   /** With `separateErrors`: the nearest error in evaluating a property, as a violation of `WellDefined`. */

@@ -20,6 +20,7 @@ export class Product {
   /** When the depth-first search met each node, from 1; 0 if it has yet to, or must again. */
   private readonly order: Int32Array;
   private lastRegion = 0;
+  private ticks = 0;
   /** The nodes whose component is not complete yet. */
   private readonly open: Words;
   /** The node, move, step and lowest order reached of each suspended call. */
@@ -55,9 +56,13 @@ export class Product {
     const { order, open, calls, budget } = this;
     const { first, targets } = this.structure;
     const { size: width, letters, first: firstMove, targets: moveTargets } = this.automaton;
-    let [count, ticks, node, move, step, low] = [0, 0, root, -1, 0, 0];
+    let count = 0;
+    let node = root;
+    let move = -1;
+    let step = 0;
+    let low = 0;
     visit: for (;;) {
-      if ((ticks++ & POLL_MASK) === 0) budget.poll();
+      if ((this.ticks++ & POLL_MASK) === 0) budget.poll();
       const state = (node / width) | 0;
       const row = letters[state] * width + node - state * width;
       if (move < 0) {
@@ -109,6 +114,7 @@ export class Product {
     open.length = from;
 
     const width = this.automaton.size;
+    if (end - from === 1 && !this.canStay((root / width) | 0)) return;
     let isFair = this.scan(from, end, region, undefined) === 0;
     for (let word = 0; isFair && word < this.demands.length; word++) {
       const { requests } = this.demands[word];
@@ -124,6 +130,12 @@ export class Product {
     }
     if (isFair) for (let i = from; i < end; i++) regions[items[i]] = -region;
     this.hasFairLoop ||= isFair;
+  }
+
+  private canStay(state: number): boolean {
+    const { first, targets } = this.structure;
+    for (let step = first[state]; step < first[state + 1]; step++) if (targets[step] === state) return true;
+    return false;
   }
 
   /**

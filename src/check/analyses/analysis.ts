@@ -1,7 +1,7 @@
 import type { Property } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { Budget } from "../../explorer/graph.js";
+import type { Budget, Extent } from "../../explorer/graph.js";
 import type { PropertyResult, Trace } from "../result.js";
 import type { MachineGraph } from "./machine-graph.js";
 
@@ -9,10 +9,12 @@ export interface AnalysisContext {
   readonly interpreter: Interpreter;
   /** `--depth`, if it cut the machine's search short. */
   readonly depth?: number;
+  /** The size of the machine's search, if that says how large its graph is at least. */
+  readonly searched?: Extent;
   /** What is charged to it is given back when the analysis ends. */
   readonly budget: Budget;
   /** A new graph of this machine or of another, without symmetry. */
-  graphOf(interpreter: Interpreter): MachineGraph;
+  graphOf(interpreter: Interpreter, expected?: Extent): MachineGraph;
   /** Adds to a trace what the caller watches in its states, such as the Mondex ledger's figures. */
   watched(trace: Trace, states: readonly State[]): Trace;
 }

@@ -31,8 +31,7 @@ export const analyseRefinement: Analysis<Refinement> = (refinement, context) => 
 };
 
 function obligationsOn(machine: MachineGraph, refinement: Refinement): Obligations {
-  const { interpreter, graph } = machine;
-  const heap = machine["heap"];
+  const { interpreter, graph, heap } = machine;
   const { world } = interpreter;
   const unit = createUnit(world);
   const [concrete, abstract] = [interpreter.machine, refinement.abstract].map((side) => ({

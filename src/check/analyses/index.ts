@@ -49,7 +49,10 @@ export function withGraphs<T>(
   // The heap keeps what it is given.
   const store = { memory: heap, charge: (bytes: number) => charge(memory, bytes) };
   try {
-    return work({ budget, graphOf: (interpreter) => new MachineGraph(interpreter, store, budget) });
+    return work({
+      budget,
+      graphOf: (interpreter, expected) => new MachineGraph(interpreter, store, budget, expected),
+    });
   } finally {
     refund(memory, kiB * 1024);
   }

@@ -8,7 +8,7 @@ import { numberOf, wordOf } from "../../asm/compile/val.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { State, Value } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Budget, StateGraph } from "../../explorer/graph.js";
+import { type Budget, type Extent, StateGraph } from "../../explorer/graph.js";
 import { type Plan, planSearch } from "../plan.js";
 import type { Path } from "../replay/replay.js";
 import { createSystem } from "../system.js";
@@ -30,14 +30,16 @@ export class MachineGraph {
 
   constructor(
     readonly interpreter: Interpreter,
-    private readonly heap: { readonly memory: HeapMemory; readonly charge: (bytes: number) => void },
+    readonly heap: { readonly memory: HeapMemory; readonly charge: (bytes: number) => void },
     budget: Budget,
+    expected?: Extent,
   ) {
     this.plan = planSearch(interpreter, [], heap.memory, heap.charge);
     this.graph = new StateGraph(
       this.plan.spec,
       (data, host) => createSystem(data, { ...host, charge: heap.charge }),
       budget,
+      expected,
     );
   }
 

@@ -130,11 +130,13 @@ class Runs {
   private readonly expanded: number;
 
   constructor(private readonly context: AnalysisContext) {
-    const { interpreter, depth } = context;
+    const { interpreter, depth, searched } = context;
     this.groups = groundFairness(interpreter);
     const { machine, actions } = splitRules(interpreter, this.groups);
     this.actions = actions;
-    this.machine = context.graphOf(new Interpreter(interpreter.world, machine));
+    // Any state may need a step to itself.
+    const expected = searched && { states: searched.states, steps: searched.steps + searched.states };
+    this.machine = context.graphOf(new Interpreter(interpreter.world, machine), expected);
     const { graph } = this.machine;
     let enabled: Probe | undefined;
     let isCut = false;
