@@ -1,11 +1,14 @@
 import { commitUpdates } from "../asm/compile/commit.js";
 import { compileCondition, keyOf, onFieldsRead, Truth } from "../asm/compile/condition.js";
+import { factorsOf, onFactors } from "../asm/compile/factor.js";
 import * as js from "../asm/compile/js.js";
 import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { compileRule } from "../asm/compile/rule.js";
 import { fieldIn, scratchView } from "../asm/compile/state.js";
 import type { Unit, View } from "../asm/compile/unit.js";
+import type { Expr } from "../asm/core/expr.js";
 import { type Refinement, relationOf, type Variable } from "../asm/core/model.js";
+import { variablesRead } from "../asm/core/walk.js";
 import { type Diagram, NO_RELATION } from "./simulator.js";
 
 /** The statements that report each way in which a refinement can fail. */
@@ -23,6 +26,8 @@ export interface Sides {
 
 /** Beside the values of `Truth`: no abstract state is related. */
 export const UNRELATED = -1;
+
+const SMALL_MEMO_BITS = 12;
 
 /** A refinement as generated code. It needs `Simulator` in `links`. */
 export interface SimulationCode {
@@ -50,41 +55,43 @@ export function compileObligations(
   unit.add(`const ${simulation} = new links.Simulator(rt.heap, ${code}, ${JSON.stringify(diagram)});`);
 
   const relation = relationOf(refinement);
-  const related = onFieldsRead(
-    unit,
-    relation,
-    current,
-    (view) => `${simulation}.relate(${compileBody(unit, refinement, view, to, simulation)})`,
-  );
+  const factors = factorsOf(relation, refinement.body);
+  const related = onFieldsRead(unit, relation, current, (view) => {
+    const states = `${simulation}.relate(${compileBody(unit, refinement, view, to, simulation)})`;
+    return factors.defs.length > 0 ? onFactors(unit, factors, view, states) : states;
+  });
 
-  const finalisation = (view: View): string => {
+  const finalisation = (view: View, condition: Expr, set: string): string => {
     const name = unit.name("finalises");
-    const holds = refinement.finally
-      ? `${compileCondition(unit, refinement.finally, { view, abstract: from })}()`
-      : Truth.True;
     const [usual, decisive] = diagram.isForward ? [Truth.True, Truth.False] : [Truth.False, Truth.True];
     // Every related state is tried, so that no order of them can hide an error.
     unit.add(`function ${name}() {
-      const related = ${related(view)};
-      if (related === ${NO_RELATION}) return ${Truth.Error};
-      if (related === 0) return ${UNRELATED};
       let truth = ${usual};
-      for (let i = 1; i <= H[related]; i++) {
-        ${simulation}.load(H[related + i]);
-        const holds = ${holds};
+      for (let i = 1; i <= H[${set}]; i++) {
+        ${simulation}.load(H[${set} + i]);
+        const holds = ${compileCondition(unit, condition, { view, abstract: from })}();
         if (holds === ${Truth.Error}) return holds;
         if (holds === ${decisive}) truth = holds;
       }
       return truth;
     }`);
+    const factors = factorsOf([condition], [condition]);
+    const truth = onFactors(unit, factors, view, `${name}()`, [set]);
+    if (factors.defs.length === 0) return truth;
+    // Where the fields take few values, a small memo on them saves evaluating the defs.
+    const fields = { defs: [], variables: variablesRead([condition]) };
+    return onFactors(unit, fields, view, truth, [set], SMALL_MEMO_BITS);
+  };
+  const judged = (view: View): string => {
+    const [name, set] = [unit.name("judged"), `${unit.fresh("rt.words(1)")}[0]`];
+    unit.add(`function ${name}() {
+      const related = ${set} = ${related(view)};
+      if (related === ${NO_RELATION}) return ${Truth.Error};
+      if (related === 0) return ${UNRELATED};
+      return ${refinement.finally ? finalisation(view, refinement.finally, set) : Truth.True};
+    }`);
     return `${name}()`;
   };
-  const judged = onFieldsRead(
-    unit,
-    [...relation, ...(refinement.finally ? [refinement.finally] : [])],
-    current,
-    finalisation,
-  );
   return { simulation, related, judged, isCorrect: unit.memo(2, `+${simulation}.isCorrect(a0, a1)`) };
 }
 

@@ -121,3 +121,30 @@ test.each([
 ])("refuses '%s'", (bounds, message) =>
   expect(() => check(`forward to A ${bounds} { A.n := c }`)).toThrow(message),
 );
+
+describe.each(["forward", "backward"])("a %s relation that reads the state through defs", (direction) => {
+  const concrete = `var x: 0..2 = 0
+    var y: 0..2 = 0
+    rule left { require x < 2; x += 1 }
+    rule right { require y < 2; y += 1 }
+    def both: Int = x + y
+    def large: Int = (x + y) * 4294967296
+    def ratio: Int = 2 div (2 - x)
+    def plusY(k: Int): Int = k + y
+    def endless: Set<Set<Int>> = {s for s in subsets(0..x + 60)}`;
+
+  test.each([
+    ["{ A.n := both } finally A.n == both", "holds"],
+    ["{ A.n := large div 4294967296 } finally A.n == x + y", "holds"],
+    ["{ A.n := both } finally A.n == x", "finalisation in 1"],
+    ["{ A.n := both } finally both == A.n and y < 1", "finalisation in 1"],
+    ["{ A.n := both + y }", "correctness in 1"],
+    ["{ A.n := plusY(both) }", "correctness in 1"],
+    ["{ A.n := both + 0 * ratio }", "error"],
+    ["{ A.n := both } finally ratio > 0", "error"],
+    ["{ A.n := both + (if both > 9 then ratio else 0) }", "holds"],
+    ["{ A.n := both } finally both < 9 or endless == {}", "holds"],
+  ])("%s: %s", (relation, expected) =>
+    expect(outcome(`${direction} to A ${relation}`, { concrete })).toBe(expected),
+  );
+});

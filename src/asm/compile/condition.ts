@@ -1,4 +1,5 @@
 import type { Expr } from "../core/expr.js";
+import type { Variable } from "../core/model.js";
 import { type Node, nodesIn, variablesRead } from "../core/walk.js";
 import { expression } from "./expr.js";
 import { bitsOf } from "./layout.js";
@@ -23,7 +24,7 @@ export const enum Truth {
 const MEMO_BITS = 16;
 
 /** Keys longer than this cost about as much as they could save. */
-const MAX_KEY_WORDS = 16;
+export const MAX_KEY_WORDS = 16;
 
 /** Gives a function that evaluates the condition to a `Truth`. */
 export function compileCondition(unit: Unit, condition: Expr, views: Views): string {
@@ -50,7 +51,15 @@ export function compileStateCondition(unit: Unit, condition: Expr, view: View): 
 
 /** The words of the state that hold what the roots read, with the other bits cleared. */
 export function keyOf(roots: readonly Node[], view: View): { word: number; code: string }[] {
-  return bitsOf(view.layout, variablesRead(roots)).flatMap((mask, word) =>
+  return wordsOf(variablesRead(roots), view);
+}
+
+/** The same for these variables; without any, for all of them. */
+export function wordsOf(
+  variables: ReadonlySet<Variable> | undefined,
+  view: View,
+): { word: number; code: string }[] {
+  return bitsOf(view.layout, variables).flatMap((mask, word) =>
     mask === 0 ? [] : { word, code: `(${view.array}[${word}] & ${mask})` },
   );
 }
