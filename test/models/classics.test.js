@@ -14,13 +14,21 @@ test.each([
     "two-phase-commit",
     {},
     288,
-    { ...allHold("Consistent"), AllCommit: "holds in 10", AllAbort: "holds in 3" },
+    {
+      ...allHold("Consistent", "CoordinatorOk", "ManagersOk"),
+      AllCommit: "holds in 10",
+      AllAbort: "holds in 3",
+    },
   ],
   [
     "two-phase-commit",
     { managers: 5 },
     8_832,
-    { ...allHold("Consistent"), AllCommit: "holds in 16", AllAbort: "holds in 5" },
+    {
+      ...allHold("Consistent", "CoordinatorOk", "ManagersOk"),
+      AllCommit: "holds in 16",
+      AllAbort: "holds in 5",
+    },
   ],
   ["die-hard", {}, 16, { ...allHold("NoOverflow", "OneJugIsEmptyOrFull"), Solved: "holds in 6" }],
   ["missionaries", {}, 64, { ...allHold("NobodyIsEaten", "EveryoneIsOnOneBank"), Solved: "holds in 11" }],
