@@ -1,0 +1,88 @@
+/** Attempts at a proof by induction from changing sets of conditions. */
+import type { Expr } from "../../../asm/core/expr.js";
+import type { Condition, Rule } from "../../../asm/core/model.js";
+import { clausesOf } from "../../../prover/clauses.js";
+import type { Obligation } from "../../../prover/obligations.js";
+import type { Counterexample } from "../counterexample.js";
+import type { Prover } from "../prover.js";
+
+export type Setback =
+  | { readonly kind: "violated"; readonly example: Counterexample; readonly atStart: boolean }
+  | { readonly kind: "unknown"; readonly condition: Condition };
+
+/** One clause, at a number of steps from a start or across a rule. */
+interface Task {
+  readonly condition: Condition;
+  readonly goal: Expr;
+  readonly at: number | Rule;
+  /** Each is a set of conditions from which it has been proved. */
+  readonly proofs: Condition[][];
+  /** When it last failed. */
+  failedIn: number;
+}
+
+const SECONDS = 10;
+
+export class Attempts {
+  private readonly tasks = new Map<Condition, Task[]>();
+  private readonly clauses = new Map<Condition, Expr[]>();
+  private count = 0;
+
+  constructor(
+    private readonly prover: Prover,
+    private readonly depth: number,
+  ) {}
+
+  /** Undefined if the conditions are inductive together. What failed lately is tried first, and nothing is proved twice. */
+  async attempt(conditions: readonly Condition[]): Promise<Setback | undefined> {
+    const invariants = conditions.filter(({ kind }) => kind === "invariant");
+    const assumed = invariants.flatMap((invariant) => this.clausesOf(invariant));
+    const tasks = conditions
+      .flatMap((condition) => this.tasksOf(condition))
+      .sort((a, b) => b.failedIn - a.failedIn);
+    this.count++;
+    for (const task of tasks) {
+      const { condition, goal, at, proofs } = task;
+      if (proofs.some((proof) => proof.every((used) => invariants.includes(used)))) continue;
+      const atStart = typeof at === "number";
+      const obligation: Obligation = atStart
+        ? { kind: "start", goals: [goal], depth: at }
+        : { kind: "step", rule: at, assumed, goals: [goal], depth: this.depth };
+      const decision = await this.prover.decide(obligation, { seconds: SECONDS });
+      if (decision.kind === "holds") {
+        proofs.push(atStart ? [] : invariants);
+        continue;
+      }
+      task.failedIn = this.count;
+      return decision.kind === "unknown"
+        ? { kind: "unknown", condition }
+        : { kind: "violated", example: decision.example, atStart };
+    }
+    return undefined;
+  }
+
+  private clausesOf(condition: Condition): Expr[] {
+    const clauses = this.clauses.get(condition) ?? clausesOf(condition.condition).map(({ expr }) => expr);
+    this.clauses.set(condition, clauses);
+    return clauses;
+  }
+
+  private tasksOf(condition: Condition): Task[] {
+    const depths = [...Array(this.depth).keys()].filter(
+      (depth) => depth > 0 || condition.kind === "invariant",
+    );
+    const tasks =
+      this.tasks.get(condition) ??
+      this.clausesOf(condition).flatMap((goal) =>
+        [...depths, ...this.prover.machine.rules].map((at) => ({
+          condition,
+          goal,
+          at,
+          proofs: [],
+          failedIn: 0,
+        })),
+      );
+    this.tasks.set(condition, tasks);
+    return tasks;
+  }
+}

@@ -1,0 +1,148 @@
+/** `--infer`: looks for the clauses that invariants lack to be inductive. It only proposes; the usual proof follows. */
+import type { Condition, Machine } from "../../../asm/core/model.js";
+import type { State } from "../../../asm/core/value.js";
+import { attempt } from "../../../asm/interpret/frame.js";
+import type { Interpreter } from "../../../asm/interpret/interpreter.js";
+import type { Prover } from "../prover.js";
+import { Attempts, type Setback } from "./attempts.js";
+import { type Candidate, candidatesByGuards, judgeIn } from "./candidates.js";
+import { choose, type Lesson, refuting, surviving } from "./choose.js";
+import { sampleStates } from "./sample.js";
+import { lowered } from "./scopes.js";
+
+export interface Inferred {
+  /** A member to paste into the machine. */
+  readonly line: string;
+  readonly invariant: Condition;
+}
+
+type Fact = Condition | Candidate;
+type Refutation = Setback & { readonly kind: "violated" };
+
+const MAX_ATTEMPTS = 300;
+
+/** Empty if the conditions are inductive as they are, or if no candidate helps. */
+export async function infer(
+  prover: Prover,
+  conditions: readonly Condition[],
+  { induction }: { readonly induction: number },
+): Promise<Inferred[]> {
+  const learner = new Learner(prover, conditions, new Attempts(prover, induction));
+  let chosen = await learner.prove("all");
+  if (chosen !== undefined) return [];
+  const { interpreter } = prover;
+  const sample = sampleStates(interpreter);
+  learner.keepGoals(
+    (goal) => goal.kind !== "invariant" || sample.every((state) => isTrue(interpreter, goal, state)),
+  );
+  for (const candidates of candidatesByGuards(interpreter, sample)) {
+    learner.offer(candidates);
+    chosen = await learner.prove("all");
+    if (chosen !== undefined) break;
+  }
+  return named(prover.machine, chosen ?? (await learner.prove("some")) ?? []);
+}
+
+class Learner {
+  private candidates: Candidate[] = [];
+  private readonly refutations: Refutation[] = [];
+  private lessons: Lesson<Fact>[] = [];
+  private readonly conditions = new Map<Candidate, Condition | undefined>();
+  private attemptsLeft = MAX_ATTEMPTS;
+
+  constructor(
+    private readonly prover: Prover,
+    private goals: readonly Condition[],
+    private readonly attempts: Attempts,
+  ) {}
+
+  keepGoals(test: (goal: Condition) => boolean): void {
+    this.goals = this.goals.filter(test);
+  }
+
+  offer(candidates: readonly Candidate[]): void {
+    this.candidates = [...this.candidates, ...candidates];
+    this.lessons = this.refutations.map((refutation) => this.lessonOf(refutation));
+  }
+
+  /** The candidates that close a proof of all the goals, or of as many as can be proved. */
+  async prove(wanted: "all" | "some"): Promise<Condition[] | undefined> {
+    while (this.attemptsLeft-- > 0) {
+      const alive = surviving<Fact>([...this.goals, ...this.candidates], this.lessons);
+      const goals = this.goals.filter((goal) => alive.has(goal));
+      if (wanted === "all" && goals.length < this.goals.length) return undefined;
+      const helpers = this.candidates.filter((candidate) => alive.has(candidate));
+      const chosen = choose<Fact>(goals, helpers, this.lessons) as Candidate[];
+      const conditions = chosen.flatMap((candidate) => this.conditionOf(candidate) ?? []);
+      if (conditions.length < chosen.length) {
+        this.discard(undefined);
+        continue;
+      }
+      const setback = await this.attempts.attempt([...conditions, ...goals]);
+      if (setback === undefined) return conditions;
+      if (setback.kind === "unknown") {
+        this.discard(setback.condition);
+        continue;
+      }
+      const lesson = this.lessonOf(setback);
+      if (refuting(new Set([...goals, ...chosen]), [lesson]).length === 0) return undefined;
+      this.refutations.push(setback);
+      this.lessons.push(lesson);
+    }
+    return undefined;
+  }
+
+  /** Gives up on a condition; without one, on the candidates that the front end refused. */
+  private discard(condition: Condition | undefined): void {
+    this.keepGoals((goal) => goal !== condition);
+    this.candidates = this.candidates.filter(
+      (candidate) => !this.conditions.has(candidate) || this.conditions.get(candidate) !== condition,
+    );
+  }
+
+  private conditionOf(candidate: Candidate): Condition | undefined {
+    if (!this.conditions.has(candidate)) {
+      const condition = lowered(this.prover.machine, candidate.text);
+      const name = candidate.text;
+      this.conditions.set(
+        candidate,
+        condition && { kind: "invariant", name, span: condition.span, condition },
+      );
+    }
+    return this.conditions.get(candidate);
+  }
+
+  private lessonOf({ example: { interpreter, states }, atStart }: Refutation): Lesson<Fact> {
+    const untrueIn = (state: State, goals: readonly Condition[], old?: State): Fact[] => {
+      const judge = judgeIn(interpreter, state);
+      return [
+        ...goals.filter((goal) => !isTrue(interpreter, goal, state, old)),
+        ...this.candidates.filter((candidate) => !judge(candidate)),
+      ];
+    };
+    const invariants = this.goals.filter(({ kind }) => kind === "invariant");
+    const before = atStart ? [] : states.slice(0, -1);
+    const old = states.at(-2);
+    return {
+      excludedBy: new Set(before.flatMap((state) => untrueIn(state, invariants))),
+      breaks: new Set(untrueIn(states[states.length - 1], old ? this.goals : invariants, old)),
+    };
+  }
+}
+
+function isTrue(interpreter: Interpreter, { condition }: Condition, state: State, old?: State): boolean {
+  return attempt(() => interpreter.evaluate(condition, state, { old })) === true;
+}
+
+/** Until now each condition's name was its text. */
+function named(machine: Machine, conditions: readonly Condition[]): Inferred[] {
+  const { properties, variables, defs, rules, bounds } = machine;
+  const taken = new Set([properties, variables, defs, rules, bounds].flat().map(({ name }) => name));
+  let number = 0;
+  return conditions.map((condition) => {
+    let name: string;
+    do name = `Inferred${++number}`;
+    while (taken.has(name));
+    return { line: `invariant ${name}: ${condition.name}`, invariant: { ...condition, name } };
+  });
+}
