@@ -1,0 +1,137 @@
+import { all, constant, type Declaration, eq, type SmtSort, type Term } from "./term.js";
+
+/** What a solver's model makes of an observed term. */
+export type Valuation = (term: Term) => number | boolean;
+
+export interface Script {
+  /** Declarations and one assertion, without `check-sat`. Every name in it is generated. */
+  readonly text: string;
+  /** The constants that stand for the observed terms. */
+  readonly names: readonly string[];
+  valuation(get: (name: string) => number | boolean): Valuation;
+}
+
+/** The script that asserts the terms, and the axioms of all that they mention. */
+export function scriptOf(assertions: readonly Term[], observed: readonly Term[] = []): Script {
+  const probes = new Map<Term, Term>();
+  for (const term of observed)
+    if (term.op !== "literal" && !probes.has(term)) probes.set(term, constant(term.sort));
+  const definitions = [...probes].map(([term, probe]) => eq(probe, term));
+  const { facts, sorts, declarations } = closureOf([...assertions, ...definitions], [...probes.values()]);
+  const formula = all(facts);
+  const printer = new Printer();
+  const declaration = (name: string, params: readonly SmtSort[], sort: SmtSort): string =>
+    `(declare-fun ${name} (${params.map((param) => printer.sort(param)).join(" ")}) ${printer.sort(sort)})`;
+  const lines = [
+    ...sorts.filter((sort) => sort.size).map((sort) => `(declare-sort ${printer.sort(sort)} 0)`),
+    ...declarations.map((f) => declaration(printer.name(f, "f"), f.params, f.sort)),
+    ...formula.free.map((x) => declaration(printer.name(x, "x"), [], x.sort)),
+    `(assert ${printer.scope(formula, true)})`,
+  ];
+  const names = new Map(
+    [...probes].map(([term, probe]) => [term, printer.name(probe.declaration as Declaration, "f")]),
+  );
+  return {
+    text: `${lines.join("\n")}\n`,
+    names: [...names.values()],
+    valuation: (get) => (term) => {
+      const name = names.get(term);
+      if (term.value !== undefined) return term.value;
+      if (name === undefined) throw new Error("internal error: a term was read that was not observed");
+      return get(name);
+    },
+  };
+}
+
+/** The assertions with their axioms, and all that these and `mentioned` use. */
+function closureOf(
+  assertions: readonly Term[],
+  mentioned: readonly Term[],
+): { facts: Term[]; sorts: SmtSort[]; declarations: Declaration[] } {
+  const facts = [...assertions];
+  const terms = new Set([...assertions, ...mentioned]);
+  const sorts = new Set<SmtSort>();
+  const declarations = new Set<Declaration>();
+  const state = (axiom: Term): void => {
+    facts.push(axiom);
+    terms.add(axiom);
+  };
+  for (const { args, sort, declaration } of terms) {
+    for (const arg of args) terms.add(arg);
+    if (!sorts.has(sort)) sort.axioms.forEach(state);
+    sorts.add(sort);
+    if (declaration === undefined || declarations.has(declaration)) continue;
+    declaration.axioms.forEach(state);
+    for (const { other, axiom } of declaration.relations) if (declarations.has(other)) state(axiom());
+    declarations.add(declaration);
+  }
+  return { facts, sorts: [...sorts], declarations: [...declarations] };
+}
+
+/** Terms nested deeper than this get a name, which keeps the printer's recursion shallow. */
+const MAX_NESTING = 40;
+
+class Printer {
+  private readonly names = new Map<object, string>();
+  /** The names of shared terms that hold no bound variable. They are in scope everywhere. */
+  private readonly global = new Map<Term, string>();
+  private shared = 0;
+
+  name(thing: object, prefix: string): string {
+    let name = this.names.get(thing);
+    if (name === undefined) this.names.set(thing, (name = `${prefix}${this.names.size}`));
+    return name;
+  }
+
+  sort(sort: SmtSort): string {
+    return sort.size ? this.name(sort, "S") : sort.name;
+  }
+
+  /** The whole formula, or a quantifier's body, under a `let` for each term that it uses twice. */
+  scope(root: Term, outermost: boolean): string {
+    const named = outermost ? this.global : new Map<Term, string>();
+    const { order, uses } = postorder(root, (term) => outermost || (isOpen(term) && term.op !== "forall"));
+    const depths = new Map<Term, number>();
+    const lets: string[] = [];
+    for (const term of order) {
+      if (term.args.length === 0 || isOpen(term) === outermost) continue;
+      const depth = 1 + term.args.reduce((most, arg) => Math.max(most, depths.get(arg) ?? 0), 0);
+      if (uses.get(term) === 1 && depth < MAX_NESTING) {
+        depths.set(term, depth);
+        continue;
+      }
+      const name = `t${this.shared++}`;
+      lets.push(`(let ((${name} ${this.term(term, named)}))${outermost ? "\n" : " "}`);
+      named.set(term, name);
+    }
+    return lets.join("") + this.term(root, named) + ")".repeat(lets.length);
+  }
+
+  private term(term: Term, named: ReadonlyMap<Term, string>): string {
+    const { op, args, value, declaration } = term;
+    const name = named.get(term) ?? this.global.get(term);
+    if (name !== undefined) return name;
+    if (value !== undefined) return typeof value === "number" && value < 0 ? `(- ${-value})` : String(value);
+    if (op === "variable" || op === "bound") return this.name(term, "x");
+    if (op === "forall") {
+      const variables = args.slice(0, -1).map((x) => `(${this.name(x, "x")} ${this.sort(x.sort)})`);
+      return `(forall (${variables.join(" ")}) ${this.scope(args[args.length - 1], false)})`;
+    }
+    const head = declaration ? this.name(declaration, "f") : op;
+    return args.length === 0 ? head : `(${head} ${args.map((arg) => this.term(arg, named)).join(" ")})`;
+  }
+}
+
+function isOpen(term: Term): boolean {
+  return term.free.some((x) => x.op === "bound");
+}
+
+/** The terms under `root`, each after its arguments. One that a quantifier takes from outside counts as shared. */
+function postorder(root: Term, enter: (term: Term) => boolean): { order: Term[]; uses: Map<Term, number> } {
+  const uses = new Map([[root, 1]]);
+  for (const term of uses.keys())
+    if (enter(term))
+      for (const arg of term.args)
+        uses.set(arg, (uses.get(arg) ?? 0) + (isOpen(term) && !isOpen(arg) ? 2 : 1));
+  return { order: [...uses.keys()].sort((a, b) => a.id - b.id), uses };
+}
