@@ -1,10 +1,10 @@
 /** Clauses of the form `all(guards implies conclusion for ...)` that are true in a sample of states. */
 import type { State } from "../../../asm/core/value.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { atomsOver, type Literal, literalText } from "./literals.js";
+import { type Atom, atomsOver, type Literal, literalText } from "./literals.js";
 import { type Scope, scopesOf } from "./scopes.js";
 import { Table } from "./table.js";
-import { termsOf } from "./terms.js";
+import { type Term, termsOf } from "./terms.js";
 
 export interface Candidate {
   readonly scope: Scope;
@@ -21,8 +21,13 @@ const MAX_CANDIDATES = 5000;
 export function* candidatesByGuards(
   interpreter: Interpreter,
   sample: readonly State[],
+  isUsable: (term: Term) => boolean,
 ): Generator<Candidate[]> {
-  const miners = scopesOf(interpreter.machine).map((scope) => new Miner(interpreter, scope, sample));
+  const { machine } = interpreter;
+  const miners = scopesOf(machine).map((scope) => {
+    const atoms = atomsOver(machine, termsOf(machine, scope).filter(isUsable));
+    return new Miner(scope, atoms, new Table(interpreter, scope, sample, MAX_ROWS));
+  });
   for (const guards of [0, 1, 2])
     yield miners.flatMap((miner) => miner.mine(guards)).sort((a, b) => a.text.length - b.text.length);
 }
@@ -39,22 +44,17 @@ export function judgeIn(interpreter: Interpreter, state: State): (candidate: Can
 }
 
 class Miner {
-  private readonly table: Table;
   /** A literal's negation is its neighbour: their positions differ in the lowest bit. */
   private readonly literals: readonly Literal[];
   /** The true clauses so far, as disjunctions, so that one is also known by its contrapositive. */
   private readonly known = new Set<string>();
 
   constructor(
-    interpreter: Interpreter,
     private readonly scope: Scope,
-    sample: readonly State[],
+    atoms: readonly Atom[],
+    private readonly table: Table,
   ) {
-    const { machine } = interpreter;
-    this.table = new Table(interpreter, scope, sample, MAX_ROWS);
-    this.literals = atomsOver(machine, termsOf(machine, scope)).flatMap((atom) =>
-      [true, false].map((isPositive) => ({ atom, isPositive })),
-    );
+    this.literals = atoms.flatMap((atom) => [true, false].map((isPositive) => ({ atom, isPositive })));
   }
 
   mine(count: number): Candidate[] {

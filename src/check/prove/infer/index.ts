@@ -9,6 +9,7 @@ import { type Candidate, candidatesByGuards, judgeIn } from "./candidates.js";
 import { choose, type Lesson, refuting, surviving } from "./choose.js";
 import { sampleStates } from "./sample.js";
 import { lowered } from "./scopes.js";
+import type { Term } from "./terms.js";
 
 export interface Inferred {
   /** A member to paste into the machine. */
@@ -35,7 +36,7 @@ export async function infer(
   learner.keepGoals(
     (goal) => goal.kind !== "invariant" || sample.every((state) => isTrue(interpreter, goal, state)),
   );
-  for (const candidates of candidatesByGuards(interpreter, sample)) {
+  for (const candidates of candidatesByGuards(interpreter, sample, (term) => canTranslate(prover, term))) {
     learner.offer(candidates);
     chosen = await learner.prove("all");
     if (chosen !== undefined) break;
@@ -128,6 +129,13 @@ class Learner {
       breaks: new Set(untrueIn(states[states.length - 1], old ? this.goals : invariants, old)),
     };
   }
+}
+
+/** A number that the model compares may be one that has no translation, such as a sum over a set of any size. */
+function canTranslate(prover: Prover, { text, expr, locals }: Term): boolean {
+  const rule = prover.machine.rules.at(0);
+  const goal = expr.type.kind === "int" && locals.size === 0 && lowered(prover.machine, `${text} == 0`);
+  return !rule || !goal || !prover.obstacleTo({ kind: "step", rule, assumed: [], goals: [goal] });
 }
 
 function isTrue(interpreter: Interpreter, { condition }: Condition, state: State, old?: State): boolean {
