@@ -1,0 +1,350 @@
+/** Statements as terms. It follows the interpreter's executor, but takes all branches at once. */
+import type { Clause, Expr, Pattern } from "../../asm/core/expr.js";
+import type { Channel, Variable } from "../../asm/core/model.js";
+import { assertNever, type Span } from "../../asm/core/source.js";
+import type { Block, Stmt } from "../../asm/core/stmt.js";
+import { nodesIn } from "../../asm/core/walk.js";
+import { exists, forall } from "../smt/quantifiers.js";
+import { and, FALSE, implies, int, not, or, sub, type Term, TRUE } from "../smt/term.js";
+import {
+  asSeq,
+  bagOf,
+  setOf,
+  difference,
+  equalAll,
+  fits,
+  isFinite,
+  listOf,
+  located,
+  member,
+  membersOf,
+  merge,
+  refuse,
+  slice,
+  type Sym,
+  SymFrame,
+  type Translator,
+  Untranslatable,
+} from "../values/index.js";
+import { memoised, type Store } from "./store.js";
+import type { Chooser } from "./choices.js";
+import { partAt, type Selector, typeAt } from "./places.js";
+import { type Write, Writes } from "./writes.js";
+
+type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
+
+/** Where a statement stands. */
+interface Context {
+  readonly frame: SymFrame;
+  /** What updates are made to: within a `seq`, with the earlier stages stored. */
+  readonly store: Store;
+  /** The conditions of the branches and rounds around it. */
+  readonly path: Term;
+  /** The variables of the loops over open types around it. */
+  readonly scope: readonly Term[];
+}
+
+/** One run of a body. */
+export class Run {
+  /** No `require`, choice or error has ended it. */
+  alive = TRUE;
+  /** An error has ended it. A loop over an open type has no order, so this counts an error in any of its rounds. */
+  error = FALSE;
+  /** It fails if it gets to its end. */
+  fault = FALSE;
+  writes: Write[] = [];
+  sent: Write[] = [];
+  /** What queues and bags still hold, for those that were received from. */
+  readonly remaining = new Map<Variable, Store>();
+
+  constructor(
+    private readonly translator: Translator,
+    private readonly chooser: Chooser,
+    private readonly before: Store,
+  ) {}
+
+  execute(body: Block, frame: SymFrame): this {
+    this.block(body, { frame, store: this.before, path: TRUE, scope: [] });
+    return this;
+  }
+
+  /** Gives the names that are bound at its end, unless no run gets there. */
+  private block(block: Block, context: Context): SymFrame | undefined {
+    let { frame } = context;
+    for (const stmt of block) {
+      if (context.path === FALSE || this.alive === FALSE) return undefined;
+      const inner = { ...context, frame };
+      const next = located(stmt.span, () => this.statement(stmt, inner));
+      if (next === undefined) return undefined;
+      frame = next;
+    }
+    return frame;
+  }
+
+  private statement(stmt: Stmt, context: Context): SymFrame | undefined {
+    const { frame, path } = context;
+    switch (stmt.kind) {
+      case "let":
+        return frame.fork().bind(stmt.local, this.value(stmt.value, context));
+      case "require":
+      case "assert": {
+        const test = this.test(stmt.condition, context);
+        if (stmt.kind === "require") this.require(test.holds, context);
+        else this.fail(not(test.holds), context);
+        return test.holds === FALSE ? undefined : test.frame;
+      }
+      case "choose":
+        return this.choose(stmt.pattern, this.value(stmt.domain, context), context)?.frame;
+      case "if": {
+        const test = this.test(stmt.condition, context);
+        this.block(stmt.then, { ...context, frame: test.frame, path: and(path, test.holds) });
+        this.block(stmt.else, { ...context, path: and(path, not(test.holds)) });
+        return frame;
+      }
+      case "match": {
+        const subject = this.value(stmt.subject, context);
+        let unmatched = path;
+        for (const { pattern, body } of stmt.arms) {
+          if (unmatched === FALSE) break;
+          const arm = this.match(pattern, subject, { ...context, path: unmatched });
+          this.block(body, { ...context, frame: arm.frame, path: and(unmatched, arm.holds) });
+          unmatched = and(unmatched, not(arm.holds));
+        }
+        return frame;
+      }
+      case "forall":
+        this.rounds(stmt.clauses, stmt.body, context);
+        return frame;
+      case "seq":
+        return this.sequentially(stmt.stages, context);
+      case "call": {
+        const args = stmt.args.map((arg) => this.value(arg, context));
+        this.block(stmt.proc.body, {
+          ...context,
+          frame: new SymFrame(frame.views).bindAll(stmt.proc.params, args),
+        });
+        return frame;
+      }
+      case "update":
+        this.update(stmt, context);
+        return frame;
+      case "send":
+        this.send(stmt, context);
+        return frame;
+      case "receive":
+        return this.receive(stmt, context);
+      default:
+        return assertNever(stmt);
+    }
+  }
+
+  private require(condition: Term, { path }: Context): void {
+    this.alive = and(this.alive, implies(path, condition));
+  }
+
+  private fail(condition: Term, context: Context): void {
+    this.error = or(this.error, and(this.alive, context.path, condition));
+    this.require(not(condition), context);
+  }
+
+  private value(expr: Expr, context: Context): Sym {
+    const { value, error } = this.translator.evaluate(expr, context.frame.fork());
+    this.fail(error, context);
+    return value;
+  }
+
+  private test(expr: Expr, context: Context): { holds: Term; frame: SymFrame } {
+    const frame = context.frame.fork();
+    const { value, error } = this.translator.condition(expr, frame);
+    this.fail(error, context);
+    return { holds: value, frame };
+  }
+
+  private match(pattern: Pattern, subject: Sym, context: Context): { holds: Term; frame: SymFrame } {
+    const frame = context.frame.fork();
+    const { value, error } = this.translator.match(pattern, subject, frame);
+    this.fail(error, context);
+    return { holds: value, frame };
+  }
+
+  private choose(
+    pattern: Pattern,
+    collection: Sym,
+    context: Context,
+  ): { value: Sym; frame: SymFrame } | undefined {
+    const { value, guard } = this.chooser.choose(collection, context.scope);
+    this.require(guard, context);
+    if (guard === FALSE) return undefined;
+    const { holds, frame } = this.match(pattern, value, context);
+    this.require(holds, context);
+    return holds === FALSE ? undefined : { value, frame };
+  }
+
+  private rounds(clauses: readonly Clause[], body: Block, context: Context): void {
+    if (context.path === FALSE || this.alive === FALSE) return;
+    if (clauses.length === 0) return void this.block(body, context);
+    const [clause, ...rest] = clauses;
+    const proceed = (from: Context, { holds, frame }: { holds: Term; frame: SymFrame }): void =>
+      this.rounds(rest, body, { ...from, frame, path: and(from.path, holds) });
+    if (clause.kind === "filter") return proceed(context, this.test(clause.condition, context));
+    if (clause.kind === "let") {
+      const frame = context.frame.fork().bind(clause.local, this.value(clause.value, context));
+      return proceed(context, { holds: TRUE, frame });
+    }
+    const { domain, pattern } = clause;
+    const round = (value: Sym, guard: Term, variables: readonly Term[]): void => {
+      const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables] };
+      if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
+    };
+    const collection = this.value(domain, context);
+    const members = membersOf(collection, "distinct");
+    const isOrdered = isFinite(members) && dependsOnOrder(body);
+    for (const { value, guard, variables } of isOrdered ? membersOf(collection, "ordered") : members) {
+      if (variables.length === 0) round(value, guard, []);
+      else this.forEach(variables, () => round(value, guard, variables));
+    }
+  }
+
+  /** Runs a round once for all values of the variables. */
+  private forEach(variables: readonly Term[], round: () => void): void {
+    if (this.chooser.isExact) refuse("all the runs of a forall of unknown length");
+    const { alive, error, fault } = this;
+    [this.alive, this.error, this.fault] = [TRUE, FALSE, FALSE];
+    round();
+    this.error = or(error, and(alive, exists(variables, this.error)));
+    this.fault = or(fault, exists(variables, this.fault));
+    this.alive = and(alive, forall(variables, this.alive));
+  }
+
+  private sequentially(stages: readonly Block[], context: Context): SymFrame | undefined {
+    const outer = this.writes;
+    const made: Write[] = [];
+    let { frame, store } = context;
+    for (const stage of stages) {
+      this.writes = [];
+      const next = this.block(stage, { ...context, frame, store });
+      if (next === undefined) {
+        this.writes = outer;
+        return undefined;
+      }
+      // The stages belong to one round of the loops around the `seq`.
+      const own = this.writes.map((write) => ({
+        ...write,
+        variables: write.variables.slice(context.scope.length),
+      }));
+      const writes = new Writes(this.translator, store, own);
+      this.fault = or(this.fault, writes.clash(), writes.misfit());
+      made.push(...own);
+      store = writes.afterStage;
+      frame = next.fork({ current: { read: store } });
+    }
+    const net = new Writes(this.translator, context.store, made).net(store);
+    this.writes = [
+      ...outer,
+      ...net.map((write) => ({ ...write, variables: [...context.scope, ...write.variables] })),
+    ];
+    return frame.fork(context.frame.views);
+  }
+
+  private location(variable: Variable, exprs: readonly Expr[], context: Context): Sym[] {
+    const { value, error } = this.translator.argumentsOf(variable, exprs, context.frame.fork());
+    this.fail(error, context);
+    return value;
+  }
+
+  private update(update: Of<"update">, context: Context): void {
+    const { variable, op, span } = update;
+    const args = this.location(variable, update.args, context);
+    const path: Selector[] = [];
+    for (const step of update.path) {
+      const of = typeAt(variable.type, path);
+      if (step.kind === "field" || step.kind === "unwrap") path.push({ ...step, of });
+      else
+        path.push({
+          kind: step.kind,
+          at: this.value(step.kind === "key" ? step.key : step.index, context),
+          of,
+        });
+      if (step.kind === "index" || step.kind === "unwrap")
+        this.fail(partAt(context.store(variable, args), path).missing, context);
+    }
+    const value = this.value(update.value, context);
+    this.writes.push({
+      variables: context.scope,
+      guard: context.path,
+      variable,
+      args,
+      path,
+      op,
+      value,
+      span,
+    });
+  }
+
+  private send({ channel, args: exprs, message, span }: Of<"send">, context: Context): void {
+    const type = translatable(channel, span).message;
+    const args = this.location(channel, exprs, context);
+    const sent = this.value(message, context);
+    const isValid = fits(sent, this.translator.shape(type));
+    this.fault = or(this.fault, and(context.path, not(isValid)));
+    // A set cannot overflow, so there a message outside its type only matters as the fault.
+    const guard = channel.type.kind === "set" ? context.path : and(context.path, isValid);
+    const value = only(sent, channel);
+    this.sent.push({
+      variables: context.scope,
+      guard,
+      variable: channel,
+      args,
+      path: [],
+      op: "add",
+      value,
+      span,
+    });
+  }
+
+  private receive(
+    { channel, args: exprs, pattern, span }: Of<"receive">,
+    context: Context,
+  ): SymFrame | undefined {
+    const { kind } = translatable(channel, span);
+    const args = this.location(channel, exprs, context);
+    const held = this.remaining.get(channel) ?? this.before;
+    const content = held(channel, args);
+    const { length, items } = asSeq(content);
+    const offered = kind === "queue" ? { ...listOf(items.slice(0, 1)), length } : content;
+    const chosen = this.choose(pattern, offered, context);
+    if (chosen === undefined || (kind !== "queue" && kind !== "bag")) return chosen?.frame;
+    const { value, frame } = chosen;
+    if (context.scope.length > 0) throw new Untranslatable(span, "a receive in a forall of unknown length");
+    const rest =
+      kind === "queue"
+        ? slice(content, int(1), sub(length, int(1))).value
+        : difference(content, only(value, channel));
+    const store = memoised((_, at) => {
+      const isHere = equalAll(at, args);
+      return merge(and(context.path, isHere), rest, held(channel, at));
+    });
+    this.remaining.set(channel, store);
+    return frame;
+  }
+}
+
+/** The content of a channel that holds just this message. */
+function only(message: Sym, { type }: Variable): Sym {
+  return type.kind === "seq" ? listOf([message]) : (type.kind === "bag" ? bagOf : setOf)([member(message)]);
+}
+
+/** The order of rounds shows in a queue, and in whether a run is blocked before it meets an error. */
+function dependsOnOrder(body: Block): boolean {
+  return [...nodesIn(body, true)].some((node) =>
+    node.kind === "send"
+      ? node.channel.type.kind === "seq"
+      : ["require", "choose", "receive"].includes(node.kind),
+  );
+}
+
+function translatable(variable: Variable, span: Span): Channel {
+  const channel = variable.channel as Channel;
+  if (channel.kind === "hostile") throw new Untranslatable(span, "an attacker's deductions");
+  return channel;
+}
