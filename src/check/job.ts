@@ -57,6 +57,7 @@ export function runJob<Answer, Draft = never>(
   module: URL,
   request: unknown,
   { workers: threads, maxMemory, timeout, signal, onProgress }: JobOptions,
+  onDraft?: (draft: Draft) => void,
 ): Promise<Ending<Answer, Draft>> {
   return new Promise((resolve, reject) => {
     const stop = new Int32Array(new SharedArrayBuffer(4));
@@ -80,6 +81,15 @@ export function runJob<Answer, Draft = never>(
     };
     const interrupt = (): void => ask(StopWord.Interrupt);
 
+    const accept = (next: Draft): void => {
+      draft = next;
+      try {
+        onDraft?.(next);
+      } catch (error) {
+        finish(() => reject(error));
+      }
+    };
+
     const start = (entry: string, options: WorkerOptions): Worker | undefined => {
       try {
         const worker = new Worker(new URL(entry, import.meta.url), {
@@ -100,7 +110,7 @@ export function runJob<Answer, Draft = never>(
     start("./leader.js", { workerData: order })?.on("message", (bulletin: Bulletin<Answer, Draft>) => {
       if (isOver) return;
       if (bulletin.kind === "done" || bulletin.kind === "refused") finish(() => resolve(bulletin));
-      else if (bulletin.kind === "draft") draft = bulletin.draft;
+      else if (bulletin.kind === "draft") accept(bulletin.draft);
       else if (bulletin.kind === "hire")
         start("../explorer/helper.js", { workerData: bulletin.order, transferList: [bulletin.order.port] });
       else

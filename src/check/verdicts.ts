@@ -82,7 +82,7 @@ function close(property: PropertyResult, end: Stop | "complete"): PropertyResult
   return { ...property, reason: "no state within the depth satisfies it" };
 }
 
-function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {
+export function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {
   const has = (verdict: Verdict): boolean => parts.some((part) => part.verdict === verdict);
   return has("violated") ? "violated" : has("inconclusive") ? "inconclusive" : "holds";
 }

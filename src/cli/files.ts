@@ -61,3 +61,13 @@ export function writeNew(path: string, content: Uint8Array): void {
     if (file !== undefined) fs.closeSync(file);
   }
 }
+
+/** Makes a folder, with those above it, unless it is there. */
+export function makeFolder(path: string): void {
+  try {
+    fs.mkdirSync(path, { recursive: true });
+    fs.accessSync(path, fs.constants.W_OK);
+  } catch (error) {
+    throw unwritable(path, error);
+  }
+}

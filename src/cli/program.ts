@@ -4,6 +4,7 @@ import { Command, CommanderError, type Option } from "commander";
 import { terminalOf } from "../report/text/terminal.js";
 import type { CheckFlags } from "./commands/check.js";
 import { defineDiff } from "./define/diff.js";
+import { defineProve } from "./define/prove.js";
 import { defineMutate, defineSimulate } from "./define/sampling.js";
 import { defineGraph, defineInit } from "./define/small.js";
 import { defineTest, reporterFlags } from "./define/test.js";
@@ -54,6 +55,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
   const registry = { define, json, finish: (result: Outcome) => void (outcome = result) };
   for (const add of [
     defineTest,
+    defineProve,
     defineDiff,
     defineReplay,
     defineStep,

@@ -1,0 +1,94 @@
+/** What has to be shown for each property: the rows and cells of its table. */
+import type { Expr } from "../../asm/core/expr.js";
+import type { Condition, Machine, Refinement, Rule } from "../../asm/core/model.js";
+import type { Span } from "../../asm/core/source.js";
+import { clausesOf, type Conjunct } from "../../prover/clauses.js";
+import { type Obligation, simulationObligations } from "../../prover/obligations.js";
+import { excerptOf } from "../problems.js";
+import { oneLine } from "../replay/evidence.js";
+import type { Cell, Row } from "./result.js";
+
+export interface Task extends Pick<Cell, "at" | "rule"> {
+  /** The cell holds if all of them do. */
+  readonly obligations: readonly Obligation[];
+}
+
+export interface TaskRow extends Omit<Row, "cells"> {
+  readonly tasks: readonly Task[];
+}
+
+const conjuncts = new WeakMap<Condition, readonly Conjunct[]>();
+
+/** Always the same objects, which is how an obligation knows that a goal is also assumed. */
+function conjunctsOf(property: Condition): readonly Conjunct[] {
+  const known = conjuncts.get(property) ?? clausesOf(property.condition);
+  conjuncts.set(property, known);
+  return known;
+}
+
+function assumptions(invariants: readonly Condition[]): Expr[] {
+  return invariants.flatMap(conjunctsOf).map(({ expr }) => expr);
+}
+
+/** `undefined` stands for `WellDefined`. Throws `Untranslatable` for a refinement that has no such obligations. */
+export function rowsOf(
+  machine: Machine,
+  property: Condition | Refinement | undefined,
+  invariants: readonly Condition[],
+  induction: number,
+): TaskRow[] {
+  const assumed = assumptions(invariants);
+  const byRule = (obligation: (rule: Rule) => Obligation): Task[] =>
+    machine.rules.map((rule) => ({ at: "rule", rule: rule.name, obligations: [obligation(rule)] }));
+  if (property === undefined) {
+    const start: Task = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
+    const tasks = [start, ...byRule((rule) => ({ kind: "wellDefined", rule, assumed }))];
+    return [{ clause: "no step has an error", position: excerptOf(machine.span), tasks }];
+  }
+  if (property.kind === "refinement") return simulationRows(machine, property, assumed);
+  return conjunctsOf(property).map((conjunct) => {
+    const goals = [conjunct.expr];
+    if (property.kind === "step")
+      return { ...labelOf(conjunct), tasks: byRule((rule) => ({ kind: "step", rule, assumed, goals })) };
+    const bases = Array.from({ length: induction }, (_, depth): Obligation => ({
+      kind: "start",
+      goals,
+      depth,
+    }));
+    const steps = byRule((rule) => ({ kind: "step", rule, assumed, goals, depth: induction }));
+    return { ...labelOf(conjunct), tasks: [{ at: "start", obligations: bases }, ...steps] };
+  });
+}
+
+/** An obligation that can be posed only if the invariant has a translation in every state. */
+export function probeOf(invariant: Condition): Obligation {
+  const { name, span, condition } = invariant;
+  const rule: Rule = { name, span, params: [], body: [] };
+  return { kind: "step", rule, assumed: assumptions([invariant]), goals: [{ ...condition }] };
+}
+
+function simulationRows(machine: Machine, refinement: Refinement, assumed: readonly Expr[]): TaskRow[] {
+  const parts = new Map<string, Task[]>();
+  for (const obligation of simulationObligations(machine, refinement, assumed)) {
+    if (obligation.kind !== "simulation")
+      throw new Error("internal error: not an obligation of a simulation");
+    const { part, rule } = obligation;
+    const at = rule ? "rule" : part === "initialisation" ? "start" : "state";
+    parts.set(part, [
+      ...(parts.get(part) ?? []),
+      { at, ...(rule && { rule: rule.name }), obligations: [obligation] },
+    ]);
+  }
+  return [...parts].map(([clause, tasks]) => ({ clause, position: excerptOf(refinement.span), tasks }));
+}
+
+/** A clause goes by the innermost line on the way to it that has a comment, such as a paper's label. */
+function labelOf({ span, calls }: Conjunct): Omit<Row, "cells"> {
+  const named = [span, ...calls.toReversed()].find(commentAfter) ?? span;
+  const comment = commentAfter(named);
+  return { clause: oneLine(named), ...(comment && { comment }), position: excerptOf(named) };
+}
+
+function commentAfter({ source, end }: Span): string | undefined {
+  return /^[^\n]*?\/\/([^\n]*)/.exec(source.text.slice(end, end + 400))?.[1].trim();
+}

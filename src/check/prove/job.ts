@@ -1,0 +1,35 @@
+import { loadModel } from "../../asm/load.js";
+import { Solver } from "../../prover/solver.js";
+import type { Serve } from "../job.js";
+import type { ProofResult } from "./result.js";
+import { type ProofRequest, runProof } from "./run.js";
+
+export interface Script {
+  /** The machine, the property, the row and the rule. */
+  readonly name: readonly string[];
+  readonly text: string;
+}
+
+export interface ProofDraft {
+  readonly result: ProofResult;
+  /** Those since the last draft. */
+  readonly scripts: readonly Script[];
+}
+
+export type JobRequest = ProofRequest & { readonly withScripts: boolean };
+
+/** A job that is asked to stop is killed, and its last draft stands. The solver's process ends with this thread. */
+export const serve: Serve<JobRequest, ProofResult, ProofDraft> = async (request, context) => {
+  const solver = new Solver();
+  let latest: ProofResult;
+  try {
+    return await runProof(loadModel(request.model), request, solver, {
+      draft: (result) => context.draft({ result: (latest = result), scripts: [] }),
+      script: (name, text) => {
+        if (request.withScripts) context.draft({ result: latest, scripts: [{ name, text }] });
+      },
+    });
+  } finally {
+    solver.close();
+  }
+};

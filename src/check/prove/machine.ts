@@ -1,0 +1,231 @@
+/** The proof of one machine's properties. */
+import { type Condition, type Property, type Refinement, WELL_DEFINED } from "../../asm/core/model.js";
+import { placeOf, type Span } from "../../asm/core/source.js";
+import { Untranslatable } from "../../prover/values/index.js";
+import { kindOf } from "../kinds.js";
+import { positionOf } from "../problems.js";
+import { probeOf, rowsOf, type Task, type TaskRow } from "./claims.js";
+import { beginsAtStart } from "./counterexample.js";
+import { type DecideOptions, type Decision, type Prover, translated } from "./prover.js";
+import type { Cell, MachineProof, PropertyProof, Row } from "./result.js";
+import { paramsOf } from "./sizes.js";
+import { worst } from "../verdicts.js";
+
+export interface ProofListener {
+  /** The standing has changed. */
+  changed(): void;
+  /** `name` says which cell the script belongs to. */
+  script(name: readonly string[], script: string): void;
+}
+
+interface Claim {
+  /** Absent for `WellDefined`. */
+  readonly property?: Property;
+  /** Never `holds` before all that it rests on is proved. */
+  result: PropertyProof;
+}
+
+/** The longest that a query may take when a proof is repeated with fewer assumptions, in seconds. */
+const RETRY_SECONDS = 10;
+/** The same for a `WellDefined` that nobody asked for. */
+const ASIDE_SECONDS = 1;
+
+export class MachineProver {
+  private readonly claims: Claim[];
+  private readonly notAttempted: readonly string[];
+  private assumed: readonly Condition[] = [];
+  private inferred?: readonly string[];
+
+  /** `named` are the properties that were asked for by name. */
+  constructor(
+    private readonly prover: Prover,
+    properties: readonly Property[],
+    named: readonly string[],
+    private readonly induction: number,
+    private readonly listener: ProofListener,
+  ) {
+    const attempted = properties.filter((property) => isProvable(property) || named.includes(property.name));
+    this.notAttempted = properties.filter((one) => !attempted.includes(one)).map(({ name }) => name);
+    const wellDefined: PropertyProof = {
+      name: WELL_DEFINED,
+      kind: "builtin",
+      verdict: "inconclusive",
+      position: positionOf(prover.machine.span),
+      decides: named.includes(WELL_DEFINED),
+      rows: [],
+    };
+    const ordered = [...attempted.filter(isInvariant), ...attempted.filter((one) => !isInvariant(one))];
+    this.claims = [...ordered.map(claimOf), { result: wellDefined }];
+  }
+
+  get standing(): MachineProof {
+    const { name, rules, bounds, variables } = this.prover.machine;
+    const properties = this.claims.map(({ result }) => result);
+    const deciding = properties.filter(({ decides }) => decides);
+    const limited = variables.filter(({ channel }) => channel?.kind === "queue" || channel?.kind === "bag");
+    return {
+      name,
+      verdict: deciding.length === 0 ? "inconclusive" : worst(deciding),
+      rules: rules.map((rule) => rule.name),
+      assumed: this.assumed.map((invariant) => invariant.name),
+      bounds: [...bounds, ...limited].map((bound) => bound.name),
+      ...(this.inferred && { inferred: this.inferred }),
+      properties,
+      notAttempted: this.notAttempted,
+    };
+  }
+
+  /** `infer` looks for invariants that the given ones need. */
+  async run(
+    infer?: (invariants: readonly Condition[]) => Promise<readonly { line: string; invariant: Condition }[]>,
+  ): Promise<void> {
+    if (!(await this.prover.canStart())) {
+      for (const claim of this.claims)
+        this.giveUp(claim, "no start state was found, so a proof would say nothing");
+      return;
+    }
+    const posable = this.claims.filter((claim) => this.canPose(claim));
+    const invariants = posable.flatMap(({ property }) => (isInvariant(property) ? [property] : []));
+    const steps = posable.flatMap(({ property }) => (property?.kind === "step" ? [property] : []));
+    const found = (await infer?.([...invariants, ...steps])) ?? [];
+    const added = found.map(({ invariant }) => claimOf(invariant));
+    const firstOther = this.claims.findIndex(({ property }) => !isInvariant(property));
+    this.claims.splice(firstOther, 0, ...added);
+    if (infer) this.inferred = found.map(({ line }) => line);
+    this.assumed = [...invariants, ...found.map(({ invariant }) => invariant)];
+
+    // `WellDefined` comes apart, so that the others are settled even if the time runs out on it.
+    const claims = this.claims.filter((one) => posable.includes(one) || added.includes(one));
+    await this.settle(claims.slice(0, -1));
+    await this.settle(claims.slice(-1));
+  }
+
+  private async settle(claims: readonly Claim[]): Promise<void> {
+    const passed = this.claims.filter(({ result }) => result.verdict === "holds");
+    for (const claim of claims) if (await this.fill(claim)) passed.push(claim);
+    for (const claim of await this.supported(passed)) claim.result = { ...claim.result, verdict: "holds" };
+    this.listener.changed();
+  }
+
+  private canPose(claim: Claim): boolean {
+    const { property } = claim;
+    if (property === undefined) return true;
+    if (!isProvable(property)) return this.giveUp(claim, "induction does not decide it: use 'mcheck check'");
+    const obstacle = isInvariant(property)
+      ? this.prover.obstacleTo(probeOf(property))
+      : translated(() => this.rowsOf(claim, []));
+    return !(obstacle instanceof Untranslatable) || this.giveUp(claim, obstacle.message, obstacle.span);
+  }
+
+  /** Fills a claim's rows, and tells whether every cell holds. */
+  private async fill(claim: Claim): Promise<boolean> {
+    for (const [index, { tasks, ...label }] of this.rowsOf(claim, this.assumed).entries()) {
+      const cells: Cell[] = [];
+      for (const task of tasks) {
+        const name = [this.prover.machine.name, claim.result.name, `${index + 1}`, task.rule ?? task.at];
+        const decision = await this.decide(task, {
+          seconds: claim.result.decides ? undefined : ASIDE_SECONDS,
+          onScript: (script) => this.listener.script(name, script),
+        });
+        cells.push(cellOf(task, decision));
+        this.note(claim, index, task, decision);
+      }
+      const row: Row = { ...label, cells };
+      claim.result = { ...claim.result, rows: [...claim.result.rows, row] };
+      this.listener.changed();
+    }
+    return claim.result.rows.every(({ cells }) => cells.every(({ verdict }) => verdict === "holds"));
+  }
+
+  /** Keeps the first counterexample, or else the first reason for doubt. */
+  private note(claim: Claim, row: number, task: Task, decision: Decision): void {
+    const { reason, untranslatable, ...rest } = claim.result;
+    if (decision.kind === "holds" || rest.verdict === "violated") return;
+    if (decision.kind === "unknown") {
+      if ((reason ?? untranslatable) === undefined) this.giveUp(claim, decision.reason, decision.span);
+      return;
+    }
+    const [obligation] = task.obligations;
+    const params = paramsOf(decision.example.interpreter.world);
+    claim.result = {
+      ...rest,
+      verdict: "violated",
+      ...(obligation.kind === "simulation" && { obligation: obligation.part }),
+      ...decision.example.explain(),
+      counterexample: { row, params, reachable: beginsAtStart(obligation) },
+    };
+  }
+
+  /**
+   * Those of the claims whose proofs assume only invariants that are among them. An invariant that failed may have
+   * propped up others, so they are proved again without it, until no more fall.
+   */
+  private async supported(passed: readonly Claim[]): Promise<readonly Claim[]> {
+    let [standing, assumed] = [passed, this.assumed];
+    for (;;) {
+      const left = assumed.filter((invariant) => standing.some(({ property }) => property === invariant));
+      if (left.length === assumed.length) return standing;
+      const fallen = this.assumed.filter((invariant) => !left.includes(invariant)).map(({ name }) => name);
+      const reason = `its proof assumes ${fallen.join(", ")}, which ${fallen.length > 1 ? "are" : "is"} not proved`;
+      const kept: Claim[] = [];
+      for (const claim of standing) {
+        if (claim.result.verdict === "holds" || (await this.holdsWith(claim, left))) kept.push(claim);
+        else this.giveUp(claim, reason);
+      }
+      [standing, assumed] = [kept, left];
+    }
+  }
+
+  private async holdsWith(claim: Claim, invariants: readonly Condition[]): Promise<boolean> {
+    const seconds = claim.result.decides ? RETRY_SECONDS : ASIDE_SECONDS;
+    for (const task of this.rowsOf(claim, invariants).flatMap(({ tasks }) => tasks)) {
+      if ((await this.decide(task, { proofOnly: true, seconds })).kind !== "holds") return false;
+    }
+    return true;
+  }
+
+  private async decide({ obligations }: Task, options: DecideOptions): Promise<Decision> {
+    let whole: Decision = { kind: "holds", trivial: true };
+    for (const obligation of obligations) {
+      const decision = await this.prover.decide(obligation, options);
+      if (decision.kind === "violated") return decision;
+      if (whole.kind === "holds" && (decision.kind === "unknown" || !decision.trivial)) whole = decision;
+    }
+    return whole;
+  }
+
+  private rowsOf({ property }: Claim, invariants: readonly Condition[]): TaskRow[] {
+    const provable = property as Condition | Refinement | undefined;
+    return rowsOf(this.prover.machine, provable, invariants, this.induction);
+  }
+
+  private giveUp(claim: Claim, reason: string, span?: Span): false {
+    const where = span && { reason: `${reason}, at ${placeOf(span)}`, untranslatable: positionOf(span) };
+    claim.result = { ...claim.result, reason, ...where };
+    return false;
+  }
+}
+
+function isInvariant(property?: Property): property is Condition & { kind: "invariant" } {
+  return property?.kind === "invariant";
+}
+
+function isProvable({ kind }: Property): boolean {
+  return kind === "invariant" || kind === "step" || kind === "refinement";
+}
+
+function claimOf(property: Property): Claim {
+  const { name, doc, span } = property;
+  const about = { name, kind: kindOf(property), ...(doc && { doc }), position: positionOf(span) };
+  return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [] } };
+}
+
+function cellOf({ at, rule }: Task, decision: Decision): Cell {
+  const place = { at, ...(rule !== undefined && { rule }) };
+  if (decision.kind === "unknown") return { ...place, verdict: "inconclusive", reason: decision.reason };
+  return {
+    ...place,
+    verdict: decision.kind,
+    ...(decision.kind === "holds" && decision.trivial && { trivial: true }),
+  };
+}

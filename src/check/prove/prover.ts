@@ -1,0 +1,133 @@
+/** Decides one obligation at a time, at the size that the user asked for. */
+import type { Machine } from "../../asm/core/model.js";
+import { LimitError, ModelError, type Span } from "../../asm/core/source.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { World } from "../../asm/interpret/world.js";
+import { type Obligation, pose, type Query, type Valuation } from "../../prover/obligations.js";
+import type { Answer, Constants, Solver } from "../../prover/solver.js";
+import { Translator, Untranslatable } from "../../prover/values/index.js";
+import { confirm, type Counterexample } from "./counterexample.js";
+import { shrink } from "./shrink.js";
+import type { Sizes } from "./sizes.js";
+
+export type Decision =
+  | { readonly kind: "holds"; readonly trivial: boolean }
+  | { readonly kind: "violated"; readonly example: Counterexample }
+  /** `span` marks what has no translation. */
+  | { readonly kind: "unknown"; readonly reason: string; readonly span?: Span };
+
+export interface DecideOptions {
+  /** The longest that any one query may take. */
+  readonly seconds?: number;
+  /** Look only for a proof: whatever does not hold is `unknown`. */
+  readonly proofOnly?: boolean;
+  /** Is given the obligation's script, unless it needs no solver. */
+  readonly onScript?: (script: string) => void;
+}
+
+/** Most proofs are quick, while a solver can look for a model of open size for ever. So small sizes come in between. */
+const FIRST_TRY = 2;
+const SMALL_TRY = 10;
+const DEFAULT_SECONDS = 60;
+
+export class Prover {
+  private readonly answers = new Map<string, { readonly answer: Answer; readonly seconds: number }>();
+  private readonly interpreters = new Map<World, Interpreter>();
+
+  constructor(
+    readonly machine: Machine,
+    readonly sizes: Sizes,
+    private readonly solver: Solver,
+    private readonly seconds = DEFAULT_SECONDS,
+  ) {}
+
+  /** At the pinned values, and the model's own for the open parameters. */
+  get interpreter(): Interpreter {
+    return this.interpreterAt(this.sizes.world);
+  }
+
+  /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
+  async decide(obligation: Obligation, options: DecideOptions = {}): Promise<Decision> {
+    const { seconds = this.seconds, proofOnly = false, onScript } = options;
+    const query = translated(() => pose(this.machine, obligation, this.sizes.size));
+    if (query instanceof Untranslatable) return { kind: "unknown", reason: query.message, span: query.span };
+    if (query.trivial) return { kind: "holds", trivial: true };
+    onScript?.(query.script);
+    const isOpen = this.sizes.open.length > 0;
+    let answer = await this.ask(query, isOpen && !proofOnly ? Math.min(FIRST_TRY, seconds) : seconds);
+    if (!proofOnly && (answer.kind === "sat" || (isOpen && answer.kind === "unknown"))) {
+      const hint = answer.kind === "sat" ? query.params(valuationOf(answer.constants)) : undefined;
+      const example = await this.refute(obligation, hint, isOpen ? Math.min(SMALL_TRY, seconds) : seconds);
+      if (example) return { kind: "violated", example };
+      answer = await this.ask(query, seconds);
+    }
+    if (answer.kind === "unsat") return { kind: "holds", trivial: false };
+    if (answer.kind === "unknown") return answer;
+    const where = isOpen ? "at no small size could it be confirmed" : "the interpreter does not confirm it";
+    return { kind: "unknown", reason: `the solver finds a counterexample, but ${where}` };
+  }
+
+  /** Why an obligation cannot be posed, if it cannot. */
+  obstacleTo(obligation: Obligation): Untranslatable | undefined {
+    const query = translated(() => pose(this.machine, obligation, this.sizes.size));
+    return query instanceof Untranslatable ? query : undefined;
+  }
+
+  /** Without a start state every invariant would hold. */
+  async canStart(): Promise<boolean> {
+    for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
+    if (this.sizes.open.length === 0) return false;
+    const query = translated(() => pose(this.machine, { kind: "noStart" }, this.sizes.size));
+    if (query instanceof Untranslatable || query.trivial) return false;
+    return (await this.ask(query, this.seconds)).kind === "sat";
+  }
+
+  private async refute(
+    obligation: Obligation,
+    hint: Constants | undefined,
+    seconds: number,
+  ): Promise<Counterexample | undefined> {
+    for (const world of this.sizes.samples(hint)) {
+      try {
+        const interpreter = this.interpreterAt(world);
+        const query = pose(this.machine, obligation, new Translator(world), true);
+        const answer = query.trivial ? undefined : await this.ask(query, seconds);
+        if (answer?.kind !== "sat") continue;
+        const witness = query.read(valuationOf(answer.constants));
+        const found = confirm(interpreter, obligation, witness);
+        if (found) return shrink(found, obligation, witness);
+      } catch (error) {
+        // This size is too large, or the model has no meaning at it.
+        if (![Untranslatable, ModelError, LimitError].some((kind) => error instanceof kind)) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  private async ask({ script }: Query, seconds: number): Promise<Answer> {
+    const known = this.answers.get(script);
+    if (known && (known.answer.kind !== "unknown" || known.seconds >= seconds)) return known.answer;
+    const answer = await this.solver.check(script, seconds);
+    this.answers.set(script, { answer, seconds });
+    return answer;
+  }
+
+  private interpreterAt(world: World): Interpreter {
+    const interpreter = this.interpreters.get(world) ?? new Interpreter(world, this.machine);
+    this.interpreters.set(world, interpreter);
+    return interpreter;
+  }
+}
+
+function valuationOf(constants: Constants): Valuation {
+  return (name) => constants.get(name) ?? 0;
+}
+
+export function translated<T>(translate: () => T): T | Untranslatable {
+  try {
+    return translate();
+  } catch (error) {
+    if (error instanceof Untranslatable) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,68 @@
+import type { Model } from "../../asm/core/model.js";
+import type { Solver } from "../../prover/solver.js";
+import type { CheckOptions } from "../options.js";
+import { problemOf } from "../problems.js";
+import { select } from "../select.js";
+import { worst } from "../verdicts.js";
+import { MachineProver } from "./machine.js";
+import { Prover } from "./prover.js";
+import type { ProofResult } from "./result.js";
+import { declaredType, paramsOf, Sizes } from "./sizes.js";
+
+export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
+  /** The model's path or bundled name. */
+  readonly model: string;
+  /** Leave open every parameter that `set` does not pin. */
+  readonly unbounded?: boolean;
+  /** The number of consecutive states that a step of the induction assumes; 1 by default. */
+  readonly induction?: number;
+  /** Look for the invariants that the proof lacks. */
+  readonly infer?: boolean;
+}
+
+export interface RunListener {
+  /** The result so far, in which whatever is undecided is inconclusive. */
+  draft?(draft: ProofResult): void;
+  script?(name: readonly string[], script: string): void;
+}
+
+/** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
+export async function runProof(
+  model: Model,
+  request: ProofRequest,
+  solver: Solver,
+  listener: RunListener = {},
+): Promise<ProofResult> {
+  const { induction = 1, timeout } = request;
+  const sizes = new Sizes(model, request.set ?? {}, request.unbounded === true);
+  const named = request.property?.map((name) => name.normalize()) ?? [];
+  const machines = select(model, request).map(({ machine, properties }) => {
+    const prover = new Prover(machine, sizes, solver, timeout);
+    // A mistake in a later machine should not wait for the earlier proofs.
+    prover.interpreter.initial();
+    const proof = new MachineProver(prover, properties, named, induction, {
+      changed: () => listener.draft?.(standing()),
+      script: (name, script) => listener.script?.(name, script),
+    });
+    return { prover, proof };
+  });
+  const standing = (): ProofResult => {
+    const checks = machines.map(({ proof }) => proof.standing);
+    return {
+      version: 1,
+      verdict: worst(checks),
+      params: paramsOf(sizes.world, sizes.open),
+      open: sizes.open.map((param) => ({ name: param.name, type: declaredType(param) })),
+      induction,
+      checks,
+      warnings: model.warnings.map(problemOf),
+      errors: [],
+    };
+  };
+  listener.draft?.(standing());
+  const inference = request.infer ? await import("./infer/index.js") : undefined;
+  for (const { prover, proof } of machines) {
+    await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));
+  }
+  return standing();
+}

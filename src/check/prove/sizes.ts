@@ -1,0 +1,124 @@
+/** The size of a proof, and the small sizes at which its counterexamples are looked for. */
+import type { Constant, Model } from "../../asm/core/model.js";
+import { ModelError } from "../../asm/core/source.js";
+import { Evaluator } from "../../asm/interpret/evaluator.js";
+import { Frame } from "../../asm/interpret/frame.js";
+import { instantiate, type World } from "../../asm/interpret/world.js";
+import type { Constants } from "../../prover/solver.js";
+import { canBeOpen, Translator } from "../../prover/values/index.js";
+import { jsonOf } from "../json.js";
+import type { CheckOptions } from "../options.js";
+import { oneLine } from "../replay/evidence.js";
+import type { Result } from "../result.js";
+
+type Settings = ReadonlyMap<string, string | number | boolean>;
+
+const SMALL = [1, 2, 3, 4];
+
+export class Sizes {
+  /** The pinned values, with the model's own for the open parameters. That it exists shows that some size does. */
+  readonly world: World;
+  readonly open: readonly Constant[];
+  readonly size: Translator;
+  private readonly settings: Settings;
+  private readonly worlds = new Map<string, World | undefined>();
+
+  /** Throws a `ModelError` if a setting is wrong. */
+  constructor(model: Model, set: NonNullable<CheckOptions["set"]>, unbounded: boolean) {
+    this.settings = new Map(Object.entries(set).map(([name, value]) => [name.normalize(), value]));
+    this.world = instantiate(model, this.settings);
+    this.open = model.constants.filter(
+      (one) => unbounded && one.param && canBeOpen(one) && !this.settings.has(one.name),
+    );
+    this.size = new Translator(this.world, new Set(this.open));
+    this.worlds.set(keyOf(this.world), this.world);
+  }
+
+  /** Sizes among those that are to be proved, the small ones first. `hint` is a solver's model at the open size. */
+  *samples(hint?: Constants): Iterable<World> {
+    const seen = new Set<World>();
+    for (const settings of this.candidates(hint)) {
+      const world = this.worldOf(settings);
+      if (world === undefined || seen.has(world)) continue;
+      seen.add(world);
+      yield world;
+    }
+  }
+
+  private *candidates(hint?: Constants): Iterable<Settings> {
+    for (const level of SMALL) {
+      const small = this.around((param) => (param.type.kind === "int" ? level : undefined));
+      yield small;
+      for (const param of this.open.filter(({ type }) => type.kind !== "int")) {
+        for (const text of this.wordsFor(param)) yield new Map([...small, [param.name, text]]);
+      }
+    }
+    yield new Map();
+    if (hint) yield this.around((param) => hint.get(param.name));
+    yield this.around((param) => (param.type.kind === "int" ? 0 : undefined));
+  }
+
+  /** Settings as near to the wanted ones as the declared ranges allow. */
+  private around(wanted: (param: Constant) => number | boolean | undefined): Settings {
+    const settings = new Map<string, string | number | boolean>();
+    for (const param of this.open) {
+      const value = wanted(param);
+      if (value === undefined) continue;
+      if (typeof value === "boolean") settings.set(param.name, value);
+      else if (param.type.kind !== "int") settings.set(param.name, this.wordsFor(param)[value] ?? "");
+      else {
+        // A range may depend on the parameters before it.
+        const evaluator = new Evaluator(this.worldOf(settings) ?? this.world);
+        const [low = -Infinity, high = Infinity] = [param.low, param.high].map(
+          (end) => end && (evaluator.evaluate(end, new Frame({})) as number),
+        );
+        settings.set(param.name, Math.min(Math.max(value, low), high));
+      }
+    }
+    return settings;
+  }
+
+  /** The values of a Bool or an enum, as `--set` takes them. */
+  private wordsFor({ type }: Constant): string[] {
+    return type.kind === "bool"
+      ? ["false", "true"]
+      : type.kind === "data"
+        ? type.variants.map(({ name }) => name)
+        : [];
+  }
+
+  /** The same values always give the same object. Undefined if the model has no meaning with them. */
+  private worldOf(settings: Settings): World | undefined {
+    try {
+      const world = instantiate(this.world.model, new Map([...this.settings, ...settings]));
+      const known = this.worlds.get(keyOf(world)) ?? world;
+      this.worlds.set(keyOf(world), known);
+      return known;
+    } catch (error) {
+      if (error instanceof ModelError) return undefined;
+      throw error;
+    }
+  }
+}
+
+function keyOf(world: World): string {
+  return JSON.stringify(paramsOf(world));
+}
+
+export function paramsOf(world: World, except: readonly Constant[] = []): Result["params"] {
+  return Object.fromEntries(
+    world.params
+      .filter(({ constant }) => !except.includes(constant))
+      .map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  );
+}
+
+/** Such as `2..` or `Bool`. */
+export function declaredType({ type, low, high }: Constant): string {
+  if (low ?? high) return [low, high].map((end) => (end ? oneLine(end.span) : "")).join("..");
+  return type.kind === "int"
+    ? "Int"
+    : type.kind === "bool"
+      ? "Bool"
+      : ("name" in type && type.name) || type.kind;
+}

@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { proveModel, type ProveOptions } from "../../check/prove/call.js";
+import type { Script } from "../../check/prove/job.js";
+import { renderProof } from "../../report/text/proof.js";
+import { renderTables } from "../../report/text/proof-table.js";
+import { terminalOf } from "../../report/text/terminal.js";
+import { makeFolder, writeWhole } from "../files.js";
+import { interruptSignal } from "../interrupt.js";
+import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+
+export type ProveFlags = Omit<ProveOptions, "signal" | "onDraft" | "onScript"> & {
+  readonly emitSmt?: string;
+};
+
+export async function runProve(model: string, flags: ProveFlags, json: boolean): Promise<Outcome> {
+  const { emitSmt, ...options } = flags;
+  const terminal = terminalOf(process.stdout, process.env);
+  let printed = 0;
+  const result = await proveModel(model, {
+    ...options,
+    signal: interruptSignal(),
+    onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
+    onDraft: (draft) => {
+      if (json) return;
+      const tables = renderTables(draft, terminal);
+      if (tables.length > printed) process.stdout.write(tables.slice(printed));
+      printed = tables.length;
+    },
+  });
+  const code = EXIT_CODES[result.verdict];
+  if (json) return jsonOutcome(result, code);
+  const stderr = await problemsText({ warnings: result.warnings, errors: result.errors });
+  if (result.verdict === "error") return { code, stderr };
+  const seconds = process.stdout.isTTY ? process.uptime() : undefined;
+  return { code, stdout: renderProof(result, terminal, seconds).slice(printed), stderr };
+}
+
+function scriptWriter(folder: string): (script: Script) => void {
+  makeFolder(folder);
+  const taken = new Map<string, number>();
+  return ({ name, text }) => {
+    const stem = name.map((part) => part.replace(/[^\w]+/g, "_").slice(0, 50)).join("-");
+    // Some file systems ignore case, and the base of a deeper induction has several queries.
+    const uses = (taken.get(stem.toLowerCase()) ?? 0) + 1;
+    taken.set(stem.toLowerCase(), uses);
+    const content = `; unsat means that the obligation holds\n(set-logic ALL)\n${text.trimEnd()}\n(check-sat)\n`;
+    writeWhole(join(folder, `${stem}${uses > 1 ? `.${uses}` : ""}.smt2`), content);
+  };
+}

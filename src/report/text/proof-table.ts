@@ -1,0 +1,60 @@
+/** The table of a proof: a row for each clause, and a column for the start and for each rule. */
+import type { Cell, MachineProof, ProofResult, Row } from "../../check/prove/result.js";
+import { BLANK, type Line, line, render, styled, widthOf } from "./line.js";
+import type { Terminal } from "./terminal.js";
+
+const MARKS: Readonly<Record<Cell["verdict"], Line>> = {
+  holds: styled("good", "✓"),
+  violated: styled("bad", "✗"),
+  inconclusive: styled("warn", "?"),
+};
+
+const MIN_LABEL = 16;
+
+/** The text for a later draft always begins with that for an earlier one, so it can be printed as it grows. */
+export function renderTables({ checks }: ProofResult, { columns, color }: Terminal): string {
+  const filled = checks.filter(({ properties }) => properties.some(({ rows }) => rows.length > 0));
+  return render(
+    filled.flatMap((machine, i) => [...(i > 0 ? [BLANK] : []), ...tableLines(machine, columns)]),
+    color,
+  );
+}
+
+function tableLines({ name, rules, properties }: MachineProof, width: number): Line[] {
+  const heads = ["start", ...rules].map((head, i) => line("  ", styled("faint", "│ ".repeat(i)), head));
+  const room = Math.max(MIN_LABEL, width - 2 * rules.length - 7);
+  const body = properties
+    .filter(({ rows }) => rows.length > 0)
+    .flatMap((property) => [
+      line("  ", styled("faint", "│ ".repeat(rules.length + 1)), " ", styled("strong", property.name)),
+      ...property.rows.map((row) => line("  ", marksOf(row, rules), "   ", labelOf(row, room))),
+    ]);
+  return [styled("strong", name), ...heads, ...body];
+}
+
+function marksOf({ cells }: Row, rules: readonly string[]): Line {
+  const markOf = (cell?: Cell): Line =>
+    cell === undefined ? line(" ") : cell.trivial ? styled("faint", "·") : MARKS[cell.verdict];
+  const everywhere = cells.find(({ at }) => at === "state");
+  if (everywhere) return line(markOf(everywhere), styled("faint", "──".repeat(rules.length)));
+  const steps = cells.filter(({ at }) => at === "rule");
+  return line(
+    markOf(cells.find(({ at }) => at === "start")),
+    ...rules.map((_, i) => line(" ", markOf(steps[i]))),
+  );
+}
+
+function labelOf({ clause, comment }: Row, room: number): Line {
+  const note = styled(
+    "faint",
+    comment === undefined ? "" : `  // ${clipped(comment, Math.floor(room / 2) - 5)}`,
+  );
+  return line(clipped(clause, room - widthOf(note)), note);
+}
+
+function clipped(text: string, room: number): string {
+  if (widthOf(line(text)) <= room) return text;
+  const chars = Array.from(text).slice(0, room);
+  while (chars.length > 0 && widthOf(line(chars.join(""))) >= room) chars.pop();
+  return `${chars.join("")}…`;
+}

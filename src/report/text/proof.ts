@@ -1,0 +1,145 @@
+/** The report of `mcheck prove`. */
+import type { MachineProof, ProofResult, PropertyProof } from "../../check/prove/result.js";
+import { duration } from "../words.js";
+import { BLANK, indented, type Line, line, paragraphs, render, styled } from "./line.js";
+import { renderTables } from "./proof-table.js";
+import { claimLines, settingsOf } from "./summary.js";
+import type { Terminal } from "./terminal.js";
+import { traceLines } from "./trace.js";
+import { wrap } from "./wrap.js";
+
+/** It begins with `renderTables`. */
+export function renderProof(result: ProofResult, terminal: Terminal, seconds?: number): string {
+  const { checks } = result;
+  const { columns } = terminal;
+  const tables = renderTables(result, terminal);
+  const rest = paragraphs([
+    tables === ""
+      ? []
+      : note("✓ proved   · true by simplification   ✗ counterexample   ? undecided", columns),
+    ...checks.flatMap((machine) =>
+      machine.properties.flatMap((one) => counterexample(one, machine, terminal)),
+    ),
+    ...checks.map(inferredLines),
+    ...checks.map((machine) => summaryLines(machine, result, columns)),
+    verdictLines(result, columns, seconds),
+  ]);
+  return tables + render(tables === "" ? rest : [BLANK, ...rest], terminal.color);
+}
+
+function note(text: string, width: number): Line[] {
+  return indented(wrap(styled("faint", text), width - 2), 2);
+}
+
+function counterexample(property: PropertyProof, machine: MachineProof, terminal: Terminal): Line[][] {
+  const { trace, counterexample: found, decides } = property;
+  if (!decides || trace === undefined || found === undefined) return [];
+  const where = [machine.name, settingsOf(found)].filter(Boolean).join("; ");
+  const origin = found.reachable
+    ? "This run begins in a start state, so the fault is real."
+    : "The first state satisfies what was assumed, but it may be unreachable.";
+  return [
+    [
+      ...claimLines(
+        "violated",
+        styled("strong", `${property.name} ${faultOf(property)}`),
+        where,
+        terminal.columns,
+      ),
+      ...note(origin, terminal.columns),
+    ],
+    traceLines([{ ...property, trace }], terminal),
+  ];
+}
+
+/** Such as `is not inductive: receiveVal breaks B-10`. */
+function faultOf({ kind, obligation, rows, trace, counterexample: found }: PropertyProof): string {
+  const rule = trace?.steps.at(-1)?.rule;
+  if (obligation) return `fails ${obligation}${rule ? ` on ${rule}` : ""}`;
+  if (kind === "builtin") return `is not proved: ${rule ?? "the start"} can meet an error`;
+  const row = found && rows.at(found.row);
+  const clause = row ? (row.comment ?? `the clause on line ${row.position.line}`) : "it";
+  const how = found?.reachable ? "is violated" : "is not inductive";
+  return `${how}: ${rule ?? "a start state"} breaks ${clause}`;
+}
+
+function inferredLines({ name, inferred = [] }: MachineProof): Line[] {
+  if (inferred.length === 0) return [];
+  // Unwrapped, so that they can be pasted.
+  return [
+    styled("strong", `Inferred, to add to ${name}:`),
+    ...inferred.map((text) => line("  ", text.trim())),
+  ];
+}
+
+function summaryLines(machine: MachineProof, { induction, open }: ProofResult, width: number): Line[] {
+  const { name, properties, assumed, bounds, notAttempted, inferred } = machine;
+  const byOutcome = new Map<string, PropertyProof[]>();
+  for (const property of properties) {
+    const key = `${property.verdict} ${outcomeOf(property)}`;
+    byOutcome.set(key, [...(byOutcome.get(key) ?? []), property]);
+  }
+  const verdicts = [...byOutcome.values()].flatMap((group) => {
+    const outcome = outcomeOf(group[0]);
+    const text = line(group.map((one) => one.name).join(", "), styled("faint", outcome && `: ${outcome}`));
+    return claimLines(group[0].verdict, text, "", width - 2);
+  });
+  const isClosed = properties.every(({ verdict, decides }) => verdict !== "violated" || !decides);
+  const notes = [
+    assumed.length > 0
+      ? `Assumed together${induction > 1 ? `, in ${induction} states in a row` : ""}: ${assumed.join(", ")}.`
+      : "No invariant was assumed.",
+    "Values lie within their types, and steps that would break WellDefined are assumed away.",
+    open.length > 0 && "An open number is any 32-bit value of its declared type.",
+    bounds.length > 0 && `There are no steps beyond the bounds of ${bounds.join(", ")}.`,
+    inferred?.length === 0 && !isClosed && "--infer found no clauses that close the proof.",
+    notAttempted.length > 0 && `Not attempted, being for 'mcheck check': ${notAttempted.join(", ")}.`,
+  ];
+  return [
+    styled("strong", name),
+    ...indented(verdicts, 2),
+    ...notes.flatMap((text) => (text ? note(text, width) : [])),
+  ];
+}
+
+function outcomeOf(property: PropertyProof): string {
+  const { verdict, reason = "", decides } = property;
+  if (verdict === "holds") return "";
+  const outcome = verdict === "violated" ? faultOf(property).replace(/^is /, "") : reason;
+  if (decides) return outcome;
+  return `${outcome} (${verdict === "violated" ? "shown and " : ""}counted only with --property WellDefined)`;
+}
+
+function verdictLines(result: ProofResult, width: number, seconds?: number): Line[] {
+  const verdict = result.verdict === "error" ? "inconclusive" : result.verdict;
+  const open = result.open.map(({ name, type }) => `${name}: ${type}`).join(", ");
+  const size = [open && `for all ${open}`, settingsOf(result), seconds !== undefined && duration(seconds)];
+  const word = { holds: "Proved", violated: "Not proved", inconclusive: "Inconclusive" }[verdict];
+  return [
+    ...claimLines(verdict, styled("strong", word), size.filter(Boolean).join("; "), width),
+    ...adviceFor(result).flatMap((text) => indented(wrap(line(text), width - 2), 2)),
+  ];
+}
+
+function adviceFor({ verdict, checks, open, params, stopped }: ProofResult): string[] {
+  if (verdict === "holds") {
+    const isPinned = open.length === 0 && Object.keys(params).length > 0;
+    return isPinned
+      ? ["That is for this size. --unbounded leaves open the params that --set does not pin."]
+      : [];
+  }
+  const properties = checks.flatMap((machine) => machine.properties).filter(({ decides }) => decides);
+  const isUnreachable = properties.some((one) => one.counterexample?.reachable === false);
+  const hasInferred = checks.some(({ inferred }) => inferred !== undefined);
+  return [
+    stopped && `It ended early: ${stopped.message}.`,
+    isUnreachable &&
+      "If 'mcheck check' finds no violation, the invariants are too weak: add one that rules out the first state" +
+        (hasInferred ? "." : ", or try --infer or --induction 2."),
+    open.length > 0 &&
+      properties.some(({ untranslatable }) => untranslatable) &&
+      "What has no translation may have one at a fixed size: pin its params with --set.",
+    checks.some((machine) => !machine.properties.some(({ decides }) => decides)) &&
+      "A machine without an invariant, a step property or a simulation has nothing to prove.",
+  ].filter((text) => typeof text === "string");
+}
