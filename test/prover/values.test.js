@@ -40,6 +40,7 @@ test(
 async function isValid(condition, open = true) {
   const model = modelFromText(`
     param n: 1.. = 3
+    const cube = n * n * n
     type Node = symmetric n
     def triangle(k: Int): Int = if k <= 0 then 0 else k + triangle(k - 1)
     def total(q: Seq<Int>): Int = if q == [] then 0 else head(q) + total(tail(q))
@@ -75,6 +76,7 @@ test.each([
   ["4 / i != 0 or i == 0", false],
   ["any(k == 1 or 1 / k == 0 for k in 0..1)", false],
   ["big * big >= 0", false],
+  ["cube + 0 == cube", true],
   ["triangle(i) <= 10 and total(q) == sum(q)", true],
 ])("for any size, %s is %s", { timeout: 30_000 }, async (condition, valid) => {
   expect(await isValid(condition)).toBe(valid);

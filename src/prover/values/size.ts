@@ -15,10 +15,11 @@ import {
   declare,
   int,
   INT_SORT,
+  not,
   type Term,
 } from "../smt/term.js";
 import { lift } from "./domains.js";
-import { intOf, type Shape, type Sym } from "./sym.js";
+import { intOf, type Outcome, type Shape, type Sym } from "./sym.js";
 import { located } from "./untranslatable.js";
 
 /** Whether it is a param that `--set` can give every value of its type: a number, a `Bool` or an enum. */
@@ -35,8 +36,7 @@ export class Size {
   constructor(
     private readonly world: World,
     private readonly open: ReadonlySet<Constant>,
-    /** A model whose constants meet an error is refused, so those errors play no part. */
-    private readonly evaluate: (expr: Expr) => Sym,
+    private readonly translate: (expr: Expr) => Outcome,
   ) {}
 
   constant(constant: Constant): Sym {
@@ -79,6 +79,17 @@ export class Size {
     const own = this.world.constant(constant) as number;
     const low = constant.low ? this.bound(constant.low) : int(Math.min(INT_MIN, own));
     return unknownBetween(low, constant.high ? this.bound(constant.high) : int(Math.max(INT_MAX, own)));
+  }
+
+  /** A model is refused at a size where a constant or a type meets an error, so there is no such size. */
+  private evaluate(expr: Expr): Sym {
+    const { value, error } = this.translate(expr);
+    const parts = new Set([error]);
+    for (const { args, declaration } of parts) {
+      for (const arg of args) parts.add(arg);
+      if (declaration?.params.length === 0) declaration.axioms.push(not(error));
+    }
+    return value;
   }
 
   private bound(expr: Expr): Term {

@@ -66,7 +66,7 @@ export class Translator {
     /** The params that are unknown. The others have their values in `world`. */
     readonly open: ReadonlySet<Constant> = new Set(),
   ) {
-    this.size = new Size(world, open, (expr) => this.evaluate(expr, new SymFrame({})).value);
+    this.size = new Size(world, open, (expr) => this.evaluate(expr, new SymFrame({})));
   }
 
   shape(type: Type): Shape {
