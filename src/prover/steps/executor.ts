@@ -3,7 +3,7 @@ import type { Clause, Expr, Pattern } from "../../asm/core/expr.js";
 import type { Channel, Variable } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
 import type { Block, Stmt } from "../../asm/core/stmt.js";
-import { nodesIn } from "../../asm/core/walk.js";
+import { type Node, nodesIn, partsOf } from "../../asm/core/walk.js";
 import { exists, forall } from "../smt/quantifiers.js";
 import { and, FALSE, implies, int, not, or, sub, type Term, TRUE } from "../smt/term.js";
 import {
@@ -198,6 +198,8 @@ export class Run {
     };
     const collection = this.value(domain, context);
     const members = membersOf(collection, "distinct");
+    if (!isFinite(members) && sendsOnQueues(body) * members.length > 1)
+      refuse("the order in which a forall of unknown length sends on a queue");
     const isOrdered = isFinite(members) && dependsOnOrder(body);
     for (const { value, guard, variables } of isOrdered ? membersOf(collection, "ordered") : members) {
       if (variables.length === 0) round(value, guard, []);
@@ -336,11 +338,19 @@ function only(message: Sym, { type }: Variable): Sym {
 
 /** The order of rounds shows in a queue, and in whether a run is blocked before it meets an error. */
 function dependsOnOrder(body: Block): boolean {
-  return [...nodesIn(body, true)].some((node) =>
-    node.kind === "send"
-      ? node.channel.type.kind === "seq"
-      : ["require", "choose", "receive"].includes(node.kind),
+  const canBlock = [...nodesIn(body, true)].some(({ kind }) =>
+    ["require", "choose", "receive"].includes(kind),
   );
+  return canBlock || sendsOnQueues(body) > 0;
+}
+
+/** How many messages the block may send on queues. */
+function sendsOnQueues(block: readonly Node[]): number {
+  return block.reduce((total, node) => {
+    if (node.kind === "send") return total + Number(node.channel.type.kind === "seq");
+    const inside = sendsOnQueues("proc" in node ? node.proc.body : partsOf(node));
+    return total + (node.kind === "forall" && inside > 0 ? Infinity : inside);
+  }, 0);
 }
 
 function translatable(variable: Variable, span: Span): Channel {
