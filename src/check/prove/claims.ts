@@ -11,6 +11,8 @@ import type { Cell, Row } from "./result.js";
 export interface Task extends Pick<Cell, "at" | "rule"> {
   /** The cell holds if all of them do. */
   readonly obligations: readonly Obligation[];
+  /** The same rule on all the clauses of the property. */
+  readonly whole?: Obligation;
 }
 
 export interface TaskRow extends Omit<Row, "cells"> {
@@ -46,17 +48,17 @@ export function rowsOf(
     return [{ clause: "no step has an error", position: excerptOf(machine.span), tasks }];
   }
   if (property.kind === "refinement") return simulationRows(machine, property, assumed);
-  return conjunctsOf(property).map((conjunct) => {
+  const depth = property.kind === "step" ? 1 : induction;
+  const stepsTo = (goals: readonly Expr[]): Task[] =>
+    byRule((rule) => ({ kind: "step", rule, assumed, goals, depth }));
+  const parts = conjunctsOf(property);
+  const wholes = parts.length > 1 ? stepsTo(parts.map(({ expr }) => expr)) : [];
+  return parts.map((conjunct) => {
     const goals = [conjunct.expr];
-    if (property.kind === "step")
-      return { ...labelOf(conjunct), tasks: byRule((rule) => ({ kind: "step", rule, assumed, goals })) };
-    const bases = Array.from({ length: induction }, (_, depth): Obligation => ({
-      kind: "start",
-      goals,
-      depth,
-    }));
-    const steps = byRule((rule) => ({ kind: "step", rule, assumed, goals, depth: induction }));
-    return { ...labelOf(conjunct), tasks: [{ at: "start", obligations: bases }, ...steps] };
+    const steps = stepsTo(goals).map((task, i) => ({ ...task, whole: wholes.at(i)?.obligations[0] }));
+    const bases = Array.from({ length: depth }, (_, i): Obligation => ({ kind: "start", goals, depth: i }));
+    const start: Task[] = property.kind === "step" ? [] : [{ at: "start", obligations: bases }];
+    return { ...labelOf(conjunct), tasks: [...start, ...steps] };
   });
 }
 

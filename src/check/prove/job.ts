@@ -25,9 +25,9 @@ export const serve: Serve<JobRequest, ProofResult, ProofDraft> = async (request,
   try {
     return await runProof(loadModel(request.model), request, solver, {
       draft: (result) => context.draft({ result: (latest = result), scripts: [] }),
-      script: (name, text) => {
-        if (request.withScripts) context.draft({ result: latest, scripts: [{ name, text }] });
-      },
+      script: request.withScripts
+        ? (name, text) => context.draft({ result: latest, scripts: [{ name, text }] })
+        : undefined,
     });
   } finally {
     solver.close();

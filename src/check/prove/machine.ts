@@ -15,7 +15,7 @@ export interface ProofListener {
   /** The standing has changed. */
   changed(): void;
   /** `name` says which cell the script belongs to. */
-  script(name: readonly string[], script: string): void;
+  readonly script?: (name: readonly string[], script: string) => void;
 }
 
 interface Claim {
@@ -23,6 +23,8 @@ interface Claim {
   readonly property?: Property;
   /** Never `holds` before all that it rests on is proved. */
   result: PropertyProof;
+  /** The column of the counterexample in `result`. */
+  column?: number;
 }
 
 /** The longest that a query may take when a proof is repeated with fewer assumptions, in seconds. */
@@ -125,10 +127,10 @@ export class MachineProver {
         const name = [this.prover.machine.name, claim.result.name, `${index + 1}`, task.rule ?? task.at];
         const decision = await this.decide(task, {
           seconds: claim.result.decides ? undefined : ASIDE_SECONDS,
-          onScript: (script) => this.listener.script(name, script),
+          onScript: this.listener.script?.bind(undefined, name),
         });
         cells.push(cellOf(task, decision));
-        this.note(claim, index, task, decision);
+        this.note(claim, { row: index, column: cells.length - 1 }, task, decision);
       }
       const row: Row = { ...label, cells };
       claim.result = { ...claim.result, rows: [...claim.result.rows, row] };
@@ -137,14 +139,21 @@ export class MachineProver {
     return claim.result.rows.every(({ cells }) => cells.every(({ verdict }) => verdict === "holds"));
   }
 
-  /** Keeps the first counterexample, or else the first reason for doubt. */
-  private note(claim: Claim, row: number, task: Task, decision: Decision): void {
+  /** Keeps the counterexample of the start or the earliest rule, or else the first reason for doubt. */
+  private note(
+    claim: Claim,
+    { row, column }: { row: number; column: number },
+    task: Task,
+    decision: Decision,
+  ): void {
     const { reason, untranslatable, ...rest } = claim.result;
-    if (decision.kind === "holds" || rest.verdict === "violated") return;
+    if (decision.kind === "holds" || column >= (claim.column ?? Infinity)) return;
     if (decision.kind === "unknown") {
-      if ((reason ?? untranslatable) === undefined) this.giveUp(claim, decision.reason, decision.span);
+      if ((reason ?? untranslatable ?? claim.column) === undefined)
+        this.giveUp(claim, decision.reason, decision.span);
       return;
     }
+    claim.column = column;
     const [obligation] = task.obligations;
     const params = paramsOf(decision.example.interpreter.world);
     claim.result = {
@@ -184,14 +193,15 @@ export class MachineProver {
     return true;
   }
 
-  private async decide({ obligations }: Task, options: DecideOptions): Promise<Decision> {
-    let whole: Decision = { kind: "holds", trivial: true };
+  private async decide({ obligations, whole }: Task, options: DecideOptions): Promise<Decision> {
+    let together: Decision = { kind: "holds", trivial: true };
     for (const obligation of obligations) {
-      const decision = await this.prover.decide(obligation, options);
+      const decision = await this.prover.decide(obligation, { ...options, whole });
       if (decision.kind === "violated") return decision;
-      if (whole.kind === "holds" && (decision.kind === "unknown" || !decision.trivial)) whole = decision;
+      if (together.kind === "holds" && (decision.kind === "unknown" || !decision.trivial))
+        together = decision;
     }
-    return whole;
+    return together;
   }
 
   private rowsOf({ property }: Claim, invariants: readonly Condition[]): TaskRow[] {

@@ -3,7 +3,7 @@ import type { Machine } from "../../asm/core/model.js";
 import { LimitError, ModelError, type Span } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { World } from "../../asm/interpret/world.js";
-import { type Obligation, pose, type Query, type Valuation } from "../../prover/obligations.js";
+import { type Obligation, pose, type Query, type Valuation, type Witness } from "../../prover/obligations.js";
 import type { Answer, Constants, Solver } from "../../prover/solver.js";
 import { Translator, Untranslatable } from "../../prover/values/index.js";
 import { confirm, type Counterexample } from "./counterexample.js";
@@ -21,17 +21,22 @@ export interface DecideOptions {
   readonly seconds?: number;
   /** Look only for a proof: whatever does not hold is `unknown`. */
   readonly proofOnly?: boolean;
+  /** An obligation that implies this one, and is tried first: one query for many clauses is much the quicker. */
+  readonly whole?: Obligation;
   /** Is given the obligation's script, unless it needs no solver. */
   readonly onScript?: (script: string) => void;
 }
 
 /** Most proofs are quick, while a solver can look for a model of open size for ever. So small sizes come in between. */
-const FIRST_TRY = 2;
+const FIRST_TRY = 1;
+const WHOLE_TRY = 4;
 const SMALL_TRY = 10;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
   private readonly answers = new Map<string, { readonly answer: Answer; readonly seconds: number }>();
+  private readonly examples: { readonly interpreter: Interpreter; readonly witness: Witness }[] = [];
+  private readonly wholes = new WeakMap<Obligation, boolean>();
   private readonly interpreters = new Map<World, Interpreter>();
 
   constructor(
@@ -48,11 +53,20 @@ export class Prover {
 
   /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
   async decide(obligation: Obligation, options: DecideOptions = {}): Promise<Decision> {
-    const { seconds = this.seconds, proofOnly = false, onScript } = options;
+    const { seconds = this.seconds, proofOnly = false, whole, onScript } = options;
+    if (whole && obligation.kind === "step" && (await this.provesWhole(whole, seconds))) {
+      // Only the script needs the other assumptions, which are slow to translate.
+      const assumed = obligation.assumed.filter((expr) => onScript || obligation.goals.includes(expr));
+      const { trivial, script } = pose(this.machine, { ...obligation, assumed }, this.sizes.size);
+      if (!trivial) onScript?.(script);
+      return { kind: "holds", trivial };
+    }
     const query = translated(() => pose(this.machine, obligation, this.sizes.size));
     if (query instanceof Untranslatable) return { kind: "unknown", reason: query.message, span: query.span };
     if (query.trivial) return { kind: "holds", trivial: true };
     onScript?.(query.script);
+    const known = proofOnly ? undefined : this.recall(obligation);
+    if (known) return { kind: "violated", example: known };
     const isOpen = this.sizes.open.length > 0;
     let answer = await this.ask(query, isOpen && !proofOnly ? Math.min(FIRST_TRY, seconds) : seconds);
     if (!proofOnly && (answer.kind === "sat" || (isOpen && answer.kind === "unknown"))) {
@@ -82,6 +96,28 @@ export class Prover {
     return (await this.ask(query, this.seconds)).kind === "sat";
   }
 
+  private async provesWhole(whole: Obligation, seconds: number): Promise<boolean> {
+    const options = {
+      proofOnly: true,
+      seconds: this.sizes.open.length > 0 ? Math.min(WHOLE_TRY, seconds) : seconds,
+    };
+    const isProved = this.wholes.get(whole) ?? (await this.decide(whole, options)).kind === "holds";
+    this.wholes.set(whole, isProved);
+    return isProved;
+  }
+
+  /** One step often breaks several clauses, and the interpreter is quicker to see that than the solver. */
+  private recall(obligation: Obligation): Counterexample | undefined {
+    if (obligation.kind !== "step") return undefined;
+    for (const { interpreter, witness } of this.examples) {
+      const { steps } = witness;
+      const fits = steps.length === (obligation.depth ?? 1) && steps.at(-1)?.rule === obligation.rule;
+      const found = fits && confirm(interpreter, obligation, witness);
+      if (found) return shrink(found, obligation, witness).example;
+    }
+    return undefined;
+  }
+
   private async refute(
     obligation: Obligation,
     hint: Constants | undefined,
@@ -95,7 +131,10 @@ export class Prover {
         if (answer?.kind !== "sat") continue;
         const witness = query.read(valuationOf(answer.constants));
         const found = confirm(interpreter, obligation, witness);
-        if (found) return shrink(found, obligation, witness);
+        if (found === undefined) continue;
+        const small = shrink(found, obligation, witness);
+        if (obligation.kind === "step") this.examples.push({ interpreter, witness: small.witness });
+        return small.example;
       } catch (error) {
         // This size is too large, or the model has no meaning at it.
         if (![Untranslatable, ModelError, LimitError].some((kind) => error instanceof kind)) throw error;

@@ -4,7 +4,7 @@ import type { CheckOptions } from "../options.js";
 import { problemOf } from "../problems.js";
 import { select } from "../select.js";
 import { worst } from "../verdicts.js";
-import { MachineProver } from "./machine.js";
+import { MachineProver, type ProofListener } from "./machine.js";
 import { Prover } from "./prover.js";
 import type { ProofResult } from "./result.js";
 import { declaredType, paramsOf, Sizes } from "./sizes.js";
@@ -23,7 +23,7 @@ export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "prope
 export interface RunListener {
   /** The result so far, in which whatever is undecided is inconclusive. */
   draft?(draft: ProofResult): void;
-  script?(name: readonly string[], script: string): void;
+  readonly script?: ProofListener["script"];
 }
 
 /** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
@@ -42,7 +42,7 @@ export async function runProof(
     prover.interpreter.initial();
     const proof = new MachineProver(prover, properties, named, induction, {
       changed: () => listener.draft?.(standing()),
-      script: (name, script) => listener.script?.(name, script),
+      script: listener.script,
     });
     return { prover, proof };
   });

@@ -8,8 +8,12 @@ import { beginsAtStart, confirm, type Counterexample } from "./counterexample.js
 
 const MAX_ATTEMPTS = 3000;
 
-export function shrink(found: Counterexample, obligation: Obligation, witness: Witness): Counterexample {
-  if (beginsAtStart(obligation)) return found;
+export function shrink(
+  found: Counterexample,
+  obligation: Obligation,
+  witness: Witness,
+): { example: Counterexample; witness: Witness } {
+  if (beginsAtStart(obligation)) return { example: found, witness };
   let [best, current, attempts] = [found, witness, 0];
   const accepts = (candidate: Witness): boolean => {
     const confirmed = attempts++ < MAX_ATTEMPTS && confirm(found.interpreter, obligation, candidate);
@@ -45,7 +49,7 @@ export function shrink(found: Counterexample, obligation: Obligation, witness: W
       }
     }
   }
-  return best;
+  return { example: best, witness: current };
 }
 
 function some(values: Iterable<Value>, test: (value: Value) => boolean): boolean {

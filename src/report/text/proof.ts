@@ -105,9 +105,18 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
 function outcomeOf(property: PropertyProof): string {
   const { verdict, reason = "", decides } = property;
   if (verdict === "holds") return "";
-  const outcome = verdict === "violated" ? faultOf(property).replace(/^is /, "") : reason;
+  const outcome =
+    verdict === "violated" ? faultOf(property).replace(/^is /, "") + otherRules(property) : reason;
   if (decides) return outcome;
   return `${outcome} (${verdict === "violated" ? "shown and " : ""}counted only with --property WellDefined)`;
+}
+
+function otherRules({ rows, trace }: PropertyProof): string {
+  const failing = rows.flatMap(({ cells }) => cells.filter(({ verdict }) => verdict === "violated"));
+  const others = new Set(
+    failing.flatMap(({ rule }) => (rule && rule !== trace?.steps.at(-1)?.rule ? [rule] : [])),
+  );
+  return others.size === 0 ? "" : `; it also fails on ${[...others].join(", ")}`;
 }
 
 function verdictLines(result: ProofResult, width: number, seconds?: number): Line[] {
