@@ -7,13 +7,13 @@ import type { Counterexample } from "../counterexample.js";
 import type { Prover } from "../prover.js";
 
 export type Setback =
-  | { readonly kind: "violated"; readonly example: Counterexample; readonly atStart: boolean }
+  | { readonly kind: "violated"; readonly example: Counterexample; readonly obligation: Obligation }
   | { readonly kind: "unknown"; readonly condition: Condition };
 
-/** One clause, at a number of steps from a start or across a rule. */
+/** Clauses of one condition, at a number of steps from a start or across a rule. */
 interface Task {
   readonly condition: Condition;
-  readonly goal: Expr;
+  readonly goals: readonly Expr[];
   readonly at: number | Rule;
   /** Each is a set of conditions from which it has been proved. */
   readonly proofs: Condition[][];
@@ -21,7 +21,9 @@ interface Task {
   failedIn: number;
 }
 
-const SECONDS = 10;
+const SECONDS = 20;
+/** Most clauses are proved together at once. Those that are not within this time are taken one by one. */
+const SECONDS_TOGETHER = 1;
 
 export class Attempts {
   private readonly tasks = new Map<Condition, Task[]>();
@@ -41,24 +43,37 @@ export class Attempts {
       .flatMap((condition) => this.tasksOf(condition))
       .sort((a, b) => b.failedIn - a.failedIn);
     this.count++;
-    for (const task of tasks) {
-      const { condition, goal, at, proofs } = task;
+    for (let task = tasks.shift(); task !== undefined; task = tasks.shift()) {
+      const { condition, goals, at, proofs } = task;
       if (proofs.some((proof) => proof.every((used) => invariants.includes(used)))) continue;
       const atStart = typeof at === "number";
       const obligation: Obligation = atStart
-        ? { kind: "start", goals: [goal], depth: at }
-        : { kind: "step", rule: at, assumed, goals: [goal], depth: this.depth };
-      const decision = await this.prover.decide(obligation, { seconds: SECONDS });
+        ? { kind: "start", goals, depth: at }
+        : { kind: "step", rule: at, assumed, goals, depth: this.depth };
+      const options =
+        goals.length > 1 ? { seconds: SECONDS_TOGETHER, proofOnly: true } : { seconds: SECONDS };
+      const decision = await this.prover.decide(obligation, options);
       if (decision.kind === "holds") {
         proofs.push(atStart ? [] : invariants);
+        continue;
+      }
+      if (goals.length > 1) {
+        tasks.unshift(...this.split(task));
         continue;
       }
       task.failedIn = this.count;
       return decision.kind === "unknown"
         ? { kind: "unknown", condition }
-        : { kind: "violated", example: decision.example, atStart };
+        : { kind: "violated", example: decision.example, obligation };
     }
     return undefined;
+  }
+
+  private split(task: Task): Task[] {
+    const parts = task.goals.map((goal) => ({ ...task, goals: [goal], proofs: [...task.proofs] }));
+    const others = this.tasksOf(task.condition).filter((other) => other !== task);
+    this.tasks.set(task.condition, [...parts, ...others]);
+    return parts;
   }
 
   private clausesOf(condition: Condition): Expr[] {
@@ -73,15 +88,13 @@ export class Attempts {
     );
     const tasks =
       this.tasks.get(condition) ??
-      this.clausesOf(condition).flatMap((goal) =>
-        [...depths, ...this.prover.machine.rules].map((at) => ({
-          condition,
-          goal,
-          at,
-          proofs: [],
-          failedIn: 0,
-        })),
-      );
+      [...depths, ...this.prover.machine.rules].map((at) => ({
+        condition,
+        goals: this.clausesOf(condition),
+        at,
+        proofs: [],
+        failedIn: 0,
+      }));
     this.tasks.set(condition, tasks);
     return tasks;
   }

@@ -4,9 +4,10 @@ import type { State } from "../../../asm/core/value.js";
 import { attempt } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Prover } from "../prover.js";
-import { Attempts, type Setback } from "./attempts.js";
+import { Attempts } from "./attempts.js";
 import { type Candidate, candidatesByGuards, judgeIn } from "./candidates.js";
 import { choose, type Lesson, refuting, surviving } from "./choose.js";
+import { neighboursOf } from "./neighbours.js";
 import { sampleStates } from "./sample.js";
 import { lowered } from "./scopes.js";
 import type { Term } from "./terms.js";
@@ -18,7 +19,13 @@ export interface Inferred {
 }
 
 type Fact = Condition | Candidate;
-type Refutation = Setback & { readonly kind: "violated" };
+
+/** A run in whose last state a proof fails. */
+interface Refutation {
+  readonly interpreter: Interpreter;
+  readonly states: readonly State[];
+  readonly atStart: boolean;
+}
 
 const MAX_ATTEMPTS = 300;
 
@@ -85,12 +92,21 @@ class Learner {
         this.discard(setback.condition);
         continue;
       }
-      const lesson = this.lessonOf(setback);
-      if (refuting(new Set([...goals, ...chosen]), [lesson]).length === 0) return undefined;
-      this.refutations.push(setback);
-      this.lessons.push(lesson);
+      const { obligation } = setback;
+      const { interpreter, states } = setback.example;
+      const isStep = obligation.kind === "step";
+      const neighbours =
+        isStep && states.length === 2 ? neighboursOf(interpreter, obligation, states[0]) : [];
+      for (const run of [states, ...neighbours]) this.learn({ interpreter, states: run, atStart: !isStep });
+      // Otherwise the same attempt would be made for ever.
+      if (refuting(new Set([...goals, ...chosen]), this.lessons).length === 0) return undefined;
     }
     return undefined;
+  }
+
+  private learn(refutation: Refutation): void {
+    this.refutations.push(refutation);
+    this.lessons.push(this.lessonOf(refutation));
   }
 
   /** Gives up on a condition; without one, on the candidates that the front end refused. */
@@ -113,7 +129,7 @@ class Learner {
     return this.conditions.get(candidate);
   }
 
-  private lessonOf({ example: { interpreter, states }, atStart }: Refutation): Lesson<Fact> {
+  private lessonOf({ interpreter, states, atStart }: Refutation): Lesson<Fact> {
     const untrueIn = (state: State, goals: readonly Condition[], old?: State): Fact[] => {
       const judge = judgeIn(interpreter, state);
       return [

@@ -50,7 +50,8 @@ export function sampleStates(interpreter: Interpreter): State[] {
   return sample;
 }
 
-function statesOf(outcomes: Iterable<Outcome>): State[] {
+/** The states that the first few of the outcomes lead to. */
+export function statesOf(outcomes: Iterable<Outcome>): State[] {
   const states: State[] = [];
   let count = 0;
   try {

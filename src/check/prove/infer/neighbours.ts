@@ -1,0 +1,65 @@
+/**
+ * More counterexamples from one, by a random walk on the interpreter. They differ in what does not matter, so a
+ * candidate that excludes them all has hit the cause. The solver would take far longer to show the same.
+ */
+import type { Sort } from "../../../asm/core/types.js";
+import { Data, Sorted, type State, type Value } from "../../../asm/core/value.js";
+import { cardinality, valueAt } from "../../../asm/interpret/domain.js";
+import { attempt } from "../../../asm/interpret/frame.js";
+import type { Interpreter } from "../../../asm/interpret/interpreter.js";
+import { valueIn } from "../../../asm/interpret/layout.js";
+import type { Expr } from "../../../asm/core/expr.js";
+import type { Obligation } from "../../../prover/obligations.js";
+import { Random } from "../../simulate/random.js";
+import { statesOf } from "./sample.js";
+
+const NEIGHBOURS = 10;
+const CHANGES_BETWEEN = 25;
+const MAX_CARDINALITY = 2 ** 24;
+
+/** Pairs of states that refute the same obligation as the step from `first` does. */
+export function neighboursOf(
+  interpreter: Interpreter,
+  { rule, assumed, goals }: Obligation & { readonly kind: "step" },
+  first: State,
+): State[][] {
+  const { layout, machine } = interpreter;
+  const random = new Random(1, 0);
+  const premises = [...machine.bounds.map(({ condition }) => condition), ...assumed];
+  const areTrue = (exprs: readonly Expr[], state: State, old?: State): boolean =>
+    exprs.every((expr) => attempt(() => interpreter.evaluate(expr, state, { old })) === true);
+  const found: State[][] = [];
+  let current = first;
+  for (let round = 0; round < NEIGHBOURS && layout.locations.length > 0; round++) {
+    let pair: State[] | undefined;
+    for (let i = 0; i < CHANGES_BETWEEN; i++) {
+      const location = layout.locations[random.below(layout.locations.length)];
+      const before = current.set(location.index, changed(valueIn(current, location), location.sort, random));
+      if (before.equals(current) || !areTrue(premises, before)) continue;
+      const after = statesOf(interpreter.steps(before, rule)).find((state) => !areTrue(goals, state, before));
+      if (after) [current, pair] = [before, [before, after]];
+    }
+    if (pair) found.push(pair);
+  }
+  return found;
+}
+
+/** A value of the same sort. A set gains or loses one member, since a random set would break most invariants. */
+function changed(value: Value, sort: Sort, random: Random): Value {
+  const any = (of: Sort): Value | undefined => {
+    const size = cardinality(of);
+    return size > 0 && size <= MAX_CARDINALITY ? valueAt(of, random.below(size)) : undefined;
+  };
+  if (sort.kind === "set" && value instanceof Sorted) {
+    const { items } = value;
+    if (items.size > 0 && random.below(2) === 0) return new Sorted(items.delete(random.below(items.size)));
+    const member = any(sort.element);
+    return member === undefined ? value : Sorted.set(items.push(member));
+  }
+  if (sort.kind === "data" && value instanceof Data && value.fields.length > 0 && random.below(4) > 0) {
+    const i = random.below(value.fields.length);
+    const { type } = sort.variants[value.tag].fields[i];
+    return new Data(value.tag, value.fields.with(i, changed(value.fields[i], type, random)));
+  }
+  return any(sort) ?? value;
+}
