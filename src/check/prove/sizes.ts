@@ -46,8 +46,13 @@ export class Sizes {
   }
 
   private *candidates(hint?: Constants): Iterable<Settings> {
+    const numbers = this.open.filter(({ type }) => type.kind === "int");
+    const at = (value: (param: Constant) => number): Settings =>
+      this.around((param) => (numbers.includes(param) ? value(param) : undefined));
     for (const level of SMALL) {
-      const small = this.around((param) => (param.type.kind === "int" ? level : undefined));
+      // Queries grow steeply with the product of the parameters, so past 2 each first grows alone.
+      for (const grown of level > 2 ? numbers : []) yield at((param) => (param === grown ? level : 1));
+      const small = at(() => level);
       yield small;
       for (const param of this.open.filter(({ type }) => type.kind !== "int")) {
         for (const text of this.wordsFor(param)) yield new Map([...small, [param.name, text]]);
@@ -55,7 +60,7 @@ export class Sizes {
     }
     yield new Map();
     if (hint) yield this.around((param) => hint.get(param.name));
-    yield this.around((param) => (param.type.kind === "int" ? 0 : undefined));
+    yield at(() => 0);
   }
 
   /** Settings as near to the wanted ones as the declared ranges allow. */
