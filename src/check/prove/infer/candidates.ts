@@ -17,7 +17,7 @@ const MAX_ROWS = 4000;
 /** For one scope and one number of guards. */
 const MAX_CANDIDATES = 5000;
 
-/** Yields those with no guard, then those with one, then those with two. None follows from one with fewer guards. */
+/** Yields those with at most one guard, then those with two. None follows from one with fewer guards. */
 export function* candidatesByGuards(
   interpreter: Interpreter,
   sample: readonly State[],
@@ -28,15 +28,20 @@ export function* candidatesByGuards(
     const atoms = atomsOver(machine, termsOf(machine, scope).filter(isUsable));
     return new Miner(scope, atoms, new Table(interpreter, scope, sample, MAX_ROWS));
   });
-  for (const guards of [0, 1, 2])
-    yield miners.flatMap((miner) => miner.mine(guards)).sort((a, b) => a.text.length - b.text.length);
+  for (const counts of [[0, 1], [2]])
+    yield counts
+      .flatMap((count) => miners.flatMap((miner) => miner.mine(count)))
+      .sort((a, b) => a.text.length - b.text.length);
 }
 
-/** Tells which candidates are true in one state. */
-export function judgeIn(interpreter: Interpreter, state: State): (candidate: Candidate) => boolean {
+/** Tells which candidates are true in all these states. */
+export function judgeIn(
+  interpreter: Interpreter,
+  states: readonly State[],
+): (candidate: Candidate) => boolean {
   const tables = new Map<Scope, Table>();
   return ({ scope, guards, conclusion }) => {
-    const table = tables.get(scope) ?? new Table(interpreter, scope, [state]);
+    const table = tables.get(scope) ?? new Table(interpreter, scope, states, MAX_ROWS);
     tables.set(scope, table);
     const rows = table.passing(guards);
     return rows !== undefined && table.isTrueIn(rows, conclusion);

@@ -1,8 +1,9 @@
 /** `--infer`: looks for the clauses that invariants lack to be inductive. It only proposes; the usual proof follows. */
 import type { Condition, Machine } from "../../../asm/core/model.js";
+import { ModelError } from "../../../asm/core/source.js";
 import type { State } from "../../../asm/core/value.js";
 import { attempt } from "../../../asm/interpret/frame.js";
-import type { Interpreter } from "../../../asm/interpret/interpreter.js";
+import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Prover } from "../prover.js";
 import { Attempts } from "./attempts.js";
 import { type Candidate, candidatesByGuards, judgeIn } from "./candidates.js";
@@ -28,6 +29,9 @@ interface Refutation {
 }
 
 const MAX_ATTEMPTS = 300;
+const STATES = 1200;
+const OTHER_SIZES = 3;
+const STATES_AT_OTHER_SIZES = 300;
 
 /** Empty if the conditions are inductive as they are, or if no candidate helps. */
 export async function infer(
@@ -39,12 +43,13 @@ export async function infer(
   let chosen = await learner.prove("all");
   if (chosen !== undefined) return [];
   const { interpreter } = prover;
-  const sample = sampleStates(interpreter);
+  const sample = sampleStates(interpreter, STATES);
+  const judges = judgesAtOtherSizes(prover);
   learner.keepGoals(
     (goal) => goal.kind !== "invariant" || sample.every((state) => isTrue(interpreter, goal, state)),
   );
   for (const candidates of candidatesByGuards(interpreter, sample, (term) => canTranslate(prover, term))) {
-    learner.offer(candidates);
+    learner.offer(candidates.filter((candidate) => judges.every((judge) => judge(candidate))));
     chosen = await learner.prove("all");
     if (chosen !== undefined) break;
   }
@@ -131,7 +136,7 @@ class Learner {
 
   private lessonOf({ interpreter, states, atStart }: Refutation): Lesson<Fact> {
     const untrueIn = (state: State, goals: readonly Condition[], old?: State): Fact[] => {
-      const judge = judgeIn(interpreter, state);
+      const judge = judgeIn(interpreter, [state]);
       return [
         ...goals.filter((goal) => !isTrue(interpreter, goal, state, old)),
         ...this.candidates.filter((candidate) => !judge(candidate)),
@@ -145,6 +150,20 @@ class Learner {
       breaks: new Set(untrueIn(states[states.length - 1], old ? this.goals : invariants, old)),
     };
   }
+}
+
+/** Much is true only by the accident of one size, as that whoever is not the payer is the payee. */
+function judgesAtOtherSizes({ machine, sizes }: Prover): ((candidate: Candidate) => boolean)[] {
+  const worlds = [...sizes.samples()].filter((world) => world !== sizes.world);
+  return worlds.slice(0, OTHER_SIZES).flatMap((world) => {
+    try {
+      const interpreter = new Interpreter(world, machine);
+      return judgeIn(interpreter, sampleStates(interpreter, STATES_AT_OTHER_SIZES));
+    } catch (error) {
+      if (error instanceof ModelError) return [];
+      throw error;
+    }
+  });
 }
 
 /** A number that the model compares may be one that has no translation, such as a sum over a set of any size. */

@@ -44,22 +44,20 @@ export function neighboursOf(
   return found;
 }
 
-/** A value of the same sort. A set gains or loses one member, since a random set would break most invariants. */
+/** A value of the same sort. A set gains no member, since each would make more candidates false by chance. */
 function changed(value: Value, sort: Sort, random: Random): Value {
-  const any = (of: Sort): Value | undefined => {
-    const size = cardinality(of);
-    return size > 0 && size <= MAX_CARDINALITY ? valueAt(of, random.below(size)) : undefined;
-  };
   if (sort.kind === "set" && value instanceof Sorted) {
     const { items } = value;
-    if (items.size > 0 && random.below(2) === 0) return new Sorted(items.delete(random.below(items.size)));
-    const member = any(sort.element);
-    return member === undefined ? value : Sorted.set(items.push(member));
+    if (items.isEmpty()) return value;
+    const i = random.below(items.size);
+    const member = changed(items.get(i) as Value, sort.element, random);
+    return Sorted.set(random.below(2) === 0 ? items.delete(i) : items.set(i, member));
   }
   if (sort.kind === "data" && value instanceof Data && value.fields.length > 0 && random.below(4) > 0) {
     const i = random.below(value.fields.length);
     const { type } = sort.variants[value.tag].fields[i];
     return new Data(value.tag, value.fields.with(i, changed(value.fields[i], type, random)));
   }
-  return any(sort) ?? value;
+  const size = cardinality(sort);
+  return size > 0 && size <= MAX_CARDINALITY ? valueAt(sort, random.below(size)) : value;
 }

@@ -5,16 +5,15 @@ import type { State } from "../../../asm/core/value.js";
 import type { Interpreter, Outcome } from "../../../asm/interpret/interpreter.js";
 import { Random } from "../../simulate/random.js";
 
-const MAX_STATES = 1200;
 /** Of one rule in one state. */
 const MAX_OUTCOMES = 200;
-const MAX_OUTCOMES_IN_ALL = 100_000;
+const OUTCOMES_FOR_EACH_STATE = 80;
 
 /**
  * All reachable states, if they are few. Otherwise the rules take turns to give a state, so that one which fires
  * only deep in a run is as well represented as one which always can. The sample is the same every time.
  */
-export function sampleStates(interpreter: Interpreter): State[] {
+export function sampleStates(interpreter: Interpreter, wanted: number): State[] {
   const { rules } = interpreter.machine;
   const random = new Random(1, 0);
   const seen = ValueSet<State>().asMutable();
@@ -33,13 +32,13 @@ export function sampleStates(interpreter: Interpreter): State[] {
     return undefined;
   }
 
-  while (sample.length < MAX_STATES && pools.some((pool) => pool.length > 0)) {
+  while (sample.length < wanted && pools.some((pool) => pool.length > 0)) {
     for (const pool of pools) {
       const state = drawNew(pool);
       if (state === undefined) continue;
       seen.add(state);
       sample.push(state);
-      if (outcomes > MAX_OUTCOMES_IN_ALL) continue;
+      if (outcomes > wanted * OUTCOMES_FOR_EACH_STATE) continue;
       rules.forEach((rule, i) => {
         const successors = statesOf(interpreter.steps(state, rule));
         outcomes += successors.length;
