@@ -15,6 +15,8 @@ export type ProveFlags = Omit<ProveOptions, "signal" | "onDraft" | "onScript"> &
 export async function runProve(model: string, flags: ProveFlags, json: boolean): Promise<Outcome> {
   const { emitSmt, ...options } = flags;
   const terminal = terminalOf(process.stdout, process.env);
+  if (options.infer && !json && process.stderr.isTTY)
+    process.stderr.write("Looking for missing invariants; the table follows.\n");
   let printed = 0;
   const result = await proveModel(model, {
     ...options,
