@@ -1,0 +1,103 @@
+import { afterAll, expect, test } from "vitest";
+import { ModelError } from "../../dist/asm/core/source.js";
+import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
+import { instantiate } from "../../dist/asm/interpret/world.js";
+import { modelFromText } from "../../dist/asm/load.js";
+import { Prover } from "../../dist/check/prove/prover.js";
+import { runProof } from "../../dist/check/prove/run.js";
+import { Sizes } from "../../dist/check/prove/sizes.js";
+import { Solver } from "../../dist/prover/solver.js";
+import { randomModel } from "../random/generate.js";
+import { BruteForce } from "./random/brute-force.js";
+import { randomProtocol } from "./random/protocol.js";
+
+// For a longer hunt: RANDOM_MODELS=500 RANDOM_SEED=1000 npm test -- prover/random
+const count = Number(process.env.RANDOM_MODELS ?? 8);
+const first = Number(process.env.RANDOM_SEED ?? 0);
+const seeds = (length) => Array.from({ length }, (_, i) => first + i);
+const timeout = 10_000 * count;
+
+const solver = new Solver();
+afterAll(() => solver.close());
+
+function obligationsOf({ properties, rules }) {
+  const conditions = properties.filter(({ kind }) => kind === "invariant" || kind === "step");
+  return [
+    ...[undefined, ...rules].map((rule) => ({ kind: "wellDefined", rule, assumed: [] })),
+    ...conditions.flatMap(({ kind, condition }) => {
+      const goals = [condition];
+      const assumed = kind === "invariant" ? goals : [];
+      const steps = rules.map((rule) => ({ kind: "step", rule, assumed, goals }));
+      return kind === "invariant" ? [{ kind: "start", goals }, ...steps] : steps;
+    }),
+  ];
+}
+
+/** Undefined for a model that has an attacker, or no initial state. */
+function proverFor(text) {
+  const model = modelFromText(text);
+  const [machine] = model.checked;
+  try {
+    const prover = new Prover(machine, new Sizes(model, {}, false), solver, 5);
+    prover.interpreter.initial();
+    return machine.attacker ? undefined : prover;
+  } catch (error) {
+    if (error instanceof ModelError) return undefined;
+    throw error;
+  }
+}
+
+test("each obligation of a random model is decided as brute force decides it", { timeout }, async () => {
+  const failures = [];
+  const agreed = new Set();
+  // Few of these models are small enough for brute force.
+  for (const seed of seeds(4 * count)) {
+    const prover = proverFor(randomModel(seed).text);
+    if (prover === undefined) continue;
+    const brute = new BruteForce(prover.interpreter, 300);
+    if (!brute.isComplete) continue;
+    for (const obligation of obligationsOf(prover.machine)) {
+      if (prover.obstacleTo(obligation)) continue;
+      const { kind, reason } = await prover.decide(obligation);
+      const expected = brute.refutes(obligation) ? "violated" : brute.isComplete ? "holds" : undefined;
+      if (kind === expected) agreed.add(kind);
+      else if (kind === "unknown" ? reason.includes("confirm") : expected !== undefined)
+        failures.push(
+          `seed ${seed}, ${obligation.kind} ${obligation.rule?.name}: ${reason ?? kind}, not ${expected}`,
+        );
+    }
+  }
+  expect(failures).toEqual([]);
+  expect([...agreed].sort()).toEqual(["holds", "violated"]);
+});
+
+test(
+  "what is proved of a random protocol without bounds is inductive at each size",
+  { timeout },
+  async () => {
+    const verdicts = new Set();
+    for (const seed of seeds(count)) {
+      const text = randomProtocol(seed);
+      const model = modelFromText(text);
+      const [machine] = model.checked;
+      const bruteAt = (params) =>
+        new BruteForce(
+          new Interpreter(instantiate(model, new Map(Object.entries(params))), machine),
+          Infinity,
+        );
+      const [proof] = (await runProof(model, { model: "random", unbounded: true, timeout: 5 }, solver))
+        .checks;
+      const resultOf = ({ name }) => proof.properties.find((property) => property.name === name);
+      const proved = machine.properties.filter((invariant) => resultOf(invariant).verdict === "holds");
+      for (const nodes of proved.length > 0 ? [1, 2, 3] : [])
+        expect(bruteAt({ nodes, top: nodes }).isInductive(proved), text).toBe(true);
+      for (const invariant of machine.properties) {
+        const { verdict, counterexample } = resultOf(invariant);
+        verdicts.add(verdict);
+        if (verdict === "violated" && counterexample.params.nodes <= 3)
+          expect(bruteAt(counterexample.params).isInductive([...proved, invariant]), text).toBe(false);
+      }
+    }
+    expect([...verdicts]).toEqual(expect.arrayContaining(["holds", "violated"]));
+  },
+);
