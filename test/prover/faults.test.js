@@ -1,0 +1,38 @@
+import { afterAll, expect, test } from "vitest";
+import { loadModel } from "../../dist/asm/load.js";
+import { bundledModels } from "../../dist/asm/syntax/bundled.js";
+import { Prover } from "../../dist/check/prove/prover.js";
+import { Sizes } from "../../dist/check/prove/sizes.js";
+import { Solver } from "../../dist/prover/solver.js";
+
+const solver = new Solver();
+afterAll(() => solver.close());
+
+/** Whether the rules keep all the invariants together, as they do without a fault. */
+async function decide(model, maxSeq = 1) {
+  const [machine] = model.checked;
+  const prover = new Prover(machine, new Sizes(model, { funds: 1, maxValue: 1, maxSeq }, false), solver);
+  const goals = machine.properties
+    .filter(({ kind }) => kind === "invariant")
+    .map(({ condition }) => condition);
+  for (const rule of machine.rules) {
+    const { kind } = await prover.decide({ kind: "step", rule, assumed: goals, goals });
+    if (kind !== "holds") return kind;
+  }
+  return "holds";
+}
+
+const faults = bundledModels()
+  .filter(({ name }) => name.startsWith("mondex/faults/"))
+  .map(({ name }) => ({ name, model: loadModel(name) }))
+  .filter(({ model }) => model.expectations.some(({ claim }) => claim.kind === "violated"));
+
+test.each(faults)("$name, which a search refutes, is not proved", async ({ name, model }) => {
+  // This fault needs two payments to one payee.
+  const maxSeq = name.endsWith("val-ignores-to-seq") ? 2 : 1;
+  expect(await decide(model, maxSeq)).toBe(model.checked[0].attacker ? "unknown" : "violated");
+});
+
+test("the protocol without a fault is proved", async () => {
+  expect(await decide(loadModel("mondex/between"))).toBe("holds");
+});
