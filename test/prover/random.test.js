@@ -51,7 +51,7 @@ test("each obligation of a random model is decided as brute force decides it", {
   const failures = [];
   const agreed = new Set();
   // Few of these models are small enough for brute force.
-  for (const seed of seeds(4 * count)) {
+  for (const seed of seeds(6 * count)) {
     const prover = proverFor(randomModel(seed).text);
     if (prover === undefined) continue;
     const brute = new BruteForce(prover.interpreter, 300);
