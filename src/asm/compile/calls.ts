@@ -2,6 +2,7 @@ import { MAX_RECURSION } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import * as js from "./js.js";
+import { compileLeastCall } from "./least.js";
 import type { Shape } from "./shape.js";
 import { compileExpr, type Scope } from "./unit.js";
 import { numberOf, numberVal, settle, type Val } from "./val.js";
@@ -19,6 +20,7 @@ interface Compiled {
 
 export function compileCall(scope: Scope, def: Def, args: readonly Val[]): Val {
   const { unit, code } = scope;
+  if (def.least !== undefined) return compileLeastCall(scope, def, args);
   if (inlinedSize(scope, def) <= MAX_INLINED) {
     def.params.forEach((param, i) => scope.env.set(param, settle(scope, args[i])));
     return compileExpr(scope, def.body);

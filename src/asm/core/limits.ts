@@ -3,6 +3,12 @@
 /** Calls of recursive defs in progress at once. One more is runaway recursion. */
 export const MAX_RECURSION = 10_000;
 
+/** How often the value of one call of a least def may grow. */
+export const MAX_GROWTH = 1_000;
+
+/** The calls that one call of a least def may lead to, and the members of a set that one gives. */
+export const MAX_FACTS = 100_000;
+
 /** Locations in one machine's state, channels included. */
 export const MAX_LOCATIONS = 65_536;
 

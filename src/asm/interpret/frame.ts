@@ -2,6 +2,7 @@ import type { Expr, Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Value } from "../core/value.js";
+import type { Solving } from "./least.js";
 
 /** A state, as an expression sees it. */
 export interface View {
@@ -15,6 +16,7 @@ export interface Views {
   readonly current?: View;
   readonly old?: View;
   readonly abstract?: View;
+  readonly solving?: Solving;
 }
 
 interface Binding {
