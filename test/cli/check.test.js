@@ -219,7 +219,7 @@ describe("describe and list", () => {
     const { models } = JSON.parse((await mcheck(["--json", "list"])).stdout);
     expect(models.map(({ name }) => name)).toEqual(expect.arrayContaining(["mondex", "classics/paxos"]));
     expect(models.filter(({ summary }) => summary === "")).toEqual([]);
-    expect((await mcheck(["list"])).stdout).toMatch(/^classics\/die-hard +The Die Hard puzzle/m);
+    expect((await mcheck(["list"])).stdout).toMatch(/^ +classics\/die-hard +The Die Hard puzzle/m);
   });
 });
 

@@ -1,16 +1,31 @@
 import { readFileSync } from "node:fs";
 import { bundledModels } from "../../asm/syntax/bundled.js";
-import { line, render, styled } from "../../report/text/line.js";
+import { indented, line, paragraphs, render, styled } from "../../report/text/line.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { table } from "../../report/text/wrap.js";
+import { groupOf, GROUPS } from "../groups.js";
 import { jsonOutcome, type Outcome } from "../outcome.js";
 
+const INDENT = 2;
+
 export async function runList(json: boolean): Promise<Outcome> {
-  const models = bundledModels().map(({ name, path }) => ({ name, summary: summaryOf(path), path }));
+  const models = bundledModels().map(({ name, path }) => ({
+    name,
+    summary: summaryOf(path),
+    path,
+    group: groupOf(name),
+  }));
   if (json) return jsonOutcome({ version: 1, models });
   const { columns, color } = terminalOf(process.stdout, process.env);
-  const rows = models.map(({ name, summary }) => [styled("strong", name), line(summary)] as const);
-  return { code: 0, stdout: render(table(rows, columns), color) };
+  const sections = GROUPS.map((group) => {
+    const rows = models
+      .filter((model) => model.group === group)
+      .map(({ name, summary }) => [line(name), line(summary)] as const);
+    return rows.length === 0
+      ? []
+      : [styled("strong", group), ...indented(table(rows, columns - INDENT), INDENT)];
+  });
+  return { code: 0, stdout: render(paragraphs(sections), color) };
 }
 
 /** The first line of the comment with which a bundled model opens. */
