@@ -23,12 +23,13 @@ export const MEMBER_KEYWORDS = [
 export function parseDeclaration(cursor: Cursor): Declaration | undefined {
   const { doc } = cursor.peek();
   const override = cursor.accept("override");
+  const least = cursor.at("def", 1) && cursor.accept("least");
   const kind = MEMBER_KEYWORDS.find((keyword) => cursor.at(keyword));
   if (!kind) return undefined;
   cursor.startDeclaration();
   const { text, span } = cursor.next();
   const name = kind === "init" ? { text, span } : cursor.name(`a name for this ${kind}`);
-  return { name, doc, override, ...parseDeclarationBody(cursor, kind) };
+  return { name, doc, override, least, ...parseDeclarationBody(cursor, kind) };
 }
 
 function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[number]): DeclarationBody {
@@ -58,13 +59,9 @@ function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[num
     }
     case "channel":
       return parseChannel(cursor);
-    case "rule": {
-      const params = parseParameters(cursor, true);
-      const by = cursor.accept("by") ? parseNested(cursor, HEAD) : undefined;
-      return { kind, params, by, body: parseBlock(cursor) };
-    }
+    case "rule":
     case "proc":
-      return { kind, params: parseParameters(cursor, true), body: parseBlock(cursor) };
+      return parseRoutine(cursor, kind);
     case "init":
       return { kind, body: parseBlock(cursor) };
     case "refinement":
@@ -90,6 +87,15 @@ function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[num
       return kind === "knows" ? { kind, terms: term } : { kind, condition: term };
     }
   }
+}
+
+function parseRoutine(cursor: Cursor, kind: "rule" | "proc"): DeclarationBody {
+  const params = parseParameters(cursor, true);
+  const result = parseAnnotation(cursor);
+  const marked = kind === "rule" && cursor.accept("interrupts");
+  const by = kind === "rule" && cursor.accept("by") ? parseNested(cursor, HEAD) : undefined;
+  const interrupts = marked || (kind === "rule" && cursor.accept("interrupts"));
+  return { kind, params, result, by, interrupts, body: parseBlock(cursor) };
 }
 
 function parseAnnotation(cursor: Cursor): Term | undefined {

@@ -1,22 +1,21 @@
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
-import { parseBinding, parseGenerators, parseMatch, startsMatch } from "./parse-primary.js";
+import { expectDefinition, parseBinding, parseGenerators, parseMatch, startsMatch } from "./parse-primary.js";
 import { parseType } from "./parse-types.js";
 import { fail } from "./report.js";
 import { didYouMean } from "./suggest.js";
 import type { Body, Qualifier, Statement } from "./tree.js";
 
 const UPDATES = [":=", "+=", "-="] as const;
-const KEYWORDS = "let require assert choose if match forall seq par send receive fresh leak emit skip".split(
-  " ",
-);
+const KEYWORDS =
+  "let require assert choose if match forall seq par send receive fresh leak emit skip for while var throw try return".split(
+    " ",
+  );
 
 const FOREIGN_STATEMENTS = new Map([
-  ["for", "to run a block for each member, write 'forall x in S { ... }'"],
-  ["while", "there are no loops: a rule fires again for as long as its 'require's hold"],
-  ["var", "declare a var in the machine, outside its rules; for a local name, write 'let'"],
   ["const", "for a local name, write 'let'"],
-  ["return", "a rule or proc returns nothing; for a value, write a def"],
+  ["catch", "a 'catch' follows the block of a 'try'"],
+  ["break", "to leave a loop early, put it in a proc and 'return'"],
 ]);
 
 export function parseBlock(cursor: Cursor): Body {
@@ -69,6 +68,8 @@ function parseCommand(cursor: Cursor): Statement {
     const kind = cursor.next().text === "seq" ? "seq" : "par";
     return { kind, body: parseBlock(cursor), span: cursor.since(first) };
   }
+  if (cursor.at("{", 1) && cursor.accept("stepwise"))
+    return { kind: "stepwise", body: parseBlock(cursor), span: cursor.since(first) };
   if (cursor.atAny(["require", "assert"])) {
     const kind = cursor.next().text === "require" ? "require" : "assert";
     return { kind, condition: parseNested(cursor, LINE), span: cursor.since(first) };
@@ -78,14 +79,20 @@ function parseCommand(cursor: Cursor): Statement {
   }
   if (cursor.at("skip") && !cursor.atInLine("(", 1)) return { kind: "skip", span: cursor.next().span };
 
-  const end = cursor.atInLine("(", 1) ? cursor.after(1) : 1;
-  if (cursor.atName() && (cursor.atItemEnd(end) || cursor.at(",", end))) {
+  if (startsCall(cursor))
     return { kind: "call", call: parsePostfixed(cursor, LINE), span: cursor.since(first) };
+  if (cursor.atAny(["throw", "return"])) {
+    const kind = cursor.next().text === "throw" ? "throw" : "return";
+    return { kind, value: parseNested(cursor, LINE), span: cursor.since(first) };
   }
+  if (cursor.at("try")) return parseTry(cursor);
+  if (cursor.at("while")) return parseWhile(cursor);
+  if (cursor.at("var")) return parseVar(cursor);
   if (cursor.at("choose")) return parseChoose(cursor);
-  if (cursor.accept("forall")) {
+  if (cursor.atAny(["forall", "for"])) {
+    const kind = cursor.next().text === "for" ? "for" : "forall";
     const clauses = parseHead(cursor);
-    return { kind: "forall", clauses, body: parseBlock(cursor), span: cursor.since(first) };
+    return { kind, clauses, body: parseBlock(cursor), span: cursor.since(first) };
   }
   if (cursor.accept("fresh")) {
     const names = [];
@@ -116,6 +123,43 @@ function parseCommand(cursor: Cursor): Statement {
   return fail("syntax", span, "expected a statement, found an expression", {
     help: "update a var with ':=', or test a condition with 'require'",
   });
+}
+
+function startsCall(cursor: Cursor): boolean {
+  const end = cursor.atInLine("(", 1) ? cursor.after(1) : 1;
+  return cursor.atName() && (cursor.atItemEnd(end) || cursor.at(",", end));
+}
+
+function parseTry(cursor: Cursor): Statement {
+  const first = cursor.next();
+  const body = parseBlock(cursor);
+  const help = "write 'catch pattern { ... }'; the pattern '_' takes every exception";
+  const handlers = [];
+  do {
+    cursor.expect("catch", help);
+    if (cursor.at("{")) cursor.unexpected("a pattern", help);
+    handlers.push({ pattern: parsePattern(cursor, HEAD, Level.range), body: parseBlock(cursor) });
+  } while (cursor.at("catch") && !startsUpdate(cursor) && !startsCall(cursor));
+  return { kind: "try", body, handlers, span: cursor.since(first) };
+}
+
+function parseWhile(cursor: Cursor): Statement {
+  const first = cursor.next();
+  const condition = parseNested(cursor, HEAD);
+  cursor.expect("upto", "a loop needs a bound on its rounds: 'while condition upto 10 { ... }'");
+  const limit = parseNested(cursor, HEAD);
+  return { kind: "while", condition, limit, body: parseBlock(cursor), span: cursor.since(first) };
+}
+
+function parseVar(cursor: Cursor): Statement {
+  const first = cursor.next();
+  const name = cursor.name("a name for this var");
+  const type = cursor.accept(":") ? parseType(cursor) : undefined;
+  expectDefinition(
+    cursor,
+    cursor.at("(") ? "a local var has no arguments; use a Map" : "a var needs an initial value",
+  );
+  return { kind: "var", name, type, initial: parseNested(cursor, LINE), span: cursor.since(first) };
 }
 
 function parseArmBody(cursor: Cursor): Body {
@@ -161,7 +205,7 @@ function parseChoose(cursor: Cursor): Statement {
 function parseHead(cursor: Cursor): Qualifier[] {
   const clauses = parseGenerators(cursor, HEAD);
   if (["if", "where"].some((word) => cursor.atInLine(word))) {
-    cursor.slip("with", "the condition of a 'choose' or 'forall' follows 'with'");
+    cursor.slip("with", "the condition of a 'choose', 'for' or 'forall' follows 'with'");
   } else if (!cursor.at("with") || (startsUpdate(cursor) && cursor.peek().startsLine)) {
     return clauses;
   } else {

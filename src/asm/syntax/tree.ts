@@ -15,7 +15,8 @@ export interface Name {
 export type Operator =
   | ("and" | "or" | "implies" | "iff")
   | ("==" | "!=" | "<" | "<=" | ">" | ">=" | "in" | "not in")
-  | ("+" | "-" | "*" | "/" | "%" | "div" | "mod");
+  | ("+" | "-" | "*" | "/" | "%" | "div" | "mod")
+  | ("&" | "^" | "<<" | ">>" | ">>>");
 
 /**
  * An expression, a pattern or a type. They share one tree because only the names in scope tell them apart:
@@ -64,6 +65,8 @@ export type Term = { readonly span: Span } & (
       readonly op: (typeof LINEAR | typeof BRANCHING)[number];
       readonly operands: readonly Term[];
     }
+  /** `fired r` and `fired r(pattern, ...)` */
+  | { readonly kind: "fired"; readonly rule: Name; readonly args?: readonly Term[] }
   /** `Set<T>` */
   | { readonly kind: "generic"; readonly name: Name; readonly args: readonly Term[] }
 );
@@ -116,6 +119,13 @@ export type Statement = { readonly span: Span } & (
   | { readonly kind: "match"; readonly subject: Term; readonly arms: readonly Case<Body>[] }
   | { readonly kind: "forall"; readonly clauses: readonly Qualifier[]; readonly body: Body }
   | { readonly kind: "seq" | "par"; readonly body: Body }
+  | { readonly kind: "stepwise"; readonly body: Body }
+  | { readonly kind: "for"; readonly clauses: readonly Qualifier[]; readonly body: Body }
+  | { readonly kind: "while"; readonly condition: Term; readonly limit: Term; readonly body: Body }
+  | { readonly kind: "var"; readonly name: Name; readonly type?: Term; readonly initial: Term }
+  | { readonly kind: "throw"; readonly value: Term }
+  | { readonly kind: "try"; readonly body: Body; readonly handlers: readonly Case<Body>[] }
+  | { readonly kind: "return"; readonly value?: Term }
   | { readonly kind: "call"; readonly call: Term }
   | { readonly kind: "update"; readonly target: Term; readonly op: ":=" | "+=" | "-="; readonly value: Term }
   | { readonly kind: "send"; readonly message: Term; readonly channel: Term }
@@ -163,7 +173,16 @@ export type Declaration = {
   readonly name: Name;
   readonly doc?: string;
   readonly override: boolean;
+  /** Only a def can be `least`. */
+  readonly least?: boolean;
 } & DeclarationBody;
+
+/** What rules and procs have in common. */
+export interface RoutineSyntax {
+  readonly params: readonly Parameter[];
+  readonly result?: Term;
+  readonly body: Body;
+}
 
 export type DeclarationBody =
   | { readonly kind: "param"; readonly type?: Term; readonly value: Term }
@@ -185,8 +204,8 @@ export type DeclarationBody =
       readonly rights?: Rights;
       readonly via?: { readonly message: Name; readonly term: Term };
     }
-  | { readonly kind: "rule"; readonly params: readonly Parameter[]; readonly by?: Term; readonly body: Body }
-  | { readonly kind: "proc"; readonly params: readonly Parameter[]; readonly body: Body }
+  | ({ readonly kind: "rule"; readonly by?: Term; readonly interrupts?: boolean } & RoutineSyntax)
+  | ({ readonly kind: "proc" } & RoutineSyntax)
   | { readonly kind: "init"; readonly body: Body }
   | { readonly kind: "event"; readonly params: readonly Parameter[]; readonly upto?: Term }
   | { readonly kind: "secret"; readonly value: Term; readonly clauses: readonly Qualifier[] }

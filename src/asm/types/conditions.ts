@@ -6,6 +6,7 @@ import { lowerBinding } from "./clauses.js";
 import { check } from "./expressions.js";
 import { inferOrBroken, lowerPattern } from "./patterns.js";
 import { bind, type Scope } from "./scope.js";
+import { lowerFired } from "./step-facts.js";
 
 /** A Boolean expression, with the names that its `is` tests bind where it is true. */
 export interface Test {
@@ -16,6 +17,7 @@ export interface Test {
 /** An error is reported here, so the caller always goes on. */
 export function lowerCondition(scope: Scope, term: Term): Test {
   if (term.kind === "is" || (term.kind === "binary" && term.op === "and")) return lowerLogic(scope, term);
+  if (term.kind === "fired") return lowerFired(scope, term);
   if (term.kind !== "let") return { expr: check(scope, term, BOOL), bound: [] };
   const binding = lowerBinding(scope, term.binding);
   const { expr, bound } = lowerCondition(bind(scope, binding.bound), term.body);

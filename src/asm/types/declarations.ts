@@ -1,5 +1,5 @@
 import type { Expr, Local, Type } from "../core/expr.js";
-import type { Constant, Def, Proc, Variable } from "../core/model.js";
+import type { Constant, Def, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { INT } from "../core/types.js";
 import { fail } from "../syntax/report.js";
@@ -11,8 +11,10 @@ import { allPartsOf, asForm, limitSize } from "./compat.js";
 import { restrict } from "./effects.js";
 import { lowerEvent } from "./events.js";
 import { check, infer } from "./expressions.js";
+import { declareLeast } from "./least.js";
 import { entitiesNamed } from "./names.js";
 import { inferOrBroken } from "./patterns.js";
+import { lowerProc } from "./routines.js";
 import {
   addName,
   bind,
@@ -24,7 +26,6 @@ import {
   placeholder,
   type Scope,
 } from "./scope.js";
-import { lowerBlock } from "./statements.js";
 import { lowerTermType } from "./terms.js";
 import {
   lowerBound,
@@ -194,15 +195,9 @@ function lowerDef(outer: Scope, syntax: DeclarationOf<"def">): { def: Def; resul
   const body = result ? placeholder(result, syntax.body.span) : inferOrBroken(scope, syntax.body);
   const def: Mutable<Def> = { ...declared(syntax), params, body, recursive: false };
   if (result) scope.checker.deferred.push(() => (def.body = check(scope, syntax.body, result)));
+  if (syntax.least) declareLeast(scope.checker, def, syntax, result);
   scope.checker.defs.push(def);
   return { def, result: result ?? body.type };
-}
-
-function lowerProc(scope: Scope, syntax: DeclarationOf<"proc">): Proc {
-  const params = lowerParameters(scope, syntax.params);
-  const proc = { ...declared(syntax), params, body: lowerBlock(bind(scope, params), syntax.body) };
-  scope.checker.procs.push(proc);
-  return proc;
 }
 
 function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "channel">): Local[] {
@@ -230,7 +225,7 @@ function lowerVar(outer: Scope, syntax: DeclarationOf<"var">): Variable {
   return variable;
 }
 
-function inferredType(type: Type, span: Span): Type {
+export function inferredType(type: Type, span: Span): Type {
   if (allPartsOf(type).some(({ kind }) => kind === "never" || kind === "seq" || kind === "bag")) {
     fail("needs-type", span, "this var needs a type", { help: "write 'var name: Type = value'" });
   }

@@ -4,6 +4,7 @@ import { type Node, nodesIn } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import { components } from "./graph.js";
 import { attempt, type Checker, type Scope } from "./scope.js";
+import { isStepFact } from "./step-facts.js";
 import { isDraw } from "./supplies.js";
 
 const EFFECTS = {
@@ -13,6 +14,14 @@ const EFFECTS = {
   },
   attacker: { does: "ask the attacker", help: undefined },
   old: { does: "use 'old'", help: "'old' belongs in a 'step' property, and cannot be nested" },
+  fact: {
+    does: "use 'thrown', 'unchanged' or 'fired'",
+    help: "they belong in a 'step' property, outside 'old'",
+  },
+  flow: {
+    does: "use 'throw', 'return' or a loop",
+    help: "only a proc that chooses and requires may be called here",
+  },
   enabled: {
     does: "use 'enabled'",
     help: "'enabled' belongs in a property, as in 'invariant NoDeadlock: enabled'",
@@ -26,7 +35,7 @@ const AGREEMENT_HELP =
 
 type Effect = keyof typeof EFFECTS;
 
-const TIMELESS: readonly Effect[] = ["old", "enabled"];
+const TIMELESS: readonly Effect[] = ["fact", "old", "enabled"];
 
 /** What each place may not do, itself or through the defs and procs that it calls. */
 const FORBIDDEN = {
@@ -38,16 +47,17 @@ const FORBIDDEN = {
   "'by'": TIMELESS,
   "'init'": ["receive", ...TIMELESS],
   "a rule": TIMELESS,
+  "a postcondition": ["attacker", "enabled"],
   "a bound": TIMELESS,
   "a quantifier over runs": ["state", ...TIMELESS],
   "an argument in 'fair'": ["state", ...TIMELESS],
   "an agreement": ["state", ...TIMELESS],
   "a refinement's body": TIMELESS,
-  "a call in a refinement": ["receive", "change"],
+  "a call in a refinement": ["receive", "change", "flow"],
   "a def of the abstract machine": TIMELESS,
-  "this property": ["old"],
-  "this expression": ["old"],
-  "the argument of 'old'": ["old"],
+  "this property": ["fact", "old"],
+  "this expression": ["fact", "old"],
+  "the argument of 'old'": ["fact", "old"],
 } satisfies Record<string, readonly Effect[]>;
 
 export interface Restriction {
@@ -69,11 +79,14 @@ export function restrict<T extends Node | readonly Node[]>(
 export function checkEffects(checker: Checker): void {
   const summaries = summarise([...checker.defs, ...checker.procs]);
   for (const { scope, place, roots } of checker.restrictions) {
+    const facts = new Set<Span>();
     for (const node of nodesIn(roots)) {
       const callee = calleeOf(node);
       const inherited = callee && summaries.get(callee);
       const effect = FORBIDDEN[place].find((banned) => effectOf(node) === banned || inherited?.has(banned));
-      if (!effect) continue;
+      // What such a word is lowered to needs no error of its own.
+      if (!effect || facts.has(node.span)) continue;
+      if (effect === "fact") facts.add(node.span);
       const origin = inherited?.get(effect);
       const note = origin && { message: `'${callee?.name}' does so here`, span: origin };
       const { does } = EFFECTS[effect];
@@ -110,7 +123,13 @@ function calleeOf(node: Node): Def | Proc | undefined {
 
 function effectOf(node: Node): Effect | undefined {
   if (isDraw(node)) return "change";
+  if (isStepFact(node)) return "fact";
   switch (node.kind) {
+    case "escape":
+    case "catch":
+    case "capture":
+    case "loop":
+      return "flow";
     case "read":
       return "state";
     case "derivable":

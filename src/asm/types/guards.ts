@@ -2,7 +2,15 @@
 import type { Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
-import { comparedBy, localsIn, type Node, nodesIn, partsOf, variablesRead } from "../core/walk.js";
+import {
+  comparedBy,
+  escapesFrom,
+  localsIn,
+  type Node,
+  nodesIn,
+  partsOf,
+  variablesRead,
+} from "../core/walk.js";
 
 const GUARDS = ["require", "choose", "receive"];
 
@@ -52,8 +60,13 @@ class Slicer {
       this.unknown.add(stmt.local);
       return [];
     }
+    // What follows an escape may never be reached, and a `capture` binds a name.
+    if (stmt.kind === "capture" || escapesFrom([stmt]).size > 0) return this.stop();
     if (![...nodesIn([stmt], true)].some(({ kind }) => GUARDS.includes(kind))) return [];
     switch (stmt.kind) {
+      case "catch":
+      case "loop":
+        return this.stop();
       case "call":
         return this.block(inlined(stmt));
       case "seq":

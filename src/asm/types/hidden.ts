@@ -1,10 +1,11 @@
 /** The variables that the front end adds to a machine for its own use. */
-import type { Expr, Local } from "../core/expr.js";
+import type { Expr, Local, Type } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Stmt, Update } from "../core/stmt.js";
+import { NONE, optionOf } from "../core/types.js";
 import { fail } from "../syntax/report.js";
-import { read, setOf, temporary, use } from "./build.js";
+import { construct, read, setOf, temporary, use } from "./build.js";
 import { conforms } from "./compat.js";
 import type { MachineScope } from "./scope.js";
 
@@ -13,6 +14,24 @@ export function hiddenVariable({ hidden }: MachineScope, key: string, make: () =
   const variable = hidden.get(key) ?? { ...make(), hidden: true };
   hidden.set(key, variable);
   return variable;
+}
+
+/** A hidden variable that lasts for one step. */
+export function transientVariable(
+  machine: MachineScope,
+  key: string,
+  name: string,
+  type: Type,
+  initial: Expr,
+): Variable {
+  const { span } = initial;
+  return hiddenVariable(machine, key, () => ({ name, span, params: [], type, initial, transient: true }));
+}
+
+/** One that is `none` unless the step stores a value of type `content` in it. */
+export function optionalTransient(machine: MachineScope, name: string, content: Type, span: Span): Variable {
+  const type = optionOf(content);
+  return transientVariable(machine, name, name, type, construct(type, NONE, [], span));
 }
 
 export function change(variable: Variable, op: Update["op"], value: Expr, span: Span): Stmt & Update {
@@ -36,6 +55,7 @@ export function carryOver(
   });
   const stored = [...abstract.hidden].filter(([, { channel }]) => channel?.kind !== "hostile");
   const others = stored.map(([key, variable]) => {
+    if (variable.transient) return change(variable, "set", variable.initial, span);
     const source = concrete.hidden.get(key);
     if (source && isAlike(source, variable)) return copy(source, variable, span);
     // A machine that never draws on a supply has no counter for it.

@@ -1,12 +1,12 @@
 import type { Expr } from "../core/expr.js";
-import type { Rule } from "../core/model.js";
 import { assertNever } from "../core/source.js";
 import { BOOL } from "../core/types.js";
-import type { Declaration, DeclarationOf, Term } from "../syntax/tree.js";
+import type { Declaration, Term } from "../syntax/tree.js";
 import { declared, temporary } from "./build.js";
 import { disturbances } from "./channel-declarations.js";
 import { lowerAgreement, lowerSecret } from "./claims.js";
 import { restrict } from "./effects.js";
+import { refuseEscapes } from "./escapes.js";
 import { addEvent } from "./events.js";
 import { check, infer } from "./expressions.js";
 import { wireTerm } from "./hostile.js";
@@ -16,18 +16,10 @@ import { lowerNonInterference } from "./noninterference.js";
 import { lowerFairness, lowerTemporal } from "./temporal.js";
 import { lowerRefinement } from "./refinements.js";
 import { injection, storeOf } from "./rights.js";
-import {
-  attempt,
-  bind,
-  type Checker,
-  type EntityOf,
-  type MachineScope,
-  memberScope,
-  type Scope,
-} from "./scope.js";
+import { type RuleCells, ruleNamed } from "./routines.js";
+import { attempt, type Checker, type EntityOf, type MachineScope, memberScope, type Scope } from "./scope.js";
 import { lowerBlock } from "./statements.js";
 import { allocate } from "./supplies.js";
-import { lowerParameters, requireFinite } from "./type-terms.js";
 
 /** Fills in a machine's core from its members, all but the attacker, which a deferred body may yet call for. */
 export function lowerMachine(checker: Checker, machine: MachineScope): void {
@@ -59,15 +51,14 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
     case "channel":
       return addChannel(machine, entity as EntityOf<"channel">);
     case "rule":
-      core.rules = [...core.rules, lowerRule(scope, machine, syntax)];
+      core.rules = [...core.rules, (ruleNamed(scope, syntax.name.text) as RuleCells).step.get(span)];
       return;
-    case "init":
-      core.init = {
-        ...declared(syntax),
-        params: [],
-        body: allocate(machine, restrict(scope, "'init'", lowerBlock(scope, syntax.body))),
-      };
+    case "init": {
+      const body = restrict(scope, "'init'", lowerBlock(scope, syntax.body));
+      refuseEscapes(scope, body, "'init'", "catch it with 'try', or rule this start out with 'require'");
+      core.init = { ...declared(syntax), params: [], body: allocate(machine, body) };
       return;
+    }
     case "knows":
       core.knows = [...core.knows, ...lowerKnown(scope, machine, syntax.terms)];
       return;
@@ -126,15 +117,6 @@ function addChannel({ core, attacker }: MachineScope, entity: EntityOf<"channel"
   storeOf(entity);
   const wire = wireTerm(entity, channel.params, temporary(channel.channel.message), channel.span);
   attacker.mayLearn(restrict(entity.scope, "'via'", wire).type);
-}
-
-function lowerRule(outer: Scope, machine: MachineScope, syntax: DeclarationOf<"rule">): Rule {
-  const params = lowerParameters(outer, syntax.params, requireFinite);
-  const scope = bind(outer, params);
-  const { by: actor } = syntax;
-  const by = actor && attempt(scope, () => restrict(scope, "'by'", infer(scope, actor)));
-  const body = allocate(machine, restrict(scope, "a rule", lowerBlock(scope, syntax.body)));
-  return { ...declared(syntax), params, by, body };
 }
 
 /** The members of a set that is written out are separate terms, and so need not have one type. */

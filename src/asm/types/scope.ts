@@ -6,6 +6,7 @@ import { fail, Mistake, type Report } from "../syntax/report.js";
 import type { Declaration, DeclarationOf, Name } from "../syntax/tree.js";
 import type { Attacker } from "./attacker.js";
 import type { Restriction } from "./effects.js";
+import type { Routine } from "./routines.js";
 
 export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
@@ -101,6 +102,8 @@ export interface Scope {
   readonly machine?: MachineScope;
   readonly author?: MachineScope;
   readonly refining?: { readonly abstract: MachineScope; readonly part: "body" | "finally" };
+  /** The rule or proc whose body this is. */
+  readonly routine?: Pick<Routine, "syntax" | "result" | "returns">;
   /** `static` is a machine's param, const or type, which its descendants share. */
   readonly within?: "static" | "via";
 }

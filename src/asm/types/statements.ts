@@ -1,21 +1,24 @@
 import type { Clause } from "../core/expr.js";
+import type { Variable } from "../core/model.js";
 import { assertNever, type Span } from "../core/source.js";
-import type { Block, Stmt } from "../core/stmt.js";
+import type { Block, Stages, Stmt } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { fail } from "../syntax/report.js";
-import type { Body, Statement, StatementOf, Term } from "../syntax/tree.js";
+import type { Body, Statement, StatementOf } from "../syntax/tree.js";
 import { fold, letStatements, literal } from "./build.js";
+import { asKeywordStatement, lowerCall, splitCall } from "./calls.js";
 import { lowerReceive, lowerSend } from "./channels.js";
 import { lowerBinding, lowerClauses } from "./clauses.js";
 import { lowerCondition } from "./conditions.js";
-import { restrict } from "./effects.js";
+import { lowerReturn, lowerThrow, lowerTry, refuseEscapes } from "./escapes.js";
 import { lowerEmit } from "./events.js";
+import { lowerLocalVar } from "./local-vars.js";
+import { lowerFor, lowerWhile } from "./loops.js";
 import { lowerMatchHead } from "./match.js";
-import { entityAt, namesInScope, referenceOf, unknownName } from "./names.js";
 import { bindersIn } from "./patterns.js";
-import { checkArguments, typesOf } from "./references.js";
 import { lowerLeak } from "./rights.js";
 import { attempt, bind, BROKEN, type Scope } from "./scope.js";
+import { lowerStepwise } from "./stepwise.js";
 import { lowerFresh } from "./supplies.js";
 import { lowerUpdate } from "./updates.js";
 
@@ -25,22 +28,35 @@ export interface Lowered {
   readonly scope: Scope;
 }
 
+const NOT_IN_REFINEMENTS = "send receive seq fresh leak emit for while var throw try return".split(" ");
+
 /** An error is reported here, so the caller always goes on. */
 export function lowerBlock(scope: Scope, body: Body): Stmt[] {
   return lowerEach(scope, body).flat();
 }
 
-function lowerEach(outer: Scope, body: Body): Block[] {
+/** The same for statements that run in order, among which a `var` may stand. */
+export function lowerStages(scope: Scope, body: Body): Stages {
+  const locals: Variable[] = [];
+  const stages = lowerEach(scope, body, locals).filter((stage) => stage.length > 0);
+  return locals.length > 0 ? { stages, locals } : { stages };
+}
+
+function lowerEach(outer: Scope, body: Body, locals?: Variable[]): Block[] {
   let scope = outer;
   return body.map((statement) => {
-    const lowered = attempt(scope, () => lowerStatement(scope, statement));
+    const split = splitCall(scope, statement);
+    const lowered = attempt(scope, () =>
+      lowerStatement(split?.scope ?? scope, split?.rest ?? statement, locals),
+    );
     scope = lowered?.scope ?? afterFailure(scope, statement);
-    return lowered?.stmts ?? [];
+    return [...(split?.call ?? []), ...(lowered?.stmts ?? [])];
   });
 }
 
 /** The other statements that bind names report their errors and go on by themselves. */
 function afterFailure(scope: Scope, statement: Statement): Scope {
+  if (statement.kind === "var") return bind(scope, [{ name: statement.name.text, type: BROKEN }]);
   const names = statement.kind === "receive" ? [statement.pattern, statement.channel].flatMap(bindersIn) : [];
   return bind(
     scope,
@@ -48,10 +64,10 @@ function afterFailure(scope: Scope, statement: Statement): Scope {
   );
 }
 
-function lowerStatement(scope: Scope, statement: Statement): Lowered {
+function lowerStatement(scope: Scope, statement: Statement, locals?: Variable[]): Lowered {
   const { span } = statement;
   const just = (...stmts: Stmt[]): Lowered => ({ stmts, scope });
-  if (scope.refining && ["send", "receive", "seq", "fresh", "leak", "emit"].includes(statement.kind)) {
+  if (scope.refining && NOT_IN_REFINEMENTS.includes(statement.kind)) {
     fail("not-allowed-here", span, `a refinement's body cannot use '${statement.kind}'`, {
       help: "it reads the concrete state, and sets each abstract location with ':='",
     });
@@ -83,18 +99,38 @@ function lowerStatement(scope: Scope, statement: Statement): Lowered {
       return just(lowerMatch(scope, statement));
     case "forall": {
       const { clauses, scope: inner } = lowerClauses(scope, statement.clauses);
-      return just({ kind: "forall", clauses, body: lowerBlock(inner, statement.body), span });
+      const body = lowerBlock(inner, statement.body);
+      refuseEscapes(
+        scope,
+        body,
+        "a 'forall'",
+        "its rounds have no order; for a loop that may stop early, write 'for'",
+      );
+      return just({ kind: "forall", clauses, body, span });
     }
     case "seq":
-      return just({
-        kind: "seq",
-        stages: lowerEach(scope, statement.body).filter((stage) => stage.length > 0),
-        span,
-      });
+      return just({ kind: "seq", ...lowerStages(scope, statement.body), span });
+    case "for":
+      return just(...lowerFor(scope, statement));
+    case "while":
+      return just(lowerWhile(scope, statement));
+    case "var":
+      return lowerLocalVar(scope, statement, locals);
+    case "throw":
+      return just(lowerThrow(scope, statement));
+    case "try":
+      return just(lowerTry(scope, statement));
+    case "return":
+      return just(lowerReturn(scope, statement));
+    case "stepwise":
+      return just(...lowerStepwise(scope, statement));
     case "par":
       return { stmts: lowerBlock(scope, statement.body), scope };
-    case "call":
-      return just(lowerCall(scope, statement));
+    case "call": {
+      const meant = asKeywordStatement(scope, statement);
+      if (meant) return { stmts: lowerEach(scope, [meant])[0], scope };
+      return just(...lowerCall(scope, statement));
+    }
     case "update":
       return just(lowerUpdate(scope, statement));
     case "send":
@@ -158,24 +194,4 @@ function lowerMatch(scope: Scope, statement: StatementOf<"match">): Stmt {
     });
   }
   return { kind: "match", subject: head.subject, arms, span: statement.span };
-}
-
-function lowerCall(scope: Scope, { call: term, span }: StatementOf<"call">): Stmt {
-  const call = { ...referenceOf(term), span };
-  const entity = entityAt({ ...scope, locals: scope.locals.clear() }, call)?.entity;
-  if (entity?.kind !== "proc") {
-    if (call.head.kind !== "name") fail("wrong-kind", span, "expected a proc");
-    // `leak (a, b)` parses as a call, since a proc may have that name.
-    if (call.head.text === "leak" && call.args.length > 0) {
-      const value: Term = call.args.length === 1 ? call.args[0] : { kind: "tuple", items: call.args, span };
-      return lowerStatement(scope, { kind: "leak", value, span }).stmts[0];
-    }
-    unknownName(scope, call.head, {
-      what: "proc",
-      candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), "skip"],
-    });
-  }
-  const proc = entity.cell.get(span);
-  const stmt: Stmt = { kind: "call", proc, args: checkArguments(scope, call, typesOf(proc.params)), span };
-  return scope.refining ? restrict(scope, "a call in a refinement", stmt) : stmt;
 }

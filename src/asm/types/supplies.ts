@@ -7,7 +7,7 @@ import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { INT } from "../core/types.js";
-import { type Node, nodesIn } from "../core/walk.js";
+import { escapesFrom, type Node, nodesIn } from "../core/walk.js";
 import { MAX_FRESH } from "../syntax/limits.js";
 import { fail } from "../syntax/report.js";
 import type { StatementOf } from "../syntax/tree.js";
@@ -151,8 +151,28 @@ class Numbering {
   constructor(private readonly supply: Supply) {}
 
   block(block: Block, first: Expr): Numbered {
+    this.requireReached(block);
     const { parts, ...rest } = this.inTurn(block, first, (stmt, next) => this.statement(stmt, next));
     return { ...rest, block: parts.flat() };
+  }
+
+  private drawIn(block: Block): Node | undefined {
+    return [...nodesIn(block, true)].find((node) => supplyOf(node)?.id === this.supply.id);
+  }
+
+  /** An escape would skip draws that are already counted. */
+  private requireReached(block: Block): void {
+    const exit = block.findIndex((stmt) => escapesFrom([stmt]).size > 0);
+    if (exit >= 0) this.refuseAfter(block[exit], block.slice(exit + 1));
+  }
+
+  private refuseAfter(exit: Stmt, later: Block): void {
+    const draw = this.drawIn(later);
+    if (!draw) return;
+    fail("not-allowed-here", draw.span, "'fresh' cannot follow a statement that may throw or return", {
+      help: "take the value before that statement, or in the 'else' of its condition",
+      note: { message: "that statement is here", span: exit.span },
+    });
   }
 
   private inTurn<T>(
@@ -172,7 +192,7 @@ class Numbering {
   }
 
   private statement(stmt: Stmt, first: Expr): Numbered {
-    const draw = [...nodesIn([stmt], true)].find((node) => supplyOf(node)?.id === this.supply.id);
+    const draw = this.drawIn([stmt]);
     if (!draw) return { guesses: [], block: [stmt], count: NOTHING };
     switch (stmt.kind) {
       case "let":
@@ -185,7 +205,18 @@ class Numbering {
         };
       case "call":
         return this.block(inlined(stmt), first);
+      case "catch":
+      case "capture": {
+        if (stmt.kind === "catch")
+          this.refuseAfter(
+            stmt,
+            stmt.handlers.flatMap(({ body }) => body),
+          );
+        const { block: body, ...rest } = this.block(stmt.body, first);
+        return { ...rest, block: [{ ...stmt, body }] };
+      }
       case "seq": {
+        this.requireReached(stmt.stages.flat());
         const { parts, ...rest } = this.inTurn(stmt.stages, first, (stage, next) => this.block(stage, next));
         return { ...rest, block: [{ ...stmt, stages: parts }] };
       }
@@ -201,11 +232,13 @@ class Numbering {
           first,
           (bodies) => ({ ...stmt, arms: stmt.arms.map((arm, i) => ({ ...arm, body: bodies[i] })) }),
         );
-      default:
-        return fail("not-allowed-here", draw.span, "'fresh' cannot be used inside a 'forall'", {
+      default: {
+        const loop = stmt.kind === "loop" ? "loop" : "'forall'";
+        return fail("not-allowed-here", draw.span, `'fresh' cannot be used inside a ${loop}`, {
           help: "take each value in a step of its own, or give each party one with 'type Key = private key(Agent)'",
-          note: { message: "the 'forall' is here", span: stmt.span },
+          note: { message: `the ${loop} is here`, span: stmt.span },
         });
+      }
     }
   }
 
