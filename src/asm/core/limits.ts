@@ -9,6 +9,9 @@ export const MAX_GROWTH = 1_000;
 /** The calls that one call of a least def may lead to, and the members of a set that one gives. */
 export const MAX_FACTS = 100_000;
 
+/** The steps of `stepwise` blocks that can remain at once. */
+export const MAX_REMAINING = 100;
+
 /** Locations in one machine's state, channels included. */
 export const MAX_LOCATIONS = 65_536;
 

@@ -5,9 +5,11 @@ import { orderConstants } from "./dependencies.js";
 import { checkEffects } from "./effects.js";
 import { lowerExpectation } from "./expectations.js";
 import { type DeclaredFile, declareFile } from "./file-names.js";
+import { groupLeastDefs } from "./least.js";
 import { lowerMachine } from "./machines.js";
 import { resolveMachine } from "./names.js";
 import { keepScope } from "./query.js";
+import { lowerScheduled } from "./schedule.js";
 import { attempt, type Checker, type MachineScope, type Names } from "./scope.js";
 
 /** Checks parsed files, of which the last is the main one, and lowers them to the core. */
@@ -45,6 +47,7 @@ export function checkModel(files: readonly ParsedFile[], report: Report): Model 
   for (const job of checker.epilogue) report.attempt(job);
   checkEffects(checker);
   const constants = orderConstants(checker);
+  groupLeastDefs(checker);
   const warnings = report.conclude();
   qualifyNamesakes(machines, scope.file);
   for (const machine of machines) keepScope(checker, machine);
@@ -72,7 +75,7 @@ function lowerFiles(checker: Checker, files: readonly DeclaredFile[]): MachineSc
     if (lowered.has(machine)) return;
     lowered.add(machine);
     for (const { author } of machine.members) lower(author);
-    lowerMachine(checker, machine);
+    lowerScheduled(checker, machine, () => lowerMachine(checker, machine));
     runDeferred();
   };
   machines.forEach(lower);

@@ -57,8 +57,8 @@ export function mutationsOf(machine: Machine): Mutation[] {
 }
 
 /**
- * The machine with its rules rewritten. They call copies of their defs, so the properties, bounds and `assert`s
- * keep their meaning; so does the form of a message on the wire.
+ * The machine with its rules rewritten. They call copies of their defs, so the properties, bounds, contracts and
+ * `assert`s keep their meaning; so does the form of a message on the wire.
  */
 export function mutated(machine: Machine, hooks: Hooks): Machine {
   const rules = [...machine.rules, ...(machine.init ? [machine.init] : [])];
@@ -79,13 +79,17 @@ export function mutated(machine: Machine, hooks: Hooks): Machine {
     {
       expr: (expr, descend) => (wires.has(expr) ? expr : (hooks.expr?.(expr, descend) ?? descend())),
       stmt: (stmt, descend) =>
-        asserted.has(stmt.span) ? [stmt] : (hooks.stmt?.(stmt, descend) ?? [descend()]),
+        asserted.has(stmt.span) || isCheck(stmt) ? [stmt] : (hooks.stmt?.(stmt, descend) ?? [descend()]),
     },
     true,
   );
   const rewrite = (rule: Rule): Rule =>
     rule.disturbs ? rule : { ...rule, body: mapBlock(rule.body, mapper) };
   return { ...machine, rules: machine.rules.map(rewrite), init: machine.init && rewrite(machine.init) };
+}
+
+function isCheck(stmt: Stmt): boolean {
+  return stmt.kind === "let" ? stmt.ghost === true : stmt.kind === "if" && stmt.checks !== undefined;
 }
 
 function mutation(kind: MutationKind, change: string, span: Span, hooks: Hooks): Mutation {
@@ -99,6 +103,11 @@ function isSame(a: Expr, b: Expr): boolean {
   return isSameText && a.kind === b.kind && a.type.kind === b.type.kind;
 }
 
+/** A rule that is also called is lowered twice. A copy of a `receive` binds other locals, and is left alone. */
+function isSameStatement(a: Stmt, b: Stmt): boolean {
+  return a === b || (a.kind === "update" && b.kind === "update" && a.variable === b.variable && a.span === b.span);
+}
+
 /** The conditions directly in a node that can be dropped. Of a conjunction, those are its conjuncts. */
 function guardsOf(node: Node): Expr[] {
   return conditionsOf(node).filter((condition) => !isConjunction(condition));
@@ -106,7 +115,7 @@ function guardsOf(node: Node): Expr[] {
 
 function conditionsOf(node: Node): Expr[] {
   if (node.kind === "require") return isBookkeeping(node.condition) ? [] : [node.condition];
-  if (node.kind === "if" && !("type" in node)) return isChooseElse(node) ? [] : [node.condition];
+  if (node.kind === "if" && !("type" in node)) return isChooseElse(node) || isUnnamed(node.condition) ? [] : [node.condition];
   if (node.kind === "forall" || node.kind === "fold")
     return node.clauses.flatMap((clause) =>
       clause.kind === "filter" && isInside(clause.condition.span, node.span) ? clause.condition : [],
@@ -114,11 +123,19 @@ function conditionsOf(node: Node): Expr[] {
   return node.kind === "binary" && isConjunction(node) ? [node.left, node.right] : [];
 }
 
-/** The test by which the front end counts the `fresh` values of a branch. */
+/** The tests by which the front end orders the steps of `stepwise`, and counts the `fresh` values of a branch. */
 function isBookkeeping(condition: Expr): boolean {
+  const isSchedule = (node: Node): boolean =>
+    node.kind === "read" && node.variable.stepwise === true && node.span === condition.span;
+  if ([...nodesIn([condition])].some(isSchedule)) return true;
   if (condition.kind !== "binary" || condition.op !== "==") return false;
   const { left, span } = condition;
   return left.kind === "local" && left.local.name === "" && left.type.kind === "int" && left.span === span;
+}
+
+/** A name that the front end made, such as for whether a call met its precondition. */
+function isUnnamed(expr: Expr): boolean {
+  return expr.kind === "local" && expr.local.name === "";
 }
 
 function isChooseElse({ condition, span }: Extract<Stmt, { kind: "if" }>): boolean {
@@ -174,9 +191,18 @@ function changeStatement(
   hoisted: ReadonlyMap<Local, Expr>,
 ): Mutation[] {
   const replace = (kind: MutationKind, change: string, block: Block): Mutation =>
-    mutation(kind, change, target.span, { stmt: (stmt, descend) => (stmt === target ? block : [descend()]) });
+    mutation(kind, change, target.span, { stmt: (stmt, descend) => (isSameStatement(stmt, target) ? block : [descend()]) });
   const drop = `drop ${oneLine(target.span)}`;
+  // The front end makes escapes of its own too.
+  if (target.kind === "escape") {
+    const hooks: Hooks = {
+      stmt: (stmt, descend) => (stmt.kind === "escape" && stmt.span === target.span ? [] : [descend()]),
+    };
+    return /^throw\s/.test(textOf(target.span)) ? [mutation("throw", drop, target.span, hooks)] : [];
+  }
   // Events belong to the properties, and what is hidden is no text of the model's.
+  if (target.kind === "update" && target.variable.stepwise)
+    return target.variable.transient ? [replace("update", drop, [])] : [];
   if (target.kind === "update")
     return target.variable.event || target.variable.hidden ? [] : [replace("update", drop, [])];
   if (target.kind === "send") {
