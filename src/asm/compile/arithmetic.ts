@@ -1,3 +1,4 @@
+import type { Interval } from "../core/bits.js";
 import { INT_MAX, INT_MIN } from "../core/limits.js";
 import * as js from "./js.js";
 import { type IntShape, isWide, SAFE } from "./shape.js";
@@ -22,7 +23,7 @@ export function exactly(scope: Scope, code: string, low: number, high: number): 
   return numberVal(scope, scope.unit.shapes.int(Math.max(low, -SAFE), Math.min(high, SAFE)), result);
 }
 
-function interval(val: Val): { low: number; high: number } {
+export function interval(val: Val): Interval {
   const known = val.form === "number" ? js.valueOf(val.code) : undefined;
   return known === undefined ? (val.shape as IntShape) : { low: known, high: known };
 }

@@ -1,5 +1,6 @@
 import type { Variable } from "../core/model.js";
 import { arithmetic } from "./arithmetic.js";
+import { cast, widthAt } from "./bits.js";
 import { commitChannel } from "./channels.js";
 import type { Exit } from "./code.js";
 import { combine } from "./collections.js";
@@ -116,7 +117,8 @@ function summed(run: Run, update: Effect, partners: readonly Effect[]): Val {
     }
     total = arithmetic(run, change.op === "add" ? "+" : "-", total, amount);
   }
-  return total;
+  const width = widthAt(update.variable.type, update.path);
+  return width ? cast(run, width, total) : total;
 }
 
 /** The pairs of updates that may have the same place. A variable whose places may lie inside each other is logged. */

@@ -1,8 +1,10 @@
+import { isWordOp } from "../core/bits.js";
 import type { Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import { SOME } from "../core/types.js";
 import { arithmetic, order } from "./arithmetic.js";
 import { derivable, offers } from "./attacker.js";
+import { cast, wordOperation } from "./bits.js";
 import { compileCall } from "./calls.js";
 import * as collections from "./collections.js";
 import { constantVal } from "./constants.js";
@@ -129,7 +131,7 @@ function unary(scope: Scope, op: (Expr & { kind: "unary" })["op"], operand: Val)
     case "unwrap":
       return unwrap(scope, operand);
     default:
-      return assertNever(op);
+      return cast(scope, op, operand);
   }
 }
 
@@ -167,7 +169,7 @@ function binary(scope: Scope, expr: Expr & { kind: "binary" }): Val {
     case "lookup":
       return collections.lookUp(scope, left, right);
     default:
-      return arithmetic(scope, op, left, right);
+      return isWordOp(op) ? wordOperation(scope, op, left, right) : arithmetic(scope, op, left, right);
   }
 }
 

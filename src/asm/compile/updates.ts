@@ -1,5 +1,6 @@
 import { SOME } from "../core/types.js";
 import type { PathStep, Update } from "../core/stmt.js";
+import { widthAt } from "./bits.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
 import { expression, unwrap } from "./expr.js";
 import { NeedsLog, type Run, type Step, track } from "./run.js";
@@ -54,8 +55,9 @@ export function compileUpdate(run: Run, update: Update): void {
   });
   // Sums of numbers and of bags can leave any bounds.
   if (op !== "set" && part.kind !== "set" && shape !== general) throw new NeedsLog(variable, general);
+  const width = op === "set" ? undefined : widthAt(variable.type, path);
   const site = run.unit.constant(
-    `{ variable: ${run.unit.idOf(variable)}, codec: ${run.unit.codec(shape)}, stored: ${run.unit.codec(field.shape)} }`,
+    `{ variable: ${run.unit.idOf(variable)}, codec: ${run.unit.codec(shape)}, stored: ${run.unit.codec(field.shape)}${width ? `, width: "${width}"` : ""} }`,
   );
   const args = [
     site,

@@ -1,3 +1,4 @@
+import type { Width, WordOp } from "./bits.js";
 import type { Constant, Def, Variable } from "./model.js";
 import type { Span } from "./source.js";
 import type { TypeOf } from "./types.js";
@@ -69,8 +70,8 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
     }
 );
 
-/** `size` takes any collection, `subsets` a set, and `unwrap` an option, where `none` is an error. */
-export type UnaryOp = "not" | "negate" | "size" | "subsets" | "unwrap";
+/** `size` takes any collection, `subsets` a set, and `unwrap` an option, where `none` is an error. A width wraps. */
+export type UnaryOp = "not" | "negate" | "size" | "subsets" | "unwrap" | Width;
 
 export type BinaryOp =
   /** `and`, `or` and `implies` evaluate their right side only when it decides. `iff` is `==`. */
@@ -78,6 +79,7 @@ export type BinaryOp =
   | ("==" | "!=")
   /** On integers. A result that is not a safe integer is an error, as is a zero divisor. */
   | ("<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/" | "%" | "div" | "mod")
+  | WordOp
   /** A member of a set, sequence or bag, or a key of a map. */
   | "in"
   /** On two sets or two bags, where counts add, subtract down to zero, take their minimum, and compare. */

@@ -1,3 +1,5 @@
+import type { Width } from "./bits.js";
+
 /**
  * Types, over bounds `B`: expressions in a `Type`, numbers in a `Sort`.
  *
@@ -7,8 +9,11 @@
  */
 export type TypeOf<B> =
   | { readonly kind: "bool" }
-  /** Without a range this is `Int`: 32 bits when stored, and not enumerable. */
-  | { readonly kind: "int"; readonly range?: { readonly low: B; readonly high: B } }
+  /**
+   * Without a range this is `Int`: 32 bits when stored, and not enumerable. `width` marks a machine integer. The front
+   * end puts in its casts, and leaves to the back ends only the total of `add`s and `remove`s, which wraps.
+   */
+  | { readonly kind: "int"; readonly range?: { readonly low: B; readonly high: B }; readonly width?: Width }
   | {
       readonly kind: "symmetric";
       readonly name: string;

@@ -1,4 +1,5 @@
 import type { List } from "immutable";
+import { wrap } from "../core/bits.js";
 import type { Arm, Clause, Expr, Pattern } from "../core/expr.js";
 import { MAX_RECURSION } from "../core/limits.js";
 import type { Variable } from "../core/model.js";
@@ -19,6 +20,7 @@ import {
 import { fits } from "./domain.js";
 import { EvalError, fail, Frame, type Site, type View } from "./frame.js";
 import { attackerOf } from "./knowledge.js";
+import { LeastDefs } from "./least.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
 import type { Template, Terms } from "./terms.js";
@@ -43,6 +45,8 @@ interface Cursor {
 
 /** The meaning of expressions. Every method throws an `EvalError` where the model has an error. */
 export class Evaluator {
+  private readonly least = new LeastDefs();
+
   constructor(readonly world: World) {}
 
   evaluate(expr: Expr, frame: Frame): Value {
@@ -115,6 +119,7 @@ export class Evaluator {
       case "call": {
         const { def } = expr;
         const args = yield* this.values(expr.args, frame);
+        if (def.least !== undefined) return yield* this.least.call(def, args, site);
         const depth = frame.depth + Number(def.recursive);
         if (depth > MAX_RECURSION) {
           fail(site, `runaway recursion: '${def.name}' is more than ${MAX_RECURSION} calls deep`);
@@ -220,7 +225,7 @@ export class Evaluator {
         return option.tag === NONE ? fail(site, unwrapsNone(textOf(expr.operand.span))) : option.fields[0];
       }
       default:
-        return assertNever(expr.op);
+        return wrap(expr.op, (yield operand) as number);
     }
   }
 

@@ -1,4 +1,5 @@
 import { List } from "immutable";
+import { isWordOp, WORD_OPS } from "../core/bits.js";
 import type { BinaryOp } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
@@ -13,6 +14,7 @@ import { show } from "./show.js";
 export type StrictOp = Exclude<BinaryOp, "and" | "or" | "implies" | "in">;
 
 export function apply(op: StrictOp, left: Value, right: Value, site: Site): Value {
+  if (isWordOp(op)) return WORD_OPS[op](left as number, right as number);
   switch (op) {
     case "==":
       return collections.equal(left, right);

@@ -1,4 +1,5 @@
 import { List, OrderedMap } from "immutable";
+import { wrap } from "../core/bits.js";
 import type { Span } from "../core/source.js";
 import { Sorted, type State, type Value } from "../core/value.js";
 import { difference, equal, union } from "./collections.js";
@@ -111,6 +112,8 @@ function combined(old: Value, writes: Group): Value {
   if (typeof before === "number") {
     const signed = (write: Write): bigint => BigInt(write.value as number) * (write.op === "add" ? 1n : -1n);
     const total = writes.reduce((sum, write) => sum + signed(write), BigInt(before));
+    const sort = sortAt(first.location.sort, first.path);
+    if (sort.kind === "int" && sort.width) return wrap(sort.width, Number(BigInt.asIntN(32, total)));
     if (Number.isSafeInteger(Number(total))) return Number(total);
     clash(writes[writes.length - 1], `would total ${total}, which is beyond 2^53`);
   }

@@ -91,7 +91,7 @@ class Instance implements World {
       case "int": {
         if (type.range === undefined) return { kind: "int" };
         const [low, high] = [type.range.low, type.range.high].map((end) => this.evaluate(end) as number);
-        return { kind: "int", range: { low, high } };
+        return { ...type, range: { low, high } };
       }
       case "symmetric":
         return { ...type, size: this.atLeast(1, type.size, `the size of '${type.name}'`) };

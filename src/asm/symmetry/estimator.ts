@@ -6,6 +6,7 @@ import {
   type Shape,
   Shapes,
 } from "../compile/shape.js";
+import { isWordOp, wordInterval, wrapInterval } from "../core/bits.js";
 import type { Clause, Expr, Local, Pattern } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import type { Constant, Def, Variable } from "../core/model.js";
@@ -251,14 +252,20 @@ export class Estimator {
       case "unwrap":
         this.failures.push(expr.span);
         return operand.kind === "data" ? operand.variants[1][0] : shapes.never;
-      default:
-        return assertNever(expr.op);
+      default: {
+        const { low, high } = wrapInterval(expr.op, operand as IntShape);
+        return shapes.int(low, high);
+      }
     }
   }
 
   private binary(expr: Of<"binary">): Shape {
     const { shapes } = this;
     const [left, right] = [this.of(expr.left), this.of(expr.right)];
+    if (isWordOp(expr.op) && left.kind === "int" && right.kind === "int") {
+      const { low, high } = wordInterval(expr.op, left, right);
+      return shapes.int(low, high);
+    }
     switch (expr.op) {
       case "+":
       case "-":

@@ -138,7 +138,7 @@ export class Cursor {
   cannotStart(wanted: string, help?: string): never {
     const token = this.peek();
     if (token.kind === "invalid") throw new Mistake();
-    const operator = /^([-+*/%<>]|[=!<>]=|in)$/.test(token.text) && token.startsLine;
+    const operator = /^([-+*/%<>&^]|<<|[=!<>]=|in)$/.test(token.text) && token.startsLine;
     fail("syntax", token.span, `expected ${wanted}, found ${describe(token)}`, {
       help: operator ? `to go on from the line before, end that line with '${token.text}'` : help,
     });

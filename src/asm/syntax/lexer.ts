@@ -20,7 +20,8 @@ const NUMBER = /\d\w*/y;
 const STRING = /"[^"\n]*"|'[^'\n]*'/y;
 const CURLY_STRING = /[“”„‘’«][^"'“”‘’»\n]*["'“”‘’»]?|["'][^"'“”‘’\n]*[“”‘’]/y;
 const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->/y;
-const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|[-+*/%<>=!?|.,:;()[\]{}]/y;
+/** The parser puts `>>` together, since `Set<Set<T>>` ends in the same characters. */
+const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|<<|[-+*/%<>=!?|&^~.,:;()[\]{}]/y;
 const STRAY = /(.)\1*/suy;
 
 /** The tokens of a source, the last of which has the kind `end`. */

@@ -30,7 +30,7 @@ const REPLACEMENTS: readonly (readonly [written: string, name: string | undefine
   ["− – — ‐ ‑", "the dash", "-"],
   ["≔ ←", "the assignment sign", ":="],
   ["…", "the ellipsis", ".."],
-  ["&& & /\\", undefined, "and"],
+  ["&& /\\", undefined, "and"],
   ["|| \\/", undefined, "or"],
   ["===", undefined, "=="],
   ["<> =/=", undefined, "!="],

@@ -11,9 +11,13 @@ export const Level = {
   and: 4,
   compare: 5,
   range: 6,
-  sum: 7,
-  product: 8,
-  prefix: 9,
+  bitOr: 7,
+  bitXor: 8,
+  bitAnd: 9,
+  shift: 10,
+  sum: 11,
+  product: 12,
+  prefix: 13,
 };
 
 const LEVELS = new Map<string, number>([
@@ -23,6 +27,10 @@ const LEVELS = new Map<string, number>([
   ["and", Level.and],
   ...["==", "!=", "<", "<=", ">", ">=", "in", "not in", "is", "="].map((op) => [op, Level.compare] as const),
   ["..", Level.range],
+  ["|", Level.bitOr],
+  ["^", Level.bitXor],
+  ["&", Level.bitAnd],
+  ...["<<", ">>", ">>>"].map((op) => [op, Level.shift] as const),
   ...["+", "-"].map((op) => [op, Level.sum] as const),
   ...["*", "/", "%", "div", "mod"].map((op) => [op, Level.product] as const),
 ]);
@@ -42,7 +50,7 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
   let left = parsePrefixed(cursor, mode);
   let previous = 0;
   while (cursor.continues(mode) && cursor.peek().kind !== "string") {
-    const op = cursor.at("not") && cursor.at("in", 1) ? "not in" : cursor.peek().text;
+    const [op, tokens] = operatorAt(cursor, mode);
     const level = LEVELS.get(op) ?? (cursor.inFormula ? FORMULA_LEVELS.get(op) : undefined) ?? 0;
     if (level < least) break;
     if (level === previous && level === Level.compare) {
@@ -50,11 +58,11 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
         help: "write 'a < b and b < c', or add parentheses",
       });
     }
+    const earlier = previous === Level.bitOr && left.kind === "either" ? left.options : [left];
     previous = level;
     cursor.countOperator();
     if (op === "=") cursor.slip("==", "'==' compares; '=' only defines a name");
-    else cursor.next();
-    if (op === "not in") cursor.next();
+    else for (let i = 0; i < tokens; i++) cursor.next();
 
     if (op === "is") {
       const negated = cursor.accept("not");
@@ -65,8 +73,11 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
       const operands = [left, parseNested(cursor, mode, level)];
       left = { kind: "temporal", op: op === "until" ? op : "leadsto", operands, span: cursor.since(first) };
     } else if (op === "..") {
-      const high = cursor.at("]") ? undefined : parseExpression(cursor, mode, Level.sum);
+      const high = cursor.at("]") ? undefined : parseExpression(cursor, mode, Level.bitOr);
       left = { kind: "range", low: left, high, span: cursor.since(first) };
+    } else if (op === "|") {
+      const options = [...earlier, parseExpression(cursor, mode, level + 1)];
+      left = { kind: "either", options, span: cursor.since(first) };
     } else {
       const right =
         op === "implies" ? parseNested(cursor, mode, level) : parseExpression(cursor, mode, level + 1);
@@ -82,6 +93,17 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
   return left;
 }
 
+/** What may be an operator here, and the number of its tokens. */
+function operatorAt(cursor: Cursor, mode: Mode): [string, number] {
+  const { text, startsLine } = cursor.peek();
+  if (cursor.at("not") && cursor.at("in", 1)) return ["not in", 2];
+  // Such a bar may start the next arm of a `match`.
+  if (text === "|" && ((startsLine && !mode.brackets) || cursor.at("}", -1))) return ["", 0];
+  let count = 1;
+  while (text === ">" && count < 3 && cursor.at(">", count) && touchesLast(cursor, count)) count++;
+  return [text.repeat(count), count];
+}
+
 /** An expression that counts towards the limit on nesting. */
 export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): Term {
   cursor.enter();
@@ -90,7 +112,7 @@ export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): Term
   return term;
 }
 
-/** An expression, or several with `|` between them. Only the checker knows whether a pattern may stand here. */
+/** An expression, or several with `|` between them. Only the checker knows whether that is "either" or a bitwise or. */
 export function parsePattern(cursor: Cursor, mode: Mode, least = Level.iff): Term {
   const first = cursor.peek();
   const options: Term[] = [];
@@ -120,6 +142,11 @@ function parsePrefixed(cursor: Cursor, mode: Mode): Term {
   if (cursor.accept("-")) {
     const operand = parseNested(cursor, mode, Level.prefix);
     return { kind: "negate", operand, span: cursor.since(first) };
+  }
+  if (cursor.accept("~")) {
+    const ones: Term = { kind: "literal", value: -1, span: first.span };
+    const right = parseNested(cursor, mode, Level.prefix);
+    return { kind: "binary", op: "^", left: ones, right, span: cursor.since(first) };
   }
   return parsePostfixed(cursor, mode);
 }

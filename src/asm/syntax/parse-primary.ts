@@ -1,5 +1,6 @@
 import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
 import { Level, parseNested, parsePattern, touchesLast } from "./parse-operators.js";
+import { parseFired, startsFired } from "./parse-fired.js";
 import { parseType } from "./parse-types.js";
 import { fail } from "./report.js";
 import type { Binding, Case, Entry, Qualifier, Term } from "./tree.js";
@@ -30,6 +31,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): Term {
     const match = parseMatch(cursor, () => parseNested(cursor, LINE));
     return { kind: "match", ...match, span: cursor.since(first) };
   }
+  if (startsFired(cursor)) return parseFired(cursor);
   if (cursor.atAny(GENERICS) && cursor.at("<", 1) && touchesLast(cursor, 1)) return parseType(cursor);
   if (cursor.atAny(["forall", "exists"]) && cursor.atName(1) && cursor.atInLine("in", 2)) {
     const fold = first.text === "forall" ? "all" : "any";
@@ -65,7 +67,7 @@ function parseTarget(cursor: Cursor, mode: Mode): Term {
 export function startsMatch(cursor: Cursor): boolean {
   if (!cursor.at("match") || cursor.peek(1).startsLine) return false;
   if (cursor.peek(1).kind === "number" || (cursor.atName(1) && !cursor.atAny(FOLLOWERS, 1))) return true;
-  if (!cursor.atAny(["(", "[", "{", "-", "not", "if", "true", "false", ...FOLLOWERS], 1)) return false;
+  if (!cursor.atAny(["(", "[", "{", "-", "~", "not", "if", "true", "false", ...FOLLOWERS], 1)) return false;
   let ahead = cursor.after(1);
   while (!cursor.at("{", ahead)) {
     if (cursor.atItemEnd(ahead) || cursor.atAny([")", "]", ",", "match"], ahead)) return false;

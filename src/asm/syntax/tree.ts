@@ -5,6 +5,7 @@ import type { ContractSyntax } from "./parse-contract.js";
 import type { InclusionSyntax } from "./parse-inclusion.js";
 import type { NonInterferenceSyntax } from "./parse-noninterference.js";
 import type { RefinementSyntax } from "./parse-refinement.js";
+import type { Specified, SubtypeSyntax } from "./parse-specification.js";
 import type { FairnessSyntax, TemporalSyntax } from "./parse-temporal.js";
 
 export interface Name {
@@ -178,10 +179,9 @@ export type Declaration = {
 } & DeclarationBody;
 
 /** What rules and procs have in common. */
-export interface RoutineSyntax {
+export interface RoutineSyntax extends Specified {
   readonly params: readonly Parameter[];
   readonly result?: Term;
-  readonly body: Body;
 }
 
 export type DeclarationBody =
@@ -222,6 +222,7 @@ export type DeclarationBody =
   | TemporalSyntax
   | FairnessSyntax
   | InclusionSyntax
+  | SubtypeSyntax
   | NonInterferenceSyntax
   | ContractSyntax;
 

@@ -6,7 +6,7 @@ import { didYouMean } from "../syntax/suggest.js";
 import type { Name, TermOf } from "../syntax/tree.js";
 import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "./build.js";
 import { contentOf, type Data, fieldTypes, isCollection, mismatch, showType, UNWRAP_HELP } from "./compat.js";
-import { check } from "./expressions.js";
+import { check, checkKey } from "./expressions.js";
 import type { Scope } from "./scope.js";
 
 /** `r.name`, or `t.0` of a tuple or of a union with one variant. */
@@ -37,7 +37,7 @@ export function lowerIndex(scope: Scope, target: Expr, { index, span }: TermOf<"
   const { type } = target;
   if (type.kind === "map") {
     const [key, value] = fieldTypes(type.element);
-    return binary("lookup", target, check(scope, index, key), optionOf(value), span);
+    return binary("lookup", target, checkKey(scope, index, key), optionOf(value), span);
   }
   if (type.kind !== "seq") {
     mismatch(target, "a sequence or a map", asTupleHelp(target));

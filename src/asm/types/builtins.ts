@@ -1,7 +1,9 @@
+import { MACHINE_TYPES } from "../core/bits.js";
 import type { Clause, Expr, FoldOp, Type } from "../core/expr.js";
 import { textOf } from "../core/source.js";
 import { BOOL, encOf, INT, NEVER, NONE, optionOf, SOME } from "../core/types.js";
 import { fail } from "../syntax/report.js";
+import { upcoming } from "./agenda.js";
 import { derivable } from "./attacker.js";
 import {
   binary,
@@ -29,13 +31,16 @@ import {
   isCollection,
   makesTerm,
   mismatch,
+  widthOf,
   withoutOptions,
 } from "./compat.js";
 import { restrict } from "./effects.js";
 import { check, infer, inferTowards } from "./expressions.js";
 import { preferring } from "./literals.js";
+import { cast, machineType, negation } from "./machine-integers.js";
 import { type Builtin, type Call, checkArguments, requireArity } from "./references.js";
 import type { Scope } from "./scope.js";
+import { lowerThrown, lowerUnchanged } from "./step-facts.js";
 import { buildTerm, lowerConstructor, termArguments } from "./terms.js";
 import { domainOf, PRIMITIVES } from "./type-terms.js";
 
@@ -43,6 +48,11 @@ import { domainOf, PRIMITIVES } from "./type-terms.js";
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["Bool", primitive],
   ["Int", primitive],
+  ...Object.entries(MACHINE_TYPES).flatMap(([name, width]): [string, Builtin][] => [
+    [name, primitive],
+    [width, (scope, call) => cast(width, integer(scope, call), call.span)],
+  ]),
+  ["int", (scope, call) => ({ ...integer(scope, call), type: INT, span: call.span })],
   ["none", none],
   ["some", some],
   ["enc", enc],
@@ -64,14 +74,25 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["head", (scope, call) => element(scope, call, () => literal(0, call.span))],
   ["last", (scope, call) => element(scope, call, (sequence) => lastIndex(sequence, call.span))],
   ["tail", tail],
+  ["set", (scope, call) => gather(scope, call, "set")],
+  ["bag", (scope, call) => gather(scope, call, "bag")],
+  ["sort", sort],
+  ["reverse", reverse],
   ["old", old],
   ["enabled", enabled],
+  ["thrown", (scope, call) => lowerThrown(scope, call)],
+  ["unchanged", (scope, call) => lowerUnchanged(scope, call)],
+  ["upcoming", (scope, call) => upcoming(scope, call)],
   ["derivable", (scope, call) => derivable(scope, argument(scope, call), call.span)],
 ]);
 
 function argument(scope: Scope, call: Call, hint?: Type): Expr {
   requireArity(call, 1);
   return infer(scope, call.args[0], hint);
+}
+
+function integer(scope: Scope, call: Call): Expr {
+  return checkArguments(scope, call, [INT])[0];
 }
 
 const KIND_NAMES = { set: "a set", seq: "a sequence", bag: "a bag", map: "a map" };
@@ -90,7 +111,7 @@ function collectionArgument(
 
 function primitive(_: Scope, call: Call): Expr {
   requireArity(call, 0);
-  return domainOf(PRIMITIVES.get(textOf(call.head.span)) as Type, call.span);
+  return domainOf(PRIMITIVES.get(textOf(call.head.span))?.(call.span) as Type, call.span);
 }
 
 function none(_: Scope, call: Call): Expr {
@@ -131,7 +152,12 @@ function series(scope: Scope, call: Call, type?: Type): { clauses: Clause[]; bod
 
 function aggregate(scope: Scope, call: Call, op: FoldOp, type: Type): Expr {
   const { clauses, body } = series(scope, call, type);
-  return fold(op, clauses, body, type, call.span);
+  return fold(op, clauses, body, op === "min" || op === "max" ? promoted([body]) : type, call.span);
+}
+
+/** The type of one of these numbers, as Java's `Math` gives it. */
+function promoted(numbers: readonly Expr[]): Type {
+  return numbers.some(({ type }) => widthOf(type)) ? machineType("int32", numbers[0].span) : INT;
 }
 
 function extreme(scope: Scope, call: Call, op: "min" | "max"): Expr {
@@ -141,11 +167,11 @@ function extreme(scope: Scope, call: Call, op: "min" | "max"): Expr {
   if (numbers.length === 2) {
     return sharing(numbers, span, (a, b) => ({
       ...conditional(test(op === "min" ? "<=" : ">=", a, b, span), a, b, span),
-      type: INT,
+      type: promoted(numbers),
     }));
   }
   const { clause, member } = eachOf(collection({ kind: "seq", element: INT }, numbers, span));
-  return fold(op, [clause], member, INT, span);
+  return fold(op, [clause], member, promoted(numbers), span);
 }
 
 function count(scope: Scope, call: Call): Expr {
@@ -163,7 +189,7 @@ function count(scope: Scope, call: Call): Expr {
 function abs(scope: Scope, call: Call): Expr {
   const { span } = call;
   return sharing(checkArguments(scope, call, [INT]), span, (operand) => {
-    const negated: Expr = { kind: "unary", op: "negate", operand, type: INT, span };
+    const negated = negation(operand, span);
     return conditional(test("<", operand, literal(0, span), span), negated, operand, span);
   });
 }
@@ -193,6 +219,34 @@ function tail(scope: Scope, call: Call): Expr {
   return sharing([collectionArgument(scope, call, "seq")], span, (shared) =>
     slice(shared, literal(1, span), lastIndex(shared, span), span),
   );
+}
+
+function gather(scope: Scope, call: Call, kind: "set" | "bag"): Expr {
+  const { clauses, body } = series(scope, call);
+  return fold("collect", clauses, body, { kind, element: body.type }, call.span);
+}
+
+/** A bag is gone through in value order. */
+function sort(scope: Scope, call: Call): Expr {
+  const { clause, member } = eachOf(gather(scope, call, "bag"));
+  return fold("collect", [clause], member, { kind: "seq", element: member.type }, call.span);
+}
+
+function reverse(scope: Scope, call: Call): Expr {
+  const { span } = call;
+  const sequence = collectionArgument(scope, call, "seq");
+  return sharing([sequence], span, (shared) => {
+    const high = size(shared, span);
+    const { clause, member } = eachOf({ kind: "range", low: literal(1, span), high, type: setOf(INT), span });
+    const index = binary("-", size(shared, span), member, INT, span);
+    return fold(
+      "collect",
+      [clause],
+      binary("index", shared, index, sequence.type.element, span),
+      sequence.type,
+      span,
+    );
+  });
 }
 
 function old(scope: Scope, call: Call): Expr {

@@ -1,3 +1,4 @@
+import { type Width, WIDTHS } from "../core/bits.js";
 import type { Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { atomsOf, type DataType, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../core/types.js";
@@ -53,6 +54,11 @@ export function isInt(type: Type): boolean {
   return type.kind === "int" && type.range === undefined;
 }
 
+/** Undefined unless it is a machine integer. */
+export function widthOf(type: Type): Width | undefined {
+  return type.kind === "int" ? type.width : undefined;
+}
+
 const sizes = new WeakMap<Type, number>();
 
 function sizeOf(type: Type): number {
@@ -91,13 +97,39 @@ export function conforms(actual: Type, expected: Type): boolean {
 
 /** The type that both conform to. */
 export function join(a: Type, b: Type): Type | undefined {
-  if (a.kind === "int" && b.kind === "int") return a === b ? a : INT;
-  if (conforms(b, a)) return a;
-  if (conforms(a, b)) return b;
+  if (a.kind === "int" && b.kind === "int") return a === b ? a : joinIntegers(a, b);
+  if (conforms(b, a) && withWidths(a, b) === a) return a;
+  if (conforms(a, b) && withWidths(b, a) === b) return b;
   if (!sameShape(a, b)) return undefined;
   const theirs = partsOf(b);
   const parts = partsOf(a).map((part, i) => join(part, theirs[i]));
-  if (!parts.every((part) => part !== undefined)) return undefined;
+  return parts.every((part) => part !== undefined) ? withParts(a, parts) : undefined;
+}
+
+/** As in arithmetic, a machine integer beside any other integer makes an `Int32`. */
+function joinIntegers(a: Type & { kind: "int" }, b: Type & { kind: "int" }): Type {
+  const { width, range } = a.width ? a : b;
+  if (!width || !range) return INT;
+  if (a.width === b.width) return a;
+  const end = (value: number): Expr => ({ kind: "literal", value, type: INT, span: range.low.span });
+  return { kind: "int", width: "int32", range: { low: end(WIDTHS.int32.low), high: end(WIDTHS.int32.high) } };
+}
+
+/**
+ * `wanted`, to which a value of type `actual` converts, but with machine integers just where `actual` has them: what
+ * the context would like must not decide whether arithmetic on the value wraps.
+ */
+export function withWidths(wanted: Type, actual: Type): Type {
+  if (wanted === actual) return wanted;
+  if (wanted.kind === "int" && actual.kind === "int") return wanted.width === actual.width ? wanted : actual;
+  const isLifted = optionDepth(wanted) > optionDepth(actual);
+  if (!isLifted && (!sameShape(wanted, actual) || isTerm(wanted))) return wanted;
+  const [ours, theirs] = [partsOf(wanted), isLifted ? [actual] : partsOf(actual)];
+  const parts = ours.map((part, i) => withWidths(part, theirs[i]));
+  return parts.every((part, i) => part === ours[i]) ? wanted : withParts(wanted, parts);
+}
+
+function withParts(a: Type, parts: readonly Type[]): Type {
   if (a.kind !== "data") return { ...a, element: parts[0] } as Collection;
   let next = 0;
   const variants = a.variants.map(({ name, fields }) => ({
@@ -177,7 +209,14 @@ export function convert(expr: Expr, type: Type): Expr | undefined {
   if (isTerm(type)) return makesTerm(expr.type, type) ? toTerm(expr, type) : undefined;
   const content = contentOf(type);
   const inner = content && convert(expr, content);
-  return inner && { kind: "construct", tag: SOME, fields: [inner], type, span: expr.span };
+  if (!inner) return undefined;
+  return {
+    kind: "construct",
+    tag: SOME,
+    fields: [inner],
+    type: withWidths(type, expr.type),
+    span: expr.span,
+  };
 }
 
 export function coerce(expr: Expr, type: Type): Expr {
@@ -221,7 +260,7 @@ export function showType(type: Type): string {
     case "bool":
       return "Bool";
     case "int":
-      return "Int";
+      return type.width?.replace(/u?i/, (start) => start.toUpperCase()) ?? "Int";
     case "never":
       return "_";
     case "symmetric":

@@ -6,14 +6,23 @@ import type { Term, TermOf } from "../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { conditional, literal, setOf, withLets } from "./build.js";
 import { lowerBinding } from "./clauses.js";
-import { coerce, convert, limitSize, unify, withoutOptions } from "./compat.js";
+import { coerce, convert, join, limitSize, unify, withoutOptions, withWidths } from "./compat.js";
 import { lowerCondition, lowerLogic } from "./conditions.js";
 import { lowerBraces, lowerComprehension, lowerList, lowerTuple } from "./literals.js";
+import { narrow, negation } from "./machine-integers.js";
 import { lowerMatch } from "./match.js";
 import { entitiesNamed, referenceOf, resolve, unionsWith } from "./names.js";
-import { isArithmetic, lowerArithmetic, lowerComparison } from "./operators.js";
+import {
+  isArithmetic,
+  isBitwise,
+  lowerArithmetic,
+  lowerBitOr,
+  lowerBitwise,
+  lowerComparison,
+} from "./operators.js";
 import { lowerReference } from "./references.js";
 import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "./scope.js";
+import { lowerFired } from "./step-facts.js";
 import { constructorTag } from "./terms.js";
 import { denotesType, domainOf, resolveType } from "./type-terms.js";
 
@@ -28,8 +37,16 @@ export function infer(scope: Scope, term: Term, hint?: Type): Expr {
   return expr;
 }
 
-/** Lowers an expression that must have `type`. An error is reported here, so the caller always goes on. */
+/**
+ * Lowers an expression that must have `type`, and wraps what goes into a machine integer. An error is reported here,
+ * so the caller always goes on.
+ */
 export function check(scope: Scope, term: Term, type: Type): Expr {
+  return narrow(checkKey(scope, term, type), type);
+}
+
+/** The same without wrapping, for a value that is only looked for. */
+export function checkKey(scope: Scope, term: Term, type: Type): Expr {
   const expr = attempt(scope, () => (type === BROKEN ? giveUp() : coerce(infer(scope, term, type), type)));
   return expr ?? placeholder(type, term.span);
 }
@@ -64,8 +81,15 @@ export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
 export function inferCommon(items: readonly Scoped[], hint?: Type): { exprs: Expr[]; type: Type } {
   const exprs = inferAlike(items, hint);
   const converted = exprs.map((expr) => hint && convert(expr, hint));
-  if (hint && converted.every((expr) => expr !== undefined)) return { exprs: converted, type: hint };
-  return unify(exprs, NEVER);
+  if (!hint || !converted.every((expr) => expr !== undefined)) return unify(exprs, NEVER);
+  const [first = hint, ...others] = exprs.map((expr) => withWidths(hint, expr.type));
+  return {
+    exprs: converted,
+    type: withWidths(
+      hint,
+      others.reduce((a, b) => join(a, b) ?? a, first),
+    ),
+  };
 }
 
 export function inScope(scope: Scope, terms: readonly Term[]): Scoped[] {
@@ -127,16 +151,16 @@ function lower(scope: Scope, term: Term, hint: Type | undefined): Expr {
       return lowerIndex(scope, infer(scope, term.target), term);
     case "unwrap":
       return lowerUnwrap(infer(scope, term.operand), span);
-    case "negate": {
-      const operand = check(scope, term.operand, INT);
-      if (operand.kind === "literal") return literal(0 - Number(operand.value), span);
-      return { kind: "unary", op: "negate", operand, type: INT, span };
-    }
+    case "negate":
+      return negation(check(scope, term.operand, INT), span);
+    case "fired":
+      return lowerFired(scope, term).expr;
     case "not":
     case "is":
       return lowerLogic(scope, term).expr;
     case "binary":
       if (isArithmetic(term)) return lowerArithmetic(scope, term, hint);
+      if (isBitwise(term)) return lowerBitwise(scope, term);
       return ["and", "or", "implies", "iff"].includes(term.op)
         ? lowerLogic(scope, term).expr
         : lowerComparison(scope, term);
@@ -174,14 +198,12 @@ function lower(scope: Scope, term: Term, hint: Type | undefined): Expr {
       return fail("misplaced-operator", span, `'${term.op}' cannot stand inside an expression`, {
         help: "join temporal formulas with 'not', 'and', 'or', 'implies', 'iff', 'all' and 'any'",
       });
+    case "either":
+      return lowerBitOr(scope, term);
     case "wildcard":
     case "binder":
-    case "either":
       return fail("misplaced-pattern", span, "a pattern cannot stand here", {
-        help:
-          term.kind === "either"
-            ? "for conditions, write 'or'"
-            : "to test a value against a pattern, write 'value is pattern'",
+        help: "to test a value against a pattern, write 'value is pattern'",
       });
     default:
       return assertNever(term);

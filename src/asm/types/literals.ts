@@ -13,6 +13,7 @@ import {
   isCollection,
   pairUp,
   withoutOptions,
+  withWidths,
 } from "./compat.js";
 import { infer, inferCommon, inferTowards, inScope } from "./expressions.js";
 import { isRecordLiteral, lowerRecord } from "./records.js";
@@ -20,7 +21,7 @@ import type { Scope } from "./scope.js";
 
 /** The expected type, if a literal's own type conforms to it: it has the bounds that the literal lacks. */
 export function preferring(hint: Type | undefined, type: Type): Type {
-  return hint && conforms(type, hint) ? hint : type;
+  return hint && conforms(type, hint) ? withWidths(hint, type) : type;
 }
 
 export function lowerTuple(scope: Scope, term: TermOf<"tuple">, hint: Type | undefined): Expr {

@@ -1,8 +1,9 @@
+import { isWordOp, type WordOp } from "../core/bits.js";
 import type { BinaryOp, Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { BOOL, INT, NEVER, SOME } from "../core/types.js";
 import { fail } from "../syntax/report.js";
-import type { Operator, TermOf } from "../syntax/tree.js";
+import type { Operator, Term, TermOf } from "../syntax/tree.js";
 import {
   binary,
   collection,
@@ -36,6 +37,7 @@ import {
 } from "./compat.js";
 import { chainOf } from "./conditions.js";
 import { infer, inferAlike, inScope, needForContext } from "./expressions.js";
+import { calculation, wordOperation } from "./machine-integers.js";
 import type { Scope } from "./scope.js";
 
 type Binary = TermOf<"binary">;
@@ -62,7 +64,7 @@ export function lowerArithmetic(scope: Scope, term: Binary, hint: Type | undefin
 function combine(op: Operator, left: Expr, right: Expr, span: Span): Expr {
   const { kind } = left.type.kind === "never" ? right.type : left.type;
   if (kind === "int" || kind === "never")
-    return binary(op as BinaryOp, coerce(left, INT), coerce(right, INT), INT, span);
+    return calculation(op as BinaryOp, coerce(left, INT), coerce(right, INT), span);
   if (kind === "map" && op === "-") return withoutKeys(left, right, span);
   const onSets = kind === "set" || kind === "bag" ? SET_OPERATORS.get(op) : undefined;
   if (!onSets && !(op === "+" && (kind === "seq" || kind === "map"))) notApplicable(op, left);
@@ -76,6 +78,44 @@ function combine(op: Operator, left: Expr, right: Expr, span: Span): Expr {
     const entries = eachOf(parts.member);
     return fold("collect", [parts.clause, entries.clause], entries.member, type, span);
   });
+}
+
+export function isBitwise({ op }: Binary): boolean {
+  return isWordOp(op);
+}
+
+export function lowerBitwise(scope: Scope, term: Binary): Expr {
+  const { first, links } = chainOf(term, isBitwise);
+  return links.reduce(
+    (left, { op, right, span }) => wordOperation(op as WordOp, left, bitsIn(scope, op, right), span),
+    bitsIn(scope, links[0].op, first),
+  );
+}
+
+/** Outside a pattern, `a | b` is a bitwise or. */
+export function lowerBitOr(scope: Scope, { options, span }: TermOf<"either">): Expr {
+  return options
+    .map((option) => bitsIn(scope, "|", option))
+    .reduce((left, right, i) => {
+      const end = i === options.length - 1 ? span.end : right.span.end;
+      return wordOperation("|", left, right, { ...span, end });
+    });
+}
+
+const BITWISE_HELP = new Map([
+  ["bool &", "for conditions, write 'and'"],
+  ["bool |", "for conditions, write 'or'"],
+  ["bool ^", "for conditions, write '!=' or 'not'"],
+  ["set &", "the intersection of sets is 'a * b'"],
+  ["set |", "the union of sets is 'a + b'"],
+  ["data |", "to test for one of several values, write 'value is a | b'"],
+]);
+
+function bitsIn(scope: Scope, op: string, term: Term): Expr {
+  const expr = infer(scope, term);
+  const { type } = expr;
+  if (type.kind === "int" || type.kind === "never") return expr;
+  return mismatch(expr, "an integer", contentOf(type) ? undefined : BITWISE_HELP.get(`${type.kind} ${op}`));
 }
 
 /** What `in` looks for in a collection. */

@@ -1,4 +1,5 @@
 import type { Expr, Type } from "../core/expr.js";
+import type { Variable } from "../core/model.js";
 import { type Span, textOf } from "../core/source.js";
 import { fail, plural } from "../syntax/report.js";
 import { construct, read, sharing, use } from "./build.js";
@@ -6,7 +7,8 @@ import { BUILTINS } from "./builtins.js";
 import { channelContent, channelUse } from "./channels.js";
 import { fieldTypes } from "./compat.js";
 import { restrict } from "./effects.js";
-import { check } from "./expressions.js";
+import { check, checkKey } from "./expressions.js";
+import { localPlace } from "./local-vars.js";
 import { CALL_HELP, type Meaning, type Reference } from "./names.js";
 import type { Scope } from "./scope.js";
 import { domainOf } from "./type-terms.js";
@@ -20,7 +22,7 @@ export interface Call extends Reference {
 /** Gives the value of a name, applied to its arguments if it has any. */
 export function lowerReference(scope: Scope, meaning: Meaning, call: Call): Expr {
   const { span } = call;
-  if (meaning.kind === "local") return use(meaning.local, span);
+  if (meaning.kind === "local") return localPlace(meaning.local, span)?.current ?? use(meaning.local, span);
   if (meaning.kind === "builtin") return (BUILTINS.get(meaning.name) as Builtin)(scope, call);
   if (meaning.kind === "variant") {
     const { type, tag } = meaning;
@@ -42,7 +44,7 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: Call): Expr
       return domainOf(entity.cell.get(span), span);
     case "var": {
       const variable = entity.cell.get(span);
-      const args = checkArguments(scope, call, typesOf(variable.params));
+      const args = checkLocation(scope, call, variable);
       return inState(scope, foreign, args, span, (...shared) => read(variable, shared, span));
     }
     case "channel":
@@ -59,9 +61,14 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: Call): Expr
       }));
     }
     case "proc":
-      return fail("wrong-kind", span, `the proc '${entity.name.text}' has no value`, {
-        help: "call it as a statement; for a value, write a def",
-      });
+      return fail(
+        "wrong-kind",
+        span,
+        `the proc '${entity.name.text}' cannot be called inside an expression`,
+        {
+          help: `call it as a statement, or name its result first: 'let r = ${entity.name.text}(...)'`,
+        },
+      );
     case "module":
       return fail("wrong-kind", span, `'${entity.name.text}' stands for a file, and has no value`);
   }
@@ -89,6 +96,12 @@ export function requireArity({ head, args, span }: Call, count: number): void {
 export function checkArguments(scope: Scope, call: Call, types: readonly Type[]): Expr[] {
   requireArity(call, types.length);
   return call.args.map((arg, i) => check(scope, arg, types[i]));
+}
+
+/** An argument of a var that lies outside a machine integer is a bad index, and does not wrap. */
+export function checkLocation(scope: Scope, call: Call, { params }: Variable): Expr[] {
+  requireArity(call, params.length);
+  return call.args.map((arg, i) => checkKey(scope, arg, params[i].type));
 }
 
 /** Builds an expression over `args`. If it is `foreign`, it reads the abstract state, and `args` still do not. */

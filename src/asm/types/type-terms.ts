@@ -1,3 +1,4 @@
+import { MACHINE_TYPES } from "../core/bits.js";
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { BOOL, encOf, INT, isTerm, optionOf, tupleOf } from "../core/types.js";
@@ -7,12 +8,16 @@ import { findUse, mapOf, setOf } from "./build.js";
 import { allPartsOf, type Data, isInt, limitSize, showType } from "./compat.js";
 import { restrict } from "./effects.js";
 import { check } from "./expressions.js";
-import { entityAt, namesInScope, resolve, typeNamed, unknownName } from "./names.js";
+import { machineType } from "./machine-integers.js";
+import { entityAt, isInScope, namesInScope, resolve, typeNamed, unknownName } from "./names.js";
 import { attempt, BROKEN, duplicate, type Scope } from "./scope.js";
 
-export const PRIMITIVES = new Map<string, Type>([
-  ["Bool", BOOL],
-  ["Int", INT],
+export const PRIMITIVES = new Map<string, (span: Span) => Type>([
+  ["Bool", () => BOOL],
+  ["Int", () => INT],
+  ...Object.entries(MACHINE_TYPES).map(
+    ([name, width]) => [name, (span: Span) => machineType(width, span)] as const,
+  ),
 ]);
 
 const GENERICS = new Map([
@@ -41,7 +46,9 @@ function buildType(scope: Scope, term: Term): Type {
   switch (term.kind) {
     case "name":
       return (
-        typeNamed(scope, term)?.cell.get(term.span) ?? PRIMITIVES.get(term.text) ?? unknownType(scope, term)
+        typeNamed(scope, term)?.cell.get(term.span) ??
+        PRIMITIVES.get(term.text)?.(term.span) ??
+        unknownType(scope, term)
       );
     case "member": {
       const meaning = resolve(scope, { head: term, args: [] });
@@ -145,7 +152,7 @@ export function denotesType(scope: Scope, term: Term): boolean {
   if (term.kind === "generic" || term.kind === "optional") return true;
   const entity = entityAt(scope, { head: term, args: [] })?.entity;
   if (entity) return entity.kind === "type";
-  return term.kind === "name" && PRIMITIVES.has(term.text) && !scope.locals.has(term.text);
+  return term.kind === "name" && PRIMITIVES.has(term.text) && !isInScope(scope, term.text);
 }
 
 export function domainOf(type: Type, span: Span): Expr {

@@ -8,10 +8,11 @@ import type { StatementOf, Term } from "../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { binary, construct, eachOf, field, read, setOf } from "./build.js";
 import { fieldTypes } from "./compat.js";
-import { check } from "./expressions.js";
+import { check, checkKey } from "./expressions.js";
+import { localPlace } from "./local-vars.js";
 import { entityAt, referenceOf, resolve } from "./names.js";
 import { notApplicable } from "./operators.js";
-import { checkArguments, typesOf } from "./references.js";
+import { checkLocation } from "./references.js";
 import { BROKEN, type Entity, giveUp, type Scope } from "./scope.js";
 
 /** What an update changes, and the expression that reads it. */
@@ -28,8 +29,9 @@ export function lowerUpdate(scope: Scope, { target, op, value: term, span }: Sta
 
   const place = intoEntry(written);
   const { type } = place.current;
+  const operand = op === "+=" || type.kind === "int" ? check : checkKey;
   if (type.kind === "int" || type.kind === "set" || type.kind === "bag") {
-    return update(place, op === "+=" ? "add" : "remove", check(scope, term, type), span);
+    return update(place, op === "+=" ? "add" : "remove", operand(scope, term, type), span);
   }
   if (type.kind === "seq" && op === "+=") {
     return update(place, "set", binary("concat", place.current, check(scope, term, type), type, span), span);
@@ -38,7 +40,7 @@ export function lowerUpdate(scope: Scope, { target, op, value: term, span }: Sta
 
   // One update for each key, so that parallel changes to different keys combine.
   const [keyType, valueType] = fieldTypes(type.element);
-  const { clause, member } = eachOf(check(scope, term, op === "+=" ? type : setOf(keyType)));
+  const { clause, member } = eachOf(operand(scope, term, op === "+=" ? type : setOf(keyType)));
   const key = op === "+=" ? field(member, 0, term.span) : member;
   const entry = optionOf(valueType);
   const content =
@@ -83,6 +85,9 @@ function lowerPlace(scope: Scope, term: Term): Place {
     const current = lowerField(place.current, term) as Extract<Expr, { kind: "field" }>;
     return extend(place, { kind: "field", index: current.index }, current);
   }
+  const local = meaning?.kind === "local" && localPlace(meaning.local, term.span);
+  if (local) return local;
+  if (meaning?.kind === "local" && meaning.local.type === BROKEN) giveUp();
   if (meaning?.kind !== "entity") {
     const help =
       meaning?.kind === "local" ? "parameters and 'let' names never change; only a var does" : undefined;
@@ -94,7 +99,7 @@ function lowerPlace(scope: Scope, term: Term): Place {
     );
   }
   const variable = assignable(scope, meaning.entity, meaning.foreign, call.head.span);
-  const args = checkArguments(scope, call, typesOf(variable.params));
+  const args = checkLocation(scope, call, variable);
   if (variable.type === BROKEN) giveUp();
   return { variable, args, path: [], current: read(variable, args, term.span) };
 }

@@ -16,6 +16,7 @@ import {
   TRUE,
   variable as termVariable,
 } from "../smt/term.js";
+import { cast } from "../values/bits.js";
 import {
   asSet,
   bagOf,
@@ -144,7 +145,11 @@ export class Writes {
     for (const general of writes) {
       const { guard, path, op, value } = this.instance(general, args);
       if (guard === FALSE) continue;
-      if (op !== "set" && path.length === 0) {
+      const type = typeAt(variable.type, path);
+      if (op !== "set" && type.kind === "int" && type.width) {
+        const total = intOf(changed(partAt(whole, path).value, op, value, TRUE));
+        whole = merge(guard, withPart(whole, path, cast(type.width, total)), whole);
+      } else if (op !== "set" && path.length === 0) {
         whole = changed(whole, op, value, guard);
       } else {
         const part = op === "set" ? value : changed(partAt(whole, path).value, op, value, TRUE);

@@ -1,6 +1,7 @@
 import type { BinaryOp } from "../../asm/core/expr.js";
 import { le, lt, not } from "../smt/term.js";
 import { calculate } from "./arithmetic.js";
+import { wordOperation } from "./bits.js";
 import { contains, difference, intersection, lookup, union } from "./collections.js";
 import { equal, isSubset } from "./compare.js";
 import { concat, elementAt, isPrefix } from "./sequences.js";
@@ -47,5 +48,7 @@ export function operate(op: Exclude<BinaryOp, "and" | "or" | "implies">, left: S
       return elementAt(left, intOf(right));
     case "lookup":
       return sure(lookup(left, right));
+    default:
+      return sure(wordOperation(op, intOf(left), intOf(right)));
   }
 }

@@ -18,6 +18,7 @@ import {
   type Term,
   TRUE,
 } from "../smt/term.js";
+import { cast } from "./bits.js";
 import { bagOf, mapFrom, setOf, sizeOf, subsetsOf } from "./collections.js";
 import { domainOf } from "./domains.js";
 import { type Binding, bindingsOf, fold } from "./folds.js";
@@ -237,6 +238,7 @@ export class Translator {
   }
 
   private unfold(def: Def, args: readonly Sym[], caller: SymFrame): Outcome {
+    if (def.least !== undefined) refuse(`the least def '${def.name}'`);
     const depth = caller.depth + Number(def.recursive);
     if (depth > MAX_UNFOLDING)
       refuse(`the recursion of '${def.name}', which does not end within ${MAX_UNFOLDING} calls`);
@@ -279,6 +281,8 @@ function unary({ op }: Of<"unary">, operand: Sym): Outcome {
       return sure(subsetsOf(operand));
     case "unwrap":
       return { value: fieldOf(operand, SOME, 0), error: not(hasTag(operand, SOME)) };
+    default:
+      return sure(cast(op, intOf(operand)));
   }
 }
 

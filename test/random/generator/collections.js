@@ -93,6 +93,20 @@ export const collectionExpr = forms("collection", {
       );
     },
   },
+  "sort or reverse": {
+    weight: 1.5,
+    when: (cx, type) => type.kind === "seq",
+    make: (cx, type) =>
+      `${cx.dice.pick(["sort", "reverse"])}(${ascribed({ ...cx, typed: false }, type, expr(cx, type))})`,
+  },
+  conversion: {
+    weight: 1,
+    when: (cx, type) => isSetOrBag(type),
+    make(cx, { kind, element, capacity }) {
+      const source = T.seqOf(element, capacity);
+      return `${kind}(${ascribed({ ...cx, typed: false }, source, expr(cx, source))})`;
+    },
+  },
   "a type as a set": {
     weight: 2,
     when: (cx, type) => type.kind === "set" && domainsIn(cx, type.element, 6).length > 0,

@@ -58,6 +58,7 @@ const scalarType = forms("type", {
       return T.range(low, high, [low, cx.dice.between(low, high), high]);
     },
   },
+  "machine integer": { weight: 1, make: (cx) => cx.dice.pick(T.MACHINE_INTEGERS) },
   Int: {
     weight: 1.2,
     make(cx) {

@@ -50,6 +50,45 @@ function extreme(op) {
   };
 }
 
+const WORD = T.range(-(2 ** 40), 2 ** 40, [
+  -(2 ** 31),
+  -33,
+  -1,
+  0,
+  1,
+  7,
+  31,
+  32,
+  200,
+  2 ** 31 - 1,
+  2 ** 33 + 5,
+]);
+
+function word(cx) {
+  return cx.dice.chance(0.6) ? number(cx) : expr(cx, WORD);
+}
+
+function cast(cx) {
+  return `${cx.dice.pick(T.MACHINE_INTEGERS).cast}(${word(cx)})`;
+}
+
+/** Each is made exact again, so that the guards around it keep their meaning. */
+const machine = forms("machine integer", {
+  ...Object.fromEntries(
+    ["&", "|", "^", "<<", ">>", ">>>"].map((op) => [
+      op,
+      { weight: 1, make: (cx) => `${word(cx)} ${op} ${word(cx)}` },
+    ]),
+  ),
+  "~": { weight: 0.5, make: (cx) => `~${word(cx)}` },
+  cast: { weight: 1, make: cast },
+  arithmetic: { weight: 3, make: (cx) => `${cast(cx)} ${cx.dice.pick(["+", "-", "*"])} ${word(cx)}` },
+  division: {
+    weight: 1,
+    make: (cx) => `${cast(cx)} ${cx.dice.pick(["/", "%", "div", "mod"])} (${word(cx)} | 1)`,
+  },
+});
+
 const arithmetic = forms("number", {
   "+": { weight: 4, make: (cx) => `(${number(cx)} + ${number(cx)})` },
   "-": { weight: 3, make: (cx) => `(${number(cx)} - ${number(cx)})` },
@@ -68,6 +107,7 @@ const arithmetic = forms("number", {
       return `(${expr(cx, SMALL)} + ${edge} - ${edge})`;
     },
   },
+  "in 32 bits": { weight: 3, make: (cx) => `int(${machine(cx)})` },
   "/": division("/"),
   "%": division("%"),
   div: division("div"),
@@ -114,6 +154,11 @@ const fitted = forms("number", {
     when: (cx, type) => isDense(type),
     make: (cx, type) =>
       letting(cx, T.loose(type), (n) => `if ${n} in ${type.text} then ${n} else ${numberLiteral(cx, type)}`),
+  },
+  cast: {
+    weight: 2,
+    when: (cx, type) => type.cast !== undefined,
+    make: (cx, type) => `${type.cast}(${arithmetic(cx)})`,
   },
   "from a table": {
     weight: 1.5,

@@ -11,6 +11,14 @@ export function range(low, high, samples = Array.from({ length: high - low + 1 }
 /** An integer that need not fit anywhere. */
 export const INTEGER = { ...range(-Infinity, Infinity, [-2, -1, 0, 1, 1, 2, 3]), text: "Int" };
 
+export const MACHINE_INTEGERS = [
+  ["Int8", -128, 127],
+  ["Int16", -32768, 32767],
+  ["Int32", -(2 ** 31), 2 ** 31 - 1],
+  ["UInt8", 0, 255],
+  ["UInt16", 0, 65535],
+].map(([text, low, high]) => ({ ...range(low, high, [low, 1, high]), text, cast: text.toLowerCase() }));
+
 function data(form, text, variants) {
   return { kind: "data", form, text, variants };
 }

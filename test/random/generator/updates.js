@@ -85,6 +85,12 @@ const change = forms("update", {
     make: (cx, place, type) =>
       withLet(cx, T.INTEGER, (n) => [`${place} += ${n}`, `${place} -= ${place} + ${n} - ${expr(cx, type)}`]),
   },
+  "+= and -= that wrap": {
+    weight: 4,
+    when: (cx, place, type) => type.cast !== undefined,
+    make: (cx, place, { low, high }) =>
+      cx.dice.several(1, 2, () => `${place} ${sign(cx)} ${((high - low + 1) / 4) * cx.dice.between(1, 5)}`),
+  },
   "+= and -= on a set": {
     weight: 5,
     when: (cx, place, type) => type.kind === "set",

@@ -2,6 +2,7 @@
  * The effects of a run that the compiler cannot track: those in loops, in a `seq`, or on overlapping places.
  * A log is never changed, so a choice backtracks by going back to an earlier one.
  */
+import { type Width, wrap } from "../../core/bits.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
 import { partAt, type Path, startsWith, withPart } from "./places.js";
@@ -20,6 +21,8 @@ interface Site {
   /** Of its values in the log, which may lie outside its type. */
   readonly codec: Codec;
   readonly stored: Codec;
+  /** Of the place that is updated, if that is a machine integer. */
+  readonly width?: Width;
 }
 
 interface Cell {
@@ -124,10 +127,13 @@ export function stage(log: Log): Log {
   };
 }
 
-export function close(log: Log): Log {
+/** The updates of the variables `locals` are dropped. */
+export function close(log: Log, locals?: readonly number[]): Log {
   const { done, outer } = log.seq as NonNullable<Log["seq"]>;
   const net = byLocation(oldestFirst(done)).flatMap((group) =>
-    netUpdates(group, read(log, group[0].variable, group[0].index, group[0].old)),
+    locals?.includes(group[0].variable)
+      ? []
+      : netUpdates(group, read(log, group[0].variable, group[0].index, group[0].old)),
   );
   return { ...outer, updates: extend(outer.updates, net), transfers: log.transfers, isSpoilt: log.isSpoilt };
 }
@@ -203,6 +209,7 @@ function mergePlace(entries: readonly Entry[]): number | undefined {
       (sum, { op, value }) => sum + BigInt(op === LogOp.Add ? value : -value),
       BigInt(part),
     );
+    if (first.site.width) return wrap(first.site.width, Number(BigInt.asIntN(32, total)));
     return Number.isSafeInteger(Number(total)) ? Number(total) : undefined;
   }
   for (const { op, value } of entries)
