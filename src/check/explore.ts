@@ -262,6 +262,16 @@ export class Exploration {
     if (erring) return void this.errors.set(erring, result);
     this.results.set(decided, result);
     this.unwatch(decided);
+    if (finding.kind === "error") this.blameCaller(result);
+  }
+
+  /** A step that fails is shown to no property, so not to that of a precondition which it broke on the way. */
+  private blameCaller({ trace, failure }: PropertyResult): void {
+    for (const [property, result] of this.results) {
+      if (result.name !== failure?.blame?.property || result.verdict !== "inconclusive") continue;
+      this.results.set(property, { ...result, verdict: "violated", trace, failure });
+      this.unwatch(property);
+    }
   }
 
   /** `undefined` is `WellDefined`. A property that is still open is `inconclusive`. */

@@ -6,7 +6,7 @@ import type { Assumptions, MachineResult, PropertyResult } from "./result.js";
 
 export function kindOf(property: Property): Exclude<PropertyResult["kind"], "builtin"> {
   if (property.kind === "inclusion" || property.kind === "contract") return "refinement";
-  return property.kind === "invariant" ? (property.claim ?? property.kind) : property.kind;
+  return ("claim" in property && property.claim) || property.kind;
 }
 
 export function cutOf(cause: Bound | Variable): MachineResult["cuts"][number] {

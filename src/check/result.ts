@@ -127,6 +127,7 @@ export interface PropertyResult {
     | "secret"
     | "agreement"
     | "step"
+    | "contract"
     | "reachable"
     | "refinement"
     | "temporal"
@@ -216,6 +217,8 @@ export interface VariableInfo {
   readonly channel?: "replay" | "lossyReplay" | "queue" | "bag" | "hostile";
   /** Marks the history of an `event`. */
   readonly event?: true;
+  /** Marks the sequence of the steps that remain of `stepwise` blocks. */
+  readonly stepwise?: true;
 }
 
 export interface Location {
@@ -292,6 +295,10 @@ export interface Step {
   readonly changes: readonly Change[];
   /** The events that it added to a history. A repeat is among them if an injective agreement counts it. */
   readonly emitted?: readonly TypedValue[];
+  /** The exception that ended it. */
+  readonly thrown?: TypedValue;
+  /** What a rule with a result returned. */
+  readonly result?: TypedValue;
   /** What `leak` gave the attacker. */
   readonly leaked?: readonly TypedValue[];
   /** What joined the attacker's knowledge. */
@@ -325,10 +332,28 @@ export interface Failure {
   readonly values: readonly (TypedValue & { readonly text: string })[];
   /** For a `secret`, or a clause that fails because something is `derivable`: how the attacker derives it. */
   readonly derivation?: readonly Deduction[];
+  /** For a broken clause of a contract, and for an error that follows a broken precondition. */
+  readonly blame?: Culpability;
   /** For a refinement: the abstract states beside the trace. */
   readonly abstract?: AbstractView;
   /** For non-interference: the second run, and for each state of the first, how many steps the second has taken. */
   readonly other?: { readonly trace: Trace; readonly aligned: readonly number[] };
+}
+
+export interface Culpability {
+  /** The caller answers for a precondition, and the callee for the other clauses. */
+  readonly party: "caller" | "callee";
+  /** The rule or proc that is to blame. */
+  readonly name: string;
+  /** The rule or proc whose contract is broken. */
+  readonly callee: string;
+  /** The machine that has the clause, if the callee owes it by `implements`. */
+  readonly interface?: string;
+  /** The name of the clause's property, and the clause. */
+  readonly property: string;
+  readonly clause: Excerpt;
+  /** Absent if the callee fired as a step. */
+  readonly call?: Excerpt;
 }
 
 export interface AbstractView {

@@ -40,9 +40,16 @@ export function select(model: Model, options: Pick<CheckOptions, "only" | "prope
   return machines
     .map((machine) => ({
       machine,
-      properties: machine.properties.filter(({ name }) => wanted.includes(name)),
+      properties: machine.properties.filter(({ name }) =>
+        wanted.some((one) => name === one || isHalfOf(one, name, machine)),
+      ),
     }))
     .filter(({ properties }) => properties.length > 0 || wanted.includes(WELL_DEFINED));
+}
+
+/** Whether it is the part of an `implements` that compares the preconditions. */
+function isHalfOf(whole: string, name: string, { properties }: Machine): boolean {
+  return name === `${whole}.requires` && properties.some((p) => p.name === name && p.kind === "invariant");
 }
 
 function claimsSomething({ properties, rules, init }: Machine): boolean {

@@ -1,3 +1,5 @@
+import type { Culpability } from "../check/result.js";
+
 /** Numbers as every report writes them. They never follow the locale, so that output is the same everywhere. */
 
 export function grouped(n: number): string {
@@ -16,4 +18,9 @@ export function memory(bytes: number): string {
 export function duration(seconds: number): string {
   if (seconds < 60) return `${seconds.toFixed(1)} s`;
   return `${Math.floor(seconds / 60)} min ${Math.floor(seconds % 60)} s`;
+}
+
+export function blameSentence({ party, name, callee, interface: source }: Culpability): string {
+  if (party === "caller") return `the caller, ${name}, is to blame: it breaks the precondition of ${callee}`;
+  return `the callee, ${name}, is to blame: it breaks ${source ? `the contract of ${source}.${callee}` : "its contract"}`;
 }

@@ -42,6 +42,11 @@ export interface Def extends Declared {
   readonly body: Expr;
   /** Whether it can reach itself. Only calls of such defs count towards `MAX_RECURSION`. */
   readonly recursive: boolean;
+  /**
+   * The number of its group of `least def`s, which use each other. They give Booleans or sets, and mean their least
+   * fixed point, as `LeastSolution` finds it. Their bodies start a new count towards `MAX_RECURSION`.
+   */
+  readonly least?: number;
 }
 
 export interface Proc extends Declared {
@@ -72,6 +77,13 @@ export interface Variable extends Declared {
   readonly hidden?: boolean;
   /** The history of an `event`: a set of the values of a union whose one variant has the event's name. */
   readonly event?: boolean;
+  /**
+   * It lasts for one step: a `seq` and the `step` properties read what the step stored in it, but every state has
+   * it at its initial value, which reads no variable. Nothing else may read it. It is no channel.
+   */
+  readonly transient?: boolean;
+  /** It holds the steps that `stepwise` has queued: those that remain or, if transient, those of this step. */
+  readonly stepwise?: boolean;
 }
 
 export interface Rule extends Declared {
@@ -80,6 +92,9 @@ export interface Rule extends Declared {
   /** Who acts: an expression over `params`, only for display. */
   readonly by?: Expr;
   readonly body: Block;
+  /** Transient optionals, in which a step leaves the exception that ended it, or its result. */
+  readonly thrown?: Variable;
+  readonly result?: Variable;
   /**
    * Marks a rule that `lossy`, `duplicating` or an attacker's right added. Its `params` are the channel's, and its
    * body updates the channel as if it were a `var`, after binding `message` to the message that it drops or adds.
@@ -99,8 +114,8 @@ export interface Bound extends Declared {
 
 export interface Condition extends Declared {
   readonly kind: "invariant" | "step" | "reachable";
-  /** What an invariant was written as. */
-  readonly claim?: "secret" | "agreement";
+  /** What it was written as. */
+  readonly claim?: "secret" | "agreement" | "contract";
   readonly condition: Expr;
 }
 

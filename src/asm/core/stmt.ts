@@ -1,4 +1,5 @@
-import type { Arm, Clause, Expr, Local, Pattern } from "./expr.js";
+import type { Checked } from "./clause.js";
+import type { Arm, Clause, Expr, Local, Pattern, Type } from "./expr.js";
 import type { Proc, Variable } from "./model.js";
 import type { Span } from "./source.js";
 
@@ -6,22 +7,30 @@ export type Block = readonly Stmt[];
 
 /**
  * A rule's body runs in text order, once for each way to make its choices. A run that meets a false `require`
- * is no step. One that meets an error is a failing step at once. One that gets to its end is judged in this
- * order:
+ * is no step. One that meets an error is a failing step at once. One that gets to its end, or leaves it by an
+ * `escape`, is judged in this order:
  *
  * 1. If a `Queue` or `Bag` channel would hold too many messages, there is no step. Messages outside the
  *    channel's type are not counted.
  * 2. If updates clashed, or a value stored or sent is outside its type, the step fails.
  * 3. Every `LossyReplay` location keeps any subset of its content (not after `init`).
  * 4. The `bound`s are evaluated in order on the new state. The first false one cuts the step; an error fails it.
+ * 5. `step` properties look at the new state. Then its transient variables go back to their initial values.
  */
 export type Stmt = { readonly span: Span } & (
-  | { readonly kind: "let"; readonly local: Local; readonly value: Expr }
+  /** It is `ghost` if only the checks of contracts use the name. */
+  | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly ghost?: boolean }
   | { readonly kind: "require"; readonly condition: Expr }
   | { readonly kind: "assert"; readonly condition: Expr }
   /** One run for each member of the collection that matches. */
   | { readonly kind: "choose"; readonly pattern: Pattern; readonly domain: Expr }
-  | { readonly kind: "if"; readonly condition: Expr; readonly then: Block; readonly else: Block }
+  | {
+      readonly kind: "if";
+      readonly condition: Expr;
+      readonly then: Block;
+      readonly else: Block;
+      readonly checks?: Checked;
+    }
   | { readonly kind: "match"; readonly subject: Expr; readonly arms: readonly Arm<Block>[] }
   /** Each round runs as soon as the clauses have produced its binding. */
   | { readonly kind: "forall"; readonly clauses: readonly Clause[]; readonly body: Block }
@@ -36,7 +45,31 @@ export type Stmt = { readonly span: Span } & (
    * change (`add` the difference of numbers; `remove` what left a set or bag, `add` what joined) if it only
    * used `add` and `remove` and only at exactly that place, and otherwise `set` to the final value.
    */
-  | { readonly kind: "seq"; readonly stages: readonly Block[] }
+  | ({ readonly kind: "seq" } & Stages)
+  /** One `seq` of the stages of all its rounds. The names that it binds end with their round. */
+  | ({ readonly kind: "loop"; readonly rounds: Rounds } & Stages)
+  /**
+   * Skips all that follows, up to the nearest `catch` or `capture` that takes it, through calls too; if there is
+   * none, up to the end of the rule. What the run has done so far is kept: a stage that it leaves is stored, and
+   * its `seq` ends there.
+   */
+  | { readonly kind: "escape"; readonly label: Label; readonly value: Expr }
+  /**
+   * If `body` escapes, the first handler with that label whose pattern matches the value runs; without one, the
+   * escape goes on. If `sequential`, the body and the handler (with its pattern) are the two stages of a `seq`.
+   * Otherwise they are parallel. The names that either binds end with it.
+   */
+  | {
+      readonly kind: "catch";
+      readonly body: Block;
+      readonly handlers: readonly Handler[];
+      readonly sequential: boolean;
+    }
+  /**
+   * Like a `let` of the value with which `body` escapes to `label`. To get to the end of `body` is an error. Its
+   * updates are parallel to those around it, and the names that it binds end with it.
+   */
+  | { readonly kind: "capture"; readonly label: Label; readonly local: Local; readonly body: Block }
   /** Procs are not recursive. */
   | { readonly kind: "call"; readonly proc: Proc; readonly args: readonly Expr[] }
   | Update
@@ -65,12 +98,38 @@ export type Stmt = { readonly span: Span } & (
     }
 );
 
+export interface Stages {
+  readonly stages: readonly Block[];
+  /** Transient variables whose updates in the stages are dropped at the end, so parallel uses cannot clash. */
+  readonly locals?: readonly Variable[];
+}
+
+export type Rounds =
+  /** A round for each member that matches, in the order of a `for` clause. `domain` is evaluated once, first. */
+  | { readonly kind: "each"; readonly pattern: Pattern; readonly domain: Expr }
+  /**
+   * `limit` is evaluated once, first. `condition` reads what the rounds so far stored, and binds names as that of
+   * an `if` does. It is an error if it is true after `limit` rounds.
+   */
+  | { readonly kind: "while"; readonly condition: Expr; readonly limit: Expr };
+
+/** Where an `escape` goes: one for each type of exception, and for the returns of each proc. Its identity is the object. */
+export interface Label {
+  readonly name: string;
+  /** Of the values that it carries, bounds aside: they are not checked. */
+  readonly type: Type;
+}
+
+export interface Handler extends Arm<Block> {
+  readonly label: Label;
+}
+
 /**
  * Evaluates `args`, follows `path` through the current value (a bad index or `none` on the way is an error),
  * then evaluates `value`. A place is a location and a path. Parallel updates of one location merge thus:
  *
  * - At one place, `set`s must agree. `add`s and `remove`s combine: numbers sum (exactly; a total that is not a
- *   safe integer is a clash), and a set or bag becomes (old - removed) + added. A `set` beside an `add` or
+ *   safe integer is a clash; a machine integer's wraps), and a set or bag becomes (old - removed) + added. A `set` beside an `add` or
  *   `remove` is a clash.
  * - Where one place lies inside another, the outer one's new value must hold the inner one's new value there.
  */

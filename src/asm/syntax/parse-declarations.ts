@@ -3,6 +3,7 @@ import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operat
 import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js";
 import { parseNonInterference } from "./parse-noninterference.js";
 import { parseRefinement } from "./parse-refinement.js";
+import { parseSpecified } from "./parse-specification.js";
 import { parseFairness, parseTemporal } from "./parse-temporal.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
@@ -95,7 +96,7 @@ function parseRoutine(cursor: Cursor, kind: "rule" | "proc"): DeclarationBody {
   const marked = kind === "rule" && cursor.accept("interrupts");
   const by = kind === "rule" && cursor.accept("by") ? parseNested(cursor, HEAD) : undefined;
   const interrupts = marked || (kind === "rule" && cursor.accept("interrupts"));
-  return { kind, params, result, by, interrupts, body: parseBlock(cursor) };
+  return { kind, params, result, by, interrupts, ...parseSpecified(cursor) };
 }
 
 function parseAnnotation(cursor: Cursor): Term | undefined {

@@ -5,6 +5,7 @@ import { tokenise } from "./lexer.js";
 import { MEMBER_KEYWORDS, parseDeclaration, parsePath, SHARED_KEYWORDS } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
 import { expectDefinition } from "./parse-primary.js";
+import { CLAUSE_KEYWORDS, parseMemberName } from "./parse-specification.js";
 import { fail, type Report } from "./report.js";
 import { didYouMean } from "./suggest.js";
 import type { Declaration, ExpectSyntax, FileSyntax, Import, MachineSyntax, Name, Term } from "./tree.js";
@@ -67,7 +68,7 @@ function parseMachine(cursor: Cursor): MachineSyntax {
   cursor.expect("{");
   cursor.lines(() => {
     if (cursor.accept("drop")) {
-      do drops.push(cursor.name("the name of a member"));
+      do drops.push(parseMemberName(cursor, "the name of a member"));
       while (cursor.accept(","));
     } else {
       members.push(parseDeclaration(cursor) ?? failMember(cursor));
@@ -94,10 +95,14 @@ function parseExpect(cursor: Cursor): ExpectSyntax {
   let property: Name | undefined;
   if (cursor.accept("(")) {
     settings = cursor.list(")", () => parseSetting(cursor));
-    if (cursor.accept(".")) property = cursor.name("the name of a property");
+    if (cursor.accept(".")) property = parseMemberName(cursor, "the name of a property");
   } else if (machine.kind === "member" && !cursor.at("has")) {
     property = machine.name;
     machine = machine.target;
+    if (machine.kind === "member" && CLAUSE_KEYWORDS.some((keyword) => keyword === property?.text)) {
+      property = { text: `${machine.name.text}.${property.text}`, span: cursor.since(machine.name) };
+      machine = machine.target;
+    }
   }
   const claim = parseClaim(cursor, property);
   const depth = cursor.accept("within") ? parseFigure(cursor, "step").value : undefined;

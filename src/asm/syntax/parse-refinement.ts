@@ -30,6 +30,8 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
   const help = "write 'refinement Name: backward to Machine { ... } finally condition'";
   cursor.expect(":", help);
   if (cursor.at("traces")) return parseInclusion(cursor);
+  if (cursor.accept("implements"))
+    return { kind: "implements", abstract: parsePath(cursor, "the name of a machine") };
   if (cursor.peek(1).text === "contract") return parseContract(cursor);
   const direction = cursor.at("forward") ? "forward" : "backward";
   if (!cursor.accept(direction)) cursor.unexpected("'forward', 'backward' or 'traces'", help);

@@ -20,13 +20,13 @@ interface Exceptions extends Label {
   readonly span: Span;
 }
 
-const exceptions = new WeakMap<MachineScope, Exceptions>();
+const exceptions = new WeakMap<MachineScope["core"], Exceptions>();
 
 const THROW = "throw";
 
 /** The label of the machine's exceptions, if anything lowered so far throws or names one. */
 export function exceptionLabel({ machine }: Pick<Scope, "machine">): Label | undefined {
-  return machine && exceptions.get(machine);
+  return machine && exceptions.get(machine.core);
 }
 
 function settle(scope: Scope, type: Type, span: Span): Label {
@@ -37,8 +37,8 @@ function settle(scope: Scope, type: Type, span: Span): Label {
   }
   requireStorable(type, span);
   const machine = scope.machine as MachineScope;
-  const label = exceptions.get(machine) ?? { name: THROW, type, span };
-  exceptions.set(machine, label);
+  const label = exceptions.get(machine.core) ?? { name: THROW, type, span };
+  exceptions.set(machine.core, label);
   if (conforms(type, label.type)) return label;
   const message = `the exceptions of ${machine.core.name} are of type ${showType(label.type)}, not ${showType(type)}`;
   return fail("type-mismatch", span, message, {

@@ -9,7 +9,7 @@ import { isProperty } from "./members.js";
 import { entityAt, resolveMachine } from "./names.js";
 import type { MachineScope, Scope } from "./scope.js";
 
-export function lowerExpectation(scope: Scope, syntax: ExpectSyntax): Expectation {
+export function lowerExpectation(scope: Scope, syntax: ExpectSyntax): Expectation[] {
   const machine = resolveMachine(scope, syntax.machine).cell.get(syntax.machine.span);
   const seen = new Set<Constant>();
   const settings = syntax.settings.map((setting) => {
@@ -20,19 +20,25 @@ export function lowerExpectation(scope: Scope, syntax: ExpectSyntax): Expectatio
   });
   const common = { span: syntax.span, machine: machine.core, settings, depth: syntax.depth };
   const { claim } = syntax;
-  if (claim.kind === "states") return { ...common, claim };
+  if (claim.kind === "states") return [{ ...common, claim }];
 
   const { text, span } = claim.property;
   const properties = [
     WELL_DEFINED,
     ...machine.members.filter((member) => isProperty(member.syntax)).map((member) => member.syntax.name.text),
+    ...machine.core.properties.map(({ name }) => name),
   ];
   if (!properties.includes(text)) {
     fail("unknown-name", span, `${machine.core.name} has no property '${text}'`, {
       help: didYouMean(text, properties),
     });
   }
-  return { ...common, claim: { ...claim, property: text } };
+  // An `implements` holds only if its other half does.
+  const isSubtype = machine.members.some(
+    ({ syntax: own }) => own.kind === "implements" && own.name.text === text,
+  );
+  const names = isSubtype && claim.kind === "holds" ? [text, `${text}.requires`] : [text];
+  return names.map((property) => ({ ...common, claim: { ...claim, property } }));
 }
 
 /** A bare name may also be a param of the machine itself, or of the file that declares it. */

@@ -21,6 +21,11 @@ export function declareLeast(checker: Checker, def: Def, syntax: DeclarationOf<"
   });
 }
 
+/** A copy of a least def is one too. */
+export function declareCopy(original: Def, copy: Def): void {
+  if (written.has(original)) written.add(copy);
+}
+
 /** A least def that does not reach itself is an ordinary def. */
 export function groupLeastDefs({ defs, report }: Checker): void {
   if (!defs.some((def) => written.has(def))) return;

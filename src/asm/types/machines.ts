@@ -1,3 +1,4 @@
+import { withChecksAsserted } from "../core/clause.js";
 import type { Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import { BOOL } from "../core/types.js";
@@ -18,7 +19,9 @@ import { lowerRefinement } from "./refinements.js";
 import { injection, storeOf } from "./rights.js";
 import { type RuleCells, ruleNamed } from "./routines.js";
 import { attempt, type Checker, type EntityOf, type MachineScope, memberScope, type Scope } from "./scope.js";
+import { addContractProperties } from "./specifications.js";
 import { lowerBlock } from "./statements.js";
+import { lowerSubtype } from "./subtypes.js";
 import { allocate } from "./supplies.js";
 
 /** Fills in a machine's core from its members, all but the attacker, which a deferred body may yet call for. */
@@ -27,6 +30,7 @@ export function lowerMachine(checker: Checker, machine: MachineScope): void {
     const scope = memberScope(checker, machine, member);
     attempt(scope, () => lowerMember(scope, machine, member.syntax));
   }
+  addContractProperties(checker, machine);
 }
 
 function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): void {
@@ -56,7 +60,7 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
     case "init": {
       const body = restrict(scope, "'init'", lowerBlock(scope, syntax.body));
       refuseEscapes(scope, body, "'init'", "catch it with 'try', or rule this start out with 'require'");
-      core.init = { ...declared(syntax), params: [], body: allocate(machine, body) };
+      core.init = { ...declared(syntax), params: [], body: withChecksAsserted(allocate(machine, body)) };
       return;
     }
     case "knows":
@@ -87,6 +91,9 @@ function lowerMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
       return;
     case "contract":
       core.properties = [...core.properties, lowerContract(scope, machine, syntax)];
+      return;
+    case "implements":
+      core.properties = [...core.properties, ...lowerSubtype(scope, machine, syntax)];
       return;
     case "fair":
       core.fairness = [...core.fairness, lowerFairness(scope, machine, syntax)];

@@ -17,6 +17,7 @@ import {
   memberScope,
   type Scope,
 } from "./scope.js";
+import { clauseNames, dropProvisions, provisionsOf } from "./specifications.js";
 
 const PROPERTIES = [
   "invariant",
@@ -29,6 +30,7 @@ const PROPERTIES = [
   "inclusion",
   "noninterference",
   "contract",
+  "implements",
 ];
 const STATICS = ["param", "const", "type"];
 
@@ -98,11 +100,12 @@ function inheritedNames(machine: MachineScope): string[] {
 }
 
 function drop(machine: MachineScope, name: Name): void {
+  if (dropProvisions(machine, name.text)) return;
   const named = machine.members.filter(({ syntax }) => syntax.name.text === name.text);
   const member = named.find(({ syntax }) => isProperty(syntax)) ?? named[0];
   if (!member) {
     fail("unknown-name", name.span, `${machine.core.name} inherits no '${name.text}' to drop`, {
-      help: didYouMean(name.text, inheritedNames(machine)),
+      help: didYouMean(name.text, [...inheritedNames(machine), ...clauseNames(machine)]),
     });
   }
   machine.members.splice(machine.members.indexOf(member), 1);
@@ -113,13 +116,13 @@ function add(machine: MachineScope, syntax: Declaration): void {
   const { name } = syntax;
   if (name.text === WELL_DEFINED)
     fail("reserved-name", name.span, `'${WELL_DEFINED}' is the name of the built-in property`);
-  const member: Member = { syntax, author: machine };
   const rivals = machine.members.filter((other) => clash(other.syntax, syntax));
   const own = rivals.find(({ author }) => author === machine);
   if (own || rivals.length > 1) duplicate(name, (own ?? rivals[0]).syntax.name.span);
 
   // The member goes in before any complaint about `override`, so that its uses cause no further errors.
   const [replaced] = rivals;
+  const member: Member = { syntax, author: machine, contract: provisionsOf(syntax, machine, replaced) };
   machine.members[replaced ? machine.members.indexOf(replaced) : machine.members.length] = member;
   if (replaced && !syntax.override) {
     fail("missing-override", name.span, `${machine.core.name} already inherits '${name.text}'`, {

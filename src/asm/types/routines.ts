@@ -7,6 +7,7 @@ import { BOOL, SOME } from "../core/types.js";
 import { fail } from "../syntax/report.js";
 import type { DeclarationOf } from "../syntax/tree.js";
 import { construct, declared } from "./build.js";
+import { withContract } from "./checks.js";
 import { showType } from "./compat.js";
 import { restrict } from "./effects.js";
 import { caught, handling, mayFinish, thrownBy } from "./escapes.js";
@@ -43,14 +44,14 @@ function lowerRoutineBody(routine: Routine): Block {
   const { scope, syntax, result } = routine;
   const { setbacks } = scope.checker.report;
   const body = lowerBlock(scope, syntax.body);
-  if (result && scope.checker.report.setbacks === setbacks && mayFinish(body)) {
+  if (result && !syntax.bodiless && scope.checker.report.setbacks === setbacks && mayFinish(body)) {
     attempt(scope, () =>
       fail("missing-result", syntax.name.span, `'${syntax.name.text}' may end without a result`, {
         help: `end every path with 'throw', or 'return' and a value of type ${showType(result)}`,
       }),
     );
   }
-  return body;
+  return withContract(routine, body);
 }
 
 const results = new WeakMap<Proc, Label>();

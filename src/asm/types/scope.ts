@@ -7,6 +7,7 @@ import type { Declaration, DeclarationOf, Name } from "../syntax/tree.js";
 import type { Attacker } from "./attacker.js";
 import type { Restriction } from "./effects.js";
 import type { Routine } from "./routines.js";
+import type { Provision } from "./specifications.js";
 
 export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
@@ -79,6 +80,8 @@ export interface Member {
   readonly syntax: Declaration;
   /** The machine in whose text it stands. */
   readonly author: MachineScope;
+  /** Of a rule or proc, inherited clauses included. */
+  readonly contract?: readonly Provision[];
 }
 
 export interface MachineScope {

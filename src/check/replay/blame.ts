@@ -3,6 +3,7 @@ import type { Span } from "../../asm/core/source.js";
 import { boundBy } from "../../asm/core/walk.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import { type EvalError, Frame, type Site } from "../../asm/interpret/frame.js";
+import type { Culprit } from "./clauses.js";
 import { Evidence, type Fact, isWritten } from "./evidence.js";
 import { Wording } from "./wording.js";
 
@@ -13,6 +14,7 @@ export interface Blame {
   readonly facts: readonly Fact[];
   /** What the attacker should not be able to derive. */
   readonly exposed?: Omit<Fact, "text">;
+  readonly culprit?: Culprit;
 }
 
 /** A condition with its value. */
@@ -123,7 +125,7 @@ class Blamer {
       case "call": {
         const { def } = expr;
         const depth = frame.depth + Number(def.recursive);
-        if (!intoCalls || depth > MAX_RECURSION_FOLLOWED) return [];
+        if (!intoCalls || def.least !== undefined || depth > MAX_RECURSION_FOLLOWED) return [];
         const args = expr.args.map((arg) => evaluator.evaluate(arg, frame));
         return [{ expr: def.body, frame: new Frame(frame.views, depth).bindAll(def.params, args), truth }];
       }

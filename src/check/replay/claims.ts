@@ -9,18 +9,22 @@ import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import type { Frame, Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { type Blame, blameCondition } from "./blame.js";
+import { blamePrecondition } from "./clauses.js";
 import { Evidence, oneLine } from "./evidence.js";
 
 type Fold = Extract<Expr, { kind: "fold" }>;
 type For = Extract<Clause, { kind: "for" }>;
 
 /** For a property that is false in the frame's state. */
-export function blameProperty(evaluator: Evaluator, { condition, claim }: Condition, frame: Frame): Blame {
+export function blameProperty(evaluator: Evaluator, property: Condition, frame: Frame): Blame {
+  const { condition, claim } = property;
   const site = { expr: condition, frame };
   const blame =
     claim === "secret"
       ? blameSecret(evaluator, site)
-      : claim && blameAgreement(evaluator, condition as Fold, frame);
+      : claim === "contract"
+        ? blamePrecondition(evaluator, property, frame)
+        : claim && blameAgreement(evaluator, condition as Fold, frame);
   return blame ?? blameCondition(evaluator, site);
 }
 

@@ -3,13 +3,14 @@ import { assertNever } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { Outcome, StepOutcome } from "../../asm/interpret/outcome.js";
+import { endingOf, type Outcome, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { type Breach, Simulation } from "../../refinement/reference.js";
 import { excerptOf } from "../problems.js";
 import type { Failure, Obligation, Trace } from "../result.js";
 import { Attack } from "./attack.js";
 import { type Blame, blameCondition, blameError } from "./blame.js";
 import { blameProperty } from "./claims.js";
+import { blameClause, blameFailure, culpabilityOf } from "./clauses.js";
 import { oneLine } from "./evidence.js";
 import { abstractViewOf, blameBreach } from "./obligations.js";
 import { type Behaviour, statesOf, traceOf } from "./trace.js";
@@ -83,6 +84,7 @@ export function failureOf(
     position: excerptOf(blame.span),
     values: blame.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
     ...(derivation && { derivation }),
+    ...(blame.culprit && { blame: culpabilityOf(blame.culprit) }),
     ...(refinement && { abstract: abstractViewOf(refinement.simulation, refinement.breach, states, types) }),
   };
 }
@@ -152,13 +154,17 @@ function confirmState(interpreter: Interpreter, state: State, property: Conditio
   };
 }
 
-function confirmStep(interpreter: Interpreter, old: State, { name, condition }: Condition): Confirmed {
+function confirmStep(interpreter: Interpreter, old: State, { name, condition, claim }: Condition): Confirmed {
   const breaks = (step: StepOutcome): boolean =>
-    attempt(() => interpreter.evaluate(condition, step.state, { old })) === false;
+    attempt(() => interpreter.evaluate(condition, endingOf(step), { old })) === false;
   const step =
     firstOf(interpreter.steps(old), (outcome) => outcome.kind === "step" && breaks(outcome) && outcome) ??
     disagree(`no step from the last state breaks '${name}'`);
-  const frame = interpreter.frame(step.state, { old });
+  if (claim === "contract") {
+    const blame = blameClause(interpreter, old, step, ({ property }) => property === name);
+    return { step, blame: blame ?? disagree(`the last step breaks no clause of '${name}'`) };
+  }
+  const frame = interpreter.frame(endingOf(step), { old });
   return { step, blame: blameCondition(interpreter.evaluator, { expr: condition, frame }) };
 }
 
@@ -195,7 +201,13 @@ function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "
   const failed =
     firstOf(outcomes, (outcome) => outcome.kind === "failed" && outcome) ??
     disagree(at === "init" ? "the start has no error" : "no step from the last state fails");
-  return { step: at === "rule" ? failed : undefined, blame: blameError(interpreter.evaluator, failed.error) };
+  return {
+    step: at === "rule" ? failed : undefined,
+    blame:
+      at === "rule"
+        ? blameFailure(interpreter, state, failed)
+        : blameError(interpreter.evaluator, failed.error),
+  };
 }
 
 function confirmPropertyError(
@@ -218,7 +230,9 @@ function confirmPropertyError(
       ? confirmed(blameIn(last))
       : firstOf(
           interpreter.steps(last),
-          (step) => step.kind === "step" && confirmed(blameIn(step.state, last), step),
+          (step) =>
+            step.kind === "step" &&
+            confirmed(blameIn(property.kind === "step" ? endingOf(step) : step.state, last), step),
         );
   return found ?? disagree(`'${property.name}' has no error here`);
 }

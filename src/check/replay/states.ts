@@ -17,12 +17,13 @@ export function isShown(machine: Machine, variable: Variable): boolean {
 export function variablesOf({ machine, world }: Interpreter, types: TypeTable): VariableInfo[] {
   return machine.variables
     .filter((variable) => isShown(machine, variable))
-    .map(({ name, params, type, channel, event }) => ({
+    .map(({ name, params, type, channel, event, stepwise }) => ({
       name,
       args: params.map((param) => types.idOf(world.sort(param.type))),
       type: types.idOf(world.sort(channel?.message ?? type)),
       ...(channel && { channel: channel.kind }),
       ...(event && { event }),
+      ...(stepwise && { stepwise }),
     }));
 }
 

@@ -1,10 +1,17 @@
-import type { Channel, Rule } from "../../asm/core/model.js";
-import type { State, Value } from "../../asm/core/value.js";
+import type { Channel, Rule, Variable } from "../../asm/core/model.js";
+import { type DataType, SOME } from "../../asm/core/types.js";
+import type { Data, State, Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { valueIn } from "../../asm/interpret/layout.js";
-import type { Choice, FailedOutcome, StepOutcome, Transfer } from "../../asm/interpret/outcome.js";
+import {
+  type Choice,
+  endingOf,
+  type FailedOutcome,
+  type StepOutcome,
+  type Transfer,
+} from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { jsonOf } from "../json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../result.js";
@@ -66,6 +73,7 @@ class StepWriter {
     const leaked = outcome.sent.filter(isLeak).flatMap(({ wire }) => (wire ? this.types.typed(wire) : []));
     const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
     const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
+    const [thrown, result] = [rule.thrown, rule.result].map((variable) => this.recorded(outcome, variable));
     return {
       rule: rule.name,
       by: this.actor(rule, outcome.args, before),
@@ -78,6 +86,8 @@ class StepWriter {
         .map((transfer) => write(transfer, rule.disturbs?.how === "inject")),
       changes: changesOf(this.interpreter, before, after),
       ...(emitted.length > 0 && { emitted }),
+      ...(thrown && { thrown }),
+      ...(result && { result }),
       ...(leaked.length > 0 && { leaked }),
       ...(learnt.length > 0 && { learnt }),
       types: { args: args.types, choices: choices.types },
@@ -94,6 +104,16 @@ class StepWriter {
     if (machine.attacker === undefined) return [];
     const location = layout.locate(machine.attacker, []);
     return knownValues(valueIn(state, location), location.sort).map((term) => this.types.typed(term));
+  }
+
+  /** What a step left in a transient optional. */
+  private recorded(outcome: StepOutcome | FailedOutcome, variable?: Variable): TypedValue | undefined {
+    if (!variable || outcome.kind !== "step") return undefined;
+    const location = this.interpreter.layout.locate(variable, []);
+    const { tag, fields } = valueIn(endingOf(outcome), location) as Data;
+    if (tag !== SOME) return undefined;
+    const [{ type: sort }] = (location.sort as DataType<number>).variants[SOME].fields;
+    return this.types.typed({ value: fields[0], sort });
   }
 
   private actor({ by, params }: Rule, args: readonly Value[], state: State): string | null {

@@ -2,11 +2,13 @@ import { isSearched, type Property, type Searched, WELL_DEFINED } from "../../as
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { Simulation, type Breach } from "../../refinement/reference.js";
 import { kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
 import { type Blame, blameError } from "../replay/blame.js";
 import { blameProperty } from "../replay/claims.js";
+import { blameClause } from "../replay/clauses.js";
 import { blameBreach } from "../replay/obligations.js";
 import type { PropertyResult } from "../result.js";
 
@@ -45,11 +47,12 @@ export function isJudged(property: Property): property is Searched {
 export function judge(
   interpreter: Interpreter,
   property: Property,
-  state: State,
+  arrival: StepOutcome,
   old?: State,
 ): Hit | undefined {
   if (!isJudged(property)) return undefined;
   const { kind } = property;
+  const state = kind === "step" ? endingOf(arrival) : arrival.state;
   const about = violationOf(property);
   if (property.kind === "refinement") {
     const simulation = new Simulation(interpreter, property);
@@ -70,6 +73,11 @@ export function judge(
   if (value instanceof EvalError) return errorHit(interpreter, value);
   if (kind === "reachable") return value ? { property: { ...about, verdict: "holds" } } : undefined;
   if (value) return undefined;
+  if (old && kind === "step" && property.claim === "contract")
+    return {
+      property: about,
+      blame: blameClause(interpreter, old, arrival, (clause) => clause.property === property.name),
+    };
   return {
     property: about,
     blame: blameProperty(interpreter.evaluator, property, interpreter.frame(state, { old })),

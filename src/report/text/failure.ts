@@ -1,8 +1,16 @@
-import type { AbstractView, Failure, Obligation, PropertyResult } from "../../check/result.js";
+import type {
+  AbstractView,
+  Culpability,
+  Excerpt,
+  Failure,
+  Obligation,
+  PropertyResult,
+} from "../../check/result.js";
 import type { Abbreviations } from "../trace/abbreviations.js";
 import { derivationPhrases } from "../trace/derivation.js";
 import { factsOf } from "../trace/states.js";
 import { formatValue, type Notation } from "../trace/values.js";
+import { blameSentence } from "../words.js";
 import { indented, type Line, line, styled } from "./line.js";
 import { factsNote, originNotes, relatedNotes } from "./notes.js";
 import { place, snippet } from "./snippet.js";
@@ -36,6 +44,7 @@ export function failureLines(
       ? snippet(failure.position, "bad", String(failure.position.line).length, inner)
       : clauseLines(failure, name, inner)),
     ...indented(table(values, inner.columns - 2, 1), 2),
+    ...(failure.blame ? blameLines(failure.blame, trace.steps.at(-1)?.failed === true, inner) : []),
     ...originNotes(failure.derivation ? derivationPhrases(notation, failure.derivation) : []).flatMap(
       (note) => wrap(note, inner.columns, 2),
     ),
@@ -47,6 +56,17 @@ function clauseLines({ position, clause }: Failure, property: string, terminal: 
   return [
     line(styled("frame", "at "), place(position, terminal.columns - 3, terminal)),
     ...(clause === property ? [] : wrap(styled("strong", squeezed(clause)), terminal.columns, 4)),
+  ];
+}
+
+/** Who broke a contract, and in which call. An error only follows from that, so the clause is yet to be shown. */
+function blameLines(blame: Culpability, isError: boolean, terminal: Terminal): Line[] {
+  const at = (label: string, position: Excerpt): Line =>
+    line(styled("frame", label), place(position, terminal.columns - label.length, terminal));
+  return [
+    ...wrap(line(blameSentence(blame)), terminal.columns, 2),
+    ...(isError ? [at("the clause is at ", blame.clause)] : []),
+    ...(blame.call ? [at("the call is at ", blame.call)] : []),
   ];
 }
 

@@ -79,6 +79,8 @@ export function effectNotes(scene: Scene): Line[] {
     ...scene.learnt
       .filter((term) => !plain.has(term))
       .map((term) => line(styled("warn", "attacker learns "), term)),
+    ...(scene.thrown === undefined ? [] : [line(styled("warn", "throws "), scene.thrown)]),
+    ...(scene.result === undefined ? [] : [line(styled("faint", "returns "), scene.result)]),
     ...(scene.failed ? [styled("bad", "✗ this step fails")] : []),
   ];
 }

@@ -1,4 +1,4 @@
-import type { JsonValue, TypeId } from "../../check/result.js";
+import type { Change, JsonValue, TypeId } from "../../check/result.js";
 import {
   formatItems,
   formatValue,
@@ -14,6 +14,21 @@ export type Edit = { readonly place: string } & (
   | { readonly kind: "replace"; readonly from: string; readonly to: string }
   | { readonly kind: "members"; readonly added: readonly string[]; readonly removed: readonly string[] }
 );
+
+/** What a step of `rule` queued and abandoned. That a queued step no longer remains once it is done is no news. */
+export function remainingEdits(notation: Notation, change: Change, type: TypeId, rule: string): Edit[] {
+  const info = notation.types[type];
+  if (info.kind !== "seq") return [];
+  const steps = (value: JsonValue): string[] =>
+    (value as JsonList).map((step) => formatValue(notation, step, info.element));
+  const [removed, added] = [steps(change.from), steps(change.to)];
+  if (removed.at(0)?.split("(")[0] === rule) removed.shift();
+  while (removed.length > 0 && removed.at(-1) === added.at(-1)) {
+    removed.pop();
+    added.pop();
+  }
+  return added.length + removed.length > 0 ? [{ kind: "members", place: change.var, added, removed }] : [];
+}
 
 /** Narrows a change to the fields, keys and members that differ. */
 export function editsOf(

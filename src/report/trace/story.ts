@@ -8,7 +8,7 @@ import type {
   TypedValue,
 } from "../../check/result.js";
 import { derivationPhrases, stepName } from "./derivation.js";
-import { type Edit, editsOf } from "./edits.js";
+import { type Edit, editsOf, remainingEdits } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
 import { type Fact, factsOf, variableNamed } from "./states.js";
 import { formatCall, formatValue, keyOf, type Notation } from "./values.js";
@@ -41,6 +41,8 @@ export interface Scene {
   readonly events: readonly string[];
   readonly leaked: readonly string[];
   readonly learnt: readonly string[];
+  readonly thrown?: string;
+  readonly result?: string;
   readonly failed: boolean;
 }
 
@@ -97,7 +99,20 @@ export function storyOf(trace: Trace, notation: Notation, abstractions: readonly
 /** Equal for two traces that tell the same story, even if their tables of types differ. */
 export function storyKey({ initial, steps, loop }: Trace): string {
   const moved = (step: Step): unknown => messagesOf(step).map((m) => [m.channel, m.args, m.message]);
-  return keyOf([initial, loop, steps.map((s) => [s.rule, s.args, s.choices, s.changes, s.failed, moved(s)])]);
+  return keyOf([
+    initial,
+    loop,
+    steps.map((s) => [
+      s.rule,
+      s.args,
+      s.choices,
+      s.changes,
+      s.failed,
+      moved(s),
+      s.thrown?.value,
+      s.result?.value,
+    ]),
+  ]);
 }
 
 function relatedAt({ view, notation }: Abstraction, state: number): Aside["related"] {
@@ -143,6 +158,7 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
   const edits = (change: Change): Edit[] => {
     const variable = variableNamed(trace.variables, change.var);
     const place = formatCall(notation, change.var, change.args, variable.args);
+    if (variable.stepwise) return remainingEdits(notation, change, variable.type, step.rule);
     return editsOf(notation, place, change.from, change.to, variable.type);
   };
   return {
@@ -163,6 +179,8 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
     events: formatAll(notation, step.emitted),
     leaked: formatAll(notation, step.leaked),
     learnt: formatAll(notation, step.learnt),
+    thrown: step.thrown && formatAll(notation, [step.thrown])[0],
+    result: step.result && formatAll(notation, [step.result])[0],
     failed: step.failed === true,
   };
 }

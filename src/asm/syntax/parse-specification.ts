@@ -1,0 +1,85 @@
+/** The clauses between the head of a rule or proc and its body. */
+import type { Span } from "../core/source.js";
+import { type Cursor, HEAD } from "./cursor.js";
+import { parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
+import { parseBlock } from "./parse-statements.js";
+import type { Body, Name, Term } from "./tree.js";
+
+export const CLAUSE_KEYWORDS = ["requires", "ensures", "throws", "modifies"] as const;
+
+export type ClauseSyntax = {
+  readonly keyword: (typeof CLAUSE_KEYWORDS)[number];
+  readonly name?: Name;
+  readonly doc?: string;
+  readonly span: Span;
+} & ClauseBody;
+
+type ClauseBody =
+  | { readonly kind: "requires" | "ensures"; readonly condition: Term }
+  /** `throws nothing` has no patterns. */
+  | { readonly kind: "throws"; readonly patterns: readonly Term[] }
+  /** `throws pattern ensures condition` */
+  | { readonly kind: "signals"; readonly pattern: Term; readonly condition: Term }
+  | { readonly kind: "modifies"; readonly places: readonly Term[] };
+
+export interface Specified {
+  readonly clauses?: readonly ClauseSyntax[];
+  /** The clauses are all there is, and `body` is empty. */
+  readonly bodiless?: boolean;
+  readonly body: Body;
+}
+
+/** `refinement Name: implements Machine` */
+export interface SubtypeSyntax {
+  readonly kind: "implements";
+  readonly abstract: Term;
+}
+
+export function parseSpecified(cursor: Cursor): Specified {
+  const clauses: ClauseSyntax[] = [];
+  while (cursor.atAny(CLAUSE_KEYWORDS)) clauses.push(parseClause(cursor));
+  if (clauses.length > 0 && !cursor.at("{")) return { clauses, bodiless: true, body: [] };
+  return { clauses, body: parseBlock(cursor) };
+}
+
+/** The name of a member, or of a clause that has none of its own, as in `withdraw.requires`. */
+export function parseMemberName(cursor: Cursor, what: string): Name {
+  const name = cursor.name(what);
+  if (!cursor.accept(".")) return name;
+  if (!cursor.atAny(CLAUSE_KEYWORDS)) cursor.unexpected("'requires', 'ensures', 'throws' or 'modifies'");
+  return { text: `${name.text}.${cursor.next().text}`, span: cursor.since(name) };
+}
+
+function parseClause(cursor: Cursor): ClauseSyntax {
+  const first = cursor.next();
+  const keyword = first.text as ClauseSyntax["keyword"];
+  const name = parseLabel(cursor);
+  const body = parseClauseBody(cursor, keyword);
+  return { keyword, name, doc: first.doc, ...body, span: cursor.since(first) };
+}
+
+function parseLabel(cursor: Cursor): Name | undefined {
+  if (!cursor.atName() || !cursor.at(":", 1)) return undefined;
+  const name = cursor.name();
+  cursor.next();
+  return name;
+}
+
+function parseClauseBody(cursor: Cursor, kind: ClauseSyntax["keyword"]): ClauseBody {
+  if (kind === "requires" || kind === "ensures") return { kind, condition: parseNested(cursor, HEAD) };
+  if (kind === "modifies") return { kind, places: parseList(cursor, () => parsePostfixed(cursor, HEAD)) };
+  const patterns = parseList(cursor, () => parsePattern(cursor, HEAD));
+  // On a line of its own, `ensures` starts the next clause.
+  if (patterns.length === 0 || !cursor.atInLine("ensures")) return { kind, patterns };
+  if (patterns.length > 1) cursor.unexpected("the end of the line", "write 'throws A | B ensures condition'");
+  cursor.next();
+  if (cursor.at(":", 1)) cursor.unexpected("a condition", "write 'throws Name: pattern ensures condition'");
+  return { kind: "signals", pattern: patterns[0], condition: parseNested(cursor, HEAD) };
+}
+
+function parseList(cursor: Cursor, item: () => Term): Term[] {
+  if (cursor.accept("nothing")) return [];
+  const items = [item()];
+  while (cursor.accept(",")) items.push(item());
+  return items;
+}
