@@ -109,7 +109,8 @@ class Planner {
       ...outlet,
       onError: ruleError,
       beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
-      onStep: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join("") + emit,
+      onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join(""),
+      onStep: emit,
     });
     unit.add(`function inspect(isStart) { ${checks.map(({ onState }) => onState).join("\n")} }`);
     return unit.finish(`{ start: ${start}, expand: ${expand}, inspect }`);

@@ -134,6 +134,8 @@ class Path {
   readonly steps: AnyStep["options"][] = [];
   /** For each goal, that it is not true. */
   broken: Term[] = [];
+  /** The last state as the step into it left its transient variables. */
+  private ending?: Store;
 
   constructor(private readonly symbolic: SymbolicMachine) {}
 
@@ -249,7 +251,8 @@ class Path {
   }
 
   private arrive(state: Store, exists: Term): void {
-    this.states.push(state);
+    this.ending = state;
+    this.states.push(this.symbolic.settled(state));
     this.facts.push(exists);
   }
 
@@ -257,7 +260,7 @@ class Path {
     const isMoot = this.facts.includes(FALSE);
     const old = this.states.at(-2);
     this.broken = goals.map((goal) =>
-      isMoot || isKept(goal) ? FALSE : not(this.symbolic.isTrue(goal, this.last, old)),
+      isMoot || isKept(goal) ? FALSE : not(this.symbolic.isTrue(goal, this.ending ?? this.last, old)),
     );
     this.facts.push(any(this.broken));
   }

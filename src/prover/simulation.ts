@@ -35,7 +35,7 @@ export class SymbolicSimulation {
     if (abstract.attacker) throw new Untranslatable(span, "an abstract attacker's deductions");
     this.abstract = new SymbolicMachine(concrete.translator, abstract);
     this.isForward = refinement.direction === "forward";
-    this.variables = abstract.variables;
+    this.variables = abstract.variables.filter(({ transient }) => !transient);
   }
 
   /** No state is related, or the body has an error. */
@@ -96,7 +96,7 @@ export class SymbolicSimulation {
       throw new Untranslatable(span, `more than ${MAX_ABSTRACT_STEPS} abstract steps`);
     const moves = abstract.someRun(source, (step) => {
       if (step.exists === FALSE) return FALSE;
-      const { after } = step;
+      const after = abstract.settled(step.after);
       const arrives =
         steps + 1 < least
           ? FALSE

@@ -8,6 +8,7 @@ import { runProof } from "../../dist/check/prove/run.js";
 import { Sizes } from "../../dist/check/prove/sizes.js";
 import { Solver } from "../../dist/prover/solver.js";
 import { randomModel } from "../random/generate.js";
+import { randomProgram } from "../random/program.js";
 import { BruteForce } from "./random/brute-force.js";
 import { randomProtocol } from "./random/protocol.js";
 
@@ -47,12 +48,11 @@ function proverFor(text) {
   }
 }
 
-test("each obligation of a random model is decided as brute force decides it", { timeout }, async () => {
+async function compareWithBruteForce(seedsToTry, generate) {
   const failures = [];
   const agreed = new Set();
-  // Few of these models are small enough for brute force.
-  for (const seed of seeds(6 * count)) {
-    const prover = proverFor(randomModel(seed).text);
+  for (const seed of seedsToTry) {
+    const prover = proverFor(generate(seed));
     if (prover === undefined) continue;
     const brute = new BruteForce(prover.interpreter, 300);
     if (!brute.isComplete) continue;
@@ -69,7 +69,16 @@ test("each obligation of a random model is decided as brute force decides it", {
   }
   expect(failures).toEqual([]);
   expect([...agreed].sort()).toEqual(["holds", "violated"]);
-});
+}
+
+// Few of these models are small enough for brute force.
+test("each obligation of a random model is decided as brute force decides it", { timeout }, () =>
+  compareWithBruteForce(seeds(6 * count), (seed) => randomModel(seed).text),
+);
+
+test("so is each obligation of a random model with loops and exceptions", { timeout }, () =>
+  compareWithBruteForce(seeds(Math.ceil(count / 4)), randomProgram),
+);
 
 test(
   "what is proved of a random protocol without bounds is inductive at each size",

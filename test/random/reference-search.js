@@ -46,11 +46,11 @@ export function referenceSearch(interpreter, maxOutcomes) {
   };
   const visit = (from, outcomes, next) => {
     work += outcomes.length;
-    for (const { kind, state } of outcomes) {
+    for (const { kind, state, ending } of outcomes) {
       if (kind === "failed") decide("WellDefined");
       if (kind !== "step") continue;
       for (const property of from ? open() : []) {
-        if (property.kind === "step") evaluate(property, state, from);
+        if (property.kind === "step") evaluate(property, ending ?? state, from);
         if (property.concreteSteps === 1 && simulations.get(property).judgeStep(from, state))
           decide(property.name);
       }

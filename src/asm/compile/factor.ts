@@ -22,7 +22,11 @@ export function factorsOf(roots: readonly Node[], first: readonly Node[]): Facto
   const all = variablesRead(roots);
   const whole = { defs: [], variables: all };
   // In a later stage of a `seq`, a def may have another value.
-  if (all === undefined || [...nodesIn(roots, true)].some(({ kind }) => kind === "seq")) return whole;
+  if (
+    all === undefined ||
+    [...nodesIn(roots, true)].some(({ kind }) => kind === "seq" || kind === "loop" || kind === "catch")
+  )
+    return whole;
   const defs = new Set(unguarded(first).filter(sumsUpState));
   const variables = new Set<Variable>();
   const seen = new Set(roots);

@@ -1,7 +1,9 @@
 import type { Machine, Rule, Variable } from "../core/model.js";
+import type { Code } from "./code.js";
 import { commitChannels, commitUpdates } from "./commit.js";
 import { expression } from "./expr.js";
 import * as js from "./js.js";
+import { bitsOf } from "./layout.js";
 import { compileRule } from "./rule.js";
 import { copyState, fieldIn, load, scratchView, store } from "./state.js";
 import { type Unit, type View } from "./unit.js";
@@ -13,6 +15,8 @@ export interface Outlet {
   readonly to: View;
   /** Takes the state in `to`. The variable `label` holds the index of the rule. */
   readonly onStep: string;
+  /** Looks at the state in `to` just before that, while its transient variables hold what the step stored. */
+  readonly onEnding?: string;
   /** Looks at the state in `to` once for all the ways to lose messages from it, and before any bound does. */
   readonly beforeLosses?: string;
   readonly onError: string;
@@ -79,9 +83,23 @@ function bounding(unit: Unit, outlet: Outlet): string {
         js.not(testOf(expression(scope, bound.condition))),
       );
     }
-    scope.code.line(outlet.onStep);
+    if (outlet.onEnding) scope.code.line(outlet.onEnding);
+    withoutTransients(scope.code, outlet);
   });
   return name;
+}
+
+/** Generates `onStep` with the transient variables as they were. They are put back for the step's other losses. */
+function withoutTransients(code: Code, { from, to, onStep }: Outlet): void {
+  const transients = new Set(to.machine.variables.filter((variable) => variable.transient));
+  const restores = bitsOf(to.layout, transients).flatMap((mask, word) => {
+    if (mask === 0) return [];
+    const at = `${to.array}[${word}]`;
+    const ending = code.assign(at);
+    code.line(`${at} = ${ending} & ${~mask} | ${from.array}[${word}] & ${mask};`);
+    return `${at} = ${ending};`;
+  });
+  for (const line of [onStep, ...restores]) code.line(line);
 }
 
 /** Gives a function that calls `then` once for each way in which the channel's locations can lose messages. */

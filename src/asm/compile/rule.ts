@@ -3,6 +3,7 @@ import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { localsIn, nodesIn } from "../core/walk.js";
 import { choose, type Rest } from "./choice.js";
+import { withoutEscapes } from "./control.js";
 import { NeedsLog, type Plan, type Run, separately } from "./run.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
@@ -31,7 +32,7 @@ export function compileRule(unit: Unit, rule: Body, { from, target, onError, fin
   const teaches = [...nodesIn(rule.body, true)].some(
     (node) => node.kind === "send" && node.wire !== undefined,
   );
-  const statements = rule.body.flatMap((stmt): Block =>
+  const statements = withoutEscapes(rule.body).flatMap((stmt): Block =>
     stmt.kind === "require" ? conjuncts(stmt.condition).map((condition) => ({ ...stmt, condition })) : [stmt],
   );
   for (let logged = new Map<Variable, Shape>(); ;) {
@@ -42,7 +43,7 @@ export function compileRule(unit: Unit, rule: Body, { from, target, onError, fin
         const knows = teaches && attacker ? load(scope, from.array, fieldIn(from, attacker), "0") : undefined;
         const knowledge = knows && scope.code.assign(numberOf(scope, knows));
         const plan = { target, onError, logged, log, knowledge };
-        separately({ ...scope, plan, effects: [], forks: 1 }, (run) =>
+        separately({ ...scope, plan, effects: [], forks: 1, seqs: [], landings: new Map() }, (run) =>
           withParams(run, rule.params, statements, finish),
         );
       });

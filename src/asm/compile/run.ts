@@ -1,10 +1,10 @@
 import type { Variable } from "../core/model.js";
-import type { Update } from "../core/stmt.js";
+import type { Label, Update } from "../core/stmt.js";
 import type { Exit, Hole } from "./code.js";
 import * as js from "./js.js";
 import type { Shape } from "./shape.js";
 import { failWith, type Scope, type View } from "./unit.js";
-import type { Val } from "./val.js";
+import type { Branch, Val } from "./val.js";
 
 /** A step of a path, with its index or key evaluated. */
 export type Step =
@@ -55,6 +55,19 @@ export interface Run extends Scope {
   readonly forks: number;
   /** Set inside a statement whose paths meet again, so that the rest of the rule is not nested in it. */
   readonly nested?: Nesting;
+  /** The locals of each `seq` around this point, outermost first. */
+  readonly seqs: readonly (readonly Variable[])[];
+  readonly landings: ReadonlyMap<Label, Landing>;
+}
+
+/** Where the escapes to a label go. */
+export interface Landing {
+  /** The label of the generated block that they leave. */
+  readonly block: string;
+  /** How many `seq`s stay open. */
+  readonly depth: number;
+  /** Their values, as far as they have been generated. */
+  readonly arrivals: Branch[];
 }
 
 export interface Nesting {

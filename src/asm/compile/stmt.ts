@@ -1,14 +1,16 @@
 import type { Arm, Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
-import type { Block, Stmt } from "../core/stmt.js";
+import type { Block, Stages, Stmt } from "../core/stmt.js";
 import { nodesIn } from "../core/walk.js";
 import { compileReceive, compileSend, isChoice } from "./channels.js";
 import { choose, type Rest, withOracle } from "./choice.js";
+import { compileCapture, compileCatch, compileLoop, escape } from "./control.js";
 import { expression } from "./expr.js";
 import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
 import { type Nesting, type Run, separately } from "./run.js";
+import { closeSeq, endStage, openSeq } from "./stages.js";
 import { compileUpdate } from "./updates.js";
 import { settle, testOf } from "./val.js";
 
@@ -70,7 +72,15 @@ function compileStmt(run: Run, stmt: Stmt, rest: Rest): void {
       return compileBlock(run, stmt.proc.body, rest);
     }
     case "seq":
-      return compileSeq(run, stmt.stages, rest);
+      return compileSeq(run, stmt, rest);
+    case "loop":
+      return nest(run, stmt, rest, (inner, nested) => compileLoop({ ...inner, nested }, stmt, inline));
+    case "catch":
+      return nest(run, stmt, rest, (inner, nested) => compileCatch({ ...inner, nested }, stmt, inline));
+    case "capture":
+      return nest(run, stmt, rest, (inner, nested) => compileCapture({ ...inner, nested }, stmt, inline));
+    case "escape":
+      return escape(run, stmt.label, expression(run, stmt.value));
     case "if":
     case "match":
       return compileBranching(run, stmt, rest);
@@ -142,21 +152,20 @@ function eachArm(run: Run, stmt: Branching, body: (block: Block, arm: number) =>
   run.code.block("else", () => body(stmt.else, 1));
 }
 
-function compileSeq(run: Run, stages: readonly Block[], rest: Rest): void {
-  const { log, logged } = run.plan;
-  const apply = (inner: Run, operation: string): void => {
-    if (logged.size > 0) inner.code.line(`${log} = rt.log.${operation}(${log});`);
-  };
+function compileSeq(run: Run, { stages, locals }: Stages, rest: Rest): void {
   const from = (inner: Run, at: number): void => {
     if (at < stages.length) {
       return compileBlock(inner, stages[at], (after) => {
-        apply(after, "stage");
+        endStage(after);
         from(after, at + 1);
       });
     }
-    apply(inner, "close");
-    rest({ ...inner, view: run.view });
+    closeSeq(inner);
+    rest({ ...inner, view: run.view, seqs: run.seqs });
   };
-  apply(run, "open");
-  from({ ...run, view: run.view.overlay ? run.view : { ...run.view, overlay: { log, shapes: logged } } }, 0);
+  from(openSeq(run, locals), 0);
+}
+
+function inline(run: Run, block: Block): void {
+  compileBlock(run, block, () => {});
 }

@@ -136,6 +136,31 @@ export function mapStmt(stmt: Stmt, mapper: Mapper): Stmt {
       };
     case "seq":
       return { ...stmt, stages: stmt.stages.map(block) };
+    case "loop": {
+      const { rounds } = stmt;
+      return {
+        ...stmt,
+        rounds:
+          rounds.kind === "each"
+            ? { ...rounds, domain: map(rounds.domain), pattern: mapPattern(rounds.pattern, mapper) }
+            : { ...rounds, limit: map(rounds.limit), condition: map(rounds.condition) },
+        stages: stmt.stages.map(block),
+      };
+    }
+    case "escape":
+      return { ...stmt, value: map(stmt.value) };
+    case "catch":
+      return {
+        ...stmt,
+        body: block(stmt.body),
+        handlers: stmt.handlers.map(({ label, pattern, body }) => ({
+          label,
+          pattern: mapPattern(pattern, mapper),
+          body: block(body),
+        })),
+      };
+    case "capture":
+      return { ...stmt, body: block(stmt.body) };
     case "call":
       return { ...stmt, args: stmt.args.map(map), proc: mapper.proc(stmt.proc) };
     case "update":

@@ -17,86 +17,87 @@ export type Block = readonly Stmt[];
  * 4. The `bound`s are evaluated in order on the new state. The first false one cuts the step; an error fails it.
  * 5. `step` properties look at the new state. Then its transient variables go back to their initial values.
  */
-export type Stmt = { readonly span: Span } & (
+export type Stmt = { readonly span: Span } &
   /** It is `ghost` if only the checks of contracts use the name. */
-  | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly ghost?: boolean }
-  | { readonly kind: "require"; readonly condition: Expr }
-  | { readonly kind: "assert"; readonly condition: Expr }
-  /** One run for each member of the collection that matches. */
-  | { readonly kind: "choose"; readonly pattern: Pattern; readonly domain: Expr }
-  | {
-      readonly kind: "if";
-      readonly condition: Expr;
-      readonly then: Block;
-      readonly else: Block;
-      readonly checks?: Checked;
-    }
-  | { readonly kind: "match"; readonly subject: Expr; readonly arms: readonly Arm<Block>[] }
-  /** Each round runs as soon as the clauses have produced its binding. */
-  | { readonly kind: "forall"; readonly clauses: readonly Clause[]; readonly body: Block }
-  /**
-   * Each stage is a parallel block that reads what the stages before it stored, and the names that they bound.
-   * Channels and the attacker still read as before the step.
-   *
-   * A value outside its type marks the step as failing, but is stored, so that a later `require` can still
-   * remove the step. A clash marks it too, and the whole location then keeps its value from before the stage.
-   *
-   * To the statements around it, a `seq` makes one update for each outermost place that it updated: the net
-   * change (`add` the difference of numbers; `remove` what left a set or bag, `add` what joined) if it only
-   * used `add` and `remove` and only at exactly that place, and otherwise `set` to the final value.
-   */
-  | ({ readonly kind: "seq" } & Stages)
-  /** One `seq` of the stages of all its rounds. The names that it binds end with their round. */
-  | ({ readonly kind: "loop"; readonly rounds: Rounds } & Stages)
-  /**
-   * Skips all that follows, up to the nearest `catch` or `capture` that takes it, through calls too; if there is
-   * none, up to the end of the rule. What the run has done so far is kept: a stage that it leaves is stored, and
-   * its `seq` ends there.
-   */
-  | { readonly kind: "escape"; readonly label: Label; readonly value: Expr }
-  /**
-   * If `body` escapes, the first handler with that label whose pattern matches the value runs; without one, the
-   * escape goes on. If `sequential`, the body and the handler (with its pattern) are the two stages of a `seq`.
-   * Otherwise they are parallel. The names that either binds end with it.
-   */
-  | {
-      readonly kind: "catch";
-      readonly body: Block;
-      readonly handlers: readonly Handler[];
-      readonly sequential: boolean;
-    }
-  /**
-   * Like a `let` of the value with which `body` escapes to `label`. To get to the end of `body` is an error. Its
-   * updates are parallel to those around it, and the names that it binds end with it.
-   */
-  | { readonly kind: "capture"; readonly label: Label; readonly local: Local; readonly body: Block }
-  /** Procs are not recursive. */
-  | { readonly kind: "call"; readonly proc: Proc; readonly args: readonly Expr[] }
-  | Update
-  /**
-   * Evaluates `args`, `message`, then `wire`. Only a hostile channel has a `wire`: the term that the attacker
-   * learns, an expression in which `local` is the message.
-   */
-  | {
-      readonly kind: "send";
-      readonly channel: Variable;
-      readonly args: readonly Expr[];
-      readonly message: Expr;
-      readonly wire?: { readonly local: Local; readonly term: Expr };
-    }
-  /**
-   * One run for each message that can be received and matches. A queue or bag offers what it held before the
-   * step, less what this run has already received from it. A hostile channel offers the set `offered`, which
-   * is evaluated after `args`.
-   */
-  | {
-      readonly kind: "receive";
-      readonly channel: Variable;
-      readonly args: readonly Expr[];
-      readonly pattern: Pattern;
-      readonly offered?: Expr;
-    }
-);
+  (
+    | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly ghost?: boolean }
+    | { readonly kind: "require"; readonly condition: Expr }
+    | { readonly kind: "assert"; readonly condition: Expr }
+    /** One run for each member of the collection that matches. */
+    | { readonly kind: "choose"; readonly pattern: Pattern; readonly domain: Expr }
+    | {
+        readonly kind: "if";
+        readonly condition: Expr;
+        readonly then: Block;
+        readonly else: Block;
+        readonly checks?: Checked;
+      }
+    | { readonly kind: "match"; readonly subject: Expr; readonly arms: readonly Arm<Block>[] }
+    /** Each round runs as soon as the clauses have produced its binding. */
+    | { readonly kind: "forall"; readonly clauses: readonly Clause[]; readonly body: Block }
+    /**
+     * Each stage is a parallel block that reads what the stages before it stored, and the names that they bound.
+     * Channels and the attacker still read as before the step.
+     *
+     * A value outside its type marks the step as failing, but is stored, so that a later `require` can still
+     * remove the step. A clash marks it too, and the whole location then keeps its value from before the stage.
+     *
+     * To the statements around it, a `seq` makes one update for each outermost place that it updated: the net
+     * change (`add` the difference of numbers; `remove` what left a set or bag, `add` what joined) if it only
+     * used `add` and `remove` and only at exactly that place, and otherwise `set` to the final value.
+     */
+    | ({ readonly kind: "seq" } & Stages)
+    /** One `seq` of the stages of all its rounds. The names that it binds end with their round. */
+    | ({ readonly kind: "loop"; readonly rounds: Rounds } & Stages)
+    /**
+     * Skips all that follows, up to the nearest `catch` or `capture` that takes it, through calls too; if there is
+     * none, up to the end of the rule. What the run has done so far is kept: a stage that it leaves is stored, and
+     * its `seq` ends there.
+     */
+    | { readonly kind: "escape"; readonly label: Label; readonly value: Expr }
+    /**
+     * If `body` escapes, the first handler with that label whose pattern matches the value runs; without one, the
+     * escape goes on. If `sequential`, the body and the handler (with its pattern) are the two stages of a `seq`.
+     * Otherwise they are parallel. The names that either binds end with it.
+     */
+    | {
+        readonly kind: "catch";
+        readonly body: Block;
+        readonly handlers: readonly Handler[];
+        readonly sequential: boolean;
+      }
+    /**
+     * Like a `let` of the value with which `body` escapes to `label`. To get to the end of `body` is an error. Its
+     * updates are parallel to those around it, and the names that it binds end with it.
+     */
+    | { readonly kind: "capture"; readonly label: Label; readonly local: Local; readonly body: Block }
+    /** Procs are not recursive. */
+    | { readonly kind: "call"; readonly proc: Proc; readonly args: readonly Expr[] }
+    | Update
+    /**
+     * Evaluates `args`, `message`, then `wire`. Only a hostile channel has a `wire`: the term that the attacker
+     * learns, an expression in which `local` is the message.
+     */
+    | {
+        readonly kind: "send";
+        readonly channel: Variable;
+        readonly args: readonly Expr[];
+        readonly message: Expr;
+        readonly wire?: { readonly local: Local; readonly term: Expr };
+      }
+    /**
+     * One run for each message that can be received and matches. A queue or bag offers what it held before the
+     * step, less what this run has already received from it. A hostile channel offers the set `offered`, which
+     * is evaluated after `args`.
+     */
+    | {
+        readonly kind: "receive";
+        readonly channel: Variable;
+        readonly args: readonly Expr[];
+        readonly pattern: Pattern;
+        readonly offered?: Expr;
+      }
+  );
 
 export interface Stages {
   readonly stages: readonly Block[];

@@ -1,7 +1,7 @@
 import type { Clause, Expr, Local, Pattern } from "./expr.js";
 import type { Variable } from "./model.js";
 import { assertNever } from "./source.js";
-import type { Stmt } from "./stmt.js";
+import type { Label, Stmt } from "./stmt.js";
 
 export type Node = Expr | Stmt;
 
@@ -74,6 +74,23 @@ export function partsOf(node: Node): readonly Node[] {
       return [node.domain, ...comparedBy(node.pattern)];
     case "seq":
       return node.stages.flat();
+    case "loop": {
+      const { rounds } = node;
+      const head =
+        rounds.kind === "each"
+          ? [rounds.domain, ...comparedBy(rounds.pattern)]
+          : [rounds.limit, rounds.condition];
+      return [...head, ...node.stages.flat()];
+    }
+    case "escape":
+      return [node.value];
+    case "catch":
+      return [
+        ...node.body,
+        ...node.handlers.flatMap(({ pattern, body }) => [...comparedBy(pattern), ...body]),
+      ];
+    case "capture":
+      return node.body;
     case "update": {
       const keys = node.path.flatMap((step) =>
         step.kind === "index" ? step.index : step.kind === "key" ? step.key : [],
@@ -98,6 +115,42 @@ export function nodesIn(roots: readonly Node[], followCalls = false): Set<Node> 
     for (const part of "def" in node ? [node.def.body] : node.proc.body) seen.add(part);
   }
   return seen;
+}
+
+const escapes = new WeakMap<Node, ReadonlySet<Label>>();
+
+/** The labels of the escapes that may leave these statements. */
+export function escapesFrom(block: readonly Node[]): Set<Label> {
+  // A chain of `else if`s nests too deeply for recursion.
+  const isOpen = (node: Node): node is Stmt => !("type" in node) && !escapes.has(node);
+  const pending = block.filter(isOpen);
+  for (let stmt = pending.at(-1); stmt; stmt = pending.at(-1)) {
+    const inner = (stmt.kind === "call" ? stmt.proc.body : partsOf(stmt)).filter(isOpen);
+    for (const part of inner) pending.push(part);
+    if (inner.length > 0) continue;
+    escapes.set(stmt, escapesOf(stmt));
+    pending.pop();
+  }
+  return knownEscapes(block);
+}
+
+function knownEscapes(block: readonly Node[]): Set<Label> {
+  return new Set(block.flatMap((node) => [...(escapes.get(node) ?? [])]));
+}
+
+/** Those of the statements inside it are known. */
+function escapesOf(stmt: Stmt): ReadonlySet<Label> {
+  const labels = knownEscapes(
+    stmt.kind === "call" ? stmt.proc.body : "body" in stmt ? stmt.body : partsOf(stmt),
+  );
+  if (stmt.kind === "escape") labels.add(stmt.label);
+  if (stmt.kind === "capture") labels.delete(stmt.label);
+  if (stmt.kind === "catch") {
+    for (const { label, pattern } of stmt.handlers)
+      if (pattern.kind === "any" || pattern.kind === "bind") labels.delete(label);
+    for (const label of knownEscapes(stmt.handlers.flatMap(({ body }) => body))) labels.add(label);
+  }
+  return labels;
 }
 
 export function localsIn(roots: readonly Node[]): Set<Local> {

@@ -1,8 +1,8 @@
 import { List } from "immutable";
 import type { Clause } from "../core/expr.js";
-import type { Channel } from "../core/model.js";
+import type { Channel, Variable } from "../core/model.js";
 import { assertNever } from "../core/source.js";
-import type { Block, Stmt } from "../core/stmt.js";
+import type { Block, Label, Stmt } from "../core/stmt.js";
 import type { State, Value } from "../core/value.js";
 import { boundBy } from "../core/walk.js";
 import { receivable } from "./channels.js";
@@ -31,6 +31,8 @@ export interface Run {
   readonly fault?: EvalError;
   /** Has ended the run. */
   readonly error?: EvalError;
+  /** Skips the statements up to the one that takes it. */
+  readonly escape?: { readonly label: Label; readonly value: Value };
 }
 
 /** A piece of a body: the ways in which it continues a run. */
@@ -106,7 +108,15 @@ export class Executor {
       case "forall":
         return within(frame, this.rounds(stmt.clauses, stmt.body, run));
       case "seq":
-        return this.sequentially(stmt.stages, run);
+        return this.sequentially(run, stmt.locals, (start) => this.stages(stmt.stages, start));
+      case "loop":
+        return within(frame, this.loop(stmt, run));
+      case "escape":
+        return [{ ...run, escape: { label: stmt.label, value: evaluator.evaluate(stmt.value, frame) } }];
+      case "catch":
+        return within(frame, this.catching(stmt, run));
+      case "capture":
+        return this.capture(stmt, run);
       case "call": {
         const args = stmt.args.map((arg) => evaluator.evaluate(arg, frame));
         const inner = new Frame(frame.views).bindAll(stmt.proc.params, args);
@@ -163,15 +173,88 @@ export class Executor {
     });
   }
 
-  private *sequentially(stages: readonly Block[], before: Run): Iterable<Run> {
-    const start = { ...before, writes: List<Write>() };
-    for (const run of chain(start, (i) =>
-      i < stages.length ? (from) => this.stage(stages[i], from) : undefined,
-    )) {
-      const writes = run.error ? [] : netWrites(before.state, run.state, run.writes);
+  private loop({ rounds, stages, locals, span }: Of<"loop">, run: Run): Iterable<Run> {
+    const { evaluator } = this;
+    const entered = (from: Run): Run => ({ ...from, frame: run.frame.fork(from.frame.views) });
+    if (rounds.kind === "each") {
+      const members = iterate(evaluator.membersOf(rounds.domain, run.frame))[Symbol.iterator]();
+      const found: IteratorResult<Value>[] = [];
+      const roundAt = (i: number): Piece | undefined => {
+        const member = (found[i] ??= members.next());
+        if (member.done) return undefined;
+        return (from) => {
+          const round = entered(from);
+          return evaluator.matches(rounds.pattern, member.value, round.frame)
+            ? this.stages(stages, round)
+            : [from];
+        };
+      };
+      return this.sequentially(run, locals, (start) => chain(start, roundAt));
+    }
+    const limit = evaluator.evaluate(rounds.limit, run.frame) as number;
+    const roundAt = (i: number, from: Run): Piece | undefined => {
+      const round = entered(from);
+      const site = { expr: rounds.condition, frame: round.frame };
+      const holds = attempt(() => evaluator.evaluate(site.expr, site.frame));
+      if (holds === false) return undefined;
+      if (holds === true && i < limit) return () => this.stages(stages, round);
+      const overrun = `the loop's condition still holds after ${i} ${i === 1 ? "round" : "rounds"}`;
+      return () => [
+        { ...from, error: holds instanceof EvalError ? holds : new EvalError(span, overrun, site) },
+      ];
+    };
+    return this.sequentially(run, locals, (start) => chain(start, roundAt));
+  }
+
+  private catching(stmt: Of<"catch">, run: Run): Iterable<Run> {
+    if (!stmt.sequential) return this.handled(stmt, this.block(stmt.body, run));
+    return this.sequentially(run, [], (start) => this.handled(stmt, this.stages([stmt.body], start)));
+  }
+
+  private *handled({ handlers, sequential }: Of<"catch">, runs: Iterable<Run>): Iterable<Run> {
+    for (const run of runs) {
+      const { escape, ...resumed } = run;
+      const frame = run.frame.fork();
+      const handler =
+        escape &&
+        attempt(() =>
+          handlers.find(
+            ({ label, pattern }) =>
+              label === escape.label && this.evaluator.matches(pattern, escape.value, frame),
+          ),
+        );
+      if (handler === undefined) yield run;
+      else if (handler instanceof EvalError) yield { ...resumed, error: handler };
+      else if (sequential) yield* this.stage(handler.body, { ...resumed, frame });
+      else yield* this.block(handler.body, { ...resumed, frame });
+    }
+  }
+
+  private *capture({ label, local, body, span }: Of<"capture">, before: Run): Iterable<Run> {
+    for (const run of within(before.frame, this.block(body, before))) {
+      const { escape, ...resumed } = run;
+      if (escape?.label === label) yield { ...resumed, frame: run.frame.fork().bind(local, escape.value) };
+      else if (escape || run.error) yield run;
+      else yield { ...run, error: new EvalError(span, `'${label.name}' ends without a result`) };
+    }
+  }
+
+  /** The runs of a `seq`, from those of its stages. */
+  private *sequentially(
+    before: Run,
+    locals: readonly Variable[] | undefined,
+    stagesFrom: Piece,
+  ): Iterable<Run> {
+    for (const run of stagesFrom({ ...before, writes: List<Write>() })) {
+      const lasting = run.writes.filter(({ location }) => !locals?.includes(location.variable));
+      const writes = run.error ? [] : netWrites(before.state, run.state, lasting);
       const frame = run.frame.fork(before.frame.views);
       yield { ...run, state: before.state, frame, writes: before.writes.concat(writes) };
     }
+  }
+
+  private stages(stages: readonly Block[], run: Run): Iterable<Run> {
+    return chain(run, (i) => (i < stages.length ? (from) => this.stage(stages[i], from) : undefined));
   }
 
   /** Stores a stage's writes, and adds them to those of the stages before it. */
@@ -255,10 +338,10 @@ function* within(frame: Frame, runs: Iterable<Run>): Iterable<Run> {
 }
 
 /**
- * The runs through piece 0, piece 1 and so on, until `pieceAt` has no more. It backtracks on a stack of its own,
+ * The runs through piece 0, piece 1 and so on, until `pieceAt` has no more or they escape. It backtracks on a stack of its own,
  * since a `forall` can have more rounds than JavaScript has stack.
  */
-function* chain(start: Run, pieceAt: (index: number) => Piece | undefined): Iterable<Run> {
+function* chain(start: Run, pieceAt: (index: number, run: Run) => Piece | undefined): Iterable<Run> {
   const pending: Iterator<Run>[] = [[start].values()];
   while (pending.length > 0) {
     const next = pending[pending.length - 1].next();
@@ -267,7 +350,7 @@ function* chain(start: Run, pieceAt: (index: number) => Piece | undefined): Iter
       continue;
     }
     const run = next.value;
-    const piece = run.error ? undefined : pieceAt(pending.length - 1);
+    const piece = run.error || run.escape ? undefined : pieceAt(pending.length - 1, run);
     const runs = piece && attempt(() => piece(run));
     if (runs === undefined) yield run;
     else if (runs instanceof EvalError) yield { ...run, error: runs };

@@ -33,6 +33,7 @@ export class Interpreter {
   readonly evaluator: Evaluator;
   private readonly executor: Executor;
   readonly lossy: readonly Location[];
+  readonly transients: readonly Location[];
   private readonly abstracts = new Map<Machine, Interpreter>();
   private initialState?: State;
 
@@ -45,6 +46,7 @@ export class Interpreter {
     this.evaluator = new Evaluator(world);
     this.executor = new Executor(this.evaluator, this.layout, (state) => this.view(state));
     this.lossy = this.layout.locations.filter(({ variable }) => variable.channel?.kind === "lossyReplay");
+    this.transients = this.layout.locations.filter(({ variable }) => variable.transient);
   }
 
   /** The state before `init`. Throws a `ModelError` if it has an error or a value outside its type. */
@@ -154,7 +156,13 @@ export class Interpreter {
         continue;
       }
       for (const loss of lose(outcome.state)) {
-        yield this.bounded({ ...outcome, state: loss.state, lost: [...outcome.lost, ...loss.lost] });
+        const ending = outcome.ending && { ending: this.withTransients(loss.state, outcome.ending) };
+        yield this.bounded({
+          ...outcome,
+          ...ending,
+          state: loss.state,
+          lost: [...outcome.lost, ...loss.lost],
+        });
       }
     }
   }
@@ -191,7 +199,13 @@ export class Interpreter {
     if (full) return { ...events, kind: "cut", by: "channel", name: full.variable.name };
     const error = run.fault ?? stored.fault;
     if (error) return { ...events, kind: "failed", error };
-    return { ...events, kind: "step", state: this.overheard(state, run) };
+    const ending = this.overheard(state, run);
+    if (this.transients.length === 0) return { ...events, kind: "step", state: ending };
+    return { ...events, kind: "step", state: this.withTransients(ending, this.initial()), ending };
+  }
+
+  private withTransients(state: State, source: State): State {
+    return this.transients.reduce((to, location) => to.set(location.index, valueIn(source, location)), state);
   }
 
   private overheard(state: State, run: Run): State {

@@ -32,10 +32,20 @@ export interface Events {
 
 export type Outcome = Events &
   (
-    | { readonly kind: "step"; readonly state: State }
+    | {
+        readonly kind: "step";
+        readonly state: State;
+        /** `state` before its transient variables were reset, if the machine has any. */
+        readonly ending?: State;
+      }
     | { readonly kind: "failed"; readonly error: EvalError }
     | { readonly kind: "cut"; readonly by: "bound" | "channel"; readonly name: string }
   );
 
 export type StepOutcome = Outcome & { readonly kind: "step" };
 export type FailedOutcome = Outcome & { readonly kind: "failed" };
+
+/** The new state as a `step` property reads it. */
+export function endingOf(step: StepOutcome): State {
+  return step.ending ?? step.state;
+}

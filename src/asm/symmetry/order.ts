@@ -11,7 +11,7 @@ import {
 } from "../core/model.js";
 import { assertNever, type Diagnostic, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
-import { boundBy } from "../core/walk.js";
+import { boundBy, escapesFrom, nodesIn } from "../core/walk.js";
 import type { World } from "../interpret/world.js";
 import { Estimator } from "./estimator.js";
 import { Refusals, symmetricIn } from "./refusals.js";
@@ -124,9 +124,17 @@ class Survey {
       case "forall":
         return this.rounds(stmt, 0);
       case "seq":
-        this.seqDepth++;
-        this.block(stmt.stages.flat());
-        return void (--this.seqDepth === 0 && estimator.narrow());
+        return this.inSequence(() => this.block(stmt.stages.flat()));
+      case "loop":
+        return this.inSequence(() => this.loop(stmt));
+      case "escape":
+        return void estimator.of(stmt.value);
+      case "catch":
+        return stmt.sequential ? this.inSequence(() => this.catching(stmt)) : this.catching(stmt);
+      case "capture":
+        this.block(stmt.body);
+        estimator.failures.push(stmt.span);
+        return estimator.bind(stmt.local, estimator.general(stmt.label));
       case "call":
         this.bind(stmt.proc.params, stmt.args);
         return this.block(stmt.proc.body);
@@ -137,6 +145,38 @@ class Survey {
         return this.transfer(stmt);
       default:
         return assertNever(stmt);
+    }
+  }
+
+  private inSequence(survey: () => void): void {
+    this.seqDepth++;
+    survey();
+    if (--this.seqDepth === 0) this.estimator.narrow();
+  }
+
+  private loop({ rounds, stages, span }: Of<"loop">): void {
+    const { estimator, refusals } = this;
+    const head = estimator.of(rounds.kind === "each" ? rounds.domain : rounds.limit);
+    // A round reads what any statement of an earlier one stored.
+    for (const node of nodesIn(stages.flat(), true))
+      if (node.kind === "update") estimator.widen(node.variable, estimator.general(node.variable));
+    if (rounds.kind === "while") {
+      estimator.of(rounds.condition);
+      estimator.failures.push(span);
+    } else {
+      estimator.match(rounds.pattern, estimator.memberOf(head));
+      const type = refusals.orderedBy({ ...rounds, kind: "for" });
+      if (type !== undefined)
+        refusals.add(span, "what this 'for' does", type, { help: "use 'forall', or loop over a sequence" });
+    }
+    this.block(stages.flat());
+  }
+
+  private catching({ body, handlers }: Of<"catch">): void {
+    this.block(body);
+    for (const handler of handlers) {
+      this.estimator.match(handler.pattern, this.estimator.general(handler.label));
+      this.block(handler.body);
     }
   }
 
@@ -197,6 +237,7 @@ class Survey {
     estimator.match(clause.pattern, member);
     this.rounds(stmt, index + 1);
 
+    if (escapesFrom(stmt.body).size > 0) refusals.add(stmt.span, "where this 'forall' ends", type, {});
     const shared = sharedQueue(this.queueUses.slice(uses), clause.pattern);
     if (shared !== undefined) {
       refusals.add(stmt.span, "what this 'forall' does", type, {

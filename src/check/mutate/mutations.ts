@@ -45,10 +45,14 @@ export function mutationsOf(machine: Machine): Mutation[] {
 
   const guards = [...stmts, ...exprs].flatMap(guardsOf).filter(({ kind }) => kind !== "literal");
   const needed = guards.filter((guard) => bindsForOthers(guard, uses));
+  // The step that does a queued update has the text of one statement, but serves all of that form.
+  const isQueueing = (stmt: Stmt): boolean => stmt.kind === "update" && stmt.variable.stepwise === true;
+  const queued = new Set([...stmts].filter(isQueueing).map(({ span }) => span));
+  const written = [...stmts].filter((stmt) => isQueueing(stmt) || !queued.has(stmt.span));
   const all = [
     ...guards.filter((guard) => !needed.some((other) => isSame(guard, other))).map(dropGuard),
     ...[...exprs].flatMap(changeComparison),
-    ...[...stmts].flatMap((stmt) => changeStatement(stmt, used, hoisted)),
+    ...written.flatMap((stmt) => changeStatement(stmt, used, hoisted)),
   ];
   return [...new Map(all.map((mutation) => [mutation.key, mutation])).values()].sort(
     ({ span: a }, { span: b }) =>
@@ -105,7 +109,9 @@ function isSame(a: Expr, b: Expr): boolean {
 
 /** A rule that is also called is lowered twice. A copy of a `receive` binds other locals, and is left alone. */
 function isSameStatement(a: Stmt, b: Stmt): boolean {
-  return a === b || (a.kind === "update" && b.kind === "update" && a.variable === b.variable && a.span === b.span);
+  return (
+    a === b || (a.kind === "update" && b.kind === "update" && a.variable === b.variable && a.span === b.span)
+  );
 }
 
 /** The conditions directly in a node that can be dropped. Of a conjunction, those are its conjuncts. */
@@ -115,7 +121,8 @@ function guardsOf(node: Node): Expr[] {
 
 function conditionsOf(node: Node): Expr[] {
   if (node.kind === "require") return isBookkeeping(node.condition) ? [] : [node.condition];
-  if (node.kind === "if" && !("type" in node)) return isChooseElse(node) || isUnnamed(node.condition) ? [] : [node.condition];
+  if (node.kind === "if" && !("type" in node))
+    return isChooseElse(node) || isUnnamed(node.condition) ? [] : [node.condition];
   if (node.kind === "forall" || node.kind === "fold")
     return node.clauses.flatMap((clause) =>
       clause.kind === "filter" && isInside(clause.condition.span, node.span) ? clause.condition : [],
@@ -191,7 +198,9 @@ function changeStatement(
   hoisted: ReadonlyMap<Local, Expr>,
 ): Mutation[] {
   const replace = (kind: MutationKind, change: string, block: Block): Mutation =>
-    mutation(kind, change, target.span, { stmt: (stmt, descend) => (isSameStatement(stmt, target) ? block : [descend()]) });
+    mutation(kind, change, target.span, {
+      stmt: (stmt, descend) => (isSameStatement(stmt, target) ? block : [descend()]),
+    });
   const drop = `drop ${oneLine(target.span)}`;
   // The front end makes escapes of its own too.
   if (target.kind === "escape") {

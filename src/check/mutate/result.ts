@@ -7,7 +7,7 @@ export interface MutationResult extends Pick<Result, "version" | "params" | "max
   readonly mutants: readonly Mutant[];
 }
 
-export type MutationKind = "guard" | "receive" | "update" | "send" | "comparison" | "field";
+export type MutationKind = "guard" | "receive" | "update" | "send" | "comparison" | "field" | "throw";
 
 export type Status = "caught" | "equivalent" | "surviving" | "undecided";
 

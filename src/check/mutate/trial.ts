@@ -46,7 +46,8 @@ export class Bench {
     try {
       const interpreter = new Interpreter(this.subject.world, mutant);
       const differsAt = this.firstDifference(interpreter);
-      // `enabled` and fairness also see the steps that a bound cuts, and a contract sees arguments. The comparison does not.
+      // `enabled` and fairness also see the steps that a bound cuts, a contract sees arguments, and a `step`
+      // property sees transient variables. The comparison does not.
       if (differsAt === undefined && !this.subject.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
       const passed: Finding =
@@ -138,5 +139,6 @@ function seesMoreThanSteps(property: Property): boolean {
     property.kind === "refinement"
       ? [...relationOf(property), ...(property.finally ? [property.finally] : [])]
       : [property.condition];
-  return variablesRead(roots) === undefined;
+  const read = variablesRead(roots);
+  return read === undefined || [...read].some(({ transient }) => transient);
 }

@@ -2,12 +2,13 @@
 import type { Expr } from "../../asm/core/expr.js";
 import type { State } from "../../asm/core/value.js";
 import { type Loss, losses, lossesTo } from "../../asm/interpret/channels.js";
+import { equal } from "../../asm/interpret/collections.js";
 import { fits } from "../../asm/interpret/domain.js";
 import type { Guide } from "../../asm/interpret/executor.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
-import type { Outcome } from "../../asm/interpret/outcome.js";
+import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
 import type { Obligation, Witness } from "../../prover/obligations.js";
 import { type Breach, Simulation } from "../../refinement/reference.js";
 import { type Blame, blameCondition, blameError } from "../replay/blame.js";
@@ -23,6 +24,8 @@ export interface Counterexample {
   readonly interpreter: Interpreter;
   /** In order: the obligation fails in the last, or on a step from it that has an error. */
   readonly states: readonly State[];
+  /** The last of `states`, as a `step` property reads it. */
+  readonly ending: State;
   explain(): { readonly trace: Trace; readonly failure: Failure };
 }
 
@@ -80,6 +83,7 @@ export function confirm(
     return undefined;
   }
   const isState =
+    interpreter.transients.every((at) => equal(valueIn(initial, at), valueIn(interpreter.initial(), at))) &&
     interpreter.layout.locations.every((location) => fits(valueIn(initial, location), location.sort)) &&
     interpreter.machine.bounds.every(({ condition }) => isTrue(condition, initial));
   return isState && isAssumed(initial) ? extend({ initial, sentAtStart: [], steps: [] }) : undefined;
@@ -122,11 +126,12 @@ function faultOf(interpreter: Interpreter, obligation: Obligation, behaviour: Be
     const blame = (): Blame => blameBreach(interpreter, simulation, breach, state);
     return { blame, refinement: { simulation, breach } };
   }
+  const ending = step?.kind === "step" ? endingOf(step) : state;
   for (const expr of "goals" in obligation ? obligation.goals : []) {
-    const truth = attempt(() => interpreter.evaluate(expr, state, { old }));
+    const truth = attempt(() => interpreter.evaluate(expr, ending, { old }));
     if (truth instanceof EvalError) return errorFault(interpreter, truth);
     if (truth === true) continue;
-    const frame = interpreter.frame(state, { old });
+    const frame = interpreter.frame(ending, { old });
     return { blame: () => blameCondition(interpreter.evaluator, { expr, frame }) };
   }
   return undefined;
@@ -143,5 +148,7 @@ function counterexampleOf(interpreter: Interpreter, behaviour: Behaviour, fault:
     const trace = traceOf(interpreter, behaviour, types);
     return { trace, failure: failureOf(fault.blame(), fault.refinement, states, types) };
   };
-  return { interpreter, states, explain };
+  const step = behaviour.steps.at(-1);
+  const ending = step?.kind === "step" ? endingOf(step) : states[states.length - 1];
+  return { interpreter, states, ending, explain };
 }

@@ -32,7 +32,7 @@ export interface Followed {
 export function follow(
   interpreter: Interpreter,
   saved: SavedTrace,
-  examine: (state: State, old?: State) => Hit | undefined,
+  examine: (step: StepOutcome, old?: State) => Hit | undefined,
 ): Followed {
   requireRelated(interpreter, saved);
   const seen = saved.steps.map(() => ValueSet<State>().asMutable());
@@ -61,7 +61,7 @@ export function follow(
         const retake = new Retake(interpreter, state, saved.steps[depth]);
         open.push({ state, retake, outcomes: retake.outcomes()[Symbol.iterator](), isStuck: true });
       }
-      return examine(state, old);
+      return examine(outcome, old);
     };
 
     let hit = arrive(start);

@@ -1,6 +1,7 @@
 import { type Model, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { instantiate, type World } from "../../asm/interpret/world.js";
 import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
@@ -61,10 +62,10 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const own = machine.properties.find((property) => property.name === name);
   const counts = ({ property }: Hit): boolean =>
     name === undefined ? property.verdict === "violated" : [name, WELL_DEFINED].includes(property.name);
-  const hitsIn = (properties: readonly Property[], state: State, old?: State): Hit[] =>
-    properties.flatMap((property) => judge(interpreter, property, state, old) ?? []);
-  const followed = follow(interpreter, saved, (state, old) =>
-    hitsIn(own ? [own] : machine.properties, state, old).find(counts),
+  const hitsIn = (properties: readonly Property[], step: StepOutcome, old?: State): Hit[] =>
+    properties.flatMap((property) => judge(interpreter, property, step, old) ?? []);
+  const followed = follow(interpreter, saved, (step, old) =>
+    hitsIn(own ? [own] : machine.properties, step, old).find(counts),
   );
   // Deleting or renaming a property must not pass for a fix.
   if (name !== undefined && name !== WELL_DEFINED && !own)
@@ -75,7 +76,8 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const hit = followed.hit ?? whole;
   const obstacle = hit ? undefined : followed.obstacle;
   const states = statesOf(behaviour);
-  const others = hit ? [] : states.flatMap((state, i) => hitsIn(machine.properties, state, states[i - 1]));
+  const arrivals = [followed.start, ...behaviour.steps].filter((step) => step.kind === "step");
+  const others = hit ? [] : arrivals.flatMap((step, i) => hitsIn(machine.properties, step, states[i - 1]));
   const types = new TypeTable();
   const taken = behaviour.steps.length;
   return {

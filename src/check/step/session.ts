@@ -186,7 +186,7 @@ export class Session {
     return interpreter.machine.properties.map((property): Standing => {
       const { name, kind } = property;
       if (!isJudged(property)) return { name, status: "about whole runs" };
-      const judged = within(budget(), () => judge(interpreter, property, last.state, old));
+      const judged = within(budget(), () => judge(interpreter, property, last, old));
       if (judged === undefined) return { name, status: "too slow to tell" };
       const hit = judged.value;
       if (hit === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };

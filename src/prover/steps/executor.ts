@@ -2,10 +2,10 @@
 import type { Clause, Expr, Pattern } from "../../asm/core/expr.js";
 import type { Channel, Variable } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
-import type { Block, Stmt } from "../../asm/core/stmt.js";
-import { type Node, nodesIn, partsOf } from "../../asm/core/walk.js";
+import type { Block, Label, Stmt } from "../../asm/core/stmt.js";
+import { escapesFrom, type Node, nodesIn, partsOf } from "../../asm/core/walk.js";
 import { exists, forall } from "../smt/quantifiers.js";
-import { and, FALSE, implies, int, not, or, sub, type Term, TRUE } from "../smt/term.js";
+import { and, any, FALSE, implies, int, lt, not, or, sub, type Term, TRUE } from "../smt/term.js";
 import {
   asSeq,
   bagOf,
@@ -13,6 +13,8 @@ import {
   difference,
   equalAll,
   fits,
+  firstOf,
+  intOf,
   isFinite,
   listOf,
   located,
@@ -44,6 +46,19 @@ interface Context {
   readonly scope: readonly Term[];
 }
 
+/** An escape that nothing has taken yet. Its guard is true if the run is making it. */
+interface Escape {
+  readonly label: Label;
+  readonly guard: Term;
+  readonly value: Sym;
+}
+
+/** A stage of a `seq`. Gives the names that are bound at its end, unless no run gets there. */
+type Stage = (context: Context) => SymFrame | undefined;
+
+/** A loop is unrolled, up to this many rounds. */
+const MAX_ROUNDS = 64;
+
 /** One run of a body. */
 export class Run {
   /** No `require`, choice or error has ended it. */
@@ -56,6 +71,7 @@ export class Run {
   sent: Write[] = [];
   /** What queues and bags still hold, for those that were received from. */
   readonly remaining = new Map<Variable, Store>();
+  private escapes: Escape[] = [];
 
   constructor(
     private readonly translator: Translator,
@@ -72,13 +88,19 @@ export class Run {
   private block(block: Block, context: Context): SymFrame | undefined {
     let { frame } = context;
     for (const stmt of block) {
-      if (context.path === FALSE || this.alive === FALSE) return undefined;
-      const inner = { ...context, frame };
+      const inner = this.unescaped({ ...context, frame });
+      if (inner.path === FALSE || this.alive === FALSE) return undefined;
       const next = located(stmt.span, () => this.statement(stmt, inner));
       if (next === undefined) return undefined;
       frame = next;
     }
     return frame;
+  }
+
+  /** The context for the runs that are not escaping. */
+  private unescaped(context: Context): Context {
+    if (this.escapes.length === 0) return context;
+    return { ...context, path: and(context.path, not(any(this.escapes.map(({ guard }) => guard)))) };
   }
 
   private statement(stmt: Stmt, context: Context): SymFrame | undefined {
@@ -113,10 +135,31 @@ export class Run {
         return frame;
       }
       case "forall":
+        if (escapesFrom(stmt.body).size > 0) refuse("a forall that may end early");
         this.rounds(stmt.clauses, stmt.body, context);
         return frame;
       case "seq":
-        return this.sequentially(stmt.stages, context);
+        return this.sequentially(
+          stmt.stages.map((stage) => (inner) => this.block(stage, inner)),
+          stmt.locals,
+          context,
+        );
+      case "loop":
+        this.sequentially(this.unrolled(stmt, context), stmt.locals, context);
+        return frame;
+      case "escape":
+        this.escapes.push({ label: stmt.label, guard: path, value: this.value(stmt.value, context) });
+        return undefined;
+      case "catch":
+        this.catching(stmt, context);
+        return frame;
+      case "capture": {
+        const escapes = this.escapesIn(stmt.body, context);
+        this.fail(not(any(escapes.map(({ guard }) => guard))), context);
+        this.escapes.push(...escapes.filter(({ label }) => label !== stmt.label));
+        const taken = escapes.filter(({ label }) => label === stmt.label);
+        return taken.length === 0 ? undefined : frame.fork().bind(stmt.local, firstOf(taken));
+      }
       case "call": {
         const args = stmt.args.map((arg) => this.value(arg, context));
         this.block(stmt.proc.body, {
@@ -218,16 +261,109 @@ export class Run {
     this.alive = and(alive, forall(variables, this.alive));
   }
 
-  private sequentially(stages: readonly Block[], context: Context): SymFrame | undefined {
+  /** Runs a block, and keeps the escapes that leave it apart from those on other paths. */
+  private escapesIn(block: Block, context: Context): Escape[] {
+    const earlier = this.escapes;
+    this.escapes = [];
+    this.block(block, context);
+    const escapes = this.escapes;
+    this.escapes = earlier;
+    return escapes;
+  }
+
+  private catching({ body, handlers, sequential }: Of<"catch">, context: Context): void {
+    let escapes: Escape[] = [];
+    const attempt: Stage = (inner) => {
+      escapes = this.escapesIn(body, inner);
+      return inner.frame;
+    };
+    const handle: Stage = (inner) => {
+      for (const label of new Set(escapes.map((escape) => escape.label))) {
+        const taken = escapes.filter((escape) => escape.label === label);
+        const value = firstOf(taken);
+        let unmatched = any(taken.map(({ guard }) => guard));
+        for (const handler of handlers) {
+          if (handler.label !== label || unmatched === FALSE) continue;
+          const arm = this.match(handler.pattern, value, { ...inner, path: unmatched });
+          this.block(handler.body, { ...inner, frame: arm.frame, path: and(unmatched, arm.holds) });
+          unmatched = and(unmatched, not(arm.holds));
+        }
+        if (unmatched !== FALSE) this.escapes.push({ label, guard: unmatched, value });
+      }
+      return inner.frame;
+    };
+    if (sequential) this.sequentially([attempt, handle], [], context);
+    else for (const stage of [attempt, handle]) stage(context);
+  }
+
+  /** The stages of all rounds. Each is asked for once those before it have run. */
+  private *unrolled({ rounds, stages }: Of<"loop">, context: Context): Iterable<Stage> {
+    let round = { holds: TRUE, frame: context.frame };
+    function* stagesAfter(run: Run, begin: (context: Context) => typeof round): Iterable<Stage> {
+      yield (inner) => {
+        round = begin(run.unescaped({ ...inner, frame: context.frame.fork(inner.frame.views) }));
+        return inner.frame;
+      };
+      for (const stage of stages) {
+        yield (inner) => {
+          const frame = round.frame.fork(inner.frame.views);
+          const end = run.block(stage, { ...inner, frame, path: and(inner.path, round.holds) });
+          round = end ? { ...round, frame: end } : { ...round, holds: FALSE };
+          return inner.frame;
+        };
+      }
+    }
+    if (rounds.kind === "each") {
+      const collection = this.value(rounds.domain, context);
+      if (!isFinite(membersOf(collection, "distinct"))) refuse("a loop of unknown length");
+      const members = membersOf(collection, "ordered");
+      if (members.length > MAX_ROUNDS) refuse(`a loop of more than ${MAX_ROUNDS} rounds`);
+      for (const { value, guard } of members) {
+        yield* stagesAfter(this, (inner) => {
+          const { holds, frame } = this.match(rounds.pattern, value, {
+            ...inner,
+            path: and(inner.path, guard),
+          });
+          return { holds: and(guard, holds), frame };
+        });
+      }
+      return;
+    }
+    const limit = intOf(this.value(rounds.limit, context));
+    for (let done = 0, going = TRUE; going !== FALSE; done++) {
+      if (done > MAX_ROUNDS) refuse(`a loop that may have more than ${MAX_ROUNDS} rounds`);
+      const isAllowed = lt(int(done), limit);
+      yield* stagesAfter(this, (inner) => {
+        const reached = { ...inner, path: and(inner.path, going) };
+        const { holds, frame } = this.test(rounds.condition, reached);
+        this.fail(and(holds, not(isAllowed)), reached);
+        going = and(reached.path, holds, isAllowed);
+        return { holds: going, frame };
+      });
+    }
+  }
+
+  private sequentially(
+    stages: Iterable<Stage>,
+    locals: readonly Variable[] | undefined,
+    context: Context,
+  ): SymFrame | undefined {
     const outer = this.writes;
+    const escapes = this.escapes.length;
     const made: Write[] = [];
     let { frame, store } = context;
+    let ends = true;
     for (const stage of stages) {
       this.writes = [];
-      const next = this.block(stage, { ...context, frame, store });
-      if (next === undefined) {
+      const next = stage({ ...context, frame, store });
+      ends = next !== undefined;
+      if (!ends && this.escapes.length === escapes) {
         this.writes = outer;
         return undefined;
+      }
+      if (next && this.writes.length === 0) {
+        frame = next;
+        continue;
       }
       // The stages belong to one round of the loops around the `seq`.
       const own = this.writes.map((write) => ({
@@ -236,8 +372,9 @@ export class Run {
       }));
       const writes = new Writes(this.translator, store, own);
       this.fault = or(this.fault, writes.clash(), writes.misfit());
-      made.push(...own);
+      made.push(...own.filter(({ variable }) => !locals?.includes(variable)));
       store = writes.afterStage;
+      if (next === undefined) break;
       frame = next.fork({ current: { read: store } });
     }
     const net = new Writes(this.translator, context.store, made).net(store);
@@ -245,7 +382,7 @@ export class Run {
       ...outer,
       ...net.map((write) => ({ ...write, variables: [...context.scope, ...write.variables] })),
     ];
-    return frame.fork(context.frame.views);
+    return ends ? frame.fork(context.frame.views) : undefined;
   }
 
   private location(variable: Variable, exprs: readonly Expr[], context: Context): Sym[] {
@@ -349,7 +486,7 @@ function sendsOnQueues(block: readonly Node[]): number {
   return block.reduce((total, node) => {
     if (node.kind === "send") return total + Number(node.channel.type.kind === "seq");
     const inside = sendsOnQueues("proc" in node ? node.proc.body : partsOf(node));
-    return total + (node.kind === "forall" && inside > 0 ? Infinity : inside);
+    return total + ((node.kind === "forall" || node.kind === "loop") && inside > 0 ? Infinity : inside);
   }, 0);
 }
 

@@ -27,6 +27,7 @@ export interface Step {
   readonly args: readonly Sym[];
   readonly exists: Term;
   readonly fails: Term;
+  /** Its transient variables hold what the run stored. */
   readonly after: Store;
   /** The other variables are as before. */
   readonly changed: ReadonlySet<Variable>;
@@ -63,6 +64,16 @@ export class SymbolicMachine {
   /** The condition evaluates to true without an error. */
   isTrue(condition: Expr, state: Store, old?: Store): Term {
     return this.translator.holds(condition, this.frame(state, { old }));
+  }
+
+  /** The state with its transient variables at their initial values. */
+  settled(ending: Store): Store {
+    if (!this.machine.variables.some(({ transient }) => transient)) return ending;
+    return memoised((variable, args) =>
+      variable.transient
+        ? this.translator.evaluate(variable.initial, this.frame(ending).bindAll(variable.params, args)).value
+        : ending(variable, args),
+    );
   }
 
   /** Any state that lies within its types and the bounds. */

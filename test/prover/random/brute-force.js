@@ -2,6 +2,7 @@
 import { List } from "immutable";
 import { cardinality, valueAt } from "../../../dist/asm/interpret/domain.js";
 import { attempt } from "../../../dist/asm/interpret/frame.js";
+import { endingOf } from "../../../dist/asm/interpret/outcome.js";
 
 /** A lossy channel gives a step for every subset of its content. */
 const MAX_OUTCOMES = 100;
@@ -10,8 +11,10 @@ export class BruteForce {
   /** With more than `limit` states it takes none, and is not complete. */
   constructor(interpreter, limit) {
     this.interpreter = interpreter;
-    const sorts = interpreter.layout.locations.map(({ sort }) => sort);
-    const sizes = sorts.map(cardinality);
+    const { locations } = interpreter.layout;
+    const sizes = locations.map(({ variable, sort }) => (variable.transient ? 1 : cardinality(sort)));
+    const valueOf = (rank, i) =>
+      locations[i].variable.transient ? interpreter.initial().get(i) : valueAt(locations[i].sort, rank);
     const total = sizes.reduce((product, size) => product * size, 1);
     this.isComplete = total <= limit;
     const ranksOf = (number) =>
@@ -21,7 +24,7 @@ export class BruteForce {
         return rank;
       });
     this.states = Array.from({ length: this.isComplete ? total : 0 }, (_, number) =>
-      List(ranksOf(number).map((rank, i) => valueAt(sorts[i], rank))),
+      List(ranksOf(number).map(valueOf)),
     ).filter((state) => interpreter.machine.bounds.every(({ condition }) => this.isTrue(condition, state)));
     this.outcomes = new Map(this.states.map((state) => [state, new Map()]));
   }
@@ -35,7 +38,7 @@ export class BruteForce {
     const isBad = (outcome, old) =>
       kind === "wellDefined"
         ? outcome.kind === "failed"
-        : outcome.kind === "step" && !goals.every((goal) => this.isTrue(goal, outcome.state, old));
+        : outcome.kind === "step" && !goals.every((goal) => this.isTrue(goal, endingOf(outcome), old));
     if (rule === undefined) return [...this.interpreter.starts()].some((outcome) => isBad(outcome));
     return this.states.some(
       (state) =>

@@ -98,7 +98,8 @@ class Learner {
         continue;
       }
       const { obligation } = setback;
-      const { interpreter, states } = setback.example;
+      const { interpreter, ending } = setback.example;
+      const states = setback.example.states.with(-1, ending);
       const isStep = obligation.kind === "step";
       const neighbours =
         isStep && states.length === 2 ? neighboursOf(interpreter, obligation, states[0]) : [];

@@ -8,6 +8,7 @@ import { cardinality, valueAt } from "../../../asm/interpret/domain.js";
 import { attempt } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { valueIn } from "../../../asm/interpret/layout.js";
+import { endingOf } from "../../../asm/interpret/outcome.js";
 import type { Expr } from "../../../asm/core/expr.js";
 import type { Obligation } from "../../../prover/obligations.js";
 import { Random } from "../../simulate/random.js";
@@ -34,9 +35,12 @@ export function neighboursOf(
     let pair: State[] | undefined;
     for (let i = 0; i < CHANGES_BETWEEN; i++) {
       const location = layout.locations[random.below(layout.locations.length)];
+      if (location.variable.transient) continue;
       const before = current.set(location.index, changed(valueIn(current, location), location.sort, random));
       if (before.equals(current) || !areTrue(premises, before)) continue;
-      const after = statesOf(interpreter.steps(before, rule)).find((state) => !areTrue(goals, state, before));
+      const after = statesOf(interpreter.steps(before, rule), endingOf).find(
+        (state) => !areTrue(goals, state, before),
+      );
       if (after) [current, pair] = [before, [before, after]];
     }
     if (pair) found.push(pair);

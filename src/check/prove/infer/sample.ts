@@ -3,6 +3,7 @@ import { Set as ValueSet } from "immutable";
 import { LimitError } from "../../../asm/core/source.js";
 import type { State } from "../../../asm/core/value.js";
 import type { Interpreter, Outcome } from "../../../asm/interpret/interpreter.js";
+import type { StepOutcome } from "../../../asm/interpret/outcome.js";
 import { Random } from "../../simulate/random.js";
 
 /** Of one rule in one state. */
@@ -50,12 +51,15 @@ export function sampleStates(interpreter: Interpreter, wanted: number): State[] 
 }
 
 /** The states that the first few of the outcomes lead to. */
-export function statesOf(outcomes: Iterable<Outcome>): State[] {
+export function statesOf(
+  outcomes: Iterable<Outcome>,
+  stateOf = (step: StepOutcome): State => step.state,
+): State[] {
   const states: State[] = [];
   let count = 0;
   try {
     for (const outcome of outcomes) {
-      if (outcome.kind === "step") states.push(outcome.state);
+      if (outcome.kind === "step") states.push(stateOf(outcome));
       if (++count === MAX_OUTCOMES) break;
     }
   } catch (error) {
