@@ -15,7 +15,6 @@ const KEYWORDS =
 const FOREIGN_STATEMENTS = new Map([
   ["const", "for a local name, write 'let'"],
   ["catch", "a 'catch' follows the block of a 'try'"],
-  ["break", "to leave a loop early, put it in a proc and 'return'"],
 ]);
 
 export function parseBlock(cursor: Cursor): Body {

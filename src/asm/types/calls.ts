@@ -13,6 +13,11 @@ import { checkArguments, typesOf } from "./references.js";
 import { ignoring, resultLabel, ruleNamed, rulesOf } from "./routines.js";
 import { attempt, BROKEN, type Lazy, type Scope } from "./scope.js";
 
+const JUMPS = new Map([
+  ["break", "to leave a loop early, put it in a proc and 'return'"],
+  ["continue", "to skip the rest of a round, put it in a proc and 'return'"],
+]);
+
 function procAt(scope: Scope, term: Term): Lazy<Proc> | undefined {
   const entity = entityAt({ ...scope, locals: scope.locals.clear() }, referenceOf(term))?.entity;
   return entity?.kind === "proc" ? entity.cell : undefined;
@@ -49,6 +54,7 @@ export function lowerProcCall(
     if (call.head.kind !== "name") fail("wrong-kind", span, "expected a proc");
     unknownName(scope, call.head, {
       what: "proc",
+      otherwise: JUMPS.get(call.head.text),
       candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), ...rulesOf(scope).keys(), "skip"],
     });
   }

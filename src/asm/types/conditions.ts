@@ -6,7 +6,7 @@ import { lowerBinding } from "./clauses.js";
 import { check } from "./expressions.js";
 import { inferOrBroken, lowerPattern } from "./patterns.js";
 import { bind, type Scope } from "./scope.js";
-import { lowerFired } from "./step-facts.js";
+import { hintForThrown, lowerFired } from "./step-facts.js";
 
 /** A Boolean expression, with the names that its `is` tests bind where it is true. */
 export interface Test {
@@ -29,7 +29,7 @@ export function lowerLogic(scope: Scope, term: TermOf<"not" | "is" | "binary">):
   const { span } = term;
   if (term.kind === "not") return { expr: not(check(scope, term.operand, BOOL), span), bound: [] };
   if (term.kind === "is") {
-    const subject = inferOrBroken(scope, term.subject);
+    const subject = inferOrBroken(scope, term.subject, hintForThrown(scope, term));
     const { pattern, bound } = lowerPattern(scope, term.pattern, subject.type);
     return { expr: { kind: "is", subject, pattern, type: BOOL, span }, bound };
   }

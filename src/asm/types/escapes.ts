@@ -109,14 +109,14 @@ export function lowerReturn(scope: Scope, { value, span }: StatementOf<"return">
 export function refuseEscapes(scope: Scope, block: Block, place: string, help: string): void {
   const [label] = escapesFrom(block);
   if (!label) return;
-  const origin = (nodes: readonly Node[]): Node => {
-    const node = nodes.find((inner) => escapesFrom([inner]).has(label)) as Node;
-    return node.kind === "escape" || node.kind === "call" ? node : origin(partsOf(node));
-  };
-  const node = origin(block);
+  const leaving = (nodes: readonly Node[]): Node =>
+    nodes.find((inner) => escapesFrom([inner]).has(label)) as Node;
+  let node = leaving(block);
+  while (node.kind !== "escape" && node.kind !== "call") node = leaving(partsOf(node));
+  const { span } = node;
   const what =
     "proc" in node ? `an exception of '${node.proc.name}'` : label.name === THROW ? "'throw'" : "'return'";
-  attempt(scope, () => fail("not-allowed-here", node.span, `${what} cannot leave ${place}`, { help }));
+  attempt(scope, () => fail("not-allowed-here", span, `${what} cannot leave ${place}`, { help }));
 }
 
 /** A handler for every value of `label`. */
@@ -164,7 +164,7 @@ export function mayFinish(block: Block): boolean {
       case "assert":
         return !isLiteral(stmt.condition, false);
       case "if":
-        return mayFinish(stmt.then) || mayFinish(stmt.else);
+        return branchesOf(stmt).some(mayFinish);
       case "match":
         return stmt.arms.some(({ body }) => mayFinish(body));
       case "seq":
@@ -179,6 +179,14 @@ export function mayFinish(block: Block): boolean {
         return true;
     }
   });
+}
+
+/** A chain of `else if`s may be too long for recursion. */
+function branchesOf(first: Stmt): Block[] {
+  const branches: Block[] = [];
+  let rest: Block = [first];
+  for (; rest.length === 1 && rest[0].kind === "if"; rest = rest[0].else) branches.push(rest[0].then);
+  return [...branches, rest];
 }
 
 const finishing = new WeakMap<Block, boolean>();

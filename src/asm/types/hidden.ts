@@ -61,6 +61,16 @@ export function carryOver(
     // A machine that never draws on a supply has no counter for it.
     if (variable.type.kind === "int") return change(variable, "set", variable.initial, span);
     const [from, to] = [concrete.core.name, abstract.core.name];
+    if (variable.stepwise) {
+      fail(
+        "unset-abstract",
+        span,
+        `${to} queues steps with 'stepwise', and ${from} does not queue the same`,
+        {
+          help: "refine a machine without 'stepwise', or compare the two with 'traces to'",
+        },
+      );
+    }
     return fail("unset-abstract", span, `${to} keeps track of '${variable.name}', but ${from} does not`, {
       help: `${from} needs each injective agreement and Hostile channel with limited rights that ${to} has`,
       note: { message: "it arises here", span: variable.span },

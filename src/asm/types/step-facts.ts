@@ -1,20 +1,29 @@
 /** What a `step` property can ask about the step itself: `thrown`, `unchanged` and `fired`. */
-import type { Clause, Expr } from "../core/expr.js";
+import type { Clause, Expr, Type } from "../core/expr.js";
 import type { Rule, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { BOOL, NEVER, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
 import type { Node } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
-import type { TermOf } from "../syntax/tree.js";
+import type { Term, TermOf } from "../syntax/tree.js";
 import { construct, eachOf, fold, literal, read, setOf, test, use } from "./build.js";
+import { asForm, withoutOptions } from "./compat.js";
 import type { Test } from "./conditions.js";
 import { exceptionLabel } from "./escapes.js";
 import { change, optionalTransient, transientVariable } from "./hidden.js";
-import { unknownName } from "./names.js";
+import { isInScope, referenceOf, unionsWith, unknownName } from "./names.js";
 import { bindersIn, lowerPattern } from "./patterns.js";
 import { type Call, requireArity, typesOf } from "./references.js";
 import { ruleNamed, rulesOf, thrownVariable } from "./routines.js";
-import { attempt, BROKEN, type MachineScope, type Mutable, placeholder, type Scope } from "./scope.js";
+import {
+  attempt,
+  BROKEN,
+  type EntityOf,
+  type MachineScope,
+  type Mutable,
+  placeholder,
+  type Scope,
+} from "./scope.js";
 
 const facts = new WeakSet<Node>();
 
@@ -45,7 +54,25 @@ export function lowerThrown(scope: Scope, call: Call): Expr {
   if (label) return fact(read(thrownVariable(machine, label), [], span));
   // An heir may have replaced every rule that throws, and still has its ancestors' properties.
   const inherited = machine.members.flatMap(({ author }) => exceptionLabel({ machine: author }) ?? []);
-  return fact(construct(optionOf(inherited.at(0)?.type ?? NEVER), NONE, [], span));
+  return fact(
+    construct(
+      optionOf(inherited.at(0)?.type ?? asForm(withoutOptions(call.hint), "union") ?? NEVER),
+      NONE,
+      [],
+      span,
+    ),
+  );
+}
+
+/** In a machine that throws nothing, only the pattern of `thrown is pattern` can tell the type. */
+export function hintForThrown(scope: Scope, { subject, pattern }: TermOf<"is">): Type | undefined {
+  if (subject.kind !== "name" || subject.text !== "thrown" || isInScope(scope, "thrown")) return undefined;
+  const unionsIn = (term: Term): EntityOf<"type">[] => {
+    if (term.kind === "either") return term.options.flatMap(unionsIn);
+    const { head, args } = referenceOf(term);
+    return [...(head.kind === "name" ? unionsWith(scope, head.text) : []), ...args.flatMap(unionsIn)];
+  };
+  return unionsIn(pattern).at(0)?.cell.force();
 }
 
 export function lowerUnchanged(scope: Scope, call: Call): Expr {

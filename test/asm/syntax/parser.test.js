@@ -82,7 +82,7 @@ describe("explains", () => {
     [inRule("choose y in 0..1 where y > 0"), "expected 'with'"],
     [inRule("require 0 < x < 3"), "comparisons cannot be chained"],
     [inRule("x := x\n    + 1"), "end that line with '+'"],
-    [inRule("for y in 0..1 { skip }"), "write 'forall x in S"],
+    [inRule("while b { skip }"), "a loop needs a bound on its rounds"],
     [inRule("requrie b"), "did you mean 'require'?"],
     [inRule("x + 1"), "expected a statement, found an expression"],
     [inRule("x := (1 + 2"), "expected ',' or ')' after '2'"],
@@ -148,6 +148,8 @@ describe("limits", () => {
     conjunctions: (n) => `const a = true${" and true".repeat(n)}`,
     "else-if expressions": (n) => `const a = ${"if false then 1 else ".repeat(n)}2`,
     "else-if statements": (n) => inRule(`${"if b { skip } else ".repeat(n)}{ skip }`),
+    "else-if returns": (n) =>
+      `machine M { proc p: Int { ${"if true { return 1 } else ".repeat(n)}{ return 2 } } }`,
   };
 
   test.each(Object.keys(chains))("a chain of %s loads up to the limit", (kind) => {

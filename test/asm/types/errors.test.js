@@ -72,7 +72,7 @@ test.each([
   ["match (status, true) { (idle, _) | (_, true) => skip }", "does not cover '(busy, false)'"],
   ["match balance(n) { 0 | 1 | 3 => skip }", "does not cover '2'"],
   ["match n { n => skip }", "does not cover every value"],
-  ["r(n)", "expected a proc, found the rule 'r'"],
+  ["r(n)", "the rule 'r' calls itself"],
   ["require old(total) == 1", "a rule cannot use 'old'"],
   ["require enabled", "a rule cannot use 'enabled'"],
 ])("in a rule: %s", (body, error) => expectOneError(inRule(body), error));

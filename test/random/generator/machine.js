@@ -1,8 +1,12 @@
 // The machine `M`, and those that it extends or refines.
+import { bodiless, hasContracts, subtyping } from "./contracts.js";
+import { exceptionType } from "./flow.js";
 import { braced, feature, option } from "./grammar.js";
+import { leastDefs } from "./least.js";
 import { bound, channel, def, driver, init, knows, proc, property, rule, variable } from "./members.js";
 import { refinementToBase, refinementToSmallMachine } from "./refinements.js";
 import { claims, events, supply } from "./security.js";
+import { tearing } from "./stepwise.js";
 import * as T from "./types.js";
 
 const hasInit = option("init", 0.3);
@@ -48,7 +52,10 @@ function declare(cx, list, low, high, make) {
 
 function rulesFor(cx, prelude) {
   return [
-    ...[...cx.vars, ...cx.channels].map((target) => rule(cx, target, { prelude })),
+    ...[...cx.vars, ...cx.channels].map((target, i) =>
+      // An heir may override the first with other parameters, which its clauses would not fit.
+      rule({ ...cx, contracts: cx.contracts && i > 0 }, target, { prelude }),
+    ),
     ...cx.channels.map((target) => rule(cx, target, { prelude, listens: true })),
     ...[...cx.vars, ...cx.channels].filter(() => driven(cx)).map((target) => driver(cx, target, prelude)),
   ];
@@ -82,27 +89,38 @@ export function machines(outer) {
   );
   cx.supply = supply(cx);
   cx.events = events(cx);
+  cx.exceptionType = exceptionType(cx);
   const topLevelDefs = cx.defs.length;
+  cx.defs = [...cx.defs, ...leastDefs(cx)];
   declare(cx, "defs", 0, 2, () => def(cx));
+  cx.contracts = hasContracts(cx);
   declare(cx, "procs", 0, cx.dice.pick([0, 1, 2]), () => proc(cx));
   const clock = clockFor(cx);
+  cx.clocked = clock !== undefined;
   const rules = rulesFor(cx, clock?.tick);
+  // An heir may override the first rule and drop the second.
+  cx.lastingRules = rules.slice(2).filter(({ params }) => params);
   const properties = cx.dice.several(2, 4, () => property(cx));
   const refinement = refinesSmall(cx) ? refinementToSmallMachine(cx) : { machine: [], lines: [] };
+  const subtype = subtyping(cx, clock?.tick);
+  const others = [...refinement.machine, ...subtype.machine];
   const members = [
     ...linesOf([...cx.vars, ...(clock ? [clock] : []), ...cx.channels, ...cx.events]),
     ...(cx.supply?.lines ?? []),
     ...(cx.channels.some(({ kind }) => kind === "Hostile") && hasKnows(cx) ? knows(cx) : []),
     ...(hasInit(cx) ? init(cx) : []),
     ...linesOf([...cx.defs.slice(topLevelDefs), ...cx.procs, ...rules]),
+    ...tearing(cx, clock?.tick),
     ...(hasBound(cx) ? bound(cx) : []),
     ...linesOf(properties),
     ...claims(cx),
     ...refinement.lines,
+    ...bodiless(cx),
+    ...subtype.lines,
   ];
-  if (!inherits(cx)) return [...refinement.machine, ...braced("machine M", members)];
+  if (!inherits(cx)) return [...others, ...braced("machine M", members)];
   return [
-    ...refinement.machine,
+    ...others,
     ...braced("machine Base", members),
     ...braced("machine M extends Base", changes(cx, { rules, properties, clock })),
   ];

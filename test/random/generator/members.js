@@ -1,6 +1,8 @@
 // The members of a machine, other than refinements.
+import { contract } from "./contracts.js";
 import { declareKeys, declareType } from "./declarations.js";
 import { expr, letting, someType, typedExpr } from "./expressions.js";
+import { ending, routine, stepFact } from "./flow.js";
 import { applied, bind, braced, forms, fresh, option, parameters } from "./grammar.js";
 import { rights } from "./security.js";
 import { block, inside, receive, send, sendable } from "./statements.js";
@@ -147,8 +149,16 @@ function atBody(cx) {
 export function proc(cx) {
   const [name, params] = [fresh(cx, "act"), someTypes(cx, 2)];
   const { list, scope } = parameters(inside({ ...atBody(cx), choices: 1 }, "proc"), params);
-  const body = block(scope, 2);
-  return { name, params, claims: scope.claims, lines: braced(`proc ${name}(${list})`, body) };
+  const [inner, result] = routine(scope);
+  const body = [...block(inner, 2), ...ending(inner)];
+  return {
+    name,
+    params,
+    claims: scope.claims,
+    result: inner.routine?.result,
+    throws: inner.exception !== undefined,
+    lines: braced(`proc ${name}(${list})${result}${contract(inner)}`, body),
+  };
 }
 
 const actor = option("by", 0.4);
@@ -166,11 +176,22 @@ function parameterTypes(cx, target) {
 
 /** `prelude` is lines to start with. With `listens`, the rule starts by receiving from `target`. */
 export function rule(cx, target, { name = fresh(cx, "r"), prelude = [], listens = false } = {}) {
-  const { names, list, scope } = parameters(atBody(cx), parameterTypes(cx, target));
+  const params = parameterTypes(cx, target);
+  const { names, list, scope: outer } = parameters(atBody(cx), params);
+  const [scope, result] = routine(outer);
   const by = names.length > 0 && actor(cx) ? ` by ${names[0]}` : "";
   const [first, rest] = listens ? receive({ ...scope, choices: 1 }, target) : [[], scope];
   const focused = { ...rest, target: listens ? undefined : target };
-  return { name, lines: braced(`rule ${name}(${list})${by}`, [...prelude, ...first, ...block(focused, 3)]) };
+  return {
+    name,
+    params,
+    lines: braced(`rule ${name}(${list})${result}${by}${contract(scope)}`, [
+      ...prelude,
+      ...first,
+      ...block(focused, 3),
+      ...ending(scope),
+    ]),
+  };
 }
 
 /** A rule that can always write a few values to `target`, and so gives the random rules states to work on. */
@@ -228,6 +249,10 @@ const propertyText = forms("property", {
   "invariant against a value": { weight: 1.5, make: (cx) => ["invariant", `not ${hasValue(cx)}`] },
   "no deadlock": { weight: 0.7, make: () => ["invariant", "enabled"] },
   step: { weight: 2.5, make: (cx) => ["step", likely({ ...cx, hasOld: true, hasEnabled: true })] },
+  "step about the step itself": {
+    weight: 1.2,
+    make: (cx) => ["step", `${stepFact(cx)} or ${likely({ ...cx, hasOld: true })}`],
+  },
   reachable: { weight: 2, make: (cx) => ["reachable", `${hasValue(cx)} and ${expr(cx, T.BOOL)}`] },
 });
 

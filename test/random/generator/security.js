@@ -51,9 +51,9 @@ export function events(cx) {
   });
 }
 
-/** `fresh` is refused in a `forall`, from where any proc may be called. */
+/** `fresh` is refused in a `forall` or a loop, from where any proc may be called. */
 const canDraw = (cx) =>
-  cx.supply && !cx.containers.some((container) => ["forall", "proc"].includes(container));
+  cx.supply && !cx.containers.some((container) => ["forall", "loop", "proc"].includes(container));
 const canEmit = (cx) => cx.events?.length > 0 && T.canBuildAll(cx, cx.events[0].params);
 
 export const canActSecurely = (cx) => canDraw(cx) || canEmit(cx);

@@ -1,6 +1,7 @@
 // Statements. Each form gives `[lines, scope]`, where the scope is that of the statements after it.
 import { argumentsOf, expr, someType, stored, typedExpr } from "./expressions.js";
-import { applied, bind, braced, feature, forms, hazard, option } from "./grammar.js";
+import { localVars, returning, withoutEscapes } from "./flow.js";
+import { applied, bind, braced, feature, forms, fresh, hazard, option } from "./grammar.js";
 import { arms, binder, guard, pattern, patterns } from "./patterns.js";
 import { canActSecurely, securityEffect } from "./security.js";
 import * as T from "./types.js";
@@ -8,12 +9,13 @@ import { addClaims, canClaim, canUpdate, clash, SHARED, update } from "./updates
 
 const failingAssert = hazard("assert that may fail", 8);
 const withCondition = option("choose or forall with a condition", 0.35);
+const endless = hazard("while past its bound", 8);
 const elseBranch = option("else", 0.5);
 const elseIf = option("else if", 0.25);
 const parallelStage = option("par inside seq", 0.25);
 const channelPattern = option("receive with a pattern for the channel's arguments", 0.5);
 
-const CONTAINERS = ["if", "match", "forall", "seq", "proc", "choose-else"];
+const CONTAINERS = ["if", "match", "forall", "seq", "proc", "choose-else", "try", "loop"];
 const nestings = new Map(
   ["choose", "receive"].flatMap((inner) =>
     CONTAINERS.map((outer) => [`${inner} inside ${outer}`, feature(`${inner} inside ${outer}`)]),
@@ -87,21 +89,25 @@ export function receive(cx, channel) {
   return [[`receive ${text} on ${applied(channel.name, args)}`], scope];
 }
 
+function buildable(cx) {
+  return cx.procs.filter(({ params, throws }) => T.canBuildAll(cx, params) && (cx.exception || !throws));
+}
+
 function callable(cx) {
-  return cx.procs.filter(
-    ({ params, claims }) =>
-      T.canBuildAll(cx, params) &&
-      [...claims].every(
-        ([variable, claim]) => canClaim(cx, variable, claim) && (!cx.round || claim === SHARED),
-      ),
+  return buildable(cx).filter(({ claims }) =>
+    [...claims].every(
+      ([variable, claim]) => canClaim(cx, variable, claim) && (!cx.round || claim === SHARED),
+    ),
   );
 }
 
-function call(cx) {
-  const buildable = cx.procs.filter(({ params }) => T.canBuildAll(cx, params));
-  const proc = cx.dice.pick(clash(cx) ? buildable : callable(cx));
+function callOf(cx, proc) {
   addClaims(cx.claims, proc.claims);
-  return [`${proc.name}(${proc.params.map((type) => typedExpr(cx, type)).join(", ")})`];
+  return `${proc.name}(${proc.params.map((type) => typedExpr(cx, type)).join(", ")})`;
+}
+
+function call(cx) {
+  return [callOf(cx, cx.dice.pick(clash(cx) ? buildable(cx) : callable(cx)))];
 }
 
 const effect = forms("effect", {
@@ -121,6 +127,36 @@ const canNest = (cx) => cx.containers.length < 3;
 /** The runs of a step multiply with each choice, and each round of a `forall` makes its own. */
 const canBranch = (cx) => cx.choices < (cx.round ? 1 : 2);
 const branched = (cx) => ({ ...cx, choices: cx.choices + 1 });
+
+/** The statements of a `seq` or a loop. */
+function stages(cx, least, most) {
+  const [declarations, first] = localVars(cx);
+  let latest = first;
+  const blocks = alternatives(
+    cx,
+    cx.dice.several(least, most, () => cx),
+    ({ claims }) => {
+      const stage = { ...latest, claims };
+      if (parallelStage(cx)) return braced("par", block(stage));
+      const [lines, scope] = statement(stage);
+      latest = scope;
+      // An update may be several statements that are only sound together.
+      return lines.filter((line) => !/^[ }]/.test(line)).length > 1 ? braced("par", lines) : lines;
+    },
+  );
+  return [...declarations, ...blocks.flat()];
+}
+
+function leaving(cx, line) {
+  const [text, scope] = guard(cx);
+  const [before] = alternatives(cx, [inside(scope, "if")], (inner) =>
+    cx.dice.chance(0.4) ? block(inner, 0) : [],
+  );
+  return [braced(`if ${text}`, [...before, line(scope)]), cx];
+}
+
+const inLoop = (cx) => inside(branched(cx), "loop");
+const canLoop = (cx) => cx.containers.length < 2;
 
 const statement = forms("statement", {
   effect: { weight: 6, make: (cx) => [effect(cx), cx] },
@@ -202,28 +238,65 @@ const statement = forms("statement", {
     make(cx) {
       const [head, scope, key] = loopHead(cx);
       const round = cx.round ? { ...cx.round, key: undefined } : { key, sharesSets: cx.dice.chance(0.7) };
-      const rounds = { ...scope, round, choices: cx.choices + (cx.round ? 1 : 0) };
+      const rounds = { ...withoutEscapes(scope), round, choices: cx.choices + (cx.round ? 1 : 0) };
       return [braced(`forall ${head}`, block(inside(rounds, "forall"))), branched(cx)];
     },
   },
   seq: {
     weight: 2,
     when: canNest,
+    make: (cx) => [braced("seq", stages(inside(cx, "seq"), 2, 4)), cx],
+  },
+  "result of a proc": {
+    weight: 6,
+    when: (cx) => callable(cx).some(({ result }) => result),
     make(cx) {
-      let latest = inside(cx, "seq");
-      const stages = alternatives(
+      const proc = cx.dice.pick(callable(cx).filter(({ result }) => result));
+      const [name, scope] = bind(cx, T.loose(proc.result));
+      return [[`let ${name} = ${callOf(cx, proc)}`], scope];
+    },
+  },
+  throw: {
+    weight: 4,
+    when: (cx) => cx.exception,
+    make: (cx) => leaving(cx, (scope) => `throw ${typedExpr(scope, cx.exception)}`),
+  },
+  return: { weight: 2, when: (cx) => cx.routine, make: (cx) => leaving(cx, returning) },
+  try: {
+    weight: 3,
+    when: (cx) => cx.exception && cx.containers.length < 3,
+    make(cx) {
+      const cases = cx.dice.several(1, 2, () => pattern(cx, cx.exception));
+      const [body, ...handlers] = alternatives(
         cx,
-        cx.dice.several(2, 4, () => cx),
-        ({ claims }) => {
-          const stage = { ...latest, claims };
-          if (parallelStage(cx)) return braced("par", block(stage));
-          const [lines, scope] = statement(stage);
-          latest = scope;
-          // An update may be several statements that are only sound together.
-          return lines.filter((line) => !/^[ }]/.test(line)).length > 1 ? braced("par", lines) : lines;
-        },
+        [cx, ...cases.map(([, scope]) => scope)].map((scope) => inside(scope, "try")),
+        (scope) => block(scope),
       );
-      return [braced("seq", stages.flat()), cx];
+      const [thrower] = leaving(
+        { ...cx, vars: [], channels: [], procs: [], events: [] },
+        (scope) => `throw ${typedExpr(scope, cx.exception)}`,
+      );
+      const catches = cases.flatMap(([text], i) => braced(`catch ${text}`, handlers[i]));
+      return [[...braced("try", [...body, ...thrower], ` ${catches[0]}`), ...catches.slice(1)], cx];
+    },
+  },
+  for: {
+    weight: 1.2,
+    when: canLoop,
+    make(cx) {
+      const [head, scope] = loopHead(cx);
+      return [braced(`for ${head}`, stages(inLoop(scope), 1, 2)), branched(cx)];
+    },
+  },
+  while: {
+    weight: 0.8,
+    when: canLoop,
+    make(cx) {
+      const counter = fresh(cx, "u");
+      const rounds = cx.dice.between(1, 3);
+      const head = `while ${counter} < ${rounds} and ${expr(cx, T.BOOL)} upto ${endless(cx) ? rounds - 1 : rounds}`;
+      const loop = braced(head, [`${counter} += 1`, ...stages(inLoop(cx), 1, 2)]);
+      return [braced("seq", [`var ${counter} = 0`, ...loop]), branched(cx)];
     },
   },
 });
