@@ -39,9 +39,10 @@ export function compileLeastCall(scope: Scope, def: Def, args: readonly Val[]): 
   const numbers = args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ");
   const call = `${solver}.call(${unit.idOf(def)}, ${compiled.name}, ${bottom}, [${numbers}], ${stateRead(scope, def)})`;
   // Recursion inside a least def is counted from nothing, so that a result does not depend on the caller.
-  const outer = unit.name("outer");
-  const value = unit.name("solved");
-  code.line(`const ${outer} = depth; depth = 0; const ${value} = ${call}; depth = ${outer};`);
+  const outer = code.assign("depth");
+  code.line("depth = 0;");
+  const value = code.assign(call);
+  code.line(`depth = ${outer};`);
   scope.fail(`(${value} === undefined)`);
   return numberVal(scope, result, value);
 }
@@ -60,7 +61,7 @@ function stateRead({ view }: Scope, { body }: Def): string {
   const readsElsewhere =
     variables === undefined ||
     view.overlay !== undefined ||
-    [...variables].some((variable) => "transient" in variable) ||
+    [...variables].some((variable) => variable.transient) ||
     [...nodesIn([body], true)].some(({ kind }) => kind === "at");
   if (readsElsewhere) return "undefined";
   const words = bitsOf(view.layout, variables).flatMap((mask, word) =>

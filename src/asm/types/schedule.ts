@@ -22,7 +22,7 @@ import { change } from "./hidden.js";
 import { lowerRule } from "./routines.js";
 import { attempt, type Checker, fileScope, type MachineScope, type Mutable } from "./scope.js";
 
-/** Gives the machine a rule for each action, which `lowerMembers` can then refer to, and makes the others wait. */
+/** Adds a rule for each action, and makes the others wait. The actions go first, as they may settle what `thrown` is. */
 export function lowerScheduled(checker: Checker, machine: MachineScope, lowerMembers: () => void): void {
   const { core } = machine;
   const scope = { ...fileScope(checker, machine.file), machine, author: machine };
@@ -31,22 +31,20 @@ export function lowerScheduled(checker: Checker, machine: MachineScope, lowerMem
   const performers = agenda.actions.flatMap(
     (action) => attempt(action.scope, () => performer(machine, agenda, action)) ?? [],
   );
-  core.rules = performers;
   lowerMembers();
 
-  const own = core.rules.filter((rule) => !performers.includes(rule));
   const interrupting = new Set(
     machine.members.flatMap(({ syntax }) =>
       syntax.kind === "rule" && syntax.interrupts ? syntax.name.text : [],
     ),
   );
-  for (const rule of own as Mutable<Rule>[]) {
+  for (const rule of core.rules as Mutable<Rule>[]) {
     const { name, span, disturbs } = rule;
     if (interrupting.has(name)) rule.body = leaving(agenda, rule, agenda.remaining.initial);
     else if (!disturbs)
       rule.body = [{ kind: "require", condition: isIdle(agenda, span), span }, ...starting(agenda, rule)];
   }
-  core.rules = [...own, ...performers];
+  core.rules = [...core.rules, ...performers];
   core.init &&= { ...core.init, body: starting(agenda, core.init) };
 }
 

@@ -7,6 +7,7 @@ import { type ActionSyntax, DISTURBANCES } from "../syntax/parse-temporal.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { DeclarationOf, Qualifier, Term, TermOf } from "../syntax/tree.js";
+import { agendaOf } from "./agenda.js";
 import { declared, fold, literal } from "./build.js";
 import { lowerClauses } from "./clauses.js";
 import { restrict } from "./effects.js";
@@ -125,12 +126,20 @@ export function lowerFairness(outer: Scope, machine: MachineScope, syntax: Decla
   scope.checker.epilogue.push(() => {
     for (const { strength, actions } of syntax.groups) {
       const lowered = actions.flatMap(
-        (action) => attempt(scope, () => lowerAction(scope, machine, action)) ?? [],
+        (action) =>
+          attempt(scope, () => queuedSteps(scope, action) ?? lowerAction(scope, machine, action)) ?? [],
       );
       groups.push({ strength, actions: lowered });
     }
   });
   return { ...declared(syntax), clauses, groups };
+}
+
+/** `stepwise` stands for every step that the machine can queue, unless a rule has that name. */
+function queuedSteps(scope: Scope, { rule, args }: ActionSyntax): FairGroup["actions"] | undefined {
+  const isRule = scope.machine?.core.rules.some(({ name }) => name === rule.text);
+  if (rule.text !== "stepwise" || args || isRule) return undefined;
+  return agendaOf(scope, rule.span)?.actions.map(({ name }) => ({ rule: name, args: [] }));
 }
 
 function lowerAction(

@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { LeastSolution } from "../../../dist/asm/core/least.js";
+import { MAX_FACTS } from "../../../dist/asm/core/limits.js";
 import { checkText, verdictsOf } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";
 import { errorsOf } from "../syntax/support.js";
@@ -78,9 +80,21 @@ test.each([
   expect(errorsOf(`${text}\nmachine M {}`)).toEqual([expect.stringContaining(error)]);
 });
 
-test("a set that grows for ever violates WellDefined", () => {
+test("a set that passes the limit violates WellDefined", () => {
   const text = `
-    least def up: Set<Int> = {1} + {2 * n + b for n in up for b in 0..1}
+    least def up: Set<Int> = up + (0..${MAX_FACTS})
     machine M { var x: 0..1 = 0; rule r { require x in up }; invariant I: x == 0 }`;
   expect(verdicts(text).WellDefined).toBe("violated in 1");
+});
+
+test("the solver stops a value that keeps growing, and calls that keep coming", () => {
+  const runaway = (body) => {
+    const solution = new LeastSolution(Object.is);
+    const read = (n) => solution.read(String(n), n, 0);
+    read(0);
+    for (let n; (n = solution.next()) !== undefined;) solution.give(body(n, read));
+    return solution.runaway;
+  };
+  expect(runaway((n, read) => read(n) + 1)).toContain("still grows");
+  expect(runaway((n, read) => read(n + 1))).toContain("different calls");
 });

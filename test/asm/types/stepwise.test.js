@@ -1,6 +1,11 @@
 import { expect, test } from "vitest";
+import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
+import { instantiate } from "../../../dist/asm/interpret/world.js";
+import { modelFromText } from "../../../dist/asm/load.js";
+import { mutated, mutationsOf } from "../../../dist/check/mutate/mutations.js";
 import { checkText } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";
+import { referenceSearch } from "../../random/reference-search.js";
 import { errorsOf } from "../syntax/support.js";
 
 const machine = (members) => `
@@ -103,6 +108,40 @@ test("the same steps are the same state, whichever statement queued them", () =>
 test("work that grows without end violates WellDefined", () => {
   const text = once("stepwise { more() }", "proc more { stepwise { for _ in 1..60 { more() } } }");
   expect(compareBackEnds(text).verdicts.WellDefined).toBe("violated in 3");
+});
+
+test("fairness on stepwise ends the work", () => {
+  const verdict = (fairness) => {
+    const members = `rule idle interrupts { require upcoming == none }; ${fairness}
+      rule again interrupts { require upcoming is note(_); stepwise { note(1); x := 1 } }
+      temporal Ends: always (upcoming != none implies eventually x == 1)`;
+    const [{ properties }] = checkText(once("stepwise { note(1); x := 1 }", members)).checks;
+    return properties.find(({ name }) => name === "Ends").verdict;
+  };
+  expect([verdict(""), verdict("fair Work: weak stepwise")]).toEqual(["violated", "holds"]);
+});
+
+test("a refinement passes on what remains, if both machines queue the same", () => {
+  const base = "machine A { var n: 0..1 = 0; rule go { stepwise { n := 1 } } }";
+  const refinement = "refinement R: forward to A { A.n := n } finally A.n == n";
+  expect(compareBackEnds(`${base}\nmachine M extends A { ${refinement} }`).verdicts.R).toBe("holds");
+  expect(errorsOf(`${base}\nmachine M { var n: 0..1 = 0; ${refinement} }`)).toEqual([
+    expect.stringContaining("M does not queue the same"),
+  ]);
+});
+
+test("mutation drops one queued statement, and leaves the order of steps alone", () => {
+  const model = modelFromText("machine M { var x: 0..2 = 0; rule go { stepwise { x := 1; x := 2 } } }");
+  const [core] = model.machines;
+  const world = instantiate(model, new Map());
+  const states = ({ hooks }) => {
+    const interpreter = new Interpreter(world, mutated(core, hooks));
+    return referenceSearch(interpreter, 100).expanded.length;
+  };
+  expect(mutationsOf(core).map((mutation) => [mutation.change, states(mutation)])).toEqual([
+    ["drop x := 1", 4],
+    ["drop x := 2", 4],
+  ]);
 });
 
 test("an heir keeps a test for a call that it no longer queues", () => {
