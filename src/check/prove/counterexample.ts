@@ -1,6 +1,7 @@
 /** The interpreter's word on what the solver found. */
 import type { Expr } from "../../asm/core/expr.js";
 import type { State } from "../../asm/core/value.js";
+import { nodesIn } from "../../asm/core/walk.js";
 import { type Loss, losses, lossesTo } from "../../asm/interpret/channels.js";
 import { equal } from "../../asm/interpret/collections.js";
 import { fits } from "../../asm/interpret/domain.js";
@@ -12,6 +13,7 @@ import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
 import type { Obligation, Witness } from "../../prover/obligations.js";
 import { type Breach, Simulation } from "../../refinement/reference.js";
 import { type Blame, blameCondition, blameError } from "../replay/blame.js";
+import { blameClause } from "../replay/clauses.js";
 import { blameBreach } from "../replay/obligations.js";
 import { failureOf } from "../replay/replay.js";
 import { type Behaviour, statesOf, traceOf } from "../replay/trace.js";
@@ -131,6 +133,16 @@ function faultOf(interpreter: Interpreter, obligation: Obligation, behaviour: Be
     const truth = attempt(() => interpreter.evaluate(expr, ending, { old }));
     if (truth instanceof EvalError) return errorFault(interpreter, truth);
     if (truth === true) continue;
+    const contract = interpreter.machine.properties.find(
+      (property) =>
+        property.kind === "step" && property.claim === "contract" && nodesIn([property.condition]).has(expr),
+    );
+    const broken =
+      contract &&
+      old &&
+      step &&
+      blameClause(interpreter, old, step, ({ property }) => property === contract.name);
+    if (broken) return { blame: () => broken };
     const frame = interpreter.frame(ending, { old });
     return { blame: () => blameCondition(interpreter.evaluator, { expr, frame }) };
   }

@@ -1,11 +1,12 @@
 /** The steps that a state offers, as far as they can be found in a moment. */
 import type { Channel } from "../../asm/core/model.js";
-import type { State } from "../../asm/core/value.js";
+import { SOME } from "../../asm/core/types.js";
+import type { Data, State } from "../../asm/core/value.js";
 import { argumentsFor } from "../../asm/interpret/arguments.js";
 import { type Loss, losses } from "../../asm/interpret/channels.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
-import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
+import { endingOf, type Outcome, type StepOutcome, type Transfer } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { isLeak, isVisible } from "../replay/attack.js";
 import type { JsonValue } from "../result.js";
@@ -89,7 +90,20 @@ function pinOf(word: string): [string, JsonValue][] {
   ];
 }
 
-export function labelOf({ world }: Interpreter, outcome: Taken): string {
+/** The step's exception or result, if it has one. */
+function endOf({ layout }: Interpreter, step: StepOutcome): string[] {
+  return Object.entries({ throws: step.rule?.thrown, returns: step.rule?.result }).flatMap(
+    ([verb, variable]) => {
+      if (variable === undefined) return [];
+      const location = layout.locate(variable, []);
+      const option = valueIn(endingOf(step), location) as Data;
+      return option.tag === SOME ? `${verb} ${show(option, location.sort)}` : [];
+    },
+  );
+}
+
+export function labelOf(interpreter: Interpreter, outcome: Taken): string {
+  const { world } = interpreter;
   const { rule } = outcome;
   const bound = (values: Taken["choices"]): string[] =>
     values
@@ -115,6 +129,7 @@ export function labelOf({ world }: Interpreter, outcome: Taken): string {
     ...outcome.sent.filter(isLeak).map((transfer) => `leaks ${message(transfer)}`),
     ...outcome.lost.map((transfer) => `loses ${message(transfer)}`),
     ...disturbed,
+    ...(outcome.kind === "step" ? endOf(interpreter, outcome) : []),
     ...(outcome.kind === "failed" ? [`fails: ${outcome.error.message}`] : []),
   ].join(" ");
 }

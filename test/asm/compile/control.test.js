@@ -102,12 +102,13 @@ describe("what only the step shows", () => {
       return session.snapshot().properties[0].status;
     });
     expect(statuses).toEqual(["true", "true", "violated"]);
+    expect(session.snapshot().history.at(-1)).toBe("add throws full");
   });
 
   test("is judged when a simulated run is replayed", async () => {
     const cwd = folderWith({ "till.mcheck": TILL });
-    const simulated = await mcheck(["simulate", "till.mcheck", "--save-trace", "trace.json"], { cwd });
-    const replayed = await mcheck(["replay", "till.mcheck", "trace.json"], { cwd });
+    const simulated = await mcheck(["simulate", "till.mcheck", "--trace-out", "run.itf.json"], { cwd });
+    const replayed = await mcheck(["replay", "till.mcheck", "run.itf.json"], { cwd });
     expect([simulated.code, replayed.code]).toEqual([1, 1]);
   });
 

@@ -54,7 +54,22 @@ export interface Log {
   readonly isSpoilt: boolean;
 }
 
-export const empty: Log = { updates: null, overlay: null, seq: null, transfers: null, isSpoilt: false };
+/** Every log is made here: spreading one into the next takes several times as long. */
+function logOf(
+  updates: Log["updates"],
+  overlay: Log["overlay"],
+  seq: Log["seq"],
+  transfers: Log["transfers"],
+  isSpoilt: boolean,
+): Log {
+  return { updates, overlay, seq, transfers, isSpoilt };
+}
+
+function entryOf(site: Site, index: number, old: number, path: Path, op: LogOp, value: number): Entry {
+  return { variable: site.variable, index, value, site, path, op, old };
+}
+
+export const empty: Log = logOf(null, null, null, null, false);
 
 function oldestFirst<T>(chain: Chain<T>): T[] {
   const items: T[] = [];
@@ -75,18 +90,17 @@ export function update(
   op: LogOp,
   value: number,
 ): Log {
-  return {
-    ...log,
-    updates: { last: { variable: site.variable, index, value, site, path, op, old }, earlier: log.updates },
-  };
+  const updates = { last: entryOf(site, index, old, path, op, value), earlier: log.updates };
+  return logOf(updates, log.overlay, log.seq, log.transfers, log.isSpoilt);
 }
 
 export function transfer(log: Log, variable: number, index: number, op: LogOp, value: number): Log {
-  return { ...log, transfers: { last: { variable, index, value, op }, earlier: log.transfers } };
+  const transfers = { last: { variable, index, value, op }, earlier: log.transfers };
+  return logOf(log.updates, log.overlay, log.seq, transfers, log.isSpoilt);
 }
 
 export function spoil(log: Log): Log {
-  return { ...log, isSpoilt: true };
+  return logOf(log.updates, log.overlay, log.seq, log.transfers, true);
 }
 
 export function read(log: Log, variable: number, index: number, stored: number): number {
@@ -105,7 +119,7 @@ export function remaining(log: Log, variable: number, index: number, stored: num
 }
 
 export function open(log: Log): Log {
-  return { ...log, updates: null, seq: { done: null, outer: log } };
+  return logOf(null, log.overlay, { done: null, outer: log }, log.transfers, log.isSpoilt);
 }
 
 export function stage(log: Log): Log {
@@ -118,24 +132,20 @@ export function stage(log: Log): Log {
     if (value !== undefined) overlay = { last: { variable, index, value }, earlier: overlay };
     isSpoilt ||= value === undefined || site.codec.convert(value, site.stored) === undefined;
   }
-  return {
-    ...log,
-    updates: null,
-    overlay,
-    isSpoilt,
-    seq: { done: extend(log.seq.done, entries), outer: log.seq.outer },
-  };
+  const seq = { done: extend(log.seq.done, entries), outer: log.seq.outer };
+  return logOf(null, overlay, seq, log.transfers, isSpoilt);
 }
 
 /** The updates of the variables `locals` are dropped. */
 export function close(log: Log, locals?: readonly number[]): Log {
   const { done, outer } = log.seq as NonNullable<Log["seq"]>;
-  const net = byLocation(oldestFirst(done)).flatMap((group) =>
-    locals?.includes(group[0].variable)
-      ? []
-      : netUpdates(group, read(log, group[0].variable, group[0].index, group[0].old)),
-  );
-  return { ...outer, updates: extend(outer.updates, net), transfers: log.transfers, isSpoilt: log.isSpoilt };
+  let { updates } = outer;
+  for (const group of byLocation(oldestFirst(done))) {
+    const { variable, index, old } = group[0];
+    if (!locals?.includes(variable))
+      updates = extend(updates, netUpdates(group, read(log, variable, index, old)));
+  }
+  return logOf(updates, outer.overlay, outer.seq, log.transfers, log.isSpoilt);
 }
 
 /** The variable's new values, in its stored shape; null if the step fails. */
@@ -152,7 +162,7 @@ export function results(log: Log, variable: number): Cell[] | null {
 }
 
 function groupBy(entries: readonly Entry[], keyOf: (entry: Entry) => number | string): (readonly Entry[])[] {
-  if (entries.length === 1) return [entries];
+  if (entries.length <= 1) return entries.length === 0 ? [] : [entries];
   const groups = new Map<number | string, Entry[]>();
   for (const entry of entries) {
     const key = keyOf(entry);
@@ -178,9 +188,14 @@ function codecAt({ site, path }: Entry): Codec {
   return path.at(-1)?.codec ?? site.codec;
 }
 
+function isWhole({ path }: Entry): boolean {
+  return path.length === 0;
+}
+
 /** One location's value after parallel updates, unless they clash. */
 function merge(entries: readonly Entry[]): number | undefined {
   const { site, old } = entries[0];
+  if (entries.every(isWhole)) return mergePlace(entries);
   const applied: Path[] = [];
   let whole = old;
   for (const place of byPlace(entries)) {
@@ -221,13 +236,17 @@ function mergePlace(entries: readonly Entry[]): number | undefined {
 /** What a `seq`'s updates of one location amount to, for the statements around it. */
 function netUpdates(entries: readonly Entry[], final: number): Entry[] {
   const { site, old } = entries[0];
+  if (entries.some((entry) => isWhole(entry) && entry.op === LogOp.Set)) {
+    const { site: own, index, path } = entries.find(isWhole) as Entry;
+    return [entryOf(own, index, old, path, LogOp.Set, final)];
+  }
   const outermost: Entry[] = [];
   for (const [entry] of byPlace(entries)) {
     if (!outermost.some(({ path }) => startsWith(entry.path, path))) outermost.push(entry);
   }
   return outermost.flatMap((entry) => {
     const { path } = entry;
-    const net = (op: LogOp, value: number): Entry => ({ ...entry, old, op, value });
+    const net = (op: LogOp, value: number): Entry => entryOf(entry.site, entry.index, old, path, op, value);
     const [before, after] = [
       partAt(site.codec, old, path) as number,
       partAt(site.codec, final, path) as number,
