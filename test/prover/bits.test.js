@@ -21,8 +21,8 @@ test.each([
   ["int8", [-128, -86, -1, 0, 33, 127]],
   ["uint8", [0, 1, 85, 128, 255]],
 ])("the terms for operations on an unknown %s have Java's values", (width, numbers) => {
-  const [x, y] = [0, 1].map(() => variable(INT_SORT, WIDTHS[width]));
-  for (const [a, b] of numbers.flatMap((a) => numbers.map((b) => [a, b]))) {
+  const [x, y] = [width, "int32"].map((name) => variable(INT_SORT, WIDTHS[name]));
+  for (const [a, b] of numbers.flatMap((a) => EDGES.map((b) => [a, b]))) {
     const known = new Map([
       [x, int(a)],
       [y, int(b)],

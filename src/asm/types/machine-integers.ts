@@ -3,7 +3,6 @@ import { isWidth, isWordOp, liesWithin, type Width, WIDTHS, type WordOp, wrap } 
 import type { BinaryOp, Expr, Type } from "../core/expr.js";
 import { type Span, textOf } from "../core/source.js";
 import { INT, isTerm } from "../core/types.js";
-import { fail } from "../syntax/report.js";
 import { binary, construct, eachOf, fold, literal, temporary, use } from "./build.js";
 import {
   allPartsOf,
@@ -15,6 +14,7 @@ import {
   widthOf,
   withoutOptions,
 } from "./compat.js";
+import type { Scope } from "./scope.js";
 
 export function machineType(width: Width, span: Span): Type {
   const { low, high } = WIDTHS[width];
@@ -54,16 +54,18 @@ export function negation(operand: Expr, span: Span): Expr {
   return widthOf(operand.type) ? cast("int32", exact, span) : exact;
 }
 
-/** Refuses a pattern's number that no value of a machine integer equals, as Java does in a `case`. */
-export function matchable(pattern: Expr, subject: Type): Expr {
-  const type = withoutOptions(subject) as Type;
+/** `ins == 0xA4` is never true of a signed byte, so what it guards would go unchecked. */
+export function warnIfNeverEqual(scope: Scope, number: Expr, other: Type): void {
+  const type = withoutOptions(other) as Type;
   const width = widthOf(type);
-  if (!width || pattern.kind !== "literal" || typeof pattern.value !== "number") return pattern;
-  if (wrap(width, pattern.value) === pattern.value) return pattern;
+  if (!width || number.kind !== "literal" || typeof number.value !== "number") return;
+  if (wrap(width, number.value) === number.value) return;
   const { low, high } = WIDTHS[width];
-  const text = textOf(pattern.span);
-  return fail("type-mismatch", pattern.span, `${text} never matches: ${showType(type)} is ${low}..${high}`, {
-    help: `for the value with the same bits, write '${width}(${text})'`,
+  scope.checker.report.warn({
+    code: "never-equal",
+    message: `no ${showType(type)} equals this number, which is outside ${low}..${high}`,
+    span: number.span,
+    help: `for the value with the same bits, write '${width}(${textOf(number.span)})'`,
   });
 }
 

@@ -37,7 +37,7 @@ import {
 } from "./compat.js";
 import { chainOf } from "./conditions.js";
 import { infer, inferAlike, inScope, needForContext } from "./expressions.js";
-import { calculation, wordOperation } from "./machine-integers.js";
+import { calculation, warnIfNeverEqual, wordOperation } from "./machine-integers.js";
 import type { Scope } from "./scope.js";
 
 type Binary = TermOf<"binary">;
@@ -151,6 +151,8 @@ export function lowerComparison(scope: Scope, term: Binary): Expr {
     ({ type }) => !["int", "never", "set", "bag", "seq"].includes(type.kind) && !isEnum(type),
   );
   if (unordered && op !== "==" && op !== "!=") notApplicable(op, unordered);
+  if (op === "==" || op === "!=")
+    operands.forEach((operand, i) => warnIfNeverEqual(scope, operand, operands[1 - i].type));
   const { exprs, type } = unify(operands, NEVER);
   const [left, right] = exprs;
   if (op === "==" || op === "!=" || type.kind === "int" || type.kind === "never")

@@ -20,7 +20,7 @@ import {
 } from "./compat.js";
 import { lowerUpto } from "./depths.js";
 import { infer } from "./expressions.js";
-import { matchable } from "./machine-integers.js";
+import { warnIfNeverEqual } from "./machine-integers.js";
 import { isInScope, type Meaning, resolve, unknownName } from "./names.js";
 import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
 import { requireArity } from "./references.js";
@@ -248,7 +248,9 @@ class Matcher {
     );
     if (unknown)
       unknownName(this.scope, unknown, { otherwise: `to bind a new name, write '?${unknown.text}'` });
-    return this.equal(coerce(matchable(infer(this.scope, term, type), type), type));
+    const value = infer(this.scope, term, type);
+    warnIfNeverEqual(this.scope, value, type);
+    return this.equal(coerce(value, type));
   }
 
   private equal(value: Expr, inTerm = false): Pattern {

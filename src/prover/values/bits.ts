@@ -35,7 +35,8 @@ export function wordOperation(op: WordOp, left: Term, right: Term): Term {
   }
   const b = cast("int32", right);
   const both = conjunction(a, b);
-  return op === "&" ? both : sub(add(a, b), op === "|" ? both : mul(int(2), both));
+  // The cast changes no value, but spares the solver a hard proof that the result has 32 bits.
+  return cast("int32", op === "&" ? both : sub(add(a, b), op === "|" ? both : mul(int(2), both)));
 }
 
 function shift(op: "<<" | ">>" | ">>>", word: Term, count: number): Term {
@@ -50,15 +51,17 @@ function bitsOf(word: Term, from: number, end: number): Term {
   return euclidean("mod", shift(">>", word, from), int(2 ** (end - from)));
 }
 
-/** `a & b`. Above the bits that either needs, every bit is the sign. */
+/** `a & b`. Above the bits that the narrower one needs, its sign keeps or clears all the other's. */
 function conjunction(a: Term, b: Term): Term {
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined) return masked(b, x);
   if (y !== undefined) return masked(a, y);
-  const length = bitsFor(wrapInterval("int32", a), wrapInterval("int32", b));
+  if (a === b) return a;
+  const [length, wider] = [a, b].map((word) => bitsFor(wrapInterval("int32", word)));
+  if (length > wider) return conjunction(b, a);
   const isSet = (word: Term, i: number): Term => eq(bitsOf(word, i, i + 1), int(1));
   const bits = Array.from({ length }, (_, i) => ite(and(isSet(a, i), isSet(b, i)), int(2 ** i), ZERO));
-  return sum([...bits, ite(and(lt(a, ZERO), lt(b, ZERO)), int(-(2 ** length)), ZERO)]);
+  return sum([...bits, ite(lt(a, ZERO), sub(b, bitsOf(b, 0, length)), ZERO)]);
 }
 
 /** One term for each run of ones in the mask. */

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { WORD_OPS, wordInterval } from "../../../dist/asm/core/bits.js";
 import { show } from "../../../dist/asm/interpret/show.js";
+import { modelFromText } from "../../../dist/asm/load.js";
 import { compareBackEnds } from "../../random/compare.js";
 import { Dice } from "../../random/generator/dice.js";
 import { machineOf, outcomesOf } from "../interpret/support.js";
@@ -143,6 +144,15 @@ test("an argument of a var does not wrap", () => {
   expect(outcome).toContain("there is no v(256)");
 });
 
+test.each([
+  ["b is 0xA4", 1],
+  ["0xA4 != b", 1],
+  ["b == int8(0xA4) or b is -128", 0],
+])("%s has %i warnings that it cannot be equal", (condition, count) => {
+  const { warnings } = modelFromText(`machine M { var b: Int8 = 0; invariant I: ${condition} }`);
+  expect(warnings.map(({ code }) => code)).toEqual(Array(count).fill("never-equal"));
+});
+
 test("a model's own names hide the new ones", () => {
   const declarations = "type Int8 = 0..1\ntype Op = set(Bool) | sort | UInt8\ndef int8(x: Int) = x";
   const members = "var x: Int8 = 1\nvar op: Op = sort\nrule r { x := int8(257); op := set(true) }";
@@ -154,7 +164,6 @@ test.each([
   ["true | false", "write 'or'"],
   ["{1} & {2}", "'a * b'"],
   ["idle == (idle | busy)", "value is a | b"],
-  ["b is 0xA4", "int8(0xA4)"],
   ["not b", "found Int8"],
   ["reverse({1})", "expected a sequence"],
 ])("%s is refused", (expression, advice) => {
