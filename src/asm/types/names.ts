@@ -313,7 +313,10 @@ export function unknownName(
     entitiesNamed(scope, text)[0]?.kind ?? member ?? (scope.file.machines.has(text) ? "machine" : undefined);
   if (kind) {
     fail("wrong-kind", span, `expected a ${what ?? "value"}, found the ${kind} '${text}'`, {
-      help: member === "rule" ? "a rule is a step of its own; put what rules share into a proc" : undefined,
+      help:
+        member === "rule" && !what
+          ? `to use a rule's result, name it first: 'let r = ${text}(...)'`
+          : undefined,
     });
   }
   const owner = /^(.+?)\d+$/.exec(text)?.[1];
