@@ -5,6 +5,7 @@ import type { Shape } from "../shape.js";
 import { Attacker } from "./attacker.js";
 import { Codec } from "./codec.js";
 import type { Heap } from "./heap.js";
+import { LeastSolver } from "./least.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
 import { Oracle } from "./oracle.js";
@@ -98,6 +99,10 @@ export class Runtime {
 
   stopwatch(): Stopwatch {
     return new Stopwatch();
+  }
+
+  leastSolver(): LeastSolver {
+    return new LeastSolver();
   }
 
   oracle(): Oracle {
