@@ -50,7 +50,7 @@ export interface MachineDescription extends Member {
   readonly vars: readonly VariableDescription[];
   readonly channels: readonly VariableDescription[];
   readonly events: readonly (Member & { readonly args: readonly Argument[] })[];
-  readonly rules: readonly (Member & { readonly args: readonly Argument[] })[];
+  readonly rules: readonly (Member & { readonly args: readonly Argument[]; readonly result?: string })[];
   readonly bounds: readonly Member[];
   readonly fairness: readonly Member[];
   /** A refinement names its `abstract` machine, and its `method`, such as `forward` or `traces`. */
@@ -81,6 +81,11 @@ export function describe(world: World): Description {
     machines: world.model.machines.map((machine) => describeMachine(machine, world)),
     warnings: world.model.warnings.map(problemOf),
   };
+}
+
+/** The type that an optional holds. */
+function contentText(optional: Sort): string {
+  return typeText((optional as Sort & { kind: "data" }).variants[SOME].fields[0].type);
 }
 
 function memberOf({ name, doc, span }: Declared): Member {
@@ -115,7 +120,11 @@ function describeMachine(machine: Machine, world: World): MachineDescription {
       })),
     rules: machine.rules
       .filter((rule) => rule.disturbs === undefined)
-      .map((rule) => ({ ...memberOf(rule), args: argsOf(rule.params) })),
+      .map((rule) => ({
+        ...memberOf(rule),
+        args: argsOf(rule.params),
+        ...(rule.result && { result: contentText(world.sort(rule.result.type)) }),
+      })),
     bounds: machine.bounds.filter(({ supply }) => !supply).map(memberOf),
     fairness: machine.fairness.map(memberOf),
     properties: machine.properties.map((property) => ({

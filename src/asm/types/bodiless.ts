@@ -18,7 +18,7 @@ import { eachLocation, Snapshots } from "./snapshots.js";
 export function bodyFromContract(routine: Routine, promises: Promises): Block {
   const { span } = routine.syntax.name;
   const snapshots = new Snapshots(routine.scope, span);
-  promises.validate();
+  promises.validate(routine.result);
   const endings = new Endings(routine, promises, snapshots);
   const normal = endings.normal();
   const abrupt = endings.abrupt();

@@ -64,7 +64,7 @@ class Checks {
     refuseStepwise(routine, body);
 
     // A clause is type-checked even where the body gives it nothing to judge.
-    for (const { promises: each } of duties) each.validate();
+    for (const { promises: each } of duties) each.validate(routine.result);
     const returned = (value?: Expr): Block => this.atExit(duties, "result", value);
     const threw = (value: Expr): Block => this.atExit(duties, "thrown", value);
     const guarded = onExit(routine, body, { returned, threw }, syntax.name.span);

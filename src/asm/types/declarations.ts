@@ -182,7 +182,7 @@ function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): 
     type ? check(scope, syntax.value, type) : infer(scope, syntax.value),
   );
   // An inferred range is not a promise: `param b = a` may be set to any number.
-  type ??= value.type.kind === "int" ? INT : value.type;
+  type ??= value.type.kind === "int" && (syntax.kind === "param" || !value.type.width) ? INT : value.type;
   const constant = { ...declared(syntax), param: syntax.kind === "param", type, ...range, value };
   scope.checker.constants.push(constant);
   return constant;

@@ -91,6 +91,10 @@ export function isGround(term: Term): boolean {
   return subpatterns(term).every(isGround);
 }
 
+function hasHoles(term: Term): boolean {
+  return term.kind === "binder" || term.kind === "wildcard" || subpatterns(term).some(hasHoles);
+}
+
 class Matcher {
   bound: Local[] = [];
   /** The locals of the first alternative, for the later ones to bind again. */
@@ -118,6 +122,11 @@ class Matcher {
     const meaning =
       term.kind === "call" ? resolve(this.scope, { head: term.callee, args: term.args }, type) : undefined;
     const builtin = meaning?.kind === "builtin" ? meaning.name : undefined;
+    const isFunction =
+      meaning?.kind === "entity" ||
+      (builtin !== undefined && builtin !== "some" && constructorTag(builtin) === undefined);
+    // The arguments of a function are expressions, so a `|` among them is a bitwise or.
+    if (isFunction && !hasHoles(term)) return this.ground(term, type);
     const content = contentOf(type);
     if (content && builtin !== "some")
       return { kind: "construct", tag: SOME, fields: [this.lower(term, content)] };

@@ -65,11 +65,12 @@ export class Promises {
   }
 
   /** Reports the mistakes in the clauses that a body may give nothing to judge. */
-  validate(): void {
+  validate(result?: Type): void {
     this.places(this.provisions);
     for (const provision of this.provisions) {
       const { syntax } = provision;
       const scope = this.scopeOf(provision);
+      if (syntax.kind === "ensures") this.condition(provision, result && { name: "result", type: result });
       if (syntax.kind === "throws") for (const term of syntax.patterns) lowerExceptionPattern(scope, term);
       if (syntax.kind === "signals")
         lowerCondition(bind(scope, lowerExceptionPattern(scope, syntax.pattern).bound), syntax.condition);

@@ -7,7 +7,7 @@ import type { Stmt } from "../core/stmt.js";
 import { optionOf, tupleOf } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
-import { binary, construct, fold, mapOf, read, setOf, temporary, unwrap, use } from "./build.js";
+import { binary, construct, fold, mapOf, read, setOf, temporary, unwrap, use, withLets } from "./build.js";
 import { restrict } from "./effects.js";
 import { declareCopy } from "./least.js";
 import type { Mutable, Scope } from "./scope.js";
@@ -32,7 +32,7 @@ export class Snapshots {
     const past = this.past((variable) => this.copyOf(variable));
     const mapper = mapperOf((expr) =>
       expr.kind === "at" && expr.state === "old"
-        ? { ...past.expr(expr.operand), span: expr.span }
+        ? opaque(past.expr(expr.operand), expr.span)
         : mapExpr(expr, mapper),
     );
     const resolved = mapper.expr(root);
@@ -103,6 +103,13 @@ function refuseChannels(condition: Expr): void {
   fail("not-allowed-here", condition.span, `a postcondition cannot read the channel '${channel.name}'`, {
     help: "messages arrive after the step: write a 'step' property, with 'fired'",
   });
+}
+
+/** The same value, with no part that has text of its own: a failure would show such a part as if it were current. */
+function opaque(value: Expr, span: Span): Expr {
+  const mapper = mapperOf((expr) => ({ ...mapExpr(expr, mapper), span }));
+  const local = temporary(value.type);
+  return withLets([{ local, value: mapper.expr(value) }], use(local, span), span);
 }
 
 function mapperOf(expr: Mapper["expr"]): Mapper {

@@ -23,7 +23,7 @@ export interface Provision {
   readonly dropped?: boolean;
 }
 
-export function isRoutine(syntax: Declaration): syntax is RoutineDeclaration {
+function isRoutine(syntax: Declaration): syntax is RoutineDeclaration {
   return syntax.kind === "rule" || syntax.kind === "proc";
 }
 
@@ -56,17 +56,17 @@ export function dropProvisions({ members }: MachineScope, property: string): boo
   return found.length > 0;
 }
 
-export function clauseNames(machine: MachineScope): string[] {
-  return checkedProvisions(machine).map(({ property }) => property);
+export function clauseNames({ members }: MachineScope): string[] {
+  return members.flatMap(({ contract = [] }) => contract.map(({ property }) => property));
 }
 
-function checkedProvisions({ members }: MachineScope): Provision[] {
-  return members.flatMap(({ contract = [] }) => contract.filter((provision) => !provision.dropped));
+function flagName(property: string): string {
+  return `${property} broken`;
 }
 
 /** What a step sets when it breaks the property. */
 export function brokenFlag(machine: MachineScope, property: string, span: Span): Variable {
-  const name = `${property} broken`;
+  const name = flagName(property);
   return transientVariable(machine, name, name, BOOL, literal(false, span));
 }
 
@@ -75,10 +75,19 @@ export function unbroken(machine: MachineScope, name: string, span: Span, doc?: 
   return { kind: "step", claim: "contract", name, span, doc, condition };
 }
 
+/** An unnamed clause claims nothing if it only filters a rule that nothing calls, or only says what a routine does. */
+function isClaim({ hidden }: MachineScope, owner: Declaration, { syntax, property }: Provision): boolean {
+  if (syntax.name || hidden.has(flagName(property))) return true;
+  return syntax.kind === "requires" ? owner.kind === "proc" : !(isRoutine(owner) && owner.bodiless);
+}
+
 /** Adds one property for each name that a clause has. */
 export function addContractProperties({ report }: Checker, machine: MachineScope): void {
   const seen = new Set<string>();
-  for (const { syntax, property } of checkedProvisions(machine)) {
+  const provisions = machine.members.flatMap(({ syntax, contract = [] }) =>
+    contract.filter((provision) => !provision.dropped && isClaim(machine, syntax, provision)),
+  );
+  for (const { syntax, property } of provisions) {
     if (seen.has(property)) continue;
     seen.add(property);
     report.attempt(() => {

@@ -47,7 +47,11 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
       rest: `${signature(member)}: ${member.type}`,
     })),
     ...machine.events.map((member) => ({ label: "event", member, rest: signature(member) })),
-    ...machine.rules.map((member) => ({ label: "rule", member, rest: signature(member) })),
+    ...machine.rules.map((member) => ({
+      label: "rule",
+      member,
+      rest: signature(member) + (member.result ? `: ${member.result}` : ""),
+    })),
     ...machine.bounds.map((member) => ({ label: "bound", member, rest: "" })),
     ...machine.fairness.map((member) => ({ label: "fair", member, rest: "" })),
     ...machine.properties.map((member) => ({

@@ -77,6 +77,7 @@ const DECLARATIONS = `
   const least: Int32 = -2147483648
   const most: Int32 = 2147483647
   const b: Int8 = 127
+  const inferred = int32(big)
   const big = 2147483647
   const bytes: Seq<Int8, 3> = [200, 1, -1]
   const nested: Set<Seq<Set<Bool>, 2>>= {}
@@ -104,6 +105,7 @@ test.each([
     "(5, 8, true, 2, 5, true)",
   ],
   ["(3 is 1 | 2, 3 == 1 | 2, [1 | 4], low(256 | 3))", "(false, true, [5], 3)"],
+  ["(3 is int8(1 | 2), word(3) is word(low(1 | 2) | 4), inferred + 1)", "(true, true, -2147483648)"],
   ["match 2 {\n | 1 => 4\n | 2 | 3 => 8 | 1\n | _ => 0 }", "9"],
   ["(size(nested), size(Set<Set<Bool>>), size(Int8))", "(0, 16, 256)"],
   // What is given a machine integer's type wraps, and what is only compared does not.

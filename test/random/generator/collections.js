@@ -66,7 +66,7 @@ export const collectionExpr = forms("collection", {
     when: (cx, type) => type.kind === "map" && T.canBuild(cx, type.value),
     make(cx, type) {
       const [name, scope] = bind(cx, type.key);
-      const key = keyTwice(cx) ? expr(scope, type.key) : name;
+      const key = T.canBuild(scope, type.key) && keyTwice(cx) ? expr(scope, type.key) : name;
       return `({${key}: ${expr(scope, type.value)} for ${name} in ${expr(cx, T.setOf(type.key))}})`;
     },
   },

@@ -101,7 +101,9 @@ export function machines(outer) {
   // An heir may override the first rule and drop the second.
   cx.lastingRules = rules.slice(2).filter(({ params }) => params);
   const properties = cx.dice.several(2, 4, () => property(cx));
-  const refinement = refinesSmall(cx) ? refinementToSmallMachine(cx) : { machine: [], lines: [] };
+  const refinement = refinesSmall(cx)
+    ? refinementToSmallMachine({ ...cx, contracts: false })
+    : { machine: [], lines: [] };
   const subtype = subtyping(cx, clock?.tick);
   const others = [...refinement.machine, ...subtype.machine];
   const members = [
