@@ -1,33 +1,74 @@
+import { resolve } from "node:path";
+import { lowerModel } from "./asmetal/model.js";
+import { ModuleReader } from "./asmetal/syntax/modules.js";
 import type { Model } from "./core/model.js";
-import { ModelError } from "./core/source.js";
+import { ModelError, type Source } from "./core/source.js";
 import { FileReader } from "./syntax/files.js";
 import { Report } from "./syntax/report.js";
-import type { FileStore } from "./syntax/store.js";
+import { DISK, type FileStore } from "./syntax/store.js";
 import { checkModel } from "./types/model.js";
+
+/** A model's files, as one of the two front ends has parsed them. */
+interface Parsed {
+  sources(): Source[];
+  lower(): Model;
+}
 
 /** Loads a file, a folder's `main.mcheck` or a bundled model. Throws a `ModelError` with all its mistakes. */
 export function loadModel(name: string): Model {
-  return load((reader) => reader.readModel(name));
+  return load((report) => parseModel(name, report));
 }
 
 /** The same for a model's text. `name` appears in messages, and imports are relative to it. */
 export function modelFromText(text: string, name = "model.mcheck"): Model {
-  return load((reader) => reader.readText(text, name));
+  return load((report) => parseOwn(report, (reader) => reader.readText(text, name)));
 }
 
 /** The same for the file or folder at an absolute path of a store. */
 export function loadStoredModel(store: FileStore, path: string): Model {
-  return load((reader) => reader.readStored(store, path));
+  return load(
+    (report) =>
+      parseAsmetaL(store, path, report) ?? parseOwn(report, (reader) => reader.readStored(store, path)),
+  );
 }
 
-function load(read: (reader: FileReader) => void): Model {
-  const report = new Report();
-  const reader = new FileReader(report);
+/** The files of a model, as far as they can be read. */
+export function sourcesOf(name: string): Source[] {
   try {
-    report.attempt(() => read(reader));
+    return parseModel(name, new Report()).sources();
+  } catch {
+    return [];
+  }
+}
+
+function parseModel(name: string, report: Report): Parsed {
+  return parseAsmetaL(DISK, resolve(name), report) ?? parseOwn(report, (reader) => reader.readModel(name));
+}
+
+function parseOwn(report: Report, read: (reader: FileReader) => void): Parsed {
+  const reader = new FileReader(report);
+  report.attempt(() => read(reader));
+  return {
+    sources: () => reader.files.map(({ source }) => source),
+    lower: () => checkModel(reader.files, report),
+  };
+}
+
+/** Undefined unless there is such a file, and its name ends in `.asm`. */
+function parseAsmetaL(store: FileStore, path: string, report: Report): Parsed | undefined {
+  if (!/\.asm$/i.test(path) || (store.entry(path)?.kind ?? "folder") === "folder") return undefined;
+  const reader = new ModuleReader(store, report);
+  report.attempt(() => reader.read(path));
+  return { sources: () => reader.sources, lower: () => lowerModel(reader.modules, report) };
+}
+
+function load(parse: (report: Report) => Parsed): Model {
+  const report = new Report();
+  try {
+    const parsed = parse(report);
     // A tree with parts missing would give type errors that are not the user's.
     report.conclude();
-    return checkModel(reader.files, report);
+    return parsed.lower();
   } catch (error) {
     // The parser's limits bound each declaration, but not a chain of thousands that each need the next.
     if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;

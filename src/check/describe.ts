@@ -126,7 +126,7 @@ function describeMachine(machine: Machine, world: World): MachineDescription {
         ...(rule.result && { result: contentText(world.sort(rule.result.type)) }),
       })),
     bounds: machine.bounds.filter(({ supply }) => !supply).map(memberOf),
-    fairness: machine.fairness.map(memberOf),
+    fairness: [...machine.fairness, ...(machine.constraints ?? [])].map(memberOf),
     properties: machine.properties.map((property) => ({
       ...memberOf(property),
       kind: kindOf(property),
@@ -186,7 +186,7 @@ function typeText(sort: Sort): string {
       return `Set<${typeText(sort.element)}>`;
     case "seq":
     case "bag":
-      return `${sort.kind === "seq" ? "Seq" : "Bag"}<${typeText(sort.element)}, ${sort.capacity}>`;
+      return `${sort.kind === "seq" ? "Seq" : "Bag"}<${[typeText(sort.element), ...(sort.capacity === undefined ? [] : [sort.capacity])].join(", ")}>`;
     case "map":
       return `Map<${fieldTypes(sort.element).join(", ")}>`;
     default:

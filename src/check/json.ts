@@ -46,6 +46,7 @@ function jsonOfData(value: Data, sort: DataType<number>): JsonValue {
     }
     case "union":
     case "enc":
+      if (sort.numerals) return Number(name);
       return args.length === 0 ? name : { tag: name, args };
     default:
       return assertNever(sort.form);

@@ -6,6 +6,7 @@ import type { Assumptions, MachineResult, PropertyResult } from "./result.js";
 
 export function kindOf(property: Property): Exclude<PropertyResult["kind"], "builtin"> {
   if (property.kind === "inclusion" || property.kind === "contract") return "refinement";
+  if (property.kind === "temporal") return property.logic ?? property.kind;
   return ("claim" in property && property.claim) || property.kind;
 }
 

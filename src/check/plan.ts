@@ -111,6 +111,11 @@ class Planner {
       beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
       onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join(""),
       onStep: emit,
+      // Statistics count every step, and a check on steps must see each.
+      ...(!this.withStats &&
+        checks.every(({ onStep }) => onStep === "") && {
+          isNewJunction: (array) => `(${unit.constant("links.host.junctions")}?.isNew(${array}) ?? true)`,
+        }),
     });
     unit.add(`function inspect(isStart) { ${checks.map(({ onState }) => onState).join("\n")} }`);
     return unit.finish(`{ start: ${start}, expand: ${expand}, inspect }`);

@@ -131,6 +131,8 @@ export interface PropertyResult {
     | "reachable"
     | "refinement"
     | "temporal"
+    | "ctl"
+    | "ltl"
     | "noninterference"
     | "builtin";
   readonly verdict: Verdict;
@@ -201,7 +203,9 @@ export type TypeInfo =
     }
   | { readonly kind: "tuple"; readonly fields: readonly TypeId[] }
   | { readonly kind: "enc"; readonly key: TypeId; readonly content: TypeId }
-  | { readonly kind: "option" | "set" | "seq" | "bag"; readonly element: TypeId }
+  /** `none` is the model's word for no value, if it has another. */
+  | { readonly kind: "option"; readonly element: TypeId; readonly none?: string }
+  | { readonly kind: "set" | "seq" | "bag"; readonly element: TypeId }
   | { readonly kind: "map"; readonly key: TypeId; readonly value: TypeId };
 
 export interface TypedValue {

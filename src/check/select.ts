@@ -58,7 +58,8 @@ function claimsSomething({ properties, rules, init }: Machine): boolean {
 }
 
 function nothingToCheck({ name, span }: Machine): ModelError {
-  const help = `add one, as in 'invariant Name: condition', or look only for errors with --property ${WELL_DEFINED}`;
+  const example = /\.asm$/i.test(span.source.name) ? "CTLSPEC ag(condition)" : "invariant Name: condition";
+  const help = `add one, as in '${example}', or look only for errors with --property ${WELL_DEFINED}`;
   return new ModelError([{ code: "no-property", message: `'${name}' has no property to check`, span, help }]);
 }
 

@@ -4,8 +4,7 @@ import { once } from "node:events";
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { FileReader } from "../asm/syntax/files.js";
-import { Report } from "../asm/syntax/report.js";
+import { sourcesOf } from "../asm/load.js";
 import { interruptSignal } from "./interrupt.js";
 import { EXIT_CODES, type Outcome } from "./outcome.js";
 
@@ -57,24 +56,13 @@ async function end(run: ChildProcess): Promise<void> {
 /** Gives a function whose result changes when a model or its imports do, or a model appears beside one of them. */
 function stamper({ paths, isRecursive }: Watched): () => string {
   const roots = (): string[] => paths.flatMap((path) => [path, ...(isRecursive ? modelsIn(path, true) : [])]);
-  const sources = roots().flatMap(sourcesOf);
+  const sources = roots().flatMap((root) => sourcesOf(root).map(({ name }) => name));
   const folders = [...new Set([...paths, ...[...paths, ...sources].map((path) => dirname(path))])];
   return () =>
     JSON.stringify([
       [...roots(), ...sources].map(versionOf),
       folders.map((folder) => modelsIn(folder, false)),
     ]);
-}
-
-/** The files of a model, as far as they can be read. */
-function sourcesOf(model: string): string[] {
-  const reader = new FileReader(new Report());
-  try {
-    reader.readModel(model);
-  } catch {
-    // The run itself reports what is wrong.
-  }
-  return reader.files.map(({ source }) => source.name);
 }
 
 function modelsIn(folder: string, isRecursive: boolean): string[] {

@@ -1,3 +1,4 @@
+import { RecentJunctions } from "./junctions.js";
 import { charge, Control, type SharedMemory } from "./memory.js";
 import { appendRange, type Ranges, Store } from "./store.js";
 import {
@@ -43,6 +44,7 @@ export class Lane {
   readonly system: TransitionSystem;
   private readonly host: Host;
   private readonly hits = new Map<number, Hit>();
+  private readonly junctions = new RecentJunctions();
   private fresh: Ranges = [];
   private onStep = false;
   private busy = 0;
@@ -65,8 +67,11 @@ export class Lane {
       watched,
       emit: this.store.kernel.emit,
       flag: (check) => {
-        if (watched[check] !== 0) this.record(check);
+        if (watched[check] === 0) return;
+        this.junctions.forgetLast();
+        this.record(check);
       },
+      junctions: this.junctions,
       charge: (bytes) => charge(memory, bytes),
     };
     this.system = factory(spec.data, this.host);
@@ -87,6 +92,7 @@ export class Lane {
   /** Takes chunks until none is left, calling `between` after each. */
   work(job: Job, between?: () => void): Report {
     const { control } = this.memory;
+    this.junctions.isOn = job.kind === "expand";
     if (job.kind === "expand") this.host.watched.set(job.watched);
     else this.host.watched.fill(0);
     while (this.halt === undefined) {

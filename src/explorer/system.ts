@@ -32,6 +32,14 @@ export interface Host {
   readonly flag: (check: number) => void;
   /** Takes bytes from the memory budget. */
   readonly charge: (bytes: number) => void;
+  /** Absent where every step is wanted. */
+  readonly junctions?: Junctions;
+}
+
+/** A junction is a point within a step from which the rest of it depends on a key alone. */
+export interface Junctions {
+  /** False if the search has all the states beyond it already, so that the system may leave them out. */
+  isNew(key: Int32Array): boolean;
 }
 
 export interface TransitionSystem {

@@ -1,9 +1,17 @@
 export const LINEAR = ["next", "always", "eventually", "until", "leadsto"] as const;
+/** `previous` is false at the start of a run. `since` holds if its second operand does now. */
+const PAST = ["previous", "since"] as const;
 export const BRANCHING = ["AX", "EX", "AF", "EF", "AG", "EG", "AU", "EU"] as const;
 
 /** `and` and `or` take any number of operands. */
 export type Operator =
-  "not" | "and" | "or" | "implies" | "iff" | (typeof LINEAR)[number] | (typeof BRANCHING)[number];
+  | "not"
+  | "and"
+  | "or"
+  | "implies"
+  | "iff"
+  | (typeof LINEAR | typeof PAST)[number]
+  | (typeof BRANCHING)[number];
 
 /** A formula of LTL or of CTL, never of both. */
 export type Formula =
@@ -22,6 +30,10 @@ export function isBranching(formula: Formula): boolean {
   return partsOf(formula).some(({ op }) => BRANCHING.some((other) => other === op));
 }
 
+export function isPast({ op }: Formula): boolean {
+  return PAST.some((past) => past === op);
+}
+
 /** Formulas that together say the same, and can be checked one by one. */
 export function conjunctsOf(formula: Formula): Formula[] {
   if (formula.op === "and") return formula.operands.flatMap(conjunctsOf);
@@ -29,13 +41,17 @@ export function conjunctsOf(formula: Formula): Formula[] {
   return conjunctsOf(formula.operands[0]).map((part) => apply("always", part));
 }
 
-/** An LTL formula's truth on a run that goes back to position `loop` after the last of its `length` positions. */
+/** An LTL formula's truth on a run that goes back to position `back` after the last of its `positions`. */
 export function holdsOnLasso(
   formula: Formula,
-  length: number,
-  loop: number,
+  positions: number,
+  back: number,
   atomAt: (atom: number, position: number) => boolean,
 ): boolean {
+  // Each past operator may need one more round of the loop before its values repeat.
+  const period = positions - back;
+  const loop = back + period * partsOf(formula).filter(isPast).length;
+  const length = loop + period;
   const after = (i: number): number => (i + 1 < length ? i + 1 : loop);
   const each = (truth: (i: number) => boolean): boolean[] => Array.from({ length }, (_, i) => truth(i));
   const not = (p: boolean[]): boolean[] => p.map((truth) => !truth);
@@ -49,7 +65,8 @@ export function holdsOnLasso(
   };
   const always = (p: boolean[]): boolean[] => not(until(undefined, not(p)));
   const truths = (part: Formula): boolean[] => {
-    if (part.op === "atom") return each((i) => atomAt(part.atom, i));
+    if (part.op === "atom")
+      return each((i) => atomAt(part.atom, i < back ? i : back + ((i - back) % period)));
     const all = part.operands.map(truths);
     const [p, q] = all;
     switch (part.op) {
@@ -73,6 +90,12 @@ export function holdsOnLasso(
         return until(p, q);
       case "leadsto":
         return always(until(undefined, q).map((answered, i) => answered || !p[i]));
+      case "previous":
+        return each((i) => i > 0 && p[i - 1]);
+      case "since": {
+        let truth = false;
+        return each((i) => (truth = q[i] || (p[i] && truth)));
+      }
       default:
         throw new Error(`internal error: ${part.op} in a formula of LTL`);
     }

@@ -3,6 +3,7 @@ import { refuting } from "./automaton.js";
 import { demandsOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
+import { withoutPast } from "./past.js";
 import { Product } from "./product.js";
 import { type Answer, reusing, type Structure } from "./structure.js";
 
@@ -11,12 +12,19 @@ export function checkLtl(structure: Structure, formula: Formula, budget: Budget)
   const { starts, first, fairness } = structure;
   const demands = demandsOf(structure, budget);
   const briefly = reusing(budget);
-  const productFor = (part: Formula, lent: Budget): Product =>
-    new Product(structure, refuting(part, structure, lent), demands, starts, lent);
-  for (const part of conjunctsOf(formula)) {
+  const productFor = (part: Formula, lent: Budget, within = structure): Product =>
+    new Product(
+      within,
+      refuting(part, within, lent),
+      within === structure ? demands : demandsOf(within, lent),
+      within.starts,
+      lent,
+    );
+  for (const conjunct of conjunctsOf(formula)) {
     const run = briefly((lent) => {
-      const product = productFor(part, lent);
-      return product.hasFairLoop && lassoFrom(product, [...Array(starts).keys()]);
+      const { structure: within, formula: part, original } = withoutPast(structure, conjunct, lent);
+      const product = productFor(part, lent, within);
+      return product.hasFairLoop && original(lassoFrom(product, [...Array(within.starts).keys()]));
     });
     if (run) return { verdict: "violated", run };
   }

@@ -1,4 +1,4 @@
-import type { Machine, Rule, Variable } from "../core/model.js";
+import { halvesOf, type Machine, type Rule, type Variable } from "../core/model.js";
 import type { Code } from "./code.js";
 import { commitChannels, commitUpdates } from "./commit.js";
 import { expression } from "./expr.js";
@@ -20,6 +20,8 @@ export interface Outlet {
   /** Looks at the state in `to` once for all the ways to lose messages from it, and before any bound does. */
   readonly beforeLosses?: string;
   readonly onError: string;
+  /** A test for whether the steps that this array's state has, for all values of its inputs, are still wanted. */
+  readonly isNewJunction?: (array: string) => string;
   /** Notes that this bound, or this full channel, removed a step. */
   readonly onCut: (cause: Machine["bounds"][number] | Variable) => string;
 }
@@ -36,7 +38,8 @@ export function compileSteps(unit: Unit, outlet: Outlet): string {
   const look = outlet.beforeLosses ? `${name}look();` : "";
   if (look) unit.add(`function ${name}look() { ${outlet.beforeLosses} }`);
   const calls = machine.rules.map(
-    (rule, label) => `${stepping(unit, rule, outlet, `${look} ${deliver}(${label});`)}();`,
+    (rule, label) =>
+      `${(rule.inputs ? inHalves : stepping)(unit, rule, outlet, `${look} ${deliver}(${label});`)}();`,
   );
   unit.add(`function ${name}() { ${calls.join(" ")} }`);
   return name;
@@ -73,6 +76,22 @@ function stepping(unit: Unit, rule: Pick<Rule, "params" | "body">, outlet: Outle
       run.code.line(deliver);
     },
   });
+}
+
+/** The rule's own part leads to a state without inputs, from which a second function chooses them. */
+function inHalves(unit: Unit, rule: Rule, outlet: Outlet, deliver: string): string {
+  const { own, inputs } = halvesOf(rule);
+  const midway = scratchView(unit, outlet.from);
+  const choose = stepping(unit, { params: [], body: inputs }, { ...outlet, from: midway }, deliver);
+  const masks = bitsOf(midway.layout, new Set(midway.machine.variables.filter(({ input }) => input)));
+  const forget = masks.flatMap((mask, word) => (mask === 0 ? [] : `${midway.array}[${word}] &= ${~mask};`));
+  const isNew = outlet.isNewJunction?.(midway.array) ?? js.TRUE;
+  return stepping(
+    unit,
+    { params: rule.params, body: own },
+    { ...outlet, to: midway },
+    `${forget.join(" ")} if (${isNew}) ${choose}();`,
+  );
 }
 
 function bounding(unit: Unit, outlet: Outlet): string {

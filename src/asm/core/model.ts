@@ -4,7 +4,7 @@ import type { Inclusion } from "./inclusion.js";
 import type { NonInterference } from "./noninterference.js";
 import type { Diagnostic, Span } from "./source.js";
 import type { Block } from "./stmt.js";
-import type { Fairness, Temporal } from "./temporal.js";
+import type { Fairness, StateFairness, Temporal } from "./temporal.js";
 
 /** A checked model: names are resolved, and imports, `extends` and sugar are gone. */
 export interface Model {
@@ -35,6 +35,8 @@ export interface Constant extends Declared {
   readonly low?: Expr;
   readonly high?: Expr;
   readonly value: Expr;
+  /** For a parameter that must be set: the error if it is not. */
+  readonly missing?: Diagnostic;
 }
 
 export interface Def extends Declared {
@@ -84,6 +86,8 @@ export interface Variable extends Declared {
   readonly transient?: boolean;
   /** It holds the steps that `stepwise` has queued: those that remain or, if transient, those of this step. */
   readonly stepwise?: boolean;
+  /** Only a rule's `inputs` and `init` update it. Its initial value reads no variable. */
+  readonly input?: boolean;
 }
 
 export interface Rule extends Declared {
@@ -92,6 +96,11 @@ export interface Rule extends Declared {
   /** Who acts: an expression over `params`, only for display. */
   readonly by?: Expr;
   readonly body: Block;
+  /**
+   * How many statements at the end of `body` are the environment's move. They read no variable and no name from
+   * before them, meet no error, and set every location of every `input` variable and nothing else.
+   */
+  readonly inputs?: number;
   /** Transient optionals, in which a step leaves the exception that ended it, or its result. */
   readonly thrown?: Variable;
   readonly result?: Variable;
@@ -106,7 +115,13 @@ export interface Rule extends Declared {
   };
 }
 
+export function halvesOf({ body, inputs = 0 }: Rule): { own: Block; inputs: Block } {
+  return { own: body.slice(0, body.length - inputs), inputs: body.slice(body.length - inputs) };
+}
+
 export interface Bound extends Declared {
+  /** The states that break it are no states of the machine, so a state whose steps it all cuts lies on no run. */
+  readonly assumed?: boolean;
   /** It cuts the steps that need more of a `fresh` type than is left, and has that type's name. */
   readonly supply?: boolean;
   readonly condition: Expr;
@@ -179,6 +194,7 @@ export interface Machine extends Declared {
   readonly properties: readonly Property[];
   /** What temporal properties assume of a run. */
   readonly fairness: readonly Fairness[];
+  readonly constraints?: readonly StateFairness[];
 }
 
 /** A number in an `expect` line, with its place. */

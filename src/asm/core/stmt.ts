@@ -22,7 +22,8 @@ export type Stmt = { readonly span: Span } &
   (
     | { readonly kind: "let"; readonly local: Local; readonly value: Expr; readonly ghost?: boolean }
     | { readonly kind: "require"; readonly condition: Expr }
-    | { readonly kind: "assert"; readonly condition: Expr }
+    /** A front end's own check has a `message`. */
+    | { readonly kind: "assert"; readonly condition: Expr; readonly message?: string }
     /** One run for each member of the collection that matches. */
     | { readonly kind: "choose"; readonly pattern: Pattern; readonly domain: Expr }
     | {

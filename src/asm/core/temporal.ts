@@ -10,6 +10,8 @@ import type { Span } from "./source.js";
 export interface Temporal extends Declared {
   readonly kind: "temporal";
   readonly formula: TemporalFormula;
+  /** Set where the model's language has a kind of property for each logic. */
+  readonly logic?: "ctl" | "ltl";
 }
 
 /** Of LTL or of CTL, never of both. Clauses read no state. */
@@ -18,6 +20,12 @@ export type TemporalFormula = { readonly span: Span } & (
   | { readonly kind: "operator"; readonly op: Operator; readonly operands: readonly TemporalFormula[] }
   | { readonly kind: "all" | "any"; readonly clauses: readonly Clause[]; readonly body: TemporalFormula }
 );
+
+/** A fair run is again and again in a state where `often` is true; with `given`, if that is true again and again. */
+export interface StateFairness extends Declared {
+  readonly given?: Expr;
+  readonly often: Expr;
+}
 
 /** One constraint for each group and each binding of the clauses, which read no state. */
 export interface Fairness extends Declared {

@@ -25,7 +25,7 @@ export type TypeOf<B> =
     }
   | DataType<B>
   | { readonly kind: "set"; readonly element: TypeOf<B> }
-  /** Only the type of an expression can lack a capacity. */
+  /** Without a capacity it cannot be enumerated. */
   | { readonly kind: "seq" | "bag"; readonly element: TypeOf<B>; readonly capacity?: B }
   /** `element` is the tuple (key, value): a map is a set of such entries with distinct keys. */
   | { readonly kind: "map"; readonly element: DataType<B> }
@@ -53,6 +53,8 @@ export interface DataType<B> {
   readonly id: number;
   /** Only a union can be private. */
   readonly private: boolean;
+  /** The names of the union's variants are integers, which results show as numbers. */
+  readonly numerals?: boolean;
   readonly variants: readonly Variant<B>[];
 }
 
@@ -88,9 +90,10 @@ export function tupleOf<B>(fields: readonly TypeOf<B>[]): DataType<B> {
   return structural("tuple", [["", fields]]);
 }
 
-export function optionOf<B>(content: TypeOf<B>): DataType<B> {
+/** `none` is what the model's language calls the absence of a value. */
+export function optionOf<B>(content: TypeOf<B>, none = "none"): DataType<B> {
   return structural("option", [
-    ["none", []],
+    [none, []],
     ["some", [content]],
   ]);
 }

@@ -222,7 +222,12 @@ export class Evaluator {
         return buildSet(yield* this.members(expr, frame));
       case "unwrap": {
         const option = (yield operand) as Data;
-        return option.tag === NONE ? fail(site, unwrapsNone(textOf(expr.operand.span))) : option.fields[0];
+        if (option.tag !== NONE) return option.fields[0];
+        const { type, span } = expr.operand;
+        return fail(
+          site,
+          unwrapsNone(textOf(span), type.kind === "data" ? type.variants[NONE].name : undefined),
+        );
       }
       default:
         return wrap(expr.op, (yield operand) as number);
@@ -362,8 +367,10 @@ export class Evaluator {
   }
 }
 
-export function unwrapsNone(subject: string): string {
-  return `${subject} is none, so ! has nothing to unwrap`;
+export function unwrapsNone(subject: string, none = "none"): string {
+  return none === "none"
+    ? `${subject} is none, so ! has nothing to unwrap`
+    : `${subject} is ${none}, but a value is needed here`;
 }
 
 function stateOf(frame: Frame): View {

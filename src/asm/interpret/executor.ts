@@ -87,6 +87,7 @@ export class Executor {
         return [];
       case "assert":
         if (evaluator.evaluate(stmt.condition, frame)) return [run];
+        if (stmt.message) throw new EvalError(stmt.span, stmt.message, { expr: stmt.condition, frame });
         throw new EvalError(stmt.span, "the assertion fails", {
           expr: stmt.condition,
           frame,

@@ -55,6 +55,7 @@ class Instance implements World {
   private settle(constant: Constant): Value {
     const { name, span } = constant;
     const text = constant.param ? this.settings.get(name) : undefined;
+    if (text === undefined && constant.missing) reject(constant.missing);
     const sort = this.sort(constant.type);
     const value = text === undefined ? this.evaluate(constant.value) : parseSetting(text, sort);
     if (value === undefined) reject(illTypedSetting(constant, String(text), sort));

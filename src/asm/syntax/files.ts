@@ -128,7 +128,7 @@ function refuseIfLarge(bytes: number, name: string, from?: Span): void {
   );
 }
 
-function readTextFile(store: FileStore, path: string, name: string, from?: Span): string {
+export function readTextFile(store: FileStore, path: string, name: string, from?: Span): string {
   const entry = store.entry(path);
   // A pipe or a device might never end.
   if (entry?.kind !== "file") refuse("unreadable-file", `'${name}' is not a regular file`, from);

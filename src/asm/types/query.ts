@@ -1,6 +1,5 @@
-/** An expression that a user types about a machine, once its model is loaded. */
 import type { Expr, Local } from "../core/expr.js";
-import type { Machine } from "../core/model.js";
+import { keepQueries } from "../queries.js";
 import { BRACKETS, Cursor } from "../syntax/cursor.js";
 import { tokenise } from "../syntax/lexer.js";
 import { parseNested } from "../syntax/parse-operators.js";
@@ -9,15 +8,12 @@ import { checkEffects, restrict } from "./effects.js";
 import { infer } from "./expressions.js";
 import { bind, type Checker, fileScope, type MachineScope, type Scope } from "./scope.js";
 
-const scopes = new WeakMap<Machine, Scope>();
-
 export function keepScope(checker: Checker, machine: MachineScope): void {
-  scopes.set(machine.core, { ...fileScope(checker, machine.file), machine, author: machine });
+  const scope = { ...fileScope(checker, machine.file), machine, author: machine };
+  keepQueries(machine.core, (text, locals) => lowerQuery(scope, text, locals));
 }
 
-/** It may use `locals`, and all that an invariant of the machine may. Throws a `ModelError` with its mistakes. */
-export function lowerQuery(machine: Machine, text: string, locals: readonly Local[]): Expr {
-  const outer = scopes.get(machine) as Scope;
+function lowerQuery(outer: Scope, text: string, locals: readonly Local[]): Expr {
   const report = new Report();
   const checker: Checker = { ...outer.checker, report, deferred: [], epilogue: [], restrictions: [] };
   const scope = bind({ ...outer, checker }, locals);

@@ -213,7 +213,9 @@ function changeStatement(
   if (target.kind === "update" && target.variable.stepwise)
     return target.variable.transient ? [replace("update", drop, [])] : [];
   if (target.kind === "update")
-    return target.variable.event || target.variable.hidden ? [] : [replace("update", drop, [])];
+    return target.variable.event || target.variable.hidden || target.variable.input
+      ? []
+      : [replace("update", drop, [])];
   if (target.kind === "send") {
     // A message that is not sent is not overheard either.
     const isPart = (stmt: Stmt): boolean =>

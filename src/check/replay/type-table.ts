@@ -1,5 +1,5 @@
 import { assertNever } from "../../asm/core/source.js";
-import { type DataType, SOME, type Sort } from "../../asm/core/types.js";
+import { type DataType, NONE, SOME, type Sort } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
 import { jsonOf } from "../json.js";
 import type { TypedValue, TypeId, TypeInfo } from "../result.js";
@@ -52,6 +52,7 @@ export class TypeTable {
   private infoOfData(sort: DataType<number>): TypeInfo {
     switch (sort.form) {
       case "union": {
+        if (sort.numerals) return { kind: "int" };
         const variants = sort.variants.map(({ name }, tag) => ({ name, fields: this.fieldsOf(sort, tag) }));
         return { kind: "union", name: sort.name, variants };
       }
@@ -68,8 +69,14 @@ export class TypeTable {
       }
       case "tuple":
         return { kind: "tuple", fields: this.fieldsOf(sort, 0) };
-      case "option":
-        return { kind: "option", element: this.fieldsOf(sort, SOME)[0] };
+      case "option": {
+        const { name } = sort.variants[NONE];
+        return {
+          kind: "option",
+          element: this.fieldsOf(sort, SOME)[0],
+          ...(name !== "none" && { none: name }),
+        };
+      }
       case "enc": {
         const [key, content] = this.fieldsOf(sort, 0);
         return { kind: "enc", key, content };

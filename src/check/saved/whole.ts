@@ -5,15 +5,17 @@ import type { Temporal } from "../../asm/core/temporal.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { alternativesAfter, Side } from "../../refinement/inclusion-reference.js";
-import { isBranching } from "../../temporal/formula.js";
+import { isRefutedByOneRun } from "../../temporal/witness.js";
 import { groundFormula } from "../analyses/temporal/ground.js";
-import { brokenOn, isFairLasso } from "../analyses/temporal/judge.js";
+import { brokenOn, isCtl, isFairLasso } from "../analyses/temporal/judge.js";
 import type { Blame } from "../replay/blame.js";
 import { type Behaviour, statesOf } from "../replay/trace.js";
 import type { Followed } from "./follow.js";
 import type { SavedTrace } from "./format.js";
 import { type Hit, isJudged, violationOf } from "./judge.js";
 import { refuse } from "./read.js";
+
+const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
 
 /** Finds nothing for a property that `judge` covers. Throws a `ModelError` where the run cannot tell. */
 export function judgeWhole(
@@ -25,9 +27,8 @@ export function judgeWhole(
   if (isJudged(property) && loop === undefined) return undefined;
   const blame = attempt(() => {
     if (property.kind === "inclusion") return unmatched(interpreter, property, behaviour);
-    if (property.kind !== "temporal" || loop === undefined || isCtl(interpreter, property))
-      return cannotTell(property, "mcheck does not judge this kind of property on one run");
-    return obstacle ? undefined : broken(interpreter, property, behaviour, loop);
+    if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
+    return broken(interpreter, property, behaviour, loop, obstacle !== undefined);
   });
   if (blame instanceof EvalError) return cannotTell(property, `it meets an error: ${blame.message}`);
   if (blame) return { property: violationOf(property), blame };
@@ -39,21 +40,30 @@ function cannotTell({ name }: Property, why: string): never {
   return refuse("not-replayable", `a replay cannot tell whether '${name}' is still violated: ${why}`, help);
 }
 
-function isCtl(interpreter: Interpreter, { formula }: Temporal): boolean {
-  return groundFormula(interpreter, formula).instances.some((instance) => isBranching(instance.formula));
-}
-
 function broken(
   interpreter: Interpreter,
   property: Temporal,
   run: Behaviour,
-  loop: number,
+  loop: number | undefined,
+  departs: boolean,
 ): Blame | undefined {
-  const lasso = { states: statesOf(run), steps: run.steps, loop };
-  // A later round might close it, as when the model has gained a counter.
-  if (!lasso.states[loop].equals(lasso.states[run.steps.length]))
-    cannotTell(property, "its loop no longer closes");
-  const instance = isFairLasso(interpreter, lasso) ? brokenOn(interpreter, property, lasso) : undefined;
+  const { instances } = groundFormula(interpreter, property.formula);
+  const { bounds, constraints = [] } = interpreter.machine;
+  const isBranching = isCtl(property, instances);
+  if (!isBranching && loop === undefined) cannotTell(property, NOT_ON_ONE_RUN);
+  const states = statesOf(run);
+  let instance;
+  if (!departs) {
+    // A later round might close it, as when the model has gained a counter.
+    if (loop !== undefined && !states[loop].equals(states[run.steps.length]))
+      cannotTell(property, "its loop no longer closes");
+    const isFair = loop === undefined || isFairLasso(interpreter, { states, steps: run.steps, loop });
+    instance = isFair ? brokenOn(interpreter, property, { states, steps: run.steps, loop }) : undefined;
+  }
+  if (instance && loop === undefined && bounds.length + constraints.length > 0)
+    cannotTell(property, "the run might not go on fairly");
+  if (!instance && isBranching && !instances.every(({ formula }) => isRefutedByOneRun(formula)))
+    cannotTell(property, NOT_ON_ONE_RUN);
   return (
     instance && {
       message: "this run breaks the formula",

@@ -7,7 +7,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
-import { lowerQuery } from "../../asm/types/query.js";
+import { lowerQuery } from "../../asm/queries.js";
 import { oneLine } from "../replay/evidence.js";
 import { traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";

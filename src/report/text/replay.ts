@@ -1,5 +1,5 @@
 import type { Replay, ReplayResult } from "../../check/saved/outcome.js";
-import { whenOf } from "../trace/loop.js";
+import { isTemporal, whenOf } from "../trace/loop.js";
 import { formatValue } from "../trace/values.js";
 import { counted } from "../words.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
@@ -44,7 +44,7 @@ function headline({ outcome, property, found, trace, departure, length }: Replay
   if (outcome === "reached") return styled("good", `✓ ${found?.name} is still reached after ${steps}`);
   const how = departure
     ? `the run departs at step ${departure.step} of ${length}`
-    : property?.kind === "temporal"
+    : isTemporal(property?.kind) && trace.steps.length > 0
       ? "the run no longer repeats fairly, or it satisfies the formula"
       : `the run takes its ${steps} to the end`;
   if (property?.kind === "reachable")

@@ -8,7 +8,7 @@ import type {
   Stop,
   Verdict,
 } from "../../check/result.js";
-import { whenOf } from "../trace/loop.js";
+import { isTemporal, whenOf } from "../trace/loop.js";
 import { counted, duration } from "../words.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
@@ -177,7 +177,7 @@ export function verdictLines(
     );
   const advice = new Set([
     ...stops.map((reason) => ADVICE[reason]),
-    ...(properties.some(({ kind, stopped }) => kind === "temporal" && stopped === "depth")
+    ...(properties.some(({ kind, stopped }) => isTemporal(kind) && stopped === "depth")
       ? ["Only a search of every state can confirm a temporal property."]
       : []),
     ...(verdict === "holds" ? hints : []),

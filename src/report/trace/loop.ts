@@ -23,3 +23,7 @@ export function loopNotes({ loop, scenes: { length } }: Story, state: number): L
   const steps = loop + 1 === length ? `step ${length} repeats` : `steps ${loop + 1} to ${length} repeat`;
   return say(`back in ${target}: ${steps} for ever`);
 }
+
+export function isTemporal(kind: string | undefined): boolean {
+  return kind === "temporal" || kind === "ctl" || kind === "ltl";
+}

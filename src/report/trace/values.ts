@@ -44,7 +44,7 @@ export function formatValue(notation: Notation, value: JsonValue, type: TypeId):
     case "tuple":
       return formatCall(notation, "", value as JsonList, info.fields) || "()";
     case "option":
-      if (value === null) return "none";
+      if (value === null) return info.none ?? "none";
       if (notation.types[info.element].kind !== "option") return format(value, info.element);
       return formatCall(notation, "some", (value as JsonRecord).args as JsonList, [info.element]);
     case "set":

@@ -13,7 +13,7 @@ import { show, showMisfit } from "../../../asm/interpret/show.js";
 import { beforeSearch, reject } from "../../../asm/interpret/world.js";
 import type { Formula } from "../../../temporal/formula.js";
 
-const MAX_FORMULA = 2000;
+const MAX_FORMULA = 20_000;
 const MAX_CONSTRAINTS = 1000;
 const MAX_INSTANCES = 4000;
 
@@ -62,7 +62,7 @@ export function groundFormula(
   root: TemporalFormula,
 ): { instances: Instance[]; atoms: Expr[] } {
   const atoms: Expr[] = [];
-  const numbers = new Map<string, number>();
+  const numbers = new Map<Expr, Map<string, number>>();
   const instances: Instance[] = [];
   let size = 0;
 
@@ -70,7 +70,9 @@ export function groundFormula(
     const { span, type } = condition;
     const bound = valuesIn(frame, [...localsIn([condition])]);
     const shown = bound.map(({ local, value }) => show(value, interpreter.world.sort(local.type)));
-    const key = JSON.stringify([span.start, span.end, shown]);
+    const key = JSON.stringify(shown);
+    const own = numbers.get(condition) ?? new Map<string, number>();
+    numbers.set(condition, own);
     const closed = bound.reduce<Expr>(
       (body, { local, value }) => ({
         kind: "let",
@@ -82,12 +84,15 @@ export function groundFormula(
       }),
       condition,
     );
-    if (!numbers.has(key)) numbers.set(key, atoms.push(closed) - 1);
-    return numbers.get(key) as number;
+    if (!own.has(key)) own.set(key, atoms.push(closed) - 1);
+    return own.get(key) as number;
   };
   const ground = (formula: TemporalFormula, frame: Frame): Formula => {
     if (++size > MAX_FORMULA) {
-      tooLarge(`with its quantifiers spelt out, this formula has more than ${MAX_FORMULA} parts`, root.span);
+      tooLarge(
+        `with its quantifiers spelt out, this formula has more than ${MAX_FORMULA.toLocaleString("en-US")} parts`,
+        root.span,
+      );
     }
     if (formula.kind === "atom") return { op: "atom", atom: atomFor(formula.condition, frame) };
     if (formula.kind === "operator") {
@@ -186,7 +191,7 @@ export function splitRules(
         : [{ kind: "let" as const, local, value: known(value, local, span), span }];
     });
     const params = rule.params.filter((_, i) => args[i] === undefined);
-    return { name: rule.name, span, params, body: [...lets, ...rule.body] };
+    return { name: rule.name, span, params, body: [...lets, ...rule.body], inputs: rule.inputs };
   });
   return { machine: { ...machine, rules }, actions };
 }

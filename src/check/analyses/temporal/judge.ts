@@ -5,6 +5,7 @@ import type { State } from "../../../asm/core/value.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Events } from "../../../asm/interpret/outcome.js";
 import { holdsOnLasso, isBranching } from "../../../temporal/formula.js";
+import { isRefutedBy } from "../../../temporal/witness.js";
 import { type Action, covers, groundFairness, groundFormula, type Instance } from "./ground.js";
 
 /** `steps[i]` leads from `states[i]` to `states[i + 1]`, and `loop` is as in a `Trace`. */
@@ -18,11 +19,21 @@ export function enabledIn({ machine }: Interpreter): Expr {
   return { kind: "enabled", type: { kind: "bool" }, span: machine.span };
 }
 
+export function isCtl({ logic }: Temporal, instances: readonly Instance[]): boolean {
+  return logic === "ctl" || instances.some(({ formula }) => isBranching(formula));
+}
+
 /** Whether the loop closes, and going round it for ever is a fair run. */
 export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: Lasso): boolean {
   const last = states[steps.length];
   if (loop === steps.length) return interpreter.evaluate(enabledIn(interpreter), last) === false;
   if (!last.equals(states[loop])) return false;
+  const recurs = (condition: Expr): boolean =>
+    states.slice(loop).some((state) => interpreter.evaluate(condition, state));
+  if (
+    interpreter.machine.constraints?.some(({ given, often }) => (!given || recurs(given)) && !recurs(often))
+  )
+    return false;
   const isPossible = (action: Action, state: State): boolean => {
     for (const outcome of interpreter.steps(state, action.rule)) {
       if (outcome.kind === "step" && covers(action, outcome.rule, outcome.args)) return true;
@@ -37,14 +48,23 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
   });
 }
 
-/** The first instance of an LTL property that is false on the lasso. Throws an `EvalError` if an atom has one. */
-export function brokenOn(interpreter: Interpreter, property: Temporal, lasso: Lasso): Instance | undefined {
+/**
+ * The first instance of a property that a fair run shows to be false; only for CTL may the run lack a loop. Throws an
+ * `EvalError` if an atom has one.
+ */
+export function brokenOn(
+  interpreter: Interpreter,
+  property: Temporal,
+  lasso: Omit<Lasso, "loop"> & { readonly loop?: number },
+): Instance | undefined {
   const { states, steps, loop } = lasso;
   const { instances, atoms } = groundFormula(interpreter, property.formula);
   const atomAt = (atom: number, at: number): boolean =>
     interpreter.evaluate(atoms[atom], states[at]) === true;
-  const length = Math.max(steps.length, loop + 1);
-  return instances.find(
-    ({ formula }) => !isBranching(formula) && !holdsOnLasso(formula, length, loop, atomAt),
+  const length = loop === undefined ? states.length : Math.max(steps.length, loop + 1);
+  return instances.find(({ formula }) =>
+    isBranching(formula)
+      ? isRefutedBy(formula, length, loop, atomAt)
+      : !holdsOnLasso(formula, length, loop ?? steps.length, atomAt),
   );
 }

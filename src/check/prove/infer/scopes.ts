@@ -5,7 +5,7 @@ import { ModelError, textOf } from "../../../asm/core/source.js";
 import { boundBy } from "../../../asm/core/walk.js";
 import { showCall } from "../../../asm/interpret/show.js";
 import { asForm, isEnum, showType } from "../../../asm/types/compat.js";
-import { lowerQuery } from "../../../asm/types/query.js";
+import { lowerQuery } from "../../../asm/queries.js";
 
 export interface Scope {
   /** Such as `for p in Purse for d in exLog(p)`; empty for a candidate without a quantifier. */

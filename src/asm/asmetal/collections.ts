@@ -1,0 +1,322 @@
+/** The standard library on sets, sequences, bags, maps and tuples. */
+import type { Clause, Expr, Type } from "../core/expr.js";
+import type { Span } from "../core/source.js";
+import { INT, tupleOf } from "../core/types.js";
+import { fail } from "../syntax/report.js";
+import {
+  binary,
+  collection,
+  conditional,
+  eachOf,
+  field,
+  fold,
+  lastIndex,
+  literal,
+  not,
+  setOf,
+  sharing,
+  size,
+  slice,
+  test,
+} from "../types/build.js";
+import { type Collection, fieldTypes, isCollection } from "../types/compat.js";
+import { constantValue } from "./constants.js";
+import type { Call, Library } from "./library.js";
+import type { Typed } from "./scope.js";
+import { unsupported } from "./syntax/tokens.js";
+import {
+  coerce,
+  defined,
+  guarded,
+  isUndef,
+  join,
+  mismatch,
+  showType,
+  strictly,
+  tuple,
+  tupleParts,
+  undef,
+  undefinable,
+  unify,
+  whenDefined,
+} from "./values.js";
+
+type Kind = Collection["kind"];
+type Members = Expr & { readonly type: Collection };
+
+const WORDS: Readonly<Record<Kind, string>> = { set: "a set", seq: "a sequence", bag: "a bag", map: "a map" };
+const ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"];
+const LISTS: readonly Kind[] = ["set", "seq", "bag"];
+
+export const COLLECTION_FUNCTIONS: Library = {
+  ...Object.fromEntries(
+    ORDINALS.map((name, i) => [name, { 1: (call: Call, whole: Expr) => partOf(call, whole, i) }]),
+  ),
+  size: { 1: ({ span }, c) => size(some(c, ...LISTS, "map"), span) },
+  length: { 1: ({ span }, c) => size(some(c, "seq"), span) },
+  isEmpty: { 1: ({ span }, c) => test("==", size(some(c, ...LISTS, "map"), span), literal(0, span), span) },
+  notEmpty: { 1: ({ span }, c) => test("!=", size(some(c, ...LISTS, "map"), span), literal(0, span), span) },
+  contains: { 2: contains },
+  notin: { 2: (call, c, x) => not(contains(call, c, x), call.span) },
+  allin: { 2: ({ span }, a, b) => test("subset", ...alike(b, a, "set"), span) },
+  notallin: { 2: ({ span }, a, b) => not(test("subset", ...alike(b, a, "set"), span), span) },
+  equality: { 2: ({ span }, a, b) => test("==", ...alike(a, b, "set"), span) },
+  count: {
+    2: ({ span }, c, x) =>
+      withMember(some(c, ...LISTS), x, span, (all, one) => size(where(all, one, "==", span), span)),
+  },
+  sum: {
+    1: ({ span }, c) =>
+      over(some(c, ...LISTS), (clause, member) => fold("sum", [clause], coerce(member, INT), INT, span)),
+  },
+  union: {
+    2: ({ span }, a, b) =>
+      defined(a.type).kind === "seq" ? joined([a, b], span) : combined("union", a, b, span),
+  },
+  intersection: {
+    2: ({ span }, a, b) => {
+      const common = combined("intersection", a, b, span);
+      return defined(a.type).kind === "set" ? converted(common, "set", span) : common;
+    },
+  },
+  difference: { 2: ({ span }, a, b) => combined("difference", a, b, span) },
+  symmetricDifference: {
+    2: ({ span }, a, b) =>
+      sharing(alike(a, b, "set"), span, (x, y) =>
+        combined("difference", combined("union", x, y, span), combined("intersection", x, y, span), span),
+      ),
+  },
+  including: {
+    2: ({ span }, c, x) => combined("union", c, single(some(c, "set", "bag").type.kind, x, span), span),
+  },
+  excluding: { 2: excluding },
+  asSet: { 1: ({ span }, c) => converted(some(c, ...LISTS), "set", span) },
+  asBag: { 1: ({ span }, c) => converted(some(c, ...LISTS), "bag", span) },
+  asSequence: { 1: ({ span }, c) => converted(some(c, ...LISTS), "seq", span) },
+  range: {
+    2: ({ span }, a, b) => ({
+      kind: "range",
+      low: coerce(a, INT),
+      high: coerce(b, INT),
+      type: setOf(INT),
+      span,
+    }),
+  },
+  append: { 2: ({ span }, s, x) => joined([s, single("seq", x, span)], span) },
+  prepend: { 2: ({ span }, x, s) => joined([single("seq", x, span), s], span) },
+  insertAt: { 3: ({ span }, s, i, x) => spliced(s, i, 0, [single("seq", x, span)], span) },
+  replaceAt: { 3: ({ span }, s, i, x) => spliced(s, i, 1, [single("seq", x, span)], span) },
+  subSequence: {
+    3: ({ span }, s, from, to) => slice(some(s, "seq"), coerce(from, INT), plus(coerce(to, INT), -1), span),
+  },
+  tail: {
+    1: ({ span }, s) =>
+      sharing([some(s, "seq")], span, (all) => slice(all, literal(1, span), lastIndex(all, span), span)),
+  },
+  last: {
+    1: (call, s) =>
+      memberOf(
+        call,
+        sharing([some(s, "seq")], call.span, (all) => element(all, lastIndex(all, call.span), call.span)),
+      ),
+  },
+  indexOf: {
+    2: ({ span }, s, x) => withMember(some(s, "seq"), x, span, (all, one) => indexOf(all, one, span)),
+  },
+  at: { 2: at },
+  assign: { 3: ({ span }, m, key, value) => merged(m, single("map", tuple([key, value], span), span), span) },
+  merge: { 2: ({ span }, a, b) => merged(a, b, span) },
+};
+
+/** A collection of one of these kinds. `undef` is an error when it is met. */
+function some(expr: Expr, ...kinds: readonly Kind[]): Members {
+  const value = whenDefined(expr);
+  if (showType(value.type) === "String")
+    unsupported(expr.span, "functions on strings", "a string can only be written out, stored and compared");
+  if (isCollection(value.type) && kinds.includes(value.type.kind)) return value as Members;
+  return mismatch(
+    value,
+    new Intl.ListFormat("en-GB", { type: "disjunction" }).format(kinds.map((kind) => WORDS[kind])),
+  );
+}
+
+function alike(a: Expr, b: Expr, kind: Kind): [Expr, Expr] {
+  return unify([some(a, kind), some(b, kind)]).exprs as [Expr, Expr];
+}
+
+function single(kind: Kind, member: Expr, span: Span): Expr {
+  const value = whenDefined(member);
+  return collection({ kind, element: value.type } as Type, [value], span);
+}
+
+function over(all: Expr, make: (clause: Clause, member: Expr) => Expr): Expr {
+  const { clause, member } = eachOf(all);
+  return make(clause, member);
+}
+
+function plus(number: Expr, amount: number): Expr {
+  return binary("+", number, literal(amount, number.span), INT, number.span);
+}
+
+function element(sequence: Expr, index: Expr, span: Span): Expr {
+  return binary("index", sequence, index, (sequence.type as Collection).element, span);
+}
+
+/** What is taken from the first argument has that one's domain of members. */
+function memberOf({ args: [{ domain, isWithin }] }: Call, expr: Expr, part = 0): Typed {
+  return { expr, domain: domain?.parts[part], isWithin };
+}
+
+function suit(member: Expr, type: Type): Expr {
+  return join(member.type, type) ? member : mismatch(member, showType(type));
+}
+
+function withMember(
+  all: Members,
+  member: Expr,
+  span: Span,
+  body: (all: Members, member: Expr) => Expr,
+): Expr {
+  return sharing([all, whenDefined(suit(member, all.type.element))], span, (a, b) => body(a as Members, b));
+}
+
+function where(all: Members, value: Expr, op: "==" | "!=", span: Span): Expr {
+  return over(all, (clause, member) =>
+    fold(
+      "collect",
+      [clause, { kind: "filter", condition: test(op, member, value, span) }],
+      member,
+      all.type,
+      span,
+    ),
+  );
+}
+
+function converted(all: Expr, kind: Kind, span: Span): Expr {
+  return all.type.kind === kind
+    ? all
+    : over(all, (clause, member) =>
+        fold("collect", [clause], member, { kind, element: member.type } as Type, span),
+      );
+}
+
+/** `undef` is in nothing, and nothing is in it. */
+function contains({ span }: Call, all: Expr, member: Expr): Expr {
+  suit(member, some(all, ...LISTS).type.element);
+  return strictly([all, member], span, (c, x) => test("in", x, c, span), literal(false, span));
+}
+
+/** Beside a bag, a set counts as one. */
+function combined(op: "union" | "intersection" | "difference", a: Expr, b: Expr, span: Span): Expr {
+  const operands = [a, b].map((operand) => some(operand, "set", "bag"));
+  const kind = operands.some(({ type }) => type.kind === "bag") ? "bag" : "set";
+  const { exprs, type } = unify(operands.map((operand) => converted(operand, kind, span)));
+  return binary(op, exprs[0], exprs[1], type, span);
+}
+
+function joined(sequences: readonly Expr[], span: Span): Expr {
+  const { exprs, type } = unify(sequences.map((sequence) => some(sequence, "seq")));
+  return exprs.reduce((a, b) => binary("concat", a, b, type, span));
+}
+
+/** The sequence with `added` in place of the `removed` members from `index` on. */
+function spliced(sequence: Expr, index: Expr, removed: number, added: readonly Expr[], span: Span): Expr {
+  return sharing([some(sequence, "seq"), coerce(index, INT)], span, (all, i) =>
+    joined(
+      [
+        slice(all, literal(0, span), plus(i, -1), span),
+        ...added,
+        slice(all, plus(i, removed), lastIndex(all, span), span),
+      ],
+      span,
+    ),
+  );
+}
+
+function indexOf(sequence: Expr, value: Expr, span: Span): Expr {
+  const indices: Expr = {
+    kind: "range",
+    low: literal(0, span),
+    high: lastIndex(sequence, span),
+    type: setOf(INT),
+    span,
+  };
+  const first = over(indices, (clause, i) =>
+    fold(
+      "min",
+      [clause, { kind: "filter", condition: test("==", element(sequence, i, span), value, span) }],
+      i,
+      INT,
+      span,
+    ),
+  );
+  return conditional(test("in", value, sequence, span), first, literal(-1, span), span);
+}
+
+/** A sequence or a bag loses one copy, the first. */
+function excluding({ span }: Call, from: Expr, member: Expr): Expr {
+  const members = some(from, ...LISTS);
+  if (members.type.kind !== "seq")
+    return combined("difference", members, single(members.type.kind, member, span), span);
+  return withMember(members, member, span, (all, one) =>
+    conditional(test("in", one, all, span), spliced(all, indexOf(all, one, span), 1, [], span), all, span),
+  );
+}
+
+/** Of a tuple; `first` also takes a sequence. */
+function partOf(call: Call, whole: Expr, index: number): Typed {
+  const { span } = call;
+  const type = defined(whole.type);
+  if (type.kind === "seq" && call.name.text === "first")
+    return memberOf(call, element(whenDefined(whole), literal(0, span), span));
+  const parts = tupleParts(type) ?? mismatch(whole, "a tuple");
+  if (!(index >= 0 && index < parts.length))
+    fail("out-of-range", span, `this tuple has ${parts.length} parts`);
+  return memberOf(
+    call,
+    tupleParts(whole.type)
+      ? field(whole, index, span)
+      : strictly([whole], span, (value) => field(value, index, span)),
+    index,
+  );
+}
+
+function at(call: Call, whole: Expr, key: Expr): Expr | Typed {
+  const { scope, span } = call;
+  const type = defined(whole.type);
+  if (tupleParts(type))
+    return partOf(call, whole, constantValue(coerce(key, INT), "an index into a tuple") as number);
+  const members = some(whole, "seq", "map");
+  if (members.type.kind !== "map") return memberOf(call, element(members, coerce(key, INT), span));
+  if (members.type.element.kind !== "data") return undef(span);
+  const [keys, values] = fieldTypes(members.type.element);
+  const found = strictly([members, suit(key, keys)], span, (map, k) =>
+    binary("lookup", map, k, undefinable(values), span),
+  );
+  if (values.kind !== "bool" || scope.keepsUndef) return memberOf(call, found, 1);
+  return sharing([found], span, (value) =>
+    guarded([isUndef(value, span)], literal(false, span), whenDefined(value), span),
+  );
+}
+
+/** The second map wins. */
+function merged(a: Expr, b: Expr, span: Span): Expr {
+  const { exprs, type } = unify([some(a, "map"), some(b, "map")]);
+  if ((type as Collection).element.kind === "never") return exprs[0];
+  const entries = (map: Expr, filter: (entry: Expr) => Clause[]): Expr =>
+    over({ ...map, type }, (clause, entry) =>
+      fold(
+        "collect",
+        [clause, ...filter(entry)],
+        entry,
+        { kind: "seq", element: tupleOf(tupleParts(entry.type) ?? []) },
+        span,
+      ),
+    );
+  return sharing(exprs, span, (old, fresh) => {
+    const kept = entries(old, (entry) => [
+      { kind: "filter", condition: not(test("in", field(entry, 0, span), fresh, span), span) },
+    ]);
+    return converted(joined([kept, entries(fresh, () => [])], span), "map", span);
+  });
+}

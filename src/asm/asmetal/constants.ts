@@ -1,0 +1,43 @@
+/** Terms whose values are needed before there is a machine. */
+import type { Expr, Type } from "../core/expr.js";
+import { LimitError } from "../core/source.js";
+import type { Value } from "../core/value.js";
+import { nodesIn } from "../core/walk.js";
+import { Evaluator } from "../interpret/evaluator.js";
+import { EvalError, Frame } from "../interpret/frame.js";
+import { show } from "../interpret/show.js";
+import { instantiate, type World } from "../interpret/world.js";
+import { fail } from "../syntax/report.js";
+
+/** A new one each time, since the type of strings grows while a model is lowered. */
+function emptyWorld(): World {
+  return instantiate({ constants: [], machines: [], checked: [], expectations: [], warnings: [] }, new Map());
+}
+
+/** Whether it spells out a number, a truth value, an element, or a tuple of those. */
+export function isLiteral(expr: Expr): boolean {
+  return expr.kind === "literal" || (expr.kind === "construct" && expr.fields.every(isLiteral));
+}
+
+/** `what` is the subject of a sentence. */
+export function constantValue(expr: Expr, what: string): Value {
+  if (expr.kind === "literal") return expr.value;
+  for (const node of nodesIn([expr], true)) {
+    if (node.kind === "read")
+      fail("not-static", node.span, `${what} must be static, but it reads '${node.variable.name}'`);
+    if (node.kind === "constant")
+      fail("not-static", node.span, `${what} must be finite, but this ranges over an infinite domain`);
+  }
+  try {
+    return new Evaluator(emptyWorld()).evaluate(expr, new Frame({}));
+  } catch (error) {
+    if (error instanceof EvalError) fail("undefined-value", error.span, error.message);
+    if (error instanceof LimitError) fail("too-large", expr.span, error.message);
+    throw error;
+  }
+}
+
+export function showValues(values: readonly Value[], type: Type): string[] {
+  const sort = emptyWorld().sort(type);
+  return values.map((value) => show(value, sort));
+}

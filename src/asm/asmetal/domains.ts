@@ -1,0 +1,330 @@
+/** The domains that a model declares, and those that are built in. */
+import type { Expr, Type } from "../core/expr.js";
+import { INT_MAX } from "../core/limits.js";
+import type { Span } from "../core/source.js";
+import { BOOL, type DataType, INT, tupleOf, type Variant } from "../core/types.js";
+import { Data, type Value } from "../core/value.js";
+import { itemsOf } from "../interpret/domain.js";
+import { fail, plural } from "../syntax/report.js";
+import { didYouMean } from "../syntax/suggest.js";
+import { construct, literal, setOf } from "../types/build.js";
+import { constantValue } from "./constants.js";
+import type { Entry } from "./names.js";
+import { type Lowering, moduleScope } from "./scope.js";
+import type { Module } from "./syntax/modules.js";
+import { unsupported } from "./syntax/tokens.js";
+import type { Binder, DomainDeclaration, FunctionDeclaration, Term } from "./syntax/tree.js";
+import { lowerTerm } from "./terms.js";
+import { coerce } from "./values.js";
+
+export interface Domain {
+  readonly name: string;
+  /** The type of its values, without bounds. */
+  readonly base: Type;
+  readonly parent?: Domain;
+  /** What a product or a domain of collections is made of; for maps, the keys and the values. */
+  readonly parts: readonly Domain[];
+  /** Worked out on demand, since a definition may use functions that are declared over the domain. */
+  extent(): Extent;
+}
+
+export interface Extent {
+  /** The narrowest type that holds it. */
+  readonly type: Type;
+  readonly size: number;
+  /** In value order, if `type` has more values than these. The parts may leave out values too. */
+  readonly members?: readonly Value[];
+}
+
+const BASIC = ["Boolean", "Integer", "Natural", "String", "Char", "Agent"];
+const UNSUPPORTED = ["Real", "Complex", "Any", "Rule", "Reserve", "Undef"];
+const STRUCTURED = new Map([
+  ["Prod", 0],
+  ["Powerset", 1],
+  ["Seq", 1],
+  ["Bag", 1],
+  ["Map", 2],
+]);
+
+/** Whether a term names a domain. */
+export function isDomain(cx: Lowering, module: Module, term: Term): boolean {
+  if (term.kind !== "apply") return false;
+  const { text } = term.name;
+  const { domains, elements } = cx.project.names;
+  if (term.args.length > 0) return STRUCTURED.has(text);
+  return (
+    elements.visible(text, module).length === 0 &&
+    (domains.visible(text, module).length > 0 || [...BASIC, ...UNSUPPORTED].includes(text))
+  );
+}
+
+export function domainOf(cx: Lowering, module: Module, term: Term): Domain {
+  if (term.kind !== "apply") fail("type-mismatch", term.span, "expected a domain");
+  const { name, args, span } = term;
+  const arity = STRUCTURED.get(name.text);
+  if (arity !== undefined) {
+    if (arity === 0 ? args.length < 2 : args.length !== arity)
+      fail(
+        "arity",
+        span,
+        `'${name.text}' takes ${arity === 0 ? "two or more domains" : plural(arity, "domain")}`,
+      );
+    return structured(
+      name.text,
+      args.map((arg) => domainOf(cx, module, arg)),
+    );
+  }
+  const entry = declarationOf(cx, module, term);
+  if (entry === undefined && UNSUPPORTED.includes(name.text)) unsupported(span, `the domain ${name.text}`);
+  if (entry === undefined && !BASIC.includes(name.text))
+    fail("unknown-name", name.span, `unknown domain '${name.text}'`, {
+      help: didYouMean(name.text, [...cx.project.names.domains.names(), ...BASIC]),
+    });
+  if (args.length > 0) fail("arity", span, `'${name.text}' takes no arguments`);
+  return entry ? declaredDomain(cx, entry) : basicDomain(cx, name.text, span);
+}
+
+function declarationOf(cx: Lowering, module: Module, term: Term): Entry<DomainDeclaration> | undefined {
+  const entry = term.kind === "apply" ? cx.project.names.domains.find(term.name, module) : undefined;
+  return entry?.syntax.kind === "basic" ? undefined : entry;
+}
+
+function cached(cx: Lowering, key: DomainDeclaration | string, make: () => Domain): Domain {
+  const domain = cx.domains.get(key) ?? make();
+  cx.domains.set(key, domain);
+  return domain;
+}
+
+function whole(name: string, type: Type, size: number): Domain {
+  return { name, base: type, parts: [], extent: () => ({ type, size }) };
+}
+
+function enumerated(
+  cx: Lowering,
+  name: string,
+  elements: readonly { readonly name: { readonly text: string } }[],
+): Domain {
+  return whole(
+    name,
+    cx.union(
+      name,
+      elements.map((element) => element.name.text),
+    ),
+    elements.length,
+  );
+}
+
+function rangeType(low: number, high: number, span: Span): Type {
+  return { kind: "int", range: { low: literal(low, span), high: literal(high, span) } };
+}
+
+export function basicDomain(cx: Lowering, name: string, span: Span): Domain {
+  return cached(cx, name, () => {
+    if (name === "Boolean") return whole(name, BOOL, 2);
+    if (name === "Integer") return whole(name, INT, Infinity);
+    if (name === "Natural")
+      return {
+        ...whole(name, rangeType(0, INT_MAX, span), Infinity),
+        base: INT,
+        parent: basicDomain(cx, "Integer", span),
+      };
+    if (name === "Agent") return enumerated(cx, name, constantsIn(cx, name));
+    return whole(name, cx.union(name, [name === "String" ? '""' : "' '"]), Infinity);
+  });
+}
+
+/** A string or a character. Their types have just the values that the model spells out. */
+export function textValue(cx: Lowering, text: string, span: Span): Expr {
+  const type = basicDomain(cx, text.startsWith('"') ? "String" : "Char", span).base as DataType<Expr>;
+  const tag = type.variants.findIndex(({ name }) => name === text);
+  return construct(
+    type,
+    tag >= 0 ? tag : (type.variants as Variant<Expr>[]).push({ name: text, fields: [] }) - 1,
+    [],
+    span,
+  );
+}
+
+function structured(name: string, parts: readonly Domain[]): Domain {
+  const typeOver = (types: readonly Type[]): Type => {
+    if (name === "Prod") return tupleOf(types);
+    if (name === "Map") return { kind: "map", element: tupleOf(types) };
+    return name === "Powerset"
+      ? setOf(types[0])
+      : { kind: name === "Seq" ? "seq" : "bag", element: types[0] };
+  };
+  const extent = (): Extent => {
+    const extents = parts.map((part) => part.extent());
+    const sizes = extents.map(({ size }) => size);
+    const size =
+      name === "Prod"
+        ? sizes.reduce((a, b) => a * b)
+        : name === "Map"
+          ? (sizes[1] + 1) ** sizes[0]
+          : 2 ** sizes[0];
+    const isInfinite = name === "Seq" || name === "Bag" || sizes.includes(Infinity);
+    return {
+      type: typeOver(extents.map(({ type }) => type)),
+      size: isInfinite ? Infinity : Math.min(size, Number.MAX_VALUE),
+    };
+  };
+  return {
+    name: `${name}(${parts.map((part) => part.name).join(", ")})`,
+    base: typeOver(parts.map(({ base }) => base)),
+    parts,
+    extent,
+  };
+}
+
+export function declaredDomain(cx: Lowering, entry: Entry<DomainDeclaration>): Domain {
+  const { syntax, module } = entry;
+  const { text, span } = syntax.name;
+  return cached(cx, syntax, () => {
+    if (syntax.kind === "enum")
+      return enumerated(
+        cx,
+        text,
+        syntax.elements.map((name) => ({ name })),
+      );
+    if (syntax.kind === "abstract") return enumerated(cx, text, constantsIn(cx, syntax));
+    if (syntax.kind !== "subset")
+      return unsupported(
+        span,
+        "'anydomain'",
+        "declare the functions over the domains that they are used with",
+      );
+    refuseCycle(cx, entry);
+    const parent = domainOf(cx, module, syntax.of);
+    let extent: Extent | "pending" | undefined;
+    const once = (): Extent => {
+      if (extent === "pending") fail("cycle", span, `the definition of '${text}' needs '${text}' itself`);
+      if (extent) return extent;
+      extent = "pending";
+      try {
+        return (extent = subsetExtent(cx, entry, parent));
+      } finally {
+        if (extent === "pending") extent = undefined;
+      }
+    };
+    return { name: text, base: parent.base, parent, parts: parent.parts, extent: once };
+  });
+}
+
+function refuseCycle(cx: Lowering, root: Entry<DomainDeclaration>): void {
+  const reached = new Set<Entry<DomainDeclaration>>();
+  const visit = (term: Term, module: Module): void => {
+    if (term.kind === "apply") for (const arg of term.args) visit(arg, module);
+    const entry = declarationOf(cx, module, term);
+    if (entry === undefined || reached.has(entry)) return;
+    reached.add(entry);
+    if (entry.syntax.kind === "subset") visit(entry.syntax.of, entry.module);
+  };
+  if (root.syntax.kind === "subset") visit(root.syntax.of, root.module);
+  if (reached.has(root))
+    fail("cycle", root.syntax.name.span, `'${root.syntax.name.text}' is declared in terms of itself`);
+}
+
+/** A domain's declaration, and then those of what it is a subset of. The last may be `Agent`. */
+function lineage(cx: Lowering, module: Module, term: Term): (DomainDeclaration | string)[] {
+  const line: DomainDeclaration[] = [];
+  for (let entry; (entry = declarationOf(cx, module, term)) && !line.includes(entry.syntax);) {
+    line.push(entry.syntax);
+    if (entry.syntax.kind !== "subset") return line;
+    [module, term] = [entry.module, entry.syntax.of];
+  }
+  return term.kind === "apply" && term.name.text === "Agent" ? [...line, "Agent"] : line;
+}
+
+/** The abstract domain of which a function is an element: it is a static constant without a definition. */
+function homeOf(
+  cx: Lowering,
+  { syntax, module }: Entry<FunctionDeclaration>,
+): DomainDeclaration | string | undefined {
+  if (syntax.kind !== "static" || syntax.params.length > 0 || cx.equations.has(syntax)) return undefined;
+  const root = lineage(cx, module, syntax.codomain).at(-1);
+  return typeof root === "string" || root?.kind === "abstract" ? root : undefined;
+}
+
+function constantsIn(cx: Lowering, home: DomainDeclaration | string): FunctionDeclaration[] {
+  return cx.project.names.functions.all
+    .filter((entry) => homeOf(cx, entry) === home)
+    .map(({ syntax }) => syntax);
+}
+
+/** Its tag in the type of its domain, if the function is an element of an abstract domain. */
+export function elementTag(cx: Lowering, entry: Entry<FunctionDeclaration>): number | undefined {
+  const home = homeOf(cx, entry);
+  return home === undefined ? undefined : constantsIn(cx, home).indexOf(entry.syntax);
+}
+
+/** Every `domain D = ...` of the model, with the module that it stands in. */
+export function domainDefinitions({ project, init }: Lowering): Entry<Binder>[] {
+  return [
+    ...project.modules.flatMap((module) => module.definitions.domains.map((syntax) => ({ syntax, module }))),
+    ...(init?.domains ?? []).map((syntax) => ({ syntax, module: project.main })),
+  ];
+}
+
+function subsetExtent(cx: Lowering, entry: Entry<DomainDeclaration>, parent: Domain): Extent {
+  const { names } = cx.project;
+  const [definition, second] = domainDefinitions(cx).filter(
+    ({ syntax, module }) => names.domains.find(syntax.name, module) === entry,
+  );
+  if (second) fail("duplicate", second.syntax.name.span, `'${entry.syntax.name.text}' is defined twice`);
+  if (definition) return definedExtent(cx, definition, parent);
+  const root = lineage(cx, entry.module, {
+    kind: "apply",
+    name: entry.syntax.name,
+    args: [],
+    span: entry.syntax.name.span,
+  }).at(-1);
+  if (typeof root !== "string" && root?.kind !== "abstract") return parent.extent();
+  const members = names.functions.all.flatMap((constant) => {
+    const isMember =
+      homeOf(cx, constant) && lineage(cx, constant.module, constant.syntax.codomain).includes(entry.syntax);
+    return isMember ? new Data(elementTag(cx, constant) as number, []) : [];
+  });
+  return listed(members, parent.base, entry.syntax.name.span);
+}
+
+function definedExtent(
+  cx: Lowering,
+  { syntax: { name, term }, module }: Entry<Binder>,
+  { base }: Domain,
+): Extent {
+  const what = `the definition of '${name.text}'`;
+  const set = coerce(lowerTerm(moduleScope(cx, module), term).expr, setOf(base));
+  if (set.kind !== "range") return listed(itemsOf(constantValue(set, what)).toArray(), base, term.span);
+  const [low, high] = [set.low, set.high].map((end) => constantValue(end, what) as number);
+  if (Math.max(-low, high) > INT_MAX) fail("too-large", term.span, "a domain's numbers must fit 32 bits");
+  return low > high
+    ? listed([], base, term.span)
+    : { type: rangeType(low, high, term.span), size: high - low + 1 };
+}
+
+/** The extent of these values, which are in order. */
+export function listed(members: readonly Value[], base: Type, span: Span): Extent {
+  const size = members.length;
+  if (base.kind !== "int") {
+    const isAll =
+      base.kind === "data" &&
+      base.form === "union" &&
+      !["String", "Char"].includes(base.name) &&
+      base.variants.length === size;
+    return { type: base, size, ...(!isAll && { members }) };
+  }
+  const [low = 0, high = 0] = [members.at(0), members.at(-1)] as (number | undefined)[];
+  if (Math.max(-low, high) > INT_MAX) fail("too-large", span, "a domain's numbers must fit 32 bits");
+  return { type: rangeType(low, high, span), size, ...(high - low + 1 !== size && { members }) };
+}
+
+/** Whether the declarations say that every value of `inner` is one of `outer`. */
+export function isSubdomain(inner: Domain, outer: Domain): boolean {
+  if (inner === outer) return true;
+  if (inner.parent) return isSubdomain(inner.parent, outer);
+  const isAlike =
+    !outer.parent && inner.base.kind === outer.base.kind && inner.parts.length === outer.parts.length;
+  return (
+    isAlike && inner.parts.length > 0 && inner.parts.every((part, i) => isSubdomain(part, outer.parts[i]))
+  );
+}

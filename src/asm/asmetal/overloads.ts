@@ -1,0 +1,91 @@
+/** Which of the functions or rules with one name is meant. */
+import { fail, plural } from "../syntax/report.js";
+import { type Domain, isSubdomain } from "./domains.js";
+import { type Entry, nearest } from "./names.js";
+import type { Typed } from "./scope.js";
+import type { Module } from "./syntax/modules.js";
+import type { Name } from "./syntax/tree.js";
+import {
+  canBeUndef,
+  join,
+  mismatch,
+  partsOfTuple,
+  showType,
+  tuple,
+  tupleParts,
+  whenDefined,
+} from "./values.js";
+import { contentOf } from "../types/compat.js";
+
+/** `f(a, b)` and `f((a, b))` are the same: gives as many arguments as are wanted, if that can be done. */
+export function regroup(args: readonly Typed[], wanted: number): readonly Typed[] | undefined {
+  if (args.length === wanted) return args;
+  if (wanted === 1 && args.length > 1) {
+    const span = { ...args[0].expr.span, end: args[args.length - 1].expr.span.end };
+    return [
+      {
+        expr: tuple(
+          args.map(({ expr }) => expr),
+          span,
+        ),
+      },
+    ];
+  }
+  if (args.length !== 1) return undefined;
+  const [{ expr, domain, isWithin }] = args;
+  if (tupleParts(contentOf(expr.type) ?? expr.type)?.length !== wanted) return undefined;
+  return partsOfTuple(canBeUndef(expr) ? whenDefined(expr) : expr).map((part, i) => ({
+    expr: part,
+    domain: domain?.parts[i],
+    isWithin,
+  }));
+}
+
+export interface Candidate<Syntax> extends Entry<Syntax> {
+  readonly params: readonly Domain[];
+}
+
+export function accepts(params: readonly Domain[], args: readonly Typed[]): boolean {
+  return regroup(args, params.length)?.every(({ expr }, i) => join(expr.type, params[i].base)) ?? false;
+}
+
+/** Undefined if none takes arguments of these types. The declared domains of the arguments decide among the rest. */
+export function pick<Syntax extends { readonly name: Name }>(
+  candidates: readonly Candidate<Syntax>[],
+  args: readonly Typed[],
+  name: Name,
+  from: Module,
+): Candidate<Syntax> | undefined {
+  const fitting = candidates.filter(({ params }) => accepts(params, args));
+  if (fitting.length <= 1) return fitting.at(0);
+  const covering = fitting.filter(({ params }) =>
+    regroup(args, params.length)?.every(({ domain }, i) => !domain || isSubdomain(domain, params[i])),
+  );
+  const isNarrower = (a: Candidate<Syntax>, b: Candidate<Syntax>): boolean =>
+    a.params.length === b.params.length && a.params.every((param, i) => isSubdomain(param, b.params[i]));
+  const narrowest = args.every(({ domain }) => domain)
+    ? covering.filter((one) => covering.every((other) => isNarrower(one, other)))
+    : [];
+  return nearest([narrowest, covering, fitting].find((list) => list.length > 0) ?? [], name, from);
+}
+
+/** Says why none of the candidates was picked. */
+export function refuseArguments(
+  candidates: readonly Pick<Candidate<unknown>, "params">[],
+  args: readonly Typed[],
+  name: Name,
+): never {
+  if (candidates.length > 1) {
+    const types = args.map(({ expr }) => showType(expr.type)).join(", ");
+    fail("type-mismatch", name.span, `no '${name.text}' takes (${types})`);
+  }
+  const [{ params }] = candidates;
+  if (args.length !== params.length)
+    fail(
+      "arity",
+      name.span,
+      `'${name.text}' takes ${plural(params.length, "argument")}, but has ${args.length || "none"}`,
+    );
+  const at = args.findIndex(({ expr }, i) => !join(expr.type, params[i].base));
+  return mismatch(args[at].expr, params[at].name);
+}

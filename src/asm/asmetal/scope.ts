@@ -1,0 +1,149 @@
+/** What is known while one machine is lowered, and at one place in its text. */
+import type { Expr } from "../core/expr.js";
+import type { Variable } from "../core/model.js";
+import type { Span } from "../core/source.js";
+import type { DataType } from "../core/types.js";
+import { fail, type Report } from "../syntax/report.js";
+import type { Bounds } from "./bounds.js";
+import type { Definition } from "./definitions.js";
+import type { Domain } from "./domains.js";
+import type { Entry, Names } from "./names.js";
+import type { Store } from "./stores.js";
+import type { Module } from "./syntax/modules.js";
+import type {
+  DomainDeclaration,
+  Equation,
+  FunctionDeclaration,
+  InitialState,
+  RuleDeclaration,
+  Term,
+} from "./syntax/tree.js";
+
+/** A term in the core. */
+export interface Typed {
+  readonly expr: Expr;
+  /** The domain that it was declared with, which picks among overloaded names. */
+  readonly domain?: Domain;
+  /** Whether its value, unless `undef`, surely lies in that domain. */
+  readonly isWithin?: boolean;
+  /** The function that it applies, if that is all it does. */
+  readonly applies?: FunctionDeclaration;
+}
+
+export type Binding =
+  | { readonly kind: "value"; readonly typed: Typed }
+  /** An argument of a macro, which is lowered anew wherever it is used. */
+  | { readonly kind: "name"; readonly term: Term; readonly scope: Scope }
+  | { readonly kind: "local"; readonly store: Store };
+
+export interface Scope {
+  readonly cx: Lowering;
+  readonly module: Module;
+  readonly env: ReadonlyMap<string, Binding>;
+  readonly self?: () => Typed;
+  /** Here a Boolean term without a value is `undef`. Elsewhere it is false. */
+  readonly keepsUndef?: boolean;
+  /** One for each `iterate` around this place: whether its round has made an update. */
+  readonly flags: readonly Variable[];
+  /** The rules whose calls are being expanded. */
+  readonly calls: readonly RuleDeclaration[];
+}
+
+export function moduleScope(cx: Lowering, module: Module): Scope {
+  return { cx, module, env: new Map(), flags: [], calls: [] };
+}
+
+export function withBindings(scope: Scope, bindings: readonly (readonly [string, Binding])[]): Scope {
+  return { ...scope, env: new Map([...scope.env, ...bindings]) };
+}
+
+/**
+ * A fact about a declaration that only its uses show: it can be `undef`, it reads `self`, or it is applied to this
+ * number or to an `unknown` one.
+ */
+export type Fact = "undef" | "self" | "unknown" | number;
+
+/** A machine is lowered again and again, until a pass notes no new fact. */
+export class Facts {
+  isStale = false;
+  /** Cuts a long series of passes short. Room for an `undef` that never comes costs only space. */
+  isUndefEverywhere = false;
+  private readonly known = new Map<object, Set<Fact>>();
+
+  of(subject: object): ReadonlySet<Fact> {
+    return this.known.get(subject) ?? new Set();
+  }
+
+  note(subject: object, fact: Fact): void {
+    if (this.of(subject).has(fact)) return;
+    this.known.set(subject, new Set([...this.of(subject), fact]));
+    this.isStale = true;
+  }
+
+  canBeUndef(subject: object, { base }: Domain): boolean {
+    return this.of(subject).has("undef") || (this.isUndefEverywhere && base.kind !== "bool");
+  }
+}
+
+/** Terms and rules in a machine, with every call of a rule expanded. */
+const MAX_PARTS = 200_000;
+
+/** The same for a machine that could be made smaller by following recursion less deeply. */
+const MAX_UNROLLED_PARTS = 5_000;
+
+/** Thrown to lower the machine again with less recursion. */
+export class TooUnrolled {}
+
+/** What all the passes over one model share. */
+export interface Project {
+  readonly main: Module;
+  readonly modules: readonly Module[];
+  readonly names: Names;
+  readonly bounds: Bounds;
+  readonly report: Report;
+}
+
+/** One pass over a model, for one of its initial states. */
+export class Lowering {
+  readonly domains = new Map<DomainDeclaration | string, Domain>();
+  readonly stores = new Map<FunctionDeclaration, Store>();
+  readonly definitions = new Map<FunctionDeclaration, Definition>();
+  /** Each function's definitions, or if it is dynamic its initial values. */
+  readonly equations = new Map<FunctionDeclaration, Entry<Equation>[]>();
+  /** The variables that last for one step. */
+  readonly transients: Variable[] = [];
+  readonly called = new Set<RuleDeclaration>();
+  private unions = 0;
+  private parts = 0;
+  private unrolled = 0;
+
+  constructor(
+    readonly project: Project,
+    readonly init: InitialState | undefined,
+    readonly facts: Facts,
+    /** How often a rule may be inside itself. */
+    readonly recursion: number,
+  ) {}
+
+  union(name: string, variants: readonly string[]): DataType<Expr> {
+    return {
+      kind: "data",
+      form: "union",
+      name,
+      id: ++this.unions,
+      private: false,
+      variants: variants.map((text) => ({ name: text, fields: [] })),
+    };
+  }
+
+  count({ calls }: Scope, span: Span): void {
+    if (new Set(calls).size < calls.length && ++this.unrolled > MAX_UNROLLED_PARTS && this.recursion > 1)
+      throw new TooUnrolled();
+    if (++this.parts > MAX_PARTS)
+      fail(
+        "too-large",
+        span,
+        `with its macros expanded, the model has more than ${MAX_PARTS.toLocaleString("en-US")} parts`,
+      );
+  }
+}

@@ -1,0 +1,78 @@
+/** Reads an AsmetaL file and those that it imports. */
+import { dirname, join, parse, resolve } from "node:path";
+import type { Source, Span } from "../../core/source.js";
+import { normalise } from "../../syntax/decode.js";
+import { readTextFile } from "../../syntax/files.js";
+import { fail, Mistake, type Report } from "../../syntax/report.js";
+import type { FileStore } from "../../syntax/store.js";
+import { parseModule } from "./parse-module.js";
+import type { Import, ModuleSyntax, Name } from "./tree.js";
+
+export interface Module extends Omit<ModuleSyntax, "imports"> {
+  readonly imports: readonly (Import & { readonly module: Module })[];
+}
+
+const BUILT_IN = /(standard|ctl|ltl)library(\.asm)?$/i;
+
+export class ModuleReader {
+  /** Each comes after those that it imports. */
+  readonly modules: Module[] = [];
+  /** Also those with mistakes. */
+  readonly sources: Source[] = [];
+  private readonly byPath = new Map<string, Module | undefined>();
+  private readonly importing: string[] = [];
+
+  constructor(
+    private readonly store: FileStore,
+    private readonly report: Report,
+  ) {}
+
+  read(path: string, from?: Span): Module {
+    const { store, report, importing } = this;
+    const real = store.realPath(path);
+    if (importing.includes(real)) {
+      const cycle = [...importing.slice(importing.indexOf(real)), real].map((file) =>
+        store.displayName(file),
+      );
+      fail("import-cycle", from as Span, `import cycle: ${cycle.join(" imports ")}`);
+    }
+    if (!this.byPath.has(real)) {
+      this.byPath.set(real, undefined);
+      const name = store.displayName(resolve(path));
+      const source = { name, text: normalise(readTextFile(store, real, name, from)) };
+      this.sources.push(source);
+      report.addSource(source);
+      const syntax = parseModule(source);
+      importing.push(real);
+      const imports = syntax.imports.flatMap((clause) => {
+        const module = report.attempt(() => this.readImport(clause.path, dirname(real)));
+        return module ? { ...clause, module } : [];
+      });
+      importing.pop();
+      const module = { ...syntax, imports };
+      this.modules.push(module);
+      this.byPath.set(real, module);
+    }
+    const module = this.byPath.get(real);
+    if (!module) throw new Mistake();
+    return module;
+  }
+
+  private readImport({ text, span }: Name, folder: string): Module | undefined {
+    const written = text.replace(/^"|"$/g, "").replace(/\\+/g, "/");
+    if (BUILT_IN.test(written)) return undefined;
+    const file = `${written.replace(/\.asm$/, "")}.asm`;
+    const path = this.spelt(resolve(folder, file));
+    return path ? this.read(path, span) : fail("missing-file", span, `cannot find the file '${file}'`);
+  }
+
+  /** The path as the store spells it. Windows ignores case, so imports written there may get it wrong. */
+  private spelt(path: string): string | undefined {
+    if (this.store.entry(path)) return path;
+    const { dir, base } = parse(path);
+    const folder = base === "" ? undefined : this.spelt(dir);
+    if (folder === undefined || this.store.entry(folder)?.kind !== "folder") return undefined;
+    const alike = this.store.namesIn(folder).filter((name) => name.toLowerCase() === base.toLowerCase());
+    return alike.length === 1 ? join(folder, alike[0]) : undefined;
+  }
+}

@@ -1,0 +1,271 @@
+import type { Clause, Expr, Type } from "../core/expr.js";
+import { assertNever, type Span } from "../core/source.js";
+import { BOOL, INT } from "../core/types.js";
+import { fail } from "../syntax/report.js";
+import {
+  binary,
+  collection,
+  conditional,
+  construct,
+  eachOf,
+  fold,
+  hoist,
+  type Let,
+  literal,
+  setOf,
+  sharing,
+  test,
+  withLets,
+} from "../types/build.js";
+import { contentOf } from "../types/compat.js";
+import { bindLet, bindRanges } from "./binders.js";
+import { constantValue } from "./constants.js";
+import { applyStatic, type Declaration, functionsNamed, isDynamic, unknownFunction } from "./definitions.js";
+import { declaredDomain, domainOf, isDomain, isSubdomain, textValue } from "./domains.js";
+import { applyLibrary, equality, LIBRARY_NAMES } from "./library.js";
+import { membersOf } from "./members.js";
+import { accepts, pick, refuseArguments, regroup } from "./overloads.js";
+import type { Binding, Scope, Typed } from "./scope.js";
+import { type Store, storeOf } from "./stores.js";
+import type { CollectionKind, Name, Term, TermOf } from "./syntax/tree.js";
+import { coerce, truthOf, tuple, undef, unify, whenDefined } from "./values.js";
+
+export function lowerGuard(scope: Scope, term: Term): Expr {
+  return truthOf(lowerTerm({ ...scope, keepsUndef: false }, term).expr);
+}
+
+export function lowerTerm(scope: Scope, term: Term): Typed {
+  const { span } = term;
+  scope.cx.count(scope, span);
+  switch (term.kind) {
+    case "literal":
+      return { expr: literal(term.value, span) };
+    case "text":
+      return { expr: textValue(scope.cx, term.text, span) };
+    case "undef":
+      return { expr: undef(span) };
+    case "variable":
+      return valueOf(bindingOf(scope, term.name), span);
+    case "apply":
+      return lowerApplication(scope, term);
+    case "tuple":
+      return {
+        expr: tuple(
+          term.items.map((item) => lowerTerm(scope, item).expr),
+          span,
+        ),
+      };
+    case "collection": {
+      const { exprs, type } = unify(term.items.map((item) => lowerMember(scope, item)));
+      return { expr: collection(collectionOf(term.of, type), exprs, span) };
+    }
+    case "range":
+      return { expr: lowerRange(scope, term) };
+    case "comprehension": {
+      const { scope: inner, clauses } = bindRanges(scope, term.binders);
+      const body = lowerMember(inner, term.body);
+      return {
+        expr: fold(
+          "collect",
+          [...clauses(term.guard), ...filterOf(inner, term.guard)],
+          body,
+          collectionOf(term.of, body.type),
+          span,
+        ),
+      };
+    }
+    case "quantifier":
+      return { expr: lowerQuantifier(scope, term) };
+    case "if":
+      return firstOf(
+        scope,
+        [{ condition: lowerGuard(scope, term.condition), body: term.then }],
+        term.else,
+        span,
+      );
+    case "switch": {
+      const lets: Let[] = [];
+      const cases = conditionsOf(scope, term, lets);
+      const typed = firstOf(scope, cases, term.otherwise, span);
+      return { ...typed, expr: withLets(lets, typed.expr, span) };
+    }
+    case "let": {
+      const lets: Let[] = [];
+      const typed = lowerTerm(bindLet(scope, term.binders, lets), term.body);
+      return { ...typed, expr: withLets(lets, typed.expr, span) };
+    }
+    default:
+      return assertNever(term);
+  }
+}
+
+export function bindingOf({ env }: Scope, name: Name): Binding {
+  return env.get(name.text) ?? unknownFunction(name, env.keys());
+}
+
+function valueOf(binding: Binding, span: Span): Typed {
+  if (binding.kind === "value") return { ...binding.typed, expr: { ...binding.typed.expr, span } };
+  return binding.kind === "name" ? lowerTerm(binding.scope, binding.term) : binding.store.read([], span);
+}
+
+/** `subject` leads up to the verb of the error's sentence. */
+export function selfIn({ self }: Scope, span: Span, subject = "'self'"): Typed {
+  const typed = self?.() ?? fail("no-self", span, `${subject} has a value only in an agent's program`);
+  return { ...typed, expr: { ...typed.expr, span } };
+}
+
+/** The value of a term of this type that has none. */
+export function missing({ keepsUndef }: Pick<Scope, "keepsUndef">, type: Type, span: Span): Expr {
+  return type.kind === "bool" && !keepsUndef ? literal(false, span) : undef(span);
+}
+
+/** A function of the model, or a local one, with its arguments. */
+export type Application = { readonly args: readonly Typed[] } & (
+  { readonly store: Store } | { readonly declaration: Declaration }
+);
+
+/** Undefined if the model declares no function of that name for such arguments. */
+export function findApplication(scope: Scope, name: Name, given: readonly Typed[]): Application | undefined {
+  const { cx, module, env } = scope;
+  const local = env.get(name.text);
+  const store = local?.kind === "local" ? local.store : undefined;
+  if (store && !accepts(store.declaration.params, given)) refuseArguments([store.declaration], given, name);
+  const declaration = store?.declaration ?? pick(functionsNamed(cx, name.text, module), given, name, module);
+  if (declaration === undefined) return undefined;
+  const args = regroup(given, declaration.params.length) as readonly Typed[];
+  return isDynamic(declaration.syntax)
+    ? { store: store ?? storeOf(cx, declaration), args }
+    : { declaration, args };
+}
+
+/** Says why `findApplication` found nothing. */
+export function refuseApplication({ cx, module }: Scope, name: Name, args: readonly Typed[]): never {
+  const candidates = functionsNamed(cx, name.text, module);
+  if (candidates.length > 0) refuseArguments(candidates, args, name);
+  const { functions, elements, domains } = cx.project.names;
+  return unknownFunction(name, [
+    ...functions.names(),
+    ...elements.names(),
+    ...domains.names(),
+    ...LIBRARY_NAMES,
+  ]);
+}
+
+function lowerApplication(scope: Scope, term: TermOf<"apply">): Typed {
+  const { cx, module } = scope;
+  const { name, span } = term;
+  if (term.args.length === 0) {
+    if (name.text === "self") return selfIn(scope, span);
+    if (scope.env.get(name.text)?.kind === "name") return valueOf(bindingOf(scope, name), span);
+    const element = cx.project.names.elements.find(name, module);
+    if (element) {
+      const domain = declaredDomain(cx, { syntax: element.syntax.domain, module: element.module });
+      return { expr: construct(domain.base, element.syntax.tag, [], span), domain, isWithin: true };
+    }
+  }
+  if (isDomain(cx, module, term))
+    return {
+      expr: membersOf(cx, domainOf(cx, module, term), { what: "this is the set of all values of", span }),
+    };
+  const keepsUndef = name.text === "isDef" || name.text === "isUndef";
+  const args = term.args.map((arg) => lowerTerm({ ...scope, keepsUndef }, arg));
+  const found = term.isOperator ? undefined : findApplication(scope, name, args);
+  if (found)
+    return "store" in found
+      ? found.store.read(found.args, span)
+      : applyStatic(scope, found.declaration, found.args, span);
+  const isOwn = !term.isOperator && functionsNamed(cx, name.text, module).length > 0;
+  return applyLibrary({ scope, name, args, span }, isOwn) ?? refuseApplication(scope, name, args);
+}
+
+function collectionOf(kind: CollectionKind, element: Type): Type {
+  return { kind, element } as Type;
+}
+
+function lowerMember(scope: Scope, term: Term): Expr {
+  return whenDefined(lowerTerm({ ...scope, keepsUndef: false }, term).expr);
+}
+
+function lowerRange(scope: Scope, term: TermOf<"range">): Expr {
+  const { span } = term;
+  const [low, high] = [term.low, term.high].map((end) => coerce(lowerTerm(scope, end).expr, INT));
+  const step = term.step
+    ? (constantValue(coerce(lowerTerm(scope, term.step).expr, INT), "a range's step") as number)
+    : 1;
+  if (step < 1) fail("out-of-range", term.step?.span ?? span, "a range's step must be at least 1");
+  const from = (first: Expr): Expr => ({ kind: "range", low: first, high, type: setOf(INT), span });
+  if (step === 1 && term.of === "set") return from(low);
+  return sharing([low], span, (first) => {
+    const { clause, member } = eachOf(from(first));
+    const rest = binary("%", binary("-", member, first, INT, span), literal(step, span), INT, span);
+    return fold(
+      "collect",
+      [clause, { kind: "filter", condition: test("==", rest, literal(0, span), span) }],
+      member,
+      collectionOf(term.of, INT),
+      span,
+    );
+  });
+}
+
+export function filterOf(scope: Scope, guard: Term | undefined): Clause[] {
+  return guard ? [{ kind: "filter", condition: lowerGuard(scope, guard) }] : [];
+}
+
+function lowerQuantifier(outer: Scope, { op, binders, guard, span }: TermOf<"quantifier">): Expr {
+  const { scope, clauses } = bindRanges(outer, binders);
+  const body = guard ? lowerGuard(scope, guard) : literal(true, span);
+  if (op === "forall") {
+    const premise = guard?.kind === "apply" && guard.name.text === "implies" ? guard.args[0] : undefined;
+    return fold("all", clauses(premise), body, BOOL, span);
+  }
+  if (op === "exists") return fold("any", clauses(guard), body, BOOL, span);
+  const one = literal(1, span);
+  return test(
+    "==",
+    fold("sum", [...clauses(guard), { kind: "filter", condition: body }], one, INT, span),
+    one,
+    span,
+  );
+}
+
+/** The test for each case of a `switch`, once the `let` that it may add has run. */
+export function conditionsOf<Body>(
+  scope: Scope,
+  {
+    subject,
+    cases,
+  }: { readonly subject: Term; readonly cases: readonly { readonly value: Term; readonly body: Body }[] },
+  lets: Let[],
+): { condition: Expr; body: Body }[] {
+  const typed = lowerTerm({ ...scope, keepsUndef: false }, subject);
+  const shared = { ...typed, expr: hoist(typed.expr, lets) };
+  return cases.map(({ value, body }) => ({
+    condition: equality(scope, shared, lowerTerm(scope, value), value.span),
+    body,
+  }));
+}
+
+function firstOf(
+  scope: Scope,
+  cases: readonly { condition: Expr; body: Term }[],
+  otherwise: Term | undefined,
+  span: Span,
+): Typed {
+  const branches = [...cases.map(({ body }) => body), ...(otherwise ? [otherwise] : [])].map((body) =>
+    lowerTerm(scope, body),
+  );
+  const written = branches.map(({ expr }) => expr);
+  const { exprs, type } = unify(
+    otherwise ? written : [...written, missing(scope, unify(written).type, span)],
+  );
+  const expr = cases.reduceRight<Expr>(
+    (rest, { condition }, i) => ({ ...conditional(condition, exprs[i], rest, span), type }),
+    exprs[cases.length],
+  );
+  const valued = branches.filter((branch) => contentOf(branch.expr.type)?.kind !== "never");
+  const domain = valued.at(0)?.domain;
+  if (!domain || !valued.every((branch) => branch.domain && isSubdomain(branch.domain, domain)))
+    return { expr };
+  return { expr, domain, isWithin: valued.every(({ isWithin }) => isWithin) };
+}
