@@ -5,7 +5,7 @@ import type { Model } from "./core/model.js";
 import { ModelError, type Source } from "./core/source.js";
 import { FileReader } from "./syntax/files.js";
 import { Report } from "./syntax/report.js";
-import { DISK, type FileStore } from "./syntax/store.js";
+import { DISK, type FileStore, withText } from "./syntax/store.js";
 import { checkModel } from "./types/model.js";
 
 /** A model's files, as one of the two front ends has parsed them. */
@@ -21,7 +21,12 @@ export function loadModel(name: string): Model {
 
 /** The same for a model's text. `name` appears in messages, and imports are relative to it. */
 export function modelFromText(text: string, name = "model.mcheck"): Model {
-  return load((report) => parseOwn(report, (reader) => reader.readText(text, name)));
+  const path = resolve(name);
+  return load(
+    (report) =>
+      parseAsmetaL(withText(path, text), path, report) ??
+      parseOwn(report, (reader) => reader.readText(text, name)),
+  );
 }
 
 /** The same for the file or folder at an absolute path of a store. */

@@ -10,6 +10,8 @@ import { charge } from "../explorer/memory.js";
 import { Search } from "../explorer/search.js";
 import type { Halt } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
+import type { AnalysisContext } from "./analyses/analysis.js";
+import { Runs } from "./analyses/temporal/runs.js";
 import { analysisOf, withGraphs } from "./analyses/index.js";
 import { vetTemporal } from "./analyses/temporal/ground.js";
 import { type Plan, planSearch } from "./plan.js";
@@ -138,16 +140,35 @@ export class Exploration {
       this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
     }
     const times = new Map<string, number>();
-    for (const property of this.task.properties.filter(analysisOf)) {
-      const start = performance.now();
-      this.analyse(property, { crew, heap }, listener);
-      times.set(property.name, (performance.now() - start) / 1000);
+    const analysed = this.task.properties.filter(analysisOf);
+    const isTemporal = ({ kind }: Property): boolean => kind === "temporal";
+    for (const group of [analysed.filter(isTemporal), analysed.filter((property) => !isTemporal(property))]) {
+      withGraphs({ memory: crew.memory, heap }, (lasting) => {
+        const { interpreter } = this.task;
+        const about = {
+          interpreter,
+          depth: this.end === "complete" ? undefined : this.task.depth,
+          searched: this.extent,
+        };
+        let runs: Runs | undefined;
+        const context = { ...about, runs: () => (runs ??= new Runs({ ...about, ...lasting })) };
+        for (const property of group) {
+          const start = performance.now();
+          this.analyse(property, context, { crew, heap }, listener);
+          times.set(property.name, (performance.now() - start) / 1000);
+        }
+      });
     }
     if (this.stats && times.size > 0) this.stats = withAnalyses(this.stats, times);
   }
 
   /** Decides a property of whole runs that the search has left open. */
-  private analyse(property: Property, { crew, heap }: Engine, listener: Listener): void {
+  private analyse(
+    property: Property,
+    context: Omit<AnalysisContext, "budget" | "graphOf" | "watched">,
+    { crew, heap }: Engine,
+    listener: Listener,
+  ): void {
     const { reason, ...open } = this.resultOf(property);
     const analysis = analysisOf(property);
     if (analysis === undefined || reason !== UNANALYSED) return;
@@ -160,9 +181,7 @@ export class Exploration {
       const conclusion = withGraphs({ memory: crew.memory, heap }, (tools) =>
         analysis({
           ...tools,
-          interpreter,
-          depth: end === "complete" ? undefined : this.task.depth,
-          searched: this.extent,
+          ...context,
           watched: (trace, states) => ({ ...trace, ...watch(interpreter, this.task.watch ?? [], states) }),
         }),
       );

@@ -4,7 +4,7 @@ import { UsageError } from "./outcome.js";
 
 export type Settings = Readonly<Record<string, string>>;
 
-export const MODEL = "a file, a folder with a main.mcheck, or a name from 'mcheck list'";
+export const MODEL = "a .mcheck or .asm file, a folder with a main.mcheck, or a name from 'mcheck list'";
 
 const UNITS = "KMGT";
 

@@ -7,8 +7,8 @@ export function engineHere() {
 }
 
 /** Checks a model's text on this thread, which spares a small model the start of a worker. */
-export function checkText(text, options = {}) {
-  return runCheck(modelFromText(text), options, engineHere());
+export function checkText(text, options = {}, name = undefined) {
+  return runCheck(modelFromText(text, name), options, engineHere());
 }
 
 /** Each property's verdict, with the steps of its trace, as in `violated in 2`. */

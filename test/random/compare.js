@@ -52,8 +52,8 @@ function compiledOutcomes(interpreter, heap) {
 }
 
 /** Asserts that both back ends agree on the machine `M`: on every state's outcomes, on the levels and the verdicts. */
-export function compareBackEnds(text, maxOutcomes = 1500, engine = engineHere()) {
-  const model = modelFromText(text);
+export function compareBackEnds(text, maxOutcomes = 1500, engine = engineHere(), file = undefined) {
+  const model = modelFromText(text, file);
   const machine = model.machines.find(({ name }) => name === "M");
   const interpreter = new Interpreter(instantiate(model, new Map()), machine);
   const reference = referenceSearch(interpreter, maxOutcomes);

@@ -51,13 +51,14 @@ function fairNodes(arcs, pairs) {
 }
 
 const TEMPORAL = ["next", "always", "eventually", "until"];
+const PAST = ["previous", "since"];
 
 function connective(op, values) {
   const [p, q] = values;
   return { not: !p, and: p && q, or: p || q, implies: !p || q, iff: p === q }[op];
 }
 
-/** Tries every guess of which temporal subformulas hold from the next position on. */
+/** Tries every guess of which temporal subformulas hold from the next position on, and which held at the one before. */
 export function ltlVerdict(graph, written) {
   const parts = [];
   const prepare = (f) => {
@@ -67,7 +68,7 @@ export function ltlVerdict(graph, written) {
       return prepare({ op: "always", operands: [{ op: "implies", operands: [f.operands[0], answer] }] });
     }
     const part = { op: f.op, operands: f.operands.map(prepare) };
-    if (TEMPORAL.includes(f.op)) part.bit = parts.push(part) - 1;
+    if ([...TEMPORAL, ...PAST].includes(f.op)) part.bit = parts.push(part) - 1;
     return part;
   };
   const formula = prepare(written);
@@ -76,20 +77,34 @@ export function ltlVerdict(graph, written) {
     const [p, q] = f.operands.map((operand) => value(operand, state, guess));
     const later = ((guess >> f.bit) & 1) === 1;
     return (
-      { next: later, always: p && later, eventually: p || later, until: q || (p && later) }[f.op] ??
-      connective(f.op, [p, q])
+      {
+        next: later,
+        always: p && later,
+        eventually: p || later,
+        until: q || (p && later),
+        previous: later,
+        since: q || (p && later),
+      }[f.op] ?? connective(f.op, [p, q])
     );
   };
   const guesses = [...Array(2 ** parts.length).keys()];
   const node = (state, guess) => state * guesses.length + guess;
+  const [future, past] = [TEMPORAL, PAST].map((ops) => parts.filter(({ op }) => ops.includes(op)));
+  const maskOf = (some) => some.reduce((bits, f) => bits | (1 << f.bit), 0);
+  const bitsAt = (some, state, guess) =>
+    maskOf(
+      some.filter((f) => value(f.op === "next" || f.op === "previous" ? f.operands[0] : f, state, guess)),
+    );
   const arcs = graph.edges.flatMap((edge) =>
-    guesses.map((next) => {
-      const bit = (f) => Number(value(f.op === "next" ? f.operands[0] : f, edge.to, next)) << f.bit;
-      const guess = parts.reduce((bits, f) => bits | bit(f), 0);
-      return { ...edge, guess, a: node(edge.from, guess), b: node(edge.to, next) };
-    }),
+    guesses.flatMap((next) =>
+      guesses
+        .filter((memory) => (memory & maskOf(future)) === 0)
+        .map((memory) => memory | bitsAt(future, edge.to, next))
+        .filter((guess) => bitsAt(past, edge.from, guess) === (next & maskOf(past)))
+        .map((guess) => ({ ...edge, guess, a: node(edge.from, guess), b: node(edge.to, next) })),
+    ),
   );
-  const promises = parts
+  const promises = future
     .filter((f) => f.op !== "next")
     .map((f) => ({
       asks: () => true,
@@ -97,7 +112,7 @@ export function ltlVerdict(graph, written) {
     }));
   const fair = fairNodes(arcs, [...pairsOf(graph), ...promises]);
   const values = graph.starts.flatMap((s) =>
-    guesses.filter((g) => fair.has(node(s, g))).map((g) => value(formula, s, g)),
+    guesses.filter((g) => (g & maskOf(past)) === 0 && fair.has(node(s, g))).map((g) => value(formula, s, g)),
   );
   return verdictOf(values);
 }

@@ -212,7 +212,7 @@ export function showType(type: Type): string {
     case "data":
       return type.name || shown("Prod", fieldTypes(type));
     case "map":
-      return shown("Map", fieldTypes(type.element));
+      return shown("Map", tupleParts(type.element) ?? [NEVER, NEVER]);
     case "set":
     case "seq":
     case "bag":

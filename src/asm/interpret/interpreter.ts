@@ -4,6 +4,7 @@ import type { Machine, Refinement, Relation, Rule } from "../core/model.js";
 import { Data, type State, type Value } from "../core/value.js";
 import { argumentsFor } from "./arguments.js";
 import { delivered, type Loss, losses, lossesTo, overflows } from "./channels.js";
+import { equal } from "./collections.js";
 import { Evaluator } from "./evaluator.js";
 import { Executor, type Guide, type Run } from "./executor.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
@@ -11,7 +12,7 @@ import { initialState } from "./initial.js";
 import { afterLearning } from "./knowledge.js";
 import { Layout, type Location, showLocation, valueIn } from "./layout.js";
 import type { Events, Outcome, StepOutcome } from "./outcome.js";
-import { storeAll } from "./updates.js";
+import { storeAll, type Write } from "./updates.js";
 import type { World } from "./world.js";
 
 export { EvalError, type Outcome };
@@ -44,7 +45,7 @@ export class Interpreter {
   ) {
     this.layout = new Layout(world, machine);
     this.evaluator = new Evaluator(world);
-    this.executor = new Executor(this.evaluator, this.layout, (state) => this.view(state));
+    this.executor = this.executorWith();
     this.lossy = this.layout.locations.filter(({ variable }) => variable.channel?.kind === "lossyReplay");
     this.transients = this.layout.locations.filter(({ variable }) => variable.transient);
   }
@@ -61,13 +62,29 @@ export class Interpreter {
     else yield this.bounded({ kind: "step", state, args: [], choices: [], sent: [], received: [], lost: [] });
   }
 
+  /** The first of `starts` that is a step to `target`. It does not try every value of the inputs. */
+  startAt(target: State): StepOutcome | undefined {
+    const { init } = this.machine;
+    const outcomes = init ? this.fire(init, this.initial(), this.aimedAt(target)) : this.starts();
+    for (const fired of outcomes) {
+      const outcome = fired.kind === "step" && fired.state.equals(target) ? this.bounded(fired) : undefined;
+      if (outcome?.kind === "step") return outcome;
+    }
+    return undefined;
+  }
+
   steps(state: State, rule?: Rule): Iterable<Outcome> {
     return this.stepsLosing(state, rule, (after) => losses(after, this.lossy));
   }
 
-  /** Those of `steps` that are steps to `target`. It does not try every loss of messages. */
+  /** Those of `steps` that are steps to `target`. It does not try every loss of messages, nor every input. */
   *stepsTo(state: State, target: State, rule?: Rule): Iterable<StepOutcome> {
-    for (const outcome of this.stepsLosing(state, rule, (after) => lossesTo(after, this.lossy, target))) {
+    for (const outcome of this.stepsLosing(
+      state,
+      rule,
+      (after) => lossesTo(after, this.lossy, target),
+      this.aimedAt(target),
+    )) {
       if (outcome.kind === "step") yield outcome;
     }
   }
@@ -80,8 +97,7 @@ export class Interpreter {
     guide: Guide,
     lose: (after: State) => Iterable<Loss>,
   ): Iterable<Outcome> {
-    const executor = new Executor(this.evaluator, this.layout, (read) => this.view(read), guide);
-    yield* this.losing(this.fireWith(executor, rule, args, state), lose);
+    yield* this.losing(this.fireWith(this.executorWith(guide), rule, args, state), lose);
   }
 
   /** Throws an `EvalError` where the model has an error. */
@@ -127,6 +143,21 @@ export class Interpreter {
     }
   }
 
+  private executorWith(guide?: Guide): Executor {
+    return new Executor(this.evaluator, this.layout, (state) => this.view(state), guide);
+  }
+
+  /** Gives up a run at its next choice, once it has given an input another value than `target` has. */
+  private aimedAt(target: State): Executor {
+    if (!this.machine.variables.some(({ input }) => input)) return this.executor;
+    const isAstray = ({ location, value }: Write): boolean =>
+      location.variable.input === true && !equal(value, valueIn(target, location));
+    return this.executorWith({
+      shortlist: (_stmt, _members, { writes }) => (writes.some(isAstray) ? [] : undefined),
+      admits: () => true,
+    });
+  }
+
   private view(state: State): View {
     return {
       read: (variable, args) => valueIn(state, this.layout.locate(variable, args)),
@@ -143,9 +174,10 @@ export class Interpreter {
     state: State,
     only: Rule | undefined,
     lose: (after: State) => Iterable<Loss>,
+    executor = this.executor,
   ): Iterable<Outcome> {
     for (const rule of only === undefined ? this.machine.rules : [only]) {
-      yield* this.losing(this.fire(rule, state), lose);
+      yield* this.losing(this.fire(rule, state, executor), lose);
     }
   }
 
@@ -168,9 +200,9 @@ export class Interpreter {
   }
 
   /** A rule's outcomes before losses and bounds. */
-  private *fire(rule: Rule, state: State): Iterable<Outcome> {
+  private *fire(rule: Rule, state: State, executor = this.executor): Iterable<Outcome> {
     for (const args of argumentsFor(rule, this.evaluator, this.frame(state))) {
-      yield* this.fireWith(this.executor, rule, args, state);
+      yield* this.fireWith(executor, rule, args, state);
     }
   }
 

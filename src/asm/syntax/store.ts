@@ -34,3 +34,14 @@ export const DISK: FileStore = {
     return below.startsWith(`..${sep}`) || isAbsolute(below) ? path : below;
   },
 };
+
+/** The disk, with this text at an absolute path. */
+export function withText(file: string, text: string): FileStore {
+  const bytes = Buffer.from(text);
+  return {
+    ...DISK,
+    entry: (path) => (path === file ? { kind: "file", size: bytes.length } : DISK.entry(path)),
+    realPath: (path) => (path === file ? file : DISK.realPath(path)),
+    bytes: (path) => (path === file ? bytes : DISK.bytes(path)),
+  };
+}

@@ -4,6 +4,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget, Extent } from "../../explorer/graph.js";
 import type { PropertyResult, Trace } from "../result.js";
 import type { MachineGraph } from "./machine-graph.js";
+import type { Runs } from "./temporal/runs.js";
 
 export interface AnalysisContext {
   readonly interpreter: Interpreter;
@@ -15,6 +16,8 @@ export interface AnalysisContext {
   readonly budget: Budget;
   /** A new graph of this machine or of another, without symmetry. */
   graphOf(interpreter: Interpreter, expected?: Extent): MachineGraph;
+  /** The machine's infinite runs. Its temporal properties share them. */
+  runs(): Runs;
   /** Adds to a trace what the caller watches in its states, such as the Mondex ledger's figures. */
   watched(trace: Trace, states: readonly State[]): Trace;
 }

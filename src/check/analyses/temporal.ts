@@ -12,7 +12,7 @@ import { TypeTable } from "../replay/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { groundFormula, type Instance } from "./temporal/ground.js";
 import { brokenOn, isCtl } from "./temporal/judge.js";
-import { type ConfirmedRun, disagree, Runs } from "./temporal/runs.js";
+import { type ConfirmedRun, disagree } from "./temporal/runs.js";
 
 export const analyseTemporal: Analysis<Temporal> = (property, context) => {
   const { interpreter, budget } = context;
@@ -21,7 +21,7 @@ export const analyseTemporal: Analysis<Temporal> = (property, context) => {
   if (instances.length === 0 && !property.logic)
     return inconclusive("its quantifier has no values, so it claims nothing");
   const isBranching = isCtl(property, instances);
-  const runs = new Runs(context);
+  const runs = context.runs();
   if (isBranching && runs.gap) return inconclusive(`CTL needs every run, but ${runs.gap}`);
 
   const sets = new Map<Expr, StateSet>();
@@ -29,7 +29,7 @@ export const analyseTemporal: Analysis<Temporal> = (property, context) => {
     ...atoms,
     ...constraints.flatMap(({ given, often }) => (given ? [given, often] : often)),
   ]) {
-    const truth = runs.statesWhere(condition);
+    const truth = runs.statesWhere(condition, budget);
     if (truth instanceof EvalError) {
       return inconclusive(`it has an error in a reachable state: ${truth.message} (${placeOf(truth.span)})`);
     }
@@ -43,6 +43,7 @@ export const analyseTemporal: Analysis<Temporal> = (property, context) => {
       const states = statesOf(often);
       return given ? { kind: "compassion", given: statesOf(given), states } : { kind: "justice", states };
     }),
+    budget,
   );
   if (isBranching) {
     for (const instance of instances) {

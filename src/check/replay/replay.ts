@@ -108,11 +108,7 @@ function firstOf<T>(
 export function follow(interpreter: Interpreter, { states, rules }: Path): Behaviour {
   const [initial] = states;
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
-  const start =
-    firstOf(
-      interpreter.starts(),
-      (outcome) => outcome.kind === "step" && outcome.state.equals(initial) && outcome,
-    ) ?? disagree("the first state is no start state");
+  const start = interpreter.startAt(initial) ?? disagree("the first state is no start state");
   const steps = rules.map((rule, i) => {
     let lossy: StepOutcome | undefined;
     for (const step of interpreter.stepsTo(states[i], states[i + 1], rule)) {

@@ -26,17 +26,24 @@ export function parseTerm(tokens: Tokens, level = 0): Term {
   return tokens.nested(() => parseLevel(tokens, level));
 }
 
-function parseLevel(tokens: Tokens, level: number): Term {
-  if (level === LEVELS.length) return parsePrefixed(tokens);
+/** A term whose operators are of this level or tighter. */
+function parseLevel(tokens: Tokens, least: number): Term {
   const first = tokens.peek();
-  let left = parseLevel(tokens, level + 1);
-  for (let text; (text = LEVELS[level].get(tokens.peek().text));) {
-    const name = { text, span: tokens.next().span };
+  for (let left = parsePrefixed(tokens); ;) {
+    const level = LEVELS.findIndex((operators) => operators.has(tokens.peek().text));
+    if (level < least) return left;
+    const operator = tokens.next();
+    const text = LEVELS[level].get(operator.text) as string;
     const right = parseLevel(tokens, level + 1);
     const args = text === "contains" || text === "notin" ? [right, left] : [left, right];
-    left = { kind: "apply", name, args, isOperator: true, span: tokens.since(first) };
+    left = {
+      kind: "apply",
+      name: { text, span: operator.span },
+      args,
+      isOperator: true,
+      span: tokens.since(first),
+    };
   }
-  return left;
 }
 
 function parsePrefixed(tokens: Tokens): Term {

@@ -3,6 +3,7 @@ import type { State } from "../../../asm/core/value.js";
 import { attempt, EvalError } from "../../../asm/interpret/frame.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
+import type { Budget } from "../../../explorer/graph.js";
 import type { Formula } from "../../../temporal/formula.js";
 import { overHalves, wholeSteps } from "../../../temporal/halves.js";
 import {
@@ -43,7 +44,7 @@ export class Runs {
   /** If the graph takes each step in two halves, the states between them. */
   private readonly midway?: StateSet;
 
-  constructor(private readonly context: AnalysisContext) {
+  constructor(private readonly context: Omit<AnalysisContext, "runs" | "watched">) {
     const { interpreter, depth, searched } = context;
     this.groups = groundFairness(interpreter);
     const { machine, actions } = splitRules(interpreter, this.groups);
@@ -68,7 +69,7 @@ export class Runs {
     if (graph.failing.size > 0) this.gap = "a step has an error";
     else if (this.expanded < graph.size) this.gap = `the search ended at depth ${depth}`;
     else if (isCut) this.gap = "a bound or a used-up supply cuts every step of some state";
-    this.midway = halves && (this.statesWhere(halves.midway) as StateSet);
+    this.midway = halves && (this.statesWhere(halves.midway, context.budget) as StateSet);
   }
 
   /** The formula to check on the structure, which has this many atoms of the property's. */
@@ -77,8 +78,8 @@ export class Runs {
   }
 
   /** A state that is not expanded lies on no run, so the atom is not evaluated there. */
-  statesWhere(atom: Expr): StateSet | EvalError {
-    const { interpreter, budget } = this.context;
+  statesWhere(atom: Expr, budget: Budget): StateSet | EvalError {
+    const { interpreter } = this.context;
     const probe = this.machine.probe(atom);
     const set = newSet(budget, this.machine.graph.size);
     for (let state = 0; state < this.expanded; state++) {
@@ -94,10 +95,10 @@ export class Runs {
     return set;
   }
 
-  structure(truths: readonly StateSet[], constraints: readonly Constraint[]): Structure {
+  structure(truths: readonly StateSet[], constraints: readonly Constraint[], budget: Budget): Structure {
     const { graph } = this.machine;
     const { size, starts, targets, labels } = graph;
-    const first = newWords(this.context.budget, size + 1).fill(targets.length);
+    const first = newWords(budget, size + 1).fill(targets.length);
     for (let state = 0; state < this.expanded; state++) first[state] = graph.firstStep(state);
     const fairness = this.groups.map(({ strength, actions }) => ({
       kind: strength,
@@ -132,9 +133,7 @@ export class Runs {
     const taken = run.steps.filter((step) => labels.items[step] < this.actions.length);
     const numbers = [run.start, ...taken.map((step) => targets.items[step])];
     const states = numbers.map((state) => this.state(state));
-    const start =
-      stepAmong(interpreter.starts(), ({ state }) => state.equals(states[0])) ??
-      disagree("the first state is no start state");
+    const start = interpreter.startAt(states[0]) ?? disagree("the first state is no start state");
     const steps = taken.map((step, i) => {
       const action = this.actions[labels.items[step]];
       const among = (test: (step: StepOutcome) => boolean): StepOutcome | undefined =>
