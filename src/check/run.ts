@@ -30,6 +30,9 @@ const INTERVAL = 100;
 /** Levels that are always reported. A search with very many is reported by time alone. */
 const EARLY_LEVELS = 100;
 
+/** A draft has every level, and both threads must keep up with copying it. */
+const MS_PER_LEVEL = 0.002;
+
 /** Checks a model on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
 export function runCheck(model: Model, options: RunOptions, engine: Engine, listener?: RunListener): Result {
   const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
@@ -56,7 +59,10 @@ export function runCheck(model: Model, options: RunOptions, engine: Engine, list
 
   for (const exploration of explorations) {
     const machine = exploration.standing.name;
-    const [isProgressDue, isDraftDue] = [throttle(), throttle()];
+    const [isProgressDue, isDraftDue] = [
+      throttle(),
+      throttle(() => exploration.standing.levels.length * MS_PER_LEVEL),
+    ];
     let levels = 0;
     listener?.draft(draft());
     listener?.progress({ machine, level: 0, states: 0 });
@@ -69,13 +75,15 @@ export function runCheck(model: Model, options: RunOptions, engine: Engine, list
   return conclude(draft());
 }
 
-/** A function that is true at most once in each `INTERVAL`. */
-export function throttle(): () => boolean {
+/** A function that is true at most once in each `INTERVAL`, which `extra` lengthens. */
+export function throttle(extra?: () => number): () => boolean {
   let last = performance.now();
+  let interval = INTERVAL;
   return () => {
     const now = performance.now();
-    if (now - last < INTERVAL) return false;
+    if (now - last < interval) return false;
     last = now;
+    interval = INTERVAL + (extra?.() ?? 0);
     return true;
   };
 }

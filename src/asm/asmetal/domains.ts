@@ -37,7 +37,7 @@ export interface Extent {
 }
 
 const BASIC = ["Boolean", "Integer", "Natural", "String", "Char", "Agent"];
-const UNSUPPORTED = ["Real", "Complex", "Any", "Rule", "Reserve", "Undef"];
+const UNSUPPORTED = ["Real", "Complex", "Any", "Reserve", "Undef"];
 const STRUCTURED = new Map([
   ["Prod", 0],
   ["Powerset", 1],

@@ -6,13 +6,13 @@ import type { Data } from "../core/value.js";
 import { itemsOf } from "../interpret/domain.js";
 import { showCall } from "../interpret/show.js";
 import { tupleOf } from "../core/types.js";
-import { read, use } from "../types/build.js";
+import { binary, collection, eachOf, fold, read, setOf, use } from "../types/build.js";
 import type { Collection } from "../types/compat.js";
 import { constantValue, showValues } from "./constants.js";
 import { allOf, membersOf } from "./members.js";
 import type { Lowering } from "./scope.js";
 import { type TableStore, update } from "./stores.js";
-import { coerce, exprOf } from "./values.js";
+import { canBeUndef, coerce, exprOf, undef, undefinable } from "./values.js";
 
 /** Up to this many locations each get statements of their own, and so choices that are named after them. */
 const MAX_UNROLLED = 64;
@@ -39,7 +39,8 @@ export function anyValues(cx: Lowering, store: TableStore, mark: string, written
   const { span } = variable;
   if (codomain.extent().size === 0) return [];
   const what = `the input '${variable.name}' takes any value of`;
-  const values = membersOf(cx, codomain, { what, span: declaration.syntax.codomain.span });
+  const members = membersOf(cx, codomain, { what, span: declaration.syntax.codomain.span });
+  const values = declaration.syntax.kind === "monitored" && canBeUndef(variable) ? orUndef(members) : members;
   const set = (name: string, args: readonly Expr[]): Block => {
     const local = { name: name + mark, type: (values.type as Collection).element };
     const block = [
@@ -61,5 +62,19 @@ export function anyValues(cx: Lowering, store: TableStore, mark: string, written
       ).replaceAll(" ", ""),
       fields.map((value, i) => exprOf(value, types[i], span)),
     ),
+  );
+}
+
+function orUndef(set: Expr): Expr {
+  const { span } = set;
+  const { clause, member } = eachOf(set);
+  const element = undefinable(member.type);
+  const type = setOf(element);
+  return binary(
+    "union",
+    collection(type, [undef(span, element)], span),
+    fold("collect", [clause], coerce(member, element), type, span),
+    type,
+    span,
   );
 }

@@ -144,13 +144,17 @@ export function applyLibrary(call: Call, isOwn: boolean): Typed | undefined {
   });
 }
 
-/** A Boolean function has the value `undef` only in a model that asks for it, or stores it. */
+/** A Boolean function, and an input that is no Boolean, can be `undef` if the model asks whether they are. */
 export function equality({ cx }: Scope, a: Typed, b: Typed, span: Span): Expr & { kind: "binary" } {
   for (const [one, other] of [
     [a, b],
     [b, a],
   ])
-    if (one.applies && one.expr.type.kind === "bool" && contentOf(other.expr.type)?.kind === "never")
+    if (
+      one.applies &&
+      (one.expr.type.kind === "bool") !== (one.applies.kind === "monitored") &&
+      contentOf(other.expr.type)?.kind === "never"
+    )
       cx.facts.note(one.applies, "undef");
   const [left, right] = unify([a.expr, b.expr]).exprs;
   return { kind: "binary", op: "==", left, right, type: BOOL, span };

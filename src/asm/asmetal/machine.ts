@@ -67,7 +67,7 @@ function lowerPass(cx: Lowering, main: RuleDeclaration): Machine | undefined {
     report.warn({
       code: "unused-rule",
       span: name.span,
-      message: `'${name.text}' is never called, so it is not checked`,
+      message: `'${name.text}' is never run, so it is not checked`,
     });
   const defs = [...cx.definitions.values()].map(({ def }) => def);
   return {

@@ -63,10 +63,12 @@ export function pick<Syntax extends { readonly name: Name }>(
   );
   const isNarrower = (a: Candidate<Syntax>, b: Candidate<Syntax>): boolean =>
     a.params.length === b.params.length && a.params.every((param, i) => isSubdomain(param, b.params[i]));
-  const narrowest = args.every(({ domain }) => domain)
-    ? covering.filter((one) => covering.every((other) => isNarrower(one, other)))
-    : [];
-  return nearest([narrowest, covering, fitting].find((list) => list.length > 0) ?? [], name, from);
+  // A term without a declared domain, such as a number, suits the widest.
+  const isDeclared = args.every(({ domain }) => domain);
+  const best = covering.filter((one) =>
+    covering.every((other) => (isDeclared ? isNarrower(one, other) : isNarrower(other, one))),
+  );
+  return nearest([best, covering, fitting].find((list) => list.length > 0) ?? [], name, from);
 }
 
 /** Says why none of the candidates was picked. */

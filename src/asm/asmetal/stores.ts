@@ -101,7 +101,7 @@ export abstract class Store {
     const { type, size } = this.codomain.extent();
     const hasUndef =
       syntax.kind === "monitored"
-        ? false
+        ? cx.facts.of(syntax).has("undef")
         : syntax.kind === "local" || cx.facts.canBeUndef(syntax, this.codomain);
     this.type = hasUndef || size === 0 ? undefinable(type) : type;
   }

@@ -66,7 +66,10 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
     .map(({ kind, name }) => (kind === "bound" ? `bound ${name}` : `full channel ${name}`));
   const supplies = machine.cuts.filter(({ kind }) => kind === "supply");
   const isPass = ({ kind, verdict }: PropertyResult): boolean => verdict === "holds" && kind !== "reachable";
-  const silent = machine.neverFired;
+  const failing = machine.properties.flatMap(({ trace }) =>
+    trace?.steps.at(-1)?.failed ? trace.steps.at(-1)?.rule : [],
+  );
+  const silent = machine.neverFired.filter((rule) => !failing.includes(rule));
   const remarks = [
     ...(machine.sample ? sampleRemarks(machine.sample) : []),
     cuts.length > 0 ? line(`Steps were cut by: ${cuts.join(", ")}`) : [],

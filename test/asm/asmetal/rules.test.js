@@ -130,6 +130,12 @@ describe("inputs", () => {
     expect([lettersOf(result), result.checks[0].levels]).toEqual(["TFTT/T", [2, 2]]);
   });
 
+  test("an input can be undef if the model asks whether it is", () => {
+    const states = (spec) =>
+      checkAsm(asm("enum domain E = {AA | BB} monitored m: E", `CTLSPEC ${spec}`)).checks[0].states;
+    expect(["m = AA", "isDef(m)", "m != undef"].map(states)).toEqual([2, 3, 3]);
+  });
+
   test("a shared function has what the step wrote, and otherwise any value", () => {
     const rule =
       "CTLSPEC n = 0 CTLSPEC ag(n = 2 implies ax(n = 0)) CTLSPEC ex(n = 2) main rule r_Main = if n = 2 then n := 0 endif";

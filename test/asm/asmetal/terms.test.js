@@ -20,6 +20,8 @@ const SIGNATURE = `
   static kind: Color -> Integer
   static kind: Fruit -> Integer
   static kind: Berry -> Integer
+  static kind: Small -> Integer
+  static kind: Integer -> Integer
   static f: Small -> Small
   static total: Pair -> Integer
   derived half: Boolean
@@ -46,6 +48,8 @@ const DEFINITIONS = `
   function kind($c in Color) = 1
   function kind($f in Fruit) = 2
   function kind($b in Berry) = 3
+  function kind($x in Small) = 4
+  function kind($x in Integer) = 5
   function f($x in Small) = switch $x case 1: 2 case 2: 3 endswitch
   function total($p in Pair) = first($p) + second($p)
   function half = if n < 0 then true endif`;
@@ -74,6 +78,7 @@ const TRUTHS = [
   // Functions
   "fact(n) = 5040 and odd(n) and not even(n) and square(7) = 49 and far(1000) = 1001 and total(1, 2) = 3",
   "kind(RED) = 1 and kind(apple) = 2 and kind(currant) = 3 and favourite = currant and RED.kind = 1",
+  "kind(top) = 4 and kind(1) = 5 and kind(n) = 5",
   "let ($a = n, $b = $a + 1) in $a * $b endlet = 56",
   "switch (n, RED) case (7, BLUE): 1 case (7, RED): 2 otherwise 3 endswitch = 2",
   `word = "yes" and word != "no" and 'a' != 'b'`,

@@ -212,6 +212,7 @@ export function parseLet<Body>(tokens: Tokens, body: () => Body): { binders: Bin
 /** A domain's name, or `Prod(...)` and the like. */
 export function parseDomain(tokens: Tokens): Term {
   const name = tokens.name("a domain");
+  if (name.text === "Rule") unsupported(name.span, "rules as terms");
   const opener = tokens.accept("(");
   const args = opener ? tokens.list(() => tokens.nested(() => parseDomain(tokens))) : [];
   if (opener) tokens.close(")", opener);
