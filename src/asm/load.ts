@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { lowerModel } from "./asmetal/model.js";
 import { ModuleReader } from "./asmetal/syntax/modules.js";
+import { type Bundle, bundleOfFiles, bundleOfModules, lowerBundle } from "./bundle.js";
 import type { Model } from "./core/model.js";
 import { ModelError, type Source } from "./core/source.js";
 import { FileReader } from "./syntax/files.js";
@@ -11,6 +12,7 @@ import { checkModel } from "./types/model.js";
 /** A model's files, as one of the two front ends has parsed them. */
 interface Parsed {
   sources(): Source[];
+  bundle(): Bundle;
   lower(): Model;
 }
 
@@ -37,6 +39,18 @@ export function loadStoredModel(store: FileStore, path: string): Model {
   );
 }
 
+/** The text of the model that `loadModel` would load. Throws a `ModelError` if it cannot be read or parsed. */
+export function readBundle(name: string): Bundle {
+  const report = new Report();
+  const parsed = parseModel(name, report);
+  report.conclude();
+  return parsed.bundle();
+}
+
+export function loadBundle(bundle: Bundle): Model {
+  return load((report) => ({ lower: () => lowerBundle(bundle, report) }));
+}
+
 /** The files of a model, as far as they can be read. */
 export function sourcesOf(name: string): Source[] {
   try {
@@ -55,6 +69,7 @@ function parseOwn(report: Report, read: (reader: FileReader) => void): Parsed {
   report.attempt(() => read(reader));
   return {
     sources: () => reader.files.map(({ source }) => source),
+    bundle: () => bundleOfFiles(reader.files),
     lower: () => checkModel(reader.files, report),
   };
 }
@@ -64,10 +79,14 @@ function parseAsmetaL(store: FileStore, path: string, report: Report): Parsed | 
   if (!/\.asm$/i.test(path) || (store.entry(path)?.kind ?? "folder") === "folder") return undefined;
   const reader = new ModuleReader(store, report);
   report.attempt(() => reader.read(path));
-  return { sources: () => reader.sources, lower: () => lowerModel(reader.modules, report) };
+  return {
+    sources: () => reader.sources,
+    bundle: () => bundleOfModules(reader.modules),
+    lower: () => lowerModel(reader.modules, report),
+  };
 }
 
-function load(parse: (report: Report) => Parsed): Model {
+function load(parse: (report: Report) => Pick<Parsed, "lower">): Model {
   const report = new Report();
   try {
     const parsed = parse(report);

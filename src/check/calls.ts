@@ -13,6 +13,9 @@ export async function checkModel(
 ): Promise<Result> {
   const errors = validateOptions(model, options);
   if (errors.length > 0) return errorResult(errors);
+  const { spill, checkpoint, resume, cluster, store, partitions } = options;
+  if (spill || checkpoint || resume || cluster || store || partitions)
+    return (await import("./scale/call.js")).checkAtScale(model, options, watch);
   const request = { ...options, signal: undefined, onProgress: undefined, model, watch };
   return answerOf(await runJob<Result, Draft>(new URL("./jobs/check.js", import.meta.url), request, options));
 }

@@ -7,8 +7,8 @@ import type { CheckOptions } from "./options.js";
 const MB = 2 ** 20;
 
 /** What Node, the model and the caches take beside the states: for the process, and for each thread. */
-const BASE_BYTES = 64 * MB;
-const THREAD_BYTES = 32 * MB;
+export const BASE_BYTES = 64 * MB;
+export const THREAD_BYTES = 32 * MB;
 
 /**
  * Milliseconds of one search after which more threads repay their start. Each must optimise the generated code
@@ -29,7 +29,7 @@ export function createEngine(
 }
 
 /** Leaves a margin, so that the search ends itself before the operating system does. */
-function machineBudget(): number {
+export function machineBudget(): number {
   // Only Linux counts the memory that it can reclaim as free.
   const available = process.platform === "linux" ? freemem() : 0.8 * totalmem();
   const limit = process.constrainedMemory() || Infinity;

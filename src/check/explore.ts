@@ -7,8 +7,8 @@ import type { Crew } from "../explorer/crew.js";
 import type { Extent } from "../explorer/graph.js";
 import { asHalt, type Hit } from "../explorer/lane.js";
 import { charge } from "../explorer/memory.js";
-import { Search } from "../explorer/search.js";
-import type { Halt } from "../explorer/system.js";
+import { type Levels, Search } from "../explorer/search.js";
+import type { Halt, SystemSpec } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
 import type { AnalysisContext } from "./analyses/analysis.js";
 import { Runs } from "./analyses/temporal/runs.js";
@@ -28,6 +28,10 @@ import { watch, type WatchedTrace } from "./watch.js";
 export interface Engine {
   readonly crew: Crew;
   readonly heap: HeapMemory;
+  /** Makes a search other than the plain one in memory. `spec` is the plan's, under symmetry if that is asked for. */
+  readonly open?: (task: Task, plan: Plan, spec: SystemSpec, tick: () => void) => Levels;
+  /** Hears of a search that has ended early, while its states are still there. It may throw another `Halt`. */
+  readonly onHalt?: (halt: Halt) => void;
 }
 
 export interface Task {
@@ -60,7 +64,7 @@ export class Exploration {
   private readonly results = new Map<Property | undefined, PropertyResult>();
   private readonly errors = new Map<Property, PropertyResult>();
   private readonly attacker: Standing["attacker"];
-  private running: { readonly plan: Plan; readonly search: Search } | undefined;
+  private running: { readonly plan: Plan; readonly search: Levels } | undefined;
   private end: Standing["end"];
   private stats: Standing["stats"];
 
@@ -99,7 +103,7 @@ export class Exploration {
   }
 
   /** Throws a `ModelError` if the machine has no start state. */
-  run({ crew, heap }: Engine, listener: Listener): void {
+  run({ crew, heap, open, onHalt }: Engine, listener: Listener): void {
     const heapBefore = heapBytes(heap);
     try {
       if (crew.memory.stop[0] !== 0) {
@@ -114,9 +118,9 @@ export class Exploration {
         this.task.stats,
       );
       const spec = this.task.symmetry ? reduced(plan.spec) : plan.spec;
-      const search: Search = new Search(crew, spec, createSystem, () =>
-        listener.tick(search.levels.length, search.stored),
-      );
+      const tick = (): void => listener.tick(search.levels.length, search.stored);
+      const search: Levels =
+        open?.(this.task, plan, spec, tick) ?? new Search(crew, spec, createSystem, tick);
       this.running = { plan, search };
       for (let depth = 0; this.end === undefined; depth++) {
         const { size, hits, halt } = search.advance();
@@ -130,9 +134,15 @@ export class Exploration {
       }
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
-      this.end = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
+      let halt = asLimit(thrown) ?? asHalt(thrown);
+      try {
+        onHalt?.(halt);
+      } catch (second) {
+        halt = asHalt(second);
+      }
+      this.end = stopFor(halt, crew);
     }
-    if (this.task.stats && this.running !== undefined) {
+    if (this.task.stats && this.running?.search instanceof Search) {
       const task = {
         machine: this.task.interpreter.machine,
         properties: this.task.properties.filter(isSearched),
@@ -237,7 +247,7 @@ export class Exploration {
   }
 
   /** Decides what a hit is about, once the interpreter has confirmed it. */
-  private judge(plan: Plan, search: Search, hit: Hit, depth: number, crew: Crew): void {
+  private judge(plan: Plan, search: Levels, hit: Hit, depth: number, crew: Crew): void {
     const finding = plan.findings[hit.check];
     const property = "property" in finding ? finding.property : undefined;
     const decided = finding.kind === "error" ? undefined : property;

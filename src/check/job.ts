@@ -6,7 +6,10 @@ import type { CheckOptions } from "./options.js";
 import type { Problem, Progress, Stop } from "./result.js";
 import { askedStop, StopWord } from "./verdicts.js";
 
-export type JobOptions = Pick<CheckOptions, "workers" | "maxMemory" | "timeout" | "signal" | "onProgress">;
+export type JobOptions = Pick<CheckOptions, "workers" | "maxMemory" | "timeout" | "signal" | "onProgress"> & {
+  /** Answers the job's calls. It must not reject. */
+  readonly onCall?: (request: unknown) => Promise<unknown>;
+};
 
 /** What a job's `serve` may use. `Draft` is its answer so far, which is all that is left if it has to be killed. */
 export interface JobContext<Draft = never> {
@@ -16,6 +19,8 @@ export interface JobContext<Draft = never> {
   engine(): Engine;
   progress(progress: Pick<Progress, "machine" | "level" | "states">): void;
   draft(draft: Draft): void;
+  /** Waits for the calling thread's answer, and calls `poll` meanwhile. If that throws, the job must make no more calls. */
+  call(request: unknown, poll: () => void): unknown;
 }
 
 /** The export `serve` of a job's module. It runs on the leader thread, and throws a `ModelError` to refuse. */
@@ -35,12 +40,15 @@ export interface Order {
   readonly request: unknown;
   readonly limits: Pick<CheckOptions, "workers" | "maxMemory">;
   readonly stop: Int32Array;
+  /** Counts the answers that have been sent. */
+  readonly answers: Int32Array;
 }
 
 /** What the leader tells the calling thread. */
 export type Bulletin<Answer = unknown, Draft = unknown> =
   | { readonly kind: "hire"; readonly order: HelperOrder }
   | { readonly kind: "progress"; readonly progress: Pick<Progress, "machine" | "level" | "states"> }
+  | { readonly kind: "call"; readonly request: unknown }
   | { readonly kind: "draft"; readonly draft: Draft }
   | Exclude<Ending<Answer>, { readonly kind: "killed" }>;
 
@@ -56,7 +64,7 @@ const STACK_MB = 256;
 export function runJob<Answer, Draft = never>(
   module: URL,
   request: unknown,
-  { workers: threads, maxMemory, timeout, signal, onProgress }: JobOptions,
+  { workers: threads, maxMemory, timeout, signal, onProgress, onCall }: JobOptions,
   onDraft?: (draft: Draft) => void,
 ): Promise<Ending<Answer, Draft>> {
   return new Promise((resolve, reject) => {
@@ -106,11 +114,25 @@ export function runJob<Answer, Draft = never>(
       }
     };
 
-    const order: Order = { module: module.href, request, limits: { workers: threads, maxMemory }, stop };
-    start("./leader.js", { workerData: order })?.on("message", (bulletin: Bulletin<Answer, Draft>) => {
+    const answers = new Int32Array(new SharedArrayBuffer(4));
+    const order: Order = {
+      module: module.href,
+      request,
+      limits: { workers: threads, maxMemory },
+      stop,
+      answers,
+    };
+    const leader = start("./leader.js", { workerData: order });
+    const answer = (reply: unknown): void => {
+      leader?.postMessage(reply);
+      Atomics.add(answers, 0, 1);
+      Atomics.notify(answers, 0);
+    };
+    leader?.on("message", (bulletin: Bulletin<Answer, Draft>) => {
       if (isOver) return;
       if (bulletin.kind === "done" || bulletin.kind === "refused") finish(() => resolve(bulletin));
       else if (bulletin.kind === "draft") accept(bulletin.draft);
+      else if (bulletin.kind === "call") void onCall?.(bulletin.request).then(answer);
       else if (bulletin.kind === "hire")
         start("../explorer/helper.js", { workerData: bulletin.order, transferList: [bulletin.order.port] });
       else
@@ -141,7 +163,7 @@ export function runJob<Answer, Draft = never>(
   });
 }
 
-function threadOptions(maxMemory: number | undefined): WorkerOptions {
+export function threadOptions(maxMemory: number | undefined): WorkerOptions {
   const heap = maxMemory === undefined ? {} : { maxOldGenerationSizeMb: Math.max(128, maxMemory / 2 ** 20) };
   // Flags such as --input-type apply to the host program alone, and would stop a thread from starting.
   const execArgv = process.execArgv.some((flag) => /^--(input-type|eval|print)|^-[ep]$/.test(flag))
@@ -150,7 +172,7 @@ function threadOptions(maxMemory: number | undefined): WorkerOptions {
   return { ...execArgv, resourceLimits: { stackSizeMb: STACK_MB, ...heap } };
 }
 
-function causeOf(error: unknown): Stop {
+export function causeOf(error: unknown): Stop {
   const { code, message } = error as Partial<NodeJS.ErrnoException>;
   if (code === "ERR_WORKER_OUT_OF_MEMORY" || /no memory to spare|allocation failed/.test(String(message))) {
     return { reason: "memory", message: "the search ran out of memory" };

@@ -1,16 +1,26 @@
 /** The entry point of the thread that does a job. Everything that a model can make slow happens here. */
-import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { ModelError } from "../asm/core/source.js";
 import { createEngine } from "./engine.js";
 import type { Engine } from "./explore.js";
 import type { Bulletin, Order, Serve } from "./job.js";
 import { problemOf } from "./problems.js";
 
-const { module, request, limits, stop } = workerData as Order;
+const { module, request, limits, stop, answers } = workerData as Order;
 let engine: Engine | undefined;
 
 function post(bulletin: Bulletin, transfer: MessagePort[] = []): void {
   parentPort?.postMessage(bulletin, transfer);
+}
+
+const POLL_MS = 50;
+
+function call(request: unknown, poll: () => void): unknown {
+  const before = Atomics.load(answers, 0);
+  post({ kind: "call", request });
+  do poll();
+  while (Atomics.wait(answers, 0, before, POLL_MS) === "timed-out");
+  return receiveMessageOnPort(parentPort as MessagePort)?.message;
 }
 
 try {
@@ -23,6 +33,7 @@ try {
         hire: (order) => post({ kind: "hire", order }, [order.port]),
       })),
     progress: (progress) => post({ kind: "progress", progress }),
+    call,
     draft: (draft) => post({ kind: "draft", draft }),
   });
   post({ kind: "done", answer });

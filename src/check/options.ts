@@ -20,6 +20,18 @@ export interface CheckOptions {
   readonly workers?: number;
   /** In bytes. */
   readonly maxMemory?: number;
+  /** A folder in which a search that reaches its memory budget goes on. */
+  readonly spill?: string;
+  /** A folder in which the search is saved, level by level. */
+  readonly checkpoint?: string;
+  /** Go on with the search that `checkpoint` or `store` has saved. */
+  readonly resume?: boolean;
+  /** The URL of the Redis server through which workers get the search's jobs. It needs `store`. */
+  readonly cluster?: string;
+  /** The folder that the search shares with its workers. */
+  readonly store?: string;
+  /** Into how many parts each level on disk is divided. */
+  readonly partitions?: number;
   /** In seconds, for the whole check. */
   readonly timeout?: number;
   /** Ends the check as Ctrl-C does: what is still undecided is inconclusive. */

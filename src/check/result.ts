@@ -115,8 +115,18 @@ export interface Stats {
 }
 
 export interface Stop {
-  /** `limit` is one of the checker's own limits; `crash` is a thread that died, or an internal error; `runs` is the end of random runs. */
-  readonly reason: "depth" | "violation" | "timeout" | "memory" | "interrupt" | "limit" | "crash" | "runs";
+  /** `limit` is one of the checker's own limits; `crash` is a thread that died, or an internal error; `runs` is the end of random runs; `storage` is a file that cannot be written or read; `cluster` is the loss of Redis or of all workers. */
+  readonly reason:
+    | "depth"
+    | "violation"
+    | "timeout"
+    | "memory"
+    | "interrupt"
+    | "limit"
+    | "crash"
+    | "runs"
+    | "storage"
+    | "cluster";
   readonly message: string;
 }
 
@@ -385,4 +395,6 @@ export interface Progress {
   readonly seconds: number;
   /** The resident memory of the process. */
   readonly bytes: number;
+  /** What a search on a cluster is waiting for, if it cannot go on. */
+  readonly waiting?: string;
 }

@@ -3,6 +3,7 @@ import type { Problem } from "./result.js";
 import { callProblem } from "./verdicts.js";
 
 export const MAX_WORKERS = 256;
+const MAX_PARTITIONS = 1024;
 
 interface Rule {
   readonly accepts: (value: unknown) => boolean;
@@ -20,6 +21,16 @@ const names: Rule = {
 };
 
 const flag: Rule = { accepts: (value) => typeof value === "boolean", expected: "true or false" };
+
+const text: Rule = {
+  accepts: (value) => typeof value === "string" && value !== "",
+  expected: "a string that is not empty",
+};
+
+const upTo = (most: number): Rule => ({
+  accepts: (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most,
+  expected: `a whole number from 1 to ${most}`,
+});
 
 const RULES: Record<keyof CheckOptions, Rule> = {
   depth: {
@@ -39,10 +50,13 @@ const RULES: Record<keyof CheckOptions, Rule> = {
   keepGoing: flag,
   symmetry: flag,
   stats: flag,
-  workers: {
-    accepts: (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_WORKERS,
-    expected: `a whole number from 1 to ${MAX_WORKERS}`,
-  },
+  workers: upTo(MAX_WORKERS),
+  spill: text,
+  checkpoint: text,
+  resume: flag,
+  cluster: text,
+  store: text,
+  partitions: upTo(MAX_PARTITIONS),
   maxMemory: positive("bytes"),
   timeout: positive("seconds"),
   signal: { accepts: (value) => value instanceof AbortSignal, expected: "an AbortSignal" },

@@ -86,3 +86,11 @@ export function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict 
   const has = (verdict: Verdict): boolean => parts.some((part) => part.verdict === verdict);
   return has("violated") ? "violated" : has("inconclusive") ? "inconclusive" : "holds";
 }
+
+/** Whether something other than the model and the depth ended a search, so that going on could tell more. */
+export function isCutShort({ verdict, checks }: Result): boolean {
+  if (checks.length === 0) return verdict === "inconclusive";
+  return checks.some(
+    ({ stopped }) => stopped && stopped.reason !== "depth" && stopped.reason !== "violation",
+  );
+}

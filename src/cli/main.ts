@@ -12,7 +12,18 @@ export async function main(args: readonly string[]): Promise<void> {
 
   const crashed = new Promise<never>((_, reject) => process.on("uncaughtException", reject));
   const outcome = await Promise.race([run(args, json), crashed]).catch((error) => explain(error, json));
-  process.exit(await print(outcome));
+  process.exit(await print(withoutPasswords(outcome, args)));
+}
+
+/** An error may repeat an argument, and that may be an address with a password. */
+function withoutPasswords(outcome: Outcome, args: readonly string[]): Outcome {
+  if (outcome.code !== EXIT_CODES.error) return outcome;
+  const secrets = args
+    .flatMap((arg) => /:\/\/([^]+)@/.exec(arg)?.[1] ?? [])
+    .flatMap((text) => [text, JSON.stringify(text).slice(1, -1)]);
+  const hide = (text?: string): string | undefined =>
+    text && secrets.reduce((rest, secret) => rest.replaceAll(`${secret}@`, "***@"), text);
+  return { ...outcome, stdout: hide(outcome.stdout), stderr: hide(outcome.stderr) };
 }
 
 async function explain(error: unknown, json: boolean): Promise<Outcome> {

@@ -6,6 +6,7 @@ import type { CheckFlags } from "./commands/check.js";
 import { defineDiff } from "./define/diff.js";
 import { defineProve } from "./define/prove.js";
 import { defineMutate, defineSimulate } from "./define/sampling.js";
+import { defineWorker, scaleFlags } from "./define/scale.js";
 import { defineGraph, defineInit } from "./define/small.js";
 import { defineTest, reporterFlags } from "./define/test.js";
 import { traceOutFlag } from "./define/trace-out.js";
@@ -42,6 +43,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
 
   const check = define("check", "check a model; the word 'check' may be left out", [
     ...checkFlags(),
+    ...scaleFlags(),
     traceOutFlag(),
     ...reporterFlags(),
   ])
@@ -62,6 +64,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
     defineSimulate,
     defineMutate,
     defineGraph,
+    defineWorker,
     defineInit,
   ])
     add(registry);

@@ -5,7 +5,7 @@ import type { SystemSpec } from "./system.js";
 
 /** The `workerData` of a thread that runs `helper.js`. Its `port` must be transferred. */
 export interface HelperOrder {
-  readonly memory: SharedMemory;
+  /** Its first message is the `SharedMemory`. A thread that only passed that on would keep it alive. */
   readonly port: MessagePort;
 }
 
@@ -94,8 +94,9 @@ export class Crew {
     while (this.ports.length < this.options.threads - 1) {
       const { port1, port2 } = new MessageChannel();
       this.ports.push(port1);
+      port1.postMessage(this.memory);
       port1.postMessage({ spec: this.spec });
-      this.options.hire({ memory: this.memory, port: port2 });
+      this.options.hire({ port: port2 });
     }
   }
 }

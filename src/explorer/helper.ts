@@ -2,10 +2,11 @@
 import { receiveMessageOnPort, workerData } from "node:worker_threads";
 import type { HelperOrder, Instruction } from "./crew.js";
 import { Lane, loadFactory } from "./lane.js";
-import { Control, countDown } from "./memory.js";
+import { Control, countDown, type SharedMemory } from "./memory.js";
 import type { SystemSpec } from "./system.js";
 
-const { memory, port } = workerData as HelperOrder;
+const { port } = workerData as HelperOrder;
+const memory = receiveMessageOnPort(port)?.message as SharedMemory;
 const { control } = memory;
 let spec: SystemSpec | undefined;
 let lane: Lane | undefined;

@@ -24,6 +24,10 @@ export class RecentJunctions implements Junctions {
     return isNew;
   }
 
+  clear(): void {
+    this.table?.fill(0);
+  }
+
   /** What fires beyond a junction must be found from every state before it, for the least of them to be reported. */
   forgetLast(): void {
     if (this.table) this.table[this.last] = 0;

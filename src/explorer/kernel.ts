@@ -39,6 +39,8 @@ export interface Kernel {
   inspect(from: number, to: number, visit: (isStart: boolean) => void, isStart: boolean): void;
   /** The number that this thread's next new state will get. */
   cursor(): number;
+  /** Forgets all states, once the store has been emptied. */
+  clear(): void;
 }
 
 /**
@@ -73,13 +75,18 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     const self = { cursor: 0, end: 0 };
 
     // An empty filter slot reads as the all-zero state, so that state's own slot starts as another one.
-    {
+    function clear() {
+      self.cursor = self.end = batchSize[0] = 0;
+      isStarting[0] = 1;
+      recent.fill(0);
+      next.fill(0);
       const slotOf = () => { ${hash("next[")} return h & ${recentSlots - 1}; };
       const zero = slotOf();
       do next[0]++; while (slotOf() === zero);
       recent[zero * ${width}] = next[0];
       next[0] = 0;
     }
+    clear();
 
     // Drops a step that changes nothing.
     function emit(label) {
@@ -200,7 +207,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       }
     }
 
-    return { emit, insert, find, rehash, expand, inspect, cursor: () => self.cursor };
+    return { emit, insert, find, rehash, expand, inspect, clear, cursor: () => self.cursor };
     // ${(kernels += 1)}`;
   return new Function("links", "words", source)(links, pinnedWords) as Kernel;
 }

@@ -13,7 +13,6 @@ import {
 /** Work on stored states, which threads share chunk by chunk. */
 export type Job = { readonly chunks: Ranges } & (
   | { readonly kind: "expand"; readonly watched: Uint8Array }
-  /** Looks for the least state that has a step to `target`. */
   | { readonly kind: "precede"; readonly target: Int32Array }
 );
 
@@ -35,6 +34,9 @@ export interface Report {
   readonly busy: number;
   readonly halt?: { readonly reason: Halt["reason"]; readonly message: string };
 }
+
+/** Puts some states in `current`, one after another, and calls `visit` for each. */
+export type Source = (visit: () => void) => void;
 
 const FOUND = Symbol("found");
 
@@ -92,18 +94,48 @@ export class Lane {
   /** Takes chunks until none is left, calling `between` after each. */
   work(job: Job, between?: () => void): Report {
     const { control } = this.memory;
-    this.junctions.isOn = job.kind === "expand";
-    if (job.kind === "expand") this.host.watched.set(job.watched);
-    else this.host.watched.fill(0);
     while (this.halt === undefined) {
       const at = 2 * Atomics.add(control, Control.NextChunk, 1);
       if (at >= job.chunks.length) break;
-      const [from, to] = [job.chunks[at], job.chunks[at + 1]];
-      if (job.kind === "precede") this.attempt(() => this.precede(from, to, job.target));
-      else this.produce(() => this.store.kernel.expand(from, to, this.system.expand), false);
+      const source: Source = (visit) => this.store.kernel.expand(job.chunks[at], job.chunks[at + 1], visit);
+      if (job.kind === "precede") this.precedeFrom(source, job.target);
+      else this.expandFrom(source, job.watched);
       between?.();
     }
     return this.report();
+  }
+
+  expandFrom(source: Source, watched: Uint8Array): void {
+    this.prepare(watched);
+    this.produce(() => source(this.system.expand), false);
+  }
+
+  /** Looks for the least state that has a step to `target`. */
+  precedeFrom(source: Source, target: Int32Array): void {
+    this.prepare(undefined);
+    this.attempt(() => this.precede(source, target));
+  }
+
+  /** Forgets all states, for a lane that has its memory to itself. */
+  clear(): void {
+    this.store.clear();
+    this.junctions.clear();
+  }
+
+  get current(): Int32Array {
+    return this.host.current;
+  }
+
+  get isHalted(): boolean {
+    return this.halt !== undefined;
+  }
+
+  private prepare(watched: Uint8Array | undefined): void {
+    this.junctions.isOn = watched !== undefined;
+    if (watched) this.host.watched.set(watched);
+    else this.host.watched.fill(0);
+    // Tells the kernel that the start states are over.
+    this.store.kernel.expand(0, 0, this.system.expand);
   }
 
   /** Inspects new states while they are still in the cache, also those found just before a halt. */
@@ -123,7 +155,7 @@ export class Lane {
     this.busy += performance.now() - began;
   }
 
-  private precede(from: number, to: number, target: Int32Array): void {
+  private precede(source: Source, target: Int32Array): void {
     const { current } = this.host;
     const { kernel } = this.store;
     let best: Hit | undefined = this.hits.get(0);
@@ -135,7 +167,7 @@ export class Lane {
     };
     this.store.diversion = look;
     try {
-      kernel.expand(from, to, () => {
+      source(() => {
         if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
         // A search that halted can have left steps behind.
         kernel.find(target);
@@ -168,7 +200,8 @@ export class Lane {
     }
   }
 
-  private report(): Report {
+  /** What has been found since the last report. */
+  report(): Report {
     const report = {
       fresh: this.fresh,
       hits: [...this.hits.values()],

@@ -2,7 +2,7 @@ import type { Crew } from "./crew.js";
 import { type Hit, Lane, type Report } from "./lane.js";
 import { BLOCK, Control } from "./memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
-import { Halt, type SystemFactory, type SystemSpec } from "./system.js";
+import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
 
 export interface Level {
   /** How many new states it holds. */
@@ -19,17 +19,61 @@ export interface Path {
   readonly labels: readonly number[];
 }
 
+/** A breadth-first search, wherever it keeps its states. */
+export interface Levels {
+  /** The number of states at each depth so far. */
+  readonly levels: readonly number[];
+  readonly counts: Float64Array;
+  /** The checks to run in the next level. */
+  readonly watched: Uint8Array;
+  /** About how many states it has. */
+  readonly stored: number;
+  /** Finds the next level: at first the start states. An empty level is not recorded. */
+  advance(): Level;
+  /** Rebuilds the run to a state of the given depth, through the least predecessor in each level. */
+  pathTo(state: Int32Array, depth: number): Path;
+}
+
+type Compare = TransitionSystem["compare"];
+
+/** For each check, in their order, the hit with the least state. */
+export function leastHits(hits: readonly Hit[], compare: Compare): Hit[] {
+  const least = new Map<number, Hit>();
+  for (const hit of hits) {
+    const best = least.get(hit.check);
+    if (best === undefined || compare(hit.state, best.state) < 0) least.set(hit.check, hit);
+  }
+  return [...least.values()].sort((a, b) => a.check - b.check);
+}
+
+/** `predecessors` gives states of a level with a step to the target, the least among them, with that step's label as the check. */
+export function pathBack(
+  state: Int32Array,
+  depth: number,
+  compare: Compare,
+  predecessors: (level: number, target: Int32Array) => readonly Hit[],
+): Path {
+  const states = [state];
+  const labels: number[] = [];
+  for (let level = depth - 1; level >= 0; level--) {
+    const hits = predecessors(level, states[states.length - 1]);
+    if (hits.length === 0) throw new Halt("crash", "internal error: a stored state has no predecessor");
+    const least = hits.reduce((a, b) => (compare(a.state, b.state) < 0 ? a : b));
+    states.push(least.state);
+    labels.push(least.check);
+  }
+  return { states: states.reverse(), labels: labels.reverse() };
+}
+
 /**
- * A breadth-first search. Threads share out one level and meet at its end, so each level's states and hits are
+ * A search in memory. Threads share out one level and meet at its end, so each level's states and hits are
  * the same for any number of threads, and the first hit of a check is a nearest one.
  */
-export class Search {
-  /** The number of states at each depth so far. */
+export class Search implements Levels {
   readonly levels: number[] = [];
   readonly counts: Float64Array;
   /** Milliseconds of work, summed over the threads. */
   busy = 0;
-  /** The checks to run in the next level. */
   readonly watched: Uint8Array;
   private readonly lane: Lane;
   /** Every level's ranges, one level after another; a deep search has too many levels for an array each. */
@@ -38,7 +82,7 @@ export class Search {
 
   /** `tick` is called often while the search runs. */
   constructor(
-    private readonly crew: Crew,
+    protected readonly crew: Crew,
     spec: SystemSpec,
     factory: SystemFactory,
     private readonly tick: () => void,
@@ -72,7 +116,6 @@ export class Search {
     return states;
   }
 
-  /** Finds the next level: at first the start states. An empty level is not recorded. */
   advance(): Level {
     const { lane, watched } = this;
     const reports =
@@ -95,41 +138,37 @@ export class Search {
       this.levels.push(size);
       this.levelStarts.push(start);
     }
-    const least = new Map<number, Hit>();
-    for (const hit of reports.flatMap((report) => report.hits))
-      least.set(hit.check, this.lesser(hit, least.get(hit.check)));
-    return { size, hits: [...least.values()].sort((a, b) => a.check - b.check), halt: haltOf(reports) };
+    const hits = leastHits(
+      reports.flatMap((report) => report.hits),
+      lane.system.compare,
+    );
+    return { size, hits, halt: haltOf(reports) };
   }
 
-  /** Rebuilds the run to a state of the given depth, through the least predecessor in each level. */
   pathTo(state: Int32Array, depth: number): Path {
-    const states = [state];
-    const labels: number[] = [];
-    for (let level = depth - 1; level >= 0; level--) {
-      const job = { kind: "precede", chunks: this.chunks(level), target: states[states.length - 1] } as const;
-      const reports = this.crew.run(this.lane, job, this.tick);
+    return pathBack(state, depth, this.lane.system.compare, (level, target) => {
+      const reports = this.crew.run(
+        this.lane,
+        { kind: "precede", chunks: this.chunks(level), target },
+        this.tick,
+      );
       const halt = haltOf(reports);
       if (halt !== undefined) throw halt;
-      const hits = reports.flatMap((report) => report.hits);
-      if (hits.length === 0) throw new Halt("crash", "internal error: a stored state has no predecessor");
-      const least = hits.reduce((a, b) => this.lesser(a, b));
-      states.push(least.state);
-      labels.push(least.check);
-    }
-    return { states: states.reverse(), labels: labels.reverse() };
+      return reports.flatMap((report) => report.hits);
+    });
   }
 
-  private lesser(a: Hit, b: Hit | undefined): Hit {
-    return b === undefined || this.lane.system.compare(a.state, b.state) < 0 ? a : b;
+  protected rangesOf(level: number): Ranges {
+    return this.ranges.slice(this.levelStarts[level], this.levelStarts[level + 1]);
   }
 
   private chunks(level: number): Ranges {
     const size = Math.min(BLOCK, Math.ceil(this.levels[level] / (16 * this.crew.options.threads)));
     const chunks: Ranges = [];
-    const end = this.levelStarts[level + 1] ?? this.ranges.length;
-    for (let i = this.levelStarts[level]; i < end; i += 2) {
-      const to = this.ranges[i + 1];
-      for (let from = this.ranges[i]; from < to; from += size) chunks.push(from, Math.min(from + size, to));
+    const ranges = this.rangesOf(level);
+    for (let i = 0; i < ranges.length; i += 2) {
+      const to = ranges[i + 1];
+      for (let from = ranges[i]; from < to; from += size) chunks.push(from, Math.min(from + size, to));
     }
     return chunks;
   }

@@ -70,6 +70,15 @@ export class Store {
     }
   }
 
+  /** Empties a store that no other thread uses. */
+  clear(): void {
+    resetStore(this.memory, 1);
+    this.memory.control[Control.Halted] = 0;
+    this.kernel.clear();
+    this.fresh = [];
+    this.reported = 0;
+  }
+
   /** The states that this thread has added since it last asked. */
   takeFresh(): Ranges {
     const fresh = this.fresh;

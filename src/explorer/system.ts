@@ -55,10 +55,57 @@ export interface TransitionSystem {
   explain(thrown: unknown): Halt | undefined;
 }
 
+/** Some bits of a state: `(state[word] >> shift) & mask`. */
+export interface BitField {
+  readonly word: number;
+  readonly shift: number;
+  readonly mask: number;
+}
+
+/** A field whose value is never -1, and means something only in one thread's tables. Its kind says how to read it. */
+export interface Reference extends BitField {
+  readonly kind: number;
+}
+
+export interface Packing {
+  readonly width: number;
+  readonly references: readonly Reference[];
+}
+
+export interface Strings {
+  push(word: number): void;
+}
+
+/** Two references of one kind are equal just if their contents are, which are the same in every process. */
+export interface Contents {
+  flatten(kind: number, reference: number, content: Strings): void;
+  /** The reference to the content that begins at this place. */
+  restore(kind: number, content: Int32Array, at: number): number;
+}
+
+/** A system whose states can be kept on disk. Its `module` has a `createTables` that is a `TablesFactory`. */
+export interface PortableSpec extends SystemSpec, Packing {
+  /** Every field of a state. `reference` is the place of one in `references`. */
+  readonly fields: readonly (BitField & { readonly reference?: number })[];
+  /** The same for two systems of one model just if their states, checks and counters are numbered alike. */
+  readonly signature: string;
+}
+
+/** `budget` is in bytes. */
+export type TablesFactory = (data: unknown, budget: number) => Tables;
+
+/** What one thread's references refer to. */
+export interface Tables extends Contents {
+  readonly bytes: number;
+  /** Ends the life of every reference, and of the systems that were made so far. */
+  clear(): void;
+  createSystem(host: Host): TransitionSystem;
+}
+
 /** Ends a search early, without a verdict. */
 export class Halt extends Error {
   constructor(
-    readonly reason: "memory" | "limit" | "asked" | "crash",
+    readonly reason: "memory" | "limit" | "asked" | "crash" | "storage" | "cluster",
     message: string,
   ) {
     super(message);

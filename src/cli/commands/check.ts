@@ -1,5 +1,6 @@
 import type { CheckOptions } from "../../check/options.js";
 import type { Result } from "../../check/result.js";
+import { isCutShort } from "../../check/verdicts.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { refuseBadReporting, type ReporterOptions } from "../define/test.js";
@@ -47,5 +48,9 @@ async function checked(
   const terminal = terminalOf(process.stdout, process.env);
   const stdout = text.renderResult(result, terminal, { named: options.property, seconds });
   const stderr = text.earlyEnd(result) ? undefined : await problemsText(result);
-  return { result, outcome: { code, stdout, stderr } };
+  const isResumable = (options.checkpoint ?? options.cluster) !== undefined && isCutShort(result);
+  return {
+    result,
+    outcome: { code, stdout: isResumable ? `${stdout}  To go on, add --resume.\n` : stdout, stderr },
+  };
 }

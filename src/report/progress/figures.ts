@@ -2,9 +2,10 @@ import type { Progress } from "../../check/result.js";
 import { counted, duration, grouped, memory } from "../words.js";
 
 /** A running search in words, most important first. */
-export function figuresOf({ level, states, seconds, bytes }: Progress): string[] {
+export function figuresOf({ level, states, seconds, bytes, waiting }: Progress): string[] {
   const rate = seconds > 0 ? states / seconds : 0;
   return [
+    ...(waiting ? [`waiting for ${waiting}`] : []),
     `level ${level}`,
     counted(states, "state"),
     `${grouped(rate)} states/s`,

@@ -21,9 +21,12 @@ const ADVICE: Readonly<Record<Stop["reason"], string>> = {
   depth: "Raise --depth, or leave it out to search every state.",
   violation: "Use --keep-going to decide the other properties too.",
   timeout: "The time ran out: raise --timeout, or shrink the search with --depth or --set.",
-  memory: "Memory ran out: allow more with --max-memory, or shrink the search with --depth or --set.",
+  memory:
+    "Memory ran out: allow more with --max-memory, go on to disk with --spill DIR, or shrink the search with --depth or --set.",
   interrupt: "The search was interrupted: let it run for longer, or shrink the search with --depth or --set.",
   limit: "The search met a limit of mcheck: shrink the model's types or parameters.",
+  storage: "The search could not use its files. That says nothing about the model.",
+  cluster: "The search lost its cluster. That says nothing about the model.",
   runs: "Random runs prove nothing: raise --runs or --depth, or search every state with 'mcheck check'.",
   crash:
     "The search broke down. That is a fault of mcheck or of the computer, and says nothing about the model.",

@@ -83,6 +83,22 @@ export class Heap {
     return found > 0 ? found : this.insert(members, length, hash);
   }
 
+  /** All its lists, for `revert`. */
+  snapshot(): Int32Array {
+    return this.words.slice(0, this.control[Control.Top]);
+  }
+
+  /** Leaves just the lists of a snapshot, with their ids. No other thread may be using the heap. */
+  revert(snapshot: Int32Array): void {
+    const { control } = this;
+    this.index.fill(0, 0, FIRST_SLOTS);
+    control[Control.Mask] = FIRST_SLOTS - 1;
+    control[Control.Top] = 1;
+    control[Control.Lists] = 0;
+    for (let id = 1; id < snapshot.length; id += 1 + snapshot[id])
+      this.intern(snapshot.subarray(id + 1), snapshot[id]);
+  }
+
   members(id: number): Int32Array {
     return this.words.subarray(id + 1, id + 1 + this.words[id]);
   }

@@ -1,0 +1,26 @@
+/** What the leader of a search on disk asks of the calling thread. */
+import type { Task } from "../../explorer/disk/layout.js";
+import type { Halt, PortableSpec } from "../../explorer/system.js";
+import type { Place } from "./place.js";
+
+export interface Batch {
+  /** That of one machine's search. */
+  readonly folder: string;
+  readonly spec: PortableSpec;
+  readonly tasks: readonly Task[];
+}
+
+export type Call = { readonly kind: "place"; readonly place: Place } | ({ readonly kind: "run" } & Batch);
+
+export interface Failure extends Pick<Halt, "reason" | "message"> {
+  /** Set if it is a mistake in the call. */
+  readonly refusal?: { readonly code: string; readonly help: string };
+}
+
+export interface Dispatcher {
+  /** Gives undefined once every job's file is there. */
+  run(batch: Batch): Promise<Failure | undefined>;
+  /** What keeps the jobs from being done, if anything. */
+  readonly waiting?: string;
+  close(): Promise<void>;
+}

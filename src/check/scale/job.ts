@@ -1,0 +1,184 @@
+/** The leader's side of a check whose states may go to disk. */
+import type { Bundle } from "../../asm/bundle.js";
+import type { Model } from "../../asm/core/model.js";
+import { type Diagnostic, ModelError } from "../../asm/core/source.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import { instantiate } from "../../asm/interpret/world.js";
+import { loadBundle, readBundle } from "../../asm/load.js";
+import { type Layout, openLayout, type Task as DiskTask } from "../../explorer/disk/layout.js";
+import { DiskSearch } from "../../explorer/disk/search.js";
+import { SpillingSearch } from "../../explorer/disk/spill.js";
+import { charge } from "../../explorer/memory.js";
+import { Halt, type PortableSpec } from "../../explorer/system.js";
+import { analysisOf } from "../analyses/index.js";
+import type { Engine, Task } from "../explore.js";
+import type { JobContext, Serve } from "../job.js";
+import { kindOf } from "../kinds.js";
+import type { CheckOptions } from "../options.js";
+import type { Plan } from "../plan.js";
+import type { Result } from "../result.js";
+import { runCheck, type RunOptions } from "../run.js";
+import { paramsOf } from "../saved/replay.js";
+import { select } from "../select.js";
+import { createSystem } from "../system.js";
+import { callProblem, type Draft } from "../verdicts.js";
+import type { Call, Failure } from "./dispatch.js";
+import {
+  type About,
+  digest,
+  type Fingerprint,
+  machineFolder,
+  openPlace,
+  type Place,
+  refusing,
+} from "./place.js";
+import { ownTables, portableSpec } from "./portable.js";
+import { createTables } from "./tables.js";
+
+export interface Request
+  extends RunOptions, Pick<CheckOptions, "spill" | "checkpoint" | "store" | "resume" | "partitions"> {
+  readonly model: string;
+  /** Whether to search in memory, and to write the levels of a search that runs out of it. */
+  readonly isInMemory: boolean;
+  /** What such a job left for this one. */
+  readonly spilled?: { readonly bundle: Bundle; readonly place: Place };
+}
+
+export interface Answer {
+  readonly result: Result;
+  readonly bundle: Bundle;
+}
+
+/** A cluster gets more, so that each of its workers has a job. */
+const PARTITIONS = { local: 16, cluster: 64 };
+
+/** For the random runs by which a layout is chosen. */
+const SAMPLE_BYTES = 1 << 26;
+
+export const serve: Serve<Request, Answer, Draft> = (request, context) => {
+  const bundle = request.spilled?.bundle ?? readBundle(request.model);
+  const model = loadBundle(bundle);
+  const fingerprint = fingerprintOf(model, bundle, request);
+  const place = request.spilled?.place ?? openPlace({ fingerprint, bundle }, request);
+  const poll = (): void => {
+    if (Atomics.load(context.stop, 0) !== 0) throw new Halt("asked", "the search was stopped");
+  };
+  context.call({ kind: "place", place } satisfies Call, () => {});
+
+  const open = (task: Task): Opened => {
+    const spec = portableSpec(task);
+    const { name } = task.interpreter.machine;
+    const about: About = {
+      name,
+      properties: task.properties.map((property) => property.name),
+      symmetry: task.symmetry === true,
+    };
+    const partitions = request.partitions ?? PARTITIONS[request.store ? "cluster" : "local"];
+    const folder = machineFolder(place.folder, name);
+    const isDurable = request.checkpoint !== undefined || request.store !== undefined;
+    return {
+      spec,
+      folder,
+      layout: openLayout(folder, spec, createTables(spec.data, SAMPLE_BYTES), {
+        about,
+        partitions,
+        isDurable,
+      }),
+    };
+  };
+  const engine = (request.isInMemory ? inMemory : onDisk)(context, open, poll);
+  const result = runCheck(model, request, engine, context);
+  const anew = callProblem(
+    "nothing-to-resume",
+    "there was no saved search to resume, so this one began at the start",
+  );
+  return {
+    result: request.resume && place.isNew ? { ...result, warnings: [...result.warnings, anew] } : result,
+    bundle,
+  };
+};
+
+interface Opened {
+  readonly spec: PortableSpec;
+  readonly folder: string;
+  readonly layout: Layout;
+}
+
+/** Also refuses what no search on disk could check, before anything is written. */
+function fingerprintOf(model: Model, { language, files }: Bundle, request: Request): Fingerprint {
+  const world = instantiate(model, new Map(Object.entries(request.set ?? {})));
+  const selected = select(model, request);
+  const flag = request.store ? "--cluster" : request.checkpoint ? "--checkpoint" : "--spill";
+  const refusals = selected.flatMap(({ machine, properties }) => {
+    new Interpreter(world, machine).initial();
+    const others = properties
+      .filter((property) => !analysisOf(property))
+      .map(({ name }) => `--property ${name}`);
+    return properties.filter(analysisOf).map((property): Diagnostic => ({
+      code: "needs-memory",
+      message: `${flag} cannot check '${property.name}': this ${kindOf(property)} property is about whole runs, so it needs every state in memory`,
+      span: property.span,
+      help: `check it without ${flag}, and name the others, as in ${others.at(0) ?? "--property WellDefined"}`,
+    }));
+  });
+  if (refusals.length > 0) throw new ModelError(refusals);
+  return {
+    model: digest([language, files.map(({ text, imports }) => [text, imports])]),
+    params: paramsOf(world),
+    machines: selected.map(({ machine, properties }) => ({
+      name: machine.name,
+      properties: properties.map(({ name }) => name),
+    })),
+    symmetry: request.symmetry === true,
+  };
+}
+
+function inMemory(context: JobContext<Draft>, open: (task: Task) => Opened, poll: () => void): Engine {
+  const engine = context.engine();
+  let last: { task: Task; plan: Plan; search: SpillingSearch } | undefined;
+  return {
+    ...engine,
+    open: (task, plan, spec, tick) => {
+      last = undefined;
+      return (last = { task, plan, search: new SpillingSearch(engine.crew, spec, createSystem, tick) })
+        .search;
+    },
+    onHalt: ({ reason }) => {
+      const halted = last;
+      last = undefined;
+      if (halted === undefined || (reason !== "memory" && reason !== "limit")) return;
+      const { folder, layout } = open(halted.task);
+      halted.search.spill(
+        folder,
+        layout,
+        ownTables(halted.plan, engine.heap, () => {}),
+        poll,
+      );
+    },
+  };
+}
+
+function onDisk(context: JobContext<Draft>, open: (task: Task) => Opened, poll: () => void): Engine {
+  const engine = context.engine();
+  return {
+    ...engine,
+    open: (task, plan, _, tick) => {
+      const { spec, folder, layout } = refusing(() => open(task));
+      const run = (tasks: readonly DiskTask[]): void => {
+        const failure = context.call(
+          { kind: "run", folder, spec, tasks } satisfies Call,
+          () => (poll(), tick()),
+        ) as Failure | undefined;
+        if (failure?.refusal) throw new ModelError([{ ...failure.refusal, message: failure.message }]);
+        if (failure) throw new Halt(failure.reason, failure.message);
+      };
+      return new DiskSearch(
+        folder,
+        layout,
+        spec,
+        ownTables(plan, engine.heap, (bytes) => charge(engine.crew.memory, bytes)),
+        run,
+      );
+    },
+  };
+}

@@ -1,0 +1,36 @@
+/** The entry point of a thread that does the jobs of searches on disk, one at a time. */
+import { parentPort, workerData } from "node:worker_threads";
+import { Hand } from "../../explorer/disk/hand.js";
+import { asHalt } from "../../explorer/lane.js";
+import type { PortableSpec } from "../../explorer/system.js";
+import { asLimit } from "../system.js";
+import type { Failure } from "./dispatch.js";
+import type { Order } from "./threads.js";
+
+/** Searches that share a cluster take turns, so a few compiled machines are kept. */
+const KEPT = 4;
+
+const hand = new Hand(workerData as number);
+const specs = new Map<string, PortableSpec>();
+
+async function specOf(folder: string): Promise<PortableSpec> {
+  return specs.get(folder) ?? keep(folder, (await import("./recompile.js")).recompile(folder));
+}
+
+function keep(folder: string, spec: PortableSpec): PortableSpec {
+  specs.set(folder, spec);
+  for (const old of [...specs.keys()].slice(0, -KEPT)) specs.delete(old);
+  return spec;
+}
+
+parentPort?.on("message", async ({ folder, task, spec }: Order) => {
+  let failure: Failure | undefined;
+  try {
+    if (spec) keep(folder, spec);
+    await hand.run(folder, task, () => specOf(folder));
+  } catch (thrown) {
+    const { reason, message } = asLimit(thrown) ?? asHalt(thrown);
+    failure = { reason, message };
+  }
+  parentPort?.postMessage(failure);
+});

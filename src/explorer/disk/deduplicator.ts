@@ -1,0 +1,243 @@
+/**
+ * Delayed duplicate detection, after Korf, "Best-First Frontier Search with Delayed Duplicate Detection" (2004): a
+ * partition's candidates are held in memory, and its earlier levels are read past them.
+ */
+import { join } from "node:path";
+import { Halt, type Strings } from "../system.js";
+import { type Block, CONTENT } from "./block.js";
+import type { Room } from "./expander.js";
+import { FILES, type Layout, outputOf, type Task } from "./layout.js";
+import { finish, hashOf, mix, referenceIn, setReference, WordList } from "./portable.js";
+import { StateReader, StateWriter } from "./state-file.js";
+
+type Job = Task & { readonly kind: "deduplicate" };
+
+/** The states whose hash has this remainder. Candidates that do not fit are dealt with share by share. */
+interface Share {
+  readonly modulus: number;
+  readonly remainder: number;
+}
+
+const MAX_SHARES = 1 << 16;
+const FULL = Symbol("full");
+const ABSENT = -1;
+const UNSEEN = -2;
+
+/** Rows that are looked up together, so that their cache misses overlap. */
+const BATCH = 256;
+
+/**
+ * The rows lie at the start of the arena, and the entries that they refer to at its end. An index slot of a row is 0, or
+ * the row's number plus 1 below the rest of its hash. Whole rows and entries are compared.
+ */
+export class Deduplicator {
+  private readonly arena: Int32Array;
+  private readonly rowIndex: Int32Array;
+  private readonly entryIndex: Int32Array;
+  /** A bit for each row that an earlier level has. */
+  private readonly isOld: Uint8Array;
+  /** For each entry of the block that is being read: its hash, and its place in the arena. */
+  private readonly entryHashes = new WordList();
+  private readonly places = new WordList();
+  private readonly batch = {
+    rows: new Int32Array(BATCH),
+    hashes: new Int32Array(BATCH),
+    slots: new Int32Array(BATCH),
+  };
+  /** For each word, the bits that belong to no reference. */
+  private readonly plainBits: Int32Array;
+  private rowMask = 0;
+  private entryMask = 0;
+  private rows = 0;
+  private entries = 0;
+  private bottom = 0;
+  private read = 0;
+
+  constructor(
+    private readonly folder: string,
+    private readonly layout: Layout,
+    { memory, arenaWords, indexSlots }: Room,
+    private readonly blocks: { readonly input: Block; readonly output: Block },
+  ) {
+    this.arena = new Int32Array(memory.arena, 0, arenaWords);
+    this.rowIndex = new Int32Array(memory.index, 0, indexSlots);
+    this.entryIndex = new Int32Array(layout.references.length === 0 ? 1 : indexSlots / 4);
+    this.plainBits = new Int32Array(layout.width).fill(-1);
+    for (const reference of layout.references) setReference(this.plainBits, 0, reference, 0);
+    this.isOld = new Uint8Array(indexSlots / 8);
+  }
+
+  run(job: Job): void {
+    const { folder, layout } = this;
+    const candidates = job.sources.reduce(
+      (sum, source) =>
+        sum +
+        StateReader.open(join(folder, FILES.candidates(job.level, source)), layout.id, (reader) =>
+          reader.rowsOf(job.partition),
+        ),
+      0,
+    );
+    const writer = new StateWriter(join(folder, outputOf(job)), layout.id);
+    this.read = 0;
+    const settle = (share: Share): void => {
+      const { modulus, remainder } = share;
+      try {
+        this.collect(job, share, candidates / modulus);
+      } catch (thrown) {
+        if (thrown !== FULL) throw thrown;
+        if (modulus >= MAX_SHARES)
+          throw new Halt("memory", "the states of one partition do not fit in memory, even in parts");
+        return [remainder, remainder + modulus].forEach((half) =>
+          settle({ modulus: 2 * modulus, remainder: half }),
+        );
+      }
+      if (this.rows === 0) return;
+      for (const level of job.earlier)
+        this.scan(FILES.states(level, job.partition), job.partition, share, false);
+      this.write(writer, job.partition);
+    };
+    try {
+      // Many candidates are repeats, which take no room.
+      const shares = Math.ceil(
+        candidates / (1.5 * Math.min(this.arena.length / layout.width, 0.7 * this.rowIndex.length)),
+      );
+      for (let remainder = 0; remainder < shares; remainder++) settle({ modulus: shares, remainder });
+      writer.finish({ hits: [], counts: [], read: this.read }, layout.isDurable);
+    } finally {
+      writer.discard();
+    }
+  }
+
+  private collect({ level, partition, sources }: Job, share: Share, expected: number): void {
+    const { rowIndex, entryIndex, layout } = this;
+    const maskFor = (count: number, index: Int32Array): number =>
+      Math.min(index.length, 2 ** Math.ceil(Math.log2(2 * count + 64))) - 1;
+    this.rowMask = maskFor(expected, rowIndex);
+    this.entryMask = maskFor(expected * layout.references.length, entryIndex);
+    rowIndex.fill(0, 0, this.rowMask + 1);
+    entryIndex.fill(0, 0, this.entryMask + 1);
+    this.isOld.fill(0, 0, (this.rowMask >> 3) + 1);
+    this.rows = this.entries = 0;
+    this.bottom = this.arena.length;
+    for (const source of sources) this.scan(FILES.candidates(level, source), partition, share, true);
+  }
+
+  /** Adds a file's states, or marks those as old that are here. */
+  private scan(file: string, partition: number, share: Share, isAdding: boolean): void {
+    const { input } = this.blocks;
+    StateReader.open(join(this.folder, file), this.layout.id, (reader) => {
+      for (const bytes of reader.blocks(partition)) {
+        input.decode(bytes);
+        this.hashEntries();
+        for (let row = 0; row < input.rows; row += BATCH)
+          this.lookUp(this.prepare(row, Math.min(row + BATCH, input.rows), share, isAdding), isAdding);
+      }
+      this.read += reader.read;
+    });
+  }
+
+  private hashEntries(): void {
+    const { dictionary, entries } = this.blocks.input;
+    this.entryHashes.reserve(entries.length);
+    this.places.reserve(entries.length);
+    this.places.items.fill(UNSEEN, 0, entries.length);
+    for (let i = 0; i < entries.length; i++) {
+      const start = entries.items[i];
+      this.entryHashes.items[i] = hashOf(dictionary.items, start, CONTENT + dictionary.items[start]);
+    }
+  }
+
+  /** Lists the block's rows that are of the share and may be here, with their references as places in the arena. */
+  private prepare(from: number, to: number, { modulus, remainder }: Share, isAdding: boolean): number {
+    const { words } = this.blocks.input;
+    const { width, references } = this.layout;
+    const { rows, hashes } = this.batch;
+    const [places, entryHashes] = [this.places.items, this.entryHashes.items];
+    let count = 0;
+    rows: for (let row = from; row < to; row++) {
+      const at = row * width;
+      if (modulus > 1 && this.shareHash(at, entryHashes) % modulus !== remainder) continue;
+      for (let i = 0; i < references.length; i++) {
+        const entry = referenceIn(words, at, references[i]);
+        if (places[entry] === UNSEEN) places[entry] = this.placeOf(entry, isAdding);
+        if (places[entry] === ABSENT) continue rows;
+        setReference(words, at, references[i], places[entry]);
+      }
+      rows[count] = at;
+      hashes[count++] = hashOf(words, at, width);
+    }
+    return count;
+  }
+
+  /** By content, and unrelated to the hashes of the partition and of the index. */
+  private shareHash(at: number, entryHashes: Int32Array): number {
+    const { words } = this.blocks.input;
+    const { width, references } = this.layout;
+    let hash = 0x1b873593;
+    for (let i = 0; i < width; i++) hash = mix(hash, words[at + i] & this.plainBits[i]);
+    for (let i = 0; i < references.length; i++)
+      hash = mix(hash, entryHashes[referenceIn(words, at, references[i])]);
+    return finish(hash) >>> 1;
+  }
+
+  private placeOf(entry: number, isAdding: boolean): number {
+    const { arena, entryIndex, entryMask } = this;
+    const { dictionary, entries } = this.blocks.input;
+    const { items } = dictionary;
+    const start = entries.items[entry];
+    const length = CONTENT + items[start];
+    let slot = this.entryHashes.items[entry] & entryMask;
+    for (let place; (place = entryIndex[slot]) !== 0; slot = (slot + 1) & entryMask) {
+      let i = 0;
+      while (i < length && arena[place + i] === items[start + i]) i++;
+      if (i === length) return place;
+    }
+    if (!isAdding) return ABSENT;
+    const place = (this.bottom -= length);
+    if (place <= this.rows * this.layout.width || ++this.entries > 0.7 * entryMask) throw FULL;
+    for (let i = 0; i < length; i++) arena[place + i] = items[start + i];
+    return (entryIndex[slot] = place);
+  }
+
+  private lookUp(count: number, isAdding: boolean): void {
+    const { arena, rowIndex, rowMask, isOld } = this;
+    const { words } = this.blocks.input;
+    const { width } = this.layout;
+    const { rows, hashes, slots } = this.batch;
+    // These loads only warm the cache.
+    for (let k = 0; k < count; k++) slots[k] = rowIndex[hashes[k] & rowMask];
+    rows: for (let k = 0; k < count; k++) {
+      const at = rows[k];
+      const hash = hashes[k];
+      let slot = hash & rowMask;
+      for (let found; (found = rowIndex[slot]) !== 0; slot = (slot + 1) & rowMask) {
+        if (((found ^ hash) & ~rowMask) !== 0) continue;
+        const row = (found & rowMask) - 1;
+        let i = 0;
+        while (i < width && arena[row * width + i] === words[at + i]) i++;
+        if (i < width) continue;
+        if (!isAdding) isOld[row >> 3] |= 1 << (row & 7);
+        continue rows;
+      }
+      if (!isAdding) continue;
+      const to = this.rows * width;
+      if (to + width > this.bottom || ++this.rows > 0.7 * rowMask) throw FULL;
+      for (let i = 0; i < width; i++) arena[to + i] = words[at + i];
+      rowIndex[slot] = (hash & ~rowMask) | this.rows;
+    }
+  }
+
+  private write(writer: StateWriter, partition: number): void {
+    const { arena, rowIndex, isOld } = this;
+    // The index has done its work, and has room for the numbers.
+    let count = 0;
+    for (let row = 0; row < this.rows; row++)
+      if (((isOld[row >> 3] >> (row & 7)) & 1) === 0) rowIndex[count++] = row;
+    writer.write(partition, arena, rowIndex.subarray(0, count), this.layout.width, this.blocks.output, this);
+  }
+
+  flatten(_kind: number, place: number, content: Strings): void {
+    const { arena } = this;
+    for (let i = 0; i < arena[place]; i++) content.push(arena[place + CONTENT + i]);
+  }
+}

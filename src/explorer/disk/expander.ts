@@ -1,0 +1,173 @@
+/** The jobs that run the system: on the states of one file, as many at a time as fit. */
+import { join } from "node:path";
+import { Lane } from "../lane.js";
+import { outOfMemory, type SharedMemory } from "../memory.js";
+import { Halt, type PortableSpec, type Tables } from "../system.js";
+import { type Block, CONTENT } from "./block.js";
+import { readRecord, writeRecord } from "./files.js";
+import { FILES, type Layout, outputOf, type Task } from "./layout.js";
+import { Hasher, Sorter } from "./partition.js";
+import {
+  fromPortable,
+  type PortableState,
+  referenceIn,
+  setReference,
+  toPortable,
+  WordList,
+} from "./portable.js";
+import { type PortableHit, StateReader, StateWriter } from "./state-file.js";
+
+/** How much of a thread's memory is filled before it is emptied. */
+export interface Room {
+  readonly memory: SharedMemory;
+  readonly arenaWords: number;
+  readonly indexSlots: number;
+  readonly tableBytes: number;
+}
+
+/** The states that are expanded between two inspections of their successors. */
+const CHUNK = 512;
+
+/** Of an entry that is not in the tables yet. */
+const UNRESTORED = -1;
+
+export class Expander {
+  private lane: Lane;
+  private hasher: Hasher;
+  private readonly sorter: Sorter;
+  private readonly arena: Int32Array;
+  private readonly mostStates: number;
+  /** The reference for each entry of the block that is being read. */
+  private readonly restored = new WordList();
+
+  constructor(
+    private readonly folder: string,
+    private readonly layout: Layout,
+    private readonly spec: PortableSpec,
+    private readonly tables: Tables,
+    private readonly room: Room,
+    private readonly blocks: { readonly input: Block; readonly output: Block },
+  ) {
+    this.sorter = new Sorter(layout);
+    this.arena = new Int32Array(room.memory.arena);
+    // Sorting takes two more words for each state.
+    this.mostStates = Math.min(room.arenaWords / (layout.width + 2), room.indexSlots / 2);
+    [this.lane, this.hasher] = this.renew();
+  }
+
+  expand(task: Task & { readonly kind: "expand" }): void {
+    const { layout, spec, tables } = this;
+    const writer = new StateWriter(join(this.folder, outputOf(task)), layout.id);
+    const watched = Uint8Array.from(task.watched);
+    const hits: PortableHit[] = [];
+    const counts = new Array<number>(spec.counters).fill(0);
+    const save = (report = this.lane.report()): void => {
+      hits.push(...this.hitsOf(report));
+      report.counts.forEach((count, i) => (counts[i] += count));
+      this.sorter.sort(this.arena, report.fresh, this.hasher, (partition, numbers) =>
+        writer.write(partition, this.arena, numbers, layout.width, this.blocks.output, tables),
+      );
+    };
+    try {
+      this.lane.clear();
+      let read = 0;
+      if (task.level === 0) save(this.lane.start(watched));
+      else
+        read = this.feed(
+          task.level - 1,
+          task.partition,
+          (source) => this.lane.expandFrom(source, watched),
+          save,
+        );
+      writer.finish({ hits, counts, read }, false);
+    } finally {
+      writer.discard();
+    }
+  }
+
+  precede(task: Task & { readonly kind: "precede" }): void {
+    const portable = readRecord<PortableState>(join(this.folder, FILES.target(task.target)));
+    const hits: PortableHit[] = [];
+    this.lane.clear();
+    this.feed(
+      task.level,
+      task.partition,
+      (source) => this.lane.precedeFrom(source, fromPortable(portable, this.layout.references, this.tables)),
+      () => hits.push(...this.hitsOf(this.lane.report())),
+    );
+    writeRecord(join(this.folder, outputOf(task)), hits);
+  }
+
+  private renew(): [Lane, Hasher] {
+    this.tables.clear();
+    const lane = new Lane(this.room.memory, this.spec, (_, host) => this.tables.createSystem(host));
+    lane.clear();
+    return [lane, new Hasher(this.layout, this.tables)];
+  }
+
+  private hitsOf({ hits, halt }: ReturnType<Lane["report"]>): PortableHit[] {
+    if (halt) throw halt.reason === "memory" ? tooMany() : new Halt(halt.reason, halt.message);
+    return hits.map((hit) => ({ ...hit, state: toPortable(hit.state, this.layout.references, this.tables) }));
+  }
+
+  /** Has `run` go through the states of a file, and calls `save` before the memory is emptied, and at the end. Gives the bytes read. */
+  private feed(
+    level: number,
+    partition: number,
+    run: (source: (visit: () => void) => void) => void,
+    save: () => void,
+  ): number {
+    const { restored, tables, room } = this;
+    const { input } = this.blocks;
+    const hasRoom = (): boolean =>
+      this.lane.store.kernel.cursor() < this.mostStates && tables.bytes < room.tableBytes;
+    return StateReader.open(join(this.folder, FILES.states(level, partition)), this.layout.id, (reader) => {
+      for (const bytes of reader.blocks()) {
+        input.decode(bytes);
+        restored.reserve(input.entries.length);
+        restored.items.fill(UNRESTORED);
+        for (let row = 0; row < input.rows;) {
+          run((visit) => {
+            const end = Math.min(row + CHUNK, input.rows);
+            do {
+              this.load(row++);
+              visit();
+            } while (row < end && hasRoom());
+          });
+          if (hasRoom() && !this.lane.isHalted) continue;
+          save();
+          this.lane.clear();
+          if (tables.bytes < room.tableBytes) continue;
+          [this.lane, this.hasher] = this.renew();
+          restored.items.fill(UNRESTORED);
+          if (tables.bytes >= room.tableBytes) throw outOfMemory();
+        }
+      }
+      save();
+      return reader.read;
+    });
+  }
+
+  private load(row: number): void {
+    const { current } = this.lane;
+    const { words, dictionary, entries } = this.blocks.input;
+    const { width, references } = this.layout;
+    const restored = this.restored.items;
+    for (let i = 0; i < width; i++) current[i] = words[row * width + i];
+    for (let i = 0; i < references.length; i++) {
+      const reference = references[i];
+      const entry = referenceIn(current, 0, reference);
+      if (restored[entry] === UNRESTORED)
+        restored[entry] = this.tables.restore(
+          reference.kind,
+          dictionary.items,
+          entries.items[entry] + CONTENT,
+        );
+      setReference(current, 0, reference, restored[entry]);
+    }
+  }
+}
+
+function tooMany(): Halt {
+  return new Halt("memory", "the start states, or the successors of one state, do not fit in memory");
+}

@@ -1,0 +1,151 @@
+/** The files of a search on disk. Each appears whole or not at all, and has a checksum. docs/scaling.md gives the format. */
+import { randomBytes } from "node:crypto";
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { crc32 } from "node:zlib";
+import { Halt } from "../system.js";
+
+/** Every later release must read each version. */
+export const FORMAT_VERSION = 1;
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file is larger than the system allows",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOENT: "it does not exist",
+  ENOTDIR: "a part of its path is no folder",
+  EEXIST: "it is no folder",
+};
+
+/** Runs an operation of the file system, whose failure becomes a `Halt`. */
+export function io<T>(verb: "read" | "write" | "remove", path: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code === undefined || syscall === undefined) throw error;
+    throw new Halt("storage", `cannot ${verb} '${path}': ${REASONS[code] ?? code}`);
+  }
+}
+
+export function damaged(path: string): Halt {
+  return new Halt("storage", `'${path}' is damaged: it is cut short or has been altered`);
+}
+
+/** A file that is being written under another name. */
+export class Draft {
+  size = 0;
+  private readonly draft: string;
+  private file: number | undefined;
+
+  constructor(readonly path: string) {
+    this.draft = `${path}.${randomBytes(6).toString("hex")}.tmp`;
+    this.file = io("write", path, () => fs.openSync(this.draft, "wx"));
+  }
+
+  append(bytes: Uint8Array): void {
+    io("write", this.path, () => fs.writeFileSync(this.file as number, bytes));
+    this.size += bytes.length;
+  }
+
+  /** With `isFirstKept`, a file that is there already stays. */
+  publish({ isDurable = false, isFirstKept = false } = {}): void {
+    io("write", this.path, () => {
+      if (isDurable) fs.fsyncSync(this.file as number);
+      this.close();
+      if (!isFirstKept) return fs.renameSync(this.draft, this.path);
+      try {
+        fs.linkSync(this.draft, this.path);
+      } catch {
+        // Some file systems have no links.
+        if (!fs.existsSync(this.path)) fs.renameSync(this.draft, this.path);
+      }
+    });
+  }
+
+  /** Does nothing to a file that has been published. */
+  discard(): void {
+    this.close();
+    fs.rmSync(this.draft, { force: true });
+  }
+
+  private close(): void {
+    const { file } = this;
+    this.file = undefined;
+    if (file !== undefined) fs.closeSync(file);
+  }
+}
+
+export function encodeRecord(content: unknown): Buffer {
+  const checksum = crc32(JSON.stringify(content));
+  return Buffer.from(
+    `${JSON.stringify({ format: "mcheck-search", version: FORMAT_VERSION, checksum, content })}\n`,
+  );
+}
+
+export function decodeRecord<T>(bytes: Buffer, path: string): T {
+  let record: { format?: unknown; version?: unknown; checksum?: unknown; content?: unknown } | undefined;
+  try {
+    record = JSON.parse(bytes.toString());
+  } catch {
+    throw damaged(path);
+  }
+  if (record?.format !== "mcheck-search") throw damaged(path);
+  if (typeof record.version === "number" && record.version > FORMAT_VERSION)
+    throw new Halt(
+      "storage",
+      `'${path}' has version ${record.version} of the format, so it needs a newer mcheck`,
+    );
+  if (record.version !== FORMAT_VERSION || record.checksum !== crc32(JSON.stringify(record.content ?? null)))
+    throw damaged(path);
+  return record.content as T;
+}
+
+export function writeRecord(path: string, content: unknown, options?: Parameters<Draft["publish"]>[0]): void {
+  const draft = new Draft(path);
+  try {
+    draft.append(encodeRecord(content));
+    draft.publish(options);
+  } finally {
+    draft.discard();
+  }
+}
+
+export function readRecord<T>(path: string): T {
+  return decodeRecord(
+    io("read", path, () => fs.readFileSync(path)),
+    path,
+  );
+}
+
+const OWN_FOLDER = /^machine-[0-9a-f]{12}$/;
+const OWN_FILE =
+  /^(?:(?:search|layout|level-\d+|target-[0-9a-f]{16}(?:-\d+-\d+)?)\.json|(?:level|next)-\d+-\d+\.states)(?:\.[0-9a-f]{12}\.tmp)?$/;
+
+/** The files in a search's folder, or in one of its machines', whose names are those that a search gives. */
+export function ownFiles(folder: string): string[] {
+  if (!fs.existsSync(folder)) return [];
+  return io("read", folder, () => fs.readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory() && OWN_FOLDER.test(entry.name)) return ownFiles(path);
+    return entry.isFile() && OWN_FILE.test(entry.name) ? path : [];
+  });
+}
+
+export function removeFiles(paths: readonly string[]): void {
+  for (const path of paths) io("remove", path, () => fs.rmSync(path, { force: true }));
+}
+
+/** Removes a search's own files, and its folders unless somebody has put something else there. */
+export function removeSearch(folder: string): void {
+  removeFiles(ownFiles(folder));
+  try {
+    for (const name of fs.readdirSync(folder)) if (OWN_FOLDER.test(name)) fs.rmdirSync(join(folder, name));
+    fs.rmdirSync(folder);
+  } catch {
+    // It is not empty, or it is gone.
+  }
+}

@@ -1,0 +1,98 @@
+/** The folder of one machine's search, and the jobs that fill it. */
+import { randomBytes } from "node:crypto";
+import { existsSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { Halt, type Packing, type PortableSpec, type Tables } from "../system.js";
+import { io, readRecord, writeRecord } from "./files.js";
+import { chooseFocus } from "./focus.js";
+import type { Focus } from "./partition.js";
+import type { PortableHit } from "./state-file.js";
+
+/** What all the files of a folder agree on. */
+export interface Layout extends Packing {
+  readonly id: string;
+  /** That of the system. */
+  readonly signature: string;
+  /** Tells a worker which system to build. */
+  readonly about: unknown;
+  readonly partitions: number;
+  readonly focus: Focus;
+  /** Whether the levels must outlive a power cut. */
+  readonly isDurable: boolean;
+}
+
+/** Written when a level's files are all there. */
+export interface LevelRecord {
+  readonly layout: string;
+  readonly level: number;
+  /** By partition. One without states has no file. */
+  readonly sizes: readonly number[];
+  readonly hits: readonly PortableHit[];
+  readonly counts: readonly number[];
+  /** The bytes of files that its jobs wrote and read. */
+  readonly written: number;
+  readonly read: number;
+}
+
+/** A job makes one file, and makes the same states however often it runs. */
+export type Task = { readonly level: number; readonly partition: number } &
+  /** Makes the candidates for `level` from one partition of the level before; for level 0, the start states. */
+  (
+    | { readonly kind: "expand"; readonly watched: readonly number[] }
+    /** Keeps the candidates from these `sources` that are in none of the `earlier` levels. */
+    | {
+        readonly kind: "deduplicate";
+        readonly sources: readonly number[];
+        readonly earlier: readonly number[];
+      }
+    /** Finds the least state with a step to the one in the file that `target` names. */
+    | { readonly kind: "precede"; readonly target: string }
+  );
+
+export const FILES = {
+  layout: "layout.json",
+  record: (level: number): string => `level-${level}.json`,
+  states: (level: number, partition: number): string => `level-${level}-${partition}.states`,
+  candidates: (level: number, source: number): string => `next-${level}-${source}.states`,
+  target: (target: string): string => `target-${target}.json`,
+};
+
+export function outputOf(task: Task): string {
+  const { level, partition } = task;
+  if (task.kind === "precede") return FILES.target(`${task.target}-${level}-${partition}`);
+  return (task.kind === "expand" ? FILES.candidates : FILES.states)(level, partition);
+}
+
+export function readLayout(folder: string, { signature }: Pick<PortableSpec, "signature">): Layout {
+  const layout = readRecord<Layout>(join(folder, FILES.layout));
+  if (layout.signature === signature) return layout;
+  throw new Halt(
+    "storage",
+    `the states in '${folder}' were packed by a version of mcheck that packs them differently`,
+  );
+}
+
+/** The folder's layout, which is made if it has none. */
+export function openLayout(
+  folder: string,
+  spec: PortableSpec,
+  tables: Tables,
+  wanted: Pick<Layout, "about" | "partitions" | "isDurable">,
+): Layout {
+  const path = join(folder, FILES.layout);
+  if (!existsSync(path)) {
+    io("write", folder, () => mkdirSync(folder, { recursive: true }));
+    const { width, references, signature } = spec;
+    const focus = chooseFocus(spec, tables, wanted.partitions);
+    const layout: Layout = {
+      id: randomBytes(8).toString("hex"),
+      signature,
+      width,
+      references,
+      focus,
+      ...wanted,
+    };
+    writeRecord(path, layout, { isDurable: wanted.isDurable, isFirstKept: true });
+  }
+  return readLayout(folder, spec);
+}

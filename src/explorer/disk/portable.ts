@@ -1,0 +1,89 @@
+/**
+ * A state's words may hold references, which mean something only in one thread's tables. In a portable state each is
+ * replaced by its content: a string of words that is the same wherever the value is.
+ */
+import type { Contents, Reference, Strings } from "../system.js";
+
+/** For records, where speed does not count. The references' bits are 0 in `words`. */
+export interface PortableState {
+  readonly words: readonly number[];
+  readonly contents: readonly (readonly number[])[];
+}
+
+/** A list of words that grows. */
+export class WordList implements Strings {
+  items = new Int32Array(1024);
+  length = 0;
+
+  push(word: number): void {
+    if (this.length === this.items.length) this.reserve(this.length + 1);
+    this.items[this.length++] = word;
+  }
+
+  /** Keeps what it holds. */
+  reserve(length: number): void {
+    if (length <= this.items.length) return;
+    const roomier = new Int32Array(Math.max(length, Math.ceil(1.5 * this.items.length)));
+    roomier.set(this.items);
+    this.items = roomier;
+  }
+}
+
+export function referenceIn(words: Int32Array, at: number, { word, shift, mask }: Reference): number {
+  return (words[at + word] >> shift) & mask;
+}
+
+export function setReference(
+  words: Int32Array,
+  at: number,
+  { word, shift, mask }: Reference,
+  value: number,
+): void {
+  words[at + word] = (words[at + word] & ~(mask << shift)) | (value << shift);
+}
+
+export function toPortable(
+  state: Int32Array,
+  references: readonly Reference[],
+  tables: Contents,
+): PortableState {
+  const words = state.slice();
+  const list = new WordList();
+  const contents = references.map((reference) => {
+    list.length = 0;
+    tables.flatten(reference.kind, referenceIn(words, 0, reference), list);
+    setReference(words, 0, reference, 0);
+    return Array.from(list.items.subarray(0, list.length));
+  });
+  return { words: Array.from(words), contents };
+}
+
+export function fromPortable(
+  { words, contents }: PortableState,
+  references: readonly Reference[],
+  tables: Contents,
+): Int32Array {
+  const state = Int32Array.from(words);
+  references.forEach((reference, i) =>
+    setReference(state, 0, reference, tables.restore(reference.kind, Int32Array.from(contents[i]), 0)),
+  );
+  return state;
+}
+
+// These hashes decide the partition of a state, so they are part of the format.
+
+export function mix(hash: number, word: number): number {
+  const mixed = Math.imul(hash ^ word, 0x9e3779b1);
+  return mixed ^ (mixed >>> 15);
+}
+
+export function finish(hash: number): number {
+  const mixed = Math.imul(hash, 0x85ebca6b);
+  return mixed ^ (mixed >>> 16);
+}
+
+export function hashOf(words: Int32Array, from: number, length: number): number {
+  let hash = 0x2545f491;
+  for (let i = 0; i < length; i++) hash = mix(hash, words[from + i]);
+  return finish(hash);
+}

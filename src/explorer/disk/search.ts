@@ -1,0 +1,149 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Hit } from "../lane.js";
+import { leastHits, type Level, type Levels, type Path, pathBack } from "../search.js";
+import type { Contents, SystemSpec, TransitionSystem } from "../system.js";
+import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
+import { FILES, type Layout, type LevelRecord, outputOf, type Task } from "./layout.js";
+import { fromPortable, toPortable } from "./portable.js";
+import { type PortableHit, StateReader } from "./state-file.js";
+
+/** The states that a search hands out and takes, whose references are to these tables. */
+export interface Own extends Contents, Pick<TransitionSystem, "compare"> {}
+
+/**
+ * A breadth-first search whose levels are files. It does no job itself: `run` returns when all that it is given are
+ * done, by threads or by other machines, or else throws a `Halt`. A level that is there already is not searched again.
+ */
+export class DiskSearch implements Levels {
+  readonly levels: number[] = [];
+  readonly counts: Float64Array;
+  readonly watched: Uint8Array;
+  stored = 0;
+  /** By level, and then by partition. */
+  private readonly sizes: (readonly number[])[] = [];
+
+  constructor(
+    private readonly folder: string,
+    private readonly layout: Layout,
+    spec: SystemSpec,
+    private readonly own: Own,
+    private readonly run: (tasks: readonly Task[]) => void,
+  ) {
+    this.counts = new Float64Array(spec.counters);
+    this.watched = new Uint8Array(spec.checks).fill(1);
+  }
+
+  advance(): Level {
+    const level = this.sizes.length;
+    const sources = level === 0 ? [0] : this.filled(level - 1);
+    const { sizes, hits, counts } = this.recorded(level) ?? this.search(level, sources);
+    removeFiles(sources.map((source) => this.path(FILES.candidates(level, source))));
+    counts.forEach((count, i) => (this.counts[i] += count));
+    const size = sizes.reduce((a, b) => a + b);
+    this.sizes.push(sizes);
+    this.stored += size;
+    if (size > 0) this.levels.push(size);
+    return { size, hits: this.restored(hits) };
+  }
+
+  pathTo(state: Int32Array, depth: number): Path {
+    return pathBack(state, depth, this.own.compare, (level, after) => {
+      const portable = toPortable(after, this.layout.references, this.own);
+      const target = createHash("sha256").update(JSON.stringify(portable)).digest("hex").slice(0, 16);
+      const tasks = this.filled(level).map((partition): Task => ({
+        kind: "precede",
+        level,
+        partition,
+        target,
+      }));
+      const files = [FILES.target(target), ...tasks.map(outputOf)].map((name) => this.path(name));
+      writeRecord(files[0], portable);
+      this.run(tasks);
+      const hits = this.restored(files.slice(1).flatMap((file) => readRecord<PortableHit[]>(file)));
+      removeFiles(files);
+      return hits;
+    });
+  }
+
+  private path(name: string): string {
+    return join(this.folder, name);
+  }
+
+  /** The partitions of a level that have states. */
+  private filled(level: number): number[] {
+    return this.sizes[level].flatMap((size, partition) => (size > 0 ? partition : []));
+  }
+
+  private restored(hits: readonly PortableHit[]): Hit[] {
+    return hits.map((hit) => ({ ...hit, state: fromPortable(hit.state, this.layout.references, this.own) }));
+  }
+
+  /** Undefined unless the level's record and all its files are there. */
+  private recorded(level: number): LevelRecord | undefined {
+    const path = this.path(FILES.record(level));
+    if (!existsSync(path)) return undefined;
+    const record = readRecord<LevelRecord>(path);
+    if (record.layout !== this.layout.id || record.level !== level) throw damaged(path);
+    return record.sizes.every(
+      (size, partition) => size === 0 || existsSync(this.path(FILES.states(level, partition))),
+    )
+      ? record
+      : undefined;
+  }
+
+  private search(level: number, sources: readonly number[]): LevelRecord {
+    const { layout } = this;
+    const hits: PortableHit[] = [];
+    const counts = Array.from(this.counts, () => 0);
+    let [written, read] = [0, 0];
+    /** Gives how many states the jobs' files have in each partition. */
+    const done = (tasks: readonly Task[]): number[] => {
+      this.run(tasks);
+      const sizes = new Array<number>(layout.partitions).fill(0);
+      for (const task of tasks) {
+        const { footer, size } = StateReader.open(this.path(outputOf(task)), layout.id, (reader) => reader);
+        for (const [partition, rows] of footer.blocks) sizes[partition] += rows;
+        hits.push(...footer.hits);
+        footer.counts.forEach((count, i) => (counts[i] += count));
+        written += size;
+        read += footer.read;
+      }
+      return sizes;
+    };
+    const watched = Array.from(this.watched);
+    const candidates = done(
+      largestFirst(sources, this.sizes.at(-1)).map((partition) => ({
+        kind: "expand",
+        level,
+        partition,
+        watched,
+      })),
+    );
+    const offered = candidates.flatMap((size, partition) => (size > 0 ? partition : []));
+    const sizes = done(
+      largestFirst(offered, candidates).map((partition) => {
+        const earlier = this.sizes.flatMap((old, i) => (old[partition] > 0 ? i : []));
+        return { kind: "deduplicate", level, partition, sources, earlier };
+      }),
+    );
+    const least = leastHits(this.restored(hits), this.own.compare).map((hit) => ({
+      ...hit,
+      state: toPortable(hit.state, layout.references, this.own),
+    }));
+    const record = { layout: layout.id, level, sizes, hits: least, counts, written, read };
+    writeRecord(this.path(FILES.record(level)), record, layout);
+    removeFiles(
+      offered
+        .filter((partition) => sizes[partition] === 0)
+        .map((partition) => this.path(FILES.states(level, partition))),
+    );
+    return record;
+  }
+}
+
+/** So that no thread is left with a long job at the end. */
+function largestFirst(partitions: readonly number[], sizes: readonly number[] = []): number[] {
+  return partitions.toSorted((a, b) => sizes[b] - sizes[a]);
+}
