@@ -3,7 +3,7 @@
  * partition's candidates are held in memory, and its earlier levels are read past them.
  */
 import { join } from "node:path";
-import { Halt, type Strings } from "../system.js";
+import { Halt, type Reference, type Strings } from "../system.js";
 import { type Block, CONTENT } from "./block.js";
 import type { Room } from "./expander.js";
 import { FILES, type Layout, outputOf, type Task } from "./layout.js";
@@ -27,8 +27,8 @@ const UNSEEN = -2;
 const BATCH = 256;
 
 /**
- * The rows lie at the start of the arena, and the entries that they refer to at its end. An index slot of a row is 0, or
- * the row's number plus 1 below the rest of its hash. Whole rows and entries are compared.
+ * The rows lie at the start of the arena, and the entries that they refer to at its end. An index slot is 0, or a row's
+ * number plus 1, or an entry's place, below the rest of its hash. Whole rows and entries are compared.
  */
 export class Deduplicator {
   private readonly arena: Int32Array;
@@ -46,6 +46,9 @@ export class Deduplicator {
   };
   /** For each word, the bits that belong to no reference. */
   private readonly plainBits: Int32Array;
+  /** Those of the focus come first: they have the most values, so they rule out the most rows. */
+  private readonly references: readonly Reference[];
+  private readonly placeMask: number;
   private rowMask = 0;
   private entryMask = 0;
   private rows = 0;
@@ -64,6 +67,10 @@ export class Deduplicator {
     this.entryIndex = new Int32Array(layout.references.length === 0 ? 1 : indexSlots / 4);
     this.plainBits = new Int32Array(layout.width).fill(-1);
     for (const reference of layout.references) setReference(this.plainBits, 0, reference, 0);
+    const rank = (reference: Reference): number =>
+      Number(layout.focus.references.includes(layout.references.indexOf(reference)));
+    this.references = layout.references.toSorted((a, b) => rank(b) - rank(a));
+    this.placeMask = 2 ** Math.ceil(Math.log2(arenaWords)) - 1;
     this.isOld = new Uint8Array(indexSlots / 8);
   }
 
@@ -129,6 +136,7 @@ export class Deduplicator {
       for (const bytes of reader.blocks(partition)) {
         input.decode(bytes);
         this.hashEntries();
+        if (share.modulus === 1 || !isAdding) this.placeAll(isAdding);
         for (let row = 0; row < input.rows; row += BATCH)
           this.lookUp(this.prepare(row, Math.min(row + BATCH, input.rows), share, isAdding), isAdding);
       }
@@ -147,10 +155,25 @@ export class Deduplicator {
     }
   }
 
+  /** The first two passes over a batch only warm the cache. */
+  private placeAll(isAdding: boolean): void {
+    const { arena, entryIndex, entryMask, placeMask } = this;
+    const { slots } = this.batch;
+    const { length } = this.blocks.input.entries;
+    const [places, hashes] = [this.places.items, this.entryHashes.items];
+    for (let from = 0; from < length; from += BATCH) {
+      const count = Math.min(BATCH, length - from);
+      for (let k = 0; k < count; k++) slots[k] = entryIndex[hashes[from + k] & entryMask];
+      for (let k = 0; k < count; k++) slots[k] = arena[slots[k] & placeMask];
+      for (let k = 0; k < count; k++) places[from + k] = this.placeOf(from + k, isAdding);
+    }
+  }
+
   /** Lists the block's rows that are of the share and may be here, with their references as places in the arena. */
   private prepare(from: number, to: number, { modulus, remainder }: Share, isAdding: boolean): number {
     const { words } = this.blocks.input;
-    const { width, references } = this.layout;
+    const { references } = this;
+    const { width } = this.layout;
     const { rows, hashes } = this.batch;
     const [places, entryHashes] = [this.places.items, this.entryHashes.items];
     let count = 0;
@@ -181,13 +204,16 @@ export class Deduplicator {
   }
 
   private placeOf(entry: number, isAdding: boolean): number {
-    const { arena, entryIndex, entryMask } = this;
+    const { arena, entryIndex, entryMask, placeMask } = this;
     const { dictionary, entries } = this.blocks.input;
     const { items } = dictionary;
     const start = entries.items[entry];
     const length = CONTENT + items[start];
-    let slot = this.entryHashes.items[entry] & entryMask;
-    for (let place; (place = entryIndex[slot]) !== 0; slot = (slot + 1) & entryMask) {
+    const hash = this.entryHashes.items[entry];
+    let slot = hash & entryMask;
+    for (let found; (found = entryIndex[slot]) !== 0; slot = (slot + 1) & entryMask) {
+      if (((found ^ hash) & ~placeMask) !== 0) continue;
+      const place = found & placeMask;
       let i = 0;
       while (i < length && arena[place + i] === items[start + i]) i++;
       if (i === length) return place;
@@ -196,7 +222,8 @@ export class Deduplicator {
     const place = (this.bottom -= length);
     if (place <= this.rows * this.layout.width || ++this.entries > 0.7 * entryMask) throw FULL;
     for (let i = 0; i < length; i++) arena[place + i] = items[start + i];
-    return (entryIndex[slot] = place);
+    entryIndex[slot] = (hash & ~placeMask) | place;
+    return place;
   }
 
   private lookUp(count: number, isAdding: boolean): void {

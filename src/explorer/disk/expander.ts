@@ -57,7 +57,7 @@ export class Expander {
 
   expand(task: Task & { readonly kind: "expand" }): void {
     const { layout, spec, tables } = this;
-    const writer = new StateWriter(join(this.folder, outputOf(task)), layout.id);
+    const writer = new StateWriter(join(this.folder, outputOf(task)), layout.id, false);
     const watched = Uint8Array.from(task.watched);
     const hits: PortableHit[] = [];
     const counts = new Array<number>(spec.counters).fill(0);

@@ -5,16 +5,24 @@
  */
 import { type Host, type Packing, pinnedWords, type PortableSpec, type Tables } from "../system.js";
 import { type Focus, Hasher } from "./partition.js";
-import { mix } from "./portable.js";
+import { hashOf, mix } from "./portable.js";
 
 /** Neighbouring fields are taken together, so that there are at most this many to choose from. */
 const MAX_GROUPS = 48;
 
-const SAMPLED_STEPS = 4000;
-const WALK = 40;
+/** The content of a reference that counts is written to one partition only, and that of any other to many. */
+const REFERENCE_WORTH = 4;
+
+/** With fewer values for each partition, their sizes differ widely. */
+const VALUES_EACH = 4;
+
+const BEAM = 200;
+const MAX_DEPTH = 24;
 /** A machine with very many steps from each state gets a smaller sample. */
-const MAX_EMITTED = 2_000_000;
+const MAX_EMITTED = 200_000;
 const MAX_SAMPLE_BYTES = 4 << 20;
+
+type Step = readonly [before: Int32Array, after: Int32Array];
 
 const ENOUGH = Symbol("enough");
 
@@ -31,8 +39,6 @@ export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: numb
     return { group, before, after };
   });
 
-  const whole = steps.map((_, i) => columns.reduce((hash, { after }) => mix(hash, after[i]), 0));
-  const distinct = [...new Map(whole.map((hash, i) => [hash, i])).values()];
   const measure = ({
     before,
     after,
@@ -42,12 +48,12 @@ export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: numb
   }): { collisions: number; moves: number } => {
     const counts = new Map<number, number>();
     let pairs = 0;
-    for (const i of distinct) {
-      pairs += counts.get(after[i]) ?? 0;
-      counts.set(after[i], (counts.get(after[i]) ?? 0) + 1);
+    for (const hash of after) {
+      pairs += counts.get(hash) ?? 0;
+      counts.set(hash, (counts.get(hash) ?? 0) + 1);
     }
     return {
-      collisions: (2 * pairs + 1) / distinct.length ** 2,
+      collisions: (2 * pairs + 1) / steps.length ** 2,
       moves: after.filter((hash, i) => hash !== before[i]).length / steps.length,
     };
   };
@@ -58,8 +64,9 @@ export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: numb
     collisions: 1,
     moves: 0,
   };
-  // Far more values than partitions, so that the hash can spread them evenly.
-  while (chosen.collisions > 1 / (8 * partitions) && chosen.groups.length < groups.length) {
+  const isSpread = (): boolean =>
+    chosen.collisions <= 1 / partitions && new Set(chosen.after).size >= VALUES_EACH * partitions;
+  while (steps.length > 0 && !isSpread() && chosen.groups.length < groups.length) {
     const now = chosen;
     const options = columns
       .filter(({ group }) => !now.groups.includes(group))
@@ -70,11 +77,16 @@ export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: numb
         };
         return { groups: [...now.groups, column.group], ...hashes, ...measure(hashes) };
       });
-    const worth = ({ collisions, moves }: typeof now): number =>
-      Math.log(now.collisions / collisions) / (moves - now.moves + 0.02);
+    const worth = ({ groups: all, collisions, moves }: typeof now): number => {
+      const isReference = all[all.length - 1].some(({ reference }) => reference !== undefined);
+      return (
+        ((isReference ? REFERENCE_WORTH : 1) * Math.log(now.collisions / collisions)) /
+        (moves - now.moves + 0.1)
+      );
+    };
     chosen = options.reduce((best, option) => (worth(option) > worth(best) ? option : best));
   }
-  return focusOn(spec, chosen.groups.flat());
+  return focusOn(spec, steps.length > 0 ? chosen.groups.flat() : spec.fields);
 }
 
 function focusOn({ width }: Packing, fields: PortableSpec["fields"]): Focus {
@@ -87,10 +99,15 @@ function focusOn({ width }: Packing, fields: PortableSpec["fields"]): Focus {
   return { masks, references: counted };
 }
 
-/** The states before and after the steps of some random runs, which are the same each time. */
-function sampleSteps(spec: PortableSpec, tables: Tables): [Int32Array, Int32Array][] {
-  const [current, next, picked] = [0, 1, 2].map(() => pinnedWords(spec.width));
-  let [emitted, options, random] = [0, 0, 1];
+/**
+ * The states before and after some steps, the same each time. They come from a breadth-first search that keeps a few
+ * random states of each level, which gets deep and, unlike a random run, is drawn to where most states are.
+ */
+function sampleSteps(spec: PortableSpec, tables: Tables): Step[] {
+  const [current, next] = [0, 1].map(() => pinnedWords(spec.width));
+  const seen = new Set<number>();
+  let level: Step[] = [];
+  let [emitted, found] = [0, 0];
   const host: Host = {
     current,
     next,
@@ -100,25 +117,29 @@ function sampleSteps(spec: PortableSpec, tables: Tables): [Int32Array, Int32Arra
     charge: () => {},
     emit: () => {
       if (++emitted > MAX_EMITTED || tables.bytes > MAX_SAMPLE_BYTES) throw ENOUGH;
-      if (options > 0 && next.every((word, i) => word === current[i])) return;
-      random = mix(random, emitted);
-      if ((random >>> 4) % ++options === 0) picked.set(next);
+      const hash = hashOf(next, 0, spec.width);
+      if (seen.has(hash)) return;
+      seen.add(hash);
+      const slot = ++found <= BEAM ? found - 1 : (hash >>> 1) % found;
+      if (slot < BEAM) level[slot] = [current.slice(), next.slice()];
     },
   };
   const system = tables.createSystem(host);
-  const steps: [Int32Array, Int32Array][] = [];
-  const most = Math.min(SAMPLED_STEPS, MAX_SAMPLE_BYTES / (8 * spec.width));
+  const steps: Step[] = [];
   try {
-    for (let walks = 0; steps.length < most && walks < most; walks++) {
-      options = 0;
-      system.start();
-      for (let length = 0; options > 0 && length < WALK; length++) {
-        current.set(picked);
-        options = 0;
+    system.start();
+    for (
+      let depth = 0;
+      level.length > 0 && depth < MAX_DEPTH && 8 * spec.width * steps.length < MAX_SAMPLE_BYTES;
+      depth++
+    ) {
+      const sources = level;
+      [level, found] = [[], 0];
+      for (const [, state] of sources) {
+        current.set(state);
         system.expand();
-        if (options === 0 || picked.every((word, i) => word === current[i])) break;
-        steps.push([current.slice(), picked.slice()]);
       }
+      steps.push(...level);
     }
   } catch (thrown) {
     // The search itself will meet a limit again, if it gets that far.

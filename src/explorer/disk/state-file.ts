@@ -39,6 +39,8 @@ export class StateWriter extends Draft {
   constructor(
     path: string,
     private readonly layout: string,
+    /** Not worth the time for a file that is read once. */
+    private readonly isDeflated = true,
   ) {
     super(path);
   }
@@ -55,7 +57,7 @@ export class StateWriter extends Draft {
     for (let i = 0; i < numbers.length;) {
       block.begin(numbers.length - i);
       while (i < numbers.length && !block.isFull) block.add(rows, numbers[i++] * width, tables);
-      const bytes = block.encode();
+      const bytes = block.encode(this.isDeflated);
       this.blocks.push([partition, block.rows, bytes.length, crc32(bytes)]);
       this.append(bytes);
     }
@@ -114,7 +116,7 @@ export class StateReader {
   }
 
   /** The compressed blocks in the order of the file: those of one partition, or all. Each lasts until the next is read. */
-  *blocks(partition?: number): Iterable<Uint8Array> {
+  *blocks(partition?: number): Iterable<Buffer> {
     let at = 0;
     for (const [own, , length, checksum] of this.footer.blocks) {
       at += length;

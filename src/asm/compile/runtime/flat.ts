@@ -42,8 +42,9 @@ export class Flattener implements Contents {
     const id = shape.kind === "int" ? word >> 1 : word;
     const length = words[id];
     content.push(length);
+    const isPlain = hasPlainWords(shape);
     for (let i = 0; i < length; i++) {
-      const part = partAt(shape, words[id + 1], i);
+      const part = isPlain ? undefined : partAt(shape, words[id + 1], i);
       if (part !== undefined && isReference(part)) this.write(part, words[id + 1 + i], content);
       else content.push(words[id + 1 + i]);
     }
@@ -59,8 +60,9 @@ export class Flattener implements Contents {
       roomier.set(this.stack);
       this.stack = roomier;
     }
+    const isPlain = hasPlainWords(shape);
     for (let i = 0; i < length; i++) {
-      const part = partAt(shape, tag, i);
+      const part = isPlain ? undefined : partAt(shape, tag, i);
       const word = part !== undefined && isReference(part) ? this.read(part, content) : content[this.at++];
       this.stack[base + i] = word;
     }
@@ -74,4 +76,10 @@ export class Flattener implements Contents {
 function partAt(shape: Shape, tag: number, index: number): Shape | undefined {
   if (shape.kind === "data") return index === 0 ? undefined : shape.variants[tag].at(index - 1);
   return shape.kind === "int" || shape.kind === "never" ? undefined : shape.element;
+}
+
+/** Whether a look at one word of a list shows that none is a reference. */
+function hasPlainWords(shape: Shape): boolean {
+  const part = shape.kind === "data" ? shape : partAt(shape, 0, 0);
+  return part === undefined || !isReference(part);
 }
