@@ -1,12 +1,22 @@
 /**
  * Runs mcheck beside SPIN and Rumur, and prints Markdown tables. It fails if a state count is wrong.
  *
- *   npm run bench -- [mondex] [commit] [window] [whole] [growth] [simulation] [liveness] [--no-rumur] [--runs N]
+ *   npm run bench -- [mondex] [commit] [window] [whole] [growth] [simulation] [liveness] [disk] [cluster]
+ *     [--no-rumur] [--runs N]
  */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { buildSpin, mcheck, missingTools, rumur } from "./tools.js";
-import { ABSTRACT_STATES, GROWTH, LIVENESS, SIMULATION, SMALL_MONDEX, WORKLOADS } from "./workloads.js";
+import { onCluster } from "./cluster.js";
+import { buildSpin, mcheck, missingTools, newFolder, rumur } from "./tools.js";
+import {
+  ABSTRACT_STATES,
+  GROWTH,
+  LIVENESS,
+  SIMULATION,
+  SMALL_MONDEX,
+  SPILLS,
+  WORKLOADS,
+} from "./workloads.js";
 
 function refuse(message) {
   console.error(message);
@@ -32,14 +42,22 @@ const parts = {
   growth,
   simulation,
   liveness,
+  disk,
+  cluster,
 };
 if (!(runs >= 1) || positionals.some((name) => !Object.hasOwn(parts, name))) {
   refuse(`usage: npm run bench -- [${Object.keys(parts).join("] [")}] [--no-rumur] [--runs N]`);
 }
-const missing = missingTools(["spin", "cc", "time", ...(values["no-rumur"] ? [] : ["rumur"])]);
+const missing = missingTools([
+  "spin",
+  "cc",
+  "time",
+  "redis-server",
+  ...(values["no-rumur"] ? [] : ["rumur"]),
+]);
 if (missing.length > 0) {
   refuse(
-    `The benchmark needs ${missing.join(", ")}. On Debian or Ubuntu: sudo apt-get install spin rumur gcc time`,
+    `The benchmark needs ${missing.join(", ")}. On Debian or Ubuntu: sudo apt-get install spin rumur gcc time redis-server`,
   );
 }
 
@@ -163,5 +181,53 @@ function liveness() {
   });
 }
 
+function disk() {
+  table(
+    "Past the memory budget, on two threads",
+    "workload",
+    "search",
+    "time",
+    "peak memory",
+    "against memory",
+  );
+  for (const { name, states, mcheck: args, budget } of SPILLS) {
+    const spill = ["--max-memory", budget, "--spill", newFolder()];
+    const checkers = [[], spill].map((more) => [() => mcheck([...args, ...more]), states]);
+    medians(checkers, runs + 2).forEach((run, i, [first]) => {
+      const search = i === 0 ? "in memory" : `\`--spill\` at ${budget}`;
+      row(name, search, seconds(run), megabytes(run), `${(run.seconds / first.seconds).toFixed(1)}×`);
+    });
+  }
+}
+
+async function cluster() {
+  const bytes = ["bytes written", "read", "kept"];
+  table(
+    "A cluster on this machine; bytes are for each state",
+    "workload",
+    "search",
+    "time",
+    "against memory",
+    "jobs",
+    ...bytes,
+  );
+  for (const { name, states, mcheck: args } of [WORKLOADS.mondex, WORKLOADS.commit]) {
+    const [alone] = medians([[() => mcheck([...args, "--workers", "1"]), states]]);
+    row(name, "in memory, 1 thread", seconds(alone), "1.0×", "", "", "", "");
+    for (const workers of [1, 2]) {
+      const run = await onCluster(args, workers);
+      if (run.states !== states) throw new Error(`expected ${states} states, but found ${run.states}`);
+      row(
+        name,
+        workers === 1 ? "1 worker" : `${workers} workers`,
+        seconds(run),
+        `${(run.seconds / alone.seconds).toFixed(1)}×`,
+        run.jobs.toLocaleString("en-US"),
+        ...[run.written, run.read, run.kept].map((total) => (total / states).toFixed(1)),
+      );
+    }
+  }
+}
+
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
-for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) parts[name]();
+for (const name of positionals.length > 0 ? positionals : Object.keys(parts)) await parts[name]();

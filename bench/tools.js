@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "mcheck-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
@@ -16,6 +16,10 @@ const SPIN_SEARCHES = {
   cycles: { build: [], run: ["-a"] },
 };
 const RUMUR_FLAGS = ["--value-type", "int32_t", "--pack-state", "off", "--deadlock-detection", "off"];
+
+export function newFolder() {
+  return mkdtempSync(join(scratch, "folder-"));
+}
 
 export function missingTools(names) {
   return names.filter((name) => spawnSync(name, ["--version"]).error !== undefined);

@@ -35,6 +35,11 @@ export const SMALL_MONDEX = mondex(2, 61_319, 18);
 
 export const GROWTH = [twoPhaseCommit(8, 1_745_408), WORKLOADS.commit, twoPhaseCommit(10, 61_515_776)];
 
+export const SPILLS = [
+  { ...WORKLOADS.mondex, budget: "256M" },
+  { ...twoPhaseCommit(10, 61_515_776), budget: "512M" },
+];
+
 const between = (machine, ...properties) => [
   ...[
     "mondex/refinements",

@@ -20,3 +20,8 @@ export function verdictsOf({ properties }) {
     ]),
   );
 }
+
+/** A result without its times. */
+export function outcomeOf(result) {
+  return JSON.parse(JSON.stringify(result, (key, value) => (key === "seconds" ? undefined : value)));
+}
