@@ -50,7 +50,7 @@ export interface Answer {
 }
 
 /** A cluster gets more, so that each of its workers has a job. */
-const PARTITIONS = { local: 16, cluster: 64 };
+const PARTITIONS = { local: 32, cluster: 64 };
 
 /** For the random runs by which a layout is chosen. */
 const SAMPLE_BYTES = 1 << 26;

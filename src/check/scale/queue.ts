@@ -42,7 +42,8 @@ export function isJobData(data: unknown): data is JobData {
     !areCounts([fields.level, fields.partition])
   )
     return false;
-  if (fields.kind === "deduplicate") return areCounts(fields.sources) && areCounts(fields.earlier);
+  if (fields.kind === "deduplicate")
+    return [[fields.candidates], fields.sources, fields.earlier].every(areCounts);
   return fields.kind === "expand"
     ? areCounts(fields.watched)
     : fields.kind === "precede" && matches(fields.target, /^[0-9a-f]{16}$/);

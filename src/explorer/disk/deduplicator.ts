@@ -76,14 +76,7 @@ export class Deduplicator {
 
   run(job: Job): void {
     const { folder, layout } = this;
-    const candidates = job.sources.reduce(
-      (sum, source) =>
-        sum +
-        StateReader.open(join(folder, FILES.candidates(job.level, source)), layout.id, (reader) =>
-          reader.rowsOf(job.partition),
-        ),
-      0,
-    );
+    const { candidates } = job;
     const writer = new StateWriter(join(folder, outputOf(job)), layout.id);
     this.read = 0;
     const settle = (share: Share): void => {
@@ -105,9 +98,8 @@ export class Deduplicator {
     };
     try {
       // Many candidates are repeats, which take no room.
-      const shares = Math.ceil(
-        candidates / (1.5 * Math.min(this.arena.length / layout.width, 0.7 * this.rowIndex.length)),
-      );
+      const fitting = 1.5 * Math.min(this.arena.length / layout.width, 0.7 * this.rowIndex.length);
+      const shares = 1 + Math.min(MAX_SHARES, Math.floor(candidates / fitting));
       for (let remainder = 0; remainder < shares; remainder++) settle({ modulus: shares, remainder });
       writer.finish({ hits: [], counts: [], read: this.read }, layout.isDurable);
     } finally {

@@ -65,7 +65,7 @@ export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: numb
     moves: 0,
   };
   const isSpread = (): boolean =>
-    chosen.collisions <= 1 / partitions && new Set(chosen.after).size >= VALUES_EACH * partitions;
+    chosen.collisions <= 2 / partitions && new Set(chosen.after).size >= VALUES_EACH * partitions;
   while (steps.length > 0 && !isSpread() && chosen.groups.length < groups.length) {
     const now = chosen;
     const options = columns

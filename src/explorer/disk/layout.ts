@@ -42,6 +42,8 @@ export type Task = { readonly level: number; readonly partition: number } &
     /** Keeps the candidates from these `sources` that are in none of the `earlier` levels. */
     | {
         readonly kind: "deduplicate";
+        /** How many there are, repeats included. It only sizes the tables. */
+        readonly candidates: number;
         readonly sources: readonly number[];
         readonly earlier: readonly number[];
       }

@@ -98,22 +98,26 @@ export class DiskSearch implements Levels {
     const hits: PortableHit[] = [];
     const counts = Array.from(this.counts, () => 0);
     let [written, read] = [0, 0];
-    /** Gives how many states the jobs' files have in each partition. */
-    const done = (tasks: readonly Task[]): number[] => {
+    /** Gives, for each partition, how many states the jobs' files have in it, and which jobs gave it any. */
+    const done = (tasks: readonly Task[]): { sizes: number[]; givers: Set<number>[] } => {
       this.run(tasks);
       const sizes = new Array<number>(layout.partitions).fill(0);
+      const givers = sizes.map(() => new Set<number>());
       for (const task of tasks) {
         const { footer, size } = StateReader.open(this.path(outputOf(task)), layout.id, (reader) => reader);
-        for (const [partition, rows] of footer.blocks) sizes[partition] += rows;
+        for (const [partition, rows] of footer.blocks) {
+          sizes[partition] += rows;
+          givers[partition].add(task.partition);
+        }
         hits.push(...footer.hits);
         footer.counts.forEach((count, i) => (counts[i] += count));
         written += size;
         read += footer.read;
       }
-      return sizes;
+      return { sizes, givers };
     };
     const watched = Array.from(this.watched);
-    const candidates = done(
+    const { sizes: candidates, givers } = done(
       largestFirst(sources, this.sizes.at(-1)).map((partition) => ({
         kind: "expand",
         level,
@@ -122,11 +126,15 @@ export class DiskSearch implements Levels {
       })),
     );
     const offered = candidates.flatMap((size, partition) => (size > 0 ? partition : []));
-    const sizes = done(
-      largestFirst(offered, candidates).map((partition) => {
-        const earlier = this.sizes.flatMap((old, i) => (old[partition] > 0 ? i : []));
-        return { kind: "deduplicate", level, partition, sources, earlier };
-      }),
+    const { sizes } = done(
+      largestFirst(offered, candidates).map((partition) => ({
+        kind: "deduplicate",
+        level,
+        partition,
+        candidates: candidates[partition],
+        sources: [...givers[partition]],
+        earlier: this.sizes.flatMap((old, i) => (old[partition] > 0 ? i : [])),
+      })),
     );
     const least = leastHits(this.restored(hits), this.own.compare).map((hit) => ({
       ...hit,

@@ -111,10 +111,6 @@ export class StateReader {
     }
   }
 
-  rowsOf(partition: number): number {
-    return this.footer.blocks.reduce((sum, [own, rows]) => sum + (own === partition ? rows : 0), 0);
-  }
-
   /** The compressed blocks in the order of the file: those of one partition, or all. Each lasts until the next is read. */
   *blocks(partition?: number): Iterable<Buffer> {
     let at = 0;

@@ -205,8 +205,9 @@ const loopPattern = option("loop with a pattern", 0.35);
 export function binder(cx, { text, element, distinct } = source(cx)) {
   if (loopPattern(cx)) {
     const [head, scope] = pattern(cx, element, structure);
-    // A bare name would bind here rather than compare.
-    return [`${head.includes("?") || head.includes("(") ? head : `${head} | ${head}`} in ${text}`, scope];
+    // A bare name, or a tuple of them, would bind here rather than compare.
+    const isBare = /^[^?(]*$|^\([\w, ]+\)$/.test(head);
+    return [`${isBare ? `${head} | ${head}` : head} in ${text}`, scope];
   }
   const [name, scope] = bind(cx, element);
   return [`${name} in ${text}`, scope, distinct ? scope.locals.at(-1) : undefined];
