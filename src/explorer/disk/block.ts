@@ -133,6 +133,12 @@ export class Block {
   }
 }
 
+function differences(words: Int32Array, from: number, end: number, stride: number): number {
+  let bits = 0;
+  for (let i = from; i < end; i += stride) bits |= words[i] ^ words[from];
+  return bits;
+}
+
 /** Writes the first word, a bit for each plane that follows, and those planes. Gives the place after them. */
 function writeColumn(
   words: Int32Array,
@@ -144,8 +150,7 @@ function writeColumn(
 ): number {
   const first = count === 0 ? 0 : words[from];
   const end = from + count * stride;
-  let varying = 0;
-  for (let i = from; i < end; i += stride) varying |= words[i] ^ first;
+  const varying = differences(words, from, end, stride);
   const planes = SHIFTS[15].reduce(
     (bits, shift, i) => ((varying >> shift) & 0xff ? bits | (1 << i) : bits),
     0,
@@ -153,6 +158,7 @@ function writeColumn(
   const [a = 0, b = 0, c = 0, d = 0] = SHIFTS[planes];
   const { length } = SHIFTS[planes];
   const at = bytes.writeUInt8(planes, bytes.writeInt32LE(first, start));
+  const after = at + length * count;
   for (let k = at, i = from; length > 0 && i < end; k++, i += stride) {
     const word = words[i] ^ first;
     bytes[k] = word >> a;
@@ -160,7 +166,7 @@ function writeColumn(
     if (length > 2) bytes[k + 2 * count] = word >> c;
     if (length > 3) bytes[k + 3 * count] = word >> d;
   }
-  return at + length * count;
+  return after;
 }
 
 function readColumn(

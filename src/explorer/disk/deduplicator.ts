@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { Halt, type Reference, type Strings } from "../system.js";
 import { type Block, CONTENT } from "./block.js";
 import type { Room } from "./expander.js";
-import { FILES, type Layout, outputOf, type Task } from "./layout.js";
+import { FILES, isDeflated, type Layout, outputOf, type Task } from "./layout.js";
 import { finish, hashOf, mix, referenceIn, setReference, WordList } from "./portable.js";
 import { StateReader, StateWriter } from "./state-file.js";
 
@@ -25,6 +25,9 @@ const UNSEEN = -2;
 
 /** Rows that are looked up together, so that their cache misses overlap. */
 const BATCH = 256;
+
+/** Into how many groups the new rows are sorted. */
+const GROUPS = 1 << 11;
 
 /**
  * The rows lie at the start of the arena, and the entries that they refer to at its end. An index slot is 0, or a row's
@@ -77,7 +80,7 @@ export class Deduplicator {
   run(job: Job): void {
     const { folder, layout } = this;
     const { candidates } = job;
-    const writer = new StateWriter(join(folder, outputOf(job)), layout.id);
+    const writer = new StateWriter(join(folder, outputOf(job)), layout.id, isDeflated(layout, candidates));
     this.read = 0;
     const settle = (share: Share): void => {
       const { modulus, remainder } = share;
@@ -246,13 +249,34 @@ export class Deduplicator {
     }
   }
 
+  /** Rows that agree in the first reference are kept together, so that its content is in few blocks' dictionaries. */
   private write(writer: StateWriter, partition: number): void {
-    const { arena, rowIndex, isOld } = this;
+    const ends = new Int32Array(GROUPS + 1);
+    this.countGroups(ends);
+    for (let group = 0; group < GROUPS; group++) ends[group + 1] += ends[group];
+    const numbers = this.rowIndex.subarray(0, ends[GROUPS]);
     // The index has done its work, and has room for the numbers.
-    let count = 0;
-    for (let row = 0; row < this.rows; row++)
-      if (((isOld[row >> 3] >> (row & 7)) & 1) === 0) rowIndex[count++] = row;
-    writer.write(partition, arena, rowIndex.subarray(0, count), this.layout.width, this.blocks.output, this);
+    this.listGroups(ends, numbers);
+    writer.write(partition, this.arena, numbers, this.layout.width, this.blocks.output, this);
+  }
+
+  private countGroups(ends: Int32Array): void {
+    for (let row = 0; row < this.rows; row++) if (this.isNew(row)) ends[this.groupOf(row) + 1]++;
+  }
+
+  private listGroups(ends: Int32Array, numbers: Int32Array): void {
+    for (let row = 0; row < this.rows; row++) if (this.isNew(row)) numbers[ends[this.groupOf(row)]++] = row;
+  }
+
+  private isNew(row: number): boolean {
+    return ((this.isOld[row >> 3] >> (row & 7)) & 1) === 0;
+  }
+
+  private groupOf(row: number): number {
+    const { arena, references, bottom } = this;
+    if (references.length === 0) return 0;
+    const place = referenceIn(arena, row * this.layout.width, references[0]);
+    return Math.floor((GROUPS * (arena.length - 1 - place)) / (arena.length - bottom));
   }
 
   flatten(_kind: number, place: number, content: Strings): void {

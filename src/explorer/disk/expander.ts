@@ -57,6 +57,7 @@ export class Expander {
 
   expand(task: Task & { readonly kind: "expand" }): void {
     const { layout, spec, tables } = this;
+    // Candidates are read once, which does not repay deflating them.
     const writer = new StateWriter(join(this.folder, outputOf(task)), layout.id, false);
     const watched = Uint8Array.from(task.watched);
     const hits: PortableHit[] = [];

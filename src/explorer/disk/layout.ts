@@ -51,6 +51,13 @@ export type Task = { readonly level: number; readonly partition: number } &
     | { readonly kind: "precede"; readonly target: string }
   );
 
+const DEFLATED_STATES = 1 << 20;
+
+/** Deflating more than halves a level's file, at a tenth of the search's time. A small one that is not kept is not worth it. */
+export function isDeflated({ isDurable }: Layout, states: number): boolean {
+  return isDurable || states >= DEFLATED_STATES;
+}
+
 export const FILES = {
   layout: "layout.json",
   record: (level: number): string => `level-${level}.json`,

@@ -3,7 +3,7 @@ import { type Level, Search } from "../search.js";
 import type { Contents } from "../system.js";
 import { Block } from "./block.js";
 import { writeRecord } from "./files.js";
-import { FILES, type Layout, type LevelRecord } from "./layout.js";
+import { FILES, isDeflated, type Layout, type LevelRecord } from "./layout.js";
 import { Hasher, Sorter } from "./partition.js";
 import { toPortable } from "./portable.js";
 import { StateWriter } from "./state-file.js";
@@ -48,7 +48,11 @@ export class SpillingSearch extends Search {
             if (!writers.has(partition))
               writers.set(
                 partition,
-                new StateWriter(join(folder, FILES.states(level, partition)), layout.id),
+                new StateWriter(
+                  join(folder, FILES.states(level, partition)),
+                  layout.id,
+                  isDeflated(layout, this.levels[level] / layout.partitions),
+                ),
               );
             writers.get(partition)?.write(partition, arena, numbers, layout.width, block, tables);
             sizes[partition] += numbers.length;

@@ -39,8 +39,7 @@ export class StateWriter extends Draft {
   constructor(
     path: string,
     private readonly layout: string,
-    /** Not worth the time for a file that is read once. */
-    private readonly isDeflated = true,
+    private readonly isDeflated: boolean,
   ) {
     super(path);
   }
