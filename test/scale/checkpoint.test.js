@@ -42,6 +42,14 @@ test("a checkpoint of version 1 goes on to a greater depth, without searching it
   );
 });
 
+test("a search that ended at a violation goes on with --keep-going", async () => {
+  const [model, options] = ["mondex/faults/no-log-epv", { keepGoing: true, depth: 4 }];
+  const checkpoint = folderWith({});
+  expect((await check(model, { checkpoint, partitions: 2 })).checks[0].stopped.reason).toBe("violation");
+  const resumed = await check(model, { ...options, checkpoint, resume: true });
+  expect(outcomeOf(resumed)).toEqual(outcomeOf(await check(model, options)));
+});
+
 test("--resume with nothing saved begins at the start, and says so", async () => {
   const result = await check(COMMIT, { checkpoint: folderWith({}), resume: true, depth: 2 });
   expect(result.warnings.map(({ code }) => code)).toEqual(["nothing-to-resume"]);
