@@ -144,7 +144,7 @@ test("a worker refuses a job that names a path outside the store, and goes on", 
 
 test("a worker's full disk ends the search with the reason, and it can be resumed", async () => {
   const cluster = await startCluster();
-  const nodeArgs = ["--import", new URL("../scale/full-disk.js", import.meta.url).href];
+  const nodeArgs = ["--import", new URL("./full-disk.js", import.meta.url).href];
   const worker = await cluster.worker({ nodeArgs, env: { FULL_AT: "level-3-" } });
   const { code, checks } = await cluster.search(COMMIT).outcome();
   expect([code, checks[0].stopped.message]).toEqual([
