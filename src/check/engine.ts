@@ -20,16 +20,25 @@ export function createEngine(
   { workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">,
   links: Pick<CrewOptions, "stop" | "hire">,
 ): Engine {
-  const total = Math.min(maxMemory ?? Infinity, machineBudget());
-  const threads =
-    workers ?? Math.max(1, Math.min(availableParallelism(), Math.floor(total / (4 * THREAD_BYTES))));
+  const { total, threads } = resourcesFor({ workers, maxMemory });
   const budget = total - Math.min(total / 2, BASE_BYTES + threads * THREAD_BYTES);
   const crew = new Crew({ ...links, threads, budget, hireAfter: workers === undefined ? HIRE_AFTER : 0 });
   return { crew, heap: createHeapMemory(budget) };
 }
 
+/** The bytes that the whole process may take, and the threads that search in them. */
+export function resourcesFor({ workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">): {
+  total: number;
+  threads: number;
+} {
+  const total = Math.min(maxMemory ?? Infinity, machineBudget());
+  const threads =
+    workers ?? Math.max(1, Math.min(availableParallelism(), Math.floor(total / (4 * THREAD_BYTES))));
+  return { total, threads };
+}
+
 /** Leaves a margin, so that the search ends itself before the operating system does. */
-export function machineBudget(): number {
+function machineBudget(): number {
   // Only Linux counts the memory that it can reclaim as free.
   const available = process.platform === "linux" ? freemem() : 0.8 * totalmem();
   const limit = process.constrainedMemory() || Infinity;

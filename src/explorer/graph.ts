@@ -1,3 +1,4 @@
+import { hashOf } from "./hash.js";
 import {
   Halt,
   type Host,
@@ -256,14 +257,4 @@ export class StateGraph {
       index[slot] = (hash & ~mask) | (state + 1);
     }
   }
-}
-
-function hashOf(words: Int32Array, from: number, length: number): number {
-  let h = 0x2545f491;
-  for (let i = 0; i < length; i++) {
-    h = Math.imul(h ^ words[from + i], 0x9e3779b1);
-    h ^= h >>> 15;
-  }
-  h = Math.imul(h, 0x85ebca6b);
-  return h ^ (h >>> 16);
 }

@@ -62,6 +62,11 @@ export function outOfMemory(): Halt {
   return new Halt("memory", "the search ran out of memory");
 }
 
+/** Throws if `SharedMemory.stop` has been set. */
+export function heedStop(stop: Int32Array): void {
+  if (Atomics.load(stop, 0) !== 0) throw new Halt("asked", "the search was stopped");
+}
+
 export function charge(memory: SharedMemory, bytes: number): void {
   const kiB = Math.ceil(bytes / 1024);
   if ((Atomics.add(memory.control, Control.ChargedKiB, kiB) + kiB) * 1024 <= memory.budget) return;

@@ -1,6 +1,5 @@
-import { once } from "node:events";
-import { Worker } from "node:worker_threads";
 import { expect, test } from "vitest";
+import { runBatch } from "./run-batch.js";
 
 // Only some of the models have a symmetric type in their state. The variables are those of random.test.js.
 const count = Number(process.env.RANDOM_MODELS ?? 200);
@@ -10,12 +9,10 @@ test(
   "symmetry keeps verdicts and trace lengths, and one state of each class",
   { timeout: 600 * count },
   async () => {
-    const worker = new Worker(new URL("./symmetry-batch.js", import.meta.url), {
-      workerData: { first, end: first + count },
-      resourceLimits: { stackSizeMb: 256 },
-      execArgv: [],
+    const { compared, reduced, refused, traces, failures } = await runBatch("./symmetry-batch.js", {
+      first,
+      end: first + count,
     });
-    const [{ compared, reduced, refused, traces, failures }] = await once(worker, "message");
     expect(failures.join("\n\n")).toBe("");
     expect(reduced).toBeGreaterThan(count / 50);
     expect(traces).toBeGreaterThan(count / 50);

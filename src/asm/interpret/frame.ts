@@ -1,4 +1,5 @@
-import type { Expr, Local } from "../core/expr.js";
+import type { Expr } from "../core/expr.js";
+import { FrameOf } from "../core/frame.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Value } from "../core/value.js";
@@ -19,45 +20,8 @@ export interface Views {
   readonly solving?: Solving;
 }
 
-interface Binding {
-  readonly local: Local;
-  readonly value: Value;
-  readonly earlier: Binding | undefined;
-}
-
-/**
- * What an expression is evaluated in. Binding a name changes the frame, which is how the names of an `is` reach
- * what follows it. Nothing is ever unbound: the type checker has already seen to scopes.
- */
-export class Frame {
-  constructor(
-    readonly views: Views,
-    /** The calls of recursive defs that are in progress. */
-    readonly depth = 0,
-    private latest?: Binding,
-  ) {}
-
-  bind(local: Local, value: Value): this {
-    this.latest = { local, value, earlier: this.latest };
-    return this;
-  }
-
-  bindAll(locals: readonly Local[], values: readonly Value[]): this {
-    locals.forEach((local, i) => this.bind(local, values[i]));
-    return this;
-  }
-
-  lookup(local: Local): Value | undefined {
-    let binding = this.latest;
-    while (binding !== undefined && binding.local !== local) binding = binding.earlier;
-    return binding?.value;
-  }
-
-  /** A frame with the same names, whose further bindings are its own. */
-  fork(views = this.views): Frame {
-    return new Frame(views, this.depth, this.latest);
-  }
-}
+export type Frame = FrameOf<Value, Views>;
+export const Frame = FrameOf<Value, Views>;
 
 /** An expression, with all that is needed to evaluate it. */
 export interface Site {

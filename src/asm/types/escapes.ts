@@ -52,10 +52,6 @@ export function thrownBy(block: Block): Label | undefined {
   return [...escapesFrom(block)].find(({ name }) => name === THROW);
 }
 
-export function mayThrow(block: Block): boolean {
-  return thrownBy(block) !== undefined;
-}
-
 export function lowerThrow(scope: Scope, { value: term, span }: StatementOf<"throw">): Stmt {
   const value = infer(scope, term, exceptionLabel(scope)?.type);
   return { kind: "escape", label: settle(scope, value.type, term.span), value, span };

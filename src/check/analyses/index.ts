@@ -1,8 +1,7 @@
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Budget } from "../../explorer/graph.js";
-import { charge, refund, type SharedMemory } from "../../explorer/memory.js";
-import { Halt } from "../../explorer/system.js";
+import { charge, heedStop, refund, type SharedMemory } from "../../explorer/memory.js";
 import type { AnalysisContext, Conclusion } from "./analysis.js";
 import { analyseTemporal } from "./temporal.js";
 import { analyseInclusion } from "./inclusion.js";
@@ -42,9 +41,7 @@ export function withGraphs<T>(
       charge(memory, bytes);
       kiB += Math.ceil(bytes / 1024);
     },
-    poll() {
-      if (Atomics.load(memory.stop, 0) !== 0) throw new Halt("asked", "the search was stopped");
-    },
+    poll: () => heedStop(memory.stop),
   };
   // The heap keeps what it is given.
   const store = { memory: heap, charge: (bytes: number) => charge(memory, bytes) };

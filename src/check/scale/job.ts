@@ -8,7 +8,7 @@ import { loadBundle, readBundle } from "../../asm/load.js";
 import { type Layout, openLayout, type Task as DiskTask } from "../../explorer/disk/layout.js";
 import { DiskSearch } from "../../explorer/disk/search.js";
 import { SpillingSearch } from "../../explorer/disk/spill.js";
-import { charge } from "../../explorer/memory.js";
+import { charge, heedStop } from "../../explorer/memory.js";
 import { Halt, type PortableSpec } from "../../explorer/system.js";
 import { analysisOf } from "../analyses/index.js";
 import type { Engine, Task } from "../explore.js";
@@ -52,7 +52,7 @@ export interface Answer {
 /** A cluster gets more, so that each of its workers has a job. */
 const PARTITIONS = { local: 32, cluster: 64 };
 
-/** For the random runs by which a layout is chosen. */
+/** For the sample of steps by which a layout is chosen. */
 const SAMPLE_BYTES = 1 << 26;
 
 export const serve: Serve<Request, Answer, Draft> = (request, context) => {
@@ -60,9 +60,7 @@ export const serve: Serve<Request, Answer, Draft> = (request, context) => {
   const model = loadBundle(bundle);
   const fingerprint = fingerprintOf(model, bundle, request);
   const place = request.spilled?.place ?? openPlace({ fingerprint, bundle }, request);
-  const poll = (): void => {
-    if (Atomics.load(context.stop, 0) !== 0) throw new Halt("asked", "the search was stopped");
-  };
+  const poll = (): void => heedStop(context.stop);
   context.call({ kind: "place", place } satisfies Call, () => {});
 
   const open = (task: Task): Opened => {

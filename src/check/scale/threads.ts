@@ -1,9 +1,8 @@
 /** The threads that do the jobs of searches on disk, in the process of the search or of a cluster's worker. */
-import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Task } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
-import { BASE_BYTES, machineBudget, THREAD_BYTES } from "../engine.js";
+import { BASE_BYTES, resourcesFor, THREAD_BYTES } from "../engine.js";
 import { causeOf, threadOptions } from "../job.js";
 import type { CheckOptions } from "../options.js";
 import type { Batch, Dispatcher, Failure } from "./dispatch.js";
@@ -37,9 +36,8 @@ export class Threads implements Dispatcher {
   private isClosed = false;
 
   constructor(private readonly limits: Pick<CheckOptions, "workers" | "maxMemory">) {
-    const total = Math.min(limits.maxMemory ?? Infinity, machineBudget());
-    this.size =
-      limits.workers ?? Math.max(1, Math.min(availableParallelism(), Math.floor(total / (4 * THREAD_BYTES))));
+    const { total, threads } = resourcesFor(limits);
+    this.size = threads;
     const overhead = BASE_BYTES + (this.size + 1) * THREAD_BYTES;
     this.budget = Math.max(LEAST_BYTES, (total - Math.min(0.75 * total, overhead)) / this.size);
   }

@@ -133,6 +133,7 @@ export class Block {
   }
 }
 
+/** Inside `writeColumn`, this loop would make V8 deoptimise that function on every call. */
 function differences(words: Int32Array, from: number, end: number, stride: number): number {
   let bits = 0;
   for (let i = from; i < end; i += stride) bits |= words[i] ^ words[from];

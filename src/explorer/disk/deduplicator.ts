@@ -3,11 +3,12 @@
  * partition's candidates are held in memory, and its earlier levels are read past them.
  */
 import { join } from "node:path";
+import { finish, hashOf, mix } from "../hash.js";
 import { Halt, type Reference, type Strings } from "../system.js";
 import { type Block, CONTENT } from "./block.js";
 import type { Room } from "./expander.js";
 import { FILES, isDeflated, type Layout, outputOf, type Task } from "./layout.js";
-import { finish, hashOf, mix, referenceIn, setReference, WordList } from "./portable.js";
+import { referenceIn, setReference, WordList } from "./portable.js";
 import { StateReader, StateWriter } from "./state-file.js";
 
 type Job = Task & { readonly kind: "deduplicate" };
@@ -254,8 +255,8 @@ export class Deduplicator {
     const ends = new Int32Array(GROUPS + 1);
     this.countGroups(ends);
     for (let group = 0; group < GROUPS; group++) ends[group + 1] += ends[group];
-    const numbers = this.rowIndex.subarray(0, ends[GROUPS]);
     // The index has done its work, and has room for the numbers.
+    const numbers = this.rowIndex.subarray(0, ends[GROUPS]);
     this.listGroups(ends, numbers);
     writer.write(partition, this.arena, numbers, this.layout.width, this.blocks.output, this);
   }

@@ -7,15 +7,8 @@ import { type Block, CONTENT } from "./block.js";
 import { readRecord, writeRecord } from "./files.js";
 import { FILES, type Layout, outputOf, type Task } from "./layout.js";
 import { Hasher, Sorter } from "./partition.js";
-import {
-  fromPortable,
-  type PortableState,
-  referenceIn,
-  setReference,
-  toPortable,
-  WordList,
-} from "./portable.js";
-import { type PortableHit, StateReader, StateWriter } from "./state-file.js";
+import { fromPortable, type PortableState, referenceIn, setReference, WordList } from "./portable.js";
+import { type PortableHit, portableHits, StateReader, StateWriter } from "./state-file.js";
 
 /** How much of a thread's memory is filled before it is emptied. */
 export interface Room {
@@ -108,7 +101,7 @@ export class Expander {
 
   private hitsOf({ hits, halt }: ReturnType<Lane["report"]>): PortableHit[] {
     if (halt) throw halt.reason === "memory" ? tooMany() : new Halt(halt.reason, halt.message);
-    return hits.map((hit) => ({ ...hit, state: toPortable(hit.state, this.layout.references, this.tables) }));
+    return portableHits(hits, this.layout, this.tables);
   }
 
   /** Has `run` go through the states of a file, and calls `save` before the memory is emptied, and at the end. Gives the bytes read. */

@@ -3,9 +3,9 @@
  * have many values but seldom change: most successors then stay in their partition, where a job meets the same ones
  * again and writes them once.
  */
+import { hashOf, mix } from "../hash.js";
 import { type Host, type Packing, pinnedWords, type PortableSpec, type Tables } from "../system.js";
 import { type Focus, Hasher } from "./partition.js";
-import { hashOf, mix } from "./portable.js";
 
 /** Neighbouring fields are taken together, so that there are at most this many to choose from. */
 const MAX_GROUPS = 48;

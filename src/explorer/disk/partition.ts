@@ -1,7 +1,8 @@
 /** Which partition a state belongs to. */
+import { finish, hashOf, mix } from "../hash.js";
 import { countStates, type Ranges } from "../store.js";
 import type { Contents, Packing } from "../system.js";
-import { finish, hashOf, mix, referenceIn, WordList } from "./portable.js";
+import { referenceIn, WordList } from "./portable.js";
 
 /** The parts of a state that decide its partition. */
 export interface Focus {

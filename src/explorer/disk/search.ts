@@ -7,7 +7,7 @@ import type { Contents, SystemSpec, TransitionSystem } from "../system.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
 import { FILES, type Layout, type LevelRecord, outputOf, type Task } from "./layout.js";
 import { fromPortable, toPortable } from "./portable.js";
-import { type PortableHit, StateReader } from "./state-file.js";
+import { type PortableHit, portableHits, StateReader } from "./state-file.js";
 
 /** The states that a search hands out and takes, whose references are to these tables. */
 export interface Own extends Contents, Pick<TransitionSystem, "compare"> {}
@@ -136,10 +136,7 @@ export class DiskSearch implements Levels {
         earlier: this.sizes.flatMap((old, i) => (old[partition] > 0 ? i : [])),
       })),
     );
-    const least = leastHits(this.restored(hits), this.own.compare).map((hit) => ({
-      ...hit,
-      state: toPortable(hit.state, layout.references, this.own),
-    }));
+    const least = portableHits(leastHits(this.restored(hits), this.own.compare), layout, this.own);
     const record = { layout: layout.id, level, sizes, hits: least, counts, written, read };
     writeRecord(this.path(FILES.record(level)), record, layout);
     removeFiles(

@@ -5,8 +5,7 @@ import { Block } from "./block.js";
 import { writeRecord } from "./files.js";
 import { FILES, isDeflated, type Layout, type LevelRecord } from "./layout.js";
 import { Hasher, Sorter } from "./partition.js";
-import { toPortable } from "./portable.js";
-import { StateWriter } from "./state-file.js";
+import { portableHits, StateWriter } from "./state-file.js";
 
 /** The states that are sorted at once. */
 const CHUNK = 1 << 18;
@@ -62,16 +61,12 @@ export class SpillingSearch extends Search {
       } finally {
         for (const writer of writers.values()) writer.discard();
       }
-      const portable = hits.map((hit) => ({
-        ...hit,
-        state: toPortable(hit.state, layout.references, tables),
-      }));
       const written = [...writers.values()].reduce((sum, { size }) => sum + size, 0);
       writeRecord(join(folder, FILES.record(level)), {
         layout: layout.id,
         level,
         sizes,
-        hits: portable,
+        hits: portableHits(hits, layout, tables),
         counts,
         written,
         read: 0,

@@ -2,15 +2,20 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { basename } from "node:path";
 import { crc32 } from "node:zlib";
-import type { Contents } from "../system.js";
+import type { Hit } from "../lane.js";
+import type { Contents, Packing } from "../system.js";
 import type { Block } from "./block.js";
 import { damaged, decodeRecord, Draft, encodeRecord, io } from "./files.js";
-import type { PortableState } from "./portable.js";
+import { type PortableState, toPortable } from "./portable.js";
 
 export interface PortableHit {
   readonly check: number;
   readonly state: PortableState;
   readonly onStep: boolean;
+}
+
+export function portableHits(hits: readonly Hit[], { references }: Packing, tables: Contents): PortableHit[] {
+  return hits.map((hit) => ({ ...hit, state: toPortable(hit.state, references, tables) }));
 }
 
 /** What a job learnt beside its states. */
