@@ -1,7 +1,7 @@
-// Installs the dependencies if they are missing or stale, then builds, so that
+// Installs the dependencies and builds, if either is missing or stale, so that
 // `npm start` and `npm test` work on a fresh clone.
 import { spawnSync } from "node:child_process";
-import { statSync } from "node:fs";
+import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -16,4 +16,12 @@ const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ??
 if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
   run("npm ci --include=dev --ignore-scripts");
 }
-run("npm run --silent build");
+
+// A folder's time changes when a file in it is moved or deleted. Every build removes the stamp with the rest of dist.
+const STAMP = "dist/.built";
+const sources = readdirSync("src", { recursive: true }).map((path) => `src/${path}`);
+const inputs = ["src", ...sources, "tsconfig.json", "node_modules/.package-lock.json"];
+if (inputs.some((path) => modified(path) >= modified(STAMP))) {
+  run("npm run --silent build");
+  writeFileSync(STAMP, "");
+}
