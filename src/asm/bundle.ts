@@ -7,7 +7,7 @@ import type { Source } from "./core/source.js";
 import type { ParsedFile } from "./syntax/files.js";
 import { parseFile } from "./syntax/parse-file.js";
 import type { Report } from "./syntax/report.js";
-import { checkModel } from "./types/model.js";
+import { checkModel } from "./elaborate/model.js";
 
 export interface Bundle {
   readonly language: "mcheck" | "asmetal";

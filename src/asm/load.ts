@@ -7,7 +7,7 @@ import { ModelError, type Source } from "./core/source.js";
 import { FileReader } from "./syntax/files.js";
 import { Report } from "./syntax/report.js";
 import { DISK, type FileStore, withText } from "./syntax/store.js";
-import { checkModel } from "./types/model.js";
+import { checkModel } from "./elaborate/model.js";
 
 /** A model's files, as one of the two front ends has parsed them. */
 interface Parsed {

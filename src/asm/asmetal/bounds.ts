@@ -3,7 +3,7 @@ import type { Expr, Type } from "../core/expr.js";
 import type { Constant } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { INT, tupleOf } from "../core/types.js";
-import { literal } from "../types/build.js";
+import { literal } from "../core/build.js";
 import type { Domain } from "./domains.js";
 import { unsupported } from "./syntax/tokens.js";
 

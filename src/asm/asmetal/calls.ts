@@ -4,7 +4,7 @@ import type { Block } from "../core/stmt.js";
 import type { Data } from "../core/value.js";
 import { itemsOf } from "../interpret/domain.js";
 import { fail, plural } from "../syntax/report.js";
-import { collection, hoist, type Let, letStatements, literal, setOf, test } from "../types/build.js";
+import { collection, hoist, type Let, letStatements, literal, setOf, test } from "../core/build.js";
 import { bindValues, refuseRepeats } from "./binders.js";
 import { constantValue, isLiteral } from "./constants.js";
 import { unknownFunction } from "./definitions.js";

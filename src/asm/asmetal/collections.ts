@@ -18,8 +18,8 @@ import {
   size,
   slice,
   test,
-} from "../types/build.js";
-import { type Collection, fieldTypes, isCollection } from "../types/compat.js";
+} from "../core/build.js";
+import { type Collection, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
 import { constantValue } from "./constants.js";
 import type { Call, Library } from "./library.js";
 import type { Typed } from "./scope.js";

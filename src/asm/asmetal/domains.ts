@@ -7,7 +7,7 @@ import { Data, type Value } from "../core/value.js";
 import { itemsOf } from "../interpret/domain.js";
 import { fail, plural } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
-import { construct, literal, setOf } from "../types/build.js";
+import { construct, literal, setOf } from "../core/build.js";
 import { constantValue } from "./constants.js";
 import type { Entry } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";

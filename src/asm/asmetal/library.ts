@@ -17,9 +17,9 @@ import {
   temporary,
   test,
   use,
-} from "../types/build.js";
-import { contentOf } from "../types/compat.js";
-import type { Mutable } from "../types/scope.js";
+} from "../core/build.js";
+import { contentOf } from "../elaborate/typing/unify.js";
+import type { Mutable } from "../elaborate/names/scope.js";
 import { COLLECTION_FUNCTIONS } from "./collections.js";
 import { TEMPORAL_NAMES } from "./formulas.js";
 import type { Scope, Typed } from "./scope.js";

@@ -15,7 +15,7 @@ import {
   tupleParts,
   whenDefined,
 } from "./values.js";
-import { contentOf } from "../types/compat.js";
+import { contentOf } from "../elaborate/typing/unify.js";
 
 /** `f(a, b)` and `f((a, b))` are the same: gives as many arguments as are wanted, if that can be done. */
 export function regroup(args: readonly Typed[], wanted: number): readonly Typed[] | undefined {

@@ -3,7 +3,7 @@ import { assertNever, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { fail } from "../syntax/report.js";
-import { fold, type Let, letStatements, literal, read } from "../types/build.js";
+import { fold, type Let, letStatements, literal, read } from "../core/build.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { lowerCall, lowerProgram } from "./calls.js";
 import { declarationOf } from "./definitions.js";

@@ -21,8 +21,8 @@ import {
   temporary,
   test,
   use,
-} from "../types/build.js";
-import type { Mutable } from "../types/scope.js";
+} from "../core/build.js";
+import type { Mutable } from "../elaborate/names/scope.js";
 import { type Declaration, equatedValue } from "./definitions.js";
 import { type Domain, domainOf, listed } from "./domains.js";
 import { type Index, indexOf, isSurelyIn, testsOfMember } from "./members.js";

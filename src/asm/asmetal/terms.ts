@@ -16,8 +16,8 @@ import {
   sharing,
   test,
   withLets,
-} from "../types/build.js";
-import { contentOf } from "../types/compat.js";
+} from "../core/build.js";
+import { contentOf } from "../elaborate/typing/unify.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
 import { applyStatic, type Declaration, functionsNamed, isDynamic, unknownFunction } from "./definitions.js";

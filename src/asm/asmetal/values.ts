@@ -18,8 +18,8 @@ import {
   sharing,
   test,
   unwrap,
-} from "../types/build.js";
-import { asForm, type Collection, contentOf, fieldTypes, isCollection } from "../types/compat.js";
+} from "../core/build.js";
+import { asForm, type Collection, contentOf, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
 
 export function undefinable(type: Type): Type {
   return contentOf(type) ? type : optionOf(type, "undef");

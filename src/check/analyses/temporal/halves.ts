@@ -6,7 +6,7 @@ import type { Expr } from "../../../asm/core/expr.js";
 import { halvesOf, type Machine, type Variable } from "../../../asm/core/model.js";
 import type { Stmt } from "../../../asm/core/stmt.js";
 import { BOOL } from "../../../asm/core/types.js";
-import { literal, not, read, setOf, test, use } from "../../../asm/types/build.js";
+import { literal, not, read, setOf, test, use } from "../../../asm/core/build.js";
 
 /** The machine that does so, whose last variable is `midway`; undefined unless the one rule has inputs. */
 export function inHalves(machine: Machine): { machine: Machine; midway: Expr } | undefined {

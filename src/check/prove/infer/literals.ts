@@ -4,7 +4,7 @@ import type { Machine } from "../../../asm/core/model.js";
 import { NONE } from "../../../asm/core/types.js";
 import { compareValues, type Data, type Value } from "../../../asm/core/value.js";
 import { itemsOf } from "../../../asm/interpret/domain.js";
-import { conforms, contentOf } from "../../../asm/types/compat.js";
+import { conforms, contentOf } from "../../../asm/elaborate/typing/unify.js";
 import { domainText } from "./scopes.js";
 import { comparisonsIn, enumerators, type Term } from "./terms.js";
 

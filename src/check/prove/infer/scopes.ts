@@ -4,7 +4,7 @@ import type { Machine, Variable } from "../../../asm/core/model.js";
 import { ModelError, textOf } from "../../../asm/core/source.js";
 import { boundBy } from "../../../asm/core/walk.js";
 import { showCall } from "../../../asm/interpret/show.js";
-import { asForm, isEnum, showType } from "../../../asm/types/compat.js";
+import { asForm, isEnum, showType } from "../../../asm/elaborate/typing/unify.js";
 import { lowerQuery } from "../../../asm/queries.js";
 
 export interface Scope {

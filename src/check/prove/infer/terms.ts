@@ -4,7 +4,7 @@ import type { Machine } from "../../../asm/core/model.js";
 import { textOf } from "../../../asm/core/source.js";
 import { localsIn, nodesIn } from "../../../asm/core/walk.js";
 import { showCall } from "../../../asm/interpret/show.js";
-import { asForm, conforms, contentOf, isEnum } from "../../../asm/types/compat.js";
+import { asForm, conforms, contentOf, isEnum } from "../../../asm/elaborate/typing/unify.js";
 import { lowered, type Scope, visibleVariables } from "./scopes.js";
 
 export interface Term {

@@ -1,0 +1,165 @@
+/** The body of a rule or proc that has only a contract: it does everything that the contract allows. */
+import type { Expr, Local, Type } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Block, Stmt } from "../../core/stmt.js";
+import { BOOL, isTerm } from "../../core/types.js";
+import { localsIn, variablesRead } from "../../core/walk.js";
+import { fail } from "../../syntax/report.js";
+import { setOf, temporary, use } from "../../core/build.js";
+import { allPartsOf, conforms, isInt } from "../typing/unify.js";
+import { exceptionLabel } from "../stmt/escapes.js";
+import { change } from "../hidden.js";
+import { allOf, fits, type Promises } from "./promises.js";
+import type { Routine } from "../stmt/routines.js";
+import type { MachineScope } from "../names/scope.js";
+import { eachLocation, Snapshots } from "./snapshots.js";
+
+export function bodyFromContract(routine: Routine, promises: Promises): Block {
+  const { span } = routine.syntax.name;
+  const snapshots = new Snapshots(routine.scope, span);
+  promises.validate(routine.result);
+  const endings = new Endings(routine, promises, snapshots);
+  const normal = endings.normal();
+  const abrupt = endings.abrupt();
+  if (!abrupt) return [...snapshots.statements, normal];
+  const returns = temporary(BOOL);
+  const either: Stmt = { kind: "if", condition: use(returns, span), then: [normal], else: [abrupt], span };
+  return [...snapshots.statements, chooseAny(returns, span), either];
+}
+
+/** The vars that a machine declares. */
+export function varsOf({ members, names }: MachineScope): Variable[] {
+  return members.flatMap(({ syntax }) => {
+    const entity = syntax.kind === "var" ? names.entities.get(syntax.name.text)?.[0] : undefined;
+    return entity?.kind === "var" ? entity.cell.get(syntax.name.span) : [];
+  });
+}
+
+class Endings {
+  private readonly span: Span;
+
+  constructor(
+    private readonly routine: Routine,
+    private readonly promises: Promises,
+    private readonly snapshots: Snapshots,
+  ) {
+    this.span = routine.syntax.name.span;
+  }
+
+  normal(): Stmt {
+    const { promises, span } = this;
+    const type = this.routine.result;
+    const result = type && { name: "result", type };
+    const conditions = (): Expr[] =>
+      promises.of("ensures").map((each) => this.snapshots.resolve(promises.condition(each, result)));
+    const equations = conditions().flatMap(equationsIn);
+    const changes = this.changes(equations.filter(([, value]) => !result || !localsIn([value]).has(result)));
+    if (!result) return this.ending(changes, conditions().map(required));
+    const given = equations.find(
+      ([side, value]) => side.kind === "local" && side.local === result && !localsIn([value]).has(result),
+    );
+    const chosen = temporary(type);
+    return this.ending(changes, [
+      ...this.pick(chosen, "result", given?.[1]),
+      { kind: "let", local: result, value: use(chosen, span), span },
+      ...conditions().map(required),
+      { kind: "escape", label: this.routine.returns, value: use(result, span), span },
+    ]);
+  }
+
+  /** Only a contract that names an exception throws one. */
+  abrupt(): Stmt | undefined {
+    const { promises, span } = this;
+    const patterns = promises
+      .of("throws")
+      .flatMap(({ syntax }) => ("patterns" in syntax ? syntax.patterns : []));
+    const label = exceptionLabel(this.routine.scope);
+    if (!label || patterns.length + promises.of("signals").length === 0) return undefined;
+    const exception = temporary(label.type);
+    const lists = promises.groups("throws").map((group) => promises.allows(group, exception));
+    const signals = promises.of("signals").map((each) => promises.signals(each, exception));
+    // Without a list of exceptions, those that have a postcondition are the list.
+    const allowed = lists.length > 0 ? lists : [promises.signalled(exception, span)];
+    return this.ending(this.changes([]), [
+      ...this.pick(exception, "the exception"),
+      ...[...allowed, ...signals].map((condition) => required(this.snapshots.resolve(condition))),
+      { kind: "escape", label, value: use(exception, span), span },
+    ]);
+  }
+
+  private ending(changes: Block, rest: Block): Stmt {
+    return { kind: "seq", stages: [changes, rest].filter((stage) => stage.length > 0), span: this.span };
+  }
+
+  /** Gives any value to each location that every `modifies` lists. */
+  private changes(equations: readonly Equation[]): Stmt[] {
+    const { promises, span } = this;
+    return varsOf(this.routine.scope.machine as MachineScope).flatMap((variable): Block => {
+      const { clauses, args } = eachLocation(variable, span);
+      const listed = promises.groups("modifies").map((group) => promises.lists(group, variable, args));
+      if (listed.some((test) => test.kind === "literal" && !test.value)) return [];
+      const given = equations.find(
+        ([side, value]) =>
+          side.kind === "read" && side.variable === variable && !variablesRead([value])?.size,
+      );
+      const local = temporary(variable.type);
+      const body = [
+        ...this.pick(local, variable.name, args.length === 0 ? given?.[1] : undefined),
+        { ...change(variable, "set", use(local, span), span), args },
+      ];
+      if (args.length === 0) return body;
+      const condition = this.snapshots.resolve(allOf(listed, span));
+      return [{ kind: "forall", clauses: [...clauses, { kind: "filter", condition }], body, span }];
+    });
+  }
+
+  /** Binds `local` to each value of its type, or only to the one that an equation gives. */
+  private pick(local: Local, what: string, value?: Expr): Block {
+    const { span } = this;
+    if (value && conforms(value.type, local.type)) {
+      const exact = temporary(value.type);
+      return [
+        { kind: "let", local: exact, value, span },
+        required(fits(use(exact, span), local.type, span)),
+        { kind: "let", local, value: use(exact, span), span },
+      ];
+    }
+    if (!isEnumerable(local.type)) {
+      const message = `'${this.routine.syntax.name.text}' has no body, and the values of ${what} cannot be enumerated`;
+      fail("not-enumerable", span, message, {
+        help: "give it a finite type, fix it with an 'ensures' that starts 'x == ...', or leave it out of 'modifies'",
+      });
+    }
+    return [chooseAny(local, span)];
+  }
+}
+
+type Equation = readonly [Expr, Expr];
+
+/** The equations that a condition starts with, each both ways round. Later ones may rely on what precedes them. */
+function equationsIn(condition: Expr): Equation[] {
+  const equations: Equation[] = [];
+  for (const part of conjunctsOf(condition)) {
+    if (part.kind !== "binary" || part.op !== "==") break;
+    equations.push([part.left, part.right], [part.right, part.left]);
+  }
+  return equations;
+}
+
+function conjunctsOf(expr: Expr): Expr[] {
+  return expr.kind === "binary" && expr.op === "and" ? [expr.left, expr.right].flatMap(conjunctsOf) : [expr];
+}
+
+function isEnumerable(type: Type): boolean {
+  return !allPartsOf(type).some((part) => isInt(part) || isTerm(part));
+}
+
+function required(condition: Expr): Stmt {
+  return { kind: "require", condition, span: condition.span };
+}
+
+function chooseAny(local: Local, span: Span): Stmt {
+  const domain: Expr = { kind: "domain", of: local.type, type: setOf(local.type), span };
+  return { kind: "choose", pattern: { kind: "bind", local }, domain, span };
+}

@@ -1,0 +1,185 @@
+/** Puts the checks of its contracts around the body of a rule or proc. */
+import type { Checked } from "../../core/clause.js";
+import type { Expr, Local } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import type { Block, Stmt } from "../../core/stmt.js";
+import { BOOL } from "../../core/types.js";
+import { nodesIn } from "../../core/walk.js";
+import { fail } from "../../syntax/report.js";
+import { agendaOf } from "../stepwise/agenda.js";
+import { bodyFromContract } from "./bodiless.js";
+import { literal, temporary, use } from "../../core/build.js";
+import { onExit } from "../stmt/escapes.js";
+import { change } from "../hidden.js";
+import { allOf, fits, type Observed, observed, Promises } from "./promises.js";
+import type { Routine } from "../stmt/routines.js";
+import { attempt, type MachineScope } from "../names/scope.js";
+import { Snapshots } from "./snapshots.js";
+import { brokenFlag, type Provision } from "./specifications.js";
+import { type Supertype, supertypesOf } from "./subtypes.js";
+
+/** A contract that the body must keep: its own, or that of an interface. */
+interface Duty {
+  readonly promises: Promises;
+  /** Whether the call met the precondition. If not, the callee owes nothing. */
+  readonly owed: Local;
+  /** What `modifies` is about. */
+  readonly frame: readonly Observed[];
+  readonly supertype?: Supertype;
+}
+
+export function withContract(routine: Routine, written: Block): Block {
+  const { scope, syntax } = routine;
+  const machine = scope.machine as MachineScope;
+  const own = machine.members.find((member) => member.syntax === syntax)?.contract ?? [];
+  const supertypes = supertypesOf(routine);
+  if (own.length === 0 && supertypes.length === 0) return written;
+  return attempt(scope, () => new Checks(routine, machine).around(written, own, supertypes)) ?? written;
+}
+
+class Checks {
+  private readonly entry: Stmt[] = [];
+  private readonly snapshots: Snapshots;
+
+  constructor(
+    private readonly routine: Routine,
+    private readonly machine: MachineScope,
+  ) {
+    this.snapshots = new Snapshots(routine.scope, routine.syntax.name.span);
+  }
+
+  around(written: Block, own: readonly Provision[], supertypes: readonly Supertype[]): Block {
+    const { routine } = this;
+    const { scope, syntax, params } = routine;
+    const promises = new Promises(scope, this.machine, own, params);
+    const owed = this.admit(promises);
+    const body = syntax.bodiless ? bodyFromContract(routine, promises) : written;
+    const duties = supertypes.map((supertype) => this.inherit(supertype));
+    const checked = own.filter(({ dropped, syntax }) => !dropped && syntax.kind !== "requires");
+    if (!syntax.bodiless && checked.length > 0) {
+      const frame = updatedBy(body).map(observed);
+      duties.push({ promises: new Promises(scope, this.machine, checked, params), owed, frame });
+    }
+    if (duties.length === 0) return [...this.entry, ...body];
+    refuseStepwise(routine, body);
+
+    // A clause is type-checked even where the body gives it nothing to judge.
+    for (const { promises: each } of duties) each.validate(routine.result);
+    const returned = (value?: Expr): Block => this.atExit(duties, "result", value);
+    const threw = (value: Expr): Block => this.atExit(duties, "thrown", value);
+    const guarded = onExit(routine, body, { returned, threw }, syntax.name.span);
+    return [...this.entry, ...this.snapshots.statements, ...guarded];
+  }
+
+  /** Filters the arguments of a step, and checks those of a call. */
+  private admit(promises: Promises): Local {
+    const { span } = this.routine.syntax.name;
+    let met = literal(true, span);
+    for (const provision of promises.of("requires")) {
+      const condition = (): Expr => promises.condition(provision);
+      if (this.routine.role === "step") {
+        this.entry.push({ kind: "require", condition: condition(), span: provision.syntax.span });
+        continue;
+      }
+      // A clause may rely on those before it.
+      if (!provision.dropped) this.entry.push(...when(met, [this.check(provision, condition())]));
+      met = use(this.name(allOf([met, condition()], span)), span);
+    }
+    return this.name(met);
+  }
+
+  private inherit(supertype: Supertype): Duty {
+    const { promises, frame, admits } = supertype;
+    return { promises, frame, supertype, owed: this.name(admits) };
+  }
+
+  private name(value: Expr): Local {
+    const local = temporary(BOOL);
+    this.entry.push({ kind: "let", local, value, ghost: true, span: value.span });
+    return local;
+  }
+
+  private atExit(duties: readonly Duty[], name: "result" | "thrown", value?: Expr): Block {
+    const { span } = this.routine.syntax.name;
+    const outcome = value && { name, type: value.type };
+    const checks = duties.flatMap((duty) => {
+      const own =
+        name === "thrown" ? this.afterThrow(duty, outcome as Local) : this.afterReturn(duty, outcome);
+      return when(use(duty.owed, span), [...own, ...this.frameChecks(duty)]);
+    });
+    return outcome ? [{ kind: "let", local: outcome, value, span }, ...checks] : checks;
+  }
+
+  private afterReturn({ promises, supertype }: Duty, outcome?: Local): Stmt[] {
+    const checks = promises
+      .of("ensures")
+      .map((provision) => this.check(provision, promises.condition(provision, outcome), supertype));
+    if (!supertype?.result || !outcome) return checks;
+    const { type, span } = supertype.result;
+    const about = { kind: "result", property: supertype.property, interface: supertype.name, span } as const;
+    return [this.checkOf({ ...about, outcome }, fits(use(outcome, span), type, span)), ...checks];
+  }
+
+  private afterThrow({ promises, supertype }: Duty, exception: Local): Stmt[] {
+    return [
+      ...promises
+        .groups("throws")
+        .map((group) => this.check(group[0], promises.allows(group, exception), supertype, exception)),
+      ...promises
+        .of("signals")
+        .map((each) => this.check(each, promises.signals(each, exception), supertype, exception)),
+    ];
+  }
+
+  private frameChecks({ promises, frame, supertype }: Duty): Stmt[] {
+    return promises.groups("modifies").flatMap((group) =>
+      frame.flatMap((variable) => {
+        const kept = promises.keeps(group, variable);
+        return kept ? this.check(group[0], kept, supertype) : [];
+      }),
+    );
+  }
+
+  private check({ syntax, property }: Provision, condition: Expr, from?: Supertype, outcome?: Local): Stmt {
+    const { kind, span } = syntax;
+    return this.checkOf(
+      { kind, span, property: from?.property ?? property, interface: from?.name, outcome },
+      kind === "requires" ? condition : this.snapshots.resolve(condition),
+    );
+  }
+
+  private checkOf(about: Omit<Checked, "routine">, condition: Expr): Stmt {
+    const { span, property } = about;
+    const broken = change(brokenFlag(this.machine, property, span), "set", literal(true, span), span);
+    const checks = { ...about, routine: this.routine.syntax.name.text };
+    return { kind: "if", condition, then: [], else: [broken], checks, span };
+  }
+}
+
+function when(condition: Expr, then: Block): Block {
+  if (then.length === 0 || condition.kind === "literal") return then;
+  return [{ kind: "if", condition, then, else: [], span: condition.span }];
+}
+
+function updatedBy(body: Block): Variable[] {
+  const all = [...nodesIn(body, true)].flatMap((node) => (node.kind === "update" ? node.variable : []));
+  return [...new Set(all)].filter(({ hidden, transient, event }) => !hidden && !transient && !event);
+}
+
+/** What a `stepwise` queues happens after the checks, which would miss it. */
+function refuseStepwise({ scope, syntax }: Routine, body: Block): void {
+  const queued = agendaOf(scope, syntax.name.span)?.queued;
+  const queueing = [...nodesIn(body, true)].find(
+    (node) => node.kind === "update" && node.variable === queued,
+  );
+  if (!queueing) return;
+  fail(
+    "not-allowed-here",
+    syntax.name.span,
+    `'${syntax.name.text}' takes several steps, so it can only have 'requires'`,
+    {
+      help: "give the other clauses to the procs that it queues, or write an invariant with 'upcoming == none'",
+      note: { message: "it queues a step here", span: queueing.span },
+    },
+  );
+}

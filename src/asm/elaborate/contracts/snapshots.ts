@@ -1,0 +1,140 @@
+/** Lets a condition inside a step read the state at an earlier point of that step, through local copies. */
+import type { Clause, Expr, Local } from "../../core/expr.js";
+import type { Def, Variable } from "../../core/model.js";
+import { mapExpr, type Mapper } from "../../core/rewrite.js";
+import type { Span } from "../../core/source.js";
+import type { Stmt } from "../../core/stmt.js";
+import { optionOf, tupleOf } from "../../core/types.js";
+import { variablesRead } from "../../core/walk.js";
+import { fail } from "../../syntax/report.js";
+import { binary, construct, fold, mapOf, read, setOf, temporary, unwrap, use, withLets } from "../../core/build.js";
+import { restrict } from "../effects.js";
+import { declareCopy } from "../expr/least.js";
+import type { Mutable, Scope } from "../names/scope.js";
+
+type Holder = (variable: Variable) => Local;
+
+export class Snapshots {
+  /** What takes the copies, at the point that `old` speaks of. */
+  readonly statements: Stmt[] = [];
+  private readonly copies = new Map<Variable, Local>();
+  private readonly defs = new Map<Def, Def>();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly span: Span,
+  ) {}
+
+  /** The expression without `old`. Its operands are evaluated where they stand, so a guard still protects them. */
+  resolve(root: Expr): Expr {
+    this.completeDefs();
+    restrict(this.scope, "a postcondition", root);
+    const past = this.past((variable) => this.copyOf(variable));
+    const mapper = mapperOf((expr) =>
+      expr.kind === "at" && expr.state === "old"
+        ? opaque(past.expr(expr.operand), expr.span)
+        : mapExpr(expr, mapper),
+    );
+    const resolved = mapper.expr(root);
+    refuseChannels(resolved);
+    return resolved;
+  }
+
+  /** No def can use a rule or proc, so none is being checked now, and all can be finished. */
+  private completeDefs(): void {
+    const { deferred } = this.scope.checker;
+    while (deferred.length > 0) for (const job of deferred.splice(0)) job();
+  }
+
+  private copyOf(variable: Variable): Local {
+    const known = this.copies.get(variable);
+    if (known) return known;
+    const value = contentsOf(variable, this.span);
+    const local = temporary(value.type);
+    this.copies.set(variable, local);
+    this.statements.push({ kind: "let", local, value, span: this.span });
+    return local;
+  }
+
+  private past(holder: Holder): Mapper {
+    const mapper = mapperOf((original) => {
+      const expr = mapExpr(original, mapper);
+      const { span } = expr;
+      if (expr.kind === "read") return lookUp(use(holder(expr.variable), span), expr);
+      if (expr.kind !== "call") return expr;
+      const copies = inputsOf(expr.def).map((variable) => use(holder(variable), span));
+      return copies.length === 0
+        ? expr
+        : { ...expr, def: this.pastDef(expr.def), args: [...expr.args, ...copies] };
+    });
+    return mapper;
+  }
+
+  /** A def that takes the variables that it reads as further arguments. */
+  private pastDef(def: Def): Def {
+    const known = this.defs.get(def);
+    if (known) return known;
+    const inputs = new Map(
+      inputsOf(def).map((input) => [input, temporary(contentsOf(input, def.span).type)]),
+    );
+    const copy: Mutable<Def> = { ...def, params: [...def.params, ...inputs.values()] };
+    this.defs.set(def, copy);
+    this.scope.checker.defs.push(copy);
+    declareCopy(def, copy);
+    copy.body = this.past((variable) => inputs.get(variable) as Local).expr(def.body);
+    return copy;
+  }
+}
+
+/** A clause for each argument of a variable, which together go through its locations. */
+export function eachLocation({ params }: Variable, span: Span): { clauses: Clause[]; args: Expr[] } {
+  const locals = params.map((param) => ({ ...param }));
+  const clauses = locals.map((local): Clause => {
+    const domain: Expr = { kind: "domain", of: local.type, type: setOf(local.type), span };
+    return { kind: "for", pattern: { kind: "bind", local }, domain };
+  });
+  return { clauses, args: locals.map((local) => use(local, span)) };
+}
+
+/** Within a step a channel reads as before it, so the condition would not mean what it says. */
+function refuseChannels(condition: Expr): void {
+  const channel = [...(variablesRead([condition]) ?? [])].find((variable) => variable.channel);
+  if (!channel) return;
+  fail("not-allowed-here", condition.span, `a postcondition cannot read the channel '${channel.name}'`, {
+    help: "messages arrive after the step: write a 'step' property, with 'fired'",
+  });
+}
+
+/** The same value, with no part that has text of its own: a failure would show such a part as if it were current. */
+function opaque(value: Expr, span: Span): Expr {
+  const mapper = mapperOf((expr) => ({ ...mapExpr(expr, mapper), span }));
+  const local = temporary(value.type);
+  return withLets([{ local, value: mapper.expr(value) }], use(local, span), span);
+}
+
+function mapperOf(expr: Mapper["expr"]): Mapper {
+  return { expr, stmt: (stmt) => [stmt], def: (def) => def, proc: (proc) => proc };
+}
+
+function inputsOf(def: Def): Variable[] {
+  return [...(variablesRead([def.body]) ?? [])];
+}
+
+function keyOf(args: readonly Expr[], span: Span): Expr {
+  return args.length === 1 ? args[0] : construct(tupleOf(args.map(({ type }) => type)), 0, args, span);
+}
+
+/** A variable's value, or a map from its arguments to its values. */
+function contentsOf(variable: Variable, span: Span): Expr {
+  const { clauses, args } = eachLocation(variable, span);
+  const value = read(variable, args, span);
+  if (args.length === 0) return value;
+  const key = keyOf(args, span);
+  const entry = construct(tupleOf([key.type, value.type]), 0, [key, value], span);
+  return fold("collect", clauses, entry, mapOf(key.type, value.type), span);
+}
+
+function lookUp(contents: Expr, { args, type, span }: Expr & { kind: "read" }): Expr {
+  if (args.length === 0) return contents;
+  return unwrap(binary("lookup", contents, keyOf(args, span), optionOf(type), span), span);
+}

@@ -1,0 +1,102 @@
+/** Which clauses make up the contract of a rule or proc, and the properties that they belong to. */
+import type { Condition, Variable } from "../../core/model.js";
+import { WELL_DEFINED } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import { BOOL } from "../../core/types.js";
+import type { ClauseSyntax } from "../../syntax/parse-specification.js";
+import { fail } from "../../syntax/report.js";
+import type { Declaration, DeclarationOf } from "../../syntax/tree.js";
+import { literal, not, read } from "../../core/build.js";
+import { transientVariable } from "../hidden.js";
+import { type Checker, duplicate, type MachineScope, type Member } from "../names/scope.js";
+
+export type RoutineDeclaration = DeclarationOf<"rule" | "proc">;
+
+/** A clause, with the text that it was written in: an `override` may rename the parameters. */
+export interface Provision {
+  readonly syntax: ClauseSyntax;
+  readonly routine: RoutineDeclaration;
+  readonly author: MachineScope;
+  /** The name of its property. */
+  readonly property: string;
+  /** It is not checked, but still says which calls are allowed and what a rule without a body does. */
+  readonly dropped?: boolean;
+}
+
+function isRoutine(syntax: Declaration): syntax is RoutineDeclaration {
+  return syntax.kind === "rule" || syntax.kind === "proc";
+}
+
+/** A member's own clauses, after those of the member that it replaces which they do not replace. */
+export function provisionsOf(syntax: Declaration, author: MachineScope, replaced?: Member): Provision[] {
+  if (!isRoutine(syntax)) return [];
+  const own = (syntax.clauses ?? []).map((clause) => {
+    const property = clause.name?.text ?? `${syntax.name.text}.${clause.keyword}`;
+    return { syntax: clause, routine: syntax, author, property };
+  });
+  const kept = (replaced?.contract ?? []).filter(
+    (old) =>
+      !own.some(
+        (provision) => provision.syntax.kind === old.syntax.kind && provision.property === old.property,
+      ),
+  );
+  return [...kept, ...own];
+}
+
+/** Whether there were any to drop. */
+export function dropProvisions({ members }: MachineScope, property: string): boolean {
+  const matches = (provision: Provision): boolean => provision.property === property && !provision.dropped;
+  const found = members.filter((member) => member.contract?.some(matches));
+  for (const member of found) {
+    const contract = member.contract?.map((provision) =>
+      matches(provision) ? { ...provision, dropped: true } : provision,
+    );
+    members[members.indexOf(member)] = { ...member, contract };
+  }
+  return found.length > 0;
+}
+
+export function clauseNames({ members }: MachineScope): string[] {
+  return members.flatMap(({ contract = [] }) => contract.map(({ property }) => property));
+}
+
+function flagName(property: string): string {
+  return `${property} broken`;
+}
+
+/** What a step sets when it breaks the property. */
+export function brokenFlag(machine: MachineScope, property: string, span: Span): Variable {
+  const name = flagName(property);
+  return transientVariable(machine, name, name, BOOL, literal(false, span));
+}
+
+export function unbroken(machine: MachineScope, name: string, span: Span, doc?: string): Condition {
+  const condition = not(read(brokenFlag(machine, name, span), [], span), span);
+  return { kind: "step", claim: "contract", name, span, doc, condition };
+}
+
+/** An unnamed clause claims nothing if it only filters a rule that nothing calls, or only says what a routine does. */
+function isClaim({ hidden }: MachineScope, owner: Declaration, { syntax, property }: Provision): boolean {
+  if (syntax.name || hidden.has(flagName(property))) return true;
+  return syntax.kind === "requires" ? owner.kind === "proc" : !(isRoutine(owner) && owner.bodiless);
+}
+
+/** Adds one property for each name that a clause has. */
+export function addContractProperties({ report }: Checker, machine: MachineScope): void {
+  const seen = new Set<string>();
+  const provisions = machine.members.flatMap(({ syntax, contract = [] }) =>
+    contract.filter((provision) => !provision.dropped && isClaim(machine, syntax, provision)),
+  );
+  for (const { syntax, property } of provisions) {
+    if (seen.has(property)) continue;
+    seen.add(property);
+    report.attempt(() => {
+      const { span } = syntax.name ?? syntax;
+      const rival = machine.core.properties.find(({ name }) => name === property);
+      if (rival) duplicate({ text: property, span }, rival.span);
+      if (property === WELL_DEFINED)
+        fail("reserved-name", span, `'${WELL_DEFINED}' is the name of the built-in property`);
+      machine.core.properties = [...machine.core.properties, unbroken(machine, property, span, syntax.doc)];
+    });
+  }
+}

@@ -1,0 +1,62 @@
+import type { BinaryOp, Expr, Local } from "../../core/expr.js";
+import { BOOL } from "../../core/types.js";
+import type { Term, TermOf } from "../../syntax/tree.js";
+import { not, test, withLets } from "../../core/build.js";
+import { lowerBinding } from "./clauses.js";
+import { check } from "./expressions.js";
+import { inferOrBroken, lowerPattern } from "./patterns.js";
+import { bind, type Scope } from "../names/scope.js";
+import { hintForThrown, lowerFired } from "../properties/step-facts.js";
+
+/** A Boolean expression, with the names that its `is` tests bind where it is true. */
+export interface Test {
+  readonly expr: Expr;
+  readonly bound: readonly Local[];
+}
+
+/** An error is reported here, so the caller always goes on. */
+export function lowerCondition(scope: Scope, term: Term): Test {
+  if (term.kind === "is" || (term.kind === "binary" && term.op === "and")) return lowerLogic(scope, term);
+  if (term.kind === "fired") return lowerFired(scope, term);
+  if (term.kind !== "let") return { expr: check(scope, term, BOOL), bound: [] };
+  const binding = lowerBinding(scope, term.binding);
+  const { expr, bound } = lowerCondition(bind(scope, binding.bound), term.body);
+  return { expr: withLets(binding.lets, expr, term.span), bound };
+}
+
+/** `not`, `is`, `and`, `or`, `implies` and `iff`. */
+export function lowerLogic(scope: Scope, term: TermOf<"not" | "is" | "binary">): Test {
+  const { span } = term;
+  if (term.kind === "not") return { expr: not(check(scope, term.operand, BOOL), span), bound: [] };
+  if (term.kind === "is") {
+    const subject = inferOrBroken(scope, term.subject, hintForThrown(scope, term));
+    const { pattern, bound } = lowerPattern(scope, term.pattern, subject.type);
+    return { expr: { kind: "is", subject, pattern, type: BOOL, span }, bound };
+  }
+  const { first, links } = chainOf(
+    term,
+    (link) => link.op === term.op && (link === term || term.op !== "implies"),
+  );
+  const op = (term.op === "iff" ? "==" : term.op) as BinaryOp;
+  let { expr, bound } = lowerCondition(scope, first);
+  let inner = op === "and" || op === "implies" ? bind(scope, bound) : scope;
+  for (const link of links) {
+    const right = lowerCondition(inner, link.right);
+    expr = test(op, expr, right.expr, link.span);
+    if (op !== "and" || right.bound.length === 0) continue;
+    inner = bind(inner, right.bound);
+    bound = [...bound, ...right.bound];
+  }
+  return { expr, bound: op === "and" ? bound : [] };
+}
+
+/** Takes `a + b - c` apart from left to right, so that a long chain needs a loop and not a deep stack. */
+export function chainOf(
+  term: Term,
+  belongs: (link: TermOf<"binary">) => boolean,
+): { first: Term; links: TermOf<"binary">[] } {
+  const links: TermOf<"binary">[] = [];
+  let first = term;
+  for (; first.kind === "binary" && belongs(first); first = first.left) links.push(first);
+  return { first, links: links.reverse() };
+}

@@ -1,0 +1,59 @@
+import type { Expr, Pattern, Type } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { NONE, optionOf } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import type { Case, Term, TermOf } from "../../syntax/tree.js";
+import { construct, unwrap } from "../../core/build.js";
+import { missingCase } from "../typing/exhaustive.js";
+import { inferCommon } from "./expressions.js";
+import { inferOrBroken, lowerPattern } from "./patterns.js";
+import { attempt, bind, giveUp, type Scope } from "../names/scope.js";
+
+export interface MatchHead {
+  readonly subject: Expr;
+  /** Each arm's pattern, and the scope of its body. */
+  readonly arms: readonly { readonly pattern: Pattern; readonly scope: Scope }[];
+  /** The arms cover a range, but an expression's value may lie outside its range: that needs an arm that fails. */
+  readonly needsFallback: boolean;
+}
+
+/** What the expression and the statement share. An error is reported here, so the caller always goes on. */
+export function lowerMatchHead(
+  scope: Scope,
+  match: { subject: Term; arms: readonly Case<unknown>[]; span: Span },
+): MatchHead {
+  const { report } = scope.checker;
+  const { setbacks } = report;
+  const subject = inferOrBroken(scope, match.subject);
+  const arms = match.arms.map((arm) => {
+    const { pattern, bound } = lowerPattern(scope, arm.pattern, subject.type);
+    return { pattern, scope: bind(scope, bound) };
+  });
+  const patterns = arms.map((arm) => arm.pattern);
+  const span = { ...match.span, end: match.subject.span.end };
+  const needsFallback = attempt(scope, () => {
+    if (report.setbacks > setbacks || missingCase(patterns, subject.type, span, false) === undefined)
+      return false;
+    const missing = missingCase(patterns, subject.type, span, true);
+    if (missing === undefined) return true;
+    const message =
+      missing === "_" ? "this match does not cover every value" : `this match does not cover '${missing}'`;
+    return fail("not-exhaustive", span, message, { help: `add an arm '${missing} => ...'` });
+  });
+  return { subject, arms, needsFallback: needsFallback ?? false };
+}
+
+export function lowerMatch(scope: Scope, term: TermOf<"match">, hint: Type | undefined): Expr {
+  const head = lowerMatchHead(scope, term);
+  if (head.arms.length === 0) giveUp();
+  const { exprs, type } = inferCommon(
+    head.arms.map((arm, i) => ({ scope: arm.scope, term: term.arms[i].body })),
+    hint,
+  );
+  const arms = head.arms.map(({ pattern }, i) => ({ pattern, body: exprs[i] }));
+  if (head.needsFallback) {
+    const { span } = head.subject;
+    arms.push({ pattern: { kind: "any" }, body: unwrap(construct(optionOf(type), NONE, [], span), span) });
+  }
+  return { kind: "match", subject: head.subject, arms, type, span: term.span };
+}

@@ -1,0 +1,349 @@
+import type { Expr, Local, Pattern, Type } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { FIRST_ATOM, isTerm, PAIR, SOME } from "../../core/types.js";
+import { comparedBy } from "../../core/walk.js";
+import { fail } from "../../syntax/report.js";
+import type { Name, Term, TermOf } from "../../syntax/tree.js";
+import { fieldIndex } from "./access.js";
+import { findUse, hoist, type Let } from "../../core/build.js";
+import {
+  allPartsOf,
+  asForm,
+  atomTag,
+  coerce,
+  conforms,
+  contentOf,
+  type Data,
+  fieldTypes,
+  showType,
+  withoutOptions,
+} from "../typing/unify.js";
+import { lowerUpto } from "../security/depths.js";
+import { infer } from "./expressions.js";
+import { warnIfNeverEqual } from "../typing/machine-integers.js";
+import { isInScope, type Meaning, resolve, unknownName } from "../names/names.js";
+import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
+import { requireArity } from "./references.js";
+import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "../names/scope.js";
+import { constructorTag } from "../security/terms.js";
+import { PRIMITIVES, resolveType } from "../typing/type-terms.js";
+
+export interface LoweredPattern {
+  readonly pattern: Pattern;
+  readonly bound: readonly Local[];
+}
+
+/**
+ * Lowers a pattern for values of `type`. With `lets`, what it compares with moves there, to be evaluated once,
+ * unless it uses the pattern's own names. An error is reported here, so the caller always goes on.
+ */
+export function lowerPattern(scope: Scope, term: Term, type: Type, lets?: Let[]): LoweredPattern {
+  const matcher = new Matcher(scope, lets);
+  const pattern = attempt(scope, () => (type === BROKEN ? giveUp() : matcher.lower(term, type)));
+  if (pattern) return { pattern, bound: matcher.bound };
+  const names = [
+    ...bindersIn(term),
+    ...bareNamesIn(term).filter(({ text }) => !isInScope(scope, text) && !isPredefined(text)),
+  ];
+  return { pattern: { kind: "any" }, bound: names.map(({ text }) => ({ name: text, type: BROKEN })) };
+}
+
+/** The subject of a pattern. After an error its type is `BROKEN`, and so are the names that the pattern binds. */
+export function inferOrBroken(scope: Scope, term: Term, hint?: Type): Expr {
+  return attempt(scope, () => infer(scope, term, hint)) ?? placeholder(BROKEN, term.span);
+}
+
+function subpatterns(term: Term): readonly Term[] {
+  switch (term.kind) {
+    case "either":
+      return term.options;
+    case "call":
+      return term.args;
+    case "tuple":
+    case "list":
+      return term.items;
+    case "braces":
+      return term.entries.flatMap((entry) =>
+        entry.kind === "item" || entry.kind === "pair" ? [entry.value] : [],
+      );
+    default:
+      return [];
+  }
+}
+
+export function bindersIn(term: Term): Name[] {
+  return term.kind === "binder" ? [term.name] : subpatterns(term).flatMap(bindersIn);
+}
+
+function bareNamesIn(term: Term): Name[] {
+  return term.kind === "name" ? [term] : subpatterns(term).flatMap(bareNamesIn);
+}
+
+/** Names that have a value without a declaration, and without arguments. */
+function isPredefined(text: string): boolean {
+  return text === "none" || text === "enabled" || PRIMITIVES.has(text);
+}
+
+/** Whether a pattern is a plain expression, and so matches one value. */
+export function isGround(term: Term): boolean {
+  if (term.kind === "binder" || term.kind === "wildcard" || term.kind === "either") return false;
+  if (term.kind === "braces" && term.entries.some((entry) => entry.kind === "rest")) return false;
+  return subpatterns(term).every(isGround);
+}
+
+function hasHoles(term: Term): boolean {
+  return term.kind === "binder" || term.kind === "wildcard" || subpatterns(term).some(hasHoles);
+}
+
+class Matcher {
+  bound: Local[] = [];
+  /** The locals of the first alternative, for the later ones to bind again. */
+  private readonly shared = new Map<string, Local>();
+  private alternatives = 0;
+
+  constructor(
+    private readonly outer: Scope,
+    private readonly lets: Let[] | undefined,
+  ) {}
+
+  private get scope(): Scope {
+    return bind(this.outer, this.bound);
+  }
+
+  lower(term: Term, type: Type): Pattern {
+    if (term.kind === "wildcard") return { kind: "any" };
+    if (term.kind === "binder") {
+      if (term.bare) refuseValueName(term.name, type);
+      return term.type || term.upto ? this.restricted(term, type) : this.binder(term.name, type);
+    }
+    if (term.kind === "either") return this.either(term, type);
+    if (isGround(term)) return this.ground(term, type);
+
+    const meaning =
+      term.kind === "call" ? resolve(this.scope, { head: term.callee, args: term.args }, type) : undefined;
+    const builtin = meaning?.kind === "builtin" ? meaning.name : undefined;
+    const isFunction =
+      meaning?.kind === "entity" ||
+      (builtin !== undefined && builtin !== "some" && constructorTag(builtin) === undefined);
+    // The arguments of a function are expressions, so a `|` among them is a bitwise or.
+    if (isFunction && !hasHoles(term)) return this.ground(term, type);
+    const content = contentOf(type);
+    if (content && builtin !== "some")
+      return { kind: "construct", tag: SOME, fields: [this.lower(term, content)] };
+
+    if (isTerm(type)) return this.term(term, type, meaning);
+    if (term.kind === "braces") return this.record(term, type);
+    if (term.kind === "list") {
+      if (type.kind !== "seq") cannotMatch(term.span, "a sequence", type);
+      return { kind: "sequence", items: term.items.map((item) => this.lower(item, type.element)) };
+    }
+    if (term.kind === "tuple") {
+      const tuple = asForm(type, "tuple");
+      if (!tuple || fieldTypes(tuple).length !== term.items.length)
+        cannotMatch(term.span, `a tuple of ${term.items.length}`, type);
+      return this.construct(tuple, 0, term.items);
+    }
+    const call = term as TermOf<"call">;
+    let data: Data | undefined;
+    if (meaning?.kind === "variant") {
+      data = conforms(type, meaning.type)
+        ? meaning.type
+        : cannotMatch(term.span, showType(meaning.type), type);
+    } else if (builtin === "some" || builtin === "enc") {
+      data = asForm(type, builtin === "some" ? "option" : "enc");
+      if (!data) cannotMatch(term.span, builtin === "some" ? "an optional value" : "an encryption", type);
+    } else if (constructorTag(builtin) !== undefined) {
+      cannotMatch(term.span, "a term", type);
+    } else {
+      notAConstructor(term.span);
+    }
+    const tag = meaning?.kind === "variant" ? meaning.tag : builtin === "some" ? SOME : 0;
+    requireArity({ head: call.callee, args: call.args, span: call.span }, fieldTypes(data, tag).length);
+    return this.construct(data, tag, call.args);
+  }
+
+  /** A pattern with parts, on a term. */
+  private term(term: Term, type: Data, meaning: Meaning | undefined): Pattern {
+    if (term.kind === "tuple") {
+      const items = term.items.map((item) => this.lower(item, type));
+      return items.reduceRight((rest, item) => ({ kind: "construct", tag: PAIR, fields: [item, rest] }));
+    }
+    if (term.kind === "list") cannotMatch(term.span, "a sequence", type);
+    if (term.kind === "call" && meaning?.kind !== "variant") {
+      const tag = constructorTag(meaning?.kind === "builtin" ? meaning.name : undefined);
+      if (tag === undefined) notAConstructor(term.span);
+      requireArity({ head: term.callee, args: term.args, span: term.span }, fieldTypes(type, tag).length);
+      return this.construct(type, tag, term.args);
+    }
+    const atom =
+      meaning?.kind === "variant" ? meaning.type : namedRecord(this.scope, term as TermOf<"braces">);
+    const tag = atom && atomTag(type, atom);
+    if (tag === undefined) cannotMatch(term.span, atom ? showType(atom) : "a record without a name", type);
+    return this.construct(type, tag, [term]);
+  }
+
+  /** `?x: T`, `?x: T upto d` or `?x upto d` */
+  private restricted(term: TermOf<"binder">, type: Type): Pattern {
+    const wanted = term.type ? resolveType(this.outer, term.type) : (withoutOptions(type) as Type);
+    const isWhole = conforms(type, wanted);
+    const content = contentOf(type);
+    if (content && !isWhole)
+      return { kind: "construct", tag: SOME, fields: [this.restricted(term, content)] };
+    const tag = isTerm(type) ? atomTag(type, wanted) : undefined;
+    if (!isWhole && tag === undefined) cannotMatch(term.span, showType(wanted), type);
+    if (!term.upto) {
+      if (tag === undefined) return this.binder(term.name, type);
+      return { kind: "construct", tag, fields: [this.binder(term.name, fieldTypes(type as Data, tag)[0])] };
+    }
+    if (!isTerm(type)) cannotMatch(term.span, "a term", type);
+    if (this.alternatives > 0) {
+      fail("not-allowed-here", term.upto.span, "'upto' cannot stand in an alternative", {
+        help: "write one rule for each alternative",
+      });
+    }
+    const upto = lowerUpto(this.scope, term.upto, tag);
+    return { ...this.binder(term.name, type), upto };
+  }
+
+  private construct(type: Data, tag: number, terms: readonly Term[]): Pattern {
+    return {
+      kind: "construct",
+      tag,
+      fields: fieldTypes(type, tag).map((field, i) => this.lower(terms[i], field)),
+    };
+  }
+
+  private binder(name: Name, type: Type): Pattern & { kind: "bind" } {
+    if (this.bound.some((local) => local.name === name.text)) boundTwice(name);
+    const local = this.shared.get(name.text) ?? { name: name.text, type };
+    if (!conforms(type, local.type)) {
+      const types = `${showType(type)} here, but ${showType(local.type)} in an earlier alternative`;
+      fail("type-mismatch", name.span, `'${name.text}' is ${types}`);
+    }
+    this.shared.set(name.text, local);
+    this.bound.push(local);
+    return { kind: "bind", local };
+  }
+
+  private either(term: TermOf<"either">, type: Type): Pattern {
+    const before = this.bound;
+    let first: Local[] | undefined;
+    this.alternatives++;
+    const options = term.options.map((option) => {
+      this.bound = [...before];
+      const pattern = this.lower(option, type);
+      const [ours, theirs] = [this.bound, (first ??= this.bound)];
+      const odd =
+        ours.find((local) => !theirs.includes(local)) ?? theirs.find((local) => !ours.includes(local));
+      if (odd)
+        fail(
+          "uneven-alternatives",
+          option.span,
+          `'${odd.name}' must be bound in every alternative, or in none`,
+        );
+      return pattern;
+    });
+    this.alternatives--;
+    return { kind: "either", options };
+  }
+
+  private ground(term: Term, type: Type): Pattern {
+    const variants = allPartsOf(type).flatMap((part) =>
+      part.kind === "data" && part.form !== "term" ? part.variants : [],
+    );
+    const unknown = bareNamesIn(term).find(
+      ({ text }) =>
+        !isInScope(this.scope, text) && !isPredefined(text) && !variants.some(({ name }) => name === text),
+    );
+    if (unknown)
+      unknownName(this.scope, unknown, { otherwise: `to bind a new name, write '?${unknown.text}'` });
+    const value = infer(this.scope, term, type);
+    warnIfNeverEqual(this.scope, value, type);
+    return this.equal(coerce(value, type));
+  }
+
+  private equal(value: Expr, inTerm = false): Pattern {
+    // The attacker cannot try every term, so it must see where the pattern's own names recur, and which keys are public.
+    if (value.kind === "construct" && (inTerm || allPartsOf(value.type).some(isTerm))) {
+      const isPublicKey = isTerm(value.type) && value.tag === constructorTag("pk");
+      if (
+        isPublicKey ||
+        findUse([value], this.bound) ||
+        (inTerm && isTerm(value.type) && value.tag >= FIRST_ATOM)
+      )
+        return {
+          kind: "construct",
+          tag: value.tag,
+          fields: value.fields.map((field) => this.equal(field, true)),
+        };
+    }
+    return {
+      kind: "equal",
+      value: this.lets && !findUse([value], this.bound) ? hoist(value, this.lets) : value,
+    };
+  }
+
+  private record(term: TermOf<"braces">, type: Type): Pattern {
+    const named = namedRecord(this.scope, term);
+    const record = asForm(type, "record");
+    if (!record || (named && !conforms(record, named)))
+      cannotMatch(term.span, named ? showType(named) : "a record", type);
+    const { fields } = record.variants[0];
+    const spreads = lowerSpreads(this.scope, term, record);
+    const given = new Map<number, { pattern: Pattern; binds: Local[] }>();
+    for (const { name, value } of fieldsOf(term)) {
+      const index = fieldIndex(record, name);
+      const before = this.bound.length;
+      const pattern = this.lower(value, fields[index].type);
+      const early = findUse(
+        comparedBy(pattern),
+        [...given].flatMap(([other, { binds }]) => (other > index ? binds : [])),
+      );
+      if (early) {
+        fail("unbound-yet", early.span, "this name is bound by a later field", {
+          help: "fields are matched in the order of the record's declaration: bind the name in the earlier one",
+        });
+      }
+      given.set(index, { pattern, binds: this.bound.slice(before) });
+    }
+    const open = term.entries.some((entry) => entry.kind === "rest");
+    const patterns = fields.map((field, index): Pattern => {
+      const written = given.get(index)?.pattern;
+      if (written) return written;
+      const copied = spreadField(spreads, field);
+      if (copied) return this.equal(copied);
+      return open
+        ? { kind: "any" }
+        : missingField(term, record, field.name, "end the pattern with '...' to ignore the other fields");
+    });
+    return { kind: "construct", tag: 0, fields: patterns };
+  }
+}
+
+/** `choose idle in Status` reads as picking `idle`, but a name there would stand for every status. */
+function refuseValueName({ text, span }: Name, type: Type): void {
+  const variants = asForm(withoutOptions(type), "union")?.variants ?? [];
+  const isVariant = variants.some(({ name, fields }) => name === text && fields.length === 0);
+  if (!isVariant && text !== "none") return;
+  fail("unclear-pattern", span, `'${text}' is a value, but here it would be a new name that hides it`, {
+    help: `use another name; to take only that value, compare the name with '${text}'`,
+  });
+}
+
+export function boundTwice({ text, span }: Name): never {
+  fail("duplicate-name", span, `'${text}' is bound twice`, {
+    help: `to compare with the first, write '${text}' without '?'`,
+  });
+}
+
+function notAConstructor(span: Span): never {
+  fail(
+    "misplaced-pattern",
+    span,
+    "only a variant, 'some' or a constructor such as 'enc' can have patterns as its arguments",
+  );
+}
+
+function cannotMatch(span: Span, what: string, type: Type): never {
+  fail("type-mismatch", span, `this pattern matches ${what}, but the value is ${showType(type)}`);
+}

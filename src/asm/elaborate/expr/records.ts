@@ -1,0 +1,140 @@
+import type { Expr, Type } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { fail } from "../../syntax/report.js";
+import type { Name, Term, TermOf } from "../../syntax/tree.js";
+import { fieldIndex } from "./access.js";
+import { construct, field, sharing } from "../../core/build.js";
+import { asForm, coerce, type Data, mismatch, showType } from "../typing/unify.js";
+import { check, infer } from "./expressions.js";
+import { entitiesNamed, isInScope, namesInScope } from "../names/names.js";
+import type { Scope } from "../names/scope.js";
+import { recordOf, requireDistinct, resolveType } from "../typing/type-terms.js";
+
+type Braces = TermOf<"braces">;
+
+export interface GivenField {
+  readonly name: Name;
+  readonly value: Term;
+}
+
+/** The fields that a record literal or pattern writes out; undefined if an entry cannot be a field. */
+function givenFields({ entries }: Braces): GivenField[] | undefined {
+  const fields: GivenField[] = [];
+  for (const entry of entries) {
+    if (entry.kind !== "item" && entry.kind !== "pair") continue;
+    const label = entry.kind === "pair" ? entry.key : entry.value;
+    if (label.kind === "name") fields.push({ name: label, value: entry.value });
+    else if (label.kind === "binder" && entry.kind === "item")
+      fields.push({ name: label.name, value: label });
+    else return undefined;
+  }
+  return fields;
+}
+
+export function fieldsOf(term: Braces): GivenField[] {
+  const fields =
+    givenFields(term) ??
+    fail("syntax", term.span, "a record's entries are 'field: value', 'field' or '...record'");
+  requireDistinct(fields.map(({ name }) => name));
+  return fields;
+}
+
+/** Without a type's name, `{a: 1}` may be a record or a map, and `{a, b}` a record or a set. */
+export function isRecordLiteral(scope: Scope, term: Braces, wanted: Type | undefined): boolean {
+  if (term.type || term.entries.some((entry) => entry.kind === "spread" || entry.kind === "rest"))
+    return true;
+  const fields = givenFields(term);
+  if (!fields?.length || wanted?.kind === "map") return false;
+  if (asForm(wanted, "record")) return true;
+  if (term.entries.every((entry) => entry.kind === "item")) return false;
+  return (
+    term.entries.some((entry) => entry.kind === "item") ||
+    fields.some(({ name }) => !isInScope(scope, name.text)) ||
+    declaredRecord(scope, fields, term.span) !== undefined
+  );
+}
+
+/** A record type in scope that has exactly these fields. */
+function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span): Data | undefined {
+  const labels = (given: readonly GivenField[] = []): string =>
+    given
+      .map(({ name }) => name.text)
+      .sort()
+      .join();
+  const entity = namesInScope(scope, ({ kind }) => kind === "type")
+    .flatMap((text) => entitiesNamed(scope, text))
+    .find((candidate) => {
+      const body = candidate.kind === "type" ? candidate.syntax.body : undefined;
+      return (
+        body?.kind === "alias" &&
+        body.type.kind === "braces" &&
+        labels(givenFields(body.type)) === labels(fields)
+      );
+    });
+  return entity?.kind === "type" ? asForm(entity.cell.get(span), "record") : undefined;
+}
+
+/** The type whose name stands before the braces, if one does. */
+export function namedRecord(scope: Scope, term: Braces): Data | undefined {
+  if (!term.type) return undefined;
+  const type = resolveType(scope, term.type);
+  return (
+    asForm(type, "record") ?? fail("type-mismatch", term.type.span, `${showType(type)} is not a record type`)
+  );
+}
+
+export function lowerSpreads(scope: Scope, term: Braces, type: Data | undefined): Expr[] {
+  return term.entries.flatMap((entry) => {
+    if (entry.kind !== "spread") return [];
+    const record = infer(scope, entry.value, type);
+    return asForm(record.type, "record") ? [record] : mismatch(record, "a record");
+  });
+}
+
+/** The field of the last spread record that has it. */
+export function spreadField(
+  spreads: readonly Expr[],
+  { name, type }: { name: string; type: Type },
+): Expr | undefined {
+  for (const record of spreads.toReversed()) {
+    const index = (record.type as Data).variants[0].fields.findIndex((other) => other.name === name);
+    if (index >= 0) return coerce(field(record, index, record.span), type);
+  }
+  return undefined;
+}
+
+export function missingField(term: Braces, type: Data, name: string, help?: string): never {
+  fail("missing-field", term.span, `the field '${name}' of ${showType(type)} is missing`, { help });
+}
+
+export function lowerRecord(scope: Scope, term: Braces, wanted: Type | undefined): Expr {
+  const rest = term.entries.find((entry) => entry.kind === "rest");
+  if (rest)
+    fail("misplaced-pattern", rest.span, "only a pattern can leave fields open", {
+      help: "to copy fields, write '...record'",
+    });
+  const given = fieldsOf(term);
+  const known = namedRecord(scope, term) ?? asForm(wanted, "record");
+  const spreads = lowerSpreads(scope, term, known);
+  const type = known ?? asForm(spreads[0]?.type, "record") ?? declaredRecord(scope, given, term.span);
+  if (!type) {
+    const values = given.map(({ value }) => infer(scope, value));
+    return construct(
+      recordOf(given.map(({ name }, i) => ({ name: name.text, type: values[i].type }))),
+      0,
+      values,
+      term.span,
+    );
+  }
+  const { fields } = type.variants[0];
+  const values = new Map(
+    given.map(({ name, value }) => [name.text, check(scope, value, fields[fieldIndex(type, name)].type)]),
+  );
+  return sharing(spreads, term.span, (...records) => {
+    const all = fields.map(
+      (entry) =>
+        values.get(entry.name) ?? spreadField(records, entry) ?? missingField(term, type, entry.name),
+    );
+    return construct(type, 0, all, term.span);
+  });
+}

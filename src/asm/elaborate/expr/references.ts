@@ -1,0 +1,125 @@
+import type { Expr, Type } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import { type Span, textOf } from "../../core/source.js";
+import { fail, plural } from "../../syntax/report.js";
+import { construct, read, sharing, use } from "../../core/build.js";
+import { BUILTINS } from "./builtins.js";
+import { channelContent, channelUse } from "../stmt/channels.js";
+import { fieldTypes } from "../typing/unify.js";
+import { restrict } from "../effects.js";
+import { check, checkKey } from "./expressions.js";
+import { localPlace } from "../stmt/local-vars.js";
+import { CALL_HELP, type Meaning, type Reference } from "../names/names.js";
+import type { Scope } from "../names/scope.js";
+import { domainOf } from "../typing/type-terms.js";
+
+/** A reference where it stands. */
+export interface Call extends Reference {
+  readonly span: Span;
+  readonly hint?: Type;
+}
+
+/** Gives the value of a name, applied to its arguments if it has any. */
+export function lowerReference(scope: Scope, meaning: Meaning, call: Call): Expr {
+  const { span } = call;
+  if (meaning.kind === "local") return localPlace(meaning.local, span)?.current ?? use(meaning.local, span);
+  if (meaning.kind === "builtin") return (BUILTINS.get(meaning.name) as Builtin)(scope, call);
+  if (meaning.kind === "variant") {
+    const { type, tag } = meaning;
+    return construct(type, tag, checkArguments(scope, call, fieldTypes(type, tag)), span);
+  }
+  const { entity, foreign } = meaning;
+  switch (entity.kind) {
+    case "constant": {
+      const constant = entity.cell.get(span);
+      requireArity(call, 0);
+      return { kind: "constant", constant, type: constant.type, span };
+    }
+    case "type":
+      if (call.args.length > 0) {
+        fail("not-callable", span, `'${entity.name.text}' is a type, and takes no arguments`, {
+          help: "a record is written 'Name { field: value }', and a union's value with the name of its variant",
+        });
+      }
+      return domainOf(entity.cell.get(span), span);
+    case "var": {
+      const variable = entity.cell.get(span);
+      const args = checkLocation(scope, call, variable);
+      return inState(scope, foreign, args, span, (...shared) => read(variable, shared, span));
+    }
+    case "channel":
+      return channelContent(scope, channelUse(scope, entity, foreign, call));
+    case "def": {
+      const { def, result } = entity.cell.get(span);
+      const args = checkArguments(scope, call, typesOf(def.params));
+      return inState(scope, foreign, args, span, (...shared) => ({
+        kind: "call",
+        def,
+        args: shared,
+        type: result,
+        span,
+      }));
+    }
+    case "proc":
+      return fail(
+        "wrong-kind",
+        span,
+        `the proc '${entity.name.text}' cannot be called inside an expression`,
+        {
+          help: `call it as a statement, or name its result first: 'let r = ${entity.name.text}(...)'`,
+        },
+      );
+    case "module":
+      return fail("wrong-kind", span, `'${entity.name.text}' stands for a file, and has no value`);
+  }
+}
+
+export type Builtin = (scope: Scope, call: Call) => Expr;
+
+export function typesOf(params: readonly { readonly type: Type }[]): Type[] {
+  return params.map((param) => param.type);
+}
+
+export function requireArity({ head, args, span }: Call, count: number): void {
+  if (args.length === count) return;
+  const given = args.length === 0 ? "none" : args.length;
+  fail(
+    "wrong-arity",
+    span,
+    `'${textOf(head.span)}' takes ${plural(count, "argument")}, but has ${given} here`,
+    {
+      help: count === 0 && args.length === 1 ? CALL_HELP : undefined,
+    },
+  );
+}
+
+export function checkArguments(scope: Scope, call: Call, types: readonly Type[]): Expr[] {
+  requireArity(call, types.length);
+  return call.args.map((arg, i) => check(scope, arg, types[i]));
+}
+
+/** An argument of a var that lies outside a machine integer is a bad index, and does not wrap. */
+export function checkLocation(scope: Scope, call: Call, { params }: Variable): Expr[] {
+  requireArity(call, params.length);
+  return call.args.map((arg, i) => checkKey(scope, arg, params[i].type));
+}
+
+/** Builds an expression over `args`. If it is `foreign`, it reads the abstract state, and `args` still do not. */
+export function inState(
+  scope: Scope,
+  foreign: boolean,
+  args: readonly Expr[],
+  span: Span,
+  build: (...args: Expr[]) => Expr,
+): Expr {
+  if (!foreign) return build(...args);
+  if (scope.refining?.part !== "finally") {
+    fail("not-allowed-here", span, "a refinement's body sets the abstract state, and cannot read it", {
+      help: "name the value with 'let'; only 'finally' reads the abstract state",
+    });
+  }
+  return sharing(args, span, (...shared) => {
+    const operand = restrict(scope, "a def of the abstract machine", build(...shared));
+    return { kind: "at", state: "abstract", operand, type: operand.type, span };
+  });
+}

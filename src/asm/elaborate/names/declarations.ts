@@ -1,0 +1,233 @@
+import type { Expr, Local, Type } from "../../core/expr.js";
+import type { Constant, Def, Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import { INT } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import { nearest } from "../../syntax/suggest.js";
+import type { Declaration, DeclarationOf, Term, VariantSyntax } from "../../syntax/tree.js";
+import { declared } from "../../core/build.js";
+import { lowerChannel } from "../stmt/channel-declarations.js";
+import { allPartsOf, asForm, limitSize } from "../typing/unify.js";
+import { restrict } from "../effects.js";
+import { lowerEvent } from "../security/events.js";
+import { check, infer } from "../expr/expressions.js";
+import { declareLeast } from "../expr/least.js";
+import { entitiesNamed } from "./names.js";
+import { inferOrBroken } from "../expr/patterns.js";
+import { lowerProc } from "../stmt/routines.js";
+import {
+  addName,
+  bind,
+  BROKEN,
+  type Entity,
+  Lazy,
+  type Mutable,
+  type Names,
+  placeholder,
+  type Scope,
+} from "./scope.js";
+import { lowerTermType } from "../security/terms.js";
+import {
+  lowerBound,
+  lowerParameters,
+  PRIMITIVES,
+  requireDistinct,
+  requireFinite,
+  requireStorable,
+  resolveType,
+  typeNames,
+  typeOrBroken,
+} from "../typing/type-terms.js";
+
+/** The meaning of a declaration's name, if other declarations can refer to it. Nothing is checked yet. */
+export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
+  const { name } = syntax;
+  const lazy = <T>(compute: () => T, problem: string, help?: string): Lazy<T> =>
+    new Lazy(scope, compute, { message: problem, help });
+  switch (syntax.kind) {
+    case "param":
+    case "const":
+      return {
+        kind: "constant",
+        name,
+        cell: lazy(() => lowerConstant(scope, syntax), `the value of '${name.text}' depends on itself`),
+      };
+    case "type": {
+      const cell = lazy(
+        () => lowerType(scope, syntax),
+        `the type '${name.text}' depends on itself`,
+        "every type is finite, so none can be recursive",
+      );
+      return { kind: "type", name, syntax, scope, cell };
+    }
+    case "def": {
+      const cell = lazy(
+        () => lowerDef(scope, syntax),
+        `the type of '${name.text}' depends on itself`,
+        "a recursive def needs a result type: 'def f(x: T): R = ...'",
+      );
+      return { kind: "def", name, syntax, cell };
+    }
+    case "var":
+      return {
+        kind: "var",
+        name,
+        syntax,
+        cell: lazy(() => lowerVar(scope, syntax), `the initial value of '${name.text}' reads itself`),
+      };
+    case "event": {
+      const cell = lazy(() => lowerEvent(scope, syntax), `the type of '${name.text}' depends on itself`);
+      return { kind: "var", name, syntax: { params: [] }, cell, event: true };
+    }
+    case "channel": {
+      const cell = lazy(
+        () => lowerChannel(scope, syntax, lowerArguments(scope, syntax)),
+        `the type of '${name.text}' depends on itself`,
+      );
+      return { kind: "channel", name, syntax, scope, cell };
+    }
+    case "proc":
+      return {
+        kind: "proc",
+        name,
+        cell: lazy(
+          () => lowerProc(scope, syntax),
+          `the proc '${name.text}' calls itself`,
+          "only a def can be recursive",
+        ),
+      };
+    default:
+      return undefined;
+  }
+}
+
+/** Enters a union's variants. It needs all the type names first, to tell an alias from a union of one variant. */
+export function declareVariants(names: Names, entity: Entity): void {
+  if (entity.kind !== "type") return;
+  for (const { name } of variantsOf(entity.scope, entity.syntax) ?? [])
+    addName(names.variants, name.text, entity);
+}
+
+function variantsOf(
+  scope: Scope,
+  { name, body }: DeclarationOf<"type">,
+): readonly VariantSyntax[] | undefined {
+  if (body.kind === "union") return body.variants;
+  if (body.kind !== "alias" || body.type.kind !== "name") return undefined;
+  const { text } = body.type;
+  if (text === name.text || PRIMITIVES.has(text) || entitiesNamed(scope, text).length > 0) return undefined;
+  // `type Flag = Boool` is a misspelt alias, not a new variant.
+  const others = typeNames(scope).filter((other) => other !== name.text);
+  const similar = nearest(text, others);
+  const misspelt = similar !== undefined && (/^\p{Lu}/u.test(text) || PRIMITIVES.has(similar));
+  return misspelt ? undefined : [{ name: body.type, fields: [] }];
+}
+
+function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
+  const { body } = syntax;
+  const name = syntax.name.text;
+  if (body.kind === "symmetric" || body.kind === "fresh") {
+    return {
+      kind: "symmetric",
+      name,
+      id: ++scope.checker.typeIds,
+      size: lowerBound(scope, body.size),
+      private: syntax.private,
+      ...(body.kind === "fresh" && { supply: true }),
+    };
+  }
+  if (body.kind === "term" && !syntax.private) return lowerTermType(scope, syntax.name, body.atoms);
+  if (body.kind === "term")
+    fail("bad-private", syntax.name.span, "a term type cannot be private, but its atoms can");
+  const written = variantsOf(scope, syntax);
+  if (written) {
+    requireDistinct(written.map((variant) => variant.name));
+    const variants = written.map((variant) => ({
+      name: variant.name.text,
+      fields: variant.fields.map((field) => ({ name: "", type: resolveType(scope, field) })),
+    }));
+    return limitSize(
+      { kind: "data", form: "union", name, id: ++scope.checker.typeIds, private: syntax.private, variants },
+      syntax.name.span,
+    );
+  }
+  const { type: term } = body as { type: Term };
+  const type = resolveType(scope, term);
+  if (syntax.private) {
+    fail("bad-private", term.span, "only a union, a symmetric type or a supply can be private", {
+      help: `wrap it in a constructor: 'type ${name} = private ${name.toLowerCase()}(...)'`,
+    });
+  }
+  const record = asForm(type, "record");
+  return record && !record.name ? { ...record, name } : type;
+}
+
+function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): Constant {
+  const written = syntax.type;
+  let range: { low?: Expr; high?: Expr } | undefined;
+  let type: Type | undefined;
+  if (written?.kind === "range") {
+    type = INT;
+    range = {
+      low: written.low && lowerBound(scope, written.low),
+      high: written.high && lowerBound(scope, written.high),
+    };
+  } else if (written) {
+    type = resolveType(scope, written);
+    range = type.kind === "int" ? type.range : undefined;
+  }
+  const value = restrict(
+    scope,
+    "a constant",
+    type ? check(scope, syntax.value, type) : infer(scope, syntax.value),
+  );
+  // An inferred range is not a promise: `param b = a` may be set to any number.
+  type ??= value.type.kind === "int" && (syntax.kind === "param" || !value.type.width) ? INT : value.type;
+  const constant = { ...declared(syntax), param: syntax.kind === "param", type, ...range, value };
+  scope.checker.constants.push(constant);
+  return constant;
+}
+
+function lowerDef(outer: Scope, syntax: DeclarationOf<"def">): { def: Def; result: Type } {
+  const params = lowerParameters(outer, syntax.params);
+  const scope = bind(outer, params);
+  const result = syntax.type && typeOrBroken(outer, syntax.type);
+  const body = result ? placeholder(result, syntax.body.span) : inferOrBroken(scope, syntax.body);
+  const def: Mutable<Def> = { ...declared(syntax), params, body, recursive: false };
+  if (result) scope.checker.deferred.push(() => (def.body = check(scope, syntax.body, result)));
+  if (syntax.least) declareLeast(scope.checker, def, syntax, result);
+  scope.checker.defs.push(def);
+  return { def, result: result ?? body.type };
+}
+
+function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "channel">): Local[] {
+  return lowerParameters(scope, syntax.params, (type, span) => {
+    requireFinite(type, span);
+    if (allPartsOf(type).some(({ kind }) => kind === "bag" || kind === "map")) {
+      fail("bad-argument-type", span, `the argument of a ${syntax.kind} cannot hold a bag or a map`);
+    }
+  });
+}
+
+function lowerVar(outer: Scope, syntax: DeclarationOf<"var">): Variable {
+  const params = lowerArguments(outer, syntax);
+  const scope = bind(outer, params);
+  const { span } = syntax.initial;
+  const inferred = syntax.type ? undefined : infer(scope, syntax.initial);
+  const type = syntax.type
+    ? typeOrBroken(outer, syntax.type, requireStorable)
+    : inferredType(inferred?.type ?? BROKEN, syntax.name.span);
+  const variable: Mutable<Variable> = { ...declared(syntax), params, type, initial: placeholder(type, span) };
+  scope.checker.variables.push(variable);
+  scope.checker.deferred.push(() => {
+    variable.initial = restrict(scope, "an initial value", inferred ?? check(scope, syntax.initial, type));
+  });
+  return variable;
+}
+
+export function inferredType(type: Type, span: Span): Type {
+  if (allPartsOf(type).some(({ kind }) => kind === "never" || kind === "seq" || kind === "bag")) {
+    fail("needs-type", span, "this var needs a type", { help: "write 'var name: Type = value'" });
+  }
+  return type;
+}

@@ -1,0 +1,138 @@
+import { WELL_DEFINED } from "../../core/model.js";
+import { MAX_MEMBERS } from "../../syntax/limits.js";
+import { fail } from "../../syntax/report.js";
+import { didYouMean } from "../../syntax/suggest.js";
+import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
+import { Attacker } from "../security/attacker.js";
+import { declared } from "../../core/build.js";
+import { declare, declareVariants } from "./declarations.js";
+import { resolveMachine } from "./names.js";
+import {
+  addName,
+  attempt,
+  duplicate,
+  emptyNames,
+  type MachineScope,
+  type Member,
+  memberScope,
+  type Scope,
+} from "./scope.js";
+import { clauseNames, dropProvisions, provisionsOf } from "../contracts/specifications.js";
+
+const PROPERTIES = [
+  "invariant",
+  "step",
+  "reachable",
+  "refinement",
+  "secret",
+  "agreement",
+  "temporal",
+  "inclusion",
+  "noninterference",
+  "contract",
+  "implements",
+];
+const STATICS = ["param", "const", "type"];
+
+/** Works out a machine's members, with those that it inherits, and gives them their meanings in this machine. */
+export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineScope {
+  const parent = syntax.parent && resolveMachine(scope, syntax.parent).cell.get(syntax.parent.span);
+  const machine: MachineScope = {
+    core: {
+      ...declared(syntax),
+      variables: [],
+      knows: [],
+      rules: [],
+      defs: [],
+      bounds: [],
+      properties: [],
+      fairness: [],
+    },
+    file: scope.file,
+    members: [...(parent?.members ?? [])],
+    names: emptyNames(),
+    dropped: new Map(parent?.dropped),
+    attacker: new Attacker(syntax.name.span),
+    hidden: new Map(),
+  };
+  for (const name of syntax.drops) attempt(scope, () => drop(machine, name));
+  if (machine.members.length + syntax.members.length > MAX_MEMBERS) {
+    fail("too-large", syntax.name.span, `this machine has more than ${MAX_MEMBERS} members`);
+  }
+  for (const member of syntax.members) attempt(scope, () => add(machine, member));
+
+  // Params, consts and types stay the parent's own, so that the two machines have the same types. Replacing one
+  // may change any of the others, so then all are made anew.
+  const inherited = new Set(machine.members);
+  const shares = parent?.members.every(
+    (member) => !STATICS.includes(member.syntax.kind) || inherited.has(member),
+  );
+  const entities = machine.members.flatMap((member) => {
+    const { kind, name } = member.syntax;
+    const isStatic = STATICS.includes(kind);
+    if (isStatic && shares && member.author !== machine) return parent?.names.entities.get(name.text) ?? [];
+    return (
+      declare(
+        { ...memberScope(scope.checker, machine, member), within: isStatic ? "static" : undefined },
+        member.syntax,
+      ) ?? []
+    );
+  });
+  for (const entity of entities) addName(machine.names.entities, entity.name.text, entity);
+  for (const entity of entities) declareVariants(machine.names, entity);
+  return machine;
+}
+
+export function isProperty({ kind }: Declaration): boolean {
+  return PROPERTIES.includes(kind);
+}
+
+/** All members share one namespace, except that a property may be named after a def or a rule. */
+function clash(a: Declaration, b: Declaration): boolean {
+  if (a.name.text !== b.name.text) return false;
+  return (
+    isProperty(a) === isProperty(b) || ![a.kind, b.kind].some((kind) => kind === "def" || kind === "rule")
+  );
+}
+
+function inheritedNames(machine: MachineScope): string[] {
+  return machine.members.filter(({ author }) => author !== machine).map(({ syntax }) => syntax.name.text);
+}
+
+function drop(machine: MachineScope, name: Name): void {
+  if (dropProvisions(machine, name.text)) return;
+  const named = machine.members.filter(({ syntax }) => syntax.name.text === name.text);
+  const member = named.find(({ syntax }) => isProperty(syntax)) ?? named[0];
+  if (!member) {
+    fail("unknown-name", name.span, `${machine.core.name} inherits no '${name.text}' to drop`, {
+      help: didYouMean(name.text, [...inheritedNames(machine), ...clauseNames(machine)]),
+    });
+  }
+  machine.members.splice(machine.members.indexOf(member), 1);
+  machine.dropped.set(name.text, name.span);
+}
+
+function add(machine: MachineScope, syntax: Declaration): void {
+  const { name } = syntax;
+  if (name.text === WELL_DEFINED)
+    fail("reserved-name", name.span, `'${WELL_DEFINED}' is the name of the built-in property`);
+  const rivals = machine.members.filter((other) => clash(other.syntax, syntax));
+  const own = rivals.find(({ author }) => author === machine);
+  if (own || rivals.length > 1) duplicate(name, (own ?? rivals[0]).syntax.name.span);
+
+  // The member goes in before any complaint about `override`, so that its uses cause no further errors.
+  const [replaced] = rivals;
+  const member: Member = { syntax, author: machine, contract: provisionsOf(syntax, machine, replaced) };
+  machine.members[replaced ? machine.members.indexOf(replaced) : machine.members.length] = member;
+  if (replaced && !syntax.override) {
+    fail("missing-override", name.span, `${machine.core.name} already inherits '${name.text}'`, {
+      help: `to replace it, write 'override ${syntax.kind}'`,
+      note: { message: `${replaced.author.core.name} declares it here`, span: replaced.syntax.name.span },
+    });
+  }
+  if (!replaced && syntax.override) {
+    fail("nothing-to-override", name.span, `${machine.core.name} inherits no '${name.text}' to override`, {
+      help: didYouMean(name.text, inheritedNames(machine)) ?? "remove 'override'",
+    });
+  }
+}

@@ -1,0 +1,193 @@
+import { Map as PersistentMap } from "immutable";
+import type { Expr, Local, Type } from "../../core/expr.js";
+import type { Constant, Def, Machine, Proc, Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import { fail, Mistake, type Report } from "../../syntax/report.js";
+import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
+import type { Attacker } from "../security/attacker.js";
+import type { Restriction } from "../effects.js";
+import type { Routine } from "../stmt/routines.js";
+import type { Provision } from "../contracts/specifications.js";
+
+export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
+
+/** What all the scopes of one model share. */
+export interface Checker {
+  readonly report: Report;
+  /** Bodies and initial values whose types are declared. They wait, so that they may refer to each other. */
+  readonly deferred: (() => void)[];
+  /** What needs every machine to be complete. */
+  readonly epilogue: (() => void)[];
+  /** These need every body, so they are judged last. */
+  readonly restrictions: Restriction[];
+  readonly constants: Constant[];
+  readonly defs: Mutable<Def>[];
+  readonly procs: Proc[];
+  readonly variables: Variable[];
+  /** The last id given to a union or symmetric type. */
+  typeIds: number;
+  /** The ids of the events' types, by name and number of fields. */
+  readonly eventIds: Map<string, number>;
+}
+
+/** The names of a file, with those that it imports, or of a machine. Several meanings make a name ambiguous. */
+export interface Names {
+  readonly entities: Map<string, Entity[]>;
+  /** The unions that have a variant of each name. */
+  readonly variants: Map<string, EntityOf<"type">[]>;
+  readonly machines: Map<string, MachineEntity[]>;
+}
+
+export type Entity = { readonly name: Name } & (
+  | { readonly kind: "constant"; readonly cell: Lazy<Constant> }
+  | {
+      readonly kind: "type";
+      readonly cell: Lazy<Type>;
+      readonly syntax: DeclarationOf<"type">;
+      readonly scope: Scope;
+    }
+  | {
+      readonly kind: "def";
+      readonly syntax: DeclarationOf<"def">;
+      readonly cell: Lazy<{ readonly def: Def; readonly result: Type }>;
+    }
+  /** An event reads as a var without arguments. */
+  | {
+      readonly kind: "var";
+      readonly syntax: Pick<DeclarationOf<"var">, "params">;
+      readonly cell: Lazy<Variable>;
+      readonly event?: boolean;
+    }
+  | {
+      readonly kind: "channel";
+      readonly cell: Lazy<Variable>;
+      readonly syntax: DeclarationOf<"channel">;
+      readonly scope: Scope;
+    }
+  | { readonly kind: "proc"; readonly cell: Lazy<Proc> }
+  /** The alias of an import. */
+  | { readonly kind: "module"; readonly names: Names }
+);
+
+export type EntityOf<K extends Entity["kind"]> = Extract<Entity, { kind: K }>;
+
+export interface MachineEntity {
+  readonly name: Name;
+  readonly cell: Lazy<MachineScope>;
+}
+
+export interface Member {
+  readonly syntax: Declaration;
+  /** The machine in whose text it stands. */
+  readonly author: MachineScope;
+  /** Of a rule or proc, inherited clauses included. */
+  readonly contract?: readonly Provision[];
+}
+
+export interface MachineScope {
+  readonly core: Mutable<Machine>;
+  readonly file: Names;
+  /** Its own and those that it inherits, in order. */
+  readonly members: Member[];
+  readonly names: Names;
+  /** Where it or an ancestor dropped each name. */
+  readonly dropped: Map<string, Span>;
+  readonly attacker: Attacker;
+  /** See `hiddenVariable`. */
+  readonly hidden: Map<string, Variable>;
+}
+
+export interface Scope {
+  readonly checker: Checker;
+  readonly file: Names;
+  readonly locals: PersistentMap<string, Local>;
+  /** The machine that is being lowered, and the one (itself or an ancestor) that wrote the text at hand. */
+  readonly machine?: MachineScope;
+  readonly author?: MachineScope;
+  readonly refining?: { readonly abstract: MachineScope; readonly part: "body" | "finally" };
+  /** The rule or proc whose body this is. */
+  readonly routine?: Pick<Routine, "syntax" | "result" | "returns">;
+  /** `static` is a machine's param, const or type, which its descendants share. */
+  readonly within?: "static" | "via";
+}
+
+export function fileScope(checker: Checker, file: Names): Scope {
+  return { checker, file, locals: PersistentMap() };
+}
+
+export function memberScope(checker: Checker, machine: MachineScope, { author }: Member): Scope {
+  return { ...fileScope(checker, author.file), machine, author };
+}
+
+export function emptyNames(): Names {
+  return { entities: new Map(), variants: new Map(), machines: new Map() };
+}
+
+export function addName<T>(table: Map<string, T[]>, name: string, meaning: T): void {
+  const meanings = table.get(name) ?? [];
+  if (!meanings.includes(meaning)) table.set(name, [...meanings, meaning]);
+}
+
+export function bind(scope: Scope, locals: readonly Local[]): Scope {
+  return {
+    ...scope,
+    locals: scope.locals.merge(locals.map((local) => [local.name, local] as [string, Local])),
+  };
+}
+
+/** The type of a name whose definition has an error. Whatever uses the name gives up without a second error. */
+export const BROKEN: Type = { kind: "never" };
+
+/** Stands in for an expression with an error, so that checking goes on. It never leaves the checker. */
+export function placeholder(type: Type, span: Span): Expr {
+  return { kind: "literal", value: 0, type, span };
+}
+
+/** Runs `action`. If it gives up, reports why and returns undefined. */
+export function attempt<T>(scope: Scope, action: () => T): T | undefined {
+  const heir = scope.machine !== scope.author ? scope.machine?.core : undefined;
+  return scope.checker.report.attempt(
+    action,
+    heir && { message: `as ${heir.name} inherits it`, span: heir.span },
+  );
+}
+
+export function giveUp(): never {
+  throw new Mistake();
+}
+
+export function duplicate(name: Name, first: Span, help?: string): never {
+  fail("duplicate-name", name.span, `'${name.text}' is declared twice`, {
+    help,
+    note: { message: "the other declaration is here", span: first },
+  });
+}
+
+/** A declaration that is checked when it is first needed, so that declarations may come in any order. */
+export class Lazy<T> {
+  private state: "waiting" | "running" | "done" = "waiting";
+  private value: T | undefined;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly compute: () => T,
+    /** Says what is wrong when the declaration needs itself. */
+    private readonly cycle: { readonly message: string; readonly help?: string },
+  ) {}
+
+  /** The value, unless the declaration has an error. */
+  force(): T | undefined {
+    if (this.state === "waiting") {
+      this.state = "running";
+      this.value = attempt(this.scope, this.compute);
+      this.state = "done";
+    }
+    return this.value;
+  }
+
+  /** The value, for the use at `span`. */
+  get(span: Span): T {
+    if (this.state === "running") fail("cycle", span, this.cycle.message, { help: this.cycle.help });
+    return this.force() ?? giveUp();
+  }
+}

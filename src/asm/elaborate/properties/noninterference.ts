@@ -1,0 +1,63 @@
+import type { Variable } from "../../core/model.js";
+import type { NonInterference } from "../../core/noninterference.js";
+import type { SecretSyntax } from "../../syntax/parse-noninterference.js";
+import { fail } from "../../syntax/report.js";
+import { didYouMean } from "../../syntax/suggest.js";
+import type { DeclarationOf } from "../../syntax/tree.js";
+import { declared } from "../../core/build.js";
+import { restrict } from "../effects.js";
+import { infer } from "../expr/expressions.js";
+import { attempt, type MachineScope, type Scope } from "../names/scope.js";
+
+interface Secrets {
+  readonly variables: Variable[];
+  readonly rules: string[];
+  readonly params: NonInterference["params"][number][];
+}
+
+export function lowerNonInterference(
+  scope: Scope,
+  machine: MachineScope,
+  syntax: DeclarationOf<"noninterference">,
+): NonInterference {
+  const secrets: Secrets = { variables: [], rules: [], params: [] };
+  // A rule may be declared further down.
+  scope.checker.epilogue.push(() => {
+    for (const secret of syntax.secrets) attempt(scope, () => addSecret(secrets, machine, secret));
+  });
+  const observation = restrict(scope, "this property", infer(scope, syntax.observation));
+  return { ...declared(syntax), kind: "noninterference", ...secrets, observation };
+}
+
+function addSecret(secrets: Secrets, { core, members }: MachineScope, { name, param }: SecretSyntax): void {
+  const known = members.flatMap(({ syntax }) =>
+    ["var", "channel", "rule"].includes(syntax.kind) ? [syntax.name.text] : [],
+  );
+  if (!known.includes(name.text)) {
+    fail("unknown-name", name.span, `${core.name} has no var, channel or rule '${name.text}'`, {
+      help: didYouMean(name.text, known),
+    });
+  }
+  // A member with an error of its own is neither of these.
+  const rule = core.rules.find((candidate) => candidate.name === name.text);
+  const variable = core.variables.find((candidate) => candidate.name === name.text && !candidate.hidden);
+  if (rule && param) {
+    const names = rule.params.map((local) => local.name);
+    if (!names.includes(param.text)) {
+      fail("unknown-name", param.span, `'${name.text}' has no parameter '${param.text}'`, {
+        help: didYouMean(param.text, names),
+      });
+    }
+    secrets.params.push({ rule: rule.name, index: names.indexOf(param.text) });
+  } else if (rule) {
+    secrets.rules.push(rule.name);
+  } else if (variable) {
+    if (param) fail("not-allowed-here", param.span, `'${name.text}' can only be secret as a whole`);
+    if (variable.channel?.kind === "hostile") {
+      fail("not-allowed-here", name.span, `'${name.text}' is hostile, so it holds nothing to keep secret`, {
+        help: "name the rules that send on it, or the vars that they read",
+      });
+    }
+    secrets.variables.push(variable);
+  }
+}

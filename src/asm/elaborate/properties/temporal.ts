@@ -1,0 +1,170 @@
+import { BRANCHING, LINEAR } from "../../../temporal/formula.js";
+import type { Clause, Expr } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/temporal.js";
+import { BOOL } from "../../core/types.js";
+import { type ActionSyntax, DISTURBANCES } from "../../syntax/parse-temporal.js";
+import { fail } from "../../syntax/report.js";
+import { didYouMean } from "../../syntax/suggest.js";
+import type { DeclarationOf, Qualifier, Term, TermOf } from "../../syntax/tree.js";
+import { agendaOf } from "../stepwise/agenda.js";
+import { declared, fold, literal } from "../../core/build.js";
+import { lowerClauses } from "../expr/clauses.js";
+import { restrict } from "../effects.js";
+import { check } from "../expr/expressions.js";
+import { isInScope } from "../names/names.js";
+import { attempt, giveUp, type MachineScope, type Scope } from "../names/scope.js";
+
+const CONNECTIVES = ["and", "or", "implies", "iff"] as const;
+
+export function lowerTemporal(scope: Scope, syntax: DeclarationOf<"temporal">): Temporal {
+  const { clauses, formula: term } = syntax;
+  const formula = quantified(scope, "all", clauses, term, term.span);
+  const operators = operatorsIn(formula);
+  const [linear, branching] = [LINEAR, BRANCHING].map((logic) =>
+    operators.find(({ op }) => logic.some((other) => other === op)),
+  );
+  if (linear && branching) {
+    fail("mixed-logics", branching.span, `'${branching.op}' is of CTL, but this formula also uses LTL`, {
+      help: "write the whole formula in one of the two",
+      note: { message: `'${linear.op}' is of LTL`, span: linear.span },
+    });
+  }
+  if (!linear && !branching) {
+    fail("not-temporal", term.span, "this formula has no temporal operator", {
+      help: "for a condition on every state, write 'invariant'",
+    });
+  }
+  return { ...declared(syntax), kind: "temporal", formula };
+}
+
+function operatorsIn(formula: TemporalFormula): Extract<TemporalFormula, { kind: "operator" }>[] {
+  if (formula.kind === "atom") return [];
+  return formula.kind === "operator"
+    ? [formula, ...formula.operands.flatMap(operatorsIn)]
+    : operatorsIn(formula.body);
+}
+
+/** `next(x)` and `AU(p, q)` are operators unless the model gives the name a meaning. */
+function asOperator(scope: Scope, term: Term): TermOf<"temporal"> | undefined {
+  if (term.kind === "temporal") return term;
+  if (term.kind !== "call" || term.callee.kind !== "name") return undefined;
+  const { text } = term.callee;
+  const op = [...LINEAR, ...BRANCHING].find((word) => word === text);
+  return op && !isInScope(scope, text)
+    ? { kind: "temporal", op, operands: term.args, span: term.span }
+    : undefined;
+}
+
+function asQuantifier(
+  scope: Scope,
+  term: Term,
+): (TermOf<"comprehension"> & { op: "all" | "any" }) | undefined {
+  if (term.kind !== "call" || term.callee.kind !== "name" || term.args.length !== 1) return undefined;
+  const [op, [argument]] = [term.callee.text, term.args];
+  const isFold = (op === "all" || op === "any") && !isInScope(scope, op);
+  return isFold && argument.kind === "comprehension" && !argument.key ? { ...argument, op } : undefined;
+}
+
+function isTemporal(scope: Scope, term: Term): boolean {
+  if (term.kind === "not") return isTemporal(scope, term.operand);
+  if (term.kind === "binary") {
+    const isConnective = CONNECTIVES.some((op) => op === term.op);
+    return isConnective && (isTemporal(scope, term.right) || isTemporal(scope, term.left));
+  }
+  const quantifier = asQuantifier(scope, term);
+  return quantifier ? isTemporal(scope, quantifier.body) : asOperator(scope, term) !== undefined;
+}
+
+function lowerFormula(scope: Scope, term: Term): TemporalFormula {
+  const { span } = term;
+  if (!isTemporal(scope, term)) {
+    return { kind: "atom", condition: restrict(scope, "this property", check(scope, term, BOOL)), span };
+  }
+  const lower = (...terms: readonly Term[]): TemporalFormula[] =>
+    terms.map((part) => lowerFormula(scope, part));
+  if (term.kind === "not") return { kind: "operator", op: "not", operands: lower(term.operand), span };
+  if (term.kind === "binary") {
+    const op = term.op as (typeof CONNECTIVES)[number];
+    return { kind: "operator", op, operands: lower(term.left, term.right), span };
+  }
+  const quantifier = asQuantifier(scope, term);
+  if (quantifier) return quantified(scope, quantifier.op, quantifier.clauses, quantifier.body, span);
+  const { op, operands } = asOperator(scope, term) as TermOf<"temporal">;
+  const isBinary = ["until", "leadsto", "AU", "EU"].includes(op);
+  if (operands.length !== (isBinary ? 2 : 1)) {
+    fail("wrong-arity", span, `'${op}' takes ${isBinary ? "two formulas" : "one formula"}`);
+  }
+  return { kind: "operator", op, operands: lower(...operands), span };
+}
+
+function quantified(
+  outer: Scope,
+  kind: "all" | "any",
+  qualifiers: readonly Qualifier[],
+  body: Term,
+  span: Span,
+): TemporalFormula {
+  const { clauses, scope } = fixedClauses(outer, qualifiers, span);
+  return { kind, clauses, body: lowerFormula(scope, body), span };
+}
+
+function fixedClauses(
+  outer: Scope,
+  qualifiers: readonly Qualifier[],
+  span: Span,
+): { clauses: Clause[]; scope: Scope } {
+  const lowered = lowerClauses(outer, qualifiers);
+  restrict(outer, "a quantifier over runs", fold("all", lowered.clauses, literal(true, span), BOOL, span));
+  return lowered;
+}
+
+export function lowerFairness(outer: Scope, machine: MachineScope, syntax: DeclarationOf<"fair">): Fairness {
+  const { clauses, scope } = fixedClauses(outer, syntax.clauses, syntax.name.span);
+  const groups: FairGroup[] = [];
+  // The rules may be declared further down.
+  scope.checker.epilogue.push(() => {
+    for (const { strength, actions } of syntax.groups) {
+      const lowered = actions.flatMap(
+        (action) =>
+          attempt(scope, () => queuedSteps(scope, action) ?? lowerAction(scope, machine, action)) ?? [],
+      );
+      groups.push({ strength, actions: lowered });
+    }
+  });
+  return { ...declared(syntax), clauses, groups };
+}
+
+/** `stepwise` stands for every step that the machine can queue, unless a rule has that name. */
+function queuedSteps(scope: Scope, { rule, args }: ActionSyntax): FairGroup["actions"] | undefined {
+  const isRule = scope.machine?.core.rules.some(({ name }) => name === rule.text);
+  if (rule.text !== "stepwise" || args || isRule) return undefined;
+  return agendaOf(scope, rule.span)?.actions.map(({ name }) => ({ rule: name, args: [] }));
+}
+
+function lowerAction(
+  scope: Scope,
+  { core, members }: MachineScope,
+  { rule: { text, span }, args }: ActionSyntax,
+): FairGroup["actions"][number] {
+  const rule = core.rules.find(({ name }) => name === text);
+  if (rule === undefined) {
+    if (members.some(({ syntax }) => syntax.kind === "rule" && syntax.name.text === text)) giveUp();
+    const names = core.rules.map(({ name }) => name);
+    const ofChannel = DISTURBANCES.map((how) => `${how} ${text}`).find((name) => names.includes(name));
+    fail("unknown-name", span, `${core.name} has no rule '${text}'`, {
+      help: ofChannel ? `did you mean '${ofChannel}'?` : didYouMean(text, names),
+    });
+  }
+  if (args && args.length !== rule.params.length) {
+    const count = rule.params.length;
+    fail("wrong-arity", span, `'${text}' takes ${count} argument${count === 1 ? "" : "s"}`, {
+      help: "write '_' for an argument that may have any value, or leave out the parentheses",
+    });
+  }
+  const lower = (term: Term, i: number): Expr | undefined =>
+    term.kind === "wildcard"
+      ? undefined
+      : restrict(scope, "an argument in 'fair'", check(scope, term, rule.params[i].type));
+  return { rule: text, args: args?.map(lower) ?? [] };
+}

@@ -1,0 +1,30 @@
+import type { Expr, Local } from "../core/expr.js";
+import { keepQueries } from "../queries.js";
+import { BRACKETS, Cursor } from "../syntax/cursor.js";
+import { tokenise } from "../syntax/lexer.js";
+import { parseNested } from "../syntax/parse-operators.js";
+import { Report } from "../syntax/report.js";
+import { checkEffects, restrict } from "./effects.js";
+import { infer } from "./expr/expressions.js";
+import { bind, type Checker, fileScope, type MachineScope, type Scope } from "./names/scope.js";
+
+export function keepScope(checker: Checker, machine: MachineScope): void {
+  const scope = { ...fileScope(checker, machine.file), machine, author: machine };
+  keepQueries(machine.core, (text, locals) => lowerQuery(scope, text, locals));
+}
+
+function lowerQuery(outer: Scope, text: string, locals: readonly Local[]): Expr {
+  const report = new Report();
+  const checker: Checker = { ...outer.checker, report, deferred: [], epilogue: [], restrictions: [] };
+  const scope = bind({ ...outer, checker }, locals);
+  const expr = report.attempt(() => {
+    const cursor = new Cursor(tokenise({ name: "expression", text }, report), report);
+    const term = parseNested(cursor, BRACKETS);
+    if (cursor.peek().kind !== "end") cursor.unexpected("the end of the expression");
+    return restrict(scope, "this expression", infer(scope, term));
+  });
+  for (const job of [...checker.deferred, ...checker.epilogue]) report.attempt(job);
+  checkEffects(checker);
+  report.conclude();
+  return expr as Expr;
+}

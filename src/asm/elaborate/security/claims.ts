@@ -1,0 +1,127 @@
+/** `secret` and `agreement`, as invariants. */
+import type { Clause, Expr, Pattern } from "../../core/expr.js";
+import type { Condition, Variable } from "../../core/model.js";
+import { BOOL, INT, SOME } from "../../core/types.js";
+import { comparedBy } from "../../core/walk.js";
+import { fail } from "../../syntax/report.js";
+import type { DeclarationOf, Term } from "../../syntax/tree.js";
+import { derivable } from "./attacker.js";
+import { declared, fold, literal, not, read, temporary, test, use } from "../../core/build.js";
+import { lowerClauses } from "../expr/clauses.js";
+import { contentOf, fieldTypes } from "../typing/unify.js";
+import { lowerCondition } from "../expr/conditions.js";
+import { restrict } from "../effects.js";
+import { countsOf, eventAt, occurrenceOf } from "./events.js";
+import { infer } from "../expr/expressions.js";
+import { referenceOf } from "../names/names.js";
+import { bindersIn, type LoweredPattern, lowerPattern } from "../expr/patterns.js";
+import { requireArity } from "../expr/references.js";
+import { bind, giveUp, type MachineScope, type Scope } from "../names/scope.js";
+
+export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Condition {
+  const { clauses, scope } = lowerClauses(outer, syntax.clauses);
+  const { span } = syntax.value;
+  let value = infer(scope, syntax.value);
+  for (let content = contentOf(value.type); content; content = contentOf(content)) {
+    const local = temporary(content);
+    const pattern: Pattern = { kind: "construct", tag: SOME, fields: [{ kind: "bind", local }] };
+    clauses.push({ kind: "filter", condition: { kind: "is", subject: value, pattern, type: BOOL, span } });
+    value = use(local, span);
+  }
+  const unknown = not(derivable(scope, value, span), span);
+  const condition = clauses.length === 0 ? unknown : fold("all", clauses, unknown, BOOL, span);
+  restrict(scope, "this property", condition);
+  return { ...declared(syntax), kind: "invariant", claim: "secret", condition };
+}
+
+/**
+ * Histories only grow, and nothing else in an agreement reads the state. So a claim that is matched in every state
+ * was matched when it was made.
+ */
+export function lowerAgreement(
+  scope: Scope,
+  machine: MachineScope,
+  syntax: DeclarationOf<"agreement">,
+): Condition {
+  const span = { ...syntax.claim.span, end: syntax.earlier.span.end };
+  const history = (term: Term, counted: boolean): Expr => {
+    const event = eventAt(scope, term);
+    return read(counted ? (countsOf(machine, event) as Variable) : event, [], term.span);
+  };
+  const own = lowerSides(scope, syntax, history(syntax.claim, false));
+  const matches: Clause = {
+    kind: "for",
+    pattern: own.earlier,
+    domain: history(syntax.earlier, syntax.injective),
+  };
+  let matched = fold("any", [matches], literal(true, span), BOOL, span);
+  if (syntax.injective) {
+    requireDisjoint(syntax.earlier, own.earlier);
+    // Two claims accept the same events or none in common. A matching thus exists if each class has enough events.
+    const rival = lowerSides(scope, syntax, history(syntax.claim, true));
+    const wanted = comparedBy(lowerOccurrence(own.scope, syntax.earlier).pattern);
+    const alike = comparedBy(rival.earlier).map((value, i): Clause => ({
+      kind: "filter",
+      condition: test("==", value, wanted[i], span),
+    }));
+    const count = (clauses: Clause[], side: Term): Expr =>
+      fold("sum", clauses, literal(1, side.span), INT, side.span);
+    matched = test(
+      "<=",
+      count([...rival.claims, ...alike], syntax.claim),
+      count([matches], syntax.earlier),
+      span,
+    );
+  }
+  const condition = fold("all", own.claims, matched, BOOL, span);
+  return { ...declared(syntax), kind: "invariant", claim: "agreement", condition };
+}
+
+/** The clauses that go through the claims in `domain`, and the pattern of the event that each calls for. */
+function lowerSides(
+  outer: Scope,
+  syntax: DeclarationOf<"agreement">,
+  domain: Expr,
+): { claims: Clause[]; earlier: Pattern; scope: Scope } {
+  const { setbacks } = outer.checker.report;
+  const { pattern, bound } = lowerOccurrence(outer, syntax.claim);
+  const claims: Clause[] = [{ kind: "for", pattern, domain }];
+  let scope = bind(outer, bound);
+  if (syntax.condition) {
+    const filter = lowerCondition(scope, syntax.condition);
+    claims.push({ kind: "filter", condition: restrict(scope, "an agreement", filter.expr) });
+    scope = bind(scope, filter.bound);
+  }
+  const hiding = bindersIn(syntax.earlier).find(({ text }) => scope.locals.has(text));
+  if (hiding) {
+    fail(
+      "duplicate-name",
+      hiding.span,
+      `'${hiding.text}' is bound twice, so the two events need not agree on it`,
+      {
+        help: `to compare with the first, write '${hiding.text}' without '?'`,
+      },
+    );
+  }
+  const earlier = lowerOccurrence(scope, syntax.earlier).pattern;
+  if (outer.checker.report.setbacks > setbacks) giveUp();
+  restrict(scope, "an agreement", [pattern, earlier].flatMap(comparedBy));
+  return { claims, earlier, scope };
+}
+
+function lowerOccurrence(scope: Scope, term: Term): LoweredPattern {
+  const type = occurrenceOf(eventAt(scope, term));
+  const reference = referenceOf(term);
+  requireArity({ ...reference, span: term.span }, fieldTypes(type).length);
+  if (reference.args.length === 0) return { pattern: { kind: "any" }, bound: [] };
+  return lowerPattern(scope, term, type);
+}
+
+function requireDisjoint(term: Term, pattern: Pattern): void {
+  if (pattern.kind === "any" || pattern.kind === "equal") return;
+  if (pattern.kind === "construct") return pattern.fields.forEach((part) => requireDisjoint(term, part));
+  if (pattern.kind === "sequence") return pattern.items.forEach((part) => requireDisjoint(term, part));
+  fail("misplaced-pattern", term.span, "after 'after', an injective agreement cannot use '?' or '|'", {
+    help: "each field is compared with a value, or ignored with '_'",
+  });
+}

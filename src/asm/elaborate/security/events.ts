@@ -1,0 +1,130 @@
+/** `event` and `emit`. */
+import type { Expr, Type } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Stmt } from "../../core/stmt.js";
+import { BOOL, INT } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import type { DeclarationOf, StatementOf, Term } from "../../syntax/tree.js";
+import {
+  collection,
+  construct,
+  declared,
+  eachOf,
+  fold,
+  hoist,
+  type Let,
+  letStatements,
+  literal,
+  read,
+  setOf,
+  test,
+} from "../../core/build.js";
+import { type Data, fieldTypes, limitSize } from "../typing/unify.js";
+import { change, hiddenVariable } from "../hidden.js";
+import { entityAt, namesInScope, referenceOf, unknownName } from "../names/names.js";
+import { checkArguments } from "../expr/references.js";
+import type { MachineScope, Scope } from "../names/scope.js";
+import { lowerBound, requireStorable, resolveType } from "../typing/type-terms.js";
+
+/** How often one occurrence is counted, unless the event says otherwise. */
+const DEFAULT_REPEATS = 3;
+
+/** The bag of counts never fills: the bound on repeats is what limits it. */
+const COUNTS_CAPACITY = 2 ** 30;
+
+export function lowerEvent(scope: Scope, syntax: DeclarationOf<"event">): Variable {
+  const { text: name, span } = syntax.name;
+  const fields = syntax.params.map((param) => {
+    const type = resolveType(scope, param.type);
+    requireStorable(type, param.type.span);
+    return { name: "", type };
+  });
+  // Like events of two machines have one type, so that a refinement can relate their histories.
+  const { checker } = scope;
+  const key = `${name} ${fields.length}`;
+  const id = checker.eventIds.get(key) ?? ++checker.typeIds;
+  checker.eventIds.set(key, id);
+  const occurrence: Data = {
+    kind: "data",
+    form: "union",
+    name,
+    id,
+    private: false,
+    variants: [{ name, fields }],
+  };
+  const type = setOf(limitSize(occurrence, span));
+  return { ...declared(syntax), params: [], type, initial: collection(type, [], span), event: true };
+}
+
+export function occurrenceOf(event: Variable): Data {
+  return (event.type as Type & { kind: "set" }).element as Data;
+}
+
+export function addEvent(
+  scope: Scope,
+  machine: MachineScope,
+  syntax: DeclarationOf<"event">,
+  event: Variable,
+): void {
+  const { core } = machine;
+  const { span } = event;
+  core.variables = [...core.variables, event];
+  const limit = syntax.upto ? lowerBound(scope, syntax.upto) : literal(DEFAULT_REPEATS, span);
+  const counts = countsOf(machine, event);
+  if (!counts) return;
+  const [one, other] = [eachOf(read(event, [], span)), eachOf(read(counts, [], span))];
+  const same = { kind: "filter", condition: test("==", one.member, other.member, span) } as const;
+  const repeats = fold("sum", [other.clause, same], literal(1, span), INT, span);
+  const condition = fold("all", [one.clause], test("<=", repeats, limit, span), BOOL, span);
+  core.bounds = [...core.bounds, { name: `${event.name} repeats`, span, condition }];
+}
+
+/** The history as a bag, which a machine keeps only if an injective agreement needs it. */
+export function countsOf(machine: MachineScope, event: Variable): Variable | undefined {
+  const { name, span } = event;
+  const isNamed = (term: Term): boolean => {
+    const { head } = referenceOf(term);
+    return head.kind === "name" && head.text === name;
+  };
+  const isCounted = machine.members.some(
+    ({ syntax }) =>
+      syntax.kind === "agreement" && syntax.injective && [syntax.claim, syntax.earlier].some(isNamed),
+  );
+  if (!isCounted) return undefined;
+  const type: Type = { kind: "bag", element: occurrenceOf(event), capacity: literal(COUNTS_CAPACITY, span) };
+  return hiddenVariable(machine, `counts ${name}`, () => ({
+    name: `${name} counts`,
+    span,
+    params: [],
+    type,
+    initial: collection(type, [], span),
+  }));
+}
+
+/** The event that `running(a, b)` names. */
+export function eventAt(scope: Scope, term: Term): Variable {
+  const { head } = referenceOf(term);
+  if (head.kind !== "name") fail("wrong-kind", term.span, "expected an event");
+  const entity = entityAt({ ...scope, locals: scope.locals.clear() }, { head, args: [] })?.entity;
+  if (entity?.kind === "var" && entity.event) return entity.cell.get(head.span);
+  return unknownName(scope, head, {
+    what: "event",
+    candidates: namesInScope(scope, (other) => other.kind === "var" && other.event === true),
+    otherwise: `declare it in the machine: 'event ${head.text}(...)'`,
+  });
+}
+
+export function lowerEmit(scope: Scope, { event: term, span }: StatementOf<"emit">): Stmt[] {
+  const event = eventAt(scope, term);
+  const type = occurrenceOf(event);
+  const fields = checkArguments(scope, { ...referenceOf(term), span: term.span }, fieldTypes(type));
+  const lets: Let[] = [];
+  const occurrence = hoist(construct(type, 0, fields, term.span), lets);
+  const histories = [event, countsOf(scope.machine as MachineScope, event) ?? []].flat();
+  return [...letStatements(lets, span), ...histories.map((history) => record(history, occurrence, span))];
+}
+
+function record(history: Variable, occurrence: Expr, span: Span): Stmt {
+  return change(history, "add", collection(history.type, [occurrence], occurrence.span), span);
+}

@@ -1,0 +1,101 @@
+import type { Expr, Local } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { BOOL } from "../../core/types.js";
+import { derivable, knowledge } from "./attacker.js";
+import {
+  binary,
+  collection,
+  conditional,
+  findUse,
+  fold,
+  setOf,
+  temporary,
+  test,
+  use,
+  withLets,
+} from "../../core/build.js";
+import type { ChannelUse } from "../stmt/channels.js";
+import { infer } from "../expr/expressions.js";
+import type { LoweredPattern } from "../expr/patterns.js";
+import type { EntityOf } from "../names/scope.js";
+import { templateOf } from "./templates.js";
+
+/** One location of a hostile channel, with its arguments in locals, since `via` may use them. */
+export interface HostileUse extends Pick<ChannelUse, "entity" | "message" | "span"> {
+  readonly locals: readonly Local[];
+}
+
+/** The form of a message on the wire. `via` is lowered anew for each use, over that use's own locals. */
+export function wireTerm(
+  { syntax, scope }: EntityOf<"channel">,
+  args: readonly Local[],
+  message: Local,
+  span: Span,
+): Expr {
+  if (!syntax.via) return use(message, span);
+  const named = syntax.params.flatMap(({ name }, i): [string, Local][] =>
+    name ? [[name.text, args[i]]] : [],
+  );
+  const locals = scope.locals.merge(named).set(syntax.via.message.text, message);
+  return infer({ ...scope, locals, within: "via" }, syntax.via.term);
+}
+
+/** Whether the attacker can deliver this message. */
+export function deliverable({ entity, locals, message: type }: HostileUse, message: Expr, span: Span): Expr {
+  const local = temporary(type);
+  const fits: Expr = { kind: "fits", operand: use(local, message.span), of: type, type: BOOL, span };
+  const known = derivable(entity.scope, wireTerm(entity, locals, local, message.span), span);
+  return withLets([{ local, value: message }], test("and", fits, known, span), span);
+}
+
+/** A set that holds every deliverable message that matches the pattern, and only deliverable ones. */
+export function offered(channel: HostileUse, { pattern, bound }: LoweredPattern): Expr {
+  const { entity, message: of, span } = channel;
+  const type = setOf(of);
+  const nothing = collection(type, [], span);
+  const template = templateOf(pattern, of, bound, span);
+  if (template.kind === "equal") {
+    return conditional(
+      deliverable(channel, template.value, span),
+      collection(type, [template.value], span),
+      nothing,
+      span,
+    );
+  }
+  const offers = (source: "derivable" | "seen" | "any"): Expr => ({
+    kind: "offers",
+    knowledge: knowledge(entity.scope, span),
+    source,
+    of,
+    template,
+    type,
+    span,
+  });
+  if (!entity.syntax.via) return offers("derivable");
+
+  // A wire term is derivable only if the attacker builds it all the way down to the message, or else holds some
+  // part of it whole, and so has seen the message. That spares trying every value of the type.
+  const probe = temporary(of);
+  const siblings = siblingsOf(wireTerm(entity, channel.locals, probe, span), probe);
+  let candidates = offers("any");
+  if (siblings) {
+    const tests = siblings.map((sibling) => derivable(entity.scope, sibling, span));
+    const built = tests.reduceRight(
+      (inner, known) => conditional(known, inner, nothing, span),
+      offers("derivable"),
+    );
+    candidates = binary("union", built, offers("seen"), type, span);
+  }
+  const local = temporary(of);
+  const condition = derivable(entity.scope, wireTerm(entity, channel.locals, local, span), span);
+  const each = { kind: "for", pattern: { kind: "bind", local }, domain: candidates } as const;
+  return fold("collect", [each, { kind: "filter", condition }], use(local, span), type, span);
+}
+
+/** The other fields along a path of constructors from `term` down to the message; undefined without such a path. */
+function siblingsOf(term: Expr, message: Local): Expr[] | undefined {
+  if (term.kind === "local" && term.local === message) return [];
+  if (term.kind !== "construct") return undefined;
+  const below = term.fields.map((field) => siblingsOf(field, message)).find((found) => found !== undefined);
+  return below && [...term.fields.filter((field) => !findUse([field], [message])), ...below];
+}

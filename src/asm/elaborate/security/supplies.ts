@@ -1,0 +1,276 @@
+/**
+ * `fresh`. A hidden counter says how many values of a supply are used, and each `fresh` in a step takes the value
+ * at its own distance from there.
+ */
+import type { Expr, Local, Type } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Block, Stmt } from "../../core/stmt.js";
+import { INT } from "../../core/types.js";
+import { escapesFrom, type Node, nodesIn } from "../../core/walk.js";
+import { MAX_FRESH } from "../../syntax/limits.js";
+import { fail } from "../../syntax/report.js";
+import type { StatementOf } from "../../syntax/tree.js";
+import { binary, eachOf, fold, literal, not, read, setOf, temporary, test, use } from "../../core/build.js";
+import { showType } from "../typing/unify.js";
+import { guardsOf, inlined } from "../stmt/guards.js";
+import { change, hiddenVariable } from "../hidden.js";
+import { attempt, bind, type MachineScope, placeholder, type Scope } from "../names/scope.js";
+import type { Lowered } from "../stmt/statements.js";
+import { requireDistinct, typeOrBroken } from "../typing/type-terms.js";
+
+type Supply = Extract<Type, { kind: "symmetric" }>;
+
+/** The locals that `fresh` binds. Their `let`s hold placeholders until `allocate` has seen the whole step. */
+const drawn = new WeakSet<Local>();
+
+function supplyOf(node: Node): Supply | undefined {
+  return node.kind === "let" && drawn.has(node.local) ? (node.local.type as Supply) : undefined;
+}
+
+export function isDraw(node: Node): boolean {
+  return supplyOf(node) !== undefined;
+}
+
+export function lowerFresh(scope: Scope, { names, type: written, span }: StatementOf<"fresh">): Lowered {
+  attempt(scope, () => requireDistinct(names));
+  const type = typeOrBroken(scope, written, requireSupply);
+  const locals = names.map(({ text }) => ({ name: text, type }));
+  if (type.kind === "symmetric") for (const local of locals) drawn.add(local);
+  const stmts = locals.map((local): Stmt => ({ kind: "let", local, value: placeholder(type, span), span }));
+  return { stmts, scope: bind(scope, locals) };
+}
+
+function requireSupply(type: Type, span: Span): void {
+  if (type.kind === "symmetric" && type.supply) return;
+  fail("not-a-supply", span, `${showType(type)} is not a supply of fresh values`, {
+    help: "declare one as in 'type Nonce = private fresh 4'",
+  });
+}
+
+function suppliesIn(block: Block): Supply[] {
+  const types = [...nodesIn(block, true)].flatMap((node) => supplyOf(node) ?? []);
+  return [...new Map(types.map((type) => [type.id, type])).values()];
+}
+
+/**
+ * Gives each `fresh` in the body of a rule or `init` its value. If too few are left, only the body's guards run,
+ * and the counter goes past the supply's size, where a bound cuts the step. So no value is ever handed out twice.
+ */
+export function allocate(machine: MachineScope, body: Block): Block {
+  const supplies = suppliesIn(body);
+  if (supplies.length === 0) return body;
+  const start = body.findIndex((stmt) => isDraw(stmt) || !LEADING.includes(stmt.kind));
+  const { span } = body[start];
+  let rest: Block = body.slice(start);
+  const head = body.slice(0, start);
+  const needs = supplies.map((supply) => {
+    const counter = counterOf(machine, supply, span);
+    const used = temporary(INT);
+    const { guesses, block, count } = new Numbering(supply).block(rest, use(used, span));
+    head.push({ kind: "let", local: used, value: read(counter, [], span), span }, ...guesses);
+    rest = block;
+    const after = plus(use(used, span), amount(count, span));
+    const overdraw = change(counter, "set", plus(supply.size, literal(1, span)), span);
+    return {
+      fits: test("<=", after, supply.size, span),
+      take: change(counter, "set", after, span),
+      overdraw,
+    };
+  });
+  const cuts = needs.map(({ fits, overdraw }): Stmt => ({
+    kind: "if",
+    condition: not(fits, span),
+    then: [overdraw],
+    else: [],
+    span,
+  }));
+  const condition = needs.map(({ fits }) => fits).reduce((left, right) => test("and", left, right, span));
+  const then = [...rest, ...needs.map(({ take }) => take)];
+  return [...head, { kind: "if", condition, then, else: [...guardsOf(rest, isDraw), ...cuts], span }];
+}
+
+/** What can run before it is known whether the supplies suffice. */
+const LEADING = ["let", "require", "choose", "receive"];
+
+function counterOf(machine: MachineScope, supply: Supply, span: Span): Variable {
+  const key = `supply ${supply.id}`;
+  const isNew = !machine.hidden.has(key);
+  const { name, size } = supply;
+  const zero = literal(0, span);
+  const counter = hiddenVariable(machine, key, () => ({
+    name: `${name} used`,
+    span: size.span,
+    params: [],
+    type: { kind: "int", range: { low: zero, high: plus(size, literal(1, span)) } },
+    initial: zero,
+  }));
+  if (isNew) {
+    // It goes first, since the state that it cuts is unfit for the model's own bounds.
+    const condition = test("<=", read(counter, [], span), size, span);
+    machine.core.bounds = [{ name, span: size.span, supply: true, condition }, ...machine.core.bounds];
+  }
+  return counter;
+}
+
+function plus(left: Expr, right: Expr): Expr {
+  return binary("+", left, right, INT, left.span);
+}
+
+/** How many values a piece of a body takes: `fixed`, and the values of `guessed`. It is at most `most`. */
+interface Count {
+  readonly fixed: number;
+  readonly guessed: readonly Local[];
+  readonly most: number;
+}
+
+const NOTHING: Count = { fixed: 0, guessed: [], most: 0 };
+
+function sum(a: Count, b: Count): Count {
+  return { fixed: a.fixed + b.fixed, guessed: [...a.guessed, ...b.guessed], most: a.most + b.most };
+}
+
+function amount({ fixed, guessed }: Count, span: Span): Expr {
+  return guessed.map((local) => use(local, span)).reduce(plus, literal(fixed, span));
+}
+
+interface Numbered {
+  /** Bind the locals of `count`, and must run before `block`. */
+  readonly guesses: Block;
+  readonly block: Block;
+  readonly count: Count;
+}
+
+/**
+ * Numbers the draws from one supply in text order. Where branches take different amounts, the amount is guessed
+ * beforehand, and each branch requires that the guess is its own: of the guesses, exactly one survives.
+ */
+class Numbering {
+  private draws = 0;
+
+  constructor(private readonly supply: Supply) {}
+
+  block(block: Block, first: Expr): Numbered {
+    this.requireReached(block);
+    const { parts, ...rest } = this.inTurn(block, first, (stmt, next) => this.statement(stmt, next));
+    return { ...rest, block: parts.flat() };
+  }
+
+  private drawIn(block: Block): Node | undefined {
+    return [...nodesIn(block, true)].find((node) => supplyOf(node)?.id === this.supply.id);
+  }
+
+  /** An escape would skip draws that are already counted. */
+  private requireReached(block: Block): void {
+    const exit = block.findIndex((stmt) => escapesFrom([stmt]).size > 0);
+    if (exit >= 0) this.refuseAfter(block[exit], block.slice(exit + 1));
+  }
+
+  private refuseAfter(exit: Stmt, later: Block): void {
+    const draw = this.drawIn(later);
+    if (!draw) return;
+    fail("not-allowed-here", draw.span, "'fresh' cannot follow a statement that may throw or return", {
+      help: "take the value before that statement, or in the 'else' of its condition",
+      note: { message: "that statement is here", span: exit.span },
+    });
+  }
+
+  private inTurn<T>(
+    items: readonly T[],
+    first: Expr,
+    number: (item: T, first: Expr) => Numbered,
+  ): Omit<Numbered, "block"> & { parts: Block[] } {
+    const guesses: Stmt[] = [];
+    let count = NOTHING;
+    const parts = items.map((item) => {
+      const part = number(item, plus(first, amount(count, first.span)));
+      guesses.push(...part.guesses);
+      count = sum(count, part.count);
+      return part.block;
+    });
+    return { guesses, parts, count };
+  }
+
+  private statement(stmt: Stmt, first: Expr): Numbered {
+    const draw = this.drawIn([stmt]);
+    if (!draw) return { guesses: [], block: [stmt], count: NOTHING };
+    switch (stmt.kind) {
+      case "let":
+        if (++this.draws > MAX_FRESH)
+          fail("too-large", stmt.span, `one step has more than ${MAX_FRESH} 'fresh' values`);
+        return {
+          guesses: [],
+          block: [{ ...stmt, value: this.valueAt(first, stmt.span) }],
+          count: { fixed: 1, guessed: [], most: 1 },
+        };
+      case "call":
+        return this.block(inlined(stmt), first);
+      case "catch":
+      case "capture": {
+        if (stmt.kind === "catch")
+          this.refuseAfter(
+            stmt,
+            stmt.handlers.flatMap(({ body }) => body),
+          );
+        const { block: body, ...rest } = this.block(stmt.body, first);
+        return { ...rest, block: [{ ...stmt, body }] };
+      }
+      case "seq": {
+        this.requireReached(stmt.stages.flat());
+        const { parts, ...rest } = this.inTurn(stmt.stages, first, (stage, next) => this.block(stage, next));
+        return { ...rest, block: [{ ...stmt, stages: parts }] };
+      }
+      case "if":
+        return this.branches([stmt.then, stmt.else], first, ([then, otherwise]) => ({
+          ...stmt,
+          then,
+          else: otherwise,
+        }));
+      case "match":
+        return this.branches(
+          stmt.arms.map(({ body }) => body),
+          first,
+          (bodies) => ({ ...stmt, arms: stmt.arms.map((arm, i) => ({ ...arm, body: bodies[i] })) }),
+        );
+      default: {
+        const loop = stmt.kind === "loop" ? "loop" : "'forall'";
+        return fail("not-allowed-here", draw.span, `'fresh' cannot be used inside a ${loop}`, {
+          help: "take each value in a step of its own, or give each party one with 'type Key = private key(Agent)'",
+          note: { message: `the ${loop} is here`, span: stmt.span },
+        });
+      }
+    }
+  }
+
+  private branches(bodies: readonly Block[], first: Expr, rebuild: (bodies: Block[]) => Stmt): Numbered {
+    const { span } = first;
+    const arms = bodies.map((body) => this.block(body, first));
+    const most = Math.max(...arms.map(({ count }) => count.most));
+    if (arms.every(({ count }) => count.fixed === most))
+      return { guesses: [], block: [rebuild(arms.map(({ block }) => block))], count: arms[0].count };
+    const local = temporary(INT);
+    const domain: Expr = {
+      kind: "range",
+      low: literal(0, span),
+      high: literal(most, span),
+      type: setOf(INT),
+      span,
+    };
+    const checked = arms.map(({ guesses, block, count }): Block => {
+      const condition = test("==", use(local, span), amount(count, span), span);
+      return [...guesses, { kind: "require", condition, span }, ...block];
+    });
+    return {
+      guesses: [{ kind: "choose", pattern: { kind: "bind", local }, domain, span }],
+      block: [rebuild(checked)],
+      count: { fixed: 0, guessed: [local], most },
+    };
+  }
+
+  private valueAt(index: Expr, span: Span): Expr {
+    const { supply } = this;
+    const { clause, member } = eachOf({ kind: "domain", of: supply, type: setOf(supply), span });
+    const values = fold("collect", [clause], member, { kind: "seq", element: supply }, span);
+    return binary("index", values, index, supply, span);
+  }
+}

@@ -1,0 +1,91 @@
+/** What the attacker is told of a pattern, so that it makes up only messages that can match. */
+import type { Local, Pattern, Type, Upto } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { atomsOf, isTerm, PAIR } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import { findUse } from "../../core/build.js";
+import { allPartsOf, type Data, fieldTypes, isInt, showType } from "../typing/unify.js";
+import { honour } from "./depths.js";
+import { constructorTag } from "./terms.js";
+
+type Construct = Pattern & { readonly kind: "construct" };
+
+/** The pattern, with `any` for what is not known before a message is at hand. */
+export function templateOf(whole: Pattern, message: Type, bound: readonly Local[], span: Span): Pattern {
+  const named = holdsTerm(message) ? namesAlongConstructors(whole) : new Map<Pattern, Local>();
+  const names = [...named.values()];
+  const depths = new Map<Local, Upto>();
+
+  /** `isFree` says that nothing can keep the attacker from making this part up. Otherwise only the search can tell. */
+  const template = (pattern: Pattern, type: Type, isFree: boolean): Pattern => {
+    if (pattern.kind === "equal" && !findUse([pattern.value], bound)) return pattern;
+    if (pattern.kind === "either")
+      return { ...pattern, options: pattern.options.map((option) => template(option, type, isFree)) };
+    if (pattern.kind === "sequence" && type.kind === "seq")
+      return { ...pattern, items: pattern.items.map((item) => template(item, type.element, isFree)) };
+    if (pattern.kind === "construct") {
+      const types = fieldTypes(type as Data, pattern.tag);
+      const staysFree = isFree && !isGuarded(pattern, type as Data);
+      return { ...pattern, fields: pattern.fields.map((field, i) => template(field, types[i], staysFree)) };
+    }
+    if (allPartsOf(type).some(isInt)) {
+      fail("not-finite", span, "the attacker could put any Int into a message of this channel", {
+        help: "use a range such as '0..3' in the message's type, or compare that field with a value",
+      });
+    }
+    if (pattern.kind === "bind" && pattern.upto) depths.set(pattern.local, honour(pattern.upto));
+    const local = nameOf(pattern);
+    const upto = local && depths.get(local);
+    const isTied = local && named.has(pattern) && names.indexOf(local) !== names.lastIndexOf(local);
+    if (isFree && !upto && !isTied && holdsTerm(type)) refuseOpenTerm(pattern, type, span);
+    return { kind: "any", ...(upto && { upto }), ...(isTied && { tie: names.indexOf(local) }) };
+  };
+  return template(whole, message, true);
+}
+
+function holdsTerm(type: Type): boolean {
+  return allPartsOf(type).some(isTerm);
+}
+
+/** The name that a pattern binds, or compares with. */
+function nameOf(pattern: Pattern): Local | undefined {
+  const part = pattern.kind === "equal" ? pattern.value : pattern;
+  return part.kind === "bind" || part.kind === "local" ? part.local : undefined;
+}
+
+function namesAlongConstructors(pattern: Pattern, found = new Map<Pattern, Local>()): Map<Pattern, Local> {
+  const local = nameOf(pattern);
+  if (local) found.set(pattern, local);
+  if (pattern.kind === "construct") for (const field of pattern.fields) namesAlongConstructors(field, found);
+  return found;
+}
+
+/** Whether the attacker may be unable to apply this constructor: it is private, or it takes a key that may be secret. */
+function isGuarded({ tag, fields }: Construct, type: Data): boolean {
+  if (type.private || (type.form === "term" && tag === constructorTag("sk"))) return true;
+  const isKeyed = type.form === "enc" || (type.form === "term" && tag !== PAIR && fields.length === 2);
+  return isKeyed && mayBeSecret(fields[0], fieldTypes(type, tag)[0]);
+}
+
+function mayBeSecret(pattern: Pattern, type: Type): boolean {
+  if (pattern.kind !== "construct")
+    return allPartsOf(type).some((part) => isTerm(part) || ("private" in part && part.private));
+  const types = fieldTypes(type as Data, pattern.tag);
+  return isGuarded(pattern, type as Data) || pattern.fields.some((field, i) => mayBeSecret(field, types[i]));
+}
+
+function refuseOpenTerm(pattern: Pattern, type: Type, span: Span): never {
+  if (pattern.kind === "equal") {
+    fail("not-finite", pattern.value.span, "the attacker cannot tell which terms to try for this", {
+      help: "it uses a name that the same pattern binds, so write it out with 'enc', 'hash' and the like",
+    });
+  }
+  const name = pattern.kind === "bind" ? pattern.local.name : undefined;
+  const place = name ? `'${name}'` : "an open part of this pattern";
+  const binder = `?${name ?? "x"}`;
+  fail("not-finite", span, `the attacker could put any term into ${place}`, {
+    help: isTerm(type)
+      ? `give it a type of atoms, as in '${binder}: ${atomsOf(type)[0].name}', or a depth, as in '${binder} upto 2'`
+      : `take the ${showType(type)} apart in the pattern, and give each term a type or a depth`,
+  });
+}

@@ -1,0 +1,171 @@
+/** The kinds of step that a machine's `stepwise` blocks can queue: the calls of a proc, and the writes of one form. */
+import type { Local, Type } from "../../core/expr.js";
+import { INT } from "../../core/types.js";
+import type { Body, Statement, StatementOf, Term } from "../../syntax/tree.js";
+import { setOf } from "../../core/build.js";
+import { contentOf, fieldTypes } from "../typing/unify.js";
+import { infer } from "../expr/expressions.js";
+import { entityAt, referenceOf } from "../names/names.js";
+import { bind, type Checker, type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import { lowerParameters, requireStorable } from "../typing/type-terms.js";
+
+export type Queued = StatementOf<"call" | "update">;
+
+export interface Action {
+  /** Statements that differ only in their operands have one name. */
+  readonly name: string;
+  /** Stand for the operands. */
+  readonly params: readonly Local[];
+  /** The statement over `params`, and the scope that has them. */
+  readonly statement: Queued;
+  readonly scope: Scope;
+}
+
+/** What a statement queues, and the operands to evaluate for it; nothing if it names no proc or var. */
+export function actionOf(scope: Scope, statement: Queued): (Action & { operands: Term[] }) | undefined {
+  const outer = { ...scope, locals: scope.locals.clear() };
+  return statement.kind === "call" ? callOf(outer, statement) : new Write(outer).of(statement);
+}
+
+function callOf(scope: Scope, statement: StatementOf<"call">): ReturnType<typeof actionOf> {
+  const { span } = statement;
+  const { head, args } = referenceOf(statement.call);
+  const entity = entityAt(scope, { head, args })?.entity;
+  const { checker, machine } = scope;
+  const member = machine?.members.find(({ syntax }) => syntax.name === entity?.name);
+  if (!machine || member?.syntax.kind !== "proc") return undefined;
+  const params = lowerParameters(
+    memberScope(checker, machine, member),
+    member.syntax.params,
+    requireStorable,
+  );
+  const names = params.map(({ name }): Term => ({ kind: "name", text: name, span }));
+  return {
+    name: member.syntax.name.text,
+    params,
+    statement: { ...statement, call: { kind: "call", callee: head, args: names, span } },
+    scope: bind(scope, params),
+    operands: [...args],
+  };
+}
+
+const VERBS = { ":=": "write", "+=": "add to", "-=": "take from" };
+
+/** Takes the operands out of an update. */
+class Write {
+  private readonly params: Local[] = [];
+  private readonly operands: Term[] = [];
+  private place = "";
+
+  constructor(private scope: Scope) {}
+
+  of(statement: StatementOf<"update">): ReturnType<typeof actionOf> {
+    const target = this.target(statement.target);
+    if (!target) return undefined;
+    const { op } = statement;
+    const value = this.operand(statement.value, "new value", this.valueType(target, op));
+    const { params, operands, scope } = this;
+    return {
+      name: `${VERBS[op]} ${this.place}`,
+      params,
+      statement: { ...statement, target, value },
+      scope,
+      operands,
+    };
+  }
+
+  private valueType(target: Term, op: StatementOf<"update">["op"]): Type {
+    const place = infer(this.scope, target).type;
+    if (op === ":=") return place;
+    const type = contentOf(place) ?? place;
+    if (type.kind === "int") return type.width ? type : INT;
+    return type.kind === "map" && op === "-=" ? setOf(fieldTypes(type.element)[0]) : type;
+  }
+
+  private target(term: Term): Term | undefined {
+    if (term.kind !== "member" && term.kind !== "index" && term.kind !== "unwrap") return this.location(term);
+    const inner = this.target(term.kind === "unwrap" ? term.operand : term.target);
+    if (!inner) return undefined;
+    if (term.kind === "unwrap") {
+      this.place += "!";
+      return { ...term, operand: inner };
+    }
+    // An update reaches into a map's entry without a `!`, but an expression does not.
+    const { type } = infer(this.scope, inner);
+    const content = contentOf(type);
+    const target: Term = content ? { kind: "unwrap", operand: inner, span: inner.span } : inner;
+    const container = content ?? type;
+    this.place = this.place.replace(/!$/, "") + (term.kind === "member" ? `.${term.name.text}` : "[_]");
+    if (term.kind === "member") return { ...term, target };
+    const key = container.kind === "map" ? fieldTypes(container.element)[0] : INT;
+    return { ...term, target, index: this.argument(term.index, key) };
+  }
+
+  private location(term: Term): Term | undefined {
+    const { head, args } = referenceOf(term);
+    const entity = entityAt(this.scope, { head, args })?.entity;
+    if (entity?.kind !== "var") return undefined;
+    const { name, params } = entity.cell.get(term.span);
+    if (params.length !== args.length) return undefined;
+    this.place = name;
+    if (term.kind !== "call") return term;
+    return { ...term, args: args.map((arg, i) => this.argument(arg, params[i].type, params[i].name)) };
+  }
+
+  private argument(term: Term, type: Type, name = ""): Term {
+    return this.operand(term, name || `argument ${this.params.length + 1}`, type);
+  }
+
+  private operand(term: Term, name: string, type: Type): Term {
+    const local = { name, type };
+    this.params.push(local);
+    this.operands.push(term);
+    this.scope = bind(this.scope, [local]);
+    return { kind: "name", text: name, span: term.span };
+  }
+}
+
+/** Each call and update inside a `stepwise` of these members, with the scope of its member in `machine`. */
+export function queuedIn(
+  checker: Checker,
+  machine: MachineScope,
+  { members }: MachineScope,
+): { scope: Scope; statement: Queued }[] {
+  return members.flatMap((member) => {
+    const { syntax } = member;
+    const body =
+      syntax.kind === "rule" || syntax.kind === "proc" || syntax.kind === "init" ? syntax.body : [];
+    const scope = memberScope(checker, machine, member);
+    return body.flatMap((part) => leaves(part, false)).map((statement) => ({ scope, statement }));
+  });
+}
+
+function leaves(statement: Statement, isQueued: boolean): Queued[] {
+  if (statement.kind === "call" || statement.kind === "update") return isQueued ? [statement] : [];
+  const found: Queued[] = [];
+  mapBodies(statement, (body) => {
+    for (const part of body) found.push(...leaves(part, isQueued || statement.kind === "stepwise"));
+    return body;
+  });
+  return found;
+}
+
+/** A copy of the statement in which each block directly inside it is mapped. */
+export function mapBodies(statement: Statement, map: (body: Body) => Body): Statement {
+  const each = <T extends { readonly body: Body }>(parts: readonly T[]): T[] =>
+    parts.map((part) => ({ ...part, body: map(part.body) }));
+  switch (statement.kind) {
+    case "if":
+      return { ...statement, branches: each(statement.branches), otherwise: map(statement.otherwise) };
+    case "match":
+      return { ...statement, arms: each(statement.arms) };
+    case "try":
+      return { ...statement, body: map(statement.body), handlers: each(statement.handlers) };
+    case "choose": {
+      const { body, otherwise } = statement;
+      return { ...statement, body: body && map(body), otherwise: otherwise && map(otherwise) };
+    }
+    default:
+      return "body" in statement ? { ...statement, body: map(statement.body) } : statement;
+  }
+}

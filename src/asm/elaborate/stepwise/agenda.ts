@@ -1,0 +1,106 @@
+/** What remains of `stepwise` blocks: a sequence of actions in the state. */
+import type { Expr, Type } from "../../core/expr.js";
+import { MAX_REMAINING } from "../../core/limits.js";
+import type { Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import { NONE, optionOf, SOME } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import { type Action, actionOf, queuedIn } from "./actions.js";
+import { binary, collection, conditional, construct, literal, read, size, test } from "../../core/build.js";
+import type { Data } from "../typing/unify.js";
+import { type Call, requireArity } from "../expr/references.js";
+import { attempt, Lazy, type MachineScope, type Scope } from "../names/scope.js";
+
+export interface Agenda {
+  /** A union with a variant for each action. */
+  readonly type: Data;
+  /** Those that this machine can queue. */
+  readonly actions: readonly Action[];
+  readonly remaining: Variable;
+  /** Collects what one step queues. */
+  readonly queued: Variable;
+}
+
+const agendas = new WeakMap<MachineScope, Lazy<{ agenda?: Agenda }>>();
+
+/** Nothing, if the machine queues nothing. */
+export function agendaOf(scope: Scope, span: Span): Agenda | undefined {
+  const { machine } = scope;
+  if (!machine) return undefined;
+  const cycle = { message: "the type of 'upcoming' depends on itself" };
+  const cell = agendas.get(machine) ?? new Lazy(scope, () => ({ agenda: makeAgenda(scope, machine) }), cycle);
+  agendas.set(machine, cell);
+  return cell.get(span).agenda;
+}
+
+function makeAgenda({ checker }: Scope, machine: MachineScope): Agenda | undefined {
+  const actionsIn = (author: MachineScope): Action[] =>
+    queuedIn(checker, machine, author).flatMap(({ scope, statement }) =>
+      author === machine || statement.kind === "call"
+        ? (attempt(scope, () => actionOf(scope, statement)) ?? [])
+        : [],
+    );
+  const actions = distinct(actionsIn(machine));
+  // Inherited text may test for a call that only an ancestor queues.
+  const authors = new Set([machine]);
+  for (const { members } of authors) for (const { author } of members) authors.add(author);
+  authors.delete(machine);
+  const known = distinct([...actions, ...[...authors].flatMap(actionsIn)]);
+  if (known.length === 0) return undefined;
+
+  const variants = known
+    .toSorted((a, b) => (a.name < b.name ? -1 : 1))
+    .map(({ name, params }) => ({ name, fields: params.map(({ type }) => ({ name: "", type })) }));
+  // Machines with the same actions share the type, so that a refinement can pass on what remains.
+  const key = `stepwise ${variants.map(({ name, fields }) => `${name}/${fields.length}`).join()}`;
+  const id = checker.eventIds.get(key) ?? ++checker.typeIds;
+  checker.eventIds.set(key, id);
+  const type: Data = { kind: "data", form: "union", name: "Step", id, private: false, variants };
+
+  const { span } = known[0].statement;
+  const sequence: Type = { kind: "seq", element: type, capacity: literal(MAX_REMAINING, span) };
+  const common = {
+    span,
+    params: [],
+    type: sequence,
+    initial: collection(sequence, [], span),
+    stepwise: true,
+  };
+  const remaining = { ...common, name: "to do" };
+  const queued = { ...common, name: "what this step queues", hidden: true, transient: true };
+  for (const variable of [remaining, queued]) machine.hidden.set(variable.name, variable);
+  return { type, actions, remaining, queued };
+}
+
+function distinct(actions: readonly Action[]): Action[] {
+  const first = new Map<string, Action>();
+  for (const action of actions) if (!first.has(action.name)) first.set(action.name, action);
+  return [...first.values()];
+}
+
+export function tagOf({ type }: Agenda, { name }: Action): number {
+  return type.variants.findIndex((variant) => variant.name === name);
+}
+
+export function upcoming(scope: Scope, call: Call): Expr {
+  requireArity(call, 0);
+  const { span } = call;
+  const agenda = agendaOf(scope, span);
+  if (!agenda) fail("not-allowed-here", span, "'upcoming' needs a machine with a 'stepwise' block");
+  return nextOf(agenda, span);
+}
+
+export function nextOf(agenda: Agenda, span: Span): Expr {
+  const type = optionOf(agenda.type);
+  const first = binary("index", read(agenda.remaining, [], span), literal(0, span), agenda.type, span);
+  return conditional(
+    isIdle(agenda, span),
+    construct(type, NONE, [], span),
+    construct(type, SOME, [first], span),
+    span,
+  );
+}
+
+export function isIdle({ remaining }: Agenda, span: Span): Expr {
+  return test("==", size(read(remaining, [], span), span), literal(0, span), span);
+}

@@ -1,0 +1,129 @@
+/** Calls of procs, and of rules as if they were procs. */
+import type { Proc } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Block, Label, Stmt } from "../../core/stmt.js";
+import { fail } from "../../syntax/report.js";
+import type { Statement, StatementOf, Term } from "../../syntax/tree.js";
+import { temporary } from "../../core/build.js";
+import { BUILTINS } from "../expr/builtins.js";
+import { restrict } from "../effects.js";
+import { caught } from "./escapes.js";
+import { entityAt, isInScope, namesInScope, referenceOf, unionsWith, unknownName } from "../names/names.js";
+import { checkArguments, typesOf } from "../expr/references.js";
+import { ignoring, resultLabel, ruleNamed, rulesOf } from "./routines.js";
+import { attempt, BROKEN, type Lazy, type Scope } from "../names/scope.js";
+
+const JUMPS = new Map([
+  ["break", "to leave a loop early, put it in a proc and 'return'"],
+  ["continue", "to skip the rest of a round, put it in a proc and 'return'"],
+]);
+
+function procAt(scope: Scope, term: Term): Lazy<Proc> | undefined {
+  const entity = entityAt({ ...scope, locals: scope.locals.clear() }, referenceOf(term))?.entity;
+  return entity?.kind === "proc" ? entity.cell : undefined;
+}
+
+function calleeAt(scope: Scope, term: Term): Lazy<Proc> | undefined {
+  const { head } = referenceOf(term);
+  return procAt(scope, term) ?? (head.kind === "name" ? ruleNamed(scope, head.text)?.called : undefined);
+}
+
+/** `leak (a, b)`, `throw (e)` and `return` parse as calls, since a proc may have such a name. */
+export function asKeywordStatement(scope: Scope, { call, span }: StatementOf<"call">): Statement | undefined {
+  const { head, args } = referenceOf(call);
+  if (head.kind !== "name" || !["leak", "throw", "return"].includes(head.text) || procAt(scope, call))
+    return undefined;
+  const value: Term | undefined = args.length > 1 ? { kind: "tuple", items: args, span } : args.at(0);
+  if (head.text === "return") return { kind: "return", value, span };
+  if (value) return { kind: head.text === "leak" ? "leak" : "throw", value, span };
+  if (head.text === "leak" || ruleNamed(scope, head.text)) return undefined;
+  return fail("syntax", span, "'throw' needs an exception", {
+    help: "write 'throw e', with a value of an enum or union",
+  });
+}
+
+/** `returns` is the label by which the call gives its result, if it has one. */
+export function lowerProcCall(
+  scope: Scope,
+  term: Term,
+  span: Span,
+): { stmt: Stmt & { kind: "call" }; returns?: Label } {
+  const call = { ...referenceOf(term), span };
+  const cell = calleeAt(scope, term);
+  if (!cell) {
+    if (call.head.kind !== "name") fail("wrong-kind", span, "expected a proc");
+    unknownName(scope, call.head, {
+      what: "proc",
+      otherwise: JUMPS.get(call.head.text),
+      candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), ...rulesOf(scope).keys(), "skip"],
+    });
+  }
+  const proc = cell.get(span);
+  const stmt = { kind: "call", proc, args: checkArguments(scope, call, typesOf(proc.params)), span } as const;
+  if (scope.refining) restrict(scope, "a call in a refinement", stmt);
+  return { stmt, returns: resultLabel(proc) };
+}
+
+/** A call as a statement, which drops any result. */
+export function lowerCall(scope: Scope, { call, span }: StatementOf<"call">): Block {
+  const { stmt, returns } = lowerProcCall(scope, call, span);
+  return returns ? caught([stmt], [ignoring(returns)], span) : [stmt];
+}
+
+/** Where a value may stand, any value of the same name goes before a proc or rule. */
+function callsRoutine(scope: Scope, term: Term): boolean {
+  const { head, args } = referenceOf(term);
+  if (head.kind !== "name" || BUILTINS.has(head.text) || unionsWith(scope, head.text).length > 0)
+    return false;
+  if (args.length === 0 && scope.locals.has(head.text)) return false;
+  return isInScope(scope, head.text)
+    ? procAt(scope, term) !== undefined
+    : ruleNamed(scope, head.text) !== undefined;
+}
+
+/** No model can write this name. */
+const RESULT = "the result";
+
+/** A statement whose value is a call, split into the call and a statement that uses its result, in `scope`. */
+export interface Split {
+  readonly call: Block;
+  readonly scope: Scope;
+  readonly rest: Statement;
+}
+
+export function splitCall(scope: Scope, statement: Statement): Split | undefined {
+  const split = (term: Term | undefined, rebuild: (value: Term) => Statement): Split | undefined => {
+    if (!term || !attempt(scope, () => callsRoutine(scope, term))) return undefined;
+    const capture = attempt(scope, () => lowerCapture(scope, term));
+    return {
+      call: capture ? [capture] : [],
+      scope: { ...scope, locals: scope.locals.set(RESULT, capture?.local ?? temporary(BROKEN)) },
+      rest: rebuild({ kind: "name", text: RESULT, span: term.span }),
+    };
+  };
+  switch (statement.kind) {
+    case "let":
+      return split(statement.binding.value, (value) => ({
+        ...statement,
+        binding: { ...statement.binding, value },
+      }));
+    case "var":
+      return split(statement.initial, (initial) => ({ ...statement, initial }));
+    case "update":
+    case "return":
+      return split(statement.value, (value) => ({ ...statement, value }));
+    default:
+      return undefined;
+  }
+}
+
+function lowerCapture(scope: Scope, term: Term): Stmt & { kind: "capture" } {
+  const { span } = term;
+  const { stmt, returns } = lowerProcCall(scope, term, span);
+  if (!returns) {
+    fail("wrong-kind", span, `'${stmt.proc.name}' has no result`, {
+      help: "call it as a statement, or declare the type of its result and 'return' one",
+    });
+  }
+  return { kind: "capture", label: returns, local: temporary(returns.type), body: [stmt], span };
+}

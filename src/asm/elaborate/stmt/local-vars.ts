@@ -1,0 +1,75 @@
+/** A `var` statement declares a transient variable, for which a local name stands. */
+import type { Expr, Local, Type } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Update } from "../../core/stmt.js";
+import { INT, isTerm, NONE, optionOf, SOME } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import type { StatementOf } from "../../syntax/tree.js";
+import { collection, construct, literal, read, unwrap } from "../../core/build.js";
+import { fieldTypes, isCollection } from "../typing/unify.js";
+import { inferredType } from "../names/declarations.js";
+import { check } from "../expr/expressions.js";
+import { change, transientVariable } from "../hidden.js";
+import { inferOrBroken } from "../expr/patterns.js";
+import { attempt, bind, BROKEN, type MachineScope, type Scope } from "../names/scope.js";
+import type { Lowered } from "./statements.js";
+import { requireStorable, typeOrBroken } from "../typing/type-terms.js";
+
+const variables = new WeakMap<Local, Variable>();
+
+/** `declared` is the list of the `seq` or loop whose statement this is, if it is one. */
+export function lowerLocalVar(scope: Scope, statement: StatementOf<"var">, declared?: Variable[]): Lowered {
+  const { name, span } = statement;
+  if (!declared) {
+    attempt(scope, () =>
+      fail("not-allowed-here", span, "a local var must stand directly in a 'seq', 'for' or 'while'", {
+        help: "these statements run in parallel, so none would see its value; put them in 'seq { ... }', or write 'let'",
+      }),
+    );
+  }
+  const written = statement.type && typeOrBroken(scope, statement.type, requireStorable);
+  const value = written ? check(scope, statement.initial, written) : inferOrBroken(scope, statement.initial);
+  const type = written ?? attempt(scope, () => widened(value.type, name.span)) ?? BROKEN;
+  const local = { name: name.text, type };
+  if (type === BROKEN) return { stmts: [], scope: bind(scope, [local]) };
+
+  const machine = scope.machine as MachineScope;
+  const blank = blankOf(type, span);
+  const initial = blank ?? construct(optionOf(type), NONE, [], span);
+  const key = `local ${machine.hidden.size}`;
+  const variable = transientVariable(machine, key, name.text, blank ? type : initial.type, initial);
+  variables.set(local, variable);
+  declared?.push(variable);
+  const stored = blank ? value : construct(variable.type, SOME, [value], span);
+  return { stmts: [change(variable, "set", stored, span)], scope: bind(scope, [local]) };
+}
+
+/** The range of the first value is no promise about the later ones. */
+function widened(type: Type, span: Span): Type {
+  if (type === BROKEN) return type;
+  return type.kind === "int" && !type.width ? INT : inferredType(type, span);
+}
+
+/** Some value of the type, if one can be written down. Otherwise the variable holds an optional. */
+function blankOf(type: Type, span: Span): Expr | undefined {
+  if (type.kind === "bool") return literal(false, span);
+  if (type.kind === "int") return type.range?.low ?? literal(0, span);
+  if (isCollection(type)) return collection(type, [], span);
+  if (type.kind !== "data" || isTerm(type)) return undefined;
+  const fields = fieldTypes(type).map((field) => blankOf(field, span));
+  return fields.every((field) => field !== undefined) ? construct(type, 0, fields, span) : undefined;
+}
+
+/** Where a local var is kept, and the expression that reads it; undefined for any other local. */
+export function localPlace(
+  local: Local,
+  span: Span,
+): (Pick<Update, "variable" | "args" | "path"> & { readonly current: Expr }) | undefined {
+  const variable = variables.get(local);
+  if (!variable) return undefined;
+  const whole = read(variable, [], span);
+  return variable.type === local.type
+    ? { variable, args: [], path: [], current: whole }
+    : { variable, args: [], path: [{ kind: "unwrap" }], current: unwrap(whole, span) };
+}
