@@ -1,3 +1,7 @@
+import type { Caveat } from "../asm/core/codes.js";
+
+export type { Caveat };
+
 /** What a check gives. `--json` prints it as it is, so fields may be added but never changed. */
 export interface Result {
   readonly version: 1;
@@ -161,6 +165,8 @@ export interface PropertyResult {
   readonly trace?: Trace;
   /** What is wrong at the end of a counterexample. */
   readonly failure?: Failure;
+  /** Why a pass means less than it reads. Those that the machine accepts with `allow` are left out. */
+  readonly caveats?: readonly Caveat[];
 }
 
 export type Obligation =

@@ -1,3 +1,4 @@
+import type { CaveatCode } from "./codes.js";
 import type { Contract } from "./contract.js";
 import type { Expr, Local, Type } from "./expr.js";
 import type { Inclusion } from "./inclusion.js";
@@ -195,6 +196,8 @@ export interface Machine extends Declared {
   /** What temporal properties assume of a run. */
   readonly fairness: readonly Fairness[];
   readonly constraints?: readonly StateFairness[];
+  /** The caveats that it, or a machine that it extends, accepts with `allow`. */
+  readonly allowed?: readonly CaveatCode[];
 }
 
 /** A number in an `expect` line, with its place. */

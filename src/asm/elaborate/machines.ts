@@ -18,7 +18,14 @@ import { lowerFairness, lowerTemporal } from "./properties/temporal.js";
 import { lowerRefinement } from "./properties/refinements.js";
 import { injection, storeOf } from "./security/rights.js";
 import { type RuleCells, ruleNamed } from "./stmt/routines.js";
-import { attempt, type Checker, type EntityOf, type MachineScope, memberScope, type Scope } from "./names/scope.js";
+import {
+  attempt,
+  type Checker,
+  type EntityOf,
+  type MachineScope,
+  memberScope,
+  type Scope,
+} from "./names/scope.js";
 import { addContractProperties } from "./contracts/specifications.js";
 import { lowerBlock } from "./stmt/statements.js";
 import { lowerSubtype } from "./contracts/subtypes.js";

@@ -1,3 +1,4 @@
+import { textOf } from "../core/source.js";
 import type { Figure } from "../core/model.js";
 import type { Source } from "../core/source.js";
 import { BRACKETS, Cursor } from "./cursor.js";
@@ -42,7 +43,10 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
     );
   } else if (cursor.at("expect")) {
     file.expects.push(parseExpect(cursor));
-  } else if (cursor.atAny([...MEMBER_KEYWORDS, "override", "drop"]) && !cursor.atAny(SHARED_KEYWORDS)) {
+  } else if (
+    cursor.atAny([...MEMBER_KEYWORDS, "override", "drop", "allow"]) &&
+    !cursor.atAny(SHARED_KEYWORDS)
+  ) {
     fail("misplaced", first.span, `'${first.text}' belongs inside a machine`, {
       help: "put it in 'machine Name { ... }'",
     });
@@ -65,23 +69,39 @@ function parseMachine(cursor: Cursor): MachineSyntax {
   const parent = cursor.accept("extends") ? parsePath(cursor, "the name of a machine") : undefined;
   const members: Declaration[] = [];
   const drops: Name[] = [];
+  const allows: Name[] = [];
   cursor.expect("{");
   cursor.lines(() => {
     if (cursor.accept("drop")) {
       do drops.push(parseMemberName(cursor, "the name of a member"));
+      while (cursor.accept(","));
+    } else if (cursor.accept("allow")) {
+      do allows.push(parseCode(cursor));
       while (cursor.accept(","));
     } else {
       members.push(parseDeclaration(cursor) ?? failMember(cursor));
     }
   });
   cursor.expect("}");
-  return { name, doc, parent, members, drops };
+  return { name, doc, parent, members, drops, allows };
+}
+
+/** A caveat's code. The lexer gives its words and hyphens as separate tokens, and a word may be a keyword. */
+function parseCode(cursor: Cursor): Name {
+  const first = cursor.peek();
+  if (!/^[a-z]/i.test(first.text) || first.kind === "string")
+    cursor.unexpected("the code of a caveat", "write it as mcheck prints it, as in 'allow never-judged'");
+  let end = cursor.next().span.end;
+  while (cursor.peek().span.start === end && /^(-|\w+)$/.test(cursor.peek().text))
+    end = cursor.next().span.end;
+  const span = { ...first.span, end };
+  return { text: textOf(span), span };
 }
 
 function failMember(cursor: Cursor): never {
   const { text, span } = cursor.peek();
   if (cursor.atAny(FILE_KEYWORDS)) fail("misplaced", span, `'${text}' belongs outside a machine`);
-  const keywords = [...MEMBER_KEYWORDS, "override", "drop"];
+  const keywords = [...MEMBER_KEYWORDS, "override", "drop", "allow"];
   cursor.cannotStart(
     "a member",
     didYouMean(text, keywords) ?? `a machine holds: ${MEMBER_KEYWORDS.join(", ")}`,

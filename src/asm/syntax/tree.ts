@@ -234,6 +234,8 @@ export interface MachineSyntax {
   readonly parent?: Term;
   readonly members: readonly Declaration[];
   readonly drops: readonly Name[];
+  /** The codes of its `allow` lines. */
+  readonly allows: readonly Name[];
 }
 
 export interface Import {

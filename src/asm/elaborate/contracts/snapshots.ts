@@ -7,7 +7,18 @@ import type { Stmt } from "../../core/stmt.js";
 import { optionOf, tupleOf } from "../../core/types.js";
 import { variablesRead } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import { binary, construct, fold, mapOf, read, setOf, temporary, unwrap, use, withLets } from "../../core/build.js";
+import {
+  binary,
+  construct,
+  fold,
+  mapOf,
+  read,
+  setOf,
+  temporary,
+  unwrap,
+  use,
+  withLets,
+} from "../../core/build.js";
 import { restrict } from "../effects.js";
 import { declareCopy } from "../expr/least.js";
 import type { Mutable, Scope } from "../names/scope.js";

@@ -13,7 +13,14 @@ import { restrict } from "../effects.js";
 import { isStatic, resolveMachine } from "../names/names.js";
 import { allOf, fits, type Observed, Promises } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
-import { attempt, type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
+import {
+  attempt,
+  type Entity,
+  type MachineScope,
+  type Member,
+  memberScope,
+  type Scope,
+} from "../names/scope.js";
 import { unbroken } from "./specifications.js";
 import { lowerParameters, resolveType } from "../typing/type-terms.js";
 

@@ -5,7 +5,15 @@ import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Name, TermOf } from "../../syntax/tree.js";
 import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "../../core/build.js";
-import { contentOf, type Data, fieldTypes, isCollection, mismatch, showType, UNWRAP_HELP } from "../typing/unify.js";
+import {
+  contentOf,
+  type Data,
+  fieldTypes,
+  isCollection,
+  mismatch,
+  showType,
+  UNWRAP_HELP,
+} from "../typing/unify.js";
 import { check, checkKey } from "./expressions.js";
 import type { Scope } from "../names/scope.js";
 

@@ -1,3 +1,4 @@
+import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { WELL_DEFINED } from "../../core/model.js";
 import { MAX_MEMBERS } from "../../syntax/limits.js";
 import { fail } from "../../syntax/report.js";
@@ -47,6 +48,10 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
       bounds: [],
       properties: [],
       fairness: [],
+      allowed: [
+        ...(parent?.core.allowed ?? []),
+        ...syntax.allows.flatMap((name) => attempt(scope, () => caveatCode(name)) ?? []),
+      ],
     },
     file: scope.file,
     members: [...(parent?.members ?? [])],
@@ -81,6 +86,15 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
   for (const entity of entities) addName(machine.names.entities, entity.name.text, entity);
   for (const entity of entities) declareVariants(machine.names, entity);
   return machine;
+}
+
+function caveatCode({ text, span }: Name): CaveatCode {
+  return (
+    CAVEAT_CODES.find((code) => code === text) ??
+    fail("unknown-name", span, `there is no caveat '${text}'`, {
+      help: didYouMean(text, CAVEAT_CODES) ?? `the caveats are: ${CAVEAT_CODES.join(", ")}`,
+    })
+  );
 }
 
 export function isProperty({ kind }: Declaration): boolean {

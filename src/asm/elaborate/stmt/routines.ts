@@ -13,7 +13,15 @@ import { restrict } from "../effects.js";
 import { caught, handling, mayFinish, thrownBy } from "./escapes.js";
 import { infer } from "../expr/expressions.js";
 import { change, optionalTransient } from "../hidden.js";
-import { attempt, bind, Lazy, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
+import {
+  attempt,
+  bind,
+  Lazy,
+  type MachineScope,
+  type Member,
+  memberScope,
+  type Scope,
+} from "../names/scope.js";
 import { lowerBlock } from "./statements.js";
 import { allocate } from "../security/supplies.js";
 import { lowerParameters, requireFinite, requireStorable, typeOrBroken } from "../typing/type-terms.js";
