@@ -4,7 +4,7 @@ import { type Ending, runJob } from "./job.js";
 import type { CheckOptions } from "./options.js";
 import type { Result } from "./result.js";
 import { validateOptions } from "./validate.js";
-import { conclude, type Draft, errorResult } from "./verdicts.js";
+import { conclude, type Draft, errorResult, strictResult } from "./verdicts.js";
 
 export async function checkModel(
   model: string,
@@ -13,6 +13,11 @@ export async function checkModel(
 ): Promise<Result> {
   const errors = validateOptions(model, options);
   if (errors.length > 0) return errorResult(errors);
+  const result = await search(model, options, watch);
+  return options.strict ? strictResult(result) : result;
+}
+
+async function search(model: string, options: CheckOptions, watch: readonly string[]): Promise<Result> {
   const { spill, checkpoint, resume, cluster, store, partitions } = options;
   if (spill || checkpoint || resume || cluster || store || partitions)
     return (await import("./scale/call.js")).checkAtScale(model, options, watch);

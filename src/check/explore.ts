@@ -1,5 +1,5 @@
 import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
-import { isSearched, type Property, WELL_DEFINED } from "../asm/core/model.js";
+import { type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
@@ -12,8 +12,13 @@ import type { Halt, SystemSpec } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
 import type { AnalysisContext } from "./analyses/analysis.js";
 import { Runs } from "./analyses/temporal/runs.js";
-import { analysisOf, withGraphs } from "./analyses/index.js";
+import { withGraphs } from "./analyses/index.js";
 import { vetTemporal } from "./analyses/temporal/ground.js";
+import { withCaveats } from "./caveats/apply.js";
+import { caveatSource, DEADLOCK } from "./caveats/index.js";
+import { evidenceOf } from "./caveats/evidence.js";
+import type { CaveatSource, Evidence, Observation } from "./caveats/source.js";
+import { analysisOf, deciderOf, isSearched } from "./deciders.js";
 import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
 import { realPath } from "./real-path.js";
@@ -45,6 +50,8 @@ export interface Task {
   readonly watch?: readonly string[];
   /** Keeps an error in a property from counting against `WellDefined`; `errorIn` gives it. */
   readonly separateErrors?: boolean;
+  /** For a caller that wants only verdicts: the search gathers no evidence for caveats. */
+  readonly withoutCaveats?: boolean;
 }
 
 export interface Listener {
@@ -56,14 +63,17 @@ export interface Listener {
   isEnough?(depth: number, size: number): boolean;
 }
 
-const UNANALYSED = "the check ended before it was decided";
-
 /** One machine's search, from its first level to its verdicts. */
 export class Exploration {
   /** By property; `undefined` is `WellDefined`. */
   private readonly results = new Map<Property | undefined, PropertyResult>();
   private readonly errors = new Map<Property, PropertyResult>();
   private readonly attacker: Standing["attacker"];
+  private readonly caveats: CaveatSource | undefined;
+  /** The observations that have been met, each with the depth of the nearest state in or from which it was. */
+  private readonly met = new Map<Observation, number>();
+  /** The plan's checks, by the property that they are about. */
+  private readonly checks = new Map<Property | undefined, number[]>();
   private running: { readonly plan: Plan; readonly search: Levels } | undefined;
   private end: Standing["end"];
   private stats: Standing["stats"];
@@ -77,12 +87,11 @@ export class Exploration {
         name,
         kind: kindOf(property),
         verdict: "inconclusive",
-        // Without a reason, the end of the search would make it hold.
-        ...(analysisOf(property) && { reason: UNANALYSED }),
         ...(doc && { doc }),
         position: positionOf(span),
       });
     }
+    this.caveats = task.withoutCaveats ? undefined : caveatSource(task.interpreter, task.properties);
     const position = positionOf(task.interpreter.machine.span);
     this.results.set(undefined, { name: WELL_DEFINED, kind: "builtin", verdict: "inconclusive", position });
   }
@@ -90,12 +99,14 @@ export class Exploration {
   get standing(): Standing {
     const { name, rules } = this.task.interpreter.machine;
     const counts = this.running?.search.counts ?? [];
+    const deadlock = this.met.get(DEADLOCK);
     return {
       name,
       levels: this.running?.search.levels ?? [],
       cuts: this.running?.plan.cuts.filter((_, i) => counts[rules.length + 1 + i] > 0) ?? [],
       attacker: this.attacker,
       neverFired: rules.filter((_, i) => counts[i] === 0).map((rule) => rule.name),
+      ...(deadlock !== undefined && { deadlock: { depth: deadlock } }),
       properties: [...this.results.values()],
       end: this.end,
       stats: this.stats,
@@ -115,8 +126,12 @@ export class Exploration {
         this.task.properties.filter(isSearched),
         heap,
         (bytes) => charge(crew.memory, bytes),
-        this.task.stats,
+        { withStats: this.task.stats, observations: this.caveats?.observations },
       );
+      plan.findings.forEach((finding, check) => {
+        const property = "property" in finding ? finding.property : undefined;
+        this.checks.set(property, [...this.checksOf(property), check]);
+      });
       const spec = this.task.symmetry ? reduced(plan.spec) : plan.spec;
       const tick = (): void => listener.tick(search.levels.length, search.stored);
       const search: Levels =
@@ -124,13 +139,16 @@ export class Exploration {
       this.running = { plan, search };
       for (let depth = 0; this.end === undefined; depth++) {
         const { size, hits, halt } = search.advance();
-        if (halt?.reason !== "crash") for (const hit of hits) this.judge(plan, search, hit, depth, crew);
+        const found = hits.filter(({ check }) => check < plan.findings.length);
+        if (halt?.reason !== "crash") for (const hit of found) this.judge(plan, search, hit, depth, crew);
         if (halt !== undefined) throw halt;
-        if (depth === 0 && size === 0 && hits.length === 0) throw this.noStartState();
+        for (const hit of hits) this.observe(plan, search, hit, depth);
+        if (depth === 0 && size === 0 && found.length === 0) throw this.noStartState();
         this.end = this.endAfter(depth, size);
+        if (this.end !== undefined) this.decideSearched();
         if (listener.isEnough?.(depth, size))
           this.end ??= { reason: "interrupt", message: "the search was ended" };
-        listener.level(hits.length > 0);
+        listener.level(found.length > 0);
       }
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
@@ -141,6 +159,7 @@ export class Exploration {
         halt = asHalt(second);
       }
       this.end = stopFor(halt, crew);
+      this.decideSearched();
     }
     if (this.task.stats && this.running?.search instanceof Search) {
       const task = {
@@ -172,6 +191,63 @@ export class Exploration {
     if (this.stats && times.size > 0) this.stats = withAnalyses(this.stats, times);
   }
 
+  /** Gives the verdicts and caveats that follow from the end of the search. */
+  private decideSearched(): void {
+    const end = this.end as NonNullable<Standing["end"]>;
+    const scope = end === "complete" ? end : end.reason === "depth" ? "depth" : undefined;
+    for (const property of this.results.keys())
+      this.results.set(property, this.resultIfEnded(property, scope));
+  }
+
+  /**
+   * A property's result if the search ends here, having covered every state, or every state within a depth, or
+   * neither. This is the only place where the absence of a counterexample becomes "holds".
+   */
+  resultIfEnded(property: Property | undefined, scope?: "complete" | "depth"): PropertyResult {
+    const result = this.resultOf(property);
+    if (result.verdict === "holds") return this.qualified(property, result, scope ?? "sample");
+    if (scope === undefined || !isOpen(result) || !this.isWatched(property)) return result;
+    switch (property ? deciderOf(property).by : "counterexample") {
+      case "counterexample":
+        return this.qualified(property, { ...result, verdict: "holds" }, scope);
+      case "witness":
+        return scope === "complete"
+          ? { ...result, verdict: "violated", reason: "no reachable state satisfies it" }
+          : { ...result, reason: "no state within the depth satisfies it" };
+      case "analysis":
+        return result;
+    }
+  }
+
+  /** Whether the search has checks for the property, and has run them all along. */
+  private isWatched(property: Property | undefined): boolean {
+    const checks = this.checksOf(property);
+    return checks.length > 0 && checks.every((check) => this.running?.search.watched[check] === 1);
+  }
+
+  private checksOf(property: Property | undefined): number[] {
+    return this.checks.get(property) ?? [];
+  }
+
+  /** A pass, with its caveats. */
+  private qualified(
+    property: Property | undefined,
+    pass: PropertyResult,
+    scope: Evidence["scope"],
+  ): PropertyResult {
+    const { running, task } = this;
+    const { machine } = task.interpreter;
+    const evidence = running && evidenceOf(machine, running.plan, running.search.counts, this.met, scope);
+    return withCaveats(pass, machine, evidence && this.caveats?.caveatsOf(property, evidence));
+  }
+
+  private observe({ findings, observations }: Plan, search: Levels, hit: Hit, depth: number): void {
+    if (hit.check < findings.length) return;
+    const observation = observations[hit.check - findings.length];
+    if (!this.met.has(observation)) this.met.set(observation, hit.onStep ? depth - 1 : depth);
+    search.watched[hit.check] = 0;
+  }
+
   /** Decides a property of whole runs that the search has left open. */
   private analyse(
     property: Property,
@@ -179,9 +255,9 @@ export class Exploration {
     { crew, heap }: Engine,
     listener: Listener,
   ): void {
-    const { reason, ...open } = this.resultOf(property);
+    const open = this.resultOf(property);
     const analysis = analysisOf(property);
-    if (analysis === undefined || reason !== UNANALYSED) return;
+    if (analysis === undefined || !isOpen(open)) return;
     const end = this.end as NonNullable<Standing["end"]>;
     if (end !== "complete" && end.reason !== "depth")
       return void this.results.set(property, { ...open, reason: end.message, stopped: end.reason });
@@ -196,7 +272,13 @@ export class Exploration {
         }),
       );
       const isCut = conclusion.verdict === "inconclusive" && end !== "complete";
-      this.results.set(property, { ...open, ...(isCut && { stopped: "depth" }), ...conclusion });
+      const result: PropertyResult = { ...open, ...(isCut && { stopped: "depth" }), ...conclusion };
+      this.results.set(
+        property,
+        result.verdict === "holds"
+          ? this.qualified(property, result, end === "complete" ? end : "depth")
+          : withCaveats(result, interpreter.machine),
+      );
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
       const stop = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
@@ -229,11 +311,7 @@ export class Exploration {
   }
 
   private unwatch(property: Property | undefined): void {
-    const { running } = this;
-    running?.plan.findings.forEach((finding, check) => {
-      if (("property" in finding ? finding.property : undefined) === property)
-        running.search.watched[check] = 0;
-    });
+    for (const check of this.checksOf(property)) if (this.running) this.running.search.watched[check] = 0;
   }
 
   private endAfter(depth: number, size: number): Standing["end"] {
@@ -319,6 +397,11 @@ export class Exploration {
       { code: "no-start-state", message: `'${name}' has no start state`, span: init?.span ?? span, help },
     ]);
   }
+}
+
+/** Whether nothing has been said of a property yet. */
+function isOpen({ verdict, reason }: PropertyResult): boolean {
+  return verdict === "inconclusive" && reason === undefined;
 }
 
 function stopFor({ reason, message }: Halt, crew: Crew): Stop {

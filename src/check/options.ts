@@ -12,6 +12,8 @@ export interface CheckOptions {
   readonly property?: readonly string[];
   /** Find the shortest trace for every property, instead of ending with the first level that holds a violation. */
   readonly keepGoing?: boolean;
+  /** Make a pass that has a caveat inconclusive. */
+  readonly strict?: boolean;
   /** Store one state for each permutation class of the `symmetric` types. */
   readonly symmetry?: boolean;
   /** Add `stats` to each machine's result. The search is a little slower for it. */

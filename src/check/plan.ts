@@ -1,15 +1,17 @@
 import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
 import { type Layout, layOut } from "../asm/compile/layout.js";
-import { compileStarts, compileSteps, type Outlet } from "../asm/compile/machine.js";
+import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
 import type { Unit, View } from "../asm/compile/unit.js";
-import { type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
+import { type Bound, type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
 import { compileSimulation } from "../refinement/compile.js";
+import { ObservationCode } from "./caveats/compile.js";
+import type { Observation } from "./caveats/source.js";
 import { cutOf } from "./kinds.js";
 import type { Finding } from "./replay/replay.js";
 import type { MachineResult, Obligation } from "./result.js";
@@ -20,12 +22,21 @@ export interface Plan {
   readonly spec: SystemSpec;
   /** What each of the system's checks means. Of those that fire together, the first explains best. */
   readonly findings: readonly Finding[];
+  /** What the checks after those of the findings look out for. */
+  readonly observations: readonly Observation[];
   /** What each counter stands for, after those of the rules and the one of the start states. */
   readonly cuts: MachineResult["cuts"];
+  /** The bound or channel behind each of `cuts`. */
+  readonly cutters: readonly (Bound | Variable)[];
   readonly states: States;
   readonly layout: Layout;
   /** With statistics, the counters from here on hold each property's milliseconds. */
   readonly timers: number;
+}
+
+interface PlanOptions {
+  readonly withStats?: boolean;
+  readonly observations?: readonly Observation[];
 }
 
 export function planSearch(
@@ -33,11 +44,11 @@ export function planSearch(
   properties: readonly Searched[],
   heap: HeapMemory,
   charge: (bytes: number) => void,
-  withStats = false,
+  { withStats = false, observations = [] }: PlanOptions = {},
 ): Plan {
   const { world, machine } = interpreter;
   const planner = new Planner(createUnit(world), interpreter, withStats);
-  const program = planner.compile(properties);
+  const program = planner.compile(properties, observations);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
     const states = new States(view.layout.width, [...view.layout.fields.values()], codec);
@@ -50,7 +61,8 @@ export function planSearch(
     fields: [...layout.fields.values()],
     initials: coded.map(({ initial }) => initial),
   };
-  const { findings, cuts } = planner;
+  const { findings, cutters } = planner;
+  const cuts = cutters.map(cutOf);
   const discoveries = machine.rules.length + 1 + cuts.length;
   const timers = discoveries + machine.rules.length + 1;
   const spec = {
@@ -59,14 +71,14 @@ export function planSearch(
     width: layout.width,
     counters: withStats ? timers + properties.length : discoveries,
     ...(withStats && { discoveries }),
-    checks: findings.length,
+    checks: findings.length + observations.length,
   };
-  return { spec, findings, cuts, states: coded[0].states, layout, timers };
+  return { spec, findings, observations, cuts, cutters, states: coded[0].states, layout, timers };
 }
 
 class Planner {
   readonly findings: Finding[] = [];
-  readonly cuts: MachineResult["cuts"][number][] = [];
+  readonly cutters: (Bound | Variable)[] = [];
   readonly current: View;
   /** The machine, then each abstract one. */
   readonly sides: { readonly view: Pick<View, "machine" | "layout">; readonly side: Interpreter }[];
@@ -86,7 +98,7 @@ class Planner {
     this.sides = [{ view: this.current, side: interpreter }];
   }
 
-  compile(properties: readonly Searched[]): SystemData["program"] {
+  compile(properties: readonly Searched[], observations: readonly Observation[]): SystemData["program"] {
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
@@ -102,23 +114,35 @@ class Planner {
           : "";
       return { onState: guarded(onState), onStep: guarded(onStep), isEarly: this.ignoresLosses(property) };
     });
+    const { current: from, next: to } = this;
+    const observed = new ObservationCode(unit, { from, to }, observations, this.findings.length);
     const emit = `${unit.constant("links.host.emit")}(label);`;
-    const outlet = { from: this.current, to: this.next, onCut: this.onCut };
-    const start = compileStarts(unit, { ...outlet, onError: initError, onStep: emit });
-    const expand = compileSteps(unit, {
-      ...outlet,
-      onError: ruleError,
-      beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
-      onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join(""),
+    const start = compileStarts(unit, {
+      from,
+      to,
+      onCut: (cause) => this.countCut(cause) + observed.onCutStart(cause),
+      onError: initError,
       onStep: emit,
+    });
+    const steps = compileSteps(unit, {
+      from,
+      to,
+      onCut: (cause) => observed.onMove + this.countCut(cause) + observed.onCutStep(cause),
+      onError: observed.onMove + ruleError,
+      beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
+      onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join("") + observed.onStep,
+      onStep: observed.onMove + emit,
       // Statistics count every step, and a check on steps must see each.
       ...(!this.withStats &&
+        observed.onStep === "" &&
         checks.every(({ onStep }) => onStep === "") && {
           isNewJunction: (array) => `(${unit.constant("links.host.junctions")}?.isNew(${array}) ?? true)`,
         }),
+      onJunction: observed.onMove,
     });
-    unit.add(`function inspect(isStart) { ${checks.map(({ onState }) => onState).join("\n")} }`);
-    return unit.finish(`{ start: ${start}, expand: ${expand}, inspect }`);
+    const onState = [...checks.map(({ onState }) => onState), observed.onState];
+    unit.add(`function inspect(isStart) { ${onState.join("\n")} }`);
+    return unit.finish(`{ start: ${start}, expand: ${observed.expanding(steps)}, inspect }`);
   }
 
   /** Whether a check on a step says the same whatever the step loses. A bound could remove every such step. */
@@ -135,10 +159,10 @@ class Planner {
     return `${watch}.start(); { ${code} } ${counts}[${counts}.length + ${counter}] += ${watch}.stop();`;
   }
 
-  private readonly onCut: Outlet["onCut"] = (cause) => {
-    const counter = this.unit.once(`cut ${this.unit.idOf(cause)}`, () => this.cuts.push(cutOf(cause)));
+  private countCut(cause: Bound | Variable): string {
+    const counter = this.unit.once(`cut ${this.unit.idOf(cause)}`, () => this.cutters.push(cause));
     return `${this.unit.constant("links.host.counts")}[${this.machine.rules.length + counter}]++;`;
-  };
+  }
 
   private report(finding: Finding): string {
     return `${this.unit.constant("links.host.flag")}(${this.findings.push(finding) - 1});`;

@@ -90,6 +90,8 @@ export interface MachineResult {
   readonly attacker?: Assumptions;
   /** The rules that took no step; empty unless the search was complete, or reached the depth or runs asked for. */
   readonly neverFired: readonly string[];
+  /** Set if some state that was expanded has no step: the depth of the nearest. */
+  readonly deadlock?: { readonly depth: number };
   /** In the model's order, then `WellDefined`. */
   readonly properties: readonly PropertyResult[];
   /** With `--stats`. */

@@ -48,6 +48,7 @@ const RULES: Record<keyof CheckOptions, Rule> = {
   only: names,
   property: names,
   keepGoing: flag,
+  strict: flag,
   symmetry: flag,
   stats: flag,
   workers: upTo(MAX_WORKERS),

@@ -1,9 +1,10 @@
+import { strictly } from "./caveats/apply.js";
 import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "./result.js";
 
 /** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
 export interface Standing extends Pick<
   MachineResult,
-  "name" | "levels" | "cuts" | "attacker" | "neverFired" | "properties" | "stats" | "sample"
+  "name" | "levels" | "cuts" | "attacker" | "neverFired" | "deadlock" | "properties" | "stats" | "sample"
 > {
   /** How it ended, once it has. */
   readonly end?: Stop | "complete";
@@ -51,7 +52,7 @@ export function callProblem(code: string, message: string): Problem {
 }
 
 export function concludeMachine(
-  { name, levels, cuts, attacker, neverFired, properties, stats, sample }: Standing,
+  { name, levels, cuts, attacker, neverFired, deadlock, properties, stats, sample }: Standing,
   end: Stop | "complete",
 ): MachineResult {
   const closed = properties.map((property) => close(property, end));
@@ -66,20 +67,28 @@ export function concludeMachine(
     cuts,
     ...(attacker && { attacker }),
     neverFired: end === "complete" || end.reason === "depth" || end.reason === "runs" ? neverFired : [],
+    ...(deadlock && { deadlock }),
     properties: closed,
     ...(stats && { stats }),
     ...(sample && { sample }),
   };
 }
 
-/** The only place where the absence of a counterexample becomes "holds". */
+/** Says why a property is still undecided. Only its decider gives it a verdict. */
 function close(property: PropertyResult, end: Stop | "complete"): PropertyResult {
   if (property.verdict !== "inconclusive" || property.reason !== undefined) return property;
-  if (end !== "complete" && end.reason !== "depth") return { ...property, reason: end.message };
-  if (property.kind !== "reachable") return { ...property, verdict: "holds" };
-  if (end === "complete")
-    return { ...property, verdict: "violated", reason: "no reachable state satisfies it" };
-  return { ...property, reason: "no state within the depth satisfies it" };
+  const isCutShort = end !== "complete" && end.reason !== "depth";
+  return { ...property, reason: isCutShort ? end.message : "the check ended before it was decided" };
+}
+
+/** The result under `--strict`. */
+export function strictResult(result: Result): Result {
+  if (result.checks.length === 0) return result;
+  const checks = result.checks.map((check) => {
+    const properties = check.properties.map(strictly);
+    return { ...check, verdict: worst(properties), properties };
+  });
+  return { ...result, verdict: worst(checks), checks };
 }
 
 export function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {

@@ -22,6 +22,8 @@ export interface Outlet {
   readonly onError: string;
   /** A test for whether the steps that this array's state has, for all values of its inputs, are still wanted. */
   readonly isNewJunction?: (array: string) => string;
+  /** Notes that a step has got as far as its inputs, whether or not the rest of it is wanted. */
+  readonly onJunction?: string;
   /** Notes that this bound, or this full channel, removed a step. */
   readonly onCut: (cause: Machine["bounds"][number] | Variable) => string;
 }
@@ -90,7 +92,7 @@ function inHalves(unit: Unit, rule: Rule, outlet: Outlet, deliver: string): stri
     unit,
     { params: rule.params, body: own },
     { ...outlet, to: midway },
-    `${forget.join(" ")} if (${isNew}) ${choose}();`,
+    `${forget.join(" ")} ${outlet.onJunction ?? ""} if (${isNew}) ${choose}();`,
   );
 }
 

@@ -1,34 +1,10 @@
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
-import type { Property } from "../../asm/core/model.js";
 import type { Budget } from "../../explorer/graph.js";
 import { charge, heedStop, refund, type SharedMemory } from "../../explorer/memory.js";
-import type { AnalysisContext, Conclusion } from "./analysis.js";
-import { analyseTemporal } from "./temporal.js";
-import { analyseInclusion } from "./inclusion.js";
-import { analyseNonInterference } from "./noninterference.js";
-import { analyseContract } from "./contract.js";
-import { analyseRefinement, needsGraph } from "./divergence.js";
+import type { AnalysisContext } from "./analysis.js";
 import { MachineGraph } from "./machine-graph.js";
 
-export type BoundAnalysis = (context: AnalysisContext) => Conclusion;
-
-/** What must follow the search before the property can be said to hold, if anything. */
-export function analysisOf(property: Property): BoundAnalysis | undefined {
-  switch (property.kind) {
-    case "temporal":
-      return (context) => analyseTemporal(property, context);
-    case "inclusion":
-      return (context) => analyseInclusion(property, context);
-    case "noninterference":
-      return (context) => analyseNonInterference(property, context);
-    case "contract":
-      return (context) => analyseContract(property, context);
-    case "refinement":
-      return needsGraph(property) ? (context) => analyseRefinement(property, context) : undefined;
-    default:
-      return undefined;
-  }
-}
+export { analysisOf } from "../deciders.js";
 
 /** Runs `work` within the engine's memory budget, and until it is asked to stop. */
 export function withGraphs<T>(

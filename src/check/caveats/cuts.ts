@@ -1,0 +1,69 @@
+/** The caveats about what a bound keeps a search from seeing. */
+import type { Caveat } from "../../asm/core/codes.js";
+import type { Bound, Condition, Machine, Property, Variable } from "../../asm/core/model.js";
+import { variablesRead } from "../../asm/core/walk.js";
+import type { CaveatSource, Observation } from "./source.js";
+
+/** Whether the states that a bound cuts are states of the machine. Those beyond a supply reuse a fresh value. */
+export function cutsRealStates({ assumed, supply }: Bound): boolean {
+  return !assumed && !supply;
+}
+
+export function cutCaveats(machine: Machine, properties: readonly Property[]): CaveatSource {
+  const bounds = machine.bounds.filter(cutsRealStates);
+  const breaches = new Map<Property | undefined, (Observation & { readonly bound: Bound })[]>();
+  for (const property of properties) {
+    if (property.kind !== "invariant" && property.kind !== "step") continue;
+    const on = property.kind === "step" ? "cut step" : "cut state";
+    breaches.set(
+      property,
+      bounds.map((bound) => ({ on, bound, condition: property.condition })),
+    );
+  }
+  return {
+    observations: [...breaches.values()].flat(),
+    caveatsOf: (property, evidence) =>
+      (breaches.get(property) ?? []).flatMap((breach) => {
+        const { bound } = breach;
+        const event = eventLimitedBy(bound);
+        if (evidence.met(breach)) return event ? repeatBreaks(event) : hidesViolation(bound, breach.on);
+        return event && evidence.cut(bound) && countsClaims(property as Condition, bound)
+          ? repeatUnjudged(event)
+          : [];
+      }),
+  };
+}
+
+/** The event whose repeats a bound limits. Such a bound is declared by the event itself. */
+function eventLimitedBy({ condition, span }: Bound): Variable | undefined {
+  return [...(variablesRead([condition]) ?? [])].find((variable) => variable.event && variable.span === span);
+}
+
+/** An injective agreement reads both the history and the counts of its claim, but only the counts of the other event. */
+function countsClaims({ claim, condition }: Condition, repeats: Bound): boolean {
+  const read = variablesRead([condition]);
+  const limited = [...(variablesRead([repeats.condition]) ?? [])];
+  return claim === "agreement" && limited.every((variable) => read?.has(variable));
+}
+
+function hidesViolation({ name }: Bound, on: Observation["on"]): Caveat {
+  const what = on === "cut step" ? "step" : "state";
+  return {
+    code: "bound-hides-violation",
+    message: `the bound '${name}' cuts a ${what} that breaks it; loosen the bound to see the trace, or guard the rule with 'require' if that ${what} cannot happen`,
+  };
+}
+
+function repeatBreaks({ name }: Variable): Caveat {
+  return {
+    code: "repeats-cut",
+    message: `the limit on repeats of '${name}' cuts a step that breaks it; raise the event's 'upto' to see the trace`,
+  };
+}
+
+function repeatUnjudged({ name }: Variable): Caveat {
+  return {
+    code: "repeats-cut",
+    message: `the limit on repeats of '${name}' cuts a repeat of the claim, which may be a replay; raise the event's 'upto'`,
+  };
+}

@@ -1,0 +1,38 @@
+/** How the code that knows of a weakness asks a search for evidence, and turns that into caveats. */
+import type { Caveat } from "../../asm/core/codes.js";
+import type { Expr } from "../../asm/core/expr.js";
+import type { Bound, Property, Rule } from "../../asm/core/model.js";
+
+/**
+ * Something that a search looks out for, beside the properties. It is compiled into the search, and evaluated until
+ * the end of the level in which it is first met. A condition that is an error is not met.
+ */
+export type Observation =
+  /** A reached state satisfies the condition. */
+  | { readonly on: "state"; readonly condition: Expr }
+  /** A step satisfies the condition, which is read as that of a `step` property. */
+  | { readonly on: "step"; readonly condition: Expr }
+  /** The bound cuts a state, or a step, of which the condition is false. */
+  | { readonly on: "cut state" | "cut step"; readonly bound: Bound; readonly condition: Expr }
+  /** A reached state has no step, not even one that is cut or is an error. */
+  | { readonly on: "deadlock" };
+
+/** What a search has seen. None of it depends on threads or timing. */
+export interface Evidence {
+  /** Whether it covers every reachable state, every state within a depth, or only some random runs. */
+  readonly scope: "complete" | "depth" | "sample";
+  met(observation: Observation): boolean;
+  fired(rule: Rule): boolean;
+  /** Whether the bound has cut a step or a start state. */
+  cut(bound: Bound): boolean;
+}
+
+/**
+ * Sources are made before the search, from the machine, its params and the selected properties alone: a cluster's
+ * worker makes them again, and must get the same observations in the same order.
+ */
+export interface CaveatSource {
+  readonly observations: readonly Observation[];
+  /** Asked for each property that passes; `undefined` is `WellDefined`. It need not heed `allow`. */
+  caveatsOf(property: Property | undefined, evidence: Evidence): readonly Caveat[];
+}
