@@ -2,6 +2,7 @@ import type { Local } from "../asm/core/expr.js";
 import type { Channel, Constant, Declared, Machine, Property, Variable } from "../asm/core/model.js";
 import { assertNever, textOf } from "../asm/core/source.js";
 import { type DataType, SOME, type Sort } from "../asm/core/types.js";
+import { namesakesOf, qualifiedName } from "../asm/interpret/params.js";
 import type { World } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";
 import { kindOf } from "./kinds.js";
@@ -25,6 +26,8 @@ export interface Member {
 }
 
 export interface ParamDescription extends Member {
+  /** Present if another param has the same name: the name by which `--set` picks this one. */
+  readonly qualifiedName?: string;
   readonly type: string;
   /** The expression in the model. */
   readonly default: string;
@@ -74,6 +77,9 @@ export function describe(world: World): Description {
     version: 1,
     params: world.params.map(({ constant, value }) => ({
       ...memberOf(constant),
+      ...(namesakesOf(world.model, constant).length > 1 && {
+        qualifiedName: qualifiedName(world.model, constant),
+      }),
       type: paramType(constant, world),
       default: textOf(constant.value.span),
       value: jsonOf(value, world.sort(constant.type)),

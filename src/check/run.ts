@@ -4,8 +4,8 @@ import { Interpreter } from "../asm/interpret/interpreter.js";
 import { instantiate } from "../asm/interpret/world.js";
 import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
 import { type Engine, Exploration } from "./explore.js";
-import { jsonOf } from "./json.js";
 import type { CheckOptions } from "./options.js";
+import { recordParams } from "./params.js";
 import { problemOf } from "./problems.js";
 import type { Progress, Result } from "./result.js";
 import { select } from "./select.js";
@@ -36,7 +36,8 @@ const MS_PER_LEVEL = 0.002;
 /** Checks a model on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
 export function runCheck(model: Model, options: RunOptions, engine: Engine, listener?: RunListener): Result {
   const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
-  const explorations = select(model, options).map(({ machine, properties }) => {
+  const selected = select(model, options);
+  const explorations = selected.map(({ machine, properties }) => {
     const interpreter = new Interpreter(world, machine);
     // A mistake in a later machine should not wait for the earlier searches.
     interpreter.initial();
@@ -45,12 +46,13 @@ export function runCheck(model: Model, options: RunOptions, engine: Engine, list
     if (refusals.length > 0) throw new ModelError(refusals);
     return new Exploration({ ...options, symmetry, interpreter, properties });
   });
-  const params = Object.fromEntries(
-    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  const params = recordParams(
+    world,
+    selected.map(({ machine }) => machine),
   );
   const warnings = model.warnings.map(problemOf);
   const draft = (): Draft => ({
-    params,
+    ...params,
     maxDepth: options.depth,
     ...(options.symmetry && { symmetry: true }),
     warnings,

@@ -1,8 +1,55 @@
 import type { Constant, Model } from "../core/model.js";
-import type { Diagnostic } from "../core/source.js";
-import type { Sort } from "../core/types.js";
+import { type Diagnostic, ModelError } from "../core/source.js";
+import type { Sort, TypeOf } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
 import { didYouMean } from "../syntax/suggest.js";
+import { paramLabel, paramsIn, paramsNamed, qualifiedName } from "./params.js";
+
+/** A param's value: as the command line would give it, or as a file holds it. */
+export type Setting = string | number | boolean | StoredValue;
+
+/** A value of any type. It is read late, since its sort may depend on other params. */
+export interface StoredValue {
+  /** For messages. */
+  readonly text: string;
+  read(sort: Sort): Value | undefined;
+}
+
+/** A key is one param, or a name as `--set` takes it. */
+export type Settings = ReadonlyMap<Constant | string, Setting>;
+
+/**
+ * Resolves the names. Where several keys cover a param, the most specific counts: the param itself, its qualified
+ * name, that of another copy of its declaration, and last its bare name. Throws a `ModelError` for an unknown name.
+ */
+export function settingsByParam(model: Model, settings: Settings): Map<Constant, Setting> {
+  const named = [...settings].flatMap(([key, value]) =>
+    typeof key === "string" ? [{ name: key.normalize(), value }] : [],
+  );
+  const unknown = unknownSettings(model, new Set(named.map(({ name }) => name)));
+  if (unknown.length > 0) throw new ModelError(unknown);
+  const resolved = new Map<Constant, Setting>();
+  for (const param of paramsIn(model)) {
+    const covering = named.filter(({ name }) => paramsNamed(model, name).includes(param));
+    const specific = covering.filter(({ name }) => name !== param.name);
+    const exact = specific.filter(({ name }) => name === qualifiedName(model, param));
+    const setting = settings.get(param) ?? [...covering, ...specific, ...exact].at(-1)?.value;
+    if (setting !== undefined) resolved.set(param, setting);
+  }
+  return resolved;
+}
+
+/** Whether `--set` can give a param of this type a value. */
+export function isSettable<B>(type: TypeOf<B>): boolean {
+  if (type.kind !== "data") return type.kind === "bool" || type.kind === "int";
+  return type.variants.every(({ fields }) => fields.length === 0);
+}
+
+export function storedValueOf(setting: Setting): StoredValue {
+  if (typeof setting === "object") return setting;
+  const text = String(setting).normalize();
+  return { text, read: (sort) => parseSetting(text, sort) };
+}
 
 /** The value that a setting's text stands for, if any. A parameter is a number, a Bool or an enum. */
 export function parseSetting(text: string, sort: Sort): Value | undefined {
@@ -43,9 +90,9 @@ export function illTypedSetting(param: Constant, text: string, sort: Sort): Diag
 
 /** A diagnostic for each name that is not a parameter of the model. */
 export function unknownSettings(model: Model, names: Iterable<string>): Diagnostic[] {
-  const params = model.constants.filter((constant) => constant.param).map((param) => param.name);
+  const params = paramsIn(model).map((param) => paramLabel(model, param));
   return [...names]
-    .filter((name) => !params.includes(name))
+    .filter((name) => paramsNamed(model, name).length === 0)
     .map((name): Diagnostic => {
       const constant = model.constants.find((candidate) => candidate.name === name);
       if (constant !== undefined) {
@@ -59,7 +106,7 @@ export function unknownSettings(model: Model, names: Iterable<string>): Diagnost
       }
       const known =
         params.length === 0 ? "the model has no parameters" : `the parameters are ${params.join(", ")}`;
-      const help = didYouMean(name, params) ?? known;
+      const help = didYouMean(name, [...params, ...paramsIn(model).map((param) => param.name)]) ?? known;
       return { code: "unknown-param", message: `unknown parameter '${name}'`, help };
     });
 }

@@ -5,7 +5,7 @@ import { atomsOf, type DataType, type Sort, termOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
-import { illTypedSetting, parseSetting, unknownSettings } from "./settings.js";
+import { illTypedSetting, type Setting, type Settings, settingsByParam, storedValueOf } from "./settings.js";
 
 /** A model with a value for each parameter. */
 export interface World {
@@ -17,11 +17,8 @@ export interface World {
 }
 
 /** Throws a `ModelError` if a setting is wrong, or if a constant or a type has no meaning with these settings. */
-export function instantiate(model: Model, settings: ReadonlyMap<string, string | number | boolean>): World {
-  const texts = new Map([...settings].map(([name, value]) => [name.normalize(), String(value).normalize()]));
-  const unknown = unknownSettings(model, texts.keys());
-  if (unknown.length > 0) throw new ModelError(unknown);
-  const world = new Instance(model, texts);
+export function instantiate(model: Model, settings: Settings): World {
+  const world = new Instance(model, settingsByParam(model, settings));
   for (const type of typesIn(model)) world.sort(type);
   return world;
 }
@@ -34,7 +31,7 @@ class Instance implements World {
 
   constructor(
     readonly model: Model,
-    private readonly settings: ReadonlyMap<string, string>,
+    private readonly settings: ReadonlyMap<Constant, Setting>,
   ) {
     const constants = model.constants.map((constant) => ({ constant, value: this.constant(constant) }));
     this.params = constants.filter(({ constant }) => constant.param);
@@ -54,10 +51,12 @@ class Instance implements World {
 
   private settle(constant: Constant): Value {
     const { name, span } = constant;
-    const text = constant.param ? this.settings.get(name) : undefined;
+    const setting = this.settings.get(constant);
+    const given = setting === undefined ? undefined : storedValueOf(setting);
+    const text = given?.text;
     if (text === undefined && constant.missing) reject(constant.missing);
     const sort = this.sort(constant.type);
-    const value = text === undefined ? this.evaluate(constant.value) : parseSetting(text, sort);
+    const value = given ? given.read(sort) : this.evaluate(constant.value);
     if (value === undefined) reject(illTypedSetting(constant, String(text), sort));
     const fault = this.rangeFault(constant, value);
     if (fault === undefined) return value;

@@ -1,10 +1,9 @@
 /** The job that loads a file and runs the searches for its `expect` lines. */
 import type { Expectation, Model } from "../../asm/core/model.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
-import type { World } from "../../asm/interpret/world.js";
 import { loadModel } from "../../asm/load.js";
 import type { JobContext, Serve } from "../job.js";
-import { jsonOf } from "../json.js";
+import { paramsOf, worldKey } from "../params.js";
 import { positionOf, problemOf } from "../problems.js";
 import type { Stop } from "../result.js";
 import { throttle } from "../run.js";
@@ -86,11 +85,16 @@ function sheetOf(model: Model, text: string): Sheet {
     sheet.entries.push(entry);
     try {
       refuseNeedlessSteps(line);
-      const params = paramsOf(worldOf(model, line));
-      entry.result = { ...entry.result, params: Object.fromEntries(params) };
+      const world = worldOf(model, line);
+      entry.result = { ...entry.result, params: paramsOf(world, [line.machine]) };
       // An analysis follows a search to one depth, and must have its budget to itself.
       const own = isAnalysed(line) && [entry.property, line.depth];
-      const key = JSON.stringify([model.machines.indexOf(line.machine), line.machine.name, params, own]);
+      const key = JSON.stringify([
+        model.machines.indexOf(line.machine),
+        line.machine.name,
+        worldKey(world),
+        own,
+      ]);
       searches.set(key, [...(searches.get(key) ?? []), i]);
     } catch (thrown) {
       refuse(sheet, [entry], thrown);
@@ -98,10 +102,6 @@ function sheetOf(model: Model, text: string): Sheet {
   });
   sheet.searches = [...searches.values()];
   return sheet;
-}
-
-function paramsOf(world: World): [string, ReturnType<typeof jsonOf>][] {
-  return world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]);
 }
 
 function entryOf(line: Expectation): Entry {

@@ -1,8 +1,10 @@
-import type { Expectation, Model } from "../../asm/core/model.js";
+import type { Expr } from "../../asm/core/expr.js";
+import type { Constant, Expectation, Model } from "../../asm/core/model.js";
 import { textOf } from "../../asm/core/source.js";
 import { Data } from "../../asm/core/value.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
+import { copiesOf } from "../../asm/interpret/params.js";
 import { beforeSearch, instantiate, type World } from "../../asm/interpret/world.js";
 
 /** The model under a line's settings. A param that a setting reads has its default value. Throws a `ModelError`. */
@@ -16,12 +18,16 @@ export function worldOf(model: Model, { settings }: Expectation): World {
     constant: (constant) => base().constant(constant),
     sort: (type) => base().sort(type),
   });
-  const texts = settings.map(({ param, value: expr }): [string, string] => {
+  const textFor = ({ type }: Constant, expr: Expr): string => {
     const value = beforeSearch(expr, () => evaluator.evaluate(expr, new Frame({})));
-    if (typeof value !== "object") return [param.name, String(value)];
-    if (value instanceof Data && value.fields.length === 0 && param.type.kind === "data")
-      return [param.name, param.type.variants[value.tag].name];
-    return [param.name, textOf(expr.span)];
-  });
-  return instantiate(model, new Map(texts));
+    if (typeof value !== "object") return String(value);
+    if (value instanceof Data && value.fields.length === 0 && type.kind === "data")
+      return type.variants[value.tag].name;
+    return textOf(expr.span);
+  };
+  const texts = settings.map(({ param, value }) => [param, textFor(param, value)] as const);
+  const copies = texts.flatMap(([param, text]) =>
+    copiesOf(model, param).map((copy) => [copy, text] as const),
+  );
+  return instantiate(model, new Map([...copies, ...texts]));
 }

@@ -6,6 +6,8 @@ export interface Header {
   readonly version: 1;
   readonly machine: string;
   readonly params: Readonly<Record<string, JsonValue>>;
+  /** As in a `Result`. */
+  readonly qualifiedParams?: Readonly<Record<string, JsonValue>>;
   /** What the trace violates, or witnesses if it is a `reachable`. A run that was stepped by hand may have none. */
   readonly property?: Pick<PropertyResult, "name" | "kind" | "obligation">;
   /** The number of steps, which shows a file that has lost some. */

@@ -2,7 +2,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { ModelError } from "../../asm/core/source.js";
 import { decode } from "../../asm/syntax/decode.js";
-import type { Result } from "../result.js";
 import type { SavedTrace } from "./format.js";
 
 const VERSION = 1;
@@ -89,11 +88,11 @@ class Reader {
       this.records(check.properties, "properties").flatMap(({ name, kind, obligation, trace }) => {
         if (trace === undefined) return [];
         const { initial, steps, loop } = this.record(trace, "trace");
-        const params = file.params as Result["params"];
         return [
           this.trace({
             machine: check.name,
-            params,
+            params: file.params,
+            qualifiedParams: file.qualifiedParams,
             property: { name, kind, obligation },
             initial,
             steps,
@@ -113,10 +112,10 @@ class Reader {
     const all = (list: unknown, test: (item: unknown) => boolean): boolean =>
       Array.isArray(list) && list.every(test);
     const isAssignment = located("var", "value");
-    const { machine, params, property, initial, loop } = trace;
+    const { machine, params, qualifiedParams, property, initial, loop } = trace;
     if (typeof machine !== "string") this.damaged("machine");
-    if (Object.values(this.record(params, "params")).some((value) => typeof value === "object"))
-      this.damaged("params");
+    this.record(params, "params");
+    if (qualifiedParams !== undefined) this.record(qualifiedParams, "qualifiedParams");
     if (property !== undefined && typeof this.record(property, "property").name !== "string")
       this.damaged("property");
     if (!all(initial, isAssignment)) this.damaged("initial");

@@ -2,15 +2,13 @@ import { type Model, type Property, WELL_DEFINED } from "../../asm/core/model.js
 import type { State } from "../../asm/core/value.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
-import { instantiate, type World } from "../../asm/interpret/world.js";
-import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
+import { paramsOf, worldsFrom } from "../params.js";
 import { problemOf } from "../problems.js";
 import { Attack } from "../replay/attack.js";
 import { failureOf } from "../replay/replay.js";
 import { statesOf, traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";
-import type { Result } from "../result.js";
 import { select } from "../select.js";
 import { follow } from "./follow.js";
 import type { SavedTrace } from "./format.js";
@@ -27,13 +25,22 @@ export function replayTraces(
   traces: readonly SavedTrace[],
   overrides: Overrides = {},
 ): ReplayResult {
-  const replays = traces.map((saved) => replayOne(interpreterFor(model, overrides, saved), saved));
+  const replays = traces.map((saved) =>
+    worstOf(interpretersFor(model, overrides, saved).map((interpreter) => replayOne(interpreter, saved))),
+  );
   const verdict = replays.some(({ outcome }) => outcome === "violated") ? "violated" : "holds";
   return { version: 1, verdict, replays, warnings: model.warnings.map(problemOf) };
 }
 
-/** The machine and params of the overrides, or else of the trace, or else the model's own. */
-export function interpreterFor(model: Model, { set, only = [] }: Overrides, saved?: SavedTrace): Interpreter {
+/**
+ * The machine and params of the overrides, or else of the trace, or else the model's own. There is one interpreter for
+ * each reading of the trace's params; see `worldsFrom`.
+ */
+export function interpretersFor(
+  model: Model,
+  { set, only = [] }: Overrides,
+  saved?: SavedTrace,
+): Interpreter[] {
   if (only.length > 1) refuse("usage", "this command takes one --only");
   const names = model.machines.map(({ name }) => name);
   if (saved && only.length === 0 && !names.includes(saved.machine)) {
@@ -44,16 +51,14 @@ export function interpreterFor(model: Model, { set, only = [] }: Overrides, save
     only: saved && only.length === 0 ? [saved.machine] : only,
     property: [WELL_DEFINED],
   });
-  const kept = Object.entries(saved?.params ?? {})
-    .filter(([name]) => model.constants.some((constant) => constant.param && constant.name === name))
-    .map(([name, value]) => [name, String(value)] as const);
-  return new Interpreter(instantiate(model, new Map([...kept, ...Object.entries(set ?? {})])), machine);
+  const worlds = worldsFrom(model, saved ?? { params: {} }, [machine], set);
+  return worlds.map((world) => new Interpreter(world, machine));
 }
 
-export function paramsOf(world: World): Result["params"] {
-  return Object.fromEntries(
-    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
-  );
+/** Where the params are in doubt, the trace passes only if it does under every reading of them. */
+function worstOf(replays: readonly Replay[]): Replay {
+  const outcomes: Replay["outcome"][] = ["violated", "reached", "completes", "departs"];
+  return replays.toSorted((a, b) => outcomes.indexOf(a.outcome) - outcomes.indexOf(b.outcome))[0];
 }
 
 function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
@@ -82,7 +87,7 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const taken = behaviour.steps.length;
   return {
     machine: machine.name,
-    params: paramsOf(world),
+    params: paramsOf(world, [machine]),
     property: saved.property,
     length: saved.steps.length,
     outcome: hit ? (hit.blame ? "violated" : "reached") : obstacle ? "departs" : "completes",

@@ -67,13 +67,18 @@ function dataOf(json: unknown, sort: DataType<number>): Value | undefined {
     return fields && new Data(tag, fields);
   };
   if (form === "tuple") return build(0, json);
-  if (form === "record") return build(0, isRecord(json) && variants[0].fields.map(({ name }) => json[name]));
+  if (form === "record")
+    return build(
+      0,
+      isRecord(json) &&
+        variants[0].fields.map(({ name }) => (Object.hasOwn(json, name) ? json[name] : undefined)),
+    );
   if (form === "option") {
     if (json === null) return build(NONE, []);
     const content = variants[SOME].fields[0].type;
     if (content.kind !== "data" || content.form !== "option") return build(SOME, [json]);
   }
-  const variant = variantOf(json);
+  const variant = variantOf(sort.numerals && typeof json === "number" ? String(json) : json);
   for (const atom of form === "term" ? atomFormsOf(sort) : []) {
     const parts = atom.tag === undefined ? [json] : atom.tag === variant?.tag && variant.args;
     const value = build(atom.variant, parts);

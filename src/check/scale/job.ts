@@ -1,9 +1,10 @@
 /** The leader's side of a check whose states may go to disk. */
 import type { Bundle } from "../../asm/bundle.js";
-import type { Model } from "../../asm/core/model.js";
+import type { Machine } from "../../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { instantiate } from "../../asm/interpret/world.js";
+import { namesakesOf, paramsIn, paramsUsedBy } from "../../asm/interpret/params.js";
+import { instantiate, type World } from "../../asm/interpret/world.js";
 import { loadBundle, readBundle } from "../../asm/load.js";
 import { type Layout, openLayout, type Task as DiskTask } from "../../explorer/disk/layout.js";
 import { DiskSearch } from "../../explorer/disk/search.js";
@@ -15,11 +16,11 @@ import type { Engine, Task } from "../explore.js";
 import type { JobContext, Serve } from "../job.js";
 import { kindOf } from "../kinds.js";
 import type { CheckOptions } from "../options.js";
+import { type ParamRecord, recordParams, worldKey, worldsFrom } from "../params.js";
 import type { Plan } from "../plan.js";
 import type { Result } from "../result.js";
 import { runCheck, type RunOptions } from "../run.js";
-import { paramsOf } from "../saved/replay.js";
-import { select } from "../select.js";
+import { select, type Selection } from "../select.js";
 import { createSystem } from "../system.js";
 import { callProblem, type Draft } from "../verdicts.js";
 import type { Call, Failure } from "./dispatch.js";
@@ -29,6 +30,7 @@ import {
   type Fingerprint,
   machineFolder,
   openPlace,
+  type ParamMatch,
   type Place,
   refusing,
 } from "./place.js";
@@ -58,8 +60,13 @@ const SAMPLE_BYTES = 1 << 26;
 export const serve: Serve<Request, Answer, Draft> = (request, context) => {
   const bundle = request.spilled?.bundle ?? readBundle(request.model);
   const model = loadBundle(bundle);
-  const fingerprint = fingerprintOf(model, bundle, request);
-  const place = request.spilled?.place ?? openPlace({ fingerprint, bundle }, request);
+  const world = instantiate(model, new Map(Object.entries(request.set ?? {})));
+  const selected = select(model, request);
+  const machines = selected.map(({ machine }) => machine);
+  const fingerprint = fingerprintOf(world, selected, bundle, request);
+  const place =
+    request.spilled?.place ??
+    openPlace({ fingerprint, bundle }, request, (saved) => compareParams(saved, world, machines));
   const poll = (): void => heedStop(context.stop);
   context.call({ kind: "place", place } satisfies Call, () => {});
 
@@ -103,9 +110,12 @@ interface Opened {
 }
 
 /** Also refuses what no search on disk could check, before anything is written. */
-function fingerprintOf(model: Model, { language, files }: Bundle, request: Request): Fingerprint {
-  const world = instantiate(model, new Map(Object.entries(request.set ?? {})));
-  const selected = select(model, request);
+function fingerprintOf(
+  world: World,
+  selected: readonly Selection[],
+  { language, files }: Bundle,
+  request: Request,
+): Fingerprint {
   const flag = request.store ? "--cluster" : request.checkpoint ? "--checkpoint" : "--spill";
   const refusals = selected.flatMap(({ machine, properties }) => {
     new Interpreter(world, machine).initial();
@@ -122,13 +132,28 @@ function fingerprintOf(model: Model, { language, files }: Bundle, request: Reque
   if (refusals.length > 0) throw new ModelError(refusals);
   return {
     model: digest([language, files.map(({ text, imports }) => [text, imports])]),
-    params: paramsOf(world),
+    ...recordParams(
+      world,
+      selected.map(({ machine }) => machine),
+    ),
     machines: selected.map(({ machine, properties }) => ({
       name: machine.name,
       properties: properties.map(({ name }) => name),
     })),
     symmetry: request.symmetry === true,
   };
+}
+
+function compareParams(saved: ParamRecord, world: World, machines: readonly Machine[]): ParamMatch {
+  const { model } = world;
+  // Of namesakes, only those that the machines use can be recovered from every record.
+  const used = paramsUsedBy(model, machines);
+  const compared = paramsIn(model).filter(
+    (param) => used.includes(param) || namesakesOf(model, param).length === 1,
+  );
+  const keys = worldsFrom(model, saved, machines).map((reading) => worldKey(reading, compared));
+  if (!keys.includes(worldKey(world, compared))) return "other";
+  return keys.length === 1 ? "same" : "ambiguous";
 }
 
 function inMemory(context: JobContext<Draft>, open: (task: Task) => Opened, poll: () => void): Engine {

@@ -9,16 +9,18 @@ import { FILES, type Layout } from "../../explorer/disk/layout.js";
 import { StateReader } from "../../explorer/disk/state-file.js";
 import { Halt } from "../../explorer/system.js";
 import type { CheckOptions } from "../options.js";
-import type { Result } from "../result.js";
+import { type ParamRecord, valueText } from "../params.js";
 
 /** All that decides the states and findings of a search. */
-export interface Fingerprint {
+export interface Fingerprint extends ParamRecord {
   /** A hash of its files' texts. */
   readonly model: string;
-  readonly params: Result["params"];
   readonly machines: readonly { readonly name: string; readonly properties: readonly string[] }[];
   readonly symmetry: boolean;
 }
+
+/** How the params of a saved search of the same model compare with today's. */
+export type ParamMatch = "same" | "other" | "ambiguous";
 
 /** The `search.json` of a search's folder. */
 export interface SearchRecord {
@@ -58,18 +60,21 @@ export interface Place {
 export function openPlace(
   record: SearchRecord,
   options: Pick<CheckOptions, "spill" | "checkpoint" | "store" | "resume">,
+  compareParams: (saved: ParamRecord) => ParamMatch,
 ): Place {
   const { spill, checkpoint, store, resume } = options;
   const { fingerprint } = record;
   const root = (store ?? checkpoint ?? spill) as string;
   const prefix = `mcheck-${digest(fingerprint, 12)}-`;
+  const difference = (saved: Fingerprint): Difference | undefined =>
+    differenceOf(saved, fingerprint, compareParams);
   return refusing(() => {
     for (const folder of [root, checkpoint ?? root])
       io("write", folder, () => mkdirSync(folder, { recursive: true }));
     const saved = checkpoint
-      ? pointedAt(checkpoint, fingerprint, options)
+      ? pointedAt(checkpoint, difference, options)
       : resume
-        ? latestIn(root, prefix)
+        ? latestIn(root, prefix, difference)
         : undefined;
     const name = saved ?? prefix + randomBytes(6).toString("hex");
     const folder = join(root, name);
@@ -103,7 +108,7 @@ function refuse(code: string, message: string, help: string): never {
 
 function pointedAt(
   checkpoint: string,
-  fingerprint: Fingerprint,
+  differenceFrom: (saved: Fingerprint) => Difference | undefined,
   { resume, store }: Pick<CheckOptions, "resume" | "store">,
 ): string | undefined {
   const path = join(checkpoint, POINTER_FILE);
@@ -115,12 +120,12 @@ function pointedAt(
       "go on from it with --resume, or give another folder",
     );
   const pointer = readRecord<Pointer>(path);
-  const difference = differenceOf(pointer.fingerprint, fingerprint);
+  const difference = differenceFrom(pointer.fingerprint);
   if (difference)
     refuse(
       "other-checkpoint",
-      `the checkpoint in '${checkpoint}' is ${difference}`,
-      "run the command that made it, or give another folder",
+      `the checkpoint in '${checkpoint}' is ${difference.what}`,
+      difference.help ?? "run the command that made it, or give another folder",
     );
   if (pointer.isInStore !== (store !== undefined)) {
     const help = pointer.isInStore ? "give the same --cluster and --store" : "resume it without --cluster";
@@ -133,26 +138,60 @@ function pointedAt(
   return basename(pointer.search);
 }
 
-function differenceOf(saved: Fingerprint, now: Fingerprint): string | undefined {
-  const differs = (key: keyof Fingerprint): boolean =>
-    JSON.stringify(saved[key]) !== JSON.stringify(now[key]);
-  if (differs("model")) return "of another model, or of another text of this one";
-  if (differs("params"))
-    return `for other parameters: ${Object.entries(saved.params)
-      .map(([name, value]) => `${name}=${String(value)}`)
-      .join(" ")}`;
-  if (differs("machines"))
-    return `for other machines or properties: ${saved.machines.map(({ name, properties }) => `${name} (${properties.join(", ")})`).join(", ")}`;
-  return differs("symmetry") ? `of a search ${saved.symmetry ? "with" : "without"} --symmetry` : undefined;
+interface Difference {
+  readonly what: string;
+  readonly help?: string;
 }
 
-function latestIn(store: string, prefix: string): string | undefined {
+function differenceOf(
+  saved: Fingerprint,
+  now: Fingerprint,
+  compareParams: (saved: ParamRecord) => ParamMatch,
+): Difference | undefined {
+  if (saved.model !== now.model) return { what: "of another model, or of another text of this one" };
+  const params = compareParams(saved);
+  const settings = Object.entries(saved.params)
+    .map(([name, value]) => `${name}=${valueText(value)}`)
+    .join(" ");
+  if (params === "other") return { what: `for other parameters: ${settings}` };
+  if (JSON.stringify(saved.machines) !== JSON.stringify(now.machines)) {
+    const machines = saved.machines.map(({ name, properties }) => `${name} (${properties.join(", ")})`);
+    return { what: `for other machines or properties: ${machines.join(", ")}` };
+  }
+  if (saved.symmetry !== now.symmetry)
+    return { what: `of a search ${saved.symmetry ? "with" : "without"} --symmetry` };
+  if (params === "same") return undefined;
+  return {
+    what: `ambiguous: several params share a name, and it records ${settings} without saying whether --set gave that to all of them`,
+    help: "search again in another folder; a new checkpoint records each param",
+  };
+}
+
+/** The newest search in the store that can be resumed. */
+function latestIn(
+  store: string,
+  prefix: string,
+  differenceFrom: (saved: Fingerprint) => Difference | undefined,
+): string | undefined {
   const changed = (name: string): number =>
     statSync(join(store, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const names = io("read", store, () => readdirSync(store)).filter(
-    (name) => name.startsWith(prefix) && SEARCH_FOLDER.test(name),
-  );
-  return names.sort((a, b) => changed(b) - changed(a)).at(0);
+  // One search can have several prefixes, since its params can be recorded in several ways.
+  const isSame = (name: string): boolean => {
+    const fingerprint = fingerprintIn(join(store, name));
+    return fingerprint ? differenceFrom(fingerprint) === undefined : name.startsWith(prefix);
+  };
+  const names = io("read", store, () => readdirSync(store)).filter((name) => SEARCH_FOLDER.test(name));
+  return names.sort((a, b) => changed(b) - changed(a)).find(isSame);
+}
+
+/** A store is shared, so another search's folder may be half made or damaged. */
+function fingerprintIn(folder: string): Fingerprint | undefined {
+  try {
+    return readRecord<SearchRecord>(join(folder, SEARCH_FILE)).fingerprint;
+  } catch (thrown) {
+    if (thrown instanceof Halt) return undefined;
+    throw thrown;
+  }
 }
 
 /** Reads every file, so that no damage shows hours later, and removes what a killed search left half written. */

@@ -11,13 +11,14 @@ import { lowerQuery } from "../../asm/queries.js";
 import { oneLine } from "../replay/evidence.js";
 import { traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";
+import { paramsOf, recordParams } from "../params.js";
 import { positionOf } from "../problems.js";
 import type { Trace } from "../result.js";
 import { follow } from "../saved/follow.js";
 import type { Header } from "../saved/format.js";
 import { errorHit, type Hit, isJudged, judge } from "../saved/judge.js";
 import { readTraces, refuse } from "../saved/read.js";
-import { interpreterFor, type Overrides, paramsOf } from "../saved/replay.js";
+import { interpretersFor, type Overrides } from "../saved/replay.js";
 import type { Taken } from "../saved/retake.js";
 import { valueOf } from "../saved/values.js";
 import { sharing, within } from "./deadline.js";
@@ -58,7 +59,7 @@ export class Session {
     /** The milliseconds that one rule or one property may take. */
     private readonly moment = 300,
   ) {
-    this.interpreter = interpreterFor(model, overrides);
+    [this.interpreter] = interpretersFor(model, overrides);
     this.interpreter.initial();
     const { moves, partial } = this.moves("");
     if (moves.length === 1 && partial.length === 0) this.fixed = this.taken.push(moves[0].outcome);
@@ -107,7 +108,13 @@ export class Session {
       return [{ place: showLocation(location), value: show(value, location.sort), was }];
     });
     const history = this.taken.map((outcome) => labelOf(interpreter, outcome));
-    return { machine: machine.name, params: paramsOf(world), history, state, properties: this.standings() };
+    return {
+      machine: machine.name,
+      params: paramsOf(world, [machine]),
+      history,
+      state,
+      properties: this.standings(),
+    };
   }
 
   /** Throws an error whose message is for the user. Unlike a model, the text may name a symmetric value. */
@@ -138,13 +145,20 @@ export class Session {
   }
 
   /** The run so far, with the first property that its last state violates. */
-  saved(): { readonly header: Pick<Header, "machine" | "params" | "property">; readonly trace: Trace } {
+  saved(): {
+    readonly header: Pick<Header, "machine" | "params" | "qualifiedParams" | "property">;
+    readonly trace: Trace;
+  } {
     const [start, ...steps] = this.taken;
     if (start === undefined) refuse("no-start", "choose a start state first");
     const { interpreter } = this;
     const property = this.standings().find(({ status }) => status === "violated")?.hit?.property;
     return {
-      header: { machine: interpreter.machine.name, params: paramsOf(interpreter.world), property },
+      header: {
+        machine: interpreter.machine.name,
+        ...recordParams(interpreter.world, [interpreter.machine]),
+        property,
+      },
       trace: traceOf(
         interpreter,
         { initial: this.stateAt(0), sentAtStart: start.sent, steps },
@@ -156,10 +170,17 @@ export class Session {
   /** Follows a file's first trace as `replay` does, and says how far it got. If it throws, nothing has changed. */
   load(path: string): string {
     const [saved] = readTraces(path);
-    const interpreter = interpreterFor(this.model, this.overrides, saved);
-    const followed = within(PATIENCE * this.moment, () => follow(interpreter, saved, () => undefined));
-    const { start, behaviour, obstacle } =
-      followed?.value ?? refuse("too-slow", "the trace takes too long to follow");
+    const interpreters = interpretersFor(this.model, this.overrides, saved);
+    const followed = within(PATIENCE * this.moment, () =>
+      interpreters.map((interpreter) => ({
+        interpreter,
+        ...follow(interpreter, saved, () => undefined),
+      })),
+    );
+    const runs = followed?.value ?? refuse("too-slow", "the trace takes too long to follow");
+    const [{ interpreter, start, behaviour, obstacle }] = runs.toSorted(
+      (a, b) => b.behaviour.steps.length - a.behaviour.steps.length,
+    );
     this.interpreter = interpreter;
     this.taken = [start, ...behaviour.steps];
     this.undone = [];

@@ -4,6 +4,7 @@ import { formatValue } from "../trace/values.js";
 import { counted } from "../words.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { snippet } from "./snippet.js";
+import { settingsOf } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 import { table, wrap } from "./wrap.js";
@@ -14,8 +15,7 @@ export function renderReplays({ replays }: ReplayResult, terminal: Terminal): st
 
 function replayLines(replay: Replay, terminal: Terminal): Line[] {
   const { machine, params, trace, found, departure, alsoViolated } = replay;
-  const settings = Object.entries(params).map(([name, value]) => `${name}=${String(value)}`);
-  const where = styled("faint", ` (${[machine, settings.join(" ")].filter(Boolean).join("; ")})`);
+  const where = styled("faint", ` (${[machine, settingsOf({ params })].filter(Boolean).join("; ")})`);
   const notes = [
     ...(replay.startDiffers
       ? ["The trace's start state is gone, so the run begins in the closest one."]

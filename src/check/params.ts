@@ -1,0 +1,152 @@
+/** The values of params as results, saved traces and checkpoints record them. */
+import type { Constant, Machine, Model } from "../asm/core/model.js";
+import { type Diagnostic, ModelError } from "../asm/core/source.js";
+import { namesakesOf, paramsIn, paramsUsedBy, qualifiedName } from "../asm/interpret/params.js";
+import { isSettable, type Setting, settingsByParam } from "../asm/interpret/settings.js";
+import { instantiate, type World } from "../asm/interpret/world.js";
+import { jsonOf } from "./json.js";
+import type { CheckOptions } from "./options.js";
+import type { JsonValue, Result } from "./result.js";
+import { valueOf } from "./saved/values.js";
+
+export interface ParamRecord extends Pick<Result, "params"> {
+  readonly qualifiedParams?: Result["params"];
+}
+
+/** An old record with more doubtful names than this has too many readings to try. */
+const MAX_DOUBTFUL = 8;
+
+/**
+ * The params as a run of these machines shows them. Namesakes stand under their bare name if those that the machines
+ * use have one value, and otherwise under their qualified names.
+ */
+export function paramsOf(
+  world: World,
+  machines: readonly Machine[] = world.model.machines,
+): Result["params"] {
+  const { model } = world;
+  const used = hasNamesakes(model) ? paramsUsedBy(model, machines) : [];
+  const isOwn = (param: Constant): boolean =>
+    machines.some(({ name }) => qualifiedName(model, param) === `${name}.${param.name}`);
+  return Object.fromEntries(
+    paramsIn(model).flatMap((param): [string, JsonValue][] => {
+      const all = namesakesOf(model, param);
+      const relevant = [all.filter((one) => used.includes(one)), all.filter(isOwn)];
+      const shown = relevant.find(({ length }) => length > 0) ?? all;
+      if (!shown.includes(param)) return [];
+      const value = jsonOfParam(world, param);
+      const isAgreed = shown.every((other) => isSameJson(jsonOfParam(world, other), value));
+      return [[isAgreed ? param.name : qualifiedName(model, param), value]];
+    }),
+  );
+}
+
+/** All that `worldsFrom` needs to give each param its value again. */
+export function recordParams(world: World, machines?: readonly Machine[]): ParamRecord {
+  const { model } = world;
+  const params = paramsOf(world, machines);
+  const qualified = paramsIn(model)
+    .filter((param) => namesakesOf(model, param).length > 1)
+    .map((param) => [qualifiedName(model, param), jsonOfParam(world, param)] as const);
+  return qualified.length > 0 ? { params, qualifiedParams: Object.fromEntries(qualified) } : { params };
+}
+
+/** Two worlds of one model have the same key exactly if each param has the same value in both. */
+export function worldKey(world: World, params: readonly Constant[] = paramsIn(world.model)): string {
+  return JSON.stringify(params.map((param) => jsonOfParam(world, param)));
+}
+
+/**
+ * The worlds that a record may stand for, as far as the machines can tell them apart. `set` replaces recorded values.
+ * There is just one, unless the record lacks `qualifiedParams` and the model has namesakes. Such a record holds only
+ * the last namesake's value, which `--set` may have given to all of them, or which may be that one's default.
+ * Throws a `ModelError` if the values do not fit the model.
+ */
+export function worldsFrom(
+  model: Model,
+  record: ParamRecord,
+  machines: readonly Machine[],
+  set: CheckOptions["set"] = {},
+): World[] {
+  const overrides = settingsByParam(model, new Map(Object.entries(set)));
+  const recorded = recordedValues(model, record);
+  const worldWithout = (names: readonly string[], replaced = overrides): World => {
+    // A param that `--set` cannot replace follows the replaced params that its default reads.
+    const isStale = (param: Constant): boolean =>
+      !isSettable(param.type) && paramsUsedBy(model, [param]).some((other) => replaced.has(other));
+    const kept = [...recorded].filter(([param]) => !names.includes(param.name) && !isStale(param));
+    return instantiate(model, new Map([...kept, ...replaced]));
+  };
+  const namesakes = [...recorded.keys()].filter((param) => namesakesOf(model, param).length > 1);
+  const doubtful = record.qualifiedParams ? [] : [...new Set(namesakes.map(({ name }) => name))];
+  if (doubtful.length === 0) return [worldWithout([])];
+  if (doubtful.length > MAX_DOUBTFUL) throw new ModelError([ambiguousParams(doubtful)]);
+
+  const used = paramsUsedBy(model, machines);
+  const worlds = new Map<string, World>();
+  for (const unset of subsetsOf(doubtful)) {
+    try {
+      const original = worldWithout(unset, new Map());
+      const lasts = unset.map((name) => namesakes.findLast((param) => param.name === name) as Constant);
+      if (!lasts.every((last) => isSameJson(jsonOfParam(original, last), record.params[last.name]))) continue;
+      const world = worldWithout(unset);
+      if (!worlds.has(worldKey(world, used))) worlds.set(worldKey(world, used), world);
+    } catch (thrown) {
+      // No search can have run with values that the model refuses.
+      if (!(thrown instanceof ModelError)) throw thrown;
+    }
+  }
+  return worlds.size > 0 ? [...worlds.values()] : [worldWithout([])];
+}
+
+function ambiguousParams(names: readonly string[]): Diagnostic {
+  return {
+    code: "ambiguous-param",
+    message: `several params have each of the names ${names.join(", ")}, and the file does not say which value is whose`,
+    help: "run the check again, and save it anew",
+  };
+}
+
+/** A param that the record does not know keeps its default. */
+function recordedValues(model: Model, { params, qualifiedParams = {} }: ParamRecord): Map<Constant, Setting> {
+  const [bare, qualified] = [params, qualifiedParams].map((values) => new Map(Object.entries(values)));
+  const values = new Map<Constant, Setting>();
+  for (const param of paramsIn(model)) {
+    const name = qualifiedName(model, param);
+    const hasKnownNamesake = namesakesOf(model, param).some((one) =>
+      qualified.has(qualifiedName(model, one)),
+    );
+    const json = qualified.has(name)
+      ? qualified.get(name)
+      : hasKnownNamesake
+        ? undefined
+        : bare.get(param.name);
+    if (json !== undefined) values.set(param, { text: valueText(json), read: (sort) => valueOf(json, sort) });
+  }
+  return values;
+}
+
+export function valueText(json: JsonValue): string {
+  return typeof json === "string" ? json : JSON.stringify(json);
+}
+
+function hasNamesakes(model: Model): boolean {
+  const params = paramsIn(model);
+  return new Set(params.map(({ name }) => name)).size < params.length;
+}
+
+function jsonOfParam(world: World, param: Constant): JsonValue {
+  return jsonOf(world.constant(param), world.sort(param.type));
+}
+
+function isSameJson(a: JsonValue, b: JsonValue): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** The empty set comes first. */
+function subsetsOf<T>(items: readonly T[]): T[][] {
+  return items.reduce<T[][]>(
+    (subsets, item) => subsets.flatMap((subset) => [subset, [...subset, item]]),
+    [[]],
+  );
+}
