@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { textOf } from "../../dist/asm/core/source.js";
 import { OBLIGATIONS } from "../../dist/refinement/contract/breach.js";
 import { checkText } from "../helpers/engine.js";
 
@@ -129,4 +130,61 @@ test.each([
   [{ pairs: "pair go with flip { output y as old(A.x) }" }, "without its machine"],
 ])("%j is an error", (parts, message) => {
   expect(() => checkText(small(parts))).toThrow(message);
+});
+
+describe("operations that do more than update the state", () => {
+  const pairing = (abstract, concrete, clauses = "") => `
+    type Failure = Full | Locked
+    machine A {
+      var x: 0..1 = 0
+      ${abstract}
+    }
+    machine C {
+      var x: 0..1 = 0
+      ${concrete}
+      refinement R: forward contract to A {
+        relation { A.x := x }
+        pair set with set ${clauses}
+      } finally A.x == x
+    }`;
+  const judged = (...parts) => contractsOf(pairing(...parts), { only: ["C"] })[0];
+  const PLAIN = "rule set { x := 1 }";
+  const throwing = (exception) => `rule set { if x == 1 { throw ${exception} } else { x := 1 } }`;
+
+  test.each([
+    [PLAIN, "rule set { stepwise { x := 1 } }"],
+    [PLAIN, "proc write { stepwise { x := 1 } }\nrule set { write() }"],
+    [PLAIN, `init { stepwise { x := 0 } }\n${PLAIN}`],
+    ["rule set { stepwise { x := 1 } }", "rule set { stepwise { x := 1 } }"],
+  ])("stepwise is refused, at the contract: %s, %s", (abstract, concrete) => {
+    let diagnostics;
+    try {
+      judged(abstract, concrete);
+    } catch (error) {
+      ({ diagnostics } = error);
+    }
+    const [{ code, span, note }] = diagnostics;
+    expect([code, textOf(span), textOf(note.span)]).toEqual([
+      "not-allowed-here",
+      "R",
+      expect.stringMatching(/^x := [01]$/),
+    ]);
+  });
+
+  test("a rule that interrupts nothing is an ordinary operation", () => {
+    expect(judged(PLAIN, "rule set interrupts { x := 1 }").verdict).toBe("holds");
+  });
+
+  test.each([
+    [throwing("Full"), throwing("Full"), "thrown as thrown", "holds"],
+    [throwing("Full"), throwing("Locked"), "thrown as thrown", "violated"],
+    [PLAIN, throwing("Full"), "thrown as thrown", "violated"],
+    [throwing("Full"), PLAIN, "thrown == none as thrown == none", "violated"],
+    [PLAIN, PLAIN, "fired set as true", "holds"],
+    [PLAIN, PLAIN, "fired set as false", "violated"],
+    [PLAIN, PLAIN, "true as fired set", "holds"],
+    [PLAIN, PLAIN, "false as fired set", "violated"],
+  ])("an output reads what the step did: %s, %s, %s", (abstract, concrete, output, verdict) => {
+    expect(judged(abstract, concrete, `{ output ${output} }`).verdict).toBe(verdict);
+  });
 });

@@ -1,7 +1,9 @@
 import { is, Map as ValueMap, Set as ValueSet } from "immutable";
 import type { Contract, Pair } from "../../asm/core/contract.js";
-import type { Rule } from "../../asm/core/model.js";
+import type { Machine, Rule } from "../../asm/core/model.js";
+import { ModelError } from "../../asm/core/source.js";
 import type { State, Value } from "../../asm/core/value.js";
+import { nodesIn } from "../../asm/core/walk.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph.js";
 import type { Breach } from "./breach.js";
@@ -32,11 +34,13 @@ export class ContractJudge {
   private abstractStarts?: Set<State>;
   private uncharged = 0;
 
+  /** Throws a `ModelError` if an operation of either machine takes several steps. */
   constructor(
     private readonly concrete: Interpreter,
     readonly contract: Contract,
     private readonly budget: Budget,
   ) {
+    for (const machine of [concrete.machine, contract.relation.abstract]) refuseStepwise(contract, machine);
     this.abstract = concrete.abstractOf(contract.relation);
   }
 
@@ -45,7 +49,7 @@ export class ContractJudge {
     const { concrete, abstract, contract, budget } = this;
     for (const rule of concrete.machine.rules) {
       const pair = this.pairOf(rule);
-      const partner = abstract.machine.rules.find(({ name }) => name === pair.abstract.rule);
+      const partner = partnerOf(pair, abstract.machine);
       const [ours, theirs] = [
         new Side(concrete, pair.concrete, rule, budget),
         new Side(abstract, pair.abstract, partner, budget),
@@ -261,4 +265,31 @@ export class ContractJudge {
     this.budget.charge(this.uncharged);
     this.uncharged = 0;
   }
+}
+
+/** The abstract rule of a pair, or `undefined` for `skip`. */
+export function partnerOf({ abstract }: Pair, { rules }: Machine): Rule | undefined {
+  if (abstract.rule === undefined) return undefined;
+  const rule = rules.find(({ name }) => name === abstract.rule);
+  if (rule === undefined) throw new Error(`internal error: the abstract rule '${abstract.rule}' is missing`);
+  return rule;
+}
+
+/** The obligations treat an operation as one step, and the steps that `stepwise` queues cannot be paired. */
+function refuseStepwise({ name, span }: Contract, machine: Machine): void {
+  const bodies = [...machine.rules, ...(machine.init ? [machine.init] : [])].flatMap(({ body }) => body);
+  const queueing =
+    [...nodesIn(bodies, true)].find(
+      (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,
+    );
+  if (!queueing) return;
+  throw new ModelError([
+    {
+      code: "not-allowed-here",
+      message: `the contract '${name}' compares operations of one step, but ${machine.name} uses 'stepwise'`,
+      span,
+      help: "compare the machines with 'traces to', or with 'forward to ... for 1..n steps'",
+      note: { message: "a step is queued here", span: queueing.span },
+    },
+  ]);
 }

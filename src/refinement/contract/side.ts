@@ -6,7 +6,7 @@ import type { Data, State, Value } from "../../asm/core/value.js";
 import { valuesOf } from "../../asm/interpret/domain.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import type { Budget } from "../../explorer/graph.js";
 import { losses } from "../../asm/interpret/channels.js";
@@ -64,7 +64,7 @@ export class Side {
       budget.poll();
       if (step.kind === "failed") throw step.error;
       if (step.kind === "step")
-        moves.push({ state: step.state, output: this.output(state, input, step.state), step });
+        moves.push({ state: step.state, output: this.output(state, input, endingOf(step)), step });
       applicable ||= step.kind === "step" || step.by === "bound";
     }
     return { applicable, moves };
@@ -79,6 +79,7 @@ export class Side {
     );
   }
 
+  /** `state` still holds what the step stored in its transient variables, which `thrown` and `fired` read. */
   private output(old: State, input: Input, state: State): Value {
     const { interpreter, operation } = this;
     if (operation.output === undefined) return true;
