@@ -1,11 +1,12 @@
 import { deepStrictEqual } from "node:assert";
+import { isDeepStrictEqual } from "node:util";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/world.js";
 import { modelFromText } from "../../dist/asm/load.js";
 import { planSearch } from "../../dist/check/plan.js";
 import { runCheck } from "../../dist/check/run.js";
 import { createSystem } from "../../dist/check/system.js";
-import { engineHere, verdictsOf } from "../helpers/engine.js";
+import { engineHere } from "../helpers/engine.js";
 import { referenceSearch } from "./reference-search.js";
 
 const show = (state) => JSON.stringify(state, (_, value) => (Object.is(value, -0) ? "-0" : value));
@@ -51,6 +52,15 @@ function compiledOutcomes(interpreter, heap) {
   };
 }
 
+/** Each verdict with the steps of its trace. A lasso need not be a shortest one, so it goes by its obligation. */
+function comparableVerdicts({ properties }) {
+  const how = ({ trace, obligation }) =>
+    trace.loop === undefined ? `in ${trace.steps.length}` : `by ${obligation}`;
+  return Object.fromEntries(
+    properties.map((one) => [one.name, one.trace ? `${one.verdict} ${how(one)}` : one.verdict]),
+  );
+}
+
 /** Asserts that both back ends agree on the machine `M`: on every state's outcomes, on the levels and the verdicts. */
 export function compareBackEnds(text, maxOutcomes = 1500, engine = engineHere(), file = undefined) {
   const model = modelFromText(text, file);
@@ -72,22 +82,15 @@ export function compareBackEnds(text, maxOutcomes = 1500, engine = engineHere(),
     depth: reference.depth,
   };
   const [check] = runCheck(model, options, engine).checks;
-  // A lasso need not be a shortest one, and a search that is cut short need not find it.
-  const divergent = check.properties
-    .filter(({ obligation }) => obligation === "divergence")
-    .map(({ name }) => [name, reference.depth === undefined ? "violated by divergence" : "inconclusive"]);
-  // The reference shows a failing step to no property, but a precondition that led to the error is blamed for it.
-  const blamed = check.properties
-    .filter(({ kind, trace }) => kind === "contract" && trace?.steps.at(-1)?.failed)
-    .map(({ name }) => [name, reference.verdicts[name]]);
+  const verdicts = comparableVerdicts(check);
+  const expected = reference.allowed.find((one) => isDeepStrictEqual(one, verdicts)) ?? reference.verdicts;
   deepStrictEqual(
     {
       stopped: check.stopped?.reason === "depth" ? undefined : check.stopped,
       levels: check.levels,
-      ...verdictsOf(check),
-      ...Object.fromEntries([...divergent, ...blamed]),
+      verdicts,
     },
-    { stopped: undefined, levels: reference.levels, ...reference.verdicts },
+    { stopped: undefined, levels: reference.levels, verdicts: expected },
   );
   return reference;
 }

@@ -29,7 +29,6 @@ export function judgeDiagrams(interpreter, simulation, { starts, expanded }, dep
     seen = seen.union(frontier);
   }
   if (mayDiverge) return "holds";
-  if (depth !== Infinity) return "inconclusive";
 
   // Only a loop keeps a stutter from being pruned.
   let stutters = diagrams.flatMap(([from, to]) =>
@@ -40,5 +39,6 @@ export function judgeDiagrams(interpreter, simulation, { starts, expanded }, dep
     const sources = ValueSet(stutters.map(([from]) => from));
     stutters = stutters.filter(([, to]) => sources.has(to));
   }
-  return stutters.length > 0 ? "violated by divergence" : "holds";
+  if (stutters.length > 0) return "violated by divergence";
+  return depth === Infinity ? "holds" : "inconclusive";
 }

@@ -1,11 +1,15 @@
 import { Set as ValueSet } from "immutable";
 import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
 import { Simulation } from "../../dist/refinement/reference.js";
+import { brokenPrecondition } from "./reference-blame.js";
 import { judgeDiagrams } from "./reference-diagrams.js";
 
 /**
  * A breadth-first search on the interpreter alone, as `--keep-going` would run it. It ends after the level that
  * takes it past `maxOutcomes`, and gives that depth, with each state that it expanded and that state's outcomes.
+ *
+ * A search reports one of the nearest errors, and a precondition that was broken on the way to that error is violated
+ * too. So `allowed` has the verdicts for each choice of that error, and `verdicts` is the first of them.
  */
 export function referenceSearch(interpreter, maxOutcomes) {
   const { properties } = interpreter.machine;
@@ -14,15 +18,21 @@ export function referenceSearch(interpreter, maxOutcomes) {
   );
   const decidedAt = new Map();
   const tainted = new Set();
+  /** For each of the nearest errors, the precondition that led to it, or `undefined`. */
+  const blamed = new Set();
   const seen = ValueSet().asMutable();
   const [levels, expanded] = [[], []];
   let depth = 0;
   let work = 0;
 
   const decide = (name) => decidedAt.has(name) || decidedAt.set(name, depth);
+  const fail = (precondition) => {
+    decide("WellDefined");
+    if (decidedAt.get("WellDefined") === depth) blamed.add(precondition());
+  };
   const open = () => properties.filter(({ name }) => (decidedAt.get(name) ?? depth) === depth);
   const note = (property, { error, isDecisive }) => {
-    if (error) decide("WellDefined");
+    if (error) fail(() => undefined);
     if (error) tainted.add(property.name);
     if (isDecisive) decide(property.name);
   };
@@ -46,8 +56,9 @@ export function referenceSearch(interpreter, maxOutcomes) {
   };
   const visit = (from, outcomes, next) => {
     work += outcomes.length;
-    for (const { kind, state, ending } of outcomes) {
-      if (kind === "failed") decide("WellDefined");
+    for (const outcome of outcomes) {
+      const { kind, state, ending } = outcome;
+      if (kind === "failed") fail(() => from && brokenPrecondition(interpreter, from, outcome));
       if (kind !== "step") continue;
       for (const property of from ? open() : []) {
         if (property.kind === "step") evaluate(property, ending ?? state, from);
@@ -95,5 +106,11 @@ export function referenceSearch(interpreter, maxOutcomes) {
   const verdicts = Object.fromEntries(
     [...properties, { name: "WellDefined" }].map((p) => [p.name, verdictOf(p)]),
   );
-  return { starts, expanded, levels, depth: complete ? undefined : depth, verdicts };
+  const errorDepth = decidedAt.get("WellDefined");
+  const allowed = (blamed.size > 0 ? [...blamed] : [undefined]).map((name) =>
+    name === undefined || decidedAt.get(name) <= errorDepth
+      ? verdicts
+      : { ...verdicts, [name]: `violated in ${errorDepth}` },
+  );
+  return { starts, expanded, levels, depth: complete ? undefined : depth, verdicts: allowed[0], allowed };
 }

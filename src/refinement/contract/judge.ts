@@ -278,10 +278,9 @@ export function partnerOf({ abstract }: Pair, { rules }: Machine): Rule | undefi
 /** The obligations treat an operation as one step, and the steps that `stepwise` queues cannot be paired. */
 function refuseStepwise({ name, span }: Contract, machine: Machine): void {
   const bodies = [...machine.rules, ...(machine.init ? [machine.init] : [])].flatMap(({ body }) => body);
-  const queueing =
-    [...nodesIn(bodies, true)].find(
-      (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,
-    );
+  const queueing = [...nodesIn(bodies, true)].find(
+    (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,
+  );
   if (!queueing) return;
   throw new ModelError([
     {
