@@ -7,6 +7,7 @@ import { LEDGER_DEFS, withLedgers } from "./mondex/ledger.js";
 export type { Adapter, CheckOptions, Conformance, ConformOptions, Result };
 export type { Action } from "./conform/types.js";
 export type {
+  Caveat,
   JsonValue,
   MachineResult,
   Problem,

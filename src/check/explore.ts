@@ -103,7 +103,7 @@ export class Exploration {
     return {
       name,
       levels: this.running?.search.levels ?? [],
-      cuts: this.running?.plan.cuts.filter((_, i) => counts[rules.length + 1 + i] > 0) ?? [],
+      cuts: this.cuts,
       attacker: this.attacker,
       neverFired: rules.filter((_, i) => counts[i] === 0).map((rule) => rule.name),
       ...(deadlock !== undefined && { deadlock: { depth: deadlock } }),
@@ -111,6 +111,13 @@ export class Exploration {
       end: this.end,
       stats: this.stats,
     };
+  }
+
+  /** What has cut a step or a start state so far. */
+  get cuts(): Standing["cuts"] {
+    const { running } = this;
+    const first = this.task.interpreter.machine.rules.length + 1;
+    return running?.plan.cuts.filter((_, i) => running.search.counts[first + i] > 0) ?? [];
   }
 
   /** Throws a `ModelError` if the machine has no start state. */
@@ -388,7 +395,7 @@ export class Exploration {
 
   private noStartState(): ModelError {
     const { name, init, span } = this.task.interpreter.machine;
-    const bounds = this.standing.cuts.map((cut) => `'${cut.name}'`);
+    const bounds = this.cuts.map((cut) => `'${cut.name}'`);
     const help =
       bounds.length > 0
         ? `${bounds.join(", ")} removed every one`

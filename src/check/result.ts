@@ -8,6 +8,8 @@ export interface Result {
   /** `error` means that the call or the model is wrong; `errors` then says how, and `checks` is empty. */
   readonly verdict: Verdict | "error";
   readonly params: Readonly<Record<string, JsonValue>>;
+  /** Present if several params share a name: the value of each of those, under its qualified name, such as `Big.limit`. */
+  readonly qualifiedParams?: Readonly<Record<string, JsonValue>>;
   /** The depth that was asked for, if any. */
   readonly maxDepth?: number;
   /** Set under `--symmetry`: each machine's `states` and `levels` then count classes of states. */
@@ -159,6 +161,8 @@ export interface PropertyResult {
   readonly reason?: string;
   /** For a property of whole runs: the depth, budget or limit that left it inconclusive. */
   readonly stopped?: Stop["reason"];
+  /** Marks a pass that `--strict` has made inconclusive, for its caveats. */
+  readonly strict?: true;
   /** The obligation of a refinement that fails. */
   readonly obligation?: Obligation;
   /** For a refinement by contracts: each obligation's own verdict. */

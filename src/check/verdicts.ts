@@ -11,7 +11,10 @@ export interface Standing extends Pick<
 }
 
 /** A check so far. It is all that is left if the threads have to be killed. */
-export interface Draft extends Pick<Result, "params" | "maxDepth" | "symmetry" | "warnings"> {
+export interface Draft extends Pick<
+  Result,
+  "params" | "qualifiedParams" | "maxDepth" | "symmetry" | "warnings"
+> {
   readonly machines: readonly Standing[];
 }
 
@@ -28,13 +31,17 @@ export function askedStop(word: StopWord): Stop {
 }
 
 /** `stop` says why the machines that have not ended never will. */
-export function conclude({ machines, params, maxDepth, symmetry, warnings }: Draft, stop?: Stop): Result {
+export function conclude(
+  { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: Draft,
+  stop?: Stop,
+): Result {
   const checks = machines.map((machine) => concludeMachine(machine, machine.end ?? (stop as Stop)));
   const isEarly = checks.length === 0 && stop !== undefined;
   return {
     version: 1,
     verdict: isEarly ? "inconclusive" : worst(checks),
     params,
+    ...(qualifiedParams && { qualifiedParams }),
     ...(maxDepth !== undefined && { maxDepth }),
     ...(symmetry && { symmetry }),
     checks,
@@ -85,10 +92,18 @@ function close(property: PropertyResult, end: Stop | "complete"): PropertyResult
 export function strictResult(result: Result): Result {
   if (result.checks.length === 0) return result;
   const checks = result.checks.map((check) => {
-    const properties = check.properties.map(strictly);
+    const properties = check.properties.map(strictProperty);
     return { ...check, verdict: worst(properties), properties };
   });
   return { ...result, verdict: worst(checks), checks };
+}
+
+/** A witness goes too, since a trace stands for a verdict wherever it is read. */
+function strictProperty(property: PropertyResult): PropertyResult {
+  const strict = strictly(property);
+  if (strict === property) return property;
+  const { trace: _witness, ...rest } = strict;
+  return { ...rest, strict: true };
 }
 
 export function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {

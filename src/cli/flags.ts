@@ -15,6 +15,7 @@ export function checkFlags(): Option[] {
     new Option("--only <machine>", "check only this machine; repeatable").argParser(names),
     new Option("--property <name>", "check only this property; repeatable").argParser(names),
     new Option("--keep-going", "find the shortest trace for every property"),
+    strictOption(),
     new Option("--symmetry", "store one state for each permutation class of the symmetric types"),
     new Option("--stats", "show what makes the search large or slow"),
     new Option("--workers <n>", "threads; by default every core, once a search is large").argParser(
@@ -34,6 +35,10 @@ export function sharedFlags(...names: readonly string[]): Option[] {
 
 export function setFlag(): Option {
   return new Option("--set <name=value>", "set a param; repeatable").argParser(parseSetting);
+}
+
+export function strictOption(): Option {
+  return new Option("--strict", "make a pass that has a caveat inconclusive");
 }
 
 export function jsonFlag(): Option {

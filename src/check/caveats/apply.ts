@@ -24,7 +24,7 @@ export function withCaveats<R extends object>(
 
 /** Why `--strict` does not take a pass with these caveats. */
 export function strictReason(caveats: readonly Caveat[]): string {
-  return `--strict takes no pass with a caveat (${[...new Set(caveats.map(({ code }) => code))].join(", ")})`;
+  return `it passes only with ${caveats.length === 1 ? "a caveat" : "caveats"}, which --strict refuses`;
 }
 
 /** Under `--strict`, a pass with a caveat is inconclusive. */

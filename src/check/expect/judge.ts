@@ -8,7 +8,7 @@ export interface Sight {
   readonly depth: number;
   readonly states: number;
   readonly complete: boolean;
-  /** The line's property. It has a trace once it is violated or reached. */
+  /** The line's property, as a search that ended here would leave it. It has a trace once it is violated or reached. */
   readonly property?: PropertyResult;
   /** The nearest error in evaluating it. */
   readonly error?: PropertyResult;
@@ -59,6 +59,8 @@ export function judge({ claim, depth: within }: Expectation, sight: Sight): Ruli
       message: `${message}, but may be later; leave out 'within'`,
       isFinal: true,
     };
+  if (property.verdict !== claim.kind)
+    return { status: "inconclusive", message: property.reason ?? "it is undecided", isFinal: true };
   return { status: "passed", message, isFinal: true };
 }
 

@@ -1,4 +1,4 @@
-import type { Position, Problem, PropertyResult, Result, Verdict } from "../result.js";
+import type { Caveat, MachineResult, Position, Problem, PropertyResult, Result, Verdict } from "../result.js";
 
 /** What `mcheck test` gives. `--json` prints it as it is, so fields may be added but never changed. */
 export interface TestResult {
@@ -35,4 +35,8 @@ export interface Judgement {
   readonly property?: PropertyResult;
   /** What a reader should know about a pass. */
   readonly warning?: string;
+  /** The caveats of a property that the line expects to hold, and that does. */
+  readonly caveats?: readonly Caveat[];
+  /** For a pass that no trace shows: what cut steps from its search. */
+  readonly cuts?: MachineResult["cuts"];
 }

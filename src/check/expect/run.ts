@@ -1,12 +1,13 @@
 /** `mcheck test`, as the calling thread sees it. */
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { strictReason } from "../caveats/apply.js";
 import { type JobOptions, runJob } from "../job.js";
 import type { Problem } from "../result.js";
 import { askedStop, callProblem, StopWord } from "../verdicts.js";
 import { findModels } from "./files.js";
 import type { Request } from "./job.js";
-import type { FileResult, TestResult } from "./result.js";
+import type { ExpectationResult, FileResult, TestResult } from "./result.js";
 import { advance, type Sheet } from "./sheet.js";
 import { withFigures } from "./update.js";
 
@@ -14,6 +15,8 @@ import { withFigures } from "./update.js";
 export interface TestOptions extends JobOptions {
   /** If given, wrong figures are corrected, and this saves each changed file. */
   readonly save?: (file: string, bytes: Buffer) => void;
+  /** Make a pass that has a caveat inconclusive. */
+  readonly strict?: boolean;
   /** See `watch`. */
   readonly watch?: readonly string[];
 }
@@ -75,10 +78,16 @@ async function testFile(file: string, options: TestOptions): Promise<Tested> {
   if (options.save && !options.signal?.aborted) update(file, sheet, options.save);
   return {
     file,
-    expectations: sheet.entries.map(({ result }) => result),
+    expectations: sheet.entries.map(({ result }) => (options.strict ? strictly(result) : result)),
     warnings: sheet.warnings,
     errors: sheet.errors,
   };
+}
+
+function strictly(result: ExpectationResult): ExpectationResult {
+  const { status, message, caveats } = result;
+  if (caveats === undefined || (status !== "passed" && status !== "updated")) return result;
+  return { ...result, status: "inconclusive", message: `${message}, but ${strictReason(caveats)}` };
 }
 
 function update(file: string, sheet: Sheet, save: NonNullable<TestOptions["save"]>): void {

@@ -2,9 +2,9 @@
 import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { World } from "../../asm/interpret/world.js";
-import { analysisOf } from "../analyses/index.js";
+import { analysisOf } from "../deciders.js";
 import { type Engine, Exploration, type Task } from "../explore.js";
-import type { Stop } from "../result.js";
+import type { PropertyResult, Stop } from "../result.js";
 import { claimsTrace, counted, judge, judgeAnalysed, type Sight } from "./judge.js";
 import type { Judgement } from "./result.js";
 
@@ -27,7 +27,11 @@ export interface SearchListener {
 
 /** Undefined for a count of states, and for `WellDefined`. */
 export function propertyOf({ machine, claim }: Expectation): Property | undefined {
-  return claim.kind === "states" ? undefined : machine.properties.find(({ name }) => name === claim.property);
+  if (claim.kind === "states") return undefined;
+  const property = machine.properties.find(({ name }) => name === claim.property);
+  if (property === undefined && claim.property !== WELL_DEFINED)
+    throw new Error(`internal error: '${machine.name}' has no property '${claim.property}'`);
+  return property;
 }
 
 /** Whether the line's property is decided after the search, so that the end of the search says nothing of it. */
@@ -62,7 +66,9 @@ export function searchFor(
   const settle = (): void => {
     for (const [line, property] of open) {
       const error = property && exploration.errorIn(property);
-      const ruling = judge(line, { ...extent, property: exploration.resultOf(property), error });
+      const scope = extent.complete ? "complete" : extent.depth === line.depth ? "depth" : undefined;
+      const result = exploration.resultIfEnded(property, scope);
+      const ruling = judge(line, { ...extent, property: result, error });
       if (ruling === undefined) continue;
       const { isFinal, ...judgement } = ruling;
       const patience = Math.max(
@@ -71,7 +77,7 @@ export function searchFor(
       );
       if (isFinal || (!exact && (extent.states > patience || extent.depth >= FIGURE_DEPTH))) {
         open.delete(line);
-        listener.judged(line, withWarning(line, judgement, exploration), true);
+        listener.judged(line, qualified(line, judgement, result, exploration), true);
         if (property && ![...open.values()].includes(property)) exploration.abandon(property);
       } else if (!failing.has(line)) {
         failing.add(line);
@@ -119,18 +125,30 @@ function analyseFor(
     return { reason: result.stopped, message: result.reason as string };
   for (const line of lines) {
     const judgement = judgeAnalysed(line, result, exploration.errorIn(property));
-    listener.judged(line, withWarning(line, judgement, exploration), true);
+    listener.judged(line, qualified(line, judgement, result, exploration), true);
   }
   return undefined;
 }
 
-/** A step that fails has no successor, so a pass says nothing of what would have followed it. */
-function withWarning(line: Expectation, judgement: Judgement, exploration: Exploration): Judgement {
-  const { trace, failure } = exploration.resultOf(undefined);
-  if (judgement.status !== "passed" || trace === undefined) return judgement;
+/** Adds what a reader should know about a pass. */
+function qualified(
+  line: Expectation,
+  plain: Judgement,
+  { verdict, caveats }: PropertyResult,
+  exploration: Exploration,
+): Judgement {
   const { claim } = line;
+  const judgement = {
+    ...plain,
+    ...(claim.kind === "holds" && verdict === "holds" && caveats && { caveats }),
+  };
+  if (judgement.status !== "passed") return judgement;
   if (claim.kind !== "states" && claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin"))
     return judgement;
-  const steps = counted(trace.steps.length, "step");
-  return { ...judgement, warning: `${WELL_DEFINED} is violated in ${steps}: ${failure?.message}` };
+  const { cuts } = exploration;
+  // A step that fails has no successor, so a pass says nothing of what would have followed it.
+  const { trace, failure } = exploration.resultOf(undefined);
+  const warning =
+    trace && `${WELL_DEFINED} is violated in ${counted(trace.steps.length, "step")}: ${failure?.message}`;
+  return { ...judgement, ...(warning && { warning }), ...(cuts.length > 0 && { cuts }) };
 }

@@ -13,7 +13,8 @@ import { interruptSignal } from "../interrupt.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
-export interface TestFlags extends ReporterOptions, Pick<CheckOptions, "workers" | "maxMemory" | "timeout"> {
+export interface TestFlags
+  extends ReporterOptions, Pick<CheckOptions, "strict" | "workers" | "maxMemory" | "timeout"> {
   readonly update?: boolean;
 }
 
@@ -26,6 +27,7 @@ export async function runTest(paths: readonly string[], flags: TestFlags, json: 
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
   const tested = await testModels(paths, {
     ...budgets,
+    strict: flags.strict,
     signal,
     watch: LEDGER_DEFS,
     save: flags.update ? writeWhole : undefined,

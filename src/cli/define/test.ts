@@ -16,7 +16,7 @@ export function defineTest(registry: Registry): void {
   const flags = [
     new Option("--update", "rewrite the numbers of states and steps that are wrong"),
     ...reporterFlags(),
-    ...sharedFlags("workers", "max-memory", "timeout"),
+    ...sharedFlags("strict", "workers", "max-memory", "timeout"),
   ];
   registry
     .define("test", "check the 'expect' lines of models", flags)

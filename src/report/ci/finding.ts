@@ -1,4 +1,5 @@
-import type { Position, PropertyResult } from "../../check/result.js";
+import type { Caveat, Position, PropertyResult } from "../../check/result.js";
+import { caveatText } from "../text/caveats.js";
 import { render, UNSAFE } from "../text/line.js";
 import { obligationLines } from "../text/summary.js";
 import { traceLines } from "../text/trace.js";
@@ -19,6 +20,23 @@ export interface Finding {
   readonly related?: readonly { readonly message: string; readonly position: Position }[];
   /** The property whose doc comment and trace go with it. */
   readonly evidence?: PropertyResult;
+  /** Why a pass means less than it reads. */
+  readonly caveats?: readonly Caveat[];
+}
+
+/** The findings, each followed by a warning for each of its caveats. */
+export function withCaveatWarnings(findings: readonly Finding[]): Finding[] {
+  return findings.flatMap(({ caveats = [], ...finding }) => [
+    finding,
+    ...caveats.map((caveat): Finding => ({
+      status: "warning",
+      group: finding.group,
+      name: finding.name,
+      rule: caveat.code,
+      message: `${finding.name} has a caveat: ${caveatText(caveat)}`,
+      position: finding.position,
+    })),
+  ]);
 }
 
 const PLAIN = { columns: 100, measured: false, color: false, interactive: false };

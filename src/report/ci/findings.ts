@@ -59,7 +59,7 @@ export function findingOfProblem(problem: Problem, status: Finding["status"]): F
 }
 
 function ofProperty(property: PropertyResult, machine: MachineResult, result: Result): Finding {
-  const { name, kind, verdict, position } = property;
+  const { name, kind, verdict, position, caveats } = property;
   const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
   return {
     status: STATUSES[verdict],
@@ -68,6 +68,7 @@ function ofProperty(property: PropertyResult, machine: MachineResult, result: Re
     rule: kind === "builtin" ? "well-defined" : kind,
     message: `${name} ${outcomeOf(property, machine, result)} (${where})`,
     position,
+    ...(caveats && { caveats }),
     ...(verdict === "violated" && { evidence: property, related: clauseOf(property) }),
   };
 }
@@ -88,29 +89,31 @@ function outcomeOf(
 }
 
 function ofExpectation(expectation: ExpectationResult, group: string): Finding[] {
-  const { status, text, message, position, property, actual, warning } = expectation;
+  const { status, text, message, position, property, actual, warning, caveats, cuts } = expectation;
   // A property that broke is shown where it is declared. Otherwise it is the `expect` line that needs a look.
   const broken =
     property?.verdict === "violated" &&
     property.kind !== "builtin" &&
     actual === undefined &&
     (isInProject(property.position) || !isInProject(position));
+  const within = cuts ? `, with steps cut by ${cuts.map(({ name }) => name).join(", ")}` : "";
   const finding: Finding = {
     status: status === "updated" ? "passed" : status,
     group,
     name: text,
     rule: "expectation",
-    message: status === "failed" ? `${text}, but ${message}` : `${text}: ${status}, ${message}`,
+    message: status === "failed" ? `${text}, but ${message}` : `${text}: ${status}, ${message}${within}`,
     position: broken ? property.position : position,
     related: [...(broken ? [{ message: text, position }] : []), ...clauseOf(property)],
     evidence: property,
   };
+  const qualified = { ...finding, ...(caveats && { caveats }) };
   return warning
     ? [
-        finding,
+        qualified,
         { ...finding, status: "warning", rule: "well-defined", message: `${text} passed, but ${warning}` },
       ]
-    : [finding];
+    : [qualified];
 }
 
 /** An annotation on any other file would be shown nowhere. */

@@ -1,8 +1,9 @@
 /** GitHub Actions' workflow commands: one annotation on each line. */
-import { type Finding, fullText, isFault, printable } from "./finding.js";
+import { type Finding, fullText, isFault, printable, withCaveatWarnings } from "./finding.js";
 import { tallyOf } from "./markdown.js";
 
-export function githubOf(findings: readonly Finding[], title: string): string {
+export function githubOf(given: readonly Finding[], title: string): string {
+  const findings = withCaveatWarnings(given);
   const shown = findings.filter(({ status }) => status !== "passed");
   return [...shown.map(annotation), `${title}: ${tallyOf(findings)}`, ""].join("\n");
 }

@@ -1,4 +1,5 @@
 /** JUnit XML, within the schema of Jenkins's xUnit plugin. */
+import { caveatText } from "../text/caveats.js";
 import { countOf, type Finding, fullText, printable } from "./finding.js";
 
 export function junitOf(findings: readonly Finding[], title: string): string {
@@ -25,12 +26,22 @@ function totals(cases: readonly Finding[]): Record<string, number> {
 }
 
 function testCase(finding: Finding): string {
-  const { status, name, group, message, position } = finding;
+  const { status, name, group, caveats = [] } = finding;
   const head = `    <testcase${attributes({ name, classname: group })}`;
-  if (status === "passed") return `${head}/>`;
+  const output = caveats.map((caveat) => `caveat: ${caveatText(caveat)}`).join("\n");
+  const children = [
+    ...(status === "passed" ? [] : [fault(finding)]),
+    ...(output === "" ? [] : [`<system-out>${escaped(output)}</system-out>`]),
+  ];
+  if (children.length === 0) return `${head}/>`;
+  return [`${head}>`, ...children.map((child) => `      ${child}`), "    </testcase>"].join("\n");
+}
+
+function fault(finding: Finding): string {
+  const { status, message, position } = finding;
   const tag = status === "failed" ? "failure" : "error";
   const body = escaped(`${position ? `${position.file}:${position.line}: ` : ""}${fullText(finding)}`);
-  return `${head}>\n      <${tag}${attributes({ type: status, message })}>${body}</${tag}>\n    </testcase>`;
+  return `<${tag}${attributes({ type: status, message })}>${body}</${tag}>`;
 }
 
 function attributes(values: Readonly<Record<string, string | number>>): string {

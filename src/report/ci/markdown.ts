@@ -1,7 +1,7 @@
 /** GitHub Flavored Markdown, for a job summary or a comment on a pull request. */
 import { mermaidOf } from "../mermaid.js";
 import { counted, grouped } from "../words.js";
-import { countOf, detailOf, type Finding, isFault, printable } from "./finding.js";
+import { countOf, detailOf, type Finding, isFault, printable, withCaveatWarnings } from "./finding.js";
 
 /** A comment may have 65,536 characters. The rest is left for the heading and the last line. */
 const MAX_LENGTH = 60_000;
@@ -15,7 +15,8 @@ const SIGNS: Readonly<Record<Finding["status"], string>> = {
 };
 const STATUSES = Object.keys(SIGNS) as Finding["status"][];
 
-export function markdownOf(findings: readonly Finding[], title: string): string {
+export function markdownOf(given: readonly Finding[], title: string): string {
+  const findings = withCaveatWarnings(given);
   const sorted = STATUSES.flatMap((wanted) => findings.filter(({ status }) => status === wanted));
   const worst = sorted.find(({ status }) => status !== "warning")?.status ?? "passed";
   let room = MAX_LENGTH;

@@ -3,12 +3,12 @@ import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Position } from "../../check/result.js";
 import { renderJson } from "../json.js";
-import { countOf, type Finding, fullText, isFault } from "./finding.js";
+import { countOf, type Finding, fullText, isFault, withCaveatWarnings } from "./finding.js";
 
 const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
 export function sarifOf(findings: readonly Finding[]): string {
-  const shown = findings.filter(({ status }) => status !== "passed");
+  const shown = withCaveatWarnings(findings).filter(({ status }) => status !== "passed");
   const placed = shown.filter(({ position }) => position !== undefined);
   const rules = [...new Set(placed.map(({ rule }) => rule))];
   const common = (finding: Finding): object => ({

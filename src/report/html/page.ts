@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { type Chart, chartOf, type Drawing } from "../svg/chart.js";
 import { type Content, element, raw, sourceOf } from "../svg/markup.js";
+import { caveatText } from "../text/caveats.js";
 import { headlineOf, otherPictureOf, pictureOf, type Traced } from "../trace/picture.js";
 import { RUN_NAMES } from "../trace/story.js";
 import { panelOf } from "./panel.js";
@@ -67,6 +68,7 @@ function articleOf({ property, circumstances }: PageTrace, index: number): Conte
       {},
       element("h1", {}, element("span", { class: tone }, sign), ` ${headlineOf(property)}`),
       property.doc && element("p", { class: "doc" }, property.doc),
+      property.caveats?.map((caveat) => element("p", { class: "caveat" }, `caveat: ${caveatText(caveat)}`)),
       element("p", { class: "faint" }, circumstances),
     ),
     element(

@@ -18,6 +18,7 @@ article { height: 100%; display: grid; grid-template: auto minmax(0, 1fr) / minm
 header { grid-column: 1 / -1; padding: 14px 20px; max-height: 30dvh; overflow: auto; border-bottom: 1px solid var(--rule); }
 h1 { margin: 0; font-size: 20px; }
 header p { margin: 2px 0 0; }
+.caveat { font-weight: 600; }
 h2 { margin: 0 0 6px; font-size: 13px; color: var(--faint); }
 
 .chart { overflow: auto; }

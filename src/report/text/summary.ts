@@ -10,6 +10,7 @@ import type {
 } from "../../check/result.js";
 import { isTemporal, whenOf } from "../trace/loop.js";
 import { counted, duration } from "../words.js";
+import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
 import { labelled, wrap } from "./wrap.js";
@@ -64,10 +65,6 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
       4,
     );
   const inner = width - 2;
-  const cuts = machine.cuts
-    .filter(({ kind }) => kind !== "supply")
-    .map(({ kind, name }) => (kind === "bound" ? `bound ${name}` : `full channel ${name}`));
-  const supplies = machine.cuts.filter(({ kind }) => kind === "supply");
   const isPass = ({ kind, verdict }: PropertyResult): boolean => verdict === "holds" && kind !== "reachable";
   const failing = machine.properties.flatMap(({ trace }) =>
     trace?.steps.at(-1)?.failed ? trace.steps.at(-1)?.rule : [],
@@ -75,10 +72,8 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   const silent = machine.neverFired.filter((rule) => !failing.includes(rule));
   const remarks = [
     ...(machine.sample ? sampleRemarks(machine.sample) : []),
-    cuts.length > 0 ? line(`Steps were cut by: ${cuts.join(", ")}`) : [],
-    ...supplies.map(({ name }) =>
-      line(`The bound on fresh ${name} was reached: steps that need another were cut`),
-    ),
+    ...cutRemarks(machine.cuts).map((remark) => line(remark)),
+    deadlockNote(machine),
     machine.attacker && machine.properties.some(isPass)
       ? line(`Assumed: ${matchingOf(machine.attacker)}`)
       : [],
@@ -91,6 +86,13 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   ].filter((remark) => remark.length > 0);
   const body = [...propertyLines(machine, inner), ...remarks.flatMap((remark) => wrap(remark, inner, 2))];
   return [...wrap(heading, width, 4), ...indented(body, 2)];
+}
+
+/** It is no caveat, since many machines are written to end. */
+function deadlockNote({ deadlock }: MachineResult): Line {
+  if (deadlock === undefined) return [];
+  const nearest = deadlock.depth === 0 ? "is a start state" : `is ${counted(deadlock.depth, "step")} away`;
+  return styled("faint", `note: some states have no step (deadlock); the nearest ${nearest}`);
 }
 
 export function matchingOf(assumed: Assumptions): string {
@@ -108,26 +110,27 @@ function extentOf(
   return states === 0 ? "not searched" : `${size}, stopped at depth ${depth}`;
 }
 
-/** Properties with the same outcome share a line, unless they have obligations to list. */
+/** Properties with the same outcome and caveats share a line, unless they have obligations to list. */
 function propertyLines({ properties }: MachineResult, width: number): Line[] {
   return (["violated", "holds", "inconclusive"] as const).flatMap((verdict) => {
-    const byOutcome = new Map<string, string[]>();
+    const alike = new Map<string, PropertyResult[]>();
     const own = properties.filter((property) => property.verdict === verdict);
-    const row = (names: readonly string[], outcome: string): Line[] =>
-      marked(verdict, line(names.join(", "), styled("faint", outcome && `: ${outcome}`)), width);
+    const row = (group: readonly PropertyResult[]): Line[] => {
+      const [names, outcome] = [group.map(({ name }) => name).join(", "), outcomeOf(group[0])];
+      return [
+        ...marked(verdict, line(names, styled("faint", outcome && `: ${outcome}`)), width),
+        ...indented(obligationLines(group[0], width - 2), 2),
+        ...caveatLines(group[0].caveats, 2, width),
+      ];
+    };
     for (const property of own.filter(({ obligations }) => !obligations)) {
-      const outcome = outcomeOf(property);
-      byOutcome.set(outcome, [...(byOutcome.get(outcome) ?? []), property.name]);
+      const key = JSON.stringify([outcomeOf(property), property.caveats]);
+      alike.set(key, [...(alike.get(key) ?? []), property]);
     }
-    const shared = [...byOutcome]
-      .sort(([a], [b]) => Number(a !== "") - Number(b !== ""))
-      .flatMap(([outcome, names]) => row(names, outcome));
-    const itemised = own.flatMap((property) =>
-      property.obligations
-        ? [...row([property.name], outcomeOf(property)), ...indented(obligationLines(property, width - 2), 2)]
-        : [],
-    );
-    return [...shared, ...itemised];
+    const hasOutcome = ([first]: readonly PropertyResult[]): number => Number(outcomeOf(first) !== "");
+    const shared = [...alike.values()].sort((a, b) => hasOutcome(a) - hasOutcome(b));
+    const itemised = own.filter(({ obligations }) => obligations).map((property) => [property]);
+    return [...shared, ...itemised].flatMap(row);
   });
 }
 
@@ -170,7 +173,9 @@ export function verdictLines(
     .join("; ");
 
   const stops = result.checks
-    .filter((machine) => machine.properties.some((property) => property.verdict === "inconclusive"))
+    .filter((machine) =>
+      machine.properties.some(({ verdict, strict }) => verdict === "inconclusive" && !strict),
+    )
     .flatMap(({ stopped, properties }) => [stopped?.reason, ...properties.map((one) => one.stopped)])
     .filter((reason) => reason !== undefined)
     // The other advice is about the flags of a search.
@@ -186,6 +191,7 @@ export function verdictLines(
     ...(properties.some(({ kind, stopped }) => isTemporal(kind) && stopped === "depth")
       ? ["Only a search of every state can confirm a temporal property."]
       : []),
+    ...caveatAdvice(properties.flatMap(({ caveats = [] }) => caveats)),
     ...(verdict === "holds" ? hints : []),
     ...(result.simulation ? [repeatAdvice(result.simulation)] : []),
   ]);

@@ -1,5 +1,6 @@
 import type { ExpectationResult, FileResult, TestResult } from "../../check/expect/result.js";
 import { counted, grouped } from "../words.js";
+import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";
 import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
@@ -31,21 +32,24 @@ export function renderTests({ files, errors }: TestResult, terminal: Terminal): 
     errors.length > 0 ? `${counted(errors.length, "error")} above` : "",
   ];
   const isStale = all.some(({ status, actual }) => status === "failed" && actual !== undefined);
+  const advice = [
+    ...(isStale ? ["If the new figures are right, --update writes them."] : []),
+    ...caveatAdvice(all.flatMap(({ caveats = [] }) => caveats)),
+  ];
   return render(
     paragraphs([
       ...all.map((expectation) => detailLines(expectation, terminal)),
-      shown.flatMap((file) =>
-        marked(
+      shown.flatMap((file) => [
+        ...marked(
           worstOf([file]),
           line(file.file, styled("faint", `: ${file.stopped ?? tally(file.expectations)}`)),
           width,
         ),
-      ),
+        ...cutLines(file, width),
+      ]),
       [
         ...marked(worst, styled(MARKS[worst][0], total.filter(Boolean).join("; ")), width),
-        ...(isStale
-          ? labelled(line("  "), [line("If the new figures are right, --update writes them.")], width)
-          : []),
+        ...advice.flatMap((text) => labelled(line("  "), [line(text)], width)),
       ],
     ]),
     terminal.color,
@@ -53,8 +57,8 @@ export function renderTests({ files, errors }: TestResult, terminal: Terminal): 
 }
 
 function detailLines(expectation: ExpectationResult, terminal: Terminal): Line[] {
-  const { status, text, position, message, warning, property } = expectation;
-  if (status === "passed" && warning === undefined) return [];
+  const { status, text, position, message, warning, property, caveats } = expectation;
+  if (status === "passed" && warning === undefined && caveats === undefined) return [];
   const width = terminal.columns;
   const found =
     status === "failed" ? `but ${message}` : status === "passed" ? message : `${status}: ${message}`;
@@ -63,10 +67,20 @@ function detailLines(expectation: ExpectationResult, terminal: Terminal): Line[]
     [
       ...marked(status, styled("strong", text), width),
       ...labelled(line("  "), body, width),
+      ...caveatLines(caveats, 2, width),
       ...indented([styled("faint", `${position.file}:${position.line}`)], 2),
     ],
     property?.trace ? traceLines([{ ...property, trace: property.trace }], terminal) : [],
   ]);
+}
+
+/** The cuts under which a file's lines passed. */
+function cutLines({ expectations }: FileResult, width: number): Line[] {
+  const all = expectations.flatMap(({ cuts = [] }) => cuts);
+  const cuts = all.filter(
+    (cut, i) => i === all.findIndex(({ kind, name }) => kind === cut.kind && name === cut.name),
+  );
+  return cutRemarks(cuts).flatMap((remark) => labelled(line("  "), [styled("faint", remark)], width));
 }
 
 function marked(status: Status, text: Line, width: number): Line[] {
