@@ -29,6 +29,8 @@ export interface Declared {
 }
 
 export interface Constant extends Declared {
+  /** What tells it from its namesakes: the machine that it was made for, as in `Big`, or the aliases that lead to its file, as in `a`. */
+  readonly qualifier?: string;
   /** Whether `--set` can replace `value`. */
   readonly param: boolean;
   readonly type: Type;
@@ -198,6 +200,18 @@ export interface Machine extends Declared {
   readonly constraints?: readonly StateFairness[];
   /** The caveats that it, or a machine that it extends, accepts with `allow`. */
   readonly allowed?: readonly CaveatCode[];
+  /** In the order of the text, one for each use. */
+  readonly rebound?: readonly Rebinding[];
+}
+
+/** A name in inherited text that, after a `drop`, means something other than in the machine that declares the text. */
+export interface Rebinding {
+  readonly name: string;
+  readonly use: Span;
+  /** The name in the `drop`. */
+  readonly dropped: Span;
+  /** What it means in this machine: a word such as `const`, `def` or `variant`, and the declaration unless it is built in. */
+  readonly meaning: { readonly kind: string; readonly span?: Span };
 }
 
 /** A number in an `expect` line, with its place. */

@@ -8,9 +8,10 @@ import { type DeclaredFile, declareFile } from "./names/file-names.js";
 import { groupLeastDefs } from "./expr/least.js";
 import { lowerMachine } from "./machines.js";
 import { resolveMachine } from "./names/names.js";
+import { qualifyNamesakes } from "./names/namesakes.js";
 import { keepScope } from "./query.js";
 import { lowerScheduled } from "./stepwise/schedule.js";
-import { attempt, type Checker, type MachineScope, type Names } from "./names/scope.js";
+import { attempt, type Checker, type MachineScope } from "./names/scope.js";
 
 /** Checks parsed files, of which the last is the main one, and lowers them to the core. */
 export function checkModel(files: readonly ParsedFile[], report: Report): Model {
@@ -80,22 +81,4 @@ function lowerFiles(checker: Checker, files: readonly DeclaredFile[]): MachineSc
   };
   machines.forEach(lower);
   return machines;
-}
-
-/** Machines that share a name take the aliases of their imports, as in `a.Lock`, so that `--only` can tell them apart. */
-function qualifyNamesakes(machines: readonly MachineScope[], main: Names): void {
-  const counts = new Map<string, number>();
-  for (const { core } of machines) counts.set(core.name, (counts.get(core.name) ?? 0) + 1);
-  const pending = new Set(machines.filter(({ core }) => counts.get(core.name) !== 1));
-  const prefixes = new Map([[main, ""]]);
-  for (const [names, prefix] of prefixes) {
-    for (const [text, meanings] of names.machines) {
-      const machine = meanings.length === 1 ? meanings[0].cell.force() : undefined;
-      if (machine && pending.delete(machine)) machine.core.name = prefix + text;
-    }
-    for (const [text, [entity]] of names.entities) {
-      if (entity.kind === "module" && !prefixes.has(entity.names))
-        prefixes.set(entity.names, `${prefix}${text}.`);
-    }
-  }
 }

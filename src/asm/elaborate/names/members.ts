@@ -54,6 +54,7 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
       ],
     },
     file: scope.file,
+    base: parent,
     members: [...(parent?.members ?? [])],
     names: emptyNames(),
     dropped: new Map(parent?.dropped),

@@ -87,6 +87,8 @@ export interface Member {
 export interface MachineScope {
   readonly core: Mutable<Machine>;
   readonly file: Names;
+  /** The machine that it extends. */
+  readonly base?: MachineScope;
   /** Its own and those that it inherits, in order. */
   readonly members: Member[];
   readonly names: Names;

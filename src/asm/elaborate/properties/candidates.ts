@@ -29,6 +29,7 @@ export function candidatesFor(predicate: Expr, abstract: Machine): Stmt[] {
   // The others are copied from the concrete machine.
   const isOpen = (variable: Variable): boolean =>
     !variable.hidden &&
+    !variable.stepwise &&
     variable !== abstract.attacker &&
     variable.channel?.kind !== "hostile" &&
     (!variable.event || read?.has(variable) !== false);
