@@ -29,14 +29,19 @@ export function itfOf(
   property: PropertyResult & { trace: Trace },
 ): string {
   return itfOfRun(
-    { machine: machine.name, params: result.params, property },
+    { machine: machine.name, params: result.params, qualifiedParams: result.qualifiedParams, property },
     property.trace,
     property.failure?.other,
   );
 }
 
 export function itfOfRun(
-  { machine, params, property }: Pick<Header, "machine" | "params" | "property">,
+  {
+    machine,
+    params,
+    qualifiedParams,
+    property,
+  }: Pick<Header, "machine" | "params" | "qualifiedParams" | "property">,
   trace: Trace,
   other?: Failure["other"],
 ): string {
@@ -44,6 +49,7 @@ export function itfOfRun(
     version: 1,
     machine,
     params,
+    ...(qualifiedParams && { qualifiedParams }),
     property: property && { name: property.name, kind: property.kind, obligation: property.obligation },
     length: trace.steps.length,
     initial: trace.initial,

@@ -1,8 +1,8 @@
 import type { Model } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { instantiate } from "../../asm/interpret/world.js";
-import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
+import { recordParams } from "../params.js";
 import { problemOf } from "../problems.js";
 import type { Result } from "../result.js";
 import { select } from "../select.js";
@@ -23,17 +23,19 @@ export function runSimulation(
   onDraft?: (draft: Draft) => void,
 ): Result {
   const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
-  const samplings = select(model, options).map(({ machine, properties }) => {
+  const selected = select(model, options);
+  const samplings = selected.map(({ machine, properties }) => {
     const interpreter = new Interpreter(world, machine);
     // A mistake in a later machine should not wait for the earlier runs.
     interpreter.initial();
     return new Sampling({ ...options, interpreter, properties }, stop);
   });
-  const params = Object.fromEntries(
-    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+  const params = recordParams(
+    world,
+    selected.map(({ machine }) => machine),
   );
   const warnings = model.warnings.map(problemOf);
-  const draft = (): Draft => ({ params, warnings, machines: samplings.map(({ standing }) => standing) });
+  const draft = (): Draft => ({ ...params, warnings, machines: samplings.map(({ standing }) => standing) });
   let draftedAt = 0;
   const report = (): void => {
     draftedAt = performance.now();

@@ -4,7 +4,10 @@ import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { asHalt } from "../../explorer/lane.js";
 import { Halt } from "../../explorer/system.js";
-import { analysisOf } from "../analyses/index.js";
+import { withCaveats } from "../caveats/apply.js";
+import { caveatSource } from "../caveats/index.js";
+import type { CaveatSource, Evidence, Observation } from "../caveats/source.js";
+import { analysisOf } from "../deciders.js";
 import { assumptionsOf, kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
 import { type Finding, replay } from "../replay/replay.js";
@@ -36,6 +39,8 @@ export class Sampling {
   private runs = 0;
   private steps = 0;
   private deadEnds = 0;
+  private readonly caveats: CaveatSource;
+  private readonly met = new Set<Observation>();
   private readonly taken = new Set<number>();
   /** For each `reachable`, how many runs reached it, and the last that did. */
   private readonly reached = new Map<Property, { runs: number; last: number }>();
@@ -44,6 +49,7 @@ export class Sampling {
     private readonly task: Task,
     private readonly stop: Int32Array,
   ) {
+    this.caveats = caveatSource(task.interpreter, task.properties);
     for (const property of task.properties)
       if (property.kind === "reachable") this.reached.set(property, { runs: 0, last: -1 });
   }
@@ -52,7 +58,7 @@ export class Sampling {
     const { walker, violation, runs, steps, deadEnds } = this;
     const { name, rules } = this.task.interpreter.machine;
     const open = [...this.task.properties.filter(({ kind }) => kind !== "reachable"), undefined].map(
-      (property) => this.openResult(property),
+      (property) => this.qualified(property),
     );
     return {
       name,
@@ -75,7 +81,8 @@ export class Sampling {
   /** Throws a `ModelError` if the machine has no start state. */
   run(tick: () => void): void {
     try {
-      const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties));
+      const observed = { observations: this.caveats.observations, met: this.met };
+      const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties, observed));
       for (let run = 0; run < this.task.runs && this.violation === undefined; run++)
         this.sample(walker, run, tick);
       this.end = this.violation
@@ -165,6 +172,21 @@ export class Sampling {
       trace,
     };
     this.violation = { result, foundAfter: steps + Number(needsStep(finding)) };
+  }
+
+  /** That no run broke a property is no pass, but the same caveats make it mean less. */
+  private qualified(property: Property | undefined): PropertyResult {
+    const { walker } = this;
+    const open = this.openResult(property);
+    if (this.end?.reason !== "runs" || open.reason !== undefined || walker === undefined) return open;
+    const { machine } = this.task.interpreter;
+    const evidence: Evidence = {
+      scope: "sample",
+      met: (observation) => this.met.has(observation),
+      fired: (rule) => this.taken.has(machine.rules.indexOf(rule)),
+      cut: (bound) => walker.cuts.includes(walker.stepper.plan.cutters.indexOf(bound)),
+    };
+    return withCaveats(open, machine, this.caveats.caveatsOf(property, evidence));
   }
 
   /** `undefined` is `WellDefined`. */

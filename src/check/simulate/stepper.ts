@@ -1,12 +1,19 @@
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
-import { isSearched, type Property } from "../../asm/core/model.js";
+import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { pinnedWords, type TransitionSystem } from "../../explorer/system.js";
+import type { Observation } from "../caveats/source.js";
+import { isSearched } from "../deciders.js";
 import { type Plan, planSearch } from "../plan.js";
 import { createSystem } from "../system.js";
 
 /** `state` is overwritten after the call. */
 export type Visitor = (label: number, state: Int32Array) => void;
+
+export interface Observed {
+  readonly observations: readonly Observation[];
+  readonly met: Set<Observation>;
+}
 
 /** A compiled machine, driven one state at a time with no store. */
 export class Stepper {
@@ -18,11 +25,21 @@ export class Stepper {
   private readonly system: TransitionSystem;
   private visitor: Visitor = () => {};
 
-  constructor(interpreter: Interpreter, properties: readonly Property[], heap: HeapMemory) {
+  /** `observed` is told which of its observations are met. */
+  constructor(
+    interpreter: Interpreter,
+    properties: readonly Property[],
+    heap: HeapMemory,
+    observed?: Observed,
+  ) {
     // The heap's own size is the only budget.
     const charge = (): void => {};
-    this.plan = planSearch(interpreter, properties.filter(isSearched), heap, charge);
+    this.plan = planSearch(interpreter, properties.filter(isSearched), heap, charge, {
+      observations: observed?.observations,
+    });
+    const { findings, observations } = this.plan;
     const { data, width, counters, checks } = this.plan.spec;
+    const watched = new Uint8Array(checks).fill(1);
     const next = pinnedWords(width);
     this.current = pinnedWords(width);
     this.counts = new Float64Array(counters);
@@ -30,9 +47,13 @@ export class Stepper {
       current: this.current,
       next,
       counts: this.counts,
-      watched: new Uint8Array(checks).fill(1),
+      watched,
       emit: (label) => this.visitor(label, next),
-      flag: (check) => void this.fired.add(check),
+      flag: (check) => {
+        if (check < findings.length) return void this.fired.add(check);
+        observed?.met.add(observations[check - findings.length]);
+        watched[check] = 0;
+      },
       charge,
     });
   }

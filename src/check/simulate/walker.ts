@@ -2,7 +2,7 @@ import { createHeapMemory, heapBytes } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Random } from "./random.js";
-import { Stepper, type Visitor } from "./stepper.js";
+import { type Observed, Stepper, type Visitor } from "./stepper.js";
 
 /** Reserved, not taken: a run that is repeated for its trace keeps all its collections. */
 const HEAP_RESERVE = 2 ** 30;
@@ -25,8 +25,9 @@ export class Walker {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly properties: readonly Property[],
+    private readonly observed?: Observed,
   ) {
-    this.stepper = new Stepper(interpreter, properties, this.heap);
+    this.stepper = new Stepper(interpreter, properties, this.heap, observed);
     const { width } = this.stepper.plan.spec;
     this.state = new Int32Array(width);
     this.offers = new Float64Array(interpreter.machine.rules.length + 1);
@@ -69,7 +70,7 @@ export class Walker {
     // The memory is used again, since the garbage collector feels no pressure to free a shared buffer.
     new Int32Array(this.heap.index).fill(0, 0, used / 4);
     this.heap.control.set(this.emptyControl);
-    this.stepper = new Stepper(this.interpreter, this.properties, this.heap);
+    this.stepper = new Stepper(this.interpreter, this.properties, this.heap, this.observed);
     this.state.set(this.stepper.plan.states.encode(state));
     this.bytesKept = heapBytes(this.heap);
   }

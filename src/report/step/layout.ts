@@ -27,7 +27,9 @@ const MARKS: Readonly<Record<Standing["status"], readonly [Style, string]>> = {
 export function screenLines(controller: Controller, columns: number, rows: number): Line[] {
   const { snapshot, prompt, notice, scroll } = controller;
   const { machine, params, history } = snapshot;
-  const settings = Object.entries(params).map(([name, value]) => ` ${name}=${String(value)}`);
+  const settings = Object.entries(params).map(
+    ([name, value]) => ` ${name}=${typeof value === "string" ? value : JSON.stringify(value)}`,
+  );
   const recent = history
     .map((label, i) => line(styled("faint", `${String(i).padStart(3)} `), label))
     .slice(rows < 30 ? -2 : -5);

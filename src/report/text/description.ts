@@ -26,7 +26,10 @@ function paramLines(params: readonly ParamDescription[], width: number): Line[] 
   const rows = params.map((param): [Line, Line] => {
     const value = typeof param.value === "string" ? param.value : JSON.stringify(param.value);
     const otherwise = value === param.default ? "" : ` (default ${param.default})`;
-    return [line(styled("strong", param.name), `: ${param.type} = ${value}${otherwise}`), prose(param.doc)];
+    return [
+      line(styled("strong", param.qualifiedName ?? param.name), `: ${param.type} = ${value}${otherwise}`),
+      prose(param.doc),
+    ];
   });
   return [
     ...wrap(line(styled("strong", "Parameters"), styled("faint", " (--set name=value)")), width),
