@@ -92,7 +92,7 @@ export interface MachineResult {
   readonly attacker?: Assumptions;
   /** The rules that took no step; empty unless the search was complete, or reached the depth or runs asked for. */
   readonly neverFired: readonly string[];
-  /** Set if some state that was expanded has no step: the depth of the nearest. */
+  /** Set if some state that was expanded has no step: the depth of the first that the search met. */
   readonly deadlock?: { readonly depth: number };
   /** In the model's order, then `WellDefined`. */
   readonly properties: readonly PropertyResult[];
@@ -169,6 +169,8 @@ export interface PropertyResult {
   readonly obligations?: readonly { readonly name: Obligation; readonly verdict: Verdict }[];
   /** A counterexample (from a search, a shortest one), or the witness of a `reachable`. */
   readonly trace?: Trace;
+  /** If `trace` is a finite prefix that refutes LTL: the steps of a lasso that does too. An `expect` line may give either length. */
+  readonly lassoSteps?: number;
   /** What is wrong at the end of a counterexample. */
   readonly failure?: Failure;
   /** Why a pass means less than it reads. Those that the machine accepts with `allow` are left out. */

@@ -89,6 +89,8 @@ export interface PortableSpec extends SystemSpec, Packing {
   readonly fields: readonly (BitField & { readonly reference?: number })[];
   /** The same for two systems of one model just if their states, checks and counters are numbered alike. */
   readonly signature: string;
+  /** Identifies the checks after those that `signature` covers. A level that was saved with others is expanded again. */
+  readonly observed?: string;
 }
 
 /** `budget` is in bytes. */

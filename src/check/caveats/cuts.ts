@@ -35,7 +35,7 @@ export function cutCaveats(machine: Machine, properties: readonly Property[]): C
 }
 
 /** The event whose repeats a bound limits. Such a bound is declared by the event itself. */
-function eventLimitedBy({ condition, span }: Bound): Variable | undefined {
+export function eventLimitedBy({ condition, span }: Bound): Variable | undefined {
   return [...(variablesRead([condition]) ?? [])].find((variable) => variable.event && variable.span === span);
 }
 

@@ -4,9 +4,10 @@ import { maskOf, positionOf } from "../../asm/compile/layout.js";
 import { Flattener, isReference } from "../../asm/compile/runtime/flat.js";
 import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
-import { isSearched } from "../../asm/core/model.js";
 import type { Own } from "../../explorer/disk/search.js";
 import type { PortableSpec, Reference } from "../../explorer/system.js";
+import { caveatSource } from "../caveats/index.js";
+import { isSearched } from "../deciders.js";
 import type { Task } from "../explore.js";
 import { type Plan, planSearch } from "../plan.js";
 import { reduced, type SystemData } from "../system.js";
@@ -21,7 +22,8 @@ export function portableSpec({
   symmetry,
 }: Pick<Task, "interpreter" | "properties" | "symmetry">): PortableSpec {
   const memory = createHeapMemory(PLAN_BYTES);
-  const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {});
+  const { observations } = caveatSource(interpreter, properties);
+  const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {}, { observations });
   const spec = symmetry ? reduced(plan.spec) : plan.spec;
   const kinds = kindsOf(plan);
   const references: Reference[] = [];
@@ -45,6 +47,7 @@ export function portableSpec({
     references,
     fields,
     signature: signatureOf(plan),
+    observed: observedBy(plan),
   };
 }
 
@@ -60,6 +63,16 @@ export function ownTables(plan: Plan, heap: HeapMemory, charge: (bytes: number) 
 
 function kindsOf({ layout }: Plan): Shape[] {
   return [...new Set([...layout.fields.values()].map(({ shape }) => shape))].filter(isReference);
+}
+
+/** A deadlock gives only a note, which is not worth expanding a saved level again. It is always the first observation. */
+function observedBy({ observations }: Plan): string | undefined {
+  const places = observations.flatMap((observation) =>
+    observation.on === "deadlock"
+      ? []
+      : [[observation.on, observation.condition.span.start, observation.condition.span.end]],
+  );
+  return places.length === 0 ? undefined : createHash("sha256").update(JSON.stringify(places)).digest("hex");
 }
 
 /** Covers all that gives the numbers in a search's files their meaning, and nothing else that the compiler decides. */

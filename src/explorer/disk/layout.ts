@@ -13,6 +13,8 @@ export interface Layout extends Packing {
   readonly id: string;
   /** That of the system. */
   readonly signature: string;
+  /** That of the system for which the folder was made. */
+  readonly observed?: string;
   /** Tells a worker which system to build. */
   readonly about: unknown;
   readonly partitions: number;
@@ -25,6 +27,8 @@ export interface Layout extends Packing {
 export interface LevelRecord {
   readonly layout: string;
   readonly level: number;
+  /** That of the system that found its hits, if that may differ from the layout's. */
+  readonly observed?: string;
   /** By partition. One without states has no file. */
   readonly sizes: readonly number[];
   readonly hits: readonly PortableHit[];
@@ -91,11 +95,12 @@ export function openLayout(
   const path = join(folder, FILES.layout);
   if (!existsSync(path)) {
     io("write", folder, () => mkdirSync(folder, { recursive: true }));
-    const { width, references, signature } = spec;
+    const { width, references, signature, observed } = spec;
     const focus = chooseFocus(spec, tables, wanted.partitions);
     const layout: Layout = {
       id: randomBytes(8).toString("hex"),
       signature,
+      observed,
       width,
       references,
       focus,

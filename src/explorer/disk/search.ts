@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Hit } from "../lane.js";
 import { leastHits, type Level, type Levels, type Path, pathBack } from "../search.js";
-import type { Contents, SystemSpec, TransitionSystem } from "../system.js";
+import type { Contents, PortableSpec, TransitionSystem } from "../system.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
 import { FILES, type Layout, type LevelRecord, outputOf, type Task } from "./layout.js";
 import { fromPortable, toPortable } from "./portable.js";
@@ -27,7 +27,7 @@ export class DiskSearch implements Levels {
   constructor(
     private readonly folder: string,
     private readonly layout: Layout,
-    spec: SystemSpec,
+    private readonly spec: PortableSpec,
     private readonly own: Own,
     private readonly run: (tasks: readonly Task[]) => void,
   ) {
@@ -80,12 +80,13 @@ export class DiskSearch implements Levels {
     return hits.map((hit) => ({ ...hit, state: fromPortable(hit.state, this.layout.references, this.own) }));
   }
 
-  /** Undefined unless the level's record and all its files are there. */
+  /** Undefined unless the level's record and all its files are there, and it was searched with all of these checks. */
   private recorded(level: number): LevelRecord | undefined {
     const path = this.path(FILES.record(level));
     if (!existsSync(path)) return undefined;
     const record = readRecord<LevelRecord>(path);
     if (record.layout !== this.layout.id || record.level !== level) throw damaged(path);
+    if ((record.observed ?? this.layout.observed) !== this.spec.observed) return undefined;
     return record.sizes.every(
       (size, partition) => size === 0 || existsSync(this.path(FILES.states(level, partition))),
     )
@@ -116,6 +117,10 @@ export class DiskSearch implements Levels {
       }
       return { sizes, givers };
     };
+    const { observed } = this.spec;
+    // Candidates that a system with other checks left behind would lack the hits of these.
+    if (layout.observed !== observed)
+      removeFiles(sources.map((source) => this.path(FILES.candidates(level, source))));
     const watched = Array.from(this.watched);
     const { sizes: candidates, givers } = done(
       largestFirst(sources, this.sizes.at(-1)).map((partition) => ({
@@ -137,7 +142,7 @@ export class DiskSearch implements Levels {
       })),
     );
     const least = portableHits(leastHits(this.restored(hits), this.own.compare), layout, this.own);
-    const record = { layout: layout.id, level, sizes, hits: least, counts, written, read };
+    const record = { layout: layout.id, level, observed, sizes, hits: least, counts, written, read };
     writeRecord(this.path(FILES.record(level)), record, layout);
     removeFiles(
       offered

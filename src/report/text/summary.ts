@@ -91,8 +91,8 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
 /** It is no caveat, since many machines are written to end. */
 function deadlockNote({ deadlock }: MachineResult): Line {
   if (deadlock === undefined) return [];
-  const nearest = deadlock.depth === 0 ? "is a start state" : `is ${counted(deadlock.depth, "step")} away`;
-  return styled("faint", `note: some states have no step (deadlock); the nearest ${nearest}`);
+  const when = deadlock.depth === 0 ? "at the start" : `after ${counted(deadlock.depth, "step")}`;
+  return styled("faint", `note: some states have no step (deadlock), first ${when}`);
 }
 
 export function matchingOf(assumed: Assumptions): string {
