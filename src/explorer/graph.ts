@@ -21,6 +21,16 @@ export interface Extent {
   readonly steps: number;
 }
 
+/** What the caller of `expandTo` decides and hears about each state. */
+export interface Expansion {
+  /** False leaves the state without steps. */
+  readonly admits?: (state: number) => boolean;
+  /** Called once the system has made the steps of the state. */
+  readonly expanded?: (state: number) => void;
+  /** For a state that the system gives no steps: the label of a step to itself, if it is to have one. */
+  readonly stay?: (state: number) => number | undefined;
+}
+
 /** Successors that are looked up together. */
 const BATCH = 256;
 
@@ -71,6 +81,8 @@ export class StateGraph {
   readonly labels: Words;
   /** The states with a step that met an error, and so has no successor. */
   readonly failing = new Set<number>();
+  /** The system's own counters. Steps are not counted. */
+  readonly counts: Float64Array;
   size = 0;
   private readonly width: number;
   private readonly states: Words;
@@ -98,11 +110,12 @@ export class StateGraph {
     [this.targets, this.labels, this.states, this.spans] = [0, 1, 2, 3].map(() => new Words(budget));
     this.batch = new Int32Array(BATCH * spec.width);
     if (expected) this.reserve(expected);
+    this.counts = new Float64Array(spec.counters);
     const next = pinnedWords(spec.width);
     const host: Host = {
       current: this.current,
       next,
-      counts: new Float64Array(spec.counters),
+      counts: this.counts,
       watched: new Uint8Array(spec.checks),
       charge: budget.charge,
       flag: () => void (this.expanding >= 0 && this.failing.add(this.expanding)),
@@ -140,16 +153,20 @@ export class StateGraph {
 
   /**
    * Expands, breadth first, every state that is fewer than `depth` steps from a start. Call it before anything else
-   * expands a state. Gives their number: they are the first ones, and all of them if it is `size`. A state without
-   * steps gets one to itself if `stay` gives a label for that.
+   * expands a state. Gives their number: they are the first ones, and all of them if it is `size`.
    */
-  expandTo(depth = Infinity, stay?: (state: number) => number | undefined): number {
+  expandTo(depth = Infinity, { admits, expanded, stay }: Expansion = {}): number {
     let state = 0;
     for (let level = 0; level < depth && state < this.size; level++) {
       for (const end = this.size; state < end; state++) {
         if ((state & 1023) === 0) this.budget.poll();
         const first = this.labels.length;
+        if (admits && !admits(state)) {
+          this.spans.items.fill(first, 2 * state, 2 * state + 2);
+          continue;
+        }
         this.expand(state);
+        expanded?.(state);
         const label = this.labels.length === first ? stay?.(state) : undefined;
         if (label === undefined) continue;
         this.load(state);

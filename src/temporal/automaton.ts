@@ -22,6 +22,8 @@ export interface Automaton {
   readonly targets: Int32Array;
   /** By move: a bit for each `until` that it puts off. */
   readonly postponed: Int32Array;
+  /** The state in which nothing more must hold, so that every run from there is accepted, if it can be reached. */
+  readonly fulfilled?: number;
 }
 
 /** Accepts the runs that stay within the set. */
@@ -63,6 +65,7 @@ export function refuting(formula: Formula, structure: Structure, budget: Budget)
     first: first.items,
     targets: targets.items,
     postponed: postponed.items,
+    fulfilled: numbers.get(0n),
   };
 }
 

@@ -7,6 +7,7 @@ import { lassoFrom } from "./lasso.js";
 import { Product } from "./product.js";
 import {
   type Answer,
+  type Frontier,
   newSet,
   newWords,
   POLL_MASK,
@@ -16,19 +17,42 @@ import {
   type Structure,
 } from "./structure.js";
 
+/** What a structure leaves in doubt about its machine. */
+export interface Doubts extends Partial<Frontier> {
+  /** The same structure under weaker fairness. A loop that is fair only there may or may not stand for a fair run. */
+  readonly lenient?: Structure;
+}
+
 /**
  * Whether the formula holds in every start state that has a fair run. A counterexample follows the formula's
- * negation for as long as one run can show it, which may be no step at all.
+ * negation for as long as one run can show it, which may be no step at all. With doubts the labelling has three
+ * values, after Bruns and Godefroid, "Model Checking Partial State Spaces with 3-Valued Temporal Logics" (1999).
  */
-export function checkCtl(structure: Structure, formula: Formula, budget: Budget): Answer {
-  const labeller = new Labeller(structure, budget);
-  const starts = [...Array(structure.starts).keys()].filter((state) => labeller.fair[state]);
+export function checkCtl(
+  structure: Structure,
+  formula: Formula,
+  budget: Budget,
+  doubts: Doubts = {},
+): Answer {
+  const labeller = new Labeller(structure, doubts, budget);
+  const { sure, possible } = labeller;
+  const starts = [...Array(structure.starts).keys()].filter((state) => possible.fair[state]);
   if (starts.length === 0) return { verdict: "vacuous" };
-  const root = labeller.label(formula);
-  const failing = starts.filter((state) => !root.states[state]);
-  return failing.length === 0
-    ? { verdict: "holds" }
-    : { verdict: "violated", run: labeller.explain(root, failing) };
+  const root = labeller.label(formula, possible);
+  const failing = starts.filter((state) => sure.fair[state] && !root.states[state]);
+  if (failing.length > 0) return { verdict: "violated", run: labeller.explain(root, failing) };
+  const { states } = labeller.label(formula, sure);
+  return { verdict: starts.every((state) => states[state]) ? "holds" : "unknown" };
+}
+
+/** One of two ways to read a structure: for the runs that its machine surely has, or for those that it may have. */
+interface Reading {
+  readonly demands: readonly Demands[];
+  /** The states from which any run at all is taken to go on. */
+  readonly open?: StateSet;
+  /** The states from which there is a fair run. */
+  readonly fair: StateSet;
+  readonly labelled: Map<Formula, Labelled>;
 }
 
 /** A formula over the fewest operators, with the states that satisfy it. */
@@ -39,22 +63,21 @@ interface Labelled {
 }
 
 class Labeller {
-  /** The states from which there is a fair run. */
-  readonly fair: StateSet;
-  private readonly demands: Demands[];
+  /** They are one object if nothing is in doubt. */
+  readonly sure: Reading;
+  readonly possible: Reading;
   private readonly briefly;
   /** The steps backwards, laid out as the structure's are. */
   private readonly firstSource: Int32Array;
   private readonly sources: Int32Array;
   private readonly queue: Int32Array;
-  private readonly labelled = new Map<Formula, Labelled>();
 
   constructor(
     private readonly structure: Structure,
+    { viable, open, lenient }: Doubts,
     private readonly budget: Budget,
   ) {
     const { size, first, targets } = structure;
-    this.demands = demandsOf(structure, budget);
     this.briefly = reusing(budget);
     this.queue = newWords(budget, size);
     const ends = (this.firstSource = newWords(budget, size + 1));
@@ -66,16 +89,24 @@ class Labeller {
       for (let step = first[state]; step < first[state + 1]; step++)
         this.sources[--ends[targets[step]]] = state;
     }
-    this.fair = this.forever(this.where(() => true));
+    const all = this.where(() => true);
+    const reading = (runs: Pick<Reading, "demands" | "open">): Reading => {
+      const fair = this.forever(all, runs);
+      if (viable) for (let state = 0; state < size; state++) fair[state] |= viable[state];
+      return { ...runs, fair, labelled: new Map() };
+    };
+    this.sure = reading({ demands: demandsOf(structure, budget) });
+    const demands = lenient ? demandsOf(lenient, budget) : this.sure.demands;
+    this.possible = open || lenient ? reading({ demands, open }) : this.sure;
   }
 
-  label(formula: Formula): Labelled {
-    const labelled = this.labelled.get(formula) ?? this.compute(formula);
-    this.labelled.set(formula, labelled);
+  label(formula: Formula, reading: Reading): Labelled {
+    const labelled = reading.labelled.get(formula) ?? this.compute(formula, reading);
+    reading.labelled.set(formula, labelled);
     return labelled;
   }
 
-  /** A run from one of the states, in all of which the formula is false. */
+  /** A run from one of the states, in all of which the formula is surely false. */
   explain(root: Labelled, failing: readonly number[]): Run {
     let [part, truth, from, start] = [root, false, failing, failing[0]];
     let steps: number[] = [];
@@ -96,7 +127,9 @@ class Labeller {
       } else if (part.op === "atom" || !truth) {
         break;
       } else if (part.op === "EG") {
-        const run = this.briefly((lent) => lassoFrom(this.productWithin(p.states, lent), from));
+        const run = this.briefly((lent) =>
+          lassoFrom(this.productWithin(p.states, this.sure.demands, lent), from),
+        );
         const loop = steps.length + run.loop;
         extend(run);
         return { start, steps, loop };
@@ -108,43 +141,52 @@ class Labeller {
     return { start: steps.length === 0 ? from[0] : start, steps };
   }
 
-  private compute(formula: Formula): Labelled {
+  private compute(formula: Formula, reading: Reading): Labelled {
     if (formula.op === "atom")
       return { op: "atom", operands: [], states: this.structure.atoms[formula.atom] };
     const [p, q] = formula.operands;
     const not = (operand: Formula): Formula => apply("not", operand);
+    const label = (same: Formula): Labelled => this.label(same, reading);
     switch (formula.op) {
       case "implies":
-        return this.label(apply("or", not(p), q));
+        return label(apply("or", not(p), q));
       case "iff":
-        return this.label(apply("and", apply("implies", p, q), apply("implies", q, p)));
+        return label(apply("and", apply("implies", p, q), apply("implies", q, p)));
       case "EF":
-        return this.label(apply("EU", apply("and"), p));
+        return label(apply("EU", apply("and"), p));
       case "AX":
-        return this.label(not(apply("EX", not(p))));
+        return label(not(apply("EX", not(p))));
       case "AF":
-        return this.label(not(apply("EG", not(p))));
+        return label(not(apply("EG", not(p))));
       case "AG":
-        return this.label(not(apply("EF", not(p))));
+        return label(not(apply("EF", not(p))));
       case "AU":
-        return this.label(not(apply("or", apply("EU", not(q), not(apply("or", p, q))), apply("EG", not(q)))));
+        return label(not(apply("or", apply("EU", not(q), not(apply("or", p, q))), apply("EG", not(q)))));
       case "not":
       case "and":
       case "or":
       case "EX":
       case "EU":
       case "EG": {
-        const operands = formula.operands.map((operand) => this.label(operand));
+        // A negation is surely true where its operand is not possibly true, and the other way round.
+        const opposite = reading === this.sure ? this.possible : this.sure;
+        const inner = formula.op === "not" ? opposite : reading;
+        const operands = formula.operands.map((operand) => this.label(operand, inner));
         const sets = operands.map(({ states }) => states);
-        return { op: formula.op, operands, states: this.statesOf(formula.op, sets) };
+        return { op: formula.op, operands, states: this.statesOf(formula.op, sets, reading) };
       }
       default:
         throw new Error(`internal error: ${formula.op} in a formula of CTL`);
     }
   }
 
-  private statesOf(op: Exclude<Labelled["op"], "atom">, sets: readonly StateSet[]): StateSet {
+  private statesOf(
+    op: Exclude<Labelled["op"], "atom">,
+    sets: readonly StateSet[],
+    reading: Reading,
+  ): StateSet {
     const [p, q] = sets;
+    const { fair, open } = reading;
     switch (op) {
       case "not":
         return this.where((state) => !p[state]);
@@ -153,14 +195,14 @@ class Labeller {
       case "or":
         return this.where((state) => sets.some((set) => set[state]));
       case "EX":
-        return this.where((state) => this.stepInto(state, p) >= 0);
+        return this.where((state) => open?.[state] === 1 || this.stepInto(state, p, fair) >= 0);
       case "EU":
         return this.spread(
-          this.where((state) => (q[state] & this.fair[state]) === 1),
+          this.where((state) => (q[state] & fair[state]) === 1 || (p[state] === 1 && open?.[state] === 1)),
           p,
         );
       case "EG":
-        return this.forever(p);
+        return this.forever(p, reading);
     }
   }
 
@@ -173,15 +215,15 @@ class Labeller {
     return set;
   }
 
-  private productWithin(within: StateSet, lent: Budget): Product {
-    return new Product(this.structure, staying(within, lent), this.demands, this.structure.size, lent);
+  private productWithin(within: StateSet, demands: readonly Demands[], lent: Budget): Product {
+    return new Product(this.structure, staying(within, lent), demands, this.structure.size, lent);
   }
 
-  private forever(within: StateSet): StateSet {
+  private forever(within: StateSet, { demands, open }: Pick<Reading, "demands" | "open">): StateSet {
     return this.briefly((lent) => {
-      const { regions } = this.productWithin(within, lent);
+      const { regions } = this.productWithin(within, demands, lent);
       return this.spread(
-        this.where((state) => regions[state] < 0),
+        this.where((state) => regions[state] < 0 || (within[state] === 1 && open?.[state] === 1)),
         within,
       );
     });
@@ -204,16 +246,16 @@ class Labeller {
   }
 
   /** A step to a fair state of the set, or -1. */
-  private stepInto(state: number, set: StateSet): number {
+  private stepInto(state: number, set: StateSet, fair: StateSet): number {
     const { first, targets } = this.structure;
     for (let step = first[state]; step < first[state + 1]; step++) {
-      if (set[targets[step]] & this.fair[targets[step]]) return step;
+      if (set[targets[step]] & fair[targets[step]]) return step;
     }
     return -1;
   }
 
   private stepTo(start: number, goal: StateSet): Run {
-    return { start, steps: [this.stepInto(start, goal)] };
+    return { start, steps: [this.stepInto(start, goal, this.sure.fair)] };
   }
 
   /** A shortest path through `within` to a fair state of `goal`. There must be one. */
@@ -224,7 +266,7 @@ class Labeller {
       const [parents, via] = [newWords(lent, size).fill(-1), newWords(lent, size)];
       let [at, end] = [0, 0];
       for (const state of from) parents[state] = queue[end++] = state;
-      for (; !(goal[queue[at]] & this.fair[queue[at]]); at++) {
+      for (; !(goal[queue[at]] & this.sure.fair[queue[at]]); at++) {
         if (at >= end) throw new Error("internal error: a state that satisfies EU has no path");
         if ((at & POLL_MASK) === 0) lent.poll();
         const state = queue[at];

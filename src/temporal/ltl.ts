@@ -1,37 +1,75 @@
 import type { Budget } from "../explorer/graph.js";
+import { Halt } from "../explorer/system.js";
 import { refuting } from "./automaton.js";
 import { demandsOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
 import { withoutPast } from "./past.js";
+import { shortestPrefix } from "./prefix.js";
 import { Product } from "./product.js";
-import { type Answer, reusing, type Structure } from "./structure.js";
+import { type Answer, reusing, type Run, type StateSet, type Structure } from "./structure.js";
 
-/** Whether every fair run from a start state satisfies the formula. */
-export function checkLtl(structure: Structure, formula: Formula, budget: Budget): Answer {
-  const { starts, first, fairness } = structure;
+/**
+ * Whether every fair run from a start state satisfies the formula. A counterexample is a shortest prefix that refutes
+ * it and ends in a `viable` state (see `Frontier`), or else a lasso.
+ */
+export function checkLtl(structure: Structure, formula: Formula, budget: Budget, viable?: StateSet): Answer {
+  const { starts } = structure;
   const demands = demandsOf(structure, budget);
   const briefly = reusing(budget);
-  const productFor = (part: Formula, lent: Budget, within = structure): Product =>
-    new Product(
-      within,
-      refuting(part, within, lent),
-      within === structure ? demands : demandsOf(within, lent),
-      within.starts,
-      lent,
-    );
-  for (const conjunct of conjunctsOf(formula)) {
-    const run = briefly((lent) => {
-      const { structure: within, formula: part, original } = withoutPast(structure, conjunct, lent);
-      const product = productFor(part, lent, within);
-      return product.hasFairLoop && original(lassoFrom(product, [...Array(within.starts).keys()]));
+  let prefix: Run | undefined;
+  let lasso: Run | undefined;
+  const refute = (conjunct: Formula, lent: Budget): void => {
+    const { structure: within, formula: part, original, origin } = withoutPast(structure, conjunct, lent);
+    const automaton = refuting(part, within, lent);
+    const { fulfilled } = automaton;
+    const inTurn = reusing(lent);
+    if (viable && fulfilled !== undefined) {
+      const canEnd = (state: number): boolean => viable[origin(state)] === 1;
+      const run = inTurn((own) => shortestPrefix(within, automaton, canEnd, (q) => q === fulfilled, own));
+      if (run && run.steps.length < (prefix?.steps.length ?? Infinity)) prefix = original(run);
+    }
+    lasso ??= inTurn((own) => {
+      const asked = within === structure ? demands : demandsOf(within, own);
+      const product = new Product(within, automaton, asked, within.starts, own);
+      return product.hasFairLoop ? original(lassoFrom(product, [...Array(within.starts).keys()])) : undefined;
     });
-    if (run) return { verdict: "violated", run };
-  }
-  // Where every state has a step, a run that takes all steps of a bottom component is fair to every label.
-  let isSure = starts > 0 && fairness.every((constraint) => "labels" in constraint);
-  for (let state = 0; isSure && state < structure.size; state++) isSure = first[state] < first[state + 1];
-  return {
-    verdict: isSure || briefly((lent) => productFor(apply("or"), lent).hasFairLoop) ? "holds" : "vacuous",
   };
+  for (const conjunct of conjunctsOf(formula)) {
+    if (lasso && !viable) break;
+    try {
+      briefly((lent) => refute(conjunct, lent));
+    } catch (thrown) {
+      // A counterexample stands, even if the search for a better one is too large.
+      const isTooLarge = thrown instanceof Halt && (thrown.reason === "limit" || thrown.reason === "memory");
+      if (!isTooLarge || !(prefix ?? lasso)) throw thrown;
+      break;
+    }
+  }
+  if (prefix) return { verdict: "violated", run: prefix, lasso };
+  if (lasso) return { verdict: "violated", run: lasso };
+  const hasFairRun =
+    viable?.subarray(0, starts).includes(1) ||
+    briefly(
+      (lent) =>
+        new Product(structure, refuting(apply("or"), structure, lent), demands, starts, lent).hasFairLoop,
+    );
+  return { verdict: hasFairRun ? "holds" : "vacuous" };
+}
+
+/** Whether some run gets to an `open` state (see `Frontier`) before it has made the formula true for good. */
+export function isUnsettledAt(
+  structure: Structure,
+  formula: Formula,
+  open: StateSet,
+  budget: Budget,
+): boolean {
+  const briefly = reusing(budget);
+  return conjunctsOf(formula).some((conjunct) =>
+    briefly((lent) => {
+      const { structure: within, formula: part, origin } = withoutPast(structure, conjunct, lent);
+      const isOpen = (state: number): boolean => open[origin(state)] === 1;
+      return shortestPrefix(within, refuting(part, within, lent), isOpen, () => true, lent) !== undefined;
+    }),
+  );
 }

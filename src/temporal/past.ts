@@ -17,10 +17,13 @@ export interface Remembering {
   readonly formula: Formula;
   /** The same run in the structure that was given. */
   original(run: Run): Run;
+  /** The state of the given structure that a state stands for. */
+  origin(state: number): number;
 }
 
 export function withoutPast(given: Structure, root: Formula, budget: Budget): Remembering {
-  if (!partsOf(root).some(isPast)) return { structure: given, formula: root, original: (run) => run };
+  if (!partsOf(root).some(isPast))
+    return { structure: given, formula: root, original: (run) => run, origin: (state) => state };
   const memory = new Memory(given.atoms);
   const rewritten = memory.rewrite(root);
   const formula =
@@ -84,6 +87,7 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Re
       fairness,
     },
     formula,
+    origin: (state) => origins.items[state],
     original: (run) => ({
       ...run,
       start: origins.items[run.start],

@@ -9,6 +9,13 @@ const MAX_NODES = 2 ** 31 - 1;
 /** The order of a node that needs no further search. It lowers no other's. */
 const DONE = MAX_NODES;
 
+export function nodeCount(structure: Structure, automaton: Automaton): number {
+  const nodes = structure.size * automaton.size;
+  if (nodes > MAX_NODES)
+    throw new Halt("limit", "the formula and the machine have over 2^31 states together");
+  return nodes;
+}
+
 /**
  * The product of a structure and an automaton, and its fair, accepting components. The node of a state and an
  * automaton's state `q` is `state * automaton.size + q`. Edges are not stored.
@@ -36,9 +43,7 @@ export class Product {
     roots: number,
     readonly budget: Budget,
   ) {
-    const nodes = structure.size * automaton.size;
-    if (nodes > MAX_NODES)
-      throw new Halt("limit", "the formula and the machine have over 2^31 states together");
+    const nodes = nodeCount(structure, automaton);
     this.regions = newWords(budget, nodes);
     this.order = newWords(budget, nodes);
     [this.open, this.calls, this.remains] = [0, 1, 2].map(() => new Words(budget));

@@ -34,9 +34,19 @@ export interface Run {
   readonly loop?: number;
 }
 
+/** What is known of a machine's runs, where a structure has only some of them. */
+export interface Frontier {
+  /** The states from which the machine is known to have a fair run, even if the structure shows none. */
+  readonly viable: StateSet;
+  /** The states in which the machine may have steps that the structure lacks. */
+  readonly open: StateSet;
+}
+
 export type Answer =
-  /** `vacuous` means that no run is fair. */
-  { readonly verdict: "holds" | "vacuous" } | { readonly verdict: "violated"; readonly run: Run };
+  /** `vacuous` means that no run is fair, and `unknown` that the verdict depends on what the structure lacks. */
+  | { readonly verdict: "holds" | "vacuous" | "unknown" }
+  /** If `run` is a prefix that refutes a formula of LTL, `lasso` is a whole run that does, if there is one. */
+  | { readonly verdict: "violated"; readonly run: Run; readonly lasso?: Run };
 
 /** A budget's `poll` is called when a counter has none of these bits. */
 export const POLL_MASK = 0xfff;

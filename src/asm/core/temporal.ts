@@ -35,7 +35,8 @@ export interface Fairness extends Declared {
 
 /**
  * A fair run takes a step of the group again and again if, from some point on, every state has one (`weak`), or if
- * infinitely many of its states have one (`strong`). A step that changes nothing counts; one that is cut does not.
+ * infinitely many of its states have one (`strong`). A step that changes nothing counts. So does one that a
+ * bound cuts, though no run takes it; one that a full channel blocks does not.
  */
 export interface FairGroup {
   readonly strength: "weak" | "strong";

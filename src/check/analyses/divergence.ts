@@ -13,7 +13,8 @@ import { blameBreach } from "../replay/obligations.js";
 import { failureOf, replayPath } from "../replay/replay.js";
 import { TypeTable } from "../replay/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
-import type { MachineGraph } from "./machine-graph.js";
+import type { Cut, MachineGraph } from "./machine-graph.js";
+import { cutCaveat, CutGraph } from "./temporal/cuts.js";
 
 /** Whether the search alone cannot confirm this refinement. */
 export function needsGraph({ concreteSteps, mayDiverge }: Refinement): boolean {
@@ -26,11 +27,51 @@ export const analyseRefinement: Analysis<Refinement> = (refinement, context) => 
   const diagrams = new Diagrams(machine.graph, obligationsOn(machine, refinement), refinement, budget);
   const flaw = diagrams.firstBreach(depth) ?? (refinement.mayDiverge ? undefined : diagrams.divergence());
   if (flaw) return explain(flaw, refinement, machine, context);
-  if (refinement.mayDiverge || depth === undefined) return { verdict: "holds" };
-  return { verdict: "inconclusive", reason: "a search cut short by its depth cannot rule out divergence" };
+  if (refinement.mayDiverge) return { verdict: "holds" };
+  if (depth !== undefined)
+    return { verdict: "inconclusive", reason: "a search cut short by its depth cannot rule out divergence" };
+  let isCut = false;
+  machine.takeCuts(() => (isCut = true));
+  const cuts = isCut ? cutsWhileStandingStill(refinement, context) : [];
+  if (cuts.length === 0) return { verdict: "holds" };
+  const run = `a run on which ${refinement.abstract.name} might stand still for ever`;
+  return { verdict: "holds", caveats: [cutCaveat(cuts, run)] };
 };
 
-function obligationsOn(machine: MachineGraph, refinement: Refinement): Obligations {
+/**
+ * The cuts that remove a step during which the abstract machine may stand still. Where the state after the step is
+ * unknown, the steps that remain speak for it: those of its rule for a supply, and all of them for a full channel.
+ */
+function cutsWhileStandingStill(refinement: Refinement, context: AnalysisContext): Cut[] {
+  const cutGraph = new CutGraph(context, context.interpreter.machine);
+  const { labels } = cutGraph.machine.graph;
+  const { relatedOrError, stuck } = obligationsOn(cutGraph.machine, refinement);
+  const mayStandStill = (from: number, to: number): boolean => {
+    const [before, after] = [relatedOrError(from), relatedOrError(to)];
+    return before <= 0 || after <= 0 || stuck(before, after).length > 0;
+  };
+  const found = new Set<Cut>();
+  const [fired, standing] = [new Set<number>(), new Set<number>()];
+  cutGraph.eachStep((from, to, step) => {
+    context.budget.poll();
+    const [cut, rule] = [cutGraph.leftOutBy(to), labels.items[step]];
+    if (cut === undefined) {
+      fired.add(rule);
+      if (!standing.has(rule) && mayStandStill(from, to)) standing.add(rule);
+    } else if (cut.kind === "bound" && !found.has(cut) && mayStandStill(from, to)) found.add(cut);
+  });
+  cutGraph.eachStep((_from, to, step) => {
+    const [cut, rule] = [cutGraph.leftOutBy(to), labels.items[step]];
+    if (cut?.kind === "supply" && (standing.has(rule) || !fired.has(rule))) found.add(cut);
+  });
+  return cutGraph.cuts.filter((cut) => found.has(cut) || (standing.size > 0 && cutGraph.blocked.has(cut)));
+}
+
+/** `relatedOrError` is negative where the relation has an error, as it may in a state that a bound leaves out. */
+function obligationsOn(
+  machine: MachineGraph,
+  refinement: Refinement,
+): Obligations & { readonly relatedOrError: (state: number) => number } {
   const { interpreter, graph, heap } = machine;
   const { world } = interpreter;
   const unit = createUnit(world);
@@ -51,10 +92,11 @@ function obligationsOn(machine: MachineGraph, refinement: Refinement): Obligatio
     related: () => number;
     judged: () => Truth;
   };
+  const relatedOrError = (state: number): number => (graph.load(state), related());
   return {
+    relatedOrError,
     related(state) {
-      graph.load(state);
-      const states = related();
+      const states = relatedOrError(state);
       if (states < 0) throw new Error("internal error: the search missed an error in a relation");
       return states;
     },

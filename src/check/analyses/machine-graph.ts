@@ -11,10 +11,13 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type Budget, type Extent, StateGraph } from "../../explorer/graph.js";
 import { type Plan, planSearch } from "../plan.js";
 import type { Path } from "../replay/replay.js";
+import type { MachineResult } from "../result.js";
 import { createSystem } from "../system.js";
 
 /** The word of an expression that meets an error. No value has it, since a probe's integers are boxed. */
 export const PROBE_ERROR = -1;
+
+export type Cut = MachineResult["cuts"][number];
 
 /** A compiled expression over the states of a graph. */
 export interface Probe {
@@ -46,6 +49,17 @@ export class MachineGraph {
   state(state: number): State {
     this.graph.load(state);
     return this.plan.states.decode(this.graph.current);
+  }
+
+  /** Tells `visit` what has cut a step or a start state since the last call. Each cause is always the same object. */
+  takeCuts(visit: (cut: Cut) => void): void {
+    const { counts } = this.graph;
+    const first = this.interpreter.machine.rules.length + 1;
+    for (let i = 0; i < this.plan.cuts.length; i++) {
+      if (counts[first + i] === 0) continue;
+      counts[first + i] = 0;
+      visit(this.plan.cuts[i]);
+    }
   }
 
   /** The run from a start state along these steps of the graph. */

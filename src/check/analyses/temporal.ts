@@ -1,82 +1,155 @@
-import type { Expr } from "../../asm/core/expr.js";
 import { placeOf } from "../../asm/core/source.js";
 import type { Temporal } from "../../asm/core/temporal.js";
 import { EvalError } from "../../asm/interpret/frame.js";
 import { checkCtl } from "../../temporal/ctl.js";
 import { apply } from "../../temporal/formula.js";
-import { checkLtl } from "../../temporal/ltl.js";
-import type { Constraint, StateSet } from "../../temporal/structure.js";
+import { checkLtl, isUnsettledAt } from "../../temporal/ltl.js";
+import {
+  type Constraint,
+  type Frontier,
+  reusing,
+  type StateSet,
+  type Structure,
+} from "../../temporal/structure.js";
 import { failureOf } from "../replay/replay.js";
 import { traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
+import type { Cut } from "./machine-graph.js";
+import { cutCaveat, cutting } from "./temporal/cuts.js";
 import { groundFormula, type Instance } from "./temporal/ground.js";
 import { brokenOn, isCtl } from "./temporal/judge.js";
-import { type ConfirmedRun, disagree } from "./temporal/runs.js";
+import { type ConfirmedRun, disagree, type Runs } from "./temporal/runs.js";
+
+/** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */
+interface Question extends ReturnType<typeof groundFormula> {
+  readonly runs: Runs;
+  readonly structure: Structure;
+  readonly unreadable: StateSet;
+}
 
 export const analyseTemporal: Analysis<Temporal> = (property, context) => {
   const { interpreter, budget } = context;
-  const { fairness, constraints = [] } = interpreter.machine;
+  const { constraints = [] } = interpreter.machine;
   const { instances, atoms } = groundFormula(interpreter, property.formula);
   if (instances.length === 0 && !property.logic)
     return inconclusive("its quantifier has no values, so it claims nothing");
-  const isBranching = isCtl(property, instances);
   const runs = context.runs();
-  if (isBranching && runs.gap) return inconclusive(`CTL needs every run, but ${runs.gap}`);
-
-  const sets = new Map<Expr, StateSet>();
-  for (const condition of [
+  const conditions = [
     ...atoms,
     ...constraints.flatMap(({ given, often }) => (given ? [given, often] : often)),
-  ]) {
-    const truth = runs.statesWhere(condition, budget);
-    if (truth instanceof EvalError) {
-      return inconclusive(`it has an error in a reachable state: ${truth.message} (${placeOf(truth.span)})`);
-    }
-    sets.set(condition, truth);
-  }
-  const statesOf = (condition: Expr): StateSet => sets.get(condition) as StateSet;
-  const truths = atoms.map(statesOf);
+  ];
+  const values = runs.evaluate(conditions, budget);
+  if (values instanceof EvalError)
+    return inconclusive(`it has an error in a reachable state: ${values.message} (${placeOf(values.span)})`);
+
+  const { sets, unreadable } = values;
   const structure = runs.structure(
-    truths,
+    sets.slice(0, atoms.length),
     constraints.map(({ given, often }): Constraint => {
-      const states = statesOf(often);
-      return given ? { kind: "compassion", given: statesOf(given), states } : { kind: "justice", states };
+      const states = sets[conditions.indexOf(often)];
+      return given
+        ? { kind: "compassion", given: sets[conditions.indexOf(given)], states }
+        : { kind: "justice", states };
     }),
     budget,
   );
-  if (isBranching) {
-    for (const instance of instances) {
-      const answer = checkCtl(structure, runs.adapted(instance.formula, atoms.length), budget);
-      if (answer.verdict === "vacuous") return inconclusive(NO_FAIR_RUN);
-      if (answer.verdict !== "violated") continue;
-      const run = runs.confirm(answer.run, atoms, truths);
-      const message =
-        run.loop !== undefined
-          ? "this run breaks the formula"
-          : run.steps.length === 0
-            ? "the formula is false in this start state"
-            : "the formula fails at the end of this run";
-      return violation(context, run, instance, message);
-    }
-    return { verdict: "holds" };
-  }
-  const formula = apply("and", ...instances.map((instance) => instance.formula));
-  const answer = checkLtl(structure, runs.adapted(formula, atoms.length), budget);
-  if (answer.verdict !== "violated") {
-    if (runs.gap) return inconclusive(`no loop refutes it, but ${runs.gap}`);
-    return answer.verdict === "holds" ? { verdict: "holds" } : inconclusive(NO_FAIR_RUN);
-  }
-  const run = runs.confirm(answer.run, [], []);
-  const broken = brokenOn(interpreter, property, { ...run, loop: run.loop as number });
-  const fair = fairness.length + constraints.length > 0 ? "fair " : "";
-  return violation(
-    context,
-    run,
-    broken ?? disagree("the formula holds on the lasso"),
-    `this ${fair}run breaks the formula`,
-  );
+  const question = { instances, atoms, runs, structure, unreadable };
+  return isCtl(property, instances) ? decideCtl(question, context) : decideLtl(property, question, context);
 };
+
+function decideCtl(question: Question, context: AnalysisContext): Conclusion {
+  const { instances, atoms, runs, structure, unreadable } = question;
+  const { budget } = context;
+  const briefly = reusing(budget);
+  const frontier = runs.frontier(unreadable, budget);
+  const lenient = runs.gap ? undefined : runs.lenient(structure, budget);
+  // Without a gap, the verdict is about the runs that the cuts leave.
+  const doubts = runs.gap ? frontier : { viable: frontier.viable, lenient: lenient?.structure };
+  const formulas = instances.map(({ formula }) => runs.adapted(formula, atoms.length));
+  let isInDoubt = false;
+  for (const [i, formula] of formulas.entries()) {
+    const answer = briefly((lent) => checkCtl(structure, formula, lent, doubts));
+    if (answer.verdict === "vacuous" && !runs.gap) return inconclusive(NO_FAIR_RUN);
+    isInDoubt ||= answer.verdict === "unknown";
+    if (answer.verdict !== "violated") continue;
+    const run = runs.confirm(answer.run, atoms, structure.atoms);
+    const message =
+      run.loop !== undefined
+        ? "this run breaks the formula"
+        : run.steps.length === 0
+          ? "the formula is false in this start state"
+          : "the formula fails at the end of this run";
+    return violation(context, run, instances[i], message);
+  }
+  if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
+  const cuts = cutsThatMatter(question, context, (lifted) =>
+    formulas.some((formula) =>
+      briefly((lent) => checkCtl(structure, formula, lent, lifted).verdict !== "holds"),
+    ),
+  );
+  return unrefuted(cuts, isInDoubt ? lenient?.cuts : undefined);
+}
+
+function decideLtl(property: Temporal, question: Question, context: AnalysisContext): Conclusion {
+  const { instances, atoms, runs, structure, unreadable } = question;
+  const { interpreter, budget } = context;
+  const briefly = reusing(budget);
+  const formula = runs.adapted(apply("and", ...instances.map((instance) => instance.formula)), atoms.length);
+  const { viable } = runs.frontier(unreadable, budget);
+  const answer = briefly((lent) => checkLtl(structure, formula, lent, viable));
+  if (answer.verdict === "violated") {
+    const run = runs.confirm(answer.run, [], []);
+    const broken = brokenOn(interpreter, property, run) ?? disagree("the run does not break the formula");
+    const message =
+      run.loop === undefined
+        ? "this run breaks the formula, however it goes on"
+        : `this ${structure.fairness.length > 0 ? "fair " : ""}run breaks the formula`;
+    return {
+      ...violation(context, run, broken, message),
+      ...(answer.lasso && { lassoSteps: runs.lengthOf(answer.lasso) }),
+    };
+  }
+  if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
+  if (answer.verdict === "vacuous") return inconclusive(NO_FAIR_RUN);
+  const cuts = cutsThatMatter(question, context, ({ open }) =>
+    briefly((lent) => isUnsettledAt(structure, formula, open, lent)),
+  );
+  const lenient = cuts.length > 0 ? runs.lenient(structure, budget) : undefined;
+  const isInDoubt =
+    lenient && briefly((lent) => checkLtl(lenient.structure, formula, lent).verdict === "violated");
+  return unrefuted(cuts, isInDoubt ? lenient.cuts : undefined);
+}
+
+/** The cuts beyond which the formula might be false. If it takes several together, they are all given. */
+function cutsThatMatter(
+  { runs, unreadable }: Question,
+  { budget }: AnalysisContext,
+  mightFail: (lifted: Frontier) => boolean,
+): readonly Cut[] {
+  const briefly = reusing(budget);
+  const matter = (cuts: readonly Cut[]): boolean =>
+    briefly((lent) => {
+      const lifted = runs.frontierWithout(cuts, unreadable, lent);
+      return lifted === undefined || mightFail(lifted);
+    });
+  if (runs.cuts.length === 0 || !matter(runs.cuts)) return [];
+  const alone = runs.cuts.length > 1 ? runs.cuts.filter((cut) => matter([cut])) : [];
+  return alone.length > 0 ? alone : runs.cuts;
+}
+
+/**
+ * The conclusion when nothing refutes the formula and the runs have no gap. `starved` is given if the verdict turns on
+ * a loop that is unfair only to steps which those cuts remove: the fair runs leave the bounds there, to an unknown end.
+ */
+function unrefuted(cuts: readonly Cut[], starved?: readonly Cut[]): Conclusion {
+  if (cuts.length === 0) return { verdict: "holds" };
+  if (starved)
+    return inconclusive(
+      `${cutting(starved)} a step that fairness demands, and the verdict depends on what follows it`,
+    );
+  return { verdict: "holds", caveats: [cutCaveat(cuts, "a run on which the formula could still fail")] };
+}
 
 const NO_FAIR_RUN = "no run is fair";
 

@@ -1,5 +1,5 @@
 /** Temporal formulas and fairness for one setting of the parameters, with their quantifiers spelt out. */
-import { is } from "immutable";
+import { is, List, Map as ValueMap } from "immutable";
 import type { Clause, Expr, Local } from "../../../asm/core/expr.js";
 import type { Machine, Rule } from "../../../asm/core/model.js";
 import type { Span } from "../../../asm/core/source.js";
@@ -9,7 +9,7 @@ import { boundBy, localsIn } from "../../../asm/core/walk.js";
 import { cardinality, fits, valuesOf } from "../../../asm/interpret/domain.js";
 import { Frame } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { show, showMisfit } from "../../../asm/interpret/show.js";
+import { showMisfit } from "../../../asm/interpret/show.js";
 import { beforeSearch, reject } from "../../../asm/interpret/world.js";
 import type { Formula } from "../../../temporal/formula.js";
 
@@ -62,16 +62,15 @@ export function groundFormula(
   root: TemporalFormula,
 ): { instances: Instance[]; atoms: Expr[] } {
   const atoms: Expr[] = [];
-  const numbers = new Map<Expr, Map<string, number>>();
+  const numbers = new Map<Expr, ValueMap<List<Value>, number>>();
   const instances: Instance[] = [];
   let size = 0;
 
   const atomFor = (condition: Expr, frame: Frame): number => {
     const { span, type } = condition;
     const bound = valuesIn(frame, [...localsIn([condition])]);
-    const shown = bound.map(({ local, value }) => show(value, interpreter.world.sort(local.type)));
-    const key = JSON.stringify(shown);
-    const own = numbers.get(condition) ?? new Map<string, number>();
+    const key = List(bound.map(({ value }) => value));
+    const own = numbers.get(condition) ?? ValueMap<List<Value>, number>().asMutable();
     numbers.set(condition, own);
     const closed = bound.reduce<Expr>(
       (body, { local, value }) => ({

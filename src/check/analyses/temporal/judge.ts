@@ -1,10 +1,12 @@
-/** What the interpreter says about a lasso. */
+/** What the interpreter says about a lasso, or about a finite prefix of a run. */
 import type { Expr } from "../../../asm/core/expr.js";
+import type { Machine } from "../../../asm/core/model.js";
 import type { Temporal } from "../../../asm/core/temporal.js";
 import type { State } from "../../../asm/core/value.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Events } from "../../../asm/interpret/outcome.js";
 import { holdsOnLasso, isBranching } from "../../../temporal/formula.js";
+import { isRefutedByPrefix } from "../../../temporal/prefix.js";
 import { isRefutedBy } from "../../../temporal/witness.js";
 import { type Action, covers, groundFairness, groundFormula, type Instance } from "./ground.js";
 
@@ -23,6 +25,14 @@ export function isCtl({ logic }: Temporal, instances: readonly Instance[]): bool
   return logic === "ctl" || instances.some(({ formula }) => isBranching(formula));
 }
 
+/**
+ * Whether every finite run is the beginning of a fair one, if perhaps beyond the bounds. Fairness to rules cannot
+ * prevent that, but fairness to states and assumptions about states can.
+ */
+export function alwaysGoesOnFairly({ bounds, constraints = [] }: Machine): boolean {
+  return constraints.length === 0 && !bounds.some(({ assumed }) => assumed);
+}
+
 /** Whether the loop closes, and going round it for ever is a fair run. */
 export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: Lasso): boolean {
   const last = states[steps.length];
@@ -36,7 +46,8 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
     return false;
   const isPossible = (action: Action, state: State): boolean => {
     for (const outcome of interpreter.steps(state, action.rule)) {
-      if (outcome.kind === "step" && covers(action, outcome.rule, outcome.args)) return true;
+      const isEnabled = outcome.kind === "step" || (outcome.kind === "cut" && outcome.by === "bound");
+      if (isEnabled && covers(action, outcome.rule, outcome.args)) return true;
     }
     return false;
   };
@@ -49,8 +60,8 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
 }
 
 /**
- * The first instance of a property that a fair run shows to be false; only for CTL may the run lack a loop. Throws an
- * `EvalError` if an atom has one.
+ * The first instance of a property that a fair run shows to be false; without a loop, the run is the beginning of
+ * a fair one. Throws an `EvalError` if an atom has one.
  */
 export function brokenOn(
   interpreter: Interpreter,
@@ -65,6 +76,8 @@ export function brokenOn(
   return instances.find(({ formula }) =>
     isBranching(formula)
       ? isRefutedBy(formula, length, loop, atomAt)
-      : !holdsOnLasso(formula, length, loop ?? steps.length, atomAt),
+      : loop === undefined
+        ? isRefutedByPrefix(formula, length, atomAt)
+        : !holdsOnLasso(formula, length, loop, atomAt),
   );
 }

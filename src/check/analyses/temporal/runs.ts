@@ -1,13 +1,13 @@
 import type { Expr } from "../../../asm/core/expr.js";
 import type { State } from "../../../asm/core/value.js";
 import { attempt, EvalError } from "../../../asm/interpret/frame.js";
-import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
 import type { Budget } from "../../../explorer/graph.js";
 import type { Formula } from "../../../temporal/formula.js";
 import { overHalves, wholeSteps } from "../../../temporal/halves.js";
 import {
   type Constraint,
+  type Frontier,
   newSet,
   newWords,
   POLL_MASK,
@@ -16,10 +16,11 @@ import {
   type Structure,
 } from "../../../temporal/structure.js";
 import type { AnalysisContext } from "../analysis.js";
-import { type MachineGraph, type Probe, PROBE_ERROR } from "../machine-graph.js";
+import { type Cut, type MachineGraph, type Probe, PROBE_ERROR } from "../machine-graph.js";
+import { CutGraph } from "./cuts.js";
 import { type Action, covers, groundFairness, type Group, splitRules } from "./ground.js";
 import { inHalves } from "./halves.js";
-import { enabledIn, isFairLasso } from "./judge.js";
+import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./judge.js";
 
 export function disagree(claim: string): never {
   throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
@@ -36,11 +37,12 @@ export interface ConfirmedRun {
 export class Runs {
   /** Why some runs are missing, if they are. */
   readonly gap?: string;
+  readonly cuts: readonly Cut[];
   private readonly groups: Group[];
   /** By label. The label after them marks staying in a state without steps. */
   private readonly actions: Action[];
   private readonly machine: MachineGraph;
-  private readonly expanded: number;
+  private readonly cutGraph: CutGraph;
   /** If the graph takes each step in two halves, the states between them. */
   private readonly midway?: StateSet;
 
@@ -55,21 +57,24 @@ export class Runs {
       states: searched.states,
       steps: (halves ? searched.states : searched.steps) + searched.states,
     };
-    this.machine = context.graphOf(new Interpreter(interpreter.world, halves?.machine ?? machine), expected);
-    const { graph } = this.machine;
-    const canCut = machine.bounds.length === 0 || machine.bounds.some(({ assumed }) => !assumed);
-    let enabled: Probe | undefined;
-    let isCut = false;
-    this.expanded = graph.expandTo(depth && depth * (halves ? 2 : 1), (state) => {
-      enabled ??= this.machine.probe(enabledIn(interpreter));
-      if (enabled.word(state) === 0) return this.actions.length;
-      isCut ||= canCut;
-      return undefined;
+    this.cutGraph = new CutGraph(context, halves?.machine ?? machine, {
+      depth: depth && depth * (halves ? 2 : 1),
+      expected,
+      stay: (graph) => {
+        let enabled: Probe | undefined;
+        return (state) => {
+          enabled ??= graph.probe(enabledIn(interpreter));
+          return enabled.word(state) === 0 ? this.actions.length : undefined;
+        };
+      },
     });
-    if (graph.failing.size > 0) this.gap = "a step has an error";
-    else if (this.expanded < graph.size) this.gap = `the search ended at depth ${depth}`;
-    else if (isCut) this.gap = "a bound or a used-up supply cuts every step of some state";
-    this.midway = halves && (this.statesWhere(halves.midway, context.budget) as StateSet);
+    this.machine = this.cutGraph.machine;
+    this.cuts = this.cutGraph.cuts;
+    this.gap = this.findGap();
+    if (halves) {
+      const midway = this.machine.probe(halves.midway);
+      this.midway = newSet(context.budget, this.machine.graph.size).map((_, state) => midway.word(state));
+    }
   }
 
   /** The formula to check on the structure, which has this many atoms of the property's. */
@@ -77,29 +82,44 @@ export class Runs {
     return this.midway ? overHalves(formula, { op: "atom", atom: atoms }) : formula;
   }
 
-  /** A state that is not expanded lies on no run, so the atom is not evaluated there. */
-  statesWhere(atom: Expr, budget: Budget): StateSet | EvalError {
-    const { interpreter } = this.context;
-    const probe = this.machine.probe(atom);
-    const set = newSet(budget, this.machine.graph.size);
-    for (let state = 0; state < this.expanded; state++) {
-      if ((state & POLL_MASK) === 0) budget.poll();
-      if (this.midway?.[state]) continue;
-      const word = probe.word(state);
-      if (word === PROBE_ERROR) {
-        const error = attempt(() => interpreter.evaluate(atom, this.state(state)));
-        return error instanceof EvalError ? error : disagree("the atom has no error");
+  /**
+   * The states in which each condition is true, or the first error in an expanded state. A state that is not expanded
+   * is `unreadable` if a condition has an error there, or if it lies beyond a supply, whose step did not run whole.
+   */
+  evaluate(
+    conditions: readonly Expr[],
+    budget: Budget,
+  ): { sets: StateSet[]; unreadable: StateSet } | EvalError {
+    const { cutGraph, context } = this;
+    const { size } = this.machine.graph;
+    const unreadable = newSet(budget, size).map((_, state) =>
+      Number(cutGraph.leftOutBy(state)?.kind === "supply"),
+    );
+    const sets: StateSet[] = [];
+    for (const condition of conditions) {
+      const probe = this.machine.probe(condition);
+      const set = newSet(budget, size);
+      for (let state = 0; state < size; state++) {
+        if ((state & POLL_MASK) === 0) budget.poll();
+        if (this.midway?.[state] || unreadable[state]) continue;
+        const word = probe.word(state);
+        if (word !== PROBE_ERROR) set[state] = word;
+        else if (state >= cutGraph.expanded || cutGraph.leftOutBy(state)) unreadable[state] = 1;
+        else {
+          const error = attempt(() => context.interpreter.evaluate(condition, this.state(state)));
+          return error instanceof EvalError ? error : disagree("the atom has no error");
+        }
       }
-      set[state] = word;
+      sets.push(set);
     }
-    return set;
+    return { sets, unreadable };
   }
 
   structure(truths: readonly StateSet[], constraints: readonly Constraint[], budget: Budget): Structure {
     const { graph } = this.machine;
     const { size, starts, targets, labels } = graph;
     const first = newWords(budget, size + 1).fill(targets.length);
-    for (let state = 0; state < this.expanded; state++) first[state] = graph.firstStep(state);
+    for (let state = 0; state < this.cutGraph.expanded; state++) first[state] = graph.firstStep(state);
     const fairness = this.groups.map(({ strength, actions }) => ({
       kind: strength,
       labels: this.actions.flatMap(({ rule, args }, label) =>
@@ -120,6 +140,89 @@ export class Runs {
     };
   }
 
+  /**
+   * The structure in which a step that is cut belongs to no group, so that a loop which starves it is fair, and the
+   * cuts that make it differ. Undefined if no group has such a step.
+   */
+  lenient(structure: Structure, budget: Budget): { structure: Structure; cuts: Cut[] } | undefined {
+    const grouped = new Set(structure.fairness.flatMap((one) => ("labels" in one ? one.labels : [])));
+    if (grouped.size === 0 || this.cuts.length === 0) return undefined;
+    const cuts = new Set<Cut>();
+    let labels: Int32Array | undefined;
+    this.cutGraph.eachStep((_from, to, step) => {
+      const cut = this.cutGraph.leftOutBy(to);
+      if (cut === undefined || !grouped.has(structure.labels[step])) return;
+      labels ??= newWords(budget, structure.labels.length).map((_, i) => structure.labels[i]);
+      labels[step] = this.actions.length;
+      cuts.add(cut);
+    });
+    return labels && { structure: { ...structure, labels }, cuts: this.cuts.filter((cut) => cuts.has(cut)) };
+  }
+
+  /** The frontier of the states within the bounds, on which a counterexample must lie. */
+  frontier(unreadable: StateSet, budget: Budget): Frontier {
+    const { cutGraph } = this;
+    const { size, failing } = this.machine.graph;
+    const isKnown = (state: number): boolean => !unreadable[state] && !cutGraph.leftOutBy(state);
+    const [viable, open] = [newSet(budget, size), newSet(budget, size)];
+    const goesOn = Number(alwaysGoesOnFairly(this.context.interpreter.machine));
+    for (let state = 0; state < size; state++) {
+      if (!isKnown(state)) continue;
+      viable[state] = goesOn;
+      open[state] = Number(state >= cutGraph.expanded || failing.has(state));
+    }
+    if (this.gap) cutGraph.eachStep((from, to) => void (open[from] |= Number(!isKnown(to))));
+    return { viable, open };
+  }
+
+  /**
+   * The frontier if these cuts were lifted, in a graph without a gap. It takes in the first state beyond a cut, where
+   * that can be read. Undefined if they cut a start state that cannot.
+   */
+  frontierWithout(cuts: readonly Cut[], unreadable: StateSet, budget: Budget): Frontier | undefined {
+    const { cutGraph } = this;
+    const { size, starts } = this.machine.graph;
+    if (cutGraph.blockedAtStart.some((cut) => cuts.includes(cut))) return undefined;
+    const isLifted = (state: number): boolean => cuts.includes(cutGraph.leftOutBy(state) as Cut);
+    const [viable, open] = [newSet(budget, size), newSet(budget, size)];
+    for (let state = 0; state < size; state++) {
+      if (!isLifted(state)) viable[state] = Number(!cutGraph.leftOutBy(state));
+      else if (!unreadable[state]) viable[state] = open[state] = 1;
+      else if (state < starts) return undefined;
+    }
+    cutGraph.eachStep((from, to) => void (open[from] |= Number(unreadable[to] === 1 && isLifted(to))));
+    for (const [cut, { items, length }] of cutGraph.blocked) {
+      if (cuts.includes(cut)) for (let i = 0; i < length; i++) open[items[i]] = 1;
+    }
+    return { viable, open };
+  }
+
+  /** How many steps the trace of a run has. */
+  lengthOf(found: Run): number {
+    return this.taken(this.midway ? wholeSteps(found) : found).length;
+  }
+
+  /** The run's steps, without those that stay in a state which has none. */
+  private taken({ steps }: Run): number[] {
+    return steps.filter((step) => this.machine.graph.labels.items[step] < this.actions.length);
+  }
+
+  private findGap(): string | undefined {
+    const { cutGraph } = this;
+    const { graph } = this.machine;
+    if (cutGraph.hasError) return "a step has an error";
+    for (let state = cutGraph.expanded; state < graph.size; state++) {
+      if (!cutGraph.leftOutBy(state)) return `the search ended at depth ${this.context.depth}`;
+    }
+    for (let state = 0; this.cuts.length > 0 && state < cutGraph.expanded; state++) {
+      const [first, end] = [graph.firstStep(state), graph.endStep(state)];
+      let step = first;
+      while (step < end && cutGraph.leftOutBy(graph.targets.items[step])) step++;
+      if (first < end && step === end) return "a bound or a used-up supply cuts every step of some state";
+    }
+    return undefined;
+  }
+
   private state(number: number): State {
     const state = this.machine.state(number);
     return this.midway ? state.pop() : state;
@@ -130,7 +233,7 @@ export class Runs {
     const run = this.midway ? wholeSteps(found) : found;
     const { interpreter } = this.context;
     const { targets, labels } = this.machine.graph;
-    const taken = run.steps.filter((step) => labels.items[step] < this.actions.length);
+    const taken = this.taken(run);
     const numbers = [run.start, ...taken.map((step) => targets.items[step])];
     const states = numbers.map((state) => this.state(state));
     const start = interpreter.startAt(states[0]) ?? disagree("the first state is no start state");

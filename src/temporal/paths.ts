@@ -1,0 +1,73 @@
+import { Words } from "../explorer/graph.js";
+import { nodeCount, type Product } from "./product.js";
+import { newWords, POLL_MASK } from "./structure.js";
+
+interface Edge {
+  readonly step: number;
+  readonly move: number;
+  readonly target: number;
+}
+
+export interface Path {
+  readonly source: number;
+  readonly edges: readonly Edge[];
+}
+
+/** Breadth-first searches of a product. */
+export class Paths {
+  private readonly seen: Int32Array;
+  /** For each node met: itself, the place here of its parent, and the step and move from that. */
+  private readonly queue: Words;
+  private round = 0;
+
+  constructor(private readonly product: Pick<Product, "structure" | "automaton" | "budget">) {
+    this.seen = newWords(product.budget, nodeCount(product.structure, product.automaton));
+    this.queue = new Words(product.budget);
+  }
+
+  /** A shortest path, through the nodes that `admits` accepts, whose last edge meets the goal. */
+  find(
+    sources: readonly number[],
+    goal: (target: number, step: number, move: number) => boolean,
+    admits?: (target: number) => boolean,
+  ): Path | undefined {
+    const { structure, automaton, budget } = this.product;
+    const { queue, seen } = this;
+    const width = automaton.size;
+    const round = ++this.round;
+    const meet = (node: number, parent: number, step: number, move: number): void => {
+      seen[node] = round;
+      queue.push(node);
+      queue.push(parent);
+      queue.push(step);
+      queue.push(move);
+    };
+    queue.length = 0;
+    for (const source of sources) meet(source, -1, -1, -1);
+    for (let at = 0; at < queue.length; at += 4) {
+      if ((at & POLL_MASK) === 0) budget.poll();
+      const state = (queue.items[at] / width) | 0;
+      const row = automaton.letters[state] * width + (queue.items[at] % width);
+      for (let move = automaton.first[row]; move < automaton.first[row + 1]; move++) {
+        for (let step = structure.first[state]; step < structure.first[state + 1]; step++) {
+          const target = structure.targets[step] * width + automaton.targets[move];
+          if (admits && !admits(target)) continue;
+          const isGoal = goal(target, step, move);
+          if (isGoal || seen[target] !== round) meet(target, at, step, move);
+          if (isGoal) return this.pathToLast();
+        }
+      }
+    }
+    return undefined;
+  }
+
+  private pathToLast(): Path {
+    const { items, length } = this.queue;
+    const edges: Edge[] = [];
+    let at = length - 4;
+    for (; items[at + 1] >= 0; at = items[at + 1]) {
+      edges.push({ target: items[at], step: items[at + 2], move: items[at + 3] });
+    }
+    return { source: items[at], edges: edges.reverse() };
+  }
+}
