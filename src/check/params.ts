@@ -9,9 +9,7 @@ import type { CheckOptions } from "./options.js";
 import type { JsonValue, Result } from "./result.js";
 import { valueOf } from "./saved/values.js";
 
-export interface ParamRecord extends Pick<Result, "params"> {
-  readonly qualifiedParams?: Result["params"];
-}
+export type ParamRecord = Pick<Result, "params" | "qualifiedParams">;
 
 /** An old record with more doubtful names than this has too many readings to try. */
 const MAX_DOUBTFUL = 8;

@@ -154,6 +154,29 @@ describe("replay", () => {
     expect(() => replay(base.replace("invariant I", "invariant J"), saved)).toThrow(/no such property/);
   });
 
+  test("does not pass for a violation that has no trace", () => {
+    const text = machine("var x: 0..2 = 0\nrule r { x := 1 }\nreachable Two: x == 2\nreachable One: x == 1");
+    expect(() => replay(text, JSON.stringify(checkText(text)))).toThrow(/whether 'Two' is still violated/);
+
+    const both = text.replace("reachable One: x == 1", "invariant Zero: x == 0");
+    const result = JSON.stringify(checkText(both, { keepGoing: true }));
+    expect(replay(both, result).outcome).toBe("violated");
+    expect(() => replay(both.replace("x := 1", "x := 0"), result)).toThrow(/whether 'Two'/);
+  });
+
+  test("does not take a reachable for the invariant of the same name", () => {
+    expect(() => replay(base.replace("invariant I", "reachable I"), saved)).toThrow(
+      /was of the kind 'invariant'/,
+    );
+  });
+
+  test("names the properties that it cannot judge, if the trace has none", () => {
+    const file = JSON.parse(saved);
+    delete file["#meta"].mcheck.property;
+    const text = base.replace("invariant I: x != top", "temporal T: eventually x == 3");
+    expect(replay(text, JSON.stringify(file))).toMatchObject({ outcome: "completes", notJudged: ["T"] });
+  });
+
   test("exits with 1, 0 or 2", async () => {
     const calls = [["mondex/faults/no-funds-check"], ["mondex", "--only", "Between"], ["mondex"]];
     const runs = await Promise.all(calls.map((args) => mcheck(["replay", ...args, SAMPLE])));

@@ -155,3 +155,22 @@ test("a worker's full disk ends the search with the reason, and it can be resume
   await cluster.worker();
   expect(await cluster.search([...COMMIT, "--resume"]).outcome()).toEqual(await outcomeOfRun(COMMIT));
 });
+
+test("a worker gives namesakes their own values, and takes params of any type", async () => {
+  const text = `param steps = {1}
+    machine Big {
+      param limit = 3
+      var n: 0..5 = 0
+      rule up { choose step in steps; require n < limit; n += step }
+      invariant Small: n < 3
+    }
+    machine Little extends Big { override param limit = 2 }`;
+  const model = join(folderWith({ "m.mcheck": text }), "m.mcheck");
+  const cluster = await startCluster();
+  await cluster.worker();
+  for (const args of [[model], [model, "--only", "Big"]]) {
+    const outcome = await cluster.search(args).outcome();
+    expect(outcome.code).toBe(1);
+    expect(outcome).toEqual(await outcomeOfRun(args));
+  }
+});

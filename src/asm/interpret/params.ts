@@ -19,7 +19,7 @@ function qualifyAll(params: readonly Constant[]): Map<Constant, string> {
   const uses = new Map<string, number>();
   return new Map(
     params.map((param) => {
-      const { qualifier } = param as { qualifier?: string };
+      const { qualifier } = param;
       const name = qualifier === undefined ? param.name : `${qualifier}.${param.name}`;
       const count = (uses.get(name) ?? 0) + 1;
       uses.set(name, count);

@@ -1,15 +1,17 @@
 /** A saved trace, followed on today's machine by what each step did rather than by its states. */
-import { Set as ValueSet } from "immutable";
+import { List, Map as ValueMap, Set as ValueSet } from "immutable";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { valueIn } from "../../asm/interpret/layout.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
-import { assignmentsOf } from "../replay/states.js";
-import type { Behaviour } from "../replay/trace.js";
+import { assignmentAt, assignmentsOf } from "../replay/states.js";
+import { type Behaviour, statesOf } from "../replay/trace.js";
 import type { Assignment } from "../result.js";
 import type { SavedTrace } from "./format.js";
 import { errorHit, type Hit } from "./judge.js";
 import { refuse } from "./read.js";
-import { type Obstacle, Retake, type Taken } from "./retake.js";
+import { holdsFresh, type Pairing, Renaming } from "./renaming.js";
+import { type Obstacle, Retake, type Retaken, type Taken } from "./retake.js";
 import { agrees } from "./values.js";
 
 export interface Followed {
@@ -25,20 +27,42 @@ export interface Followed {
   readonly isOnlyWay?: boolean;
 }
 
+type Examine = (step: StepOutcome, old?: State) => Hit | undefined;
+
 /**
  * Where the trace leaves something open, every way is tried. Gives the first run with a hit, from `examine` or an
  * error, and otherwise one that gets furthest.
  */
-export function follow(
+export function follow(interpreter: Interpreter, saved: SavedTrace, examine: Examine): Followed {
+  requireRelated(interpreter, saved);
+  // Going by number is quick, and finds the saved run itself in a model that has not changed.
+  const byNumber = followUnder(Renaming.BY_NUMBER, interpreter, saved, examine);
+  if (byNumber.hit || !interpreter.machine.bounds.some(({ supply }) => supply)) return byNumber;
+  const renamed = followUnder(Renaming.OPEN, interpreter, saved, examine);
+  const lead = byNumber.behaviour.steps.length - renamed.behaviour.steps.length;
+  if (renamed.hit || lead < 0 || (lead === 0 && byNumber.obstacle)) return renamed;
+  const isSameRun = List(statesOf(byNumber.behaviour)).equals(List(statesOf(renamed.behaviour)));
+  return { ...byNumber, isOnlyWay: byNumber.isOnlyWay && renamed.isOnlyWay && (lead > 0 || isSameRun) };
+}
+
+function followUnder(
+  first: Renaming,
   interpreter: Interpreter,
   saved: SavedTrace,
-  examine: (step: StepOutcome, old?: State) => Hit | undefined,
+  examine: Examine,
 ): Followed {
-  requireRelated(interpreter, saved);
-  const seen = saved.steps.map(() => ValueSet<State>().asMutable());
+  const lastUses = lastUsesIn(saved);
+  // For each number of steps, the states that were reached, each with the keys of its renamings.
+  const seen = saved.steps.map(() => ValueMap<State, Set<string>>().asMutable());
   const ends = ValueSet<State>().asMutable();
+  const isNew = (depth: number, state: State, renaming: Renaming): boolean => {
+    const keys = seen[depth].get(state) ?? new Set<string>();
+    seen[depth].set(state, keys);
+    const key = renaming.key((name) => (lastUses.get(name) ?? -1) >= depth);
+    return keys.size < keys.add(key).size;
+  };
   let best: Followed | undefined;
-  for (const { start, startDiffers } of startsLike(interpreter, saved.initial)) {
+  for (const { outcome: start, renaming, startDiffers } of startsLike(interpreter, saved.initial, first)) {
     const initial = start.kind === "step" ? start.state : interpreter.initial();
     const steps: Taken[] = [];
     const run = (end: Pick<Followed, "hit" | "obstacle">): Followed => ({
@@ -47,24 +71,23 @@ export function follow(
       startDiffers,
       ...end,
     });
-    const open: { state: State; retake: Retake; outcomes: Iterator<Taken>; isStuck: boolean }[] = [];
+    const open: { state: State; retake: Retake; outcomes: Iterator<Retaken>; isStuck: boolean }[] = [];
     const isFurthest = (): boolean => best === undefined || steps.length > best.behaviour.steps.length;
-    const arrive = (outcome: Taken, old?: State): Hit | undefined => {
+    const arrive = ({ outcome, renaming }: Retaken, old?: State): Hit | undefined => {
       if (outcome.kind === "failed") return errorHit(interpreter, outcome.error);
       const { state } = outcome;
       const depth = steps.length;
       if (depth === saved.steps.length) {
         ends.add(state);
         if (isFurthest()) best = run({});
-      } else if (!seen[depth].has(state)) {
-        seen[depth].add(state);
-        const retake = new Retake(interpreter, state, saved.steps[depth]);
+      } else if (isNew(depth, state, renaming)) {
+        const retake = new Retake(interpreter, state, saved.steps[depth], renaming);
         open.push({ state, retake, outcomes: retake.outcomes()[Symbol.iterator](), isStuck: true });
       }
       return examine(outcome, old);
     };
 
-    let hit = arrive(start);
+    let hit = arrive({ outcome: start, renaming });
     for (let top; !hit && (top = open.at(-1));) {
       steps.length = open.length - 1;
       const next = top.outcomes.next();
@@ -73,7 +96,7 @@ export function follow(
         open.pop();
       } else {
         top.isStuck = false;
-        steps.push(next.value);
+        steps.push(next.value.outcome);
         hit = arrive(next.value, top.state);
       }
     }
@@ -83,34 +106,66 @@ export function follow(
   return { ...best, isOnlyWay: [...seen, ends].every(({ size }) => size <= 1) };
 }
 
+/** For each string in the saved steps, and so for each fresh value, the index of the last step that has it. */
+function lastUsesIn({ steps }: SavedTrace): Map<string, number> {
+  const lastUses = new Map<string, number>();
+  for (const [index, step] of steps.entries()) {
+    const parts: unknown[] = [step];
+    for (const part of parts) {
+      if (typeof part === "string") lastUses.set(part, index);
+      else if (typeof part === "object" && part !== null)
+        for (const inner of Object.values(part)) parts.push(inner);
+    }
+  }
+  return lastUses;
+}
+
 /** The start states that agree with the saved one, or else those that come closest; and any start that fails. */
 function* startsLike(
   interpreter: Interpreter,
   initial: readonly Assignment[],
-): Iterable<{ start: Taken; startDiffers: boolean }> {
+  first: Renaming,
+): Iterable<Retaken & { startDiffers: boolean }> {
   const placeOf = (at: Assignment): string => JSON.stringify([at.var, at.args]);
   const saved = new Map(initial.map((at) => [placeOf(at), at.value]));
-  const { variables } = interpreter.machine;
-  const channels = new Set(variables.filter(({ channel }) => channel).map(({ name }) => name));
-  let closest: StepOutcome[] = [];
+  const { machine, layout } = interpreter;
+  const channels = new Set(machine.variables.filter(({ channel }) => channel).map(({ name }) => name));
+  // The places whose values show how fresh values are renamed. Those with a fresh argument go by number.
+  const anchors = layout.locations.filter(
+    ({ sort, argSorts }) => holdsFresh(sort) && !argSorts.some(holdsFresh),
+  );
+  let closest: Retaken[] = [];
   let least = Infinity;
   let failed: Taken | undefined;
   for (const start of interpreter.starts()) {
     if (start.kind === "failed") failed ??= start;
     if (start.kind !== "step") continue;
+    const pairings = new Map<string, Pairing>();
+    for (const location of anchors) {
+      const place = placeOf(assignmentAt(location, start.state));
+      const pairing = { saved: saved.get(place), value: valueIn(start.state, location), sort: location.sort };
+      if (saved.has(place)) pairings.set(place, pairing);
+    }
     const now = assignmentsOf(interpreter, start.state);
     const places = new Set(now.map(placeOf));
-    // A channel that is not listed is empty, whereas a variable that is not listed is new.
-    const distance =
-      now.filter((at) =>
-        saved.has(placeOf(at)) ? !agrees(saved.get(placeOf(at)), at.value) : channels.has(at.var),
-      ).length + initial.filter((at) => channels.has(at.var) && !places.has(placeOf(at))).length;
-    if (distance < least) [closest, least] = [[], distance];
-    if (distance === 0) yield { start, startDiffers: false };
-    else if (distance === least) closest.push(start);
+    for (const renaming of first.anchored([...pairings.values()].map((pairing) => [pairing]))) {
+      const differs = (at: Assignment): boolean => {
+        const place = placeOf(at);
+        // A channel that is not listed is empty, whereas a variable that is not listed is new.
+        if (!saved.has(place)) return channels.has(at.var);
+        const pairing = pairings.get(place);
+        return pairing ? !renaming.admits(pairing) : !agrees(saved.get(place), at.value);
+      };
+      const distance =
+        now.filter(differs).length +
+        initial.filter((at) => channels.has(at.var) && !places.has(placeOf(at))).length;
+      if (distance < least) [closest, least] = [[], distance];
+      if (distance === 0) yield { outcome: start, renaming, startDiffers: false };
+      else if (distance === least) closest.push({ outcome: start, renaming });
+    }
   }
-  for (const start of closest) yield { start, startDiffers: true };
-  if (failed) yield { start: failed, startDiffers: false };
+  for (const start of closest) yield { ...start, startDiffers: true };
+  if (failed) yield { outcome: failed, renaming: first, startDiffers: false };
 }
 
 function requireRelated({ machine }: Interpreter, saved: SavedTrace): void {

@@ -30,4 +30,6 @@ export interface SavedStep extends Pick<Step, "rule" | "args" | "choices" | "que
 
 export interface SavedTrace extends Omit<Header, "version" | "length" | "other"> {
   readonly steps: readonly SavedStep[];
+  /** The properties that the same result has as violated without a trace, such as a `reachable` that is never reached. */
+  readonly untraced?: readonly string[];
 }

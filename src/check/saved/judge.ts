@@ -1,9 +1,10 @@
-import { isSearched, type Property, type Searched, WELL_DEFINED } from "../../asm/core/model.js";
+import { type Property, type Searched, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { Simulation, type Breach } from "../../refinement/reference.js";
+import { isSearched } from "../deciders.js";
 import { kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
 import { type Blame, blameError } from "../replay/blame.js";

@@ -31,5 +31,7 @@ export interface Replay {
   };
   /** Other properties that fail on this run. They do not decide the verdict. */
   readonly alsoViolated: readonly string[];
+  /** For a trace without a property: those of whole runs, about which the replay says nothing. */
+  readonly notJudged?: readonly string[];
   readonly startDiffers: boolean;
 }

@@ -7,9 +7,8 @@ import { fits, valuesOf } from "../../asm/interpret/domain.js";
 import type { Guide, Run } from "../../asm/interpret/executor.js";
 import type { Choice } from "../../asm/interpret/outcome.js";
 import type { World } from "../../asm/interpret/world.js";
-import { jsonOf } from "../json.js";
 import type { JsonValue } from "../result.js";
-import { agrees, valueOf } from "./values.js";
+import { type Pairing, Renaming } from "./renaming.js";
 
 type Values = Readonly<Record<string, JsonValue>>;
 
@@ -28,6 +27,7 @@ export class Pins implements Guide {
     protected readonly world: World,
     args: Values,
     choices: Values,
+    protected readonly renaming = Renaming.BY_NUMBER,
   ) {
     // What was a parameter may have become a choice, and the other way round.
     this.args = new Map(Object.entries({ ...choices, ...args }));
@@ -43,26 +43,41 @@ export class Pins implements Guide {
   *valuesFor({ name, type }: Local): Iterable<Value> {
     const sort = this.world.sort(type);
     const pinned = this.args.get(name);
-    const exact = valueOf(pinned, sort);
+    const exact = this.renaming.read(pinned, sort);
     if (exact !== undefined) {
       if (fits(exact, sort)) yield exact;
     } else if (pinned === undefined || sort.kind !== "int") {
       for (const value of valuesOf(sort))
-        if (pinned === undefined || agrees(pinned, jsonOf(value, sort))) yield value;
+        if (pinned === undefined || this.renaming.admits({ saved: pinned, value, sort })) yield value;
     }
   }
 
   shortlist({ pattern }: Stmt & { kind: "choose" }, members: Members, run: Run): Value[] | undefined {
     if (pattern.kind !== "bind") return undefined;
     const pinned = this.choices.get(choiceName(pattern.local, run.choices));
-    const value = valueOf(pinned, this.world.sort(pattern.local.type));
+    const value = this.renaming.read(pinned, this.world.sort(pattern.local.type));
     return value === undefined ? undefined : members.has(value) ? [value] : [];
   }
 
   admits(_stmt: Stmt & { kind: "choose" | "receive" }, before: Run, after: Run): boolean {
     return after.choices.skip(before.choices.size).every(({ local, value }) => {
       const pinned = this.choices.get(choiceName(local, before.choices));
-      return pinned === undefined || agrees(pinned, jsonOf(value, this.world.sort(local.type)));
+      return (
+        pinned === undefined ||
+        this.renaming.admits({ saved: pinned, value, sort: this.world.sort(local.type) })
+      );
     });
+  }
+
+  /** The arguments and choices of a step that are pinned, each with its pin. */
+  protected pinnedIn(rule: Rule, args: readonly Value[], choices: readonly Choice[]): Pairing[] {
+    const pair = (saved: JsonValue | undefined, { local, value }: Choice): Pairing[] =>
+      saved === undefined ? [] : [{ saved, value, sort: this.world.sort(local.type) }];
+    return [
+      ...rule.params.flatMap((local, i) => pair(this.args.get(local.name), { local, value: args[i] })),
+      ...choices.flatMap((choice, i) =>
+        pair(this.choices.get(choiceName(choice.local, choices.slice(0, i))), choice),
+      ),
+    ];
   }
 }

@@ -77,6 +77,7 @@ class Reader {
       );
     return this.trace({
       ...header,
+      untraced: [],
       steps: states.slice(1).map((state) => (state["#meta"] as Fields | null)?.mcheck),
     });
   }
@@ -84,26 +85,25 @@ class Reader {
   /** Its counterexamples, or if it has none its witnesses. */
   result(file: Fields): SavedTrace[] {
     this.version(file.version);
-    const traces = this.records(file.checks, "checks").flatMap((check) =>
-      this.records(check.properties, "properties").flatMap(({ name, kind, obligation, trace }) => {
-        if (trace === undefined) return [];
-        const { initial, steps, loop } = this.record(trace, "trace");
-        return [
-          this.trace({
-            machine: check.name,
-            params: file.params,
-            qualifiedParams: file.qualifiedParams,
-            property: { name, kind, obligation },
-            initial,
-            steps,
-            loop,
-          }),
-        ];
-      }),
+    const properties = this.records(file.checks, "checks").flatMap((check) =>
+      this.records(check.properties, "properties").map((property): Fields => ({
+        ...property,
+        machine: check.name,
+      })),
     );
-    if (traces.length === 0) refuse("no-trace", `'${this.name}' is a result without a trace`);
-    const violations = traces.filter(({ property }) => property?.kind !== "reachable");
-    return violations.length > 0 ? violations : traces;
+    const violated = properties.filter(({ verdict }) => verdict === "violated");
+    const untraced = violated.filter(({ trace }) => trace === undefined).map(({ name }) => String(name));
+    const traced = properties.filter(({ trace }) => trace !== undefined);
+    if (traced.length === 0) refuse("no-trace", `'${this.name}' is a result without a trace`);
+    const counterexamples = traced.filter(({ kind, verdict }) => kind !== "reachable" && verdict !== "holds");
+    return (counterexamples.length > 0 ? counterexamples : traced).map(
+      ({ machine, name, kind, obligation, trace }) => {
+        const { initial, steps, loop } = this.record(trace, "trace");
+        const { params, qualifiedParams } = file;
+        const property = { name, kind, obligation };
+        return this.trace({ machine, params, qualifiedParams, property, initial, steps, loop, untraced });
+      },
+    );
   }
 
   private trace(trace: Fields): SavedTrace {

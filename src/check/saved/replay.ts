@@ -2,6 +2,7 @@ import { type Model, type Property, WELL_DEFINED } from "../../asm/core/model.js
 import type { State } from "../../asm/core/value.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import { kindOf } from "../kinds.js";
 import type { CheckOptions } from "../options.js";
 import { paramsOf, worldsFrom } from "../params.js";
 import { problemOf } from "../problems.js";
@@ -12,10 +13,10 @@ import { TypeTable } from "../replay/type-table.js";
 import { select } from "../select.js";
 import { follow } from "./follow.js";
 import type { SavedTrace } from "./format.js";
-import { type Hit, judge } from "./judge.js";
+import { type Hit, isJudged, judge } from "./judge.js";
 import type { Replay, ReplayResult } from "./outcome.js";
 import { refuse } from "./read.js";
-import { judgeWhole } from "./whole.js";
+import { cannotTell, judgeWhole } from "./whole.js";
 
 export type Overrides = Pick<CheckOptions, "set" | "only">;
 
@@ -29,6 +30,9 @@ export function replayTraces(
     worstOf(interpretersFor(model, overrides, saved).map((interpreter) => replayOne(interpreter, saved))),
   );
   const verdict = replays.some(({ outcome }) => outcome === "violated") ? "violated" : "holds";
+  const untraced = traces.flatMap((saved) => saved.untraced ?? []).at(0);
+  if (verdict === "holds" && untraced !== undefined)
+    cannotTell({ name: untraced }, "the result has no trace of it");
   return { version: 1, verdict, replays, warnings: model.warnings.map(problemOf) };
 }
 
@@ -75,6 +79,8 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   // Deleting or renaming a property must not pass for a fix.
   if (name !== undefined && name !== WELL_DEFINED && !own)
     refuse("unknown-property", `the trace is about '${name}', and ${machine.name} has no such property`);
+  if (own && saved.property?.kind && (own.kind === "reachable") !== (saved.property.kind === "reachable"))
+    cannotTell(own, `it was of the kind '${saved.property.kind}', and is of the kind '${kindOf(own)}'`);
 
   const { behaviour, startDiffers } = followed;
   const whole = own && !followed.hit ? judgeWhole(interpreter, own, saved, followed) : undefined;
@@ -108,6 +114,9 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
       ...failureOf(obstacle, undefined, states, types),
     },
     alsoViolated: [...new Set(others.filter(({ blame }) => blame).map(({ property }) => property.name))],
+    ...(name === undefined && {
+      notJudged: machine.properties.filter((one) => !isJudged(one)).map((one) => one.name),
+    }),
     startDiffers,
   };
 }

@@ -1,8 +1,9 @@
 /** One saved step, taken on today's machine. */
-import type { Channel, Rule } from "../../asm/core/model.js";
+import type { Channel, Rule, Variable } from "../../asm/core/model.js";
 import { type Span, textOf } from "../../asm/core/source.js";
 import type { Stmt } from "../../asm/core/stmt.js";
-import type { State } from "../../asm/core/value.js";
+import { type Sort, tupleOf } from "../../asm/core/types.js";
+import { Data, type State, type Value } from "../../asm/core/value.js";
 import { boundBy, comparedBy } from "../../asm/core/walk.js";
 import { type Loss, transfersOf, withoutMessage } from "../../asm/interpret/channels.js";
 import type { Run } from "../../asm/interpret/executor.js";
@@ -11,16 +12,21 @@ import { valueIn } from "../../asm/interpret/layout.js";
 import type { FailedOutcome, Outcome, StepOutcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/syntax/suggest.js";
-import { jsonOf } from "../json.js";
 import { cutOf } from "../kinds.js";
 import { type Blame, blameCondition } from "../replay/blame.js";
 import { Evidence } from "../replay/evidence.js";
-import { argsOf, assignmentAt } from "../replay/states.js";
 import type { SavedMessage, SavedStep } from "./format.js";
 import { choiceName, Pins } from "./pins.js";
-import { agrees, valueOf } from "./values.js";
+import type { Pairing, Renaming } from "./renaming.js";
+import { valueOf } from "./values.js";
 
 export type Taken = StepOutcome | FailedOutcome;
+
+/** A step, and what it has shown about the fresh values. */
+export interface Retaken {
+  readonly outcome: Taken;
+  readonly renaming: Renaming;
+}
 
 /** Why a saved step cannot be taken. */
 export interface Obstacle extends Blame {
@@ -33,21 +39,47 @@ export class Retake extends Pins {
   private readonly rule?: Rule;
   private furthest?: { readonly stmt: Blocking; readonly run: Run; readonly progress: number };
   private cut?: Outcome & { kind: "cut" };
+  /** Whether the rule had a step. If `outcomes` gave none, its fresh values did not match. */
+  private hasStep = false;
 
   constructor(
     private readonly interpreter: Interpreter,
     private readonly state: State,
     private readonly step: SavedStep,
+    renaming: Renaming,
   ) {
-    super(interpreter.world, step.args, step.choices);
+    super(interpreter.world, step.args, step.choices, renaming);
     this.rule = interpreter.machine.rules.find(({ name }) => name === step.rule);
   }
 
-  /** There are several where the rule has gained a parameter or a choice. */
-  *outcomes(): Iterable<Taken> {
-    const { rule, step } = this;
+  /** There are several where the rule has gained a parameter or a choice, or where fresh values match in several ways. */
+  *outcomes(): Iterable<Retaken> {
+    const { rule } = this;
     if (rule === undefined) return;
-    if (rule.disturbs === undefined) return yield* this.candidates(rule);
+    for (const outcome of this.alike(rule)) {
+      // The guide has matched each value alone. Here they must all match under one renaming.
+      const received = outcome.received.flatMap((transfer, i) => {
+        const saved = this.due(transfer.location.variable, outcome.received.slice(0, i));
+        return saved ? this.paired(saved, transfer) : [];
+      });
+      const pairings = [...this.pinnedIn(rule, outcome.args, outcome.choices), ...received];
+      const anchors = (["sent", "lost"] as const).flatMap((how) =>
+        this.step[how].map((saved) =>
+          outcome[how]
+            .filter(({ location }) => location.variable.name === saved.channel)
+            .map((transfer) => wholeOf(this.paired(saved, transfer))),
+        ),
+      );
+      this.hasStep = true;
+      for (const matched of this.renaming.matchingAll(pairings))
+        for (const renaming of matched.anchored(anchors)) yield { outcome, renaming };
+    }
+  }
+
+  /** A channel's own step is told by its message, and on a queue by what it leaves there. */
+  private alike(rule: Rule): Iterable<Taken> {
+    const { step } = this;
+    if (rule.disturbs === undefined) return this.candidates(rule);
     const how = rule.disturbs.how === "lose" || rule.disturbs.how === "suppress" ? "lost" : "sent";
     const alike = [...this.candidates(rule)].filter((outcome) =>
       step[how].every((saved) => outcome[how].some((transfer) => this.isSame(saved, transfer))),
@@ -55,13 +87,19 @@ export class Retake extends Pins {
     const exact = alike.filter(
       (outcome) =>
         outcome.kind === "step" &&
-        outcome[how].some(({ location }) => agrees(step.queue, assignmentAt(location, outcome.state))),
+        outcome[how].some(({ location }) =>
+          this.renaming.admits({
+            saved: step.queue?.value,
+            value: valueIn(outcome.state, location),
+            sort: location.sort,
+          }),
+        ),
     );
-    yield* exact.length > 0 ? exact : alike;
+    return exact.length > 0 ? exact : alike;
   }
 
   override admits(stmt: Stmt & { kind: "choose" | "receive" }, before: Run, after: Run): boolean {
-    const saved = stmt.kind === "receive" ? this.due(stmt, before) : undefined;
+    const saved = stmt.kind === "receive" ? this.due(stmt.channel, before.received) : undefined;
     if (saved && !this.isSame(saved, after.received.last() as Transfer)) return false;
     return super.admits(stmt, before, after);
   }
@@ -109,6 +147,8 @@ export class Retake extends Pins {
     const misfit = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
     if (misfit)
       return plain("argument", rule.span, `the type of '${misfit.name}' does not hold the trace's value`);
+    if (this.hasStep && !furthest)
+      return plain("argument", rule.span, "the step's fresh values do not correspond to the trace's");
     if (rule.disturbs?.how === "inject")
       return plain("channel", rule.span, "the attacker cannot inject the trace's message here");
     if (rule.disturbs || !furthest)
@@ -135,19 +175,28 @@ export class Retake extends Pins {
     return { state: lost.reduce(withoutMessage, state), lost };
   }
 
-  /** The saved message that a `receive` is to take. One that the rule has gained may take any. */
-  private due({ channel }: Stmt & { kind: "receive" }, run: Run): SavedMessage | undefined {
-    const taken = run.received.count(({ location }) => location.variable === channel);
+  /** The saved message that a `receive` is to take after the `earlier` ones. One that the rule has gained may take any. */
+  private due(channel: Variable, earlier: Iterable<Transfer>): SavedMessage | undefined {
+    const taken = [...earlier].filter(({ location }) => location.variable === channel).length;
     return this.step.received.filter((saved) => saved.channel === channel.name).at(taken);
   }
 
-  private isSame(saved: SavedMessage, { location, message }: Transfer): boolean {
-    const { name, channel } = location.variable;
+  private isSame(saved: SavedMessage, transfer: Transfer): boolean {
     return (
-      saved.channel === name &&
-      (saved.args.length !== location.args.length || agrees(saved.args, argsOf(location))) &&
-      agrees(saved.message, jsonOf(message, this.world.sort((channel as Channel).message)))
+      saved.channel === transfer.location.variable.name &&
+      this.renaming.admits(wholeOf(this.paired(saved, transfer)))
     );
+  }
+
+  /** The message, and the channel's arguments unless it has gained or lost some. */
+  private paired(saved: SavedMessage, { location, message }: Transfer): Pairing[] {
+    const { variable, args, argSorts } = location;
+    const sort = this.world.sort((variable.channel as Channel).message);
+    const place = saved.args.length === args.length ? args : [];
+    return [
+      { saved: saved.message, value: message, sort },
+      ...place.map((value, i) => ({ saved: saved.args[i], value, sort: argSorts[i] })),
+    ];
   }
 
   private explain(stmt: Blocking, run: Run): Obstacle {
@@ -176,18 +225,35 @@ export class Retake extends Pins {
       const saved = { ...this.step.args, ...this.step.choices };
       const wanted = boundBy(stmt.pattern).flatMap((local) => {
         const sort = this.world.sort(local.type);
-        const value = valueOf(saved[choiceName(local, run.choices)], sort);
+        const value = this.shown(saved[choiceName(local, run.choices)], sort);
         return value === undefined ? [] : [`${local.name} = ${show(value, sort)}`];
       });
       return wanted.length > 0 ? `${wanted.join(", ")} cannot be chosen` : "there is nothing to choose";
     }
     const { name, channel } = stmt.channel;
-    const saved = this.due(stmt, run);
+    const saved = this.due(stmt.channel, run.received);
     if (saved === undefined) return `${name} offers nothing that matches`;
     const sort = this.world.sort((channel as Channel).message);
-    const value = valueOf(saved.message, sort);
+    const value = this.shown(saved.message, sort);
     return `${value === undefined ? "the trace's message" : show(value, sort)} cannot be received from ${name} here`;
   }
+
+  /** A saved value for a message: with today's fresh values if they are known, and otherwise with its own. */
+  private shown(saved: unknown, sort: Sort): Value | undefined {
+    return this.renaming.read(saved, sort) ?? valueOf(saved, sort);
+  }
+}
+
+/** Several pairs as one pair of tuples. */
+function wholeOf(parts: readonly Pairing[]): Pairing {
+  return {
+    saved: parts.map(({ saved }) => saved),
+    value: new Data(
+      0,
+      parts.map(({ value }) => value),
+    ),
+    sort: tupleOf(parts.map(({ sort }) => sort)),
+  };
 }
 
 function isInside(part: Span, whole: Span): boolean {

@@ -25,15 +25,18 @@ export function agrees(saved: unknown, now: unknown): boolean {
   );
 }
 
-function variantOf(json: unknown): { tag: string; args: readonly unknown[] } | undefined {
+export function variantOf(json: unknown): { tag: string; args: readonly unknown[] } | undefined {
   if (typeof json === "string") return { tag: json, args: [] };
   if (!isRecord(json) || Object.keys(json).length !== 2) return undefined;
   const { tag, args } = json;
   return typeof tag === "string" && Array.isArray(args) ? { tag, args } : undefined;
 }
 
+/** Gives today's value for the saved name of a fresh one. */
+type FreshReader = (name: string, supply: Extract<Sort, { kind: "symmetric" }>) => Value | undefined;
+
 /** The inverse of `jsonOf`, if the JSON has the form of the sort. The value may be outside the sort's bounds. */
-export function valueOf(json: unknown, sort: Sort): Value | undefined {
+export function valueOf(json: unknown, sort: Sort, fresh?: FreshReader): Value | undefined {
   switch (sort.kind) {
     case "never":
       return undefined;
@@ -42,15 +45,18 @@ export function valueOf(json: unknown, sort: Sort): Value | undefined {
     case "int":
       return Number.isSafeInteger(json) ? (json as number) : undefined;
     case "symmetric": {
+      if (fresh && sort.supply) return typeof json === "string" ? fresh(json, sort) : undefined;
       const n = typeof json === "string" ? Number(json.slice(sort.name.length)) : NaN;
       return Number.isInteger(n) && n >= 1 && n <= sort.size && json === `${sort.name}${n}`
         ? n - 1
         : undefined;
     }
     case "data":
-      return dataOf(json, sort);
+      return dataOf(json, sort, fresh);
     default: {
-      const items = Array.isArray(json) ? whole(json.map((item) => valueOf(item, sort.element))) : undefined;
+      const items = Array.isArray(json)
+        ? whole(json.map((item) => valueOf(item, sort.element, fresh)))
+        : undefined;
       return (
         items &&
         (sort.kind === "seq" ? List(items) : sort.kind === "bag" ? Sorted.bag(items) : Sorted.set(items))
@@ -59,11 +65,11 @@ export function valueOf(json: unknown, sort: Sort): Value | undefined {
   }
 }
 
-function dataOf(json: unknown, sort: DataType<number>): Value | undefined {
+function dataOf(json: unknown, sort: DataType<number>, fresh?: FreshReader): Value | undefined {
   const { form, variants } = sort;
   const build = (tag: number, parts: unknown): Value | undefined => {
     if (tag < 0 || !Array.isArray(parts) || parts.length !== variants[tag].fields.length) return undefined;
-    const fields = whole(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type)));
+    const fields = whole(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type, fresh)));
     return fields && new Data(tag, fields);
   };
   if (form === "tuple") return build(0, json);

@@ -35,7 +35,7 @@ export function judgeWhole(
   return isOnlyWay ? undefined : cannotTell(property, "the model now has several runs like the saved one");
 }
 
-function cannotTell({ name }: Property, why: string): never {
+export function cannotTell({ name }: Pick<Property, "name">, why: string): never {
   const help = `decide it anew with 'mcheck check --property ${name}'`;
   return refuse("not-replayable", `a replay cannot tell whether '${name}' is still violated: ${why}`, help);
 }

@@ -14,13 +14,16 @@ export function renderReplays({ replays }: ReplayResult, terminal: Terminal): st
 }
 
 function replayLines(replay: Replay, terminal: Terminal): Line[] {
-  const { machine, params, trace, found, departure, alsoViolated } = replay;
+  const { machine, params, trace, found, departure, alsoViolated, notJudged = [] } = replay;
   const where = styled("faint", ` (${[machine, settingsOf({ params })].filter(Boolean).join("; ")})`);
   const notes = [
     ...(replay.startDiffers
       ? ["The trace's start state is gone, so the run begins in the closest one."]
       : []),
     ...(alsoViolated.length > 0 ? [`This run does violate ${alsoViolated.join(", ")}.`] : []),
+    ...(notJudged.length > 0
+      ? [`Not judged, since one run cannot decide them: ${notJudged.join(", ")}.`]
+      : []),
   ];
   const last =
     found ??
@@ -37,7 +40,7 @@ function replayLines(replay: Replay, terminal: Terminal): Line[] {
   ]);
 }
 
-function headline({ outcome, property, found, trace, departure, length }: Replay): Line {
+function headline({ outcome, property, found, trace, departure, length, notJudged = [] }: Replay): Line {
   const steps = counted(trace.steps.length, "step");
   const still = found?.name === property?.name ? "still " : "";
   if (outcome === "violated") return styled("bad", `✗ ${found?.name} is ${still}violated ${whenOf(trace)}`);
@@ -49,9 +52,10 @@ function headline({ outcome, property, found, trace, departure, length }: Replay
       : `the run takes its ${steps} to the end`;
   if (property?.kind === "reachable")
     return styled("warn", `! ${property.name} is no longer reached: ${how}`);
+  const noneOf = notJudged.length > 0 ? "No property of states or steps" : "No property";
   return styled(
     "good",
-    `✓ ${property ? `${property.name} is no longer violated` : "No property is violated"}: ${how}`,
+    `✓ ${property ? `${property.name} is no longer violated` : `${noneOf} is violated`}: ${how}`,
   );
 }
 
