@@ -99,7 +99,7 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
     outcome: hit ? (hit.blame ? "violated" : "reached") : obstacle ? "departs" : "completes",
     trace: {
       ...traceOf(interpreter, behaviour, types),
-      ...(whole && saved.loop !== undefined && { loop: saved.loop }),
+      ...(whole?.loop !== undefined && { loop: whole.loop }),
     },
     found: hit && {
       ...hit.property,

@@ -6,8 +6,8 @@ import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { alternativesAfter, Side } from "../../refinement/inclusion-reference.js";
 import { isRefutedByOneRun } from "../../temporal/witness.js";
-import { groundFormula } from "../analyses/temporal/ground.js";
-import { brokenOn, isCtl, isFairLasso } from "../analyses/temporal/judge.js";
+import { groundFormula, type Instance } from "../analyses/temporal/ground.js";
+import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../analyses/temporal/judge.js";
 import type { Blame } from "../replay/blame.js";
 import { type Behaviour, statesOf } from "../replay/trace.js";
 import type { Followed } from "./follow.js";
@@ -17,21 +17,24 @@ import { refuse } from "./read.js";
 
 const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
 
+/** `loop` is set if it takes the whole lasso to break the property. */
+type Looping<T> = T & { readonly loop?: number };
+
 /** Finds nothing for a property that `judge` covers. Throws a `ModelError` where the run cannot tell. */
 export function judgeWhole(
   interpreter: Interpreter,
   property: Property,
   { loop }: SavedTrace,
   { behaviour, obstacle, isOnlyWay }: Followed,
-): Hit | undefined {
+): Looping<Hit> | undefined {
   if (isJudged(property) && loop === undefined) return undefined;
-  const blame = attempt(() => {
+  const blame = attempt((): Looping<Blame> | undefined => {
     if (property.kind === "inclusion") return unmatched(interpreter, property, behaviour);
     if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
     return broken(interpreter, property, behaviour, loop, obstacle !== undefined);
   });
   if (blame instanceof EvalError) return cannotTell(property, `it meets an error: ${blame.message}`);
-  if (blame) return { property: violationOf(property), blame };
+  if (blame) return { property: violationOf(property), blame, loop: blame.loop };
   return isOnlyWay ? undefined : cannotTell(property, "the model now has several runs like the saved one");
 }
 
@@ -46,35 +49,33 @@ function broken(
   run: Behaviour,
   loop: number | undefined,
   departs: boolean,
-): Blame | undefined {
+): Looping<Blame> | undefined {
   const { instances } = groundFormula(interpreter, property.formula);
-  const { bounds, constraints = [] } = interpreter.machine;
-  const isBranching = isCtl(property, instances);
-  if (!isBranching && loop === undefined) cannotTell(property, NOT_ON_ONE_RUN);
-  const states = statesOf(run);
-  let instance;
-  if (!departs) {
-    // A later round might close it, as when the model has gained a counter.
-    if (loop !== undefined && !states[loop].equals(states[run.steps.length]))
-      cannotTell(property, "its loop no longer closes");
-    const isFair = loop === undefined || isFairLasso(interpreter, { states, steps: run.steps, loop });
-    instance = isFair ? brokenOn(interpreter, property, { states, steps: run.steps, loop }) : undefined;
+  const prefix = { states: statesOf(run), steps: run.steps };
+  const blame = ({ span, bound }: Instance): Blame => ({
+    message: "this run breaks the formula",
+    span,
+    facts: bound.map(({ local, value }) => ({
+      text: local.name,
+      value,
+      sort: interpreter.world.sort(local.type),
+    })),
+  });
+  const isLasso = loop !== undefined && !departs;
+  const closes = isLasso && prefix.states[loop].equals(prefix.states[run.steps.length]);
+  if (closes && isFairLasso(interpreter, { ...prefix, loop })) {
+    const instance = brokenOn(interpreter, property, { ...prefix, loop });
+    if (instance) return { ...blame(instance), loop };
   }
-  if (instance && loop === undefined && bounds.length + constraints.length > 0)
-    cannotTell(property, "the run might not go on fairly");
-  if (!instance && isBranching && !instances.every(({ formula }) => isRefutedByOneRun(formula)))
+  // The steps that were taken may refute the formula by themselves, whatever became of the rest.
+  const instance = brokenOn(interpreter, property, prefix);
+  if (instance && alwaysGoesOnFairly(interpreter.machine)) return blame(instance);
+  if (instance) cannotTell(property, "the run might not go on fairly");
+  // A later round might close it, as when the model has gained a counter.
+  if (isLasso && !closes) cannotTell(property, "its loop no longer closes");
+  if (isCtl(property, instances) && !instances.every(({ formula }) => isRefutedByOneRun(formula)))
     cannotTell(property, NOT_ON_ONE_RUN);
-  return (
-    instance && {
-      message: "this run breaks the formula",
-      span: instance.span,
-      facts: instance.bound.map(({ local, value }) => ({
-        text: local.name,
-        value,
-        sort: interpreter.world.sort(local.type),
-      })),
-    }
-  );
+  return undefined;
 }
 
 function unmatched(interpreter: Interpreter, property: Inclusion, run: Behaviour): Blame | undefined {
