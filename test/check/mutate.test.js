@@ -104,3 +104,101 @@ describe("mutants", () => {
     expect(statuses("drop status(p) := idle")[0]).toBe("caught");
   });
 });
+
+describe("a mutant is one edit of the text", () => {
+  const statusOf = (text, change) =>
+    runMutation(modelFromText(text), {}, engine)
+      .mutants.filter((mutant) => mutant.change === change)
+      .map(({ status }) => status);
+
+  test.each([
+    [
+      "a send in a rule that is also called",
+      `machine M { var retries: 0..1 = 0; var got: Bool = false; channel c: Replay<Bool>
+        rule ping { send true on c }; rule retry { if retries > 0 { ping() } }
+        rule take { receive true on c; got := true }; reachable Got: got }`,
+      "drop send true on c",
+      "caught",
+    ],
+    ...["drop receive (true, ?b) on c", "ignore 0 in receive (true, ?b) on c"].map((change) => [
+      `${change}, in a rule that is also called`,
+      `machine M { var got: Bool = false; channel c: Replay<(Bool, Bool)>; init { send (false, true) on c }
+        rule take { receive (true, ?b) on c; got := b }; rule never { if got { take() } }; invariant P: not got }`,
+      change,
+      "caught",
+    ]),
+    [
+      "a precondition that is a guard of the step, and a check of the call",
+      `machine M { var n: 0..2 = 0; rule inner requires n <= 1 { skip }
+        rule outer { require n < 2; inner(); n += 1 } }`,
+      "change n <= 1 to n < 1",
+      "caught",
+    ],
+    [
+      "an update with the call that gives its value",
+      `machine M { var x: Bool = false; var y: Bool = false; proc f: Bool { y := true; return true }
+        rule r { x := f() }; reachable Y: y }`,
+      "drop x := f()",
+      "caught",
+    ],
+    [
+      "a comparison around a recursive call",
+      `machine M { var x: Bool = false; def even(n: Int): Bool = if n < 1 then true else even(n - 1) == false
+        rule r { x := even(2) }; invariant P: true }`,
+      "change even(n - 1) == false to even(n - 1) != false",
+      "equivalent",
+    ],
+    [
+      "a guard after an assert and before a fresh value",
+      `type N = fresh 1\nmachine M { var n: N? = none; var b: Bool = false
+        rule r { assert not b; require b; fresh x: N; n := x }; invariant P: n == none }`,
+      "drop the guard b",
+      "caught",
+    ],
+    [
+      "a throw that changes no state",
+      "type E = no\nmachine M { var x: Bool = false; rule r { x := true; throw(no) }; invariant P: true }",
+      "drop throw(no)",
+      "surviving",
+    ],
+    [
+      "a comparison that changes only a result",
+      "machine M { var x: Bool = false; rule r(k: 0..1): Bool { return k < 1 }; invariant P: true }",
+      "change k < 1 to k <= 1",
+      "surviving",
+    ],
+    [
+      "a rule of an abstract machine",
+      `machine A { var n: 0..1 = 0; rule up { n := 1 } }
+       machine C { var m: 0..1 = 0; rule up { m := 1 }; refinement R: forward to A { A.n := m } finally A.n == m }`,
+      "drop n := 1",
+      "caught",
+    ],
+    [
+      "a rule that both sides of a refinement run",
+      `machine A { var n: 0..2 = 0; rule up { require n < 1; n += 1 } }
+       machine C extends A { refinement R: forward to A { A.n := n } finally A.n == n }`,
+      "change n < 1 to n <= 1",
+      "surviving",
+    ],
+    [
+      "a queued update, whose step also does the other updates of that form",
+      `machine M { var x: 0..2 = 0; rule r { stepwise { x := 1; x := 2 } }; reachable Two: x == 2 }`,
+      "drop x := 1",
+      "surviving",
+    ],
+  ])("%s", (_, text, change, status) => {
+    expect(statusOf(text, change)).toEqual([status]);
+  });
+
+  test("the same words in two places are two mutants", () => {
+    const text = `machine M { var x: Bool = false; var on: Bool = false
+      rule a { x := true }; rule b { require on; x := true }; reachable X: x }`;
+    expect(statusOf(text, "drop x := true")).toEqual(["caught", "equivalent"]);
+  });
+
+  test("a name that only an assert uses stays bound", () => {
+    const text = `machine M { channel c: Replay<Bool>; rule put { send true on c }; rule r { receive ?b on c; assert b } }`;
+    expect(statusOf(text, "drop receive ?b on c")).toEqual(["caught"]);
+  });
+});

@@ -46,8 +46,10 @@ export type Stmt = { readonly span: Span } &
      * To the statements around it, a `seq` makes one update for each outermost place that it updated: the net
      * change (`add` the difference of numbers; `remove` what left a set or bag, `add` what joined) if it only
      * used `add` and `remove` and only at exactly that place, and otherwise `set` to the final value.
+     *
+     * It is `specified` if the front end derived it from the contract of a rule or proc that has no body.
      */
-    | ({ readonly kind: "seq" } & Stages)
+    | ({ readonly kind: "seq"; readonly specified?: boolean } & Stages)
     /** One `seq` of the stages of all its rounds. The names that it binds end with their round. */
     | ({ readonly kind: "loop"; readonly rounds: Rounds } & Stages)
     /**

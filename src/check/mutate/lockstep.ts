@@ -1,16 +1,28 @@
 /** A system that runs as one machine does, and flags each state from which a second one has other steps. */
 import type { SystemFactory, SystemSpec, TransitionSystem } from "../../explorer/system.js";
+import { emitWithout } from "../returns.js";
 import { createSystem as createMachine } from "../system.js";
 
-/** The two must have the same variables and the same heap, so that equal states are equal words. */
-export function lockstep(original: SystemSpec, mutant: SystemSpec): SystemSpec {
+interface Data {
+  readonly specs: readonly SystemSpec[];
+  readonly recorded: readonly number[];
+}
+
+/**
+ * The two must have the same variables and the same heap, so that equal states are equal words. `recorded` masks the
+ * bits that hold what a step returned or threw: they tell steps apart, but are no part of a state.
+ */
+export function lockstep(original: SystemSpec, mutant: SystemSpec, recorded: readonly number[]): SystemSpec {
   const { width, counters } = original;
-  return { module: import.meta.url, data: [original, mutant], width, counters, checks: 1 };
+  const data: Data = { specs: [original, mutant], recorded };
+  return { module: import.meta.url, data, width, counters, checks: 1 };
 }
 
 export const createSystem: SystemFactory = (data, host) => {
   const { next } = host;
-  const [original, mutant] = (data as SystemSpec[]).map((spec, side) => {
+  const { specs, recorded } = data as Data;
+  const emit = emitWithout(host, recorded);
+  const [original, mutant] = specs.map((spec, side) => {
     const steps = new Steps(spec.width);
     const system = createMachine(spec.data, {
       current: host.current,
@@ -22,7 +34,7 @@ export const createSystem: SystemFactory = (data, host) => {
       flag: () => host.flag(0),
       emit(label) {
         steps.add(label, next);
-        if (side === 0) host.emit(label);
+        if (side === 0) emit(label);
       },
     });
     return { system, steps };

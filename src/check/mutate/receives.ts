@@ -8,7 +8,7 @@ import { isTerm } from "../../asm/core/types.js";
 import { boundBy, comparedBy, localsIn } from "../../asm/core/walk.js";
 import { oneLine } from "../replay/evidence.js";
 
-type Receive = Extract<Stmt, { kind: "receive" }>;
+export type Receive = Extract<Stmt, { kind: "receive" }>;
 type Data = Extract<Type, { kind: "data" }>;
 
 /** A part of a message that a pattern compares with something. */
@@ -33,11 +33,11 @@ export function withoutReceiving({ pattern, span }: Receive, used: ReadonlySet<L
   return needed.map((local) => chooseAny(local, span));
 }
 
-/** `hoisted` has the values that the front end moved out of patterns. */
+/** `hoisted` has the values that the front end moved out of patterns. A field's `path` identifies it, and its `name` is for display. */
 export function ignoringFields(
   receive: Receive,
   hoisted: ReadonlyMap<Local, Expr>,
-): { readonly field: string; readonly block: Block }[] {
+): { readonly path: string; readonly name: string; readonly block: Block }[] {
   const { message } = receive.channel.channel as Channel;
   const fields = fieldsOfPattern(receive.pattern, message, hoisted);
   // The way to a part of a term is a string of pairs, so its text is the better name.
@@ -48,7 +48,7 @@ export function ignoringFields(
   };
   return fields.flatMap((field) => {
     const block = receive.offered ? fromAttacker(receive, field) : [{ ...receive, pattern: field.ignoring }];
-    return block && field.path.length > 0 ? { field: nameOf(field), block } : [];
+    return block && field.path.length > 0 ? { path: field.path.join("."), name: nameOf(field), block } : [];
   });
 }
 

@@ -1,10 +1,12 @@
-import type { Excerpt, Result } from "../result.js";
+import type { Caveat, Excerpt, Result } from "../result.js";
 
 /** What `mcheck mutate --json` prints. Fields may be added but never changed. */
 export interface MutationResult extends Pick<Result, "version" | "params" | "maxDepth" | "warnings"> {
   /** `caught` if every mutant is caught or equivalent. `surviving` outranks `undecided`. */
   readonly verdict: "caught" | "surviving" | "undecided";
   readonly mutants: readonly Mutant[];
+  /** Those of the unmutated model's properties. A property that passes weakly may catch less than it seems to. */
+  readonly caveats: readonly (Caveat & { readonly machine: string; readonly property: string })[];
 }
 
 export type MutationKind = "guard" | "receive" | "update" | "send" | "comparison" | "field" | "throw";
@@ -19,7 +21,7 @@ export interface Mutant {
   readonly position: Excerpt;
   /** The first of `caught`, `undecided`, `surviving` and `equivalent` that a trial has. */
   readonly status: Status;
-  /** One for each machine that runs the changed text; once it is caught, only that of the machine that did. */
+  /** One for each machine that runs the changed text, or refines one that does; once it is caught, only that of the machine that did. */
   readonly trials: readonly Trial[];
 }
 

@@ -8,9 +8,10 @@ import type { MachineResult, Result } from "../result.js";
 import { runCheck, type RunListener } from "../run.js";
 import { select, type Selection } from "../select.js";
 import { askedStop, type Draft } from "../verdicts.js";
-import { mutated, type Mutation, mutationsOf } from "./mutations.js";
+import { abstractOf, ByPlace } from "./edits.js";
+import { isSameMutation, type Mutation, mutationsOf } from "./mutations.js";
 import type { MutationResult, Trial } from "./result.js";
-import { type Allowance, Bench } from "./trial.js";
+import { type Allowance, MutantRunner } from "./trial.js";
 import { concludeMutation, type MutationDraft } from "./verdicts.js";
 
 export type MutateOptions = Pick<CheckOptions, "depth" | "set" | "only" | "property">;
@@ -26,6 +27,11 @@ interface Entry {
   readonly trials: Trial[];
 }
 
+/** One of an entry's trials, with the mutation as it applies to that trial's machine. */
+interface Case extends Entry {
+  readonly slot: number;
+}
+
 const PROGRESS_INTERVAL = 100;
 
 /**
@@ -39,15 +45,8 @@ export function runMutation(
   listener?: MutateListener,
 ): MutationResult | Result {
   const selections = select(model, options);
-  const entries = new Map<string, Entry>();
-  const cases = selections.map(({ machine }) =>
-    mutationsOf(machine).map((mutation) => {
-      const { trials } = entries.get(mutation.key) ?? { trials: [] as Trial[] };
-      entries.set(mutation.key, { mutation, trials });
-      return { mutation, trials, slot: trials.push({ machine: machine.name, status: "undecided" }) - 1 };
-    }),
-  );
-  if (entries.size === 0) {
+  const { entries, cases } = planTrials(selections);
+  if (entries.length === 0) {
     const message = "there is nothing to mutate: no rule has a guard, an update, a send or a comparison";
     throw new ModelError([{ code: "no-mutant", message, span: selections[0].machine.span }]);
   }
@@ -56,7 +55,7 @@ export function runMutation(
   if (unmutated.verdict !== "holds") return unmutated;
 
   const { params, maxDepth, warnings } = unmutated;
-  const mutants = [...entries.values()].map(({ mutation: { kind, change, span }, trials }) => ({
+  const mutants = entries.map(({ mutation: { kind, change, span }, trials }) => ({
     kind,
     change,
     position: excerptOf(span),
@@ -67,6 +66,11 @@ export function runMutation(
     params,
     ...(maxDepth !== undefined && { maxDepth }),
     mutants,
+    caveats: unmutated.checks.flatMap(({ name: machine, properties }) =>
+      properties.flatMap(({ name: property, caveats = [] }) =>
+        caveats.map((caveat) => ({ machine, property, ...caveat })),
+      ),
+    ),
     warnings,
   };
   const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
@@ -77,8 +81,8 @@ export function runMutation(
     reportedAt = performance.now();
     listener?.progress({ machine: label, level, states });
   };
-  const benches = selections.map(
-    (selection) => new Bench({ ...selection, world, depth: options.depth }, engine, tick),
+  const runners = selections.map(
+    (selection) => new MutantRunner({ ...selection, world, depth: options.depth }, engine, tick),
   );
 
   // A mutant may have endless states. Those that grow large wait until the others have had their turn.
@@ -96,11 +100,36 @@ export function runMutation(
         label = `${machine.name}, mutant ${n + 1} of ${cases[i].length}`;
         listener?.draft(draft);
         const allowance = isLastRound ? undefined : allowanceFor(unmutated.checks[i]);
-        trials[slot] = benches[i].try(mutated(machine, mutation.hooks), allowance);
+        trials[slot] = runners[i].try(mutation, allowance);
       }
     }
   }
   return concludeMutation(draft);
+}
+
+/**
+ * The mutants are the edits of the selected machines' own rules. Each is tried in every machine that runs the edited
+ * text, or that is checked against an abstract machine that does. `cases` has a list for each selection.
+ */
+function planTrials(selections: readonly Selection[]): { entries: Entry[]; cases: Case[][] } {
+  const entries: Entry[] = [];
+  const byPlace = new ByPlace<Entry>();
+  const entryOf = (mutation: Mutation): Entry | undefined =>
+    byPlace.at(mutation.span).find((entry) => isSameMutation(entry.mutation, mutation));
+  for (const mutation of selections.flatMap(({ machine }) => mutationsOf([machine]))) {
+    if (entryOf(mutation)) continue;
+    const entry = { mutation, trials: [] };
+    entries.push(entry);
+    byPlace.at(mutation.span).push(entry);
+  }
+  const cases = selections.map(({ machine, properties }) =>
+    mutationsOf([machine, ...properties.flatMap((property) => abstractOf(property) ?? [])]).flatMap((mutation) => {
+      const trials = entryOf(mutation)?.trials;
+      if (trials === undefined) return [];
+      return { mutation, trials, slot: trials.push({ machine: machine.name, status: "undecided" }) - 1 };
+    }),
+  );
+  return { entries: entries.filter(({ trials }) => trials.length > 0), cases };
 }
 
 function allowanceFor({ states, depth }: MachineResult): Allowance {

@@ -1,4 +1,5 @@
-import { isSearched, type Machine, type Property, relationOf } from "../../asm/core/model.js";
+import { bitsOf } from "../../asm/compile/layout.js";
+import { type Machine, type Property } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -7,12 +8,16 @@ import { asHalt } from "../../explorer/lane.js";
 import { charge } from "../../explorer/memory.js";
 import { Search } from "../../explorer/search.js";
 import { Halt, type SystemSpec } from "../../explorer/system.js";
+import { isSearched } from "../deciders.js";
 import { type Engine, Exploration } from "../explore.js";
 import { planSearch } from "../plan.js";
 import type { MachineResult, PropertyResult } from "../result.js";
+import { withRecorders } from "../returns.js";
 import { asLimit } from "../system.js";
 import { askedStop, concludeMachine } from "../verdicts.js";
+import { editedProperty, withEditedRules } from "./edits.js";
 import { createSystem, lockstep } from "./lockstep.js";
+import type { Mutation } from "./mutations.js";
 import type { Trial } from "./result.js";
 
 type Finding = Omit<Trial, "machine">;
@@ -30,9 +35,15 @@ export interface Allowance {
   readonly levels: number;
 }
 
+/** A machine with its recorders, compiled, and the masks of their bits. */
+interface Compiled {
+  readonly spec: SystemSpec;
+  readonly recorded: readonly number[];
+}
+
 /** Tries mutants of one machine, which has passed its own check. */
-export class Bench {
-  private original?: SystemSpec;
+export class MutantRunner {
+  private original?: Compiled;
 
   constructor(
     private readonly subject: Subject,
@@ -41,18 +52,18 @@ export class Bench {
   ) {}
 
   /** A mutant that outgrows the allowance is `undecided` without a reason. */
-  try(mutant: Machine, allowance?: Allowance): Trial {
-    const machine = mutant.name;
+  try({ hooks }: Mutation, allowance?: Allowance): Trial {
+    const { subject } = this;
+    const machine = subject.machine.name;
     try {
-      const interpreter = new Interpreter(this.subject.world, mutant);
-      const differsAt = this.firstDifference(interpreter);
-      // `enabled` and fairness also see the steps that a bound cuts, a contract sees arguments, and a `step`
-      // property sees transient variables. The comparison does not.
-      if (differsAt === undefined && !this.subject.properties.some(seesMoreThanSteps))
+      const properties = subject.properties.map((property) => editedProperty(property, hooks));
+      const mutant = { ...withEditedRules(subject.machine, hooks), properties };
+      const differsAt = this.firstDifference(mutant);
+      if (differsAt === undefined && !subject.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
       const passed: Finding =
         differsAt === undefined ? { status: "equivalent" } : { status: "surviving", differsAt };
-      return { machine, ...(this.check(interpreter, allowance) ?? passed) };
+      return { machine, ...(this.check(mutant, allowance) ?? passed) };
     } catch (thrown) {
       if (thrown instanceof ModelError && thrown.diagnostics[0].code === "no-start-state")
         return { machine, status: "caught", caughtBy: [], reason: "it has no start state" };
@@ -66,13 +77,11 @@ export class Bench {
   }
 
   /** The depth of the first start state or step that only one of the two has. */
-  private firstDifference(mutant: Interpreter): number | undefined {
-    const { world, machine, depth: maxDepth } = this.subject;
-    const { crew, heap } = this.engine;
-    const compile = (side: Interpreter): SystemSpec =>
-      planSearch(side, [], heap, (bytes) => charge(crew.memory, bytes)).spec;
-    this.original ??= compile(new Interpreter(world, machine));
-    const search: Search = new Search(crew, lockstep(this.original, compile(mutant)), createSystem, () =>
+  private firstDifference(mutant: Machine): number | undefined {
+    const { machine, depth: maxDepth } = this.subject;
+    const { spec, recorded } = (this.original ??= this.compile(machine));
+    const system = lockstep(spec, this.compile(mutant).spec, recorded);
+    const search: Search = new Search(this.engine.crew, system, createSystem, () =>
       this.tick(search.levels.length, search.stored),
     );
     for (let depth = 0; ; depth++) {
@@ -83,9 +92,23 @@ export class Bench {
     }
   }
 
+  private compile(written: Machine): Compiled {
+    const { crew, heap } = this.engine;
+    const { machine, recorders } = withRecorders(written);
+    const interpreter = new Interpreter(this.subject.world, machine);
+    const { spec, layout } = planSearch(interpreter, [], heap, (bytes) => charge(crew.memory, bytes));
+    return { spec, recorded: bitsOf(layout, new Set(recorders.map(({ variable }) => variable))) };
+  }
+
   /** Nothing, if the mutant passes. The search goes on past an error, to see whether a property notices too. */
-  private check(interpreter: Interpreter, allowance?: Allowance): Finding | undefined {
-    const exploration = new Exploration({ ...this.subject, interpreter, keepGoing: true });
+  private check(mutant: Machine, allowance?: Allowance): Finding | undefined {
+    const exploration = new Exploration({
+      interpreter: new Interpreter(this.subject.world, mutant),
+      properties: mutant.properties,
+      depth: this.subject.depth,
+      keepGoing: true,
+      withoutCaveats: true,
+    });
     let [levels, states, isPutOff] = [0, 0, false];
     exploration.run(this.engine, {
       tick: (level, stored) => this.tick(level, (states = stored)),
@@ -132,13 +155,13 @@ function isOwn({ kind }: PropertyResult): boolean {
   return kind !== "builtin";
 }
 
-/** Whether a property may tell apart two machines with the same steps. */
+/**
+ * Whether a property may tell apart two machines with the same steps. `enabled` and fairness also see the steps that
+ * a bound cuts, a `step` property sees transient variables, and the edit may have changed an abstract machine or the
+ * clause of a contract.
+ */
 function seesMoreThanSteps(property: Property): boolean {
-  if (!isSearched(property)) return true;
-  const roots =
-    property.kind === "refinement"
-      ? [...relationOf(property), ...(property.finally ? [property.finally] : [])]
-      : [property.condition];
-  const read = variablesRead(roots);
+  if (!isSearched(property) || property.kind === "refinement" || property.claim === "contract") return true;
+  const read = variablesRead([property.condition]);
   return read === undefined || [...read].some(({ transient }) => transient);
 }

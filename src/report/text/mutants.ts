@@ -1,5 +1,6 @@
 import type { Mutant, MutationResult, Status, Trial } from "../../check/mutate/result.js";
 import { counted, duration, grouped } from "../words.js";
+import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";
 import { claimLines, settingsOf } from "./summary.js";
 import type { Terminal } from "./terminal.js";
@@ -24,7 +25,16 @@ export function renderMutants(
     const entries = mutants.flatMap((mutant) => mutantLines(mutant, machines.size > 1, columns - 2));
     return entries.length === 0 ? [] : [...wrap(styled(style, title), columns, 4), ...indented(entries, 2)];
   });
-  return render(paragraphs([...sections, verdictLines(result, columns, seconds)]), color);
+  return render(paragraphs([...sections, unmutatedLines(result, columns), verdictLines(result, columns, seconds)]), color);
+}
+
+function unmutatedLines({ caveats }: MutationResult, width: number): Line[] {
+  if (caveats.length === 0) return [];
+  const named = caveats.map((caveat) => ({
+    ...caveat,
+    message: `${caveat.machine}.${caveat.property}: ${caveat.message}`,
+  }));
+  return [...wrap(styled("warn", "The unmutated model passes with caveats"), width, 4), ...caveatLines(named, 2, width)];
 }
 
 function mutantLines({ position, change, trials }: Mutant, named: boolean, width: number): Line[] {

@@ -1,0 +1,105 @@
+/**
+ * An edit of a model's text, carried out on the core. The front end may lower one stretch of text many times: in a
+ * rule that is also called, in each machine that inherits it, and in the checks of a contract. An edit changes all
+ * of these copies.
+ */
+import { isCheck } from "../../asm/core/clause.js";
+import type { Machine, Property, Rule } from "../../asm/core/model.js";
+import { type Hooks, mapBlock, rewriter } from "../../asm/core/rewrite.js";
+import { assertNever, type Source, type Span } from "../../asm/core/source.js";
+import type { Stmt } from "../../asm/core/stmt.js";
+import { type Node, nodesIn } from "../../asm/core/walk.js";
+
+export function isSamePlace(a: Span, b: Span): boolean {
+  return a.source === b.source && a.start === b.start && a.end === b.end;
+}
+
+/** Lists of values, by the stretch of text that they belong to. */
+export class ByPlace<T> {
+  private readonly sources = new Map<Source, Map<string, T[]>>();
+
+  /** The list is this place's own, so the caller may add to it. */
+  at({ source, start, end }: Span): T[] {
+    const places = this.sources.get(source) ?? new Map<string, T[]>();
+    const values = places.get(`${start} ${end}`) ?? [];
+    this.sources.set(source, places.set(`${start} ${end}`, values));
+    return values;
+  }
+}
+
+export function routinesOf({ rules, init }: Machine): Rule[] {
+  return init ? [...rules, init] : [...rules];
+}
+
+/** Every node that the rules of these machines can reach. */
+export function nodesOf(machines: readonly Machine[]): Set<Node> {
+  return nodesIn(
+    machines.flatMap(routinesOf).flatMap(({ body }) => body),
+    true,
+  );
+}
+
+/**
+ * The machine with the edit made in its rules. They call edited copies of their defs, while properties, bounds,
+ * contracts, `assert`s and the form of a message on the wire go on calling the originals. Those get `elsewhere`,
+ * which changes only what they repeat of the edited text itself, such as a rule's `requires` clause.
+ */
+export function withEditedRules(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
+  const nodes = [...nodesOf([machine])];
+  const asserts = new ByPlace<Node>();
+  for (const node of nodes) if (node.kind === "assert") asserts.at(node.condition.span).push(node);
+  const wires = new Set(
+    nodes.flatMap((node) =>
+      node.kind === "send" ? node.wire?.term : node.kind === "receive" ? node.offered : undefined,
+    ),
+  );
+  const isSpecification = (stmt: Stmt): boolean =>
+    stmt.kind === "assert" ||
+    // An `assert` that binds names is followed by a `require` of the same condition.
+    (stmt.kind === "require" && asserts.at(stmt.condition.span).some(({ span }) => isSamePlace(span, stmt.span))) ||
+    (stmt.kind === "let" && stmt.ghost === true) ||
+    (stmt.kind === "seq" && stmt.specified === true) ||
+    isCheck(stmt);
+  const shallow = rewriter(elsewhere);
+  const deep = rewriter(
+    {
+      expr: (expr, descend) => (wires.has(expr) ? shallow.expr(expr) : (hooks.expr?.(expr, descend) ?? descend())),
+      stmt: (stmt, descend) =>
+        isSpecification(stmt) ? shallow.stmt(stmt) : (hooks.stmt?.(stmt, descend) ?? [descend()]),
+    },
+    true,
+  );
+  const rewrite = (rule: Rule): Rule => ({ ...rule, body: mapBlock(rule.body, rule.disturbs ? shallow : deep) });
+  return { ...machine, rules: machine.rules.map(rewrite), init: machine.init && rewrite(machine.init) };
+}
+
+/** The machine whose rules a property compares with those of its own machine, if there is one. */
+export function abstractOf(property: Property): Machine | undefined {
+  if (property.kind === "contract") return property.relation.abstract;
+  return "abstract" in property ? property.abstract : undefined;
+}
+
+/** The property as it is after the edit, which may change the rules of its abstract machine. */
+export function editedProperty(property: Property, hooks: Hooks): Property {
+  switch (property.kind) {
+    case "refinement":
+    case "inclusion":
+      return { ...property, abstract: withEditedRules(property.abstract, hooks) };
+    case "contract": {
+      const { relation } = property;
+      return { ...property, relation: { ...relation, abstract: withEditedRules(relation.abstract, hooks) } };
+    }
+    case "invariant":
+      // The invariant of an `implements` repeats the `requires` clauses of the rules.
+      return property.claim === "contract"
+        ? { ...property, condition: rewriter(hooks).expr(property.condition) }
+        : property;
+    case "step":
+    case "reachable":
+    case "temporal":
+    case "noninterference":
+      return property;
+    default:
+      return assertNever(property);
+  }
+}
