@@ -60,7 +60,10 @@ function recording(rule: Rule, source: Variable): { rule: Rule; variable: Variab
     expr: (expr) => expr,
     stmt: (stmt, descend): Stmt[] =>
       stmt.kind === "update" && stmt.variable === source
-        ? [stmt, { ...stmt, variable, value: construct(type, SOME, [construct(tuple, 0, [...args, stmt.value])]) }]
+        ? [
+            stmt,
+            { ...stmt, variable, value: construct(type, SOME, [construct(tuple, 0, [...args, stmt.value])]) },
+          ]
         : [descend()],
   });
   return { rule: { ...rule, body: mapBlock(rule.body, mapper) }, variable };

@@ -4,6 +4,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadModel, modelFromText } from "../../dist/asm/load.js";
 import { runDiff } from "../../dist/check/diff/run.js";
+import { findingsOfDiff } from "../../dist/report/ci/diff.js";
+import { renderDiff } from "../../dist/report/text/diff.js";
 import { folderWith, mcheck } from "../helpers/cli.js";
 import { engineHere } from "../helpers/engine.js";
 
@@ -58,14 +60,6 @@ describe("behaviours", () => {
     expect(summary(diff(endless, counter(2)))).toEqual(["different", "open", 3]);
   });
 
-  test("changed verdicts are listed, and leave the answer alone", () => {
-    const result = diff(counter(2, "invariant I: n < 3"), counter(2, "invariant I: n < 2"));
-    expect(summary(result)).toEqual(SAME);
-    expect(result.machines[0].verdicts.changes).toMatchObject([
-      { name: "I", old: { verdict: "holds" }, new: { verdict: "violated" } },
-    ]);
-  });
-
   test("a machine on one side only is a difference, and nothing in common an error", () => {
     const other = "machine N { var k: Bool = false\n rule set() { k := true } }";
     expect(diff(counter(2), `${counter(2)}\n${other}`)).toMatchObject({
@@ -73,6 +67,135 @@ describe("behaviours", () => {
       unpaired: [{ name: "N", only: "new" }],
     });
     expect(() => diff(counter(2), other)).toThrow(/in common/);
+  });
+});
+
+describe("results and exceptions", () => {
+  const machine = (rules) => `type Failure = denied | blocked\nmachine M { var n: 0..1 = 0\n ${rules} }`;
+  const once = (result, exception = "denied") =>
+    `rule r(p: Bool): Bool { if n == 1 { throw ${exception} }; n := 1; return ${result} }`;
+
+  test.each([
+    ["another result for the same argument", once("p"), once("not p"), ["different", 1, 1]],
+    ["another exception", once("p"), once("p", "blocked"), ["different", 2, 2]],
+    ["a renamed rule", once("p"), once("p").replace("rule r", "rule s"), SAME],
+    [
+      "swapped results of rules that change nothing",
+      "rule a: Bool { return true }; rule b: Bool { return false }",
+      "rule a: Bool { return false }; rule b: Bool { return true }",
+      ["different", 1, 1],
+    ],
+    [
+      "a refusal in place of an exception",
+      "rule r { throw denied }",
+      "rule r { require false }",
+      ["different", "none", 1],
+    ],
+    [
+      "a result that can be had only once",
+      "rule r: Bool { return true }",
+      "var done: Bool = false; rule r: Bool { require not done; done := true; return true }",
+      ["different", "none", 2],
+    ],
+    [
+      "a silent step before the result, and a wider type",
+      "rule r: 0..1 { return 1 }",
+      "var ready: Bool = false; rule prepare { ready := true }; rule r: 0..9 { require ready; ready := false; return 1 }",
+      SAME,
+    ],
+  ])("%s", (_, older, newer, expected) => {
+    expect(summary(diff(machine(older), machine(newer)))).toEqual(expected);
+  });
+
+  test("a depth counts whole steps", () => {
+    const within = (depth) => diff(machine(once("p")), machine(once("p", "blocked")), { depth }).verdict;
+    expect([within(1), within(2)]).toEqual(["same", "different"]);
+  });
+
+  test("the trace shows the step whose result is new", () => {
+    const result = diff(
+      ...["0", "k / 2"].map((value) => machine(`rule r(k: 0..2): 0..1 { return ${value} }`)),
+    );
+    expect(result.machines[0].onlyNew.trace.steps).toMatchObject([{ args: { k: 2 }, result: { value: 1 } }]);
+  });
+});
+
+describe("the attacker", () => {
+  const machine = (key, more = "") =>
+    `type Key = ${key}\nmachine M { var n: 0..1 = 0; rule r { n := 1 }\n ${more} }`;
+  const wire = "channel c: Hostile<Enc<Key, Bool>>; rule take { receive enc(_, true) on c; require false }";
+
+  test.each([
+    ["private k", "k"],
+    ["private k | l", "l | k | m"],
+    ["private symmetric 2", "symmetric 2"],
+  ])("a type that becomes public is a difference: %s", (older, newer) => {
+    expect(diff(machine(older, wire), machine(newer, wire))).toMatchObject({
+      verdict: "different",
+      machines: [{ publicInOne: [{ type: "Key", only: "new" }] }],
+    });
+  });
+
+  test("so it is if the type is renamed too, but not if the attacker never meets it", () => {
+    const renamed = machine("k", wire).replaceAll("Key", "Other");
+    expect(diff(renamed, machine("private k", wire)).machines[0].publicInOne).toEqual([
+      { type: "Other", only: "old" },
+    ]);
+    expect(diff(machine("private k"), machine("k")).verdict).toBe("same");
+  });
+
+  test("a version without one is like one whose attacker learns nothing", () => {
+    const queue = (rights) =>
+      machine("private k", `channel c: Queue<Key, 1> ${rights}; rule put { send k on c }`);
+    expect(summary(diff(queue(""), queue("attacker read")))).toEqual(["different", 1, 1]);
+  });
+
+  test("a repeated event counts where an injective agreement counts it", () => {
+    const emitting = (most) => `machine M { event e(Bool); event f(Bool); var t${most}: 0..2 = 0
+      rule r { require t${most} < ${most}; t${most} += 1; emit e(true) }
+      agreement A: injective f(?x) after e(x) }`;
+    expect(summary(diff(emitting(1), emitting(2)))).toEqual(["different", 2, "none"]);
+  });
+});
+
+describe("verdicts", () => {
+  const toggle = (fairness) => `machine M { var on: Bool = false; rule set { on := true }; rule idle { skip }
+    ${fairness}; temporal Ends: eventually on }`;
+  const text = (result) => renderDiff(result, { columns: 200, color: false });
+
+  test("one that changed is a difference, even if the behaviours are the same", () => {
+    const result = diff(toggle("fair F: weak set"), toggle(""));
+    expect(summary(result)).toEqual(["different", "none", "none"]);
+    expect(result.machines[0].verdicts.changes).toMatchObject([
+      { name: "Ends", old: { verdict: "holds" }, new: { verdict: "violated" } },
+    ]);
+    expect(text(result)).toContain("the verdicts differ");
+    expect(findingsOfDiff(result).filter(({ status }) => status === "failed")).toMatchObject([
+      { name: "Ends" },
+    ]);
+  });
+
+  test("a property of one version is a difference only if it fails", () => {
+    const verdicts = ["n < 3", "n < 2"].map(
+      (claim) => diff(counter(2), counter(2, `invariant I: ${claim}`)).verdict,
+    );
+    expect(verdicts).toEqual(["same", "different"]);
+  });
+
+  test("one that a depth leaves open in one version is no 'same'", () => {
+    const slow = `machine M { var n: 0..9 = 0; var ready: Bool = false; rule prepare { ready := true }
+      rule up { require ready and n < 1; n := 1 }; reachable One: n == 1 }`;
+    expect(diff(counter(1, "reachable One: n == 1"), slow, { depth: 1 }).verdict).toBe("inconclusive");
+  });
+
+  test("every report lists what is left out", () => {
+    const model = `type N = fresh 1\nmachine Other { var b: Bool = false }
+      machine M { var n: N? = none; rule r { fresh x: N; n := x }; fair F: weak r }\ncheck M`;
+    const result = diff(model, model);
+    const names = [...result.machines[0].leftOut, ...result.leftOut].map(({ name }) => name);
+    expect(names).toEqual(expect.arrayContaining(["N used", "fairness", "machine Other"]));
+    for (const report of [text(result), findingsOfDiff(result)[0].message])
+      for (const name of names) expect(report).toContain(name);
   });
 });
 

@@ -1,6 +1,7 @@
 /** Trace inclusion, both ways. */
-import { checkInclusion } from "../../refinement/inclusion.js";
-import type { Both } from "./common.js";
+import { checkInclusion, type Observed, type Run } from "../../refinement/inclusion.js";
+import { type Both, otherThan } from "./common.js";
+import { HalfSteps } from "./half-steps.js";
 import type { Age, Extra } from "./result.js";
 import type { Meter, Side } from "./side.js";
 
@@ -14,12 +15,27 @@ const GIVEN_UP = "the search was cut short, since a difference is known; --depth
 
 class TurnOver extends Error {}
 
+/** A version as trace inclusion sees it. */
+export interface Runs {
+  readonly observed: Observed;
+  /** How many steps of the observed graph stand for one of the machine. */
+  readonly stride: number;
+  confirm(run: Run): Extra;
+}
+
+/** Both versions must be given the same `withOutcomes`. */
+export function runsOf(side: Side, meter: Meter, withOutcomes: boolean): Runs {
+  if (!withOutcomes) return { observed: side, stride: 1, confirm: (run) => side.confirm(run) };
+  const halves = new HalfSteps(side, meter);
+  return { observed: halves, stride: 2, confirm: (run) => side.confirm(halves.whole(run)) };
+}
+
 /**
  * Gives what each version alone can do, as soon as that is settled. Either search may be endless, so they take turns
  * of growing length. Each turn starts afresh, on the graphs as far as they are explored.
  */
 export function* extrasOf(
-  sides: Both<Side>,
+  sides: Both<Runs>,
   meter: Meter,
   depth: number | undefined,
 ): Iterable<[Age, Extra]> {
@@ -29,7 +45,7 @@ export function* extrasOf(
     for (const age of open) {
       const mayGiveUp: boolean = differs && depth === undefined;
       const length = open.size === 1 && !mayGiveUp ? Infinity : turn;
-      const extra = takeTurn(sides[age], sides[age === "new" ? "old" : "new"], meter, length, depth);
+      const extra = takeTurn(sides[age], sides[otherThan(age)], meter, length, depth);
       if (extra === undefined && !(mayGiveUp && turn >= LAST_TURN)) continue;
       open.delete(age);
       differs ||= extra?.status === "found";
@@ -38,14 +54,25 @@ export function* extrasOf(
   }
 }
 
-function takeTurn(side: Side, other: Side, meter: Meter, length: number, depth?: number): Extra | undefined {
+function takeTurn(
+  side: Runs,
+  other: Runs,
+  meter: Meter,
+  length: number,
+  depth = Infinity,
+): Extra | undefined {
   const end = meter.work + length;
   const poll = (): void => {
     meter.budget.poll();
     if (meter.work > end) throw new TurnOver();
   };
   try {
-    const outcome = checkInclusion(side, other, { charge: meter.budget.charge, poll }, depth);
+    const outcome = checkInclusion(
+      side.observed,
+      other.observed,
+      { charge: meter.budget.charge, poll },
+      side.stride * depth,
+    );
     return outcome.kind === "included" ? { status: "none" } : side.confirm(outcome);
   } catch (error) {
     if (error instanceof TurnOver) return undefined;

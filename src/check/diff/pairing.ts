@@ -1,21 +1,22 @@
 import type { Machine, Model } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
+import { paramsNamed } from "../../asm/interpret/params.js";
 import { unknownSettings } from "../../asm/interpret/settings.js";
-import { instantiate, reject, type World } from "../../asm/interpret/world.js";
+import { reject } from "../../asm/interpret/world.js";
 import type { CheckOptions } from "../options.js";
 import { positionOf } from "../problems.js";
 import { AGES, type Both, both } from "./common.js";
-import type { DiffResult } from "./result.js";
+import type { DiffResult, LeftOut } from "./result.js";
 
 /** Gives each version the settings of the params that it has. A setting that neither takes is an error. */
-export function worldsOf(models: Both<Model>, set: CheckOptions["set"] = {}): Both<World> {
-  const takes = (model: Model, name: string): boolean =>
-    unknownSettings(model, [name.normalize()]).length === 0;
+export function settingsOf(
+  models: Both<Model>,
+  set: CheckOptions["set"] = {},
+): Both<NonNullable<CheckOptions["set"]>> {
+  const takes = (model: Model, name: string): boolean => paramsNamed(model, name.normalize()).length > 0;
   const strays = Object.keys(set).filter((name) => !AGES.some((age) => takes(models[age], name)));
   if (strays.length > 0) throw new ModelError(unknownSettings(models.new, strays));
-  return both((age) =>
-    instantiate(models[age], new Map(Object.entries(set).filter(([name]) => takes(models[age], name)))),
-  );
+  return both((age) => Object.fromEntries(Object.entries(set).filter(([name]) => takes(models[age], name))));
 }
 
 /** Pairs the machines that a check would take: directly if each version has one, and otherwise by name. */
@@ -54,4 +55,21 @@ export function pairMachines(
     return { name, only: pair.new ? ("new" as const) : ("old" as const), position: positionOf(span) };
   });
   return { pairs, unpaired };
+}
+
+/** The machines that either version has, and that are neither compared nor reported as missing from the other. */
+export function machinesLeftOut(
+  models: Both<Model>,
+  { pairs, unpaired }: ReturnType<typeof pairMachines>,
+): LeftOut[] {
+  const names = AGES.flatMap((age) =>
+    models[age].machines
+      .filter((machine) => !pairs.some((pair) => pair[age] === machine))
+      .filter(({ name }) => !unpaired.some((one) => one.only === age && one.name === name))
+      .map(({ name }) => name),
+  );
+  return [...new Set(names)].map((name) => ({
+    name: `machine ${name}`,
+    reason: "it is not checked; --only picks it",
+  }));
 }

@@ -1,4 +1,4 @@
-import type { Position, Problem, PropertyResult, Result, Trace, Failure } from "../result.js";
+import type { Caveat, Position, Problem, PropertyResult, Result, Trace, Failure } from "../result.js";
 
 /** What `mcheck diff --json` prints. */
 export interface DiffResult {
@@ -10,9 +10,12 @@ export interface DiffResult {
   readonly machines: readonly MachineDiff[];
   /** The machines that one version lacks. */
   readonly unpaired: readonly { readonly name: string; readonly only: Age; readonly position: Position }[];
+  /** What no comparison of a pair of machines covers. */
+  readonly leftOut: readonly LeftOut[];
   readonly warnings: readonly Problem[];
 }
 
+/** `same` only if the behaviours are the same, the same types are public, and no verdict changed. */
 export type DiffVerdict = "same" | "different" | "inconclusive";
 
 export type Age = "old" | "new";
@@ -27,13 +30,24 @@ export interface MachineDiff {
   readonly new: string;
   /** Where the new machine is declared. */
   readonly position: Position;
-  /** The variables and channels that make up a behaviour. */
+  /** The variables and channels that make up a behaviour, and what else of these machines is compared. */
   readonly compared: readonly string[];
-  /** The others, each with the reason. */
-  readonly leftOut: readonly { readonly name: string; readonly reason: string }[];
+  readonly leftOut: readonly LeftOut[];
+  readonly publicInOne: readonly PublicType[];
   readonly onlyNew: Extra;
   readonly onlyOld: Extra;
   readonly verdicts: VerdictChanges | Open;
+}
+
+export interface LeftOut {
+  readonly name: string;
+  readonly reason: string;
+}
+
+/** A type whose values the attacker has from the start in only one version. */
+export interface PublicType {
+  readonly type: string;
+  readonly only: Age;
 }
 
 export interface Open {
@@ -51,12 +65,20 @@ export interface VerdictChanges {
   readonly status: "compared";
   /** The depth of the searches, if it cut one short. */
   readonly depth?: number;
-  /** The properties that a version lacks, that a budget left undecided, or whose verdicts differ. */
+  /** The properties that a version lacks, that a search without a depth left undecided, or whose verdicts differ. */
   readonly changes: readonly VerdictChange[];
+  /** Those of the properties that pass in both versions, where `only` marks one that the other version lacks. */
+  readonly caveats: readonly (Caveat & {
+    readonly property: string;
+    readonly only?: Age;
+    readonly position: Position;
+  })[];
 }
 
 export interface VerdictChange {
   readonly name: string;
+  /** What it makes of the comparison. A property that passes may come and go, and the versions stay the `same`. */
+  readonly verdict: DiffVerdict;
   readonly old?: PropertyResult;
   readonly new?: PropertyResult;
 }

@@ -1,22 +1,25 @@
 import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import { LimitError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { reject, type World } from "../../asm/interpret/world.js";
+import { instantiate, reject, type World } from "../../asm/interpret/world.js";
+import { charge } from "../../explorer/memory.js";
 import { Halt } from "../../explorer/system.js";
 import { withGraphs } from "../analyses/index.js";
 import type { Engine } from "../explore.js";
-import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
+import { paramsOf } from "../params.js";
 import { positionOf, problemOf } from "../problems.js";
-import type { MachineResult, Result } from "../result.js";
+import type { MachineResult } from "../result.js";
 import { runCheck, type RunListener, throttle } from "../run.js";
 import { askedStop } from "../verdicts.js";
-import { extrasOf } from "./behaviours.js";
-import { AGES, type Both, both, type Common, commonOf } from "./common.js";
-import { pairMachines, worldsOf } from "./pairing.js";
-import type { DiffResult, MachineDiff } from "./result.js";
+import { extrasOf, runsOf } from "./behaviours.js";
+import { AGES, type Both, both, type Common, commonOf, otherThan } from "./common.js";
+import { machinesLeftOut, pairMachines, settingsOf } from "./pairing.js";
+import { publicInOne } from "./public.js";
+import type { Age, DiffResult, LeftOut, MachineDiff } from "./result.js";
 import { Meter, Side } from "./side.js";
 import { closed, concludeDiff, type DiffDraft, PENDING, verdictChanges } from "./verdicts.js";
+import { VersionGraph } from "./version-graph.js";
 
 export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"> {
   readonly names: Both<string>;
@@ -30,6 +33,11 @@ export interface DiffListener extends Pick<RunListener, "progress"> {
 const VERDICT_STATES = 200_000;
 const VERDICT_STEPS = 10_000;
 
+const NEVER_COMPARED: readonly LeftOut[] = [
+  { name: "the rule and arguments of a step", reason: "unless it returns or throws" },
+  { name: "steps that change nothing, and getting stuck", reason: "they show only in the verdicts" },
+];
+
 /** Compares two models on this thread. Throws a `ModelError` if they cannot be compared. */
 export function runDiff(
   models: Both<Model>,
@@ -37,22 +45,33 @@ export function runDiff(
   engine: Engine,
   listener?: DiffListener,
 ): DiffResult {
-  const worlds = worldsOf(models, request.set);
+  const settings = settingsOf(models, request.set);
+  const worlds = both((age) => instantiate(models[age], new Map(Object.entries(settings[age]))));
   const { pairs, unpaired } = pairMachines(models, request.only);
+  const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
   const draft = (): DiffDraft => ({
-    ...both((age) => ({ model: request.names[age], params: paramsOf(worlds[age]) })),
+    ...both((age) => ({
+      model: request.names[age],
+      params: paramsOf(
+        worlds[age],
+        pairs.map((pair) => pair[age]),
+      ),
+    })),
     ...(request.depth !== undefined && { maxDepth: request.depth }),
     machines: comparisons.map(({ standing }) => standing),
     unpaired,
+    leftOut,
     warnings: models.new.warnings.map(problemOf),
   });
   const watcher: Watcher = {
     progress: (progress) => listener?.progress(progress),
     changed: () => listener?.draft(draft()),
   };
-  const comparisons = pairs.map((pair) => new Comparison(worlds, pair, request, engine, watcher));
+  const comparisons = pairs.map(
+    (pair) => new Comparison(worlds, pair, { depth: request.depth, settings }, engine, watcher),
+  );
   watcher.changed();
-  // Behaviours decide the answer, so they have the first claim on the time.
+  // A behaviour explains a difference best, so behaviours have the first claim on the time.
   for (const comparison of comparisons) comparison.compareBehaviours();
   for (const comparison of comparisons) comparison.compareVerdicts();
   return concludeDiff(draft(), PENDING.reason);
@@ -60,12 +79,6 @@ export function runDiff(
 
 interface Watcher extends Pick<RunListener, "progress"> {
   changed(): void;
-}
-
-function paramsOf(world: World): Result["params"] {
-  return Object.fromEntries(
-    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
-  );
 }
 
 /** The two versions of one machine. */
@@ -79,14 +92,14 @@ class Comparison {
   constructor(
     worlds: Both<World>,
     machines: Both<Machine>,
-    private readonly request: DiffRequest,
+    private readonly request: { readonly depth?: number; readonly settings: Both<CheckOptions["set"]> },
     private readonly engine: Engine,
     private readonly watcher: Watcher,
   ) {
     this.interpreters = both((age) => new Interpreter(worlds[age], machines[age]));
     for (const age of AGES) this.interpreters[age].initial();
-    const { parts, compared, leftOut } = commonOf(this.interpreters);
-    if (compared.length === 0) {
+    const { parts, compared, leftOut, overlaps } = commonOf(this.interpreters);
+    if (!overlaps) {
       reject({
         code: "nothing-in-common",
         message: `the old ${machines.old.name} and the new ${machines.new.name} have no variable or channel in common`,
@@ -101,6 +114,7 @@ class Comparison {
       position: positionOf(machines.new.span),
       compared,
       leftOut,
+      publicInOne: publicInOne(machines),
       onlyNew: PENDING,
       onlyOld: PENDING,
       verdicts: PENDING,
@@ -111,8 +125,12 @@ class Comparison {
     const { crew, heap } = this.engine;
     const { depth } = this.request;
     try {
-      withGraphs({ memory: crew.memory, heap }, ({ budget, graphOf }) => {
-        const graphs = both((age) => graphOf(this.interpreters[age]));
+      withGraphs({ memory: crew.memory, heap }, ({ budget }) => {
+        const { interpreters } = this;
+        const store = { memory: heap, charge: (bytes: number) => charge(crew.memory, bytes) };
+        const graphs = both(
+          (age) => new VersionGraph(interpreters[age], interpreters[otherThan(age)].machine, store, budget),
+        );
         const isDue = throttle();
         const poll = (): void => {
           budget.poll();
@@ -121,8 +139,10 @@ class Comparison {
         };
         const meter = new Meter(this.parts.new.length, { charge: budget.charge, poll });
         const sides = both((age) => new Side(graphs[age], this.parts[age], meter));
+        const withOutcomes = AGES.some((age) => graphs[age].hasOutcomes);
+        const runs = both((age) => runsOf(sides[age], meter, withOutcomes));
         let differs = false;
-        for (const [age, extra] of extrasOf(sides, meter, depth)) {
+        for (const [age, extra] of extrasOf(runs, meter, depth)) {
           differs ||= extra.status === "found";
           this.update(age === "new" ? { onlyNew: extra } : { onlyOld: extra });
         }
@@ -140,14 +160,14 @@ class Comparison {
 
   compareVerdicts(): void {
     if (this.isHalted) return;
-    const checks = both((age) => this.check(this.interpreters[age]));
+    const checks = both((age) => this.check(age));
     this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
   }
 
-  private check({ world, machine }: Interpreter): MachineResult {
-    const settings = Object.entries(this.request.set ?? {});
+  private check(age: Age): MachineResult {
+    const { world, machine } = this.interpreters[age];
     const options = {
-      set: Object.fromEntries(settings.filter(([name]) => name.normalize() in paramsOf(world))),
+      set: this.request.settings[age],
       only: [machine.name],
       property: [...machine.properties.map(({ name }) => name), WELL_DEFINED],
       depth: this.verdictDepth,

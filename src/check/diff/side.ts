@@ -1,14 +1,12 @@
-import { createUnit } from "../../asm/compile/condition.js";
-import { bitsOf, layOut } from "../../asm/compile/layout.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type Budget, Words } from "../../explorer/graph.js";
 import type { Graph, Observed, Run } from "../../refinement/inclusion.js";
-import type { MachineGraph } from "../analyses/machine-graph.js";
 import { replay, replayPath } from "../replay/replay.js";
 import { TypeTable } from "../replay/type-table.js";
 import type { Part } from "./common.js";
 import type { Extra } from "./result.js";
 import { Tuples } from "./tuples.js";
+import type { VersionGraph } from "./version-graph.js";
 
 /** About what an entry of a `Map` takes beside its key. */
 const ENTRY_BYTES = 80;
@@ -19,10 +17,15 @@ const DECODING = 40;
 /** The observation of the state that a failed step leads to. */
 const FAILED = 0;
 
+/** The outcome of a step that neither returns nor throws anything. */
+export const NO_OUTCOME = 0;
+
 /** What two sides share: the numbers of their observations, and a count of the work that they do. */
 export class Meter {
   work = 0;
   readonly observations: Tuples;
+  /** Pairs of an observation and the outcome of a step. */
+  readonly withOutcomes: Tuples;
   private readonly texts = new Map<string, number>();
 
   constructor(
@@ -30,6 +33,7 @@ export class Meter {
     readonly budget: Budget,
   ) {
     this.observations = new Tuples(parts, budget);
+    this.withOutcomes = new Tuples(2, budget);
   }
 
   numberOf(text: string): number {
@@ -57,7 +61,7 @@ export class Side implements Graph, Observed {
   private readonly values: Int32Array;
 
   constructor(
-    private readonly machine: MachineGraph,
+    private readonly machine: VersionGraph,
     parts: readonly Part[],
     private readonly meter: Meter,
   ) {
@@ -65,8 +69,7 @@ export class Side implements Graph, Observed {
     this.failed = graph.starts;
     this.starts = graph.starts + Number(canFailAtStart(interpreter));
     [this.targets, this.spans] = [new Words(meter.budget), new Words(meter.budget)];
-    const layout = layOut(interpreter.world, interpreter.machine, createUnit(interpreter.world).shapes);
-    this.readers = parts.map((part) => this.readerOf(part, bitsOf(layout, new Set([part.variable]))));
+    this.readers = parts.map((part) => this.readerOf(part, machine.bitsOf(part.variables)));
     this.values = new Int32Array(parts.length);
   }
 
@@ -95,9 +98,16 @@ export class Side implements Graph, Observed {
     return this.spans.items[2 * state + 1];
   }
 
+  /** Numbers what a step from this state, which must be expanded, returns or throws. */
+  outcomeOf(state: number, step: number): number {
+    if (this.targets.items[step] === this.failed) return NO_OUTCOME;
+    const text = this.machine.outcomeOf(this.stepInMachine(state, step));
+    return text === "" ? NO_OUTCOME : NO_OUTCOME + 1 + this.meter.numberOf(text);
+  }
+
   /** Has the interpreter confirm a run, and tells it. */
   confirm({ start, steps }: Run): Extra {
-    const { interpreter, graph } = this.machine;
+    const { interpreter } = this.machine;
     if (start === this.failed)
       return {
         status: "found",
@@ -107,8 +117,7 @@ export class Side implements Graph, Observed {
     let state = start;
     for (const step of steps) {
       const next = this.targets.items[step];
-      if (next !== this.failed)
-        taken.push(graph.firstStep(this.inMachine(state)) + step - this.firstStep(state));
+      if (next !== this.failed) taken.push(this.stepInMachine(state, step));
       state = next;
     }
     const path = this.machine.path(start, taken);
@@ -139,6 +148,10 @@ export class Side implements Graph, Observed {
 
   private inMachine(state: number): number {
     return state < this.failed ? state : state - 1;
+  }
+
+  private stepInMachine(state: number, step: number): number {
+    return this.machine.graph.firstStep(this.inMachine(state)) + step - this.spans.items[2 * state];
   }
 
   private expand(own: number): void {

@@ -26,6 +26,10 @@ export class Tuples {
     return this.size - 1;
   }
 
+  tupleOf(number: number): Int32Array {
+    return this.words.items.subarray(number * this.width, (number + 1) * this.width);
+  }
+
   /** The slot that holds the tuple, or the empty one where it belongs. */
   private slotOf(source: Int32Array, from: number): number {
     const { width, index } = this;

@@ -56,20 +56,25 @@ export function withEditedRules(machine: Machine, hooks: Hooks, elsewhere: Hooks
   const isSpecification = (stmt: Stmt): boolean =>
     stmt.kind === "assert" ||
     // An `assert` that binds names is followed by a `require` of the same condition.
-    (stmt.kind === "require" && asserts.at(stmt.condition.span).some(({ span }) => isSamePlace(span, stmt.span))) ||
+    (stmt.kind === "require" &&
+      asserts.at(stmt.condition.span).some(({ span }) => isSamePlace(span, stmt.span))) ||
     (stmt.kind === "let" && stmt.ghost === true) ||
     (stmt.kind === "seq" && stmt.specified === true) ||
     isCheck(stmt);
   const shallow = rewriter(elsewhere);
   const deep = rewriter(
     {
-      expr: (expr, descend) => (wires.has(expr) ? shallow.expr(expr) : (hooks.expr?.(expr, descend) ?? descend())),
+      expr: (expr, descend) =>
+        wires.has(expr) ? shallow.expr(expr) : (hooks.expr?.(expr, descend) ?? descend()),
       stmt: (stmt, descend) =>
         isSpecification(stmt) ? shallow.stmt(stmt) : (hooks.stmt?.(stmt, descend) ?? [descend()]),
     },
     true,
   );
-  const rewrite = (rule: Rule): Rule => ({ ...rule, body: mapBlock(rule.body, rule.disturbs ? shallow : deep) });
+  const rewrite = (rule: Rule): Rule => ({
+    ...rule,
+    body: mapBlock(rule.body, rule.disturbs ? shallow : deep),
+  });
   return { ...machine, rules: machine.rules.map(rewrite), init: machine.init && rewrite(machine.init) };
 }
 

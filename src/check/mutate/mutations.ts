@@ -96,7 +96,12 @@ function isBookkeeping(condition: Expr): boolean {
   if ([...nodesIn([condition])].some(isSchedule)) return true;
   if (condition.kind !== "binary" || condition.op !== "==") return false;
   const { left, span } = condition;
-  return left.kind === "local" && left.local.name === "" && left.type.kind === "int" && isSamePlace(left.span, span);
+  return (
+    left.kind === "local" &&
+    left.local.name === "" &&
+    left.type.kind === "int" &&
+    isSamePlace(left.span, span)
+  );
 }
 
 /** A name that the front end made, such as for whether a call met its precondition. */
@@ -147,8 +152,9 @@ function changeComparison(target: Expr): Mutation[] {
   const changed = `${oneLine({ ...span, end: at })} ${op} ${oneLine({ ...span, start: at + target.op.length })}`;
   const hooks: Hooks = {
     expr: (expr, descend) =>
-      expr.kind === "binary" && expr.op === target.op && isSame(expr, target) ? { ...(descend() as typeof expr), op } : descend(),
+      expr.kind === "binary" && expr.op === target.op && isSame(expr, target)
+        ? { ...(descend() as typeof expr), op }
+        : descend(),
   };
   return [{ kind: "comparison", change: `change ${oneLine(span)} to ${changed}`, span, hooks }];
 }
-

@@ -123,11 +123,13 @@ function planTrials(selections: readonly Selection[]): { entries: Entry[]; cases
     byPlace.at(mutation.span).push(entry);
   }
   const cases = selections.map(({ machine, properties }) =>
-    mutationsOf([machine, ...properties.flatMap((property) => abstractOf(property) ?? [])]).flatMap((mutation) => {
-      const trials = entryOf(mutation)?.trials;
-      if (trials === undefined) return [];
-      return { mutation, trials, slot: trials.push({ machine: machine.name, status: "undecided" }) - 1 };
-    }),
+    mutationsOf([machine, ...properties.flatMap((property) => abstractOf(property) ?? [])]).flatMap(
+      (mutation) => {
+        const trials = entryOf(mutation)?.trials;
+        if (trials === undefined) return [];
+        return { mutation, trials, slot: trials.push({ machine: machine.name, status: "undecided" }) - 1 };
+      },
+    ),
   );
   return { entries: entries.filter(({ trials }) => trials.length > 0), cases };
 }

@@ -41,7 +41,11 @@ export class Statements {
     const kind = this.kindOf(stmt);
     if (kind === undefined || this.visited.at(span).push(true) > 1) return [];
     const copies = this.byPlace.at(span);
-    if (kind === "receive") return this.weakenings(span, copies.filter((copy) => copy.kind === "receive"));
+    if (kind === "receive")
+      return this.weakenings(
+        span,
+        copies.filter((copy) => copy.kind === "receive"),
+      );
     const dropped = copies.filter(isQueueing(stmt) ? isQueueing : isEffect);
     const operands = this.operandsOf(dropped, span);
     // The front end has counted the `fresh` values of a call that it expanded, so such a call has to stay.
@@ -79,7 +83,8 @@ export class Statements {
     const operands: Binding[] = [];
     for (const local of locals) {
       for (const binding of this.bindings.get(local) ?? []) {
-        if (!(binding.kind === "let" ? isSamePlace(binding.span, span) : isWithin(binding.span, span))) continue;
+        if (!(binding.kind === "let" ? isSamePlace(binding.span, span) : isWithin(binding.span, span)))
+          continue;
         operands.push(binding);
         if (binding.kind === "let") for (const inner of localsIn([binding])) locals.add(inner);
       }

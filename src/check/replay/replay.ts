@@ -20,6 +20,8 @@ import { TypeTable } from "./type-table.js";
 export interface Path {
   readonly states: readonly State[];
   readonly rules: readonly Rule[];
+  /** Picks among the steps of `rules[index]` between the same two states. Without it, any of them will do. */
+  readonly admits?: (step: StepOutcome, index: number) => boolean;
 }
 
 /** What the compiled engine found in the last state of a path, or on some step from it. */
@@ -105,13 +107,14 @@ function firstOf<T>(
   return undefined;
 }
 
-export function follow(interpreter: Interpreter, { states, rules }: Path): Behaviour {
+export function follow(interpreter: Interpreter, { states, rules, admits }: Path): Behaviour {
   const [initial] = states;
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
   const start = interpreter.startAt(initial) ?? disagree("the first state is no start state");
   const steps = rules.map((rule, i) => {
     let lossy: StepOutcome | undefined;
     for (const step of interpreter.stepsTo(states[i], states[i + 1], rule)) {
+      if (admits?.(step, i) === false) continue;
       if (step.lost.length === 0) return step;
       lossy ??= step;
     }

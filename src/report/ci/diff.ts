@@ -1,12 +1,15 @@
 /** The findings of `diff`. */
 import type { DiffResult, MachineDiff } from "../../check/diff/result.js";
+import { caveatText } from "../text/caveats.js";
 import {
+  caveatsOf,
   changeText,
   evidenceOf,
   extraOf,
   extraText,
   leftOutText,
   pairName,
+  publicText,
   unpairedText,
   within,
 } from "../text/diff.js";
@@ -14,10 +17,16 @@ import type { Finding } from "./finding.js";
 import { findingOfProblem } from "./findings.js";
 
 const STATUSES = { none: "passed", found: "failed", open: "inconclusive" } as const;
+const CHANGE_STATUSES = { same: "warning", different: "failed", inconclusive: "inconclusive" } as const;
 
-export function findingsOfDiff({ machines, unpaired, warnings, maxDepth }: DiffResult): Finding[] {
+export function findingsOfDiff(result: DiffResult): Finding[] {
+  const { machines, unpaired, warnings } = result;
   return [
-    ...machines.flatMap((machine) => [...ofBehaviours(machine, maxDepth), ...ofVerdicts(machine)]),
+    ...machines.flatMap((machine) => [
+      ...ofBehaviours(machine, result),
+      ...ofPublicTypes(machine),
+      ...ofVerdicts(machine),
+    ]),
     ...unpaired.map((one): Finding => ({
       status: "failed",
       group: one.name,
@@ -30,9 +39,9 @@ export function findingsOfDiff({ machines, unpaired, warnings, maxDepth }: DiffR
   ];
 }
 
-function ofBehaviours(machine: MachineDiff, depth: number | undefined): Finding[] {
-  const leftOut = leftOutText(machine);
-  const scope = `comparing ${machine.compared.join(", ")}${leftOut && `; leaving out ${leftOut}`}`;
+function ofBehaviours(machine: MachineDiff, { maxDepth: depth, leftOut }: DiffResult): Finding[] {
+  const omitted = leftOutText({ leftOut: [...machine.leftOut, ...leftOut] });
+  const scope = `comparing ${machine.compared.join(", ")}; leaving out ${omitted}`;
   return (["new", "old"] as const).map((age) => ({
     status: STATUSES[extraOf(machine, age).status],
     group: machine.new,
@@ -44,23 +53,39 @@ function ofBehaviours(machine: MachineDiff, depth: number | undefined): Finding[
   }));
 }
 
-/** These are warnings, since only behaviours decide the exit code. */
-function ofVerdicts({ verdicts, new: group, position }: MachineDiff): Finding[] {
-  const common = { status: "warning", group, rule: "changed-verdict" } as const;
-  if (verdicts.status === "open")
-    return [
-      {
-        ...common,
-        name: "verdicts",
-        position,
-        message: `the verdicts of ${group} were not compared: ${verdicts.reason}`,
-      },
-    ];
-  return verdicts.changes.map((change) => ({
-    ...common,
-    name: change.name,
-    message: `${group}.${change.name}${within(verdicts.depth)}: ${changeText(change)}`,
-    position: change.new?.position ?? position,
-    ...(change.new?.verdict === "violated" && { evidence: change.new }),
+function ofPublicTypes(machine: MachineDiff): Finding[] {
+  return machine.publicInOne.map((type) => ({
+    status: "failed",
+    group: machine.new,
+    name: `${type.type} is as public as before`,
+    rule: "public-type",
+    message: `${pairName(machine)}: ${publicText(type)}`,
+    position: machine.position,
   }));
+}
+
+function ofVerdicts({ verdicts, new: group, position }: MachineDiff): Finding[] {
+  const common = { group, rule: "changed-verdict", position };
+  if (verdicts.status === "open") {
+    const message = `the verdicts of ${group} were not compared: ${verdicts.reason}`;
+    return [{ ...common, status: "inconclusive", name: "verdicts", message }];
+  }
+  return [
+    ...verdicts.changes.map((change): Finding => ({
+      ...common,
+      status: CHANGE_STATUSES[change.verdict],
+      name: change.name,
+      message: `${group}.${change.name}${within(verdicts.depth)}: ${changeText(change)}`,
+      position: change.new?.position ?? position,
+      ...(change.new?.verdict === "violated" && { evidence: change.new }),
+    })),
+    ...caveatsOf(verdicts).map((caveat): Finding => ({
+      status: "warning",
+      group,
+      name: caveat.property,
+      rule: caveat.code,
+      message: `${group}.${caveatText(caveat)}`,
+      position: caveat.only === "old" ? position : caveat.position,
+    })),
+  ];
 }

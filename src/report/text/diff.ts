@@ -1,6 +1,14 @@
-import type { Age, DiffResult, MachineDiff, VerdictChange } from "../../check/diff/result.js";
+import type {
+  Age,
+  DiffResult,
+  MachineDiff,
+  PublicType,
+  VerdictChange,
+  VerdictChanges,
+} from "../../check/diff/result.js";
 import type { PropertyResult } from "../../check/result.js";
 import { counted } from "../words.js";
+import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { settingsOf } from "./summary.js";
 import type { Terminal } from "./terminal.js";
@@ -28,16 +36,37 @@ export function renderDiff(result: DiffResult, terminal: Terminal): string {
   );
   const conclusion = {
     same: line(MARKS.none, `the behaviours are the same${within(result.maxDepth)}`),
-    different: line(MARKS.found, "the behaviours differ"),
-    inconclusive: line(MARKS.open, "no difference was found, but the comparison did not finish"),
+    different: line(MARKS.found, differenceText(result)),
+    inconclusive: line(MARKS.open, doubtText(result)),
   }[result.verdict];
   const blocks = [
     versions,
     ...result.machines.flatMap((machine) => machineBlocks(machine, result, terminal)),
     result.unpaired.flatMap((one) => wrap(line(MARKS.found, unpairedText(one)), columns, 2)),
+    result.verdict === "different" ? [] : notComparedLines(result, columns),
     wrap(conclusion, columns, 2),
   ];
   return render(paragraphs(blocks), terminal.color);
+}
+
+function differenceText({ machines, unpaired }: DiffResult): string {
+  const behavesDifferently = ({ onlyNew, onlyOld, publicInOne }: MachineDiff): boolean =>
+    onlyNew.status === "found" || onlyOld.status === "found" || publicInOne.length > 0;
+  return unpaired.length > 0 || machines.some(behavesDifferently)
+    ? "the behaviours differ"
+    : "the verdicts differ";
+}
+
+function doubtText({ machines }: DiffResult): string {
+  const isOpen = ({ onlyNew, onlyOld, verdicts }: MachineDiff): boolean =>
+    [onlyNew, onlyOld, verdicts].some(({ status }) => status === "open");
+  const doubt = machines.some(isOpen) ? "the comparison did not finish" : "a verdict may have changed";
+  return `no difference was found, but ${doubt}`;
+}
+
+function notComparedLines(result: DiffResult, columns: number): Line[] {
+  const entries = result.leftOut.map(({ name, reason }) => line(`${name} (${reason})`));
+  return labelled(styled("faint", "left out  "), entries, columns);
 }
 
 function machineBlocks(machine: MachineDiff, { maxDepth }: DiffResult, terminal: Terminal): Line[][] {
@@ -57,6 +86,7 @@ function machineBlocks(machine: MachineDiff, { maxDepth }: DiffResult, terminal:
       ...row("compared  ", machine.compared.join(", ")),
       ...row("left out  ", leftOutText(machine)),
     ],
+    machine.publicInOne.flatMap((type) => wrap(line(MARKS.found, publicText(type)), columns, 2)),
     ...extras,
     verdictLines(machine, columns),
   ];
@@ -66,9 +96,29 @@ function verdictLines({ verdicts }: MachineDiff, columns: number): Line[] {
   if (verdicts.status === "open")
     return wrap(line(MARKS.open, `the verdicts were not compared: ${verdicts.reason}`), columns, 2);
   const { changes, depth } = verdicts;
-  if (changes.length === 0) return wrap(line(MARKS.none, `no verdict changed${within(depth)}`), columns, 2);
+  const caveats = caveatLines(caveatsOf(verdicts), 2, columns);
+  if (changes.length === 0)
+    return [...wrap(line(MARKS.none, `no verdict changed${within(depth)}`), columns, 2), ...caveats];
   const rows = changes.map((change): [Line, Line] => [line(change.name), line(changeText(change))]);
-  return [styled("strong", `Verdicts${within(depth)}`), ...indented(table(rows, columns - 2), 2)];
+  return [styled("strong", `Verdicts${within(depth)}`), ...indented(table(rows, columns - 2), 2), ...caveats];
+}
+
+/** The caveats of every pass, changed or not. Each message starts with the property, and the version if only one has it. */
+export function caveatsOf({ changes, caveats }: VerdictChanges): VerdictChanges["caveats"] {
+  const ofChanges = changes.flatMap((change) =>
+    (["old", "new"] as const).flatMap((only) => {
+      const { caveats: own = [], position } = change[only] ?? {};
+      return position ? own.map((caveat) => ({ ...caveat, property: change.name, only, position })) : [];
+    }),
+  );
+  return [...ofChanges, ...caveats].map((caveat) => ({
+    ...caveat,
+    message: `${caveat.property}${caveat.only ? ` in the ${caveat.only} version` : ""}: ${caveat.message}`,
+  }));
+}
+
+export function publicText({ type, only }: PublicType): string {
+  return `${type} is public only in the ${only} version, whose attacker has its values from the start`;
 }
 
 export function within(depth: number | undefined): string {
@@ -79,7 +129,7 @@ export function pairName(machine: MachineDiff): string {
   return machine.old === machine.new ? machine.new : `${machine.old} → ${machine.new}`;
 }
 
-export function leftOutText({ leftOut }: MachineDiff): string {
+export function leftOutText({ leftOut }: Pick<MachineDiff, "leftOut">): string {
   return leftOut.map(({ name, reason }) => `${name} (${reason})`).join(", ");
 }
 

@@ -25,7 +25,10 @@ export function renderMutants(
     const entries = mutants.flatMap((mutant) => mutantLines(mutant, machines.size > 1, columns - 2));
     return entries.length === 0 ? [] : [...wrap(styled(style, title), columns, 4), ...indented(entries, 2)];
   });
-  return render(paragraphs([...sections, unmutatedLines(result, columns), verdictLines(result, columns, seconds)]), color);
+  return render(
+    paragraphs([...sections, unmutatedLines(result, columns), verdictLines(result, columns, seconds)]),
+    color,
+  );
 }
 
 function unmutatedLines({ caveats }: MutationResult, width: number): Line[] {
@@ -34,7 +37,10 @@ function unmutatedLines({ caveats }: MutationResult, width: number): Line[] {
     ...caveat,
     message: `${caveat.machine}.${caveat.property}: ${caveat.message}`,
   }));
-  return [...wrap(styled("warn", "The unmutated model passes with caveats"), width, 4), ...caveatLines(named, 2, width)];
+  return [
+    ...wrap(styled("warn", "The unmutated model passes with caveats"), width, 4),
+    ...caveatLines(named, 2, width),
+  ];
 }
 
 function mutantLines({ position, change, trials }: Mutant, named: boolean, width: number): Line[] {
