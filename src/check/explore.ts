@@ -244,7 +244,7 @@ export class Exploration {
   ): PropertyResult {
     const { running, task } = this;
     const { machine } = task.interpreter;
-    const evidence = running && evidenceOf(machine, running.plan, running.search.counts, this.met, scope);
+    const evidence = running && evidenceOf(machine, running.plan, running.search, this.met, scope);
     return withCaveats(pass, machine, evidence && this.caveats?.caveatsOf(property, evidence));
   }
 

@@ -169,8 +169,8 @@ export interface PropertyResult {
   readonly obligations?: readonly { readonly name: Obligation; readonly verdict: Verdict }[];
   /** A counterexample (from a search, a shortest one), or the witness of a `reachable`. */
   readonly trace?: Trace;
-  /** If `trace` is a finite prefix that refutes LTL: the steps of a lasso that does too. An `expect` line may give either length. */
-  readonly lassoSteps?: number;
+  /** For a temporal property: the steps of another counterexample, such as a lasso where `trace` is a finite prefix. An `expect` line may give either length. */
+  readonly alternativeSteps?: number;
   /** What is wrong at the end of a counterexample. */
   readonly failure?: Failure;
   /** Why a pass means less than it reads. Those that the machine accepts with `allow` are left out. */

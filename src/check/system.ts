@@ -26,7 +26,7 @@ export const createSystem: SystemFactory = (data, host) => {
   const emit = symmetry
     ? emitRepresentatives(host, new Canonicaliser(fields, states, runtime.codec))
     : host.emit;
-  const code = runtime.load({ host: { ...host, emit }, initials, Simulator }) as Pick<
+  const code = runtime.load({ host: { ...host, emit }, initials, Simulator, asLimit }) as Pick<
     TransitionSystem,
     "start" | "expand" | "inspect"
   >;

@@ -14,8 +14,8 @@ export class ObservationCode {
   readonly onStep: string = "";
   /** For each step, even one that is cut or is an error. */
   readonly onMove: string = "";
-  private readonly onCutState = new Map<Bound | Variable, string>();
-  private readonly onCutTransition = new Map<Bound | Variable, string>();
+  private readonly onCutState: string;
+  private readonly onCutTransition: string;
   private readonly deadlock?: { readonly moved: string; readonly check: number };
 
   constructor(
@@ -24,25 +24,31 @@ export class ObservationCode {
     observations: readonly Observation[],
     firstCheck: number,
   ) {
+    const { bounds } = views.to.machine;
+    const [cutStates, cutSteps]: string[][] = [[], []];
     for (const [i, observation] of observations.entries()) {
       const check = firstCheck + i;
       switch (observation.on) {
-        case "state":
-          this.onState += this.flagIf(
-            check,
-            `${compileStateCondition(unit, observation.condition, views.from)} === ${Truth.True}`,
-          );
+        case "state": {
+          const truth = compileStateCondition(unit, observation.condition, views.from);
+          this.onState += this.flagIf(check, [`${truth} === ${Truth.True}`]);
           break;
+        }
         case "step":
-          this.onStep += this.flagIf(check, `${this.ofStep(observation.condition)} === ${Truth.True}`);
+          this.onStep += this.flagIf(check, [`${this.ofStep(observation.condition)} === ${Truth.True}`]);
           break;
         case "cut state":
         case "cut step": {
           const { on, bound, condition } = observation;
           const truth = on === "cut step" ? this.ofStep(condition) : this.ofSuccessor(condition);
-          const tests = [...this.isRealState(), `${truth} === ${Truth.False}`];
-          const code = on === "cut step" ? this.onCutTransition : this.onCutState;
-          code.set(bound, (code.get(bound) ?? "") + this.flagIf(check, tests.join(" && ")));
+          const unreal = bounds.filter((other) => !cutsRealStates(other));
+          const tests = [this.breaks(bound), `${truth} === ${Truth.False}`, ...unreal.map(this.keeps)];
+          (on === "cut step" ? cutSteps : cutStates).push(this.flagIf(check, tests));
+          break;
+        }
+        case "sole cut": {
+          const others = bounds.filter((other) => other !== observation.bound);
+          cutStates.push(this.flagIf(check, [this.breaks(observation.bound), ...others.map(this.keeps)]));
           break;
         }
         case "deadlock":
@@ -54,36 +60,51 @@ export class ObservationCode {
           observation satisfies never;
       }
     }
+    this.onCutState = this.callOf(cutStates);
+    this.onCutTransition = this.callOf(cutSteps);
   }
 
+  /** Every bound is looked at, whichever was the first to cut, so that their order makes no difference. */
   onCutStart(cause: Bound | Variable): string {
-    return this.onCutState.get(cause) ?? "";
+    return isRealCut(cause) ? this.onCutState : "";
   }
 
   onCutStep(cause: Bound | Variable): string {
-    return this.onCutStart(cause) + (this.onCutTransition.get(cause) ?? "");
+    return isRealCut(cause) ? this.onCutState + this.onCutTransition : "";
   }
 
   /** Gives a function that calls `steps`, and notes a state that has none. */
   expanding(steps: string): string {
     if (this.deadlock === undefined) return steps;
     const { moved, check } = this.deadlock;
-    const name = this.unit.name("expand");
-    this.unit.add(`function ${name}() { ${moved} = 0; ${steps}(); ${this.flagIf(check, `${moved} === 0`)} }`);
+    const [name, flag] = [this.unit.name("expand"), this.unit.constant("links.host.flag")];
+    this.unit.add(`function ${name}() { ${moved} = 0; ${steps}(); if (${moved} === 0) ${flag}(${check}); }`);
     return name;
   }
 
-  private flagIf(check: number, test: string): string {
+  /** An observation changes no verdict, so one that meets a limit of the checker is simply not met. */
+  private flagIf(check: number, tests: readonly string[]): string {
     const [watched, flag] = [this.unit.constant("links.host.watched"), this.unit.constant("links.host.flag")];
-    return `if (${watched}[${check}] !== 0 && ${test}) ${flag}(${check});`;
+    return `if (${watched}[${check}] !== 0) {
+      try { if (${tests.join(" && ")}) ${flag}(${check}); }
+      catch (thrown) { if (!links.asLimit(thrown)) throw thrown; depth = 0; failed = false; }
+    }`;
   }
 
-  /** Tests that a cut state is no state that a later bound would have ruled out altogether. */
-  private isRealState(): string[] {
-    return this.views.to.machine.bounds
-      .filter((bound) => !cutsRealStates(bound))
-      .map(({ condition }) => `${this.ofSuccessor(condition)} === ${Truth.True}`);
+  /** Moves statements out of the functions that every step runs through. */
+  private callOf(statements: readonly string[]): string {
+    if (statements.length === 0) return "";
+    const name = this.unit.name("observe");
+    this.unit.add(`function ${name}() { ${statements.join("\n")} }`);
+    return `${name}();`;
   }
+
+  private breaks({ condition }: Bound): string {
+    return `${this.ofSuccessor(condition)} === ${Truth.False}`;
+  }
+
+  private readonly keeps = ({ condition }: Bound): string =>
+    `${this.ofSuccessor(condition)} === ${Truth.True}`;
 
   private ofSuccessor(condition: Expr): string {
     const { unit, views } = this;
@@ -99,4 +120,9 @@ export class ObservationCode {
       () => `${compileCondition(unit, condition, { view: views.to, old: views.from })}()`,
     );
   }
+}
+
+/** A full channel leaves no state to look at. */
+function isRealCut(cause: Bound | Variable): boolean {
+  return "condition" in cause && cutsRealStates(cause);
 }

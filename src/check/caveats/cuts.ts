@@ -11,27 +11,38 @@ export function cutsRealStates({ assumed, supply }: Bound): boolean {
 
 export function cutCaveats(machine: Machine, properties: readonly Property[]): CaveatSource {
   const bounds = machine.bounds.filter(cutsRealStates);
-  const breaches = new Map<Property | undefined, (Observation & { readonly bound: Bound })[]>();
+  const suspicions = new Map<Property | undefined, Suspicion[][]>();
   for (const property of properties) {
-    if (property.kind !== "invariant" && property.kind !== "step") continue;
-    const on = property.kind === "step" ? "cut step" : "cut state";
-    breaches.set(
-      property,
-      bounds.map((bound) => ({ on, bound, condition: property.condition })),
-    );
+    if (property.kind === "invariant" || property.kind === "step")
+      suspicions.set(
+        property,
+        bounds.map((bound) => suspicionsOf(property, bound)),
+      );
   }
   return {
-    observations: [...breaches.values()].flat(),
+    observations: [...suspicions.values()].flat(2).map(({ observation }) => observation),
     caveatsOf: (property, evidence) =>
-      (breaches.get(property) ?? []).flatMap((breach) => {
-        const { bound } = breach;
-        const event = eventLimitedBy(bound);
-        if (evidence.met(breach)) return event ? repeatBreaks(event) : hidesViolation(bound, breach.on);
-        return event && evidence.cut(bound) && countsClaims(property as Condition, bound)
-          ? repeatUnjudged(event)
-          : [];
-      }),
+      (suspicions.get(property) ?? []).flatMap(
+        (ofBound) => ofBound.find(({ observation }) => evidence.met(observation))?.caveat ?? [],
+      ),
   };
+}
+
+/** A caveat, with the observation that proves it. */
+interface Suspicion {
+  readonly observation: Observation;
+  readonly caveat: Caveat;
+}
+
+/** The ways in which a bound may hide a violation of a property, the surest first. */
+function suspicionsOf(property: Condition, bound: Bound): Suspicion[] {
+  const on = property.kind === "step" ? "cut step" : "cut state";
+  const observation = { on, bound, condition: property.condition } as const;
+  const event = eventLimitedBy(bound);
+  if (event === undefined) return [{ observation, caveat: hidesViolation(bound, on) }];
+  const breach = { observation, caveat: repeatBreaks(event) };
+  if (!countsClaims(property, bound)) return [breach];
+  return [breach, { observation: { on: "sole cut", bound }, caveat: repeatUnjudged(event) }];
 }
 
 /** The event whose repeats a bound limits. Such a bound is declared by the event itself. */

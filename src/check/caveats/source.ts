@@ -14,6 +14,8 @@ export type Observation =
   | { readonly on: "step"; readonly condition: Expr }
   /** The bound cuts a state, or a step, of which the condition is false. */
   | { readonly on: "cut state" | "cut step"; readonly bound: Bound; readonly condition: Expr }
+  /** The bound cuts a state that no other bound would. */
+  | { readonly on: "sole cut"; readonly bound: Bound }
   /** A reached state has no step, not even one that is cut or is an error. */
   | { readonly on: "deadlock" };
 
@@ -21,6 +23,8 @@ export type Observation =
 export interface Evidence {
   /** Whether it covers every reachable state, every state within a depth, or only some random runs. */
   readonly scope: "complete" | "depth" | "sample";
+  /** With the scope `depth`, how many steps from a start it covers. */
+  readonly depth?: number;
   met(observation: Observation): boolean;
   fired(rule: Rule): boolean;
   /** Whether the bound has cut a step or a start state. */

@@ -83,7 +83,7 @@ export function judgeAnalysed(
       ? `it is violated, with no trace: ${reason}`
       : `it is violated in ${counted(length, "step")}`;
   if (claim.kind !== "violated") return { status: "failed", message, property };
-  if (claim.steps === undefined || [length, property.lassoSteps].includes(claim.steps.value))
+  if (claim.steps === undefined || [length, property.alternativeSteps].includes(claim.steps.value))
     return { status: "passed", message };
   return { status: "failed", message, property, ...(trace && { actual: length }) };
 }

@@ -67,11 +67,11 @@ function kindsOf({ layout }: Plan): Shape[] {
 
 /** A deadlock gives only a note, which is not worth expanding a saved level again. It is always the first observation. */
 function observedBy({ observations }: Plan): string | undefined {
-  const places = observations.flatMap((observation) =>
-    observation.on === "deadlock"
-      ? []
-      : [[observation.on, observation.condition.span.start, observation.condition.span.end]],
-  );
+  const places = observations.flatMap((observation) => {
+    if (observation.on === "deadlock") return [];
+    const { span } = "condition" in observation ? observation.condition : observation.bound;
+    return [[observation.on, span.start, span.end]];
+  });
   return places.length === 0 ? undefined : createHash("sha256").update(JSON.stringify(places)).digest("hex");
 }
 

@@ -20,9 +20,7 @@ export function caveatAdvice(caveats: readonly Caveat[]): string[] {
   const codes = [...new Set(caveats.map(({ code }) => code))];
   if (codes.length === 0) return [];
   const code = codes.length === 1 ? codes[0] : "CODE";
-  return [
-    `A pass with a caveat means less than it reads. If that is intended, write 'allow ${code}' in the machine.`,
-  ];
+  return [`To accept a caveat that is intended, write 'allow ${code}' in the machine.`];
 }
 
 /** What bounds, full channels and exhausted supplies kept from a search. */

@@ -88,9 +88,9 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   return [...wrap(heading, width, 4), ...indented(body, 2)];
 }
 
-/** It is no caveat, since many machines are written to end. */
-function deadlockNote({ deadlock }: MachineResult): Line {
-  if (deadlock === undefined) return [];
+/** A deadlock is no caveat, since many machines are written to end. Beside a violation it would only distract. */
+function deadlockNote({ deadlock, verdict }: MachineResult): Line {
+  if (deadlock === undefined || verdict === "violated") return [];
   const when = deadlock.depth === 0 ? "at the start" : `after ${counted(deadlock.depth, "step")}`;
   return styled("faint", `note: some states have no step (deadlock), first ${when}`);
 }
