@@ -2,7 +2,7 @@
 import type { Budget } from "../explorer/graph.js";
 import { staying } from "./automaton.js";
 import { type Demands, demandsOf } from "./fairness.js";
-import { apply, type Formula } from "./formula.js";
+import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
 import { Product } from "./product.js";
 import {
@@ -40,7 +40,18 @@ export function checkCtl(
   if (starts.length === 0) return { verdict: "vacuous" };
   const root = labeller.label(formula, possible);
   const failing = starts.filter((state) => sure.fair[state] && !root.states[state]);
-  if (failing.length > 0) return { verdict: "violated", run: labeller.explain(root, failing) };
+  if (failing.length > 0) {
+    const first = labeller.explain(root, failing);
+    let run = first;
+    for (const conjunct of conjunctsOf(formula)) {
+      const part = labeller.label(conjunct, possible);
+      const from = failing.filter((state) => !part.states[state]);
+      if (part === root || from.length === 0 || !hasRun(part, false)) continue;
+      const other = labeller.explain(part, from);
+      if (other.steps.length < run.steps.length) run = other;
+    }
+    return { verdict: "violated", run, first };
+  }
   const { states } = labeller.label(formula, sure);
   return { verdict: starts.every((state) => states[state]) ? "holds" : "unknown" };
 }

@@ -46,7 +46,7 @@ export function checkLtl(structure: Structure, formula: Formula, budget: Budget,
       break;
     }
   }
-  if (prefix) return { verdict: "violated", run: prefix, lasso };
+  if (prefix) return { verdict: "violated", run: prefix, first: lasso };
   if (lasso) return { verdict: "violated", run: lasso };
   const hasFairRun =
     viable?.subarray(0, starts).includes(1) ||

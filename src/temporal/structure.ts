@@ -45,8 +45,8 @@ export interface Frontier {
 export type Answer =
   /** `vacuous` means that no run is fair, and `unknown` that the verdict depends on what the structure lacks. */
   | { readonly verdict: "holds" | "vacuous" | "unknown" }
-  /** If `run` is a prefix that refutes a formula of LTL, `lasso` is a whole run that does, if there is one. */
-  | { readonly verdict: "violated"; readonly run: Run; readonly lasso?: Run };
+  /** `first` is the counterexample to the first conjunct that has one, and for LTL a lasso. `run` may be a better one. */
+  | { readonly verdict: "violated"; readonly run: Run; readonly first?: Run };
 
 /** A budget's `poll` is called when a counter has none of these bits. */
 export const POLL_MASK = 0xfff;

@@ -1,15 +1,16 @@
 /**
  * LTL and CTL on tiny graphs, by methods that share nothing with the checker's. A graph is `{ size, starts, edges,
- * atoms, fairness }`, with edges `{ from, to, label }`.
+ * atoms, fairness }`, with edges `{ from, to, label }`. It may have `cut` edges too, which enable their labels but lie on
+ * no run.
  */
 
 /** Each constraint as a pair of tests on edges: a run with infinitely many `asks` has infinitely many `gives`. */
-function pairsOf({ edges, fairness }) {
+function pairsOf({ edges, cut = [], fairness }) {
   return fairness.map(({ kind, labels, states, given }) => {
     if (kind === "justice") return { asks: () => true, gives: (e) => states[e.from] };
     if (kind === "compassion") return { asks: (e) => given[e.from], gives: (e) => states[e.from] };
     const taken = (e) => labels.includes(e.label);
-    const enabled = (e) => edges.some((other) => other.from === e.from && taken(other));
+    const enabled = (e) => [...edges, ...cut].some((other) => other.from === e.from && taken(other));
     return kind === "strong"
       ? { asks: enabled, gives: taken }
       : { asks: () => true, gives: (e) => taken(e) || !enabled(e) };
@@ -171,4 +172,43 @@ function verdictOf(values) {
 
 export function isFairLoop(graph, loop) {
   return pairsOf(graph).every(({ asks, gives }) => !loop.some(asks) || loop.some(gives));
+}
+
+/** Whether a run that begins with these states has the value `truth` from position `at`, by what those states show. */
+function isShown(graph, states, f, truth, at) {
+  if (at >= states.length) return false;
+  if (f.op === "atom") return graph.atoms[f.atom][states[at]] === Number(truth);
+  const [p, q] = f.operands;
+  const shown = (part, value = truth, position = at) => isShown(graph, states, part, value, position);
+  const as = (op, ...operands) => ({ op, operands });
+  const join = (isAnd, a, b) => (isAnd === truth ? a && b : a || b);
+  const later = () => shown(f, truth, at + 1);
+  const earlier = (part) => (at === 0 ? !truth : shown(part, truth, at - 1));
+  return {
+    not: () => shown(p, !truth),
+    and: () => join(true, shown(p), shown(q)),
+    or: () => join(false, shown(p), shown(q)),
+    implies: () => join(false, shown(p, !truth), shown(q)),
+    iff: () => (shown(p, true) && shown(q, truth)) || (shown(p, false) && shown(q, !truth)),
+    next: () => shown(p, truth, at + 1),
+    always: () => join(true, shown(p), later()),
+    eventually: () => join(false, shown(p), later()),
+    until: () => join(false, shown(q), join(true, shown(p), later())),
+    leadsto: () => shown(as("always", as("implies", p, as("eventually", q)))),
+    previous: () => earlier(p),
+    since: () => join(false, shown(q), join(true, shown(p), earlier(f))),
+  }[f.op]();
+}
+
+/** The fewest steps, up to `most`, of a run that shows a formula of LTL to be false. It tries every run. */
+export function shortestRefutation(graph, formula, most) {
+  let runs = graph.starts.map((state) => [state]);
+  for (let steps = 0; steps <= most; steps++) {
+    if (runs.some((states) => isShown(graph, states, formula, false, 0))) return steps;
+    runs = runs.flatMap((states) => {
+      const targets = new Set(graph.edges.filter(({ from }) => from === states.at(-1)).map(({ to }) => to));
+      return [...targets].map((to) => [...states, to]);
+    });
+  }
+  return undefined;
 }

@@ -49,6 +49,27 @@ describe("temporal properties", () => {
     expect(resultOf(members, formula).verdict).toBe(verdict);
   });
 
+  test("atoms differ by their values, even if those print alike", () => {
+    const held = "var held: Set<1..14> = 1..12\nrule add { require size(held) == 12; held += {13} }";
+    const goals = "eventually held == goal for goal in {(1..12) + {13}, (1..12) + {14}}";
+    expect(resultOf(held, goals).verdict).toBe("violated");
+    const modes = `type Mode = none | read | write
+      machine M {
+        var m: Mode? = (let z: Mode? = none; z)
+        rule r(x: Mode) { require x != Mode.none; m := x }
+        temporal T: EF m == v for v in Mode?
+      }`;
+    expect(checkText(modes).checks[0].properties[0].verdict).toBe("violated");
+  });
+
+  test("fairness tells instances apart by their values", () => {
+    const members = `var held: Set<1..14> = {}
+      rule pick(goal: (13..14)?) { held := if goal is some(?n) then {n} else {} }
+      fair F: weak pick(n) for n in 13..14`;
+    expect(resultOf(members, "always eventually 14 in held").verdict).toBe("holds");
+    expect(resultOf(members, "always eventually held == {}").verdict).toBe("violated");
+  });
+
   test("a run stays in a state without steps", () => {
     const { trace } = resultOf(COUNTER, "always eventually x == 0");
     expect([trace.steps.length, trace.loop]).toEqual([3, 3]);

@@ -2,84 +2,21 @@ import { describe, expect, test } from "vitest";
 import { checkCtl } from "../../dist/temporal/ctl.js";
 import { holdsOnLasso } from "../../dist/temporal/formula.js";
 import { checkLtl } from "../../dist/temporal/ltl.js";
+import { isRefutedByPrefix } from "../../dist/temporal/prefix.js";
 import { checkText } from "../helpers/engine.js";
-import { ctlVerdict, isFairLoop, ltlVerdict } from "./brute-force.js";
+import { ctlVerdict, isFairLoop, ltlVerdict, shortestRefutation } from "./brute-force.js";
+import { CTL, LABELS, LTL, modelOf, randomCase, times } from "./cases.js";
 
 const SCALE = Number(process.env.TEMPORAL_SCALE ?? 1);
-const LABELS = 4;
 const LOGICS = {
-  LTL: { ops: ["next", "always", "eventually", "until", "leadsto"], check: checkLtl, oracle: ltlVerdict },
-  CTL: { ops: ["AX", "EX", "AF", "EF", "AG", "EG", "AU", "EU"], check: checkCtl, oracle: ctlVerdict },
+  LTL: { ops: LTL, check: checkLtl, oracle: ltlVerdict },
+  CTL: { ops: CTL, check: checkCtl, oracle: ctlVerdict },
 };
-const BINARY = ["and", "or", "implies", "iff", "until", "leadsto", "AU", "EU"];
-
-const times = (n, make) => Array.from({ length: n }, (_, i) => make(i));
-
-function randomCase(seed, ops, kinds) {
-  let word = seed;
-  const below = (n) => {
-    word = (word + 0x9e3779b9) | 0;
-    const mixed = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
-    return (Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >>> 8) % n;
-  };
-  const pick = (items) => items[below(items.length)];
-  const size = 2 + below(4);
-  const set = () => Uint8Array.from(times(size, () => below(2)));
-  const edges = times(size, (from) =>
-    times(below(4), () => ({ from, to: below(size), label: below(LABELS) })),
-  )
-    .map((steps, from) => (steps.length > 0 ? steps : { from, to: from, label: LABELS }))
-    .flat();
-  const fairness = times(below(4), () => {
-    const kind = pick(kinds);
-    const onSteps = kind === "weak" || kind === "strong";
-    return onSteps
-      ? { kind, labels: times(1 + below(2), () => below(LABELS)) }
-      : { kind, states: set(), given: set() };
-  });
-  const formulaOf = (depth, among = [...ops, "not", "and", "or", "implies", "iff"]) => {
-    if (depth === 0) return { op: "atom", atom: below(2) };
-    const op = pick(among);
-    const operands = BINARY.includes(op)
-      ? [formulaOf(depth - 1), formulaOf(below(depth))]
-      : [formulaOf(depth - 1)];
-    return { op, operands: below(2) ? operands : operands.reverse() };
-  };
-  const graph = { size, starts: times(1 + below(2), (i) => i), edges, atoms: [set(), set()], fairness };
-  return { graph, formula: formulaOf(1 + below(3), ops) };
-}
 
 function structureOf({ size, starts, edges, atoms, fairness }) {
   const first = Int32Array.from(times(size + 1, (s) => edges.filter(({ from }) => from < s).length));
   const [targets, labels] = ["to", "label"].map((key) => Int32Array.from(edges, (edge) => edge[key]));
   return { size, starts: starts.length, first, targets, labels, labelCount: LABELS + 1, atoms, fairness };
-}
-
-/** Labels 0 and 1 are the instances of the rule `a`, and 2 and 3 those of `b`. */
-function modelOf({ size, starts, edges, atoms, fairness }, formula) {
-  const rule = (name, base) => {
-    const own = edges.filter(({ label }) => label === base || label === base + 1);
-    const tests = own.map(({ from, to, label }) => `(s == ${from} and i == ${label - base} and t == ${to})`);
-    return `rule ${name}(i: 0..1, t: 0..${size - 1}) { require ${tests.join(" or ") || "false"}; s := t }`;
-  };
-  const actions = (labels) =>
-    [...new Set(labels)].map(
-      (label) => `${label < 2 ? "a" : "b"}${labels.includes(label ^ 1) ? "" : `(${label % 2}, _)`}`,
-    );
-  const text = ({ op, atom, operands }) => {
-    if (op === "atom")
-      return `(${[...atoms[atom]].flatMap((v, s) => (v ? `s == ${s}` : [])).join(" or ") || "false"})`;
-    const [p, q] = operands.map(text);
-    return op === "AU" || op === "EU" ? `${op}(${p}, ${q})` : q ? `(${p} ${op} ${q})` : `(${op} ${p})`;
-  };
-  return `machine M {
-    var s: 0..${size - 1} = 0
-    init { choose t in 0..${starts.length - 1}; s := t }
-    ${rule("a", 0)}
-    ${rule("b", 2)}
-    ${fairness.map(({ kind, labels }, i) => `fair F${i}: ${kind} ${actions(labels).join(", ")}`).join("\n")}
-    temporal T: ${text(formula)}
-  }`;
 }
 
 describe.each(Object.entries(LOGICS))("%s agrees with brute force", (logic, { ops, check, oracle }) => {
@@ -112,4 +49,81 @@ describe.each(Object.entries(LOGICS))("%s agrees with brute force", (logic, { op
       expect(checkText(text).checks[0].properties[0].verdict, text).toBe(oracle(graph, formula));
     }
   }, 120_000);
+});
+
+test("a prefix that refutes LTL is a shortest one, with past operators too", () => {
+  const MOST = 4;
+  const lengths = new Set();
+  const has = (ops, { op, operands = [] }) => ops.includes(op) || operands.some((part) => has(ops, part));
+  const guesses = (f) =>
+    ["previous", "since"].includes(f.op) ? has(LTL, f) : (f.operands ?? []).some(guesses);
+  for (let seed = 0; seed < 400 * SCALE; seed++) {
+    const { graph, formula } = randomCase(seed, [...LTL, "previous", "since"], ["weak", "strong"]);
+    const viable = new Uint8Array(graph.size).fill(1);
+    const { verdict, run } = checkLtl(structureOf(graph), formula, { charge() {}, poll() {} }, viable);
+    expect(verdict, `seed ${seed}`).toBe(ltlVerdict(graph, formula));
+    const length = run && run.loop === undefined ? run.steps.length : undefined;
+    if (!guesses(formula))
+      expect(length <= MOST ? length : undefined, `seed ${seed}`).toBe(
+        shortestRefutation(graph, formula, MOST),
+      );
+    if (length === undefined) continue;
+    lengths.add(length);
+    const states = [run.start, ...run.steps.map((step) => graph.edges[step].to)];
+    expect(isRefutedByPrefix(formula, states.length, (atom, at) => graph.atoms[atom][states[at]] === 1)).toBe(
+      true,
+    );
+  }
+  expect(lengths.size).toBeGreaterThan(2);
+}, 120_000);
+
+describe.each(Object.entries(LOGICS))("%s on part of a machine", (logic, { ops, oracle }) => {
+  const resultOf = (text, options) => checkText(text, options).checks[0].properties[0];
+
+  test(
+    "is refuted under a depth only if the whole machine refutes it",
+    () => {
+      let refuted = 0;
+      for (let seed = 0; seed < 30 * SCALE; seed++) {
+        const { graph, formula } = randomCase(seed, ops, ["weak", "strong"], 4);
+        const [text, depth] = [modelOf(graph, formula), seed % 3];
+        const { verdict, stopped } = resultOf(text, { depth });
+        if (verdict === "inconclusive") expect(stopped, text).toBe("depth");
+        else expect(verdict, text).toBe(oracle(graph, formula));
+        if (verdict === "violated") refuted++;
+        const moving = { ...graph, edges: graph.edges.filter(({ label }) => label < LABELS) };
+        if (logic === "LTL" && shortestRefutation(moving, formula, depth) !== undefined)
+          expect(verdict, text).toBe("violated");
+      }
+      expect(refuted).toBeGreaterThan(5 * SCALE);
+    },
+    120_000 * SCALE,
+  );
+
+  test(
+    "is judged within a bound as the whole machine allows",
+    () => {
+      const seen = new Set();
+      for (let seed = 0; seed < 60 * SCALE; seed++) {
+        const { graph, formula } = randomCase(seed, ops, ["weak", "strong"], 3);
+        const last = graph.size - 1;
+        const text = modelOf(graph, formula, `bound B: s < ${last}`);
+        const { verdict, caveats, reason } = resultOf(text);
+        seen.add(caveats ? "caveat" : verdict);
+        const edges = graph.edges.filter(({ from, to }) => from < last && to < last);
+        const cut = graph.edges.filter(({ to }) => to === last);
+        const [whole, within] = [oracle(graph, formula), oracle({ ...graph, edges }, formula)];
+        // A pass without a caveat is true of the whole machine, and so is every counterexample to LTL.
+        if (verdict === "holds" && !caveats) expect(whole, text).toBe("holds");
+        if (caveats) expect(within, text).toBe("holds");
+        if (verdict === "violated") expect([whole, logic === "CTL" && within], text).toContain("violated");
+        if (verdict === "inconclusive") expect(reason, text).toMatch(/cuts every step|fairness demands/);
+        if (logic === "LTL" && oracle({ ...graph, edges, cut }, formula) === "violated")
+          expect(verdict, text).toBe("violated");
+        if (logic === "LTL" && /fairness demands/.test(reason)) expect(within, text).toBe("violated");
+      }
+      expect(seen.size).toBe(4);
+    },
+    120_000 * SCALE,
+  );
 });

@@ -8,6 +8,7 @@ import {
   type Constraint,
   type Frontier,
   reusing,
+  type Run,
   type StateSet,
   type Structure,
 } from "../../temporal/structure.js";
@@ -67,27 +68,32 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
   // Without a gap, the verdict is about the runs that the cuts leave.
   const doubts = runs.gap ? frontier : { viable: frontier.viable, lenient: lenient?.structure };
   const formulas = instances.map(({ formula }) => runs.adapted(formula, atoms.length));
-  let isInDoubt = false;
-  for (const [i, formula] of formulas.entries()) {
-    const answer = briefly((lent) => checkCtl(structure, formula, lent, doubts));
-    if (answer.verdict === "vacuous" && !runs.gap) return inconclusive(NO_FAIR_RUN);
-    isInDoubt ||= answer.verdict === "unknown";
-    if (answer.verdict !== "violated") continue;
-    const run = runs.confirm(answer.run, atoms, structure.atoms);
+  const answers = formulas.map((formula) => briefly((lent) => checkCtl(structure, formula, lent, doubts)));
+  const refuted = answers.flatMap((answer, i) =>
+    answer.verdict === "violated" ? { ...answer, instance: instances[i] } : [],
+  );
+  if (refuted.length > 0) {
+    const best = refuted.reduce((a, b) => (runs.lengthOf(b.run) < runs.lengthOf(a.run) ? b : a));
+    const run = runs.confirm(best.run, atoms, structure.atoms);
     const message =
       run.loop !== undefined
         ? "this run breaks the formula"
         : run.steps.length === 0
           ? "the formula is false in this start state"
           : "the formula fails at the end of this run";
-    return violation(context, run, instances[i], message);
+    return {
+      ...violation(context, run, best.instance, message),
+      ...alternative(runs, run, refuted[0].first),
+    };
   }
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
+  if (answers.some(({ verdict }) => verdict === "vacuous")) return inconclusive(NO_FAIR_RUN);
   const cuts = cutsThatMatter(question, context, (lifted) =>
     formulas.some((formula) =>
       briefly((lent) => checkCtl(structure, formula, lent, lifted).verdict !== "holds"),
     ),
   );
+  const isInDoubt = answers.some(({ verdict }) => verdict === "unknown");
   return unrefuted(cuts, isInDoubt ? lenient?.cuts : undefined);
 }
 
@@ -107,7 +113,7 @@ function decideLtl(property: Temporal, question: Question, context: AnalysisCont
         : `this ${structure.fairness.length > 0 ? "fair " : ""}run breaks the formula`;
     return {
       ...violation(context, run, broken, message),
-      ...(answer.lasso && { lassoSteps: runs.lengthOf(answer.lasso) }),
+      ...alternative(runs, run, answer.first),
     };
   }
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
@@ -155,6 +161,12 @@ const NO_FAIR_RUN = "no run is fair";
 
 function inconclusive(reason: string): Conclusion {
   return { verdict: "inconclusive", reason };
+}
+
+/** The length of another counterexample, if it differs. An `expect` line may state either. */
+function alternative(runs: Runs, shown: ConfirmedRun, other: Run | undefined): { alternativeSteps?: number } {
+  const steps = other && runs.lengthOf(other);
+  return steps === undefined || steps === shown.steps.length ? {} : { alternativeSteps: steps };
 }
 
 function violation(
