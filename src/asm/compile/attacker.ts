@@ -47,6 +47,7 @@ export function offers(scope: Scope, expr: Expr & { kind: "offers" }): Val {
     if (pattern.kind === "construct")
       return `{ kind: "construct", tag: ${pattern.tag}, fields: ${list(pattern.fields)} }`;
     if (pattern.kind === "sequence") return `{ kind: "sequence", items: ${list(pattern.items)} }`;
+    if (pattern.kind === "guarded") throw new Error("internal error: a template has a guard");
     return pattern.kind === "either"
       ? `{ kind: "either", options: ${list(pattern.options)} }`
       : unit.constant(JSON.stringify(openTemplate(unit.world, pattern)));

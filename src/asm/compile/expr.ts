@@ -88,6 +88,11 @@ export function expression(scope: Scope, expr: Expr): Val {
       return testVal(scope, code.assign(`${unit.compilers.enabled(unit, scope.view)}()`, "false"));
     case "fits":
       return fits(scope, sub(expr.operand), unit.stored(expr.of));
+    case "holds":
+      return testVal(
+        scope,
+        code.attempt((fail) => testOf(expression({ ...scope, fail }, expr.operand))),
+      );
     case "derivable":
       return testVal(scope, derivable(scope, expr));
     case "offers":

@@ -5,7 +5,7 @@ import type { Exit } from "./code.js";
 import { memberAt, sizeOf } from "./collections.js";
 import * as js from "./js.js";
 import { compileExpr, type Scope } from "./unit.js";
-import { branch, equal, fieldOf, hasTag, merge, numberOf, settle, type Val } from "./val.js";
+import { branch, equal, fieldOf, hasTag, merge, numberOf, settle, testOf, type Val } from "./val.js";
 
 /** Binds the pattern's names in the scope, or leaves by `mismatch`. */
 export function match(scope: Scope, pattern: Pattern, val: Val, mismatch: Exit): void {
@@ -27,6 +27,9 @@ export function match(scope: Scope, pattern: Pattern, val: Val, mismatch: Exit):
       return pattern.items.forEach((item, i) =>
         match(scope, item, memberAt(scope, val, js.literal(i)), mismatch),
       );
+    case "guarded":
+      match(scope, pattern.pattern, val, mismatch);
+      return mismatch(js.not(testOf(compileExpr(scope, pattern.condition))));
     case "either": {
       const locals = boundBy(pattern);
       const arms = pattern.options.map((option) => ({ pattern: option, body: undefined }));

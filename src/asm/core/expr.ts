@@ -54,6 +54,8 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
   | { readonly kind: "enabled" }
   /** Whether the value lies within the bounds of `of`. */
   | { readonly kind: "fits"; readonly operand: Expr; readonly of: Type }
+  /** Whether the condition is true and meets no error. It is never an error itself, and binds no name. */
+  | { readonly kind: "holds"; readonly operand: Expr }
   /** `knowledge` reads the machine's `attacker` variable. */
   | { readonly kind: "derivable"; readonly knowledge: Expr; readonly term: Expr }
   /**
@@ -128,5 +130,7 @@ export type Pattern =
   | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Pattern[] }
   /** A sequence of exactly this length. */
   | { readonly kind: "sequence"; readonly items: readonly Pattern[] }
+  /** What `pattern` matches, if `condition` is then true. It may use the names bound so far, and stands in no template. */
+  | { readonly kind: "guarded"; readonly pattern: Pattern; readonly condition: Expr }
   /** The first option that matches. All bind the same locals. */
   | { readonly kind: "either"; readonly options: readonly Pattern[] };

@@ -74,6 +74,7 @@ export function mapExpr(expr: Expr, mapper: Mapper): Expr {
     case "field":
     case "at":
     case "fits":
+    case "holds":
       return { ...expr, operand: map(expr.operand) };
     case "binary":
       return { ...expr, left: map(expr.left), right: map(expr.right) };
@@ -201,6 +202,8 @@ export function mapPattern(pattern: Pattern, mapper: Mapper): Pattern {
       return { ...pattern, fields: pattern.fields.map(map) };
     case "sequence":
       return { ...pattern, items: pattern.items.map(map) };
+    case "guarded":
+      return { ...pattern, pattern: map(pattern.pattern), condition: mapper.expr(pattern.condition) };
     case "either":
       return { ...pattern, options: pattern.options.map(map) };
     default:

@@ -5,8 +5,9 @@ import type { Label, Stmt } from "./stmt.js";
 
 export type Node = Expr | Stmt;
 
-/** The expressions that a pattern compares with. */
+/** The expressions that a pattern compares with, and its guards. */
 export function comparedBy(pattern: Pattern): Expr[] {
+  if (pattern.kind === "guarded") return [...comparedBy(pattern.pattern), pattern.condition];
   return pattern.kind === "equal" ? [pattern.value] : subpatterns(pattern).flatMap(comparedBy);
 }
 
@@ -17,6 +18,7 @@ export function boundBy(pattern: Pattern): Local[] {
 export function subpatterns(pattern: Pattern): readonly Pattern[] {
   if (pattern.kind === "construct") return pattern.fields;
   if (pattern.kind === "sequence") return pattern.items;
+  if (pattern.kind === "guarded") return [pattern.pattern];
   return pattern.kind === "either" ? pattern.options : [];
 }
 
@@ -45,6 +47,7 @@ export function partsOf(node: Node): readonly Node[] {
     case "field":
     case "at":
     case "fits":
+    case "holds":
       return [node.operand];
     case "binary":
       return [node.left, node.right];

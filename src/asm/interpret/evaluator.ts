@@ -18,7 +18,7 @@ import {
   subsetsOf,
 } from "./collections.js";
 import { fits } from "./domain.js";
-import { EvalError, fail, Frame, type Site, type View } from "./frame.js";
+import { attempt, EvalError, fail, Frame, type Site, type View } from "./frame.js";
 import { attackerOf } from "./knowledge.js";
 import { LeastDefs } from "./least.js";
 import { apply, Collector, slice } from "./operators.js";
@@ -169,6 +169,8 @@ export class Evaluator {
         return stateOf(frame).enabled();
       case "fits":
         return fits(yield { expr: expr.operand, frame }, world.sort(expr.of));
+      case "holds":
+        return attempt(() => this.evaluate(expr.operand, frame.fork())) === true;
       case "derivable": {
         const [known, term] = yield* this.values([expr.knowledge, expr.term], frame);
         const { terms, knowledge } = attackerOf(known, world.sort(expr.knowledge.type));
@@ -330,6 +332,9 @@ export class Evaluator {
         const items = (value as List<Value>).toArray();
         return items.length === pattern.items.length && (yield* this.matchEach(pattern.items, items, frame));
       }
+      case "guarded":
+        if (!(yield* this.match(pattern.pattern, value, frame))) return false;
+        return (yield { expr: pattern.condition, frame }) === true;
       case "either":
         for (const option of pattern.options) if (yield* this.match(option, value, frame)) return true;
         return false;
@@ -359,6 +364,8 @@ export class Evaluator {
         return { kind: "construct", tag: pattern.tag, fields: convert(pattern.fields) };
       case "sequence":
         return { kind: "sequence", items: convert(pattern.items) };
+      case "guarded":
+        return missing("a template without a guard");
       case "either":
         return { kind: "either", options: convert(pattern.options) };
       default:

@@ -108,6 +108,9 @@ export class Estimator {
         );
       case "sequence":
         return pattern.items.forEach((item) => this.match(item, this.memberOf(subject), bound));
+      case "guarded":
+        this.match(pattern.pattern, subject, bound);
+        return void this.of(pattern.condition);
       case "either":
         return pattern.options.forEach((option) => this.match(option, subject, bound));
       default:
@@ -182,6 +185,7 @@ export class Estimator {
       case "enabled":
         return shapes.bool;
       case "fits":
+      case "holds":
         this.of(expr.operand);
         return shapes.bool;
       case "derivable":

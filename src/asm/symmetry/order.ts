@@ -289,5 +289,6 @@ function sharedQueue(uses: readonly QueueUse[], pattern: Pattern): QueueUse["stm
 function bindsAll(pattern: Pattern): boolean {
   if (pattern.kind === "construct") return pattern.fields.every(bindsAll);
   if (pattern.kind === "sequence") return pattern.items.every(bindsAll);
+  if (pattern.kind === "guarded") return bindsAll(pattern.pattern);
   return pattern.kind === "bind" || pattern.kind === "equal";
 }

@@ -35,6 +35,12 @@ export function match(translator: Translator, pattern: Pattern, value: Sym, fram
       const fitting = pattern.items.length > items.length ? FALSE : eq(length, int(pattern.items.length));
       return each(fitting, pattern.items, (i) => items[i]);
     }
+    case "guarded": {
+      const inner = match(translator, pattern.pattern, value, frame);
+      if (inner.value === FALSE) return inner;
+      const test = translator.condition(pattern.condition, frame);
+      return { value: and(inner.value, test.value), error: or(inner.error, and(inner.value, test.error)) };
+    }
     case "either": {
       let [matches, error] = [FALSE, FALSE];
       const options: { guard: Term; frame: SymFrame }[] = [];

@@ -190,6 +190,8 @@ export class Translator {
         return sure(stateOf(frame).enabled?.() ?? refuse("'enabled'"));
       case "fits":
         return this.strict([expr.operand], frame, ([value]) => sure(fits(value, this.shape(expr.of))));
+      case "holds":
+        return sure(this.holds(expr.operand, frame.fork()));
       case "derivable":
       case "offers":
         return refuse("the attacker's deductions");
