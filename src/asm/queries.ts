@@ -2,15 +2,12 @@
 import type { Expr, Local } from "./core/expr.js";
 import type { Machine } from "./core/model.js";
 
-type Lower = (text: string, locals: readonly Local[]) => Expr;
-
-const lowerers = new WeakMap<Machine, Lower>();
-
-export function keepQueries(machine: Machine, lower: Lower): void {
-  lowerers.set(machine, lower);
+export function keepQueries(machine: Machine, query: NonNullable<Machine["query"]>): void {
+  Object.assign(machine, { query });
 }
 
 /** It may use `locals`, and all that an invariant of the machine may. Throws a `ModelError` with its mistakes. */
 export function lowerQuery(machine: Machine, text: string, locals: readonly Local[]): Expr {
-  return (lowerers.get(machine) as Lower)(text, locals);
+  if (!machine.query) throw new Error(`internal error: ${machine.name} takes no queries`);
+  return machine.query(text, locals);
 }

@@ -1,11 +1,10 @@
+import { contentOf, type Data, fieldTypes } from "./data-types.js";
 import type { BinaryOp, Clause, Expr, FoldOp, Local, Type } from "./expr.js";
 import type { Declared, Variable } from "./model.js";
 import type { Span } from "./source.js";
 import type { Stmt } from "./stmt.js";
 import { BOOL, INT, tupleOf } from "./types.js";
 import { nodesIn } from "./walk.js";
-import type { Name } from "../syntax/tree.js";
-import { contentOf, type Data, fieldTypes } from "../elaborate/typing/unify.js";
 
 /** A name and its value, on the way to a `let` expression, clause or statement. */
 export interface Let {
@@ -13,7 +12,13 @@ export interface Let {
   readonly value: Expr;
 }
 
-export function declared({ name, doc }: { readonly name: Name; readonly doc?: string }): Declared {
+export function declared({
+  name,
+  doc,
+}: {
+  readonly name: { readonly text: string; readonly span: Span };
+  readonly doc?: string;
+}): Declared {
   return { name: name.text, span: name.span, doc };
 }
 

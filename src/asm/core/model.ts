@@ -200,6 +200,8 @@ export interface Machine extends Declared {
   readonly constraints?: readonly StateFairness[];
   /** The caveats that it, or a machine that it extends, accepts with `allow`. */
   readonly allowed?: readonly CaveatCode[];
+  /** Its front end's way to lower an expression about it. See `lowerQuery`. */
+  readonly query?: (text: string, locals: readonly Local[]) => Expr;
   /** In the order of the text, one for each use. */
   readonly rebound?: readonly Rebinding[];
 }

@@ -3,7 +3,7 @@ import type { Constant, Def, Variable } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import { allPartsOf } from "./typing/unify.js";
 import { components } from "./scc.js";
-import type { Checker } from "./names/scope.js";
+import type { Checker } from "./checker.js";
 
 /** What has a value that others need; an `Expr` is the bound of a type. */
 type Vertex = Def | Constant | Variable | Expr;

@@ -3,7 +3,8 @@ import type { Span } from "../core/source.js";
 import { type Node, nodesIn } from "../core/walk.js";
 import { fail } from "../syntax/report.js";
 import { components } from "./scc.js";
-import { attempt, type Checker, type Scope } from "./names/scope.js";
+import type { Checker } from "./checker.js";
+import { attempt, type Scope } from "./names/scope.js";
 import { isStepFact } from "./properties/step-facts.js";
 import { isDraw } from "./security/supplies.js";
 

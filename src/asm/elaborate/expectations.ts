@@ -1,4 +1,4 @@
-import { type Constant, type Expectation, WELL_DEFINED } from "../core/model.js";
+import { type Constant, type Expectation, type Machine, WELL_DEFINED } from "../core/model.js";
 import { textOf } from "../core/source.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
@@ -7,9 +7,32 @@ import { restrict } from "./effects.js";
 import { check } from "./expr/expressions.js";
 import { isProperty } from "./names/members.js";
 import { entityAt, resolveMachine } from "./names/names.js";
-import type { MachineScope, Scope } from "./names/scope.js";
+import { attempt, type MachineScope, type Scope } from "./names/scope.js";
+import type { CheckedMachine } from "./lower.js";
+import type { DeclaredFile } from "./names/file-names.js";
+import type { Claims } from "./properties/properties.js";
+import { missing } from "./unfinished.js";
 
-export function lowerExpectation(scope: Scope, syntax: ExpectSyntax): Expectation[] {
+/** The machines of the `check` line, or else those that the main file declares. */
+export function checkedMachines({ scope, machines }: DeclaredFile, paths: readonly Term[]): Machine[] {
+  const named = paths.flatMap((path) => attempt(scope, () => resolveMachine(scope, path)) ?? []);
+  return [...new Set((named.length > 0 ? named : machines).flatMap(({ cell }) => cell.force()?.core ?? []))];
+}
+
+export function lowerExpectations(
+  scope: Scope,
+  lines: readonly ExpectSyntax[],
+  machines: readonly CheckedMachine[],
+): Expectation[] {
+  const claims = new Map(machines.map((checked) => [checked.machine, checked.claims]));
+  return lines.flatMap((syntax) => attempt(scope, () => lowerExpectation(scope, syntax, claims)) ?? []);
+}
+
+function lowerExpectation(
+  scope: Scope,
+  syntax: ExpectSyntax,
+  claims: ReadonlyMap<MachineScope, Claims>,
+): Expectation[] {
   const machine = resolveMachine(scope, syntax.machine).cell.get(syntax.machine.span);
   const seen = new Set<Constant>();
   const settings = syntax.settings.map((setting) => {
@@ -26,7 +49,9 @@ export function lowerExpectation(scope: Scope, syntax: ExpectSyntax): Expectatio
   const properties = [
     WELL_DEFINED,
     ...machine.members.filter((member) => isProperty(member.syntax)).map((member) => member.syntax.name.text),
-    ...machine.core.properties.map(({ name }) => name),
+    ...(claims.get(machine) ?? missing(`the properties of ${machine.core.name}`)).properties.map(
+      ({ name }) => name,
+    ),
   ];
   if (!properties.includes(text)) {
     fail("unknown-name", span, `${machine.core.name} has no property '${text}'`, {

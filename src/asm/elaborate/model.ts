@@ -1,84 +1,76 @@
-import type { Model } from "../core/model.js";
+import type { Constant, Model } from "../core/model.js";
 import type { ParsedFile } from "../syntax/files.js";
 import type { Report } from "../syntax/report.js";
+import { checkBehaviour } from "./behaviour.js";
+import { type Checker, createChecker } from "./checker.js";
 import { orderConstants } from "./dependencies.js";
 import { checkEffects } from "./effects.js";
-import { lowerExpectation } from "./expectations.js";
-import { type DeclaredFile, declareFile } from "./names/file-names.js";
+import { checkedMachines, lowerExpectations } from "./expectations.js";
 import { groupLeastDefs } from "./expr/least.js";
-import { lowerMachine } from "./machines.js";
-import { resolveMachine } from "./names/names.js";
+import { lowerMachine } from "./lower.js";
+import { declareModel } from "./names/file-names.js";
 import { qualifyNamesakes } from "./names/namesakes.js";
+import { checkProperties } from "./properties/properties.js";
 import { keepScope } from "./query.js";
-import { lowerScheduled } from "./stepwise/schedule.js";
-import { attempt, type Checker, type MachineScope } from "./names/scope.js";
+import { requireHonoured } from "./security/depths.js";
+import { statesOf } from "./state.js";
+import { defineValues, typeDeclarations } from "./typing/signatures.js";
+import { TypeIds } from "./typing/type-ids.js";
 
-/** Checks parsed files, of which the last is the main one, and lowers them to the core. */
+/**
+ * Checks parsed files, of which the last is the main one, and lowers them to the core. Each phase ends, for the whole
+ * model, before the next begins. A mistake is reported and the phases go on, so that one run finds them all.
+ */
 export function checkModel(files: readonly ParsedFile[], report: Report): Model {
-  const checker: Checker = {
-    report,
-    deferred: [],
-    epilogue: [],
-    restrictions: [],
-    constants: [],
-    defs: [],
-    procs: [],
-    variables: [],
-    typeIds: 0,
-    eventIds: new Map(),
-  };
-  const declared = new Map<ParsedFile, DeclaredFile>();
-  for (const file of files) declared.set(file, declareFile(checker, file, declared));
-  const machines = lowerFiles(checker, [...declared.values()]);
+  const checker = createChecker(report, new TypeIds());
+  const { syntax } = files[files.length - 1];
 
-  const main = files[files.length - 1];
-  const { scope, machines: own } = declared.get(main) as DeclaredFile;
-  const named = main.syntax.checks.flatMap((path) => attempt(scope, () => resolveMachine(scope, path)) ?? []);
-  const checked = (named.length > 0 ? named : own).flatMap((machine) => machine.cell.force()?.core ?? []);
-  const expectations = main.syntax.expects.flatMap(
-    (syntax) => attempt(scope, () => lowerExpectation(scope, syntax)) ?? [],
-  );
+  // 1. Collect the declarations: what each name means, and which members each machine has.
+  const declarations = declareModel(checker, files);
+  const main = declarations.files[files.length - 1];
 
-  for (const { core, attacker, hidden } of machines) {
-    core.variables = [...core.variables, ...hidden.values()];
-    if (!attacker.present) continue;
-    core.attacker = attacker.variable;
-    core.variables = [...core.variables, attacker.variable];
-  }
-  for (const job of checker.epilogue) report.attempt(job);
-  checkEffects(checker);
-  const constants = orderConstants(checker);
-  groupLeastDefs(checker);
+  // 2. Type them.
+  const typed = typeDeclarations(declarations);
+
+  // 3. Check the text: the values of defs and vars, then what the machines do, then what is claimed of them.
+  defineValues(typed);
+  const behaviours = declarations.basesFirst.map((machine) => ({
+    machine,
+    behaviour: checkBehaviour(checker, machine),
+  }));
+  const machines = behaviours.map((own) => ({
+    ...own,
+    claims: checkProperties(checker, own.machine, own.behaviour),
+  }));
+  const expectations = lowerExpectations(main.scope, syntax.expects, machines);
+  const checked = checkedMachines(main, syntax.checks);
+
+  // 4. Lay out each machine's state, with the variables that the text has called for.
+  const stateOf = statesOf(machines);
+
+  // 5. Compute effects and dependencies over the call graph.
+  const constants = analyseCalls(checker);
+
+  // 6. Lower the machines.
+  for (const machine of machines) lowerMachine(checker, machine, stateOf);
+
   const warnings = report.conclude();
-  qualifyNamesakes(machines, scope.file);
-  for (const machine of machines) keepScope(checker, machine);
+  qualifyNamesakes(declarations.basesFirst, main.scope.file);
+  for (const machine of declarations.machines) keepScope(checker, machine);
   return {
     constants,
-    machines: machines.map(({ core }) => core),
-    checked: [...new Set(checked)],
+    machines: declarations.machines.map(({ core }) => core),
+    checked,
     expectations,
     warnings,
   };
 }
 
-function lowerFiles(checker: Checker, files: readonly DeclaredFile[]): MachineScope[] {
-  const runDeferred = (): void => {
-    // A job may add further ones.
-    for (const job of checker.deferred) job();
-    checker.deferred.length = 0;
-  };
-  for (const entity of files.flatMap((file) => file.entities)) if ("cell" in entity) entity.cell.force();
-  runDeferred();
-  const machines = files.flatMap((file) => file.machines).flatMap((machine) => machine.cell.force() ?? []);
-  // An author goes before its heirs, so that an error in inherited text is blamed on an heir only if it is the heir's.
-  const lowered = new Set<MachineScope>();
-  const lower = (machine: MachineScope): void => {
-    if (lowered.has(machine)) return;
-    lowered.add(machine);
-    for (const { author } of machine.members) lower(author);
-    lowerScheduled(checker, machine, () => lowerMachine(checker, machine));
-    runDeferred();
-  };
-  machines.forEach(lower);
-  return machines;
+/** Refuses what stands in the wrong place or needs itself, and returns the constants in the order of evaluation. */
+function analyseCalls(checker: Checker): Constant[] {
+  requireHonoured(checker);
+  checkEffects(checker);
+  const constants = orderConstants(checker);
+  groupLeastDefs(checker);
+  return constants;
 }

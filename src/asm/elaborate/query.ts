@@ -6,16 +6,18 @@ import { parseNested } from "../syntax/parse-operators.js";
 import { Report } from "../syntax/report.js";
 import { checkEffects, restrict } from "./effects.js";
 import { infer } from "./expr/expressions.js";
-import { bind, type Checker, fileScope, type MachineScope, type Scope } from "./names/scope.js";
+import { type Checker, withReport } from "./checker.js";
+import { bind, machineScope, type MachineScope, type Scope } from "./names/scope.js";
+import { requireHonoured } from "./security/depths.js";
 
 export function keepScope(checker: Checker, machine: MachineScope): void {
-  const scope = { ...fileScope(checker, machine.file), machine, author: machine };
+  const scope = machineScope(checker, machine);
   keepQueries(machine.core, (text, locals) => lowerQuery(scope, text, locals));
 }
 
 function lowerQuery(outer: Scope, text: string, locals: readonly Local[]): Expr {
   const report = new Report();
-  const checker: Checker = { ...outer.checker, report, deferred: [], epilogue: [], restrictions: [] };
+  const checker = withReport(outer.checker, report);
   const scope = bind({ ...outer, checker }, locals);
   const expr = report.attempt(() => {
     const cursor = new Cursor(tokenise({ name: "expression", text }, report), report);
@@ -23,7 +25,7 @@ function lowerQuery(outer: Scope, text: string, locals: readonly Local[]): Expr 
     if (cursor.peek().kind !== "end") cursor.unexpected("the end of the expression");
     return restrict(scope, "this expression", infer(scope, term));
   });
-  for (const job of [...checker.deferred, ...checker.epilogue]) report.attempt(job);
+  requireHonoured(checker);
   checkEffects(checker);
   report.conclude();
   return expr as Expr;

@@ -8,7 +8,7 @@ import { localsIn, variablesRead } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
 import { setOf, temporary, use } from "../../core/build.js";
 import { allPartsOf, conforms, isInt } from "../typing/unify.js";
-import { exceptionLabel } from "../stmt/escapes.js";
+import { exceptionLabel } from "../typing/exceptions.js";
 import { change } from "../hidden.js";
 import { allOf, fits, type Promises } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
@@ -89,7 +89,12 @@ class Endings {
   }
 
   private ending(changes: Block, rest: Block): Stmt {
-    return { kind: "seq", stages: [changes, rest].filter((stage) => stage.length > 0), span: this.span };
+    return {
+      kind: "seq",
+      stages: [changes, rest].filter((stage) => stage.length > 0),
+      specified: true,
+      span: this.span,
+    };
   }
 
   /** Gives any value to each location that every `modifies` lists. */

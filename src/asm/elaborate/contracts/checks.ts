@@ -150,7 +150,7 @@ class Checks {
 
   private checkOf(about: Omit<Checked, "routine">, condition: Expr): Stmt {
     const { span, property } = about;
-    const broken = change(brokenFlag(this.machine, property, span), "set", literal(true, span), span);
+    const broken = change(brokenFlag(this.routine.scope, property, span), "set", literal(true, span), span);
     const checks = { ...about, routine: this.routine.syntax.name.text };
     return { kind: "if", condition, then: [], else: [broken], checks, span };
   }

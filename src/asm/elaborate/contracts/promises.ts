@@ -77,6 +77,16 @@ export class Promises {
     }
   }
 
+  /** Types the patterns of the exceptions that the clauses name. */
+  typeExceptions(): void {
+    for (const provision of this.provisions) {
+      const { syntax } = provision;
+      const terms =
+        syntax.kind === "throws" ? syntax.patterns : syntax.kind === "signals" ? [syntax.pattern] : [];
+      for (const term of terms) lowerExceptionPattern(this.scopeOf(provision), term);
+    }
+  }
+
   /** A `requires` or an `ensures`. */
   condition(provision: Provision, result?: Local): Expr {
     const { syntax } = provision;

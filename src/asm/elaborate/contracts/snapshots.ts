@@ -20,8 +20,8 @@ import {
   withLets,
 } from "../../core/build.js";
 import { restrict } from "../effects.js";
-import { declareCopy } from "../expr/least.js";
 import type { Mutable, Scope } from "../names/scope.js";
+import { unfinished } from "../unfinished.js";
 
 type Holder = (variable: Variable) => Local;
 
@@ -38,7 +38,7 @@ export class Snapshots {
 
   /** The expression without `old`. Its operands are evaluated where they stand, so a guard still protects them. */
   resolve(root: Expr): Expr {
-    this.completeDefs();
+    this.scope.checker.mentions.add({ kind: "postcondition" });
     restrict(this.scope, "a postcondition", root);
     const past = this.past((variable) => this.copyOf(variable));
     const mapper = mapperOf((expr) =>
@@ -49,12 +49,6 @@ export class Snapshots {
     const resolved = mapper.expr(root);
     refuseChannels(resolved);
     return resolved;
-  }
-
-  /** No def can use a rule or proc, so none is being checked now, and all can be finished. */
-  private completeDefs(): void {
-    const { deferred } = this.scope.checker;
-    while (deferred.length > 0) for (const job of deferred.splice(0)) job();
   }
 
   private copyOf(variable: Variable): Local {
@@ -88,10 +82,11 @@ export class Snapshots {
     const inputs = new Map(
       inputsOf(def).map((input) => [input, temporary(contentsOf(input, def.span).type)]),
     );
-    const copy: Mutable<Def> = { ...def, params: [...def.params, ...inputs.values()] };
+    const copy: Mutable<Def> = unfinished<Def>({ ...def, params: [...def.params, ...inputs.values()] }, [
+      "body",
+    ]);
     this.defs.set(def, copy);
     this.scope.checker.defs.push(copy);
-    declareCopy(def, copy);
     copy.body = this.past((variable) => inputs.get(variable) as Local).expr(def.body);
     return copy;
   }

@@ -1,5 +1,5 @@
 /** Which clauses make up the contract of a rule or proc, and the properties that they belong to. */
-import type { Condition, Variable } from "../../core/model.js";
+import type { Condition, Declared, Variable } from "../../core/model.js";
 import { WELL_DEFINED } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
@@ -7,8 +7,9 @@ import type { ClauseSyntax } from "../../syntax/parse-specification.js";
 import { fail } from "../../syntax/report.js";
 import type { Declaration, DeclarationOf } from "../../syntax/tree.js";
 import { literal, not, read } from "../../core/build.js";
-import { transientVariable } from "../hidden.js";
-import { type Checker, duplicate, type MachineScope, type Member } from "../names/scope.js";
+import { findHidden, type Owner, transientVariable } from "../hidden.js";
+import type { Checker } from "../checker.js";
+import { duplicate, type MachineScope, type Member } from "../names/scope.js";
 
 export type RoutineDeclaration = DeclarationOf<"rule" | "proc">;
 
@@ -60,43 +61,49 @@ export function clauseNames({ members }: MachineScope): string[] {
   return members.flatMap(({ contract = [] }) => contract.map(({ property }) => property));
 }
 
-function flagName(property: string): string {
-  return `${property} broken`;
-}
-
 /** What a step sets when it breaks the property. */
-export function brokenFlag(machine: MachineScope, property: string, span: Span): Variable {
-  const name = flagName(property);
-  return transientVariable(machine, name, name, BOOL, literal(false, span));
+export function brokenFlag(owner: Owner, property: string, span: Span): Variable {
+  return transientVariable(
+    owner,
+    { role: "broken", of: property },
+    `${property} broken`,
+    BOOL,
+    literal(false, span),
+  );
 }
 
-export function unbroken(machine: MachineScope, name: string, span: Span, doc?: string): Condition {
-  const condition = not(read(brokenFlag(machine, name, span), [], span), span);
+export function unbroken(owner: Owner, name: string, span: Span, doc?: string): Condition {
+  const condition = not(read(brokenFlag(owner, name, span), [], span), span);
   return { kind: "step", claim: "contract", name, span, doc, condition };
 }
 
 /** An unnamed clause claims nothing if it only filters a rule that nothing calls, or only says what a routine does. */
 function isClaim({ hidden }: MachineScope, owner: Declaration, { syntax, property }: Provision): boolean {
-  if (syntax.name || hidden.has(flagName(property))) return true;
+  if (syntax.name || findHidden(hidden, { role: "broken", of: property })) return true;
   return syntax.kind === "requires" ? owner.kind === "proc" : !(isRoutine(owner) && owner.bodiless);
 }
 
-/** Adds one property for each name that a clause has. */
-export function addContractProperties({ report }: Checker, machine: MachineScope): void {
+/** One property for each name that a clause has. Every routine of the machine must have been checked. */
+export function clauseProperties(
+  checker: Checker,
+  machine: MachineScope,
+  others: readonly Declared[],
+): Condition[] {
   const seen = new Set<string>();
   const provisions = machine.members.flatMap(({ syntax, contract = [] }) =>
     contract.filter((provision) => !provision.dropped && isClaim(machine, syntax, provision)),
   );
-  for (const { syntax, property } of provisions) {
-    if (seen.has(property)) continue;
+  return provisions.flatMap(({ syntax, property }) => {
+    if (seen.has(property)) return [];
     seen.add(property);
-    report.attempt(() => {
+    const claim = checker.report.attempt(() => {
       const { span } = syntax.name ?? syntax;
-      const rival = machine.core.properties.find(({ name }) => name === property);
+      const rival = others.find(({ name }) => name === property);
       if (rival) duplicate({ text: property, span }, rival.span);
       if (property === WELL_DEFINED)
         fail("reserved-name", span, `'${WELL_DEFINED}' is the name of the built-in property`);
-      machine.core.properties = [...machine.core.properties, unbroken(machine, property, span, syntax.doc)];
+      return unbroken({ checker, machine }, property, span, syntax.doc);
     });
-  }
+    return claim ?? [];
+  });
 }

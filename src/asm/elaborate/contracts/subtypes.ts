@@ -13,16 +13,11 @@ import { restrict } from "../effects.js";
 import { isStatic, resolveMachine } from "../names/names.js";
 import { allOf, fits, type Observed, Promises } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
-import {
-  attempt,
-  type Entity,
-  type MachineScope,
-  type Member,
-  memberScope,
-  type Scope,
-} from "../names/scope.js";
+import { type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
 import { unbroken } from "./specifications.js";
 import { lowerParameters, resolveType } from "../typing/type-terms.js";
+import { namesIn } from "../names/references.js";
+import { missing } from "../unfinished.js";
 
 type Claim = DeclarationOf<"implements">;
 
@@ -53,7 +48,7 @@ export function supertypesOf({ scope, syntax, params }: Routine): Supertype[] {
   return machine.members.flatMap((member) => {
     const claim = member.syntax;
     if (claim.kind !== "implements") return [];
-    const link = linkOf(memberScope(scope.checker, machine, member), claim);
+    const link = linkOf(machine, claim);
     const wanted = link?.pairs.find(([, own]) => own.syntax === syntax)?.[0];
     if (!link || !wanted) return [];
     const { span } = wanted.syntax.name;
@@ -72,13 +67,13 @@ export function supertypesOf({ scope, syntax, params }: Routine): Supertype[] {
 
 /** What a call does is a property of steps. Which calls are allowed is one of states, `Name.requires`. */
 export function lowerSubtype(scope: Scope, machine: MachineScope, claim: Claim): Condition[] {
-  const link = linkOf(scope, claim);
+  const link = linkOf(machine, claim);
   if (!link) return [];
   const { name, span, doc } = declared(claim);
   const cases = link.pairs.flatMap(([wanted, own]) => weakenings(scope, link.view, wanted, own));
   const condition = restrict(scope, "this property", allOf(cases, span));
   return [
-    unbroken(machine, name, span, doc),
+    unbroken(scope, name, span, doc),
     { kind: "invariant", claim: "contract", name: `${name}.requires`, span, condition },
   ];
 }
@@ -111,7 +106,7 @@ function weakenings(scope: Scope, view: MachineScope, wanted: Signature, own: Si
 }
 
 /** A machine, seen through an interface. */
-interface Link {
+export interface Link {
   readonly abstract: MachineScope;
   /** The machine under the interface's names: its own state, and the interface's defs, constants and types. */
   readonly view: MachineScope;
@@ -120,44 +115,58 @@ interface Link {
   readonly pairs: readonly (readonly [Signature, Signature])[];
 }
 
-const links = new WeakMap<MachineScope, Map<Claim, Link | undefined>>();
-
 /** Undefined after an error. */
-function linkOf(scope: Scope, claim: Claim): Link | undefined {
-  const machine = scope.machine as MachineScope;
-  const known = links.get(machine) ?? new Map<Claim, Link | undefined>();
-  links.set(machine, known);
-  if (!known.has(claim)) {
-    known.set(
-      claim,
-      attempt(scope, () => makeLink(scope, machine, claim)),
-    );
-  }
-  return known.get(claim);
+function linkOf(machine: MachineScope, claim: Claim): Link | undefined {
+  return (machine.links.get(claim) ?? missing(`a link for '${claim.name.text}'`)).force();
 }
 
-function makeLink(scope: Scope, machine: MachineScope, claim: Claim): Link {
+/** The clauses of the interfaces' rules, each with the machine as that interface sees it. */
+export function inheritedPromises(scope: Scope, machine: MachineScope): Promises[] {
+  return [...machine.links.values()].flatMap((cell) => {
+    const link = cell.force();
+    if (!link) return [];
+    return link.pairs.map(
+      ([wanted]) => new Promises(scope, link.view, wanted.member.contract ?? [], wanted.params),
+    );
+  });
+}
+
+/** The names that the contracts of a machine's rules use, themselves or through its defs. */
+function namesInContracts({ members }: MachineScope): Set<string> {
+  const clauses = members.flatMap(({ syntax, contract = [] }) => (syntax.kind === "rule" ? contract : []));
+  const names = namesIn(clauses.map(({ syntax }) => syntax));
+  for (const text of names) {
+    const def = members.find(({ syntax }) => syntax.kind === "def" && syntax.name.text === text);
+    if (def) for (const used of namesIn(def.syntax)) names.add(used);
+  }
+  return names;
+}
+
+export function linkTo(scope: Scope, machine: MachineScope, claim: Claim): Link {
   const { span } = claim.abstract;
   const abstract = resolveMachine(scope, claim.abstract).cell.get(span);
   const entities = new Map<string, Entity[]>();
   const view: MachineScope = { ...machine, names: { ...abstract.names, entities } };
-  const missing = (what: string, { name }: Member["syntax"], help?: string): never =>
+  const lacks = (what: string, { name }: Member["syntax"], help?: string): never =>
     fail("not-implemented", span, `${machine.core.name} has no ${what} '${name.text}'`, {
       help,
       note: { message: `${abstract.core.name} declares it here`, span: name.span },
     });
+  const used = namesInContracts(abstract);
   for (const member of abstract.members) {
     const { kind, name } = member.syntax;
     const theirs = abstract.names.entities.get(name.text)?.[0];
     const ours = machine.names.entities.get(name.text)?.[0];
     if (kind === "def") {
-      entities.set(name.text, [declare(memberScope(scope.checker, view, member), member.syntax) as Entity]);
+      // A def that no clause uses need make no sense in this machine.
+      if (used.has(name.text))
+        entities.set(name.text, [declare(memberScope(scope.checker, view, member), member.syntax) as Entity]);
     } else if (kind === "var") {
       const help = `declare a var or a def that stands for it, as in 'def ${name.text} = ...'`;
       const stands = ours?.kind === "var" || ours?.kind === "def";
-      entities.set(name.text, [stands ? ours : missing("var or def", member.syntax, help)]);
+      entities.set(name.text, [stands ? ours : lacks("var or def", member.syntax, help)]);
     } else if (kind === "channel" || kind === "event") {
-      entities.set(name.text, [ours ?? missing(kind, member.syntax)]);
+      entities.set(name.text, [ours ?? lacks(kind, member.syntax)]);
     } else if (theirs && isStatic(theirs)) {
       entities.set(name.text, [theirs]);
     }
@@ -168,7 +177,7 @@ function makeLink(scope: Scope, machine: MachineScope, claim: Claim): Link {
   const own = signaturesOf(scope, machine);
   const pairs = signaturesOf(scope, abstract).map((wanted) => {
     const { name } = wanted.syntax;
-    const found = own.find(({ syntax }) => syntax.name.text === name.text) ?? missing("rule", wanted.syntax);
+    const found = own.find(({ syntax }) => syntax.name.text === name.text) ?? lacks("rule", wanted.syntax);
     requireAlike(found.syntax.name, found, name.span, wanted);
     return [wanted, found] as const;
   });

@@ -6,7 +6,7 @@ import type { Term, TermOf } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { conditional, literal, setOf, withLets } from "../../core/build.js";
 import { lowerBinding } from "./clauses.js";
-import { coerce, convert, join, limitSize, unify, withoutOptions, withWidths } from "../typing/unify.js";
+import { coerce, convert, join, unify, withoutOptions, withWidths } from "../typing/unify.js";
 import { lowerCondition, lowerLogic } from "./conditions.js";
 import { lowerBraces, lowerComprehension, lowerList, lowerTuple } from "./literals.js";
 import { narrow, negation } from "../typing/machine-integers.js";
@@ -25,6 +25,7 @@ import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "../names
 import { lowerFired } from "../properties/step-facts.js";
 import { constructorTag } from "../security/terms.js";
 import { denotesType, domainOf, resolveType } from "../typing/type-terms.js";
+import { limitSize } from "../typing/size.js";
 
 /**
  * Lowers an expression. `hint` is the type that the context would like: it settles what `{}`, `none` or a shared
@@ -33,7 +34,7 @@ import { denotesType, domainOf, resolveType } from "../typing/type-terms.js";
 export function infer(scope: Scope, term: Term, hint?: Type): Expr {
   const expr = lower(scope, term, hint);
   if (expr.type === BROKEN) giveUp();
-  limitSize(expr.type, term.span);
+  limitSize(scope, expr.type, term.span);
   return expr;
 }
 

@@ -6,12 +6,19 @@ import { fail } from "../../syntax/report.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import { showType } from "../typing/unify.js";
 import { components } from "../scc.js";
-import { BROKEN, type Checker } from "../names/scope.js";
+import type { Checker } from "../checker.js";
+import { BROKEN } from "../names/scope.js";
 
-const written = new WeakSet<Def>();
+export interface WrittenDef extends Def {
+  /** It is written `least def`, or is a copy of such a def. */
+  readonly declaredLeast?: boolean;
+}
 
-export function declareLeast(checker: Checker, def: Def, syntax: DeclarationOf<"def">, result?: Type): void {
-  written.add(def);
+function isDeclaredLeast(def: WrittenDef): boolean {
+  return def.declaredLeast === true;
+}
+
+export function requireLeastResult(checker: Checker, syntax: DeclarationOf<"def">, result?: Type): void {
   if (result === BROKEN || result?.kind === "bool" || result?.kind === "set") return;
   checker.report.error({
     code: "bad-least",
@@ -21,21 +28,16 @@ export function declareLeast(checker: Checker, def: Def, syntax: DeclarationOf<"
   });
 }
 
-/** A copy of a least def is one too. */
-export function declareCopy(original: Def, copy: Def): void {
-  if (written.has(original)) written.add(copy);
-}
-
 /** A least def that does not reach itself is an ordinary def. */
 export function groupLeastDefs({ defs, report }: Checker): void {
-  if (!defs.some((def) => written.has(def))) return;
+  if (!defs.some(isDeclaredLeast)) return;
   const callees = ({ body }: Def): Def[] =>
     [...nodesIn([body])].flatMap((node) => ("def" in node ? node.def : []));
   components<Def>(defs, callees).forEach(({ members, cyclic }, id) => {
-    const least = members.find((def) => written.has(def));
+    const least = members.find(isDeclaredLeast);
     if (!cyclic || !least) return;
     report.attempt(() => {
-      const plain = members.find((def) => !written.has(def));
+      const plain = members.find((def) => !isDeclaredLeast(def));
       if (plain) {
         const message = `'${plain.name}' and the least def '${least.name}' use each other`;
         fail("bad-least", plain.span, message, { help: `write 'least def ${plain.name}'` });

@@ -7,25 +7,15 @@ import { nearest } from "../../syntax/suggest.js";
 import type { Declaration, DeclarationOf, Term, VariantSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";
 import { lowerChannel } from "../stmt/channel-declarations.js";
-import { allPartsOf, asForm, limitSize } from "../typing/unify.js";
+import { allPartsOf, asForm } from "../typing/unify.js";
 import { restrict } from "../effects.js";
 import { lowerEvent } from "../security/events.js";
 import { check, infer } from "../expr/expressions.js";
-import { declareLeast } from "../expr/least.js";
+import { requireLeastResult, type WrittenDef } from "../expr/least.js";
 import { entitiesNamed } from "./names.js";
 import { inferOrBroken } from "../expr/patterns.js";
 import { lowerProc } from "../stmt/routines.js";
-import {
-  addName,
-  bind,
-  BROKEN,
-  type Entity,
-  Lazy,
-  type Mutable,
-  type Names,
-  placeholder,
-  type Scope,
-} from "./scope.js";
+import { addName, bind, BROKEN, type Entity, Lazy, type Mutable, type Names, type Scope } from "./scope.js";
 import { lowerTermType } from "../security/terms.js";
 import {
   lowerBound,
@@ -38,20 +28,24 @@ import {
   typeNames,
   typeOrBroken,
 } from "../typing/type-terms.js";
+import { limitSize } from "../typing/size.js";
+import type { Text } from "../layout.js";
+import { unfinished } from "../unfinished.js";
 
 /** The meaning of a declaration's name, if other declarations can refer to it. Nothing is checked yet. */
 export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
   const { name } = syntax;
   const lazy = <T>(compute: () => T, problem: string, help?: string): Lazy<T> =>
     new Lazy(scope, compute, { message: problem, help });
+  const term = untypedValue(syntax);
+  const inner = term ? { ...scope, inferring: syntax } : scope;
+  const inferred = term && { term, scope: inner };
   switch (syntax.kind) {
     case "param":
-    case "const":
-      return {
-        kind: "constant",
-        name,
-        cell: lazy(() => lowerConstant(scope, syntax), `the value of '${name.text}' depends on itself`),
-      };
+    case "const": {
+      const cell = lazy(() => lowerConstant(inner, syntax), `the value of '${name.text}' depends on itself`);
+      return { kind: "constant", name, syntax, cell, inferred };
+    }
     case "type": {
       const cell = lazy(
         () => lowerType(scope, syntax),
@@ -61,20 +55,22 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
       return { kind: "type", name, syntax, scope, cell };
     }
     case "def": {
+      const definition: Lazy<true> = new Lazy(scope, () => defineDef(scope, syntax, cell.get(name.span)));
       const cell = lazy(
-        () => lowerDef(scope, syntax),
+        () => typeDef(inner, syntax, definition),
         `the type of '${name.text}' depends on itself`,
         "a recursive def needs a result type: 'def f(x: T): R = ...'",
       );
-      return { kind: "def", name, syntax, cell };
+      return { kind: "def", name, syntax, cell, definition, inferred };
     }
-    case "var":
-      return {
-        kind: "var",
-        name,
-        syntax,
-        cell: lazy(() => lowerVar(scope, syntax), `the initial value of '${name.text}' reads itself`),
-      };
+    case "var": {
+      const definition: Lazy<true> = new Lazy(scope, () => defineVar(scope, syntax, cell.get(name.span)));
+      const cell = lazy(
+        () => typeVar(inner, syntax, definition),
+        `the initial value of '${name.text}' reads itself`,
+      );
+      return { kind: "var", name, syntax, cell, definition, inferred };
+    }
     case "event": {
       const cell = lazy(() => lowerEvent(scope, syntax), `the type of '${name.text}' depends on itself`);
       return { kind: "var", name, syntax: { params: [] }, cell, event: true };
@@ -90,6 +86,8 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
       return {
         kind: "proc",
         name,
+        syntax,
+        scope,
         cell: lazy(
           () => lowerProc(scope, syntax),
           `the proc '${name.text}' calls itself`,
@@ -99,6 +97,12 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
     default:
       return undefined;
   }
+}
+
+function untypedValue(syntax: Declaration): Term | undefined {
+  if (syntax.kind === "param" || syntax.kind === "const") return syntax.type ? undefined : syntax.value;
+  if (syntax.kind === "def") return syntax.type ? undefined : syntax.body;
+  return syntax.kind === "var" && !syntax.type ? syntax.initial : undefined;
 }
 
 /** Enters a union's variants. It needs all the type names first, to tell an alias from a union of one variant. */
@@ -130,7 +134,7 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
     return {
       kind: "symmetric",
       name,
-      id: ++scope.checker.typeIds,
+      id: scope.checker.typeIds.next(),
       size: lowerBound(scope, body.size),
       private: syntax.private,
       ...(body.kind === "fresh" && { supply: true }),
@@ -147,7 +151,15 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
       fields: variant.fields.map((field) => ({ name: "", type: resolveType(scope, field) })),
     }));
     return limitSize(
-      { kind: "data", form: "union", name, id: ++scope.checker.typeIds, private: syntax.private, variants },
+      scope,
+      {
+        kind: "data",
+        form: "union",
+        name,
+        id: scope.checker.typeIds.next(),
+        private: syntax.private,
+        variants,
+      },
       syntax.name.span,
     );
   }
@@ -188,16 +200,27 @@ function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): 
   return constant;
 }
 
-function lowerDef(outer: Scope, syntax: DeclarationOf<"def">): { def: Def; result: Type } {
-  const params = lowerParameters(outer, syntax.params);
-  const scope = bind(outer, params);
-  const result = syntax.type && typeOrBroken(outer, syntax.type);
-  const body = result ? placeholder(result, syntax.body.span) : inferOrBroken(scope, syntax.body);
-  const def: Mutable<Def> = { ...declared(syntax), params, body, recursive: false };
-  if (result) scope.checker.deferred.push(() => (def.body = check(scope, syntax.body, result)));
-  if (syntax.least) declareLeast(scope.checker, def, syntax, result);
+interface TypedDef {
+  readonly def: Mutable<Def>;
+  readonly result: Type;
+}
+
+/** A def with a declared type gets its body from `defineDef`, so that defs may use each other. */
+function typeDef(scope: Scope, syntax: DeclarationOf<"def">, definition: Text): TypedDef {
+  const params = lowerParameters(scope, syntax.params);
+  const result = syntax.type && typeOrBroken(scope, syntax.type);
+  const head = { ...declared(syntax), params, recursive: false, declaredLeast: syntax.least };
+  const def = unfinished<Mutable<WrittenDef>>(head, ["body"]);
+  if (result) scope.checker.mentions.add({ kind: "value", of: definition });
+  else def.body = inferOrBroken(bind(scope, params), syntax.body);
+  if (syntax.least) requireLeastResult(scope.checker, syntax, result);
   scope.checker.defs.push(def);
-  return { def, result: result ?? body.type };
+  return { def, result: result ?? def.body.type };
+}
+
+function defineDef(scope: Scope, syntax: DeclarationOf<"def">, { def, result }: TypedDef): true {
+  if (syntax.type) def.body = check(bind(scope, def.params), syntax.body, result);
+  return true;
 }
 
 function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "channel">): Local[] {
@@ -209,20 +232,25 @@ function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "channel">):
   });
 }
 
-function lowerVar(outer: Scope, syntax: DeclarationOf<"var">): Variable {
-  const params = lowerArguments(outer, syntax);
-  const scope = bind(outer, params);
-  const { span } = syntax.initial;
-  const inferred = syntax.type ? undefined : infer(scope, syntax.initial);
+/** A var with a declared type gets its initial value from `defineVar`. */
+function typeVar(scope: Scope, syntax: DeclarationOf<"var">, definition: Text): Variable {
+  const params = lowerArguments(scope, syntax);
+  const inferred = syntax.type ? undefined : infer(bind(scope, params), syntax.initial);
   const type = syntax.type
-    ? typeOrBroken(outer, syntax.type, requireStorable)
+    ? typeOrBroken(scope, syntax.type, requireStorable)
     : inferredType(inferred?.type ?? BROKEN, syntax.name.span);
-  const variable: Mutable<Variable> = { ...declared(syntax), params, type, initial: placeholder(type, span) };
+  const variable = unfinished<Mutable<Variable>>({ ...declared(syntax), params, type }, ["initial"]);
+  if (inferred) variable.initial = inferred;
+  else scope.checker.mentions.add({ kind: "value", of: definition });
   scope.checker.variables.push(variable);
-  scope.checker.deferred.push(() => {
-    variable.initial = restrict(scope, "an initial value", inferred ?? check(scope, syntax.initial, type));
-  });
   return variable;
+}
+
+function defineVar(outer: Scope, syntax: DeclarationOf<"var">, variable: Mutable<Variable>): true {
+  const scope = bind(outer, variable.params);
+  if (syntax.type) variable.initial = check(scope, syntax.initial, variable.type);
+  restrict(scope, "an initial value", variable.initial);
+  return true;
 }
 
 export function inferredType(type: Type, span: Span): Type {

@@ -2,16 +2,17 @@ import type { ParsedFile } from "../../syntax/files.js";
 import type { Name } from "../../syntax/tree.js";
 import { declare, declareVariants } from "./declarations.js";
 import { assembleMachine } from "./members.js";
+import type { Checker } from "../checker.js";
 import {
   addName,
   attempt,
-  type Checker,
   duplicate,
   emptyNames,
   type Entity,
   fileScope,
   Lazy,
   type MachineEntity,
+  type MachineScope,
   type Names,
   type Scope,
 } from "./scope.js";
@@ -23,8 +24,36 @@ export interface DeclaredFile {
   readonly machines: readonly MachineEntity[];
 }
 
+/** Every name of a model, with nothing checked yet. */
+export interface Declarations {
+  /** Each after those that it imports, so the main one is last. */
+  readonly files: readonly DeclaredFile[];
+  /** In the order of the text. */
+  readonly machines: readonly MachineScope[];
+  /**
+   * The same, each after the machines whose text it inherits. An error in an inherited member is then reported once,
+   * on the machine that declares it.
+   */
+  readonly basesFirst: readonly MachineScope[];
+}
+
+export function declareModel(checker: Checker, parsed: readonly ParsedFile[]): Declarations {
+  const declared = new Map<ParsedFile, DeclaredFile>();
+  for (const file of parsed) declared.set(file, declareFile(checker, file, declared));
+  const files = [...declared.values()];
+  const machines = files.flatMap((file) => file.machines).flatMap(({ cell }) => cell.force() ?? []);
+  const ordered = new Set<MachineScope>();
+  const add = (machine: MachineScope): void => {
+    if (ordered.has(machine)) return;
+    if (machine.base) add(machine.base);
+    ordered.add(machine);
+  };
+  machines.forEach(add);
+  return { files, machines, basesFirst: [...ordered] };
+}
+
 /** Gives a file its names: those that it imports, then its own. `imported` has the files that came before. */
-export function declareFile(
+function declareFile(
   checker: Checker,
   file: ParsedFile,
   imported: ReadonlyMap<ParsedFile, DeclaredFile>,

@@ -1,5 +1,5 @@
 import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
-import { WELL_DEFINED } from "../../core/model.js";
+import { type Machine, WELL_DEFINED } from "../../core/model.js";
 import { MAX_MEMBERS } from "../../syntax/limits.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
@@ -13,12 +13,19 @@ import {
   attempt,
   duplicate,
   emptyNames,
+  Lazy,
   type MachineScope,
+  type Mutable,
   type Member,
   memberScope,
   type Scope,
 } from "./scope.js";
 import { clauseNames, dropProvisions, provisionsOf } from "../contracts/specifications.js";
+import { linkTo } from "../contracts/subtypes.js";
+import { makeAgenda } from "../stepwise/agenda.js";
+import { declareRule } from "../stmt/routines.js";
+import { findExceptions } from "../typing/exceptions.js";
+import { unfinished } from "../unfinished.js";
 
 const PROPERTIES = [
   "invariant",
@@ -38,29 +45,7 @@ const STATICS = ["param", "const", "type"];
 /** Works out a machine's members, with those that it inherits, and gives them their meanings in this machine. */
 export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineScope {
   const parent = syntax.parent && resolveMachine(scope, syntax.parent).cell.get(syntax.parent.span);
-  const machine: MachineScope = {
-    core: {
-      ...declared(syntax),
-      variables: [],
-      knows: [],
-      rules: [],
-      defs: [],
-      bounds: [],
-      properties: [],
-      fairness: [],
-      allowed: [
-        ...(parent?.core.allowed ?? []),
-        ...syntax.allows.flatMap((name) => attempt(scope, () => caveatCode(name)) ?? []),
-      ],
-    },
-    file: scope.file,
-    base: parent,
-    members: [...(parent?.members ?? [])],
-    names: emptyNames(),
-    dropped: new Map(parent?.dropped),
-    attacker: new Attacker(syntax.name.span),
-    hidden: new Map(),
-  };
+  const machine = emptyMachine(scope, syntax, parent);
   for (const name of syntax.drops) attempt(scope, () => drop(machine, name));
   if (machine.members.length + syntax.members.length > MAX_MEMBERS) {
     fail("too-large", syntax.name.span, `this machine has more than ${MAX_MEMBERS} members`);
@@ -86,6 +71,53 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
   });
   for (const entity of entities) addName(machine.names.entities, entity.name.text, entity);
   for (const entity of entities) declareVariants(machine.names, entity);
+  for (const member of machine.members) {
+    const own = memberScope(scope.checker, machine, member);
+    const { syntax: written } = member;
+    if (written.kind === "rule") machine.rules.set(written.name.text, declareRule(own, written));
+    if (written.kind === "implements")
+      machine.links.set(written, new Lazy(own, () => linkTo(own, machine, written)));
+  }
+  return machine;
+}
+
+/** A machine with the members that it inherits, none of which has a meaning yet. */
+function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | undefined): MachineScope {
+  const { checker } = scope;
+  const own = syntax.allows.flatMap((name) => attempt(scope, () => caveatCode(name)) ?? []);
+  const head = { ...declared(syntax), allowed: [...(base?.core.allowed ?? []), ...own] };
+  const machine: Mutable<MachineScope> = unfinished<MachineScope>(
+    {
+      core: unfinished<Machine>(head, [
+        "variables",
+        "knows",
+        "rules",
+        "defs",
+        "bounds",
+        "properties",
+        "fairness",
+      ]),
+      file: scope.file,
+      base,
+      members: [...(base?.members ?? [])],
+      names: emptyNames(),
+      dropped: new Map(base?.dropped),
+      rebound: new Map(),
+      rules: new Map(),
+      links: new Map(),
+      exceptions: new Lazy(scope, () => ({ label: findExceptions(checker, machine) }), {
+        message: "the type of 'thrown' depends on itself",
+        help: "'thrown' belongs in a 'step' property, so no rule can use a def that has it",
+      }),
+      agenda: new Lazy(scope, () => ({ agenda: makeAgenda(checker, machine) }), {
+        message: "the type of 'upcoming' depends on itself",
+      }),
+      attacker: new Attacker(syntax.name.span),
+      hidden: new Map(),
+    },
+    ["self"],
+  );
+  machine.self = machine;
   return machine;
 }
 
@@ -124,7 +156,7 @@ function drop(machine: MachineScope, name: Name): void {
     });
   }
   machine.members.splice(machine.members.indexOf(member), 1);
-  machine.dropped.set(name.text, name.span);
+  machine.dropped.set(name.text, { span: name.span, by: machine });
 }
 
 function add(machine: MachineScope, syntax: Declaration): void {

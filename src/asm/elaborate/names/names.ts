@@ -8,6 +8,8 @@ import { BUILTINS } from "../expr/builtins.js";
 import { asForm, commonType, contentOf, type Data, showType, withoutOptions } from "../typing/unify.js";
 import { occurrenceOf } from "../security/events.js";
 import { type Entity, type EntityOf, type MachineEntity, type Names, type Scope } from "./scope.js";
+import { noteRebinding } from "./rebinding.js";
+import { needsTypeOf } from "./references.js";
 
 export type Meaning =
   | { readonly kind: "local"; readonly local: Local }
@@ -66,10 +68,11 @@ export function unionsWith(scope: Scope, text: string): EntityOf<"type">[] {
 export function typeNamed(scope: Scope, name: Name): EntityOf<"type"> | undefined {
   const types = (entities: readonly Entity[] = []): EntityOf<"type">[] =>
     entities.filter((entity) => entity.kind === "type");
-  return (
+  const type =
     only(types(entitiesNamed(scope, name.text)), name) ??
-    only(types(scope.file.entities.get(name.text)), name)
-  );
+    only(types(scope.file.entities.get(name.text)), name);
+  noteRebinding(scope, name, type ?? { kind: "built-in" });
+  return type;
 }
 
 export function isInScope(scope: Scope, text: string): boolean {
@@ -150,6 +153,7 @@ export function entityAt(
         },
       );
     }
+    if (entity) noteRebinding(scope, head, entity);
     return entity && { kind: "entity", entity, foreign: false };
   }
   if (head.kind !== "member") return undefined;
@@ -194,7 +198,10 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
   const builtinFits = contentOf(hint) ? ["none", "some"] : hint?.kind === "bool" ? ["enabled"] : [];
   const expected = builtinFits.includes(head.text) ? builtin : variantOf(withoutOptions(hint), head);
   const unions = unionsWith(scope, head.text);
-  if (found && (!(expected ?? builtin ?? unions[0]) || suits(found.entity, reference, expected && hint)))
+  if (
+    found &&
+    (!(expected ?? builtin ?? unions[0]) || suits(scope, found.entity, reference, expected && hint))
+  )
     return found;
   const variant = expected ?? pickVariant(unions, head, args.length);
   const fitting =
@@ -202,6 +209,12 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
   const meaning = (fitting ? variant : undefined) ?? builtin ?? found ?? variant;
   if (!meaning && local)
     fail("not-callable", head.span, `'${head.text}' is a value, and takes no arguments`, { help: CALL_HELP });
+  if (meaning && meaning.kind !== "entity")
+    noteRebinding(
+      scope,
+      head,
+      meaning.kind === "builtin" ? { kind: "built-in" } : { kind: "variant", span: unions.at(0)?.name.span },
+    );
   return meaning ?? unknownName(scope, head);
 }
 
@@ -211,10 +224,10 @@ export const CALL_HELP = "for an element of a sequence or map, write 's[i]'";
  * Whether a declaration is meant, rather than a variant or builtin of the same name. `union` is the expected type,
  * if that has such a variant.
  */
-function suits(entity: Entity, { args }: Reference, union: Type | undefined): boolean {
-  // A declaration that is being checked has no type yet, so in `def idle = status == idle` the variant wins.
+function suits(scope: Scope, entity: Entity, { args }: Reference, union: Type | undefined): boolean {
+  // A declaration whose type depends on this text has none yet, so in `def idle = status == idle` the variant wins.
   const gives = (type: () => Type | undefined): boolean =>
-    !union || commonType(type() ?? BOOL, union) !== undefined;
+    !union || commonType((needsTypeOf(entity, scope) ? undefined : type()) ?? BOOL, union) !== undefined;
   if (args.some((arg) => arg.kind === "comprehension" && arg.bracket === "(")) return false;
   switch (entity.kind) {
     case "constant":
@@ -305,7 +318,7 @@ export function unknownName(
   const dropped = scope.machine?.dropped.get(text);
   if (dropped) {
     fail("unknown-name", span, `'${text}' is still used, but ${scope.machine?.core.name} does not have it`, {
-      note: { message: "it is dropped here", span: dropped },
+      note: { message: "it is dropped here", span: dropped.span },
     });
   }
   const member = scope.author?.members.find(({ syntax }) => syntax.name.text === text)?.syntax.kind;

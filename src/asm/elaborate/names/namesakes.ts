@@ -2,7 +2,7 @@
 import type { Constant } from "../../core/model.js";
 import type { MachineScope, Mutable, Names } from "./scope.js";
 
-/** Machines that share a name take the aliases of their imports, as in `a.Lock`. Constants get a `qualifier`. */
+/** Machines that share a name take the aliases of their imports, as in `a.Lock`. Constants get a `qualifier`. The machines come bases first. */
 export function qualifyNamesakes(machines: readonly MachineScope[], main: Names): void {
   const prefixes = prefixesFrom(main);
   const counts = new Map<string, number>();
@@ -27,7 +27,7 @@ export function qualifyNamesakes(machines: readonly MachineScope[], main: Names)
   };
   for (const [names, prefix] of prefixes) qualify(names, prefix.slice(0, -1));
   // A constant that several machines share is named after the one that it was made for.
-  for (const machine of basesFirst(machines)) qualify(machine.names, machine.core.name);
+  for (const machine of machines) qualify(machine.names, machine.core.name);
 }
 
 /** The shortest path of aliases to each file that has one, as in `a.b.`. */
@@ -40,9 +40,4 @@ function prefixesFrom(main: Names): Map<Names, string> {
     }
   }
   return prefixes;
-}
-
-function basesFirst(machines: readonly MachineScope[]): MachineScope[] {
-  const depth = ({ base }: MachineScope): number => (base ? 1 + depth(base) : 0);
-  return machines.toSorted((a, b) => depth(a) - depth(b));
 }

@@ -1,34 +1,20 @@
 import { Map as PersistentMap } from "immutable";
 import type { Expr, Local, Type } from "../../core/expr.js";
-import type { Constant, Def, Machine, Proc, Variable } from "../../core/model.js";
+import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { fail, Mistake, type Report } from "../../syntax/report.js";
-import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
-import type { Attacker } from "../security/attacker.js";
-import type { Restriction } from "../effects.js";
-import type { Routine } from "../stmt/routines.js";
+import type { Declaration, DeclarationOf, Name, Term } from "../../syntax/tree.js";
+import type { Checker } from "../checker.js";
 import type { Provision } from "../contracts/specifications.js";
+import type { Link } from "../contracts/subtypes.js";
+import type { HiddenVariables } from "../hidden.js";
+import type { Mention, Text } from "../layout.js";
+import type { Attacker } from "../security/attacker.js";
+import type { Agenda } from "../stepwise/agenda.js";
+import type { Callee, Routine, RuleCells } from "../stmt/routines.js";
+import type { Exceptions } from "../typing/exceptions.js";
 
 export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
-
-/** What all the scopes of one model share. */
-export interface Checker {
-  readonly report: Report;
-  /** Bodies and initial values whose types are declared. They wait, so that they may refer to each other. */
-  readonly deferred: (() => void)[];
-  /** What needs every machine to be complete. */
-  readonly epilogue: (() => void)[];
-  /** These need every body, so they are judged last. */
-  readonly restrictions: Restriction[];
-  readonly constants: Constant[];
-  readonly defs: Mutable<Def>[];
-  readonly procs: Proc[];
-  readonly variables: Variable[];
-  /** The last id given to a union or symmetric type. */
-  typeIds: number;
-  /** The ids of the events' types, by name and number of fields. */
-  readonly eventIds: Map<string, number>;
-}
 
 /** The names of a file, with those that it imports, or of a machine. Several meanings make a name ambiguous. */
 export interface Names {
@@ -38,8 +24,16 @@ export interface Names {
   readonly machines: Map<string, MachineEntity[]>;
 }
 
-export type Entity = { readonly name: Name } & (
-  | { readonly kind: "constant"; readonly cell: Lazy<Constant> }
+export type Entity = {
+  readonly name: Name;
+  /** For a const, var or def without a declared type: the text that decides it, and the scope of that text. */
+  readonly inferred?: { readonly term: Term; readonly scope: Scope };
+} & (
+  | {
+      readonly kind: "constant";
+      readonly syntax: DeclarationOf<"param" | "const">;
+      readonly cell: Lazy<Constant>;
+    }
   | {
       readonly kind: "type";
       readonly cell: Lazy<Type>;
@@ -50,12 +44,16 @@ export type Entity = { readonly name: Name } & (
       readonly kind: "def";
       readonly syntax: DeclarationOf<"def">;
       readonly cell: Lazy<{ readonly def: Def; readonly result: Type }>;
+      /** Fills in the body. */
+      readonly definition: Lazy<true>;
     }
   /** An event reads as a var without arguments. */
   | {
       readonly kind: "var";
-      readonly syntax: Pick<DeclarationOf<"var">, "params">;
+      readonly syntax: Pick<DeclarationOf<"var">, "params" | "type">;
       readonly cell: Lazy<Variable>;
+      /** Fills in the initial value. */
+      readonly definition?: Lazy<true>;
       readonly event?: boolean;
     }
   | {
@@ -64,7 +62,7 @@ export type Entity = { readonly name: Name } & (
       readonly syntax: DeclarationOf<"channel">;
       readonly scope: Scope;
     }
-  | { readonly kind: "proc"; readonly cell: Lazy<Proc> }
+  | ({ readonly kind: "proc" } & Callee)
   /** The alias of an import. */
   | { readonly kind: "module"; readonly names: Names }
 );
@@ -85,7 +83,10 @@ export interface Member {
 }
 
 export interface MachineScope {
+  /** Only its name, span and what it allows can be read before the last phase. */
   readonly core: Mutable<Machine>;
+  /** The machine itself. A view of it through an interface is a copy with other `names`. */
+  readonly self: MachineScope;
   readonly file: Names;
   /** The machine that it extends. */
   readonly base?: MachineScope;
@@ -93,10 +94,16 @@ export interface MachineScope {
   readonly members: Member[];
   readonly names: Names;
   /** Where it or an ancestor dropped each name. */
-  readonly dropped: Map<string, Span>;
+  readonly dropped: Map<string, { readonly span: Span; readonly by: MachineScope }>;
+  /** By the text that uses the name. See `noteRebinding`. */
+  readonly rebound: Map<Span, Rebinding & { readonly isShared: boolean }>;
+  readonly rules: Map<string, RuleCells>;
+  readonly exceptions: Lazy<{ readonly label?: Exceptions }>;
+  readonly agenda: Lazy<{ readonly agenda?: Agenda }>;
+  /** One for each `implements`. */
+  readonly links: Map<Declaration, Lazy<Link>>;
   readonly attacker: Attacker;
-  /** See `hiddenVariable`. */
-  readonly hidden: Map<string, Variable>;
+  readonly hidden: HiddenVariables;
 }
 
 export interface Scope {
@@ -111,10 +118,17 @@ export interface Scope {
   readonly routine?: Pick<Routine, "syntax" | "result" | "returns">;
   /** `static` is a machine's param, const or type, which its descendants share. */
   readonly within?: "static" | "via";
+  /** The declaration whose type is being inferred from this text. */
+  readonly inferring?: Declaration;
 }
 
 export function fileScope(checker: Checker, file: Names): Scope {
   return { checker, file, locals: PersistentMap() };
+}
+
+/** For what a machine has as a whole, and no member declares. */
+export function machineScope(checker: Checker, machine: MachineScope): Scope {
+  return { ...fileScope(checker, machine.file), machine, author: machine };
 }
 
 export function memberScope(checker: Checker, machine: MachineScope, { author }: Member): Scope {
@@ -140,7 +154,7 @@ export function bind(scope: Scope, locals: readonly Local[]): Scope {
 /** The type of a name whose definition has an error. Whatever uses the name gives up without a second error. */
 export const BROKEN: Type = { kind: "never" };
 
-/** Stands in for an expression with an error, so that checking goes on. It never leaves the checker. */
+/** Stands in for an expression with an error, so that checking goes on. Its model is refused. */
 export function placeholder(type: Type, span: Span): Expr {
   return { kind: "literal", value: 0, type, span };
 }
@@ -166,7 +180,8 @@ export function duplicate(name: Name, first: Span, help?: string): never {
 }
 
 /** A declaration that is checked when it is first needed, so that declarations may come in any order. */
-export class Lazy<T> {
+export class Lazy<T> implements Text {
+  readonly mentions: Mention[] = [];
   private state: "waiting" | "running" | "done" = "waiting";
   private value: T | undefined;
 
@@ -174,14 +189,18 @@ export class Lazy<T> {
     private readonly scope: Scope,
     private readonly compute: () => T,
     /** Says what is wrong when the declaration needs itself. */
-    private readonly cycle: { readonly message: string; readonly help?: string },
+    private readonly cycle: { readonly message: string; readonly help?: string } = {
+      message: "this depends on itself",
+    },
   ) {}
 
   /** The value, unless the declaration has an error. */
   force(): T | undefined {
+    const { mentions } = this.scope.checker;
+    mentions.add({ kind: "use", of: this });
     if (this.state === "waiting") {
       this.state = "running";
-      this.value = attempt(this.scope, this.compute);
+      this.value = mentions.during(this.mentions, () => attempt(this.scope, this.compute));
       this.state = "done";
     }
     return this.value;

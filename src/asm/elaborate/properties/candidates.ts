@@ -1,6 +1,6 @@
 /** Turns a predicate over two states into a body that gives at least the abstract states that satisfy it. */
 import type { Clause, Expr, Local, Type } from "../../core/expr.js";
-import type { Machine, Variable } from "../../core/model.js";
+import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, isTerm } from "../../core/types.js";
@@ -9,6 +9,7 @@ import { fail } from "../../syntax/report.js";
 import { fold, setOf, temporary, use } from "../../core/build.js";
 import { allPartsOf, conforms, isInt } from "../typing/unify.js";
 import { change } from "../hidden.js";
+import type { State } from "../state.js";
 
 /** A conjunct that says what all locations of a variable hold: `A.x == e`, `A.x in s`, or `all(A.f(p) == e for p in P)`. */
 interface Definition {
@@ -19,7 +20,7 @@ interface Definition {
   readonly clauses: readonly Clause[];
 }
 
-export function candidatesFor(predicate: Expr, abstract: Machine): Stmt[] {
+export function candidatesFor(predicate: Expr, abstract: State): Stmt[] {
   const solver = new Solver(predicate.span);
   for (let pending = conjunctsOf(predicate), count = Infinity; pending.length < count;) {
     count = pending.length;
@@ -30,7 +31,7 @@ export function candidatesFor(predicate: Expr, abstract: Machine): Stmt[] {
   const isOpen = (variable: Variable): boolean =>
     !variable.hidden &&
     !variable.stepwise &&
-    variable !== abstract.attacker &&
+    variable !== abstract.attacker?.variable &&
     variable.channel?.kind !== "hostile" &&
     (!variable.event || read?.has(variable) !== false);
   for (const variable of abstract.variables.filter(isOpen)) {

@@ -11,7 +11,7 @@ import { conforms } from "../typing/unify.js";
 import { restrict } from "../effects.js";
 import { check, infer } from "../expr/expressions.js";
 import { resolveMachine } from "../names/names.js";
-import { lowerRefinement } from "./refinements.js";
+import { type CheckedRefinement, checkRefinement } from "./refinements.js";
 import { bind, duplicate, type MachineScope, memberScope, type Scope } from "../names/scope.js";
 import { lowerParameters, requireFinite } from "../typing/type-terms.js";
 
@@ -21,11 +21,15 @@ interface Sides {
   readonly abstract: Scope;
 }
 
-export function lowerContract(
+export interface CheckedContract extends Omit<Contract, "relation"> {
+  readonly relation: CheckedRefinement;
+}
+
+export function checkContract(
   scope: Scope,
   machine: MachineScope,
   syntax: DeclarationOf<"contract">,
-): Contract {
+): CheckedContract {
   const abstract = resolveMachine(scope, syntax.abstract).cell.get(syntax.abstract.span);
   const sides: Sides = {
     concrete: scope,
@@ -33,7 +37,7 @@ export function lowerContract(
   };
   const { name, direction, globalState } = syntax;
   const always: Term | undefined = globalState && { kind: "literal", value: true, span: globalState.span };
-  const relation = lowerRefinement(scope, machine, {
+  const relation = checkRefinement(scope, machine, {
     ...syntax,
     kind: "refinement",
     finally: syntax.finally ?? always,

@@ -8,7 +8,7 @@ import { declared } from "../../core/build.js";
 import { restrict } from "../effects.js";
 import { inferCommon, inScope } from "../expr/expressions.js";
 import { resolveMachine } from "../names/names.js";
-import { attempt, type MachineScope, type Scope } from "../names/scope.js";
+import { type MachineScope, type Scope } from "../names/scope.js";
 
 export function lowerInclusion(
   scope: Scope,
@@ -27,16 +27,12 @@ export function lowerInclusion(
       help: `what is observed of ${other} goes after 'as'`,
     });
   }
-  // What a def reads is known only once every body is.
-  scope.checker.epilogue.push(() =>
-    attempt(scope, () => {
-      const read = concreteRead(foreign);
-      if (!read) return;
-      fail("not-allowed-here", read.span, `what is observed of ${other} cannot read the state of ${own}`, {
-        help: `after 'as', put '${other}.' before each var and def`,
-      });
-    }),
-  );
+  const read = concreteRead(foreign);
+  if (read) {
+    fail("not-allowed-here", read.span, `what is observed of ${other} cannot read the state of ${own}`, {
+      help: `after 'as', put '${other}.' before each var and def`,
+    });
+  }
   const unwrapped = rewriter({ expr: (expr, descend) => (isAbstract(expr) ? expr.operand : descend()) });
   return {
     ...declared(syntax),

@@ -7,7 +7,8 @@ import type { DeclarationOf } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";
 import { restrict } from "../effects.js";
 import { infer } from "../expr/expressions.js";
-import { attempt, type MachineScope, type Scope } from "../names/scope.js";
+import { attempt, giveUp, type MachineScope, type Scope } from "../names/scope.js";
+import { type Behaviour, rulesIn } from "../behaviour.js";
 
 interface Secrets {
   readonly variables: Variable[];
@@ -18,18 +19,21 @@ interface Secrets {
 export function lowerNonInterference(
   scope: Scope,
   machine: MachineScope,
+  behaviour: Behaviour,
   syntax: DeclarationOf<"noninterference">,
 ): NonInterference {
   const secrets: Secrets = { variables: [], rules: [], params: [] };
-  // A rule may be declared further down.
-  scope.checker.epilogue.push(() => {
-    for (const secret of syntax.secrets) attempt(scope, () => addSecret(secrets, machine, secret));
-  });
+  for (const secret of syntax.secrets) attempt(scope, () => addSecret(secrets, machine, behaviour, secret));
   const observation = restrict(scope, "this property", infer(scope, syntax.observation));
   return { ...declared(syntax), kind: "noninterference", ...secrets, observation };
 }
 
-function addSecret(secrets: Secrets, { core, members }: MachineScope, { name, param }: SecretSyntax): void {
+function addSecret(
+  secrets: Secrets,
+  { core, members }: MachineScope,
+  behaviour: Behaviour,
+  { name, param }: SecretSyntax,
+): void {
   const known = members.flatMap(({ syntax }) =>
     ["var", "channel", "rule"].includes(syntax.kind) ? [syntax.name.text] : [],
   );
@@ -38,9 +42,8 @@ function addSecret(secrets: Secrets, { core, members }: MachineScope, { name, pa
       help: didYouMean(name.text, known),
     });
   }
-  // A member with an error of its own is neither of these.
-  const rule = core.rules.find((candidate) => candidate.name === name.text);
-  const variable = core.variables.find((candidate) => candidate.name === name.text && !candidate.hidden);
+  const rule = rulesIn(behaviour).find((candidate) => candidate.name === name.text);
+  const variable = behaviour.variables.find((candidate) => candidate.name === name.text);
   if (rule && param) {
     const names = rule.params.map((local) => local.name);
     if (!names.includes(param.text)) {
@@ -59,5 +62,8 @@ function addSecret(secrets: Secrets, { core, members }: MachineScope, { name, pa
       });
     }
     secrets.variables.push(variable);
+  } else {
+    // The member has an error of its own.
+    giveUp();
   }
 }

@@ -1,5 +1,5 @@
-import type { Refinement, Relation, Variable } from "../../core/model.js";
-import type { Block, Stmt } from "../../core/stmt.js";
+import type { Refinement, Variable } from "../../core/model.js";
+import type { Block } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
@@ -9,9 +9,11 @@ import { declared } from "../../core/build.js";
 import { candidatesFor } from "./candidates.js";
 import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
-import { carryOver } from "../hidden.js";
+import { copyKnowledge } from "../security/attacker.js";
+import type { State } from "../state.js";
+import { carryOver } from "./carry-over.js";
 import { resolveMachine } from "../names/names.js";
-import { type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import { giveUp, type MachineScope, memberScope, type Scope } from "../names/scope.js";
 import { lowerBlock } from "../stmt/statements.js";
 
 /** A refinement's text, with the scope that it was written in. */
@@ -20,17 +22,24 @@ interface Written {
   readonly scope: Scope;
 }
 
-export function lowerRefinement(
+/** A refinement as it is written. It becomes a `Refinement` once both machines have all their variables. */
+export interface CheckedRefinement extends Omit<Refinement, "body"> {
+  readonly target: MachineScope;
+  /** The modeller's statements, and where the name of their refinement stands. Absent if they have an error. */
+  readonly written?: { readonly body: Block; readonly name: Name };
+}
+
+export function checkRefinement(
   scope: Scope,
   machine: MachineScope,
   syntax: DeclarationOf<"refinement">,
-): Refinement {
+): CheckedRefinement {
   const { report } = scope.checker;
   const abstract = abstractOf({ syntax, scope });
   const chain = borrowed({ syntax, scope }, machine, abstract);
   const owner = chain[chain.length - 1];
   const written = owner.syntax.relation as Body | { readonly where: Term };
-  const relation = lowerRelation(owner.scope, machine, abstract, written, owner.syntax.name);
+  const relation = checkRelation(owner.scope, abstract, written, owner.syntax.name);
 
   // `finally` speaks of every related state going forward, and of some going backward, so it does not cross over.
   const ending = chain.find((link) => link.syntax.finally && link.syntax.direction === syntax.direction);
@@ -52,6 +61,7 @@ export function lowerRefinement(
     kind: "refinement",
     direction: syntax.direction,
     abstract: abstract.core,
+    target: abstract,
     ...relation,
     abstractSteps: syntax.abstractSteps ?? { least: 0, most: 1 },
     concreteSteps: syntax.concreteSteps?.most ?? 1,
@@ -60,33 +70,37 @@ export function lowerRefinement(
   };
 }
 
-/** The body is whole only after the checker's epilogue, when both machines have all their variables. */
-export function lowerRelation(
+function checkRelation(
   scope: Scope,
-  machine: MachineScope,
   abstract: MachineScope,
   written: Body | { readonly where: Term },
   name: Name,
-): Pick<Relation, "body" | "where"> {
-  const { report, epilogue } = scope.checker;
+): Pick<CheckedRefinement, "written" | "where"> {
+  const { report } = scope.checker;
   const { setbacks } = report;
   const where =
     "where" in written
       ? check({ ...scope, refining: { abstract, part: "finally" } }, written.where, BOOL)
       : undefined;
-  const body: Stmt[] =
+  const body =
     "where" in written ? [] : lowerBlock({ ...scope, refining: { abstract, part: "body" } }, written);
   restrict(scope, "a refinement's body", where ?? body);
-  const complete = report.setbacks === setbacks;
-  epilogue.push(() => {
-    if (complete) {
-      if (where) body.push(...candidatesFor(where, abstract.core));
-      body.push(...carryOver(abstract, machine, updatedBy(body), name.span));
-      requireAllSet(body, abstract, name);
-    }
-    if (abstract.attacker.present) body.push(abstract.attacker.copyOf(machine.attacker, name.span));
-  });
-  return { body, where };
+  return { where, written: report.setbacks === setbacks ? { body, name } : undefined };
+}
+
+/** Completes the body, so that it sets every variable of the abstract machine. */
+export function lowerRefinement(
+  { target, written, ...refinement }: CheckedRefinement,
+  concrete: State,
+  stateOf: (machine: MachineScope) => State,
+): Refinement {
+  const { body: own, name } = written ?? giveUp();
+  const abstract = stateOf(target);
+  const body = refinement.where ? candidatesFor(refinement.where, abstract) : [...own];
+  body.push(...carryOver(abstract, concrete, updatedBy(body), name.span));
+  requireAllSet(body, abstract, name);
+  if (abstract.attacker) body.push(copyKnowledge(abstract.attacker, concrete.attacker, name.span));
+  return { ...refinement, body };
 }
 
 function abstractOf({ syntax, scope }: Written): MachineScope {
@@ -124,16 +138,17 @@ function updatedBy(body: Block): Set<Variable> {
   return new Set([...nodesIn(body)].flatMap((node) => (node.kind === "update" ? [node.variable] : [])));
 }
 
-function requireAllSet(body: Block, { core }: MachineScope, name: Name): void {
+function requireAllSet(body: Block, abstract: State, name: Name): void {
   const set = updatedBy(body);
-  const unset = core.variables.filter(
-    (variable) => !set.has(variable) && variable !== core.attacker && variable.channel?.kind !== "hostile",
+  const unset = abstract.variables.filter(
+    (variable) =>
+      !set.has(variable) && variable !== abstract.attacker?.variable && variable.channel?.kind !== "hostile",
   );
   if (unset.length === 0) return;
   fail(
     "unset-abstract",
     name.span,
-    `'${name.text}' never sets ${unset.map((variable) => `${core.name}.${variable.name}`).join(", ")}`,
+    `'${name.text}' never sets ${unset.map((variable) => `${abstract.name}.${variable.name}`).join(", ")}`,
     {
       help: "the body must give every abstract location a value",
       note: { message: `'${unset[0].name}' is declared here`, span: unset[0].span },

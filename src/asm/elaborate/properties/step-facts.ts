@@ -1,43 +1,43 @@
 /** What a `step` property can ask about the step itself: `thrown`, `unchanged` and `fired`. */
-import type { Clause, Expr, Type } from "../../core/expr.js";
+import type { Clause, Expr, Local, Type } from "../../core/expr.js";
 import type { Rule, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL, NEVER, NONE, optionOf, SOME, tupleOf } from "../../core/types.js";
+import type { Stmt } from "../../core/stmt.js";
 import type { Node } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import type { Term, TermOf } from "../../syntax/tree.js";
+import type { DeclarationOf, Term, TermOf } from "../../syntax/tree.js";
 import { construct, eachOf, fold, literal, read, setOf, test, use } from "../../core/build.js";
 import { asForm, withoutOptions } from "../typing/unify.js";
 import type { Test } from "../expr/conditions.js";
-import { exceptionLabel } from "../stmt/escapes.js";
-import { change, optionalTransient, transientVariable } from "../hidden.js";
+import { exceptionLabel } from "../typing/exceptions.js";
+import { change, type Hidden, optionalTransient, transientVariable } from "../hidden.js";
 import { isInScope, referenceOf, unionsWith, unknownName } from "../names/names.js";
 import { bindersIn, lowerPattern } from "../expr/patterns.js";
 import { type Call, requireArity, typesOf } from "../expr/references.js";
-import { ruleNamed, rulesOf, thrownVariable } from "../stmt/routines.js";
+import { ruleNamed, ruleNames, thrownVariable } from "../stmt/routines.js";
 import {
   attempt,
   BROKEN,
   type EntityOf,
   type MachineScope,
-  type Mutable,
   placeholder,
   type Scope,
 } from "../names/scope.js";
 
-const facts = new WeakSet<Node>();
-
-export function isStepFact(node: Node): boolean {
-  return facts.has(node);
+/** The name of a `let` that does nothing but mark its body as a fact about the step. */
+interface Marker extends Local {
+  readonly marksFact?: boolean;
 }
 
-/** The mark goes on an operand, since the checker may copy the outermost node of an expression. */
+export function isStepFact(node: Node): boolean {
+  return node.kind === "let" && (node.local as Marker).marksFact === true;
+}
+
 function fact(value: Expr): Expr {
   const { type, span } = value;
-  const condition = literal(true, span);
-  facts.add(condition);
-  const local = { name: "", type: BOOL };
-  return { kind: "let", local, value: condition, body: value, type, span };
+  const local: Marker = { name: "", type: BOOL, marksFact: true };
+  return { kind: "let", local, value: literal(true, span), body: value, type, span };
 }
 
 function machineOf({ machine, within }: Scope, word: string, span: Span): MachineScope {
@@ -49,11 +49,13 @@ export function lowerThrown(scope: Scope, call: Call): Expr {
   const { span } = call;
   requireArity(call, 0);
   const machine = machineOf(scope, "thrown", span);
-  for (const { step } of rulesOf(scope).values()) if (!exceptionLabel(scope)) step.force();
-  const label = exceptionLabel(scope);
-  if (label) return fact(read(thrownVariable(machine, label), [], span));
+  scope.checker.mentions.add({ kind: "thrown", machine });
+  const label = exceptionLabel(scope, span);
+  if (label) return fact(read(thrownVariable(scope, label), [], span));
   // An heir may have replaced every rule that throws, and still has its ancestors' properties.
-  const inherited = machine.members.flatMap(({ author }) => exceptionLabel({ machine: author }) ?? []);
+  const inherited = machine.members.flatMap(
+    ({ author }) => exceptionLabel({ ...scope, machine: author }, span) ?? [],
+  );
   return fact(
     construct(
       optionOf(inherited.at(0)?.type ?? asForm(withoutOptions(call.hint), "union") ?? NEVER),
@@ -119,38 +121,23 @@ export function lowerFired(scope: Scope, term: TermOf<"fired">): Test {
 }
 
 function firedTest(scope: Scope, { rule: name, args, span }: TermOf<"fired">): Test {
-  const machine = machineOf(scope, "fired", span);
+  machineOf(scope, "fired", span);
   const cells =
-    ruleNamed(scope, name.text) ??
-    unknownName(scope, name, { what: "rule", candidates: rulesOf(scope).keys() });
+    ruleNamed(scope, name.text) ?? unknownName(scope, name, { what: "rule", candidates: ruleNames(scope) });
   if (scope.routine) fail("not-allowed-here", span, "'fired' belongs in a 'step' property");
-  const { params } = cells.step.get(span);
+  const { params } = cells.signature.get(span);
+  scope.checker.mentions.add({ kind: "use", of: cells.step });
   if (args) requireArity({ head: { kind: "name", ...name }, args, span }, params.length);
   if (!args?.length) {
-    const key = `fired ${name.text}`;
-    const make = (): Variable => transientVariable(machine, key, key, BOOL, literal(false, span));
-    return {
-      expr: fact(read(recorded(scope, name.text, key, make, literal(true, span)), [], span)),
-      bound: [],
-    };
+    const purpose = { role: "fired", of: cells.syntax } as const;
+    const flag = transientVariable(scope, purpose, `fired ${name.text}`, BOOL, literal(false, span));
+    return { expr: fact(read(flag, [], span)), bound: [] };
   }
-  const key = `arguments of ${name.text}`;
-  const isSingle = params.length === 1;
-  const values = params.map((param) => use(param, span));
-  const value = isSingle ? values[0] : construct(tupleOf(typesOf(params)), 0, values, span);
-  const make = (): Variable => optionalTransient(machine, key, value.type, span);
-  const variable = recorded(
-    scope,
-    name.text,
-    key,
-    make,
-    construct(optionOf(value.type), SOME, [value], span),
-  );
-  const { pattern, bound } = lowerPattern(
-    scope,
-    isSingle ? args[0] : { kind: "tuple", items: args, span },
-    value.type,
-  );
+  const { type } = argumentsOf(params, span);
+  const purpose = { role: "arguments", of: cells.syntax } as const;
+  const variable = optionalTransient(scope, purpose, `arguments of ${name.text}`, type, span);
+  const written: Term = params.length === 1 ? args[0] : { kind: "tuple", items: args, span };
+  const { pattern, bound } = lowerPattern(scope, written, type);
   const subject = fact(read(variable, [], span));
   return {
     expr: {
@@ -164,15 +151,18 @@ function firedTest(scope: Scope, { rule: name, args, span }: TermOf<"fired">): T
   };
 }
 
-/** The transient variable with this key. On its first use, the rule is made to end by storing `value` in it. */
-function recorded(scope: Scope, ruleName: string, key: string, make: () => Variable, value: Expr): Variable {
-  const { core, hidden } = scope.machine as MachineScope;
-  const known = hidden.get(key);
-  if (known) return known;
-  const variable = make();
-  scope.checker.deferred.push(() => {
-    const rule: Mutable<Rule> | undefined = core.rules.find(({ name }) => name === ruleName);
-    if (rule) rule.body = [...rule.body, change(variable, "set", value, rule.span)];
+function argumentsOf(params: readonly Local[], span: Span): Expr {
+  const values = params.map((param) => use(param, span));
+  return values.length === 1 ? values[0] : construct(tupleOf(typesOf(params)), 0, values, span);
+}
+
+/** The updates with which a rule ends, so that `fired` can tell that it was the step. `hidden` are its machine's. */
+export function firingOf(syntax: DeclarationOf<"rule">, rule: Rule, hidden: readonly Hidden[]): Stmt[] {
+  return hidden.flatMap(({ role, of, variable }) => {
+    if (of !== syntax || (role !== "fired" && role !== "arguments")) return [];
+    const { type, span } = variable;
+    const value =
+      role === "fired" ? literal(true, span) : construct(type, SOME, [argumentsOf(rule.params, span)], span);
+    return change(variable, "set", value, rule.span);
   });
-  return variable;
 }

@@ -1,5 +1,6 @@
 import { BRANCHING, LINEAR } from "../../../temporal/formula.js";
 import type { Clause, Expr } from "../../core/expr.js";
+import type { Rule } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
@@ -7,7 +8,7 @@ import { type ActionSyntax, DISTURBANCES } from "../../syntax/parse-temporal.js"
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { DeclarationOf, Qualifier, Term, TermOf } from "../../syntax/tree.js";
-import { agendaOf } from "../stepwise/agenda.js";
+import { type Behaviour, rulesIn } from "../behaviour.js";
 import { declared, fold, literal } from "../../core/build.js";
 import { lowerClauses } from "../expr/clauses.js";
 import { restrict } from "../effects.js";
@@ -119,38 +120,36 @@ function fixedClauses(
   return lowered;
 }
 
-export function lowerFairness(outer: Scope, machine: MachineScope, syntax: DeclarationOf<"fair">): Fairness {
+export function lowerFairness(outer: Scope, behaviour: Behaviour, syntax: DeclarationOf<"fair">): Fairness {
   const { clauses, scope } = fixedClauses(outer, syntax.clauses, syntax.name.span);
-  const groups: FairGroup[] = [];
-  // The rules may be declared further down.
-  scope.checker.epilogue.push(() => {
-    for (const { strength, actions } of syntax.groups) {
-      const lowered = actions.flatMap(
-        (action) =>
-          attempt(scope, () => queuedSteps(scope, action) ?? lowerAction(scope, machine, action)) ?? [],
-      );
-      groups.push({ strength, actions: lowered });
-    }
-  });
+  const rules = rulesIn(behaviour);
+  const groups = syntax.groups.map(({ strength, actions }) => ({
+    strength,
+    actions: actions.flatMap(
+      (action) =>
+        attempt(scope, () => queuedSteps(behaviour, action) ?? lowerAction(scope, rules, action)) ?? [],
+    ),
+  }));
   return { ...declared(syntax), clauses, groups };
 }
 
 /** `stepwise` stands for every step that the machine can queue, unless a rule has that name. */
-function queuedSteps(scope: Scope, { rule, args }: ActionSyntax): FairGroup["actions"] | undefined {
-  const isRule = scope.machine?.core.rules.some(({ name }) => name === rule.text);
-  if (rule.text !== "stepwise" || args || isRule) return undefined;
-  return agendaOf(scope, rule.span)?.actions.map(({ name }) => ({ rule: name, args: [] }));
+function queuedSteps(behaviour: Behaviour, { rule, args }: ActionSyntax): FairGroup["actions"] | undefined {
+  if (rule.text !== "stepwise" || args || rulesIn(behaviour).some(({ name }) => name === rule.text))
+    return undefined;
+  return behaviour.agenda?.actions.map(({ name }) => ({ rule: name, args: [] }));
 }
 
 function lowerAction(
   scope: Scope,
-  { core, members }: MachineScope,
+  rules: readonly Rule[],
   { rule: { text, span }, args }: ActionSyntax,
 ): FairGroup["actions"][number] {
-  const rule = core.rules.find(({ name }) => name === text);
+  const { core, members } = scope.machine as MachineScope;
+  const rule = rules.find(({ name }) => name === text);
   if (rule === undefined) {
     if (members.some(({ syntax }) => syntax.kind === "rule" && syntax.name.text === text)) giveUp();
-    const names = core.rules.map(({ name }) => name);
+    const names = rules.map(({ name }) => name);
     const ofChannel = DISTURBANCES.map((how) => `${how} ${text}`).find((name) => names.includes(name));
     fail("unknown-name", span, `${core.name} has no rule '${text}'`, {
       help: ofChannel ? `did you mean '${ofChannel}'?` : didYouMean(text, names),

@@ -2,55 +2,69 @@ import type { Expr, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
-import { BOOL, tupleOf } from "../../core/types.js";
+import { BOOL, tupleOf, type Variant } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 import { collection, construct, field, read, setOf } from "../../core/build.js";
 import { allPartsOf, asForm, conforms, join } from "../typing/unify.js";
-import type { Scope } from "../names/scope.js";
+import type { Mutable, Scope } from "../names/scope.js";
+import { missing, unfinished } from "../unfinished.js";
 
-/** A machine's attacker. Expressions read its knowledge before the machine has shown what that can hold. */
+/** What a machine's attacker knows: one set for each of the private, `Enc` and term types that it may learn. */
+export interface Knowledge {
+  readonly variable: Variable;
+  readonly kinds: readonly Type[];
+}
+
+/** A machine's attacker. Expressions name its knowledge before the machine has shown what that can hold. */
 export class Attacker {
   /** Whether the machine has a hostile channel, a `knows` or a `derivable`. */
   present = false;
-  readonly variable: Variable;
-  /** The private, `Enc` and term types that it may learn. */
-  private readonly kinds: Type[] = [];
-  private readonly sets: { name: string; type: Type }[] = [];
-  private readonly emptySets: Expr[] = [];
+  readonly variable: Mutable<Variable>;
+  private readonly sets = unfinished<Mutable<Variant<Expr>>>({ name: "" }, ["fields"]);
 
   constructor(span: Span) {
-    const type: Type = { ...tupleOf<Expr>([]), variants: [{ name: "", fields: this.sets }] };
-    this.variable = {
-      name: "attacker",
-      span,
-      params: [],
-      type,
-      initial: construct(type, 0, this.emptySets, span),
-    };
+    const type: Type = { ...tupleOf<Expr>([]), variants: [this.sets] };
+    this.variable = unfinished<Variable>({ name: "attacker", span, params: [], type }, ["initial"]);
   }
 
-  /** Makes room for whatever can be learnt from a term of this type. */
-  mayLearn(type: Type): void {
-    this.present = true;
-    for (const part of allPartsOf(type)) {
+  /** Makes room for whatever can be learnt from values of these types. */
+  finish(learnt: readonly Type[]): Knowledge {
+    const kinds: Type[] = [];
+    for (const part of learnt.flatMap(allPartsOf)) {
       if (!("private" in part && part.private) && !asForm(part, "enc") && !asForm(part, "term")) continue;
-      const known = this.kinds.findIndex((kind) => join(kind, part));
-      const index = known < 0 ? this.kinds.length : known;
-      this.kinds[index] = join(this.kinds[index] ?? part, part) as Type;
-      this.sets[index] = { name: "", type: setOf(this.kinds[index]) };
-      this.emptySets[index] = collection(this.sets[index].type, [], this.variable.span);
+      const known = kinds.findIndex((kind) => join(kind, part));
+      const index = known < 0 ? kinds.length : known;
+      kinds[index] = join(kinds[index] ?? part, part) as Type;
     }
+    const { variable } = this;
+    this.sets.fields = kinds.map((kind) => ({ name: "", type: setOf(kind) }));
+    const empty = this.sets.fields.map(({ type }) => collection(type, [], variable.span));
+    variable.initial = construct(variable.type, 0, empty, variable.span);
+    return { variable, kinds };
   }
+}
 
-  /** The update by which a refinement gives this abstract attacker what the concrete one knows. */
-  copyOf(concrete: Attacker, span: Span): Stmt {
-    const sets = this.kinds.map((kind, i) => {
-      const index = concrete.kinds.findIndex((other) => conforms(other, kind));
-      return index < 0 ? this.emptySets[i] : field(read(concrete.variable, [], span), index, span);
-    });
-    const value = construct(this.variable.type, 0, sets, span);
-    return { kind: "update", variable: this.variable, args: [], path: [], op: "set", value, span };
-  }
+/** Notes that the attacker of the scope's machine may be given a value of this type. */
+export function mayLearn({ checker, machine }: Scope, type: Type): void {
+  if (!machine) missing("a machine for an attacker");
+  machine.attacker.present = true;
+  checker.mentions.add({ kind: "learns", machine, type });
+}
+
+/** The update by which a refinement gives the abstract attacker what the concrete one knows. */
+export function copyKnowledge(
+  { variable, kinds }: Knowledge,
+  concrete: Knowledge | undefined,
+  span: Span,
+): Stmt {
+  const sets = kinds.map((kind) => {
+    const index = concrete?.kinds.findIndex((other) => conforms(other, kind)) ?? -1;
+    return concrete && index >= 0
+      ? field(read(concrete.variable, [], span), index, span)
+      : collection(setOf(kind), [], variable.span);
+  });
+  const value = construct(variable.type, 0, sets, span);
+  return { kind: "update", variable, args: [], path: [], op: "set", value, span };
 }
 
 /** Reads the knowledge of the scope's attacker. */

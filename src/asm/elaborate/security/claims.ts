@@ -16,7 +16,7 @@ import { infer } from "../expr/expressions.js";
 import { referenceOf } from "../names/names.js";
 import { bindersIn, type LoweredPattern, lowerPattern } from "../expr/patterns.js";
 import { requireArity } from "../expr/references.js";
-import { bind, giveUp, type MachineScope, type Scope } from "../names/scope.js";
+import { bind, giveUp, type Scope } from "../names/scope.js";
 
 export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Condition {
   const { clauses, scope } = lowerClauses(outer, syntax.clauses);
@@ -38,15 +38,11 @@ export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Cond
  * Histories only grow, and nothing else in an agreement reads the state. So a claim that is matched in every state
  * was matched when it was made.
  */
-export function lowerAgreement(
-  scope: Scope,
-  machine: MachineScope,
-  syntax: DeclarationOf<"agreement">,
-): Condition {
+export function lowerAgreement(scope: Scope, syntax: DeclarationOf<"agreement">): Condition {
   const span = { ...syntax.claim.span, end: syntax.earlier.span.end };
   const history = (term: Term, counted: boolean): Expr => {
     const event = eventAt(scope, term);
-    return read(counted ? (countsOf(machine, event) as Variable) : event, [], term.span);
+    return read(counted ? (countsOf(scope, event) as Variable) : event, [], term.span);
   };
   const own = lowerSides(scope, syntax, history(syntax.claim, false));
   const matches: Clause = {

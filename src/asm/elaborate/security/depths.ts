@@ -7,28 +7,37 @@ import { findUse, literal } from "../../core/build.js";
 import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
 import type { Scope } from "../names/scope.js";
+import type { Checker } from "../checker.js";
 
-const honoured = new WeakSet<Upto>();
+export interface WrittenUpto extends Upto {
+  /** Whether it stands in a pattern that the attacker fills. */
+  honoured: boolean;
+}
 
 /** Unless `honour` is called for the result, the model has an error. */
 export function lowerUpto(scope: Scope, written: Term, tag: number | undefined): Upto {
   const { span } = written;
-  const { report, epilogue } = scope.checker;
   const value = restrict(scope, "a constant", check(scope, written, INT));
   const local = findUse([value], [...scope.locals.values()]);
   if (local) fail("not-allowed-here", local.span, "a depth must be constant, so it cannot use a local name");
-  const upto = { depth: { name: "upto", span, param: false, type: INT, low: literal(0, span), value }, tag };
-  epilogue.push(() => {
-    // After another error, the pattern may never have got to the attacker.
-    if (honoured.has(upto) || report.setbacks > 0) return;
-    fail("not-allowed-here", span, "'upto' limits what the attacker makes up, but it makes up nothing here", {
-      help: "write '?x' to match any term, or '?x: T' to match an atom",
-    });
-  });
+  const depth = { name: "upto", span, param: false, type: INT, low: literal(0, span), value };
+  const upto = { depth, tag, honoured: false };
+  scope.checker.depths.push(upto);
   return upto;
 }
 
 export function honour(upto: Upto): Upto {
-  honoured.add(upto);
-  return upto;
+  return Object.assign(upto, { honoured: true });
+}
+
+export function requireHonoured({ report, depths }: Checker): void {
+  // After another error, a pattern may never have got to the attacker.
+  const idle = report.setbacks === 0 ? depths.find(({ honoured }) => !honoured) : undefined;
+  if (!idle) return;
+  report.error({
+    code: "not-allowed-here",
+    message: "'upto' limits what the attacker makes up, but it makes up nothing here",
+    span: idle.depth.span,
+    help: "write '?x' to match any term, or '?x: T' to match an atom",
+  });
 }

@@ -1,6 +1,6 @@
 /** `event` and `emit`. */
 import type { Expr, Type } from "../../core/expr.js";
-import type { Variable } from "../../core/model.js";
+import type { Bound, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, INT } from "../../core/types.js";
@@ -20,12 +20,13 @@ import {
   setOf,
   test,
 } from "../../core/build.js";
-import { type Data, fieldTypes, limitSize } from "../typing/unify.js";
+import { type Data, fieldTypes } from "../typing/unify.js";
 import { change, hiddenVariable } from "../hidden.js";
 import { entityAt, namesInScope, referenceOf, unknownName } from "../names/names.js";
 import { checkArguments } from "../expr/references.js";
-import type { MachineScope, Scope } from "../names/scope.js";
+import type { Scope } from "../names/scope.js";
 import { lowerBound, requireStorable, resolveType } from "../typing/type-terms.js";
+import { limitSize } from "../typing/size.js";
 
 /** How often one occurrence is counted, unless the event says otherwise. */
 const DEFAULT_REPEATS = 3;
@@ -40,20 +41,10 @@ export function lowerEvent(scope: Scope, syntax: DeclarationOf<"event">): Variab
     requireStorable(type, param.type.span);
     return { name: "", type };
   });
-  // Like events of two machines have one type, so that a refinement can relate their histories.
-  const { checker } = scope;
-  const key = `${name} ${fields.length}`;
-  const id = checker.eventIds.get(key) ?? ++checker.typeIds;
-  checker.eventIds.set(key, id);
-  const occurrence: Data = {
-    kind: "data",
-    form: "union",
-    name,
-    id,
-    private: false,
-    variants: [{ name, fields }],
-  };
-  const type = setOf(limitSize(occurrence, span));
+  const variants = [{ name, fields }];
+  const id = scope.checker.typeIds.structural("event", variants);
+  const occurrence: Data = { kind: "data", form: "union", name, id, private: false, variants };
+  const type = setOf(limitSize(scope, occurrence, span));
   return { ...declared(syntax), params: [], type, initial: collection(type, [], span), event: true };
 }
 
@@ -61,39 +52,33 @@ export function occurrenceOf(event: Variable): Data {
   return (event.type as Type & { kind: "set" }).element as Data;
 }
 
-export function addEvent(
-  scope: Scope,
-  machine: MachineScope,
-  syntax: DeclarationOf<"event">,
-  event: Variable,
-): void {
-  const { core } = machine;
+/** The bound on how often one occurrence is counted, if the machine counts them. */
+export function repeatsOf(scope: Scope, syntax: DeclarationOf<"event">, event: Variable): Bound[] {
   const { span } = event;
-  core.variables = [...core.variables, event];
   const limit = syntax.upto ? lowerBound(scope, syntax.upto) : literal(DEFAULT_REPEATS, span);
-  const counts = countsOf(machine, event);
-  if (!counts) return;
+  const counts = countsOf(scope, event);
+  if (!counts) return [];
   const [one, other] = [eachOf(read(event, [], span)), eachOf(read(counts, [], span))];
   const same = { kind: "filter", condition: test("==", one.member, other.member, span) } as const;
   const repeats = fold("sum", [other.clause, same], literal(1, span), INT, span);
   const condition = fold("all", [one.clause], test("<=", repeats, limit, span), BOOL, span);
-  core.bounds = [...core.bounds, { name: `${event.name} repeats`, span, condition }];
+  return [{ name: `${event.name} repeats`, span, condition }];
 }
 
 /** The history as a bag, which a machine keeps only if an injective agreement needs it. */
-export function countsOf(machine: MachineScope, event: Variable): Variable | undefined {
+export function countsOf(scope: Scope, event: Variable): Variable | undefined {
   const { name, span } = event;
   const isNamed = (term: Term): boolean => {
     const { head } = referenceOf(term);
     return head.kind === "name" && head.text === name;
   };
-  const isCounted = machine.members.some(
+  const isCounted = scope.machine?.members.some(
     ({ syntax }) =>
       syntax.kind === "agreement" && syntax.injective && [syntax.claim, syntax.earlier].some(isNamed),
   );
   if (!isCounted) return undefined;
   const type: Type = { kind: "bag", element: occurrenceOf(event), capacity: literal(COUNTS_CAPACITY, span) };
-  return hiddenVariable(machine, `counts ${name}`, () => ({
+  return hiddenVariable(scope, { role: "counts", of: event }, () => ({
     name: `${name} counts`,
     span,
     params: [],
@@ -121,7 +106,7 @@ export function lowerEmit(scope: Scope, { event: term, span }: StatementOf<"emit
   const fields = checkArguments(scope, { ...referenceOf(term), span: term.span }, fieldTypes(type));
   const lets: Let[] = [];
   const occurrence = hoist(construct(type, 0, fields, term.span), lets);
-  const histories = [event, countsOf(scope.machine as MachineScope, event) ?? []].flat();
+  const histories = [event, countsOf(scope, event) ?? []].flat();
   return [...letStatements(lets, span), ...histories.map((history) => record(history, occurrence, span))];
 }
 

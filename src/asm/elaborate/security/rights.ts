@@ -24,7 +24,8 @@ import { infer } from "../expr/expressions.js";
 import { change, hiddenVariable } from "../hidden.js";
 import { offered } from "./hostile.js";
 import { type LoweredPattern, lowerPattern } from "../expr/patterns.js";
-import { bind, type EntityOf, type MachineScope, type Scope } from "../names/scope.js";
+import { bind, type EntityOf, type Scope } from "../names/scope.js";
+import { mayLearn } from "./attacker.js";
 
 /** Without an `attacker` clause, a hostile channel grants every right, and the others none. */
 export function grants({ syntax, cell, name }: EntityOf<"channel">, right: "read" | "inject"): boolean {
@@ -50,10 +51,11 @@ export function checkRights({ rights }: DeclarationOf<"channel">, kind: Channel[
  * read and inject.
  */
 export function storeOf(entity: EntityOf<"channel">): Variable | undefined {
-  const { name, span, params, channel } = entity.cell.get(entity.name.span);
+  const variable = entity.cell.get(entity.name.span);
+  const { name, span, params, channel } = variable;
   if (channel?.kind !== "hostile" || (grants(entity, "read") && grants(entity, "inject"))) return undefined;
   const type = setOf(channel.message);
-  return hiddenVariable(entity.scope.machine as MachineScope, `store ${name}`, () => ({
+  return hiddenVariable(entity.scope, { role: "store", of: variable }, () => ({
     name: `${name} sent`,
     span,
     params,
@@ -71,22 +73,16 @@ export function disclose(
   type: Type,
   span: Span,
 ): Stmt {
-  const machine = scope.machine as MachineScope;
-  machine.attacker.mayLearn(type);
+  mayLearn(scope, type);
   const unit = tupleOf<Expr>([]);
-  const known = [...machine.hidden.values()].find(
-    (other) => other.name === name && other.channel?.message === type,
-  );
-  const channel =
-    known ??
-    hiddenVariable(machine, `${name} ${machine.hidden.size}`, () => ({
-      name,
-      span,
-      params: [],
-      type: unit,
-      initial: construct(unit, 0, [], span),
-      channel: { kind: "hostile", message: type },
-    }));
+  const channel = hiddenVariable(scope, { role: name, of: type }, () => ({
+    name,
+    span,
+    params: [],
+    type: unit,
+    initial: construct(unit, 0, [], span),
+    channel: { kind: "hostile", message: type },
+  }));
   const local = temporary(type);
   return { kind: "send", channel, args: [], message, wire: { local, term: use(local, message.span) }, span };
 }

@@ -3,7 +3,7 @@
  * at its own distance from there.
  */
 import type { Expr, Local, Type } from "../../core/expr.js";
-import type { Variable } from "../../core/model.js";
+import type { Bound } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Stmt } from "../../core/stmt.js";
 import { INT } from "../../core/types.js";
@@ -13,19 +13,22 @@ import { fail } from "../../syntax/report.js";
 import type { StatementOf } from "../../syntax/tree.js";
 import { binary, eachOf, fold, literal, not, read, setOf, temporary, test, use } from "../../core/build.js";
 import { showType } from "../typing/unify.js";
-import { guardsOf, inlined } from "../stmt/guards.js";
-import { change, hiddenVariable } from "../hidden.js";
-import { attempt, bind, type MachineScope, placeholder, type Scope } from "../names/scope.js";
+import { guardsOf, inlined } from "./guards.js";
+import { change, findHidden, type Hidden, hiddenVariable } from "../hidden.js";
+import { attempt, bind, type MachineScope, type Scope } from "../names/scope.js";
 import type { Lowered } from "../stmt/statements.js";
 import { requireDistinct, typeOrBroken } from "../typing/type-terms.js";
+import { missing } from "../unfinished.js";
 
-type Supply = Extract<Type, { kind: "symmetric" }>;
+export type Supply = Extract<Type, { kind: "symmetric" }>;
 
-/** The locals that `fresh` binds. Their `let`s hold placeholders until `allocate` has seen the whole step. */
-const drawn = new WeakSet<Local>();
+/** A name that `fresh` binds. Its `let` gives the supply's first value, until `allocate` has numbered the step's draws. */
+interface Drawn extends Local {
+  readonly supply?: Supply;
+}
 
 function supplyOf(node: Node): Supply | undefined {
-  return node.kind === "let" && drawn.has(node.local) ? (node.local.type as Supply) : undefined;
+  return node.kind === "let" ? (node.local as Drawn).supply : undefined;
 }
 
 export function isDraw(node: Node): boolean {
@@ -35,9 +38,21 @@ export function isDraw(node: Node): boolean {
 export function lowerFresh(scope: Scope, { names, type: written, span }: StatementOf<"fresh">): Lowered {
   attempt(scope, () => requireDistinct(names));
   const type = typeOrBroken(scope, written, requireSupply);
-  const locals = names.map(({ text }) => ({ name: text, type }));
-  if (type.kind === "symmetric") for (const local of locals) drawn.add(local);
-  const stmts = locals.map((local): Stmt => ({ kind: "let", local, value: placeholder(type, span), span }));
+  if (type.kind !== "symmetric")
+    return {
+      stmts: [],
+      scope: bind(
+        scope,
+        names.map(({ text }) => ({ name: text, type })),
+      ),
+    };
+  const locals = names.map(({ text }): Drawn => ({ name: text, type, supply: type }));
+  const stmts = locals.map((local): Stmt => ({
+    kind: "let",
+    local,
+    value: valueAt(type, literal(0, span), span),
+    span,
+  }));
   return { stmts, scope: bind(scope, locals) };
 }
 
@@ -50,7 +65,36 @@ function requireSupply(type: Type, span: Span): void {
 
 function suppliesIn(block: Block): Supply[] {
   const types = [...nodesIn(block, true)].flatMap((node) => supplyOf(node) ?? []);
-  return [...new Map(types.map((type) => [type.id, type])).values()];
+  return [...new Set(types)];
+}
+
+/** Gives the machine a counter for each supply that the body of a rule or `init` draws on. */
+export function addCounters(scope: Scope, body: Block): void {
+  for (const supply of suppliesIn(body)) {
+    const { name, size } = supply;
+    const zero = literal(0, size.span);
+    hiddenVariable(scope, { role: "supply", of: supply }, () => ({
+      name: `${name} used`,
+      span: size.span,
+      params: [],
+      type: { kind: "int", range: { low: zero, high: plus(size, literal(1, size.span)) } },
+      initial: zero,
+    }));
+  }
+}
+
+/** The bounds that cut a step which needs more values than are left. */
+export function supplyBounds(hidden: readonly Hidden[]): Bound[] {
+  return hidden.toReversed().flatMap(({ role, of, variable }) => {
+    if (role !== "supply") return [];
+    const { span } = of.size;
+    return {
+      name: of.name,
+      span,
+      supply: true,
+      condition: test("<=", read(variable, [], span), of.size, span),
+    };
+  });
 }
 
 /**
@@ -65,7 +109,8 @@ export function allocate(machine: MachineScope, body: Block): Block {
   let rest: Block = body.slice(start);
   const head = body.slice(0, start);
   const needs = supplies.map((supply) => {
-    const counter = counterOf(machine, supply, span);
+    const counter =
+      findHidden(machine.hidden, { role: "supply", of: supply }) ?? missing(`a counter for ${supply.name}`);
     const used = temporary(INT);
     const { guesses, block, count } = new Numbering(supply).block(rest, use(used, span));
     head.push({ kind: "let", local: used, value: read(counter, [], span), span }, ...guesses);
@@ -92,26 +137,6 @@ export function allocate(machine: MachineScope, body: Block): Block {
 
 /** What can run before it is known whether the supplies suffice. */
 const LEADING = ["let", "require", "choose", "receive"];
-
-function counterOf(machine: MachineScope, supply: Supply, span: Span): Variable {
-  const key = `supply ${supply.id}`;
-  const isNew = !machine.hidden.has(key);
-  const { name, size } = supply;
-  const zero = literal(0, span);
-  const counter = hiddenVariable(machine, key, () => ({
-    name: `${name} used`,
-    span: size.span,
-    params: [],
-    type: { kind: "int", range: { low: zero, high: plus(size, literal(1, span)) } },
-    initial: zero,
-  }));
-  if (isNew) {
-    // It goes first, since the state that it cuts is unfit for the model's own bounds.
-    const condition = test("<=", read(counter, [], span), size, span);
-    machine.core.bounds = [{ name, span: size.span, supply: true, condition }, ...machine.core.bounds];
-  }
-  return counter;
-}
 
 function plus(left: Expr, right: Expr): Expr {
   return binary("+", left, right, INT, left.span);
@@ -157,7 +182,7 @@ class Numbering {
   }
 
   private drawIn(block: Block): Node | undefined {
-    return [...nodesIn(block, true)].find((node) => supplyOf(node)?.id === this.supply.id);
+    return [...nodesIn(block, true)].find((node) => supplyOf(node) === this.supply);
   }
 
   /** An escape would skip draws that are already counted. */
@@ -200,7 +225,7 @@ class Numbering {
           fail("too-large", stmt.span, `one step has more than ${MAX_FRESH} 'fresh' values`);
         return {
           guesses: [],
-          block: [{ ...stmt, value: this.valueAt(first, stmt.span) }],
+          block: [{ ...stmt, value: valueAt(this.supply, first, stmt.span) }],
           count: { fixed: 1, guessed: [], most: 1 },
         };
       case "call":
@@ -266,11 +291,10 @@ class Numbering {
       count: { fixed: 0, guessed: [local], most },
     };
   }
+}
 
-  private valueAt(index: Expr, span: Span): Expr {
-    const { supply } = this;
-    const { clause, member } = eachOf({ kind: "domain", of: supply, type: setOf(supply), span });
-    const values = fold("collect", [clause], member, { kind: "seq", element: supply }, span);
-    return binary("index", values, index, supply, span);
-  }
+function valueAt(supply: Supply, index: Expr, span: Span): Expr {
+  const { clause, member } = eachOf({ kind: "domain", of: supply, type: setOf(supply), span });
+  const values = fold("collect", [clause], member, { kind: "seq", element: supply }, span);
+  return binary("index", values, index, supply, span);
 }

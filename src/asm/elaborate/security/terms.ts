@@ -11,7 +11,6 @@ import {
   coerce,
   conforms,
   type Data,
-  limitSize,
   showType,
   withoutOptions,
 } from "../typing/unify.js";
@@ -19,6 +18,7 @@ import { inferTowards } from "../expr/expressions.js";
 import { type Call, requireArity } from "../expr/references.js";
 import type { Scope } from "../names/scope.js";
 import { requireFinite, resolveType } from "../typing/type-terms.js";
+import { limitSize } from "../typing/size.js";
 
 /** `type name = term A, B` */
 export function lowerTermType(scope: Scope, name: Name, written: readonly Term[]): Type {
@@ -41,7 +41,7 @@ export function lowerTermType(scope: Scope, name: Name, written: readonly Term[]
     }
     atoms.push({ name: textOf(term.span), type });
   }
-  return limitSize(termOf(name.text, ++scope.checker.typeIds, atoms), name.span);
+  return limitSize(scope, termOf(name.text, scope.checker.typeIds.next(), atoms), name.span);
 }
 
 /** The tag of a constructor that a model writes by name. */

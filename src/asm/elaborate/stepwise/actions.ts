@@ -6,7 +6,8 @@ import { setOf } from "../../core/build.js";
 import { contentOf, fieldTypes } from "../typing/unify.js";
 import { infer } from "../expr/expressions.js";
 import { entityAt, referenceOf } from "../names/names.js";
-import { bind, type Checker, type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import type { Checker } from "../checker.js";
+import { bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
 import { lowerParameters, requireStorable } from "../typing/type-terms.js";
 
 export type Queued = StatementOf<"call" | "update">;

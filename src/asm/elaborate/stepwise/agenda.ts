@@ -9,7 +9,9 @@ import { type Action, actionOf, queuedIn } from "./actions.js";
 import { binary, collection, conditional, construct, literal, read, size, test } from "../../core/build.js";
 import type { Data } from "../typing/unify.js";
 import { type Call, requireArity } from "../expr/references.js";
-import { attempt, Lazy, type MachineScope, type Scope } from "../names/scope.js";
+import { attempt, type MachineScope, type Scope } from "../names/scope.js";
+import type { Checker } from "../checker.js";
+import { hiddenVariable } from "../hidden.js";
 
 export interface Agenda {
   /** A union with a variant for each action. */
@@ -21,19 +23,12 @@ export interface Agenda {
   readonly queued: Variable;
 }
 
-const agendas = new WeakMap<MachineScope, Lazy<{ agenda?: Agenda }>>();
-
 /** Nothing, if the machine queues nothing. */
-export function agendaOf(scope: Scope, span: Span): Agenda | undefined {
-  const { machine } = scope;
-  if (!machine) return undefined;
-  const cycle = { message: "the type of 'upcoming' depends on itself" };
-  const cell = agendas.get(machine) ?? new Lazy(scope, () => ({ agenda: makeAgenda(scope, machine) }), cycle);
-  agendas.set(machine, cell);
-  return cell.get(span).agenda;
+export function agendaOf({ machine }: Pick<Scope, "machine">, span: Span): Agenda | undefined {
+  return machine?.agenda.get(span).agenda;
 }
 
-function makeAgenda({ checker }: Scope, machine: MachineScope): Agenda | undefined {
+export function makeAgenda(checker: Checker, machine: MachineScope): Agenda | undefined {
   const actionsIn = (author: MachineScope): Action[] =>
     queuedIn(checker, machine, author).flatMap(({ scope, statement }) =>
       author === machine || statement.kind === "call"
@@ -51,10 +46,7 @@ function makeAgenda({ checker }: Scope, machine: MachineScope): Agenda | undefin
   const variants = known
     .toSorted((a, b) => (a.name < b.name ? -1 : 1))
     .map(({ name, params }) => ({ name, fields: params.map(({ type }) => ({ name: "", type })) }));
-  // Machines with the same actions share the type, so that a refinement can pass on what remains.
-  const key = `stepwise ${variants.map(({ name, fields }) => `${name}/${fields.length}`).join()}`;
-  const id = checker.eventIds.get(key) ?? ++checker.typeIds;
-  checker.eventIds.set(key, id);
+  const id = checker.typeIds.structural("stepwise", variants);
   const type: Data = { kind: "data", form: "union", name: "Step", id, private: false, variants };
 
   const { span } = known[0].statement;
@@ -66,9 +58,17 @@ function makeAgenda({ checker }: Scope, machine: MachineScope): Agenda | undefin
     initial: collection(sequence, [], span),
     stepwise: true,
   };
-  const remaining = { ...common, name: "to do" };
-  const queued = { ...common, name: "what this step queues", hidden: true, transient: true };
-  for (const variable of [remaining, queued]) machine.hidden.set(variable.name, variable);
+  const owner = { checker, machine };
+  const remaining = hiddenVariable(owner, { role: "remaining" }, () => ({
+    ...common,
+    name: "to do",
+    hidden: false,
+  }));
+  const queued = hiddenVariable(owner, { role: "queued" }, () => ({
+    ...common,
+    name: "what this step queues",
+    transient: true,
+  }));
   return { type, actions, remaining, queued };
 }
 

@@ -4,8 +4,9 @@ import type { Rule } from "../../core/model.js";
 import type { Block, Stmt } from "../../core/stmt.js";
 import { BOOL, SOME } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
+import type { DeclarationOf } from "../../syntax/tree.js";
 import type { Action } from "./actions.js";
-import { type Agenda, agendaOf, isIdle, nextOf, tagOf } from "./agenda.js";
+import { type Agenda, isIdle, nextOf, tagOf } from "./agenda.js";
 import {
   binary,
   collection,
@@ -19,48 +20,31 @@ import {
   use,
 } from "../../core/build.js";
 import { change } from "../hidden.js";
-import { lowerRule } from "../stmt/routines.js";
-import { attempt, type Checker, fileScope, type MachineScope, type Mutable } from "../names/scope.js";
+import { checkRule, routineOf } from "../stmt/routines.js";
 
-/** Adds a rule for each action, and makes the others wait. The actions go first, as they may settle what `thrown` is. */
-export function lowerScheduled(checker: Checker, machine: MachineScope, lowerMembers: () => void): void {
-  const { core } = machine;
-  const scope = { ...fileScope(checker, machine.file), machine, author: machine };
-  const agenda = attempt(scope, () => agendaOf(scope, core.span));
-  if (!agenda) return lowerMembers();
-  const performers = agenda.actions.flatMap(
-    (action) => attempt(action.scope, () => performer(machine, agenda, action)) ?? [],
-  );
-  lowerMembers();
-
-  const interrupting = new Set(
-    machine.members.flatMap(({ syntax }) =>
-      syntax.kind === "rule" && syntax.interrupts ? syntax.name.text : [],
-    ),
-  );
-  for (const rule of core.rules as Mutable<Rule>[]) {
-    const { name, span, disturbs } = rule;
-    if (interrupting.has(name)) rule.body = leaving(agenda, rule, agenda.remaining.initial);
-    else if (!disturbs)
-      rule.body = [{ kind: "require", condition: isIdle(agenda, span), span }, ...starting(agenda, rule)];
-  }
-  core.rules = [...core.rules, ...performers];
-  core.init &&= { ...core.init, body: starting(agenda, core.init) };
-}
-
-/** The rule that takes an action off the front of what remains, and does it. */
-function performer(machine: MachineScope, agenda: Agenda, action: Action): Rule {
-  const { scope, statement, params } = action;
-  const { span } = statement;
-  const name = { text: action.name, span };
-  const rule = lowerRule(scope, machine, {
+/** An action as a rule without parameters, whose body uses the action's own. */
+export function checkAction({ scope, statement, name: text }: Action): Rule {
+  const syntax: DeclarationOf<"rule"> = {
     kind: "rule",
-    name,
+    name: { text, span: statement.span },
     override: false,
     params: [],
     body: [statement],
-  });
+  };
+  return checkRule(routineOf(scope, syntax, "step"), syntax);
+}
 
+/** The body of a rule that the machine declares. Unless it `interrupts`, it waits until nothing remains. */
+export function scheduled(agenda: Agenda, rule: Rule, interrupts: boolean): Block {
+  const { span } = rule;
+  if (interrupts) return leaving(agenda, rule, agenda.remaining.initial);
+  return [{ kind: "require", condition: isIdle(agenda, span), span }, ...starting(agenda, rule)];
+}
+
+/** The rule that takes an action off the front of what remains, and does it. `rule` comes from `checkAction`. */
+export function performer(agenda: Agenda, action: Action, rule: Rule): Rule {
+  const { statement, params } = action;
+  const { span } = statement;
   const fields = params.map(({ type }) => ({ kind: "bind", local: temporary(type) }) as const);
   const call = { kind: "construct", tag: tagOf(agenda, action), fields } as const;
   const pattern = { kind: "construct", tag: SOME, fields: [call] } as const;
@@ -87,7 +71,7 @@ function queues({ queued }: Agenda, { body }: Rule): boolean {
 }
 
 /** The body of a rule that starts when nothing remains. */
-function starting(agenda: Agenda, rule: Rule): Block {
+export function starting(agenda: Agenda, rule: Rule): Block {
   return queues(agenda, rule) ? thenStoring(agenda, rule, agenda.remaining.initial) : rule.body;
 }
 

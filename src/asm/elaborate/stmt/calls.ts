@@ -1,5 +1,4 @@
 /** Calls of procs, and of rules as if they were procs. */
-import type { Proc } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Label, Stmt } from "../../core/stmt.js";
 import { fail } from "../../syntax/report.js";
@@ -10,20 +9,20 @@ import { restrict } from "../effects.js";
 import { caught } from "./escapes.js";
 import { entityAt, isInScope, namesInScope, referenceOf, unionsWith, unknownName } from "../names/names.js";
 import { checkArguments, typesOf } from "../expr/references.js";
-import { ignoring, resultLabel, ruleNamed, rulesOf } from "./routines.js";
-import { attempt, BROKEN, type Lazy, type Scope } from "../names/scope.js";
+import { type Callee, ignoring, procOf, ruleNamed, ruleNames } from "./routines.js";
+import { attempt, BROKEN, type Scope } from "../names/scope.js";
 
 const JUMPS = new Map([
   ["break", "to leave a loop early, put it in a proc and 'return'"],
   ["continue", "to skip the rest of a round, put it in a proc and 'return'"],
 ]);
 
-function procAt(scope: Scope, term: Term): Lazy<Proc> | undefined {
+function procAt(scope: Scope, term: Term): Callee | undefined {
   const entity = entityAt({ ...scope, locals: scope.locals.clear() }, referenceOf(term))?.entity;
-  return entity?.kind === "proc" ? entity.cell : undefined;
+  return entity?.kind === "proc" ? entity : undefined;
 }
 
-function calleeAt(scope: Scope, term: Term): Lazy<Proc> | undefined {
+function calleeAt(scope: Scope, term: Term): Callee | undefined {
   const { head } = referenceOf(term);
   return procAt(scope, term) ?? (head.kind === "name" ? ruleNamed(scope, head.text)?.called : undefined);
 }
@@ -49,19 +48,19 @@ export function lowerProcCall(
   span: Span,
 ): { stmt: Stmt & { kind: "call" }; returns?: Label } {
   const call = { ...referenceOf(term), span };
-  const cell = calleeAt(scope, term);
-  if (!cell) {
+  const callee = calleeAt(scope, term);
+  if (!callee) {
     if (call.head.kind !== "name") fail("wrong-kind", span, "expected a proc");
     unknownName(scope, call.head, {
       what: "proc",
       otherwise: JUMPS.get(call.head.text),
-      candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), ...rulesOf(scope).keys(), "skip"],
+      candidates: [...namesInScope(scope, ({ kind }) => kind === "proc"), ...ruleNames(scope), "skip"],
     });
   }
-  const proc = cell.get(span);
+  const proc = procOf(scope, callee, span);
   const stmt = { kind: "call", proc, args: checkArguments(scope, call, typesOf(proc.params)), span } as const;
   if (scope.refining) restrict(scope, "a call in a refinement", stmt);
-  return { stmt, returns: resultLabel(proc) };
+  return { stmt, returns: proc.returns };
 }
 
 /** A call as a statement, which drops any result. */

@@ -1,72 +1,43 @@
 /** `throw`, `try` and `return`, which all become the core's escapes. */
-import type { Expr, Type } from "../../core/expr.js";
+import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Handler, Label, Stmt } from "../../core/stmt.js";
 import { escapesFrom, type Node, partsOf } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
 import type { StatementOf, Term } from "../../syntax/tree.js";
 import { literal, temporary, use } from "../../core/build.js";
-import { asForm, conforms, showType } from "../typing/unify.js";
+import { showType } from "../typing/unify.js";
 import { check, infer } from "../expr/expressions.js";
 import { referenceOf, resolve } from "../names/names.js";
 import { type LoweredPattern, lowerPattern } from "../expr/patterns.js";
-import type { Routine } from "./routines.js";
-import { attempt, bind, BROKEN, type MachineScope, type Scope } from "../names/scope.js";
+import type { CheckedProc, Routine } from "./routines.js";
+import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
 import { lowerBlock } from "./statements.js";
-import { requireStorable } from "../typing/type-terms.js";
-
-/** A machine's exceptions have one type, so that `thrown` has one. `span` is the use that settled it. */
-interface Exceptions extends Label {
-  readonly span: Span;
-}
-
-const exceptions = new WeakMap<MachineScope["core"], Exceptions>();
-
-const THROW = "throw";
-
-/** The label of the machine's exceptions, if anything lowered so far throws or names one. */
-export function exceptionLabel({ machine }: Pick<Scope, "machine">): Label | undefined {
-  return machine && exceptions.get(machine.core);
-}
-
-function settle(scope: Scope, type: Type, span: Span): Label {
-  if (!asForm(type, "union")) {
-    fail("type-mismatch", span, `expected a value of an enum or union, found ${showType(type)}`, {
-      help: "declare the exceptions, as in 'type Failure = Overflow | Denied'",
-    });
-  }
-  requireStorable(type, span);
-  const machine = scope.machine as MachineScope;
-  const label = exceptions.get(machine.core) ?? { name: THROW, type, span };
-  exceptions.set(machine.core, label);
-  if (conforms(type, label.type)) return label;
-  const message = `the exceptions of ${machine.core.name} are of type ${showType(label.type)}, not ${showType(type)}`;
-  return fail("type-mismatch", span, message, {
-    help: "declare all of a machine's exceptions in one union",
-    note: { message: "this one settles their type", span: label.span },
-  });
-}
+import { exceptionLabel, isException, labelFor } from "../typing/exceptions.js";
 
 /** The label of the exceptions that may leave `block`, if any may. */
 export function thrownBy(block: Block): Label | undefined {
-  return [...escapesFrom(block)].find(({ name }) => name === THROW);
+  return [...escapesFrom(block)].find(isException);
 }
 
 export function lowerThrow(scope: Scope, { value: term, span }: StatementOf<"throw">): Stmt {
   const value = infer(scope, term, exceptionLabel(scope)?.type);
-  return { kind: "escape", label: settle(scope, value.type, term.span), value, span };
+  return { kind: "escape", label: labelFor(scope, value.type, term.span), value, span };
 }
 
-/** Where nothing has been thrown yet, a variant in the pattern tells the type. Never gives up. */
+/** In a machine that throws nothing, a variant in the pattern tells the type. Never gives up. */
 export function lowerExceptionPattern(scope: Scope, term: Term): LoweredPattern {
   const type = attempt(scope, () => {
     const known = exceptionLabel(scope);
-    if (known) return known.type;
     const first = term.kind === "either" ? term.options[0] : term;
+    if (known)
+      return first.kind === "wildcard" || first.kind === "binder"
+        ? known.type
+        : labelFor(scope, known.type, first.span).type;
     const meaning = resolve(scope, referenceOf(first));
-    if (meaning?.kind === "variant") return settle(scope, meaning.type, first.span).type;
-    if (meaning?.kind === "local") return settle(scope, meaning.local.type, first.span).type;
-    return meaning ? settle(scope, infer(scope, first).type, first.span).type : { kind: "never" as const };
+    if (meaning?.kind === "variant") return labelFor(scope, meaning.type, first.span).type;
+    if (meaning?.kind === "local") return labelFor(scope, meaning.local.type, first.span).type;
+    return meaning ? labelFor(scope, infer(scope, first).type, first.span).type : { kind: "never" as const };
   });
   return lowerPattern(scope, term, type ?? BROKEN);
 }
@@ -111,7 +82,7 @@ export function refuseEscapes(scope: Scope, block: Block, place: string, help: s
   while (node.kind !== "escape" && node.kind !== "call") node = leaving(partsOf(node));
   const { span } = node;
   const what =
-    "proc" in node ? `an exception of '${node.proc.name}'` : label.name === THROW ? "'throw'" : "'return'";
+    "proc" in node ? `an exception of '${node.proc.name}'` : isException(label) ? "'throw'" : "'return'";
   attempt(scope, () => fail("not-allowed-here", span, `${what} cannot leave ${place}`, { help }));
 }
 
@@ -170,7 +141,7 @@ export function mayFinish(block: Block): boolean {
       case "catch":
         return mayFinish(stmt.body) || stmt.handlers.some(({ body }) => mayFinish(body));
       case "call":
-        return finishes(stmt.proc.body);
+        return (stmt.proc as CheckedProc).mayFinish;
       default:
         return true;
     }
@@ -183,14 +154,6 @@ function branchesOf(first: Stmt): Block[] {
   let rest: Block = [first];
   for (; rest.length === 1 && rest[0].kind === "if"; rest = rest[0].else) branches.push(rest[0].then);
   return [...branches, rest];
-}
-
-const finishing = new WeakMap<Block, boolean>();
-
-function finishes(procBody: Block): boolean {
-  const answer = finishing.get(procBody) ?? mayFinish(procBody);
-  finishing.set(procBody, answer);
-  return answer;
 }
 
 function isLiteral(expr: Expr, value: boolean): boolean {

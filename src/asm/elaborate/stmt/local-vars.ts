@@ -12,11 +12,14 @@ import { inferredType } from "../names/declarations.js";
 import { check } from "../expr/expressions.js";
 import { change, transientVariable } from "../hidden.js";
 import { inferOrBroken } from "../expr/patterns.js";
-import { attempt, bind, BROKEN, type MachineScope, type Scope } from "../names/scope.js";
+import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
 import type { Lowered } from "./statements.js";
 import { requireStorable, typeOrBroken } from "../typing/type-terms.js";
 
-const variables = new WeakMap<Local, Variable>();
+/** The name of a local var. */
+interface VarName extends Local {
+  variable?: Variable;
+}
 
 /** `declared` is the list of the `seq` or loop whose statement this is, if it is one. */
 export function lowerLocalVar(scope: Scope, statement: StatementOf<"var">, declared?: Variable[]): Lowered {
@@ -31,15 +34,19 @@ export function lowerLocalVar(scope: Scope, statement: StatementOf<"var">, decla
   const written = statement.type && typeOrBroken(scope, statement.type, requireStorable);
   const value = written ? check(scope, statement.initial, written) : inferOrBroken(scope, statement.initial);
   const type = written ?? attempt(scope, () => widened(value.type, name.span)) ?? BROKEN;
-  const local = { name: name.text, type };
+  const local: VarName = { name: name.text, type };
   if (type === BROKEN) return { stmts: [], scope: bind(scope, [local]) };
 
-  const machine = scope.machine as MachineScope;
   const blank = blankOf(type, span);
   const initial = blank ?? construct(optionOf(type), NONE, [], span);
-  const key = `local ${machine.hidden.size}`;
-  const variable = transientVariable(machine, key, name.text, blank ? type : initial.type, initial);
-  variables.set(local, variable);
+  const variable = transientVariable(
+    scope,
+    { role: "local", of: local },
+    name.text,
+    blank ? type : initial.type,
+    initial,
+  );
+  local.variable = variable;
   declared?.push(variable);
   const stored = blank ? value : construct(variable.type, SOME, [value], span);
   return { stmts: [change(variable, "set", stored, span)], scope: bind(scope, [local]) };
@@ -66,7 +73,7 @@ export function localPlace(
   local: Local,
   span: Span,
 ): (Pick<Update, "variable" | "args" | "path"> & { readonly current: Expr }) | undefined {
-  const variable = variables.get(local);
+  const { variable } = local as VarName;
   if (!variable) return undefined;
   const whole = read(variable, [], span);
   return variable.type === local.type

@@ -12,18 +12,10 @@ import { showType } from "../typing/unify.js";
 import { restrict } from "../effects.js";
 import { caught, handling, mayFinish, thrownBy } from "./escapes.js";
 import { infer } from "../expr/expressions.js";
-import { change, optionalTransient } from "../hidden.js";
-import {
-  attempt,
-  bind,
-  Lazy,
-  type MachineScope,
-  type Member,
-  memberScope,
-  type Scope,
-} from "../names/scope.js";
+import { change, optionalTransient, type Owner } from "../hidden.js";
+import { attempt, bind, Lazy, type MachineScope, type Scope } from "../names/scope.js";
 import { lowerBlock } from "./statements.js";
-import { allocate } from "../security/supplies.js";
+import { addCounters } from "../security/supplies.js";
 import { lowerParameters, requireFinite, requireStorable, typeOrBroken } from "../typing/type-terms.js";
 
 export interface Routine {
@@ -38,7 +30,7 @@ export interface Routine {
   readonly returns: Label;
 }
 
-function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine["role"]): Routine {
+export function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine["role"]): Routine {
   const isStep = role === "step";
   const params = lowerParameters(outer, syntax.params, isStep ? requireFinite : undefined);
   const result = syntax.result && typeOrBroken(outer, syntax.result, isStep ? requireStorable : undefined);
@@ -62,49 +54,76 @@ function lowerRoutineBody(routine: Routine): Block {
   return withContract(routine, body);
 }
 
-const results = new WeakMap<Proc, Label>();
+export interface CheckedProc extends Proc {
+  /** The label by which it gives its result to its caller, if it has one. */
+  readonly returns?: Label;
+  /** See `mayFinish`. */
+  readonly mayFinish: boolean;
+}
 
-/** The label by which a proc with a result gives it to its caller. */
-export function resultLabel(proc: Proc): Label | undefined {
-  return results.get(proc);
+/** A proc, or a rule where it is called. */
+export interface Callee {
+  readonly syntax: Routine["syntax"];
+  readonly scope: Scope;
+  readonly cell: Lazy<CheckedProc>;
+}
+
+/** What a call at `span` leads to. The survey of exceptions only types calls, so there the proc does nothing. */
+export function procOf({ checker }: Scope, { syntax, scope, cell }: Callee, span: Span): CheckedProc {
+  if (!checker.survey) return cell.get(span);
+  const { params, result, returns } = routineOf({ ...scope, checker }, syntax, "call");
+  return { ...declared(syntax), params, body: [], returns: result && returns, mayFinish: true };
 }
 
 export function ignoring(label: Label): Handler {
   return { label, pattern: { kind: "any" }, body: [] };
 }
 
-export function lowerProc(outer: Scope, syntax: Routine["syntax"]): Proc {
+export function lowerProc(outer: Scope, syntax: Routine["syntax"]): CheckedProc {
   const routine = routineOf(outer, syntax, "call");
   const { params, result, returns } = routine;
   const block = lowerRoutineBody(routine);
   const body = result ? block : caught(block, [ignoring(returns)], syntax.name.span);
-  const proc = { ...declared(syntax), params, body };
-  if (result) results.set(proc, returns);
+  const proc = { ...declared(syntax), params, body, returns: result && returns, mayFinish: mayFinish(body) };
   outer.checker.procs.push(proc);
   return proc;
 }
 
-export function lowerRule(outer: Scope, machine: MachineScope, syntax: DeclarationOf<"rule">): Rule {
-  const routine = routineOf(outer, syntax, "step");
+/** The rule as it is written. Its draws, its place among queued steps and what `fired` needs come with `lowerMachine`. */
+export function checkRule(routine: Routine, syntax: DeclarationOf<"rule">): Rule {
   const { scope, params, returns } = routine;
   const { by: actor, name } = syntax;
   const by = actor && attempt(scope, () => restrict(scope, "'by'", infer(scope, actor)));
   const block = restrict(scope, "a rule", lowerRoutineBody(routine));
 
   const exception = thrownBy(block);
-  const thrown = exception && thrownVariable(machine, exception);
+  const thrown = exception && thrownVariable(scope, exception);
   const result =
-    routine.result && optionalTransient(machine, `result of ${name.text}`, routine.result, name.span);
+    routine.result &&
+    optionalTransient(
+      scope,
+      { role: "result", of: syntax },
+      `result of ${name.text}`,
+      routine.result,
+      name.span,
+    );
   const handlers = [
     result ? recording(returns, result, syntax.result?.span ?? name.span) : ignoring(returns),
     ...(exception && thrown ? [recording(exception, thrown, name.span)] : []),
   ];
-  const body = allocate(machine, caught(block, handlers, name.span));
+  const body = caught(block, handlers, name.span);
+  addCounters(scope, body);
   return { ...declared(syntax), params, by, body, ...(thrown && { thrown }), ...(result && { result }) };
 }
 
-export function thrownVariable(machine: MachineScope, { type }: Label): Variable {
-  return optionalTransient(machine, "thrown", type, machine.core.span);
+export function thrownVariable(owner: Owner, { type }: Label): Variable {
+  return optionalTransient(
+    owner,
+    { role: "thrown" },
+    "thrown",
+    type,
+    (owner.machine as MachineScope).core.span,
+  );
 }
 
 function recording(label: Label, variable: Variable, span: Span): Handler {
@@ -114,38 +133,28 @@ function recording(label: Label, variable: Variable, span: Span): Handler {
 
 export interface RuleCells {
   readonly syntax: DeclarationOf<"rule">;
+  readonly signature: Lazy<Routine>;
   readonly step: Lazy<Rule>;
-  readonly called: Lazy<Proc>;
+  readonly called: Callee;
 }
 
-const cells = new WeakMap<MachineScope, Map<string, RuleCells>>();
+export function declareRule(scope: Scope, syntax: DeclarationOf<"rule">): RuleCells {
+  const { text, span } = syntax.name;
+  const cycle = { message: `the rule '${text}' depends on itself` };
+  const signature = new Lazy(scope, () => routineOf(scope, syntax, "step"), cycle);
+  const step = new Lazy(scope, () => checkRule(signature.get(span), syntax), cycle);
+  const cell = new Lazy(scope, () => lowerProc(scope, syntax), {
+    message: `the rule '${text}' calls itself`,
+    help: "only a def can be recursive",
+  });
+  return { syntax, signature, step, called: { syntax, scope, cell } };
+}
 
-/** The rules of the machine that is being lowered, by name. */
-export function rulesOf({ checker, machine }: Scope): ReadonlyMap<string, RuleCells> {
-  if (!machine) return new Map();
-  const entry = (member: Member): [string, RuleCells][] => {
-    const { syntax } = member;
-    if (syntax.kind !== "rule") return [];
-    const scope = memberScope(checker, machine, member);
-    const name = syntax.name.text;
-    const step = new Lazy(scope, () => lowerRule(scope, machine, syntax), {
-      message: `the rule '${name}' depends on itself`,
-    });
-    const called = new Lazy(scope, () => lowerProc(scope, syntax), {
-      message: `the rule '${name}' calls itself`,
-      help: "only a def can be recursive",
-    });
-    return [[name, { syntax, step, called }]];
-  };
-  const rules = cells.get(machine) ?? new Map(machine.members.flatMap(entry));
-  cells.set(machine, rules);
-  return rules;
+export function ruleNames({ machine }: Scope): string[] {
+  return [...(machine?.rules.keys() ?? [])];
 }
 
 /** Inherited text sees only the rules that its author knew. */
 export function ruleNamed(scope: Scope, text: string): RuleCells | undefined {
-  const known = scope.author?.members.some(
-    ({ syntax }) => syntax.kind === "rule" && syntax.name.text === text,
-  );
-  return known ? rulesOf(scope).get(text) : undefined;
+  return scope.author?.rules.has(text) ? scope.machine?.rules.get(text) : undefined;
 }

@@ -5,12 +5,13 @@ import { BOOL, encOf, INT, isTerm, optionOf, tupleOf } from "../../core/types.js
 import { fail } from "../../syntax/report.js";
 import type { Name, Parameter, Term, TermOf } from "../../syntax/tree.js";
 import { findUse, mapOf, setOf } from "../../core/build.js";
-import { allPartsOf, type Data, isInt, limitSize, showType } from "./unify.js";
+import { allPartsOf, type Data, isInt, showType } from "./unify.js";
 import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
 import { machineType } from "./machine-integers.js";
 import { entityAt, isInScope, namesInScope, resolve, typeNamed, unknownName } from "../names/names.js";
 import { attempt, BROKEN, duplicate, type Scope } from "../names/scope.js";
+import { limitSize } from "./size.js";
 
 export const PRIMITIVES = new Map<string, (span: Span) => Type>([
   ["Bool", () => BOOL],
@@ -29,7 +30,7 @@ const GENERICS = new Map([
 ]);
 
 export function resolveType(scope: Scope, term: Term): Type {
-  return limitSize(buildType(scope, term), term.span);
+  return limitSize(scope, buildType(scope, term), term.span);
 }
 
 /** The same, with `BROKEN` for a type with an error. */

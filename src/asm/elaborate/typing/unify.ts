@@ -1,33 +1,20 @@
 import { type Width, WIDTHS } from "../../core/bits.js";
+import { asForm, contentOf, type Data, fieldTypes } from "../../core/data-types.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { atomsOf, type DataType, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
-import { MAX_TYPE_PARTS } from "../../syntax/limits.js";
+import { atomsOf, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 
-export type Data = DataType<Expr>;
+export { asForm, contentOf, type Data, fieldTypes };
+
 export type Collection = Extract<Type, { element: unknown }>;
 
 export function isCollection(type: Type | undefined): type is Collection {
   return type !== undefined && "element" in type;
 }
 
-/** The type itself, if it is a data type of this form. */
-export function asForm(type: Type | undefined, form: Data["form"]): Data | undefined {
-  return type?.kind === "data" && type.form === form ? type : undefined;
-}
-
 export function isEnum(type: Type): boolean {
   return asForm(type, "union")?.variants.every((variant) => variant.fields.length === 0) ?? false;
-}
-
-export function fieldTypes(type: Data, tag = 0): Type[] {
-  return type.variants[tag].fields.map((field) => field.type);
-}
-
-/** What an option holds; undefined for other types. */
-export function contentOf(type: Type | undefined): Type | undefined {
-  return asForm(type, "option")?.variants[SOME].fields[0].type;
 }
 
 /** What a literal must be to suit `type`, since it is lifted into any options around it. */
@@ -57,21 +44,6 @@ export function isInt(type: Type): boolean {
 /** Undefined unless it is a machine integer. */
 export function widthOf(type: Type): Width | undefined {
   return type.kind === "int" ? type.width : undefined;
-}
-
-const sizes = new WeakMap<Type, number>();
-
-function sizeOf(type: Type): number {
-  const size = sizes.get(type) ?? partsOf(type).reduce((sum, part) => sum + sizeOf(part), 1);
-  sizes.set(type, size);
-  return size;
-}
-
-/** A few lines can double a type again and again, and every later phase walks types. */
-export function limitSize(type: Type, span: Span): Type {
-  if (sizeOf(type) > MAX_TYPE_PARTS)
-    fail("too-large", span, `this type has more than ${MAX_TYPE_PARTS} parts`);
-  return type;
 }
 
 /** Whether the two agree at the top, so that only their parts can differ. */

@@ -1,0 +1,56 @@
+import type { Type } from "../core/expr.js";
+import type { Constant, Def, Proc, Variable } from "../core/model.js";
+import { Report } from "../syntax/report.js";
+import type { Restriction } from "./effects.js";
+import { Mentions } from "./layout.js";
+import type { Mutable } from "./names/scope.js";
+import type { WrittenUpto } from "./security/depths.js";
+import type { Survey } from "./typing/exceptions.js";
+import type { TypeIds } from "./typing/type-ids.js";
+
+/** What all the scopes of one model share. */
+export interface Checker extends Findings {
+  readonly report: Report;
+  readonly constants: Constant[];
+  readonly defs: Mutable<Def>[];
+  readonly procs: Proc[];
+  readonly variables: Variable[];
+  readonly typeIds: TypeIds;
+  readonly typeSizes: WeakMap<Type, number>;
+  readonly mentions: Mentions;
+  /** Present while statements are typed only to find what they throw. */
+  readonly survey?: Survey;
+}
+
+/** What typing notes for the check of effects. */
+interface Findings {
+  readonly restrictions: Restriction[];
+  readonly depths: WrittenUpto[];
+}
+
+export function createChecker(report: Report, typeIds: TypeIds): Checker {
+  const declarations = { constants: [], defs: [], procs: [], variables: [] };
+  const findings = { restrictions: [], depths: [] };
+  return {
+    report,
+    ...declarations,
+    ...findings,
+    typeIds,
+    typeSizes: new WeakMap(),
+    mentions: new Mentions(),
+  };
+}
+
+/** A checker for text that stands apart from the model, with a report and findings of its own. */
+export function withReport(checker: Checker, report: Report): Checker {
+  return { ...checker, report, restrictions: [], depths: [] };
+}
+
+class Silent extends Report {
+  override error(): void {}
+}
+
+/** Runs `action` for its answer alone. It leaves no diagnostic and no hidden variable behind. */
+export function onTrial<T>(checker: Checker, action: (trial: Checker) => T): T {
+  return checker.mentions.during([], () => action(withReport(checker, new Silent())));
+}

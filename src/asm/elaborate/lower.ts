@@ -1,0 +1,79 @@
+/** Turns a checked machine into the core, in which supplies, `stepwise`, `fired` and relations are spelt out. */
+import { withChecksAsserted } from "../core/clause.js";
+import type { Machine, Property, Rule } from "../core/model.js";
+import type { Behaviour } from "./behaviour.js";
+import type { Checker } from "./checker.js";
+import { rebindingsOf } from "./names/rebinding.js";
+import { attempt, type MachineScope, machineScope, memberScope } from "./names/scope.js";
+import type { CheckedProperty, Claims } from "./properties/properties.js";
+import { lowerRefinement } from "./properties/refinements.js";
+import { firingOf } from "./properties/step-facts.js";
+import { allocate, supplyBounds } from "./security/supplies.js";
+import type { State } from "./state.js";
+import { performer, scheduled, starting } from "./stepwise/schedule.js";
+
+export interface CheckedMachine {
+  readonly machine: MachineScope;
+  readonly behaviour: Behaviour;
+  readonly claims: Claims;
+}
+
+export function lowerMachine(
+  checker: Checker,
+  { machine, behaviour, claims }: CheckedMachine,
+  stateOf: (machine: MachineScope) => State,
+): void {
+  const state = stateOf(machine);
+  const property = (checked: CheckedProperty): Property => {
+    if (checked.kind === "refinement") return lowerRefinement(checked, state, stateOf);
+    if (checked.kind !== "contract") return checked;
+    return { ...checked, relation: lowerRefinement(checked.relation, state, stateOf) };
+  };
+  // Refinements already refer to this object.
+  Object.assign(machine.core, {
+    variables: state.variables,
+    ...(state.attacker && { attacker: state.attacker.variable }),
+    knows: behaviour.knows,
+    ...lowerRules(checker, machine, behaviour, state),
+    defs: behaviour.defs,
+    // A supply's bound goes first, since the state that it cuts is unfit for the model's own bounds.
+    bounds: [...supplyBounds(state.hidden), ...behaviour.bounds],
+    properties: claims.properties.flatMap((checked) => checker.report.attempt(() => property(checked)) ?? []),
+    fairness: claims.fairness,
+    rebound: rebindingsOf(machine),
+  });
+}
+
+function lowerRules(
+  checker: Checker,
+  machine: MachineScope,
+  behaviour: Behaviour,
+  { hidden }: State,
+): Pick<Machine, "rules" | "init"> {
+  const { agenda } = behaviour;
+  const authors = new Map(machine.members.map((member) => [member.syntax.name.span, member]));
+  /** The rule with its draws numbered; nothing if they cannot be. */
+  const allocated = (rule: Rule): Rule[] => {
+    const member = authors.get(rule.span);
+    const scope = member ? memberScope(checker, machine, member) : machineScope(checker, machine);
+    return attempt(scope, () => [{ ...rule, body: allocate(machine, rule.body) }]) ?? [];
+  };
+
+  const declared = behaviour.rules.flatMap(({ rule: written, syntax }) => {
+    if (!syntax) return written;
+    return allocated(written).map((rule) => {
+      const body = agenda ? scheduled(agenda, rule, syntax.interrupts === true) : rule.body;
+      return { ...rule, body: [...body, ...firingOf(syntax, rule, hidden)] };
+    });
+  });
+  const queued = agenda
+    ? behaviour.actions.flatMap(({ action, rule }) =>
+        allocated(rule).map((own) => performer(agenda, action, own)),
+      )
+    : [];
+  const inits = (behaviour.init ? allocated(behaviour.init) : []).map((rule) => {
+    const init = { ...rule, body: withChecksAsserted(rule.body) };
+    return agenda ? { ...init, body: starting(agenda, init) } : init;
+  });
+  return { rules: [...declared, ...queued], init: inits.at(0) };
+}

@@ -1,0 +1,36 @@
+/** Gives every declaration its type, and then every def and var its value. */
+import type { Declarations } from "../names/file-names.js";
+import type { Entity, MachineScope } from "../names/scope.js";
+
+/**
+ * Types every declaration, and returns them all. A type may need another, so each is found on demand, and once.
+ * Only a declaration without a written type has its value checked here.
+ */
+export function typeDeclarations({ files, basesFirst }: Declarations): Entity[] {
+  const entities = new Set<Entity>();
+  const add = (entity: Entity): void => {
+    entities.add(entity);
+    if (entity.kind !== "proc" && entity.kind !== "module") entity.cell.force();
+  };
+  for (const file of files) file.entities.forEach(add);
+  for (const machine of basesFirst) {
+    machine.agenda.force();
+    entitiesOf(machine).forEach(add);
+    for (const { signature } of machine.rules.values()) signature.force();
+    for (const cell of machine.links.values()) {
+      const view = cell.force()?.view;
+      if (view) entitiesOf(view).forEach(add);
+    }
+    machine.exceptions.force();
+  }
+  return [...entities];
+}
+
+/** Checks the bodies of the defs and the initial values of the vars. They need only each other's types. */
+export function defineValues(entities: readonly Entity[]): void {
+  for (const entity of entities) if ("definition" in entity) entity.definition?.force();
+}
+
+function entitiesOf({ names }: MachineScope): Entity[] {
+  return [...names.entities.values()].flat();
+}

@@ -1,0 +1,30 @@
+import type { Data } from "./unify.js";
+
+type Variants = Data["variants"];
+
+/** Numbers the nominal types of one model: its unions, term types and symmetric types. */
+export class TypeIds {
+  private last = 0;
+  private readonly shared: { role: string; variants: Variants; id: number }[] = [];
+
+  /** For a type that a declaration makes. */
+  next(): number {
+    return ++this.last;
+  }
+
+  /**
+   * For the union of a machine's event, or of its queued steps. Two machines get one id if theirs have the same
+   * variants, so that a refinement can pass values on. `conforms` still compares the types of the fields.
+   */
+  structural(role: "event" | "stepwise", variants: Variants): number {
+    const isSame = (others: Variants): boolean =>
+      others.length === variants.length &&
+      others.every(
+        ({ name, fields }, i) => name === variants[i].name && fields.length === variants[i].fields.length,
+      );
+    const known = this.shared.find((other) => other.role === role && isSame(other.variants));
+    if (known) return known.id;
+    this.shared.push({ role, variants, id: this.next() });
+    return this.last;
+  }
+}
