@@ -19,9 +19,7 @@ export function select(model: Model, options: Pick<CheckOptions, "only" | "prope
     only,
     model.machines.map(({ name }) => name),
   );
-  const named = (name: string): Machine =>
-    [...model.checked, ...model.machines].find((machine) => machine.name === name) as Machine;
-  const machines = only.length > 0 ? only.map(named) : model.checked;
+  const machines = only.length > 0 ? only.map((name) => machineNamed(model, name)) : model.checked;
   if (machines.length === 0) {
     const help =
       model.machines.length > 0
@@ -45,6 +43,23 @@ export function select(model: Model, options: Pick<CheckOptions, "only" | "prope
       ),
     }))
     .filter(({ properties }) => properties.length > 0 || wanted.includes(WELL_DEFINED));
+}
+
+/** The name must be known. Two files that are imported without an alias can each have a machine of that name. */
+function machineNamed(model: Model, name: string): Machine {
+  const checked = model.checked.find((machine) => machine.name === name);
+  if (checked) return checked;
+  const [first, second] = model.machines.filter((machine) => machine.name === name);
+  if (second === undefined) return first;
+  throw new ModelError([
+    {
+      code: "ambiguous-name",
+      message: `several machines are named '${name}'`,
+      span: first.span,
+      note: { message: "another is declared here", span: second.span },
+      help: `import one of the files with 'as', and write the alias before the name, as in 'a.${name}'`,
+    },
+  ]);
 }
 
 /** Whether it is the part of an `implements` that compares the preconditions. */

@@ -1,6 +1,6 @@
 /** The model's side: every step of the bounded state space, from the interpreter. */
 import { Map as ValueMap } from "immutable";
-import { type Channel, type Rule, WELL_DEFINED } from "../asm/core/model.js";
+import { type Bound, type Channel, type Rule, type Variable, WELL_DEFINED } from "../asm/core/model.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { type Location, showLocation, valueIn } from "../asm/interpret/layout.js";
@@ -11,7 +11,7 @@ import { cutOf } from "../check/kinds.js";
 import { problemOf } from "../check/problems.js";
 import { argsOf } from "../check/replay/states.js";
 import { TypeTable } from "../check/replay/type-table.js";
-import type { Edge, End, Item, Outline } from "./protocol.js";
+import type { Edge, Item, Outline } from "./protocol.js";
 import type { Action, Parcel, Values } from "./types.js";
 
 /** The reader stops at the first error. */
@@ -20,15 +20,14 @@ export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<
   const writer = new Writer(interpreter);
   const numbers = ValueMap<State, number>().asMutable();
   const found: { readonly state: State; readonly level: number }[] = [];
-  const cuts = new Map<string, End["cuts"][number]>();
+  const cuts = new Set<Bound | Variable>();
   const unfired = new Set(machine.rules.map(({ name }) => name));
 
   function* edgesOf(outcomes: Iterable<Outcome>, level: number, from?: number): Generator<Item> {
     const seen = new Set<string>();
     for (const outcome of outcomes) {
       if (outcome.kind === "cut") {
-        const bound = outcome.by === "bound" && machine.bounds.find(({ name }) => name === outcome.name);
-        cuts.set(outcome.name, bound ? cutOf(bound) : { kind: outcome.by, name: outcome.name });
+        cuts.add(outcome.cause);
       } else if (outcome.kind === "failed") {
         const { message, span } = outcome.error;
         const help = `checking ${WELL_DEFINED} gives the run that leads to it`;
@@ -56,7 +55,12 @@ export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<
   let from = 0;
   for (; from < found.length && found[from].level < depth; from++)
     yield* edgesOf(interpreter.steps(found[from].state), found[from].level + 1, from);
-  yield { kind: "end", complete: from === found.length, cuts: [...cuts.values()], neverFired: [...unfired] };
+  yield {
+    kind: "end",
+    complete: from === found.length,
+    cuts: [...cuts].map(cutOf),
+    neverFired: [...unfired],
+  };
 }
 
 class Writer {

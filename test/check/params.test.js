@@ -37,6 +37,14 @@ function bothFormats(result) {
 const replay = (text, saved, overrides) =>
   replayTraces(modelFromText(text), parseTraces(saved, "t"), overrides).replays[0];
 
+// This test comes first: each search in this process reserves address space, and a process with too much cannot fork.
+test("an expect line sets only the param that it names", async () => {
+  const { code, stdout } = await mcheck(["test", "m.mcheck"], { cwd: folderWith(ALIASED) });
+  expect(code).toBe(1);
+  expect(stdout).toContain("✗ expect M(a.n = 3).Within holds");
+  expect(stdout).not.toContain("✗ expect M(b.n = 3)");
+});
+
 describe("namesakes", () => {
   test.each([
     [{ only: ["Big"] }, { limit: 3 }, ["violated in 3"]],
@@ -70,13 +78,6 @@ describe("namesakes", () => {
     expect(() => checkText(NAMESAKES, { set: { "Tiny.limit": 1 } })).toThrow(
       /unknown parameter 'Tiny.limit'/,
     );
-  });
-
-  test("an expect line sets only the param that it names", async () => {
-    const { code, stdout } = await mcheck(["test", "m.mcheck"], { cwd: folderWith(ALIASED) });
-    expect(code).toBe(1);
-    expect(stdout).toContain("✗ expect M(a.n = 3).Within holds");
-    expect(stdout).not.toContain("✗ expect M(b.n = 3)");
   });
 
   test("an expect line sets every copy of an inherited param", () => {

@@ -26,6 +26,14 @@ function save(text, options) {
 const replay = (text, saved, overrides) =>
   replayTraces(modelFromText(text), parseTraces(saved, "t"), overrides).replays[0];
 
+// This test comes first: each search in this process reserves address space, and a process with too much cannot fork.
+test("replay exits with 1, 0 or 2", async () => {
+  const calls = [["mondex/faults/no-funds-check"], ["mondex", "--only", "Between"], ["mondex"]];
+  const runs = await Promise.all(calls.map((args) => mcheck(["replay", ...args, SAMPLE])));
+  expect(runs.map(({ code }) => code)).toEqual([1, 0, 2]);
+  expect(runs[1].stdout).toContain("is stopped by a 'require'");
+});
+
 describe("ITF", () => {
   test("writes each kind of value", () => {
     const { vars, states } = JSON.parse(
@@ -117,6 +125,25 @@ describe("replay", () => {
     expect(replay(text, save(text)).found.obligation).toBe("correctness");
   });
 
+  test("finds again an error in the relation of a refinement for several steps", () => {
+    const text = `machine A { var y: 0..2 = 1\nrule r { y := 1 } }
+      machine M { var x: 0..2 = 1\nrule r { x := 0 }\nrefinement R: forward to A for 1..2 steps { A.y := 1 / x } }\ncheck M`;
+    expect(replay(text, save(text))).toMatchObject({ outcome: "violated", found: { name: "WellDefined" } });
+  });
+
+  test("leaves a new choice free, though a parameter has its name", () => {
+    const text = machine(
+      "var x: 0..3 = 0\nproc put() { x := 3 }\nrule r(v: 0..0) { put() }\ninvariant I: x != 3",
+    );
+    expect(replay(text.replace("x := 3", "choose v in 0..3; x := v"), save(text)).outcome).toBe("violated");
+  });
+
+  test("blames a bound, not the supply of the same name", () => {
+    const text = `type N = fresh 2\n${machine("var x: N? = none\nrule r { fresh n: N; x := n }\ninvariant I: x == none")}`;
+    const { departure } = replay(text.replace("invariant", "bound N: x == none\ninvariant"), save(text));
+    expect(departure.by).toBe("bound");
+  });
+
   const base = `param top = 3\n${machine(`var x: 0..3 = 0
     channel c: Replay<0..3>
     rule put(v: 0..3) { send v on c }
@@ -175,12 +202,5 @@ describe("replay", () => {
     delete file["#meta"].mcheck.property;
     const text = base.replace("invariant I: x != top", "temporal T: eventually x == 3");
     expect(replay(text, JSON.stringify(file))).toMatchObject({ outcome: "completes", notJudged: ["T"] });
-  });
-
-  test("exits with 1, 0 or 2", async () => {
-    const calls = [["mondex/faults/no-funds-check"], ["mondex", "--only", "Between"], ["mondex"]];
-    const runs = await Promise.all(calls.map((args) => mcheck(["replay", ...args, SAMPLE])));
-    expect(runs.map(({ code }) => code)).toEqual([1, 0, 2]);
-    expect(runs[1].stdout).toContain("is stopped by a 'require'");
   });
 });

@@ -228,7 +228,8 @@ export class Interpreter {
     const state = delivered(stored.state, run.received, run.sent);
     const touched = [...run.sent, ...run.writes].map(({ location }) => location);
     const [full] = touched.filter((location) => overflows(state, location)).sort((a, b) => a.index - b.index);
-    if (full) return { ...events, kind: "cut", by: "channel", name: full.variable.name };
+    if (full)
+      return { ...events, kind: "cut", by: "channel", cause: full.variable, name: full.variable.name };
     const error = run.fault ?? stored.fault;
     if (error) return { ...events, kind: "failed", error };
     const ending = this.overheard(state, run);
@@ -250,10 +251,10 @@ export class Interpreter {
   private bounded(outcome: Outcome): Outcome {
     if (outcome.kind !== "step") return outcome;
     const { state, ...events } = outcome;
-    for (const { name, condition } of this.machine.bounds) {
-      const within = attempt(() => this.evaluator.evaluate(condition, this.frame(state)));
+    for (const bound of this.machine.bounds) {
+      const within = attempt(() => this.evaluator.evaluate(bound.condition, this.frame(state)));
       if (within instanceof EvalError) return { ...events, kind: "failed", error: within };
-      if (!within) return { ...events, kind: "cut", by: "bound", name };
+      if (!within) return { ...events, kind: "cut", by: "bound", cause: bound, name: bound.name };
     }
     return outcome;
   }

@@ -58,9 +58,10 @@ export function valueIn(state: State, location: Location): Value {
 }
 
 /** Such as `balance(Purse1)`. */
+/** The arguments are written in full, since `graph` and `conform` tell locations by this text. */
 export function showLocation({ variable, args, argSorts }: Location): string {
   return showCall(
     variable.name,
-    args.map((arg, i) => show(arg, argSorts[i])),
+    args.map((arg, i) => show(arg, argSorts[i], Infinity)),
   );
 }

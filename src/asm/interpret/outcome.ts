@@ -1,5 +1,5 @@
 import type { Local } from "../core/expr.js";
-import type { Rule } from "../core/model.js";
+import type { Bound, Rule, Variable } from "../core/model.js";
 import type { Sort } from "../core/types.js";
 import type { State, Value } from "../core/value.js";
 import type { EvalError } from "./frame.js";
@@ -39,7 +39,12 @@ export type Outcome = Events &
         readonly ending?: State;
       }
     | { readonly kind: "failed"; readonly error: EvalError }
-    | { readonly kind: "cut"; readonly by: "bound" | "channel"; readonly name: string }
+    | {
+        readonly kind: "cut";
+        readonly by: "bound" | "channel";
+        readonly cause: Bound | Variable;
+        readonly name: string;
+      }
   );
 
 export type StepOutcome = Outcome & { readonly kind: "step" };

@@ -42,9 +42,9 @@ export function paramLabel(model: Model, param: Constant): string {
  * The params that come from the same declaration, this one among them. A machine that overrides one inherited param
  * has its own copies of the others, since their defaults may depend on it.
  */
-export function copiesOf(model: Model, { span }: Constant): Constant[] {
+export function copiesOf(model: Model, { name, span }: Constant): Constant[] {
   return paramsIn(model).filter(
-    (other) => other.span.source === span.source && other.span.start === span.start,
+    (other) => other.name === name && other.span.source === span.source && other.span.start === span.start,
   );
 }
 

@@ -6,8 +6,8 @@ import { fits, itemsOf } from "./domain.js";
 /** A message names this many members of a collection. */
 const MAX_SHOWN = 12;
 
-/** A value as a model would write it, for messages. */
-export function show(value: Value, sort: Sort): string {
+/** A value as a model would write it, for messages. It names at most `most` members of each collection. */
+export function show(value: Value, sort: Sort, most = MAX_SHOWN): string {
   switch (sort.kind) {
     case "never":
     case "bool":
@@ -16,32 +16,32 @@ export function show(value: Value, sort: Sort): string {
     case "symmetric":
       return `${sort.name}${(value as number) + 1}`;
     case "data":
-      return showData(value as Data, sort);
+      return showData(value as Data, sort, most);
     case "seq":
-      return `[${showItems(value, (item) => show(item, sort.element))}]`;
+      return `[${showItems(value, most, (item) => show(item, sort.element, most))}]`;
     case "set":
     case "bag":
-      return `{${showItems(value, (item) => show(item, sort.element))}}`;
+      return `{${showItems(value, most, (item) => show(item, sort.element, most))}}`;
     case "map":
-      return `{${showItems(value, (entry) => showFields(entry as Data, sort.element).join(": "))}}`;
+      return `{${showItems(value, most, (entry) => showFields(entry as Data, sort.element, most).join(": "))}}`;
     default:
       return assertNever(sort);
   }
 }
 
-function showItems(collection: Value, showItem: (item: Value) => string): string {
+function showItems(collection: Value, most: number, showItem: (item: Value) => string): string {
   const items = itemsOf(collection);
-  const more = items.size > MAX_SHOWN ? `, and ${items.size - MAX_SHOWN} more` : "";
-  return items.take(MAX_SHOWN).map(showItem).join(", ") + more;
+  const more = items.size > most ? `, and ${items.size - most} more` : "";
+  return items.take(most).map(showItem).join(", ") + more;
 }
 
-function showFields({ tag, fields }: Data, sort: DataType<number>): string[] {
-  return sort.variants[tag].fields.map((field, i) => show(fields[i], field.type));
+function showFields({ tag, fields }: Data, sort: DataType<number>, most: number): string[] {
+  return sort.variants[tag].fields.map((field, i) => show(fields[i], field.type, most));
 }
 
-function showData(value: Data, sort: DataType<number>): string {
+function showData(value: Data, sort: DataType<number>, most: number): string {
   const { name, fields } = sort.variants[value.tag];
-  const parts = showFields(value, sort);
+  const parts = showFields(value, sort, most);
   if (sort.form === "record") return `{ ${parts.map((part, i) => `${fields[i].name}: ${part}`).join(", ")} }`;
   if (sort.form === "tuple") return `(${parts.join(", ")})`;
   if (sort.form === "term" && value.tag >= FIRST_ATOM) return parts[0];

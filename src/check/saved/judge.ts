@@ -44,22 +44,24 @@ export function isJudged(property: Property): property is Searched {
   return isSearched(property) && (property.kind !== "refinement" || property.concreteSteps === 1);
 }
 
-/** Judges a state, and the step into it from `old`. Without `old` it is a start state. A property of whole runs has no hit. */
+/** Judges a state, and the step into it from `old`. Without `old` it is a start state. A property of whole runs has no hit, but for an error in a relation. */
 export function judge(
   interpreter: Interpreter,
   property: Property,
   arrival: StepOutcome,
   old?: State,
 ): Hit | undefined {
-  if (!isJudged(property)) return undefined;
+  if (!isSearched(property)) return undefined;
   const { kind } = property;
   const state = kind === "step" ? endingOf(arrival) : arrival.state;
   const about = violationOf(property);
   if (property.kind === "refinement") {
     const simulation = new Simulation(interpreter, property);
     const { error, breaches } = simulation.judgeState(state, old === undefined);
-    const breach = (old && simulation.judgeStep(old, state)) ?? breaches.at(0);
     if (error) return errorHit(interpreter, error);
+    // One step cannot break a diagram of several.
+    if (property.concreteSteps > 1) return undefined;
+    const breach = (old && simulation.judgeStep(old, state)) ?? breaches.at(0);
     return (
       breach && {
         property: { ...about, obligation: breach.obligation },

@@ -28,10 +28,13 @@ export class Pins implements Guide {
     args: Values,
     choices: Values,
     protected readonly renaming = Renaming.BY_NUMBER,
+    /** The rule's parameters. The pin of one of these does not pass to a choice of the same name. */
+    params: readonly Local[] = [],
   ) {
     // What was a parameter may have become a choice, and the other way round.
     this.args = new Map(Object.entries({ ...choices, ...args }));
-    this.choices = new Map(Object.entries({ ...args, ...choices }));
+    const former = Object.entries(args).filter(([name]) => !params.some((param) => param.name === name));
+    this.choices = new Map([...former, ...Object.entries(choices)]);
   }
 
   *argumentsOf(rule: Rule, bound: readonly Value[] = []): Iterable<readonly Value[]> {

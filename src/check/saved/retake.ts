@@ -48,8 +48,9 @@ export class Retake extends Pins {
     private readonly step: SavedStep,
     renaming: Renaming,
   ) {
-    super(interpreter.world, step.args, step.choices, renaming);
-    this.rule = interpreter.machine.rules.find(({ name }) => name === step.rule);
+    const rule = interpreter.machine.rules.find(({ name }) => name === step.rule);
+    super(interpreter.world, step.args, step.choices, renaming, rule?.params);
+    this.rule = rule;
   }
 
   /** There are several where the rule has gained a parameter or a choice, or where fresh values match in several ways. */
@@ -133,16 +134,13 @@ export class Retake extends Pins {
       );
     }
     if (cut) {
-      const declared = (cut.by === "bound" ? machine.bounds : machine.variables).find(
-        ({ name }) => name === cut.name,
-      );
       const messages = {
         bound: `the step breaks the bound ${cut.name}`,
         channel: `${cut.name} is full`,
         supply: `no fresh ${cut.name} is left`,
       };
-      const by = declared ? cutOf(declared).kind : cut.by;
-      return plain(by, (declared ?? rule).span, messages[by]);
+      const by = cutOf(cut.cause).kind;
+      return plain(by, cut.cause.span, messages[by]);
     }
     const misfit = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
     if (misfit)
