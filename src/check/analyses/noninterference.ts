@@ -1,11 +1,14 @@
 import { List, Map as ValueMap } from "immutable";
+import type { Caveat } from "../../asm/core/codes.js";
+import type { Rule } from "../../asm/core/model.js";
 import type { NonInterference } from "../../asm/core/noninterference.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { type Location, valueIn } from "../../asm/interpret/layout.js";
-import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
-import { findLeak, HIDDEN, type Leak, type Move, ORIGIN } from "../../refinement/interference.js";
+import { Halt } from "../../explorer/system.js";
+import { findLeak, HIDDEN, type Leak, type Move, type Moves, ORIGIN } from "../../refinement/interference.js";
 import { type Blame, blameError } from "../replay/blame.js";
 import { failureOf } from "../replay/replay.js";
 import { traceOf } from "../replay/trace.js";
@@ -18,7 +21,7 @@ export const analyseNonInterference: Analysis<NonInterference> = (property, cont
   try {
     const outcome = findLeak((state) => machine.moves(state), context.budget, context.depth);
     if (outcome.kind !== "secure") return violation(outcome, machine, property, context);
-    if (outcome.varied) return { verdict: "holds" };
+    if (outcome.varied) return { verdict: "holds", caveats: unobservedResults(machine, context) };
     return {
       verdict: "inconclusive",
       reason:
@@ -32,6 +35,35 @@ export const analyseNonInterference: Analysis<NonInterference> = (property, cont
     return { verdict: "violated", trace, failure: failureOf(blame, undefined, [], types) };
   }
 };
+
+/** Searches again, with an observer who also sees how each public step ends. */
+function unobservedResults(machine: Classified, { interpreter, budget, depth }: AnalysisContext): Caveat[] {
+  if (machine.endings.size === 0 || interpreter.machine.allowed?.includes("result-not-observed")) return [];
+  const caveat = (weakness: string): Caveat => ({
+    code: "result-not-observed",
+    message:
+      `${weakness}, but only 'observing' is compared; store it in a var and observe that too, ` +
+      "or name the rule after 'secret' if the observer cannot call it",
+  });
+  try {
+    const { moves, ruleOf } = machine.withEndings();
+    const outcome = findLeak(moves, budget, depth);
+    if (outcome.kind === "secure") return [];
+    const rule = outcome.first.map(ruleOf).findLast((rule) => rule !== undefined);
+    const what = [rule?.result && "result", rule?.thrown && "exception"].filter(Boolean).join(" or ");
+    return [
+      caveat(
+        rule
+          ? `the ${what} of '${rule.name}' gives a secret away`
+          : "a rule's result or exception gives a secret away",
+      ),
+    ];
+  } catch (thrown) {
+    // The verdict is decided, and no limit that is met here may change it.
+    if (!(thrown instanceof Halt)) throw thrown;
+    return [caveat("a rule's result or exception may give a secret away")];
+  }
+}
 
 class Unobservable extends Error {
   constructor(
@@ -57,11 +89,17 @@ class Numbering<T extends Value> {
 const LOCATION_BYTES = 32;
 const MOVE_BYTES = 96;
 
+/** How a step ends whose rule neither returns nor throws. */
+const NO_ENDING = -1;
+
 /** The machine's steps, each split into what is seen and what is secret. Only the interpreter tells a step's arguments. */
 class Classified {
   readonly observations = new Numbering<Value>();
+  /** For each public move of a rule that can return or throw: the rule, and the number of how it ended. */
+  readonly endings = new Map<Move, { readonly rule: Rule; readonly ending: number }>();
   private readonly states = new Numbering<State>();
   private readonly labels = new Numbering<List<Value>>();
+  private readonly endingLabels = new Numbering<List<Value>>();
   private readonly expanded = new Map<number, Move[]>();
   /** By state: its observation, and the state from which it was first reached. */
   private readonly shown: number[] = [];
@@ -87,6 +125,34 @@ class Classified {
     return moves;
   }
 
+  /** The same moves, between states that also hold, and show, how the last public step ended. */
+  withEndings(): { moves: Moves; ruleOf: (move: Move) => Rule | undefined } {
+    const pairs = new Numbering<List<number>>();
+    const shown = new Numbering<List<number>>();
+    const expanded = new Map<number, Move[]>();
+    const rules = new Map<Move, Rule | undefined>();
+    const expand = (pair: number): Move[] => {
+      const [state, before] = pair === ORIGIN ? [ORIGIN, NO_ENDING] : pairs.values[pair];
+      this.context.budget.charge(MOVE_BYTES * this.moves(state).length);
+      return this.moves(state).map((move) => {
+        const ended = this.endings.get(move);
+        const ending = move.event === HIDDEN ? before : (ended?.ending ?? NO_ENDING);
+        const target = pairs.numberOf(List([move.target, ending]));
+        const copy = { ...move, target, shown: shown.numberOf(List([move.shown, ending])) };
+        rules.set(copy, ended?.rule);
+        return copy;
+      });
+    };
+    return {
+      moves(pair) {
+        const moves = expanded.get(pair) ?? expand(pair);
+        expanded.set(pair, moves);
+        return moves;
+      },
+      ruleOf: (move) => rules.get(move),
+    };
+  }
+
   /** The start and the steps that a run's moves stand for. */
   outcomes(run: readonly Move[]): StepOutcome[] {
     return run.map((move, i) => {
@@ -105,7 +171,8 @@ class Classified {
     }
   }
 
-  private classify(from: number, { rule, args, state }: StepOutcome): Move {
+  private classify(from: number, step: StepOutcome): Move {
+    const { rule, args, state } = step;
     const { rules, params, variables } = this.property;
     const target = this.states.numberOf(state);
     if (target === this.shown.length) {
@@ -121,12 +188,19 @@ class Classified {
       (_, i) => !params.some((param) => param.rule === rule?.name && param.index === i),
     );
     const stored = this.secretLocations.map((location) => valueIn(state, location));
-    return {
+    const move = {
       target,
       event: isHidden ? HIDDEN : this.labels.numberOf(List([index, ...open])),
       secrets: this.labels.numberOf(List([index, ...args, ...stored])),
       shown: this.shown[target],
     };
+    const { layout } = this.context.interpreter;
+    const ending = [rule?.result ?? [], rule?.thrown ?? []]
+      .flat()
+      .map((variable) => valueIn(endingOf(step), layout.locate(variable, [])));
+    if (rule && !isHidden && ending.length > 0)
+      this.endings.set(move, { rule, ending: this.endingLabels.numberOf(List([index, ...ending])) });
+    return move;
   }
 
   private observe(state: number): number {

@@ -1,0 +1,70 @@
+/** The types whose values name key pairs, as `x` does in `pk(x)` and `sk(x)`. */
+import { construct } from "../../../asm/core/build.js";
+import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
+import type { Machine } from "../../../asm/core/model.js";
+import { type DataType, FIRST_ATOM, isTerm, PAIR, TERM_CONSTRUCTORS } from "../../../asm/core/types.js";
+import { subpatterns } from "../../../asm/core/walk.js";
+import { nodesOfSteps } from "./slice.js";
+
+const [ENC, HASH, PK, SK] = ["enc", "hash", "pk", "sk"].map((name) =>
+  TERM_CONSTRUCTORS.findIndex((other) => other.name === name),
+);
+
+export interface KeyPairs {
+  readonly term: DataType<Expr>;
+  /** The type of `x`, and its variant in the term type. */
+  readonly owner: Type;
+  readonly tag: number;
+  /** Whether a `receive` takes any such public key, in a message that needs no secret to build. */
+  readonly isReceived: boolean;
+}
+
+export function privateKeyOf({ term, tag }: KeyPairs, owner: Expr): Expr {
+  return construct(term, SK, [construct(term, tag, [owner], owner.span)], owner.span);
+}
+
+export function keyPairsIn(machine: Machine): KeyPairs[] {
+  const found: KeyPairs[] = [];
+  /** Without the tag of an atom, the key may be that of any. */
+  const note = (term: DataType<Expr>, atom: number | undefined, isReceived: boolean): void => {
+    term.variants.forEach(({ fields: [{ type: owner }] }, tag) => {
+      if (tag < FIRST_ATOM || (atom !== undefined && tag !== atom)) return;
+      const at = found.findIndex((other) => other.term.id === term.id && other.tag === tag);
+      if (at < 0 || isReceived) found[at < 0 ? found.length : at] = { term, owner, tag, isReceived };
+    });
+  };
+  const visit = (pattern: Pattern, type: Type, isBuildable: boolean): void => {
+    if (pattern.kind !== "construct" || type.kind !== "data") {
+      const inner = pattern.kind === "sequence" && "element" in type ? type.element : type;
+      return subpatterns(pattern).forEach((part) => visit(part, inner, isBuildable));
+    }
+    const { tag, fields } = pattern;
+    const [first] = fields;
+    if (isTerm(type) && (tag === PK || tag === SK)) {
+      if (first.kind === "equal") return note(type, tagOf(first), false);
+      const atom = "upto" in first ? first.upto?.tag : tagOf(first);
+      const isOpen = first.kind === "construct" ? first.fields[0].kind !== "equal" : atom !== undefined;
+      return note(type, atom, isBuildable && isOpen && tag === PK);
+    }
+    const needsNoSecret = isTerm(type)
+      ? tag === PAIR || tag === HASH || (tag === ENC && tagOf(first) === PK)
+      : !type.private && type.form !== "enc";
+    // The key of a cipher is one that the receiver decrypts with, and not one that it is told.
+    const isKey = (i: number): boolean => isTerm(type) && tag === ENC && i === 0;
+    fields.forEach((field, i) =>
+      visit(field, type.variants[tag].fields[i].type, isBuildable && needsNoSecret && !isKey(i)),
+    );
+  };
+  for (const node of nodesOfSteps(machine)) {
+    if (node.kind === "receive" && node.channel.channel)
+      visit(node.pattern, node.channel.channel.message, node.offered !== undefined);
+    if (node.kind === "construct" && isTerm(node.type) && (node.tag === PK || node.tag === SK))
+      note(node.type, tagOf(node.fields[0]), false);
+  }
+  return found;
+}
+
+function tagOf(term: Expr | Pattern): number | undefined {
+  if (term.kind === "equal") return tagOf(term.value);
+  return term.kind === "construct" ? term.tag : undefined;
+}

@@ -1,0 +1,103 @@
+/** The part of a machine on which a property's verdict can depend: its cone of influence. */
+import type { Machine, Property, Rule, Variable } from "../../../asm/core/model.js";
+import type { Stmt } from "../../../asm/core/stmt.js";
+import { type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
+
+export interface Slice {
+  readonly variables: ReadonlySet<Variable>;
+  readonly nodes: ReadonlySet<Node>;
+}
+
+function rulesAndInit({ init, rules }: Machine): readonly Rule[] {
+  return init ? [init, ...rules] : rules;
+}
+
+/** Every node of the machine's rules and `init`, and of what they call. */
+export function nodesOfSteps(machine: Machine): Set<Node> {
+  return nodesIn(
+    rulesAndInit(machine).flatMap(({ body }) => body),
+    true,
+  );
+}
+
+/**
+ * `undefined` is `WellDefined`. Everything bears on it, but it has a slice only where it says something of its own:
+ * if the machine has an `assert`, or no other property. Otherwise each caveat would be printed twice.
+ */
+export function sliceOf(machine: Machine, property: Property | undefined): Slice {
+  if (property === undefined) {
+    const isAssert = (node: Node): boolean => node.kind === "assert" && node.message === undefined;
+    const matters = machine.properties.length === 0 || [...nodesOfSteps(machine)].some(isAssert);
+    return matters ? wholeOf(machine, []) : { variables: new Set(), nodes: new Set() };
+  }
+  if (!("condition" in property)) return wholeOf(machine, expressionsIn(property));
+  const own = [property.condition];
+  if ([...nodesIn(own, true)].some(({ kind }) => kind === "enabled")) return wholeOf(machine, own);
+
+  const variables = new Set<Variable>();
+  for (;;) {
+    const nodes = nodesBearingOn(machine, variables, own);
+    const before = variables.size;
+    for (const node of nodes) {
+      if (node.kind === "read") variables.add(node.variable);
+      if (node.kind === "receive") variables.add(node.channel);
+    }
+    if (variables.size === before) return { variables, nodes };
+  }
+}
+
+/** The expressions of a property of any kind, found by their shape. Other machines are left out. */
+function expressionsIn(property: Property): Node[] {
+  const found: Node[] = [];
+  const parts = new Set<object>(
+    Object.values(property).filter((part) => typeof part === "object" && part !== null),
+  );
+  for (const part of parts) {
+    if ("span" in part && "kind" in part && "type" in part) found.push(part as Node);
+    else if (!("rules" in part) && !("source" in part))
+      for (const child of Object.values(part) as unknown[])
+        if (typeof child === "object" && child !== null) parts.add(child);
+  }
+  return found;
+}
+
+/** The slice of all the variables. `own` holds the nodes of properties. */
+export function wholeOf(machine: Machine, own: readonly Node[]): Slice {
+  const variables = new Set(machine.variables);
+  return {
+    variables,
+    nodes: new Set([...nodesOfSteps(machine), ...nodesBearingOn(machine, variables, own)]),
+  };
+}
+
+function nodesBearingOn(machine: Machine, variables: ReadonlySet<Variable>, own: readonly Node[]): Set<Node> {
+  const hasAttacker = machine.attacker !== undefined && variables.has(machine.attacker);
+  const changes = (node: Node): boolean => {
+    if (node.kind === "update") return variables.has(node.variable);
+    if (node.kind === "send" && node.wire) return hasAttacker;
+    return (node.kind === "send" || node.kind === "receive") && variables.has(node.channel);
+  };
+  const canEndRun = ({ kind }: Node): boolean =>
+    ["require", "assert", "choose", "receive", "escape"].includes(kind);
+  const matters = (stmt: Stmt): boolean =>
+    stmt.kind === "let" || [...nodesIn([stmt], true)].some((node) => changes(node) || canEndRun(node));
+
+  const rules = machine.rules.filter(({ body }) => [...nodesIn(body, true)].some(changes));
+  const pending = new Set<Node>([
+    ...own,
+    ...machine.bounds.map(({ condition }) => condition),
+    ...[...variables].map(({ initial }) => initial),
+    ...(hasAttacker ? machine.knows : []),
+    ...(machine.init?.body ?? []),
+    ...rules.flatMap(({ body }) => body),
+  ]);
+  const nodes = new Set<Node>();
+  for (const node of pending) {
+    if (!("type" in node) && !matters(node)) continue;
+    nodes.add(node);
+    for (const part of partsOf(node)) pending.add(part);
+    if (node.kind === "call")
+      for (const part of "def" in node ? [node.def.body] : node.proc.body) pending.add(part);
+  }
+  return nodes;
+}

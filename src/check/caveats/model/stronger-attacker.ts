@@ -1,0 +1,196 @@
+/** Copies of a machine whose attacker has what the model forgot to give it. */
+import {
+  binary,
+  collection,
+  construct,
+  field,
+  literal,
+  not,
+  read,
+  temporary,
+  test,
+  use,
+} from "../../../asm/core/build.js";
+import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
+import type { Machine, Rule, Variable } from "../../../asm/core/model.js";
+import { mapBlock, rewriter } from "../../../asm/core/rewrite.js";
+import type { Span } from "../../../asm/core/source.js";
+import type { Block, Stmt } from "../../../asm/core/stmt.js";
+import { atomsOf, BOOL, type DataType, isTerm, type Sort, termOf, tupleOf } from "../../../asm/core/types.js";
+import { nodesIn } from "../../../asm/core/walk.js";
+import { Interpreter } from "../../../asm/interpret/interpreter.js";
+import type { World } from "../../../asm/interpret/world.js";
+import { derivableFrom, eachValue, isSameNominal, type NominalType } from "./expressions.js";
+import { type KeyPairs, privateKeyOf } from "./key-pairs.js";
+
+export interface Strengthened {
+  readonly interpreter: Interpreter;
+  /** For each thing that was added, in order: whether the run so far has used it. */
+  readonly used: readonly Expr[];
+}
+
+/**
+ * Each supply gets one more value, which the attacker has from the start, with its private key. The rules never draw
+ * it, since they count up to the declared size. It is used once a message is delivered that needs it.
+ */
+export function withOwnValues(
+  { world, machine }: Interpreter,
+  supplies: readonly NominalType[],
+  keyPairs: readonly KeyPairs[],
+): Strengthened {
+  const attacker = machine.attacker as Variable;
+  const { span } = machine;
+  const additions = supplies.map((type) => {
+    const { size } = world.sort(type) as Sort & { kind: "symmetric" };
+    const own: Expr = { kind: "literal", value: size, type, span };
+    const keys = keyPairs
+      .filter(({ owner }) => isSameNominal(owner, type))
+      .map((pairs) => privateKeyOf(pairs, own));
+    const terms = [own, ...keys];
+    const unaided = rewriter({
+      expr: (expr, descend) =>
+        expr.kind === "read" && expr.variable === attacker ? without(expr, terms) : descend(),
+    });
+    return { terms, unaided, flag: newFlag(span) };
+  });
+
+  const delivering = (offered: Expr, pattern: Pattern): Block => {
+    const { span } = offered;
+    const local = temporary((offered.type as Type & { kind: "set" }).element);
+    const subject = use(local, span);
+    return [
+      { kind: "choose", pattern: { kind: "bind", local }, domain: offered, span },
+      { kind: "require", condition: { kind: "is", subject, pattern, type: BOOL, span }, span },
+      ...additions.map(({ unaided, flag }): Stmt => {
+        const condition = test("in", subject, unaided.expr(offered), span);
+        return { kind: "if", condition, then: [], else: [raise(flag)], span };
+      }),
+    ];
+  };
+  const mapper = rewriter(
+    {
+      stmt(stmt, descend) {
+        const delivery = deliveryIn(stmt);
+        return delivery ? delivering(delivery.offered, delivery.pattern) : [descend()];
+      },
+    },
+    true,
+  );
+  const flags = additions.map(({ flag }) => flag);
+  const stronger: Machine = {
+    ...machine,
+    variables: [...flags, ...machine.variables],
+    knows: [...machine.knows, ...additions.flatMap(({ terms }) => terms)],
+    rules: machine.rules.map((rule) => ({ ...rule, body: mapBlock(rule.body, mapper) })),
+  };
+  return {
+    interpreter: new Interpreter(enlarged(world, supplies), stronger),
+    used: flags.map((flag) => read(flag, [], span)),
+  };
+}
+
+/** The attacker can take a step that gives it `sk(x)` for an `x` that it knows. */
+export function withPrivateKeys(
+  { world, machine }: Interpreter,
+  keyPairs: readonly KeyPairs[],
+): Strengthened {
+  const { span } = machine;
+  const knowledge = read(machine.attacker as Variable, [], span);
+  const unit = tupleOf<Expr>([]);
+  const additions = keyPairs.map((pairs) => {
+    const channel: Variable = {
+      ...newFlag(span),
+      type: unit,
+      initial: construct(unit, 0, [], span),
+      channel: { kind: "hostile", message: pairs.term },
+    };
+    const flag = newFlag(span);
+    const { clause, member } = eachValue(pairs.owner, span);
+    const key = privateKeyOf(pairs, member);
+    const isLacking = not(derivableFrom(knowledge, key), span);
+    const condition = test("and", derivableFrom(knowledge, member), isLacking, span);
+    const local = temporary(pairs.term);
+    const send: Stmt = {
+      kind: "send",
+      channel,
+      args: [],
+      message: key,
+      wire: { local, term: use(local, span) },
+      span,
+    };
+    const clauses = [clause, { kind: "filter", condition } as const];
+    const rule: Rule = {
+      name: "",
+      span,
+      params: [],
+      body: [{ kind: "forall", clauses, body: [send, raise(flag)], span }],
+    };
+    return { channel, flag, rule };
+  });
+  const stronger: Machine = {
+    ...machine,
+    variables: [...additions.flatMap(({ channel, flag }) => [channel, flag]), ...machine.variables],
+    rules: [...machine.rules, ...additions.map(({ rule }) => rule)],
+  };
+  return {
+    interpreter: new Interpreter(world, stronger),
+    used: additions.map(({ flag }) => read(flag, [], span)),
+  };
+}
+
+/** The messages that a statement takes from the attacker: by a `receive`, or in the rule of an `inject` right. */
+export function deliveryIn(stmt: Stmt): { offered: Expr; pattern: Pattern } | undefined {
+  if (stmt.kind === "receive") return stmt.offered && { offered: stmt.offered, pattern: stmt.pattern };
+  const isInjection =
+    stmt.kind === "choose" && [...nodesIn([stmt.domain])].some(({ kind }) => kind === "offers");
+  return isInjection ? { offered: stmt.domain, pattern: stmt.pattern } : undefined;
+}
+
+function newFlag(span: Span): Variable {
+  return { name: "", span, params: [], type: BOOL, initial: literal(false, span), hidden: true };
+}
+
+function raise(variable: Variable): Stmt {
+  const { span } = variable;
+  return { kind: "update", variable, args: [], path: [], op: "set", value: literal(true, span), span };
+}
+
+/** The attacker's knowledge, less some terms of nominal types. */
+function without(knowledge: Expr, terms: readonly Expr[]): Expr {
+  const { type, span } = knowledge;
+  const sets = (type as DataType<Expr>).variants[0].fields.map((_, slot) => {
+    const set = field(knowledge, slot, span);
+    const { element } = set.type as Type & { kind: "set" };
+    const members = terms.filter((term) => isSameNominal(term.type, element));
+    return members.length > 0
+      ? binary("difference", set, collection(set.type, members, span), set.type, span)
+      : set;
+  });
+  return construct(type, 0, sets, span);
+}
+
+/** The same world, in which each of these symmetric types has one more value. */
+function enlarged(world: World, types: readonly NominalType[]): World {
+  const sorts = new Map<Sort, Sort>();
+  const enlarge = (sort: Sort): Sort => {
+    const larger = sorts.get(sort) ?? copy(sort);
+    sorts.set(sort, larger);
+    return larger;
+  };
+  const copy = (sort: Sort): Sort => {
+    if (sort.kind === "symmetric")
+      return types.some(({ id }) => id === sort.id) ? { ...sort, size: sort.size + 1 } : sort;
+    if ("element" in sort) return { ...sort, element: enlarge(sort.element) } as Sort;
+    if (sort.kind !== "data") return sort;
+    const each = (parts: readonly { name: string; type: Sort }[]): { name: string; type: Sort }[] =>
+      parts.map(({ name, type }) => ({ name, type: enlarge(type) }));
+    if (isTerm(sort)) return termOf(sort.name, sort.id, each(atomsOf(sort)));
+    return { ...sort, variants: sort.variants.map(({ name, fields }) => ({ name, fields: each(fields) })) };
+  };
+  return {
+    model: world.model,
+    params: world.params,
+    constant: (constant) => world.constant(constant),
+    sort: (type) => enlarge(world.sort(type)),
+  };
+}
