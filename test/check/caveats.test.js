@@ -1,8 +1,10 @@
+import { cpSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { deciderOf } from "../../dist/check/deciders.js";
 import { conclude, strictResult } from "../../dist/check/verdicts.js";
 import { check } from "../../dist/index.js";
-import { folderWith, mcheck } from "../helpers/cli.js";
+import { folderWith, mcheck, ROOT } from "../helpers/cli.js";
 import { checkText, outcomeOf, verdictsOf } from "../helpers/engine.js";
 
 const machine = (...members) => `machine M {\n${members.join("\n")}\n}\n`;
@@ -122,6 +124,18 @@ describe("bound-hides-violation", () => {
     expect(codesOf(checkText(text, { symmetry: true }))).toEqual({ I: hides });
     await check(model, { checkpoint, partitions: 2, depth: 2 });
     expect(outcomeOf(await check(model, { checkpoint, resume: true }))).toEqual(outcomeOf(whole));
+  });
+
+  test("is found in the levels of a checkpoint that was saved without caveats", async () => {
+    const [fixture, checkpoint] = [join(ROOT, "test/check/fixtures/cut-early"), folderWith({})];
+    cpSync(`${fixture}-version-1`, checkpoint, { recursive: true });
+    const resumed = await check(`${fixture}.mcheck`, { checkpoint, resume: true, strict: true });
+    expect([resumed.verdict, resumed.warnings, codesOf(resumed)]).toEqual([
+      "inconclusive",
+      [],
+      { Low: hides },
+    ]);
+    expect(resumed.checks[0].levels).toEqual([1, 1, 1, 1, 1]);
   });
 });
 
