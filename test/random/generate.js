@@ -1,9 +1,10 @@
 // Random well-typed models, for comparing the compiler with the interpreter.
 import { declareTypes } from "./generator/declarations.js";
 import { Dice } from "./generator/dice.js";
-import { option } from "./generator/grammar.js";
+import { braced, option } from "./generator/grammar.js";
 import { machines } from "./generator/machine.js";
 import { def } from "./generator/members.js";
+import { MOTIFS } from "./generator/motifs.js";
 import { termModel } from "./generator/terms.js";
 import { BOOL } from "./generator/types.js";
 
@@ -15,14 +16,7 @@ const TERMS_EVERY = 16;
 const freeOfErrors = option("free of errors", 0.4);
 const topLevelDef = option("top-level def", 0.4);
 
-/**
- * The text of a small model whose checked machine is `M`, and those of `FEATURES` that it uses. A seed always
- * gives the same model.
- *
- * @param {number} seed
- * @returns {{ text: string, features: Set<string> }}
- */
-export function randomModel(seed) {
+function emptyScope(seed) {
   const dice = new Dice(seed);
   const cx = {
     dice,
@@ -40,9 +34,55 @@ export function randomModel(seed) {
     depth: dice.pick([2, 2, 2, 3, 3, 3, 4]),
   };
   cx.risk = freeOfErrors(cx) ? 0 : dice.pick([0.01, 0.03, 0.08]);
-  if (seed % TERMS_EVERY === 1) return { text: `${termModel(cx).join("\n")}\n`, features: cx.features };
+  return cx;
+}
+
+/** The lines of a model. `more` gives further members for `M`, from the scope of its own. */
+function modelLines(cx, more) {
   declareTypes(cx);
   if (topLevelDef(cx)) cx.defs = [def(cx)];
-  const rest = [...cx.defs.flatMap(({ lines }) => lines), ...machines(cx), "check M"];
-  return { text: `${[...cx.declarations, ...rest].join("\n")}\n`, features: cx.features };
+  const rest = [...cx.defs.flatMap(({ lines }) => lines), ...machines(cx, more), "check M"];
+  return [...cx.declarations, ...rest];
+}
+
+/**
+ * The text of a small model whose checked machine is `M`, and those of `FEATURES` that it uses. A seed always
+ * gives the same model.
+ *
+ * @param {number} seed
+ * @returns {{ text: string, features: Set<string> }}
+ */
+export function randomModel(seed) {
+  const cx = emptyScope(seed);
+  const lines = seed % TERMS_EVERY === 1 ? termModel(cx) : modelLines(cx, () => []);
+  return { text: `${lines.join("\n")}\n`, features: cx.features };
+}
+
+/**
+ * A model for tests that need no reference search. Every third seed gives a random model, with one motif added unless
+ * it is a protocol over terms. The others give a machine of one or two motifs alone, and set `isSmall`.
+ *
+ * @param {number} seed
+ * @returns {{ text: string, isSmall: boolean }}
+ */
+export function extendedModel(seed) {
+  const [round, isSmall] = [Math.floor(seed / 3), seed % 3 !== 0];
+  if (!isSmall && round % TERMS_EVERY === 1) return { text: `${randomModel(round).text}check M\n`, isSmall };
+  const cx = emptyScope(isSmall ? seed : round);
+  const motifs = Object.values(MOTIFS);
+  // The seeds take the motifs in turn, so that a short run has them all.
+  const turn = isSmall ? seed - round - 1 : round;
+  const others = [];
+  const members = (scope) => {
+    const extra = isSmall ? cx.dice.several(0, 1, () => cx.dice.pick(motifs)) : [];
+    return [...new Set([motifs[turn % motifs.length], ...extra])].flatMap((motif) => {
+      const made = motif(scope);
+      cx.declarations.push(...(made.declarations ?? []));
+      others.push(...(made.machines ?? []));
+      return made.members;
+    });
+  };
+  const machine = isSmall && braced("machine M", members(cx));
+  const lines = machine ? [...cx.declarations, ...machine, "check M"] : modelLines(cx, members);
+  return { text: `${[...lines, ...others].join("\n")}\n`, isSmall };
 }

@@ -80,7 +80,8 @@ function changes(cx, { rules, properties, clock }) {
   ];
 }
 
-export function machines(outer) {
+/** `more` gives further members for `M`. */
+export function machines(outer, more) {
   const cx = { ...outer };
   declare(cx, "channels", 0, cx.dice.pick([0, 1, 1, 2]), () => channel(cx));
   const declared = cx.types.slice(1);
@@ -120,10 +121,10 @@ export function machines(outer) {
     ...bodiless(cx),
     ...subtype.lines,
   ];
-  if (!inherits(cx)) return [...others, ...braced("machine M", members)];
+  if (!inherits(cx)) return [...others, ...braced("machine M", [...members, ...more(cx)])];
   return [
     ...others,
     ...braced("machine Base", members),
-    ...braced("machine M extends Base", changes(cx, { rules, properties, clock })),
+    ...braced("machine M extends Base", [...changes(cx, { rules, properties, clock }), ...more(cx)]),
   ];
 }

@@ -1,0 +1,38 @@
+// The edits that must change no result. Each takes a `Program` and `Dice`, and gives the edited program, or undefined
+// if it finds no place to edit. That program may have `rename`, which maps the names of properties, or `addedClause`.
+import { addDef, addFailingContract, addImport, addParam, addTrueContract, addType } from "./additions.js";
+import { addAnnotation, removeAnnotation, restateBinderRange } from "./annotations.js";
+import { extractDef, extractProc } from "./extract.js";
+import { expandQuantifier, inlineDef, inlineProc } from "./inline.js";
+import { moveBehindAlias, moveToBase, moveToImport } from "./move.js";
+import { renameLocal, renameMember } from "./rename.js";
+import { reorderDeclarations, reorderMembers } from "./reorder.js";
+
+/** `refusals` has the codes of the errors with which the language may rightly refuse the edited model. */
+export const TRANSFORMATIONS = {
+  "reorder declarations": { apply: reorderDeclarations },
+  "reorder members": { apply: reorderMembers },
+  "rename a local to a namesake": { apply: renameLocal },
+  "rename a member to a namesake": { apply: renameMember },
+  // With a second term type in scope, a constructor may need an expected type.
+  "add an unused type": { apply: addType, refusals: ["needs-type"] },
+  "add an unused def": { apply: addDef },
+  "add an unused param": { apply: addParam },
+  "add an unused import": { apply: addImport, refusals: ["needs-type"] },
+  "add a true contract": { apply: addTrueContract },
+  "add a failing contract": { apply: addFailingContract },
+  "add an annotation": { apply: addAnnotation },
+  // A recursive def needs its type, and so does a value such as `{}`.
+  "remove an annotation": { apply: removeAnnotation, refusals: ["cycle", "needs-type"] },
+  "restate a binder's range": { apply: restateBinderRange },
+  // A derived machine may drop a name that only the extracted text still uses.
+  "extract a def": { apply: extractDef, refusals: ["unknown-name"] },
+  "inline a def": { apply: inlineDef },
+  "extract a proc": { apply: extractProc, refusals: ["unknown-name"] },
+  "inline a proc": { apply: inlineProc },
+  "expand a quantifier": { apply: expandQuantifier },
+  "move to a base machine": { apply: moveToBase },
+  "move to an import": { apply: moveToImport },
+  // A term type behind an alias is not in scope for a constructor.
+  "move behind an alias": { apply: moveBehindAlias, refusals: ["needs-type"] },
+};
