@@ -152,7 +152,11 @@ export class Exploration {
         for (const hit of hits) this.observe(plan, search, hit, depth);
         if (depth === 0 && size === 0 && found.length === 0) throw this.noStartState();
         this.end = this.endAfter(depth, size);
-        if (this.end !== undefined) this.decideSearched();
+        if (this.end !== undefined) {
+          // Caveats can take a while, and a thread that is killed meanwhile must not lose what this level found.
+          if (found.length > 0) listener.level(true);
+          this.decideSearched();
+        }
         if (listener.isEnough?.(depth, size))
           this.end ??= { reason: "interrupt", message: "the search was ended" };
         listener.level(found.length > 0);

@@ -60,6 +60,7 @@ export function searchFor(
     watch,
     keepGoing: true,
     separateErrors: true,
+    withoutCaveats: !lines.some(({ claim }) => claim.kind === "holds"),
   });
   let extent: Sight = { depth: -1, states: 0, complete: false };
 
@@ -67,7 +68,10 @@ export function searchFor(
     for (const [line, property] of open) {
       const error = property && exploration.errorIn(property);
       const scope = extent.complete ? "complete" : extent.depth === line.depth ? "depth" : undefined;
-      const result = exploration.resultIfEnded(property, scope);
+      const result =
+        line.claim.kind === "states"
+          ? exploration.resultOf(undefined)
+          : exploration.resultIfEnded(property, scope);
       const ruling = judge(line, { ...extent, property: result, error });
       if (ruling === undefined) continue;
       const { isFinal, ...judgement } = ruling;
