@@ -38,7 +38,7 @@ const CHANGED: Partial<Record<BinaryOp, BinaryOp>> = {
 };
 
 /** The edits of the text that these machines run, each once, in the order of the text. */
-export function mutationsOf(machines: readonly Machine[]): Mutation[] {
+export function mutationsOf(...machines: readonly Machine[]): Mutation[] {
   const exprs = new Set<Expr>();
   const stmts = new Set<Stmt>();
   const gather: Hooks = {

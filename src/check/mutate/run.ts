@@ -14,7 +14,10 @@ import type { MutationResult, Trial } from "./result.js";
 import { type Allowance, MutantRunner } from "./trial.js";
 import { concludeMutation, type MutationDraft } from "./verdicts.js";
 
-export type MutateOptions = Pick<CheckOptions, "depth" | "set" | "only" | "property">;
+export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property"> {
+  /** Picks the mutations to try among those of a machine. Without it, all are tried. */
+  readonly sample?: (mutations: readonly Mutation[]) => readonly Mutation[];
+}
 
 export interface MutateListener extends Pick<RunListener, "progress"> {
   /** That of the unmutated model's check, and then that of the mutants. */
@@ -45,7 +48,7 @@ export function runMutation(
   listener?: MutateListener,
 ): MutationResult | Result {
   const selections = select(model, options);
-  const { entries, cases } = planTrials(selections);
+  const { entries, cases } = planTrials(selections, options);
   if (entries.length === 0) {
     const message = "there is nothing to mutate: no rule has a guard, an update, a send or a comparison";
     throw new ModelError([{ code: "no-mutant", message, span: selections[0].machine.span }]);
@@ -111,19 +114,22 @@ export function runMutation(
  * The mutants are the edits of the selected machines' own rules. Each is tried in every machine that runs the edited
  * text, or that is checked against an abstract machine that does. `cases` has a list for each selection.
  */
-function planTrials(selections: readonly Selection[]): { entries: Entry[]; cases: Case[][] } {
+function planTrials(
+  selections: readonly Selection[],
+  { sample = (all) => all }: MutateOptions,
+): { entries: Entry[]; cases: Case[][] } {
   const entries: Entry[] = [];
   const byPlace = new ByPlace<Entry>();
   const entryOf = (mutation: Mutation): Entry | undefined =>
     byPlace.at(mutation.span).find((entry) => isSameMutation(entry.mutation, mutation));
-  for (const mutation of selections.flatMap(({ machine }) => mutationsOf([machine]))) {
+  for (const mutation of selections.flatMap(({ machine }) => sample(mutationsOf(machine)))) {
     if (entryOf(mutation)) continue;
     const entry = { mutation, trials: [] };
     entries.push(entry);
     byPlace.at(mutation.span).push(entry);
   }
   const cases = selections.map(({ machine, properties }) =>
-    mutationsOf([machine, ...properties.flatMap((property) => abstractOf(property) ?? [])]).flatMap(
+    mutationsOf(machine, ...properties.flatMap((property) => abstractOf(property) ?? [])).flatMap(
       (mutation) => {
         const trials = entryOf(mutation)?.trials;
         if (trials === undefined) return [];
