@@ -171,6 +171,17 @@ describe("operations that do more than update the state", () => {
     ]);
   });
 
+  const returning = (value) => `rule set: 0..1 { x := 1; return ${value} }`;
+  test.each([
+    [returning(0), returning(1), "", ["result-not-observed"]],
+    [PLAIN, throwing("Full"), "", ["result-not-observed"]],
+    [throwing("Full"), throwing("Full"), "{ output thrown as thrown }", undefined],
+    [PLAIN, returning(1), "", undefined],
+  ])("what a pair does not compare is a caveat: %s, %s, %s", (abstract, concrete, clauses, codes) => {
+    const { verdict, caveats } = judged(abstract, concrete, clauses);
+    expect([verdict, caveats?.map(({ code }) => code)]).toEqual(["holds", codes]);
+  });
+
   test("a rule that interrupts nothing is an ordinary operation", () => {
     expect(judged(PLAIN, "rule set interrupts { x := 1 }").verdict).toBe("holds");
   });

@@ -1,10 +1,11 @@
+import type { Caveat } from "../../asm/core/codes.js";
 import type { Contract } from "../../asm/core/contract.js";
-import type { Rule } from "../../asm/core/model.js";
+import type { Machine, Rule } from "../../asm/core/model.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { Words } from "../../explorer/graph.js";
 import { type Breach, type ContractObligation, OBLIGATIONS } from "../../refinement/contract/breach.js";
-import { ContractJudge } from "../../refinement/contract/judge.js";
+import { ContractJudge, ruleOf } from "../../refinement/contract/judge.js";
 import { type Blame, blameError } from "../replay/blame.js";
 import { failureOf, follow, type Path } from "../replay/replay.js";
 import { assignmentsOf, variablesOf } from "../replay/states.js";
@@ -57,7 +58,7 @@ export const analyseContract: Analysis<Contract> = (contract, context) => {
   };
   const obligations = OBLIGATIONS.map((name) => ({ name, verdict: verdictOf(name) }));
   if (found.size === 0 && !hasFailed) {
-    if (isComplete) return { verdict: "holds", obligations };
+    if (isComplete) return { verdict: "holds", obligations, caveats: uncompared(contract, interpreter.machine) };
     return { verdict: "inconclusive", reason: `no obligation fails within ${depth} steps`, obligations };
   }
 
@@ -73,6 +74,22 @@ export const analyseContract: Analysis<Contract> = (contract, context) => {
   const explained = explain(context, judge, nearest.path, { message, span, facts: [] }, { offending, step });
   return { verdict: "violated", obligation, obligations, ...explained };
 };
+
+/** A contract compares only states and outputs, so a pair without an output ignores results and exceptions. */
+function uncompared({ pairs, relation }: Contract, machine: Machine): Caveat[] {
+  return pairs.flatMap(({ concrete, abstract }): Caveat[] => {
+    if (concrete.output) return [];
+    const [ours, theirs] = [ruleOf(concrete, machine), ruleOf(abstract, relation.abstract)];
+    const pair = `the pair of '${concrete.rule}' and '${abstract.rule ?? "skip"}'`;
+    const messages = [
+      ours?.result && theirs?.result && `${pair} does not compare their results; give it an 'output' for them`,
+      theirs &&
+        (ours?.thrown ?? theirs.thrown) &&
+        `${pair} does not compare exceptions; give it 'output thrown as thrown'`,
+    ];
+    return messages.flatMap((message) => (message ? [{ code: "result-not-observed", message }] : []));
+  });
+}
 
 /** Gives a shortest path to each state. */
 function pathsIn(

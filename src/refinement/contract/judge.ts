@@ -1,5 +1,5 @@
 import { is, Map as ValueMap, Set as ValueSet } from "immutable";
-import type { Contract, Pair } from "../../asm/core/contract.js";
+import type { Contract, Operation, Pair } from "../../asm/core/contract.js";
 import type { Machine, Rule } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State, Value } from "../../asm/core/value.js";
@@ -49,7 +49,7 @@ export class ContractJudge {
     const { concrete, abstract, contract, budget } = this;
     for (const rule of concrete.machine.rules) {
       const pair = this.pairOf(rule);
-      const partner = partnerOf(pair, abstract.machine);
+      const partner = ruleOf(pair.abstract, abstract.machine);
       const [ours, theirs] = [
         new Side(concrete, pair.concrete, rule, budget),
         new Side(abstract, pair.abstract, partner, budget),
@@ -267,11 +267,11 @@ export class ContractJudge {
   }
 }
 
-/** The abstract rule of a pair, or `undefined` for `skip`. */
-export function partnerOf({ abstract }: Pair, { rules }: Machine): Rule | undefined {
-  if (abstract.rule === undefined) return undefined;
-  const rule = rules.find(({ name }) => name === abstract.rule);
-  if (rule === undefined) throw new Error(`internal error: the abstract rule '${abstract.rule}' is missing`);
+/** The rule of an operation, or `undefined` for `skip`. */
+export function ruleOf(operation: Operation, { rules }: Machine): Rule | undefined {
+  if (operation.rule === undefined) return undefined;
+  const rule = rules.find(({ name }) => name === operation.rule);
+  if (rule === undefined) throw new Error(`internal error: the paired rule '${operation.rule}' is missing`);
   return rule;
 }
 
