@@ -1,5 +1,6 @@
+import type { Checked } from "../asm/core/clause.js";
 import type { Expr } from "../asm/core/expr.js";
-import type { Machine, Refinement, Rule, Variable } from "../asm/core/model.js";
+import type { Constant, Machine, Refinement, Rule, Variable } from "../asm/core/model.js";
 import type { State, Value } from "../asm/core/value.js";
 import { variablesRead } from "../asm/core/walk.js";
 import { assertNever } from "../asm/core/source.js";
@@ -29,8 +30,16 @@ export type Obligation =
       readonly goals: readonly Expr[];
       readonly depth?: number;
     }
-  /** The rule has no failing step where `assumed` are true. Without a rule: no start fails. */
-  | { readonly kind: "wellDefined"; readonly rule?: Rule; readonly assumed: readonly Expr[] }
+  /**
+   * The rule has no failing step where `assumed` are true. Without a rule: no start fails. With `preconditions`, a
+   * failing step counts only if it broke one of them on the way to its error.
+   */
+  | {
+      readonly kind: "wellDefined";
+      readonly rule?: Rule;
+      readonly assumed: readonly Expr[];
+      readonly preconditions?: ReadonlySet<Checked>;
+    }
   /** One obligation of a simulation, at a pinned size. Only `correctness` has a rule. */
   | {
       readonly kind: "simulation";
@@ -64,8 +73,8 @@ export interface Query {
   readonly names: readonly string[];
   /** `Witness.broken`, at any size. */
   broken(valuation: Valuation): number[];
-  /** The open params by name; an enum as its tag. */
-  params(valuation: Valuation): Map<string, number | boolean>;
+  /** The values of the open params; an enum as its tag. */
+  params(valuation: Valuation): Map<Constant, number | boolean>;
   /** Only where every param is pinned, and `witness` was asked for. */
   read(valuation: Valuation): Witness;
 }
@@ -87,7 +96,7 @@ export function pose(
   const reading = witness && !trivial ? located(span, () => path.observe()) : undefined;
   const params = [...translator.open].map((param) => {
     const value = translator.constant(param);
-    return { name: param.name, term: value.kind === "data" ? value.tag : intOf(value) };
+    return { param, term: value.kind === "data" ? value.tag : intOf(value) };
   });
   const script = scriptOf(
     [formula],
@@ -104,7 +113,7 @@ export function pose(
     script: script.text,
     names: script.names,
     broken,
-    params: (valuation) => new Map(params.map(({ name, term }) => [name, model(valuation)(term)])),
+    params: (valuation) => new Map(params.map(({ param, term }) => [param, model(valuation)(term)])),
     read(valuation) {
       if (reading === undefined) throw new Error("internal error: the query was posed without a witness");
       return { ...reading.read(model(valuation)), broken: broken(valuation) };
@@ -199,11 +208,13 @@ class Path {
     this.assume(assumed, this.states.slice(0, -1));
   }
 
-  private failure({ rule, assumed }: Obligation & { kind: "wellDefined" }): void {
+  private failure({ rule, assumed, preconditions }: Obligation & { kind: "wellDefined" }): void {
     if (rule === undefined) return void this.facts.push(this.symbolic.start().fails);
     this.anyState();
-    const { fails, args } = this.symbolic.step(rule, this.last);
+    const { fails, args, breaches } = this.symbolic.step(rule, this.last);
     this.facts.push(fails);
+    if (preconditions)
+      this.facts.push(any(breaches.filter(({ clause }) => preconditions.has(clause)).map(({ guard }) => guard)));
     this.steps.push([{ rule, taken: TRUE, args }]);
     this.assume(assumed, this.states);
   }

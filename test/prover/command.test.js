@@ -187,3 +187,36 @@ test("Ctrl-C ends a proof as inconclusive", async () => {
   const { code, stdout } = await done;
   expect([code, stdout]).toEqual([3, expect.stringContaining("the proof was interrupted")]);
 });
+
+test("a precondition that is broken on the way to an error is not proved", async () => {
+  const text = (call) => `machine M {
+    var x: 0..3 = 0
+    proc share(n: Int) requires Some: n > 0 { x := 3 / n }
+    rule r(n: 0..1) { ${call} }
+  }`;
+  const { Some } = propertiesOf(await prove(text("share(n)")));
+  expect(Some).toMatchObject({ verdict: "violated", failure: { blame: { party: "caller" } } });
+  expect(propertiesOf(await prove(text("let m = 1 / n; share(m * n)"))).Some.verdict).toBe("holds");
+});
+
+test("a param is open or pinned apart from its namesakes", async () => {
+  const text = `machine Small {
+    param limit: 1..2 = 1
+    invariant Low: limit < 3
+  }
+  machine Big {
+    param limit: 1..3 = 1
+    invariant Low: limit < 3
+  }`;
+  const open = await prove(text, { unbounded: true, only: ["Big"], set: { "Small.limit": 2 } });
+  expect(open).toMatchObject({ params: { "Small.limit": 2 }, open: [{ name: "Big.limit", type: "1..3" }] });
+  expect(propertiesOf(open).Low).toMatchObject({ verdict: "violated", counterexample: { params: { limit: 3 } } });
+});
+
+test("a param that is set to its default does not follow the open params", async () => {
+  const text = `param n: 1.. = 1
+    param cap: Int? = if n > 1 then some(n) else none
+    machine M { invariant Capped: n > 1 implies cap != none }`;
+  expect((await prove(text, { unbounded: true })).verdict).toBe("holds");
+  expect((await prove(text, { unbounded: true, set: { cap: "none" } })).verdict).toBe("violated");
+});

@@ -1,7 +1,9 @@
 /** What has to be shown for each property: the rows and cells of its table. */
+import { type Checked, isCheck } from "../../asm/core/clause.js";
 import type { Expr } from "../../asm/core/expr.js";
-import type { Condition, Machine, Refinement, Rule } from "../../asm/core/model.js";
-import type { Span } from "../../asm/core/source.js";
+import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/core/model.js";
+import { assertNever, type Span } from "../../asm/core/source.js";
+import { nodesIn } from "../../asm/core/walk.js";
 import { clausesOf, type Conjunct } from "../../prover/clauses.js";
 import { type Obligation, simulationObligations } from "../../prover/obligations.js";
 import { excerptOf } from "../problems.js";
@@ -19,6 +21,26 @@ export interface TaskRow extends Omit<Row, "cells"> {
   readonly tasks: readonly Task[];
 }
 
+export type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement;
+
+/** Whether induction decides the property. A new kind of property does not compile until it has a case here. */
+export function isProvable(property: Property): property is Provable {
+  switch (property.kind) {
+    case "invariant":
+    case "step":
+    case "refinement":
+      return true;
+    case "reachable":
+    case "temporal":
+    case "inclusion":
+    case "noninterference":
+    case "contract":
+      return false;
+    default:
+      return assertNever(property);
+  }
+}
+
 const conjuncts = new WeakMap<Condition, readonly Conjunct[]>();
 
 /** Always the same objects, which is how an obligation knows that a goal is also assumed. */
@@ -28,29 +50,49 @@ function conjunctsOf(property: Condition): readonly Conjunct[] {
   return known;
 }
 
-function assumptions(invariants: readonly Condition[]): Expr[] {
+export function assumptions(invariants: readonly Condition[]): Expr[] {
   return invariants.flatMap(conjunctsOf).map(({ expr }) => expr);
 }
 
 /** `undefined` stands for `WellDefined`. Throws `Untranslatable` for a refinement that has no such obligations. */
 export function rowsOf(
   machine: Machine,
-  property: Condition | Refinement | undefined,
+  property: Provable | undefined,
   invariants: readonly Condition[],
   induction: number,
 ): TaskRow[] {
   const assumed = assumptions(invariants);
-  const byRule = (obligation: (rule: Rule) => Obligation): Task[] =>
-    machine.rules.map((rule) => ({ at: "rule", rule: rule.name, obligations: [obligation(rule)] }));
   if (property === undefined) {
     const start: Task = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
-    const tasks = [start, ...byRule((rule) => ({ kind: "wellDefined", rule, assumed }))];
-    return [{ clause: "no step has an error", position: excerptOf(machine.span), tasks }];
+    const steps = machine.rules.map(
+      (rule): Task => ({ at: "rule", rule: rule.name, obligations: [{ kind: "wellDefined", rule, assumed }] }),
+    );
+    return [{ clause: "no step has an error", position: excerptOf(machine.span), tasks: [start, ...steps] }];
   }
-  if (property.kind === "refinement") return simulationRows(machine, property, assumed);
-  const depth = property.kind === "step" ? 1 : induction;
+  switch (property.kind) {
+    case "invariant":
+      return conditionRows(machine, property, assumed, induction);
+    case "step":
+      return conditionRows(machine, property, assumed, 1);
+    case "refinement":
+      return simulationRows(machine, property, assumed);
+    default:
+      return assertNever(property);
+  }
+}
+
+function conditionRows(
+  { rules }: Machine,
+  property: Condition,
+  assumed: readonly Expr[],
+  depth: number,
+): TaskRow[] {
   const stepsTo = (goals: readonly Expr[]): Task[] =>
-    byRule((rule) => ({ kind: "step", rule, assumed, goals, depth }));
+    rules.map((rule) => ({
+      at: "rule",
+      rule: rule.name,
+      obligations: [{ kind: "step", rule, assumed, goals, depth }, ...blameOf(property, rule, assumed)],
+    }));
   const parts = conjunctsOf(property);
   const wholes = parts.length > 1 ? stepsTo(parts.map(({ expr }) => expr)) : [];
   return parts.map((conjunct) => {
@@ -60,6 +102,15 @@ export function rowsOf(
     const start: Task[] = property.kind === "step" ? [] : [{ at: "start", obligations: bases }];
     return { ...labelOf(conjunct), tasks: [...start, ...steps] };
   });
+}
+
+/** A precondition is also violated by a step that breaks it and then fails, which no `step` obligation sees. */
+function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[]): Obligation[] {
+  if (claim !== "contract") return [];
+  const preconditions = new Set<Checked>();
+  for (const { checks } of [...nodesIn(rule.body, true)].filter(isCheck))
+    if (checks.kind === "requires" && checks.property === name) preconditions.add(checks);
+  return preconditions.size > 0 ? [{ kind: "wellDefined", rule, assumed, preconditions }] : [];
 }
 
 /** An obligation that can be posed only if the invariant has a translation in every state. */

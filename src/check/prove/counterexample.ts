@@ -114,9 +114,14 @@ function outcomesOf(
 
 function faultOf(interpreter: Interpreter, obligation: Obligation, behaviour: Behaviour): Fault | undefined {
   const step = behaviour.steps.at(-1);
-  if (step?.kind === "failed")
-    return obligation.kind === "wellDefined" ? errorFault(interpreter, step.error) : undefined;
   const states = statesOf(behaviour);
+  if (step?.kind === "failed") {
+    if (obligation.kind !== "wellDefined") return undefined;
+    const { preconditions } = obligation;
+    if (preconditions === undefined) return errorFault(interpreter, step.error);
+    const broken = blameClause(interpreter, states[states.length - 1], step, (one) => preconditions.has(one));
+    return broken && { blame: () => broken };
+  }
   const [state, old] = [states[states.length - 1], states.at(-2)];
   if (obligation.kind === "simulation") {
     const simulation = new Simulation(interpreter, obligation.refinement);

@@ -1,14 +1,18 @@
 /** The proof of one machine's properties. */
-import { type Condition, type Property, type Refinement, WELL_DEFINED } from "../../asm/core/model.js";
+import { type Condition, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { placeOf, type Span } from "../../asm/core/source.js";
 import { Untranslatable } from "../../prover/values/index.js";
+import { strictly, withCaveats } from "../caveats/apply.js";
+import { staticCaveats } from "../caveats/model/static.js";
 import { kindOf } from "../kinds.js";
+import { paramsOf } from "../params.js";
 import { positionOf } from "../problems.js";
-import { probeOf, rowsOf, type Task, type TaskRow } from "./claims.js";
+import { BoundProofs } from "./bounds.js";
+import { notAttemptedCaveats, wellDefinednessCaveats } from "./caveats.js";
+import { isProvable, probeOf, rowsOf, type Task, type TaskRow } from "./claims.js";
 import { beginsAtStart } from "./counterexample.js";
 import { type DecideOptions, type Decision, type Prover, translated } from "./prover.js";
 import type { Cell, MachineProof, PropertyProof, Row } from "./result.js";
-import { paramsOf } from "./sizes.js";
 import { worst } from "../verdicts.js";
 
 export interface ProofListener {
@@ -16,6 +20,13 @@ export interface ProofListener {
   changed(): void;
   /** `name` says which cell the script belongs to. */
   readonly script?: (name: readonly string[], script: string) => void;
+}
+
+export interface ProofOptions {
+  /** The properties that were asked for by name, if any were. */
+  readonly named: readonly string[];
+  readonly induction: number;
+  readonly strict: boolean;
 }
 
 interface Claim {
@@ -29,24 +40,26 @@ interface Claim {
 
 /** The longest that a query may take when a proof is repeated with fewer assumptions, in seconds. */
 const RETRY_SECONDS = 10;
-/** The same for a `WellDefined` that nobody asked for. */
+/** The same for a query that can only add or remove a caveat, unless caveats count. */
 const ASIDE_SECONDS = 1;
 
 export class MachineProver {
   private readonly claims: Claim[];
+  private readonly wellDefined: Claim;
+  private readonly bounds: BoundProofs;
   private readonly notAttempted: readonly string[];
   private assumed: readonly Condition[] = [];
   private inferred?: readonly string[];
 
-  /** `named` are the properties that were asked for by name. */
   constructor(
     private readonly prover: Prover,
     properties: readonly Property[],
-    named: readonly string[],
-    private readonly induction: number,
+    private readonly options: ProofOptions,
     private readonly listener: ProofListener,
   ) {
-    const attempted = properties.filter((property) => isProvable(property) || named.includes(property.name));
+    const { named, induction } = options;
+    // A property that was asked for by name gets a verdict, even if that can only be inconclusive.
+    const attempted = named.length > 0 ? properties : properties.filter(isProvable);
     this.notAttempted = properties.filter((one) => !attempted.includes(one)).map(({ name }) => name);
     const wellDefined: PropertyProof = {
       name: WELL_DEFINED,
@@ -57,12 +70,14 @@ export class MachineProver {
       rows: [],
     };
     const ordered = [...attempted.filter(isInvariant), ...attempted.filter((one) => !isInvariant(one))];
-    this.claims = [...ordered.map(claimOf), { result: wellDefined }];
+    this.wellDefined = { result: wellDefined };
+    this.claims = [...ordered.map(claimOf), this.wellDefined];
+    this.bounds = new BoundProofs(prover, induction);
   }
 
   get standing(): MachineProof {
     const { name, rules, bounds, variables } = this.prover.machine;
-    const properties = this.claims.map(({ result }) => result);
+    const properties = this.claims.map((claim) => this.qualified(claim));
     const deciding = properties.filter(({ decides }) => decides);
     const limited = variables.filter(({ channel }) => channel?.kind === "queue" || channel?.kind === "bag");
     return {
@@ -98,8 +113,36 @@ export class MachineProver {
 
     // `WellDefined` comes apart, so that the others are settled even if the time runs out on it.
     const claims = this.claims.filter((one) => posable.includes(one) || added.includes(one));
-    await this.settle(claims.slice(0, -1));
-    await this.settle(claims.slice(-1));
+    await this.settle(claims.filter((claim) => claim !== this.wellDefined));
+    await this.settle([this.wellDefined]);
+    await this.lookBeyondBounds();
+  }
+
+  /** A claim's result with its caveats. A caveat stands until it is ruled out, so a draft has it too. */
+  private qualified({ property, result }: Claim): PropertyProof {
+    if (result.verdict !== "holds" || !result.decides) return result;
+    const { machine } = this.prover;
+    const qualified = withCaveats(result, machine, [
+      ...staticCaveats(machine, property),
+      ...this.bounds.caveatsOf(property),
+      ...wellDefinednessCaveats(this.wellDefined.result),
+      ...notAttemptedCaveats(this.notAttempted),
+    ]);
+    return this.options.strict ? strictly(qualified) : qualified;
+  }
+
+  private async lookBeyondBounds(): Promise<void> {
+    const proved = this.claims.flatMap(({ property, result }) =>
+      property && result.verdict === "holds" ? [property] : [],
+    );
+    for (const property of proved) {
+      await this.bounds.prove(property, proved.filter(isInvariant), this.asideSeconds);
+      this.listener.changed();
+    }
+  }
+
+  private get asideSeconds(): number | undefined {
+    return this.options.strict ? undefined : ASIDE_SECONDS;
   }
 
   private async settle(claims: readonly Claim[]): Promise<void> {
@@ -126,7 +169,7 @@ export class MachineProver {
       for (const task of tasks) {
         const name = [this.prover.machine.name, claim.result.name, `${index + 1}`, task.rule ?? task.at];
         const decision = await this.decide(task, {
-          seconds: claim.result.decides ? undefined : ASIDE_SECONDS,
+          seconds: claim.result.decides ? undefined : this.asideSeconds,
           onScript: this.listener.script?.bind(undefined, name),
         });
         cells.push(cellOf(task, decision));
@@ -155,7 +198,7 @@ export class MachineProver {
     }
     claim.column = column;
     const [obligation] = task.obligations;
-    const params = paramsOf(decision.example.interpreter.world);
+    const params = paramsOf(decision.example.interpreter.world, [this.prover.machine]);
     claim.result = {
       ...rest,
       verdict: "violated",
@@ -186,7 +229,7 @@ export class MachineProver {
   }
 
   private async holdsWith(claim: Claim, invariants: readonly Condition[]): Promise<boolean> {
-    const seconds = claim.result.decides ? RETRY_SECONDS : ASIDE_SECONDS;
+    const seconds = claim.result.decides || this.options.strict ? RETRY_SECONDS : ASIDE_SECONDS;
     for (const task of this.rowsOf(claim, invariants).flatMap(({ tasks }) => tasks)) {
       if ((await this.decide(task, { proofOnly: true, seconds })).kind !== "holds") return false;
     }
@@ -205,8 +248,9 @@ export class MachineProver {
   }
 
   private rowsOf({ property }: Claim, invariants: readonly Condition[]): TaskRow[] {
-    const provable = property as Condition | Refinement | undefined;
-    return rowsOf(this.prover.machine, provable, invariants, this.induction);
+    if (property && !isProvable(property))
+      throw new Error(`internal error: induction does not decide '${property.name}'`);
+    return rowsOf(this.prover.machine, property, invariants, this.options.induction);
   }
 
   private giveUp(claim: Claim, reason: string, span?: Span): false {
@@ -218,10 +262,6 @@ export class MachineProver {
 
 function isInvariant(property?: Property): property is Condition & { kind: "invariant" } {
   return property?.kind === "invariant";
-}
-
-function isProvable({ kind }: Property): boolean {
-  return kind === "invariant" || kind === "step" || kind === "refinement";
 }
 
 function claimOf(property: Property): Claim {

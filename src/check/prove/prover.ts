@@ -8,7 +8,7 @@ import type { Answer, Constants, Solver } from "../../prover/solver.js";
 import { Translator, Untranslatable } from "../../prover/values/index.js";
 import { confirm, type Counterexample } from "./counterexample.js";
 import { shrink } from "./shrink.js";
-import type { Sizes } from "./sizes.js";
+import type { Hint, Sizes } from "./sizes.js";
 
 export type Decision =
   | { readonly kind: "holds"; readonly trivial: boolean }
@@ -49,6 +49,11 @@ export class Prover {
   /** At the pinned values, and the model's own for the open parameters. */
   get interpreter(): Interpreter {
     return this.interpreterAt(this.sizes.world);
+  }
+
+  /** A prover for another machine, at the same size. */
+  withMachine(machine: Machine): Prover {
+    return new Prover(machine, this.sizes, this.solver, this.seconds);
   }
 
   /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
@@ -120,7 +125,7 @@ export class Prover {
 
   private async refute(
     obligation: Obligation,
-    hint: Constants | undefined,
+    hint: Hint | undefined,
     seconds: number,
   ): Promise<Counterexample | undefined> {
     for (const world of this.sizes.samples(hint)) {

@@ -1,4 +1,5 @@
 import type { Model } from "../../asm/core/model.js";
+import { paramLabel } from "../../asm/interpret/params.js";
 import type { Solver } from "../../prover/solver.js";
 import type { CheckOptions } from "../options.js";
 import { problemOf } from "../problems.js";
@@ -7,9 +8,9 @@ import { worst } from "../verdicts.js";
 import { MachineProver, type ProofListener } from "./machine.js";
 import { Prover } from "./prover.js";
 import type { ProofResult } from "./result.js";
-import { declaredType, paramsOf, Sizes } from "./sizes.js";
+import { declaredType, Sizes } from "./sizes.js";
 
-export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
+export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout" | "strict"> {
   /** The model's path or bundled name. */
   readonly model: string;
   /** Leave open every parameter that `set` does not pin. */
@@ -33,26 +34,27 @@ export async function runProof(
   solver: Solver,
   listener: RunListener = {},
 ): Promise<ProofResult> {
-  const { induction = 1, timeout } = request;
+  const { induction = 1, strict = false, timeout } = request;
   const sizes = new Sizes(model, request.set ?? {}, request.unbounded === true);
   const named = request.property?.map((name) => name.normalize()) ?? [];
   const machines = select(model, request).map(({ machine, properties }) => {
     const prover = new Prover(machine, sizes, solver, timeout);
     // A mistake in a later machine should not wait for the earlier proofs.
     prover.interpreter.initial();
-    const proof = new MachineProver(prover, properties, named, induction, {
+    const proof = new MachineProver(prover, properties, { named, induction, strict }, {
       changed: () => listener.draft?.(standing()),
       script: listener.script,
     });
     return { prover, proof };
   });
+  const params = sizes.pinned(machines.map(({ prover }) => prover.machine));
   const standing = (): ProofResult => {
     const checks = machines.map(({ proof }) => proof.standing);
     return {
       version: 1,
       verdict: worst(checks),
-      params: paramsOf(sizes.world, sizes.open),
-      open: sizes.open.map((param) => ({ name: param.name, type: declaredType(param) })),
+      params,
+      open: sizes.open.map((param) => ({ name: paramLabel(model, param), type: declaredType(param) })),
       induction,
       checks,
       warnings: model.warnings.map(problemOf),

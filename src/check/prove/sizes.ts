@@ -1,17 +1,22 @@
 /** The size of a proof, and the small sizes at which its counterexamples are looked for. */
-import type { Constant, Model } from "../../asm/core/model.js";
+import type { Constant, Machine, Model } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
+import { paramLabel, paramsNamed } from "../../asm/interpret/params.js";
+import { type Setting, settingsByParam } from "../../asm/interpret/settings.js";
 import { instantiate, type World } from "../../asm/interpret/world.js";
-import type { Constants } from "../../prover/solver.js";
 import { canBeOpen, Translator } from "../../prover/values/index.js";
 import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
+import { paramsOf, worldKey } from "../params.js";
 import { oneLine } from "../replay/evidence.js";
 import type { Result } from "../result.js";
 
-type Settings = ReadonlyMap<string, string | number | boolean>;
+type Settings = ReadonlyMap<Constant, Setting>;
+
+/** The values of the open params in a solver's model; an enum as its tag. */
+export type Hint = ReadonlyMap<Constant, number | boolean>;
 
 const SMALL = [1, 2, 3, 4];
 
@@ -25,17 +30,32 @@ export class Sizes {
 
   /** Throws a `ModelError` if a setting is wrong. */
   constructor(model: Model, set: NonNullable<CheckOptions["set"]>, unbounded: boolean) {
-    this.settings = new Map(Object.entries(set).map(([name, value]) => [name.normalize(), value]));
+    this.settings = settingsByParam(model, new Map(Object.entries(set)));
     this.world = instantiate(model, this.settings);
     this.open = model.constants.filter(
-      (one) => unbounded && one.param && canBeOpen(one) && !this.settings.has(one.name),
+      (one) => unbounded && one.param && canBeOpen(one) && !this.settings.has(one),
     );
-    this.size = new Translator(this.world, new Set(this.open));
-    this.worlds.set(keyOf(this.world), this.world);
+    this.size = new Translator(this.world, new Set(this.open), new Set(this.settings.keys()));
+    this.worlds.set(worldKey(this.world), this.world);
   }
 
-  /** Sizes among those that are to be proved, the small ones first. `hint` is a solver's model at the open size. */
-  *samples(hint?: Constants): Iterable<World> {
+  /** The params that are not open, as a proof of these machines shows them. */
+  pinned(machines: readonly Machine[]): Result["params"] {
+    const { world, open } = this;
+    const entries = Object.entries(paramsOf(world, machines)).flatMap(([name, value]) => {
+      const namesakes = paramsNamed(world.model, name);
+      const closed = namesakes.filter((param) => !open.includes(param));
+      if (closed.length === namesakes.length) return [[name, value] as const];
+      return closed.map(
+        (param) =>
+          [paramLabel(world.model, param), jsonOf(world.constant(param), world.sort(param.type))] as const,
+      );
+    });
+    return Object.fromEntries(entries);
+  }
+
+  /** Sizes among those that are to be proved, the small ones first. */
+  *samples(hint?: Hint): Iterable<World> {
     const seen = new Set<World>();
     for (const settings of this.candidates(hint)) {
       const world = this.worldOf(settings);
@@ -45,7 +65,7 @@ export class Sizes {
     }
   }
 
-  private *candidates(hint?: Constants): Iterable<Settings> {
+  private *candidates(hint?: Hint): Iterable<Settings> {
     const numbers = this.open.filter(({ type }) => type.kind === "int");
     const at = (value: (param: Constant) => number): Settings =>
       this.around((param) => (numbers.includes(param) ? value(param) : undefined));
@@ -55,29 +75,29 @@ export class Sizes {
       const small = at(() => level);
       yield small;
       for (const param of this.open.filter(({ type }) => type.kind !== "int")) {
-        for (const text of this.wordsFor(param)) yield new Map([...small, [param.name, text]]);
+        for (const text of this.wordsFor(param)) yield new Map([...small, [param, text]]);
       }
     }
     yield new Map();
-    if (hint) yield this.around((param) => hint.get(param.name));
+    if (hint) yield this.around((param) => hint.get(param));
     yield at(() => 0);
   }
 
   /** Settings as near to the wanted ones as the declared ranges allow. */
   private around(wanted: (param: Constant) => number | boolean | undefined): Settings {
-    const settings = new Map<string, string | number | boolean>();
+    const settings = new Map<Constant, Setting>();
     for (const param of this.open) {
       const value = wanted(param);
       if (value === undefined) continue;
-      if (typeof value === "boolean") settings.set(param.name, value);
-      else if (param.type.kind !== "int") settings.set(param.name, this.wordsFor(param)[value] ?? "");
+      if (typeof value === "boolean") settings.set(param, value);
+      else if (param.type.kind !== "int") settings.set(param, this.wordsFor(param)[value] ?? "");
       else {
         // A range may depend on the parameters before it.
         const evaluator = new Evaluator(this.worldOf(settings) ?? this.world);
         const [low = -Infinity, high = Infinity] = [param.low, param.high].map(
           (end) => end && (evaluator.evaluate(end, new Frame({})) as number),
         );
-        settings.set(param.name, Math.min(Math.max(value, low), high));
+        settings.set(param, Math.min(Math.max(value, low), high));
       }
     }
     return settings;
@@ -96,26 +116,14 @@ export class Sizes {
   private worldOf(settings: Settings): World | undefined {
     try {
       const world = instantiate(this.world.model, new Map([...this.settings, ...settings]));
-      const known = this.worlds.get(keyOf(world)) ?? world;
-      this.worlds.set(keyOf(world), known);
+      const known = this.worlds.get(worldKey(world)) ?? world;
+      this.worlds.set(worldKey(world), known);
       return known;
     } catch (error) {
       if (error instanceof ModelError) return undefined;
       throw error;
     }
   }
-}
-
-function keyOf(world: World): string {
-  return JSON.stringify(paramsOf(world));
-}
-
-export function paramsOf(world: World, except: readonly Constant[] = []): Result["params"] {
-  return Object.fromEntries(
-    world.params
-      .filter(({ constant }) => !except.includes(constant))
-      .map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
-  );
 }
 
 /** Such as `2..` or `Bool`. */

@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import type { ProveFlags } from "../commands/prove.js";
-import { invalid, MODEL, sharedFlags, whole } from "../flags.js";
+import { invalid, MODEL, sharedFlags, strictOption, whole } from "../flags.js";
 import type { Registry } from "./registry.js";
 
 const MAX_INDUCTION = 100;
@@ -13,6 +13,7 @@ export function defineProve({ define, json, finish }: Registry): void {
     ),
     new Option("--infer", "look for the invariants that the proof lacks"),
     new Option("--emit-smt <dir>", "write the queries there, as SMT-LIB"),
+    strictOption(),
     ...sharedFlags("set", "only", "property", "timeout"),
   ])
     .argument("<model>", MODEL)

@@ -1,4 +1,5 @@
 /** Statements as terms. It follows the interpreter's executor, but takes all branches at once. */
+import type { Checked } from "../../asm/core/clause.js";
 import type { Clause, Expr, Pattern } from "../../asm/core/expr.js";
 import type { Channel, Variable } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
@@ -53,6 +54,12 @@ interface Escape {
   readonly value: Sym;
 }
 
+/** A clause of a contract. Its guard is true if the run breaks it, even if the run later meets an error. */
+export interface Breach {
+  readonly clause: Checked;
+  readonly guard: Term;
+}
+
 /** A stage of a `seq`. Gives the names that are bound at its end, unless no run gets there. */
 type Stage = (context: Context) => SymFrame | undefined;
 
@@ -69,6 +76,7 @@ export class Run {
   fault = FALSE;
   writes: Write[] = [];
   sent: Write[] = [];
+  breaches: Breach[] = [];
   /** What queues and bags still hold, for those that were received from. */
   readonly remaining = new Map<Variable, Store>();
   private escapes: Escape[] = [];
@@ -119,6 +127,8 @@ export class Run {
         return this.choose(stmt.pattern, this.value(stmt.domain, context), context)?.frame;
       case "if": {
         const test = this.test(stmt.condition, context);
+        if (stmt.checks)
+          this.breaches.push({ clause: stmt.checks, guard: and(this.alive, path, not(test.holds)) });
         this.block(stmt.then, { ...context, frame: test.frame, path: and(path, test.holds) });
         this.block(stmt.else, { ...context, path: and(path, not(test.holds)) });
         return frame;
@@ -253,9 +263,13 @@ export class Run {
   /** Runs a round once for all values of the variables. */
   private forEach(variables: readonly Term[], round: () => void): void {
     if (this.chooser.isExact) refuse("all the runs of a forall of unknown length");
-    const { alive, error, fault } = this;
-    [this.alive, this.error, this.fault] = [TRUE, FALSE, FALSE];
+    const { alive, error, fault, breaches } = this;
+    [this.alive, this.error, this.fault, this.breaches] = [TRUE, FALSE, FALSE, []];
     round();
+    this.breaches = [
+      ...breaches,
+      ...this.breaches.map(({ clause, guard }) => ({ clause, guard: and(alive, exists(variables, guard)) })),
+    ];
     this.error = or(error, and(alive, exists(variables, this.error)));
     this.fault = or(fault, exists(variables, this.fault));
     this.alive = and(alive, forall(variables, this.alive));

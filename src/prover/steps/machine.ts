@@ -19,7 +19,7 @@ import {
 } from "../values/index.js";
 import { memoised, someLocation, type Store } from "./store.js";
 import { allWays, type Chooser, UNKNOWNS } from "./choices.js";
-import { Run } from "./executor.js";
+import { type Breach, Run } from "./executor.js";
 import { Writes } from "./writes.js";
 
 /** A run of a rule, for the choices that were made. At most one of `exists` and `fails` is true. */
@@ -31,6 +31,7 @@ export interface Step {
   readonly after: Store;
   /** The other variables are as before. */
   readonly changed: ReadonlySet<Variable>;
+  readonly breaches: readonly Breach[];
 }
 
 /** A step of any rule. */
@@ -105,7 +106,7 @@ export class SymbolicMachine {
     const step = this.bounded(
       machine.init
         ? this.fire(machine.init, initial, chooser)
-        : { args: [], exists: TRUE, fails: FALSE, after: initial, changed: new Set() },
+        : { args: [], exists: TRUE, fails: FALSE, after: initial, changed: new Set(), breaches: [] },
     );
     return { ...step, exists: and(not(wrong), step.exists), fails: or(wrong, step.fails) };
   }
@@ -212,6 +213,7 @@ export class SymbolicMachine {
       args,
       after,
       changed,
+      breaches: run.breaches,
       exists: and(ends, not(fault)),
       fails: or(and(isCall, run.error), and(ends, fault)),
     };

@@ -1,11 +1,7 @@
-import { is } from "immutable";
 import type { Expr, Type } from "../../asm/core/expr.js";
 import { INT_MAX, INT_MIN } from "../../asm/core/limits.js";
 import type { Constant } from "../../asm/core/model.js";
 import type { DataType } from "../../asm/core/types.js";
-import type { Value } from "../../asm/core/value.js";
-import { Evaluator } from "../../asm/interpret/evaluator.js";
-import { attempt, Frame } from "../../asm/interpret/frame.js";
 import type { World } from "../../asm/interpret/world.js";
 import {
   apply,
@@ -28,7 +24,10 @@ export function canBeOpen({ param, type }: Constant): boolean {
   return param && type.variants.every(({ fields }) => fields.length === 0);
 }
 
-/** The constants and types of a model in which the params in `open` are unknown, and the others as in `world`. */
+/**
+ * The constants and types of a model in which the params in `open` are unknown, and the others as in `world`. A param
+ * that cannot be open follows the open params that its default reads, unless `--set` has `pinned` it.
+ */
 export class Size {
   private readonly values = new Map<Constant, Sym>();
   private readonly shapes = new Map<Type, Shape>();
@@ -36,6 +35,7 @@ export class Size {
   constructor(
     private readonly world: World,
     private readonly open: ReadonlySet<Constant>,
+    private readonly pinned: ReadonlySet<Constant>,
     private readonly translate: (expr: Expr) => Outcome,
   ) {}
 
@@ -56,14 +56,8 @@ export class Size {
   private settle(constant: Constant): Sym {
     if (this.open.has(constant) && canBeOpen(constant)) return this.unknownParam(constant);
     const value = this.world.constant(constant);
-    const follows = this.open.size > 0 && !canBeOpen(constant) && !this.wasSet(constant);
+    const follows = this.open.size > 0 && !canBeOpen(constant) && !this.pinned.has(constant);
     return follows ? this.evaluate(constant.value) : lift(value, this.shape(constant.type));
-  }
-
-  /** `--set` can also give a param of any union one of its variants without fields. */
-  private wasSet(constant: Constant): boolean {
-    const declared = (): Value => new Evaluator(this.world).evaluate(constant.value, new Frame({}));
-    return constant.param && !is(this.world.constant(constant), attempt(declared));
   }
 
   /** Where its range has no end, a number goes as far as an `Int` does, or as its own value. */

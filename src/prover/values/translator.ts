@@ -66,8 +66,10 @@ export class Translator {
     readonly world: World,
     /** The params that are unknown. The others have their values in `world`. */
     readonly open: ReadonlySet<Constant> = new Set(),
+    /** The params that `--set` has given a value. */
+    pinned: ReadonlySet<Constant> = new Set(),
   ) {
-    this.size = new Size(world, open, (expr) => this.evaluate(expr, new SymFrame({})));
+    this.size = new Size(world, open, pinned, (expr) => this.evaluate(expr, new SymFrame({})));
   }
 
   shape(type: Type): Shape {

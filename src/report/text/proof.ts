@@ -1,6 +1,8 @@
 /** The report of `mcheck prove`. */
 import type { MachineProof, ProofResult, PropertyProof } from "../../check/prove/result.js";
+import type { Caveat } from "../../check/result.js";
 import { duration } from "../words.js";
+import { caveatAdvice, caveatLines } from "./caveats.js";
 import { BLANK, indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { renderTables } from "./proof-table.js";
 import { claimLines, settingsOf } from "./summary.js";
@@ -76,13 +78,13 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
   const { name, properties, assumed, bounds, notAttempted, inferred } = machine;
   const byOutcome = new Map<string, PropertyProof[]>();
   for (const property of properties) {
-    const key = `${property.verdict} ${outcomeOf(property)}`;
+    const key = JSON.stringify([property.verdict, outcomeOf(property), property.caveats]);
     byOutcome.set(key, [...(byOutcome.get(key) ?? []), property]);
   }
   const verdicts = [...byOutcome.values()].flatMap((group) => {
     const outcome = outcomeOf(group[0]);
     const text = line(group.map((one) => one.name).join(", "), styled("faint", outcome && `: ${outcome}`));
-    return claimLines(group[0].verdict, text, "", width - 2);
+    return [...claimLines(group[0].verdict, text, "", width - 2), ...caveatLines(group[0].caveats, 2, width - 2)];
   });
   const isClosed = properties.every(({ verdict, decides }) => verdict !== "violated" || !decides);
   const notes = [
@@ -123,11 +125,30 @@ function verdictLines(result: ProofResult, width: number, seconds?: number): Lin
   const verdict = result.verdict === "error" ? "inconclusive" : result.verdict;
   const open = result.open.map(({ name, type }) => `${name}: ${type}`).join(", ");
   const size = [open && `for all ${open}`, settingsOf(result), seconds !== undefined && duration(seconds)];
-  const word = { holds: "Proved", violated: "Not proved", inconclusive: "Inconclusive" }[verdict];
+  const word = { holds: proved(result), violated: "Not proved", inconclusive: "Inconclusive" }[verdict];
   return [
     ...claimLines(verdict, styled("strong", word), size.filter(Boolean).join("; "), width),
-    ...adviceFor(result).flatMap((text) => indented(wrap(line(text), width - 2), 2)),
+    ...[...adviceFor(result), ...caveatAdvice(caveatsIn(result))].flatMap((text) => indented(wrap(line(text), width - 2), 2)),
   ];
+}
+
+/** Such as `Proved, but a step may fail and T was not attempted`. */
+function proved(result: ProofResult): string {
+  const codes = new Set(caveatsIn(result).map(({ code }) => code));
+  const left = result.checks.flatMap((machine) =>
+    caveatsIn({ checks: [machine] }).some(({ code }) => code === "not-attempted") ? machine.notAttempted : [],
+  );
+  const buts = [
+    codes.delete("well-definedness-unproved") && "a step may fail",
+    codes.delete("not-attempted") &&
+      `${left.length === 1 ? `${left[0]} was` : `${left.length} properties were`} not attempted`,
+  ].filter((text) => typeof text === "string");
+  const word = codes.size > 0 ? "Proved with caveats" : "Proved";
+  return buts.length > 0 ? `${word}, but ${buts.join(" and ")}` : word;
+}
+
+function caveatsIn({ checks }: Pick<ProofResult, "checks">): Caveat[] {
+  return checks.flatMap(({ properties }) => properties.flatMap(({ caveats = [] }) => caveats));
 }
 
 function adviceFor({ verdict, checks, open, params, stopped }: ProofResult): string[] {

@@ -1,0 +1,96 @@
+import { afterAll, describe, expect, test } from "vitest";
+import { modelFromText } from "../../dist/asm/load.js";
+import { runProof } from "../../dist/check/prove/run.js";
+import { Solver } from "../../dist/prover/solver.js";
+import { renderProof } from "../../dist/report/text/proof.js";
+import { folderWith, mcheck } from "../helpers/cli.js";
+
+const solver = new Solver();
+afterAll(() => solver.close());
+
+const TERMINAL = { columns: 100, color: false, measured: false, interactive: false };
+
+/** Under `strict` every query has its full time, so that no caveat depends on the speed of the machine. */
+const prove = (text, request = {}, listener = undefined) =>
+  runProof(modelFromText(text), { model: "m", strict: true, ...request }, solver, listener);
+const counter = (members) => `machine M {\n  var x: 0..9 = 0\n  ${members.join("\n  ")}\n}`;
+const codesOf = ({ checks }) => (checks[0].properties[0].caveats ?? []).map(({ code }) => code);
+const verdictLine = (result) => renderProof(result, TERMINAL).match(/^\S.*$/gm).at(-1);
+
+const OVERFLOWS = "rule r { x += 1 }";
+const GUARDED = "rule r { require x < 2; x += 1 }";
+const FITS = "invariant I: x <= 9";
+const TEMPORAL = "temporal T: always x == 0";
+
+describe("the caveats of a proof", () => {
+  test.each([
+    [[GUARDED, FITS], []],
+    [[OVERFLOWS, FITS], ["well-definedness-unproved"]],
+    [["init { choose n in 0..1; x := 1 / n }", FITS], ["well-definedness-unproved"]],
+    [["rule r { x := 9 / (9 - x) - 1 }", "invariant I: x == 0"], []],
+    [[GUARDED, FITS, TEMPORAL], ["not-attempted"]],
+    [[GUARDED, FITS, "reachable R: x == 5"], ["not-attempted"]],
+    [[OVERFLOWS, FITS, TEMPORAL, "allow not-attempted"], ["well-definedness-unproved"]],
+    [[OVERFLOWS, FITS, "allow well-definedness-unproved"], []],
+    [[OVERFLOWS, "bound B: x <= 2", "invariant I: x <= 2"], ["bound-hides-violation"]],
+    [[OVERFLOWS, "bound B: x <= 2", "step S: old(x) < 2"], ["bound-hides-violation"]],
+    [["init { choose n in 0..3; x := n }", "bound B: x <= 2", "invariant I: x != 3"], ["bound-hides-violation"]],
+    [[OVERFLOWS, "bound B: x <= 2", "invariant I: x <= 3"], []],
+    [[GUARDED, "bound B: x <= 2", "invariant I: x <= 2"], []],
+  ])("%j has %j", async (members, codes) => {
+    const result = await prove(counter(members));
+    expect([result.verdict, codesOf(result)]).toEqual([codes.length > 0 ? "inconclusive" : "holds", codes]);
+  });
+
+  test("a replay that the limit on repeats cuts gives no pass", async () => {
+    const result = await prove(`type A = a
+      machine M {
+        event running(A)
+        event commit(A) upto 1
+        init { emit running(a) }
+        rule accept { emit commit(a) }
+        agreement G: injective commit(?x) after running(x)
+      }`);
+    expect(result.verdict).toBe("inconclusive");
+  });
+
+  test("what the text of the model shows is a caveat of a proof too", async () => {
+    const result = await prove(`const limit = 9
+      machine A {
+        const limit = 2
+        var x: 0..3 = 0
+        rule r { require x < 3; x += 1 }
+        invariant I: x <= limit
+      }
+      machine B extends A { drop limit }
+      check B`);
+    expect(codesOf(result)).toEqual(["dropped-name-rebound"]);
+  });
+
+  test("what --property leaves out is no caveat", async () => {
+    const result = await prove(counter([GUARDED, FITS, TEMPORAL]), { property: ["I"] });
+    expect([result.verdict, verdictLine(result)]).toEqual(["holds", "✓ Proved"]);
+  });
+
+  test("no draft passes before its caveats are ruled out", async () => {
+    const drafts = [];
+    const text = counter([OVERFLOWS, "bound B: x <= 2", "invariant I: x <= 2"]);
+    await prove(text, {}, { draft: (draft) => drafts.push(draft.verdict) });
+    expect([...new Set(drafts)]).toEqual(["inconclusive"]);
+  });
+
+  test("the last line owns up to them", async () => {
+    const result = await prove(counter([OVERFLOWS, FITS, TEMPORAL]), { strict: false });
+    expect(result.verdict).toBe("holds");
+    expect(verdictLine(result)).toBe("✓ Proved, but a step may fail and T was not attempted");
+    expect(renderProof(result, TERMINAL)).toMatch(/✓ I\n +caveat: [^]*\[well-definedness-unproved\]/);
+  });
+
+  test("only --strict lets them change the exit code", async () => {
+    const cwd = folderWith({ "m.mcheck": counter([GUARDED, FITS, TEMPORAL]) });
+    const plain = await mcheck(["prove", "m.mcheck", "--json"], { cwd });
+    expect([plain.code, codesOf(JSON.parse(plain.stdout)).at(-1)]).toEqual([0, "not-attempted"]);
+    const strict = await mcheck(["prove", "m.mcheck", "--strict"], { cwd });
+    expect([strict.code, strict.stdout]).toEqual([3, expect.stringContaining("[not-attempted]")]);
+  });
+});
