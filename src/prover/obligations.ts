@@ -214,7 +214,9 @@ class Path {
     const { fails, args, breaches } = this.symbolic.step(rule, this.last);
     this.facts.push(fails);
     if (preconditions)
-      this.facts.push(any(breaches.filter(({ clause }) => preconditions.has(clause)).map(({ guard }) => guard)));
+      this.facts.push(
+        any(breaches.filter(({ clause }) => preconditions.has(clause)).map(({ guard }) => guard)),
+      );
     this.steps.push([{ rule, taken: TRUE, args }]);
     this.assume(assumed, this.states);
   }

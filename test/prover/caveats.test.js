@@ -15,7 +15,10 @@ const prove = (text, request = {}, listener = undefined) =>
   runProof(modelFromText(text), { model: "m", strict: true, ...request }, solver, listener);
 const counter = (members) => `machine M {\n  var x: 0..9 = 0\n  ${members.join("\n  ")}\n}`;
 const codesOf = ({ checks }) => (checks[0].properties[0].caveats ?? []).map(({ code }) => code);
-const verdictLine = (result) => renderProof(result, TERMINAL).match(/^\S.*$/gm).at(-1);
+const verdictLine = (result) =>
+  renderProof(result, TERMINAL)
+    .match(/^\S.*$/gm)
+    .at(-1);
 
 const OVERFLOWS = "rule r { x += 1 }";
 const GUARDED = "rule r { require x < 2; x += 1 }";
@@ -34,7 +37,10 @@ describe("the caveats of a proof", () => {
     [[OVERFLOWS, FITS, "allow well-definedness-unproved"], []],
     [[OVERFLOWS, "bound B: x <= 2", "invariant I: x <= 2"], ["bound-hides-violation"]],
     [[OVERFLOWS, "bound B: x <= 2", "step S: old(x) < 2"], ["bound-hides-violation"]],
-    [["init { choose n in 0..3; x := n }", "bound B: x <= 2", "invariant I: x != 3"], ["bound-hides-violation"]],
+    [
+      ["init { choose n in 0..3; x := n }", "bound B: x <= 2", "invariant I: x != 3"],
+      ["bound-hides-violation"],
+    ],
     [[OVERFLOWS, "bound B: x <= 2", "invariant I: x <= 3"], []],
     [[GUARDED, "bound B: x <= 2", "invariant I: x <= 2"], []],
   ])("%j has %j", async (members, codes) => {

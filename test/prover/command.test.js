@@ -210,7 +210,10 @@ test("a param is open or pinned apart from its namesakes", async () => {
   }`;
   const open = await prove(text, { unbounded: true, only: ["Big"], set: { "Small.limit": 2 } });
   expect(open).toMatchObject({ params: { "Small.limit": 2 }, open: [{ name: "Big.limit", type: "1..3" }] });
-  expect(propertiesOf(open).Low).toMatchObject({ verdict: "violated", counterexample: { params: { limit: 3 } } });
+  expect(propertiesOf(open).Low).toMatchObject({
+    verdict: "violated",
+    counterexample: { params: { limit: 3 } },
+  });
 });
 
 test("a param that is set to its default does not follow the open params", async () => {

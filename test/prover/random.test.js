@@ -48,19 +48,22 @@ function proverFor(text) {
   }
 }
 
+/** Of the obligations that brute force settles, the prover must settle this share of each answer too. */
+const DECIDED_SHARE = 0.95;
+
 async function compareWithBruteForce(seedsToTry, generate) {
   const failures = [];
-  const agreed = new Set();
+  const tally = { holds: { posed: 0, decided: 0 }, violated: { posed: 0, decided: 0 } };
   for (const seed of seedsToTry) {
     const prover = proverFor(generate(seed));
     if (prover === undefined) continue;
     const brute = new BruteForce(prover.interpreter, 300);
     if (!brute.isComplete) continue;
     for (const obligation of obligationsOf(prover.machine)) {
-      if (prover.obstacleTo(obligation)) continue;
       const { kind, reason } = await prover.decide(obligation);
       const expected = brute.refutes(obligation) ? "violated" : brute.isComplete ? "holds" : undefined;
-      if (kind === expected) agreed.add(kind);
+      if (expected !== undefined) tally[expected].posed++;
+      if (kind === expected) tally[expected].decided++;
       else if (kind === "unknown" ? reason.includes("confirm") : expected !== undefined)
         failures.push(
           `seed ${seed}, ${obligation.kind} ${obligation.rule?.name}: ${reason ?? kind}, not ${expected}`,
@@ -68,7 +71,8 @@ async function compareWithBruteForce(seedsToTry, generate) {
     }
   }
   expect(failures).toEqual([]);
-  expect([...agreed].sort()).toEqual(["holds", "violated"]);
+  for (const [answer, { posed, decided }] of Object.entries(tally))
+    expect(decided / posed, `${answer}: ${decided} of ${posed}`).toBeGreaterThanOrEqual(DECIDED_SHARE);
 }
 
 // Few of these models are small enough for brute force.
@@ -80,11 +84,13 @@ test("so is each obligation of a random model with loops and exceptions", { time
   compareWithBruteForce(seeds(Math.ceil(count / 4)), randomProgram),
 );
 
+const isAnswered = ({ cells }) => cells.every(({ verdict }) => verdict !== "inconclusive");
+
 test(
   "what is proved of a random protocol without bounds is inductive at each size",
   { timeout },
   async () => {
-    const verdicts = new Set();
+    const verdicts = [];
     for (const seed of seeds(count)) {
       const text = randomProtocol(seed);
       const model = modelFromText(text);
@@ -101,12 +107,15 @@ test(
       for (const nodes of proved.length > 0 ? [1, 2, 3] : [])
         expect(bruteAt({ nodes, top: nodes }).isInductive(proved), text).toBe(true);
       for (const invariant of machine.properties) {
-        const { verdict, counterexample } = resultOf(invariant);
-        verdicts.add(verdict);
+        const { verdict, counterexample, rows } = resultOf(invariant);
+        // An invariant whose proof assumes one that failed is inconclusive, though every query was answered.
+        verdicts.push(rows.length > 0 && rows.every(isAnswered) ? verdict : "unanswered");
         if (verdict === "violated" && counterexample.params.nodes <= 3)
           expect(bruteAt(counterexample.params).isInductive([...proved, invariant]), text).toBe(false);
       }
     }
-    expect([...verdicts]).toEqual(expect.arrayContaining(["holds", "violated"]));
+    expect(verdicts).toEqual(expect.arrayContaining(["holds", "violated"]));
+    const answered = verdicts.filter((verdict) => verdict !== "unanswered");
+    expect(answered.length / verdicts.length).toBeGreaterThanOrEqual(DECIDED_SHARE);
   },
 );

@@ -58,7 +58,8 @@ export const analyseContract: Analysis<Contract> = (contract, context) => {
   };
   const obligations = OBLIGATIONS.map((name) => ({ name, verdict: verdictOf(name) }));
   if (found.size === 0 && !hasFailed) {
-    if (isComplete) return { verdict: "holds", obligations, caveats: uncompared(contract, interpreter.machine) };
+    if (isComplete)
+      return { verdict: "holds", obligations, caveats: uncompared(contract, interpreter.machine) };
     return { verdict: "inconclusive", reason: `no obligation fails within ${depth} steps`, obligations };
   }
 
@@ -82,7 +83,9 @@ function uncompared({ pairs, relation }: Contract, machine: Machine): Caveat[] {
     const [ours, theirs] = [ruleOf(concrete, machine), ruleOf(abstract, relation.abstract)];
     const pair = `the pair of '${concrete.rule}' and '${abstract.rule ?? "skip"}'`;
     const messages = [
-      ours?.result && theirs?.result && `${pair} does not compare their results; give it an 'output' for them`,
+      ours?.result &&
+        theirs?.result &&
+        `${pair} does not compare their results; give it an 'output' for them`,
       theirs &&
         (ours?.thrown ?? theirs.thrown) &&
         `${pair} does not compare exceptions; give it 'output thrown as thrown'`,

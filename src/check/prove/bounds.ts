@@ -38,7 +38,8 @@ export class BoundProofs {
     if (!isCondition(property)) return;
     const assumed = [...assumptions(invariants), ...this.bounds.map(({ condition }) => condition)];
     const decisions = new Map<Bound, Decision["kind"]>();
-    for (const bound of this.bounds) decisions.set(bound, await this.decide(property, bound, assumed, seconds));
+    for (const bound of this.bounds)
+      decisions.set(bound, await this.decide(property, bound, assumed, seconds));
     this.decisions.set(property, decisions);
   }
 
@@ -51,9 +52,13 @@ export class BoundProofs {
     const depth = property.kind === "step" ? 1 : this.induction;
     const obligationsFor = (goal: Expr): Obligation[] => [
       ...(property.kind === "step" ? [] : baseCases(goal, depth)),
-      ...this.prover.machine.rules.map(
-        (rule): Obligation => ({ kind: "step", rule, assumed, goals: [goal], depth }),
-      ),
+      ...this.prover.machine.rules.map((rule): Obligation => ({
+        kind: "step",
+        rule,
+        assumed,
+        goals: [goal],
+        depth,
+      })),
     ];
     const staysWithin = obligationsFor(bound.condition);
     const hidesNothing = obligationsFor(test("or", property.condition, bound.condition, property.span));

@@ -64,9 +64,11 @@ export function rowsOf(
   const assumed = assumptions(invariants);
   if (property === undefined) {
     const start: Task = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
-    const steps = machine.rules.map(
-      (rule): Task => ({ at: "rule", rule: rule.name, obligations: [{ kind: "wellDefined", rule, assumed }] }),
-    );
+    const steps = machine.rules.map((rule): Task => ({
+      at: "rule",
+      rule: rule.name,
+      obligations: [{ kind: "wellDefined", rule, assumed }],
+    }));
     return [{ clause: "no step has an error", position: excerptOf(machine.span), tasks: [start, ...steps] }];
   }
   switch (property.kind) {

@@ -41,10 +41,15 @@ export async function runProof(
     const prover = new Prover(machine, sizes, solver, timeout);
     // A mistake in a later machine should not wait for the earlier proofs.
     prover.interpreter.initial();
-    const proof = new MachineProver(prover, properties, { named, induction, strict }, {
-      changed: () => listener.draft?.(standing()),
-      script: listener.script,
-    });
+    const proof = new MachineProver(
+      prover,
+      properties,
+      { named, induction, strict },
+      {
+        changed: () => listener.draft?.(standing()),
+        script: listener.script,
+      },
+    );
     return { prover, proof };
   });
   const params = sizes.pinned(machines.map(({ prover }) => prover.machine));

@@ -84,7 +84,10 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
   const verdicts = [...byOutcome.values()].flatMap((group) => {
     const outcome = outcomeOf(group[0]);
     const text = line(group.map((one) => one.name).join(", "), styled("faint", outcome && `: ${outcome}`));
-    return [...claimLines(group[0].verdict, text, "", width - 2), ...caveatLines(group[0].caveats, 2, width - 2)];
+    return [
+      ...claimLines(group[0].verdict, text, "", width - 2),
+      ...caveatLines(group[0].caveats, 2, width - 2),
+    ];
   });
   const isClosed = properties.every(({ verdict, decides }) => verdict !== "violated" || !decides);
   const notes = [
@@ -128,7 +131,9 @@ function verdictLines(result: ProofResult, width: number, seconds?: number): Lin
   const word = { holds: proved(result), violated: "Not proved", inconclusive: "Inconclusive" }[verdict];
   return [
     ...claimLines(verdict, styled("strong", word), size.filter(Boolean).join("; "), width),
-    ...[...adviceFor(result), ...caveatAdvice(caveatsIn(result))].flatMap((text) => indented(wrap(line(text), width - 2), 2)),
+    ...[...adviceFor(result), ...caveatAdvice(caveatsIn(result))].flatMap((text) =>
+      indented(wrap(line(text), width - 2), 2),
+    ),
   ];
 }
 
