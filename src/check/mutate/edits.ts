@@ -44,7 +44,7 @@ export function nodesOf(machines: readonly Machine[]): Set<Node> {
  * contracts, `assert`s and the form of a message on the wire go on calling the originals. Those get `elsewhere`,
  * which changes only what they repeat of the edited text itself, such as a rule's `requires` clause.
  */
-export function withEditedRules(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
+export function mutated(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
   const nodes = [...nodesOf([machine])];
   const asserts = new ByPlace<Node>();
   for (const node of nodes) if (node.kind === "assert") asserts.at(node.condition.span).push(node);
@@ -89,10 +89,10 @@ export function editedProperty(property: Property, hooks: Hooks): Property {
   switch (property.kind) {
     case "refinement":
     case "inclusion":
-      return { ...property, abstract: withEditedRules(property.abstract, hooks) };
+      return { ...property, abstract: mutated(property.abstract, hooks) };
     case "contract": {
       const { relation } = property;
-      return { ...property, relation: { ...relation, abstract: withEditedRules(relation.abstract, hooks) } };
+      return { ...property, relation: { ...relation, abstract: mutated(relation.abstract, hooks) } };
     }
     case "invariant":
       // The invariant of an `implements` repeats the `requires` clauses of the rules.

@@ -15,9 +15,9 @@ import type { MachineResult, PropertyResult } from "../result.js";
 import { withRecorders } from "../returns.js";
 import { asLimit } from "../system.js";
 import { askedStop, concludeMachine } from "../verdicts.js";
-import { editedProperty, withEditedRules } from "./edits.js";
+import { editedProperty } from "./edits.js";
 import { createSystem, lockstep } from "./lockstep.js";
-import type { Mutation } from "./mutations.js";
+import { mutated, type Mutation } from "./mutations.js";
 import type { Trial } from "./result.js";
 
 type Finding = Omit<Trial, "machine">;
@@ -57,7 +57,7 @@ export class MutantRunner {
     const machine = subject.machine.name;
     try {
       const properties = subject.properties.map((property) => editedProperty(property, hooks));
-      const mutant = { ...withEditedRules(subject.machine, hooks), properties };
+      const mutant = { ...mutated(subject.machine, hooks), properties };
       const differsAt = this.firstDifference(mutant);
       if (differsAt === undefined && !subject.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
