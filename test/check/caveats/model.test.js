@@ -39,6 +39,7 @@ describe("attacker-lacks-value", () => {
     rule a { require not sent; fresh k: Key; send enc(pk(bob), (alice, k)) on net; sent := true }
     rule b { require not done; receive enc(pk(bob), (alice, ?k: Key)) on net; send enc(k, payload) on net; done := true }
     secret Payload: payload
+    secret LongTerm: longTerm
     invariant Order: true or done
     reachable Completes: done`;
 
@@ -73,6 +74,32 @@ describe("attacker-lacks-value", () => {
       secret Payload: payload`;
     expect(weaknesses(model(echo))).toEqual({ Fresh: LACKS });
     expect(weaknesses(model(echo), { depth: 3 })).toEqual({ Fresh: LACKS });
+  });
+
+  test("is raised where init sends an honest value", () => {
+    const published = `
+      var issued: Key? = none
+      var taken: Key? = none
+      init { fresh k: Key; issued := k; send k on net }
+      rule b { receive ?k: Key on net; taken := k }
+      invariant Issued: taken == none or taken == issued`;
+    expect(weaknesses(model(published))).toEqual({ Issued: LACKS });
+  });
+
+  test("goes on each security claim where the attacker has no value and no attack is found, and its advice ends it", () => {
+    const safe = `rule a { send hash(payload) on net }
+      rule b { receive ?k: Key on net; done := true }
+      secret Payload: payload
+      invariant Order: true or done`;
+    expect(weaknesses(model(safe))).toEqual({ Payload: LACKS });
+    expect(weaknesses(model(`init { fresh own: Key; leak own }\n${safe}`))).toEqual({});
+  });
+
+  test("does not depend on the other properties that are selected, nor on symmetry", () => {
+    expect(weaknesses(model(transport), { property: ["LongTerm"] })).toEqual({});
+    const peers = `type Peer = symmetric 2
+      ${model(`var greeted(Peer): Bool = false\nrule greet(p: Peer) { greeted(p) := true }\n${transport}`)}`;
+    expect(messageOf(peers, "Payload", { symmetry: true })).toBe(messageOf(peers, "Payload"));
   });
 
   test("goes on WellDefined if a value would break an assertion", () => {

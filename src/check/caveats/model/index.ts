@@ -13,5 +13,5 @@ export function modelCaveats(interpreter: Interpreter, properties: readonly Prop
     caveatsOf: (property, evidence) =>
       staticCaveats(machine, property, (rule) => evidence.scope === "sample" || evidence.fired(rule)),
   };
-  return [written, ...claimCaveats(machine, properties), ...attackerCaveats(interpreter, properties)];
+  return [written, ...claimCaveats(machine, properties), ...attackerCaveats(interpreter)];
 }

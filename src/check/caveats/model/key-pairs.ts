@@ -3,7 +3,7 @@ import { construct } from "../../../asm/core/build.js";
 import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
 import type { Machine } from "../../../asm/core/model.js";
 import { type DataType, FIRST_ATOM, isTerm, PAIR, TERM_CONSTRUCTORS } from "../../../asm/core/types.js";
-import { subpatterns } from "../../../asm/core/walk.js";
+import { typedSubpatterns } from "./deliveries.js";
 import { nodesOfSteps } from "./slice.js";
 
 const [ENC, HASH, PK, SK] = ["enc", "hash", "pk", "sk"].map((name) =>
@@ -34,10 +34,9 @@ export function keyPairsIn(machine: Machine): KeyPairs[] {
     });
   };
   const visit = (pattern: Pattern, type: Type, isBuildable: boolean): void => {
-    if (pattern.kind !== "construct" || type.kind !== "data") {
-      const inner = pattern.kind === "sequence" && "element" in type ? type.element : type;
-      return subpatterns(pattern).forEach((part) => visit(part, inner, isBuildable));
-    }
+    const parts = typedSubpatterns(pattern, type);
+    if (pattern.kind !== "construct" || type.kind !== "data")
+      return parts.forEach((part) => visit(part.pattern, part.type, isBuildable));
     const { tag, fields } = pattern;
     const [first] = fields;
     if (isTerm(type) && (tag === PK || tag === SK)) {
@@ -51,9 +50,7 @@ export function keyPairsIn(machine: Machine): KeyPairs[] {
       : !type.private && type.form !== "enc";
     // The key of a cipher is one that the receiver decrypts with, and not one that it is told.
     const isKey = (i: number): boolean => isTerm(type) && tag === ENC && i === 0;
-    fields.forEach((field, i) =>
-      visit(field, type.variants[tag].fields[i].type, isBuildable && needsNoSecret && !isKey(i)),
-    );
+    parts.forEach((part, i) => visit(part.pattern, part.type, isBuildable && needsNoSecret && !isKey(i)));
   };
   for (const node of nodesOfSteps(machine)) {
     if (node.kind === "receive" && node.channel.channel)

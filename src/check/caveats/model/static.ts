@@ -91,6 +91,6 @@ function learnsNothing(
   if (unheard?.wire) advice = `add 'read' to the attacker's rights on '${unheard.channel.name}'`;
   else if (unheard) advice = `make '${unheard.channel.name}' Hostile, or declare it with 'attacker read'`;
   if (disclosing.length > 0)
-    advice = `no rule that would tell it something ever fires, so check the guards of '${disclosing[0].name}'`;
+    advice = `no rule that would tell it something has fired, so check the guards of '${disclosing[0].name}'`;
   return [{ code: "attacker-learns-nothing", message: `the attacker learns nothing in any step; ${advice}` }];
 }

@@ -11,15 +11,15 @@ import {
   test,
   use,
 } from "../../../asm/core/build.js";
-import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
+import type { Expr, Type } from "../../../asm/core/expr.js";
 import type { Machine, Rule, Variable } from "../../../asm/core/model.js";
 import { mapBlock, rewriter } from "../../../asm/core/rewrite.js";
 import type { Span } from "../../../asm/core/source.js";
 import type { Block, Stmt } from "../../../asm/core/stmt.js";
 import { atomsOf, BOOL, type DataType, isTerm, type Sort, termOf, tupleOf } from "../../../asm/core/types.js";
-import { nodesIn } from "../../../asm/core/walk.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { World } from "../../../asm/interpret/world.js";
+import { type Delivery, deliveryIn, suppliesIn } from "./deliveries.js";
 import { derivableFrom, eachValue, isSameNominal, type NominalType } from "./expressions.js";
 import { type KeyPairs, privateKeyOf } from "./key-pairs.js";
 
@@ -51,17 +51,20 @@ export function withOwnValues(
       expr: (expr, descend) =>
         expr.kind === "read" && expr.variable === attacker ? without(expr, terms) : descend(),
     });
-    return { terms, unaided, flag: newFlag(span) };
+    return { type, terms, unaided, flag: newFlag(span) };
   });
 
-  const delivering = (offered: Expr, pattern: Pattern): Block => {
+  const delivering = (delivery: Delivery): Block => {
+    const { offered, message, pattern } = delivery;
     const { span } = offered;
-    const local = temporary((offered.type as Type & { kind: "set" }).element);
+    const held = suppliesIn([delivery]);
+    const possible = additions.filter(({ type }) => held.some((other) => isSameNominal(other, type)));
+    const local = temporary(message);
     const subject = use(local, span);
     return [
       { kind: "choose", pattern: { kind: "bind", local }, domain: offered, span },
       { kind: "require", condition: { kind: "is", subject, pattern, type: BOOL, span }, span },
-      ...additions.map(({ unaided, flag }): Stmt => {
+      ...possible.map(({ unaided, flag }): Stmt => {
         const condition = test("in", subject, unaided.expr(offered), span);
         return { kind: "if", condition, then: [], else: [raise(flag)], span };
       }),
@@ -71,7 +74,7 @@ export function withOwnValues(
     {
       stmt(stmt, descend) {
         const delivery = deliveryIn(stmt);
-        return delivery ? delivering(delivery.offered, delivery.pattern) : [descend()];
+        return delivery ? delivering(delivery) : [descend()];
       },
     },
     true,
@@ -136,14 +139,6 @@ export function withPrivateKeys(
     interpreter: new Interpreter(world, stronger),
     used: additions.map(({ flag }) => read(flag, [], span)),
   };
-}
-
-/** The messages that a statement takes from the attacker: by a `receive`, or in the rule of an `inject` right. */
-export function deliveryIn(stmt: Stmt): { offered: Expr; pattern: Pattern } | undefined {
-  if (stmt.kind === "receive") return stmt.offered && { offered: stmt.offered, pattern: stmt.pattern };
-  const isInjection =
-    stmt.kind === "choose" && [...nodesIn([stmt.domain])].some(({ kind }) => kind === "offers");
-  return isInjection ? { offered: stmt.domain, pattern: stmt.pattern } : undefined;
 }
 
 function newFlag(span: Span): Variable {
