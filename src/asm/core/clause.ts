@@ -6,7 +6,7 @@ import type { Block, Stmt } from "./stmt.js";
 import { type Node, nodesIn } from "./walk.js";
 
 /**
- * Marks an `if` whose condition is a clause. Its `else` sets the transient variable that the clause's property
+ * Marks an `if` whose condition is that a clause `holds`. Its `else` sets the transient variable that the clause's property
  * reads, and it does nothing else.
  */
 export interface Checked {

@@ -172,10 +172,6 @@ export type Searched = Condition | Refinement;
 
 export type Property = Searched | Temporal | Inclusion | NonInterference | Contract;
 
-export function isSearched(property: Property): property is Searched {
-  return ["invariant", "step", "reachable", "refinement"].includes(property.kind);
-}
-
 /** The name of the built-in property that every error violates. */
 export const WELL_DEFINED = "WellDefined";
 

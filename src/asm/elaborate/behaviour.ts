@@ -168,7 +168,7 @@ function lowerKnown(scope: Scope, { attacker }: MachineScope, term: Term): Expr[
     : [term];
   attacker.present = true;
   return terms.map((item) => {
-    const known = restrict(scope, "'knows'", infer(scope, item));
+    const known = restrict(scope, "'knows'", infer({ ...scope, forAttacker: true }, item));
     mayLearn(scope, known.type);
     return known;
   });

@@ -3,7 +3,7 @@ import type { Constant, Def, Proc, Variable } from "../core/model.js";
 import { Report } from "../syntax/report.js";
 import type { Restriction } from "./effects.js";
 import { Mentions } from "./layout.js";
-import type { Mutable } from "./names/scope.js";
+import type { MachineScope, Mutable } from "./names/scope.js";
 import type { WrittenUpto } from "./security/depths.js";
 import type { Survey } from "./typing/exceptions.js";
 import type { TypeIds } from "./typing/type-ids.js";
@@ -15,6 +15,7 @@ export interface Checker extends Findings {
   readonly defs: Mutable<Def>[];
   readonly procs: Proc[];
   readonly variables: Variable[];
+  readonly machines: MachineScope[];
   readonly typeIds: TypeIds;
   readonly typeSizes: WeakMap<Type, number>;
   readonly mentions: Mentions;
@@ -29,7 +30,7 @@ interface Findings {
 }
 
 export function createChecker(report: Report, typeIds: TypeIds): Checker {
-  const declarations = { constants: [], defs: [], procs: [], variables: [] };
+  const declarations = { constants: [], defs: [], procs: [], variables: [], machines: [] };
   const findings = { restrictions: [], depths: [] };
   return {
     report,

@@ -36,6 +36,8 @@ export class EvalError extends Error {
     message: string,
     /** The expression whose parts explain the error. That of a failed `assert` is its false condition. */
     readonly site?: Site & { readonly asserted?: true },
+    /** The variable that was given a value outside its type, if that is the error. */
+    readonly overflows?: Variable,
   ) {
     super(message);
   }

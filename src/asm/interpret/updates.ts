@@ -78,7 +78,7 @@ function misfit(value: Value, writes: Group): EvalError | undefined {
     write.op !== "remove" && !fits(write.value, sortAt(location.sort, write.path));
   const { span, site } = writes.find(outside) ?? writes[writes.length - 1];
   const change = `${showLocation(location)} cannot become ${show(value, location.sort)}`;
-  return new EvalError(span, `${change}: ${showMisfit(value, location.sort)}`, site);
+  return new EvalError(span, `${change}: ${showMisfit(value, location.sort)}`, site, location.variable);
 }
 
 function merged(old: Value, writes: Group): Value {

@@ -3,7 +3,6 @@ import type { Expr, Local, Pattern } from "../core/expr.js";
 import {
   type Channel,
   type Def,
-  isSearched,
   type Machine,
   type Property,
   type Searched,
@@ -48,9 +47,26 @@ export function orderDependences(
     const refusals = new Refusals(world, permuted);
     const survey = new Survey(new Estimator(world, refusals, signed), refusals);
     survey.machine(machine);
-    // The others are decided on graphs, which are never reduced.
-    for (const property of properties.filter(isSearched)) survey.property(property);
+    for (const property of properties.filter(isReduced)) survey.property(property);
     if (signed.size === known) return refusals.all;
+  }
+}
+
+/** The other properties are decided on graphs, which are never reduced. */
+function isReduced(property: Property): property is Searched {
+  switch (property.kind) {
+    case "invariant":
+    case "step":
+    case "reachable":
+    case "refinement":
+      return true;
+    case "temporal":
+    case "inclusion":
+    case "noninterference":
+    case "contract":
+      return false;
+    default:
+      return assertNever(property);
   }
 }
 

@@ -18,7 +18,10 @@ const LINE_COMMENT = /\/\/.*/y;
 const WORD = /[\p{ID_Start}_]\p{ID_Continue}*/uy;
 const NUMBER = /\d\w*/y;
 const STRING = /"[^"\n]*"|'[^'\n]*'/y;
-const CURLY_STRING = /[“”„‘’«][^"'“”‘’»\n]*["'“”‘’»]?|["'][^"'“”‘’\n]*[“”‘’]/y;
+/** It holds no brace, so a lone quote cannot swallow the end of a block. */
+const CURLY_STRING = /[“”„‘’«](?:[^"'“”‘’»\n{}]*["'“”‘’»]|[^"'“”‘’»\n{}()[\]]*)|["'][^"'“”‘’\n{}]*[“”‘’]/y;
+/** What other notations put after a name, for its value in the next state. */
+const PRIME = /['’‘′]+/y;
 const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->/y;
 /** The parser puts `>>` together, since `Set<Set<T>>` ends in the same characters. */
 const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|<<|[-+*/%<>=!?|&^~.,:;()[\]{}]/y;
@@ -99,6 +102,7 @@ class Lexer {
   private scanToken(): void {
     if (this.take(WORD)) this.push("word", this.text.normalize("NFC"));
     else if (this.take(NUMBER)) this.number();
+    else if (this.followsName() && this.take(PRIME)) this.prime();
     else if (this.take(STRING)) this.push("string", this.text.slice(1, -1));
     else if (this.take(CURLY_STRING)) this.curlyString();
     else if (this.take(FOREIGN)) this.stray(this.text);
@@ -114,6 +118,23 @@ class Lexer {
       this.error("bad-number", "this number is too large", `the largest is ${Number.MAX_SAFE_INTEGER}`);
     }
     this.push("number", digits);
+  }
+
+  private followsName(): boolean {
+    const last = this.tokens.at(-1);
+    return last?.kind === "word" && last.text !== "import" && last.span.end === this.start;
+  }
+
+  /** The lexer goes on as if the mark were not there. */
+  private prime(): void {
+    const [mark] = this.text;
+    const what =
+      mark === "'"
+        ? "the prime '"
+        : `the ${mark === "′" ? "prime" : "curly quote"} ${mark} (${codePoint(mark)})`;
+    const help =
+      "delete it: 'x := e' gives x its next value, and in a 'step' property 'old(x)' is the one before";
+    this.error("bad-character", `${what} is not part of the language`, help);
   }
 
   private curlyString(): void {

@@ -93,6 +93,15 @@ function startsWith(cursor: Cursor, word: string): boolean {
   return operand && !startsLine && cursor.accept(word);
 }
 
+/** Other languages write a variant with named fields as `vote { term: Int }`. */
+function refuseBraces(cursor: Cursor): void {
+  if (!cursor.atName() || !cursor.atInLine("{", 1)) return;
+  const { text } = cursor.peek();
+  fail("syntax", cursor.peek(1).span, "the fields of a variant stand in parentheses", {
+    help: `write '${text}(A, B)', or '${text}({ ... })' for a record; a record type by itself has no name before its '{'`,
+  });
+}
+
 /** What follows the `=` of a type declaration. */
 export function parseTypeBody(cursor: Cursor): { private: boolean; body: TypeBody } {
   const isPrivate = cursor.at("private") && !cursor.atInLine("|", 1) && cursor.accept("private");
@@ -109,6 +118,7 @@ export function parseTypeBody(cursor: Cursor): { private: boolean; body: TypeBod
     while (cursor.accept(","));
     return { private: isPrivate, body: { kind: "term", atoms } };
   }
+  refuseBraces(cursor);
   const hasFields = cursor.atInLine("(", 1) && !cursor.atAny(ARITHMETIC, cursor.after(1));
   if (!cursor.accept("|") && !(cursor.atName() && (hasFields || cursor.at("|", 1)))) {
     return { private: isPrivate, body: { kind: "alias", type: parseType(cursor) } };
@@ -120,6 +130,7 @@ export function parseTypeBody(cursor: Cursor): { private: boolean; body: TypeBod
         help: "write it after the '=', or give this variant a field of a private type",
       });
     }
+    refuseBraces(cursor);
     const name = cursor.name("the name of a variant");
     variants.push({ name, fields: parseParameters(cursor, false).map((field) => field.type) });
   } while (cursor.accept("|"));

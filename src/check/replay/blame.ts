@@ -2,7 +2,7 @@ import type { Expr, Local } from "../../asm/core/expr.js";
 import type { Span } from "../../asm/core/source.js";
 import { boundBy } from "../../asm/core/walk.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
-import { type EvalError, Frame, type Site } from "../../asm/interpret/frame.js";
+import { attempt, EvalError, Frame, type Site } from "../../asm/interpret/frame.js";
 import type { Culprit } from "./clauses.js";
 import { Evidence, type Fact, isWritten } from "./evidence.js";
 import { Wording } from "./wording.js";
@@ -30,6 +30,13 @@ const MAX_REASONS = 5;
 
 /** The smallest clause that makes a condition false. */
 export function blameCondition(evaluator: Evaluator, site: Site): Blame {
+  const { expr, frame } = site;
+  if (expr.kind === "holds") {
+    const truth = attempt(() => evaluator.evaluate(expr.operand, frame.fork()));
+    return truth instanceof EvalError
+      ? blameError(evaluator, truth)
+      : blameCondition(evaluator, { expr: expr.operand, frame });
+  }
   return new Blamer(evaluator).blame({ ...site, truth: false });
 }
 

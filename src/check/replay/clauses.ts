@@ -1,15 +1,15 @@
 /** Finds the clause of a contract that a step broke, and who is to blame. */
 import { assertion, type Check, type Checked, hasChecks, isCheck } from "../../asm/core/clause.js";
 import type { Expr } from "../../asm/core/expr.js";
-import type { Condition, Rule } from "../../asm/core/model.js";
+import type { Condition, Machine, Rule } from "../../asm/core/model.js";
 import { mapBlock, rewriter } from "../../asm/core/rewrite.js";
 import type { Span } from "../../asm/core/source.js";
 import type { Block, Stmt } from "../../asm/core/stmt.js";
 import type { State } from "../../asm/core/value.js";
-import { boundBy } from "../../asm/core/walk.js";
+import { boundBy, variablesRead } from "../../asm/core/walk.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
-import type { Frame, Site } from "../../asm/interpret/frame.js";
+import { attempt, EvalError, type Frame, type Site } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Events, FailedOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
@@ -57,7 +57,7 @@ export function blameClause(
 
 /** An error is the caller's fault if a broken precondition came before it. */
 export function blameFailure(interpreter: Interpreter, before: State, step: FailedOutcome): Blame {
-  const error = blameError(interpreter.evaluator, step.error);
+  const error = withBoundHint(interpreter.machine, step.error, blameError(interpreter.evaluator, step.error));
   const cause = blameClause(interpreter, before, step, ({ kind }) => kind === "requires");
   if (!cause) return error;
   return {
@@ -65,6 +65,14 @@ export function blameFailure(interpreter: Interpreter, before: State, step: Fail
     message: `${error.message}, after a broken precondition: ${cause.message}`,
     culprit: cause.culprit,
   };
+}
+
+/** A modeller who bounds a var may expect the bound to cut the step that overflows it. */
+function withBoundHint({ bounds }: Machine, { overflows }: EvalError, blame: Blame): Blame {
+  const bound = overflows && bounds.find(({ condition }) => variablesRead([condition])?.has(overflows));
+  if (!bound) return blame;
+  const hint = `the bound ${bound.name} cuts a step only after its values are stored, so give ${overflows.name} a type wider than the bound`;
+  return { ...blame, message: `${blame.message}; ${hint}` };
 }
 
 export function culpabilityOf({ clause, call, interface: source, ...names }: Culprit): Culpability {
@@ -104,7 +112,8 @@ function asserting(rule: Rule, wanted: (clause: Checked) => boolean, occasions: 
   return { ...rule, body: copy(rule.body, rule.name) };
 }
 
-function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, site: Site): Blame {
+function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, { expr, frame }: Site): Blame {
+  const site = { expr: expr.kind === "holds" ? expr.operand : expr, frame };
   const { kind, routine, outcome, span, property } = checks;
   const isCallers = kind === "requires";
   const culprit: Culprit = {
@@ -116,6 +125,8 @@ function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, si
     clause: span,
     call: call?.span,
   };
+  const truth = attempt(() => evaluator.evaluate(site.expr, frame.fork()));
+  if (truth instanceof EvalError) return { ...blameError(evaluator, truth), culprit };
   const [fact] = new Evidence(evaluator).names(outcome ? [outcome] : [], site.frame);
   const shown = fact && show(fact.value, fact.sort);
   switch (kind) {

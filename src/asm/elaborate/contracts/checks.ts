@@ -8,10 +8,10 @@ import { nodesIn } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
 import { agendaOf } from "../stepwise/agenda.js";
 import { bodyFromContract } from "./bodiless.js";
-import { literal, temporary, use } from "../../core/build.js";
+import { literal, temporary, test, use } from "../../core/build.js";
 import { onExit } from "../stmt/escapes.js";
 import { change } from "../hidden.js";
-import { allOf, fits, type Observed, observed, Promises } from "./promises.js";
+import { allOf, fits, holds, type Observed, observed, Promises } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
 import { attempt, type MachineScope } from "../names/scope.js";
 import { Snapshots } from "./snapshots.js";
@@ -77,20 +77,39 @@ class Checks {
     let met = literal(true, span);
     for (const provision of promises.of("requires")) {
       const condition = (): Expr => promises.condition(provision);
-      if (this.routine.role === "step") {
-        this.entry.push({ kind: "require", condition: condition(), span: provision.syntax.span });
+      const { syntax, property, dropped } = provision;
+      if (this.routine.role === "call") {
+        // A clause may rely on those before it.
+        if (!dropped) this.entry.push(...when(met, [this.check(provision, condition())]));
+        met = use(this.name(allOf([met, holds(condition())], span)), span);
         continue;
       }
-      // A clause may rely on those before it.
-      if (!provision.dropped) this.entry.push(...when(met, [this.check(provision, condition())]));
-      met = use(this.name(allOf([met, condition()], span)), span);
+      // Without a name, the filter of a step has no property, and an error in it is the rule's.
+      const filter = condition();
+      if (syntax.name && !dropped && mayFail(filter)) {
+        this.entry.push(...when(met, [this.checkDefined({ property, span: syntax.span }, condition())]));
+        met = use(this.name(allOf([met, holds(evaluated(condition()))], span)), span);
+      }
+      const guard = met.kind === "literal" ? filter : test("implies", met, filter, filter.span);
+      this.entry.push({ kind: "require", condition: guard, span: syntax.span });
     }
     return this.name(met);
   }
 
   private inherit(supertype: Supertype): Duty {
-    const { promises, frame, admits } = supertype;
-    return { promises, frame, supertype, owed: this.name(admits) };
+    const { promises, frame, admits, property, name } = supertype;
+    const admitted = admits();
+    if (!mayFail(admitted)) return { promises, frame, supertype, owed: this.name(admitted) };
+    this.entry.push(this.checkDefined({ property, interface: name, span: admitted.span }, admits()));
+    return { promises, frame, supertype, owed: this.name(holds(admitted)) };
+  }
+
+  /** The check that a precondition, which may be true or false here, meets no error. */
+  private checkDefined(about: Pick<Checked, "property" | "interface" | "span">, condition: Expr): Stmt {
+    // The property has its flag in any case, so this mention must not move the flag in the layout.
+    return this.routine.scope.checker.mentions.during([], () =>
+      this.checkOf({ ...about, kind: "requires" }, evaluated(condition)),
+    );
   }
 
   private name(value: Expr): Local {
@@ -152,9 +171,27 @@ class Checks {
     const { span, property } = about;
     const broken = change(brokenFlag(this.routine.scope, property, span), "set", literal(true, span), span);
     const checks = { ...about, routine: this.routine.syntax.name.text };
-    return { kind: "if", condition, then: [], else: [broken], checks, span };
+    return { kind: "if", condition: holds(condition), then: [], else: [broken], checks, span };
   }
 }
+
+/** True, once `condition` has been evaluated. */
+function evaluated(condition: Expr): Expr {
+  return test("or", condition, literal(true, condition.span), condition.span);
+}
+
+/** Whether it has an operation that is not defined on all its operands. Arithmetic beyond 2^53 is left out. */
+function mayFail(condition: Expr): boolean {
+  return [...nodesIn([condition], true)].some((node) => {
+    if (node.kind === "read") return node.args.length > 0;
+    if (node.kind === "call") return "def" in node && nodesIn([node.def.body], true).has(node);
+    if (node.kind === "fold" || node.kind === "collection")
+      return node.type.kind === "map" || ("op" in node && (node.op === "min" || node.op === "max"));
+    return node.kind === "slice" || ("op" in node && PARTIAL.includes(node.op));
+  });
+}
+
+const PARTIAL = ["unwrap", "index", "/", "%", "div", "mod"];
 
 function when(condition: Expr, then: Block): Block {
   if (then.length === 0 || condition.kind === "literal") return then;

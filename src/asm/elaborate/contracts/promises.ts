@@ -197,3 +197,8 @@ function lowerPlace(scope: Scope, author: MachineScope, term: Term): ReturnType<
     args: args.map((arg, i) => (arg.kind === "wildcard" ? undefined : check(scope, arg, params[i].type))),
   };
 }
+
+/** A clause that meets an error is broken, and the step goes on. */
+export function holds(operand: Expr): Expr {
+  return { kind: "holds", operand, type: BOOL, span: operand.span };
+}

@@ -11,7 +11,7 @@ import { conforms, showType } from "../typing/unify.js";
 import { declare } from "../names/declarations.js";
 import { restrict } from "../effects.js";
 import { isStatic, resolveMachine } from "../names/names.js";
-import { allOf, fits, type Observed, Promises } from "./promises.js";
+import { allOf, fits, holds, type Observed, Promises } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
 import { type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
 import { unbroken } from "./specifications.js";
@@ -27,8 +27,8 @@ export interface Supertype {
   readonly name: string;
   readonly property: string;
   readonly promises: Promises;
-  /** Whether the interface allows the call. */
-  readonly admits: Expr;
+  /** Builds the condition under which the interface allows the call. */
+  readonly admits: () => Expr;
   readonly frame: readonly Observed[];
   readonly result?: { readonly type: Type; readonly span: Span };
 }
@@ -53,12 +53,14 @@ export function supertypesOf({ scope, syntax, params }: Routine): Supertype[] {
     if (!link || !wanted) return [];
     const { span } = wanted.syntax.name;
     const promises = new Promises(scope, link.view, wanted.member.contract ?? [], params);
-    const inRange = params.map((param, i) => fits(use(param, span), wanted.params[i].type, span));
+    const inRange = (): Expr[] =>
+      params.map((param, i) => fits(use(param, span), wanted.params[i].type, span));
     return {
       name: link.abstract.core.name,
       property: claim.name.text,
       promises,
-      admits: allOf([...inRange, ...promises.of("requires").map((each) => promises.condition(each))], span),
+      admits: () =>
+        allOf([...inRange(), ...promises.of("requires").map((each) => promises.condition(each))], span),
       frame: link.frame,
       result: wanted.result && { type: wanted.result, span: wanted.syntax.result?.span ?? span },
     };
@@ -93,7 +95,7 @@ function weakenings(scope: Scope, view: MachineScope, wanted: Signature, own: Si
       const written = own.syntax.params[i].type.span;
       return fits(use(param, written), own.params[i].type, written);
     });
-    const demands = [...inRange, ...ours];
+    const demands = [...inRange, ...ours.map(holds)];
     const clauses = [
       ...params.map((local): Clause => {
         const domain: Expr = { kind: "domain", of: local.type, type: setOf(local.type), span };

@@ -51,9 +51,9 @@ export function lowerIndex(scope: Scope, target: Expr, { index, span }: TermOf<"
     mismatch(target, "a sequence or a map", asTupleHelp(target));
   }
   if (index.kind !== "range") return binary("index", target, check(scope, index, INT), type.element, span);
-  const from = index.low ? check(scope, index.low, INT) : literal(0, index.span);
+  const from = index.low ? check(scope, index.low, INT) : literal(0, span);
   if (index.high) return slice(target, from, check(scope, index.high, INT), span);
-  return sharing([target], span, (sequence) => slice(sequence, from, lastIndex(sequence, index.span), span));
+  return sharing([target], span, (sequence) => slice(sequence, from, lastIndex(sequence, span), span));
 }
 
 function asTupleHelp({ type }: Expr): string | undefined {

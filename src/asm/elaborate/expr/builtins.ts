@@ -1,7 +1,7 @@
 import { MACHINE_TYPES } from "../../core/bits.js";
 import type { Clause, Expr, FoldOp, Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
-import { BOOL, encOf, INT, NEVER, NONE, optionOf, SOME } from "../../core/types.js";
+import { BOOL, INT, NEVER, NONE, optionOf, SOME } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 import { upcoming } from "../stepwise/agenda.js";
 import { derivable } from "../security/attacker.js";
@@ -27,12 +27,9 @@ import {
   coerce,
   type Collection,
   contentOf,
-  fieldTypes,
   isCollection,
-  makesTerm,
   mismatch,
   widthOf,
-  withoutOptions,
 } from "../typing/unify.js";
 import { restrict } from "../effects.js";
 import { check, infer, inferTowards } from "./expressions.js";
@@ -41,7 +38,7 @@ import { cast, machineType, negation } from "../typing/machine-integers.js";
 import { type Builtin, type Call, checkArguments, requireArity } from "./references.js";
 import type { Scope } from "../names/scope.js";
 import { lowerThrown, lowerUnchanged } from "../properties/step-facts.js";
-import { buildTerm, lowerConstructor, termArguments } from "../security/terms.js";
+import { lowerConstructor } from "../security/constructors.js";
 import { domainOf, PRIMITIVES } from "../typing/type-terms.js";
 
 /** The names that need no declaration. A model's own names hide them. */
@@ -55,8 +52,7 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["int", (scope, call) => ({ ...integer(scope, call), type: INT, span: call.span })],
   ["none", none],
   ["some", some],
-  ["enc", enc],
-  ...["sign", "hash", "mac", "pk", "sk"].map((name): [string, Builtin] => [
+  ...["enc", "sign", "hash", "mac", "pk", "sk"].map((name): [string, Builtin] => [
     name,
     (scope, call) => lowerConstructor(scope, call, name),
   ]),
@@ -83,7 +79,10 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["thrown", (scope, call) => lowerThrown(scope, call)],
   ["unchanged", (scope, call) => lowerUnchanged(scope, call)],
   ["upcoming", (scope, call) => upcoming(scope, call)],
-  ["derivable", (scope, call) => derivable(scope, argument(scope, call), call.span)],
+  [
+    "derivable",
+    (scope, call) => derivable(scope, argument({ ...scope, forAttacker: true }, call), call.span),
+  ],
 ]);
 
 function argument(scope: Scope, call: Call, hint?: Type): Expr {
@@ -124,18 +123,6 @@ function some(scope: Scope, call: Call): Expr {
   const hint = contentOf(call.hint);
   const content = hint ? inferTowards(scope, call.args[0], hint) : infer(scope, call.args[0], call.hint);
   return construct(preferring(call.hint, optionOf(content.type)), SOME, [content], call.span);
-}
-
-function enc(scope: Scope, call: Call): Expr {
-  requireArity(call, 2);
-  const wanted = asForm(withoutOptions(call.hint), "enc");
-  const { args, type } = wanted
-    ? { args: call.args.map((arg, i) => inferTowards(scope, arg, fieldTypes(wanted)[i])), type: undefined }
-    : termArguments(scope, call);
-  if (type && (type === withoutOptions(call.hint) || args.every((arg) => makesTerm(arg.type, type))))
-    return buildTerm("enc", type, args, call);
-  const [key, content] = args;
-  return construct(preferring(wanted, encOf(key.type, content.type)), 0, [key, content], call.span);
 }
 
 /** The values that a comprehension gives, or the members of a collection. */

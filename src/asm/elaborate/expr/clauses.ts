@@ -126,7 +126,10 @@ export function lowerBinding(scope: Scope, binding: Binding): Bindings {
   );
   const lets: Let[] = [];
   const destructure = (part: Pattern, whole: Expr): void => {
-    if (part.kind === "bind") {
+    if (part.kind === "guarded") {
+      // As in `let x: T`, the bounds of the type do not constrain the value.
+      destructure(part.pattern, whole);
+    } else if (part.kind === "bind") {
       lets.push({ local: part.local, value: whole });
     } else if (part.kind === "construct" && whole.type.kind === "data" && whole.type.variants.length === 1) {
       const shared = hoist(whole, lets);

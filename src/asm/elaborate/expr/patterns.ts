@@ -27,6 +27,7 @@ import { requireArity } from "./references.js";
 import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "../names/scope.js";
 import { constructorTag } from "../security/terms.js";
 import { PRIMITIVES, resolveType } from "../typing/type-terms.js";
+import { within, withinAtDepthZero } from "./binder-types.js";
 
 export interface LoweredPattern {
   readonly pattern: Pattern;
@@ -192,8 +193,9 @@ class Matcher {
     const tag = isTerm(type) ? atomTag(type, wanted) : undefined;
     if (!isWhole && tag === undefined) cannotMatch(term.span, showType(wanted), type);
     if (!term.upto) {
-      if (tag === undefined) return this.binder(term.name, type);
-      return { kind: "construct", tag, fields: [this.binder(term.name, fieldTypes(type as Data, tag)[0])] };
+      const matched = tag === undefined ? type : fieldTypes(type as Data, tag)[0];
+      const binder = within(this.binder(term.name, matched), wanted, term.span);
+      return tag === undefined ? binder : { kind: "construct", tag, fields: [binder] };
     }
     if (!isTerm(type)) cannotMatch(term.span, "a term", type);
     if (this.alternatives > 0) {
@@ -202,7 +204,7 @@ class Matcher {
       });
     }
     const upto = lowerUpto(this.scope, term.upto, tag);
-    return { ...this.binder(term.name, type), upto };
+    return withinAtDepthZero({ ...this.binder(term.name, type), upto }, upto, wanted, term.span);
   }
 
   private construct(type: Data, tag: number, terms: readonly Term[]): Pattern {

@@ -4,11 +4,12 @@ import { fail } from "../../syntax/report.js";
 import type { Name, Term, TermOf } from "../../syntax/tree.js";
 import { fieldIndex } from "./access.js";
 import { construct, field, sharing } from "../../core/build.js";
-import { asForm, coerce, type Data, mismatch, showType } from "../typing/unify.js";
+import { asForm, coerce, type Data, fieldTypes, mismatch, showType } from "../typing/unify.js";
 import { check, infer } from "./expressions.js";
 import { entitiesNamed, isInScope, namesInScope } from "../names/names.js";
 import type { Scope } from "../names/scope.js";
 import { recordOf, requireDistinct, resolveType } from "../typing/type-terms.js";
+import { onTrial } from "../checker.js";
 
 type Braces = TermOf<"braces">;
 
@@ -54,24 +55,41 @@ export function isRecordLiteral(scope: Scope, term: Braces, wanted: Type | undef
   );
 }
 
-/** A record type in scope that has exactly these fields. */
+/**
+ * A record type in scope that has exactly these fields. Among several, the order of their declarations plays no part:
+ * it is one that takes the values, then one with the fields in the order written, then the first by name.
+ */
 function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span): Data | undefined {
   const labels = (given: readonly GivenField[] = []): string =>
     given
       .map(({ name }) => name.text)
       .sort()
       .join();
-  const entity = namesInScope(scope, ({ kind }) => kind === "type")
+  const types = namesInScope(scope, ({ kind }) => kind === "type")
+    .sort()
     .flatMap((text) => entitiesNamed(scope, text))
-    .find((candidate) => {
+    .filter((candidate) => {
       const body = candidate.kind === "type" ? candidate.syntax.body : undefined;
       return (
         body?.kind === "alias" &&
         body.type.kind === "braces" &&
         labels(givenFields(body.type)) === labels(fields)
       );
-    });
-  return entity?.kind === "type" ? asForm(entity.cell.get(span), "record") : undefined;
+    })
+    .flatMap((entity) => (entity.kind === "type" && asForm(entity.cell.get(span), "record")) || []);
+  if (types.length < 2) return types.at(0);
+  const taking = types.filter((type) => takes(scope, type, fields));
+  const isInOrder = (type: Data): boolean =>
+    type.variants[0].fields.every(({ name }, i) => name === fields[i].name.text);
+  return taking.find(isInOrder) ?? taking.at(0) ?? types[0];
+}
+
+function takes(scope: Scope, type: Data, given: readonly GivenField[]): boolean {
+  return onTrial(scope.checker, (checker) => {
+    for (const { name, value } of given)
+      check({ ...scope, checker }, value, fieldTypes(type)[fieldIndex(type, name)]);
+    return checker.report.setbacks === 0;
+  });
 }
 
 /** The type whose name stands before the braces, if one does. */

@@ -31,28 +31,28 @@ import {
 import { limitSize } from "../typing/size.js";
 import type { Text } from "../layout.js";
 import { unfinished } from "../unfinished.js";
+import { headOf } from "./references.js";
 
 /** The meaning of a declaration's name, if other declarations can refer to it. Nothing is checked yet. */
 export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
   const { name } = syntax;
   const lazy = <T>(compute: () => T, problem: string, help?: string): Lazy<T> =>
     new Lazy(scope, compute, { message: problem, help });
-  const term = untypedValue(syntax);
-  const inner = term ? { ...scope, inferring: syntax } : scope;
-  const inferred = term && { term, scope: inner };
+  const inner = { ...scope, typing: syntax };
+  const head = { text: headOf(syntax), scope: inner };
   switch (syntax.kind) {
     case "param":
     case "const": {
       const cell = lazy(() => lowerConstant(inner, syntax), `the value of '${name.text}' depends on itself`);
-      return { kind: "constant", name, syntax, cell, inferred };
+      return { kind: "constant", name, syntax, cell, head };
     }
     case "type": {
       const cell = lazy(
-        () => lowerType(scope, syntax),
+        () => lowerType(inner, syntax),
         `the type '${name.text}' depends on itself`,
         "every type is finite, so none can be recursive",
       );
-      return { kind: "type", name, syntax, scope, cell };
+      return { kind: "type", name, syntax, scope, cell, head };
     }
     case "def": {
       const definition: Lazy<true> = new Lazy(scope, () => defineDef(scope, syntax, cell.get(name.span)));
@@ -61,7 +61,7 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
         `the type of '${name.text}' depends on itself`,
         "a recursive def needs a result type: 'def f(x: T): R = ...'",
       );
-      return { kind: "def", name, syntax, cell, definition, inferred };
+      return { kind: "def", name, syntax, cell, definition, head };
     }
     case "var": {
       const definition: Lazy<true> = new Lazy(scope, () => defineVar(scope, syntax, cell.get(name.span)));
@@ -69,7 +69,7 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
         () => typeVar(inner, syntax, definition),
         `the initial value of '${name.text}' reads itself`,
       );
-      return { kind: "var", name, syntax, cell, definition, inferred };
+      return { kind: "var", name, syntax, cell, definition, head };
     }
     case "event": {
       const cell = lazy(() => lowerEvent(scope, syntax), `the type of '${name.text}' depends on itself`);
@@ -80,7 +80,7 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
         () => lowerChannel(scope, syntax, lowerArguments(scope, syntax)),
         `the type of '${name.text}' depends on itself`,
       );
-      return { kind: "channel", name, syntax, scope, cell };
+      return { kind: "channel", name, syntax, scope, cell, head };
     }
     case "proc":
       return {
@@ -97,12 +97,6 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
     default:
       return undefined;
   }
-}
-
-function untypedValue(syntax: Declaration): Term | undefined {
-  if (syntax.kind === "param" || syntax.kind === "const") return syntax.type ? undefined : syntax.value;
-  if (syntax.kind === "def") return syntax.type ? undefined : syntax.body;
-  return syntax.kind === "var" && !syntax.type ? syntax.initial : undefined;
 }
 
 /** Enters a union's variants. It needs all the type names first, to tell an alias from a union of one variant. */

@@ -78,6 +78,7 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
     if (written.kind === "implements")
       machine.links.set(written, new Lazy(own, () => linkTo(own, machine, written)));
   }
+  scope.checker.machines.push(machine);
   return machine;
 }
 

@@ -227,7 +227,9 @@ export const CALL_HELP = "for an element of a sequence or map, write 's[i]'";
 function suits(scope: Scope, entity: Entity, { args }: Reference, union: Type | undefined): boolean {
   // A declaration whose type depends on this text has none yet, so in `def idle = status == idle` the variant wins.
   const gives = (type: () => Type | undefined): boolean =>
-    !union || commonType((needsTypeOf(entity, scope) ? undefined : type()) ?? BOOL, union) !== undefined;
+    !union ||
+    commonType((entity.head && needsTypeOf(entity.head, scope) ? undefined : type()) ?? BOOL, union) !==
+      undefined;
   if (args.some((arg) => arg.kind === "comprehension" && arg.bracket === "(")) return false;
   switch (entity.kind) {
     case "constant":

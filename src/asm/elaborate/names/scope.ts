@@ -3,7 +3,7 @@ import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { fail, Mistake, type Report } from "../../syntax/report.js";
-import type { Declaration, DeclarationOf, Name, Term } from "../../syntax/tree.js";
+import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import type { Provision } from "../contracts/specifications.js";
 import type { Link } from "../contracts/subtypes.js";
@@ -24,10 +24,15 @@ export interface Names {
   readonly machines: Map<string, MachineEntity[]>;
 }
 
+/** The text that gives a declaration its type, and the scope of that text. */
+export interface Head {
+  readonly text: object;
+  readonly scope: Scope;
+}
+
 export type Entity = {
   readonly name: Name;
-  /** For a const, var or def without a declared type: the text that decides it, and the scope of that text. */
-  readonly inferred?: { readonly term: Term; readonly scope: Scope };
+  readonly head?: Head;
 } & (
   | {
       readonly kind: "constant";
@@ -118,8 +123,10 @@ export interface Scope {
   readonly routine?: Pick<Routine, "syntax" | "result" | "returns">;
   /** `static` is a machine's param, const or type, which its descendants share. */
   readonly within?: "static" | "via";
-  /** The declaration whose type is being inferred from this text. */
-  readonly inferring?: Declaration;
+  /** The value goes to the attacker, who takes any type, so no later check would catch a wrong guess at one. */
+  readonly forAttacker?: boolean;
+  /** The declaration that gets its type from this text. */
+  readonly typing?: Declaration;
 }
 
 export function fileScope(checker: Checker, file: Names): Scope {

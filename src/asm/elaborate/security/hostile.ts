@@ -18,7 +18,8 @@ import type { ChannelUse } from "../stmt/channels.js";
 import { infer } from "../expr/expressions.js";
 import type { LoweredPattern } from "../expr/patterns.js";
 import type { EntityOf } from "../names/scope.js";
-import { templateOf } from "./templates.js";
+import { holdsTerm, templateOf } from "./templates.js";
+import { fail } from "../../syntax/report.js";
 
 /** One location of a hostile channel, with its arguments in locals, since `via` may use them. */
 export interface HostileUse extends Pick<ChannelUse, "entity" | "message" | "span"> {
@@ -37,7 +38,7 @@ export function wireTerm(
     name ? [[name.text, args[i]]] : [],
   );
   const locals = scope.locals.merge(named).set(syntax.via.message.text, message);
-  return infer({ ...scope, locals, within: "via" }, syntax.via.term);
+  return infer({ ...scope, locals, within: "via", forAttacker: true }, syntax.via.term);
 }
 
 /** Whether the attacker can deliver this message. */
@@ -49,8 +50,10 @@ export function deliverable({ entity, locals, message: type }: HostileUse, messa
 }
 
 /** A set that holds every deliverable message that matches the pattern, and only deliverable ones. */
-export function offered(channel: HostileUse, { pattern, bound }: LoweredPattern): Expr {
+export function offered(channel: HostileUse, wanted?: LoweredPattern): Expr {
   const { entity, message: of, span } = channel;
+  if (!wanted && holdsTerm(of)) refuseAllTerms(channel);
+  const { pattern, bound }: LoweredPattern = wanted ?? { pattern: { kind: "any" }, bound: [] };
   const type = setOf(of);
   const nothing = collection(type, [], span);
   const template = templateOf(pattern, of, bound, span);
@@ -90,6 +93,20 @@ export function offered(channel: HostileUse, { pattern, bound }: LoweredPattern)
   const condition = derivable(entity.scope, wireTerm(entity, channel.locals, local, span), span);
   const each = { kind: "for", pattern: { kind: "bind", local }, domain: candidates } as const;
   return fold("collect", [each, { kind: "filter", condition }], use(local, span), type, span);
+}
+
+function refuseAllTerms({ entity: { name, syntax }, span }: HostileUse): never {
+  const isHostile = syntax.type.kind === "generic" && syntax.type.name.text === "Hostile";
+  fail(
+    "not-finite",
+    span,
+    `the attacker can put any term that it derives on '${name.text}', and there is no end to those`,
+    {
+      help: isHostile
+        ? `test one term with 'm in ${name.text}'; to read or observe what was sent, use a Replay channel with 'attacker read'`
+        : "say what it injects with a pattern, as in 'inject hash(?n: Nonce)'",
+    },
+  );
 }
 
 /** The other fields along a path of constructors from `term` down to the message; undefined without such a path. */

@@ -88,7 +88,7 @@ export function disclose(
 }
 
 export function lowerLeak(scope: Scope, statement: StatementOf<"leak">): Stmt {
-  const value = infer(scope, statement.value);
+  const value = infer({ ...scope, forAttacker: true }, statement.value);
   return disclose(scope, "leak", value, value.type, statement.span);
 }
 
@@ -105,7 +105,10 @@ export function injection(entity: EntityOf<"channel">, channel: Variable, span: 
   const wanted: LoweredPattern = written
     ? lowerPattern(scope, written, of, lets)
     : { pattern: { kind: "any" }, bound: [] };
-  const domain = offered({ entity, locals: params, message: of, span: written?.span ?? span }, wanted);
+  const domain = offered(
+    { entity, locals: params, message: of, span: written?.span ?? span },
+    written && wanted,
+  );
   const message = temporary(of);
   const subject = use(message, span);
   const added = collection(type, [subject], span);

@@ -18,6 +18,7 @@ export function templateOf(whole: Pattern, message: Type, bound: readonly Local[
 
   /** `isFree` says that nothing can keep the attacker from making this part up. Otherwise only the search can tell. */
   const template = (pattern: Pattern, type: Type, isFree: boolean): Pattern => {
+    if (pattern.kind === "guarded") return template(pattern.pattern, type, isFree);
     if (pattern.kind === "equal" && !findUse([pattern.value], bound)) return pattern;
     if (pattern.kind === "either")
       return { ...pattern, options: pattern.options.map((option) => template(option, type, isFree)) };
@@ -43,7 +44,7 @@ export function templateOf(whole: Pattern, message: Type, bound: readonly Local[
   return template(whole, message, true);
 }
 
-function holdsTerm(type: Type): boolean {
+export function holdsTerm(type: Type): boolean {
   return allPartsOf(type).some(isTerm);
 }
 
@@ -54,6 +55,7 @@ function nameOf(pattern: Pattern): Local | undefined {
 }
 
 function namesAlongConstructors(pattern: Pattern, found = new Map<Pattern, Local>()): Map<Pattern, Local> {
+  if (pattern.kind === "guarded") return namesAlongConstructors(pattern.pattern, found);
   const local = nameOf(pattern);
   if (local) found.set(pattern, local);
   if (pattern.kind === "construct") for (const field of pattern.fields) namesAlongConstructors(field, found);

@@ -105,7 +105,7 @@ function sentOn({ entity, locals, span }: HostileUse): Expr | undefined {
   );
 }
 
-function available(channel: HostileUse, wanted: LoweredPattern): Expr {
+function available(channel: HostileUse, wanted?: LoweredPattern): Expr {
   const sent = sentOn(channel);
   if (!sent) return offered(channel, wanted);
   if (!grants(channel.entity, "inject")) return sent;
@@ -122,11 +122,7 @@ function isAvailable(channel: HostileUse, message: Expr, span: Span): Expr {
 }
 
 /** What a channel holds. Of a hostile one, what the attacker can deliver, narrowed by the pattern that will meet it. */
-export function channelContent(
-  scope: Scope,
-  channel: ChannelUse,
-  wanted: LoweredPattern = { pattern: { kind: "any" }, bound: [] },
-): Expr {
+export function channelContent(scope: Scope, channel: ChannelUse, wanted?: LoweredPattern): Expr {
   const { span } = channel;
   return inState(scope, channel.foreign, channel.args, span, (...args) =>
     channel.kind === "hostile"

@@ -11,7 +11,7 @@ const ANY: Pattern = { kind: "any" };
 
 /**
  * A value that no pattern matches, written as a pattern, if there is one (Maranget, "Warnings for pattern
- * matching", 2007). With `trustRanges`, numbers are taken to lie within their type's range.
+ * matching", 2007). With `trustRanges`, numbers are taken to lie within their type's range, and a binder's.
  */
 export function missingCase(
   patterns: readonly Pattern[],
@@ -61,23 +61,25 @@ export function missingCase(
   };
 
   return search(
-    patterns.map((pattern) => [simplify(pattern)]),
+    patterns.map((pattern) => [simplify(pattern, trustRanges)]),
     [type],
   )?.[0];
 }
 
 /** Binders become `any`, and comparisons with literals `construct`, whose tag is the number or Boolean. */
-function simplify(pattern: Pattern): Pattern {
+function simplify(pattern: Pattern, trustRanges: boolean): Pattern {
+  const inner = (part: Pattern): Pattern => simplify(part, trustRanges);
+  if (pattern.kind === "guarded") return trustRanges ? inner(pattern.pattern) : pattern;
   if (pattern.kind === "bind") return ANY;
-  if (pattern.kind === "construct") return { ...pattern, fields: pattern.fields.map(simplify) };
-  if (pattern.kind === "either") return { ...pattern, options: pattern.options.map(simplify) };
+  if (pattern.kind === "construct") return { ...pattern, fields: pattern.fields.map(inner) };
+  if (pattern.kind === "either") return { ...pattern, options: pattern.options.map(inner) };
   if (pattern.kind !== "equal") return pattern;
   const { value } = pattern;
   if (value.kind === "construct") {
     return {
       kind: "construct",
       tag: value.tag,
-      fields: value.fields.map((field) => simplify({ kind: "equal", value: field })),
+      fields: value.fields.map((field) => inner({ kind: "equal", value: field })),
     };
   }
   const tag = fixedNumber(value);

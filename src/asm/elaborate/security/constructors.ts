@@ -1,0 +1,164 @@
+/**
+ * `enc`, `sign`, `hash`, `mac`, `pk` and `sk`. An `Enc` and the terms of two term types never equal each other, so a
+ * value that is built as the wrong one is of no use to the attacker, and an attack would be missed.
+ */
+import { construct } from "../../core/build.js";
+import type { Expr, Type } from "../../core/expr.js";
+import { encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
+import { fail } from "../../syntax/report.js";
+import { onTrial } from "../checker.js";
+import { inferTowards } from "../expr/expressions.js";
+import { preferring } from "../expr/literals.js";
+import { type Call, requireArity } from "../expr/references.js";
+import {
+  attempt,
+  type Entity,
+  type MachineScope,
+  memberScope,
+  type Names,
+  type Scope,
+} from "../names/scope.js";
+import { resolveType } from "../typing/type-terms.js";
+import {
+  allPartsOf,
+  asForm,
+  coerce,
+  conforms,
+  convert,
+  type Data,
+  fieldTypes,
+  makesTerm,
+  showType,
+  withoutOptions,
+} from "../typing/unify.js";
+import { constructorTag } from "./terms.js";
+import { needsTypeOf } from "../names/references.js";
+
+export function lowerConstructor(scope: Scope, call: Call, name: string): Expr {
+  const tag = constructorTag(name) as number;
+  requireArity(call, TERM_CONSTRUCTORS[tag].arity);
+  const hint = withoutOptions(call.hint);
+  const expected = asForm(hint, "term") ?? (name === "enc" ? asForm(hint, "enc") : undefined);
+  const args = call.args.map((arg, i) =>
+    inferTowards(scope, arg, expected && fieldTypes(expected, isTerm(expected) ? tag : 0)[i]),
+  );
+  const type = expected ?? typeFromUse(scope, call, name, args);
+  if (isTerm(type))
+    return construct(
+      type,
+      tag,
+      args.map((arg) => coerce(arg, type)),
+      call.span,
+    );
+  const fields = type && !expected ? args.map((arg, i) => convert(arg, fieldTypes(type)[i]) ?? arg) : args;
+  return construct(preferring(expected, encOf(fields[0].type, fields[1].type)), 0, fields, call.span);
+}
+
+/**
+ * The type to build where none is expected: the one that the machine has a use for. Only if it has none, or several
+ * outside the attacker's reach, does the scope decide. Undefined stands for an `Enc` of the arguments' own types.
+ */
+function typeFromUse(scope: Scope, call: Call, name: string, args: readonly Expr[]): Data | undefined {
+  const machines = scope.machine ? [scope.machine] : scope.checker.machines;
+  const fitting = (types: readonly Type[]): Data[] => candidatesIn(types, name, args);
+  const carried = fitting(machines.flatMap((machine) => declaredTypes(scope, machine, "channels")));
+  if (scope.forAttacker && carried.length > 1) refuseChoice(call, carried);
+  if (scope.forAttacker && carried.length === 1) return carried[0];
+  const used = fitting([
+    ...carried,
+    ...machines.flatMap((machine) => declaredTypes(scope, machine, "others")),
+  ]);
+  if (used.length === 1) return used[0];
+
+  const type = typeFromScope(scope, call, name, args);
+  const rival = carried.find((other) => (type ? other !== type : isTerm(other)));
+  if (rival) {
+    scope.checker.report.warn({
+      code: "needs-type",
+      message: `this builds ${type ? describe(type) : "an Enc"}, which never equals ${describe(rival)} on a channel`,
+      span: call.span,
+      help: "declare the type of the 'let', const or def that holds it",
+    });
+  }
+  return type;
+}
+
+/** The term and `Enc` types, anywhere inside `types`, of which these arguments make a value. */
+function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[]): Data[] {
+  const found: Data[] = [];
+  for (const part of new Set(types.flatMap(allPartsOf))) {
+    if (part.kind !== "data" || found.some((other) => conforms(part, other))) continue;
+    const fits =
+      part.form === "term"
+        ? args.every((arg) => makesTerm(arg.type, part))
+        : part.form === "enc" && name === "enc" && args.every((arg, i) => convert(arg, fieldTypes(part)[i]));
+    if (fits) found.push(part);
+  }
+  return found;
+}
+
+/** The types that are written in the heads of a machine's channels, or in those of its other members. */
+function declaredTypes(user: Scope, machine: MachineScope, which: "channels" | "others"): Type[] {
+  return onTrial(user.checker, (trial) =>
+    machine.members.flatMap((member) => {
+      const { syntax } = member;
+      if ((syntax.kind === "channel") !== (which === "channels")) return [];
+      const params = "params" in syntax ? syntax.params.map(({ type }) => type) : [];
+      const own = "type" in syntax ? syntax.type : "result" in syntax ? syntax.result : undefined;
+      const written =
+        syntax.kind === "channel" && own?.kind === "generic" ? own.args.slice(0, 1) : [...params, own];
+      const scope = memberScope(trial, machine.self, member);
+      return written.flatMap((term) => {
+        // The bounds of a type may need the very constant in which the constructor stands.
+        if (!term || needsTypeOf({ text: term, scope }, user)) return [];
+        return attempt(scope, () => resolveType(scope, term)) ?? [];
+      });
+    }),
+  );
+}
+
+/** The term type of an argument, or the only one in scope. */
+function typeFromScope(scope: Scope, call: Call, name: string, args: readonly Expr[]): Data | undefined {
+  const own = args.flatMap((arg) => allPartsOf(arg.type)).find((part) => isTerm(part));
+  const named = own ? [own] : termTypesIn([scope.machine?.names, scope.file]);
+  const fitting = named.filter((type) => args.every((arg) => makesTerm(arg.type, type)));
+  if (name === "enc") return named.length === 1 ? fitting.at(0) : undefined;
+  if (named.length === 1 || fitting.length === 1) return fitting.at(0) ?? named[0];
+  if (named.length > 1) refuseChoice(call, fitting.length > 1 ? fitting : named);
+  const imported = candidatesIn(termTypesIn(modulesOf(scope.file)), name, args);
+  if (imported.length > 1) refuseChoice(call, imported);
+  return (
+    imported.at(0) ??
+    fail("needs-type", call.head.span, `'${name}' builds a term, but there is no term type here`, {
+      help: "declare one over its atoms: 'type Message = term Agent, Nonce'",
+    })
+  );
+}
+
+function entitiesIn(names: Names | undefined): Entity[] {
+  return [...(names?.entities.values() ?? [])].flat();
+}
+
+function modulesOf(names: Names): Names[] {
+  return entitiesIn(names).flatMap((entity) => (entity.kind === "module" ? entity.names : []));
+}
+
+function termTypesIn(tables: readonly (Names | undefined)[]): Data[] {
+  const types = tables
+    .flatMap(entitiesIn)
+    .map((entity) =>
+      entity.kind === "type" && entity.syntax.body.kind === "term" ? entity.cell.force() : undefined,
+    );
+  return [...new Set(types.filter((type) => isTerm(type)))];
+}
+
+function describe(type: Data): string {
+  return isTerm(type) ? `a term of ${type.name}` : `an ${showType(type)}`;
+}
+
+function refuseChoice({ head }: Call, [first, second]: readonly Data[]): never {
+  const other = isTerm(first) && isTerm(second) ? `of ${second.name}` : describe(second);
+  fail("needs-type", head.span, `this could be ${describe(first)} or ${other}`, {
+    help: `give it a type: 'let t: ${showType(first)} = ...'`,
+  });
+}
