@@ -188,6 +188,20 @@ describe("verdicts", () => {
     expect(diff(counter(1, "reachable One: n == 1"), slow, { depth: 1 }).verdict).toBe("inconclusive");
   });
 
+  test("a pass shows its caveats, whether or not its verdict changed", () => {
+    const bounded = (claim) => counter(4, `bound B: n <= 2; invariant I: ${claim}`);
+    const caveats = [{ code: "bound-hides-violation" }];
+    for (const [older, name] of [
+      ["n <= 2", "I"],
+      ["n <= 9", "I in the new version"],
+      ["n <= 1", "I in the new version"],
+    ]) {
+      const result = diff(bounded(older), bounded("n <= 2"));
+      expect(text(result)).toMatch(new RegExp(`${name} passes\\n +caveat: the bound 'B'`));
+      expect(findingsOfDiff(result).filter((finding) => finding.caveats)).toMatchObject([{ name, caveats }]);
+    }
+  });
+
   test("every report lists what is left out", () => {
     const model = `type N = fresh 1\nmachine Other { var b: Bool = false }
       machine M { var n: N? = none; rule r { fresh x: N; n := x }; fair F: weak r }\ncheck M`;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loadModel, modelFromText } from "../../dist/asm/load.js";
 import { runMutation } from "../../dist/check/mutate/run.js";
+import { renderMutants } from "../../dist/report/text/mutants.js";
 import { engineHere } from "../helpers/engine.js";
 
 const engine = engineHere();
@@ -92,6 +93,12 @@ describe("mutants", () => {
     expect(() => mutate("var x: 0..1 = 0; rule r { x := 1 }; invariant P: x == 0")).toThrow(
       "'M' violates P before any mutation",
     );
+  });
+
+  test("come with the caveats of the unmutated model", () => {
+    const result = mutate("var x: 0..9 = 0; rule r { x += 1 }; bound B: x <= 2; invariant I: x <= 2");
+    expect(result.caveats).toMatchObject([{ machine: "M", property: "I", code: "bound-hides-violation" }]);
+    expect(renderMutants(result, { columns: 200, color: false })).toContain("caveat: M.I: the bound 'B'");
   });
 
   test("include the known faults of Mondex", () => {
@@ -195,6 +202,16 @@ describe("a mutant is one edit of the text", () => {
     const text = `machine M { var x: Bool = false; var on: Bool = false
       rule a { x := true }; rule b { require on; x := true }; reachable X: x }`;
     expect(statusOf(text, "drop x := true")).toEqual(["caught", "equivalent"]);
+  });
+
+  test("the contract of a rule without a body is no text to mutate, except its precondition", () => {
+    const text = `machine M { var n: 0..2 = 0
+      rule up requires n < 2 modifies n ensures n == old(n) + 1
+      invariant P: true }`;
+    expect(runMutation(modelFromText(text), {}, engine).mutants.map(({ change }) => change)).toEqual([
+      "drop the guard n < 2",
+      "change n < 2 to n <= 2",
+    ]);
   });
 
   test("a name that only an assert uses stays bound", () => {

@@ -1,8 +1,6 @@
 /** The findings of `diff`. */
 import type { DiffResult, MachineDiff } from "../../check/diff/result.js";
-import { caveatText } from "../text/caveats.js";
 import {
-  caveatsOf,
   changeText,
   evidenceOf,
   extraOf,
@@ -11,6 +9,7 @@ import {
   pairName,
   publicText,
   unpairedText,
+  weakPassesOf,
   within,
 } from "../text/diff.js";
 import type { Finding } from "./finding.js";
@@ -79,13 +78,13 @@ function ofVerdicts({ verdicts, new: group, position }: MachineDiff): Finding[] 
       position: change.new?.position ?? position,
       ...(change.new?.verdict === "violated" && { evidence: change.new }),
     })),
-    ...caveatsOf(verdicts).map((caveat): Finding => ({
-      status: "warning",
-      group,
-      name: caveat.property,
-      rule: caveat.code,
-      message: `${group}.${caveatText(caveat)}`,
-      position: caveat.only === "old" ? position : caveat.position,
+    ...weakPassesOf(verdicts).map((pass): Finding => ({
+      ...common,
+      status: "passed",
+      name: pass.name,
+      message: `${group}.${pass.name} passes${within(verdicts.depth)}`,
+      position: pass.position ?? position,
+      caveats: pass.caveats,
     })),
   ];
 }

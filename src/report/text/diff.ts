@@ -6,7 +6,7 @@ import type {
   VerdictChange,
   VerdictChanges,
 } from "../../check/diff/result.js";
-import type { PropertyResult } from "../../check/result.js";
+import type { Caveat, Position, PropertyResult } from "../../check/result.js";
 import { counted } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
@@ -96,25 +96,40 @@ function verdictLines({ verdicts }: MachineDiff, columns: number): Line[] {
   if (verdicts.status === "open")
     return wrap(line(MARKS.open, `the verdicts were not compared: ${verdicts.reason}`), columns, 2);
   const { changes, depth } = verdicts;
-  const caveats = caveatLines(caveatsOf(verdicts), 2, columns);
+  const caveats = weakPassesOf(verdicts).flatMap((pass) => [
+    ...indented(wrap(line(`${pass.name} passes`), columns - 2, 2), 2),
+    ...caveatLines(pass.caveats, 4, columns),
+  ]);
   if (changes.length === 0)
     return [...wrap(line(MARKS.none, `no verdict changed${within(depth)}`), columns, 2), ...caveats];
   const rows = changes.map((change): [Line, Line] => [line(change.name), line(changeText(change))]);
   return [styled("strong", `Verdicts${within(depth)}`), ...indented(table(rows, columns - 2), 2), ...caveats];
 }
 
-/** The caveats of every pass, changed or not. Each message starts with the property, and the version if only one has it. */
-export function caveatsOf({ changes, caveats }: VerdictChanges): VerdictChanges["caveats"] {
+/** A property that passes with caveats. If they are those of one version only, its name says so. */
+export interface WeakPass {
+  readonly name: string;
+  /** Absent if it would point into the old version. */
+  readonly position?: Position;
+  readonly caveats: Caveat[];
+}
+
+/** Both of the properties whose verdict changed, and of the others. */
+export function weakPassesOf({ changes, caveats }: VerdictChanges): WeakPass[] {
   const ofChanges = changes.flatMap((change) =>
     (["old", "new"] as const).flatMap((only) => {
       const { caveats: own = [], position } = change[only] ?? {};
-      return position ? own.map((caveat) => ({ ...caveat, property: change.name, only, position })) : [];
+      return own.map((caveat) => ({ ...caveat, property: change.name, only, position }));
     }),
   );
-  return [...ofChanges, ...caveats].map((caveat) => ({
-    ...caveat,
-    message: `${caveat.property}${caveat.only ? ` in the ${caveat.only} version` : ""}: ${caveat.message}`,
-  }));
+  const passes = new Map<string, WeakPass>();
+  for (const { property, only, position, code, message } of [...ofChanges, ...caveats]) {
+    const name = only ? `${property} in the ${only} version` : property;
+    const pass = passes.get(name) ?? { name, ...(only !== "old" && { position }), caveats: [] };
+    pass.caveats.push({ code, message });
+    passes.set(name, pass);
+  }
+  return [...passes.values()];
 }
 
 export function publicText({ type, only }: PublicType): string {
