@@ -189,6 +189,13 @@ describe("a mutant is one edit of the text", () => {
       "surviving",
     ],
     [
+      "the precondition of an interface",
+      `machine I { var n: 0..2 = 0; rule set(k: 0..2) requires k < 2 { n := k }; invariant P: true }
+       machine M { var n: 0..2 = 0; rule set(k: 0..2) requires k <= 1 { n := k }; refinement Fits: implements I }`,
+      "drop the guard k < 2",
+      "caught",
+    ],
+    [
       "a queued update, whose step also does the other updates of that form",
       `machine M { var x: 0..2 = 0; rule r { stepwise { x := 1; x := 2 } }; reachable Two: x == 2 }`,
       "drop x := 1",

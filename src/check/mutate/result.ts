@@ -21,7 +21,7 @@ export interface Mutant {
   readonly position: Excerpt;
   /** The first of `caught`, `undecided`, `surviving` and `equivalent` that a trial has. */
   readonly status: Status;
-  /** One for each machine that runs the changed text, or refines one that does; once it is caught, only that of the machine that did. */
+  /** One for each machine that runs the changed text, or refines or implements one that does; once it is caught, only that of the machine that did. */
   readonly trials: readonly Trial[];
 }
 

@@ -8,31 +8,19 @@ import type { MachineResult, Result } from "../result.js";
 import { runCheck, type RunListener } from "../run.js";
 import { select, type Selection } from "../select.js";
 import { askedStop, type Draft } from "../verdicts.js";
-import { abstractOf, ByPlace } from "./edits.js";
-import { isSameMutation, type Mutation, mutationsOf } from "./mutations.js";
-import type { MutationResult, Trial } from "./result.js";
+import { planTrials, type Sample } from "./plan.js";
+import type { MutationResult } from "./result.js";
 import { type Allowance, MutantRunner } from "./trial.js";
 import { concludeMutation, type MutationDraft } from "./verdicts.js";
 
 export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property"> {
-  /** Picks the mutations to try among those of a machine. Without it, all are tried. */
-  readonly sample?: (mutations: readonly Mutation[]) => readonly Mutation[];
+  /** Without it, all mutations are tried. */
+  readonly sample?: Sample;
 }
 
 export interface MutateListener extends Pick<RunListener, "progress"> {
   /** That of the unmutated model's check, and then that of the mutants. */
   draft(draft: Draft | MutationDraft): void;
-}
-
-/** A change, with its trial in each machine that it applies to. */
-interface Entry {
-  readonly mutation: Mutation;
-  readonly trials: Trial[];
-}
-
-/** One of an entry's trials, with the mutation as it applies to that trial's machine. */
-interface Case extends Entry {
-  readonly slot: number;
 }
 
 const PROGRESS_INTERVAL = 100;
@@ -48,7 +36,7 @@ export function runMutation(
   listener?: MutateListener,
 ): MutationResult | Result {
   const selections = select(model, options);
-  const { entries, cases } = planTrials(selections, options);
+  const { entries, cases } = planTrials(selections, options.sample);
   if (entries.length === 0) {
     const message = "there is nothing to mutate: no rule has a guard, an update, a send or a comparison";
     throw new ModelError([{ code: "no-mutant", message, span: selections[0].machine.span }]);
@@ -108,36 +96,6 @@ export function runMutation(
     }
   }
   return concludeMutation(draft);
-}
-
-/**
- * The mutants are the edits of the selected machines' own rules. Each is tried in every machine that runs the edited
- * text, or that is checked against an abstract machine that does. `cases` has a list for each selection.
- */
-function planTrials(
-  selections: readonly Selection[],
-  { sample = (all) => all }: MutateOptions,
-): { entries: Entry[]; cases: Case[][] } {
-  const entries: Entry[] = [];
-  const byPlace = new ByPlace<Entry>();
-  const entryOf = (mutation: Mutation): Entry | undefined =>
-    byPlace.at(mutation.span).find((entry) => isSameMutation(entry.mutation, mutation));
-  for (const mutation of selections.flatMap(({ machine }) => sample(mutationsOf(machine)))) {
-    if (entryOf(mutation)) continue;
-    const entry = { mutation, trials: [] };
-    entries.push(entry);
-    byPlace.at(mutation.span).push(entry);
-  }
-  const cases = selections.map(({ machine, properties }) =>
-    mutationsOf(machine, ...properties.flatMap((property) => abstractOf(property) ?? [])).flatMap(
-      (mutation) => {
-        const trials = entryOf(mutation)?.trials;
-        if (trials === undefined) return [];
-        return { mutation, trials, slot: trials.push({ machine: machine.name, status: "undecided" }) - 1 };
-      },
-    ),
-  );
-  return { entries: entries.filter(({ trials }) => trials.length > 0), cases };
 }
 
 function allowanceFor({ states, depth }: MachineResult): Allowance {
