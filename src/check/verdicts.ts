@@ -102,8 +102,9 @@ export function strictResult(result: Result): Result {
 function strictProperty(property: PropertyResult): PropertyResult {
   const strict = strictly(property);
   if (strict === property) return property;
-  const { trace: _witness, ...rest } = strict;
-  return { ...rest, strict: true };
+  const refused = { ...strict, strict: true as const };
+  delete refused.trace;
+  return refused;
 }
 
 export function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {

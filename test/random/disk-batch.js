@@ -7,7 +7,7 @@ import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/world.js";
 import { modelFromText } from "../../dist/asm/load.js";
 import { orderDependences } from "../../dist/asm/symmetry/order.js";
-import { analysisOf } from "../../dist/check/analyses/index.js";
+import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
 import { ownTables, portableSpec } from "../../dist/check/scale/portable.js";
 import { createTables } from "../../dist/check/scale/tables.js";

@@ -161,7 +161,7 @@ test("what the front end adds is neither described nor mutated", () => {
     bounds: [],
     properties: [{ kind: "secret" }],
   });
-  const changes = mutationsOf([loaded.machines[0]]).map(({ change }) => change);
+  const changes = mutationsOf(loaded.machines[0]).map(({ change }) => change);
   expect(changes).toContain("drop stage := 1");
   expect(changes.filter((change) => /fresh|emit/.test(change))).toEqual([]);
 });

@@ -4,8 +4,6 @@ import { charge, heedStop, refund, type SharedMemory } from "../../explorer/memo
 import type { AnalysisContext } from "./analysis.js";
 import { MachineGraph } from "./machine-graph.js";
 
-export { analysisOf } from "../deciders.js";
-
 /** Runs `work` within the engine's memory budget, and until it is asked to stop. */
 export function withGraphs<T>(
   { memory, heap }: { readonly memory: SharedMemory; readonly heap: HeapMemory },

@@ -11,7 +11,7 @@ import { DiskSearch } from "../../explorer/disk/search.js";
 import { SpillingSearch } from "../../explorer/disk/spill.js";
 import { charge, heedStop } from "../../explorer/memory.js";
 import { Halt, type PortableSpec } from "../../explorer/system.js";
-import { analysisOf } from "../analyses/index.js";
+import { analysisOf } from "../deciders.js";
 import type { Engine, Task } from "../explore.js";
 import type { JobContext, Serve } from "../job.js";
 import { kindOf } from "../kinds.js";
