@@ -420,21 +420,23 @@ describe("dropped-name-rebound", () => {
       invariant I: x <= limit
       invariant X: x <= 3
       invariant Y: not y
+      temporal T: always x <= limit
     }
     machine B extends A { ${change} }
     check B`;
   const REBOUND = "dropped-name-rebound";
 
   test("goes on the properties that depend on the use", () => {
-    expect(weaknesses(derived("drop limit"))).toEqual({ I: REBOUND });
+    expect(weaknesses(derived("drop limit"))).toEqual({ I: REBOUND, T: REBOUND });
     expect(weaknesses(derived("drop limit", "require x < 3 and x < limit"))).toEqual({
       I: REBOUND,
       X: REBOUND,
+      T: REBOUND,
     });
   });
 
   test("either advice ends it", () => {
     expect(weaknesses(derived("override const limit = 9"))).toEqual({});
-    expect(weaknesses(derived("drop limit\ndrop I"))).toEqual({});
+    expect(weaknesses(derived("drop limit\ndrop I\ndrop T"))).toEqual({});
   });
 });

@@ -47,7 +47,7 @@ export function sliceOf(machine: Machine, property: Property | undefined): Slice
 }
 
 /** The expressions of a property of any kind, found by their shape. Other machines are left out. */
-function expressionsIn(property: Property): Node[] {
+export function expressionsIn(property: Property): Node[] {
   const found: Node[] = [];
   const parts = new Set<object>(
     Object.values(property).filter((part) => typeof part === "object" && part !== null),

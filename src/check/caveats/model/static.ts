@@ -4,7 +4,7 @@ import type { Machine, Property, Rule } from "../../../asm/core/model.js";
 import { placeOf, type Span } from "../../../asm/core/source.js";
 import { type Node, nodesIn } from "../../../asm/core/walk.js";
 import { declaredReads } from "./declared-values.js";
-import { sliceOf, wholeOf } from "./slice.js";
+import { expressionsIn, sliceOf, wholeOf } from "./slice.js";
 
 /**
  * The caveats on a pass of this property, less those that the machine allows. `undefined` is `WellDefined`. A search
@@ -39,7 +39,7 @@ function reboundNames(machine: Machine, property: Property | undefined): Caveat[
   if (rebound.length === 0) return [];
   const { nodes } = sliceOf(machine, property);
   if (nodes.size === 0) return [];
-  const conditions = machine.properties.flatMap((other) => ("condition" in other ? other.condition : []));
+  const conditions = machine.properties.flatMap(expressionsIn);
   const everywhere = nodesIn([
     ...wholeOf(machine, conditions).nodes,
     ...machine.defs.map(({ body }) => body),
@@ -54,7 +54,7 @@ function reboundNames(machine: Machine, property: Property | undefined): Caveat[
     message:
       `after 'drop ${name}', the inherited '${name}' at ${placeOf(use)} means the ${meaning.kind}` +
       `${meaning.span ? ` declared at ${placeOf(meaning.span)}` : " of that name"}; ` +
-      `'override' '${name}' instead, or drop what uses it too`,
+      "use 'override' to change it, or drop what uses it too",
   }));
 }
 
