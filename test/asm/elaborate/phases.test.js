@@ -147,6 +147,10 @@ describe("after a drop, inherited text that means something else is listed", () 
     [`${base}machine B extends A { drop limit }\nmachine C extends B { def limit = 1 }`, ["limit: def"]],
     [`${base}machine B extends A { drop limit; drop I; invariant J: x <= limit }`, []],
     [`${base}machine B extends A { drop limit; def limit = 1 }`, []],
+    [
+      "type S = idle | busy\nmachine A { var s: S = busy; def idle = true; invariant I: s != idle }\nmachine B extends A { drop idle }",
+      [],
+    ],
     [`${base}machine B extends A { override const limit = 1 }`, []],
     [
       "machine A { def enabled = true; invariant I: enabled }\nmachine B extends A { drop enabled }",

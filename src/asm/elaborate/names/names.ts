@@ -71,7 +71,8 @@ export function typeNamed(scope: Scope, name: Name): EntityOf<"type"> | undefine
   const type =
     only(types(entitiesNamed(scope, name.text)), name) ??
     only(types(scope.file.entities.get(name.text)), name);
-  noteRebinding(scope, name, type ?? { kind: "built-in" });
+  if (types(scope.author?.names.entities.get(name.text)).length > 0)
+    noteRebinding(scope, name, type ?? { kind: "built-in" });
   return type;
 }
 
@@ -209,13 +210,25 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
   const meaning = (fitting ? variant : undefined) ?? builtin ?? found ?? variant;
   if (!meaning && local)
     fail("not-callable", head.span, `'${head.text}' is a value, and takes no arguments`, { help: CALL_HELP });
-  if (meaning && meaning.kind !== "entity")
+  if (meaning && meaning.kind !== "entity" && meantMember(scope, reference, hint))
     noteRebinding(
       scope,
       head,
       meaning.kind === "builtin" ? { kind: "built-in" } : { kind: "variant", span: unions.at(0)?.name.span },
     );
   return meaning ?? unknownName(scope, head);
+}
+
+/** Whether the text, in the machine that declares it, names a member or a variant of one that has since been dropped. */
+function meantMember(scope: Scope, reference: Reference, hint: Type | undefined): boolean {
+  const { machine, author } = scope;
+  if (!machine?.dropped.size || !author || author === machine || reference.head.kind !== "name") return false;
+  const { text } = reference.head;
+  if (author.names.variants.has(text)) return true;
+  return (
+    author.names.entities.has(text) &&
+    resolve({ ...scope, machine: author }, reference, hint)?.kind === "entity"
+  );
 }
 
 export const CALL_HELP = "for an element of a sequence or map, write 's[i]'";

@@ -2,7 +2,7 @@ import { Map as PersistentMap } from "immutable";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
-import { fail, Mistake, type Report } from "../../syntax/report.js";
+import { fail, Mistake } from "../../syntax/report.js";
 import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import type { Provision } from "../contracts/specifications.js";
