@@ -1,7 +1,7 @@
 // Checks models, and replays each result. It is a worker, because runaway recursion needs a search's deep stack.
 import { parentPort, workerData } from "node:worker_threads";
 import { modelFromText } from "../../dist/asm/load.js";
-import { analysisOf } from "../../dist/check/analyses/index.js";
+import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
 import { parseTraces } from "../../dist/check/saved/read.js";
 import { replayTraces } from "../../dist/check/saved/replay.js";

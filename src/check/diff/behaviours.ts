@@ -3,7 +3,7 @@ import { checkInclusion, type Observed, type Run } from "../../refinement/inclus
 import { type Both, otherThan } from "./common.js";
 import { HalfSteps } from "./half-steps.js";
 import type { Age, Extra } from "./result.js";
-import type { Meter, Side } from "./side.js";
+import type { WorkCounter, Side } from "./side.js";
 
 /** Work is counted in steps followed, so that the answer is the same on every run. */
 const FIRST_TURN = 2 ** 14;
@@ -24,9 +24,9 @@ export interface Runs {
 }
 
 /** Both versions must be given the same `withOutcomes`. */
-export function runsOf(side: Side, meter: Meter, withOutcomes: boolean): Runs {
+export function runsOf(side: Side, counter: WorkCounter, withOutcomes: boolean): Runs {
   if (!withOutcomes) return { observed: side, stride: 1, confirm: (run) => side.confirm(run) };
-  const halves = new HalfSteps(side, meter);
+  const halves = new HalfSteps(side, counter);
   return { observed: halves, stride: 2, confirm: (run) => side.confirm(halves.whole(run)) };
 }
 
@@ -36,7 +36,7 @@ export function runsOf(side: Side, meter: Meter, withOutcomes: boolean): Runs {
  */
 export function* extrasOf(
   sides: Both<Runs>,
-  meter: Meter,
+  counter: WorkCounter,
   depth: number | undefined,
 ): Iterable<[Age, Extra]> {
   const open = new Set<Age>(["new", "old"]);
@@ -45,7 +45,7 @@ export function* extrasOf(
     for (const age of open) {
       const mayGiveUp: boolean = differs && depth === undefined;
       const length = open.size === 1 && !mayGiveUp ? Infinity : turn;
-      const extra = takeTurn(sides[age], sides[otherThan(age)], meter, length, depth);
+      const extra = takeTurn(sides[age], sides[otherThan(age)], counter, length, depth);
       if (extra === undefined && !(mayGiveUp && turn >= LAST_TURN)) continue;
       open.delete(age);
       differs ||= extra?.status === "found";
@@ -57,20 +57,20 @@ export function* extrasOf(
 function takeTurn(
   side: Runs,
   other: Runs,
-  meter: Meter,
+  counter: WorkCounter,
   length: number,
   depth = Infinity,
 ): Extra | undefined {
-  const end = meter.work + length;
+  const end = counter.work + length;
   const poll = (): void => {
-    meter.budget.poll();
-    if (meter.work > end) throw new TurnOver();
+    counter.budget.poll();
+    if (counter.work > end) throw new TurnOver();
   };
   try {
     const outcome = checkInclusion(
       side.observed,
       other.observed,
-      { charge: meter.budget.charge, poll },
+      { charge: counter.budget.charge, poll },
       side.stride * depth,
     );
     return outcome.kind === "included" ? { status: "none" } : side.confirm(outcome);

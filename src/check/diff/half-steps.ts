@@ -4,7 +4,7 @@
  */
 import { Words } from "../../explorer/graph.js";
 import type { Graph, Observed, Run } from "../../refinement/inclusion.js";
-import { type Meter, NO_OUTCOME, type Side } from "./side.js";
+import { type WorkCounter, NO_OUTCOME, type Side } from "./side.js";
 import { Tuples } from "./tuples.js";
 
 /** In place of an outcome, it marks a state of the side itself. */
@@ -22,10 +22,10 @@ export class HalfSteps implements Graph, Observed {
 
   constructor(
     private readonly side: Side,
-    private readonly meter: Meter,
+    private readonly counter: WorkCounter,
   ) {
-    [this.targets, this.spans] = [new Words(meter.budget), new Words(meter.budget)];
-    this.nodes = new Tuples(2, meter.budget);
+    [this.targets, this.spans] = [new Words(counter.budget), new Words(counter.budget)];
+    this.nodes = new Tuples(2, counter.budget);
     this.starts = side.starts;
     for (let state = 0; state < side.starts; state++) this.numberIn(this.nodes, state, SETTLED);
   }
@@ -33,7 +33,7 @@ export class HalfSteps implements Graph, Observed {
   readonly observe = (node: number): number => {
     const [state, outcome] = this.nodes.tupleOf(node);
     const shown = outcome === SETTLED ? NO_OUTCOME : outcome;
-    return this.numberIn(this.meter.withOutcomes, this.side.observe(state), shown);
+    return this.numberIn(this.counter.withOutcomes, this.side.observe(state), shown);
   };
 
   firstStep(node: number): number {
@@ -49,7 +49,7 @@ export class HalfSteps implements Graph, Observed {
       }
       spans.items[2 * node + 1] = targets.length;
     }
-    this.meter.work += 1 + this.endStep(node) - spans.items[2 * node];
+    this.counter.work += 1 + this.endStep(node) - spans.items[2 * node];
     return spans.items[2 * node];
   }
 

@@ -17,7 +17,7 @@ import { AGES, type Both, both, type Common, commonOf, otherThan } from "./commo
 import { machinesLeftOut, pairMachines, settingsOf } from "./pairing.js";
 import { publicInOne } from "./public.js";
 import type { Age, DiffResult, LeftOut, MachineDiff } from "./result.js";
-import { Meter, Side } from "./side.js";
+import { WorkCounter, Side } from "./side.js";
 import { closed, concludeDiff, type DiffDraft, PENDING, verdictChanges } from "./verdicts.js";
 import { VersionGraph } from "./version-graph.js";
 
@@ -137,12 +137,12 @@ class Comparison {
           const states = graphs.old.graph.size + graphs.new.graph.size;
           if (isDue()) this.watcher.progress({ machine: this.standing.new, level: 0, states });
         };
-        const meter = new Meter(this.parts.new.length, { charge: budget.charge, poll });
-        const sides = both((age) => new Side(graphs[age], this.parts[age], meter));
+        const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
+        const sides = both((age) => new Side(graphs[age], this.parts[age], counter));
         const withOutcomes = AGES.some((age) => graphs[age].hasOutcomes);
-        const runs = both((age) => runsOf(sides[age], meter, withOutcomes));
+        const runs = both((age) => runsOf(sides[age], counter, withOutcomes));
         let differs = false;
-        for (const [age, extra] of extrasOf(runs, meter, depth)) {
+        for (const [age, extra] of extrasOf(runs, counter, depth)) {
           differs ||= extra.status === "found";
           this.update(age === "new" ? { onlyNew: extra } : { onlyOld: extra });
         }

@@ -21,7 +21,7 @@ const FAILED = 0;
 export const NO_OUTCOME = 0;
 
 /** What two sides share: the numbers of their observations, and a count of the work that they do. */
-export class Meter {
+export class WorkCounter {
   work = 0;
   readonly observations: Tuples;
   /** Pairs of an observation and the outcome of a step. */
@@ -63,12 +63,12 @@ export class Side implements Graph, Observed {
   constructor(
     private readonly machine: VersionGraph,
     parts: readonly Part[],
-    private readonly meter: Meter,
+    private readonly counter: WorkCounter,
   ) {
     const { graph, interpreter } = machine;
     this.failed = graph.starts;
     this.starts = graph.starts + Number(canFailAtStart(interpreter));
-    [this.targets, this.spans] = [new Words(meter.budget), new Words(meter.budget)];
+    [this.targets, this.spans] = [new Words(counter.budget), new Words(counter.budget)];
     this.readers = parts.map((part) => this.readerOf(part, machine.bitsOf(part.variables)));
     this.values = new Int32Array(parts.length);
   }
@@ -78,7 +78,7 @@ export class Side implements Graph, Observed {
     const own = this.inMachine(state);
     this.machine.graph.load(own);
     for (let i = 0; i < this.values.length; i++) this.values[i] = this.readers[i](own);
-    return FAILED + 1 + this.meter.observations.numberOf(this.values);
+    return FAILED + 1 + this.counter.observations.numberOf(this.values);
   };
 
   firstStep(state: number): number {
@@ -90,7 +90,7 @@ export class Side implements Graph, Observed {
       spans.items[2 * state] = first;
       spans.items[2 * state + 1] = targets.length;
     }
-    this.meter.work += 1 + this.endStep(state) - spans.items[2 * state];
+    this.counter.work += 1 + this.endStep(state) - spans.items[2 * state];
     return spans.items[2 * state];
   }
 
@@ -102,7 +102,7 @@ export class Side implements Graph, Observed {
   outcomeOf(state: number, step: number): number {
     if (this.targets.items[step] === this.failed) return NO_OUTCOME;
     const text = this.machine.outcomeOf(this.stepInMachine(state, step));
-    return text === "" ? NO_OUTCOME : NO_OUTCOME + 1 + this.meter.numberOf(text);
+    return text === "" ? NO_OUTCOME : NO_OUTCOME + 1 + this.counter.numberOf(text);
   }
 
   /** Has the interpreter confirm a run, and tells it. */
@@ -133,7 +133,7 @@ export class Side implements Graph, Observed {
     for (let depth = 0; depth < most; depth++) {
       const next: number[] = [];
       for (const state of level) {
-        this.meter.budget.poll();
+        this.counter.budget.poll();
         for (let step = this.firstStep(state); step < this.endStep(state); step++) {
           const target = this.targets.items[step];
           if (seen.size < seen.add(target).size) next.push(target);
@@ -165,14 +165,14 @@ export class Side implements Graph, Observed {
 
   /** Numbers a part's value in the loaded state. A state is decoded only when the part's bits are new. */
   private readerOf(part: Part, masks: readonly number[]): (state: number) => number {
-    const { machine, meter } = this;
+    const { machine, counter } = this;
     const words = [...masks.keys()].filter((word) => masks[word] !== 0);
     const bits = new Int32Array(words.length);
-    const [patterns, numbers] = [new Tuples(words.length, meter.budget), new Words(meter.budget)];
+    const [patterns, numbers] = [new Tuples(words.length, counter.budget), new Words(counter.budget)];
     return (state) => {
       for (let i = 0; i < words.length; i++) bits[i] = machine.graph.current[words[i]] & masks[words[i]];
       const pattern = patterns.numberOf(bits);
-      if (pattern === numbers.length) numbers.push(meter.numberOf(part.textIn(machine.state(state))));
+      if (pattern === numbers.length) numbers.push(counter.numberOf(part.textIn(machine.state(state))));
       return numbers.items[pattern];
     };
   }

@@ -41,8 +41,9 @@ export function nodesOf(machines: readonly Machine[]): Set<Node> {
 
 /**
  * The machine with the edit made in its rules. They call edited copies of their defs, while properties, bounds,
- * contracts, `assert`s and the form of a message on the wire go on calling the originals. Those get `elsewhere`,
- * which changes only what they repeat of the edited text itself, such as a rule's `requires` clause.
+ * contracts, `assert`s and the form of a message on the wire go on calling the originals. Within a rule, the last
+ * three are rewritten by the hooks `elsewhere`, without following calls. That reaches the copies that they hold of
+ * the edited text itself, such as the check of a rule's `requires` clause.
  */
 export function mutated(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
   const nodes = [...nodesOf([machine])];
