@@ -223,3 +223,27 @@ test("a param that is set to its default does not follow the open params", async
   expect((await prove(text, { unbounded: true })).verdict).toBe("holds");
   expect((await prove(text, { unbounded: true, set: { cap: "none" } })).verdict).toBe("violated");
 });
+
+test("an error in a postcondition fails that clause, and hides no other violation", async () => {
+  const { Owned, Consistent } = propertiesOf(
+    await prove(`machine M {
+      var owner: (0..1)? = none
+      var taken: Bool = false
+      rule take(c: 0..1) requires owner == none ensures Owned: owner! == c { taken := true }
+      invariant Consistent: taken implies owner != none
+    }`),
+  );
+  expect([Owned.verdict, Consistent.verdict]).toEqual(["violated", "violated"]);
+});
+
+test("a step property sees a rule fire that is declared after it", async () => {
+  const { KeepsZero } = propertiesOf(
+    await prove(`machine M {
+      var x: 0..3 = 0
+      step KeepsZero: fired inc implies x == 0
+      rule other ensures x == old(x) { skip }
+      rule inc { require x < 3; x += 1 }
+    }`),
+  );
+  expect(KeepsZero).toMatchObject({ verdict: "violated", trace: { steps: [{ rule: "inc" }] } });
+});
