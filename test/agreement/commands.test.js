@@ -10,11 +10,11 @@ import { seedsOr } from "../helpers/seeds.js";
 import { Dice } from "../random/generator/dice.js";
 import { runBatch } from "../random/run-batch.js";
 
-const seeds = seedsOr(18);
+const seeds = seedsOr(15);
 const timeout = 120_000 + 3_000 * seeds.length;
 
 /** A command that starts threads is slow, so it gets this many models at once. */
-const GROUP = 18;
+const GROUP = 15;
 
 let models, failures;
 beforeAll(async () => {

@@ -25,7 +25,7 @@ function bundledProgram(name) {
 }
 
 /** How many transformations are applied in a row. */
-const CHAIN = 7;
+const CHAIN = 11;
 
 /** All transformations, in random chains. */
 function chainsFrom(dice) {
@@ -42,9 +42,10 @@ function summaryOf({ cases, maxChains, states }) {
   for (const { seed, bundled } of cases) {
     const model = `${bundled ?? "random model"}, seed ${seed}`;
     try {
-      const program = bundled ? bundledProgram(bundled) : Program.of(extendedModel(seed).text);
+      const { text, isSmall } = bundled ? {} : extendedModel(seed);
+      const program = bundled ? bundledProgram(bundled) : Program.of(text);
       const dice = new Dice(seed);
-      const options = { chains: chainsFrom(dice).slice(0, maxChains), dice, engine, tally, states };
+      const options = { chains: chainsFrom(dice).slice(0, maxChains), dice, engine, tally, states, isSmall };
       failures.push(...compareTransformed(program, options).map((failure) => ({ model, ...failure })));
     } catch (error) {
       failures.push({ model, lines: [error.stack] });

@@ -1,6 +1,8 @@
 // Applies every transformation to a model, and compares the results of checking it before and after.
-import { affordableDepth, orRefusal, outcomeOf } from "./outcome.js";
+import { affordableDepth, MAX_DEPTH, orRefusal, outcomeOf } from "./outcome.js";
 import { TRANSFORMATIONS } from "./transformations/index.js";
+
+const READS_DECLARED = ", reads-declared-value";
 
 /** Counts, for each transformation, the models on which it was tried, and the refused and valid models that it gave. */
 export function emptyTally() {
@@ -22,8 +24,14 @@ function differences(original, steps, outcome) {
     added.some(
       ({ name, isTrue }) => key.endsWith(`.${name}`) && !(isTrue && outcome.get(key).startsWith("violated")),
     );
+  // A new clause that `init` reaches does read the declared values of its vars, and a caveat may say so.
+  const found = (key) => {
+    const isNew =
+      key.endsWith(".WellDefined") && added.length > 0 && !expected.get(key)?.includes(READS_DECLARED);
+    return isNew ? outcome.get(key)?.replace(READS_DECLARED, "") : outcome.get(key);
+  };
   return [...new Set([...expected.keys(), ...outcome.keys()])]
-    .filter((key) => expected.get(key) !== outcome.get(key) && !isAsAdded(key))
+    .filter((key) => expected.get(key) !== found(key) && !isAsAdded(key))
     .map((key) => `${key}: was '${expected.get(key)}', is '${outcome.get(key)}'`);
 }
 
@@ -40,9 +48,9 @@ function firstWrong(steps, isWrong) {
  * an edit, so each of `chains` is a list of transformations that are applied in a row. Only if the last model of a
  * chain is refused, or differs, are the earlier ones tried.
  */
-export function compareTransformed(original, { chains, dice, engine, tally, states }) {
+export function compareTransformed(original, { chains, dice, engine, tally, states, isSmall }) {
   const model = original.load();
-  const depth = affordableDepth(model, engine, states);
+  const depth = isSmall ? MAX_DEPTH : affordableDepth(model, engine, states);
   const expected = outcomeOf(model, depth, engine);
   const failures = [];
   const fail = ({ name, before, program }, lines) =>

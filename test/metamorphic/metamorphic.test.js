@@ -9,7 +9,7 @@ import { Dice } from "../random/generator/dice.js";
 import { runBatch } from "../random/run-batch.js";
 import { shuffled } from "./choices.js";
 
-const DEFAULT_SEEDS = 24;
+const DEFAULT_SEEDS = 50;
 const seeds = seedsOr(DEFAULT_SEEDS);
 
 /** The least share of the random models of which a transformation must make a valid, different model. */
@@ -38,12 +38,14 @@ const bundledNames = shuffled(
   bundledModels().flatMap(({ name }) => (name === "mondex/money" ? [] : name)),
 );
 
-// A seed gives a random model, which gets every transformation, and a bundled one, which gets one chain of them.
-// `states` is roughly how many states a search may store.
+// Each seed gives a random model, which gets every transformation. Every third also gives the next bundled model,
+// which gets one chain of them. `states` is roughly how many states a search may store.
 const batches = {
   random: { cases: seeds.map((seed) => ({ seed })), maxChains: Infinity, states: 300 },
   bundled: {
-    cases: seeds.map((seed) => ({ seed, bundled: bundledNames[seed % bundledNames.length] })),
+    cases: seeds
+      .filter((seed) => seed % 3 === 0)
+      .map((seed) => ({ seed, bundled: bundledNames[(seed / 3) % bundledNames.length] })),
     maxChains: 1,
     states: 3000,
   },

@@ -2,7 +2,7 @@
 import { ModelError } from "../../dist/asm/core/source.js";
 import { runCheck } from "../../dist/check/run.js";
 
-const MAX_DEPTH = 8;
+export const MAX_DEPTH = 8;
 
 /** The diagnostics with which `action` refuses a model, or else its result. */
 export function orRefusal(action) {

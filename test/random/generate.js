@@ -59,14 +59,14 @@ export function randomModel(seed) {
 }
 
 /**
- * A model for tests that need no reference search. Every third seed gives a random model, with one motif added unless
+ * A model for tests that need no reference search. Every fifth seed gives a random model, with one motif added unless
  * it is a protocol over terms. The others give a machine of one or two motifs alone, and set `isSmall`.
  *
  * @param {number} seed
  * @returns {{ text: string, isSmall: boolean }}
  */
 export function extendedModel(seed) {
-  const [round, isSmall] = [Math.floor(seed / 3), seed % 3 !== 0];
+  const [round, isSmall] = [Math.floor(seed / 5), seed % 5 !== 0];
   if (!isSmall && round % TERMS_EVERY === 1) return { text: `${randomModel(round).text}check M\n`, isSmall };
   const cx = emptyScope(isSmall ? seed : round);
   const motifs = Object.values(MOTIFS);
