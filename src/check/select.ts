@@ -78,7 +78,11 @@ function nothingToCheck({ name, span }: Machine): ModelError {
   return new ModelError([{ code: "no-property", message: `'${name}' has no property to check`, span, help }]);
 }
 
-function refuseUnknown(what: string, names: readonly string[], known: readonly string[]): void {
+function refuseUnknown(
+  what: "machine" | "property",
+  names: readonly string[],
+  known: readonly string[],
+): void {
   const diagnostics = names
     .filter((name) => !known.includes(name))
     .map((name): Diagnostic => {

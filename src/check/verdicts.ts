@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from "../asm/core/codes.js";
 import { strictly } from "./caveats/apply.js";
 import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "./result.js";
 
@@ -54,7 +55,7 @@ export function errorResult(errors: readonly Problem[]): Result {
   return { version: 1, verdict: "error", params: {}, checks: [], warnings: [], errors };
 }
 
-export function callProblem(code: string, message: string): Problem {
+export function callProblem(code: DiagnosticCode, message: string): Problem {
   return { code, message, file: null, line: null, column: null };
 }
 

@@ -1,3 +1,5 @@
+import type { DiagnosticCode } from "../asm/core/codes.js";
+import type { Diagnostic } from "../asm/core/source.js";
 import type { Problem, Result } from "../check/result.js";
 import { terminalOf } from "../report/text/terminal.js";
 
@@ -18,7 +20,7 @@ export const EXIT_CODES: Readonly<Record<Result["verdict"], number>> = {
 /** A mistake in the call. */
 export class UsageError extends Error {
   constructor(
-    readonly code: string,
+    readonly code: DiagnosticCode,
     message: string,
     readonly help?: string,
   ) {
@@ -29,7 +31,7 @@ export class UsageError extends Error {
 /** The result of a run that ended before any search, for a reason that has no place in a model. */
 export async function unchecked(
   verdict: Result["verdict"],
-  problem: Pick<Problem, "code" | "message" | "help">,
+  problem: Pick<Diagnostic, "code" | "message" | "help">,
 ): Promise<Result> {
   const { problemOf } = await import("../check/problems.js");
   return { version: 1, verdict, params: {}, checks: [], warnings: [], errors: [problemOf(problem)] };

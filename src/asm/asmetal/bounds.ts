@@ -59,7 +59,7 @@ export class Bounds {
   }
 
   private required(name: keyof typeof ADVICE, message: string, span: Span): Expr {
-    const missing = { code: "needs-bound", message: `${message}; ${ADVICE[name]}`, span };
+    const missing = { code: "needs-bound" as const, message: `${message}; ${ADVICE[name]}`, span };
     return this.param({ name, span, low: written(0, "0"), value: written(0, "none"), missing });
   }
 

@@ -1,3 +1,5 @@
+import type { DiagnosticCode } from "./codes.js";
+
 /** A model's file, decoded, with every line end as `\n`. */
 export interface Source {
   /** The path to show in messages: relative to the working folder when the file is below it. */
@@ -15,7 +17,7 @@ export interface Span {
 /** A mistake in a model or in the call: where it is, what is wrong, and what to do. */
 export interface Diagnostic {
   /** Stable, in kebab case, such as `unknown-name`. */
-  readonly code: string;
+  readonly code: DiagnosticCode;
   readonly message: string;
   readonly span?: Span;
   readonly help?: string;

@@ -1,4 +1,5 @@
 import { basename, dirname, join, resolve } from "node:path";
+import type { DiagnosticCode } from "../core/codes.js";
 import type { Source, Span } from "../core/source.js";
 import { bundledModels, EXTENSION, MAIN_FILE } from "./bundled.js";
 import { decode, normalise } from "./decode.js";
@@ -115,7 +116,7 @@ export class FileReader {
   }
 }
 
-function refuse(code: string, message: string, span?: Span, help?: string): never {
+function refuse(code: DiagnosticCode, message: string, span?: Span, help?: string): never {
   throw new Mistake({ code, message, span, help });
 }
 

@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from "../core/codes.js";
 import type { Source, Span } from "../core/source.js";
 import { LOOKALIKES } from "./lookalikes.js";
 import type { Report } from "./report.js";
@@ -78,7 +79,7 @@ class Lexer {
     this.doc = [];
   }
 
-  private error(code: string, message: string, help?: string): void {
+  private error(code: DiagnosticCode, message: string, help?: string): void {
     this.report.error({ code, message, span: this.span, help });
   }
 

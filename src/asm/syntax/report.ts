@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from "../core/codes.js";
 import { type Diagnostic, ModelError, type Source, type Span } from "../core/source.js";
 import { MAX_ERRORS } from "./limits.js";
 
@@ -11,7 +12,7 @@ export class Mistake {
 
 export type Advice = Pick<Diagnostic, "help" | "note">;
 
-export function fail(code: string, span: Span, message: string, advice: Advice = {}): never {
+export function fail(code: DiagnosticCode, span: Span, message: string, advice: Advice = {}): never {
   throw new Mistake({ code, message, span, ...advice });
 }
 
@@ -36,7 +37,7 @@ export class Report {
   error(diagnostic: Diagnostic): void {
     addOnce(this.errors, diagnostic);
     if (this.errors.length < MAX_ERRORS) return;
-    const last = { code: "too-many-errors", message: `stopped after ${MAX_ERRORS} errors` };
+    const last: Diagnostic = { code: "too-many-errors", message: `stopped after ${MAX_ERRORS} errors` };
     throw new ModelError([...this.sorted(this.errors), last]);
   }
 

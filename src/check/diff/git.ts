@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import type { DiagnosticCode } from "../../asm/core/codes.js";
 import type { Model } from "../../asm/core/model.js";
 import { reject } from "../../asm/interpret/world.js";
 import { loadModel, loadStoredModel } from "../../asm/load.js";
@@ -32,7 +33,7 @@ function git(...args: string[]): Buffer {
 }
 
 /** The answer of `git rev-parse`, or else a refusal with this message. */
-function revParse(args: readonly string[], code: string, message: string, help?: string): string {
+function revParse(args: readonly string[], code: DiagnosticCode, message: string, help?: string): string {
   try {
     return git("rev-parse", ...args)
       .toString()

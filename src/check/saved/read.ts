@@ -1,5 +1,6 @@
 /** Reads the traces of an ITF file that mcheck wrote, or of the output of `check --json`. */
 import { readFileSync, statSync } from "node:fs";
+import type { DiagnosticCode } from "../../asm/core/codes.js";
 import { ModelError } from "../../asm/core/source.js";
 import { decode } from "../../asm/syntax/decode.js";
 import type { SavedTrace } from "./format.js";
@@ -11,7 +12,7 @@ const WRITERS =
 
 type Fields = Readonly<Record<string, unknown>>;
 
-export function refuse(code: string, message: string, help?: string): never {
+export function refuse(code: DiagnosticCode, message: string, help?: string): never {
   throw new ModelError([{ code, message, help }]);
 }
 

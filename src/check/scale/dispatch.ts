@@ -1,4 +1,5 @@
 /** What the leader of a search on disk asks of the calling thread. */
+import type { DiagnosticCode } from "../../asm/core/codes.js";
 import type { Task } from "../../explorer/disk/layout.js";
 import type { Halt, PortableSpec } from "../../explorer/system.js";
 import type { Place } from "./place.js";
@@ -14,7 +15,7 @@ export type Call = { readonly kind: "place"; readonly place: Place } | ({ readon
 
 export interface Failure extends Pick<Halt, "reason" | "message"> {
   /** Set if it is a mistake in the call. */
-  readonly refusal?: { readonly code: string; readonly help: string };
+  readonly refusal?: { readonly code: DiagnosticCode; readonly help: string };
 }
 
 export interface Dispatcher {

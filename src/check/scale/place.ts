@@ -2,6 +2,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import type { DiagnosticCode } from "../../asm/core/codes.js";
 import type { Bundle } from "../../asm/bundle.js";
 import { ModelError } from "../../asm/core/source.js";
 import { io, ownFiles, readRecord, removeFiles, writeRecord } from "../../explorer/disk/files.js";
@@ -102,7 +103,7 @@ export function refusing<T>(action: () => T, help?: string): T {
   }
 }
 
-function refuse(code: string, message: string, help: string): never {
+function refuse(code: DiagnosticCode, message: string, help: string): never {
   throw new ModelError([{ code, message, help }]);
 }
 

@@ -1,3 +1,4 @@
+import { DIAGNOSTIC_CODES } from "../../asm/core/codes.js";
 import { runJob } from "../../check/job.js";
 import type { CheckOptions } from "../../check/options.js";
 import type { ReplayResult } from "../../check/saved/outcome.js";
@@ -22,7 +23,8 @@ export async function runReplay(
   if (ending.kind === "refused") return errorOutcome(errorResult(ending.errors), json);
   if (ending.kind === "killed") {
     const message = `the replay did not finish: ${ending.stop.message}`;
-    return errorOutcome(await unchecked("inconclusive", { code: ending.stop.reason, message }), json);
+    const code = DIAGNOSTIC_CODES.find((known) => known === ending.stop.reason) ?? "crash";
+    return errorOutcome(await unchecked("inconclusive", { code, message }), json);
   }
   const result = ending.answer;
   const code = EXIT_CODES[result.verdict];
