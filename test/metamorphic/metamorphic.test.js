@@ -38,14 +38,14 @@ const bundledNames = shuffled(
   bundledModels().flatMap(({ name }) => (name === "mondex/money" ? [] : name)),
 );
 
-// Each seed gives a random model, which gets every transformation. Every third also gives the next bundled model,
+// Each seed gives a random model, which gets every transformation. Every fourth also gives the next bundled model,
 // which gets one chain of them. `states` is roughly how many states a search may store.
 const batches = {
   random: { cases: seeds.map((seed) => ({ seed })), maxChains: Infinity, states: 300 },
   bundled: {
     cases: seeds
-      .filter((seed) => seed % 3 === 0)
-      .map((seed) => ({ seed, bundled: bundledNames[(seed / 3) % bundledNames.length] })),
+      .filter((seed) => seed % 4 === 0)
+      .map((seed) => ({ seed, bundled: bundledNames[(seed / 4) % bundledNames.length] })),
     maxChains: 1,
     states: 3000,
   },

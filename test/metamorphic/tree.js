@@ -64,4 +64,7 @@ export function localsIn(root) {
 
 export const contains = (root, kind) => entriesIn(root).some(({ node }) => node.kind === kind);
 
+/** The parser leaves `return` and `return (e)` as calls, since a proc may have that name. */
+export const mayReturn = (root) => contains(root, "return") || wordsIn(root).has("return");
+
 export const overlaps = (names, others) => [...names].some((name) => others.has(name));

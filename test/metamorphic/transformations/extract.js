@@ -1,7 +1,17 @@
 // Moves an expression into a new def, or statements into a new proc.
 import { forSome } from "../choices.js";
 import { insertAfter, insertBefore, localsOf, nameOf, replace } from "../program.js";
-import { contains, enclosing, entriesIn, isSelector, isWithin, namesIn, textOf, wordsIn } from "../tree.js";
+import {
+  contains,
+  enclosing,
+  entriesIn,
+  isSelector,
+  isWithin,
+  mayReturn,
+  namesIn,
+  textOf,
+  wordsIn,
+} from "../tree.js";
 import { plainParameters, typeOf } from "../types.js";
 
 const VALUE_KEYS = [
@@ -116,7 +126,7 @@ export function extractProc(program, dice) {
     forSome(dice, blocksOf(item), ({ block, isOrdered }) => {
       const first = dice.between(0, block.length - 1);
       const statements = block.slice(first, isOrdered ? first + 1 : dice.between(first + 1, block.length));
-      if (contains(statements, "return") || statements[0].kind === "var") return undefined;
+      if (mayReturn(statements) || statements[0].kind === "var") return undefined;
       const span = { ...statements[0].span, end: statements.at(-1).span.end };
       const parameters = parametersFor(item, span);
       if (!parameters) return undefined;

@@ -19,11 +19,12 @@ export const TRANSFORMATIONS = {
   "add an unused def": { apply: addDef },
   "add an unused param": { apply: addParam },
   "add an unused import": { apply: addImport, refusals: ["needs-type"] },
-  "add a true contract": { apply: addTrueContract },
-  "add a failing contract": { apply: addFailingContract },
+  // An `override` with other parameters cannot inherit the clause.
+  "add a true contract": { apply: addTrueContract, refusals: ["wrong-arity"] },
+  "add a failing contract": { apply: addFailingContract, refusals: ["wrong-arity"] },
   "add an annotation": { apply: addAnnotation },
-  // A recursive def needs its type, and so does a value such as `{}`.
-  "remove an annotation": { apply: removeAnnotation, refusals: ["cycle", "needs-type"] },
+  // A recursive def needs its type, and so does a value such as `{}`, which is otherwise a set.
+  "remove an annotation": { apply: removeAnnotation, refusals: ["cycle", "needs-type", "type-mismatch"] },
   "restate a binder's range": { apply: restateBinderRange },
   // A derived machine may drop a name that only the extracted text still uses.
   "extract a def": { apply: extractDef, refusals: ["unknown-name"] },

@@ -1,7 +1,7 @@
 // Puts the body of a def or proc in the place of a call, or a quantifier's values in the place of its variable.
 import { forSome } from "../choices.js";
 import { localsOf, replace } from "../program.js";
-import { contains, entriesIn, localsIn, overlaps, textOf, wordsIn } from "../tree.js";
+import { contains, entriesIn, localsIn, mayReturn, overlaps, textOf, wordsIn } from "../tree.js";
 import { isEvaluated } from "./extract.js";
 
 /** The callee and the arguments, if the term calls a declaration of this kind whose text can stand in the item. */
@@ -56,7 +56,7 @@ export function inlineProc(program, dice) {
       if (!call) return undefined;
       const { body, clauses } = call.callee;
       // A contract is checked at a call, and `return` would end the caller.
-      if (clauses.length > 0 || contains(body, "return")) return undefined;
+      if (clauses.length > 0 || mayReturn(body)) return undefined;
       return program.edited([
         replace(node, `par { ${bindings(program, call)}\n${body.map(textOf).join("\n")}\n}`),
       ]);

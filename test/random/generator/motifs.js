@@ -116,6 +116,41 @@ export const MOTIFS = {
     };
   },
 
+  "binder with a range in a receive or a match"(cx) {
+    const [wide, narrow, message, x, net, give, take, invariant] = names(
+      cx,
+      "T",
+      "T",
+      "T",
+      "v",
+      "net",
+      "r",
+      "r",
+      "P",
+    );
+    const low = cx.dice.between(0, 2);
+    const channel = cx.dice.pick(["Replay<%>", "Queue<%, 1>", "Bag<%, 2>", "Hostile<%>"]);
+    const body = cx.dice.pick([
+      `receive ?n: ${narrow} on ${net}; ${x} := n`,
+      `receive ?n: ${wide} on ${net}; match n { ?m: ${narrow} => { ${x} := m }, _ => { skip } }`,
+      `receive ?n: ${wide} on ${net}; ${x} := match n { ?m: ${narrow} => m, _ => ${low} }`,
+    ]);
+    return {
+      declarations: [
+        `type ${wide} = 0..3`,
+        `type ${narrow} = ${low}..${cx.dice.between(low, 3)}`,
+        `type ${message} = ${cx.dice.pick(["term ", ""])}${wide}`,
+      ],
+      members: [
+        `var ${x}: ${wide} = ${low}`,
+        `channel ${net}: ${channel.replace("%", message)}`,
+        `rule ${give} { choose n in {0, 1, 3}; send n on ${net} }`,
+        `rule ${take} { ${body} }`,
+        `invariant ${invariant}: ${x} in ${narrow}`,
+      ],
+    };
+  },
+
   "clause with an error"(cx) {
     const [owner, taken, take, invariant] = names(cx, "v", "v", "r", "P");
     const clause = cx.dice.pick([`ensures ${owner}! == who`, `ensures 1 / who == 1`]);
