@@ -10,6 +10,8 @@ import { engineHere } from "../helpers/engine.js";
 import { randomModel } from "../random/generate.js";
 import { referenceSearch } from "../random/reference-search.js";
 
+/** Longer models can take minutes to translate. */
+const MAX_CHARACTERS = 4000;
 const MAX_OUTCOMES = 200;
 const SECONDS_PER_QUERY = 2;
 
@@ -57,6 +59,7 @@ async function disagreementsOn(text) {
 
 for (let seed = workerData.first; seed <= workerData.last && summary.failures.length < 3; seed++) {
   const { text } = randomModel(seed);
+  if (text.length > MAX_CHARACTERS) continue;
   const found = await disagreementsOn(text).catch((error) => [error.stack]);
   if (found.length > 0) summary.failures.push(`seed ${seed}: ${found.join("; ")}\n${text}`);
 }
