@@ -102,7 +102,7 @@ export function supplyBounds(hidden: readonly Hidden[]): Bound[] {
  * and the counter goes past the supply's size, where a bound cuts the step. So no value is ever handed out twice.
  */
 export function allocate(machine: MachineScope, body: Block): Block {
-  const supplies = suppliesIn(body);
+  const supplies = machine.hidden.has("supply") ? suppliesIn(body) : [];
   if (supplies.length === 0) return body;
   const start = body.findIndex((stmt) => isDraw(stmt) || !LEADING.includes(stmt.kind));
   const { span } = body[start];
