@@ -114,6 +114,7 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
         message: "the type of 'upcoming' depends on itself",
       }),
       attacker: new Attacker(syntax.name.span),
+      cryptographic: {},
       hidden: new Map(),
     },
     ["self"],

@@ -108,6 +108,8 @@ export interface MachineScope {
   /** One for each `implements`. */
   readonly links: Map<Declaration, Lazy<Link>>;
   readonly attacker: Attacker;
+  /** The term and `Enc` types that its channels carry, and those that its other members name. See `usedTypes`. */
+  readonly cryptographic: { channels?: readonly Type[]; others?: readonly Type[] };
   readonly hidden: HiddenVariables;
 }
 

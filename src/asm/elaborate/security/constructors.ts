@@ -61,12 +61,12 @@ export function lowerConstructor(scope: Scope, call: Call, name: string): Expr {
 function typeFromUse(scope: Scope, call: Call, name: string, args: readonly Expr[]): Data | undefined {
   const machines = scope.machine ? [scope.machine] : scope.checker.machines;
   const fitting = (types: readonly Type[]): Data[] => candidatesIn(types, name, args);
-  const carried = fitting(machines.flatMap((machine) => declaredTypes(scope, machine, "channels")));
+  const carried = fitting(machines.flatMap((machine) => usedTypes(scope, machine, "channels")));
   if (scope.forAttacker && carried.length > 1) refuseChoice(call, carried);
   if (scope.forAttacker && carried.length === 1) return carried[0];
   const used = fitting([
     ...carried,
-    ...machines.flatMap((machine) => declaredTypes(scope, machine, "others")),
+    ...machines.flatMap((machine) => usedTypes(scope, machine, "others")),
   ]);
   if (used.length === 1) return used[0];
 
@@ -83,10 +83,10 @@ function typeFromUse(scope: Scope, call: Call, name: string, args: readonly Expr
   return type;
 }
 
-/** The term and `Enc` types, anywhere inside `types`, of which these arguments make a value. */
+/** Those of the term and `Enc` types of which these arguments make a value. */
 function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[]): Data[] {
   const found: Data[] = [];
-  for (const part of new Set(types.flatMap(allPartsOf))) {
+  for (const part of types) {
     if (part.kind !== "data" || found.some((other) => conforms(part, other))) continue;
     const fits =
       part.form === "term"
@@ -95,6 +95,15 @@ function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[
     if (fits) found.push(part);
   }
   return found;
+}
+
+/** The term and `Enc` types inside `declaredTypes`. They are remembered, unless some may have been left out. */
+function usedTypes(user: Scope, machine: MachineScope, which: "channels" | "others"): readonly Type[] {
+  const find = (): Type[] =>
+    [...new Set(declaredTypes(user, machine, which).flatMap(allPartsOf))].filter(
+      (part) => asForm(part, "term") ?? asForm(part, "enc"),
+    );
+  return user.typing ? find() : (machine.cryptographic[which] ??= find());
 }
 
 /** The types that are written in the heads of a machine's channels, or in those of its other members. */
