@@ -138,7 +138,7 @@ test("mutation drops one queued statement, and leaves the order of steps alone",
     const interpreter = new Interpreter(world, mutated(core, hooks));
     return referenceSearch(interpreter, 100).expanded.length;
   };
-  expect(mutationsOf([core]).map((mutation) => [mutation.change, states(mutation)])).toEqual([
+  expect(mutationsOf(core).map((mutation) => [mutation.change, states(mutation)])).toEqual([
     ["drop x := 1", 4],
     ["drop x := 2", 4],
   ]);

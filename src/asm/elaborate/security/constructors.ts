@@ -64,10 +64,7 @@ function typeFromUse(scope: Scope, call: Call, name: string, args: readonly Expr
   const carried = fitting(machines.flatMap((machine) => usedTypes(scope, machine, "channels")));
   if (scope.forAttacker && carried.length > 1) refuseChoice(call, carried);
   if (scope.forAttacker && carried.length === 1) return carried[0];
-  const used = fitting([
-    ...carried,
-    ...machines.flatMap((machine) => usedTypes(scope, machine, "others")),
-  ]);
+  const used = fitting([...carried, ...machines.flatMap((machine) => usedTypes(scope, machine, "others"))]);
   if (used.length === 1) return used[0];
 
   const type = typeFromScope(scope, call, name, args);
