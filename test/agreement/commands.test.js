@@ -52,8 +52,13 @@ test("the models can be checked, and most have a violation", () => {
 test("replay finds each counterexample violated, and passes no result that is violated", () => {
   for (const model of models) {
     expect.soft(model.replay, `seed ${model.seed}`).not.toBe("holds");
-    for (const { name, replay } of violatedIn(model).filter(({ steps }) => steps !== undefined))
-      expect.soft(replay, `seed ${model.seed}, ${name}`).toBe("violated");
+    for (const { name, replay } of violatedIn(model).filter(({ steps }) => steps !== undefined)) {
+      // One run does not refute every property of whole runs, such as `EF p`, and replay then says so.
+      const expected = model.wholeRuns.includes(name)
+        ? /^violated$|^refused: a replay cannot tell/
+        : /^violated$/;
+      expect.soft(replay, `seed ${model.seed}, ${name}`).toMatch(expected);
+    }
   }
 });
 
