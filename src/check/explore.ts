@@ -17,7 +17,7 @@ import { vetTemporal } from "./analyses/temporal/ground.js";
 import { withCaveats } from "./caveats/apply.js";
 import { caveatSource, DEADLOCK } from "./caveats/index.js";
 import { evidenceOf } from "./caveats/evidence.js";
-import type { CaveatSource, Evidence, Observation } from "./caveats/source.js";
+import type { CaveatSource, Evidence, Observation, Resources } from "./caveats/source.js";
 import { analysisOf, deciderOf, isSearched } from "./deciders.js";
 import { type Plan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
@@ -52,6 +52,8 @@ export interface Task {
   readonly separateErrors?: boolean;
   /** For a caller that wants only verdicts: the search gathers no evidence for caveats. */
   readonly withoutCaveats?: boolean;
+  /** See `Resources`. The caller applies `--strict` to the verdicts. */
+  readonly strict?: boolean;
 }
 
 export interface Listener {
@@ -75,6 +77,7 @@ export class Exploration {
   /** The plan's checks, by the property that they are about. */
   private readonly checks = new Map<Property | undefined, number[]>();
   private running: { readonly plan: Plan; readonly search: Levels } | undefined;
+  private resources: Resources | undefined;
   private end: Standing["end"];
   private stats: Standing["stats"];
 
@@ -123,6 +126,7 @@ export class Exploration {
   /** Throws a `ModelError` if the machine has no start state. */
   run({ crew, heap, open, onHalt }: Engine, listener: Listener): void {
     const heapBefore = heapBytes(heap);
+    this.resources = { memory: crew.memory, strict: this.task.strict === true };
     try {
       if (crew.memory.stop[0] !== 0) {
         this.end = askedStop(crew.memory.stop[0]);
@@ -249,7 +253,11 @@ export class Exploration {
     const { running, task } = this;
     const { machine } = task.interpreter;
     const evidence = running && evidenceOf(machine, running.plan, running.search, this.met, scope);
-    return withCaveats(pass, machine, evidence && this.caveats?.caveatsOf(property, evidence));
+    return withCaveats(
+      pass,
+      machine,
+      evidence && this.caveats?.caveatsOf(property, evidence, this.resources),
+    );
   }
 
   private observe({ findings, observations }: Plan, search: Levels, hit: Hit, depth: number): void {

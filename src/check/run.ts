@@ -13,7 +13,7 @@ import { conclude, type Draft } from "./verdicts.js";
 
 export interface RunOptions extends Pick<
   CheckOptions,
-  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats"
+  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
 > {
   /** See `watch`. */
   readonly watch?: readonly string[];

@@ -74,6 +74,11 @@ export function charge(memory: SharedMemory, bytes: number): void {
   throw outOfMemory();
 }
 
+/** The bytes of the budget that nothing is charged for. */
+export function uncharged(memory: SharedMemory): number {
+  return Math.max(0, memory.budget - 1024 * Atomics.load(memory.control, Control.ChargedKiB));
+}
+
 export function refund(memory: SharedMemory, bytes: number): void {
   Atomics.sub(memory.control, Control.ChargedKiB, Math.ceil(bytes / 1024));
 }

@@ -77,7 +77,11 @@ describe("bound-hides-violation", () => {
       ),
       { Live: hides },
     ],
-    ["the property is only an error there", machine(...COUNTER, "invariant I: 6 / (3 - x) > 0"), {}],
+    [
+      "the property is only an error there",
+      machine(...COUNTER, "invariant I: 6 / (3 - x) > 0"),
+      { I: hides },
+    ],
     [
       "the state needs more fresh values than there are",
       `type N = fresh 2\n${machine("var x: 0..9 = 0", "var seen: Set<N> = {}", "bound B: x <= 2", "rule r { fresh n: N; seen += {n}; x += 1 }", "invariant I: size(seen) == x")}`,
@@ -106,14 +110,15 @@ describe("bound-hides-violation", () => {
     expect(caveats.map(({ message }) => /'(\w+)'/.exec(message)[1])).toEqual(["B", "C"]);
   });
 
-  test("a cut state that is beyond the checker's limits changes no verdict", () => {
+  test("a cut state that is beyond the checker's limits is not taken to be safe", () => {
     const text = machine(
       "var x: Int = 1",
       "rule r { x := 100000000 }",
       "bound B: x <= 2",
       "invariant I: size({i * 2 for i in 1..x}) == x",
     );
-    expect(checkText(text).verdict).toBe("holds");
+    const result = checkText(text);
+    expect([result.verdict, codesOf(result)]).toEqual(["holds", { I: hides }]);
   });
 
   test("is the same under symmetry, with threads, on disk and after a resume", async () => {

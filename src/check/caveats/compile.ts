@@ -42,8 +42,8 @@ export class ObservationCode {
           const { on, bound, condition } = observation;
           const truth = on === "cut step" ? this.ofStep(condition) : this.ofSuccessor(condition);
           const unreal = bounds.filter((other) => !cutsRealStates(other));
-          const tests = [this.breaks(bound), `${truth} === ${Truth.False}`, ...unreal.map(this.keeps)];
-          (on === "cut step" ? cutSteps : cutStates).push(this.flagIf(check, tests));
+          const tests = [this.breaks(bound), ...unreal.map(this.keeps), `${truth} !== ${Truth.True}`];
+          (on === "cut step" ? cutSteps : cutStates).push(this.flagIf(check, tests, { atLimit: true }));
           break;
         }
         case "sole cut": {
@@ -82,12 +82,12 @@ export class ObservationCode {
     return name;
   }
 
-  /** An observation changes no verdict, so one that meets a limit of the checker is simply not met. */
-  private flagIf(check: number, tests: readonly string[]): string {
+  /** An observation changes no verdict, so a limit of the checker ends no search here. `atLimit` says if it is then met. */
+  private flagIf(check: number, tests: readonly string[], { atLimit = false } = {}): string {
     const [watched, flag] = [this.unit.constant("links.host.watched"), this.unit.constant("links.host.flag")];
     return `if (${watched}[${check}] !== 0) {
       try { if (${tests.join(" && ")}) ${flag}(${check}); }
-      catch (thrown) { if (!links.asLimit(thrown)) throw thrown; depth = 0; failed = false; }
+      catch (thrown) { if (!links.asLimit(thrown)) throw thrown; depth = 0; failed = false; ${atLimit ? `${flag}(${check});` : ""} }
     }`;
   }
 

@@ -11,6 +11,6 @@ export function caveatSource(interpreter: Interpreter, properties: readonly Prop
   const sources = [...modelCaveats(interpreter, properties), cutCaveats(interpreter.machine, properties)];
   return {
     observations: [...new Set([DEADLOCK, ...sources.flatMap(({ observations }) => observations)])],
-    caveatsOf: (property, evidence) => sources.flatMap((source) => source.caveatsOf(property, evidence)),
+    caveatsOf: (...question) => sources.flatMap((source) => source.caveatsOf(...question)),
   };
 }

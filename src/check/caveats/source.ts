@@ -2,22 +2,31 @@
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Property, Rule } from "../../asm/core/model.js";
+import type { SharedMemory } from "../../explorer/memory.js";
 
 /**
  * Something that a search looks out for, beside the properties. It is compiled into the search, and evaluated until
- * the end of the level in which it is first met. A condition that is an error is not met.
+ * the end of the level in which it is first met. A condition that is an error is not satisfied.
  */
 export type Observation =
   /** A reached state satisfies the condition. */
   | { readonly on: "state"; readonly condition: Expr }
   /** A step satisfies the condition, which is read as that of a `step` property. */
   | { readonly on: "step"; readonly condition: Expr }
-  /** The bound cuts a state, or a step, of which the condition is false. */
+  /** The bound cuts a state, or a step, of which the condition is false or cannot be evaluated. */
   | { readonly on: "cut state" | "cut step"; readonly bound: Bound; readonly condition: Expr }
   /** The bound cuts a state that no other bound would. */
   | { readonly on: "sole cut"; readonly bound: Bound }
   /** A reached state has no step, not even one that is cut or is an error. */
   | { readonly on: "deadlock" };
+
+/** What a source may spend on a search of its own. */
+export interface Resources {
+  /** The check's budget and its stop word. */
+  readonly memory: SharedMemory;
+  /** Whether the verdict depends on the caveats, so that only the budget and the stop word may end such a search. */
+  readonly strict: boolean;
+}
 
 /** What a search has seen. None of it depends on threads or timing. */
 export interface Evidence {
@@ -37,6 +46,9 @@ export interface Evidence {
  */
 export interface CaveatSource {
   readonly observations: readonly Observation[];
-  /** Asked for each property that passes; `undefined` is `WellDefined`. It need not heed `allow`. */
-  caveatsOf(property: Property | undefined, evidence: Evidence): readonly Caveat[];
+  /**
+   * Asked for each property that passes; `undefined` is `WellDefined`. It need not heed `allow`. Random runs give
+   * no `resources`.
+   */
+  caveatsOf(property: Property | undefined, evidence: Evidence, resources?: Resources): readonly Caveat[];
 }

@@ -17,6 +17,7 @@ export interface Request {
   /** What earlier jobs left. */
   readonly sheet?: Sheet;
   readonly exact: boolean;
+  readonly strict?: boolean;
   readonly watch?: readonly string[];
   /** Ends the job after one search, so that the next has a timeout of its own. */
   readonly once: boolean;
@@ -44,7 +45,7 @@ export const serve: Serve<Request, Sheet, Sheet> = (request, context) => {
 function search(
   model: Model,
   sheet: Sheet,
-  { exact, watch }: Request,
+  { exact, strict, watch }: Request,
   context: JobContext<Sheet>,
 ): Stop | undefined {
   const [indices] = sheet.searches;
@@ -55,7 +56,7 @@ function search(
   try {
     return searchFor(
       lines,
-      { world: worldOf(model, lines[0]), engine: context.engine(), exact, watch },
+      { world: worldOf(model, lines[0]), engine: context.engine(), exact, strict, watch },
       {
         tick: (level, states) => void (isDue() && context.progress({ machine, level, states })),
         judged(line, judgement, isFinal) {

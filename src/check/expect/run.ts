@@ -61,6 +61,7 @@ async function testFile(file: string, options: TestOptions): Promise<Tested> {
     file: resolve(file),
     exact: options.save !== undefined,
     watch: options.watch,
+    strict: options.strict,
     once: options.timeout !== undefined,
   };
   let sheet: Sheet | undefined;

@@ -13,7 +13,7 @@ const FIGURE_STATES = 200_000;
 /** And to this depth, since a level costs far more than a state. */
 const FIGURE_DEPTH = 10_000;
 
-interface Setting extends Pick<Task, "watch"> {
+interface Setting extends Pick<Task, "strict" | "watch"> {
   readonly world: World;
   readonly engine: Engine;
   readonly exact: boolean;
@@ -46,10 +46,10 @@ export function isAnalysed(line: Expectation): boolean {
  */
 export function searchFor(
   lines: readonly Expectation[],
-  { world, engine, exact, watch }: Setting,
+  { world, engine, exact, strict, watch }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
-  if (lines.some(isAnalysed)) return analyseFor(lines, { world, engine, exact, watch }, listener);
+  if (lines.some(isAnalysed)) return analyseFor(lines, { world, engine, exact, strict, watch }, listener);
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
   const properties = [...new Set(open.values())].filter((property) => property !== undefined);
@@ -57,6 +57,7 @@ export function searchFor(
   const exploration = new Exploration({
     interpreter,
     properties,
+    strict,
     watch,
     keepGoing: true,
     separateErrors: true,
@@ -106,7 +107,7 @@ export function searchFor(
 
 function analyseFor(
   lines: readonly Expectation[],
-  { world, engine, watch }: Setting,
+  { world, engine, strict, watch }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
   const [{ machine, depth }] = lines;
@@ -115,6 +116,7 @@ function analyseFor(
     interpreter: new Interpreter(world, machine),
     properties: [property],
     depth,
+    strict,
     watch,
     keepGoing: true,
     separateErrors: true,

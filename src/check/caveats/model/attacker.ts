@@ -41,13 +41,11 @@ export function attackerCaveats(interpreter: Interpreter): CaveatSource[] {
     type,
     hasAny: knowsAny(attacker, type),
   }));
-  const keys = keyPairs
-    .filter(isPrivate)
-    .map((pairs): KeyLack => ({
-      type: pairs.owner,
-      pairs,
-      hasAny: pairs.isReceived ? knowsAnyKey(attacker, pairs) : undefined,
-    }));
+  const keys = keyPairs.filter(isPrivate).map((pairs): KeyLack => ({
+    type: pairs.owner,
+    pairs,
+    hasAny: pairs.isReceived ? knowsAnyKey(attacker, pairs) : undefined,
+  }));
 
   // Each experiment is made when the first property passes, and serves them all.
   const withValues = once(() => {
@@ -55,22 +53,26 @@ export function attackerCaveats(interpreter: Interpreter): CaveatSource[] {
     const lacks = values.filter((lack) => !isGivenAtStart(interpreter, lack));
     const types = lacks.map(({ type }) => type);
     return lacks.length > 0
-      ? new Experiment(machine, withOwnValues(interpreter, types, keyPairs), lacks)
+      ? new Experiment(machine, (depth) => withOwnValues(interpreter, types, keyPairs, depth), lacks)
       : undefined;
   });
   const withKeys = once(() => {
     if (allowed.includes("attacker-lacks-private-key") || keys.length === 0) return undefined;
-    return new Experiment(machine, withPrivateKeys(interpreter, keyPairs.filter(isPrivate)), keys);
+    return new Experiment(
+      machine,
+      (depth) => withPrivateKeys(interpreter, keyPairs.filter(isPrivate), depth),
+      keys,
+    );
   });
   const experiments: CaveatSource = {
     observations: [...values, ...keys].flatMap(({ hasAny }) => hasAny ?? []),
-    caveatsOf(property, evidence) {
+    caveatsOf(property, evidence, resources) {
       // A stronger attacker can only reach more.
-      if (property?.kind === "reachable" || evidence.scope === "sample") return [];
-      const lackedKeys = withKeys()?.weaknessesOf(property, evidence) ?? [];
+      if (property?.kind === "reachable" || evidence.scope === "sample" || !resources) return [];
+      const lackedKeys = withKeys()?.weaknessesOf(property, evidence, resources) ?? [];
       // An added value comes with its private key, which may be all that was missing.
-      const lackedValues = (withValues()?.weaknessesOf(property, evidence) ?? []).filter(
-        (value) => !lackedKeys.some((key) => isSameNominal(key.lack.type, value.lack.type)),
+      const lackedValues = (withValues()?.weaknessesOf(property, evidence, resources) ?? []).filter(
+        (value) => !lackedKeys.some((key) => !key.cutShort && isSameNominal(key.lack.type, value.lack.type)),
       );
       return [...lackedValues.map((weakness) => lacksValue(weakness, keyPairs)), ...lackedKeys.map(lacksKey)];
     },
@@ -80,9 +82,10 @@ export function attackerCaveats(interpreter: Interpreter): CaveatSource[] {
 }
 
 function lacksValue(
-  { lack: { type }, usedBy, isAttack }: Weakness<ValueLack>,
+  { lack: { type }, usedBy, isAttack, cutShort }: Weakness<ValueLack>,
   keyPairs: readonly KeyPairs[],
 ): Caveat {
+  if (cutShort) return unfinished("attacker-lacks-value", `a ${type.name} of its own`, cutShort);
   const taker = usedBy && !usedBy.disturbs ? `rule '${usedBy.name}'` : "a receive";
   const key = keyPairs.some(({ owner }) => isSameNominal(owner, type)) ? "; leak sk(own)" : "";
   return {
@@ -94,13 +97,28 @@ function lacksValue(
   };
 }
 
-function lacksKey({ lack: { pairs }, isAttack }: Weakness<KeyLack>): Caveat {
+function lacksKey({ lack: { pairs }, isAttack, cutShort }: Weakness<KeyLack>): Caveat {
+  if (cutShort)
+    return unfinished(
+      "attacker-lacks-private-key",
+      `sk(x) for each ${ownerName(pairs)} x that it knows`,
+      cutShort,
+    );
   return {
     code: "attacker-lacks-private-key",
     message:
       `the attacker knows an x of type ${ownerName(pairs)} and can send pk(x), but lacks sk(x)` +
       `${isAttack ? ", with which this property would fail" : ""}; ` +
       "give it 'sk(x)' too, by 'leak' or 'knows', where it gets x",
+  };
+}
+
+function unfinished(code: Caveat["code"], addition: string, reason: string): Caveat {
+  return {
+    code,
+    message:
+      `it is not known whether this holds if the attacker has ${addition}, since the search for that ended early ` +
+      `(${reason}); allow more time or memory, or give the attacker that in the model`,
   };
 }
 

@@ -1,10 +1,14 @@
 /** Searches a machine whose attacker was given what it lacked, and says which passes rest on the lack. */
-import { test } from "../../../asm/core/build.js";
-import type { Type } from "../../../asm/core/expr.js";
+import { not, test } from "../../../asm/core/build.js";
+import type { Expr, Type } from "../../../asm/core/expr.js";
 import type { Condition, Machine, Property, Rule, Variable } from "../../../asm/core/model.js";
-import type { Evidence, Observation } from "../source.js";
+import { variablesRead } from "../../../asm/core/walk.js";
+import { asHalt } from "../../../explorer/lane.js";
+import { asLimit } from "../../system.js";
+import { askedStop } from "../../verdicts.js";
+import type { Evidence, Observation, Resources } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
-import { type Findings, SideSearch } from "./side-search.js";
+import { sideSearch, type Witnesses } from "./side-search.js";
 import { sliceOf } from "./slice.js";
 import type { Strengthened } from "./stronger-attacker.js";
 
@@ -23,6 +27,8 @@ export interface Weakness<L> {
   readonly usedBy?: Rule;
   /** Whether the stronger attacker was seen to violate the property. */
   readonly isAttack: boolean;
+  /** Why the search ended early, if nothing but that leaves the pass in doubt. */
+  readonly cutShort?: string;
 }
 
 interface Trial<L> {
@@ -33,47 +39,81 @@ interface Trial<L> {
   readonly checks: ReadonlyMap<Property, Condition>;
 }
 
-export class Experiment<L extends Lack> {
-  private readonly trials: readonly Trial<L>[];
-  private readonly search: SideSearch;
+/** What one search of the stronger machine found. */
+interface Findings<L> {
+  readonly trials: readonly Trial<L>[];
+  readonly witnesses: Witnesses;
+  readonly isComplete: boolean;
+  /** The budget, stop or error that ended it. */
+  readonly cutShort?: string;
+}
 
-  /** It checks all the machine's properties, so that what it says of one does not depend on which are selected. */
+export class Experiment<L extends Lack> {
+  private readonly findings = new Map<number, Findings<L>>();
+
+  /** `strengthen` gives the machine in which to look for the attacks of at most so many steps. */
   constructor(
     private readonly machine: Machine,
-    stronger: Strengthened,
-    lacks: readonly L[],
-  ) {
-    const searched = machine.properties.filter(
-      (property): property is Condition => property.kind === "invariant" || property.kind === "step",
-    );
-    this.trials = lacks.map((lack, i) => {
-      const used = stronger.used[i];
-      // Only a run that has used the addition counts: a property may well say that the attacker knows no such value.
-      const onceUsed = (property: Condition): [Property, Condition] => [
-        property,
-        { ...property, condition: test("implies", used, property.condition, used.span) },
-      ];
-      const use: Condition = { kind: "reachable", name: "", span: used.span, condition: used };
-      return { lack, use, checks: new Map(searched.map(onceUsed)) };
-    });
-    const conditions = this.trials.flatMap(({ use, checks }) => [use, ...checks.values()]);
-    this.search = new SideSearch(stronger.interpreter, conditions);
-  }
+    private readonly strengthen: (depth: number) => Strengthened,
+    private readonly lacks: readonly L[],
+  ) {}
 
   /** The lacks behind the nearest attack on the property, or without one those that may still hide an attack. */
-  weaknessesOf(property: Property | undefined, evidence: Evidence): Weakness<L>[] {
-    const found = this.search.upTo(evidence.depth ?? Infinity);
-    const depths = this.trials.map(({ checks }) => {
+  weaknessesOf(property: Property | undefined, evidence: Evidence, resources: Resources): Weakness<L>[] {
+    const depth = evidence.depth ?? Infinity;
+    const found = this.findings.get(depth) ?? this.search(depth, resources);
+    this.findings.set(depth, found);
+    const { trials, witnesses, cutShort } = found;
+    const depths = trials.map(({ checks }) => {
       const check = property && checks.get(property);
-      return (check || property === undefined ? found.witness(check)?.depth : undefined) ?? Infinity;
+      return (check || property === undefined ? witnesses.get(check)?.depth : undefined) ?? Infinity;
     });
     const nearest = Math.min(...depths);
     const isAttack = nearest < Infinity;
-    return this.trials
+    const weaknesses = trials
       .filter((trial, i) =>
         isAttack ? depths[i] === nearest : this.mayHideAttack(trial, property, found, evidence),
       )
-      .map(({ lack, use }) => ({ lack, usedBy: found.witness(use)?.rule, isAttack }));
+      .map(({ lack, use }) => ({ lack, usedBy: witnesses.get(use)?.rule, isAttack }));
+    if (weaknesses.length > 0 || cutShort === undefined || !this.dependsOnAttacker(property))
+      return weaknesses;
+    return this.lacks.map((lack) => ({ lack, isAttack: false, cutShort }));
+  }
+
+  /** The verdicts are decided, so nothing that goes wrong here may change them or end the check. */
+  private search(depth: number, resources: Resources): Findings<L> {
+    const witnesses: Witnesses = new Map();
+    let trials: Trial<L>[] = [];
+    try {
+      const stronger = this.strengthen(depth);
+      trials = this.lacks.map((lack, i) => this.trialOf(lack, stronger.used[i], stronger.isAddedStep));
+      const conditions = trials.flatMap(({ use, checks }) => [use, ...checks.values()]);
+      const isComplete = sideSearch(stronger.interpreter, conditions, stronger.depth, resources, witnesses);
+      return { trials, witnesses, isComplete };
+    } catch (thrown) {
+      const halt = asLimit(thrown) ?? asHalt(thrown);
+      const { message } = halt.reason === "asked" ? askedStop(resources.memory.stop[0]) : halt;
+      return { trials, witnesses, isComplete: false, cutShort: message };
+    }
+  }
+
+  /** It checks all the machine's properties, so that what it says of one does not depend on which are selected. */
+  private trialOf(lack: L, used: Expr, isAddedStep: Expr | undefined): Trial<L> {
+    const { properties, attacker } = this.machine;
+    const { span } = used;
+    const checks = new Map<Property, Condition>();
+    for (const property of properties) {
+      if (property.kind !== "invariant" && property.kind !== "step") continue;
+      // An added step changes only what the attacker knows, and is no step to a property that does not ask that.
+      const skipsAdded =
+        isAddedStep &&
+        property.kind === "step" &&
+        !variablesRead([property.condition])?.has(attacker as Variable);
+      // Only a run that has used the addition counts: a property may well say that the attacker knows no such value.
+      const counts = skipsAdded ? test("and", used, not(isAddedStep, span), span) : used;
+      checks.set(property, { ...property, condition: test("implies", counts, property.condition, span) });
+    }
+    return { lack, use: { kind: "reachable", name: "", span, condition: used }, checks };
   }
 
   /**
@@ -83,15 +123,20 @@ export class Experiment<L extends Lack> {
   private mayHideAttack(
     { lack, use, checks }: Trial<L>,
     property: Property | undefined,
-    found: Findings,
+    found: Findings<L>,
     evidence: Evidence,
   ): boolean {
-    if (property === undefined || !found.witness(use) || !lack.hasAny || evidence.met(lack.hasAny))
+    if (property === undefined || !found.witnesses.has(use) || !lack.hasAny || evidence.met(lack.hasAny))
       return false;
     const check = checks.get(property);
     if (check && found.isComplete) {
-      if (!isSecurityClaim(check) || [...checks.values()].some((other) => found.witness(other))) return false;
+      if (!isSecurityClaim(check) || [...checks.values()].some((other) => found.witnesses.has(other)))
+        return false;
     }
+    return this.dependsOnAttacker(property);
+  }
+
+  private dependsOnAttacker(property: Property | undefined): boolean {
     return sliceOf(this.machine, property).variables.has(this.machine.attacker as Variable);
   }
 }

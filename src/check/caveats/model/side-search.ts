@@ -3,15 +3,15 @@ import { createHeapMemory } from "../../../asm/compile/runtime/heap.js";
 import type { Condition, Rule } from "../../../asm/core/model.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { Crew } from "../../../explorer/crew.js";
-import { charge } from "../../../explorer/memory.js";
+import { charge, heedStop, uncharged } from "../../../explorer/memory.js";
 import { Search } from "../../../explorer/search.js";
 import { Halt } from "../../../explorer/system.js";
-import { type Plan, planSearch } from "../../plan.js";
-import { asLimit, createSystem } from "../../system.js";
+import { planSearch } from "../../plan.js";
+import { createSystem } from "../../system.js";
+import type { Resources } from "../source.js";
 
-/** The limits are fixed, so that what is found depends on nothing but the machine. */
+/** Without `--strict`, where a caveat decides nothing, the search gives up beyond this many states. */
 const MAX_STATES = 50_000;
-const MAX_BYTES = 64 * 2 ** 20;
 
 /** The nearest state or step that decides a condition. */
 export interface Witness {
@@ -20,68 +20,46 @@ export interface Witness {
   readonly rule?: Rule;
 }
 
-export interface Findings {
-  /** Of a `reachable` that is reached, or another condition that is violated. `undefined` is `WellDefined`. */
-  witness(condition: Condition | undefined): Witness | undefined;
-  /** False if the search met one of its limits first. */
-  readonly isComplete: boolean;
-}
+/** Each `reachable` that is reached, and each other condition that is violated or an error. `undefined` is `WellDefined`. */
+export type Witnesses = Map<Condition | undefined, Witness>;
 
-export class SideSearch {
-  private readonly witnesses = new Map<Condition | undefined, Witness>();
-  private running: { readonly plan: Plan; readonly search: Search } | undefined;
-  private levels = 0;
-  private end: "complete" | "limit" | undefined;
-
-  constructor(
-    private readonly interpreter: Interpreter,
-    private readonly conditions: readonly Condition[],
-  ) {}
-
-  /** What holds within this many steps of a start. It searches only the levels that it has not searched yet. */
-  upTo(depth: number): Findings {
-    try {
-      while (this.end === undefined && this.levels <= depth) this.advance();
-    } catch (thrown) {
-      // The verdicts are decided, and no limit that is met here may change them.
-      if (!(thrown instanceof Halt) && !asLimit(thrown)) throw thrown;
-      this.end = "limit";
-    }
-    if (this.end !== undefined) this.running = undefined;
-    return {
-      witness: (condition) => {
-        const witness = this.witnesses.get(condition);
-        return witness && witness.depth <= depth ? witness : undefined;
-      },
-      isComplete: this.end === "complete" || this.levels > depth,
-    };
-  }
-
-  private advance(): void {
-    const { plan, search } = (this.running ??= this.start());
+/**
+ * Adds what it finds within `maxDepth` steps to `witnesses`, and says whether it searched them all. It takes only the
+ * memory that the check has left, and keeps none. Throws if that runs out, or if the check is asked to stop.
+ */
+export function sideSearch(
+  interpreter: Interpreter,
+  conditions: readonly Condition[],
+  maxDepth: number,
+  { memory, strict }: Resources,
+  witnesses: Witnesses,
+): boolean {
+  heedStop(memory.stop);
+  const budget = uncharged(memory);
+  const crew = new Crew({ threads: 1, hireAfter: Infinity, budget, stop: memory.stop, hire: () => {} });
+  const heap = createHeapMemory(budget);
+  const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(crew.memory, bytes));
+  const isTooLarge = (): boolean => !strict && search.stored > MAX_STATES;
+  const search: Search = new Search(crew, plan.spec, createSystem, () => {
+    if (isTooLarge()) throw new Halt("limit", "the side search has too many states");
+  });
+  for (let depth = 0; depth <= maxDepth; depth++) {
+    heedStop(memory.stop);
     const { size, hits, halt } = search.advance();
+    if (isTooLarge()) return false;
     if (halt) throw halt;
-    const depth = this.levels++;
     for (const { check, state } of hits) {
       search.watched[check] = 0;
       const finding = plan.findings[check];
       const condition = "property" in finding ? (finding.property as Condition | undefined) : undefined;
-      if ((finding.kind === "error" && condition) || this.witnesses.has(condition)) continue;
+      if (witnesses.has(condition)) continue;
       const label = condition?.kind === "reachable" ? search.pathTo(state, depth).labels.at(-1) : undefined;
-      const rule = label === undefined ? undefined : this.interpreter.machine.rules[label];
-      this.witnesses.set(condition, { depth, rule });
+      witnesses.set(condition, {
+        depth,
+        rule: label === undefined ? undefined : interpreter.machine.rules[label],
+      });
     }
-    if (size === 0) this.end = "complete";
+    if (size === 0) break;
   }
-
-  private start(): { plan: Plan; search: Search } {
-    const stop = new Int32Array(1);
-    const crew = new Crew({ threads: 1, hireAfter: Infinity, budget: MAX_BYTES, stop, hire: () => {} });
-    const heap = createHeapMemory(MAX_BYTES);
-    const plan = planSearch(this.interpreter, this.conditions, heap, (bytes) => charge(crew.memory, bytes));
-    const search: Search = new Search(crew, plan.spec, createSystem, () => {
-      if (search.stored > MAX_STATES) throw new Halt("limit", "the side search has too many states");
-    });
-    return { plan, search };
-  }
+  return true;
 }

@@ -12,11 +12,23 @@ import {
   use,
 } from "../../../asm/core/build.js";
 import type { Expr, Type } from "../../../asm/core/expr.js";
-import type { Machine, Rule, Variable } from "../../../asm/core/model.js";
+import type { Constant, Machine, Rule, Variable } from "../../../asm/core/model.js";
 import { mapBlock, rewriter } from "../../../asm/core/rewrite.js";
 import type { Span } from "../../../asm/core/source.js";
 import type { Block, Stmt } from "../../../asm/core/stmt.js";
-import { atomsOf, BOOL, type DataType, isTerm, type Sort, termOf, tupleOf } from "../../../asm/core/types.js";
+import {
+  atomsOf,
+  BOOL,
+  type DataType,
+  INT,
+  isTerm,
+  type Sort,
+  termOf,
+  tupleOf,
+} from "../../../asm/core/types.js";
+import type { Value } from "../../../asm/core/value.js";
+import { Evaluator } from "../../../asm/interpret/evaluator.js";
+import { Frame } from "../../../asm/interpret/frame.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { World } from "../../../asm/interpret/world.js";
 import { type Delivery, deliveryIn, suppliesIn } from "./deliveries.js";
@@ -27,6 +39,10 @@ export interface Strengthened {
   readonly interpreter: Interpreter;
   /** For each thing that was added, in order: whether the run so far has used it. */
   readonly used: readonly Expr[];
+  /** Whether the last step is one that the original machine lacks. Only a `step` property may read it. */
+  readonly isAddedStep?: Expr;
+  /** How deep to search it. */
+  readonly depth: number;
 }
 
 /**
@@ -37,6 +53,7 @@ export function withOwnValues(
   { world, machine }: Interpreter,
   supplies: readonly NominalType[],
   keyPairs: readonly KeyPairs[],
+  depth: number,
 ): Strengthened {
   const attacker = machine.attacker as Variable;
   const { span } = machine;
@@ -89,17 +106,20 @@ export function withOwnValues(
   return {
     interpreter: new Interpreter(enlarged(world, supplies), stronger),
     used: flags.map((flag) => read(flag, [], span)),
+    depth,
   };
 }
 
-/** The attacker can take a step that gives it `sk(x)` for an `x` that it knows. */
+/** The attacker can take a step that gives it `sk(x)` for an `x` that it knows. Such steps do not count towards `depth`. */
 export function withPrivateKeys(
   { world, machine }: Interpreter,
   keyPairs: readonly KeyPairs[],
+  depth: number,
 ): Strengthened {
   const { span } = machine;
   const knowledge = read(machine.attacker as Variable, [], span);
   const unit = tupleOf<Expr>([]);
+  const added: Variable = { ...newFlag(span), transient: true };
   const additions = keyPairs.map((pairs) => {
     const channel: Variable = {
       ...newFlag(span),
@@ -126,18 +146,36 @@ export function withPrivateKeys(
       name: "",
       span,
       params: [],
-      body: [{ kind: "forall", clauses, body: [send, raise(flag)], span }],
+      body: [{ kind: "forall", clauses, body: [send, raise(flag)], span }, raise(added)],
     };
     return { channel, flag, rule };
   });
+  const { variables, rules } = depth === Infinity ? machine : limitedTo(depth, machine);
   const stronger: Machine = {
     ...machine,
-    variables: [...additions.flatMap(({ channel, flag }) => [channel, flag]), ...machine.variables],
-    rules: [...machine.rules, ...additions.map(({ rule }) => rule)],
+    variables: [added, ...additions.flatMap(({ channel, flag }) => [channel, flag]), ...variables],
+    rules: [...rules, ...additions.map(({ rule }) => rule)],
   };
   return {
     interpreter: new Interpreter(world, stronger),
     used: additions.map(({ flag }) => read(flag, [], span)),
+    isAddedStep: read(added, [], span),
+    depth: Infinity,
+  };
+}
+
+/** The same machine, whose rules take at most so many steps in all. */
+function limitedTo(steps: number, machine: Machine): Machine {
+  const { span } = machine;
+  const taken: Variable = { ...newFlag(span), type: INT, initial: literal(0, span) };
+  const counting: Block = [
+    { kind: "require", condition: test("<", read(taken, [], span), literal(steps, span), span), span },
+    { kind: "update", variable: taken, args: [], path: [], op: "add", value: literal(1, span), span },
+  ];
+  return {
+    ...machine,
+    variables: [taken, ...machine.variables],
+    rules: machine.rules.map((rule) => ({ ...rule, body: [...counting, ...rule.body] })),
   };
 }
 
@@ -182,10 +220,19 @@ function enlarged(world: World, types: readonly NominalType[]): World {
     if (isTerm(sort)) return termOf(sort.name, sort.id, each(atomsOf(sort)));
     return { ...sort, variants: sort.variants.map(({ name, fields }) => ({ name, fields: each(fields) })) };
   };
-  return {
+  const values = new Map<Constant, Value>();
+  const larger: World = {
     model: world.model,
     params: world.params,
-    constant: (constant) => world.constant(constant),
+    // A constant such as the set of all keys must have the added value too.
+    constant(constant) {
+      if (constant.param) return world.constant(constant);
+      const value = values.get(constant) ?? evaluator.evaluate(constant.value, new Frame({}));
+      values.set(constant, value);
+      return value;
+    },
     sort: (type) => enlarge(world.sort(type)),
   };
+  const evaluator = new Evaluator(larger);
+  return larger;
 }
