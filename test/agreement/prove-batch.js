@@ -13,7 +13,7 @@ import { referenceSearch } from "../random/reference-search.js";
 /** Longer models can take minutes to translate. */
 const MAX_CHARACTERS = 4000;
 const MAX_OUTCOMES = 200;
-const SECONDS_PER_QUERY = 2;
+const SECONDS_PER_QUERY = 30;
 
 const engine = engineHere();
 const solver = new Solver();

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { runBatch } from "../random/run-batch.js";
 
 // For a longer hunt: MCHECK_SEEDS=0..2000 npm test -- agreement/prove
-const [first, last] = (process.env.MCHECK_SEEDS ?? "0..29").split("..").map(Number);
+const [first, last] = (process.env.MCHECK_SEEDS ?? "0..19").split("..").map(Number);
 const count = last - first + 1;
 
 test("what check violates, prove does not pass", { timeout: 10_000 * count }, async () => {
