@@ -200,13 +200,13 @@ export const MOTIFS = {
     };
   },
 
-  "goals of which one may be out of reach"(cx) {
+  "goals of which one is out of reach"(cx) {
     const [x, rule, near, far] = names(cx, "v", "r", "P", "P");
     return {
       members: [
         `var ${x}: 0..2 = 0`,
         `rule ${rule} { ${x} := 1 }`,
-        `reachable ${far}: ${x} == ${cx.dice.pick([0, 2, 2])}`,
+        `reachable ${far}: ${x} >= ${cx.dice.between(2, 3)}`,
         `reachable ${near}: ${x} == 1`,
       ],
     };
