@@ -1,7 +1,7 @@
 /** The values of params as results, saved traces and checkpoints record them. */
 import type { Constant, Machine, Model } from "../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../asm/core/source.js";
-import { namesakesOf, paramsIn, paramsUsedBy, qualifiedName } from "../asm/interpret/params.js";
+import { bareNameOf, copiesOf, namesakesOf, paramsIn, paramsUsedBy, qualifiedName } from "../asm/interpret/params.js";
 import { isSettable, type Setting, settingsByParam } from "../asm/interpret/settings.js";
 import { instantiate, type World } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";
@@ -67,7 +67,9 @@ export function worldsFrom(
   set: CheckOptions["set"] = {},
 ): World[] {
   const overrides = settingsByParam(model, new Map(Object.entries(set)));
-  const recorded = recordedValues(model, record);
+  const isNeeded = (param: Constant): boolean =>
+    !overrides.has(param) && paramsUsedBy(model, machines).includes(param);
+  const recorded = recordedValues(model, record, isNeeded);
   const worldWithout = (names: readonly string[], replaced = overrides): World => {
     // A param that `--set` cannot replace follows the replaced params that its default reads.
     const isStale = (param: Constant): boolean =>
@@ -106,19 +108,32 @@ function ambiguousParams(names: readonly string[]): Diagnostic {
 }
 
 /** A param that the record does not know keeps its default. */
-function recordedValues(model: Model, { params, qualifiedParams = {} }: ParamRecord): Map<Constant, Setting> {
+function recordedValues(
+  model: Model,
+  { params, qualifiedParams = {} }: ParamRecord,
+  isNeeded: (param: Constant) => boolean,
+): Map<Constant, Setting> {
   const [bare, qualified] = [params, qualifiedParams].map((values) => new Map(Object.entries(values)));
+  const current = new Set(paramsIn(model).map((param) => qualifiedName(model, param)));
+  const valuesOf = (names: readonly string[]): JsonValue[] =>
+    [...qualified].filter(([name]) => names.includes(name)).map(([, json]) => json);
+  const recordedFor = (param: Constant): JsonValue | undefined => {
+    const own = qualifiedName(model, param);
+    if (qualified.has(own)) return qualified.get(own);
+    const namesakes = [...qualified.keys()].filter((name) => bareNameOf(name) === param.name);
+    if (namesakes.length === 0) return bare.get(param.name);
+    // A new heir's copy follows its declaration. Copies that differ were computed from overridden params.
+    const copies = valuesOf(copiesOf(model, param).map((copy) => qualifiedName(model, copy)));
+    if (copies.length > 0) return copies.every((json) => isSameJson(json, copies[0])) ? copies[0] : undefined;
+    // A recorded namesake that the model lacks may be this param, under a former name of its machine or import.
+    const former = valuesOf(namesakes.filter((name) => !current.has(name)));
+    if (former.every((json) => isSameJson(json, former[0]))) return former.at(0);
+    if (isNeeded(param)) throw new ModelError([ambiguousParams([param.name])]);
+    return undefined;
+  };
   const values = new Map<Constant, Setting>();
   for (const param of paramsIn(model)) {
-    const name = qualifiedName(model, param);
-    const hasKnownNamesake = namesakesOf(model, param).some((one) =>
-      qualified.has(qualifiedName(model, one)),
-    );
-    const json = qualified.has(name)
-      ? qualified.get(name)
-      : hasKnownNamesake
-        ? undefined
-        : bare.get(param.name);
+    const json = recordedFor(param);
     if (json !== undefined) values.set(param, { text: valueText(json), read: (sort) => valueOf(json, sort) });
   }
   return values;

@@ -110,6 +110,22 @@ describe("namesakes", () => {
     }
   });
 
+  test("a trace's values reach a new heir's copies, and a renamed machine", () => {
+    const text = `machine Big { param limit = 2; param step = 1; var n: 0..9 = 0
+        rule up { require n < limit; n += step }; invariant Small: n < 4 }
+      machine Little extends Big { override param limit = 1 }`;
+    const heir = `${text}\nmachine Heir extends Big { override param step = 1 }`;
+    const renamed = text.replaceAll("Big", "Large");
+    const violated = { outcome: "violated", params: { limit: 5 } };
+    for (const saved of bothFormats(checkText(text, { only: ["Big"], set: { "Big.limit": 5 } }))) {
+      expect(replay(heir, saved, { only: ["Heir"] })).toMatchObject(violated);
+      expect(replay(renamed, saved, { only: ["Large"] })).toMatchObject(violated);
+      const bothRenamed = renamed.replace("Little", "Tiny");
+      expect(() => replay(bothRenamed, saved, { only: ["Large"] })).toThrow(/which value is whose/);
+      expect(replay(bothRenamed, saved, { only: ["Large"], set: { limit: 5 } })).toMatchObject(violated);
+    }
+  });
+
   test("a trace with only the last one's value passes only if it does under every reading", () => {
     const saved = readFileSync(OLD_TRACE, "utf8");
     expect(replay(NAMESAKES, saved)).toMatchObject({ outcome: "violated", params: { limit: 3 } });

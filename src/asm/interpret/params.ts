@@ -28,6 +28,11 @@ function qualifyAll(params: readonly Constant[]): Map<Constant, string> {
   );
 }
 
+/** The param's own name within a qualified one. */
+export function bareNameOf(qualified: string): string {
+  return qualified.slice(qualified.lastIndexOf(".") + 1).replace(/#\d+$/, "");
+}
+
 /** The params with the same bare name, this one among them. */
 export function namesakesOf(model: Model, param: Constant): Constant[] {
   return paramsIn(model).filter(({ name }) => name === param.name);
