@@ -1,7 +1,14 @@
 /** The values of params as results, saved traces and checkpoints record them. */
 import type { Constant, Machine, Model } from "../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../asm/core/source.js";
-import { bareNameOf, copiesOf, namesakesOf, paramsIn, paramsUsedBy, qualifiedName } from "../asm/interpret/params.js";
+import {
+  bareNameOf,
+  copiesOf,
+  namesakesOf,
+  paramsIn,
+  paramsUsedBy,
+  qualifiedName,
+} from "../asm/interpret/params.js";
 import { isSettable, type Setting, settingsByParam } from "../asm/interpret/settings.js";
 import { instantiate, type World } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";

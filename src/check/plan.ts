@@ -102,7 +102,7 @@ class Planner {
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
-      this.report({ kind: "error", at: "rule" }),
+      this.report({ kind: "error", at: "rule" }, "label"),
     ];
     const checks = properties.map((property, i) => {
       const first = this.findings.length;
@@ -164,8 +164,8 @@ class Planner {
     return `${this.unit.constant("links.host.counts")}[${this.machine.rules.length + counter}]++;`;
   }
 
-  private report(finding: Finding): string {
-    return `${this.unit.constant("links.host.flag")}(${this.findings.push(finding) - 1});`;
+  private report(finding: Finding, ...more: string[]): string {
+    return `${this.unit.constant("links.host.flag")}(${[this.findings.push(finding) - 1, ...more].join(", ")});`;
   }
 
   private compileProperty(property: Searched): { onState?: string; onStep?: string } {

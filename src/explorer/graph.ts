@@ -79,8 +79,8 @@ export class StateGraph {
   /** By step: where it leads, and its label. A step that changes nothing is among them. */
   readonly targets: Words;
   readonly labels: Words;
-  /** The states with a step that met an error, and so has no successor. */
-  readonly failing = new Set<number>();
+  /** The states with a step that met an error, and so has no successor, each with the labels of those steps. */
+  readonly failing = new Map<number, number[]>();
   /** The system's own counters. Steps are not counted. */
   readonly counts: Float64Array;
   size = 0;
@@ -118,7 +118,7 @@ export class StateGraph {
       counts: this.counts,
       watched: new Uint8Array(spec.checks),
       charge: budget.charge,
-      flag: () => void (this.expanding >= 0 && this.failing.add(this.expanding)),
+      flag: (_check, label) => this.fail(label),
       emit: (label) => this.add(next, label),
     };
     this.system = factory(spec.data, host);
@@ -195,6 +195,13 @@ export class StateGraph {
     this.system.expand();
     this.spans.items[2 * state] = first;
     this.spans.items[2 * state + 1] = this.labels.length;
+  }
+
+  private fail(label: number | undefined): void {
+    if (this.expanding < 0) return;
+    const labels = this.failing.get(this.expanding) ?? [];
+    if (label !== undefined && !labels.includes(label)) labels.push(label);
+    this.failing.set(this.expanding, labels);
   }
 
   /** Adds a step, or a start state if none has been expanded. */

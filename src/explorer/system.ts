@@ -28,8 +28,8 @@ export interface Host {
   /** Non-zero for each check that still matters. It changes only between levels. */
   readonly watched: Uint8Array;
   readonly emit: (label: number) => void;
-  /** Reports that a check fires in `current`, or on a step from it. */
-  readonly flag: (check: number) => void;
+  /** Reports that a check fires in `current`, or on a step from it. A step that fails gives its label. */
+  readonly flag: (check: number, label?: number) => void;
   /** Takes bytes from the memory budget. */
   readonly charge: (bytes: number) => void;
   /** Absent where every step is wanted. */

@@ -16,7 +16,7 @@ export function demandsOf(structure: Structure, budget: Budget): Demands[] {
 }
 
 function pack(structure: Structure, constraints: readonly Constraint[], budget: Budget): Demands {
-  const { size, first, labels, labelCount } = structure;
+  const { size, first, labels, labelCount, failing } = structure;
   const [requests, stateGrants, labelGrants] = [size, size, labelCount].map((n) => newWords(budget, n));
   let weak = 0;
   constraints.forEach((constraint, i) => {
@@ -32,6 +32,7 @@ function pack(structure: Structure, constraints: readonly Constraint[], budget: 
     if ((state & POLL_MASK) === 0) budget.poll();
     let enabled = 0;
     for (let step = first[state]; step < first[state + 1]; step++) enabled |= labelGrants[labels[step]];
+    failing?.(state)?.forEach((label) => (enabled |= labelGrants[label]));
     requests[state] |= enabled | weak;
     stateGrants[state] |= weak & ~enabled;
   }

@@ -64,6 +64,7 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Re
   first.push(targets.length);
 
   const size = origins.length;
+  const { failing } = given;
   const where = (test: (at: number) => number): StateSet => newSet(budget, size).map((_, at) => test(at));
   const lifted = (set: StateSet): StateSet => where((at) => set[origins.items[at]]);
   const atoms: StateSet[] = [];
@@ -85,6 +86,7 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Re
       labelCount: given.labelCount,
       atoms,
       fairness,
+      failing: failing && ((state) => failing(origins.items[state])),
     },
     formula,
     origin: (state) => origins.items[state],

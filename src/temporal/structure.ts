@@ -14,6 +14,8 @@ export interface Structure {
   readonly labelCount: number;
   readonly atoms: readonly StateSet[];
   readonly fairness: readonly Constraint[];
+  /** The labels of a state's steps that have an error. Such a step leads nowhere, but it is possible for fairness. */
+  readonly failing?: (state: number) => readonly number[] | undefined;
 }
 
 /** 1 for each member, and 0 for every other state. */

@@ -10,6 +10,31 @@ function outcomeOf(members, before = "") {
   return [verdict, ...caveats.flatMap(({ message }) => message.match(/'\w+'/g))].join(" ");
 }
 
+describe("a fair rule whose step has an error is enabled", () => {
+  const RULES = {
+    overflow: "rule up(b: Bool) { require b; n += 1 }",
+    assertion: "rule up(b: Bool) { require b; assert n < 2; n += 1 }",
+    guard: "rule up(b: Bool) { require b and 2 / (2 - n) > 0; n += 1 }",
+  };
+
+  test.each([
+    ["overflow", "weak up", "eventually n == 3", "inconclusive"],
+    ["assertion", "strong up(true)", "AF n == 3", "inconclusive"],
+    ["guard", "weak up(b) for b in Bool", "eventually n == 3", "inconclusive"],
+    ["overflow", "weak up(false)", "eventually n == 3", "violated"],
+    ["assertion", "weak up, idle", "AF n == 3", "violated"],
+    ["overflow", "weak up", "always n < 2", "violated"],
+  ])("%s, under %s, %s: %s", (error, fairness, formula, verdict) => {
+    const text = `machine M { var n: 0..2 = 0; rule idle { skip }; ${RULES[error]}
+      fair F: ${fairness}
+      temporal T: ${formula} }`;
+    expect(checkText(text, { keepGoing: true }).checks[0].properties).toMatchObject([
+      { name: "T", verdict },
+      { name: "WellDefined", verdict: "violated" },
+    ]);
+  });
+});
+
 describe("a fair rule that is cut", () => {
   const COUNT = "var n: Int = 0\nrule up { n += 1 }\nrule idle { skip }\nbound Few: n <= 3";
 

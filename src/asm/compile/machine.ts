@@ -19,6 +19,7 @@ export interface Outlet {
   readonly onEnding?: string;
   /** Looks at the state in `to` once for all the ways to lose messages from it, and before any bound does. */
   readonly beforeLosses?: string;
+  /** In `compileSteps`, the variable `label` holds the index of the rule here too. */
   readonly onError: string;
   /** A test for whether the steps that this array's state has, for all values of its inputs, are still wanted. */
   readonly isNewJunction?: (array: string) => string;
@@ -39,10 +40,10 @@ export function compileSteps(unit: Unit, outlet: Outlet): string {
   const name = unit.name("steps");
   const look = outlet.beforeLosses ? `${name}look();` : "";
   if (look) unit.add(`function ${name}look() { ${outlet.beforeLosses} }`);
-  const calls = machine.rules.map(
-    (rule, label) =>
-      `${(rule.inputs ? inHalves : stepping)(unit, rule, outlet, `${look} ${deliver}(${label});`)}();`,
-  );
+  const calls = machine.rules.map((rule, label) => {
+    const own = { ...outlet, onError: `{ const label = ${label}; ${outlet.onError} }` };
+    return `${(rule.inputs ? inHalves : stepping)(unit, rule, own, `${look} ${deliver}(${label});`)}();`;
+  });
   unit.add(`function ${name}() { ${calls.join(" ")} }`);
   return name;
 }

@@ -46,7 +46,7 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
     return false;
   const isPossible = (action: Action, state: State): boolean => {
     for (const outcome of interpreter.steps(state, action.rule)) {
-      const isEnabled = outcome.kind === "step" || (outcome.kind === "cut" && outcome.by === "bound");
+      const isEnabled = outcome.kind !== "cut" || outcome.by === "bound";
       if (isEnabled && covers(action, outcome.rule, outcome.args)) return true;
     }
     return false;

@@ -117,7 +117,7 @@ export class Runs {
 
   structure(truths: readonly StateSet[], constraints: readonly Constraint[], budget: Budget): Structure {
     const { graph } = this.machine;
-    const { size, starts, targets, labels } = graph;
+    const { size, starts, targets, labels, failing } = graph;
     const first = newWords(budget, size + 1).fill(targets.length);
     for (let state = 0; state < this.cutGraph.expanded; state++) first[state] = graph.firstStep(state);
     const fairness = this.groups.map(({ strength, actions }) => ({
@@ -137,6 +137,7 @@ export class Runs {
       labelCount,
       atoms,
       fairness: [...fairness, ...constraints],
+      failing: failing.size > 0 ? (state) => failing.get(state) : undefined,
     };
   }
 
