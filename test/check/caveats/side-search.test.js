@@ -51,6 +51,36 @@ describe("the stronger attacker", () => {
     expect(codesIn(text)).toEqual([]);
   });
 
+  test("does not go through all the values of a large type", () => {
+    const text = `
+      type Key = private key(0..100000, 0..100000)
+      type Text = private payload
+      type Msg = term Key, Text
+      machine M {
+        channel net: Hostile<Msg>
+        rule tell { send (key(1, 1), enc(pk(key(1, 1)), payload)) on net }
+        secret Payload: payload
+      }`;
+    expect(codesIn(text)).toEqual([`Payload ${KEY}`]);
+  });
+
+  test.each([
+    ["sk(eve)", []],
+    ["pk(eve)", [`Payload ${KEY}`]],
+  ])("is told from one that knows %s", (known, codes) => {
+    const text = `
+      type Agent = alice | eve
+      type Text = private payload
+      type Msg = term Agent, Text
+      machine M {
+        channel net: Hostile<Msg>
+        knows Own: ${known}
+        rule greet { receive pk(?a: Agent) on net; send enc(pk(a), alice) on net }
+        secret Payload: payload
+      }`;
+    expect(codesIn(text)).toEqual(codes);
+  });
+
   test("counts a property that it makes an error", () => {
     const text = model(`${TAKES_KEY}\ninvariant I: 1 / (if done then 0 else 1) == 1`);
     expect(codesIn(text)).toEqual([`I ${VALUE}`]);

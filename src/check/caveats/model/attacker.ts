@@ -13,8 +13,8 @@ import type { CaveatSource, Observation } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
 import { deliveriesOf, suppliesIn } from "./deliveries.js";
 import { Experiment, type Lack, type Weakness } from "./experiment.js";
-import { derivableFrom, eachValue, isSameNominal, type NominalType } from "./expressions.js";
-import { type KeyPairs, keyPairsIn, privateKeyOf } from "./key-pairs.js";
+import { derivableFrom, eachHeld, isSameNominal, type NominalType } from "./expressions.js";
+import { isPrivateKey, type KeyPairs, keyPairsIn } from "./key-pairs.js";
 import { withOwnValues, withPrivateKeys } from "./stronger-attacker.js";
 
 /** The outcomes of `init` that are tried for a value that the attacker is given there. */
@@ -142,15 +142,23 @@ function ownerName({ term, tag }: KeyPairs): string {
   return term.variants[tag].name;
 }
 
-function knowsAny(attacker: Variable, type: Type, termOf = (value: Expr): Expr => value): StateObservation {
+function holdsAny(
+  attacker: Variable,
+  type: Type,
+  fits: (value: Expr, knowledge: Expr) => Expr,
+): StateObservation {
   const { span } = attacker;
-  const { clause, member } = eachValue(type, span);
-  const isKnown = derivableFrom(read(attacker, [], span), termOf(member));
-  return { on: "state", condition: fold("any", [clause], isKnown, BOOL, span) };
+  const knowledge = read(attacker, [], span);
+  const { clause, member } = eachHeld(knowledge, type);
+  return { on: "state", condition: fold("any", [clause], fits(member, knowledge), BOOL, span) };
+}
+
+function knowsAny(attacker: Variable, type: Type): StateObservation {
+  return holdsAny(attacker, type, (value, knowledge) => derivableFrom(knowledge, value));
 }
 
 function knowsAnyKey(attacker: Variable, pairs: KeyPairs): StateObservation {
-  return knowsAny(attacker, pairs.owner, (owner) => privateKeyOf(pairs, owner));
+  return holdsAny(attacker, pairs.term, (term) => isPrivateKey(pairs, term));
 }
 
 /** A value that `init` sends on a channel, rather than leaks, may be an honest agent's, and so does not count. */

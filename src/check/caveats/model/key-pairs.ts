@@ -2,7 +2,7 @@
 import { construct } from "../../../asm/core/build.js";
 import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
 import type { Machine } from "../../../asm/core/model.js";
-import { type DataType, FIRST_ATOM, isTerm, PAIR, TERM_CONSTRUCTORS } from "../../../asm/core/types.js";
+import { BOOL, type DataType, FIRST_ATOM, isTerm, PAIR, TERM_CONSTRUCTORS } from "../../../asm/core/types.js";
 import { typedSubpatterns } from "./deliveries.js";
 import { nodesOfSteps } from "./slice.js";
 
@@ -21,6 +21,13 @@ export interface KeyPairs {
 
 export function privateKeyOf({ term, tag }: KeyPairs, owner: Expr): Expr {
   return construct(term, SK, [construct(term, tag, [owner], owner.span)], owner.span);
+}
+
+/** Whether a term is the private key of one of these pairs. */
+export function isPrivateKey({ tag }: KeyPairs, subject: Expr): Expr {
+  const owner: Pattern = { kind: "construct", tag, fields: [{ kind: "any" }] };
+  const pattern: Pattern = { kind: "construct", tag: SK, fields: [owner] };
+  return { kind: "is", subject, pattern, type: BOOL, span: subject.span };
 }
 
 export function keyPairsIn(machine: Machine): KeyPairs[] {

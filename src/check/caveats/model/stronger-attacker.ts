@@ -32,7 +32,7 @@ import { Frame } from "../../../asm/interpret/frame.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { World } from "../../../asm/interpret/world.js";
 import { type Delivery, deliveryIn, suppliesIn } from "./deliveries.js";
-import { derivableFrom, eachValue, isSameNominal, type NominalType } from "./expressions.js";
+import { derivableFrom, eachHeld, isSameNominal, type NominalType } from "./expressions.js";
 import { type KeyPairs, privateKeyOf } from "./key-pairs.js";
 
 export interface Strengthened {
@@ -128,7 +128,7 @@ export function withPrivateKeys(
       channel: { kind: "hostile", message: pairs.term },
     };
     const flag = newFlag(span);
-    const { clause, member } = eachValue(pairs.owner, span);
+    const { clause, member } = eachHeld(knowledge, pairs.owner);
     const key = privateKeyOf(pairs, member);
     const isLacking = not(derivableFrom(knowledge, key), span);
     const condition = test("and", derivableFrom(knowledge, member), isLacking, span);
