@@ -5,6 +5,7 @@ import {
   bareNameOf,
   copiesOf,
   namesakesOf,
+  paramsCalled,
   paramsIn,
   paramsUsedBy,
   qualifiedName,
@@ -30,18 +31,21 @@ export function paramsOf(
   machines: readonly Machine[] = world.model.machines,
 ): Result["params"] {
   const { model } = world;
-  const used = hasNamesakes(model) ? paramsUsedBy(model, machines) : [];
-  const isOwn = (param: Constant): boolean =>
-    machines.some(({ name }) => qualifiedName(model, param) === `${name}.${param.name}`);
+  const used = new Set(hasNamesakes(model) ? paramsUsedBy(model, machines) : []);
+  const names = new Set(machines.map(({ name }) => name));
+  const isOwn = ({ qualifier }: Constant): boolean => qualifier !== undefined && names.has(qualifier);
+  const keys = new Map<Constant, string>();
+  for (const name of new Set(paramsIn(model).map((param) => param.name))) {
+    const all = paramsCalled(model, name);
+    const relevant = [all.filter((one) => used.has(one)), all.filter(isOwn)];
+    const shown = relevant.find(({ length }) => length > 0) ?? all;
+    const isAgreed = new Set(shown.map((param) => worldKey(world, [param]))).size === 1;
+    for (const param of shown) keys.set(param, isAgreed ? name : qualifiedName(model, param));
+  }
   return Object.fromEntries(
-    paramsIn(model).flatMap((param): [string, JsonValue][] => {
-      const all = namesakesOf(model, param);
-      const relevant = [all.filter((one) => used.includes(one)), all.filter(isOwn)];
-      const shown = relevant.find(({ length }) => length > 0) ?? all;
-      if (!shown.includes(param)) return [];
-      const value = jsonOfParam(world, param);
-      const isAgreed = shown.every((other) => isSameJson(jsonOfParam(world, other), value));
-      return [[isAgreed ? param.name : qualifiedName(model, param), value]];
+    paramsIn(model).flatMap((param) => {
+      const key = keys.get(param);
+      return key === undefined ? [] : [[key, jsonOfParam(world, param)]];
     }),
   );
 }

@@ -2,6 +2,7 @@
 import type { Constant, Machine, Model } from "../core/model.js";
 
 const namesByModel = new WeakMap<Model, ReadonlyMap<Constant, string>>();
+const groupsByModel = new WeakMap<Model, ReadonlyMap<string, readonly Constant[]>>();
 
 export function paramsIn(model: Model): Constant[] {
   return model.constants.filter(({ param }) => param);
@@ -33,9 +34,20 @@ export function bareNameOf(qualified: string): string {
   return qualified.slice(qualified.lastIndexOf(".") + 1).replace(/#\d+$/, "");
 }
 
+/** The params with this bare name. */
+export function paramsCalled(model: Model, name: string): readonly Constant[] {
+  let groups = groupsByModel.get(model);
+  if (groups === undefined) {
+    const found = new Map<string, Constant[]>();
+    for (const param of paramsIn(model)) found.set(param.name, [...(found.get(param.name) ?? []), param]);
+    groupsByModel.set(model, (groups = found));
+  }
+  return groups.get(name) ?? [];
+}
+
 /** The params with the same bare name, this one among them. */
-export function namesakesOf(model: Model, param: Constant): Constant[] {
-  return paramsIn(model).filter(({ name }) => name === param.name);
+export function namesakesOf(model: Model, { name }: Constant): readonly Constant[] {
+  return paramsCalled(model, name);
 }
 
 /** The name to show: the bare one, unless the model has another param of that name. */
@@ -48,17 +60,18 @@ export function paramLabel(model: Model, param: Constant): string {
  * has its own copies of the others, since their defaults may depend on it.
  */
 export function copiesOf(model: Model, { name, span }: Constant): Constant[] {
-  return paramsIn(model).filter(
-    (other) => other.name === name && other.span.source === span.source && other.span.start === span.start,
+  return paramsCalled(model, name).filter(
+    (other) => other.span.source === span.source && other.span.start === span.start,
   );
 }
 
 /** What `--set name=...` sets: every param with that bare name, or else the declaration with that qualified name. */
-export function paramsNamed(model: Model, name: string): Constant[] {
-  const params = paramsIn(model);
-  const bare = params.filter((param) => param.name === name);
+export function paramsNamed(model: Model, name: string): readonly Constant[] {
+  const bare = paramsCalled(model, name);
   if (bare.length > 0) return bare;
-  const qualified = params.find((param) => qualifiedName(model, param) === name);
+  const qualified = paramsCalled(model, bareNameOf(name)).find(
+    (param) => qualifiedName(model, param) === name,
+  );
   return qualified ? copiesOf(model, qualified) : [];
 }
 
