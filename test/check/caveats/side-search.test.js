@@ -123,7 +123,7 @@ describe("a search with the stronger attacker that ends early", () => {
     ]);
   });
 
-  test("does not give up under --strict", () => {
+  test("gives up at its limit on states, but not under --strict", () => {
     const late = model(`
       var a: 0..249 = 0
       var b: 0..249 = 0
@@ -132,6 +132,7 @@ describe("a search with the stronger attacker that ends early", () => {
       rule upB { require done and b < 249; b += 1 }
       invariant Low: a + b < 498
       invariant Fits: a + b < 499`);
+    expect(codesIn(late)).toEqual([`Low ${VALUE}`, `Fits ${VALUE}`]);
     expect(codesIn(late, { strict: true })).toEqual([`Low ${VALUE}`]);
   });
 });

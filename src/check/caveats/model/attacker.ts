@@ -118,7 +118,7 @@ function unfinished(code: Caveat["code"], addition: string, reason: string): Cav
     code,
     message:
       `it is not known whether this holds if the attacker has ${addition}, since the search for that ended early ` +
-      `(${reason}); allow more time or memory, or give the attacker that in the model`,
+      `(${reason}); let it finish, or give the attacker that in the model`,
   };
 }
 

@@ -43,8 +43,7 @@ interface Trial<L> {
 interface Findings<L> {
   readonly trials: readonly Trial<L>[];
   readonly witnesses: Witnesses;
-  readonly isComplete: boolean;
-  /** The budget, stop or error that ended it. */
+  /** The budget, stop or error that ended it early. */
   readonly cutShort?: string;
 }
 
@@ -88,12 +87,12 @@ export class Experiment<L extends Lack> {
       const stronger = this.strengthen(depth);
       trials = this.lacks.map((lack, i) => this.trialOf(lack, stronger.used[i], stronger.isAddedStep));
       const conditions = trials.flatMap(({ use, checks }) => [use, ...checks.values()]);
-      const isComplete = sideSearch(stronger.interpreter, conditions, stronger.depth, resources, witnesses);
-      return { trials, witnesses, isComplete };
+      sideSearch(stronger.interpreter, conditions, stronger.depth, resources, witnesses);
+      return { trials, witnesses };
     } catch (thrown) {
       const halt = asLimit(thrown) ?? asHalt(thrown);
       const { message } = halt.reason === "asked" ? askedStop(resources.memory.stop[0]) : halt;
-      return { trials, witnesses, isComplete: false, cutShort: message };
+      return { trials, witnesses, cutShort: message };
     }
   }
 
@@ -129,7 +128,7 @@ export class Experiment<L extends Lack> {
     if (property === undefined || !found.witnesses.has(use) || !lack.hasAny || evidence.met(lack.hasAny))
       return false;
     const check = checks.get(property);
-    if (check && found.isComplete) {
+    if (check && found.cutShort === undefined) {
       if (!isSecurityClaim(check) || [...checks.values()].some((other) => found.witnesses.has(other)))
         return false;
     }

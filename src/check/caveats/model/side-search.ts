@@ -24,8 +24,8 @@ export interface Witness {
 export type Witnesses = Map<Condition | undefined, Witness>;
 
 /**
- * Adds what it finds within `maxDepth` steps to `witnesses`, and says whether it searched them all. It takes only the
- * memory that the check has left, and keeps none. Throws if that runs out, or if the check is asked to stop.
+ * Adds what it finds within `maxDepth` steps to `witnesses`. It takes only the memory that the check has left, and
+ * keeps none. Throws if it ends early.
  */
 export function sideSearch(
   interpreter: Interpreter,
@@ -33,20 +33,19 @@ export function sideSearch(
   maxDepth: number,
   { memory, strict }: Resources,
   witnesses: Witnesses,
-): boolean {
+): void {
   heedStop(memory.stop);
   const budget = uncharged(memory);
   const crew = new Crew({ threads: 1, hireAfter: Infinity, budget, stop: memory.stop, hire: () => {} });
   const heap = createHeapMemory(budget);
   const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(crew.memory, bytes));
-  const isTooLarge = (): boolean => !strict && search.stored > MAX_STATES;
   const search: Search = new Search(crew, plan.spec, createSystem, () => {
-    if (isTooLarge()) throw new Halt("limit", "the side search has too many states");
+    if (!strict && search.stored > MAX_STATES)
+      throw new Halt("limit", "it has too many states, and only --strict goes on");
   });
   for (let depth = 0; depth <= maxDepth; depth++) {
     heedStop(memory.stop);
     const { size, hits, halt } = search.advance();
-    if (isTooLarge()) return false;
     if (halt) throw halt;
     for (const { check, state } of hits) {
       search.watched[check] = 0;
@@ -61,5 +60,4 @@ export function sideSearch(
     }
     if (size === 0) break;
   }
-  return true;
 }
