@@ -26,8 +26,7 @@ function differences(original, steps, outcome) {
     );
   // A new clause that `init` reaches does read the declared values of its vars, and a caveat may say so.
   const found = (key) => {
-    const isNew =
-      key.endsWith(".WellDefined") && added.length > 0 && !expected.get(key)?.includes(READS_DECLARED);
+    const isNew = added.some(({ readsState }) => readsState) && !expected.get(key)?.includes(READS_DECLARED);
     return isNew ? outcome.get(key)?.replace(READS_DECLARED, "") : outcome.get(key);
   };
   return [...new Set([...expected.keys(), ...outcome.keys()])]

@@ -79,13 +79,17 @@ function addClause(program, dice, kinds, isTrue, clausesFor) {
   const isTorn = program.members.some(({ node }) => contains(node, "stepwise"));
   return forSome(dice, routines, (item) => {
     const name = program.freshName("Clause");
-    const clauses = clausesFor(name, someVar(dice, item.machine, item)).filter(
+    const read = someVar(dice, item.machine, item);
+    const clauses = clausesFor(name, read).filter(
       (clause) => clause && !(isTorn && clause.startsWith("ensures")),
     );
     if (clauses.length === 0) return undefined;
     const brace = item.file.tokenBefore(item.node.body[0]);
-    const edited = program.edited([insertBefore(brace, `\n${dice.pick(clauses)}\n`)]);
-    return Object.assign(edited, { addedClause: { name, isTrue } });
+    const clause = dice.pick(clauses);
+    const edited = program.edited([insertBefore(brace, `\n${clause}\n`)]);
+    return Object.assign(edited, {
+      addedClause: { name, isTrue, readsState: read !== undefined && clause.includes(`(${read}`) },
+    });
   });
 }
 
