@@ -29,6 +29,7 @@ for (const seed of workerData.seeds) {
       ...property,
       trace: undefined,
       steps: property.trace?.steps.length,
+      endsInFailedStep: property.trace?.steps.at(-1)?.failed === true,
       replay: property.verdict === "violated" && property.trace && replayed(model, alone(property)),
     }));
     const replay = result.verdict === "violated" && replayed(model, result);
