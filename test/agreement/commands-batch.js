@@ -6,7 +6,7 @@ import { runCheck } from "../../dist/check/run.js";
 import { parseTraces } from "../../dist/check/saved/read.js";
 import { replayTraces } from "../../dist/check/saved/replay.js";
 import { engineHere } from "../helpers/engine.js";
-import { affordableDepth, orRefusal } from "../metamorphic/outcome.js";
+import { affordableDepth, lacksStartState, orRefusal } from "../metamorphic/outcome.js";
 import { extendedModel } from "../random/generate.js";
 
 /** What `mcheck replay` says of the output of `check --json`: a verdict, or why it refuses. */
@@ -38,7 +38,7 @@ for (const seed of workerData.seeds) {
       .map(({ name }) => name);
     models.push({ seed, text, isSmall, depth, properties, wholeRuns, replay });
   } catch (error) {
-    failures.push(`seed ${seed}: ${error.stack}`);
+    if (!lacksStartState(error)) failures.push(`seed ${seed}: ${error.stack}`);
   }
 }
 parentPort.postMessage({ models, failures });

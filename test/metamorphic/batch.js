@@ -7,6 +7,7 @@ import { extendedModel } from "../random/generate.js";
 import { Dice } from "../random/generator/dice.js";
 import { shuffled } from "./choices.js";
 import { compareTransformed, emptyTally } from "./compare.js";
+import { lacksStartState } from "./outcome.js";
 import { insertAfter, nameOf, Program, replace } from "./program.js";
 import { TRANSFORMATIONS } from "./transformations/index.js";
 
@@ -48,7 +49,7 @@ function summaryOf({ cases, maxChains, states }) {
       const options = { chains: chainsFrom(dice).slice(0, maxChains), dice, engine, tally, states, isSmall };
       failures.push(...compareTransformed(program, options).map((failure) => ({ model, ...failure })));
     } catch (error) {
-      failures.push({ model, lines: [error.stack] });
+      if (bundled || !lacksStartState(error)) failures.push({ model, lines: [error.stack] });
     }
   }
   return { tally, failures };

@@ -14,6 +14,9 @@ export function orRefusal(action) {
   }
 }
 
+/** A random `init` or bound may leave no start state, and such a model has no result to compare. */
+export const lacksStartState = (error) => error.diagnostics?.[0].code === "no-start-state";
+
 /** A depth at which the search should store about `states` states, going by its first two levels. */
 export function affordableDepth(model, engine, states) {
   const options = { depth: 2, keepGoing: true, property: ["WellDefined"] };

@@ -16,7 +16,8 @@ export const TRANSFORMATIONS = {
   "rename a member to a namesake": { apply: renameMember },
   // With a second term type in scope, a constructor may need an expected type.
   "add an unused type": { apply: addType, refusals: ["needs-type"] },
-  "add an unused def": { apply: addDef },
+  // A derived machine may drop the rule that the def names.
+  "add an unused def": { apply: addDef, refusals: ["unknown-name"] },
   "add an unused param": { apply: addParam },
   "add an unused import": { apply: addImport, refusals: ["needs-type"] },
   // An `override` with other parameters cannot inherit the clause.
