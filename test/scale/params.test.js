@@ -30,10 +30,19 @@ test("an old checkpoint goes on if only --set can have given its value", async (
   expect((await resume(old("set"))).errors[0].message).toMatch(/for other parameters: limit=4/);
 });
 
-test("an old checkpoint is refused if its value may be a namesake's default", async () => {
-  for (const set of [undefined, { limit: 2 }])
-    expect((await resume(old("default"), set)).errors[0].message).toMatch(/ambiguous: several params share/);
-});
+test.each([
+  [undefined, "violated"],
+  [{ limit: 2 }, "holds"],
+])(
+  "an old checkpoint whose value may be a namesake's default is searched again, with %j",
+  async (set, verdict) => {
+    const checkpoint = old("default");
+    const first = await resume(checkpoint, set);
+    expect(first).toMatchObject({ verdict, warnings: [{ code: "ambiguous-param" }] });
+    expect(outcomeOf(first.checks)).toEqual(outcomeOf((await check(MODEL, { only: ["Big"], set })).checks));
+    expect(await resume(checkpoint, set)).toMatchObject({ verdict, warnings: [] });
+  },
+);
 
 test("a checkpoint keeps a param whose value is a set", async () => {
   const text =

@@ -93,10 +93,12 @@ export const serve: Serve<Request, Answer, Draft> = (request, context) => {
   };
   const engine = (request.isInMemory ? inMemory : onDisk)(context, open, poll);
   const result = runCheck(model, request, engine, context);
-  const anew = callProblem(
-    "nothing-to-resume",
-    "there was no saved search to resume, so this one began at the start",
-  );
+  const anew = place.repeats
+    ? callProblem(
+        "ambiguous-param",
+        `the saved search does not say which of several params with one name has which value, so it was repeated from the start; its files in '${place.repeats}' can be deleted`,
+      )
+    : callProblem("nothing-to-resume", "there was no saved search to resume, so this one began at the start");
   return {
     result: request.resume && place.isNew ? { ...result, warnings: [...result.warnings, anew] } : result,
     bundle,

@@ -55,6 +55,8 @@ export function machineFolder(search: string, machine: string): string {
 export interface Place {
   readonly folder: string;
   readonly isNew: boolean;
+  /** The folder of a saved search that is repeated, because its record does not tell its namesake params apart. */
+  readonly repeats?: string;
 }
 
 /** Finds the folder of a search to resume, or makes one. Throws a `ModelError` if it cannot be used. */
@@ -72,11 +74,15 @@ export function openPlace(
   return refusing(() => {
     for (const folder of [root, checkpoint ?? root])
       io("write", folder, () => mkdirSync(folder, { recursive: true }));
-    const saved = checkpoint
+    const found = checkpoint
       ? pointedAt(checkpoint, difference, options)
       : resume
         ? latestIn(root, prefix, difference)
         : undefined;
+    // Only searching again can tell whether such states belong to today's values, so the search starts beside them.
+    const recorded = found && fingerprintIn(join(root, found));
+    const repeats = recorded && compareParams(recorded) === "ambiguous" ? join(root, found) : undefined;
+    const saved = repeats ? undefined : found;
     const name = saved ?? prefix + randomBytes(6).toString("hex");
     const folder = join(root, name);
     const isNew = !existsSync(join(folder, SEARCH_FILE));
@@ -89,7 +95,7 @@ export function openPlace(
     if (saved) verify(folder);
     io("write", folder, () => mkdirSync(folder, { recursive: true }));
     if (isNew) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: true });
-    return { folder, isNew };
+    return { folder, isNew, repeats };
   });
 }
 
@@ -125,8 +131,8 @@ function pointedAt(
   if (difference)
     refuse(
       "other-checkpoint",
-      `the checkpoint in '${checkpoint}' is ${difference.what}`,
-      difference.help ?? "run the command that made it, or give another folder",
+      `the checkpoint in '${checkpoint}' is ${difference}`,
+      "run the command that made it, or give another folder",
     );
   if (pointer.isInStore !== (store !== undefined)) {
     const help = pointer.isInStore ? "give the same --cluster and --store" : "resume it without --cluster";
@@ -139,33 +145,26 @@ function pointedAt(
   return basename(pointer.search);
 }
 
-interface Difference {
-  readonly what: string;
-  readonly help?: string;
-}
+/** How a saved search differs from today's, in words that follow "the checkpoint is". */
+type Difference = string;
 
 function differenceOf(
   saved: Fingerprint,
   now: Fingerprint,
   compareParams: (saved: ParamRecord) => ParamMatch,
 ): Difference | undefined {
-  if (saved.model !== now.model) return { what: "of another model, or of another text of this one" };
+  if (saved.model !== now.model) return "of another model, or of another text of this one";
   const params = compareParams(saved);
   const settings = Object.entries(saved.params)
     .map(([name, value]) => `${name}=${valueText(value)}`)
     .join(" ");
-  if (params === "other") return { what: `for other parameters: ${settings}` };
+  if (params === "other") return `for other parameters: ${settings}`;
   if (JSON.stringify(saved.machines) !== JSON.stringify(now.machines)) {
     const machines = saved.machines.map(({ name, properties }) => `${name} (${properties.join(", ")})`);
-    return { what: `for other machines or properties: ${machines.join(", ")}` };
+    return `for other machines or properties: ${machines.join(", ")}`;
   }
-  if (saved.symmetry !== now.symmetry)
-    return { what: `of a search ${saved.symmetry ? "with" : "without"} --symmetry` };
-  if (params === "same") return undefined;
-  return {
-    what: `ambiguous: several params share a name, and it records ${settings} without saying whether --set gave that to all of them`,
-    help: "search again in another folder; a new checkpoint records each param",
-  };
+  if (saved.symmetry !== now.symmetry) return `of a search ${saved.symmetry ? "with" : "without"} --symmetry`;
+  return undefined;
 }
 
 /** The newest search in the store that can be resumed. */
