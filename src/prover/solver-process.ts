@@ -10,10 +10,11 @@ process.on("SIGINT", () => undefined);
 
 const { Z3 } = await init();
 
-async function answer({ script, milliseconds }: Question): Promise<Answer> {
+async function answer({ script, milliseconds, effort }: Question): Promise<Answer> {
   // A context of its own makes an answer independent of the queries before it.
   const config = Z3.mk_config();
   Z3.set_param_value(config, "timeout", String(milliseconds));
+  if (effort !== undefined) Z3.set_param_value(config, "rlimit", String(effort));
   const context = Z3.mk_context(config);
   Z3.del_config(config);
   const solver = Z3.mk_simple_solver(context);
@@ -29,7 +30,7 @@ async function answer({ script, milliseconds }: Question): Promise<Answer> {
     if (outcome === Z3_lbool.Z3_L_FALSE) return { kind: "unsat" };
     if (outcome === Z3_lbool.Z3_L_TRUE)
       return { kind: "sat", constants: constantsOf(context, Z3.solver_get_model(context, solver)) };
-    const isLate = /timeout|canceled/.test(Z3.solver_get_reason_unknown(context, solver));
+    const isLate = effort === undefined && /timeout|canceled/.test(Z3.solver_get_reason_unknown(context, solver));
     return { kind: "unknown", reason: isLate ? "the solver ran out of time" : "the solver gave up" };
   } finally {
     Z3.solver_dec_ref(context, solver);

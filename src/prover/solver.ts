@@ -13,6 +13,8 @@ export type Answer =
 export interface Question {
   readonly script: string;
   readonly milliseconds: number;
+  /** A limit on Z3's own count of its work, which does not depend on the machine or its load. */
+  readonly effort?: number;
 }
 
 /** How long the solver may overrun its limit before it is killed, in milliseconds. */
@@ -28,9 +30,9 @@ export class Solver {
   private isClosed = false;
 
   /** `script` is SMT-LIB: declarations and assertions. It never rejects. */
-  check(script: string, seconds = 30): Promise<Answer> {
+  check(script: string, seconds = 30, effort?: number): Promise<Answer> {
     const milliseconds = Math.min(Math.ceil(seconds * 1000), MAX_TIMER);
-    const answer = this.queue.then(() => this.ask({ script, milliseconds }));
+    const answer = this.queue.then(() => this.ask({ script, milliseconds, effort }));
     this.queue = answer;
     return answer;
   }

@@ -33,13 +33,13 @@ export class BoundProofs {
     });
   }
 
-  /** `invariants` are proved within the bounds. `seconds` limits each query. */
-  async prove(property: Property, invariants: readonly Condition[], seconds?: number): Promise<void> {
+  /** `invariants` are proved within the bounds. `effort` limits each query. */
+  async prove(property: Property, invariants: readonly Condition[], effort?: number): Promise<void> {
     if (!isCondition(property)) return;
     const assumed = [...assumptions(invariants), ...this.bounds.map(({ condition }) => condition)];
     const decisions = new Map<Bound, Decision["kind"]>();
     for (const bound of this.bounds)
-      decisions.set(bound, await this.decide(property, bound, assumed, seconds));
+      decisions.set(bound, await this.decide(property, bound, assumed, effort));
     this.decisions.set(property, decisions);
   }
 
@@ -47,7 +47,7 @@ export class BoundProofs {
     property: Condition,
     bound: Bound,
     assumed: readonly Expr[],
-    seconds?: number,
+    effort?: number,
   ): Promise<Decision["kind"]> {
     const depth = property.kind === "step" ? 1 : this.induction;
     const obligationsFor = (goal: Expr): Obligation[] => [
@@ -64,8 +64,8 @@ export class BoundProofs {
     const hidesNothing = obligationsFor(test("or", property.condition, bound.condition, property.span));
     for (const [i, obligation] of hidesNothing.entries()) {
       // Most rules cannot cross the bound, which is much quicker to show.
-      if ((await this.prover.decide(staysWithin[i], { proofOnly: true, seconds })).kind === "holds") continue;
-      const { kind } = await this.prover.decide(obligation, { seconds });
+      if ((await this.prover.decide(staysWithin[i], { proofOnly: true, effort })).kind === "holds") continue;
+      const { kind } = await this.prover.decide(obligation, { effort });
       if (kind !== "holds") return kind;
     }
     return "holds";

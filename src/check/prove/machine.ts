@@ -40,8 +40,8 @@ interface Claim {
 
 /** The longest that a query may take when a proof is repeated with fewer assumptions, in seconds. */
 const RETRY_SECONDS = 10;
-/** The same for a query that can only add or remove a caveat, unless caveats count. */
-const ASIDE_SECONDS = 1;
+/** The solver's effort on a query that can only add or remove a caveat, unless caveats count: about a second's work. */
+const ASIDE_EFFORT = 1_000_000;
 
 export class MachineProver {
   private readonly claims: Claim[];
@@ -136,13 +136,13 @@ export class MachineProver {
       property && result.verdict === "holds" ? [property] : [],
     );
     for (const property of proved) {
-      await this.bounds.prove(property, proved.filter(isInvariant), this.asideSeconds);
+      await this.bounds.prove(property, proved.filter(isInvariant), this.asideEffort);
       this.listener.changed();
     }
   }
 
-  private get asideSeconds(): number | undefined {
-    return this.options.strict ? undefined : ASIDE_SECONDS;
+  private get asideEffort(): number | undefined {
+    return this.options.strict ? undefined : ASIDE_EFFORT;
   }
 
   private async settle(claims: readonly Claim[]): Promise<void> {
@@ -169,7 +169,7 @@ export class MachineProver {
       for (const task of tasks) {
         const name = [this.prover.machine.name, claim.result.name, `${index + 1}`, task.rule ?? task.at];
         const decision = await this.decide(task, {
-          seconds: claim.result.decides ? undefined : this.asideSeconds,
+          effort: claim.result.decides ? undefined : this.asideEffort,
           onScript: this.listener.script?.bind(undefined, name),
         });
         cells.push(cellOf(task, decision));
@@ -229,9 +229,10 @@ export class MachineProver {
   }
 
   private async holdsWith(claim: Claim, invariants: readonly Condition[]): Promise<boolean> {
-    const seconds = claim.result.decides || this.options.strict ? RETRY_SECONDS : ASIDE_SECONDS;
+    const effort = claim.result.decides ? undefined : this.asideEffort;
+    const limits = effort === undefined ? { seconds: RETRY_SECONDS } : { effort };
     for (const task of this.rowsOf(claim, invariants).flatMap(({ tasks }) => tasks)) {
-      if ((await this.decide(task, { proofOnly: true, seconds })).kind !== "holds") return false;
+      if ((await this.decide(task, { proofOnly: true, ...limits })).kind !== "holds") return false;
     }
     return true;
   }

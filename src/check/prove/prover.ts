@@ -16,9 +16,14 @@ export type Decision =
   /** `span` marks what has no translation. */
   | { readonly kind: "unknown"; readonly reason: string; readonly span?: Span };
 
-export interface DecideOptions {
-  /** The longest that any one query may take. */
-  readonly seconds?: number;
+/** What any one query may take. */
+interface Limits {
+  readonly seconds: number;
+  /** In the solver's own units of work, so that a query ends at the same point on every run. */
+  readonly effort?: number;
+}
+
+export interface DecideOptions extends Partial<Limits> {
   /** Look only for a proof: whatever does not hold is `unknown`. */
   readonly proofOnly?: boolean;
   /** An obligation that implies this one, and is tried first: one query for many clauses is much the quicker. */
@@ -34,7 +39,7 @@ const SMALL_TRY = 10;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
-  private readonly answers = new Map<string, { readonly answer: Answer; readonly seconds: number }>();
+  private readonly answers = new Map<string, Limits & { readonly answer: Answer }>();
   private readonly examples: { readonly interpreter: Interpreter; readonly witness: Witness }[] = [];
   private readonly wholes = new WeakMap<Obligation, boolean>();
   private readonly interpreters = new Map<World, Interpreter>();
@@ -58,8 +63,8 @@ export class Prover {
 
   /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
   async decide(obligation: Obligation, options: DecideOptions = {}): Promise<Decision> {
-    const { seconds = this.seconds, proofOnly = false, whole, onScript } = options;
-    if (whole && obligation.kind === "step" && (await this.provesWhole(whole, seconds))) {
+    const { seconds = this.seconds, effort, proofOnly = false, whole, onScript } = options;
+    if (whole && obligation.kind === "step" && (await this.provesWhole(whole, { seconds, effort }))) {
       // Only the script needs the other assumptions, which are slow to translate.
       const assumed = obligation.assumed.filter((expr) => onScript || obligation.goals.includes(expr));
       const { trivial, script } = pose(this.machine, { ...obligation, assumed }, this.sizes.size);
@@ -73,12 +78,13 @@ export class Prover {
     const known = proofOnly ? undefined : this.recall(obligation);
     if (known) return { kind: "violated", example: known };
     const isOpen = this.sizes.open.length > 0;
-    let answer = await this.ask(query, isOpen && !proofOnly ? Math.min(FIRST_TRY, seconds) : seconds);
+    const limits = { seconds, effort };
+    let answer = await this.ask(query, proofOnly ? limits : this.shortened(limits, FIRST_TRY));
     if (!proofOnly && (answer.kind === "sat" || (isOpen && answer.kind === "unknown"))) {
       const hint = answer.kind === "sat" ? query.params(valuationOf(answer.constants)) : undefined;
-      const example = await this.refute(obligation, hint, isOpen ? Math.min(SMALL_TRY, seconds) : seconds);
+      const example = await this.refute(obligation, hint, this.shortened(limits, SMALL_TRY));
       if (example) return { kind: "violated", example };
-      answer = await this.ask(query, seconds);
+      answer = await this.ask(query, limits);
     }
     if (answer.kind === "unsat") return { kind: "holds", trivial: false };
     if (answer.kind === "unknown") return answer;
@@ -98,14 +104,17 @@ export class Prover {
     if (this.sizes.open.length === 0) return false;
     const query = translated(() => pose(this.machine, { kind: "noStart" }, this.sizes.size));
     if (query instanceof Untranslatable || query.trivial) return false;
-    return (await this.ask(query, this.seconds)).kind === "sat";
+    return (await this.ask(query, { seconds: this.seconds })).kind === "sat";
   }
 
-  private async provesWhole(whole: Obligation, seconds: number): Promise<boolean> {
-    const options = {
-      proofOnly: true,
-      seconds: this.sizes.open.length > 0 ? Math.min(WHOLE_TRY, seconds) : seconds,
-    };
+  /** The limits of an early try at an open size. A query that has a limit on its effort is short already. */
+  private shortened(limits: Limits, seconds: number): Limits {
+    if (this.sizes.open.length === 0 || limits.effort !== undefined) return limits;
+    return { seconds: Math.min(seconds, limits.seconds) };
+  }
+
+  private async provesWhole(whole: Obligation, limits: Limits): Promise<boolean> {
+    const options = { proofOnly: true, ...this.shortened(limits, WHOLE_TRY) };
     const isProved = this.wholes.get(whole) ?? (await this.decide(whole, options)).kind === "holds";
     this.wholes.set(whole, isProved);
     return isProved;
@@ -126,13 +135,13 @@ export class Prover {
   private async refute(
     obligation: Obligation,
     hint: Hint | undefined,
-    seconds: number,
+    limits: Limits,
   ): Promise<Counterexample | undefined> {
     for (const world of this.sizes.samples(hint)) {
       try {
         const interpreter = this.interpreterAt(world);
         const query = pose(this.machine, obligation, new Translator(world), true);
-        const answer = query.trivial ? undefined : await this.ask(query, seconds);
+        const answer = query.trivial ? undefined : await this.ask(query, limits);
         if (answer?.kind !== "sat") continue;
         const witness = query.read(valuationOf(answer.constants));
         const found = confirm(interpreter, obligation, witness);
@@ -148,11 +157,12 @@ export class Prover {
     return undefined;
   }
 
-  private async ask({ script }: Query, seconds: number): Promise<Answer> {
+  private async ask({ script }: Query, { seconds, effort }: Limits): Promise<Answer> {
     const known = this.answers.get(script);
-    if (known && (known.answer.kind !== "unknown" || known.seconds >= seconds)) return known.answer;
-    const answer = await this.solver.check(script, seconds);
-    this.answers.set(script, { answer, seconds });
+    const hadAsMuch = known && known.seconds >= seconds && (known.effort ?? Infinity) >= (effort ?? Infinity);
+    if (known && (known.answer.kind !== "unknown" || hadAsMuch)) return known.answer;
+    const answer = await this.solver.check(script, seconds, effort);
+    this.answers.set(script, { answer, seconds, effort });
     return answer;
   }
 
