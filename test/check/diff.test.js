@@ -144,6 +144,20 @@ describe("the attacker", () => {
     expect(diff(machine("private k"), machine("k")).verdict).toBe("same");
   });
 
+  test("so it is if neither the type nor its values keep their names", () => {
+    const renamed = (type) => machine(type, wire).replaceAll("Key", "Other");
+    expect(diff(machine("private symmetric 2", wire), renamed("symmetric 2")).verdict).toBe("different");
+    expect(diff(machine("private k", wire), renamed("l")).verdict).toBe("different");
+    expect(diff(machine("private k", wire), renamed("private l")).verdict).toBe("same");
+  });
+
+  test("values of one name from two types are told apart in what it knows", () => {
+    const leaking = (value, types = "type A = private k\ntype B = private k") =>
+      `${types}\nmachine M { rule r { leak (${value}, true) }; rule s { require false; leak (A.k, B.k) } }`;
+    expect(summary(diff(leaking("A.k"), leaking("B.k")))).toEqual(["different", 1, 1]);
+    expect(summary(diff(leaking("A.k"), leaking("A.k", "type B = private k\ntype A = private k")))).toEqual(SAME);
+  });
+
   test("a version without one is like one whose attacker learns nothing", () => {
     const queue = (rights) =>
       machine("private k", `channel c: Queue<Key, 1> ${rights}; rule put { send k on c }`);

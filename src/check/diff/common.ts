@@ -4,6 +4,7 @@ import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type Location, valueIn } from "../../asm/interpret/layout.js";
 import { type Exit, EXITS } from "../returns.js";
+import { namingOf } from "./namesakes.js";
 import type { Age, LeftOut } from "./result.js";
 import { knowledgeText, textOf } from "./values.js";
 
@@ -45,7 +46,7 @@ export function commonOf(interpreters: Both<Interpreter>): Common {
     return count > 0 && compared.push(...names) > 0;
   };
   if (include(({ attacker }) => attacker !== undefined, "the attacker's knowledge", "what is public"))
-    for (const age of AGES) parts[age].push(knowledgeOf(interpreters[age]));
+    for (const age of AGES) parts[age].push(knowledgeOf(interpreters, age));
   for (const exit of EXITS) include(({ rules }) => rules.some((rule) => rule[exit]), EXIT_NAMES[exit]);
   if (AGES.some((age) => machines[age].fairness.length > 0 || machines[age].constraints?.length))
     leftOut.push({ name: "fairness", reason: "it shows only in the verdicts" });
@@ -53,12 +54,17 @@ export function commonOf(interpreters: Both<Interpreter>): Common {
 }
 
 /** A machine without an attacker is like one whose attacker learns nothing. */
-function knowledgeOf({ machine: { attacker }, layout }: Interpreter): Part {
-  if (attacker === undefined) return { variables: new Set(), textIn: () => "" };
-  const location = layout.locate(attacker, []);
+function knowledgeOf(interpreters: Both<Interpreter>, age: Age): Part {
+  const locations = both((one) => {
+    const { machine, layout } = interpreters[one];
+    return machine.attacker && layout.locate(machine.attacker, []);
+  });
+  const location = locations[age];
+  if (location === undefined) return { variables: new Set(), textIn: () => "" };
+  const naming = namingOf(location.sort, AGES.flatMap((one) => locations[one]?.sort ?? []));
   return {
-    variables: new Set([attacker]),
-    textIn: (state) => knowledgeText(valueIn(state, location), location.sort),
+    variables: new Set([location.variable]),
+    textIn: (state) => knowledgeText(valueIn(state, location), location.sort, naming),
   };
 }
 

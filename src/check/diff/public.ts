@@ -14,12 +14,23 @@ type Declared = Extract<Type, { readonly private: boolean }>;
 export function publicInOne(machines: Both<Machine>): PublicType[] {
   const types = both((age) => typesOfAttacker(machines[age]));
   return AGES.flatMap((age) => {
-    const opened = types[age].filter(
-      (type) =>
-        !type.private && valuesOf(type).some((value) => isPrivateIn(types[otherThan(age)], type, value)),
-    );
+    const others = types[otherThan(age)];
+    // A type that nothing pairs may be a renaming of any such type in the other version.
+    const isOpened = (type: Declared): boolean =>
+      isNewTo(others, type)
+        ? others.some((other) => other.private && isNewTo(types[age], other))
+        : valuesOf(type).some((value) => isPrivateIn(others, type, value));
+    const opened = types[age].filter((type) => !type.private && isOpened(type));
     return [...new Set(opened.map(({ name }) => name))].map((type) => ({ type, only: age }));
   });
+}
+
+/** Whether a type shares neither its name nor a value with these. */
+function isNewTo(others: readonly Declared[], type: Declared): boolean {
+  const values = valuesOf(type);
+  return !others.some(
+    (other) => other.name === type.name || valuesOf(other).some((value) => values.includes(value)),
+  );
 }
 
 /** Values are paired by their variants, as in a behaviour. The name of their type settles a tie. */
