@@ -35,6 +35,15 @@ describe("mutants", () => {
     });
   });
 
+  test("of a def reach the initial values that call it", () => {
+    const starting = (low) =>
+      outcomes(
+        mutate(`def f(a: Int): Int = if a < 1 then 0 else 1
+          var x: ${low}..1 = f(1); rule r { x := f(2) }; invariant P: x == 1`),
+      )["change a < 1 to a <= 1"];
+    expect([starting(0), starting(1)]).toEqual(["caught P@0", "caught"]);
+  });
+
   test("with the same states but other steps are not equivalent", () => {
     const result = mutate("var x: 0..1 = 0; rule set { require x == 0; x := 1 }; invariant P: true");
     expect(result.mutants[0].trials).toEqual([{ machine: "M", status: "surviving", differsAt: 2 }]);

@@ -186,6 +186,8 @@ export interface Machine extends Declared {
   readonly attacker?: Variable;
   /** Terms that the attacker learns before `init`. They may read initial values, but not ask the attacker. */
   readonly knows: readonly Expr[];
+  /** In a mutant, what stands for the `initial` of its variables, which it shares with the original. */
+  readonly initials?: ReadonlyMap<Variable, Expr>;
   readonly init?: Rule;
   readonly rules: readonly Rule[];
   readonly defs: readonly Def[];

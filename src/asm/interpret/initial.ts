@@ -25,10 +25,11 @@ export function initialState(machine: Machine, layout: Layout, evaluator: Evalua
     if (known !== undefined) return known;
     const { variable, args, sort } = location;
     const frame = new Frame({ current }).bindAll(variable.params, args);
-    const value = beforeSearch(variable.initial, () => evaluator.evaluate(variable.initial, frame));
+    const initial = machine.initials?.get(variable) ?? variable.initial;
+    const value = beforeSearch(initial, () => evaluator.evaluate(initial, frame));
     if (!fits(value, sort)) {
       const message = `${showLocation(location)} cannot start as ${show(value, sort)}: ${showMisfit(value, sort)}`;
-      reject({ code: "out-of-range", message, span: variable.initial.span });
+      reject({ code: "out-of-range", message, span: initial.span });
     }
     values.set(location, value);
     return value;

@@ -39,13 +39,20 @@ export function nodesOf(machines: readonly Machine[]): Set<Node> {
   );
 }
 
+/** The machine with the edit made in its rules, and in the defs that give its variables their initial values. */
+export function mutated(machine: Machine, hooks: Hooks): Machine {
+  const edit = rewriter(hooks, true);
+  const initials = new Map(machine.variables.map((variable) => [variable, edit.expr(variable.initial)]));
+  return { ...withRulesEdited(machine, hooks), initials };
+}
+
 /**
  * The machine with the edit made in its rules. They call edited copies of their defs, while properties, bounds,
  * contracts, `assert`s and the form of a message on the wire go on calling the originals. Within a rule, the last
  * three are rewritten by the hooks `elsewhere`, without following calls. That reaches the copies that they hold of
  * the edited text itself, such as the check of a rule's `requires` clause.
  */
-export function mutated(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
+export function withRulesEdited(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
   const nodes = [...nodesOf([machine])];
   const asserts = new ByPlace<Node>();
   for (const node of nodes) if (node.kind === "assert") asserts.at(node.condition.span).push(node);

@@ -7,7 +7,7 @@ import type { Stmt } from "../../asm/core/stmt.js";
 import { BOOL } from "../../asm/core/types.js";
 import { boundBy, type Node, nodesIn } from "../../asm/core/walk.js";
 import { isWritten, oneLine } from "../replay/evidence.js";
-import { ByPlace, isSamePlace, nodesOf, mutated } from "./edits.js";
+import { ByPlace, isSamePlace, nodesOf, mutated, withRulesEdited } from "./edits.js";
 import type { MutationKind } from "./result.js";
 import { Statements } from "./statements.js";
 
@@ -47,7 +47,7 @@ export function mutationsOf(...machines: readonly Machine[]): Mutation[] {
     expr: (expr, descend) => (exprs.add(expr), descend()),
     stmt: (stmt, descend) => (stmts.add(stmt), [descend()]),
   };
-  for (const machine of machines) mutated(machine, gather, {});
+  for (const machine of machines) withRulesEdited(machine, gather, {});
   const nodes = [...nodesOf(machines)];
   const uses = nodes.filter((node) => node.kind === "local");
   const guards = [...stmts, ...exprs].flatMap(guardsOf).filter(({ kind }) => kind !== "literal");

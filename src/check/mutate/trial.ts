@@ -15,7 +15,7 @@ import type { MachineResult, PropertyResult } from "../result.js";
 import { withRecorders } from "../returns.js";
 import { asLimit } from "../system.js";
 import { askedStop, concludeMachine } from "../verdicts.js";
-import { editedProperty } from "./edits.js";
+import { abstractOf, editedProperty } from "./edits.js";
 import { createSystem, lockstep } from "./lockstep.js";
 import { mutated, type Mutation } from "./mutations.js";
 import type { Trial } from "./result.js";
@@ -58,6 +58,8 @@ export class MutantRunner {
     try {
       const properties = subject.properties.map((property) => editedProperty(property, hooks));
       const mutant = { ...mutated(subject.machine, hooks), properties };
+      const reason = whyNoInitialState(subject.world, mutant);
+      if (reason !== undefined) return { machine, status: "caught", caughtBy: [], reason };
       const differsAt = this.firstDifference(mutant);
       if (differsAt === undefined && !subject.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
@@ -122,6 +124,18 @@ export class MutantRunner {
     });
     const { standing } = exploration;
     return findingOf(concludeMachine(standing, standing.end as NonNullable<typeof standing.end>), isPutOff);
+  }
+}
+
+/** An edited def may give a variable an initial value that is an error, or is outside its type. */
+function whyNoInitialState(world: World, mutant: Machine): string | undefined {
+  const abstracts = mutant.properties.flatMap((property) => abstractOf(property) ?? []);
+  try {
+    for (const machine of [mutant, ...abstracts]) new Interpreter(world, machine).initial();
+    return undefined;
+  } catch (thrown) {
+    if (thrown instanceof ModelError) return thrown.diagnostics[0].message;
+    throw thrown;
   }
 }
 
