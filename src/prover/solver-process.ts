@@ -30,7 +30,8 @@ async function answer({ script, milliseconds, effort }: Question): Promise<Answe
     if (outcome === Z3_lbool.Z3_L_FALSE) return { kind: "unsat" };
     if (outcome === Z3_lbool.Z3_L_TRUE)
       return { kind: "sat", constants: constantsOf(context, Z3.solver_get_model(context, solver)) };
-    const isLate = effort === undefined && /timeout|canceled/.test(Z3.solver_get_reason_unknown(context, solver));
+    const isLate =
+      effort === undefined && /timeout|canceled/.test(Z3.solver_get_reason_unknown(context, solver));
     return { kind: "unknown", reason: isLate ? "the solver ran out of time" : "the solver gave up" };
   } finally {
     Z3.solver_dec_ref(context, solver);

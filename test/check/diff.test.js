@@ -155,7 +155,9 @@ describe("the attacker", () => {
     const leaking = (value, types = "type A = private k\ntype B = private k") =>
       `${types}\nmachine M { rule r { leak (${value}, true) }; rule s { require false; leak (A.k, B.k) } }`;
     expect(summary(diff(leaking("A.k"), leaking("B.k")))).toEqual(["different", 1, 1]);
-    expect(summary(diff(leaking("A.k"), leaking("A.k", "type B = private k\ntype A = private k")))).toEqual(SAME);
+    expect(summary(diff(leaking("A.k"), leaking("A.k", "type B = private k\ntype A = private k")))).toEqual(
+      SAME,
+    );
   });
 
   test("a version without one is like one whose attacker learns nothing", () => {

@@ -10,7 +10,6 @@ afterAll(() => solver.close());
 
 const TERMINAL = { columns: 100, color: false, measured: false, interactive: false };
 
-/** Under `strict` every query has its full time, so that no caveat depends on the speed of the machine. */
 const prove = (text, request = {}, listener = undefined) =>
   runProof(modelFromText(text), { model: "m", strict: true, ...request }, solver, listener);
 const counter = (members) => `machine M {\n  var x: 0..9 = 0\n  ${members.join("\n  ")}\n}`;
@@ -58,6 +57,33 @@ describe("the caveats of a proof", () => {
         agreement G: injective commit(?x) after running(x)
       }`);
     expect(result.verdict).toBe("inconclusive");
+  });
+
+  test.each([
+    ["emit running(true)", ["never-judged"]],
+    ["require x > 9; emit commit(true)", ["never-judged"]],
+    ["require x == 1; emit commit(true)", ["never-judged"]],
+    ["emit running(true); emit commit(true)", []],
+  ])("an agreement over a rule that does '%s' has %j", async (body, codes) => {
+    const events = ["event running(Bool)", "event commit(Bool)"];
+    const claims = ["agreement G: commit(?b) after running(b)", "invariant I: x == 0"];
+    const result = await prove(counter([...events, `rule r { ${body} }`, ...claims]));
+    expect([result.verdict, codesOf(result)]).toEqual([codes.length > 0 ? "inconclusive" : "holds", codes]);
+  });
+
+  test("without --strict, their queries are limited by work and not by a shorter time", async () => {
+    const limits = new Set();
+    const spy = {
+      check: (script, seconds, effort) => {
+        if (effort !== undefined) limits.add(seconds);
+        return solver.check(script, seconds, effort);
+      },
+    };
+    const text = `param n: 1..8 = 2\n${counter(["rule r { x += n }", "bound B: x <= n", FITS])}`;
+    await runProof(modelFromText(text), { model: "m", unbounded: true, timeout: 50 }, spy);
+    expect([...limits]).toEqual([50]);
+    const script = "(declare-const a Int)(declare-const b Int)(assert (= (* a a) (+ (* b b b) 17)))";
+    expect(await solver.check(script, 50, 10)).toEqual({ kind: "unknown", reason: "the solver gave up" });
   });
 
   test("what the text of the model shows is a caveat of a proof too", async () => {

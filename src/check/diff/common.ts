@@ -61,7 +61,10 @@ function knowledgeOf(interpreters: Both<Interpreter>, age: Age): Part {
   });
   const location = locations[age];
   if (location === undefined) return { variables: new Set(), textIn: () => "" };
-  const naming = namingOf(location.sort, AGES.flatMap((one) => locations[one]?.sort ?? []));
+  const naming = namingOf(
+    location.sort,
+    AGES.flatMap((one) => locations[one]?.sort ?? []),
+  );
   return {
     variables: new Set([location.variable]),
     textIn: (state) => knowledgeText(valueIn(state, location), location.sort, naming),

@@ -13,6 +13,7 @@ import { isProvable, probeOf, rowsOf, type Task, type TaskRow } from "./claims.j
 import { beginsAtStart } from "./counterexample.js";
 import { type DecideOptions, type Decision, type Prover, translated } from "./prover.js";
 import type { Cell, MachineProof, PropertyProof, Row } from "./result.js";
+import { VacuityProofs } from "./vacuity.js";
 import { worst } from "../verdicts.js";
 
 export interface ProofListener {
@@ -47,6 +48,7 @@ export class MachineProver {
   private readonly claims: Claim[];
   private readonly wellDefined: Claim;
   private readonly bounds: BoundProofs;
+  private readonly vacuity: VacuityProofs;
   private readonly notAttempted: readonly string[];
   private assumed: readonly Condition[] = [];
   private inferred?: readonly string[];
@@ -73,6 +75,7 @@ export class MachineProver {
     this.wellDefined = { result: wellDefined };
     this.claims = [...ordered.map(claimOf), this.wellDefined];
     this.bounds = new BoundProofs(prover, induction);
+    this.vacuity = new VacuityProofs(prover);
   }
 
   get standing(): MachineProof {
@@ -115,7 +118,7 @@ export class MachineProver {
     const claims = this.claims.filter((one) => posable.includes(one) || added.includes(one));
     await this.settle(claims.filter((claim) => claim !== this.wellDefined));
     await this.settle([this.wellDefined]);
-    await this.lookBeyondBounds();
+    await this.settleCaveats();
   }
 
   /** A claim's result with its caveats. A caveat stands until it is ruled out, so a draft has it too. */
@@ -125,18 +128,20 @@ export class MachineProver {
     const qualified = withCaveats(result, machine, [
       ...staticCaveats(machine, property),
       ...this.bounds.caveatsOf(property),
+      ...this.vacuity.caveatsOf(property),
       ...wellDefinednessCaveats(this.wellDefined.result),
       ...notAttemptedCaveats(this.notAttempted),
     ]);
     return this.options.strict ? strictly(qualified) : qualified;
   }
 
-  private async lookBeyondBounds(): Promise<void> {
+  private async settleCaveats(): Promise<void> {
     const proved = this.claims.flatMap(({ property, result }) =>
       property && result.verdict === "holds" ? [property] : [],
     );
     for (const property of proved) {
-      await this.bounds.prove(property, proved.filter(isInvariant), this.asideEffort);
+      for (const proofs of [this.bounds, this.vacuity])
+        await proofs.prove(property, proved.filter(isInvariant), this.asideEffort);
       this.listener.changed();
     }
   }

@@ -48,10 +48,17 @@ function someBinding(clauses: readonly Clause[], { span }: Pick<Expr, "span">): 
   return fold("any", clauses, literal(true, span), BOOL, span);
 }
 
+/** The condition that a state has a case for a secret or an agreement to judge, unless every state has. */
+export function hasCase(claim: Condition): Expr | undefined {
+  const { clauses } = casesOf(claim);
+  return isSecurityClaim(claim) && clauses.length > 0 ? someBinding(clauses, claim) : undefined;
+}
+
 function neverJudged(claim: Condition): CaveatSource | undefined {
   const { clauses } = casesOf(claim);
-  if (clauses.length === 0) return undefined;
-  const judged: Observation = { on: "state", condition: someBinding(clauses, claim) };
+  const condition = hasCase(claim);
+  if (condition === undefined) return undefined;
+  const judged: Observation = { on: "state", condition };
   // Whether the first clause has a binding tells if the rules or the claim's own condition are to blame.
   const [first] = clauses;
   const history = first.kind === "for" && first.domain.kind === "read" ? first.domain.variable : undefined;
