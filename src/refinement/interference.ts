@@ -53,9 +53,15 @@ const BATCH_BYTES = 2 ** 16;
 /**
  * Searches two copies of a machine breadth first, for at most `depth` steps, where a public step of both counts once.
  * The second copy's secrets are picked freely, and its other choices are all kept open. A smaller set offers fewer
- * secrets to pick, so no pair subsumes another and antichains do not apply.
+ * secrets to pick, so no pair subsumes another and antichains do not apply. Nothing is asked of a second copy that
+ * may be in a state whose moves are unknown; `isUnknown` is called after `moves`.
  */
-export function findLeak(moves: Moves, budget: Budget, depth = Infinity): InterferenceOutcome {
+export function findLeak(
+  moves: Moves,
+  budget: Budget,
+  depth = Infinity,
+  isUnknown: (state: number) => boolean = () => false,
+): InterferenceOutcome {
   const sets = new Map<string, { readonly states: readonly number[]; readonly pairedWith: Set<number> }>();
   let queue: Pair[] = [];
   let varied = false;
@@ -78,6 +84,7 @@ export function findLeak(moves: Moves, budget: Budget, depth = Infinity): Interf
 
   const expand = (parent: Pair): Leak | undefined => {
     const offers = offersOf(parent.others.flatMap(moves));
+    if (parent.others.some(isUnknown)) return undefined;
     for (const move of moves(parent.state)) {
       budget.poll();
       const next = { state: move.target, others: parent.others, shown: move.shown, parent, move };

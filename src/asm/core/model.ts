@@ -127,6 +127,8 @@ export interface Bound extends Declared {
   readonly assumed?: boolean;
   /** It cuts the steps that need more of a `fresh` type than is left, and has that type's name. */
   readonly supply?: boolean;
+  /** The checker added it, to end a search past the model's bounds. The steps of a state where it cuts are unknown. */
+  readonly horizon?: boolean;
   readonly condition: Expr;
 }
 

@@ -19,7 +19,12 @@ import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 export const analyseNonInterference: Analysis<NonInterference> = (property, context) => {
   const machine = new Classified(property, context);
   try {
-    const outcome = findLeak((state) => machine.moves(state), context.budget, context.depth);
+    const outcome = findLeak(
+      (state) => machine.moves(state),
+      context.budget,
+      context.depth,
+      (state) => machine.atHorizon.has(state),
+    );
     if (outcome.kind !== "secure") return violation(outcome, machine, property, context);
     if (outcome.varied) return { verdict: "holds", caveats: unobservedResults(machine, context) };
     return {
@@ -97,6 +102,8 @@ class Classified {
   readonly observations = new Numbering<Value>();
   /** For each public move of a rule that can return or throw: the rule, and the number of how it ended. */
   readonly endings = new Map<Move, { readonly rule: Rule; readonly ending: number }>();
+  /** The expanded states whose steps a `horizon` bound cuts. */
+  readonly atHorizon = new Set<number>();
   private readonly states = new Numbering<State>();
   private readonly labels = new Numbering<List<Value>>();
   private readonly endingLabels = new Numbering<List<Value>>();
@@ -168,6 +175,7 @@ class Classified {
       : interpreter.steps(this.states.values[state])) {
       budget.poll();
       if (outcome.kind === "step") yield outcome;
+      if (outcome.kind === "cut" && "horizon" in outcome.cause) this.atHorizon.add(state);
     }
   }
 

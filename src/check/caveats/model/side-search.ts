@@ -13,6 +13,12 @@ import type { Resources } from "../source.js";
 /** Without `--strict`, where a caveat decides nothing, the search gives up beyond this many states. */
 const MAX_STATES = 50_000;
 
+/** Ends a search for caveats that has stored more states than it may. */
+export function limitStates(stored: number, strict: boolean): void {
+  if (!strict && stored > MAX_STATES)
+    throw new Halt("limit", "it has too many states, and only --strict goes on");
+}
+
 /** The nearest state or step that decides a condition. */
 export interface Witness {
   readonly depth: number;
@@ -40,8 +46,7 @@ export function sideSearch(
   const heap = createHeapMemory(budget);
   const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(crew.memory, bytes));
   const search: Search = new Search(crew, plan.spec, createSystem, () => {
-    if (!strict && search.stored > MAX_STATES)
-      throw new Halt("limit", "it has too many states, and only --strict goes on");
+    limitStates(search.stored, strict);
   });
   for (let depth = 0; depth <= maxDepth; depth++) {
     heedStop(memory.stop);
