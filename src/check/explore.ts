@@ -11,6 +11,7 @@ import { type Levels, Search } from "../explorer/search.js";
 import type { Halt, SystemSpec } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
 import type { AnalysisContext } from "./analyses/analysis.js";
+import { brokenByFailingSteps, type Violations } from "./analyses/failing-steps.js";
 import { Runs } from "./analyses/temporal/runs.js";
 import { withGraphs } from "./analyses/index.js";
 import { vetTemporal } from "./analyses/temporal/ground.js";
@@ -78,6 +79,11 @@ export class Exploration {
   private readonly checks = new Map<Property | undefined, number[]>();
   private running: { readonly plan: Plan; readonly search: Levels } | undefined;
   private resources: Resources | undefined;
+  private heap: HeapMemory | undefined;
+  /** What failing steps break, by the depth within which that was sought. */
+  private readonly brokenByFailures = new Map<number | undefined, Violations | Stop>();
+  /** The last whole level. */
+  private depth = 0;
   private end: Standing["end"];
   private stats: Standing["stats"];
 
@@ -126,6 +132,7 @@ export class Exploration {
   /** Throws a `ModelError` if the machine has no start state. */
   run({ crew, heap, open, onHalt }: Engine, listener: Listener): void {
     const heapBefore = heapBytes(heap);
+    this.heap = heap;
     this.resources = { memory: crew.memory, strict: this.task.strict === true };
     try {
       if (crew.memory.stop[0] !== 0) {
@@ -155,6 +162,7 @@ export class Exploration {
         if (halt !== undefined) throw halt;
         for (const hit of hits) this.observe(plan, search, hit, depth);
         if (depth === 0 && size === 0 && found.length === 0) throw this.noStartState();
+        this.depth = depth;
         this.end = this.endAfter(depth, size);
         if (this.end !== undefined) {
           // Caveats can take a while, and a thread that is killed meanwhile must not lose what this level found.
@@ -224,7 +232,10 @@ export class Exploration {
     if (scope === undefined || !isOpen(result) || !this.isWatched(property)) return result;
     switch (property ? deciderOf(property).by : "counterexample") {
       case "counterexample":
-        return this.qualified(property, { ...result, verdict: "holds" }, scope);
+        return (
+          this.unlessBrokenByFailure(property, scope) ??
+          this.qualified(property, { ...result, verdict: "holds" }, scope)
+        );
       case "witness":
         return scope === "complete"
           ? { ...result, verdict: "violated", reason: "no reachable state satisfies it" }
@@ -233,6 +244,48 @@ export class Exploration {
         return result;
     }
   }
+
+  /** The result of a contract's property that a failing step breaks, or may break for all that could be found out. */
+  private unlessBrokenByFailure(
+    property: Property | undefined,
+    scope: "complete" | "depth",
+  ): PropertyResult | undefined {
+    const { running, resources, heap } = this;
+    const isOpenClause = (one: Property): boolean =>
+      one.kind === "step" && one.claim === "contract" && isOpen(this.resultOf(one));
+    if (!property || !isOpenClause(property) || !running || !resources || !heap) return undefined;
+    if (this.resultOf(undefined).verdict !== "violated") return undefined;
+    const depth = scope === "depth" ? this.depth : undefined;
+    const { interpreter, properties } = this.task;
+    let found = this.brokenByFailures.get(depth);
+    try {
+      found ??= withGraphs({ memory: resources.memory, heap }, (tools) =>
+        brokenByFailingSteps(properties.filter(isOpenClause), {
+          ...tools,
+          interpreter,
+          depth,
+          watched: this.watched,
+        }),
+      );
+    } catch (thrown) {
+      found = stopFor(asLimit(thrown) ?? asHalt(thrown), resources);
+    }
+    this.brokenByFailures.set(depth, found);
+    const open = this.resultOf(property);
+    if ("reason" in found)
+      return {
+        ...open,
+        reason: `a step that fails may break it, and ${found.message}`,
+        stopped: found.reason,
+      };
+    const violation = found.get(property);
+    return violation && { ...open, verdict: "violated", ...violation };
+  }
+
+  private readonly watched: AnalysisContext["watched"] = (trace, states) => ({
+    ...trace,
+    ...watch(this.task.interpreter, this.task.watch ?? [], states),
+  });
 
   /** Whether the search has checks for the property, and has run them all along. */
   private isWatched(property: Property | undefined): boolean {
@@ -287,7 +340,7 @@ export class Exploration {
         analysis({
           ...tools,
           ...context,
-          watched: (trace, states) => ({ ...trace, ...watch(interpreter, this.task.watch ?? [], states) }),
+          watched: this.watched,
         }),
       );
       const isCut = conclusion.verdict === "inconclusive" && end !== "complete";
@@ -423,6 +476,6 @@ function isOpen({ verdict, reason }: PropertyResult): boolean {
   return verdict === "inconclusive" && reason === undefined;
 }
 
-function stopFor({ reason, message }: Halt, crew: Crew): Stop {
-  return reason === "asked" ? askedStop(crew.memory.stop[0]) : { reason, message };
+function stopFor({ reason, message }: Halt, { memory }: Pick<Crew, "memory">): Stop {
+  return reason === "asked" ? askedStop(memory.stop[0]) : { reason, message };
 }

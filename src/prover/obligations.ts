@@ -215,7 +215,11 @@ class Path {
     this.facts.push(fails);
     if (preconditions)
       this.facts.push(
-        any(breaches.filter(({ clause }) => preconditions.has(clause)).map(({ guard }) => guard)),
+        any(
+          breaches
+            .filter(({ clause }) => preconditions.has(clause))
+            .map(({ clause, guard, errs }) => (clause.kind === "requires" ? guard : errs)),
+        ),
       );
     this.steps.push([{ rule, taken: TRUE, args }]);
     this.assume(assumed, this.states);

@@ -148,7 +148,7 @@ export class SymbolicSimulation {
     return {
       state: writes.after,
       exists: and(run.alive, not(fault), kept?.value ?? TRUE),
-      fails: or(run.error, and(run.alive, fault)),
+      fails: or(run.errs, and(run.alive, fault)),
     };
   }
 }

@@ -2,11 +2,13 @@ import { isCheck } from "../../dist/asm/core/clause.js";
 import { mapBlock, rewriter } from "../../dist/asm/core/rewrite.js";
 import { equal } from "../../dist/asm/interpret/collections.js";
 
-/** The property of the first `requires` that a failing step broke before its error, if it broke one. */
-export function brokenPrecondition(interpreter, state, { rule, args, choices }) {
+/** The property of the first `requires`, or the first of `name`, that a failing step broke before its error. */
+export function brokenPrecondition(interpreter, state, { rule, args, choices, error }, name = undefined) {
+  if (error.clause) return undefined;
   const properties = new Map();
   const stmt = (original, descend) => {
     if (!isCheck(original) || original.checks.kind !== "requires") return [descend()];
+    if (name !== undefined && original.checks.property !== name) return [descend()];
     const condition = { ...original.condition };
     properties.set(condition, original.checks.property);
     return [{ kind: "assert", condition, span: original.span }];
@@ -16,8 +18,8 @@ export function brokenPrecondition(interpreter, state, { rule, args, choices }) 
   const isSameRun = (run) =>
     run.args.every((arg, i) => equal(arg, args[i])) &&
     run.choices.every(({ value }, i) => i < choices.length && equal(value, choices[i].value));
-  const { site } = [...interpreter.steps(state, asserting)].find(
-    (run) => run.kind === "failed" && isSameRun(run),
-  ).error;
-  return site?.asserted ? properties.get(site.expr) : undefined;
+  const broken = [...interpreter.steps(state, asserting)].find(
+    (run) => run.kind === "failed" && isSameRun(run) && properties.has(run.error.site?.expr),
+  );
+  return broken && properties.get(broken.error.site.expr);
 }

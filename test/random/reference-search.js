@@ -9,7 +9,8 @@ import { judgeDiagrams } from "./reference-diagrams.js";
  * takes it past `maxOutcomes`, and gives that depth, with each state that it expanded and that state's outcomes.
  *
  * A search reports one of the nearest errors, and a precondition that was broken on the way to that error is violated
- * too. So `allowed` has the verdicts for each choice of that error, and `verdicts` is the first of them.
+ * too. So `allowed` has the verdicts for each choice of that error, and `verdicts` is the first of them. A clause that
+ * is violated in no other way is violated by the nearest failing step that broke it.
  */
 export function referenceSearch(interpreter, maxOutcomes) {
   const { properties } = interpreter.machine;
@@ -20,6 +21,7 @@ export function referenceSearch(interpreter, maxOutcomes) {
   const tainted = new Set();
   /** For each of the nearest errors, the precondition that led to it, or `undefined`. */
   const blamed = new Set();
+  const brokenByFailureAt = new Map();
   const seen = ValueSet().asMutable();
   const [levels, expanded] = [[], []];
   let depth = 0;
@@ -59,6 +61,11 @@ export function referenceSearch(interpreter, maxOutcomes) {
     for (const outcome of outcomes) {
       const { kind, state, ending } = outcome;
       if (kind === "failed") fail(() => from && brokenPrecondition(interpreter, from, outcome));
+      for (const { name, claim } of kind === "failed" && from ? open() : []) {
+        if (claim !== "contract" || brokenByFailureAt.has(name)) continue;
+        if (outcome.error.clause?.property === name || brokenPrecondition(interpreter, from, outcome, name))
+          brokenByFailureAt.set(name, depth);
+      }
       if (kind !== "step") continue;
       for (const property of from ? open() : []) {
         if (property.kind === "step") evaluate(property, ending ?? state, from);
@@ -93,6 +100,7 @@ export function referenceSearch(interpreter, maxOutcomes) {
     const { name, kind } = property;
     if (decidedAt.has(name))
       return `${kind === "reachable" ? "holds" : "violated"} in ${decidedAt.get(name)}`;
+    if (brokenByFailureAt.has(name)) return `violated in ${brokenByFailureAt.get(name)}`;
     if (tainted.has(name)) return "inconclusive";
     if (property.concreteSteps > 1 || property.mayDiverge === false)
       return judgeDiagrams(

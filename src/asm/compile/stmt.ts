@@ -1,3 +1,4 @@
+import { clauseOf } from "../core/clause.js";
 import type { Arm, Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import type { Block, Stages, Stmt } from "../core/stmt.js";
@@ -11,6 +12,7 @@ import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
 import { type Nesting, type Run, separately } from "./run.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
+import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";
 import { settle, testOf } from "./val.js";
 
@@ -145,11 +147,24 @@ function eachArm(run: Run, stmt: Branching, body: (block: Block, arm: number) =>
     return;
   }
   const test = testOf(expression(run, stmt.condition));
+  const otherwise = (arm: number): void => {
+    const clause = clauseOf(stmt);
+    if (clause) reportErrorIn(run, clause);
+    body(stmt.else, arm);
+  };
   if (test === js.TRUE || test === js.FALSE) {
-    return run.code.when(js.TRUE, () => body(test === js.TRUE ? stmt.then : stmt.else, 0));
+    return run.code.when(js.TRUE, () => (test === js.TRUE ? body(stmt.then, 0) : otherwise(0)));
   }
   run.code.block(`if (${test})`, () => body(stmt.then, 0));
-  run.code.block("else", () => body(stmt.else, 1));
+  run.code.block("else", () => otherwise(1));
+}
+
+/** Reports an error in a contract's clause, and lets the run go on. */
+function reportErrorIn(run: Run, clause: Expr): void {
+  run.code.leavable((_, label) => {
+    const fail = failWith(run.code, `{ ${run.plan.onError} break ${label}; }`);
+    expression({ ...run, env: new Map(run.env), fail }, clause);
+  });
 }
 
 function compileSeq(run: Run, { stages, locals }: Stages, rest: Rest): void {

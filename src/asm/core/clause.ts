@@ -1,4 +1,4 @@
-/** How the clauses of contracts show in the core. To the back ends they are ordinary statements. */
+/** How the clauses of contracts show in the core. */
 import type { Expr, Local } from "./expr.js";
 import { mapBlock, rewriter } from "./rewrite.js";
 import type { Span } from "./source.js";
@@ -6,8 +6,8 @@ import type { Block, Stmt } from "./stmt.js";
 import { type Node, nodesIn } from "./walk.js";
 
 /**
- * Marks an `if` whose condition is that a clause `holds`. Its `else` sets the transient variable that the clause's property
- * reads, and it does nothing else.
+ * Marks an `if` whose condition is that a clause `holds`. Its `else` only sets the transient variable that the clause's property
+ * reads, if it has one. Where the clause meets an error, one run ends in that error and another goes on through `else`.
  */
 export interface Checked {
   readonly property: string;
@@ -25,6 +25,11 @@ export type Check = Stmt & { readonly kind: "if"; readonly checks: Checked };
 
 export function isCheck(node: Node): node is Check {
   return "checks" in node;
+}
+
+/** The condition of the clause that an `if` checks, if it checks one. */
+export function clauseOf({ checks, condition }: Stmt & { readonly kind: "if" }): Expr | undefined {
+  return checks && condition.kind === "holds" ? condition.operand : undefined;
 }
 
 export function hasChecks(block: Block): boolean {

@@ -7,7 +7,7 @@ import { BOOL } from "../core/types.js";
 import type { Declaration, DeclarationOf, Term } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { restrict } from "./effects.js";
-import { check, infer } from "./expr/expressions.js";
+import { check } from "./expr/expressions.js";
 import type { Text } from "./layout.js";
 import {
   attempt,
@@ -19,6 +19,7 @@ import {
   memberScope,
   type Scope,
 } from "./names/scope.js";
+import { eachForm } from "./security/constructors.js";
 import { mayLearn } from "./security/attacker.js";
 import { repeatsOf } from "./security/events.js";
 import { wireTerm } from "./security/hostile.js";
@@ -167,8 +168,9 @@ function lowerKnown(scope: Scope, { attacker }: MachineScope, term: Term): Expr[
     ? entries.map((entry) => entry.value)
     : [term];
   attacker.present = true;
-  return terms.map((item) => {
-    const known = restrict(scope, "'knows'", infer({ ...scope, forAttacker: true }, item));
+  const forms = terms.flatMap((item) => eachForm(scope, item));
+  return forms.map((form) => {
+    const known = restrict(scope, "'knows'", form);
     mayLearn(scope, known.type);
     return known;
   });

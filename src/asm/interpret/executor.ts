@@ -1,4 +1,5 @@
 import { List } from "immutable";
+import { clauseOf } from "../core/clause.js";
 import type { Clause } from "../core/expr.js";
 import type { Channel, Variable } from "../core/model.js";
 import { assertNever } from "../core/source.js";
@@ -103,7 +104,9 @@ export class Executor {
         );
       }
       case "if":
-        return this.block(evaluator.evaluate(stmt.condition, frame) ? stmt.then : stmt.else, run);
+        return evaluator.evaluate(stmt.condition, frame)
+          ? this.block(stmt.then, run)
+          : this.otherwise(stmt, run);
       case "match":
         return this.block(evaluator.select(stmt.subject, stmt.arms, frame), run);
       case "forall":
@@ -132,6 +135,15 @@ export class Executor {
       default:
         return assertNever(stmt);
     }
+  }
+
+  /** The runs through an `else`, and the one that ends in the error of a contract's clause. */
+  private *otherwise(stmt: Of<"if">, run: Run): Iterable<Run> {
+    yield* this.block(stmt.else, run);
+    const clause = clauseOf(stmt);
+    const truth = clause && attempt(() => this.evaluator.evaluate(clause, run.frame.fork()));
+    if (!(truth instanceof EvalError)) return;
+    yield { ...run, error: new EvalError(truth.span, truth.message, truth.site, undefined, stmt.checks) };
   }
 
   /** One run for each candidate that matches. An error in matching one candidate does not hide the others. */

@@ -1,3 +1,4 @@
+import type { Checked } from "../core/clause.js";
 import type { Expr } from "../core/expr.js";
 import { FrameOf } from "../core/frame.js";
 import type { Variable } from "../core/model.js";
@@ -38,6 +39,8 @@ export class EvalError extends Error {
     readonly site?: Site & { readonly asserted?: true },
     /** The variable that was given a value outside its type, if that is the error. */
     readonly overflows?: Variable,
+    /** The clause of a contract that it was met in. */
+    readonly clause?: Checked,
   ) {
     super(message);
   }

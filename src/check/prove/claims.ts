@@ -106,12 +106,12 @@ function conditionRows(
   });
 }
 
-/** A precondition is also violated by a step that breaks it and then fails, which no `step` obligation sees. */
+/** A clause is also violated by its own error, and a precondition by a step that breaks it and then fails. No `step` obligation sees these. */
 function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[]): Obligation[] {
   if (claim !== "contract") return [];
   const preconditions = new Set<Checked>();
   for (const { checks } of [...nodesIn(rule.body, true)].filter(isCheck))
-    if (checks.kind === "requires" && checks.property === name) preconditions.add(checks);
+    if (checks.property === name) preconditions.add(checks);
   return preconditions.size > 0 ? [{ kind: "wellDefined", rule, assumed, preconditions }] : [];
 }
 

@@ -13,7 +13,7 @@ import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
 import type { Obligation, Witness } from "../../prover/obligations.js";
 import { type Breach, Simulation } from "../../refinement/reference.js";
 import { type Blame, blameCondition, blameError } from "../replay/blame.js";
-import { blameClause } from "../replay/clauses.js";
+import { blameClause, blameClauseOfFailure } from "../replay/clauses.js";
 import { blameBreach } from "../replay/obligations.js";
 import { failureOf } from "../replay/replay.js";
 import { type Behaviour, statesOf, traceOf } from "../replay/trace.js";
@@ -119,7 +119,9 @@ function faultOf(interpreter: Interpreter, obligation: Obligation, behaviour: Be
     if (obligation.kind !== "wellDefined") return undefined;
     const { preconditions } = obligation;
     if (preconditions === undefined) return errorFault(interpreter, step.error);
-    const broken = blameClause(interpreter, states[states.length - 1], step, (one) => preconditions.has(one));
+    const broken = blameClauseOfFailure(interpreter, states[states.length - 1], step, (one) =>
+      preconditions.has(one),
+    );
     return broken && { blame: () => broken };
   }
   const [state, old] = [states[states.length - 1], states.at(-2)];

@@ -55,9 +55,26 @@ export function blameClause(
   return undefined;
 }
 
+/** The wanted clause that a failing step has broken: the one that is the error, or a precondition before it. */
+export function blameClauseOfFailure(
+  interpreter: Interpreter,
+  before: State,
+  step: FailedOutcome,
+  wanted: (clause: Checked) => boolean,
+): Blame | undefined {
+  const { clause } = step.error;
+  return blameClause(
+    interpreter,
+    before,
+    step,
+    (one) => wanted(one) && (clause ? one === clause : one.kind === "requires"),
+  );
+}
+
 /** An error is the caller's fault if a broken precondition came before it. */
 export function blameFailure(interpreter: Interpreter, before: State, step: FailedOutcome): Blame {
   const error = withBoundHint(interpreter.machine, step.error, blameError(interpreter.evaluator, step.error));
+  if (step.error.clause) return error;
   const cause = blameClause(interpreter, before, step, ({ kind }) => kind === "requires");
   if (!cause) return error;
   return {

@@ -1,5 +1,5 @@
 /** Statements as terms. It follows the interpreter's executor, but takes all branches at once. */
-import type { Checked } from "../../asm/core/clause.js";
+import { type Checked, clauseOf } from "../../asm/core/clause.js";
 import type { Clause, Expr, Pattern } from "../../asm/core/expr.js";
 import type { Channel, Variable } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
@@ -58,6 +58,8 @@ interface Escape {
 export interface Breach {
   readonly clause: Checked;
   readonly guard: Term;
+  /** The clause is broken by an error. The step fails, though the run also goes on. */
+  readonly errs: Term;
 }
 
 /** A stage of a `seq`. Gives the names that are bound at its end, unless no run gets there. */
@@ -86,6 +88,11 @@ export class Run {
     private readonly chooser: Chooser,
     private readonly before: Store,
   ) {}
+
+  /** An error has ended it, or has broken a clause on the way. */
+  get errs(): Term {
+    return any([this.error, ...this.breaches.map(({ errs }) => errs)]);
+  }
 
   execute(body: Block, frame: SymFrame): this {
     this.block(body, { frame, store: this.before, path: TRUE, scope: [] });
@@ -127,8 +134,12 @@ export class Run {
         return this.choose(stmt.pattern, this.value(stmt.domain, context), context)?.frame;
       case "if": {
         const test = this.test(stmt.condition, context);
-        if (stmt.checks)
-          this.breaches.push({ clause: stmt.checks, guard: and(this.alive, path, not(test.holds)) });
+        const clause = clauseOf(stmt);
+        if (stmt.checks && clause) {
+          const guard = and(this.alive, path, not(test.holds));
+          const { error } = this.translator.evaluate(clause, frame.fork());
+          this.breaches.push({ clause: stmt.checks, guard, errs: and(guard, error) });
+        }
         this.block(stmt.then, { ...context, frame: test.frame, path: and(path, test.holds) });
         this.block(stmt.else, { ...context, path: and(path, not(test.holds)) });
         return frame;
@@ -268,7 +279,11 @@ export class Run {
     round();
     this.breaches = [
       ...breaches,
-      ...this.breaches.map(({ clause, guard }) => ({ clause, guard: and(alive, exists(variables, guard)) })),
+      ...this.breaches.map(({ clause, guard, errs }) => ({
+        clause,
+        guard: and(alive, exists(variables, guard)),
+        errs: and(alive, exists(variables, errs)),
+      })),
     ];
     this.error = or(error, and(alive, exists(variables, this.error)));
     this.fault = or(fault, exists(variables, this.fault));

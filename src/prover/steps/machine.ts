@@ -22,7 +22,7 @@ import { allWays, type Chooser, UNKNOWNS } from "./choices.js";
 import { type Breach, Run } from "./executor.js";
 import { Writes } from "./writes.js";
 
-/** A run of a rule, for the choices that were made. At most one of `exists` and `fails` is true. */
+/** A run of a rule, for the choices that were made. Only an error in a contract's clause makes both `exists` and `fails` true. */
 export interface Step {
   readonly args: readonly Sym[];
   readonly exists: Term;
@@ -215,7 +215,7 @@ export class SymbolicMachine {
       changed,
       breaches: run.breaches,
       exists: and(ends, not(fault)),
-      fails: or(and(isCall, run.error), and(ends, fault)),
+      fails: or(and(isCall, run.errs), and(ends, fault)),
     };
   }
 }

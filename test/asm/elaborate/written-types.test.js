@@ -88,11 +88,29 @@ describe("a constructor without an expected type builds what the machine uses", 
     expect((await verdicts(text)).S).toBe("violated in 1");
   });
 
-  test("where channels carry both, the modeller must choose", () => {
+  test.each([
+    "rule r { let m = enc(k, open); let t: Other = m; require t != hash(k) }",
+    "def m = hash(enc(k, open))",
+    "knows K: hash(enc(k, open))",
+  ])("a term stays one beside an Enc of the same parts: %s", (members) => {
+    expect(errorsOf(door(own + unused, "Enc<Key, Cmd>", members))).toEqual([]);
+  });
+
+  test("where channels carry both, the attacker gets both, or a warning says which", async () => {
     const both = (members) => door(own + unused, "Enc<Key, Cmd>", `channel net: Hostile<Other>\n${members}`);
-    expect(errorsOf(both("knows K: enc(k, open)"))).toEqual([
-      expect.stringContaining("this could be an Enc<Key, Cmd> or a term of Other"),
-    ]);
+    const asTerm = "rule hear { receive enc(k, open) on net }\nstep Deaf: not fired hear";
+    expect(await verdicts(both(`knows K: enc(k, open)\n${asTerm}`))).toMatchObject({
+      Shut: "violated in 1",
+      Deaf: "violated in 1",
+    });
+    expect(await verdicts(both(`rule spill { leak enc(k, open) }\n${asTerm}`))).toMatchObject({
+      Shut: "violated in 2",
+      Deaf: "violated in 2",
+    });
+    for (const channel of ["radio", "net"]) {
+      const sent = `rule tell { send enc(k, open) on ${channel} }\ninvariant I: not derivable(enc(k, open))`;
+      expect((await verdicts(both(sent))).I).toBe("violated in 1");
+    }
     const { warnings } = modelFromText(both("rule spill { let t = enc(k, open); leak t }"));
     expect(warnings.map(({ code }) => code)).toEqual(["needs-type"]);
   });

@@ -6,11 +6,13 @@ import type { Block, Stmt } from "../../core/stmt.js";
 import { BOOL, isTerm } from "../../core/types.js";
 import { localsIn, variablesRead } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import { setOf, temporary, use } from "../../core/build.js";
+import { not, setOf, temporary, use } from "../../core/build.js";
 import { allPartsOf, conforms, isInt } from "../typing/unify.js";
 import { exceptionLabel } from "../typing/exceptions.js";
 import { change } from "../hidden.js";
-import { allOf, fits, type Promises } from "./promises.js";
+import { checkDefined, mayFail } from "./clause-checks.js";
+import { allOf, fits, holds, type Promises } from "./promises.js";
+import type { Provision } from "./specifications.js";
 import type { Routine } from "../stmt/routines.js";
 import type { MachineScope } from "../names/scope.js";
 import { eachLocation, Snapshots } from "./snapshots.js";
@@ -51,19 +53,20 @@ class Endings {
     const { promises, span } = this;
     const type = this.routine.result;
     const result = type && { name: "result", type };
-    const conditions = (): Expr[] =>
-      promises.of("ensures").map((each) => this.snapshots.resolve(promises.condition(each, result)));
-    const equations = conditions().flatMap(equationsIn);
+    const conditionOf = (each: Provision): Expr => this.snapshots.resolve(promises.condition(each, result));
+    const filters = (): Stmt[] =>
+      promises.of("ensures").flatMap((each) => this.filter(each, () => conditionOf(each)));
+    const equations = promises.of("ensures").flatMap((each) => equationsIn(conditionOf(each), each));
     const changes = this.changes(equations.filter(([, value]) => !result || !localsIn([value]).has(result)));
-    if (!result) return this.ending(changes, conditions().map(required));
+    if (!result) return this.ending(changes, filters());
     const given = equations.find(
       ([side, value]) => side.kind === "local" && side.local === result && !localsIn([value]).has(result),
     );
     const chosen = temporary(type);
     return this.ending(changes, [
-      ...this.pick(chosen, "result", given?.[1]),
+      ...this.pick(chosen, "result", given),
       { kind: "let", local: result, value: use(chosen, span), span },
-      ...conditions().map(required),
+      ...filters(),
       { kind: "escape", label: this.routine.returns, value: use(result, span), span },
     ]);
   }
@@ -77,15 +80,30 @@ class Endings {
     const label = exceptionLabel(this.routine.scope);
     if (!label || patterns.length + promises.of("signals").length === 0) return undefined;
     const exception = temporary(label.type);
-    const lists = promises.groups("throws").map((group) => promises.allows(group, exception));
-    const signals = promises.of("signals").map((each) => promises.signals(each, exception));
+    const filter = (provision: Provision, condition: () => Expr): Block =>
+      this.filter(provision, () => this.snapshots.resolve(condition()));
+    const lists = promises.groups("throws");
     // Without a list of exceptions, those that have a postcondition are the list.
-    const allowed = lists.length > 0 ? lists : [promises.signalled(exception, span)];
+    const allowed = (): Block =>
+      lists.length > 0
+        ? lists.flatMap((group) => filter(group[0], () => promises.allows(group, exception)))
+        : filter(promises.of("signals")[0], () => promises.signalled(exception, span));
     return this.ending(this.changes([]), [
       ...this.pick(exception, "the exception"),
-      ...[...allowed, ...signals].map((condition) => required(this.snapshots.resolve(condition))),
+      ...allowed(),
+      ...promises.of("signals").flatMap((each) => filter(each, () => promises.signals(each, exception))),
       { kind: "escape", label, value: use(exception, span), span },
     ]);
+  }
+
+  /** Removes the runs on which a clause is false. One on which it meets an error breaks it, and goes on. */
+  private filter(provision: Provision, condition: () => Expr): Block {
+    const test = condition();
+    if (!mayFail(test)) return [required(test)];
+    return [
+      checkDefined(this.routine, provision, condition()),
+      required(not(holds(not(test, test.span)), test.span)),
+    ];
   }
 
   private ending(changes: Block, rest: Block): Stmt {
@@ -110,7 +128,7 @@ class Endings {
       );
       const local = temporary(variable.type);
       const body = [
-        ...this.pick(local, variable.name, args.length === 0 ? given?.[1] : undefined),
+        ...this.pick(local, variable.name, args.length === 0 ? given : undefined),
         { ...change(variable, "set", use(local, span), span), args },
       ];
       if (args.length === 0) return body;
@@ -120,11 +138,13 @@ class Endings {
   }
 
   /** Binds `local` to each value of its type, or only to the one that an equation gives. */
-  private pick(local: Local, what: string, value?: Expr): Block {
+  private pick(local: Local, what: string, given?: Equation): Block {
     const { span } = this;
-    if (value && conforms(value.type, local.type)) {
+    if (given && conforms(given[1].type, local.type)) {
+      const [, value, provision] = given;
       const exact = temporary(value.type);
       return [
+        ...(mayFail(value) ? [checkDefined(this.routine, provision, fits(value, local.type, span))] : []),
         { kind: "let", local: exact, value, span },
         required(fits(use(exact, span), local.type, span)),
         { kind: "let", local, value: use(exact, span), span },
@@ -140,14 +160,14 @@ class Endings {
   }
 }
 
-type Equation = readonly [Expr, Expr];
+type Equation = readonly [side: Expr, value: Expr, from: Provision];
 
 /** The equations that a condition starts with, each both ways round. Later ones may rely on what precedes them. */
-function equationsIn(condition: Expr): Equation[] {
+function equationsIn(condition: Expr, from: Provision): Equation[] {
   const equations: Equation[] = [];
   for (const part of conjunctsOf(condition)) {
     if (part.kind !== "binary" || part.op !== "==") break;
-    equations.push([part.left, part.right], [part.right, part.left]);
+    equations.push([part.left, part.right, from], [part.right, part.left, from]);
   }
   return equations;
 }

@@ -1,5 +1,4 @@
 /** Puts the checks of its contracts around the body of a rule or proc. */
-import type { Checked } from "../../core/clause.js";
 import type { Expr, Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Block, Stmt } from "../../core/stmt.js";
@@ -10,12 +9,12 @@ import { agendaOf } from "../stepwise/agenda.js";
 import { bodyFromContract } from "./bodiless.js";
 import { literal, temporary, test, use } from "../../core/build.js";
 import { onExit } from "../stmt/escapes.js";
-import { change } from "../hidden.js";
+import { checkDefined, checkDefinedFor, checkOf, evaluated, mayFail } from "./clause-checks.js";
 import { allOf, fits, holds, type Observed, observed, Promises } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
 import { attempt, type MachineScope } from "../names/scope.js";
 import { Snapshots } from "./snapshots.js";
-import { brokenFlag, type Provision } from "./specifications.js";
+import type { Provision } from "./specifications.js";
 import { type Supertype, supertypesOf } from "./subtypes.js";
 
 /** A contract that the body must keep: its own, or that of an interface. */
@@ -77,17 +76,18 @@ class Checks {
     let met = literal(true, span);
     for (const provision of promises.of("requires")) {
       const condition = (): Expr => promises.condition(provision);
-      const { syntax, property, dropped } = provision;
+      const { syntax, dropped } = provision;
       if (this.routine.role === "call") {
         // A clause may rely on those before it.
         if (!dropped) this.entry.push(...when(met, [this.check(provision, condition())]));
+        else if (mayFail(condition()))
+          this.entry.push(...when(met, [checkDefined(this.routine, provision, condition())]));
         met = use(this.name(allOf([met, holds(condition())], span)), span);
         continue;
       }
-      // Without a name, the filter of a step has no property, and an error in it is the rule's.
       const filter = condition();
-      if (syntax.name && !dropped && mayFail(filter)) {
-        this.entry.push(...when(met, [this.checkDefined({ property, span: syntax.span }, condition())]));
+      if (mayFail(filter, this.routine.params)) {
+        this.entry.push(...when(met, [checkDefined(this.routine, provision, condition())]));
         met = use(this.name(allOf([met, holds(evaluated(condition()))], span)), span);
       }
       const guard = met.kind === "literal" ? filter : test("implies", met, filter, filter.span);
@@ -100,16 +100,9 @@ class Checks {
     const { promises, frame, admits, property, name } = supertype;
     const admitted = admits();
     if (!mayFail(admitted)) return { promises, frame, supertype, owed: this.name(admitted) };
-    this.entry.push(this.checkDefined({ property, interface: name, span: admitted.span }, admits()));
+    const about = { kind: "requires", property, interface: name, span: admitted.span } as const;
+    this.entry.push(checkDefinedFor(this.routine, about, admits()));
     return { promises, frame, supertype, owed: this.name(holds(admitted)) };
-  }
-
-  /** The check that a precondition, which may be true or false here, meets no error. */
-  private checkDefined(about: Pick<Checked, "property" | "interface" | "span">, condition: Expr): Stmt {
-    // The property has its flag in any case, so this mention must not move the flag in the layout.
-    return this.routine.scope.checker.mentions.during([], () =>
-      this.checkOf({ ...about, kind: "requires" }, evaluated(condition)),
-    );
   }
 
   private name(value: Expr): Local {
@@ -136,7 +129,7 @@ class Checks {
     if (!supertype?.result || !outcome) return checks;
     const { type, span } = supertype.result;
     const about = { kind: "result", property: supertype.property, interface: supertype.name, span } as const;
-    return [this.checkOf({ ...about, outcome }, fits(use(outcome, span), type, span)), ...checks];
+    return [checkOf(this.routine, { ...about, outcome }, fits(use(outcome, span), type, span)), ...checks];
   }
 
   private afterThrow({ promises, supertype }: Duty, exception: Local): Stmt[] {
@@ -161,37 +154,13 @@ class Checks {
 
   private check({ syntax, property }: Provision, condition: Expr, from?: Supertype, outcome?: Local): Stmt {
     const { kind, span } = syntax;
-    return this.checkOf(
+    return checkOf(
+      this.routine,
       { kind, span, property: from?.property ?? property, interface: from?.name, outcome },
       kind === "requires" ? condition : this.snapshots.resolve(condition),
     );
   }
-
-  private checkOf(about: Omit<Checked, "routine">, condition: Expr): Stmt {
-    const { span, property } = about;
-    const broken = change(brokenFlag(this.routine.scope, property, span), "set", literal(true, span), span);
-    const checks = { ...about, routine: this.routine.syntax.name.text };
-    return { kind: "if", condition: holds(condition), then: [], else: [broken], checks, span };
-  }
 }
-
-/** True, once `condition` has been evaluated. */
-function evaluated(condition: Expr): Expr {
-  return test("or", condition, literal(true, condition.span), condition.span);
-}
-
-/** Whether it has an operation that is not defined on all its operands. Arithmetic beyond 2^53 is left out. */
-function mayFail(condition: Expr): boolean {
-  return [...nodesIn([condition], true)].some((node) => {
-    if (node.kind === "read") return node.args.length > 0;
-    if (node.kind === "call") return "def" in node && nodesIn([node.def.body], true).has(node);
-    if (node.kind === "fold" || node.kind === "collection")
-      return node.type.kind === "map" || ("op" in node && (node.op === "min" || node.op === "max"));
-    return node.kind === "slice" || ("op" in node && PARTIAL.includes(node.op));
-  });
-}
-
-const PARTIAL = ["unwrap", "index", "/", "%", "div", "mod"];
 
 function when(condition: Expr, then: Block): Block {
   if (then.length === 0 || condition.kind === "literal") return then;

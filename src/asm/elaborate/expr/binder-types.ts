@@ -30,7 +30,7 @@ function fits(local: Local, of: Type, span: Span): Expr {
 }
 
 /** Whether `wanted` has a bound that `type`, which conforms to it, does not share. */
-function mayExceed(type: Type, wanted: Type): boolean {
+export function mayExceed(type: Type, wanted: Type): boolean {
   if (type === wanted || type.kind === "never") return false;
   const [ours, theirs] = [boundsOf(type), boundsOf(wanted)];
   if (theirs.some((bound, i) => !isSameBound(ours.at(i), bound))) return true;

@@ -38,7 +38,8 @@ import { cast, machineType, negation } from "../typing/machine-integers.js";
 import { type Builtin, type Call, checkArguments, requireArity } from "./references.js";
 import type { Scope } from "../names/scope.js";
 import { lowerThrown, lowerUnchanged } from "../properties/step-facts.js";
-import { lowerConstructor } from "../security/constructors.js";
+import { anyOf } from "../contracts/promises.js";
+import { eachForm, lowerConstructor } from "../security/constructors.js";
 import { domainOf, PRIMITIVES } from "../typing/type-terms.js";
 
 /** The names that need no declaration. A model's own names hide them. */
@@ -81,7 +82,13 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["upcoming", (scope, call) => upcoming(scope, call)],
   [
     "derivable",
-    (scope, call) => derivable(scope, argument({ ...scope, forAttacker: true }, call), call.span),
+    (scope, call) => {
+      requireArity(call, 1);
+      return anyOf(
+        eachForm(scope, call.args[0]).map((form) => derivable(scope, form, call.span)),
+        call.span,
+      );
+    },
   ],
 ]);
 

@@ -126,9 +126,18 @@ export interface Scope {
   /** `static` is a machine's param, const or type, which its descendants share. */
   readonly within?: "static" | "via";
   /** The value goes to the attacker, who takes any type, so no later check would catch a wrong guess at one. */
-  readonly forAttacker?: boolean;
+  readonly forAttacker?: AttackerValue;
+  /** The value is part of a term, so an `enc` in it builds a term too. */
+  readonly inTerm?: boolean;
   /** The declaration that gets its type from this text. */
   readonly typing?: Declaration;
+}
+
+/** A value for the attacker, whose constructors may fit several of the types that channels carry. */
+export interface AttackerValue {
+  /** Collects those types, for a caller that lowers the value once for each. Without it, one must do. */
+  readonly forms?: Set<Type>;
+  readonly chosen?: Type;
 }
 
 export function fileScope(checker: Checker, file: Names): Scope {

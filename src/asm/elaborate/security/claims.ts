@@ -21,7 +21,7 @@ import { bind, giveUp, type Scope } from "../names/scope.js";
 export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Condition {
   const { clauses, scope } = lowerClauses(outer, syntax.clauses);
   const { span } = syntax.value;
-  let value = infer({ ...scope, forAttacker: true }, syntax.value);
+  let value = infer({ ...scope, forAttacker: {} }, syntax.value);
   for (let content = contentOf(value.type); content; content = contentOf(content)) {
     const local = temporary(content);
     const pattern: Pattern = { kind: "construct", tag: SOME, fields: [{ kind: "bind", local }] };

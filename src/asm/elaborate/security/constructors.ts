@@ -6,8 +6,9 @@ import { construct } from "../../core/build.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
+import type { Term } from "../../syntax/tree.js";
 import { onTrial } from "../checker.js";
-import { inferTowards } from "../expr/expressions.js";
+import { infer, inferTowards } from "../expr/expressions.js";
 import { preferring } from "../expr/literals.js";
 import { type Call, requireArity } from "../expr/references.js";
 import {
@@ -32,15 +33,17 @@ import {
   withoutOptions,
 } from "../typing/unify.js";
 import { constructorTag } from "./terms.js";
-import { needsTypeOf } from "../names/references.js";
+import { entitiesNamed } from "../names/names.js";
+import { namesIn, needsTypeOf } from "../names/references.js";
 
 export function lowerConstructor(scope: Scope, call: Call, name: string): Expr {
   const tag = constructorTag(name) as number;
   requireArity(call, TERM_CONSTRUCTORS[tag].arity);
   const hint = withoutOptions(call.hint);
   const expected = asForm(hint, "term") ?? (name === "enc" ? asForm(hint, "enc") : undefined);
+  const inner = name === "enc" ? scope : { ...scope, inTerm: true };
   const args = call.args.map((arg, i) =>
-    inferTowards(scope, arg, expected && fieldTypes(expected, isTerm(expected) ? tag : 0)[i]),
+    inferTowards(inner, arg, expected && fieldTypes(expected, isTerm(expected) ? tag : 0)[i]),
   );
   const type = expected ?? typeFromUse(scope, call, name, args);
   if (isTerm(type))
@@ -54,20 +57,37 @@ export function lowerConstructor(scope: Scope, call: Call, name: string): Expr {
   return construct(preferring(expected, encOf(fields[0].type, fields[1].type)), 0, fields, call.span);
 }
 
+/** A value for the attacker, once for each type that channels carry and that its constructors could build. */
+export function eachForm(scope: Scope, term: Term): Expr[] {
+  const forms = new Set<Type>();
+  const first = infer({ ...scope, forAttacker: { forms } }, term);
+  return [
+    first,
+    ...[...forms].slice(1).map((chosen) => infer({ ...scope, forAttacker: { forms, chosen } }, term)),
+  ];
+}
+
 /**
  * The type to build where none is expected: the one that the machine has a use for. Only if it has none, or several
  * outside the attacker's reach, does the scope decide. Undefined stands for an `Enc` of the arguments' own types.
  */
 function typeFromUse(scope: Scope, call: Call, name: string, args: readonly Expr[]): Data | undefined {
   const machines = scope.machine ? [scope.machine] : scope.checker.machines;
-  const fitting = (types: readonly Type[]): Data[] => candidatesIn(types, name, args);
+  const fitting = (types: readonly Type[]): Data[] =>
+    candidatesIn(scope.inTerm ? types.filter((type) => isTerm(type)) : types, name, args);
   const carried = fitting(machines.flatMap((machine) => usedTypes(scope, machine, "channels")));
-  if (scope.forAttacker && carried.length > 1) refuseChoice(call, carried);
+  const { forms, chosen } = scope.forAttacker ?? {};
+  if (forms && carried.length > 1) {
+    for (const form of carried) forms.add(form);
+    return carried.find((form) => form === chosen) ?? carried[0];
+  }
   if (scope.forAttacker && carried.length === 1) return carried[0];
   const used = fitting([...carried, ...machines.flatMap((machine) => usedTypes(scope, machine, "others"))]);
   if (used.length === 1) return used[0];
 
   const type = typeFromScope(scope, call, name, args);
+  const isCarried = type ? carried.includes(type) : carried.some((other) => !isTerm(other));
+  if (scope.forAttacker && carried.length > 1 && !isCarried) refuseChoice(call, carried);
   const rival = carried.find((other) => (type ? other !== type : isTerm(other)));
   if (rival) {
     scope.checker.report.warn({
@@ -97,9 +117,14 @@ function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[
 /** The term and `Enc` types inside `declaredTypes`. They are remembered, unless some may have been left out. */
 function usedTypes(user: Scope, machine: MachineScope, which: "channels" | "others"): readonly Type[] {
   const find = (): Type[] =>
-    [...new Set(declaredTypes(user, machine, which).flatMap(allPartsOf))].filter(
-      (part) => asForm(part, "term") ?? asForm(part, "enc"),
-    );
+    [
+      ...new Set(
+        [
+          ...declaredTypes(user, machine, which),
+          ...(which === "others" ? termTypesNamed(user, machine) : []),
+        ].flatMap(allPartsOf),
+      ),
+    ].filter((part) => asForm(part, "term") ?? asForm(part, "enc"));
   return user.typing ? find() : (machine.cryptographic[which] ??= find());
 }
 
@@ -119,6 +144,21 @@ function declaredTypes(user: Scope, machine: MachineScope, which: "channels" | "
         if (!term || needsTypeOf({ text: term, scope }, user)) return [];
         return attempt(scope, () => resolveType(scope, term)) ?? [];
       });
+    }),
+  );
+}
+
+/** The term types that a machine's text names anywhere, as in the type of a `let`. */
+function termTypesNamed(user: Scope, machine: MachineScope): Type[] {
+  return onTrial(user.checker, (trial) =>
+    machine.members.flatMap((member) => {
+      if (member.syntax.kind === "type") return [];
+      const scope = memberScope(trial, machine.self, member);
+      return termTypesAmong(
+        [...namesIn(member.syntax)]
+          .flatMap((name) => entitiesNamed(scope, name))
+          .filter(({ head }) => !head || !needsTypeOf(head, user)),
+      );
     }),
   );
 }
@@ -150,11 +190,13 @@ function modulesOf(names: Names): Names[] {
 }
 
 function termTypesIn(tables: readonly (Names | undefined)[]): Data[] {
-  const types = tables
-    .flatMap(entitiesIn)
-    .map((entity) =>
-      entity.kind === "type" && entity.syntax.body.kind === "term" ? entity.cell.force() : undefined,
-    );
+  return termTypesAmong(tables.flatMap(entitiesIn));
+}
+
+function termTypesAmong(entities: readonly Entity[]): Data[] {
+  const types = entities.map((entity) =>
+    entity.kind === "type" && entity.syntax.body.kind === "term" ? entity.cell.force() : undefined,
+  );
   return [...new Set(types.filter((type) => isTerm(type)))];
 }
 

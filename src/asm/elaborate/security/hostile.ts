@@ -38,7 +38,7 @@ export function wireTerm(
     name ? [[name.text, args[i]]] : [],
   );
   const locals = scope.locals.merge(named).set(syntax.via.message.text, message);
-  return infer({ ...scope, locals, within: "via", forAttacker: true }, syntax.via.term);
+  return infer({ ...scope, locals, within: "via", forAttacker: {} }, syntax.via.term);
 }
 
 /** Whether the attacker can deliver this message. */

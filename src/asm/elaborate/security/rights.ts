@@ -20,7 +20,7 @@ import {
   use,
 } from "../../core/build.js";
 import { restrict } from "../effects.js";
-import { infer } from "../expr/expressions.js";
+import { eachForm } from "./constructors.js";
 import { change, hiddenVariable } from "../hidden.js";
 import { offered } from "./hostile.js";
 import { type LoweredPattern, lowerPattern } from "../expr/patterns.js";
@@ -87,9 +87,10 @@ export function disclose(
   return { kind: "send", channel, args: [], message, wire: { local, term: use(local, message.span) }, span };
 }
 
-export function lowerLeak(scope: Scope, statement: StatementOf<"leak">): Stmt {
-  const value = infer({ ...scope, forAttacker: true }, statement.value);
-  return disclose(scope, "leak", value, value.type, statement.span);
+export function lowerLeak(scope: Scope, statement: StatementOf<"leak">): Stmt[] {
+  return eachForm(scope, statement.value).map((value) =>
+    disclose(scope, "leak", value, value.type, statement.span),
+  );
 }
 
 /** The rule by which the attacker adds a message to a channel that is not hostile. */

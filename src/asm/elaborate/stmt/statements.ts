@@ -140,7 +140,7 @@ function lowerStatement(scope: Scope, statement: Statement, locals?: Variable[])
     case "fresh":
       return lowerFresh(scope, statement);
     case "leak":
-      return just(lowerLeak(scope, statement));
+      return just(...lowerLeak(scope, statement));
     case "emit":
       return just(...lowerEmit(scope, statement));
     default:

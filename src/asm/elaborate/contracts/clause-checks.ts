@@ -1,0 +1,70 @@
+/** The statements that check one clause of a contract. */
+import { literal, test } from "../../core/build.js";
+import type { Check, Checked } from "../../core/clause.js";
+import type { Expr, Local, Type } from "../../core/expr.js";
+import { isTerm } from "../../core/types.js";
+import { nodesIn } from "../../core/walk.js";
+import { mayExceed } from "../expr/binder-types.js";
+import { change } from "../hidden.js";
+import type { Routine } from "../stmt/routines.js";
+import { allPartsOf } from "../typing/unify.js";
+import { holds } from "./promises.js";
+import { brokenFlag, type Provision } from "./specifications.js";
+
+type About = Omit<Checked, "routine">;
+
+/** The check that breaks the clause's property unless `condition` is true. */
+export function checkOf(routine: Routine, about: About, condition: Expr): Check {
+  const { span, property } = about;
+  const broken = change(brokenFlag(routine.scope, property, span), "set", literal(true, span), span);
+  return { ...checkWithoutProperty(routine, about, condition), else: [broken] };
+}
+
+function checkWithoutProperty({ syntax }: Routine, about: About, condition: Expr): Check {
+  const checks = { ...about, routine: syntax.name.text };
+  return { kind: "if", condition: holds(condition), then: [], else: [], checks, span: about.span };
+}
+
+/** The check that a clause which only says what steps there are, and so may be true or false, meets no error. */
+export function checkDefined(
+  routine: Routine,
+  { syntax, property, dropped }: Provision,
+  condition: Expr,
+): Check {
+  const about = { kind: syntax.kind, property, span: syntax.span };
+  return syntax.name && !dropped
+    ? checkDefinedFor(routine, about, condition)
+    : checkWithoutProperty(routine, about, evaluated(condition));
+}
+
+/** The same for a clause that is known to have a property. */
+export function checkDefinedFor(routine: Routine, about: About, condition: Expr): Check {
+  // The property has its flag in any case, so this mention must not move the flag in the layout.
+  return routine.scope.checker.mentions.during([], () => checkOf(routine, about, evaluated(condition)));
+}
+
+/** True, once `condition` has been evaluated. */
+export function evaluated(condition: Expr): Expr {
+  return test("or", condition, literal(true, condition.span), condition.span);
+}
+
+/**
+ * Whether it has an operation that is not defined on all its operands. Arithmetic beyond 2^53 is left out.
+ * The locals `inRange` are known to lie within their types.
+ */
+export function mayFail(condition: Expr, inRange: readonly Local[] = []): boolean {
+  const surelyFits = (arg: Expr, type: Type): boolean =>
+    allPartsOf(type).every((part) => part.kind === "bool" || (part.kind === "data" && !isTerm(part))) ||
+    (arg.kind === "local" && inRange.includes(arg.local) && !mayExceed(arg.local.type, type));
+  return [...nodesIn([condition], true)].some((node) => {
+    if (node.kind === "read")
+      return !node.args.every((arg, i) => surelyFits(arg, node.variable.params[i].type));
+    if (node.kind === "match") return true;
+    if (node.kind === "call") return "def" in node && nodesIn([node.def.body], true).has(node);
+    if (node.kind === "fold" || node.kind === "collection")
+      return node.type.kind === "map" || ("op" in node && (node.op === "min" || node.op === "max"));
+    return node.kind === "slice" || ("op" in node && PARTIAL.includes(node.op));
+  });
+}
+
+const PARTIAL = ["unwrap", "index", "/", "%", "div", "mod"];

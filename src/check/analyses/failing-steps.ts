@@ -1,0 +1,62 @@
+/** A step that fails is shown to no property, so a search misses the clauses of contracts that only such steps break. */
+import type { Property } from "../../asm/core/model.js";
+import type { StateGraph } from "../../explorer/graph.js";
+import { blameClauseOfFailure } from "../replay/clauses.js";
+import { failureOf, follow } from "../replay/replay.js";
+import { statesOf, traceOf } from "../replay/trace.js";
+import { TypeTable } from "../replay/type-table.js";
+import type { PropertyResult } from "../result.js";
+import type { AnalysisContext } from "./analysis.js";
+
+export type Violations = Map<Property, Pick<PropertyResult, "trace" | "failure">>;
+
+/** The nearest violation of each of these contracts' properties by a failing step, within the depth. */
+export function brokenByFailingSteps(
+  properties: readonly Property[],
+  { interpreter, depth, budget, graphOf, watched }: Omit<AnalysisContext, "runs" | "searched">,
+): Violations {
+  const violations: Violations = new Map();
+  const machine = graphOf(interpreter);
+  const { graph } = machine;
+  graph.expandTo(depth);
+  // The graph met its states breadth first, so the nearest come first.
+  for (const number of graph.failing.keys()) {
+    if (violations.size === properties.length) break;
+    budget.poll();
+    const state = machine.state(number);
+    for (const step of interpreter.steps(state)) {
+      if (step.kind !== "failed") continue;
+      for (const property of properties.filter((one) => !violations.has(one))) {
+        const blame = blameClauseOfFailure(
+          interpreter,
+          state,
+          step,
+          (clause) => clause.property === property.name,
+        );
+        if (!blame) continue;
+        const prefix = follow(interpreter, machine.path(...shortestWayTo(graph, number)));
+        const behaviour = { ...prefix, steps: [...prefix.steps, step] };
+        const [states, types] = [statesOf(behaviour), new TypeTable()];
+        const trace = watched(traceOf(interpreter, behaviour, types), states);
+        violations.set(property, { trace, failure: failureOf(blame, undefined, states, types) });
+      }
+    }
+  }
+  return violations;
+}
+
+/** States are numbered breadth first, so the first one with a step to a state lies on a shortest way to it. */
+function shortestWayTo(graph: StateGraph, target: number): [start: number, steps: number[]] {
+  const parents = new Int32Array(target + 1).fill(-1);
+  const arrivals = new Int32Array(target + 1);
+  for (let state = 0; state < target; state++) {
+    for (let step = graph.firstStep(state); step < graph.endStep(state); step++) {
+      const next = graph.targets.items[step];
+      if (next <= target && parents[next] < 0) [parents[next], arrivals[next]] = [state, step];
+    }
+  }
+  const steps: number[] = [];
+  let state = target;
+  for (; state >= graph.starts; state = parents[state]) steps.push(arrivals[state]);
+  return [state, steps.reverse()];
+}
