@@ -6,7 +6,7 @@ import type { Model } from "./core/model.js";
 import type { Source } from "./core/source.js";
 import type { ParsedFile } from "./syntax/files.js";
 import { parseFile } from "./syntax/parse-file.js";
-import type { Report } from "./syntax/report.js";
+import type { Diagnostics } from "./syntax/report.js";
 import { checkModel } from "./elaborate/model.js";
 
 export interface Bundle {
@@ -36,7 +36,7 @@ export function bundleOfModules(modules: readonly Module[]): Bundle {
   return { language: "asmetal", files };
 }
 
-export function lowerBundle({ language, files }: Bundle, report: Report): Model {
+export function lowerBundle({ language, files }: Bundle, report: Diagnostics): Model {
   const parsed: ParsedFile[] = [];
   const modules: Module[] = [];
   for (const { name, text, imports } of files) {

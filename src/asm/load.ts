@@ -5,7 +5,7 @@ import { type Bundle, bundleOfFiles, bundleOfModules, lowerBundle } from "./bund
 import type { Model } from "./core/model.js";
 import { ModelError, type Source } from "./core/source.js";
 import { FileReader } from "./syntax/files.js";
-import { Report } from "./syntax/report.js";
+import { Diagnostics } from "./syntax/report.js";
 import { DISK, type FileStore, withText } from "./syntax/store.js";
 import { checkModel } from "./elaborate/model.js";
 
@@ -41,7 +41,7 @@ export function loadStoredModel(store: FileStore, path: string): Model {
 
 /** The text of the model that `loadModel` would load. Throws a `ModelError` if it cannot be read or parsed. */
 export function readBundle(name: string): Bundle {
-  const report = new Report();
+  const report = new Diagnostics();
   const parsed = parseModel(name, report);
   report.conclude();
   return parsed.bundle();
@@ -54,17 +54,17 @@ export function loadBundle(bundle: Bundle): Model {
 /** The files of a model, as far as they can be read. */
 export function sourcesOf(name: string): Source[] {
   try {
-    return parseModel(name, new Report()).sources();
+    return parseModel(name, new Diagnostics()).sources();
   } catch {
     return [];
   }
 }
 
-function parseModel(name: string, report: Report): Parsed {
+function parseModel(name: string, report: Diagnostics): Parsed {
   return parseAsmetaL(DISK, resolve(name), report) ?? parseOwn(report, (reader) => reader.readModel(name));
 }
 
-function parseOwn(report: Report, read: (reader: FileReader) => void): Parsed {
+function parseOwn(report: Diagnostics, read: (reader: FileReader) => void): Parsed {
   const reader = new FileReader(report);
   report.attempt(() => read(reader));
   return {
@@ -75,7 +75,7 @@ function parseOwn(report: Report, read: (reader: FileReader) => void): Parsed {
 }
 
 /** Undefined unless there is such a file, and its name ends in `.asm`. */
-function parseAsmetaL(store: FileStore, path: string, report: Report): Parsed | undefined {
+function parseAsmetaL(store: FileStore, path: string, report: Diagnostics): Parsed | undefined {
   if (!/\.asm$/i.test(path) || (store.entry(path)?.kind ?? "folder") === "folder") return undefined;
   const reader = new ModuleReader(store, report);
   report.attempt(() => reader.read(path));
@@ -86,8 +86,8 @@ function parseAsmetaL(store: FileStore, path: string, report: Report): Parsed | 
   };
 }
 
-function load(parse: (report: Report) => Pick<Parsed, "lower">): Model {
-  const report = new Report();
+function load(parse: (report: Diagnostics) => Pick<Parsed, "lower">): Model {
+  const report = new Diagnostics();
   try {
     const parsed = parse(report);
     // A tree with parts missing would give type errors that are not the user's.

@@ -1,14 +1,14 @@
-import type { Label, Term } from "./term.js";
+import type { TermLabel, Term } from "./term.js";
 
 /** The type of a message, with its bounds. It keeps the attacker's choice finite. */
-export type Shape = { readonly label: Label } & (
+export type MessageType = { readonly label: TermLabel } & (
   | { readonly kind: "atoms"; readonly low: number; readonly high: number }
   /** For each tag, the shapes of the arguments. Under a recursive label they may be this shape itself. */
-  | { readonly kind: "variants"; readonly variants: readonly (readonly Shape[])[] }
-  | { readonly kind: "sequence" | "bag"; readonly element: Shape; readonly capacity: number }
-  | { readonly kind: "set"; readonly element: Shape }
+  | { readonly kind: "variants"; readonly variants: readonly (readonly MessageType[])[] }
+  | { readonly kind: "sequence" | "bag"; readonly element: MessageType; readonly capacity: number }
+  | { readonly kind: "set"; readonly element: MessageType }
   /** A set of entries with distinct keys. `element` has one variant: the key and the value. */
-  | { readonly kind: "map"; readonly element: Shape & { readonly kind: "variants" } }
+  | { readonly kind: "map"; readonly element: MessageType & { readonly kind: "variants" } }
 );
 
 /** What a receiver accepts, among the terms of some shape. */
@@ -24,7 +24,7 @@ export type Template =
   | { readonly kind: "either"; readonly options: readonly Template[] };
 
 /** Whether `term` is built as `shape` says, and keeps to its ranges and capacities unless they are ignored. */
-export function hasShape(term: Term, shape: Shape, bounds: "checked" | "ignored"): boolean {
+export function hasShape(term: Term, shape: MessageType, bounds: "checked" | "ignored"): boolean {
   if (term.label !== shape.label) return false;
   const { tag, args } = term;
   if (shape.kind === "atoms") return bounds === "ignored" || (shape.low <= tag && tag <= shape.high);

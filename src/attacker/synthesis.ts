@@ -11,21 +11,21 @@ import {
   union,
 } from "./family.js";
 import { derivable, type Knowledge } from "./knowledge.js";
-import { hasShape, matches, type Shape, type Template } from "./shape.js";
+import { hasShape, matches, type MessageType, type Template } from "./shape.js";
 import { isBuildable, kindOf, subterms, type Term, type TermTable } from "./term.js";
 import { tiedParts, tiesIn, untie } from "./ties.js";
 
 /** Which terms count: those that the attacker can derive, those inside what it knows, or all. */
-export type Source = "derivable" | "seen" | "any";
+export type TermSource = "derivable" | "seen" | "any";
 
-export interface Request {
+export interface SynthesisRequest {
   readonly knowledge: Knowledge;
-  readonly source: Source;
-  readonly shape: Shape;
+  readonly source: TermSource;
+  readonly shape: MessageType;
   readonly template: Template;
 }
 
-type Variants = Shape & { readonly kind: "variants" };
+type Variants = MessageType & { readonly kind: "variants" };
 
 const ANY: Template = { kind: "any" };
 
@@ -33,7 +33,11 @@ const ANY: Template = { kind: "any" };
  * The terms of the source that have the shape and match the template, each once and in no particular order. It
  * is `undefined` if there would be more than `limit`, which is found out before any is built.
  */
-export function synthesise(table: TermTable, request: Request, limit: number): readonly Term[] | undefined {
+export function synthesise(
+  table: TermTable,
+  request: SynthesisRequest,
+  limit: number,
+): readonly Term[] | undefined {
   const { knowledge, source, shape, template } = request;
   const names = tiesIn(template);
   const isTied = (term: Term): boolean =>
@@ -56,7 +60,7 @@ export function synthesise(table: TermTable, request: Request, limit: number): r
   return family.size > limit ? undefined : family.items();
 }
 
-function among(terms: Iterable<Term>, shape: Shape, template: Template): Family<Term> {
+function among(terms: Iterable<Term>, shape: MessageType, template: Template): Family<Term> {
   const found: Term[] = [];
   for (const term of terms)
     if (term.label === shape.label && matches(term, template) && hasShape(term, shape, "checked"))
@@ -67,7 +71,7 @@ function among(terms: Iterable<Term>, shape: Shape, template: Template): Family<
 /** Works down the template, so that only what the template leaves open is enumerated. */
 class Builder {
   /** For a recursive shape, its terms up to each depth. */
-  private readonly levels = new Map<Shape, Family<Term>[]>();
+  private readonly levels = new Map<MessageType, Family<Term>[]>();
 
   constructor(
     private readonly table: TermTable,
@@ -76,7 +80,7 @@ class Builder {
   ) {}
 
   /** Tries each value that the first of the names can have, in all its places at once, and so on for the others. */
-  untied(shape: Shape, template: Template, names: readonly number[], limit: number): Family<Term> {
+  untied(shape: MessageType, template: Template, names: readonly number[], limit: number): Family<Term> {
     const loose = this.terms(shape, template);
     if (names.length === 0 || loose.size === 0) return loose;
     const [name, ...others] = names;
@@ -92,7 +96,7 @@ class Builder {
   }
 
   /** At least the values that a tied part has among the template's terms, judged by the place that allows the fewest. */
-  private valuesOf(name: number, shape: Shape, template: Template): Family<Term> {
+  private valuesOf(name: number, shape: MessageType, template: Template): Family<Term> {
     if (template.kind === "tied" && template.name === name) return this.terms(shape, template.to);
     if (template.kind !== "construct" || shape.kind !== "variants" || !tiesIn(template).includes(name))
       return ENDLESS;
@@ -113,7 +117,7 @@ class Builder {
   }
 
   /** It ignores ties. */
-  private terms(shape: Shape, template: Template): Family<Term> {
+  private terms(shape: MessageType, template: Template): Family<Term> {
     const { knowledge } = this;
     if (template.kind === "tied") return this.terms(shape, template.to);
     if (template.kind === "either") return union(template.options.map((option) => this.terms(shape, option)));
@@ -155,7 +159,7 @@ class Builder {
     return levels[depth];
   }
 
-  private known(shape: Shape, template: Template): Family<Term> {
+  private known(shape: MessageType, template: Template): Family<Term> {
     return among(this.knowledge ?? [], shape, template);
   }
 
@@ -163,7 +167,7 @@ class Builder {
   private variant(
     shape: Variants,
     tag: number,
-    argument: (field: Shape, index: number) => Family<Term>,
+    argument: (field: MessageType, index: number) => Family<Term>,
   ): Family<Term> {
     if (this.knowledge && !isBuildable(kindOf(shape.label, tag))) return listed([]);
     const parts: Family<Term>[] = [];
@@ -176,7 +180,7 @@ class Builder {
   }
 
   /** The terms whose outermost constructor the attacker applies itself. */
-  private built(shape: Shape, template: Template): Family<Term> {
+  private built(shape: MessageType, template: Template): Family<Term> {
     const { table } = this;
     const { label } = shape;
     const unordered = (members: readonly Term[]): Term => table.unordered(label, members);

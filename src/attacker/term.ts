@@ -14,7 +14,7 @@
 export type Kind = "public" | "private" | "enc" | "sign" | "hash" | "pk" | "sk";
 
 /** A family of constructors. Its identity is the object. */
-export interface Label {
+export interface TermLabel {
   readonly kind: Kind;
   readonly name: string;
   /**
@@ -24,7 +24,7 @@ export interface Label {
   readonly recursive?: readonly Kind[];
 }
 
-export function kindOf(label: Label, tag: number): Kind {
+export function kindOf(label: TermLabel, tag: number): Kind {
   return label.recursive?.[tag] ?? label.kind;
 }
 
@@ -39,7 +39,7 @@ export function isBuildable(kind: Kind): boolean {
 export interface Term {
   /** Counts from 0 in the order of creation, so it differs between tables. */
   readonly id: number;
-  readonly label: Label;
+  readonly label: TermLabel;
   /** Which of the label's constructors this is: the number of an atom, or the tag of a variant. */
   readonly tag: number;
   readonly args: readonly Term[];
@@ -60,7 +60,7 @@ class Node implements Term {
 
   constructor(
     readonly id: number,
-    readonly label: Label,
+    readonly label: TermLabel,
     readonly tag: number,
     readonly args: readonly Term[],
   ) {
@@ -72,10 +72,10 @@ class Node implements Term {
 
 /** Makes each term once (hash-consing). */
 export class TermTable {
-  private readonly byLabel = new Map<Label, Map<number | string, Term>>();
+  private readonly byLabel = new Map<TermLabel, Map<number | string, Term>>();
   private size = 0;
 
-  term(label: Label, tag: number, args: readonly Term[] = []): Term {
+  term(label: TermLabel, tag: number, args: readonly Term[] = []): Term {
     let terms = this.byLabel.get(label);
     if (terms === undefined) this.byLabel.set(label, (terms = new Map()));
     let key: number | string = tag;
@@ -91,7 +91,7 @@ export class TermTable {
   }
 
   /** A term whose arguments have no order, such as a set. */
-  unordered(label: Label, members: readonly Term[]): Term {
+  unordered(label: TermLabel, members: readonly Term[]): Term {
     const sorted = members.toSorted((a, b) => a.id - b.id);
     return this.term(label, 0, sorted);
   }

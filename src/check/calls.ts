@@ -1,10 +1,10 @@
 /** `check` and `describe`, as the calling thread sees them. */
 import type { Description } from "./describe.js";
-import { type Ending, runJob } from "./job.js";
+import { type JobOutcome, runJob } from "./job.js";
 import type { CheckOptions } from "./options.js";
 import type { Result } from "./result.js";
 import { validateOptions } from "./validate.js";
-import { conclude, type Draft, errorResult, strictResult } from "./verdicts.js";
+import { conclude, type PartialResult, errorResult, strictResult } from "./verdicts.js";
 
 export async function checkModel(
   model: string,
@@ -22,7 +22,9 @@ async function search(model: string, options: CheckOptions, watch: readonly stri
   if (spill || checkpoint || resume || cluster || store || partitions)
     return (await import("./scale/call.js")).checkAtScale(model, options, watch);
   const request = { ...options, signal: undefined, onProgress: undefined, model, watch };
-  return answerOf(await runJob<Result, Draft>(new URL("./jobs/check.js", import.meta.url), request, options));
+  return answerOf(
+    await runJob<Result, PartialResult>(new URL("./jobs/check.js", import.meta.url), request, options),
+  );
 }
 
 export async function describeModel(model: string, set?: CheckOptions["set"]): Promise<Description | Result> {
@@ -32,7 +34,7 @@ export async function describeModel(model: string, set?: CheckOptions["set"]): P
 }
 
 /** A job's answer, or else the result that says why there is none. */
-export function answerOf<Answer>(ending: Ending<Answer, Draft>): Answer | Result {
+export function answerOf<Answer>(ending: JobOutcome<Answer, PartialResult>): Answer | Result {
   if (ending.kind === "done") return ending.answer;
   if (ending.kind === "refused") return errorResult(ending.errors);
   return conclude(ending.draft ?? { params: {}, warnings: [], machines: [] }, ending.stop);

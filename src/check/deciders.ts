@@ -1,7 +1,7 @@
 /** What decides each kind of property. A property is inconclusive until its decider has spoken. */
 import type { Property, Searched } from "../asm/core/model.js";
 import type { AnalysisContext, Conclusion } from "./analyses/analysis.js";
-import { analyseContract } from "./analyses/contract.js";
+import { analyseDataRefinement } from "./analyses/contract.js";
 import { analyseRefinement, needsGraph } from "./analyses/divergence.js";
 import { analyseInclusion } from "./analyses/inclusion.js";
 import { analyseNonInterference } from "./analyses/noninterference.js";
@@ -36,7 +36,7 @@ export function deciderOf(property: Property): Decider {
     case "noninterference":
       return { by: "analysis", analysis: (context) => analyseNonInterference(property, context) };
     case "contract":
-      return { by: "analysis", analysis: (context) => analyseContract(property, context) };
+      return { by: "analysis", analysis: (context) => analyseDataRefinement(property, context) };
   }
   throw new Error(`internal error: nothing decides '${(property satisfies never as Property).name}'`);
 }

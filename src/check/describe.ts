@@ -1,9 +1,9 @@
 import type { Local } from "../asm/core/expr.js";
 import type { Channel, Constant, Declared, Machine, Property, Variable } from "../asm/core/model.js";
 import { assertNever, textOf } from "../asm/core/source.js";
-import { type DataType, SOME, type Sort } from "../asm/core/types.js";
+import { type DataType, SOME, type GroundType } from "../asm/core/types.js";
 import { namesakesOf, qualifiedName } from "../asm/interpret/params.js";
-import type { World } from "../asm/interpret/world.js";
+import type { Instance } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";
 import { kindOf } from "./kinds.js";
 import { positionOf, problemOf } from "./problems.js";
@@ -19,13 +19,13 @@ export interface Description {
   readonly warnings: readonly Problem[];
 }
 
-export interface Member {
+export interface MemberDescription {
   readonly name: string;
   readonly doc?: string;
   readonly position: Position;
 }
 
-export interface ParamDescription extends Member {
+export interface ParamDescription extends MemberDescription {
   /** Present if another param has the same name: the name by which `--set` picks this one. */
   readonly qualifiedName?: string;
   readonly type: string;
@@ -42,22 +42,25 @@ export interface Argument {
   readonly type: string;
 }
 
-export interface VariableDescription extends Member {
+export interface VariableDescription extends MemberDescription {
   readonly args: readonly Argument[];
   readonly type: string;
 }
 
-export interface MachineDescription extends Member {
+export interface MachineDescription extends MemberDescription {
   /** Whether a check without `--only` covers it. */
   readonly checked: boolean;
   readonly vars: readonly VariableDescription[];
   readonly channels: readonly VariableDescription[];
-  readonly events: readonly (Member & { readonly args: readonly Argument[] })[];
-  readonly rules: readonly (Member & { readonly args: readonly Argument[]; readonly result?: string })[];
-  readonly bounds: readonly Member[];
-  readonly fairness: readonly Member[];
+  readonly events: readonly (MemberDescription & { readonly args: readonly Argument[] })[];
+  readonly rules: readonly (MemberDescription & {
+    readonly args: readonly Argument[];
+    readonly result?: string;
+  })[];
+  readonly bounds: readonly MemberDescription[];
+  readonly fairness: readonly MemberDescription[];
   /** A refinement names its `abstract` machine, and its `method`, such as `forward` or `traces`. */
-  readonly properties: readonly (Member & {
+  readonly properties: readonly (MemberDescription & {
     readonly kind: ReturnType<typeof kindOf>;
     readonly abstract?: string;
     readonly method?: string;
@@ -72,35 +75,35 @@ const CHANNEL_NAMES: Readonly<Record<Channel["kind"], string>> = {
   hostile: "Hostile",
 };
 
-export function describe(world: World): Description {
+export function describe(instance: Instance): Description {
   return {
     version: 1,
-    params: world.params.map(({ constant, value }) => ({
+    params: instance.params.map(({ constant, value }) => ({
       ...memberOf(constant),
-      ...(namesakesOf(world.model, constant).length > 1 && {
-        qualifiedName: qualifiedName(world.model, constant),
+      ...(namesakesOf(instance.model, constant).length > 1 && {
+        qualifiedName: qualifiedName(instance.model, constant),
       }),
-      type: paramType(constant, world),
+      type: paramType(constant, instance),
       default: textOf(constant.value.span),
-      value: jsonOf(value, world.sort(constant.type)),
+      value: jsonOf(value, instance.groundType(constant.type)),
     })),
-    machines: world.model.machines.map((machine) => describeMachine(machine, world)),
-    warnings: world.model.warnings.map(problemOf),
+    machines: instance.model.machines.map((machine) => describeMachine(machine, instance)),
+    warnings: instance.model.warnings.map(problemOf),
   };
 }
 
 /** The type that an optional holds. */
-function contentText(optional: Sort): string {
-  return typeText((optional as Sort & { kind: "data" }).variants[SOME].fields[0].type);
+function contentText(optional: GroundType): string {
+  return typeText((optional as GroundType & { kind: "data" }).variants[SOME].fields[0].type);
 }
 
-function memberOf({ name, doc, span }: Declared): Member {
+function memberOf({ name, doc, span }: Declared): MemberDescription {
   return { name, doc, position: positionOf(span) };
 }
 
-function describeMachine(machine: Machine, world: World): MachineDescription {
+function describeMachine(machine: Machine, instance: Instance): MachineDescription {
   const argsOf = (params: readonly Local[]): Argument[] =>
-    params.map(({ name, type }) => ({ name, type: typeText(world.sort(type)) }));
+    params.map(({ name, type }) => ({ name, type: typeText(instance.groundType(type)) }));
   const declared = machine.variables.filter((variable) => variable !== machine.attacker && !variable.hidden);
   const variables = (channels: boolean): VariableDescription[] =>
     declared
@@ -108,28 +111,30 @@ function describeMachine(machine: Machine, world: World): MachineDescription {
       .map((variable) => ({
         ...memberOf(variable),
         args: argsOf(variable.params),
-        type: variableType(variable, machine, world),
+        type: variableType(variable, machine, instance),
       }));
   return {
     ...memberOf(machine),
-    checked: world.model.checked.includes(machine),
+    checked: instance.model.checked.includes(machine),
     vars: variables(false),
     channels: variables(true),
     events: declared
       .filter(({ event }) => event)
       .map((event) => ({
         ...memberOf(event),
-        args: fieldTypes((world.sort(event.type) as Sort & { kind: "map" }).element).map((type) => ({
-          name: "",
-          type,
-        })),
+        args: fieldTypes((instance.groundType(event.type) as GroundType & { kind: "map" }).element).map(
+          (type) => ({
+            name: "",
+            type,
+          }),
+        ),
       })),
     rules: machine.rules
       .filter((rule) => rule.disturbs === undefined)
       .map((rule) => ({
         ...memberOf(rule),
         args: argsOf(rule.params),
-        ...(rule.result && { result: contentText(world.sort(rule.result.type)) }),
+        ...(rule.result && { result: contentText(instance.groundType(rule.result.type)) }),
       })),
     bounds: machine.bounds.filter(({ supply }) => !supply).map(memberOf),
     fairness: [...machine.fairness, ...(machine.constraints ?? [])].map(memberOf),
@@ -155,74 +160,76 @@ function refinementOf(property: Property): { abstract: string; method: string } 
 }
 
 /** An enum is spelt out, since its values are what `--set` takes. */
-function paramType({ low, high, type }: Constant, world: World): string {
+function paramType({ low, high, type }: Constant, instance: Instance): string {
   if (low || high) return [low, high].map((end) => (end ? textOf(end.span) : "")).join("..");
-  const sort = world.sort(type);
+  const groundType = instance.groundType(type);
   const isEnum =
-    sort.kind === "data" && sort.form === "union" && sort.variants.every((v) => v.fields.length === 0);
-  return isEnum ? sort.variants.map(({ name }) => name).join(" | ") : typeText(sort);
+    groundType.kind === "data" &&
+    groundType.form === "union" &&
+    groundType.variants.every((v) => v.fields.length === 0);
+  return isEnum ? groundType.variants.map(({ name }) => name).join(" | ") : typeText(groundType);
 }
 
-function variableType(variable: Variable, machine: Machine, world: World): string {
-  const sort = world.sort(variable.type);
-  if (variable.channel === undefined) return typeText(sort);
+function variableType(variable: Variable, machine: Machine, instance: Instance): string {
+  const type = instance.groundType(variable.type);
+  if (variable.channel === undefined) return typeText(type);
   const { kind, message, rights } = variable.channel;
   const ways = machine.rules.flatMap(({ disturbs }) => (disturbs?.channel === variable ? disturbs.how : []));
   const faults = ways.flatMap((how) =>
     how === "lose" ? " lossy" : how === "duplicate" ? " duplicating" : [],
   );
   const attacker = rights ? ` attacker ${rights.join(", ")}` : "";
-  const capacity = "capacity" in sort ? `, ${sort.capacity}` : "";
-  return `${CHANNEL_NAMES[kind]}<${typeText(world.sort(message))}${capacity}>${faults.join("")}${attacker}`;
+  const capacity = "capacity" in type ? `, ${type.capacity}` : "";
+  return `${CHANNEL_NAMES[kind]}<${typeText(instance.groundType(message))}${capacity}>${faults.join("")}${attacker}`;
 }
 
-function typeText(sort: Sort): string {
-  switch (sort.kind) {
+function typeText(type: GroundType): string {
+  switch (type.kind) {
     case "never":
       return "_";
     case "bool":
       return "Bool";
     case "int":
-      return sort.range ? `${sort.range.low}..${sort.range.high}` : "Int";
+      return type.range ? `${type.range.low}..${type.range.high}` : "Int";
     case "symmetric":
-      return sort.name;
+      return type.name;
     case "data":
-      return sort.name || dataText(sort);
+      return type.name || dataText(type);
     case "set":
-      return `Set<${typeText(sort.element)}>`;
+      return `Set<${typeText(type.element)}>`;
     case "seq":
     case "bag":
-      return `${sort.kind === "seq" ? "Seq" : "Bag"}<${[typeText(sort.element), ...(sort.capacity === undefined ? [] : [sort.capacity])].join(", ")}>`;
+      return `${type.kind === "seq" ? "Seq" : "Bag"}<${[typeText(type.element), ...(type.capacity === undefined ? [] : [type.capacity])].join(", ")}>`;
     case "map":
-      return `Map<${fieldTypes(sort.element).join(", ")}>`;
+      return `Map<${fieldTypes(type.element).join(", ")}>`;
     default:
-      return assertNever(sort);
+      return assertNever(type);
   }
 }
 
-function dataText(sort: DataType<number>): string {
-  switch (sort.form) {
+function dataText(groundType: DataType<number>): string {
+  switch (groundType.form) {
     case "option": {
-      const [content] = fieldTypes(sort, SOME);
+      const [content] = fieldTypes(groundType, SOME);
       return /^-?\d/.test(content) ? `(${content})?` : `${content}?`;
     }
     case "enc":
-      return `Enc<${fieldTypes(sort).join(", ")}>`;
+      return `Enc<${fieldTypes(groundType).join(", ")}>`;
     case "tuple":
-      return `(${fieldTypes(sort).join(", ")})`;
+      return `(${fieldTypes(groundType).join(", ")})`;
     case "record":
-      return `{ ${sort.variants[0].fields.map(({ name, type }) => `${name}: ${typeText(type)}`).join(", ")} }`;
+      return `{ ${groundType.variants[0].fields.map(({ name, type }) => `${name}: ${typeText(type)}`).join(", ")} }`;
     case "term":
-      return `term ${atomFormsOf(sort)
-        .map((atom) => typeText(atom.sort))
+      return `term ${atomFormsOf(groundType)
+        .map((atom) => typeText(atom.groundType))
         .join(", ")}`;
     case "union":
-      return sort.variants.map(({ name }) => name).join(" | ");
+      return groundType.variants.map(({ name }) => name).join(" | ");
     default:
-      return assertNever(sort.form);
+      return assertNever(groundType.form);
   }
 }
 
-function fieldTypes(sort: DataType<number>, tag = 0): string[] {
-  return sort.variants[tag].fields.map((field) => typeText(field.type));
+function fieldTypes(type: DataType<number>, tag = 0): string[] {
+  return type.variants[tag].fields.map((field) => typeText(field.type));
 }

@@ -1,6 +1,6 @@
 import { availableParallelism, freemem, totalmem } from "node:os";
 import { createHeapMemory } from "../asm/compile/runtime/heap.js";
-import { Crew, type CrewOptions } from "../explorer/crew.js";
+import { ThreadPool, type ThreadPoolOptions } from "../explorer/crew.js";
 import type { Engine } from "./explore.js";
 import type { CheckOptions } from "./options.js";
 
@@ -14,16 +14,21 @@ export const THREAD_BYTES = 32 * MB;
  * Milliseconds of one search after which more threads repay their start. Each must optimise the generated code
  * and fill its memos for itself, and until then it only competes with V8's compiler for the cores.
  */
-const HIRE_AFTER = 1500;
+const SPAWN_AFTER = 1500;
 
 export function createEngine(
   { workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">,
-  links: Pick<CrewOptions, "stop" | "hire">,
+  links: Pick<ThreadPoolOptions, "stop" | "spawn">,
 ): Engine {
   const { total, threads } = resourcesFor({ workers, maxMemory });
   const budget = total - Math.min(total / 2, BASE_BYTES + threads * THREAD_BYTES);
-  const crew = new Crew({ ...links, threads, budget, hireAfter: workers === undefined ? HIRE_AFTER : 0 });
-  return { crew, heap: createHeapMemory(budget) };
+  const pool = new ThreadPool({
+    ...links,
+    threads,
+    budget,
+    spawnAfter: workers === undefined ? SPAWN_AFTER : 0,
+  });
+  return { pool, heap: createHeapMemory(budget) };
 }
 
 /** The bytes that the whole process may take, and the threads that search in them. */

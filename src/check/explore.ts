@@ -3,8 +3,8 @@ import { type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
-import type { Crew } from "../explorer/crew.js";
-import type { Extent } from "../explorer/graph.js";
+import type { ThreadPool } from "../explorer/crew.js";
+import type { GraphSizeHint } from "../explorer/graph.js";
 import { asHalt, type Hit } from "../explorer/lane.js";
 import { charge } from "../explorer/memory.js";
 import { type Levels, Search } from "../explorer/search.js";
@@ -12,35 +12,35 @@ import type { Halt, SystemSpec } from "../explorer/system.js";
 import { assumptionsOf, kindOf } from "./kinds.js";
 import type { AnalysisContext } from "./analyses/analysis.js";
 import { brokenByFailingSteps, type Violations } from "./analyses/failing-steps.js";
-import { Runs } from "./analyses/temporal/runs.js";
+import { MachineRuns } from "./analyses/temporal/runs.js";
 import { withGraphs } from "./analyses/index.js";
 import { vetTemporal } from "./analyses/temporal/ground.js";
 import { withCaveats } from "./caveats/apply.js";
 import { caveatSource, DEADLOCK } from "./caveats/index.js";
 import { evidenceOf } from "./caveats/evidence.js";
-import type { CaveatSource, Evidence, Observation, Resources } from "./caveats/source.js";
+import type { CaveatSource, SearchEvidence, CaveatProbe, Resources } from "./caveats/source.js";
 import { analysisOf, deciderOf, isSearched } from "./deciders.js";
-import { type Plan, planSearch } from "./plan.js";
+import { type SearchPlan, planSearch } from "./plan.js";
 import { positionOf } from "./problems.js";
-import { realPath } from "./real-path.js";
+import { concretise } from "./real-path.js";
 import type { PropertyResult, Stop } from "./result.js";
 import { statsOf, withAnalyses } from "./stats.js";
 import { asLimit, createSystem, reduced } from "./system.js";
-import { askedStop, type Standing } from "./verdicts.js";
+import { askedStop, type SearchStatus } from "./verdicts.js";
 import { replay } from "./replay/replay.js";
 import { watch, type WatchedTrace } from "./watch.js";
 
 /** What the searches of one check share. */
 export interface Engine {
-  readonly crew: Crew;
+  readonly pool: ThreadPool;
   readonly heap: HeapMemory;
   /** Makes a search other than the plain one in memory. `spec` is the plan's, under symmetry if that is asked for. */
-  readonly open?: (task: Task, plan: Plan, spec: SystemSpec, tick: () => void) => Levels;
+  readonly open?: (task: SearchTask, plan: SearchPlan, spec: SystemSpec, tick: () => void) => Levels;
   /** Hears of a search that has ended early, while its states are still there. It may throw another `Halt`. */
   readonly onHalt?: (halt: Halt) => void;
 }
 
-export interface Task {
+export interface SearchTask {
   readonly interpreter: Interpreter;
   readonly properties: readonly Property[];
   readonly depth?: number;
@@ -71,23 +71,23 @@ export class Exploration {
   /** By property; `undefined` is `WellDefined`. */
   private readonly results = new Map<Property | undefined, PropertyResult>();
   private readonly errors = new Map<Property, PropertyResult>();
-  private readonly attacker: Standing["attacker"];
+  private readonly attacker: SearchStatus["attacker"];
   private readonly caveats: CaveatSource | undefined;
   /** The observations that have been met, each with the depth of the nearest state in or from which it was. */
-  private readonly met = new Map<Observation, number>();
+  private readonly met = new Map<CaveatProbe, number>();
   /** The plan's checks, by the property that they are about. */
   private readonly checks = new Map<Property | undefined, number[]>();
-  private running: { readonly plan: Plan; readonly search: Levels } | undefined;
+  private running: { readonly plan: SearchPlan; readonly search: Levels } | undefined;
   private resources: Resources | undefined;
   private heap: HeapMemory | undefined;
   /** What failing steps break, by the depth within which that was sought. */
   private readonly brokenByFailures = new Map<number | undefined, Violations | Stop>();
   /** The last whole level. */
   private depth = 0;
-  private end: Standing["end"];
-  private stats: Standing["stats"];
+  private end: SearchStatus["end"];
+  private stats: SearchStatus["stats"];
 
-  constructor(private readonly task: Task) {
+  constructor(private readonly task: SearchTask) {
     this.attacker = assumptionsOf(task.interpreter);
     for (const property of task.properties) {
       if (property.kind === "temporal") vetTemporal(task.interpreter, property);
@@ -105,7 +105,7 @@ export class Exploration {
     this.results.set(undefined, { name: WELL_DEFINED, kind: "builtin", verdict: "inconclusive", position });
   }
 
-  get standing(): Standing {
+  get standing(): SearchStatus {
     const { name, rules } = this.task.interpreter.machine;
     const counts = this.running?.search.counts ?? [];
     const deadlock = this.met.get(DEADLOCK);
@@ -123,27 +123,27 @@ export class Exploration {
   }
 
   /** What has cut a step or a start state so far. */
-  get cuts(): Standing["cuts"] {
+  get cuts(): SearchStatus["cuts"] {
     const { running } = this;
     const first = this.task.interpreter.machine.rules.length + 1;
     return running?.plan.cuts.filter((_, i) => running.search.counts[first + i] > 0) ?? [];
   }
 
   /** Throws a `ModelError` if the machine has no start state. */
-  run({ crew, heap, open, onHalt }: Engine, listener: Listener): void {
+  run({ pool, heap, open, onHalt }: Engine, listener: Listener): void {
     const heapBefore = heapBytes(heap);
     this.heap = heap;
-    this.resources = { memory: crew.memory, strict: this.task.strict === true };
+    this.resources = { memory: pool.memory, strict: this.task.strict === true };
     try {
-      if (crew.memory.stop[0] !== 0) {
-        this.end = askedStop(crew.memory.stop[0]);
+      if (pool.memory.stop[0] !== 0) {
+        this.end = askedStop(pool.memory.stop[0]);
         return;
       }
       const plan = planSearch(
         this.task.interpreter,
         this.task.properties.filter(isSearched),
         heap,
-        (bytes) => charge(crew.memory, bytes),
+        (bytes) => charge(pool.memory, bytes),
         { withStats: this.task.stats, observations: this.caveats?.observations },
       );
       plan.findings.forEach((finding, check) => {
@@ -153,12 +153,12 @@ export class Exploration {
       const spec = this.task.symmetry ? reduced(plan.spec) : plan.spec;
       const tick = (): void => listener.tick(search.levels.length, search.stored);
       const search: Levels =
-        open?.(this.task, plan, spec, tick) ?? new Search(crew, spec, createSystem, tick);
+        open?.(this.task, plan, spec, tick) ?? new Search(pool, spec, createSystem, tick);
       this.running = { plan, search };
       for (let depth = 0; this.end === undefined; depth++) {
         const { size, hits, halt } = search.advance();
         const found = hits.filter(({ check }) => check < plan.findings.length);
-        if (halt?.reason !== "crash") for (const hit of found) this.judge(plan, search, hit, depth, crew);
+        if (halt?.reason !== "crash") for (const hit of found) this.judge(plan, search, hit, depth, pool);
         if (halt !== undefined) throw halt;
         for (const hit of hits) this.observe(plan, search, hit, depth);
         if (depth === 0 && size === 0 && found.length === 0) throw this.noStartState();
@@ -181,7 +181,7 @@ export class Exploration {
       } catch (second) {
         halt = asHalt(second);
       }
-      this.end = stopFor(halt, crew);
+      this.end = stopFor(halt, pool);
       this.decideSearched();
     }
     if (this.task.stats && this.running?.search instanceof Search) {
@@ -195,18 +195,18 @@ export class Exploration {
     const analysed = this.task.properties.filter(analysisOf);
     const isTemporal = ({ kind }: Property): boolean => kind === "temporal";
     for (const group of [analysed.filter(isTemporal), analysed.filter((property) => !isTemporal(property))]) {
-      withGraphs({ memory: crew.memory, heap }, (lasting) => {
+      withGraphs({ memory: pool.memory, heap }, (lasting) => {
         const { interpreter } = this.task;
         const about = {
           interpreter,
           depth: this.end === "complete" ? undefined : this.task.depth,
           searched: this.extent,
         };
-        let runs: Runs | undefined;
-        const context = { ...about, runs: () => (runs ??= new Runs({ ...about, ...lasting })) };
+        let runs: MachineRuns | undefined;
+        const context = { ...about, runs: () => (runs ??= new MachineRuns({ ...about, ...lasting })) };
         for (const property of group) {
           const start = performance.now();
-          this.analyse(property, context, { crew, heap }, listener);
+          this.analyse(property, context, { pool, heap }, listener);
           times.set(property.name, (performance.now() - start) / 1000);
         }
       });
@@ -216,7 +216,7 @@ export class Exploration {
 
   /** Gives the verdicts and caveats that follow from the end of the search. */
   private decideSearched(): void {
-    const end = this.end as NonNullable<Standing["end"]>;
+    const end = this.end as NonNullable<SearchStatus["end"]>;
     const scope = end === "complete" ? end : end.reason === "depth" ? "depth" : undefined;
     for (const property of this.results.keys())
       this.results.set(property, this.resultIfEnded(property, scope));
@@ -301,7 +301,7 @@ export class Exploration {
   private qualified(
     property: Property | undefined,
     pass: PropertyResult,
-    scope: Evidence["scope"],
+    scope: SearchEvidence["scope"],
   ): PropertyResult {
     const { running, task } = this;
     const { machine } = task.interpreter;
@@ -313,7 +313,7 @@ export class Exploration {
     );
   }
 
-  private observe({ findings, observations }: Plan, search: Levels, hit: Hit, depth: number): void {
+  private observe({ findings, observations }: SearchPlan, search: Levels, hit: Hit, depth: number): void {
     if (hit.check < findings.length) return;
     const observation = observations[hit.check - findings.length];
     if (!this.met.has(observation)) this.met.set(observation, hit.onStep ? depth - 1 : depth);
@@ -324,19 +324,19 @@ export class Exploration {
   private analyse(
     property: Property,
     context: Omit<AnalysisContext, "budget" | "graphOf" | "watched">,
-    { crew, heap }: Engine,
+    { pool, heap }: Engine,
     listener: Listener,
   ): void {
     const open = this.resultOf(property);
     const analysis = analysisOf(property);
     if (analysis === undefined || !isOpen(open)) return;
-    const end = this.end as NonNullable<Standing["end"]>;
+    const end = this.end as NonNullable<SearchStatus["end"]>;
     if (end !== "complete" && end.reason !== "depth")
       return void this.results.set(property, { ...open, reason: end.message, stopped: end.reason });
     listener.level(true);
     const { interpreter } = this.task;
     try {
-      const conclusion = withGraphs({ memory: crew.memory, heap }, (tools) =>
+      const conclusion = withGraphs({ memory: pool.memory, heap }, (tools) =>
         analysis({
           ...tools,
           ...context,
@@ -353,13 +353,13 @@ export class Exploration {
       );
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
-      const stop = stopFor(asLimit(thrown) ?? asHalt(thrown), crew);
+      const stop = stopFor(asLimit(thrown) ?? asHalt(thrown), pool);
       this.results.set(property, { ...open, reason: stop.message, stopped: stop.reason });
     }
   }
 
   /** A search that follows a refinement may have many states for each of the machine's. */
-  private get extent(): Extent | undefined {
+  private get extent(): GraphSizeHint | undefined {
     if (!this.running || this.task.properties.some(({ kind }) => kind === "refinement")) return undefined;
     const { levels, counts } = this.running.search;
     const { rules } = this.task.interpreter.machine;
@@ -386,7 +386,7 @@ export class Exploration {
     for (const check of this.checksOf(property)) if (this.running) this.running.search.watched[check] = 0;
   }
 
-  private endAfter(depth: number, size: number): Standing["end"] {
+  private endAfter(depth: number, size: number): SearchStatus["end"] {
     const isViolated = [...this.results.values()].some(({ verdict }) => verdict === "violated");
     if (isViolated && !this.task.keepGoing)
       return { reason: "violation", message: "the search ended at a violation" };
@@ -397,7 +397,7 @@ export class Exploration {
   }
 
   /** Decides what a hit is about, once the interpreter has confirmed it. */
-  private judge(plan: Plan, search: Levels, hit: Hit, depth: number, crew: Crew): void {
+  private judge(plan: SearchPlan, search: Levels, hit: Hit, depth: number, pool: ThreadPool): void {
     const finding = plan.findings[hit.check];
     const property = "property" in finding ? finding.property : undefined;
     const decided = finding.kind === "error" ? undefined : property;
@@ -418,7 +418,7 @@ export class Exploration {
     const stateDepth = hit.onStep ? depth - 1 : depth;
     const stored = stateDepth < 0 ? { states: [], labels: [] } : search.pathTo(hit.state, stateDepth);
     const packed = this.task.symmetry
-      ? realPath(plan, stored, (bytes) => charge(crew.memory, bytes))
+      ? concretise(plan, stored, (bytes) => charge(pool.memory, bytes))
       : stored;
     const path = {
       states: packed.states.map((state) => plan.states.decode(state)),
@@ -476,6 +476,6 @@ function isOpen({ verdict, reason }: PropertyResult): boolean {
   return verdict === "inconclusive" && reason === undefined;
 }
 
-function stopFor({ reason, message }: Halt, { memory }: Pick<Crew, "memory">): Stop {
+function stopFor({ reason, message }: Halt, { memory }: Pick<ThreadPool, "memory">): Stop {
   return reason === "asked" ? askedStop(memory.stop[0]) : { reason, message };
 }

@@ -6,11 +6,11 @@ import type { State } from "../asm/core/value.js";
 import { attempt, EvalError } from "../asm/interpret/frame.js";
 import type { Interpreter, Outcome } from "../asm/interpret/interpreter.js";
 import { knownValues } from "../asm/interpret/knowledge.js";
-import { type Location, showLocation, valueIn } from "../asm/interpret/layout.js";
+import { type StateLocation, showLocation, valueIn } from "../asm/interpret/layout.js";
 import { show, showCall } from "../asm/interpret/show.js";
 
 /** What `mcheck graph --json` prints. Values are text, as a model would write them. */
-export interface Graph {
+export interface GraphResult {
   readonly version: 1;
   readonly machine: string;
   /** In breadth-first order. */
@@ -42,7 +42,7 @@ export interface GraphLimits {
 
 const STEPS_FOR_EACH_STATE = 50;
 
-export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates }: GraphLimits): Graph {
+export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates }: GraphLimits): GraphResult {
   const { machine, layout } = interpreter;
   const numbers = ValueMap<State, number>().asMutable();
   const found: { state: State; depth: number }[] = [];
@@ -96,18 +96,18 @@ export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates 
   return { version: 1, machine: machine.name, states, steps: [...steps.values()] };
 }
 
-function textAt({ machine }: Interpreter, state: State, location: Location): string {
+function textAt({ machine }: Interpreter, state: State, location: StateLocation): string {
   const value = valueIn(state, location);
-  if (location.variable !== machine.attacker) return show(value, location.sort);
-  return `{${knownValues(value, location.sort)
-    .map((term) => show(term.value, term.sort))
+  if (location.variable !== machine.attacker) return show(value, location.groundType);
+  return `{${knownValues(value, location.groundType)
+    .map((term) => show(term.value, term.groundType))
     .join(", ")}}`;
 }
 
-function labelOf({ world }: Interpreter, { rule, args, choices }: Outcome): string {
+function labelOf({ instance }: Interpreter, { rule, args, choices }: Outcome): string {
   const { name, params } = rule as Rule;
   const chosen = choices
     .filter(({ local }) => local.name !== "")
-    .map(({ local, value }) => `${local.name}=${show(value, world.sort(local.type))}`);
-  return showCall(name, [...args.map((arg, i) => show(arg, world.sort(params[i].type))), ...chosen]);
+    .map(({ local, value }) => `${local.name}=${show(value, instance.groundType(local.type))}`);
+  return showCall(name, [...args.map((arg, i) => show(arg, instance.groundType(params[i].type))), ...chosen]);
 }

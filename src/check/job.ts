@@ -1,6 +1,6 @@
 /** The calling thread's side of a job: it starts the threads, watches them, and ends them. */
 import { Worker, type WorkerOptions } from "node:worker_threads";
-import type { HelperOrder } from "../explorer/crew.js";
+import type { WorkerSetup } from "../explorer/crew.js";
 import type { Engine } from "./explore.js";
 import type { CheckOptions } from "./options.js";
 import type { Problem, Progress, Stop } from "./result.js";
@@ -29,13 +29,13 @@ export type Serve<Request, Answer, Draft = never> = (
   context: JobContext<Draft>,
 ) => Answer | Promise<Answer>;
 
-export type Ending<Answer, Draft = never> =
+export type JobOutcome<Answer, Draft = never> =
   | { readonly kind: "done"; readonly answer: Answer }
   | { readonly kind: "refused"; readonly errors: readonly Problem[] }
   | { readonly kind: "killed"; readonly stop: Stop; readonly draft?: Draft };
 
 /** The leader's `workerData`. */
-export interface Order {
+export interface JobRequest {
   readonly module: string;
   readonly request: unknown;
   readonly limits: Pick<CheckOptions, "workers" | "maxMemory">;
@@ -45,12 +45,12 @@ export interface Order {
 }
 
 /** What the leader tells the calling thread. */
-export type Bulletin<Answer = unknown, Draft = unknown> =
-  | { readonly kind: "hire"; readonly order: HelperOrder }
+export type JobMessage<Answer = unknown, Draft = unknown> =
+  | { readonly kind: "spawn"; readonly order: WorkerSetup }
   | { readonly kind: "progress"; readonly progress: Pick<Progress, "machine" | "level" | "states"> }
   | { readonly kind: "call"; readonly request: unknown }
   | { readonly kind: "draft"; readonly draft: Draft }
-  | Exclude<Ending<Answer>, { readonly kind: "killed" }>;
+  | Exclude<JobOutcome<Answer>, { readonly kind: "killed" }>;
 
 /** Milliseconds that a search has to stop by itself. One that is deep in a rule's choices cannot, and is killed. */
 const GRACE = 700;
@@ -66,7 +66,7 @@ export function runJob<Answer, Draft = never>(
   request: unknown,
   { workers: threads, maxMemory, timeout, signal, onProgress, onCall }: JobOptions,
   onDraft?: (draft: Draft) => void,
-): Promise<Ending<Answer, Draft>> {
+): Promise<JobOutcome<Answer, Draft>> {
   return new Promise((resolve, reject) => {
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const workers: Worker[] = [];
@@ -115,7 +115,7 @@ export function runJob<Answer, Draft = never>(
     };
 
     const answers = new Int32Array(new SharedArrayBuffer(4));
-    const order: Order = {
+    const order: JobRequest = {
       module: module.href,
       request,
       limits: { workers: threads, maxMemory },
@@ -128,12 +128,12 @@ export function runJob<Answer, Draft = never>(
       Atomics.add(answers, 0, 1);
       Atomics.notify(answers, 0);
     };
-    leader?.on("message", (bulletin: Bulletin<Answer, Draft>) => {
+    leader?.on("message", (bulletin: JobMessage<Answer, Draft>) => {
       if (isOver) return;
       if (bulletin.kind === "done" || bulletin.kind === "refused") finish(() => resolve(bulletin));
       else if (bulletin.kind === "draft") accept(bulletin.draft);
       else if (bulletin.kind === "call") void onCall?.(bulletin.request).then(answer);
-      else if (bulletin.kind === "hire")
+      else if (bulletin.kind === "spawn")
         start("../explorer/helper.js", { workerData: bulletin.order, transferList: [bulletin.order.port] });
       else
         latest = {

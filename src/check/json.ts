@@ -1,36 +1,36 @@
 import { assertNever } from "../asm/core/source.js";
-import { type DataType, NONE, type Sort } from "../asm/core/types.js";
+import { type DataType, NONE, type GroundType } from "../asm/core/types.js";
 import type { Data, Value } from "../asm/core/value.js";
 import { itemsOf } from "../asm/interpret/domain.js";
 import type { JsonValue } from "./result.js";
 import { atomFormsOf } from "./term-json.js";
 
 /** A value in the form that `JsonValue` describes. It need not lie within the bounds of `sort`. */
-export function jsonOf(value: Value, sort: Sort): JsonValue {
-  switch (sort.kind) {
+export function jsonOf(value: Value, type: GroundType): JsonValue {
+  switch (type.kind) {
     case "never":
       throw new Error("internal error: a value of the empty type");
     case "bool":
     case "int":
       return value as boolean | number;
     case "symmetric":
-      return `${sort.name}${(value as number) + 1}`;
+      return `${type.name}${(value as number) + 1}`;
     case "data":
-      return jsonOfData(value as Data, sort);
+      return jsonOfData(value as Data, type);
     case "set":
     case "seq":
     case "bag":
     case "map":
-      return Array.from(itemsOf(value), (item) => jsonOf(item, sort.element));
+      return Array.from(itemsOf(value), (item) => jsonOf(item, type.element));
     default:
-      return assertNever(sort);
+      return assertNever(type);
   }
 }
 
-function jsonOfData(value: Data, sort: DataType<number>): JsonValue {
-  const { name, fields } = sort.variants[value.tag];
+function jsonOfData(value: Data, type: DataType<number>): JsonValue {
+  const { name, fields } = type.variants[value.tag];
   const args = fields.map((field, i) => jsonOf(value.fields[i], field.type));
-  switch (sort.form) {
+  switch (type.form) {
     case "record":
       return Object.fromEntries(fields.map((field, i) => [field.name, args[i]]));
     case "tuple":
@@ -41,14 +41,14 @@ function jsonOfData(value: Data, sort: DataType<number>): JsonValue {
       return content.kind === "data" && content.form === "option" ? { tag: name, args } : args[0];
     }
     case "term": {
-      const atom = atomFormsOf(sort).find(({ variant }) => variant === value.tag);
+      const atom = atomFormsOf(type).find(({ variant }) => variant === value.tag);
       return atom && atom.tag === undefined ? args[0] : { tag: atom?.tag ?? name, args };
     }
     case "union":
     case "enc":
-      if (sort.numerals) return Number(name);
+      if (type.numerals) return Number(name);
       return args.length === 0 ? name : { tag: name, args };
     default:
-      return assertNever(sort.form);
+      return assertNever(type.form);
   }
 }

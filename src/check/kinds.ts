@@ -14,8 +14,8 @@ export function cutOf(cause: Bound | Variable): MachineResult["cuts"][number] {
   return { kind: "condition" in cause ? (cause.supply ? "supply" : "bound") : "channel", name: cause.name };
 }
 
-export function assumptionsOf({ world, machine }: Interpreter): Assumptions | undefined {
-  const depth = matchingDepth(world, machine);
+export function assumptionsOf({ instance, machine }: Interpreter): Assumptions | undefined {
+  const depth = matchingDepth(instance, machine);
   if (depth === undefined) return undefined;
   return depth === 0 ? { matching: "typed" } : { matching: "untyped", depth };
 }

@@ -3,13 +3,13 @@ import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "
 import { ModelError } from "../asm/core/source.js";
 import { createEngine } from "./engine.js";
 import type { Engine } from "./explore.js";
-import type { Bulletin, Order, Serve } from "./job.js";
+import type { JobMessage, JobRequest, Serve } from "./job.js";
 import { problemOf } from "./problems.js";
 
-const { module, request, limits, stop, answers } = workerData as Order;
+const { module, request, limits, stop, answers } = workerData as JobRequest;
 let engine: Engine | undefined;
 
-function post(bulletin: Bulletin, transfer: MessagePort[] = []): void {
+function post(bulletin: JobMessage, transfer: MessagePort[] = []): void {
   parentPort?.postMessage(bulletin, transfer);
 }
 
@@ -30,7 +30,7 @@ try {
     engine: () =>
       (engine ??= createEngine(limits, {
         stop,
-        hire: (order) => post({ kind: "hire", order }, [order.port]),
+        spawn: (order) => post({ kind: "spawn", order }, [order.port]),
       })),
     progress: (progress) => post({ kind: "progress", progress }),
     call,

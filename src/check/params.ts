@@ -11,7 +11,7 @@ import {
   qualifiedName,
 } from "../asm/interpret/params.js";
 import { isSettable, type Setting, settingsByParam } from "../asm/interpret/settings.js";
-import { instantiate, type World } from "../asm/interpret/world.js";
+import { instantiate, type Instance } from "../asm/interpret/world.js";
 import { jsonOf } from "./json.js";
 import type { CheckOptions } from "./options.js";
 import type { JsonValue, Result } from "./result.js";
@@ -27,10 +27,10 @@ const MAX_DOUBTFUL = 8;
  * use have one value, and otherwise under their qualified names.
  */
 export function paramsOf(
-  world: World,
-  machines: readonly Machine[] = world.model.machines,
+  instance: Instance,
+  machines: readonly Machine[] = instance.model.machines,
 ): Result["params"] {
-  const { model } = world;
+  const { model } = instance;
   const used = new Set(hasNamesakes(model) ? paramsUsedBy(model, machines) : []);
   const names = new Set(machines.map(({ name }) => name));
   const isOwn = ({ qualifier }: Constant): boolean => qualifier !== undefined && names.has(qualifier);
@@ -39,49 +39,52 @@ export function paramsOf(
     const all = paramsCalled(model, name);
     const relevant = [all.filter((one) => used.has(one)), all.filter(isOwn)];
     const shown = relevant.find(({ length }) => length > 0) ?? all;
-    const isAgreed = new Set(shown.map((param) => worldKey(world, [param]))).size === 1;
+    const isAgreed = new Set(shown.map((param) => instanceKey(instance, [param]))).size === 1;
     for (const param of shown) keys.set(param, isAgreed ? name : qualifiedName(model, param));
   }
   return Object.fromEntries(
     paramsIn(model).flatMap((param) => {
       const key = keys.get(param);
-      return key === undefined ? [] : [[key, jsonOfParam(world, param)]];
+      return key === undefined ? [] : [[key, jsonOfParam(instance, param)]];
     }),
   );
 }
 
-/** All that `worldsFrom` needs to give each param its value again. */
-export function recordParams(world: World, machines?: readonly Machine[]): ParamRecord {
-  const { model } = world;
-  const params = paramsOf(world, machines);
+/** All that `instancesFrom` needs to give each param its value again. */
+export function recordParams(instance: Instance, machines?: readonly Machine[]): ParamRecord {
+  const { model } = instance;
+  const params = paramsOf(instance, machines);
   const qualified = paramsIn(model)
     .filter((param) => namesakesOf(model, param).length > 1)
-    .map((param) => [qualifiedName(model, param), jsonOfParam(world, param)] as const);
+    .map((param) => [qualifiedName(model, param), jsonOfParam(instance, param)] as const);
   return qualified.length > 0 ? { params, qualifiedParams: Object.fromEntries(qualified) } : { params };
 }
 
-/** Two worlds of one model have the same key exactly if each param has the same value in both. */
-export function worldKey(world: World, params: readonly Constant[] = paramsIn(world.model)): string {
-  return JSON.stringify(params.map((param) => jsonOfParam(world, param)));
+/** Two instances of one model have the same key exactly if each param has the same value in both. */
+export function instanceKey(
+  instance: Instance,
+  params: readonly Constant[] = paramsIn(instance.model),
+): string {
+  return JSON.stringify(params.map((param) => jsonOfParam(instance, param)));
 }
 
 /**
- * The worlds that a record may stand for, as far as the machines can tell them apart. `set` replaces recorded values.
+ * The instances that a record may stand for, as far as the machines can tell them apart. `set` replaces recorded values.
  * There is just one, unless the record lacks `qualifiedParams` and the model has namesakes. Such a record holds only
  * the last namesake's value, which `--set` may have given to all of them, or which may be that one's default.
  * Throws a `ModelError` if the values do not fit the model.
  */
-export function worldsFrom(
+export function instancesFrom(
   model: Model,
   record: ParamRecord,
   machines: readonly Machine[],
   set: CheckOptions["set"] = {},
-): World[] {
+): Instance[] {
   const overrides = settingsByParam(model, new Map(Object.entries(set)));
   const isNeeded = (param: Constant): boolean =>
     !overrides.has(param) && paramsUsedBy(model, machines).includes(param);
   const recorded = recordedValues(model, record, isNeeded);
-  const worldWithout = (names: readonly string[], replaced = overrides): World => {
+  const instanceWithout = (names: readonly string[], replaced = overrides): Instance => {
     // A param that `--set` cannot replace follows the replaced params that its default reads.
     const isStale = (param: Constant): boolean =>
       !isSettable(param.type) && paramsUsedBy(model, [param]).some((other) => replaced.has(other));
@@ -90,24 +93,24 @@ export function worldsFrom(
   };
   const namesakes = [...recorded.keys()].filter((param) => namesakesOf(model, param).length > 1);
   const doubtful = record.qualifiedParams ? [] : [...new Set(namesakes.map(({ name }) => name))];
-  if (doubtful.length === 0) return [worldWithout([])];
+  if (doubtful.length === 0) return [instanceWithout([])];
   if (doubtful.length > MAX_DOUBTFUL) throw new ModelError([ambiguousParams(doubtful)]);
 
   const used = paramsUsedBy(model, machines);
-  const worlds = new Map<string, World>();
+  const instances = new Map<string, Instance>();
   for (const unset of subsetsOf(doubtful)) {
     try {
-      const original = worldWithout(unset, new Map());
+      const original = instanceWithout(unset, new Map());
       const lasts = unset.map((name) => namesakes.findLast((param) => param.name === name) as Constant);
       if (!lasts.every((last) => isSameJson(jsonOfParam(original, last), record.params[last.name]))) continue;
-      const world = worldWithout(unset);
-      if (!worlds.has(worldKey(world, used))) worlds.set(worldKey(world, used), world);
+      const instance = instanceWithout(unset);
+      if (!instances.has(instanceKey(instance, used))) instances.set(instanceKey(instance, used), instance);
     } catch (thrown) {
       // No search can have run with values that the model refuses.
       if (!(thrown instanceof ModelError)) throw thrown;
     }
   }
-  return worlds.size > 0 ? [...worlds.values()] : [worldWithout([])];
+  return instances.size > 0 ? [...instances.values()] : [instanceWithout([])];
 }
 
 function ambiguousParams(names: readonly string[]): Diagnostic {
@@ -145,7 +148,7 @@ function recordedValues(
   const values = new Map<Constant, Setting>();
   for (const param of paramsIn(model)) {
     const json = recordedFor(param);
-    if (json !== undefined) values.set(param, { text: valueText(json), read: (sort) => valueOf(json, sort) });
+    if (json !== undefined) values.set(param, { text: valueText(json), read: (type) => valueOf(json, type) });
   }
   return values;
 }
@@ -159,8 +162,8 @@ function hasNamesakes(model: Model): boolean {
   return new Set(params.map(({ name }) => name)).size < params.length;
 }
 
-function jsonOfParam(world: World, param: Constant): JsonValue {
-  return jsonOf(world.constant(param), world.sort(param.type));
+function jsonOfParam(instance: Instance, param: Constant): JsonValue {
+  return jsonOf(instance.constant(param), instance.groundType(param.type));
 }
 
 function isSameJson(a: JsonValue, b: JsonValue): boolean {

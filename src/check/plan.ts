@@ -1,42 +1,42 @@
 import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
-import { type Layout, layOut } from "../asm/compile/layout.js";
+import { type PackedLayout, layOut } from "../asm/compile/layout.js";
 import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
-import type { Unit, View } from "../asm/compile/unit.js";
+import type { Unit, PackedView } from "../asm/compile/unit.js";
 import { type Bound, type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
 import { compileSimulation } from "../refinement/compile.js";
 import { ObservationCode } from "./caveats/compile.js";
-import type { Observation } from "./caveats/source.js";
+import type { CaveatProbe } from "./caveats/source.js";
 import { cutOf } from "./kinds.js";
-import type { Finding } from "./replay/replay.js";
+import type { SearchFinding } from "./replay/replay.js";
 import type { MachineResult, Obligation } from "./result.js";
 import type { SystemData } from "./system.js";
 
 /** A machine and some of its properties, compiled. */
-export interface Plan {
+export interface SearchPlan {
   readonly spec: SystemSpec;
   /** What each of the system's checks means. Of those that fire together, the first explains best. */
-  readonly findings: readonly Finding[];
+  readonly findings: readonly SearchFinding[];
   /** What the checks after those of the findings look out for. */
-  readonly observations: readonly Observation[];
+  readonly observations: readonly CaveatProbe[];
   /** What each counter stands for, after those of the rules and the one of the start states. */
   readonly cuts: MachineResult["cuts"];
   /** The bound or channel behind each of `cuts`. */
   readonly cutters: readonly (Bound | Variable)[];
   readonly states: States;
-  readonly layout: Layout;
+  readonly layout: PackedLayout;
   /** With statistics, the counters from here on hold each property's milliseconds. */
   readonly timers: number;
 }
 
 interface PlanOptions {
   readonly withStats?: boolean;
-  readonly observations?: readonly Observation[];
+  readonly observations?: readonly CaveatProbe[];
 }
 
 export function planSearch(
@@ -45,9 +45,9 @@ export function planSearch(
   heap: HeapMemory,
   charge: (bytes: number) => void,
   { withStats = false, observations = [] }: PlanOptions = {},
-): Plan {
-  const { world, machine } = interpreter;
-  const planner = new Planner(createUnit(world), interpreter, withStats);
+): SearchPlan {
+  const { instance, machine } = interpreter;
+  const planner = new Planner(createUnit(instance), interpreter, withStats);
   const program = planner.compile(properties, observations);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
@@ -77,12 +77,12 @@ export function planSearch(
 }
 
 class Planner {
-  readonly findings: Finding[] = [];
+  readonly findings: SearchFinding[] = [];
   readonly cutters: (Bound | Variable)[] = [];
-  readonly current: View;
+  readonly current: PackedView;
   /** The machine, then each abstract one. */
-  readonly sides: { readonly view: Pick<View, "machine" | "layout">; readonly side: Interpreter }[];
-  private readonly next: View;
+  readonly sides: { readonly view: Pick<PackedView, "machine" | "layout">; readonly side: Interpreter }[];
+  private readonly next: PackedView;
   private readonly machine: Machine;
 
   constructor(
@@ -91,14 +91,14 @@ class Planner {
     private readonly withStats: boolean,
   ) {
     const { machine } = interpreter;
-    const layout = layOut(unit.world, machine, unit.shapes);
+    const layout = layOut(unit.instance, machine, unit.shapes);
     this.machine = machine;
     this.current = { machine, layout, array: unit.fresh("links.host.current") };
     this.next = { machine, layout, array: unit.fresh("links.host.next") };
     this.sides = [{ view: this.current, side: interpreter }];
   }
 
-  compile(properties: readonly Searched[], observations: readonly Observation[]): SystemData["program"] {
+  compile(properties: readonly Searched[], observations: readonly CaveatProbe[]): SystemData["program"] {
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
@@ -164,7 +164,7 @@ class Planner {
     return `${this.unit.constant("links.host.counts")}[${this.machine.rules.length + counter}]++;`;
   }
 
-  private report(finding: Finding, ...more: string[]): string {
+  private report(finding: SearchFinding, ...more: string[]): string {
     return `${this.unit.constant("links.host.flag")}(${[this.findings.push(finding) - 1, ...more].join(", ")});`;
   }
 
@@ -172,7 +172,7 @@ class Planner {
     const { unit, current, next } = this;
     if (property.kind === "refinement") {
       const side = this.interpreter.abstractOf(property);
-      const abstract = { machine: side.machine, layout: layOut(unit.world, side.machine, unit.shapes) };
+      const abstract = { machine: side.machine, layout: layOut(unit.instance, side.machine, unit.shapes) };
       const initial = `links.initials[${this.sides.push({ view: abstract, side }) - 1}]`;
       const breach = (obligation: Obligation): string =>
         this.report({ kind: "obligation", property, obligation });

@@ -1,16 +1,20 @@
 import { Heap } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { Canonicaliser } from "../asm/compile/runtime/symmetry/canonical.js";
-import type { Path } from "../explorer/search.js";
+import type { SearchPath } from "../explorer/search.js";
 import { Halt, type Host } from "../explorer/system.js";
-import type { Plan } from "./plan.js";
+import type { SearchPlan } from "./plan.js";
 import { createSystem, type SystemData } from "./system.js";
 
 /**
  * Turns a path of representatives into a run of the machine through the same classes. It keeps the first state, as
  * every permutation of a start state is one, and then takes the least successor that lies in the next class.
  */
-export function realPath({ spec, states }: Plan, path: Path, charge: Host["charge"]): Path {
+export function concretise(
+  { spec, states }: SearchPlan,
+  path: SearchPath,
+  charge: Host["charge"],
+): SearchPath {
   const data = spec.data as SystemData;
   const { codec } = new Runtime(data.program, new Heap(data.heap, charge));
   const canonicaliser = new Canonicaliser(data.fields, states, codec);

@@ -11,13 +11,13 @@ import { NONE, optionOf, SOME, tupleOf } from "../asm/core/types.js";
 /** The ways in which a step can give its caller a value. */
 export const EXITS = ["result", "thrown"] as const;
 
-export type Exit = (typeof EXITS)[number];
+export type RuleExit = (typeof EXITS)[number];
 
 /** A variable that is `none`, unless a step of one rule has just left by this exit. */
 export interface Recorder {
   /** The index of the rule. */
   readonly rule: number;
-  readonly exit: Exit;
+  readonly exit: RuleExit;
   /** An optional tuple of the rule's arguments and then its own variable for the exit. */
   readonly variable: Variable;
 }

@@ -9,7 +9,7 @@ import { recordParams } from "./params.js";
 import { problemOf } from "./problems.js";
 import type { Progress, Result } from "./result.js";
 import { select } from "./select.js";
-import { conclude, type Draft } from "./verdicts.js";
+import { conclude, type PartialResult } from "./verdicts.js";
 
 export interface RunOptions extends Pick<
   CheckOptions,
@@ -19,9 +19,9 @@ export interface RunOptions extends Pick<
   readonly watch?: readonly string[];
 }
 
-export interface RunListener {
+export interface CheckListener {
   progress(progress: Pick<Progress, "machine" | "level" | "states">): void;
-  draft(draft: Draft): void;
+  draft(draft: PartialResult): void;
 }
 
 /** How long a listener may go without news, in milliseconds. */
@@ -34,24 +34,29 @@ const EARLY_LEVELS = 100;
 const MS_PER_LEVEL = 0.002;
 
 /** Checks a model on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
-export function runCheck(model: Model, options: RunOptions, engine: Engine, listener?: RunListener): Result {
-  const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
+export function runCheck(
+  model: Model,
+  options: RunOptions,
+  engine: Engine,
+  listener?: CheckListener,
+): Result {
+  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
   const selected = select(model, options);
   const explorations = selected.map(({ machine, properties }) => {
-    const interpreter = new Interpreter(world, machine);
+    const interpreter = new Interpreter(instance, machine);
     // A mistake in a later machine should not wait for the earlier searches.
     interpreter.initial();
-    const symmetry = options.symmetry === true && permutedTypes(world, machine).size > 0;
-    const refusals = symmetry ? orderDependences(world, machine, properties) : [];
+    const symmetry = options.symmetry === true && permutedTypes(instance, machine).size > 0;
+    const refusals = symmetry ? orderDependences(instance, machine, properties) : [];
     if (refusals.length > 0) throw new ModelError(refusals);
     return new Exploration({ ...options, symmetry, interpreter, properties });
   });
   const params = recordParams(
-    world,
+    instance,
     selected.map(({ machine }) => machine),
   );
   const warnings = model.warnings.map(problemOf);
-  const draft = (): Draft => ({
+  const draft = (): PartialResult => ({
     ...params,
     maxDepth: options.depth,
     ...(options.symmetry && { symmetry: true }),

@@ -2,7 +2,7 @@
 import { bitsOf } from "../asm/compile/layout.js";
 import type { Machine, Property } from "../asm/core/model.js";
 import type { Search } from "../explorer/search.js";
-import type { Plan } from "./plan.js";
+import type { SearchPlan } from "./plan.js";
 import type { Stats } from "./result.js";
 
 /** The variables' values are counted in at most this many states, and this many words. */
@@ -11,7 +11,7 @@ const SAMPLE_WORDS = 4_000_000;
 
 export function statsOf(
   { machine, properties }: { readonly machine: Machine; readonly properties: readonly Property[] },
-  { spec, layout, timers }: Plan,
+  { spec, layout, timers }: SearchPlan,
   search: Search,
   collectionBytes: number,
 ): Stats {

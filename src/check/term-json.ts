@@ -1,39 +1,39 @@
 /** Which of a term type's atoms stand for themselves in JSON. */
-import { atomsOf, type DataType, FIRST_ATOM, type Sort } from "../asm/core/types.js";
+import { atomsOf, type DataType, FIRST_ATOM, type GroundType } from "../asm/core/types.js";
 
 export interface AtomForm {
   /** Its variant in the term type. */
   readonly variant: number;
-  readonly sort: Sort;
+  readonly groundType: GroundType;
   /** Present if the atom is written `{tag, args: [atom]}`. It has a space, so it is no name of a model's. */
   readonly tag?: string;
 }
 
-const formsBySort = new WeakMap<Sort, readonly AtomForm[]>();
+const formsByType = new WeakMap<GroundType, readonly AtomForm[]>();
 
 export function constructorsOf(term: DataType<number>): DataType<number>["variants"] {
   return term.variants.slice(0, FIRST_ATOM);
 }
 
 export function atomFormsOf(term: DataType<number>): readonly AtomForm[] {
-  const known = formsBySort.get(term);
+  const known = formsByType.get(term);
   if (known) return known;
-  const sorts = atomsOf(term).map(({ type }) => type);
-  const marks = sorts.map(marksOf);
+  const types = atomsOf(term).map(({ type }) => type);
+  const marks = types.map(marksOf);
   const taken = [...constructorsOf(term).map(({ name }) => name), ...marks.flatMap((own) => own ?? [])];
-  const forms = sorts.map((sort, i) => {
+  const forms = types.map((groundType, i) => {
     const isPlain = marks[i]?.every((mark) => taken.indexOf(mark) === taken.lastIndexOf(mark));
-    return { variant: FIRST_ATOM + i, sort, ...(!isPlain && { tag: `atom ${i}` }) };
+    return { variant: FIRST_ATOM + i, groundType, ...(!isPlain && { tag: `atom ${i}` }) };
   });
-  formsBySort.set(term, forms);
+  formsByType.set(term, forms);
   return forms;
 }
 
 /** What a reader tells a sort's values by, if anything. Digits are left out, since they number symmetric values. */
-function marksOf(sort: Sort): string[] | undefined {
+function marksOf(type: GroundType): string[] | undefined {
   const stem = (name: string): string => name.replace(/\d+$/, "");
-  if (sort.kind === "bool" || sort.kind === "int") return [`a ${sort.kind}`];
-  if (sort.kind === "symmetric") return [stem(sort.name)];
-  if (sort.kind !== "data" || sort.form !== "union") return undefined;
-  return [...new Set(sort.variants.map(({ name }) => stem(name)))];
+  if (type.kind === "bool" || type.kind === "int") return [`a ${type.kind}`];
+  if (type.kind === "symmetric") return [stem(type.name)];
+  if (type.kind !== "data" || type.form !== "union") return undefined;
+  return [...new Set(type.variants.map(({ name }) => stem(name)))];
 }

@@ -3,7 +3,7 @@ import { strictly } from "./caveats/apply.js";
 import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "./result.js";
 
 /** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
-export interface Standing extends Pick<
+export interface SearchStatus extends Pick<
   MachineResult,
   "name" | "levels" | "cuts" | "attacker" | "neverFired" | "deadlock" | "properties" | "stats" | "sample"
 > {
@@ -12,11 +12,11 @@ export interface Standing extends Pick<
 }
 
 /** A check so far. It is all that is left if the threads have to be killed. */
-export interface Draft extends Pick<
+export interface PartialResult extends Pick<
   Result,
   "params" | "qualifiedParams" | "maxDepth" | "symmetry" | "warnings"
 > {
-  readonly machines: readonly Standing[];
+  readonly machines: readonly SearchStatus[];
 }
 
 /** The values of the shared word that stops a check. */
@@ -33,7 +33,7 @@ export function askedStop(word: StopWord): Stop {
 
 /** `stop` says why the machines that have not ended never will. */
 export function conclude(
-  { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: Draft,
+  { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
   stop?: Stop,
 ): Result {
   const checks = machines.map((machine) => concludeMachine(machine, machine.end ?? (stop as Stop)));
@@ -60,7 +60,7 @@ export function callProblem(code: DiagnosticCode, message: string): Problem {
 }
 
 export function concludeMachine(
-  { name, levels, cuts, attacker, neverFired, deadlock, properties, stats, sample }: Standing,
+  { name, levels, cuts, attacker, neverFired, deadlock, properties, stats, sample }: SearchStatus,
   end: Stop | "complete",
 ): MachineResult {
   const closed = properties.map((property) => close(property, end));

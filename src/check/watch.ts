@@ -15,14 +15,14 @@ export function watch(
   names: readonly string[],
   states: readonly State[],
 ): Pick<WatchedTrace, "watched"> {
-  const { machine, world } = interpreter;
+  const { machine, instance } = interpreter;
   const defs = names.flatMap(
     (name) => machine.defs.find((def) => def.name === name && def.params.length === 0) ?? [],
   );
   if (defs.length === 0 || defs.length < names.length) return {};
   const watched = attempt(() =>
     states.map((state) =>
-      defs.map(({ body }) => jsonOf(interpreter.evaluate(body, state), world.sort(body.type))),
+      defs.map(({ body }) => jsonOf(interpreter.evaluate(body, state), instance.groundType(body.type))),
     ),
   );
   return watched instanceof EvalError ? {} : { watched };

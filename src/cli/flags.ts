@@ -2,7 +2,7 @@
 import { Option } from "commander";
 import { UsageError } from "./outcome.js";
 
-export type Settings = Readonly<Record<string, string>>;
+export type SetFlags = Readonly<Record<string, string>>;
 
 export const MODEL = "a .mcheck or .asm file, a folder with a main.mcheck, or a name from 'mcheck list'";
 
@@ -72,7 +72,7 @@ export function parseSize(text: string): number {
   throw invalid("--max-memory", "a size such as 512M, 4G or 1.5GB", text);
 }
 
-function parseSetting(text: string, earlier: Settings = {}): Settings {
+function parseSetting(text: string, earlier: SetFlags = {}): SetFlags {
   const equals = text.indexOf("=");
   const [name, value] = [text.slice(0, equals).trim(), text.slice(equals + 1).trim()];
   if (equals < 0 || name === "" || value === "") throw invalid("--set", "name=value, such as purses=3", text);

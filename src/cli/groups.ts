@@ -11,7 +11,7 @@ export const GROUPS = [
   "Other models",
 ] as const;
 
-export type Group = (typeof GROUPS)[number];
+export type ModelGroup = (typeof GROUPS)[number];
 
 const PLATFORM = [
   "applet-isolation",
@@ -29,7 +29,7 @@ const PLATFORM = [
 ];
 
 /** The group of a model, or of a folder of them. */
-const PLACES = new Map<string, Group>([
+const PLACES = new Map<string, ModelGroup>([
   ["starter", "First models and classics"],
   ["classics", "First models and classics"],
   ["protocols", "Security protocols"],
@@ -44,7 +44,7 @@ const PLACES = new Map<string, Group>([
 ]);
 
 /** A bundled model's own group, or else that of the nearest folder around it. */
-export function groupOf(name: string): Group {
+export function groupOf(name: string): ModelGroup {
   if (name === "") return "Other models";
   return PLACES.get(name) ?? groupOf(name.split("/").slice(0, -1).join("/"));
 }

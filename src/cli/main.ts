@@ -1,4 +1,4 @@
-import { EXIT_CODES, errorOutcome, type Outcome, unchecked, UsageError } from "./outcome.js";
+import { EXIT_CODES, errorOutcome, type CommandOutcome, unchecked, UsageError } from "./outcome.js";
 import { run } from "./program.js";
 
 /** Runs the command line, prints what it gives, and ends the process. */
@@ -16,7 +16,7 @@ export async function main(args: readonly string[]): Promise<void> {
 }
 
 /** An error may repeat an argument, and that may be an address with a password. */
-function withoutPasswords(outcome: Outcome, args: readonly string[]): Outcome {
+function withoutPasswords(outcome: CommandOutcome, args: readonly string[]): CommandOutcome {
   if (outcome.code !== EXIT_CODES.error) return outcome;
   const secrets = args
     .flatMap((arg) => /:\/\/([^]+)@/.exec(arg)?.[1] ?? [])
@@ -26,7 +26,7 @@ function withoutPasswords(outcome: Outcome, args: readonly string[]): Outcome {
   return { ...outcome, stdout: hide(outcome.stdout), stderr: hide(outcome.stderr) };
 }
 
-async function explain(error: unknown, json: boolean): Promise<Outcome> {
+async function explain(error: unknown, json: boolean): Promise<CommandOutcome> {
   if (error instanceof UsageError) return errorOutcome(await unchecked("error", error), json);
   const cause = (error instanceof Error ? error.message : String(error)).split("\n")[0];
   return errorOutcome(
@@ -36,7 +36,7 @@ async function explain(error: unknown, json: boolean): Promise<Outcome> {
 }
 
 /** Gives the exit code once everything is written, since exiting earlier would cut output on a pipe short. */
-async function print({ code, stdout, stderr }: Outcome): Promise<number> {
+async function print({ code, stdout, stderr }: CommandOutcome): Promise<number> {
   await write(process.stderr, stderr && stdout ? `${stderr}\n` : stderr);
   const failure = await write(process.stdout, stdout);
   // A reader that has seen enough, such as `head`, is no failure. A full disk is, and must not read as a pass.

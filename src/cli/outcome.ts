@@ -4,7 +4,7 @@ import type { Problem, Result } from "../check/result.js";
 import { terminalOf } from "../report/text/terminal.js";
 
 /** All that a command prints at its end, and how the process then exits. */
-export interface Outcome {
+export interface CommandOutcome {
   readonly code: number;
   readonly stdout?: string;
   readonly stderr?: string;
@@ -37,13 +37,13 @@ export async function unchecked(
   return { version: 1, verdict, params: {}, checks: [], warnings: [], errors: [problemOf(problem)] };
 }
 
-export async function jsonOutcome(value: unknown, code = 0): Promise<Outcome> {
+export async function jsonOutcome(value: unknown, code = 0): Promise<CommandOutcome> {
   const { renderJson } = await import("../report/json.js");
   return { code, stdout: renderJson(value) };
 }
 
 /** Reports the errors of a result that has nothing else to say. */
-export async function errorOutcome(result: Result, json: boolean): Promise<Outcome> {
+export async function errorOutcome(result: Result, json: boolean): Promise<CommandOutcome> {
   const code = EXIT_CODES[result.verdict];
   return json ? jsonOutcome(result, code) : { code, stderr: await problemsText(result) };
 }

@@ -11,15 +11,15 @@ import { defineGraph, defineInit } from "./define/small.js";
 import { defineTest, reporterFlags } from "./define/test.js";
 import { traceOutFlag } from "./define/trace-out.js";
 import { defineReplay, defineStep } from "./define/traces.js";
-import { checkFlags, jsonFlag, MODEL, setFlag, type Settings } from "./flags.js";
+import { checkFlags, jsonFlag, MODEL, setFlag, type SetFlags } from "./flags.js";
 import { formatItem, helpFooter } from "./help.js";
-import { type Outcome, UsageError } from "./outcome.js";
+import { type CommandOutcome, UsageError } from "./outcome.js";
 
 const SEE_HELP = "'mcheck --help' shows the commands and flags";
 
-export async function run(args: readonly string[], json: boolean): Promise<Outcome> {
+export async function run(args: readonly string[], json: boolean): Promise<CommandOutcome> {
   const { columns } = terminalOf(process.stdout, process.env);
-  let outcome: Outcome | undefined;
+  let outcome: CommandOutcome | undefined;
   let printed = "";
 
   const program = new Command("mcheck")
@@ -54,7 +54,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
       if (check.args.length > 1) throw oneModel(check.args);
       outcome = await (await import("./commands/check.js")).runCheck(model, options, json);
     });
-  const registry = { define, json, finish: (result: Outcome) => void (outcome = result) };
+  const registry = { define, json, finish: (result: CommandOutcome) => void (outcome = result) };
   for (const add of [
     defineTest,
     defineProve,
@@ -70,7 +70,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Outco
     add(registry);
   define("describe", "show a model's parameters, machines and properties", [setFlag()])
     .argument("<model>", MODEL)
-    .action(async (model: string, { set }: { set?: Settings }) => {
+    .action(async (model: string, { set }: { set?: SetFlags }) => {
       outcome = await (await import("./commands/describe.js")).runDescribe(model, set, json);
     });
   define("list", "list the bundled models", []).action(async () => {

@@ -4,15 +4,15 @@ import type { Result } from "../check/result.js";
 import type { Finding } from "../report/ci/finding.js";
 import { refuseBadReporting, type ReporterOptions } from "./define/test.js";
 import { writeWhole } from "./files.js";
-import { EXIT_CODES, type Outcome, problemsText, unchecked, UsageError } from "./outcome.js";
+import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
 /** The outcome of `check`, with the report that was asked for, if any. */
 export async function reported(
-  outcome: Outcome,
+  outcome: CommandOutcome,
   result: Result,
   options: ReporterOptions,
   json: boolean,
-): Promise<Outcome> {
+): Promise<CommandOutcome> {
   refuseBadReporting(options, json);
   if (options.reporter === undefined) return outcome;
   const { findingsOfCheck } = await import("../report/ci/findings.js");
@@ -21,11 +21,11 @@ export async function reported(
 
 /** The same for any command. Without `output`, the report takes the place of standard output. */
 export async function reportedFindings(
-  outcome: Outcome,
+  outcome: CommandOutcome,
   findings: readonly Finding[],
   title: string,
   { reporter, output }: ReporterOptions,
-): Promise<Outcome> {
+): Promise<CommandOutcome> {
   if (reporter === undefined) return outcome;
   const report = await reportOf(reporter, findings, title);
   const shown = output === undefined ? { ...outcome, stdout: report } : outcome;

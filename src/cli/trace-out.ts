@@ -9,7 +9,7 @@ import { settingsOf } from "../report/text/summary.js";
 import type { Traced } from "../report/trace/picture.js";
 import { traceFormatOf } from "./define/trace-out.js";
 import { writeWhole } from "./files.js";
-import { EXIT_CODES, type Outcome, problemsText, unchecked, UsageError } from "./outcome.js";
+import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
 interface Found {
   readonly machine: MachineResult;
@@ -21,13 +21,13 @@ interface Found {
  * be written makes the exit code 2, but the report of the search is kept.
  */
 export async function withTraceOut(
-  outcome: Outcome,
+  outcome: CommandOutcome,
   path: string | undefined,
   result: Result,
   named: readonly string[] = [],
-): Promise<Outcome> {
+): Promise<CommandOutcome> {
   if (path === undefined || result.verdict === "error") return outcome;
-  const saying = (text: string): Outcome => ({ ...outcome, stderr: (outcome.stderr ?? "") + text });
+  const saying = (text: string): CommandOutcome => ({ ...outcome, stderr: (outcome.stderr ?? "") + text });
   if (tracesOf(result, named).length === 0) {
     return saying(
       render([line(`There is no counterexample or witness, so '${path}' was not written.`)], false),

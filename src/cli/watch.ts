@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sourcesOf } from "../asm/load.js";
 import { interruptSignal } from "./interrupt.js";
-import { EXIT_CODES, type Outcome } from "./outcome.js";
+import { EXIT_CODES, type CommandOutcome } from "./outcome.js";
 
 /** Polling sees a file that an editor replaces, and works on network and container mounts. */
 const POLL_MS = 150;
@@ -23,7 +23,7 @@ export interface Watched {
 }
 
 /** Ends at Ctrl-C, with the exit code of the last run. */
-export async function watch(watched: Watched): Promise<Outcome> {
+export async function watch(watched: Watched): Promise<CommandOutcome> {
   const signal = interruptSignal();
   let code = EXIT_CODES.inconclusive;
   while (!signal.aborted) {

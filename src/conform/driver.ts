@@ -1,6 +1,6 @@
 /** Takes an implementation along the model's edges. */
 import { Comparer } from "./compare.js";
-import type { Routine } from "./guard.js";
+import type { GuardedRoutine } from "./guard.js";
 import type { Edge, Outline } from "./protocol.js";
 import type { Action, Adapter, Fault, Parcel, Values } from "./types.js";
 
@@ -27,7 +27,7 @@ export class Driver {
   }
 
   /** An implementation cannot be put back, so each edge gets a run of its own. Ends at the first fault. */
-  *cover(edges: readonly Edge[]): Routine<Fault | undefined> {
+  *cover(edges: readonly Edge[]): GuardedRoutine<Fault | undefined> {
     for (const last of edges) {
       this.run = [];
       for (const edge of this.runTo(last)) {

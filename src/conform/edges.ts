@@ -3,7 +3,7 @@ import { Map as ValueMap } from "immutable";
 import { type Bound, type Channel, type Rule, type Variable, WELL_DEFINED } from "../asm/core/model.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
-import { type Location, showLocation, valueIn } from "../asm/interpret/layout.js";
+import { type StateLocation, showLocation, valueIn } from "../asm/interpret/layout.js";
 import type { Choice, Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
 import { show, showCall } from "../asm/interpret/show.js";
 import { jsonOf } from "../check/json.js";
@@ -64,7 +64,7 @@ export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<
 }
 
 class Writer {
-  private readonly observable: readonly (readonly [string, Location])[];
+  private readonly observable: readonly (readonly [string, StateLocation])[];
 
   constructor(private readonly interpreter: Interpreter) {
     const { layout, machine } = interpreter;
@@ -75,13 +75,23 @@ class Writer {
   }
 
   outline(): Outline {
-    const { machine, world } = this.interpreter;
+    const { machine, instance } = this.interpreter;
     const table = new TypeTable();
-    const locations = new Map(this.observable.map(([name, { sort }]) => [name, table.idOf(sort)]));
+    const locations = new Map(
+      this.observable.map(([name, { groundType }]) => [name, table.idOf(groundType)]),
+    );
     const channels = new Map(
       machine.variables.flatMap(({ name, channel }) =>
         channel
-          ? [[name, { type: table.idOf(world.sort(channel.message)), isOrdered: channel.kind === "queue" }]]
+          ? [
+              [
+                name,
+                {
+                  type: table.idOf(instance.groundType(channel.message)),
+                  isOrdered: channel.kind === "queue",
+                },
+              ],
+            ]
           : [],
       ),
     );
@@ -90,7 +100,10 @@ class Writer {
 
   values(state: State): Values {
     return Object.fromEntries(
-      this.observable.map(([name, location]) => [name, jsonOf(valueIn(state, location), location.sort)]),
+      this.observable.map(([name, location]) => [
+        name,
+        jsonOf(valueIn(state, location), location.groundType),
+      ]),
     );
   }
 
@@ -113,7 +126,7 @@ class Writer {
     if (disturbs === undefined) return action;
     const [parcel] = this.parcels([...outcome.sent, ...outcome.lost]);
     const location = this.interpreter.layout.locate(disturbs.channel, outcome.args);
-    const content = jsonOf(valueIn(outcome.state, location), location.sort);
+    const content = jsonOf(valueIn(outcome.state, location), location.groundType);
     return { ...action, disturbs: { ...parcel, how: disturbs.how, content } };
   }
 
@@ -123,7 +136,10 @@ class Writer {
       bound.filter(hasName).map(({ local: { name, type }, value }) => {
         const use = (uses.get(name) ?? 0) + 1;
         uses.set(name, use);
-        return [use === 1 ? name : `${name}#${use}`, jsonOf(value, this.interpreter.world.sort(type))];
+        return [
+          use === 1 ? name : `${name}#${use}`,
+          jsonOf(value, this.interpreter.instance.groundType(type)),
+        ];
       }),
     );
   }
@@ -134,26 +150,29 @@ class Writer {
       .map(({ location, message }) => ({
         channel: location.variable.name,
         args: argsOf(location),
-        message: jsonOf(message, this.messageSort(location)),
+        message: jsonOf(message, this.messageType(location)),
       }));
   }
 
-  private messageSort({ variable }: Location): Location["sort"] {
-    return this.interpreter.world.sort((variable.channel as Channel).message);
+  private messageType({ variable }: StateLocation): StateLocation["groundType"] {
+    return this.interpreter.instance.groundType((variable.channel as Channel).message);
   }
 
   private startLabel(state: State): string {
     return this.observable
-      .map(([name, location]) => `${name} = ${show(valueIn(state, location), location.sort)}`)
+      .map(([name, location]) => `${name} = ${show(valueIn(state, location), location.groundType)}`)
       .join(", ");
   }
 
   private label(outcome: StepOutcome): string {
     const bound = [...argumentsOf(outcome), ...outcome.choices]
       .filter(hasName)
-      .map(({ local, value }) => `${local.name} = ${show(value, this.interpreter.world.sort(local.type))}`);
+      .map(
+        ({ local, value }) =>
+          `${local.name} = ${show(value, this.interpreter.instance.groundType(local.type))}`,
+      );
     const mention = (verb: string, transfers: readonly Transfer[]): string[] =>
-      transfers.map(({ location, message }) => `${verb} ${show(message, this.messageSort(location))}`);
+      transfers.map(({ location, message }) => `${verb} ${show(message, this.messageType(location))}`);
     return [
       showCall((outcome.rule as Rule).name, bound),
       ...mention("receives", outcome.received),

@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { createContext, Script } from "node:vm";
 
 /** Yields each call of the user's code, and is resumed with its value. */
-export type Routine<T> = Generator<() => unknown, T, unknown>;
+export type GuardedRoutine<T> = Generator<() => unknown, T, unknown>;
 
 export type Guarded<T> =
   | { readonly kind: "done"; readonly value: T }
@@ -50,7 +50,7 @@ export class Guard {
     this.interrupt?.removeEventListener("abort", this.stop);
   }
 
-  async run<T>(routine: Routine<T>): Promise<Guarded<T>> {
+  async run<T>(routine: GuardedRoutine<T>): Promise<Guarded<T>> {
     let value: unknown;
     for (;;) {
       if (performance.now() - this.breathed > SLICE) {
@@ -68,7 +68,7 @@ export class Guard {
   }
 
   /** Makes calls until one gives a promise, or the slice is over. A script's timeout stops whatever it calls. */
-  private burst<T>(routine: Routine<T>, first: unknown): Guarded<T> | Paused {
+  private burst<T>(routine: GuardedRoutine<T>, first: unknown): Guarded<T> | Paused {
     const began = performance.now();
     this.context.work = (): Guarded<T> | Paused => {
       let value = first;

@@ -8,7 +8,7 @@ import { loadModel } from "../asm/load.js";
 import type { Serve } from "../check/job.js";
 import { select } from "../check/select.js";
 import { itemsOf } from "./edges.js";
-import type { Item, Request } from "./protocol.js";
+import type { Item, ConformRequest } from "./protocol.js";
 
 const BATCH_ITEMS = 256;
 const BATCH_MS = 20;
@@ -16,7 +16,7 @@ const BATCHES_AHEAD = 4;
 const POLL_MS = 10;
 
 /** It ends only when it is told to stop, so that its end cannot overtake its last batch. */
-export const serve: Serve<Request, void> = (request, { stop }) => {
+export const serve: Serve<ConformRequest, void> = (request, { stop }) => {
   const interpreter = interpreterFor(request);
   const channel = new BroadcastChannel(request.channel);
   let batch: Item[] = [];
@@ -45,7 +45,7 @@ function* withinLimits(items: Iterable<Item>): Generator<Item> {
   }
 }
 
-function interpreterFor({ model: path, only, set = {} }: Request): Interpreter {
+function interpreterFor({ model: path, only, set = {} }: ConformRequest): Interpreter {
   const model = loadModel(path);
   const machines = select(model, { only, property: [WELL_DEFINED] }).map(({ machine }) => machine);
   if (machines.length > 1) {

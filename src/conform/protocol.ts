@@ -2,7 +2,7 @@
 import type { MachineResult, Problem, Stop, TypeId, TypeInfo } from "../check/result.js";
 import type { ConformOptions } from "./types.js";
 
-export interface Request extends Pick<ConformOptions, "only" | "set" | "depth"> {
+export interface ConformRequest extends Pick<ConformOptions, "only" | "set" | "depth"> {
   readonly model: string;
   /** The name of the `BroadcastChannel` that takes the job's batches of `Item`s. */
   readonly channel: string;

@@ -1,20 +1,20 @@
 /** The calling thread's end of the model's job. */
 import { randomUUID } from "node:crypto";
 import { BroadcastChannel } from "node:worker_threads";
-import { type Ending, runJob } from "../check/job.js";
-import type { Item, Request } from "./protocol.js";
+import { type JobOutcome, runJob } from "../check/job.js";
+import type { Item, ConformRequest } from "./protocol.js";
 
 /** Gives the job's batches until the reader leaves or the job ends, and in that case how it ended. */
 export async function* batchesOf(
-  subject: Omit<Request, "channel" | "taken">,
+  subject: Omit<ConformRequest, "channel" | "taken">,
   signal: AbortSignal,
-): AsyncGenerator<readonly (Item | Ending<void>)[]> {
-  const request: Request = {
+): AsyncGenerator<readonly (Item | JobOutcome<void>)[]> {
+  const request: ConformRequest = {
     ...subject,
     channel: `mcheck ${randomUUID()}`,
     taken: new Int32Array(new SharedArrayBuffer(4)),
   };
-  const queue: (readonly (Item | Ending<void>)[])[] = [];
+  const queue: (readonly (Item | JobOutcome<void>)[])[] = [];
   let wake = (): void => {};
   const arrive = (batch: (typeof queue)[number]): void => {
     queue.push(batch);

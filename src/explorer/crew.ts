@@ -1,22 +1,22 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import type { Job, Lane, Report } from "./lane.js";
+import type { WorkerTask, SearchWorker, WorkerReport } from "./lane.js";
 import { Control, createMemory, type SharedMemory, waitUntilZero } from "./memory.js";
 import type { SystemSpec } from "./system.js";
 
 /** The `workerData` of a thread that runs `helper.js`. Its `port` must be transferred. */
-export interface HelperOrder {
+export interface WorkerSetup {
   /** Its first message is the `SharedMemory`. A thread that only passed that on would keep it alive. */
   readonly port: MessagePort;
 }
 
 /** What the leader sends to a helper. A `spec` starts a new search. */
-export type Instruction = { readonly spec: SystemSpec } | { readonly id: number; readonly job: Job };
+export type Instruction = { readonly spec: SystemSpec } | { readonly id: number; readonly job: WorkerTask };
 
-export interface CrewOptions {
+export interface ThreadPoolOptions {
   /** Threads, the leader included. */
   readonly threads: number;
   /** How long the leader works on a search alone before it asks for helpers, in milliseconds. */
-  readonly hireAfter: number;
+  readonly spawnAfter: number;
   /** Bytes for the store and for what systems charge. */
   readonly budget: number;
   /** A shared word that ends the search when it is set. */
@@ -25,21 +25,21 @@ export interface CrewOptions {
    * Starts a helper. The leader never returns to its event loop in mid-search, so it cannot see a thread die:
    * whoever starts them must watch them, and end all if one ends.
    */
-  readonly hire: (order: HelperOrder) => void;
+  readonly spawn: (order: WorkerSetup) => void;
 }
 
 /** A job shorter than this, in milliseconds, is over before a helper could wake. */
 const SHARE_AFTER = 0.3;
 
 /** The leader's side of the threads. Helpers join a job if they are ready, and the leader never waits for one to start. */
-export class Crew {
+export class ThreadPool {
   readonly memory: SharedMemory;
   private readonly ports: MessagePort[] = [];
   private spec: SystemSpec | undefined;
   private jobs = 0;
   private searched = 0;
 
-  constructor(readonly options: CrewOptions) {
+  constructor(readonly options: ThreadPoolOptions) {
     this.memory = createMemory(options.budget, options.stop);
   }
 
@@ -47,11 +47,11 @@ export class Crew {
     this.spec = spec;
     this.searched = 0;
     for (const port of this.ports) port.postMessage({ spec } satisfies Instruction);
-    if (this.options.hireAfter === 0) this.hire();
+    if (this.options.spawnAfter === 0) this.spawn();
   }
 
   /** Runs a job to its end, on `lane` and on the helpers. */
-  run(lane: Lane, job: Job, between: () => void): Report[] {
+  run(lane: SearchWorker, job: WorkerTask, between: () => void): WorkerReport[] {
     const { control } = this.memory;
     const began = performance.now();
     let isOpen = false;
@@ -62,7 +62,7 @@ export class Crew {
         between();
         if (isOpen || this.options.threads === 1) return;
         const elapsed = performance.now() - began;
-        if (elapsed < SHARE_AFTER || this.searched + elapsed < this.options.hireAfter) return;
+        if (elapsed < SHARE_AFTER || this.searched + elapsed < this.options.spawnAfter) return;
         if (2 * control[Control.NextChunk] >= job.chunks.length) return;
         this.open(job);
         isOpen = true;
@@ -74,14 +74,14 @@ export class Crew {
     waitUntilZero(control, Control.ActiveHelpers);
     Atomics.store(control, Control.Shared, 0);
     for (const port of this.ports) {
-      for (let reply; (reply = receiveMessageOnPort(port));) reports.push(reply.message as Report);
+      for (let reply; (reply = receiveMessageOnPort(port));) reports.push(reply.message as WorkerReport);
     }
     return reports;
   }
 
-  private open(job: Job): void {
+  private open(job: WorkerTask): void {
     const { control } = this.memory;
-    this.hire();
+    this.spawn();
     const id = ++this.jobs;
     Atomics.store(control, Control.Shared, 1);
     for (const port of this.ports) port.postMessage({ id, job } satisfies Instruction);
@@ -90,13 +90,13 @@ export class Crew {
     Atomics.notify(control, Control.LastJob);
   }
 
-  private hire(): void {
+  private spawn(): void {
     while (this.ports.length < this.options.threads - 1) {
       const { port1, port2 } = new MessageChannel();
       this.ports.push(port1);
       port1.postMessage(this.memory);
       port1.postMessage({ spec: this.spec });
-      this.options.hire({ port: port2 });
+      this.options.spawn({ port: port2 });
     }
   }
 }

@@ -16,7 +16,7 @@ export interface Budget {
 }
 
 /** How large a graph is likely to be. Its tables start at that size, and grow if need be. */
-export interface Extent {
+export interface GraphSizeHint {
   readonly states: number;
   readonly steps: number;
 }
@@ -103,7 +103,7 @@ export class StateGraph {
     spec: SystemSpec,
     factory: SystemFactory,
     private readonly budget: Budget,
-    expected?: Extent,
+    expected?: GraphSizeHint,
   ) {
     this.width = spec.width;
     this.current = pinnedWords(spec.width);
@@ -178,7 +178,7 @@ export class StateGraph {
     return state;
   }
 
-  private reserve({ states, steps }: Extent): void {
+  private reserve({ states, steps }: GraphSizeHint): void {
     this.states.reserve(states * this.width);
     this.spans.reserve(2 * states);
     this.targets.reserve(steps);

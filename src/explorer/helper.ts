@@ -1,15 +1,15 @@
 /** The entry point of a helper thread. It runs until it is terminated. */
 import { receiveMessageOnPort, workerData } from "node:worker_threads";
-import type { HelperOrder, Instruction } from "./crew.js";
-import { Lane, loadFactory } from "./lane.js";
+import type { WorkerSetup, Instruction } from "./crew.js";
+import { SearchWorker, loadFactory } from "./lane.js";
 import { Control, countDown, type SharedMemory } from "./memory.js";
 import type { SystemSpec } from "./system.js";
 
-const { port } = workerData as HelperOrder;
+const { port } = workerData as WorkerSetup;
 const memory = receiveMessageOnPort(port)?.message as SharedMemory;
 const { control } = memory;
 let spec: SystemSpec | undefined;
-let lane: Lane | undefined;
+let lane: SearchWorker | undefined;
 
 for (let seen = 0; ;) {
   const received = receiveMessageOnPort(port);
@@ -35,7 +35,7 @@ for (let seen = 0; ;) {
   // Joining comes before the second look, so the leader either waits for this thread or has closed the job.
   Atomics.add(control, Control.ActiveHelpers, 1);
   if (Atomics.load(control, Control.OpenJob) === instruction.id) {
-    lane ??= new Lane(memory, spec, factory);
+    lane ??= new SearchWorker(memory, spec, factory);
     port.postMessage(lane.work(instruction.job));
   }
   countDown(control, Control.ActiveHelpers);

@@ -1,9 +1,9 @@
-import type { Junctions } from "./system.js";
+import type { InputChoiceCache } from "./system.js";
 
 const WORDS = 1 << 18;
 
 /** One thread's memory of the junctions that it passed lately. Whole keys are compared. */
-export class RecentJunctions implements Junctions {
+export class RecentInputChoices implements InputChoiceCache {
   /** While it is false every junction is new, and none is remembered. */
   isOn = false;
   private table: Int32Array | undefined;

@@ -99,7 +99,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     }
 
     // Drops the states that this thread has seen lately.
-    function sift(size) {
+    function dropRecent(size) {
       let kept = 0;
       for (let i = 0; i < size; i++) {
         const b = i * ${width} | 0, k = kept * ${width} | 0;
@@ -115,7 +115,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     }
 
     // Lists in \`open\` those that are not stored in their first two slots.
-    function glance(size, mask) {
+    function probeFirstSlots(size, mask) {
       for (let i = 0; i < size; i++) entries[i] = index[hashes[i] & mask];
       let kept = 0;
       for (let i = 0; i < size; i++) {
@@ -133,7 +133,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     }
 
     function insert(mask, isAlone) {
-      const size = glance(sift(batchSize[0]), mask);
+      const size = probeFirstSlots(dropRecent(batchSize[0]), mask);
       batchSize[0] = 0;
       states: for (let k = 0; k < size; k++) {
         const i = open[k], h = hashes[i], b = i * ${width} | 0;

@@ -1,6 +1,6 @@
-import { RecentJunctions } from "./junctions.js";
+import { RecentInputChoices } from "./junctions.js";
 import { charge, Control, type SharedMemory } from "./memory.js";
-import { appendRange, type Ranges, Store } from "./store.js";
+import { appendRange, type Ranges, StateStore } from "./store.js";
 import {
   Halt,
   type Host,
@@ -11,7 +11,7 @@ import {
 } from "./system.js";
 
 /** Work on stored states, which threads share chunk by chunk. */
-export type Job = { readonly chunks: Ranges } & (
+export type WorkerTask = { readonly chunks: Ranges } & (
   | { readonly kind: "expand"; readonly watched: Uint8Array }
   | { readonly kind: "precede"; readonly target: Int32Array }
 );
@@ -25,7 +25,7 @@ export interface Hit {
 }
 
 /** One thread's share of a job's outcome. */
-export interface Report {
+export interface WorkerReport {
   readonly fresh: Ranges;
   /** For `precede`, at most one, whose `check` is the step's label. */
   readonly hits: readonly Hit[];
@@ -36,21 +36,21 @@ export interface Report {
 }
 
 /** Puts some states in `current`, one after another, and calls `visit` for each. */
-export type Source = (visit: () => void) => void;
+export type StateSource = (visit: () => void) => void;
 
 const FOUND = Symbol("found");
 
 /** What one thread does in a search, with its own copy of the system. */
-export class Lane {
-  readonly store: Store;
+export class SearchWorker {
+  readonly store: StateStore;
   readonly system: TransitionSystem;
   private readonly host: Host;
   private readonly hits = new Map<number, Hit>();
-  private readonly junctions = new RecentJunctions();
+  private readonly junctions = new RecentInputChoices();
   private fresh: Ranges = [];
   private onStep = false;
   private busy = 0;
-  private halt: Report["halt"];
+  private halt: WorkerReport["halt"];
 
   constructor(
     private readonly memory: SharedMemory,
@@ -63,7 +63,7 @@ export class Lane {
       counts: new Float64Array(new ArrayBuffer(8 * spec.counters)),
     };
     const watched = new Uint8Array(new ArrayBuffer(spec.checks));
-    this.store = new Store(memory, spec, arrays);
+    this.store = new StateStore(memory, spec, arrays);
     this.host = {
       ...arrays,
       watched,
@@ -85,19 +85,20 @@ export class Lane {
     return this.host.current.slice();
   }
 
-  start(watched: Uint8Array): Report {
+  start(watched: Uint8Array): WorkerReport {
     this.host.watched.set(watched);
     this.produce(() => this.system.start(), true);
     return this.report();
   }
 
   /** Takes chunks until none is left, calling `between` after each. */
-  work(job: Job, between?: () => void): Report {
+  work(job: WorkerTask, between?: () => void): WorkerReport {
     const { control } = this.memory;
     while (this.halt === undefined) {
       const at = 2 * Atomics.add(control, Control.NextChunk, 1);
       if (at >= job.chunks.length) break;
-      const source: Source = (visit) => this.store.kernel.expand(job.chunks[at], job.chunks[at + 1], visit);
+      const source: StateSource = (visit) =>
+        this.store.kernel.expand(job.chunks[at], job.chunks[at + 1], visit);
       if (job.kind === "precede") this.precedeFrom(source, job.target);
       else this.expandFrom(source, job.watched);
       between?.();
@@ -105,13 +106,13 @@ export class Lane {
     return this.report();
   }
 
-  expandFrom(source: Source, watched: Uint8Array): void {
+  expandFrom(source: StateSource, watched: Uint8Array): void {
     this.prepare(watched);
     this.produce(() => source(this.system.expand), false);
   }
 
   /** Looks for the least state that has a step to `target`. */
-  precedeFrom(source: Source, target: Int32Array): void {
+  precedeFrom(source: StateSource, target: Int32Array): void {
     this.prepare(undefined);
     this.attempt(() => this.precede(source, target));
   }
@@ -155,7 +156,7 @@ export class Lane {
     this.busy += performance.now() - began;
   }
 
-  private precede(source: Source, target: Int32Array): void {
+  private precede(source: StateSource, target: Int32Array): void {
     const { current } = this.host;
     const { kernel } = this.store;
     let best: Hit | undefined = this.hits.get(0);
@@ -201,7 +202,7 @@ export class Lane {
   }
 
   /** What has been found since the last report. */
-  report(): Report {
+  report(): WorkerReport {
     const report = {
       fresh: this.fresh,
       hits: [...this.hits.values()],

@@ -1,5 +1,5 @@
-import type { Crew } from "./crew.js";
-import { type Hit, Lane, type Report } from "./lane.js";
+import type { ThreadPool } from "./crew.js";
+import { type Hit, SearchWorker, type WorkerReport } from "./lane.js";
 import { BLOCK, Control } from "./memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
@@ -14,7 +14,7 @@ export interface Level {
 }
 
 /** A run from a start state; `labels[i]` leads from `states[i]` to `states[i + 1]`. */
-export interface Path {
+export interface SearchPath {
   readonly states: readonly Int32Array[];
   readonly labels: readonly number[];
 }
@@ -31,7 +31,7 @@ export interface Levels {
   /** Finds the next level: at first the start states. An empty level is not recorded. */
   advance(): Level;
   /** Rebuilds the run to a state of the given depth, through the least predecessor in each level. */
-  pathTo(state: Int32Array, depth: number): Path;
+  pathTo(state: Int32Array, depth: number): SearchPath;
 }
 
 type Compare = TransitionSystem["compare"];
@@ -52,7 +52,7 @@ export function pathBack(
   depth: number,
   compare: Compare,
   predecessors: (level: number, target: Int32Array) => readonly Hit[],
-): Path {
+): SearchPath {
   const states = [state];
   const labels: number[] = [];
   for (let level = depth - 1; level >= 0; level--) {
@@ -75,33 +75,33 @@ export class Search implements Levels {
   /** Milliseconds of work, summed over the threads. */
   busy = 0;
   readonly watched: Uint8Array;
-  private readonly lane: Lane;
+  private readonly lane: SearchWorker;
   /** Every level's ranges, one level after another; a deep search has too many levels for an array each. */
   private readonly ranges: Ranges = [];
   private readonly levelStarts: number[] = [];
 
   /** `tick` is called often while the search runs. */
   constructor(
-    protected readonly crew: Crew,
+    protected readonly pool: ThreadPool,
     spec: SystemSpec,
     factory: SystemFactory,
     private readonly tick: () => void,
   ) {
-    resetStore(crew.memory, crew.options.threads);
-    crew.memory.control[Control.Halted] = 0;
+    resetStore(pool.memory, pool.options.threads);
+    pool.memory.control[Control.Halted] = 0;
     this.counts = new Float64Array(spec.counters);
     this.watched = new Uint8Array(spec.checks).fill(1);
-    this.lane = new Lane(crew.memory, spec, factory);
-    crew.begin(spec);
+    this.lane = new SearchWorker(pool.memory, spec, factory);
+    pool.begin(spec);
   }
 
   /** How many states are stored, to within a block for each thread. */
   get stored(): number {
-    return Math.max(0, Atomics.load(this.crew.memory.control, Control.Blocks) - 1) * BLOCK;
+    return Math.max(0, Atomics.load(this.pool.memory.control, Control.Blocks) - 1) * BLOCK;
   }
 
   get indexBytes(): number {
-    return 4 * 2 ** this.crew.memory.control[Control.IndexBits];
+    return 4 * 2 ** this.pool.memory.control[Control.IndexBits];
   }
 
   /** Up to `most` states, spread evenly over those stored. */
@@ -121,7 +121,7 @@ export class Search implements Levels {
     const reports =
       this.levels.length === 0
         ? [lane.start(watched)]
-        : this.crew.run(
+        : this.pool.run(
             lane,
             { kind: "expand", chunks: this.chunks(this.levels.length - 1), watched },
             this.tick,
@@ -145,9 +145,9 @@ export class Search implements Levels {
     return { size, hits, halt: haltOf(reports) };
   }
 
-  pathTo(state: Int32Array, depth: number): Path {
+  pathTo(state: Int32Array, depth: number): SearchPath {
     return pathBack(state, depth, this.lane.system.compare, (level, target) => {
-      const reports = this.crew.run(
+      const reports = this.pool.run(
         this.lane,
         { kind: "precede", chunks: this.chunks(level), target },
         this.tick,
@@ -163,7 +163,7 @@ export class Search implements Levels {
   }
 
   private chunks(level: number): Ranges {
-    const size = Math.min(BLOCK, Math.ceil(this.levels[level] / (16 * this.crew.options.threads)));
+    const size = Math.min(BLOCK, Math.ceil(this.levels[level] / (16 * this.pool.options.threads)));
     const chunks: Ranges = [];
     const ranges = this.rangesOf(level);
     for (let i = 0; i < ranges.length; i += 2) {
@@ -175,7 +175,7 @@ export class Search implements Levels {
 }
 
 /** The cause of a halt: the other threads only report that they were asked to stop. */
-function haltOf(reports: readonly Report[]): Halt | undefined {
+function haltOf(reports: readonly WorkerReport[]): Halt | undefined {
   const halts = reports.flatMap((report) => report.halt ?? []);
   const cause = halts.find((halt) => halt.reason !== "asked") ?? halts.at(0);
   return cause && new Halt(cause.reason, cause.message);

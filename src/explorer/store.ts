@@ -28,7 +28,7 @@ export function resetStore(memory: SharedMemory, threads: number): void {
 }
 
 /** One thread's handle on the exact set of states that all threads share. A state keeps its number for good. */
-export class Store {
+export class StateStore {
   readonly kernel: Kernel;
   /** While it is set, a full batch goes here instead of being stored. */
   diversion: (() => void) | undefined;

@@ -33,11 +33,11 @@ export interface Host {
   /** Takes bytes from the memory budget. */
   readonly charge: (bytes: number) => void;
   /** Absent where every step is wanted. */
-  readonly junctions?: Junctions;
+  readonly junctions?: InputChoiceCache;
 }
 
 /** A junction is a point within a step from which the rest of it depends on a key alone. */
-export interface Junctions {
+export interface InputChoiceCache {
   /** False if the search has all the states beyond it already, so that the system may leave them out. */
   isNew(key: Int32Array): boolean;
 }
@@ -63,13 +63,13 @@ export interface BitField {
 }
 
 /** A field whose value is never -1, and means something only in one thread's tables. Its kind says how to read it. */
-export interface Reference extends BitField {
+export interface HeapReference extends BitField {
   readonly kind: number;
 }
 
 export interface Packing {
   readonly width: number;
-  readonly references: readonly Reference[];
+  readonly references: readonly HeapReference[];
 }
 
 export interface Strings {

@@ -2,8 +2,8 @@
 import { generateKeySync } from "node:crypto";
 import type { JsonValue } from "../check/result.js";
 import type { Action, Adapter, Observation, Values } from "../conform/types.js";
-import { type Answer, type Offer, Purse } from "./purse.js";
-import { type Details, type Message, open, sameDetails, seal } from "./wire.js";
+import { type PurseResponse, type Offer, Purse } from "./purse.js";
+import { type Details, type PurseMessage, open, sameDetails, seal } from "./wire.js";
 
 const PREFIX = "Purse";
 
@@ -12,8 +12,8 @@ export class PurseAdapter implements Adapter {
   private readonly attackerKey = generateKeySync("hmac", { length: 256 });
   private purses = new Map<string, Purse>();
   /** All that the purses have sent, each with what it says. The adapter never seals with their key. */
-  private network: { readonly bytes: Uint8Array; readonly message: Message }[] = [];
-  private sent: Message[] = [];
+  private network: { readonly bytes: Uint8Array; readonly message: PurseMessage }[] = [];
+  private sent: PurseMessage[] = [];
 
   reset(start: Values): void {
     this.purses = new Map();
@@ -52,7 +52,7 @@ export class PurseAdapter implements Adapter {
     return { state, sent };
   }
 
-  private perform({ rule, args, choices, received }: Action): Answer {
+  private perform({ rule, args, choices, received }: Action): PurseResponse {
     const purse = this.purses.get(args.p as string) as Purse;
     const next = choices.n as number;
     switch (rule) {
@@ -74,7 +74,7 @@ export class PurseAdapter implements Adapter {
     }
   }
 
-  private recorded({ kind, details }: Message): Uint8Array {
+  private recorded({ kind, details }: PurseMessage): Uint8Array {
     const found = this.network.find(
       ({ message }) => message.kind === kind && sameDetails(message.details, details),
     );
@@ -95,8 +95,8 @@ function jsonOf(details: Details): JsonValue {
   return { ...details, from: PREFIX + details.from, to: PREFIX + details.to };
 }
 
-function messageOf(json: JsonValue): Message {
-  const { tag, args } = json as { tag: Message["kind"]; args: Values[] };
+function messageOf(json: JsonValue): PurseMessage {
+  const { tag, args } = json as { tag: PurseMessage["kind"]; args: Values[] };
   const [{ from, to, ...numbers }] = args;
   return { kind: tag, details: { ...numbers, from: numberOf(from), to: numberOf(to) } as Details };
 }

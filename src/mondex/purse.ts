@@ -1,13 +1,13 @@
 /** A Mondex purse that speaks in bytes. Its specification is models/mondex/refusals.mcheck. */
 import type { KeyObject } from "node:crypto";
-import { type Details, fitsField, type Message, open, sameDetails, seal } from "./wire.js";
+import { type Details, fitsField, type PurseMessage, open, sameDetails, seal } from "./wire.js";
 
 /** Idle, or expecting a request, a value or an acknowledgement. */
-export type Status = "idle" | "epr" | "epv" | "epa";
+export type PurseStatus = "idle" | "epr" | "epv" | "epa";
 
 export interface PurseState {
   readonly balance: number;
-  readonly status: Status;
+  readonly status: PurseStatus;
   readonly nextSeqNo: number;
   /** The payment in progress, or else the last one. */
   readonly payment?: Details;
@@ -23,12 +23,12 @@ export interface Offer {
 }
 
 /** A purse that refuses is as it was before. */
-export interface Answer {
+export interface PurseResponse {
   readonly accepted: boolean;
   readonly reply?: Uint8Array;
 }
 
-const REFUSED: Answer = Object.freeze({ accepted: false });
+const REFUSED: PurseResponse = Object.freeze({ accepted: false });
 const AWAITED = { idle: undefined, epr: "req", epv: "val", epa: "ack" } as const;
 
 /** Where a method takes `next`, that is the purse's next sequence number: it may skip some, but never reuse one. */
@@ -36,7 +36,7 @@ export class Purse {
   readonly #name: number;
   readonly #key: KeyObject;
   #balance: number;
-  #status: Status = "idle";
+  #status: PurseStatus = "idle";
   #nextSeqNo = 0;
   #payment?: Details;
   readonly #log: Details[] = [];
@@ -61,7 +61,7 @@ export class Purse {
   }
 
   /** Starts a payment as its payer. */
-  startFrom(offer: Offer, next = this.#nextSeqNo + 1): Answer {
+  startFrom(offer: Offer, next = this.#nextSeqNo + 1): PurseResponse {
     const { peer, peerSeqNo, value } = offer;
     if (!this.#canStart(offer, next) || value > this.#balance) return REFUSED;
     this.#start("epr", { from: this.#name, fromNo: this.#nextSeqNo, to: peer, toNo: peerSeqNo, value }, next);
@@ -69,7 +69,7 @@ export class Purse {
   }
 
   /** Starts a payment as its payee, and requests the money. */
-  startTo(offer: Offer, next = this.#nextSeqNo + 1): Answer {
+  startTo(offer: Offer, next = this.#nextSeqNo + 1): PurseResponse {
     const { peer, peerSeqNo, value } = offer;
     if (!this.#canStart(offer, next) || !fitsField(this.#balance + value)) return REFUSED;
     const details = { from: peer, fromNo: peerSeqNo, to: this.#name, toNo: this.#nextSeqNo, value };
@@ -78,7 +78,7 @@ export class Purse {
   }
 
   /** Accepts only the one message that the payment in progress waits for. */
-  receive(bytes: Uint8Array): Answer {
+  receive(bytes: Uint8Array): PurseResponse {
     const message = open(this.#key, bytes);
     const payment = this.#payment;
     if (message === undefined || payment === undefined) return REFUSED;
@@ -99,7 +99,7 @@ export class Purse {
   }
 
   /** Gives up the payment in progress, if there is one. */
-  abort(next = this.#nextSeqNo): Answer {
+  abort(next = this.#nextSeqNo): PurseResponse {
     if (!fitsField(next) || next < this.#nextSeqNo) return REFUSED;
     if (this.#status === "epv" || this.#status === "epa") this.#log.push(this.#payment as Details);
     this.#status = "idle";
@@ -112,13 +112,13 @@ export class Purse {
     return this.#status === "idle" && peer !== this.#name && value > 0 && next > this.#nextSeqNo;
   }
 
-  #start(status: Status, payment: Details, next: number): void {
+  #start(status: PurseStatus, payment: Details, next: number): void {
     this.#status = status;
     this.#payment = Object.freeze(payment);
     this.#nextSeqNo = next;
   }
 
-  #reply(kind: Message["kind"], details: Details): Answer {
+  #reply(kind: PurseMessage["kind"], details: Details): PurseResponse {
     return { accepted: true, reply: seal(this.#key, { kind, details }) };
   }
 }

@@ -16,7 +16,7 @@ export interface Details {
   readonly value: number;
 }
 
-export interface Message {
+export interface PurseMessage {
   readonly kind: (typeof KINDS)[number];
   readonly details: Details;
 }
@@ -37,7 +37,7 @@ export function sameDetails(a: Details, b: Details): boolean {
   return FIELDS.every((field) => a[field] === b[field]);
 }
 
-export function seal(key: KeyObject, { kind, details }: Message): Uint8Array {
+export function seal(key: KeyObject, { kind, details }: PurseMessage): Uint8Array {
   const body = Buffer.alloc(BODY_BYTES);
   body.set([VERSION, KINDS.indexOf(kind)]);
   FIELDS.forEach((field, i) => {
@@ -48,7 +48,7 @@ export function seal(key: KeyObject, { kind, details }: Message): Uint8Array {
 }
 
 /** Undefined for all bytes but those that `seal` gives with this key. No field is read before the tag is checked. */
-export function open(key: KeyObject, bytes: Uint8Array): Message | undefined {
+export function open(key: KeyObject, bytes: Uint8Array): PurseMessage | undefined {
   if (bytes.length !== BODY_BYTES + TAG_BYTES) return undefined;
   const body = Buffer.from(bytes.subarray(0, BODY_BYTES));
   if (!timingSafeEqual(bytes.subarray(BODY_BYTES), tagOf(key, body))) return undefined;

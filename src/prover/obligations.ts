@@ -4,9 +4,9 @@ import type { Constant, Machine, Refinement, Rule, Variable } from "../asm/core/
 import type { State, Value } from "../asm/core/value.js";
 import { variablesRead } from "../asm/core/walk.js";
 import { assertNever } from "../asm/core/source.js";
-import { all, any, BOOL_SORT, FALSE, not, type Term, TRUE } from "./smt/term.js";
+import { all, any, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "./smt/term.js";
 import { intOf, located, observeState, observeValue, type Reading, type Translator } from "./values/index.js";
-import { type Store } from "./steps/store.js";
+import { type SymStore } from "./steps/store.js";
 import { SymbolicSimulation } from "./simulation.js";
 import { scriptOf, type Valuation as Model } from "./smt/script.js";
 import { type AnyStep, SymbolicMachine } from "./steps/machine.js";
@@ -15,7 +15,7 @@ import { type AnyStep, SymbolicMachine } from "./steps/machine.js";
  * Something to show, as plain data. A condition is true in a state if it evaluates to true without an error.
  * Failing steps are assumed away, except by `wellDefined`.
  */
-export type Obligation =
+export type ProofObligation =
   /** The goals are true `depth` steps (default 0) after a start. With `depth` > 0 a goal may use `old`. */
   | { readonly kind: "start"; readonly goals: readonly Expr[]; readonly depth?: number }
   /**
@@ -52,7 +52,7 @@ export type Obligation =
   | { readonly kind: "noStart" };
 
 /** What a solver's model says. */
-export interface Witness {
+export interface SolverWitness {
   /** In order. `start`: depth + 1; `step`: depth + 1; `correctness`: 2; others: 1, but none for a failing start. */
   readonly states: readonly State[];
   /** `steps[i]` leaves `states[i]`. The last one of `wellDefined` fails, and so leads to no state. */
@@ -62,7 +62,7 @@ export interface Witness {
 }
 
 /** The value of a constant of the script in a solver's model. */
-export type Valuation = (name: string) => number | boolean;
+export type ConstantValue = (name: string) => number | boolean;
 
 export interface Query {
   /** The obligation holds by simplification alone. */
@@ -72,17 +72,17 @@ export interface Query {
   /** The Bool and Int constants that `read` and `broken` ask for. */
   readonly names: readonly string[];
   /** `Witness.broken`, at any size. */
-  broken(valuation: Valuation): number[];
+  broken(valuation: ConstantValue): number[];
   /** The values of the open params; an enum as its tag. */
-  params(valuation: Valuation): Map<Constant, number | boolean>;
+  params(valuation: ConstantValue): Map<Constant, number | boolean>;
   /** Only where every param is pinned, and `witness` was asked for. */
-  read(valuation: Valuation): Witness;
+  read(valuation: ConstantValue): SolverWitness;
 }
 
 /** Throws `Untranslatable`. `witness` adds what `read` needs to the script. */
 export function pose(
   machine: Machine,
-  obligation: Obligation,
+  obligation: ProofObligation,
   translator: Translator,
   witness = false,
 ): Query {
@@ -102,11 +102,11 @@ export function pose(
     [formula],
     [...path.broken, ...params.map(({ term }) => term), ...(reading?.terms ?? [])],
   );
-  const model = (valuation: Valuation): Model => {
+  const model = (valuation: ConstantValue): Model => {
     const valueOf = script.valuation(valuation);
     return (term) => (term.sort === BOOL_SORT ? Boolean(valueOf(term)) : valueOf(term));
   };
-  const broken = (valuation: Valuation): number[] =>
+  const broken = (valuation: ConstantValue): number[] =>
     path.broken.flatMap((term, i) => (model(valuation)(term) ? [i] : []));
   return {
     trivial,
@@ -126,7 +126,7 @@ export function simulationObligations(
   machine: Machine,
   refinement: Refinement,
   assumed: readonly Expr[],
-): Obligation[] {
+): ProofObligation[] {
   const common = { kind: "simulation", refinement, assumed } as const;
   return [
     { ...common, part: "totality" },
@@ -138,17 +138,17 @@ export function simulationObligations(
 
 /** A symbolic run, and the facts that make it a counterexample. */
 class Path {
-  readonly facts: Term[] = [];
-  readonly states: Store[] = [];
+  readonly facts: SmtTerm[] = [];
+  readonly states: SymStore[] = [];
   readonly steps: AnyStep["options"][] = [];
   /** For each goal, that it is not true. */
-  broken: Term[] = [];
+  broken: SmtTerm[] = [];
   /** The last state as the step into it left its transient variables. */
-  private ending?: Store;
+  private ending?: SymStore;
 
   constructor(private readonly symbolic: SymbolicMachine) {}
 
-  refute(obligation: Obligation): void {
+  refute(obligation: ProofObligation): void {
     switch (obligation.kind) {
       case "noStart":
         return this.start();
@@ -167,7 +167,7 @@ class Path {
     }
   }
 
-  observe(): Reading<Omit<Witness, "broken">> {
+  observe(): Reading<Omit<SolverWitness, "broken">> {
     const { translator, machine } = this.symbolic;
     const states = this.states.map((read) => observeState(translator, machine, { read }));
     const steps = this.steps.map((options) =>
@@ -190,11 +190,11 @@ class Path {
     };
   }
 
-  private get last(): Store {
+  private get last(): SymStore {
     return this.states[this.states.length - 1];
   }
 
-  private induction({ rule, assumed, goals, depth = 1 }: Obligation & { kind: "step" }): void {
+  private induction({ rule, assumed, goals, depth = 1 }: ProofObligation & { kind: "step" }): void {
     this.anyState();
     for (let i = 1; i < depth; i++) this.anyStep();
     const changed = this.step(rule);
@@ -208,7 +208,7 @@ class Path {
     this.assume(assumed, this.states.slice(0, -1));
   }
 
-  private failure({ rule, assumed, preconditions }: Obligation & { kind: "wellDefined" }): void {
+  private failure({ rule, assumed, preconditions }: ProofObligation & { kind: "wellDefined" }): void {
     if (rule === undefined) return void this.facts.push(this.symbolic.start().fails);
     this.anyState();
     const { fails, args, breaches } = this.symbolic.step(rule, this.last);
@@ -225,7 +225,7 @@ class Path {
     this.assume(assumed, this.states);
   }
 
-  private simulation({ refinement, part, rule, assumed }: Obligation & { kind: "simulation" }): void {
+  private simulation({ refinement, part, rule, assumed }: ProofObligation & { kind: "simulation" }): void {
     const simulation = new SymbolicSimulation(this.symbolic, refinement);
     if (part === "initialisation") {
       this.start();
@@ -267,7 +267,7 @@ class Path {
     return changed;
   }
 
-  private arrive(state: Store, exists: Term): void {
+  private arrive(state: SymStore, exists: SmtTerm): void {
     this.ending = state;
     this.states.push(this.symbolic.settled(state));
     this.facts.push(exists);
@@ -283,7 +283,7 @@ class Path {
   }
 
   /** It comes last, so that what is settled without the assumptions costs little. */
-  private assume(conditions: readonly Expr[], states: readonly Store[]): void {
+  private assume(conditions: readonly Expr[], states: readonly SymStore[]): void {
     if (this.facts.includes(FALSE)) return;
     for (const state of states)
       for (const condition of conditions) this.facts.push(this.symbolic.isTrue(condition, state));

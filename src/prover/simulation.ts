@@ -1,22 +1,22 @@
 /** The obligations of a simulation whose diagrams have one concrete step, as terms that are true where they fail. */
 import type { Refinement, Variable } from "../asm/core/model.js";
 import { exists } from "./smt/quantifiers.js";
-import { all, and, any, FALSE, not, or, type Term, TRUE } from "./smt/term.js";
-import { equal, intersection, NEVER, type Outcome, Untranslatable } from "./values/index.js";
-import { someLocation, type Store } from "./steps/store.js";
+import { all, and, any, FALSE, not, or, type SmtTerm, TRUE } from "./smt/term.js";
+import { equal, intersection, NEVER, type SymOutcome, Untranslatable } from "./values/index.js";
+import { someLocation, type SymStore } from "./steps/store.js";
 import { allWays, type Chooser, UNKNOWNS } from "./steps/choices.js";
-import { Run } from "./steps/executor.js";
+import { SymExecution } from "./steps/executor.js";
 import { SymbolicMachine } from "./steps/machine.js";
-import { Writes } from "./steps/writes.js";
+import { SymWrites } from "./steps/writes.js";
 
 /** The abstract runs of a diagram are written out, and their number is exponential in their length. */
 const MAX_ABSTRACT_STEPS = 3;
 
 /** A run of the relation's body. */
 interface Related {
-  readonly state: Store;
-  readonly exists: Term;
-  readonly fails: Term;
+  readonly state: SymStore;
+  readonly exists: SmtTerm;
+  readonly fails: SmtTerm;
 }
 
 export class SymbolicSimulation {
@@ -39,13 +39,13 @@ export class SymbolicSimulation {
   }
 
   /** No state is related, or the body has an error. */
-  breaksTotality(state: Store): Term {
+  breaksTotality(state: SymStore): SmtTerm {
     return or(this.oneRelated(state).fails, not(this.someRelated(state, () => TRUE)));
   }
 
-  breaksInitialisation(start: Store): Term {
+  breaksInitialisation(start: SymStore): SmtTerm {
     const starts = allWays((chooser) => this.abstract.start(chooser));
-    const isStart = (state: Store): Term =>
+    const isStart = (state: SymStore): SmtTerm =>
       any(
         starts.map(({ variables, result }) =>
           exists(variables, and(result.exists, this.same(result.after, state))),
@@ -55,18 +55,18 @@ export class SymbolicSimulation {
   }
 
   /** An error in `finally` counts, for whichever related state. */
-  breaksFinalisation(state: Store): Term {
+  breaksFinalisation(state: SymStore): SmtTerm {
     const { concrete } = this;
     const condition = this.refinement.finally;
     if (condition === undefined) return FALSE;
-    const test = (abstract: Store): Outcome<Term> =>
+    const test = (abstract: SymStore): SymOutcome<SmtTerm> =>
       concrete.translator.condition(condition, concrete.frame(state, { abstract }));
     const one = this.oneRelated(state);
     const isBroken = this.breaks(state, (abstract) => test(abstract).value, this.isForward);
     return or(and(one.exists, test(one.state).error), isBroken);
   }
 
-  breaksCorrectness(before: Store, after: Store): Term {
+  breaksCorrectness(before: SymStore, after: SymStore): SmtTerm {
     const obliged = this.oneRelated(this.isForward ? before : after);
     const other = this.isForward ? after : before;
     const isMatched = this.someRelated(other, (state) =>
@@ -77,13 +77,13 @@ export class SymbolicSimulation {
   }
 
   /** Not all related states meet `test`, or, without `needsAll`, there are some and none does. */
-  private breaks(state: Store, test: (abstract: Store) => Term, needsAll: boolean): Term {
+  private breaks(state: SymStore, test: (abstract: SymStore) => SmtTerm, needsAll: boolean): SmtTerm {
     const one = this.oneRelated(state);
     return and(one.exists, not(needsAll ? test(one.state) : this.someRelated(state, test)));
   }
 
   /** The abstract machine, having taken `steps` steps, can get from `source` to `target` within the diagram. */
-  private joins(source: Store, target: Store, steps: number): Term {
+  private joins(source: SymStore, target: SymStore, steps: number): SmtTerm {
     const { abstract } = this;
     const { abstractSteps, span } = this.refinement;
     const { least, most } = abstractSteps;
@@ -110,8 +110,8 @@ export class SymbolicSimulation {
   }
 
   /** The states are equal, except that `b` may have lost messages of the `lossy` channels. */
-  private same(a: Store, b: Store, lossy: readonly Variable[] = []): Term {
-    const differs = (variable: Variable): Term =>
+  private same(a: SymStore, b: SymStore, lossy: readonly Variable[] = []): SmtTerm {
+    const differs = (variable: Variable): SmtTerm =>
       someLocation(this.concrete.translator, variable, (args) => {
         const [mine, other] = [a(variable, args), b(variable, args)];
         return not(equal(lossy.includes(variable) ? intersection(mine, other) : mine, other));
@@ -119,11 +119,11 @@ export class SymbolicSimulation {
     return all(this.variables.map((variable) => not(differs(variable))));
   }
 
-  private oneRelated(state: Store): Related {
+  private oneRelated(state: SymStore): Related {
     return this.related(state, UNKNOWNS);
   }
 
-  private someRelated(state: Store, test: (abstract: Store) => Term): Term {
+  private someRelated(state: SymStore, test: (abstract: SymStore) => SmtTerm): SmtTerm {
     const ways = allWays((chooser) => this.related(state, chooser));
     return any(
       ways
@@ -132,14 +132,14 @@ export class SymbolicSimulation {
     );
   }
 
-  private related(state: Store, chooser: Chooser): Related {
+  private related(state: SymStore, chooser: Chooser): Related {
     const { concrete } = this;
     const { translator } = concrete;
     const { body, where } = this.refinement;
     // A run that leaves any of this in place fails.
-    const blank: Store = () => NEVER;
-    const run = new Run(translator, chooser, blank).execute(body, concrete.frame(state));
-    const writes = new Writes(translator, blank, run.writes);
+    const blank: SymStore = () => NEVER;
+    const run = new SymExecution(translator, chooser, blank).execute(body, concrete.frame(state));
+    const writes = new SymWrites(translator, blank, run.writes);
     const unset = this.variables.map((variable) =>
       someLocation(this.concrete.translator, variable, (args) => not(writes.hits(variable, args))),
     );

@@ -1,6 +1,6 @@
 /** The entry point of the solver's process, and the only module that loads Z3. */
 import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model } from "z3-solver";
-import type { Answer, Constants, Question } from "./solver.js";
+import type { SolverAnswer, Constants, SolverQuery } from "./solver.js";
 
 // Z3's threads would keep the process alive, and `exit` waits for them.
 const die = (): void => void process.kill(process.pid, "SIGKILL");
@@ -10,7 +10,7 @@ process.on("SIGINT", () => undefined);
 
 const { Z3 } = await init();
 
-async function answer({ script, milliseconds, effort }: Question): Promise<Answer> {
+async function answer({ script, milliseconds, effort }: SolverQuery): Promise<SolverAnswer> {
   // A context of its own makes an answer independent of the queries before it.
   const config = Z3.mk_config();
   Z3.set_param_value(config, "timeout", String(milliseconds));
@@ -39,7 +39,7 @@ async function answer({ script, milliseconds, effort }: Question): Promise<Answe
   }
 }
 
-function errorOf(context: Z3_context): Answer | undefined {
+function errorOf(context: Z3_context): SolverAnswer | undefined {
   const code = Z3.get_error_code(context);
   if (code === Z3_error_code.Z3_OK) return undefined;
   const [message] = Z3.get_error_msg(context, code).trim().split("\n");
@@ -63,7 +63,7 @@ function constantsOf(context: Z3_context, model: Z3_model): Constants {
   return constants;
 }
 
-process.on("message", (question: Question) => {
+process.on("message", (question: SolverQuery) => {
   answer(question).then((reply) => process.send?.(reply), die);
 });
 if (process.connected) process.send?.("ready");

@@ -4,13 +4,13 @@ import { type ChildProcess, fork } from "node:child_process";
 /** The Int and Bool constants of a model, by name. One that is absent can have any value. */
 export type Constants = ReadonlyMap<string, number | boolean>;
 
-export type Answer =
+export type SolverAnswer =
   | { readonly kind: "unsat" }
   | { readonly kind: "sat"; readonly constants: Constants }
   /** The solver gave up, ran out of time, crashed or refused the script. */
   | { readonly kind: "unknown"; readonly reason: string };
 
-export interface Question {
+export interface SolverQuery {
   readonly script: string;
   readonly milliseconds: number;
   /** A limit on Z3's own count of its work, which does not depend on the machine or its load. */
@@ -30,7 +30,7 @@ export class Solver {
   private isClosed = false;
 
   /** `script` is SMT-LIB: declarations and assertions. It never rejects. */
-  check(script: string, seconds = 30, effort?: number): Promise<Answer> {
+  check(script: string, seconds = 30, effort?: number): Promise<SolverAnswer> {
     const milliseconds = Math.min(Math.ceil(seconds * 1000), MAX_TIMER);
     const answer = this.queue.then(() => this.ask({ script, milliseconds, effort }));
     this.queue = answer;
@@ -43,7 +43,7 @@ export class Solver {
     this.kill();
   }
 
-  private async ask(question: Question): Promise<Answer> {
+  private async ask(question: SolverQuery): Promise<SolverAnswer> {
     if (this.isClosed) return unknown("the solver was stopped");
     if (question.script.length > MAX_SCRIPT) return unknown("the query is too large for the solver");
     const { child, ready } = (this.process ??= start());
@@ -56,7 +56,7 @@ export class Solver {
       }, question.milliseconds + GRACE);
       child.send(question);
     }
-    const answer = timer && ((await nextMessage(child)) as Answer | undefined);
+    const answer = timer && ((await nextMessage(child)) as SolverAnswer | undefined);
     clearTimeout(timer);
     if (answer !== undefined && !isLate) return answer;
     this.kill();
@@ -71,7 +71,7 @@ export class Solver {
   }
 }
 
-function unknown(reason: string): Answer {
+function unknown(reason: string): SolverAnswer {
   return { kind: "unknown", reason };
 }
 

@@ -5,7 +5,7 @@ import * as js from "../asm/compile/js.js";
 import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { compileRule } from "../asm/compile/rule.js";
 import { fieldIn, scratchView } from "../asm/compile/state.js";
-import type { Unit, View } from "../asm/compile/unit.js";
+import type { Unit, PackedView } from "../asm/compile/unit.js";
 import type { Expr } from "../asm/core/expr.js";
 import { type Refinement, relationOf, type Variable } from "../asm/core/model.js";
 import { variablesRead } from "../asm/core/walk.js";
@@ -17,9 +17,9 @@ export type Reports = Readonly<
 >;
 
 export interface Sides {
-  readonly current: View;
-  readonly next: View;
-  readonly abstract: Pick<View, "machine" | "layout">;
+  readonly current: PackedView;
+  readonly next: PackedView;
+  readonly abstract: Pick<PackedView, "machine" | "layout">;
   /** Code for the abstract machine's state before `init`. */
   readonly initial: string;
 }
@@ -33,9 +33,9 @@ const SMALL_MEMO_BITS = 12;
 export interface SimulationCode {
   readonly simulation: string;
   /** The set of the related states, or `NO_RELATION`. */
-  readonly related: (view: View) => string;
+  readonly related: (view: PackedView) => string;
   /** The `Truth` of finalisation, or `UNRELATED`. */
-  readonly judged: (view: View) => string;
+  readonly judged: (view: PackedView) => string;
   /** A function of the sets at the two ends of a diagram, which gives 0 or 1. */
   readonly isCorrect: string;
 }
@@ -61,7 +61,7 @@ export function compileObligations(
     return factors.defs.length > 0 ? onFactors(unit, factors, view, states) : states;
   });
 
-  const finalisation = (view: View, condition: Expr, set: string): string => {
+  const finalisation = (view: PackedView, condition: Expr, set: string): string => {
     const name = unit.name("finalises");
     const [usual, decisive] = diagram.isForward ? [Truth.True, Truth.False] : [Truth.False, Truth.True];
     // Every related state is tried, so that no order of them can hide an error.
@@ -82,7 +82,7 @@ export function compileObligations(
     const fields = { defs: [], variables: variablesRead([condition]) };
     return onFactors(unit, fields, view, truth, [set], SMALL_MEMO_BITS);
   };
-  const judged = (view: View): string => {
+  const judged = (view: PackedView): string => {
     const [name, set] = [unit.name("judged"), `${unit.fresh("rt.words(1)")}[0]`];
     unit.add(`function ${name}() {
       const related = ${set} = ${related(view)};
@@ -135,8 +135,8 @@ export function compileSimulation(
 function compileBody(
   unit: Unit,
   refinement: Refinement,
-  from: View,
-  target: View,
+  from: PackedView,
+  target: PackedView,
   simulation: string,
 ): string {
   const firsts = new Map<Variable, number>();

@@ -1,6 +1,6 @@
 import { is, OrderedSet, Set as ValueSet } from "immutable";
 import type { Expr } from "../asm/core/expr.js";
-import { NONE, SOME, type Sort } from "../asm/core/types.js";
+import { NONE, SOME, type GroundType } from "../asm/core/types.js";
 import type { Data, State, Value } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { Outcome } from "../asm/interpret/outcome.js";
@@ -9,19 +9,19 @@ import type { Outcome } from "../asm/interpret/outcome.js";
 type Shown = Value | undefined;
 
 /** One machine with its observation. */
-export class Side {
+export class ObservedMachine {
   /** Of an observation that is present. */
-  readonly sort: Sort;
+  readonly groundType: GroundType;
   private readonly isOptional: boolean;
 
   constructor(
     readonly interpreter: Interpreter,
     readonly expr: Expr,
   ) {
-    const sort = interpreter.world.sort(expr.type);
-    const content = sort.kind === "data" && sort.form === "option" && sort.variants[SOME].fields[0].type;
+    const type = interpreter.instance.groundType(expr.type);
+    const content = type.kind === "data" && type.form === "option" && type.variants[SOME].fields[0].type;
     this.isOptional = content !== false;
-    this.sort = content || sort;
+    this.groundType = content || type;
   }
 
   /** Throws an `EvalError` where the observation has an error. */
@@ -40,7 +40,7 @@ export class Side {
  * the observations of the run's states. `undefined` if it cannot match those.
  */
 export function alternativesAfter(
-  abstract: Side,
+  abstract: ObservedMachine,
   run: readonly Shown[],
   poll: () => void,
 ): OrderedSet<Value> | undefined {

@@ -4,16 +4,16 @@ import { type Budget, type StateGraph, Words } from "../explorer/graph.js";
 export const ABSENT = -1;
 
 /** What the check needs of a `StateGraph`. */
-export type Graph = Pick<StateGraph, "starts" | "targets" | "firstStep" | "endStep">;
+export type InclusionGraph = Pick<StateGraph, "starts" | "targets" | "firstStep" | "endStep">;
 
-export interface Observed {
-  readonly graph: Graph;
+export interface ObservedGraph {
+  readonly graph: InclusionGraph;
   /** `ABSENT`, or a number that is the same on both sides for equal observations. Asked once for each state. */
   readonly observe: (state: number) => number;
 }
 
 /** A start state, and steps of its graph. */
-export interface Run {
+export interface InclusionRun {
   readonly start: number;
   readonly steps: readonly number[];
 }
@@ -22,7 +22,7 @@ export type InclusionOutcome =
   /** `complete` is false if the depth cut a run short; `observed` is false if no concrete state showed anything. */
   | { readonly kind: "included"; readonly complete: boolean; readonly observed: boolean }
   /** A shortest run whose last observation the abstract side cannot match. */
-  | ({ readonly kind: "unmatched" } & Run);
+  | ({ readonly kind: "unmatched" } & InclusionRun);
 
 /**
  * Trace inclusion up to stuttering, for concrete runs of at most `depth` steps. Between two adjacent concrete states
@@ -34,8 +34,8 @@ export type InclusionOutcome =
  * universality of finite automata", 2006). A pair that is queued is never dropped, so that a failure is a shortest.
  */
 export function checkInclusion(
-  concrete: Observed,
-  abstract: Observed,
+  concrete: ObservedGraph,
+  abstract: ObservedGraph,
   budget: Budget,
   depth = Infinity,
 ): InclusionOutcome {
@@ -76,7 +76,7 @@ export function checkInclusion(
   return { kind: "included", complete: pair === pairs.states.length, observed };
 }
 
-function remembered(observe: Observed["observe"], budget: Budget): Observed["observe"] {
+function remembered(observe: ObservedGraph["observe"], budget: Budget): ObservedGraph["observe"] {
   const unknown = -2;
   const known = new Words(budget);
   return (state) => {
@@ -125,7 +125,7 @@ class Pairs {
     this.steps.push(step);
   }
 
-  runTo(pair: number): Run {
+  runTo(pair: number): InclusionRun {
     const steps: number[] = [];
     for (; this.parents.items[pair] >= 0; pair = this.parents.items[pair]) steps.push(this.steps.items[pair]);
     return { start: this.states.items[pair], steps: steps.reverse() };
@@ -140,8 +140,8 @@ const BATCH = 1024;
 class Subsets {
   /** The start states, before anything is observed. */
   static readonly START = 0;
-  private readonly graph: Graph;
-  private readonly observe: Observed["observe"];
+  private readonly graph: InclusionGraph;
+  private readonly observe: ObservedGraph["observe"];
   /** Each set's sorted members lie from its offset to the next set's. */
   private readonly members: Words;
   private readonly offsets: Words;
@@ -153,7 +153,7 @@ class Subsets {
   private walks = 0;
 
   constructor(
-    { graph, observe }: Observed,
+    { graph, observe }: ObservedGraph,
     private readonly budget: Budget,
   ) {
     this.graph = graph;

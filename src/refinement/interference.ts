@@ -4,7 +4,7 @@ import type { Budget } from "../explorer/graph.js";
 export const HIDDEN = -1;
 
 /** A step, or a way to start. Equal numbers stand for equal things. */
-export interface Move {
+export interface LabelledStep {
   readonly target: number;
   /** The rule and its public arguments, or `HIDDEN`. All starts have one event. */
   readonly event: number;
@@ -15,7 +15,7 @@ export interface Move {
 }
 
 /** The moves from a state, where `ORIGIN` is the state before the start. */
-export type Moves = (state: number) => readonly Move[];
+export type LabelledSteps = (state: number) => readonly LabelledStep[];
 
 export const ORIGIN = -1;
 
@@ -26,8 +26,8 @@ export interface Leak {
    * in one that is `shown` differently in the second.
    */
   readonly kind: "hidden" | "refused" | "shown";
-  readonly first: readonly Move[];
-  readonly second: readonly Move[];
+  readonly first: readonly LabelledStep[];
+  readonly second: readonly LabelledStep[];
   /** For each state of the first, how many steps the second has taken. */
   readonly aligned: readonly number[];
 }
@@ -42,7 +42,7 @@ interface Pair {
   readonly shown: number;
   readonly parent?: Pair;
   /** How it was reached: the first copy's move, and the `secrets` of the second's. A hidden step is one copy's alone. */
-  readonly move?: Move;
+  readonly move?: LabelledStep;
   readonly secrets?: number;
 }
 
@@ -57,7 +57,7 @@ const BATCH_BYTES = 2 ** 16;
  * may be in a state whose moves are unknown; `isUnknown` is called after `moves`.
  */
 export function findLeak(
-  moves: Moves,
+  moves: LabelledSteps,
   budget: Budget,
   depth = Infinity,
   isUnknown: (state: number) => boolean = () => false,
@@ -125,10 +125,10 @@ export function findLeak(
 }
 
 /** Moves by their event, and then by their secrets. */
-function offersOf(moves: readonly Move[]): Map<number, Map<number, Move[]>> {
-  const offers = new Map<number, Map<number, Move[]>>();
+function offersOf(moves: readonly LabelledStep[]): Map<number, Map<number, LabelledStep[]>> {
+  const offers = new Map<number, Map<number, LabelledStep[]>>();
   for (const move of moves) {
-    const answers = offers.get(move.event) ?? new Map<number, Move[]>();
+    const answers = offers.get(move.event) ?? new Map<number, LabelledStep[]>();
     const options = answers.get(move.secrets) ?? [];
     options.push(move);
     offers.set(move.event, answers.set(move.secrets, options));
@@ -136,15 +136,15 @@ function offersOf(moves: readonly Move[]): Map<number, Map<number, Move[]>> {
   return offers;
 }
 
-function targetsShowing(options: readonly Move[], shown: number): number[] {
+function targetsShowing(options: readonly LabelledStep[], shown: number): number[] {
   const targets = options.filter((move) => move.shown === shown).map((move) => move.target);
   return [...new Set(targets)].sort((a, b) => a - b);
 }
 
 /** Walks back from the last pair, and picks one run of the second copy through its sets. */
-function leakOf(kind: Leak["kind"], last: Pair, moves: Moves): Leak {
-  const first: Move[] = [];
-  const second: Move[] = [];
+function leakOf(kind: Leak["kind"], last: Pair, moves: LabelledSteps): Leak {
+  const first: LabelledStep[] = [];
+  const second: LabelledStep[] = [];
   const stillToCome: number[] = [];
   let [other] = last.others;
   for (let pair = last; pair.parent !== undefined; pair = pair.parent) {
@@ -153,9 +153,9 @@ function leakOf(kind: Leak["kind"], last: Pair, moves: Moves): Leak {
       stillToCome.push(second.length);
     }
     if (pair.secrets === undefined) continue;
-    const arrives = (move: Move): boolean => move.secrets === pair.secrets && move.target === other;
+    const arrives = (move: LabelledStep): boolean => move.secrets === pair.secrets && move.target === other;
     const from = pair.parent.others.find((state) => moves(state).some(arrives)) as number;
-    second.push(moves(from).find(arrives) as Move);
+    second.push(moves(from).find(arrives) as LabelledStep);
     other = from;
   }
   const aligned = stillToCome.reverse().map((steps) => second.length - 1 - steps);

@@ -5,7 +5,7 @@ import { attempt, EvalError } from "../asm/interpret/frame.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 
 /** An obligation that fails. `offending` counts among the states related to the last concrete state. */
-export type Breach =
+export type SimulationViolation =
   | { readonly obligation: "totality" }
   /** Only a forward simulation has an offending state here, and only a backward one in initialisation. */
   | { readonly obligation: "initialisation" | "finalisation"; readonly offending?: number }
@@ -13,14 +13,14 @@ export type Breach =
   /** Forward: `unmatched` counts among the states related to `before`, where the diagram begins. */
   | { readonly obligation: "correctness"; readonly before: State; readonly unmatched: number };
 
-export interface Judgement {
+export interface StepJudgement {
   /** An error in the body, which leaves nothing to judge, or in `finally`, which leaves only that unjudged. */
   readonly error?: EvalError;
-  readonly breaches: readonly Breach[];
+  readonly breaches: readonly SimulationViolation[];
 }
 
 /** The obligations of a simulation, on the interpreter: the meaning that the compiled checks must have. */
-export class Simulation {
+export class ReferenceSimulation {
   readonly abstract: Interpreter;
   private readonly relatedStates = ValueMap<State, readonly State[] | EvalError>().asMutable();
   private readonly successors = ValueMap<State, readonly State[]>().asMutable();
@@ -41,7 +41,7 @@ export class Simulation {
   }
 
   /** Totality and finalisation, and for a start state initialisation. */
-  judgeState(state: State, isStart: boolean): Judgement {
+  judgeState(state: State, isStart: boolean): StepJudgement {
     const related = this.related(state);
     if (related instanceof EvalError) return { error: related, breaches: [] };
     if (related.length === 0) {
@@ -49,14 +49,14 @@ export class Simulation {
       return { breaches: mayBeUnrelated ? [] : [{ obligation: "totality" }] };
     }
     const starts = isStart ? related.map((abstract) => this.isAbstractStart(abstract)) : [true];
-    const breaches: Breach[] = this.breachOf("initialisation", starts, !this.isForward);
+    const breaches: SimulationViolation[] = this.breachOf("initialisation", starts, !this.isForward);
     const truths = attempt(() => this.finalTruths(state, related));
     if (truths instanceof EvalError) return { error: truths, breaches };
     return { breaches: [...breaches, ...this.breachOf("finalisation", truths, this.isForward)] };
   }
 
   /** Correctness of the diagram between two states. An end with an error or no related state is for `judgeState`. */
-  judgeStep(before: State, after: State): Breach | undefined {
+  judgeStep(before: State, after: State): SimulationViolation | undefined {
     const index = this.matches(before, after, this.refinement.abstractSteps.least).indexOf(false);
     if (index < 0) return undefined;
     return this.isForward
@@ -114,7 +114,7 @@ export class Simulation {
     obligation: "initialisation" | "finalisation",
     truths: boolean[],
     needsAll: boolean,
-  ): Breach[] {
+  ): SimulationViolation[] {
     if (!needsAll) return truths.includes(true) ? [] : [{ obligation }];
     return truths.includes(false) ? [{ obligation, offending: truths.indexOf(false) }] : [];
   }

@@ -1,4 +1,4 @@
-import type { Graph } from "../check/graph.js";
+import type { GraphResult } from "../check/graph.js";
 
 /** Graphviz reads entities as well as backslashes in a label. */
 function escaped(text: string): string {
@@ -14,7 +14,7 @@ function label(lines: readonly string[]): string {
 }
 
 /** A state shows only the locations that vary. Steps between the same two states share an arrow. */
-export function renderDot({ machine, states, steps }: Graph): string {
+export function renderDot({ machine, states, steps }: GraphResult): string {
   const names = Object.keys(states[0].values);
   const varying = names.filter((name) =>
     states.some(({ values }) => values[name] !== states[0].values[name]),

@@ -6,13 +6,13 @@ import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
 import { Product } from "./product.js";
 import {
-  type Answer,
+  type TemporalAnswer,
   type Frontier,
   newSet,
   newWords,
   POLL_MASK,
   reusing,
-  type Run,
+  type GraphRun,
   type StateSet,
   type Structure,
 } from "./structure.js";
@@ -33,7 +33,7 @@ export function checkCtl(
   formula: Formula,
   budget: Budget,
   doubts: Doubts = {},
-): Answer {
+): TemporalAnswer {
   const labeller = new Labeller(structure, doubts, budget);
   const { sure, possible } = labeller;
   const starts = [...Array(structure.starts).keys()].filter((state) => possible.fair[state]);
@@ -118,10 +118,10 @@ class Labeller {
   }
 
   /** A run from one of the states, in all of which the formula is surely false. */
-  explain(root: Labelled, failing: readonly number[]): Run {
+  explain(root: Labelled, failing: readonly number[]): GraphRun {
     let [part, truth, from, start] = [root, false, failing, failing[0]];
     let steps: number[] = [];
-    const extend = (run: Run): void => {
+    const extend = (run: GraphRun): void => {
       if (steps.length === 0) start = run.start;
       steps = [...steps, ...run.steps];
       from = [steps.length === 0 ? start : this.structure.targets[steps[steps.length - 1]]];
@@ -265,12 +265,12 @@ class Labeller {
     return -1;
   }
 
-  private stepTo(start: number, goal: StateSet): Run {
+  private stepTo(start: number, goal: StateSet): GraphRun {
     return { start, steps: [this.stepInto(start, goal, this.sure.fair)] };
   }
 
   /** A shortest path through `within` to a fair state of `goal`. There must be one. */
-  private pathTo(from: readonly number[], within: StateSet, goal: StateSet): Run {
+  private pathTo(from: readonly number[], within: StateSet, goal: StateSet): GraphRun {
     const { size, first, targets } = this.structure;
     const { queue } = this;
     return this.briefly((lent) => {

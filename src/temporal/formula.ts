@@ -4,7 +4,7 @@ const PAST = ["previous", "since"] as const;
 export const BRANCHING = ["AX", "EX", "AF", "EF", "AG", "EG", "AU", "EU"] as const;
 
 /** `and` and `or` take any number of operands. */
-export type Operator =
+export type TemporalOperator =
   | "not"
   | "and"
   | "or"
@@ -16,9 +16,9 @@ export type Operator =
 /** A formula of LTL or of CTL, never of both. */
 export type Formula =
   | { readonly op: "atom"; readonly atom: number }
-  | { readonly op: Operator; readonly operands: readonly Formula[] };
+  | { readonly op: TemporalOperator; readonly operands: readonly Formula[] };
 
-export function apply(op: Operator, ...operands: Formula[]): Formula {
+export function apply(op: TemporalOperator, ...operands: Formula[]): Formula {
   return { op, operands };
 }
 

@@ -1,16 +1,16 @@
-/** Formulas and runs of a structure that takes each step in two halves, with a state `midway` between them. */
+/** Formulas and runs of a structure that takes each step in two halves, with a state `beforeInputs` between them. */
 import { apply, conjunctsOf, type Formula } from "./formula.js";
-import type { Run } from "./structure.js";
+import type { GraphRun } from "./structure.js";
 
-/** The formula that says the same there, of the states that are not midway. */
-export function overHalves(root: Formula, midway: Formula): Formula {
+/** The formula that says the same there, of the states that are not beforeInputs. */
+export function overHalves(root: Formula, beforeInputs: Formula): Formula {
   const halved = (formula: Formula): Formula => {
     if (formula.op === "atom") return formula;
     const { op } = formula;
     const operands = formula.operands.map(halved);
     const [p, q] = operands;
-    const passing = (part: Formula): Formula => apply("or", midway, part);
-    const reaching = (part: Formula): Formula => apply("and", apply("not", midway), part);
+    const passing = (part: Formula): Formula => apply("or", beforeInputs, part);
+    const reaching = (part: Formula): Formula => apply("and", apply("not", beforeInputs), part);
     switch (op) {
       case "next":
       case "previous":
@@ -40,8 +40,8 @@ export function overHalves(root: Formula, midway: Formula): Formula {
 }
 
 /** Of each step, only its second half, which ends where the whole does. */
-export function wholeSteps({ start, steps, loop }: Run): Run {
-  // A loop that begins midway is turned by half a step.
+export function wholeSteps({ start, steps, loop }: GraphRun): GraphRun {
+  // A loop that begins beforeInputs is turned by half a step.
   const all = loop !== undefined && loop % 2 === 1 ? [...steps, steps[loop]] : steps;
   return {
     start,

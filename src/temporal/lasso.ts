@@ -1,9 +1,9 @@
-import { type Path, Paths } from "./paths.js";
+import { type EdgePath, Paths } from "./paths.js";
 import type { Product } from "./product.js";
-import type { Run } from "./structure.js";
+import type { GraphRun } from "./structure.js";
 
 /** A shortest way from one of the states to a fair component, which must exist, and a short fair loop in that. */
-export function lassoFrom(product: Product, states: readonly number[]): Required<Run> {
+export function lassoFrom(product: Product, states: readonly number[]): Required<GraphRun> {
   const { regions, automaton } = product;
   const paths = new Paths(product);
   const roots = states.map((state) => state * automaton.size);
@@ -58,7 +58,7 @@ function loopAt({ structure, automaton, demands, regions }: Product, paths: Path
   }
 }
 
-function found(path: Path | undefined): Path {
+function found(path: EdgePath | undefined): EdgePath {
   if (path === undefined) throw new Error("internal error: a fair component has no fair loop");
   return path;
 }

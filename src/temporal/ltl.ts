@@ -7,18 +7,23 @@ import { lassoFrom } from "./lasso.js";
 import { withoutPast } from "./past.js";
 import { shortestPrefix } from "./prefix.js";
 import { Product } from "./product.js";
-import { type Answer, reusing, type Run, type StateSet, type Structure } from "./structure.js";
+import { type TemporalAnswer, reusing, type GraphRun, type StateSet, type Structure } from "./structure.js";
 
 /**
  * Whether every fair run from a start state satisfies the formula. A counterexample is a shortest prefix that refutes
  * it and ends in a `viable` state (see `Frontier`), or else a lasso.
  */
-export function checkLtl(structure: Structure, formula: Formula, budget: Budget, viable?: StateSet): Answer {
+export function checkLtl(
+  structure: Structure,
+  formula: Formula,
+  budget: Budget,
+  viable?: StateSet,
+): TemporalAnswer {
   const { starts } = structure;
   const demands = demandsOf(structure, budget);
   const briefly = reusing(budget);
-  let prefix: Run | undefined;
-  let lasso: Run | undefined;
+  let prefix: GraphRun | undefined;
+  let lasso: GraphRun | undefined;
   const refute = (conjunct: Formula, lent: Budget): void => {
     const { structure: within, formula: part, original, origin } = withoutPast(structure, conjunct, lent);
     const automaton = refuting(part, within, lent);

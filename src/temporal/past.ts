@@ -5,7 +5,7 @@
 import { type Budget, Words } from "../explorer/graph.js";
 import { Halt } from "../explorer/system.js";
 import { apply, type Formula, isPast, LINEAR, partsOf } from "./formula.js";
-import { newSet, POLL_MASK, type Run, type StateSet, type Structure } from "./structure.js";
+import { newSet, POLL_MASK, type GraphRun, type StateSet, type Structure } from "./structure.js";
 
 const MAX_BITS = 22;
 const MAX_GUESSES = 8;
@@ -16,7 +16,7 @@ export interface Remembering {
   readonly structure: Structure;
   readonly formula: Formula;
   /** The same run in the structure that was given. */
-  original(run: Run): Run;
+  original(run: GraphRun): GraphRun;
   /** The state of the given structure that a state stands for. */
   origin(state: number): number;
 }

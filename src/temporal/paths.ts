@@ -8,7 +8,7 @@ interface Edge {
   readonly target: number;
 }
 
-export interface Path {
+export interface EdgePath {
   readonly source: number;
   readonly edges: readonly Edge[];
 }
@@ -30,7 +30,7 @@ export class Paths {
     sources: readonly number[],
     goal: (target: number, step: number, move: number) => boolean,
     admits?: (target: number) => boolean,
-  ): Path | undefined {
+  ): EdgePath | undefined {
     const { structure, automaton, budget } = this.product;
     const { queue, seen } = this;
     const width = automaton.size;
@@ -61,7 +61,7 @@ export class Paths {
     return undefined;
   }
 
-  private pathToLast(): Path {
+  private pathToLast(): EdgePath {
     const { items, length } = this.queue;
     const edges: Edge[] = [];
     let at = length - 4;

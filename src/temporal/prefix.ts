@@ -6,7 +6,7 @@ import type { Budget } from "../explorer/graph.js";
 import type { Automaton } from "./automaton.js";
 import type { Formula } from "./formula.js";
 import { Paths } from "./paths.js";
-import type { Run, Structure } from "./structure.js";
+import type { GraphRun, Structure } from "./structure.js";
 
 /** A shortest run to a state that `canEnd` accepts, after reading which the automaton can be where `isGoal` says. */
 export function shortestPrefix(
@@ -15,7 +15,7 @@ export function shortestPrefix(
   canEnd: (state: number) => boolean,
   isGoal: (automatonState: number) => boolean,
   budget: Budget,
-): Run | undefined {
+): GraphRun | undefined {
   const { size: width, letters, first, targets } = automaton;
   const isEnd = (node: number): boolean => {
     const state = Math.floor(node / width);

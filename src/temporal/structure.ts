@@ -30,7 +30,7 @@ export type Constraint =
   | { readonly kind: "compassion"; readonly given: StateSet; readonly states: StateSet };
 
 /** With `loop`, the steps from that index on repeat for ever. */
-export interface Run {
+export interface GraphRun {
   readonly start: number;
   readonly steps: readonly number[];
   readonly loop?: number;
@@ -44,11 +44,11 @@ export interface Frontier {
   readonly open: StateSet;
 }
 
-export type Answer =
+export type TemporalAnswer =
   /** `vacuous` means that no run is fair, and `unknown` that the verdict depends on what the structure lacks. */
   | { readonly verdict: "holds" | "vacuous" | "unknown" }
   /** `first` is the counterexample to the first conjunct that has one, and for LTL a lasso. `run` may be a better one. */
-  | { readonly verdict: "violated"; readonly run: Run; readonly first?: Run };
+  | { readonly verdict: "violated"; readonly run: GraphRun; readonly first?: GraphRun };
 
 /** A budget's `poll` is called when a counter has none of these bits. */
 export const POLL_MASK = 0xfff;

@@ -3,7 +3,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { textOf } from "../../dist/asm/core/source.js";
 import { modelFromText } from "../../dist/asm/load.js";
 import { parseFile } from "../../dist/asm/syntax/parse-file.js";
-import { Report } from "../../dist/asm/syntax/report.js";
+import { Diagnostics } from "../../dist/asm/syntax/report.js";
 import { runMutation } from "../../dist/check/mutate/run.js";
 import { engineHere } from "../helpers/engine.js";
 import { checked, stepsOf, subjectsOf, unlessRefused } from "./subjects.js";
@@ -24,7 +24,7 @@ function partsOf(node) {
 
 /** The stretches of the defs that a rule shares with anything else. There a mutant leaves the other users alone. */
 function sharedDefs(text) {
-  const file = parseFile({ name: "model", text }, new Report());
+  const file = parseFile({ name: "model", text }, new Diagnostics());
   const members = [...file.declarations, ...file.machines.flatMap((machine) => machine.members)];
   const specifications = members.flatMap((member) => {
     if (member.kind === "def") return [];

@@ -61,21 +61,21 @@ export function checked(model, { machine, depth }, engine, property = undefined)
  */
 export function stepsOf(model, { machine: machineName, depth }) {
   const machine = model.machines.find(({ name }) => name === machineName);
-  const world = instantiate(model, new Map());
-  const interpreter = new Interpreter(world, machine);
+  const instance = instantiate(model, new Map());
+  const interpreter = new Interpreter(instance, machine);
   const { locations } = interpreter.layout;
   const stored = locations.filter(
     ({ variable }) => !variable.transient && variable.channel?.kind !== "hostile",
   );
   // An edit may remove a hidden variable that nothing then needs, so only those that are not as at first are shown.
   const initial = interpreter.initial();
-  const valueAt = (state, { variable, index, sort }) =>
+  const valueAt = (state, { variable, index, groundType }) =>
     variable === machine.attacker
-      ? knownValues(state.get(index), sort)
-          .map((known) => show(known.value, known.sort))
+      ? knownValues(state.get(index), groundType)
+          .map((known) => show(known.value, known.groundType))
           .sort()
           .join()
-      : show(state.get(index), sort);
+      : show(state.get(index), groundType);
   const textOf = (state) =>
     stored
       .filter(
@@ -85,7 +85,7 @@ export function stepsOf(model, { machine: machineName, depth }) {
       )
       .map(
         (at) =>
-          `${at.variable.name}(${at.args.map((arg, i) => show(arg, at.argSorts[i]))})=${valueAt(state, at)}`,
+          `${at.variable.name}(${at.args.map((arg, i) => show(arg, at.argTypes[i]))})=${valueAt(state, at)}`,
       )
       .sort()
       .join(" ");
@@ -93,8 +93,8 @@ export function stepsOf(model, { machine: machineName, depth }) {
     ["result", "thrown"].flatMap((exit) => {
       const at = rule?.[exit] && interpreter.layout.locate(rule[exit], []);
       if (!at || ending.get(at.index).fields.length === 0) return [];
-      const shown = args.map((arg, i) => show(arg, world.sort(rule.params[i].type)));
-      return `${rule.name}(${shown}) ${exit} ${show(ending.get(at.index), at.sort)}`;
+      const shown = args.map((arg, i) => show(arg, instance.groundType(rule.params[i].type)));
+      return `${rule.name}(${shown}) ${exit} ${show(ending.get(at.index), at.groundType)}`;
     });
 
   const [lines, exits, seen] = [new Set(), new Set(), new Set()];

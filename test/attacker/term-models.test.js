@@ -114,15 +114,15 @@ test.each([
   const model = modelFromText(
     `${TYPES}const goal = ${goal}\nconst initial = sk(eve)\nconst seen = ${seen}\nmachine M {}`,
   );
-  const world = instantiate(model, new Map());
+  const instance = instantiate(model, new Map());
   const typed = (name) => {
     const constant = model.constants.find((other) => other.name === name);
-    return { value: world.constant(constant), sort: world.sort(constant.type) };
+    return { value: instance.constant(constant), groundType: instance.groundType(constant.type) };
   };
   const outline = ({ how, from, key, parts = [from, key].filter(Boolean) }) =>
     parts.length > 0 ? `${how}(${parts.map(outline).join(", ")})` : how;
   const found = derivationOf(typed("goal"), [typed("initial")], [typed("seen")]);
-  expect(found && [show(found.term.value, found.term.sort), outline(found)]).toEqual(
+  expect(found && [show(found.term.value, found.term.groundType), outline(found)]).toEqual(
     expected && [goal, expected],
   );
 });

@@ -93,7 +93,7 @@ describe("mutants", () => {
     const model = modelFromText(
       "machine M { var x: Int = 0; rule r { require x < 2; x := x + 1 }; invariant P: x >= 0 }",
     );
-    const progress = ({ machine }) => void (machine.includes("mutant") && (own.crew.memory.stop[0] = 1));
+    const progress = ({ machine }) => void (machine.includes("mutant") && (own.pool.memory.stop[0] = 1));
     const { mutants } = runMutation(model, {}, own, { progress, draft() {} });
     expect(mutants[0].trials).toEqual([{ machine: "M", status: "undecided", reason: "the time ran out" }]);
   });

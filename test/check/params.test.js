@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { instantiate } from "../../dist/asm/interpret/world.js";
 import { loadModel, modelFromText } from "../../dist/asm/load.js";
 import { describe as describeWorld } from "../../dist/check/describe.js";
-import { worldOf } from "../../dist/check/expect/settings.js";
+import { instanceOf } from "../../dist/check/expect/settings.js";
 import { recordParams } from "../../dist/check/params.js";
 import { parseTraces } from "../../dist/check/saved/read.js";
 import { replayTraces } from "../../dist/check/saved/replay.js";
@@ -84,7 +84,7 @@ describe("namesakes", () => {
     const model = modelFromText(`machine A { param n = 1; param on = false; invariant I: n > 0 }
       machine B extends A { override param on = true }
       expect B(n = 2, on = true).I holds`);
-    expect(recordParams(worldOf(model, model.expectations[0])).qualifiedParams).toEqual({
+    expect(recordParams(instanceOf(model, model.expectations[0])).qualifiedParams).toEqual({
       "A.n": 2,
       "B.n": 2,
       "A.on": false,
@@ -95,8 +95,8 @@ describe("namesakes", () => {
   test("those of two files without an alias are kept apart too", () => {
     const main = 'import "./a.mcheck"\nimport "./b.mcheck"\nmachine M { invariant I: true }';
     const folder = folderWith({ "a.mcheck": "param n = 1", "b.mcheck": "param n = 2", "m.mcheck": main });
-    const world = instantiate(loadModel(join(folder, "m.mcheck")), new Map([["n#2", 5]]));
-    expect(recordParams(world).qualifiedParams).toEqual({ n: 1, "n#2": 5 });
+    const instance = instantiate(loadModel(join(folder, "m.mcheck")), new Map([["n#2", 5]]));
+    expect(recordParams(instance).qualifiedParams).toEqual({ n: 1, "n#2": 5 });
   });
 
   test("a trace keeps the value of each", () => {

@@ -171,8 +171,8 @@ describe("a model that could tell the order of a symmetric type", () => {
     expect(names.length).toBeGreaterThan(10);
     for (const name of names) {
       const model = modelFromText(bundled(name.replaceAll("\\", "/").replace(/\.mcheck$/, "")));
-      const world = instantiate(model, new Map());
-      expect(model.machines.flatMap((one) => orderDependences(world, one, one.properties))).toEqual([]);
+      const instance = instantiate(model, new Map());
+      expect(model.machines.flatMap((one) => orderDependences(instance, one, one.properties))).toEqual([]);
     }
   });
 

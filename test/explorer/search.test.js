@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { afterEach, expect, test } from "vitest";
-import { Crew } from "../../dist/explorer/crew.js";
+import { ThreadPool } from "../../dist/explorer/crew.js";
 import { Search } from "../../dist/explorer/search.js";
 import { createSystem } from "./grid.js";
 
@@ -12,10 +12,16 @@ function crewOf(threads, budget = 2 ** 28) {
     const entry = new URL("../../dist/explorer/helper.js", import.meta.url);
     helpers.push(new Worker(entry, { workerData: order, transferList: [order.port], execArgv: [] }));
   };
-  return new Crew({ threads, budget, hire, hireAfter: 0, stop: new Int32Array(new SharedArrayBuffer(4)) });
+  return new ThreadPool({
+    threads,
+    budget,
+    spawn: hire,
+    spawnAfter: 0,
+    stop: new Int32Array(new SharedArrayBuffer(4)),
+  });
 }
 
-function searchGrid(crew, size, width) {
+function searchGrid(pool, size, width) {
   const spec = {
     module: new URL("./grid.js", import.meta.url).href,
     data: { size },
@@ -23,7 +29,7 @@ function searchGrid(crew, size, width) {
     counters: 3,
     checks: 2,
   };
-  const search = new Search(crew, spec, createSystem, () => {});
+  const search = new Search(pool, spec, createSystem, () => {});
   const hits = [];
   for (let depth = 0; ; depth++) {
     const level = search.advance();
@@ -62,8 +68,8 @@ test("a path goes through the least predecessors", () => {
   expect(path.labels).toEqual([2, 1, 1]);
 });
 
-test("a search halts at its budget, and the crew can then do a smaller one", () => {
-  const crew = crewOf(2, 2 ** 20);
-  expect(searchGrid(crew, 1000, 2).halt.reason).toBe("memory");
-  expect(searchGrid(crew, 10, 2).search.levels.reduce((a, b) => a + b)).toBe(100);
+test("a search halts at its budget, and the pool can then do a smaller one", () => {
+  const pool = crewOf(2, 2 ** 20);
+  expect(searchGrid(pool, 1000, 2).halt.reason).toBe("memory");
+  expect(searchGrid(pool, 10, 2).search.levels.reduce((a, b) => a + b)).toBe(100);
 });

@@ -3,7 +3,7 @@ import { createEngine } from "../../dist/check/engine.js";
 import { runCheck } from "../../dist/check/run.js";
 
 export function engineHere() {
-  return createEngine({ workers: 1, maxMemory: 2 ** 30 }, { stop: new Int32Array(1), hire: () => {} });
+  return createEngine({ workers: 1, maxMemory: 2 ** 30 }, { stop: new Int32Array(1), spawn: () => {} });
 }
 
 /** Checks a model's text on this thread, which spares a small model the start of a worker. */

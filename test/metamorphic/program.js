@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { loadStoredModel } from "../../dist/asm/load.js";
 import { tokenise } from "../../dist/asm/syntax/lexer.js";
 import { parseFile } from "../../dist/asm/syntax/parse-file.js";
-import { Report } from "../../dist/asm/syntax/report.js";
+import { Diagnostics } from "../../dist/asm/syntax/report.js";
 import { entriesIn, localsIn, wordsIn } from "./tree.js";
 
 /** The names that mean something without a declaration. */
@@ -19,7 +19,7 @@ export const BUILT_IN = new Set(
  * runs from its first keyword to the next item. A machine's item has `members`, and `open`, the offset after its `{`.
  */
 function readFile(path, text) {
-  const [source, report] = [{ name: path, text }, new Report()];
+  const [source, report] = [{ name: path, text }, new Diagnostics()];
   const syntax = parseFile(source, report);
   report.conclude();
   const tokens = tokenise(source, report);

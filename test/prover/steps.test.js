@@ -16,12 +16,15 @@ function load(members, others = "") {
     `param n: 2.. = 2\ntype P = symmetric n\n${others}\nmachine M {\n${members}\n}`,
   );
   const machine = model.machines.find(({ name }) => name === "M");
-  return { model, machine, world: instantiate(model, new Map()) };
+  return { model, machine, instance: instantiate(model, new Map()) };
 }
 
 /** The witness if the obligation fails; at an open size, just `true`. */
-async function refute({ model, machine, world }, obligation, open = false) {
-  const translator = new Translator(world, new Set(open ? model.constants.filter(({ param }) => param) : []));
+async function refute({ model, machine, instance }, obligation, open = false) {
+  const translator = new Translator(
+    instance,
+    new Set(open ? model.constants.filter(({ param }) => param) : []),
+  );
   const query = pose(machine, obligation, translator, !open);
   if (query.trivial) return undefined;
   const answer = await solver.check(query.script, 20);
@@ -76,7 +79,7 @@ test.each([
     assumed: [],
     goals: [condition],
   }));
-  const interpreter = new Interpreter(loaded.world, loaded.machine);
+  const interpreter = new Interpreter(loaded.instance, loaded.machine);
   expect(await refute(loaded, holds)).toBeUndefined();
   const { states } = await refute(loaded, never);
   expect([...interpreter.stepsTo(...states)]).not.toEqual([]);

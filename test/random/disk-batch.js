@@ -11,7 +11,7 @@ import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
 import { ownTables, portableSpec } from "../../dist/check/scale/portable.js";
 import { createTables } from "../../dist/check/scale/tables.js";
-import { Block } from "../../dist/explorer/disk/block.js";
+import { StateBlock } from "../../dist/explorer/disk/block.js";
 import { Deduplicator } from "../../dist/explorer/disk/deduplicator.js";
 import { Expander } from "../../dist/explorer/disk/expander.js";
 import { openLayout } from "../../dist/explorer/disk/layout.js";
@@ -34,7 +34,7 @@ function open(task, plan) {
   const layout = openLayout(folder, spec, createTables(spec.data, BUDGET), wanted);
   const tables = createTables(spec.data, BUDGET);
   const room = { memory, arenaWords: 8192, indexSlots: 32 };
-  const blocks = { input: new Block(layout), output: new Block(layout) };
+  const blocks = { input: new StateBlock(layout), output: new StateBlock(layout) };
   const expander = new Expander(folder, layout, spec, tables, room, blocks);
   const deduplicator = new Deduplicator(
     folder,
@@ -53,12 +53,12 @@ function open(task, plan) {
 
 function compare(text) {
   const model = modelFromText(text);
-  const world = instantiate(model, new Map());
+  const instance = instantiate(model, new Map());
   const machine = model.machines.find(({ name }) => name === "M");
-  const { starts, depth } = referenceSearch(new Interpreter(world, machine), 400);
+  const { starts, depth } = referenceSearch(new Interpreter(instance, machine), 400);
   if (starts.every(({ kind }) => kind === "cut")) return;
   const properties = machine.properties.filter((property) => !analysisOf(property));
-  const symmetry = text.includes("symmetric") && orderDependences(world, machine, properties).length === 0;
+  const symmetry = text.includes("symmetric") && orderDependences(instance, machine, properties).length === 0;
   const property = ["WellDefined", ...properties.map(({ name }) => name)];
   const options = { only: ["M"], property, keepGoing: true, depth: Math.min(depth ?? 12, 12), symmetry };
   const expected = runCheck(model, options, engine);

@@ -9,14 +9,14 @@ function permutationsOf(size) {
   );
 }
 
-/** Every way to permute the symmetric types in these sorts, each as an object from a type's id to an array. */
+/** Every way to permute the symmetric types in these groundTypes, each as an object from a type's id to an array. */
 function renamingsOf(roots) {
-  const sorts = new Set(roots);
+  const groundTypes = new Set(roots);
   const sizes = new Map();
-  for (const sort of sorts) {
-    if (sort.kind === "symmetric") sizes.set(sort.id, sort.size);
-    if (sort.element) sorts.add(sort.element);
-    for (const { fields } of sort.variants ?? []) for (const { type } of fields) sorts.add(type);
+  for (const groundType of groundTypes) {
+    if (groundType.kind === "symmetric") sizes.set(groundType.id, groundType.size);
+    if (groundType.element) groundTypes.add(groundType.element);
+    for (const { fields } of groundType.variants ?? []) for (const { type } of fields) groundTypes.add(type);
   }
   return [...sizes].reduce(
     (all, [id, size]) => all.flatMap((rest) => permutationsOf(size).map((one) => ({ ...rest, [id]: one }))),
@@ -24,31 +24,33 @@ function renamingsOf(roots) {
   );
 }
 
-function rename(value, sort, renaming) {
-  if (sort.kind === "symmetric") return renaming[sort.id][value];
-  if (sort.kind === "data") {
-    const { fields } = sort.variants[value.tag];
+function rename(value, groundType, renaming) {
+  if (groundType.kind === "symmetric") return renaming[groundType.id][value];
+  if (groundType.kind === "data") {
+    const { fields } = groundType.variants[value.tag];
     return new Data(
       value.tag,
       value.fields.map((field, i) => rename(field, fields[i].type, renaming)),
     );
   }
-  if (sort.element === undefined) return value;
-  const members = (value.items ?? value).map((member) => rename(member, sort.element, renaming));
-  return sort.kind === "seq" ? members : Sorted.bag(members);
+  if (groundType.element === undefined) return value;
+  const members = (value.items ?? value).map((member) => rename(member, groundType.element, renaming));
+  return groundType.kind === "seq" ? members : Sorted.bag(members);
 }
 
 /** Gives a function from a state to a text that is the same for exactly the states of its class. */
 export function classifier({ layout }) {
-  const renamings = renamingsOf(layout.locations.flatMap(({ sort, argSorts }) => [sort, ...argSorts]));
+  const renamings = renamingsOf(
+    layout.locations.flatMap(({ groundType, argTypes }) => [groundType, ...argTypes]),
+  );
   const permuted = (state, renaming) => {
     const values = [];
-    for (const { variable, args, argSorts, sort, index } of layout.locations) {
+    for (const { variable, args, argTypes, groundType, index } of layout.locations) {
       const target = layout.locate(
         variable,
-        args.map((arg, i) => rename(arg, argSorts[i], renaming)),
+        args.map((arg, i) => rename(arg, argTypes[i], renaming)),
       );
-      values[target.index] = rename(state.get(index), sort, renaming);
+      values[target.index] = rename(state.get(index), groundType, renaming);
     }
     return List(values);
   };

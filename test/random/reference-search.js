@@ -1,6 +1,6 @@
 import { Set as ValueSet } from "immutable";
 import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
-import { Simulation } from "../../dist/refinement/reference.js";
+import { ReferenceSimulation } from "../../dist/refinement/reference.js";
 import { brokenPrecondition } from "./reference-blame.js";
 import { judgeDiagrams } from "./reference-diagrams.js";
 
@@ -15,7 +15,9 @@ import { judgeDiagrams } from "./reference-diagrams.js";
 export function referenceSearch(interpreter, maxOutcomes) {
   const { properties } = interpreter.machine;
   const simulations = new Map(
-    properties.filter((p) => p.kind === "refinement").map((p) => [p, new Simulation(interpreter, p)]),
+    properties
+      .filter((p) => p.kind === "refinement")
+      .map((p) => [p, new ReferenceSimulation(interpreter, p)]),
   );
   const decidedAt = new Map();
   const tainted = new Set();

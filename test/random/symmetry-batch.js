@@ -16,11 +16,11 @@ const summary = { compared: 0, reduced: 0, refused: 0, traces: 0, failures: [] }
 
 function compare(text) {
   const model = modelFromText(text);
-  const world = instantiate(model, new Map());
+  const instance = instantiate(model, new Map());
   const machine = model.machines.find(({ name }) => name === "M");
-  if (permutedTypes(world, machine).size === 0) return;
-  if (orderDependences(world, machine, machine.properties).length > 0) return void summary.refused++;
-  const interpreter = new Interpreter(world, machine);
+  if (permutedTypes(instance, machine).size === 0) return;
+  if (orderDependences(instance, machine, machine.properties).length > 0) return void summary.refused++;
+  const interpreter = new Interpreter(instance, machine);
   const { starts, expanded, depth, verdicts } = referenceSearch(interpreter, 150);
   if (starts.every(({ kind }) => kind === "cut")) return;
 

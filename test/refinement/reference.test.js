@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Simulation } from "../../dist/refinement/reference.js";
+import { ReferenceSimulation } from "../../dist/refinement/reference.js";
 import { machineOf, pathsOf } from "../asm/interpret/support.js";
 
 const COUNTER = "var n: 0..4 = 0\nrule up { require n < 2; n += 1 }";
@@ -10,7 +10,7 @@ function faultsOf(relation, abstract = COUNTER) {
     `var c: 0..2 = 0\nrule up { require c < 2; c += 1 }\nrefinement R: backward to A ${relation}`,
     `machine A {\n${abstract}\n}`,
   );
-  const simulation = new Simulation(interpreter, interpreter.machine.properties[0]);
+  const simulation = new ReferenceSimulation(interpreter, interpreter.machine.properties[0]);
   return [...pathsOf(interpreter)].flatMap(({ states }) => {
     const state = states.at(-1);
     const { error, breaches } = simulation.judgeState(state, states.length === 1);

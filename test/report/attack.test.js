@@ -133,7 +133,7 @@ describe("terms", () => {
       type Mode = on | off
       type T = term Low, High, Mode
       machine M { var t: T? = none }`);
-    const sort = instantiate(loaded, new Map()).sort(loaded.machines[0].variables[0].type).variants[1]
+    const sort = instantiate(loaded, new Map()).groundType(loaded.machines[0].variables[0].type).variants[1]
       .fields[0].type;
     const term = new Data(0, [new Data(8, [new Data(0, [5])]), new Data(9, [new Data(1, [])])]);
     const json = { tag: "pair", args: [{ tag: "atom 1", args: [{ m: 5 }] }, "off"] };

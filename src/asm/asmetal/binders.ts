@@ -8,28 +8,28 @@ import { isCollection } from "../elaborate/typing/unify.js";
 import { isLiteral } from "./constants.js";
 import { type Domain, domainOf, isDomain } from "./domains.js";
 import { membersOf } from "./members.js";
-import { type Binding, type Scope, type Typed, withBindings } from "./scope.js";
-import type { Binder, Term } from "./syntax/tree.js";
+import { type AsmetaBinding, type AsmetaScope, type TypedExpr, withBindings } from "./scope.js";
+import type { Binder, AsmetaTerm } from "./syntax/tree.js";
 import { lowerGuard, lowerTerm } from "./terms.js";
 import { coerce, mismatch, whenDefined } from "./values.js";
 
-export interface Bound {
-  readonly scope: Scope;
+export interface BoundVariables {
+  readonly scope: AsmetaScope;
   /** What the variables range over. Only bindings that satisfy `condition` matter, so it may narrow an infinite domain. */
-  clauses(condition?: Term): Clause[];
+  clauses(condition?: AsmetaTerm): Clause[];
 }
 
 type Range = { readonly local: Local; readonly binder: Binder } & (
   { readonly domain: Domain } | { readonly set: Expr }
 );
 
-export function bindRanges(outer: Scope, binders: readonly Binder[]): Bound {
+export function bindRanges(outer: AsmetaScope, binders: readonly Binder[]): BoundVariables {
   refuseRepeats(binders);
   const { cx } = outer;
   let scope = outer;
   const ranges = binders.map((binder): Range => {
     const { name, term } = binder;
-    const bind = (type: Local["type"], about: Omit<Typed, "expr">): Local => {
+    const bind = (type: Local["type"], about: Omit<TypedExpr, "expr">): Local => {
       const local = { name: name.text, type };
       scope = withBindings(scope, [
         [name.text, { kind: "value", typed: { ...about, expr: use(local, name.span) } }],
@@ -49,7 +49,7 @@ export function bindRanges(outer: Scope, binders: readonly Binder[]): Bound {
       local: bind(set.type.element, set.type.kind === "map" ? {} : { domain: domain?.parts[0], isWithin }),
     };
   });
-  const clauses = (condition?: Term): Clause[] =>
+  const clauses = (condition?: AsmetaTerm): Clause[] =>
     ranges.flatMap((range, i): Clause[] => {
       const { local, binder } = range;
       const over = (domain: Expr): Clause => ({ kind: "for", pattern: { kind: "bind", local }, domain });
@@ -74,7 +74,7 @@ export function bindRanges(outer: Scope, binders: readonly Binder[]): Bound {
   return { scope, clauses };
 }
 
-function conjunctsOf(term: Term): Term[] {
+function conjunctsOf(term: AsmetaTerm): AsmetaTerm[] {
   return term.kind === "apply" && term.name.text === "and" ? term.args.flatMap(conjunctsOf) : [term];
 }
 
@@ -89,9 +89,9 @@ const ENDS = new Map<string, readonly [low: number | undefined, high: number | u
 
 /** The range that the conjuncts keep a number in, if they give it both ends, and the conjuncts that guard those ends. */
 function narrow(
-  scope: Scope,
+  scope: AsmetaScope,
   { local, binder }: Range,
-  conjuncts: readonly Term[],
+  conjuncts: readonly AsmetaTerm[],
   unbound: readonly Local[],
 ): { filters: Clause[]; range: Expr } | undefined {
   const { span } = binder.term;
@@ -124,9 +124,9 @@ function narrow(
 /** Binds names to values, which are evaluated by the `let`s that it adds. */
 export function bindValues(
   binders: readonly Binder[],
-  values: readonly Typed[],
+  values: readonly TypedExpr[],
   lets: Let[],
-): [string, Binding][] {
+): [string, AsmetaBinding][] {
   refuseRepeats(binders);
   return binders.map(({ name }, i) => {
     const { expr: value, domain, isWithin } = values[i];
@@ -140,7 +140,7 @@ export function bindValues(
 }
 
 /** Each term of a `let` may use the variables before it. */
-export function bindLet(outer: Scope, binders: readonly Binder[], lets: Let[]): Scope {
+export function bindLet(outer: AsmetaScope, binders: readonly Binder[], lets: Let[]): AsmetaScope {
   refuseRepeats(binders);
   return binders.reduce((scope, binder) => {
     const visible = { ...scope, env: new Map([...scope.env, ...outer.env]) };

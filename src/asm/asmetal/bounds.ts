@@ -8,7 +8,7 @@ import type { Domain } from "./domains.js";
 import { unsupported } from "./syntax/tokens.js";
 
 /** What needs a bound: `what` ends where the name of a domain can follow. */
-export interface Need {
+export interface MissingBound {
   readonly what: string;
   readonly span: Span;
 }
@@ -23,7 +23,7 @@ export class Bounds {
   readonly constants: Constant[] = [];
 
   /** The domain's type, with an end to everything in it that has none. */
-  typeOf(domain: Domain, need: Need): Type {
+  typeOf(domain: Domain, need: MissingBound): Type {
     const bounded = (part: Domain): Type => {
       const { type, size } = part.extent();
       if (size < Infinity) return type;

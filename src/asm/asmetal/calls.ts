@@ -12,13 +12,13 @@ import { basicDomain, type Domain, domainOf, isSubdomain } from "./domains.js";
 import { membersOf } from "./members.js";
 import { pick, refuseArguments } from "./overloads.js";
 import { lowerRule, withLocal } from "./rules.js";
-import { type Binding, type Scope, withBindings } from "./scope.js";
+import { type AsmetaBinding, type AsmetaScope, withBindings } from "./scope.js";
 import { assertion } from "./stores.js";
-import type { Rule, RuleOf } from "./syntax/tree.js";
+import type { AsmetaRule, RuleOf } from "./syntax/tree.js";
 import { lowerTerm } from "./terms.js";
 import { coerce, exprOf } from "./values.js";
 
-export function lowerCall(caller: Scope, call: RuleOf<"call">): Block {
+export function lowerCall(caller: AsmetaScope, call: RuleOf<"call">): Block {
   const { cx } = caller;
   const { name, target, span } = call;
   const { rules } = cx.project.names;
@@ -41,10 +41,10 @@ export function lowerCall(caller: Scope, call: RuleOf<"call">): Block {
       span,
     );
 
-  const scope: Scope = { ...caller, module, env: new Map(), calls: [...caller.calls, syntax] };
+  const scope: AsmetaScope = { ...caller, module, env: new Map(), calls: [...caller.calls, syntax] };
   if (!syntax.isTurbo) {
     refuseRepeats(syntax.params);
-    const bindings = syntax.params.map((param, i): [string, Binding] => [
+    const bindings = syntax.params.map((param, i): [string, AsmetaBinding] => [
       param.name.text,
       { kind: "name", term: call.args[i], scope: caller },
     ]);
@@ -53,7 +53,10 @@ export function lowerCall(caller: Scope, call: RuleOf<"call">): Block {
   const lets: Let[] = [];
   const values = args.map((arg, i) => (arg.domain ? arg : { ...arg, domain: params[i] }));
   const inner = withBindings(scope, bindValues(syntax.params, values, lets));
-  const body = (around: Scope): Block => [...letStatements(lets, span), ...lowerRule(around, syntax.body)];
+  const body = (around: AsmetaScope): Block => [
+    ...letStatements(lets, span),
+    ...lowerRule(around, syntax.body),
+  ];
   if (target) return body(withBindings(inner, [["result", { kind: "name", term: target, scope: caller }]]));
   if (!syntax.result) return body(inner);
   const result = {
@@ -66,7 +69,7 @@ export function lowerCall(caller: Scope, call: RuleOf<"call">): Block {
 }
 
 /** An agent runs the program of the narrowest domain that has it. */
-export function lowerProgram(scope: Scope, { agent: term, span }: RuleOf<"program">): Block {
+export function lowerProgram(scope: AsmetaScope, { agent: term, span }: RuleOf<"program">): Block {
   const { cx } = scope;
   const { main } = cx.project;
   const agents = basicDomain(cx, "Agent", span);
@@ -99,7 +102,7 @@ export function lowerProgram(scope: Scope, { agent: term, span }: RuleOf<"progra
       );
     narrowest?.runners.push(exprOf(one, agents.base, span));
   }
-  const run = (domain: Domain, rule: Rule): Block =>
+  const run = (domain: Domain, rule: AsmetaRule): Block =>
     lowerRule(
       { ...scope, module: main, env: new Map(), self: () => ({ expr: agent, domain, isWithin: true }) },
       rule,

@@ -8,7 +8,7 @@ import { type Lowering, moduleScope } from "./scope.js";
 import type { Claim } from "./syntax/tree.js";
 import { lowerGuard } from "./terms.js";
 
-export interface Claims {
+export interface AsmetaProperties {
   readonly properties: Property[];
   readonly bounds: Bound[];
   readonly constraints: StateFairness[];
@@ -26,9 +26,9 @@ const STEMS: Readonly<Record<Claim["kind"], string>> = {
 };
 
 /** Those of the main file, in its order, and then the invariants of what it imports. */
-export function lowerClaims(cx: Lowering): Claims {
+export function lowerClaims(cx: Lowering): AsmetaProperties {
   const { main, modules, report } = cx.project;
-  const claims: Claims = { properties: [], bounds: [], constraints: [], conditions: [] };
+  const claims: AsmetaProperties = { properties: [], bounds: [], constraints: [], conditions: [] };
   const written = [main, ...modules.filter((module) => module !== main)].flatMap((module) =>
     module.claims.map((claim) => ({ claim, module })),
   );

@@ -21,8 +21,8 @@ import {
 } from "../core/build.js";
 import { type Collection, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
 import { constantValue } from "./constants.js";
-import type { Call, Library } from "./library.js";
-import type { Typed } from "./scope.js";
+import type { LibraryCall, Library } from "./library.js";
+import type { TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
 import {
   coerce,
@@ -50,7 +50,7 @@ const LISTS: readonly Kind[] = ["set", "seq", "bag"];
 
 export const COLLECTION_FUNCTIONS: Library = {
   ...Object.fromEntries(
-    ORDINALS.map((name, i) => [name, { 1: (call: Call, whole: Expr) => partOf(call, whole, i) }]),
+    ORDINALS.map((name, i) => [name, { 1: (call: LibraryCall, whole: Expr) => partOf(call, whole, i) }]),
   ),
   size: { 1: ({ span }, c) => size(some(c, ...LISTS, "map"), span) },
   length: { 1: ({ span }, c) => size(some(c, "seq"), span) },
@@ -163,7 +163,7 @@ function element(sequence: Expr, index: Expr, span: Span): Expr {
 }
 
 /** What is taken from the first argument has that one's domain of members. */
-function memberOf({ args: [{ domain, isWithin }] }: Call, expr: Expr, part = 0): Typed {
+function memberOf({ args: [{ domain, isWithin }] }: LibraryCall, expr: Expr, part = 0): TypedExpr {
   return { expr, domain: domain?.parts[part], isWithin };
 }
 
@@ -201,7 +201,7 @@ function converted(all: Expr, kind: Kind, span: Span): Expr {
 }
 
 /** `undef` is in nothing, and nothing is in it. */
-function contains({ span }: Call, all: Expr, member: Expr): Expr {
+function contains({ span }: LibraryCall, all: Expr, member: Expr): Expr {
   suit(member, some(all, ...LISTS).type.element);
   return strictly([all, member], span, (c, x) => test("in", x, c, span), literal(false, span));
 }
@@ -254,7 +254,7 @@ function indexOf(sequence: Expr, value: Expr, span: Span): Expr {
 }
 
 /** A sequence or a bag loses one copy, the first. */
-function excluding({ span }: Call, from: Expr, member: Expr): Expr {
+function excluding({ span }: LibraryCall, from: Expr, member: Expr): Expr {
   const members = some(from, ...LISTS);
   if (members.type.kind !== "seq")
     return combined("difference", members, single(members.type.kind, member, span), span);
@@ -264,7 +264,7 @@ function excluding({ span }: Call, from: Expr, member: Expr): Expr {
 }
 
 /** Of a tuple; `first` also takes a sequence. */
-function partOf(call: Call, whole: Expr, index: number): Typed {
+function partOf(call: LibraryCall, whole: Expr, index: number): TypedExpr {
   const { span } = call;
   const type = defined(whole.type);
   if (type.kind === "seq" && call.name.text === "first")
@@ -281,7 +281,7 @@ function partOf(call: Call, whole: Expr, index: number): Typed {
   );
 }
 
-function at(call: Call, whole: Expr, key: Expr): Expr | Typed {
+function at(call: LibraryCall, whole: Expr, key: Expr): Expr | TypedExpr {
   const { scope, span } = call;
   const type = defined(whole.type);
   if (tupleParts(type))

@@ -6,11 +6,11 @@ import { nodesIn } from "../core/walk.js";
 import { Evaluator } from "../interpret/evaluator.js";
 import { EvalError, Frame } from "../interpret/frame.js";
 import { show } from "../interpret/show.js";
-import { instantiate, type World } from "../interpret/world.js";
+import { instantiate, type Instance } from "../interpret/world.js";
 import { fail } from "../syntax/report.js";
 
 /** A new one each time, since the type of strings grows while a model is lowered. */
-function emptyWorld(): World {
+function emptyInstance(): Instance {
   return instantiate({ constants: [], machines: [], checked: [], expectations: [], warnings: [] }, new Map());
 }
 
@@ -29,7 +29,7 @@ export function constantValue(expr: Expr, what: string): Value {
       fail("not-static", node.span, `${what} must be finite, but this ranges over an infinite domain`);
   }
   try {
-    return new Evaluator(emptyWorld()).evaluate(expr, new Frame({}));
+    return new Evaluator(emptyInstance()).evaluate(expr, new Frame({}));
   } catch (error) {
     if (error instanceof EvalError) fail("undefined-value", error.span, error.message);
     if (error instanceof LimitError) fail("too-large", expr.span, error.message);
@@ -38,6 +38,6 @@ export function constantValue(expr: Expr, what: string): Value {
 }
 
 export function showValues(values: readonly Value[], type: Type): string[] {
-  const sort = emptyWorld().sort(type);
-  return values.map((value) => show(value, sort));
+  const groundType = emptyInstance().groundType(type);
+  return values.map((value) => show(value, groundType));
 }

@@ -8,15 +8,15 @@ import { construct, declared, literal, use } from "../core/build.js";
 import type { Mutable } from "../elaborate/names/scope.js";
 import { basicDomain, domainOf, elementTag, isSubdomain } from "./domains.js";
 import { testsOfMember } from "./members.js";
-import type { Entry } from "./names.js";
-import { type Candidate, pick, refuseArguments, regroup } from "./overloads.js";
-import { type Lowering, moduleScope, type Scope, type Typed, withBindings } from "./scope.js";
+import type { NameEntry } from "./names.js";
+import { type Overload, pick, refuseArguments, regroup } from "./overloads.js";
+import { type Lowering, moduleScope, type AsmetaScope, type TypedExpr, withBindings } from "./scope.js";
 import type { Module } from "./syntax/modules.js";
-import type { Equation, FunctionDeclaration, Name } from "./syntax/tree.js";
+import type { Equation, FunctionDeclaration, AsmetaName } from "./syntax/tree.js";
 import { lowerTerm, missing, selfIn } from "./terms.js";
 import { canBeUndef, coerce, guarded, testsOfDefined, undef, undefinable, whenDefined } from "./values.js";
 
-export type Declaration = Candidate<FunctionDeclaration>;
+export type DeclaredFunction = Overload<FunctionDeclaration>;
 
 export interface Definition {
   readonly def: Mutable<Def>;
@@ -29,11 +29,11 @@ export function isDynamic({ kind }: FunctionDeclaration): boolean {
   return kind !== "static" && kind !== "derived";
 }
 
-export function declarationOf(cx: Lowering, entry: Entry<FunctionDeclaration>): Declaration {
+export function declarationOf(cx: Lowering, entry: NameEntry<FunctionDeclaration>): DeclaredFunction {
   return { ...entry, params: entry.syntax.params.map((param) => domainOf(cx, entry.module, param)) };
 }
 
-export function functionsNamed(cx: Lowering, text: string, from: Module): Declaration[] {
+export function functionsNamed(cx: Lowering, text: string, from: Module): DeclaredFunction[] {
   return cx.project.names.functions.visible(text, from).map((entry) => declarationOf(cx, entry));
 }
 
@@ -65,7 +65,7 @@ export function assignEquations(cx: Lowering): void {
         );
       }
       const earlier = cx.equations.get(subject) ?? [];
-      const profile = ({ syntax }: Entry<Equation>): string =>
+      const profile = ({ syntax }: NameEntry<Equation>): string =>
         syntax.params.map(({ term }) => term.span.source.text.slice(term.span.start, term.span.end)).join();
       if (earlier.some((other) => profile(other) === profile(equation)))
         fail("duplicate", span, `'${text}' is given a value twice`);
@@ -74,13 +74,16 @@ export function assignEquations(cx: Lowering): void {
   }
 }
 
-function subjectOf(cx: Lowering, { syntax: { name, params }, module }: Entry<Equation>): FunctionDeclaration {
+function subjectOf(
+  cx: Lowering,
+  { syntax: { name, params }, module }: NameEntry<Equation>,
+): FunctionDeclaration {
   const { functions } = cx.project.names;
   const visible = functions.visible(name.text, module);
   if (visible.length === 0) unknownFunction(name, functions.names());
   const alike = visible.filter(({ syntax }) => (syntax.params.length === 0) === (params.length === 0));
   if (alike.length === 1 && alike[0].syntax.params.length === params.length) return alike[0].syntax;
-  const args = params.map(({ name: { text }, term }): Typed => {
+  const args = params.map(({ name: { text }, term }): TypedExpr => {
     const domain = domainOf(cx, module, term);
     return { expr: use({ name: text, type: domain.base }, term.span), domain };
   });
@@ -88,16 +91,16 @@ function subjectOf(cx: Lowering, { syntax: { name, params }, module }: Entry<Equ
   return (pick(candidates, args, name, module) ?? refuseArguments(candidates, args, name)).syntax;
 }
 
-export function unknownFunction({ text, span }: Name, known: Iterable<string>): never {
+export function unknownFunction({ text, span }: AsmetaName, known: Iterable<string>): never {
   fail("unknown-name", span, `unknown name '${text}'`, { help: didYouMean(text, known) });
 }
 
 /** The value that its equations give a function at these arguments, each of which is cheap to repeat. */
 export function equatedValue(
   cx: Lowering,
-  { syntax, module, params }: Declaration,
-  args: readonly Typed[],
-  around: Pick<Scope, "self" | "keepsUndef">,
+  { syntax, module, params }: DeclaredFunction,
+  args: readonly TypedExpr[],
+  around: Pick<AsmetaScope, "self" | "keepsUndef">,
 ): Expr {
   const { base } = domainOf(cx, module, syntax.codomain);
   const cases = (cx.equations.get(syntax) ?? []).map(({ syntax: equation, module: home }) => {
@@ -126,11 +129,11 @@ export function equatedValue(
 }
 
 export function applyStatic(
-  scope: Scope,
-  declaration: Declaration,
-  args: readonly Typed[],
+  scope: AsmetaScope,
+  declaration: DeclaredFunction,
+  args: readonly TypedExpr[],
   span: Span,
-): Typed {
+): TypedExpr {
   const { cx } = scope;
   const { syntax, module } = declaration;
   const domain = domainOf(cx, module, syntax.codomain);
@@ -149,7 +152,7 @@ export function applyStatic(
   return { expr: { kind: "call", def, args: values, type: result, span }, domain, applies: syntax };
 }
 
-export function definitionOf(cx: Lowering, declaration: Declaration): Definition {
+export function definitionOf(cx: Lowering, declaration: DeclaredFunction): Definition {
   const { syntax, module } = declaration;
   const known = cx.definitions.get(syntax);
   if (known) return known;

@@ -9,11 +9,11 @@ import { fail, plural } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { construct, literal, setOf } from "../core/build.js";
 import { constantValue } from "./constants.js";
-import type { Entry } from "./names.js";
+import type { NameEntry } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";
 import type { Module } from "./syntax/modules.js";
 import { unsupported } from "./syntax/tokens.js";
-import type { Binder, DomainDeclaration, FunctionDeclaration, Term } from "./syntax/tree.js";
+import type { Binder, DomainDeclaration, FunctionDeclaration, AsmetaTerm } from "./syntax/tree.js";
 import { lowerTerm } from "./terms.js";
 import { coerce } from "./values.js";
 
@@ -25,10 +25,10 @@ export interface Domain {
   /** What a product or a domain of collections is made of; for maps, the keys and the values. */
   readonly parts: readonly Domain[];
   /** Worked out on demand, since a definition may use functions that are declared over the domain. */
-  extent(): Extent;
+  extent(): DomainExtent;
 }
 
-export interface Extent {
+export interface DomainExtent {
   /** The narrowest type that holds it. */
   readonly type: Type;
   readonly size: number;
@@ -47,7 +47,7 @@ const STRUCTURED = new Map([
 ]);
 
 /** Whether a term names a domain. */
-export function isDomain(cx: Lowering, module: Module, term: Term): boolean {
+export function isDomain(cx: Lowering, module: Module, term: AsmetaTerm): boolean {
   if (term.kind !== "apply") return false;
   const { text } = term.name;
   const { domains, elements } = cx.project.names;
@@ -58,7 +58,7 @@ export function isDomain(cx: Lowering, module: Module, term: Term): boolean {
   );
 }
 
-export function domainOf(cx: Lowering, module: Module, term: Term): Domain {
+export function domainOf(cx: Lowering, module: Module, term: AsmetaTerm): Domain {
   if (term.kind !== "apply") fail("type-mismatch", term.span, "expected a domain");
   const { name, args, span } = term;
   const arity = STRUCTURED.get(name.text);
@@ -84,7 +84,11 @@ export function domainOf(cx: Lowering, module: Module, term: Term): Domain {
   return entry ? declaredDomain(cx, entry) : basicDomain(cx, name.text, span);
 }
 
-function declarationOf(cx: Lowering, module: Module, term: Term): Entry<DomainDeclaration> | undefined {
+function declarationOf(
+  cx: Lowering,
+  module: Module,
+  term: AsmetaTerm,
+): NameEntry<DomainDeclaration> | undefined {
   const entry = term.kind === "apply" ? cx.project.names.domains.find(term.name, module) : undefined;
   return entry?.syntax.kind === "basic" ? undefined : entry;
 }
@@ -153,7 +157,7 @@ function structured(name: string, parts: readonly Domain[]): Domain {
       ? setOf(types[0])
       : { kind: name === "Seq" ? "seq" : "bag", element: types[0] };
   };
-  const extent = (): Extent => {
+  const extent = (): DomainExtent => {
     const extents = parts.map((part) => part.extent());
     const sizes = extents.map(({ size }) => size);
     const size =
@@ -176,7 +180,7 @@ function structured(name: string, parts: readonly Domain[]): Domain {
   };
 }
 
-export function declaredDomain(cx: Lowering, entry: Entry<DomainDeclaration>): Domain {
+export function declaredDomain(cx: Lowering, entry: NameEntry<DomainDeclaration>): Domain {
   const { syntax, module } = entry;
   const { text, span } = syntax.name;
   return cached(cx, syntax, () => {
@@ -195,8 +199,8 @@ export function declaredDomain(cx: Lowering, entry: Entry<DomainDeclaration>): D
       );
     refuseCycle(cx, entry);
     const parent = domainOf(cx, module, syntax.of);
-    let extent: Extent | "pending" | undefined;
-    const once = (): Extent => {
+    let extent: DomainExtent | "pending" | undefined;
+    const once = (): DomainExtent => {
       if (extent === "pending") fail("cycle", span, `the definition of '${text}' needs '${text}' itself`);
       if (extent) return extent;
       extent = "pending";
@@ -210,9 +214,9 @@ export function declaredDomain(cx: Lowering, entry: Entry<DomainDeclaration>): D
   });
 }
 
-function refuseCycle(cx: Lowering, root: Entry<DomainDeclaration>): void {
-  const reached = new Set<Entry<DomainDeclaration>>();
-  const visit = (term: Term, module: Module): void => {
+function refuseCycle(cx: Lowering, root: NameEntry<DomainDeclaration>): void {
+  const reached = new Set<NameEntry<DomainDeclaration>>();
+  const visit = (term: AsmetaTerm, module: Module): void => {
     if (term.kind === "apply") for (const arg of term.args) visit(arg, module);
     const entry = declarationOf(cx, module, term);
     if (entry === undefined || reached.has(entry)) return;
@@ -225,7 +229,7 @@ function refuseCycle(cx: Lowering, root: Entry<DomainDeclaration>): void {
 }
 
 /** A domain's declaration, and then those of what it is a subset of. The last may be `Agent`. */
-function lineage(cx: Lowering, module: Module, term: Term): (DomainDeclaration | string)[] {
+function lineage(cx: Lowering, module: Module, term: AsmetaTerm): (DomainDeclaration | string)[] {
   const line: DomainDeclaration[] = [];
   for (let entry; (entry = declarationOf(cx, module, term)) && !line.includes(entry.syntax);) {
     line.push(entry.syntax);
@@ -238,7 +242,7 @@ function lineage(cx: Lowering, module: Module, term: Term): (DomainDeclaration |
 /** The abstract domain of which a function is an element: it is a static constant without a definition. */
 function homeOf(
   cx: Lowering,
-  { syntax, module }: Entry<FunctionDeclaration>,
+  { syntax, module }: NameEntry<FunctionDeclaration>,
 ): DomainDeclaration | string | undefined {
   if (syntax.kind !== "static" || syntax.params.length > 0 || cx.equations.has(syntax)) return undefined;
   const root = lineage(cx, module, syntax.codomain).at(-1);
@@ -252,20 +256,20 @@ function constantsIn(cx: Lowering, home: DomainDeclaration | string): FunctionDe
 }
 
 /** Its tag in the type of its domain, if the function is an element of an abstract domain. */
-export function elementTag(cx: Lowering, entry: Entry<FunctionDeclaration>): number | undefined {
+export function elementTag(cx: Lowering, entry: NameEntry<FunctionDeclaration>): number | undefined {
   const home = homeOf(cx, entry);
   return home === undefined ? undefined : constantsIn(cx, home).indexOf(entry.syntax);
 }
 
 /** Every `domain D = ...` of the model, with the module that it stands in. */
-export function domainDefinitions({ project, init }: Lowering): Entry<Binder>[] {
+export function domainDefinitions({ project, init }: Lowering): NameEntry<Binder>[] {
   return [
     ...project.modules.flatMap((module) => module.definitions.domains.map((syntax) => ({ syntax, module }))),
     ...(init?.domains ?? []).map((syntax) => ({ syntax, module: project.main })),
   ];
 }
 
-function subsetExtent(cx: Lowering, entry: Entry<DomainDeclaration>, parent: Domain): Extent {
+function subsetExtent(cx: Lowering, entry: NameEntry<DomainDeclaration>, parent: Domain): DomainExtent {
   const { names } = cx.project;
   const [definition, second] = domainDefinitions(cx).filter(
     ({ syntax, module }) => names.domains.find(syntax.name, module) === entry,
@@ -289,9 +293,9 @@ function subsetExtent(cx: Lowering, entry: Entry<DomainDeclaration>, parent: Dom
 
 function definedExtent(
   cx: Lowering,
-  { syntax: { name, term }, module }: Entry<Binder>,
+  { syntax: { name, term }, module }: NameEntry<Binder>,
   { base }: Domain,
-): Extent {
+): DomainExtent {
   const what = `the definition of '${name.text}'`;
   const set = coerce(lowerTerm(moduleScope(cx, module), term).expr, setOf(base));
   if (set.kind !== "range") return listed(itemsOf(constantValue(set, what)).toArray(), base, term.span);
@@ -303,7 +307,7 @@ function definedExtent(
 }
 
 /** The extent of these values, which are in order. */
-export function listed(members: readonly Value[], base: Type, span: Span): Extent {
+export function listed(members: readonly Value[], base: Type, span: Span): DomainExtent {
   const size = members.length;
   if (base.kind !== "int") {
     const isAll =

@@ -6,9 +6,9 @@ import { variablesRead } from "../core/walk.js";
 import { fail, plural } from "../syntax/report.js";
 import { bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
-import { type Binding, type Scope, withBindings } from "./scope.js";
+import { type AsmetaBinding, type AsmetaScope, withBindings } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
-import type { Term, TermOf } from "./syntax/tree.js";
+import type { AsmetaTerm, AsmetaTermOf } from "./syntax/tree.js";
 import { findApplication, lowerGuard, lowerTerm } from "./terms.js";
 import { coerce } from "./values.js";
 
@@ -105,12 +105,12 @@ export const TEMPORAL_NAMES: ReadonlySet<string> = new Set([
 export class Formulas {
   constructor(public logic?: Logic) {}
 
-  lower(scope: Scope, term: Term): Formula {
+  lower(scope: AsmetaScope, term: AsmetaTerm): Formula {
     return this.temporal(scope, term) ?? atom(scope, term);
   }
 
   /** Undefined for a term without temporal operators. */
-  temporal(scope: Scope, term: Term): Formula | undefined {
+  temporal(scope: AsmetaScope, term: AsmetaTerm): Formula | undefined {
     const { span } = term;
     switch (term.kind) {
       case "apply":
@@ -140,7 +140,7 @@ export class Formulas {
         );
       }
       case "let": {
-        const bindings = term.binders.map(({ name, term: value }): [string, Binding] => [
+        const bindings = term.binders.map(({ name, term: value }): [string, AsmetaBinding] => [
           name.text,
           { kind: "name", term: value, scope },
         ]);
@@ -156,14 +156,18 @@ export class Formulas {
   }
 
   /** Undefined if none is temporal, unless they are `needed` anyway. */
-  private operands(scope: Scope, terms: readonly Term[], isNeeded: boolean): Formula[] | undefined {
+  private operands(
+    scope: AsmetaScope,
+    terms: readonly AsmetaTerm[],
+    isNeeded: boolean,
+  ): Formula[] | undefined {
     const formulas = terms.map((term) => this.temporal(scope, term));
     return isNeeded || formulas.some(Boolean)
       ? formulas.map((formula, i) => formula ?? atom(scope, terms[i]))
       : undefined;
   }
 
-  private application(scope: Scope, { name, args, span }: TermOf<"apply">): Formula | undefined {
+  private application(scope: AsmetaScope, { name, args, span }: AsmetaTermOf<"apply">): Formula | undefined {
     const make = maker(span);
     const meaningIn = (table: Readonly<Record<string, Meaning>>): Meaning | undefined =>
       Object.hasOwn(table, name.text) ? table[name.text] : undefined;
@@ -200,7 +204,7 @@ export class Formulas {
   }
 
   /** Names such as `f` and `x` are common, so a function of the model that takes these arguments goes first. */
-  private isOwn(scope: Scope, { name, args }: TermOf<"apply">): boolean {
+  private isOwn(scope: AsmetaScope, { name, args }: AsmetaTermOf<"apply">): boolean {
     if (
       scope.cx.project.names.functions
         .visible(name.text, scope.module)
@@ -222,6 +226,6 @@ function maker(span: Span): Make {
   return (op, ...operands) => ({ kind: "operator", op, operands, span });
 }
 
-function atom(scope: Scope, term: Term): Formula {
+function atom(scope: AsmetaScope, term: AsmetaTerm): Formula {
   return { kind: "atom", condition: lowerGuard(scope, term), span: term.span };
 }

@@ -22,9 +22,9 @@ import { contentOf } from "../elaborate/typing/unify.js";
 import type { Mutable } from "../elaborate/names/scope.js";
 import { COLLECTION_FUNCTIONS } from "./collections.js";
 import { TEMPORAL_NAMES } from "./formulas.js";
-import type { Scope, Typed } from "./scope.js";
+import type { AsmetaScope, TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
-import type { Name } from "./syntax/tree.js";
+import type { AsmetaName } from "./syntax/tree.js";
 import {
   canBeUndef,
   coerce,
@@ -40,19 +40,19 @@ import {
   whenDefined,
 } from "./values.js";
 
-export interface Call {
-  readonly scope: Scope;
-  readonly name: Name;
-  readonly args: readonly Typed[];
+export interface LibraryCall {
+  readonly scope: AsmetaScope;
+  readonly name: AsmetaName;
+  readonly args: readonly TypedExpr[];
   readonly span: Span;
 }
 
 /** By name, and then by the number of arguments. */
 export type Library = Readonly<
-  Record<string, Readonly<Record<number, (call: Call, ...args: Expr[]) => Expr | Typed>>>
+  Record<string, Readonly<Record<number, (call: LibraryCall, ...args: Expr[]) => Expr | TypedExpr>>>
 >;
 
-type Operation = (call: Call, ...args: Expr[]) => Expr;
+type Operation = (call: LibraryCall, ...args: Expr[]) => Expr;
 
 const FUNCTIONS: Library = {
   not: { 1: ({ span }, a) => strictly([truthValue(a)], span, (value) => not(value, span)) },
@@ -121,7 +121,7 @@ const ABSENT = new Map<string, string>([
 export const LIBRARY_NAMES = [...Object.keys(FUNCTIONS), ...Object.keys(COLLECTION_FUNCTIONS)];
 
 /** Undefined if the library has no such function. If the model has its `own` of that name, that gets to say what is wrong. */
-export function applyLibrary(call: Call, isOwn: boolean): Typed | undefined {
+export function applyLibrary(call: LibraryCall, isOwn: boolean): TypedExpr | undefined {
   const { name, args, span } = call;
   const forms = [FUNCTIONS, COLLECTION_FUNCTIONS].find((library) => Object.hasOwn(library, name.text))?.[
     name.text
@@ -145,7 +145,12 @@ export function applyLibrary(call: Call, isOwn: boolean): Typed | undefined {
 }
 
 /** A Boolean function, and an input that is no Boolean, can be `undef` if the model asks whether they are. */
-export function equality({ cx }: Scope, a: Typed, b: Typed, span: Span): Expr & { kind: "binary" } {
+export function equality(
+  { cx }: AsmetaScope,
+  a: TypedExpr,
+  b: TypedExpr,
+  span: Span,
+): Expr & { kind: "binary" } {
   for (const [one, other] of [
     [a, b],
     [b, a],
@@ -181,7 +186,7 @@ function connective(op: "and" | "or" | "implies"): Operation {
   };
 }
 
-function number({ name }: Call, expr: Expr): Expr {
+function number({ name }: LibraryCall, expr: Expr): Expr {
   const type = showType(defined(expr.type));
   if (type === "String" || type === "Char")
     unsupported(name.span, `'${name.text}' on a ${type}`, ABSENT.get("concat"));
@@ -233,7 +238,7 @@ function extreme(op: "min" | "max", items: readonly Expr[], span: Span): Expr {
 }
 
 /** A negative exponent would give a Real, and is runaway recursion. */
-function power({ span }: Call, ...args: Expr[]): Expr {
+function power({ span }: LibraryCall, ...args: Expr[]): Expr {
   const params = [temporary(INT), temporary(INT)];
   const [base, exponent] = params.map((local) => use(local, span));
   const one = literal(1, span);
@@ -250,7 +255,7 @@ function power({ span }: Call, ...args: Expr[]): Expr {
 }
 
 /** Only of a quotient of integers is the truncation what `/` gives already. */
-function truncation({ name }: Call, operand: Expr): Expr {
+function truncation({ name }: LibraryCall, operand: Expr): Expr {
   const quotients = [...nodesIn([operand], true)].filter((node) => node.kind === "binary" && node.op === "/");
   const isQuotient = quotients.length === 1 && quotients[0].span === operand.span;
   return isQuotient

@@ -6,10 +6,10 @@ import type { Value } from "../core/value.js";
 import { itemsOf } from "../interpret/domain.js";
 import { collection, construct, eachOf, fold, setOf, test } from "../core/build.js";
 import { allPartsOf } from "../elaborate/typing/unify.js";
-import type { Need } from "./bounds.js";
+import type { MissingBound } from "./bounds.js";
 import { constantValue, isLiteral, showValues } from "./constants.js";
 import { type Domain, isSubdomain } from "./domains.js";
-import type { Lowering, Typed } from "./scope.js";
+import type { Lowering, TypedExpr } from "./scope.js";
 import { canBeUndef, conjunction, exprOf, partsOfTuple, tupleParts } from "./values.js";
 
 /** The tests that a defined value is a member. `beyondType` leaves out those that storing it in the domain's type makes. */
@@ -29,7 +29,7 @@ export function testsOfMember(domain: Domain, value: Expr, span: Span, beyondTyp
 }
 
 /** Whether a term that is not `undef` is sure to be a member. */
-export function isSurelyIn(domain: Domain, { expr, domain: own, isWithin }: Typed): boolean {
+export function isSurelyIn(domain: Domain, { expr, domain: own, isWithin }: TypedExpr): boolean {
   if (isWithin && own && isSubdomain(own, domain)) return true;
   const { span } = expr;
   if (isLiteral(expr) && !allPartsOf(expr.type).some((type) => canBeUndef({ type })))
@@ -56,7 +56,7 @@ export function allOf(type: Type, span: Span): Expr {
 }
 
 /** The set of a domain's members. An infinite one gets bounds. */
-export function membersOf({ project }: Lowering, domain: Domain, need: Need): Expr {
+export function membersOf({ project }: Lowering, domain: Domain, need: MissingBound): Expr {
   const { span } = need;
   const { type, members } = domain.extent();
   if (members) return listOf(members, type, span);
@@ -81,7 +81,7 @@ export interface Index {
   readonly to?: (index: Expr) => Expr;
 }
 
-export function indexOf(cx: Lowering, domain: Domain, need: Need): Index {
+export function indexOf(cx: Lowering, domain: Domain, need: MissingBound): Index {
   const { span } = need;
   const set = membersOf(cx, domain, need);
   if (set.kind === "domain" && !allPartsOf(set.of).some(({ kind }) => kind === "map" || kind === "bag"))

@@ -3,10 +3,10 @@ import type { Expr } from "../core/expr.js";
 import type { Machine, Model } from "../core/model.js";
 import { variablesRead } from "../core/walk.js";
 import { keepQueries } from "../queries.js";
-import { fail, Report } from "../syntax/report.js";
+import { fail, Diagnostics } from "../syntax/report.js";
 import { Bounds } from "./bounds.js";
 import { lowerMachine } from "./machine.js";
-import { Names } from "./names.js";
+import { AsmetaNames } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";
 import type { Module } from "./syntax/modules.js";
 import { parseTerm } from "./syntax/parse-terms.js";
@@ -17,9 +17,9 @@ import { lowerTerm } from "./terms.js";
  * One machine for each initial state. The default one has the model's name and is checked, and the others are named
  * `model.state`. The last module is the main one. Throws a `ModelError`.
  */
-export function lowerModel(modules: readonly Module[], report: Report): Model {
+export function lowerModel(modules: readonly Module[], report: Diagnostics): Model {
   const main = modules[modules.length - 1];
-  const project = { main, modules, names: new Names(modules, report), bounds: new Bounds(), report };
+  const project = { main, modules, names: new AsmetaNames(modules, report), bounds: new Bounds(), report };
   const rule = report.attempt(() => mainRuleOf(main));
   const [first, ...others] = report.attempt(() => initialStatesOf(main)) ?? [];
   report.conclude();
@@ -55,7 +55,7 @@ function initialStatesOf({ inits }: Module): Module["inits"] {
 }
 
 function lowerQuery(cx: Lowering, machine: Machine, text: string): Expr {
-  const report = new Report();
+  const report = new Diagnostics();
   const expr = report.attempt(() => {
     const tokens = new Tokens({ name: "expression", text });
     const term = parseTerm(tokens);

@@ -1,23 +1,23 @@
 /** What a name means in a module. */
-import { fail, type Report } from "../syntax/report.js";
+import { fail, type Diagnostics } from "../syntax/report.js";
 import type { Module } from "./syntax/modules.js";
-import type { DomainDeclaration, FunctionDeclaration, Name, RuleDeclaration } from "./syntax/tree.js";
+import type { DomainDeclaration, FunctionDeclaration, AsmetaName, RuleDeclaration } from "./syntax/tree.js";
 
-export interface Entry<Syntax> {
+export interface NameEntry<Syntax> {
   readonly syntax: Syntax;
   readonly module: Module;
 }
 
 export interface Element {
-  readonly name: Name;
+  readonly name: AsmetaName;
   readonly domain: DomainDeclaration;
   readonly tag: number;
 }
 
 /** The declarations of one kind in all of a model's modules. */
-export class Table<Syntax extends { readonly name: Name }> {
-  readonly all: Entry<Syntax>[];
-  private readonly byName = new Map<string, Entry<Syntax>[]>();
+export class NameTable<Syntax extends { readonly name: AsmetaName }> {
+  readonly all: NameEntry<Syntax>[];
+  private readonly byName = new Map<string, NameEntry<Syntax>[]>();
 
   constructor(modules: readonly Module[], declarationsOf: (module: Module) => readonly Syntax[]) {
     this.all = modules.flatMap((module) => declarationsOf(module).map((syntax) => ({ syntax, module })));
@@ -25,7 +25,7 @@ export class Table<Syntax extends { readonly name: Name }> {
       this.byName.set(entry.syntax.name.text, [...this.named(entry.syntax.name.text), entry]);
   }
 
-  named(name: string): readonly Entry<Syntax>[] {
+  named(name: string): readonly NameEntry<Syntax>[] {
     return this.byName.get(name) ?? [];
   }
 
@@ -33,12 +33,12 @@ export class Table<Syntax extends { readonly name: Name }> {
     return this.byName.keys();
   }
 
-  visible(name: string, from: Module): Entry<Syntax>[] {
+  visible(name: string, from: Module): NameEntry<Syntax>[] {
     return this.named(name).filter(({ module }) => importedBy(from).has(module));
   }
 
   /** For a kind that has no overloading. */
-  find(name: Name, from: Module): Entry<Syntax> | undefined {
+  find(name: AsmetaName, from: Module): NameEntry<Syntax> | undefined {
     const entries = this.visible(name.text, from);
     return entries.length === 0 ? undefined : nearest(entries, name, from);
   }
@@ -60,12 +60,12 @@ function importedBy(root: Module): Set<Module> {
  * A module's own declaration, or else one that is exported to it. ASMETA lets models use names that are not exported,
  * so those come last.
  */
-export function nearest<T extends Entry<{ readonly name: Name }>>(
+export function nearest<T extends NameEntry<{ readonly name: AsmetaName }>>(
   entries: readonly T[],
-  { text, span }: Name,
+  { text, span }: AsmetaName,
   from: Module,
 ): T {
-  const lists = (names: readonly Name[] | undefined): boolean =>
+  const lists = (names: readonly AsmetaName[] | undefined): boolean =>
     names?.some((name) => name.text === text) ?? true;
   const distance = ({ module }: T): number => {
     if (module === from) return 0;
@@ -80,21 +80,21 @@ export function nearest<T extends Entry<{ readonly name: Name }>>(
   return best;
 }
 
-export class Names {
-  readonly domains: Table<DomainDeclaration>;
-  readonly elements: Table<Element>;
-  readonly functions: Table<FunctionDeclaration>;
-  readonly rules: Table<RuleDeclaration>;
+export class AsmetaNames {
+  readonly domains: NameTable<DomainDeclaration>;
+  readonly elements: NameTable<Element>;
+  readonly functions: NameTable<FunctionDeclaration>;
+  readonly rules: NameTable<RuleDeclaration>;
 
-  constructor(modules: readonly Module[], report: Report) {
-    this.domains = new Table(modules, ({ domains }) => domains);
-    this.elements = new Table(modules, ({ domains }) =>
+  constructor(modules: readonly Module[], report: Diagnostics) {
+    this.domains = new NameTable(modules, ({ domains }) => domains);
+    this.elements = new NameTable(modules, ({ domains }) =>
       domains.flatMap((domain) =>
         domain.kind === "enum" ? domain.elements.map((name, tag) => ({ name, domain, tag })) : [],
       ),
     );
-    this.functions = new Table(modules, ({ functions }) => functions);
-    this.rules = new Table(modules, ({ rules }) => rules);
+    this.functions = new NameTable(modules, ({ functions }) => functions);
+    this.rules = new NameTable(modules, ({ rules }) => rules);
     refuseRepeats(this.domains, report, () => "");
     refuseRepeats(this.elements, report, () => "");
     refuseRepeats(this.functions, report, ({ params }) => params.map(spelling).join());
@@ -102,14 +102,14 @@ export class Names {
   }
 }
 
-function spelling({ span }: Pick<Name, "span">): string {
+function spelling({ span }: Pick<AsmetaName, "span">): string {
   return span.source.text.slice(span.start, span.end).replace(/\s/g, "");
 }
 
 /** Within one module, two declarations of one name must differ in their `profile`. */
-function refuseRepeats<Syntax extends { readonly name: Name }>(
-  table: Table<Syntax>,
-  report: Report,
+function refuseRepeats<Syntax extends { readonly name: AsmetaName }>(
+  table: NameTable<Syntax>,
+  report: Diagnostics,
   profile: (syntax: Syntax) => string,
 ): void {
   for (const { syntax, module } of table.all) {

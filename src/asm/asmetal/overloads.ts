@@ -1,10 +1,10 @@
 /** Which of the functions or rules with one name is meant. */
 import { fail, plural } from "../syntax/report.js";
 import { type Domain, isSubdomain } from "./domains.js";
-import { type Entry, nearest } from "./names.js";
-import type { Typed } from "./scope.js";
+import { type NameEntry, nearest } from "./names.js";
+import type { TypedExpr } from "./scope.js";
 import type { Module } from "./syntax/modules.js";
-import type { Name } from "./syntax/tree.js";
+import type { AsmetaName } from "./syntax/tree.js";
 import {
   canBeUndef,
   join,
@@ -18,7 +18,7 @@ import {
 import { contentOf } from "../elaborate/typing/unify.js";
 
 /** `f(a, b)` and `f((a, b))` are the same: gives as many arguments as are wanted, if that can be done. */
-export function regroup(args: readonly Typed[], wanted: number): readonly Typed[] | undefined {
+export function regroup(args: readonly TypedExpr[], wanted: number): readonly TypedExpr[] | undefined {
   if (args.length === wanted) return args;
   if (wanted === 1 && args.length > 1) {
     const span = { ...args[0].expr.span, end: args[args.length - 1].expr.span.end };
@@ -41,27 +41,27 @@ export function regroup(args: readonly Typed[], wanted: number): readonly Typed[
   }));
 }
 
-export interface Candidate<Syntax> extends Entry<Syntax> {
+export interface Overload<Syntax> extends NameEntry<Syntax> {
   readonly params: readonly Domain[];
 }
 
-export function accepts(params: readonly Domain[], args: readonly Typed[]): boolean {
+export function accepts(params: readonly Domain[], args: readonly TypedExpr[]): boolean {
   return regroup(args, params.length)?.every(({ expr }, i) => join(expr.type, params[i].base)) ?? false;
 }
 
 /** Undefined if none takes arguments of these types. The declared domains of the arguments decide among the rest. */
-export function pick<Syntax extends { readonly name: Name }>(
-  candidates: readonly Candidate<Syntax>[],
-  args: readonly Typed[],
-  name: Name,
+export function pick<Syntax extends { readonly name: AsmetaName }>(
+  candidates: readonly Overload<Syntax>[],
+  args: readonly TypedExpr[],
+  name: AsmetaName,
   from: Module,
-): Candidate<Syntax> | undefined {
+): Overload<Syntax> | undefined {
   const fitting = candidates.filter(({ params }) => accepts(params, args));
   if (fitting.length <= 1) return fitting.at(0);
   const covering = fitting.filter(({ params }) =>
     regroup(args, params.length)?.every(({ domain }, i) => !domain || isSubdomain(domain, params[i])),
   );
-  const isNarrower = (a: Candidate<Syntax>, b: Candidate<Syntax>): boolean =>
+  const isNarrower = (a: Overload<Syntax>, b: Overload<Syntax>): boolean =>
     a.params.length === b.params.length && a.params.every((param, i) => isSubdomain(param, b.params[i]));
   // A term without a declared domain, such as a number, suits the widest.
   const isDeclared = args.every(({ domain }) => domain);
@@ -73,9 +73,9 @@ export function pick<Syntax extends { readonly name: Name }>(
 
 /** Says why none of the candidates was picked. */
 export function refuseArguments(
-  candidates: readonly Pick<Candidate<unknown>, "params">[],
-  args: readonly Typed[],
-  name: Name,
+  candidates: readonly Pick<Overload<unknown>, "params">[],
+  args: readonly TypedExpr[],
+  name: AsmetaName,
 ): never {
   if (candidates.length > 1) {
     const types = args.map(({ expr }) => showType(expr.type)).join(", ");

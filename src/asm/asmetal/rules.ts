@@ -7,9 +7,9 @@ import { fold, type Let, letStatements, literal, read } from "../core/build.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { lowerCall, lowerProgram } from "./calls.js";
 import { declarationOf } from "./definitions.js";
-import { type Scope, type Typed, withBindings } from "./scope.js";
-import { createStore, type Store, transient, update } from "./stores.js";
-import type { FunctionDeclaration, Rule, RuleOf, Term } from "./syntax/tree.js";
+import { type AsmetaScope, type TypedExpr, withBindings } from "./scope.js";
+import { createStore, type FunctionStore, transient, update } from "./stores.js";
+import type { FunctionDeclaration, AsmetaRule, RuleOf, AsmetaTerm } from "./syntax/tree.js";
 import {
   bindingOf,
   conditionsOf,
@@ -24,11 +24,11 @@ import {
 const MAX_ROUNDS = 1000;
 
 /** A rule with a mistake is reported, and gives no statements. */
-export function lowerRule(scope: Scope, rule: Rule): Block {
+export function lowerRule(scope: AsmetaScope, rule: AsmetaRule): Block {
   return scope.cx.project.report.attempt(() => lowerForm(scope, rule)) ?? [];
 }
 
-function lowerForm(scope: Scope, rule: Rule): Block {
+function lowerForm(scope: AsmetaScope, rule: AsmetaRule): Block {
   const { span } = rule;
   const lets: Let[] = [];
   const after = (block: Block): Block => [...letStatements(lets, span), ...block];
@@ -95,9 +95,9 @@ function choosing(clause: Clause, span: Span): Stmt {
 }
 
 function firstOf(
-  scope: Scope,
-  cases: readonly { condition: Expr; body: Rule }[],
-  otherwise: Rule | undefined,
+  scope: AsmetaScope,
+  cases: readonly { condition: Expr; body: AsmetaRule }[],
+  otherwise: AsmetaRule | undefined,
   span: Span,
 ): Block {
   const arms = cases.map(({ condition, body }) => ({ condition, then: lowerRule(scope, body) }));
@@ -108,7 +108,7 @@ function firstOf(
 }
 
 /** The location that a term stands for. */
-function placeOf(scope: Scope, term: Term): { store: Store; args: readonly Typed[] } {
+function placeOf(scope: AsmetaScope, term: AsmetaTerm): { store: FunctionStore; args: readonly TypedExpr[] } {
   if (term.kind === "variable" || (term.kind === "apply" && scope.env.get(term.name.text)?.kind === "name")) {
     const binding = bindingOf(scope, term.name);
     if (binding.kind === "name") return placeOf(binding.scope, binding.term);
@@ -129,7 +129,7 @@ function placeOf(scope: Scope, term: Term): { store: Store; args: readonly Typed
 }
 
 /** Runs the body again and again, until it makes no update. */
-function lowerIteration(scope: Scope, { body, span }: RuleOf<"iterate">): Stmt {
+function lowerIteration(scope: AsmetaScope, { body, span }: RuleOf<"iterate">): Stmt {
   const flag = transient(scope.cx, "iterating", [], span);
   const set = (value: boolean): Block => [update(flag, [], literal(value, span), span)];
   const round = lowerRule({ ...scope, flags: [...scope.flags, flag] }, body);
@@ -148,9 +148,9 @@ function lowerIteration(scope: Scope, { body, span }: RuleOf<"iterate">): Stmt {
 
 /** A `seq` whose stages share a function that nothing outside them sees. */
 export function withLocal(
-  scope: Scope,
+  scope: AsmetaScope,
   syntax: FunctionDeclaration,
-  stages: (inner: Scope) => Block[],
+  stages: (inner: AsmetaScope) => Block[],
 ): Stmt {
   const { cx, module } = scope;
   const store = createStore(cx, declarationOf(cx, { syntax, module }));

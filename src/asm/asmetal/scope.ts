@@ -3,12 +3,12 @@ import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { DataType } from "../core/types.js";
-import { fail, type Report } from "../syntax/report.js";
+import { fail, type Diagnostics } from "../syntax/report.js";
 import type { Bounds } from "./bounds.js";
 import type { Definition } from "./definitions.js";
 import type { Domain } from "./domains.js";
-import type { Entry, Names } from "./names.js";
-import type { Store } from "./stores.js";
+import type { NameEntry, AsmetaNames } from "./names.js";
+import type { FunctionStore } from "./stores.js";
 import type { Module } from "./syntax/modules.js";
 import type {
   DomainDeclaration,
@@ -16,11 +16,11 @@ import type {
   FunctionDeclaration,
   InitialState,
   RuleDeclaration,
-  Term,
+  AsmetaTerm,
 } from "./syntax/tree.js";
 
 /** A term in the core. */
-export interface Typed {
+export interface TypedExpr {
   readonly expr: Expr;
   /** The domain that it was declared with, which picks among overloaded names. */
   readonly domain?: Domain;
@@ -30,17 +30,17 @@ export interface Typed {
   readonly applies?: FunctionDeclaration;
 }
 
-export type Binding =
-  | { readonly kind: "value"; readonly typed: Typed }
+export type AsmetaBinding =
+  | { readonly kind: "value"; readonly typed: TypedExpr }
   /** An argument of a macro, which is lowered anew wherever it is used. */
-  | { readonly kind: "name"; readonly term: Term; readonly scope: Scope }
-  | { readonly kind: "local"; readonly store: Store };
+  | { readonly kind: "name"; readonly term: AsmetaTerm; readonly scope: AsmetaScope }
+  | { readonly kind: "local"; readonly store: FunctionStore };
 
-export interface Scope {
+export interface AsmetaScope {
   readonly cx: Lowering;
   readonly module: Module;
-  readonly env: ReadonlyMap<string, Binding>;
-  readonly self?: () => Typed;
+  readonly env: ReadonlyMap<string, AsmetaBinding>;
+  readonly self?: () => TypedExpr;
   /** Here a Boolean term without a value is `undef`. Elsewhere it is false. */
   readonly keepsUndef?: boolean;
   /** One for each `iterate` around this place: whether its round has made an update. */
@@ -49,11 +49,14 @@ export interface Scope {
   readonly calls: readonly RuleDeclaration[];
 }
 
-export function moduleScope(cx: Lowering, module: Module): Scope {
+export function moduleScope(cx: Lowering, module: Module): AsmetaScope {
   return { cx, module, env: new Map(), flags: [], calls: [] };
 }
 
-export function withBindings(scope: Scope, bindings: readonly (readonly [string, Binding])[]): Scope {
+export function withBindings(
+  scope: AsmetaScope,
+  bindings: readonly (readonly [string, AsmetaBinding])[],
+): AsmetaScope {
   return { ...scope, env: new Map([...scope.env, ...bindings]) };
 }
 
@@ -61,20 +64,20 @@ export function withBindings(scope: Scope, bindings: readonly (readonly [string,
  * A fact about a declaration that only its uses show: it can be `undef`, it reads `self`, or it is applied to this
  * number or to an `unknown` one.
  */
-export type Fact = "undef" | "self" | "unknown" | number;
+export type UsageFact = "undef" | "self" | "unknown" | number;
 
 /** A machine is lowered again and again, until a pass notes no new fact. */
 export class Facts {
   isStale = false;
   /** Cuts a long series of passes short. Room for an `undef` that never comes costs only space. */
   isUndefEverywhere = false;
-  private readonly known = new Map<object, Set<Fact>>();
+  private readonly known = new Map<object, Set<UsageFact>>();
 
-  of(subject: object): ReadonlySet<Fact> {
+  of(subject: object): ReadonlySet<UsageFact> {
     return this.known.get(subject) ?? new Set();
   }
 
-  note(subject: object, fact: Fact): void {
+  note(subject: object, fact: UsageFact): void {
     if (this.of(subject).has(fact)) return;
     this.known.set(subject, new Set([...this.of(subject), fact]));
     this.isStale = true;
@@ -98,18 +101,18 @@ export class TooUnrolled {}
 export interface Project {
   readonly main: Module;
   readonly modules: readonly Module[];
-  readonly names: Names;
+  readonly names: AsmetaNames;
   readonly bounds: Bounds;
-  readonly report: Report;
+  readonly report: Diagnostics;
 }
 
 /** One pass over a model, for one of its initial states. */
 export class Lowering {
   readonly domains = new Map<DomainDeclaration | string, Domain>();
-  readonly stores = new Map<FunctionDeclaration, Store>();
+  readonly stores = new Map<FunctionDeclaration, FunctionStore>();
   readonly definitions = new Map<FunctionDeclaration, Definition>();
   /** Each function's definitions, or if it is dynamic its initial values. */
-  readonly equations = new Map<FunctionDeclaration, Entry<Equation>[]>();
+  readonly equations = new Map<FunctionDeclaration, NameEntry<Equation>[]>();
   /** The variables that last for one step. */
   readonly transients: Variable[] = [];
   readonly called = new Set<RuleDeclaration>();
@@ -136,7 +139,7 @@ export class Lowering {
     };
   }
 
-  count({ calls }: Scope, span: Span): void {
+  count({ calls }: AsmetaScope, span: Span): void {
     if (new Set(calls).size < calls.length && ++this.unrolled > MAX_UNROLLED_PARTS && this.recursion > 1)
       throw new TooUnrolled();
     if (++this.parts > MAX_PARTS)

@@ -23,10 +23,10 @@ import {
   use,
 } from "../core/build.js";
 import type { Mutable } from "../elaborate/names/scope.js";
-import { type Declaration, equatedValue } from "./definitions.js";
+import { type DeclaredFunction, equatedValue } from "./definitions.js";
 import { type Domain, domainOf, listed } from "./domains.js";
 import { type Index, indexOf, isSurelyIn, testsOfMember } from "./members.js";
-import type { Lowering, Typed } from "./scope.js";
+import type { Lowering, TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
 import {
   anyValueOf,
@@ -45,13 +45,13 @@ import {
 /** A controlled function with more locations than this is kept as a map. */
 const MAX_TABLE = 4096;
 
-export function storeOf(cx: Lowering, declaration: Declaration): Store {
+export function storeOf(cx: Lowering, declaration: DeclaredFunction): FunctionStore {
   const store = cx.stores.get(declaration.syntax) ?? createStore(cx, declaration);
   cx.stores.set(declaration.syntax, store);
   return store;
 }
 
-export function createStore(cx: Lowering, declaration: Declaration): Store {
+export function createStore(cx: Lowering, declaration: DeclaredFunction): FunctionStore {
   const isInput = ["monitored", "shared"].includes(declaration.syntax.kind);
   return isInput || sizeOf(declaration.params) <= MAX_TABLE
     ? new TableStore(cx, declaration)
@@ -84,7 +84,7 @@ export function assertion(tests: readonly Expr[], message: string, span: Span): 
   return tests.length === 0 ? [] : [{ kind: "assert", condition: conjunction(tests, span), message, span }];
 }
 
-export abstract class Store {
+export abstract class FunctionStore {
   abstract readonly variable: Mutable<Variable>;
   readonly codomain: Domain;
   /** Of one location. */
@@ -93,7 +93,7 @@ export abstract class Store {
 
   constructor(
     protected readonly cx: Lowering,
-    readonly declaration: Declaration,
+    readonly declaration: DeclaredFunction,
   ) {
     const { syntax, module } = declaration;
     this.params = declaration.params;
@@ -107,7 +107,7 @@ export abstract class Store {
   }
 
   /** Outside its domain a function is `undef`, or false if it is Boolean. */
-  read(args: readonly Typed[], span: Span): Typed {
+  read(args: readonly TypedExpr[], span: Span): TypedExpr {
     this.notice(args);
     const open = args.map((arg, i) => !isSurelyIn(this.params[i], arg));
     const value = (...values: Expr[]): Expr => {
@@ -132,7 +132,7 @@ export abstract class Store {
     };
   }
 
-  write(args: readonly Typed[], value: Typed, span: Span): Block {
+  write(args: readonly TypedExpr[], value: TypedExpr, span: Span): Block {
     const { syntax } = this.declaration;
     const name = syntax.name.text;
     if (syntax.kind === "monitored")
@@ -159,7 +159,7 @@ export abstract class Store {
   }
 
   /** A value to store, and the check that it lies in the codomain where the variable's type does not see to that. */
-  checked(value: Typed, lets: Let[], span: Span): { stored: Expr; check: Stmt[] } {
+  checked(value: TypedExpr, lets: Let[], span: Span): { stored: Expr; check: Stmt[] } {
     const { codomain } = this;
     const expr = coerce(value.expr, this.type);
     const testsOf = (stored: Expr): Expr[] =>
@@ -187,7 +187,7 @@ export abstract class Store {
   }
 
   /** Notes the numbers that an input over an infinite domain is applied to. */
-  private notice(args: readonly Typed[]): void {
+  private notice(args: readonly TypedExpr[]): void {
     const { syntax, params } = this.declaration;
     args.forEach(({ expr }, i) => {
       if (this instanceof TableStore && params[i].extent().size === Infinity)
@@ -211,13 +211,13 @@ export abstract class Store {
 }
 
 /** One location for each tuple of arguments. */
-export class TableStore extends Store {
+export class TableStore extends FunctionStore {
   readonly variable: Mutable<Variable>;
   /** For a shared function that a rule updates: which locations this step has. */
   written?: Variable;
   private readonly indices: readonly Index[];
 
-  constructor(cx: Lowering, declaration: Declaration) {
+  constructor(cx: Lowering, declaration: DeclaredFunction) {
     super(cx, declaration);
     const { syntax } = declaration;
     // An input such as `passed(50)` needs only the locations that the model names.
@@ -250,7 +250,7 @@ export class TableStore extends Store {
   }
 
   /** The arguments that the variable's parameters stand for. */
-  arguments(): Typed[] {
+  arguments(): TypedExpr[] {
     const { params, span } = this.variable;
     return params.map((local, i) => ({
       expr: this.indices[i].to?.(use(local, span)) ?? use(local, span),
@@ -277,11 +277,11 @@ export class TableStore extends Store {
 }
 
 /** One map, of the locations that do not have their initial values. */
-class MapStore extends Store {
+class MapStore extends FunctionStore {
   readonly variable: Mutable<Variable>;
   private initial?: Def;
 
-  constructor(cx: Lowering, declaration: Declaration) {
+  constructor(cx: Lowering, declaration: DeclaredFunction) {
     super(cx, declaration);
     const types = declaration.params.map((param) => param.extent().type);
     const type = mapOf(types.length === 1 ? types[0] : tupleOf(types), this.type);

@@ -20,21 +20,27 @@ import {
 import { contentOf } from "../elaborate/typing/unify.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
-import { applyStatic, type Declaration, functionsNamed, isDynamic, unknownFunction } from "./definitions.js";
+import {
+  applyStatic,
+  type DeclaredFunction,
+  functionsNamed,
+  isDynamic,
+  unknownFunction,
+} from "./definitions.js";
 import { declaredDomain, domainOf, isDomain, isSubdomain, textValue } from "./domains.js";
 import { applyLibrary, equality, LIBRARY_NAMES } from "./library.js";
 import { membersOf } from "./members.js";
 import { accepts, pick, refuseArguments, regroup } from "./overloads.js";
-import type { Binding, Scope, Typed } from "./scope.js";
-import { type Store, storeOf } from "./stores.js";
-import type { CollectionKind, Name, Term, TermOf } from "./syntax/tree.js";
+import type { AsmetaBinding, AsmetaScope, TypedExpr } from "./scope.js";
+import { type FunctionStore, storeOf } from "./stores.js";
+import type { AsmetaCollectionKind, AsmetaName, AsmetaTerm, AsmetaTermOf } from "./syntax/tree.js";
 import { coerce, truthOf, tuple, undef, unify, whenDefined } from "./values.js";
 
-export function lowerGuard(scope: Scope, term: Term): Expr {
+export function lowerGuard(scope: AsmetaScope, term: AsmetaTerm): Expr {
   return truthOf(lowerTerm({ ...scope, keepsUndef: false }, term).expr);
 }
 
-export function lowerTerm(scope: Scope, term: Term): Typed {
+export function lowerTerm(scope: AsmetaScope, term: AsmetaTerm): TypedExpr {
   const { span } = term;
   scope.cx.count(scope, span);
   switch (term.kind) {
@@ -99,47 +105,55 @@ export function lowerTerm(scope: Scope, term: Term): Typed {
   }
 }
 
-export function bindingOf({ env }: Scope, name: Name): Binding {
+export function bindingOf({ env }: AsmetaScope, name: AsmetaName): AsmetaBinding {
   return env.get(name.text) ?? unknownFunction(name, env.keys());
 }
 
-function valueOf(binding: Binding, span: Span): Typed {
+function valueOf(binding: AsmetaBinding, span: Span): TypedExpr {
   if (binding.kind === "value") return { ...binding.typed, expr: { ...binding.typed.expr, span } };
   return binding.kind === "name" ? lowerTerm(binding.scope, binding.term) : binding.store.read([], span);
 }
 
 /** `subject` leads up to the verb of the error's sentence. */
-export function selfIn({ self }: Scope, span: Span, subject = "'self'"): Typed {
+export function selfIn({ self }: AsmetaScope, span: Span, subject = "'self'"): TypedExpr {
   const typed = self?.() ?? fail("no-self", span, `${subject} has a value only in an agent's program`);
   return { ...typed, expr: { ...typed.expr, span } };
 }
 
 /** The value of a term of this type that has none. */
-export function missing({ keepsUndef }: Pick<Scope, "keepsUndef">, type: Type, span: Span): Expr {
+export function missing({ keepsUndef }: Pick<AsmetaScope, "keepsUndef">, type: Type, span: Span): Expr {
   return type.kind === "bool" && !keepsUndef ? literal(false, span) : undef(span);
 }
 
 /** A function of the model, or a local one, with its arguments. */
-export type Application = { readonly args: readonly Typed[] } & (
-  { readonly store: Store } | { readonly declaration: Declaration }
+export type Application = { readonly args: readonly TypedExpr[] } & (
+  { readonly store: FunctionStore } | { readonly declaration: DeclaredFunction }
 );
 
 /** Undefined if the model declares no function of that name for such arguments. */
-export function findApplication(scope: Scope, name: Name, given: readonly Typed[]): Application | undefined {
+export function findApplication(
+  scope: AsmetaScope,
+  name: AsmetaName,
+  given: readonly TypedExpr[],
+): Application | undefined {
   const { cx, module, env } = scope;
   const local = env.get(name.text);
   const store = local?.kind === "local" ? local.store : undefined;
   if (store && !accepts(store.declaration.params, given)) refuseArguments([store.declaration], given, name);
   const declaration = store?.declaration ?? pick(functionsNamed(cx, name.text, module), given, name, module);
   if (declaration === undefined) return undefined;
-  const args = regroup(given, declaration.params.length) as readonly Typed[];
+  const args = regroup(given, declaration.params.length) as readonly TypedExpr[];
   return isDynamic(declaration.syntax)
     ? { store: store ?? storeOf(cx, declaration), args }
     : { declaration, args };
 }
 
 /** Says why `findApplication` found nothing. */
-export function refuseApplication({ cx, module }: Scope, name: Name, args: readonly Typed[]): never {
+export function refuseApplication(
+  { cx, module }: AsmetaScope,
+  name: AsmetaName,
+  args: readonly TypedExpr[],
+): never {
   const candidates = functionsNamed(cx, name.text, module);
   if (candidates.length > 0) refuseArguments(candidates, args, name);
   const { functions, elements, domains } = cx.project.names;
@@ -151,7 +165,7 @@ export function refuseApplication({ cx, module }: Scope, name: Name, args: reado
   ]);
 }
 
-function lowerApplication(scope: Scope, term: TermOf<"apply">): Typed {
+function lowerApplication(scope: AsmetaScope, term: AsmetaTermOf<"apply">): TypedExpr {
   const { cx, module } = scope;
   const { name, span } = term;
   if (term.args.length === 0) {
@@ -178,15 +192,15 @@ function lowerApplication(scope: Scope, term: TermOf<"apply">): Typed {
   return applyLibrary({ scope, name, args, span }, isOwn) ?? refuseApplication(scope, name, args);
 }
 
-function collectionOf(kind: CollectionKind, element: Type): Type {
+function collectionOf(kind: AsmetaCollectionKind, element: Type): Type {
   return { kind, element } as Type;
 }
 
-function lowerMember(scope: Scope, term: Term): Expr {
+function lowerMember(scope: AsmetaScope, term: AsmetaTerm): Expr {
   return whenDefined(lowerTerm({ ...scope, keepsUndef: false }, term).expr);
 }
 
-function lowerRange(scope: Scope, term: TermOf<"range">): Expr {
+function lowerRange(scope: AsmetaScope, term: AsmetaTermOf<"range">): Expr {
   const { span } = term;
   const [low, high] = [term.low, term.high].map((end) => coerce(lowerTerm(scope, end).expr, INT));
   const step = term.step
@@ -208,11 +222,11 @@ function lowerRange(scope: Scope, term: TermOf<"range">): Expr {
   });
 }
 
-export function filterOf(scope: Scope, guard: Term | undefined): Clause[] {
+export function filterOf(scope: AsmetaScope, guard: AsmetaTerm | undefined): Clause[] {
   return guard ? [{ kind: "filter", condition: lowerGuard(scope, guard) }] : [];
 }
 
-function lowerQuantifier(outer: Scope, { op, binders, guard, span }: TermOf<"quantifier">): Expr {
+function lowerQuantifier(outer: AsmetaScope, { op, binders, guard, span }: AsmetaTermOf<"quantifier">): Expr {
   const { scope, clauses } = bindRanges(outer, binders);
   const body = guard ? lowerGuard(scope, guard) : literal(true, span);
   if (op === "forall") {
@@ -231,11 +245,14 @@ function lowerQuantifier(outer: Scope, { op, binders, guard, span }: TermOf<"qua
 
 /** The test for each case of a `switch`, once the `let` that it may add has run. */
 export function conditionsOf<Body>(
-  scope: Scope,
+  scope: AsmetaScope,
   {
     subject,
     cases,
-  }: { readonly subject: Term; readonly cases: readonly { readonly value: Term; readonly body: Body }[] },
+  }: {
+    readonly subject: AsmetaTerm;
+    readonly cases: readonly { readonly value: AsmetaTerm; readonly body: Body }[];
+  },
   lets: Let[],
 ): { condition: Expr; body: Body }[] {
   const typed = lowerTerm({ ...scope, keepsUndef: false }, subject);
@@ -247,11 +264,11 @@ export function conditionsOf<Body>(
 }
 
 function firstOf(
-  scope: Scope,
-  cases: readonly { condition: Expr; body: Term }[],
-  otherwise: Term | undefined,
+  scope: AsmetaScope,
+  cases: readonly { condition: Expr; body: AsmetaTerm }[],
+  otherwise: AsmetaTerm | undefined,
   span: Span,
-): Typed {
+): TypedExpr {
   const branches = [...cases.map(({ body }) => body), ...(otherwise ? [otherwise] : [])].map((body) =>
     lowerTerm(scope, body),
   );

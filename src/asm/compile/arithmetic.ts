@@ -2,14 +2,14 @@ import type { Interval } from "../core/bits.js";
 import { INT_MAX, INT_MIN } from "../core/limits.js";
 import * as js from "./js.js";
 import { type IntShape, isWide, SAFE } from "./shape.js";
-import type { Scope } from "./unit.js";
+import type { CompileScope } from "./unit.js";
 import { intVal, numberOf, numberVal, type Val } from "./val.js";
 
 export type Arithmetic = "+" | "-" | "*" | "/" | "%" | "div" | "mod";
 export type Ordering = "<" | "<=" | ">" | ">=";
 
 /** An integer that lies between `low` and `high` if it is exact. It is checked only where it might not be. */
-export function exactly(scope: Scope, code: string, low: number, high: number): Val {
+export function exactly(scope: CompileScope, code: string, low: number, high: number): Val {
   const known = js.valueOf(code);
   if (known !== undefined && Math.abs(known) <= SAFE) return intVal(scope, known);
   if (low > SAFE || high < -SAFE) scope.fail(js.TRUE);
@@ -28,7 +28,7 @@ export function interval(val: Val): Interval {
   return known === undefined ? (val.shape as IntShape) : { low: known, high: known };
 }
 
-export function arithmetic(scope: Scope, op: Arithmetic, left: Val, right: Val): Val {
+export function arithmetic(scope: CompileScope, op: Arithmetic, left: Val, right: Val): Val {
   const [a, b] = [numberOf(scope, left), numberOf(scope, right)];
   const [x, y] = [interval(left), interval(right)];
   if (op !== "+" && op !== "-" && op !== "*") return divide(scope, op, left, right);
@@ -43,7 +43,7 @@ export function arithmetic(scope: Scope, op: Arithmetic, left: Val, right: Val):
   return exactly(scope, `(${a} ${op} ${b})`, low, high);
 }
 
-function divide(scope: Scope, op: "/" | "%" | "div" | "mod", left: Val, right: Val): Val {
+function divide(scope: CompileScope, op: "/" | "%" | "div" | "mod", left: Val, right: Val): Val {
   const [a, b] = [numberOf(scope, left), numberOf(scope, right)];
   const [x, y] = [interval(left), interval(right)];
   if (y.low <= 0 && y.high >= 0) scope.fail(js.compare(b, "===", 0));
@@ -65,7 +65,7 @@ function divide(scope: Scope, op: "/" | "%" | "div" | "mod", left: Val, right: V
   return exactly(scope, roundsDown ? `(${quotient} - (${adjusts} ? 1 : 0))` : quotient, -dividend, dividend);
 }
 
-export function order(scope: Scope, op: Ordering, left: Val, right: Val): string {
+export function order(scope: CompileScope, op: Ordering, left: Val, right: Val): string {
   if (op === ">" || op === ">=") return order(scope, op === ">" ? "<" : "<=", right, left);
   const [x, y] = [interval(left), interval(right)];
   if (op === "<" ? x.high < y.low : x.high <= y.low) return js.TRUE;

@@ -4,38 +4,38 @@ import { placeOf } from "../core/source.js";
 import { comparedBy } from "../core/walk.js";
 import { openTemplate } from "../interpret/matching.js";
 import { fieldIn } from "./state.js";
-import { compileExpr, type Scope } from "./unit.js";
+import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, type Val, wordOf } from "./val.js";
 
 /** The runtime's `Attacker` for the scope's machine. */
-function attackerOf(scope: Scope): string {
+function attackerOf(scope: CompileScope): string {
   const variable = scope.view.machine.attacker as Variable;
   return scope.unit.constant(
-    `rt.attacker(${fieldIn(scope.view, variable).shape.id}, ${scope.unit.sort(variable.type)})`,
+    `rt.attacker(${fieldIn(scope.view, variable).shape.id}, ${scope.unit.groundType(variable.type)})`,
   );
 }
 
 /** A value as an operand of the attacker: its word, and the runtime's way from such words to terms. */
-function operand(scope: Scope, expr: Expr): { word: string; reader: string } {
+function operand(scope: CompileScope, expr: Expr): { word: string; reader: string } {
   const val = compileExpr(scope, expr);
   const reader = scope.unit.constant(
-    `${attackerOf(scope)}.reader(${val.shape.id}, ${scope.unit.sort(expr.type)})`,
+    `${attackerOf(scope)}.reader(${val.shape.id}, ${scope.unit.groundType(expr.type)})`,
   );
   return { word: wordOf(val.shape, numberOf(scope, val)), reader };
 }
 
-export function learn(scope: Scope, knowledge: string, term: Expr): string {
+export function learn(scope: CompileScope, knowledge: string, term: Expr): string {
   const { word, reader } = operand(scope, term);
   return scope.unit.memoised(`${attackerOf(scope)}.learner(${reader})`, knowledge, word);
 }
 
-export function derivable(scope: Scope, expr: Expr & { kind: "derivable" }): string {
+export function derivable(scope: CompileScope, expr: Expr & { kind: "derivable" }): string {
   const knowledge = numberOf(scope, compileExpr(scope, expr.knowledge));
   const { word, reader } = operand(scope, expr.term);
   return `(${scope.code.assign(scope.unit.memoised(`${attackerOf(scope)}.deriver(${reader})`, knowledge, word))} !== 0)`;
 }
 
-export function offers(scope: Scope, expr: Expr & { kind: "offers" }): Val {
+export function offers(scope: CompileScope, expr: Expr & { kind: "offers" }): Val {
   const { unit } = scope;
   const knowledge = numberOf(scope, compileExpr(scope, expr.knowledge));
   const operands = comparedBy(expr.template).map((value) => operand(scope, value));
@@ -50,12 +50,12 @@ export function offers(scope: Scope, expr: Expr & { kind: "offers" }): Val {
     if (pattern.kind === "guarded") throw new Error("internal error: a template has a guard");
     return pattern.kind === "either"
       ? `{ kind: "either", options: ${list(pattern.options)} }`
-      : unit.constant(JSON.stringify(openTemplate(unit.world, pattern)));
+      : unit.constant(JSON.stringify(openTemplate(unit.instance, pattern)));
   };
   const shape = unit.shapes.collection("set", unit.stored(expr.of));
   const args = [
     `"${expr.source}"`,
-    unit.sort(expr.of),
+    unit.groundType(expr.of),
     shape.id,
     `(words) => (${template(expr.template)})`,
     unit.text(placeOf(expr.span)),

@@ -2,14 +2,14 @@ import { liesWithin, type Width, WIDTHS, WORD_OPS, wordInterval, type WordOp, wr
 import type { Type } from "../core/expr.js";
 import { optionOf, SOME } from "../core/types.js";
 import { exactly, interval } from "./arithmetic.js";
-import type { Step } from "./run.js";
-import type { Scope } from "./unit.js";
+import type { CompiledSelector } from "./run.js";
+import type { CompileScope } from "./unit.js";
 import { intVal, numberOf, type Val } from "./val.js";
 
 /** What follows the operand. JavaScript's bit operators take the low 32 bits of any safe integer. */
 const CASTS = { int8: "<< 24 >> 24", int16: "<< 16 >> 16", int32: "| 0", uint8: "& 255", uint16: "& 65535" };
 
-export function cast(scope: Scope, width: Width, operand: Val): Val {
+export function cast(scope: CompileScope, width: Width, operand: Val): Val {
   const values = interval(operand);
   if (liesWithin(values, width)) return operand;
   if (values.low === values.high) return intVal(scope, wrap(width, values.low));
@@ -18,7 +18,7 @@ export function cast(scope: Scope, width: Width, operand: Val): Val {
 }
 
 /** The width of the place at the end of a path, if it is a machine integer. */
-export function widthAt(whole: Type, path: readonly Step[]): Width | undefined {
+export function widthAt(whole: Type, path: readonly CompiledSelector[]): Width | undefined {
   const place = path.reduce((type, step): Type => {
     if (type.kind === "map") return optionOf(type.element.variants[0].fields[1].type);
     if (type.kind !== "data") return "element" in type ? type.element : type;
@@ -27,7 +27,7 @@ export function widthAt(whole: Type, path: readonly Step[]): Width | undefined {
   return place.kind === "int" ? place.width : undefined;
 }
 
-export function wordOperation(scope: Scope, op: WordOp, left: Val, right: Val): Val {
+export function wordOperation(scope: CompileScope, op: WordOp, left: Val, right: Val): Val {
   const [x, y] = [interval(left), interval(right)];
   if (x.low === x.high && y.low === y.high) return intVal(scope, WORD_OPS[op](x.low, y.low));
   const [a, b] = [numberOf(scope, left), numberOf(scope, right)];

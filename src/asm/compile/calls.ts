@@ -4,7 +4,7 @@ import { nodesIn } from "../core/walk.js";
 import * as js from "./js.js";
 import { compileLeastCall } from "./least.js";
 import type { Shape } from "./shape.js";
-import { compileExpr, type Scope } from "./unit.js";
+import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, settle, type Val } from "./val.js";
 
 /** A def is inlined while its nodes, and those of the defs that it calls, number at most this. */
@@ -18,7 +18,7 @@ interface Compiled {
   readonly canFail: boolean;
 }
 
-export function compileCall(scope: Scope, def: Def, args: readonly Val[]): Val {
+export function compileCall(scope: CompileScope, def: Def, args: readonly Val[]): Val {
   const { unit, code } = scope;
   if (def.least !== undefined) return compileLeastCall(scope, def, args);
   if (inlinedSize(scope, def) <= MAX_INLINED) {
@@ -27,10 +27,10 @@ export function compileCall(scope: Scope, def: Def, args: readonly Val[]): Val {
   }
   // Recursion could ask for ever wider shapes, so it gets only the declared or the general one.
   const shapes = args.map((arg, i) => {
-    const sort = unit.world.sort(def.params[i].type);
-    if (!def.recursive) return unit.shapes.join(arg.shape, unit.shapes.hint(sort));
-    const stored = unit.shapes.stored(sort);
-    return unit.shapes.covers(stored, arg.shape) ? stored : unit.shapes.general(sort);
+    const type = unit.instance.groundType(def.params[i].type);
+    if (!def.recursive) return unit.shapes.join(arg.shape, unit.shapes.hint(type));
+    const stored = unit.shapes.stored(type);
+    return unit.shapes.covers(stored, arg.shape) ? stored : unit.shapes.general(type);
   });
   const { name, result, canFail } = specialise(scope, def, shapes);
   const value = code.assign(`${name}(${args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ")})`);
@@ -38,7 +38,7 @@ export function compileCall(scope: Scope, def: Def, args: readonly Val[]): Val {
   return numberVal(scope, result, value);
 }
 
-function inlinedSize(scope: Scope, def: Def): number {
+function inlinedSize(scope: CompileScope, def: Def): number {
   if (def.recursive) return Infinity;
   return scope.unit.once(`size ${scope.unit.idOf(def)}`, () => {
     const sizes = [...nodesIn([def.body])].map((node) => {
@@ -49,13 +49,13 @@ function inlinedSize(scope: Scope, def: Def): number {
   });
 }
 
-function specialise(caller: Scope, def: Def, shapes: readonly Shape[]): Compiled {
+function specialise(caller: CompileScope, def: Def, shapes: readonly Shape[]): Compiled {
   const { unit } = caller;
   const key = [def, caller.view, caller.old, caller.abstract, ...shapes]
     .map((part) => unit.idOf(part))
     .join();
   const name = unit.once(`name ${key}`, () => unit.name("f"));
-  const define = (onError: string, body: (scope: Scope) => void): number => {
+  const define = (onError: string, body: (scope: CompileScope) => void): number => {
     const params = shapes.map((_, i) => `a${i}`);
     return unit.define(name, params, caller, onError, (scope) => {
       def.params.forEach((param, i) => scope.env.set(param, numberVal(scope, shapes[i], params[i])));
@@ -74,7 +74,7 @@ function specialise(caller: Scope, def: Def, shapes: readonly Shape[]): Compiled
       return { name, result, canFail: errors > 0 };
     });
   }
-  const result = unit.shapes.general(unit.world.sort(def.body.type));
+  const result = unit.shapes.general(unit.instance.groundType(def.body.type));
   const progress = unit.once(`def ${key}`, () => ({ isBegun: false }));
   if (!progress.isBegun) {
     progress.isBegun = true;

@@ -2,13 +2,13 @@ import type { Channel, Variable } from "../core/model.js";
 import type { Stmt } from "../core/stmt.js";
 import { learn } from "./attacker.js";
 import { choose, type Rest } from "./choice.js";
-import type { Exit } from "./code.js";
+import type { JumpTarget } from "./code.js";
 import { contains, isEmpty, memberAt, sizeOf, tailOf, withItem, withoutItem } from "./collections.js";
 import { expression } from "./expr.js";
 import { sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { NeedsLog, type Run, track } from "./run.js";
+import { NeedsLog, type RuleBranch, track } from "./run.js";
 import { LogOp } from "./runtime/log.js";
 import type { CollectionShape } from "./shape.js";
 import { fieldIn, load, locate, read, store } from "./state.js";
@@ -27,18 +27,18 @@ export function isChoice(receive: Receive): boolean {
   return kind === "hostile" || (kind !== "queue" && receive.pattern.kind !== "equal");
 }
 
-function isLogged(run: Run, variable: Variable): boolean {
+function isLogged(run: RuleBranch, variable: Variable): boolean {
   if (run.plan.logged.has(variable)) return true;
   if (run.nested?.isLooped) throw new NeedsLog(variable, fieldIn(run.view, variable).shape);
   return false;
 }
 
-function logEffect(run: Run, variable: Variable, index: string, op: LogOp, value: string): void {
+function logEffect(run: RuleBranch, variable: Variable, index: string, op: LogOp, value: string): void {
   const { log } = run.plan;
   run.code.line(`${log} = rt.log.transfer(${log}, ${run.unit.idOf(variable)}, ${index}, ${op}, ${value});`);
 }
 
-export function compileSend(run: Run, send: Send): void {
+export function compileSend(run: RuleBranch, send: Send): void {
   const { channel: variable, wire } = send;
   const index = locate(run, fieldIn(run.view, variable), send.args);
   const value = settle(run, expression(run, send.message));
@@ -56,14 +56,14 @@ export function compileSend(run: Run, send: Send): void {
   run.code.when(js.not(isSent), () => run.code.line(`${run.plan.log} = rt.log.spoil(${run.plan.log});`));
 }
 
-export function compileReceive(run: Run, receive: Receive, rest: Rest): void {
+export function compileReceive(run: RuleBranch, receive: Receive, rest: Rest): void {
   const { channel: variable, pattern } = receive;
   const index = locate(run, fieldIn(run.view, variable), receive.args);
   if (receive.offered !== undefined) return choose(run, sourceOf(run, receive.offered), pattern, 0, rest);
   const { kind } = channelOf(variable);
   const isConsumed = kind === "queue" || kind === "bag";
   const content = isConsumed ? remaining(run, variable, index) : read(run, variable, index);
-  const take = (inner: Run, message: Val): void => {
+  const take = (inner: RuleBranch, message: Val): void => {
     if (isConsumed) {
       const value = kind === "queue" ? tailOf(inner, content) : withoutItem(inner, content, message);
       if (isLogged(inner, variable)) logEffect(inner, variable, index, LogOp.Take, numberOf(inner, value));
@@ -84,7 +84,7 @@ export function compileReceive(run: Run, receive: Receive, rest: Rest): void {
 }
 
 /** What a queue or bag held before the step, less what this run has received. */
-function remaining(run: Run, variable: Variable, index: string): Val {
+function remaining(run: RuleBranch, variable: Variable, index: string): Val {
   const before = read(run, variable, index);
   const old = numberOf(run, before);
   if (isLogged(run, variable)) {
@@ -105,9 +105,9 @@ function remaining(run: Run, variable: Variable, index: string): Val {
 
 /** Applies a channel's receives and sends to the new state. `spoil` notes a message outside its type. */
 export function commitChannel(
-  run: Run,
+  run: RuleBranch,
   variable: Variable,
-  overflow: Exit,
+  overflow: JumpTarget,
   spoil: (test: string) => void,
 ): void {
   const { code, unit, plan } = run;
@@ -147,7 +147,7 @@ export function commitChannel(
   }
 }
 
-function isFull(run: Run, content: Val, capacity: number): string {
+function isFull(run: RuleBranch, content: Val, capacity: number): string {
   const shape = content.shape as CollectionShape;
   if (!shape.packed) return js.compare(numberOf(run, sizeOf(run, content)), ">=", capacity);
   // The longest sequences have the highest ranks.

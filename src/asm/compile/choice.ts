@@ -1,22 +1,22 @@
 import type { Pattern } from "../core/expr.js";
-import { iterate, type Source } from "./iterate.js";
+import { iterate, type IterationSource } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { checkpoint, type Run, separately } from "./run.js";
-import { type Branch, branch, merge, type Val } from "./val.js";
+import { checkpoint, type RuleBranch, separately } from "./run.js";
+import { type JoinBranch, branch, merge, type Val } from "./val.js";
 
 /** The rest of the rule, or of the nested statement's block. */
-export type Rest = (run: Run) => void;
+export type Rest = (run: RuleBranch) => void;
 
 /** Goes on with one run for each member that matches. */
 export function choose(
-  run: Run,
-  source: Source,
+  run: RuleBranch,
+  source: IterationSource,
   pattern: Pattern,
   maxCopies: number,
-  rest: (run: Run, member: Val) => void,
+  rest: (run: RuleBranch, member: Val) => void,
 ): void {
-  const proceed = (inner: Run, member: Val): void => {
+  const proceed = (inner: RuleBranch, member: Val): void => {
     match(inner, pattern, member, inner.reject);
     rest(inner, member);
   };
@@ -29,11 +29,11 @@ export function choose(
 }
 
 /** The member that the oracle picks for this run. */
-function ask(run: Run, source: Source): Val {
+function ask(run: RuleBranch, source: IterationSource): Val {
   const { code } = run;
   const oracle = run.nested?.oracle as string;
   const left = code.assign(`${oracle}.pick()`);
-  const branches: Branch[] = [];
+  const branches: JoinBranch[] = [];
   code.leavable((_, found) => {
     iterate(run, source, 0, (member) =>
       code.when(`${left}-- === 0`, () => {
@@ -48,7 +48,7 @@ function ask(run: Run, source: Source): Val {
 }
 
 /** Repeats `body` until the oracle has made every sequence of choices. */
-export function withOracle(run: Run, body: (run: Run, oracle: string) => void): void {
+export function withOracle(run: RuleBranch, body: (run: RuleBranch, oracle: string) => void): void {
   const oracle = run.unit.fresh("rt.oracle()");
   const restore = checkpoint(run);
   run.code.line(`${oracle}.reset();`);

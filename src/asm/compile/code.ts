@@ -4,7 +4,7 @@ import { FALSE, isAtom, TRUE } from "./js.js";
 export type Hole = (string | Hole)[];
 
 /** Emits a jump that is taken if the test holds. If it always does, what would follow is never generated. */
-export type Exit = (test: string) => void;
+export type JumpTarget = (test: string) => void;
 
 /** Thrown while generating, at a point that no run gets past. The enclosing block catches it. */
 const UNREACHABLE = Symbol("unreachable");
@@ -77,12 +77,12 @@ export class Code {
   }
 
   /** A block that `body` can leave early. */
-  leavable<T>(body: (leave: Exit, label: string) => T): T | undefined {
+  leavable<T>(body: (leave: JumpTarget, label: string) => T): T | undefined {
     const label = this.label();
     return this.block(`${label}:`, () => body(this.exit(`break ${label};`), label));
   }
 
-  exit(jump: string): Exit {
+  exit(jump: string): JumpTarget {
     return (test) => {
       if (test === FALSE) return;
       this.line(test === TRUE ? jump : `if (${test}) ${jump}`);
@@ -95,7 +95,7 @@ export class Code {
   }
 
   /** A test that is false if `body` leaves, and otherwise the test that it gives. */
-  attempt(body: (leave: Exit) => string): string {
+  attempt(body: (leave: JumpTarget) => string): string {
     const [before, label] = [this.hole(), this.label()];
     const inside = this.hole();
     let canLeave = false;

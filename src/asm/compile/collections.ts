@@ -2,7 +2,7 @@ import { order, arithmetic } from "./arithmetic.js";
 import * as js from "./js.js";
 import { packedLength, packedRank, packedSlice } from "./sequences.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
-import type { Scope } from "./unit.js";
+import type { CompileScope } from "./unit.js";
 import {
   appendRank,
   convert,
@@ -34,16 +34,21 @@ function isMask(shape: CollectionShape): boolean {
 }
 
 /** Calls one of `Operations` on collections of this shape, through a memo. */
-function operate(scope: Scope, name: string, shape: Shape, ...words: string[]): string {
+function operate(scope: CompileScope, name: string, shape: Shape, ...words: string[]): string {
   return scope.unit.memoised(`rt.operation("${name}", ${shape.id})`, ...words);
 }
 
-function widened(scope: Scope, shape: CollectionShape, element: Shape, capacity: number): CollectionShape {
+function widened(
+  scope: CompileScope,
+  shape: CollectionShape,
+  element: Shape,
+  capacity: number,
+): CollectionShape {
   const { shapes } = scope.unit;
   return shapes.collection(shape.kind, shapes.join(shape.element, element), capacity);
 }
 
-export function literalOf(scope: Scope, hint: CollectionShape, items: readonly Val[]): Val {
+export function literalOf(scope: CompileScope, hint: CollectionShape, items: readonly Val[]): Val {
   const element = items.reduce((joined, item) => scope.unit.shapes.join(joined, item.shape), hint.element);
   const shape = widened(scope, hint, element, items.length);
   if (shape.kind !== "map") return { form: "items", shape, items: items.map((item) => settle(scope, item)) };
@@ -53,13 +58,13 @@ export function literalOf(scope: Scope, hint: CollectionShape, items: readonly V
 }
 
 /** The collection of the numbers in an array. */
-export function built(scope: Scope, shape: CollectionShape, array: string): Val {
+export function built(scope: CompileScope, shape: CollectionShape, array: string): Val {
   const result = scope.code.assign(`${scope.unit.codec(shape)}.collect(${array})`);
   if (shape.kind === "map") scope.fail(`(${result} < 0)`);
   return numberVal(scope, shape, result);
 }
 
-export function sizeOf(scope: Scope, val: Val): Val {
+export function sizeOf(scope: CompileScope, val: Val): Val {
   const shape = shapeOf(val);
   if (val.form === "items" && (shape.kind !== "set" || val.items.length <= 1))
     return intVal(scope, val.items.length);
@@ -72,11 +77,11 @@ export function sizeOf(scope: Scope, val: Val): Val {
   return numberVal(scope, scope.unit.shapes.int(0, Math.min(shape.capacity, 2 ** 30)), size);
 }
 
-export function isEmpty(scope: Scope, val: Val): string {
+export function isEmpty(scope: CompileScope, val: Val): string {
   return js.compare(numberOf(scope, val), "===", 0);
 }
 
-export function contains(scope: Scope, collection: Val, member: Val): string {
+export function contains(scope: CompileScope, collection: Val, member: Val): string {
   const shape = shapeOf(collection);
   const items = fewItems(collection);
   if (items) return js.or(...items.map((item) => equal(scope, item, member)));
@@ -95,7 +100,7 @@ export function contains(scope: Scope, collection: Val, member: Val): string {
 }
 
 /** A set, bag or sequence with one more member. `room` is a shape that is known to hold the result. */
-export function withItem(scope: Scope, collection: Val, item: Val, room?: CollectionShape): Val {
+export function withItem(scope: CompileScope, collection: Val, item: Val, room?: CollectionShape): Val {
   const shape = room ?? widened(scope, shapeOf(collection), item.shape, shapeOf(collection).capacity + 1);
   const [code, added] = [numberOf(scope, collection, shape), numberOf(scope, item, shape.element)];
   if (!shape.packed)
@@ -109,7 +114,7 @@ export function withItem(scope: Scope, collection: Val, item: Val, room?: Collec
 }
 
 /** A set or bag with one member fewer, if it has that member. */
-export function withoutItem(scope: Scope, collection: Val, item: Val): Val {
+export function withoutItem(scope: CompileScope, collection: Val, item: Val): Val {
   const shape = shapeOf(collection);
   const result = scope.code.assign(numberOf(scope, collection));
   scope.code.leavable((absent) => {
@@ -126,7 +131,7 @@ export type Combination = "union" | "difference" | "intersection" | "concat";
 
 const MASK_OPERATORS = { union: "|", difference: "& ~", intersection: "&" };
 
-export function combine(scope: Scope, op: Combination, left: Val, right: Val): Val {
+export function combine(scope: CompileScope, op: Combination, left: Val, right: Val): Val {
   const [a, b] = [shapeOf(left), shapeOf(right)];
   if (op === "concat" && [left, right].every((val) => val.shape.packed || val.form === "joined")) {
     const parts = [left, right].flatMap((val) => (val.form === "joined" ? val.parts : val));
@@ -157,20 +162,20 @@ export function combine(scope: Scope, op: Combination, left: Val, right: Val): V
 }
 
 /** A subset, a sub-bag or a prefix. */
-export function isWithin(scope: Scope, left: Val, right: Val): string {
+export function isWithin(scope: CompileScope, left: Val, right: Val): string {
   const shape = scope.unit.shapes.join(left.shape, right.shape) as CollectionShape;
   const [x, y] = [numberOf(scope, left, shape), numberOf(scope, right, shape)];
   if (isMask(shape)) return `((${x} & ~${y}) === 0)`;
   return `(${scope.code.assign(operate(scope, shape.kind === "seq" ? "prefix" : "subset", shape, x, y))} !== 0)`;
 }
 
-export function subsetsOf(scope: Scope, set: Val): Val {
+export function subsetsOf(scope: CompileScope, set: Val): Val {
   const shape = scope.unit.shapes.collection("set", set.shape);
   return numberVal(scope, shape, operate(scope, "subsets", shape, numberOf(scope, set)));
 }
 
 /** The member at a position that the collection is known to have. Not for a bit mask. */
-export function memberAt(scope: Scope, collection: Val, position: string): Val {
+export function memberAt(scope: CompileScope, collection: Val, position: string): Val {
   const shape = shapeOf(collection);
   const known = js.valueOf(position);
   if (collection.form === "items" && shape.kind === "seq" && known !== undefined) {
@@ -183,14 +188,14 @@ export function memberAt(scope: Scope, collection: Val, position: string): Val {
   return numberVal(scope, shape.element, fromWord(shape.element, word));
 }
 
-export function elementAt(scope: Scope, seq: Val, index: Val): Val {
+export function elementAt(scope: CompileScope, seq: Val, index: Val): Val {
   const position = numberOf(scope, index);
   const isPast = position === "0" ? isEmpty(scope, seq) : order(scope, ">=", index, sizeOf(scope, seq));
   scope.fail(js.or(order(scope, "<", index, intVal(scope, 0)), isPast));
   return memberAt(scope, seq, position);
 }
 
-export function withElement(scope: Scope, seq: Val, index: Val, item: Val): Val {
+export function withElement(scope: CompileScope, seq: Val, index: Val, item: Val): Val {
   const shape = widened(scope, shapeOf(seq), item.shape, shapeOf(seq).capacity);
   const word = wordOf(shape.element, numberOf(scope, item, shape.element));
   return numberVal(
@@ -200,7 +205,7 @@ export function withElement(scope: Scope, seq: Val, index: Val, item: Val): Val 
   );
 }
 
-export function sliceOf(scope: Scope, seq: Val, from: Val, to: Val): Val {
+export function sliceOf(scope: CompileScope, seq: Val, from: Val, to: Val): Val {
   const size = sizeOf(scope, seq);
   scope.fail(js.or(order(scope, "<", from, intVal(scope, 0)), order(scope, ">=", to, size)));
   const end = arithmetic(scope, "+", to, intVal(scope, 1));
@@ -209,7 +214,7 @@ export function sliceOf(scope: Scope, seq: Val, from: Val, to: Val): Val {
 }
 
 /** `bounds` are the first position, the one after the last, and the sequence's size. */
-function between(scope: Scope, seq: Val, ...bounds: string[]): Val {
+function between(scope: CompileScope, seq: Val, ...bounds: string[]): Val {
   const [shape, code] = [shapeOf(seq), numberOf(scope, seq)];
   const slice = shape.packed
     ? packedSlice(scope, shape, code, bounds)
@@ -218,19 +223,19 @@ function between(scope: Scope, seq: Val, ...bounds: string[]): Val {
 }
 
 /** A sequence that is not empty, without its head. */
-export function tailOf(scope: Scope, seq: Val): Val {
+export function tailOf(scope: CompileScope, seq: Val): Val {
   const size = numberOf(scope, sizeOf(scope, seq));
   return between(scope, seq, "1", size, size);
 }
 
 /** The shapes of a map's keys and values. */
-export function entryOf(scope: Scope, shape: Shape): readonly Shape[] {
+export function entryOf(scope: CompileScope, shape: Shape): readonly Shape[] {
   const { element } = shape as CollectionShape;
   return element.kind === "data" ? element.variants[0] : [scope.unit.shapes.never, scope.unit.shapes.never];
 }
 
 /** The position of a key's entry in a map, or -1. */
-function keyPosition(scope: Scope, map: Val, key: Val): Val {
+function keyPosition(scope: CompileScope, map: Val, key: Val): Val {
   const [keys] = entryOf(scope, map.shape);
   const position = scope.code.assign("-1");
   scope.code.leavable((absent) => {
@@ -241,7 +246,7 @@ function keyPosition(scope: Scope, map: Val, key: Val): Val {
   return numberVal(scope, scope.unit.shapes.int(-1, 2 ** 30), position);
 }
 
-export function lookUp(scope: Scope, map: Val, key: Val): Val {
+export function lookUp(scope: CompileScope, map: Val, key: Val): Val {
   const option = scope.unit.shapes.option(entryOf(scope, map.shape)[1]);
   const operation = `rt.lookup(${map.shape.id}, ${option.id})`;
   const position = numberOf(scope, keyPosition(scope, map, key));
@@ -249,7 +254,7 @@ export function lookUp(scope: Scope, map: Val, key: Val): Val {
 }
 
 /** A map with the key set to an option's content, or without the key for `none`. */
-export function withEntry(scope: Scope, map: Val, key: Val, option: Val): Val {
+export function withEntry(scope: CompileScope, map: Val, key: Val, option: Val): Val {
   const { shapes } = scope.unit;
   const entry = shapes.data([[key.shape, (option.shape as DataShape).variants[1][0]]]);
   const shape = widened(scope, shapeOf(map), entry, Infinity);
@@ -264,6 +269,6 @@ export function withEntry(scope: Scope, map: Val, key: Val, option: Val): Val {
 }
 
 /** The lowest member of a bit mask that is not empty. */
-export function lowestMember(scope: Scope, shape: CollectionShape, mask: string): Val {
+export function lowestMember(scope: CompileScope, shape: CollectionShape, mask: string): Val {
   return numberVal(scope, shape.element, fromRank(shape.element, `(31 - Math.clz32(${mask} & -${mask}))`));
 }

@@ -2,10 +2,10 @@ import type { Variable } from "../core/model.js";
 import { arithmetic } from "./arithmetic.js";
 import { cast, widthAt } from "./bits.js";
 import { commitChannel } from "./channels.js";
-import type { Exit } from "./code.js";
+import type { JumpTarget } from "./code.js";
 import { combine } from "./collections.js";
 import * as js from "./js.js";
-import { type Effect, excludeEachOther, NeedsLog, type Run } from "./run.js";
+import { type PendingUpdate, excludeEachOther, NeedsLog, type RuleBranch } from "./run.js";
 import { isWide } from "./shape.js";
 import { fieldIn, load, store } from "./state.js";
 import { changedAt, follow } from "./updates.js";
@@ -15,7 +15,7 @@ import { convert, equal, intVal, numberOf, numberVal, type Val } from "./val.js"
 const MAX_OVERLAPS = 64;
 
 /** Applies the run's receives and sends to the target, which holds a copy of the old state. Gives a test for a bad message. */
-export function commitChannels(run: Run, overflow: (channel: Variable) => Exit): string {
+export function commitChannels(run: RuleBranch, overflow: (channel: Variable) => JumpTarget): string {
   let spoilt = js.FALSE;
   const before = run.code.hole();
   const spoil = (test: string): void => {
@@ -30,7 +30,7 @@ export function commitChannels(run: Run, overflow: (channel: Variable) => Exit):
 }
 
 /** Applies the run's updates to the target, failing on a clash or a value outside its type. */
-export function commitUpdates(run: Run, onStore?: (variable: Variable, index: string) => void): void {
+export function commitUpdates(run: RuleBranch, onStore?: (variable: Variable, index: string) => void): void {
   const { code, plan, unit } = run;
   if (plan.logged.size > 0) run.fail(`${plan.log}.isSpoilt`);
   for (const [variable, field] of plan.target.layout.fields) {
@@ -53,7 +53,11 @@ export function commitUpdates(run: Run, onStore?: (variable: Variable, index: st
   }
 }
 
-function commitTracked(run: Run, variable: Variable, put: (index: string, number: string) => void): void {
+function commitTracked(
+  run: RuleBranch,
+  variable: Variable,
+  put: (index: string, number: string) => void,
+): void {
   const field = fieldIn(run.plan.target, variable);
   const updates = run.effects.filter(
     ({ op, variable: updated }) => updated === variable && op !== "take" && op !== "send",
@@ -90,7 +94,7 @@ function commitTracked(run: Run, variable: Variable, put: (index: string, number
 }
 
 /** A number's old value plus every change to it, which is the same whichever of those changes asks. */
-function summed(run: Run, update: Effect, partners: readonly Effect[]): Val {
+function summed(run: RuleBranch, update: PendingUpdate, partners: readonly PendingUpdate[]): Val {
   const field = fieldIn(run.view, update.variable);
   let total = update.path.reduce(
     (part, step) => follow(run, part, step),
@@ -122,7 +126,10 @@ function summed(run: Run, update: Effect, partners: readonly Effect[]): Val {
 }
 
 /** The pairs of updates that may have the same place. A variable whose places may lie inside each other is logged. */
-function overlapsOf(run: Run, updates: readonly Effect[]): { a: Effect; b: Effect }[] {
+function overlapsOf(
+  run: RuleBranch,
+  updates: readonly PendingUpdate[],
+): { a: PendingUpdate; b: PendingUpdate }[] {
   const overlaps = updates.flatMap((a, i) =>
     updates.slice(0, i).flatMap((b) => (areApart(a, b) ? [] : { a, b })),
   );
@@ -135,7 +142,7 @@ function overlapsOf(run: Run, updates: readonly Effect[]): { a: Effect; b: Effec
   return overlaps;
 }
 
-function areApart(a: Effect, b: Effect): boolean {
+function areApart(a: PendingUpdate, b: PendingUpdate): boolean {
   if (js.compare(a.index, "===", b.index) === js.FALSE || excludeEachOther(a, b)) return true;
   return a.path.some((step, i) => {
     const other = b.path.at(i);
@@ -144,7 +151,7 @@ function areApart(a: Effect, b: Effect): boolean {
 }
 
 /** For two updates that are not apart and whose guards both hold. */
-function samePlace(run: Run, a: Effect, b: Effect): string {
+function samePlace(run: RuleBranch, a: PendingUpdate, b: PendingUpdate): string {
   const steps = a.path.map((step, i) => {
     const other = b.path[i];
     return "at" in step && "at" in other ? equal(run, step.at, other.at) : js.TRUE;

@@ -5,12 +5,12 @@ import { expression } from "./expr.js";
 import { bitsOf } from "./layout.js";
 import { compileEnabled } from "./machine.js";
 import { scratchView } from "./state.js";
-import { Unit, type View, type Views } from "./unit.js";
+import { Unit, type PackedView, type PackedViews } from "./unit.js";
 import { numberOf } from "./val.js";
-import type { World } from "../interpret/world.js";
+import type { Instance } from "../interpret/world.js";
 
-export function createUnit(world: World): Unit {
-  return new Unit(world, { expr: expression, enabled: compileEnabled });
+export function createUnit(instance: Instance): Unit {
+  return new Unit(instance, { expr: expression, enabled: compileEnabled });
 }
 
 /** What a compiled condition gives. */
@@ -27,7 +27,7 @@ const MEMO_BITS = 16;
 export const MAX_KEY_WORDS = 16;
 
 /** Gives a function that evaluates the condition to a `Truth`. */
-export function compileCondition(unit: Unit, condition: Expr, views: Views): string {
+export function compileCondition(unit: Unit, condition: Expr, views: PackedViews): string {
   const name = unit.name("condition");
   unit.define(name, [], views, `return ${Truth.Error};`, (scope) =>
     scope.code.line(`return ${numberOf(scope, expression(scope, condition))};`),
@@ -36,28 +36,28 @@ export function compileCondition(unit: Unit, condition: Expr, views: Views): str
 }
 
 /** Code that evaluates a condition on one state, through a memo where that is likely to pay. */
-export function compileStateCondition(unit: Unit, condition: Expr, view: View): string {
+export function compileStateCondition(unit: Unit, condition: Expr, view: PackedView): string {
   const isCostly = [...nodesIn([condition], true)].some(
     (node) =>
       (node.kind === "fold" &&
         node.clauses.some((clause) => clause.kind === "for" && clause.domain.kind !== "domain")) ||
       (node.kind === "call" && "def" in node && node.def.recursive),
   );
-  const compute = (state: View): string => `${compileCondition(unit, condition, { view: state })}()`;
+  const compute = (state: PackedView): string => `${compileCondition(unit, condition, { view: state })}()`;
   return isCostly || nodesIn([condition], true).size > 60
     ? onFieldsRead(unit, [condition], view, compute)(view)
     : compute(view);
 }
 
 /** The words of the state that hold what the roots read, with the other bits cleared. */
-export function keyOf(roots: readonly Node[], view: View): { word: number; code: string }[] {
+export function keyOf(roots: readonly Node[], view: PackedView): { word: number; code: string }[] {
   return wordsOf(variablesRead(roots), view);
 }
 
 /** The same for these variables; without any, for all of them. */
 export function wordsOf(
   variables: ReadonlySet<Variable> | undefined,
-  view: View,
+  view: PackedView,
 ): { word: number; code: string }[] {
   return bitsOf(view.layout, variables).flatMap((mask, word) =>
     mask === 0 ? [] : { word, code: `(${view.array}[${word}] & ${mask})` },
@@ -71,9 +71,9 @@ export function wordsOf(
 export function onFieldsRead(
   unit: Unit,
   roots: readonly Node[],
-  like: View,
-  compute: (view: View) => string,
-): (view: View) => string {
+  like: PackedView,
+  compute: (view: PackedView) => string,
+): (view: PackedView) => string {
   const key = keyOf(roots, like);
   const all = bitsOf(like.layout, undefined);
   const readsAll = bitsOf(like.layout, variablesRead(roots)).every((mask, word) => mask === all[word]);

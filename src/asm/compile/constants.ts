@@ -1,30 +1,30 @@
 import type { List } from "immutable";
-import type { Sort } from "../core/types.js";
+import type { GroundType } from "../core/types.js";
 import { type Data, Sorted, type Value } from "../core/value.js";
 import { literalOf } from "./collections.js";
 import * as js from "./js.js";
 import type { CollectionShape, DataShape } from "./shape.js";
-import type { Scope } from "./unit.js";
+import type { CompileScope } from "./unit.js";
 import { dataVal, intVal, numberOf, numberVal, type Val } from "./val.js";
 
 /** A value that is known at compile time. */
-export function constantVal(scope: Scope, value: Value, sort: Sort): Val {
+export function constantVal(scope: CompileScope, value: Value, type: GroundType): Val {
   const { shapes } = scope.unit;
-  const hint = shapes.hint(sort);
+  const hint = shapes.hint(type);
   if (typeof value !== "object") {
-    return sort.kind === "int"
+    return type.kind === "int"
       ? intVal(scope, value as number)
       : numberVal(scope, hint, js.literal(Number(value)));
   }
-  if (sort.kind === "data") {
+  if (type.kind === "data") {
     const { tag, fields } = value as Data;
-    const vals = fields.map((field, i) => constantVal(scope, field, sort.variants[tag].fields[i].type));
+    const vals = fields.map((field, i) => constantVal(scope, field, type.variants[tag].fields[i].type));
     return dataVal(scope, hint as DataShape, tag, vals);
   }
-  const { element } = sort as Sort & { element: Sort };
+  const { element } = type as GroundType & { element: GroundType };
   const members = (value instanceof Sorted ? value.items : (value as List<Value>)).toArray();
   const items = members.map((member) => constantVal(scope, member, element));
-  if (sort.kind !== "map") return literalOf(scope, hint as CollectionShape, items);
+  if (type.kind !== "map") return literalOf(scope, hint as CollectionShape, items);
   const entry = items.reduce(
     (joined, item) => shapes.join(joined, item.shape),
     (hint as CollectionShape).element,

@@ -5,19 +5,20 @@ import { expression } from "./expr.js";
 import { iterate, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
-import type { Landing, Nesting, Run } from "./run.js";
+import type { Landing, Nesting, RuleBranch } from "./run.js";
 import { closeSeq, endStage, leaveSeqs, openSeq } from "./stages.js";
 import { branch, merge, numberOf, settle, testOf, type Val } from "./val.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
 /** Generates a block in a nested run. */
-type Inline = (run: Run, block: Block) => void;
+type Inline = (run: RuleBranch, block: Block) => void;
 
-export function compileLoop(run: Run, { rounds, stages, locals }: Of<"loop">, inline: Inline): void {
+export function compileLoop(run: RuleBranch, { rounds, stages, locals }: Of<"loop">, inline: Inline): void {
   const { code } = run;
-  const open = (): Run => openSeq({ ...run, nested: { ...(run.nested as Nesting), isLooped: true } }, locals);
-  const round = (inside: Run): void => {
+  const open = (): RuleBranch =>
+    openSeq({ ...run, nested: { ...(run.nested as Nesting), isLooped: true } }, locals);
+  const round = (inside: RuleBranch): void => {
     for (const stage of stages) {
       inline(inside, stage);
       endStage(inside);
@@ -46,7 +47,7 @@ export function compileLoop(run: Run, { rounds, stages, locals }: Of<"loop">, in
   closeSeq(inside);
 }
 
-export function escape(run: Run, label: Label, value: Val): never {
+export function escape(run: RuleBranch, label: Label, value: Val): never {
   const landing = run.landings.get(label);
   if (landing === undefined) throw new Error(`internal error: nothing takes an escape to '${label.name}'`);
   const settled = settle(run, value);
@@ -57,7 +58,7 @@ export function escape(run: Run, label: Label, value: Val): never {
 }
 
 /** Generates `body`, which must leave by a jump. What follows runs after an escape to `label`, and gets its value. */
-function land(run: Run, label: Label, body: (run: Run) => void): Val {
+function land(run: RuleBranch, label: Label, body: (run: RuleBranch) => void): Val {
   const arrivals: Landing["arrivals"] = [];
   run.code.leavable((_, block) =>
     body({ ...run, landings: new Map(run.landings).set(label, { block, depth: run.seqs.length, arrivals }) }),
@@ -65,7 +66,7 @@ function land(run: Run, label: Label, body: (run: Run) => void): Val {
   return merge(run, arrivals)[0];
 }
 
-export function compileCapture(run: Run, { label, local, body }: Of<"capture">, inline: Inline): void {
+export function compileCapture(run: RuleBranch, { label, local, body }: Of<"capture">, inline: Inline): void {
   const value = land(run, label, (inner) => {
     inline(inner, body);
     inner.fail(js.TRUE);
@@ -73,11 +74,15 @@ export function compileCapture(run: Run, { label, local, body }: Of<"capture">, 
   run.env.set(local, value);
 }
 
-export function compileCatch(outer: Run, { body, handlers, sequential }: Of<"catch">, inline: Inline): void {
+export function compileCatch(
+  outer: RuleBranch,
+  { body, handlers, sequential }: Of<"catch">,
+  inline: Inline,
+): void {
   const run = sequential ? openSeq(outer) : outer;
   const labels = [...new Set(handlers.map(({ label }) => label))];
   run.code.leavable((done) => {
-    const from = (guarded: Run, at: number): void => {
+    const from = (guarded: RuleBranch, at: number): void => {
       const label = labels.at(at);
       if (label === undefined) {
         inline(guarded, body);

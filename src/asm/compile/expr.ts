@@ -13,9 +13,9 @@ import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
-import type { Scope, View } from "./unit.js";
+import type { CompileScope, PackedView } from "./unit.js";
 import {
-  type Branch,
+  type JoinBranch,
   branch,
   convert,
   dataVal,
@@ -31,15 +31,19 @@ import {
 } from "./val.js";
 
 /** Emits what evaluating the expression takes, errors included, and gives its value. */
-export function expression(scope: Scope, expr: Expr): Val {
+export function expression(scope: CompileScope, expr: Expr): Val {
   const { unit, code } = scope;
   const sub = (part: Expr): Val => expression(scope, part);
-  const hint = (): Shape => unit.shapes.hint(unit.world.sort(expr.type));
+  const hint = (): Shape => unit.shapes.hint(unit.instance.groundType(expr.type));
   switch (expr.kind) {
     case "literal":
-      return constantVal(scope, expr.value, unit.world.sort(expr.type));
+      return constantVal(scope, expr.value, unit.instance.groundType(expr.type));
     case "constant":
-      return constantVal(scope, unit.world.constant(expr.constant), unit.world.sort(expr.constant.type));
+      return constantVal(
+        scope,
+        unit.instance.constant(expr.constant),
+        unit.instance.groundType(expr.constant.type),
+      );
     case "local":
       return scope.env.get(expr.local) ?? unbound();
     case "read":
@@ -52,7 +56,7 @@ export function expression(scope: Scope, expr: Expr): Val {
     case "if": {
       const test = testOf(sub(expr.condition));
       if (test === js.TRUE || test === js.FALSE) return sub(test === js.TRUE ? expr.then : expr.else);
-      const arm = (head: string, part: Expr): Branch | undefined =>
+      const arm = (head: string, part: Expr): JoinBranch | undefined =>
         code.block(head, () => branch(scope, sub(part)));
       return merge(scope, [arm(`if (${test})`, expr.then), arm("else", expr.else)])[0];
     }
@@ -83,7 +87,7 @@ export function expression(scope: Scope, expr: Expr): Val {
     case "fold":
       return compileFold(scope, expr);
     case "at":
-      return expression({ ...scope, view: scope[expr.state] as View }, expr.operand);
+      return expression({ ...scope, view: scope[expr.state] as PackedView }, expr.operand);
     case "enabled":
       return testVal(scope, code.assign(`${unit.compilers.enabled(unit, scope.view)}()`, "false"));
     case "fits":
@@ -106,7 +110,7 @@ function unbound(): never {
   throw new Error("internal error: a name is used where it is not bound");
 }
 
-function succeeds(scope: Scope, body: (leave: (test: string) => void) => unknown): Val {
+function succeeds(scope: CompileScope, body: (leave: (test: string) => void) => unknown): Val {
   const test = scope.code.attempt((leave) => {
     body(leave);
     return js.TRUE;
@@ -114,16 +118,16 @@ function succeeds(scope: Scope, body: (leave: (test: string) => void) => unknown
   return testVal(scope, test);
 }
 
-function fits(scope: Scope, val: Val, shape: Shape): Val {
+function fits(scope: CompileScope, val: Val, shape: Shape): Val {
   return succeeds(scope, (misfit) => convert(scope, val, shape, misfit));
 }
 
-export function unwrap(scope: Scope, option: Val): Val {
+export function unwrap(scope: CompileScope, option: Val): Val {
   scope.fail(js.not(hasTag(option, SOME)));
   return fieldOf(scope, option, SOME, 0);
 }
 
-function unary(scope: Scope, op: (Expr & { kind: "unary" })["op"], operand: Val): Val {
+function unary(scope: CompileScope, op: (Expr & { kind: "unary" })["op"], operand: Val): Val {
   switch (op) {
     case "not":
       return testVal(scope, js.not(testOf(operand)));
@@ -140,7 +144,7 @@ function unary(scope: Scope, op: (Expr & { kind: "unary" })["op"], operand: Val)
   }
 }
 
-function binary(scope: Scope, expr: Expr & { kind: "binary" }): Val {
+function binary(scope: CompileScope, expr: Expr & { kind: "binary" }): Val {
   const { op } = expr;
   const left = expression(scope, expr.left);
   if (op === "and" || op === "or" || op === "implies") {
@@ -179,7 +183,7 @@ function binary(scope: Scope, expr: Expr & { kind: "binary" }): Val {
 }
 
 /** `left and right`, or `left or right`. */
-function connective(scope: Scope, isAnd: boolean, left: string, right: Expr): string {
+function connective(scope: CompileScope, isAnd: boolean, left: string, right: Expr): string {
   const { code } = scope;
   const decided = isAnd ? js.FALSE : js.TRUE;
   if (left === decided) return decided;
@@ -194,7 +198,7 @@ function connective(scope: Scope, isAnd: boolean, left: string, right: Expr): st
   return test === undefined || test === decided ? decided : result;
 }
 
-function membership(scope: Scope, member: Val, collection: Expr): Val {
+function membership(scope: CompileScope, member: Val, collection: Expr): Val {
   if (collection.kind === "domain") return fits(scope, member, scope.unit.stored(collection.of));
   if (collection.kind === "range") {
     const [low, high] = [expression(scope, collection.low), expression(scope, collection.high)];

@@ -4,7 +4,7 @@ import type { Block } from "../core/stmt.js";
 import { type Node, nodesIn, partsOf, variablesRead } from "../core/walk.js";
 import { compileCall } from "./calls.js";
 import { MAX_KEY_WORDS, wordsOf } from "./condition.js";
-import type { Unit, View } from "./unit.js";
+import type { Unit, PackedView } from "./unit.js";
 import { numberOf, wordOf } from "./val.js";
 
 /** What a computation depends on: the values of some defs, and the variables that it reads outside them. */
@@ -51,7 +51,7 @@ export function factorsOf(roots: readonly Node[], first: readonly Node[]): Facto
 export function onFactors(
   unit: Unit,
   { defs, variables }: Factors,
-  view: View,
+  view: PackedView,
   compute: string,
   given: readonly string[] = [],
   memoBits?: number,

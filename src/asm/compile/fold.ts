@@ -4,7 +4,7 @@ import { built } from "./collections.js";
 import { iterate, iterateClauses, type Round, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { type CollectionShape, type IntShape, SAFE, type Shape } from "./shape.js";
-import { compileExpr, type Scope } from "./unit.js";
+import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, rankOf, testOf, testVal, type Val } from "./val.js";
 
 const MAX_COPIES = 12;
@@ -12,7 +12,7 @@ const MAX_COPIES = 12;
 type Fold = Expr & { readonly kind: "fold" };
 type Rounds = (visit: (val: Val, round: Round) => void) => void;
 
-export function compileFold(scope: Scope, fold: Fold): Val {
+export function compileFold(scope: CompileScope, fold: Fold): Val {
   const rounds: Rounds = (visit) =>
     iterateClauses(scope, fold.clauses, MAX_COPIES, (inner, round) =>
       visit(compileExpr(inner, fold.body), round),
@@ -20,18 +20,18 @@ export function compileFold(scope: Scope, fold: Fold): Val {
   if (fold.op === "all" || fold.op === "any") return quantify(scope, fold.op === "any", rounds);
   if (fold.op === "sum") return sum(scope, rounds);
   if (fold.op === "collect")
-    return collect(scope, scope.unit.shapes.hint(scope.unit.world.sort(fold.type)), rounds);
+    return collect(scope, scope.unit.shapes.hint(scope.unit.instance.groundType(fold.type)), rounds);
   return extreme(scope, fold.op === "min" ? "<" : ">", rounds);
 }
 
 /** Builds a `domain` or `range` that is used as a value. */
-export function compileSet(scope: Scope, domain: Expr): Val {
+export function compileSet(scope: CompileScope, domain: Expr): Val {
   const { shapes } = scope.unit;
   const source = sourceOf(scope, domain);
   return collect(scope, shapes.collection("set", shapes.never), (visit) => iterate(scope, source, 0, visit));
 }
 
-function quantify(scope: Scope, decisive: boolean, rounds: Rounds): Val {
+function quantify(scope: CompileScope, decisive: boolean, rounds: Rounds): Val {
   const { code } = scope;
   const result = code.assign(String(!decisive), "false");
   const errors = code.errors;
@@ -49,7 +49,7 @@ function quantify(scope: Scope, decisive: boolean, rounds: Rounds): Val {
   return testVal(scope, result);
 }
 
-function sum(scope: Scope, rounds: Rounds): Val {
+function sum(scope: CompileScope, rounds: Rounds): Val {
   const { code, unit } = scope;
   const total = code.assign("0");
   const ends: Hole[] = [];
@@ -66,7 +66,7 @@ function sum(scope: Scope, rounds: Rounds): Val {
   return numberVal(scope, unit.shapes.int(Math.max(low, -SAFE), Math.min(high, SAFE)), total);
 }
 
-function extreme(scope: Scope, beats: "<" | ">", rounds: Rounds): Val {
+function extreme(scope: CompileScope, beats: "<" | ">", rounds: Rounds): Val {
   const { code, unit } = scope;
   const [best, found] = [code.variable(), code.assign("false", "false")];
   let shape = unit.shapes.never;
@@ -79,7 +79,7 @@ function extreme(scope: Scope, beats: "<" | ">", rounds: Rounds): Val {
   return numberVal(scope, shape, best);
 }
 
-function collect(scope: Scope, hint: Shape, rounds: Rounds): Val {
+function collect(scope: CompileScope, hint: Shape, rounds: Rounds): Val {
   const { code, unit } = scope;
   const start = code.hole();
   const items: { val: Val; end: Hole }[] = [];

@@ -3,7 +3,7 @@ import { lowestMember, memberAt, shapeOf, sizeOf } from "./collections.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
 import { type IntShape, lowest, type Shape } from "./shape.js";
-import { compileExpr, type Scope } from "./unit.js";
+import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, rankOf, settle, testOf, type Val } from "./val.js";
 
 export interface Round {
@@ -15,13 +15,13 @@ export interface Round {
 }
 
 /** A collection that is ready to be iterated over: the lazy kinds are never built. */
-export type Source =
+export type IterationSource =
   | { readonly kind: "type"; readonly type: Type }
   | { readonly kind: "range"; readonly low: Val; readonly high: Val }
   | { readonly kind: "subsets"; readonly set: Val }
   | { readonly kind: "value"; readonly collection: Val };
 
-export function sourceOf(scope: Scope, domain: Expr): Source {
+export function sourceOf(scope: CompileScope, domain: Expr): IterationSource {
   if (domain.kind === "domain") return { kind: "type", type: domain.of };
   if (domain.kind === "range") {
     return { kind: "range", low: compileExpr(scope, domain.low), high: compileExpr(scope, domain.high) };
@@ -36,8 +36,8 @@ export function sourceOf(scope: Scope, domain: Expr): Source {
  * within `maxCopies`. Each round is a block of its own.
  */
 export function iterate(
-  scope: Scope,
-  source: Source,
+  scope: CompileScope,
+  source: IterationSource,
   maxCopies: number,
   body: (member: Val, round: Round) => void,
 ): void {
@@ -67,7 +67,7 @@ export function iterate(
     const shape = unit.stored(source.type);
     if (shape.packed || shape.kind === "int")
       count(shape, js.literal(lowest(shape)), js.literal(lowest(shape) + shape.size - 1));
-    else each(shape, shape.size, `rt.valuesOf(${unit.sort(source.type)}, ${shape.id})`);
+    else each(shape, shape.size, `rt.valuesOf(${unit.groundType(source.type)}, ${shape.id})`);
     return;
   }
   if (source.kind === "range") {
@@ -114,7 +114,7 @@ export function iterate(
 }
 
 /** Generates `body` for each binding of the clauses. */
-export function iterateClauses<S extends Scope>(
+export function iterateClauses<S extends CompileScope>(
   scope: S,
   clauses: readonly Clause[],
   maxCopies: number,

@@ -1,5 +1,5 @@
 import type { Machine, Variable } from "../core/model.js";
-import type { World } from "../interpret/world.js";
+import type { Instance } from "../interpret/world.js";
 import { CODE_BITS, combinations, type Shape, type Shapes } from "./shape.js";
 
 /**
@@ -16,7 +16,7 @@ export interface Field {
   readonly shift: number;
 }
 
-export interface Layout {
+export interface PackedLayout {
   readonly width: number;
   /** In the order of the machine's variables. */
   readonly fields: ReadonlyMap<Variable, Field>;
@@ -28,11 +28,11 @@ function bitsFor(shape: Shape): number {
 }
 
 /** Packs the largest variables first, each into the first word with room. */
-export function layOut(world: World, machine: Machine, shapes: Shapes): Layout {
+export function layOut(instance: Instance, machine: Machine, shapes: Shapes): PackedLayout {
   const sized = machine.variables.map((variable) => {
-    const sort = world.sort(variable.type);
-    const shape = variable === machine.attacker ? shapes.general(sort) : shapes.stored(sort);
-    const params = variable.params.map((param) => shapes.stored(world.sort(param.type)));
+    const type = instance.groundType(variable.type);
+    const shape = variable === machine.attacker ? shapes.general(type) : shapes.stored(type);
+    const params = variable.params.map((param) => shapes.stored(instance.groundType(param.type)));
     const count = combinations(params);
     const bits = count === 0 ? 0 : bitsFor(shape);
     return {
@@ -77,7 +77,7 @@ export function maskOf(bits: number): number {
 }
 
 /** For each word, the bits that hold these variables; without any, all of them. */
-export function bitsOf(layout: Layout, variables: ReadonlySet<Variable> | undefined): number[] {
+export function bitsOf(layout: PackedLayout, variables: ReadonlySet<Variable> | undefined): number[] {
   const masks = new Array<number>(layout.width).fill(0);
   for (const [variable, field] of layout.fields) {
     if (variables !== undefined && !variables.has(variable)) continue;

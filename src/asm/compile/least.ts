@@ -7,16 +7,16 @@ import { bottomOf } from "../interpret/least.js";
 import { constantVal } from "./constants.js";
 import * as js from "./js.js";
 import { bitsOf } from "./layout.js";
-import { compileExpr, type Scope } from "./unit.js";
+import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, type Val } from "./val.js";
 
 /** A call of a least def. Arguments and results have their general shapes, so equal values are equal numbers. */
-export function compileLeastCall(scope: Scope, def: Def, args: readonly Val[]): Val {
+export function compileLeastCall(scope: CompileScope, def: Def, args: readonly Val[]): Val {
   const { unit, code } = scope;
   const { params, body } = def;
-  const sort = unit.world.sort(body.type);
-  const result = unit.shapes.general(sort);
-  const shapes = params.map(({ type }) => unit.shapes.general(unit.world.sort(type)));
+  const groundType = unit.instance.groundType(body.type);
+  const result = unit.shapes.general(groundType);
+  const shapes = params.map(({ type }) => unit.shapes.general(unit.instance.groundType(type)));
   const views = [scope.view, scope.old, scope.abstract].map((view) => unit.idOf(view)).join();
   const solver = unit.once(`solver ${def.least} ${views}`, () => unit.fresh("rt.leastSolver()"));
   const compiled = unit.once(`least ${unit.idOf(def)} ${views}`, () => ({
@@ -29,13 +29,13 @@ export function compileLeastCall(scope: Scope, def: Def, args: readonly Val[]): 
     unit.define(compiled.name, names, scope, "return undefined;", (inner) => {
       params.forEach((param, i) => inner.env.set(param, numberVal(inner, shapes[i], names[i])));
       const value = inner.code.keep(numberOf(inner, compileExpr(inner, body), result));
-      if (sort.kind === "set")
+      if (groundType.kind === "set")
         inner.fail(js.compare(sizeOf(inner, body, numberVal(inner, result, value)), ">", MAX_FACTS));
       inner.code.line(`return ${value};`);
     });
   }
 
-  const bottom = numberOf(scope, constantVal(scope, bottomOf(def), sort), result);
+  const bottom = numberOf(scope, constantVal(scope, bottomOf(def), groundType), result);
   const numbers = args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ");
   const call = `${solver}.call(${unit.idOf(def)}, ${compiled.name}, ${bottom}, [${numbers}], ${stateRead(scope, def)})`;
   // Recursion inside a least def is counted from nothing, so that a result does not depend on the caller.
@@ -47,7 +47,7 @@ export function compileLeastCall(scope: Scope, def: Def, args: readonly Val[]): 
   return numberVal(scope, result, value);
 }
 
-function sizeOf(scope: Scope, { type, span }: Expr, set: Val): string {
+function sizeOf(scope: CompileScope, { type, span }: Expr, set: Val): string {
   const local = { name: "", type };
   scope.env.set(local, set);
   const operand: Expr = { kind: "local", local, type, span };
@@ -55,7 +55,7 @@ function sizeOf(scope: Scope, { type, span }: Expr, set: Val): string {
 }
 
 /** Code for the words of the state that the def depends on, or for `undefined` if it depends on more. */
-function stateRead({ view }: Scope, { body }: Def): string {
+function stateRead({ view }: CompileScope, { body }: Def): string {
   const variables = variablesRead([body]);
   if (variables?.size === 0) return "[]";
   const readsElsewhere =

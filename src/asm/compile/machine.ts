@@ -1,4 +1,4 @@
-import { halvesOf, type Machine, type Rule, type Variable } from "../core/model.js";
+import { splitInputs, type Machine, type Rule, type Variable } from "../core/model.js";
 import type { Code } from "./code.js";
 import { commitChannels, commitUpdates } from "./commit.js";
 import { expression } from "./expr.js";
@@ -6,13 +6,13 @@ import * as js from "./js.js";
 import { bitsOf } from "./layout.js";
 import { compileRule } from "./rule.js";
 import { copyState, fieldIn, load, scratchView, store } from "./state.js";
-import { type Unit, type View } from "./unit.js";
+import { type Unit, type PackedView } from "./unit.js";
 import { numberOf, testOf } from "./val.js";
 
 /** Where a machine's steps go. Each member is, or gives, a statement of generated code. */
-export interface Outlet {
-  readonly from: View;
-  readonly to: View;
+export interface StepSink {
+  readonly from: PackedView;
+  readonly to: PackedView;
   /** Takes the state in `to`. The variable `label` holds the index of the rule. */
   readonly onStep: string;
   /** Looks at the state in `to` just before that, while its transient variables hold what the step stored. */
@@ -30,7 +30,7 @@ export interface Outlet {
 }
 
 /** Gives a function that makes every step from the state in `from`. */
-export function compileSteps(unit: Unit, outlet: Outlet): string {
+export function compileSteps(unit: Unit, outlet: StepSink): string {
   const { machine } = outlet.from;
   const lossy = machine.variables.filter((variable) => variable.channel?.kind === "lossyReplay");
   const deliver = lossy.reduceRight(
@@ -49,7 +49,7 @@ export function compileSteps(unit: Unit, outlet: Outlet): string {
 }
 
 /** Gives a function that makes every start state, from the initial values in `from`. The label is `rules.length`. */
-export function compileStarts(unit: Unit, outlet: Outlet): string {
+export function compileStarts(unit: Unit, outlet: StepSink): string {
   const { init, rules } = outlet.from.machine;
   return stepping(
     unit,
@@ -59,7 +59,12 @@ export function compileStarts(unit: Unit, outlet: Outlet): string {
   );
 }
 
-function stepping(unit: Unit, rule: Pick<Rule, "params" | "body">, outlet: Outlet, deliver: string): string {
+function stepping(
+  unit: Unit,
+  rule: Pick<Rule, "params" | "body">,
+  outlet: StepSink,
+  deliver: string,
+): string {
   const { from, to, onError } = outlet;
   return compileRule(unit, rule, {
     from,
@@ -82,22 +87,27 @@ function stepping(unit: Unit, rule: Pick<Rule, "params" | "body">, outlet: Outle
 }
 
 /** The rule's own part leads to a state without inputs, from which a second function chooses them. */
-function inHalves(unit: Unit, rule: Rule, outlet: Outlet, deliver: string): string {
-  const { own, inputs } = halvesOf(rule);
-  const midway = scratchView(unit, outlet.from);
-  const choose = stepping(unit, { params: [], body: inputs }, { ...outlet, from: midway }, deliver);
-  const masks = bitsOf(midway.layout, new Set(midway.machine.variables.filter(({ input }) => input)));
-  const forget = masks.flatMap((mask, word) => (mask === 0 ? [] : `${midway.array}[${word}] &= ${~mask};`));
-  const isNew = outlet.isNewJunction?.(midway.array) ?? js.TRUE;
+function inHalves(unit: Unit, rule: Rule, outlet: StepSink, deliver: string): string {
+  const { own, inputs } = splitInputs(rule);
+  const beforeInputs = scratchView(unit, outlet.from);
+  const choose = stepping(unit, { params: [], body: inputs }, { ...outlet, from: beforeInputs }, deliver);
+  const masks = bitsOf(
+    beforeInputs.layout,
+    new Set(beforeInputs.machine.variables.filter(({ input }) => input)),
+  );
+  const forget = masks.flatMap((mask, word) =>
+    mask === 0 ? [] : `${beforeInputs.array}[${word}] &= ${~mask};`,
+  );
+  const isNew = outlet.isNewJunction?.(beforeInputs.array) ?? js.TRUE;
   return stepping(
     unit,
     { params: rule.params, body: own },
-    { ...outlet, to: midway },
+    { ...outlet, to: beforeInputs },
     `${forget.join(" ")} ${outlet.onJunction ?? ""} if (${isNew}) ${choose}();`,
   );
 }
 
-function bounding(unit: Unit, outlet: Outlet): string {
+function bounding(unit: Unit, outlet: StepSink): string {
   const name = unit.name("bounded");
   unit.define(name, ["label"], { view: outlet.to }, `{ ${outlet.onError} return; }`, (scope) => {
     for (const bound of outlet.to.machine.bounds) {
@@ -112,7 +122,7 @@ function bounding(unit: Unit, outlet: Outlet): string {
 }
 
 /** Generates `onStep` with the transient variables as they were. They are put back for the step's other losses. */
-function withoutTransients(code: Code, { from, to, onStep }: Outlet): void {
+function withoutTransients(code: Code, { from, to, onStep }: StepSink): void {
   const transients = new Set(to.machine.variables.filter((variable) => variable.transient));
   const restores = bitsOf(to.layout, transients).flatMap((mask, word) => {
     if (mask === 0) return [];
@@ -125,7 +135,7 @@ function withoutTransients(code: Code, { from, to, onStep }: Outlet): void {
 }
 
 /** Gives a function that calls `then` once for each way in which the channel's locations can lose messages. */
-function losing(unit: Unit, to: View, channel: Variable, then: string): string {
+function losing(unit: Unit, to: PackedView, channel: Variable, then: string): string {
   const field = fieldIn(to, channel);
   if (field.count === 0) return then;
   const [name, from] = [unit.name("lose"), unit.name("loseFrom")];
@@ -154,7 +164,7 @@ function losing(unit: Unit, to: View, channel: Variable, then: string): string {
   return name;
 }
 
-export function compileEnabled(unit: Unit, from: View): string {
+export function compileEnabled(unit: Unit, from: PackedView): string {
   return unit.once(`enabled ${unit.idOf(from)}`, () => {
     const target = scratchView(unit, from);
     const calls = from.machine.rules.map((rule) => {

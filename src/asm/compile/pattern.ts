@@ -1,14 +1,14 @@
 import type { Arm, Pattern } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import { boundBy } from "../core/walk.js";
-import type { Exit } from "./code.js";
+import type { JumpTarget } from "./code.js";
 import { memberAt, sizeOf } from "./collections.js";
 import * as js from "./js.js";
-import { compileExpr, type Scope } from "./unit.js";
+import { compileExpr, type CompileScope } from "./unit.js";
 import { branch, equal, fieldOf, hasTag, merge, numberOf, settle, testOf, type Val } from "./val.js";
 
 /** Binds the pattern's names in the scope, or leaves by `mismatch`. */
-export function match(scope: Scope, pattern: Pattern, val: Val, mismatch: Exit): void {
+export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch: JumpTarget): void {
   switch (pattern.kind) {
     case "any":
       return;
@@ -44,11 +44,11 @@ export function match(scope: Scope, pattern: Pattern, val: Val, mismatch: Exit):
 
 /** Generates `body` for each arm, to run for the first that matches. Gives what each reachable end gave. */
 export function firstMatch<Body, T>(
-  scope: Scope,
+  scope: CompileScope,
   arms: readonly Arm<Body>[],
   subject: Val,
   body: (arm: Arm<Body>) => T,
-  noMatch?: Exit,
+  noMatch?: JumpTarget,
 ): (T | undefined)[] {
   const { code } = scope;
   const results: (T | undefined)[] = [];

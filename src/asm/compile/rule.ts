@@ -4,29 +4,29 @@ import type { Block, Stmt } from "../core/stmt.js";
 import { localsIn, nodesIn } from "../core/walk.js";
 import { choose, type Rest } from "./choice.js";
 import { withoutEscapes } from "./control.js";
-import { NeedsLog, type Plan, type Run, separately } from "./run.js";
+import { NeedsLog, type RuleContext, type RuleBranch, separately } from "./run.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
 import { compileBlock, conjuncts } from "./stmt.js";
-import type { Unit, View } from "./unit.js";
+import type { Unit, PackedView } from "./unit.js";
 import { numberOf } from "./val.js";
 
 /** A parameter's loop is unrolled while that makes at most this many copies. */
 const MAX_COPIES = 1;
 
-export interface Body {
+export interface RuleBody {
   readonly params: readonly Local[];
   readonly body: Block;
 }
 
-export interface Target extends Pick<Plan, "target" | "onError"> {
-  readonly from: View;
+export interface Target extends Pick<RuleContext, "target" | "onError"> {
+  readonly from: PackedView;
   /** Generates the end of a run that has got through the body. */
   readonly finish: Rest;
 }
 
 /** Defines a function that makes every run of a rule, an `init` or a refinement's body, and gives its name. */
-export function compileRule(unit: Unit, rule: Body, { from, target, onError, finish }: Target): string {
+export function compileRule(unit: Unit, rule: RuleBody, { from, target, onError, finish }: Target): string {
   const [name, log] = [unit.name("r"), unit.name("log")];
   const { attacker } = from.machine;
   const teaches = [...nodesIn(rule.body, true)].some(
@@ -62,7 +62,12 @@ export function compileRule(unit: Unit, rule: Body, { from, target, onError, fin
  * Opens each parameter's loop just before the first statement that uses it, so that a guard is tested once for
  * the names it needs. No domain is empty, so the steps and the errors stay the same.
  */
-function withParams(run: Run, unbound: readonly Local[], statements: readonly Stmt[], finish: Rest): void {
+function withParams(
+  run: RuleBranch,
+  unbound: readonly Local[],
+  statements: readonly Stmt[],
+  finish: Rest,
+): void {
   for (const [at, stmt] of statements.entries()) {
     const used = localsIn([stmt]);
     const local = unbound.find((param) => used.has(param));

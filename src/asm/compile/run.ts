@@ -1,13 +1,13 @@
 import type { Variable } from "../core/model.js";
 import type { Label, Update } from "../core/stmt.js";
-import type { Exit, Hole } from "./code.js";
+import type { JumpTarget, Hole } from "./code.js";
 import * as js from "./js.js";
 import type { Shape } from "./shape.js";
-import { failWith, type Scope, type View } from "./unit.js";
-import type { Branch, Val } from "./val.js";
+import { failWith, type CompileScope, type PackedView } from "./unit.js";
+import type { JoinBranch, Val } from "./val.js";
 
 /** A step of a path, with its index or key evaluated. */
-export type Step =
+export type CompiledSelector =
   | { readonly kind: "field"; readonly index: number }
   | { readonly kind: "unwrap" }
   | { readonly kind: "index" | "key"; readonly at: Val };
@@ -16,10 +16,10 @@ export type Step =
  * An effect that the compiler keeps track of, so that the step can apply it without any bookkeeping at run
  * time. `take` sets a channel's content after a receive.
  */
-export interface Effect {
+export interface PendingUpdate {
   readonly variable: Variable;
   readonly index: string;
-  readonly path: readonly Step[];
+  readonly path: readonly CompiledSelector[];
   readonly op: Update["op"] | "take" | "send";
   readonly value: Val;
   /** A test for whether the run came this way. */
@@ -29,9 +29,9 @@ export interface Effect {
 }
 
 /** What stays the same throughout one rule. */
-export interface Plan {
+export interface RuleContext {
   /** Where the new state is built. For a refinement's body this is a state of another machine. */
-  readonly target: View;
+  readonly target: PackedView;
   /**
    * The variables whose effects are too dynamic to track, and go to a log at run time instead, with the shape
    * that their values have there.
@@ -46,11 +46,11 @@ export interface Plan {
 }
 
 /** One way through a rule, as far as it has been compiled. */
-export interface Run extends Scope {
-  readonly plan: Plan;
-  readonly effects: Effect[];
+export interface RuleBranch extends CompileScope {
+  readonly plan: RuleContext;
+  readonly effects: PendingUpdate[];
   /** Drops this run, and goes on with the next choice. */
-  readonly reject: Exit;
+  readonly reject: JumpTarget;
   /** How many copies of the rest of the rule the branches so far have made. */
   readonly forks: number;
   /** Set inside a statement whose paths meet again, so that the rest of the rule is not nested in it. */
@@ -67,7 +67,7 @@ export interface Landing {
   /** How many `seq`s stay open. */
   readonly depth: number;
   /** Their values, as far as they have been generated. */
-  readonly arrivals: Branch[];
+  readonly arrivals: JoinBranch[];
 }
 
 export interface Nesting {
@@ -88,7 +88,7 @@ export class NeedsLog {
 }
 
 /** Generates `body` as one run, which may be dropped without affecting those after it. */
-export function separately(run: Omit<Run, "reject">, body: (run: Run) => void): void {
+export function separately(run: Omit<RuleBranch, "reject">, body: (run: RuleBranch) => void): void {
   run.code.leavable((reject, label) => {
     const fail = failWith(run.code, `{ ${run.plan.onError} break ${label}; }`);
     body({ ...run, env: new Map(run.env), effects: [...run.effects], reject, fail });
@@ -96,13 +96,13 @@ export function separately(run: Omit<Run, "reject">, body: (run: Run) => void): 
 }
 
 /** Saves what runs change in place. Gives the statement that puts it back, for the start of each. */
-export function checkpoint(run: Run): string {
+export function checkpoint(run: RuleBranch): string {
   const { logged, log, knowledge } = run.plan;
   const restoreLog = logged.size > 0 ? `${log} = ${run.code.assign(log, "null")};` : "";
   return restoreLog + (knowledge === undefined ? "" : `${knowledge} = ${run.code.assign(knowledge)};`);
 }
 
-export function track(run: Run, effect: Omit<Effect, "guard" | "arms">): void {
+export function track(run: RuleBranch, effect: Omit<PendingUpdate, "guard" | "arms">): void {
   let guard = js.TRUE;
   if (run.nested !== undefined) {
     guard = run.code.assign("true", "false");
@@ -111,6 +111,6 @@ export function track(run: Run, effect: Omit<Effect, "guard" | "arms">): void {
   run.effects.push({ ...effect, guard, arms: run.nested?.arms ?? new Map() });
 }
 
-export function excludeEachOther(a: Effect, b: Effect): boolean {
+export function excludeEachOther(a: PendingUpdate, b: PendingUpdate): boolean {
   return [...a.arms].some(([statement, arm]) => (b.arms.get(statement) ?? arm) !== arm);
 }

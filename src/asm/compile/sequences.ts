@@ -4,7 +4,7 @@
  */
 import * as js from "./js.js";
 import { CODE_BITS, type CollectionShape } from "./shape.js";
-import type { Scope, Unit } from "./unit.js";
+import type { CompileScope, Unit } from "./unit.js";
 
 interface Numeration {
   /** The rank of the first sequence of a length. */
@@ -47,18 +47,18 @@ function shifted(unit: Unit, base: number, number: string, digits: string): stri
     : `(${number} / ${numeration(unit, base).power(digits)} | 0)`;
 }
 
-export function packedLength(scope: Scope, shape: CollectionShape, seq: string): string {
+export function packedLength(scope: CompileScope, shape: CollectionShape, seq: string): string {
   return shape.capacity === 0 ? "0" : numeration(scope.unit, shape.element.size).length(seq);
 }
 
 /** The sequence without its last `count` members, which it has. */
-function withoutLast({ unit }: Scope, base: number, seq: string, count: string): string {
+function withoutLast({ unit }: CompileScope, base: number, seq: string, count: string): string {
   const rest = `(${seq} - ${numeration(unit, base).first(count)})`;
   return base === 1 ? rest : shifted(unit, base, rest, count);
 }
 
 /** The last `count` members of a sequence that has so many. */
-function last({ unit }: Scope, base: number, seq: string, count: string): string {
+function last({ unit }: CompileScope, base: number, seq: string, count: string): string {
   if (base === 1) return count;
   const { first, power } = numeration(unit, base);
   const digits = `(${seq} - ${first(count)})`;
@@ -70,7 +70,7 @@ function last({ unit }: Scope, base: number, seq: string, count: string): string
 
 /** The members from `from` up to but not including `end`, which are in order and within the sequence. */
 export function packedSlice(
-  scope: Scope,
+  scope: CompileScope,
   shape: CollectionShape,
   seq: string,
   [from, end, length]: readonly string[],
@@ -84,7 +84,12 @@ export function packedSlice(
 }
 
 /** The rank of the member at a position that the sequence has. */
-export function packedRank(scope: Scope, shape: CollectionShape, seq: string, position: string): string {
+export function packedRank(
+  scope: CompileScope,
+  shape: CollectionShape,
+  seq: string,
+  position: string,
+): string {
   const base = shape.element.size;
   if (base <= 1) return "0";
   const after = scope.code.keep(`${packedLength(scope, shape, seq)} - ${js.plus(position, 1)}`);
@@ -93,7 +98,7 @@ export function packedRank(scope: Scope, shape: CollectionShape, seq: string, po
 
 /** For two sequences of a shape that has room for both. */
 export function packedConcat(
-  scope: Scope,
+  scope: CompileScope,
   shape: CollectionShape,
   a: string,
   b: string,

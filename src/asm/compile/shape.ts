@@ -1,6 +1,6 @@
 import { INT_MAX, INT_MIN } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
-import { atomsOf, FIRST_ATOM, type Sort, TERM_CONSTRUCTORS } from "../core/types.js";
+import { atomsOf, FIRST_ATOM, type GroundType, TERM_CONSTRUCTORS } from "../core/types.js";
 
 /**
  * How compiled code represents some values of one type. Every value is one number, and within a shape equal
@@ -136,18 +136,18 @@ export class Shapes {
   }
 
   /** Exactly the values that a location of this sort may store. */
-  stored(sort: Sort): Shape {
-    return this.ofSort(sort, this.int(INT_MIN, INT_MAX), Infinity);
+  stored(type: GroundType): Shape {
+    return this.ofType(type, this.int(INT_MIN, INT_MAX), Infinity);
   }
 
   /** The declared bounds alone. Literals start from this, so that they seldom need converting. */
-  hint(sort: Sort): Shape {
-    return this.ofSort(sort, this.never, 0);
+  hint(type: GroundType): Shape {
+    return this.ofType(type, this.never, 0);
   }
 
   /** Every value of the type, whatever its bounds. */
-  general(sort: Sort): Shape {
-    return this.ofSort(sort, this.wide, Infinity, true);
+  general(type: GroundType): Shape {
+    return this.ofType(type, this.wide, Infinity, true);
   }
 
   /** The least shape that covers two shapes of one type. */
@@ -177,32 +177,32 @@ export class Shapes {
     return this.join(outer, inner) === outer;
   }
 
-  private ofSort(sort: Sort, int: Shape, capacity: number, unbounded = false): Shape {
-    const inner = (part: Sort): Shape => this.ofSort(part, int, capacity, unbounded);
-    switch (sort.kind) {
+  private ofType(type: GroundType, int: Shape, capacity: number, unbounded = false): Shape {
+    const inner = (part: GroundType): Shape => this.ofType(part, int, capacity, unbounded);
+    switch (type.kind) {
       case "never":
         return this.never;
       case "bool":
         return this.bool;
       case "int":
-        return sort.range && !unbounded ? this.int(sort.range.low, sort.range.high) : int;
+        return type.range && !unbounded ? this.int(type.range.low, type.range.high) : int;
       case "symmetric":
-        return this.int(0, sort.size - 1, sort.supply ? "supply" : sort.id);
+        return this.int(0, type.size - 1, type.supply ? "supply" : type.id);
       case "data":
-        if (sort.form === "term") return this.term(atomsOf(sort).map((atom) => inner(atom.type)));
-        return this.data(sort.variants.map(({ fields }) => fields.map((field) => inner(field.type))));
+        if (type.form === "term") return this.term(atomsOf(type).map((atom) => inner(atom.type)));
+        return this.data(type.variants.map(({ fields }) => fields.map((field) => inner(field.type))));
       case "set":
       case "map":
-        return this.collection(sort.kind, inner(sort.element));
+        return this.collection(type.kind, inner(type.element));
       case "seq":
       case "bag":
         return this.collection(
-          sort.kind,
-          inner(sort.element),
-          unbounded ? Infinity : (sort.capacity ?? capacity),
+          type.kind,
+          inner(type.element),
+          unbounded ? Infinity : (type.capacity ?? capacity),
         );
       default:
-        return assertNever(sort);
+        return assertNever(type);
     }
   }
 

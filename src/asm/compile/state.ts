@@ -3,15 +3,15 @@ import type { Variable } from "../core/model.js";
 import * as js from "./js.js";
 import { type Field, maskOf, positionOf } from "./layout.js";
 import { strides } from "./shape.js";
-import { compileExpr, type Scope, type Unit, type View } from "./unit.js";
+import { compileExpr, type CompileScope, type Unit, type PackedView } from "./unit.js";
 import { convert, fromRank, fromWord, numberOf, numberVal, rankOf, type Val, wordOf } from "./val.js";
 
-export function fieldIn(view: View, variable: Variable): Field {
+export function fieldIn(view: PackedView, variable: Variable): Field {
   return view.layout.fields.get(variable) as Field;
 }
 
 /** A view of a new array, for a state of the same machine as `like`. */
-export function scratchView(unit: Unit, like: Pick<View, "machine" | "layout">): View {
+export function scratchView(unit: Unit, like: Pick<PackedView, "machine" | "layout">): PackedView {
   return {
     machine: like.machine,
     layout: like.layout,
@@ -20,7 +20,7 @@ export function scratchView(unit: Unit, like: Pick<View, "machine" | "layout">):
 }
 
 /** Evaluates a location's arguments, and gives its index among the variable's locations. */
-export function locate(scope: Scope, field: Field, args: readonly Expr[]): string {
+export function locate(scope: CompileScope, field: Field, args: readonly Expr[]): string {
   const vals = args.map((arg) => compileExpr(scope, arg));
   const terms = strides(field.params).map((stride, i) =>
     js.times(rankOf(field.params[i], convert(scope, vals[i], field.params[i], scope.fail)), stride),
@@ -42,7 +42,7 @@ function position(field: Field, index: string): { word: string; shift: string } 
 }
 
 /** The location as the array holds it. */
-export function load(scope: Scope, array: string, field: Field, index: string): Val {
+export function load(scope: CompileScope, array: string, field: Field, index: string): Val {
   const { shape, bits } = field;
   if (bits === 0) return numberVal(scope, shape, fromRank(shape, "0"));
   const { word, shift } = position(field, index);
@@ -51,7 +51,7 @@ export function load(scope: Scope, array: string, field: Field, index: string): 
   return numberVal(scope, shape, fromRank(shape, `(${shifted} & ${maskOf(bits)})`));
 }
 
-export function store(scope: Scope, array: string, field: Field, index: string, number: string): void {
+export function store(scope: CompileScope, array: string, field: Field, index: string, number: string): void {
   const { shape, bits } = field;
   if (bits === 0) return;
   const { word, shift } = position(field, index);
@@ -61,7 +61,7 @@ export function store(scope: Scope, array: string, field: Field, index: string, 
 }
 
 /** The location as the scope's view shows it, which inside a `seq` includes the earlier stages. */
-export function read(scope: Scope, variable: Variable, index: string): Val {
+export function read(scope: CompileScope, variable: Variable, index: string): Val {
   const { view } = scope;
   const stored = load(scope, view.array, fieldIn(view, variable), index);
   const shape = variable.channel ? undefined : view.overlay?.shapes.get(variable);
@@ -70,7 +70,7 @@ export function read(scope: Scope, variable: Variable, index: string): Val {
   return numberVal(scope, shape, `rt.log.read(${args.join(", ")})`);
 }
 
-export function copyState(from: View, to: View): string {
+export function copyState(from: PackedView, to: PackedView): string {
   const { width } = from.layout;
   if (width > 24) return `${to.array}.set(${from.array});`;
   return Array.from({ length: width }, (_, i) => `${to.array}[${i}] = ${from.array}[${i}];`).join(" ");

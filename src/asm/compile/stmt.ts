@@ -10,7 +10,7 @@ import { expression } from "./expr.js";
 import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
-import { type Nesting, type Run, separately } from "./run.js";
+import { type Nesting, type RuleBranch, separately } from "./run.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
 import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";
@@ -28,7 +28,7 @@ type Branching = Stmt & { readonly kind: "if" | "match" };
  * Generates the block, and then `rest` wherever a run gets to its end. A choice is a loop around all that
  * follows it. Where that cannot be, inside a `forall` or past `MAX_FORKS`, an oracle makes the choices instead.
  */
-export function compileBlock(run: Run, block: Block, rest: Rest, from = 0): void {
+export function compileBlock(run: RuleBranch, block: Block, rest: Rest, from = 0): void {
   for (let at = from; at < block.length; at++) {
     const stmt = block[at];
     if (hasChoice(run, stmt))
@@ -39,7 +39,7 @@ export function compileBlock(run: Run, block: Block, rest: Rest, from = 0): void
   rest(run);
 }
 
-function hasChoice(run: Run, stmt: Stmt): boolean {
+function hasChoice(run: RuleBranch, stmt: Stmt): boolean {
   return run.unit.once(`choice ${run.unit.idOf(stmt)}`, () =>
     [...nodesIn([stmt], true)].some(
       (node) => node.kind === "choose" || (node.kind === "receive" && isChoice(node)),
@@ -47,7 +47,7 @@ function hasChoice(run: Run, stmt: Stmt): boolean {
   );
 }
 
-function compileStmt(run: Run, stmt: Stmt, rest: Rest): void {
+function compileStmt(run: RuleBranch, stmt: Stmt, rest: Rest): void {
   switch (stmt.kind) {
     case "let":
       run.env.set(stmt.local, settle(run, expression(run, stmt.value)));
@@ -113,8 +113,13 @@ export function conjuncts(condition: Expr): Expr[] {
 }
 
 /** Generates a statement whose paths meet again, and then the rest. */
-function nest(run: Run, stmt: Stmt, rest: Rest, body: (run: Run, nesting: Nesting) => void): void {
-  const proceed = (inner: Run, oracle?: string): void => {
+function nest(
+  run: RuleBranch,
+  stmt: Stmt,
+  rest: Rest,
+  body: (run: RuleBranch, nesting: Nesting) => void,
+): void {
+  const proceed = (inner: RuleBranch, oracle?: string): void => {
     body(inner, inner.nested ?? { before: inner.code.hole(), arms: new Map(), isLooped: false, oracle });
     rest(inner);
   };
@@ -122,7 +127,7 @@ function nest(run: Run, stmt: Stmt, rest: Rest, body: (run: Run, nesting: Nestin
   else proceed(run);
 }
 
-function compileBranching(run: Run, stmt: Branching, rest: Rest): void {
+function compileBranching(run: RuleBranch, stmt: Branching, rest: Rest): void {
   const forks = run.forks * (stmt.kind === "if" ? 2 : stmt.arms.length);
   if (run.nested === undefined && forks <= MAX_FORKS && hasChoice(run, stmt)) {
     return eachArm(run, stmt, (block) =>
@@ -139,7 +144,7 @@ function compileBranching(run: Run, stmt: Branching, rest: Rest): void {
   });
 }
 
-function eachArm(run: Run, stmt: Branching, body: (block: Block, arm: number) => void): void {
+function eachArm(run: RuleBranch, stmt: Branching, body: (block: Block, arm: number) => void): void {
   if (stmt.kind === "match") {
     firstMatch(run, stmt.arms, expression(run, stmt.subject), (arm: Arm<Block>) =>
       body(arm.body, stmt.arms.indexOf(arm)),
@@ -160,15 +165,15 @@ function eachArm(run: Run, stmt: Branching, body: (block: Block, arm: number) =>
 }
 
 /** Reports an error in a contract's clause, and lets the run go on. */
-function reportErrorIn(run: Run, clause: Expr): void {
+function reportErrorIn(run: RuleBranch, clause: Expr): void {
   run.code.leavable((_, label) => {
     const fail = failWith(run.code, `{ ${run.plan.onError} break ${label}; }`);
     expression({ ...run, env: new Map(run.env), fail }, clause);
   });
 }
 
-function compileSeq(run: Run, { stages, locals }: Stages, rest: Rest): void {
-  const from = (inner: Run, at: number): void => {
+function compileSeq(run: RuleBranch, { stages, locals }: Stages, rest: Rest): void {
+  const from = (inner: RuleBranch, at: number): void => {
     if (at < stages.length) {
       return compileBlock(inner, stages[at], (after) => {
         endStage(after);
@@ -181,6 +186,6 @@ function compileSeq(run: Run, { stages, locals }: Stages, rest: Rest): void {
   from(openSeq(run, locals), 0);
 }
 
-function inline(run: Run, block: Block): void {
+function inline(run: RuleBranch, block: Block): void {
   compileBlock(run, block, () => {});
 }

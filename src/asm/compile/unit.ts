@@ -1,46 +1,46 @@
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Machine, Variable } from "../core/model.js";
-import type { Sort } from "../core/types.js";
-import type { World } from "../interpret/world.js";
-import { Code, type Exit } from "./code.js";
+import type { GroundType } from "../core/types.js";
+import type { Instance } from "../interpret/world.js";
+import { Code, type JumpTarget } from "./code.js";
 import { FALSE } from "./js.js";
-import type { Layout } from "./layout.js";
+import type { PackedLayout } from "./layout.js";
 import type { Program } from "./runtime/runtime.js";
 import { type Shape, Shapes } from "./shape.js";
 import type { Val } from "./val.js";
 
 /** A packed state that generated code reads. */
-export interface View {
+export interface PackedView {
   /** The name of its array. */
   readonly array: string;
   readonly machine: Machine;
-  readonly layout: Layout;
+  readonly layout: PackedLayout;
   /** Inside a `seq`: the log that holds newer values of these variables, in these shapes. */
   readonly overlay?: { readonly log: string; readonly shapes: ReadonlyMap<Variable, Shape> };
 }
 
-export interface Views {
-  readonly view: View;
-  readonly old?: View;
-  readonly abstract?: View;
+export interface PackedViews {
+  readonly view: PackedView;
+  readonly old?: PackedView;
+  readonly abstract?: PackedView;
 }
 
 /** Everything that compiling an expression needs. */
-export interface Scope extends Views {
+export interface CompileScope extends PackedViews {
   readonly unit: Unit;
   readonly code: Code;
   readonly env: Map<Local, Val>;
   /** Leaves as an error does. */
-  readonly fail: Exit;
+  readonly fail: JumpTarget;
   /** How many times unrolled loops and inlined calls repeat the code at this point. */
   readonly copies: number;
 }
 
 /** How the compilers of expressions and of rules reach each other without importing each other. */
 export interface Compilers {
-  expr(scope: Scope, expr: Expr): Val;
+  expr(scope: CompileScope, expr: Expr): Val;
   /** The name of a function that tells whether some step exists. */
-  enabled(unit: Unit, view: View): string;
+  enabled(unit: Unit, view: PackedView): string;
 }
 
 /** The number of entries in a memo is 2 to this power, unless its keys are long. */
@@ -52,7 +52,7 @@ const MEMO_BITS = 15;
  */
 export class Unit {
   readonly shapes = new Shapes();
-  private readonly sorts: Sort[] = [];
+  private readonly groundTypes: GroundType[] = [];
   private readonly texts: string[] = [];
   private readonly definitions: string[] = [];
   private readonly constants: string[] = [];
@@ -63,7 +63,7 @@ export class Unit {
   private names = 0;
 
   constructor(
-    readonly world: World,
+    readonly instance: Instance,
     readonly compilers: Compilers,
   ) {}
 
@@ -103,10 +103,10 @@ export class Unit {
     return this.constant(`rt.codec(${shape.id})`);
   }
 
-  sort(type: Type): string {
-    const sort = this.world.sort(type);
-    return this.once(`sort ${this.idOf(sort)}`, () =>
-      this.constant(`rt.sorts[${this.sorts.push(sort) - 1}]`),
+  groundType(type: Type): string {
+    const groundType = this.instance.groundType(type);
+    return this.once(`groundType ${this.idOf(groundType)}`, () =>
+      this.constant(`rt.groundTypes[${this.groundTypes.push(groundType) - 1}]`),
     );
   }
 
@@ -116,16 +116,16 @@ export class Unit {
   }
 
   stored(type: Type): Shape {
-    return this.shapes.stored(this.world.sort(type));
+    return this.shapes.stored(this.instance.groundType(type));
   }
 
   /** Defines a function; `onError` is the statement with which it leaves on an error. */
   define(
     name: string,
     params: readonly string[],
-    views: Views,
+    views: PackedViews,
     onError: string,
-    body: (scope: Scope) => void,
+    body: (scope: CompileScope) => void,
   ): Code {
     const code = new Code();
     const { view, old, abstract } = views;
@@ -184,7 +184,7 @@ export class Unit {
       const key = rt.words(${this.longestKey}), misses = [${this.misses.join(", ")}];
       function miss(memo, i) { return misses[memo](i); }`;
     const source = [prelude, ...this.constants, ...this.definitions, `return ${result};`].join("\n");
-    return { source, shapes: this.shapes.all, sorts: this.sorts, texts: this.texts };
+    return { source, shapes: this.shapes.all, groundTypes: this.groundTypes, texts: this.texts };
   }
 }
 
@@ -197,13 +197,13 @@ function strayKey(arity: number, bits: number): number {
   }
 }
 
-export function failWith(code: Code, jump: string): Exit {
+export function failWith(code: Code, jump: string): JumpTarget {
   return (test) => {
     if (test !== FALSE) code.errors++;
     code.exit(jump)(test);
   };
 }
 
-export function compileExpr(scope: Scope, expr: Expr): Val {
+export function compileExpr(scope: CompileScope, expr: Expr): Val {
   return scope.unit.compilers.expr(scope, expr);
 }

@@ -3,24 +3,24 @@ import type { PathStep, Update } from "../core/stmt.js";
 import { widthAt } from "./bits.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
 import { expression, unwrap } from "./expr.js";
-import { NeedsLog, type Run, type Step, track } from "./run.js";
+import { NeedsLog, type RuleBranch, type CompiledSelector, track } from "./run.js";
 import { LogOp } from "./runtime/log.js";
 import { StepKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
-import type { Scope } from "./unit.js";
+import type { CompileScope } from "./unit.js";
 import { dataVal, fieldOf, numberOf, settle, type Val } from "./val.js";
 
 /** Each pair of a variable's tracked updates is compared, so past this many they go to the log. */
 const MAX_TRACKED = 200;
 
-export function compileUpdate(run: Run, update: Update): void {
+export function compileUpdate(run: RuleBranch, update: Update): void {
   const { variable, op } = update;
   const field = fieldIn(run.plan.target, variable);
   const index = locate(run, field, update.args);
   // A refinement's body only sets whole locations of another machine, and has no old values to read.
   const old = run.plan.target.layout === run.view.layout ? read(run, variable, index) : undefined;
-  const path: Step[] = [];
+  const path: CompiledSelector[] = [];
   update.path.reduce((part, step) => {
     path.push(evaluate(run, step));
     return follow(run, part, path[path.length - 1]);
@@ -33,7 +33,7 @@ export function compileUpdate(run: Run, update: Update): void {
     if (run.nested?.isLooped || run.view.overlay || isCrowded) throw new NeedsLog(variable, field.shape);
     return track(run, { variable, index, path, op, value });
   }
-  const general = run.unit.shapes.general(run.unit.world.sort(variable.type));
+  const general = run.unit.shapes.general(run.unit.instance.groundType(variable.type));
   const within = (val: Val, wanted: Shape): string => {
     if (!run.unit.shapes.covers(wanted, val.shape)) throw new NeedsLog(variable, general);
     return numberOf(run, val, wanted);
@@ -78,7 +78,7 @@ const STEP_KINDS = {
 };
 const LOG_OPS = { set: LogOp.Set, add: LogOp.Add, remove: LogOp.Remove };
 
-function evaluate(scope: Scope, step: PathStep): Step {
+function evaluate(scope: CompileScope, step: PathStep): CompiledSelector {
   if (step.kind === "field" || step.kind === "unwrap") return step;
   return {
     kind: step.kind,
@@ -86,13 +86,13 @@ function evaluate(scope: Scope, step: PathStep): Step {
   };
 }
 
-export function follow(scope: Scope, val: Val, step: Step): Val {
+export function follow(scope: CompileScope, val: Val, step: CompiledSelector): Val {
   if (step.kind === "field") return fieldOf(scope, val, 0, step.index);
   if (step.kind === "unwrap") return unwrap(scope, val);
   return step.kind === "index" ? elementAt(scope, val, step.at) : lookUp(scope, val, step.at);
 }
 
-function shapeAt(scope: Scope, shape: Shape, step: Step): Shape {
+function shapeAt(scope: CompileScope, shape: Shape, step: CompiledSelector): Shape {
   if (step.kind === "field") return (shape as DataShape).variants[0][step.index];
   if (step.kind === "unwrap") return (shape as DataShape).variants[SOME][0];
   return step.kind === "index"
@@ -101,7 +101,12 @@ function shapeAt(scope: Scope, shape: Shape, step: Step): Shape {
 }
 
 /** The whole value, with `change` applied at the end of the path. */
-export function changedAt(scope: Scope, whole: Val, path: readonly Step[], change: (part: Val) => Val): Val {
+export function changedAt(
+  scope: CompileScope,
+  whole: Val,
+  path: readonly CompiledSelector[],
+  change: (part: Val) => Val,
+): Val {
   if (path.length === 0) return change(whole);
   const [step, ...deeper] = path;
   const part = changedAt(scope, follow(scope, whole, step), deeper, change);

@@ -1,4 +1,4 @@
-import type { Exit, Hole } from "./code.js";
+import type { JumpTarget, Hole } from "./code.js";
 import * as js from "./js.js";
 import { packedConcat, packedLength } from "./sequences.js";
 import {
@@ -12,7 +12,7 @@ import {
   type Shape,
   strides,
 } from "./shape.js";
-import type { Scope } from "./unit.js";
+import type { CompileScope } from "./unit.js";
 
 /**
  * What an expression compiles to. Its code has no effects and stays valid for as long as the value is in scope.
@@ -32,16 +32,16 @@ export type Val =
   /** Packed sequences end to end. Together they may be too long to pack, unless they fit where they are stored. */
   | { readonly form: "joined"; readonly shape: CollectionShape; readonly parts: readonly Val[] };
 
-export function numberVal(scope: Scope, shape: Shape, code: string): Val {
+export function numberVal(scope: CompileScope, shape: Shape, code: string): Val {
   if (shape.size === 0) scope.code.unreachable();
   return { form: "number", shape, code: scope.code.keep(code) };
 }
 
-export function intVal(scope: Scope, value: number): Val {
+export function intVal(scope: CompileScope, value: number): Val {
   return numberVal(scope, scope.unit.shapes.int(value, value), js.literal(value));
 }
 
-export function testVal(scope: Scope, code: string): Val {
+export function testVal(scope: CompileScope, code: string): Val {
   return { form: "test", shape: scope.unit.shapes.bool, code };
 }
 
@@ -50,13 +50,13 @@ export function testOf(val: Val): string {
 }
 
 /** Makes a value cheap to use many times. */
-export function settle(scope: Scope, val: Val): Val {
+export function settle(scope: CompileScope, val: Val): Val {
   return val.form === "test" && !js.isAtom(val.code)
     ? testVal(scope, scope.code.assign(`!!${val.code}`, "false"))
     : val;
 }
 
-export function dataVal(scope: Scope, base: DataShape, tag: number, fields: readonly Val[]): Val {
+export function dataVal(scope: CompileScope, base: DataShape, tag: number, fields: readonly Val[]): Val {
   const shape = scope.unit.shapes.including(
     base,
     tag,
@@ -85,14 +85,14 @@ export function fromWord(shape: Shape, word: string): string {
 }
 
 /** The value's number in a shape that covers its own. */
-export function numberOf(scope: Scope, val: Val, shape: Shape = val.shape): string {
+export function numberOf(scope: CompileScope, val: Val, shape: Shape = val.shape): string {
   return convert(scope, val, shape, (test) => {
     if (test !== js.FALSE) throw new Error("internal error: a shape does not cover its value");
   });
 }
 
 /** The value's number in another shape of its type, leaving by `misfit` if that shape lacks it. */
-export function convert(scope: Scope, val: Val, to: Shape, misfit: Exit): string {
+export function convert(scope: CompileScope, val: Val, to: Shape, misfit: JumpTarget): string {
   const { unit, code } = scope;
   if (to.size === 0) misfit(js.TRUE);
   if (val.form === "test") return js.pick(val.code, "1", "0");
@@ -130,7 +130,12 @@ export function convert(scope: Scope, val: Val, to: Shape, misfit: Exit): string
   return converted;
 }
 
-function join(scope: Scope, val: Val & { form: "joined" }, to: CollectionShape, misfit: Exit): string {
+function join(
+  scope: CompileScope,
+  val: Val & { form: "joined" },
+  to: CollectionShape,
+  misfit: JumpTarget,
+): string {
   const { code, unit } = scope;
   const parts = val.parts.map((part) => convert(scope, part, to, misfit));
   const lengths = parts.map((part, i) => {
@@ -149,12 +154,12 @@ function join(scope: Scope, val: Val & { form: "joined" }, to: CollectionShape, 
 }
 
 /** Runs a call on the heap here, or once at the start if its operands are fixed. */
-function allocate(scope: Scope, call: string, operands: readonly string[]): string {
+function allocate(scope: CompileScope, call: string, operands: readonly string[]): string {
   const isFixed = operands.every((operand) => js.valueOf(operand) !== undefined || /^k\d+$/.test(operand));
   return isFixed ? scope.unit.constant(call) : scope.code.assign(call);
 }
 
-function construct(scope: Scope, shape: DataShape, tag: number, fields: readonly string[]): string {
+function construct(scope: CompileScope, shape: DataShape, tag: number, fields: readonly string[]): string {
   const parts = shape.variants[tag];
   if (!shape.packed) {
     const words = [js.literal(tag), ...fields.map((field, i) => wordOf(parts[i], field))];
@@ -167,7 +172,7 @@ function construct(scope: Scope, shape: DataShape, tag: number, fields: readonly
   return scope.code.keep(terms.reduce(js.plus, js.literal(shape.offsets[tag])));
 }
 
-function collect(scope: Scope, shape: CollectionShape, items: readonly string[]): string {
+function collect(scope: CompileScope, shape: CollectionShape, items: readonly string[]): string {
   if (items.length === 0) return "0";
   if (!shape.packed)
     return allocate(scope, `${scope.unit.codec(shape)}.collect([${items.join(", ")}])`, items);
@@ -200,7 +205,7 @@ export function hasTag(val: Val, tag: number): string {
 }
 
 /** A field of a value that is known to have this tag. */
-export function fieldOf(scope: Scope, val: Val, tag: number, index: number): Val {
+export function fieldOf(scope: CompileScope, val: Val, tag: number, index: number): Val {
   if (val.form === "data") return val.fields[index];
   const { variants, offsets, packed } = val.shape as DataShape;
   const shape = variants[tag][index];
@@ -209,7 +214,7 @@ export function fieldOf(scope: Scope, val: Val, tag: number, index: number): Val
   return numberVal(scope, shape, fromRank(shape, index === 0 ? upper : js.modulo(upper, shape.size)));
 }
 
-export function equal(scope: Scope, a: Val, b: Val): string {
+export function equal(scope: CompileScope, a: Val, b: Val): string {
   if (a.shape.kind === "int") {
     const [x, y] = [a.shape, b.shape as IntShape];
     return x.high < y.low || y.high < x.low
@@ -230,17 +235,17 @@ export function equal(scope: Scope, a: Val, b: Val): string {
 }
 
 /** One of several paths that meet, with the values that it brings and the place where it ends. */
-export interface Branch {
+export interface JoinBranch {
   readonly vals: readonly Val[];
   readonly end: Hole;
 }
 
-export function branch(scope: Scope, ...vals: Val[]): Branch {
+export function branch(scope: CompileScope, ...vals: Val[]): JoinBranch {
   return { vals, end: scope.code.hole() };
 }
 
 /** Joins the values of the paths that can be taken. */
-export function merge(scope: Scope, branches: readonly (Branch | undefined)[]): readonly Val[] {
+export function merge(scope: CompileScope, branches: readonly (JoinBranch | undefined)[]): readonly Val[] {
   const { code, unit } = scope;
   const live = branches.filter((path) => path !== undefined);
   if (live.length === 0) code.unreachable();

@@ -1,4 +1,4 @@
-import { contentOf, type Data, fieldTypes } from "./data-types.js";
+import { contentOf, type DataTypeUse, fieldTypes } from "./data-types.js";
 import type { BinaryOp, Clause, Expr, FoldOp, Local, Type } from "./expr.js";
 import type { Declared, Variable } from "./model.js";
 import type { Span } from "./source.js";
@@ -76,7 +76,7 @@ export function unwrap(operand: Expr, span: Span): Expr {
 }
 
 export function field(operand: Expr, index: number, span: Span): Expr {
-  return { kind: "field", operand, index, type: fieldTypes(operand.type as Data)[index], span };
+  return { kind: "field", operand, index, type: fieldTypes(operand.type as DataTypeUse)[index], span };
 }
 
 export function construct(type: Type, tag: number, fields: readonly Expr[], span: Span): Expr {

@@ -182,6 +182,6 @@ export const DIAGNOSTIC_CODES = [
 export type DiagnosticCode = (typeof DIAGNOSTIC_CODES)[number];
 
 /** Every code that mcheck prints. Users match on them, so none is ever renamed. */
-export type Code = DiagnosticCode | CaveatCode;
+export type MessageCode = DiagnosticCode | CaveatCode;
 
-export const CODES: readonly Code[] = [...CAVEAT_CODES, ...DIAGNOSTIC_CODES];
+export const CODES: readonly MessageCode[] = [...CAVEAT_CODES, ...DIAGNOSTIC_CODES];

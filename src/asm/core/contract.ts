@@ -6,7 +6,7 @@ import type { Span } from "./source.js";
  * Data refinement by contracts: Theorem 2 of Schellhorn, Grandy, Haneberg and Reif, "The Mondex Challenge", 2006.
  * A rule's precondition is that it has a step. Outside it, the abstract rule promises nothing.
  */
-export interface Contract extends Declared {
+export interface DataRefinement extends Declared {
   readonly kind: "contract";
   readonly direction: "backward" | "forward";
   /** Only its abstract machine, its relation and its `finally` count. */
@@ -17,7 +17,7 @@ export interface Contract extends Declared {
   readonly globalState?: Global;
 }
 
-/** How the world outside sees the two sides: each is a condition on `local`, whose type is finite. */
+/** How the instance outside sees the two sides: each is a condition on `local`, whose type is finite. */
 export interface Global {
   readonly span: Span;
   readonly local: Local;

@@ -2,14 +2,14 @@
 import type { Expr, Type } from "./expr.js";
 import { type DataType, SOME } from "./types.js";
 
-export type Data = DataType<Expr>;
+export type DataTypeUse = DataType<Expr>;
 
 /** The type itself, if it is a data type of this form. */
-export function asForm(type: Type | undefined, form: Data["form"]): Data | undefined {
+export function asForm(type: Type | undefined, form: DataTypeUse["form"]): DataTypeUse | undefined {
   return type?.kind === "data" && type.form === form ? type : undefined;
 }
 
-export function fieldTypes(type: Data, tag = 0): Type[] {
+export function fieldTypes(type: DataTypeUse, tag = 0): Type[] {
   return type.variants[tag].fields.map((field) => field.type);
 }
 

@@ -1,12 +1,12 @@
 import { MAX_FACTS, MAX_GROWTH } from "./limits.js";
 
 /** A call of a `least def`, with the value that it has so far. */
-export interface Entry<Call, Value> {
+export interface LeastEntry<Call, Value> {
   readonly call: Call;
   value: Value;
   changes: number;
   /** The entries whose bodies have read this one. */
-  readonly readers: Set<Entry<Call, Value>>;
+  readonly readers: Set<LeastEntry<Call, Value>>;
 }
 
 /**
@@ -17,11 +17,11 @@ export interface Entry<Call, Value> {
 export class LeastSolution<Call, Value> {
   /** Why there is no solution. */
   runaway?: string;
-  private readonly entries = new Map<string, Entry<Call, Value>>();
-  private stale = new Set<Entry<Call, Value>>();
-  private waiting: Entry<Call, Value>[] = [];
-  private changed: { readonly entry: Entry<Call, Value>; readonly value: Value }[] = [];
-  private current?: Entry<Call, Value>;
+  private readonly entries = new Map<string, LeastEntry<Call, Value>>();
+  private stale = new Set<LeastEntry<Call, Value>>();
+  private waiting: LeastEntry<Call, Value>[] = [];
+  private changed: { readonly entry: LeastEntry<Call, Value>; readonly value: Value }[] = [];
+  private current?: LeastEntry<Call, Value>;
 
   constructor(private readonly same: (a: Value, b: Value) => boolean) {}
 
@@ -45,7 +45,7 @@ export class LeastSolution<Call, Value> {
   }
 
   give(value: Value): void {
-    const entry = this.current as Entry<Call, Value>;
+    const entry = this.current as LeastEntry<Call, Value>;
     if (!this.same(entry.value, value)) this.changed.push({ entry, value });
   }
 

@@ -1,5 +1,5 @@
 import type { CaveatCode } from "./codes.js";
-import type { Contract } from "./contract.js";
+import type { DataRefinement } from "./contract.js";
 import type { Expr, Local, Type } from "./expr.js";
 import type { Inclusion } from "./inclusion.js";
 import type { NonInterference } from "./noninterference.js";
@@ -118,7 +118,7 @@ export interface Rule extends Declared {
   };
 }
 
-export function halvesOf({ body, inputs = 0 }: Rule): { own: Block; inputs: Block } {
+export function splitInputs({ body, inputs = 0 }: Rule): { own: Block; inputs: Block } {
   return { own: body.slice(0, body.length - inputs), inputs: body.slice(body.length - inputs) };
 }
 
@@ -172,7 +172,7 @@ export interface Refinement extends Relation {
 /** What a search checks state by state and step by step. */
 export type Searched = Condition | Refinement;
 
-export type Property = Searched | Temporal | Inclusion | NonInterference | Contract;
+export type Property = Searched | Temporal | Inclusion | NonInterference | DataRefinement;
 
 /** The name of the built-in property that every error violates. */
 export const WELL_DEFINED = "WellDefined";

@@ -1,4 +1,4 @@
-import type { Operator } from "../../temporal/formula.js";
+import type { TemporalOperator } from "../../temporal/formula.js";
 import type { Clause, Expr } from "./expr.js";
 import type { Declared } from "./model.js";
 import type { Span } from "./source.js";
@@ -17,7 +17,11 @@ export interface Temporal extends Declared {
 /** Of LTL or of CTL, never of both. Clauses read no state. */
 export type TemporalFormula = { readonly span: Span } & (
   | { readonly kind: "atom"; readonly condition: Expr }
-  | { readonly kind: "operator"; readonly op: Operator; readonly operands: readonly TemporalFormula[] }
+  | {
+      readonly kind: "operator";
+      readonly op: TemporalOperator;
+      readonly operands: readonly TemporalFormula[];
+    }
   | { readonly kind: "all" | "any"; readonly clauses: readonly Clause[]; readonly body: TemporalFormula }
 );
 

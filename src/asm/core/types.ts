@@ -1,7 +1,7 @@
 import type { Width } from "./bits.js";
 
 /**
- * Types, over bounds `B`: expressions in a `Type`, numbers in a `Sort`.
+ * Types, over bounds `B`: expressions in a `Type`, numbers in a `GroundType`.
  *
  * Bounds (a range's ends, a capacity) say what a location may store and what a domain enumerates. They do not
  * constrain an expression: `Details { ...pd, toNo: 99 }` is a value like any other until it is stored, and so
@@ -65,7 +65,7 @@ export interface Variant<B> {
 }
 
 /** A type with the parameters folded in. */
-export type Sort = TypeOf<number>;
+export type GroundType = TypeOf<number>;
 
 export const BOOL = { kind: "bool" } as const;
 export const INT = { kind: "int" } as const;

@@ -4,7 +4,7 @@ import type { Expr } from "../core/expr.js";
 import type { Bound, Def, Rule, Variable } from "../core/model.js";
 import { assertNever } from "../core/source.js";
 import { BOOL } from "../core/types.js";
-import type { Declaration, DeclarationOf, Term } from "../syntax/tree.js";
+import type { Declaration, DeclarationOf, TermSyntax } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { restrict } from "./effects.js";
 import { check } from "./expr/expressions.js";
@@ -25,8 +25,8 @@ import { repeatsOf } from "./security/events.js";
 import { wireTerm } from "./security/hostile.js";
 import { injection, storeOf } from "./security/rights.js";
 import { addCounters } from "./security/supplies.js";
-import type { Action } from "./stepwise/actions.js";
-import type { Agenda } from "./stepwise/agenda.js";
+import type { StepwiseAction } from "./stepwise/actions.js";
+import type { StepQueue } from "./stepwise/agenda.js";
 import { checkAction } from "./stepwise/schedule.js";
 import { disturbances } from "./stmt/channel-declarations.js";
 import { refuseEscapes } from "./stmt/escapes.js";
@@ -45,18 +45,18 @@ interface Parts {
 }
 
 /** A machine's members, other than its properties, as they are written. A member with an error adds nothing. */
-export interface Behaviour extends Parts {
-  readonly agenda?: Agenda;
+export interface TypedMembers extends Parts {
+  readonly queue?: StepQueue;
   /** The steps that `stepwise` can queue. */
-  readonly actions: readonly { readonly action: Action; readonly rule: Rule }[];
+  readonly actions: readonly { readonly action: StepwiseAction; readonly rule: Rule }[];
   /** The texts of the actions, and that of each member. */
   readonly queued: readonly Text[];
   readonly texts: ReadonlyMap<Member, Text>;
 }
 
-export function checkBehaviour(checker: Checker, machine: MachineScope): Behaviour {
-  const agenda = machine.agenda.force()?.agenda;
-  const queued = (agenda?.actions ?? []).map(
+export function checkBehaviour(checker: Checker, machine: MachineScope): TypedMembers {
+  const queue = machine.queue.force()?.queue;
+  const queued = (queue?.actions ?? []).map(
     (action) => new Lazy(action.scope, () => ({ action, rule: checkAction(action) })),
   );
   const actions = queued.flatMap((cell) => cell.force() ?? []);
@@ -74,15 +74,15 @@ export function checkBehaviour(checker: Checker, machine: MachineScope): Behavio
     bounds: parts.flatMap(({ bounds = [] }) => bounds),
     knows: parts.flatMap(({ knows = [] }) => knows),
     init: parts.find(({ init }) => init)?.init,
-    agenda,
+    queue,
     actions,
-    queued: [machine.agenda, ...queued],
+    queued: [machine.queue, ...queued],
     texts,
   };
 }
 
 /** Every rule that can be a step. */
-export function rulesIn({ rules, actions }: Behaviour): Rule[] {
+export function rulesIn({ rules, actions }: TypedMembers): Rule[] {
   return [...rules, ...actions].map(({ rule }) => rule);
 }
 
@@ -162,7 +162,7 @@ function checkChannel(entity: EntityOf<"channel">): Partial<Parts> {
 }
 
 /** The members of a set that is written out are separate terms, and so need not have one type. */
-function lowerKnown(scope: Scope, { attacker }: MachineScope, term: Term): Expr[] {
+function lowerKnown(scope: Scope, { attacker }: MachineScope, term: TermSyntax): Expr[] {
   const entries = term.kind === "braces" && !term.type ? term.entries : undefined;
   const terms = entries?.every((entry) => entry.kind === "item")
     ? entries.map((entry) => entry.value)

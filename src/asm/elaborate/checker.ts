@@ -1,6 +1,6 @@
 import type { Type } from "../core/expr.js";
 import type { Constant, Def, Proc, Variable } from "../core/model.js";
-import { Report } from "../syntax/report.js";
+import { Diagnostics } from "../syntax/report.js";
 import type { Restriction } from "./effects.js";
 import { Mentions } from "./layout.js";
 import type { MachineScope, Mutable } from "./names/scope.js";
@@ -10,7 +10,7 @@ import type { TypeIds } from "./typing/type-ids.js";
 
 /** What all the scopes of one model share. */
 export interface Checker extends Findings {
-  readonly report: Report;
+  readonly report: Diagnostics;
   readonly constants: Constant[];
   readonly defs: Mutable<Def>[];
   readonly procs: Proc[];
@@ -29,7 +29,7 @@ interface Findings {
   readonly depths: WrittenUpto[];
 }
 
-export function createChecker(report: Report, typeIds: TypeIds): Checker {
+export function createChecker(report: Diagnostics, typeIds: TypeIds): Checker {
   const declarations = { constants: [], defs: [], procs: [], variables: [], machines: [] };
   const findings = { restrictions: [], depths: [] };
   return {
@@ -43,11 +43,11 @@ export function createChecker(report: Report, typeIds: TypeIds): Checker {
 }
 
 /** A checker for text that stands apart from the model, with a report and findings of its own. */
-export function withReport(checker: Checker, report: Report): Checker {
+export function withReport(checker: Checker, report: Diagnostics): Checker {
   return { ...checker, report, restrictions: [], depths: [] };
 }
 
-class Silent extends Report {
+class Silent extends Diagnostics {
   override error(): void {}
 }
 

@@ -2,7 +2,7 @@ import { type Constant, type Expectation, type Machine, WELL_DEFINED } from "../
 import { textOf } from "../core/source.js";
 import { fail } from "../syntax/report.js";
 import { didYouMean } from "../syntax/suggest.js";
-import type { ExpectSyntax, Term } from "../syntax/tree.js";
+import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
 import { restrict } from "./effects.js";
 import { check } from "./expr/expressions.js";
 import { isProperty } from "./names/members.js";
@@ -14,7 +14,7 @@ import type { Claims } from "./properties/properties.js";
 import { missing } from "./unfinished.js";
 
 /** The machines of the `check` line, or else those that the main file declares. */
-export function checkedMachines({ scope, machines }: DeclaredFile, paths: readonly Term[]): Machine[] {
+export function checkedMachines({ scope, machines }: DeclaredFile, paths: readonly TermSyntax[]): Machine[] {
   const named = paths.flatMap((path) => attempt(scope, () => resolveMachine(scope, path)) ?? []);
   return [...new Set((named.length > 0 ? named : machines).flatMap(({ cell }) => cell.force()?.core ?? []))];
 }
@@ -67,7 +67,7 @@ function lowerExpectation(
 }
 
 /** A bare name may also be a param of the machine itself, or of the file that declares it. */
-function resolveParam(scope: Scope, machine: MachineScope, path: Term): Constant {
+function resolveParam(scope: Scope, machine: MachineScope, path: TermSyntax): Constant {
   const text = path.kind === "name" ? path.text : textOf(path.span);
   const entity =
     machine.names.entities.get(text)?.find(({ kind }) => kind === "constant") ??

@@ -46,13 +46,13 @@ export class Mentions {
   }
 }
 
-export interface Layout {
+export interface HiddenLayout {
   readonly hidden: ReadonlySet<Hidden>;
   readonly learnt: readonly Type[];
 }
 
 /** `texts` has those of each machine, and the machines come bases first. */
-export function layOut(texts: ReadonlyMap<MachineScope, readonly Text[]>): Map<MachineScope, Layout> {
+export function layOut(texts: ReadonlyMap<MachineScope, readonly Text[]>): Map<MachineScope, HiddenLayout> {
   const layouts = new Map(
     [...texts.keys()].map((machine) => [machine, { hidden: new Set<Hidden>(), learnt: new Array<Type>() }]),
   );

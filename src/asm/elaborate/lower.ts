@@ -1,7 +1,7 @@
 /** Turns a checked machine into the core, in which supplies, `stepwise`, `fired` and relations are spelt out. */
 import { withChecksAsserted } from "../core/clause.js";
 import type { Machine, Property, Rule } from "../core/model.js";
-import type { Behaviour } from "./behaviour.js";
+import type { TypedMembers } from "./behaviour.js";
 import type { Checker } from "./checker.js";
 import { rebindingsOf } from "./names/rebinding.js";
 import { attempt, type MachineScope, machineScope, memberScope } from "./names/scope.js";
@@ -9,19 +9,19 @@ import type { CheckedProperty, Claims } from "./properties/properties.js";
 import { lowerRefinement } from "./properties/refinements.js";
 import { firingOf } from "./properties/step-facts.js";
 import { allocate, supplyBounds } from "./security/supplies.js";
-import type { State } from "./state.js";
+import type { MachineVariables } from "./state.js";
 import { performer, scheduled, starting } from "./stepwise/schedule.js";
 
 export interface CheckedMachine {
   readonly machine: MachineScope;
-  readonly behaviour: Behaviour;
+  readonly behaviour: TypedMembers;
   readonly claims: Claims;
 }
 
 export function lowerMachine(
   checker: Checker,
   { machine, behaviour, claims }: CheckedMachine,
-  stateOf: (machine: MachineScope) => State,
+  stateOf: (machine: MachineScope) => MachineVariables,
 ): void {
   const state = stateOf(machine);
   const property = (checked: CheckedProperty): Property => {
@@ -47,10 +47,10 @@ export function lowerMachine(
 function lowerRules(
   checker: Checker,
   machine: MachineScope,
-  behaviour: Behaviour,
-  { hidden }: State,
+  behaviour: TypedMembers,
+  { hidden }: MachineVariables,
 ): Pick<Machine, "rules" | "init"> {
-  const { agenda } = behaviour;
+  const { queue } = behaviour;
   const authors = new Map(machine.members.map((member) => [member.syntax.name.span, member]));
   /** The rule with its draws numbered; nothing if they cannot be. */
   const allocated = (rule: Rule): Rule[] => {
@@ -62,18 +62,18 @@ function lowerRules(
   const declared = behaviour.rules.flatMap(({ rule: written, syntax }) => {
     if (!syntax) return written;
     return allocated(written).map((rule) => {
-      const body = agenda ? scheduled(agenda, rule, syntax.interrupts === true) : rule.body;
+      const body = queue ? scheduled(queue, rule, syntax.interrupts === true) : rule.body;
       return { ...rule, body: [...body, ...firingOf(syntax, rule, hidden)] };
     });
   });
-  const queued = agenda
+  const queued = queue
     ? behaviour.actions.flatMap(({ action, rule }) =>
-        allocated(rule).map((own) => performer(agenda, action, own)),
+        allocated(rule).map((own) => performer(queue, action, own)),
       )
     : [];
   const inits = (behaviour.init ? allocated(behaviour.init) : []).map((rule) => {
     const init = { ...rule, body: withChecksAsserted(rule.body) };
-    return agenda ? { ...init, body: starting(agenda, init) } : init;
+    return queue ? { ...init, body: starting(queue, init) } : init;
   });
   return { rules: [...declared, ...queued], init: inits.at(0) };
 }

@@ -1,6 +1,6 @@
 import type { Constant, Model } from "../core/model.js";
 import type { ParsedFile } from "../syntax/files.js";
-import type { Report } from "../syntax/report.js";
+import type { Diagnostics } from "../syntax/report.js";
 import { checkBehaviour } from "./behaviour.js";
 import { type Checker, createChecker } from "./checker.js";
 import { orderConstants } from "./dependencies.js";
@@ -21,7 +21,7 @@ import { TypeIds } from "./typing/type-ids.js";
  * Checks parsed files, of which the last is the main one, and lowers them to the core. Each phase ends, for the whole
  * model, before the next begins. A mistake is reported and the phases go on, so that one run finds them all.
  */
-export function checkModel(files: readonly ParsedFile[], report: Report): Model {
+export function checkModel(files: readonly ParsedFile[], report: Diagnostics): Model {
   const checker = createChecker(report, new TypeIds());
   const { syntax } = files[files.length - 1];
 

@@ -3,7 +3,7 @@ import { keepQueries } from "../queries.js";
 import { BRACKETS, Cursor } from "../syntax/cursor.js";
 import { tokenise } from "../syntax/lexer.js";
 import { parseNested } from "../syntax/parse-operators.js";
-import { Report } from "../syntax/report.js";
+import { Diagnostics } from "../syntax/report.js";
 import { checkEffects, restrict } from "./effects.js";
 import { infer } from "./expr/expressions.js";
 import { type Checker, withReport } from "./checker.js";
@@ -16,7 +16,7 @@ export function keepScope(checker: Checker, machine: MachineScope): void {
 }
 
 function lowerQuery(outer: Scope, text: string, locals: readonly Local[]): Expr {
-  const report = new Report();
+  const report = new Diagnostics();
   const checker = withReport(outer.checker, report);
   const scope = bind({ ...outer, checker }, locals);
   const expr = report.attempt(() => {

@@ -31,7 +31,7 @@ function guardsOf(rule: Rule): readonly Expr[][] {
 
 /** A rule's tuples of arguments in value order, less some for which its leading `require`s are false. */
 export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): Iterable<readonly Value[]> {
-  const sorts = rule.params.map((param) => evaluator.world.sort(param.type));
+  const types = rule.params.map((param) => evaluator.instance.groundType(param.type));
 
   function* extend(
     args: readonly Value[],
@@ -39,17 +39,17 @@ export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): It
     guards: readonly Expr[][],
   ): Iterable<readonly Value[]> {
     const bound = args.length;
-    if (bound === sorts.length) return yield args;
+    if (bound === types.length) return yield args;
     const passed = attempt(() => (guards.at(bound) ?? []).every((guard) => evaluator.evaluate(guard, frame)));
     if (passed === false) return;
     // After an error every tuple is a failing step, which the body has to report.
     const later = passed === true ? guards : [];
-    for (const value of valuesOf(sorts[bound])) {
+    for (const value of valuesOf(types[bound])) {
       yield* extend([...args, value], frame.fork().bind(rule.params[bound], value), later);
     }
   }
 
-  return sorts.some((sort) => cardinality(sort) === 0) ? [] : extend([], empty.fork(), guardsOf(rule));
+  return types.some((type) => cardinality(type) === 0) ? [] : extend([], empty.fork(), guardsOf(rule));
 }
 
 /** The operands of a chain of `and`s, from the left. */

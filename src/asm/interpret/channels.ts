@@ -1,17 +1,17 @@
 import { List } from "immutable";
-import type { Sort } from "../core/types.js";
+import type { GroundType } from "../core/types.js";
 import { Sorted, type State, type Value } from "../core/value.js";
 import { difference, equal, isSubset, iterate, membersOfValue, subsetsOf } from "./collections.js";
 import { fits, itemsOf } from "./domain.js";
-import { type Location, valueIn } from "./layout.js";
+import { type StateLocation, valueIn } from "./layout.js";
 import type { Transfer } from "./outcome.js";
 
-function messagesAt(location: Location, transfers: List<Transfer>): List<Value> {
+function messagesAt(location: StateLocation, transfers: List<Transfer>): List<Value> {
   return transfers.filter((transfer) => transfer.location === location).map((transfer) => transfer.message);
 }
 
 /** What a channel that is not hostile still holds after some receives. */
-function remaining(state: State, location: Location, received: List<Transfer>): List<Value> {
+function remaining(state: State, location: StateLocation, received: List<Transfer>): List<Value> {
   const content = valueIn(state, location);
   const taken = messagesAt(location, received);
   const kind = location.variable.channel?.kind;
@@ -20,7 +20,7 @@ function remaining(state: State, location: Location, received: List<Transfer>): 
 }
 
 /** The different messages that a channel that is not hostile offers to a run that has `received` some. */
-export function receivable(state: State, location: Location, received: List<Transfer>): Iterable<Value> {
+export function receivable(state: State, location: StateLocation, received: List<Transfer>): Iterable<Value> {
   const messages = remaining(state, location, received);
   const kind = location.variable.channel?.kind;
   return kind === "queue" ? messages.take(1) : kind === "bag" ? Sorted.set(messages).items : messages;
@@ -32,7 +32,7 @@ export function delivered(before: State, received: List<Transfer>, sent: List<Tr
   for (const location of new Set(received.concat(sent).map((transfer) => transfer.location))) {
     const kind = location.variable.channel?.kind;
     if (kind === "hostile") continue;
-    const { element } = location.sort as Sort & { kind: "set" | "seq" | "bag" };
+    const { element } = location.groundType as GroundType & { kind: "set" | "seq" | "bag" };
     const added = messagesAt(location, sent).filter((message) => fits(message, element));
     const messages = remaining(before, location, received).concat(added);
     const content =
@@ -42,10 +42,11 @@ export function delivered(before: State, received: List<Transfer>, sent: List<Tr
   return state;
 }
 
-export function overflows(state: State, location: Location): boolean {
-  const { sort, variable } = location;
-  if (variable.channel === undefined || (sort.kind !== "seq" && sort.kind !== "bag")) return false;
-  return itemsOf(valueIn(state, location)).size > (sort.capacity ?? Infinity);
+export function overflows(state: State, location: StateLocation): boolean {
+  const { groundType, variable } = location;
+  if (variable.channel === undefined || (groundType.kind !== "seq" && groundType.kind !== "bag"))
+    return false;
+  return itemsOf(valueIn(state, location)).size > (groundType.capacity ?? Infinity);
 }
 
 export interface Loss {
@@ -54,7 +55,7 @@ export interface Loss {
 }
 
 /** Every way for the `lossy` locations to keep a subset each; the first loses nothing. */
-export function* losses(state: State, lossy: readonly Location[]): Iterable<Loss> {
+export function* losses(state: State, lossy: readonly StateLocation[]): Iterable<Loss> {
   const held = lossy.flatMap((location) => transfersOf(location, valueIn(state, location)));
   const positions = membersOfValue(List(held.keys()));
   for (const subset of iterate(subsetsOf(positions))) {
@@ -64,7 +65,7 @@ export function* losses(state: State, lossy: readonly Location[]): Iterable<Loss
 }
 
 /** The one of `losses` that gives `target`, if there is one, found without trying the others. */
-export function lossesTo(state: State, lossy: readonly Location[], target: State): Loss[] {
+export function lossesTo(state: State, lossy: readonly StateLocation[], target: State): Loss[] {
   const lost: Transfer[] = [];
   for (const location of lossy) {
     const [held, kept] = [state, target].map((from) => valueIn(from, location) as Sorted);
@@ -74,7 +75,7 @@ export function lossesTo(state: State, lossy: readonly Location[], target: State
   return equal(lost.reduce(withoutMessage, state), target) ? [{ state: target, lost }] : [];
 }
 
-export function transfersOf(location: Location, messages: Value): Transfer[] {
+export function transfersOf(location: StateLocation, messages: Value): Transfer[] {
   return Array.from(itemsOf(messages), (message) => ({ location, message }));
 }
 

@@ -1,7 +1,7 @@
 import { List } from "immutable";
 import { MAX_COLLECTION } from "../core/limits.js";
 import { LimitError } from "../core/source.js";
-import { NONE, SOME, type Sort } from "../core/types.js";
+import { NONE, SOME, type GroundType } from "../core/types.js";
 import { compareValues, Data, Sorted, type Value } from "../core/value.js";
 import { cardinality, fits, itemsOf, subsetAt, valueAt } from "./domain.js";
 
@@ -29,8 +29,8 @@ export function membersOfValue(collection: Value): Members {
   };
 }
 
-export function membersOfSort(sort: Sort): Members {
-  return { size: cardinality(sort), at: (index) => valueAt(sort, index), has: (value) => fits(value, sort) };
+export function membersOfType(type: GroundType): Members {
+  return { size: cardinality(type), at: (index) => valueAt(type, index), has: (value) => fits(value, type) };
 }
 
 export function subsetsOf(set: Members): Members {
@@ -84,7 +84,7 @@ function merge(a: Sorted, b: Sorted, copies: { left: number; both: number; right
   return new Sorted(List(merged));
 }
 
-export function union(a: Sorted, b: Sorted, kind: Sort["kind"]): Sorted {
+export function union(a: Sorted, b: Sorted, kind: GroundType["kind"]): Sorted {
   return merge(a, b, { left: 1, both: kind === "bag" ? 2 : 1, right: 1 });
 }
 

@@ -1,47 +1,47 @@
 import { type Derivation as DerivationOf, derive } from "../../attacker/derivation.js";
-import { FIRST_ATOM, isTerm, type Sort, tupleOf } from "../core/types.js";
+import { FIRST_ATOM, isTerm, type GroundType, tupleOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
 import { type Term, Terms } from "./terms.js";
 
-export interface Typed {
+export interface GroundValue {
   readonly value: Value;
-  readonly sort: Sort;
+  readonly groundType: GroundType;
 }
 
 /** Turning an atom into a term, or back, is no step of it. So an atom may come with either sort. */
-export type Derivation = DerivationOf<Typed>;
+export type ValueDerivation = DerivationOf<GroundValue>;
 
 /** How the attacker derives `goal` from what it knew at the start and the wire terms that it saw, if it can. */
 export function derivationOf(
-  goal: Typed,
-  initial: readonly Typed[],
-  seen: readonly Typed[],
-): Derivation | undefined {
+  goal: GroundValue,
+  initial: readonly GroundValue[],
+  seen: readonly GroundValue[],
+): ValueDerivation | undefined {
   const terms = new Terms(tupleOf([]));
-  const sorts = new Map<Term, Sort>();
-  const note = (term: Term, sort: Sort): void => {
-    if (sorts.has(term)) return;
-    sorts.set(term, sort).set(term.inverse, sort);
+  const types = new Map<Term, GroundType>();
+  const note = (term: Term, groundType: GroundType): void => {
+    if (types.has(term)) return;
+    types.set(term, groundType).set(term.inverse, groundType);
     term.args.forEach((arg, i) => {
-      if (sort.kind === "data") note(arg, sort.variants[term.tag].fields[i].type);
-      else if ("element" in sort) note(arg, sort.element);
+      if (groundType.kind === "data") note(arg, groundType.variants[term.tag].fields[i].type);
+      else if ("element" in groundType) note(arg, groundType.element);
     });
   };
-  const termOf = ({ value, sort }: Typed): Term => {
-    const term = terms.termOf(value, sort);
-    note(term, sort);
+  const termOf = ({ value, groundType }: GroundValue): Term => {
+    const term = terms.termOf(value, groundType);
+    note(term, groundType);
     return term;
   };
-  const isAtom = (term: Term): boolean => isTerm(sorts.get(term)) && term.tag >= FIRST_ATOM;
+  const isAtom = (term: Term): boolean => isTerm(types.get(term)) && term.tag >= FIRST_ATOM;
 
-  const translated = new Map<DerivationOf<Term>, Derivation>();
-  const translate = (step: DerivationOf<Term>): Derivation => {
+  const translated = new Map<DerivationOf<Term>, ValueDerivation>();
+  const translate = (step: DerivationOf<Term>): ValueDerivation => {
     const result = translated.get(step) ?? translateStep(step);
     translated.set(step, result);
     return result;
   };
-  const translateStep = (step: DerivationOf<Term>): Derivation => {
-    const term = { value: terms.valueOf(step.term), sort: sorts.get(step.term) as Sort };
+  const translateStep = (step: DerivationOf<Term>): ValueDerivation => {
+    const term = { value: terms.valueOf(step.term), groundType: types.get(step.term) as GroundType };
     switch (step.how) {
       case "built":
         return isAtom(step.term)

@@ -1,43 +1,43 @@
 import { List } from "immutable";
 import { INT_MAX, INT_MIN } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
-import type { Sort, Variant } from "../core/types.js";
+import type { GroundType, Variant } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 
-const cardinalities = new WeakMap<Sort, number>();
+const cardinalities = new WeakMap<GroundType, number>();
 
 /** How many values fit a sort. Past 2^53 the answer is approximate, and it may be `Infinity`. */
-export function cardinality(sort: Sort): number {
-  let size = cardinalities.get(sort);
-  if (size === undefined) cardinalities.set(sort, (size = count(sort)));
+export function cardinality(type: GroundType): number {
+  let size = cardinalities.get(type);
+  if (size === undefined) cardinalities.set(type, (size = count(type)));
   return size;
 }
 
-function count(sort: Sort): number {
-  switch (sort.kind) {
+function count(type: GroundType): number {
+  switch (type.kind) {
     case "never":
       return 0;
     case "bool":
       return 2;
     case "int":
-      return Math.max(0, (sort.range?.high ?? INT_MAX) - (sort.range?.low ?? INT_MIN) + 1);
+      return Math.max(0, (type.range?.high ?? INT_MAX) - (type.range?.low ?? INT_MIN) + 1);
     case "symmetric":
-      return sort.size;
+      return type.size;
     case "data":
-      if (sort.form === "term") return Infinity;
-      return sort.variants.reduce((sum, variant) => sum + countVariant(variant), 0);
+      if (type.form === "term") return Infinity;
+      return type.variants.reduce((sum, variant) => sum + countVariant(variant), 0);
     case "set":
-      return 2 ** cardinality(sort.element);
+      return 2 ** cardinality(type.element);
     case "seq":
-      return countSequences(cardinality(sort.element), sort.capacity ?? Infinity);
+      return countSequences(cardinality(type.element), type.capacity ?? Infinity);
     case "bag":
-      return countBags(cardinality(sort.element), sort.capacity ?? Infinity);
+      return countBags(cardinality(type.element), type.capacity ?? Infinity);
     case "map": {
-      const [keys, values] = sort.element.variants[0].fields.map((field) => cardinality(field.type));
+      const [keys, values] = type.element.variants[0].fields.map((field) => cardinality(field.type));
       return values === 0 ? 1 : (values + 1) ** keys;
     }
     default:
-      return assertNever(sort);
+      return assertNever(type);
   }
 }
 
@@ -63,50 +63,50 @@ function countBags(elements: number, capacity: number): number {
 }
 
 /** A sort's values in value order. Each is made when it is asked for, so the sort may be of any size. */
-export function* valuesOf(sort: Sort): Iterable<Value> {
-  const size = cardinality(sort);
-  for (let rank = 0; rank < size; rank++) yield valueAt(sort, rank);
+export function* valuesOf(type: GroundType): Iterable<Value> {
+  const size = cardinality(type);
+  for (let rank = 0; rank < size; rank++) yield valueAt(type, rank);
 }
 
 /**
  * The value with `rank` smaller ones. A size that is inexact or infinite does no harm here: it exceeds every
  * rank, and so divides it with the quotient 0 and the remainder `rank`.
  */
-export function valueAt(sort: Sort, rank: number): Value {
-  switch (sort.kind) {
+export function valueAt(type: GroundType, rank: number): Value {
+  switch (type.kind) {
     case "never":
       throw new Error("an empty type has no value");
     case "bool":
       return rank === 1;
     case "int":
-      return (sort.range?.low ?? INT_MIN) + rank;
+      return (type.range?.low ?? INT_MIN) + rank;
     case "symmetric":
       return rank;
     case "data": {
       let tag = 0;
-      while (rank >= countVariant(sort.variants[tag])) rank -= countVariant(sort.variants[tag++]);
-      const fields = sort.variants[tag].fields.map((field) => field.type);
+      while (rank >= countVariant(type.variants[tag])) rank -= countVariant(type.variants[tag++]);
+      const fields = type.variants[tag].fields.map((field) => field.type);
       return new Data(tag, tupleAt(fields, rank));
     }
     case "set":
-      return subsetAt((index) => valueAt(sort.element, index), rank);
+      return subsetAt((index) => valueAt(type.element, index), rank);
     case "seq": {
-      const elements = cardinality(sort.element);
+      const elements = cardinality(type.element);
       let length = 0;
       for (let ofLength = 1; rank >= ofLength; ofLength *= elements, length++) rank -= ofLength;
-      return List(tupleAt(new Array<Sort>(length).fill(sort.element), rank));
+      return List(tupleAt(new Array<GroundType>(length).fill(type.element), rank));
     }
     case "bag":
-      return bagAt(sort.element, sort.capacity ?? Infinity, rank);
+      return bagAt(type.element, type.capacity ?? Infinity, rank);
     case "map": {
-      const [key, value] = sort.element.variants[0].fields.map((field) => field.type);
+      const [key, value] = type.element.variants[0].fields.map((field) => field.type);
       const entries = digitsOf(rank, cardinality(value) + 1).flatMap((digit, index) =>
         digit === 0 ? [] : [new Data(0, [valueAt(key, index), valueAt(value, digit - 1)])],
       );
       return new Sorted(List(entries));
     }
     default:
-      return assertNever(sort);
+      return assertNever(type);
   }
 }
 
@@ -122,18 +122,18 @@ function digitsOf(rank: number, radix: number): number[] {
   return digits;
 }
 
-function tupleAt(sorts: readonly Sort[], rank: number): Value[] {
-  const values = new Array<Value>(sorts.length);
-  for (let i = sorts.length - 1; i >= 0; i--) {
-    const size = cardinality(sorts[i]);
-    values[i] = valueAt(sorts[i], rank % size);
+function tupleAt(types: readonly GroundType[], rank: number): Value[] {
+  const values = new Array<Value>(types.length);
+  for (let i = types.length - 1; i >= 0; i--) {
+    const size = cardinality(types[i]);
+    values[i] = valueAt(types[i], rank % size);
     rank = Math.floor(rank / size);
   }
   return values;
 }
 
 /** Finds the members from the greatest down: the bags over the first n elements precede all that hold another. */
-function bagAt(element: Sort, capacity: number, rank: number): Sorted {
+function bagAt(element: GroundType, capacity: number, rank: number): Sorted {
   const members: Value[] = [];
   for (let room = capacity; rank > 0; room--) {
     let [low, high] = [0, rank];
@@ -149,8 +149,8 @@ function bagAt(element: Sort, capacity: number, rank: number): Sorted {
 }
 
 /** Whether a value of the sort's type lies within the sort's bounds. */
-export function fits(value: Value, sort: Sort): boolean {
-  switch (sort.kind) {
+export function fits(value: Value, type: GroundType): boolean {
+  switch (type.kind) {
     case "never":
       return false;
     case "bool":
@@ -158,22 +158,22 @@ export function fits(value: Value, sort: Sort): boolean {
       return true;
     case "int": {
       const number = value as number;
-      return (sort.range?.low ?? INT_MIN) <= number && number <= (sort.range?.high ?? INT_MAX);
+      return (type.range?.low ?? INT_MIN) <= number && number <= (type.range?.high ?? INT_MAX);
     }
     case "data": {
       const { tag, fields } = value as Data;
-      return sort.variants[tag].fields.every((field, i) => fits(fields[i], field.type));
+      return type.variants[tag].fields.every((field, i) => fits(fields[i], field.type));
     }
     case "set":
     case "map":
-      return itemsOf(value).every((item) => fits(item, sort.element));
+      return itemsOf(value).every((item) => fits(item, type.element));
     case "seq":
     case "bag": {
       const items = itemsOf(value);
-      return items.size <= (sort.capacity ?? Infinity) && items.every((item) => fits(item, sort.element));
+      return items.size <= (type.capacity ?? Infinity) && items.every((item) => fits(item, type.element));
     }
     default:
-      return assertNever(sort);
+      return assertNever(type);
   }
 }
 

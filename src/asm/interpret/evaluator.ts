@@ -13,7 +13,7 @@ import {
   equal,
   lookup,
   type Members,
-  membersOfSort,
+  membersOfType,
   membersOfValue,
   subsetsOf,
 } from "./collections.js";
@@ -26,7 +26,7 @@ import { show, showCall, showMisfit } from "./show.js";
 import type { Template, Terms } from "./terms.js";
 import { openTemplate } from "./matching.js";
 import { measureTerm } from "./term-size.js";
-import type { World } from "./world.js";
+import type { Instance } from "./world.js";
 
 /**
  * A computation that yields each expression whose value it needs, and is resumed with that value. Tasks wait on
@@ -47,7 +47,7 @@ interface Cursor {
 export class Evaluator {
   private readonly least = new LeastDefs();
 
-  constructor(readonly world: World) {}
+  constructor(readonly instance: Instance) {}
 
   evaluate(expr: Expr, frame: Frame): Value {
     return this.run(this.value({ expr, frame }));
@@ -104,12 +104,12 @@ export class Evaluator {
 
   private *value(site: Site): Task<Value> {
     const { expr, frame } = site;
-    const { world } = this;
+    const { instance } = this;
     switch (expr.kind) {
       case "literal":
         return expr.value;
       case "constant":
-        return world.constant(expr.constant);
+        return instance.constant(expr.constant);
       case "local":
         return frame.lookup(expr.local) ?? missing(`a value for '${expr.local.name}'`);
       case "read": {
@@ -143,7 +143,7 @@ export class Evaluator {
       case "field":
         return ((yield { expr: expr.operand, frame }) as Data).fields[expr.index];
       case "collection": {
-        const collector = new Collector(world.sort(expr.type));
+        const collector = new Collector(instance.groundType(expr.type));
         for (const item of expr.items) collector.add(yield { expr: item, frame });
         return collector.finish(site);
       }
@@ -168,19 +168,19 @@ export class Evaluator {
       case "enabled":
         return stateOf(frame).enabled();
       case "fits":
-        return fits(yield { expr: expr.operand, frame }, world.sort(expr.of));
+        return fits(yield { expr: expr.operand, frame }, instance.groundType(expr.of));
       case "holds":
         return attempt(() => this.evaluate(expr.operand, frame.fork())) === true;
       case "derivable": {
         const [known, term] = yield* this.values([expr.knowledge, expr.term], frame);
-        const { terms, knowledge } = attackerOf(known, world.sort(expr.knowledge.type));
-        return terms.derivable(knowledge, terms.termOf(term, world.sort(expr.term.type)));
+        const { terms, knowledge } = attackerOf(known, instance.groundType(expr.knowledge.type));
+        return terms.derivable(knowledge, terms.termOf(term, instance.groundType(expr.term.type)));
       }
       case "offers": {
         const known = yield { expr: expr.knowledge, frame };
-        const { terms, knowledge } = attackerOf(known, world.sort(expr.knowledge.type));
+        const { terms, knowledge } = attackerOf(known, instance.groundType(expr.knowledge.type));
         const template = this.template(expr.template, terms, frame);
-        const offered = terms.offers(knowledge, expr.source, world.sort(expr.of), template, () =>
+        const offered = terms.offers(knowledge, expr.source, instance.groundType(expr.of), template, () =>
           placeOf(expr.span),
         );
         return Sorted.set(offered.map((term) => terms.valueOf(term)));
@@ -197,14 +197,14 @@ export class Evaluator {
     span: Span,
   ): Task<Value[]> {
     const args = yield* this.values(exprs, frame);
-    const sorts = variable.params.map((param) => this.world.sort(param.type));
-    const bad = args.findIndex((arg, i) => !fits(arg, sorts[i]));
+    const types = variable.params.map((param) => this.instance.groundType(param.type));
+    const bad = args.findIndex((arg, i) => !fits(arg, types[i]));
     if (bad < 0) return args;
     const name = showCall(
       variable.name,
-      args.map((arg, i) => show(arg, sorts[i])),
+      args.map((arg, i) => show(arg, types[i])),
     );
-    const message = `there is no ${name}: ${showMisfit(args[bad], sorts[bad])}`;
+    const message = `there is no ${name}: ${showMisfit(args[bad], types[bad])}`;
     throw new EvalError(span, message, { expr: exprs[bad], frame });
   }
 
@@ -256,18 +256,18 @@ export class Evaluator {
   }
 
   private *members(expr: Expr, frame: Frame): Task<Members> {
-    if (expr.kind === "domain") return membersOfSort(this.world.sort(expr.of));
+    if (expr.kind === "domain") return membersOfType(this.instance.groundType(expr.of));
     if (expr.kind === "unary" && expr.op === "subsets")
       return subsetsOf(yield* this.members(expr.operand, frame));
     if (expr.kind !== "range") return membersOfValue(yield { expr, frame });
     const [low, high] = (yield* this.values([expr.low, expr.high], frame)) as number[];
-    return membersOfSort({ kind: "int", range: { low, high } });
+    return membersOfType({ kind: "int", range: { low, high } });
   }
 
   private *fold(expr: Of<"fold">, site: Site): Task<Value> {
     const { op, clauses, body } = expr;
     const cursors: Cursor[] = [{ frame: site.frame.fork(), clause: 0 }];
-    const collector = op === "collect" ? new Collector(this.world.sort(expr.type)) : undefined;
+    const collector = op === "collect" ? new Collector(this.instance.groundType(expr.type)) : undefined;
     let result: Value | undefined = op === "all" ? true : op === "any" ? false : op === "sum" ? 0 : undefined;
     for (let frame; (frame = yield* this.nextBinding(clauses, cursors));) {
       const value = yield { expr: body, frame };
@@ -355,10 +355,10 @@ export class Evaluator {
     switch (pattern.kind) {
       case "any":
       case "bind":
-        return openTemplate(this.world, pattern);
+        return openTemplate(this.instance, pattern);
       case "equal": {
         const value = this.evaluate(pattern.value, frame);
-        return { kind: "equal", term: terms.termOf(value, this.world.sort(pattern.value.type)) };
+        return { kind: "equal", term: terms.termOf(value, this.instance.groundType(pattern.value.type)) };
       }
       case "construct":
         return { kind: "construct", tag: pattern.tag, fields: convert(pattern.fields) };

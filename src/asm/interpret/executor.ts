@@ -11,7 +11,7 @@ import { iterate, type Members } from "./collections.js";
 import { fits } from "./domain.js";
 import { type Evaluator, unwrapsNone } from "./evaluator.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
-import { type Layout, type Location, showLocation, valueIn } from "./layout.js";
+import { type StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
 import { elementAt } from "./operators.js";
 import type { Choice, Transfer } from "./outcome.js";
 import { partAt, type Selector, showPlace } from "./places.js";
@@ -19,7 +19,7 @@ import { show, showMisfit } from "./show.js";
 import { netWrites, storeAll, type Write } from "./updates.js";
 
 /** One way through a body, as far as it has got. */
-export interface Run {
+export interface Execution {
   /** What expressions read: the state before the step, but within a `seq` with the earlier stages stored. */
   readonly state: State;
   /** Runs share it, so a statement forks it before it binds. */
@@ -37,17 +37,17 @@ export interface Run {
 }
 
 /** A piece of a body: the ways in which it continues a run. */
-type Piece = (run: Run) => Iterable<Run>;
+type Piece = (run: Execution) => Iterable<Execution>;
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
 /** Narrows the ways through a body, and hears of those that end short of a step. It cannot add a way. */
 export interface Guide {
   /** The members that are worth trying, where that saves going through all. */
-  shortlist(stmt: Of<"choose">, members: Members, run: Run): readonly Value[] | undefined;
+  shortlist(stmt: Of<"choose">, members: Members, run: Execution): readonly Value[] | undefined;
   /** Whether to go on with `after`, which is `before` with one more choice made. */
-  admits(stmt: Of<"choose" | "receive">, before: Run, after: Run): boolean;
-  blocked?(stmt: Of<"require" | "choose" | "receive">, run: Run): void;
+  admits(stmt: Of<"choose" | "receive">, before: Execution, after: Execution): boolean;
+  blocked?(stmt: Of<"require" | "choose" | "receive">, run: Execution): void;
 }
 
 /** The meaning of statements. It finds the runs of a body one at a time, and leaves judging them to its caller. */
@@ -55,12 +55,12 @@ export class Executor {
   constructor(
     private readonly evaluator: Evaluator,
     /** The locations that statements update; for a refinement's body, the abstract machine's. */
-    private readonly layout: Layout,
+    private readonly layout: StateLayout,
     private readonly viewOf: (state: State) => View,
     private readonly guide?: Guide,
   ) {}
 
-  runs(body: Block, state: State, frame: Frame): Iterable<Run> {
+  runs(body: Block, state: State, frame: Frame): Iterable<Execution> {
     const logs = {
       writes: List<Write>(),
       choices: List<Choice>(),
@@ -70,11 +70,11 @@ export class Executor {
     return this.block(body, { state, frame, ...logs });
   }
 
-  private block(block: Block, run: Run): Iterable<Run> {
+  private block(block: Block, run: Execution): Iterable<Execution> {
     return chain(run, (i) => (i < block.length ? (from) => this.statement(block[i], from) : undefined));
   }
 
-  private statement(stmt: Stmt, before: Run): Iterable<Run> {
+  private statement(stmt: Stmt, before: Execution): Iterable<Execution> {
     const { evaluator } = this;
     const frame = before.frame.fork();
     const run = { ...before, frame };
@@ -138,7 +138,7 @@ export class Executor {
   }
 
   /** The runs through an `else`, and the one that ends in the error of a contract's clause. */
-  private *otherwise(stmt: Of<"if">, run: Run): Iterable<Run> {
+  private *otherwise(stmt: Of<"if">, run: Execution): Iterable<Execution> {
     yield* this.block(stmt.else, run);
     const clause = clauseOf(stmt);
     const truth = clause && attempt(() => this.evaluator.evaluate(clause, run.frame.fork()));
@@ -149,10 +149,10 @@ export class Executor {
   /** One run for each candidate that matches. An error in matching one candidate does not hide the others. */
   private *choose(
     stmt: Of<"choose" | "receive">,
-    before: Run,
+    before: Execution,
     candidates: Iterable<Value>,
-    runWith: (value: Value) => Run,
-  ): Iterable<Run> {
+    runWith: (value: Value) => Execution,
+  ): Iterable<Execution> {
     const { pattern } = stmt;
     const locals = boundBy(pattern);
     let isBlocked = true;
@@ -174,7 +174,7 @@ export class Executor {
     if (isBlocked) this.guide?.blocked?.(stmt, before);
   }
 
-  private rounds(clauses: readonly Clause[], body: Block, run: Run): Iterable<Run> {
+  private rounds(clauses: readonly Clause[], body: Block, run: Execution): Iterable<Execution> {
     // A round's choices cannot change what the clauses produce, so all runs share one pass over them.
     const bindings = this.evaluator.bindings(clauses, run.frame);
     const found: (Frame | EvalError | void)[] = [];
@@ -186,9 +186,9 @@ export class Executor {
     });
   }
 
-  private loop({ rounds, stages, locals, span }: Of<"loop">, run: Run): Iterable<Run> {
+  private loop({ rounds, stages, locals, span }: Of<"loop">, run: Execution): Iterable<Execution> {
     const { evaluator } = this;
-    const entered = (from: Run): Run => ({ ...from, frame: run.frame.fork(from.frame.views) });
+    const entered = (from: Execution): Execution => ({ ...from, frame: run.frame.fork(from.frame.views) });
     if (rounds.kind === "each") {
       const members = iterate(evaluator.membersOf(rounds.domain, run.frame))[Symbol.iterator]();
       const found: IteratorResult<Value>[] = [];
@@ -205,7 +205,7 @@ export class Executor {
       return this.sequentially(run, locals, (start) => chain(start, roundAt));
     }
     const limit = evaluator.evaluate(rounds.limit, run.frame) as number;
-    const roundAt = (i: number, from: Run): Piece | undefined => {
+    const roundAt = (i: number, from: Execution): Piece | undefined => {
       const round = entered(from);
       const site = { expr: rounds.condition, frame: round.frame };
       const holds = attempt(() => evaluator.evaluate(site.expr, site.frame));
@@ -219,12 +219,12 @@ export class Executor {
     return this.sequentially(run, locals, (start) => chain(start, roundAt));
   }
 
-  private catching(stmt: Of<"catch">, run: Run): Iterable<Run> {
+  private catching(stmt: Of<"catch">, run: Execution): Iterable<Execution> {
     if (!stmt.sequential) return this.handled(stmt, this.block(stmt.body, run));
     return this.sequentially(run, [], (start) => this.handled(stmt, this.stages([stmt.body], start)));
   }
 
-  private *handled({ handlers, sequential }: Of<"catch">, runs: Iterable<Run>): Iterable<Run> {
+  private *handled({ handlers, sequential }: Of<"catch">, runs: Iterable<Execution>): Iterable<Execution> {
     for (const run of runs) {
       const { escape, ...resumed } = run;
       const frame = run.frame.fork();
@@ -243,7 +243,7 @@ export class Executor {
     }
   }
 
-  private *capture({ label, local, body, span }: Of<"capture">, before: Run): Iterable<Run> {
+  private *capture({ label, local, body, span }: Of<"capture">, before: Execution): Iterable<Execution> {
     for (const run of within(before.frame, this.block(body, before))) {
       const { escape, ...resumed } = run;
       if (escape?.label === label) yield { ...resumed, frame: run.frame.fork().bind(local, escape.value) };
@@ -254,10 +254,10 @@ export class Executor {
 
   /** The runs of a `seq`, from those of its stages. */
   private *sequentially(
-    before: Run,
+    before: Execution,
     locals: readonly Variable[] | undefined,
     stagesFrom: Piece,
-  ): Iterable<Run> {
+  ): Iterable<Execution> {
     for (const run of stagesFrom({ ...before, writes: List<Write>() })) {
       const lasting = run.writes.filter(({ location }) => !locals?.includes(location.variable));
       const writes = run.error ? [] : netWrites(before.state, run.state, lasting);
@@ -266,12 +266,12 @@ export class Executor {
     }
   }
 
-  private stages(stages: readonly Block[], run: Run): Iterable<Run> {
+  private stages(stages: readonly Block[], run: Execution): Iterable<Execution> {
     return chain(run, (i) => (i < stages.length ? (from) => this.stage(stages[i], from) : undefined));
   }
 
   /** Stores a stage's writes, and adds them to those of the stages before it. */
-  private *stage(block: Block, before: Run): Iterable<Run> {
+  private *stage(block: Block, before: Execution): Iterable<Execution> {
     for (const run of this.block(block, { ...before, writes: List() })) {
       if (run.error) {
         yield run;
@@ -283,7 +283,7 @@ export class Executor {
     }
   }
 
-  private write(update: Of<"update">, { state, frame }: Run): Write {
+  private write(update: Of<"update">, { state, frame }: Execution): Write {
     const { evaluator } = this;
     const { variable, span, op } = update;
     const location = this.layout.locate(variable, evaluator.argumentsOf(variable, update.args, frame, span));
@@ -309,23 +309,23 @@ export class Executor {
     return { location, path, op, value, span, site: { expr: update.value, frame } };
   }
 
-  private channelOf({ channel, args, span }: Of<"send" | "receive">, frame: Frame): Location {
+  private channelOf({ channel, args, span }: Of<"send" | "receive">, frame: Frame): StateLocation {
     return this.layout.locate(channel, this.evaluator.argumentsOf(channel, args, frame, span));
   }
 
-  private send(stmt: Of<"send">, run: Run): Run {
+  private send(stmt: Of<"send">, run: Execution): Execution {
     const { evaluator } = this;
     const { frame } = run;
     const location = this.channelOf(stmt, frame);
     const message = evaluator.evaluate(stmt.message, frame);
     const wire = stmt.wire && {
       value: evaluator.evaluate(stmt.wire.term, frame.fork().bind(stmt.wire.local, message)),
-      sort: evaluator.world.sort(stmt.wire.term.type),
+      groundType: evaluator.instance.groundType(stmt.wire.term.type),
     };
     const sent = run.sent.push({ location, message, wire });
-    const sort = evaluator.world.sort((stmt.channel.channel as Channel).message);
-    if (fits(message, sort)) return { ...run, sent };
-    const problem = `${showLocation(location)} cannot carry ${show(message, sort)}: ${showMisfit(message, sort)}`;
+    const type = evaluator.instance.groundType((stmt.channel.channel as Channel).message);
+    if (fits(message, type)) return { ...run, sent };
+    const problem = `${showLocation(location)} cannot carry ${show(message, type)}: ${showMisfit(message, type)}`;
     return {
       ...run,
       sent,
@@ -333,7 +333,7 @@ export class Executor {
     };
   }
 
-  private receive(stmt: Of<"receive">, run: Run): Iterable<Run> {
+  private receive(stmt: Of<"receive">, run: Execution): Iterable<Execution> {
     const location = this.channelOf(stmt, run.frame);
     const messages = stmt.offered
       ? iterate(this.evaluator.membersOf(stmt.offered, run.frame))
@@ -346,7 +346,7 @@ export class Executor {
 }
 
 /** The runs, each back in the frame that they left for a scope of their own. */
-function* within(frame: Frame, runs: Iterable<Run>): Iterable<Run> {
+function* within(frame: Frame, runs: Iterable<Execution>): Iterable<Execution> {
   for (const run of runs) yield { ...run, frame };
 }
 
@@ -354,8 +354,11 @@ function* within(frame: Frame, runs: Iterable<Run>): Iterable<Run> {
  * The runs through piece 0, piece 1 and so on, until `pieceAt` has no more or they escape. It backtracks on a stack of its own,
  * since a `forall` can have more rounds than JavaScript has stack.
  */
-function* chain(start: Run, pieceAt: (index: number, run: Run) => Piece | undefined): Iterable<Run> {
-  const pending: Iterator<Run>[] = [[start].values()];
+function* chain(
+  start: Execution,
+  pieceAt: (index: number, run: Execution) => Piece | undefined,
+): Iterable<Execution> {
+  const pending: Iterator<Execution>[] = [[start].values()];
   while (pending.length > 0) {
     const next = pending[pending.length - 1].next();
     if (next.done) {

@@ -5,13 +5,13 @@ import { fits } from "./domain.js";
 import type { Evaluator } from "./evaluator.js";
 import { Frame, type View } from "./frame.js";
 import { afterLearning } from "./knowledge.js";
-import { type Layout, type Location, showLocation, valueIn } from "./layout.js";
+import { type StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
 import { show, showMisfit } from "./show.js";
 import { beforeSearch, reject } from "./world.js";
 
 /** The initial values, and then the `knows`. Throws a `ModelError` if one has an error or is outside its type. */
-export function initialState(machine: Machine, layout: Layout, evaluator: Evaluator): State {
-  const values = new Map<Location, Value>();
+export function initialState(machine: Machine, layout: StateLayout, evaluator: Evaluator): State {
+  const values = new Map<StateLocation, Value>();
   // An initial value may read a variable that is declared after it, so each is computed when first needed.
   const current: View = {
     read: (variable, args) => initialValue(layout.locate(variable, args)),
@@ -20,15 +20,15 @@ export function initialState(machine: Machine, layout: Layout, evaluator: Evalua
     },
   };
 
-  function initialValue(location: Location): Value {
+  function initialValue(location: StateLocation): Value {
     const known = values.get(location);
     if (known !== undefined) return known;
-    const { variable, args, sort } = location;
+    const { variable, args, groundType } = location;
     const frame = new Frame({ current }).bindAll(variable.params, args);
     const initial = machine.initials?.get(variable) ?? variable.initial;
     const value = beforeSearch(initial, () => evaluator.evaluate(initial, frame));
-    if (!fits(value, sort)) {
-      const message = `${showLocation(location)} cannot start as ${show(value, sort)}: ${showMisfit(value, sort)}`;
+    if (!fits(value, groundType)) {
+      const message = `${showLocation(location)} cannot start as ${show(value, groundType)}: ${showMisfit(value, groundType)}`;
       reject({ code: "out-of-range", message, span: initial.span });
     }
     values.set(location, value);
@@ -39,8 +39,8 @@ export function initialState(machine: Machine, layout: Layout, evaluator: Evalua
   if (machine.attacker === undefined) return state;
   const given = machine.knows.map((term) => ({
     value: beforeSearch(term, () => evaluator.evaluate(term, new Frame({ current }))),
-    sort: evaluator.world.sort(term.type),
+    groundType: evaluator.instance.groundType(term.type),
   }));
   const attacker = layout.locate(machine.attacker, []);
-  return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.sort, given));
+  return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.groundType, given));
 }

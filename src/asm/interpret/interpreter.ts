@@ -6,14 +6,14 @@ import { argumentsFor } from "./arguments.js";
 import { delivered, type Loss, losses, lossesTo, overflows } from "./channels.js";
 import { equal } from "./collections.js";
 import { Evaluator } from "./evaluator.js";
-import { Executor, type Guide, type Run } from "./executor.js";
+import { Executor, type Guide, type Execution } from "./executor.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
 import { initialState } from "./initial.js";
 import { afterLearning } from "./knowledge.js";
-import { Layout, type Location, showLocation, valueIn } from "./layout.js";
+import { StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
 import type { Events, Outcome, StepOutcome } from "./outcome.js";
 import { storeAll, type Write } from "./updates.js";
-import type { World } from "./world.js";
+import type { Instance } from "./world.js";
 
 export { EvalError, type Outcome };
 
@@ -30,21 +30,21 @@ export interface OtherStates {
  * arguments and their choices; several may lead to the same state.
  */
 export class Interpreter {
-  readonly layout: Layout;
+  readonly layout: StateLayout;
   readonly evaluator: Evaluator;
   private readonly executor: Executor;
-  readonly lossy: readonly Location[];
-  readonly transients: readonly Location[];
+  readonly lossy: readonly StateLocation[];
+  readonly transients: readonly StateLocation[];
   private readonly abstracts = new Map<Machine, Interpreter>();
   private initialState?: State;
 
   /** Throws a `ModelError` if the machine has more than `MAX_LOCATIONS`. */
   constructor(
-    readonly world: World,
+    readonly instance: Instance,
     readonly machine: Machine,
   ) {
-    this.layout = new Layout(world, machine);
-    this.evaluator = new Evaluator(world);
+    this.layout = new StateLayout(instance, machine);
+    this.evaluator = new Evaluator(instance);
     this.executor = this.executorWith();
     this.lossy = this.layout.locations.filter(({ variable }) => variable.channel?.kind === "lossyReplay");
     this.transients = this.layout.locations.filter(({ variable }) => variable.transient);
@@ -118,7 +118,7 @@ export class Interpreter {
   }
 
   abstractOf({ abstract }: Pick<Relation, "abstract">): Interpreter {
-    const interpreter = this.abstracts.get(abstract) ?? new Interpreter(this.world, abstract);
+    const interpreter = this.abstracts.get(abstract) ?? new Interpreter(this.instance, abstract);
     this.abstracts.set(abstract, interpreter);
     return interpreter;
   }
@@ -212,7 +212,7 @@ export class Interpreter {
     }
   }
 
-  private withDisturbance(events: Events, run: Run): Events {
+  private withDisturbance(events: Events, run: Execution): Events {
     const disturbs = events.rule?.disturbs;
     const message = disturbs && run.frame.lookup(disturbs.message);
     if (disturbs === undefined || message === undefined) return events;
@@ -222,7 +222,7 @@ export class Interpreter {
       : { ...events, sent: transfers };
   }
 
-  private judge(run: Run, events: Events): Outcome {
+  private judge(run: Execution, events: Events): Outcome {
     if (run.error) return { ...events, kind: "failed", error: run.error };
     const stored = storeAll(run.state, run.writes);
     const state = delivered(stored.state, run.received, run.sent);
@@ -241,11 +241,11 @@ export class Interpreter {
     return this.transients.reduce((to, location) => to.set(location.index, valueIn(source, location)), state);
   }
 
-  private overheard(state: State, run: Run): State {
+  private overheard(state: State, run: Execution): State {
     const wires = run.sent.toArray().flatMap(({ wire }) => (wire ? [wire] : []));
     if (this.machine.attacker === undefined || wires.length === 0) return state;
     const attacker = this.layout.locate(this.machine.attacker, []);
-    return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.sort, wires));
+    return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.groundType, wires));
   }
 
   private bounded(outcome: Outcome): Outcome {
@@ -260,10 +260,14 @@ export class Interpreter {
   }
 }
 
-function eventsOf({ choices, sent, received }: Run, rule: Rule | undefined, args: readonly Value[]): Events {
+function eventsOf(
+  { choices, sent, received }: Execution,
+  rule: Rule | undefined,
+  args: readonly Value[],
+): Events {
   return { rule, args, choices: [...choices], sent: [...sent], received: [...received], lost: [] };
 }
 
-function leftUnset({ name, abstract, span }: Relation, location: Location): EvalError {
+function leftUnset({ name, abstract, span }: Relation, location: StateLocation): EvalError {
   return new EvalError(span, `${name} leaves ${abstract.name}.${showLocation(location)} unset`);
 }

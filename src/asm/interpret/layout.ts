@@ -1,31 +1,31 @@
 import { List, Map as ValueMap } from "immutable";
 import { MAX_LOCATIONS } from "../core/limits.js";
 import type { Machine, Variable } from "../core/model.js";
-import { type DataType, type Sort, tupleOf } from "../core/types.js";
+import { type DataType, type GroundType, tupleOf } from "../core/types.js";
 import type { Data, State, Value } from "../core/value.js";
 import { cardinality, valuesOf } from "./domain.js";
 import { show, showCall } from "./show.js";
-import { reject, type World } from "./world.js";
+import { reject, type Instance } from "./world.js";
 
-export interface Location {
+export interface StateLocation {
   /** Its place in a `State`. */
   readonly index: number;
   readonly variable: Variable;
   readonly args: readonly Value[];
-  readonly argSorts: readonly Sort[];
-  readonly sort: Sort;
+  readonly argTypes: readonly GroundType[];
+  readonly groundType: GroundType;
 }
 
 /** The locations of a machine, in the order of a `State`. */
-export class Layout {
-  readonly locations: Location[] = [];
-  private readonly byVariable = new Map<Variable, ValueMap<List<Value>, Location>>();
+export class StateLayout {
+  readonly locations: StateLocation[] = [];
+  private readonly byVariable = new Map<Variable, ValueMap<List<Value>, StateLocation>>();
 
   /** Throws a `ModelError` if there are more than `MAX_LOCATIONS`. */
-  constructor(world: World, machine: Machine) {
+  constructor(instance: Instance, machine: Machine) {
     for (const variable of machine.variables) {
-      const argSorts = variable.params.map((param) => world.sort(param.type));
-      const tuple: DataType<number> = tupleOf(argSorts);
+      const argTypes = variable.params.map((param) => instance.groundType(param.type));
+      const tuple: DataType<number> = tupleOf(argTypes);
       if (this.locations.length + cardinality(tuple) > MAX_LOCATIONS) {
         const limit = MAX_LOCATIONS.toLocaleString("en-US");
         reject({
@@ -35,10 +35,10 @@ export class Layout {
           help: "there is one location for each tuple of arguments: narrow their types, or use a Map",
         });
       }
-      const sort = world.sort(variable.type);
-      const entries = Array.from(valuesOf(tuple), (value): [List<Value>, Location] => {
+      const groundType = instance.groundType(variable.type);
+      const entries = Array.from(valuesOf(tuple), (value): [List<Value>, StateLocation] => {
         const args = (value as Data).fields;
-        const location = { index: this.locations.length, variable, args, argSorts, sort };
+        const location = { index: this.locations.length, variable, args, argTypes, groundType };
         this.locations.push(location);
         return [List(args), location];
       });
@@ -46,22 +46,22 @@ export class Layout {
     }
   }
 
-  locate(variable: Variable, args: readonly Value[]): Location {
+  locate(variable: Variable, args: readonly Value[]): StateLocation {
     const location = this.byVariable.get(variable)?.get(List(args));
     if (location === undefined) throw new Error(`internal error: no such location of '${variable.name}'`);
     return location;
   }
 }
 
-export function valueIn(state: State, location: Location): Value {
+export function valueIn(state: State, location: StateLocation): Value {
   return state.get(location.index) as Value;
 }
 
 /** Such as `balance(Purse1)`. */
 /** The arguments are written in full, since `graph` and `conform` tell locations by this text. */
-export function showLocation({ variable, args, argSorts }: Location): string {
+export function showLocation({ variable, args, argTypes }: StateLocation): string {
   return showCall(
     variable.name,
-    args.map((arg, i) => show(arg, argSorts[i], Infinity)),
+    args.map((arg, i) => show(arg, argTypes[i], Infinity)),
   );
 }

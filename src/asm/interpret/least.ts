@@ -22,7 +22,7 @@ export function bottomOf({ body }: Def): Value {
   return body.type.kind === "bool" ? false : Sorted.set([]);
 }
 
-/** The meaning of calls of least defs, in one world. */
+/** The meaning of calls of least defs, in one instance. */
 export class LeastDefs {
   /** The results of the defs that read no state. */
   private readonly results = new Map<Def, PersistentMap<List<Value>, Value> | undefined>();

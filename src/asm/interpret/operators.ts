@@ -3,7 +3,7 @@ import { isWordOp, WORD_OPS } from "../core/bits.js";
 import type { BinaryOp } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
-import type { Sort } from "../core/types.js";
+import type { GroundType } from "../core/types.js";
 import { Sorted, type Data, type Value } from "../core/value.js";
 import { calculate } from "./arithmetic.js";
 import * as collections from "./collections.js";
@@ -72,35 +72,36 @@ export function slice(sequence: List<Value>, from: number, to: number, site: Sit
 export class Collector {
   private items: Value[] = [];
 
-  constructor(private readonly sort: Sort) {}
+  constructor(private readonly groundType: GroundType) {}
 
   add(item: Value): void {
     this.items.push(item);
     // Repeats do not count towards the size of a set, so they go before the limit is applied.
     if (this.items.length < 2 * MAX_COLLECTION) return;
-    if (this.sort.kind === "set" || this.sort.kind === "map") this.items = [...Sorted.set(this.items).items];
+    if (this.groundType.kind === "set" || this.groundType.kind === "map")
+      this.items = [...Sorted.set(this.items).items];
     collections.requireBuildable(this.items.length);
   }
 
   finish(site: Site): Value {
-    const { sort, items } = this;
-    if (sort.kind === "seq" || sort.kind === "bag") {
+    const { groundType, items } = this;
+    if (groundType.kind === "seq" || groundType.kind === "bag") {
       collections.requireBuildable(items.length);
-      return sort.kind === "seq" ? List(items) : Sorted.bag(items);
+      return groundType.kind === "seq" ? List(items) : Sorted.bag(items);
     }
     const set = Sorted.set(items);
     collections.requireBuildable(set.items.size);
-    if (sort.kind === "map") requireDistinctKeys(set.items.toArray() as Data[], sort, site);
+    if (groundType.kind === "map") requireDistinctKeys(set.items.toArray() as Data[], groundType, site);
     return set;
   }
 }
 
-function requireDistinctKeys(entries: readonly Data[], sort: Sort & { kind: "map" }, site: Site): void {
-  const [keySort, valueSort] = sort.element.variants[0].fields.map((field) => field.type);
+function requireDistinctKeys(entries: readonly Data[], type: GroundType & { kind: "map" }, site: Site): void {
+  const [keyType, valueType] = type.element.variants[0].fields.map((field) => field.type);
   for (let i = 1; i < entries.length; i++) {
     const [[key, first], [nextKey, second]] = [entries[i - 1].fields, entries[i].fields];
     if (!collections.equal(key, nextKey)) continue;
-    const values = `${show(first, valueSort)} and ${show(second, valueSort)}`;
-    fail(site, `the key ${show(key, keySort)} is given two values, ${values}`);
+    const values = `${show(first, valueType)} and ${show(second, valueType)}`;
+    fail(site, `the key ${show(key, keyType)} is given two values, ${values}`);
   }
 }

@@ -1,16 +1,16 @@
 import type { Local } from "../core/expr.js";
 import type { Bound, Rule, Variable } from "../core/model.js";
-import type { Sort } from "../core/types.js";
+import type { GroundType } from "../core/types.js";
 import type { State, Value } from "../core/value.js";
 import type { EvalError } from "./frame.js";
-import type { Location } from "./layout.js";
+import type { StateLocation } from "./layout.js";
 
 /** A message at one location of a channel. */
 export interface Transfer {
-  readonly location: Location;
+  readonly location: StateLocation;
   readonly message: Value;
   /** What the attacker sees of a message that is sent on a hostile channel. */
-  readonly wire?: { readonly value: Value; readonly sort: Sort };
+  readonly wire?: { readonly value: Value; readonly groundType: GroundType };
 }
 
 /** A name that a `choose` or `receive` bound. */

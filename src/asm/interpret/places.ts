@@ -1,8 +1,8 @@
 import type { List } from "immutable";
-import { NONE, optionOf, SOME, type DataType, type Sort } from "../core/types.js";
+import { NONE, optionOf, SOME, type DataType, type GroundType } from "../core/types.js";
 import { Data, type Sorted, type Value } from "../core/value.js";
 import { equal, lookup, store } from "./collections.js";
-import { type Location, showLocation } from "./layout.js";
+import { type StateLocation, showLocation } from "./layout.js";
 import { show } from "./show.js";
 
 /** A `PathStep` whose index or key has been evaluated. */
@@ -11,10 +11,10 @@ export type Selector =
   | { readonly kind: "unwrap"; readonly at: 0 }
   | { readonly kind: "key"; readonly at: Value };
 
-export type Path = readonly Selector[];
+export type SelectorPath = readonly Selector[];
 
 /** The part of `value` at the end of `path`, unless the way there meets `none` or a bad index. */
-export function partAt(value: Value, path: Path): Value | undefined {
+export function partAt(value: Value, path: SelectorPath): Value | undefined {
   let part: Value | undefined = value;
   for (const selector of path) part = part === undefined ? undefined : select(part, selector);
   return part;
@@ -27,7 +27,7 @@ function select(value: Value, { kind, at }: Selector): Value | undefined {
 }
 
 /** `value` with another part at the end of `path`, which must exist. */
-export function withPart(value: Value, path: Path, part: Value): Value {
+export function withPart(value: Value, path: SelectorPath, part: Value): Value {
   if (path.length === 0) return part;
   const [selector, ...rest] = path;
   const inner = withPart(select(value, selector) as Value, rest, part);
@@ -38,28 +38,28 @@ export function withPart(value: Value, path: Path, part: Value): Value {
 }
 
 /** Whether, within one location, `inner` is `outer` or leads further in. */
-export function isWithin(inner: Path, outer: Path): boolean {
+export function isWithin(inner: SelectorPath, outer: SelectorPath): boolean {
   return outer.length <= inner.length && outer.every((selector, i) => equal(selector.at, inner[i].at));
 }
 
-export function sortAt(sort: Sort, path: Path): Sort {
-  return path.reduce(selectSort, sort);
+export function groundTypeAt(type: GroundType, path: SelectorPath): GroundType {
+  return path.reduce(selectSort, type);
 }
 
-function selectSort(sort: Sort, selector: Selector): Sort {
-  if (sort.kind === "map") return optionOf(sort.element.variants[0].fields[1].type);
-  if (sort.kind === "seq") return sort.element;
+function selectSort(type: GroundType, selector: Selector): GroundType {
+  if (type.kind === "map") return optionOf(type.element.variants[0].fields[1].type);
+  if (type.kind === "seq") return type.element;
   const tag = selector.kind === "unwrap" ? SOME : 0;
-  return (sort as DataType<number>).variants[tag].fields[selector.at as number].type;
+  return (type as DataType<number>).variants[tag].fields[selector.at as number].type;
 }
 
 /** Such as `pdAuth(Purse1)!.value`. */
-export function showPlace(location: Location, path: Path): string {
+export function showPlace(location: StateLocation, path: SelectorPath): string {
   const steps = path.map(({ kind, at }, i) => {
-    const sort = sortAt(location.sort, path.slice(0, i));
-    if (sort.kind === "map") return `[${show(at, sort.element.variants[0].fields[0].type)}]`;
+    const type = groundTypeAt(location.groundType, path.slice(0, i));
+    if (type.kind === "map") return `[${show(at, type.element.variants[0].fields[0].type)}]`;
     if (kind !== "field") return kind === "unwrap" ? "!" : `[${String(at)}]`;
-    return `.${(sort as DataType<number>).variants[0].fields[at].name || at}`;
+    return `.${(type as DataType<number>).variants[0].fields[at].name || at}`;
   });
   return showLocation(location) + steps.join("");
 }

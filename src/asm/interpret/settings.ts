@@ -1,6 +1,6 @@
 import type { Constant, Model } from "../core/model.js";
 import { type Diagnostic, ModelError } from "../core/source.js";
-import type { Sort, TypeOf } from "../core/types.js";
+import type { GroundType, TypeOf } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { paramLabel, paramsIn, paramsNamed, qualifiedName } from "./params.js";
@@ -12,7 +12,7 @@ export type Setting = string | number | boolean | StoredValue;
 export interface StoredValue {
   /** For messages. */
   readonly text: string;
-  read(sort: Sort): Value | undefined;
+  read(type: GroundType): Value | undefined;
 }
 
 /** A key is one param, or a name as `--set` takes it. */
@@ -48,35 +48,35 @@ export function isSettable<B>(type: TypeOf<B>): boolean {
 export function storedValueOf(setting: Setting): StoredValue {
   if (typeof setting === "object") return setting;
   const text = String(setting).normalize();
-  return { text, read: (sort) => parseSetting(text, sort) };
+  return { text, read: (type) => parseSetting(text, type) };
 }
 
 /** The value that a setting's text stands for, if any. A parameter is a number, a Bool or an enum. */
-export function parseSetting(text: string, sort: Sort): Value | undefined {
-  if (sort.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
-  if (sort.kind === "int") {
+export function parseSetting(text: string, type: GroundType): Value | undefined {
+  if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
+  if (type.kind === "int") {
     return /^[+-]?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : undefined;
   }
-  if (sort.kind !== "data") return undefined;
-  const tag = sort.variants.findIndex(({ name, fields }) => name === text && fields.length === 0);
+  if (type.kind !== "data") return undefined;
+  const tag = type.variants.findIndex(({ name, fields }) => name === text && fields.length === 0);
   return tag >= 0 ? new Data(tag, []) : undefined;
 }
 
 /** The words that `parseSetting` takes for a sort. */
-function wordsOf(sort: Sort): string[] {
-  if (sort.kind === "bool") return ["true", "false"];
-  if (sort.kind === "int") return ["an integer"];
-  if (sort.kind !== "data") return [];
-  return sort.variants.filter(({ fields }) => fields.length === 0).map(({ name }) => name);
+function wordsOf(type: GroundType): string[] {
+  if (type.kind === "bool") return ["true", "false"];
+  if (type.kind === "int") return ["an integer"];
+  if (type.kind !== "data") return [];
+  return type.variants.filter(({ fields }) => fields.length === 0).map(({ name }) => name);
 }
 
-export function illTypedSetting(param: Constant, text: string, sort: Sort): Diagnostic {
-  const words = wordsOf(sort);
+export function illTypedSetting(param: Constant, text: string, type: GroundType): Diagnostic {
+  const words = wordsOf(type);
   const expected = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(words);
   const reason =
     words.length === 0
       ? "a parameter of its type can only be changed in the model"
-      : /^[+-]?\d{16,}$/.test(text) && sort.kind === "int"
+      : /^[+-]?\d{16,}$/.test(text) && type.kind === "int"
         ? "that is beyond 2^53"
         : `it takes ${expected}`;
   const help = didYouMean(text, words);

@@ -1,5 +1,5 @@
 import { assertNever } from "../core/source.js";
-import { type DataType, FIRST_ATOM, PAIR, type Sort } from "../core/types.js";
+import { type DataType, FIRST_ATOM, PAIR, type GroundType } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
 import { fits, itemsOf } from "./domain.js";
 
@@ -7,25 +7,25 @@ import { fits, itemsOf } from "./domain.js";
 const MAX_SHOWN = 12;
 
 /** A value as a model would write it, for messages. It names at most `most` members of each collection. */
-export function show(value: Value, sort: Sort, most = MAX_SHOWN): string {
-  switch (sort.kind) {
+export function show(value: Value, type: GroundType, most = MAX_SHOWN): string {
+  switch (type.kind) {
     case "never":
     case "bool":
     case "int":
       return String(value);
     case "symmetric":
-      return `${sort.name}${(value as number) + 1}`;
+      return `${type.name}${(value as number) + 1}`;
     case "data":
-      return showData(value as Data, sort, most);
+      return showData(value as Data, type, most);
     case "seq":
-      return `[${showItems(value, most, (item) => show(item, sort.element, most))}]`;
+      return `[${showItems(value, most, (item) => show(item, type.element, most))}]`;
     case "set":
     case "bag":
-      return `{${showItems(value, most, (item) => show(item, sort.element, most))}}`;
+      return `{${showItems(value, most, (item) => show(item, type.element, most))}}`;
     case "map":
-      return `{${showItems(value, most, (entry) => showFields(entry as Data, sort.element, most).join(": "))}}`;
+      return `{${showItems(value, most, (entry) => showFields(entry as Data, type.element, most).join(": "))}}`;
     default:
-      return assertNever(sort);
+      return assertNever(type);
   }
 }
 
@@ -35,21 +35,21 @@ function showItems(collection: Value, most: number, showItem: (item: Value) => s
   return items.take(most).map(showItem).join(", ") + more;
 }
 
-function showFields({ tag, fields }: Data, sort: DataType<number>, most: number): string[] {
-  return sort.variants[tag].fields.map((field, i) => show(fields[i], field.type, most));
+function showFields({ tag, fields }: Data, type: DataType<number>, most: number): string[] {
+  return type.variants[tag].fields.map((field, i) => show(fields[i], field.type, most));
 }
 
-function showData(value: Data, sort: DataType<number>, most: number): string {
-  const { name, fields } = sort.variants[value.tag];
-  const parts = showFields(value, sort, most);
-  if (sort.form === "record") return `{ ${parts.map((part, i) => `${fields[i].name}: ${part}`).join(", ")} }`;
-  if (sort.form === "tuple") return `(${parts.join(", ")})`;
-  if (sort.form === "term" && value.tag >= FIRST_ATOM) return parts[0];
-  if (sort.form === "term" && value.tag === PAIR)
+function showData(value: Data, type: DataType<number>, most: number): string {
+  const { name, fields } = type.variants[value.tag];
+  const parts = showFields(value, type, most);
+  if (type.form === "record") return `{ ${parts.map((part, i) => `${fields[i].name}: ${part}`).join(", ")} }`;
+  if (type.form === "tuple") return `(${parts.join(", ")})`;
+  if (type.form === "term" && value.tag >= FIRST_ATOM) return parts[0];
+  if (type.form === "term" && value.tag === PAIR)
     return `(${parts[0]}, ${(value.fields[1] as Data).tag === PAIR ? parts[1].slice(1, -1) : parts[1]})`;
   const content = fields.at(0)?.type;
   const nested = content?.kind === "data" && content.form === "option";
-  return sort.form === "option" && content !== undefined && !nested ? parts[0] : showCall(name, parts);
+  return type.form === "option" && content !== undefined && !nested ? parts[0] : showCall(name, parts);
 }
 
 /** `name(a, b)`, or the name alone. */
@@ -58,21 +58,23 @@ export function showCall(name: string, args: readonly string[]): string {
 }
 
 /** Why a value does not fit a sort, by its first part that is out of bounds: `7 is outside 0..6`. */
-export function showMisfit(value: Value, sort: Sort): string {
-  if (sort.kind === "int") {
+export function showMisfit(value: Value, groundType: GroundType): string {
+  if (groundType.kind === "int") {
     const range =
-      sort.range === undefined ? "the 32 bits of an Int" : `${sort.range.low}..${sort.range.high}`;
+      groundType.range === undefined
+        ? "the 32 bits of an Int"
+        : `${groundType.range.low}..${groundType.range.high}`;
     return `${String(value)} is outside ${range}`;
   }
-  if (sort.kind === "data") {
+  if (groundType.kind === "data") {
     const { tag, fields } = value as Data;
-    const types = sort.variants[tag].fields.map((field) => field.type);
+    const types = groundType.variants[tag].fields.map((field) => field.type);
     const index = types.findIndex((type, i) => !fits(fields[i], type));
     return showMisfit(fields[index], types[index]);
   }
-  if (!("element" in sort)) return `${show(value, sort)} is outside its type`;
+  if (!("element" in groundType)) return `${show(value, groundType)} is outside its type`;
   const items = itemsOf(value);
-  const misfit = items.find((item) => !fits(item, sort.element));
-  if (misfit !== undefined) return showMisfit(misfit, sort.element);
-  return `its size ${items.size} is over the capacity ${"capacity" in sort ? sort.capacity : 0}`;
+  const misfit = items.find((item) => !fits(item, groundType.element));
+  if (misfit !== undefined) return showMisfit(misfit, groundType.element);
+  return `its size ${items.size} is over the capacity ${"capacity" in groundType ? groundType.capacity : 0}`;
 }

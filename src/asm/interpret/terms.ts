@@ -1,19 +1,19 @@
 import { List } from "immutable";
 import { derivable, type Knowledge, learn } from "../../attacker/knowledge.js";
-import { hasShape, type Shape, type Template } from "../../attacker/shape.js";
-import { type Source, synthesise } from "../../attacker/synthesis.js";
-import { type Kind, type Label, type Term, TermTable } from "../../attacker/term.js";
+import { hasShape, type MessageType, type Template } from "../../attacker/shape.js";
+import { type TermSource, synthesise } from "../../attacker/synthesis.js";
+import { type Kind, type TermLabel, type Term, TermTable } from "../../attacker/term.js";
 import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";
 import { assertNever, LimitError } from "../core/source.js";
-import { type DataType, isTerm, type Sort, TERM_CONSTRUCTORS } from "../core/types.js";
+import { type DataType, isTerm, type GroundType, TERM_CONSTRUCTORS } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { itemsOf } from "./domain.js";
 
 export type { Knowledge, Template, Term };
 
 /** A label that remembers which kind of value its terms stand for. */
-interface SortLabel extends Label {
-  readonly of: Sort["kind"];
+interface TypeLabel extends TermLabel {
+  readonly of: GroundType["kind"];
 }
 
 const KINDS: Record<(typeof TERM_CONSTRUCTORS)[number]["name"], Kind> = {
@@ -29,22 +29,22 @@ const KINDS: Record<(typeof TERM_CONSTRUCTORS)[number]["name"], Kind> = {
 /** Translates between a machine's values and the attacker's terms, for both back ends. */
 export class Terms {
   private readonly table = new TermTable();
-  private readonly labels = new Map<string, SortLabel>();
-  private readonly shapes = new WeakMap<Sort, Shape>();
+  private readonly labels = new Map<string, TypeLabel>();
+  private readonly shapes = new WeakMap<GroundType, MessageType>();
   private readonly values = new Map<Term, Value>();
   private readonly slots = new Map<Term, number>();
   /** The shape of the members of each set of the knowledge tuple. */
-  private readonly slotShapes: readonly Shape[];
+  private readonly slotShapes: readonly MessageType[];
 
   /** `knowledgeSort` is the sort of the machine's `attacker` variable. */
-  constructor(knowledgeSort: Sort) {
-    const sets = (knowledgeSort as DataType<number>).variants[0].fields;
-    this.slotShapes = sets.map(({ type }) => this.shapeOf((type as Sort & { kind: "set" }).element));
+  constructor(knowledgeType: GroundType) {
+    const sets = (knowledgeType as DataType<number>).variants[0].fields;
+    this.slotShapes = sets.map(({ type }) => this.shapeOf((type as GroundType & { kind: "set" }).element));
   }
 
   /** The bounds of `sort` play no part. */
-  termOf(value: Value, sort: Sort): Term {
-    return this.encode(value, this.shapeOf(sort));
+  termOf(value: Value, type: GroundType): Term {
+    return this.encode(value, this.shapeOf(type));
   }
 
   valueOf(term: Term): Value {
@@ -79,7 +79,13 @@ export class Terms {
   }
 
   /** The members of the core's `offers` expression, each once and in no particular order. */
-  offers(knowledge: Knowledge, source: Source, of: Sort, template: Template, place: () => string): Term[] {
+  offers(
+    knowledge: Knowledge,
+    source: TermSource,
+    of: GroundType,
+    template: Template,
+    place: () => string,
+  ): Term[] {
     const request = { knowledge, source, shape: this.shapeOf(of), template };
     const terms = synthesise(this.table, request, MAX_COLLECTION);
     if (terms !== undefined) return [...terms];
@@ -92,7 +98,7 @@ export class Terms {
     );
   }
 
-  private encode(value: Value, shape: Shape): Term {
+  private encode(value: Value, shape: MessageType): Term {
     if (shape.kind === "atoms") return this.table.term(shape.label, Number(value));
     if (shape.kind === "variants") {
       const { tag, fields } = value as Data;
@@ -106,7 +112,7 @@ export class Terms {
   }
 
   private decode(term: Term): Value {
-    const { of } = term.label as SortLabel;
+    const { of } = term.label as TypeLabel;
     if (of === "bool") return term.tag === 1;
     if (of === "int" || of === "symmetric") return term.tag;
     const args = term.args.map((arg) => this.valueOf(arg));
@@ -114,55 +120,55 @@ export class Terms {
     return of === "seq" ? List(args) : Sorted.bag(args);
   }
 
-  private shapeOf(sort: Sort): Shape {
-    let shape = this.shapes.get(sort);
-    if (shape === undefined) this.shapes.set(sort, (shape = this.newShape(sort)));
+  private shapeOf(type: GroundType): MessageType {
+    let shape = this.shapes.get(type);
+    if (shape === undefined) this.shapes.set(type, (shape = this.newShape(type)));
     return shape;
   }
 
-  private newShape(sort: Sort): Shape {
-    const label = this.labelOf(sort);
-    switch (sort.kind) {
+  private newShape(type: GroundType): MessageType {
+    const label = this.labelOf(type);
+    switch (type.kind) {
       case "never":
         return { kind: "variants", label, variants: [] };
       case "bool":
         return { kind: "atoms", label, low: 0, high: 1 };
       case "int":
-        return { kind: "atoms", label, ...(sort.range ?? { low: INT_MIN, high: INT_MAX }) };
+        return { kind: "atoms", label, ...(type.range ?? { low: INT_MIN, high: INT_MAX }) };
       case "symmetric":
-        return { kind: "atoms", label, low: 0, high: sort.size - 1 };
+        return { kind: "atoms", label, low: 0, high: type.size - 1 };
       case "data":
-        return this.variantsOf(sort);
+        return this.variantsOf(type);
       case "set":
-        return { kind: "set", label, element: this.shapeOf(sort.element) };
+        return { kind: "set", label, element: this.shapeOf(type.element) };
       case "seq":
       case "bag": {
-        const kind = sort.kind === "seq" ? "sequence" : "bag";
-        return { kind, label, element: this.shapeOf(sort.element), capacity: sort.capacity ?? Infinity };
+        const kind = type.kind === "seq" ? "sequence" : "bag";
+        return { kind, label, element: this.shapeOf(type.element), capacity: type.capacity ?? Infinity };
       }
       case "map":
-        return { kind: "map", label, element: this.variantsOf(sort.element) };
+        return { kind: "map", label, element: this.variantsOf(type.element) };
       default:
-        return assertNever(sort);
+        return assertNever(type);
     }
   }
 
-  private variantsOf(sort: DataType<number>): Shape & { kind: "variants" } {
-    const variants: Shape[][] = [];
-    const shape = { kind: "variants", label: this.labelOf(sort), variants } as const;
-    for (const { fields } of sort.variants)
-      variants.push(fields.map(({ type }) => (type === sort ? shape : this.shapeOf(type))));
+  private variantsOf(groundType: DataType<number>): MessageType & { kind: "variants" } {
+    const variants: MessageType[][] = [];
+    const shape = { kind: "variants", label: this.labelOf(groundType), variants } as const;
+    for (const { fields } of groundType.variants)
+      variants.push(fields.map(({ type }) => (type === groundType ? shape : this.shapeOf(type))));
     return shape;
   }
 
-  private labelOf(sort: Sort): SortLabel {
-    const name = labelName(sort);
+  private labelOf(type: GroundType): TypeLabel {
+    const name = labelName(type);
     let label = this.labels.get(name);
     if (label === undefined) {
-      const recursive = isTerm(sort)
+      const recursive = isTerm(type)
         ? TERM_CONSTRUCTORS.map((constructor) => KINDS[constructor.name])
         : undefined;
-      this.labels.set(name, (label = { kind: labelKind(sort), name, recursive, of: sort.kind }));
+      this.labels.set(name, (label = { kind: labelKind(type), name, recursive, of: type.kind }));
     }
     return label;
   }
@@ -172,14 +178,14 @@ export class Terms {
  * Says nothing of bounds or of the types of the parts: one value can come with several sorts (`none` and `{}`
  * have no element type of their own), and must be the same term under all of them.
  */
-function labelName(sort: Sort): string {
-  if (sort.kind === "symmetric") return `symmetric ${sort.id}`;
-  if (sort.kind !== "data") return sort.kind;
-  if (sort.form !== "record") return `${sort.form} ${sort.id}`;
-  return `record ${sort.variants[0].fields.map((field) => field.name).join(" ")}`;
+function labelName(type: GroundType): string {
+  if (type.kind === "symmetric") return `symmetric ${type.id}`;
+  if (type.kind !== "data") return type.kind;
+  if (type.form !== "record") return `${type.form} ${type.id}`;
+  return `record ${type.variants[0].fields.map((field) => field.name).join(" ")}`;
 }
 
-function labelKind(sort: Sort): Label["kind"] {
-  if (sort.kind === "data" && sort.form === "enc") return "enc";
-  return "private" in sort && sort.private ? "private" : "public";
+function labelKind(type: GroundType): TermLabel["kind"] {
+  if (type.kind === "data" && type.form === "enc") return "enc";
+  return "private" in type && type.private ? "private" : "public";
 }

@@ -5,14 +5,14 @@ import { Sorted, type State, type Value } from "../core/value.js";
 import { difference, equal, union } from "./collections.js";
 import { fits } from "./domain.js";
 import { attempt, EvalError, type Site } from "./frame.js";
-import { type Location, showLocation, valueIn } from "./layout.js";
-import { isWithin, partAt, type Path, showPlace, sortAt, withPart } from "./places.js";
+import { type StateLocation, showLocation, valueIn } from "./layout.js";
+import { isWithin, partAt, type SelectorPath, showPlace, groundTypeAt, withPart } from "./places.js";
 import { show, showMisfit } from "./show.js";
 
 /** An update whose parts have been evaluated. */
 export interface Write {
-  readonly location: Location;
-  readonly path: Path;
+  readonly location: StateLocation;
+  readonly path: SelectorPath;
   readonly op: "set" | "add" | "remove";
   readonly value: Value;
   /** The statement, and the expression that gave `value`. */
@@ -73,12 +73,12 @@ export function storeAll(before: State, writes: Iterable<Write>): Stored {
 
 function misfit(value: Value, writes: Group): EvalError | undefined {
   const { location } = writes[0];
-  if (fits(value, location.sort)) return undefined;
+  if (fits(value, location.groundType)) return undefined;
   const outside = (write: Write): boolean =>
-    write.op !== "remove" && !fits(write.value, sortAt(location.sort, write.path));
+    write.op !== "remove" && !fits(write.value, groundTypeAt(location.groundType, write.path));
   const { span, site } = writes.find(outside) ?? writes[writes.length - 1];
-  const change = `${showLocation(location)} cannot become ${show(value, location.sort)}`;
-  return new EvalError(span, `${change}: ${showMisfit(value, location.sort)}`, site, location.variable);
+  const change = `${showLocation(location)} cannot become ${show(value, location.groundType)}`;
+  return new EvalError(span, `${change}: ${showMisfit(value, location.groundType)}`, site, location.variable);
 }
 
 function merged(old: Value, writes: Group): Value {
@@ -112,12 +112,12 @@ function combined(old: Value, writes: Group): Value {
   if (typeof before === "number") {
     const signed = (write: Write): bigint => BigInt(write.value as number) * (write.op === "add" ? 1n : -1n);
     const total = writes.reduce((sum, write) => sum + signed(write), BigInt(before));
-    const sort = sortAt(first.location.sort, first.path);
-    if (sort.kind === "int" && sort.width) return wrap(sort.width, Number(BigInt.asIntN(32, total)));
+    const type = groundTypeAt(first.location.groundType, first.path);
+    if (type.kind === "int" && type.width) return wrap(type.width, Number(BigInt.asIntN(32, total)));
     if (Number.isSafeInteger(Number(total))) return Number(total);
     clash(writes[writes.length - 1], `would total ${total}, which is beyond 2^53`);
   }
-  const { kind } = sortAt(first.location.sort, first.path);
+  const { kind } = groundTypeAt(first.location.groundType, first.path);
   const operands = (op: Write["op"]): Sorted =>
     Sorted[kind === "bag" ? "bag" : "set"](
       writes.flatMap((write) => (write.op === op ? (write.value as Sorted).items.toArray() : [])),
@@ -134,7 +134,7 @@ function placeOf(write: Write): string {
 }
 
 function showAt(write: Write, value: Value): string {
-  return show(value, sortAt(write.location.sort, write.path));
+  return show(value, groundTypeAt(write.location.groundType, write.path));
 }
 
 /** What the writes of all stages of a `seq`, which led from `before` to `after`, are to the statements around it. */

@@ -1,32 +1,32 @@
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Model } from "../core/model.js";
 import { assertNever, type Diagnostic, LimitError, ModelError } from "../core/source.js";
-import { atomsOf, type DataType, type Sort, termOf } from "../core/types.js";
+import { atomsOf, type DataType, type GroundType, termOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
 import { illTypedSetting, type Setting, type Settings, settingsByParam, storedValueOf } from "./settings.js";
 
 /** A model with a value for each parameter. */
-export interface World {
+export interface Instance {
   readonly model: Model;
   readonly params: readonly { readonly constant: Constant; readonly value: Value }[];
   constant(constant: Constant): Value;
   /** One type always gives the same object. */
-  sort(type: Type): Sort;
+  groundType(type: Type): GroundType;
 }
 
 /** Throws a `ModelError` if a setting is wrong, or if a constant or a type has no meaning with these settings. */
-export function instantiate(model: Model, settings: Settings): World {
-  const world = new Instance(model, settingsByParam(model, settings));
-  for (const type of typesIn(model)) world.sort(type);
-  return world;
+export function instantiate(model: Model, settings: Settings): Instance {
+  const instance = new LazyInstance(model, settingsByParam(model, settings));
+  for (const type of typesIn(model)) instance.groundType(type);
+  return instance;
 }
 
-class Instance implements World {
-  readonly params: World["params"];
+class LazyInstance implements Instance {
+  readonly params: Instance["params"];
   private readonly values = new Map<Constant, Value>();
-  private readonly sorts = new WeakMap<Type, Sort>();
+  private readonly groundTypes = new WeakMap<Type, GroundType>();
   private readonly evaluator = new Evaluator(this);
 
   constructor(
@@ -43,10 +43,10 @@ class Instance implements World {
     return value;
   }
 
-  sort(type: Type): Sort {
-    let sort = this.sorts.get(type);
-    if (sort === undefined) this.sorts.set(type, (sort = this.fold(type)));
-    return sort;
+  groundType(type: Type): GroundType {
+    let groundType = this.groundTypes.get(type);
+    if (groundType === undefined) this.groundTypes.set(type, (groundType = this.fold(type)));
+    return groundType;
   }
 
   private settle(constant: Constant): Value {
@@ -55,9 +55,9 @@ class Instance implements World {
     const given = setting === undefined ? undefined : storedValueOf(setting);
     const text = given?.text;
     if (text === undefined && constant.missing) reject(constant.missing);
-    const sort = this.sort(constant.type);
-    const value = given ? given.read(sort) : this.evaluate(constant.value);
-    if (value === undefined) reject(illTypedSetting(constant, String(text), sort));
+    const type = this.groundType(constant.type);
+    const value = given ? given.read(type) : this.evaluate(constant.value);
+    if (value === undefined) reject(illTypedSetting(constant, String(text), type));
     const fault = this.rangeFault(constant, value);
     if (fault === undefined) return value;
     const problem =
@@ -83,7 +83,7 @@ class Instance implements World {
     return reject({ code: "bad-size", message, span: bound.span });
   }
 
-  private fold(type: Type): Sort {
+  private fold(type: Type): GroundType {
     switch (type.kind) {
       case "bool":
       case "never":
@@ -97,24 +97,26 @@ class Instance implements World {
         return { ...type, size: this.atLeast(1, type.size, `the size of '${type.name}'`) };
       case "data": {
         if (type.form === "term") {
-          const atoms = atomsOf(type).map((atom) => ({ name: atom.name, type: this.sort(atom.type) }));
+          const atoms = atomsOf(type).map((atom) => ({ name: atom.name, type: this.groundType(atom.type) }));
           return termOf(type.name, type.id, atoms);
         }
         const variants = type.variants.map(({ name, fields }) => ({
           name,
-          fields: fields.map((field) => ({ name: field.name, type: this.sort(field.type) })),
+          fields: fields.map((field) => ({ name: field.name, type: this.groundType(field.type) })),
         }));
         return { ...type, variants };
       }
       case "set":
-        return { kind: "set", element: this.sort(type.element) };
+        return { kind: "set", element: this.groundType(type.element) };
       case "seq":
       case "bag": {
-        const sort = { kind: type.kind, element: this.sort(type.element) };
-        return type.capacity ? { ...sort, capacity: this.atLeast(0, type.capacity, "a capacity") } : sort;
+        const groundType = { kind: type.kind, element: this.groundType(type.element) };
+        return type.capacity
+          ? { ...groundType, capacity: this.atLeast(0, type.capacity, "a capacity") }
+          : groundType;
       }
       case "map":
-        return { kind: "map", element: this.sort(type.element) as DataType<number> };
+        return { kind: "map", element: this.groundType(type.element) as DataType<number> };
       default:
         return assertNever(type);
     }

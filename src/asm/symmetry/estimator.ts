@@ -11,7 +11,7 @@ import type { Clause, Expr, Local, Pattern } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import type { Constant, Def, Variable } from "../core/model.js";
 import { assertNever, type Span } from "../core/source.js";
-import type { World } from "../interpret/world.js";
+import type { Instance } from "../interpret/world.js";
 import { Refusals } from "./refusals.js";
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
@@ -39,7 +39,7 @@ export class Estimator {
    * estimates made so far are then void.
    */
   constructor(
-    private readonly world: World,
+    private readonly instance: Instance,
     private readonly refusals: Refusals,
     private readonly signed: Set<Def>,
     readonly shapes = new Shapes(),
@@ -47,11 +47,11 @@ export class Estimator {
 
   /** All the values of a type, bounds aside. */
   general({ type }: Pick<Expr, "type">): Shape {
-    return this.shapes.general(this.world.sort(type));
+    return this.shapes.general(this.instance.groundType(type));
   }
 
   stored({ type }: Pick<Expr, "type">): Shape {
-    return this.shapes.stored(this.world.sort(type));
+    return this.shapes.stored(this.instance.groundType(type));
   }
 
   bind(local: Local, shape: Shape): void {
@@ -205,13 +205,13 @@ export class Estimator {
 
   /** However it was computed, a constant without a permuted value is the same under every permutation. */
   private constant(constant: Constant): Shape {
-    const value = this.world.constant(constant);
+    const value = this.instance.constant(constant);
     if (typeof value === "number" && constant.type.kind === "int") return this.shapes.int(value, value);
     let shape = this.constants.get(constant);
     if (shape === undefined) {
-      const isPermuted = this.refusals.permutedIn(this.world.sort(constant.type)) !== undefined;
-      const refusals = isPermuted ? this.refusals : new Refusals(this.world, new Set());
-      shape = new Estimator(this.world, refusals, this.signed, this.shapes).of(constant.value);
+      const isPermuted = this.refusals.permutedIn(this.instance.groundType(constant.type)) !== undefined;
+      const refusals = isPermuted ? this.refusals : new Refusals(this.instance, new Set());
+      shape = new Estimator(this.instance, refusals, this.signed, this.shapes).of(constant.value);
       this.constants.set(constant, (shape = constant.param ? this.general(constant) : shape));
     }
     return shape;

@@ -11,7 +11,7 @@ import {
 import { assertNever, type Diagnostic, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { boundBy, escapesFrom, nodesIn } from "../core/walk.js";
-import type { World } from "../interpret/world.js";
+import type { Instance } from "../interpret/world.js";
 import { Estimator } from "./estimator.js";
 import { Refusals, symmetricIn } from "./refusals.js";
 
@@ -30,22 +30,22 @@ interface QueueUse {
 }
 
 /** The ids of the symmetric types that occur in the machine's state, and so are permuted. */
-export function permutedTypes(world: World, { variables }: Machine): Set<number> {
+export function permutedTypes(instance: Instance, { variables }: Machine): Set<number> {
   const typed = variables.flatMap((variable) => [variable, ...variable.params]);
-  return new Set(typed.flatMap(({ type }) => symmetricIn(world.sort(type)).map(({ id }) => id)));
+  return new Set(typed.flatMap(({ type }) => symmetricIn(instance.groundType(type)).map(({ id }) => id)));
 }
 
 /** The places at which the machine, or one of these properties, may tell two permutations of a state apart. */
 export function orderDependences(
-  world: World,
+  instance: Instance,
   machine: Machine,
   properties: readonly Property[],
 ): Diagnostic[] {
-  const permuted = permutedTypes(world, machine);
+  const permuted = permutedTypes(instance, machine);
   for (const signed = new Set<Def>(); ;) {
     const known = signed.size;
-    const refusals = new Refusals(world, permuted);
-    const survey = new Survey(new Estimator(world, refusals, signed), refusals);
+    const refusals = new Refusals(instance, permuted);
+    const survey = new Survey(new Estimator(instance, refusals, signed), refusals);
     survey.machine(machine);
     for (const property of properties.filter(isReduced)) survey.property(property);
     if (signed.size === known) return refusals.all;

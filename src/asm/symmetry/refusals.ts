@@ -1,14 +1,14 @@
 import type { Clause } from "../core/expr.js";
 import type { Diagnostic, Span } from "../core/source.js";
-import type { Sort } from "../core/types.js";
-import type { World } from "../interpret/world.js";
+import type { GroundType } from "../core/types.js";
+import type { Instance } from "../interpret/world.js";
 
 /** The symmetric types in a sort that have something to permute. */
-export function symmetricIn(sort: Sort): (Sort & { kind: "symmetric" })[] {
-  if (sort.kind === "symmetric") return sort.size > 1 && !sort.supply ? [sort] : [];
-  if (sort.kind !== "data") return "element" in sort ? symmetricIn(sort.element) : [];
-  return sort.variants.flatMap(({ fields }) =>
-    fields.flatMap(({ type }) => (type === sort ? [] : symmetricIn(type))),
+export function symmetricIn(groundType: GroundType): (GroundType & { kind: "symmetric" })[] {
+  if (groundType.kind === "symmetric") return groundType.size > 1 && !groundType.supply ? [groundType] : [];
+  if (groundType.kind !== "data") return "element" in groundType ? symmetricIn(groundType.element) : [];
+  return groundType.variants.flatMap(({ fields }) =>
+    fields.flatMap(({ type }) => (type === groundType ? [] : symmetricIn(type))),
   );
 }
 
@@ -18,7 +18,7 @@ export class Refusals {
 
   /** `permuted` holds the ids of the types. */
   constructor(
-    private readonly world: World,
+    private readonly instance: Instance,
     private readonly permuted: ReadonlySet<number>,
   ) {}
 
@@ -27,14 +27,14 @@ export class Refusals {
   }
 
   /** The name of a permuted type in the sort, if there is one. */
-  permutedIn(sort: Sort): string | undefined {
-    return symmetricIn(sort).find(({ id }) => this.permuted.has(id))?.name;
+  permutedIn(type: GroundType): string | undefined {
+    return symmetricIn(type).find(({ id }) => this.permuted.has(id))?.name;
   }
 
   /** The name of a permuted type that decides the order in which the clause takes its members, if there is one. */
   orderedBy(clause: Clause): string | undefined {
     if (clause.kind !== "for" || clause.domain.type.kind === "seq") return undefined;
-    return this.permutedIn(this.world.sort(clause.domain.type));
+    return this.permutedIn(this.instance.groundType(clause.domain.type));
   }
 
   add(span: Span, what: string, type: string, details: Pick<Diagnostic, "help" | "note">): void {

@@ -2,7 +2,7 @@ import type { Span } from "../core/source.js";
 import { failTooDeep, pairBrackets } from "./brackets.js";
 import type { Token } from "./lexer.js";
 import { MAX_NESTING, MAX_OPERATORS } from "./limits.js";
-import { fail, Mistake, type Report } from "./report.js";
+import { fail, AbortConstruct, type Diagnostics } from "./report.js";
 import type { Name } from "./tree.js";
 
 /** Every other keyword is contextual. */
@@ -35,7 +35,7 @@ export class Cursor {
 
   constructor(
     private readonly tokens: Token[],
-    readonly report: Report,
+    readonly report: Diagnostics,
   ) {
     this.partners = pairBrackets(tokens);
   }
@@ -126,7 +126,7 @@ export class Cursor {
   /** Gives up on the next token, which is not what `wanted` describes. */
   unexpected(wanted: string, help?: string): never {
     const token = this.peek();
-    if (token.kind === "invalid") throw new Mistake();
+    if (token.kind === "invalid") throw new AbortConstruct();
     if (token.kind === "end" || (token.startsLine && this.position > 0)) {
       const last = this.position > 0 ? this.peek(-1) : token;
       fail("syntax", last.span, `expected ${wanted} after ${describe(last)}`, { help });
@@ -137,7 +137,7 @@ export class Cursor {
   /** Gives up on a token that cannot start `wanted`. */
   cannotStart(wanted: string, help?: string): never {
     const token = this.peek();
-    if (token.kind === "invalid") throw new Mistake();
+    if (token.kind === "invalid") throw new AbortConstruct();
     const operator = /^([-+*/%<>&^]|<<|[=!<>]=|in)$/.test(token.text) && token.startsLine;
     fail("syntax", token.span, `expected ${wanted}, found ${describe(token)}`, {
       help: operator ? `to go on from the line before, end that line with '${token.text}'` : help,
@@ -166,7 +166,7 @@ export class Cursor {
 
   countOperator(): void {
     if (++this.operators <= MAX_OPERATORS) return;
-    if (this.operators > MAX_OPERATORS + 1) throw new Mistake();
+    if (this.operators > MAX_OPERATORS + 1) throw new AbortConstruct();
     fail("too-long", this.peek().span, `this declaration has more than ${MAX_OPERATORS} operators`, {
       help: "split it into several defs",
     });

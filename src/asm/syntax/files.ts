@@ -5,7 +5,7 @@ import { bundledModels, EXTENSION, MAIN_FILE } from "./bundled.js";
 import { decode, normalise } from "./decode.js";
 import { MAX_FILE_BYTES } from "./limits.js";
 import { parseFile } from "./parse-file.js";
-import { Mistake, type Report } from "./report.js";
+import { AbortConstruct, type Diagnostics } from "./report.js";
 import { DISK, type FileStore } from "./store.js";
 import { nearest } from "./suggest.js";
 import type { FileSyntax, Name } from "./tree.js";
@@ -26,7 +26,7 @@ export class FileReader {
   private readonly byName = new Map<string, ParsedFile | undefined>();
   private readonly importing: string[] = [];
 
-  constructor(private readonly report: Report) {}
+  constructor(private readonly report: Diagnostics) {}
 
   /** Reads the model that a user names: a file, a folder or a bundled model. */
   readModel(name: string): void {
@@ -94,7 +94,7 @@ export class FileReader {
       );
     }
     const file = this.byName.get(key);
-    if (!file) throw new Mistake();
+    if (!file) throw new AbortConstruct();
     return file;
   }
 
@@ -117,7 +117,7 @@ export class FileReader {
 }
 
 function refuse(code: DiagnosticCode, message: string, span?: Span, help?: string): never {
-  throw new Mistake({ code, message, span, help });
+  throw new AbortConstruct({ code, message, span, help });
 }
 
 function refuseIfLarge(bytes: number, name: string, from?: Span): void {

@@ -1,7 +1,7 @@
 import type { DiagnosticCode } from "../core/codes.js";
 import type { Source, Span } from "../core/source.js";
 import { LOOKALIKES } from "./lookalikes.js";
-import type { Report } from "./report.js";
+import type { Diagnostics } from "./report.js";
 
 export interface Token {
   /** `invalid` stands where the lexer has reported an error that it could not repair. */
@@ -29,7 +29,7 @@ const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|<<|[-+*/%<>=!?|&^~.,:;()[\]{}]/y;
 const STRAY = /(.)\1*/suy;
 
 /** The tokens of a source, the last of which has the kind `end`. */
-export function tokenise(source: Source, report: Report): Token[] {
+export function tokenise(source: Source, report: Diagnostics): Token[] {
   return new Lexer(source, report).run();
 }
 
@@ -42,7 +42,7 @@ class Lexer {
 
   constructor(
     private readonly source: Source,
-    private readonly report: Report,
+    private readonly report: Diagnostics,
   ) {}
 
   run(): Token[] {

@@ -5,28 +5,28 @@ import { parseNested } from "./parse-operators.js";
 import type { RefinementSyntax } from "./parse-refinement.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseType } from "./parse-types.js";
-import { fail, Mistake } from "./report.js";
-import type { Name, Term } from "./tree.js";
+import { fail, AbortConstruct } from "./report.js";
+import type { Name, TermSyntax } from "./tree.js";
 
-export interface ContractSyntax {
+export interface DataRefinementSyntax {
   readonly kind: "contract";
   readonly direction: "backward" | "forward";
-  readonly abstract: Term;
+  readonly abstract: TermSyntax;
   readonly relation: RefinementSyntax["relation"];
   readonly pairs: readonly PairSyntax[];
   readonly globalState?: GlobalSyntax;
-  readonly finally?: Term;
+  readonly finally?: TermSyntax;
 }
 
 export interface TypedName {
   readonly name: Name;
-  readonly type: Term;
+  readonly type: TermSyntax;
 }
 
 export interface GlobalSyntax extends TypedName {
   readonly span: Span;
-  readonly concrete: Term;
-  readonly abstract: Term;
+  readonly concrete: TermSyntax;
+  readonly abstract: TermSyntax;
 }
 
 export interface OperationSyntax {
@@ -35,17 +35,17 @@ export interface OperationSyntax {
 }
 
 export interface OutputSyntax {
-  readonly concrete: Term;
-  readonly abstract: Term;
+  readonly concrete: TermSyntax;
+  readonly abstract: TermSyntax;
   readonly names?: { readonly concrete: Name; readonly abstract: TypedName };
-  readonly relation?: Term;
+  readonly relation?: TermSyntax;
 }
 
 export interface PairSyntax {
   readonly span: Span;
   readonly concrete: OperationSyntax;
   readonly abstract: OperationSyntax;
-  input?: Term;
+  input?: TermSyntax;
   output?: OutputSyntax;
   globalInput?: GlobalSyntax;
   globalOutput?: GlobalSyntax;
@@ -54,7 +54,7 @@ export interface PairSyntax {
 const HELP =
   "write 'refinement Name: backward contract to Machine { relation { ... }; pair rule with rule }'";
 
-export function parseContract(cursor: Cursor): ContractSyntax {
+export function parseDataRefinement(cursor: Cursor): DataRefinementSyntax {
   const first = cursor.peek();
   const direction = cursor.accept("forward") ? "forward" : (cursor.expect("backward", HELP), "backward");
   cursor.expect("contract", HELP);
@@ -62,7 +62,7 @@ export function parseContract(cursor: Cursor): ContractSyntax {
   const abstract = parsePath(cursor, "the name of a machine");
   const head = cursor.since(first);
   const pairs: PairSyntax[] = [];
-  const parts: { relation?: ContractSyntax["relation"]; globalState?: GlobalSyntax } = {};
+  const parts: { relation?: DataRefinementSyntax["relation"]; globalState?: GlobalSyntax } = {};
   parseClauses(cursor, {
     relation: () =>
       (parts.relation = cursor.accept("using")
@@ -97,7 +97,7 @@ function parseClauses(cursor: Cursor, clauses: Record<string, () => unknown>): v
     clauses[phrase]();
   });
   cursor.expect("}");
-  if (length < begun) throw new Mistake();
+  if (length < begun) throw new AbortConstruct();
 }
 
 function parsePair(cursor: Cursor): PairSyntax {

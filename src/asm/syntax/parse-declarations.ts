@@ -8,7 +8,7 @@ import { parseFairness, parseTemporal } from "./parse-temporal.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
 import { fail } from "./report.js";
-import { type Declaration, type DeclarationBody, RIGHTS, type Rights, type Term } from "./tree.js";
+import { type Declaration, type DeclarationBody, RIGHTS, type Rights, type TermSyntax } from "./tree.js";
 
 /** The declarations that may stand in a file as well as in a machine. */
 export const SHARED_KEYWORDS = ["param", "const", "type", "def"] as const;
@@ -99,7 +99,7 @@ function parseRoutine(cursor: Cursor, kind: "rule" | "proc"): DeclarationBody {
   return { kind, params, result, by, interrupts, ...parseSpecified(cursor) };
 }
 
-function parseAnnotation(cursor: Cursor): Term | undefined {
+function parseAnnotation(cursor: Cursor): TermSyntax | undefined {
   return cursor.accept(":") ? parseType(cursor) : undefined;
 }
 
@@ -157,8 +157,8 @@ function parseAgreement(cursor: Cursor): DeclarationBody {
 }
 
 /** A name, possibly behind the aliases of imports. */
-export function parsePath(cursor: Cursor, what: string): Term {
-  let path: Term = { kind: "name", ...cursor.name(what) };
+export function parsePath(cursor: Cursor, what: string): TermSyntax {
+  let path: TermSyntax = { kind: "name", ...cursor.name(what) };
   while (cursor.accept("."))
     path = { kind: "member", target: path, name: cursor.name(), span: cursor.since(path) };
   return path;

@@ -7,14 +7,22 @@ import { MEMBER_KEYWORDS, parseDeclaration, parsePath, SHARED_KEYWORDS } from ".
 import { parseNested } from "./parse-operators.js";
 import { expectDefinition } from "./parse-primary.js";
 import { CLAUSE_KEYWORDS, parseMemberName } from "./parse-specification.js";
-import { fail, type Report } from "./report.js";
+import { fail, type Diagnostics } from "./report.js";
 import { didYouMean } from "./suggest.js";
-import type { Declaration, ExpectSyntax, FileSyntax, Import, MachineSyntax, Name, Term } from "./tree.js";
+import type {
+  Declaration,
+  ExpectSyntax,
+  FileSyntax,
+  ImportSyntax,
+  MachineSyntax,
+  Name,
+  TermSyntax,
+} from "./tree.js";
 
 const FILE_KEYWORDS = [...SHARED_KEYWORDS, "machine", "import", "check", "expect"];
 
 /** The tree of a file. It lacks the parts that have errors, which go to `report`. */
-export function parseFile(source: Source, report: Report): FileSyntax {
+export function parseFile(source: Source, report: Diagnostics): FileSyntax {
   const file: FileSyntax = { imports: [], declarations: [], machines: [], checks: [], expects: [] };
   report.attempt(() => {
     const cursor = new Cursor(tokenise(source, report), report);
@@ -56,7 +64,7 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
   }
 }
 
-function parseImport(cursor: Cursor): Import {
+function parseImport(cursor: Cursor): ImportSyntax {
   if (cursor.peek().kind !== "string")
     cursor.unexpected("a path in quotes", `write 'import "./other.mcheck"'`);
   const { text, span } = cursor.next();
@@ -129,7 +137,7 @@ function parseExpect(cursor: Cursor): ExpectSyntax {
   return { machine, settings, claim, depth, span: cursor.since(first) };
 }
 
-function parseSetting(cursor: Cursor): { param: Term; value: Term } {
+function parseSetting(cursor: Cursor): { param: TermSyntax; value: TermSyntax } {
   const param = parsePath(cursor, "the name of a param");
   expectDefinition(cursor);
   return { param, value: parseNested(cursor, BRACKETS) };

@@ -1,6 +1,6 @@
 import type { Cursor } from "./cursor.js";
 import { parseArguments } from "./parse-primary.js";
-import type { Term } from "./tree.js";
+import type { TermSyntax } from "./tree.js";
 
 /** Contextual keywords that can follow an expression somewhere, in which case `fired` is a name of the model's. */
 const FOLLOWERS = [
@@ -13,7 +13,7 @@ export function startsFired(cursor: Cursor): boolean {
   return cursor.at("fired") && cursor.atName(1) && !cursor.peek(1).startsLine && !cursor.atAny(FOLLOWERS, 1);
 }
 
-export function parseFired(cursor: Cursor): Term {
+export function parseFired(cursor: Cursor): TermSyntax {
   const first = cursor.next();
   const rule = cursor.name();
   const args = cursor.atInLine("(") ? parseArguments(cursor) : undefined;

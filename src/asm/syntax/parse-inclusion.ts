@@ -1,13 +1,13 @@
 import { type Cursor, LINE } from "./cursor.js";
 import { parsePath } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
-import type { Term } from "./tree.js";
+import type { TermSyntax } from "./tree.js";
 
 export interface InclusionSyntax {
   readonly kind: "inclusion";
-  readonly abstract: Term;
-  readonly observation: Term;
-  readonly abstractObservation: Term;
+  readonly abstract: TermSyntax;
+  readonly observation: TermSyntax;
+  readonly abstractObservation: TermSyntax;
 }
 
 export function parseInclusion(cursor: Cursor): InclusionSyntax {

@@ -1,6 +1,6 @@
 import { type Cursor, LINE } from "./cursor.js";
 import { parseNested } from "./parse-operators.js";
-import type { Name, Term } from "./tree.js";
+import type { Name, TermSyntax } from "./tree.js";
 
 /** A var, a channel, a rule, or `rule.param`. */
 export interface SecretSyntax {
@@ -11,7 +11,7 @@ export interface SecretSyntax {
 export interface NonInterferenceSyntax {
   readonly kind: "noninterference";
   readonly secrets: readonly SecretSyntax[];
-  readonly observation: Term;
+  readonly observation: TermSyntax;
 }
 
 export function parseNonInterference(cursor: Cursor): NonInterferenceSyntax {

@@ -1,7 +1,7 @@
 import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
 import { parseArguments, parsePrimary, parseRecord } from "./parse-primary.js";
 import { fail } from "./report.js";
-import type { Operator, Term } from "./tree.js";
+import type { OperatorSyntax, TermSyntax } from "./tree.js";
 
 /** How tightly operators bind, loosest first. */
 export const Level = {
@@ -45,7 +45,7 @@ const FORMULA_LEVELS = new Map([
 const PREFIXES = ["always", "eventually", "next", "AX", "EX", "AF", "EF", "AG", "EG"] as const;
 
 /** An expression whose operators all bind at least as tightly as `least`. */
-export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): Term {
+export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): TermSyntax {
   const first = cursor.peek();
   let left = parsePrefixed(cursor, mode);
   let previous = 0;
@@ -83,7 +83,7 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
         op === "implies" ? parseNested(cursor, mode, level) : parseExpression(cursor, mode, level + 1);
       left = {
         kind: "binary",
-        op: op === "=" ? "==" : (op as Operator),
+        op: op === "=" ? "==" : (op as OperatorSyntax),
         left,
         right,
         span: cursor.since(first),
@@ -105,7 +105,7 @@ function operatorAt(cursor: Cursor, mode: Mode): [string, number] {
 }
 
 /** An expression that counts towards the limit on nesting. */
-export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): Term {
+export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): TermSyntax {
   cursor.enter();
   const term = parseExpression(cursor, mode, least);
   cursor.leave();
@@ -113,9 +113,9 @@ export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): Term
 }
 
 /** An expression, or several with `|` between them. Only the checker knows whether that is "either" or a bitwise or. */
-export function parsePattern(cursor: Cursor, mode: Mode, least = Level.iff): Term {
+export function parsePattern(cursor: Cursor, mode: Mode, least = Level.iff): TermSyntax {
   const first = cursor.peek();
-  const options: Term[] = [];
+  const options: TermSyntax[] = [];
   cursor.enter();
   do options.push(parseExpression(cursor, mode, least));
   while (cursor.accept("|"));
@@ -123,7 +123,7 @@ export function parsePattern(cursor: Cursor, mode: Mode, least = Level.iff): Ter
   return options.length === 1 ? options[0] : { kind: "either", options, span: cursor.since(first) };
 }
 
-function parsePrefixed(cursor: Cursor, mode: Mode): Term {
+function parsePrefixed(cursor: Cursor, mode: Mode): TermSyntax {
   const first = cursor.peek();
   if (cursor.atAny(["not", "!"])) {
     if (cursor.at("!")) cursor.slip("not", "'not' negates; '!' after a value unwraps an optional");
@@ -144,7 +144,7 @@ function parsePrefixed(cursor: Cursor, mode: Mode): Term {
     return { kind: "negate", operand, span: cursor.since(first) };
   }
   if (cursor.accept("~")) {
-    const ones: Term = { kind: "literal", value: -1, span: first.span };
+    const ones: TermSyntax = { kind: "literal", value: -1, span: first.span };
     const right = parseNested(cursor, mode, Level.prefix);
     return { kind: "binary", op: "^", left: ones, right, span: cursor.since(first) };
   }
@@ -178,7 +178,7 @@ function refuseUnclearReach(cursor: Cursor, op: string): void {
 }
 
 /** A primary with its calls, fields, indices, `!`s and `?`s. */
-export function parsePostfixed(cursor: Cursor, mode: Mode): Term {
+export function parsePostfixed(cursor: Cursor, mode: Mode): TermSyntax {
   const first = cursor.peek();
   let term = parsePrimary(cursor, mode);
   for (let levels = 0; ; levels++) {
@@ -211,7 +211,7 @@ export function touchesLast(cursor: Cursor, ahead = 0): boolean {
   return cursor.peek(ahead).span.start === cursor.peek(ahead - 1).span.end;
 }
 
-function parseIndex(cursor: Cursor): Term {
+function parseIndex(cursor: Cursor): TermSyntax {
   cursor.expect("[");
   const first = cursor.peek();
   const fromStart = cursor.accept("..");

@@ -3,7 +3,7 @@ import { Level, parseNested, parsePattern, touchesLast } from "./parse-operators
 import { parseFired, startsFired } from "./parse-fired.js";
 import { parseType } from "./parse-types.js";
 import { fail } from "./report.js";
-import type { Binding, Case, Entry, Qualifier, Term } from "./tree.js";
+import type { BindingSyntax, CaseSyntax, EntrySyntax, Qualifier, TermSyntax } from "./tree.js";
 
 /** The types that take arguments, and so make `<` a bracket in an expression. */
 const GENERICS = ["Set", "Seq", "Bag", "Map", "Enc"];
@@ -11,7 +11,7 @@ const GENERICS = ["Set", "Seq", "Bag", "Map", "Enc"];
 /** Contextual keywords that can follow an expression. */
 const FOLLOWERS = ["is", "div", "mod", "on", "with"];
 
-export function parsePrimary(cursor: Cursor, mode: Mode): Term {
+export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
   const first = cursor.peek();
   const { span } = first;
   if (first.kind === "number") return { kind: "literal", value: Number(cursor.next().text), span };
@@ -47,7 +47,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): Term {
   return { kind: "name", ...cursor.name() };
 }
 
-function parseBinder(cursor: Cursor, mode: Mode): Term {
+function parseBinder(cursor: Cursor, mode: Mode): TermSyntax {
   const first = cursor.next();
   const name = cursor.name();
   const type = cursor.accept(":") ? parseType(cursor) : undefined;
@@ -57,7 +57,7 @@ function parseBinder(cursor: Cursor, mode: Mode): Term {
 }
 
 /** The pattern of a `let` or a generator. In `?x: T` there, the type is not the binder's but their own. */
-function parseTarget(cursor: Cursor, mode: Mode): Term {
+function parseTarget(cursor: Cursor, mode: Mode): TermSyntax {
   if (!cursor.at("?") || !cursor.at(":", 2)) return parsePattern(cursor, mode, Level.range);
   const first = cursor.next();
   return { kind: "binder", name: cursor.name(), span: cursor.since(first) };
@@ -80,11 +80,14 @@ export function startsMatch(cursor: Cursor): boolean {
   return false;
 }
 
-export function parseMatch<Body>(cursor: Cursor, body: () => Body): { subject: Term; arms: Case<Body>[] } {
+export function parseMatch<Body>(
+  cursor: Cursor,
+  body: () => Body,
+): { subject: TermSyntax; arms: CaseSyntax<Body>[] } {
   cursor.expect("match");
   const subject = parseNested(cursor, HEAD);
   cursor.expect("{");
-  const arm = (): Case<Body> => {
+  const arm = (): CaseSyntax<Body> => {
     cursor.accept("|");
     const pattern = parsePattern(cursor, LINE, Level.range);
     cursor.expect("=>", cursor.at("if") ? "an arm has no guard; put the 'if' after '=>'" : undefined);
@@ -95,7 +98,7 @@ export function parseMatch<Body>(cursor: Cursor, body: () => Body): { subject: T
   return { subject, arms };
 }
 
-export function parseBinding(cursor: Cursor, mode: Mode): Binding {
+export function parseBinding(cursor: Cursor, mode: Mode): BindingSyntax {
   cursor.expect("let");
   const pattern = parseTarget(cursor, mode);
   const type = cursor.accept(":") ? parseType(cursor) : undefined;
@@ -136,15 +139,15 @@ function startsGenerator(cursor: Cursor): boolean {
 }
 
 /** An expression in the braces of a block, as in `{ let x = a; b }`. */
-export function parseBraced(cursor: Cursor): Term {
+export function parseBraced(cursor: Cursor): TermSyntax {
   cursor.expect("{");
   const term = parseNested(cursor, LINE);
   cursor.expect("}");
   return term;
 }
 
-function parseIf(cursor: Cursor, mode: Mode): Term {
-  const branch = (): Term => (cursor.accept("then") ? parseNested(cursor, mode) : parseBraced(cursor));
+function parseIf(cursor: Cursor, mode: Mode): TermSyntax {
+  const branch = (): TermSyntax => (cursor.accept("then") ? parseNested(cursor, mode) : parseBraced(cursor));
   const parts = [];
   let braced: boolean;
   do {
@@ -166,9 +169,9 @@ function parseIf(cursor: Cursor, mode: Mode): Term {
 }
 
 /** The arguments of a call; a comprehension among them needs no parentheses of its own. */
-export function parseArguments(cursor: Cursor): Term[] {
+export function parseArguments(cursor: Cursor): TermSyntax[] {
   cursor.expect("(");
-  return cursor.list(")", (): Term => {
+  return cursor.list(")", (): TermSyntax => {
     const first = cursor.peek();
     const body = parsePattern(cursor, BRACKETS);
     if (!cursor.at("for")) return body;
@@ -199,7 +202,7 @@ export function parseClauses(cursor: Cursor, mode = BRACKETS): Qualifier[] {
   }
 }
 
-function parseParenthesised(cursor: Cursor): Term {
+function parseParenthesised(cursor: Cursor): TermSyntax {
   const first = cursor.peek();
   const items = parseArguments(cursor);
   if (items.length === 0)
@@ -207,7 +210,7 @@ function parseParenthesised(cursor: Cursor): Term {
   return items.length === 1 ? items[0] : { kind: "tuple", items, span: cursor.since(first) };
 }
 
-function parseList(cursor: Cursor): Term {
+function parseList(cursor: Cursor): TermSyntax {
   const first = cursor.next();
   if (cursor.accept("]")) return { kind: "list", items: [], span: cursor.since(first) };
   const body = parsePattern(cursor, BRACKETS);
@@ -222,7 +225,7 @@ function parseList(cursor: Cursor): Term {
   return { kind: "list", items, span: cursor.since(first) };
 }
 
-function parseBraces(cursor: Cursor): Term {
+function parseBraces(cursor: Cursor): TermSyntax {
   const first = cursor.next();
   if (cursor.accept("}")) return { kind: "braces", entries: [], span: cursor.since(first) };
   const entry = parseEntry(cursor);
@@ -245,13 +248,13 @@ function parseBraces(cursor: Cursor): Term {
   return { kind: "braces", entries, span: cursor.since(first) };
 }
 
-export function parseRecord(cursor: Cursor, type: Term): Term {
+export function parseRecord(cursor: Cursor, type: TermSyntax): TermSyntax {
   cursor.expect("{");
   const entries = cursor.list("}", () => parseEntry(cursor));
   return { kind: "braces", type, entries, span: cursor.since(type) };
 }
 
-function parseEntry(cursor: Cursor): Entry {
+function parseEntry(cursor: Cursor): EntrySyntax {
   if (cursor.atAny(["...", ".."])) {
     const { span } = cursor.next();
     return cursor.atAny([",", "}"])

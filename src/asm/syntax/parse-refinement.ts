@@ -1,11 +1,11 @@
 import { type Cursor, LINE } from "./cursor.js";
-import { parseContract } from "./parse-contract.js";
+import { parseDataRefinement } from "./parse-contract.js";
 import { parsePath } from "./parse-declarations.js";
 import { parseInclusion } from "./parse-inclusion.js";
 import { parseNested } from "./parse-operators.js";
 import { parseBlock } from "./parse-statements.js";
 import { fail } from "./report.js";
-import type { Body, DeclarationBody, Name, Term } from "./tree.js";
+import type { BodySyntax, DeclarationBody, Name, TermSyntax } from "./tree.js";
 
 const MAX_DIAGRAM_STEPS = 1000;
 
@@ -16,14 +16,14 @@ interface Steps {
 
 export interface RefinementSyntax {
   readonly kind: "refinement";
-  readonly abstract: Term;
+  readonly abstract: TermSyntax;
   readonly direction: "forward" | "backward";
   readonly abstractSteps?: Steps;
   readonly concreteSteps?: Steps;
   readonly withoutDivergence?: boolean;
   /** A body or a predicate of its own, or the name after `using`. */
-  readonly relation: Body | { readonly where: Term } | Name;
-  readonly finally?: Term;
+  readonly relation: BodySyntax | { readonly where: TermSyntax } | Name;
+  readonly finally?: TermSyntax;
 }
 
 export function parseRefinement(cursor: Cursor): DeclarationBody {
@@ -32,7 +32,7 @@ export function parseRefinement(cursor: Cursor): DeclarationBody {
   if (cursor.at("traces")) return parseInclusion(cursor);
   if (cursor.accept("implements"))
     return { kind: "implements", abstract: parsePath(cursor, "the name of a machine") };
-  if (cursor.peek(1).text === "contract") return parseContract(cursor);
+  if (cursor.peek(1).text === "contract") return parseDataRefinement(cursor);
   const direction = cursor.at("forward") ? "forward" : "backward";
   if (!cursor.accept(direction)) cursor.unexpected("'forward', 'backward' or 'traces'", help);
   cursor.expect("to", help);

@@ -3,7 +3,7 @@ import type { Span } from "../core/source.js";
 import { type Cursor, HEAD } from "./cursor.js";
 import { parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
 import { parseBlock } from "./parse-statements.js";
-import type { Body, Name, Term } from "./tree.js";
+import type { BodySyntax, Name, TermSyntax } from "./tree.js";
 
 export const CLAUSE_KEYWORDS = ["requires", "ensures", "throws", "modifies"] as const;
 
@@ -15,24 +15,24 @@ export type ClauseSyntax = {
 } & ClauseBody;
 
 type ClauseBody =
-  | { readonly kind: "requires" | "ensures"; readonly condition: Term }
+  | { readonly kind: "requires" | "ensures"; readonly condition: TermSyntax }
   /** `throws nothing` has no patterns. */
-  | { readonly kind: "throws"; readonly patterns: readonly Term[] }
+  | { readonly kind: "throws"; readonly patterns: readonly TermSyntax[] }
   /** `throws pattern ensures condition` */
-  | { readonly kind: "signals"; readonly pattern: Term; readonly condition: Term }
-  | { readonly kind: "modifies"; readonly places: readonly Term[] };
+  | { readonly kind: "signals"; readonly pattern: TermSyntax; readonly condition: TermSyntax }
+  | { readonly kind: "modifies"; readonly places: readonly TermSyntax[] };
 
 export interface Specified {
   readonly clauses?: readonly ClauseSyntax[];
   /** The clauses are all there is, and `body` is empty. */
   readonly bodiless?: boolean;
-  readonly body: Body;
+  readonly body: BodySyntax;
 }
 
 /** `refinement Name: implements Machine` */
 export interface SubtypeSyntax {
   readonly kind: "implements";
-  readonly abstract: Term;
+  readonly abstract: TermSyntax;
 }
 
 export function parseSpecified(cursor: Cursor): Specified {
@@ -77,7 +77,7 @@ function parseClauseBody(cursor: Cursor, kind: ClauseSyntax["keyword"]): ClauseB
   return { kind: "signals", pattern: patterns[0], condition: parseNested(cursor, HEAD) };
 }
 
-function parseList(cursor: Cursor, item: () => Term): Term[] {
+function parseList(cursor: Cursor, item: () => TermSyntax): TermSyntax[] {
   if (cursor.accept("nothing")) return [];
   const items = [item()];
   while (cursor.accept(",")) items.push(item());

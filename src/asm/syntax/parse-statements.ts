@@ -4,7 +4,7 @@ import { expectDefinition, parseBinding, parseGenerators, parseMatch, startsMatc
 import { parseType } from "./parse-types.js";
 import { fail } from "./report.js";
 import { didYouMean } from "./suggest.js";
-import type { Body, Qualifier, Statement } from "./tree.js";
+import type { BodySyntax, Qualifier, Statement } from "./tree.js";
 
 const UPDATES = [":=", "+=", "-="] as const;
 const KEYWORDS =
@@ -17,7 +17,7 @@ const FOREIGN_STATEMENTS = new Map([
   ["catch", "a 'catch' follows the block of a 'try'"],
 ]);
 
-export function parseBlock(cursor: Cursor): Body {
+export function parseBlock(cursor: Cursor): BodySyntax {
   cursor.expect("{");
   const body = cursor.lines(() => parseStatement(cursor));
   cursor.expect("}");
@@ -161,13 +161,13 @@ function parseVar(cursor: Cursor): Statement {
   return { kind: "var", name, type, initial: parseNested(cursor, LINE), span: cursor.since(first) };
 }
 
-function parseArmBody(cursor: Cursor): Body {
+function parseArmBody(cursor: Cursor): BodySyntax {
   return cursor.at("{") ? parseBlock(cursor) : [parseStatement(cursor)];
 }
 
 function parseIf(cursor: Cursor): Statement {
   const parts = [];
-  let otherwise: Body = [];
+  let otherwise: BodySyntax = [];
   for (;;) {
     cursor.countOperator();
     const first = cursor.next();
@@ -187,7 +187,7 @@ function parseIf(cursor: Cursor): Statement {
   return { kind: "if", branches, otherwise, span: branches[0].span };
 }
 
-function parseElse(cursor: Cursor): Body {
+function parseElse(cursor: Cursor): BodySyntax {
   return cursor.atAny(["if", "choose", "match"]) ? [parseStatement(cursor)] : parseBlock(cursor);
 }
 

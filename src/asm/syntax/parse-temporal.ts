@@ -1,11 +1,11 @@
 import { type Cursor, LINE } from "./cursor.js";
 import { parseNested } from "./parse-operators.js";
 import { parseArguments, parseClauses } from "./parse-primary.js";
-import type { Name, Qualifier, Term } from "./tree.js";
+import type { Name, Qualifier, TermSyntax } from "./tree.js";
 
 export interface TemporalSyntax {
   readonly kind: "temporal";
-  readonly formula: Term;
+  readonly formula: TermSyntax;
   readonly clauses: readonly Qualifier[];
 }
 
@@ -22,7 +22,7 @@ export function parseTemporal(cursor: Cursor): TemporalSyntax {
 export interface ActionSyntax {
   /** A channel's own rule has two words, as in `lose frames`. */
   readonly rule: Name;
-  readonly args?: readonly Term[];
+  readonly args?: readonly TermSyntax[];
 }
 
 export interface FairnessSyntax {

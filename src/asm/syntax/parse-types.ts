@@ -1,12 +1,12 @@
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseExpression, parseNested } from "./parse-operators.js";
 import { fail } from "./report.js";
-import type { Entry, Parameter, Term, TypeBody, VariantSyntax } from "./tree.js";
+import type { EntrySyntax, Parameter, TermSyntax, TypeBody, VariantSyntax } from "./tree.js";
 
 /** After a closing parenthesis, these show that it ends a part of a range's bound. */
 const ARITHMETIC = ["..", "+", "-", "*", "/", "%", "div", "mod"];
 
-export function parseType(cursor: Cursor): Term {
+export function parseType(cursor: Cursor): TermSyntax {
   const first = cursor.peek();
   cursor.enter();
   let type = parseRequiredType(cursor);
@@ -20,7 +20,7 @@ export function parseType(cursor: Cursor): Term {
   return type;
 }
 
-function parseRequiredType(cursor: Cursor): Term {
+function parseRequiredType(cursor: Cursor): TermSyntax {
   const first = cursor.peek();
   if (cursor.accept("{")) {
     const entries = cursor.list("}", () => parseField(cursor));
@@ -50,7 +50,7 @@ function parseRequiredType(cursor: Cursor): Term {
   const high = startsBound(cursor) ? parseExpression(cursor, HEAD, Level.sum) : undefined;
   // The `?` of `0..3?` applies to the range, though the expression parser has given it to the 3.
   if (high?.kind !== "optional") return { kind: "range", low, high, span: cursor.since(first) };
-  const range: Term = {
+  const range: TermSyntax = {
     kind: "range",
     low,
     high: high.operand,
@@ -63,10 +63,10 @@ function startsBound(cursor: Cursor): boolean {
   return cursor.peek().kind === "number" || cursor.atName() || cursor.atAny(["(", "-"]);
 }
 
-function parseField(cursor: Cursor): Entry {
+function parseField(cursor: Cursor): EntrySyntax {
   const enumHelp = "a record's fields are written 'name: Type'; an enum is 'type T = a | b', a range '1..3'";
   if (!cursor.atName()) cursor.unexpected("the name of a field", enumHelp);
-  const key: Term = { kind: "name", ...cursor.name() };
+  const key: TermSyntax = { kind: "name", ...cursor.name() };
   cursor.expect(":", enumHelp);
   return { kind: "pair", key, value: parseType(cursor) };
 }

@@ -6,14 +6,14 @@ import { MAX_ERRORS } from "./limits.js";
  * Thrown to give up on one construct; whoever can go on with the next one catches it. It has no diagnostic when
  * it only follows from an error that is already reported.
  */
-export class Mistake {
+export class AbortConstruct {
   constructor(readonly diagnostic?: Diagnostic) {}
 }
 
 export type Advice = Pick<Diagnostic, "help" | "note">;
 
 export function fail(code: DiagnosticCode, span: Span, message: string, advice: Advice = {}): never {
-  throw new Mistake({ code, message, span, ...advice });
+  throw new AbortConstruct({ code, message, span, ...advice });
 }
 
 export function plural(count: number, noun: string): string {
@@ -21,13 +21,13 @@ export function plural(count: number, noun: string): string {
 }
 
 /** Collects the diagnostics of one load. */
-export class Report {
+export class Diagnostics {
   private readonly errors: Diagnostic[] = [];
   private readonly warnings: Diagnostic[] = [];
   private readonly sources: Source[] = [];
 
   /** How many attempts have given up. If it grew, what was built meanwhile has gaps, and is not worth judging. */
-  setbacks = 0;
+  abortCount = 0;
 
   /** Diagnostics are sorted by the order in which their files are added. */
   addSource(source: Source): void {
@@ -50,8 +50,8 @@ export class Report {
     try {
       return action();
     } catch (error) {
-      if (!(error instanceof Mistake)) throw error;
-      this.setbacks++;
+      if (!(error instanceof AbortConstruct)) throw error;
+      this.abortCount++;
       if (error.diagnostic) this.error({ ...error.diagnostic, note: error.diagnostic.note ?? note });
       return undefined;
     }

@@ -1,14 +1,14 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute, relative, sep } from "node:path";
 
-export interface Entry {
+export interface FileEntry {
   readonly kind: "file" | "folder" | "other";
   readonly size: number;
 }
 
 /** Where a model's files are kept. Paths follow symbolic links. */
 export interface FileStore {
-  entry(path: string): Entry | undefined;
+  entry(path: string): FileEntry | undefined;
   /** The same for all paths to one file. */
   realPath(path: string): string;
   bytes(path: string): Buffer;

@@ -1,7 +1,7 @@
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
-import type { ContractSyntax } from "./parse-contract.js";
+import type { DataRefinementSyntax } from "./parse-contract.js";
 import type { InclusionSyntax } from "./parse-inclusion.js";
 import type { NonInterferenceSyntax } from "./parse-noninterference.js";
 import type { RefinementSyntax } from "./parse-refinement.js";
@@ -13,7 +13,7 @@ export interface Name {
   readonly span: Span;
 }
 
-export type Operator =
+export type OperatorSyntax =
   | ("and" | "or" | "implies" | "iff")
   | ("==" | "!=" | "<" | "<=" | ">" | ">=" | "in" | "not in")
   | ("+" | "-" | "*" | "/" | "%" | "div" | "mod")
@@ -23,7 +23,7 @@ export type Operator =
  * An expression, a pattern or a type. They share one tree because only the names in scope tell them apart:
  * `(A, B)` may be any of the three.
  */
-export type Term = { readonly span: Span } & (
+export type TermSyntax = { readonly span: Span } & (
   | { readonly kind: "literal"; readonly value: number | boolean }
   | { readonly kind: "name"; readonly text: string }
   | { readonly kind: "wildcard" }
@@ -32,108 +32,131 @@ export type Term = { readonly span: Span } & (
       readonly kind: "binder";
       readonly name: Name;
       readonly bare?: boolean;
-      readonly type?: Term;
-      readonly upto?: Term;
+      readonly type?: TermSyntax;
+      readonly upto?: TermSyntax;
     }
-  | { readonly kind: "either"; readonly options: readonly Term[] }
-  | { readonly kind: "call"; readonly callee: Term; readonly args: readonly Term[] }
-  | { readonly kind: "member"; readonly target: Term; readonly name: Name }
-  | { readonly kind: "index"; readonly target: Term; readonly index: Term }
+  | { readonly kind: "either"; readonly options: readonly TermSyntax[] }
+  | { readonly kind: "call"; readonly callee: TermSyntax; readonly args: readonly TermSyntax[] }
+  | { readonly kind: "member"; readonly target: TermSyntax; readonly name: Name }
+  | { readonly kind: "index"; readonly target: TermSyntax; readonly index: TermSyntax }
   /** `e!`, `T?`, `not e` and `-e` */
-  | { readonly kind: "unwrap"; readonly operand: Term }
-  | { readonly kind: "optional"; readonly operand: Term }
-  | { readonly kind: "not"; readonly operand: Term }
-  | { readonly kind: "negate"; readonly operand: Term }
-  | { readonly kind: "binary"; readonly op: Operator; readonly left: Term; readonly right: Term }
-  | { readonly kind: "is"; readonly subject: Term; readonly pattern: Term }
-  | { readonly kind: "range"; readonly low?: Term; readonly high?: Term }
-  | { readonly kind: "if"; readonly branches: readonly Branch<Term>[]; readonly otherwise: Term }
-  | { readonly kind: "match"; readonly subject: Term; readonly arms: readonly Case<Term>[] }
-  | { readonly kind: "let"; readonly binding: Binding; readonly body: Term }
-  | { readonly kind: "tuple"; readonly items: readonly Term[] }
-  | { readonly kind: "list"; readonly items: readonly Term[] }
+  | { readonly kind: "unwrap"; readonly operand: TermSyntax }
+  | { readonly kind: "optional"; readonly operand: TermSyntax }
+  | { readonly kind: "not"; readonly operand: TermSyntax }
+  | { readonly kind: "negate"; readonly operand: TermSyntax }
+  | {
+      readonly kind: "binary";
+      readonly op: OperatorSyntax;
+      readonly left: TermSyntax;
+      readonly right: TermSyntax;
+    }
+  | { readonly kind: "is"; readonly subject: TermSyntax; readonly pattern: TermSyntax }
+  | { readonly kind: "range"; readonly low?: TermSyntax; readonly high?: TermSyntax }
+  | {
+      readonly kind: "if";
+      readonly branches: readonly BranchSyntax<TermSyntax>[];
+      readonly otherwise: TermSyntax;
+    }
+  | { readonly kind: "match"; readonly subject: TermSyntax; readonly arms: readonly CaseSyntax<TermSyntax>[] }
+  | { readonly kind: "let"; readonly binding: BindingSyntax; readonly body: TermSyntax }
+  | { readonly kind: "tuple"; readonly items: readonly TermSyntax[] }
+  | { readonly kind: "list"; readonly items: readonly TermSyntax[] }
   /** A set, bag, map or record; `type` is the name before a record's braces. */
-  | { readonly kind: "braces"; readonly type?: Term; readonly entries: readonly Entry[] }
+  | { readonly kind: "braces"; readonly type?: TermSyntax; readonly entries: readonly EntrySyntax[] }
   | {
       readonly kind: "comprehension";
       readonly bracket: "(" | "[" | "{";
-      readonly key?: Term;
-      readonly body: Term;
+      readonly key?: TermSyntax;
+      readonly body: TermSyntax;
       readonly clauses: readonly Qualifier[];
     }
   | {
       readonly kind: "temporal";
       readonly op: (typeof LINEAR | typeof BRANCHING)[number];
-      readonly operands: readonly Term[];
+      readonly operands: readonly TermSyntax[];
     }
   /** `fired r` and `fired r(pattern, ...)` */
-  | { readonly kind: "fired"; readonly rule: Name; readonly args?: readonly Term[] }
+  | { readonly kind: "fired"; readonly rule: Name; readonly args?: readonly TermSyntax[] }
   /** `Set<T>` */
-  | { readonly kind: "generic"; readonly name: Name; readonly args: readonly Term[] }
+  | { readonly kind: "generic"; readonly name: Name; readonly args: readonly TermSyntax[] }
 );
 
-export type TermOf<K extends Term["kind"]> = Extract<Term, { kind: K }>;
+export type TermSyntaxOf<K extends TermSyntax["kind"]> = Extract<TermSyntax, { kind: K }>;
 
-export type Entry =
-  | { readonly kind: "item"; readonly value: Term }
-  | { readonly kind: "pair"; readonly key: Term; readonly value: Term }
-  | { readonly kind: "spread"; readonly value: Term }
+export type EntrySyntax =
+  | { readonly kind: "item"; readonly value: TermSyntax }
+  | { readonly kind: "pair"; readonly key: TermSyntax; readonly value: TermSyntax }
+  | { readonly kind: "spread"; readonly value: TermSyntax }
   /** The `...` that ends a record pattern. */
   | { readonly kind: "rest"; readonly span: Span };
 
 /** An `if` or `else if`. Its span runs to the end of the whole chain. */
-export interface Branch<Body> {
-  readonly condition: Term;
-  readonly body: Body;
+export interface BranchSyntax<BodySyntax> {
+  readonly condition: TermSyntax;
+  readonly body: BodySyntax;
   readonly span: Span;
 }
 
-export interface Case<Body> {
-  readonly pattern: Term;
-  readonly body: Body;
+export interface CaseSyntax<BodySyntax> {
+  readonly pattern: TermSyntax;
+  readonly body: BodySyntax;
 }
 
-export interface Binding {
-  readonly pattern: Term;
-  readonly type?: Term;
-  readonly value: Term;
+export interface BindingSyntax {
+  readonly pattern: TermSyntax;
+  readonly type?: TermSyntax;
+  readonly value: TermSyntax;
 }
 
 /** A clause of a comprehension, `forall` or `choose`. */
 export type Qualifier =
-  | { readonly kind: "for"; readonly pattern: Term; readonly domain: Term }
-  | { readonly kind: "filter"; readonly condition: Term }
-  | { readonly kind: "let"; readonly binding: Binding };
+  | { readonly kind: "for"; readonly pattern: TermSyntax; readonly domain: TermSyntax }
+  | { readonly kind: "filter"; readonly condition: TermSyntax }
+  | { readonly kind: "let"; readonly binding: BindingSyntax };
 
-export type Body = readonly Statement[];
+export type BodySyntax = readonly Statement[];
 
 export type Statement = { readonly span: Span } & (
-  | { readonly kind: "let"; readonly binding: Binding }
-  | { readonly kind: "require" | "assert"; readonly condition: Term }
+  | { readonly kind: "let"; readonly binding: BindingSyntax }
+  | { readonly kind: "require" | "assert"; readonly condition: TermSyntax }
   | {
       readonly kind: "choose";
       readonly clauses: readonly Qualifier[];
-      readonly body?: Body;
-      readonly otherwise?: Body;
+      readonly body?: BodySyntax;
+      readonly otherwise?: BodySyntax;
     }
-  | { readonly kind: "if"; readonly branches: readonly Branch<Body>[]; readonly otherwise: Body }
-  | { readonly kind: "match"; readonly subject: Term; readonly arms: readonly Case<Body>[] }
-  | { readonly kind: "forall"; readonly clauses: readonly Qualifier[]; readonly body: Body }
-  | { readonly kind: "seq" | "par"; readonly body: Body }
-  | { readonly kind: "stepwise"; readonly body: Body }
-  | { readonly kind: "for"; readonly clauses: readonly Qualifier[]; readonly body: Body }
-  | { readonly kind: "while"; readonly condition: Term; readonly limit: Term; readonly body: Body }
-  | { readonly kind: "var"; readonly name: Name; readonly type?: Term; readonly initial: Term }
-  | { readonly kind: "throw"; readonly value: Term }
-  | { readonly kind: "try"; readonly body: Body; readonly handlers: readonly Case<Body>[] }
-  | { readonly kind: "return"; readonly value?: Term }
-  | { readonly kind: "call"; readonly call: Term }
-  | { readonly kind: "update"; readonly target: Term; readonly op: ":=" | "+=" | "-="; readonly value: Term }
-  | { readonly kind: "send"; readonly message: Term; readonly channel: Term }
-  | { readonly kind: "receive"; readonly pattern: Term; readonly channel: Term }
-  | { readonly kind: "fresh"; readonly names: readonly Name[]; readonly type: Term }
-  | { readonly kind: "leak"; readonly value: Term }
-  | { readonly kind: "emit"; readonly event: Term }
+  | {
+      readonly kind: "if";
+      readonly branches: readonly BranchSyntax<BodySyntax>[];
+      readonly otherwise: BodySyntax;
+    }
+  | { readonly kind: "match"; readonly subject: TermSyntax; readonly arms: readonly CaseSyntax<BodySyntax>[] }
+  | { readonly kind: "forall"; readonly clauses: readonly Qualifier[]; readonly body: BodySyntax }
+  | { readonly kind: "seq" | "par"; readonly body: BodySyntax }
+  | { readonly kind: "stepwise"; readonly body: BodySyntax }
+  | { readonly kind: "for"; readonly clauses: readonly Qualifier[]; readonly body: BodySyntax }
+  | {
+      readonly kind: "while";
+      readonly condition: TermSyntax;
+      readonly limit: TermSyntax;
+      readonly body: BodySyntax;
+    }
+  | { readonly kind: "var"; readonly name: Name; readonly type?: TermSyntax; readonly initial: TermSyntax }
+  | { readonly kind: "throw"; readonly value: TermSyntax }
+  | { readonly kind: "try"; readonly body: BodySyntax; readonly handlers: readonly CaseSyntax<BodySyntax>[] }
+  | { readonly kind: "return"; readonly value?: TermSyntax }
+  | { readonly kind: "call"; readonly call: TermSyntax }
+  | {
+      readonly kind: "update";
+      readonly target: TermSyntax;
+      readonly op: ":=" | "+=" | "-=";
+      readonly value: TermSyntax;
+    }
+  | { readonly kind: "send"; readonly message: TermSyntax; readonly channel: TermSyntax }
+  | { readonly kind: "receive"; readonly pattern: TermSyntax; readonly channel: TermSyntax }
+  | { readonly kind: "fresh"; readonly names: readonly Name[]; readonly type: TermSyntax }
+  | { readonly kind: "leak"; readonly value: TermSyntax }
+  | { readonly kind: "emit"; readonly event: TermSyntax }
   | { readonly kind: "skip" }
 );
 
@@ -142,20 +165,20 @@ export type StatementOf<K extends Statement["kind"]> = Extract<Statement, { kind
 export interface Parameter {
   /** Only the arguments of a `var` or channel can go without. */
   readonly name?: Name;
-  readonly type: Term;
+  readonly type: TermSyntax;
 }
 
 export interface VariantSyntax {
   readonly name: Name;
-  readonly fields: readonly Term[];
+  readonly fields: readonly TermSyntax[];
 }
 
 export type TypeBody =
   /** A lone name is an alias if there is such a type, and otherwise a union of one variant. */
-  | { readonly kind: "alias"; readonly type: Term }
-  | { readonly kind: "symmetric"; readonly size: Term }
-  | { readonly kind: "fresh"; readonly size: Term }
-  | { readonly kind: "term"; readonly atoms: readonly Term[] }
+  | { readonly kind: "alias"; readonly type: TermSyntax }
+  | { readonly kind: "symmetric"; readonly size: TermSyntax }
+  | { readonly kind: "fresh"; readonly size: TermSyntax }
+  | { readonly kind: "term"; readonly atoms: readonly TermSyntax[] }
   | { readonly kind: "union"; readonly variants: readonly VariantSyntax[] };
 
 export const RIGHTS = ["read", "inject", "suppress"] as const;
@@ -166,7 +189,7 @@ export interface Rights {
   readonly inject?: Span;
   readonly suppress?: Span;
   /** What may be injected. */
-  readonly pattern?: Term;
+  readonly pattern?: TermSyntax;
 }
 
 /** What a file or a machine declares by name. */
@@ -181,72 +204,77 @@ export type Declaration = {
 /** What rules and procs have in common. */
 export interface RoutineSyntax extends Specified {
   readonly params: readonly Parameter[];
-  readonly result?: Term;
+  readonly result?: TermSyntax;
 }
 
 export type DeclarationBody =
-  | { readonly kind: "param"; readonly type?: Term; readonly value: Term }
-  | { readonly kind: "const"; readonly type?: Term; readonly value: Term }
+  | { readonly kind: "param"; readonly type?: TermSyntax; readonly value: TermSyntax }
+  | { readonly kind: "const"; readonly type?: TermSyntax; readonly value: TermSyntax }
   | { readonly kind: "type"; readonly private: boolean; readonly body: TypeBody }
-  | { readonly kind: "def"; readonly params: readonly Parameter[]; readonly type?: Term; readonly body: Term }
+  | {
+      readonly kind: "def";
+      readonly params: readonly Parameter[];
+      readonly type?: TermSyntax;
+      readonly body: TermSyntax;
+    }
   | {
       readonly kind: "var";
       readonly params: readonly Parameter[];
-      readonly type?: Term;
-      readonly initial: Term;
+      readonly type?: TermSyntax;
+      readonly initial: TermSyntax;
     }
   | {
       readonly kind: "channel";
       readonly params: readonly Parameter[];
-      readonly type: Term;
+      readonly type: TermSyntax;
       readonly lossy?: Span;
       readonly duplicating?: Span;
       readonly rights?: Rights;
-      readonly via?: { readonly message: Name; readonly term: Term };
+      readonly via?: { readonly message: Name; readonly term: TermSyntax };
     }
-  | ({ readonly kind: "rule"; readonly by?: Term; readonly interrupts?: boolean } & RoutineSyntax)
+  | ({ readonly kind: "rule"; readonly by?: TermSyntax; readonly interrupts?: boolean } & RoutineSyntax)
   | ({ readonly kind: "proc" } & RoutineSyntax)
-  | { readonly kind: "init"; readonly body: Body }
-  | { readonly kind: "event"; readonly params: readonly Parameter[]; readonly upto?: Term }
-  | { readonly kind: "secret"; readonly value: Term; readonly clauses: readonly Qualifier[] }
+  | { readonly kind: "init"; readonly body: BodySyntax }
+  | { readonly kind: "event"; readonly params: readonly Parameter[]; readonly upto?: TermSyntax }
+  | { readonly kind: "secret"; readonly value: TermSyntax; readonly clauses: readonly Qualifier[] }
   | {
       readonly kind: "agreement";
       readonly injective: boolean;
-      readonly claim: Term;
-      readonly earlier: Term;
-      readonly condition?: Term;
+      readonly claim: TermSyntax;
+      readonly earlier: TermSyntax;
+      readonly condition?: TermSyntax;
     }
-  | { readonly kind: "knows"; readonly terms: Term }
-  | { readonly kind: "bound" | "invariant" | "step" | "reachable"; readonly condition: Term }
+  | { readonly kind: "knows"; readonly terms: TermSyntax }
+  | { readonly kind: "bound" | "invariant" | "step" | "reachable"; readonly condition: TermSyntax }
   | RefinementSyntax
   | TemporalSyntax
   | FairnessSyntax
   | InclusionSyntax
   | SubtypeSyntax
   | NonInterferenceSyntax
-  | ContractSyntax;
+  | DataRefinementSyntax;
 
 export type DeclarationOf<K extends Declaration["kind"]> = Extract<Declaration, { kind: K }>;
 
 export interface MachineSyntax {
   readonly name: Name;
   readonly doc?: string;
-  readonly parent?: Term;
+  readonly parent?: TermSyntax;
   readonly members: readonly Declaration[];
   readonly drops: readonly Name[];
   /** The codes of its `allow` lines. */
   readonly allows: readonly Name[];
 }
 
-export interface Import {
+export interface ImportSyntax {
   readonly path: Name;
   readonly alias?: Name;
 }
 
 export interface ExpectSyntax {
   readonly span: Span;
-  readonly machine: Term;
-  readonly settings: readonly { readonly param: Term; readonly value: Term }[];
+  readonly machine: TermSyntax;
+  readonly settings: readonly { readonly param: TermSyntax; readonly value: TermSyntax }[];
   readonly depth?: number;
   readonly claim:
     | { readonly kind: "states"; readonly states: Figure }
@@ -254,9 +282,9 @@ export interface ExpectSyntax {
 }
 
 export interface FileSyntax {
-  readonly imports: Import[];
+  readonly imports: ImportSyntax[];
   readonly declarations: Declaration[];
   readonly machines: MachineSyntax[];
-  readonly checks: Term[];
+  readonly checks: TermSyntax[];
   readonly expects: ExpectSyntax[];
 }

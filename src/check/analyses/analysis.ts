@@ -1,23 +1,23 @@
 import type { Property } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { Budget, Extent } from "../../explorer/graph.js";
+import type { Budget, GraphSizeHint } from "../../explorer/graph.js";
 import type { PropertyResult, Trace } from "../result.js";
 import type { MachineGraph } from "./machine-graph.js";
-import type { Runs } from "./temporal/runs.js";
+import type { MachineRuns } from "./temporal/runs.js";
 
 export interface AnalysisContext {
   readonly interpreter: Interpreter;
   /** `--depth`, if it cut the machine's search short. */
   readonly depth?: number;
   /** The size of the machine's search, if that says how large its graph is at least. */
-  readonly searched?: Extent;
+  readonly searched?: GraphSizeHint;
   /** What is charged to it is given back when the analysis ends. */
   readonly budget: Budget;
   /** A new graph of this machine or of another, without symmetry. */
-  graphOf(interpreter: Interpreter, expected?: Extent): MachineGraph;
+  graphOf(interpreter: Interpreter, expected?: GraphSizeHint): MachineGraph;
   /** The machine's infinite runs. Its temporal properties share them. */
-  runs(): Runs;
+  runs(): MachineRuns;
   /** Adds to a trace what the caller watches in its states, such as the Mondex ledger's figures. */
   watched(trace: Trace, states: readonly State[]): Trace;
 }

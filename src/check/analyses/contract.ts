@@ -1,13 +1,13 @@
 import type { Caveat } from "../../asm/core/codes.js";
-import type { Contract } from "../../asm/core/contract.js";
+import type { DataRefinement } from "../../asm/core/contract.js";
 import type { Machine, Rule } from "../../asm/core/model.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { Words } from "../../explorer/graph.js";
-import { type Breach, type ContractObligation, OBLIGATIONS } from "../../refinement/contract/breach.js";
-import { ContractJudge, ruleOf } from "../../refinement/contract/judge.js";
+import { type DataViolation, type DataObligation, OBLIGATIONS } from "../../refinement/contract/breach.js";
+import { DataRefinementJudge, ruleOf } from "../../refinement/contract/judge.js";
 import { type Blame, blameError } from "../replay/blame.js";
-import { failureOf, follow, type Path } from "../replay/replay.js";
+import { failureOf, follow, type StatePath } from "../replay/replay.js";
 import { assignmentsOf, variablesOf } from "../replay/states.js";
 import { traceOf } from "../replay/trace.js";
 import { TypeTable } from "../replay/type-table.js";
@@ -16,23 +16,23 @@ import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { MachineGraph } from "./machine-graph.js";
 
 /** These need no state, so `--depth` leaves them decided. */
-const STATELESS: readonly ContractObligation[] = [
+const STATELESS: readonly DataObligation[] = [
   "input initialisation",
   "input totality",
   "global input totality",
 ];
 
-export const analyseContract: Analysis<Contract> = (contract, context) => {
+export const analyseDataRefinement: Analysis<DataRefinement> = (contract, context) => {
   const { interpreter, budget, depth } = context;
   const machine = context.graphOf(interpreter);
   const { graph } = machine;
   const expanded = graph.expandTo(depth);
-  const judge = new ContractJudge(interpreter, contract, budget);
+  const judge = new DataRefinementJudge(interpreter, contract, budget);
 
   // States are numbered breadth first, so each obligation's first breach is a nearest one.
-  const found = new Map<ContractObligation, Breach & { readonly state: number }>();
+  const found = new Map<DataObligation, DataViolation & { readonly state: number }>();
   let state = 0;
-  const note = (breaches: Iterable<Breach>): void => {
+  const note = (breaches: Iterable<DataViolation>): void => {
     for (const breach of breaches)
       if (!found.has(breach.obligation)) found.set(breach.obligation, { ...breach, state });
   };
@@ -50,7 +50,7 @@ export const analyseContract: Analysis<Contract> = (contract, context) => {
 
   const hasFailed = error instanceof EvalError;
   const isComplete = expanded === graph.size;
-  const verdictOf = (name: ContractObligation): Verdict => {
+  const verdictOf = (name: DataObligation): Verdict => {
     if (found.has(name)) return "violated";
     return !hasFailed && (isComplete || STATELESS.includes(name) || name === "initialisation")
       ? "holds"
@@ -77,7 +77,7 @@ export const analyseContract: Analysis<Contract> = (contract, context) => {
 };
 
 /** A contract compares only states and outputs, so a pair without an output ignores results and exceptions. */
-function uncompared({ pairs, relation }: Contract, machine: Machine): Caveat[] {
+function uncompared({ pairs, relation }: DataRefinement, machine: Machine): Caveat[] {
   return pairs.flatMap(({ concrete, abstract }): Caveat[] => {
     if (concrete.output) return [];
     const [ours, theirs] = [ruleOf(concrete, machine), ruleOf(abstract, relation.abstract)];
@@ -99,7 +99,7 @@ function pathsIn(
   machine: MachineGraph,
   expanded: number,
   { budget }: AnalysisContext,
-): (state: number) => Path {
+): (state: number) => StatePath {
   const { graph } = machine;
   const [parents, steps] = [new Words(budget), new Words(budget)];
   for (let state = 0; state < expanded; state++) {
@@ -117,16 +117,16 @@ function pathsIn(
   };
 }
 
-function extended(path: Path, step: StepOutcome | undefined): Path {
+function extended(path: StatePath, step: StepOutcome | undefined): StatePath {
   return step ? { states: [...path.states, step.state], rules: [...path.rules, step.rule as Rule] } : path;
 }
 
 function explain(
   { interpreter, watched }: AnalysisContext,
-  judge: ContractJudge,
-  path: Path,
+  judge: DataRefinementJudge,
+  path: StatePath,
   blame: Blame,
-  { offending, step }: Pick<Breach, "offending" | "step"> = {},
+  { offending, step }: Pick<DataViolation, "offending" | "step"> = {},
 ): Pick<Conclusion, "trace" | "failure"> {
   const { abstract } = judge;
   const types = new TypeTable();

@@ -7,7 +7,7 @@ import type { Refinement } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { compileObligations } from "../../refinement/compile.js";
 import { Diagrams, type Flaw, type Obligations } from "../../refinement/diagrams.js";
-import { type Breach, Simulation } from "../../refinement/reference.js";
+import { type SimulationViolation, ReferenceSimulation } from "../../refinement/reference.js";
 import { Simulator } from "../../refinement/simulator.js";
 import { blameBreach } from "../replay/obligations.js";
 import { failureOf, replayPath } from "../replay/replay.js";
@@ -73,11 +73,11 @@ function obligationsOn(
   refinement: Refinement,
 ): Obligations & { readonly relatedOrError: (state: number) => number } {
   const { interpreter, graph, heap } = machine;
-  const { world } = interpreter;
-  const unit = createUnit(world);
+  const { instance } = interpreter;
+  const unit = createUnit(instance);
   const [concrete, abstract] = [interpreter.machine, refinement.abstract].map((side) => ({
     machine: side,
-    layout: layOut(world, side, unit.shapes),
+    layout: layOut(instance, side, unit.shapes),
   }));
   const current = { ...concrete, array: unit.fresh("links.current") };
   // The search has judged initialisation, so the abstract machine never starts here.
@@ -121,7 +121,7 @@ function explain(
   const last = states[states.length - 1];
   const types = new TypeTable();
   const trace = context.watched(replayPath(interpreter, path, types), states);
-  const simulation = new Simulation(interpreter, refinement);
+  const simulation = new ReferenceSimulation(interpreter, refinement);
   const isDeadEnd = [...interpreter.steps(last)].length === 0;
   const breach = confirm(flaw, simulation, states, isDeadEnd);
   if (breach === undefined) {
@@ -144,10 +144,10 @@ function explain(
 
 function confirm(
   { obligation, loop = 0 }: Flaw,
-  simulation: Simulation,
+  simulation: ReferenceSimulation,
   states: readonly State[],
   isDeadEnd: boolean,
-): Breach | undefined {
+): SimulationViolation | undefined {
   const last = states[states.length - 1];
   const isRelated = (state: State): boolean => simulation.statesFor(state).length > 0;
   const ends = states.slice(loop).filter(isRelated);

@@ -6,11 +6,11 @@ import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { show } from "../../asm/interpret/show.js";
 import type { StateGraph } from "../../explorer/graph.js";
-import { ABSENT, checkInclusion, type Observed, type Run } from "../../refinement/inclusion.js";
-import { alternativesAfter, Side } from "../../refinement/inclusion-reference.js";
+import { ABSENT, checkInclusion, type ObservedGraph, type InclusionRun } from "../../refinement/inclusion.js";
+import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion-reference.js";
 import { positionOf } from "../problems.js";
 import { type Blame, blameError } from "../replay/blame.js";
-import { failureOf, type Path, replayPath } from "../replay/replay.js";
+import { failureOf, type StatePath, replayPath } from "../replay/replay.js";
 import { TypeTable } from "../replay/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
@@ -23,7 +23,7 @@ export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
   const numbers = ValueMap<Value, number>().asMutable();
   const concrete = new Observer(context.graphOf(interpreter), property.observation, numbers);
   const abstract = new Observer(
-    context.graphOf(new Interpreter(interpreter.world, property.abstract)),
+    context.graphOf(new Interpreter(interpreter.instance, property.abstract)),
     property.abstractObservation,
     numbers,
   );
@@ -70,9 +70,9 @@ class Unobservable extends Error {
 }
 
 /** One machine's observation, both compiled and interpreted. */
-class Observer extends Side implements Observed {
+class Observer extends ObservedMachine implements ObservedGraph {
   readonly graph: StateGraph;
-  readonly observe: Observed["observe"];
+  readonly observe: ObservedGraph["observe"];
 
   /** Both sides share `numbers`. */
   constructor(
@@ -102,7 +102,7 @@ function disagree(claim: string): never {
   throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
 }
 
-function violation(path: Path, blame: Blame, { interpreter, watched }: AnalysisContext): Conclusion {
+function violation(path: StatePath, blame: Blame, { interpreter, watched }: AnalysisContext): Conclusion {
   const types = new TypeTable();
   const trace = watched(replayPath(interpreter, path, types), path.states);
   return { verdict: "violated", trace, failure: failureOf(blame, undefined, path.states, types) };
@@ -111,7 +111,7 @@ function violation(path: Path, blame: Blame, { interpreter, watched }: AnalysisC
 function blameMismatch(
   concrete: Observer,
   abstract: Observer,
-  path: Path,
+  path: StatePath,
   { budget }: AnalysisContext,
 ): Blame {
   const shown = path.states.map((state) => concrete.shown(state));
@@ -120,29 +120,33 @@ function blameMismatch(
   if (last === undefined || alternatives === undefined || alternatives.has(last))
     return disagree("this is not the first observation that the abstract machine cannot match");
 
-  const { sort } = concrete;
+  const { groundType } = concrete;
   const { name } = abstract.interpreter.machine;
   const since = earlier.findLastIndex((value) => value !== undefined);
   const before = earlier[since];
   const isGap = since < earlier.length - 1;
   const message =
     before === undefined
-      ? `${name} cannot ${isGap ? "reach" : "start with"} the observation ${show(last, sort)}`
-      : `after this run's earlier observations, ${name} cannot go from ${show(before, sort)} to ${show(last, sort)} in ${isGap ? "any number of steps" : "one visible step"}`;
+      ? `${name} cannot ${isGap ? "reach" : "start with"} the observation ${show(last, groundType)}`
+      : `after this run's earlier observations, ${name} cannot go from ${show(before, groundType)} to ${show(last, groundType)} in ${isGap ? "any number of steps" : "one visible step"}`;
   const observed = shown.flatMap((value, step) =>
     value === undefined || (step > 0 && is(value, shown[step - 1]))
       ? []
-      : [{ text: step === 0 ? "observed at the start" : `observed after step ${step}`, value, sort }],
+      : [{ text: step === 0 ? "observed at the start" : `observed after step ${step}`, value, groundType }],
   );
   const instead = alternatives
     .toArray()
     .slice(0, MAX_ALTERNATIVES)
-    .map((value, i) => ({ text: `${name} could show (${i + 1} of ${alternatives.size})`, value, sort }));
+    .map((value, i) => ({
+      text: `${name} could show (${i + 1} of ${alternatives.size})`,
+      value,
+      groundType,
+    }));
   return { message, span: concrete.expr.span, facts: [...observed, ...instead] };
 }
 
 /** A shortest run to a state that the graph has met, among the steps explored so far. */
-function runTo(graph: StateGraph, goal: number): Run {
+function runTo(graph: StateGraph, goal: number): InclusionRun {
   const arrivals = new Map<number, { readonly from: number; readonly step: number } | undefined>();
   for (let start = 0; start < graph.starts; start++) arrivals.set(start, undefined);
   for (const from of arrivals.keys()) {

@@ -3,14 +3,14 @@ import { expression } from "../../asm/compile/expr.js";
 import { layOut } from "../../asm/compile/layout.js";
 import { Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import { Runtime } from "../../asm/compile/runtime/runtime.js";
-import type { View } from "../../asm/compile/unit.js";
+import type { PackedView } from "../../asm/compile/unit.js";
 import { numberOf, wordOf } from "../../asm/compile/val.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { State, Value } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Budget, type Extent, StateGraph } from "../../explorer/graph.js";
-import { type Plan, planSearch } from "../plan.js";
-import type { Path } from "../replay/replay.js";
+import { type Budget, type GraphSizeHint, StateGraph } from "../../explorer/graph.js";
+import { type SearchPlan, planSearch } from "../plan.js";
+import type { StatePath } from "../replay/replay.js";
 import type { MachineResult } from "../result.js";
 import { createSystem } from "../system.js";
 
@@ -29,13 +29,13 @@ export interface Probe {
 /** A compiled machine as a graph. A step's label is the index of its rule. */
 export class MachineGraph {
   readonly graph: StateGraph;
-  private readonly plan: Plan;
+  private readonly plan: SearchPlan;
 
   constructor(
     readonly interpreter: Interpreter,
     readonly heap: { readonly memory: HeapMemory; readonly charge: (bytes: number) => void },
     budget: Budget,
-    expected?: Extent,
+    expected?: GraphSizeHint,
   ) {
     this.plan = planSearch(interpreter, [], heap.memory, heap.charge);
     this.graph = new StateGraph(
@@ -63,7 +63,7 @@ export class MachineGraph {
   }
 
   /** The run from a start state along these steps of the graph. */
-  path(start: number, steps: readonly number[]): Path {
+  path(start: number, steps: readonly number[]): StatePath {
     const { targets, labels } = this.graph;
     return {
       states: [start, ...steps.map((step) => targets.items[step])].map((state) => this.state(state)),
@@ -73,11 +73,15 @@ export class MachineGraph {
 
   /** `expr` reads one state, and has no free names. */
   probe(expr: Expr): Probe {
-    const { world, machine } = this.interpreter;
-    const unit = createUnit(world);
-    const view = { machine, layout: layOut(world, machine, unit.shapes), array: unit.fresh("links.current") };
-    const shape = unit.shapes.general(world.sort(expr.type));
-    const compute = (state: View): string => {
+    const { instance, machine } = this.interpreter;
+    const unit = createUnit(instance);
+    const view = {
+      machine,
+      layout: layOut(instance, machine, unit.shapes),
+      array: unit.fresh("links.current"),
+    };
+    const shape = unit.shapes.general(instance.groundType(expr.type));
+    const compute = (state: PackedView): string => {
       const name = unit.name("probe");
       unit.define(name, [], { view: state }, `return ${PROBE_ERROR};`, (scope) =>
         scope.code.line(`return ${wordOf(shape, numberOf(scope, expression(scope, expr), shape))};`),

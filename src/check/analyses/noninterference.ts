@@ -4,11 +4,18 @@ import type { Rule } from "../../asm/core/model.js";
 import type { NonInterference } from "../../asm/core/noninterference.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
-import { type Location, valueIn } from "../../asm/interpret/layout.js";
+import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { Halt } from "../../explorer/system.js";
-import { findLeak, HIDDEN, type Leak, type Move, type Moves, ORIGIN } from "../../refinement/interference.js";
+import {
+  findLeak,
+  HIDDEN,
+  type Leak,
+  type LabelledStep,
+  type LabelledSteps,
+  ORIGIN,
+} from "../../refinement/interference.js";
 import { type Blame, blameError } from "../replay/blame.js";
 import { failureOf } from "../replay/replay.js";
 import { traceOf } from "../replay/trace.js";
@@ -101,17 +108,17 @@ const NO_ENDING = -1;
 class Classified {
   readonly observations = new Numbering<Value>();
   /** For each public move of a rule that can return or throw: the rule, and the number of how it ended. */
-  readonly endings = new Map<Move, { readonly rule: Rule; readonly ending: number }>();
+  readonly endings = new Map<LabelledStep, { readonly rule: Rule; readonly ending: number }>();
   /** The expanded states whose steps a `horizon` bound cuts. */
   readonly atHorizon = new Set<number>();
   private readonly states = new Numbering<State>();
   private readonly labels = new Numbering<List<Value>>();
   private readonly endingLabels = new Numbering<List<Value>>();
-  private readonly expanded = new Map<number, Move[]>();
+  private readonly expanded = new Map<number, LabelledStep[]>();
   /** By state: its observation, and the state from which it was first reached. */
   private readonly shown: number[] = [];
   private readonly parents: number[] = [];
-  private readonly secretLocations: readonly Location[];
+  private readonly secretLocations: readonly StateLocation[];
 
   constructor(
     private readonly property: NonInterference,
@@ -121,7 +128,7 @@ class Classified {
     this.secretLocations = locations.filter(({ variable }) => property.variables.includes(variable));
   }
 
-  moves(state: number): readonly Move[] {
+  moves(state: number): readonly LabelledStep[] {
     let moves = this.expanded.get(state);
     if (moves === undefined) {
       const { budget, interpreter } = this.context;
@@ -133,12 +140,12 @@ class Classified {
   }
 
   /** The same moves, between states that also hold, and show, how the last public step ended. */
-  withEndings(): { moves: Moves; ruleOf: (move: Move) => Rule | undefined } {
+  withEndings(): { moves: LabelledSteps; ruleOf: (move: LabelledStep) => Rule | undefined } {
     const pairs = new Numbering<List<number>>();
     const shown = new Numbering<List<number>>();
-    const expanded = new Map<number, Move[]>();
-    const rules = new Map<Move, Rule | undefined>();
-    const expand = (pair: number): Move[] => {
+    const expanded = new Map<number, LabelledStep[]>();
+    const rules = new Map<LabelledStep, Rule | undefined>();
+    const expand = (pair: number): LabelledStep[] => {
       const [state, before] = pair === ORIGIN ? [ORIGIN, NO_ENDING] : pairs.values[pair];
       this.context.budget.charge(MOVE_BYTES * this.moves(state).length);
       return this.moves(state).map((move) => {
@@ -161,7 +168,7 @@ class Classified {
   }
 
   /** The start and the steps that a run's moves stand for. */
-  outcomes(run: readonly Move[]): StepOutcome[] {
+  outcomes(run: readonly LabelledStep[]): StepOutcome[] {
     return run.map((move, i) => {
       const from = i === 0 ? ORIGIN : run[i - 1].target;
       return [...this.steps(from)][this.moves(from).indexOf(move)];
@@ -179,7 +186,7 @@ class Classified {
     }
   }
 
-  private classify(from: number, step: StepOutcome): Move {
+  private classify(from: number, step: StepOutcome): LabelledStep {
     const { rule, args, state } = step;
     const { rules, params, variables } = this.property;
     const target = this.states.numberOf(state);
@@ -237,22 +244,22 @@ function violation(
   context: AnalysisContext,
 ): Conclusion {
   const [first, second] = [leak.first, leak.second].map((run) => machine.outcomes(run));
-  const sort = context.interpreter.world.sort(property.observation.type);
+  const groundType = context.interpreter.instance.groundType(property.observation.type);
   const [one, two] = [leak.first, leak.second].map(
     (run) => machine.observations.values[run[run.length - 1].shown],
   );
   const rule = first[first.length - 1].rule?.name;
   const messages = {
-    hidden: `the secret step '${rule}' changes the observation from ${show(two, sort)} to ${show(one, sort)}`,
+    hidden: `the secret step '${rule}' changes the observation from ${show(two, groundType)} to ${show(one, groundType)}`,
     refused: `the first run can take this public step of '${rule}', and no run with the second's secrets can`,
-    shown: `the first run shows ${show(one, sort)}, which no run with the second's secrets can show here`,
+    shown: `the first run shows ${show(one, groundType)}, which no run with the second's secrets can show here`,
   };
   const blame: Blame = {
     message: messages[leak.kind],
     span: property.observation.span,
     facts: [
-      { text: "observed in the first run", value: one, sort },
-      { text: "observed in the second run", value: two, sort },
+      { text: "observed in the first run", value: one, groundType },
+      { text: "observed in the second run", value: two, groundType },
     ],
   };
   const types = new TypeTable();

@@ -8,7 +8,7 @@ import {
   type Constraint,
   type Frontier,
   reusing,
-  type Run,
+  type GraphRun,
   type StateSet,
   type Structure,
 } from "../../temporal/structure.js";
@@ -18,13 +18,13 @@ import { TypeTable } from "../replay/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";
-import { groundFormula, type Instance } from "./temporal/ground.js";
+import { groundFormula, type GroundFormula } from "./temporal/ground.js";
 import { brokenOn, isCtl } from "./temporal/judge.js";
-import { type ConfirmedRun, disagree, type Runs } from "./temporal/runs.js";
+import { type ConfirmedRun, disagree, type MachineRuns } from "./temporal/runs.js";
 
 /** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */
 interface Question extends ReturnType<typeof groundFormula> {
-  readonly runs: Runs;
+  readonly runs: MachineRuns;
   readonly structure: Structure;
   readonly unreadable: StateSet;
 }
@@ -32,8 +32,8 @@ interface Question extends ReturnType<typeof groundFormula> {
 export const analyseTemporal: Analysis<Temporal> = (property, context) => {
   const { interpreter, budget } = context;
   const { constraints = [] } = interpreter.machine;
-  const { instances, atoms } = groundFormula(interpreter, property.formula);
-  if (instances.length === 0 && !property.logic)
+  const { groundFormulas, atoms } = groundFormula(interpreter, property.formula);
+  if (groundFormulas.length === 0 && !property.logic)
     return inconclusive("its quantifier has no values, so it claims nothing");
   const runs = context.runs();
   const conditions = [
@@ -55,22 +55,24 @@ export const analyseTemporal: Analysis<Temporal> = (property, context) => {
     }),
     budget,
   );
-  const question = { instances, atoms, runs, structure, unreadable };
-  return isCtl(property, instances) ? decideCtl(question, context) : decideLtl(property, question, context);
+  const question = { groundFormulas, atoms, runs, structure, unreadable };
+  return isCtl(property, groundFormulas)
+    ? decideCtl(question, context)
+    : decideLtl(property, question, context);
 };
 
 function decideCtl(question: Question, context: AnalysisContext): Conclusion {
-  const { instances, atoms, runs, structure, unreadable } = question;
+  const { groundFormulas, atoms, runs, structure, unreadable } = question;
   const { budget } = context;
   const briefly = reusing(budget);
   const frontier = runs.frontier(unreadable, budget);
   const lenient = runs.gap ? undefined : runs.lenient(structure, budget);
   // Without a gap, the verdict is about the runs that the cuts leave.
   const doubts = runs.gap ? frontier : { viable: frontier.viable, lenient: lenient?.structure };
-  const formulas = instances.map(({ formula }) => runs.adapted(formula, atoms.length));
+  const formulas = groundFormulas.map(({ formula }) => runs.adapted(formula, atoms.length));
   const answers = formulas.map((formula) => briefly((lent) => checkCtl(structure, formula, lent, doubts)));
   const refuted = answers.flatMap((answer, i) =>
-    answer.verdict === "violated" ? { ...answer, instance: instances[i] } : [],
+    answer.verdict === "violated" ? { ...answer, ground: groundFormulas[i] } : [],
   );
   if (refuted.length > 0) {
     const best = refuted.reduce((a, b) => (runs.lengthOf(b.run) < runs.lengthOf(a.run) ? b : a));
@@ -82,7 +84,7 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
           ? "the formula is false in this start state"
           : "the formula fails at the end of this run";
     return {
-      ...violation(context, run, best.instance, message),
+      ...violation(context, run, best.ground, message),
       ...alternative(runs, run, refuted[0].first),
     };
   }
@@ -98,10 +100,10 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
 }
 
 function decideLtl(property: Temporal, question: Question, context: AnalysisContext): Conclusion {
-  const { instances, atoms, runs, structure, unreadable } = question;
+  const { groundFormulas, atoms, runs, structure, unreadable } = question;
   const { interpreter, budget } = context;
   const briefly = reusing(budget);
-  const formula = runs.adapted(apply("and", ...instances.map((instance) => instance.formula)), atoms.length);
+  const formula = runs.adapted(apply("and", ...groundFormulas.map((ground) => ground.formula)), atoms.length);
   const { viable } = runs.frontier(unreadable, budget);
   const answer = briefly((lent) => checkLtl(structure, formula, lent, viable));
   if (answer.verdict === "violated") {
@@ -164,7 +166,11 @@ function inconclusive(reason: string): Conclusion {
 }
 
 /** The length of another counterexample, if it differs. An `expect` line may state either. */
-function alternative(runs: Runs, shown: ConfirmedRun, other: Run | undefined): { alternativeSteps?: number } {
+function alternative(
+  runs: MachineRuns,
+  shown: ConfirmedRun,
+  other: GraphRun | undefined,
+): { alternativeSteps?: number } {
   const steps = other && runs.lengthOf(other);
   return steps === undefined || steps === shown.steps.length ? {} : { alternativeSteps: steps };
 }
@@ -172,7 +178,7 @@ function alternative(runs: Runs, shown: ConfirmedRun, other: Run | undefined): {
 function violation(
   { interpreter, watched }: AnalysisContext,
   { start, states, steps, loop }: ConfirmedRun,
-  { span, bound }: Instance,
+  { span, bound }: GroundFormula,
   message: string,
 ): Conclusion {
   const types = new TypeTable();
@@ -180,7 +186,7 @@ function violation(
   const facts = bound.map(({ local, value }) => ({
     text: local.name,
     value,
-    sort: interpreter.world.sort(local.type),
+    groundType: interpreter.instance.groundType(local.type),
   }));
   return {
     verdict: "violated",

@@ -3,13 +3,13 @@ import { createHeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Bound, Property } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { Crew } from "../../explorer/crew.js";
+import { ThreadPool } from "../../explorer/crew.js";
 import { asHalt } from "../../explorer/lane.js";
 import { uncharged } from "../../explorer/memory.js";
 import { asLimit } from "../system.js";
 import { Exploration } from "../explore.js";
 import { cutsRealStates, eventLimitedBy } from "./cuts.js";
-import { type Comparison, isComparison, loosenedFor } from "./loosen.js";
+import { type RunComparison, isComparison, loosenedFor } from "./loosen.js";
 import { limitStates } from "./model/side-search.js";
 import type { CaveatSource, Resources } from "./source.js";
 
@@ -38,8 +38,8 @@ export function comparisonCaveats(interpreter: Interpreter): CaveatSource {
 
 /** It takes only the memory that the check has left. The verdict is decided, so nothing here may end the check. */
 function checkLoosened(
-  { world, machine }: Interpreter,
-  original: Comparison,
+  { instance, machine }: Interpreter,
+  original: RunComparison,
   depth: number | undefined,
   { memory, strict }: Resources,
 ): Finding {
@@ -49,7 +49,7 @@ function checkLoosened(
     const { properties } = loosened;
     const [property] = properties;
     const exploration = new Exploration({
-      interpreter: new Interpreter(world, loosened),
+      interpreter: new Interpreter(instance, loosened),
       properties,
       depth,
       keepGoing: true,
@@ -59,9 +59,15 @@ function checkLoosened(
     const isBroken = (): boolean =>
       exploration.resultOf(property).verdict === "violated" || exploration.errorIn(property) !== undefined;
     const budget = uncharged(memory);
-    const crew = new Crew({ threads: 1, hireAfter: Infinity, budget, stop: memory.stop, hire: () => {} });
+    const pool = new ThreadPool({
+      threads: 1,
+      spawnAfter: Infinity,
+      budget,
+      stop: memory.stop,
+      spawn: () => {},
+    });
     exploration.run(
-      { crew, heap: createHeapMemory(budget) },
+      { pool, heap: createHeapMemory(budget) },
       { tick: (_, states) => limitStates(states, strict), level: () => {}, isEnough: isBroken },
     );
     if (isBroken()) return "broken";

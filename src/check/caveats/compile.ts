@@ -1,10 +1,10 @@
 import { compileCondition, compileStateCondition, Truth } from "../../asm/compile/condition.js";
-import type { Outlet } from "../../asm/compile/machine.js";
+import type { StepSink } from "../../asm/compile/machine.js";
 import type { Unit } from "../../asm/compile/unit.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Variable } from "../../asm/core/model.js";
 import { cutsRealStates } from "./cuts.js";
-import type { Observation } from "./source.js";
+import type { CaveatProbe } from "./source.js";
 
 /** The statements of generated code by which a search makes its observations. Each observation is one check. */
 export class ObservationCode {
@@ -20,8 +20,8 @@ export class ObservationCode {
 
   constructor(
     private readonly unit: Unit,
-    private readonly views: Pick<Outlet, "from" | "to">,
-    observations: readonly Observation[],
+    private readonly views: Pick<StepSink, "from" | "to">,
+    observations: readonly CaveatProbe[],
     firstCheck: number,
   ) {
     const { bounds } = views.to.machine;

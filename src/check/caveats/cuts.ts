@@ -3,7 +3,7 @@ import { not } from "../../asm/core/build.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Bound, Condition, Machine, Property, Variable } from "../../asm/core/model.js";
 import { variablesRead } from "../../asm/core/walk.js";
-import type { CaveatSource, Observation } from "./source.js";
+import type { CaveatSource, CaveatProbe } from "./source.js";
 
 /** Whether the states that a bound cuts are states of the machine. Those beyond a supply reuse a fresh value. */
 export function cutsRealStates({ assumed, supply }: Bound): boolean {
@@ -47,7 +47,7 @@ type Effect = "breaks" | "satisfies";
 
 /** A caveat, with the observation that proves it. */
 interface Suspicion {
-  readonly observation: Observation;
+  readonly observation: CaveatProbe;
   readonly caveat: Caveat;
 }
 
@@ -74,7 +74,7 @@ function countsClaims({ claim, condition }: Condition, repeats: Bound): boolean 
   return claim === "agreement" && limited.every((variable) => read?.has(variable));
 }
 
-function hidesViolation({ name }: Bound, on: Observation["on"], effect: Effect): Caveat {
+function hidesViolation({ name }: Bound, on: CaveatProbe["on"], effect: Effect): Caveat {
   const what = on === "cut step" ? "step" : "state";
   return {
     code: "bound-hides-violation",

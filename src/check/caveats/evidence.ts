@@ -1,16 +1,16 @@
 import type { Machine } from "../../asm/core/model.js";
 import type { Levels } from "../../explorer/search.js";
-import type { Plan } from "../plan.js";
-import type { Evidence, Observation } from "./source.js";
+import type { SearchPlan } from "../plan.js";
+import type { SearchEvidence, CaveatProbe } from "./source.js";
 
 /** Reads the evidence from a search's counters, and from the observations that were met. */
 export function evidenceOf(
   { rules }: Machine,
-  { cutters }: Plan,
+  { cutters }: SearchPlan,
   { counts, levels }: Pick<Levels, "counts" | "levels">,
-  met: { has(observation: Observation): boolean },
-  scope: Evidence["scope"],
-): Evidence {
+  met: { has(observation: CaveatProbe): boolean },
+  scope: SearchEvidence["scope"],
+): SearchEvidence {
   return {
     scope,
     ...(scope === "depth" && { depth: levels.length - 1 }),

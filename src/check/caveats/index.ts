@@ -3,9 +3,9 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { comparisonCaveats } from "./comparisons.js";
 import { cutCaveats } from "./cuts.js";
 import { modelCaveats } from "./model/index.js";
-import type { CaveatSource, Observation } from "./source.js";
+import type { CaveatSource, CaveatProbe } from "./source.js";
 
-export const DEADLOCK: Observation = { on: "deadlock" };
+export const DEADLOCK: CaveatProbe = { on: "deadlock" };
 
 /** All that a search of these properties looks out for, and the caveats that follow from it. */
 export function caveatSource(interpreter: Interpreter, properties: readonly Property[]): CaveatSource {

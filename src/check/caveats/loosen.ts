@@ -1,6 +1,6 @@
 /** Copies of a machine that take the steps which its bounds cut. */
 import { binary, conditional, literal, read, test } from "../../asm/core/build.js";
-import type { Contract } from "../../asm/core/contract.js";
+import type { DataRefinement } from "../../asm/core/contract.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Inclusion } from "../../asm/core/inclusion.js";
 import type { Machine, Property, Refinement, Rule, Variable } from "../../asm/core/model.js";
@@ -10,23 +10,23 @@ import { BOOL, INT } from "../../asm/core/types.js";
 import { cutsRealStates } from "./cuts.js";
 
 /** A property that compares runs, so that no condition on one cut state or step can stand for it. */
-export type Comparison = Refinement | Inclusion | Contract | NonInterference;
+export type RunComparison = Refinement | Inclusion | DataRefinement | NonInterference;
 
 /** Trace inclusion searches the abstract machine, which may have no end without its bounds. It goes this far past them. */
 const ABSTRACT_STEPS = 16;
 
-export function isComparison(property: Property): property is Comparison {
+export function isComparison(property: Property): property is RunComparison {
   return ["refinement", "inclusion", "contract", "noninterference"].includes(property.kind);
 }
 
 /** The machine with the steps that its bounds cut, and with this property alone. A diagram that is cut may run to its end. */
-export function loosenedFor(machine: Machine, property: Comparison): Machine {
+export function loosenedFor(machine: Machine, property: RunComparison): Machine {
   const steps = property.kind === "refinement" ? property.concreteSteps : 1;
   return { ...pastBounds(machine, steps), properties: [withLooserAbstract(property)] };
 }
 
 /** Lets the abstract machine match a cut step by one that its own bounds cut. */
-function withLooserAbstract(property: Comparison): Comparison {
+function withLooserAbstract(property: RunComparison): RunComparison {
   switch (property.kind) {
     case "refinement":
       // Divergence has a caveat of its own.

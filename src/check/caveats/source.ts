@@ -8,7 +8,7 @@ import type { SharedMemory } from "../../explorer/memory.js";
  * Something that a search looks out for, beside the properties. It is compiled into the search, and evaluated until
  * the end of the level in which it is first met. A condition that is an error is not satisfied.
  */
-export type Observation =
+export type CaveatProbe =
   /** A reached state satisfies the condition. */
   | { readonly on: "state"; readonly condition: Expr }
   /** A step satisfies the condition, which is read as that of a `step` property. */
@@ -29,12 +29,12 @@ export interface Resources {
 }
 
 /** What a search has seen. None of it depends on threads or timing. */
-export interface Evidence {
+export interface SearchEvidence {
   /** Whether it covers every reachable state, every state within a depth, or only some random runs. */
   readonly scope: "complete" | "depth" | "sample";
   /** With the scope `depth`, how many steps from a start it covers. */
   readonly depth?: number;
-  met(observation: Observation): boolean;
+  met(observation: CaveatProbe): boolean;
   fired(rule: Rule): boolean;
   /** Whether the bound has cut a step or a start state. */
   cut(bound: Bound): boolean;
@@ -45,10 +45,14 @@ export interface Evidence {
  * worker makes them again, and must get the same observations in the same order.
  */
 export interface CaveatSource {
-  readonly observations: readonly Observation[];
+  readonly observations: readonly CaveatProbe[];
   /**
    * Asked for each property that passes; `undefined` is `WellDefined`. It need not heed `allow`. Random runs give
    * no `resources`.
    */
-  caveatsOf(property: Property | undefined, evidence: Evidence, resources?: Resources): readonly Caveat[];
+  caveatsOf(
+    property: Property | undefined,
+    evidence: SearchEvidence,
+    resources?: Resources,
+  ): readonly Caveat[];
 }

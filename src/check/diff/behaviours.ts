@@ -1,9 +1,9 @@
 /** Trace inclusion, both ways. */
-import { checkInclusion, type Observed, type Run } from "../../refinement/inclusion.js";
+import { checkInclusion, type ObservedGraph, type InclusionRun } from "../../refinement/inclusion.js";
 import { type Both, otherThan } from "./common.js";
 import { HalfSteps } from "./half-steps.js";
 import type { Age, Extra } from "./result.js";
-import type { WorkCounter, Side } from "./side.js";
+import type { WorkCounter, VersionSide } from "./side.js";
 
 /** Work is counted in steps followed, so that the answer is the same on every run. */
 const FIRST_TURN = 2 ** 14;
@@ -16,15 +16,15 @@ const GIVEN_UP = "the search was cut short, since a difference is known; --depth
 class TurnOver extends Error {}
 
 /** A version as trace inclusion sees it. */
-export interface Runs {
-  readonly observed: Observed;
+export interface VersionRuns {
+  readonly observed: ObservedGraph;
   /** How many steps of the observed graph stand for one of the machine. */
   readonly stride: number;
-  confirm(run: Run): Extra;
+  confirm(run: InclusionRun): Extra;
 }
 
 /** Both versions must be given the same `withOutcomes`. */
-export function runsOf(side: Side, counter: WorkCounter, withOutcomes: boolean): Runs {
+export function runsOf(side: VersionSide, counter: WorkCounter, withOutcomes: boolean): VersionRuns {
   if (!withOutcomes) return { observed: side, stride: 1, confirm: (run) => side.confirm(run) };
   const halves = new HalfSteps(side, counter);
   return { observed: halves, stride: 2, confirm: (run) => side.confirm(halves.whole(run)) };
@@ -35,7 +35,7 @@ export function runsOf(side: Side, counter: WorkCounter, withOutcomes: boolean):
  * of growing length. Each turn starts afresh, on the graphs as far as they are explored.
  */
 export function* extrasOf(
-  sides: Both<Runs>,
+  sides: Both<VersionRuns>,
   counter: WorkCounter,
   depth: number | undefined,
 ): Iterable<[Age, Extra]> {
@@ -55,8 +55,8 @@ export function* extrasOf(
 }
 
 function takeTurn(
-  side: Runs,
-  other: Runs,
+  side: VersionRuns,
+  other: VersionRuns,
   counter: WorkCounter,
   length: number,
   depth = Infinity,

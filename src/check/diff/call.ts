@@ -5,7 +5,7 @@ import { validateOptions } from "../validate.js";
 import { conclude, errorResult } from "../verdicts.js";
 import type { Both } from "./common.js";
 import type { DiffResult } from "./result.js";
-import { concludeDiff, type DiffDraft } from "./verdicts.js";
+import { concludeDiff, type PartialDiff } from "./verdicts.js";
 
 export type DiffOptions = Pick<
   CheckOptions,
@@ -17,7 +17,7 @@ export async function diffModels(names: Both<string>, options: DiffOptions): Pro
   const errors = validateOptions(names.old, options);
   if (errors.length > 0) return errorResult(errors);
   const { depth, set, only } = options;
-  const ending = await runJob<DiffResult, DiffDraft>(
+  const ending = await runJob<DiffResult, PartialDiff>(
     new URL("./job.js", import.meta.url),
     { names, depth, set, only },
     options,

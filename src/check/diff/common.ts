@@ -2,8 +2,8 @@
 import type { Machine, Variable } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Location, valueIn } from "../../asm/interpret/layout.js";
-import { type Exit, EXITS } from "../returns.js";
+import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
+import { type RuleExit, EXITS } from "../returns.js";
 import { namingOf } from "./namesakes.js";
 import type { Age, LeftOut } from "./result.js";
 import { knowledgeText, textOf } from "./values.js";
@@ -34,7 +34,7 @@ export interface Common {
   readonly overlaps: boolean;
 }
 
-const EXIT_NAMES: Readonly<Record<Exit, string>> = { result: "results", thrown: "exceptions" };
+const EXIT_NAMES: Readonly<Record<RuleExit, string>> = { result: "results", thrown: "exceptions" };
 
 export function commonOf(interpreters: Both<Interpreter>): Common {
   const machines = both((age) => interpreters[age].machine);
@@ -62,12 +62,12 @@ function knowledgeOf(interpreters: Both<Interpreter>, age: Age): Part {
   const location = locations[age];
   if (location === undefined) return { variables: new Set(), textIn: () => "" };
   const naming = namingOf(
-    location.sort,
-    AGES.flatMap((one) => locations[one]?.sort ?? []),
+    location.groundType,
+    AGES.flatMap((one) => locations[one]?.groundType ?? []),
   );
   return {
     variables: new Set([location.variable]),
-    textIn: (state) => knowledgeText(valueIn(state, location), location.sort, naming),
+    textIn: (state) => knowledgeText(valueIn(state, location), location.groundType, naming),
   };
 }
 
@@ -81,7 +81,7 @@ function commonVariables(interpreters: Both<Interpreter>): {
   const compared: string[] = [];
   const leftOut: LeftOut[] = [];
   for (const name of new Set([...named.new.keys(), ...named.old.keys()])) {
-    const own = both((age) => named[age].get(name) ?? new Map<string, Location[]>());
+    const own = both((age) => named[age].get(name) ?? new Map<string, StateLocation[]>());
     const variables = AGES.flatMap((age) => [...own[age].values()].at(0)?.[0].variable ?? []);
     const reason = variables.map(whyLeftOut).find((one) => one !== undefined);
     if (reason !== undefined) {
@@ -96,10 +96,10 @@ function commonVariables(interpreters: Both<Interpreter>): {
     if (shared.length === 0) continue;
     compared.push(name);
     for (const age of AGES) {
-      const locations = shared.flatMap((args) => own[age].get(args) as Location[]);
+      const locations = shared.flatMap((args) => own[age].get(args) as StateLocation[]);
       parts[age].push({
         variables: new Set(locations.map(({ variable }) => variable)),
-        textIn: (state) => locations.map((at) => textOf(valueIn(state, at), at.sort)).join(";"),
+        textIn: (state) => locations.map((at) => textOf(valueIn(state, at), at.groundType)).join(";"),
       });
     }
   }
@@ -115,14 +115,14 @@ function whyLeftOut({ channel, hidden, type }: Variable): string | undefined {
  * By the variable's name, and then by the text of the arguments. Several locations share both only where AsmetaL
  * overloads a name. The attacker's knowledge is not among them, nor are the channels that only add to it.
  */
-function locationsByName({ machine, layout }: Interpreter): Map<string, Map<string, Location[]>> {
-  const named = new Map<string, Map<string, Location[]>>();
+function locationsByName({ machine, layout }: Interpreter): Map<string, Map<string, StateLocation[]>> {
+  const named = new Map<string, Map<string, StateLocation[]>>();
   for (const location of layout.locations) {
-    const { variable, args, argSorts } = location;
+    const { variable, args, argTypes } = location;
     const isDisclosure = variable.hidden && variable.channel?.kind === "hostile";
     if (variable.transient || variable === machine.attacker || isDisclosure) continue;
-    const key = args.map((arg, i) => textOf(arg, argSorts[i])).join();
-    const byArgs = named.get(variable.name) ?? new Map<string, Location[]>();
+    const key = args.map((arg, i) => textOf(arg, argTypes[i])).join();
+    const byArgs = named.get(variable.name) ?? new Map<string, StateLocation[]>();
     named.set(variable.name, byArgs.set(key, [...(byArgs.get(key) ?? []), location]));
   }
   return named;

@@ -7,13 +7,13 @@ import type { Model } from "../../asm/core/model.js";
 import { reject } from "../../asm/interpret/world.js";
 import { loadModel, loadStoredModel } from "../../asm/load.js";
 import { BUNDLED_PREFIX } from "../../asm/syntax/files.js";
-import type { Entry, FileStore } from "../../asm/syntax/store.js";
+import type { FileEntry, FileStore } from "../../asm/syntax/store.js";
 
 const MAX_LINKS = 40;
 const MAX_OUTPUT = 2 ** 28;
 const LINK_MODE = "120000";
 
-interface GitObject extends Entry {
+interface GitObject extends FileEntry {
   readonly id: string;
   readonly isLink?: boolean;
 }
@@ -76,7 +76,7 @@ class Commit implements FileStore {
     this.top = { kind: "folder", size: 0, id };
   }
 
-  entry(path: string): Entry | undefined {
+  entry(path: string): FileEntry | undefined {
     return this.find(path)?.object;
   }
 

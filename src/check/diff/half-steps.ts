@@ -3,15 +3,15 @@
  * its first half leads to a point that shows the new state and the outcome, and its second to the new state alone.
  */
 import { Words } from "../../explorer/graph.js";
-import type { Graph, Observed, Run } from "../../refinement/inclusion.js";
-import { type WorkCounter, NO_OUTCOME, type Side } from "./side.js";
+import type { InclusionGraph, ObservedGraph, InclusionRun } from "../../refinement/inclusion.js";
+import { type WorkCounter, NO_OUTCOME, type VersionSide } from "./side.js";
 import { Tuples } from "./tuples.js";
 
 /** In place of an outcome, it marks a state of the side itself. */
 const SETTLED = -1;
 
-export class HalfSteps implements Graph, Observed {
-  readonly graph: Graph = this;
+export class HalfSteps implements InclusionGraph, ObservedGraph {
+  readonly graph: InclusionGraph = this;
   readonly starts: number;
   readonly targets: Words;
   /** A node is a state of the side, and an outcome. */
@@ -21,7 +21,7 @@ export class HalfSteps implements Graph, Observed {
   private readonly spans: Words;
 
   constructor(
-    private readonly side: Side,
+    private readonly side: VersionSide,
     private readonly counter: WorkCounter,
   ) {
     [this.targets, this.spans] = [new Words(counter.budget), new Words(counter.budget)];
@@ -58,7 +58,7 @@ export class HalfSteps implements Graph, Observed {
   }
 
   /** The run of the side that a run of half steps stands for. */
-  whole({ start, steps }: Run): Run {
+  whole({ start, steps }: InclusionRun): InclusionRun {
     const taken: number[] = [];
     let node = start;
     for (const step of steps) {

@@ -3,9 +3,9 @@ import { both } from "./common.js";
 import { loadVersion } from "./git.js";
 import type { DiffResult } from "./result.js";
 import { type DiffRequest, runDiff } from "./run.js";
-import type { DiffDraft } from "./verdicts.js";
+import type { PartialDiff } from "./verdicts.js";
 
-export const serve: Serve<DiffRequest, DiffResult, DiffDraft> = (request, context) =>
+export const serve: Serve<DiffRequest, DiffResult, PartialDiff> = (request, context) =>
   runDiff(
     both((age) => loadVersion(request.names[age])),
     request,

@@ -2,47 +2,47 @@
  * The attacker's knowledge mixes values of many types, and two of those may have a value of the same name. Such a
  * value goes by its type as well.
  */
-import type { Sort } from "../../asm/core/types.js";
+import type { GroundType } from "../../asm/core/types.js";
 
-type Named = Extract<Sort, { readonly private: boolean }>;
+type Named = Extract<GroundType, { readonly private: boolean }>;
 
 /** The text for a variant of a union, or for the name of a symmetric type. */
-export type Naming = (sort: Named, name: string) => string;
+export type Naming = (type: Named, name: string) => string;
 
 /** The naming for the values inside `own`. A name that is ambiguous in any of the `versions` is qualified in all. */
-export function namingOf(own: Sort, versions: readonly Sort[]): Naming {
+export function namingOf(own: GroundType, versions: readonly GroundType[]): Naming {
   const ambiguous = new Set(
-    versions.flatMap((sort) =>
-      namedIn(sort)
+    versions.flatMap((type) =>
+      namedIn(type)
         .flatMap(namesOf)
         .filter((name, i, names) => names.indexOf(name) !== i),
     ),
   );
-  const sorts = namedIn(own);
-  return (sort, name) => {
-    if (!ambiguous.has(name) || !isDeclared(sort)) return name;
+  const types = namedIn(own);
+  return (type, name) => {
+    if (!ambiguous.has(name) || !isDeclared(type)) return name;
     // Types from different files may even share their name, and then go by the order of their declarations.
-    const rank = sorts.filter((other) => other.name === sort.name && other.id < sort.id).length;
-    return `${sort.name}/${rank}.${name}`;
+    const rank = types.filter((other) => other.name === type.name && other.id < type.id).length;
+    return `${type.name}/${rank}.${name}`;
   };
 }
 
-function isDeclared(sort: Sort): boolean {
-  return sort.kind === "symmetric" || (sort.kind === "data" && sort.form === "union");
+function isDeclared(type: GroundType): boolean {
+  return type.kind === "symmetric" || (type.kind === "data" && type.form === "union");
 }
 
-function namesOf(sort: Named): string[] {
-  return sort.kind === "symmetric" ? [sort.name] : sort.variants.map(({ name }) => name);
+function namesOf(type: Named): string[] {
+  return type.kind === "symmetric" ? [type.name] : type.variants.map(({ name }) => name);
 }
 
 /** The unions and symmetric types inside a sort, each once. */
-function namedIn(whole: Sort): Named[] {
-  const sorts = new Set([whole]);
-  for (const sort of sorts) {
-    if ("element" in sort) sorts.add(sort.element);
-    if (sort.kind === "data")
-      for (const { type } of sort.variants.flatMap(({ fields }) => fields)) sorts.add(type);
+function namedIn(whole: GroundType): Named[] {
+  const types = new Set([whole]);
+  for (const groundType of types) {
+    if ("element" in groundType) types.add(groundType.element);
+    if (groundType.kind === "data")
+      for (const { type } of groundType.variants.flatMap(({ fields }) => fields)) types.add(type);
   }
-  const named = [...sorts].filter((sort): sort is Named => isDeclared(sort));
-  return [...new Map(named.map((sort) => [sort.id, sort])).values()];
+  const named = [...types].filter((groundType): groundType is Named => isDeclared(groundType));
+  return [...new Map(named.map((groundType) => [groundType.id, groundType])).values()];
 }

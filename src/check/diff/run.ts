@@ -1,7 +1,7 @@
 import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import { LimitError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { instantiate, reject, type World } from "../../asm/interpret/world.js";
+import { instantiate, reject, type Instance } from "../../asm/interpret/world.js";
 import { charge } from "../../explorer/memory.js";
 import { Halt } from "../../explorer/system.js";
 import { withGraphs } from "../analyses/index.js";
@@ -10,23 +10,23 @@ import type { CheckOptions } from "../options.js";
 import { paramsOf } from "../params.js";
 import { positionOf, problemOf } from "../problems.js";
 import type { MachineResult } from "../result.js";
-import { runCheck, type RunListener, throttle } from "../run.js";
+import { runCheck, type CheckListener, throttle } from "../run.js";
 import { askedStop } from "../verdicts.js";
 import { extrasOf, runsOf } from "./behaviours.js";
 import { AGES, type Both, both, type Common, commonOf, otherThan } from "./common.js";
 import { machinesLeftOut, pairMachines, settingsOf } from "./pairing.js";
 import { publicInOne } from "./public.js";
 import type { Age, DiffResult, LeftOut, MachineDiff } from "./result.js";
-import { WorkCounter, Side } from "./side.js";
-import { closed, concludeDiff, type DiffDraft, PENDING, verdictChanges } from "./verdicts.js";
+import { WorkCounter, VersionSide } from "./side.js";
+import { closed, concludeDiff, type PartialDiff, PENDING, verdictChanges } from "./verdicts.js";
 import { VersionGraph } from "./version-graph.js";
 
 export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"> {
   readonly names: Both<string>;
 }
 
-export interface DiffListener extends Pick<RunListener, "progress"> {
-  draft(draft: DiffDraft): void;
+export interface DiffListener extends Pick<CheckListener, "progress"> {
+  draft(draft: PartialDiff): void;
 }
 
 /** Machines that differ may be endless. Without a depth, their verdicts are compared about this far. */
@@ -46,14 +46,14 @@ export function runDiff(
   listener?: DiffListener,
 ): DiffResult {
   const settings = settingsOf(models, request.set);
-  const worlds = both((age) => instantiate(models[age], new Map(Object.entries(settings[age]))));
+  const instances = both((age) => instantiate(models[age], new Map(Object.entries(settings[age]))));
   const { pairs, unpaired } = pairMachines(models, request.only);
   const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
-  const draft = (): DiffDraft => ({
+  const draft = (): PartialDiff => ({
     ...both((age) => ({
       model: request.names[age],
       params: paramsOf(
-        worlds[age],
+        instances[age],
         pairs.map((pair) => pair[age]),
       ),
     })),
@@ -68,7 +68,7 @@ export function runDiff(
     changed: () => listener?.draft(draft()),
   };
   const comparisons = pairs.map(
-    (pair) => new Comparison(worlds, pair, { depth: request.depth, settings }, engine, watcher),
+    (pair) => new Comparison(instances, pair, { depth: request.depth, settings }, engine, watcher),
   );
   watcher.changed();
   // A behaviour explains a difference best, so behaviours have the first claim on the time.
@@ -77,7 +77,7 @@ export function runDiff(
   return concludeDiff(draft(), PENDING.reason);
 }
 
-interface Watcher extends Pick<RunListener, "progress"> {
+interface Watcher extends Pick<CheckListener, "progress"> {
   changed(): void;
 }
 
@@ -90,13 +90,13 @@ class Comparison {
   private isHalted = false;
 
   constructor(
-    worlds: Both<World>,
+    instances: Both<Instance>,
     machines: Both<Machine>,
     private readonly request: { readonly depth?: number; readonly settings: Both<CheckOptions["set"]> },
     private readonly engine: Engine,
     private readonly watcher: Watcher,
   ) {
-    this.interpreters = both((age) => new Interpreter(worlds[age], machines[age]));
+    this.interpreters = both((age) => new Interpreter(instances[age], machines[age]));
     for (const age of AGES) this.interpreters[age].initial();
     const { parts, compared, leftOut, overlaps } = commonOf(this.interpreters);
     if (!overlaps) {
@@ -122,12 +122,12 @@ class Comparison {
   }
 
   compareBehaviours(): void {
-    const { crew, heap } = this.engine;
+    const { pool, heap } = this.engine;
     const { depth } = this.request;
     try {
-      withGraphs({ memory: crew.memory, heap }, ({ budget }) => {
+      withGraphs({ memory: pool.memory, heap }, ({ budget }) => {
         const { interpreters } = this;
-        const store = { memory: heap, charge: (bytes: number) => charge(crew.memory, bytes) };
+        const store = { memory: heap, charge: (bytes: number) => charge(pool.memory, bytes) };
         const graphs = both(
           (age) => new VersionGraph(interpreters[age], interpreters[otherThan(age)].machine, store, budget),
         );
@@ -138,7 +138,7 @@ class Comparison {
           if (isDue()) this.watcher.progress({ machine: this.standing.new, level: 0, states });
         };
         const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
-        const sides = both((age) => new Side(graphs[age], this.parts[age], counter));
+        const sides = both((age) => new VersionSide(graphs[age], this.parts[age], counter));
         const withOutcomes = AGES.some((age) => graphs[age].hasOutcomes);
         const runs = both((age) => runsOf(sides[age], counter, withOutcomes));
         let differs = false;
@@ -152,7 +152,7 @@ class Comparison {
       });
     } catch (error) {
       if (!(error instanceof Halt || error instanceof LimitError)) throw error;
-      const word = Atomics.load(crew.memory.stop, 0);
+      const word = Atomics.load(pool.memory.stop, 0);
       this.isHalted = true;
       this.update(closed(this.standing, word === 0 ? error.message : askedStop(word).message));
     }
@@ -165,7 +165,7 @@ class Comparison {
   }
 
   private check(age: Age): MachineResult {
-    const { world, machine } = this.interpreters[age];
+    const { instance, machine } = this.interpreters[age];
     const options = {
       set: this.request.settings[age],
       only: [machine.name],
@@ -173,8 +173,10 @@ class Comparison {
       depth: this.verdictDepth,
       keepGoing: true,
     };
-    return runCheck(world.model, options, this.engine, { progress: this.watcher.progress, draft: () => {} })
-      .checks[0];
+    return runCheck(instance.model, options, this.engine, {
+      progress: this.watcher.progress,
+      draft: () => {},
+    }).checks[0];
   }
 
   private update(news: Partial<MachineDiff>): void {

@@ -1,6 +1,6 @@
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type Budget, Words } from "../../explorer/graph.js";
-import type { Graph, Observed, Run } from "../../refinement/inclusion.js";
+import type { InclusionGraph, ObservedGraph, InclusionRun } from "../../refinement/inclusion.js";
 import { replay, replayPath } from "../replay/replay.js";
 import { TypeTable } from "../replay/type-table.js";
 import type { Part } from "./common.js";
@@ -50,8 +50,8 @@ export class WorkCounter {
  * A version's graph with one more state, to which every failed step leads. That state is numbered right after the
  * start states, and is one of them if the start can fail.
  */
-export class Side implements Graph, Observed {
-  readonly graph: Graph = this;
+export class VersionSide implements InclusionGraph, ObservedGraph {
+  readonly graph: InclusionGraph = this;
   readonly starts: number;
   readonly targets: Words;
   private readonly failed: number;
@@ -106,7 +106,7 @@ export class Side implements Graph, Observed {
   }
 
   /** Has the interpreter confirm a run, and tells it. */
-  confirm({ start, steps }: Run): Extra {
+  confirm({ start, steps }: InclusionRun): Extra {
     const { interpreter } = this.machine;
     if (start === this.failed)
       return {

@@ -3,12 +3,12 @@ import { AGES, type Both, both, otherThan } from "./common.js";
 import type { DiffResult, DiffVerdict, MachineDiff, VerdictChange, VerdictChanges } from "./result.js";
 
 /** A comparison so far. What is `PENDING` has not been reached. */
-export type DiffDraft = Omit<DiffResult, "version" | "verdict">;
+export type PartialDiff = Omit<DiffResult, "version" | "verdict">;
 
 export const PENDING = { status: "open", reason: "" } as const;
 
 /** `reason` says why what is pending will stay so. */
-export function concludeDiff(draft: DiffDraft, reason: string): DiffResult {
+export function concludeDiff(draft: PartialDiff, reason: string): DiffResult {
   const machines = draft.machines.map((machine) => closed(machine, reason));
   const verdicts = [...machines.flatMap(verdictsOn), ...draft.unpaired.map(() => "different")];
   const verdict = (["different", "inconclusive"] as const).find((one) => verdicts.includes(one)) ?? "same";

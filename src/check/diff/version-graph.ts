@@ -9,9 +9,9 @@ import { valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { type Budget, StateGraph } from "../../explorer/graph.js";
 import type { Host } from "../../explorer/system.js";
-import { type Plan, planSearch } from "../plan.js";
-import type { Path } from "../replay/replay.js";
-import { emitWithout, type Exit, EXITS, type Recorder, withRecorders } from "../returns.js";
+import { type SearchPlan, planSearch } from "../plan.js";
+import type { StatePath } from "../replay/replay.js";
+import { emitWithout, type RuleExit, EXITS, type Recorder, withRecorders } from "../returns.js";
 import { createSystem } from "../system.js";
 import { Tuples } from "./tuples.js";
 import { textOf } from "./values.js";
@@ -27,7 +27,7 @@ export class VersionGraph {
   readonly graph: StateGraph;
   /** Whether any rule has a result, or may throw. */
   readonly hasOutcomes: boolean;
-  private readonly plan: Plan;
+  private readonly plan: SearchPlan;
   private readonly recorders: readonly Recorder[];
   /** First one for each rule, without an outcome, and then the others as they are met. */
   private readonly labels: Label[];
@@ -43,7 +43,7 @@ export class VersionGraph {
     this.recorders = recorders;
     this.hasOutcomes = recorders.length > 0;
     this.labels = interpreter.machine.rules.map((rule) => ({ rule, outcome: "" }));
-    this.plan = planSearch(new Interpreter(interpreter.world, machine), [], heap.memory, heap.charge);
+    this.plan = planSearch(new Interpreter(interpreter.instance, machine), [], heap.memory, heap.charge);
     this.graph = new StateGraph(
       this.plan.spec,
       (data, host) =>
@@ -71,7 +71,7 @@ export class VersionGraph {
   }
 
   /** The run from a start state along these steps of the graph. */
-  path(start: number, steps: readonly number[]): Path {
+  path(start: number, steps: readonly number[]): StatePath {
     const { targets, labels } = this.graph;
     return {
       states: [start, ...steps.map((step) => targets.items[step])].map((state) => this.state(state)),
@@ -121,10 +121,15 @@ export class VersionGraph {
   }
 
   /** A name that the other version lacks does not count, since the rule may only have been renamed. */
-  private outcomeText(rule: Rule, exit: Exit, args: readonly Value[], value: Value): string {
-    const { world } = this.interpreter;
+  private outcomeText(rule: Rule, exit: RuleExit, args: readonly Value[], value: Value): string {
+    const { instance } = this.interpreter;
     const name = this.other.rules.some((other) => other.name === rule.name) ? rule.name : "";
-    const texts = args.map((arg, i) => textOf(arg, world.sort(rule.params[i].type)));
-    return JSON.stringify([exit, name, texts, textOf(value, world.sort((rule[exit] as Variable).type))]);
+    const texts = args.map((arg, i) => textOf(arg, instance.groundType(rule.params[i].type)));
+    return JSON.stringify([
+      exit,
+      name,
+      texts,
+      textOf(value, instance.groundType((rule[exit] as Variable).type)),
+    ]);
   }
 }

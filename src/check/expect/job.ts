@@ -3,19 +3,19 @@ import type { Expectation, Model } from "../../asm/core/model.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
 import { loadModel } from "../../asm/load.js";
 import type { JobContext, Serve } from "../job.js";
-import { paramsOf, worldKey } from "../params.js";
+import { paramsOf, instanceKey } from "../params.js";
 import { positionOf, problemOf } from "../problems.js";
 import type { Stop } from "../result.js";
 import { throttle } from "../run.js";
 import { claimsTrace } from "./judge.js";
 import { isAnalysed, propertyOf, searchFor } from "./search.js";
-import { worldOf } from "./settings.js";
-import { advance, type Entry, type Sheet } from "./sheet.js";
+import { instanceOf } from "./settings.js";
+import { advance, type ExpectationState, type FileTestState } from "./sheet.js";
 
-export interface Request {
+export interface TestRequest {
   readonly file: string;
   /** What earlier jobs left. */
-  readonly sheet?: Sheet;
+  readonly sheet?: FileTestState;
   readonly exact: boolean;
   readonly strict?: boolean;
   readonly watch?: readonly string[];
@@ -23,7 +23,7 @@ export interface Request {
   readonly once: boolean;
 }
 
-export const serve: Serve<Request, Sheet, Sheet> = (request, context) => {
+export const serve: Serve<TestRequest, FileTestState, FileTestState> = (request, context) => {
   const model = loadModel(request.file);
   const text = model.expectations.at(0)?.span.source.text ?? "";
   if (request.sheet && request.sheet.text !== text)
@@ -44,9 +44,9 @@ export const serve: Serve<Request, Sheet, Sheet> = (request, context) => {
 
 function search(
   model: Model,
-  sheet: Sheet,
-  { exact, strict, watch }: Request,
-  context: JobContext<Sheet>,
+  sheet: FileTestState,
+  { exact, strict, watch }: TestRequest,
+  context: JobContext<FileTestState>,
 ): Stop | undefined {
   const [indices] = sheet.searches;
   const lines = indices.map((i) => model.expectations[i]);
@@ -56,7 +56,7 @@ function search(
   try {
     return searchFor(
       lines,
-      { world: worldOf(model, lines[0]), engine: context.engine(), exact, strict, watch },
+      { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict, watch },
       {
         tick: (level, states) => void (isDue() && context.progress({ machine, level, states })),
         judged(line, judgement, isFinal) {
@@ -77,23 +77,23 @@ function search(
   }
 }
 
-function sheetOf(model: Model, text: string): Sheet {
+function sheetOf(model: Model, text: string): FileTestState {
   const warnings = model.warnings.map(problemOf);
-  const sheet: Sheet = { text, entries: [], searches: [], isFresh: true, warnings, errors: [] };
+  const sheet: FileTestState = { text, entries: [], searches: [], isFresh: true, warnings, errors: [] };
   const searches = new Map<string, number[]>();
   model.expectations.forEach((line, i) => {
     const entry = entryOf(line);
     sheet.entries.push(entry);
     try {
       refuseNeedlessSteps(line);
-      const world = worldOf(model, line);
-      entry.result = { ...entry.result, params: paramsOf(world, [line.machine]) };
+      const instance = instanceOf(model, line);
+      entry.result = { ...entry.result, params: paramsOf(instance, [line.machine]) };
       // An analysis follows a search to one depth, and must have its budget to itself.
       const own = isAnalysed(line) && [entry.property, line.depth];
       const key = JSON.stringify([
         model.machines.indexOf(line.machine),
         line.machine.name,
-        worldKey(world),
+        instanceKey(instance),
         own,
       ]);
       searches.set(key, [...(searches.get(key) ?? []), i]);
@@ -105,7 +105,7 @@ function sheetOf(model: Model, text: string): Sheet {
   return sheet;
 }
 
-function entryOf(line: Expectation): Entry {
+function entryOf(line: Expectation): ExpectationState {
   const { span, machine, claim } = line;
   return {
     result: {
@@ -135,7 +135,7 @@ function refuseNeedlessSteps(line: Expectation): void {
   ]);
 }
 
-function refuse(sheet: Sheet, entries: readonly Entry[], thrown: unknown): void {
+function refuse(sheet: FileTestState, entries: readonly ExpectationState[], thrown: unknown): void {
   if (!(thrown instanceof ModelError)) throw thrown;
   sheet.errors.push(...thrown.diagnostics.map(problemOf));
   for (const entry of entries.filter(({ isFinal }) => !isFinal)) {

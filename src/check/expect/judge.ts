@@ -1,7 +1,7 @@
 /** What one `expect` line makes of a search so far. It sees nothing that depends on the other lines. */
 import type { Expectation, Property } from "../../asm/core/model.js";
 import type { PropertyResult } from "../result.js";
-import type { Judgement } from "./result.js";
+import type { ExpectationStatus } from "./result.js";
 
 export interface Sight {
   /** The last whole level, and the states up to it. */
@@ -15,7 +15,7 @@ export interface Sight {
 }
 
 /** A failure that is not final is certain, but more search may give the true figure. */
-export type Ruling = Judgement & { readonly isFinal: boolean };
+export type Ruling = ExpectationStatus & { readonly isFinal: boolean };
 
 /** Whether the line claims a trace, rather than that there is none. */
 export function claimsTrace(
@@ -69,7 +69,7 @@ export function judgeAnalysed(
   { claim, depth: within }: Expectation,
   property: PropertyResult,
   error?: PropertyResult,
-): Judgement {
+): ExpectationStatus {
   const { verdict, trace, reason } = property;
   if (verdict === "inconclusive")
     return error ? erring(error) : { status: "inconclusive", message: reason ?? "it is undecided" };
@@ -88,7 +88,7 @@ export function judgeAnalysed(
   return { status: "failed", message, property, ...(trace && { actual: length }) };
 }
 
-function erring(error: PropertyResult): Judgement {
+function erring(error: PropertyResult): ExpectationStatus {
   const message = `evaluating it is an error after ${counted(error.trace?.steps.length ?? 0, "step")}`;
   return { status: "failed", message, property: error };
 }

@@ -17,7 +17,7 @@ export interface FileResult {
   readonly stopped?: string;
 }
 
-export interface ExpectationResult extends Judgement {
+export interface ExpectationResult extends ExpectationStatus {
   /** The line as it was written, on one line. */
   readonly text: string;
   readonly position: Position;
@@ -25,7 +25,7 @@ export interface ExpectationResult extends Judgement {
   readonly params?: Result["params"];
 }
 
-export interface Judgement {
+export interface ExpectationStatus {
   readonly status: "passed" | "updated" | "failed" | "inconclusive" | "error";
   /** What was found. */
   readonly message: string;

@@ -6,9 +6,9 @@ import { type JobOptions, runJob } from "../job.js";
 import type { Problem } from "../result.js";
 import { askedStop, callProblem, StopWord } from "../verdicts.js";
 import { findModels } from "./files.js";
-import type { Request } from "./job.js";
+import type { TestRequest } from "./job.js";
 import type { ExpectationResult, FileResult, TestResult } from "./result.js";
-import { advance, type Sheet } from "./sheet.js";
+import { advance, type FileTestState } from "./sheet.js";
 import { withFigures } from "./update.js";
 
 /** `timeout` and `maxMemory` apply to each search. */
@@ -64,10 +64,14 @@ async function testFile(file: string, options: TestOptions): Promise<Tested> {
     strict: options.strict,
     once: options.timeout !== undefined,
   };
-  let sheet: Sheet | undefined;
+  let sheet: FileTestState | undefined;
   do {
-    const request: Request = { ...order, sheet };
-    const ending = await runJob<Sheet, Sheet>(new URL("./job.js", import.meta.url), request, options);
+    const request: TestRequest = { ...order, sheet };
+    const ending = await runJob<FileTestState, FileTestState>(
+      new URL("./job.js", import.meta.url),
+      request,
+      options,
+    );
     if (ending.kind === "refused") return { ...nothing, errors: ending.errors };
     if (ending.kind === "done") sheet = ending.answer;
     else {
@@ -91,7 +95,7 @@ function strictly(result: ExpectationResult): ExpectationResult {
   return { ...result, status: "inconclusive", message: `${message}, but ${strictReason(caveats)}` };
 }
 
-function update(file: string, sheet: Sheet, save: NonNullable<TestOptions["save"]>): void {
+function update(file: string, sheet: FileTestState, save: NonNullable<TestOptions["save"]>): void {
   const stale = sheet.entries.filter(({ result }) => result.actual !== undefined);
   if (stale.length === 0) return;
   const figures = new Map(stale.map(({ figureAt, result }) => [figureAt as number, result.actual as number]));

@@ -1,20 +1,20 @@
 /** One search for several `expect` lines. Each is settled at the level where a search of its own would end. */
 import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { World } from "../../asm/interpret/world.js";
+import type { Instance } from "../../asm/interpret/world.js";
 import { analysisOf } from "../deciders.js";
-import { type Engine, Exploration, type Task } from "../explore.js";
+import { type Engine, Exploration, type SearchTask } from "../explore.js";
 import type { PropertyResult, Stop } from "../result.js";
 import { claimsTrace, counted, judge, judgeAnalysed, type Sight } from "./judge.js";
-import type { Judgement } from "./result.js";
+import type { ExpectationStatus } from "./result.js";
 
 /** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
 const FIGURE_STATES = 200_000;
 /** And to this depth, since a level costs far more than a state. */
 const FIGURE_DEPTH = 10_000;
 
-interface Setting extends Pick<Task, "strict" | "watch"> {
-  readonly world: World;
+interface Setting extends Pick<SearchTask, "strict" | "watch"> {
+  readonly instance: Instance;
   readonly engine: Engine;
   readonly exact: boolean;
 }
@@ -22,7 +22,7 @@ interface Setting extends Pick<Task, "strict" | "watch"> {
 export interface SearchListener {
   tick(level: number, states: number): void;
   /** A judgement that is not final may be replaced by a more exact one. */
-  judged(line: Expectation, judgement: Judgement, isFinal: boolean): void;
+  judged(line: Expectation, judgement: ExpectationStatus, isFinal: boolean): void;
 }
 
 /** Undefined for a count of states, and for `WellDefined`. */
@@ -41,19 +41,19 @@ export function isAnalysed(line: Expectation): boolean {
 }
 
 /**
- * The lines share a machine and `world`; if one `isAnalysed`, they share its property and depth too. With `exact`, a true figure is sought however long that takes.
+ * The lines share a machine and `instance`; if one `isAnalysed`, they share its property and depth too. With `exact`, a true figure is sought however long that takes.
  * Gives the reason, if the search ended before every line was final.
  */
 export function searchFor(
   lines: readonly Expectation[],
-  { world, engine, exact, strict, watch }: Setting,
+  { instance, engine, exact, strict, watch }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
-  if (lines.some(isAnalysed)) return analyseFor(lines, { world, engine, exact, strict, watch }, listener);
+  if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict, watch }, listener);
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
   const properties = [...new Set(open.values())].filter((property) => property !== undefined);
-  const interpreter = new Interpreter(world, lines[0].machine);
+  const interpreter = new Interpreter(instance, lines[0].machine);
   const exploration = new Exploration({
     interpreter,
     properties,
@@ -107,13 +107,13 @@ export function searchFor(
 
 function analyseFor(
   lines: readonly Expectation[],
-  { world, engine, strict, watch }: Setting,
+  { instance, engine, strict, watch }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
   const [{ machine, depth }] = lines;
   const property = propertyOf(lines[0]) as Property;
   const exploration = new Exploration({
-    interpreter: new Interpreter(world, machine),
+    interpreter: new Interpreter(instance, machine),
     properties: [property],
     depth,
     strict,
@@ -139,10 +139,10 @@ function analyseFor(
 /** Adds what a reader should know about a pass. */
 function qualified(
   line: Expectation,
-  plain: Judgement,
+  plain: ExpectationStatus,
   { verdict, caveats }: PropertyResult,
   exploration: Exploration,
-): Judgement {
+): ExpectationStatus {
   const { claim } = line;
   const judgement = {
     ...plain,

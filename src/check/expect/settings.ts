@@ -5,18 +5,18 @@ import { Data } from "../../asm/core/value.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import { copiesOf } from "../../asm/interpret/params.js";
-import { beforeSearch, instantiate, type World } from "../../asm/interpret/world.js";
+import { beforeSearch, instantiate, type Instance } from "../../asm/interpret/world.js";
 
 /** The model under a line's settings. A param that a setting reads has its default value. Throws a `ModelError`. */
-export function worldOf(model: Model, { settings }: Expectation): World {
+export function instanceOf(model: Model, { settings }: Expectation): Instance {
   // Made only if a setting needs it, since the defaults may have no meaning together.
-  let defaults: World | undefined;
-  const base = (): World => (defaults ??= instantiate(model, new Map()));
+  let defaults: Instance | undefined;
+  const base = (): Instance => (defaults ??= instantiate(model, new Map()));
   const evaluator = new Evaluator({
     model,
     params: [],
     constant: (constant) => base().constant(constant),
-    sort: (type) => base().sort(type),
+    groundType: (type) => base().groundType(type),
   });
   const textFor = ({ type }: Constant, expr: Expr): string => {
     const value = beforeSearch(expr, () => evaluator.evaluate(expr, new Frame({})));

@@ -2,10 +2,10 @@
 import type { Problem, Stop } from "../result.js";
 import type { ExpectationResult } from "./result.js";
 
-export interface Sheet {
+export interface FileTestState {
   /** The file's text as it was tested. */
   readonly text: string;
-  readonly entries: Entry[];
+  readonly entries: ExpectationState[];
   /** The searches that are left, each as indices of `entries`. The first is the one that runs. */
   searches: number[][];
   /** Whether that search is its job's first, and so has all of the memory. */
@@ -14,7 +14,7 @@ export interface Sheet {
   readonly errors: Problem[];
 }
 
-export interface Entry {
+export interface ExpectationState {
   result: ExpectationResult;
   isFinal: boolean;
   /** The property that must be evaluated for it. */
@@ -24,7 +24,7 @@ export interface Entry {
 }
 
 /** Ends the running search. Where a `stop` may be the doing of other lines, the open ones are tried without them. */
-export function advance(sheet: Sheet, stop?: Stop): void {
+export function advance(sheet: FileTestState, stop?: Stop): void {
   const all = sheet.searches.shift() ?? [];
   const open = all.filter((i) => !sheet.entries[i].isFinal);
   if (stop === undefined || open.length === 0) return;

@@ -3,14 +3,14 @@ import { ModelError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { instantiate } from "../../asm/interpret/world.js";
 import { loadModel } from "../../asm/load.js";
-import { type Graph, type GraphLimits, graphOf } from "../graph.js";
+import { type GraphResult, type GraphLimits, graphOf } from "../graph.js";
 import type { Serve } from "../job.js";
 import type { CheckOptions } from "../options.js";
 import { select } from "../select.js";
 
 export type GraphRequest = GraphLimits & Pick<CheckOptions, "set" | "only"> & { readonly model: string };
 
-export const serve: Serve<GraphRequest, Graph> = (request) => {
+export const serve: Serve<GraphRequest, GraphResult> = (request) => {
   const model = loadModel(request.model);
   const machines = select(model, { only: request.only, property: [WELL_DEFINED] }).map(
     ({ machine }) => machine,
@@ -19,6 +19,6 @@ export const serve: Serve<GraphRequest, Graph> = (request) => {
     const help = `choose one with --only: ${machines.map(({ name }) => name).join(", ")}`;
     throw new ModelError([{ code: "several-machines", message: "a graph shows one machine", help }]);
   }
-  const world = instantiate(model, new Map(Object.entries(request.set ?? {})));
-  return graphOf(new Interpreter(world, machines[0]), request);
+  const instance = instantiate(model, new Map(Object.entries(request.set ?? {})));
+  return graphOf(new Interpreter(instance, machines[0]), request);
 };

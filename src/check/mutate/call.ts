@@ -3,16 +3,16 @@ import { runJob } from "../job.js";
 import type { CheckOptions } from "../options.js";
 import type { Result } from "../result.js";
 import { validateOptions } from "../validate.js";
-import { type Draft, errorResult } from "../verdicts.js";
+import { type PartialResult, errorResult } from "../verdicts.js";
 import type { MutationResult } from "./result.js";
-import { concludeMutation, type MutationDraft } from "./verdicts.js";
+import { concludeMutation, type PartialMutation } from "./verdicts.js";
 
 /** A `Result` says why no mutant was tried. */
 export async function mutateModel(model: string, options: CheckOptions): Promise<MutationResult | Result> {
   const errors = validateOptions(model, options);
   if (errors.length > 0) return errorResult(errors);
   const { depth, set, only, property } = options;
-  const ending = await runJob<MutationResult | Result, Draft | MutationDraft>(
+  const ending = await runJob<MutationResult | Result, PartialResult | PartialMutation>(
     new URL("./job.js", import.meta.url),
     { model, depth, set, only, property },
     options,

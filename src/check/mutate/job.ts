@@ -1,13 +1,13 @@
 import { loadModel } from "../../asm/load.js";
 import type { Serve } from "../job.js";
 import type { Result } from "../result.js";
-import type { Draft } from "../verdicts.js";
+import type { PartialResult } from "../verdicts.js";
 import type { MutationResult } from "./result.js";
 import { type MutateOptions, runMutation } from "./run.js";
-import type { MutationDraft } from "./verdicts.js";
+import type { PartialMutation } from "./verdicts.js";
 
 export const serve: Serve<
   MutateOptions & { readonly model: string },
   MutationResult | Result,
-  Draft | MutationDraft
+  PartialResult | PartialMutation
 > = (request, context) => runMutation(loadModel(request.model), request, context.engine(), context);

@@ -6,7 +6,7 @@ import { isSameMutation, type Mutation, mutationsOf } from "./mutations.js";
 import type { Trial } from "./result.js";
 
 /** Picks the mutations to try among those of a machine. */
-export type Sample = (mutations: readonly Mutation[]) => readonly Mutation[];
+export type MutationSampler = (mutations: readonly Mutation[]) => readonly Mutation[];
 
 /** A change, with its trial in each machine that it applies to. */
 interface Entry {
@@ -25,7 +25,7 @@ interface Case extends Entry {
  */
 export function planTrials(
   selections: readonly Selection[],
-  sample: Sample = (all) => all,
+  sample: MutationSampler = (all) => all,
 ): { entries: Entry[]; cases: Case[][] } {
   const entries: Entry[] = [];
   const byPlace = new ByPlace<Entry>();

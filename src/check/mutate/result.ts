@@ -11,7 +11,7 @@ export interface MutationResult extends Pick<Result, "version" | "params" | "max
 
 export type MutationKind = "guard" | "receive" | "update" | "send" | "comparison" | "field" | "throw";
 
-export type Status = "caught" | "equivalent" | "surviving" | "undecided";
+export type MutantStatus = "caught" | "equivalent" | "surviving" | "undecided";
 
 /** One change to the model's text. */
 export interface Mutant {
@@ -20,14 +20,14 @@ export interface Mutant {
   readonly change: string;
   readonly position: Excerpt;
   /** The first of `caught`, `undecided`, `surviving` and `equivalent` that a trial has. */
-  readonly status: Status;
+  readonly status: MutantStatus;
   /** One for each machine that runs the changed text, or refines or implements one that does; once it is caught, only that of the machine that did. */
   readonly trials: readonly Trial[];
 }
 
 export interface Trial {
   readonly machine: string;
-  readonly status: Status;
+  readonly status: MutantStatus;
   /** The properties that are violated first. A `reachable` that has lost its witness has no steps. */
   readonly caughtBy?: readonly { readonly property: string; readonly steps?: number }[];
   /** Set if a whole search found an error, but no violation of a property of the model's own. */

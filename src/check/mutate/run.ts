@@ -5,22 +5,22 @@ import type { Engine } from "../explore.js";
 import type { CheckOptions } from "../options.js";
 import { excerptOf } from "../problems.js";
 import type { MachineResult, Result } from "../result.js";
-import { runCheck, type RunListener } from "../run.js";
+import { runCheck, type CheckListener } from "../run.js";
 import { select, type Selection } from "../select.js";
-import { askedStop, type Draft } from "../verdicts.js";
-import { planTrials, type Sample } from "./plan.js";
+import { askedStop, type PartialResult } from "../verdicts.js";
+import { planTrials, type MutationSampler } from "./plan.js";
 import type { MutationResult } from "./result.js";
 import { type Allowance, MutantRunner } from "./trial.js";
-import { concludeMutation, type MutationDraft } from "./verdicts.js";
+import { concludeMutation, type PartialMutation } from "./verdicts.js";
 
 export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property"> {
   /** Without it, all mutations are tried. */
-  readonly sample?: Sample;
+  readonly sample?: MutationSampler;
 }
 
-export interface MutateListener extends Pick<RunListener, "progress"> {
+export interface MutateListener extends Pick<CheckListener, "progress"> {
   /** That of the unmutated model's check, and then that of the mutants. */
-  draft(draft: Draft | MutationDraft): void;
+  draft(draft: PartialResult | PartialMutation): void;
 }
 
 const PROGRESS_INTERVAL = 100;
@@ -52,7 +52,7 @@ export function runMutation(
     position: excerptOf(span),
     trials,
   }));
-  const draft: MutationDraft = {
+  const draft: PartialMutation = {
     version: 1,
     params,
     ...(maxDepth !== undefined && { maxDepth }),
@@ -64,8 +64,8 @@ export function runMutation(
     ),
     warnings,
   };
-  const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
-  const { stop } = engine.crew.memory;
+  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const { stop } = engine.pool.memory;
   let [label, reportedAt] = ["", 0];
   const tick = (level: number, states: number): void => {
     if (performance.now() - reportedAt < PROGRESS_INTERVAL) return;
@@ -73,7 +73,7 @@ export function runMutation(
     listener?.progress({ machine: label, level, states });
   };
   const runners = selections.map(
-    (selection) => new MutantRunner({ ...selection, world, depth: options.depth }, engine, tick),
+    (selection) => new MutantRunner({ ...selection, instance, depth: options.depth }, engine, tick),
   );
 
   // A mutant may have endless states. Those that grow large wait until the others have had their turn.

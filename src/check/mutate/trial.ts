@@ -3,7 +3,7 @@ import { type Machine, type Property } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { World } from "../../asm/interpret/world.js";
+import type { Instance } from "../../asm/interpret/world.js";
 import { asHalt } from "../../explorer/lane.js";
 import { charge } from "../../explorer/memory.js";
 import { Search } from "../../explorer/search.js";
@@ -23,7 +23,7 @@ import type { Trial } from "./result.js";
 type Finding = Omit<Trial, "machine">;
 
 export interface Subject {
-  readonly world: World;
+  readonly instance: Instance;
   readonly machine: Machine;
   readonly properties: readonly Property[];
   readonly depth?: number;
@@ -58,7 +58,7 @@ export class MutantRunner {
     try {
       const properties = subject.properties.map((property) => editedProperty(property, hooks));
       const mutant = { ...mutated(subject.machine, hooks), properties };
-      const reason = whyNoInitialState(subject.world, mutant);
+      const reason = whyNoInitialState(subject.instance, mutant);
       if (reason !== undefined) return { machine, status: "caught", caughtBy: [], reason };
       const differsAt = this.firstDifference(mutant);
       if (differsAt === undefined && !subject.properties.some(seesMoreThanSteps))
@@ -73,7 +73,7 @@ export class MutantRunner {
       return {
         machine,
         status: "undecided",
-        reason: reason === "asked" ? askedStop(this.engine.crew.memory.stop[0]).message : message,
+        reason: reason === "asked" ? askedStop(this.engine.pool.memory.stop[0]).message : message,
       };
     }
   }
@@ -83,7 +83,7 @@ export class MutantRunner {
     const { machine, depth: maxDepth } = this.subject;
     const { spec, recorded } = (this.original ??= this.compile(machine));
     const system = lockstep(spec, this.compile(mutant).spec, recorded);
-    const search: Search = new Search(this.engine.crew, system, createSystem, () =>
+    const search: Search = new Search(this.engine.pool, system, createSystem, () =>
       this.tick(search.levels.length, search.stored),
     );
     for (let depth = 0; ; depth++) {
@@ -95,17 +95,17 @@ export class MutantRunner {
   }
 
   private compile(written: Machine): Compiled {
-    const { crew, heap } = this.engine;
+    const { pool, heap } = this.engine;
     const { machine, recorders } = withRecorders(written);
-    const interpreter = new Interpreter(this.subject.world, machine);
-    const { spec, layout } = planSearch(interpreter, [], heap, (bytes) => charge(crew.memory, bytes));
+    const interpreter = new Interpreter(this.subject.instance, machine);
+    const { spec, layout } = planSearch(interpreter, [], heap, (bytes) => charge(pool.memory, bytes));
     return { spec, recorded: bitsOf(layout, new Set(recorders.map(({ variable }) => variable))) };
   }
 
   /** Nothing, if the mutant passes. The search goes on past an error, to see whether a property notices too. */
   private check(mutant: Machine, allowance?: Allowance): Finding | undefined {
     const exploration = new Exploration({
-      interpreter: new Interpreter(this.subject.world, mutant),
+      interpreter: new Interpreter(this.subject.instance, mutant),
       properties: mutant.properties,
       depth: this.subject.depth,
       keepGoing: true,
@@ -128,10 +128,10 @@ export class MutantRunner {
 }
 
 /** An edited def may give a variable an initial value that is an error, or is outside its type. */
-function whyNoInitialState(world: World, mutant: Machine): string | undefined {
+function whyNoInitialState(instance: Instance, mutant: Machine): string | undefined {
   const abstracts = mutant.properties.flatMap((property) => abstractOf(property) ?? []);
   try {
-    for (const machine of [mutant, ...abstracts]) new Interpreter(world, machine).initial();
+    for (const machine of [mutant, ...abstracts]) new Interpreter(instance, machine).initial();
     return undefined;
   } catch (thrown) {
     if (thrown instanceof ModelError) return thrown.diagnostics[0].message;

@@ -3,7 +3,7 @@ import { test } from "../../asm/core/build.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Condition, Property } from "../../asm/core/model.js";
-import type { Obligation } from "../../prover/obligations.js";
+import type { ProofObligation } from "../../prover/obligations.js";
 import { cutsRealStates } from "../caveats/cuts.js";
 import { assumptions } from "./claims.js";
 import type { Decision, Prover } from "./prover.js";
@@ -50,9 +50,9 @@ export class BoundProofs {
     effort?: number,
   ): Promise<Decision["kind"]> {
     const depth = property.kind === "step" ? 1 : this.induction;
-    const obligationsFor = (goal: Expr): Obligation[] => [
+    const obligationsFor = (goal: Expr): ProofObligation[] => [
       ...(property.kind === "step" ? [] : baseCases(goal, depth)),
-      ...this.prover.machine.rules.map((rule): Obligation => ({
+      ...this.prover.machine.rules.map((rule): ProofObligation => ({
         kind: "step",
         rule,
         assumed,
@@ -76,7 +76,7 @@ function isCondition(property?: Property): property is Condition {
   return property?.kind === "invariant" || property?.kind === "step";
 }
 
-function baseCases(goal: Expr, depth: number): Obligation[] {
+function baseCases(goal: Expr, depth: number): ProofObligation[] {
   return Array.from({ length: depth }, (_, i) => ({ kind: "start", goals: [goal], depth: i }));
 }
 

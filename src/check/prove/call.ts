@@ -1,6 +1,6 @@
 import { runJob } from "../job.js";
 import type { Stop } from "../result.js";
-import type { JobRequest, ProofDraft, Script } from "./job.js";
+import type { ProveRequest, PartialProof, NamedScript } from "./job.js";
 import type { ProofResult } from "./result.js";
 import type { ProofRequest } from "./run.js";
 
@@ -9,13 +9,13 @@ export interface ProveOptions extends Omit<ProofRequest, "model"> {
   /** Called whenever the table has grown. */
   readonly onDraft?: (draft: ProofResult) => void;
   /** Called with each query of the table that needs the solver. */
-  readonly onScript?: (script: Script) => void;
+  readonly onScript?: (script: NamedScript) => void;
 }
 
 export async function proveModel(model: string, options: ProveOptions = {}): Promise<ProofResult> {
   const { signal, onDraft, onScript, ...rest } = options;
-  const request: JobRequest = { ...rest, model, withScripts: onScript !== undefined };
-  const ending = await runJob<ProofResult, ProofDraft>(
+  const request: ProveRequest = { ...rest, model, withScripts: onScript !== undefined };
+  const ending = await runJob<ProofResult, PartialProof>(
     new URL("./job.js", import.meta.url),
     request,
     { timeout: rest.timeout, signal },

@@ -5,20 +5,20 @@ import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/c
 import { assertNever, type Span } from "../../asm/core/source.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import { clausesOf, type Conjunct } from "../../prover/clauses.js";
-import { type Obligation, simulationObligations } from "../../prover/obligations.js";
+import { type ProofObligation, simulationObligations } from "../../prover/obligations.js";
 import { excerptOf } from "../problems.js";
 import { oneLine } from "../replay/evidence.js";
 import type { Cell, Row } from "./result.js";
 
-export interface Task extends Pick<Cell, "at" | "rule"> {
+export interface ProofTask extends Pick<Cell, "at" | "rule"> {
   /** The cell holds if all of them do. */
-  readonly obligations: readonly Obligation[];
+  readonly obligations: readonly ProofObligation[];
   /** The same rule on all the clauses of the property. */
-  readonly whole?: Obligation;
+  readonly whole?: ProofObligation;
 }
 
 export interface TaskRow extends Omit<Row, "cells"> {
-  readonly tasks: readonly Task[];
+  readonly tasks: readonly ProofTask[];
 }
 
 export type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement;
@@ -63,8 +63,8 @@ export function rowsOf(
 ): TaskRow[] {
   const assumed = assumptions(invariants);
   if (property === undefined) {
-    const start: Task = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
-    const steps = machine.rules.map((rule): Task => ({
+    const start: ProofTask = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
+    const steps = machine.rules.map((rule): ProofTask => ({
       at: "rule",
       rule: rule.name,
       obligations: [{ kind: "wellDefined", rule, assumed }],
@@ -89,7 +89,7 @@ function conditionRows(
   assumed: readonly Expr[],
   depth: number,
 ): TaskRow[] {
-  const stepsTo = (goals: readonly Expr[]): Task[] =>
+  const stepsTo = (goals: readonly Expr[]): ProofTask[] =>
     rules.map((rule) => ({
       at: "rule",
       rule: rule.name,
@@ -100,14 +100,18 @@ function conditionRows(
   return parts.map((conjunct) => {
     const goals = [conjunct.expr];
     const steps = stepsTo(goals).map((task, i) => ({ ...task, whole: wholes.at(i)?.obligations[0] }));
-    const bases = Array.from({ length: depth }, (_, i): Obligation => ({ kind: "start", goals, depth: i }));
-    const start: Task[] = property.kind === "step" ? [] : [{ at: "start", obligations: bases }];
+    const bases = Array.from({ length: depth }, (_, i): ProofObligation => ({
+      kind: "start",
+      goals,
+      depth: i,
+    }));
+    const start: ProofTask[] = property.kind === "step" ? [] : [{ at: "start", obligations: bases }];
     return { ...labelOf(conjunct), tasks: [...start, ...steps] };
   });
 }
 
 /** A clause is also violated by its own error, and a precondition by a step that breaks it and then fails. No `step` obligation sees these. */
-function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[]): Obligation[] {
+function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[]): ProofObligation[] {
   if (claim !== "contract") return [];
   const preconditions = new Set<Checked>();
   for (const { checks } of [...nodesIn(rule.body, true)].filter(isCheck))
@@ -116,14 +120,14 @@ function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[
 }
 
 /** An obligation that can be posed only if the invariant has a translation in every state. */
-export function probeOf(invariant: Condition): Obligation {
+export function probeOf(invariant: Condition): ProofObligation {
   const { name, span, condition } = invariant;
   const rule: Rule = { name, span, params: [], body: [] };
   return { kind: "step", rule, assumed: assumptions([invariant]), goals: [{ ...condition }] };
 }
 
 function simulationRows(machine: Machine, refinement: Refinement, assumed: readonly Expr[]): TaskRow[] {
-  const parts = new Map<string, Task[]>();
+  const parts = new Map<string, ProofTask[]>();
   for (const obligation of simulationObligations(machine, refinement, assumed)) {
     if (obligation.kind !== "simulation")
       throw new Error("internal error: not an obligation of a simulation");

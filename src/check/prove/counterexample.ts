@@ -10,8 +10,8 @@ import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
-import type { Obligation, Witness } from "../../prover/obligations.js";
-import { type Breach, Simulation } from "../../refinement/reference.js";
+import type { ProofObligation, SolverWitness } from "../../prover/obligations.js";
+import { type SimulationViolation, ReferenceSimulation } from "../../refinement/reference.js";
 import { type Blame, blameCondition, blameError } from "../replay/blame.js";
 import { blameClause, blameClauseOfFailure } from "../replay/clauses.js";
 import { blameBreach } from "../replay/obligations.js";
@@ -22,7 +22,7 @@ import type { Failure, Trace } from "../result.js";
 
 /** A run on the interpreter that refutes an obligation. */
 export interface Counterexample {
-  /** Its `world` has the size at which the run was found. */
+  /** Its `instance` has the size at which the run was found. */
   readonly interpreter: Interpreter;
   /** In order: the obligation fails in the last, or on a step from it that has an error. */
   readonly states: readonly State[];
@@ -33,7 +33,7 @@ export interface Counterexample {
 
 interface Fault {
   readonly blame: () => Blame;
-  readonly refinement?: { readonly simulation: Simulation; readonly breach: Breach };
+  readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
 const EVERY_CHOICE: Guide = { shortlist: () => undefined, admits: () => true };
@@ -41,7 +41,7 @@ const EVERY_CHOICE: Guide = { shortlist: () => undefined, admits: () => true };
 /** How many ways of losing messages are tried after the witness's own. */
 const MAX_LOSSES = 32;
 
-export function beginsAtStart(obligation: Obligation): boolean {
+export function beginsAtStart(obligation: ProofObligation): boolean {
   if (obligation.kind === "wellDefined") return obligation.rule === undefined;
   return obligation.kind === "simulation" ? obligation.part === "initialisation" : obligation.kind !== "step";
 }
@@ -49,8 +49,8 @@ export function beginsAtStart(obligation: Obligation): boolean {
 /** Takes the witness's rules and arguments from its first state, with any choices, in search of the failure. */
 export function confirm(
   interpreter: Interpreter,
-  obligation: Obligation,
-  witness: Witness,
+  obligation: ProofObligation,
+  witness: SolverWitness,
 ): Counterexample | undefined {
   const isTrue = (expr: Expr, state: State): boolean =>
     attempt(() => interpreter.evaluate(expr, state)) === true;
@@ -86,7 +86,7 @@ export function confirm(
   }
   const isState =
     interpreter.transients.every((at) => equal(valueIn(initial, at), valueIn(interpreter.initial(), at))) &&
-    interpreter.layout.locations.every((location) => fits(valueIn(initial, location), location.sort)) &&
+    interpreter.layout.locations.every((location) => fits(valueIn(initial, location), location.groundType)) &&
     interpreter.machine.bounds.every(({ condition }) => isTrue(condition, initial));
   return isState && isAssumed(initial) ? extend({ initial, sentAtStart: [], steps: [] }) : undefined;
 }
@@ -94,11 +94,11 @@ export function confirm(
 function outcomesOf(
   interpreter: Interpreter,
   state: State,
-  witness: Witness,
+  witness: SolverWitness,
   step: number,
 ): Iterable<Outcome> {
   const { rule, args } = witness.steps[step];
-  if (!rule.params.every(({ type }, i) => fits(args[i], interpreter.world.sort(type)))) return [];
+  if (!rule.params.every(({ type }, i) => fits(args[i], interpreter.instance.groundType(type)))) return [];
   const { lossy } = interpreter;
   const target = witness.states.at(step + 1);
   return interpreter.guided(state, rule, args, EVERY_CHOICE, function* (after): Iterable<Loss> {
@@ -112,7 +112,11 @@ function outcomesOf(
   });
 }
 
-function faultOf(interpreter: Interpreter, obligation: Obligation, behaviour: Behaviour): Fault | undefined {
+function faultOf(
+  interpreter: Interpreter,
+  obligation: ProofObligation,
+  behaviour: Behaviour,
+): Fault | undefined {
   const step = behaviour.steps.at(-1);
   const states = statesOf(behaviour);
   if (step?.kind === "failed") {
@@ -126,7 +130,7 @@ function faultOf(interpreter: Interpreter, obligation: Obligation, behaviour: Be
   }
   const [state, old] = [states[states.length - 1], states.at(-2)];
   if (obligation.kind === "simulation") {
-    const simulation = new Simulation(interpreter, obligation.refinement);
+    const simulation = new ReferenceSimulation(interpreter, obligation.refinement);
     const { error, breaches } = old
       ? { error: undefined, breaches: [simulation.judgeStep(old, state)] }
       : simulation.judgeState(state, obligation.part === "initialisation");

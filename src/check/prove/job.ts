@@ -4,22 +4,22 @@ import type { Serve } from "../job.js";
 import type { ProofResult } from "./result.js";
 import { type ProofRequest, runProof } from "./run.js";
 
-export interface Script {
+export interface NamedScript {
   /** The machine, the property, the row and the rule. */
   readonly name: readonly string[];
   readonly text: string;
 }
 
-export interface ProofDraft {
+export interface PartialProof {
   readonly result: ProofResult;
   /** Those since the last draft. */
-  readonly scripts: readonly Script[];
+  readonly scripts: readonly NamedScript[];
 }
 
-export type JobRequest = ProofRequest & { readonly withScripts: boolean };
+export type ProveRequest = ProofRequest & { readonly withScripts: boolean };
 
 /** A job that is asked to stop is killed, and its last draft stands. The solver's process ends with this thread. */
-export const serve: Serve<JobRequest, ProofResult, ProofDraft> = async (request, context) => {
+export const serve: Serve<ProveRequest, ProofResult, PartialProof> = async (request, context) => {
   const solver = new Solver();
   let latest: ProofResult;
   try {

@@ -9,7 +9,7 @@ import { paramsOf } from "../params.js";
 import { positionOf } from "../problems.js";
 import { BoundProofs } from "./bounds.js";
 import { notAttemptedCaveats, wellDefinednessCaveats } from "./caveats.js";
-import { isProvable, probeOf, rowsOf, type Task, type TaskRow } from "./claims.js";
+import { isProvable, probeOf, rowsOf, type ProofTask, type TaskRow } from "./claims.js";
 import { beginsAtStart } from "./counterexample.js";
 import { type DecideOptions, type Decision, type Prover, translated } from "./prover.js";
 import type { Cell, MachineProof, PropertyProof, Row } from "./result.js";
@@ -191,7 +191,7 @@ export class MachineProver {
   private note(
     claim: Claim,
     { row, column }: { row: number; column: number },
-    task: Task,
+    task: ProofTask,
     decision: Decision,
   ): void {
     const { reason, untranslatable, ...rest } = claim.result;
@@ -203,7 +203,7 @@ export class MachineProver {
     }
     claim.column = column;
     const [obligation] = task.obligations;
-    const params = paramsOf(decision.example.interpreter.world, [this.prover.machine]);
+    const params = paramsOf(decision.example.interpreter.instance, [this.prover.machine]);
     claim.result = {
       ...rest,
       verdict: "violated",
@@ -242,7 +242,7 @@ export class MachineProver {
     return true;
   }
 
-  private async decide({ obligations, whole }: Task, options: DecideOptions): Promise<Decision> {
+  private async decide({ obligations, whole }: ProofTask, options: DecideOptions): Promise<Decision> {
     let together: Decision = { kind: "holds", trivial: true };
     for (const obligation of obligations) {
       const decision = await this.prover.decide(obligation, { ...options, whole });
@@ -276,7 +276,7 @@ function claimOf(property: Property): Claim {
   return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [] } };
 }
 
-function cellOf({ at, rule }: Task, decision: Decision): Cell {
+function cellOf({ at, rule }: ProofTask, decision: Decision): Cell {
   const place = { at, ...(rule !== undefined && { rule }) };
   if (decision.kind === "unknown") return { ...place, verdict: "inconclusive", reason: decision.reason };
   return {

@@ -2,9 +2,15 @@
 import type { Machine } from "../../asm/core/model.js";
 import { LimitError, ModelError, type Span } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { World } from "../../asm/interpret/world.js";
-import { type Obligation, pose, type Query, type Valuation, type Witness } from "../../prover/obligations.js";
-import type { Answer, Constants, Solver } from "../../prover/solver.js";
+import type { Instance } from "../../asm/interpret/world.js";
+import {
+  type ProofObligation,
+  pose,
+  type Query,
+  type ConstantValue,
+  type SolverWitness,
+} from "../../prover/obligations.js";
+import type { SolverAnswer, Constants, Solver } from "../../prover/solver.js";
 import { Translator, Untranslatable } from "../../prover/values/index.js";
 import { confirm, type Counterexample } from "./counterexample.js";
 import { shrink } from "./shrink.js";
@@ -27,7 +33,7 @@ export interface DecideOptions extends Partial<Limits> {
   /** Look only for a proof: whatever does not hold is `unknown`. */
   readonly proofOnly?: boolean;
   /** An obligation that implies this one, and is tried first: one query for many clauses is much the quicker. */
-  readonly whole?: Obligation;
+  readonly whole?: ProofObligation;
   /** Is given the obligation's script, unless it needs no solver. */
   readonly onScript?: (script: string) => void;
 }
@@ -39,10 +45,10 @@ const SMALL_TRY = 10;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
-  private readonly answers = new Map<string, Limits & { readonly answer: Answer }>();
-  private readonly examples: { readonly interpreter: Interpreter; readonly witness: Witness }[] = [];
-  private readonly wholes = new WeakMap<Obligation, boolean>();
-  private readonly interpreters = new Map<World, Interpreter>();
+  private readonly answers = new Map<string, Limits & { readonly answer: SolverAnswer }>();
+  private readonly examples: { readonly interpreter: Interpreter; readonly witness: SolverWitness }[] = [];
+  private readonly wholes = new WeakMap<ProofObligation, boolean>();
+  private readonly interpreters = new Map<Instance, Interpreter>();
 
   constructor(
     readonly machine: Machine,
@@ -53,7 +59,7 @@ export class Prover {
 
   /** At the pinned values, and the model's own for the open parameters. */
   get interpreter(): Interpreter {
-    return this.interpreterAt(this.sizes.world);
+    return this.interpreterAt(this.sizes.instance);
   }
 
   /** A prover for another machine, at the same size. */
@@ -62,7 +68,7 @@ export class Prover {
   }
 
   /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
-  async decide(obligation: Obligation, options: DecideOptions = {}): Promise<Decision> {
+  async decide(obligation: ProofObligation, options: DecideOptions = {}): Promise<Decision> {
     const { seconds = this.seconds, effort, proofOnly = false, whole, onScript } = options;
     if (whole && obligation.kind === "step" && (await this.provesWhole(whole, { seconds, effort }))) {
       // Only the script needs the other assumptions, which are slow to translate.
@@ -93,7 +99,7 @@ export class Prover {
   }
 
   /** Why an obligation cannot be posed, if it cannot. */
-  obstacleTo(obligation: Obligation): Untranslatable | undefined {
+  obstacleTo(obligation: ProofObligation): Untranslatable | undefined {
     const query = translated(() => pose(this.machine, obligation, this.sizes.size));
     return query instanceof Untranslatable ? query : undefined;
   }
@@ -113,7 +119,7 @@ export class Prover {
     return { seconds: Math.min(seconds, limits.seconds) };
   }
 
-  private async provesWhole(whole: Obligation, limits: Limits): Promise<boolean> {
+  private async provesWhole(whole: ProofObligation, limits: Limits): Promise<boolean> {
     const options = { proofOnly: true, ...this.shortened(limits, WHOLE_TRY) };
     const isProved = this.wholes.get(whole) ?? (await this.decide(whole, options)).kind === "holds";
     this.wholes.set(whole, isProved);
@@ -121,7 +127,7 @@ export class Prover {
   }
 
   /** One step often breaks several clauses, and the interpreter is quicker to see that than the solver. */
-  private recall(obligation: Obligation): Counterexample | undefined {
+  private recall(obligation: ProofObligation): Counterexample | undefined {
     if (obligation.kind !== "step") return undefined;
     for (const { interpreter, witness } of this.examples) {
       const { steps } = witness;
@@ -133,14 +139,14 @@ export class Prover {
   }
 
   private async refute(
-    obligation: Obligation,
+    obligation: ProofObligation,
     hint: Hint | undefined,
     limits: Limits,
   ): Promise<Counterexample | undefined> {
-    for (const world of this.sizes.samples(hint)) {
+    for (const instance of this.sizes.samples(hint)) {
       try {
-        const interpreter = this.interpreterAt(world);
-        const query = pose(this.machine, obligation, new Translator(world), true);
+        const interpreter = this.interpreterAt(instance);
+        const query = pose(this.machine, obligation, new Translator(instance), true);
         const answer = query.trivial ? undefined : await this.ask(query, limits);
         if (answer?.kind !== "sat") continue;
         const witness = query.read(valuationOf(answer.constants));
@@ -157,7 +163,7 @@ export class Prover {
     return undefined;
   }
 
-  private async ask({ script }: Query, { seconds, effort }: Limits): Promise<Answer> {
+  private async ask({ script }: Query, { seconds, effort }: Limits): Promise<SolverAnswer> {
     const known = this.answers.get(script);
     const hadAsMuch = known && known.seconds >= seconds && (known.effort ?? Infinity) >= (effort ?? Infinity);
     if (known && (known.answer.kind !== "unknown" || hadAsMuch)) return known.answer;
@@ -166,14 +172,14 @@ export class Prover {
     return answer;
   }
 
-  private interpreterAt(world: World): Interpreter {
-    const interpreter = this.interpreters.get(world) ?? new Interpreter(world, this.machine);
-    this.interpreters.set(world, interpreter);
+  private interpreterAt(instance: Instance): Interpreter {
+    const interpreter = this.interpreters.get(instance) ?? new Interpreter(instance, this.machine);
+    this.interpreters.set(instance, interpreter);
     return interpreter;
   }
 }
 
-function valuationOf(constants: Constants): Valuation {
+function valuationOf(constants: Constants): ConstantValue {
   return (name) => constants.get(name) ?? 0;
 }
 

@@ -21,7 +21,7 @@ export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "prope
   readonly infer?: boolean;
 }
 
-export interface RunListener {
+export interface ProofRunListener {
   /** The result so far, in which whatever is undecided is inconclusive. */
   draft?(draft: ProofResult): void;
   readonly script?: ProofListener["script"];
@@ -32,7 +32,7 @@ export async function runProof(
   model: Model,
   request: ProofRequest,
   solver: Solver,
-  listener: RunListener = {},
+  listener: ProofRunListener = {},
 ): Promise<ProofResult> {
   const { induction = 1, strict = false, timeout } = request;
   const sizes = new Sizes(model, request.set ?? {}, request.unbounded === true);

@@ -5,11 +5,11 @@ import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import { paramLabel, paramsNamed } from "../../asm/interpret/params.js";
 import { type Setting, settingsByParam } from "../../asm/interpret/settings.js";
-import { instantiate, type World } from "../../asm/interpret/world.js";
+import { instantiate, type Instance } from "../../asm/interpret/world.js";
 import { canBeOpen, Translator } from "../../prover/values/index.js";
 import { jsonOf } from "../json.js";
 import type { CheckOptions } from "../options.js";
-import { paramsOf, worldKey } from "../params.js";
+import { paramsOf, instanceKey } from "../params.js";
 import { oneLine } from "../replay/evidence.js";
 import type { Result } from "../result.js";
 
@@ -22,46 +22,49 @@ const SMALL = [1, 2, 3, 4];
 
 export class Sizes {
   /** The pinned values, with the model's own for the open parameters. That it exists shows that some size does. */
-  readonly world: World;
+  readonly instance: Instance;
   readonly open: readonly Constant[];
   readonly size: Translator;
   private readonly settings: Settings;
-  private readonly worlds = new Map<string, World | undefined>();
+  private readonly instances = new Map<string, Instance | undefined>();
 
   /** Throws a `ModelError` if a setting is wrong. */
   constructor(model: Model, set: NonNullable<CheckOptions["set"]>, unbounded: boolean) {
     this.settings = settingsByParam(model, new Map(Object.entries(set)));
-    this.world = instantiate(model, this.settings);
+    this.instance = instantiate(model, this.settings);
     this.open = model.constants.filter(
       (one) => unbounded && one.param && canBeOpen(one) && !this.settings.has(one),
     );
-    this.size = new Translator(this.world, new Set(this.open), new Set(this.settings.keys()));
-    this.worlds.set(worldKey(this.world), this.world);
+    this.size = new Translator(this.instance, new Set(this.open), new Set(this.settings.keys()));
+    this.instances.set(instanceKey(this.instance), this.instance);
   }
 
   /** The params that are not open, as a proof of these machines shows them. */
   pinned(machines: readonly Machine[]): Result["params"] {
-    const { world, open } = this;
-    const entries = Object.entries(paramsOf(world, machines)).flatMap(([name, value]) => {
-      const namesakes = paramsNamed(world.model, name);
+    const { instance, open } = this;
+    const entries = Object.entries(paramsOf(instance, machines)).flatMap(([name, value]) => {
+      const namesakes = paramsNamed(instance.model, name);
       const closed = namesakes.filter((param) => !open.includes(param));
       if (closed.length === namesakes.length) return [[name, value] as const];
       return closed.map(
         (param) =>
-          [paramLabel(world.model, param), jsonOf(world.constant(param), world.sort(param.type))] as const,
+          [
+            paramLabel(instance.model, param),
+            jsonOf(instance.constant(param), instance.groundType(param.type)),
+          ] as const,
       );
     });
     return Object.fromEntries(entries);
   }
 
   /** Sizes among those that are to be proved, the small ones first. */
-  *samples(hint?: Hint): Iterable<World> {
-    const seen = new Set<World>();
+  *samples(hint?: Hint): Iterable<Instance> {
+    const seen = new Set<Instance>();
     for (const settings of this.candidates(hint)) {
-      const world = this.worldOf(settings);
-      if (world === undefined || seen.has(world)) continue;
-      seen.add(world);
-      yield world;
+      const instance = this.instanceOf(settings);
+      if (instance === undefined || seen.has(instance)) continue;
+      seen.add(instance);
+      yield instance;
     }
   }
 
@@ -93,7 +96,7 @@ export class Sizes {
       else if (param.type.kind !== "int") settings.set(param, this.wordsFor(param)[value] ?? "");
       else {
         // A range may depend on the parameters before it.
-        const evaluator = new Evaluator(this.worldOf(settings) ?? this.world);
+        const evaluator = new Evaluator(this.instanceOf(settings) ?? this.instance);
         const [low = -Infinity, high = Infinity] = [param.low, param.high].map(
           (end) => end && (evaluator.evaluate(end, new Frame({})) as number),
         );
@@ -113,11 +116,11 @@ export class Sizes {
   }
 
   /** The same values always give the same object. Undefined if the model has no meaning with them. */
-  private worldOf(settings: Settings): World | undefined {
+  private instanceOf(settings: Settings): Instance | undefined {
     try {
-      const world = instantiate(this.world.model, new Map([...this.settings, ...settings]));
-      const known = this.worlds.get(worldKey(world)) ?? world;
-      this.worlds.set(worldKey(world), known);
+      const instance = instantiate(this.instance.model, new Map([...this.settings, ...settings]));
+      const known = this.instances.get(instanceKey(instance)) ?? instance;
+      this.instances.set(instanceKey(instance), known);
       return known;
     } catch (error) {
       if (error instanceof ModelError) return undefined;

@@ -3,7 +3,7 @@ import { not } from "../../asm/core/build.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Property } from "../../asm/core/model.js";
-import type { Obligation } from "../../prover/obligations.js";
+import type { ProofObligation } from "../../prover/obligations.js";
 import { hasCase } from "../caveats/model/claims.js";
 import { assumptions } from "./claims.js";
 import type { Prover } from "./prover.js";
@@ -29,9 +29,9 @@ export class VacuityProofs {
     const goal = unjudged(property);
     if (goal === undefined) return;
     const [goals, assumed] = [[goal], [...assumptions(invariants), goal]];
-    const obligations: Obligation[] = [
+    const obligations: ProofObligation[] = [
       { kind: "start", goals },
-      ...this.prover.machine.rules.map((rule): Obligation => ({ kind: "step", rule, assumed, goals })),
+      ...this.prover.machine.rules.map((rule): ProofObligation => ({ kind: "step", rule, assumed, goals })),
     ];
     let isVacuous = true;
     for (const obligation of obligations)

@@ -1,6 +1,6 @@
 /** The attacker's part in one run: what it saw when, and how it came by what it delivered. */
 import { equal } from "../../asm/interpret/collections.js";
-import { type Derivation, derivationOf, type Typed } from "../../asm/interpret/derivation.js";
+import { type ValueDerivation, derivationOf, type GroundValue } from "../../asm/interpret/derivation.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { valueIn } from "../../asm/interpret/layout.js";
@@ -9,7 +9,7 @@ import type { Deduction, Message } from "../result.js";
 import type { Behaviour } from "./trace.js";
 import type { TypeTable } from "./type-table.js";
 
-type Sighting = Typed & Required<Pick<Deduction, "how" | "step">>;
+type Sighting = GroundValue & Required<Pick<Deduction, "how" | "step">>;
 
 const HOW = {
   initial: "known",
@@ -42,7 +42,7 @@ export class Attack {
   /** Of a message that the attacker delivers after `steps` steps. */
   origin(
     transfer: Transfer,
-    { wire, needed }: { readonly wire?: Typed; readonly needed?: Typed },
+    { wire, needed }: { readonly wire?: GroundValue; readonly needed?: GroundValue },
     steps: number,
   ): Pick<Message, "forged" | "derivation" | "sentIn" | "replayed"> {
     const { variable } = transfer.location;
@@ -75,11 +75,11 @@ export class Attack {
   }
 
   /** From what the attacker has after `steps` steps; by default, at the end. */
-  derivation(goal: Typed, steps = this.behaviour.steps.length): Deduction[] | undefined {
+  derivation(goal: GroundValue, steps = this.behaviour.steps.length): Deduction[] | undefined {
     const { machine, layout } = this.interpreter;
     if (machine.attacker === undefined) return undefined;
     const location = layout.locate(machine.attacker, []);
-    const initial = knownValues(valueIn(this.behaviour.initial, location), location.sort);
+    const initial = knownValues(valueIn(this.behaviour.initial, location), location.groundType);
     const seen = this.behaviour.steps
       .slice(0, steps)
       .flatMap(({ sent }, i) =>
@@ -92,10 +92,14 @@ export class Attack {
   }
 
   /** A value that is needed twice is derived once. */
-  private linesOf(root: Derivation, initial: readonly Typed[], seen: readonly Sighting[]): Deduction[] {
+  private linesOf(
+    root: ValueDerivation,
+    initial: readonly GroundValue[],
+    seen: readonly Sighting[],
+  ): Deduction[] {
     const lines: Deduction[] = [];
-    const indices = new Map<Derivation, number>();
-    const add = (found: Derivation): number => {
+    const indices = new Map<ValueDerivation, number>();
+    const add = (found: ValueDerivation): number => {
       const known = indices.get(found);
       if (known !== undefined) return known;
       // What the attacker had all along need not be dug out of a message.
@@ -114,7 +118,7 @@ export class Attack {
   }
 }
 
-function premisesOf(node: Derivation): readonly Derivation[] {
+function premisesOf(node: ValueDerivation): readonly ValueDerivation[] {
   if (node.how === "built") return node.parts;
   if (node.how === "decrypted") return [node.from, node.key];
   return "from" in node ? [node.from] : [];

@@ -4,16 +4,16 @@ import { boundBy } from "../../asm/core/walk.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import { attempt, EvalError, Frame, type Site } from "../../asm/interpret/frame.js";
 import type { Culprit } from "./clauses.js";
-import { Evidence, type Fact, isWritten } from "./evidence.js";
+import { ClauseEvidence, type NamedPart, isWritten } from "./evidence.js";
 import { Wording } from "./wording.js";
 
 /** What is wrong, where, and the values that show it. */
 export interface Blame {
   readonly message: string;
   readonly span: Span;
-  readonly facts: readonly Fact[];
+  readonly facts: readonly NamedPart[];
   /** What the attacker should not be able to derive. */
-  readonly exposed?: Omit<Fact, "text">;
+  readonly exposed?: Omit<NamedPart, "text">;
   readonly culprit?: Culprit;
 }
 
@@ -42,21 +42,21 @@ export function blameCondition(evaluator: Evaluator, site: Site): Blame {
 
 export function blameError(evaluator: Evaluator, { span, message, site }: EvalError): Blame {
   if (site === undefined) return { message, span, facts: [] };
-  if (!site.asserted) return { message, span, facts: new Evidence(evaluator).about(site) };
+  if (!site.asserted) return { message, span, facts: new ClauseEvidence(evaluator).about(site) };
   const blame = blameCondition(evaluator, site);
   return { ...blame, message: `${message}: ${blame.message}` };
 }
 
 class Blamer {
-  private readonly evidence: Evidence;
+  private readonly evidence: ClauseEvidence;
 
   constructor(private readonly evaluator: Evaluator) {
-    this.evidence = new Evidence(evaluator);
+    this.evidence = new ClauseEvidence(evaluator);
   }
 
   blame(root: Claim): Blame {
     // The clause is the last false claim on the way down. Below it, all is true under a `not`, or has several causes.
-    const names = new Map<string, Fact>();
+    const names = new Map<string, NamedPart>();
     let clause = root;
     for (let claim = root, causes; (causes = this.causes(claim, !claim.truth)).length === 1;) {
       [claim] = causes;

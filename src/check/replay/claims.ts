@@ -10,7 +10,7 @@ import type { Frame, Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { type Blame, blameCondition } from "./blame.js";
 import { blamePrecondition } from "./clauses.js";
-import { Evidence, oneLine } from "./evidence.js";
+import { ClauseEvidence, oneLine } from "./evidence.js";
 
 type Fold = Extract<Expr, { kind: "fold" }>;
 type For = Extract<Clause, { kind: "for" }>;
@@ -44,14 +44,14 @@ function blameSecret(evaluator: Evaluator, { expr, frame: outer }: Site): Blame 
   const { clauses, body } = expr.kind === "fold" ? expr : { clauses: [], body: expr };
   const frame = falseCase(evaluator, clauses, body, outer);
   if (!frame || body.kind !== "unary" || body.operand.kind !== "derivable") return undefined;
-  const evidence = new Evidence(evaluator);
+  const evidence = new ClauseEvidence(evaluator);
   const exposed = evidence.factOf({ expr: body.operand.term, frame });
   const bound = clauses.flatMap((clause) =>
     clause.kind === "for" ? boundBy(clause.pattern) : clause.kind === "let" ? [clause.local] : [],
   );
   return (
     exposed && {
-      message: `the attacker can derive ${show(exposed.value, exposed.sort)}`,
+      message: `the attacker can derive ${show(exposed.value, exposed.groundType)}`,
       span: body.span,
       facts: evidence.names(bound, frame),
       exposed,
@@ -84,7 +84,7 @@ function blameAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Fr
       body.kind === "binary"
         ? [body.left, events].map((side) => evaluator.evaluate(side, frame.fork()))
         : [1, 0];
-    const text = show(claim, evaluator.world.sort(type));
+    const text = show(claim, evaluator.instance.groundType(type));
     const wanted = wantedEvent(evaluator, events.clauses[0] as For, frame);
     return {
       message:
@@ -92,7 +92,7 @@ function blameAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Fr
           ? `${text} has no matching ${wanted}`
           : `${text} has no ${wanted} of its own: ${made as number} claims share ${matched as number}`,
       span: body.span,
-      facts: new Evidence(evaluator).names(boundBy(claims.pattern), frame),
+      facts: new ClauseEvidence(evaluator).names(boundBy(claims.pattern), frame),
     };
   }
   return undefined;
@@ -100,13 +100,13 @@ function blameAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Fr
 
 /** The pattern of the earlier event, with the claim's values filled in. */
 function wantedEvent(evaluator: Evaluator, { pattern, domain }: For, frame: Frame): string {
-  const sort = evaluator.world.sort((domain.type as Expr["type"] & { kind: "set" }).element);
-  const [{ name, fields }] = (sort as DataType<number>).variants;
-  const evidence = new Evidence(evaluator);
+  const type = evaluator.instance.groundType((domain.type as Expr["type"] & { kind: "set" }).element);
+  const [{ name, fields }] = (type as DataType<number>).variants;
+  const evidence = new ClauseEvidence(evaluator);
   const valueOf = (part: For["pattern"]): Value | undefined =>
     part.kind === "equal" ? evidence.factOf({ expr: part.value, frame })?.value : undefined;
   const whole = valueOf(pattern);
-  if (whole !== undefined) return show(whole, sort);
+  if (whole !== undefined) return show(whole, type);
   if (pattern.kind !== "construct") return fields.length === 0 ? name : oneLine(domain.span);
   const parts = pattern.fields.map((part, i) => {
     const value = valueOf(part);

@@ -16,7 +16,7 @@ import { show, showCall } from "../../asm/interpret/show.js";
 import { excerptOf } from "../problems.js";
 import type { Culpability } from "../result.js";
 import { type Blame, blameCondition, blameError } from "./blame.js";
-import { Evidence, oneLine } from "./evidence.js";
+import { ClauseEvidence, oneLine } from "./evidence.js";
 
 /** The party that broke a clause. */
 export interface Culprit {
@@ -144,8 +144,8 @@ function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, { 
   };
   const truth = attempt(() => evaluator.evaluate(site.expr, frame.fork()));
   if (truth instanceof EvalError) return { ...blameError(evaluator, truth), culprit };
-  const [fact] = new Evidence(evaluator).names(outcome ? [outcome] : [], site.frame);
-  const shown = fact && show(fact.value, fact.sort);
+  const [fact] = new ClauseEvidence(evaluator).names(outcome ? [outcome] : [], site.frame);
+  const shown = fact && show(fact.value, fact.groundType);
   switch (kind) {
     case "throws":
       return {
@@ -179,7 +179,7 @@ function changeAt(evaluator: Evaluator, { expr, frame: outer }: Site): string {
   for (const frame of evaluator.bindings(clauses, outer)) {
     if (evaluator.evaluate(body, frame.fork()) !== false) continue;
     const shown = (part: Expr): string =>
-      show(evaluator.evaluate(part, frame.fork()), evaluator.world.sort(part.type));
+      show(evaluator.evaluate(part, frame.fork()), evaluator.instance.groundType(part.type));
     const place = showCall(oneLine(left.span), "args" in left ? left.args.map(shown) : []);
     return `${place} from ${shown(right)} to ${shown(left)}, which the contract does not allow`;
   }
@@ -197,7 +197,9 @@ export function blamePrecondition(
       const site = { expr: part.body, frame };
       if (evaluator.evaluate(part.body, frame.fork()) !== false) continue;
       const params = part.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
-      const args = new Evidence(evaluator).names(params, frame).map(({ value, sort }) => show(value, sort));
+      const args = new ClauseEvidence(evaluator)
+        .names(params, frame)
+        .map(({ value, groundType }) => show(value, groundType));
       const blame =
         part.body.kind === "fits"
           ? { message: `an argument is outside ${oneLine(part.body.span)}`, span: part.body.span, facts: [] }

@@ -1,6 +1,6 @@
 import type { BinaryOp, Expr, Local } from "../../asm/core/expr.js";
 import { LimitError, type Span, textOf } from "../../asm/core/source.js";
-import type { Sort } from "../../asm/core/types.js";
+import type { GroundType } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
 import { localsIn } from "../../asm/core/walk.js";
 import { type Evaluator, OutOfScope } from "../../asm/interpret/evaluator.js";
@@ -8,10 +8,10 @@ import { EvalError, type Frame, type Site } from "../../asm/interpret/frame.js";
 import { show } from "../../asm/interpret/show.js";
 
 /** A name or a part of a clause, with its value. */
-export interface Fact {
+export interface NamedPart {
   readonly text: string;
   readonly value: Value;
-  readonly sort: Sort;
+  readonly groundType: GroundType;
 }
 
 /** More parts than this bury the ones that matter. */
@@ -93,33 +93,33 @@ export function writtenOperands(expr: Expr, whole = expr): Expr[] {
 }
 
 /** Finds the values that explain a clause. */
-export class Evidence {
+export class ClauseEvidence {
   constructor(readonly evaluator: Evaluator) {}
 
   /** Those of the modeller's names that are bound in `frame`. */
-  names(locals: Iterable<Local>, frame: Frame): Fact[] {
+  names(locals: Iterable<Local>, frame: Frame): NamedPart[] {
     return [...locals].flatMap((local) => {
       const value = local.name === "" ? undefined : frame.lookup(local);
       return value === undefined
         ? []
-        : [{ text: local.name, value, sort: this.evaluator.world.sort(local.type) }];
+        : [{ text: local.name, value, groundType: this.evaluator.instance.groundType(local.type) }];
     });
   }
 
   /** The names that an expression uses, and then its terms and their inputs in the order of the text. Each comes once. */
-  about({ expr, frame }: Site): Fact[] {
+  about({ expr, frame }: Site): NamedPart[] {
     const names = new Map(this.names(localsIn([expr]), frame).map((fact) => [fact.text, fact]));
     // Evaluating the whole binds the names of its `let`s, which its parts may need.
     const inner = frame.fork();
     this.factOf({ expr, frame: inner });
     const terms = termsOf(expr);
-    const parts = new Map<string, { fact: Fact; start: number }>();
+    const parts = new Map<string, { fact: NamedPart; start: number }>();
     // The terms choose first, so that the inputs of one cannot crowd out another.
     for (const part of [...terms, ...terms.flatMap(inputsOf)]) {
       if (parts.size === MAX_PARTS) break;
       const fact = isTelling(part) ? this.factOf({ expr: part, frame: inner }) : undefined;
       if (fact === undefined || names.has(fact.text) || parts.has(fact.text)) continue;
-      const shown = show(fact.value, fact.sort);
+      const shown = show(fact.value, fact.groundType);
       // `size(s) = 0` needs no `s = {}` below it.
       const isEmptyInput = !terms.includes(part) && (shown === "{}" || shown === "[]");
       if (!isEmptyInput && !spellsOut(fact.text, shown))
@@ -130,10 +130,10 @@ export class Evidence {
   }
 
   /** An expression's value, unless it has an error, is too large to build, or needs a `let` that was not reached. */
-  factOf({ expr, frame }: Site): Fact | undefined {
+  factOf({ expr, frame }: Site): NamedPart | undefined {
     try {
       const value = this.evaluator.evaluate(expr, frame);
-      return { text: oneLine(expr.span), value, sort: this.evaluator.world.sort(expr.type) };
+      return { text: oneLine(expr.span), value, groundType: this.evaluator.instance.groundType(expr.type) };
     } catch (error) {
       if (error instanceof EvalError || error instanceof LimitError || error instanceof OutOfScope)
         return undefined;

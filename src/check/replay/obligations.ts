@@ -3,10 +3,10 @@ import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
-import type { Breach, Simulation } from "../../refinement/reference.js";
+import type { SimulationViolation, ReferenceSimulation } from "../../refinement/reference.js";
 import type { AbstractView } from "../result.js";
 import { type Blame, blameCondition } from "./blame.js";
-import type { Fact } from "./evidence.js";
+import type { NamedPart } from "./evidence.js";
 import { assignmentsOf, isShown, variablesOf } from "./states.js";
 import type { TypeTable } from "./type-table.js";
 
@@ -15,8 +15,8 @@ const MAX_CANDIDATES = 3;
 /** Explains an obligation that fails in `state`, or on the step into it. */
 export function blameBreach(
   concrete: Interpreter,
-  simulation: Simulation,
-  breach: Breach,
+  simulation: ReferenceSimulation,
+  breach: SimulationViolation,
   state: State,
 ): Blame {
   const { refinement } = simulation;
@@ -62,7 +62,12 @@ function cannotMatch({ abstract, abstractSteps: { least, most }, concreteSteps }
 }
 
 /** Shows the abstract state that is left behind beside those that it should reach, where they differ. */
-function blameUnmatched(simulation: Simulation, before: State, unmatched: number, after: State): Blame {
+function blameUnmatched(
+  simulation: ReferenceSimulation,
+  before: State,
+  unmatched: number,
+  after: State,
+): Blame {
   const { abstract, refinement } = simulation;
   const { name } = abstract.machine;
   const [sources, targets] = [simulation.statesFor(before), simulation.statesFor(after)];
@@ -73,11 +78,11 @@ function blameUnmatched(simulation: Simulation, before: State, unmatched: number
       isShown(abstract.machine, location.variable) &&
       candidates.some((target) => !equal(valueIn(source, location), valueIn(target, location))),
   );
-  const factsOf = (state: State, label: string): Fact[] =>
+  const factsOf = (state: State, label: string): NamedPart[] =>
     differing.map((location) => ({
       text: `${name}.${showLocation(location)} ${label}`,
       value: valueIn(state, location),
-      sort: location.sort,
+      groundType: location.groundType,
     }));
   const from = sources.length === 1 ? "the only state" : `one of the ${sources.length} states`;
   const to = targets.length === 1 ? "does not reach the only one" : `reaches none of the ${targets.length}`;
@@ -97,8 +102,8 @@ function blameUnmatched(simulation: Simulation, before: State, unmatched: number
 }
 
 export function abstractViewOf(
-  simulation: Simulation,
-  breach: Breach,
+  simulation: ReferenceSimulation,
+  breach: SimulationViolation,
   states: readonly State[],
   types: TypeTable,
 ): AbstractView {

@@ -4,7 +4,7 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type Outcome, type StepOutcome } from "../../asm/interpret/outcome.js";
-import { type Breach, Simulation } from "../../refinement/reference.js";
+import { type SimulationViolation, ReferenceSimulation } from "../../refinement/reference.js";
 import { excerptOf } from "../problems.js";
 import type { Failure, Obligation, Trace } from "../result.js";
 import { Attack } from "./attack.js";
@@ -17,7 +17,7 @@ import { type Behaviour, statesOf, traceOf } from "./trace.js";
 import { TypeTable } from "./type-table.js";
 
 /** A start state and its successors; `rules[i]` leads from `states[i]` to `states[i + 1]`. */
-export interface Path {
+export interface StatePath {
   readonly states: readonly State[];
   readonly rules: readonly Rule[];
   /** Picks among the steps of `rules[index]` between the same two states. Without it, any of them will do. */
@@ -25,7 +25,7 @@ export interface Path {
 }
 
 /** What the compiled engine found in the last state of a path, or on some step from it. */
-export type Finding =
+export type SearchFinding =
   /** An invariant is false, or a `reachable` true. */
   | { readonly kind: "state"; readonly property: Condition }
   | { readonly kind: "step"; readonly property: Condition }
@@ -40,7 +40,7 @@ interface Confirmed {
   readonly step?: Behaviour["steps"][number];
   /** A witness has nothing to blame. */
   readonly blame?: Blame;
-  readonly refinement?: { readonly simulation: Simulation; readonly breach: Breach };
+  readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
 /**
@@ -49,8 +49,8 @@ interface Confirmed {
  */
 export function replay(
   interpreter: Interpreter,
-  path: Path,
-  finding: Finding,
+  path: StatePath,
+  finding: SearchFinding,
   observe?: (states: readonly State[]) => void,
 ): { trace: Trace; failure?: Failure } {
   const prefix: Behaviour =
@@ -68,7 +68,7 @@ export function replay(
 }
 
 /** Confirms a path on the interpreter, and tells it. It throws if the interpreter disagrees. */
-export function replayPath(interpreter: Interpreter, path: Path, types: TypeTable): Trace {
+export function replayPath(interpreter: Interpreter, path: StatePath, types: TypeTable): Trace {
   return traceOf(interpreter, follow(interpreter, path), types);
 }
 
@@ -107,7 +107,7 @@ function firstOf<T>(
   return undefined;
 }
 
-export function follow(interpreter: Interpreter, { states, rules, admits }: Path): Behaviour {
+export function follow(interpreter: Interpreter, { states, rules, admits }: StatePath): Behaviour {
   const [initial] = states;
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
   const start = interpreter.startAt(initial) ?? disagree("the first state is no start state");
@@ -123,7 +123,7 @@ export function follow(interpreter: Interpreter, { states, rules, admits }: Path
   return { initial, sentAtStart: start.sent, steps };
 }
 
-function confirm(interpreter: Interpreter, states: readonly State[], finding: Finding): Confirmed {
+function confirm(interpreter: Interpreter, states: readonly State[], finding: SearchFinding): Confirmed {
   const last = states[states.length - 1];
   switch (finding.kind) {
     case "state":
@@ -173,15 +173,15 @@ function confirmBreach(
   property: Refinement,
   obligation: Obligation,
 ): Confirmed {
-  const simulation = new Simulation(interpreter, property);
+  const simulation = new ReferenceSimulation(interpreter, property);
   const last = states[states.length - 1];
-  const confirmed = (breach: Breach | undefined, step?: StepOutcome): Confirmed | undefined =>
+  const confirmed = (breach: SimulationViolation | undefined, step?: StepOutcome): Confirmed | undefined =>
     breach && {
       step,
       blame: blameBreach(interpreter, simulation, breach, step?.state ?? last),
       refinement: { simulation, breach },
     };
-  const inState = (): Breach | undefined =>
+  const inState = (): SimulationViolation | undefined =>
     simulation
       .judgeState(last, states.length === 1)
       .breaches.find((breach) => breach.obligation === obligation);
@@ -218,7 +218,7 @@ function confirmPropertyError(
   const blameIn = (state: State, old?: State): Blame | undefined => {
     const result =
       property.kind === "refinement"
-        ? new Simulation(interpreter, property).judgeState(state, false).error
+        ? new ReferenceSimulation(interpreter, property).judgeState(state, false).error
         : attempt(() => interpreter.evaluate(property.condition, state, { old }));
     return result instanceof EvalError ? blameError(interpreter.evaluator, result) : undefined;
   };

@@ -1,10 +1,10 @@
 import type { Machine, Variable } from "../../asm/core/model.js";
-import type { Sort } from "../../asm/core/types.js";
+import type { GroundType } from "../../asm/core/types.js";
 import type { Sorted, State } from "../../asm/core/value.js";
 import { difference, equal } from "../../asm/interpret/collections.js";
 import { itemsOf } from "../../asm/interpret/domain.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Location, valueIn } from "../../asm/interpret/layout.js";
+import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import { jsonOf } from "../json.js";
 import type { Assignment, Change, JsonValue, TypedValue, VariableInfo } from "../result.js";
 import type { TypeTable } from "./type-table.js";
@@ -14,28 +14,28 @@ export function isShown(machine: Machine, variable: Variable): boolean {
   return variable !== machine.attacker && !variable.hidden;
 }
 
-export function variablesOf({ machine, world }: Interpreter, types: TypeTable): VariableInfo[] {
+export function variablesOf({ machine, instance }: Interpreter, types: TypeTable): VariableInfo[] {
   return machine.variables
     .filter((variable) => isShown(machine, variable))
     .map(({ name, params, type, channel, event, stepwise }) => ({
       name,
-      args: params.map((param) => types.idOf(world.sort(param.type))),
-      type: types.idOf(world.sort(channel?.message ?? type)),
+      args: params.map((param) => types.idOf(instance.groundType(param.type))),
+      type: types.idOf(instance.groundType(channel?.message ?? type)),
       ...(channel && { channel: channel.kind }),
       ...(event && { event }),
       ...(stepwise && { stepwise }),
     }));
 }
 
-export function argsOf({ args, argSorts }: Location): JsonValue[] {
-  return args.map((arg, i) => jsonOf(arg, argSorts[i]));
+export function argsOf({ args, argTypes }: StateLocation): JsonValue[] {
+  return args.map((arg, i) => jsonOf(arg, argTypes[i]));
 }
 
-export function assignmentAt(location: Location, state: State): Assignment {
+export function assignmentAt(location: StateLocation, state: State): Assignment {
   return {
     var: location.variable.name,
     args: argsOf(location),
-    value: jsonOf(valueIn(state, location), location.sort),
+    value: jsonOf(valueIn(state, location), location.groundType),
   };
 }
 
@@ -63,17 +63,24 @@ export function emittedBetween(
       const counts = `${event.variable.name} counts`;
       const at = layout.locations.find(({ variable }) => variable.name === counts) ?? event;
       const added = difference(valueIn(after, at) as Sorted, valueIn(before, at) as Sorted);
-      const sort = (event.sort as Sort & { kind: "set" }).element;
-      return Array.from(itemsOf(added), (value) => types.typed({ value, sort }));
+      const groundType = (event.groundType as GroundType & { kind: "set" }).element;
+      return Array.from(itemsOf(added), (value) => types.typed({ value, groundType }));
     });
 }
 
 /** The `var` locations that differ. */
 export function changesOf({ machine, layout }: Interpreter, before: State, after: State): Change[] {
   return layout.locations.flatMap((location) => {
-    const { variable, sort } = location;
+    const { variable, groundType } = location;
     const [from, to] = [valueIn(before, location), valueIn(after, location)];
     if (variable.channel || !isShown(machine, variable) || equal(from, to)) return [];
-    return [{ var: variable.name, args: argsOf(location), from: jsonOf(from, sort), to: jsonOf(to, sort) }];
+    return [
+      {
+        var: variable.name,
+        args: argsOf(location),
+        from: jsonOf(from, groundType),
+        to: jsonOf(to, groundType),
+      },
+    ];
   });
 }

@@ -103,7 +103,7 @@ class StepWriter {
     const { machine, layout } = this.interpreter;
     if (machine.attacker === undefined) return [];
     const location = layout.locate(machine.attacker, []);
-    return knownValues(valueIn(state, location), location.sort).map((term) => this.types.typed(term));
+    return knownValues(valueIn(state, location), location.groundType).map((term) => this.types.typed(term));
   }
 
   /** What a step left in a transient optional. */
@@ -112,15 +112,15 @@ class StepWriter {
     const location = this.interpreter.layout.locate(variable, []);
     const { tag, fields } = valueIn(endingOf(outcome), location) as Data;
     if (tag !== SOME) return undefined;
-    const [{ type: sort }] = (location.sort as DataType<number>).variants[SOME].fields;
-    return this.types.typed({ value: fields[0], sort });
+    const [{ type: groundType }] = (location.groundType as DataType<number>).variants[SOME].fields;
+    return this.types.typed({ value: fields[0], groundType });
   }
 
   private actor({ by, params }: Rule, args: readonly Value[], state: State): string | null {
     if (by === undefined) return null;
-    const { evaluator, world } = this.interpreter;
+    const { evaluator, instance } = this.interpreter;
     const value = attempt(() => evaluator.evaluate(by, this.interpreter.frame(state).bindAll(params, args)));
-    return value instanceof EvalError ? null : show(value, world.sort(by.type));
+    return value instanceof EvalError ? null : show(value, instance.groundType(by.type));
   }
 
   private named(bound: readonly Choice[]): {
@@ -133,7 +133,10 @@ class StepWriter {
       .map(({ local, value }): [string, TypedValue] => {
         const use = (uses.get(local.name) ?? 0) + 1;
         uses.set(local.name, use);
-        const typed = this.types.typed({ value, sort: this.interpreter.world.sort(local.type) });
+        const typed = this.types.typed({
+          value,
+          groundType: this.interpreter.instance.groundType(local.type),
+        });
         return [use === 1 ? local.name : `${local.name}#${use}`, typed];
       });
     return {
@@ -155,7 +158,7 @@ class StepWriter {
     return {
       channel: name,
       args: argsOf(location),
-      message: jsonOf(message, this.interpreter.world.sort((channel as Channel).message)),
+      message: jsonOf(message, this.interpreter.instance.groundType((channel as Channel).message)),
       ...(wire && { wire: this.types.typed(wire) }),
     };
   }

@@ -32,13 +32,13 @@ export class Wires {
     if (this.sends.has(variable) || this.wrapped.has(variable)) return this.of(transfer, state);
     return {
       value: transfer.message,
-      sort: this.interpreter.world.sort((variable.channel as Channel).message),
+      groundType: this.interpreter.instance.groundType((variable.channel as Channel).message),
     };
   }
 
   /** For a message that was sent or received on a step from `state`. */
   of({ location, message, wire }: Transfer, state: State): Transfer["wire"] {
-    const { evaluator, world } = this.interpreter;
+    const { evaluator, instance } = this.interpreter;
     const send = this.sends.get(location.variable);
     if (send?.wire === undefined) return undefined;
     if (wire !== undefined) return wire;
@@ -47,7 +47,7 @@ export class Wires {
     for (const [i, arg] of send.args.entries())
       if (arg.kind === "local") frame.bind(arg.local, location.args[i]);
     const value = attempt(() => evaluator.evaluate(term, frame));
-    return value instanceof EvalError ? undefined : { value, sort: world.sort(term.type) };
+    return value instanceof EvalError ? undefined : { value, groundType: instance.groundType(term.type) };
   }
 }
 

@@ -1,7 +1,7 @@
 import type { BinaryOp, Expr } from "../../asm/core/expr.js";
 import type { Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
-import { type Evidence, isWritten, oneLine, spellsOut, writtenOperands } from "./evidence.js";
+import { type ClauseEvidence, isWritten, oneLine, spellsOut, writtenOperands } from "./evidence.js";
 
 type Binary = Extract<Expr, { kind: "binary" }>;
 
@@ -32,7 +32,7 @@ export class Wording {
   private readonly is: string;
 
   constructor(
-    private readonly evidence: Evidence,
+    private readonly evidence: ClauseEvidence,
     private readonly site: Site,
     private readonly truth: boolean,
     /** Whether the sentence is about the very clause that is shown; if not, it has to name its subject. */
@@ -129,7 +129,7 @@ export class Wording {
 
   private value(expr: Expr): string {
     const fact = this.evidence.factOf({ expr, frame: this.site.frame });
-    return fact === undefined ? oneLine(expr.span) : show(fact.value, fact.sort);
+    return fact === undefined ? oneLine(expr.span) : show(fact.value, fact.groundType);
   }
 
   private textAfter(part: Expr): string {

@@ -8,9 +8,9 @@ import { assignmentAt, assignmentsOf } from "../replay/states.js";
 import { type Behaviour, statesOf } from "../replay/trace.js";
 import type { Assignment } from "../result.js";
 import type { SavedTrace } from "./format.js";
-import { errorHit, type Hit } from "./judge.js";
+import { errorHit, type ReplayHit } from "./judge.js";
 import { refuse } from "./read.js";
-import { holdsFresh, type Pairing, Renaming } from "./renaming.js";
+import { holdsFresh, type ValuePair, Renaming } from "./renaming.js";
 import { type Obstacle, Retake, type Retaken, type Taken } from "./retake.js";
 import { agrees } from "./values.js";
 
@@ -18,7 +18,7 @@ export interface Followed {
   readonly start: Taken;
   readonly behaviour: Behaviour;
   /** What the run ends in. */
-  readonly hit?: Hit;
+  readonly hit?: ReplayHit;
   /** What stops the next saved step. */
   readonly obstacle?: Obstacle;
   /** Whether the run had to begin in another state than the trace. */
@@ -27,7 +27,7 @@ export interface Followed {
   readonly isOnlyWay?: boolean;
 }
 
-type Examine = (step: StepOutcome, old?: State) => Hit | undefined;
+type Examine = (step: StepOutcome, old?: State) => ReplayHit | undefined;
 
 /**
  * Where the trace leaves something open, every way is tried. Gives the first run with a hit, from `examine` or an
@@ -73,7 +73,7 @@ function followUnder(
     });
     const open: { state: State; retake: Retake; outcomes: Iterator<Retaken>; isStuck: boolean }[] = [];
     const isFurthest = (): boolean => best === undefined || steps.length > best.behaviour.steps.length;
-    const arrive = ({ outcome, renaming }: Retaken, old?: State): Hit | undefined => {
+    const arrive = ({ outcome, renaming }: Retaken, old?: State): ReplayHit | undefined => {
       if (outcome.kind === "failed") return errorHit(interpreter, outcome.error);
       const { state } = outcome;
       const depth = steps.length;
@@ -132,7 +132,7 @@ function* startsLike(
   const channels = new Set(machine.variables.filter(({ channel }) => channel).map(({ name }) => name));
   // The places whose values show how fresh values are renamed. Those with a fresh argument go by number.
   const anchors = layout.locations.filter(
-    ({ sort, argSorts }) => holdsFresh(sort) && !argSorts.some(holdsFresh),
+    ({ groundType, argTypes }) => holdsFresh(groundType) && !argTypes.some(holdsFresh),
   );
   let closest: Retaken[] = [];
   let least = Infinity;
@@ -140,10 +140,14 @@ function* startsLike(
   for (const start of interpreter.starts()) {
     if (start.kind === "failed") failed ??= start;
     if (start.kind !== "step") continue;
-    const pairings = new Map<string, Pairing>();
+    const pairings = new Map<string, ValuePair>();
     for (const location of anchors) {
       const place = placeOf(assignmentAt(location, start.state));
-      const pairing = { saved: saved.get(place), value: valueIn(start.state, location), sort: location.sort };
+      const pairing = {
+        saved: saved.get(place),
+        value: valueIn(start.state, location),
+        groundType: location.groundType,
+      };
       if (saved.has(place)) pairings.set(place, pairing);
     }
     const now = assignmentsOf(interpreter, start.state);

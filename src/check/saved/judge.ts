@@ -3,7 +3,7 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
-import { Simulation, type Breach } from "../../refinement/reference.js";
+import { ReferenceSimulation, type SimulationViolation } from "../../refinement/reference.js";
 import { isSearched } from "../deciders.js";
 import { kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
@@ -14,13 +14,13 @@ import { blameBreach } from "../replay/obligations.js";
 import type { PropertyResult } from "../result.js";
 
 /** A property that fails, a `reachable` that is reached, or an error. */
-export interface Hit {
+export interface ReplayHit {
   readonly property: Omit<PropertyResult, "trace" | "failure">;
   readonly blame?: Blame;
-  readonly refinement?: { readonly simulation: Simulation; readonly breach: Breach };
+  readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
-export function errorHit({ machine, evaluator }: Interpreter, error: EvalError): Hit {
+export function errorHit({ machine, evaluator }: Interpreter, error: EvalError): ReplayHit {
   const position = positionOf(machine.span);
   return {
     property: { name: WELL_DEFINED, kind: "builtin", verdict: "violated", position },
@@ -28,7 +28,7 @@ export function errorHit({ machine, evaluator }: Interpreter, error: EvalError):
   };
 }
 
-export function violationOf(property: Property): Hit["property"] {
+export function violationOf(property: Property): ReplayHit["property"] {
   const { name, doc, span } = property;
   return {
     name,
@@ -50,13 +50,13 @@ export function judge(
   property: Property,
   arrival: StepOutcome,
   old?: State,
-): Hit | undefined {
+): ReplayHit | undefined {
   if (!isSearched(property)) return undefined;
   const { kind } = property;
   const state = kind === "step" ? endingOf(arrival) : arrival.state;
   const about = violationOf(property);
   if (property.kind === "refinement") {
-    const simulation = new Simulation(interpreter, property);
+    const simulation = new ReferenceSimulation(interpreter, property);
     const { error, breaches } = simulation.judgeState(state, old === undefined);
     if (error) return errorHit(interpreter, error);
     // One step cannot break a diagram of several.

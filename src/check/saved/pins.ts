@@ -4,11 +4,11 @@ import type { Stmt } from "../../asm/core/stmt.js";
 import type { Value } from "../../asm/core/value.js";
 import type { Members } from "../../asm/interpret/collections.js";
 import { fits, valuesOf } from "../../asm/interpret/domain.js";
-import type { Guide, Run } from "../../asm/interpret/executor.js";
+import type { Guide, Execution } from "../../asm/interpret/executor.js";
 import type { Choice } from "../../asm/interpret/outcome.js";
-import type { World } from "../../asm/interpret/world.js";
+import type { Instance } from "../../asm/interpret/world.js";
 import type { JsonValue } from "../result.js";
-import { type Pairing, Renaming } from "./renaming.js";
+import { type ValuePair, Renaming } from "./renaming.js";
 
 type Values = Readonly<Record<string, JsonValue>>;
 
@@ -24,7 +24,7 @@ export class Pins implements Guide {
   private readonly choices: ReadonlyMap<string, JsonValue>;
 
   constructor(
-    protected readonly world: World,
+    protected readonly instance: Instance,
     args: Values,
     choices: Values,
     protected readonly renaming = Renaming.BY_NUMBER,
@@ -44,38 +44,38 @@ export class Pins implements Guide {
   }
 
   *valuesFor({ name, type }: Local): Iterable<Value> {
-    const sort = this.world.sort(type);
+    const groundType = this.instance.groundType(type);
     const pinned = this.args.get(name);
-    const exact = this.renaming.read(pinned, sort);
+    const exact = this.renaming.read(pinned, groundType);
     if (exact !== undefined) {
-      if (fits(exact, sort)) yield exact;
-    } else if (pinned === undefined || sort.kind !== "int") {
-      for (const value of valuesOf(sort))
-        if (pinned === undefined || this.renaming.admits({ saved: pinned, value, sort })) yield value;
+      if (fits(exact, groundType)) yield exact;
+    } else if (pinned === undefined || groundType.kind !== "int") {
+      for (const value of valuesOf(groundType))
+        if (pinned === undefined || this.renaming.admits({ saved: pinned, value, groundType })) yield value;
     }
   }
 
-  shortlist({ pattern }: Stmt & { kind: "choose" }, members: Members, run: Run): Value[] | undefined {
+  shortlist({ pattern }: Stmt & { kind: "choose" }, members: Members, run: Execution): Value[] | undefined {
     if (pattern.kind !== "bind") return undefined;
     const pinned = this.choices.get(choiceName(pattern.local, run.choices));
-    const value = this.renaming.read(pinned, this.world.sort(pattern.local.type));
+    const value = this.renaming.read(pinned, this.instance.groundType(pattern.local.type));
     return value === undefined ? undefined : members.has(value) ? [value] : [];
   }
 
-  admits(_stmt: Stmt & { kind: "choose" | "receive" }, before: Run, after: Run): boolean {
+  admits(_stmt: Stmt & { kind: "choose" | "receive" }, before: Execution, after: Execution): boolean {
     return after.choices.skip(before.choices.size).every(({ local, value }) => {
       const pinned = this.choices.get(choiceName(local, before.choices));
       return (
         pinned === undefined ||
-        this.renaming.admits({ saved: pinned, value, sort: this.world.sort(local.type) })
+        this.renaming.admits({ saved: pinned, value, groundType: this.instance.groundType(local.type) })
       );
     });
   }
 
   /** The arguments and choices of a step that are pinned, each with its pin. */
-  protected pinnedIn(rule: Rule, args: readonly Value[], choices: readonly Choice[]): Pairing[] {
-    const pair = (saved: JsonValue | undefined, { local, value }: Choice): Pairing[] =>
-      saved === undefined ? [] : [{ saved, value, sort: this.world.sort(local.type) }];
+  protected pinnedIn(rule: Rule, args: readonly Value[], choices: readonly Choice[]): ValuePair[] {
+    const pair = (saved: JsonValue | undefined, { local, value }: Choice): ValuePair[] =>
+      saved === undefined ? [] : [{ saved, value, groundType: this.instance.groundType(local.type) }];
     return [
       ...rule.params.flatMap((local, i) => pair(this.args.get(local.name), { local, value: args[i] })),
       ...choices.flatMap((choice, i) =>

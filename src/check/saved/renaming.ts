@@ -3,7 +3,7 @@
  * differently. A saved trace therefore matches a run up to a one-to-one renaming of fresh values.
  */
 import { Map as PersistentMap } from "immutable";
-import { type DataType, NONE, type Sort } from "../../asm/core/types.js";
+import { type DataType, NONE, type GroundType } from "../../asm/core/types.js";
 import type { Data, Value } from "../../asm/core/value.js";
 import { itemsOf } from "../../asm/interpret/domain.js";
 import { jsonOf } from "../json.js";
@@ -12,13 +12,13 @@ import { isRecord } from "./read.js";
 import { agrees, valueOf, variantOf } from "./values.js";
 
 /** A saved value, and the value of today's run that should stand for it. */
-export interface Pairing {
+export interface ValuePair {
   readonly saved: unknown;
   readonly value: Value;
-  readonly sort: Sort;
+  readonly groundType: GroundType;
 }
 
-type Symmetric = Extract<Sort, { kind: "symmetric" }>;
+type Symmetric = Extract<GroundType, { kind: "symmetric" }>;
 
 /** More ways than this to match a value say too little about the renaming to be worth following one by one. */
 const MAX_ANCHORINGS = 24;
@@ -35,17 +35,17 @@ export class Renaming {
   ) {}
 
   /** Today's value for a saved one, if the renaming decides it. */
-  read(saved: unknown, sort: Sort): Value | undefined {
+  read(saved: unknown, type: GroundType): Value | undefined {
     const { supplies } = this;
-    return valueOf(saved, sort, supplies && ((name, supply) => supplies.get(supply.id)?.get(name)));
+    return valueOf(saved, type, supplies && ((name, supply) => supplies.get(supply.id)?.get(name)));
   }
 
-  admits(pairing: Pairing): boolean {
+  admits(pairing: ValuePair): boolean {
     return !this.matching(pairing).next().done;
   }
 
   /** The extensions of this renaming under which all the pairs agree, in the sense of `agrees`. */
-  *matchingAll(pairings: readonly Pairing[], from = 0): Generator<Renaming> {
+  *matchingAll(pairings: readonly ValuePair[], from = 0): Generator<Renaming> {
     if (from === pairings.length) return yield this;
     for (const next of this.matching(pairings[from])) yield* next.matchingAll(pairings, from + 1);
   }
@@ -54,10 +54,10 @@ export class Renaming {
    * Learns from saved values that need not recur, such as the messages that a step sent. Each group lists the
    * candidates for one saved value. A group of which none matches leaves the renaming as it is.
    */
-  anchored(groups: readonly (readonly Pairing[])[]): Renaming[] {
+  anchored(groups: readonly (readonly ValuePair[])[]): Renaming[] {
     let renamings: Renaming[] = [this];
     for (const group of this.supplies ? groups : []) {
-      const candidates = group.filter(({ sort }) => holdsFresh(sort));
+      const candidates = group.filter(({ groundType }) => holdsFresh(groundType));
       const next = renamings.flatMap((renaming) => {
         const ways = candidates.flatMap((pairing) => firstOf(renaming.matching(pairing), MAX_ANCHORINGS + 1));
         return ways.length > 0 ? [...new Set(ways)] : [renaming];
@@ -75,19 +75,21 @@ export class Renaming {
     return entries.sort().join();
   }
 
-  private *matching({ saved, value, sort }: Pairing): Generator<Renaming> {
-    if (this.supplies === undefined || !holdsFresh(sort)) {
-      if (agrees(saved, jsonOf(value, sort))) yield this;
-    } else if (sort.kind === "symmetric") {
-      yield* this.binding(saved, value as number, sort);
-    } else if (sort.kind === "data") {
-      const fields = pairedFields(saved, value as Data, sort);
+  private *matching({ saved, value, groundType }: ValuePair): Generator<Renaming> {
+    if (this.supplies === undefined || !holdsFresh(groundType)) {
+      if (agrees(saved, jsonOf(value, groundType))) yield this;
+    } else if (groundType.kind === "symmetric") {
+      yield* this.binding(saved, value as number, groundType);
+    } else if (groundType.kind === "data") {
+      const fields = pairedFields(saved, value as Data, groundType);
       if (fields) yield* this.matchingAll(fields);
-    } else if ("element" in sort && Array.isArray(saved) && saved.length === itemsOf(value).size) {
+    } else if ("element" in groundType && Array.isArray(saved) && saved.length === itemsOf(value).size) {
       const items = itemsOf(value).toArray();
-      yield* sort.kind === "seq"
-        ? this.matchingAll(items.map((item, i) => ({ saved: saved[i], value: item, sort: sort.element })))
-        : this.matchingInAnyOrder(saved, items, sort.element);
+      yield* groundType.kind === "seq"
+        ? this.matchingAll(
+            items.map((item, i) => ({ saved: saved[i], value: item, groundType: groundType.element })),
+          )
+        : this.matchingInAnyOrder(saved, items, groundType.element);
     }
   }
 
@@ -95,13 +97,13 @@ export class Renaming {
   private *matchingInAnyOrder(
     saved: readonly unknown[],
     items: readonly Value[],
-    sort: Sort,
+    groundType: GroundType,
   ): Generator<Renaming> {
     if (saved.length === 0) return yield this;
-    if (!saved.every((one) => items.some((value) => this.admits({ saved: one, value, sort })))) return;
+    if (!saved.every((one) => items.some((value) => this.admits({ saved: one, value, groundType })))) return;
     for (const [i, value] of items.entries()) {
-      for (const next of this.matching({ saved: saved[0], value, sort }))
-        yield* next.matchingInAnyOrder(saved.slice(1), items.toSpliced(i, 1), sort);
+      for (const next of this.matching({ saved: saved[0], value, groundType }))
+        yield* next.matchingInAnyOrder(saved.slice(1), items.toSpliced(i, 1), groundType);
     }
   }
 
@@ -115,49 +117,51 @@ export class Renaming {
 }
 
 /** The fields that the saved value and today's both have. Undefined if the two differ in form. */
-function pairedFields(saved: unknown, value: Data, sort: DataType<number>): Pairing[] | undefined {
-  const fields = sort.variants[value.tag].fields.map(({ name, type }, i) => ({
+function pairedFields(saved: unknown, value: Data, groundType: DataType<number>): ValuePair[] | undefined {
+  const fields = groundType.variants[value.tag].fields.map(({ name, type }, i) => ({
     name,
     value: value.fields[i],
-    sort: type,
+    groundType: type,
   }));
-  const inOrder = (parts: readonly unknown[]): Pairing[] =>
+  const inOrder = (parts: readonly unknown[]): ValuePair[] =>
     fields.slice(0, parts.length).map((field, i) => ({ ...field, saved: parts[i] }));
-  if (sort.form === "tuple")
+  if (groundType.form === "tuple")
     return Array.isArray(saved) && saved.length === fields.length ? inOrder(saved) : undefined;
-  if (sort.form === "record") {
+  if (groundType.form === "record") {
     const shared = isRecord(saved) ? fields.filter(({ name }) => Object.hasOwn(saved, name)) : [];
     return isRecord(saved) && shared.length > 0
       ? shared.map((field) => ({ ...field, saved: saved[field.name] }))
       : undefined;
   }
-  if (sort.form === "option" && value.tag === NONE) return saved === null ? [] : undefined;
-  if (isWrittenBare(value, sort)) return inOrder([saved]);
-  const [old, now] = [variantOf(saved), variantOf(jsonOf(value, sort))];
+  if (groundType.form === "option" && value.tag === NONE) return saved === null ? [] : undefined;
+  if (isWrittenBare(value, groundType)) return inOrder([saved]);
+  const [old, now] = [variantOf(saved), variantOf(jsonOf(value, groundType))];
   return old && old.tag === now?.tag ? inOrder(old.args) : undefined;
 }
 
 /** Whether JSON has the one field in place of the value. */
-function isWrittenBare({ tag }: Data, sort: DataType<number>): boolean {
-  if (sort.form === "term")
-    return atomFormsOf(sort).some((atom) => atom.variant === tag && atom.tag === undefined);
-  const content = sort.variants[tag].fields.at(0)?.type;
-  return sort.form === "option" && !(content?.kind === "data" && content.form === "option");
+function isWrittenBare({ tag }: Data, type: DataType<number>): boolean {
+  if (type.form === "term")
+    return atomFormsOf(type).some((atom) => atom.variant === tag && atom.tag === undefined);
+  const content = type.variants[tag].fields.at(0)?.type;
+  return type.form === "option" && !(content?.kind === "data" && content.form === "option");
 }
 
-const freshBySort = new WeakMap<Sort, boolean>();
+const freshByType = new WeakMap<GroundType, boolean>();
 
-export function holdsFresh(root: Sort): boolean {
-  const known = freshBySort.get(root);
+export function holdsFresh(root: GroundType): boolean {
+  const known = freshByType.get(root);
   if (known !== undefined) return known;
-  const sorts = new Set([root]);
-  for (const sort of sorts) {
-    if ("element" in sort) sorts.add(sort.element);
-    if (sort.kind === "data")
-      for (const { type } of sort.variants.flatMap(({ fields }) => fields)) sorts.add(type);
+  const types = new Set([root]);
+  for (const groundType of types) {
+    if ("element" in groundType) types.add(groundType.element);
+    if (groundType.kind === "data")
+      for (const { type } of groundType.variants.flatMap(({ fields }) => fields)) types.add(type);
   }
-  const found = [...sorts].some((sort) => sort.kind === "symmetric" && sort.supply === true);
-  freshBySort.set(root, found);
+  const found = [...types].some(
+    (groundType) => groundType.kind === "symmetric" && groundType.supply === true,
+  );
+  freshByType.set(root, found);
   return found;
 }
 

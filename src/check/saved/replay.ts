@@ -4,7 +4,7 @@ import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { kindOf } from "../kinds.js";
 import type { CheckOptions } from "../options.js";
-import { paramsOf, worldsFrom } from "../params.js";
+import { paramsOf, instancesFrom } from "../params.js";
 import { problemOf } from "../problems.js";
 import { Attack } from "../replay/attack.js";
 import { failureOf } from "../replay/replay.js";
@@ -13,7 +13,7 @@ import { TypeTable } from "../replay/type-table.js";
 import { select } from "../select.js";
 import { follow } from "./follow.js";
 import type { SavedTrace } from "./format.js";
-import { type Hit, isJudged, judge } from "./judge.js";
+import { type ReplayHit, isJudged, judge } from "./judge.js";
 import type { Replay, ReplayResult } from "./outcome.js";
 import { refuse } from "./read.js";
 import { cannotTell, judgeWhole } from "./whole.js";
@@ -38,7 +38,7 @@ export function replayTraces(
 
 /**
  * The machine and params of the overrides, or else of the trace, or else the model's own. There is one interpreter for
- * each reading of the trace's params; see `worldsFrom`.
+ * each reading of the trace's params; see `instancesFrom`.
  */
 export function interpretersFor(
   model: Model,
@@ -55,8 +55,8 @@ export function interpretersFor(
     only: saved && only.length === 0 ? [saved.machine] : only,
     property: [WELL_DEFINED],
   });
-  const worlds = worldsFrom(model, saved ?? { params: {} }, [machine], set);
-  return worlds.map((world) => new Interpreter(world, machine));
+  const instances = instancesFrom(model, saved ?? { params: {} }, [machine], set);
+  return instances.map((instance) => new Interpreter(instance, machine));
 }
 
 /** Where the params are in doubt, the trace passes only if it does under every reading of them. */
@@ -66,12 +66,12 @@ function worstOf(replays: readonly Replay[]): Replay {
 }
 
 function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
-  const { machine, world } = interpreter;
+  const { machine, instance } = interpreter;
   const name = saved.property?.name;
   const own = machine.properties.find((property) => property.name === name);
-  const counts = ({ property }: Hit): boolean =>
+  const counts = ({ property }: ReplayHit): boolean =>
     name === undefined ? property.verdict === "violated" : [name, WELL_DEFINED].includes(property.name);
-  const hitsIn = (properties: readonly Property[], step: StepOutcome, old?: State): Hit[] =>
+  const hitsIn = (properties: readonly Property[], step: StepOutcome, old?: State): ReplayHit[] =>
     properties.flatMap((property) => judge(interpreter, property, step, old) ?? []);
   const followed = follow(interpreter, saved, (step, old) =>
     hitsIn(own ? [own] : machine.properties, step, old).find(counts),
@@ -93,7 +93,7 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const taken = behaviour.steps.length;
   return {
     machine: machine.name,
-    params: paramsOf(world, [machine]),
+    params: paramsOf(instance, [machine]),
     property: saved.property,
     length: saved.steps.length,
     outcome: hit ? (hit.blame ? "violated" : "reached") : obstacle ? "departs" : "completes",

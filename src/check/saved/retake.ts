@@ -2,11 +2,11 @@
 import type { Channel, Rule, Variable } from "../../asm/core/model.js";
 import { type Span, textOf } from "../../asm/core/source.js";
 import type { Stmt } from "../../asm/core/stmt.js";
-import { type Sort, tupleOf } from "../../asm/core/types.js";
+import { type GroundType, tupleOf } from "../../asm/core/types.js";
 import { Data, type State, type Value } from "../../asm/core/value.js";
 import { boundBy, comparedBy } from "../../asm/core/walk.js";
 import { type Loss, transfersOf, withoutMessage } from "../../asm/interpret/channels.js";
-import type { Run } from "../../asm/interpret/executor.js";
+import type { Execution } from "../../asm/interpret/executor.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import type { FailedOutcome, Outcome, StepOutcome, Transfer } from "../../asm/interpret/outcome.js";
@@ -14,10 +14,10 @@ import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/syntax/suggest.js";
 import { cutOf } from "../kinds.js";
 import { type Blame, blameCondition } from "../replay/blame.js";
-import { Evidence } from "../replay/evidence.js";
+import { ClauseEvidence } from "../replay/evidence.js";
 import type { SavedMessage, SavedStep } from "./format.js";
 import { choiceName, Pins } from "./pins.js";
-import type { Pairing, Renaming } from "./renaming.js";
+import type { ValuePair, Renaming } from "./renaming.js";
 import { valueOf } from "./values.js";
 
 export type Taken = StepOutcome | FailedOutcome;
@@ -37,7 +37,7 @@ type Blocking = Stmt & { kind: "require" | "choose" | "receive" };
 
 export class Retake extends Pins {
   private readonly rule?: Rule;
-  private furthest?: { readonly stmt: Blocking; readonly run: Run; readonly progress: number };
+  private furthest?: { readonly stmt: Blocking; readonly run: Execution; readonly progress: number };
   private cut?: Outcome & { kind: "cut" };
   /** Whether the rule had a step. If `outcomes` gave none, its fresh values did not match. */
   private hasStep = false;
@@ -49,7 +49,7 @@ export class Retake extends Pins {
     renaming: Renaming,
   ) {
     const rule = interpreter.machine.rules.find(({ name }) => name === step.rule);
-    super(interpreter.world, step.args, step.choices, renaming, rule?.params);
+    super(interpreter.instance, step.args, step.choices, renaming, rule?.params);
     this.rule = rule;
   }
 
@@ -92,20 +92,20 @@ export class Retake extends Pins {
           this.renaming.admits({
             saved: step.queue?.value,
             value: valueIn(outcome.state, location),
-            sort: location.sort,
+            groundType: location.groundType,
           }),
         ),
     );
     return exact.length > 0 ? exact : alike;
   }
 
-  override admits(stmt: Stmt & { kind: "choose" | "receive" }, before: Run, after: Run): boolean {
+  override admits(stmt: Stmt & { kind: "choose" | "receive" }, before: Execution, after: Execution): boolean {
     const saved = stmt.kind === "receive" ? this.due(stmt.channel, before.received) : undefined;
     if (saved && !this.isSame(saved, after.received.last() as Transfer)) return false;
     return super.admits(stmt, before, after);
   }
 
-  blocked(stmt: Blocking, run: Run): void {
+  blocked(stmt: Blocking, run: Execution): void {
     const progress = run.choices.size + run.received.size + run.writes.size + run.sent.size;
     const { furthest } = this;
     if (!furthest || (progress - furthest.progress || stmt.span.start - furthest.stmt.span.start) > 0)
@@ -187,17 +187,17 @@ export class Retake extends Pins {
   }
 
   /** The message, and the channel's arguments unless it has gained or lost some. */
-  private paired(saved: SavedMessage, { location, message }: Transfer): Pairing[] {
-    const { variable, args, argSorts } = location;
-    const sort = this.world.sort((variable.channel as Channel).message);
+  private paired(saved: SavedMessage, { location, message }: Transfer): ValuePair[] {
+    const { variable, args, argTypes } = location;
+    const groundType = this.instance.groundType((variable.channel as Channel).message);
     const place = saved.args.length === args.length ? args : [];
     return [
-      { saved: saved.message, value: message, sort },
-      ...place.map((value, i) => ({ saved: saved.args[i], value, sort: argSorts[i] })),
+      { saved: saved.message, value: message, groundType },
+      ...place.map((value, i) => ({ saved: saved.args[i], value, groundType: argTypes[i] })),
     ];
   }
 
-  private explain(stmt: Blocking, run: Run): Obstacle {
+  private explain(stmt: Blocking, run: Execution): Obstacle {
     const { evaluator } = this.interpreter;
     const { frame } = run;
     if (stmt.kind === "require") {
@@ -210,7 +210,7 @@ export class Retake extends Pins {
         span: by === "require" && !isInside(blame.span, stmt.span) ? stmt.span : blame.span,
       };
     }
-    const evidence = new Evidence(evaluator);
+    const evidence = new ClauseEvidence(evaluator);
     const parts = [...(stmt.kind === "choose" ? [stmt.domain] : stmt.args), ...comparedBy(stmt.pattern)];
     const facts = new Map(
       parts.flatMap((expr) => evidence.about({ expr, frame })).map((fact) => [fact.text, fact]),
@@ -218,39 +218,39 @@ export class Retake extends Pins {
     return { by: stmt.kind, span: stmt.span, message: this.lack(stmt, run), facts: [...facts.values()] };
   }
 
-  private lack(stmt: Stmt & { kind: "choose" | "receive" }, run: Run): string {
+  private lack(stmt: Stmt & { kind: "choose" | "receive" }, run: Execution): string {
     if (stmt.kind === "choose") {
       const saved = { ...this.step.args, ...this.step.choices };
       const wanted = boundBy(stmt.pattern).flatMap((local) => {
-        const sort = this.world.sort(local.type);
-        const value = this.shown(saved[choiceName(local, run.choices)], sort);
-        return value === undefined ? [] : [`${local.name} = ${show(value, sort)}`];
+        const type = this.instance.groundType(local.type);
+        const value = this.shown(saved[choiceName(local, run.choices)], type);
+        return value === undefined ? [] : [`${local.name} = ${show(value, type)}`];
       });
       return wanted.length > 0 ? `${wanted.join(", ")} cannot be chosen` : "there is nothing to choose";
     }
     const { name, channel } = stmt.channel;
     const saved = this.due(stmt.channel, run.received);
     if (saved === undefined) return `${name} offers nothing that matches`;
-    const sort = this.world.sort((channel as Channel).message);
-    const value = this.shown(saved.message, sort);
-    return `${value === undefined ? "the trace's message" : show(value, sort)} cannot be received from ${name} here`;
+    const type = this.instance.groundType((channel as Channel).message);
+    const value = this.shown(saved.message, type);
+    return `${value === undefined ? "the trace's message" : show(value, type)} cannot be received from ${name} here`;
   }
 
   /** A saved value for a message: with today's fresh values if they are known, and otherwise with its own. */
-  private shown(saved: unknown, sort: Sort): Value | undefined {
-    return this.renaming.read(saved, sort) ?? valueOf(saved, sort);
+  private shown(saved: unknown, type: GroundType): Value | undefined {
+    return this.renaming.read(saved, type) ?? valueOf(saved, type);
   }
 }
 
 /** Several pairs as one pair of tuples. */
-function wholeOf(parts: readonly Pairing[]): Pairing {
+function wholeOf(parts: readonly ValuePair[]): ValuePair {
   return {
     saved: parts.map(({ saved }) => saved),
     value: new Data(
       0,
       parts.map(({ value }) => value),
     ),
-    sort: tupleOf(parts.map(({ sort }) => sort)),
+    groundType: tupleOf(parts.map(({ groundType }) => groundType)),
   };
 }
 

@@ -1,6 +1,6 @@
 /** Saved values against those of a model that may have changed since. */
 import { List } from "immutable";
-import { NONE, SOME, type DataType, type Sort } from "../../asm/core/types.js";
+import { NONE, SOME, type DataType, type GroundType } from "../../asm/core/types.js";
 import { Data, Sorted, type Value } from "../../asm/core/value.js";
 import { atomFormsOf, constructorsOf } from "../term-json.js";
 import { isRecord } from "./read.js";
@@ -33,11 +33,11 @@ export function variantOf(json: unknown): { tag: string; args: readonly unknown[
 }
 
 /** Gives today's value for the saved name of a fresh one. */
-type FreshReader = (name: string, supply: Extract<Sort, { kind: "symmetric" }>) => Value | undefined;
+type FreshReader = (name: string, supply: Extract<GroundType, { kind: "symmetric" }>) => Value | undefined;
 
 /** The inverse of `jsonOf`, if the JSON has the form of the sort. The value may be outside the sort's bounds. */
-export function valueOf(json: unknown, sort: Sort, fresh?: FreshReader): Value | undefined {
-  switch (sort.kind) {
+export function valueOf(json: unknown, type: GroundType, fresh?: FreshReader): Value | undefined {
+  switch (type.kind) {
     case "never":
       return undefined;
     case "bool":
@@ -45,28 +45,28 @@ export function valueOf(json: unknown, sort: Sort, fresh?: FreshReader): Value |
     case "int":
       return Number.isSafeInteger(json) ? (json as number) : undefined;
     case "symmetric": {
-      if (fresh && sort.supply) return typeof json === "string" ? fresh(json, sort) : undefined;
-      const n = typeof json === "string" ? Number(json.slice(sort.name.length)) : NaN;
-      return Number.isInteger(n) && n >= 1 && n <= sort.size && json === `${sort.name}${n}`
+      if (fresh && type.supply) return typeof json === "string" ? fresh(json, type) : undefined;
+      const n = typeof json === "string" ? Number(json.slice(type.name.length)) : NaN;
+      return Number.isInteger(n) && n >= 1 && n <= type.size && json === `${type.name}${n}`
         ? n - 1
         : undefined;
     }
     case "data":
-      return dataOf(json, sort, fresh);
+      return dataOf(json, type, fresh);
     default: {
       const items = Array.isArray(json)
-        ? whole(json.map((item) => valueOf(item, sort.element, fresh)))
+        ? whole(json.map((item) => valueOf(item, type.element, fresh)))
         : undefined;
       return (
         items &&
-        (sort.kind === "seq" ? List(items) : sort.kind === "bag" ? Sorted.bag(items) : Sorted.set(items))
+        (type.kind === "seq" ? List(items) : type.kind === "bag" ? Sorted.bag(items) : Sorted.set(items))
       );
     }
   }
 }
 
-function dataOf(json: unknown, sort: DataType<number>, fresh?: FreshReader): Value | undefined {
-  const { form, variants } = sort;
+function dataOf(json: unknown, groundType: DataType<number>, fresh?: FreshReader): Value | undefined {
+  const { form, variants } = groundType;
   const build = (tag: number, parts: unknown): Value | undefined => {
     if (tag < 0 || !Array.isArray(parts) || parts.length !== variants[tag].fields.length) return undefined;
     const fields = whole(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type, fresh)));
@@ -84,14 +84,14 @@ function dataOf(json: unknown, sort: DataType<number>, fresh?: FreshReader): Val
     const content = variants[SOME].fields[0].type;
     if (content.kind !== "data" || content.form !== "option") return build(SOME, [json]);
   }
-  const variant = variantOf(sort.numerals && typeof json === "number" ? String(json) : json);
-  for (const atom of form === "term" ? atomFormsOf(sort) : []) {
+  const variant = variantOf(groundType.numerals && typeof json === "number" ? String(json) : json);
+  for (const atom of form === "term" ? atomFormsOf(groundType) : []) {
     const parts = atom.tag === undefined ? [json] : atom.tag === variant?.tag && variant.args;
     const value = build(atom.variant, parts);
     if (value) return value;
   }
   return build(
-    (form === "term" ? constructorsOf(sort) : variants).findIndex(({ name }) => name === variant?.tag),
+    (form === "term" ? constructorsOf(groundType) : variants).findIndex(({ name }) => name === variant?.tag),
     variant?.args,
   );
 }

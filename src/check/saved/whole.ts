@@ -4,15 +4,15 @@ import type { Property } from "../../asm/core/model.js";
 import type { Temporal } from "../../asm/core/temporal.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { alternativesAfter, Side } from "../../refinement/inclusion-reference.js";
+import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion-reference.js";
 import { isRefutedByOneRun } from "../../temporal/witness.js";
-import { groundFormula, type Instance } from "../analyses/temporal/ground.js";
+import { groundFormula, type GroundFormula } from "../analyses/temporal/ground.js";
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../analyses/temporal/judge.js";
 import type { Blame } from "../replay/blame.js";
 import { type Behaviour, statesOf } from "../replay/trace.js";
 import type { Followed } from "./follow.js";
 import type { SavedTrace } from "./format.js";
-import { type Hit, isJudged, violationOf } from "./judge.js";
+import { type ReplayHit, isJudged, violationOf } from "./judge.js";
 import { refuse } from "./read.js";
 
 const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
@@ -26,7 +26,7 @@ export function judgeWhole(
   property: Property,
   { loop }: SavedTrace,
   { behaviour, obstacle, isOnlyWay }: Followed,
-): Looping<Hit> | undefined {
+): Looping<ReplayHit> | undefined {
   if (isJudged(property) && loop === undefined) return undefined;
   const blame = attempt((): Looping<Blame> | undefined => {
     if (property.kind === "inclusion") return unmatched(interpreter, property, behaviour);
@@ -50,38 +50,38 @@ function broken(
   loop: number | undefined,
   departs: boolean,
 ): Looping<Blame> | undefined {
-  const { instances } = groundFormula(interpreter, property.formula);
+  const { groundFormulas } = groundFormula(interpreter, property.formula);
   const prefix = { states: statesOf(run), steps: run.steps };
-  const blame = ({ span, bound }: Instance): Blame => ({
+  const blame = ({ span, bound }: GroundFormula): Blame => ({
     message: "this run breaks the formula",
     span,
     facts: bound.map(({ local, value }) => ({
       text: local.name,
       value,
-      sort: interpreter.world.sort(local.type),
+      groundType: interpreter.instance.groundType(local.type),
     })),
   });
   const isLasso = loop !== undefined && !departs;
   const closes = isLasso && prefix.states[loop].equals(prefix.states[run.steps.length]);
   if (closes && isFairLasso(interpreter, { ...prefix, loop })) {
-    const instance = brokenOn(interpreter, property, { ...prefix, loop });
-    if (instance) return { ...blame(instance), loop };
+    const ground = brokenOn(interpreter, property, { ...prefix, loop });
+    if (ground) return { ...blame(ground), loop };
   }
   // The steps that were taken may refute the formula by themselves, whatever became of the rest.
-  const instance = brokenOn(interpreter, property, prefix);
-  if (instance && alwaysGoesOnFairly(interpreter.machine)) return blame(instance);
-  if (instance) cannotTell(property, "the run might not go on fairly");
+  const ground = brokenOn(interpreter, property, prefix);
+  if (ground && alwaysGoesOnFairly(interpreter.machine)) return blame(ground);
+  if (ground) cannotTell(property, "the run might not go on fairly");
   // A later round might close it, as when the model has gained a counter.
   if (isLasso && !closes) cannotTell(property, "its loop no longer closes");
-  if (isCtl(property, instances) && !instances.every(({ formula }) => isRefutedByOneRun(formula)))
+  if (isCtl(property, groundFormulas) && !groundFormulas.every(({ formula }) => isRefutedByOneRun(formula)))
     cannotTell(property, NOT_ON_ONE_RUN);
   return undefined;
 }
 
 function unmatched(interpreter: Interpreter, property: Inclusion, run: Behaviour): Blame | undefined {
   const { abstract, observation, abstractObservation } = property;
-  const concrete = new Side(interpreter, observation);
-  const side = new Side(new Interpreter(interpreter.world, abstract), abstractObservation);
+  const concrete = new ObservedMachine(interpreter, observation);
+  const side = new ObservedMachine(new Interpreter(interpreter.instance, abstract), abstractObservation);
   const shown = statesOf(run).map((state) => concrete.shown(state));
   if (alternativesAfter(side, shown, () => {}) !== undefined) return undefined;
   return {

@@ -5,9 +5,9 @@ import { answerOf } from "../calls.js";
 import { runJob } from "../job.js";
 import type { CheckOptions } from "../options.js";
 import type { MachineResult, Result } from "../result.js";
-import { callProblem, type Draft, errorResult, isCutShort, worst } from "../verdicts.js";
-import type { Call, Dispatcher, Failure } from "./dispatch.js";
-import type { Answer, Request } from "./job.js";
+import { callProblem, type PartialResult, errorResult, isCutShort, worst } from "../verdicts.js";
+import type { DispatchCall, Dispatcher, DispatchFailure } from "./dispatch.js";
+import type { ScaleAnswer, ScaleRequest } from "./job.js";
 import type { Place } from "./place.js";
 import { mistakeInUrl } from "./redis-url.js";
 import { Threads } from "./threads.js";
@@ -43,20 +43,20 @@ export async function checkAtScale(
     ? new (await import("./cluster.js")).Cluster(cluster, store as string)
     : new Threads(options);
   let place: Place | undefined;
-  let bundle: Answer["bundle"] | undefined;
+  let bundle: ScaleAnswer["bundle"] | undefined;
 
-  const onCall = async (message: unknown): Promise<Failure | undefined> => {
-    const call = message as Call;
+  const onCall = async (message: unknown): Promise<DispatchFailure | undefined> => {
+    const call = message as DispatchCall;
     if (call.kind === "place") return void (place = call.place);
     return dispatcher.run(call).catch((thrown: unknown) => {
       const { reason, message } = asHalt(thrown);
       return { reason, message };
     });
   };
-  const search = async (more: Pick<Request, "isInMemory" | "spilled" | "only">): Promise<Result> => {
-    const request: Request = { ...rest, store, checkpoint, model, watch, ...more };
+  const search = async (more: Pick<ScaleRequest, "isInMemory" | "spilled" | "only">): Promise<Result> => {
+    const request: ScaleRequest = { ...rest, store, checkpoint, model, watch, ...more };
     const answer = answerOf(
-      await runJob<Answer, Draft>(new URL("./job.js", import.meta.url), request, {
+      await runJob<ScaleAnswer, PartialResult>(new URL("./job.js", import.meta.url), request, {
         ...rest,
         signal,
         timeout: Math.max(0, deadline - performance.now()) / 1000,

@@ -8,7 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { outputOf } from "../../explorer/disk/layout.js";
-import type { Batch, Dispatcher, Failure } from "./dispatch.js";
+import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 import { connect, type JobData, queueNameOf } from "./queue.js";
 import { addressOf } from "./redis-url.js";
 
@@ -44,7 +44,7 @@ export class Cluster implements Dispatcher {
     private readonly store: string,
   ) {}
 
-  async run({ folder, tasks }: Batch): Promise<Failure | undefined> {
+  async run({ folder, tasks }: Batch): Promise<DispatchFailure | undefined> {
     const [search, machine] = [basename(dirname(folder)), basename(folder)];
     this.pending = tasks.map((task) => ({
       id: `${search}-${machine}-${outputOf(task)}`,
@@ -83,7 +83,7 @@ export class Cluster implements Dispatcher {
     redis.disconnect();
   }
 
-  private async open(search: string): Promise<Failure | undefined> {
+  private async open(search: string): Promise<DispatchFailure | undefined> {
     const name = queueNameOf(this.store);
     const redis = await connect(this.url);
     if ("reason" in redis) return redis;
@@ -102,7 +102,7 @@ export class Cluster implements Dispatcher {
   }
 
   /** Adds the jobs that the queue lacks, and sees whether any has failed for good. */
-  private async review(): Promise<Failure | "working" | "a worker" | "Redis"> {
+  private async review(): Promise<DispatchFailure | "working" | "a worker" | "Redis"> {
     const { redis, queue } = this.link as NonNullable<typeof this.link>;
     if (redis.status !== "ready") return "Redis";
     const jobs = this.pending.filter(({ file }) => !existsSync(file));
@@ -119,7 +119,7 @@ export class Cluster implements Dispatcher {
     return workers > 0 ? "working" : "a worker";
   }
 
-  private abandoned(): Failure {
+  private abandoned(): DispatchFailure {
     const address = addressOf(this.url);
     if (this.waiting === "Redis")
       return { reason: "cluster", message: `Redis at ${address} has stopped answering` };
@@ -144,9 +144,9 @@ async function within<T>(milliseconds: number, work: Promise<T>): Promise<T | un
 }
 
 /** A worker gives its reason before a colon. BullMQ's own are of a job that took its workers down with it. */
-function failureIn(text: string): Failure {
+function failureIn(text: string): DispatchFailure {
   const [, reason, message] = /^(memory|limit|storage|crash): (.*)$/s.exec(text) ?? [];
   return reason
-    ? { reason: reason as Failure["reason"], message: `on a worker, ${message}` }
+    ? { reason: reason as DispatchFailure["reason"], message: `on a worker, ${message}` }
     : { reason: "crash", message: `a job failed on every worker that tried it: ${text}` };
 }

@@ -1,6 +1,6 @@
 /** What the leader of a search on disk asks of the calling thread. */
 import type { DiagnosticCode } from "../../asm/core/codes.js";
-import type { Task } from "../../explorer/disk/layout.js";
+import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { Halt, PortableSpec } from "../../explorer/system.js";
 import type { Place } from "./place.js";
 
@@ -8,19 +8,20 @@ export interface Batch {
   /** That of one machine's search. */
   readonly folder: string;
   readonly spec: PortableSpec;
-  readonly tasks: readonly Task[];
+  readonly tasks: readonly DiskTask[];
 }
 
-export type Call = { readonly kind: "place"; readonly place: Place } | ({ readonly kind: "run" } & Batch);
+export type DispatchCall =
+  { readonly kind: "place"; readonly place: Place } | ({ readonly kind: "run" } & Batch);
 
-export interface Failure extends Pick<Halt, "reason" | "message"> {
+export interface DispatchFailure extends Pick<Halt, "reason" | "message"> {
   /** Set if it is a mistake in the call. */
   readonly refusal?: { readonly code: DiagnosticCode; readonly help: string };
 }
 
 export interface Dispatcher {
   /** Gives undefined once every job's file is there. */
-  run(batch: Batch): Promise<Failure | undefined>;
+  run(batch: Batch): Promise<DispatchFailure | undefined>;
   /** What keeps the jobs from being done, if anything. */
   readonly waiting?: string;
   close(): Promise<void>;

@@ -4,26 +4,26 @@ import type { Machine } from "../../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { namesakesOf, paramsIn, paramsUsedBy } from "../../asm/interpret/params.js";
-import { instantiate, type World } from "../../asm/interpret/world.js";
+import { instantiate, type Instance } from "../../asm/interpret/world.js";
 import { loadBundle, readBundle } from "../../asm/load.js";
-import { type Layout, openLayout, type Task as DiskTask } from "../../explorer/disk/layout.js";
+import { type FolderLayout, openLayout, type DiskTask } from "../../explorer/disk/layout.js";
 import { DiskSearch } from "../../explorer/disk/search.js";
 import { SpillingSearch } from "../../explorer/disk/spill.js";
 import { charge, heedStop } from "../../explorer/memory.js";
 import { Halt, type PortableSpec } from "../../explorer/system.js";
 import { analysisOf } from "../deciders.js";
-import type { Engine, Task } from "../explore.js";
+import type { Engine, SearchTask } from "../explore.js";
 import type { JobContext, Serve } from "../job.js";
 import { kindOf } from "../kinds.js";
 import type { CheckOptions } from "../options.js";
-import { type ParamRecord, recordParams, worldKey, worldsFrom } from "../params.js";
-import type { Plan } from "../plan.js";
+import { type ParamRecord, recordParams, instanceKey, instancesFrom } from "../params.js";
+import type { SearchPlan } from "../plan.js";
 import type { Result } from "../result.js";
 import { runCheck, type RunOptions } from "../run.js";
 import { select, type Selection } from "../select.js";
 import { createSystem } from "../system.js";
-import { callProblem, type Draft } from "../verdicts.js";
-import type { Call, Failure } from "./dispatch.js";
+import { callProblem, type PartialResult } from "../verdicts.js";
+import type { DispatchCall, DispatchFailure } from "./dispatch.js";
 import {
   type About,
   digest,
@@ -37,7 +37,7 @@ import {
 import { ownTables, portableSpec } from "./portable.js";
 import { createTables } from "./tables.js";
 
-export interface Request
+export interface ScaleRequest
   extends RunOptions, Pick<CheckOptions, "spill" | "checkpoint" | "store" | "resume" | "partitions"> {
   readonly model: string;
   /** Whether to search in memory, and to write the levels of a search that runs out of it. */
@@ -46,7 +46,7 @@ export interface Request
   readonly spilled?: { readonly bundle: Bundle; readonly place: Place };
 }
 
-export interface Answer {
+export interface ScaleAnswer {
   readonly result: Result;
   readonly bundle: Bundle;
 }
@@ -57,20 +57,20 @@ const PARTITIONS = { local: 32, cluster: 64 };
 /** For the sample of steps by which a layout is chosen. */
 const SAMPLE_BYTES = 1 << 26;
 
-export const serve: Serve<Request, Answer, Draft> = (request, context) => {
+export const serve: Serve<ScaleRequest, ScaleAnswer, PartialResult> = (request, context) => {
   const bundle = request.spilled?.bundle ?? readBundle(request.model);
   const model = loadBundle(bundle);
-  const world = instantiate(model, new Map(Object.entries(request.set ?? {})));
+  const instance = instantiate(model, new Map(Object.entries(request.set ?? {})));
   const selected = select(model, request);
   const machines = selected.map(({ machine }) => machine);
-  const fingerprint = fingerprintOf(world, selected, bundle, request);
+  const fingerprint = fingerprintOf(instance, selected, bundle, request);
   const place =
     request.spilled?.place ??
-    openPlace({ fingerprint, bundle }, request, (saved) => compareParams(saved, world, machines));
+    openPlace({ fingerprint, bundle }, request, (saved) => compareParams(saved, instance, machines));
   const poll = (): void => heedStop(context.stop);
-  context.call({ kind: "place", place } satisfies Call, () => {});
+  context.call({ kind: "place", place } satisfies DispatchCall, () => {});
 
-  const open = (task: Task): Opened => {
+  const open = (task: SearchTask): Opened => {
     const spec = portableSpec(task);
     const { name } = task.interpreter.machine;
     const about: About = {
@@ -108,19 +108,19 @@ export const serve: Serve<Request, Answer, Draft> = (request, context) => {
 interface Opened {
   readonly spec: PortableSpec;
   readonly folder: string;
-  readonly layout: Layout;
+  readonly layout: FolderLayout;
 }
 
 /** Also refuses what no search on disk could check, before anything is written. */
 function fingerprintOf(
-  world: World,
+  instance: Instance,
   selected: readonly Selection[],
   { language, files }: Bundle,
-  request: Request,
+  request: ScaleRequest,
 ): Fingerprint {
   const flag = request.store ? "--cluster" : request.checkpoint ? "--checkpoint" : "--spill";
   const refusals = selected.flatMap(({ machine, properties }) => {
-    new Interpreter(world, machine).initial();
+    new Interpreter(instance, machine).initial();
     const others = properties
       .filter((property) => !analysisOf(property))
       .map(({ name }) => `--property ${name}`);
@@ -135,7 +135,7 @@ function fingerprintOf(
   return {
     model: digest([language, files.map(({ text, imports }) => [text, imports])]),
     ...recordParams(
-      world,
+      instance,
       selected.map(({ machine }) => machine),
     ),
     machines: selected.map(({ machine, properties }) => ({
@@ -146,26 +146,30 @@ function fingerprintOf(
   };
 }
 
-function compareParams(saved: ParamRecord, world: World, machines: readonly Machine[]): ParamMatch {
-  const { model } = world;
+function compareParams(saved: ParamRecord, instance: Instance, machines: readonly Machine[]): ParamMatch {
+  const { model } = instance;
   // Of namesakes, only those that the machines use can be recovered from every record.
   const used = paramsUsedBy(model, machines);
   const compared = paramsIn(model).filter(
     (param) => used.includes(param) || namesakesOf(model, param).length === 1,
   );
-  const keys = worldsFrom(model, saved, machines).map((reading) => worldKey(reading, compared));
-  if (!keys.includes(worldKey(world, compared))) return "other";
+  const keys = instancesFrom(model, saved, machines).map((reading) => instanceKey(reading, compared));
+  if (!keys.includes(instanceKey(instance, compared))) return "other";
   return keys.length === 1 ? "same" : "ambiguous";
 }
 
-function inMemory(context: JobContext<Draft>, open: (task: Task) => Opened, poll: () => void): Engine {
+function inMemory(
+  context: JobContext<PartialResult>,
+  open: (task: SearchTask) => Opened,
+  poll: () => void,
+): Engine {
   const engine = context.engine();
-  let last: { task: Task; plan: Plan; search: SpillingSearch } | undefined;
+  let last: { task: SearchTask; plan: SearchPlan; search: SpillingSearch } | undefined;
   return {
     ...engine,
     open: (task, plan, spec, tick) => {
       last = undefined;
-      return (last = { task, plan, search: new SpillingSearch(engine.crew, spec, createSystem, tick) })
+      return (last = { task, plan, search: new SpillingSearch(engine.pool, spec, createSystem, tick) })
         .search;
     },
     onHalt: ({ reason }) => {
@@ -183,7 +187,11 @@ function inMemory(context: JobContext<Draft>, open: (task: Task) => Opened, poll
   };
 }
 
-function onDisk(context: JobContext<Draft>, open: (task: Task) => Opened, poll: () => void): Engine {
+function onDisk(
+  context: JobContext<PartialResult>,
+  open: (task: SearchTask) => Opened,
+  poll: () => void,
+): Engine {
   const engine = context.engine();
   return {
     ...engine,
@@ -191,9 +199,9 @@ function onDisk(context: JobContext<Draft>, open: (task: Task) => Opened, poll: 
       const { spec, folder, layout } = refusing(() => open(task));
       const run = (tasks: readonly DiskTask[]): void => {
         const failure = context.call(
-          { kind: "run", folder, spec, tasks } satisfies Call,
+          { kind: "run", folder, spec, tasks } satisfies DispatchCall,
           () => (poll(), tick()),
-        ) as Failure | undefined;
+        ) as DispatchFailure | undefined;
         if (failure?.refusal) throw new ModelError([{ ...failure.refusal, message: failure.message }]);
         if (failure) throw new Halt(failure.reason, failure.message);
       };
@@ -201,7 +209,7 @@ function onDisk(context: JobContext<Draft>, open: (task: Task) => Opened, poll: 
         folder,
         layout,
         spec,
-        ownTables(plan, engine.heap, (bytes) => charge(engine.crew.memory, bytes)),
+        ownTables(plan, engine.heap, (bytes) => charge(engine.pool.memory, bytes)),
         run,
       );
     },

@@ -6,7 +6,7 @@ import type { DiagnosticCode } from "../../asm/core/codes.js";
 import type { Bundle } from "../../asm/bundle.js";
 import { ModelError } from "../../asm/core/source.js";
 import { io, ownFiles, readRecord, removeFiles, writeRecord } from "../../explorer/disk/files.js";
-import { FILES, type Layout } from "../../explorer/disk/layout.js";
+import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import { StateReader } from "../../explorer/disk/state-file.js";
 import { Halt } from "../../explorer/system.js";
 import type { CheckOptions } from "../options.js";
@@ -198,11 +198,11 @@ function fingerprintIn(folder: string): Fingerprint | undefined {
 function verify(folder: string): void {
   const files = ownFiles(folder);
   removeFiles(files.filter((path) => path.endsWith(".tmp")));
-  const layouts = new Map<string, Layout>();
+  const layouts = new Map<string, FolderLayout>();
   refusing(() => {
     for (const path of files.filter((file) => file.endsWith(".json"))) {
       const content = readRecord(path);
-      if (basename(path) === FILES.layout) layouts.set(join(path, ".."), content as Layout);
+      if (basename(path) === FILES.layout) layouts.set(join(path, ".."), content as FolderLayout);
     }
     for (const path of files.filter((file) => file.endsWith(".states"))) {
       const layout = layouts.get(join(path, ".."));

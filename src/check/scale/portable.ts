@@ -5,11 +5,11 @@ import { Flattener, isReference } from "../../asm/compile/runtime/flat.js";
 import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
 import type { Own } from "../../explorer/disk/search.js";
-import type { PortableSpec, Reference } from "../../explorer/system.js";
+import type { PortableSpec, HeapReference } from "../../explorer/system.js";
 import { caveatSource } from "../caveats/index.js";
 import { isSearched } from "../deciders.js";
-import type { Task } from "../explore.js";
-import { type Plan, planSearch } from "../plan.js";
+import type { SearchTask } from "../explore.js";
+import { type SearchPlan, planSearch } from "../plan.js";
 import { reduced, type SystemData } from "../system.js";
 import type { TablesData } from "./tables.js";
 
@@ -20,13 +20,13 @@ export function portableSpec({
   interpreter,
   properties,
   symmetry,
-}: Pick<Task, "interpreter" | "properties" | "symmetry">): PortableSpec {
+}: Pick<SearchTask, "interpreter" | "properties" | "symmetry">): PortableSpec {
   const memory = createHeapMemory(PLAN_BYTES);
   const { observations } = caveatSource(interpreter, properties);
   const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {}, { observations });
   const spec = symmetry ? reduced(plan.spec) : plan.spec;
   const kinds = kindsOf(plan);
-  const references: Reference[] = [];
+  const references: HeapReference[] = [];
   const fields = [...plan.layout.fields.values()].flatMap((field) =>
     Array.from({ length: field.bits === 0 ? 0 : field.count }, (_, i) => {
       const bits = { ...positionOf(field, i), mask: maskOf(field.bits) };
@@ -52,7 +52,7 @@ export function portableSpec({
 }
 
 /** For the states of a plan, whose references are to this heap. */
-export function ownTables(plan: Plan, heap: HeapMemory, charge: (bytes: number) => void): Own {
+export function ownTables(plan: SearchPlan, heap: HeapMemory, charge: (bytes: number) => void): Own {
   const flattener = new Flattener(kindsOf(plan), new Heap(heap, charge));
   return {
     flatten: (...args) => flattener.flatten(...args),
@@ -61,12 +61,12 @@ export function ownTables(plan: Plan, heap: HeapMemory, charge: (bytes: number) 
   };
 }
 
-function kindsOf({ layout }: Plan): Shape[] {
+function kindsOf({ layout }: SearchPlan): Shape[] {
   return [...new Set([...layout.fields.values()].map(({ shape }) => shape))].filter(isReference);
 }
 
 /** A deadlock gives only a note, which is not worth expanding a saved level again. It is always the first observation. */
-function observedBy({ observations }: Plan): string | undefined {
+function observedBy({ observations }: SearchPlan): string | undefined {
   const places = observations.flatMap((observation) => {
     if (observation.on === "deadlock") return [];
     const { span } = "condition" in observation ? observation.condition : observation.bound;
@@ -76,7 +76,7 @@ function observedBy({ observations }: Plan): string | undefined {
 }
 
 /** Covers all that gives the numbers in a search's files their meaning, and nothing else that the compiler decides. */
-function signatureOf({ layout, findings, cuts }: Plan): string {
+function signatureOf({ layout, findings, cuts }: SearchPlan): string {
   const outline = (shape: Shape): unknown => {
     if (shape.kind === "int") return [shape.low, shape.high];
     if (shape.kind === "data")

@@ -4,8 +4,8 @@ import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Redis } from "ioredis";
 import { io, readRecord, writeRecord } from "../../explorer/disk/files.js";
-import type { Task } from "../../explorer/disk/layout.js";
-import type { Failure } from "./dispatch.js";
+import type { DiskTask } from "../../explorer/disk/layout.js";
+import type { DispatchFailure } from "./dispatch.js";
 import { SEARCH_FOLDER } from "./place.js";
 import { addressOf, connectionOf } from "./redis-url.js";
 
@@ -14,7 +14,7 @@ export interface JobData {
   /** The names of a search's folder in the store, and of a machine's in that. */
   readonly search: string;
   readonly machine: string;
-  readonly task: Task;
+  readonly task: DiskTask;
 }
 
 const CONNECT_MS = 3000;
@@ -50,7 +50,7 @@ export function isJobData(data: unknown): data is JobData {
 }
 
 /** A connection that comes back by itself once it has been made, or else why there is none. */
-export async function connect(url: string): Promise<Redis | Failure> {
+export async function connect(url: string): Promise<Redis | DispatchFailure> {
   const redis = new Redis({
     ...connectionOf(url),
     lazyConnect: true,

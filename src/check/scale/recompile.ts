@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { loadBundle } from "../../asm/load.js";
 import { readRecord } from "../../explorer/disk/files.js";
-import { FILES, type Layout } from "../../explorer/disk/layout.js";
+import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
-import { worldsFrom } from "../params.js";
+import { instancesFrom } from "../params.js";
 import { select } from "../select.js";
 import { type About, SEARCH_FILE, type SearchRecord } from "./place.js";
 import { portableSpec } from "./portable.js";
@@ -12,11 +12,15 @@ import { portableSpec } from "./portable.js";
 /** The system of a machine's folder, from the model's text. That is all that a cluster's worker takes from others. */
 export function recompile(folder: string): PortableSpec {
   const { fingerprint, bundle } = readRecord<SearchRecord>(join(folder, "..", SEARCH_FILE));
-  const about = readRecord<Layout>(join(folder, FILES.layout)).about as About;
+  const about = readRecord<FolderLayout>(join(folder, FILES.layout)).about as About;
   const model = loadBundle(bundle);
   const [{ machine }] = select(model, { only: [about.name], property: ["WellDefined"] });
   // The leader resumes no search whose params can be read in several ways.
-  const [world] = worldsFrom(model, fingerprint, [machine]);
+  const [instance] = instancesFrom(model, fingerprint, [machine]);
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
-  return portableSpec({ interpreter: new Interpreter(world, machine), properties, symmetry: about.symmetry });
+  return portableSpec({
+    interpreter: new Interpreter(instance, machine),
+    properties,
+    symmetry: about.symmetry,
+  });
 }

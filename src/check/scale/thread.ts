@@ -1,16 +1,16 @@
 /** The entry point of a thread that does the jobs of searches on disk, one at a time. */
 import { parentPort, workerData } from "node:worker_threads";
-import { Hand } from "../../explorer/disk/hand.js";
+import { DiskWorker } from "../../explorer/disk/hand.js";
 import { asHalt } from "../../explorer/lane.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { asLimit } from "../system.js";
-import type { Failure } from "./dispatch.js";
-import type { Order } from "./threads.js";
+import type { DispatchFailure } from "./dispatch.js";
+import type { DiskWorkerRequest } from "./threads.js";
 
 /** Searches that share a cluster take turns, so a few compiled machines are kept. */
 const KEPT = 4;
 
-const hand = new Hand(workerData as number);
+const hand = new DiskWorker(workerData as number);
 const specs = new Map<string, PortableSpec>();
 
 async function specOf(folder: string): Promise<PortableSpec> {
@@ -23,8 +23,8 @@ function keep(folder: string, spec: PortableSpec): PortableSpec {
   return spec;
 }
 
-parentPort?.on("message", async ({ folder, task, spec }: Order) => {
-  let failure: Failure | undefined;
+parentPort?.on("message", async ({ folder, task, spec }: DiskWorkerRequest) => {
+  let failure: DispatchFailure | undefined;
   try {
     if (spec) keep(folder, spec);
     await hand.run(folder, task, () => specOf(folder));

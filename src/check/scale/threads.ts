@@ -1,23 +1,23 @@
 /** The threads that do the jobs of searches on disk, in the process of the search or of a cluster's worker. */
 import { Worker } from "node:worker_threads";
-import type { Task } from "../../explorer/disk/layout.js";
+import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { BASE_BYTES, resourcesFor, THREAD_BYTES } from "../engine.js";
 import { causeOf, threadOptions } from "../job.js";
 import type { CheckOptions } from "../options.js";
-import type { Batch, Dispatcher, Failure } from "./dispatch.js";
+import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 
 /** Without a `spec`, a thread that has not met the folder compiles the model's text in it. */
-export interface Order {
+export interface DiskWorkerRequest {
   readonly folder: string;
-  readonly task: Task;
+  readonly task: DiskTask;
   readonly spec?: PortableSpec;
 }
 
 interface Thread {
   readonly worker: Worker;
   folder?: string;
-  settle?: (failure: Failure | undefined) => void;
+  settle?: (failure: DispatchFailure | undefined) => void;
 }
 
 const MB = 2 ** 20;
@@ -42,9 +42,9 @@ export class Threads implements Dispatcher {
     this.budget = Math.max(LEAST_BYTES, (total - Math.min(0.75 * total, overhead)) / this.size);
   }
 
-  async run({ folder, spec, tasks }: Batch): Promise<Failure | undefined> {
+  async run({ folder, spec, tasks }: Batch): Promise<DispatchFailure | undefined> {
     const pending = tasks.toReversed();
-    let failure: Failure | undefined;
+    let failure: DispatchFailure | undefined;
     const work = async (): Promise<void> => {
       for (let task; !failure && (task = pending.pop());)
         failure = (await this.runOne({ folder, task, spec })) ?? failure;
@@ -54,7 +54,7 @@ export class Threads implements Dispatcher {
   }
 
   /** At most `size` may be under way at once. */
-  runOne({ folder, task, spec }: Order): Promise<Failure | undefined> {
+  runOne({ folder, task, spec }: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
     return new Promise((resolve) => {
       if (this.isClosed) return resolve({ reason: "asked", message: "the search was stopped" });
       const known = this.idle.findLastIndex((thread) => thread.folder === folder);
@@ -64,7 +64,7 @@ export class Threads implements Dispatcher {
         folder,
         task,
         spec: thread.folder === folder ? undefined : spec,
-      } satisfies Order);
+      } satisfies DiskWorkerRequest);
       thread.folder = folder;
     });
   }
@@ -83,16 +83,16 @@ export class Threads implements Dispatcher {
       workerData: this.budget,
     });
     const thread: Thread = { worker };
-    const end = (failure: Failure): void => {
+    const end = (failure: DispatchFailure): void => {
       this.all.delete(thread);
       if (this.idle.includes(thread)) this.idle.splice(this.idle.indexOf(thread), 1);
       thread.settle?.(failure);
     };
-    worker.on("message", (failure: Failure | undefined) => {
+    worker.on("message", (failure: DispatchFailure | undefined) => {
       this.idle.push(thread);
       thread.settle?.(failure);
     });
-    worker.on("error", (error) => end(causeOf(error) as Failure));
+    worker.on("error", (error) => end(causeOf(error) as DispatchFailure));
     worker.on("exit", () => end({ reason: "crash", message: "a worker thread died" }));
     this.all.add(thread);
     return thread;

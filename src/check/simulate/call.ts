@@ -1,7 +1,7 @@
 import { answerOf } from "../calls.js";
 import { type JobOptions, runJob } from "../job.js";
 import type { Result } from "../result.js";
-import type { Draft } from "../verdicts.js";
+import type { PartialResult } from "../verdicts.js";
 import type { SimulateOptions } from "./run.js";
 
 export async function simulateModel(
@@ -10,7 +10,7 @@ export async function simulateModel(
   limits: JobOptions,
 ): Promise<Result> {
   const result = answerOf(
-    await runJob<Result, Draft>(new URL("./job.js", import.meta.url), { ...options, model }, limits),
+    await runJob<Result, PartialResult>(new URL("./job.js", import.meta.url), { ...options, model }, limits),
   );
   const { seed, runs, depth } = options;
   return result.verdict === "error" ? result : { ...result, simulation: { seed, runs, depth } };

@@ -6,11 +6,11 @@ import { recordParams } from "../params.js";
 import { problemOf } from "../problems.js";
 import type { Result } from "../result.js";
 import { select } from "../select.js";
-import { conclude, type Draft } from "../verdicts.js";
-import { Sampling, type Task } from "./sampling.js";
+import { conclude, type PartialResult } from "../verdicts.js";
+import { Sampling, type SamplingTask } from "./sampling.js";
 
 export type SimulateOptions = Pick<CheckOptions, "set" | "only" | "property"> &
-  Omit<Task, "interpreter" | "properties">;
+  Omit<SamplingTask, "interpreter" | "properties">;
 
 /** Milliseconds between drafts. */
 const INTERVAL = 100;
@@ -20,22 +20,26 @@ export function runSimulation(
   model: Model,
   options: SimulateOptions,
   stop: Int32Array,
-  onDraft?: (draft: Draft) => void,
+  onDraft?: (draft: PartialResult) => void,
 ): Result {
-  const world = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
   const selected = select(model, options);
   const samplings = selected.map(({ machine, properties }) => {
-    const interpreter = new Interpreter(world, machine);
+    const interpreter = new Interpreter(instance, machine);
     // A mistake in a later machine should not wait for the earlier runs.
     interpreter.initial();
     return new Sampling({ ...options, interpreter, properties }, stop);
   });
   const params = recordParams(
-    world,
+    instance,
     selected.map(({ machine }) => machine),
   );
   const warnings = model.warnings.map(problemOf);
-  const draft = (): Draft => ({ ...params, warnings, machines: samplings.map(({ standing }) => standing) });
+  const draft = (): PartialResult => ({
+    ...params,
+    warnings,
+    machines: samplings.map(({ standing }) => standing),
+  });
   let draftedAt = 0;
   const report = (): void => {
     draftedAt = performance.now();

@@ -6,20 +6,20 @@ import { asHalt } from "../../explorer/lane.js";
 import { Halt } from "../../explorer/system.js";
 import { withCaveats } from "../caveats/apply.js";
 import { caveatSource } from "../caveats/index.js";
-import type { CaveatSource, Evidence, Observation } from "../caveats/source.js";
+import type { CaveatSource, SearchEvidence, CaveatProbe } from "../caveats/source.js";
 import { analysisOf } from "../deciders.js";
 import { assumptionsOf, kindOf } from "../kinds.js";
 import { positionOf } from "../problems.js";
-import { type Finding, replay } from "../replay/replay.js";
+import { type SearchFinding, replay } from "../replay/replay.js";
 import type { PropertyResult, Simulation, Stop } from "../result.js";
 import { asLimit } from "../system.js";
-import { askedStop, type Standing } from "../verdicts.js";
+import { askedStop, type SearchStatus } from "../verdicts.js";
 import { watch, type WatchedTrace } from "../watch.js";
 import { Random } from "./random.js";
-import { type Link, shorten } from "./shorten.js";
+import { type RunLink, shorten } from "./shorten.js";
 import { Walker } from "./walker.js";
 
-export interface Task extends Simulation {
+export interface SamplingTask extends Simulation {
   readonly interpreter: Interpreter;
   readonly properties: readonly Property[];
   /** See `watch`. */
@@ -40,13 +40,13 @@ export class Sampling {
   private steps = 0;
   private deadEnds = 0;
   private readonly caveats: CaveatSource;
-  private readonly met = new Set<Observation>();
+  private readonly met = new Set<CaveatProbe>();
   private readonly taken = new Set<number>();
   /** For each `reachable`, how many runs reached it, and the last that did. */
   private readonly reached = new Map<Property, { runs: number; last: number }>();
 
   constructor(
-    private readonly task: Task,
+    private readonly task: SamplingTask,
     private readonly stop: Int32Array,
   ) {
     this.caveats = caveatSource(task.interpreter, task.properties);
@@ -54,7 +54,7 @@ export class Sampling {
       if (property.kind === "reachable") this.reached.set(property, { runs: 0, last: -1 });
   }
 
-  get standing(): Standing {
+  get standing(): SearchStatus {
     const { walker, violation, runs, steps, deadEnds } = this;
     const { name, rules } = this.task.interpreter.machine;
     const open = [...this.task.properties.filter(({ kind }) => kind !== "reachable"), undefined].map(
@@ -145,16 +145,21 @@ export class Sampling {
   }
 
   /** A run keeps no states, so that its length costs no memory. One that is wanted is made again. */
-  private repeat(walker: Walker, run: number, steps: number): Link {
+  private repeat(walker: Walker, run: number, steps: number): RunLink {
     walker.begin(new Random(this.task.seed, run));
-    for (let step = 0, before: Link | undefined; ; step++) {
+    for (let step = 0, before: RunLink | undefined; ; step++) {
       before = { label: walker.move() as number, state: walker.state.slice(), before };
       if (step === steps) return before;
       walker.look(step === 0, true);
     }
   }
 
-  private confirm({ stepper: { plan } }: Walker, check: number, run: readonly Link[], steps: number): void {
+  private confirm(
+    { stepper: { plan } }: Walker,
+    check: number,
+    run: readonly RunLink[],
+    steps: number,
+  ): void {
     const { interpreter } = this.task;
     const finding = plan.findings[check];
     const path = {
@@ -180,7 +185,7 @@ export class Sampling {
     const open = this.openResult(property);
     if (this.end?.reason !== "runs" || open.reason !== undefined || walker === undefined) return open;
     const { machine } = this.task.interpreter;
-    const evidence: Evidence = {
+    const evidence: SearchEvidence = {
       scope: "sample",
       met: (observation) => this.met.has(observation),
       fired: (rule) => this.taken.has(machine.rules.indexOf(rule)),
@@ -212,7 +217,7 @@ export class Sampling {
 }
 
 /** Whether a finding is about a step from the state, rather than the state. */
-function needsStep(finding: Finding): boolean {
+function needsStep(finding: SearchFinding): boolean {
   if (finding.kind === "error") return finding.at === "rule" || finding.at === "step";
   return finding.kind === "obligation" ? finding.obligation === "correctness" : finding.kind === "step";
 }

@@ -2,14 +2,14 @@
 import type { Stepper } from "./stepper.js";
 
 /** A run, as its last state. The label of a start state means nothing. */
-export interface Link {
+export interface RunLink {
   readonly state: Int32Array;
   readonly label: number;
-  readonly before?: Link;
+  readonly before?: RunLink;
 }
 
 /** A run that imitates another, and how many locations it has updated differently. */
-interface Imitation extends Link {
+interface Imitation extends RunLink {
   readonly distance: number;
 }
 
@@ -19,14 +19,14 @@ const MAX_EFFORT = 5_000_000;
 /** How many imitations are kept at each step: first the closest alone, which is quick on a long run. */
 const WIDTHS = [1, 64];
 
-export function linksOf(last: Link): Link[] {
-  const links: Link[] = [];
-  for (let link: Link | undefined = last; link; link = link.before) links.push(link);
+export function linksOf(last: RunLink): RunLink[] {
+  const links: RunLink[] = [];
+  for (let link: RunLink | undefined = last; link; link = link.before) links.push(link);
   return links.reverse();
 }
 
 /** `check` fires in the run's last state or on a step from it. */
-export function shorten(stepper: Stepper, run: Link, check: number, isStopped: () => boolean): Link[] {
+export function shorten(stepper: Stepper, run: RunLink, check: number, isStopped: () => boolean): RunLink[] {
   return new Shortener(stepper, check, isStopped).shorten(linksOf(run));
 }
 
@@ -43,7 +43,7 @@ class Shortener {
     return this.effort > MAX_EFFORT || this.isStopped();
   }
 
-  shorten(original: Link[]): Link[] {
+  shorten(original: RunLink[]): RunLink[] {
     let run = this.withShortcuts(original);
     for (const width of WIDTHS) {
       for (let before = Infinity; run.length < before;) {
@@ -55,7 +55,7 @@ class Shortener {
   }
 
   /** Goes from each state to the latest one of the run that a step reaches. That cuts out loops too. */
-  private withShortcuts(run: Link[]): Link[] {
+  private withShortcuts(run: RunLink[]): RunLink[] {
     const latest = new Map(run.map(({ state }, i) => [state.join(), i]));
     let last = run[0];
     for (let at = latest.get(last.state.join()) as number; at < run.length - 1;) {
@@ -72,7 +72,7 @@ class Shortener {
   }
 
   /** Tries to leave out stretches of steps, from long ones down to single steps. */
-  private withoutSteps(original: Link[], width: number): Link[] {
+  private withoutSteps(original: RunLink[], width: number): RunLink[] {
     let run = original;
     for (let size = run.length >> 1; size >= 1; size = size > 4 ? size >> 1 : size - 1) {
       for (let from = 1; from + size <= run.length && !this.isSpent;) {
@@ -85,7 +85,7 @@ class Shortener {
   }
 
   /** Fires the rules of `steps` from `start`, with the choices that come closest to theirs, until the check fires. */
-  private imitate(start: Link, steps: readonly Link[], width: number): Link | undefined {
+  private imitate(start: RunLink, steps: readonly RunLink[], width: number): RunLink | undefined {
     let beam: Imitation[] = [{ ...start, distance: 0 }];
     for (let i = 0; i <= steps.length && !this.isSpent; i++) {
       const model = steps.at(i);
@@ -109,8 +109,8 @@ class Shortener {
   }
 
   /** Counts 2 for a location that only one of the two steps changes, and 1 if they change it to different values. */
-  private distance(model: Link, from: Int32Array, to: Int32Array): number {
-    const modelFrom = (model.before as Link).state;
+  private distance(model: RunLink, from: Int32Array, to: Int32Array): number {
+    const modelFrom = (model.before as RunLink).state;
     let distance = 0;
     for (const { word, shift, mask } of this.stepper.plan.states.slots) {
       const differ = (a: Int32Array, b: Int32Array): boolean => (((a[word] ^ b[word]) >> shift) & mask) !== 0;

@@ -2,22 +2,22 @@ import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { pinnedWords, type TransitionSystem } from "../../explorer/system.js";
-import type { Observation } from "../caveats/source.js";
+import type { CaveatProbe } from "../caveats/source.js";
 import { isSearched } from "../deciders.js";
-import { type Plan, planSearch } from "../plan.js";
+import { type SearchPlan, planSearch } from "../plan.js";
 import { createSystem } from "../system.js";
 
 /** `state` is overwritten after the call. */
 export type Visitor = (label: number, state: Int32Array) => void;
 
-export interface Observed {
-  readonly observations: readonly Observation[];
-  readonly met: Set<Observation>;
+export interface StepObservations {
+  readonly observations: readonly CaveatProbe[];
+  readonly met: Set<CaveatProbe>;
 }
 
 /** A compiled machine, driven one state at a time with no store. */
 export class Stepper {
-  readonly plan: Plan;
+  readonly plan: SearchPlan;
   readonly counts: Float64Array;
   /** The checks that fired in the last call of `starts` or `visit`. */
   readonly fired = new Set<number>();
@@ -30,7 +30,7 @@ export class Stepper {
     interpreter: Interpreter,
     properties: readonly Property[],
     heap: HeapMemory,
-    observed?: Observed,
+    observed?: StepObservations,
   ) {
     // The heap's own size is the only budget.
     const charge = (): void => {};

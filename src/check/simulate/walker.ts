@@ -2,7 +2,7 @@ import { createHeapMemory, heapBytes } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Random } from "./random.js";
-import { type Observed, Stepper, type Visitor } from "./stepper.js";
+import { type StepObservations, Stepper, type Visitor } from "./stepper.js";
 
 /** Reserved, not taken: a run that is repeated for its trace keeps all its collections. */
 const HEAP_RESERVE = 2 ** 30;
@@ -25,7 +25,7 @@ export class Walker {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly properties: readonly Property[],
-    private readonly observed?: Observed,
+    private readonly observed?: StepObservations,
   ) {
     this.stepper = new Stepper(interpreter, properties, this.heap, observed);
     const { width } = this.stepper.plan.spec;

@@ -14,13 +14,13 @@ import { Pins } from "../saved/pins.js";
 import type { Taken } from "../saved/retake.js";
 import { sharing, within } from "./deadline.js";
 
-export interface Move {
+export interface EnabledStep {
   readonly label: string;
   readonly outcome: Taken;
 }
 
-export interface Moves {
-  readonly moves: readonly Move[];
+export interface EnabledSteps {
+  readonly moves: readonly EnabledStep[];
   /** The rules that may have more steps than are listed. */
   readonly partial: readonly string[];
 }
@@ -31,16 +31,16 @@ const MAX_PER_RULE = 200;
  * Without a state, the start states. Every word of the filter must occur in a label, except that a rule's name
  * selects that rule and `name=value` fixes a number, a truth value or a named value before the search for steps.
  */
-export function movesFrom(
+export function enabledSteps(
   interpreter: Interpreter,
   state: State | undefined,
   filter: string,
   moment: number,
-): Moves {
-  const { machine, world, evaluator, lossy } = interpreter;
+): EnabledSteps {
+  const { machine, instance, evaluator, lossy } = interpreter;
   const words = filter.split(/\s+/).filter((word) => word !== "");
   const pinned = Object.fromEntries(words.flatMap(pinOf));
-  const pins = new Pins(world, pinned, pinned);
+  const pins = new Pins(instance, pinned, pinned);
   const named = machine.rules.filter(({ name }) => words.includes(name));
   const lose = (after: State): Iterable<Loss> =>
     words.includes("loses") ? losses(after, lossy) : [{ state: after, lost: [] }];
@@ -60,7 +60,7 @@ export function movesFrom(
       }))
     : [{ name: "init", outcomes: interpreter.starts() }];
   const needles = words.map((word) => word.toLowerCase());
-  const moves: Move[] = [];
+  const moves: EnabledStep[] = [];
   const budget = sharing(2 * moment, moment);
   const partial = sources.filter(({ outcomes }) => {
     const limit = moves.length + MAX_PER_RULE;
@@ -97,20 +97,20 @@ function endOf({ layout }: Interpreter, step: StepOutcome): string[] {
       if (variable === undefined) return [];
       const location = layout.locate(variable, []);
       const option = valueIn(endingOf(step), location) as Data;
-      return option.tag === SOME ? `${verb} ${show(option, location.sort)}` : [];
+      return option.tag === SOME ? `${verb} ${show(option, location.groundType)}` : [];
     },
   );
 }
 
 export function labelOf(interpreter: Interpreter, outcome: Taken): string {
-  const { world } = interpreter;
+  const { instance } = interpreter;
   const { rule } = outcome;
   const bound = (values: Taken["choices"]): string[] =>
     values
       .filter(({ local }) => local.name !== "")
-      .map(({ local, value }) => `${local.name}=${show(value, world.sort(local.type))}`);
+      .map(({ local, value }) => `${local.name}=${show(value, instance.groundType(local.type))}`);
   const message = ({ location, message }: Transfer): string =>
-    show(message, world.sort((location.variable.channel as Channel).message));
+    show(message, instance.groundType((location.variable.channel as Channel).message));
   const args = (rule?.params ?? []).map((local, i) => ({ local, value: outcome.args[i] }));
   const disturbed =
     rule?.disturbs && outcome.kind === "step"
@@ -118,7 +118,7 @@ export function labelOf(interpreter: Interpreter, outcome: Taken): string {
           .slice(0, 1)
           .map(
             ({ location }) =>
-              `leaving ${showLocation(location)} ${show(valueIn(outcome.state, location), location.sort)}`,
+              `leaving ${showLocation(location)} ${show(valueIn(outcome.state, location), location.groundType)}`,
           )
       : [];
   return [

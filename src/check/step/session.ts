@@ -16,27 +16,27 @@ import { positionOf } from "../problems.js";
 import type { Trace } from "../result.js";
 import { follow } from "../saved/follow.js";
 import type { Header } from "../saved/format.js";
-import { errorHit, type Hit, isJudged, judge } from "../saved/judge.js";
+import { errorHit, type ReplayHit, isJudged, judge } from "../saved/judge.js";
 import { readTraces, refuse } from "../saved/read.js";
 import { interpretersFor, type Overrides } from "../saved/replay.js";
 import type { Taken } from "../saved/retake.js";
 import { valueOf } from "../saved/values.js";
 import { sharing, within } from "./deadline.js";
-import { labelOf, type Move, type Moves, movesFrom } from "./moves.js";
+import { labelOf, type EnabledStep, type EnabledSteps, enabledSteps } from "./moves.js";
 
 export interface Snapshot extends Pick<Header, "machine" | "params"> {
   /** The start, then each step. It is empty while there is a start state to choose. */
   readonly history: readonly string[];
   /** `was` marks what the last step changed. */
   readonly state: readonly { readonly place: string; readonly value: string; readonly was?: string }[];
-  readonly properties: readonly Standing[];
+  readonly properties: readonly PropertyStatus[];
 }
 
 /** A property in the current state, and on the step into it. */
-export interface Standing {
+export interface PropertyStatus {
   readonly name: string;
   readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell" | "about whole runs";
-  readonly hit?: Hit;
+  readonly hit?: ReplayHit;
   /** For one that is violated: what is wrong, and the clause. */
   readonly why?: string;
 }
@@ -65,15 +65,15 @@ export class Session {
     if (moves.length === 1 && partial.length === 0) this.fixed = this.taken.push(moves[0].outcome);
   }
 
-  moves(filter: string): Moves {
+  moves(filter: string): EnabledSteps {
     const last = this.taken.at(-1);
     return last?.kind === "failed"
       ? { moves: [], partial: [] }
-      : movesFrom(this.interpreter, last?.state, filter, this.moment);
+      : enabledSteps(this.interpreter, last?.state, filter, this.moment);
   }
 
   /** Takes one of the current `moves`. */
-  fire({ outcome }: Move): void {
+  fire({ outcome }: EnabledStep): void {
     this.taken.push(outcome);
     this.undone = [];
   }
@@ -88,14 +88,14 @@ export class Session {
 
   snapshot(): Snapshot {
     const { interpreter } = this;
-    const { machine, layout, world } = interpreter;
+    const { machine, layout, instance } = interpreter;
     const now = this.stateAt(-1);
     const before = this.taken.length > 1 ? this.stateAt(-2) : now;
     const state = layout.locations.flatMap((location) => {
       const [value, old] = [valueIn(now, location), valueIn(before, location)];
       if (location.variable === machine.attacker) {
         const terms = (of: typeof value): string[] =>
-          knownValues(of, location.sort).map((term) => show(term.value, term.sort));
+          knownValues(of, location.groundType).map((term) => show(term.value, term.groundType));
         const known = new Set(terms(old));
         return terms(value).map((term) => ({
           place: "attacker knows",
@@ -104,13 +104,13 @@ export class Session {
         }));
       }
       if (location.variable.hidden || location.variable.channel?.kind === "hostile") return [];
-      const was = equal(value, old) ? undefined : show(old, location.sort);
-      return [{ place: showLocation(location), value: show(value, location.sort), was }];
+      const was = equal(value, old) ? undefined : show(old, location.groundType);
+      return [{ place: showLocation(location), value: show(value, location.groundType), was }];
     });
     const history = this.taken.map((outcome) => labelOf(interpreter, outcome));
     return {
       machine: machine.name,
-      params: paramsOf(world, [machine]),
+      params: paramsOf(instance, [machine]),
       history,
       state,
       properties: this.standings(),
@@ -120,7 +120,7 @@ export class Session {
   /** Throws an error whose message is for the user. Unlike a model, the text may name a symmetric value. */
   evaluate(text: string): string {
     const { interpreter } = this;
-    const { machine, world, evaluator } = interpreter;
+    const { machine, instance, evaluator } = interpreter;
     const frame = interpreter.frame(this.stateAt(-1));
     const types = [...machine.variables, ...machine.rules].flatMap(({ params }) =>
       params.map(({ type }) => type),
@@ -130,16 +130,16 @@ export class Session {
       ...types,
       ...machine.variables.map(({ type, channel }) => channel?.message ?? type),
     ])) {
-      const sort = world.sort(type);
-      if (sort.kind !== "symmetric") continue;
+      const groundType = instance.groundType(type);
+      if (groundType.kind !== "symmetric") continue;
       for (const name of text.match(/[\p{L}\p{N}_]+/gu) ?? []) {
-        const value = valueOf(name, sort);
+        const value = valueOf(name, groundType);
         if (value !== undefined) frame.bind(locals[locals.push({ name, type }) - 1], value);
       }
     }
     const expr = lowerQuery(machine, text, locals);
     const answer = within(PATIENCE * this.moment, () =>
-      show(evaluator.evaluate(expr, frame), world.sort(expr.type)),
+      show(evaluator.evaluate(expr, frame), instance.groundType(expr.type)),
     );
     return answer?.value ?? refuse("too-slow", "the expression is too large to evaluate");
   }
@@ -156,7 +156,7 @@ export class Session {
     return {
       header: {
         machine: interpreter.machine.name,
-        ...recordParams(interpreter.world, [interpreter.machine]),
+        ...recordParams(interpreter.instance, [interpreter.machine]),
         property,
       },
       trace: traceOf(
@@ -197,14 +197,14 @@ export class Session {
     return upTo.findLast((outcome) => outcome.kind === "step")?.state ?? this.interpreter.initial();
   }
 
-  private standings(): Standing[] {
+  private standings(): PropertyStatus[] {
     const { interpreter } = this;
     const last = this.taken.at(-1);
     if (last === undefined) return [];
     if (last.kind === "failed") return [standingOf(WELL_DEFINED, errorHit(interpreter, last.error))];
     const old = this.taken.length > 1 ? this.stateAt(-2) : undefined;
     const budget = sharing(4 * this.moment, 2 * this.moment);
-    return interpreter.machine.properties.map((property): Standing => {
+    return interpreter.machine.properties.map((property): PropertyStatus => {
       const { name, kind } = property;
       if (!isJudged(property)) return { name, status: "about whole runs" };
       const judged = within(budget(), () => judge(interpreter, property, last, old));
@@ -216,7 +216,7 @@ export class Session {
   }
 }
 
-function standingOf(name: string, hit: Hit): Standing {
+function standingOf(name: string, hit: ReplayHit): PropertyStatus {
   if (hit.blame === undefined) return { name, status: "reached", hit };
   return { name, status: "violated", hit, why: `${hit.blame.message}, in ${oneLine(hit.blame.span)}` };
 }

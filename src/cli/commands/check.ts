@@ -5,12 +5,12 @@ import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { refuseBadReporting, type ReporterOptions } from "../define/test.js";
 import { interruptSignal } from "../interrupt.js";
-import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reported } from "../reporting.js";
 
 export type CheckFlags = CheckOptions & ReporterOptions & { readonly traceOut?: string };
 
-export async function runCheck(model: string, flags: CheckFlags, json: boolean): Promise<Outcome> {
+export async function runCheck(model: string, flags: CheckFlags, json: boolean): Promise<CommandOutcome> {
   const { traceOut, reporter, output, ...options } = flags;
   refuseBadReporting(flags, json);
   const { result, outcome } = await checked(model, options, json);
@@ -25,7 +25,7 @@ async function checked(
   model: string,
   options: CheckOptions,
   json: boolean,
-): Promise<{ result: Result; outcome: Outcome }> {
+): Promise<{ result: Result; outcome: CommandOutcome }> {
   const signal = interruptSignal();
   const { check } = await import("../../index.js");
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));

@@ -1,10 +1,14 @@
 import { describeModel } from "../../check/calls.js";
 import { renderDescription } from "../../report/text/description.js";
 import { terminalOf } from "../../report/text/terminal.js";
-import type { Settings } from "../flags.js";
-import { errorOutcome, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import type { SetFlags } from "../flags.js";
+import { errorOutcome, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
-export async function runDescribe(model: string, set: Settings | undefined, json: boolean): Promise<Outcome> {
+export async function runDescribe(
+  model: string,
+  set: SetFlags | undefined,
+  json: boolean,
+): Promise<CommandOutcome> {
   const description = await describeModel(model, set);
   if ("verdict" in description) return errorOutcome(description, json);
   if (json) return jsonOutcome(description);

@@ -7,7 +7,7 @@ import { renderDiff } from "../../report/text/diff.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import type { ReporterOptions } from "../define/test.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
 export type DiffFlags = ReporterOptions & DiffOptions;
@@ -24,7 +24,7 @@ export async function runDiff(
   models: Record<Age, string>,
   flags: DiffFlags,
   json: boolean,
-): Promise<Outcome> {
+): Promise<CommandOutcome> {
   const { depth, set, only, maxMemory, timeout } = flags;
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));

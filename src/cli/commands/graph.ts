@@ -1,23 +1,23 @@
 import { answerOf } from "../../check/calls.js";
-import type { Graph } from "../../check/graph.js";
+import type { GraphResult } from "../../check/graph.js";
 import { runJob } from "../../check/job.js";
 import type { GraphRequest } from "../../check/jobs/graph.js";
 import { renderDot } from "../../report/dot.js";
 import { requireWritable, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, jsonOutcome, type Outcome } from "../outcome.js";
+import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 export type GraphOptions = Omit<GraphRequest, "model"> & {
   readonly timeout?: number;
   readonly output?: string;
 };
 
-export async function runGraph(model: string, options: GraphOptions, json: boolean): Promise<Outcome> {
+export async function runGraph(model: string, options: GraphOptions, json: boolean): Promise<CommandOutcome> {
   const { output, timeout } = options;
   if (output !== undefined) requireWritable(output);
   const job = new URL("../../check/jobs/graph.js", import.meta.url);
   const graph = answerOf(
-    await runJob<Graph>(job, { ...options, model }, { timeout, signal: interruptSignal() }),
+    await runJob<GraphResult>(job, { ...options, model }, { timeout, signal: interruptSignal() }),
   );
   if ("verdict" in graph) return errorOutcome(graph, json);
   if (output !== undefined) writeWhole(output, renderDot(graph));

@@ -2,11 +2,11 @@ import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { EXTENSION, MAIN_FILE } from "../../asm/syntax/bundled.js";
 import { writeNew } from "../files.js";
-import { jsonOutcome, type Outcome } from "../outcome.js";
+import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 const STARTER = new URL("../../../models/starter.mcheck", import.meta.url);
 
-export async function runInit(path: string, json: boolean): Promise<Outcome> {
+export async function runInit(path: string, json: boolean): Promise<CommandOutcome> {
   const file = isFolder(path) ? join(path, MAIN_FILE) : path.endsWith(EXTENSION) ? path : path + EXTENSION;
   writeNew(file, readFileSync(STARTER));
   if (json) return jsonOutcome({ version: 1, file });

@@ -4,11 +4,11 @@ import { indented, line, paragraphs, render, styled } from "../../report/text/li
 import { terminalOf } from "../../report/text/terminal.js";
 import { table } from "../../report/text/wrap.js";
 import { groupOf, GROUPS } from "../groups.js";
-import { jsonOutcome, type Outcome } from "../outcome.js";
+import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 const INDENT = 2;
 
-export async function runList(json: boolean): Promise<Outcome> {
+export async function runList(json: boolean): Promise<CommandOutcome> {
   const models = bundledModels().map(({ name, path }) => ({
     name,
     summary: summaryOf(path),

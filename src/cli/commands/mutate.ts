@@ -5,7 +5,7 @@ import { ProgressDisplay } from "../../report/progress/display.js";
 import { renderMutants } from "../../report/text/mutants.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
 const CODES: Readonly<Record<MutationResult["verdict"], number>> = {
   caught: EXIT_CODES.holds,
@@ -13,7 +13,11 @@ const CODES: Readonly<Record<MutationResult["verdict"], number>> = {
   undecided: EXIT_CODES.inconclusive,
 };
 
-export async function runMutate(model: string, options: CheckOptions, json: boolean): Promise<Outcome> {
+export async function runMutate(
+  model: string,
+  options: CheckOptions,
+  json: boolean,
+): Promise<CommandOutcome> {
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
   const result = await mutateModel(model, {

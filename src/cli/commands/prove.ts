@@ -1,18 +1,18 @@
 import { join } from "node:path";
 import { proveModel, type ProveOptions } from "../../check/prove/call.js";
-import type { Script } from "../../check/prove/job.js";
+import type { NamedScript } from "../../check/prove/job.js";
 import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { makeFolder, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
-import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
 export type ProveFlags = Omit<ProveOptions, "signal" | "onDraft" | "onScript"> & {
   readonly emitSmt?: string;
 };
 
-export async function runProve(model: string, flags: ProveFlags, json: boolean): Promise<Outcome> {
+export async function runProve(model: string, flags: ProveFlags, json: boolean): Promise<CommandOutcome> {
   const { emitSmt, ...options } = flags;
   const terminal = terminalOf(process.stdout, process.env);
   if (options.infer && !json && process.stderr.isTTY)
@@ -37,7 +37,7 @@ export async function runProve(model: string, flags: ProveFlags, json: boolean):
   return { code, stdout: renderProof(result, terminal, seconds).slice(printed), stderr };
 }
 
-function scriptWriter(folder: string): (script: Script) => void {
+function scriptWriter(folder: string): (script: NamedScript) => void {
   makeFolder(folder);
   const taken = new Map<string, number>();
   return ({ name, text }) => {

@@ -6,14 +6,21 @@ import { errorResult } from "../../check/verdicts.js";
 import { renderReplays } from "../../report/text/replay.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText, unchecked } from "../outcome.js";
+import {
+  errorOutcome,
+  EXIT_CODES,
+  jsonOutcome,
+  type CommandOutcome,
+  problemsText,
+  unchecked,
+} from "../outcome.js";
 
 export async function runReplay(
   model: string,
   trace: string,
   { set, only, timeout }: CheckOptions,
   json: boolean,
-): Promise<Outcome> {
+): Promise<CommandOutcome> {
   const job = new URL("../../check/saved/job.js", import.meta.url);
   const ending = await runJob<ReplayResult>(
     job,

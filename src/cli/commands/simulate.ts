@@ -5,7 +5,7 @@ import { simulateModel } from "../../check/simulate/call.js";
 import { LEDGER_DEFS, withLedgers } from "../../mondex/ledger.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
-import { EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
 export interface SimulateFlags extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
   readonly seed?: number;
@@ -14,7 +14,11 @@ export interface SimulateFlags extends Pick<CheckOptions, "set" | "only" | "prop
   readonly traceOut?: string;
 }
 
-export async function runSimulate(model: string, flags: SimulateFlags, json: boolean): Promise<Outcome> {
+export async function runSimulate(
+  model: string,
+  flags: SimulateFlags,
+  json: boolean,
+): Promise<CommandOutcome> {
   const { seed = randomInt(2 ** 32), timeout, traceOut, ...options } = flags;
   const limits = { timeout, signal: interruptSignal() };
   const result = withLedgers(await simulateModel(model, { ...options, seed, watch: LEDGER_DEFS }, limits));
@@ -23,7 +27,7 @@ export async function runSimulate(model: string, flags: SimulateFlags, json: boo
   return (await import("../trace-out.js")).withTraceOut(outcome, traceOut, result, options.property);
 }
 
-async function textOutcome(result: Result): Promise<Outcome> {
+async function textOutcome(result: Result): Promise<CommandOutcome> {
   const { earlyEnd, renderResult } = await import("../../report/text/result.js");
   return {
     code: EXIT_CODES[result.verdict],

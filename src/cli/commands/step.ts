@@ -9,14 +9,14 @@ import { itfOfRun } from "../../report/itf.js";
 import { Controller } from "../../report/step/controller.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { writeWhole } from "../files.js";
-import { errorOutcome, type Outcome, UsageError } from "../outcome.js";
+import { errorOutcome, type CommandOutcome, UsageError } from "../outcome.js";
 
 export async function runStep(
   model: string,
   trace: string | undefined,
   options: CheckOptions,
   json: boolean,
-): Promise<Outcome> {
+): Promise<CommandOutcome> {
   const terminal = terminalOf(process.stdout, process.env);
   const help = "in a script, use 'mcheck replay' or 'mcheck simulate'";
   if (json) throw new UsageError("usage", "'mcheck step' is a screen, and has no --json", help);

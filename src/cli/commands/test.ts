@@ -10,7 +10,7 @@ import { renderTests } from "../../report/text/tests.js";
 import type { ReporterOptions } from "../define/test.js";
 import { writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, EXIT_CODES, jsonOutcome, type Outcome, problemsText } from "../outcome.js";
+import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
 export interface TestFlags
@@ -18,7 +18,11 @@ export interface TestFlags
   readonly update?: boolean;
 }
 
-export async function runTest(paths: readonly string[], flags: TestFlags, json: boolean): Promise<Outcome> {
+export async function runTest(
+  paths: readonly string[],
+  flags: TestFlags,
+  json: boolean,
+): Promise<CommandOutcome> {
   const budgets = { workers: flags.workers, maxMemory: flags.maxMemory, timeout: flags.timeout };
   const errors = validateOptions(paths[0], budgets);
   if (errors.length > 0) return errorOutcome(errorResult(errors), json);

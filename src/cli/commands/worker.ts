@@ -3,11 +3,11 @@ import { validateOptions } from "../../check/validate.js";
 import { errorResult } from "../../check/verdicts.js";
 import { counted } from "../../report/words.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, jsonOutcome, type Outcome } from "../outcome.js";
+import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 export type WorkerFlags = Omit<WorkerOptions, "signal" | "log">;
 
-export async function runWorker(flags: WorkerFlags, json: boolean): Promise<Outcome> {
+export async function runWorker(flags: WorkerFlags, json: boolean): Promise<CommandOutcome> {
   const { workers, maxMemory, store } = flags;
   const errors = validateOptions("", { workers, maxMemory, store });
   if (errors.length > 0) return errorOutcome(errorResult(errors), json);

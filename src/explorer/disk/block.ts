@@ -13,7 +13,7 @@ export const CONTENT = 2;
 /** For each set of byte planes, as bits: their places in a word. */
 const SHIFTS = Array.from({ length: 16 }, (_, planes) => [0, 8, 16, 24].filter((_, i) => (planes >> i) & 1));
 
-export class Block {
+export class StateBlock {
   rows = 0;
   readonly words: Int32Array;
   /** For each entry: the length of its content, its kind, and the content. */

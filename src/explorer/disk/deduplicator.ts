@@ -4,14 +4,14 @@
  */
 import { join } from "node:path";
 import { finish, hashOf, mix } from "../hash.js";
-import { Halt, type Reference, type Strings } from "../system.js";
-import { type Block, CONTENT } from "./block.js";
+import { Halt, type HeapReference, type Strings } from "../system.js";
+import { type StateBlock, CONTENT } from "./block.js";
 import type { Room } from "./expander.js";
-import { FILES, isDeflated, type Layout, outputOf, type Task } from "./layout.js";
+import { FILES, isDeflated, type FolderLayout, outputOf, type DiskTask } from "./layout.js";
 import { referenceIn, setReference, WordList } from "./portable.js";
 import { StateReader, StateWriter } from "./state-file.js";
 
-type Job = Task & { readonly kind: "deduplicate" };
+type Job = DiskTask & { readonly kind: "deduplicate" };
 
 /** The states whose hash has this remainder. Candidates that do not fit are dealt with share by share. */
 interface Share {
@@ -51,7 +51,7 @@ export class Deduplicator {
   /** For each word, the bits that belong to no reference. */
   private readonly plainBits: Int32Array;
   /** Those of the focus come first: they have the most values, so they rule out the most rows. */
-  private readonly references: readonly Reference[];
+  private readonly references: readonly HeapReference[];
   private readonly placeMask: number;
   private rowMask = 0;
   private entryMask = 0;
@@ -62,16 +62,16 @@ export class Deduplicator {
 
   constructor(
     private readonly folder: string,
-    private readonly layout: Layout,
+    private readonly layout: FolderLayout,
     { memory, arenaWords, indexSlots }: Room,
-    private readonly blocks: { readonly input: Block; readonly output: Block },
+    private readonly blocks: { readonly input: StateBlock; readonly output: StateBlock },
   ) {
     this.arena = new Int32Array(memory.arena, 0, arenaWords);
     this.rowIndex = new Int32Array(memory.index, 0, indexSlots);
     this.entryIndex = new Int32Array(layout.references.length === 0 ? 1 : indexSlots / 4);
     this.plainBits = new Int32Array(layout.width).fill(-1);
     for (const reference of layout.references) setReference(this.plainBits, 0, reference, 0);
-    const rank = (reference: Reference): number =>
+    const rank = (reference: HeapReference): number =>
       Number(layout.focus.references.includes(layout.references.indexOf(reference)));
     this.references = layout.references.toSorted((a, b) => rank(b) - rank(a));
     this.placeMask = 2 ** Math.ceil(Math.log2(arenaWords)) - 1;

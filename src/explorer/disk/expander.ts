@@ -1,11 +1,11 @@
 /** The jobs that run the system: on the states of one file, as many at a time as fit. */
 import { join } from "node:path";
-import { Lane } from "../lane.js";
+import { SearchWorker } from "../lane.js";
 import { outOfMemory, type SharedMemory } from "../memory.js";
 import { Halt, type PortableSpec, type Tables } from "../system.js";
-import { type Block, CONTENT } from "./block.js";
+import { type StateBlock, CONTENT } from "./block.js";
 import { readRecord, writeRecord } from "./files.js";
-import { FILES, type Layout, outputOf, type Task } from "./layout.js";
+import { FILES, type FolderLayout, outputOf, type DiskTask } from "./layout.js";
 import { Hasher, Sorter } from "./partition.js";
 import { fromPortable, type PortableState, referenceIn, setReference, WordList } from "./portable.js";
 import { type PortableHit, portableHits, StateReader, StateWriter } from "./state-file.js";
@@ -25,7 +25,7 @@ const CHUNK = 512;
 const UNRESTORED = -1;
 
 export class Expander {
-  private lane: Lane;
+  private lane: SearchWorker;
   private hasher: Hasher;
   private readonly sorter: Sorter;
   private readonly arena: Int32Array;
@@ -35,11 +35,11 @@ export class Expander {
 
   constructor(
     private readonly folder: string,
-    private readonly layout: Layout,
+    private readonly layout: FolderLayout,
     private readonly spec: PortableSpec,
     private readonly tables: Tables,
     private readonly room: Room,
-    private readonly blocks: { readonly input: Block; readonly output: Block },
+    private readonly blocks: { readonly input: StateBlock; readonly output: StateBlock },
   ) {
     this.sorter = new Sorter(layout);
     this.arena = new Int32Array(room.memory.arena);
@@ -48,7 +48,7 @@ export class Expander {
     [this.lane, this.hasher] = this.renew();
   }
 
-  expand(task: Task & { readonly kind: "expand" }): void {
+  expand(task: DiskTask & { readonly kind: "expand" }): void {
     const { layout, spec, tables } = this;
     // Candidates are read once, which does not repay deflating them.
     const writer = new StateWriter(join(this.folder, outputOf(task)), layout.id, false);
@@ -58,7 +58,7 @@ export class Expander {
     const save = (report = this.lane.report()): void => {
       hits.push(...this.hitsOf(report));
       report.counts.forEach((count, i) => (counts[i] += count));
-      this.sorter.sort(this.arena, report.fresh, this.hasher, (partition, numbers) =>
+      this.sorter.groundType(this.arena, report.fresh, this.hasher, (partition, numbers) =>
         writer.write(partition, this.arena, numbers, layout.width, this.blocks.output, tables),
       );
     };
@@ -79,7 +79,7 @@ export class Expander {
     }
   }
 
-  precede(task: Task & { readonly kind: "precede" }): void {
+  precede(task: DiskTask & { readonly kind: "precede" }): void {
     const portable = readRecord<PortableState>(join(this.folder, FILES.target(task.target)));
     const hits: PortableHit[] = [];
     this.lane.clear();
@@ -92,14 +92,14 @@ export class Expander {
     writeRecord(join(this.folder, outputOf(task)), hits);
   }
 
-  private renew(): [Lane, Hasher] {
+  private renew(): [SearchWorker, Hasher] {
     this.tables.clear();
-    const lane = new Lane(this.room.memory, this.spec, (_, host) => this.tables.createSystem(host));
+    const lane = new SearchWorker(this.room.memory, this.spec, (_, host) => this.tables.createSystem(host));
     lane.clear();
     return [lane, new Hasher(this.layout, this.tables)];
   }
 
-  private hitsOf({ hits, halt }: ReturnType<Lane["report"]>): PortableHit[] {
+  private hitsOf({ hits, halt }: ReturnType<SearchWorker["report"]>): PortableHit[] {
     if (halt) throw halt.reason === "memory" ? tooMany() : new Halt(halt.reason, halt.message);
     return portableHits(hits, this.layout, this.tables);
   }

@@ -36,7 +36,7 @@ export function damaged(path: string): Halt {
 }
 
 /** A file that is being written under another name. */
-export class Draft {
+export class TemporaryFile {
   size = 0;
   private readonly draft: string;
   private file: number | undefined;
@@ -104,8 +104,12 @@ export function decodeRecord<T>(bytes: Buffer, path: string): T {
   return record.content as T;
 }
 
-export function writeRecord(path: string, content: unknown, options?: Parameters<Draft["publish"]>[0]): void {
-  const draft = new Draft(path);
+export function writeRecord(
+  path: string,
+  content: unknown,
+  options?: Parameters<TemporaryFile["publish"]>[0],
+): void {
+  const draft = new TemporaryFile(path);
   try {
     draft.append(encodeRecord(content));
     draft.publish(options);

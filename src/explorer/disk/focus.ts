@@ -5,7 +5,7 @@
  */
 import { hashOf, mix } from "../hash.js";
 import { type Host, type Packing, pinnedWords, type PortableSpec, type Tables } from "../system.js";
-import { type Focus, Hasher } from "./partition.js";
+import { type PartitionKey, Hasher } from "./partition.js";
 
 /** Neighbouring fields are taken together, so that there are at most this many to choose from. */
 const MAX_GROUPS = 48;
@@ -26,7 +26,7 @@ type Step = readonly [before: Int32Array, after: Int32Array];
 
 const ENOUGH = Symbol("enough");
 
-export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: number): Focus {
+export function choosePartitionKey(spec: PortableSpec, tables: Tables, partitions: number): PartitionKey {
   const size = Math.ceil(spec.fields.length / MAX_GROUPS);
   const groups = Array.from({ length: Math.ceil(spec.fields.length / Math.max(1, size)) }, (_, i) =>
     spec.fields.slice(i * size, (i + 1) * size),
@@ -89,7 +89,7 @@ export function chooseFocus(spec: PortableSpec, tables: Tables, partitions: numb
   return focusOn(spec, steps.length > 0 ? chosen.groups.flat() : spec.fields);
 }
 
-function focusOn({ width }: Packing, fields: PortableSpec["fields"]): Focus {
+function focusOn({ width }: Packing, fields: PortableSpec["fields"]): PartitionKey {
   const masks = new Array<number>(width).fill(0);
   const counted: number[] = [];
   for (const field of fields) {

@@ -3,16 +3,16 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { createMemory } from "../memory.js";
 import type { PortableSpec, TablesFactory } from "../system.js";
-import { Block } from "./block.js";
+import { StateBlock } from "./block.js";
 import { Deduplicator } from "./deduplicator.js";
 import { Expander, type Room } from "./expander.js";
-import { outputOf, readLayout, type Task } from "./layout.js";
+import { outputOf, readLayout, type DiskTask } from "./layout.js";
 
 /** Larger tables would save little writing, and miss the processor's caches more. */
 const MAX_INDEX_SLOTS = 1 << 26;
 const MAX_ARENA_WORDS = 1 << 29;
 
-export class Hand {
+export class DiskWorker {
   private readonly room: Room;
   private open:
     { readonly folder: string; readonly expander: Expander; readonly deduplicator: Deduplicator } | undefined;
@@ -33,13 +33,13 @@ export class Hand {
   }
 
   /** Throws a `Halt` if the job cannot be done. `specOf` is asked for a folder other than the last one. */
-  async run(folder: string, task: Task, specOf: () => Promise<PortableSpec>): Promise<void> {
+  async run(folder: string, task: DiskTask, specOf: () => Promise<PortableSpec>): Promise<void> {
     if (existsSync(join(folder, outputOf(task)))) return;
     if (this.open?.folder !== folder) {
       const spec = await specOf();
       const { createTables } = (await import(spec.module)) as { createTables: TablesFactory };
       const layout = readLayout(folder, spec);
-      const blocks = { input: new Block(layout), output: new Block(layout) };
+      const blocks = { input: new StateBlock(layout), output: new StateBlock(layout) };
       const expander = new Expander(
         folder,
         layout,

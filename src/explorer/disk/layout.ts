@@ -4,12 +4,12 @@ import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Halt, type Packing, type PortableSpec, type Tables } from "../system.js";
 import { io, readRecord, writeRecord } from "./files.js";
-import { chooseFocus } from "./focus.js";
-import type { Focus } from "./partition.js";
+import { choosePartitionKey } from "./focus.js";
+import type { PartitionKey } from "./partition.js";
 import type { PortableHit } from "./state-file.js";
 
 /** What all the files of a folder agree on. */
-export interface Layout extends Packing {
+export interface FolderLayout extends Packing {
   readonly id: string;
   /** That of the system. */
   readonly signature: string;
@@ -18,7 +18,7 @@ export interface Layout extends Packing {
   /** Tells a worker which system to build. */
   readonly about: unknown;
   readonly partitions: number;
-  readonly focus: Focus;
+  readonly focus: PartitionKey;
   /** Whether the levels must outlive a power cut. */
   readonly isDurable: boolean;
 }
@@ -39,7 +39,7 @@ export interface LevelRecord {
 }
 
 /** A job makes one file, and makes the same states however often it runs. */
-export type Task = { readonly level: number; readonly partition: number } &
+export type DiskTask = { readonly level: number; readonly partition: number } &
   /** Makes the candidates for `level` from one partition of the level before; for level 0, the start states. */
   (
     | { readonly kind: "expand"; readonly watched: readonly number[] }
@@ -58,7 +58,7 @@ export type Task = { readonly level: number; readonly partition: number } &
 const DEFLATED_STATES = 1 << 20;
 
 /** Deflating more than halves a level's file, at a tenth of the search's time. A small one that is not kept is not worth it. */
-export function isDeflated({ isDurable }: Layout, states: number): boolean {
+export function isDeflated({ isDurable }: FolderLayout, states: number): boolean {
   return isDurable || states >= DEFLATED_STATES;
 }
 
@@ -70,14 +70,14 @@ export const FILES = {
   target: (target: string): string => `target-${target}.json`,
 };
 
-export function outputOf(task: Task): string {
+export function outputOf(task: DiskTask): string {
   const { level, partition } = task;
   if (task.kind === "precede") return FILES.target(`${task.target}-${level}-${partition}`);
   return (task.kind === "expand" ? FILES.candidates : FILES.states)(level, partition);
 }
 
-export function readLayout(folder: string, { signature }: Pick<PortableSpec, "signature">): Layout {
-  const layout = readRecord<Layout>(join(folder, FILES.layout));
+export function readLayout(folder: string, { signature }: Pick<PortableSpec, "signature">): FolderLayout {
+  const layout = readRecord<FolderLayout>(join(folder, FILES.layout));
   if (layout.signature === signature) return layout;
   throw new Halt(
     "storage",
@@ -90,14 +90,14 @@ export function openLayout(
   folder: string,
   spec: PortableSpec,
   tables: Tables,
-  wanted: Pick<Layout, "about" | "partitions" | "isDurable">,
-): Layout {
+  wanted: Pick<FolderLayout, "about" | "partitions" | "isDurable">,
+): FolderLayout {
   const path = join(folder, FILES.layout);
   if (!existsSync(path)) {
     io("write", folder, () => mkdirSync(folder, { recursive: true }));
     const { width, references, signature, observed } = spec;
-    const focus = chooseFocus(spec, tables, wanted.partitions);
-    const layout: Layout = {
+    const focus = choosePartitionKey(spec, tables, wanted.partitions);
+    const layout: FolderLayout = {
       id: randomBytes(8).toString("hex"),
       signature,
       observed,

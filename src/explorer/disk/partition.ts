@@ -5,7 +5,7 @@ import type { Contents, Packing } from "../system.js";
 import { referenceIn, WordList } from "./portable.js";
 
 /** The parts of a state that decide its partition. */
-export interface Focus {
+export interface PartitionKey {
   /** For each word, the bits that count. None belongs to a reference. */
   readonly masks: readonly number[];
   /** The references whose contents count, by their place in the packing's. */
@@ -25,7 +25,7 @@ export class Hasher {
     private readonly tables: Pick<Contents, "flatten">,
   ) {}
 
-  hash(rows: Int32Array, at: number, { masks, references }: Focus): number {
+  hash(rows: Int32Array, at: number, { masks, references }: PartitionKey): number {
     let hash = 0x2545f491;
     for (let i = 0; i < masks.length; i++) hash = mix(hash, rows[at + i] & masks[i]);
     for (let i = 0; i < references.length; i++) {
@@ -53,11 +53,15 @@ export class Sorter {
   private readonly numbers = new WordList();
 
   constructor(
-    private readonly layout: { readonly width: number; readonly partitions: number; readonly focus: Focus },
+    private readonly layout: {
+      readonly width: number;
+      readonly partitions: number;
+      readonly focus: PartitionKey;
+    },
   ) {}
 
   /** Gives `take` the numbers of each partition's rows within the ranges, unless it has none. */
-  sort(
+  groundType(
     rows: Int32Array,
     ranges: Ranges,
     hasher: Hasher,

@@ -2,7 +2,7 @@
  * A state's words may hold references, which mean something only in one thread's tables. In a portable state each is
  * replaced by its content: a string of words that is the same wherever the value is.
  */
-import type { Contents, Reference, Strings } from "../system.js";
+import type { Contents, HeapReference, Strings } from "../system.js";
 
 /** For records, where speed does not count. The references' bits are 0 in `words`. */
 export interface PortableState {
@@ -29,14 +29,14 @@ export class WordList implements Strings {
   }
 }
 
-export function referenceIn(words: Int32Array, at: number, { word, shift, mask }: Reference): number {
+export function referenceIn(words: Int32Array, at: number, { word, shift, mask }: HeapReference): number {
   return (words[at + word] >> shift) & mask;
 }
 
 export function setReference(
   words: Int32Array,
   at: number,
-  { word, shift, mask }: Reference,
+  { word, shift, mask }: HeapReference,
   value: number,
 ): void {
   words[at + word] = (words[at + word] & ~(mask << shift)) | (value << shift);
@@ -44,7 +44,7 @@ export function setReference(
 
 export function toPortable(
   state: Int32Array,
-  references: readonly Reference[],
+  references: readonly HeapReference[],
   tables: Contents,
 ): PortableState {
   const words = state.slice();
@@ -60,7 +60,7 @@ export function toPortable(
 
 export function fromPortable(
   { words, contents }: PortableState,
-  references: readonly Reference[],
+  references: readonly HeapReference[],
   tables: Contents,
 ): Int32Array {
   const state = Int32Array.from(words);

@@ -2,10 +2,10 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Hit } from "../lane.js";
-import { leastHits, type Level, type Levels, type Path, pathBack } from "../search.js";
+import { leastHits, type Level, type Levels, type SearchPath, pathBack } from "../search.js";
 import type { Contents, PortableSpec, TransitionSystem } from "../system.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
-import { FILES, type Layout, type LevelRecord, outputOf, type Task } from "./layout.js";
+import { FILES, type FolderLayout, type LevelRecord, outputOf, type DiskTask } from "./layout.js";
 import { fromPortable, toPortable } from "./portable.js";
 import { type PortableHit, portableHits, StateReader } from "./state-file.js";
 
@@ -26,10 +26,10 @@ export class DiskSearch implements Levels {
 
   constructor(
     private readonly folder: string,
-    private readonly layout: Layout,
+    private readonly layout: FolderLayout,
     private readonly spec: PortableSpec,
     private readonly own: Own,
-    private readonly run: (tasks: readonly Task[]) => void,
+    private readonly run: (tasks: readonly DiskTask[]) => void,
   ) {
     this.counts = new Float64Array(spec.counters);
     this.watched = new Uint8Array(spec.checks).fill(1);
@@ -48,11 +48,11 @@ export class DiskSearch implements Levels {
     return { size, hits: this.restored(hits) };
   }
 
-  pathTo(state: Int32Array, depth: number): Path {
+  pathTo(state: Int32Array, depth: number): SearchPath {
     return pathBack(state, depth, this.own.compare, (level, after) => {
       const portable = toPortable(after, this.layout.references, this.own);
       const target = createHash("sha256").update(JSON.stringify(portable)).digest("hex").slice(0, 16);
-      const tasks = this.filled(level).map((partition): Task => ({
+      const tasks = this.filled(level).map((partition): DiskTask => ({
         kind: "precede",
         level,
         partition,
@@ -100,7 +100,7 @@ export class DiskSearch implements Levels {
     const counts = Array.from(this.counts, () => 0);
     let [written, read] = [0, 0];
     /** Gives, for each partition, how many states the jobs' files have in it, and which jobs gave it any. */
-    const done = (tasks: readonly Task[]): { sizes: number[]; givers: Set<number>[] } => {
+    const done = (tasks: readonly DiskTask[]): { sizes: number[]; givers: Set<number>[] } => {
       this.run(tasks);
       const sizes = new Array<number>(layout.partitions).fill(0);
       const givers = sizes.map(() => new Set<number>());

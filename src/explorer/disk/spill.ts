@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { type Level, Search } from "../search.js";
 import type { Contents } from "../system.js";
-import { Block } from "./block.js";
+import { StateBlock } from "./block.js";
 import { writeRecord } from "./files.js";
-import { FILES, isDeflated, type Layout, type LevelRecord } from "./layout.js";
+import { FILES, isDeflated, type FolderLayout, type LevelRecord } from "./layout.js";
 import { Hasher, Sorter } from "./partition.js";
 import { portableHits, StateWriter } from "./state-file.js";
 
@@ -26,9 +26,9 @@ export class SpillingSearch extends Search {
   }
 
   /** `poll` may throw to end the work. */
-  spill(folder: string, layout: Layout, tables: Contents, poll: () => void): void {
-    const [sorter, hasher, block] = [new Sorter(layout), new Hasher(layout, tables), new Block(layout)];
-    const arena = new Int32Array(this.crew.memory.arena);
+  spill(folder: string, layout: FolderLayout, tables: Contents, poll: () => void): void {
+    const [sorter, hasher, block] = [new Sorter(layout), new Hasher(layout, tables), new StateBlock(layout)];
+    const arena = new Int32Array(this.pool.memory.arena);
     this.finished.forEach(({ hits, counts }, level) => {
       const sizes = new Array<number>(layout.partitions).fill(0);
       const writers = new Map<number, StateWriter>();
@@ -43,7 +43,7 @@ export class SpillingSearch extends Search {
             room -= taken;
             if (ranges[i] === ranges[i + 1]) i += 2;
           }
-          sorter.sort(arena, chunk, hasher, (partition, numbers) => {
+          sorter.groundType(arena, chunk, hasher, (partition, numbers) => {
             if (!writers.has(partition))
               writers.set(
                 partition,

@@ -4,8 +4,8 @@ import { basename } from "node:path";
 import { crc32 } from "node:zlib";
 import type { Hit } from "../lane.js";
 import type { Contents, Packing } from "../system.js";
-import type { Block } from "./block.js";
-import { damaged, decodeRecord, Draft, encodeRecord, io } from "./files.js";
+import type { StateBlock } from "./block.js";
+import { damaged, decodeRecord, TemporaryFile, encodeRecord, io } from "./files.js";
 import { type PortableState, toPortable } from "./portable.js";
 
 export interface PortableHit {
@@ -38,7 +38,7 @@ function identityOf(layout: string, path: string): string {
   return `${layout}/${basename(path)}`;
 }
 
-export class StateWriter extends Draft {
+export class StateWriter extends TemporaryFile {
   private readonly blocks: Listing[] = [];
 
   constructor(
@@ -55,7 +55,7 @@ export class StateWriter extends Draft {
     rows: Int32Array,
     numbers: Int32Array,
     width: number,
-    block: Block,
+    block: StateBlock,
     tables: Pick<Contents, "flatten">,
   ): void {
     for (let i = 0; i < numbers.length;) {

@@ -6,15 +6,15 @@ import {
   not,
   rebuild,
   type SmtSort,
-  type Term,
+  type SmtTerm,
   variable,
 } from "./term.js";
 
 /** Replaces variables, or terms that hold one, all at once. */
-export function substitute(root: Term, replacements: ReadonlyMap<Term, Term>): Term {
+export function substitute(root: SmtTerm, replacements: ReadonlyMap<SmtTerm, SmtTerm>): SmtTerm {
   const affected = new Set([...replacements.keys()].flatMap((term) => term.free));
   const done = new Map(replacements);
-  const visit = (term: Term): Term => {
+  const visit = (term: SmtTerm): SmtTerm => {
     if (!term.free.some((x) => affected.has(x))) return term;
     let result = done.get(term);
     if (result === undefined) done.set(term, (result = rebuild(term, term.args.map(visit))));
@@ -23,19 +23,19 @@ export function substitute(root: Term, replacements: ReadonlyMap<Term, Term>): T
   return visit(root);
 }
 
-const standard = new WeakMap<SmtSort, Map<string, Term>>();
+const standard = new WeakMap<SmtSort, Map<string, SmtTerm>>();
 
 /** The same variable for the same sort and place. With a height, it is a bound one. */
-export function standardVariable(sort: SmtSort, index: number, height?: number): Term {
+export function standardVariable(sort: SmtSort, index: number, height?: number): SmtTerm {
   const place = `${index} ${height}`;
-  const known = standard.get(sort) ?? new Map<string, Term>();
+  const known = standard.get(sort) ?? new Map<string, SmtTerm>();
   const term = known.get(place) ?? (height === undefined ? variable(sort) : boundVariable(sort, height));
   standard.set(sort, known.set(place, term));
   return term;
 }
 
 /** A term that `x` must equal for `condition` to be true. */
-export function solveFor(x: Term, condition: Term): Term | undefined {
+export function solveFor(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
   for (const { op, args } of conjunctsOf(condition)) {
     if (op !== "=" || !args.includes(x)) continue;
     const other = args[0] === x ? args[1] : args[0];
@@ -48,7 +48,7 @@ export function solveFor(x: Term, condition: Term): Term | undefined {
  * Bound variables are renamed after the height of their quantifier. So none is captured, and formulas that differ
  * only in those names are one term.
  */
-export function forall(variables: readonly Term[], body: Term): Term {
+export function forall(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
   const used = variables.filter((x) => body.free.includes(x));
   if (used.length === 0) return body;
   for (const x of used) {
@@ -63,6 +63,6 @@ export function forall(variables: readonly Term[], body: Term): Term {
   );
 }
 
-export function exists(variables: readonly Term[], body: Term): Term {
+export function exists(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
   return not(forall(variables, not(body)));
 }

@@ -1,7 +1,7 @@
-import { all, constant, type Declaration, eq, type SmtSort, type Term } from "./term.js";
+import { all, constant, type SmtDeclaration, eq, type SmtSort, type SmtTerm } from "./term.js";
 
 /** What a solver's model makes of an observed term. */
-export type Valuation = (term: Term) => number | boolean;
+export type Valuation = (term: SmtTerm) => number | boolean;
 
 export interface Script {
   /** Declarations and one assertion, without `check-sat`. Every name in it is generated. */
@@ -12,8 +12,8 @@ export interface Script {
 }
 
 /** The script that asserts the terms, and the axioms of all that they mention. */
-export function scriptOf(assertions: readonly Term[], observed: readonly Term[] = []): Script {
-  const probes = new Map<Term, Term>();
+export function scriptOf(assertions: readonly SmtTerm[], observed: readonly SmtTerm[] = []): Script {
+  const probes = new Map<SmtTerm, SmtTerm>();
   for (const term of observed)
     if (term.op !== "literal" && !probes.has(term)) probes.set(term, constant(term.sort));
   const definitions = [...probes].map(([term, probe]) => eq(probe, term));
@@ -29,7 +29,7 @@ export function scriptOf(assertions: readonly Term[], observed: readonly Term[] 
     `(assert ${printer.scope(formula, true)})`,
   ];
   const names = new Map(
-    [...probes].map(([term, probe]) => [term, printer.name(probe.declaration as Declaration, "f")]),
+    [...probes].map(([term, probe]) => [term, printer.name(probe.declaration as SmtDeclaration, "f")]),
   );
   return {
     text: `${lines.join("\n")}\n`,
@@ -45,14 +45,14 @@ export function scriptOf(assertions: readonly Term[], observed: readonly Term[] 
 
 /** The assertions with their axioms, and all that these and `mentioned` use. */
 function closureOf(
-  assertions: readonly Term[],
-  mentioned: readonly Term[],
-): { facts: Term[]; sorts: SmtSort[]; declarations: Declaration[] } {
+  assertions: readonly SmtTerm[],
+  mentioned: readonly SmtTerm[],
+): { facts: SmtTerm[]; sorts: SmtSort[]; declarations: SmtDeclaration[] } {
   const facts = [...assertions];
   const terms = new Set([...assertions, ...mentioned]);
   const sorts = new Set<SmtSort>();
-  const declarations = new Set<Declaration>();
-  const state = (axiom: Term): void => {
+  const declarations = new Set<SmtDeclaration>();
+  const state = (axiom: SmtTerm): void => {
     facts.push(axiom);
     terms.add(axiom);
   };
@@ -74,7 +74,7 @@ const MAX_NESTING = 40;
 class Printer {
   private readonly names = new Map<object, string>();
   /** The names of shared terms that hold no bound variable. They are in scope everywhere. */
-  private readonly global = new Map<Term, string>();
+  private readonly global = new Map<SmtTerm, string>();
   private shared = 0;
 
   name(thing: object, prefix: string): string {
@@ -88,10 +88,10 @@ class Printer {
   }
 
   /** The whole formula, or a quantifier's body, under a `let` for each term that it uses twice. */
-  scope(root: Term, outermost: boolean): string {
-    const named = outermost ? this.global : new Map<Term, string>();
+  scope(root: SmtTerm, outermost: boolean): string {
+    const named = outermost ? this.global : new Map<SmtTerm, string>();
     const { order, uses } = postorder(root, (term) => outermost || (isOpen(term) && term.op !== "forall"));
-    const depths = new Map<Term, number>();
+    const depths = new Map<SmtTerm, number>();
     const lets: string[] = [];
     for (const term of order) {
       if (term.args.length === 0 || isOpen(term) === outermost) continue;
@@ -107,7 +107,7 @@ class Printer {
     return lets.join("") + this.term(root, named) + ")".repeat(lets.length);
   }
 
-  private term(term: Term, named: ReadonlyMap<Term, string>): string {
+  private term(term: SmtTerm, named: ReadonlyMap<SmtTerm, string>): string {
     const { op, args, value, declaration } = term;
     const name = named.get(term) ?? this.global.get(term);
     if (name !== undefined) return name;
@@ -122,12 +122,15 @@ class Printer {
   }
 }
 
-function isOpen(term: Term): boolean {
+function isOpen(term: SmtTerm): boolean {
   return term.free.some((x) => x.op === "bound");
 }
 
 /** The terms under `root`, each after its arguments. One that a quantifier takes from outside counts as shared. */
-function postorder(root: Term, enter: (term: Term) => boolean): { order: Term[]; uses: Map<Term, number> } {
+function postorder(
+  root: SmtTerm,
+  enter: (term: SmtTerm) => boolean,
+): { order: SmtTerm[]; uses: Map<SmtTerm, number> } {
   const uses = new Map([[root, 1]]);
   for (const term of uses.keys())
     if (enter(term))

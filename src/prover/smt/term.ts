@@ -3,68 +3,68 @@
 export interface SmtSort {
   readonly name: string;
   /** How many values an uninterpreted sort stands for. */
-  readonly size?: Term;
+  readonly size?: SmtTerm;
   /** Facts that a script states if it uses the sort. */
-  readonly axioms: Term[];
+  readonly axioms: SmtTerm[];
 }
 
 /** Limits of an integer wherever its value matters. They guide the translation, and are never asserted. */
-export interface Interval {
+export interface SmtInterval {
   readonly low: number;
   readonly high: number;
 }
 
 /** An uninterpreted function or constant. */
-export interface Declaration {
+export interface SmtDeclaration {
   readonly id: number;
   readonly params: readonly SmtSort[];
   readonly sort: SmtSort;
-  readonly interval: Interval;
+  readonly interval: SmtInterval;
   /** Facts that a script states if it uses the function. */
-  readonly axioms: Term[];
+  readonly axioms: SmtTerm[];
   /** Facts that a script states if it uses both this function and another. */
-  readonly relations: { readonly other: Declaration; readonly axiom: () => Term }[];
-  readonly applications: Map<string, Term>;
+  readonly relations: { readonly other: SmtDeclaration; readonly axiom: () => SmtTerm }[];
+  readonly applications: Map<string, SmtTerm>;
 }
 
-export type Operator = "not" | "and" | "ite" | "=" | "<=" | "+" | "-" | "*" | "div" | "mod";
+export type SmtOperator = "not" | "and" | "ite" | "=" | "<=" | "+" | "-" | "*" | "div" | "mod";
 
-export interface Term extends Interval {
+export interface SmtTerm extends SmtInterval {
   readonly kind: "term";
   readonly id: number;
   /** The arguments of a `forall` are its variables, which are `bound`, and then its body. */
-  readonly op: Operator | "literal" | "variable" | "bound" | "apply" | "forall";
-  readonly args: readonly Term[];
+  readonly op: SmtOperator | "literal" | "variable" | "bound" | "apply" | "forall";
+  readonly args: readonly SmtTerm[];
   readonly sort: SmtSort;
   /** Only a literal has one. */
   readonly value?: number | boolean;
-  readonly declaration?: Declaration;
+  readonly declaration?: SmtDeclaration;
   /** The variables that no quantifier inside it binds, oldest first. */
-  readonly free: readonly Term[];
+  readonly free: readonly SmtTerm[];
   /** Greater than that of every variable that is bound in it. */
   readonly height: number;
   /** The terms whose newest argument this is. Keeping them here lets them be collected with it. */
-  parents?: Map<string, Term>;
+  parents?: Map<string, SmtTerm>;
 }
 
 export const BOOL_SORT: SmtSort = { name: "Bool", axioms: [] };
 export const INT_SORT: SmtSort = { name: "Int", axioms: [] };
 
-const UNLIMITED: Interval = { low: -Infinity, high: Infinity };
-const NOTHING: readonly Term[] = [];
+const UNLIMITED: SmtInterval = { low: -Infinity, high: Infinity };
+const NOTHING: readonly SmtTerm[] = [];
 
 let nextId = 0;
 
-const byId = (a: Term, b: Term): number => a.id - b.id;
+const byId = (a: SmtTerm, b: SmtTerm): number => a.id - b.id;
 
 function create(
-  op: Term["op"],
-  args: readonly Term[],
+  op: SmtTerm["op"],
+  args: readonly SmtTerm[],
   sort: SmtSort,
-  { low, high }: Interval,
+  { low, high }: SmtInterval,
   value?: number | boolean,
-  declaration?: Declaration,
-): Term {
+  declaration?: SmtDeclaration,
+): SmtTerm {
   let free = NOTHING;
   let height = 0;
   for (const arg of args) {
@@ -94,11 +94,16 @@ function create(
 }
 
 /** The one term with this operator and these arguments, with nothing worked out. */
-export function intern(op: Term["op"], args: readonly Term[], sort: SmtSort, interval = UNLIMITED): Term {
-  const rank = (term: Term): number => (term.op === "literal" || term.op === "bound" ? -1 : term.id);
+export function intern(
+  op: SmtTerm["op"],
+  args: readonly SmtTerm[],
+  sort: SmtSort,
+  interval = UNLIMITED,
+): SmtTerm {
+  const rank = (term: SmtTerm): number => (term.op === "literal" || term.op === "bound" ? -1 : term.id);
   const newest = args.reduce((best, arg) => (rank(arg) > rank(best) ? arg : best));
   const key = op + args.map((arg) => arg.id).join();
-  let term = (newest.parents ??= new Map<string, Term>()).get(key);
+  let term = (newest.parents ??= new Map<string, SmtTerm>()).get(key);
   if (term === undefined) newest.parents.set(key, (term = create(op, args, sort, interval)));
   return term;
 }
@@ -106,44 +111,44 @@ export function intern(op: Term["op"], args: readonly Term[], sort: SmtSort, int
 export const TRUE = create("literal", [], BOOL_SORT, UNLIMITED, true);
 export const FALSE = create("literal", [], BOOL_SORT, UNLIMITED, false);
 
-export function bool(value: boolean): Term {
+export function bool(value: boolean): SmtTerm {
   return value ? TRUE : FALSE;
 }
 
-const integers = new Map<number, Term>();
+const integers = new Map<number, SmtTerm>();
 
-export function int(value: number): Term {
+export function int(value: number): SmtTerm {
   let term = integers.get(value);
   if (term === undefined)
     integers.set(value, (term = create("literal", [], INT_SORT, { low: value, high: value }, value + 0)));
   return term;
 }
 
-export function numberOf(term: Term): number | undefined {
+export function numberOf(term: SmtTerm): number | undefined {
   return typeof term.value === "number" ? term.value : undefined;
 }
 
-export function uninterpretedSort(size: Term): SmtSort {
+export function uninterpretedSort(size: SmtTerm): SmtSort {
   return { name: `S${nextId++}`, size, axioms: [] };
 }
 
 /** Something to quantify over. A script treats one that is left free as a constant. */
-export function variable(sort: SmtSort, interval = UNLIMITED): Term {
+export function variable(sort: SmtSort, interval = UNLIMITED): SmtTerm {
   const term = create("variable", [], sort, interval);
   return Object.assign(term, { free: [term] });
 }
 
 /** The variable of a quantifier over a body of this height. */
-export function boundVariable(sort: SmtSort, height: number): Term {
+export function boundVariable(sort: SmtSort, height: number): SmtTerm {
   const term = create("bound", [], sort, UNLIMITED);
   return Object.assign(term, { free: [term], height });
 }
 
-export function declare(params: readonly SmtSort[], sort: SmtSort, interval = UNLIMITED): Declaration {
+export function declare(params: readonly SmtSort[], sort: SmtSort, interval = UNLIMITED): SmtDeclaration {
   return { id: nextId++, params, sort, interval, axioms: [], relations: [], applications: new Map() };
 }
 
-export function apply(declaration: Declaration, args: readonly Term[]): Term {
+export function apply(declaration: SmtDeclaration, args: readonly SmtTerm[]): SmtTerm {
   const { applications, sort, interval } = declaration;
   const key = args.map((arg) => arg.id).join();
   let term = applications.get(key);
@@ -152,24 +157,24 @@ export function apply(declaration: Declaration, args: readonly Term[]): Term {
   return term;
 }
 
-export function constant(sort: SmtSort, interval = UNLIMITED): Term {
+export function constant(sort: SmtSort, interval = UNLIMITED): SmtTerm {
   return apply(declare([], sort, interval), []);
 }
 
-export function not(term: Term): Term {
+export function not(term: SmtTerm): SmtTerm {
   if (term.op === "literal") return bool(term === FALSE);
   return term.op === "not" ? term.args[0] : intern("not", [term], BOOL_SORT);
 }
 
-export function conjunctsOf(term: Term): readonly Term[] {
+export function conjunctsOf(term: SmtTerm): readonly SmtTerm[] {
   return term.op === "and" ? term.args : [term];
 }
 
 /** A longer conjunction stays one argument of the next, or a chain of them would take quadratic room. */
 const MAX_SPLICED = 32;
 
-export function all(terms: readonly Term[]): Term {
-  const parts = new Set<Term>();
+export function all(terms: readonly SmtTerm[]): SmtTerm {
+  const parts = new Set<SmtTerm>();
   for (const term of terms) {
     if (term === FALSE) return FALSE;
     if (term.op === "and" && term.args.length <= MAX_SPLICED) for (const arg of term.args) parts.add(arg);
@@ -182,23 +187,23 @@ export function all(terms: readonly Term[]): Term {
   return args.length > 1 ? intern("and", args, BOOL_SORT) : (args.at(0) ?? TRUE);
 }
 
-export function any(terms: readonly Term[]): Term {
+export function any(terms: readonly SmtTerm[]): SmtTerm {
   return not(all(terms.map(not)));
 }
 
-export function and(...terms: Term[]): Term {
+export function and(...terms: SmtTerm[]): SmtTerm {
   return all(terms);
 }
 
-export function or(...terms: Term[]): Term {
+export function or(...terms: SmtTerm[]): SmtTerm {
   return any(terms);
 }
 
-export function implies(premise: Term, conclusion: Term): Term {
+export function implies(premise: SmtTerm, conclusion: SmtTerm): SmtTerm {
   return not(and(premise, not(conclusion)));
 }
 
-export function ite(condition: Term, then: Term, otherwise: Term): Term {
+export function ite(condition: SmtTerm, then: SmtTerm, otherwise: SmtTerm): SmtTerm {
   if (condition === TRUE || then === otherwise) return then;
   if (condition === FALSE) return otherwise;
   if (condition.op === "not") return ite(condition.args[0], otherwise, then);
@@ -213,11 +218,11 @@ export function ite(condition: Term, then: Term, otherwise: Term): Term {
   return intern("ite", [condition, then, otherwise], then.sort, interval);
 }
 
-function isChoiceOfLiterals({ op, args }: Term): boolean {
+function isChoiceOfLiterals({ op, args }: SmtTerm): boolean {
   return op === "ite" && args[1].op === "literal" && args[2].op === "literal";
 }
 
-export function eq(a: Term, b: Term): Term {
+export function eq(a: SmtTerm, b: SmtTerm): SmtTerm {
   if (a === b) return TRUE;
   if (a.op === "literal") return b.op === "literal" ? FALSE : eq(b, a);
   if (b.op === "literal" && b.sort === BOOL_SORT) return b === TRUE ? a : not(a);
@@ -225,7 +230,7 @@ export function eq(a: Term, b: Term): Term {
   return intern("=", [a, b].sort(byId), BOOL_SORT);
 }
 
-export function le(a: Term, b: Term): Term {
+export function le(a: SmtTerm, b: SmtTerm): SmtTerm {
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined) return bool(x <= y);
   if (x !== undefined && isChoiceOfLiterals(b)) return ite(b.args[0], le(a, b.args[1]), le(a, b.args[2]));
@@ -233,20 +238,20 @@ export function le(a: Term, b: Term): Term {
   return a === b ? TRUE : intern("<=", [a, b], BOOL_SORT);
 }
 
-export function lt(a: Term, b: Term): Term {
+export function lt(a: SmtTerm, b: SmtTerm): SmtTerm {
   return not(le(b, a));
 }
 
-export function between(low: Term, term: Term, high: Term): Term {
+export function between(low: SmtTerm, term: SmtTerm, high: SmtTerm): SmtTerm {
   return and(le(low, term), le(term, high));
 }
 
-export function magnitudeOf({ low, high }: Interval): number {
+export function magnitudeOf({ low, high }: SmtInterval): number {
   return Math.max(Math.abs(low), Math.abs(high));
 }
 
 /** `ends` holds the least and the greatest result. Past 2^53 they are rounded, and so say nothing. */
-function arithmetic(op: Operator, args: readonly Term[], ends: readonly number[]): Term {
+function arithmetic(op: SmtOperator, args: readonly SmtTerm[], ends: readonly number[]): SmtTerm {
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
   if (Number.isSafeInteger(low) && args.every((arg) => arg.op === "literal")) return int(low);
   return intern(op, args, INT_SORT, {
@@ -255,35 +260,35 @@ function arithmetic(op: Operator, args: readonly Term[], ends: readonly number[]
   });
 }
 
-export function add(a: Term, b: Term): Term {
+export function add(a: SmtTerm, b: SmtTerm): SmtTerm {
   if (a.value === 0) return b;
   return b.value === 0 ? a : arithmetic("+", [a, b], [a.low + b.low, a.high + b.high]);
 }
 
-export function sub(a: Term, b: Term): Term {
+export function sub(a: SmtTerm, b: SmtTerm): SmtTerm {
   if (a === b) return int(0);
   return b.value === 0 ? a : arithmetic("-", [a, b], [a.low - b.high, a.high - b.low]);
 }
 
-export function mul(a: Term, b: Term): Term {
+export function mul(a: SmtTerm, b: SmtTerm): SmtTerm {
   if (a.value === 0 || b.value === 1) return a;
   if (b.value === 0 || a.value === 1) return b;
   return arithmetic("*", [a, b], [a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high]);
 }
 
-export function sum(terms: readonly Term[]): Term {
+export function sum(terms: readonly SmtTerm[]): SmtTerm {
   if (terms.length <= 2) return terms.reduce(add, int(0));
   const half = terms.length >> 1;
   return add(sum(terms.slice(0, half)), sum(terms.slice(half)));
 }
 
 /** How many of the conditions are true. */
-export function count(conditions: readonly Term[]): Term {
+export function count(conditions: readonly SmtTerm[]): SmtTerm {
   return sum(conditions.map((condition) => ite(condition, int(1), int(0))));
 }
 
 /** SMT's division, whose remainder is never negative. */
-export function euclidean(op: "div" | "mod", a: Term, b: Term): Term {
+export function euclidean(op: "div" | "mod", a: SmtTerm, b: SmtTerm): SmtTerm {
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined && y !== 0) {
     const rest = x % y;
@@ -298,7 +303,7 @@ export function euclidean(op: "div" | "mod", a: Term, b: Term): Term {
 }
 
 /** The term with the operator of `term` and other arguments. */
-export function rebuild(term: Term, args: readonly Term[]): Term {
+export function rebuild(term: SmtTerm, args: readonly SmtTerm[]): SmtTerm {
   const [a, b, c] = args;
   switch (term.op) {
     case "literal":
@@ -306,7 +311,7 @@ export function rebuild(term: Term, args: readonly Term[]): Term {
     case "bound":
       return term;
     case "apply":
-      return apply(term.declaration as Declaration, args);
+      return apply(term.declaration as SmtDeclaration, args);
     case "forall":
       return args[args.length - 1].op === "literal"
         ? args[args.length - 1]

@@ -1,9 +1,9 @@
 /** The two ways to make a body's choices: leave them to the solver, or go through all of them. */
-import { and, FALSE, type Term } from "../smt/term.js";
+import { and, FALSE, type SmtTerm } from "../smt/term.js";
 import {
   arbitrary,
   choose,
-  type Member,
+  type SymMember,
   membersOf,
   NEVER,
   type Picked,
@@ -13,7 +13,7 @@ import {
 
 export interface Chooser {
   /** A member of the collection. It may differ for each value of the variables `scope`. */
-  choose(collection: Sym, scope: readonly Term[]): Picked;
+  choose(collection: Sym, scope: readonly SmtTerm[]): Picked;
   /** Its runs may be negated, so their errors must not be overestimated. */
   readonly isExact: boolean;
 }
@@ -23,7 +23,7 @@ export const UNKNOWNS: Chooser = { choose, isExact: false };
 
 /** One way through a body, which stands for one run for each value of `variables`. */
 export interface Way<T> {
-  readonly variables: readonly Term[];
+  readonly variables: readonly SmtTerm[];
   readonly result: T;
 }
 
@@ -37,7 +37,7 @@ export function allWays<T>(run: (chooser: Chooser) => T): Way<T>[] {
   const decisions: { taken: number; readonly count: number }[] = [];
   do {
     if (ways.length === MAX_WAYS) refuse(`more than ${MAX_WAYS} ways to make the choices`);
-    const variables: Term[] = [];
+    const variables: SmtTerm[] = [];
     let next = 0;
     const pick = (collection: Sym): Picked => {
       const options = optionsIn(collection);
@@ -52,7 +52,7 @@ export function allWays<T>(run: (chooser: Chooser) => T): Way<T>[] {
   return ways;
 }
 
-function optionsIn(collection: Sym): readonly Member[] {
+function optionsIn(collection: Sym): readonly SymMember[] {
   const members = membersOf(collection);
   if (members.length <= MAX_LISTED || collection.kind !== "set" || !collection.element) return members;
   const any = arbitrary(collection.element);

@@ -6,7 +6,7 @@ import { assertNever, type Span } from "../../asm/core/source.js";
 import type { Block, Label, Stmt } from "../../asm/core/stmt.js";
 import { escapesFrom, type Node, nodesIn, partsOf } from "../../asm/core/walk.js";
 import { exists, forall } from "../smt/quantifiers.js";
-import { and, any, FALSE, implies, int, lt, not, or, sub, type Term, TRUE } from "../smt/term.js";
+import { and, any, FALSE, implies, int, lt, not, or, sub, type SmtTerm, TRUE } from "../smt/term.js";
 import {
   asSeq,
   bagOf,
@@ -29,10 +29,10 @@ import {
   type Translator,
   Untranslatable,
 } from "../values/index.js";
-import { memoised, type Store } from "./store.js";
+import { memoised, type SymStore } from "./store.js";
 import type { Chooser } from "./choices.js";
-import { partAt, type Selector, typeAt } from "./places.js";
-import { type Write, Writes } from "./writes.js";
+import { partAt, type SymSelector, typeAt } from "./places.js";
+import { type SymWrite, SymWrites } from "./writes.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
@@ -40,26 +40,26 @@ type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 interface Context {
   readonly frame: SymFrame;
   /** What updates are made to: within a `seq`, with the earlier stages stored. */
-  readonly store: Store;
+  readonly store: SymStore;
   /** The conditions of the branches and rounds around it. */
-  readonly path: Term;
+  readonly path: SmtTerm;
   /** The variables of the loops over open types around it. */
-  readonly scope: readonly Term[];
+  readonly scope: readonly SmtTerm[];
 }
 
 /** An escape that nothing has taken yet. Its guard is true if the run is making it. */
 interface Escape {
   readonly label: Label;
-  readonly guard: Term;
+  readonly guard: SmtTerm;
   readonly value: Sym;
 }
 
 /** A clause of a contract. Its guard is true if the run breaks it, even if the run later meets an error. */
-export interface Breach {
+export interface ClauseViolation {
   readonly clause: Checked;
-  readonly guard: Term;
+  readonly guard: SmtTerm;
   /** The clause is broken by an error. The step fails, though the run also goes on. */
-  readonly errs: Term;
+  readonly errs: SmtTerm;
 }
 
 /** A stage of a `seq`. Gives the names that are bound at its end, unless no run gets there. */
@@ -69,28 +69,28 @@ type Stage = (context: Context) => SymFrame | undefined;
 const MAX_ROUNDS = 64;
 
 /** One run of a body. */
-export class Run {
+export class SymExecution {
   /** No `require`, choice or error has ended it. */
   alive = TRUE;
   /** An error has ended it. A loop over an open type has no order, so this counts an error in any of its rounds. */
   error = FALSE;
   /** It fails if it gets to its end. */
   fault = FALSE;
-  writes: Write[] = [];
-  sent: Write[] = [];
-  breaches: Breach[] = [];
+  writes: SymWrite[] = [];
+  sent: SymWrite[] = [];
+  breaches: ClauseViolation[] = [];
   /** What queues and bags still hold, for those that were received from. */
-  readonly remaining = new Map<Variable, Store>();
+  readonly remaining = new Map<Variable, SymStore>();
   private escapes: Escape[] = [];
 
   constructor(
     private readonly translator: Translator,
     private readonly chooser: Chooser,
-    private readonly before: Store,
+    private readonly before: SymStore,
   ) {}
 
   /** An error has ended it, or has broken a clause on the way. */
-  get errs(): Term {
+  get errs(): SmtTerm {
     return any([this.error, ...this.breaches.map(({ errs }) => errs)]);
   }
 
@@ -202,11 +202,11 @@ export class Run {
     }
   }
 
-  private require(condition: Term, { path }: Context): void {
+  private require(condition: SmtTerm, { path }: Context): void {
     this.alive = and(this.alive, implies(path, condition));
   }
 
-  private fail(condition: Term, context: Context): void {
+  private fail(condition: SmtTerm, context: Context): void {
     this.error = or(this.error, and(this.alive, context.path, condition));
     this.require(not(condition), context);
   }
@@ -217,14 +217,14 @@ export class Run {
     return value;
   }
 
-  private test(expr: Expr, context: Context): { holds: Term; frame: SymFrame } {
+  private test(expr: Expr, context: Context): { holds: SmtTerm; frame: SymFrame } {
     const frame = context.frame.fork();
     const { value, error } = this.translator.condition(expr, frame);
     this.fail(error, context);
     return { holds: value, frame };
   }
 
-  private match(pattern: Pattern, subject: Sym, context: Context): { holds: Term; frame: SymFrame } {
+  private match(pattern: Pattern, subject: Sym, context: Context): { holds: SmtTerm; frame: SymFrame } {
     const frame = context.frame.fork();
     const { value, error } = this.translator.match(pattern, subject, frame);
     this.fail(error, context);
@@ -248,7 +248,7 @@ export class Run {
     if (context.path === FALSE || this.alive === FALSE) return;
     if (clauses.length === 0) return void this.block(body, context);
     const [clause, ...rest] = clauses;
-    const proceed = (from: Context, { holds, frame }: { holds: Term; frame: SymFrame }): void =>
+    const proceed = (from: Context, { holds, frame }: { holds: SmtTerm; frame: SymFrame }): void =>
       this.rounds(rest, body, { ...from, frame, path: and(from.path, holds) });
     if (clause.kind === "filter") return proceed(context, this.test(clause.condition, context));
     if (clause.kind === "let") {
@@ -256,7 +256,7 @@ export class Run {
       return proceed(context, { holds: TRUE, frame });
     }
     const { domain, pattern } = clause;
-    const round = (value: Sym, guard: Term, variables: readonly Term[]): void => {
+    const round = (value: Sym, guard: SmtTerm, variables: readonly SmtTerm[]): void => {
       const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables] };
       if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
     };
@@ -272,7 +272,7 @@ export class Run {
   }
 
   /** Runs a round once for all values of the variables. */
-  private forEach(variables: readonly Term[], round: () => void): void {
+  private forEach(variables: readonly SmtTerm[], round: () => void): void {
     if (this.chooser.isExact) refuse("all the runs of a forall of unknown length");
     const { alive, error, fault, breaches } = this;
     [this.alive, this.error, this.fault, this.breaches] = [TRUE, FALSE, FALSE, []];
@@ -328,7 +328,7 @@ export class Run {
   /** The stages of all rounds. Each is asked for once those before it have run. */
   private *unrolled({ rounds, stages }: Of<"loop">, context: Context): Iterable<Stage> {
     let round = { holds: TRUE, frame: context.frame };
-    function* stagesAfter(run: Run, begin: (context: Context) => typeof round): Iterable<Stage> {
+    function* stagesAfter(run: SymExecution, begin: (context: Context) => typeof round): Iterable<Stage> {
       yield (inner) => {
         round = begin(run.unescaped({ ...inner, frame: context.frame.fork(inner.frame.views) }));
         return inner.frame;
@@ -379,7 +379,7 @@ export class Run {
   ): SymFrame | undefined {
     const outer = this.writes;
     const escapes = this.escapes.length;
-    const made: Write[] = [];
+    const made: SymWrite[] = [];
     let { frame, store } = context;
     let ends = true;
     for (const stage of stages) {
@@ -399,14 +399,14 @@ export class Run {
         ...write,
         variables: write.variables.slice(context.scope.length),
       }));
-      const writes = new Writes(this.translator, store, own);
+      const writes = new SymWrites(this.translator, store, own);
       this.fault = or(this.fault, writes.clash(), writes.misfit());
       made.push(...own.filter(({ variable }) => !locals?.includes(variable)));
       store = writes.afterStage;
       if (next === undefined) break;
       frame = next.fork({ current: { read: store } });
     }
-    const net = new Writes(this.translator, context.store, made).net(store);
+    const net = new SymWrites(this.translator, context.store, made).net(store);
     this.writes = [
       ...outer,
       ...net.map((write) => ({ ...write, variables: [...context.scope, ...write.variables] })),
@@ -423,7 +423,7 @@ export class Run {
   private update(update: Of<"update">, context: Context): void {
     const { variable, op, span } = update;
     const args = this.location(variable, update.args, context);
-    const path: Selector[] = [];
+    const path: SymSelector[] = [];
     for (const step of update.path) {
       const of = typeAt(variable.type, path);
       if (step.kind === "field" || step.kind === "unwrap") path.push({ ...step, of });

@@ -2,7 +2,20 @@
 import type { Expr } from "../../asm/core/expr.js";
 import type { Machine, Rule, Variable } from "../../asm/core/model.js";
 import { exists } from "../smt/quantifiers.js";
-import { all, and, any, BOOL_SORT, constant, FALSE, ite, lt, not, or, type Term, TRUE } from "../smt/term.js";
+import {
+  all,
+  and,
+  any,
+  BOOL_SORT,
+  constant,
+  FALSE,
+  ite,
+  lt,
+  not,
+  or,
+  type SmtTerm,
+  TRUE,
+} from "../smt/term.js";
 import {
   domainOf,
   fits,
@@ -17,34 +30,38 @@ import {
   type Translator,
   Untranslatable,
 } from "../values/index.js";
-import { memoised, someLocation, type Store } from "./store.js";
+import { memoised, someLocation, type SymStore } from "./store.js";
 import { allWays, type Chooser, UNKNOWNS } from "./choices.js";
-import { type Breach, Run } from "./executor.js";
-import { Writes } from "./writes.js";
+import { type ClauseViolation, SymExecution } from "./executor.js";
+import { SymWrites } from "./writes.js";
 
 /** A run of a rule, for the choices that were made. Only an error in a contract's clause makes both `exists` and `fails` true. */
-export interface Step {
+export interface SymStep {
   readonly args: readonly Sym[];
-  readonly exists: Term;
-  readonly fails: Term;
+  readonly exists: SmtTerm;
+  readonly fails: SmtTerm;
   /** Its transient variables hold what the run stored. */
-  readonly after: Store;
+  readonly after: SymStore;
   /** The other variables are as before. */
   readonly changed: ReadonlySet<Variable>;
-  readonly breaches: readonly Breach[];
+  readonly breaches: readonly ClauseViolation[];
 }
 
 /** A step of any rule. */
 export interface AnyStep {
-  readonly exists: Term;
-  readonly after: Store;
+  readonly exists: SmtTerm;
+  readonly after: SymStore;
   /** The first one that is `taken` is the step. */
-  readonly options: readonly { readonly rule: Rule; readonly taken: Term; readonly args: readonly Sym[] }[];
+  readonly options: readonly {
+    readonly rule: Rule;
+    readonly taken: SmtTerm;
+    readonly args: readonly Sym[];
+  }[];
 }
 
 export class SymbolicMachine {
   readonly lossy: readonly Variable[];
-  private readonly views = new Map<Store, SymState>();
+  private readonly views = new Map<SymStore, SymState>();
 
   constructor(
     readonly translator: Translator,
@@ -53,7 +70,7 @@ export class SymbolicMachine {
     this.lossy = machine.variables.filter(({ channel }) => channel?.kind === "lossyReplay");
   }
 
-  frame(current: Store, others: { old?: Store; abstract?: Store } = {}): SymFrame {
+  frame(current: SymStore, others: { old?: SymStore; abstract?: SymStore } = {}): SymFrame {
     const { old, abstract } = others;
     return new SymFrame({
       current: this.view(current),
@@ -63,12 +80,12 @@ export class SymbolicMachine {
   }
 
   /** The condition evaluates to true without an error. */
-  isTrue(condition: Expr, state: Store, old?: Store): Term {
+  isTrue(condition: Expr, state: SymStore, old?: SymStore): SmtTerm {
     return this.translator.holds(condition, this.frame(state, { old }));
   }
 
   /** The state with its transient variables at their initial values. */
-  settled(ending: Store): Store {
+  settled(ending: SymStore): SymStore {
     if (!this.machine.variables.some(({ transient }) => transient)) return ending;
     return memoised((variable, args) =>
       variable.transient
@@ -78,17 +95,17 @@ export class SymbolicMachine {
   }
 
   /** Any state that lies within its types and the bounds. */
-  anyState(): { state: Store; exists: Term } {
+  anyState(): { state: SymStore; exists: SmtTerm } {
     const fresh = freshState(this.translator, this.machine);
-    const state: Store = (variable, args) => fresh.read(variable, args);
+    const state: SymStore = (variable, args) => fresh.read(variable, args);
     return { state, exists: and(fresh.wellTyped, this.bounds(state).within) };
   }
 
-  start(chooser = UNKNOWNS): Step {
+  start(chooser = UNKNOWNS): SymStep {
     const { translator, machine } = this;
-    const valueOf = (variable: Variable, args: readonly Sym[]): { value: Sym; error: Term } =>
+    const valueOf = (variable: Variable, args: readonly Sym[]): { value: Sym; error: SmtTerm } =>
       translator.evaluate(variable.initial, this.frame(initial).bindAll(variable.params, args));
-    const initial: Store = memoised((variable, args) => {
+    const initial: SymStore = memoised((variable, args) => {
       if (variable === machine.attacker && machine.knows.length > 0)
         throw new Untranslatable(machine.knows[0].span, "an attacker's deductions");
       return valueOf(variable, args).value;
@@ -111,7 +128,7 @@ export class SymbolicMachine {
     return { ...step, exists: and(not(wrong), step.exists), fails: or(wrong, step.fails) };
   }
 
-  step(rule: Rule, before: Store): Step {
+  step(rule: Rule, before: SymStore): SymStep {
     const { lossy } = this;
     const step = this.fire(rule, before, UNKNOWNS);
     if (lossy.length === 0) return this.bounded(step);
@@ -123,7 +140,7 @@ export class SymbolicMachine {
     return this.bounded({ ...step, after, changed: new Set([...step.changed, ...lossy]) });
   }
 
-  anyStep(before: Store): AnyStep {
+  anyStep(before: SymStore): AnyStep {
     const options = this.machine.rules.map((rule) => ({
       ...this.step(rule, before),
       rule,
@@ -143,7 +160,7 @@ export class SymbolicMachine {
   }
 
   /** Some run of some rule meets `test`, before losses and bounds. Unlike `step`, this may be negated. */
-  someRun(before: Store, test: (step: Step) => Term): Term {
+  someRun(before: SymStore, test: (step: SymStep) => SmtTerm): SmtTerm {
     return any(
       this.machine.rules
         .flatMap((rule) => located(rule.span, () => allWays((chooser) => this.fire(rule, before, chooser))))
@@ -152,7 +169,7 @@ export class SymbolicMachine {
   }
 
   /** The first bound that is not true decides. */
-  bounds(state: Store): { within: Term; fails: Term } {
+  bounds(state: SymStore): { within: SmtTerm; fails: SmtTerm } {
     let [within, fails] = [TRUE, FALSE];
     for (const { condition } of this.machine.bounds) {
       const { value: holds, error } = this.translator.condition(condition, this.frame(state));
@@ -162,14 +179,14 @@ export class SymbolicMachine {
     return { within, fails };
   }
 
-  private bounded(step: Step): Step {
+  private bounded(step: SymStep): SymStep {
     if (step.exists === FALSE) return step;
     const { within, fails } = this.bounds(step.after);
     return { ...step, exists: and(step.exists, within), fails: or(step.fails, and(step.exists, fails)) };
   }
 
-  private view(read: Store): SymState {
-    let enabled: Term | undefined;
+  private view(read: SymStore): SymState {
+    let enabled: SmtTerm | undefined;
     const view = this.views.get(read) ?? {
       read,
       enabled: () => (enabled ??= this.someRun(read, (step) => or(step.exists, step.fails))),
@@ -178,20 +195,20 @@ export class SymbolicMachine {
     return view;
   }
 
-  private fire(rule: Rule, before: Store, chooser: Chooser): Step {
+  private fire(rule: Rule, before: SymStore, chooser: Chooser): SymStep {
     const { translator } = this;
     const chosen = located(rule.span, () =>
       rule.params.map(({ type }) => chooser.choose(domainOf(translator.shape(type)), [])),
     );
     const args = chosen.map(({ value }) => value);
     const isCall = all(chosen.map(({ guard }) => guard));
-    const run = new Run(translator, chooser, before).execute(
+    const run = new SymExecution(translator, chooser, before).execute(
       rule.body,
       this.frame(before).bindAll(rule.params, args),
     );
-    const received: Store = (variable, at) => (run.remaining.get(variable) ?? before)(variable, at);
-    const stored = new Writes(translator, received, run.writes);
-    const delivered = new Writes(translator, stored.after, run.sent);
+    const received: SymStore = (variable, at) => (run.remaining.get(variable) ?? before)(variable, at);
+    const stored = new SymWrites(translator, received, run.writes);
+    const delivered = new SymWrites(translator, stored.after, run.sent);
     const { after } = delivered;
     const overflows = any(
       [stored, delivered].map((writes) =>

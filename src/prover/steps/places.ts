@@ -1,7 +1,7 @@
 /** Parts of symbolic values, as the path of an update selects and replaces them. */
 import type { Type } from "../../asm/core/expr.js";
 import { type DataType, optionOf, SOME } from "../../asm/core/types.js";
-import { all, FALSE, not, or, type Term, TRUE } from "../smt/term.js";
+import { all, FALSE, not, or, type SmtTerm, TRUE } from "../smt/term.js";
 import {
   elementAt,
   equal,
@@ -9,7 +9,7 @@ import {
   hasTag,
   intOf,
   lookup,
-  type Outcome,
+  type SymOutcome,
   some,
   store,
   sure,
@@ -19,15 +19,15 @@ import {
 } from "../values/index.js";
 
 /** A `PathStep` whose index or key has been evaluated. `of` is the type of what it selects from. */
-export type Selector = { readonly of: Type } & (
+export type SymSelector = { readonly of: Type } & (
   | { readonly kind: "field"; readonly index: number }
   | { readonly kind: "unwrap" }
   | { readonly kind: "index" | "key"; readonly at: Sym }
 );
 
-export type Path = readonly Selector[];
+export type SymPath = readonly SymSelector[];
 
-export function typeAt(type: Type, path: Path): Type {
+export function typeAt(type: Type, path: SymPath): Type {
   const last = path.at(-1);
   if (last === undefined) return type;
   const { of } = last;
@@ -38,7 +38,7 @@ export function typeAt(type: Type, path: Path): Type {
 }
 
 /** `missing`: the way there meets `none` or a bad index. */
-export function partAt(whole: Sym, path: Path): { value: Sym; missing: Term } {
+export function partAt(whole: Sym, path: SymPath): { value: Sym; missing: SmtTerm } {
   let value = whole;
   let missing = FALSE;
   for (const selector of path) {
@@ -49,7 +49,7 @@ export function partAt(whole: Sym, path: Path): { value: Sym; missing: Term } {
   return { value, missing };
 }
 
-export function withPart(whole: Sym, path: Path, part: Sym): Sym {
+export function withPart(whole: Sym, path: SymPath, part: Sym): Sym {
   if (path.length === 0) return part;
   const [selector, ...rest] = path;
   const inner = withPart(partAt(whole, [selector]).value, rest, part);
@@ -60,14 +60,14 @@ export function withPart(whole: Sym, path: Path, part: Sym): Sym {
     : withElement(whole, intOf(selector.at), inner);
 }
 
-function select(value: Sym, selector: Selector): Outcome {
+function select(value: Sym, selector: SymSelector): SymOutcome {
   if (selector.kind === "field") return sure(fieldOf(value, 0, selector.index));
   if (selector.kind === "unwrap") return { value: fieldOf(value, SOME, 0), error: not(hasTag(value, SOME)) };
   return selector.kind === "key" ? sure(lookup(value, selector.at)) : elementAt(value, intOf(selector.at));
 }
 
 /** Whether two paths into one location agree as far as both go. */
-export function overlap(a: Path, b: Path): Term {
+export function overlap(a: SymPath, b: SymPath): SmtTerm {
   return all(
     a.slice(0, b.length).map((mine, i) => {
       const other = b[i];

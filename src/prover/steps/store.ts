@@ -1,13 +1,13 @@
 import type { Variable } from "../../asm/core/model.js";
 import { tupleOf } from "../../asm/core/types.js";
-import type { Term } from "../smt/term.js";
+import type { SmtTerm } from "../smt/term.js";
 import { fieldOf, forSome, keyOf, located, type Sym, type Translator, valuesOf } from "../values/index.js";
 
 /** A state: the value at each location. */
-export type Store = (variable: Variable, args: readonly Sym[]) => Sym;
+export type SymStore = (variable: Variable, args: readonly Sym[]) => Sym;
 
 /** Without this, a store that reads another twice would take time exponential in the number of steps. */
-export function memoised(store: Store): Store {
+export function memoised(store: SymStore): SymStore {
   const known = new Map<Variable, Map<string, Sym>>();
   return (variable, args) => {
     const values = known.get(variable) ?? new Map<string, Sym>();
@@ -20,7 +20,11 @@ export function memoised(store: Store): Store {
 }
 
 /** Some location of the variable passes the test. */
-export function someLocation(translator: Translator, variable: Variable, test: (args: Sym[]) => Term): Term {
+export function someLocation(
+  translator: Translator,
+  variable: Variable,
+  test: (args: Sym[]) => SmtTerm,
+): SmtTerm {
   const { params, span } = variable;
   return located(span, () => {
     const tuples = valuesOf(tupleOf(params.map(({ type }) => translator.shape(type))));

@@ -12,7 +12,7 @@ import {
   ite,
   not,
   or,
-  type Term,
+  type SmtTerm,
   TRUE,
   variable as termVariable,
 } from "../smt/term.js";
@@ -37,32 +37,32 @@ import {
   union,
   Untranslatable,
 } from "../values/index.js";
-import { memoised, type Store } from "./store.js";
-import { overlap, partAt, type Path, typeAt, withPart } from "./places.js";
+import { memoised, type SymStore } from "./store.js";
+import { overlap, partAt, type SymPath, typeAt, withPart } from "./places.js";
 
 /** An update whose parts have been evaluated. A `send` is an `add`, which on a queue appends. */
-export interface Write {
+export interface SymWrite {
   /** Those of the loops over open types around it. It is made once for each of their values that meets `guard`. */
-  readonly variables: readonly Term[];
-  readonly guard: Term;
+  readonly variables: readonly SmtTerm[];
+  readonly guard: SmtTerm;
   readonly variable: Variable;
   readonly args: readonly Sym[];
-  readonly path: Path;
+  readonly path: SymPath;
   readonly op: "set" | "add" | "remove";
   readonly value: Sym;
   readonly span: Span;
 }
 
-export class Writes {
-  private readonly byVariable = new Map<Variable, Write[]>();
+export class SymWrites {
+  private readonly byVariable = new Map<Variable, SymWrite[]>();
 
   constructor(
     private readonly translator: Translator,
-    private readonly before: Store,
-    readonly writes: readonly Write[],
+    private readonly before: SymStore,
+    readonly writes: readonly SymWrite[],
   ) {
     // Unless they clash, storing them in this order gives what storing them at once does.
-    const rank = ({ op, path }: Write): number =>
+    const rank = ({ op, path }: SymWrite): number =>
       op === "remove" ? -2 : op === "add" ? -1 : 1 / (1 + path.length);
     for (const write of writes.toSorted((a, b) => rank(a) - rank(b))) {
       if (!this.byVariable.has(write.variable)) this.byVariable.set(write.variable, []);
@@ -71,22 +71,22 @@ export class Writes {
   }
 
   /** What it holds at a location whose writes clash means nothing. */
-  readonly after: Store = memoised((variable, args) =>
+  readonly after: SymStore = memoised((variable, args) =>
     this.stored(this.byVariable.get(variable) ?? [], variable, args),
   );
 
   /** As `after`, but a location whose writes clash keeps its value. */
-  readonly afterStage: Store = memoised((variable, args) => {
+  readonly afterStage: SymStore = memoised((variable, args) => {
     const clash = this.clashOf(variable, (write) => equalAll(write.args, args));
     return merge(clash, this.before(variable, args), this.after(variable, args));
   });
 
-  clash(): Term {
+  clash(): SmtTerm {
     return any([...this.byVariable.keys()].map((variable) => this.clashOf(variable, (write) => write.guard)));
   }
 
   /** Some location gets a value outside its type, given that none had one. */
-  misfit(): Term {
+  misfit(): SmtTerm {
     return this.some(({ variable, args, path, op, value }) => {
       const type = typeAt(variable.type, path);
       if (type.kind === "set" && op === "remove") return FALSE;
@@ -96,7 +96,7 @@ export class Writes {
     });
   }
 
-  some(test: (write: Write) => Term): Term {
+  some(test: (write: SymWrite) => SmtTerm): SmtTerm {
     return any(
       this.writes
         .map((write) => this.renamed(write))
@@ -105,16 +105,16 @@ export class Writes {
   }
 
   /** Whether the location is written. */
-  hits(variable: Variable, args: readonly Sym[]): Term {
+  hits(variable: Variable, args: readonly Sym[]): SmtTerm {
     return this.some((write) => (write.variable === variable ? equalAll(write.args, args) : FALSE));
   }
 
   /** What the writes of all stages of a `seq`, which led to `final`, are to the statements around it. */
-  net(final: Store): Write[] {
+  net(final: SymStore): SymWrite[] {
     const { writes } = this;
-    return writes.flatMap((write, index): Write[] => {
+    return writes.flatMap((write, index): SymWrite[] => {
       const { variable, args, path } = write;
-      const beside = (test: (other: Write, position: number) => boolean): Term =>
+      const beside = (test: (other: SymWrite, position: number) => boolean): SmtTerm =>
         any(
           writes
             .filter((other, position) => other.variable === variable && test(other, position))
@@ -124,14 +124,14 @@ export class Writes {
       const guard = and(write.guard, not(beside((other) => other.path.length < path.length)));
       const isSet = beside((other) => other.path.length > path.length || other.op === "set");
       const [old, value] = [this.before, final].map((from) => partAt(from(variable, args), path).value);
-      const set: Write = { ...write, guard: and(guard, isSet), op: "set", value };
+      const set: SymWrite = { ...write, guard: and(guard, isSet), op: "set", value };
       if (write.op === "set") return [{ ...set, guard }];
       const type = typeAt(variable.type, path);
-      if (write.variables.length > 0 && type.kind !== "set") this.instance(write, args);
+      if (write.variables.length > 0 && type.kind !== "set") this.instantiate(write, args);
       const isFirst = not(beside((_, position) => position < index));
       const change = { ...write, guard: and(guard, not(isSet), isFirst) };
       const less = (a: Sym, b: Sym): Sym => (type.kind === "int" ? a : difference(a, b));
-      const net: Write[] = [
+      const net: SymWrite[] = [
         set,
         { ...change, op: "remove", value: less(old, value) },
         { ...change, op: "add", value: less(value, old) },
@@ -140,10 +140,10 @@ export class Writes {
     });
   }
 
-  private stored(writes: readonly Write[], variable: Variable, args: readonly Sym[]): Sym {
+  private stored(writes: readonly SymWrite[], variable: Variable, args: readonly Sym[]): Sym {
     let whole = this.before(variable, args);
     for (const general of writes) {
-      const { guard, path, op, value } = this.instance(general, args);
+      const { guard, path, op, value } = this.instantiate(general, args);
       if (guard === FALSE) continue;
       const type = typeAt(variable.type, path);
       if (op !== "set" && type.kind === "int" && type.width) {
@@ -160,7 +160,7 @@ export class Writes {
   }
 
   /** One write without variables that does to the location at `args` what all the rounds of this one do. */
-  private instance(general: Write, args: readonly Sym[]): Write {
+  private instantiate(general: SymWrite, args: readonly Sym[]): SymWrite {
     let write = this.renamed(general);
     write = { ...write, guard: and(write.guard, equalAll(write.args, args)) };
     for (const x of write.variables) {
@@ -180,7 +180,7 @@ export class Writes {
     throw new Untranslatable(span, "an update of one location by any number of rounds");
   }
 
-  private unionOfRounds(write: Write): Sym {
+  private unionOfRounds(write: SymWrite): Sym {
     return setFrom((finite) => {
       const { variables, guard, value } = this.renamed(write);
       return asSet(value)
@@ -189,9 +189,9 @@ export class Writes {
     });
   }
 
-  private clashOf(variable: Variable, where: (write: Write) => Term): Term {
+  private clashOf(variable: Variable, where: (write: SymWrite) => SmtTerm): SmtTerm {
     const writes = this.byVariable.get(variable) ?? [];
-    const clashes: Term[] = [];
+    const clashes: SmtTerm[] = [];
     for (const [i, first] of writes.entries()) {
       for (const second of writes.slice(first.variables.length > 0 ? i : i + 1)) {
         if (first.op !== "set" && second.op !== "set") continue;
@@ -206,7 +206,7 @@ export class Writes {
   }
 
   /** Whether two writes clash, given that the place of `inner` is that of `outer` or lies inside it. */
-  private conflict(outer: Write, inner: Write): Term {
+  private conflict(outer: SymWrite, inner: SymWrite): SmtTerm {
     const { variable, args, path } = inner;
     if (path.length === outer.path.length && inner.op !== outer.op) return TRUE;
     const changes = (this.byVariable.get(variable) ?? []).filter(({ op }) => op !== "set");
@@ -217,18 +217,18 @@ export class Writes {
   }
 
   /** Both are made, and the place of one is or holds that of the other. */
-  private meet(a: Write, b: Write): Term {
+  private meet(a: SymWrite, b: SymWrite): SmtTerm {
     return and(a.guard, b.guard, equalAll(a.args, b.args), overlap(a.path, b.path));
   }
 
   /** With variables that nothing else mentions. */
-  private renamed(write: Write): Write {
+  private renamed(write: SymWrite): SymWrite {
     if (write.variables.length === 0) return write;
     const names = renaming(write.variables);
     return { ...this.substituted(write, names), variables: [...names.values()] };
   }
 
-  private substituted(write: Write, terms: ReadonlyMap<Term, Term>): Write {
+  private substituted(write: SymWrite, terms: ReadonlyMap<SmtTerm, SmtTerm>): SymWrite {
     const within = (value: Sym): Sym => substituteIn(value, terms);
     return {
       ...write,
@@ -242,12 +242,12 @@ export class Writes {
   }
 }
 
-function renaming(variables: readonly Term[]): Map<Term, Term> {
+function renaming(variables: readonly SmtTerm[]): Map<SmtTerm, SmtTerm> {
   return new Map(variables.map((x) => [x, termVariable(x.sort, x)]));
 }
 
 /** `old` after `+=` or `-=` where `guard` is true. */
-function changed(old: Sym, op: "add" | "remove", operand: Sym, guard: Term): Sym {
+function changed(old: Sym, op: "add" | "remove", operand: Sym, guard: SmtTerm): Sym {
   if (old.kind === "term") return (op === "add" ? add : sub)(old, ite(guard, intOf(operand), int(0)));
   if (old.kind === "seq") return merge(guard, concat(old, operand), old);
   const members =

@@ -14,21 +14,21 @@ import {
   mul,
   not,
   sub,
-  type Term,
+  type SmtTerm,
 } from "../smt/term.js";
-import type { Outcome } from "./sym.js";
+import type { SymOutcome } from "./sym.js";
 
 const ZERO = int(0);
 
 /** The interpreter's arithmetic: exact, and an error beyond 2^53. */
-export function calculate(op: ArithmeticOp, a: Term, b: Term): Outcome<Term> {
+export function calculate(op: ArithmeticOp, a: SmtTerm, b: SmtTerm): SymOutcome<SmtTerm> {
   if (op !== "+" && op !== "-" && op !== "*") return { value: divide(op, a, b), error: eq(b, ZERO) };
   const value = op === "+" ? add(a, b) : op === "-" ? sub(a, b) : mul(a, b);
   const most = Number.MAX_SAFE_INTEGER;
   return { value, error: magnitudeOf(value) <= most ? FALSE : not(between(int(-most), value, int(most))) };
 }
 
-function divide(op: "/" | "%" | "div" | "mod", a: Term, b: Term): Term {
+function divide(op: "/" | "%" | "div" | "mod", a: SmtTerm, b: SmtTerm): SmtTerm {
   if (b === ZERO) return ZERO;
   const [quotient, remainder] = [euclidean("div", a, b), euclidean("mod", a, b)];
   const inexact = not(eq(remainder, ZERO));

@@ -11,7 +11,7 @@ import {
   lt,
   not,
   or,
-  type Term,
+  type SmtTerm,
   variable,
 } from "../smt/term.js";
 import { copies, equal, isSubset } from "./compare.js";
@@ -29,11 +29,11 @@ import {
   isFinite,
   lazySet,
   type MapSym,
-  type Member,
+  type SymMember,
   member,
   NEVER,
   NONE_VALUE,
-  type Outcome,
+  type SymOutcome,
   restrict,
   type SetSym,
   SHORT_LIST,
@@ -43,13 +43,13 @@ import {
 import { refuse } from "./untranslatable.js";
 
 /** The set of members without variables. */
-export function setOf(members: readonly Member[]): SetSym {
+export function setOf(members: readonly SymMember[]): SetSym {
   if (!isFinite(members)) refuse("a set built from a collection of unknown size");
   return setFrom(() => members);
 }
 
 /** The set of the members that `list` gives, with new variables at each call. */
-export function setFrom(list: (finite: boolean) => readonly Member[]): SetSym {
+export function setFrom(list: (finite: boolean) => readonly SymMember[]): SetSym {
   const set: SetSym = lazySet({
     has: (value) => forSome(set.list(false), (m) => equal(m.value, value)),
     list: (finite) => compact(list(finite)),
@@ -58,7 +58,7 @@ export function setFrom(list: (finite: boolean) => readonly Member[]): SetSym {
   return set;
 }
 
-export function setWhere(collection: Sym, test: (value: Sym) => Term): SetSym {
+export function setWhere(collection: Sym, test: (value: Sym) => SmtTerm): SetSym {
   const set = asSet(collection);
   return lazySet({
     distinct: set.distinct,
@@ -68,14 +68,14 @@ export function setWhere(collection: Sym, test: (value: Sym) => Term): SetSym {
   });
 }
 
-export function bagOf(members: readonly Member[]): BagSym {
+export function bagOf(members: readonly SymMember[]): BagSym {
   if (!isFinite(members)) refuse("a bag of unknown size");
   return { kind: "bag", members: members.filter(({ guard }) => guard !== FALSE) };
 }
 
 /** The map of the entries that `list` gives. Two values for one key are an error. */
-export function mapFrom(list: (finite: boolean) => readonly Member[]): Outcome<MapSym> {
-  const [key, content] = [0, 1].map((index) => (entry: Member) => fieldOf(entry.value, 0, index));
+export function mapFrom(list: (finite: boolean) => readonly SymMember[]): SymOutcome<MapSym> {
+  const [key, content] = [0, 1].map((index) => (entry: SymMember) => fieldOf(entry.value, 0, index));
   const keys = setFrom((finite) => list(finite).map((entry) => ({ ...entry, value: key(entry) })));
   const entries = list(true);
   const at = (wanted: Sym): Sym =>
@@ -96,13 +96,13 @@ export function mapFrom(list: (finite: boolean) => readonly Member[]): Outcome<M
 }
 
 /** A member of a set, sequence or bag, or a key of a map. */
-export function contains(collection: Sym, value: Sym): Term {
+export function contains(collection: Sym, value: Sym): SmtTerm {
   if (collection.kind === "set") return collection.has(value);
   if (collection.kind === "map") return collection.keys.has(value);
   return forSome(membersOf(collection), (m) => equal(m.value, value));
 }
 
-export function sizeOf(collection: Sym): Term {
+export function sizeOf(collection: Sym): SmtTerm {
   if (collection.kind === "seq") return collection.length;
   if (collection.kind === "set" && collection.size) return collection.size;
   return countMembers(membersOf(collection, "distinct"));
@@ -130,7 +130,7 @@ export function intersection(a: Sym, b: Sym): Sym {
 }
 
 /** Keeps a copy in `a` or not, by how many of its value come before it and how many `b` has. */
-function copiesWhere(a: BagSym, b: BagSym, keep: (earlier: Term, inB: Term) => Term): BagSym {
+function copiesWhere(a: BagSym, b: BagSym, keep: (earlier: SmtTerm, inB: SmtTerm) => SmtTerm): BagSym {
   return bagOf(
     a.members.map(({ guard, value }, i) =>
       member(value, and(guard, keep(copies(a.members.slice(0, i), value), copies(b.members, value)))),
@@ -140,10 +140,10 @@ function copiesWhere(a: BagSym, b: BagSym, keep: (earlier: Term, inB: Term) => T
 
 export function subsetsOf(collection: Sym): SetSym {
   const set = asSet(collection);
-  const list = (finite: boolean): Member[] => {
+  const list = (finite: boolean): SymMember[] => {
     const members = membersOf(set, "distinct");
     if (!isFinite(members)) refuse("the subsets of a set of unknown size");
-    const subset = (variables: Term[], chosen: Term[]): Member => {
+    const subset = (variables: SmtTerm[], chosen: SmtTerm[]): SymMember => {
       const kept = members.map((m, i) => member(m.value, chosen[i])).filter(({ guard }) => guard !== FALSE);
       const guard = all(members.map((m, i) => implies(chosen[i], m.guard)));
       return { variables, guard, value: { ...setOf(kept), distinct: true } };

@@ -12,7 +12,7 @@ import {
   lt,
   not,
   or,
-  type Term,
+  type SmtTerm,
   TRUE,
 } from "../smt/term.js";
 import {
@@ -22,18 +22,18 @@ import {
   forSome,
   hasTag,
   isFinite,
-  type Member,
+  type SymMember,
   type SetSym,
   type Sym,
 } from "./sym.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
 
-export function equal(a: Sym, b: Sym): Term {
+export function equal(a: Sym, b: Sym): SmtTerm {
   if (a === b) return TRUE;
   if (a.kind === "never" || b.kind === "never") return FALSE;
   switch (a.kind) {
     case "term":
-      return eq(a, b as Term);
+      return eq(a, b as SmtTerm);
     case "data": {
       const other = b as typeof a;
       const same = eq(a.tag, other.tag);
@@ -67,32 +67,32 @@ export function equal(a: Sym, b: Sym): Term {
   }
 }
 
-export function equalAll(as: readonly Sym[], bs: readonly Sym[]): Term {
-  const parts: Term[] = [];
+export function equalAll(as: readonly Sym[], bs: readonly Sym[]): SmtTerm {
+  const parts: SmtTerm[] = [];
   for (let i = 0; i < as.length && parts.at(-1) !== FALSE; i++) parts.push(equal(as[i], bs[i]));
   return all(parts);
 }
 
 /** How often a value occurs in a list without variables. */
-export function copies(members: readonly Member[], value: Sym): Term {
+export function copies(members: readonly SymMember[], value: Sym): SmtTerm {
   requireAtMost(MAX_COMPARED, members.length);
   return count(members.map((m) => and(m.guard, equal(m.value, value))));
 }
 
 /** Of two sets or two bags. */
-export function isSubset(a: Sym, b: Sym): Term {
+export function isSubset(a: Sym, b: Sym): SmtTerm {
   if (a.kind === "set" && b.kind === "set") return forEvery(a.list(false), ({ value }) => b.has(value));
   if (a.kind !== "bag" || b.kind !== "bag") return TRUE;
   return forEvery(a.members, ({ value }) => le(copies(a.members, value), copies(b.members, value)));
 }
 
 /** Whether `a` comes before `b` in value order. */
-export function precedes(a: Sym, b: Sym): Term {
+export function precedes(a: Sym, b: Sym): SmtTerm {
   if (a === b || a.kind === "never" || b.kind === "never") return FALSE;
   switch (a.kind) {
     case "term":
       if (a.sort.size) refuse("the order of a symmetric type of unknown size");
-      return a.sort === BOOL_SORT ? and(not(a), b as Term) : lt(a, b as Term);
+      return a.sort === BOOL_SORT ? and(not(a), b as SmtTerm) : lt(a, b as SmtTerm);
     case "data": {
       const other = b as typeof a;
       const byField = a.variants.map((own, tag) =>
@@ -125,7 +125,8 @@ export function precedes(a: Sym, b: Sym): Term {
       const [own, others] = [a, b as typeof a].map((map) =>
         map.keys.list(true).map((m) => ({ ...m, value: construct(0, [m.value, map.at(m.value)]) })),
       );
-      const within = (entries: Member[]) => (x: Sym) => count([forSome(entries, (m) => equal(m.value, x))]);
+      const within = (entries: SymMember[]) => (x: Sym) =>
+        count([forSome(entries, (m) => equal(m.value, x))]);
       return precedesFromTop(own, others, within(own), within(others));
     }
   }
@@ -134,11 +135,11 @@ export function precedes(a: Sym, b: Sym): Term {
 function precedesAll(
   as: readonly Sym[],
   bs: readonly Sym[],
-  counts: (index: number) => Term = () => TRUE,
-): Term {
+  counts: (index: number) => SmtTerm = () => TRUE,
+): SmtTerm {
   return as
     .slice(0, bs.length)
-    .reduceRight<Term>(
+    .reduceRight<SmtTerm>(
       (rest, a, i) => and(counts(i), or(precedes(a, bs[i]), and(equal(a, bs[i]), rest))),
       FALSE,
     );
@@ -146,11 +147,11 @@ function precedesAll(
 
 /** Of the values that the two hold in different numbers, the greatest decides. */
 function precedesFromTop(
-  as: readonly Member[],
-  bs: readonly Member[],
-  inA: (value: Sym) => Term,
-  inB: (value: Sym) => Term,
-): Term {
+  as: readonly SymMember[],
+  bs: readonly SymMember[],
+  inA: (value: Sym) => SmtTerm,
+  inB: (value: Sym) => SmtTerm,
+): SmtTerm {
   if (!isFinite([...as, ...bs])) refuse("the order of collections of unknown size");
   requireAtMost(MAX_COMPARED, as.length * bs.length);
   const surplus = as.map((m) => ({ ...m, guard: and(m.guard, lt(inB(m.value), inA(m.value))) }));

@@ -5,7 +5,7 @@ import {
   apply,
   between,
   count,
-  type Declaration,
+  type SmtDeclaration,
   declare,
   eq,
   FALSE,
@@ -19,13 +19,13 @@ import {
   type SmtSort,
   sub,
   sum,
-  type Term,
+  type SmtTerm,
 } from "../smt/term.js";
-import type { Member } from "./sym.js";
+import type { SymMember } from "./sym.js";
 import { refuse } from "./untranslatable.js";
 
 /** The number of members in a list that has each once. */
-export function countMembers(members: readonly Omit<Member, "value">[]): Term {
+export function countMembers(members: readonly Omit<SymMember, "value">[]): SmtTerm {
   return sum(
     members.map(({ variables, guard }) => {
       if (variables.length === 0) return count([guard]);
@@ -43,8 +43,8 @@ const MAX_SINGLED_OUT = 4;
  * How many values of an open symmetric type satisfy a condition. Those that it singles out are counted apart,
  * so that the size of `s + {x}` is known from that of `s`.
  */
-function countWhere(x: Term, condition: Term, room = MAX_SINGLED_OUT): Term {
-  const size = x.sort.size as Term;
+function countWhere(x: SmtTerm, condition: SmtTerm, room = MAX_SINGLED_OUT): SmtTerm {
+  const size = x.sort.size as SmtTerm;
   if (!condition.free.includes(x)) return ite(condition, size, int(0));
   const test = room > 0 ? comparisonOf(x, condition) : undefined;
   if (test === undefined)
@@ -58,7 +58,7 @@ function countWhere(x: Term, condition: Term, room = MAX_SINGLED_OUT): Term {
 }
 
 /** A part of the condition that compares `x` with a value that is the same for every `x`. */
-function comparisonOf(x: Term, condition: Term): Term | undefined {
+function comparisonOf(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
   const parts = new Set([condition]);
   for (const part of parts) {
     const other = part.op === "=" && part.args.includes(x) ? part.args.find((arg) => arg !== x) : undefined;
@@ -68,18 +68,18 @@ function comparisonOf(x: Term, condition: Term): Term | undefined {
   return undefined;
 }
 
-const counts = new WeakMap<SmtSort, Map<Term, Declaration>>();
+const counts = new WeakMap<SmtSort, Map<SmtTerm, SmtDeclaration>>();
 
 /**
  * A function of the condition's other variables, of which only some facts are stated. The true count satisfies
  * them, so whatever follows from them is true of it.
  */
-function unknownCount(counted: Term, original: Term): Term {
+function unknownCount(counted: SmtTerm, original: SmtTerm): SmtTerm {
   const args = original.free.filter((y) => y !== counted);
   const [x, ...params] = [counted, ...args].map((y, i) => standardVariable(y.sort, i));
   const condition = substitute(original, new Map([counted, ...args].map((y, i) => [y, [x, ...params][i]])));
-  const size = x.sort.size as Term;
-  const known = counts.get(x.sort) ?? new Map<Term, Declaration>();
+  const size = x.sort.size as SmtTerm;
+  const known = counts.get(x.sort) ?? new Map<SmtTerm, SmtDeclaration>();
   let declaration = known.get(condition);
   if (declaration === undefined) {
     declaration = declare(
@@ -99,7 +99,7 @@ function unknownCount(counted: Term, original: Term): Term {
     declaration.axioms.push(forall(params, facts));
     for (const [otherCondition, other] of params.length === 0 ? known : []) {
       if (other.params.length > 0) continue;
-      const axiom = (): Term => relate(x, [condition, n], [otherCondition, apply(other, [])]);
+      const axiom = (): SmtTerm => relate(x, [condition, n], [otherCondition, apply(other, [])]);
       declaration.relations.push({ other, axiom });
       other.relations.push({ other: declaration, axiom });
     }
@@ -108,13 +108,13 @@ function unknownCount(counted: Term, original: Term): Term {
   return apply(declaration, args);
 }
 
-type Counted = readonly [condition: Term, count: Term];
+type Counted = readonly [condition: SmtTerm, count: SmtTerm];
 
 /** A subset is no larger, and two majorities meet. */
-function relate(x: Term, [a, m]: Counted, [b, n]: Counted): Term {
+function relate(x: SmtTerm, [a, m]: Counted, [b, n]: Counted): SmtTerm {
   return and(
     implies(forall([x], implies(a, b)), le(m, n)),
     implies(forall([x], implies(b, a)), le(n, m)),
-    implies(forall([x], not(and(a, b))), le(add(m, n), x.sort.size as Term)),
+    implies(forall([x], not(and(a, b))), le(add(m, n), x.sort.size as SmtTerm)),
   );
 }

@@ -1,4 +1,4 @@
-import type { Sort } from "../../asm/core/types.js";
+import type { GroundType } from "../../asm/core/types.js";
 import type { Data, Value } from "../../asm/core/value.js";
 import { cardinality, itemsOf, valuesOf as enumerate } from "../../asm/interpret/domain.js";
 import {
@@ -8,13 +8,13 @@ import {
   BOOL_SORT,
   int,
   INT_SORT,
-  type Interval,
+  type SmtInterval,
   ite,
   le,
   numberOf,
   type SmtSort,
   sub,
-  type Term,
+  type SmtTerm,
   variable,
 } from "../smt/term.js";
 import { bagOf, mapFrom, setOf } from "./collections.js";
@@ -36,12 +36,12 @@ import {
   FINITE_LIST,
   lazySet,
   listOf,
-  type Member,
+  type SymMember,
   member,
-  type Need,
+  type ListingNeed,
   NEVER,
   type SetSym,
-  type Shape,
+  type SymType,
   SHORT_LIST,
   type Sym,
 } from "./sym.js";
@@ -49,7 +49,7 @@ import { membersOf } from "./members.js";
 import { MAX_MEMBERS, refuse, requireAtMost } from "./untranslatable.js";
 
 /** The shape with numbers for its bounds, if they are all pinned. */
-export function pinnedSort(shape: Shape): Sort | undefined {
+export function pinnedType(shape: SymType): GroundType | undefined {
   switch (shape.kind) {
     case "bool":
     case "never":
@@ -67,23 +67,23 @@ export function pinnedSort(shape: Shape): Sort | undefined {
       refuseTerms(shape);
       const variants = [];
       for (const { name, fields } of shape.variants) {
-        const types = fields.map((field) => pinnedSort(field.type));
+        const types = fields.map((field) => pinnedType(field.type));
         if (!types.every((type) => type !== undefined)) return undefined;
         variants.push({ name, fields: types.map((type, i) => ({ name: fields[i].name, type })) });
       }
       return { ...shape, variants };
     }
     default: {
-      const element = pinnedSort(shape.element);
+      const element = pinnedType(shape.element);
       const bound = "capacity" in shape ? shape.capacity : undefined;
       if (element === undefined || (bound && bound.op !== "literal")) return undefined;
-      return { kind: shape.kind, element, ...(bound && { capacity: numberOf(bound) }) } as Sort;
+      return { kind: shape.kind, element, ...(bound && { capacity: numberOf(bound) }) } as GroundType;
     }
   }
 }
 
 /** A value of the interpreter's as a symbolic one. */
-export function lift(value: Value, shape: Shape): Sym {
+export function lift(value: Value, shape: SymType): Sym {
   if (shape.kind === "symmetric" && sortOf(shape) !== INT_SORT)
     refuse("one value of a symmetric type of unknown size");
   if (typeof value !== "object") return typeof value === "boolean" ? bool(value) : int(value);
@@ -106,29 +106,29 @@ export function lift(value: Value, shape: Shape): Sym {
   return shape.kind === "bag" ? bagOf(members) : { ...setOf(members), distinct: true };
 }
 
-const listed = new WeakMap<Shape, readonly Sym[]>();
+const listed = new WeakMap<SymType, readonly Sym[]>();
 
 /** Every value of a pinned shape that has at most `limit`, in value order. */
-export function everyValue(shape: Shape, limit = FINITE_LIST): readonly Sym[] | undefined {
+export function everyValue(shape: SymType, limit = FINITE_LIST): readonly Sym[] | undefined {
   let values = listed.get(shape);
   if (values === undefined) {
-    const sort = pinnedSort(shape);
-    if (sort === undefined || cardinality(sort) > limit) return undefined;
-    listed.set(shape, (values = Array.from(enumerate(sort), (value) => lift(value, shape))));
+    const type = pinnedType(shape);
+    if (type === undefined || cardinality(type) > limit) return undefined;
+    listed.set(shape, (values = Array.from(enumerate(type), (value) => lift(value, shape))));
   }
   return values.length <= limit ? values : undefined;
 }
 
 /** The same, where nothing else will do. */
-export function requireEveryValue(shape: Shape): readonly Sym[] {
+export function requireEveryValue(shape: SymType): readonly Sym[] {
   return (
     everyValue(shape) ?? refuse("a collection over a large or unbounded type, inside a set or as an argument")
   );
 }
 
 /** The set of all values of a shape. */
-export function domainOf(shape: Shape): SetSym {
-  const list = (finite: boolean): readonly Member[] => {
+export function domainOf(shape: SymType): SetSym {
+  const list = (finite: boolean): readonly SymMember[] => {
     const limit = finite ? FINITE_LIST : SHORT_LIST;
     const values = everyValue(shape, limit);
     if (values) return values.map((value) => member(value));
@@ -154,23 +154,23 @@ export function domainOf(shape: Shape): SetSym {
   return lazySet({ has: (value) => fits(value, shape), list, distinct: true, element: shape, size });
 }
 
-export function valuesOf(shape: Shape, need: Need = "any"): readonly Member[] {
+export function valuesOf(shape: SymType, need: ListingNeed = "any"): readonly SymMember[] {
   return membersOf(domainOf(shape), need);
 }
 
 /** Any value of a shape, made of variables alone. */
-export function arbitrary(shape: Shape): Member {
-  const variables: Term[] = [];
-  const unknown = (sort: SmtSort, interval?: Interval): Term => {
+export function arbitrary(shape: SymType): SymMember {
+  const variables: SmtTerm[] = [];
+  const unknown = (sort: SmtSort, interval?: SmtInterval): SmtTerm => {
     requireAtMost(MAX_MEMBERS, variables.push(variable(sort, interval)));
     return variables[variables.length - 1];
   };
-  const subset = (element: Shape): SetSym => ({
+  const subset = (element: SymType): SetSym => ({
     ...setOf(requireEveryValue(element).map((value) => member(value, unknown(BOOL_SORT)))),
     distinct: true,
     element,
   });
-  const build = (part: Shape): Sym => {
+  const build = (part: SymType): Sym => {
     refuseTerms(part);
     switch (part.kind) {
       case "never":

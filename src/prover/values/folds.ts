@@ -12,7 +12,7 @@ import {
   not,
   or,
   sum,
-  type Term,
+  type SmtTerm,
   TRUE,
 } from "../smt/term.js";
 import { calculate } from "./arithmetic.js";
@@ -27,18 +27,18 @@ import {
   forSome,
   intOf,
   isFinite,
-  type Member,
-  type Need,
-  type Outcome,
+  type SymMember,
+  type ListingNeed,
+  type SymOutcome,
   sure,
 } from "./sym.js";
 import type { Translator } from "./translator.js";
 import { located, MAX_MEMBERS, refuse, requireAtMost } from "./untranslatable.js";
 
 /** One binding of some clauses for each assignment to `variables` that makes `guard` true. */
-export interface Binding {
-  readonly variables: readonly Term[];
-  readonly guard: Term;
+export interface SymBinding {
+  readonly variables: readonly SmtTerm[];
+  readonly guard: SmtTerm;
   readonly frame: SymFrame;
 }
 
@@ -47,14 +47,14 @@ export function bindingsOf(
   translator: Translator,
   clauses: readonly Clause[],
   frame: SymFrame,
-  need: Need | "finite",
-): Outcome<Binding[]> {
-  const errors: Term[] = [];
-  const take = <T>({ variables, guard }: Binding, { value, error }: Outcome<T>): T => {
+  need: ListingNeed | "finite",
+): SymOutcome<SymBinding[]> {
+  const errors: SmtTerm[] = [];
+  const take = <T>({ variables, guard }: SymBinding, { value, error }: SymOutcome<T>): T => {
     if (error !== FALSE) errors.push(exists(variables, and(guard, error)));
     return value;
   };
-  const extend = (binding: Binding, clause: Clause): Binding[] => {
+  const extend = (binding: SymBinding, clause: Clause): SymBinding[] => {
     const { frame } = binding;
     if (clause.kind === "filter")
       return [
@@ -87,9 +87,9 @@ export function bindingsOf(
       };
     });
   };
-  let bindings: Binding[] = [{ variables: [], guard: TRUE, frame: frame.fork() }];
+  let bindings: SymBinding[] = [{ variables: [], guard: TRUE, frame: frame.fork() }];
   for (const clause of clauses) {
-    const next: Binding[] = [];
+    const next: SymBinding[] = [];
     for (const binding of bindings)
       requireAtMost(
         MAX_MEMBERS,
@@ -100,9 +100,9 @@ export function bindingsOf(
   return { value: bindings, error: any(errors) };
 }
 
-export function fold(translator: Translator, expr: Expr & { kind: "fold" }, outer: SymFrame): Outcome {
+export function fold(translator: Translator, expr: Expr & { kind: "fold" }, outer: SymFrame): SymOutcome {
   const frame = outer.fork();
-  const items = (need: Need | "finite"): Outcome<Member[]> =>
+  const items = (need: ListingNeed | "finite"): SymOutcome<SymMember[]> =>
     located(expr.span, () => {
       const bindings = bindingsOf(translator, expr.clauses, frame, need);
       const bodies = bindings.value.map((binding) => ({
@@ -118,7 +118,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
         ),
       };
     });
-  const from = (need: Need | "finite", finish: (members: Member[]) => Outcome): Outcome => {
+  const from = (need: ListingNeed | "finite", finish: (members: SymMember[]) => SymOutcome): SymOutcome => {
     const members = items(need);
     const { value, error } = finish(members.value);
     return { value, error: or(members.error, error) };
@@ -137,7 +137,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
       if (expr.type.kind === "seq") return from("ordered", (members) => sure(seqOf(members)));
       if (expr.type.kind === "bag") return from("distinct", (members) => sure(bagOf(members)));
       return from("any", (members) => {
-        const list = (finite: boolean): Member[] =>
+        const list = (finite: boolean): SymMember[] =>
           isFinite(members) ? members : items(finite ? "finite" : "any").value;
         return expr.type.kind === "map" ? mapFrom(list) : sure(setFrom(list));
       });
@@ -145,7 +145,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
 }
 
 /** The order of a sum matters only if it may pass 2^53 on its way. */
-function total(members: readonly Member[], inOrder: () => readonly Member[]): Outcome<Term> {
+function total(members: readonly SymMember[], inOrder: () => readonly SymMember[]): SymOutcome<SmtTerm> {
   const terms = members.map(share);
   if (terms.reduce((most, term) => most + magnitudeOf(term), 0) <= Number.MAX_SAFE_INTEGER)
     return sure(sum(terms));
@@ -159,7 +159,7 @@ function total(members: readonly Member[], inOrder: () => readonly Member[]): Ou
 }
 
 /** What one entry adds to a sum. With variables, it must come down to counting. */
-function share({ variables, guard, value }: Member): Term {
+function share({ variables, guard, value }: SymMember): SmtTerm {
   const term = intOf(value);
   if (variables.length === 0) return ite(guard, term, int(0));
   if (term.value === 0) return term;
@@ -172,7 +172,7 @@ function share({ variables, guard, value }: Member): Term {
   ]);
 }
 
-function extreme(least: boolean, members: readonly Member[]): Outcome<Term> {
+function extreme(least: boolean, members: readonly SymMember[]): SymOutcome<SmtTerm> {
   if (!isFinite(members)) refuse(`the ${least ? "min" : "max"} of a collection of unknown size`);
   let [best, found] = [int(0), FALSE];
   for (const [i, { guard, value }] of members.entries()) {

@@ -1,13 +1,13 @@
 import { FrameOf } from "../../asm/core/frame.js";
 import type { Variable } from "../../asm/core/model.js";
-import type { Term } from "../smt/term.js";
+import type { SmtTerm } from "../smt/term.js";
 import type { Sym } from "./sym.js";
 
 /** A state, as an expression sees it. */
 export interface SymState {
   /** The value means nothing if the arguments lie outside their types. */
   read(variable: Variable, args: readonly Sym[]): Sym;
-  enabled?(): Term;
+  enabled?(): SmtTerm;
 }
 
 export interface SymViews {

@@ -9,11 +9,11 @@ import {
   eq,
   int,
   INT_SORT,
-  type Interval,
+  type SmtInterval,
   ite,
   lt,
   type SmtSort,
-  type Term,
+  type SmtTerm,
 } from "../smt/term.js";
 import { bagOf, contains, lookup } from "./collections.js";
 import { copies } from "./compare.js";
@@ -38,14 +38,14 @@ import {
   NEVER,
   restrict,
   type SetSym,
-  type Shape,
+  type SymType,
   type Sym,
 } from "./sym.js";
 
 /** Terms that are the same for two values of a shape just if the values are equal. */
-export function flatten(value: Sym, shape: Shape): Term[] {
+export function flatten(value: Sym, shape: SymType): SmtTerm[] {
   refuseTerms(shape);
-  const only = (condition: Term, part: Sym, of: Shape): Term[] =>
+  const only = (condition: SmtTerm, part: Sym, of: SymType): SmtTerm[] =>
     flatten(part, of).map((term) => ite(condition, term, fillerOf(term.sort)));
   switch (shape.kind) {
     case "never":
@@ -79,16 +79,16 @@ export function flatten(value: Sym, shape: Shape): Term[] {
   }
 }
 
-export function sortsOf(shape: Shape): SmtSort[] {
+export function sortsOf(shape: SymType): SmtSort[] {
   return flatten(NEVER, shape).map((term) => term.sort);
 }
 
 /** An unknown value for each tuple of arguments. Nothing but `isValueOf` keeps it within its shape. */
-export type Family = (args: readonly Term[]) => Sym;
+export type UnknownFunction = (args: readonly SmtTerm[]) => Sym;
 
-export function familyOf(shape: Shape, params: readonly SmtSort[]): Family {
+export function familyOf(shape: SymType, params: readonly SmtSort[]): UnknownFunction {
   refuseTerms(shape);
-  const unknown = (sort: SmtSort, interval?: Interval): ((args: readonly Term[]) => Term) => {
+  const unknown = (sort: SmtSort, interval?: SmtInterval): ((args: readonly SmtTerm[]) => SmtTerm) => {
     const declaration = declare(params, sort, interval);
     return (args) => apply(declaration, args);
   };
@@ -134,11 +134,11 @@ export function familyOf(shape: Shape, params: readonly SmtSort[]): Family {
   }
 }
 
-function setFamily(element: Shape, params: readonly SmtSort[]): (args: readonly Term[]) => SetSym {
+function setFamily(element: SymType, params: readonly SmtSort[]): (args: readonly SmtTerm[]) => SetSym {
   const declaration = declare([...params, ...sortsOf(element)], BOOL_SORT);
   const domain = domainOf(element);
   return (args) => {
-    const marked = (x: Sym): Term => apply(declaration, [...args, ...flatten(x, element)]);
+    const marked = (x: Sym): SmtTerm => apply(declaration, [...args, ...flatten(x, element)]);
     return lazySet({
       has: (x) => and(fits(x, element), marked(x)),
       list: (finite) => restrict(domain.list(finite), marked),
@@ -151,11 +151,11 @@ function setFamily(element: Shape, params: readonly SmtSort[]): (args: readonly 
 /** A value that the solver picks. It is one of those meant only where `guard` is true. */
 export interface Picked {
   readonly value: Sym;
-  readonly guard: Term;
+  readonly guard: SmtTerm;
 }
 
 /** Any value of a shape, which may differ with the terms in `over`. */
-export function freshValue(shape: Shape, over: readonly Term[] = []): Picked {
+export function freshValue(shape: SymType, over: readonly SmtTerm[] = []): Picked {
   const value = familyOf(
     shape,
     over.map((term) => term.sort),
@@ -164,12 +164,12 @@ export function freshValue(shape: Shape, over: readonly Term[] = []): Picked {
 }
 
 /** Any member of a collection, which may differ with the terms in `over`. */
-export function choose(collection: Sym, over: readonly Term[] = []): Picked {
+export function choose(collection: Sym, over: readonly SmtTerm[] = []): Picked {
   if (collection.kind === "set" && collection.element) {
     const { value, guard } = freshValue(collection.element, over);
     return { value, guard: and(guard, collection.has(value)) };
   }
-  const unknown = (sort: SmtSort, interval?: Interval): Term =>
+  const unknown = (sort: SmtSort, interval?: SmtInterval): SmtTerm =>
     apply(
       declare(
         over.map((term) => term.sort),

@@ -18,7 +18,7 @@ export {
 export { copies, equal, equalAll, isSubset } from "./compare.js";
 export { countMembers } from "./counting.js";
 export { arbitrary, domainOf, lift, valuesOf } from "./domains.js";
-export type { Binding } from "./folds.js";
+export type { SymBinding as Binding } from "./folds.js";
 export { SymFrame, type SymState, type SymViews } from "./frame.js";
 export { choose, familyOf, flatten, freshValue, type Picked } from "./fresh.js";
 export { concrete, membersOf } from "./members.js";

@@ -10,7 +10,7 @@ import {
   lt,
   not,
   numberOf,
-  type Term,
+  type SmtTerm,
   TRUE,
   variable,
 } from "../smt/term.js";
@@ -20,16 +20,16 @@ import {
   compact,
   construct,
   isFinite,
-  type Member,
+  type SymMember,
   member,
-  type Need,
+  type ListingNeed,
   type SetSym,
   type Sym,
 } from "./sym.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
 
 /** The members of any collection. A map's are its entries. */
-export function membersOf(collection: Sym, need: Need = "any"): readonly Member[] {
+export function membersOf(collection: Sym, need: ListingNeed = "any"): readonly SymMember[] {
   switch (collection.kind) {
     case "seq":
       return collection.items
@@ -50,7 +50,7 @@ export function membersOf(collection: Sym, need: Need = "any"): readonly Member[
   }
 }
 
-function distinctMembers(set: SetSym): readonly Member[] {
+function distinctMembers(set: SetSym): readonly SymMember[] {
   const listed = set.list(true);
   if (set.distinct) return listed;
   if (!isFinite(listed)) {
@@ -60,8 +60,8 @@ function distinctMembers(set: SetSym): readonly Member[] {
     return [{ variables: [x], guard: set.has(x), value: x }];
   }
   const members = compact(listed);
-  const known: Member[] = [];
-  const unknown: Member[] = [];
+  const known: SymMember[] = [];
+  const unknown: SymMember[] = [];
   for (const m of members) (isPlain(m.value) ? known : unknown).push(m);
   requireAtMost(MAX_COMPARED, unknown.length);
   const firsts = unknown.map(({ guard, value }, i) => {
@@ -81,7 +81,7 @@ function isPlain(value: Sym): boolean {
   );
 }
 
-function sorted(members: readonly Member[]): readonly Member[] {
+function sorted(members: readonly SymMember[]): readonly SymMember[] {
   if (!isFinite(members)) refuse("the order of a collection of unknown size");
   if (members.length < 2) return members;
   const values = members.map((m) => concrete(m.value));
@@ -101,7 +101,7 @@ function sorted(members: readonly Member[]): readonly Member[] {
 }
 
 /** The members in the order of their ranks, which count from 0 those whose guards are true. */
-export function byRank(members: readonly Member[], ranks: readonly Term[]): Member[] {
+export function byRank(members: readonly SymMember[], ranks: readonly SmtTerm[]): SymMember[] {
   const length = count(members.map((m) => m.guard));
   return members
     .map((_, place) => {

@@ -1,9 +1,9 @@
 import { substitute } from "../smt/quantifiers.js";
-import { FALSE, ite, not, type Term, TRUE, variable } from "../smt/term.js";
-import { compact, lazySet, type Member, NEVER, restrict, type SetSym, type Sym } from "./sym.js";
+import { FALSE, ite, not, type SmtTerm, TRUE, variable } from "../smt/term.js";
+import { compact, lazySet, type SymMember, NEVER, restrict, type SetSym, type Sym } from "./sym.js";
 
 /** `then` where the condition is true, and `otherwise` elsewhere. */
-export function merge(condition: Term, then: Sym, otherwise: Sym): Sym {
+export function merge(condition: SmtTerm, then: Sym, otherwise: Sym): Sym {
   if (condition === TRUE || then === otherwise) return then;
   if (condition === FALSE || then.kind === "never") return otherwise;
   if (otherwise.kind === "never") return then;
@@ -11,7 +11,7 @@ export function merge(condition: Term, then: Sym, otherwise: Sym): Sym {
     (a.length > b.length ? a : b).map((_, i) => merge(condition, a.at(i) ?? NEVER, b.at(i) ?? NEVER));
   switch (then.kind) {
     case "term":
-      return ite(condition, then, otherwise as Term);
+      return ite(condition, then, otherwise as SmtTerm);
     case "data": {
       const other = otherwise as typeof then;
       const length = Math.max(then.variants.length, other.variants.length);
@@ -48,7 +48,7 @@ export function merge(condition: Term, then: Sym, otherwise: Sym): Sym {
   }
 }
 
-function mergeSets(condition: Term, then: SetSym, otherwise: SetSym): SetSym {
+function mergeSets(condition: SmtTerm, then: SetSym, otherwise: SetSym): SetSym {
   return lazySet({
     has: (value) => ite(condition, then.has(value), otherwise.has(value)),
     list: (finite) =>
@@ -62,16 +62,16 @@ function mergeSets(condition: Term, then: SetSym, otherwise: SetSym): SetSym {
 }
 
 /** The value of the first case whose guard is true. The last one needs no guard. */
-export function firstOf(cases: readonly Omit<Member, "variables">[]): Sym {
+export function firstOf(cases: readonly Omit<SymMember, "variables">[]): Sym {
   return cases.reduceRight<Sym>((rest, { guard, value }) => merge(guard, value, rest), NEVER);
 }
 
 /** Replaces variables in a value. */
-export function substituteIn(value: Sym, replacements: ReadonlyMap<Term, Term>): Sym {
+export function substituteIn(value: Sym, replacements: ReadonlyMap<SmtTerm, SmtTerm>): Sym {
   if (replacements.size === 0) return value;
-  const term = (part: Term): Term => substitute(part, replacements);
+  const term = (part: SmtTerm): SmtTerm => substitute(part, replacements);
   const inner = (part: Sym): Sym => substituteIn(part, replacements);
-  const entry = (m: Member): Member => ({ ...m, guard: term(m.guard), value: inner(m.value) });
+  const entry = (m: SymMember): SymMember => ({ ...m, guard: term(m.guard), value: inner(m.value) });
   // What a closure is asked about may hold the same variables, which must stay as they are.
   const around = (closure: (argument: Sym) => Sym, argument: Sym): Sym => {
     const aside = [...replacements.keys()].map((x) => [x, variable(x.sort, x)] as const);
@@ -95,7 +95,7 @@ export function substituteIn(value: Sym, replacements: ReadonlyMap<Term, Term>):
       return { kind: "bag", members: value.members.map(entry) };
     case "set":
       return lazySet({
-        has: (x) => around((y) => value.has(y), x) as Term,
+        has: (x) => around((y) => value.has(y), x) as SmtTerm,
         list: (finite) => value.list(finite).map(entry),
         distinct: value.distinct,
       });

@@ -1,24 +1,24 @@
 import { List } from "immutable";
 import type { Machine } from "../../asm/core/model.js";
 import { Data, Sorted, type State, type Value } from "../../asm/core/value.js";
-import { Layout } from "../../asm/interpret/layout.js";
+import { StateLayout } from "../../asm/interpret/layout.js";
 import type { Valuation } from "../smt/script.js";
-import type { Term } from "../smt/term.js";
+import type { SmtTerm } from "../smt/term.js";
 import { lift } from "./domains.js";
 import type { SymState } from "./frame.js";
 import { membersOf } from "./members.js";
-import { fieldOf, isFinite, type Shape, type Sym } from "./sym.js";
+import { fieldOf, isFinite, type SymType, type Sym } from "./sym.js";
 import type { Translator } from "./translator.js";
 import { located, refuse } from "./untranslatable.js";
 
 /** How to read something back from a solver's model of a script that observes `terms`. */
 export interface Reading<T> {
-  readonly terms: readonly Term[];
+  readonly terms: readonly SmtTerm[];
   read(valuation: Valuation): T;
 }
 
 /** The shape must be pinned. */
-export function observeValue(value: Sym, shape: Shape): Reading<Value> {
+export function observeValue(value: Sym, shape: SymType): Reading<Value> {
   if (value.kind === "never") return { terms: [], read: () => refuse("a value that does not exist") };
   if (value.kind === "term") {
     if (value.sort.size) refuse("one value of a symmetric type of unknown size");
@@ -60,7 +60,7 @@ export function observeValue(value: Sym, shape: Shape): Reading<Value> {
 
 /** The translator's size must be pinned. */
 export function observeState(translator: Translator, machine: Machine, state: SymState): Reading<State> {
-  const locations = new Layout(translator.world, machine).locations.map(({ variable, args }) =>
+  const locations = new StateLayout(translator.instance, machine).locations.map(({ variable, args }) =>
     located(variable.span, () => {
       const lifted = args.map((arg, i) => lift(arg, translator.shape(variable.params[i].type)));
       return observeValue(state.read(variable, lifted), translator.shape(variable.type));

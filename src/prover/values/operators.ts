@@ -5,10 +5,10 @@ import { wordOperation } from "./bits.js";
 import { contains, difference, intersection, lookup, union } from "./collections.js";
 import { equal, isSubset } from "./compare.js";
 import { concat, elementAt, isPrefix } from "./sequences.js";
-import { intOf, type Outcome, sure, type Sym } from "./sym.js";
+import { intOf, type SymOutcome, sure, type Sym } from "./sym.js";
 
 /** The operators that always need both operands. */
-export function operate(op: Exclude<BinaryOp, "and" | "or" | "implies">, left: Sym, right: Sym): Outcome {
+export function operate(op: Exclude<BinaryOp, "and" | "or" | "implies">, left: Sym, right: Sym): SymOutcome {
   switch (op) {
     case "==":
       return sure(equal(left, right));

@@ -1,15 +1,24 @@
 import type { Pattern } from "../../asm/core/expr.js";
 import { boundBy } from "../../asm/core/walk.js";
-import { and, eq, FALSE, int, not, or, type Term, TRUE } from "../smt/term.js";
+import { and, eq, FALSE, int, not, or, type SmtTerm, TRUE } from "../smt/term.js";
 import { equal } from "./compare.js";
 import type { SymFrame } from "./frame.js";
 import { firstOf } from "./merge.js";
-import { asSeq, fieldOf, hasTag, NEVER, type Outcome, sure, type Sym } from "./sym.js";
+import { asSeq, fieldOf, hasTag, NEVER, type SymOutcome, sure, type Sym } from "./sym.js";
 import type { Translator } from "./translator.js";
 
 /** Whether a value matches. The pattern's names are bound in `frame`, unless it never does. */
-export function match(translator: Translator, pattern: Pattern, value: Sym, frame: SymFrame): Outcome<Term> {
-  const each = (start: Term, patterns: readonly Pattern[], partAt: (index: number) => Sym): Outcome<Term> => {
+export function match(
+  translator: Translator,
+  pattern: Pattern,
+  value: Sym,
+  frame: SymFrame,
+): SymOutcome<SmtTerm> {
+  const each = (
+    start: SmtTerm,
+    patterns: readonly Pattern[],
+    partAt: (index: number) => Sym,
+  ): SymOutcome<SmtTerm> => {
     let [matches, error] = [start, FALSE];
     for (let i = 0; i < patterns.length && matches !== FALSE; i++) {
       const part = match(translator, patterns[i], partAt(i), frame);
@@ -43,7 +52,7 @@ export function match(translator: Translator, pattern: Pattern, value: Sym, fram
     }
     case "either": {
       let [matches, error] = [FALSE, FALSE];
-      const options: { guard: Term; frame: SymFrame }[] = [];
+      const options: { guard: SmtTerm; frame: SymFrame }[] = [];
       for (const option of pattern.options) {
         if (matches === TRUE) break;
         const own = frame.fork();

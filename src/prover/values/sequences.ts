@@ -11,7 +11,7 @@ import {
   not,
   numberOf,
   sub,
-  type Term,
+  type SmtTerm,
   TRUE,
 } from "../smt/term.js";
 import { equal } from "./compare.js";
@@ -21,17 +21,17 @@ import {
   asSeq,
   isFinite,
   listOf,
-  type Member,
+  type SymMember,
   member,
   NEVER,
-  type Outcome,
+  type SymOutcome,
   type SeqSym,
   type Sym,
 } from "./sym.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
 
 /** The sequence of the members whose guards are true. */
-export function seqOf(candidates: readonly Member[]): SeqSym {
+export function seqOf(candidates: readonly SymMember[]): SeqSym {
   if (!isFinite(candidates)) refuse("a sequence of unknown size");
   const members = candidates.filter(({ guard }) => guard !== FALSE);
   const guards = members.map((m) => m.guard);
@@ -45,29 +45,29 @@ export function seqOf(candidates: readonly Member[]): SeqSym {
 }
 
 /** Drops the items that cannot be in it, so that a recursion on the tail comes to an end. */
-function sequence(length: Term, items: readonly Sym[]): SeqSym {
+function sequence(length: SmtTerm, items: readonly Sym[]): SeqSym {
   const kept = items.slice(0, Math.max(0, length.high));
   return kept.length === 0 ? listOf([]) : { kind: "seq", length, items: kept };
 }
 
-function itemAt({ items }: SeqSym, index: Term): Sym {
+function itemAt({ items }: SeqSym, index: SmtTerm): Sym {
   const known = numberOf(index);
   if (known !== undefined) return known < 0 ? NEVER : (items.at(known) ?? NEVER);
   return firstOf(items.map((item, i) => member(item, eq(index, int(i)))));
 }
 
-export function elementAt(operand: Sym, index: Term): Outcome {
+export function elementAt(operand: Sym, index: SmtTerm): SymOutcome {
   const seq = asSeq(operand);
   return { value: itemAt(seq, index), error: not(and(le(int(0), index), lt(index, seq.length))) };
 }
 
-export function withElement(operand: Sym, index: Term, element: Sym): SeqSym {
+export function withElement(operand: Sym, index: SmtTerm, element: Sym): SeqSym {
   const seq = asSeq(operand);
   return { ...seq, items: seq.items.map((item, i) => merge(eq(index, int(i)), element, item)) };
 }
 
 /** Both ends included. */
-export function slice(operand: Sym, from: Term, to: Term): Outcome {
+export function slice(operand: Sym, from: SmtTerm, to: SmtTerm): SymOutcome {
   const seq = asSeq(operand);
   const end = add(to, int(1));
   const items = seq.items.slice(Math.max(0, from.low)).map((_, i) => itemAt(seq, add(from, int(i))));
@@ -86,7 +86,7 @@ export function concat(left: Sym, right: Sym): SeqSym {
   return sequence(add(a.length, b.length), items);
 }
 
-export function isPrefix(left: Sym, right: Sym): Term {
+export function isPrefix(left: Sym, right: Sym): SmtTerm {
   const [a, b] = [asSeq(left), asSeq(right)];
   const items = a.items.map((item, i) => implies(lt(int(i), a.length), equal(item, b.items.at(i) ?? NEVER)));
   return and(le(a.length, b.length), ...items);

@@ -11,25 +11,25 @@ import {
   implies,
   int,
   INT_SORT,
-  type Interval,
+  type SmtInterval,
   le,
   not,
   numberOf,
   type SmtSort,
   sub,
-  type Term,
+  type SmtTerm,
   TRUE,
   uninterpretedSort,
   variable,
 } from "../smt/term.js";
 import { sizeOf } from "./collections.js";
 import { membersOf } from "./members.js";
-import { fieldOf, forEvery, hasTag, intOf, type Shape, type Sym } from "./sym.js";
+import { fieldOf, forEvery, hasTag, intOf, type SymType, type Sym } from "./sym.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
 
-export type Scalar = Shape & { kind: "bool" | "int" | "symmetric" };
+export type Scalar = SymType & { kind: "bool" | "int" | "symmetric" };
 
-const sorts = new WeakMap<Term, Map<number, SmtSort>>();
+const sorts = new WeakMap<SmtTerm, Map<number, SmtSort>>();
 
 /** A symmetric type of open size is a sort of its own. A supply is ordered, so it stays a range. */
 export function sortOf(shape: Scalar): SmtSort {
@@ -42,7 +42,7 @@ export function sortOf(shape: Scalar): SmtSort {
 }
 
 /** The sort is tied to its size only as far as telling one value from several, and two from more. */
-function openSort(size: Term): SmtSort {
+function openSort(size: SmtTerm): SmtSort {
   const sort = uninterpretedSort(size);
   const [x, y, z] = [variable(sort), variable(sort), variable(sort)];
   const three = exists([x, y, z], and(not(eq(x, y)), not(eq(x, z)), not(eq(y, z))));
@@ -54,10 +54,10 @@ function openSort(size: Term): SmtSort {
   return sort;
 }
 
-const fillers = new WeakMap<SmtSort, Term>();
+const fillers = new WeakMap<SmtSort, SmtTerm>();
 
 /** Some value of the sort, always the same. */
-export function fillerOf(sort: SmtSort): Term {
+export function fillerOf(sort: SmtSort): SmtTerm {
   if (!sort.size) return sort === BOOL_SORT ? FALSE : int(0);
   const filler = fillers.get(sort) ?? constant(sort);
   fillers.set(sort, filler);
@@ -65,46 +65,47 @@ export function fillerOf(sort: SmtSort): Term {
 }
 
 /** The least and the greatest value, if the shape's values are integers. */
-export function endsOf(shape: Scalar): { low: Term; high: Term } | undefined {
+export function endsOf(shape: Scalar): { low: SmtTerm; high: SmtTerm } | undefined {
   if (shape.kind === "int") return shape.range ?? { low: int(INT_MIN), high: int(INT_MAX) };
   if (shape.kind === "bool" || sortOf(shape) !== INT_SORT) return undefined;
   return { low: int(0), high: sub(shape.size, int(1)) };
 }
 
-export function intervalOf(shape: Scalar): Interval | undefined {
+export function intervalOf(shape: Scalar): SmtInterval | undefined {
   const ends = endsOf(shape);
   return ends && { low: ends.low.low, high: Math.max(ends.low.low, ends.high.high) };
 }
 
-export function capacityOf(shape: Shape & { kind: "seq" | "bag" }): number {
+export function capacityOf(shape: SymType & { kind: "seq" | "bag" }): number {
   const capacity =
     (shape.capacity && numberOf(shape.capacity)) ?? refuse("a sequence, bag or channel of unknown capacity");
   requireAtMost(MAX_COMPARED, capacity);
   return capacity;
 }
 
-export function keyAndContentOf(shape: Shape & { kind: "map" }): Shape[] {
+export function keyAndContentOf(shape: SymType & { kind: "map" }): SymType[] {
   return shape.element.variants[0].fields.map((field) => field.type);
 }
 
-export function refuseTerms(shape: Shape): void {
+export function refuseTerms(shape: SymType): void {
   if (shape.kind === "data" && shape.form === "term") refuse("a cryptographic term");
 }
 
 /** Whether a value lies within the bounds of a shape. */
-export function fits(value: Sym, shape: Shape): Term {
+export function fits(value: Sym, shape: SymType): SmtTerm {
   return lies(value, shape, false);
 }
 
 /** The same for a value that the solver makes up, whose tags, lengths and symmetric values may be anything too. */
-export function isValueOf(value: Sym, shape: Shape): Term {
+export function isValueOf(value: Sym, shape: SymType): SmtTerm {
   return lies(value, shape, true);
 }
 
-function lies(value: Sym, shape: Shape, raw: boolean): Term {
+function lies(value: Sym, shape: SymType, raw: boolean): SmtTerm {
   refuseTerms(shape);
   if (value.kind === "never") return FALSE;
-  const members = (element: Shape): Term => forEvery(membersOf(value), (m) => lies(m.value, element, raw));
+  const members = (element: SymType): SmtTerm =>
+    forEvery(membersOf(value), (m) => lies(m.value, element, raw));
   switch (shape.kind) {
     case "never":
       return FALSE;

@@ -2,7 +2,7 @@ import type { Expr, Type } from "../../asm/core/expr.js";
 import { INT_MAX, INT_MIN } from "../../asm/core/limits.js";
 import type { Constant } from "../../asm/core/model.js";
 import type { DataType } from "../../asm/core/types.js";
-import type { World } from "../../asm/interpret/world.js";
+import type { Instance } from "../../asm/interpret/world.js";
 import {
   apply,
   between,
@@ -12,10 +12,10 @@ import {
   int,
   INT_SORT,
   not,
-  type Term,
+  type SmtTerm,
 } from "../smt/term.js";
 import { lift } from "./domains.js";
-import { intOf, type Outcome, type Shape, type Sym } from "./sym.js";
+import { intOf, type SymOutcome, type SymType, type Sym } from "./sym.js";
 import { located } from "./untranslatable.js";
 
 /** Whether it is a param that `--set` can give every value of its type: a number, a `Bool` or an enum. */
@@ -25,18 +25,18 @@ export function canBeOpen({ param, type }: Constant): boolean {
 }
 
 /**
- * The constants and types of a model in which the params in `open` are unknown, and the others as in `world`. A param
+ * The constants and types of a model in which the params in `open` are unknown, and the others as in `instance`. A param
  * that cannot be open follows the open params that its default reads, unless `--set` has `pinned` it.
  */
 export class Size {
   private readonly values = new Map<Constant, Sym>();
-  private readonly shapes = new Map<Type, Shape>();
+  private readonly shapes = new Map<Type, SymType>();
 
   constructor(
-    private readonly world: World,
+    private readonly instance: Instance,
     private readonly open: ReadonlySet<Constant>,
     private readonly pinned: ReadonlySet<Constant>,
-    private readonly translate: (expr: Expr) => Outcome,
+    private readonly translate: (expr: Expr) => SymOutcome,
   ) {}
 
   constant(constant: Constant): Sym {
@@ -47,7 +47,7 @@ export class Size {
   }
 
   /** One type always gives the same object. */
-  shape(type: Type): Shape {
+  shape(type: Type): SymType {
     let shape = this.shapes.get(type);
     if (shape === undefined) this.shapes.set(type, (shape = this.fold(type)));
     return shape;
@@ -55,7 +55,7 @@ export class Size {
 
   private settle(constant: Constant): Sym {
     if (this.open.has(constant) && canBeOpen(constant)) return this.unknownParam(constant);
-    const value = this.world.constant(constant);
+    const value = this.instance.constant(constant);
     const follows = this.open.size > 0 && !canBeOpen(constant) && !this.pinned.has(constant);
     return follows ? this.evaluate(constant.value) : lift(value, this.shape(constant.type));
   }
@@ -70,7 +70,7 @@ export class Size {
         tag: unknownBetween(int(0), int(type.variants.length - 1)),
         variants: type.variants.map(() => []),
       };
-    const own = this.world.constant(constant) as number;
+    const own = this.instance.constant(constant) as number;
     const low = constant.low ? this.bound(constant.low) : int(Math.min(INT_MIN, own));
     return unknownBetween(low, constant.high ? this.bound(constant.high) : int(Math.max(INT_MAX, own)));
   }
@@ -86,12 +86,12 @@ export class Size {
     return value;
   }
 
-  private bound(expr: Expr): Term {
+  private bound(expr: Expr): SmtTerm {
     return intOf(this.evaluate(expr));
   }
 
-  private fold(type: Type): Shape {
-    const bound = (expr: Expr): Term => this.bound(expr);
+  private fold(type: Type): SymType {
+    const bound = (expr: Expr): SmtTerm => this.bound(expr);
     switch (type.kind) {
       case "bool":
       case "never":
@@ -120,12 +120,12 @@ export class Size {
           capacity: type.capacity && bound(type.capacity),
         };
       case "map":
-        return { kind: "map", element: this.shape(type.element) as DataType<Term> };
+        return { kind: "map", element: this.shape(type.element) as DataType<SmtTerm> };
     }
   }
 }
 
-function unknownBetween(low: Term, high: Term): Term {
+function unknownBetween(low: SmtTerm, high: SmtTerm): SmtTerm {
   const declaration = declare([], INT_SORT, { low: low.low, high: high.high });
   const term = apply(declaration, []);
   declaration.axioms.push(between(low, term, high));

@@ -1,6 +1,6 @@
 import type { Machine, Variable } from "../../asm/core/model.js";
 import { tupleOf } from "../../asm/core/types.js";
-import { all, type Term, TRUE } from "../smt/term.js";
+import { all, type SmtTerm, TRUE } from "../smt/term.js";
 import { valuesOf } from "./domains.js";
 import type { SymState } from "./frame.js";
 import { familyOf, flatten, sortsOf } from "./fresh.js";
@@ -11,7 +11,7 @@ import { refuse, Untranslatable } from "./untranslatable.js";
 
 export interface FreshState extends SymState {
   /** Every location holds a value of its type. */
-  readonly wellTyped: Term;
+  readonly wellTyped: SmtTerm;
 }
 
 /** Any state of a machine. A variable that has no translation is refused only when it is read. */
@@ -30,7 +30,7 @@ export function freshState(translator: Translator, machine: Machine): FreshState
 }
 
 interface Store {
-  readonly wellTyped: Term;
+  readonly wellTyped: SmtTerm;
   /** The value for a tuple of arguments. */
   at(args: Sym): Sym;
 }

@@ -1,41 +1,41 @@
 import { NONE, SOME, type TypeOf } from "../../asm/core/types.js";
 import { exists, forall } from "../smt/quantifiers.js";
-import { all, and, any, eq, FALSE, implies, int, type Term, TRUE } from "../smt/term.js";
+import { all, and, any, eq, FALSE, implies, int, type SmtTerm, TRUE } from "../smt/term.js";
 
 /** A type whose bounds are terms: literals where the size pins them. */
-export type Shape = TypeOf<Term>;
+export type SymType = TypeOf<SmtTerm>;
 
 /** A symbolic value. Booleans, integers and symmetric values are terms. */
-export type Sym = Term | DataSym | SetSym | SeqSym | BagSym | MapSym | typeof NEVER;
+export type Sym = SmtTerm | DataSym | SetSym | SeqSym | BagSym | MapSym | typeof NEVER;
 
 /** Stands where there is no value: after an error, or under a false guard. Every operation accepts it. */
 export const NEVER = { kind: "never" } as const;
 
 export interface DataSym {
   readonly kind: "data";
-  readonly tag: Term;
+  readonly tag: SmtTerm;
   /** The fields for each tag that it may have. */
   readonly variants: readonly (readonly Sym[] | undefined)[];
 }
 
 /** One member for each assignment to `variables` that makes `guard` true. */
-export interface Member {
-  readonly variables: readonly Term[];
-  readonly guard: Term;
+export interface SymMember {
+  readonly variables: readonly SmtTerm[];
+  readonly guard: SmtTerm;
   readonly value: Sym;
 }
 
 export interface SetSym {
   readonly kind: "set";
-  has(value: Sym): Term;
+  has(value: Sym): SmtTerm;
   /** Its variables are new at each call. With `finite`, it avoids them even at the cost of a long list. */
-  list(finite: boolean): readonly Member[];
+  list(finite: boolean): readonly SymMember[];
   /** Whether no two entries of `list` are ever the same member. */
   readonly distinct: boolean;
   /** If known, a shape that every member lies within. */
-  readonly element?: Shape;
+  readonly element?: SymType;
   /** Its size, if that needs no counting. */
-  readonly size?: Term;
+  readonly size?: SmtTerm;
 }
 
 /** A set with more possible members than this lists them by variables, unless it is asked for a finite list. */
@@ -46,14 +46,14 @@ export const FINITE_LIST = 4096;
 export interface SeqSym {
   readonly kind: "seq";
   /** At most the number of `items`. Those past it mean nothing. */
-  readonly length: Term;
+  readonly length: SmtTerm;
   readonly items: readonly Sym[];
 }
 
 export interface BagSym {
   readonly kind: "bag";
   /** One for each copy, without variables. */
-  readonly members: readonly Member[];
+  readonly members: readonly SymMember[];
 }
 
 export interface MapSym {
@@ -64,49 +64,49 @@ export interface MapSym {
 }
 
 /** `value` means nothing where `error` is true. */
-export interface Outcome<T = Sym> {
+export interface SymOutcome<T = Sym> {
   readonly value: T;
-  readonly error: Term;
+  readonly error: SmtTerm;
 }
 
 /**
  * What a list of members must be like: `any` may repeat them, `distinct` has each as often as the interpreter
  * meets it, and `ordered` also has its order, and no variables.
  */
-export type Need = "any" | "distinct" | "ordered";
+export type ListingNeed = "any" | "distinct" | "ordered";
 
-export function sure<T>(value: T): Outcome<T> {
+export function sure<T>(value: T): SymOutcome<T> {
   return { value, error: FALSE };
 }
 
-export function member(value: Sym, guard = TRUE): Member {
+export function member(value: Sym, guard = TRUE): SymMember {
   return { variables: [], guard, value };
 }
 
-export function isFinite(members: readonly { readonly variables: readonly Term[] }[]): boolean {
+export function isFinite(members: readonly { readonly variables: readonly SmtTerm[] }[]): boolean {
   return members.every(({ variables }) => variables.length === 0);
 }
 
 /** The members that also pass a test. */
-export function restrict(members: readonly Member[], test: (value: Sym) => Term): Member[] {
+export function restrict(members: readonly SymMember[], test: (value: Sym) => SmtTerm): SymMember[] {
   return members.map((m) => ({ ...m, guard: and(m.guard, test(m.value)) })).filter((m) => m.guard !== FALSE);
 }
 
-type Guarded = Omit<Member, "value">;
+type Guarded = Omit<SymMember, "value">;
 
-export function forEvery<M extends Guarded>(members: readonly M[], test: (member: M) => Term): Term {
+export function forEvery<M extends Guarded>(members: readonly M[], test: (member: M) => SmtTerm): SmtTerm {
   return all(members.map((m) => forall(m.variables, implies(m.guard, test(m)))));
 }
 
-export function forSome<M extends Guarded>(members: readonly M[], test: (member: M) => Term): Term {
+export function forSome<M extends Guarded>(members: readonly M[], test: (member: M) => SmtTerm): SmtTerm {
   return any(members.map((m) => exists(m.variables, and(m.guard, test(m)))));
 }
 
-export function boolOf(value: Sym): Term {
+export function boolOf(value: Sym): SmtTerm {
   return value.kind === "term" ? value : FALSE;
 }
 
-export function intOf(value: Sym): Term {
+export function intOf(value: Sym): SmtTerm {
   return value.kind === "term" ? value : int(0);
 }
 
@@ -121,7 +121,7 @@ export function some(content: Sym): DataSym {
   return construct(SOME, [content]);
 }
 
-export function hasTag(value: Sym, tag: number): Term {
+export function hasTag(value: Sym, tag: number): SmtTerm {
   return value.kind === "data" && value.variants[tag] ? eq(value.tag, int(tag)) : FALSE;
 }
 
@@ -151,14 +151,14 @@ export function listOf(items: readonly Sym[]): SeqSym {
 
 /** A set whose list is worked out once, unless it has variables. */
 export function lazySet(parts: Omit<SetSym, "kind">): SetSym {
-  let known: readonly Member[] | undefined;
-  const list = (finite: boolean): readonly Member[] => {
+  let known: readonly SymMember[] | undefined;
+  const list = (finite: boolean): readonly SymMember[] => {
     const members = known ?? parts.list(finite);
     if (isFinite(members)) known = members;
     return members;
   };
-  const answers = new Map<string, Term>();
-  const has = (value: Sym): Term => {
+  const answers = new Map<string, SmtTerm>();
+  const has = (value: Sym): SmtTerm => {
     const key = keyOf(value);
     const answer = answers.get(key) ?? parts.has(value);
     answers.set(key, answer);
@@ -184,8 +184,8 @@ export function keyOf(value: Sym): string {
 }
 
 /** Joins the entries that have the same value. */
-export function compact(members: readonly Member[]): Member[] {
-  const groups = new Map<string | Member, Member[]>();
+export function compact(members: readonly SymMember[]): SymMember[] {
+  const groups = new Map<string | SymMember, SymMember[]>();
   for (const m of members) {
     if (m.guard === FALSE) continue;
     const key = m.variables.length > 0 ? m : keyOf(m.value);

@@ -1,7 +1,7 @@
 import type { Clause, Expr, Pattern, Type } from "../../asm/core/expr.js";
 import type { Constant, Def, Variable } from "../../asm/core/model.js";
 import { isTerm, SOME } from "../../asm/core/types.js";
-import type { World } from "../../asm/interpret/world.js";
+import type { Instance } from "../../asm/interpret/world.js";
 import {
   all,
   and,
@@ -15,13 +15,13 @@ import {
   not,
   or,
   sub,
-  type Term,
+  type SmtTerm,
   TRUE,
 } from "../smt/term.js";
 import { cast } from "./bits.js";
 import { bagOf, mapFrom, setOf, sizeOf, subsetsOf } from "./collections.js";
 import { domainOf } from "./domains.js";
-import { type Binding, bindingsOf, fold } from "./folds.js";
+import { type SymBinding, bindingsOf, fold } from "./folds.js";
 import { SymFrame, type SymState } from "./frame.js";
 import { firstOf, merge } from "./merge.js";
 import { operate } from "./operators.js";
@@ -38,10 +38,10 @@ import {
   keyOf,
   listOf,
   member,
-  type Need,
+  type ListingNeed,
   NEVER,
-  type Outcome,
-  type Shape,
+  type SymOutcome,
+  type SymType,
   sure,
   type Sym,
 } from "./sym.js";
@@ -58,21 +58,21 @@ const MAX_WORK = 3_000_000;
 /** The meaning of expressions as terms, at one size. It mirrors the interpreter's `Evaluator`. */
 export class Translator {
   private readonly size: Size;
-  private readonly calls = new WeakMap<object, Map<Def, Map<string, Outcome>>>();
+  private readonly calls = new WeakMap<object, Map<Def, Map<string, SymOutcome>>>();
   private nesting = 0;
   private work = 0;
 
   constructor(
-    readonly world: World,
-    /** The params that are unknown. The others have their values in `world`. */
+    readonly instance: Instance,
+    /** The params that are unknown. The others have their values in `instance`. */
     readonly open: ReadonlySet<Constant> = new Set(),
     /** The params that `--set` has given a value. */
     pinned: ReadonlySet<Constant> = new Set(),
   ) {
-    this.size = new Size(world, open, pinned, (expr) => this.evaluate(expr, new SymFrame({})));
+    this.size = new Size(instance, open, pinned, (expr) => this.evaluate(expr, new SymFrame({})));
   }
 
-  shape(type: Type): Shape {
+  shape(type: Type): SymType {
     return this.size.shape(type);
   }
 
@@ -80,7 +80,7 @@ export class Translator {
     return this.size.constant(constant);
   }
 
-  evaluate(expr: Expr, frame: SymFrame): Outcome {
+  evaluate(expr: Expr, frame: SymFrame): SymOutcome {
     this.work = this.nesting++ === 0 ? 0 : this.work + 1;
     try {
       return located(expr.span, () =>
@@ -91,44 +91,48 @@ export class Translator {
     }
   }
 
-  condition(expr: Expr, frame: SymFrame): Outcome<Term> {
+  condition(expr: Expr, frame: SymFrame): SymOutcome<SmtTerm> {
     const { value, error } = this.evaluate(expr, frame);
     return { value: boolOf(value), error };
   }
 
   /** It is true, and meets no error. */
-  holds(expr: Expr, frame: SymFrame): Term {
+  holds(expr: Expr, frame: SymFrame): SmtTerm {
     const { value, error } = this.condition(expr, frame);
     return and(value, not(error));
   }
 
   /** The pattern's names are bound in `frame`, unless it never matches. */
-  match(pattern: Pattern, value: Sym, frame: SymFrame): Outcome<Term> {
+  match(pattern: Pattern, value: Sym, frame: SymFrame): SymOutcome<SmtTerm> {
     return match(this, pattern, value, frame);
   }
 
-  bindings(clauses: readonly Clause[], frame: SymFrame, need: Need = "any"): Outcome<Binding[]> {
+  bindings(clauses: readonly Clause[], frame: SymFrame, need: ListingNeed = "any"): SymOutcome<SymBinding[]> {
     return bindingsOf(this, clauses, frame, need);
   }
 
   /** The arguments of a location. It is an error if there is no such location. */
-  argumentsOf(variable: Variable, exprs: readonly Expr[], frame: SymFrame): Outcome<Sym[]> {
+  argumentsOf(variable: Variable, exprs: readonly Expr[], frame: SymFrame): SymOutcome<Sym[]> {
     const { value, error } = this.values(exprs, frame);
     const exists = all(value.map((arg, i) => fits(arg, this.shape(variable.params[i].type))));
     return { value, error: or(error, not(exists)) };
   }
 
-  private values(exprs: readonly Expr[], frame: SymFrame): Outcome<Sym[]> {
+  private values(exprs: readonly Expr[], frame: SymFrame): SymOutcome<Sym[]> {
     const outcomes = exprs.map((expr) => this.evaluate(expr, frame));
     return { value: outcomes.map(({ value }) => value), error: any(outcomes.map(({ error }) => error)) };
   }
 
   /** Applies `operation` to the values of all the operands. */
-  private strict(operands: readonly Expr[], frame: SymFrame, operation: (values: Sym[]) => Outcome): Outcome {
+  private strict(
+    operands: readonly Expr[],
+    frame: SymFrame,
+    operation: (values: Sym[]) => SymOutcome,
+  ): SymOutcome {
     return after(this.values(operands, frame), operation);
   }
 
-  private value(expr: Expr, frame: SymFrame): Outcome {
+  private value(expr: Expr, frame: SymFrame): SymOutcome {
     if (isTerm(expr.type)) refuse("a cryptographic term");
     switch (expr.kind) {
       case "literal":
@@ -201,11 +205,11 @@ export class Translator {
   }
 
   /** What is never reached is not translated: its names may be unbound, and its recursion endless. */
-  private provided(condition: Term, expr: Expr, frame: SymFrame): Outcome {
+  private provided(condition: SmtTerm, expr: Expr, frame: SymFrame): SymOutcome {
     return condition === FALSE ? sure(NEVER) : this.evaluate(expr, frame);
   }
 
-  private binary({ op, left, right }: Of<"binary">, frame: SymFrame): Outcome {
+  private binary({ op, left, right }: Of<"binary">, frame: SymFrame): SymOutcome {
     if (op !== "and" && op !== "or" && op !== "implies")
       return this.strict([left, right], frame, ([a, b]) => operate(op, a, b));
     const first = this.condition(left, frame);
@@ -217,8 +221,8 @@ export class Translator {
     };
   }
 
-  private arms({ arms }: Of<"match">, subject: Sym, frame: SymFrame): Outcome {
-    const cases: { guard: Term; value: Sym }[] = [];
+  private arms({ arms }: Of<"match">, subject: Sym, frame: SymFrame): SymOutcome {
+    const cases: { guard: SmtTerm; value: Sym }[] = [];
     let [reached, error] = [TRUE, FALSE];
     for (const { pattern, body } of arms) {
       if (reached === FALSE) break;
@@ -231,9 +235,9 @@ export class Translator {
     return { value: firstOf(cases), error };
   }
 
-  private call(def: Def, args: readonly Sym[], { views, depth }: SymFrame): Outcome {
-    const byDef = this.calls.get(views) ?? new Map<Def, Map<string, Outcome>>();
-    const known = byDef.get(def) ?? new Map<string, Outcome>();
+  private call(def: Def, args: readonly Sym[], { views, depth }: SymFrame): SymOutcome {
+    const byDef = this.calls.get(views) ?? new Map<Def, Map<string, SymOutcome>>();
+    const known = byDef.get(def) ?? new Map<string, SymOutcome>();
     this.calls.set(views, byDef.set(def, known));
     const key = args.map(keyOf).join();
     const outcome = known.get(key) ?? this.unfold(def, args, new SymFrame(views, depth));
@@ -241,7 +245,7 @@ export class Translator {
     return outcome;
   }
 
-  private unfold(def: Def, args: readonly Sym[], caller: SymFrame): Outcome {
+  private unfold(def: Def, args: readonly Sym[], caller: SymFrame): SymOutcome {
     if (def.least !== undefined) refuse(`the least def '${def.name}'`);
     const depth = caller.depth + Number(def.recursive);
     if (depth > MAX_UNFOLDING)
@@ -268,12 +272,12 @@ function hasFewValues(value: Sym): boolean {
   );
 }
 
-function after<T>(first: Outcome<T>, next: (value: T) => Outcome): Outcome {
+function after<T>(first: SymOutcome<T>, next: (value: T) => SymOutcome): SymOutcome {
   const { value, error } = next(first.value);
   return { value, error: or(first.error, error) };
 }
 
-function unary({ op }: Of<"unary">, operand: Sym): Outcome {
+function unary({ op }: Of<"unary">, operand: Sym): SymOutcome {
   switch (op) {
     case "not":
       return sure(not(boolOf(operand)));
@@ -290,7 +294,7 @@ function unary({ op }: Of<"unary">, operand: Sym): Outcome {
   }
 }
 
-function collection({ kind }: Type, items: readonly Sym[]): Outcome {
+function collection({ kind }: Type, items: readonly Sym[]): SymOutcome {
   const members = items.map((item) => member(item));
   if (kind === "map") return mapFrom(() => members);
   return sure(kind === "seq" ? listOf(items) : kind === "bag" ? bagOf(members) : setOf(members));

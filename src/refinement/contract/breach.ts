@@ -18,10 +18,10 @@ export const OBLIGATIONS = [
   "global input totality",
 ] as const;
 
-export type ContractObligation = (typeof OBLIGATIONS)[number];
+export type DataObligation = (typeof OBLIGATIONS)[number];
 
-export interface Breach {
-  readonly obligation: ContractObligation;
+export interface DataViolation {
+  readonly obligation: DataObligation;
   readonly message: string;
   readonly span: Span;
   /** The concrete step that is at fault, from the state that was judged. */

@@ -1,20 +1,28 @@
 import { is, Map as ValueMap, Set as ValueSet } from "immutable";
-import type { Contract, Operation, Pair } from "../../asm/core/contract.js";
+import type { DataRefinement, Operation, Pair } from "../../asm/core/contract.js";
 import type { Machine, Rule } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph.js";
-import type { Breach } from "./breach.js";
-import { Pairing } from "./pairing.js";
-import { type Effect, frameOf, globalValues, type Input, type Move, showAs, Side } from "./side.js";
+import type { DataViolation } from "./breach.js";
+import { OperationPairing } from "./pairing.js";
+import {
+  type OperationEffect,
+  frameOf,
+  globalValues,
+  type Input,
+  type OperationStep,
+  showAs,
+  OperationSide,
+} from "./side.js";
 
 /** An abstract state with one input of an abstract operation. */
 interface Source {
   readonly state: State;
   readonly input: Input;
-  readonly effect: Effect;
+  readonly effect: OperationEffect;
 }
 
 /** Estimates of what is remembered, for the memory budget. */
@@ -23,21 +31,21 @@ const LOCATION_BYTES = 48;
 const CHARGE_BYTES = 65536;
 
 /** The obligations of a contract, on the interpreter. It throws the `EvalError`s that it meets. */
-export class ContractJudge {
+export class DataRefinementJudge {
   readonly abstract: Interpreter;
-  private readonly pairings: Pairing[] = [];
+  private readonly pairings: OperationPairing[] = [];
   private readonly relatedStates = ValueMap<State, readonly State[]>().asMutable();
   /** One object for each abstract state, so that `===` compares them. */
   private readonly interned = ValueMap<State, State>().asMutable();
-  private readonly effects = new Map<Side, Map<State, Effect[]>>();
-  private readonly judgedOutputs = new Map<Pairing, ValueSet<Value>>();
+  private readonly effects = new Map<OperationSide, Map<State, OperationEffect[]>>();
+  private readonly judgedOutputs = new Map<OperationPairing, ValueSet<Value>>();
   private abstractStarts?: Set<State>;
   private uncharged = 0;
 
   /** Throws a `ModelError` if an operation of either machine takes several steps. */
   constructor(
     private readonly concrete: Interpreter,
-    readonly contract: Contract,
+    readonly contract: DataRefinement,
     private readonly budget: Budget,
   ) {
     for (const machine of [concrete.machine, contract.relation.abstract]) refuseStepwise(contract, machine);
@@ -45,16 +53,16 @@ export class ContractJudge {
   }
 
   /** Call it once, before any state is judged. */
-  *judgeInputs(): Iterable<Breach> {
+  *judgeInputs(): Iterable<DataViolation> {
     const { concrete, abstract, contract, budget } = this;
     for (const rule of concrete.machine.rules) {
       const pair = this.pairOf(rule);
       const partner = ruleOf(pair.abstract, abstract.machine);
       const [ours, theirs] = [
-        new Side(concrete, pair.concrete, rule, budget),
-        new Side(abstract, pair.abstract, partner, budget),
+        new OperationSide(concrete, pair.concrete, rule, budget),
+        new OperationSide(abstract, pair.abstract, partner, budget),
       ];
-      const pairing = new Pairing(pair, ours, theirs, contract.direction, budget);
+      const pairing = new OperationPairing(pair, ours, theirs, contract.direction, budget);
       this.pairings.push(pairing);
       yield* pairing.judgeInputs();
     }
@@ -76,7 +84,7 @@ export class ContractJudge {
     return related;
   }
 
-  *judgeStart(state: State): Iterable<Breach> {
+  *judgeStart(state: State): Iterable<DataViolation> {
     const starts = (this.abstractStarts ??= this.startsOfAbstract());
     const { direction, span } = this.contract;
     const { name } = this.abstract.machine;
@@ -93,7 +101,7 @@ export class ContractJudge {
   }
 
   /** Finalisation of the state, and its totality. */
-  *judgeEnd(state: State): Iterable<Breach> {
+  *judgeEnd(state: State): Iterable<DataViolation> {
     const { concrete, abstract, contract } = this;
     const { relation, globalState: global } = contract;
     const { name } = abstract.machine;
@@ -105,7 +113,7 @@ export class ContractJudge {
     const isBackward = contract.direction === "backward";
     const suffices = (verdicts: boolean[]): boolean =>
       isBackward ? verdicts.includes(true) : !verdicts.includes(false);
-    const blame = (what: string): Omit<Breach, "span"> => ({
+    const blame = (what: string): Omit<DataViolation, "span"> => ({
       obligation: "finalisation",
       message: isBackward
         ? `no related state of ${name} ${what}`
@@ -142,7 +150,7 @@ export class ContractJudge {
   }
 
   /** Applicability, and if `withSteps` the obligations on the steps from this state and on their outputs. */
-  *judgeOperations(state: State, withSteps: boolean): Iterable<Breach> {
+  *judgeOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
     const related = this.related(state);
     const isBackward = this.contract.direction === "backward";
     for (const pairing of this.pairings) {
@@ -175,13 +183,13 @@ export class ContractJudge {
   }
 
   private backward(
-    pairing: Pairing,
+    pairing: OperationPairing,
     sources: readonly Source[],
-    move: Move,
-  ): Pick<Breach, "message" | "offending"> | undefined {
+    move: OperationStep,
+  ): Pick<DataViolation, "message" | "offending"> | undefined {
     for (const [offending, target] of this.related(move.state).entries()) {
       for (const output of pairing.relatedOutputs(move.output)) {
-        const arrives = (other: Move): boolean => other.state === target && is(other.output, output);
+        const arrives = (other: OperationStep): boolean => other.state === target && is(other.output, output);
         if (sources.some(({ effect }) => effect.moves.some(arrives))) continue;
         const { rule = "skip" } = pairing.pair.abstract;
         const message = `the abstract '${rule}' cannot match the last step: it has no step to one of the related states${pairing.withOutput("abstract", output)}`;
@@ -192,13 +200,13 @@ export class ContractJudge {
   }
 
   private forward(
-    pairing: Pairing,
+    pairing: OperationPairing,
     sources: readonly Source[],
-    move: Move,
+    move: OperationStep,
     before: readonly State[],
-  ): Pick<Breach, "message" | "offending"> | undefined {
+  ): Pick<DataViolation, "message" | "offending"> | undefined {
     const [targets, outputs] = [this.related(move.state), pairing.relatedOutputs(move.output)];
-    const arrives = ({ state, output }: Move): boolean =>
+    const arrives = ({ state, output }: OperationStep): boolean =>
       targets.includes(state) && outputs.some((other) => is(other, output));
     const stuck = sources.find(({ effect }) => !effect.moves.some(arrives));
     if (stuck === undefined) return undefined;
@@ -209,7 +217,7 @@ export class ContractJudge {
     };
   }
 
-  private *judgeOutput(pairing: Pairing, { output, step }: Move): Iterable<Breach> {
+  private *judgeOutput(pairing: OperationPairing, { output, step }: OperationStep): Iterable<DataViolation> {
     const judged = this.judgedOutputs.get(pairing) ?? ValueSet<Value>();
     if (judged.has(output)) return;
     this.judgedOutputs.set(pairing, judged.add(output));
@@ -217,8 +225,8 @@ export class ContractJudge {
     for (const breach of pairing.judgeOutput(output)) yield { ...breach, step };
   }
 
-  private source(side: Side, state: State, index: number): Source {
-    const byState = this.effects.get(side) ?? new Map<State, Effect[]>();
+  private source(side: OperationSide, state: State, index: number): Source {
+    const byState = this.effects.get(side) ?? new Map<State, OperationEffect[]>();
     const byInput = byState.get(state) ?? [];
     const input = side.inputs[index];
     if (byInput[index] === undefined) {
@@ -276,7 +284,7 @@ export function ruleOf(operation: Operation, { rules }: Machine): Rule | undefin
 }
 
 /** The obligations treat an operation as one step, and the steps that `stepwise` queues cannot be paired. */
-function refuseStepwise({ name, span }: Contract, machine: Machine): void {
+function refuseStepwise({ name, span }: DataRefinement, machine: Machine): void {
   const bodies = [...machine.rules, ...(machine.init ? [machine.init] : [])].flatMap(({ body }) => body);
   const queueing = [...nodesIn(bodies, true)].find(
     (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,

@@ -1,23 +1,23 @@
 import { List, Map as ValueMap } from "immutable";
-import type { Contract, Pair } from "../../asm/core/contract.js";
+import type { DataRefinement, Pair } from "../../asm/core/contract.js";
 import type { Local } from "../../asm/core/expr.js";
 import type { Value } from "../../asm/core/value.js";
 import { valuesOf } from "../../asm/interpret/domain.js";
 import type { Budget } from "../../explorer/graph.js";
-import type { Breach } from "./breach.js";
-import { globalValues, satisfies, showAs, type Side } from "./side.js";
+import type { DataViolation } from "./breach.js";
+import { globalValues, satisfies, showAs, type OperationSide } from "./side.js";
 
 /** A pair's relations on inputs and outputs, and the obligations on them, which depend on no state. */
-export class Pairing {
+export class OperationPairing {
   /** For each concrete input, the related abstract ones. Inputs go by their index. */
   readonly partners: readonly (readonly number[])[];
   private readonly outputs = ValueMap<Value, readonly Value[]>().asMutable();
 
   constructor(
     readonly pair: Pair,
-    readonly concrete: Side,
-    readonly abstract: Side,
-    private readonly direction: Contract["direction"],
+    readonly concrete: OperationSide,
+    readonly abstract: OperationSide,
+    private readonly direction: DataRefinement["direction"],
     private readonly budget: Budget,
   ) {
     const indices = ValueMap(abstract.inputs.map((input, i) => [List(input), i]));
@@ -45,7 +45,7 @@ export class Pairing {
     const { interpreter } = this.concrete;
     const locals = [this.outputLocal("concrete"), this.outputLocal("abstract")];
     const related: Value[] = [];
-    for (const other of valuesOf(interpreter.world.sort(locals[1].type))) {
+    for (const other of valuesOf(interpreter.instance.groundType(locals[1].type))) {
       this.budget.poll();
       if (satisfies(interpreter, relation, locals, [output, other])) related.push(other);
     }
@@ -59,7 +59,7 @@ export class Pairing {
     return this.pair[side].output ? ` with the output ${this.showOutput(side, output)}` : "";
   }
 
-  *judgeInputs(): Iterable<Breach> {
+  *judgeInputs(): Iterable<DataViolation> {
     const { pair, concrete, abstract, partners } = this;
     const { interpreter } = concrete;
     const lonely = partners.findIndex((related) => related.length === 0);
@@ -101,7 +101,7 @@ export class Pairing {
     }
   }
 
-  *judgeOutput(output: Value): Iterable<Breach> {
+  *judgeOutput(output: Value): Iterable<DataViolation> {
     const { pair } = this;
     const { interpreter } = this.concrete;
     const global = pair.globalOutput;

@@ -13,7 +13,7 @@ import { losses } from "../../asm/interpret/channels.js";
 
 export type Input = readonly Value[];
 
-export interface Move {
+export interface OperationStep {
   readonly state: State;
   /** `true` where the operation has none. */
   readonly output: Value;
@@ -22,10 +22,10 @@ export interface Move {
 }
 
 /** What an operation does with one input in one state. */
-export interface Effect {
+export interface OperationEffect {
   /** As for `enabled`, a step that a `bound` leaves out counts, and one that overflows a channel does not. */
   readonly applicable: boolean;
-  readonly moves: readonly Move[];
+  readonly moves: readonly OperationStep[];
 }
 
 /** An estimate of what a remembered input costs. */
@@ -34,7 +34,7 @@ const INPUT_BYTES = 128;
 const UNGUIDED = { shortlist: () => undefined, admits: () => true };
 
 /** One side of a pair, on the interpreter. Its methods throw the `EvalError`s that they meet. */
-export class Side {
+export class OperationSide {
   /** In value order. */
   readonly inputs: Input[] = [];
 
@@ -44,19 +44,19 @@ export class Side {
     readonly rule: Rule | undefined,
     private readonly budget: Budget,
   ) {
-    const sorts = operation.inputs.map(({ type }) => interpreter.world.sort(type));
-    for (const tuple of valuesOf(tupleOf(sorts))) {
+    const types = operation.inputs.map(({ type }) => interpreter.instance.groundType(type));
+    for (const tuple of valuesOf(tupleOf(types))) {
       budget.poll();
       if (this.inputs.push((tuple as Data).fields) % 1024 === 0) budget.charge(1024 * INPUT_BYTES);
     }
   }
 
-  effect(state: State, input: Input): Effect {
+  effect(state: State, input: Input): OperationEffect {
     const { interpreter, rule, budget } = this;
     budget.poll();
     if (rule === undefined)
       return { applicable: true, moves: [{ state, output: this.output(state, input, state) }] };
-    const moves: Move[] = [];
+    const moves: OperationStep[] = [];
     let applicable = false;
     for (const step of interpreter.guided(state, rule, input, UNGUIDED, (after) =>
       losses(after, interpreter.lossy),
@@ -94,12 +94,12 @@ export function frameOf(interpreter: Interpreter, state: State, old?: State): Fr
   return new Frame({ ...views, abstract: views.current });
 }
 
-export function showAs({ world }: Interpreter, local: Local, value: Value): string {
-  return show(value, world.sort(local.type));
+export function showAs({ instance }: Interpreter, local: Local, value: Value): string {
+  return show(value, instance.groundType(local.type));
 }
 
-export function globalValues({ world }: Interpreter, { local }: Global): Iterable<Value> {
-  return valuesOf(world.sort(local.type));
+export function globalValues({ instance }: Interpreter, { local }: Global): Iterable<Value> {
+  return valuesOf(instance.groundType(local.type));
 }
 
 /** Evaluates a condition that reads no state. */

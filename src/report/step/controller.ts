@@ -1,6 +1,6 @@
 /** What the keys of `mcheck step` do. */
 import type { Key } from "ink";
-import type { Moves } from "../../check/step/moves.js";
+import type { EnabledSteps } from "../../check/step/moves.js";
 import type { Session, Snapshot } from "../../check/step/session.js";
 
 export type Prompt = "filter" | "evaluate" | "save" | "load";
@@ -27,7 +27,7 @@ export class Controller {
   prompt?: { readonly kind: Prompt; readonly text: string };
   notice?: { readonly text: string; readonly isError?: true };
   isDone = false;
-  private listed: Moves & { readonly filter: string };
+  private listed: EnabledSteps & { readonly filter: string };
   /** The file that the user has been warned is there. */
   private toReplace?: string;
 
@@ -40,7 +40,7 @@ export class Controller {
   }
 
   /** They lag behind a filter that is being typed, until `settle`. */
-  get moves(): Moves {
+  get moves(): EnabledSteps {
     return this.listed;
   }
 

@@ -1,5 +1,5 @@
 /** The lines of the screen of `mcheck step`. */
-import type { Snapshot, Standing } from "../../check/step/session.js";
+import type { Snapshot, PropertyStatus } from "../../check/step/session.js";
 import { BLANK, type Line, line, type Style, styled } from "../text/line.js";
 import { wrap } from "../text/wrap.js";
 import { counted } from "../words.js";
@@ -14,7 +14,7 @@ const PROMPTS: Readonly<Record<Prompt, string>> = {
   load: "load: ",
 };
 
-const MARKS: Readonly<Record<Standing["status"], readonly [Style, string]>> = {
+const MARKS: Readonly<Record<PropertyStatus["status"], readonly [Style, string]>> = {
   true: ["good", "✓"],
   violated: ["bad", "✗"],
   reached: ["good", "●"],
@@ -82,7 +82,7 @@ function stateLines({ state }: Snapshot, room: number): Line[] {
 }
 
 function propertyLines({ properties }: Snapshot, columns: number): Line[] {
-  const marked = ({ name, status }: Standing): Line =>
+  const marked = ({ name, status }: PropertyStatus): Line =>
     styled(MARKS[status][0], `${MARKS[status][1]}\u00a0${name}`);
   const rest = properties.filter(({ status }) => status !== "violated");
   return [

@@ -13,7 +13,7 @@ const WORDY_NOTES = 48;
 const GAP = 2;
 const STEPS_PER_HEAD = 25;
 
-export interface Layout {
+export interface ChartLayout {
   readonly lifelines: Lifelines;
   readonly digits: number;
   readonly notesWidth: number;
@@ -22,7 +22,7 @@ export interface Layout {
 }
 
 /** The fullest chart that fits, if any does and the story has lanes to show. */
-export function layoutChart(story: Story, width: number): Layout | undefined {
+export function layoutChart(story: Story, width: number): ChartLayout | undefined {
   if (story.lanes.length < 2 || story.lanes.length > width) return undefined;
   const digits = String(story.scenes.length).length;
   const room = width - digits - 2 * GAP;
@@ -57,7 +57,7 @@ export function layoutChart(story: Story, width: number): Layout | undefined {
 }
 
 /** The lifelines and arrows on the left, and what each step is and does on the right. */
-export function chartLines(layout: Layout): Line[] {
+export function chartLines(layout: ChartLayout): Line[] {
   const { lifelines, ledger } = layout;
   const { story } = lifelines;
   const head = (ledger?.head ?? [""]).map((text, i, all) =>
@@ -77,7 +77,7 @@ export function chartLines(layout: Layout): Line[] {
   ]);
 }
 
-function stepLines(layout: Layout, index: number): Line[] {
+function stepLines(layout: ChartLayout, index: number): Line[] {
   const { lifelines, notesWidth } = layout;
   const { story } = lifelines;
   const [scene, lane] = [story.scenes[index], story.ofStep[index]];
@@ -115,7 +115,10 @@ function stepLines(layout: Layout, index: number): Line[] {
   );
 }
 
-function compose(layout: Layout, row: { number?: number; drawing?: Line; note?: Line; ledger: Line }): Line {
+function compose(
+  layout: ChartLayout,
+  row: { number?: number; drawing?: Line; note?: Line; ledger: Line },
+): Line {
   const { number, drawing = [], note = [], ledger } = row;
   return line(
     number === undefined ? spaces(layout.digits) : styled("strong", String(number).padStart(layout.digits)),

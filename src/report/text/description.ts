@@ -1,4 +1,9 @@
-import type { Description, MachineDescription, Member, ParamDescription } from "../../check/describe.js";
+import type {
+  Description,
+  MachineDescription,
+  MemberDescription,
+  ParamDescription,
+} from "../../check/describe.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import type { Terminal } from "./terminal.js";
 import { labelled, table, wrap } from "./wrap.js";
@@ -42,7 +47,7 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
     args.length === 0
       ? ""
       : `(${args.map(({ name, type }) => (name ? `${name}: ${type}` : type)).join(", ")})`;
-  const members: { label: string; member: Member; rest: string }[] = [
+  const members: { label: string; member: MemberDescription; rest: string }[] = [
     ...machine.vars.map((member) => ({ label: "var", member, rest: `${signature(member)}: ${member.type}` })),
     ...machine.channels.map((member) => ({
       label: "channel",

@@ -1,4 +1,4 @@
-import type { Mutant, MutationResult, Status, Trial } from "../../check/mutate/result.js";
+import type { Mutant, MutationResult, MutantStatus, Trial } from "../../check/mutate/result.js";
 import { counted, duration, grouped } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";
@@ -7,7 +7,7 @@ import type { Terminal } from "./terminal.js";
 import { wrap } from "./wrap.js";
 
 /** What needs attention comes last, beside the verdict. */
-const SECTIONS: readonly (readonly [Status, Style, string])[] = [
+const SECTIONS: readonly (readonly [MutantStatus, Style, string])[] = [
   ["caught", "good", "Caught"],
   ["equivalent", "strong", "Equivalent within the bounds: the same states and steps"],
   ["undecided", "warn", "Undecided"],

@@ -1,7 +1,7 @@
 /** The words of a trace, which the chart and the list share. */
 import type { Edit } from "../trace/edits.js";
-import type { Fact } from "../trace/states.js";
-import type { Arrow, Aside, Binding, Scene } from "../trace/story.js";
+import type { LocationValue } from "../trace/states.js";
+import type { Arrow, Aside, NamedValue, Scene } from "../trace/story.js";
 import { counted, grouped } from "../words.js";
 import { indented, joined, type Line, line, type Style, styled, widthOf } from "./line.js";
 import { flow, wrap } from "./wrap.js";
@@ -32,7 +32,7 @@ const VERBS: Readonly<Record<Arrow["kind"], string>> = {
 
 /** The rule with its arguments and its choices. If they do not fit in `width`, the choices start a line. */
 export function titleLines(scene: Scene, width: number, actor: Line = []): Line[] {
-  const list = (bindings: readonly Binding[]): string =>
+  const list = (bindings: readonly NamedValue[]): string =>
     bindings.map((b) => `${b.name}=${b.value}`).join(", ");
   const call = line(
     actor,
@@ -96,7 +96,7 @@ function editNote(edit: Edit): Line {
   );
 }
 
-function factItems(facts: readonly Fact[]): Line[] {
+function factItems(facts: readonly LocationValue[]): Line[] {
   const shown = facts
     .slice(0, MAX_FACTS)
     .map(({ place, value }) => line(place, styled("faint", " = "), value));
@@ -104,11 +104,11 @@ function factItems(facts: readonly Fact[]): Line[] {
   return facts.length === 0 ? [styled("faint", "(empty)")] : shown;
 }
 
-export function factsNote(facts: readonly Fact[]): Line {
+export function factsNote(facts: readonly LocationValue[]): Line {
   return joined(factItems(facts), ", ");
 }
 
-export function factLines(facts: readonly Fact[], width: number): Line[] {
+export function factLines(facts: readonly LocationValue[], width: number): Line[] {
   return flow(factItems(facts), width);
 }
 

@@ -2,14 +2,14 @@ import type { Message, Step, Trace } from "../../check/result.js";
 import { variableNamed } from "./states.js";
 
 /** A lifeline of a message chart. All channels share the one `medium`, which stands among the actors. */
-export interface Lane {
+export interface Participant {
   readonly name: string;
   readonly kind: "actor" | "medium";
 }
 
 export interface Lanes {
   /** Left to right; empty if no step says who acts. */
-  readonly lanes: readonly Lane[];
+  readonly lanes: readonly Participant[];
   /** The index of the medium, or -1 if no message moves. */
   readonly medium: number;
   /** For each step, the index of the lane on which it happens. */
@@ -39,7 +39,7 @@ export function chartLanesOf(trace: Trace): Lanes {
     return { lanes: [{ name: ANONYMOUS, kind: "actor" }], medium: -1, ofStep: [] };
   const actors = trace.steps.map((step) => actorOf(step) ?? (step.disturbance ? null : ANONYMOUS));
   const names = inOrder([...new Set(actors.filter((actor) => actor !== null))]);
-  const lanes: Lane[] = names.map((name) => ({ name, kind: "actor" }));
+  const lanes: Participant[] = names.map((name) => ({ name, kind: "actor" }));
   const channels = [...new Set(trace.steps.flatMap(messagesOf).map((message) => message.channel))];
   const medium = channels.length === 0 ? -1 : Math.ceil(names.length / 2);
   if (medium >= 0) lanes.splice(medium, 0, { name: mediumName(trace, channels), kind: "medium" });

@@ -10,7 +10,7 @@ import {
 } from "./values.js";
 
 /** A location, or all of a `var`'s locations as `balance(_)`, with its value. */
-export interface Fact {
+export interface LocationValue {
   readonly place: string;
   readonly value: string;
 }
@@ -59,7 +59,7 @@ export function* statesOf(trace: Trace): Generator<ReadonlyMap<string, Assignmen
 }
 
 /** The last state. */
-export function finalFacts(notation: Notation, trace: Trace): Fact[] {
+export function finalFacts(notation: Notation, trace: Trace): LocationValue[] {
   return factsOf(notation, stateAfter(trace, trace.steps.length), trace.variables);
 }
 
@@ -68,8 +68,8 @@ export function factsOf(
   notation: Notation,
   state: readonly Assignment[],
   variables: readonly VariableInfo[],
-): Fact[] {
-  return variables.flatMap(({ name, args, type, channel, event }): Fact[] => {
+): LocationValue[] {
+  return variables.flatMap(({ name, args, type, channel, event }): LocationValue[] => {
     const own = state.filter((assignment) => assignment.var === name);
     const placeOf = (location: Location): string => formatCall(notation, name, location.args, args);
     if (event && own.every(({ value }) => (value as JsonList).length === 0)) return [];

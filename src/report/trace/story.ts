@@ -10,12 +10,12 @@ import type {
 import { derivationPhrases, stepName } from "./derivation.js";
 import { type Edit, editsOf, remainingEdits } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
-import { type Fact, factsOf, variableNamed } from "./states.js";
+import { type LocationValue, factsOf, variableNamed } from "./states.js";
 import { formatCall, formatValue, keyOf, type Notation } from "./values.js";
 
 /** A trace with its values written out: what every picture of it shows, in no particular format. */
 export interface Story extends Lanes {
-  readonly start: readonly Fact[];
+  readonly start: readonly LocationValue[];
   /** What the attacker knows at the start. */
   readonly known: readonly string[];
   readonly scenes: readonly Scene[];
@@ -34,8 +34,8 @@ export interface Scene {
   readonly rule: string;
   readonly by: string | null;
   /** Without the argument that only repeats `by`. */
-  readonly args: readonly Binding[];
-  readonly choices: readonly Binding[];
+  readonly args: readonly NamedValue[];
+  readonly choices: readonly NamedValue[];
   readonly arrows: readonly Arrow[];
   readonly edits: readonly Edit[];
   readonly events: readonly string[];
@@ -46,7 +46,7 @@ export interface Scene {
   readonly failed: boolean;
 }
 
-export interface Binding {
+export interface NamedValue {
   readonly name: string;
   readonly value: string;
 }
@@ -69,7 +69,10 @@ export function crosses({ kind }: Arrow): boolean {
 export interface Aside {
   readonly ledger?: LedgerRow;
   /** The related abstract states of each refinement for which they differ from those of the state before. */
-  readonly related: readonly { readonly machine: string; readonly states: readonly (readonly Fact[])[] }[];
+  readonly related: readonly {
+    readonly machine: string;
+    readonly states: readonly (readonly LocationValue[])[];
+  }[];
 }
 
 /** A failed refinement's abstract states, with the notation of the trace that they came with. */
@@ -131,7 +134,7 @@ function originOf({ derivation, sentIn, replayed }: Message, notation: Notation)
 }
 
 function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
-  const bindings = (group: "args" | "choices"): Binding[] =>
+  const bindings = (group: "args" | "choices"): NamedValue[] =>
     Object.entries(step[group]).map(([name, value]) => ({
       name,
       value: formatValue(notation, value, step.types[group][name]),

@@ -136,6 +136,6 @@ test.each([
   const model = modelFromText(`type E = full; type Node = symmetric 3
     machine M { var last: Node? = none; var order: Seq<Node, 2> = []; var seen(Node): Bool = false
       rule r { ${body} } }`);
-  const world = instantiate(model, new Map());
-  expect(orderDependences(world, model.machines[0], [])).toHaveLength(count);
+  const instance = instantiate(model, new Map());
+  expect(orderDependences(instance, model.machines[0], [])).toHaveLength(count);
 });

@@ -87,7 +87,7 @@ const DECLARATIONS = `
 function valueOf(expression) {
   const interpreter = machineOf(`def value = ${expression}`, DECLARATIONS);
   const { body } = interpreter.machine.defs[0];
-  return show(interpreter.evaluate(body, interpreter.initial()), interpreter.world.sort(body.type));
+  return show(interpreter.evaluate(body, interpreter.initial()), interpreter.instance.groundType(body.type));
 }
 
 test.each([

@@ -133,9 +133,9 @@ test("a refinement passes on what remains, if both machines queue the same", () 
 test("mutation drops one queued statement, and leaves the order of steps alone", () => {
   const model = modelFromText("machine M { var x: 0..2 = 0; rule go { stepwise { x := 1; x := 2 } } }");
   const [core] = model.machines;
-  const world = instantiate(model, new Map());
+  const instance = instantiate(model, new Map());
   const states = ({ hooks }) => {
-    const interpreter = new Interpreter(world, mutated(core, hooks));
+    const interpreter = new Interpreter(instance, mutated(core, hooks));
     return referenceSearch(interpreter, 100).expanded.length;
   };
   expect(mutationsOf(core).map((mutation) => [mutation.change, states(mutation)])).toEqual([

@@ -97,11 +97,11 @@ describe("Mondex", () => {
     ["Concrete", 276],
     ["Crypto", 114],
   ])("the smallest %s has %i states", (name, states) => {
-    const world = instantiate(
+    const instance = instantiate(
       loadModel("mondex"),
       new Map(Object.entries({ funds: 1, maxValue: 1, maxSeq: 1 })),
     );
-    const machine = world.model.machines.find((candidate) => candidate.name === name);
-    expect([...pathsOf(new Interpreter(world, machine))]).toHaveLength(states);
+    const machine = instance.model.machines.find((candidate) => candidate.name === name);
+    expect([...pathsOf(new Interpreter(instance, machine))]).toHaveLength(states);
   });
 });

@@ -23,7 +23,7 @@ function evaluate(text) {
   const { body } = interpreter.machine.defs.find((def) => def.name === "e");
   return {
     value: interpreter.evaluate(body, interpreter.initial()),
-    sort: interpreter.world.sort(body.type),
+    groundType: interpreter.instance.groundType(body.type),
   };
 }
 
@@ -65,8 +65,8 @@ describe("expressions", () => {
     ["table(1)", "6"],
     ["down(9999)", "9999"],
   ])("%s is %s", (text, expected) => {
-    const { value, sort } = evaluate(text);
-    expect(show(value, sort)).toBe(expected);
+    const { value, groundType } = evaluate(text);
+    expect(show(value, groundType)).toBe(expected);
   });
 
   test.each(["-(1 - 1)", "0 * -1", "-1 / 2", "-2 % 2", "-2 mod 2", "0 div -1"])("%s is not -0", (text) => {

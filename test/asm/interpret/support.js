@@ -5,15 +5,15 @@ import { showLocation } from "../../../dist/asm/interpret/layout.js";
 import { show } from "../../../dist/asm/interpret/show.js";
 import { instantiate } from "../../../dist/asm/interpret/world.js";
 
-export function worldOf(text, settings = {}) {
+export function instanceOf(text, settings = {}) {
   return instantiate(modelFromText(text), new Map(Object.entries(settings)));
 }
 
 /** An interpreter for the machine `M` with these members, after some top-level declarations. */
 export function machineOf(members, declarations = "") {
-  const world = worldOf(`${declarations}\nmachine M {\n${members}\n}`);
-  const machine = world.model.machines.find(({ name }) => name === "M");
-  return new Interpreter(world, machine);
+  const instance = instanceOf(`${declarations}\nmachine M {\n${members}\n}`);
+  const machine = instance.model.machines.find(({ name }) => name === "M");
+  return new Interpreter(instance, machine);
 }
 
 /** An outcome in a line: what a step changes, or why it is none. */
@@ -23,7 +23,7 @@ export function summary(interpreter, before, outcome) {
   return interpreter.layout.locations
     .map((location) => [
       location,
-      ...[before, outcome.state].map((state) => show(state.get(location.index), location.sort)),
+      ...[before, outcome.state].map((state) => show(state.get(location.index), location.groundType)),
     ])
     .filter(([, from, to]) => from !== to)
     .map(([location, , to]) => `${showLocation(location)}=${to}`)

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { textOf } from "../../../dist/asm/core/source.js";
 import { cardinality } from "../../../dist/asm/interpret/domain.js";
 import { jsonOf } from "../../../dist/check/json.js";
-import { worldOf } from "./support.js";
+import { instanceOf } from "./support.js";
 
 const MODEL = `
 type Mode = fast | safe
@@ -20,15 +20,18 @@ machine M {
 }`;
 
 function paramsOf(settings) {
-  const world = worldOf(MODEL, settings);
+  const instance = instanceOf(MODEL, settings);
   return Object.fromEntries(
-    world.params.map(({ constant, value }) => [constant.name, jsonOf(value, world.sort(constant.type))]),
+    instance.params.map(({ constant, value }) => [
+      constant.name,
+      jsonOf(value, instance.groundType(constant.type)),
+    ]),
   );
 }
 
 function problemWith(settings) {
   try {
-    worldOf(MODEL, settings);
+    instanceOf(MODEL, settings);
   } catch (error) {
     const [{ message, help, span }] = error.diagnostics;
     return [message, help, span && `at ${textOf(span)}`].filter(Boolean).join("; ");
@@ -48,10 +51,10 @@ describe("instantiate", () => {
   });
 
   test("allows an empty range, and gives one type one sort", () => {
-    const world = worldOf(MODEL);
-    const [{ type }] = world.model.machines[0].variables;
-    expect(cardinality(world.sort(type))).toBe(1);
-    expect(world.sort(type)).toBe(world.sort(type));
+    const instance = instanceOf(MODEL);
+    const [{ type }] = instance.model.machines[0].variables;
+    expect(cardinality(instance.groundType(type))).toBe(1);
+    expect(instance.groundType(type)).toBe(instance.groundType(type));
   });
 
   test.each([

@@ -12,7 +12,9 @@ export class BruteForce {
   constructor(interpreter, limit) {
     this.interpreter = interpreter;
     const { locations } = interpreter.layout;
-    const sizes = locations.map(({ variable, sort }) => (variable.transient ? 1 : cardinality(sort)));
+    const sizes = locations.map(({ variable, groundType }) =>
+      variable.transient ? 1 : cardinality(groundType),
+    );
     const valueOf = (rank, i) =>
       locations[i].variable.transient ? interpreter.initial().get(i) : valueAt(locations[i].sort, rank);
     const total = sizes.reduce((product, size) => product * size, 1);

@@ -51,7 +51,7 @@ class Facts {
   constructor(translator) {
     this.translator = translator;
     for (const param of translator.open)
-      this.equate(translator.constant(param), translator.world.constant(param), param.type);
+      this.equate(translator.constant(param), translator.instance.constant(param), param.type);
   }
 
   equate(sym, value, type) {
@@ -81,7 +81,9 @@ class Facts {
 
   #elementsOf(sort, type) {
     if (!this.#elements.has(sort)) {
-      const elements = Array.from({ length: this.translator.world.sort(type).size }, () => constant(sort));
+      const elements = Array.from({ length: this.translator.instance.groundType(type).size }, () =>
+        constant(sort),
+      );
       const x = variable(sort);
       this.terms.push(forall([x], any(elements.map((element) => eq(x, element)))));
       this.terms.push(...elements.flatMap((a, i) => elements.slice(0, i).map((b) => not(eq(a, b)))));
@@ -105,16 +107,16 @@ function translatable(translate) {
  * With `open`, the params are unknown to the translator, and counts may be known only in part.
  */
 export async function compareExpressions(model, dice, solver, open = false) {
-  const world = instantiate(model, new Map());
+  const instance = instantiate(model, new Map());
   const [machine] = model.checked;
-  const interpreter = new Interpreter(world, machine);
+  const interpreter = new Interpreter(instance, machine);
   const translator = new values.Translator(
-    world,
+    instance,
     new Set(open ? model.constants.filter(values.canBeOpen) : []),
   );
   const facts = new Facts(translator);
   const { locations } = interpreter.layout;
-  const state = List(locations.map(({ sort }) => randomValue(sort, dice)));
+  const state = List(locations.map(({ groundType }) => randomValue(groundType, dice)));
   if (state.includes(undefined)) return { compared: 0, differences: [] };
   const current = values.freshState(translator, machine);
   for (const { variable, args, index } of locations)
@@ -135,7 +137,7 @@ export async function compareExpressions(model, dice, solver, open = false) {
   const symFrame = new values.SymFrame({ current, old: current });
   const unbound = new Set();
   for (const local of localsIn(exprs)) {
-    const value = randomValue(world.sort(local.type), dice);
+    const value = randomValue(instance.groundType(local.type), dice);
     if (value === undefined) {
       unbound.add(local);
       continue;

@@ -3,13 +3,13 @@ import { dirname, join, parse, resolve } from "node:path";
 import type { Source, Span } from "../../core/source.js";
 import { normalise } from "../../syntax/decode.js";
 import { readTextFile } from "../../syntax/files.js";
-import { fail, Mistake, type Report } from "../../syntax/report.js";
+import { fail, AbortConstruct, type Diagnostics } from "../../syntax/report.js";
 import type { FileStore } from "../../syntax/store.js";
 import { parseModule } from "./parse-module.js";
-import type { Import, ModuleSyntax, Name } from "./tree.js";
+import type { AsmetaImport, ModuleSyntax, AsmetaName } from "./tree.js";
 
 export interface Module extends Omit<ModuleSyntax, "imports"> {
-  readonly imports: readonly (Import & { readonly module: Module })[];
+  readonly imports: readonly (AsmetaImport & { readonly module: Module })[];
 }
 
 const BUILT_IN = /(standard|ctl|ltl)library(\.asm)?$/i;
@@ -24,7 +24,7 @@ export class ModuleReader {
 
   constructor(
     private readonly store: FileStore,
-    private readonly report: Report,
+    private readonly report: Diagnostics,
   ) {}
 
   read(path: string, from?: Span): Module {
@@ -54,11 +54,11 @@ export class ModuleReader {
       this.byPath.set(real, module);
     }
     const module = this.byPath.get(real);
-    if (!module) throw new Mistake();
+    if (!module) throw new AbortConstruct();
     return module;
   }
 
-  private readImport({ text, span }: Name, folder: string): Module | undefined {
+  private readImport({ text, span }: AsmetaName, folder: string): Module | undefined {
     const written = text.replace(/^"|"$/g, "").replace(/\\+/g, "/");
     if (BUILT_IN.test(written)) return undefined;
     const file = `${written.replace(/\.asm$/, "")}.asm`;

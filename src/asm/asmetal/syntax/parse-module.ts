@@ -9,9 +9,9 @@ import type {
   FunctionDeclaration,
   InitialState,
   ModuleSyntax,
-  Name,
+  AsmetaName,
   RuleDeclaration,
-  Valuation,
+  AsmetaDefinitions,
 } from "./tree.js";
 
 /** `axiom` is what older versions call an invariant. */
@@ -45,7 +45,7 @@ export function parseModule(source: Source): ModuleSyntax {
     claims: [],
     inits: [],
   };
-  const names = (): Name[] => tokens.list(() => tokens.name("a name"));
+  const names = (): AsmetaName[] => tokens.list(() => tokens.name("a name"));
   while (tokens.is("import", "export")) {
     if (tokens.next().text === "export") {
       module.exports = tokens.accept("*") ? undefined : names();
@@ -66,7 +66,7 @@ export function parseModule(source: Source): ModuleSyntax {
 }
 
 function parseDeclaration(tokens: Tokens, { domains, functions }: ModuleSyntax): void {
-  const domainName = (): Name => (tokens.expect("domain"), tokens.name("the name of a domain"));
+  const domainName = (): AsmetaName => (tokens.expect("domain"), tokens.name("the name of a domain"));
   if (tokens.accept("anydomain"))
     return void domains.push({ kind: "any", name: tokens.name("the name of a domain") });
   if (tokens.accept("basic")) return void domains.push({ kind: "basic", name: domainName() });
@@ -76,7 +76,7 @@ function parseDeclaration(tokens: Tokens, { domains, functions }: ModuleSyntax):
     const name = domainName();
     tokens.expect("=");
     const opener = tokens.expect("{");
-    const elements: Name[] = [];
+    const elements: AsmetaName[] = [];
     do elements.push(tokens.name("an element"));
     while (tokens.accept("|", ","));
     tokens.close("}", opener);
@@ -108,7 +108,7 @@ function parseDefinition(tokens: Tokens, module: ModuleSyntax): void {
 }
 
 /** False if neither a `domain` nor a `function` follows. */
-function parseValuation(tokens: Tokens, { domains, equations }: Valuation): boolean {
+function parseValuation(tokens: Tokens, { domains, equations }: AsmetaDefinitions): boolean {
   const keyword = tokens.accept("domain", "function");
   if (keyword === undefined) return false;
   const name = tokens.name(`the name of a ${keyword.text}`);

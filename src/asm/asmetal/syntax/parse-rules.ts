@@ -10,16 +10,16 @@ import {
   parseTerm,
 } from "./parse-terms.js";
 import { type Tokens, unsupported } from "./tokens.js";
-import type { Rule } from "./tree.js";
+import type { AsmetaRule } from "./tree.js";
 
-export function parseRule(tokens: Tokens): Rule {
+export function parseRule(tokens: Tokens): AsmetaRule {
   return tokens.nested(() => parseForm(tokens));
 }
 
-function parseForm(tokens: Tokens): Rule {
+function parseForm(tokens: Tokens): AsmetaRule {
   const first = tokens.peek();
-  const rule = (): Rule => parseRule(tokens);
-  const span = (): Rule["span"] => tokens.since(first);
+  const rule = (): AsmetaRule => parseRule(tokens);
+  const span = (): AsmetaRule["span"] => tokens.since(first);
   switch (first.text) {
     case "skip":
       return { kind: "par", rules: [], span: tokens.next().span };
@@ -112,7 +112,7 @@ function startsRule(tokens: Tokens): boolean {
 }
 
 /** An update or a call. */
-function parseSimple(tokens: Tokens): Rule {
+function parseSimple(tokens: Tokens): AsmetaRule {
   const first = tokens.peek();
   if (first.kind === "word" && tokens.peek(1).text === "[")
     return {

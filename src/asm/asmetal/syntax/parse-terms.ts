@@ -1,6 +1,6 @@
 import { fail } from "../../syntax/report.js";
-import { type Token, type Tokens, unsupported } from "./tokens.js";
-import type { Binder, Case, CollectionKind, Term } from "./tree.js";
+import { type AsmetaToken, type Tokens, unsupported } from "./tokens.js";
+import type { Binder, AsmetaCase, AsmetaCollectionKind, AsmetaTerm } from "./tree.js";
 
 /** The binary operators from the loosest to the tightest, with their library functions. All group to the left. */
 const LEVELS: readonly ReadonlyMap<string, string>[] = [
@@ -16,18 +16,18 @@ const LEVELS: readonly ReadonlyMap<string, string>[] = [
 /** `not` binds tighter than a comparison, and looser than this level. */
 const SUMS = 4;
 
-const BRACKETS: Readonly<Record<string, readonly [closer: string, kind: CollectionKind]>> = {
+const BRACKETS: Readonly<Record<string, readonly [closer: string, kind: AsmetaCollectionKind]>> = {
   "{": ["}", "set"],
   "[": ["]", "seq"],
   "<": [">", "bag"],
 };
 
-export function parseTerm(tokens: Tokens, level = 0): Term {
+export function parseTerm(tokens: Tokens, level = 0): AsmetaTerm {
   return tokens.nested(() => parseLevel(tokens, level));
 }
 
 /** A term whose operators are of this level or tighter. */
-function parseLevel(tokens: Tokens, least: number): Term {
+function parseLevel(tokens: Tokens, least: number): AsmetaTerm {
   const first = tokens.peek();
   for (let left = parsePrefixed(tokens); ;) {
     const level = LEVELS.findIndex((operators) => operators.has(tokens.peek().text));
@@ -46,7 +46,7 @@ function parseLevel(tokens: Tokens, least: number): Term {
   }
 }
 
-function parsePrefixed(tokens: Tokens): Term {
+function parsePrefixed(tokens: Tokens): AsmetaTerm {
   const sign = tokens.accept("not", "-", "+");
   if (sign === undefined) return parsePrimary(tokens);
   const operand = parseTerm(tokens, sign.text === "not" ? SUMS : LEVELS.length);
@@ -54,7 +54,7 @@ function parsePrefixed(tokens: Tokens): Term {
   return { kind: "apply", name, args: [operand], isOperator: true, span: tokens.since(sign) };
 }
 
-export function parsePrimary(tokens: Tokens): Term {
+export function parsePrimary(tokens: Tokens): AsmetaTerm {
   let term = parseAtom(tokens);
   // `a.f(x)` is `f(a, x)`.
   while (tokens.accept(".")) {
@@ -64,7 +64,7 @@ export function parsePrimary(tokens: Tokens): Term {
   return term;
 }
 
-function parseAtom(tokens: Tokens): Term {
+function parseAtom(tokens: Tokens): AsmetaTerm {
   const first = tokens.peek();
   const { span } = first;
   if (first.kind === "number") return { kind: "literal", value: numberOf(tokens.next()), span };
@@ -83,7 +83,7 @@ function parseAtom(tokens: Tokens): Term {
     return items.length === 1 ? items[0] : { kind: "tuple", items, span: tokens.since(first) };
   }
   if (tokens.is("{", "[", "<")) return parseCollection(tokens);
-  const term = (): Term => parseTerm(tokens);
+  const term = (): AsmetaTerm => parseTerm(tokens);
   if (tokens.is("if")) return { kind: "if", ...parseIf(tokens, term), span: tokens.since(first) };
   if (tokens.is("switch")) return { kind: "switch", ...parseSwitch(tokens, term), span: tokens.since(first) };
   if (tokens.is("let")) return { kind: "let", ...parseLet(tokens, term), span: tokens.since(first) };
@@ -91,14 +91,14 @@ function parseAtom(tokens: Tokens): Term {
   return { kind: "apply", name, args: parseArguments(tokens), span: tokens.since(first) };
 }
 
-function numberOf({ text, span }: Token): number {
+function numberOf({ text, span }: AsmetaToken): number {
   if (text.includes(".")) unsupported(span, "Real numbers");
   const value = parseInt(text, 10);
   return Number.isSafeInteger(value) ? value : fail("too-large", span, "this number is beyond 2^53");
 }
 
 /** What stands between brackets, if they follow. */
-export function parseArguments(tokens: Tokens, opener = "(", closer = ")"): Term[] {
+export function parseArguments(tokens: Tokens, opener = "(", closer = ")"): AsmetaTerm[] {
   const first = tokens.accept(opener);
   if (first === undefined) return [];
   const args = tokens.is(closer) ? [] : tokens.list(() => parseTerm(tokens));
@@ -114,7 +114,7 @@ export function parseBinders(tokens: Tokens, link = "in"): Binder[] {
   });
 }
 
-function parseQuantifier(tokens: Tokens): Term {
+function parseQuantifier(tokens: Tokens): AsmetaTerm {
   const first = tokens.next();
   const op = first.text === "forall" ? "forall" : tokens.accept("unique") ? "unique" : "exists";
   const binders = parseBinders(tokens);
@@ -122,22 +122,22 @@ function parseQuantifier(tokens: Tokens): Term {
   return { kind: "quantifier", op, binders, guard, span: tokens.since(first) };
 }
 
-function parseCollection(tokens: Tokens): Term {
+function parseCollection(tokens: Tokens): AsmetaTerm {
   const opener = tokens.next();
   if (opener.text === "<" && tokens.is("<") && tokens.peek(1).text.startsWith("r_"))
     unsupported(opener.span, "rules as terms");
   const [closer, kind] = BRACKETS[opener.text];
   let of = kind;
   // In a bag, a `>` closes.
-  const part = (): Term => parseTerm(tokens, kind === "bag" ? SUMS : 0);
-  const item = (): Term => {
+  const part = (): AsmetaTerm => parseTerm(tokens, kind === "bag" ? SUMS : 0);
+  const item = (): AsmetaTerm => {
     const key = part();
     if (of !== "map" && !(kind === "set" && tokens.is("->"))) return key;
     of = "map";
     tokens.expect("->");
     return { kind: "tuple", items: [key, part()], span: tokens.since(key) };
   };
-  const closed = (): Term["span"] => (tokens.close(closer, opener), tokens.since(opener));
+  const closed = (): AsmetaTerm["span"] => (tokens.close(closer, opener), tokens.since(opener));
 
   if (kind === "set" && tokens.accept("->")) of = "map";
   if (tokens.is(closer)) return { kind: "collection", of, items: [], span: closed() };
@@ -171,7 +171,7 @@ function parseCollection(tokens: Tokens): Term {
 export function parseIf<Body>(
   tokens: Tokens,
   body: () => Body,
-): { condition: Term; then: Body; else?: Body } {
+): { condition: AsmetaTerm; then: Body; else?: Body } {
   const opener = tokens.next();
   const condition = parseTerm(tokens);
   tokens.expect("then");
@@ -183,10 +183,10 @@ export function parseIf<Body>(
 export function parseSwitch<Body>(
   tokens: Tokens,
   body: () => Body,
-): { subject: Term; cases: Case<Body>[]; otherwise?: Body } {
+): { subject: AsmetaTerm; cases: AsmetaCase<Body>[]; otherwise?: Body } {
   const opener = tokens.next();
   const subject = parseTerm(tokens);
-  const cases: Case<Body>[] = [];
+  const cases: AsmetaCase<Body>[] = [];
   while (tokens.accept("case")) {
     const value = parseTerm(tokens);
     tokens.expect(":");
@@ -210,7 +210,7 @@ export function parseLet<Body>(tokens: Tokens, body: () => Body): { binders: Bin
 }
 
 /** A domain's name, or `Prod(...)` and the like. */
-export function parseDomain(tokens: Tokens): Term {
+export function parseDomain(tokens: Tokens): AsmetaTerm {
   const name = tokens.name("a domain");
   if (name.text === "Rule") unsupported(name.span, "rules as terms");
   const opener = tokens.accept("(");
@@ -220,7 +220,7 @@ export function parseDomain(tokens: Tokens): Term {
 }
 
 /** `: D -> C` or `: C`, after a function's name. */
-export function parseProfile(tokens: Tokens): { params: readonly Term[]; codomain: Term } {
+export function parseProfile(tokens: Tokens): { params: readonly AsmetaTerm[]; codomain: AsmetaTerm } {
   tokens.expect(":");
   const first = parseDomain(tokens);
   if (!tokens.accept("->")) return { params: [], codomain: first };

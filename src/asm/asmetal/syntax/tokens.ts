@@ -2,15 +2,15 @@
 import type { Source, Span } from "../../core/source.js";
 import { MAX_NESTING } from "../../syntax/limits.js";
 import { fail } from "../../syntax/report.js";
-import type { Name } from "./tree.js";
+import type { AsmetaName } from "./tree.js";
 
-export interface Token extends Name {
+export interface AsmetaToken extends AsmetaName {
   readonly kind: "word" | "variable" | "number" | "text" | "path" | "sign" | "end";
 }
 
 const SPACE = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)/y;
 const PATH = /"[^"\n]*"|(?:(?!\/[/*])[^\s(])+/y;
-const FORMS: readonly (readonly [Token["kind"], RegExp])[] = [
+const FORMS: readonly (readonly [AsmetaToken["kind"], RegExp])[] = [
   ["word", /[\p{L}_][\p{L}\p{M}\p{N}_]*/uy],
   ["variable", /\$[\p{L}\p{M}\p{N}_]+/uy],
   ["number", /\d+(?:\.\d+|n(?![\p{L}\p{N}_]))?/uy],
@@ -43,9 +43,9 @@ const PASTED: Readonly<Record<string, string>> = {
   "%": "mod",
 };
 
-function tokenise(source: Source): Token[] {
+function tokenise(source: Source): AsmetaToken[] {
   const { text } = source;
-  const tokens: Token[] = [];
+  const tokens: AsmetaToken[] = [];
   let at = 0;
   const take = (form: RegExp): string | undefined => {
     form.lastIndex = at;
@@ -82,7 +82,7 @@ export function unsupported(span: Span, what: string, help?: string): never {
 }
 
 export class Tokens {
-  private readonly tokens: Token[];
+  private readonly tokens: AsmetaToken[];
   private index = 0;
   private depth = 0;
 
@@ -90,11 +90,11 @@ export class Tokens {
     this.tokens = tokenise(source);
   }
 
-  peek(ahead = 0): Token {
+  peek(ahead = 0): AsmetaToken {
     return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
   }
 
-  next(): Token {
+  next(): AsmetaToken {
     const token = this.peek();
     this.index++;
     return token;
@@ -104,16 +104,16 @@ export class Tokens {
     return texts.includes(this.peek().text);
   }
 
-  accept(...texts: readonly string[]): Token | undefined {
+  accept(...texts: readonly string[]): AsmetaToken | undefined {
     return this.is(...texts) ? this.next() : undefined;
   }
 
-  expect(text: string): Token {
+  expect(text: string): AsmetaToken {
     return this.accept(text) ?? this.unexpected(`'${text}'`);
   }
 
   /** Takes the token that closes what `opener` began. */
-  close(text: string, opener: Token): void {
+  close(text: string, opener: AsmetaToken): void {
     if (!this.accept(text))
       this.unexpected(`'${text}'`, { message: `this '${opener.text}' is still open`, span: opener.span });
   }
@@ -122,11 +122,11 @@ export class Tokens {
     return this.peek().kind === "word" && !RESERVED.has(this.peek().text);
   }
 
-  name(what: string): Name {
+  name(what: string): AsmetaName {
     return this.isName() ? this.next() : this.unexpected(what);
   }
 
-  take(kind: Token["kind"], what: string): Token {
+  take(kind: AsmetaToken["kind"], what: string): AsmetaToken {
     return this.peek().kind === kind ? this.next() : this.unexpected(what);
   }
 

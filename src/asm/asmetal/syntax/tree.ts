@@ -1,170 +1,185 @@
 /** AsmetaL as it is written. */
 import type { Source, Span } from "../../core/source.js";
 
-export interface Name {
+export interface AsmetaName {
   readonly text: string;
   readonly span: Span;
 }
 
 /** `$x in D`, or in a `let`, `$x = t`. */
 export interface Binder {
-  readonly name: Name;
-  readonly term: Term;
+  readonly name: AsmetaName;
+  readonly term: AsmetaTerm;
 }
 
-export type CollectionKind = "set" | "seq" | "bag" | "map";
+export type AsmetaCollectionKind = "set" | "seq" | "bag" | "map";
 
-export interface Case<Body> {
-  readonly value: Term;
+export interface AsmetaCase<Body> {
+  readonly value: AsmetaTerm;
   readonly body: Body;
 }
 
 /** An operator is the application of its library function, and a domain that of its name or of `Prod` and the like. */
-export type Term = { readonly span: Span } & (
+export type AsmetaTerm = { readonly span: Span } & (
   | { readonly kind: "literal"; readonly value: number | boolean }
   /** A string or a character, with its quotes. */
   | { readonly kind: "text"; readonly text: string }
   | { readonly kind: "undef" }
-  | { readonly kind: "variable"; readonly name: Name }
+  | { readonly kind: "variable"; readonly name: AsmetaName }
   | {
       readonly kind: "apply";
-      readonly name: Name;
-      readonly args: readonly Term[];
+      readonly name: AsmetaName;
+      readonly args: readonly AsmetaTerm[];
       readonly isOperator?: true;
     }
-  | { readonly kind: "tuple"; readonly items: readonly Term[] }
+  | { readonly kind: "tuple"; readonly items: readonly AsmetaTerm[] }
   /** A map's items are pairs. */
-  | { readonly kind: "collection"; readonly of: CollectionKind; readonly items: readonly Term[] }
+  | { readonly kind: "collection"; readonly of: AsmetaCollectionKind; readonly items: readonly AsmetaTerm[] }
   | {
       readonly kind: "range";
-      readonly of: CollectionKind;
-      readonly low: Term;
-      readonly high: Term;
-      readonly step?: Term;
+      readonly of: AsmetaCollectionKind;
+      readonly low: AsmetaTerm;
+      readonly high: AsmetaTerm;
+      readonly step?: AsmetaTerm;
     }
   | {
       readonly kind: "comprehension";
-      readonly of: CollectionKind;
+      readonly of: AsmetaCollectionKind;
       readonly binders: readonly Binder[];
-      readonly guard?: Term;
-      readonly body: Term;
+      readonly guard?: AsmetaTerm;
+      readonly body: AsmetaTerm;
     }
   | {
       readonly kind: "quantifier";
       readonly op: "forall" | "exists" | "unique";
       readonly binders: readonly Binder[];
-      readonly guard?: Term;
+      readonly guard?: AsmetaTerm;
     }
-  | { readonly kind: "if"; readonly condition: Term; readonly then: Term; readonly else?: Term }
+  | {
+      readonly kind: "if";
+      readonly condition: AsmetaTerm;
+      readonly then: AsmetaTerm;
+      readonly else?: AsmetaTerm;
+    }
   | {
       readonly kind: "switch";
-      readonly subject: Term;
-      readonly cases: readonly Case<Term>[];
-      readonly otherwise?: Term;
+      readonly subject: AsmetaTerm;
+      readonly cases: readonly AsmetaCase<AsmetaTerm>[];
+      readonly otherwise?: AsmetaTerm;
     }
-  | { readonly kind: "let"; readonly binders: readonly Binder[]; readonly body: Term }
+  | { readonly kind: "let"; readonly binders: readonly Binder[]; readonly body: AsmetaTerm }
 );
 
-export type TermOf<Kind extends Term["kind"]> = Extract<Term, { kind: Kind }>;
+export type AsmetaTermOf<Kind extends AsmetaTerm["kind"]> = Extract<AsmetaTerm, { kind: Kind }>;
 
-export type Rule = { readonly span: Span } & (
-  | { readonly kind: "update"; readonly place: Term; readonly value: Term }
+export type AsmetaRule = { readonly span: Span } & (
+  | { readonly kind: "update"; readonly place: AsmetaTerm; readonly value: AsmetaTerm }
   /** `skip` is a `par` of nothing. */
-  | { readonly kind: "par" | "seq"; readonly rules: readonly Rule[] }
-  | { readonly kind: "if"; readonly condition: Term; readonly then: Rule; readonly else?: Rule }
+  | { readonly kind: "par" | "seq"; readonly rules: readonly AsmetaRule[] }
+  | {
+      readonly kind: "if";
+      readonly condition: AsmetaTerm;
+      readonly then: AsmetaRule;
+      readonly else?: AsmetaRule;
+    }
   | {
       readonly kind: "switch";
-      readonly subject: Term;
-      readonly cases: readonly Case<Rule>[];
-      readonly otherwise?: Rule;
+      readonly subject: AsmetaTerm;
+      readonly cases: readonly AsmetaCase<AsmetaRule>[];
+      readonly otherwise?: AsmetaRule;
     }
-  | { readonly kind: "let"; readonly binders: readonly Binder[]; readonly body: Rule }
+  | { readonly kind: "let"; readonly binders: readonly Binder[]; readonly body: AsmetaRule }
   | {
       readonly kind: "forall" | "choose";
       readonly binders: readonly Binder[];
-      readonly guard?: Term;
-      readonly body: Rule;
-      readonly ifnone?: Rule;
+      readonly guard?: AsmetaTerm;
+      readonly body: AsmetaRule;
+      readonly ifnone?: AsmetaRule;
     }
   /** `target` is the location of `l <- r(...)`. */
-  | { readonly kind: "call"; readonly name: Name; readonly args: readonly Term[]; readonly target?: Term }
-  | { readonly kind: "program"; readonly agent: Term }
+  | {
+      readonly kind: "call";
+      readonly name: AsmetaName;
+      readonly args: readonly AsmetaTerm[];
+      readonly target?: AsmetaTerm;
+    }
+  | { readonly kind: "program"; readonly agent: AsmetaTerm }
   /** `while c do R` iterates `if c then R`. */
-  | { readonly kind: "iterate"; readonly body: Rule }
+  | { readonly kind: "iterate"; readonly body: AsmetaRule }
   | {
       readonly kind: "local";
       readonly declaration: FunctionDeclaration;
-      readonly init: Rule;
-      readonly body: Rule;
+      readonly init: AsmetaRule;
+      readonly body: AsmetaRule;
     }
 );
 
-export type RuleOf<Kind extends Rule["kind"]> = Rule & { readonly kind: Kind };
+export type RuleOf<Kind extends AsmetaRule["kind"]> = AsmetaRule & { readonly kind: Kind };
 
-export type DomainDeclaration = { readonly name: Name } & (
+export type DomainDeclaration = { readonly name: AsmetaName } & (
   | { readonly kind: "abstract" | "any" | "basic" }
-  | { readonly kind: "enum"; readonly elements: readonly Name[] }
-  | { readonly kind: "subset"; readonly of: Term }
+  | { readonly kind: "enum"; readonly elements: readonly AsmetaName[] }
+  | { readonly kind: "subset"; readonly of: AsmetaTerm }
 );
 
 export interface FunctionDeclaration {
   readonly kind: "static" | "derived" | "controlled" | "monitored" | "shared" | "out" | "local";
-  readonly name: Name;
+  readonly name: AsmetaName;
   /** The parts of a `Prod` are listed one by one. */
-  readonly params: readonly Term[];
-  readonly codomain: Term;
+  readonly params: readonly AsmetaTerm[];
+  readonly codomain: AsmetaTerm;
 }
 
 /** `function f($x in D) = t`, among the definitions or in an initial state. */
 export interface Equation {
-  readonly name: Name;
+  readonly name: AsmetaName;
   readonly params: readonly Binder[];
-  readonly body: Term;
+  readonly body: AsmetaTerm;
 }
 
 export interface RuleDeclaration {
-  readonly name: Name;
+  readonly name: AsmetaName;
   readonly isTurbo: boolean;
   readonly params: readonly Binder[];
-  readonly result?: Term;
-  readonly body: Rule;
+  readonly result?: AsmetaTerm;
+  readonly body: AsmetaRule;
 }
 
 export interface Claim {
   readonly kind: "invariant" | "ctl" | "ltl" | "invar" | "justice" | "compassion";
-  readonly keyword: Name;
-  readonly name?: Name;
+  readonly keyword: AsmetaName;
+  readonly name?: AsmetaName;
   /** Two for `compassion`. */
-  readonly terms: readonly Term[];
+  readonly terms: readonly AsmetaTerm[];
 }
 
 /** What the definitions and an initial state both hold. */
-export interface Valuation {
+export interface AsmetaDefinitions {
   readonly domains: Binder[];
   readonly equations: Equation[];
 }
 
-export interface InitialState extends Valuation {
-  readonly name: Name;
+export interface InitialState extends AsmetaDefinitions {
+  readonly name: AsmetaName;
   readonly isDefault: boolean;
-  readonly programs: { readonly domain: Term; readonly rule: Rule }[];
+  readonly programs: { readonly domain: AsmetaTerm; readonly rule: AsmetaRule }[];
 }
 
-export interface Import {
-  readonly path: Name;
-  readonly names?: readonly Name[];
+export interface AsmetaImport {
+  readonly path: AsmetaName;
+  readonly names?: readonly AsmetaName[];
 }
 
 export interface ModuleSyntax {
   readonly source: Source;
-  readonly name: Name;
+  readonly name: AsmetaName;
   readonly isModule: boolean;
-  readonly imports: Import[];
+  readonly imports: AsmetaImport[];
   /** Absent for `export *`. */
-  exports?: readonly Name[];
+  exports?: readonly AsmetaName[];
   readonly domains: DomainDeclaration[];
   readonly functions: FunctionDeclaration[];
-  readonly definitions: Valuation;
+  readonly definitions: AsmetaDefinitions;
   readonly rules: RuleDeclaration[];
   readonly claims: Claim[];
   main?: RuleDeclaration;

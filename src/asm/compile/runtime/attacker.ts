@@ -1,4 +1,4 @@
-import type { Sort } from "../../core/types.js";
+import type { GroundType } from "../../core/types.js";
 import { type Knowledge, type Template, type Term, Terms } from "../../interpret/terms.js";
 import type { Codec } from "./codec.js";
 
@@ -14,7 +14,7 @@ function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
 }
 
 /** The attacker's operations on words. Generated code calls them through memos. */
-export class Attacker {
+export class PackedAttacker {
   private readonly terms: Terms;
   private readonly knowledge = new Map<number, Knowledge>();
   private readonly slots: readonly { readonly codec: Codec; readonly read: Reader }[];
@@ -23,23 +23,23 @@ export class Attacker {
   /** `codec` and `sort` are those of the machine's `attacker` variable. */
   constructor(
     private readonly codec: Codec,
-    sort: Sort,
+    groundType: GroundType,
     private readonly codecOf: (shape: number) => Codec,
   ) {
-    this.terms = new Terms(sort);
-    this.slots = (sort as Sort & { kind: "data" }).variants[0].fields.map(({ type }, i) => {
+    this.terms = new Terms(groundType);
+    this.slots = (groundType as GroundType & { kind: "data" }).variants[0].fields.map(({ type }, i) => {
       const set = codec.part(0, i);
       return {
         codec: set,
-        read: this.reader(set.element.shape.id, (type as Sort & { kind: "set" }).element),
+        read: this.reader(set.element.shape.id, (type as GroundType & { kind: "set" }).element),
       };
     });
   }
 
-  reader(shape: number, sort: Sort): Reader {
+  reader(shape: number, type: GroundType): Reader {
     const codec = this.codecOf(shape);
     const terms = new Map<number, Term>();
-    return (word) => cached(terms, word, () => this.terms.termOf(codec.decode(codec.fromWord(word)), sort));
+    return (word) => cached(terms, word, () => this.terms.termOf(codec.decode(codec.fromWord(word)), type));
   }
 
   learner(read: Reader): (knowledge: number, word: number) => number {
@@ -56,7 +56,7 @@ export class Attacker {
 
   offerer(
     source: "derivable" | "seen" | "any",
-    of: Sort,
+    of: GroundType,
     shape: number,
     template: (words: readonly number[]) => Template,
     place: string,

@@ -5,7 +5,7 @@
 import { type Width, wrap } from "../../core/bits.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
-import { partAt, type Path, startsWith, withPart } from "./places.js";
+import { partAt, type PackedPath, startsWith, withPart } from "./places.js";
 
 export const enum LogOp {
   Set,
@@ -33,7 +33,7 @@ interface Cell {
 
 interface Entry extends Cell {
   readonly site: Site;
-  readonly path: Path;
+  readonly path: PackedPath;
   readonly op: LogOp;
   /** The whole location, as the update saw it. */
   readonly old: number;
@@ -65,7 +65,7 @@ function logOf(
   return { updates, overlay, seq, transfers, isSpoilt };
 }
 
-function entryOf(site: Site, index: number, old: number, path: Path, op: LogOp, value: number): Entry {
+function entryOf(site: Site, index: number, old: number, path: PackedPath, op: LogOp, value: number): Entry {
   return { variable: site.variable, index, value, site, path, op, old };
 }
 
@@ -86,7 +86,7 @@ export function update(
   site: Site,
   index: number,
   old: number,
-  path: Path,
+  path: PackedPath,
   op: LogOp,
   value: number,
 ): Log {
@@ -196,7 +196,7 @@ function isWhole({ path }: Entry): boolean {
 function merge(entries: readonly Entry[]): number | undefined {
   const { site, old } = entries[0];
   if (entries.every(isWhole)) return mergePlace(entries);
-  const applied: Path[] = [];
+  const applied: PackedPath[] = [];
   let whole = old;
   for (const place of byPlace(entries)) {
     const { path } = place[0];

@@ -2,7 +2,7 @@
  * Makes the choices of code that is run again for each way through it. It counts like an odometer whose wheels
  * it finds as it goes: each choice asks for its wheel, and says when that has run past the last member.
  */
-export class Oracle {
+export class ChoiceEnumerator {
   private readonly wheels: number[] = [];
   private asked = 0;
 

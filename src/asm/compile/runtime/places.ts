@@ -9,7 +9,7 @@ export const enum StepKind {
   Key,
 }
 
-export interface Step {
+export interface SelectorKind {
   readonly kind: StepKind;
   /** The field's or element's index, or the key. */
   readonly at: number;
@@ -17,14 +17,14 @@ export interface Step {
   readonly codec: Codec;
 }
 
-export type Path = readonly Step[];
+export type PackedPath = readonly SelectorKind[];
 
-export function startsWith(path: Path, prefix: Path): boolean {
+export function startsWith(path: PackedPath, prefix: PackedPath): boolean {
   return prefix.length <= path.length && prefix.every((step, i) => step.at === path[i].at);
 }
 
 /** The part at the end of the path, if the value has one. */
-export function partAt(codec: Codec, whole: number, path: Path): number | undefined {
+export function partAt(codec: Codec, whole: number, path: PackedPath): number | undefined {
   let value: number | undefined = whole;
   for (const step of path) {
     if (value === undefined) break;
@@ -38,7 +38,7 @@ export function partAt(codec: Codec, whole: number, path: Path): number | undefi
 }
 
 /** The value must have a part at the end of the path. */
-export function withPart(codec: Codec, whole: number, path: Path, part: number): number {
+export function withPart(codec: Codec, whole: number, path: PackedPath, part: number): number {
   if (path.length === 0) return part;
   const [step, ...deeper] = path;
   const inner = withPart(step.codec, partAt(codec, whole, [step]) as number, deeper, part);

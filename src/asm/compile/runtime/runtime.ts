@@ -1,14 +1,14 @@
 import { pinnedWords } from "../../../explorer/system.js";
-import type { Sort } from "../../core/types.js";
+import type { GroundType } from "../../core/types.js";
 import { valuesOf } from "../../interpret/domain.js";
 import type { Shape } from "../shape.js";
-import { Attacker } from "./attacker.js";
+import { PackedAttacker } from "./attacker.js";
 import { Codec } from "./codec.js";
 import type { Heap } from "./heap.js";
 import { LeastSolver } from "./least.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
-import { Oracle } from "./oracle.js";
+import { ChoiceEnumerator } from "./oracle.js";
 import { Stopwatch } from "./stopwatch.js";
 
 /** Compiled code, as plain data that any thread can load. */
@@ -16,7 +16,7 @@ export interface Program {
   /** The body of a function of `rt` and the loader's links. */
   readonly source: string;
   readonly shapes: readonly Shape[];
-  readonly sorts: readonly Sort[];
+  readonly groundTypes: readonly GroundType[];
   readonly texts: readonly string[];
 }
 
@@ -27,7 +27,7 @@ let loads = 0;
 /** What generated code knows as `rt`: one thread's view of one program. */
 export class Runtime {
   readonly log = log;
-  readonly sorts: readonly Sort[];
+  readonly groundTypes: readonly GroundType[];
   readonly texts: readonly string[];
   private readonly codecs: Codec[] = [];
 
@@ -35,7 +35,7 @@ export class Runtime {
     private readonly program: Program,
     readonly heap: Heap,
   ) {
-    this.sorts = program.sorts;
+    this.groundTypes = program.groundTypes;
     this.texts = program.texts;
   }
 
@@ -83,8 +83,8 @@ export class Runtime {
       putKey(codec, this.codec(option), value, codec.element.part(0, 0).fromWord(key), entry);
   }
 
-  *valuesOf(sort: Sort, shape: number): Generator<number> {
-    for (const value of valuesOf(sort)) yield this.codec(shape).encode(value);
+  *valuesOf(type: GroundType, shape: number): Generator<number> {
+    for (const value of valuesOf(type)) yield this.codec(shape).encode(value);
   }
 
   subsetsOf(shape: number, set: number): Iterable<number> {
@@ -105,11 +105,11 @@ export class Runtime {
     return new LeastSolver();
   }
 
-  oracle(): Oracle {
-    return new Oracle();
+  oracle(): ChoiceEnumerator {
+    return new ChoiceEnumerator();
   }
 
-  attacker(shape: number, sort: Sort): Attacker {
-    return new Attacker(this.codec(shape), sort, this.codec);
+  attacker(shape: number, type: GroundType): PackedAttacker {
+    return new PackedAttacker(this.codec(shape), type, this.codec);
   }
 }

@@ -11,17 +11,17 @@ import { allPartsOf, conforms, isInt } from "../typing/unify.js";
 import { exceptionLabel } from "../typing/exceptions.js";
 import { change } from "../hidden.js";
 import { checkDefined, mayFail } from "./clause-checks.js";
-import { allOf, fits, holds, type Promises } from "./promises.js";
-import type { Provision } from "./specifications.js";
+import { allOf, fits, holds, type ContractConditions } from "./promises.js";
+import type { ContractClause } from "./specifications.js";
 import type { Routine } from "../stmt/routines.js";
 import type { MachineScope } from "../names/scope.js";
 import { eachLocation, Snapshots } from "./snapshots.js";
 
-export function bodyFromContract(routine: Routine, promises: Promises): Block {
+export function bodyFromContract(routine: Routine, conditions: ContractConditions): Block {
   const { span } = routine.syntax.name;
   const snapshots = new Snapshots(routine.scope, span);
-  promises.validate(routine.result);
-  const endings = new Endings(routine, promises, snapshots);
+  conditions.validate(routine.result);
+  const endings = new Endings(routine, conditions, snapshots);
   const normal = endings.normal();
   const abrupt = endings.abrupt();
   if (!abrupt) return [...snapshots.statements, normal];
@@ -43,20 +43,21 @@ class Endings {
 
   constructor(
     private readonly routine: Routine,
-    private readonly promises: Promises,
+    private readonly conditions: ContractConditions,
     private readonly snapshots: Snapshots,
   ) {
     this.span = routine.syntax.name.span;
   }
 
   normal(): Stmt {
-    const { promises, span } = this;
+    const { conditions, span } = this;
     const type = this.routine.result;
     const result = type && { name: "result", type };
-    const conditionOf = (each: Provision): Expr => this.snapshots.resolve(promises.condition(each, result));
+    const conditionOf = (each: ContractClause): Expr =>
+      this.snapshots.resolve(conditions.condition(each, result));
     const filters = (): Stmt[] =>
-      promises.of("ensures").flatMap((each) => this.filter(each, () => conditionOf(each)));
-    const equations = promises.of("ensures").flatMap((each) => equationsIn(conditionOf(each), each));
+      conditions.of("ensures").flatMap((each) => this.filter(each, () => conditionOf(each)));
+    const equations = conditions.of("ensures").flatMap((each) => equationsIn(conditionOf(each), each));
     const changes = this.changes(equations.filter(([, value]) => !result || !localsIn([value]).has(result)));
     if (!result) return this.ending(changes, filters());
     const given = equations.find(
@@ -73,35 +74,35 @@ class Endings {
 
   /** Only a contract that names an exception throws one. */
   abrupt(): Stmt | undefined {
-    const { promises, span } = this;
-    const patterns = promises
+    const { conditions, span } = this;
+    const patterns = conditions
       .of("throws")
       .flatMap(({ syntax }) => ("patterns" in syntax ? syntax.patterns : []));
     const label = exceptionLabel(this.routine.scope);
-    if (!label || patterns.length + promises.of("signals").length === 0) return undefined;
+    if (!label || patterns.length + conditions.of("signals").length === 0) return undefined;
     const exception = temporary(label.type);
-    const filter = (provision: Provision, condition: () => Expr): Block =>
-      this.filter(provision, () => this.snapshots.resolve(condition()));
-    const lists = promises.groups("throws");
+    const filter = (contractClause: ContractClause, condition: () => Expr): Block =>
+      this.filter(contractClause, () => this.snapshots.resolve(condition()));
+    const lists = conditions.groups("throws");
     // Without a list of exceptions, those that have a postcondition are the list.
     const allowed = (): Block =>
       lists.length > 0
-        ? lists.flatMap((group) => filter(group[0], () => promises.allows(group, exception)))
-        : filter(promises.of("signals")[0], () => promises.signalled(exception, span));
+        ? lists.flatMap((group) => filter(group[0], () => conditions.allows(group, exception)))
+        : filter(conditions.of("signals")[0], () => conditions.signalled(exception, span));
     return this.ending(this.changes([]), [
       ...this.pick(exception, "the exception"),
       ...allowed(),
-      ...promises.of("signals").flatMap((each) => filter(each, () => promises.signals(each, exception))),
+      ...conditions.of("signals").flatMap((each) => filter(each, () => conditions.signals(each, exception))),
       { kind: "escape", label, value: use(exception, span), span },
     ]);
   }
 
   /** Removes the runs on which a clause is false. One on which it meets an error breaks it, and goes on. */
-  private filter(provision: Provision, condition: () => Expr): Block {
+  private filter(contractClause: ContractClause, condition: () => Expr): Block {
     const test = condition();
     if (!mayFail(test)) return [required(test)];
     return [
-      checkDefined(this.routine, provision, condition()),
+      checkDefined(this.routine, contractClause, condition()),
       required(not(holds(not(test, test.span)), test.span)),
     ];
   }
@@ -117,10 +118,10 @@ class Endings {
 
   /** Gives any value to each location that every `modifies` lists. */
   private changes(equations: readonly Equation[]): Stmt[] {
-    const { promises, span } = this;
+    const { conditions, span } = this;
     return varsOf(this.routine.scope.machine as MachineScope).flatMap((variable): Block => {
       const { clauses, args } = eachLocation(variable, span);
-      const listed = promises.groups("modifies").map((group) => promises.lists(group, variable, args));
+      const listed = conditions.groups("modifies").map((group) => conditions.lists(group, variable, args));
       if (listed.some((test) => test.kind === "literal" && !test.value)) return [];
       const given = equations.find(
         ([side, value]) =>
@@ -141,10 +142,12 @@ class Endings {
   private pick(local: Local, what: string, given?: Equation): Block {
     const { span } = this;
     if (given && conforms(given[1].type, local.type)) {
-      const [, value, provision] = given;
+      const [, value, contractClause] = given;
       const exact = temporary(value.type);
       return [
-        ...(mayFail(value) ? [checkDefined(this.routine, provision, fits(value, local.type, span))] : []),
+        ...(mayFail(value)
+          ? [checkDefined(this.routine, contractClause, fits(value, local.type, span))]
+          : []),
         { kind: "let", local: exact, value, span },
         required(fits(use(exact, span), local.type, span)),
         { kind: "let", local, value: use(exact, span), span },
@@ -160,10 +163,10 @@ class Endings {
   }
 }
 
-type Equation = readonly [side: Expr, value: Expr, from: Provision];
+type Equation = readonly [side: Expr, value: Expr, from: ContractClause];
 
 /** The equations that a condition starts with, each both ways round. Later ones may rely on what precedes them. */
-function equationsIn(condition: Expr, from: Provision): Equation[] {
+function equationsIn(condition: Expr, from: ContractClause): Equation[] {
   const equations: Equation[] = [];
   for (const part of conjunctsOf(condition)) {
     if (part.kind !== "binary" || part.op !== "==") break;

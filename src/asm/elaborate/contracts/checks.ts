@@ -5,25 +5,25 @@ import type { Block, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import { agendaOf } from "../stepwise/agenda.js";
+import { stepQueueOf } from "../stepwise/agenda.js";
 import { bodyFromContract } from "./bodiless.js";
 import { literal, temporary, test, use } from "../../core/build.js";
 import { onExit } from "../stmt/escapes.js";
 import { checkDefined, checkDefinedFor, checkOf, evaluated, mayFail } from "./clause-checks.js";
-import { allOf, fits, holds, type Observed, observed, Promises } from "./promises.js";
+import { allOf, fits, holds, type CallOutcome, observed, ContractConditions } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
 import { attempt, type MachineScope } from "../names/scope.js";
 import { Snapshots } from "./snapshots.js";
-import type { Provision } from "./specifications.js";
+import type { ContractClause } from "./specifications.js";
 import { type Supertype, supertypesOf } from "./subtypes.js";
 
 /** A contract that the body must keep: its own, or that of an interface. */
 interface Duty {
-  readonly promises: Promises;
+  readonly conditions: ContractConditions;
   /** Whether the call met the precondition. If not, the callee owes nothing. */
   readonly owed: Local;
   /** What `modifies` is about. */
-  readonly frame: readonly Observed[];
+  readonly frame: readonly CallOutcome[];
   readonly supertype?: Supertype;
 }
 
@@ -47,23 +47,23 @@ class Checks {
     this.snapshots = new Snapshots(routine.scope, routine.syntax.name.span);
   }
 
-  around(written: Block, own: readonly Provision[], supertypes: readonly Supertype[]): Block {
+  around(written: Block, own: readonly ContractClause[], supertypes: readonly Supertype[]): Block {
     const { routine } = this;
     const { scope, syntax, params } = routine;
-    const promises = new Promises(scope, this.machine, own, params);
-    const owed = this.admit(promises);
-    const body = syntax.bodiless ? bodyFromContract(routine, promises) : written;
+    const conditions = new ContractConditions(scope, this.machine, own, params);
+    const owed = this.admit(conditions);
+    const body = syntax.bodiless ? bodyFromContract(routine, conditions) : written;
     const duties = supertypes.map((supertype) => this.inherit(supertype));
     const checked = own.filter(({ dropped, syntax }) => !dropped && syntax.kind !== "requires");
     if (!syntax.bodiless && checked.length > 0) {
       const frame = updatedBy(body).map(observed);
-      duties.push({ promises: new Promises(scope, this.machine, checked, params), owed, frame });
+      duties.push({ conditions: new ContractConditions(scope, this.machine, checked, params), owed, frame });
     }
     if (duties.length === 0) return [...this.entry, ...body];
     refuseStepwise(routine, body);
 
     // A clause is type-checked even where the body gives it nothing to judge.
-    for (const { promises: each } of duties) each.validate(routine.result);
+    for (const { conditions: each } of duties) each.validate(routine.result);
     const returned = (value?: Expr): Block => this.atExit(duties, "result", value);
     const threw = (value: Expr): Block => this.atExit(duties, "thrown", value);
     const guarded = onExit(routine, body, { returned, threw }, syntax.name.span);
@@ -71,23 +71,23 @@ class Checks {
   }
 
   /** Filters the arguments of a step, and checks those of a call. */
-  private admit(promises: Promises): Local {
+  private admit(conditions: ContractConditions): Local {
     const { span } = this.routine.syntax.name;
     let met = literal(true, span);
-    for (const provision of promises.of("requires")) {
-      const condition = (): Expr => promises.condition(provision);
-      const { syntax, dropped } = provision;
+    for (const contractClause of conditions.of("requires")) {
+      const condition = (): Expr => conditions.condition(contractClause);
+      const { syntax, dropped } = contractClause;
       if (this.routine.role === "call") {
         // A clause may rely on those before it.
-        if (!dropped) this.entry.push(...when(met, [this.check(provision, condition())]));
+        if (!dropped) this.entry.push(...when(met, [this.check(contractClause, condition())]));
         else if (mayFail(condition()))
-          this.entry.push(...when(met, [checkDefined(this.routine, provision, condition())]));
+          this.entry.push(...when(met, [checkDefined(this.routine, contractClause, condition())]));
         met = use(this.name(allOf([met, holds(condition())], span)), span);
         continue;
       }
       const filter = condition();
       if (mayFail(filter, this.routine.params)) {
-        this.entry.push(...when(met, [checkDefined(this.routine, provision, condition())]));
+        this.entry.push(...when(met, [checkDefined(this.routine, contractClause, condition())]));
         met = use(this.name(allOf([met, holds(evaluated(condition()))], span)), span);
       }
       const guard = met.kind === "literal" ? filter : test("implies", met, filter, filter.span);
@@ -97,12 +97,12 @@ class Checks {
   }
 
   private inherit(supertype: Supertype): Duty {
-    const { promises, frame, admits, property, name } = supertype;
+    const { conditions, frame, admits, property, name } = supertype;
     const admitted = admits();
-    if (!mayFail(admitted)) return { promises, frame, supertype, owed: this.name(admitted) };
+    if (!mayFail(admitted)) return { conditions, frame, supertype, owed: this.name(admitted) };
     const about = { kind: "requires", property, interface: name, span: admitted.span } as const;
     this.entry.push(checkDefinedFor(this.routine, about, admits()));
-    return { promises, frame, supertype, owed: this.name(holds(admitted)) };
+    return { conditions, frame, supertype, owed: this.name(holds(admitted)) };
   }
 
   private name(value: Expr): Local {
@@ -122,37 +122,44 @@ class Checks {
     return outcome ? [{ kind: "let", local: outcome, value, span }, ...checks] : checks;
   }
 
-  private afterReturn({ promises, supertype }: Duty, outcome?: Local): Stmt[] {
-    const checks = promises
+  private afterReturn({ conditions, supertype }: Duty, outcome?: Local): Stmt[] {
+    const checks = conditions
       .of("ensures")
-      .map((provision) => this.check(provision, promises.condition(provision, outcome), supertype));
+      .map((contractClause) =>
+        this.check(contractClause, conditions.condition(contractClause, outcome), supertype),
+      );
     if (!supertype?.result || !outcome) return checks;
     const { type, span } = supertype.result;
     const about = { kind: "result", property: supertype.property, interface: supertype.name, span } as const;
     return [checkOf(this.routine, { ...about, outcome }, fits(use(outcome, span), type, span)), ...checks];
   }
 
-  private afterThrow({ promises, supertype }: Duty, exception: Local): Stmt[] {
+  private afterThrow({ conditions, supertype }: Duty, exception: Local): Stmt[] {
     return [
-      ...promises
+      ...conditions
         .groups("throws")
-        .map((group) => this.check(group[0], promises.allows(group, exception), supertype, exception)),
-      ...promises
+        .map((group) => this.check(group[0], conditions.allows(group, exception), supertype, exception)),
+      ...conditions
         .of("signals")
-        .map((each) => this.check(each, promises.signals(each, exception), supertype, exception)),
+        .map((each) => this.check(each, conditions.signals(each, exception), supertype, exception)),
     ];
   }
 
-  private frameChecks({ promises, frame, supertype }: Duty): Stmt[] {
-    return promises.groups("modifies").flatMap((group) =>
+  private frameChecks({ conditions, frame, supertype }: Duty): Stmt[] {
+    return conditions.groups("modifies").flatMap((group) =>
       frame.flatMap((variable) => {
-        const kept = promises.keeps(group, variable);
+        const kept = conditions.keeps(group, variable);
         return kept ? this.check(group[0], kept, supertype) : [];
       }),
     );
   }
 
-  private check({ syntax, property }: Provision, condition: Expr, from?: Supertype, outcome?: Local): Stmt {
+  private check(
+    { syntax, property }: ContractClause,
+    condition: Expr,
+    from?: Supertype,
+    outcome?: Local,
+  ): Stmt {
     const { kind, span } = syntax;
     return checkOf(
       this.routine,
@@ -174,7 +181,7 @@ function updatedBy(body: Block): Variable[] {
 
 /** What a `stepwise` queues happens after the checks, which would miss it. */
 function refuseStepwise({ scope, syntax }: Routine, body: Block): void {
-  const queued = agendaOf(scope, syntax.name.span)?.queued;
+  const queued = stepQueueOf(scope, syntax.name.span)?.queued;
   const queueing = [...nodesIn(body, true)].find(
     (node) => node.kind === "update" && node.variable === queued,
   );

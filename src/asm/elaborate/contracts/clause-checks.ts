@@ -9,7 +9,7 @@ import { change } from "../hidden.js";
 import type { Routine } from "../stmt/routines.js";
 import { allPartsOf } from "../typing/unify.js";
 import { holds } from "./promises.js";
-import { brokenFlag, type Provision } from "./specifications.js";
+import { brokenFlag, type ContractClause } from "./specifications.js";
 
 type About = Omit<Checked, "routine">;
 
@@ -28,7 +28,7 @@ function checkWithoutProperty({ syntax }: Routine, about: About, condition: Expr
 /** The check that a clause which only says what steps there are, and so may be true or false, meets no error. */
 export function checkDefined(
   routine: Routine,
-  { syntax, property, dropped }: Provision,
+  { syntax, property, dropped }: ContractClause,
   condition: Expr,
 ): Check {
   const about = { kind: syntax.kind, property, span: syntax.span };

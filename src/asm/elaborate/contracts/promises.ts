@@ -4,7 +4,7 @@ import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
 import { fail, plural } from "../../syntax/report.js";
-import type { Term } from "../../syntax/tree.js";
+import type { TermSyntax } from "../../syntax/tree.js";
 import { fold, literal, not, read, test, use } from "../../core/build.js";
 import { lowerCondition } from "../expr/conditions.js";
 import { lowerExceptionPattern } from "../stmt/escapes.js";
@@ -13,20 +13,20 @@ import { entityAt, referenceOf, unknownName } from "../names/names.js";
 import { requireArity } from "../expr/references.js";
 import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
 import { eachLocation } from "./snapshots.js";
-import type { Provision } from "./specifications.js";
+import type { ContractClause } from "./specifications.js";
 
 /** A var as a contract sees it. */
-export interface Observed {
+export interface CallOutcome {
   readonly variable: Variable;
   readonly at: (args: readonly Expr[], span: Span) => Expr;
 }
 
-export function observed(variable: Variable): Observed {
+export function observed(variable: Variable): CallOutcome {
   return { variable, at: (args, span) => read(variable, args, span) };
 }
 
 /** Clauses that are judged together: all the `throws`, or all the `modifies`, of one property. */
-export type Group = readonly Provision[];
+export type ClauseGroup = readonly ContractClause[];
 
 export function allOf(conditions: readonly Expr[], span: Span): Expr {
   return conditions.length === 0 ? literal(true, span) : conditions.reduce((a, b) => test("and", a, b, span));
@@ -45,20 +45,20 @@ function old(operand: Expr): Expr {
 }
 
 /** One contract, for calls with these parameters. Each method builds new nodes. */
-export class Promises {
+export class ContractConditions {
   constructor(
     private readonly scope: Scope,
     /** Whose members the names in the clauses mean. */
     private readonly machine: MachineScope,
-    readonly provisions: readonly Provision[],
+    readonly provisions: readonly ContractClause[],
     private readonly params: readonly Local[],
   ) {}
 
-  of(kind: Provision["syntax"]["kind"]): Provision[] {
+  of(kind: ContractClause["syntax"]["kind"]): ContractClause[] {
     return this.provisions.filter(({ syntax }) => syntax.kind === kind);
   }
 
-  groups(kind: "throws" | "modifies"): Group[] {
+  groups(kind: "throws" | "modifies"): ClauseGroup[] {
     const all = this.of(kind);
     const names = new Set(all.map(({ property }) => property));
     return [...names].map((name) => all.filter(({ property }) => property === name));
@@ -67,10 +67,11 @@ export class Promises {
   /** Reports the mistakes in the clauses that a body may give nothing to judge. */
   validate(result?: Type): void {
     this.places(this.provisions);
-    for (const provision of this.provisions) {
-      const { syntax } = provision;
-      const scope = this.scopeOf(provision);
-      if (syntax.kind === "ensures") this.condition(provision, result && { name: "result", type: result });
+    for (const contractClause of this.provisions) {
+      const { syntax } = contractClause;
+      const scope = this.scopeOf(contractClause);
+      if (syntax.kind === "ensures")
+        this.condition(contractClause, result && { name: "result", type: result });
       if (syntax.kind === "throws") for (const term of syntax.patterns) lowerExceptionPattern(scope, term);
       if (syntax.kind === "signals")
         lowerCondition(bind(scope, lowerExceptionPattern(scope, syntax.pattern).bound), syntax.condition);
@@ -79,27 +80,27 @@ export class Promises {
 
   /** Types the patterns of the exceptions that the clauses name. */
   typeExceptions(): void {
-    for (const provision of this.provisions) {
-      const { syntax } = provision;
+    for (const contractClause of this.provisions) {
+      const { syntax } = contractClause;
       const terms =
         syntax.kind === "throws" ? syntax.patterns : syntax.kind === "signals" ? [syntax.pattern] : [];
-      for (const term of terms) lowerExceptionPattern(this.scopeOf(provision), term);
+      for (const term of terms) lowerExceptionPattern(this.scopeOf(contractClause), term);
     }
   }
 
   /** A `requires` or an `ensures`. */
-  condition(provision: Provision, result?: Local): Expr {
-    const { syntax } = provision;
-    const scope = this.scopeOf(provision);
+  condition(contractClause: ContractClause, result?: Local): Expr {
+    const { syntax } = contractClause;
+    const scope = this.scopeOf(contractClause);
     if (!("condition" in syntax)) throw new Error(`a '${syntax.kind}' clause has no condition`);
     return check(result ? bind(scope, [result]) : scope, syntax.condition, BOOL);
   }
 
   /** That an exception is one of those that the clauses list. */
-  allows(group: Group, exception: Local): Expr {
-    const tests = group.flatMap((provision) =>
-      (provision.syntax.kind === "throws" ? provision.syntax.patterns : []).map((term) =>
-        matches(exception, lowerExceptionPattern(this.scopeOf(provision), term).pattern, term.span),
+  allows(group: ClauseGroup, exception: Local): Expr {
+    const tests = group.flatMap((contractClause) =>
+      (contractClause.syntax.kind === "throws" ? contractClause.syntax.patterns : []).map((term) =>
+        matches(exception, lowerExceptionPattern(this.scopeOf(contractClause), term).pattern, term.span),
       ),
     );
     return anyOf(tests, group[0].syntax.span);
@@ -107,27 +108,27 @@ export class Promises {
 
   /** That an exception has a postcondition. */
   signalled(exception: Local, span: Span): Expr {
-    const tests = this.provisions.flatMap((provision) => {
-      if (provision.syntax.kind !== "signals") return [];
-      const { pattern } = lowerExceptionPattern(this.scopeOf(provision), provision.syntax.pattern);
+    const tests = this.provisions.flatMap((contractClause) => {
+      if (contractClause.syntax.kind !== "signals") return [];
+      const { pattern } = lowerExceptionPattern(this.scopeOf(contractClause), contractClause.syntax.pattern);
       return matches(exception, pattern, span);
     });
     return anyOf(tests, span);
   }
 
   /** An exceptional postcondition. */
-  signals(provision: Provision, exception: Local): Expr {
-    const { syntax } = provision;
+  signals(contractClause: ContractClause, exception: Local): Expr {
+    const { syntax } = contractClause;
     if (syntax.kind !== "signals")
       throw new Error(`a '${syntax.kind}' clause is no exceptional postcondition`);
-    const scope = this.scopeOf(provision);
+    const scope = this.scopeOf(contractClause);
     const { pattern, bound } = lowerExceptionPattern(scope, syntax.pattern);
     const { expr } = lowerCondition(bind(scope, bound), syntax.condition);
     return test("implies", matches(exception, pattern, syntax.pattern.span), expr, syntax.span);
   }
 
   /** That the clauses list the location. Their arguments read the state at the start of the call. */
-  lists(group: Group, variable: Variable, args: readonly Expr[]): Expr {
+  lists(group: ClauseGroup, variable: Variable, args: readonly Expr[]): Expr {
     const { span } = group[0].syntax;
     const tests = this.places(group)
       .filter((place) => place.name === variable.name)
@@ -142,7 +143,7 @@ export class Promises {
   }
 
   /** That every location of a var that the clauses do not list is as it was; nothing if they list it whole. */
-  keeps(group: Group, { variable, at }: Observed): Expr | undefined {
+  keeps(group: ClauseGroup, { variable, at }: CallOutcome): Expr | undefined {
     const { span } = group[0].syntax;
     const { clauses, args } = eachLocation(variable, span);
     const listed = this.lists(group, variable, args);
@@ -154,21 +155,23 @@ export class Promises {
   }
 
   /** The places that the clauses list. An argument that is left open is undefined. */
-  places(group: Group): { name: string; args: (Expr | undefined)[] }[] {
-    return group.flatMap((provision) => {
-      const scope = this.scopeOf(provision);
-      const terms = provision.syntax.kind === "modifies" ? provision.syntax.places : [];
-      return terms.flatMap((term) => attempt(scope, () => lowerPlace(scope, provision.author, term)) ?? []);
+  places(group: ClauseGroup): { name: string; args: (Expr | undefined)[] }[] {
+    return group.flatMap((contractClause) => {
+      const scope = this.scopeOf(contractClause);
+      const terms = contractClause.syntax.kind === "modifies" ? contractClause.syntax.places : [];
+      return terms.flatMap(
+        (term) => attempt(scope, () => lowerPlace(scope, contractClause.declaringMachine, term)) ?? [],
+      );
     });
   }
 
-  private scopeOf({ routine, author, syntax }: Provision): Scope {
+  private scopeOf({ routine, declaringMachine, syntax }: ContractClause): Scope {
     if (routine.params.length !== this.params.length) {
       const had = plural(routine.params.length, "parameter");
       const message = `this clause is for a '${routine.name.text}' with ${had}, but ${this.machine.core.name}'s has ${this.params.length}`;
       fail("wrong-arity", syntax.span, message, { help: "keep the parameters, or replace the clause" });
     }
-    const scope = memberScope(this.scope.checker, this.machine, { syntax: routine, author });
+    const scope = memberScope(this.scope.checker, this.machine, { syntax: routine, declaringMachine });
     const named = routine.params.map(({ name }, i): [string, Local] => [name?.text ?? "", this.params[i]]);
     return { ...scope, locals: scope.locals.merge(named) };
   }
@@ -178,7 +181,11 @@ function matches(exception: Local, pattern: Pattern, span: Span): Expr {
   return { kind: "is", subject: use(exception, span), pattern, type: BOOL, span };
 }
 
-function lowerPlace(scope: Scope, author: MachineScope, term: Term): ReturnType<Promises["places"]>[number] {
+function lowerPlace(
+  scope: Scope,
+  declaringMachine: MachineScope,
+  term: TermSyntax,
+): ReturnType<ContractConditions["places"]>[number] {
   const call = { ...referenceOf(term), span: term.span };
   const { head, args } = call;
   const help =
@@ -187,7 +194,7 @@ function lowerPlace(scope: Scope, author: MachineScope, term: Term): ReturnType<
   const entity = entityAt({ ...scope, locals: scope.locals.clear() }, call)?.entity;
   if (!entity) unknownName(scope, head, { what: "var" });
   // In an interface's clause, a def may stand for one of its vars.
-  const written = author.names.entities.get(head.text)?.[0];
+  const written = declaringMachine.names.entities.get(head.text)?.[0];
   const variable = [entity, written].find((meaning) => meaning?.kind === "var" && !meaning.event);
   if (variable?.kind !== "var") fail("not-assignable", head.span, `'${head.text}' is not a var`, { help });
   const { params } = entity.kind === "def" ? entity.cell.get(head.span).def : variable.cell.get(head.span);

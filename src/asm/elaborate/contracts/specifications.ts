@@ -14,10 +14,10 @@ import { duplicate, type MachineScope, type Member } from "../names/scope.js";
 export type RoutineDeclaration = DeclarationOf<"rule" | "proc">;
 
 /** A clause, with the text that it was written in: an `override` may rename the parameters. */
-export interface Provision {
+export interface ContractClause {
   readonly syntax: ClauseSyntax;
   readonly routine: RoutineDeclaration;
-  readonly author: MachineScope;
+  readonly declaringMachine: MachineScope;
   /** The name of its property. */
   readonly property: string;
   /** It is not checked, but still says which calls are allowed and what a rule without a body does. */
@@ -29,16 +29,21 @@ function isRoutine(syntax: Declaration): syntax is RoutineDeclaration {
 }
 
 /** A member's own clauses, after those of the member that it replaces which they do not replace. */
-export function provisionsOf(syntax: Declaration, author: MachineScope, replaced?: Member): Provision[] {
+export function contractClausesOf(
+  syntax: Declaration,
+  declaringMachine: MachineScope,
+  replaced?: Member,
+): ContractClause[] {
   if (!isRoutine(syntax)) return [];
   const own = (syntax.clauses ?? []).map((clause) => {
     const property = clause.name?.text ?? `${syntax.name.text}.${clause.keyword}`;
-    return { syntax: clause, routine: syntax, author, property };
+    return { syntax: clause, routine: syntax, declaringMachine, property };
   });
   const kept = (replaced?.contract ?? []).filter(
     (old) =>
       !own.some(
-        (provision) => provision.syntax.kind === old.syntax.kind && provision.property === old.property,
+        (contractClause) =>
+          contractClause.syntax.kind === old.syntax.kind && contractClause.property === old.property,
       ),
   );
   return [...kept, ...own];
@@ -46,11 +51,12 @@ export function provisionsOf(syntax: Declaration, author: MachineScope, replaced
 
 /** Whether there were any to drop. */
 export function dropProvisions({ members }: MachineScope, property: string): boolean {
-  const matches = (provision: Provision): boolean => provision.property === property && !provision.dropped;
+  const matches = (contractClause: ContractClause): boolean =>
+    contractClause.property === property && !contractClause.dropped;
   const found = members.filter((member) => member.contract?.some(matches));
   for (const member of found) {
-    const contract = member.contract?.map((provision) =>
-      matches(provision) ? { ...provision, dropped: true } : provision,
+    const contract = member.contract?.map((contractClause) =>
+      matches(contractClause) ? { ...contractClause, dropped: true } : contractClause,
     );
     members[members.indexOf(member)] = { ...member, contract };
   }
@@ -78,7 +84,11 @@ export function unbroken(owner: Owner, name: string, span: Span, doc?: string): 
 }
 
 /** An unnamed clause claims nothing if it only filters a rule that nothing calls, or only says what a routine does. */
-function isClaim({ hidden }: MachineScope, owner: Declaration, { syntax, property }: Provision): boolean {
+function isClaim(
+  { hidden }: MachineScope,
+  owner: Declaration,
+  { syntax, property }: ContractClause,
+): boolean {
   if (syntax.name || findHidden(hidden, { role: "broken", of: property })) return true;
   return syntax.kind === "requires" ? owner.kind === "proc" : !(isRoutine(owner) && owner.bodiless);
 }
@@ -91,7 +101,7 @@ export function clauseProperties(
 ): Condition[] {
   const seen = new Set<string>();
   const provisions = machine.members.flatMap(({ syntax, contract = [] }) =>
-    contract.filter((provision) => !provision.dropped && isClaim(machine, syntax, provision)),
+    contract.filter((contractClause) => !contractClause.dropped && isClaim(machine, syntax, contractClause)),
   );
   return provisions.flatMap(({ syntax, property }) => {
     if (seen.has(property)) return [];

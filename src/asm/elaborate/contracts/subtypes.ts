@@ -11,7 +11,7 @@ import { conforms, showType } from "../typing/unify.js";
 import { declare } from "../names/declarations.js";
 import { restrict } from "../effects.js";
 import { isStatic, resolveMachine } from "../names/names.js";
-import { allOf, fits, holds, type Observed, Promises } from "./promises.js";
+import { allOf, fits, holds, type CallOutcome, ContractConditions } from "./promises.js";
 import type { Routine } from "../stmt/routines.js";
 import { type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
 import { unbroken } from "./specifications.js";
@@ -26,10 +26,10 @@ export interface Supertype {
   /** The interface's name, and that of the property that claims it. */
   readonly name: string;
   readonly property: string;
-  readonly promises: Promises;
+  readonly conditions: ContractConditions;
   /** Builds the condition under which the interface allows the call. */
   readonly admits: () => Expr;
-  readonly frame: readonly Observed[];
+  readonly frame: readonly CallOutcome[];
   readonly result?: { readonly type: Type; readonly span: Span };
 }
 
@@ -52,15 +52,15 @@ export function supertypesOf({ scope, syntax, params }: Routine): Supertype[] {
     const wanted = link?.pairs.find(([, own]) => own.syntax === syntax)?.[0];
     if (!link || !wanted) return [];
     const { span } = wanted.syntax.name;
-    const promises = new Promises(scope, link.view, wanted.member.contract ?? [], params);
+    const conditions = new ContractConditions(scope, link.view, wanted.member.contract ?? [], params);
     const inRange = (): Expr[] =>
       params.map((param, i) => fits(use(param, span), wanted.params[i].type, span));
     return {
       name: link.abstract.core.name,
       property: claim.name.text,
-      promises,
+      conditions,
       admits: () =>
-        allOf([...inRange(), ...promises.of("requires").map((each) => promises.condition(each))], span),
+        allOf([...inRange(), ...conditions.of("requires").map((each) => conditions.condition(each))], span),
       frame: link.frame,
       result: wanted.result && { type: wanted.result, span: wanted.syntax.result?.span ?? span },
     };
@@ -88,9 +88,9 @@ function weakenings(scope: Scope, view: MachineScope, wanted: Signature, own: Si
     const { span } = own.syntax.name;
     const params = wanted.params.map((param) => ({ ...param }));
     const [theirs, ours] = [
-      new Promises(scope, view, wanted.member.contract ?? [], params),
-      new Promises(scope, scope.machine as MachineScope, own.member.contract ?? [], params),
-    ].map((promises) => promises.of("requires").map((each) => promises.condition(each)));
+      new ContractConditions(scope, view, wanted.member.contract ?? [], params),
+      new ContractConditions(scope, scope.machine as MachineScope, own.member.contract ?? [], params),
+    ].map((conditions) => conditions.of("requires").map((each) => conditions.condition(each)));
     const inRange = params.map((param, i) => {
       const written = own.syntax.params[i].type.span;
       return fits(use(param, written), own.params[i].type, written);
@@ -108,27 +108,27 @@ function weakenings(scope: Scope, view: MachineScope, wanted: Signature, own: Si
 }
 
 /** A machine, seen through an interface. */
-export interface Link {
+export interface InterfaceView {
   readonly abstract: MachineScope;
   /** The machine under the interface's names: its own state, and the interface's defs, constants and types. */
   readonly view: MachineScope;
-  readonly frame: readonly Observed[];
+  readonly frame: readonly CallOutcome[];
   /** Each rule of the interface, and the machine's. */
   readonly pairs: readonly (readonly [Signature, Signature])[];
 }
 
 /** Undefined after an error. */
-function linkOf(machine: MachineScope, claim: Claim): Link | undefined {
+function linkOf(machine: MachineScope, claim: Claim): InterfaceView | undefined {
   return (machine.links.get(claim) ?? missing(`a link for '${claim.name.text}'`)).force();
 }
 
 /** The clauses of the interfaces' rules, each with the machine as that interface sees it. */
-export function inheritedPromises(scope: Scope, machine: MachineScope): Promises[] {
+export function inheritedConditions(scope: Scope, machine: MachineScope): ContractConditions[] {
   return [...machine.links.values()].flatMap((cell) => {
     const link = cell.force();
     if (!link) return [];
     return link.pairs.map(
-      ([wanted]) => new Promises(scope, link.view, wanted.member.contract ?? [], wanted.params),
+      ([wanted]) => new ContractConditions(scope, link.view, wanted.member.contract ?? [], wanted.params),
     );
   });
 }
@@ -144,7 +144,7 @@ function namesInContracts({ members }: MachineScope): Set<string> {
   return names;
 }
 
-export function linkTo(scope: Scope, machine: MachineScope, claim: Claim): Link {
+export function linkTo(scope: Scope, machine: MachineScope, claim: Claim): InterfaceView {
   const { span } = claim.abstract;
   const abstract = resolveMachine(scope, claim.abstract).cell.get(span);
   const entities = new Map<string, Entity[]>();
@@ -196,7 +196,7 @@ function signaturesOf({ checker }: Scope, machine: MachineScope): Signature[] {
   });
 }
 
-function observe(variable: Observed["variable"], entity: Entity): Observed {
+function observe(variable: CallOutcome["variable"], entity: Entity): CallOutcome {
   const { span } = entity.name;
   const wanted = { params: variable.params, result: variable.type };
   if (entity.kind === "def") {

@@ -3,7 +3,7 @@ import type { Span } from "../../core/source.js";
 import { INT, optionOf } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { Name, TermOf } from "../../syntax/tree.js";
+import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
 import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "../../core/build.js";
 import {
   contentOf,
@@ -18,7 +18,7 @@ import { check, checkKey } from "./expressions.js";
 import type { Scope } from "../names/scope.js";
 
 /** `r.name`, or `t.0` of a tuple or of a union with one variant. */
-export function lowerField(target: Expr, { name, span }: TermOf<"member">): Expr {
+export function lowerField(target: Expr, { name, span }: TermSyntaxOf<"member">): Expr {
   const { type } = target;
   if (type.kind === "data" && type.variants.length === 1 && type.form !== "enc") {
     return field(target, fieldIndex(type, name), span);
@@ -41,7 +41,7 @@ export function fieldIndex(type: Data, name: Name): number {
 }
 
 /** `s[i]`, `s[i..j]` or `m[k]`. */
-export function lowerIndex(scope: Scope, target: Expr, { index, span }: TermOf<"index">): Expr {
+export function lowerIndex(scope: Scope, target: Expr, { index, span }: TermSyntaxOf<"index">): Expr {
   const { type } = target;
   if (type.kind === "map") {
     const [key, value] = fieldTypes(type.element);

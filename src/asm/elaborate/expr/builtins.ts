@@ -35,7 +35,7 @@ import { restrict } from "../effects.js";
 import { check, infer, inferTowards } from "./expressions.js";
 import { preferring } from "./literals.js";
 import { cast, machineType, negation } from "../typing/machine-integers.js";
-import { type Builtin, type Call, checkArguments, requireArity } from "./references.js";
+import { type Builtin, type ReferenceSite, checkArguments, requireArity } from "./references.js";
 import type { Scope } from "../names/scope.js";
 import { lowerThrown, lowerUnchanged } from "../properties/step-facts.js";
 import { anyOf } from "../contracts/promises.js";
@@ -92,12 +92,12 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ],
 ]);
 
-function argument(scope: Scope, call: Call, hint?: Type): Expr {
+function argument(scope: Scope, call: ReferenceSite, hint?: Type): Expr {
   requireArity(call, 1);
   return infer(scope, call.args[0], hint);
 }
 
-function integer(scope: Scope, call: Call): Expr {
+function integer(scope: Scope, call: ReferenceSite): Expr {
   return checkArguments(scope, call, [INT])[0];
 }
 
@@ -105,7 +105,7 @@ const KIND_NAMES = { set: "a set", seq: "a sequence", bag: "a bag", map: "a map"
 
 function collectionArgument(
   scope: Scope,
-  call: Call,
+  call: ReferenceSite,
   kind?: Collection["kind"],
 ): Expr & { type: Collection } {
   const expr = argument(scope, call);
@@ -115,17 +115,17 @@ function collectionArgument(
   return { ...expr, type };
 }
 
-function primitive(_: Scope, call: Call): Expr {
+function primitive(_: Scope, call: ReferenceSite): Expr {
   requireArity(call, 0);
   return domainOf(PRIMITIVES.get(textOf(call.head.span))?.(call.span) as Type, call.span);
 }
 
-function none(_: Scope, call: Call): Expr {
+function none(_: Scope, call: ReferenceSite): Expr {
   requireArity(call, 0);
   return construct(asForm(call.hint, "option") ?? optionOf(NEVER), NONE, [], call.span);
 }
 
-function some(scope: Scope, call: Call): Expr {
+function some(scope: Scope, call: ReferenceSite): Expr {
   requireArity(call, 1);
   const hint = contentOf(call.hint);
   const content = hint ? inferTowards(scope, call.args[0], hint) : infer(scope, call.args[0], call.hint);
@@ -133,7 +133,7 @@ function some(scope: Scope, call: Call): Expr {
 }
 
 /** The values that a comprehension gives, or the members of a collection. */
-function series(scope: Scope, call: Call, type?: Type): { clauses: Clause[]; body: Expr } {
+function series(scope: Scope, call: ReferenceSite, type?: Type): { clauses: Clause[]; body: Expr } {
   requireArity(call, 1);
   const [term] = call.args;
   if (term.kind === "comprehension" && term.bracket === "(") {
@@ -144,7 +144,7 @@ function series(scope: Scope, call: Call, type?: Type): { clauses: Clause[]; bod
   return { clauses: [clause], body: type ? coerce(member, type) : member };
 }
 
-function aggregate(scope: Scope, call: Call, op: FoldOp, type: Type): Expr {
+function aggregate(scope: Scope, call: ReferenceSite, op: FoldOp, type: Type): Expr {
   const { clauses, body } = series(scope, call, type);
   return fold(op, clauses, body, op === "min" || op === "max" ? promoted([body]) : type, call.span);
 }
@@ -154,7 +154,7 @@ function promoted(numbers: readonly Expr[]): Type {
   return numbers.some(({ type }) => widthOf(type)) ? machineType("int32", numbers[0].span) : INT;
 }
 
-function extreme(scope: Scope, call: Call, op: "min" | "max"): Expr {
+function extreme(scope: Scope, call: ReferenceSite, op: "min" | "max"): Expr {
   if (call.args.length < 2) return aggregate(scope, call, op, INT);
   const { span } = call;
   const numbers = call.args.map((arg) => check(scope, arg, INT));
@@ -168,7 +168,7 @@ function extreme(scope: Scope, call: Call, op: "min" | "max"): Expr {
   return fold(op, [clause], member, promoted(numbers), span);
 }
 
-function count(scope: Scope, call: Call): Expr {
+function count(scope: Scope, call: ReferenceSite): Expr {
   const { clauses, body } = series(scope, call);
   const { span } = body;
   const one = literal(1, span);
@@ -180,7 +180,7 @@ function count(scope: Scope, call: Call): Expr {
   return fold("sum", clauses, tally, INT, call.span);
 }
 
-function abs(scope: Scope, call: Call): Expr {
+function abs(scope: Scope, call: ReferenceSite): Expr {
   const { span } = call;
   return sharing(checkArguments(scope, call, [INT]), span, (operand) => {
     const negated = negation(operand, span);
@@ -188,45 +188,45 @@ function abs(scope: Scope, call: Call): Expr {
   });
 }
 
-function subsets(scope: Scope, call: Call): Expr {
+function subsets(scope: Scope, call: ReferenceSite): Expr {
   const operand = collectionArgument(scope, call, "set");
   return { kind: "unary", op: "subsets", operand, type: setOf(operand.type), span: call.span };
 }
 
 /** A map's keys are a set. Its values are a bag, so that `sum(values(m))` counts equal ones twice. */
-function project(scope: Scope, call: Call, index: 0 | 1): Expr {
+function project(scope: Scope, call: ReferenceSite, index: 0 | 1): Expr {
   const { clause, member } = eachOf(collectionArgument(scope, call, "map"));
   const part = field(member, index, call.span);
   const kind = index === 0 || call.hint?.kind === "set" ? "set" : "bag";
   return fold("collect", [clause], part, { kind, element: part.type }, call.span);
 }
 
-function element(scope: Scope, call: Call, index: (sequence: Expr) => Expr): Expr {
+function element(scope: Scope, call: ReferenceSite, index: (sequence: Expr) => Expr): Expr {
   const sequence = collectionArgument(scope, call, "seq");
   return sharing([sequence], call.span, (shared) =>
     binary("index", shared, index(shared), sequence.type.element, call.span),
   );
 }
 
-function tail(scope: Scope, call: Call): Expr {
+function tail(scope: Scope, call: ReferenceSite): Expr {
   const { span } = call;
   return sharing([collectionArgument(scope, call, "seq")], span, (shared) =>
     slice(shared, literal(1, span), lastIndex(shared, span), span),
   );
 }
 
-function gather(scope: Scope, call: Call, kind: "set" | "bag"): Expr {
+function gather(scope: Scope, call: ReferenceSite, kind: "set" | "bag"): Expr {
   const { clauses, body } = series(scope, call);
   return fold("collect", clauses, body, { kind, element: body.type }, call.span);
 }
 
 /** A bag is gone through in value order. */
-function sort(scope: Scope, call: Call): Expr {
+function sort(scope: Scope, call: ReferenceSite): Expr {
   const { clause, member } = eachOf(gather(scope, call, "bag"));
   return fold("collect", [clause], member, { kind: "seq", element: member.type }, call.span);
 }
 
-function reverse(scope: Scope, call: Call): Expr {
+function reverse(scope: Scope, call: ReferenceSite): Expr {
   const { span } = call;
   const sequence = collectionArgument(scope, call, "seq");
   return sharing([sequence], span, (shared) => {
@@ -243,12 +243,12 @@ function reverse(scope: Scope, call: Call): Expr {
   });
 }
 
-function old(scope: Scope, call: Call): Expr {
+function old(scope: Scope, call: ReferenceSite): Expr {
   const operand = restrict(scope, "the argument of 'old'", argument(scope, call, call.hint));
   return { kind: "at", state: "old", operand, type: operand.type, span: call.span };
 }
 
-function enabled(_: Scope, { args, span }: Call): Expr {
+function enabled(_: Scope, { args, span }: ReferenceSite): Expr {
   if (args.length > 0)
     fail("wrong-arity", span, "'enabled' takes no arguments: it is true where any rule has a step");
   return { kind: "enabled", type: BOOL, span };

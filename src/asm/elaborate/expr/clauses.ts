@@ -1,7 +1,7 @@
 import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
 import { NEVER } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Binding, Qualifier, Term } from "../../syntax/tree.js";
+import type { BindingSyntax, Qualifier, TermSyntax } from "../../syntax/tree.js";
 import { field, hoist, type Let, setOf } from "../../core/build.js";
 import { channelAt, channelContent } from "../stmt/channels.js";
 import { isCollection, mismatch } from "../typing/unify.js";
@@ -66,9 +66,10 @@ function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for
  * `for (k, v) in m` reads as binding both names. Were one compared because it happens to be in scope, the loop
  * would skip elements, and an `all` over it could hold for no reason.
  */
-function refuseUnclearTuple(scope: Scope, pattern: Term, binds: (text: string) => boolean): void {
+function refuseUnclearTuple(scope: Scope, pattern: TermSyntax, binds: (text: string) => boolean): void {
   if (pattern.kind !== "tuple" || bindersIn(pattern).length > 0) return;
-  const leavesOf = (term: Term): Term[] => (term.kind === "tuple" ? term.items.flatMap(leavesOf) : [term]);
+  const leavesOf = (term: TermSyntax): TermSyntax[] =>
+    term.kind === "tuple" ? term.items.flatMap(leavesOf) : [term];
   const leaves = leavesOf(pattern);
   const names = leaves.filter((leaf) => leaf.kind === "name");
   const taken = names.filter(({ text }) => scope.locals.has(text) || entitiesNamed(scope, text).length > 0);
@@ -89,7 +90,7 @@ function refuseUnclearTuple(scope: Scope, pattern: Term, binds: (text: string) =
 /** What a `for` goes through. The attacker makes up messages to suit the pattern, so the domain may need it. */
 function lowerSource(
   scope: Scope,
-  term: Term,
+  term: TermSyntax,
 ): { element: Type; domain: (pattern: Pattern, bound: readonly Local[]) => Expr } {
   const channel = channelAt(scope, term);
   if (channel)
@@ -108,7 +109,7 @@ function lowerSource(
   return { element: domain.type.element, domain: () => domain };
 }
 
-function bindBareNames(term: Term, binds: (text: string) => boolean): Term {
+function bindBareNames(term: TermSyntax, binds: (text: string) => boolean): TermSyntax {
   if (term.kind === "tuple") return { ...term, items: term.items.map((item) => bindBareNames(item, binds)) };
   return term.kind === "name" && binds(term.text)
     ? { kind: "binder", name: term, bare: true, span: term.span }
@@ -116,7 +117,7 @@ function bindBareNames(term: Term, binds: (text: string) => boolean): Term {
 }
 
 /** Lowers a `let`, whose pattern may take a tuple or record apart. Never gives up. */
-export function lowerBinding(scope: Scope, binding: Binding): Bindings {
+export function lowerBinding(scope: Scope, binding: BindingSyntax): Bindings {
   const declared = binding.type && typeOrBroken(scope, binding.type);
   const value = declared ? check(scope, binding.value, declared) : inferOrBroken(scope, binding.value);
   const { pattern, bound } = lowerPattern(

@@ -1,6 +1,6 @@
 import type { BinaryOp, Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
-import type { Term, TermOf } from "../../syntax/tree.js";
+import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { not, test, withLets } from "../../core/build.js";
 import { lowerBinding } from "./clauses.js";
 import { check } from "./expressions.js";
@@ -15,7 +15,7 @@ export interface Test {
 }
 
 /** An error is reported here, so the caller always goes on. */
-export function lowerCondition(scope: Scope, term: Term): Test {
+export function lowerCondition(scope: Scope, term: TermSyntax): Test {
   if (term.kind === "is" || (term.kind === "binary" && term.op === "and")) return lowerLogic(scope, term);
   if (term.kind === "fired") return lowerFired(scope, term);
   if (term.kind !== "let") return { expr: check(scope, term, BOOL), bound: [] };
@@ -25,7 +25,7 @@ export function lowerCondition(scope: Scope, term: Term): Test {
 }
 
 /** `not`, `is`, `and`, `or`, `implies` and `iff`. */
-export function lowerLogic(scope: Scope, term: TermOf<"not" | "is" | "binary">): Test {
+export function lowerLogic(scope: Scope, term: TermSyntaxOf<"not" | "is" | "binary">): Test {
   const { span } = term;
   if (term.kind === "not") return { expr: not(check(scope, term.operand, BOOL), span), bound: [] };
   if (term.kind === "is") {
@@ -52,10 +52,10 @@ export function lowerLogic(scope: Scope, term: TermOf<"not" | "is" | "binary">):
 
 /** Takes `a + b - c` apart from left to right, so that a long chain needs a loop and not a deep stack. */
 export function chainOf(
-  term: Term,
-  belongs: (link: TermOf<"binary">) => boolean,
-): { first: Term; links: TermOf<"binary">[] } {
-  const links: TermOf<"binary">[] = [];
+  term: TermSyntax,
+  belongs: (link: TermSyntaxOf<"binary">) => boolean,
+): { first: TermSyntax; links: TermSyntaxOf<"binary">[] } {
+  const links: TermSyntaxOf<"binary">[] = [];
   let first = term;
   for (; first.kind === "binary" && belongs(first); first = first.left) links.push(first);
   return { first, links: links.reverse() };

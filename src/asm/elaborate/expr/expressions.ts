@@ -2,7 +2,7 @@ import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Term, TermOf } from "../../syntax/tree.js";
+import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { conditional, literal, setOf, withLets } from "../../core/build.js";
 import { lowerBinding } from "./clauses.js";
@@ -31,7 +31,7 @@ import { limitSize } from "../typing/size.js";
  * Lowers an expression. `hint` is the type that the context would like: it settles what `{}`, `none` or a shared
  * variant means, but the result may have another type.
  */
-export function infer(scope: Scope, term: Term, hint?: Type): Expr {
+export function infer(scope: Scope, term: TermSyntax, hint?: Type): Expr {
   const expr = lower(scope, term, hint);
   if (expr.type === BROKEN) giveUp();
   limitSize(scope, expr.type, term.span);
@@ -42,25 +42,25 @@ export function infer(scope: Scope, term: Term, hint?: Type): Expr {
  * Lowers an expression that must have `type`, and wraps what goes into a machine integer. An error is reported here,
  * so the caller always goes on.
  */
-export function check(scope: Scope, term: Term, type: Type): Expr {
+export function check(scope: Scope, term: TermSyntax, type: Type): Expr {
   return narrow(checkKey(scope, term, type), type);
 }
 
 /** The same without wrapping, for a value that is only looked for. */
-export function checkKey(scope: Scope, term: Term, type: Type): Expr {
+export function checkKey(scope: Scope, term: TermSyntax, type: Type): Expr {
   const expr = attempt(scope, () => (type === BROKEN ? giveUp() : coerce(infer(scope, term, type), type)));
   return expr ?? placeholder(type, term.span);
 }
 
 /** Lowers an expression, and lifts it to `hint` if it can be. */
-export function inferTowards(scope: Scope, term: Term, hint: Type | undefined): Expr {
+export function inferTowards(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
   const expr = infer(scope, term, hint);
   return (hint && convert(expr, hint)) ?? expr;
 }
 
 export interface Scoped {
   readonly scope: Scope;
-  readonly term: Term;
+  readonly term: TermSyntax;
 }
 
 /** Lowers expressions that should have one type. The one that says most about it goes first and guides the rest. */
@@ -93,16 +93,16 @@ export function inferCommon(items: readonly Scoped[], hint?: Type): { exprs: Exp
   };
 }
 
-export function inScope(scope: Scope, terms: readonly Term[]): Scoped[] {
+export function inScope(scope: Scope, terms: readonly TermSyntax[]): Scoped[] {
   return terms.map((term) => ({ scope, term }));
 }
 
 /** 0 for a term with a type of its own, 1 for one that a hint may change, and 2 for one that needs a hint. */
-export function needForContext(scope: Scope, term: Term): number {
-  const need = (inner: Term): number => needForContext(scope, inner);
-  const most = (terms: readonly Term[]): number =>
+export function needForContext(scope: Scope, term: TermSyntax): number {
+  const need = (inner: TermSyntax): number => needForContext(scope, inner);
+  const most = (terms: readonly TermSyntax[]): number =>
     terms.reduce((max, inner) => Math.max(max, need(inner)), 1);
-  const least = (terms: readonly Term[]): number => (terms.some((inner) => need(inner) < 2) ? 1 : 2);
+  const least = (terms: readonly TermSyntax[]): number => (terms.some((inner) => need(inner) < 2) ? 1 : 2);
   switch (term.kind) {
     case "name":
     case "call": {
@@ -139,7 +139,7 @@ export function needForContext(scope: Scope, term: Term): number {
   }
 }
 
-function lower(scope: Scope, term: Term, hint: Type | undefined): Expr {
+function lower(scope: Scope, term: TermSyntax, hint: Type | undefined): Expr {
   const { span } = term;
   switch (term.kind) {
     case "literal":
@@ -211,7 +211,11 @@ function lower(scope: Scope, term: Term, hint: Type | undefined): Expr {
   }
 }
 
-function lowerNamed(scope: Scope, term: TermOf<"name" | "member" | "call">, hint: Type | undefined): Expr {
+function lowerNamed(
+  scope: Scope,
+  term: TermSyntaxOf<"name" | "member" | "call">,
+  hint: Type | undefined,
+): Expr {
   const reference = referenceOf(term);
   const meaning = resolve(scope, reference, hint);
   if (meaning) return lowerReference(scope, meaning, { ...reference, span: term.span, hint });
@@ -221,7 +225,7 @@ function lowerNamed(scope: Scope, term: TermOf<"name" | "member" | "call">, hint
   });
 }
 
-function lowerIf(scope: Scope, term: TermOf<"if">, hint: Type | undefined): Expr {
+function lowerIf(scope: Scope, term: TermSyntaxOf<"if">, hint: Type | undefined): Expr {
   const tests = term.branches.map((branch) => lowerCondition(scope, branch.condition));
   const bodies = term.branches.map((branch, i) => ({
     scope: bind(scope, tests[i].bound),

@@ -1,7 +1,7 @@
 import type { Expr, Type } from "../../core/expr.js";
 import { tupleOf } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Term, TermOf } from "../../syntax/tree.js";
+import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { collection, construct, fold, mapOf } from "../../core/build.js";
 import { lowerClauses } from "./clauses.js";
 import {
@@ -24,7 +24,7 @@ export function preferring(hint: Type | undefined, type: Type): Type {
   return hint && conforms(type, hint) ? withWidths(hint, type) : type;
 }
 
-export function lowerTuple(scope: Scope, term: TermOf<"tuple">, hint: Type | undefined): Expr {
+export function lowerTuple(scope: Scope, term: TermSyntaxOf<"tuple">, hint: Type | undefined): Expr {
   const terms = asForm(withoutOptions(hint), "term");
   if (terms && term.items.length > 1)
     return pairUp(
@@ -56,19 +56,19 @@ function memberHint(wanted: Collection | undefined): Type | undefined {
 
 function lowerMembers(
   scope: Scope,
-  term: Term,
-  items: readonly Term[],
+  term: TermSyntax,
+  items: readonly TermSyntax[],
   wanted: Collection | undefined,
 ): Expr {
   const { exprs, type } = inferCommon(inScope(scope, items), memberHint(wanted));
   return collection(collectionType(term.kind === "list" ? "[" : "{", type, wanted), exprs, term.span);
 }
 
-export function lowerList(scope: Scope, term: TermOf<"list">, hint: Type | undefined): Expr {
+export function lowerList(scope: Scope, term: TermSyntaxOf<"list">, hint: Type | undefined): Expr {
   return lowerMembers(scope, term, term.items, wantedCollection(hint));
 }
 
-export function lowerBraces(scope: Scope, term: TermOf<"braces">, hint: Type | undefined): Expr {
+export function lowerBraces(scope: Scope, term: TermSyntaxOf<"braces">, hint: Type | undefined): Expr {
   if (isRecordLiteral(scope, term, withoutOptions(hint)))
     return lowerRecord(scope, term, withoutOptions(hint));
   const wanted = wantedCollection(hint);
@@ -107,7 +107,7 @@ function entryOf(map: Collection, key: Expr, value: Expr): Expr {
 
 export function lowerComprehension(
   scope: Scope,
-  term: TermOf<"comprehension">,
+  term: TermSyntaxOf<"comprehension">,
   hint: Type | undefined,
 ): Expr {
   if (term.bracket === "(") {

@@ -2,7 +2,7 @@ import type { Expr, Pattern, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { NONE, optionOf } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Case, Term, TermOf } from "../../syntax/tree.js";
+import type { CaseSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { construct, unwrap } from "../../core/build.js";
 import { missingCase } from "../typing/exhaustive.js";
 import { inferCommon } from "./expressions.js";
@@ -20,10 +20,10 @@ export interface MatchHead {
 /** What the expression and the statement share. An error is reported here, so the caller always goes on. */
 export function lowerMatchHead(
   scope: Scope,
-  match: { subject: Term; arms: readonly Case<unknown>[]; span: Span },
+  match: { subject: TermSyntax; arms: readonly CaseSyntax<unknown>[]; span: Span },
 ): MatchHead {
   const { report } = scope.checker;
-  const { setbacks } = report;
+  const { abortCount: setbacks } = report;
   const subject = inferOrBroken(scope, match.subject);
   const arms = match.arms.map((arm) => {
     const { pattern, bound } = lowerPattern(scope, arm.pattern, subject.type);
@@ -32,7 +32,7 @@ export function lowerMatchHead(
   const patterns = arms.map((arm) => arm.pattern);
   const span = { ...match.span, end: match.subject.span.end };
   const needsFallback = attempt(scope, () => {
-    if (report.setbacks > setbacks || missingCase(patterns, subject.type, span, false) === undefined)
+    if (report.abortCount > setbacks || missingCase(patterns, subject.type, span, false) === undefined)
       return false;
     const missing = missingCase(patterns, subject.type, span, true);
     if (missing === undefined) return true;
@@ -43,7 +43,7 @@ export function lowerMatchHead(
   return { subject, arms, needsFallback: needsFallback ?? false };
 }
 
-export function lowerMatch(scope: Scope, term: TermOf<"match">, hint: Type | undefined): Expr {
+export function lowerMatch(scope: Scope, term: TermSyntaxOf<"match">, hint: Type | undefined): Expr {
   const head = lowerMatchHead(scope, term);
   if (head.arms.length === 0) giveUp();
   const { exprs, type } = inferCommon(

@@ -3,7 +3,7 @@ import type { BinaryOp, Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { BOOL, INT, NEVER, SOME } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Operator, Term, TermOf } from "../../syntax/tree.js";
+import type { OperatorSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import {
   binary,
   collection,
@@ -40,9 +40,9 @@ import { infer, inferAlike, inScope, needForContext } from "./expressions.js";
 import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-integers.js";
 import type { Scope } from "../names/scope.js";
 
-type Binary = TermOf<"binary">;
+type Binary = TermSyntaxOf<"binary">;
 
-const SET_OPERATORS = new Map<Operator, BinaryOp>([
+const SET_OPERATORS = new Map<OperatorSyntax, BinaryOp>([
   ["+", "union"],
   ["-", "difference"],
   ["*", "intersection"],
@@ -61,7 +61,7 @@ export function lowerArithmetic(scope: Scope, term: Binary, hint: Type | undefin
   return links.reduce((left, link, i) => combine(link.op, left, operands[i + 1], link.span), operands[0]);
 }
 
-function combine(op: Operator, left: Expr, right: Expr, span: Span): Expr {
+function combine(op: OperatorSyntax, left: Expr, right: Expr, span: Span): Expr {
   const { kind } = left.type.kind === "never" ? right.type : left.type;
   if (kind === "int" || kind === "never")
     return calculation(op as BinaryOp, coerce(left, INT), coerce(right, INT), span);
@@ -93,7 +93,7 @@ export function lowerBitwise(scope: Scope, term: Binary): Expr {
 }
 
 /** Outside a pattern, `a | b` is a bitwise or. */
-export function lowerBitOr(scope: Scope, { options, span }: TermOf<"either">): Expr {
+export function lowerBitOr(scope: Scope, { options, span }: TermSyntaxOf<"either">): Expr {
   return options
     .map((option) => bitsIn(scope, "|", option))
     .reduce((left, right, i) => {
@@ -111,7 +111,7 @@ const BITWISE_HELP = new Map([
   ["data |", "to test for one of several values, write 'value is a | b'"],
 ]);
 
-function bitsIn(scope: Scope, op: string, term: Term): Expr {
+function bitsIn(scope: Scope, op: string, term: TermSyntax): Expr {
   const expr = infer(scope, term);
   const { type } = expr;
   if (type.kind === "int" || type.kind === "never") return expr;

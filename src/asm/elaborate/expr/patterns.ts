@@ -3,7 +3,7 @@ import type { Span } from "../../core/source.js";
 import { FIRST_ATOM, isTerm, PAIR, SOME } from "../../core/types.js";
 import { comparedBy } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import type { Name, Term, TermOf } from "../../syntax/tree.js";
+import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { fieldIndex } from "./access.js";
 import { findUse, hoist, type Let } from "../../core/build.js";
 import {
@@ -38,7 +38,7 @@ export interface LoweredPattern {
  * Lowers a pattern for values of `type`. With `lets`, what it compares with moves there, to be evaluated once,
  * unless it uses the pattern's own names. An error is reported here, so the caller always goes on.
  */
-export function lowerPattern(scope: Scope, term: Term, type: Type, lets?: Let[]): LoweredPattern {
+export function lowerPattern(scope: Scope, term: TermSyntax, type: Type, lets?: Let[]): LoweredPattern {
   const matcher = new Matcher(scope, lets);
   const pattern = attempt(scope, () => (type === BROKEN ? giveUp() : matcher.lower(term, type)));
   if (pattern) return { pattern, bound: matcher.bound };
@@ -50,11 +50,11 @@ export function lowerPattern(scope: Scope, term: Term, type: Type, lets?: Let[])
 }
 
 /** The subject of a pattern. After an error its type is `BROKEN`, and so are the names that the pattern binds. */
-export function inferOrBroken(scope: Scope, term: Term, hint?: Type): Expr {
+export function inferOrBroken(scope: Scope, term: TermSyntax, hint?: Type): Expr {
   return attempt(scope, () => infer(scope, term, hint)) ?? placeholder(BROKEN, term.span);
 }
 
-function subpatterns(term: Term): readonly Term[] {
+function subpatterns(term: TermSyntax): readonly TermSyntax[] {
   switch (term.kind) {
     case "either":
       return term.options;
@@ -72,11 +72,11 @@ function subpatterns(term: Term): readonly Term[] {
   }
 }
 
-export function bindersIn(term: Term): Name[] {
+export function bindersIn(term: TermSyntax): Name[] {
   return term.kind === "binder" ? [term.name] : subpatterns(term).flatMap(bindersIn);
 }
 
-function bareNamesIn(term: Term): Name[] {
+function bareNamesIn(term: TermSyntax): Name[] {
   return term.kind === "name" ? [term] : subpatterns(term).flatMap(bareNamesIn);
 }
 
@@ -86,13 +86,13 @@ function isPredefined(text: string): boolean {
 }
 
 /** Whether a pattern is a plain expression, and so matches one value. */
-export function isGround(term: Term): boolean {
+export function isGround(term: TermSyntax): boolean {
   if (term.kind === "binder" || term.kind === "wildcard" || term.kind === "either") return false;
   if (term.kind === "braces" && term.entries.some((entry) => entry.kind === "rest")) return false;
   return subpatterns(term).every(isGround);
 }
 
-function hasHoles(term: Term): boolean {
+function hasHoles(term: TermSyntax): boolean {
   return term.kind === "binder" || term.kind === "wildcard" || subpatterns(term).some(hasHoles);
 }
 
@@ -111,7 +111,7 @@ class Matcher {
     return bind(this.outer, this.bound);
   }
 
-  lower(term: Term, type: Type): Pattern {
+  lower(term: TermSyntax, type: Type): Pattern {
     if (term.kind === "wildcard") return { kind: "any" };
     if (term.kind === "binder") {
       if (term.bare) refuseValueName(term.name, type);
@@ -144,7 +144,7 @@ class Matcher {
         cannotMatch(term.span, `a tuple of ${term.items.length}`, type);
       return this.construct(tuple, 0, term.items);
     }
-    const call = term as TermOf<"call">;
+    const call = term as TermSyntaxOf<"call">;
     let data: Data | undefined;
     if (meaning?.kind === "variant") {
       data = conforms(type, meaning.type)
@@ -164,7 +164,7 @@ class Matcher {
   }
 
   /** A pattern with parts, on a term. */
-  private term(term: Term, type: Data, meaning: Meaning | undefined): Pattern {
+  private term(term: TermSyntax, type: Data, meaning: Meaning | undefined): Pattern {
     if (term.kind === "tuple") {
       const items = term.items.map((item) => this.lower(item, type));
       return items.reduceRight((rest, item) => ({ kind: "construct", tag: PAIR, fields: [item, rest] }));
@@ -177,14 +177,14 @@ class Matcher {
       return this.construct(type, tag, term.args);
     }
     const atom =
-      meaning?.kind === "variant" ? meaning.type : namedRecord(this.scope, term as TermOf<"braces">);
+      meaning?.kind === "variant" ? meaning.type : namedRecord(this.scope, term as TermSyntaxOf<"braces">);
     const tag = atom && atomTag(type, atom);
     if (tag === undefined) cannotMatch(term.span, atom ? showType(atom) : "a record without a name", type);
     return this.construct(type, tag, [term]);
   }
 
   /** `?x: T`, `?x: T upto d` or `?x upto d` */
-  private restricted(term: TermOf<"binder">, type: Type): Pattern {
+  private restricted(term: TermSyntaxOf<"binder">, type: Type): Pattern {
     const wanted = term.type ? resolveType(this.outer, term.type) : (withoutOptions(type) as Type);
     const isWhole = conforms(type, wanted);
     const content = contentOf(type);
@@ -207,7 +207,7 @@ class Matcher {
     return withinAtDepthZero({ ...this.binder(term.name, type), upto }, upto, wanted, term.span);
   }
 
-  private construct(type: Data, tag: number, terms: readonly Term[]): Pattern {
+  private construct(type: Data, tag: number, terms: readonly TermSyntax[]): Pattern {
     return {
       kind: "construct",
       tag,
@@ -227,7 +227,7 @@ class Matcher {
     return { kind: "bind", local };
   }
 
-  private either(term: TermOf<"either">, type: Type): Pattern {
+  private either(term: TermSyntaxOf<"either">, type: Type): Pattern {
     const before = this.bound;
     let first: Local[] | undefined;
     this.alternatives++;
@@ -249,7 +249,7 @@ class Matcher {
     return { kind: "either", options };
   }
 
-  private ground(term: Term, type: Type): Pattern {
+  private ground(term: TermSyntax, type: Type): Pattern {
     const variants = allPartsOf(type).flatMap((part) =>
       part.kind === "data" && part.form !== "term" ? part.variants : [],
     );
@@ -285,7 +285,7 @@ class Matcher {
     };
   }
 
-  private record(term: TermOf<"braces">, type: Type): Pattern {
+  private record(term: TermSyntaxOf<"braces">, type: Type): Pattern {
     const named = namedRecord(this.scope, term);
     const record = asForm(type, "record");
     if (!record || (named && !conforms(record, named)))

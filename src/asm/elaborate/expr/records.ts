@@ -1,7 +1,7 @@
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { fail } from "../../syntax/report.js";
-import type { Name, Term, TermOf } from "../../syntax/tree.js";
+import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { fieldIndex } from "./access.js";
 import { construct, field, sharing } from "../../core/build.js";
 import { asForm, coerce, type Data, fieldTypes, mismatch, showType } from "../typing/unify.js";
@@ -11,11 +11,11 @@ import type { Scope } from "../names/scope.js";
 import { recordOf, requireDistinct, resolveType } from "../typing/type-terms.js";
 import { onTrial } from "../checker.js";
 
-type Braces = TermOf<"braces">;
+type Braces = TermSyntaxOf<"braces">;
 
 export interface GivenField {
   readonly name: Name;
-  readonly value: Term;
+  readonly value: TermSyntax;
 }
 
 /** The fields that a record literal or pattern writes out; undefined if an entry cannot be a field. */
@@ -88,7 +88,7 @@ function takes(scope: Scope, type: Data, given: readonly GivenField[]): boolean 
   return onTrial(scope.checker, (checker) => {
     for (const { name, value } of given)
       check({ ...scope, checker }, value, fieldTypes(type)[fieldIndex(type, name)]);
-    return checker.report.setbacks === 0;
+    return checker.report.abortCount === 0;
   });
 }
 

@@ -14,13 +14,13 @@ import type { Scope } from "../names/scope.js";
 import { domainOf } from "../typing/type-terms.js";
 
 /** A reference where it stands. */
-export interface Call extends Reference {
+export interface ReferenceSite extends Reference {
   readonly span: Span;
   readonly hint?: Type;
 }
 
 /** Gives the value of a name, applied to its arguments if it has any. */
-export function lowerReference(scope: Scope, meaning: Meaning, call: Call): Expr {
+export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSite): Expr {
   const { span } = call;
   if (meaning.kind === "local") return localPlace(meaning.local, span)?.current ?? use(meaning.local, span);
   if (meaning.kind === "builtin") return (BUILTINS.get(meaning.name) as Builtin)(scope, call);
@@ -74,13 +74,13 @@ export function lowerReference(scope: Scope, meaning: Meaning, call: Call): Expr
   }
 }
 
-export type Builtin = (scope: Scope, call: Call) => Expr;
+export type Builtin = (scope: Scope, call: ReferenceSite) => Expr;
 
 export function typesOf(params: readonly { readonly type: Type }[]): Type[] {
   return params.map((param) => param.type);
 }
 
-export function requireArity({ head, args, span }: Call, count: number): void {
+export function requireArity({ head, args, span }: ReferenceSite, count: number): void {
   if (args.length === count) return;
   const given = args.length === 0 ? "none" : args.length;
   fail(
@@ -93,13 +93,13 @@ export function requireArity({ head, args, span }: Call, count: number): void {
   );
 }
 
-export function checkArguments(scope: Scope, call: Call, types: readonly Type[]): Expr[] {
+export function checkArguments(scope: Scope, call: ReferenceSite, types: readonly Type[]): Expr[] {
   requireArity(call, types.length);
   return call.args.map((arg, i) => check(scope, arg, types[i]));
 }
 
 /** An argument of a var that lies outside a machine integer is a bad index, and does not wrap. */
-export function checkLocation(scope: Scope, call: Call, { params }: Variable): Expr[] {
+export function checkLocation(scope: Scope, call: ReferenceSite, { params }: Variable): Expr[] {
   requireArity(call, params.length);
   return call.args.map((arg, i) => checkKey(scope, arg, params[i].type));
 }

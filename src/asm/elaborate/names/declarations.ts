@@ -4,7 +4,7 @@ import type { Span } from "../../core/source.js";
 import { INT } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 import { nearest } from "../../syntax/suggest.js";
-import type { Declaration, DeclarationOf, Term, VariantSyntax } from "../../syntax/tree.js";
+import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";
 import { lowerChannel } from "../stmt/channel-declarations.js";
 import { allPartsOf, asForm } from "../typing/unify.js";
@@ -157,7 +157,7 @@ function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {
       syntax.name.span,
     );
   }
-  const { type: term } = body as { type: Term };
+  const { type: term } = body as { type: TermSyntax };
   const type = resolveType(scope, term);
   if (syntax.private) {
     fail("bad-private", term.span, "only a union, a symmetric type or a supply can be private", {

@@ -4,7 +4,7 @@ import { MAX_MEMBERS } from "../../syntax/limits.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
-import { Attacker } from "../security/attacker.js";
+import { AttackerDeclarations } from "../security/attacker.js";
 import { declared } from "../../core/build.js";
 import { declare, declareVariants } from "./declarations.js";
 import { resolveMachine } from "./names.js";
@@ -20,9 +20,9 @@ import {
   memberScope,
   type Scope,
 } from "./scope.js";
-import { clauseNames, dropProvisions, provisionsOf } from "../contracts/specifications.js";
+import { clauseNames, dropProvisions, contractClausesOf } from "../contracts/specifications.js";
 import { linkTo } from "../contracts/subtypes.js";
-import { makeAgenda } from "../stepwise/agenda.js";
+import { makeStepQueue } from "../stepwise/agenda.js";
 import { declareRule } from "../stmt/routines.js";
 import { findExceptions } from "../typing/exceptions.js";
 import { unfinished } from "../unfinished.js";
@@ -61,7 +61,8 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
   const entities = machine.members.flatMap((member) => {
     const { kind, name } = member.syntax;
     const isStatic = STATICS.includes(kind);
-    if (isStatic && shares && member.author !== machine) return parent?.names.entities.get(name.text) ?? [];
+    if (isStatic && shares && member.declaringMachine !== machine)
+      return parent?.names.entities.get(name.text) ?? [];
     return (
       declare(
         { ...memberScope(scope.checker, machine, member), within: isStatic ? "static" : undefined },
@@ -110,10 +111,10 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
         message: "the type of 'thrown' depends on itself",
         help: "'thrown' belongs in a 'step' property, so no rule can use a def that has it",
       }),
-      agenda: new Lazy(scope, () => ({ agenda: makeAgenda(checker, machine) }), {
+      queue: new Lazy(scope, () => ({ queue: makeStepQueue(checker, machine) }), {
         message: "the type of 'upcoming' depends on itself",
       }),
-      attacker: new Attacker(syntax.name.span),
+      attacker: new AttackerDeclarations(syntax.name.span),
       cryptographic: {},
       hidden: new Map(),
     },
@@ -145,7 +146,9 @@ function clash(a: Declaration, b: Declaration): boolean {
 }
 
 function inheritedNames(machine: MachineScope): string[] {
-  return machine.members.filter(({ author }) => author !== machine).map(({ syntax }) => syntax.name.text);
+  return machine.members
+    .filter(({ declaringMachine }) => declaringMachine !== machine)
+    .map(({ syntax }) => syntax.name.text);
 }
 
 function drop(machine: MachineScope, name: Name): void {
@@ -166,17 +169,24 @@ function add(machine: MachineScope, syntax: Declaration): void {
   if (name.text === WELL_DEFINED)
     fail("reserved-name", name.span, `'${WELL_DEFINED}' is the name of the built-in property`);
   const rivals = machine.members.filter((other) => clash(other.syntax, syntax));
-  const own = rivals.find(({ author }) => author === machine);
+  const own = rivals.find(({ declaringMachine }) => declaringMachine === machine);
   if (own || rivals.length > 1) duplicate(name, (own ?? rivals[0]).syntax.name.span);
 
   // The member goes in before any complaint about `override`, so that its uses cause no further errors.
   const [replaced] = rivals;
-  const member: Member = { syntax, author: machine, contract: provisionsOf(syntax, machine, replaced) };
+  const member: Member = {
+    syntax,
+    declaringMachine: machine,
+    contract: contractClausesOf(syntax, machine, replaced),
+  };
   machine.members[replaced ? machine.members.indexOf(replaced) : machine.members.length] = member;
   if (replaced && !syntax.override) {
     fail("missing-override", name.span, `${machine.core.name} already inherits '${name.text}'`, {
       help: `to replace it, write 'override ${syntax.kind}'`,
-      note: { message: `${replaced.author.core.name} declares it here`, span: replaced.syntax.name.span },
+      note: {
+        message: `${replaced.declaringMachine.core.name} declares it here`,
+        span: replaced.syntax.name.span,
+      },
     });
   }
   if (!replaced && syntax.override) {

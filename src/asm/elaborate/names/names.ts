@@ -3,7 +3,7 @@ import { textOf } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { Name, Term } from "../../syntax/tree.js";
+import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { BUILTINS } from "../expr/builtins.js";
 import { asForm, commonType, contentOf, type Data, showType, withoutOptions } from "../typing/unify.js";
 import { occurrenceOf } from "../security/events.js";
@@ -20,11 +20,11 @@ export type Meaning =
 
 /** A name or a path, with the arguments that follow it. */
 export interface Reference {
-  readonly head: Term;
-  readonly args: readonly Term[];
+  readonly head: TermSyntax;
+  readonly args: readonly TermSyntax[];
 }
 
-export function referenceOf(term: Term): Reference {
+export function referenceOf(term: TermSyntax): Reference {
   return term.kind === "call" ? { head: term.callee, args: term.args } : { head: term, args: [] };
 }
 
@@ -51,8 +51,10 @@ function membersNamed<T>(
   text: string,
   table: (names: Names) => Map<string, T[]>,
 ): T[] | undefined {
-  const { machine, author } = scope;
-  return machine && author && table(author.names).has(text) ? table(machine.names).get(text) : undefined;
+  const { machine, declaringMachine } = scope;
+  return machine && declaringMachine && table(declaringMachine.names).has(text)
+    ? table(machine.names).get(text)
+    : undefined;
 }
 
 export function entitiesNamed(scope: Scope, text: string): readonly Entity[] {
@@ -71,7 +73,7 @@ export function typeNamed(scope: Scope, name: Name): EntityOf<"type"> | undefine
   const type =
     only(types(entitiesNamed(scope, name.text)), name) ??
     only(types(scope.file.entities.get(name.text)), name);
-  if (types(scope.author?.names.entities.get(name.text)).length > 0)
+  if (types(scope.declaringMachine?.names.entities.get(name.text)).length > 0)
     noteRebinding(scope, name, type ?? { kind: "built-in" });
   return type;
 }
@@ -82,18 +84,18 @@ export function isInScope(scope: Scope, text: string): boolean {
   );
 }
 
-function moduleAt(scope: Scope, path: Term): Names | undefined {
+function moduleAt(scope: Scope, path: TermSyntax): Names | undefined {
   const entity = entityAt(scope, { head: path, args: [] })?.entity;
   return entity?.kind === "module" ? entity.names : undefined;
 }
 
-function machineAt(scope: Scope, path: Term): MachineEntity | undefined {
+function machineAt(scope: Scope, path: TermSyntax): MachineEntity | undefined {
   if (path.kind === "member")
     return only(moduleAt(scope, path.target)?.machines.get(path.name.text), path.name);
   return path.kind === "name" ? only(scope.file.machines.get(path.text), path) : undefined;
 }
 
-export function resolveMachine(scope: Scope, path: Term): MachineEntity {
+export function resolveMachine(scope: Scope, path: TermSyntax): MachineEntity {
   const known = (path.kind === "member" ? moduleAt(scope, path.target) : undefined) ?? scope.file;
   return (
     machineAt(scope, path) ??
@@ -111,7 +113,7 @@ interface Container {
 }
 
 /** A type and a machine may share a name; what follows the dot then decides. */
-function containerAt(scope: Scope, path: Term): Container | undefined {
+function containerAt(scope: Scope, path: TermSyntax): Container | undefined {
   let entity: Entity | undefined;
   let machine: MachineEntity | undefined;
   if (path.kind === "name" && !scope.locals.has(path.text)) {
@@ -221,13 +223,19 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
 
 /** Whether the text, in the machine that declares it, names a member or a variant of one that has since been dropped. */
 function meantMember(scope: Scope, reference: Reference, hint: Type | undefined): boolean {
-  const { machine, author } = scope;
-  if (!machine?.dropped.size || !author || author === machine || reference.head.kind !== "name") return false;
+  const { machine, declaringMachine } = scope;
+  if (
+    !machine?.dropped.size ||
+    !declaringMachine ||
+    declaringMachine === machine ||
+    reference.head.kind !== "name"
+  )
+    return false;
   const { text } = reference.head;
-  if (author.names.variants.has(text)) return true;
+  if (declaringMachine.names.variants.has(text)) return true;
   return (
-    author.names.entities.has(text) &&
-    resolve({ ...scope, machine: author }, reference, hint)?.kind === "entity"
+    declaringMachine.names.entities.has(text) &&
+    resolve({ ...scope, machine: declaringMachine }, reference, hint)?.kind === "entity"
   );
 }
 
@@ -336,7 +344,7 @@ export function unknownName(
       note: { message: "it is dropped here", span: dropped.span },
     });
   }
-  const member = scope.author?.members.find(({ syntax }) => syntax.name.text === text)?.syntax.kind;
+  const member = scope.declaringMachine?.members.find(({ syntax }) => syntax.name.text === text)?.syntax.kind;
   const kind =
     entitiesNamed(scope, text)[0]?.kind ?? member ?? (scope.file.machines.has(text) ? "machine" : undefined);
   if (kind) {

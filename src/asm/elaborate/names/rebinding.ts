@@ -9,18 +9,18 @@ export function noteRebinding(
   { text, span }: Name,
   meaning: Entity | Rebinding["meaning"],
 ): void {
-  const { machine, author } = scope;
-  if (!machine || !author || machine.dropped.size === 0) return;
+  const { machine, declaringMachine } = scope;
+  if (!machine || !declaringMachine || machine.dropped.size === 0) return;
   // A variant goes with its union.
-  const owners = author.names.entities.get(text) ?? author.names.variants.get(text) ?? [];
+  const owners = declaringMachine.names.entities.get(text) ?? declaringMachine.names.variants.get(text) ?? [];
   for (const { name } of owners) {
     const drop = machine.dropped.get(name.text);
-    if (!drop || drop === author.dropped.get(name.text)) continue;
+    if (!drop || drop === declaringMachine.dropped.get(name.text)) continue;
     // A machine that drops a member and declares its namesake replaces it on purpose.
     const successor = machine.members.find(({ syntax }) => syntax.name.text === name.text);
     const isMember = machine.names.entities.has(text) || machine.names.variants.has(text);
     const isKept = machine.members.some(({ syntax }) => syntax.name === name);
-    if (isKept || (isMember && successor?.author === drop.by)) continue;
+    if (isKept || (isMember && successor?.declaringMachine === drop.by)) continue;
     const now = "name" in meaning ? { kind: kindOf(meaning), span: meaning.name.span } : meaning;
     const isShared = scope.within === "static";
     machine.rebound.set(span, { name: text, use: span, dropped: drop.span, meaning: now, isShared });
@@ -34,13 +34,20 @@ function kindOf(entity: Entity): string {
 /** Those of the machine, and those in the params, consts and types that its base has checked for it. */
 export function rebindingsOf(machine: MachineScope): Rebinding[] {
   const found = new Map(machine.rebound);
-  for (let heir = machine; heir.base && sharesStatics(heir, heir.base); heir = heir.base)
-    for (const [span, rebinding] of heir.base.rebound) if (rebinding.isShared) found.set(span, rebinding);
+  for (
+    let derivedMachine = machine;
+    derivedMachine.base && sharesStatics(derivedMachine, derivedMachine.base);
+    derivedMachine = derivedMachine.base
+  )
+    for (const [span, rebinding] of derivedMachine.base.rebound)
+      if (rebinding.isShared) found.set(span, rebinding);
   return [...found.values()]
     .map(({ name, use, dropped, meaning }) => ({ name, use, dropped, meaning }))
     .sort((a, b) => a.use.start - b.use.start);
 }
 
-function sharesStatics(heir: MachineScope, base: MachineScope): boolean {
-  return [...base.names.entities].some(([text, [entity]]) => heir.names.entities.get(text)?.[0] === entity);
+function sharesStatics(derivedMachine: MachineScope, base: MachineScope): boolean {
+  return [...base.names.entities].some(
+    ([text, [entity]]) => derivedMachine.names.entities.get(text)?.[0] === entity,
+  );
 }

@@ -1,5 +1,5 @@
 /** Which declarations a piece of text may use, judged by its names alone, before it has a type. */
-import type { Declaration, Term } from "../../syntax/tree.js";
+import type { Declaration, TermSyntax } from "../../syntax/tree.js";
 import { entitiesNamed } from "./names.js";
 import type { Head, Scope } from "./scope.js";
 
@@ -8,7 +8,7 @@ export function namesIn(root: object, kind: "name" | "member" = "name"): Set<str
   const names = new Set<string>();
   const parts = new Set([root]);
   for (const part of parts) {
-    const term = part as Term;
+    const term = part as TermSyntax;
     if (term.kind === kind) names.add(term.kind === "name" ? term.text : term.name.text);
     for (const [key, value] of Object.entries(part) as [string, unknown][])
       if (key !== "span" && typeof value === "object" && value !== null) parts.add(value);

@@ -2,15 +2,15 @@ import { Map as PersistentMap } from "immutable";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
-import { fail, Mistake } from "../../syntax/report.js";
+import { fail, AbortConstruct } from "../../syntax/report.js";
 import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
-import type { Provision } from "../contracts/specifications.js";
-import type { Link } from "../contracts/subtypes.js";
+import type { ContractClause } from "../contracts/specifications.js";
+import type { InterfaceView } from "../contracts/subtypes.js";
 import type { HiddenVariables } from "../hidden.js";
 import type { Mention, Text } from "../layout.js";
-import type { Attacker } from "../security/attacker.js";
-import type { Agenda } from "../stepwise/agenda.js";
+import type { AttackerDeclarations } from "../security/attacker.js";
+import type { StepQueue } from "../stepwise/agenda.js";
 import type { Callee, Routine, RuleCells } from "../stmt/routines.js";
 import type { Exceptions } from "../typing/exceptions.js";
 
@@ -82,9 +82,9 @@ export interface MachineEntity {
 export interface Member {
   readonly syntax: Declaration;
   /** The machine in whose text it stands. */
-  readonly author: MachineScope;
+  readonly declaringMachine: MachineScope;
   /** Of a rule or proc, inherited clauses included. */
-  readonly contract?: readonly Provision[];
+  readonly contract?: readonly ContractClause[];
 }
 
 export interface MachineScope {
@@ -104,10 +104,10 @@ export interface MachineScope {
   readonly rebound: Map<Span, Rebinding & { readonly isShared: boolean }>;
   readonly rules: Map<string, RuleCells>;
   readonly exceptions: Lazy<{ readonly label?: Exceptions }>;
-  readonly agenda: Lazy<{ readonly agenda?: Agenda }>;
+  readonly queue: Lazy<{ readonly queue?: StepQueue }>;
   /** One for each `implements`. */
-  readonly links: Map<Declaration, Lazy<Link>>;
-  readonly attacker: Attacker;
+  readonly links: Map<Declaration, Lazy<InterfaceView>>;
+  readonly attacker: AttackerDeclarations;
   /** The term and `Enc` types that its channels carry, and those that its other members name. See `usedTypes`. */
   readonly cryptographic: { channels?: readonly Type[]; others?: readonly Type[] };
   readonly hidden: HiddenVariables;
@@ -119,7 +119,7 @@ export interface Scope {
   readonly locals: PersistentMap<string, Local>;
   /** The machine that is being lowered, and the one (itself or an ancestor) that wrote the text at hand. */
   readonly machine?: MachineScope;
-  readonly author?: MachineScope;
+  readonly declaringMachine?: MachineScope;
   readonly refining?: { readonly abstract: MachineScope; readonly part: "body" | "finally" };
   /** The rule or proc whose body this is. */
   readonly routine?: Pick<Routine, "syntax" | "result" | "returns">;
@@ -146,11 +146,11 @@ export function fileScope(checker: Checker, file: Names): Scope {
 
 /** For what a machine has as a whole, and no member declares. */
 export function machineScope(checker: Checker, machine: MachineScope): Scope {
-  return { ...fileScope(checker, machine.file), machine, author: machine };
+  return { ...fileScope(checker, machine.file), machine, declaringMachine: machine };
 }
 
-export function memberScope(checker: Checker, machine: MachineScope, { author }: Member): Scope {
-  return { ...fileScope(checker, author.file), machine, author };
+export function memberScope(checker: Checker, machine: MachineScope, { declaringMachine }: Member): Scope {
+  return { ...fileScope(checker, declaringMachine.file), machine, declaringMachine };
 }
 
 export function emptyNames(): Names {
@@ -179,15 +179,15 @@ export function placeholder(type: Type, span: Span): Expr {
 
 /** Runs `action`. If it gives up, reports why and returns undefined. */
 export function attempt<T>(scope: Scope, action: () => T): T | undefined {
-  const heir = scope.machine !== scope.author ? scope.machine?.core : undefined;
+  const derivedMachine = scope.machine !== scope.declaringMachine ? scope.machine?.core : undefined;
   return scope.checker.report.attempt(
     action,
-    heir && { message: `as ${heir.name} inherits it`, span: heir.span },
+    derivedMachine && { message: `as ${derivedMachine.name} inherits it`, span: derivedMachine.span },
   );
 }
 
 export function giveUp(): never {
-  throw new Mistake();
+  throw new AbortConstruct();
 }
 
 export function duplicate(name: Name, first: Span, help?: string): never {

@@ -9,7 +9,7 @@ import { fail } from "../../syntax/report.js";
 import { fold, setOf, temporary, use } from "../../core/build.js";
 import { allPartsOf, conforms, isInt } from "../typing/unify.js";
 import { change } from "../hidden.js";
-import type { State } from "../state.js";
+import type { MachineVariables } from "../state.js";
 
 /** A conjunct that says what all locations of a variable hold: `A.x == e`, `A.x in s`, or `all(A.f(p) == e for p in P)`. */
 interface Definition {
@@ -20,7 +20,7 @@ interface Definition {
   readonly clauses: readonly Clause[];
 }
 
-export function candidatesFor(predicate: Expr, abstract: State): Stmt[] {
+export function candidatesFor(predicate: Expr, abstract: MachineVariables): Stmt[] {
   const solver = new Solver(predicate.span);
   for (let pending = conjunctsOf(predicate), count = Infinity; pending.length < count;) {
     count = pending.length;

@@ -6,14 +6,19 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { fail } from "../../syntax/report.js";
 import { change, type Hidden } from "../hidden.js";
-import type { State } from "../state.js";
+import type { MachineVariables } from "../state.js";
 import { conforms } from "../typing/unify.js";
 
 /**
  * The updates by which a refinement gives the abstract machine the concrete one's hidden variables, and those of
  * its events that the body does not `set`.
  */
-export function carryOver(abstract: State, concrete: State, set: ReadonlySet<Variable>, span: Span): Stmt[] {
+export function carryOver(
+  abstract: MachineVariables,
+  concrete: MachineVariables,
+  set: ReadonlySet<Variable>,
+  span: Span,
+): Stmt[] {
   const events = abstract.variables.flatMap((variable) => {
     const source = concrete.variables.find(({ name, event }) => event && name === variable.name);
     const copies = variable.event && !set.has(variable) && source && isAlike(source, variable);

@@ -1,11 +1,11 @@
-import type { Contract, Global, Operation, Pair } from "../../core/contract.js";
+import type { DataRefinement, Global, Operation, Pair } from "../../core/contract.js";
 import type { Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import type { GlobalSyntax, OperationSyntax, PairSyntax, TypedName } from "../../syntax/parse-contract.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { DeclarationOf, Name, Term } from "../../syntax/tree.js";
+import type { DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";
 import { conforms } from "../typing/unify.js";
 import { restrict } from "../effects.js";
@@ -21,7 +21,7 @@ interface Sides {
   readonly abstract: Scope;
 }
 
-export interface CheckedContract extends Omit<Contract, "relation"> {
+export interface CheckedContract extends Omit<DataRefinement, "relation"> {
   readonly relation: CheckedRefinement;
 }
 
@@ -33,10 +33,19 @@ export function checkContract(
   const abstract = resolveMachine(scope, syntax.abstract).cell.get(syntax.abstract.span);
   const sides: Sides = {
     concrete: scope,
-    abstract: { ...scope, machine: abstract, author: abstract, refining: { abstract, part: "finally" } },
+    abstract: {
+      ...scope,
+      machine: abstract,
+      declaringMachine: abstract,
+      refining: { abstract, part: "finally" },
+    },
   };
   const { name, direction, globalState } = syntax;
-  const always: Term | undefined = globalState && { kind: "literal", value: true, span: globalState.span };
+  const always: TermSyntax | undefined = globalState && {
+    kind: "literal",
+    value: true,
+    span: globalState.span,
+  };
   const relation = checkRefinement(scope, machine, {
     ...syntax,
     kind: "refinement",
@@ -166,7 +175,7 @@ function lowerGlobal(
   return { span: syntax.span, local, concrete: lower("concrete"), abstract: lower("abstract") };
 }
 
-function lowerRelation({ concrete }: Sides, term: Term): Expr {
+function lowerRelation({ concrete }: Sides, term: TermSyntax): Expr {
   return restrict(concrete, "a constant", check(concrete, term, BOOL));
 }
 

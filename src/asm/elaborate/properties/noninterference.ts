@@ -8,7 +8,7 @@ import { declared } from "../../core/build.js";
 import { restrict } from "../effects.js";
 import { infer } from "../expr/expressions.js";
 import { attempt, giveUp, type MachineScope, type Scope } from "../names/scope.js";
-import { type Behaviour, rulesIn } from "../behaviour.js";
+import { type TypedMembers, rulesIn } from "../behaviour.js";
 
 interface Secrets {
   readonly variables: Variable[];
@@ -19,7 +19,7 @@ interface Secrets {
 export function lowerNonInterference(
   scope: Scope,
   machine: MachineScope,
-  behaviour: Behaviour,
+  behaviour: TypedMembers,
   syntax: DeclarationOf<"noninterference">,
 ): NonInterference {
   const secrets: Secrets = { variables: [], rules: [], params: [] };
@@ -31,7 +31,7 @@ export function lowerNonInterference(
 function addSecret(
   secrets: Secrets,
   { core, members }: MachineScope,
-  behaviour: Behaviour,
+  behaviour: TypedMembers,
   { name, param }: SecretSyntax,
 ): void {
   const known = members.flatMap(({ syntax }) =>

@@ -1,11 +1,11 @@
 /** Checks what a machine claims of its behaviour, and what it assumes of its runs. */
 import { declared } from "../../core/build.js";
 import type { Property, Refinement } from "../../core/model.js";
-import type { Contract } from "../../core/contract.js";
+import type { DataRefinement } from "../../core/contract.js";
 import type { Fairness } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
 import type { Declaration } from "../../syntax/tree.js";
-import type { Behaviour } from "../behaviour.js";
+import type { TypedMembers } from "../behaviour.js";
 import type { Checker } from "../checker.js";
 import { clauseProperties } from "../contracts/specifications.js";
 import { lowerSubtype } from "../contracts/subtypes.js";
@@ -29,7 +29,8 @@ import { lowerNonInterference } from "./noninterference.js";
 import { type CheckedRefinement, checkRefinement } from "./refinements.js";
 import { lowerFairness, lowerTemporal } from "./temporal.js";
 
-export type CheckedProperty = Exclude<Property, Refinement | Contract> | CheckedRefinement | CheckedContract;
+export type CheckedProperty =
+  Exclude<Property, Refinement | DataRefinement> | CheckedRefinement | CheckedContract;
 
 export interface Claims {
   /** Those that members declare, then those of the clauses of contracts. */
@@ -40,7 +41,7 @@ export interface Claims {
   readonly clauses: Text;
 }
 
-export function checkProperties(checker: Checker, machine: MachineScope, behaviour: Behaviour): Claims {
+export function checkProperties(checker: Checker, machine: MachineScope, behaviour: TypedMembers): Claims {
   const texts = new Map<Member, Text>();
   const properties: CheckedProperty[] = [];
   const fairness: Fairness[] = [];
@@ -66,7 +67,7 @@ export function checkProperties(checker: Checker, machine: MachineScope, behavio
 function checkProperty(
   scope: Scope,
   machine: MachineScope,
-  behaviour: Behaviour,
+  behaviour: TypedMembers,
   syntax: Declaration,
 ): CheckedProperty | CheckedProperty[] {
   switch (syntax.kind) {

@@ -4,13 +4,13 @@ import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { Body, DeclarationOf, Name, Term } from "../../syntax/tree.js";
+import type { BodySyntax, DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";
 import { candidatesFor } from "./candidates.js";
 import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
 import { copyKnowledge } from "../security/attacker.js";
-import type { State } from "../state.js";
+import type { MachineVariables } from "../state.js";
 import { carryOver } from "./carry-over.js";
 import { resolveMachine } from "../names/names.js";
 import { giveUp, type MachineScope, memberScope, type Scope } from "../names/scope.js";
@@ -38,7 +38,7 @@ export function checkRefinement(
   const abstract = abstractOf({ syntax, scope });
   const chain = borrowed({ syntax, scope }, machine, abstract);
   const owner = chain[chain.length - 1];
-  const written = owner.syntax.relation as Body | { readonly where: Term };
+  const written = owner.syntax.relation as BodySyntax | { readonly where: TermSyntax };
   const relation = checkRelation(owner.scope, abstract, written, owner.syntax.name);
 
   // `finally` speaks of every related state going forward, and of some going backward, so it does not cross over.
@@ -73,11 +73,11 @@ export function checkRefinement(
 function checkRelation(
   scope: Scope,
   abstract: MachineScope,
-  written: Body | { readonly where: Term },
+  written: BodySyntax | { readonly where: TermSyntax },
   name: Name,
 ): Pick<CheckedRefinement, "written" | "where"> {
   const { report } = scope.checker;
-  const { setbacks } = report;
+  const { abortCount: setbacks } = report;
   const where =
     "where" in written
       ? check({ ...scope, refining: { abstract, part: "finally" } }, written.where, BOOL)
@@ -85,14 +85,14 @@ function checkRelation(
   const body =
     "where" in written ? [] : lowerBlock({ ...scope, refining: { abstract, part: "body" } }, written);
   restrict(scope, "a refinement's body", where ?? body);
-  return { where, written: report.setbacks === setbacks ? { body, name } : undefined };
+  return { where, written: report.abortCount === setbacks ? { body, name } : undefined };
 }
 
 /** Completes the body, so that it sets every variable of the abstract machine. */
 export function lowerRefinement(
   { target, written, ...refinement }: CheckedRefinement,
-  concrete: State,
-  stateOf: (machine: MachineScope) => State,
+  concrete: MachineVariables,
+  stateOf: (machine: MachineScope) => MachineVariables,
 ): Refinement {
   const { body: own, name } = written ?? giveUp();
   const abstract = stateOf(target);
@@ -138,7 +138,7 @@ function updatedBy(body: Block): Set<Variable> {
   return new Set([...nodesIn(body)].flatMap((node) => (node.kind === "update" ? [node.variable] : [])));
 }
 
-function requireAllSet(body: Block, abstract: State, name: Name): void {
+function requireAllSet(body: Block, abstract: MachineVariables, name: Name): void {
   const set = updatedBy(body);
   const unset = abstract.variables.filter(
     (variable) =>

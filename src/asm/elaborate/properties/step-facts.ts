@@ -6,7 +6,7 @@ import { BOOL, NEVER, NONE, optionOf, SOME, tupleOf } from "../../core/types.js"
 import type { Stmt } from "../../core/stmt.js";
 import type { Node } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import type { DeclarationOf, Term, TermOf } from "../../syntax/tree.js";
+import type { DeclarationOf, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { construct, eachOf, fold, literal, read, setOf, test, use } from "../../core/build.js";
 import { asForm, withoutOptions } from "../typing/unify.js";
 import type { Test } from "../expr/conditions.js";
@@ -14,7 +14,7 @@ import { exceptionLabel } from "../typing/exceptions.js";
 import { change, type Hidden, optionalTransient, transientVariable } from "../hidden.js";
 import { isInScope, referenceOf, unionsWith, unknownName } from "../names/names.js";
 import { bindersIn, lowerPattern } from "../expr/patterns.js";
-import { type Call, requireArity, typesOf } from "../expr/references.js";
+import { type ReferenceSite, requireArity, typesOf } from "../expr/references.js";
 import { ruleNamed, ruleNames, thrownVariable } from "../stmt/routines.js";
 import {
   attempt,
@@ -45,7 +45,7 @@ function machineOf({ machine, within }: Scope, word: string, span: Span): Machin
   return fail("not-allowed-here", span, `'${word}' belongs in a machine's 'step' property`);
 }
 
-export function lowerThrown(scope: Scope, call: Call): Expr {
+export function lowerThrown(scope: Scope, call: ReferenceSite): Expr {
   const { span } = call;
   requireArity(call, 0);
   const machine = machineOf(scope, "thrown", span);
@@ -54,7 +54,7 @@ export function lowerThrown(scope: Scope, call: Call): Expr {
   if (label) return fact(read(thrownVariable(scope, label), [], span));
   // An heir may have replaced every rule that throws, and still has its ancestors' properties.
   const inherited = machine.members.flatMap(
-    ({ author }) => exceptionLabel({ ...scope, machine: author }, span) ?? [],
+    ({ declaringMachine }) => exceptionLabel({ ...scope, machine: declaringMachine }, span) ?? [],
   );
   return fact(
     construct(
@@ -67,9 +67,9 @@ export function lowerThrown(scope: Scope, call: Call): Expr {
 }
 
 /** In a machine that throws nothing, only the pattern of `thrown is pattern` can tell the type. */
-export function hintForThrown(scope: Scope, { subject, pattern }: TermOf<"is">): Type | undefined {
+export function hintForThrown(scope: Scope, { subject, pattern }: TermSyntaxOf<"is">): Type | undefined {
   if (subject.kind !== "name" || subject.text !== "thrown" || isInScope(scope, "thrown")) return undefined;
-  const unionsIn = (term: Term): EntityOf<"type">[] => {
+  const unionsIn = (term: TermSyntax): EntityOf<"type">[] => {
     if (term.kind === "either") return term.options.flatMap(unionsIn);
     const { head, args } = referenceOf(term);
     return [...(head.kind === "name" ? unionsWith(scope, head.text) : []), ...args.flatMap(unionsIn)];
@@ -77,7 +77,7 @@ export function hintForThrown(scope: Scope, { subject, pattern }: TermOf<"is">):
   return unionsIn(pattern).at(0)?.cell.force();
 }
 
-export function lowerUnchanged(scope: Scope, call: Call): Expr {
+export function lowerUnchanged(scope: Scope, call: ReferenceSite): Expr {
   const { span } = call;
   requireArity(call, 0);
   const { names } = machineOf(scope, "unchanged", span);
@@ -113,14 +113,14 @@ function isKept(variable: Variable, span: Span): Expr {
 }
 
 /** An error is reported here, so the caller always goes on. */
-export function lowerFired(scope: Scope, term: TermOf<"fired">): Test {
+export function lowerFired(scope: Scope, term: TermSyntaxOf<"fired">): Test {
   const broken = (term.args ?? []).flatMap(bindersIn).map(({ text }) => ({ name: text, type: BROKEN }));
   return (
     attempt(scope, () => firedTest(scope, term)) ?? { expr: placeholder(BOOL, term.span), bound: broken }
   );
 }
 
-function firedTest(scope: Scope, { rule: name, args, span }: TermOf<"fired">): Test {
+function firedTest(scope: Scope, { rule: name, args, span }: TermSyntaxOf<"fired">): Test {
   machineOf(scope, "fired", span);
   const cells =
     ruleNamed(scope, name.text) ?? unknownName(scope, name, { what: "rule", candidates: ruleNames(scope) });
@@ -136,7 +136,7 @@ function firedTest(scope: Scope, { rule: name, args, span }: TermOf<"fired">): T
   const { type } = argumentsOf(params, span);
   const purpose = { role: "arguments", of: cells.syntax } as const;
   const variable = optionalTransient(scope, purpose, `arguments of ${name.text}`, type, span);
-  const written: Term = params.length === 1 ? args[0] : { kind: "tuple", items: args, span };
+  const written: TermSyntax = params.length === 1 ? args[0] : { kind: "tuple", items: args, span };
   const { pattern, bound } = lowerPattern(scope, written, type);
   const subject = fact(read(variable, [], span));
   return {

@@ -7,8 +7,8 @@ import { BOOL } from "../../core/types.js";
 import { type ActionSyntax, DISTURBANCES } from "../../syntax/parse-temporal.js";
 import { fail } from "../../syntax/report.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { DeclarationOf, Qualifier, Term, TermOf } from "../../syntax/tree.js";
-import { type Behaviour, rulesIn } from "../behaviour.js";
+import type { DeclarationOf, Qualifier, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import { type TypedMembers, rulesIn } from "../behaviour.js";
 import { declared, fold, literal } from "../../core/build.js";
 import { lowerClauses } from "../expr/clauses.js";
 import { restrict } from "../effects.js";
@@ -47,7 +47,7 @@ function operatorsIn(formula: TemporalFormula): Extract<TemporalFormula, { kind:
 }
 
 /** `next(x)` and `AU(p, q)` are operators unless the model gives the name a meaning. */
-function asOperator(scope: Scope, term: Term): TermOf<"temporal"> | undefined {
+function asOperator(scope: Scope, term: TermSyntax): TermSyntaxOf<"temporal"> | undefined {
   if (term.kind === "temporal") return term;
   if (term.kind !== "call" || term.callee.kind !== "name") return undefined;
   const { text } = term.callee;
@@ -59,15 +59,15 @@ function asOperator(scope: Scope, term: Term): TermOf<"temporal"> | undefined {
 
 function asQuantifier(
   scope: Scope,
-  term: Term,
-): (TermOf<"comprehension"> & { op: "all" | "any" }) | undefined {
+  term: TermSyntax,
+): (TermSyntaxOf<"comprehension"> & { op: "all" | "any" }) | undefined {
   if (term.kind !== "call" || term.callee.kind !== "name" || term.args.length !== 1) return undefined;
   const [op, [argument]] = [term.callee.text, term.args];
   const isFold = (op === "all" || op === "any") && !isInScope(scope, op);
   return isFold && argument.kind === "comprehension" && !argument.key ? { ...argument, op } : undefined;
 }
 
-function isTemporal(scope: Scope, term: Term): boolean {
+function isTemporal(scope: Scope, term: TermSyntax): boolean {
   if (term.kind === "not") return isTemporal(scope, term.operand);
   if (term.kind === "binary") {
     const isConnective = CONNECTIVES.some((op) => op === term.op);
@@ -77,12 +77,12 @@ function isTemporal(scope: Scope, term: Term): boolean {
   return quantifier ? isTemporal(scope, quantifier.body) : asOperator(scope, term) !== undefined;
 }
 
-function lowerFormula(scope: Scope, term: Term): TemporalFormula {
+function lowerFormula(scope: Scope, term: TermSyntax): TemporalFormula {
   const { span } = term;
   if (!isTemporal(scope, term)) {
     return { kind: "atom", condition: restrict(scope, "this property", check(scope, term, BOOL)), span };
   }
-  const lower = (...terms: readonly Term[]): TemporalFormula[] =>
+  const lower = (...terms: readonly TermSyntax[]): TemporalFormula[] =>
     terms.map((part) => lowerFormula(scope, part));
   if (term.kind === "not") return { kind: "operator", op: "not", operands: lower(term.operand), span };
   if (term.kind === "binary") {
@@ -91,7 +91,7 @@ function lowerFormula(scope: Scope, term: Term): TemporalFormula {
   }
   const quantifier = asQuantifier(scope, term);
   if (quantifier) return quantified(scope, quantifier.op, quantifier.clauses, quantifier.body, span);
-  const { op, operands } = asOperator(scope, term) as TermOf<"temporal">;
+  const { op, operands } = asOperator(scope, term) as TermSyntaxOf<"temporal">;
   const isBinary = ["until", "leadsto", "AU", "EU"].includes(op);
   if (operands.length !== (isBinary ? 2 : 1)) {
     fail("wrong-arity", span, `'${op}' takes ${isBinary ? "two formulas" : "one formula"}`);
@@ -103,7 +103,7 @@ function quantified(
   outer: Scope,
   kind: "all" | "any",
   qualifiers: readonly Qualifier[],
-  body: Term,
+  body: TermSyntax,
   span: Span,
 ): TemporalFormula {
   const { clauses, scope } = fixedClauses(outer, qualifiers, span);
@@ -120,7 +120,11 @@ function fixedClauses(
   return lowered;
 }
 
-export function lowerFairness(outer: Scope, behaviour: Behaviour, syntax: DeclarationOf<"fair">): Fairness {
+export function lowerFairness(
+  outer: Scope,
+  behaviour: TypedMembers,
+  syntax: DeclarationOf<"fair">,
+): Fairness {
   const { clauses, scope } = fixedClauses(outer, syntax.clauses, syntax.name.span);
   const rules = rulesIn(behaviour);
   const groups = syntax.groups.map(({ strength, actions }) => ({
@@ -134,10 +138,13 @@ export function lowerFairness(outer: Scope, behaviour: Behaviour, syntax: Declar
 }
 
 /** `stepwise` stands for every step that the machine can queue, unless a rule has that name. */
-function queuedSteps(behaviour: Behaviour, { rule, args }: ActionSyntax): FairGroup["actions"] | undefined {
+function queuedSteps(
+  behaviour: TypedMembers,
+  { rule, args }: ActionSyntax,
+): FairGroup["actions"] | undefined {
   if (rule.text !== "stepwise" || args || rulesIn(behaviour).some(({ name }) => name === rule.text))
     return undefined;
-  return behaviour.agenda?.actions.map(({ name }) => ({ rule: name, args: [] }));
+  return behaviour.queue?.actions.map(({ name }) => ({ rule: name, args: [] }));
 }
 
 function lowerAction(
@@ -161,7 +168,7 @@ function lowerAction(
       help: "write '_' for an argument that may have any value, or leave out the parentheses",
     });
   }
-  const lower = (term: Term, i: number): Expr | undefined =>
+  const lower = (term: TermSyntax, i: number): Expr | undefined =>
     term.kind === "wildcard"
       ? undefined
       : restrict(scope, "an argument in 'fair'", check(scope, term, rule.params[i].type));

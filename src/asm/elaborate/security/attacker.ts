@@ -10,13 +10,13 @@ import type { Mutable, Scope } from "../names/scope.js";
 import { missing, unfinished } from "../unfinished.js";
 
 /** What a machine's attacker knows: one set for each of the private, `Enc` and term types that it may learn. */
-export interface Knowledge {
+export interface KnowledgeVariables {
   readonly variable: Variable;
   readonly kinds: readonly Type[];
 }
 
 /** A machine's attacker. Expressions name its knowledge before the machine has shown what that can hold. */
-export class Attacker {
+export class AttackerDeclarations {
   /** Whether the machine has a hostile channel, a `knows` or a `derivable`. */
   present = false;
   readonly variable: Mutable<Variable>;
@@ -28,7 +28,7 @@ export class Attacker {
   }
 
   /** Makes room for whatever can be learnt from values of these types. */
-  finish(learnt: readonly Type[]): Knowledge {
+  finish(learnt: readonly Type[]): KnowledgeVariables {
     const kinds: Type[] = [];
     for (const part of learnt.flatMap(allPartsOf)) {
       if (!("private" in part && part.private) && !asForm(part, "enc") && !asForm(part, "term")) continue;
@@ -53,8 +53,8 @@ export function mayLearn({ checker, machine }: Scope, type: Type): void {
 
 /** The update by which a refinement gives the abstract attacker what the concrete one knows. */
 export function copyKnowledge(
-  { variable, kinds }: Knowledge,
-  concrete: Knowledge | undefined,
+  { variable, kinds }: KnowledgeVariables,
+  concrete: KnowledgeVariables | undefined,
   span: Span,
 ): Stmt {
   const sets = kinds.map((kind) => {

@@ -4,7 +4,7 @@ import type { Condition, Variable } from "../../core/model.js";
 import { BOOL, INT, SOME } from "../../core/types.js";
 import { comparedBy } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import type { DeclarationOf, Term } from "../../syntax/tree.js";
+import type { DeclarationOf, TermSyntax } from "../../syntax/tree.js";
 import { derivable } from "./attacker.js";
 import { declared, fold, literal, not, read, temporary, test, use } from "../../core/build.js";
 import { lowerClauses } from "../expr/clauses.js";
@@ -40,7 +40,7 @@ export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Cond
  */
 export function lowerAgreement(scope: Scope, syntax: DeclarationOf<"agreement">): Condition {
   const span = { ...syntax.claim.span, end: syntax.earlier.span.end };
-  const history = (term: Term, counted: boolean): Expr => {
+  const history = (term: TermSyntax, counted: boolean): Expr => {
     const event = eventAt(scope, term);
     return read(counted ? (countsOf(scope, event) as Variable) : event, [], term.span);
   };
@@ -60,7 +60,7 @@ export function lowerAgreement(scope: Scope, syntax: DeclarationOf<"agreement">)
       kind: "filter",
       condition: test("==", value, wanted[i], span),
     }));
-    const count = (clauses: Clause[], side: Term): Expr =>
+    const count = (clauses: Clause[], side: TermSyntax): Expr =>
       fold("sum", clauses, literal(1, side.span), INT, side.span);
     matched = test(
       "<=",
@@ -79,7 +79,7 @@ function lowerSides(
   syntax: DeclarationOf<"agreement">,
   domain: Expr,
 ): { claims: Clause[]; earlier: Pattern; scope: Scope } {
-  const { setbacks } = outer.checker.report;
+  const { abortCount: setbacks } = outer.checker.report;
   const { pattern, bound } = lowerOccurrence(outer, syntax.claim);
   const claims: Clause[] = [{ kind: "for", pattern, domain }];
   let scope = bind(outer, bound);
@@ -100,12 +100,12 @@ function lowerSides(
     );
   }
   const earlier = lowerOccurrence(scope, syntax.earlier).pattern;
-  if (outer.checker.report.setbacks > setbacks) giveUp();
+  if (outer.checker.report.abortCount > setbacks) giveUp();
   restrict(scope, "an agreement", [pattern, earlier].flatMap(comparedBy));
   return { claims, earlier, scope };
 }
 
-function lowerOccurrence(scope: Scope, term: Term): LoweredPattern {
+function lowerOccurrence(scope: Scope, term: TermSyntax): LoweredPattern {
   const type = occurrenceOf(eventAt(scope, term));
   const reference = referenceOf(term);
   requireArity({ ...reference, span: term.span }, fieldTypes(type).length);
@@ -113,7 +113,7 @@ function lowerOccurrence(scope: Scope, term: Term): LoweredPattern {
   return lowerPattern(scope, term, type);
 }
 
-function requireDisjoint(term: Term, pattern: Pattern): void {
+function requireDisjoint(term: TermSyntax, pattern: Pattern): void {
   if (pattern.kind === "any" || pattern.kind === "equal") return;
   if (pattern.kind === "construct") return pattern.fields.forEach((part) => requireDisjoint(term, part));
   if (pattern.kind === "sequence") return pattern.items.forEach((part) => requireDisjoint(term, part));

@@ -6,11 +6,11 @@ import { construct } from "../../core/build.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Term } from "../../syntax/tree.js";
+import type { TermSyntax } from "../../syntax/tree.js";
 import { onTrial } from "../checker.js";
 import { infer, inferTowards } from "../expr/expressions.js";
 import { preferring } from "../expr/literals.js";
-import { type Call, requireArity } from "../expr/references.js";
+import { type ReferenceSite, requireArity } from "../expr/references.js";
 import {
   attempt,
   type Entity,
@@ -36,7 +36,7 @@ import { constructorTag } from "./terms.js";
 import { entitiesNamed } from "../names/names.js";
 import { namesIn, needsTypeOf } from "../names/references.js";
 
-export function lowerConstructor(scope: Scope, call: Call, name: string): Expr {
+export function lowerConstructor(scope: Scope, call: ReferenceSite, name: string): Expr {
   const tag = constructorTag(name) as number;
   requireArity(call, TERM_CONSTRUCTORS[tag].arity);
   const hint = withoutOptions(call.hint);
@@ -58,7 +58,7 @@ export function lowerConstructor(scope: Scope, call: Call, name: string): Expr {
 }
 
 /** A value for the attacker, once for each type that channels carry and that its constructors could build. */
-export function eachForm(scope: Scope, term: Term): Expr[] {
+export function eachForm(scope: Scope, term: TermSyntax): Expr[] {
   const forms = new Set<Type>();
   const first = infer({ ...scope, forAttacker: { forms } }, term);
   return [
@@ -71,7 +71,12 @@ export function eachForm(scope: Scope, term: Term): Expr[] {
  * The type to build where none is expected: the one that the machine has a use for. Only if it has none, or several
  * outside the attacker's reach, does the scope decide. Undefined stands for an `Enc` of the arguments' own types.
  */
-function typeFromUse(scope: Scope, call: Call, name: string, args: readonly Expr[]): Data | undefined {
+function typeFromUse(
+  scope: Scope,
+  call: ReferenceSite,
+  name: string,
+  args: readonly Expr[],
+): Data | undefined {
   const machines = scope.machine ? [scope.machine] : scope.checker.machines;
   const fitting = (types: readonly Type[]): Data[] =>
     candidatesIn(scope.inTerm ? types.filter((type) => isTerm(type)) : types, name, args);
@@ -164,7 +169,12 @@ function termTypesNamed(user: Scope, machine: MachineScope): Type[] {
 }
 
 /** The term type of an argument, or the only one in scope. */
-function typeFromScope(scope: Scope, call: Call, name: string, args: readonly Expr[]): Data | undefined {
+function typeFromScope(
+  scope: Scope,
+  call: ReferenceSite,
+  name: string,
+  args: readonly Expr[],
+): Data | undefined {
   const own = args.flatMap((arg) => allPartsOf(arg.type)).find((part) => isTerm(part));
   const named = own ? [own] : termTypesIn([scope.machine?.names, scope.file]);
   const fitting = named.filter((type) => args.every((arg) => makesTerm(arg.type, type)));
@@ -204,7 +214,7 @@ function describe(type: Data): string {
   return isTerm(type) ? `a term of ${type.name}` : `an ${showType(type)}`;
 }
 
-function refuseChoice({ head }: Call, [first, second]: readonly Data[]): never {
+function refuseChoice({ head }: ReferenceSite, [first, second]: readonly Data[]): never {
   const other = isTerm(first) && isTerm(second) ? `of ${second.name}` : describe(second);
   fail("needs-type", head.span, `this could be ${describe(first)} or ${other}`, {
     help: `give it a type: 'let t: ${showType(first)} = ...'`,

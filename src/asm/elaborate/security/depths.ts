@@ -2,7 +2,7 @@
 import type { Upto } from "../../core/expr.js";
 import { INT } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Term } from "../../syntax/tree.js";
+import type { TermSyntax } from "../../syntax/tree.js";
 import { findUse, literal } from "../../core/build.js";
 import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
@@ -15,7 +15,7 @@ export interface WrittenUpto extends Upto {
 }
 
 /** Unless `honour` is called for the result, the model has an error. */
-export function lowerUpto(scope: Scope, written: Term, tag: number | undefined): Upto {
+export function lowerUpto(scope: Scope, written: TermSyntax, tag: number | undefined): Upto {
   const { span } = written;
   const value = restrict(scope, "a constant", check(scope, written, INT));
   const local = findUse([value], [...scope.locals.values()]);
@@ -32,7 +32,7 @@ export function honour(upto: Upto): Upto {
 
 export function requireHonoured({ report, depths }: Checker): void {
   // After another error, a pattern may never have got to the attacker.
-  const idle = report.setbacks === 0 ? depths.find(({ honoured }) => !honoured) : undefined;
+  const idle = report.abortCount === 0 ? depths.find(({ honoured }) => !honoured) : undefined;
   if (!idle) return;
   report.error({
     code: "not-allowed-here",

@@ -5,7 +5,7 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, INT } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { DeclarationOf, StatementOf, Term } from "../../syntax/tree.js";
+import type { DeclarationOf, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import {
   collection,
   construct,
@@ -68,7 +68,7 @@ export function repeatsOf(scope: Scope, syntax: DeclarationOf<"event">, event: V
 /** The history as a bag, which a machine keeps only if an injective agreement needs it. */
 export function countsOf(scope: Scope, event: Variable): Variable | undefined {
   const { name, span } = event;
-  const isNamed = (term: Term): boolean => {
+  const isNamed = (term: TermSyntax): boolean => {
     const { head } = referenceOf(term);
     return head.kind === "name" && head.text === name;
   };
@@ -88,7 +88,7 @@ export function countsOf(scope: Scope, event: Variable): Variable | undefined {
 }
 
 /** The event that `running(a, b)` names. */
-export function eventAt(scope: Scope, term: Term): Variable {
+export function eventAt(scope: Scope, term: TermSyntax): Variable {
   const { head } = referenceOf(term);
   if (head.kind !== "name") fail("wrong-kind", term.span, "expected an event");
   const entity = entityAt({ ...scope, locals: scope.locals.clear() }, { head, args: [] })?.entity;

@@ -3,14 +3,14 @@ import type { Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { isTerm, PAIR, TERM_CONSTRUCTORS, termOf } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Name, Term } from "../../syntax/tree.js";
+import type { Name, TermSyntax } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
 import { limitSize } from "../typing/size.js";
 import { requireFinite, resolveType } from "../typing/type-terms.js";
 import { allPartsOf, asForm, conforms, showType } from "../typing/unify.js";
 
 /** `type name = term A, B` */
-export function lowerTermType(scope: Scope, name: Name, written: readonly Term[]): Type {
+export function lowerTermType(scope: Scope, name: Name, written: readonly TermSyntax[]): Type {
   const atoms: { name: string; type: Type }[] = [];
   for (const term of written) {
     const type = resolveType(scope, term);

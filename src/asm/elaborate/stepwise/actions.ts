@@ -1,7 +1,7 @@
 /** The kinds of step that a machine's `stepwise` blocks can queue: the calls of a proc, and the writes of one form. */
 import type { Local, Type } from "../../core/expr.js";
 import { INT } from "../../core/types.js";
-import type { Body, Statement, StatementOf, Term } from "../../syntax/tree.js";
+import type { BodySyntax, Statement, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { setOf } from "../../core/build.js";
 import { contentOf, fieldTypes } from "../typing/unify.js";
 import { infer } from "../expr/expressions.js";
@@ -12,7 +12,7 @@ import { lowerParameters, requireStorable } from "../typing/type-terms.js";
 
 export type Queued = StatementOf<"call" | "update">;
 
-export interface Action {
+export interface StepwiseAction {
   /** Statements that differ only in their operands have one name. */
   readonly name: string;
   /** Stand for the operands. */
@@ -23,7 +23,10 @@ export interface Action {
 }
 
 /** What a statement queues, and the operands to evaluate for it; nothing if it names no proc or var. */
-export function actionOf(scope: Scope, statement: Queued): (Action & { operands: Term[] }) | undefined {
+export function actionOf(
+  scope: Scope,
+  statement: Queued,
+): (StepwiseAction & { operands: TermSyntax[] }) | undefined {
   const outer = { ...scope, locals: scope.locals.clear() };
   return statement.kind === "call" ? callOf(outer, statement) : new Write(outer).of(statement);
 }
@@ -40,7 +43,7 @@ function callOf(scope: Scope, statement: StatementOf<"call">): ReturnType<typeof
     member.syntax.params,
     requireStorable,
   );
-  const names = params.map(({ name }): Term => ({ kind: "name", text: name, span }));
+  const names = params.map(({ name }): TermSyntax => ({ kind: "name", text: name, span }));
   return {
     name: member.syntax.name.text,
     params,
@@ -55,7 +58,7 @@ const VERBS = { ":=": "write", "+=": "add to", "-=": "take from" };
 /** Takes the operands out of an update. */
 class Write {
   private readonly params: Local[] = [];
-  private readonly operands: Term[] = [];
+  private readonly operands: TermSyntax[] = [];
   private place = "";
 
   constructor(private scope: Scope) {}
@@ -75,7 +78,7 @@ class Write {
     };
   }
 
-  private valueType(target: Term, op: StatementOf<"update">["op"]): Type {
+  private valueType(target: TermSyntax, op: StatementOf<"update">["op"]): Type {
     const place = infer(this.scope, target).type;
     if (op === ":=") return place;
     const type = contentOf(place) ?? place;
@@ -83,7 +86,7 @@ class Write {
     return type.kind === "map" && op === "-=" ? setOf(fieldTypes(type.element)[0]) : type;
   }
 
-  private target(term: Term): Term | undefined {
+  private target(term: TermSyntax): TermSyntax | undefined {
     if (term.kind !== "member" && term.kind !== "index" && term.kind !== "unwrap") return this.location(term);
     const inner = this.target(term.kind === "unwrap" ? term.operand : term.target);
     if (!inner) return undefined;
@@ -94,7 +97,7 @@ class Write {
     // An update reaches into a map's entry without a `!`, but an expression does not.
     const { type } = infer(this.scope, inner);
     const content = contentOf(type);
-    const target: Term = content ? { kind: "unwrap", operand: inner, span: inner.span } : inner;
+    const target: TermSyntax = content ? { kind: "unwrap", operand: inner, span: inner.span } : inner;
     const container = content ?? type;
     this.place = this.place.replace(/!$/, "") + (term.kind === "member" ? `.${term.name.text}` : "[_]");
     if (term.kind === "member") return { ...term, target };
@@ -102,7 +105,7 @@ class Write {
     return { ...term, target, index: this.argument(term.index, key) };
   }
 
-  private location(term: Term): Term | undefined {
+  private location(term: TermSyntax): TermSyntax | undefined {
     const { head, args } = referenceOf(term);
     const entity = entityAt(this.scope, { head, args })?.entity;
     if (entity?.kind !== "var") return undefined;
@@ -113,11 +116,11 @@ class Write {
     return { ...term, args: args.map((arg, i) => this.argument(arg, params[i].type, params[i].name)) };
   }
 
-  private argument(term: Term, type: Type, name = ""): Term {
+  private argument(term: TermSyntax, type: Type, name = ""): TermSyntax {
     return this.operand(term, name || `argument ${this.params.length + 1}`, type);
   }
 
-  private operand(term: Term, name: string, type: Type): Term {
+  private operand(term: TermSyntax, name: string, type: Type): TermSyntax {
     const local = { name, type };
     this.params.push(local);
     this.operands.push(term);
@@ -152,8 +155,8 @@ function leaves(statement: Statement, isQueued: boolean): Queued[] {
 }
 
 /** A copy of the statement in which each block directly inside it is mapped. */
-export function mapBodies(statement: Statement, map: (body: Body) => Body): Statement {
-  const each = <T extends { readonly body: Body }>(parts: readonly T[]): T[] =>
+export function mapBodies(statement: Statement, map: (body: BodySyntax) => BodySyntax): Statement {
+  const each = <T extends { readonly body: BodySyntax }>(parts: readonly T[]): T[] =>
     parts.map((part) => ({ ...part, body: map(part.body) }));
   switch (statement.kind) {
     case "if":

@@ -5,40 +5,41 @@ import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { NONE, optionOf, SOME } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import { type Action, actionOf, queuedIn } from "./actions.js";
+import { type StepwiseAction, actionOf, queuedIn } from "./actions.js";
 import { binary, collection, conditional, construct, literal, read, size, test } from "../../core/build.js";
 import type { Data } from "../typing/unify.js";
-import { type Call, requireArity } from "../expr/references.js";
+import { type ReferenceSite, requireArity } from "../expr/references.js";
 import { attempt, type MachineScope, type Scope } from "../names/scope.js";
 import type { Checker } from "../checker.js";
 import { hiddenVariable } from "../hidden.js";
 
-export interface Agenda {
+export interface StepQueue {
   /** A union with a variant for each action. */
   readonly type: Data;
   /** Those that this machine can queue. */
-  readonly actions: readonly Action[];
+  readonly actions: readonly StepwiseAction[];
   readonly remaining: Variable;
   /** Collects what one step queues. */
   readonly queued: Variable;
 }
 
 /** Nothing, if the machine queues nothing. */
-export function agendaOf({ machine }: Pick<Scope, "machine">, span: Span): Agenda | undefined {
-  return machine?.agenda.get(span).agenda;
+export function stepQueueOf({ machine }: Pick<Scope, "machine">, span: Span): StepQueue | undefined {
+  return machine?.queue.get(span).queue;
 }
 
-export function makeAgenda(checker: Checker, machine: MachineScope): Agenda | undefined {
-  const actionsIn = (author: MachineScope): Action[] =>
-    queuedIn(checker, machine, author).flatMap(({ scope, statement }) =>
-      author === machine || statement.kind === "call"
+export function makeStepQueue(checker: Checker, machine: MachineScope): StepQueue | undefined {
+  const actionsIn = (declaringMachine: MachineScope): StepwiseAction[] =>
+    queuedIn(checker, machine, declaringMachine).flatMap(({ scope, statement }) =>
+      declaringMachine === machine || statement.kind === "call"
         ? (attempt(scope, () => actionOf(scope, statement)) ?? [])
         : [],
     );
   const actions = distinct(actionsIn(machine));
   // Inherited text may test for a call that only an ancestor queues.
   const authors = new Set([machine]);
-  for (const { members } of authors) for (const { author } of members) authors.add(author);
+  for (const { members } of authors)
+    for (const { declaringMachine } of members) authors.add(declaringMachine);
   authors.delete(machine);
   const known = distinct([...actions, ...[...authors].flatMap(actionsIn)]);
   if (known.length === 0) return undefined;
@@ -72,35 +73,35 @@ export function makeAgenda(checker: Checker, machine: MachineScope): Agenda | un
   return { type, actions, remaining, queued };
 }
 
-function distinct(actions: readonly Action[]): Action[] {
-  const first = new Map<string, Action>();
+function distinct(actions: readonly StepwiseAction[]): StepwiseAction[] {
+  const first = new Map<string, StepwiseAction>();
   for (const action of actions) if (!first.has(action.name)) first.set(action.name, action);
   return [...first.values()];
 }
 
-export function tagOf({ type }: Agenda, { name }: Action): number {
+export function tagOf({ type }: StepQueue, { name }: StepwiseAction): number {
   return type.variants.findIndex((variant) => variant.name === name);
 }
 
-export function upcoming(scope: Scope, call: Call): Expr {
+export function upcoming(scope: Scope, call: ReferenceSite): Expr {
   requireArity(call, 0);
   const { span } = call;
-  const agenda = agendaOf(scope, span);
-  if (!agenda) fail("not-allowed-here", span, "'upcoming' needs a machine with a 'stepwise' block");
-  return nextOf(agenda, span);
+  const queue = stepQueueOf(scope, span);
+  if (!queue) fail("not-allowed-here", span, "'upcoming' needs a machine with a 'stepwise' block");
+  return nextOf(queue, span);
 }
 
-export function nextOf(agenda: Agenda, span: Span): Expr {
-  const type = optionOf(agenda.type);
-  const first = binary("index", read(agenda.remaining, [], span), literal(0, span), agenda.type, span);
+export function nextOf(queue: StepQueue, span: Span): Expr {
+  const type = optionOf(queue.type);
+  const first = binary("index", read(queue.remaining, [], span), literal(0, span), queue.type, span);
   return conditional(
-    isIdle(agenda, span),
+    isIdle(queue, span),
     construct(type, NONE, [], span),
     construct(type, SOME, [first], span),
     span,
   );
 }
 
-export function isIdle({ remaining }: Agenda, span: Span): Expr {
+export function isIdle({ remaining }: StepQueue, span: Span): Expr {
   return test("==", size(read(remaining, [], span), span), literal(0, span), span);
 }

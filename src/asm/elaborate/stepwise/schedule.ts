@@ -5,8 +5,8 @@ import type { Block, Stmt } from "../../core/stmt.js";
 import { BOOL, SOME } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
-import type { Action } from "./actions.js";
-import { type Agenda, isIdle, nextOf, tagOf } from "./agenda.js";
+import type { StepwiseAction } from "./actions.js";
+import { type StepQueue, isIdle, nextOf, tagOf } from "./agenda.js";
 import {
   binary,
   collection,
@@ -23,7 +23,7 @@ import { change } from "../hidden.js";
 import { checkRule, routineOf } from "../stmt/routines.js";
 
 /** An action as a rule without parameters, whose body uses the action's own. */
-export function checkAction({ scope, statement, name: text }: Action): Rule {
+export function checkAction({ scope, statement, name: text }: StepwiseAction): Rule {
   const syntax: DeclarationOf<"rule"> = {
     kind: "rule",
     name: { text, span: statement.span },
@@ -35,54 +35,54 @@ export function checkAction({ scope, statement, name: text }: Action): Rule {
 }
 
 /** The body of a rule that the machine declares. Unless it `interrupts`, it waits until nothing remains. */
-export function scheduled(agenda: Agenda, rule: Rule, interrupts: boolean): Block {
+export function scheduled(queue: StepQueue, rule: Rule, interrupts: boolean): Block {
   const { span } = rule;
-  if (interrupts) return leaving(agenda, rule, agenda.remaining.initial);
-  return [{ kind: "require", condition: isIdle(agenda, span), span }, ...starting(agenda, rule)];
+  if (interrupts) return leaving(queue, rule, queue.remaining.initial);
+  return [{ kind: "require", condition: isIdle(queue, span), span }, ...starting(queue, rule)];
 }
 
 /** The rule that takes an action off the front of what remains, and does it. `rule` comes from `checkAction`. */
-export function performer(agenda: Agenda, action: Action, rule: Rule): Rule {
+export function performer(queue: StepQueue, action: StepwiseAction, rule: Rule): Rule {
   const { statement, params } = action;
   const { span } = statement;
   const fields = params.map(({ type }) => ({ kind: "bind", local: temporary(type) }) as const);
-  const call = { kind: "construct", tag: tagOf(agenda, action), fields } as const;
+  const call = { kind: "construct", tag: tagOf(queue, action), fields } as const;
   const pattern = { kind: "construct", tag: SOME, fields: [call] } as const;
-  const condition: Expr = { kind: "is", subject: nextOf(agenda, span), pattern, type: BOOL, span };
+  const condition: Expr = { kind: "is", subject: nextOf(queue, span), pattern, type: BOOL, span };
   // As choices, each among one value, the operands show in traces.
   const operands = params.map((local, i): Stmt => {
     const domain = collection({ kind: "seq", element: local.type }, [use(fields[i].local, span)], span);
     return { kind: "choose", pattern: { kind: "bind", local }, domain, span };
   });
 
-  const { remaining } = agenda;
+  const { remaining } = queue;
   const { thrown } = rule;
   const all = read(remaining, [], span);
   const tail = slice(all, literal(1, span), lastIndex(all, span), span);
   const completed = thrown && test("==", read(thrown, [], span), thrown.initial, span);
   const work = completed
-    ? thenStoring(agenda, rule, conditional(completed, tail, remaining.initial, span))
-    : leaving(agenda, rule, tail);
+    ? thenStoring(queue, rule, conditional(completed, tail, remaining.initial, span))
+    : leaving(queue, rule, tail);
   return { ...rule, body: [{ kind: "require", condition, span }, ...operands, ...work] };
 }
 
-function queues({ queued }: Agenda, { body }: Rule): boolean {
+function queues({ queued }: StepQueue, { body }: Rule): boolean {
   return [...nodesIn(body, true)].some((node) => node.kind === "update" && node.variable === queued);
 }
 
 /** The body of a rule that starts when nothing remains. */
-export function starting(agenda: Agenda, rule: Rule): Block {
-  return queues(agenda, rule) ? thenStoring(agenda, rule, agenda.remaining.initial) : rule.body;
+export function starting(queue: StepQueue, rule: Rule): Block {
+  return queues(queue, rule) ? thenStoring(queue, rule, queue.remaining.initial) : rule.body;
 }
 
 /** The body of a rule after which there remain what it queues, and then `rest`. */
-function leaving(agenda: Agenda, rule: Rule, rest: Expr): Block {
-  if (queues(agenda, rule)) return thenStoring(agenda, rule, rest);
-  return [...rule.body, change(agenda.remaining, "set", rest, rule.span)];
+function leaving(queue: StepQueue, rule: Rule, rest: Expr): Block {
+  if (queues(queue, rule)) return thenStoring(queue, rule, rest);
+  return [...rule.body, change(queue.remaining, "set", rest, rule.span)];
 }
 
 /** The same, where `rest` reads what the rule has stored. No escape leaves a rule's body, so this is always reached. */
-function thenStoring({ remaining, queued }: Agenda, { body, span }: Rule, rest: Expr): Block {
+function thenStoring({ remaining, queued }: StepQueue, { body, span }: Rule, rest: Expr): Block {
   const start = body.findIndex(({ kind }) => !["let", "require", "choose"].includes(kind));
   const all = binary("concat", read(queued, [], span), rest, remaining.type, span);
   const stages = [body.slice(start), [change(remaining, "set", all, span)]];

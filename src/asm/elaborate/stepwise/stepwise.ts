@@ -2,9 +2,9 @@
 import type { Block } from "../../core/stmt.js";
 import { nodesIn } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import type { Body, Statement, StatementOf } from "../../syntax/tree.js";
+import type { BodySyntax, Statement, StatementOf } from "../../syntax/tree.js";
 import { actionOf, mapBodies, type Queued } from "./actions.js";
-import { agendaOf, tagOf } from "./agenda.js";
+import { stepQueueOf, tagOf } from "./agenda.js";
 import { binary, collection, construct, read } from "../../core/build.js";
 import { check } from "../expr/expressions.js";
 import { change } from "../hidden.js";
@@ -37,7 +37,7 @@ function isQueued(statement: Statement): statement is Queued {
 
 function queueing(statement: Statement): Statement {
   const { kind, span } = statement;
-  const stepwise = (body: Body): Statement => ({ kind: "stepwise", body, span });
+  const stepwise = (body: BodySyntax): Statement => ({ kind: "stepwise", body, span });
   if (isQueued(statement)) return stepwise([statement]);
   if (!EVALUATED_NOW.includes(kind)) {
     fail("not-allowed-here", span, `'${kind}' cannot stand in 'stepwise'`, {
@@ -51,22 +51,22 @@ function queueing(statement: Statement): Statement {
 function queue(scope: Scope, statement: Queued): Block {
   const { span } = statement;
   const { report } = scope.checker;
-  const agenda = agendaOf(scope, span);
+  const queue = stepQueueOf(scope, span);
   const action = actionOf(scope, statement);
   // A queued proc is not lowered here, since it may queue itself.
   if (statement.kind === "update" || !action) {
-    const { setbacks } = report;
+    const { abortCount: setbacks } = report;
     const direct = lowerBlock(scope, [statement]);
-    if (report.setbacks > setbacks) giveUp();
+    if (report.abortCount > setbacks) giveUp();
     if (statement.kind === "call") fail("not-allowed-here", span, "only a proc can be called in 'stepwise'");
     const nodes = [...nodesIn(direct)];
     if (nodes.some((node) => "proc" in node)) refuseResult(span);
     if (nodes.some((node) => node.kind === "update" && node.variable.transient)) return direct;
   }
-  if (!action || !agenda) giveUp();
+  if (!action || !queue) giveUp();
   if (statement.kind === "call") requireArity({ ...referenceOf(statement.call), span }, action.params.length);
   const operands = action.operands.map((operand, i) => check(scope, operand, action.params[i].type));
-  const { queued, type } = agenda;
-  const step = collection(queued.type, [construct(type, tagOf(agenda, action), operands, span)], span);
+  const { queued, type } = queue;
+  const step = collection(queued.type, [construct(type, tagOf(queue, action), operands, span)], span);
   return [change(queued, "set", binary("concat", read(queued, [], span), step, queued.type, span), span)];
 }

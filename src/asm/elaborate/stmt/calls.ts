@@ -2,7 +2,7 @@
 import type { Span } from "../../core/source.js";
 import type { Block, Label, Stmt } from "../../core/stmt.js";
 import { fail } from "../../syntax/report.js";
-import type { Statement, StatementOf, Term } from "../../syntax/tree.js";
+import type { Statement, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { temporary } from "../../core/build.js";
 import { BUILTINS } from "../expr/builtins.js";
 import { restrict } from "../effects.js";
@@ -17,12 +17,12 @@ const JUMPS = new Map([
   ["continue", "to skip the rest of a round, put it in a proc and 'return'"],
 ]);
 
-function procAt(scope: Scope, term: Term): Callee | undefined {
+function procAt(scope: Scope, term: TermSyntax): Callee | undefined {
   const entity = entityAt({ ...scope, locals: scope.locals.clear() }, referenceOf(term))?.entity;
   return entity?.kind === "proc" ? entity : undefined;
 }
 
-function calleeAt(scope: Scope, term: Term): Callee | undefined {
+function calleeAt(scope: Scope, term: TermSyntax): Callee | undefined {
   const { head } = referenceOf(term);
   return procAt(scope, term) ?? (head.kind === "name" ? ruleNamed(scope, head.text)?.called : undefined);
 }
@@ -32,7 +32,7 @@ export function asKeywordStatement(scope: Scope, { call, span }: StatementOf<"ca
   const { head, args } = referenceOf(call);
   if (head.kind !== "name" || !["leak", "throw", "return"].includes(head.text) || procAt(scope, call))
     return undefined;
-  const value: Term | undefined = args.length > 1 ? { kind: "tuple", items: args, span } : args.at(0);
+  const value: TermSyntax | undefined = args.length > 1 ? { kind: "tuple", items: args, span } : args.at(0);
   if (head.text === "return") return { kind: "return", value, span };
   if (value) return { kind: head.text === "leak" ? "leak" : "throw", value, span };
   if (head.text === "leak" || ruleNamed(scope, head.text)) return undefined;
@@ -44,7 +44,7 @@ export function asKeywordStatement(scope: Scope, { call, span }: StatementOf<"ca
 /** `returns` is the label by which the call gives its result, if it has one. */
 export function lowerProcCall(
   scope: Scope,
-  term: Term,
+  term: TermSyntax,
   span: Span,
 ): { stmt: Stmt & { kind: "call" }; returns?: Label } {
   const call = { ...referenceOf(term), span };
@@ -70,7 +70,7 @@ export function lowerCall(scope: Scope, { call, span }: StatementOf<"call">): Bl
 }
 
 /** Where a value may stand, any value of the same name goes before a proc or rule. */
-function callsRoutine(scope: Scope, term: Term): boolean {
+function callsRoutine(scope: Scope, term: TermSyntax): boolean {
   const { head, args } = referenceOf(term);
   if (head.kind !== "name" || BUILTINS.has(head.text) || unionsWith(scope, head.text).length > 0)
     return false;
@@ -91,7 +91,10 @@ export interface Split {
 }
 
 export function splitCall(scope: Scope, statement: Statement): Split | undefined {
-  const split = (term: Term | undefined, rebuild: (value: Term) => Statement): Split | undefined => {
+  const split = (
+    term: TermSyntax | undefined,
+    rebuild: (value: TermSyntax) => Statement,
+  ): Split | undefined => {
     if (!term || !attempt(scope, () => callsRoutine(scope, term))) return undefined;
     const capture = attempt(scope, () => lowerCapture(scope, term));
     return {
@@ -116,7 +119,7 @@ export function splitCall(scope: Scope, statement: Statement): Split | undefined
   }
 }
 
-function lowerCapture(scope: Scope, term: Term): Stmt & { kind: "capture" } {
+function lowerCapture(scope: Scope, term: TermSyntax): Stmt & { kind: "capture" } {
   const { span } = term;
   const { stmt, returns } = lowerProcCall(scope, term, span);
   if (!returns) {

@@ -4,7 +4,7 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { StatementOf, Term } from "../../syntax/tree.js";
+import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import {
   binary,
   hoist,
@@ -24,7 +24,7 @@ import { check } from "../expr/expressions.js";
 import { deliverable, type HostileUse, offered, wireTerm } from "../security/hostile.js";
 import { entityAt, namesInScope, referenceOf, unknownName } from "../names/names.js";
 import { bindersIn, boundTwice, isGround, type LoweredPattern, lowerPattern } from "../expr/patterns.js";
-import { type Call, checkArguments, inState, requireArity, typesOf } from "../expr/references.js";
+import { type ReferenceSite, checkArguments, inState, requireArity, typesOf } from "../expr/references.js";
 import { disclose, grants, storeOf } from "../security/rights.js";
 import { bind, type EntityOf, type Scope } from "../names/scope.js";
 import type { Lowered } from "./statements.js";
@@ -56,14 +56,14 @@ export function channelUse(
   scope: Scope,
   entity: EntityOf<"channel">,
   foreign: boolean,
-  call: Call,
+  call: ReferenceSite,
 ): ChannelUse {
   const channel = withoutArguments(scope, entity, foreign, call.span);
   return { ...channel, args: checkArguments(scope, call, typesOf(channel.variable.params)) };
 }
 
 /** The channel that an expression names, if it names one. */
-export function channelAt(scope: Scope, term: Term): ChannelUse | undefined {
+export function channelAt(scope: Scope, term: TermSyntax): ChannelUse | undefined {
   const reference = referenceOf(term);
   const found = entityAt(scope, reference);
   if (found?.entity.kind !== "channel") return undefined;
@@ -147,7 +147,7 @@ export function canReceive(scope: Scope, channel: ChannelUse, message: Expr, spa
 }
 
 /** The channel after `on`, and the arguments that are written for it. */
-function target(scope: Scope, term: Term): { channel: ChannelUse; call: Call } {
+function target(scope: Scope, term: TermSyntax): { channel: ChannelUse; call: ReferenceSite } {
   const call = { ...referenceOf(term), span: term.span };
   const found = entityAt({ ...scope, locals: scope.locals.clear() }, call);
   if (found?.entity.kind === "channel") {
@@ -213,10 +213,10 @@ export function lowerReceive(outer: Scope, statement: StatementOf<"receive">): L
 
   const lets: Let[] = [];
   const hostile = channel.kind === "hostile" ? storeArguments(channel, args, lets) : undefined;
-  const { setbacks } = scope.checker.report;
+  const { abortCount: setbacks } = scope.checker.report;
   const wanted = lowerPattern(scope, statement.pattern, channel.message, lets);
   scope = bind(scope, wanted.bound);
-  if (scope.checker.report.setbacks > setbacks) return { stmts, scope };
+  if (scope.checker.report.abortCount > setbacks) return { stmts, scope };
   const offers = hostile && { args: hostile.args, offered: available(hostile, wanted) };
   const receive: Stmt = {
     kind: "receive",
@@ -230,7 +230,7 @@ export function lowerReceive(outer: Scope, statement: StatementOf<"receive">): L
 }
 
 /** A pattern among a channel's arguments is a choice of the location to receive from. */
-function chooseArgument(scope: Scope, term: Term, type: Type): Lowered & { value: Expr } {
+function chooseArgument(scope: Scope, term: TermSyntax, type: Type): Lowered & { value: Expr } {
   const { span } = term;
   const { pattern, bound } = lowerPattern(scope, term, type);
   const local = pattern.kind === "bind" ? pattern.local : temporary(type);

@@ -4,7 +4,7 @@ import type { Span } from "../../core/source.js";
 import type { Block, Handler, Label, Stmt } from "../../core/stmt.js";
 import { escapesFrom, type Node, partsOf } from "../../core/walk.js";
 import { fail } from "../../syntax/report.js";
-import type { StatementOf, Term } from "../../syntax/tree.js";
+import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { literal, temporary, use } from "../../core/build.js";
 import { showType } from "../typing/unify.js";
 import { check, infer } from "../expr/expressions.js";
@@ -26,7 +26,7 @@ export function lowerThrow(scope: Scope, { value: term, span }: StatementOf<"thr
 }
 
 /** In a machine that throws nothing, a variant in the pattern tells the type. Never gives up. */
-export function lowerExceptionPattern(scope: Scope, term: Term): LoweredPattern {
+export function lowerExceptionPattern(scope: Scope, term: TermSyntax): LoweredPattern {
   const type = attempt(scope, () => {
     const known = exceptionLabel(scope);
     const first = term.kind === "either" ? term.options[0] : term;

@@ -42,9 +42,9 @@ export function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine
 /** It runs off its end, which needs a routine without a result, or escapes by a `return` or an exception. */
 function lowerRoutineBody(routine: Routine): Block {
   const { scope, syntax, result } = routine;
-  const { setbacks } = scope.checker.report;
+  const { abortCount: setbacks } = scope.checker.report;
   const body = lowerBlock(scope, syntax.body);
-  if (result && !syntax.bodiless && scope.checker.report.setbacks === setbacks && mayFinish(body)) {
+  if (result && !syntax.bodiless && scope.checker.report.abortCount === setbacks && mayFinish(body)) {
     attempt(scope, () =>
       fail("missing-result", syntax.name.span, `'${syntax.name.text}' may end without a result`, {
         help: `end every path with 'throw', or 'return' and a value of type ${showType(result)}`,
@@ -156,5 +156,5 @@ export function ruleNames({ machine }: Scope): string[] {
 
 /** Inherited text sees only the rules that its author knew. */
 export function ruleNamed(scope: Scope, text: string): RuleCells | undefined {
-  return scope.author?.rules.has(text) ? scope.machine?.rules.get(text) : undefined;
+  return scope.declaringMachine?.rules.has(text) ? scope.machine?.rules.get(text) : undefined;
 }

@@ -4,7 +4,7 @@ import { assertNever, type Span } from "../../core/source.js";
 import type { Block, Stages, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Body, Statement, StatementOf } from "../../syntax/tree.js";
+import type { BodySyntax, Statement, StatementOf } from "../../syntax/tree.js";
 import { fold, letStatements, literal } from "../../core/build.js";
 import { asKeywordStatement, lowerCall, splitCall } from "./calls.js";
 import { lowerReceive, lowerSend } from "./channels.js";
@@ -31,18 +31,18 @@ export interface Lowered {
 const NOT_IN_REFINEMENTS = "send receive seq fresh leak emit for while var throw try return".split(" ");
 
 /** An error is reported here, so the caller always goes on. */
-export function lowerBlock(scope: Scope, body: Body): Stmt[] {
+export function lowerBlock(scope: Scope, body: BodySyntax): Stmt[] {
   return lowerEach(scope, body).flat();
 }
 
 /** The same for statements that run in order, among which a `var` may stand. */
-export function lowerStages(scope: Scope, body: Body): Stages {
+export function lowerStages(scope: Scope, body: BodySyntax): Stages {
   const locals: Variable[] = [];
   const stages = lowerEach(scope, body, locals).filter((stage) => stage.length > 0);
   return locals.length > 0 ? { stages, locals } : { stages };
 }
 
-function lowerEach(outer: Scope, body: Body, locals?: Variable[]): Block[] {
+function lowerEach(outer: Scope, body: BodySyntax, locals?: Variable[]): Block[] {
   let scope = outer;
   return body.map((statement) => {
     const split = splitCall(scope, statement);

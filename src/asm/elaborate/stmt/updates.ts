@@ -4,7 +4,7 @@ import type { Span } from "../../core/source.js";
 import type { PathStep, Stmt, Update } from "../../core/stmt.js";
 import { NONE, optionOf, SOME } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { StatementOf, Term } from "../../syntax/tree.js";
+import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "../expr/access.js";
 import { binary, construct, eachOf, field, read, setOf } from "../../core/build.js";
 import { fieldTypes } from "../typing/unify.js";
@@ -65,7 +65,7 @@ function intoEntry(place: Place): Place {
   return extend(place, { kind: "unwrap" }, lowerUnwrap(place.current, place.current.span));
 }
 
-function lowerPlace(scope: Scope, term: Term): Place {
+function lowerPlace(scope: Scope, term: TermSyntax): Place {
   if (term.kind === "unwrap") {
     const place = lowerPlace(scope, term.operand);
     return extend(place, { kind: "unwrap" }, lowerUnwrap(place.current, term.span));

@@ -3,10 +3,10 @@ import type { Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Label } from "../../core/stmt.js";
 import { fail } from "../../syntax/report.js";
-import type { Body, Statement } from "../../syntax/tree.js";
+import type { BodySyntax, Statement } from "../../syntax/tree.js";
 import { type Checker, onTrial } from "../checker.js";
-import { Promises } from "../contracts/promises.js";
-import { inheritedPromises } from "../contracts/subtypes.js";
+import { ContractConditions } from "../contracts/promises.js";
+import { inheritedConditions } from "../contracts/subtypes.js";
 import { referenceOf } from "../names/names.js";
 import {
   attempt,
@@ -50,8 +50,8 @@ export function findExceptions(checker: Checker, machine: MachineScope): Excepti
       if (!survey.label) attempt(scope, () => typeRoutine(scope, machine, member));
     }
     const scope = machineScope(trial, machine);
-    for (const promises of inheritedPromises(scope, machine))
-      if (!survey.label) attempt(scope, () => promises.typeExceptions());
+    for (const conditions of inheritedConditions(scope, machine))
+      if (!survey.label) attempt(scope, () => conditions.typeExceptions());
   });
   return survey.label;
 }
@@ -64,10 +64,10 @@ function typeRoutine(scope: Scope, machine: MachineScope, { syntax, contract = [
   if (!throws && clauses.length === 0) return;
   const routine = routineOf(scope, syntax, "call");
   if (throws) lowerBlock(routine.scope, syntax.body);
-  new Promises(scope, machine, clauses, routine.params).typeExceptions();
+  new ContractConditions(scope, machine, clauses, routine.params).typeExceptions();
 }
 
-function hasExceptions(body: Body): boolean {
+function hasExceptions(body: BodySyntax): boolean {
   return body.some((statement: Statement) => {
     // `throw (e)` parses as a call.
     const head = statement.kind === "call" ? referenceOf(statement.call).head : undefined;
@@ -105,7 +105,7 @@ export function labelFor(scope: Scope, type: Type, span: Span): Label {
   if (survey) survey.label ??= { name: "throw", type, origin: span };
   // Another mistake in the routine may have hidden this exception from the survey.
   const label =
-    exceptionLabel(scope) ?? (report.setbacks > 0 ? giveUp() : missing("the type of an exception"));
+    exceptionLabel(scope) ?? (report.abortCount > 0 ? giveUp() : missing("the type of an exception"));
   mentions.add({ kind: "exception", machine });
   if (conforms(type, label.type)) return label;
   const message = `the exceptions of ${machine.core.name} are of type ${showType(label.type)}, not ${showType(type)}`;

@@ -14,7 +14,7 @@ export function typeDeclarations({ files, basesFirst }: Declarations): Entity[] 
   };
   for (const file of files) file.entities.forEach(add);
   for (const machine of basesFirst) {
-    machine.agenda.force();
+    machine.queue.force();
     entitiesOf(machine).forEach(add);
     for (const { signature } of machine.rules.values()) signature.force();
     for (const cell of machine.links.values()) {

@@ -3,7 +3,7 @@ import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { BOOL, encOf, INT, isTerm, optionOf, tupleOf } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
-import type { Name, Parameter, Term, TermOf } from "../../syntax/tree.js";
+import type { Name, Parameter, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { findUse, mapOf, setOf } from "../../core/build.js";
 import { allPartsOf, type Data, isInt, showType } from "./unify.js";
 import { restrict } from "../effects.js";
@@ -29,12 +29,16 @@ const GENERICS = new Map([
   ["Enc", "Enc<Key, T>"],
 ]);
 
-export function resolveType(scope: Scope, term: Term): Type {
+export function resolveType(scope: Scope, term: TermSyntax): Type {
   return limitSize(scope, buildType(scope, term), term.span);
 }
 
 /** The same, with `BROKEN` for a type with an error. */
-export function typeOrBroken(scope: Scope, term: Term, validate?: (type: Type, span: Span) => void): Type {
+export function typeOrBroken(
+  scope: Scope,
+  term: TermSyntax,
+  validate?: (type: Type, span: Span) => void,
+): Type {
   const type = attempt(scope, () => {
     const resolved = resolveType(scope, term);
     validate?.(resolved, term.span);
@@ -43,7 +47,7 @@ export function typeOrBroken(scope: Scope, term: Term, validate?: (type: Type, s
   return type ?? BROKEN;
 }
 
-function buildType(scope: Scope, term: Term): Type {
+function buildType(scope: Scope, term: TermSyntax): Type {
   switch (term.kind) {
     case "name":
       return (
@@ -92,7 +96,7 @@ function wrongArguments({ text, span }: Name): never {
 }
 
 /** A range's end, a capacity or the size of a symmetric type. */
-export function lowerBound(scope: Scope, term: Term): Expr {
+export function lowerBound(scope: Scope, term: TermSyntax): Expr {
   const bound = restrict(scope, "a type's bound", check(scope, term, INT));
   const local = findUse([bound], [...scope.locals.values()]);
   if (local) {
@@ -107,7 +111,7 @@ export function recordOf(fields: readonly { name: string; type: Type }[]): Data 
   return { kind: "data", form: "record", name: "", id: 0, private: false, variants: [{ name: "", fields }] };
 }
 
-function recordType(scope: Scope, term: TermOf<"braces">): Type {
+function recordType(scope: Scope, term: TermSyntaxOf<"braces">): Type {
   const fields = term.entries.map((entry) => {
     if (entry.kind === "pair" && entry.key.kind === "name") return { name: entry.key, type: entry.value };
     return fail("wrong-kind", term.span, "expected a type, found a value");
@@ -126,7 +130,7 @@ export function requireDistinct(names: readonly Name[]): void {
   }
 }
 
-function genericType(scope: Scope, { name, args }: TermOf<"generic">): Type {
+function genericType(scope: Scope, { name, args }: TermSyntaxOf<"generic">): Type {
   const [first, second] = args;
   if (name.text === "Set" && args.length === 1) return setOf(resolveType(scope, first));
   if (name.text === "Map" && args.length === 2)
@@ -147,7 +151,7 @@ function genericType(scope: Scope, { name, args }: TermOf<"generic">): Type {
 }
 
 /** Whether a term in an expression's place is a type, and so the set of its values. */
-export function denotesType(scope: Scope, term: Term): boolean {
+export function denotesType(scope: Scope, term: TermSyntax): boolean {
   if (term.kind === "tuple")
     return term.items.every((item) => item.kind === "range" || denotesType(scope, item));
   if (term.kind === "generic" || term.kind === "optional") return true;

@@ -1,11 +1,11 @@
 import { type Width, WIDTHS } from "../../core/bits.js";
-import { asForm, contentOf, type Data, fieldTypes } from "../../core/data-types.js";
+import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { atomsOf, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
 import { fail } from "../../syntax/report.js";
 
-export { asForm, contentOf, type Data, fieldTypes };
+export { asForm, contentOf, type DataTypeUse as Data, fieldTypes };
 
 export type Collection = Extract<Type, { element: unknown }>;
 
@@ -116,20 +116,20 @@ function optionDepth(type: Type | undefined): number {
 }
 
 /** The tag under which values of `type` are atoms of a term type. */
-export function atomTag(term: Data, type: Type): number | undefined {
+export function atomTag(term: DataTypeUse, type: Type): number | undefined {
   const index = partsOf(term).findIndex((atom) => conforms(type, atom));
   return index < 0 ? undefined : FIRST_ATOM + index;
 }
 
 /** Whether values of `type` are terms of a term type, or its atoms, or tuples of such. */
-export function makesTerm(type: Type, term: Data): boolean {
+export function makesTerm(type: Type, term: DataTypeUse): boolean {
   if (conforms(type, term) || atomTag(term, type) !== undefined) return true;
   const items = asForm(type, "tuple") && partsOf(type);
   return items !== undefined && items.length > 1 && items.every((item) => makesTerm(item, term));
 }
 
 /** Pairs, nested to the right. */
-export function pairUp(items: readonly Expr[], type: Data, span: Span): Expr {
+export function pairUp(items: readonly Expr[], type: DataTypeUse, span: Span): Expr {
   return items.reduceRight((rest, item) => ({
     kind: "construct",
     tag: PAIR,
@@ -139,7 +139,7 @@ export function pairUp(items: readonly Expr[], type: Data, span: Span): Expr {
   }));
 }
 
-function toTerm(expr: Expr, term: Data): Expr {
+function toTerm(expr: Expr, term: DataTypeUse): Expr {
   if (conforms(expr.type, term)) return expr;
   const { span } = expr;
   const tag = atomTag(term, expr.type);
@@ -250,7 +250,7 @@ export function showType(type: Type): string {
   }
 }
 
-function showStructure(type: Data): string {
+function showStructure(type: DataTypeUse): string {
   const parts = partsOf(type).map(showType);
   if (type.form === "option") return `${parts[0]}?`;
   if (type.form === "enc") return `Enc<${parts.join(", ")}>`;

@@ -2,7 +2,7 @@
 import type { Caveat } from "../../../asm/core/codes.js";
 import type { Machine } from "../../../asm/core/model.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { type Expansion, type Extent, Words } from "../../../explorer/graph.js";
+import { type Expansion, type GraphSizeHint, Words } from "../../../explorer/graph.js";
 import { cutOf } from "../../kinds.js";
 import type { AnalysisContext } from "../analysis.js";
 import { type Cut, type MachineGraph, PROBE_ERROR } from "../machine-graph.js";
@@ -33,11 +33,11 @@ export class CutGraph {
       depth,
       expected,
       stay,
-    }: { depth?: number; expected?: Extent; stay?: (graph: MachineGraph) => Expansion["stay"] } = {},
+    }: { depth?: number; expected?: GraphSizeHint; stay?: (graph: MachineGraph) => Expansion["stay"] } = {},
   ) {
     const bounds = machine.bounds.filter(({ assumed }) => !assumed);
     const unbounded = { ...machine, bounds: machine.bounds.filter(({ assumed }) => assumed) };
-    this.machine = graphOf(new Interpreter(interpreter.world, unbounded), expected);
+    this.machine = graphOf(new Interpreter(interpreter.instance, unbounded), expected);
     this.bounds = bounds.map(cutOf);
     this.broken = new Words(budget);
     const probes = bounds.map(({ condition }) => this.machine.probe(condition));

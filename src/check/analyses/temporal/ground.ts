@@ -18,21 +18,21 @@ const MAX_CONSTRAINTS = 1000;
 const MAX_INSTANCES = 4000;
 
 /** One binding of the quantifiers around a formula. */
-export interface Instance {
+export interface GroundFormula {
   readonly formula: Formula;
   readonly span: Span;
   readonly bound: readonly { readonly local: Local; readonly value: Value }[];
 }
 
 /** The steps of a rule whose arguments have these values, where one is given. */
-export interface Action {
+export interface FairAction {
   readonly rule: Rule;
   readonly args: readonly (Value | undefined)[];
 }
 
-export interface Group {
+export interface FairActionGroup {
   readonly strength: "weak" | "strong";
-  readonly actions: readonly Action[];
+  readonly actions: readonly FairAction[];
 }
 
 function tooLarge(message: string, span: Span): never {
@@ -60,10 +60,10 @@ function eachBinding(
 export function groundFormula(
   interpreter: Interpreter,
   root: TemporalFormula,
-): { instances: Instance[]; atoms: Expr[] } {
+): { groundFormulas: GroundFormula[]; atoms: Expr[] } {
   const atoms: Expr[] = [];
   const numbers = new Map<Expr, ValueMap<List<Value>, number>>();
-  const instances: Instance[] = [];
+  const groundFormulas: GroundFormula[] = [];
   let size = 0;
 
   const atomFor = (condition: Expr, frame: Frame): number => {
@@ -105,7 +105,11 @@ export function groundFormula(
   };
   const split = (formula: TemporalFormula, frame: Frame, locals: readonly Local[]): void => {
     if (formula.kind !== "all") {
-      instances.push({ formula: ground(formula, frame), span: formula.span, bound: valuesIn(frame, locals) });
+      groundFormulas.push({
+        formula: ground(formula, frame),
+        span: formula.span,
+        bound: valuesIn(frame, locals),
+      });
       return;
     }
     const added = formula.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
@@ -114,24 +118,24 @@ export function groundFormula(
     );
   };
   split(root, new Frame({}), []);
-  return { instances, atoms };
+  return { groundFormulas, atoms };
 }
 
-function valuesIn(frame: Frame, locals: readonly Local[]): Instance["bound"] {
+function valuesIn(frame: Frame, locals: readonly Local[]): GroundFormula["bound"] {
   return locals.flatMap((local) => {
     const value = frame.lookup(local);
     return value === undefined ? [] : [{ local, value }];
   });
 }
 
-export function groundFairness(interpreter: Interpreter): Group[] {
-  const { machine, evaluator, world } = interpreter;
-  const result: Group[] = [];
+export function groundFairness(interpreter: Interpreter): FairActionGroup[] {
+  const { machine, evaluator, instance } = interpreter;
+  const result: FairActionGroup[] = [];
   const argument = (expr: Expr, param: Local, frame: Frame): Value => {
-    const [value, sort] = [evaluator.evaluate(expr, frame), world.sort(param.type)];
-    return fits(value, sort)
+    const [value, type] = [evaluator.evaluate(expr, frame), instance.groundType(param.type)];
+    return fits(value, type)
       ? value
-      : reject({ code: "out-of-range", message: showMisfit(value, sort), span: expr.span });
+      : reject({ code: "out-of-range", message: showMisfit(value, type), span: expr.span });
   };
   for (const { clauses, groups, span } of machine.fairness) {
     eachBinding(interpreter, clauses, new Frame({}), span, (frame) => {
@@ -153,7 +157,7 @@ export function groundFairness(interpreter: Interpreter): Group[] {
   return result;
 }
 
-export function covers(action: Action, rule: Rule | undefined, args: Action["args"]): boolean {
+export function covers(action: FairAction, rule: Rule | undefined, args: FairAction["args"]): boolean {
   return action.rule === rule && action.args.every((arg, i) => arg === undefined || is(arg, args[i]));
 }
 
@@ -162,20 +166,20 @@ export function covers(action: Action, rule: Rule | undefined, args: Action["arg
  * which groups it belongs to. `actions` has what each of the new rules stands for.
  */
 export function splitRules(
-  { machine, world }: Interpreter,
-  groups: readonly Group[],
-): { machine: Machine; actions: Action[] } {
+  { machine, instance }: Interpreter,
+  groups: readonly FairActionGroup[],
+): { machine: Machine; actions: FairAction[] } {
   const named = groups.flatMap((group) => group.actions);
   let room = MAX_INSTANCES;
   const actions = machine.rules.flatMap((rule) => {
-    let tuples: Action["args"][] = [[]];
+    let tuples: FairAction["args"][] = [[]];
     rule.params.forEach((param, i) => {
       const isFixed = named.some((action) => action.rule === rule && action.args[i] !== undefined);
-      const sort = world.sort(param.type);
-      if (isFixed && tuples.length * cardinality(sort) > room) {
+      const type = instance.groundType(param.type);
+      if (isFixed && tuples.length * cardinality(type) > room) {
         tooLarge(`fairness tells more than ${MAX_INSTANCES} instances of rules apart`, rule.span);
       }
-      const values = isFixed ? [...valuesOf(sort)] : [undefined];
+      const values = isFixed ? [...valuesOf(type)] : [undefined];
       tuples = tuples.flatMap((tuple) => values.map((value) => [...tuple, value]));
     });
     room -= tuples.length - 1;

@@ -3,25 +3,25 @@
  * the states that get to one place share the second half, so a graph grows with the inputs and not with their square.
  */
 import type { Expr } from "../../../asm/core/expr.js";
-import { halvesOf, type Machine, type Variable } from "../../../asm/core/model.js";
+import { splitInputs, type Machine, type Variable } from "../../../asm/core/model.js";
 import type { Stmt } from "../../../asm/core/stmt.js";
 import { BOOL } from "../../../asm/core/types.js";
 import { literal, not, read, setOf, test, use } from "../../../asm/core/build.js";
 
-/** The machine that does so, whose last variable is `midway`; undefined unless the one rule has inputs. */
-export function inHalves(machine: Machine): { machine: Machine; midway: Expr } | undefined {
+/** The machine that does so, whose last variable is `beforeInputs`; undefined unless the one rule has inputs. */
+export function inHalves(machine: Machine): { machine: Machine; beforeInputs: Expr } | undefined {
   const [rule, other] = machine.rules;
   if (other || !rule?.inputs || machine.fairness.length > 0) return undefined;
   const { span } = rule;
   const flag: Variable = {
-    name: "midway",
+    name: "beforeInputs",
     span,
     params: [],
     type: BOOL,
     initial: literal(false, span),
     hidden: true,
   };
-  const midway = read(flag, [], span);
+  const beforeInputs = read(flag, [], span);
   const set = (variable: Variable, value: Expr): Stmt => ({
     kind: "forall",
     clauses: variable.params.map((local) => ({
@@ -43,11 +43,11 @@ export function inHalves(machine: Machine): { machine: Machine; midway: Expr } |
     span,
   });
   const half = (isSecond: boolean, body: readonly Stmt[]): Stmt[] => [
-    { kind: "require", condition: isSecond ? midway : not(midway, span), span },
+    { kind: "require", condition: isSecond ? beforeInputs : not(beforeInputs, span), span },
     ...body,
     set(flag, literal(!isSecond, span)),
   ];
-  const { own, inputs } = halvesOf(rule);
+  const { own, inputs } = splitInputs(rule);
   const forgotten = machine.variables
     .filter(({ input }) => input)
     .map((variable) => set(variable, variable.initial));
@@ -57,7 +57,7 @@ export function inHalves(machine: Machine): { machine: Machine; midway: Expr } |
   ];
   const bounds = machine.bounds.map((bound) => ({
     ...bound,
-    condition: test("or", midway, bound.condition, span),
+    condition: test("or", beforeInputs, bound.condition, span),
   }));
-  return { machine: { ...machine, variables: [...machine.variables, flag], rules, bounds }, midway };
+  return { machine: { ...machine, variables: [...machine.variables, flag], rules, bounds }, beforeInputs };
 }

@@ -8,7 +8,7 @@ import type { Events } from "../../../asm/interpret/outcome.js";
 import { holdsOnLasso, isBranching } from "../../../temporal/formula.js";
 import { isRefutedByPrefix } from "../../../temporal/prefix.js";
 import { isRefutedBy } from "../../../temporal/witness.js";
-import { type Action, covers, groundFairness, groundFormula, type Instance } from "./ground.js";
+import { type FairAction, covers, groundFairness, groundFormula, type GroundFormula } from "./ground.js";
 
 /** `steps[i]` leads from `states[i]` to `states[i + 1]`, and `loop` is as in a `Trace`. */
 export interface Lasso {
@@ -21,8 +21,8 @@ export function enabledIn({ machine }: Interpreter): Expr {
   return { kind: "enabled", type: { kind: "bool" }, span: machine.span };
 }
 
-export function isCtl({ logic }: Temporal, instances: readonly Instance[]): boolean {
-  return logic === "ctl" || instances.some(({ formula }) => isBranching(formula));
+export function isCtl({ logic }: Temporal, groundFormulas: readonly GroundFormula[]): boolean {
+  return logic === "ctl" || groundFormulas.some(({ formula }) => isBranching(formula));
 }
 
 /**
@@ -44,7 +44,7 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
     interpreter.machine.constraints?.some(({ given, often }) => (!given || recurs(given)) && !recurs(often))
   )
     return false;
-  const isPossible = (action: Action, state: State): boolean => {
+  const isPossible = (action: FairAction, state: State): boolean => {
     for (const outcome of interpreter.steps(state, action.rule)) {
       const isEnabled = outcome.kind !== "cut" || outcome.by === "bound";
       if (isEnabled && covers(action, outcome.rule, outcome.args)) return true;
@@ -67,13 +67,13 @@ export function brokenOn(
   interpreter: Interpreter,
   property: Temporal,
   lasso: Omit<Lasso, "loop"> & { readonly loop?: number },
-): Instance | undefined {
+): GroundFormula | undefined {
   const { states, steps, loop } = lasso;
-  const { instances, atoms } = groundFormula(interpreter, property.formula);
+  const { groundFormulas, atoms } = groundFormula(interpreter, property.formula);
   const atomAt = (atom: number, at: number): boolean =>
     interpreter.evaluate(atoms[atom], states[at]) === true;
   const length = loop === undefined ? states.length : Math.max(steps.length, loop + 1);
-  return instances.find(({ formula }) =>
+  return groundFormulas.find(({ formula }) =>
     isBranching(formula)
       ? isRefutedBy(formula, length, loop, atomAt)
       : loop === undefined

@@ -11,14 +11,14 @@ import {
   newSet,
   newWords,
   POLL_MASK,
-  type Run,
+  type GraphRun,
   type StateSet,
   type Structure,
 } from "../../../temporal/structure.js";
 import type { AnalysisContext } from "../analysis.js";
 import { type Cut, type MachineGraph, type Probe, PROBE_ERROR } from "../machine-graph.js";
 import { CutGraph } from "./cuts.js";
-import { type Action, covers, groundFairness, type Group, splitRules } from "./ground.js";
+import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
 import { inHalves } from "./halves.js";
 import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./judge.js";
 
@@ -34,17 +34,17 @@ export interface ConfirmedRun {
 }
 
 /** A machine's infinite runs, as far as they are known. */
-export class Runs {
+export class MachineRuns {
   /** Why some runs are missing, if they are. */
   readonly gap?: string;
   readonly cuts: readonly Cut[];
-  private readonly groups: Group[];
+  private readonly groups: FairActionGroup[];
   /** By label. The label after them marks staying in a state without steps. */
-  private readonly actions: Action[];
+  private readonly actions: FairAction[];
   private readonly machine: MachineGraph;
   private readonly cutGraph: CutGraph;
   /** If the graph takes each step in two halves, the states between them. */
-  private readonly midway?: StateSet;
+  private readonly beforeInputs?: StateSet;
 
   constructor(private readonly context: Omit<AnalysisContext, "runs" | "watched">) {
     const { interpreter, depth, searched } = context;
@@ -72,14 +72,16 @@ export class Runs {
     this.cuts = this.cutGraph.cuts;
     this.gap = this.findGap();
     if (halves) {
-      const midway = this.machine.probe(halves.midway);
-      this.midway = newSet(context.budget, this.machine.graph.size).map((_, state) => midway.word(state));
+      const beforeInputs = this.machine.probe(halves.beforeInputs);
+      this.beforeInputs = newSet(context.budget, this.machine.graph.size).map((_, state) =>
+        beforeInputs.word(state),
+      );
     }
   }
 
   /** The formula to check on the structure, which has this many atoms of the property's. */
   adapted(formula: Formula, atoms: number): Formula {
-    return this.midway ? overHalves(formula, { op: "atom", atom: atoms }) : formula;
+    return this.beforeInputs ? overHalves(formula, { op: "atom", atom: atoms }) : formula;
   }
 
   /**
@@ -101,7 +103,7 @@ export class Runs {
       const set = newSet(budget, size);
       for (let state = 0; state < size; state++) {
         if ((state & POLL_MASK) === 0) budget.poll();
-        if (this.midway?.[state] || unreadable[state]) continue;
+        if (this.beforeInputs?.[state] || unreadable[state]) continue;
         const word = probe.word(state);
         if (word !== PROBE_ERROR) set[state] = word;
         else if (state >= cutGraph.expanded || cutGraph.leftOutBy(state)) unreadable[state] = 1;
@@ -127,7 +129,7 @@ export class Runs {
       ),
     }));
     const labelCount = this.actions.length + 1;
-    const atoms = this.midway ? [...truths, this.midway] : truths;
+    const atoms = this.beforeInputs ? [...truths, this.beforeInputs] : truths;
     return {
       size,
       starts,
@@ -199,12 +201,12 @@ export class Runs {
   }
 
   /** How many steps the trace of a run has. */
-  lengthOf(found: Run): number {
-    return this.taken(this.midway ? wholeSteps(found) : found).length;
+  lengthOf(found: GraphRun): number {
+    return this.taken(this.beforeInputs ? wholeSteps(found) : found).length;
   }
 
   /** The run's steps, without those that stay in a state which has none. */
-  private taken({ steps }: Run): number[] {
+  private taken({ steps }: GraphRun): number[] {
     return steps.filter((step) => this.machine.graph.labels.items[step] < this.actions.length);
   }
 
@@ -226,12 +228,12 @@ export class Runs {
 
   private state(number: number): State {
     const state = this.machine.state(number);
-    return this.midway ? state.pop() : state;
+    return this.beforeInputs ? state.pop() : state;
   }
 
   /** Has the interpreter confirm the run, its fairness, and the atoms' values along it. */
-  confirm(found: Run, atoms: readonly Expr[], truths: readonly StateSet[]): ConfirmedRun {
-    const run = this.midway ? wholeSteps(found) : found;
+  confirm(found: GraphRun, atoms: readonly Expr[], truths: readonly StateSet[]): ConfirmedRun {
+    const run = this.beforeInputs ? wholeSteps(found) : found;
     const { interpreter } = this.context;
     const { targets, labels } = this.machine.graph;
     const taken = this.taken(run);

@@ -9,7 +9,7 @@ import type { Variable } from "../../../asm/core/model.js";
 import { BOOL } from "../../../asm/core/types.js";
 import { nodesIn } from "../../../asm/core/walk.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import type { CaveatSource, Observation } from "../source.js";
+import type { CaveatSource, CaveatProbe } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
 import { deliveriesOf, suppliesIn } from "./deliveries.js";
 import { Experiment, type Lack, type Weakness } from "./experiment.js";
@@ -20,7 +20,7 @@ import { withOwnValues, withPrivateKeys } from "./stronger-attacker.js";
 /** The outcomes of `init` that are tried for a value that the attacker is given there. */
 const MAX_STARTS = 64;
 
-type StateObservation = Observation & { readonly on: "state" };
+type StateObservation = CaveatProbe & { readonly on: "state" };
 
 interface ValueLack extends Lack {
   readonly type: NominalType;

@@ -16,7 +16,7 @@ import type { Clause, Expr, Local, Pattern, Type } from "../../../asm/core/expr.
 import type { Condition, Def, Machine, Property } from "../../../asm/core/model.js";
 import { textOf } from "../../../asm/core/source.js";
 import { BOOL, FIRST_ATOM, isTerm, PAIR } from "../../../asm/core/types.js";
-import type { CaveatSource, Observation } from "../source.js";
+import type { CaveatSource, CaveatProbe } from "../source.js";
 import { derivableFrom } from "./expressions.js";
 
 /** The values that an expression has, for each binding of some clauses. */
@@ -58,11 +58,11 @@ function neverJudged(claim: Condition): CaveatSource | undefined {
   const { clauses } = casesOf(claim);
   const condition = hasCase(claim);
   if (condition === undefined) return undefined;
-  const judged: Observation = { on: "state", condition };
+  const judged: CaveatProbe = { on: "state", condition };
   // Whether the first clause has a binding tells if the rules or the claim's own condition are to blame.
   const [first] = clauses;
   const history = first.kind === "for" && first.domain.kind === "read" ? first.domain.variable : undefined;
-  const emitted: Observation =
+  const emitted: CaveatProbe =
     history?.event && clauses.length > 1 ? { on: "state", condition: someBinding([first], claim) } : judged;
   return {
     observations: [judged, emitted],
@@ -97,7 +97,7 @@ function partlyDerivable(claim: Condition, { attacker }: Machine): CaveatSource 
     return someBinding([...clauses, { kind: "filter", condition }], secret);
   });
   if (exposed.length === 0) return undefined;
-  const someExposed: Observation = {
+  const someExposed: CaveatProbe = {
     on: "state",
     condition: exposed.reduce((a, b) => test("or", a, b, span)),
   };

@@ -6,9 +6,9 @@ import { variablesRead } from "../../../asm/core/walk.js";
 import { asHalt } from "../../../explorer/lane.js";
 import { asLimit } from "../../system.js";
 import { askedStop } from "../../verdicts.js";
-import type { Evidence, Observation, Resources } from "../source.js";
+import type { SearchEvidence, CaveatProbe, Resources } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
-import { sideSearch, type Witnesses } from "./side-search.js";
+import { sideSearch, type NearestHits } from "./side-search.js";
 import { sliceOf } from "./slice.js";
 import type { Strengthened } from "./stronger-attacker.js";
 
@@ -17,7 +17,7 @@ export interface Lack {
   /** The type of the value, or of the `x` in `sk(x)`. */
   readonly type: Type;
   /** That it has any such thing in some state. Absent if only an attack shows that the lack matters. */
-  readonly hasAny?: Observation;
+  readonly hasAny?: CaveatProbe;
 }
 
 /** A lack on which a pass rests. */
@@ -42,7 +42,7 @@ interface Trial<L> {
 /** What one search of the stronger machine found. */
 interface Findings<L> {
   readonly trials: readonly Trial<L>[];
-  readonly witnesses: Witnesses;
+  readonly witnesses: NearestHits;
   /** The budget, stop or error that ended it early. */
   readonly cutShort?: string;
 }
@@ -58,7 +58,11 @@ export class Experiment<L extends Lack> {
   ) {}
 
   /** The lacks behind the nearest attack on the property, or without one those that may still hide an attack. */
-  weaknessesOf(property: Property | undefined, evidence: Evidence, resources: Resources): Weakness<L>[] {
+  weaknessesOf(
+    property: Property | undefined,
+    evidence: SearchEvidence,
+    resources: Resources,
+  ): Weakness<L>[] {
     const depth = evidence.depth ?? Infinity;
     const found = this.findings.get(depth) ?? this.search(depth, resources);
     this.findings.set(depth, found);
@@ -81,7 +85,7 @@ export class Experiment<L extends Lack> {
 
   /** The verdicts are decided, so nothing that goes wrong here may change them or end the check. */
   private search(depth: number, resources: Resources): Findings<L> {
-    const witnesses: Witnesses = new Map();
+    const witnesses: NearestHits = new Map();
     let trials: Trial<L>[] = [];
     try {
       const stronger = this.strengthen(depth);
@@ -123,7 +127,7 @@ export class Experiment<L extends Lack> {
     { lack, use, checks }: Trial<L>,
     property: Property | undefined,
     found: Findings<L>,
-    evidence: Evidence,
+    evidence: SearchEvidence,
   ): boolean {
     if (property === undefined || !found.witnesses.has(use) || !lack.hasAny || evidence.met(lack.hasAny))
       return false;

@@ -2,7 +2,7 @@
 import { createHeapMemory } from "../../../asm/compile/runtime/heap.js";
 import type { Condition, Rule } from "../../../asm/core/model.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { Crew } from "../../../explorer/crew.js";
+import { ThreadPool } from "../../../explorer/crew.js";
 import { charge, heedStop, uncharged } from "../../../explorer/memory.js";
 import { Search } from "../../../explorer/search.js";
 import { Halt } from "../../../explorer/system.js";
@@ -20,14 +20,14 @@ export function limitStates(stored: number, strict: boolean): void {
 }
 
 /** The nearest state or step that decides a condition. */
-export interface Witness {
+export interface NearestHit {
   readonly depth: number;
   /** The rule of the last step to it, for a `reachable` that no start state satisfies. */
   readonly rule?: Rule;
 }
 
 /** Each `reachable` that is reached, and each other condition that is violated or an error. `undefined` is `WellDefined`. */
-export type Witnesses = Map<Condition | undefined, Witness>;
+export type NearestHits = Map<Condition | undefined, NearestHit>;
 
 /**
  * Adds what it finds within `maxDepth` steps to `witnesses`. It takes only the memory that the check has left, and
@@ -38,14 +38,20 @@ export function sideSearch(
   conditions: readonly Condition[],
   maxDepth: number,
   { memory, strict }: Resources,
-  witnesses: Witnesses,
+  witnesses: NearestHits,
 ): void {
   heedStop(memory.stop);
   const budget = uncharged(memory);
-  const crew = new Crew({ threads: 1, hireAfter: Infinity, budget, stop: memory.stop, hire: () => {} });
+  const pool = new ThreadPool({
+    threads: 1,
+    spawnAfter: Infinity,
+    budget,
+    stop: memory.stop,
+    spawn: () => {},
+  });
   const heap = createHeapMemory(budget);
-  const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(crew.memory, bytes));
-  const search: Search = new Search(crew, plan.spec, createSystem, () => {
+  const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(pool.memory, bytes));
+  const search: Search = new Search(pool, plan.spec, createSystem, () => {
     limitStates(search.stored, strict);
   });
   for (let depth = 0; depth <= maxDepth; depth++) {

@@ -22,7 +22,7 @@ import {
   type DataType,
   INT,
   isTerm,
-  type Sort,
+  type GroundType,
   termOf,
   tupleOf,
 } from "../../../asm/core/types.js";
@@ -30,7 +30,7 @@ import type { Value } from "../../../asm/core/value.js";
 import { Evaluator } from "../../../asm/interpret/evaluator.js";
 import { Frame } from "../../../asm/interpret/frame.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
-import type { World } from "../../../asm/interpret/world.js";
+import type { Instance } from "../../../asm/interpret/world.js";
 import { type Delivery, deliveryIn, suppliesIn } from "./deliveries.js";
 import { derivableFrom, eachHeld, isSameNominal, type NominalType } from "./expressions.js";
 import { type KeyPairs, privateKeyOf } from "./key-pairs.js";
@@ -50,7 +50,7 @@ export interface Strengthened {
  * it, since they count up to the declared size. It is used once a message is delivered that needs it.
  */
 export function withOwnValues(
-  { world, machine }: Interpreter,
+  { instance, machine }: Interpreter,
   supplies: readonly NominalType[],
   keyPairs: readonly KeyPairs[],
   depth: number,
@@ -58,7 +58,7 @@ export function withOwnValues(
   const attacker = machine.attacker as Variable;
   const { span } = machine;
   const additions = supplies.map((type) => {
-    const { size } = world.sort(type) as Sort & { kind: "symmetric" };
+    const { size } = instance.groundType(type) as GroundType & { kind: "symmetric" };
     const own: Expr = { kind: "literal", value: size, type, span };
     const keys = keyPairs
       .filter(({ owner }) => isSameNominal(owner, type))
@@ -104,7 +104,7 @@ export function withOwnValues(
     rules: machine.rules.map((rule) => ({ ...rule, body: mapBlock(rule.body, mapper) })),
   };
   return {
-    interpreter: new Interpreter(enlarged(world, supplies), stronger),
+    interpreter: new Interpreter(enlarged(instance, supplies), stronger),
     used: flags.map((flag) => read(flag, [], span)),
     depth,
   };
@@ -112,7 +112,7 @@ export function withOwnValues(
 
 /** The attacker can take a step that gives it `sk(x)` for an `x` that it knows. Such steps do not count towards `depth`. */
 export function withPrivateKeys(
-  { world, machine }: Interpreter,
+  { instance, machine }: Interpreter,
   keyPairs: readonly KeyPairs[],
   depth: number,
 ): Strengthened {
@@ -157,7 +157,7 @@ export function withPrivateKeys(
     rules: [...rules, ...additions.map(({ rule }) => rule)],
   };
   return {
-    interpreter: new Interpreter(world, stronger),
+    interpreter: new Interpreter(instance, stronger),
     used: additions.map(({ flag }) => read(flag, [], span)),
     isAddedStep: read(added, [], span),
     depth: Infinity,
@@ -202,36 +202,42 @@ function without(knowledge: Expr, terms: readonly Expr[]): Expr {
   return construct(type, 0, sets, span);
 }
 
-/** The same world, in which each of these symmetric types has one more value. */
-function enlarged(world: World, types: readonly NominalType[]): World {
-  const sorts = new Map<Sort, Sort>();
-  const enlarge = (sort: Sort): Sort => {
-    const larger = sorts.get(sort) ?? copy(sort);
-    sorts.set(sort, larger);
+/** The same instance, in which each of these symmetric types has one more value. */
+function enlarged(instance: Instance, types: readonly NominalType[]): Instance {
+  const groundTypes = new Map<GroundType, GroundType>();
+  const enlarge = (groundType: GroundType): GroundType => {
+    const larger = groundTypes.get(groundType) ?? copy(groundType);
+    groundTypes.set(groundType, larger);
     return larger;
   };
-  const copy = (sort: Sort): Sort => {
-    if (sort.kind === "symmetric")
-      return types.some(({ id }) => id === sort.id) ? { ...sort, size: sort.size + 1 } : sort;
-    if ("element" in sort) return { ...sort, element: enlarge(sort.element) } as Sort;
-    if (sort.kind !== "data") return sort;
-    const each = (parts: readonly { name: string; type: Sort }[]): { name: string; type: Sort }[] =>
-      parts.map(({ name, type }) => ({ name, type: enlarge(type) }));
-    if (isTerm(sort)) return termOf(sort.name, sort.id, each(atomsOf(sort)));
-    return { ...sort, variants: sort.variants.map(({ name, fields }) => ({ name, fields: each(fields) })) };
+  const copy = (groundType: GroundType): GroundType => {
+    if (groundType.kind === "symmetric")
+      return types.some(({ id }) => id === groundType.id)
+        ? { ...groundType, size: groundType.size + 1 }
+        : groundType;
+    if ("element" in groundType) return { ...groundType, element: enlarge(groundType.element) } as GroundType;
+    if (groundType.kind !== "data") return groundType;
+    const each = (
+      parts: readonly { name: string; type: GroundType }[],
+    ): { name: string; type: GroundType }[] => parts.map(({ name, type }) => ({ name, type: enlarge(type) }));
+    if (isTerm(groundType)) return termOf(groundType.name, groundType.id, each(atomsOf(groundType)));
+    return {
+      ...groundType,
+      variants: groundType.variants.map(({ name, fields }) => ({ name, fields: each(fields) })),
+    };
   };
   const values = new Map<Constant, Value>();
-  const larger: World = {
-    model: world.model,
-    params: world.params,
+  const larger: Instance = {
+    model: instance.model,
+    params: instance.params,
     // A constant such as the set of all keys must have the added value too.
     constant(constant) {
-      if (constant.param) return world.constant(constant);
+      if (constant.param) return instance.constant(constant);
       const value = values.get(constant) ?? evaluator.evaluate(constant.value, new Frame({}));
       values.set(constant, value);
       return value;
     },
-    sort: (type) => enlarge(world.sort(type)),
+    groundType: (type) => enlarge(instance.groundType(type)),
   };
   const evaluator = new Evaluator(larger);
   return larger;

@@ -2,12 +2,12 @@
 import type { Expr } from "../../../asm/core/expr.js";
 import type { Condition, Rule } from "../../../asm/core/model.js";
 import { clausesOf } from "../../../prover/clauses.js";
-import type { Obligation } from "../../../prover/obligations.js";
+import type { ProofObligation } from "../../../prover/obligations.js";
 import type { Counterexample } from "../counterexample.js";
 import type { Prover } from "../prover.js";
 
 export type Setback =
-  | { readonly kind: "violated"; readonly example: Counterexample; readonly obligation: Obligation }
+  | { readonly kind: "violated"; readonly example: Counterexample; readonly obligation: ProofObligation }
   | { readonly kind: "unknown"; readonly condition: Condition };
 
 /** Clauses of one condition, at a number of steps from a start or across a rule. */
@@ -47,7 +47,7 @@ export class Attempts {
       const { condition, goals, at, proofs } = task;
       if (proofs.some((proof) => proof.every((used) => invariants.includes(used)))) continue;
       const atStart = typeof at === "number";
-      const obligation: Obligation = atStart
+      const obligation: ProofObligation = atStart
         ? { kind: "start", goals, depth: at }
         : { kind: "step", rule: at, assumed, goals, depth: this.depth };
       const options =

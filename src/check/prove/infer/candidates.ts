@@ -2,12 +2,12 @@
 import type { State } from "../../../asm/core/value.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { type Atom, atomsOver, type Literal, literalText } from "./literals.js";
-import { type Scope, scopesOf } from "./scopes.js";
-import { Table } from "./table.js";
-import { type Term, termsOf } from "./terms.js";
+import { type CandidateScope, scopesOf } from "./scopes.js";
+import { TruthTable } from "./table.js";
+import { type CandidateTerm, termsOf } from "./terms.js";
 
 export interface Candidate {
-  readonly scope: Scope;
+  readonly scope: CandidateScope;
   readonly guards: readonly Literal[];
   readonly conclusion: Literal;
   readonly text: string;
@@ -21,12 +21,12 @@ const MAX_CANDIDATES = 5000;
 export function* candidatesByGuards(
   interpreter: Interpreter,
   sample: readonly State[],
-  isUsable: (term: Term) => boolean,
+  isUsable: (term: CandidateTerm) => boolean,
 ): Generator<Candidate[]> {
   const { machine } = interpreter;
   const miners = scopesOf(machine).map((scope) => {
     const atoms = atomsOver(machine, termsOf(machine, scope).filter(isUsable));
-    return new Miner(scope, atoms, new Table(interpreter, scope, sample, MAX_ROWS));
+    return new Miner(scope, atoms, new TruthTable(interpreter, scope, sample, MAX_ROWS));
   });
   for (const counts of [[0, 1], [2]])
     yield counts
@@ -39,9 +39,9 @@ export function judgeIn(
   interpreter: Interpreter,
   states: readonly State[],
 ): (candidate: Candidate) => boolean {
-  const tables = new Map<Scope, Table>();
+  const tables = new Map<CandidateScope, TruthTable>();
   return ({ scope, guards, conclusion }) => {
-    const table = tables.get(scope) ?? new Table(interpreter, scope, states, MAX_ROWS);
+    const table = tables.get(scope) ?? new TruthTable(interpreter, scope, states, MAX_ROWS);
     tables.set(scope, table);
     const rows = table.passing(guards);
     return rows !== undefined && table.isTrueIn(rows, conclusion);
@@ -55,9 +55,9 @@ class Miner {
   private readonly known = new Set<string>();
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: CandidateScope,
     atoms: readonly Atom[],
-    private readonly table: Table,
+    private readonly table: TruthTable,
   ) {
     this.literals = atoms.flatMap((atom) => [true, false].map((isPositive) => ({ atom, isPositive })));
   }

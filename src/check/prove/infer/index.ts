@@ -11,7 +11,7 @@ import { choose, type Lesson, refuting, surviving } from "./choose.js";
 import { neighboursOf } from "./neighbours.js";
 import { sampleStates } from "./sample.js";
 import { lowered } from "./scopes.js";
-import type { Term } from "./terms.js";
+import type { CandidateTerm } from "./terms.js";
 
 export interface Inferred {
   /** A member to paste into the machine. */
@@ -155,10 +155,10 @@ class Learner {
 
 /** Much is true only by the accident of one size, as that whoever is not the payer is the payee. */
 function judgesAtOtherSizes({ machine, sizes }: Prover): ((candidate: Candidate) => boolean)[] {
-  const worlds = [...sizes.samples()].filter((world) => world !== sizes.world);
-  return worlds.slice(0, OTHER_SIZES).flatMap((world) => {
+  const instances = [...sizes.samples()].filter((instance) => instance !== sizes.instance);
+  return instances.slice(0, OTHER_SIZES).flatMap((instance) => {
     try {
-      const interpreter = new Interpreter(world, machine);
+      const interpreter = new Interpreter(instance, machine);
       return judgeIn(interpreter, sampleStates(interpreter, STATES_AT_OTHER_SIZES));
     } catch (error) {
       if (error instanceof ModelError) return [];
@@ -168,7 +168,7 @@ function judgesAtOtherSizes({ machine, sizes }: Prover): ((candidate: Candidate)
 }
 
 /** A number that the model compares may be one that has no translation, such as a sum over a set of any size. */
-function canTranslate(prover: Prover, { text, expr, locals }: Term): boolean {
+function canTranslate(prover: Prover, { text, expr, locals }: CandidateTerm): boolean {
   const rule = prover.machine.rules.at(0);
   const goal = expr.type.kind === "int" && locals.size === 0 && lowered(prover.machine, `${text} == 0`);
   return !rule || !goal || !prover.obstacleTo({ kind: "step", rule, assumed: [], goals: [goal] });

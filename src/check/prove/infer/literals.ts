@@ -6,11 +6,11 @@ import { compareValues, type Data, type Value } from "../../../asm/core/value.js
 import { itemsOf } from "../../../asm/interpret/domain.js";
 import { conforms, contentOf } from "../../../asm/elaborate/typing/unify.js";
 import { domainText } from "./scopes.js";
-import { comparisonsIn, enumerators, type Term } from "./terms.js";
+import { comparisonsIn, enumerators, type CandidateTerm } from "./terms.js";
 
 /** A test on one or two terms. */
 export interface Atom {
-  readonly terms: readonly Term[];
+  readonly terms: readonly CandidateTerm[];
   readonly locals: ReadonlySet<Local>;
   /** How it is written, and how its negation is. */
   readonly texts: readonly [string, string];
@@ -28,7 +28,7 @@ export function literalText({ atom, isPositive }: Literal): string {
   return atom.texts[isPositive ? 0 : 1];
 }
 
-export function atomsOver(machine: Machine, terms: readonly Term[]): Atom[] {
+export function atomsOver(machine: Machine, terms: readonly CandidateTerm[]): Atom[] {
   const areComparable = comparability(machine);
   const varying = terms.filter(({ isConstant }) => !isConstant);
   const constants = terms.filter(({ isConstant }) => isConstant);
@@ -42,12 +42,17 @@ export function atomsOver(machine: Machine, terms: readonly Term[]): Atom[] {
   ];
 }
 
-function atom(terms: readonly Term[], texts: Atom["texts"], canGuard: boolean, test: Atom["test"]): Atom {
+function atom(
+  terms: readonly CandidateTerm[],
+  texts: Atom["texts"],
+  canGuard: boolean,
+  test: Atom["test"],
+): Atom {
   return { terms, locals: new Set(terms.flatMap(({ locals }) => [...locals])), texts, canGuard, test };
 }
 
 /** Which case of its type a term is in. */
-function caseAtoms(machine: Machine, term: Term): Atom[] {
+function caseAtoms(machine: Machine, term: CandidateTerm): Atom[] {
   const { text, expr } = term;
   const is = (value: string, test: Atom["test"]): Atom =>
     atom([term], [`${text} == ${value}`, `${text} != ${value}`], true, test);
@@ -68,7 +73,7 @@ function caseAtoms(machine: Machine, term: Term): Atom[] {
   ];
 }
 
-function comparisonAtoms(left: Term, right: Term): Atom[] {
+function comparisonAtoms(left: CandidateTerm, right: CandidateTerm): Atom[] {
   const [ours, theirs] = [left.expr.type, right.expr.type];
   const compare = (op: string, opposite: string, canGuard: boolean, test: Atom["test"]): Atom =>
     atom(

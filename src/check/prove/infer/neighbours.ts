@@ -2,7 +2,7 @@
  * More counterexamples from one, by a random walk on the interpreter. They differ in what does not matter, so a
  * candidate that excludes them all has hit the cause. The solver would take far longer to show the same.
  */
-import type { Sort } from "../../../asm/core/types.js";
+import type { GroundType } from "../../../asm/core/types.js";
 import { Data, Sorted, type State, type Value } from "../../../asm/core/value.js";
 import { cardinality, valueAt } from "../../../asm/interpret/domain.js";
 import { attempt } from "../../../asm/interpret/frame.js";
@@ -10,7 +10,7 @@ import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { valueIn } from "../../../asm/interpret/layout.js";
 import { endingOf } from "../../../asm/interpret/outcome.js";
 import type { Expr } from "../../../asm/core/expr.js";
-import type { Obligation } from "../../../prover/obligations.js";
+import type { ProofObligation } from "../../../prover/obligations.js";
 import { Random } from "../../simulate/random.js";
 import { statesOf } from "./sample.js";
 
@@ -21,7 +21,7 @@ const MAX_CARDINALITY = 2 ** 24;
 /** Pairs of states that refute the same obligation as the step from `first` does. */
 export function neighboursOf(
   interpreter: Interpreter,
-  { rule, assumed, goals }: Obligation & { readonly kind: "step" },
+  { rule, assumed, goals }: ProofObligation & { readonly kind: "step" },
   first: State,
 ): State[][] {
   const { layout, machine } = interpreter;
@@ -36,7 +36,10 @@ export function neighboursOf(
     for (let i = 0; i < CHANGES_BETWEEN; i++) {
       const location = layout.locations[random.below(layout.locations.length)];
       if (location.variable.transient) continue;
-      const before = current.set(location.index, changed(valueIn(current, location), location.sort, random));
+      const before = current.set(
+        location.index,
+        changed(valueIn(current, location), location.groundType, random),
+      );
       if (before.equals(current) || !areTrue(premises, before)) continue;
       const after = statesOf(interpreter.steps(before, rule), endingOf).find(
         (state) => !areTrue(goals, state, before),
@@ -49,19 +52,19 @@ export function neighboursOf(
 }
 
 /** A value of the same sort. A set gains no member, since each would make more candidates false by chance. */
-function changed(value: Value, sort: Sort, random: Random): Value {
-  if (sort.kind === "set" && value instanceof Sorted) {
+function changed(value: Value, groundType: GroundType, random: Random): Value {
+  if (groundType.kind === "set" && value instanceof Sorted) {
     const { items } = value;
     if (items.isEmpty()) return value;
     const i = random.below(items.size);
-    const member = changed(items.get(i) as Value, sort.element, random);
+    const member = changed(items.get(i) as Value, groundType.element, random);
     return Sorted.set(random.below(2) === 0 ? items.delete(i) : items.set(i, member));
   }
-  if (sort.kind === "data" && value instanceof Data && value.fields.length > 0 && random.below(4) > 0) {
+  if (groundType.kind === "data" && value instanceof Data && value.fields.length > 0 && random.below(4) > 0) {
     const i = random.below(value.fields.length);
-    const { type } = sort.variants[value.tag].fields[i];
+    const { type } = groundType.variants[value.tag].fields[i];
     return new Data(value.tag, value.fields.with(i, changed(value.fields[i], type, random)));
   }
-  const size = cardinality(sort);
-  return size > 0 && size <= MAX_CARDINALITY ? valueAt(sort, random.below(size)) : value;
+  const size = cardinality(groundType);
+  return size > 0 && size <= MAX_CARDINALITY ? valueAt(groundType, random.below(size)) : value;
 }

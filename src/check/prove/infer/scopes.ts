@@ -7,7 +7,7 @@ import { showCall } from "../../../asm/interpret/show.js";
 import { asForm, isEnum, showType } from "../../../asm/elaborate/typing/unify.js";
 import { lowerQuery } from "../../../asm/queries.js";
 
-export interface Scope {
+export interface CandidateScope {
   /** Such as `for p in Purse for d in exLog(p)`; empty for a candidate without a quantifier. */
   readonly text: string;
   readonly clauses: readonly Clause[];
@@ -33,8 +33,8 @@ export function visibleVariables(machine: Machine): Variable[] {
 }
 
 /** No quantifier; the arguments of a variable; two different values of an argument; the members of a collection. */
-export function scopesOf(machine: Machine): Scope[] {
-  const scopes = new Map<string, Scope>([["", { text: "", clauses: [], locals: [], needs: [] }]]);
+export function scopesOf(machine: Machine): CandidateScope[] {
+  const scopes = new Map<string, CandidateScope>([["", { text: "", clauses: [], locals: [], needs: [] }]]);
 
   function add(parts: readonly string[], needs: (locals: Local[]) => Local[][]): void {
     const text = parts.join(" ");

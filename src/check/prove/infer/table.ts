@@ -3,22 +3,22 @@ import type { State, Value } from "../../../asm/core/value.js";
 import { attempt, EvalError, type Frame } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Atom, Literal } from "./literals.js";
-import type { Scope } from "./scopes.js";
-import type { Term } from "./terms.js";
+import type { CandidateScope } from "./scopes.js";
+import type { CandidateTerm } from "./terms.js";
 
 /** A set of rows, one bit for each. */
 export type Rows = bigint;
 
-export class Table {
+export class TruthTable {
   readonly all: Rows;
   private readonly frames: Frame[] = [];
-  private readonly columns = new Map<Term, (Value | EvalError)[]>();
+  private readonly columns = new Map<CandidateTerm, (Value | EvalError)[]>();
   private readonly truths = new Map<Atom, readonly [Rows, Rows]>();
 
   /** It takes no further state once it has `maxRows`. */
   constructor(
     private readonly interpreter: Interpreter,
-    scope: Scope,
+    scope: CandidateScope,
     states: readonly State[],
     maxRows = Infinity,
   ) {
@@ -62,7 +62,7 @@ export class Table {
     return (rows & this.where(literal)) === rows;
   }
 
-  private column(term: Term): (Value | EvalError)[] {
+  private column(term: CandidateTerm): (Value | EvalError)[] {
     let column = this.columns.get(term);
     if (column === undefined) {
       column = this.frames.map((frame) =>

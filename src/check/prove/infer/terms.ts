@@ -5,9 +5,9 @@ import { textOf } from "../../../asm/core/source.js";
 import { localsIn, nodesIn } from "../../../asm/core/walk.js";
 import { showCall } from "../../../asm/interpret/show.js";
 import { asForm, conforms, contentOf, isEnum } from "../../../asm/elaborate/typing/unify.js";
-import { lowered, type Scope, visibleVariables } from "./scopes.js";
+import { lowered, type CandidateScope, visibleVariables } from "./scopes.js";
 
-export interface Term {
+export interface CandidateTerm {
   readonly text: string;
   readonly expr: Expr;
   readonly locals: ReadonlySet<Local>;
@@ -17,26 +17,26 @@ export interface Term {
   readonly negation?: string;
 }
 
-export type Comparison = Expr & { readonly kind: "binary" };
+export type ComparisonExpr = Expr & { readonly kind: "binary" };
 
 /** These keep the number of candidates in hand, however wide a model's state is. */
 const MAX_TERMS = 120;
 const MAX_TUPLES = 16;
 
-export function comparisonsIn(machine: Machine): Comparison[] {
+export function comparisonsIn(machine: Machine): ComparisonExpr[] {
   const roots = [
     ...machine.rules.flatMap(({ body }) => body),
     ...machine.properties.flatMap((property) => (property.kind === "invariant" ? property.condition : [])),
   ];
   return [...nodesIn(roots, true)].filter(
-    (node): node is Comparison =>
+    (node): node is ComparisonExpr =>
       node.kind === "binary" && ["==", "!=", "<", "<=", ">", ">="].includes(node.op),
   );
 }
 
 /** The locals, the locations that they select, the fields of both, tests of membership, and what the model compares. */
-export function termsOf(machine: Machine, scope: Scope): Term[] {
-  const terms = new Map<string, Term>();
+export function termsOf(machine: Machine, scope: CandidateScope): CandidateTerm[] {
+  const terms = new Map<string, CandidateTerm>();
 
   function add(text: string, negation?: string): void {
     const expr =
@@ -48,7 +48,7 @@ export function termsOf(machine: Machine, scope: Scope): Term[] {
     for (const field of fieldsOf(text, expr.type)) add(field);
   }
 
-  function tuples(types: readonly Type[], among: readonly Term[]): string[][] {
+  function tuples(types: readonly Type[], among: readonly CandidateTerm[]): string[][] {
     return types.reduce<string[][]>(
       (prefixes, type) => {
         const options = among.filter(({ expr }) => conforms(expr.type, type)).map(({ text }) => text);
@@ -61,7 +61,7 @@ export function termsOf(machine: Machine, scope: Scope): Term[] {
     );
   }
 
-  function membersFor(type: Type, among: readonly Term[]): string[] {
+  function membersFor(type: Type, among: readonly CandidateTerm[]): string[] {
     const variants = isEnum(type) ? [] : (asForm(type, "union")?.variants ?? []);
     const built = variants.flatMap(({ name, fields }) => {
       const types = fields.map((field) => field.type);
