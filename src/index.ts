@@ -1,6 +1,6 @@
-import { checkModel } from "./check/calls.js";
-import type { CheckOptions } from "./check/options.js";
-import type { Result } from "./check/result.js";
+import { checkModel } from "./commands/check/call.js";
+import type { CheckOptions } from "./result/options.js";
+import type { Result } from "./result/result.js";
 import type { Adapter, Conformance, ConformOptions } from "./conform/types.js";
 import { LEDGER_DEFS, withLedgers } from "./mondex/ledger.js";
 
@@ -16,7 +16,7 @@ export type {
   Step,
   Trace,
   Verdict,
-} from "./check/result.js";
+} from "./result/result.js";
 
 /**
  * Checks a model: a file, a folder with a `main.mcheck`, or a bundled name such as `mondex`. The search runs on

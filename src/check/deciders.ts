@@ -1,7 +1,7 @@
 /** What decides each kind of property. A property is inconclusive until its decider has spoken. */
 import type { Property, Searched } from "../asm/core/model.js";
 import type { AnalysisContext, Conclusion } from "./analyses/analysis.js";
-import { analyseDataRefinement } from "./analyses/contract.js";
+import { analyseDataRefinement } from "./analyses/data-refinement.js";
 import { analyseRefinement, needsGraph } from "./analyses/divergence.js";
 import { analyseInclusion } from "./analyses/inclusion.js";
 import { analyseNonInterference } from "./analyses/noninterference.js";

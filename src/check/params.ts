@@ -9,13 +9,13 @@ import {
   paramsIn,
   paramsUsedBy,
   qualifiedName,
-} from "../asm/interpret/params.js";
-import { isSettable, type Setting, settingsByParam } from "../asm/interpret/settings.js";
-import { instantiate, type Instance } from "../asm/interpret/world.js";
-import { jsonOf } from "./json.js";
-import type { CheckOptions } from "./options.js";
-import type { JsonValue, Result } from "./result.js";
-import { valueOf } from "./saved/values.js";
+} from "../asm/semantics/params.js";
+import { isSettable, type Setting, settingsByParam } from "../asm/semantics/settings.js";
+import { instantiate, type Instance } from "../asm/semantics/instance.js";
+import { jsonOf } from "../result/json.js";
+import type { CheckOptions } from "../result/options.js";
+import type { JsonValue, Result } from "../result/result.js";
+import { valueOf } from "../trace/saved/values.js";
 
 export type ParamRecord = Pick<Result, "params" | "qualifiedParams">;
 

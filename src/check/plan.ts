@@ -9,12 +9,12 @@ import { type Bound, type Machine, relationOf, type Searched, type Variable } fr
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
-import { compileSimulation } from "../refinement/compile.js";
+import { compileSimulation } from "../refinement/simulation/compile.js";
 import { ObservationCode } from "./caveats/compile.js";
 import type { CaveatProbe } from "./caveats/source.js";
-import { cutOf } from "./kinds.js";
-import type { SearchFinding } from "./replay/replay.js";
-import type { MachineResult, Obligation } from "./result.js";
+import { cutOf } from "../result/kinds.js";
+import type { SearchFinding } from "../trace/explain/replay.js";
+import type { MachineResult, Obligation } from "../result/result.js";
 import type { SystemData } from "./system.js";
 
 /** A machine and some of its properties, compiled. */

@@ -1,15 +1,15 @@
 import type { Model } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import { Interpreter } from "../asm/interpret/interpreter.js";
-import { instantiate } from "../asm/interpret/world.js";
+import { instantiate } from "../asm/semantics/instance.js";
 import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
 import { type Engine, Exploration } from "./explore.js";
-import type { CheckOptions } from "./options.js";
+import type { CheckOptions } from "../result/options.js";
 import { recordParams } from "./params.js";
-import { problemOf } from "./problems.js";
-import type { Progress, Result } from "./result.js";
+import { problemOf } from "../result/problems.js";
+import type { Progress, Result } from "../result/result.js";
 import { select } from "./select.js";
-import { conclude, type PartialResult } from "./verdicts.js";
+import { conclude, type PartialResult } from "../result/verdicts.js";
 
 export interface RunOptions extends Pick<
   CheckOptions,

@@ -2,7 +2,7 @@ import { type Machine, type Model, type Property, WELL_DEFINED } from "../asm/co
 import { type Diagnostic, ModelError } from "../asm/core/source.js";
 import { nodesIn } from "../asm/core/walk.js";
 import { nearest } from "../asm/syntax/suggest.js";
-import type { CheckOptions } from "./options.js";
+import type { CheckOptions } from "../result/options.js";
 
 export interface Selection {
   readonly machine: Machine;

@@ -3,7 +3,7 @@ import { bitsOf } from "../asm/compile/layout.js";
 import type { Machine, Property } from "../asm/core/model.js";
 import type { Search } from "../explorer/search.js";
 import type { SearchPlan } from "./plan.js";
-import type { Stats } from "./result.js";
+import type { Stats } from "../result/result.js";
 
 /** The variables' values are counted in at most this many states, and this many words. */
 const SAMPLE_STATES = 100_000;

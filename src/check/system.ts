@@ -3,11 +3,11 @@ import type { Field } from "../asm/compile/layout.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Program, Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
-import { Canonicaliser } from "../asm/compile/runtime/symmetry/canonical.js";
-import { emitRepresentatives } from "../asm/compile/runtime/symmetry/emit.js";
+import { Canonicaliser } from "../asm/symmetry/canonical/canonicaliser.js";
+import { emitRepresentatives } from "../asm/symmetry/canonical/emit.js";
 import { LimitError } from "../asm/core/source.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "../explorer/system.js";
-import { Simulator } from "../refinement/simulator.js";
+import { Simulator } from "../refinement/simulation/simulator.js";
 
 export interface SystemData {
   readonly program: Program;

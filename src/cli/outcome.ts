@@ -1,6 +1,6 @@
 import type { DiagnosticCode } from "../asm/core/codes.js";
 import type { Diagnostic } from "../asm/core/source.js";
-import type { Problem, Result } from "../check/result.js";
+import type { Problem, Result } from "../result/result.js";
 import { terminalOf } from "../report/text/terminal.js";
 
 /** All that a command prints at its end, and how the process then exits. */
@@ -33,7 +33,7 @@ export async function unchecked(
   verdict: Result["verdict"],
   problem: Pick<Diagnostic, "code" | "message" | "help">,
 ): Promise<Result> {
-  const { problemOf } = await import("../check/problems.js");
+  const { problemOf } = await import("../result/problems.js");
   return { version: 1, verdict, params: {}, checks: [], warnings: [], errors: [problemOf(problem)] };
 }
 

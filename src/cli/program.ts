@@ -134,7 +134,7 @@ async function refuseMistypedCommand(word: string, program: Command): Promise<vo
   if (!/^[\w-]+$/.test(word) || existsSync(word) || existsSync(`${word}.mcheck`)) return;
   const [{ nearest }, { bundledModels }] = await Promise.all([
     import("../asm/syntax/suggest.js"),
-    import("../asm/syntax/bundled.js"),
+    import("../asm/source/bundled.js"),
   ]);
   const commands = program.commands.map((command) => command.name());
   const guess = nearest(word, commands);

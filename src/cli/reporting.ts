@@ -1,6 +1,6 @@
 /** `--reporter` and `--output`. */
 import { appendFileSync } from "node:fs";
-import type { Result } from "../check/result.js";
+import type { Result } from "../result/result.js";
 import type { Finding } from "../report/ci/finding.js";
 import { refuseBadReporting, type ReporterOptions } from "./define/test.js";
 import { writeWhole } from "./files.js";

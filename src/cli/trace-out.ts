@@ -1,5 +1,5 @@
 /** `--trace-out`: which trace is saved, and in which format. */
-import type { MachineResult, Result } from "../check/result.js";
+import type { MachineResult, Result } from "../result/result.js";
 import { htmlOf, type PageTrace } from "../report/html/page.js";
 import { itfOf } from "../report/itf.js";
 import { mermaidOf } from "../report/mermaid.js";

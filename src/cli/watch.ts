@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { sourcesOf } from "../asm/load.js";
+import { sourcesOf } from "../asm/source/load.js";
 import { interruptSignal } from "./interrupt.js";
 import { EXIT_CODES, type CommandOutcome } from "./outcome.js";
 

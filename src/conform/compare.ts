@@ -1,6 +1,6 @@
 /** Compares what an adapter observed, which may be anything, with the model's values. */
 import { nearest } from "../asm/syntax/suggest.js";
-import type { JsonValue, TypeId, TypeInfo } from "../check/result.js";
+import type { JsonValue, TypeId, TypeInfo } from "../result/result.js";
 import type { Outline } from "./protocol.js";
 import type { Difference, Fault, Parcel, Values } from "./types.js";
 

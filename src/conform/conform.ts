@@ -1,7 +1,7 @@
 /** From a model, an adapter and options to a `Conformance`. */
-import type { Problem } from "../check/result.js";
-import { validateOptions } from "../check/validate.js";
-import { askedStop, callProblem, StopWord } from "../check/verdicts.js";
+import type { Problem } from "../result/result.js";
+import { validateOptions } from "../result/validate.js";
+import { askedStop, callProblem, StopWord } from "../result/verdicts.js";
 import { Driver } from "./driver.js";
 import { Guard } from "./guard.js";
 import { faultText, passText, problemsText, stopText } from "./message.js";

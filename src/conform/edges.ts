@@ -6,11 +6,11 @@ import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { type StateLocation, showLocation, valueIn } from "../asm/interpret/layout.js";
 import type { Choice, Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
 import { show, showCall } from "../asm/interpret/show.js";
-import { jsonOf } from "../check/json.js";
-import { cutOf } from "../check/kinds.js";
-import { problemOf } from "../check/problems.js";
-import { argsOf } from "../check/replay/states.js";
-import { TypeTable } from "../check/replay/type-table.js";
+import { jsonOf } from "../result/json.js";
+import { cutOf } from "../result/kinds.js";
+import { problemOf } from "../result/problems.js";
+import { argsOf } from "../trace/explain/states.js";
+import { TypeTable } from "../result/type-table.js";
 import type { Edge, Item, Outline } from "./protocol.js";
 import type { Action, Parcel, Values } from "./types.js";
 

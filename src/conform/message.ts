@@ -1,6 +1,6 @@
 /** A conformance result in words, plain enough for the message of an assertion. */
 import { inspect, types } from "node:util";
-import type { Problem } from "../check/result.js";
+import type { Problem } from "../result/result.js";
 import { counted } from "../report/words.js";
 import type { Driver } from "./driver.js";
 import type { End } from "./protocol.js";

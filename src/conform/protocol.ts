@@ -1,5 +1,5 @@
 /** What the model's job and the calling thread tell each other. */
-import type { MachineResult, Problem, Stop, TypeId, TypeInfo } from "../check/result.js";
+import type { MachineResult, Problem, Stop, TypeId, TypeInfo } from "../result/result.js";
 import type { ConformOptions } from "./types.js";
 
 export interface ConformRequest extends Pick<ConformOptions, "only" | "set" | "depth"> {

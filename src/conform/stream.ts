@@ -1,7 +1,7 @@
 /** The calling thread's end of the model's job. */
 import { randomUUID } from "node:crypto";
 import { BroadcastChannel } from "node:worker_threads";
-import { type JobOutcome, runJob } from "../check/job.js";
+import { type JobOutcome, runJob } from "../node/job.js";
 import type { Item, ConformRequest } from "./protocol.js";
 
 /** Gives the job's batches until the reader leaves or the job ends, and in that case how it ended. */

@@ -1,5 +1,5 @@
-import type { CheckOptions } from "../check/options.js";
-import type { JsonValue, MachineResult, Problem, Step, Verdict } from "../check/result.js";
+import type { CheckOptions } from "../result/options.js";
+import type { JsonValue, MachineResult, Problem, Step, Verdict } from "../result/result.js";
 
 /** Values by location, such as `count` or `balance(Purse1)`. */
 export type Values = Readonly<Record<string, JsonValue>>;

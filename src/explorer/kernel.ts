@@ -1,4 +1,4 @@
-import { BLOCK } from "./memory.js";
+import { BLOCK } from "./threads/shared-memory.js";
 import { pinnedWords, type SystemSpec } from "./system.js";
 
 /** Successors that are looked up together, so that their cache misses overlap. */

@@ -1,6 +1,6 @@
-import type { ThreadPool } from "./crew.js";
-import { type Hit, SearchWorker, type WorkerReport } from "./lane.js";
-import { BLOCK, Control } from "./memory.js";
+import type { ThreadPool } from "./threads/thread-pool.js";
+import { type Hit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
+import { BLOCK, Control } from "./threads/shared-memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
 

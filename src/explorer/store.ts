@@ -1,5 +1,13 @@
 import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
-import { BLOCK, Control, countDown, outOfMemory, type SharedMemory, touch, waitUntilZero } from "./memory.js";
+import {
+  BLOCK,
+  Control,
+  countDown,
+  outOfMemory,
+  type SharedMemory,
+  touch,
+  waitUntilZero,
+} from "./threads/shared-memory.js";
 import { Halt, type Host } from "./system.js";
 
 /** State numbers as pairs: a first number, and the one after the last. */

@@ -1,6 +1,6 @@
 /** Real purses on a network of byte strings, as an implementation of Between, Crypto and Refusals. */
 import { generateKeySync } from "node:crypto";
-import type { JsonValue } from "../check/result.js";
+import type { JsonValue } from "../result/result.js";
 import type { Action, Adapter, Observation, Values } from "../conform/types.js";
 import { type PurseResponse, type Offer, Purse } from "./purse.js";
 import { type Details, type PurseMessage, open, sameDetails, seal } from "./wire.js";

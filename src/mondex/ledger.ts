@@ -1,6 +1,6 @@
-import type { TestResult } from "../check/expect/result.js";
-import type { JsonValue, LedgerRow, PropertyResult, Result, Trace } from "../check/result.js";
-import type { WatchedTrace } from "../check/watch.js";
+import type { TestResult } from "../commands/test/result.js";
+import type { JsonValue, LedgerRow, PropertyResult, Result, Trace } from "../result/result.js";
+import type { WatchedTrace } from "../trace/trace-columns.js";
 
 /** The defs by which a Mondex machine says where its money is. The ledger uses the model's own definitions. */
 export const LEDGER_DEFS = ["cash", "maybeLost", "definitelyLost"];

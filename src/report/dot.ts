@@ -1,4 +1,4 @@
-import type { GraphResult } from "../check/graph.js";
+import type { GraphResult } from "../commands/graph/graph.js";
 
 /** Graphviz reads entities as well as backslashes in a label. */
 function escaped(text: string): string {

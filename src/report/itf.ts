@@ -12,8 +12,8 @@ import type {
   TypeId,
   TypeInfo,
   VariableInfo,
-} from "../check/result.js";
-import type { Header, SavedMessage, SavedStep } from "../check/saved/format.js";
+} from "../result/result.js";
+import type { Header, SavedMessage, SavedStep } from "../trace/saved/format.js";
 import { stateAfter } from "./trace/states.js";
 import { openTerm } from "./trace/terms.js";
 import { type JsonList, type JsonRecord, keyOf } from "./trace/values.js";

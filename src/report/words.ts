@@ -1,4 +1,4 @@
-import type { Culpability } from "../check/result.js";
+import type { Culpability } from "../result/result.js";
 
 /** Numbers as every report writes them. They never follow the locale, so that output is the same everywhere. */
 

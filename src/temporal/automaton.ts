@@ -3,7 +3,7 @@
  * Temporal Logic" (1999). A state is a set of formulas that must hold. Moves are made only for the valuations of the
  * atoms that occur, so no move has a condition.
  */
-import { type Budget, Words } from "../explorer/graph.js";
+import { type Budget, Words } from "../explorer/graph/state-graph.js";
 import { Halt } from "../explorer/system.js";
 import { apply, type Formula, partsOf } from "./formula.js";
 import { newWords, type Structure } from "./structure.js";

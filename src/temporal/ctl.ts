@@ -1,5 +1,5 @@
 /** Fair CTL by labelling, after Clarke, Emerson and Sistla, "Automatic Verification of Finite-State Concurrent Systems Using Temporal Logic Specifications" (1986). */
-import type { Budget } from "../explorer/graph.js";
+import type { Budget } from "../explorer/graph/state-graph.js";
 import { staying } from "./automaton.js";
 import { type Demands, demandsOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";

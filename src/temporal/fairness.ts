@@ -1,4 +1,4 @@
-import type { Budget } from "../explorer/graph.js";
+import type { Budget } from "../explorer/graph/state-graph.js";
 import { type Constraint, newWords, POLL_MASK, type Structure } from "./structure.js";
 
 /** Up to 32 constraints, a bit for each. A loop is fair if it grants all that its states request. */

@@ -1,4 +1,4 @@
-import type { Budget } from "../explorer/graph.js";
+import type { Budget } from "../explorer/graph/state-graph.js";
 import { Halt } from "../explorer/system.js";
 import { refuting } from "./automaton.js";
 import { demandsOf } from "./fairness.js";

@@ -2,7 +2,7 @@
  * Takes the past operators out of a formula. Each becomes an atom of a larger structure, whose states remember its
  * truth. A future formula inside one is guessed in each state, and only the runs that guess right count.
  */
-import { type Budget, Words } from "../explorer/graph.js";
+import { type Budget, Words } from "../explorer/graph/state-graph.js";
 import { Halt } from "../explorer/system.js";
 import { apply, type Formula, isPast, LINEAR, partsOf } from "./formula.js";
 import { newSet, POLL_MASK, type GraphRun, type StateSet, type Structure } from "./structure.js";

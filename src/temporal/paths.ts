@@ -1,4 +1,4 @@
-import { Words } from "../explorer/graph.js";
+import { Words } from "../explorer/graph/state-graph.js";
 import { nodeCount, type Product } from "./product.js";
 import { newWords, POLL_MASK } from "./structure.js";
 

@@ -2,7 +2,7 @@
  * Finite prefixes of runs, against a formula of LTL. A prefix refutes a formula if it is informative in the sense of
  * Kupferman and Vardi, "Model Checking of Safety Properties" (2001): the negation asks nothing of what follows it.
  */
-import type { Budget } from "../explorer/graph.js";
+import type { Budget } from "../explorer/graph/state-graph.js";
 import type { Automaton } from "./automaton.js";
 import type { Formula } from "./formula.js";
 import { Paths } from "./paths.js";

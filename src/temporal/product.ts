@@ -1,4 +1,4 @@
-import { type Budget, Words } from "../explorer/graph.js";
+import { type Budget, Words } from "../explorer/graph/state-graph.js";
 import { Halt } from "../explorer/system.js";
 import type { Automaton } from "./automaton.js";
 import type { Demands } from "./fairness.js";

@@ -1,4 +1,4 @@
-import type { Budget } from "../explorer/graph.js";
+import type { Budget } from "../explorer/graph/state-graph.js";
 
 /** What formulas are checked on. Runs are infinite, so a state without steps lies on none. */
 export interface Structure {

@@ -1,10 +1,10 @@
 // Checks models, and replays each result. It is a worker, because runaway recursion needs a search's deep stack.
 import { parentPort, workerData } from "node:worker_threads";
-import { modelFromText } from "../../dist/asm/load.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
-import { parseTraces } from "../../dist/check/saved/read.js";
-import { replayTraces } from "../../dist/check/saved/replay.js";
+import { parseTraces } from "../../dist/trace/saved/read.js";
+import { replayTraces } from "../../dist/commands/replay/run.js";
 import { engineHere } from "../helpers/engine.js";
 import { affordableDepth, lacksStartState, orRefusal } from "../metamorphic/outcome.js";
 import { extendedModel } from "../random/generate.js";

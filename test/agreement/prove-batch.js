@@ -1,11 +1,11 @@
 // Compares `prove` with `check` on a run of seeds. It is a worker, because runaway recursion needs a deep stack.
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
-import { runProof } from "../../dist/check/prove/run.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { runProof } from "../../dist/commands/prove/run.js";
 import { runCheck } from "../../dist/check/run.js";
-import { Solver } from "../../dist/prover/solver.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
 import { engineHere } from "../helpers/engine.js";
 import { randomModel } from "../random/generate.js";
 import { referenceSearch } from "../random/reference-search.js";

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { derivationOf } from "../../dist/asm/interpret/derivation.js";
-import { matchingDepth } from "../../dist/asm/interpret/matching.js";
+import { matchingDepth } from "../../dist/asm/semantics/matching.js";
 import { show } from "../../dist/asm/interpret/show.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { checkText, verdictsOf } from "../helpers/engine.js";
 
 const TYPES = `param flaw = 0

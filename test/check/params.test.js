@@ -1,19 +1,19 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { loadModel, modelFromText } from "../../dist/asm/load.js";
-import { describe as describeWorld } from "../../dist/check/describe.js";
-import { instanceOf } from "../../dist/check/expect/settings.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { loadModel, modelFromText } from "../../dist/asm/source/load.js";
+import { describe as describeWorld } from "../../dist/commands/describe/describe.js";
+import { instanceOf } from "../../dist/commands/test/settings.js";
 import { recordParams } from "../../dist/check/params.js";
-import { parseTraces } from "../../dist/check/saved/read.js";
-import { replayTraces } from "../../dist/check/saved/replay.js";
-import { Session } from "../../dist/check/step/session.js";
+import { parseTraces } from "../../dist/trace/saved/read.js";
+import { replayTraces } from "../../dist/commands/replay/run.js";
+import { Session } from "../../dist/commands/step/session.js";
 import { itfOf } from "../../dist/report/itf.js";
 import { folderWith, mcheck } from "../helpers/cli.js";
 import { checkText, verdictsOf } from "../helpers/engine.js";
 
-const NAMESAKES = readFileSync("test/scale/fixtures/namesakes.mcheck", "utf8");
+const NAMESAKES = readFileSync("test/node/scale/fixtures/namesakes.mcheck", "utf8");
 
 /** Big's trace from a release that recorded only the last namesake: `limit=2`. It is never regenerated. */
 const OLD_TRACE = "test/check/fixtures/namesakes-version-1.itf.json";

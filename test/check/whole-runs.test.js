@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/load.js";
-import { serve } from "../../dist/check/expect/job.js";
-import { runMutation } from "../../dist/check/mutate/run.js";
-import { parseTraces } from "../../dist/check/saved/read.js";
-import { replayTraces } from "../../dist/check/saved/replay.js";
-import { runSimulation } from "../../dist/check/simulate/run.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { serve } from "../../dist/commands/test/job.js";
+import { runMutation } from "../../dist/commands/mutate/run.js";
+import { parseTraces } from "../../dist/trace/saved/read.js";
+import { replayTraces } from "../../dist/commands/replay/run.js";
+import { runSimulation } from "../../dist/commands/simulate/run.js";
 import { traceFile } from "../../dist/cli/trace-out.js";
 import { renderResult } from "../../dist/report/text/result.js";
 import { folderWith } from "../helpers/cli.js";

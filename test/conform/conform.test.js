@@ -5,8 +5,8 @@ import { afterAll, expect, test } from "vitest";
 import { Comparer } from "../../dist/conform/compare.js";
 import { itemsOf } from "../../dist/conform/edges.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { conform } from "../../dist/index.js";
 import { blocksOf } from "../docs/pages.js";
 

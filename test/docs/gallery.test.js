@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { bundledModels } from "../../dist/asm/syntax/bundled.js";
+import { bundledModels } from "../../dist/asm/source/bundled.js";
 import { groupOf } from "../../dist/cli/groups.js";
 import { mcheck } from "../helpers/cli.js";
 import { wordsOf } from "./pages.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { StateGraph } from "../../dist/explorer/graph.js";
+import { StateGraph } from "../../dist/explorer/graph/state-graph.js";
 
 const STAY = 9;
 const STARTS = Array.from({ length: 300 }, (_, i) => (i * i) % 401);

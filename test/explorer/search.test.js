@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { afterEach, expect, test } from "vitest";
-import { ThreadPool } from "../../dist/explorer/crew.js";
+import { ThreadPool } from "../../dist/explorer/threads/thread-pool.js";
 import { Search } from "../../dist/explorer/search.js";
 import { createSystem } from "./grid.js";
 
@@ -9,7 +9,7 @@ afterEach(() => Promise.all(helpers.splice(0).map((helper) => helper.terminate()
 
 function crewOf(threads, budget = 2 ** 28) {
   const hire = (order) => {
-    const entry = new URL("../../dist/explorer/helper.js", import.meta.url);
+    const entry = new URL("../../dist/node/search-thread.js", import.meta.url);
     helpers.push(new Worker(entry, { workerData: order, transferList: [order.port], execArgv: [] }));
   };
   return new ThreadPool({

@@ -1,5 +1,5 @@
-import { modelFromText } from "../../dist/asm/load.js";
-import { createEngine } from "../../dist/check/engine.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { createEngine } from "../../dist/node/engine.js";
 import { runCheck } from "../../dist/check/run.js";
 
 export function engineHere() {

@@ -1,9 +1,9 @@
 // A model's files as text, with the positions of their parts. Transformations edit the text, and never the tree.
 import { posix } from "node:path";
-import { loadStoredModel } from "../../dist/asm/load.js";
+import { loadStoredModel } from "../../dist/asm/source/load.js";
 import { tokenise } from "../../dist/asm/syntax/lexer.js";
 import { parseFile } from "../../dist/asm/syntax/parse-file.js";
-import { Diagnostics } from "../../dist/asm/syntax/report.js";
+import { Diagnostics } from "../../dist/asm/core/diagnostics.js";
 import { entriesIn, localsIn, wordsIn } from "./tree.js";
 
 /** The names that mean something without a declaration. */

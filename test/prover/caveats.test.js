@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/load.js";
-import { runProof } from "../../dist/check/prove/run.js";
-import { Solver } from "../../dist/prover/solver.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { runProof } from "../../dist/commands/prove/run.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";
 import { folderWith, mcheck } from "../helpers/cli.js";
 

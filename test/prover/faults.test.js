@@ -1,9 +1,9 @@
 import { afterAll, expect, test } from "vitest";
-import { loadModel } from "../../dist/asm/load.js";
-import { bundledModels } from "../../dist/asm/syntax/bundled.js";
-import { Prover } from "../../dist/check/prove/prover.js";
-import { Sizes } from "../../dist/check/prove/sizes.js";
-import { Solver } from "../../dist/prover/solver.js";
+import { loadModel } from "../../dist/asm/source/load.js";
+import { bundledModels } from "../../dist/asm/source/bundled.js";
+import { Prover } from "../../dist/prover/proof/prover.js";
+import { Sizes } from "../../dist/prover/proof/sizes.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
 
 const solver = new Solver();
 afterAll(() => solver.close());

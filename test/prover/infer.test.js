@@ -1,8 +1,8 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/load.js";
-import { choose, surviving } from "../../dist/check/prove/infer/choose.js";
-import { runProof } from "../../dist/check/prove/run.js";
-import { Solver } from "../../dist/prover/solver.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { choose, surviving } from "../../dist/prover/infer/choose.js";
+import { runProof } from "../../dist/commands/prove/run.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
 
 const solver = new Solver();
 afterAll(() => solver.close());

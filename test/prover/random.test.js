@@ -1,12 +1,12 @@
 import { afterAll, expect, test } from "vitest";
 import { ModelError } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
-import { Prover } from "../../dist/check/prove/prover.js";
-import { runProof } from "../../dist/check/prove/run.js";
-import { Sizes } from "../../dist/check/prove/sizes.js";
-import { Solver } from "../../dist/prover/solver.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { Prover } from "../../dist/prover/proof/prover.js";
+import { runProof } from "../../dist/commands/prove/run.js";
+import { Sizes } from "../../dist/prover/proof/sizes.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
 import { randomModel } from "../random/generate.js";
 import { randomProgram } from "../random/program.js";
 import { BruteForce } from "./random/brute-force.js";

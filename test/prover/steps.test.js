@@ -1,12 +1,12 @@
 import { afterAll, expect, test } from "vitest";
 import { textOf } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
-import { clausesOf } from "../../dist/prover/clauses.js";
-import { pose, simulationObligations } from "../../dist/prover/obligations.js";
-import { Solver } from "../../dist/prover/solver.js";
-import { Translator } from "../../dist/prover/values/index.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { clausesOf } from "../../dist/prover/encode/clauses.js";
+import { pose, simulationObligations } from "../../dist/prover/encode/obligations.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
+import { Translator } from "../../dist/prover/encode/values/index.js";
 
 const solver = new Solver();
 afterAll(() => solver.close());

@@ -1,12 +1,12 @@
 import { afterAll, expect, test } from "vitest";
 import { textOf } from "../../dist/asm/core/source.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { exists, forall } from "../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
 import { add, constant, eq, int, INT_SORT, le, not, variable } from "../../dist/prover/smt/term.js";
-import { Solver } from "../../dist/prover/solver.js";
-import { canBeOpen, freshState, SymFrame, Translator } from "../../dist/prover/values/index.js";
+import { Solver } from "../../dist/prover/smt/solver.js";
+import { canBeOpen, freshState, SymFrame, Translator } from "../../dist/prover/encode/values/index.js";
 import { randomModel } from "../random/generate.js";
 import { Dice } from "../random/generator/dice.js";
 import { compareExpressions } from "./values/compare.js";

@@ -1,8 +1,8 @@
 import { deepStrictEqual } from "node:assert";
 import { isDeepStrictEqual } from "node:util";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { planSearch } from "../../dist/check/plan.js";
 import { runCheck } from "../../dist/check/run.js";
 import { createSystem } from "../../dist/check/system.js";

@@ -1,6 +1,6 @@
 import { Set as ValueSet } from "immutable";
 import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
-import { ReferenceSimulation } from "../../dist/refinement/reference.js";
+import { ReferenceSimulation } from "../../dist/refinement/simulation/reference.js";
 import { brokenPrecondition } from "./reference-blame.js";
 import { judgeDiagrams } from "./reference-diagrams.js";
 

@@ -2,8 +2,8 @@
 import { deepStrictEqual } from "node:assert";
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../dist/asm/load.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { orderDependences, permutedTypes } from "../../dist/asm/symmetry/order.js";
 import { runCheck } from "../../dist/check/run.js";
 import { engineHere, verdictsOf } from "../helpers/engine.js";

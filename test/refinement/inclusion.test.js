@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { modelFromText } from "../../dist/asm/load.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { runCheck } from "../../dist/check/run.js";
-import { Random } from "../../dist/check/simulate/random.js";
-import { ABSENT, checkInclusion } from "../../dist/refinement/inclusion.js";
+import { Random } from "../../dist/explorer/random.js";
+import { ABSENT, checkInclusion } from "../../dist/refinement/inclusion/inclusion.js";
 import { engineHere } from "../helpers/engine.js";
 import { problemsOf } from "./problems.js";
 

@@ -1,6 +1,6 @@
-import { modelFromText } from "../../dist/asm/load.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
 import { ModelError } from "../../dist/asm/core/source.js";
-import { problemOf } from "../../dist/check/problems.js";
+import { problemOf } from "../../dist/result/problems.js";
 
 /** The errors in a model's text, with their positions. */
 export function problemsOf(text) {

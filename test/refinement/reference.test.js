@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { ReferenceSimulation } from "../../dist/refinement/reference.js";
+import { ReferenceSimulation } from "../../dist/refinement/simulation/reference.js";
 import { machineOf, pathsOf } from "../asm/interpret/support.js";
 
 const COUNTER = "var n: 0..4 = 0\nrule up { require n < 2; n += 1 }";

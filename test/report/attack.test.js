@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/load.js";
-import { instantiate } from "../../dist/asm/interpret/world.js";
-import { describe as describeModel } from "../../dist/check/describe.js";
-import { jsonOf } from "../../dist/check/json.js";
-import { mutationsOf } from "../../dist/check/mutate/mutations.js";
-import { valueOf } from "../../dist/check/saved/values.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { describe as describeModel } from "../../dist/commands/describe/describe.js";
+import { jsonOf } from "../../dist/result/json.js";
+import { mutationsOf } from "../../dist/commands/mutate/mutations.js";
+import { valueOf } from "../../dist/trace/saved/values.js";
 import { Data } from "../../dist/asm/core/value.js";
 import { itfOf } from "../../dist/report/itf.js";
 import { mermaidOf } from "../../dist/report/mermaid.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { strictResult } from "../../dist/check/verdicts.js";
+import { strictResult } from "../../dist/result/verdicts.js";
 import { traceFile } from "../../dist/cli/trace-out.js";
 import { findingsOfCheck } from "../../dist/report/ci/findings.js";
 import { githubOf } from "../../dist/report/ci/github.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import { expect, onTestFinished, test } from "vitest";
-import { queueNameOf } from "../../dist/check/scale/queue.js";
+import { queueNameOf } from "../../dist/node/scale/queue.js";
 import { folderWith } from "../helpers/cli.js";
 import { filesIn, outcomeOfRun, until, untilFile } from "../helpers/scale.js";
 import { HOST } from "./redis.js";

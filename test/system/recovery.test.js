@@ -4,7 +4,7 @@ import { check } from "../../dist/index.js";
 import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
 import { outcomeOf } from "../helpers/engine.js";
 import { filesIn, outcomeOfRun, untilFile } from "../helpers/scale.js";
-import { POST, saved } from "../scale/saved.js";
+import { POST, saved } from "../node/scale/saved.js";
 
 const whole = outcomeOf(await check(POST));
 

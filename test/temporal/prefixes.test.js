@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/load.js";
-import { serve } from "../../dist/check/expect/job.js";
-import { parseTraces } from "../../dist/check/saved/read.js";
-import { replayTraces } from "../../dist/check/saved/replay.js";
+import { modelFromText } from "../../dist/asm/source/load.js";
+import { serve } from "../../dist/commands/test/job.js";
+import { parseTraces } from "../../dist/trace/saved/read.js";
+import { replayTraces } from "../../dist/commands/replay/run.js";
 import { asm, checkAsm } from "../asm/asmetal/support.js";
 import { folderWith } from "../helpers/cli.js";
 import { checkText, engineHere, verdictsOf } from "../helpers/engine.js";

@@ -2,7 +2,7 @@
 import type { Clause, Expr, Local } from "../core/expr.js";
 import { INT } from "../core/types.js";
 import { localsIn } from "../core/walk.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { binary, type Let, literal, setOf, use } from "../core/build.js";
 import { isCollection } from "../elaborate/typing/unify.js";
 import { isLiteral } from "./constants.js";

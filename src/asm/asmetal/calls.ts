@@ -2,8 +2,8 @@
 import type { Expr } from "../core/expr.js";
 import type { Block } from "../core/stmt.js";
 import type { Data } from "../core/value.js";
-import { itemsOf } from "../interpret/domain.js";
-import { fail, plural } from "../syntax/report.js";
+import { itemsOf } from "../semantics/domain.js";
+import { fail, plural } from "../core/diagnostics.js";
 import { collection, hoist, type Let, letStatements, literal, setOf, test } from "../core/build.js";
 import { bindValues, refuseRepeats } from "./binders.js";
 import { constantValue, isLiteral } from "./constants.js";

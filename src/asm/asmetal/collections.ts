@@ -2,7 +2,7 @@
 import type { Clause, Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { INT, tupleOf } from "../core/types.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,

@@ -6,8 +6,8 @@ import { nodesIn } from "../core/walk.js";
 import { Evaluator } from "../interpret/evaluator.js";
 import { EvalError, Frame } from "../interpret/frame.js";
 import { show } from "../interpret/show.js";
-import { instantiate, type Instance } from "../interpret/world.js";
-import { fail } from "../syntax/report.js";
+import { instantiate, type Instance } from "../semantics/instance.js";
+import { fail } from "../core/diagnostics.js";
 
 /** A new one each time, since the type of strings grows while a model is lowered. */
 function emptyInstance(): Instance {

@@ -2,7 +2,7 @@
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Def } from "../core/model.js";
 import type { Span } from "../core/source.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { construct, declared, literal, use } from "../core/build.js";
 import type { Mutable } from "../elaborate/names/scope.js";

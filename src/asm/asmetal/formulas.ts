@@ -3,7 +3,7 @@ import type { Span } from "../core/source.js";
 import type { TemporalFormula } from "../core/temporal.js";
 import { INT } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
-import { fail, plural } from "../syntax/report.js";
+import { fail, plural } from "../core/diagnostics.js";
 import { bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
 import { type AsmetaBinding, type AsmetaScope, withBindings } from "./scope.js";

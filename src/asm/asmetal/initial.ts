@@ -4,7 +4,7 @@ import type { Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { collection, conditional, hoist, type Let, letStatements, setOf, use } from "../core/build.js";
 import { equatedValue } from "./definitions.js";
 import { anyValues, choice, forallLocations, ownArguments } from "./inputs.js";

@@ -3,7 +3,7 @@ import type { Expr, Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import type { Data } from "../core/value.js";
-import { itemsOf } from "../interpret/domain.js";
+import { itemsOf } from "../semantics/domain.js";
 import { showCall } from "../interpret/show.js";
 import { tupleOf } from "../core/types.js";
 import { binary, collection, eachOf, fold, read, setOf, use } from "../core/build.js";

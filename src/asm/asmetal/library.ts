@@ -4,7 +4,7 @@ import type { Def } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { BOOL, INT } from "../core/types.js";
 import { nodesIn } from "../core/walk.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,

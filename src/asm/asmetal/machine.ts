@@ -2,7 +2,7 @@
 import type { Machine, Rule, Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { nodesIn, variablesRead } from "../core/walk.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { declared } from "../core/build.js";
 import { lowerClaims } from "./claims.js";
 import { assignEquations, declarationOf, definitionOf, isDynamic, unknownFunction } from "./definitions.js";

@@ -3,7 +3,7 @@ import type { Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { BOOL } from "../core/types.js";
 import type { Value } from "../core/value.js";
-import { itemsOf } from "../interpret/domain.js";
+import { itemsOf } from "../semantics/domain.js";
 import { collection, construct, eachOf, fold, setOf, test } from "../core/build.js";
 import { allPartsOf } from "../elaborate/typing/unify.js";
 import type { MissingBound } from "./bounds.js";

@@ -2,8 +2,8 @@
 import type { Expr } from "../core/expr.js";
 import type { Machine, Model } from "../core/model.js";
 import { variablesRead } from "../core/walk.js";
-import { keepQueries } from "../queries.js";
-import { fail, Diagnostics } from "../syntax/report.js";
+import { keepQueries } from "../core/queries.js";
+import { fail, Diagnostics } from "../core/diagnostics.js";
 import { Bounds } from "./bounds.js";
 import { lowerMachine } from "./machine.js";
 import { AsmetaNames } from "./names.js";

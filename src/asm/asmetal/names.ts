@@ -1,5 +1,5 @@
 /** What a name means in a module. */
-import { fail, type Diagnostics } from "../syntax/report.js";
+import { fail, type Diagnostics } from "../core/diagnostics.js";
 import type { Module } from "./syntax/modules.js";
 import type { DomainDeclaration, FunctionDeclaration, AsmetaName, RuleDeclaration } from "./syntax/tree.js";
 

@@ -1,5 +1,5 @@
 /** Which of the functions or rules with one name is meant. */
-import { fail, plural } from "../syntax/report.js";
+import { fail, plural } from "../core/diagnostics.js";
 import { type Domain, isSubdomain } from "./domains.js";
 import { type NameEntry, nearest } from "./names.js";
 import type { TypedExpr } from "./scope.js";

@@ -2,7 +2,7 @@ import type { Clause, Expr } from "../core/expr.js";
 import { assertNever, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { fold, type Let, letStatements, literal, read } from "../core/build.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { lowerCall, lowerProgram } from "./calls.js";

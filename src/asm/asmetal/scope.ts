@@ -3,7 +3,7 @@ import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { DataType } from "../core/types.js";
-import { fail, type Diagnostics } from "../syntax/report.js";
+import { fail, type Diagnostics } from "../core/diagnostics.js";
 import type { Bounds } from "./bounds.js";
 import type { Definition } from "./definitions.js";
 import type { Domain } from "./domains.js";

@@ -5,7 +5,7 @@ import type { Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,

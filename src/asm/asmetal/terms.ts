@@ -1,7 +1,7 @@
 import type { Clause, Expr, Type } from "../core/expr.js";
 import { assertNever, type Span } from "../core/source.js";
 import { BOOL, INT } from "../core/types.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,

@@ -6,8 +6,8 @@ import type { Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { BOOL, INT, NEVER, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
-import { itemsOf } from "../interpret/domain.js";
-import { fail } from "../syntax/report.js";
+import { itemsOf } from "../semantics/domain.js";
+import { fail } from "../core/diagnostics.js";
 import {
   collection,
   conditional,

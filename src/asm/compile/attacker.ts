@@ -2,7 +2,7 @@ import type { Expr, Pattern } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import { placeOf } from "../core/source.js";
 import { comparedBy } from "../core/walk.js";
-import { openTemplate } from "../interpret/matching.js";
+import { openTemplate } from "../semantics/matching.js";
 import { fieldIn } from "./state.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, type Val, wordOf } from "./val.js";

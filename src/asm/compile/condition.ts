@@ -7,7 +7,7 @@ import { compileEnabled } from "./machine.js";
 import { scratchView } from "./state.js";
 import { Unit, type PackedView, type PackedViews } from "./unit.js";
 import { numberOf } from "./val.js";
-import type { Instance } from "../interpret/world.js";
+import type { Instance } from "../semantics/instance.js";
 
 export function createUnit(instance: Instance): Unit {
   return new Unit(instance, { expr: expression, enabled: compileEnabled });

@@ -1,5 +1,5 @@
 import type { Machine, Variable } from "../core/model.js";
-import type { Instance } from "../interpret/world.js";
+import type { Instance } from "../semantics/instance.js";
 import { CODE_BITS, combinations, type Shape, type Shapes } from "./shape.js";
 
 /**

@@ -1,7 +1,7 @@
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Machine, Variable } from "../core/model.js";
 import type { GroundType } from "../core/types.js";
-import type { Instance } from "../interpret/world.js";
+import type { Instance } from "../semantics/instance.js";
 import { Code, type JumpTarget } from "./code.js";
 import { FALSE } from "./js.js";
 import type { PackedLayout } from "./layout.js";

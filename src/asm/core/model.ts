@@ -1,5 +1,5 @@
 import type { CaveatCode } from "./codes.js";
-import type { DataRefinement } from "./contract.js";
+import type { DataRefinement } from "./data-refinement.js";
 import type { Expr, Local, Type } from "./expr.js";
 import type { Inclusion } from "./inclusion.js";
 import type { NonInterference } from "./noninterference.js";

@@ -26,7 +26,7 @@ import { wireTerm } from "./security/hostile.js";
 import { injection, storeOf } from "./security/rights.js";
 import { addCounters } from "./security/supplies.js";
 import type { StepwiseAction } from "./stepwise/actions.js";
-import type { StepQueue } from "./stepwise/agenda.js";
+import type { StepQueue } from "./stepwise/step-queue.js";
 import { checkAction } from "./stepwise/schedule.js";
 import { disturbances } from "./stmt/channel-declarations.js";
 import { refuseEscapes } from "./stmt/escapes.js";

@@ -1,6 +1,6 @@
 import type { Type } from "../core/expr.js";
 import type { Constant, Def, Proc, Variable } from "../core/model.js";
-import { Diagnostics } from "../syntax/report.js";
+import { Diagnostics } from "../core/diagnostics.js";
 import type { Restriction } from "./effects.js";
 import { Mentions } from "./layout.js";
 import type { MachineScope, Mutable } from "./names/scope.js";

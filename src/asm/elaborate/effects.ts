@@ -1,7 +1,7 @@
 import type { Def, Proc } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { type Node, nodesIn } from "../core/walk.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { components } from "./scc.js";
 import type { Checker } from "./checker.js";
 import { attempt, type Scope } from "./names/scope.js";

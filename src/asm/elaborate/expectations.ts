@@ -1,6 +1,6 @@
 import { type Constant, type Expectation, type Machine, WELL_DEFINED } from "../core/model.js";
 import { textOf } from "../core/source.js";
-import { fail } from "../syntax/report.js";
+import { fail } from "../core/diagnostics.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
 import { restrict } from "./effects.js";

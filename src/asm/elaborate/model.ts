@@ -1,6 +1,6 @@
 import type { Constant, Model } from "../core/model.js";
-import type { ParsedFile } from "../syntax/files.js";
-import type { Diagnostics } from "../syntax/report.js";
+import type { ParsedFile } from "../source/files.js";
+import type { Diagnostics } from "../core/diagnostics.js";
 import { checkBehaviour } from "./behaviour.js";
 import { type Checker, createChecker } from "./checker.js";
 import { orderConstants } from "./dependencies.js";

@@ -1,9 +1,9 @@
 import type { Expr, Local } from "../core/expr.js";
-import { keepQueries } from "../queries.js";
+import { keepQueries } from "../core/queries.js";
 import { BRACKETS, Cursor } from "../syntax/cursor.js";
 import { tokenise } from "../syntax/lexer.js";
 import { parseNested } from "../syntax/parse-operators.js";
-import { Diagnostics } from "../syntax/report.js";
+import { Diagnostics } from "../core/diagnostics.js";
 import { checkEffects, restrict } from "./effects.js";
 import { infer } from "./expr/expressions.js";
 import { type Checker, withReport } from "./checker.js";

@@ -2,7 +2,7 @@ import type { Expr } from "../core/expr.js";
 import type { Rule } from "../core/model.js";
 import type { Value } from "../core/value.js";
 import { localsIn } from "../core/walk.js";
-import { cardinality, valuesOf } from "./domain.js";
+import { cardinality, valuesOf } from "../semantics/domain.js";
 import type { Evaluator } from "./evaluator.js";
 import { attempt, type Frame } from "./frame.js";
 

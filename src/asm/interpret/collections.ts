@@ -3,7 +3,7 @@ import { MAX_COLLECTION } from "../core/limits.js";
 import { LimitError } from "../core/source.js";
 import { NONE, SOME, type GroundType } from "../core/types.js";
 import { compareValues, Data, Sorted, type Value } from "../core/value.js";
-import { cardinality, fits, itemsOf, subsetAt, valueAt } from "./domain.js";
+import { cardinality, fits, itemsOf, subsetAt, valueAt } from "../semantics/domain.js";
 
 export function equal(a: Value, b: Value): boolean {
   return a === b || compareValues(a, b) === 0;

@@ -1,7 +1,7 @@
 import { type Derivation as DerivationOf, derive } from "../../attacker/derivation.js";
 import { FIRST_ATOM, isTerm, type GroundType, tupleOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
-import { type Term, Terms } from "./terms.js";
+import { type Term, Terms } from "../semantics/terms.js";
 
 export interface GroundValue {
   readonly value: Value;

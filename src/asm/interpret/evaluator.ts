@@ -17,16 +17,16 @@ import {
   membersOfValue,
   subsetsOf,
 } from "./collections.js";
-import { fits } from "./domain.js";
+import { fits } from "../semantics/domain.js";
 import { attempt, EvalError, fail, Frame, type Site, type View } from "./frame.js";
 import { attackerOf } from "./knowledge.js";
-import { LeastDefs } from "./least.js";
+import { LeastDefs } from "../semantics/least.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
-import type { Template, Terms } from "./terms.js";
-import { openTemplate } from "./matching.js";
-import { measureTerm } from "./term-size.js";
-import type { Instance } from "./world.js";
+import type { Template, Terms } from "../semantics/terms.js";
+import { openTemplate } from "../semantics/matching.js";
+import { measureTerm } from "../semantics/term-size.js";
+import type { Instance } from "../semantics/instance.js";
 
 /**
  * A computation that yields each expression whose value it needs, and is resumed with that value. Tasks wait on

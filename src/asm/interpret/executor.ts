@@ -8,7 +8,7 @@ import type { State, Value } from "../core/value.js";
 import { boundBy } from "../core/walk.js";
 import { receivable } from "./channels.js";
 import { iterate, type Members } from "./collections.js";
-import { fits } from "./domain.js";
+import { fits } from "../semantics/domain.js";
 import { type Evaluator, unwrapsNone } from "./evaluator.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
 import { type StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";

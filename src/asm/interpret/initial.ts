@@ -1,13 +1,13 @@
 import { List } from "immutable";
 import type { Machine } from "../core/model.js";
 import type { State, Value } from "../core/value.js";
-import { fits } from "./domain.js";
+import { fits } from "../semantics/domain.js";
 import type { Evaluator } from "./evaluator.js";
 import { Frame, type View } from "./frame.js";
 import { afterLearning } from "./knowledge.js";
 import { type StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
 import { show, showMisfit } from "./show.js";
-import { beforeSearch, reject } from "./world.js";
+import { beforeSearch, reject } from "../semantics/instance.js";
 
 /** The initial values, and then the `knows`. Throws a `ModelError` if one has an error or is outside its type. */
 export function initialState(machine: Machine, layout: StateLayout, evaluator: Evaluator): State {

@@ -13,7 +13,7 @@ import { afterLearning } from "./knowledge.js";
 import { StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
 import type { Events, Outcome, StepOutcome } from "./outcome.js";
 import { storeAll, type Write } from "./updates.js";
-import type { Instance } from "./world.js";
+import type { Instance } from "../semantics/instance.js";
 
 export { EvalError, type Outcome };
 

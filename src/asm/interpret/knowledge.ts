@@ -1,7 +1,7 @@
 import type { DataType, GroundType } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
-import { itemsOf } from "./domain.js";
-import { type Knowledge, Terms } from "./terms.js";
+import { itemsOf } from "../semantics/domain.js";
+import { type Knowledge, Terms } from "../semantics/terms.js";
 
 /** A value of the `attacker` variable, as terms. */
 export interface Attacker {

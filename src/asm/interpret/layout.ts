@@ -3,9 +3,9 @@ import { MAX_LOCATIONS } from "../core/limits.js";
 import type { Machine, Variable } from "../core/model.js";
 import { type DataType, type GroundType, tupleOf } from "../core/types.js";
 import type { Data, State, Value } from "../core/value.js";
-import { cardinality, valuesOf } from "./domain.js";
+import { cardinality, valuesOf } from "../semantics/domain.js";
 import { show, showCall } from "./show.js";
-import { reject, type Instance } from "./world.js";
+import { reject, type Instance } from "../semantics/instance.js";
 
 export interface StateLocation {
   /** Its place in a `State`. */

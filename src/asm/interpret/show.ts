@@ -1,7 +1,7 @@
 import { assertNever } from "../core/source.js";
 import { type DataType, FIRST_ATOM, PAIR, type GroundType } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
-import { fits, itemsOf } from "./domain.js";
+import { fits, itemsOf } from "../semantics/domain.js";
 
 /** A message names this many members of a collection. */
 const MAX_SHOWN = 12;

@@ -3,7 +3,7 @@ import { wrap } from "../core/bits.js";
 import type { Span } from "../core/source.js";
 import { Sorted, type State, type Value } from "../core/value.js";
 import { difference, equal, union } from "./collections.js";
-import { fits } from "./domain.js";
+import { fits } from "../semantics/domain.js";
 import { attempt, EvalError, type Site } from "./frame.js";
 import { type StateLocation, showLocation, valueIn } from "./layout.js";
 import { isWithin, partAt, type SelectorPath, showPlace, groundTypeAt, withPart } from "./places.js";

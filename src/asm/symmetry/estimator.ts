@@ -11,7 +11,7 @@ import type { Clause, Expr, Local, Pattern } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import type { Constant, Def, Variable } from "../core/model.js";
 import { assertNever, type Span } from "../core/source.js";
-import type { Instance } from "../interpret/world.js";
+import type { Instance } from "../semantics/instance.js";
 import { Refusals } from "./refusals.js";
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;

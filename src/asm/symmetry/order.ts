@@ -11,7 +11,7 @@ import {
 import { assertNever, type Diagnostic, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { boundBy, escapesFrom, nodesIn } from "../core/walk.js";
-import type { Instance } from "../interpret/world.js";
+import type { Instance } from "../semantics/instance.js";
 import { Estimator } from "./estimator.js";
 import { Refusals, symmetricIn } from "./refusals.js";
 

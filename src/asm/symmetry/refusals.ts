@@ -1,7 +1,7 @@
 import type { Clause } from "../core/expr.js";
 import type { Diagnostic, Span } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
-import type { Instance } from "../interpret/world.js";
+import type { Instance } from "../semantics/instance.js";
 
 /** The symmetric types in a sort that have something to permute. */
 export function symmetricIn(groundType: GroundType): (GroundType & { kind: "symmetric" })[] {

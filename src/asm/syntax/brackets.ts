@@ -1,6 +1,6 @@
 import type { Token } from "./lexer.js";
 import { MAX_NESTING } from "./limits.js";
-import { fail } from "./report.js";
+import { fail } from "../core/diagnostics.js";
 import type { Span } from "../core/source.js";
 
 const CLOSERS = new Map([

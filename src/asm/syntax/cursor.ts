@@ -2,7 +2,7 @@ import type { Span } from "../core/source.js";
 import { failTooDeep, pairBrackets } from "./brackets.js";
 import type { Token } from "./lexer.js";
 import { MAX_NESTING, MAX_OPERATORS } from "./limits.js";
-import { fail, AbortConstruct, type Diagnostics } from "./report.js";
+import { fail, AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
 import type { Name } from "./tree.js";
 
 /** Every other keyword is contextual. */

@@ -7,7 +7,7 @@ import { parseSpecified } from "./parse-specification.js";
 import { parseFairness, parseTemporal } from "./parse-temporal.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
-import { fail } from "./report.js";
+import { fail } from "../core/diagnostics.js";
 import { type Declaration, type DeclarationBody, RIGHTS, type Rights, type TermSyntax } from "./tree.js";
 
 /** The declarations that may stand in a file as well as in a machine. */

@@ -7,7 +7,7 @@ import { MEMBER_KEYWORDS, parseDeclaration, parsePath, SHARED_KEYWORDS } from ".
 import { parseNested } from "./parse-operators.js";
 import { expectDefinition } from "./parse-primary.js";
 import { CLAUSE_KEYWORDS, parseMemberName } from "./parse-specification.js";
-import { fail, type Diagnostics } from "./report.js";
+import { fail, type Diagnostics } from "../core/diagnostics.js";
 import { didYouMean } from "./suggest.js";
 import type {
   Declaration,

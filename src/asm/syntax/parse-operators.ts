@@ -1,6 +1,6 @@
 import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
 import { parseArguments, parsePrimary, parseRecord } from "./parse-primary.js";
-import { fail } from "./report.js";
+import { fail } from "../core/diagnostics.js";
 import type { OperatorSyntax, TermSyntax } from "./tree.js";
 
 /** How tightly operators bind, loosest first. */

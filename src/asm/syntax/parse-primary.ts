@@ -2,7 +2,7 @@ import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
 import { Level, parseNested, parsePattern, touchesLast } from "./parse-operators.js";
 import { parseFired, startsFired } from "./parse-fired.js";
 import { parseType } from "./parse-types.js";
-import { fail } from "./report.js";
+import { fail } from "../core/diagnostics.js";
 import type { BindingSyntax, CaseSyntax, EntrySyntax, Qualifier, TermSyntax } from "./tree.js";
 
 /** The types that take arguments, and so make `<` a bracket in an expression. */

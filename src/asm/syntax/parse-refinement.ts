@@ -1,10 +1,10 @@
 import { type Cursor, LINE } from "./cursor.js";
-import { parseDataRefinement } from "./parse-contract.js";
+import { parseDataRefinement } from "./parse-data-refinement.js";
 import { parsePath } from "./parse-declarations.js";
 import { parseInclusion } from "./parse-inclusion.js";
 import { parseNested } from "./parse-operators.js";
 import { parseBlock } from "./parse-statements.js";
-import { fail } from "./report.js";
+import { fail } from "../core/diagnostics.js";
 import type { BodySyntax, DeclarationBody, Name, TermSyntax } from "./tree.js";
 
 const MAX_DIAGRAM_STEPS = 1000;

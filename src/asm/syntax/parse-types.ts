@@ -1,6 +1,6 @@
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseExpression, parseNested } from "./parse-operators.js";
-import { fail } from "./report.js";
+import { fail } from "../core/diagnostics.js";
 import type { EntrySyntax, Parameter, TermSyntax, TypeBody, VariantSyntax } from "./tree.js";
 
 /** After a closing parenthesis, these show that it ends a part of a range's bound. */

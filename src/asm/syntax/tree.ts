@@ -1,7 +1,7 @@
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
-import type { DataRefinementSyntax } from "./parse-contract.js";
+import type { DataRefinementSyntax } from "./parse-data-refinement.js";
 import type { InclusionSyntax } from "./parse-inclusion.js";
 import type { NonInterferenceSyntax } from "./parse-noninterference.js";
 import type { RefinementSyntax } from "./parse-refinement.js";

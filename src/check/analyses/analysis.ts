@@ -1,8 +1,8 @@
 import type { Property } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { Budget, GraphSizeHint } from "../../explorer/graph.js";
-import type { PropertyResult, Trace } from "../result.js";
+import type { Budget, GraphSizeHint } from "../../explorer/graph/state-graph.js";
+import type { PropertyResult, Trace } from "../../result/result.js";
 import type { MachineGraph } from "./machine-graph.js";
 import type { MachineRuns } from "./temporal/runs.js";
 

@@ -1,11 +1,11 @@
 /** A step that fails is shown to no property, so a search misses the clauses of contracts that only such steps break. */
 import type { Property } from "../../asm/core/model.js";
-import type { StateGraph } from "../../explorer/graph.js";
-import { blameClauseOfFailure } from "../replay/clauses.js";
-import { failureOf, follow } from "../replay/replay.js";
-import { statesOf, traceOf } from "../replay/trace.js";
-import { TypeTable } from "../replay/type-table.js";
-import type { PropertyResult } from "../result.js";
+import type { StateGraph } from "../../explorer/graph/state-graph.js";
+import { blameClauseOfFailure } from "../../trace/explain/clauses.js";
+import { failureOf, follow } from "../../trace/explain/replay.js";
+import { statesOf, traceOf } from "../../trace/explain/trace.js";
+import { TypeTable } from "../../result/type-table.js";
+import type { PropertyResult } from "../../result/result.js";
 import type { AnalysisContext } from "./analysis.js";
 
 export type Violations = Map<Property, Pick<PropertyResult, "trace" | "failure">>;

@@ -5,13 +5,18 @@ import type { Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { show } from "../../asm/interpret/show.js";
-import type { StateGraph } from "../../explorer/graph.js";
-import { ABSENT, checkInclusion, type ObservedGraph, type InclusionRun } from "../../refinement/inclusion.js";
-import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion-reference.js";
-import { positionOf } from "../problems.js";
-import { type Blame, blameError } from "../replay/blame.js";
-import { failureOf, type StatePath, replayPath } from "../replay/replay.js";
-import { TypeTable } from "../replay/type-table.js";
+import type { StateGraph } from "../../explorer/graph/state-graph.js";
+import {
+  ABSENT,
+  checkInclusion,
+  type ObservedGraph,
+  type InclusionRun,
+} from "../../refinement/inclusion/inclusion.js";
+import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
+import { positionOf } from "../../result/problems.js";
+import { type Blame, blameError } from "../../trace/explain/blame.js";
+import { failureOf, type StatePath, replayPath } from "../../trace/explain/replay.js";
+import { TypeTable } from "../../result/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
 

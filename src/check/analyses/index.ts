@@ -1,6 +1,6 @@
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
-import type { Budget } from "../../explorer/graph.js";
-import { charge, heedStop, refund, type SharedMemory } from "../../explorer/memory.js";
+import type { Budget } from "../../explorer/graph/state-graph.js";
+import { charge, heedStop, refund, type SharedMemory } from "../../explorer/threads/shared-memory.js";
 import type { AnalysisContext } from "./analysis.js";
 import { MachineGraph } from "./machine-graph.js";
 

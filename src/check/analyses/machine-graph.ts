@@ -8,10 +8,10 @@ import { numberOf, wordOf } from "../../asm/compile/val.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { State, Value } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Budget, type GraphSizeHint, StateGraph } from "../../explorer/graph.js";
+import { type Budget, type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
 import { type SearchPlan, planSearch } from "../plan.js";
-import type { StatePath } from "../replay/replay.js";
-import type { MachineResult } from "../result.js";
+import type { StatePath } from "../../trace/explain/replay.js";
+import type { MachineResult } from "../../result/result.js";
 import { createSystem } from "../system.js";
 
 /** The word of an expression that meets an error. No value has it, since a probe's integers are boxed. */

@@ -15,12 +15,12 @@ import {
   type LabelledStep,
   type LabelledSteps,
   ORIGIN,
-} from "../../refinement/interference.js";
-import { type Blame, blameError } from "../replay/blame.js";
-import { failureOf } from "../replay/replay.js";
-import { traceOf } from "../replay/trace.js";
-import { TypeTable } from "../replay/type-table.js";
-import type { Trace } from "../result.js";
+} from "../../refinement/noninterference/leak.js";
+import { type Blame, blameError } from "../../trace/explain/blame.js";
+import { failureOf } from "../../trace/explain/replay.js";
+import { traceOf } from "../../trace/explain/trace.js";
+import { TypeTable } from "../../result/type-table.js";
+import type { Trace } from "../../result/result.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 
 export const analyseNonInterference: Analysis<NonInterference> = (property, context) => {

@@ -12,9 +12,9 @@ import {
   type StateSet,
   type Structure,
 } from "../../temporal/structure.js";
-import { failureOf } from "../replay/replay.js";
-import { traceOf } from "../replay/trace.js";
-import { TypeTable } from "../replay/type-table.js";
+import { failureOf } from "../../trace/explain/replay.js";
+import { traceOf } from "../../trace/explain/trace.js";
+import { TypeTable } from "../../result/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";

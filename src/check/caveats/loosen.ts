@@ -1,6 +1,6 @@
 /** Copies of a machine that take the steps which its bounds cut. */
 import { binary, conditional, literal, read, test } from "../../asm/core/build.js";
-import type { DataRefinement } from "../../asm/core/contract.js";
+import type { DataRefinement } from "../../asm/core/data-refinement.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Inclusion } from "../../asm/core/inclusion.js";
 import type { Machine, Property, Refinement, Rule, Variable } from "../../asm/core/model.js";

@@ -2,7 +2,7 @@
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Property, Rule } from "../../asm/core/model.js";
-import type { SharedMemory } from "../../explorer/memory.js";
+import type { SharedMemory } from "../../explorer/threads/shared-memory.js";
 
 /**
  * Something that a search looks out for, beside the properties. It is compiled into the search, and evaluated until

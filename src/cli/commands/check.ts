@@ -1,6 +1,6 @@
-import type { CheckOptions } from "../../check/options.js";
-import type { Result } from "../../check/result.js";
-import { isCutShort } from "../../check/verdicts.js";
+import type { CheckOptions } from "../../result/options.js";
+import type { Result } from "../../result/result.js";
+import { isCutShort } from "../../result/verdicts.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { refuseBadReporting, type ReporterOptions } from "../define/test.js";

@@ -1,4 +1,4 @@
-import { describeModel } from "../../check/calls.js";
+import { describeModel } from "../../commands/check/call.js";
 import { renderDescription } from "../../report/text/description.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import type { SetFlags } from "../flags.js";

@@ -1,5 +1,5 @@
-import { diffModels, type DiffOptions } from "../../check/diff/call.js";
-import type { Age, DiffVerdict } from "../../check/diff/result.js";
+import { diffModels, type DiffOptions } from "../../commands/diff/call.js";
+import type { Age, DiffVerdict } from "../../commands/diff/result.js";
 import { findingsOfDiff } from "../../report/ci/diff.js";
 import { findingsOfCheck } from "../../report/ci/findings.js";
 import { ProgressDisplay } from "../../report/progress/display.js";

@@ -1,7 +1,7 @@
-import { answerOf } from "../../check/calls.js";
-import type { GraphResult } from "../../check/graph.js";
-import { runJob } from "../../check/job.js";
-import type { GraphRequest } from "../../check/jobs/graph.js";
+import { answerOf } from "../../commands/check/call.js";
+import type { GraphResult } from "../../commands/graph/graph.js";
+import { runJob } from "../../node/job.js";
+import type { GraphRequest } from "../../commands/graph/job.js";
 import { renderDot } from "../../report/dot.js";
 import { requireWritable, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
@@ -15,7 +15,7 @@ export type GraphOptions = Omit<GraphRequest, "model"> & {
 export async function runGraph(model: string, options: GraphOptions, json: boolean): Promise<CommandOutcome> {
   const { output, timeout } = options;
   if (output !== undefined) requireWritable(output);
-  const job = new URL("../../check/jobs/graph.js", import.meta.url);
+  const job = new URL("../../commands/graph/job.js", import.meta.url);
   const graph = answerOf(
     await runJob<GraphResult>(job, { ...options, model }, { timeout, signal: interruptSignal() }),
   );

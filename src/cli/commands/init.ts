@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { EXTENSION, MAIN_FILE } from "../../asm/syntax/bundled.js";
+import { EXTENSION, MAIN_FILE } from "../../asm/source/bundled.js";
 import { writeNew } from "../files.js";
 import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 

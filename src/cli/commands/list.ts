@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { bundledModels } from "../../asm/syntax/bundled.js";
+import { bundledModels } from "../../asm/source/bundled.js";
 import { indented, line, paragraphs, render, styled } from "../../report/text/line.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { table } from "../../report/text/wrap.js";

@@ -1,6 +1,6 @@
-import { mutateModel } from "../../check/mutate/call.js";
-import type { MutationResult } from "../../check/mutate/result.js";
-import type { CheckOptions } from "../../check/options.js";
+import { mutateModel } from "../../commands/mutate/call.js";
+import type { MutationResult } from "../../commands/mutate/result.js";
+import type { CheckOptions } from "../../result/options.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
 import { renderMutants } from "../../report/text/mutants.js";
 import { terminalOf } from "../../report/text/terminal.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { proveModel, type ProveOptions } from "../../check/prove/call.js";
-import type { NamedScript } from "../../check/prove/job.js";
+import { proveModel, type ProveOptions } from "../../commands/prove/call.js";
+import type { NamedScript } from "../../commands/prove/job.js";
 import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
 import { terminalOf } from "../../report/text/terminal.js";

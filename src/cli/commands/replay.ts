@@ -1,8 +1,8 @@
 import { DIAGNOSTIC_CODES } from "../../asm/core/codes.js";
-import { runJob } from "../../check/job.js";
-import type { CheckOptions } from "../../check/options.js";
-import type { ReplayResult } from "../../check/saved/outcome.js";
-import { errorResult } from "../../check/verdicts.js";
+import { runJob } from "../../node/job.js";
+import type { CheckOptions } from "../../result/options.js";
+import type { ReplayResult } from "../../commands/replay/result.js";
+import { errorResult } from "../../result/verdicts.js";
 import { renderReplays } from "../../report/text/replay.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
@@ -21,7 +21,7 @@ export async function runReplay(
   { set, only, timeout }: CheckOptions,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const job = new URL("../../check/saved/job.js", import.meta.url);
+  const job = new URL("../../commands/replay/job.js", import.meta.url);
   const ending = await runJob<ReplayResult>(
     job,
     { model, trace, set, only },

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
-import type { CheckOptions } from "../../check/options.js";
-import type { Result } from "../../check/result.js";
-import { simulateModel } from "../../check/simulate/call.js";
+import type { CheckOptions } from "../../result/options.js";
+import type { Result } from "../../result/result.js";
+import { simulateModel } from "../../commands/simulate/call.js";
 import { LEDGER_DEFS, withLedgers } from "../../mondex/ledger.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { ModelError } from "../../asm/core/source.js";
-import { loadModel } from "../../asm/load.js";
-import type { CheckOptions } from "../../check/options.js";
-import { problemOf } from "../../check/problems.js";
-import { Session } from "../../check/step/session.js";
-import { errorResult } from "../../check/verdicts.js";
+import { loadModel } from "../../asm/source/load.js";
+import type { CheckOptions } from "../../result/options.js";
+import { problemOf } from "../../result/problems.js";
+import { Session } from "../../commands/step/session.js";
+import { errorResult } from "../../result/verdicts.js";
 import { itfOfRun } from "../../report/itf.js";
 import { Controller } from "../../report/step/controller.js";
 import { terminalOf } from "../../report/text/terminal.js";

@@ -1,7 +1,7 @@
-import { testModels } from "../../check/expect/run.js";
-import type { CheckOptions } from "../../check/options.js";
-import { validateOptions } from "../../check/validate.js";
-import { errorResult } from "../../check/verdicts.js";
+import { testModels } from "../../commands/test/run.js";
+import type { CheckOptions } from "../../result/options.js";
+import { validateOptions } from "../../result/validate.js";
+import { errorResult } from "../../result/verdicts.js";
 import { LEDGER_DEFS, testsWithLedgers } from "../../mondex/ledger.js";
 import { findingsOfTests } from "../../report/ci/findings.js";
 import { ProgressDisplay } from "../../report/progress/display.js";

@@ -1,6 +1,6 @@
-import { work, type WorkerOptions } from "../../check/scale/worker.js";
-import { validateOptions } from "../../check/validate.js";
-import { errorResult } from "../../check/verdicts.js";
+import { work, type WorkerOptions } from "../../node/scale/worker.js";
+import { validateOptions } from "../../result/validate.js";
+import { errorResult } from "../../result/verdicts.js";
 import { counted } from "../../report/words.js";
 import { interruptSignal } from "../interrupt.js";
 import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";

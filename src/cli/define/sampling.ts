@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { CheckOptions } from "../../check/options.js";
+import type { CheckOptions } from "../../result/options.js";
 import type { SimulateFlags } from "../commands/simulate.js";
 import { MODEL, sharedFlags, whole } from "../flags.js";
 import type { Registry } from "./registry.js";

@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import type { CheckOptions } from "../../check/options.js";
+import type { CheckOptions } from "../../result/options.js";
 import { MODEL, sharedFlags } from "../flags.js";
 import { UsageError } from "../outcome.js";
 import type { Registry } from "./registry.js";

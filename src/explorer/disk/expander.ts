@@ -1,7 +1,7 @@
 /** The jobs that run the system: on the states of one file, as many at a time as fit. */
 import { join } from "node:path";
-import { SearchWorker } from "../lane.js";
-import { outOfMemory, type SharedMemory } from "../memory.js";
+import { SearchWorker } from "../threads/search-worker.js";
+import { outOfMemory, type SharedMemory } from "../threads/shared-memory.js";
 import { Halt, type PortableSpec, type Tables } from "../system.js";
 import { type StateBlock, CONTENT } from "./block.js";
 import { readRecord, writeRecord } from "./files.js";

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Halt, type Packing, type PortableSpec, type Tables } from "../system.js";
 import { io, readRecord, writeRecord } from "./files.js";
-import { choosePartitionKey } from "./focus.js";
+import { choosePartitionKey } from "./partition-key.js";
 import type { PartitionKey } from "./partition.js";
 import type { PortableHit } from "./state-file.js";
 

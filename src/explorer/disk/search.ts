@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Hit } from "../lane.js";
+import type { Hit } from "../threads/search-worker.js";
 import { leastHits, type Level, type Levels, type SearchPath, pathBack } from "../search.js";
 import type { Contents, PortableSpec, TransitionSystem } from "../system.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";

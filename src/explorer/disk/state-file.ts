@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { basename } from "node:path";
 import { crc32 } from "node:zlib";
-import type { Hit } from "../lane.js";
+import type { Hit } from "../threads/search-worker.js";
 import type { Contents, Packing } from "../system.js";
 import type { StateBlock } from "./block.js";
 import { damaged, decodeRecord, TemporaryFile, encodeRecord, io } from "./files.js";

@@ -1,5 +1,5 @@
 /** The findings of `diff`. */
-import type { DiffResult, MachineDiff } from "../../check/diff/result.js";
+import type { DiffResult, MachineDiff } from "../../commands/diff/result.js";
 import {
   changeText,
   evidenceOf,

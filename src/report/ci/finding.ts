@@ -1,4 +1,4 @@
-import type { Caveat, Position, PropertyResult } from "../../check/result.js";
+import type { Caveat, Position, PropertyResult } from "../../result/result.js";
 import { caveatText } from "../text/caveats.js";
 import { render, UNSAFE } from "../text/line.js";
 import { obligationLines } from "../text/summary.js";

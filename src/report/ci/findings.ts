@@ -1,7 +1,7 @@
 /** The findings of `check` and of `test`. */
 import { isAbsolute, sep } from "node:path";
-import type { ExpectationResult, TestResult } from "../../check/expect/result.js";
-import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../check/result.js";
+import type { ExpectationResult, TestResult } from "../../commands/test/result.js";
+import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../result/result.js";
 import { earlyEnd, matchingOf, settingsOf } from "../text/summary.js";
 import { whenOf } from "../trace/loop.js";
 import { counted } from "../words.js";

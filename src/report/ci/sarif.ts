@@ -1,7 +1,7 @@
 /** SARIF 2.1.0. Section numbers are those of the OASIS standard. */
 import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Position } from "../../check/result.js";
+import type { Position } from "../../result/result.js";
 import { renderJson } from "../json.js";
 import { countOf, type Finding, fullText, isFault, withCaveatWarnings } from "./finding.js";
 

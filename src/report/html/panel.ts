@@ -1,5 +1,5 @@
 /** What stands beside the chart. It holds every state; browser/stepper.ts shows the one that is wanted. */
-import type { AbstractView } from "../../check/result.js";
+import type { AbstractView } from "../../result/result.js";
 import { ACCOUNTS, totalOf } from "../svg/ledger.js";
 import { type Attributes, type Content, element, raw, spans } from "../svg/markup.js";
 import { offendingAt } from "../text/failure.js";

@@ -1,4 +1,4 @@
-import type { Progress } from "../../check/result.js";
+import type { Progress } from "../../result/result.js";
 import { line, render } from "../text/line.js";
 import type { Terminal } from "../text/terminal.js";
 import { wrap } from "../text/wrap.js";

@@ -1,4 +1,4 @@
-import type { Progress } from "../../check/result.js";
+import type { Progress } from "../../result/result.js";
 import { counted, duration, grouped, memory } from "../words.js";
 
 /** A running search in words, most important first. */

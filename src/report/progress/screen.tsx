@@ -1,6 +1,6 @@
 import { Box, render, Text } from "ink";
 import type { ReactElement } from "react";
-import type { Progress } from "../../check/result.js";
+import type { Progress } from "../../result/result.js";
 import { line, paint, styled } from "../text/line.js";
 import type { Terminal } from "../text/terminal.js";
 import { figuresOf } from "./figures.js";

@@ -1,7 +1,7 @@
 /** What the keys of `mcheck step` do. */
 import type { Key } from "ink";
-import type { EnabledSteps } from "../../check/step/moves.js";
-import type { Session, Snapshot } from "../../check/step/session.js";
+import type { EnabledSteps } from "../../commands/step/enabled-steps.js";
+import type { Session, Snapshot } from "../../commands/step/session.js";
 
 export type Prompt = "filter" | "evaluate" | "save" | "load";
 

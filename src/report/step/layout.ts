@@ -1,5 +1,5 @@
 /** The lines of the screen of `mcheck step`. */
-import type { Snapshot, PropertyStatus } from "../../check/step/session.js";
+import type { Snapshot, PropertyStatus } from "../../commands/step/session.js";
 import { BLANK, type Line, line, type Style, styled } from "../text/line.js";
 import { wrap } from "../text/wrap.js";
 import { counted } from "../words.js";

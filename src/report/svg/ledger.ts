@@ -1,5 +1,5 @@
 /** Mondex's money beside a chart: three figures, over a bar with a mark where the money at the start ended. */
-import type { LedgerRow } from "../../check/result.js";
+import type { LedgerRow } from "../../result/result.js";
 import { line, styled } from "../text/line.js";
 import type { Story } from "../trace/story.js";
 import { type Content, element } from "./markup.js";

@@ -1,4 +1,4 @@
-import type { Caveat, MachineResult } from "../../check/result.js";
+import type { Caveat, MachineResult } from "../../result/result.js";
 import { indented, type Line, line, styled } from "./line.js";
 import { labelled } from "./wrap.js";
 

@@ -3,7 +3,7 @@ import type {
   MachineDescription,
   MemberDescription,
   ParamDescription,
-} from "../../check/describe.js";
+} from "../../commands/describe/describe.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import type { Terminal } from "./terminal.js";
 import { labelled, table, wrap } from "./wrap.js";

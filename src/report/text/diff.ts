@@ -5,8 +5,8 @@ import type {
   PublicType,
   VerdictChange,
   VerdictChanges,
-} from "../../check/diff/result.js";
-import type { Caveat, Position, PropertyResult } from "../../check/result.js";
+} from "../../commands/diff/result.js";
+import type { Caveat, Position, PropertyResult } from "../../result/result.js";
 import { counted } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";

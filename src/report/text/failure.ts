@@ -5,7 +5,7 @@ import type {
   Failure,
   Obligation,
   PropertyResult,
-} from "../../check/result.js";
+} from "../../result/result.js";
 import type { Abbreviations } from "../trace/abbreviations.js";
 import { derivationPhrases } from "../trace/derivation.js";
 import { factsOf } from "../trace/states.js";

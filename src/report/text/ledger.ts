@@ -1,5 +1,5 @@
 /** Mondex's money beside a trace: in three columns, in one as a sum, or in words where it changes. */
-import type { LedgerRow } from "../../check/result.js";
+import type { LedgerRow } from "../../result/result.js";
 import type { Story } from "../trace/story.js";
 import { type Line, line, type Style, styled } from "./line.js";
 

@@ -1,4 +1,4 @@
-import type { Mutant, MutationResult, MutantStatus, Trial } from "../../check/mutate/result.js";
+import type { Mutant, MutationResult, MutantStatus, Trial } from "../../commands/mutate/result.js";
 import { counted, duration, grouped } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";

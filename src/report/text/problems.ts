@@ -1,4 +1,4 @@
-import type { Excerpt, Problem } from "../../check/result.js";
+import type { Excerpt, Problem } from "../../result/result.js";
 import { counted } from "../words.js";
 import { type Line, line, paragraphs, render, spaces, styled } from "./line.js";
 import { arrowTo, snippet } from "./snippet.js";

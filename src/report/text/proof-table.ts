@@ -1,5 +1,5 @@
 /** The table of a proof: a row for each clause, and a column for the start and for each rule. */
-import type { Cell, MachineProof, ProofResult, Row } from "../../check/prove/result.js";
+import type { Cell, MachineProof, ProofResult, Row } from "../../prover/proof/result.js";
 import { BLANK, type Line, line, render, styled, widthOf } from "./line.js";
 import type { Terminal } from "./terminal.js";
 

@@ -1,6 +1,6 @@
 /** The report of `mcheck prove`. */
-import type { MachineProof, ProofResult, PropertyProof } from "../../check/prove/result.js";
-import type { Caveat } from "../../check/result.js";
+import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proof/result.js";
+import type { Caveat } from "../../result/result.js";
 import { duration } from "../words.js";
 import { caveatAdvice, caveatLines } from "./caveats.js";
 import { BLANK, indented, type Line, line, paragraphs, render, styled } from "./line.js";

@@ -1,4 +1,4 @@
-import type { Replay, ReplayResult } from "../../check/saved/outcome.js";
+import type { Replay, ReplayResult } from "../../commands/replay/result.js";
 import { isTemporal, whenOf } from "../trace/loop.js";
 import { formatValue } from "../trace/values.js";
 import { counted } from "../words.js";

@@ -1,4 +1,4 @@
-import type { MachineResult, PropertyResult, Result } from "../../check/result.js";
+import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
 import { whenOf } from "../trace/loop.js";
 import { storyKey } from "../trace/story.js";
 import { type Line, paragraphs, render, styled } from "./line.js";

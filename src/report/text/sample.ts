@@ -1,5 +1,5 @@
 /** What the summary says of random runs. */
-import type { Sample, Simulation } from "../../check/result.js";
+import type { Sample, Simulation } from "../../result/result.js";
 import { counted, grouped } from "../words.js";
 import { type Line, line, styled } from "./line.js";
 

@@ -1,4 +1,4 @@
-import type { Excerpt } from "../../check/result.js";
+import type { Excerpt } from "../../result/result.js";
 import { type Line, line, spaces, type Style, styled, textWidth, widthOf } from "./line.js";
 import type { Terminal } from "./terminal.js";
 

@@ -1,4 +1,4 @@
-import type { MachineResult } from "../../check/result.js";
+import type { MachineResult } from "../../result/result.js";
 import { counted, duration, grouped } from "../words.js";
 import { indented, joined, type Line, line, padEnd, padStart, paragraphs, styled, widest } from "./line.js";
 import { wrap } from "./wrap.js";

@@ -7,7 +7,7 @@ import type {
   Result,
   Stop,
   Verdict,
-} from "../../check/result.js";
+} from "../../result/result.js";
 import { isTemporal, whenOf } from "../trace/loop.js";
 import { counted, duration } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";

@@ -1,4 +1,4 @@
-import type { ExpectationResult, FileResult, TestResult } from "../../check/expect/result.js";
+import type { ExpectationResult, FileResult, TestResult } from "../../commands/test/result.js";
 import { counted, grouped } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";

@@ -1,4 +1,4 @@
-import type { PropertyResult, Trace } from "../../check/result.js";
+import type { PropertyResult, Trace } from "../../result/result.js";
 import { Abbreviations } from "../trace/abbreviations.js";
 import { finalFacts } from "../trace/states.js";
 import { type Abstraction, type Story, storyOf } from "../trace/story.js";

@@ -1,4 +1,4 @@
-import type { Trace, TypeInfo } from "../../check/result.js";
+import type { Trace, TypeInfo } from "../../result/result.js";
 import type { Notation, RecordInfo } from "./values.js";
 
 /** A record up to this long reads better in place than in a legend. */

@@ -1,5 +1,5 @@
 /** How the attacker came by a value, in a few phrases. */
-import type { Deduction, JsonValue } from "../../check/result.js";
+import type { Deduction, JsonValue } from "../../result/result.js";
 import { type Compound, openTerm } from "./terms.js";
 import { formatValue, type Notation } from "./values.js";
 

@@ -1,4 +1,4 @@
-import type { Change, JsonValue, TypeId } from "../../check/result.js";
+import type { Change, JsonValue, TypeId } from "../../result/result.js";
 import {
   formatItems,
   formatValue,

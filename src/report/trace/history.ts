@@ -1,4 +1,4 @@
-import type { Assignment, Trace } from "../../check/result.js";
+import type { Assignment, Trace } from "../../result/result.js";
 import { statesOf, variableNamed } from "./states.js";
 import { formatCall, formatItems, formatValue, type JsonList, type Notation } from "./values.js";
 

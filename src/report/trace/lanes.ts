@@ -1,4 +1,4 @@
-import type { Message, Step, Trace } from "../../check/result.js";
+import type { Message, Step, Trace } from "../../result/result.js";
 import { variableNamed } from "./states.js";
 
 /** A lifeline of a message chart. All channels share the one `medium`, which stands among the actors. */

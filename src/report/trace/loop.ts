@@ -1,5 +1,5 @@
 /** How long a trace is, and where a lasso's loop lies, in the words of every format. */
-import type { Trace } from "../../check/result.js";
+import type { Trace } from "../../result/result.js";
 import { type Line, styled } from "../text/line.js";
 import { counted } from "../words.js";
 import type { Story } from "./story.js";

@@ -1,5 +1,5 @@
 /** What the Mermaid chart, the SVG and the page share: a story in the text report's words, always on lanes. */
-import type { Failure, PropertyResult, Trace } from "../../check/result.js";
+import type { Failure, PropertyResult, Trace } from "../../result/result.js";
 import { failureLines } from "../text/failure.js";
 import { type Line, line, styled } from "../text/line.js";
 import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "../text/notes.js";

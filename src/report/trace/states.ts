@@ -1,4 +1,4 @@
-import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../check/result.js";
+import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../result/result.js";
 import {
   formatCall,
   formatItems,

@@ -6,7 +6,7 @@ import type {
   Step,
   Trace,
   TypedValue,
-} from "../../check/result.js";
+} from "../../result/result.js";
 import { derivationPhrases, stepName } from "./derivation.js";
 import { type Edit, editsOf, remainingEdits } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";

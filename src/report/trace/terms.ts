@@ -1,5 +1,5 @@
 /** Reads the JSON of a term. */
-import type { JsonValue, TypedValue, TypeInfo } from "../../check/result.js";
+import type { JsonValue, TypedValue, TypeInfo } from "../../result/result.js";
 
 export type TermInfo = Extract<TypeInfo, { kind: "term" }>;
 

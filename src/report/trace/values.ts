@@ -1,4 +1,4 @@
-import type { JsonValue, TypeId, TypeInfo } from "../../check/result.js";
+import type { JsonValue, TypeId, TypeInfo } from "../../result/result.js";
 import { openTerm, type TermInfo } from "./terms.js";
 
 export type JsonList = readonly JsonValue[];

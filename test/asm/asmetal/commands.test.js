@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadModel } from "../../../dist/asm/load.js";
-import { Session } from "../../../dist/check/step/session.js";
+import { loadModel } from "../../../dist/asm/source/load.js";
+import { Session } from "../../../dist/commands/step/session.js";
 import { check } from "../../../dist/index.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
 import { asm, lettersOf } from "./support.js";

@@ -1,10 +1,10 @@
 // Loops, escapes and transient variables, in both back ends and in the commands that build on them.
 import { describe, expect, test } from "vitest";
-import { instantiate } from "../../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../../dist/asm/load.js";
+import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../../dist/asm/source/load.js";
 import { orderDependences } from "../../../dist/asm/symmetry/order.js";
-import { mutationsOf } from "../../../dist/check/mutate/mutations.js";
-import { Session } from "../../../dist/check/step/session.js";
+import { mutationsOf } from "../../../dist/commands/mutate/mutations.js";
+import { Session } from "../../../dist/commands/step/session.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
 import { checkText, engineHere, verdictsOf } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";

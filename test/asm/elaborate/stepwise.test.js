@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../../dist/asm/interpret/world.js";
-import { modelFromText } from "../../../dist/asm/load.js";
-import { mutated, mutationsOf } from "../../../dist/check/mutate/mutations.js";
+import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { modelFromText } from "../../../dist/asm/source/load.js";
+import { mutated, mutationsOf } from "../../../dist/commands/mutate/mutations.js";
 import { checkText } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";
 import { referenceSearch } from "../../random/reference-search.js";

@@ -1,9 +1,9 @@
 import { Set as ValueSet } from "immutable";
-import { modelFromText } from "../../../dist/asm/load.js";
+import { modelFromText } from "../../../dist/asm/source/load.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { showLocation } from "../../../dist/asm/interpret/layout.js";
 import { show } from "../../../dist/asm/interpret/show.js";
-import { instantiate } from "../../../dist/asm/interpret/world.js";
+import { instantiate } from "../../../dist/asm/semantics/instance.js";
 
 export function instanceOf(text, settings = {}) {
   return instantiate(modelFromText(text), new Map(Object.entries(settings)));

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/load.js";
+import { modelFromText } from "../../../dist/asm/source/load.js";
 import { runCheck } from "../../../dist/check/run.js";
-import { charge, uncharged } from "../../../dist/explorer/memory.js";
+import { charge, uncharged } from "../../../dist/explorer/threads/shared-memory.js";
 import { checkText, engineHere } from "../../helpers/engine.js";
 
 const VALUE = "attacker-lacks-value";

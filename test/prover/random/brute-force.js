@@ -1,6 +1,6 @@
 // Induction by the interpreter alone, over every state within the machine's types.
 import { List } from "immutable";
-import { cardinality, valueAt } from "../../../dist/asm/interpret/domain.js";
+import { cardinality, valueAt } from "../../../dist/asm/semantics/domain.js";
 import { attempt } from "../../../dist/asm/interpret/frame.js";
 import { endingOf } from "../../../dist/asm/interpret/outcome.js";
 

@@ -3,15 +3,15 @@ import { List } from "immutable";
 import { Data, Sorted } from "../../../dist/asm/core/value.js";
 import { textOf } from "../../../dist/asm/core/source.js";
 import { localsIn, nodesIn } from "../../../dist/asm/core/walk.js";
-import { cardinality, itemsOf, valueAt } from "../../../dist/asm/interpret/domain.js";
+import { cardinality, itemsOf, valueAt } from "../../../dist/asm/semantics/domain.js";
 import { attempt, EvalError } from "../../../dist/asm/interpret/frame.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../../dist/asm/interpret/world.js";
+import { instantiate } from "../../../dist/asm/semantics/instance.js";
 import { forall } from "../../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../../dist/prover/smt/script.js";
 import { any, constant, eq, FALSE, not, or, variable } from "../../../dist/prover/smt/term.js";
-import * as values from "../../../dist/prover/values/index.js";
-import { sortOf } from "../../../dist/prover/values/shapes.js";
+import * as values from "../../../dist/prover/encode/values/index.js";
+import { sortOf } from "../../../dist/prover/encode/values/shapes.js";
 
 /** A value of the sort, or undefined if it has none. Collections and numbers stay small. */
 function randomValue(sort, dice) {

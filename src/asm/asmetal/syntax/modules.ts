@@ -1,10 +1,10 @@
 /** Reads an AsmetaL file and those that it imports. */
 import { dirname, join, parse, resolve } from "node:path";
 import type { Source, Span } from "../../core/source.js";
-import { normalise } from "../../syntax/decode.js";
-import { readTextFile } from "../../syntax/files.js";
-import { fail, AbortConstruct, type Diagnostics } from "../../syntax/report.js";
-import type { FileStore } from "../../syntax/store.js";
+import { normalise } from "../../source/decode.js";
+import { readTextFile } from "../../source/files.js";
+import { fail, AbortConstruct, type Diagnostics } from "../../core/diagnostics.js";
+import type { FileStore } from "../../source/file-store.js";
 import { parseModule } from "./parse-module.js";
 import type { AsmetaImport, ModuleSyntax, AsmetaName } from "./tree.js";
 

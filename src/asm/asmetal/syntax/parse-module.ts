@@ -1,5 +1,5 @@
 import type { Source } from "../../core/source.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { parseRule } from "./parse-rules.js";
 import { parseArguments, parseBinders, parseDomain, parseProfile, parseTerm } from "./parse-terms.js";
 import { Tokens } from "./tokens.js";

@@ -1,4 +1,4 @@
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import {
   parseArguments,
   parseBinders,

@@ -1,4 +1,4 @@
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { type AsmetaToken, type Tokens, unsupported } from "./tokens.js";
 import type { Binder, AsmetaCase, AsmetaCollectionKind, AsmetaTerm } from "./tree.js";
 

@@ -1,5 +1,5 @@
 import type { GroundType } from "../../core/types.js";
-import { type Knowledge, type Template, type Term, Terms } from "../../interpret/terms.js";
+import { type Knowledge, type Template, type Term, Terms } from "../../semantics/terms.js";
 import type { Codec } from "./codec.js";
 
 /** From a word to the term that it stands for. */

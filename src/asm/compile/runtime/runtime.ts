@@ -1,6 +1,6 @@
 import { pinnedWords } from "../../../explorer/system.js";
 import type { GroundType } from "../../core/types.js";
-import { valuesOf } from "../../interpret/domain.js";
+import { valuesOf } from "../../semantics/domain.js";
 import type { Shape } from "../shape.js";
 import { PackedAttacker } from "./attacker.js";
 import { Codec } from "./codec.js";
@@ -8,7 +8,7 @@ import type { Heap } from "./heap.js";
 import { LeastSolver } from "./least.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
-import { ChoiceEnumerator } from "./oracle.js";
+import { ChoiceEnumerator } from "./choice-enumerator.js";
 import { Stopwatch } from "./stopwatch.js";
 
 /** Compiled code, as plain data that any thread can load. */

@@ -8,7 +8,7 @@ import { mayExceed } from "../expr/binder-types.js";
 import { change } from "../hidden.js";
 import type { Routine } from "../stmt/routines.js";
 import { allPartsOf } from "../typing/unify.js";
-import { holds } from "./promises.js";
+import { holds } from "./conditions.js";
 import { brokenFlag, type ContractClause } from "./specifications.js";
 
 type About = Omit<Checked, "routine">;

@@ -6,7 +6,7 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { optionOf, tupleOf } from "../../core/types.js";
 import { variablesRead } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import {
   binary,
   construct,

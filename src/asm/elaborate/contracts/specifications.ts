@@ -4,7 +4,7 @@ import { WELL_DEFINED } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
 import type { ClauseSyntax } from "../../syntax/parse-specification.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Declaration, DeclarationOf } from "../../syntax/tree.js";
 import { literal, not, read } from "../../core/build.js";
 import { findHidden, type Owner, transientVariable } from "../hidden.js";

@@ -1,7 +1,7 @@
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { INT, optionOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
 import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "../../core/build.js";

@@ -2,8 +2,8 @@ import { MACHINE_TYPES } from "../../core/bits.js";
 import type { Clause, Expr, FoldOp, Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { BOOL, INT, NEVER, NONE, optionOf, SOME } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
-import { upcoming } from "../stepwise/agenda.js";
+import { fail } from "../../core/diagnostics.js";
+import { upcoming } from "../stepwise/step-queue.js";
 import { derivable } from "../security/attacker.js";
 import {
   binary,
@@ -38,7 +38,7 @@ import { cast, machineType, negation } from "../typing/machine-integers.js";
 import { type Builtin, type ReferenceSite, checkArguments, requireArity } from "./references.js";
 import type { Scope } from "../names/scope.js";
 import { lowerThrown, lowerUnchanged } from "../properties/step-facts.js";
-import { anyOf } from "../contracts/promises.js";
+import { anyOf } from "../contracts/conditions.js";
 import { eachForm, lowerConstructor } from "../security/constructors.js";
 import { domainOf, PRIMITIVES } from "../typing/type-terms.js";
 

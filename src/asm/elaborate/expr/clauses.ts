@@ -1,6 +1,6 @@
 import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
 import { NEVER } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { BindingSyntax, Qualifier, TermSyntax } from "../../syntax/tree.js";
 import { field, hoist, type Let, setOf } from "../../core/build.js";
 import { channelAt, channelContent } from "../stmt/channels.js";

@@ -1,7 +1,7 @@
 import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { conditional, literal, setOf, withLets } from "../../core/build.js";

@@ -2,7 +2,7 @@
 import type { Clause, Expr, Local, Type } from "../../core/expr.js";
 import type { Def } from "../../core/model.js";
 import { comparedBy, type Node, nodesIn, partsOf } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import { showType } from "../typing/unify.js";
 import { components } from "../scc.js";

@@ -1,6 +1,6 @@
 import type { Expr, Type } from "../../core/expr.js";
 import { tupleOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { collection, construct, fold, mapOf } from "../../core/build.js";
 import { lowerClauses } from "./clauses.js";

@@ -1,7 +1,7 @@
 import type { Expr, Pattern, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { NONE, optionOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { CaseSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { construct, unwrap } from "../../core/build.js";
 import { missingCase } from "../typing/exhaustive.js";

@@ -2,7 +2,7 @@ import { isWordOp, type WordOp } from "../../core/bits.js";
 import type { BinaryOp, Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { BOOL, INT, NEVER, SOME } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { OperatorSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import {
   binary,

@@ -2,7 +2,7 @@ import type { Expr, Local, Pattern, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { FIRST_ATOM, isTerm, PAIR, SOME } from "../../core/types.js";
 import { comparedBy } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { fieldIndex } from "./access.js";
 import { findUse, hoist, type Let } from "../../core/build.js";

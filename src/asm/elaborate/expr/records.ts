@@ -1,6 +1,6 @@
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { fieldIndex } from "./access.js";
 import { construct, field, sharing } from "../../core/build.js";

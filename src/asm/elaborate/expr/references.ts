@@ -1,7 +1,7 @@
 import type { Expr, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import { type Span, textOf } from "../../core/source.js";
-import { fail, plural } from "../../syntax/report.js";
+import { fail, plural } from "../../core/diagnostics.js";
 import { construct, read, sharing, use } from "../../core/build.js";
 import { BUILTINS } from "./builtins.js";
 import { channelContent, channelUse } from "../stmt/channels.js";

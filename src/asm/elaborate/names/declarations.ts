@@ -2,7 +2,7 @@ import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { INT } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { nearest } from "../../syntax/suggest.js";
 import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";

@@ -1,4 +1,4 @@
-import type { ParsedFile } from "../../syntax/files.js";
+import type { ParsedFile } from "../../source/files.js";
 import type { Name } from "../../syntax/tree.js";
 import { declare, declareVariants } from "./declarations.js";
 import { assembleMachine } from "./members.js";

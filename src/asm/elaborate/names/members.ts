@@ -1,7 +1,7 @@
 import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { type Machine, WELL_DEFINED } from "../../core/model.js";
 import { MAX_MEMBERS } from "../../syntax/limits.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
 import { AttackerDeclarations } from "../security/attacker.js";
@@ -22,7 +22,7 @@ import {
 } from "./scope.js";
 import { clauseNames, dropProvisions, contractClausesOf } from "../contracts/specifications.js";
 import { linkTo } from "../contracts/subtypes.js";
-import { makeStepQueue } from "../stepwise/agenda.js";
+import { makeStepQueue } from "../stepwise/step-queue.js";
 import { declareRule } from "../stmt/routines.js";
 import { findExceptions } from "../typing/exceptions.js";
 import { unfinished } from "../unfinished.js";

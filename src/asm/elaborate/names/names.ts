@@ -1,7 +1,7 @@
 import type { Local, Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { BUILTINS } from "../expr/builtins.js";

@@ -2,7 +2,7 @@ import { Map as PersistentMap } from "immutable";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
-import { fail, AbortConstruct } from "../../syntax/report.js";
+import { fail, AbortConstruct } from "../../core/diagnostics.js";
 import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import type { ContractClause } from "../contracts/specifications.js";
@@ -10,7 +10,7 @@ import type { InterfaceView } from "../contracts/subtypes.js";
 import type { HiddenVariables } from "../hidden.js";
 import type { Mention, Text } from "../layout.js";
 import type { AttackerDeclarations } from "../security/attacker.js";
-import type { StepQueue } from "../stepwise/agenda.js";
+import type { StepQueue } from "../stepwise/step-queue.js";
 import type { Callee, Routine, RuleCells } from "../stmt/routines.js";
 import type { Exceptions } from "../typing/exceptions.js";
 

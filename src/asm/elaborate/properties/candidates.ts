@@ -5,7 +5,7 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, isTerm } from "../../core/types.js";
 import { boundBy, localsIn, nodesIn, variablesRead } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { fold, setOf, temporary, use } from "../../core/build.js";
 import { allPartsOf, conforms, isInt } from "../typing/unify.js";
 import { change } from "../hidden.js";

@@ -4,7 +4,7 @@ import type { Expr, Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { change, type Hidden } from "../hidden.js";
 import type { MachineVariables } from "../state.js";
 import { conforms } from "../typing/unify.js";

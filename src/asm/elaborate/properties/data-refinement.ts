@@ -1,9 +1,14 @@
-import type { DataRefinement, Global, Operation, Pair } from "../../core/contract.js";
+import type { DataRefinement, Global, Operation, Pair } from "../../core/data-refinement.js";
 import type { Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
-import type { GlobalSyntax, OperationSyntax, PairSyntax, TypedName } from "../../syntax/parse-contract.js";
-import { fail } from "../../syntax/report.js";
+import type {
+  GlobalSyntax,
+  OperationSyntax,
+  PairSyntax,
+  TypedName,
+} from "../../syntax/parse-data-refinement.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";

@@ -2,7 +2,7 @@ import type { Expr } from "../../core/expr.js";
 import type { Inclusion } from "../../core/inclusion.js";
 import { rewriter } from "../../core/rewrite.js";
 import { type Node, nodesIn, partsOf, variablesRead } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";
 import { restrict } from "../effects.js";

@@ -1,7 +1,7 @@
 import type { Variable } from "../../core/model.js";
 import type { NonInterference } from "../../core/noninterference.js";
 import type { SecretSyntax } from "../../syntax/parse-noninterference.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";

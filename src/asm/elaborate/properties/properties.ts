@@ -1,7 +1,7 @@
 /** Checks what a machine claims of its behaviour, and what it assumes of its runs. */
 import { declared } from "../../core/build.js";
 import type { Property, Refinement } from "../../core/model.js";
-import type { DataRefinement } from "../../core/contract.js";
+import type { DataRefinement } from "../../core/data-refinement.js";
 import type { Fairness } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
 import type { Declaration } from "../../syntax/tree.js";

@@ -2,7 +2,7 @@ import type { Refinement, Variable } from "../../core/model.js";
 import type { Block } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { BodySyntax, DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
 import { declared } from "../../core/build.js";

@@ -5,7 +5,7 @@ import type { Span } from "../../core/source.js";
 import { BOOL, NEVER, NONE, optionOf, SOME, tupleOf } from "../../core/types.js";
 import type { Stmt } from "../../core/stmt.js";
 import type { Node } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { construct, eachOf, fold, literal, read, setOf, test, use } from "../../core/build.js";
 import { asForm, withoutOptions } from "../typing/unify.js";

@@ -5,7 +5,7 @@ import type { Span } from "../../core/source.js";
 import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
 import { type ActionSyntax, DISTURBANCES } from "../../syntax/parse-temporal.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { DeclarationOf, Qualifier, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { type TypedMembers, rulesIn } from "../behaviour.js";

@@ -3,7 +3,7 @@ import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, tupleOf, type Variant } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { collection, construct, field, read, setOf } from "../../core/build.js";
 import { allPartsOf, asForm, conforms, join } from "../typing/unify.js";
 import type { Mutable, Scope } from "../names/scope.js";

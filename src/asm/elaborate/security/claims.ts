@@ -3,7 +3,7 @@ import type { Clause, Expr, Pattern } from "../../core/expr.js";
 import type { Condition, Variable } from "../../core/model.js";
 import { BOOL, INT, SOME } from "../../core/types.js";
 import { comparedBy } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf, TermSyntax } from "../../syntax/tree.js";
 import { derivable } from "./attacker.js";
 import { declared, fold, literal, not, read, temporary, test, use } from "../../core/build.js";

@@ -5,7 +5,7 @@
 import { construct } from "../../core/build.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { TermSyntax } from "../../syntax/tree.js";
 import { onTrial } from "../checker.js";
 import { infer, inferTowards } from "../expr/expressions.js";

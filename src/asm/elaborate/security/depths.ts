@@ -1,7 +1,7 @@
 /** The `upto` of a binder, which only the attacker can honour. */
 import type { Upto } from "../../core/expr.js";
 import { INT } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { TermSyntax } from "../../syntax/tree.js";
 import { findUse, literal } from "../../core/build.js";
 import { restrict } from "../effects.js";

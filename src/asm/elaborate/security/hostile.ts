@@ -19,7 +19,7 @@ import { infer } from "../expr/expressions.js";
 import type { LoweredPattern } from "../expr/patterns.js";
 import type { EntityOf } from "../names/scope.js";
 import { holdsTerm, templateOf } from "./templates.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 
 /** One location of a hostile channel, with its arguments in locals, since `via` may use them. */
 export interface HostileUse extends Pick<ChannelUse, "entity" | "message" | "span"> {

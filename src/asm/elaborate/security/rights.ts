@@ -4,7 +4,7 @@ import type { Channel, Rule, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, tupleOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf, StatementOf } from "../../syntax/tree.js";
 import {
   binary,

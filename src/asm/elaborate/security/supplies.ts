@@ -9,7 +9,7 @@ import type { Block, Stmt } from "../../core/stmt.js";
 import { INT } from "../../core/types.js";
 import { escapesFrom, type Node, nodesIn } from "../../core/walk.js";
 import { MAX_FRESH } from "../../syntax/limits.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { StatementOf } from "../../syntax/tree.js";
 import { binary, eachOf, fold, literal, not, read, setOf, temporary, test, use } from "../../core/build.js";
 import { showType } from "../typing/unify.js";

@@ -2,7 +2,7 @@
 import type { Local, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { atomsOf, isTerm, PAIR } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { findUse } from "../../core/build.js";
 import { allPartsOf, type Data, fieldTypes, isInt, showType } from "../typing/unify.js";
 import { honour } from "./depths.js";

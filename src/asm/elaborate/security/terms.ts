@@ -2,7 +2,7 @@
 import type { Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { isTerm, PAIR, TERM_CONSTRUCTORS, termOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
 import { limitSize } from "../typing/size.js";

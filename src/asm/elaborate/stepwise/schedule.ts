@@ -6,7 +6,7 @@ import { BOOL, SOME } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import type { StepwiseAction } from "./actions.js";
-import { type StepQueue, isIdle, nextOf, tagOf } from "./agenda.js";
+import { type StepQueue, isIdle, nextOf, tagOf } from "./step-queue.js";
 import {
   binary,
   collection,

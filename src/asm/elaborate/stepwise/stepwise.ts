@@ -1,10 +1,10 @@
 /** `stepwise { ... }` is a `seq` in which each call and update is queued, not done. */
 import type { Block } from "../../core/stmt.js";
 import { nodesIn } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { BodySyntax, Statement, StatementOf } from "../../syntax/tree.js";
 import { actionOf, mapBodies, type Queued } from "./actions.js";
-import { stepQueueOf, tagOf } from "./agenda.js";
+import { stepQueueOf, tagOf } from "./step-queue.js";
 import { binary, collection, construct, read } from "../../core/build.js";
 import { check } from "../expr/expressions.js";
 import { change } from "../hidden.js";

@@ -1,7 +1,7 @@
 /** Calls of procs, and of rules as if they were procs. */
 import type { Span } from "../../core/source.js";
 import type { Block, Label, Stmt } from "../../core/stmt.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Statement, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { temporary } from "../../core/build.js";
 import { BUILTINS } from "../expr/builtins.js";

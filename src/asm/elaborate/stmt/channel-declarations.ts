@@ -3,7 +3,7 @@ import type { Channel, Rule, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt, Update } from "../../core/stmt.js";
 import { INT, tupleOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import { type DeclarationOf, RIGHTS } from "../../syntax/tree.js";
 import {

@@ -3,7 +3,7 @@ import type { Channel, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import {
   binary,

@@ -3,7 +3,7 @@ import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Handler, Label, Stmt } from "../../core/stmt.js";
 import { escapesFrom, type Node, partsOf } from "../../core/walk.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { literal, temporary, use } from "../../core/build.js";
 import { showType } from "../typing/unify.js";

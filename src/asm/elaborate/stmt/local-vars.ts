@@ -4,7 +4,7 @@ import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Update } from "../../core/stmt.js";
 import { INT, isTerm, NONE, optionOf, SOME } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { StatementOf } from "../../syntax/tree.js";
 import { collection, construct, literal, read, unwrap } from "../../core/build.js";
 import { fieldTypes, isCollection } from "../typing/unify.js";

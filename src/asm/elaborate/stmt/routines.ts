@@ -4,7 +4,7 @@ import type { Proc, Rule, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Handler, Label } from "../../core/stmt.js";
 import { BOOL, SOME } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
 import { construct, declared } from "../../core/build.js";
 import { withContract } from "../contracts/checks.js";

@@ -3,7 +3,7 @@ import type { Variable } from "../../core/model.js";
 import { assertNever, type Span } from "../../core/source.js";
 import type { Block, Stages, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { BodySyntax, Statement, StatementOf } from "../../syntax/tree.js";
 import { fold, letStatements, literal } from "../../core/build.js";
 import { asKeywordStatement, lowerCall, splitCall } from "./calls.js";

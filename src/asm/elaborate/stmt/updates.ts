@@ -3,7 +3,7 @@ import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { PathStep, Stmt, Update } from "../../core/stmt.js";
 import { NONE, optionOf, SOME } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "../expr/access.js";
 import { binary, construct, eachOf, field, read, setOf } from "../../core/build.js";

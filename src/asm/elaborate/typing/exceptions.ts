@@ -2,10 +2,10 @@
 import type { Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Label } from "../../core/stmt.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { BodySyntax, Statement } from "../../syntax/tree.js";
 import { type Checker, onTrial } from "../checker.js";
-import { ContractConditions } from "../contracts/promises.js";
+import { ContractConditions } from "../contracts/conditions.js";
 import { inheritedConditions } from "../contracts/subtypes.js";
 import { referenceOf } from "../names/names.js";
 import {

@@ -1,7 +1,7 @@
 import type { Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { MAX_TYPE_PARTS } from "../../syntax/limits.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Scope } from "../names/scope.js";
 import { partsOf } from "./unify.js";
 

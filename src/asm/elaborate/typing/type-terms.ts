@@ -2,7 +2,7 @@ import { MACHINE_TYPES } from "../../core/bits.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { BOOL, encOf, INT, isTerm, optionOf, tupleOf } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Name, Parameter, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { findUse, mapOf, setOf } from "../../core/build.js";
 import { allPartsOf, type Data, isInt, showType } from "./unify.js";

@@ -3,7 +3,7 @@ import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { atomsOf, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
-import { fail } from "../../syntax/report.js";
+import { fail } from "../../core/diagnostics.js";
 
 export { asForm, contentOf, type DataTypeUse as Data, fieldTypes };
 

@@ -6,11 +6,11 @@ import type { Span } from "../../../asm/core/source.js";
 import type { Temporal, TemporalFormula } from "../../../asm/core/temporal.js";
 import type { Value } from "../../../asm/core/value.js";
 import { boundBy, localsIn } from "../../../asm/core/walk.js";
-import { cardinality, fits, valuesOf } from "../../../asm/interpret/domain.js";
+import { cardinality, fits, valuesOf } from "../../../asm/semantics/domain.js";
 import { Frame } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { showMisfit } from "../../../asm/interpret/show.js";
-import { beforeSearch, reject } from "../../../asm/interpret/world.js";
+import { beforeSearch, reject } from "../../../asm/semantics/instance.js";
 import type { Formula } from "../../../temporal/formula.js";
 
 const MAX_FORMULA = 20_000;

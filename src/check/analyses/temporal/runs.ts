@@ -2,9 +2,9 @@ import type { Expr } from "../../../asm/core/expr.js";
 import type { State } from "../../../asm/core/value.js";
 import { attempt, EvalError } from "../../../asm/interpret/frame.js";
 import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
-import type { Budget } from "../../../explorer/graph.js";
+import type { Budget } from "../../../explorer/graph/state-graph.js";
 import type { Formula } from "../../../temporal/formula.js";
-import { overHalves, wholeSteps } from "../../../temporal/halves.js";
+import { overHalves, wholeSteps } from "../../../temporal/split-steps.js";
 import {
   type Constraint,
   type Frontier,
@@ -19,7 +19,7 @@ import type { AnalysisContext } from "../analysis.js";
 import { type Cut, type MachineGraph, type Probe, PROBE_ERROR } from "../machine-graph.js";
 import { CutGraph } from "./cuts.js";
 import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
-import { inHalves } from "./halves.js";
+import { inHalves } from "./split-inputs.js";
 import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./judge.js";
 
 export function disagree(claim: string): never {

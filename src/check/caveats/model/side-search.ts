@@ -2,8 +2,8 @@
 import { createHeapMemory } from "../../../asm/compile/runtime/heap.js";
 import type { Condition, Rule } from "../../../asm/core/model.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { ThreadPool } from "../../../explorer/crew.js";
-import { charge, heedStop, uncharged } from "../../../explorer/memory.js";
+import { ThreadPool } from "../../../explorer/threads/thread-pool.js";
+import { charge, heedStop, uncharged } from "../../../explorer/threads/shared-memory.js";
 import { Search } from "../../../explorer/search.js";
 import { Halt } from "../../../explorer/system.js";
 import { planSearch } from "../../plan.js";

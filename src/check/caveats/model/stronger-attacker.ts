@@ -30,7 +30,7 @@ import type { Value } from "../../../asm/core/value.js";
 import { Evaluator } from "../../../asm/interpret/evaluator.js";
 import { Frame } from "../../../asm/interpret/frame.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
-import type { Instance } from "../../../asm/interpret/world.js";
+import type { Instance } from "../../../asm/semantics/instance.js";
 import { type Delivery, deliveryIn, suppliesIn } from "./deliveries.js";
 import { derivableFrom, eachHeld, isSameNominal, type NominalType } from "./expressions.js";
 import { type KeyPairs, privateKeyOf } from "./key-pairs.js";

@@ -1,0 +1,211 @@
+/** The conditions that the clauses of a contract stand for. Those about the end of a call may use `old`. */
+import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
+import type { Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import { BOOL } from "../../core/types.js";
+import { fail, plural } from "../../core/diagnostics.js";
+import type { TermSyntax } from "../../syntax/tree.js";
+import { fold, literal, not, read, test, use } from "../../core/build.js";
+import { lowerCondition } from "../expr/conditions.js";
+import { lowerExceptionPattern } from "../stmt/escapes.js";
+import { check } from "../expr/expressions.js";
+import { entityAt, referenceOf, unknownName } from "../names/names.js";
+import { requireArity } from "../expr/references.js";
+import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import { eachLocation } from "./snapshots.js";
+import type { ContractClause } from "./specifications.js";
+
+/** A var as a contract sees it. */
+export interface CallOutcome {
+  readonly variable: Variable;
+  readonly at: (args: readonly Expr[], span: Span) => Expr;
+}
+
+export function observed(variable: Variable): CallOutcome {
+  return { variable, at: (args, span) => read(variable, args, span) };
+}
+
+/** Clauses that are judged together: all the `throws`, or all the `modifies`, of one property. */
+export type ClauseGroup = readonly ContractClause[];
+
+export function allOf(conditions: readonly Expr[], span: Span): Expr {
+  return conditions.length === 0 ? literal(true, span) : conditions.reduce((a, b) => test("and", a, b, span));
+}
+
+export function anyOf(conditions: readonly Expr[], span: Span): Expr {
+  return conditions.length === 0 ? literal(false, span) : conditions.reduce((a, b) => test("or", a, b, span));
+}
+
+export function fits(operand: Expr, of: Type, span: Span): Expr {
+  return { kind: "fits", operand, of, type: BOOL, span };
+}
+
+function old(operand: Expr): Expr {
+  return { kind: "at", state: "old", operand, type: operand.type, span: operand.span };
+}
+
+/** One contract, for calls with these parameters. Each method builds new nodes. */
+export class ContractConditions {
+  constructor(
+    private readonly scope: Scope,
+    /** Whose members the names in the clauses mean. */
+    private readonly machine: MachineScope,
+    readonly provisions: readonly ContractClause[],
+    private readonly params: readonly Local[],
+  ) {}
+
+  of(kind: ContractClause["syntax"]["kind"]): ContractClause[] {
+    return this.provisions.filter(({ syntax }) => syntax.kind === kind);
+  }
+
+  groups(kind: "throws" | "modifies"): ClauseGroup[] {
+    const all = this.of(kind);
+    const names = new Set(all.map(({ property }) => property));
+    return [...names].map((name) => all.filter(({ property }) => property === name));
+  }
+
+  /** Reports the mistakes in the clauses that a body may give nothing to judge. */
+  validate(result?: Type): void {
+    this.places(this.provisions);
+    for (const contractClause of this.provisions) {
+      const { syntax } = contractClause;
+      const scope = this.scopeOf(contractClause);
+      if (syntax.kind === "ensures")
+        this.condition(contractClause, result && { name: "result", type: result });
+      if (syntax.kind === "throws") for (const term of syntax.patterns) lowerExceptionPattern(scope, term);
+      if (syntax.kind === "signals")
+        lowerCondition(bind(scope, lowerExceptionPattern(scope, syntax.pattern).bound), syntax.condition);
+    }
+  }
+
+  /** Types the patterns of the exceptions that the clauses name. */
+  typeExceptions(): void {
+    for (const contractClause of this.provisions) {
+      const { syntax } = contractClause;
+      const terms =
+        syntax.kind === "throws" ? syntax.patterns : syntax.kind === "signals" ? [syntax.pattern] : [];
+      for (const term of terms) lowerExceptionPattern(this.scopeOf(contractClause), term);
+    }
+  }
+
+  /** A `requires` or an `ensures`. */
+  condition(contractClause: ContractClause, result?: Local): Expr {
+    const { syntax } = contractClause;
+    const scope = this.scopeOf(contractClause);
+    if (!("condition" in syntax)) throw new Error(`a '${syntax.kind}' clause has no condition`);
+    return check(result ? bind(scope, [result]) : scope, syntax.condition, BOOL);
+  }
+
+  /** That an exception is one of those that the clauses list. */
+  allows(group: ClauseGroup, exception: Local): Expr {
+    const tests = group.flatMap((contractClause) =>
+      (contractClause.syntax.kind === "throws" ? contractClause.syntax.patterns : []).map((term) =>
+        matches(exception, lowerExceptionPattern(this.scopeOf(contractClause), term).pattern, term.span),
+      ),
+    );
+    return anyOf(tests, group[0].syntax.span);
+  }
+
+  /** That an exception has a postcondition. */
+  signalled(exception: Local, span: Span): Expr {
+    const tests = this.provisions.flatMap((contractClause) => {
+      if (contractClause.syntax.kind !== "signals") return [];
+      const { pattern } = lowerExceptionPattern(this.scopeOf(contractClause), contractClause.syntax.pattern);
+      return matches(exception, pattern, span);
+    });
+    return anyOf(tests, span);
+  }
+
+  /** An exceptional postcondition. */
+  signals(contractClause: ContractClause, exception: Local): Expr {
+    const { syntax } = contractClause;
+    if (syntax.kind !== "signals")
+      throw new Error(`a '${syntax.kind}' clause is no exceptional postcondition`);
+    const scope = this.scopeOf(contractClause);
+    const { pattern, bound } = lowerExceptionPattern(scope, syntax.pattern);
+    const { expr } = lowerCondition(bind(scope, bound), syntax.condition);
+    return test("implies", matches(exception, pattern, syntax.pattern.span), expr, syntax.span);
+  }
+
+  /** That the clauses list the location. Their arguments read the state at the start of the call. */
+  lists(group: ClauseGroup, variable: Variable, args: readonly Expr[]): Expr {
+    const { span } = group[0].syntax;
+    const tests = this.places(group)
+      .filter((place) => place.name === variable.name)
+      .map((place) =>
+        allOf(
+          place.args.flatMap((value, i) => (value ? test("==", args[i], old(value), span) : [])),
+          span,
+        ),
+      );
+    const always = tests.find(({ kind }) => kind === "literal");
+    return always ?? anyOf(tests, span);
+  }
+
+  /** That every location of a var that the clauses do not list is as it was; nothing if they list it whole. */
+  keeps(group: ClauseGroup, { variable, at }: CallOutcome): Expr | undefined {
+    const { span } = group[0].syntax;
+    const { clauses, args } = eachLocation(variable, span);
+    const listed = this.lists(group, variable, args);
+    if (listed.kind === "literal" && listed.value) return undefined;
+    // The name's own span lets a failure say which var it is.
+    const same = test("==", at(args, variable.span), old(at(args, variable.span)), span);
+    const unlisted: Clause = { kind: "filter", condition: not(listed, span) };
+    return args.length === 0 ? same : fold("all", [...clauses, unlisted], same, BOOL, span);
+  }
+
+  /** The places that the clauses list. An argument that is left open is undefined. */
+  places(group: ClauseGroup): { name: string; args: (Expr | undefined)[] }[] {
+    return group.flatMap((contractClause) => {
+      const scope = this.scopeOf(contractClause);
+      const terms = contractClause.syntax.kind === "modifies" ? contractClause.syntax.places : [];
+      return terms.flatMap(
+        (term) => attempt(scope, () => lowerPlace(scope, contractClause.declaringMachine, term)) ?? [],
+      );
+    });
+  }
+
+  private scopeOf({ routine, declaringMachine, syntax }: ContractClause): Scope {
+    if (routine.params.length !== this.params.length) {
+      const had = plural(routine.params.length, "parameter");
+      const message = `this clause is for a '${routine.name.text}' with ${had}, but ${this.machine.core.name}'s has ${this.params.length}`;
+      fail("wrong-arity", syntax.span, message, { help: "keep the parameters, or replace the clause" });
+    }
+    const scope = memberScope(this.scope.checker, this.machine, { syntax: routine, declaringMachine });
+    const named = routine.params.map(({ name }, i): [string, Local] => [name?.text ?? "", this.params[i]]);
+    return { ...scope, locals: scope.locals.merge(named) };
+  }
+}
+
+function matches(exception: Local, pattern: Pattern, span: Span): Expr {
+  return { kind: "is", subject: use(exception, span), pattern, type: BOOL, span };
+}
+
+function lowerPlace(
+  scope: Scope,
+  declaringMachine: MachineScope,
+  term: TermSyntax,
+): ReturnType<ContractConditions["places"]>[number] {
+  const call = { ...referenceOf(term), span: term.span };
+  const { head, args } = call;
+  const help =
+    "list vars or their locations, as in 'modifies total, balance(a)'; say the rest with 'ensures'";
+  if (head.kind !== "name") fail("not-assignable", term.span, "expected a var", { help });
+  const entity = entityAt({ ...scope, locals: scope.locals.clear() }, call)?.entity;
+  if (!entity) unknownName(scope, head, { what: "var" });
+  // In an interface's clause, a def may stand for one of its vars.
+  const written = declaringMachine.names.entities.get(head.text)?.[0];
+  const variable = [entity, written].find((meaning) => meaning?.kind === "var" && !meaning.event);
+  if (variable?.kind !== "var") fail("not-assignable", head.span, `'${head.text}' is not a var`, { help });
+  const { params } = entity.kind === "def" ? entity.cell.get(head.span).def : variable.cell.get(head.span);
+  if (args.length > 0) requireArity(call, params.length);
+  return {
+    name: head.text,
+    args: args.map((arg, i) => (arg.kind === "wildcard" ? undefined : check(scope, arg, params[i].type))),
+  };
+}
+
+/** A clause that meets an error is broken, and the step goes on. */
+export function holds(operand: Expr): Expr {
+  return { kind: "holds", operand, type: BOOL, span: operand.span };
+}

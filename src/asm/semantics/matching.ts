@@ -1,0 +1,36 @@
+import type { Template } from "../../attacker/shape.js";
+import type { Pattern, Upto } from "../core/expr.js";
+import { MAX_TERM_SIZE } from "../core/limits.js";
+import type { Machine } from "../core/model.js";
+import { nodesIn, subpatterns } from "../core/walk.js";
+import type { Instance } from "./instance.js";
+
+/** The depth up to which a name matches any term. It is 0 where it matches only the atoms of its type. */
+function depthOf(instance: Instance, { depth, tag }: Upto): number {
+  return Math.min(Math.max(instance.constant(depth) as number, tag === undefined ? 1 : 0), MAX_TERM_SIZE);
+}
+
+/** What the attacker may put into an open part of a template. It holds only numbers and fixed words. */
+export function openTemplate(instance: Instance, part: Pattern & { kind: "any" | "bind" }): Template {
+  const { upto } = part;
+  const to: Template = upto
+    ? { kind: "upto", depth: depthOf(instance, upto), tag: upto.tag }
+    : { kind: "any" };
+  return part.kind === "any" && part.tie !== undefined ? { kind: "tied", name: part.tie, to } : to;
+}
+
+/** The greatest such depth in the machine's rules: 0 if every receive is typed, and undefined without an attacker. */
+export function matchingDepth(instance: Instance, machine: Machine): number | undefined {
+  if (machine.attacker === undefined) return undefined;
+  const deepest = (pattern: Pattern): number =>
+    "upto" in pattern && pattern.upto
+      ? depthOf(instance, pattern.upto)
+      : Math.max(0, ...subpatterns(pattern).map(deepest));
+  let depth = 0;
+  for (const node of nodesIn(
+    machine.rules.flatMap((rule) => rule.body),
+    true,
+  ))
+    if (node.kind === "offers") depth = Math.max(depth, deepest(node.template));
+  return depth;
+}

@@ -1,0 +1,101 @@
+import { resolve } from "node:path";
+import { lowerModel } from "../asmetal/model.js";
+import { ModuleReader } from "../asmetal/syntax/modules.js";
+import { type Bundle, bundleOfFiles, bundleOfModules, lowerBundle } from "./bundle.js";
+import type { Model } from "../core/model.js";
+import { ModelError, type Source } from "../core/source.js";
+import { FileReader } from "./files.js";
+import { Diagnostics } from "../core/diagnostics.js";
+import { DISK, type FileStore, withText } from "./file-store.js";
+import { checkModel } from "../elaborate/model.js";
+
+/** A model's files, as one of the two front ends has parsed them. */
+interface Parsed {
+  sources(): Source[];
+  bundle(): Bundle;
+  lower(): Model;
+}
+
+/** Loads a file, a folder's `main.mcheck` or a bundled model. Throws a `ModelError` with all its mistakes. */
+export function loadModel(name: string): Model {
+  return load((report) => parseModel(name, report));
+}
+
+/** The same for a model's text. `name` appears in messages, and imports are relative to it. */
+export function modelFromText(text: string, name = "model.mcheck"): Model {
+  const path = resolve(name);
+  return load(
+    (report) =>
+      parseAsmetaL(withText(path, text), path, report) ??
+      parseOwn(report, (reader) => reader.readText(text, name)),
+  );
+}
+
+/** The same for the file or folder at an absolute path of a store. */
+export function loadStoredModel(store: FileStore, path: string): Model {
+  return load(
+    (report) =>
+      parseAsmetaL(store, path, report) ?? parseOwn(report, (reader) => reader.readStored(store, path)),
+  );
+}
+
+/** The text of the model that `loadModel` would load. Throws a `ModelError` if it cannot be read or parsed. */
+export function readBundle(name: string): Bundle {
+  const report = new Diagnostics();
+  const parsed = parseModel(name, report);
+  report.conclude();
+  return parsed.bundle();
+}
+
+export function loadBundle(bundle: Bundle): Model {
+  return load((report) => ({ lower: () => lowerBundle(bundle, report) }));
+}
+
+/** The files of a model, as far as they can be read. */
+export function sourcesOf(name: string): Source[] {
+  try {
+    return parseModel(name, new Diagnostics()).sources();
+  } catch {
+    return [];
+  }
+}
+
+function parseModel(name: string, report: Diagnostics): Parsed {
+  return parseAsmetaL(DISK, resolve(name), report) ?? parseOwn(report, (reader) => reader.readModel(name));
+}
+
+function parseOwn(report: Diagnostics, read: (reader: FileReader) => void): Parsed {
+  const reader = new FileReader(report);
+  report.attempt(() => read(reader));
+  return {
+    sources: () => reader.files.map(({ source }) => source),
+    bundle: () => bundleOfFiles(reader.files),
+    lower: () => checkModel(reader.files, report),
+  };
+}
+
+/** Undefined unless there is such a file, and its name ends in `.asm`. */
+function parseAsmetaL(store: FileStore, path: string, report: Diagnostics): Parsed | undefined {
+  if (!/\.asm$/i.test(path) || (store.entry(path)?.kind ?? "folder") === "folder") return undefined;
+  const reader = new ModuleReader(store, report);
+  report.attempt(() => reader.read(path));
+  return {
+    sources: () => reader.sources,
+    bundle: () => bundleOfModules(reader.modules),
+    lower: () => lowerModel(reader.modules, report),
+  };
+}
+
+function load(parse: (report: Diagnostics) => Pick<Parsed, "lower">): Model {
+  const report = new Diagnostics();
+  try {
+    const parsed = parse(report);
+    // A tree with parts missing would give type errors that are not the user's.
+    report.conclude();
+    return parsed.lower();
+  } catch (error) {
+    // The parser's limits bound each declaration, but not a chain of thousands that each need the next.
+    if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
+    throw new ModelError([{ code: "too-deep", message: "the model's declarations are nested too deeply" }]);
+  }
+}

@@ -1,0 +1,119 @@
+import type { Model } from "../../asm/core/model.js";
+import { ModelError } from "../../asm/core/source.js";
+import { instantiate } from "../../asm/semantics/instance.js";
+import type { Engine } from "../../check/explore.js";
+import type { CheckOptions } from "../../result/options.js";
+import { excerptOf } from "../../result/problems.js";
+import type { MachineResult, Result } from "../../result/result.js";
+import { runCheck, type CheckListener } from "../../check/run.js";
+import { select, type Selection } from "../../check/select.js";
+import { askedStop, type PartialResult } from "../../result/verdicts.js";
+import { planTrials, type MutationSampler } from "./plan.js";
+import type { MutationResult } from "./result.js";
+import { type Allowance, MutantRunner } from "./trial.js";
+import { concludeMutation, type PartialMutation } from "./verdicts.js";
+
+export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property"> {
+  /** Without it, all mutations are tried. */
+  readonly sample?: MutationSampler;
+}
+
+export interface MutateListener extends Pick<CheckListener, "progress"> {
+  /** That of the unmutated model's check, and then that of the mutants. */
+  draft(draft: PartialResult | PartialMutation): void;
+}
+
+const PROGRESS_INTERVAL = 100;
+
+/**
+ * Tries every mutant on this thread, which it blocks. If the check of the unmutated model is inconclusive, that
+ * is the answer. Throws a `ModelError` if it fails, or if the model or the options are wrong.
+ */
+export function runMutation(
+  model: Model,
+  options: MutateOptions,
+  engine: Engine,
+  listener?: MutateListener,
+): MutationResult | Result {
+  const selections = select(model, options);
+  const { entries, cases } = planTrials(selections, options.sample);
+  if (entries.length === 0) {
+    const message = "there is nothing to mutate: no rule has a guard, an update, a send or a comparison";
+    throw new ModelError([{ code: "no-mutant", message, span: selections[0].machine.span }]);
+  }
+  const unmutated = runCheck(model, options, engine, listener);
+  if (unmutated.verdict === "violated") throw failsUnmutated(unmutated, selections);
+  if (unmutated.verdict !== "holds") return unmutated;
+
+  const { params, maxDepth, warnings } = unmutated;
+  const mutants = entries.map(({ mutation: { kind, change, span }, trials }) => ({
+    kind,
+    change,
+    position: excerptOf(span),
+    trials,
+  }));
+  const draft: PartialMutation = {
+    version: 1,
+    params,
+    ...(maxDepth !== undefined && { maxDepth }),
+    mutants,
+    caveats: unmutated.checks.flatMap(({ name: machine, properties }) =>
+      properties.flatMap(({ name: property, caveats = [] }) =>
+        caveats.map((caveat) => ({ machine, property, ...caveat })),
+      ),
+    ),
+    warnings,
+  };
+  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const { stop } = engine.pool.memory;
+  let [label, reportedAt] = ["", 0];
+  const tick = (level: number, states: number): void => {
+    if (performance.now() - reportedAt < PROGRESS_INTERVAL) return;
+    reportedAt = performance.now();
+    listener?.progress({ machine: label, level, states });
+  };
+  const runners = selections.map(
+    (selection) => new MutantRunner({ ...selection, instance, depth: options.depth }, engine, tick),
+  );
+
+  // A mutant may have endless states. Those that grow large wait until the others have had their turn.
+  for (const isLastRound of [false, true]) {
+    for (const [i, { machine }] of selections.entries()) {
+      for (const [n, { mutation, trials, slot }] of cases[i].entries()) {
+        if (stop[0] !== 0) return concludeMutation(draft, askedStop(stop[0]).message);
+        const { status, reason } = trials[slot];
+        if (
+          status !== "undecided" ||
+          reason !== undefined ||
+          trials.some((trial) => trial.status === "caught")
+        )
+          continue;
+        label = `${machine.name}, mutant ${n + 1} of ${cases[i].length}`;
+        listener?.draft(draft);
+        const allowance = isLastRound ? undefined : allowanceFor(unmutated.checks[i]);
+        trials[slot] = runners[i].try(mutation, allowance);
+      }
+    }
+  }
+  return concludeMutation(draft);
+}
+
+function allowanceFor({ states, depth }: MachineResult): Allowance {
+  return { states: 4 * states + 1_000_000, levels: 4 * depth + 1000 };
+}
+
+function failsUnmutated({ checks }: Result, selections: readonly Selection[]): ModelError {
+  return new ModelError(
+    checks.flatMap(({ name: machineName, properties }, i) =>
+      properties
+        .filter(({ verdict }) => verdict === "violated")
+        .map(({ name }) => ({
+          code: "fails-unmutated",
+          message: `'${machineName}' violates ${name} before any mutation`,
+          span: (selections[i].properties.find((property) => property.name === name) ?? selections[i].machine)
+            .span,
+          help: "'mcheck check' shows how; fix that, or choose what passes with --only and --property",
+        })),
+    ),
+  );
+}

@@ -1,0 +1,75 @@
+import type { Model } from "../../asm/core/model.js";
+import { paramLabel } from "../../asm/semantics/params.js";
+import type { Solver } from "../../prover/smt/solver.js";
+import type { CheckOptions } from "../../result/options.js";
+import { problemOf } from "../../result/problems.js";
+import { select } from "../../check/select.js";
+import { worst } from "../../result/verdicts.js";
+import { MachineProver, type ProofListener } from "../../prover/proof/machine.js";
+import { Prover } from "../../prover/proof/prover.js";
+import type { ProofResult } from "../../prover/proof/result.js";
+import { declaredType, Sizes } from "../../prover/proof/sizes.js";
+
+export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout" | "strict"> {
+  /** The model's path or bundled name. */
+  readonly model: string;
+  /** Leave open every parameter that `set` does not pin. */
+  readonly unbounded?: boolean;
+  /** The number of consecutive states that a step of the induction assumes; 1 by default. */
+  readonly induction?: number;
+  /** Look for the invariants that the proof lacks. */
+  readonly infer?: boolean;
+}
+
+export interface ProofRunListener {
+  /** The result so far, in which whatever is undecided is inconclusive. */
+  draft?(draft: ProofResult): void;
+  readonly script?: ProofListener["script"];
+}
+
+/** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
+export async function runProof(
+  model: Model,
+  request: ProofRequest,
+  solver: Solver,
+  listener: ProofRunListener = {},
+): Promise<ProofResult> {
+  const { induction = 1, strict = false, timeout } = request;
+  const sizes = new Sizes(model, request.set ?? {}, request.unbounded === true);
+  const named = request.property?.map((name) => name.normalize()) ?? [];
+  const machines = select(model, request).map(({ machine, properties }) => {
+    const prover = new Prover(machine, sizes, solver, timeout);
+    // A mistake in a later machine should not wait for the earlier proofs.
+    prover.interpreter.initial();
+    const proof = new MachineProver(
+      prover,
+      properties,
+      { named, induction, strict },
+      {
+        changed: () => listener.draft?.(standing()),
+        script: listener.script,
+      },
+    );
+    return { prover, proof };
+  });
+  const params = sizes.pinned(machines.map(({ prover }) => prover.machine));
+  const standing = (): ProofResult => {
+    const checks = machines.map(({ proof }) => proof.standing);
+    return {
+      version: 1,
+      verdict: worst(checks),
+      params,
+      open: sizes.open.map((param) => ({ name: paramLabel(model, param), type: declaredType(param) })),
+      induction,
+      checks,
+      warnings: model.warnings.map(problemOf),
+      errors: [],
+    };
+  };
+  listener.draft?.(standing());
+  const inference = request.infer ? await import("../../prover/infer/infer.js") : undefined;
+  for (const { prover, proof } of machines) {
+    await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));
+  }
+  return standing();
+}

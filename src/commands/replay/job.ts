@@ -1,0 +1,9 @@
+import { loadModel } from "../../asm/source/load.js";
+import type { Serve } from "../../node/job.js";
+import type { ReplayResult } from "./result.js";
+import { readTraces } from "../../trace/saved/read.js";
+import { type Overrides, replayTraces } from "./run.js";
+
+export const serve: Serve<Overrides & { readonly model: string; readonly trace: string }, ReplayResult> = (
+  request,
+) => replayTraces(loadModel(request.model), readTraces(request.trace), request);

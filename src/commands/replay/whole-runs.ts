@@ -1,0 +1,92 @@
+/** Judges a replayed run as a whole, for the properties that no single state or step breaks. */
+import type { Inclusion } from "../../asm/core/inclusion.js";
+import type { Property } from "../../asm/core/model.js";
+import type { Temporal } from "../../asm/core/temporal.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
+import { isRefutedByOneRun } from "../../temporal/witness.js";
+import { groundFormula, type GroundFormula } from "../../check/analyses/temporal/ground.js";
+import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/judge.js";
+import type { Blame } from "../../trace/explain/blame.js";
+import { type Behaviour, statesOf } from "../../trace/explain/trace.js";
+import type { Followed } from "../../trace/saved/follow.js";
+import type { SavedTrace } from "../../trace/saved/format.js";
+import { type ReplayHit, isJudged, violationOf } from "./judge.js";
+import { refuse } from "../../trace/saved/read.js";
+
+const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
+
+/** `loop` is set if it takes the whole lasso to break the property. */
+type Looping<T> = T & { readonly loop?: number };
+
+/** Finds nothing for a property that `judge` covers. Throws a `ModelError` where the run cannot tell. */
+export function judgeWhole(
+  interpreter: Interpreter,
+  property: Property,
+  { loop }: SavedTrace,
+  { behaviour, obstacle, isOnlyWay }: Followed,
+): Looping<ReplayHit> | undefined {
+  if (isJudged(property) && loop === undefined) return undefined;
+  const blame = attempt((): Looping<Blame> | undefined => {
+    if (property.kind === "inclusion") return unmatched(interpreter, property, behaviour);
+    if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
+    return broken(interpreter, property, behaviour, loop, obstacle !== undefined);
+  });
+  if (blame instanceof EvalError) return cannotTell(property, `it meets an error: ${blame.message}`);
+  if (blame) return { property: violationOf(property), blame, loop: blame.loop };
+  return isOnlyWay ? undefined : cannotTell(property, "the model now has several runs like the saved one");
+}
+
+export function cannotTell({ name }: Pick<Property, "name">, why: string): never {
+  const help = `decide it anew with 'mcheck check --property ${name}'`;
+  return refuse("not-replayable", `a replay cannot tell whether '${name}' is still violated: ${why}`, help);
+}
+
+function broken(
+  interpreter: Interpreter,
+  property: Temporal,
+  run: Behaviour,
+  loop: number | undefined,
+  departs: boolean,
+): Looping<Blame> | undefined {
+  const { groundFormulas } = groundFormula(interpreter, property.formula);
+  const prefix = { states: statesOf(run), steps: run.steps };
+  const blame = ({ span, bound }: GroundFormula): Blame => ({
+    message: "this run breaks the formula",
+    span,
+    facts: bound.map(({ local, value }) => ({
+      text: local.name,
+      value,
+      groundType: interpreter.instance.groundType(local.type),
+    })),
+  });
+  const isLasso = loop !== undefined && !departs;
+  const closes = isLasso && prefix.states[loop].equals(prefix.states[run.steps.length]);
+  if (closes && isFairLasso(interpreter, { ...prefix, loop })) {
+    const ground = brokenOn(interpreter, property, { ...prefix, loop });
+    if (ground) return { ...blame(ground), loop };
+  }
+  // The steps that were taken may refute the formula by themselves, whatever became of the rest.
+  const ground = brokenOn(interpreter, property, prefix);
+  if (ground && alwaysGoesOnFairly(interpreter.machine)) return blame(ground);
+  if (ground) cannotTell(property, "the run might not go on fairly");
+  // A later round might close it, as when the model has gained a counter.
+  if (isLasso && !closes) cannotTell(property, "its loop no longer closes");
+  if (isCtl(property, groundFormulas) && !groundFormulas.every(({ formula }) => isRefutedByOneRun(formula)))
+    cannotTell(property, NOT_ON_ONE_RUN);
+  return undefined;
+}
+
+function unmatched(interpreter: Interpreter, property: Inclusion, run: Behaviour): Blame | undefined {
+  const { abstract, observation, abstractObservation } = property;
+  const concrete = new ObservedMachine(interpreter, observation);
+  const side = new ObservedMachine(new Interpreter(interpreter.instance, abstract), abstractObservation);
+  const shown = statesOf(run).map((state) => concrete.shown(state));
+  if (alternativesAfter(side, shown, () => {}) !== undefined) return undefined;
+  return {
+    message: `${abstract.name} cannot show this run's observations`,
+    span: observation.span,
+    facts: [],
+  };
+}

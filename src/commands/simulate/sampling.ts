@@ -1,0 +1,223 @@
+import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { ModelError } from "../../asm/core/source.js";
+import type { State } from "../../asm/core/value.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { asHalt } from "../../explorer/threads/search-worker.js";
+import { Halt } from "../../explorer/system.js";
+import { withCaveats } from "../../result/caveats.js";
+import { caveatSource } from "../../check/caveats/index.js";
+import type { CaveatSource, SearchEvidence, CaveatProbe } from "../../check/caveats/source.js";
+import { analysisOf } from "../../check/deciders.js";
+import { assumptionsOf, kindOf } from "../../result/kinds.js";
+import { positionOf } from "../../result/problems.js";
+import { type SearchFinding, replay } from "../../trace/explain/replay.js";
+import type { PropertyResult, Simulation, Stop } from "../../result/result.js";
+import { asLimit } from "../../check/system.js";
+import { askedStop, type SearchStatus } from "../../result/verdicts.js";
+import { watch, type WatchedTrace } from "../../trace/trace-columns.js";
+import { Random } from "../../explorer/random.js";
+import { type RunLink, shorten } from "./shorten.js";
+import { Walker } from "./walker.js";
+
+export interface SamplingTask extends Simulation {
+  readonly interpreter: Interpreter;
+  readonly properties: readonly Property[];
+  /** See `watch`. */
+  readonly watch?: readonly string[];
+  /** The growth in bytes after which the heap is emptied. */
+  readonly heapLimit?: number;
+}
+
+const HEAP_LIMIT = 32 * 2 ** 20;
+const STEPS_PER_TICK = 64;
+
+/** One machine's random runs, up to the first violation. */
+export class Sampling {
+  private walker?: Walker;
+  private end?: Stop;
+  private violation?: { readonly result: PropertyResult; readonly foundAfter: number };
+  private runs = 0;
+  private steps = 0;
+  private deadEnds = 0;
+  private readonly caveats: CaveatSource;
+  private readonly met = new Set<CaveatProbe>();
+  private readonly taken = new Set<number>();
+  /** For each `reachable`, how many runs reached it, and the last that did. */
+  private readonly reached = new Map<Property, { runs: number; last: number }>();
+
+  constructor(
+    private readonly task: SamplingTask,
+    private readonly stop: Int32Array,
+  ) {
+    this.caveats = caveatSource(task.interpreter, task.properties);
+    for (const property of task.properties)
+      if (property.kind === "reachable") this.reached.set(property, { runs: 0, last: -1 });
+  }
+
+  get standing(): SearchStatus {
+    const { walker, violation, runs, steps, deadEnds } = this;
+    const { name, rules } = this.task.interpreter.machine;
+    const open = [...this.task.properties.filter(({ kind }) => kind !== "reachable"), undefined].map(
+      (property) => this.qualified(property),
+    );
+    return {
+      name,
+      levels: [],
+      cuts: walker?.cuts.map((i) => walker.stepper.plan.cuts[i]) ?? [],
+      attacker: assumptionsOf(this.task.interpreter),
+      neverFired: rules.filter((_, i) => !this.taken.has(i)).map((rule) => rule.name),
+      properties: open.map((result) => (result.name === violation?.result.name ? violation.result : result)),
+      sample: {
+        runs,
+        steps,
+        deadEnds,
+        reached: [...this.reached].map(([{ name }, { runs }]) => ({ name, runs })),
+        ...(violation && { foundAfter: violation.foundAfter }),
+      },
+      end: this.end,
+    };
+  }
+
+  /** Throws a `ModelError` if the machine has no start state. */
+  run(tick: () => void): void {
+    try {
+      const observed = { observations: this.caveats.observations, met: this.met };
+      const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties, observed));
+      for (let run = 0; run < this.task.runs && this.violation === undefined; run++)
+        this.sample(walker, run, tick);
+      this.end = this.violation
+        ? { reason: "violation", message: "the runs ended at a violation" }
+        : { reason: "runs", message: "no run broke it" };
+    } catch (thrown) {
+      if (thrown instanceof ModelError) throw thrown;
+      const { reason, message } = asLimit(thrown) ?? asHalt(thrown);
+      this.end = reason === "asked" ? askedStop(this.stop[0]) : { reason, message };
+    }
+  }
+
+  private sample(walker: Walker, run: number, tick: () => void): void {
+    const { seed, depth, heapLimit = HEAP_LIMIT } = this.task;
+    this.poll();
+    this.runs++;
+    walker.begin(new Random(seed, run));
+    const [initError] = walker.stepper.fired;
+    if (initError !== undefined) return this.confirm(walker, initError, [], 0);
+    if (walker.move() === undefined) throw this.noStartState();
+    for (let step = 0; ; step++) {
+      if (step % STEPS_PER_TICK === 0) tick();
+      walker.tidy(heapLimit);
+      walker.look(step === 0, step < depth);
+      const check = this.judge(walker, run);
+      if (check !== undefined) {
+        const whole = this.repeat(walker, run, step);
+        return this.confirm(
+          walker,
+          check,
+          shorten(walker.stepper, whole, check, () => this.stop[0] !== 0),
+          step,
+        );
+      }
+      if (step === depth) return;
+      const label = walker.move();
+      if (label === undefined) return void this.deadEnds++;
+      this.taken.add(label);
+      this.steps++;
+      this.poll();
+    }
+  }
+
+  private poll(): void {
+    if (Atomics.load(this.stop, 0) !== 0) throw new Halt("asked", "the runs were stopped");
+  }
+
+  /** Counts the `reachable`s that fired, and gives the check that best explains a violation, if there is one. */
+  private judge({ stepper: { fired, plan } }: Walker, run: number): number | undefined {
+    if (fired.size === 0) return undefined;
+    const broken: number[] = [];
+    for (const check of fired) {
+      const finding = plan.findings[check];
+      const tally = finding.kind === "state" ? this.reached.get(finding.property) : undefined;
+      if (tally === undefined) broken.push(check);
+      else if (tally.last !== run) Object.assign(tally, { runs: tally.runs + 1, last: run });
+    }
+    const isOnStep = (check: number): number => Number(needsStep(plan.findings[check]));
+    return broken.sort((a, b) => isOnStep(a) - isOnStep(b) || a - b).at(0);
+  }
+
+  /** A run keeps no states, so that its length costs no memory. One that is wanted is made again. */
+  private repeat(walker: Walker, run: number, steps: number): RunLink {
+    walker.begin(new Random(this.task.seed, run));
+    for (let step = 0, before: RunLink | undefined; ; step++) {
+      before = { label: walker.move() as number, state: walker.state.slice(), before };
+      if (step === steps) return before;
+      walker.look(step === 0, true);
+    }
+  }
+
+  private confirm(
+    { stepper: { plan } }: Walker,
+    check: number,
+    run: readonly RunLink[],
+    steps: number,
+  ): void {
+    const { interpreter } = this.task;
+    const finding = plan.findings[check];
+    const path = {
+      states: run.map(({ state }) => plan.states.decode(state)),
+      rules: run.slice(1).map(({ label }) => interpreter.machine.rules[label]),
+    };
+    let states: readonly State[] = [];
+    const explained = replay(interpreter, path, finding, (replayed) => (states = replayed));
+    const trace: WatchedTrace = { ...explained.trace, ...watch(interpreter, this.task.watch ?? [], states) };
+    const result: PropertyResult = {
+      ...this.openResult(finding.kind === "error" ? undefined : finding.property),
+      verdict: "violated",
+      ...(finding.kind === "obligation" && { obligation: finding.obligation }),
+      ...explained,
+      trace,
+    };
+    this.violation = { result, foundAfter: steps + Number(needsStep(finding)) };
+  }
+
+  /** That no run broke a property is no pass, but the same caveats make it mean less. */
+  private qualified(property: Property | undefined): PropertyResult {
+    const { walker } = this;
+    const open = this.openResult(property);
+    if (this.end?.reason !== "runs" || open.reason !== undefined || walker === undefined) return open;
+    const { machine } = this.task.interpreter;
+    const evidence: SearchEvidence = {
+      scope: "sample",
+      met: (observation) => this.met.has(observation),
+      fired: (rule) => this.taken.has(machine.rules.indexOf(rule)),
+      cut: (bound) => walker.cuts.includes(walker.stepper.plan.cutters.indexOf(bound)),
+    };
+    return withCaveats(open, machine, this.caveats.caveatsOf(property, evidence));
+  }
+
+  /** `undefined` is `WellDefined`. */
+  private openResult(property: Property | undefined): PropertyResult {
+    return {
+      name: property?.name ?? WELL_DEFINED,
+      kind: property ? kindOf(property) : "builtin",
+      verdict: "inconclusive",
+      ...(property &&
+        analysisOf(property) && { reason: "random runs cannot check a property of whole runs" }),
+      ...(property?.doc && { doc: property.doc }),
+      position: positionOf((property ?? this.task.interpreter.machine).span),
+    };
+  }
+
+  private noStartState(): ModelError {
+    const { name, init, span } = this.task.interpreter.machine;
+    const help = "no choice gets past 'init' and the bounds";
+    return new ModelError([
+      { code: "no-start-state", message: `'${name}' has no start state`, span: init?.span ?? span, help },
+    ]);
+  }
+}
+
+/** Whether a finding is about a step from the state, rather than the state. */
+function needsStep(finding: SearchFinding): boolean {
+  if (finding.kind === "error") return finding.at === "rule" || finding.at === "step";
+  return finding.kind === "obligation" ? finding.obligation === "correctness" : finding.kind === "step";
+}

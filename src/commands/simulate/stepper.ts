@@ -1,0 +1,78 @@
+import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
+import type { Property } from "../../asm/core/model.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { pinnedWords, type TransitionSystem } from "../../explorer/system.js";
+import type { CaveatProbe } from "../../check/caveats/source.js";
+import { isSearched } from "../../check/deciders.js";
+import { type SearchPlan, planSearch } from "../../check/plan.js";
+import { createSystem } from "../../check/system.js";
+
+/** `state` is overwritten after the call. */
+export type Visitor = (label: number, state: Int32Array) => void;
+
+export interface StepObservations {
+  readonly observations: readonly CaveatProbe[];
+  readonly met: Set<CaveatProbe>;
+}
+
+/** A compiled machine, driven one state at a time with no store. */
+export class Stepper {
+  readonly plan: SearchPlan;
+  readonly counts: Float64Array;
+  /** The checks that fired in the last call of `starts` or `visit`. */
+  readonly fired = new Set<number>();
+  private readonly current: Int32Array;
+  private readonly system: TransitionSystem;
+  private visitor: Visitor = () => {};
+
+  /** `observed` is told which of its observations are met. */
+  constructor(
+    interpreter: Interpreter,
+    properties: readonly Property[],
+    heap: HeapMemory,
+    observed?: StepObservations,
+  ) {
+    // The heap's own size is the only budget.
+    const charge = (): void => {};
+    this.plan = planSearch(interpreter, properties.filter(isSearched), heap, charge, {
+      observations: observed?.observations,
+    });
+    const { findings, observations } = this.plan;
+    const { data, width, counters, checks } = this.plan.spec;
+    const watched = new Uint8Array(checks).fill(1);
+    const next = pinnedWords(width);
+    this.current = pinnedWords(width);
+    this.counts = new Float64Array(counters);
+    this.system = createSystem(data, {
+      current: this.current,
+      next,
+      counts: this.counts,
+      watched,
+      emit: (label) => this.visitor(label, next),
+      flag: (check) => {
+        if (check < findings.length) return void this.fired.add(check);
+        observed?.met.add(observations[check - findings.length]);
+        watched[check] = 0;
+      },
+      charge,
+    });
+  }
+
+  starts(visitor: Visitor): void {
+    this.begin(visitor);
+    this.system.start();
+  }
+
+  /** Runs the checks on a state. With a visitor it also emits the steps from there, and runs the checks on those. */
+  visit(state: Int32Array, isStart: boolean, visitor?: Visitor): void {
+    this.begin(visitor ?? this.visitor);
+    this.current.set(state);
+    this.system.inspect(isStart);
+    if (visitor) this.system.expand();
+  }
+
+  private begin(visitor: Visitor): void {
+    this.visitor = visitor;
+    if (this.fired.size > 0) this.fired.clear();
+  }
+}

@@ -1,0 +1,135 @@
+/** The steps that a state offers, as far as they can be found in a moment. */
+import type { Channel } from "../../asm/core/model.js";
+import { SOME } from "../../asm/core/types.js";
+import type { Data, State } from "../../asm/core/value.js";
+import { argumentsFor } from "../../asm/interpret/arguments.js";
+import { type Loss, losses } from "../../asm/interpret/channels.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { showLocation, valueIn } from "../../asm/interpret/layout.js";
+import { endingOf, type Outcome, type StepOutcome, type Transfer } from "../../asm/interpret/outcome.js";
+import { show, showCall } from "../../asm/interpret/show.js";
+import { isLeak, isVisible } from "../../trace/explain/attack.js";
+import type { JsonValue } from "../../result/result.js";
+import { Pins } from "../../trace/saved/pins.js";
+import type { Taken } from "../../trace/saved/retake.js";
+import { sharing, within } from "../../node/deadline.js";
+
+export interface EnabledStep {
+  readonly label: string;
+  readonly outcome: Taken;
+}
+
+export interface EnabledSteps {
+  readonly moves: readonly EnabledStep[];
+  /** The rules that may have more steps than are listed. */
+  readonly partial: readonly string[];
+}
+
+const MAX_PER_RULE = 200;
+
+/**
+ * Without a state, the start states. Every word of the filter must occur in a label, except that a rule's name
+ * selects that rule and `name=value` fixes a number, a truth value or a named value before the search for steps.
+ */
+export function enabledSteps(
+  interpreter: Interpreter,
+  state: State | undefined,
+  filter: string,
+  moment: number,
+): EnabledSteps {
+  const { machine, instance, evaluator, lossy } = interpreter;
+  const words = filter.split(/\s+/).filter((word) => word !== "");
+  const pinned = Object.fromEntries(words.flatMap(pinOf));
+  const pins = new Pins(instance, pinned, pinned);
+  const named = machine.rules.filter(({ name }) => words.includes(name));
+  const lose = (after: State): Iterable<Loss> =>
+    words.includes("loses") ? losses(after, lossy) : [{ state: after, lost: [] }];
+
+  function* stepsOf(from: State, rule: (typeof named)[number]): Iterable<Outcome> {
+    const isPinned = rule.params.some(({ name }) => Object.hasOwn(pinned, name));
+    for (const args of isPinned
+      ? pins.argumentsOf(rule)
+      : argumentsFor(rule, evaluator, interpreter.frame(from)))
+      yield* interpreter.guided(from, rule, args, pins, lose);
+  }
+
+  const sources = state
+    ? (named.length > 0 ? named : machine.rules).map((rule) => ({
+        name: rule.name,
+        outcomes: stepsOf(state, rule),
+      }))
+    : [{ name: "init", outcomes: interpreter.starts() }];
+  const needles = words.map((word) => word.toLowerCase());
+  const moves: EnabledStep[] = [];
+  const budget = sharing(2 * moment, moment);
+  const partial = sources.filter(({ outcomes }) => {
+    const limit = moves.length + MAX_PER_RULE;
+    const isComplete = within(budget(), () => {
+      for (const outcome of outcomes) {
+        if (outcome.kind === "cut") continue;
+        const label = labelOf(interpreter, outcome);
+        if (!needles.every((needle) => label.toLowerCase().includes(needle))) continue;
+        if (moves.length === limit) return false;
+        moves.push({ label, outcome });
+      }
+      return true;
+    });
+    return !isComplete?.value;
+  });
+  return { moves, partial: partial.map(({ name }) => name) };
+}
+
+function pinOf(word: string): [string, JsonValue][] {
+  const [, name, text] = /^([^=]+)=(-?[\p{L}\p{N}_]+)$/u.exec(word) ?? [];
+  if (name === undefined || text === "none") return [];
+  return [
+    [
+      name,
+      /^-?\d+$/.test(text) ? Number(text) : text === "true" || text === "false" ? text === "true" : text,
+    ],
+  ];
+}
+
+/** The step's exception or result, if it has one. */
+function endOf({ layout }: Interpreter, step: StepOutcome): string[] {
+  return Object.entries({ throws: step.rule?.thrown, returns: step.rule?.result }).flatMap(
+    ([verb, variable]) => {
+      if (variable === undefined) return [];
+      const location = layout.locate(variable, []);
+      const option = valueIn(endingOf(step), location) as Data;
+      return option.tag === SOME ? `${verb} ${show(option, location.groundType)}` : [];
+    },
+  );
+}
+
+export function labelOf(interpreter: Interpreter, outcome: Taken): string {
+  const { instance } = interpreter;
+  const { rule } = outcome;
+  const bound = (values: Taken["choices"]): string[] =>
+    values
+      .filter(({ local }) => local.name !== "")
+      .map(({ local, value }) => `${local.name}=${show(value, instance.groundType(local.type))}`);
+  const message = ({ location, message }: Transfer): string =>
+    show(message, instance.groundType((location.variable.channel as Channel).message));
+  const args = (rule?.params ?? []).map((local, i) => ({ local, value: outcome.args[i] }));
+  const disturbed =
+    rule?.disturbs && outcome.kind === "step"
+      ? [...outcome.lost, ...outcome.sent]
+          .slice(0, 1)
+          .map(
+            ({ location }) =>
+              `leaving ${showLocation(location)} ${show(valueIn(outcome.state, location), location.groundType)}`,
+          )
+      : [];
+  return [
+    showCall(rule?.name ?? "init", bound(args)),
+    ...bound(outcome.choices),
+    ...outcome.received.filter(isVisible).map((transfer) => `receives ${message(transfer)}`),
+    ...outcome.sent.filter(isVisible).map((transfer) => `sends ${message(transfer)}`),
+    ...outcome.sent.filter(isLeak).map((transfer) => `leaks ${message(transfer)}`),
+    ...outcome.lost.map((transfer) => `loses ${message(transfer)}`),
+    ...disturbed,
+    ...(outcome.kind === "step" ? endOf(interpreter, outcome) : []),
+    ...(outcome.kind === "failed" ? [`fails: ${outcome.error.message}`] : []),
+  ].join(" ");
+}

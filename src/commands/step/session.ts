@@ -1,0 +1,233 @@
+/** A run that a user extends and takes back, one step at a time. It knows no screen, and no call takes long. */
+import type { Local } from "../../asm/core/expr.js";
+import { type Model, WELL_DEFINED } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
+import { equal } from "../../asm/interpret/collections.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { knownValues } from "../../asm/interpret/knowledge.js";
+import { showLocation, valueIn } from "../../asm/interpret/layout.js";
+import { show } from "../../asm/interpret/show.js";
+import { lowerQuery } from "../../asm/core/queries.js";
+import { oneLine } from "../../trace/explain/evidence.js";
+import { traceOf } from "../../trace/explain/trace.js";
+import { TypeTable } from "../../result/type-table.js";
+import { paramsOf, recordParams } from "../../check/params.js";
+import { positionOf } from "../../result/problems.js";
+import type { Trace } from "../../result/result.js";
+import { follow } from "../../trace/saved/follow.js";
+import type { Header } from "../../trace/saved/format.js";
+import { errorHit, type ReplayHit, isJudged, judge } from "../replay/judge.js";
+import { readTraces, refuse } from "../../trace/saved/read.js";
+import { interpretersFor, type Overrides } from "../replay/run.js";
+import type { Taken } from "../../trace/saved/retake.js";
+import { valueOf } from "../../trace/saved/values.js";
+import { sharing, within } from "../../node/deadline.js";
+import { labelOf, type EnabledStep, type EnabledSteps, enabledSteps } from "./enabled-steps.js";
+
+export interface Snapshot extends Pick<Header, "machine" | "params"> {
+  /** The start, then each step. It is empty while there is a start state to choose. */
+  readonly history: readonly string[];
+  /** `was` marks what the last step changed. */
+  readonly state: readonly { readonly place: string; readonly value: string; readonly was?: string }[];
+  readonly properties: readonly PropertyStatus[];
+}
+
+/** A property in the current state, and on the step into it. */
+export interface PropertyStatus {
+  readonly name: string;
+  readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell" | "about whole runs";
+  readonly hit?: ReplayHit;
+  /** For one that is violated: what is wrong, and the clause. */
+  readonly why?: string;
+}
+
+/** How many moments to spend on what the user has asked for. */
+const PATIENCE = 16;
+
+export class Session {
+  private interpreter: Interpreter;
+  /** The start, then the steps. */
+  private taken: Taken[] = [];
+  private undone: Taken[] = [];
+  /** How much of `taken` was no choice. */
+  private fixed = 0;
+
+  /** Throws a `ModelError` if the overrides are wrong. */
+  constructor(
+    private readonly model: Model,
+    private readonly overrides: Overrides = {},
+    /** The milliseconds that one rule or one property may take. */
+    private readonly moment = 300,
+  ) {
+    [this.interpreter] = interpretersFor(model, overrides);
+    this.interpreter.initial();
+    const { moves, partial } = this.moves("");
+    if (moves.length === 1 && partial.length === 0) this.fixed = this.taken.push(moves[0].outcome);
+  }
+
+  moves(filter: string): EnabledSteps {
+    const last = this.taken.at(-1);
+    return last?.kind === "failed"
+      ? { moves: [], partial: [] }
+      : enabledSteps(this.interpreter, last?.state, filter, this.moment);
+  }
+
+  /** Takes one of the current `moves`. */
+  fire({ outcome }: EnabledStep): void {
+    this.taken.push(outcome);
+    this.undone = [];
+  }
+
+  undo(): void {
+    if (this.taken.length > this.fixed) this.undone.push(...this.taken.splice(-1));
+  }
+
+  redo(): void {
+    this.taken.push(...this.undone.splice(-1));
+  }
+
+  snapshot(): Snapshot {
+    const { interpreter } = this;
+    const { machine, layout, instance } = interpreter;
+    const now = this.stateAt(-1);
+    const before = this.taken.length > 1 ? this.stateAt(-2) : now;
+    const state = layout.locations.flatMap((location) => {
+      const [value, old] = [valueIn(now, location), valueIn(before, location)];
+      if (location.variable === machine.attacker) {
+        const terms = (of: typeof value): string[] =>
+          knownValues(of, location.groundType).map((term) => show(term.value, term.groundType));
+        const known = new Set(terms(old));
+        return terms(value).map((term) => ({
+          place: "attacker knows",
+          value: term,
+          was: known.has(term) ? undefined : "unknown",
+        }));
+      }
+      if (location.variable.hidden || location.variable.channel?.kind === "hostile") return [];
+      const was = equal(value, old) ? undefined : show(old, location.groundType);
+      return [{ place: showLocation(location), value: show(value, location.groundType), was }];
+    });
+    const history = this.taken.map((outcome) => labelOf(interpreter, outcome));
+    return {
+      machine: machine.name,
+      params: paramsOf(instance, [machine]),
+      history,
+      state,
+      properties: this.standings(),
+    };
+  }
+
+  /** Throws an error whose message is for the user. Unlike a model, the text may name a symmetric value. */
+  evaluate(text: string): string {
+    const { interpreter } = this;
+    const { machine, instance, evaluator } = interpreter;
+    const frame = interpreter.frame(this.stateAt(-1));
+    const types = [...machine.variables, ...machine.rules].flatMap(({ params }) =>
+      params.map(({ type }) => type),
+    );
+    const locals: Local[] = [];
+    for (const type of nested([
+      ...types,
+      ...machine.variables.map(({ type, channel }) => channel?.message ?? type),
+    ])) {
+      const groundType = instance.groundType(type);
+      if (groundType.kind !== "symmetric") continue;
+      for (const name of text.match(/[\p{L}\p{N}_]+/gu) ?? []) {
+        const value = valueOf(name, groundType);
+        if (value !== undefined) frame.bind(locals[locals.push({ name, type }) - 1], value);
+      }
+    }
+    const expr = lowerQuery(machine, text, locals);
+    const answer = within(PATIENCE * this.moment, () =>
+      show(evaluator.evaluate(expr, frame), instance.groundType(expr.type)),
+    );
+    return answer?.value ?? refuse("too-slow", "the expression is too large to evaluate");
+  }
+
+  /** The run so far, with the first property that its last state violates. */
+  saved(): {
+    readonly header: Pick<Header, "machine" | "params" | "qualifiedParams" | "property">;
+    readonly trace: Trace;
+  } {
+    const [start, ...steps] = this.taken;
+    if (start === undefined) refuse("no-start", "choose a start state first");
+    const { interpreter } = this;
+    const property = this.standings().find(({ status }) => status === "violated")?.hit?.property;
+    return {
+      header: {
+        machine: interpreter.machine.name,
+        ...recordParams(interpreter.instance, [interpreter.machine]),
+        property,
+      },
+      trace: traceOf(
+        interpreter,
+        { initial: this.stateAt(0), sentAtStart: start.sent, steps },
+        new TypeTable(),
+      ),
+    };
+  }
+
+  /** Follows a file's first trace as `replay` does, and says how far it got. If it throws, nothing has changed. */
+  load(path: string): string {
+    const [saved] = readTraces(path);
+    const interpreters = interpretersFor(this.model, this.overrides, saved);
+    const followed = within(PATIENCE * this.moment, () =>
+      interpreters.map((interpreter) => ({
+        interpreter,
+        ...follow(interpreter, saved, () => undefined),
+      })),
+    );
+    const runs = followed?.value ?? refuse("too-slow", "the trace takes too long to follow");
+    const [{ interpreter, start, behaviour, obstacle }] = runs.toSorted(
+      (a, b) => b.behaviour.steps.length - a.behaviour.steps.length,
+    );
+    this.interpreter = interpreter;
+    this.taken = [start, ...behaviour.steps];
+    this.undone = [];
+    this.fixed = interpreter.machine.init ? 0 : 1;
+    const loaded = `loaded ${behaviour.steps.length} of ${saved.steps.length} steps`;
+    if (obstacle === undefined) return loaded;
+    const { file, line } = positionOf(obstacle.span);
+    return `${loaded}; the next is stopped at ${file}:${line}: ${obstacle.message}`;
+  }
+
+  /** A step that failed leaves the state as it was. */
+  private stateAt(index: number): State {
+    const upTo = this.taken.slice(0, index + 1 || undefined);
+    return upTo.findLast((outcome) => outcome.kind === "step")?.state ?? this.interpreter.initial();
+  }
+
+  private standings(): PropertyStatus[] {
+    const { interpreter } = this;
+    const last = this.taken.at(-1);
+    if (last === undefined) return [];
+    if (last.kind === "failed") return [standingOf(WELL_DEFINED, errorHit(interpreter, last.error))];
+    const old = this.taken.length > 1 ? this.stateAt(-2) : undefined;
+    const budget = sharing(4 * this.moment, 2 * this.moment);
+    return interpreter.machine.properties.map((property): PropertyStatus => {
+      const { name, kind } = property;
+      if (!isJudged(property)) return { name, status: "about whole runs" };
+      const judged = within(budget(), () => judge(interpreter, property, last, old));
+      if (judged === undefined) return { name, status: "too slow to tell" };
+      const hit = judged.value;
+      if (hit === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };
+      return standingOf(name, hit);
+    });
+  }
+}
+
+function standingOf(name: string, hit: ReplayHit): PropertyStatus {
+  if (hit.blame === undefined) return { name, status: "reached", hit };
+  return { name, status: "violated", hit, why: `${hit.blame.message}, in ${oneLine(hit.blame.span)}` };
+}
+
+/** The types, and all those inside them. */
+function nested(roots: readonly Local["type"][]): Set<Local["type"]> {
+  const types = new Set(roots);
+  for (const type of types) {
+    if ("element" in type) types.add(type.element);
+    if (type.kind === "data")
+      for (const field of type.variants.flatMap(({ fields }) => fields)) types.add(field.type);
+  }
+  return types;
+}

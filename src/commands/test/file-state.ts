@@ -1,0 +1,44 @@
+/** The testing of one file so far. It is plain data, so that another job can go on where one was ended. */
+import type { Problem, Stop } from "../../result/result.js";
+import type { ExpectationResult } from "./result.js";
+
+export interface FileTestState {
+  /** The file's text as it was tested. */
+  readonly text: string;
+  readonly entries: ExpectationState[];
+  /** The searches that are left, each as indices of `entries`. The first is the one that runs. */
+  searches: number[][];
+  /** Whether that search is its job's first, and so has all of the memory. */
+  isFresh: boolean;
+  readonly warnings: readonly Problem[];
+  readonly errors: Problem[];
+}
+
+export interface ExpectationState {
+  result: ExpectationResult;
+  isFinal: boolean;
+  /** The property that must be evaluated for it. */
+  readonly property?: string;
+  /** The offset in `text` of its number of states or steps. */
+  readonly figureAt?: number;
+}
+
+/** Ends the running search. Where a `stop` may be the doing of other lines, the open ones are tried without them. */
+export function advance(sheet: FileTestState, stop?: Stop): void {
+  const all = sheet.searches.shift() ?? [];
+  const open = all.filter((i) => !sheet.entries[i].isFinal);
+  if (stop === undefined || open.length === 0) return;
+  const properties = [...new Set(open.map((i) => sheet.entries[i].property))];
+  const isBudget = stop.reason === "timeout" || stop.reason === "interrupt" || stop.reason === "memory";
+  const wasShared = all.some((i) => sheet.entries[i].property !== properties[0]);
+  if (stop.reason === "memory" && !sheet.isFresh) sheet.searches.unshift(open);
+  else if (!isBudget && wasShared)
+    sheet.searches.unshift(
+      ...properties.map((name) => open.filter((i) => sheet.entries[i].property === name)),
+    );
+  else
+    for (const entry of open.map((i) => sheet.entries[i])) {
+      if (entry.result.status === "inconclusive") entry.result = { ...entry.result, message: stop.message };
+      entry.isFinal = true;
+    }
+}

@@ -1,0 +1,104 @@
+/** What one `expect` line makes of a search so far. It sees nothing that depends on the other lines. */
+import type { Expectation, Property } from "../../asm/core/model.js";
+import type { PropertyResult } from "../../result/result.js";
+import type { ExpectationStatus } from "./result.js";
+
+export interface Sight {
+  /** The last whole level, and the states up to it. */
+  readonly depth: number;
+  readonly states: number;
+  readonly complete: boolean;
+  /** The line's property, as a search that ended here would leave it. It has a trace once it is violated or reached. */
+  readonly property?: PropertyResult;
+  /** The nearest error in evaluating it. */
+  readonly error?: PropertyResult;
+}
+
+/** A failure that is not final is certain, but more search may give the true figure. */
+export type Ruling = ExpectationStatus & { readonly isFinal: boolean };
+
+/** Whether the line claims a trace, rather than that there is none. */
+export function claimsTrace(
+  claim: "holds" | "violated",
+  kind: PropertyResult["kind"] | Property["kind"],
+): boolean {
+  return (claim === "holds") === (kind === "reachable");
+}
+
+export function judge({ claim, depth: within }: Expectation, sight: Sight): Ruling | undefined {
+  const isOver = sight.complete || sight.depth === within;
+  const scope = within === undefined ? "" : ` within ${counted(within, "step")}`;
+  if (claim.kind === "states") {
+    const expected = claim.states.value;
+    if (isOver) return compared(expected, sight.states, `it has ${counted(sight.states, "state")}${scope}`);
+    if (sight.states <= expected) return undefined;
+    return { status: "failed", message: `it has at least ${counted(sight.states, "state")}`, isFinal: false };
+  }
+
+  const property = sight.property as PropertyResult;
+  const wantsTrace = claimsTrace(claim.kind, property.kind);
+  const event = property.kind === "reachable" ? "reached" : "violated";
+  if (property.trace) {
+    const { length } = property.trace.steps;
+    const message = `it is ${event} in ${counted(length, "step")}`;
+    if (!wantsTrace) return { status: "failed", message, property, isFinal: true };
+    const ruling = compared(claim.steps?.value ?? length, length, message);
+    return ruling.status === "failed" ? { ...ruling, property } : ruling;
+  }
+  if (sight.error && (isOver || !wantsTrace)) return { ...erring(sight.error), isFinal: true };
+  if (!isOver) {
+    if (claim.steps === undefined || sight.depth < claim.steps.value) return undefined;
+    const message = `it is not ${event} within ${counted(sight.depth, "step")}`;
+    return { status: "failed", message, isFinal: false };
+  }
+  const message = scope ? `it is not ${event}${scope}` : `it is never ${event}`;
+  if (wantsTrace) return { status: "failed", message, isFinal: true };
+  if (property.kind === "reachable" && !sight.complete)
+    return {
+      status: "inconclusive",
+      message: `${message}, but may be later; leave out 'within'`,
+      isFinal: true,
+    };
+  if (property.verdict !== claim.kind)
+    return { status: "inconclusive", message: property.reason ?? "it is undecided", isFinal: true };
+  return { status: "passed", message, isFinal: true };
+}
+
+/** For a property of whole runs, only its own verdict counts. A violation may have no trace. */
+export function judgeAnalysed(
+  { claim, depth: within }: Expectation,
+  property: PropertyResult,
+  error?: PropertyResult,
+): ExpectationStatus {
+  const { verdict, trace, reason } = property;
+  if (verdict === "inconclusive")
+    return error ? erring(error) : { status: "inconclusive", message: reason ?? "it is undecided" };
+  if (verdict === "holds") {
+    const message = within === undefined ? "it holds" : `it holds within ${counted(within, "step")}`;
+    return { status: claim.kind === "holds" ? "passed" : "failed", message };
+  }
+  const length = trace?.steps.length;
+  const message =
+    length === undefined
+      ? `it is violated, with no trace: ${reason}`
+      : `it is violated in ${counted(length, "step")}`;
+  if (claim.kind !== "violated") return { status: "failed", message, property };
+  if (claim.steps === undefined || [length, property.alternativeSteps].includes(claim.steps.value))
+    return { status: "passed", message };
+  return { status: "failed", message, property, ...(trace && { actual: length }) };
+}
+
+function erring(error: PropertyResult): ExpectationStatus {
+  const message = `evaluating it is an error after ${counted(error.trace?.steps.length ?? 0, "step")}`;
+  return { status: "failed", message, property: error };
+}
+
+function compared(expected: number, actual: number, message: string): Ruling {
+  return expected === actual
+    ? { status: "passed", message, isFinal: true }
+    : { status: "failed", message, actual, isFinal: true };
+}
+
+export function counted(n: number, unit: string): string {
+  return `${n.toLocaleString("en-US")} ${unit}${n === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,115 @@
+/** `mcheck test`, as the calling thread sees it. */
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { strictReason } from "../../result/caveats.js";
+import { type JobOptions, runJob } from "../../node/job.js";
+import type { Problem } from "../../result/result.js";
+import { askedStop, callProblem, StopWord } from "../../result/verdicts.js";
+import { findModels } from "./files.js";
+import type { TestRequest } from "./job.js";
+import type { ExpectationResult, FileResult, TestResult } from "./result.js";
+import { advance, type FileTestState } from "./file-state.js";
+import { withFigures } from "./update.js";
+
+/** `timeout` and `maxMemory` apply to each search. */
+export interface TestOptions extends JobOptions {
+  /** If given, wrong figures are corrected, and this saves each changed file. */
+  readonly save?: (file: string, bytes: Buffer) => void;
+  /** Make a pass that has a caveat inconclusive. */
+  readonly strict?: boolean;
+  /** See `watch`. */
+  readonly watch?: readonly string[];
+}
+
+type Tested = FileResult & Pick<TestResult, "warnings" | "errors">;
+
+export async function testModels(paths: readonly string[], options: TestOptions = {}): Promise<TestResult> {
+  const found = findModels(paths);
+  const tested: Tested[] = [];
+  for (const file of found.files) tested.push(await testFile(file, options));
+
+  const errors = distinct([...found.errors, ...tested.flatMap((file) => file.errors)]);
+  const files = tested.map(({ file, expectations, stopped }) => ({
+    file,
+    expectations,
+    ...(stopped && { stopped }),
+  }));
+  const statuses = new Set(files.flatMap(({ expectations }) => expectations.map(({ status }) => status)));
+  if (files.some(({ stopped }) => stopped)) statuses.add("inconclusive");
+  if (statuses.size === 0 && errors.length === 0) {
+    const what = files.length === 0 ? ".mcheck file" : "'expect' line";
+    errors.push({
+      ...callProblem("no-expectation", `found no ${what} in ${paths.map((path) => `'${path}'`).join(", ")}`),
+      help: "a model states what to test in lines such as 'expect Machine.Property holds'",
+    });
+  }
+  const verdict =
+    errors.length > 0
+      ? "error"
+      : statuses.has("failed")
+        ? "violated"
+        : statuses.has("inconclusive")
+          ? "inconclusive"
+          : "holds";
+  return { version: 1, verdict, files, warnings: distinct(tested.flatMap((file) => file.warnings)), errors };
+}
+
+async function testFile(file: string, options: TestOptions): Promise<Tested> {
+  const nothing = { file, expectations: [], warnings: [], errors: [] };
+  if (options.signal?.aborted) return { ...nothing, stopped: askedStop(StopWord.Interrupt).message };
+  const order = {
+    file: resolve(file),
+    exact: options.save !== undefined,
+    watch: options.watch,
+    strict: options.strict,
+    once: options.timeout !== undefined,
+  };
+  let sheet: FileTestState | undefined;
+  do {
+    const request: TestRequest = { ...order, sheet };
+    const ending = await runJob<FileTestState, FileTestState>(
+      new URL("./job.js", import.meta.url),
+      request,
+      options,
+    );
+    if (ending.kind === "refused") return { ...nothing, errors: ending.errors };
+    if (ending.kind === "done") sheet = ending.answer;
+    else {
+      sheet = ending.draft ?? (sheet && { ...sheet, isFresh: true });
+      if (sheet === undefined) return { ...nothing, stopped: ending.stop.message };
+      advance(sheet, ending.stop);
+    }
+  } while (sheet.searches.length > 0 && !options.signal?.aborted);
+  if (options.save && !options.signal?.aborted) update(file, sheet, options.save);
+  return {
+    file,
+    expectations: sheet.entries.map(({ result }) => (options.strict ? strictly(result) : result)),
+    warnings: sheet.warnings,
+    errors: sheet.errors,
+  };
+}
+
+function strictly(result: ExpectationResult): ExpectationResult {
+  const { status, message, caveats } = result;
+  if (caveats === undefined || (status !== "passed" && status !== "updated")) return result;
+  return { ...result, status: "inconclusive", message: `${message}, but ${strictReason(caveats)}` };
+}
+
+function update(file: string, sheet: FileTestState, save: NonNullable<TestOptions["save"]>): void {
+  const stale = sheet.entries.filter(({ result }) => result.actual !== undefined);
+  if (stale.length === 0) return;
+  const figures = new Map(stale.map(({ figureAt, result }) => [figureAt as number, result.actual as number]));
+  try {
+    const bytes = withFigures(readFileSync(file), sheet.text, figures);
+    if (bytes === undefined) throw new Error(`'${file}' changed while it was tested, so it was not updated`);
+    save(file, bytes);
+  } catch (error) {
+    return void sheet.errors.push(callProblem("not-updated", (error as Error).message));
+  }
+  for (const entry of stale) entry.result = { ...entry.result, status: "updated", property: undefined };
+}
+
+/** A problem in a file comes up again in each file that imports it. */
+function distinct(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
+}

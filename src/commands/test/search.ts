@@ -1,0 +1,160 @@
+/** One search for several `expect` lines. Each is settled at the level where a search of its own would end. */
+import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { Instance } from "../../asm/semantics/instance.js";
+import { analysisOf } from "../../check/deciders.js";
+import { type Engine, Exploration, type SearchTask } from "../../check/explore.js";
+import type { PropertyResult, Stop } from "../../result/result.js";
+import { claimsTrace, counted, judge, judgeAnalysed, type Sight } from "./judge.js";
+import type { ExpectationStatus } from "./result.js";
+
+/** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
+const FIGURE_STATES = 200_000;
+/** And to this depth, since a level costs far more than a state. */
+const FIGURE_DEPTH = 10_000;
+
+interface Setting extends Pick<SearchTask, "strict" | "watch"> {
+  readonly instance: Instance;
+  readonly engine: Engine;
+  readonly exact: boolean;
+}
+
+export interface SearchListener {
+  tick(level: number, states: number): void;
+  /** A judgement that is not final may be replaced by a more exact one. */
+  judged(line: Expectation, judgement: ExpectationStatus, isFinal: boolean): void;
+}
+
+/** Undefined for a count of states, and for `WellDefined`. */
+export function propertyOf({ machine, claim }: Expectation): Property | undefined {
+  if (claim.kind === "states") return undefined;
+  const property = machine.properties.find(({ name }) => name === claim.property);
+  if (property === undefined && claim.property !== WELL_DEFINED)
+    throw new Error(`internal error: '${machine.name}' has no property '${claim.property}'`);
+  return property;
+}
+
+/** Whether the line's property is decided after the search, so that the end of the search says nothing of it. */
+export function isAnalysed(line: Expectation): boolean {
+  const property = propertyOf(line);
+  return property !== undefined && analysisOf(property) !== undefined;
+}
+
+/**
+ * The lines share a machine and `instance`; if one `isAnalysed`, they share its property and depth too. With `exact`, a true figure is sought however long that takes.
+ * Gives the reason, if the search ended before every line was final.
+ */
+export function searchFor(
+  lines: readonly Expectation[],
+  { instance, engine, exact, strict, watch }: Setting,
+  listener: SearchListener,
+): Stop | undefined {
+  if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict, watch }, listener);
+  const open = new Map(lines.map((line) => [line, propertyOf(line)]));
+  const failing = new Set<Expectation>();
+  const properties = [...new Set(open.values())].filter((property) => property !== undefined);
+  const interpreter = new Interpreter(instance, lines[0].machine);
+  const exploration = new Exploration({
+    interpreter,
+    properties,
+    strict,
+    watch,
+    keepGoing: true,
+    separateErrors: true,
+    withoutCaveats: !lines.some(({ claim }) => claim.kind === "holds"),
+  });
+  let extent: Sight = { depth: -1, states: 0, complete: false };
+
+  const settle = (): void => {
+    for (const [line, property] of open) {
+      const error = property && exploration.errorIn(property);
+      const scope = extent.complete ? "complete" : extent.depth === line.depth ? "depth" : undefined;
+      const result =
+        line.claim.kind === "states"
+          ? exploration.resultOf(undefined)
+          : exploration.resultIfEnded(property, scope);
+      const ruling = judge(line, { ...extent, property: result, error });
+      if (ruling === undefined) continue;
+      const { isFinal, ...judgement } = ruling;
+      const patience = Math.max(
+        FIGURE_STATES,
+        line.claim.kind === "states" ? 2 * line.claim.states.value : 0,
+      );
+      if (isFinal || (!exact && (extent.states > patience || extent.depth >= FIGURE_DEPTH))) {
+        open.delete(line);
+        listener.judged(line, qualified(line, judgement, result, exploration), true);
+        if (property && ![...open.values()].includes(property)) exploration.abandon(property);
+      } else if (!failing.has(line)) {
+        failing.add(line);
+        listener.judged(line, judgement, false);
+      }
+    }
+  };
+
+  exploration.run(engine, {
+    tick: listener.tick,
+    level: () => {},
+    isEnough(depth, size) {
+      extent = { depth, states: extent.states + size, complete: size === 0 };
+      settle();
+      return open.size === 0;
+    },
+  });
+  // A level that was cut short may still have given a trace.
+  settle();
+  return open.size === 0 ? undefined : (exploration.standing.end as Stop);
+}
+
+function analyseFor(
+  lines: readonly Expectation[],
+  { instance, engine, strict, watch }: Setting,
+  listener: SearchListener,
+): Stop | undefined {
+  const [{ machine, depth }] = lines;
+  const property = propertyOf(lines[0]) as Property;
+  const exploration = new Exploration({
+    interpreter: new Interpreter(instance, machine),
+    properties: [property],
+    depth,
+    strict,
+    watch,
+    keepGoing: true,
+    separateErrors: true,
+  });
+  exploration.run(engine, {
+    tick: listener.tick,
+    level: () => {},
+    isEnough: () => exploration.resultOf(property).verdict === "violated",
+  });
+  const result = exploration.resultOf(property);
+  if (result.stopped !== undefined && result.stopped !== "depth")
+    return { reason: result.stopped, message: result.reason as string };
+  for (const line of lines) {
+    const judgement = judgeAnalysed(line, result, exploration.errorIn(property));
+    listener.judged(line, qualified(line, judgement, result, exploration), true);
+  }
+  return undefined;
+}
+
+/** Adds what a reader should know about a pass. */
+function qualified(
+  line: Expectation,
+  plain: ExpectationStatus,
+  { verdict, caveats }: PropertyResult,
+  exploration: Exploration,
+): ExpectationStatus {
+  const { claim } = line;
+  const judgement = {
+    ...plain,
+    ...(claim.kind === "holds" && verdict === "holds" && caveats && { caveats }),
+  };
+  if (judgement.status !== "passed") return judgement;
+  if (claim.kind !== "states" && claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin"))
+    return judgement;
+  const { cuts } = exploration;
+  // A step that fails has no successor, so a pass says nothing of what would have followed it.
+  const { trace, failure } = exploration.resultOf(undefined);
+  const warning =
+    trace && `${WELL_DEFINED} is violated in ${counted(trace.steps.length, "step")}: ${failure?.message}`;
+  return { ...judgement, ...(warning && { warning }), ...(cuts.length > 0 && { cuts }) };
+}

@@ -1,0 +1,61 @@
+/** One thread's work on the jobs of searches on disk. */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { createMemory } from "../threads/shared-memory.js";
+import type { PortableSpec, TablesFactory } from "../system.js";
+import { StateBlock } from "./block.js";
+import { Deduplicator } from "./deduplicator.js";
+import { Expander, type Room } from "./expander.js";
+import { outputOf, readLayout, type DiskTask } from "./layout.js";
+
+/** Larger tables would save little writing, and miss the processor's caches more. */
+const MAX_INDEX_SLOTS = 1 << 26;
+const MAX_ARENA_WORDS = 1 << 29;
+
+export class DiskWorker {
+  private readonly room: Room;
+  private open:
+    { readonly folder: string; readonly expander: Expander; readonly deduplicator: Deduplicator } | undefined;
+
+  /** `budget` is in bytes. A fifth of it is kept back for what a single state may add to a table that is nearly full. */
+  constructor(private readonly budget: number) {
+    const memory = createMemory(budget, new Int32Array(1));
+    this.room = {
+      memory,
+      arenaWords: Math.min(Math.floor((0.4 * budget) / 4), MAX_ARENA_WORDS, memory.arena.byteLength / 4),
+      indexSlots: Math.min(
+        2 ** Math.floor(Math.log2((0.2 * budget) / 4)),
+        MAX_INDEX_SLOTS,
+        memory.index.byteLength / 4,
+      ),
+      tableBytes: 0.2 * budget,
+    };
+  }
+
+  /** Throws a `Halt` if the job cannot be done. `specOf` is asked for a folder other than the last one. */
+  async run(folder: string, task: DiskTask, specOf: () => Promise<PortableSpec>): Promise<void> {
+    if (existsSync(join(folder, outputOf(task)))) return;
+    if (this.open?.folder !== folder) {
+      const spec = await specOf();
+      const { createTables } = (await import(spec.module)) as { createTables: TablesFactory };
+      const layout = readLayout(folder, spec);
+      const blocks = { input: new StateBlock(layout), output: new StateBlock(layout) };
+      const expander = new Expander(
+        folder,
+        layout,
+        spec,
+        createTables(spec.data, this.budget),
+        this.room,
+        blocks,
+      );
+      this.open = { folder, expander, deduplicator: new Deduplicator(folder, layout, this.room, blocks) };
+    }
+    const { open } = this;
+    // A job that fails may leave the system in the middle of a step.
+    this.open = undefined;
+    if (task.kind === "expand") open.expander.expand(task);
+    else if (task.kind === "precede") open.expander.precede(task);
+    else open.deduplicator.run(task);
+    this.open = open;
+  }
+}

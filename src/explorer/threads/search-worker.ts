@@ -1,0 +1,233 @@
+import { RecentInputChoices } from "../input-choices.js";
+import { charge, Control, type SharedMemory } from "./shared-memory.js";
+import { appendRange, type Ranges, StateStore } from "../store.js";
+import {
+  Halt,
+  type Host,
+  pinnedWords,
+  type SystemFactory,
+  type SystemSpec,
+  type TransitionSystem,
+} from "../system.js";
+
+/** Work on stored states, which threads share chunk by chunk. */
+export type WorkerTask = { readonly chunks: Ranges } & (
+  | { readonly kind: "expand"; readonly watched: Uint8Array }
+  | { readonly kind: "precede"; readonly target: Int32Array }
+);
+
+/** The least state, by content, in which a check fired. */
+export interface Hit {
+  readonly check: number;
+  readonly state: Int32Array;
+  /** Whether it fired on a step from the state, rather than in it. */
+  readonly onStep: boolean;
+}
+
+/** One thread's share of a job's outcome. */
+export interface WorkerReport {
+  readonly fresh: Ranges;
+  /** For `precede`, at most one, whose `check` is the step's label. */
+  readonly hits: readonly Hit[];
+  readonly counts: Float64Array;
+  /** Milliseconds spent on making and inspecting states. */
+  readonly busy: number;
+  readonly halt?: { readonly reason: Halt["reason"]; readonly message: string };
+}
+
+/** Puts some states in `current`, one after another, and calls `visit` for each. */
+export type StateSource = (visit: () => void) => void;
+
+const FOUND = Symbol("found");
+
+/** What one thread does in a search, with its own copy of the system. */
+export class SearchWorker {
+  readonly store: StateStore;
+  readonly system: TransitionSystem;
+  private readonly host: Host;
+  private readonly hits = new Map<number, Hit>();
+  private readonly junctions = new RecentInputChoices();
+  private fresh: Ranges = [];
+  private onStep = false;
+  private busy = 0;
+  private halt: WorkerReport["halt"];
+
+  constructor(
+    private readonly memory: SharedMemory,
+    spec: SystemSpec,
+    factory: SystemFactory,
+  ) {
+    const arrays = {
+      current: pinnedWords(spec.width),
+      next: pinnedWords(spec.width),
+      counts: new Float64Array(new ArrayBuffer(8 * spec.counters)),
+    };
+    const watched = new Uint8Array(new ArrayBuffer(spec.checks));
+    this.store = new StateStore(memory, spec, arrays);
+    this.host = {
+      ...arrays,
+      watched,
+      emit: this.store.kernel.emit,
+      flag: (check) => {
+        if (watched[check] === 0) return;
+        this.junctions.forgetLast();
+        this.record(check);
+      },
+      junctions: this.junctions,
+      charge: (bytes) => charge(memory, bytes),
+    };
+    this.system = factory(spec.data, this.host);
+  }
+
+  /** A copy of a stored state. */
+  stateAt(id: number): Int32Array {
+    this.store.kernel.inspect(id, id + 1, () => {}, false);
+    return this.host.current.slice();
+  }
+
+  start(watched: Uint8Array): WorkerReport {
+    this.host.watched.set(watched);
+    this.produce(() => this.system.start(), true);
+    return this.report();
+  }
+
+  /** Takes chunks until none is left, calling `between` after each. */
+  work(job: WorkerTask, between?: () => void): WorkerReport {
+    const { control } = this.memory;
+    while (this.halt === undefined) {
+      const at = 2 * Atomics.add(control, Control.NextChunk, 1);
+      if (at >= job.chunks.length) break;
+      const source: StateSource = (visit) =>
+        this.store.kernel.expand(job.chunks[at], job.chunks[at + 1], visit);
+      if (job.kind === "precede") this.precedeFrom(source, job.target);
+      else this.expandFrom(source, job.watched);
+      between?.();
+    }
+    return this.report();
+  }
+
+  expandFrom(source: StateSource, watched: Uint8Array): void {
+    this.prepare(watched);
+    this.produce(() => source(this.system.expand), false);
+  }
+
+  /** Looks for the least state that has a step to `target`. */
+  precedeFrom(source: StateSource, target: Int32Array): void {
+    this.prepare(undefined);
+    this.attempt(() => this.precede(source, target));
+  }
+
+  /** Forgets all states, for a lane that has its memory to itself. */
+  clear(): void {
+    this.store.clear();
+    this.junctions.clear();
+  }
+
+  get current(): Int32Array {
+    return this.host.current;
+  }
+
+  get isHalted(): boolean {
+    return this.halt !== undefined;
+  }
+
+  private prepare(watched: Uint8Array | undefined): void {
+    this.junctions.isOn = watched !== undefined;
+    if (watched) this.host.watched.set(watched);
+    else this.host.watched.fill(0);
+    // Tells the kernel that the start states are over.
+    this.store.kernel.expand(0, 0, this.system.expand);
+  }
+
+  /** Inspects new states while they are still in the cache, also those found just before a halt. */
+  private produce(emitStates: () => void, isStart: boolean): void {
+    const began = performance.now();
+    this.onStep = true;
+    this.attempt(() => {
+      emitStates();
+      this.store.flush();
+    });
+    this.onStep = false;
+    const fresh = this.store.takeFresh();
+    for (let i = 0; i < fresh.length; i += 2) {
+      appendRange(this.fresh, fresh[i], fresh[i + 1]);
+      this.attempt(() => this.store.kernel.inspect(fresh[i], fresh[i + 1], this.system.inspect, isStart));
+    }
+    this.busy += performance.now() - began;
+  }
+
+  private precede(source: StateSource, target: Int32Array): void {
+    const { current } = this.host;
+    const { kernel } = this.store;
+    let best: Hit | undefined = this.hits.get(0);
+    const look = (): void => {
+      const label = kernel.find(target);
+      if (label < 0) return;
+      this.hits.set(0, (best = { check: label, state: current.slice(), onStep: true }));
+      throw FOUND;
+    };
+    this.store.diversion = look;
+    try {
+      source(() => {
+        if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
+        // A search that halted can have left steps behind.
+        kernel.find(target);
+        try {
+          this.system.expand();
+          look();
+        } catch (thrown) {
+          if (thrown !== FOUND) throw thrown;
+        }
+      });
+    } finally {
+      this.store.diversion = undefined;
+    }
+  }
+
+  private record(check: number): void {
+    const { current } = this.host;
+    const best = this.hits.get(check);
+    if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
+    this.hits.set(check, { check, state: current.slice(), onStep: this.onStep });
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      action();
+    } catch (thrown) {
+      const { reason, message } = this.system.explain(thrown) ?? asHalt(thrown);
+      this.halt ??= { reason, message };
+      Atomics.store(this.memory.control, Control.Halted, 1);
+    }
+  }
+
+  /** What has been found since the last report. */
+  report(): WorkerReport {
+    const report = {
+      fresh: this.fresh,
+      hits: [...this.hits.values()],
+      counts: this.host.counts.slice(),
+      busy: this.busy,
+      halt: this.halt,
+    };
+    this.busy = 0;
+    this.fresh = [];
+    this.hits.clear();
+    this.host.counts.fill(0);
+    this.halt = undefined;
+    return report;
+  }
+}
+
+export function asHalt(thrown: unknown): Halt {
+  if (thrown instanceof Halt) return thrown;
+  const message = thrown instanceof Error ? thrown.message : String(thrown);
+  if (thrown instanceof RangeError && /allocation failed/.test(message)) {
+    return new Halt("memory", "the machine has no memory to spare");
+  }
+  return new Halt("crash", message.startsWith("internal error") ? message : `internal error: ${message}`);
+}
+
+export async function loadFactory(spec: SystemSpec): Promise<SystemFactory> {
+  return ((await import(spec.module)) as { createSystem: SystemFactory }).createSystem;
+}

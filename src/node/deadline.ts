@@ -1,0 +1,26 @@
+import { createContext, Script } from "node:vm";
+import { LimitError } from "../asm/core/source.js";
+
+const context = createContext({ work: undefined });
+const call = new Script("work()");
+
+/**
+ * The result of `work`, or undefined if it takes too long or meets a limit. A script's timeout stops whatever the
+ * script calls, so the interpreter need not poll, and a session keeps its objects on the screen's thread.
+ */
+export function within<T>(milliseconds: number, work: () => T): { readonly value: T } | undefined {
+  context.work = work;
+  try {
+    return { value: call.runInContext(context, { timeout: Math.max(1, Math.ceil(milliseconds)) }) as T };
+  } catch (error) {
+    const isLate = (error as NodeJS.ErrnoException).code === "ERR_SCRIPT_EXECUTION_TIMEOUT";
+    if (isLate || error instanceof LimitError || error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/** Gives each of a series of tasks at most `each` milliseconds, and little more than `total` to them all. */
+export function sharing(total: number, each: number): () => number {
+  const end = performance.now() + total;
+  return () => Math.min(each, Math.max(each / 10, end - performance.now()));
+}

@@ -1,0 +1,216 @@
+/** Where a search's files are, and whose they are. */
+import { createHash, randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
+import type { DiagnosticCode } from "../../asm/core/codes.js";
+import type { Bundle } from "../../asm/source/bundle.js";
+import { ModelError } from "../../asm/core/source.js";
+import { io, ownFiles, readRecord, removeFiles, writeRecord } from "../../explorer/disk/files.js";
+import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
+import { StateReader } from "../../explorer/disk/state-file.js";
+import { Halt } from "../../explorer/system.js";
+import type { CheckOptions } from "../../result/options.js";
+import { type ParamRecord, valueText } from "../../check/params.js";
+
+/** All that decides the states and findings of a search. */
+export interface Fingerprint extends ParamRecord {
+  /** A hash of its files' texts. */
+  readonly model: string;
+  readonly machines: readonly { readonly name: string; readonly properties: readonly string[] }[];
+  readonly symmetry: boolean;
+}
+
+/** How the params of a saved search of the same model compare with today's. */
+export type ParamMatch = "same" | "other" | "ambiguous";
+
+/** The `search.json` of a search's folder. */
+export interface SearchRecord {
+  readonly fingerprint: Fingerprint;
+  readonly bundle: Bundle;
+}
+
+/** A machine's `Layout.about`. */
+export type About = Fingerprint["machines"][number] & { readonly symmetry: boolean };
+
+/** The one file that lies directly in a checkpoint's folder. */
+interface Pointer {
+  readonly fingerprint: Fingerprint;
+  /** The name of the search's folder: beside this file, or in the store of a cluster. */
+  readonly search: string;
+  readonly isInStore: boolean;
+}
+
+export const SEARCH_FILE = "search.json";
+const POINTER_FILE = "mcheck-checkpoint.json";
+export const SEARCH_FOLDER = /^mcheck-[0-9a-f]{12}-[0-9a-f]{12}$/;
+
+export function digest(content: unknown, length = 64): string {
+  return createHash("sha256").update(JSON.stringify(content)).digest("hex").slice(0, length);
+}
+
+export function machineFolder(search: string, machine: string): string {
+  return join(search, `machine-${digest(machine, 12)}`);
+}
+
+export interface Place {
+  readonly folder: string;
+  readonly isNew: boolean;
+  /** The folder of a saved search that is repeated, because its record does not tell its namesake params apart. */
+  readonly repeats?: string;
+}
+
+/** Finds the folder of a search to resume, or makes one. Throws a `ModelError` if it cannot be used. */
+export function openPlace(
+  record: SearchRecord,
+  options: Pick<CheckOptions, "spill" | "checkpoint" | "store" | "resume">,
+  compareParams: (saved: ParamRecord) => ParamMatch,
+): Place {
+  const { spill, checkpoint, store, resume } = options;
+  const { fingerprint } = record;
+  const root = (store ?? checkpoint ?? spill) as string;
+  const prefix = `mcheck-${digest(fingerprint, 12)}-`;
+  const difference = (saved: Fingerprint): Difference | undefined =>
+    differenceOf(saved, fingerprint, compareParams);
+  return refusing(() => {
+    for (const folder of [root, checkpoint ?? root])
+      io("write", folder, () => mkdirSync(folder, { recursive: true }));
+    const found = checkpoint
+      ? pointedAt(checkpoint, difference, options)
+      : resume
+        ? latestIn(root, prefix, difference)
+        : undefined;
+    // Only searching again can tell whether such states belong to today's values, so the search starts beside them.
+    const recorded = found && fingerprintIn(join(root, found));
+    const repeats = recorded && compareParams(recorded) === "ambiguous" ? join(root, found) : undefined;
+    const saved = repeats ? undefined : found;
+    const name = saved ?? prefix + randomBytes(6).toString("hex");
+    const folder = join(root, name);
+    const isNew = !existsSync(join(folder, SEARCH_FILE));
+    if (checkpoint && !saved)
+      writeRecord(
+        join(checkpoint, POINTER_FILE),
+        { fingerprint, search: name, isInStore: store !== undefined } satisfies Pointer,
+        { isDurable: true },
+      );
+    if (saved) verify(folder);
+    io("write", folder, () => mkdirSync(folder, { recursive: true }));
+    if (isNew) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: true });
+    return { folder, isNew, repeats };
+  });
+}
+
+/** Before a search begins, trouble with its files is a mistake in the call. */
+export function refusing<T>(action: () => T, help?: string): T {
+  try {
+    return action();
+  } catch (thrown) {
+    if (!(thrown instanceof Halt) || thrown.reason !== "storage") throw thrown;
+    throw new ModelError([{ code: "storage", message: thrown.message, help }]);
+  }
+}
+
+function refuse(code: DiagnosticCode, message: string, help: string): never {
+  throw new ModelError([{ code, message, help }]);
+}
+
+function pointedAt(
+  checkpoint: string,
+  differenceFrom: (saved: Fingerprint) => Difference | undefined,
+  { resume, store }: Pick<CheckOptions, "resume" | "store">,
+): string | undefined {
+  const path = join(checkpoint, POINTER_FILE);
+  if (!existsSync(path)) return undefined;
+  if (!resume)
+    refuse(
+      "checkpoint-exists",
+      `'${checkpoint}' holds a checkpoint already`,
+      "go on from it with --resume, or give another folder",
+    );
+  const pointer = readRecord<Pointer>(path);
+  const difference = differenceFrom(pointer.fingerprint);
+  if (difference)
+    refuse(
+      "other-checkpoint",
+      `the checkpoint in '${checkpoint}' is ${difference}`,
+      "run the command that made it, or give another folder",
+    );
+  if (pointer.isInStore !== (store !== undefined)) {
+    const help = pointer.isInStore ? "give the same --cluster and --store" : "resume it without --cluster";
+    refuse(
+      "other-checkpoint",
+      `the checkpoint in '${checkpoint}' has its states ${pointer.isInStore ? "in a cluster's store" : "with it"}`,
+      help,
+    );
+  }
+  return basename(pointer.search);
+}
+
+/** How a saved search differs from today's, in words that follow "the checkpoint is". */
+type Difference = string;
+
+function differenceOf(
+  saved: Fingerprint,
+  now: Fingerprint,
+  compareParams: (saved: ParamRecord) => ParamMatch,
+): Difference | undefined {
+  if (saved.model !== now.model) return "of another model, or of another text of this one";
+  const params = compareParams(saved);
+  const settings = Object.entries(saved.params)
+    .map(([name, value]) => `${name}=${valueText(value)}`)
+    .join(" ");
+  if (params === "other") return `for other parameters: ${settings}`;
+  if (JSON.stringify(saved.machines) !== JSON.stringify(now.machines)) {
+    const machines = saved.machines.map(({ name, properties }) => `${name} (${properties.join(", ")})`);
+    return `for other machines or properties: ${machines.join(", ")}`;
+  }
+  if (saved.symmetry !== now.symmetry) return `of a search ${saved.symmetry ? "with" : "without"} --symmetry`;
+  return undefined;
+}
+
+/** The newest search in the store that can be resumed. */
+function latestIn(
+  store: string,
+  prefix: string,
+  differenceFrom: (saved: Fingerprint) => Difference | undefined,
+): string | undefined {
+  const changed = (name: string): number =>
+    statSync(join(store, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  // One search can have several prefixes, since its params can be recorded in several ways.
+  const isSame = (name: string): boolean => {
+    const fingerprint = fingerprintIn(join(store, name));
+    return fingerprint ? differenceFrom(fingerprint) === undefined : name.startsWith(prefix);
+  };
+  const names = io("read", store, () => readdirSync(store)).filter((name) => SEARCH_FOLDER.test(name));
+  return names.sort((a, b) => changed(b) - changed(a)).find(isSame);
+}
+
+/** A store is shared, so another search's folder may be half made or damaged. */
+function fingerprintIn(folder: string): Fingerprint | undefined {
+  try {
+    return readRecord<SearchRecord>(join(folder, SEARCH_FILE)).fingerprint;
+  } catch (thrown) {
+    if (thrown instanceof Halt) return undefined;
+    throw thrown;
+  }
+}
+
+/** Reads every file, so that no damage shows hours later, and removes what a killed search left half written. */
+function verify(folder: string): void {
+  const files = ownFiles(folder);
+  removeFiles(files.filter((path) => path.endsWith(".tmp")));
+  const layouts = new Map<string, FolderLayout>();
+  refusing(() => {
+    for (const path of files.filter((file) => file.endsWith(".json"))) {
+      const content = readRecord(path);
+      if (basename(path) === FILES.layout) layouts.set(join(path, "../../check"), content as FolderLayout);
+    }
+    for (const path of files.filter((file) => file.endsWith(".states"))) {
+      const layout = layouts.get(join(path, "../../check"));
+      if (layout) StateReader.open(path, layout.id, (reader) => Array.from(reader.blocks(), () => 0));
+    }
+  }, "restore that file, or delete it: --resume then goes on from the last level that is whole");
+  // Without its layout, nothing in a machine's folder can be read.
+  removeFiles(
+    files.filter((path) => basename(path) !== SEARCH_FILE && !layouts.has(join(path, "../../check"))),
+  );
+}

@@ -1,0 +1,105 @@
+/** A compiled machine as a system whose states can leave the process. */
+import { createHash } from "node:crypto";
+import { maskOf, positionOf } from "../../asm/compile/layout.js";
+import { Flattener, isReference } from "../../asm/compile/runtime/flat.js";
+import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
+import type { Shape } from "../../asm/compile/shape.js";
+import type { Own } from "../../explorer/disk/search.js";
+import type { PortableSpec, HeapReference } from "../../explorer/system.js";
+import { caveatSource } from "../../check/caveats/index.js";
+import { isSearched } from "../../check/deciders.js";
+import type { SearchTask } from "../../check/explore.js";
+import { type SearchPlan, planSearch } from "../../check/plan.js";
+import { reduced, type SystemData } from "../../check/system.js";
+import type { TablesData } from "./tables.js";
+
+/** Room for the initial values. */
+const PLAN_BYTES = 1 << 28;
+
+export function portableSpec({
+  interpreter,
+  properties,
+  symmetry,
+}: Pick<SearchTask, "interpreter" | "properties" | "symmetry">): PortableSpec {
+  const memory = createHeapMemory(PLAN_BYTES);
+  const { observations } = caveatSource(interpreter, properties);
+  const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {}, { observations });
+  const spec = symmetry ? reduced(plan.spec) : plan.spec;
+  const kinds = kindsOf(plan);
+  const references: HeapReference[] = [];
+  const fields = [...plan.layout.fields.values()].flatMap((field) =>
+    Array.from({ length: field.bits === 0 ? 0 : field.count }, (_, i) => {
+      const bits = { ...positionOf(field, i), mask: maskOf(field.bits) };
+      return isReference(field.shape)
+        ? { ...bits, reference: references.push({ ...bits, kind: kinds.indexOf(field.shape) }) - 1 }
+        : bits;
+    }),
+  );
+  const data: TablesData = {
+    ...(spec.data as SystemData),
+    heap: new Heap(memory, () => {}).snapshot(),
+    kinds,
+  };
+  return {
+    ...spec,
+    module: new URL("./tables.js", import.meta.url).href,
+    data,
+    references,
+    fields,
+    signature: signatureOf(plan),
+    observed: observedBy(plan),
+  };
+}
+
+/** For the states of a plan, whose references are to this heap. */
+export function ownTables(plan: SearchPlan, heap: HeapMemory, charge: (bytes: number) => void): Own {
+  const flattener = new Flattener(kindsOf(plan), new Heap(heap, charge));
+  return {
+    flatten: (...args) => flattener.flatten(...args),
+    restore: (...args) => flattener.restore(...args),
+    compare: (a, b) => plan.states.compare(a, b),
+  };
+}
+
+function kindsOf({ layout }: SearchPlan): Shape[] {
+  return [...new Set([...layout.fields.values()].map(({ shape }) => shape))].filter(isReference);
+}
+
+/** A deadlock gives only a note, which is not worth expanding a saved level again. It is always the first observation. */
+function observedBy({ observations }: SearchPlan): string | undefined {
+  const places = observations.flatMap((observation) => {
+    if (observation.on === "deadlock") return [];
+    const { span } = "condition" in observation ? observation.condition : observation.bound;
+    return [[observation.on, span.start, span.end]];
+  });
+  return places.length === 0 ? undefined : createHash("sha256").update(JSON.stringify(places)).digest("hex");
+}
+
+/** Covers all that gives the numbers in a search's files their meaning, and nothing else that the compiler decides. */
+function signatureOf({ layout, findings, cuts }: SearchPlan): string {
+  const outline = (shape: Shape): unknown => {
+    if (shape.kind === "int") return [shape.low, shape.high];
+    if (shape.kind === "data")
+      return [
+        shape.packed,
+        shape.variants.map((parts) => parts.map((part) => (part === shape ? "self" : outline(part)))),
+      ];
+    return shape.kind === "never" ? null : [shape.kind, shape.packed, outline(shape.element)];
+  };
+  const fields = [...layout.fields].map(([{ name }, { shape, count, bits, word, shift }]) => [
+    name,
+    outline(shape),
+    count,
+    bits,
+    word,
+    shift,
+  ]);
+  const checks = findings.map((finding) =>
+    Object.entries(finding)
+      .map(([key, value]) => `${key} ${typeof value === "string" ? value : value.name}`)
+      .sort(),
+  );
+  return createHash("sha256")
+    .update(JSON.stringify([fields, checks, cuts.map(({ name }) => name)]))
+    .digest("hex");
+}

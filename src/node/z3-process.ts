@@ -1,0 +1,70 @@
+/** The entry point of the solver's process, and the only module that loads Z3. */
+import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model } from "z3-solver";
+import type { SolverAnswer, Constants, SolverQuery } from "../prover/smt/solver.js";
+
+// Z3's threads would keep the process alive, and `exit` waits for them.
+const die = (): void => void process.kill(process.pid, "SIGKILL");
+process.on("disconnect", die).on("uncaughtException", die);
+// Ctrl-C reaches the whole process group, and the parent decides what it means.
+process.on("SIGINT", () => undefined);
+
+const { Z3 } = await init();
+
+async function answer({ script, milliseconds, effort }: SolverQuery): Promise<SolverAnswer> {
+  // A context of its own makes an answer independent of the queries before it.
+  const config = Z3.mk_config();
+  Z3.set_param_value(config, "timeout", String(milliseconds));
+  if (effort !== undefined) Z3.set_param_value(config, "rlimit", String(effort));
+  const context = Z3.mk_context(config);
+  Z3.del_config(config);
+  const solver = Z3.mk_simple_solver(context);
+  Z3.solver_inc_ref(context, solver);
+  try {
+    // Z3 reads on after an error, and would answer for what is left of the script.
+    Z3.solver_from_string(context, solver, script);
+    const refusal = errorOf(context);
+    if (refusal) return refusal;
+    const outcome = await Z3.solver_check(context, solver);
+    const failure = errorOf(context);
+    if (failure) return failure;
+    if (outcome === Z3_lbool.Z3_L_FALSE) return { kind: "unsat" };
+    if (outcome === Z3_lbool.Z3_L_TRUE)
+      return { kind: "sat", constants: constantsOf(context, Z3.solver_get_model(context, solver)) };
+    const isLate =
+      effort === undefined && /timeout|canceled/.test(Z3.solver_get_reason_unknown(context, solver));
+    return { kind: "unknown", reason: isLate ? "the solver ran out of time" : "the solver gave up" };
+  } finally {
+    Z3.solver_dec_ref(context, solver);
+    Z3.del_context(context);
+  }
+}
+
+function errorOf(context: Z3_context): SolverAnswer | undefined {
+  const code = Z3.get_error_code(context);
+  if (code === Z3_error_code.Z3_OK) return undefined;
+  const [message] = Z3.get_error_msg(context, code).trim().split("\n");
+  return { kind: "unknown", reason: `the solver reported an error: ${message}` };
+}
+
+function constantsOf(context: Z3_context, model: Z3_model): Constants {
+  Z3.model_inc_ref(context, model);
+  const constants = new Map<string, number | boolean>();
+  for (let i = 0; i < Z3.model_get_num_consts(context, model); i++) {
+    const declaration = Z3.model_get_const_decl(context, model, i);
+    const name = Z3.get_symbol_string(context, Z3.get_decl_name(context, declaration));
+    const value = Z3.model_get_const_interp(context, model, declaration);
+    if (!value) continue;
+    const truth = Z3.get_bool_value(context, value);
+    if (truth !== Z3_lbool.Z3_L_UNDEF) constants.set(name, truth === Z3_lbool.Z3_L_TRUE);
+    else if (Z3.is_numeral_ast(context, value))
+      constants.set(name, Number(Z3.get_numeral_string(context, value)));
+  }
+  Z3.model_dec_ref(context, model);
+  return constants;
+}
+
+process.on("message", (question: SolverQuery) => {
+  answer(question).then((reply) => process.send?.(reply), die);
+});
+if (process.connected) process.send?.("ready");
+else die();

@@ -1,0 +1,526 @@
+/** Statements as terms. It follows the interpreter's executor, but takes all branches at once. */
+import { type Checked, clauseOf } from "../../../asm/core/clause.js";
+import type { Clause, Expr, Pattern } from "../../../asm/core/expr.js";
+import type { Channel, Variable } from "../../../asm/core/model.js";
+import { assertNever, type Span } from "../../../asm/core/source.js";
+import type { Block, Label, Stmt } from "../../../asm/core/stmt.js";
+import { escapesFrom, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
+import { exists, forall } from "../../smt/quantifiers.js";
+import { and, any, FALSE, implies, int, lt, not, or, sub, type SmtTerm, TRUE } from "../../smt/term.js";
+import {
+  asSeq,
+  bagOf,
+  setOf,
+  difference,
+  equalAll,
+  fits,
+  firstOf,
+  intOf,
+  isFinite,
+  listOf,
+  located,
+  member,
+  membersOf,
+  merge,
+  refuse,
+  slice,
+  type Sym,
+  SymFrame,
+  type Translator,
+  Untranslatable,
+} from "../values/index.js";
+import { memoised, type SymStore } from "./store.js";
+import type { Chooser } from "./choices.js";
+import { partAt, type SymSelector, typeAt } from "./places.js";
+import { type SymWrite, SymWrites } from "./writes.js";
+
+type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
+
+/** Where a statement stands. */
+interface Context {
+  readonly frame: SymFrame;
+  /** What updates are made to: within a `seq`, with the earlier stages stored. */
+  readonly store: SymStore;
+  /** The conditions of the branches and rounds around it. */
+  readonly path: SmtTerm;
+  /** The variables of the loops over open types around it. */
+  readonly scope: readonly SmtTerm[];
+}
+
+/** An escape that nothing has taken yet. Its guard is true if the run is making it. */
+interface Escape {
+  readonly label: Label;
+  readonly guard: SmtTerm;
+  readonly value: Sym;
+}
+
+/** A clause of a contract. Its guard is true if the run breaks it, even if the run later meets an error. */
+export interface ClauseViolation {
+  readonly clause: Checked;
+  readonly guard: SmtTerm;
+  /** The clause is broken by an error. The step fails, though the run also goes on. */
+  readonly errs: SmtTerm;
+}
+
+/** A stage of a `seq`. Gives the names that are bound at its end, unless no run gets there. */
+type Stage = (context: Context) => SymFrame | undefined;
+
+/** A loop is unrolled, up to this many rounds. */
+const MAX_ROUNDS = 64;
+
+/** One run of a body. */
+export class SymExecution {
+  /** No `require`, choice or error has ended it. */
+  alive = TRUE;
+  /** An error has ended it. A loop over an open type has no order, so this counts an error in any of its rounds. */
+  error = FALSE;
+  /** It fails if it gets to its end. */
+  fault = FALSE;
+  writes: SymWrite[] = [];
+  sent: SymWrite[] = [];
+  breaches: ClauseViolation[] = [];
+  /** What queues and bags still hold, for those that were received from. */
+  readonly remaining = new Map<Variable, SymStore>();
+  private escapes: Escape[] = [];
+
+  constructor(
+    private readonly translator: Translator,
+    private readonly chooser: Chooser,
+    private readonly before: SymStore,
+  ) {}
+
+  /** An error has ended it, or has broken a clause on the way. */
+  get errs(): SmtTerm {
+    return any([this.error, ...this.breaches.map(({ errs }) => errs)]);
+  }
+
+  execute(body: Block, frame: SymFrame): this {
+    this.block(body, { frame, store: this.before, path: TRUE, scope: [] });
+    return this;
+  }
+
+  /** Gives the names that are bound at its end, unless no run gets there. */
+  private block(block: Block, context: Context): SymFrame | undefined {
+    let { frame } = context;
+    for (const stmt of block) {
+      const inner = this.unescaped({ ...context, frame });
+      if (inner.path === FALSE || this.alive === FALSE) return undefined;
+      const next = located(stmt.span, () => this.statement(stmt, inner));
+      if (next === undefined) return undefined;
+      frame = next;
+    }
+    return frame;
+  }
+
+  /** The context for the runs that are not escaping. */
+  private unescaped(context: Context): Context {
+    if (this.escapes.length === 0) return context;
+    return { ...context, path: and(context.path, not(any(this.escapes.map(({ guard }) => guard)))) };
+  }
+
+  private statement(stmt: Stmt, context: Context): SymFrame | undefined {
+    const { frame, path } = context;
+    switch (stmt.kind) {
+      case "let":
+        return frame.fork().bind(stmt.local, this.value(stmt.value, context));
+      case "require":
+      case "assert": {
+        const test = this.test(stmt.condition, context);
+        if (stmt.kind === "require") this.require(test.holds, context);
+        else this.fail(not(test.holds), context);
+        return test.holds === FALSE ? undefined : test.frame;
+      }
+      case "choose":
+        return this.choose(stmt.pattern, this.value(stmt.domain, context), context)?.frame;
+      case "if": {
+        const test = this.test(stmt.condition, context);
+        const clause = clauseOf(stmt);
+        if (stmt.checks && clause) {
+          const guard = and(this.alive, path, not(test.holds));
+          const { error } = this.translator.evaluate(clause, frame.fork());
+          this.breaches.push({ clause: stmt.checks, guard, errs: and(guard, error) });
+        }
+        this.block(stmt.then, { ...context, frame: test.frame, path: and(path, test.holds) });
+        this.block(stmt.else, { ...context, path: and(path, not(test.holds)) });
+        return frame;
+      }
+      case "match": {
+        const subject = this.value(stmt.subject, context);
+        let unmatched = path;
+        for (const { pattern, body } of stmt.arms) {
+          if (unmatched === FALSE) break;
+          const arm = this.match(pattern, subject, { ...context, path: unmatched });
+          this.block(body, { ...context, frame: arm.frame, path: and(unmatched, arm.holds) });
+          unmatched = and(unmatched, not(arm.holds));
+        }
+        return frame;
+      }
+      case "forall":
+        if (escapesFrom(stmt.body).size > 0) refuse("a forall that may end early");
+        this.rounds(stmt.clauses, stmt.body, context);
+        return frame;
+      case "seq":
+        return this.sequentially(
+          stmt.stages.map((stage) => (inner) => this.block(stage, inner)),
+          stmt.locals,
+          context,
+        );
+      case "loop":
+        this.sequentially(this.unrolled(stmt, context), stmt.locals, context);
+        return frame;
+      case "escape":
+        this.escapes.push({ label: stmt.label, guard: path, value: this.value(stmt.value, context) });
+        return undefined;
+      case "catch":
+        this.catching(stmt, context);
+        return frame;
+      case "capture": {
+        const escapes = this.escapesIn(stmt.body, context);
+        this.fail(not(any(escapes.map(({ guard }) => guard))), context);
+        this.escapes.push(...escapes.filter(({ label }) => label !== stmt.label));
+        const taken = escapes.filter(({ label }) => label === stmt.label);
+        return taken.length === 0 ? undefined : frame.fork().bind(stmt.local, firstOf(taken));
+      }
+      case "call": {
+        const args = stmt.args.map((arg) => this.value(arg, context));
+        this.block(stmt.proc.body, {
+          ...context,
+          frame: new SymFrame(frame.views).bindAll(stmt.proc.params, args),
+        });
+        return frame;
+      }
+      case "update":
+        this.update(stmt, context);
+        return frame;
+      case "send":
+        this.send(stmt, context);
+        return frame;
+      case "receive":
+        return this.receive(stmt, context);
+      default:
+        return assertNever(stmt);
+    }
+  }
+
+  private require(condition: SmtTerm, { path }: Context): void {
+    this.alive = and(this.alive, implies(path, condition));
+  }
+
+  private fail(condition: SmtTerm, context: Context): void {
+    this.error = or(this.error, and(this.alive, context.path, condition));
+    this.require(not(condition), context);
+  }
+
+  private value(expr: Expr, context: Context): Sym {
+    const { value, error } = this.translator.evaluate(expr, context.frame.fork());
+    this.fail(error, context);
+    return value;
+  }
+
+  private test(expr: Expr, context: Context): { holds: SmtTerm; frame: SymFrame } {
+    const frame = context.frame.fork();
+    const { value, error } = this.translator.condition(expr, frame);
+    this.fail(error, context);
+    return { holds: value, frame };
+  }
+
+  private match(pattern: Pattern, subject: Sym, context: Context): { holds: SmtTerm; frame: SymFrame } {
+    const frame = context.frame.fork();
+    const { value, error } = this.translator.match(pattern, subject, frame);
+    this.fail(error, context);
+    return { holds: value, frame };
+  }
+
+  private choose(
+    pattern: Pattern,
+    collection: Sym,
+    context: Context,
+  ): { value: Sym; frame: SymFrame } | undefined {
+    const { value, guard } = this.chooser.choose(collection, context.scope);
+    this.require(guard, context);
+    if (guard === FALSE) return undefined;
+    const { holds, frame } = this.match(pattern, value, context);
+    this.require(holds, context);
+    return holds === FALSE ? undefined : { value, frame };
+  }
+
+  private rounds(clauses: readonly Clause[], body: Block, context: Context): void {
+    if (context.path === FALSE || this.alive === FALSE) return;
+    if (clauses.length === 0) return void this.block(body, context);
+    const [clause, ...rest] = clauses;
+    const proceed = (from: Context, { holds, frame }: { holds: SmtTerm; frame: SymFrame }): void =>
+      this.rounds(rest, body, { ...from, frame, path: and(from.path, holds) });
+    if (clause.kind === "filter") return proceed(context, this.test(clause.condition, context));
+    if (clause.kind === "let") {
+      const frame = context.frame.fork().bind(clause.local, this.value(clause.value, context));
+      return proceed(context, { holds: TRUE, frame });
+    }
+    const { domain, pattern } = clause;
+    const round = (value: Sym, guard: SmtTerm, variables: readonly SmtTerm[]): void => {
+      const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables] };
+      if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
+    };
+    const collection = this.value(domain, context);
+    const members = membersOf(collection, "distinct");
+    if (!isFinite(members) && sendsOnQueues(body) * members.length > 1)
+      refuse("the order in which a forall of unknown length sends on a queue");
+    const isOrdered = isFinite(members) && dependsOnOrder(body);
+    for (const { value, guard, variables } of isOrdered ? membersOf(collection, "ordered") : members) {
+      if (variables.length === 0) round(value, guard, []);
+      else this.forEach(variables, () => round(value, guard, variables));
+    }
+  }
+
+  /** Runs a round once for all values of the variables. */
+  private forEach(variables: readonly SmtTerm[], round: () => void): void {
+    if (this.chooser.isExact) refuse("all the runs of a forall of unknown length");
+    const { alive, error, fault, breaches } = this;
+    [this.alive, this.error, this.fault, this.breaches] = [TRUE, FALSE, FALSE, []];
+    round();
+    this.breaches = [
+      ...breaches,
+      ...this.breaches.map(({ clause, guard, errs }) => ({
+        clause,
+        guard: and(alive, exists(variables, guard)),
+        errs: and(alive, exists(variables, errs)),
+      })),
+    ];
+    this.error = or(error, and(alive, exists(variables, this.error)));
+    this.fault = or(fault, exists(variables, this.fault));
+    this.alive = and(alive, forall(variables, this.alive));
+  }
+
+  /** Runs a block, and keeps the escapes that leave it apart from those on other paths. */
+  private escapesIn(block: Block, context: Context): Escape[] {
+    const earlier = this.escapes;
+    this.escapes = [];
+    this.block(block, context);
+    const escapes = this.escapes;
+    this.escapes = earlier;
+    return escapes;
+  }
+
+  private catching({ body, handlers, sequential }: Of<"catch">, context: Context): void {
+    let escapes: Escape[] = [];
+    const attempt: Stage = (inner) => {
+      escapes = this.escapesIn(body, inner);
+      return inner.frame;
+    };
+    const handle: Stage = (inner) => {
+      for (const label of new Set(escapes.map((escape) => escape.label))) {
+        const taken = escapes.filter((escape) => escape.label === label);
+        const value = firstOf(taken);
+        let unmatched = any(taken.map(({ guard }) => guard));
+        for (const handler of handlers) {
+          if (handler.label !== label || unmatched === FALSE) continue;
+          const arm = this.match(handler.pattern, value, { ...inner, path: unmatched });
+          this.block(handler.body, { ...inner, frame: arm.frame, path: and(unmatched, arm.holds) });
+          unmatched = and(unmatched, not(arm.holds));
+        }
+        if (unmatched !== FALSE) this.escapes.push({ label, guard: unmatched, value });
+      }
+      return inner.frame;
+    };
+    if (sequential) this.sequentially([attempt, handle], [], context);
+    else for (const stage of [attempt, handle]) stage(context);
+  }
+
+  /** The stages of all rounds. Each is asked for once those before it have run. */
+  private *unrolled({ rounds, stages }: Of<"loop">, context: Context): Iterable<Stage> {
+    let round = { holds: TRUE, frame: context.frame };
+    function* stagesAfter(run: SymExecution, begin: (context: Context) => typeof round): Iterable<Stage> {
+      yield (inner) => {
+        round = begin(run.unescaped({ ...inner, frame: context.frame.fork(inner.frame.views) }));
+        return inner.frame;
+      };
+      for (const stage of stages) {
+        yield (inner) => {
+          const frame = round.frame.fork(inner.frame.views);
+          const end = run.block(stage, { ...inner, frame, path: and(inner.path, round.holds) });
+          round = end ? { ...round, frame: end } : { ...round, holds: FALSE };
+          return inner.frame;
+        };
+      }
+    }
+    if (rounds.kind === "each") {
+      const collection = this.value(rounds.domain, context);
+      if (!isFinite(membersOf(collection, "distinct"))) refuse("a loop of unknown length");
+      const members = membersOf(collection, "ordered");
+      if (members.length > MAX_ROUNDS) refuse(`a loop of more than ${MAX_ROUNDS} rounds`);
+      for (const { value, guard } of members) {
+        yield* stagesAfter(this, (inner) => {
+          const { holds, frame } = this.match(rounds.pattern, value, {
+            ...inner,
+            path: and(inner.path, guard),
+          });
+          return { holds: and(guard, holds), frame };
+        });
+      }
+      return;
+    }
+    const limit = intOf(this.value(rounds.limit, context));
+    for (let done = 0, going = TRUE; going !== FALSE; done++) {
+      if (done > MAX_ROUNDS) refuse(`a loop that may have more than ${MAX_ROUNDS} rounds`);
+      const isAllowed = lt(int(done), limit);
+      yield* stagesAfter(this, (inner) => {
+        const reached = { ...inner, path: and(inner.path, going) };
+        const { holds, frame } = this.test(rounds.condition, reached);
+        this.fail(and(holds, not(isAllowed)), reached);
+        going = and(reached.path, holds, isAllowed);
+        return { holds: going, frame };
+      });
+    }
+  }
+
+  private sequentially(
+    stages: Iterable<Stage>,
+    locals: readonly Variable[] | undefined,
+    context: Context,
+  ): SymFrame | undefined {
+    const outer = this.writes;
+    const escapes = this.escapes.length;
+    const made: SymWrite[] = [];
+    let { frame, store } = context;
+    let ends = true;
+    for (const stage of stages) {
+      this.writes = [];
+      const next = stage({ ...context, frame, store });
+      ends = next !== undefined;
+      if (!ends && this.escapes.length === escapes) {
+        this.writes = outer;
+        return undefined;
+      }
+      if (next && this.writes.length === 0) {
+        frame = next;
+        continue;
+      }
+      // The stages belong to one round of the loops around the `seq`.
+      const own = this.writes.map((write) => ({
+        ...write,
+        variables: write.variables.slice(context.scope.length),
+      }));
+      const writes = new SymWrites(this.translator, store, own);
+      this.fault = or(this.fault, writes.clash(), writes.misfit());
+      made.push(...own.filter(({ variable }) => !locals?.includes(variable)));
+      store = writes.afterStage;
+      if (next === undefined) break;
+      frame = next.fork({ current: { read: store } });
+    }
+    const net = new SymWrites(this.translator, context.store, made).net(store);
+    this.writes = [
+      ...outer,
+      ...net.map((write) => ({ ...write, variables: [...context.scope, ...write.variables] })),
+    ];
+    return ends ? frame.fork(context.frame.views) : undefined;
+  }
+
+  private location(variable: Variable, exprs: readonly Expr[], context: Context): Sym[] {
+    const { value, error } = this.translator.argumentsOf(variable, exprs, context.frame.fork());
+    this.fail(error, context);
+    return value;
+  }
+
+  private update(update: Of<"update">, context: Context): void {
+    const { variable, op, span } = update;
+    const args = this.location(variable, update.args, context);
+    const path: SymSelector[] = [];
+    for (const step of update.path) {
+      const of = typeAt(variable.type, path);
+      if (step.kind === "field" || step.kind === "unwrap") path.push({ ...step, of });
+      else
+        path.push({
+          kind: step.kind,
+          at: this.value(step.kind === "key" ? step.key : step.index, context),
+          of,
+        });
+      if (step.kind === "index" || step.kind === "unwrap")
+        this.fail(partAt(context.store(variable, args), path).missing, context);
+    }
+    const value = this.value(update.value, context);
+    this.writes.push({
+      variables: context.scope,
+      guard: context.path,
+      variable,
+      args,
+      path,
+      op,
+      value,
+      span,
+    });
+  }
+
+  private send({ channel, args: exprs, message, span }: Of<"send">, context: Context): void {
+    const type = translatable(channel, span).message;
+    const args = this.location(channel, exprs, context);
+    const sent = this.value(message, context);
+    const isValid = fits(sent, this.translator.shape(type));
+    this.fault = or(this.fault, and(context.path, not(isValid)));
+    // A set cannot overflow, so there a message outside its type only matters as the fault.
+    const guard = channel.type.kind === "set" ? context.path : and(context.path, isValid);
+    const value = only(sent, channel);
+    this.sent.push({
+      variables: context.scope,
+      guard,
+      variable: channel,
+      args,
+      path: [],
+      op: "add",
+      value,
+      span,
+    });
+  }
+
+  private receive(
+    { channel, args: exprs, pattern, span }: Of<"receive">,
+    context: Context,
+  ): SymFrame | undefined {
+    const { kind } = translatable(channel, span);
+    const args = this.location(channel, exprs, context);
+    const held = this.remaining.get(channel) ?? this.before;
+    const content = held(channel, args);
+    const { length, items } = asSeq(content);
+    const offered = kind === "queue" ? { ...listOf(items.slice(0, 1)), length } : content;
+    const chosen = this.choose(pattern, offered, context);
+    if (chosen === undefined || (kind !== "queue" && kind !== "bag")) return chosen?.frame;
+    const { value, frame } = chosen;
+    if (context.scope.length > 0) throw new Untranslatable(span, "a receive in a forall of unknown length");
+    const rest =
+      kind === "queue"
+        ? slice(content, int(1), sub(length, int(1))).value
+        : difference(content, only(value, channel));
+    const store = memoised((_, at) => {
+      const isHere = equalAll(at, args);
+      return merge(and(context.path, isHere), rest, held(channel, at));
+    });
+    this.remaining.set(channel, store);
+    return frame;
+  }
+}
+
+/** The content of a channel that holds just this message. */
+function only(message: Sym, { type }: Variable): Sym {
+  return type.kind === "seq" ? listOf([message]) : (type.kind === "bag" ? bagOf : setOf)([member(message)]);
+}
+
+/** The order of rounds shows in a queue, and in whether a run is blocked before it meets an error. */
+function dependsOnOrder(body: Block): boolean {
+  const canBlock = [...nodesIn(body, true)].some(({ kind }) =>
+    ["require", "choose", "receive"].includes(kind),
+  );
+  return canBlock || sendsOnQueues(body) > 0;
+}
+
+/** How many messages the block may send on queues. */
+function sendsOnQueues(block: readonly Node[]): number {
+  return block.reduce((total, node) => {
+    if (node.kind === "send") return total + Number(node.channel.type.kind === "seq");
+    const inside = sendsOnQueues("proc" in node ? node.proc.body : partsOf(node));
+    return total + ((node.kind === "forall" || node.kind === "loop") && inside > 0 ? Infinity : inside);
+  }, 0);
+}
+
+function translatable(variable: Variable, span: Span): Channel {
+  const channel = variable.channel as Channel;
+  if (channel.kind === "hostile") throw new Untranslatable(span, "an attacker's deductions");
+  return channel;
+}

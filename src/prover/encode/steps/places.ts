@@ -1,0 +1,78 @@
+/** Parts of symbolic values, as the path of an update selects and replaces them. */
+import type { Type } from "../../../asm/core/expr.js";
+import { type DataType, optionOf, SOME } from "../../../asm/core/types.js";
+import { all, FALSE, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
+import {
+  elementAt,
+  equal,
+  fieldOf,
+  hasTag,
+  intOf,
+  lookup,
+  type SymOutcome,
+  some,
+  store,
+  sure,
+  type Sym,
+  withElement,
+  withField,
+} from "../values/index.js";
+
+/** A `PathStep` whose index or key has been evaluated. `of` is the type of what it selects from. */
+export type SymSelector = { readonly of: Type } & (
+  | { readonly kind: "field"; readonly index: number }
+  | { readonly kind: "unwrap" }
+  | { readonly kind: "index" | "key"; readonly at: Sym }
+);
+
+export type SymPath = readonly SymSelector[];
+
+export function typeAt(type: Type, path: SymPath): Type {
+  const last = path.at(-1);
+  if (last === undefined) return type;
+  const { of } = last;
+  if (of.kind === "map") return optionOf(of.element.variants[0].fields[1].type);
+  if (of.kind === "seq") return of.element;
+  const { variants } = of as DataType<never>;
+  return last.kind === "field" ? variants[0].fields[last.index].type : variants[SOME].fields[0].type;
+}
+
+/** `missing`: the way there meets `none` or a bad index. */
+export function partAt(whole: Sym, path: SymPath): { value: Sym; missing: SmtTerm } {
+  let value = whole;
+  let missing = FALSE;
+  for (const selector of path) {
+    const part = select(value, selector);
+    value = part.value;
+    missing = or(missing, part.error);
+  }
+  return { value, missing };
+}
+
+export function withPart(whole: Sym, path: SymPath, part: Sym): Sym {
+  if (path.length === 0) return part;
+  const [selector, ...rest] = path;
+  const inner = withPart(partAt(whole, [selector]).value, rest, part);
+  if (selector.kind === "field") return withField(whole, selector.index, inner);
+  if (selector.kind === "unwrap") return some(inner);
+  return selector.kind === "key"
+    ? store(whole, selector.at, inner)
+    : withElement(whole, intOf(selector.at), inner);
+}
+
+function select(value: Sym, selector: SymSelector): SymOutcome {
+  if (selector.kind === "field") return sure(fieldOf(value, 0, selector.index));
+  if (selector.kind === "unwrap") return { value: fieldOf(value, SOME, 0), error: not(hasTag(value, SOME)) };
+  return selector.kind === "key" ? sure(lookup(value, selector.at)) : elementAt(value, intOf(selector.at));
+}
+
+/** Whether two paths into one location agree as far as both go. */
+export function overlap(a: SymPath, b: SymPath): SmtTerm {
+  return all(
+    a.slice(0, b.length).map((mine, i) => {
+      const other = b[i];
+      if (mine.kind === "field") return other.kind === "field" && other.index === mine.index ? TRUE : FALSE;
+      return "at" in mine && "at" in other ? equal(mine.at, other.at) : TRUE;
+    }),
+  );
+}

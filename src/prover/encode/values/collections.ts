@@ -1,0 +1,182 @@
+import { SOME } from "../../../asm/core/types.js";
+import { substitute } from "../../smt/quantifiers.js";
+import {
+  all,
+  and,
+  bool,
+  BOOL_SORT,
+  FALSE,
+  implies,
+  le,
+  lt,
+  not,
+  or,
+  type SmtTerm,
+  variable,
+} from "../../smt/term.js";
+import { copies, equal, isSubset } from "./compare.js";
+import { countMembers } from "./counting.js";
+import { membersOf } from "./members.js";
+import { firstOf, merge, substituteIn } from "./merge.js";
+import {
+  asSet,
+  type BagSym,
+  compact,
+  FINITE_LIST,
+  fieldOf,
+  forSome,
+  hasTag,
+  isFinite,
+  lazySet,
+  type MapSym,
+  type SymMember,
+  member,
+  NEVER,
+  NONE_VALUE,
+  type SymOutcome,
+  restrict,
+  type SetSym,
+  SHORT_LIST,
+  some,
+  type Sym,
+} from "./sym.js";
+import { refuse } from "./untranslatable.js";
+
+/** The set of members without variables. */
+export function setOf(members: readonly SymMember[]): SetSym {
+  if (!isFinite(members)) refuse("a set built from a collection of unknown size");
+  return setFrom(() => members);
+}
+
+/** The set of the members that `list` gives, with new variables at each call. */
+export function setFrom(list: (finite: boolean) => readonly SymMember[]): SetSym {
+  const set: SetSym = lazySet({
+    has: (value) => forSome(set.list(false), (m) => equal(m.value, value)),
+    list: (finite) => compact(list(finite)),
+    distinct: false,
+  });
+  return set;
+}
+
+export function setWhere(collection: Sym, test: (value: Sym) => SmtTerm): SetSym {
+  const set = asSet(collection);
+  return lazySet({
+    distinct: set.distinct,
+    element: set.element,
+    has: (value) => and(set.has(value), test(value)),
+    list: (finite) => restrict(set.list(finite), test),
+  });
+}
+
+export function bagOf(members: readonly SymMember[]): BagSym {
+  if (!isFinite(members)) refuse("a bag of unknown size");
+  return { kind: "bag", members: members.filter(({ guard }) => guard !== FALSE) };
+}
+
+/** The map of the entries that `list` gives. Two values for one key are an error. */
+export function mapFrom(list: (finite: boolean) => readonly SymMember[]): SymOutcome<MapSym> {
+  const [key, content] = [0, 1].map((index) => (entry: SymMember) => fieldOf(entry.value, 0, index));
+  const keys = setFrom((finite) => list(finite).map((entry) => ({ ...entry, value: key(entry) })));
+  const entries = list(true);
+  const at = (wanted: Sym): Sym =>
+    firstOf(
+      list(true).map((entry) => {
+        const [x] = entry.variables;
+        if (entry.variables.length === 0)
+          return member(content(entry), and(entry.guard, equal(key(entry), wanted)));
+        if (wanted.kind !== "term") return member(NEVER, FALSE);
+        const chosen = new Map([[x, wanted]]);
+        return member(substituteIn(content(entry), chosen), substitute(entry.guard, chosen));
+      }),
+    );
+  if (entries.some((entry) => entry.variables.length > 1 || entry.variables.some((x) => x !== key(entry))))
+    refuse("a map built from a collection of unknown size");
+  const error = forSome(entries, (entry) => not(equal(at(key(entry)), content(entry))));
+  return { value: { kind: "map", keys, at }, error };
+}
+
+/** A member of a set, sequence or bag, or a key of a map. */
+export function contains(collection: Sym, value: Sym): SmtTerm {
+  if (collection.kind === "set") return collection.has(value);
+  if (collection.kind === "map") return collection.keys.has(value);
+  return forSome(membersOf(collection), (m) => equal(m.value, value));
+}
+
+export function sizeOf(collection: Sym): SmtTerm {
+  if (collection.kind === "seq") return collection.length;
+  if (collection.kind === "set" && collection.size) return collection.size;
+  return countMembers(membersOf(collection, "distinct"));
+}
+
+export function union(a: Sym, b: Sym): Sym {
+  if (a.kind === "bag" && b.kind === "bag") return bagOf([...a.members, ...b.members]);
+  if (a.kind !== "set" || b.kind !== "set") return NEVER;
+  return lazySet({
+    has: (value) => or(a.has(value), b.has(value)),
+    list: (finite) => compact([...a.list(finite), ...b.list(finite)]),
+    distinct: false,
+    element: a.element === b.element ? a.element : undefined,
+  });
+}
+
+export function difference(a: Sym, b: Sym): Sym {
+  if (a.kind === "bag" && b.kind === "bag") return copiesWhere(a, b, (earlier, inB) => le(inB, earlier));
+  return a.kind === "set" ? setWhere(a, (value) => not(contains(b, value))) : NEVER;
+}
+
+export function intersection(a: Sym, b: Sym): Sym {
+  if (a.kind === "bag" && b.kind === "bag") return copiesWhere(a, b, lt);
+  return a.kind === "set" ? setWhere(a, (value) => contains(b, value)) : NEVER;
+}
+
+/** Keeps a copy in `a` or not, by how many of its value come before it and how many `b` has. */
+function copiesWhere(a: BagSym, b: BagSym, keep: (earlier: SmtTerm, inB: SmtTerm) => SmtTerm): BagSym {
+  return bagOf(
+    a.members.map(({ guard, value }, i) =>
+      member(value, and(guard, keep(copies(a.members.slice(0, i), value), copies(b.members, value)))),
+    ),
+  );
+}
+
+export function subsetsOf(collection: Sym): SetSym {
+  const set = asSet(collection);
+  const list = (finite: boolean): SymMember[] => {
+    const members = membersOf(set, "distinct");
+    if (!isFinite(members)) refuse("the subsets of a set of unknown size");
+    const subset = (variables: SmtTerm[], chosen: SmtTerm[]): SymMember => {
+      const kept = members.map((m, i) => member(m.value, chosen[i])).filter(({ guard }) => guard !== FALSE);
+      const guard = all(members.map((m, i) => implies(chosen[i], m.guard)));
+      return { variables, guard, value: { ...setOf(kept), distinct: true } };
+    };
+    if (2 ** members.length > (finite ? FINITE_LIST : SHORT_LIST)) {
+      const variables = members.map(() => variable(BOOL_SORT));
+      return [subset(variables, variables)];
+    }
+    return Array.from({ length: 2 ** members.length }, (_, bits) =>
+      subset(
+        [],
+        members.map((_, i) => bool(((bits >> i) & 1) === 1)),
+      ),
+    );
+  };
+  const element = set.element && ({ kind: "set", element: set.element } as const);
+  return lazySet({ has: (value) => isSubset(value, set), list, distinct: true, element });
+}
+
+/** A map's value for a key, as an option. */
+export function lookup(map: Sym, key: Sym): Sym {
+  const present = contains(map, key);
+  return map.kind === "map" && present !== FALSE ? merge(present, some(map.at(key)), NONE_VALUE) : NONE_VALUE;
+}
+
+/** The map in which `lookup` gives `option` for `key`. */
+export function store(map: Sym, key: Sym, option: Sym): Sym {
+  if (map.kind !== "map") return NEVER;
+  const others = setWhere(map.keys, (other) => not(equal(other, key)));
+  const keys = asSet(union(others, setOf([member(key, hasTag(option, SOME))])));
+  return {
+    kind: "map",
+    keys,
+    at: (other) => merge(equal(other, key), fieldOf(option, SOME, 0), map.at(other)),
+  };
+}

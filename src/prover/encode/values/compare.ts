@@ -1,0 +1,167 @@
+import {
+  all,
+  and,
+  any,
+  BOOL_SORT,
+  count,
+  eq,
+  FALSE,
+  implies,
+  int,
+  le,
+  lt,
+  not,
+  or,
+  type SmtTerm,
+  TRUE,
+} from "../../smt/term.js";
+import {
+  type BagSym,
+  construct,
+  forEvery,
+  forSome,
+  hasTag,
+  isFinite,
+  type SymMember,
+  type SetSym,
+  type Sym,
+} from "./sym.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
+
+export function equal(a: Sym, b: Sym): SmtTerm {
+  if (a === b) return TRUE;
+  if (a.kind === "never" || b.kind === "never") return FALSE;
+  switch (a.kind) {
+    case "term":
+      return eq(a, b as SmtTerm);
+    case "data": {
+      const other = b as typeof a;
+      const same = eq(a.tag, other.tag);
+      if (same === FALSE) return FALSE;
+      const known = other.tag.op === "literal" ? other : a;
+      const fields = a.variants.map((own, tag) => {
+        const [others, chosen] = [other.variants[tag], hasTag(known, tag)];
+        return own && others && chosen !== FALSE ? implies(chosen, equalAll(own, others)) : TRUE;
+      });
+      return and(same, ...fields);
+    }
+    case "set":
+      return and(isSubset(a, b), isSubset(b, a));
+    case "seq": {
+      const other = b as typeof a;
+      const shared = a.items.slice(0, other.items.length);
+      const items = shared.map((item, i) => implies(lt(int(i), a.length), equal(item, other.items[i])));
+      return and(eq(a.length, other.length), ...items);
+    }
+    case "bag": {
+      const other = b as BagSym;
+      return forEvery([...a.members, ...other.members], ({ value }) =>
+        eq(copies(a.members, value), copies(other.members, value)),
+      );
+    }
+    case "map": {
+      const other = b as typeof a;
+      const values = forEvery(a.keys.list(false), ({ value }) => equal(a.at(value), other.at(value)));
+      return and(equal(a.keys, other.keys), values);
+    }
+  }
+}
+
+export function equalAll(as: readonly Sym[], bs: readonly Sym[]): SmtTerm {
+  const parts: SmtTerm[] = [];
+  for (let i = 0; i < as.length && parts.at(-1) !== FALSE; i++) parts.push(equal(as[i], bs[i]));
+  return all(parts);
+}
+
+/** How often a value occurs in a list without variables. */
+export function copies(members: readonly SymMember[], value: Sym): SmtTerm {
+  requireAtMost(MAX_COMPARED, members.length);
+  return count(members.map((m) => and(m.guard, equal(m.value, value))));
+}
+
+/** Of two sets or two bags. */
+export function isSubset(a: Sym, b: Sym): SmtTerm {
+  if (a.kind === "set" && b.kind === "set") return forEvery(a.list(false), ({ value }) => b.has(value));
+  if (a.kind !== "bag" || b.kind !== "bag") return TRUE;
+  return forEvery(a.members, ({ value }) => le(copies(a.members, value), copies(b.members, value)));
+}
+
+/** Whether `a` comes before `b` in value order. */
+export function precedes(a: Sym, b: Sym): SmtTerm {
+  if (a === b || a.kind === "never" || b.kind === "never") return FALSE;
+  switch (a.kind) {
+    case "term":
+      if (a.sort.size) refuse("the order of a symmetric type of unknown size");
+      return a.sort === BOOL_SORT ? and(not(a), b as SmtTerm) : lt(a, b as SmtTerm);
+    case "data": {
+      const other = b as typeof a;
+      const byField = a.variants.map((own, tag) =>
+        and(hasTag(a, tag), hasTag(other, tag), precedesAll(own ?? [], other.variants[tag] ?? [])),
+      );
+      return or(lt(a.tag, other.tag), ...byField);
+    }
+    case "seq": {
+      const other = b as typeof a;
+      const byItem = precedesAll(a.items, other.items, (i) => lt(int(i), a.length));
+      return or(lt(a.length, other.length), and(eq(a.length, other.length), byItem));
+    }
+    case "bag":
+      return precedesFromTop(
+        a.members,
+        (b as BagSym).members,
+        (x) => copies(a.members, x),
+        (x) => copies((b as BagSym).members, x),
+      );
+    case "set": {
+      const other = b as SetSym;
+      return precedesFromTop(
+        a.list(true),
+        other.list(true),
+        (x) => count([a.has(x)]),
+        (x) => count([other.has(x)]),
+      );
+    }
+    case "map": {
+      const [own, others] = [a, b as typeof a].map((map) =>
+        map.keys.list(true).map((m) => ({ ...m, value: construct(0, [m.value, map.at(m.value)]) })),
+      );
+      const within = (entries: SymMember[]) => (x: Sym) =>
+        count([forSome(entries, (m) => equal(m.value, x))]);
+      return precedesFromTop(own, others, within(own), within(others));
+    }
+  }
+}
+
+function precedesAll(
+  as: readonly Sym[],
+  bs: readonly Sym[],
+  counts: (index: number) => SmtTerm = () => TRUE,
+): SmtTerm {
+  return as
+    .slice(0, bs.length)
+    .reduceRight<SmtTerm>(
+      (rest, a, i) => and(counts(i), or(precedes(a, bs[i]), and(equal(a, bs[i]), rest))),
+      FALSE,
+    );
+}
+
+/** Of the values that the two hold in different numbers, the greatest decides. */
+function precedesFromTop(
+  as: readonly SymMember[],
+  bs: readonly SymMember[],
+  inA: (value: Sym) => SmtTerm,
+  inB: (value: Sym) => SmtTerm,
+): SmtTerm {
+  if (!isFinite([...as, ...bs])) refuse("the order of collections of unknown size");
+  requireAtMost(MAX_COMPARED, as.length * bs.length);
+  const surplus = as.map((m) => ({ ...m, guard: and(m.guard, lt(inB(m.value), inA(m.value))) }));
+  return any(
+    bs.map(({ guard, value }) =>
+      and(
+        guard,
+        lt(inA(value), inB(value)),
+        forEvery(surplus, (m) => precedes(m.value, value)),
+      ),
+    ),
+  );
+}

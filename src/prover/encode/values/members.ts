@@ -1,0 +1,136 @@
+import { List } from "immutable";
+import { compareValues, Data, Sorted, type Value } from "../../../asm/core/value.js";
+import {
+  and,
+  any,
+  count,
+  eq,
+  FALSE,
+  int,
+  lt,
+  not,
+  numberOf,
+  type SmtTerm,
+  TRUE,
+  variable,
+} from "../../smt/term.js";
+import { equal, precedes } from "./compare.js";
+import { firstOf } from "./merge.js";
+import {
+  compact,
+  construct,
+  isFinite,
+  type SymMember,
+  member,
+  type ListingNeed,
+  type SetSym,
+  type Sym,
+} from "./sym.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
+
+/** The members of any collection. A map's are its entries. */
+export function membersOf(collection: Sym, need: ListingNeed = "any"): readonly SymMember[] {
+  switch (collection.kind) {
+    case "seq":
+      return collection.items
+        .map((item, i) => member(item, lt(int(i), collection.length)))
+        .filter(({ guard }) => guard !== FALSE);
+    case "bag":
+      return need === "ordered" ? sorted(collection.members) : collection.members;
+    case "map":
+      return membersOf(collection.keys, need).map((m) => ({
+        ...m,
+        value: construct(0, [m.value, collection.at(m.value)]),
+      }));
+    case "set":
+      if (need === "any") return collection.list(false);
+      return need === "distinct" ? distinctMembers(collection) : sorted(distinctMembers(collection));
+    default:
+      return [];
+  }
+}
+
+function distinctMembers(set: SetSym): readonly SymMember[] {
+  const listed = set.list(true);
+  if (set.distinct) return listed;
+  if (!isFinite(listed)) {
+    const { value } = listed[0];
+    if (value.kind !== "term") refuse("the members of a set of unknown size, one by one");
+    const x = variable(value.sort);
+    return [{ variables: [x], guard: set.has(x), value: x }];
+  }
+  const members = compact(listed);
+  const known: SymMember[] = [];
+  const unknown: SymMember[] = [];
+  for (const m of members) (isPlain(m.value) ? known : unknown).push(m);
+  requireAtMost(MAX_COMPARED, unknown.length);
+  const firsts = unknown.map(({ guard, value }, i) => {
+    const earlier = [...known, ...unknown.slice(0, i)].map((m) => and(m.guard, equal(m.value, value)));
+    return member(value, and(guard, not(any(earlier))));
+  });
+  return [...known, ...firsts].filter(({ guard }) => guard !== FALSE);
+}
+
+/** Whether it is built of literals in the one way that gives equal values the same key. */
+function isPlain(value: Sym): boolean {
+  if (value.kind !== "data") return value.kind === "term" && value.op === "literal";
+  const tag = numberOf(value.tag);
+  return (
+    value.variants.length - 1 === tag &&
+    value.variants.every((fields, i) => (i === tag ? fields?.every(isPlain) : fields === undefined))
+  );
+}
+
+function sorted(members: readonly SymMember[]): readonly SymMember[] {
+  if (!isFinite(members)) refuse("the order of a collection of unknown size");
+  if (members.length < 2) return members;
+  const values = members.map((m) => concrete(m.value));
+  if (values.every((value) => value !== undefined))
+    return [...members.keys()].sort((i, j) => compareValues(values[i], values[j])).map((i) => members[i]);
+  requireAtMost(MAX_COMPARED / 4, members.length);
+  const ranks = members.map(({ value }, i) =>
+    count(
+      members.map((other, j) =>
+        j === i
+          ? FALSE
+          : and(other.guard, j < i ? not(precedes(value, other.value)) : precedes(other.value, value)),
+      ),
+    ),
+  );
+  return byRank(members, ranks);
+}
+
+/** The members in the order of their ranks, which count from 0 those whose guards are true. */
+export function byRank(members: readonly SymMember[], ranks: readonly SmtTerm[]): SymMember[] {
+  const length = count(members.map((m) => m.guard));
+  return members
+    .map((_, place) => {
+      const cases = members.map((m, i) =>
+        member(m.value, place > ranks[i].high ? FALSE : and(m.guard, eq(ranks[i], int(place)))),
+      );
+      return member(firstOf(cases), lt(int(place), length));
+    })
+    .filter(({ guard }) => guard !== FALSE);
+}
+
+/** The value itself, if it depends on nothing. */
+export function concrete(value: Sym): Value | undefined {
+  const each = (parts: readonly Sym[] | undefined): Value[] | undefined => {
+    const values = parts?.map(concrete);
+    return values?.every((part) => part !== undefined) ? values : undefined;
+  };
+  if (value.kind === "never") return undefined;
+  if (value.kind === "term") return value.value;
+  if (value.kind === "data") {
+    const tag = numberOf(value.tag);
+    const fields = tag === undefined ? undefined : each(value.variants[tag]);
+    return fields && new Data(tag as number, fields);
+  }
+  const members = membersOf(value).filter(({ guard }) => guard !== FALSE);
+  if (!isFinite(members) || members.some(({ guard }) => guard !== TRUE)) return undefined;
+  const items = each(members.map((m) => m.value));
+  return (
+    items &&
+    (value.kind === "seq" ? List(items) : value.kind === "bag" ? Sorted.bag(items) : Sorted.set(items))
+  );
+}

@@ -1,0 +1,105 @@
+import { substitute } from "../../smt/quantifiers.js";
+import { FALSE, ite, not, type SmtTerm, TRUE, variable } from "../../smt/term.js";
+import { compact, lazySet, type SymMember, NEVER, restrict, type SetSym, type Sym } from "./sym.js";
+
+/** `then` where the condition is true, and `otherwise` elsewhere. */
+export function merge(condition: SmtTerm, then: Sym, otherwise: Sym): Sym {
+  if (condition === TRUE || then === otherwise) return then;
+  if (condition === FALSE || then.kind === "never") return otherwise;
+  if (otherwise.kind === "never") return then;
+  const each = (a: readonly Sym[], b: readonly Sym[]): Sym[] =>
+    (a.length > b.length ? a : b).map((_, i) => merge(condition, a.at(i) ?? NEVER, b.at(i) ?? NEVER));
+  switch (then.kind) {
+    case "term":
+      return ite(condition, then, otherwise as SmtTerm);
+    case "data": {
+      const other = otherwise as typeof then;
+      const length = Math.max(then.variants.length, other.variants.length);
+      const variants = Array.from({ length }, (_, tag) => {
+        const [a, b] = [then.variants[tag], other.variants[tag]];
+        return a && b ? each(a, b) : (a ?? b);
+      });
+      return { kind: "data", tag: ite(condition, then.tag, other.tag), variants };
+    }
+    case "set":
+      return mergeSets(condition, then, otherwise as SetSym);
+    case "seq": {
+      const other = otherwise as typeof then;
+      return {
+        kind: "seq",
+        length: ite(condition, then.length, other.length),
+        items: each(then.items, other.items),
+      };
+    }
+    case "bag": {
+      const [a, b] = [then.members, (otherwise as typeof then).members];
+      const members = (a.length > b.length ? a : b).map((_, i) => ({
+        variables: [],
+        guard: ite(condition, a.at(i)?.guard ?? FALSE, b.at(i)?.guard ?? FALSE),
+        value: merge(condition, a.at(i)?.value ?? NEVER, b.at(i)?.value ?? NEVER),
+      }));
+      return { kind: "bag", members };
+    }
+    case "map": {
+      const other = otherwise as typeof then;
+      const keys = mergeSets(condition, then.keys, other.keys);
+      return { kind: "map", keys, at: (key) => merge(condition, then.at(key), other.at(key)) };
+    }
+  }
+}
+
+function mergeSets(condition: SmtTerm, then: SetSym, otherwise: SetSym): SetSym {
+  return lazySet({
+    has: (value) => ite(condition, then.has(value), otherwise.has(value)),
+    list: (finite) =>
+      compact([
+        ...restrict(then.list(finite), () => condition),
+        ...restrict(otherwise.list(finite), () => not(condition)),
+      ]),
+    distinct: then.distinct && otherwise.distinct,
+    element: then.element === otherwise.element ? then.element : undefined,
+  });
+}
+
+/** The value of the first case whose guard is true. The last one needs no guard. */
+export function firstOf(cases: readonly Omit<SymMember, "variables">[]): Sym {
+  return cases.reduceRight<Sym>((rest, { guard, value }) => merge(guard, value, rest), NEVER);
+}
+
+/** Replaces variables in a value. */
+export function substituteIn(value: Sym, replacements: ReadonlyMap<SmtTerm, SmtTerm>): Sym {
+  if (replacements.size === 0) return value;
+  const term = (part: SmtTerm): SmtTerm => substitute(part, replacements);
+  const inner = (part: Sym): Sym => substituteIn(part, replacements);
+  const entry = (m: SymMember): SymMember => ({ ...m, guard: term(m.guard), value: inner(m.value) });
+  // What a closure is asked about may hold the same variables, which must stay as they are.
+  const around = (closure: (argument: Sym) => Sym, argument: Sym): Sym => {
+    const aside = [...replacements.keys()].map((x) => [x, variable(x.sort, x)] as const);
+    const result = closure(substituteIn(argument, new Map(aside)));
+    return substituteIn(result, new Map([...replacements, ...aside.map(([x, y]) => [y, x] as const)]));
+  };
+  switch (value.kind) {
+    case "never":
+      return value;
+    case "term":
+      return term(value);
+    case "data":
+      return {
+        kind: "data",
+        tag: term(value.tag),
+        variants: value.variants.map((fields) => fields?.map(inner)),
+      };
+    case "seq":
+      return { kind: "seq", length: term(value.length), items: value.items.map(inner) };
+    case "bag":
+      return { kind: "bag", members: value.members.map(entry) };
+    case "set":
+      return lazySet({
+        has: (x) => around((y) => value.has(y), x) as SmtTerm,
+        list: (finite) => value.list(finite).map(entry),
+        distinct: value.distinct,
+      });
+    case "map":
+      return { kind: "map", keys: inner(value.keys) as SetSym, at: (key) => around((y) => value.at(y), key) };
+  }
+}

@@ -1,0 +1,93 @@
+import {
+  add,
+  and,
+  count,
+  eq,
+  FALSE,
+  implies,
+  int,
+  le,
+  lt,
+  not,
+  numberOf,
+  sub,
+  type SmtTerm,
+  TRUE,
+} from "../../smt/term.js";
+import { equal } from "./compare.js";
+import { byRank } from "./members.js";
+import { firstOf, merge } from "./merge.js";
+import {
+  asSeq,
+  isFinite,
+  listOf,
+  type SymMember,
+  member,
+  NEVER,
+  type SymOutcome,
+  type SeqSym,
+  type Sym,
+} from "./sym.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
+
+/** The sequence of the members whose guards are true. */
+export function seqOf(candidates: readonly SymMember[]): SeqSym {
+  if (!isFinite(candidates)) refuse("a sequence of unknown size");
+  const members = candidates.filter(({ guard }) => guard !== FALSE);
+  const guards = members.map((m) => m.guard);
+  if (guards.every((guard) => guard === TRUE)) return listOf(members.map((m) => m.value));
+  requireAtMost(MAX_COMPARED, members.length);
+  const ranks = guards.map((_, i) => count(guards.slice(0, i)));
+  return sequence(
+    count(guards),
+    byRank(members, ranks).map((m) => m.value),
+  );
+}
+
+/** Drops the items that cannot be in it, so that a recursion on the tail comes to an end. */
+function sequence(length: SmtTerm, items: readonly Sym[]): SeqSym {
+  const kept = items.slice(0, Math.max(0, length.high));
+  return kept.length === 0 ? listOf([]) : { kind: "seq", length, items: kept };
+}
+
+function itemAt({ items }: SeqSym, index: SmtTerm): Sym {
+  const known = numberOf(index);
+  if (known !== undefined) return known < 0 ? NEVER : (items.at(known) ?? NEVER);
+  return firstOf(items.map((item, i) => member(item, eq(index, int(i)))));
+}
+
+export function elementAt(operand: Sym, index: SmtTerm): SymOutcome {
+  const seq = asSeq(operand);
+  return { value: itemAt(seq, index), error: not(and(le(int(0), index), lt(index, seq.length))) };
+}
+
+export function withElement(operand: Sym, index: SmtTerm, element: Sym): SeqSym {
+  const seq = asSeq(operand);
+  return { ...seq, items: seq.items.map((item, i) => merge(eq(index, int(i)), element, item)) };
+}
+
+/** Both ends included. */
+export function slice(operand: Sym, from: SmtTerm, to: SmtTerm): SymOutcome {
+  const seq = asSeq(operand);
+  const end = add(to, int(1));
+  const items = seq.items.slice(Math.max(0, from.low)).map((_, i) => itemAt(seq, add(from, int(i))));
+  return {
+    value: sequence(sub(end, from), items),
+    error: not(and(le(int(0), from), le(from, end), lt(to, seq.length))),
+  };
+}
+
+export function concat(left: Sym, right: Sym): SeqSym {
+  const [a, b] = [asSeq(left), asSeq(right)];
+  requireAtMost(a.length.op === "literal" ? Infinity : MAX_COMPARED, a.items.length + b.items.length);
+  const items = [...a.items, ...b.items].map((_, i) =>
+    merge(lt(int(i), a.length), a.items.at(i) ?? NEVER, itemAt(b, sub(int(i), a.length))),
+  );
+  return sequence(add(a.length, b.length), items);
+}
+
+export function isPrefix(left: Sym, right: Sym): SmtTerm {
+  const [a, b] = [asSeq(left), asSeq(right)];
+  const items = a.items.map((item, i) => implies(lt(int(i), a.length), equal(item, b.items.at(i) ?? NEVER)));
+  return and(le(a.length, b.length), ...items);
+}

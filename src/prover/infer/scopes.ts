@@ -1,0 +1,103 @@
+/** What a candidate may quantify over. Candidates are source text, so the front end has the last word on each. */
+import type { Clause, Expr, Local, Type } from "../../asm/core/expr.js";
+import type { Machine, Variable } from "../../asm/core/model.js";
+import { ModelError, textOf } from "../../asm/core/source.js";
+import { boundBy } from "../../asm/core/walk.js";
+import { showCall } from "../../asm/interpret/show.js";
+import { asForm, isEnum, showType } from "../../asm/elaborate/typing/unify.js";
+import { lowerQuery } from "../../asm/core/queries.js";
+
+export interface CandidateScope {
+  /** Such as `for p in Purse for d in exLog(p)`; empty for a candidate without a quantifier. */
+  readonly text: string;
+  readonly clauses: readonly Clause[];
+  readonly locals: readonly Local[];
+  /** A candidate uses a local from each group; otherwise it belongs to a smaller scope. */
+  readonly needs: readonly (readonly Local[])[];
+}
+
+/** Undefined if the text has no meaning in the machine, as when it names a type that is not in scope. */
+export function lowered(machine: Machine, text: string, locals: readonly Local[] = []): Expr | undefined {
+  try {
+    return lowerQuery(machine, text, locals);
+  } catch (error) {
+    if (error instanceof ModelError) return undefined;
+    throw error;
+  }
+}
+
+export function visibleVariables(machine: Machine): Variable[] {
+  return machine.variables.filter(
+    (variable) => !variable.hidden && variable !== machine.attacker && variable.channel?.kind !== "hostile",
+  );
+}
+
+/** No quantifier; the arguments of a variable; two different values of an argument; the members of a collection. */
+export function scopesOf(machine: Machine): CandidateScope[] {
+  const scopes = new Map<string, CandidateScope>([["", { text: "", clauses: [], locals: [], needs: [] }]]);
+
+  function add(parts: readonly string[], needs: (locals: Local[]) => Local[][]): void {
+    const text = parts.join(" ");
+    const fold = scopes.has(text) ? undefined : lowered(machine, `all(true ${text})`);
+    if (fold?.kind !== "fold") return;
+    const locals = fold.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
+    scopes.set(text, { text, clauses: fold.clauses, locals, needs: needs(locals) });
+  }
+
+  const each = (locals: Local[]): Local[][] => locals.map((local) => [local]);
+  for (const variable of visibleVariables(machine)) {
+    const types = variable.params.map(({ type }) => type);
+    const members = "element" in variable.type ? variable.type.element : undefined;
+    for (const type of members?.kind === "symmetric" ? [...types, members] : types) {
+      const name = namer(machine);
+      const [first, second] = [name(type), name(type)];
+      add([loop(first, type)], each);
+      add([loop(first, type), loop(second, type), `if ${first} != ${second}`], each);
+    }
+    const name = namer(machine);
+    const args = types.map(name);
+    const loops = args.map((arg, i) => loop(arg, types[i]));
+    add(loops, each);
+    for (const pattern of members ? patternsFor(members, name) : []) {
+      const source = `for ${pattern} in ${showCall(variable.name, args)}`;
+      add([...loops, source], (locals) => [locals.slice(args.length)]);
+    }
+  }
+  return [...scopes.values()];
+}
+
+/** The text of a type as the set of its values. */
+export function domainText(type: Type): string {
+  return type.kind === "int" && type.range
+    ? `${textOf(type.range.low.span)}..${textOf(type.range.high.span)}`
+    : showType(type);
+}
+
+function loop(name: string, type: Type): string {
+  return `for ${name} in ${domainText(type)}`;
+}
+
+function patternsFor(type: Type, name: (type: Type) => string): string[] {
+  const union = isEnum(type) ? undefined : asForm(type, "union");
+  if (union === undefined) return [name(type)];
+  return union.variants
+    .filter(({ fields }) => fields.length > 0)
+    .map((variant) =>
+      showCall(
+        variant.name,
+        variant.fields.map((field) => `?${name(field.type)}`),
+      ),
+    );
+}
+
+/** Gives names, after the type's initial, that hide nothing of the model's and differ from each other. */
+function namer(machine: Machine): (type: Type) => string {
+  const taken = new Set([...machine.variables, ...machine.defs].map(({ name }) => name));
+  return (type) => {
+    const initial = /^[a-z]/.exec(showType(type).toLowerCase())?.[0] ?? "x";
+    let name = initial;
+    for (let i = 2; taken.has(name) || lowered(machine, name); i++) name = `${initial}${i}`;
+    taken.add(name);
+    return name;
+  };
+}

@@ -1,0 +1,177 @@
+/** The interpreter's word on what the solver found. */
+import type { Expr } from "../../asm/core/expr.js";
+import type { State } from "../../asm/core/value.js";
+import { nodesIn } from "../../asm/core/walk.js";
+import { type Loss, losses, lossesTo } from "../../asm/interpret/channels.js";
+import { equal } from "../../asm/interpret/collections.js";
+import { fits } from "../../asm/semantics/domain.js";
+import type { Guide } from "../../asm/interpret/executor.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { valueIn } from "../../asm/interpret/layout.js";
+import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
+import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
+import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
+import { type Blame, blameCondition, blameError } from "../../trace/explain/blame.js";
+import { blameClause, blameClauseOfFailure } from "../../trace/explain/clauses.js";
+import { blameBreach } from "../../trace/explain/obligations.js";
+import { failureOf } from "../../trace/explain/replay.js";
+import { type Behaviour, statesOf, traceOf } from "../../trace/explain/trace.js";
+import { TypeTable } from "../../result/type-table.js";
+import type { Failure, Trace } from "../../result/result.js";
+
+/** A run on the interpreter that refutes an obligation. */
+export interface Counterexample {
+  /** Its `instance` has the size at which the run was found. */
+  readonly interpreter: Interpreter;
+  /** In order: the obligation fails in the last, or on a step from it that has an error. */
+  readonly states: readonly State[];
+  /** The last of `states`, as a `step` property reads it. */
+  readonly ending: State;
+  explain(): { readonly trace: Trace; readonly failure: Failure };
+}
+
+interface Fault {
+  readonly blame: () => Blame;
+  readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
+}
+
+const EVERY_CHOICE: Guide = { shortlist: () => undefined, admits: () => true };
+
+/** How many ways of losing messages are tried after the witness's own. */
+const MAX_LOSSES = 32;
+
+export function beginsAtStart(obligation: ProofObligation): boolean {
+  if (obligation.kind === "wellDefined") return obligation.rule === undefined;
+  return obligation.kind === "simulation" ? obligation.part === "initialisation" : obligation.kind !== "step";
+}
+
+/** Takes the witness's rules and arguments from its first state, with any choices, in search of the failure. */
+export function confirm(
+  interpreter: Interpreter,
+  obligation: ProofObligation,
+  witness: SolverWitness,
+): Counterexample | undefined {
+  const isTrue = (expr: Expr, state: State): boolean =>
+    attempt(() => interpreter.evaluate(expr, state)) === true;
+  const assumed = "assumed" in obligation && !beginsAtStart(obligation) ? obligation.assumed : [];
+  const isAssumed = (state: State): boolean => assumed.every((expr) => isTrue(expr, state));
+
+  function extend(behaviour: Behaviour): Counterexample | undefined {
+    const done = behaviour.steps.length;
+    if (done === witness.steps.length) {
+      const fault = faultOf(interpreter, obligation, behaviour);
+      return fault && counterexampleOf(interpreter, behaviour, fault);
+    }
+    const state = statesOf(behaviour).at(done);
+    if (state === undefined || (done > 0 && !isAssumed(state))) return undefined;
+    for (const outcome of outcomesOf(interpreter, state, witness, done)) {
+      const found = outcome.kind !== "cut" && extend({ ...behaviour, steps: [...behaviour.steps, outcome] });
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  const [initial] = witness.states;
+  if (beginsAtStart(obligation)) {
+    for (const start of interpreter.starts()) {
+      if (start.kind === "step" && obligation.kind !== "wellDefined" && start.state.equals(initial))
+        return extend({ initial, sentAtStart: start.sent, steps: [] });
+      if (start.kind === "failed" && obligation.kind === "wellDefined") {
+        const behaviour = { initial: interpreter.initial(), sentAtStart: [], steps: [] };
+        return counterexampleOf(interpreter, behaviour, errorFault(interpreter, start.error));
+      }
+    }
+    return undefined;
+  }
+  const isState =
+    interpreter.transients.every((at) => equal(valueIn(initial, at), valueIn(interpreter.initial(), at))) &&
+    interpreter.layout.locations.every((location) => fits(valueIn(initial, location), location.groundType)) &&
+    interpreter.machine.bounds.every(({ condition }) => isTrue(condition, initial));
+  return isState && isAssumed(initial) ? extend({ initial, sentAtStart: [], steps: [] }) : undefined;
+}
+
+function outcomesOf(
+  interpreter: Interpreter,
+  state: State,
+  witness: SolverWitness,
+  step: number,
+): Iterable<Outcome> {
+  const { rule, args } = witness.steps[step];
+  if (!rule.params.every(({ type }, i) => fits(args[i], interpreter.instance.groundType(type)))) return [];
+  const { lossy } = interpreter;
+  const target = witness.states.at(step + 1);
+  return interpreter.guided(state, rule, args, EVERY_CHOICE, function* (after): Iterable<Loss> {
+    let tried = 0;
+    for (const loss of losses(after, lossy)) {
+      yield loss;
+      if (++tried < MAX_LOSSES) continue;
+      if (target) yield* lossesTo(after, lossy, target);
+      return;
+    }
+  });
+}
+
+function faultOf(
+  interpreter: Interpreter,
+  obligation: ProofObligation,
+  behaviour: Behaviour,
+): Fault | undefined {
+  const step = behaviour.steps.at(-1);
+  const states = statesOf(behaviour);
+  if (step?.kind === "failed") {
+    if (obligation.kind !== "wellDefined") return undefined;
+    const { preconditions } = obligation;
+    if (preconditions === undefined) return errorFault(interpreter, step.error);
+    const broken = blameClauseOfFailure(interpreter, states[states.length - 1], step, (one) =>
+      preconditions.has(one),
+    );
+    return broken && { blame: () => broken };
+  }
+  const [state, old] = [states[states.length - 1], states.at(-2)];
+  if (obligation.kind === "simulation") {
+    const simulation = new ReferenceSimulation(interpreter, obligation.refinement);
+    const { error, breaches } = old
+      ? { error: undefined, breaches: [simulation.judgeStep(old, state)] }
+      : simulation.judgeState(state, obligation.part === "initialisation");
+    const breach = breaches.find((one) => one?.obligation === obligation.part);
+    if (breach === undefined) return error && errorFault(interpreter, error);
+    const blame = (): Blame => blameBreach(interpreter, simulation, breach, state);
+    return { blame, refinement: { simulation, breach } };
+  }
+  const ending = step?.kind === "step" ? endingOf(step) : state;
+  for (const expr of "goals" in obligation ? obligation.goals : []) {
+    const truth = attempt(() => interpreter.evaluate(expr, ending, { old }));
+    if (truth instanceof EvalError) return errorFault(interpreter, truth);
+    if (truth === true) continue;
+    const contract = interpreter.machine.properties.find(
+      (property) =>
+        property.kind === "step" && property.claim === "contract" && nodesIn([property.condition]).has(expr),
+    );
+    const broken =
+      contract &&
+      old &&
+      step &&
+      blameClause(interpreter, old, step, ({ property }) => property === contract.name);
+    if (broken) return { blame: () => broken };
+    const frame = interpreter.frame(ending, { old });
+    return { blame: () => blameCondition(interpreter.evaluator, { expr, frame }) };
+  }
+  return undefined;
+}
+
+function errorFault({ evaluator }: Interpreter, error: EvalError): Fault {
+  return { blame: () => blameError(evaluator, error) };
+}
+
+function counterexampleOf(interpreter: Interpreter, behaviour: Behaviour, fault: Fault): Counterexample {
+  const states = statesOf(behaviour);
+  const explain: Counterexample["explain"] = () => {
+    const types = new TypeTable();
+    const trace = traceOf(interpreter, behaviour, types);
+    return { trace, failure: failureOf(fault.blame(), fault.refinement, states, types) };
+  };
+  const step = behaviour.steps.at(-1);
+  const ending = step?.kind === "step" ? endingOf(step) : states[states.length - 1];
+  return { interpreter, states, ending, explain };
+}

@@ -1,0 +1,64 @@
+import type { Excerpt, Position, PropertyResult, Result, Stop, Verdict } from "../../result/result.js";
+
+/** What `mcheck prove` gives. `--json` prints it as it is. `params` has those that were pinned. */
+export interface ProofResult extends Pick<Result, "version" | "verdict" | "params" | "warnings" | "errors"> {
+  /** The parameters that were left open, each with its declared type, such as `2..`. */
+  readonly open: readonly { readonly name: string; readonly type: string }[];
+  /** The number of consecutive states that a step of the induction assumes. */
+  readonly induction: number;
+  readonly checks: readonly MachineProof[];
+  /** Why it ended early. */
+  readonly stopped?: Stop;
+}
+
+export interface MachineProof {
+  readonly name: string;
+  readonly verdict: Verdict;
+  readonly rules: readonly string[];
+  /** The invariants that the table's queries assume together. */
+  readonly assumed: readonly string[];
+  /** The `bound`s, capacities of channels and supplies, beyond which there are no steps. */
+  readonly bounds: readonly string[];
+  /** With `--infer`: the source lines that it added. Their invariants are among `properties`. */
+  readonly inferred?: readonly string[];
+  /** Invariants, then step properties and refinements, then `WellDefined`. */
+  readonly properties: readonly PropertyProof[];
+  /** Properties of kinds that induction does not decide. */
+  readonly notAttempted: readonly string[];
+}
+
+/** `violated` means not inductive. The first state of `trace` is any state, unless `counterexample.reachable`. */
+export interface PropertyProof extends PropertyResult {
+  /** False for a `WellDefined` that was not asked for, which does not count towards the verdict. */
+  readonly decides: boolean;
+  /** Its part of the table, as far as it was filled. */
+  readonly rows: readonly Row[];
+  /** What `reason` is about, if that is a construct with no translation. */
+  readonly untranslatable?: Position;
+  readonly counterexample?: {
+    /** An index into `rows`. */
+    readonly row: number;
+    readonly params: Result["params"];
+    /** Whether the trace begins in a start state. */
+    readonly reachable: boolean;
+  };
+}
+
+export interface Row {
+  /** A clause, or the name of an obligation. */
+  readonly clause: string;
+  /** The comment at the end of the clause's line. */
+  readonly comment?: string;
+  readonly position: Excerpt;
+  readonly cells: readonly Cell[];
+}
+
+export interface Cell {
+  /** `state` is an obligation on every state that satisfies the invariants. */
+  readonly at: "start" | "state" | "rule";
+  readonly rule?: string;
+  readonly verdict: Verdict;
+  /** It holds by simplification, without the solver. */
+  readonly trivial?: true;
+  readonly reason?: string;
+}

@@ -1,0 +1,302 @@
+import { is, Map as ValueMap, Set as ValueSet } from "immutable";
+import type { DataRefinement, Operation, Pair } from "../../asm/core/data-refinement.js";
+import type { Machine, Rule } from "../../asm/core/model.js";
+import { ModelError } from "../../asm/core/source.js";
+import type { State, Value } from "../../asm/core/value.js";
+import { nodesIn } from "../../asm/core/walk.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { Budget } from "../../explorer/graph/state-graph.js";
+import type { DataViolation } from "./violation.js";
+import { OperationPairing } from "./pairing.js";
+import {
+  type OperationEffect,
+  frameOf,
+  globalValues,
+  type Input,
+  type OperationStep,
+  showAs,
+  OperationSide,
+} from "./side.js";
+
+/** An abstract state with one input of an abstract operation. */
+interface Source {
+  readonly state: State;
+  readonly input: Input;
+  readonly effect: OperationEffect;
+}
+
+/** Estimates of what is remembered, for the memory budget. */
+const ENTRY_BYTES = 256;
+const LOCATION_BYTES = 48;
+const CHARGE_BYTES = 65536;
+
+/** The obligations of a contract, on the interpreter. It throws the `EvalError`s that it meets. */
+export class DataRefinementJudge {
+  readonly abstract: Interpreter;
+  private readonly pairings: OperationPairing[] = [];
+  private readonly relatedStates = ValueMap<State, readonly State[]>().asMutable();
+  /** One object for each abstract state, so that `===` compares them. */
+  private readonly interned = ValueMap<State, State>().asMutable();
+  private readonly effects = new Map<OperationSide, Map<State, OperationEffect[]>>();
+  private readonly judgedOutputs = new Map<OperationPairing, ValueSet<Value>>();
+  private abstractStarts?: Set<State>;
+  private uncharged = 0;
+
+  /** Throws a `ModelError` if an operation of either machine takes several steps. */
+  constructor(
+    private readonly concrete: Interpreter,
+    readonly contract: DataRefinement,
+    private readonly budget: Budget,
+  ) {
+    for (const machine of [concrete.machine, contract.relation.abstract]) refuseStepwise(contract, machine);
+    this.abstract = concrete.abstractOf(contract.relation);
+  }
+
+  /** Call it once, before any state is judged. */
+  *judgeInputs(): Iterable<DataViolation> {
+    const { concrete, abstract, contract, budget } = this;
+    for (const rule of concrete.machine.rules) {
+      const pair = this.pairOf(rule);
+      const partner = ruleOf(pair.abstract, abstract.machine);
+      const [ours, theirs] = [
+        new OperationSide(concrete, pair.concrete, rule, budget),
+        new OperationSide(abstract, pair.abstract, partner, budget),
+      ];
+      const pairing = new OperationPairing(pair, ours, theirs, contract.direction, budget);
+      this.pairings.push(pairing);
+      yield* pairing.judgeInputs();
+    }
+  }
+
+  /** The distinct abstract states, in the order in which the relation gives them. */
+  related(state: State): readonly State[] {
+    const known = this.relatedStates.get(state);
+    if (known) return known;
+    const found = new Set<State>();
+    for (const outcome of this.concrete.related(this.contract.relation, state)) {
+      this.budget.poll();
+      if (outcome.kind === "failed") throw outcome.error;
+      if (outcome.kind === "step") found.add(this.intern(outcome.state));
+    }
+    const related = [...found];
+    this.remember(state.size + related.length);
+    this.relatedStates.set(state, related);
+    return related;
+  }
+
+  *judgeStart(state: State): Iterable<DataViolation> {
+    const starts = (this.abstractStarts ??= this.startsOfAbstract());
+    const { direction, span } = this.contract;
+    const { name } = this.abstract.machine;
+    const related = this.related(state);
+    const offending = related.findIndex((other) => !starts.has(other));
+    if (direction === "backward" && offending >= 0) {
+      const message = `this start state is related to a state in which ${name} cannot start`;
+      yield { obligation: "initialisation", message, span, offending };
+    }
+    if (direction === "forward" && !related.some((other) => starts.has(other))) {
+      const message = `this start state is related to no state in which ${name} can start`;
+      yield { obligation: "initialisation", message, span };
+    }
+  }
+
+  /** Finalisation of the state, and its totality. */
+  *judgeEnd(state: State): Iterable<DataViolation> {
+    const { concrete, abstract, contract } = this;
+    const { relation, globalState: global } = contract;
+    const { name } = abstract.machine;
+    const related = this.related(state);
+    if (related.length === 0) {
+      const message = `no state of ${name} is related to this state`;
+      return yield { obligation: "finalisation", message, span: contract.span };
+    }
+    const isBackward = contract.direction === "backward";
+    const suffices = (verdicts: boolean[]): boolean =>
+      isBackward ? verdicts.includes(true) : !verdicts.includes(false);
+    const blame = (what: string): Omit<DataViolation, "span"> => ({
+      obligation: "finalisation",
+      message: isBackward
+        ? `no related state of ${name} ${what}`
+        : `not every related state of ${name} ${what}`,
+    });
+    const condition = relation.finally;
+    const agree = related.map(
+      (other) =>
+        !condition || concrete.evaluate(condition, state, { abstract: other, refinement: relation }) === true,
+    );
+    if (condition && !suffices(agree)) yield { ...blame("satisfies 'finally'"), span: condition.span };
+    if (global === undefined) return;
+    let isTotal = false;
+    for (const value of globalValues(concrete, global)) {
+      this.budget.poll();
+      if (!concrete.evaluator.evaluate(global.concrete, concrete.frame(state).bind(global.local, value)))
+        continue;
+      isTotal = true;
+      const give = related.map(
+        (other, i) =>
+          abstract.evaluator.evaluate(global.abstract, frameOf(abstract, other).bind(global.local, value)) ===
+            true && agree[i],
+      );
+      if (suffices(give)) continue;
+      const what = `gives the global state ${showAs(concrete, global.local, value)}, as this state does`;
+      yield { ...blame(what), span: global.abstract.span };
+    }
+    if (isTotal) return;
+    yield {
+      obligation: "finalisation totality",
+      message: "this state gives no global state",
+      span: global.concrete.span,
+    };
+  }
+
+  /** Applicability, and if `withSteps` the obligations on the steps from this state and on their outputs. */
+  *judgeOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
+    const related = this.related(state);
+    const isBackward = this.contract.direction === "backward";
+    for (const pairing of this.pairings) {
+      const { concrete, abstract, partners, pair } = pairing;
+      for (const [i, input] of concrete.inputs.entries()) {
+        const { applicable, moves } = concrete.effect(state, input);
+        const all = related.flatMap((other) => partners[i].map((j) => this.source(abstract, other, j)));
+        const bound = all.filter(({ effect }) => effect.applicable);
+        // Where there is nothing to relate, totality of input or finalisation fails instead.
+        const isPromised = bound.length > 0 && (!isBackward || bound.length === all.length);
+        if (isPromised && !applicable && !concrete.rule?.disturbs) {
+          const promise =
+            abstract.rule === undefined
+              ? "it is paired with skip, which always has one"
+              : `the abstract ${abstract.call(bound[0].input)} has one in ${isBackward ? "every" : "a"} related state`;
+          const message = `${concrete.call(input)} has no step in this state, but ${promise}`;
+          yield { obligation: "applicability", message, span: pair.span };
+        }
+        for (const move of withSteps ? moves : []) {
+          yield* this.judgeOutput(pairing, move);
+          const isOwed = isBackward ? partners[i].length > 0 && bound.length === all.length : isPromised;
+          if (!isOwed) continue;
+          const fault = isBackward
+            ? this.backward(pairing, bound, move)
+            : this.forward(pairing, bound, move, related);
+          if (fault) yield { ...fault, obligation: "correctness", span: pair.span, step: move.step };
+        }
+      }
+    }
+  }
+
+  private backward(
+    pairing: OperationPairing,
+    sources: readonly Source[],
+    move: OperationStep,
+  ): Pick<DataViolation, "message" | "offending"> | undefined {
+    for (const [offending, target] of this.related(move.state).entries()) {
+      for (const output of pairing.relatedOutputs(move.output)) {
+        const arrives = (other: OperationStep): boolean => other.state === target && is(other.output, output);
+        if (sources.some(({ effect }) => effect.moves.some(arrives))) continue;
+        const { rule = "skip" } = pairing.pair.abstract;
+        const message = `the abstract '${rule}' cannot match the last step: it has no step to one of the related states${pairing.withOutput("abstract", output)}`;
+        return { message, offending };
+      }
+    }
+    return undefined;
+  }
+
+  private forward(
+    pairing: OperationPairing,
+    sources: readonly Source[],
+    move: OperationStep,
+    before: readonly State[],
+  ): Pick<DataViolation, "message" | "offending"> | undefined {
+    const [targets, outputs] = [this.related(move.state), pairing.relatedOutputs(move.output)];
+    const arrives = ({ state, output }: OperationStep): boolean =>
+      targets.includes(state) && outputs.some((other) => is(other, output));
+    const stuck = sources.find(({ effect }) => !effect.moves.some(arrives));
+    if (stuck === undefined) return undefined;
+    const step = `the last step${pairing.withOutput("concrete", move.output)}`;
+    return {
+      message: `from a state related to the one before, the abstract ${pairing.abstract.call(stuck.input)} cannot match ${step}`,
+      offending: before.indexOf(stuck.state),
+    };
+  }
+
+  private *judgeOutput(pairing: OperationPairing, { output, step }: OperationStep): Iterable<DataViolation> {
+    const judged = this.judgedOutputs.get(pairing) ?? ValueSet<Value>();
+    if (judged.has(output)) return;
+    this.judgedOutputs.set(pairing, judged.add(output));
+    this.remember(1);
+    for (const breach of pairing.judgeOutput(output)) yield { ...breach, step };
+  }
+
+  private source(side: OperationSide, state: State, index: number): Source {
+    const byState = this.effects.get(side) ?? new Map<State, OperationEffect[]>();
+    const byInput = byState.get(state) ?? [];
+    const input = side.inputs[index];
+    if (byInput[index] === undefined) {
+      const { applicable, moves } = side.effect(state, input);
+      byInput[index] = {
+        applicable,
+        moves: moves.map((move) => ({ state: this.intern(move.state), output: move.output })),
+      };
+      this.effects.set(side, byState.set(state, byInput));
+      this.remember(moves.length);
+    }
+    return { state, input, effect: byInput[index] };
+  }
+
+  /** A channel's own steps, which a model cannot name, refine skip. */
+  private pairOf({ name, span, params, disturbs }: Rule): Pair {
+    const pair = this.contract.pairs.find(({ concrete }) => concrete.rule === name);
+    if (disturbs) return { span, concrete: { rule: name, inputs: params }, abstract: { inputs: [] } };
+    if (pair === undefined) throw new Error(`internal error: '${name}' has no pair`);
+    return pair;
+  }
+
+  private startsOfAbstract(): Set<State> {
+    const starts = new Set<State>();
+    for (const outcome of this.abstract.starts()) {
+      this.budget.poll();
+      if (outcome.kind === "failed") throw outcome.error;
+      if (outcome.kind === "step") starts.add(this.intern(outcome.state));
+    }
+    return starts;
+  }
+
+  private intern(state: State): State {
+    const known = this.interned.get(state);
+    if (known) return known;
+    this.remember(state.size);
+    this.interned.set(state, state);
+    return state;
+  }
+
+  private remember(locations: number): void {
+    this.uncharged += ENTRY_BYTES + LOCATION_BYTES * locations;
+    if (this.uncharged < CHARGE_BYTES) return;
+    this.budget.charge(this.uncharged);
+    this.uncharged = 0;
+  }
+}
+
+/** The rule of an operation, or `undefined` for `skip`. */
+export function ruleOf(operation: Operation, { rules }: Machine): Rule | undefined {
+  if (operation.rule === undefined) return undefined;
+  const rule = rules.find(({ name }) => name === operation.rule);
+  if (rule === undefined) throw new Error(`internal error: the paired rule '${operation.rule}' is missing`);
+  return rule;
+}
+
+/** The obligations treat an operation as one step, and the steps that `stepwise` queues cannot be paired. */
+function refuseStepwise({ name, span }: DataRefinement, machine: Machine): void {
+  const bodies = [...machine.rules, ...(machine.init ? [machine.init] : [])].flatMap(({ body }) => body);
+  const queueing = [...nodesIn(bodies, true)].find(
+    (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,
+  );
+  if (!queueing) return;
+  throw new ModelError([
+    {
+      code: "not-allowed-here",
+      message: `the contract '${name}' compares operations of one step, but ${machine.name} uses 'stepwise'`,
+      span,
+      help: "compare the machines with 'traces to', or with 'forward to ... for 1..n steps'",
+      note: { message: "a step is queued here", span: queueing.span },
+    },
+  ]);
+}

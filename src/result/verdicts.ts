@@ -1,0 +1,122 @@
+import type { DiagnosticCode } from "../asm/core/codes.js";
+import { strictly } from "./caveats.js";
+import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "./result.js";
+
+/** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
+export interface SearchStatus extends Pick<
+  MachineResult,
+  "name" | "levels" | "cuts" | "attacker" | "neverFired" | "deadlock" | "properties" | "stats" | "sample"
+> {
+  /** How it ended, once it has. */
+  readonly end?: Stop | "complete";
+}
+
+/** A check so far. It is all that is left if the threads have to be killed. */
+export interface PartialResult extends Pick<
+  Result,
+  "params" | "qualifiedParams" | "maxDepth" | "symmetry" | "warnings"
+> {
+  readonly machines: readonly SearchStatus[];
+}
+
+/** The values of the shared word that stops a check. */
+export const enum StopWord {
+  Timeout = 1,
+  Interrupt,
+}
+
+export function askedStop(word: StopWord): Stop {
+  return word === StopWord.Timeout
+    ? { reason: "timeout", message: "the time ran out" }
+    : { reason: "interrupt", message: "the search was interrupted" };
+}
+
+/** `stop` says why the machines that have not ended never will. */
+export function conclude(
+  { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
+  stop?: Stop,
+): Result {
+  const checks = machines.map((machine) => concludeMachine(machine, machine.end ?? (stop as Stop)));
+  const isEarly = checks.length === 0 && stop !== undefined;
+  return {
+    version: 1,
+    verdict: isEarly ? "inconclusive" : worst(checks),
+    params,
+    ...(qualifiedParams && { qualifiedParams }),
+    ...(maxDepth !== undefined && { maxDepth }),
+    ...(symmetry && { symmetry }),
+    checks,
+    warnings: isEarly ? [callProblem("not-started", `${stop.message} before a search began`)] : warnings,
+    errors: [],
+  };
+}
+
+export function errorResult(errors: readonly Problem[]): Result {
+  return { version: 1, verdict: "error", params: {}, checks: [], warnings: [], errors };
+}
+
+export function callProblem(code: DiagnosticCode, message: string): Problem {
+  return { code, message, file: null, line: null, column: null };
+}
+
+export function concludeMachine(
+  { name, levels, cuts, attacker, neverFired, deadlock, properties, stats, sample }: SearchStatus,
+  end: Stop | "complete",
+): MachineResult {
+  const closed = properties.map((property) => close(property, end));
+  return {
+    name,
+    verdict: worst(closed),
+    states: levels.reduce((sum, size) => sum + size, 0),
+    depth: Math.max(0, levels.length - 1),
+    complete: end === "complete",
+    levels,
+    ...(end !== "complete" && { stopped: end }),
+    cuts,
+    ...(attacker && { attacker }),
+    neverFired: end === "complete" || end.reason === "depth" || end.reason === "runs" ? neverFired : [],
+    ...(deadlock && { deadlock }),
+    properties: closed,
+    ...(stats && { stats }),
+    ...(sample && { sample }),
+  };
+}
+
+/** Says why a property is still undecided. Only its decider gives it a verdict. */
+function close(property: PropertyResult, end: Stop | "complete"): PropertyResult {
+  if (property.verdict !== "inconclusive" || property.reason !== undefined) return property;
+  const isCutShort = end !== "complete" && end.reason !== "depth";
+  return { ...property, reason: isCutShort ? end.message : "the check ended before it was decided" };
+}
+
+/** The result under `--strict`. */
+export function strictResult(result: Result): Result {
+  if (result.checks.length === 0) return result;
+  const checks = result.checks.map((check) => {
+    const properties = check.properties.map(strictProperty);
+    return { ...check, verdict: worst(properties), properties };
+  });
+  return { ...result, verdict: worst(checks), checks };
+}
+
+/** A witness goes too, since a trace stands for a verdict wherever it is read. */
+function strictProperty(property: PropertyResult): PropertyResult {
+  const strict = strictly(property);
+  if (strict === property) return property;
+  const refused = { ...strict, strict: true as const };
+  delete refused.trace;
+  return refused;
+}
+
+export function worst(parts: readonly { readonly verdict: Verdict }[]): Verdict {
+  const has = (verdict: Verdict): boolean => parts.some((part) => part.verdict === verdict);
+  return has("violated") ? "violated" : has("inconclusive") ? "inconclusive" : "holds";
+}
+
+/** Whether something other than the model and the depth ended a search, so that going on could tell more. */
+export function isCutShort({ verdict, checks }: Result): boolean {
+  if (checks.length === 0) return verdict === "inconclusive";
+  return checks.some(
+    ({ stopped }) => stopped && stopped.reason !== "depth" && stopped.reason !== "violation",
+  );
+}

@@ -1,0 +1,237 @@
+import type { Condition, Searched, Refinement, Rule } from "../../asm/core/model.js";
+import { assertNever } from "../../asm/core/source.js";
+import type { State } from "../../asm/core/value.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { endingOf, type Outcome, type StepOutcome } from "../../asm/interpret/outcome.js";
+import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
+import { excerptOf } from "../../result/problems.js";
+import type { Failure, Obligation, Trace } from "../../result/result.js";
+import { Attack } from "./attack.js";
+import { type Blame, blameCondition, blameError } from "./blame.js";
+import { blameProperty } from "./claims.js";
+import { blameClause, blameFailure, culpabilityOf } from "./clauses.js";
+import { oneLine } from "./evidence.js";
+import { abstractViewOf, blameBreach } from "./obligations.js";
+import { type Behaviour, statesOf, traceOf } from "./trace.js";
+import { TypeTable } from "../../result/type-table.js";
+
+/** A start state and its successors; `rules[i]` leads from `states[i]` to `states[i + 1]`. */
+export interface StatePath {
+  readonly states: readonly State[];
+  readonly rules: readonly Rule[];
+  /** Picks among the steps of `rules[index]` between the same two states. Without it, any of them will do. */
+  readonly admits?: (step: StepOutcome, index: number) => boolean;
+}
+
+/** What the compiled engine found in the last state of a path, or on some step from it. */
+export type SearchFinding =
+  /** An invariant is false, or a `reachable` true. */
+  | { readonly kind: "state"; readonly property: Condition }
+  | { readonly kind: "step"; readonly property: Condition }
+  | { readonly kind: "obligation"; readonly property: Refinement; readonly obligation: Obligation }
+  /** For `init` the path is empty. */
+  | { readonly kind: "error"; readonly at: "init" | "rule" }
+  | { readonly kind: "error"; readonly at: "state" | "step"; readonly property: Searched };
+
+/** A finding as the interpreter sees it. */
+interface Confirmed {
+  /** The step from the path's last state that the finding is about. */
+  readonly step?: Behaviour["steps"][number];
+  /** A witness has nothing to blame. */
+  readonly blame?: Blame;
+  readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
+}
+
+/**
+ * Confirms a finding on the interpreter and explains it. It throws if the interpreter disagrees, so a fault of
+ * the compiler never becomes a verdict. `observe` is given the states of the trace.
+ */
+export function replay(
+  interpreter: Interpreter,
+  path: StatePath,
+  finding: SearchFinding,
+  observe?: (states: readonly State[]) => void,
+): { trace: Trace; failure?: Failure } {
+  const prefix: Behaviour =
+    finding.kind === "error" && finding.at === "init"
+      ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
+      : follow(interpreter, path);
+  const { step, blame, refinement } = confirm(interpreter, statesOf(prefix), finding);
+  const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
+  const states = statesOf(behaviour);
+  observe?.(states);
+  const types = new TypeTable();
+  const attack = new Attack(interpreter, behaviour, types);
+  const trace = traceOf(interpreter, behaviour, types);
+  return blame ? { trace, failure: failureOf(blame, refinement, states, types, attack) } : { trace };
+}
+
+/** Confirms a path on the interpreter, and tells it. It throws if the interpreter disagrees. */
+export function replayPath(interpreter: Interpreter, path: StatePath, types: TypeTable): Trace {
+  return traceOf(interpreter, follow(interpreter, path), types);
+}
+
+export function failureOf(
+  blame: Blame,
+  refinement: Confirmed["refinement"],
+  states: readonly State[],
+  types: TypeTable,
+  attack?: Attack,
+): Failure {
+  const derivation = blame.exposed && attack?.derivation(blame.exposed);
+  return {
+    message: blame.message,
+    clause: oneLine(blame.span),
+    position: excerptOf(blame.span),
+    values: blame.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
+    ...(derivation && { derivation }),
+    ...(blame.culprit && { blame: culpabilityOf(blame.culprit) }),
+    ...(refinement && { abstract: abstractViewOf(refinement.simulation, refinement.breach, states, types) }),
+  };
+}
+
+function disagree(claim: string): never {
+  throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
+}
+
+/** The first answer that `examine` gives for any outcome. */
+function firstOf<T>(
+  outcomes: Iterable<Outcome>,
+  examine: (outcome: Outcome) => T | false | undefined,
+): T | undefined {
+  for (const outcome of outcomes) {
+    const answer = examine(outcome);
+    if (answer) return answer;
+  }
+  return undefined;
+}
+
+export function follow(interpreter: Interpreter, { states, rules, admits }: StatePath): Behaviour {
+  const [initial] = states;
+  if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
+  const start = interpreter.startAt(initial) ?? disagree("the first state is no start state");
+  const steps = rules.map((rule, i) => {
+    let lossy: StepOutcome | undefined;
+    for (const step of interpreter.stepsTo(states[i], states[i + 1], rule)) {
+      if (admits?.(step, i) === false) continue;
+      if (step.lost.length === 0) return step;
+      lossy ??= step;
+    }
+    return lossy ?? disagree(`'${rule.name}' does not lead to the state after step ${i + 1}`);
+  });
+  return { initial, sentAtStart: start.sent, steps };
+}
+
+function confirm(interpreter: Interpreter, states: readonly State[], finding: SearchFinding): Confirmed {
+  const last = states[states.length - 1];
+  switch (finding.kind) {
+    case "state":
+      return confirmState(interpreter, last, finding.property);
+    case "step":
+      return confirmStep(interpreter, last, finding.property);
+    case "obligation":
+      return confirmBreach(interpreter, states, finding.property, finding.obligation);
+    case "error":
+      return "property" in finding
+        ? confirmPropertyError(interpreter, last, finding.property, finding.at)
+        : confirmRuleError(interpreter, last, finding.at);
+    default:
+      return assertNever(finding);
+  }
+}
+
+function confirmState(interpreter: Interpreter, state: State, property: Condition): Confirmed {
+  const { kind, name, condition } = property;
+  const expected = kind === "reachable";
+  if (attempt(() => interpreter.evaluate(condition, state)) !== expected) {
+    disagree(`'${name}' is not ${expected} in the last state`);
+  }
+  if (expected) return {};
+  return {
+    blame: blameProperty(interpreter.evaluator, property, interpreter.frame(state)),
+  };
+}
+
+function confirmStep(interpreter: Interpreter, old: State, { name, condition, claim }: Condition): Confirmed {
+  const breaks = (step: StepOutcome): boolean =>
+    attempt(() => interpreter.evaluate(condition, endingOf(step), { old })) === false;
+  const step =
+    firstOf(interpreter.steps(old), (outcome) => outcome.kind === "step" && breaks(outcome) && outcome) ??
+    disagree(`no step from the last state breaks '${name}'`);
+  if (claim === "contract") {
+    const blame = blameClause(interpreter, old, step, ({ property }) => property === name);
+    return { step, blame: blame ?? disagree(`the last step breaks no clause of '${name}'`) };
+  }
+  const frame = interpreter.frame(endingOf(step), { old });
+  return { step, blame: blameCondition(interpreter.evaluator, { expr: condition, frame }) };
+}
+
+function confirmBreach(
+  interpreter: Interpreter,
+  states: readonly State[],
+  property: Refinement,
+  obligation: Obligation,
+): Confirmed {
+  const simulation = new ReferenceSimulation(interpreter, property);
+  const last = states[states.length - 1];
+  const confirmed = (breach: SimulationViolation | undefined, step?: StepOutcome): Confirmed | undefined =>
+    breach && {
+      step,
+      blame: blameBreach(interpreter, simulation, breach, step?.state ?? last),
+      refinement: { simulation, breach },
+    };
+  const inState = (): SimulationViolation | undefined =>
+    simulation
+      .judgeState(last, states.length === 1)
+      .breaches.find((breach) => breach.obligation === obligation);
+  const found =
+    obligation === "correctness"
+      ? firstOf(
+          interpreter.steps(last),
+          (step) => step.kind === "step" && confirmed(simulation.judgeStep(last, step.state), step),
+        )
+      : confirmed(inState());
+  return found ?? disagree(`'${property.name}' does not fail ${obligation} here`);
+}
+
+function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "rule"): Confirmed {
+  const outcomes = at === "init" ? interpreter.starts() : interpreter.steps(state);
+  const failed =
+    firstOf(outcomes, (outcome) => outcome.kind === "failed" && outcome) ??
+    disagree(at === "init" ? "the start has no error" : "no step from the last state fails");
+  return {
+    step: at === "rule" ? failed : undefined,
+    blame:
+      at === "rule"
+        ? blameFailure(interpreter, state, failed)
+        : blameError(interpreter.evaluator, failed.error),
+  };
+}
+
+function confirmPropertyError(
+  interpreter: Interpreter,
+  last: State,
+  property: Searched,
+  at: "state" | "step",
+): Confirmed {
+  const blameIn = (state: State, old?: State): Blame | undefined => {
+    const result =
+      property.kind === "refinement"
+        ? new ReferenceSimulation(interpreter, property).judgeState(state, false).error
+        : attempt(() => interpreter.evaluate(property.condition, state, { old }));
+    return result instanceof EvalError ? blameError(interpreter.evaluator, result) : undefined;
+  };
+  const confirmed = (blame: Blame | undefined, step?: StepOutcome): Confirmed | undefined =>
+    blame && { step, blame };
+  const found =
+    at === "state"
+      ? confirmed(blameIn(last))
+      : firstOf(
+          interpreter.steps(last),
+          (step) =>
+            step.kind === "step" &&
+            confirmed(blameIn(property.kind === "step" ? endingOf(step) : step.state, last), step),
+        );
+  return found ?? disagree(`'${property.name}' has no error here`);
+}

@@ -1,0 +1,165 @@
+import type { Channel, Rule, Variable } from "../../asm/core/model.js";
+import { type DataType, SOME } from "../../asm/core/types.js";
+import type { Data, State, Value } from "../../asm/core/value.js";
+import { attempt, EvalError } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { knownValues } from "../../asm/interpret/knowledge.js";
+import { valueIn } from "../../asm/interpret/layout.js";
+import {
+  type Choice,
+  endingOf,
+  type FailedOutcome,
+  type StepOutcome,
+  type Transfer,
+} from "../../asm/interpret/outcome.js";
+import { show } from "../../asm/interpret/show.js";
+import { jsonOf } from "../../result/json.js";
+import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../../result/result.js";
+import { Attack, isHostile, isLeak, isVisible } from "./attack.js";
+import { argsOf, assignmentAt, assignmentsOf, changesOf, emittedBetween, variablesOf } from "./states.js";
+import type { TypeTable } from "../../result/type-table.js";
+import { Wires } from "./wire.js";
+
+/** A run of a machine on the interpreter. Only its last step can have failed. */
+export interface Behaviour {
+  readonly initial: State;
+  /** What `init` sent. */
+  readonly sentAtStart: readonly Transfer[];
+  readonly steps: readonly (StepOutcome | FailedOutcome)[];
+}
+
+export function statesOf({ initial, steps }: Behaviour): State[] {
+  return [initial, ...steps.flatMap((step) => (step.kind === "step" ? [step.state] : []))];
+}
+
+export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: TypeTable): Trace {
+  const states = statesOf(behaviour);
+  const variables = variablesOf(interpreter, types);
+  const writer = new StepWriter(interpreter, types, behaviour);
+  return {
+    initial: assignmentsOf(interpreter, behaviour.initial),
+    steps: behaviour.steps.map((outcome, i) => writer.step(states[i], outcome, i)),
+    variables,
+    types: types.types,
+    ...(interpreter.machine.attacker && { known: writer.known(behaviour.initial) }),
+  };
+}
+
+/** Writes the steps of one trace in order. */
+class StepWriter {
+  private readonly attack: Attack;
+  private readonly wires: Wires;
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly types: TypeTable,
+    behaviour: Behaviour,
+  ) {
+    this.attack = new Attack(interpreter, behaviour, types);
+    this.wires = new Wires(interpreter);
+  }
+
+  step(before: State, outcome: StepOutcome | FailedOutcome, index: number): Step {
+    const rule = outcome.rule as Rule;
+    const after = outcome.kind === "step" ? outcome.state : before;
+    const args = this.named(rule.params.map((local, i) => ({ local, value: outcome.args[i] })));
+    const choices = this.named(outcome.choices);
+    const write = (transfer: Transfer, isAttackers: boolean): Message =>
+      isAttackers ? this.delivered(transfer, before, index) : this.message(transfer, before);
+    const received = outcome.received
+      .filter(isVisible)
+      .map((transfer) => write(transfer, isHostile(transfer)));
+    const emitted = emittedBetween(this.interpreter, before, after, this.types);
+    const leaked = outcome.sent.filter(isLeak).flatMap(({ wire }) => (wire ? this.types.typed(wire) : []));
+    const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
+    const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
+    const [thrown, result] = [rule.thrown, rule.result].map((variable) => this.recorded(outcome, variable));
+    return {
+      rule: rule.name,
+      by: this.actor(rule, outcome.args, before),
+      args: args.values,
+      choices: choices.values,
+      received,
+      lost: outcome.lost.map((transfer) => this.message(transfer, before)),
+      sent: outcome.sent
+        .filter(isVisible)
+        .map((transfer) => write(transfer, rule.disturbs?.how === "inject")),
+      changes: changesOf(this.interpreter, before, after),
+      ...(emitted.length > 0 && { emitted }),
+      ...(thrown && { thrown }),
+      ...(result && { result }),
+      ...(leaked.length > 0 && { leaked }),
+      ...(learnt.length > 0 && { learnt }),
+      types: { args: args.types, choices: choices.types },
+      ...(rule.disturbs && { disturbance: rule.disturbs.how }),
+      ...(rule.disturbs?.channel.channel?.kind === "queue" && {
+        queue: assignmentAt(this.interpreter.layout.locate(rule.disturbs.channel, outcome.args), after),
+      }),
+      ...(outcome.kind === "failed" && { failed: true }),
+    };
+  }
+
+  known(state: State): TypedValue[] {
+    const { machine, layout } = this.interpreter;
+    if (machine.attacker === undefined) return [];
+    const location = layout.locate(machine.attacker, []);
+    return knownValues(valueIn(state, location), location.groundType).map((term) => this.types.typed(term));
+  }
+
+  /** What a step left in a transient optional. */
+  private recorded(outcome: StepOutcome | FailedOutcome, variable?: Variable): TypedValue | undefined {
+    if (!variable || outcome.kind !== "step") return undefined;
+    const location = this.interpreter.layout.locate(variable, []);
+    const { tag, fields } = valueIn(endingOf(outcome), location) as Data;
+    if (tag !== SOME) return undefined;
+    const [{ type: groundType }] = (location.groundType as DataType<number>).variants[SOME].fields;
+    return this.types.typed({ value: fields[0], groundType });
+  }
+
+  private actor({ by, params }: Rule, args: readonly Value[], state: State): string | null {
+    if (by === undefined) return null;
+    const { evaluator, instance } = this.interpreter;
+    const value = attempt(() => evaluator.evaluate(by, this.interpreter.frame(state).bindAll(params, args)));
+    return value instanceof EvalError ? null : show(value, instance.groundType(by.type));
+  }
+
+  private named(bound: readonly Choice[]): {
+    values: Record<string, JsonValue>;
+    types: Record<string, TypeId>;
+  } {
+    const uses = new Map<string, number>();
+    const entries = bound
+      .filter(({ local }) => local.name !== "")
+      .map(({ local, value }): [string, TypedValue] => {
+        const use = (uses.get(local.name) ?? 0) + 1;
+        uses.set(local.name, use);
+        const typed = this.types.typed({
+          value,
+          groundType: this.interpreter.instance.groundType(local.type),
+        });
+        return [use === 1 ? local.name : `${local.name}#${use}`, typed];
+      });
+    return {
+      values: Object.fromEntries(entries.map(([name, { value }]) => [name, value])),
+      types: Object.fromEntries(entries.map(([name, { type }]) => [name, type])),
+    };
+  }
+
+  /** A message that the attacker delivers in the step with this index. */
+  private delivered(transfer: Transfer, state: State, index: number): Message {
+    const form = { wire: this.wires.of(transfer, state), needed: this.wires.needed(transfer, state) };
+    return { ...this.message(transfer, state), ...this.attack.origin(transfer, form, index) };
+  }
+
+  private message(transfer: Transfer, state: State): Message {
+    const { location, message } = transfer;
+    const wire = this.wires.of(transfer, state);
+    const { name, channel } = location.variable;
+    return {
+      channel: name,
+      args: argsOf(location),
+      message: jsonOf(message, this.interpreter.instance.groundType((channel as Channel).message)),
+      ...(wire && { wire: this.types.typed(wire) }),
+    };
+  }
+}

@@ -1,0 +1,259 @@
+/** One saved step, taken on today's machine. */
+import type { Channel, Rule, Variable } from "../../asm/core/model.js";
+import { type Span, textOf } from "../../asm/core/source.js";
+import type { Stmt } from "../../asm/core/stmt.js";
+import { type GroundType, tupleOf } from "../../asm/core/types.js";
+import { Data, type State, type Value } from "../../asm/core/value.js";
+import { boundBy, comparedBy } from "../../asm/core/walk.js";
+import { type Loss, transfersOf, withoutMessage } from "../../asm/interpret/channels.js";
+import type { Execution } from "../../asm/interpret/executor.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { valueIn } from "../../asm/interpret/layout.js";
+import type { FailedOutcome, Outcome, StepOutcome, Transfer } from "../../asm/interpret/outcome.js";
+import { show } from "../../asm/interpret/show.js";
+import { didYouMean } from "../../asm/syntax/suggest.js";
+import { cutOf } from "../../result/kinds.js";
+import { type Blame, blameCondition } from "../explain/blame.js";
+import { ClauseEvidence } from "../explain/evidence.js";
+import type { SavedMessage, SavedStep } from "./format.js";
+import { choiceName, Pins } from "./pins.js";
+import type { ValuePair, Renaming } from "./renaming.js";
+import { valueOf } from "./values.js";
+
+export type Taken = StepOutcome | FailedOutcome;
+
+/** A step, and what it has shown about the fresh values. */
+export interface Retaken {
+  readonly outcome: Taken;
+  readonly renaming: Renaming;
+}
+
+/** Why a saved step cannot be taken. */
+export interface Obstacle extends Blame {
+  readonly by: "require" | "choose" | "receive" | "rule" | "argument" | "bound" | "channel" | "supply";
+}
+
+type Blocking = Stmt & { kind: "require" | "choose" | "receive" };
+
+export class Retake extends Pins {
+  private readonly rule?: Rule;
+  private furthest?: { readonly stmt: Blocking; readonly run: Execution; readonly progress: number };
+  private cut?: Outcome & { kind: "cut" };
+  /** Whether the rule had a step. If `outcomes` gave none, its fresh values did not match. */
+  private hasStep = false;
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly state: State,
+    private readonly step: SavedStep,
+    renaming: Renaming,
+  ) {
+    const rule = interpreter.machine.rules.find(({ name }) => name === step.rule);
+    super(interpreter.instance, step.args, step.choices, renaming, rule?.params);
+    this.rule = rule;
+  }
+
+  /** There are several where the rule has gained a parameter or a choice, or where fresh values match in several ways. */
+  *outcomes(): Iterable<Retaken> {
+    const { rule } = this;
+    if (rule === undefined) return;
+    for (const outcome of this.alike(rule)) {
+      // The guide has matched each value alone. Here they must all match under one renaming.
+      const received = outcome.received.flatMap((transfer, i) => {
+        const saved = this.due(transfer.location.variable, outcome.received.slice(0, i));
+        return saved ? this.paired(saved, transfer) : [];
+      });
+      const pairings = [...this.pinnedIn(rule, outcome.args, outcome.choices), ...received];
+      const anchors = (["sent", "lost"] as const).flatMap((how) =>
+        this.step[how].map((saved) =>
+          outcome[how]
+            .filter(({ location }) => location.variable.name === saved.channel)
+            .map((transfer) => wholeOf(this.paired(saved, transfer))),
+        ),
+      );
+      this.hasStep = true;
+      for (const matched of this.renaming.matchingAll(pairings))
+        for (const renaming of matched.anchored(anchors)) yield { outcome, renaming };
+    }
+  }
+
+  /** A channel's own step is told by its message, and on a queue by what it leaves there. */
+  private alike(rule: Rule): Iterable<Taken> {
+    const { step } = this;
+    if (rule.disturbs === undefined) return this.candidates(rule);
+    const how = rule.disturbs.how === "lose" || rule.disturbs.how === "suppress" ? "lost" : "sent";
+    const alike = [...this.candidates(rule)].filter((outcome) =>
+      step[how].every((saved) => outcome[how].some((transfer) => this.isSame(saved, transfer))),
+    );
+    const exact = alike.filter(
+      (outcome) =>
+        outcome.kind === "step" &&
+        outcome[how].some(({ location }) =>
+          this.renaming.admits({
+            saved: step.queue?.value,
+            value: valueIn(outcome.state, location),
+            groundType: location.groundType,
+          }),
+        ),
+    );
+    return exact.length > 0 ? exact : alike;
+  }
+
+  override admits(stmt: Stmt & { kind: "choose" | "receive" }, before: Execution, after: Execution): boolean {
+    const saved = stmt.kind === "receive" ? this.due(stmt.channel, before.received) : undefined;
+    if (saved && !this.isSame(saved, after.received.last() as Transfer)) return false;
+    return super.admits(stmt, before, after);
+  }
+
+  blocked(stmt: Blocking, run: Execution): void {
+    const progress = run.choices.size + run.received.size + run.writes.size + run.sent.size;
+    const { furthest } = this;
+    if (!furthest || (progress - furthest.progress || stmt.span.start - furthest.stmt.span.start) > 0)
+      this.furthest = { stmt, run, progress };
+  }
+
+  /** Once `outcomes` has given none: what stopped the attempt that got furthest. */
+  obstacle(): Obstacle {
+    const { rule, cut, furthest, step } = this;
+    const { machine } = this.interpreter;
+    const plain = (by: Obstacle["by"], span: Span, message: string): Obstacle => ({
+      by,
+      span,
+      message,
+      facts: [],
+    });
+    if (rule === undefined) {
+      const guess = didYouMean(
+        step.rule,
+        machine.rules.map(({ name }) => name),
+      );
+      return plain(
+        "rule",
+        machine.span,
+        `${machine.name} has no rule '${step.rule}'${guess ? `; ${guess}` : ""}`,
+      );
+    }
+    if (cut) {
+      const messages = {
+        bound: `the step breaks the bound ${cut.name}`,
+        channel: `${cut.name} is full`,
+        supply: `no fresh ${cut.name} is left`,
+      };
+      const by = cutOf(cut.cause).kind;
+      return plain(by, cut.cause.span, messages[by]);
+    }
+    const misfit = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
+    if (misfit)
+      return plain("argument", rule.span, `the type of '${misfit.name}' does not hold the trace's value`);
+    if (this.hasStep && !furthest)
+      return plain("argument", rule.span, "the step's fresh values do not correspond to the trace's");
+    if (rule.disturbs?.how === "inject")
+      return plain("channel", rule.span, "the attacker cannot inject the trace's message here");
+    if (rule.disturbs || !furthest)
+      return plain("channel", rule.span, "the channel does not hold the trace's message");
+    return this.explain(furthest.stmt, furthest.run);
+  }
+
+  private *candidates(rule: Rule): Iterable<Taken> {
+    for (const args of this.argumentsOf(rule)) {
+      for (const outcome of this.interpreter.guided(this.state, rule, args, this, (after) => [
+        this.loss(after),
+      ])) {
+        if (outcome.kind === "cut") this.cut ??= outcome;
+        else yield outcome;
+      }
+    }
+  }
+
+  /** The saved losses, as far as the messages are still there to lose. */
+  private loss(state: State): Loss {
+    const lost = this.interpreter.lossy
+      .flatMap((location) => transfersOf(location, valueIn(state, location)))
+      .filter((transfer) => this.step.lost.some((saved) => this.isSame(saved, transfer)));
+    return { state: lost.reduce(withoutMessage, state), lost };
+  }
+
+  /** The saved message that a `receive` is to take after the `earlier` ones. One that the rule has gained may take any. */
+  private due(channel: Variable, earlier: Iterable<Transfer>): SavedMessage | undefined {
+    const taken = [...earlier].filter(({ location }) => location.variable === channel).length;
+    return this.step.received.filter((saved) => saved.channel === channel.name).at(taken);
+  }
+
+  private isSame(saved: SavedMessage, transfer: Transfer): boolean {
+    return (
+      saved.channel === transfer.location.variable.name &&
+      this.renaming.admits(wholeOf(this.paired(saved, transfer)))
+    );
+  }
+
+  /** The message, and the channel's arguments unless it has gained or lost some. */
+  private paired(saved: SavedMessage, { location, message }: Transfer): ValuePair[] {
+    const { variable, args, argTypes } = location;
+    const groundType = this.instance.groundType((variable.channel as Channel).message);
+    const place = saved.args.length === args.length ? args : [];
+    return [
+      { saved: saved.message, value: message, groundType },
+      ...place.map((value, i) => ({ saved: saved.args[i], value, groundType: argTypes[i] })),
+    ];
+  }
+
+  private explain(stmt: Blocking, run: Execution): Obstacle {
+    const { evaluator } = this.interpreter;
+    const { frame } = run;
+    if (stmt.kind === "require") {
+      // The `with` of a `choose` is a `require` in the core.
+      const by = /^require\b/.test(textOf(stmt.span)) ? "require" : "choose";
+      const blame = blameCondition(evaluator, { expr: stmt.condition, frame });
+      return {
+        ...blame,
+        by,
+        span: by === "require" && !isInside(blame.span, stmt.span) ? stmt.span : blame.span,
+      };
+    }
+    const evidence = new ClauseEvidence(evaluator);
+    const parts = [...(stmt.kind === "choose" ? [stmt.domain] : stmt.args), ...comparedBy(stmt.pattern)];
+    const facts = new Map(
+      parts.flatMap((expr) => evidence.about({ expr, frame })).map((fact) => [fact.text, fact]),
+    );
+    return { by: stmt.kind, span: stmt.span, message: this.lack(stmt, run), facts: [...facts.values()] };
+  }
+
+  private lack(stmt: Stmt & { kind: "choose" | "receive" }, run: Execution): string {
+    if (stmt.kind === "choose") {
+      const saved = { ...this.step.args, ...this.step.choices };
+      const wanted = boundBy(stmt.pattern).flatMap((local) => {
+        const type = this.instance.groundType(local.type);
+        const value = this.shown(saved[choiceName(local, run.choices)], type);
+        return value === undefined ? [] : [`${local.name} = ${show(value, type)}`];
+      });
+      return wanted.length > 0 ? `${wanted.join(", ")} cannot be chosen` : "there is nothing to choose";
+    }
+    const { name, channel } = stmt.channel;
+    const saved = this.due(stmt.channel, run.received);
+    if (saved === undefined) return `${name} offers nothing that matches`;
+    const type = this.instance.groundType((channel as Channel).message);
+    const value = this.shown(saved.message, type);
+    return `${value === undefined ? "the trace's message" : show(value, type)} cannot be received from ${name} here`;
+  }
+
+  /** A saved value for a message: with today's fresh values if they are known, and otherwise with its own. */
+  private shown(saved: unknown, type: GroundType): Value | undefined {
+    return this.renaming.read(saved, type) ?? valueOf(saved, type);
+  }
+}
+
+/** Several pairs as one pair of tuples. */
+function wholeOf(parts: readonly ValuePair[]): ValuePair {
+  return {
+    saved: parts.map(({ saved }) => saved),
+    value: new Data(
+      0,
+      parts.map(({ value }) => value),
+    ),
+    groundType: tupleOf(parts.map(({ groundType }) => groundType)),
+  };
+}
+
+function isInside(part: Span, whole: Span): boolean {
+  return part.source === whole.source && whole.start <= part.start && part.end <= whole.end;
+}
