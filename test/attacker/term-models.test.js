@@ -91,7 +91,7 @@ test.each([
   ["rule r(t: Message) { skip }", "Message", "no end to terms"],
   ["type T = term Small, 2..3", "2..3", "cannot be told from those of Small"],
   ["type T = term Message", "Message", "cannot be a type of atoms"],
-  ["type T = term Key\nknows K: {sk(k)}", "sk", "could be a term of"],
+  ["type T = term Key\nvar t: T = k\ndef d = sk(k)", "sk", "could be a term of"],
 ])("refuses %s", (members, culprit, message) => {
   let found = [];
   try {

@@ -45,7 +45,7 @@ test.each([
   [1, { states: 50_000, steps: 50_000 }],
 ])("states of %i words are numbered as they are met, when %j is expected", (width, expected) => {
   const whole = graphOf(width, expected);
-  expect(whole.expandTo(Infinity, () => STAY)).toBe(whole.size);
+  expect(whole.expandTo(Infinity, { stay: () => STAY })).toBe(whole.size);
   expect(whole.size).toBeGreaterThan(1024);
   expect(whole.starts).toBe(new Set(STARTS).size);
   expect(stepsOf(whole)).toEqual(plainSteps(true));

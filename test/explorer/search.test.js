@@ -8,14 +8,14 @@ const helpers = [];
 afterEach(() => Promise.all(helpers.splice(0).map((helper) => helper.terminate())));
 
 function crewOf(threads, budget = 2 ** 28) {
-  const hire = (order) => {
+  const spawn = (order) => {
     const entry = new URL("../../dist/node/search-thread.js", import.meta.url);
     helpers.push(new Worker(entry, { workerData: order, transferList: [order.port], execArgv: [] }));
   };
   return new ThreadPool({
     threads,
     budget,
-    spawn: hire,
+    spawn,
     spawnAfter: 0,
     stop: new Int32Array(new SharedArrayBuffer(4)),
   });

@@ -24,15 +24,22 @@ function differences(original, steps, outcome) {
     added.some(
       ({ name, isTrue }) => key.endsWith(`.${name}`) && !(isTrue && outcome.get(key).startsWith("violated")),
     );
+  // An error in a new clause violates WellDefined, but cannot put off an error that was there before.
+  const isNewError = (key) =>
+    key.endsWith(".WellDefined") &&
+    added.some(({ hasError }) => hasError) &&
+    stepsToViolation(outcome.get(key)) < stepsToViolation(expected.get(key));
   // A new clause that `init` reaches does read the declared values of its vars, and a caveat may say so.
   const found = (key) => {
     const isNew = added.some(({ readsState }) => readsState) && !expected.get(key)?.includes(READS_DECLARED);
     return isNew ? outcome.get(key)?.replace(READS_DECLARED, "") : outcome.get(key);
   };
   return [...new Set([...expected.keys(), ...outcome.keys()])]
-    .filter((key) => expected.get(key) !== found(key) && !isAsAdded(key))
+    .filter((key) => expected.get(key) !== found(key) && !isAsAdded(key) && !isNewError(key))
     .map((key) => `${key}: was '${expected.get(key)}', is '${outcome.get(key)}'`);
 }
+
+const stepsToViolation = (verdict) => Number(/^violated in (\d+)/.exec(verdict)?.[1] ?? Infinity);
 
 const describe = (refusal) =>
   refusal.map(({ code, message, span }) => `refused: ${code}: ${message}, at offset ${span?.start}`);

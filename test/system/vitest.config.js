@@ -2,5 +2,5 @@ import { defineConfig } from "vitest/config";
 import base from "../../vitest.config.js";
 
 export default defineConfig({
-  test: { ...base.test, include: ["test/system/*.test.js"], exclude: [], maxWorkers: 1 },
+  test: { ...base.test, projects: undefined, include: ["test/system/*.test.js"], maxWorkers: 1 },
 });

@@ -88,7 +88,12 @@ function addClause(program, dice, kinds, isTrue, clausesFor) {
     const clause = dice.pick(clauses);
     const edited = program.edited([insertBefore(brace, `\n${clause}\n`)]);
     return Object.assign(edited, {
-      addedClause: { name, isTrue, readsState: read !== undefined && clause.includes(`(${read}`) },
+      addedClause: {
+        name,
+        isTrue,
+        hasError: clause.includes("1 / 0"),
+        readsState: read !== undefined && clause.includes(`(${read}`),
+      },
     });
   });
 }
@@ -102,7 +107,7 @@ export function addTrueContract(program, dice) {
   ]);
 }
 
-/** A clause that is false, or has an error, fails by itself: it removes no step, and so hides no other violation. */
+/** A clause that is false, or has an error, removes no step, and so hides no other violation. */
 export function addFailingContract(program, dice) {
   return addClause(program, dice, ["rule"], false, (name) => [
     `ensures ${name}: false`,
