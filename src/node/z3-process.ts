@@ -1,6 +1,7 @@
 /** The entry point of the solver's process, and the only module that loads Z3. */
 import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model } from "z3-solver";
-import type { SolverAnswer, Constants, SolverQuery } from "../prover/smt/solver.js";
+import type { Constants, SolverAnswer } from "../prover/smt/solver.js";
+import type { SolverQuery } from "./z3-solver.js";
 
 // Z3's threads would keep the process alive, and `exit` waits for them.
 const die = (): void => void process.kill(process.pid, "SIGKILL");
@@ -63,8 +64,8 @@ function constantsOf(context: Z3_context, model: Z3_model): Constants {
   return constants;
 }
 
-process.on("message", (question: SolverQuery) => {
-  answer(question).then((reply) => process.send?.(reply), die);
+process.on("message", (query: SolverQuery) => {
+  answer(query).then((reply) => process.send?.(reply), die);
 });
 if (process.connected) process.send?.("ready");
 else die();

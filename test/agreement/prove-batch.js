@@ -5,7 +5,7 @@ import { instantiate } from "../../dist/asm/semantics/instance.js";
 import { modelFromText } from "../../dist/asm/source/load.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { runCheck } from "../../dist/check/run.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { engineHere } from "../helpers/engine.js";
 import { randomModel } from "../random/generate.js";
 import { referenceSearch } from "../random/reference-search.js";
@@ -16,7 +16,7 @@ const MAX_OUTCOMES = 200;
 const SECONDS_PER_QUERY = 30;
 
 const engine = engineHere();
-const solver = new Solver();
+const solver = new Z3Solver();
 const summary = { violated: 0, answered: 0, proved: 0, failures: [] };
 
 /** A property whose proof assumes a false invariant is inconclusive, though the solver has answered every query. */

@@ -1,11 +1,11 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { modelFromText } from "../../dist/asm/source/load.js";
 import { runProof } from "../../dist/commands/prove/run.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";
 import { folderWith, mcheck } from "../helpers/cli.js";
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 const TERMINAL = { columns: 100, color: false, measured: false, interactive: false };

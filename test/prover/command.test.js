@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { loadModel } from "../../dist/asm/source/load.js";
 import { runProof } from "../../dist/commands/prove/run.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";
 import { renderTables } from "../../dist/report/text/proof-table.js";
 import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 const TERMINAL = { columns: 100, color: false, measured: false, interactive: false };

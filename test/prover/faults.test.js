@@ -3,9 +3,9 @@ import { loadModel } from "../../dist/asm/source/load.js";
 import { bundledModels } from "../../dist/asm/source/bundled.js";
 import { Prover } from "../../dist/prover/proof/prover.js";
 import { Sizes } from "../../dist/prover/proof/sizes.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 /** Whether the rules keep all the invariants together, as they do without a fault. */

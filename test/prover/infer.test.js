@@ -2,9 +2,9 @@ import { afterAll, describe, expect, test } from "vitest";
 import { modelFromText } from "../../dist/asm/source/load.js";
 import { choose, surviving } from "../../dist/prover/infer/choose.js";
 import { runProof } from "../../dist/commands/prove/run.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 async function prove(text, options) {

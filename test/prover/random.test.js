@@ -6,7 +6,7 @@ import { modelFromText } from "../../dist/asm/source/load.js";
 import { Prover } from "../../dist/prover/proof/prover.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { Sizes } from "../../dist/prover/proof/sizes.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { randomModel } from "../random/generate.js";
 import { randomProgram } from "../random/program.js";
 import { BruteForce } from "./random/brute-force.js";
@@ -18,7 +18,7 @@ const first = Number(process.env.RANDOM_SEED ?? 0);
 const seeds = (length) => Array.from({ length }, (_, i) => first + i);
 const timeout = 10_000 * count;
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 function obligationsOf({ properties, rules }) {

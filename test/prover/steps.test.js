@@ -5,10 +5,10 @@ import { instantiate } from "../../dist/asm/semantics/instance.js";
 import { modelFromText } from "../../dist/asm/source/load.js";
 import { clausesOf } from "../../dist/prover/encode/clauses.js";
 import { pose, simulationObligations } from "../../dist/prover/encode/obligations.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { Translator } from "../../dist/prover/encode/values/index.js";
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 function load(members, others = "") {

@@ -5,7 +5,7 @@ import { modelFromText } from "../../dist/asm/source/load.js";
 import { exists, forall } from "../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
 import { add, constant, eq, int, INT_SORT, le, not, variable } from "../../dist/prover/smt/term.js";
-import { Solver } from "../../dist/prover/smt/solver.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { canBeOpen, freshState, SymFrame, Translator } from "../../dist/prover/encode/values/index.js";
 import { randomModel } from "../random/generate.js";
 import { Dice } from "../random/generator/dice.js";
@@ -15,7 +15,7 @@ import { compareExpressions } from "./values/compare.js";
 const count = Number(process.env.RANDOM_MODELS ?? 6);
 const first = Number(process.env.RANDOM_SEED ?? 0);
 
-const solver = new Solver();
+const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 test(

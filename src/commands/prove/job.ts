@@ -1,5 +1,5 @@
 import { loadModel } from "../../asm/source/load.js";
-import { Solver } from "../../prover/smt/solver.js";
+import { Z3Solver } from "../../node/z3-solver.js";
 import type { Serve } from "../../node/job.js";
 import type { ProofResult } from "../../prover/proof/result.js";
 import { type ProofRequest, runProof } from "./run.js";
@@ -20,12 +20,12 @@ export type ProveRequest = ProofRequest & { readonly withScripts: boolean };
 
 /** A job that is asked to stop is killed, and its last draft stands. The solver's process ends with this thread. */
 export const serve: Serve<ProveRequest, ProofResult, PartialProof> = async (request, context) => {
-  const solver = new Solver();
+  const solver = new Z3Solver();
   let latest: ProofResult;
   try {
     return await runProof(loadModel(request.model), request, solver, {
-      draft: (result) => context.draft({ result: (latest = result), scripts: [] }),
-      script: request.withScripts
+      onPartial: (result) => context.draft({ result: (latest = result), scripts: [] }),
+      onScript: request.withScripts
         ? (name, text) => context.draft({ result: latest, scripts: [{ name, text }] })
         : undefined,
     });

@@ -23,8 +23,8 @@ export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "prope
 
 export interface ProofRunListener {
   /** The result so far, in which whatever is undecided is inconclusive. */
-  draft?(draft: ProofResult): void;
-  readonly script?: ProofListener["script"];
+  onPartial?(partial: ProofResult): void;
+  readonly onScript?: ProofListener["script"];
 }
 
 /** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
@@ -46,8 +46,8 @@ export async function runProof(
       properties,
       { named, induction, strict },
       {
-        changed: () => listener.draft?.(standing()),
-        script: listener.script,
+        changed: () => listener.onPartial?.(standing()),
+        script: listener.onScript,
       },
     );
     return { prover, proof };
@@ -66,7 +66,7 @@ export async function runProof(
       errors: [],
     };
   };
-  listener.draft?.(standing());
+  listener.onPartial?.(standing());
   const inference = request.infer ? await import("../../prover/infer/infer.js") : undefined;
   for (const { prover, proof } of machines) {
     await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));
