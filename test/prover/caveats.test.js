@@ -104,11 +104,11 @@ describe("the caveats of a proof", () => {
     expect([result.verdict, verdictLine(result)]).toEqual(["holds", "✓ Proved"]);
   });
 
-  test("no draft passes before its caveats are ruled out", async () => {
-    const drafts = [];
+  test("no partial result passes before its caveats are ruled out", async () => {
+    const partials = [];
     const text = counter([OVERFLOWS, "bound B: x <= 2", "invariant I: x <= 2"]);
-    await prove(text, {}, { draft: (draft) => drafts.push(draft.verdict) });
-    expect([...new Set(drafts)]).toEqual(["inconclusive"]);
+    await prove(text, {}, { onPartial: (partial) => partials.push(partial.verdict) });
+    expect([...new Set(partials)]).toEqual(["inconclusive"]);
   });
 
   test("the last line owns up to them", async () => {

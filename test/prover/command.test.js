@@ -154,17 +154,17 @@ test.each([
   expect((await prove(COUNTER, {}, { using })).verdict).toBe("inconclusive");
 });
 
-test("each draft's table begins the final report", async () => {
-  const drafts = [];
+test("each partial result's table begins the final report", async () => {
+  const partials = [];
   const result = await prove(
     COUNTER,
     { unbounded: true },
-    { listener: { draft: (one) => drafts.push(one) } },
+    { listener: { onPartial: (one) => partials.push(one) } },
   );
   const report = renderProof(result, TERMINAL);
   expect(report).toContain("Proved (for all top: 3..)");
-  expect(drafts.map((draft) => report.startsWith(renderTables(draft, TERMINAL)))).not.toContain(false);
-  expect(drafts[0].verdict).toBe("inconclusive");
+  expect(partials.map((partial) => report.startsWith(renderTables(partial, TERMINAL)))).not.toContain(false);
+  expect(partials[0].verdict).toBe("inconclusive");
 });
 
 test("the command prints JSON, and writes queries that stand alone", async () => {

@@ -131,7 +131,7 @@ export class Sizes {
 
 /** Such as `2..` or `Bool`. */
 export function declaredType({ type, low, high }: Constant): string {
-  if (low ?? high) return [low, high].map((end) => (end ? oneLine(end.span) : "")).join("../../check");
+  if (low ?? high) return [low, high].map((end) => (end ? oneLine(end.span) : "")).join("..");
   return type.kind === "int"
     ? "Int"
     : type.kind === "bool"
