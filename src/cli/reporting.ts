@@ -1,5 +1,7 @@
 /** `--reporter` and `--output`. */
 import { appendFileSync } from "node:fs";
+import { isAbsolute, sep } from "node:path";
+import { pathToFileURL } from "node:url";
 import type { Result } from "../result/result.js";
 import type { Finding } from "../report/ci/finding.js";
 import { refuseBadReporting, type ReporterOptions } from "./define/test.js";
@@ -51,12 +53,16 @@ async function reportOf(
     case "junit":
       return (await import("../report/ci/junit.js")).junitOf(findings, title);
     case "sarif":
-      return (await import("../report/ci/sarif.js")).sarifOf(findings);
+      return (await import("../report/ci/sarif.js")).sarifOf(findings, uriOf);
     case "github":
       return (await import("../report/ci/github.js")).githubOf(findings, title);
     case "markdown":
       return (await import("../report/ci/markdown.js")).markdownOf(findings, title);
   }
+}
+
+export function uriOf(file: string): string {
+  return isAbsolute(file) ? pathToFileURL(file).href : file.split(sep).map(encodeURIComponent).join("/");
 }
 
 function appendSummary(path: string, markdown: string): void {

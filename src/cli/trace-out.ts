@@ -1,4 +1,6 @@
 /** `--trace-out`: which trace is saved, and in which format. */
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import type { MachineResult, Result } from "../result/result.js";
 import { htmlOf, type PageTrace } from "../report/html/page.js";
 import { itfOf } from "../report/itf.js";
@@ -55,7 +57,10 @@ export function traceFile(path: string, result: Result, named: readonly string[]
   const { machine, property } = traces[0];
   switch (format) {
     case ".html":
-      return htmlOf(traces.map(captioned));
+      return htmlOf(traces.map(captioned), {
+        script: readFileSync(new URL("../report/html/browser/stepper.js", import.meta.url), "utf8"),
+        sha256: (text) => createHash("sha256").update(text).digest("base64"),
+      });
     case ".svg":
       return svgOf(property, captioned(traces[0]).circumstances);
     case ".mmd":

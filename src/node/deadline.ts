@@ -18,9 +18,3 @@ export function within<T>(milliseconds: number, work: () => T): { readonly value
     throw error;
   }
 }
-
-/** Gives each of a series of tasks at most `each` milliseconds, and little more than `total` to them all. */
-export function sharing(total: number, each: number): () => number {
-  const end = performance.now() + total;
-  return () => Math.min(each, Math.max(each / 10, end - performance.now()));
-}

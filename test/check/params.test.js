@@ -137,7 +137,7 @@ describe("namesakes", () => {
 
   test("stepping by hand loads such a trace, and saves each value", () => {
     const session = new Session(modelFromText(NAMESAKES), { only: ["Big"] }, 60_000);
-    expect(session.load(OLD_TRACE)).toBe("loaded 3 of 3 steps");
+    expect(session.load(parseTraces(readFileSync(OLD_TRACE, "utf8"), "t")[0])).toBe("loaded 3 of 3 steps");
     expect(session.saved().header).toMatchObject({
       params: { limit: 3 },
       qualifiedParams: { "Big.limit": 3, "Little.limit": 2 },

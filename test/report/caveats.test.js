@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { strictResult } from "../../dist/result/verdicts.js";
+import { uriOf } from "../../dist/cli/reporting.js";
 import { traceFile } from "../../dist/cli/trace-out.js";
 import { findingsOfCheck } from "../../dist/report/ci/findings.js";
 import { githubOf } from "../../dist/report/ci/github.js";
@@ -22,7 +23,11 @@ test.each([
     junitOf,
     /<testcase name="I"((?!<\/testcase)[^])*<system-out>caveat: the bound 'B' .*\[bound-hides-violation\]/,
   ],
-  ["sarif", sarifOf, /"ruleId": "bound-hides-violation"[^]*I has a caveat: the bound 'B'/],
+  [
+    "sarif",
+    (findings) => sarifOf(findings, uriOf),
+    /"ruleId": "bound-hides-violation"[^]*I has a caveat: the bound 'B'/,
+  ],
   ["github", githubOf, /^::warning .*line=5.*::I has a caveat: the bound 'B' .*\[bound-hides-violation\]/m],
   ["markdown", markdownOf, /⚠️ I has a caveat: the bound 'B' .*bound-hides-violation/],
 ])("%s shows a caveat, with and without --strict", (_, reportOf, pattern) => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { reported } from "../../dist/cli/reporting.js";
+import { reported, uriOf } from "../../dist/cli/reporting.js";
 import { findingsOfCheck, findingsOfTests } from "../../dist/report/ci/findings.js";
 import { githubOf } from "../../dist/report/ci/github.js";
 import { junitOf } from "../../dist/report/ci/junit.js";
@@ -27,7 +27,7 @@ test("JUnit counts an undecided property as an error, and escapes text", () => {
 });
 
 test("SARIF points at the property, and escapes paths and placeholders", () => {
-  const { results } = JSON.parse(sarifOf([...findings, odd])).runs[0];
+  const { results } = JSON.parse(sarifOf([...findings, odd], uriOf)).runs[0];
   expect(results[0]).toMatchObject({ ruleId: "invariant", level: "error" });
   expect(results[0].locations[0].physicalLocation.region.startLine).toBe(5);
   expect(results[0].message.text).toContain("{{0}}");
@@ -56,7 +56,7 @@ test("a report replaces the text, and one that cannot be written does not", asyn
   const outcome = { code: 1, stdout: "text" };
   expect(await reported(outcome, result, { reporter: "sarif" }, false)).toEqual({
     code: 1,
-    stdout: sarifOf(findings),
+    stdout: sarifOf(findings, uriOf),
   });
   expect(await reported(outcome, result, { reporter: "sarif", output: "." }, false)).toMatchObject({
     code: 2,

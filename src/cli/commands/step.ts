@@ -3,11 +3,14 @@ import { ModelError } from "../../asm/core/source.js";
 import { loadModel } from "../../asm/source/load.js";
 import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
-import { Session } from "../../commands/step/session.js";
+import { Session, TIME_LIMIT } from "../../commands/step/session.js";
 import { errorResult } from "../../result/verdicts.js";
 import { itfOfRun } from "../../report/itf.js";
 import { Controller } from "../../report/step/controller.js";
 import { terminalOf } from "../../report/text/terminal.js";
+import { within } from "../../node/deadline.js";
+import { readTraces } from "../../node/trace-file.js";
+import type { SavedTrace } from "../../trace/saved/format.js";
 import { writeWhole } from "../files.js";
 import { errorOutcome, type CommandOutcome, UsageError } from "../outcome.js";
 
@@ -23,13 +26,14 @@ export async function runStep(
   if (!process.stdin.isTTY || !terminal.interactive)
     throw new UsageError("no-terminal", "'mcheck step' needs a terminal, and does not run under CI", help);
   try {
-    const session = new Session(loadModel(model), options);
-    const loaded = trace === undefined ? undefined : session.load(trace);
+    const session = new Session(loadModel(model), options, TIME_LIMIT, within);
+    const read = (path: string): SavedTrace => readTraces(path)[0];
+    const loaded = trace === undefined ? undefined : session.load(read(trace));
     const save = (path: string): void => {
       const run = session.saved();
       writeWhole(path, itfOfRun(run.header, run.trace));
     };
-    const controller = new Controller(session, { exists: existsSync, save });
+    const controller = new Controller(session, { exists: existsSync, read, save });
     if (loaded) controller.notice = { text: loaded };
     await (await import("../../report/step/screen.js")).showStepScreen(controller, terminal.color);
     return { code: 0 };

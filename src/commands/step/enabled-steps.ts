@@ -12,7 +12,7 @@ import { isLeak, isVisible } from "../../trace/explain/attack.js";
 import type { JsonValue } from "../../result/result.js";
 import { Pins } from "../../trace/saved/pins.js";
 import type { Taken } from "../../trace/saved/retake.js";
-import { sharing, within } from "../../node/deadline.js";
+import { timeBudget, type TimeLimiter } from "./time-limit.js";
 
 export interface EnabledStep {
   readonly label: string;
@@ -35,7 +35,8 @@ export function enabledSteps(
   interpreter: Interpreter,
   state: State | undefined,
   filter: string,
-  moment: number,
+  timeLimit: number,
+  within: TimeLimiter,
 ): EnabledSteps {
   const { machine, instance, evaluator, lossy } = interpreter;
   const words = filter.split(/\s+/).filter((word) => word !== "");
@@ -61,7 +62,7 @@ export function enabledSteps(
     : [{ name: "init", outcomes: interpreter.starts() }];
   const needles = words.map((word) => word.toLowerCase());
   const moves: EnabledStep[] = [];
-  const budget = sharing(2 * moment, moment);
+  const budget = timeBudget(2 * timeLimit, timeLimit);
   const partial = sources.filter(({ outcomes }) => {
     const limit = moves.length + MAX_PER_RULE;
     const isComplete = within(budget(), () => {

@@ -15,13 +15,13 @@ import { paramsOf, recordParams } from "../../check/params.js";
 import { positionOf } from "../../result/problems.js";
 import type { Trace } from "../../result/result.js";
 import { follow } from "../../trace/saved/follow.js";
-import type { Header } from "../../trace/saved/format.js";
+import type { Header, SavedTrace } from "../../trace/saved/format.js";
 import { errorHit, type ReplayHit, isJudged, judge } from "../replay/judge.js";
-import { readTraces, refuse } from "../../trace/saved/read.js";
+import { refuse } from "../../trace/saved/read.js";
 import { interpretersFor, type Overrides } from "../replay/run.js";
 import type { Taken } from "../../trace/saved/retake.js";
 import { valueOf } from "../../trace/saved/values.js";
-import { sharing, within } from "../../node/deadline.js";
+import { runToEnd, timeBudget, type TimeLimiter } from "./time-limit.js";
 import { labelOf, type EnabledStep, type EnabledSteps, enabledSteps } from "./enabled-steps.js";
 
 export interface Snapshot extends Pick<Header, "machine" | "params"> {
@@ -41,7 +41,9 @@ export interface PropertyStatus {
   readonly why?: string;
 }
 
-/** How many moments to spend on what the user has asked for. */
+/** The milliseconds that one rule or one property may take. */
+export const TIME_LIMIT = 300;
+/** A task that the user has asked for may take this many times as long. */
 const PATIENCE = 16;
 
 export class Session {
@@ -56,8 +58,8 @@ export class Session {
   constructor(
     private readonly model: Model,
     private readonly overrides: Overrides = {},
-    /** The milliseconds that one rule or one property may take. */
-    private readonly moment = 300,
+    private readonly timeLimit = TIME_LIMIT,
+    private readonly within: TimeLimiter = runToEnd,
   ) {
     [this.interpreter] = interpretersFor(model, overrides);
     this.interpreter.initial();
@@ -69,7 +71,7 @@ export class Session {
     const last = this.taken.at(-1);
     return last?.kind === "failed"
       ? { moves: [], partial: [] }
-      : enabledSteps(this.interpreter, last?.state, filter, this.moment);
+      : enabledSteps(this.interpreter, last?.state, filter, this.timeLimit, this.within);
   }
 
   /** Takes one of the current `moves`. */
@@ -138,7 +140,7 @@ export class Session {
       }
     }
     const expr = lowerQuery(machine, text, locals);
-    const answer = within(PATIENCE * this.moment, () =>
+    const answer = this.within(PATIENCE * this.timeLimit, () =>
       show(evaluator.evaluate(expr, frame), instance.groundType(expr.type)),
     );
     return answer?.value ?? refuse("too-slow", "the expression is too large to evaluate");
@@ -167,11 +169,10 @@ export class Session {
     };
   }
 
-  /** Follows a file's first trace as `replay` does, and says how far it got. If it throws, nothing has changed. */
-  load(path: string): string {
-    const [saved] = readTraces(path);
+  /** Follows a saved trace as `replay` does, and says how far it got. If it throws, nothing has changed. */
+  load(saved: SavedTrace): string {
     const interpreters = interpretersFor(this.model, this.overrides, saved);
-    const followed = within(PATIENCE * this.moment, () =>
+    const followed = this.within(PATIENCE * this.timeLimit, () =>
       interpreters.map((interpreter) => ({
         interpreter,
         ...follow(interpreter, saved, () => undefined),
@@ -203,11 +204,11 @@ export class Session {
     if (last === undefined) return [];
     if (last.kind === "failed") return [standingOf(WELL_DEFINED, errorHit(interpreter, last.error))];
     const old = this.taken.length > 1 ? this.stateAt(-2) : undefined;
-    const budget = sharing(4 * this.moment, 2 * this.moment);
+    const budget = timeBudget(4 * this.timeLimit, 2 * this.timeLimit);
     return interpreter.machine.properties.map((property): PropertyStatus => {
       const { name, kind } = property;
       if (!isJudged(property)) return { name, status: "about whole runs" };
-      const judged = within(budget(), () => judge(interpreter, property, last, old));
+      const judged = this.within(budget(), () => judge(interpreter, property, last, old));
       if (judged === undefined) return { name, status: "too slow to tell" };
       const hit = judged.value;
       if (hit === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };

@@ -1,5 +1,4 @@
 /** The findings of `check` and of `test`. */
-import { isAbsolute, sep } from "node:path";
 import type { ExpectationResult, TestResult } from "../../commands/test/result.js";
 import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../result/result.js";
 import { earlyEnd, matchingOf, settingsOf } from "../text/summary.js";
@@ -118,7 +117,8 @@ function ofExpectation(expectation: ExpectationResult, group: string): Finding[]
 
 /** An annotation on any other file would be shown nowhere. */
 function isInProject({ file }: Position): boolean {
-  return !isAbsolute(file) && !file.split(sep).includes("node_modules");
+  const isAbsolute = /^([A-Za-z]:)?[\\/]/.test(file);
+  return !isAbsolute && !file.split(/[\\/]/).includes("node_modules");
 }
 
 function clauseOf(property?: PropertyResult): NonNullable<Finding["related"]> {

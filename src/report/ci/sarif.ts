@@ -1,13 +1,12 @@
 /** SARIF 2.1.0. Section numbers are those of the OASIS standard. */
-import { isAbsolute, sep } from "node:path";
-import { pathToFileURL } from "node:url";
 import type { Position } from "../../result/result.js";
 import { renderJson } from "../json.js";
 import { countOf, type Finding, fullText, isFault, withCaveatWarnings } from "./finding.js";
 
 const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-export function sarifOf(findings: readonly Finding[]): string {
+/** `uriOf` turns a file's name into a URI reference, which depends on the platform. */
+export function sarifOf(findings: readonly Finding[], uriOf: (file: string) => string): string {
   const shown = withCaveatWarnings(findings).filter(({ status }) => status !== "passed");
   const placed = shown.filter(({ position }) => position !== undefined);
   const rules = [...new Set(placed.map(({ rule }) => rule))];
@@ -29,11 +28,11 @@ export function sarifOf(findings: readonly Finding[]): string {
       ruleId: finding.rule,
       ruleIndex: rules.indexOf(finding.rule),
       ...common(finding),
-      locations: [locationOf(finding.position as Position)],
+      locations: [locationOf(finding.position as Position, uriOf)],
       relatedLocations: (finding.related ?? []).map(({ message, position }, id) => ({
         id,
         message: messageOf(message),
-        ...locationOf(position),
+        ...locationOf(position, uriOf),
       })),
     })),
   };
@@ -45,8 +44,10 @@ function messageOf(text: string): { text: string } {
   return { text: text.replace(/[{}]/g, "$&$&").replaceAll("](", "] (") };
 }
 
-function locationOf({ file, line, column, endLine, endColumn }: Position): object {
-  const uri = isAbsolute(file) ? pathToFileURL(file).href : file.split(sep).map(encodeURIComponent).join("/");
+function locationOf(
+  { file, line, column, endLine, endColumn }: Position,
+  uriOf: (file: string) => string,
+): object {
   const region = { startLine: line, startColumn: column, endLine, endColumn };
-  return { physicalLocation: { artifactLocation: { uri }, region } };
+  return { physicalLocation: { artifactLocation: { uri: uriOf(file) }, region } };
 }

@@ -1,6 +1,4 @@
 /** Traces as one page that needs no other file. */
-import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { type Chart, chartOf, type Drawing } from "../svg/chart.js";
 import { type Content, element, raw, sourceOf } from "../svg/markup.js";
 import { caveatText } from "../text/caveats.js";
@@ -16,6 +14,14 @@ export interface PageTrace {
   readonly circumstances: string;
 }
 
+/** What the page needs from the platform. */
+export interface PageHost {
+  /** The compiled text of `browser/stepper.ts`. */
+  readonly script: string;
+  /** The hash of a text, in base 64. */
+  readonly sha256: (text: string) => string;
+}
+
 const MOVES = [
   { label: "«", name: "Go to the start (Home)", move: -Infinity },
   { label: "‹", name: "Step back (←)", move: -1 },
@@ -24,8 +30,9 @@ const MOVES = [
 ];
 
 /** The page opens on the first of the traces. */
-export function htmlOf(traces: readonly PageTrace[]): string {
-  const script = readFileSync(new URL("browser/stepper.js", import.meta.url), "utf8");
+export function htmlOf(traces: readonly PageTrace[], { script, sha256 }: PageHost): string {
+  // An HTML parser turns each line end into a line feed before the browser hashes the text.
+  const digest = (text: string): string => `'sha256-${sha256(text.replaceAll("\r\n", "\n"))}'`;
   // The browser then runs no other script and fetches nothing, whatever the page may hold.
   const policy = `default-src 'none'; script-src ${digest(script)}; style-src ${digest(PAGE_STYLE)}`;
   const head = element(
@@ -44,11 +51,6 @@ export function htmlOf(traces: readonly PageTrace[]): string {
     element("script", { type: "module" }, raw(script)),
   );
   return `<!doctype html>\n${sourceOf(element("html", { lang: "en" }, head, body))}\n`;
-}
-
-function digest(text: string): string {
-  // An HTML parser turns each line end into a line feed before the browser hashes the text.
-  return `'sha256-${createHash("sha256").update(text.replaceAll("\r\n", "\n")).digest("base64")}'`;
 }
 
 function articleOf({ property, circumstances }: PageTrace, index: number): Content {

@@ -2,6 +2,7 @@
 import type { Key } from "ink";
 import type { EnabledSteps } from "../../commands/step/enabled-steps.js";
 import type { Session, Snapshot } from "../../commands/step/session.js";
+import type { SavedTrace } from "../../trace/saved/format.js";
 
 export type Prompt = "filter" | "evaluate" | "save" | "load";
 
@@ -15,6 +16,8 @@ const PAGE = 10;
 
 export interface Files {
   exists(path: string): boolean;
+  /** The first trace of a file. */
+  read(path: string): SavedTrace;
   save(path: string): void;
 }
 
@@ -94,7 +97,7 @@ export class Controller {
     } else if (kind === "evaluate") {
       this.notice = { text: `${text} = ${this.session.evaluate(text)}` };
     } else if (kind === "load") {
-      this.change(() => (this.notice = { text: this.session.load(text) }));
+      this.change(() => (this.notice = { text: this.session.load(this.files.read(text)) }));
     } else {
       const path = text.endsWith(".json") ? text : `${text}.itf.json`;
       if (this.files.exists(path) && this.toReplace !== path) {

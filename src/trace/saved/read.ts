@@ -1,12 +1,9 @@
 /** Reads the traces of an ITF file that mcheck wrote, or of the output of `check --json`. */
-import { readFileSync, statSync } from "node:fs";
 import type { DiagnosticCode } from "../../asm/core/codes.js";
 import { ModelError } from "../../asm/core/source.js";
-import { decode } from "../../asm/source/decode.js";
 import type { SavedTrace } from "./format.js";
 
 const VERSION = 1;
-const MAX_BYTES = 256 * 2 ** 20;
 const WRITERS =
   "a trace comes from 'mcheck check --trace-out FILE.itf.json', 'mcheck check --json' or 'mcheck step'";
 
@@ -20,21 +17,7 @@ export function isRecord(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** There is at least one. Throws a `ModelError` that says what is wrong with the file. */
-export function readTraces(path: string): SavedTrace[] {
-  const unreadable = (why: string): never => refuse("unreadable-trace", `cannot read '${path}': ${why}`);
-  let bytes: Buffer | undefined;
-  try {
-    const stats = statSync(path);
-    if (stats.isFIFO() || (stats.isFile() && stats.size <= MAX_BYTES)) bytes = readFileSync(path);
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    unreadable(code === "ENOENT" ? "there is no such file" : message);
-  }
-  const text = decode(bytes ?? unreadable("it is not a file of at most 256 MB"));
-  return parseTraces(text ?? unreadable("it is not text"), path);
-}
-
+/** Returns at least one trace, or throws a `ModelError` that says what is wrong with the file called `name`. */
 export function parseTraces(text: string, name: string): SavedTrace[] {
   const file = parseJson(text, name);
   const reader = new Reader(name);

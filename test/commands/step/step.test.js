@@ -4,6 +4,8 @@ import { modelFromText } from "../../../dist/asm/source/load.js";
 import { Session } from "../../../dist/commands/step/session.js";
 import { writeWhole } from "../../../dist/cli/files.js";
 import { itfOfRun } from "../../../dist/report/itf.js";
+import { within } from "../../../dist/node/deadline.js";
+import { readTraces } from "../../../dist/node/trace-file.js";
 import { Controller } from "../../../dist/report/step/controller.js";
 import { screenLines } from "../../../dist/report/step/layout.js";
 import { render } from "../../../dist/report/text/line.js";
@@ -18,9 +20,13 @@ machine M {
 
 /** By default nothing runs out of time, however busy the machine is. */
 function open(text, moment = 60_000) {
-  const session = new Session(modelFromText(text), {}, moment);
+  const session = new Session(modelFromText(text), {}, moment, within);
   const save = (path) => writeWhole(path, itfOfRun(session.saved().header, session.saved().trace));
-  const controller = new Controller(session, { exists: () => false, save });
+  const controller = new Controller(session, {
+    exists: () => false,
+    read: (path) => readTraces(path)[0],
+    save,
+  });
   const type = (keys) => {
     controller.press(keys);
     return render(screenLines(controller, 200, 24), false);
@@ -67,7 +73,7 @@ test("lists some of astronomically many steps, and reaches any by its value", ()
   const text = `machine M { var x: Int = 0
     rule pick { choose n in 0..2000000000; x := n }
     rule never(a: 0..2000000000) { require a < 0 } }`;
-  const session = (moment) => new Session(modelFromText(text), {}, moment);
+  const session = (moment) => new Session(modelFromText(text), {}, moment, within);
   expect(session(200).moves("").partial).toEqual(["pick", "never"]);
   expect(session(60_000).moves("pick n=1999999999")).toMatchObject({
     moves: [{ label: "pick n=1999999999" }],
