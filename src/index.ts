@@ -2,7 +2,6 @@ import { checkModel } from "./commands/check/call.js";
 import type { CheckOptions } from "./result/options.js";
 import type { Result } from "./result/result.js";
 import type { Adapter, Conformance, ConformOptions } from "./conform/types.js";
-import { LEDGER_DEFS, withLedgers } from "./mondex/ledger.js";
 
 export type { Adapter, CheckOptions, Conformance, ConformOptions, Result };
 export type { Action } from "./conform/types.js";
@@ -23,7 +22,7 @@ export type {
  * worker threads. A wrong model or option does not reject; it gives the verdict `error`.
  */
 export async function check(model: string, options: CheckOptions = {}): Promise<Result> {
-  return withLedgers(await checkModel(model, options, LEDGER_DEFS));
+  return checkModel(model, options);
 }
 
 /**

@@ -1,7 +1,6 @@
 import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
-import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { ThreadPool } from "../explorer/threads/thread-pool.js";
 import type { GraphSizeHint } from "../explorer/graph/state-graph.js";
@@ -28,7 +27,6 @@ import { statsOf, withAnalyses } from "./stats.js";
 import { asLimit, createSystem, reduced } from "./system.js";
 import { askedStop, type SearchStatus } from "../result/verdicts.js";
 import { replay } from "../trace/explain/replay.js";
-import { watch, type WatchedTrace } from "../trace/trace-columns.js";
 
 /** What the searches of one check share. */
 export interface Engine {
@@ -47,8 +45,6 @@ export interface SearchTask {
   readonly keepGoing?: boolean;
   readonly symmetry?: boolean;
   readonly stats?: boolean;
-  /** See `watch`. */
-  readonly watch?: readonly string[];
   /** Keeps an error in a property from counting against `WellDefined`; `errorIn` gives it. */
   readonly separateErrors?: boolean;
   /** For a caller that wants only verdicts: the search gathers no evidence for caveats. */
@@ -264,7 +260,6 @@ export class Exploration {
           ...tools,
           interpreter,
           depth,
-          watched: this.watched,
         }),
       );
     } catch (thrown) {
@@ -281,11 +276,6 @@ export class Exploration {
     const violation = found.get(property);
     return violation && { ...open, verdict: "violated", ...violation };
   }
-
-  private readonly watched: AnalysisContext["watched"] = (trace, states) => ({
-    ...trace,
-    ...watch(this.task.interpreter, this.task.watch ?? [], states),
-  });
 
   /** Whether the search has checks for the property, and has run them all along. */
   private isWatched(property: Property | undefined): boolean {
@@ -323,7 +313,7 @@ export class Exploration {
   /** Decides a property of whole runs that the search has left open. */
   private analyse(
     property: Property,
-    context: Omit<AnalysisContext, "budget" | "graphOf" | "watched">,
+    context: Omit<AnalysisContext, "budget" | "graphOf">,
     { pool, heap }: Engine,
     listener: Listener,
   ): void {
@@ -340,7 +330,6 @@ export class Exploration {
         analysis({
           ...tools,
           ...context,
-          watched: this.watched,
         }),
       );
       const isCut = conclusion.verdict === "inconclusive" && end !== "complete";
@@ -424,9 +413,7 @@ export class Exploration {
       states: packed.states.map((state) => plan.states.decode(state)),
       rules: packed.labels.map((label) => interpreter.machine.rules[label]),
     };
-    let states: readonly State[] = [];
-    const explained = replay(interpreter, path, finding, (replayed) => (states = replayed));
-    const trace: WatchedTrace = { ...explained.trace, ...watch(interpreter, this.task.watch ?? [], states) };
+    const explained = replay(interpreter, path, finding);
     const { name, kind, doc, position } = open;
     const result: PropertyResult = {
       name,
@@ -436,7 +423,6 @@ export class Exploration {
       position,
       ...(finding.kind === "obligation" && { obligation: finding.obligation }),
       ...explained,
-      trace,
     };
     if (erring) return void this.errors.set(erring, result);
     this.results.set(decided, result);

@@ -11,13 +11,10 @@ import type { Progress, Result } from "../result/result.js";
 import { select } from "./select.js";
 import { conclude, type PartialResult } from "../result/verdicts.js";
 
-export interface RunOptions extends Pick<
+export type RunOptions = Pick<
   CheckOptions,
   "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
-> {
-  /** See `watch`. */
-  readonly watch?: readonly string[];
-}
+>;
 
 export interface CheckListener {
   progress(progress: Pick<Progress, "machine" | "level" | "states">): void;

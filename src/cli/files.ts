@@ -49,7 +49,7 @@ export function writeWhole(path: string, content: string | Uint8Array): void {
 }
 
 /** Writes a file that does not exist yet. */
-export function writeNew(path: string, content: Uint8Array): void {
+export function writeNew(path: string, content: string): void {
   let file: number | undefined;
   try {
     file = fs.openSync(path, "wx");

@@ -1,5 +1,5 @@
 /** A trace as a Mermaid sequence diagram. */
-import { ledgerNotes } from "./text/ledger.js";
+import { columnNotes } from "./text/columns.js";
 import { type Line, line, paint } from "./text/line.js";
 import { relatedNotes } from "./text/notes.js";
 import { listLines } from "./text/steps.js";
@@ -91,7 +91,7 @@ function stepText(story: Story, index: number): string {
 
 function asideLines(story: Story, state: number): Line[] {
   const notes = [
-    ...ledgerNotes(story, state),
+    ...columnNotes(story, state),
     ...relatedNotes(story.asides[state]?.related),
     ...loopNotes(story, state),
   ];

@@ -305,7 +305,8 @@ export interface Trace {
   readonly types: readonly TypeInfo[];
   /** What the attacker, if there is one, knows at the start and cannot build. */
   readonly known?: readonly TypedValue[];
-  /** For Mondex: where the money is at the start, and after each step that has a successor. */
+  readonly columns?: readonly TraceColumn[];
+  /** For a machine with Mondex's defs: where the money is at the start, and after each step that has a successor. */
   readonly ledger?: readonly LedgerRow[];
 }
 
@@ -342,6 +343,18 @@ export interface Step {
   readonly queue?: Assignment;
   /** Marks a last step that met an error, and so has no successor and no changes. */
   readonly failed?: true;
+}
+
+/** A `column` of the machine. */
+export interface TraceColumn {
+  readonly name: string;
+  /** Whether the parts are integers whose sum should stay as it is at the start. */
+  readonly conserved: boolean;
+  readonly parts: readonly {
+    readonly heading: string;
+    /** At the start, and after each step that has a successor. `null` stands for an error in the evaluation. */
+    readonly values: readonly (TypedValue | null)[];
+  }[];
 }
 
 export interface LedgerRow {

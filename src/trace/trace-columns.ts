@@ -1,29 +1,64 @@
+/** Evaluates a machine's `column`s in the states of a trace. */
+import type { Expr } from "../asm/core/expr.js";
 import type { State } from "../asm/core/value.js";
 import { attempt, EvalError } from "../asm/interpret/frame.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { jsonOf } from "../result/json.js";
-import type { JsonValue, Trace } from "../result/result.js";
+import type { JsonValue, LedgerRow, Trace, TraceColumn } from "../result/result.js";
+import type { TypeTable } from "../result/type-table.js";
 
-/** A trace with the values of some defs in each of its states. Whoever asks for them takes them out again. */
-export interface WatchedTrace extends Trace {
-  readonly watched?: readonly (readonly JsonValue[])[];
+export function columnsOf(
+  interpreter: Interpreter,
+  states: readonly State[],
+  types: TypeTable,
+): Pick<Trace, "columns" | "ledger"> {
+  const columns = (interpreter.machine.columns ?? []).map(({ name, conserved, parts }): TraceColumn => ({
+    name,
+    conserved,
+    parts: parts.map(({ heading, value: expr }) => ({
+      heading,
+      values: states.map((state) => {
+        const value = attempt(() => interpreter.evaluate(expr, state));
+        const groundType = interpreter.instance.groundType(expr.type);
+        return value instanceof EvalError ? null : types.typed({ value, groundType });
+      }),
+    })),
+  }));
+  const ledger = ledgerOf(interpreter, states);
+  return { ...(columns.length > 0 && { columns }), ...(ledger && { ledger }) };
 }
 
-/** Evaluates defs without parameters. It gives nothing unless the machine has them all, and all have values. */
-export function watch(
-  interpreter: Interpreter,
-  names: readonly string[],
-  states: readonly State[],
-): Pick<WatchedTrace, "watched"> {
-  const { machine, instance } = interpreter;
-  const defs = names.flatMap(
-    (name) => machine.defs.find((def) => def.name === name && def.params.length === 0) ?? [],
+/**
+ * The JSON field `ledger`, which no report reads. Programs rely on it for their own copies of Mondex, which declare
+ * no column, so it is still made from the defs `cash`, `maybeLost` and `definitelyLost`.
+ */
+function ledgerOf(interpreter: Interpreter, states: readonly State[]): LedgerRow[] | undefined {
+  const [cash, maybeLost, definitelyLost] = ["cash", "maybeLost", "definitelyLost"].map(
+    (name) => interpreter.machine.defs.find((def) => def.name === name && def.params.length === 0)?.body,
   );
-  if (defs.length === 0 || defs.length < names.length) return {};
-  const watched = attempt(() =>
-    states.map((state) =>
-      defs.map(({ body }) => jsonOf(interpreter.evaluate(body, state), instance.groundType(body.type))),
-    ),
+  if (!cash || !maybeLost || !definitelyLost) return undefined;
+  const json = (expr: Expr, state: State): JsonValue =>
+    jsonOf(interpreter.evaluate(expr, state), interpreter.instance.groundType(expr.type));
+  const rows = attempt(() =>
+    states.map((state) => ({
+      purses: amount(json(cash, state)),
+      maybeLost: worth(json(maybeLost, state)),
+      definitelyLost: worth(json(definitelyLost, state)),
+    })),
   );
-  return watched instanceof EvalError ? {} : { watched };
+  if (rows instanceof EvalError) return undefined;
+  return rows.every((row) => Object.values(row).every(Number.isFinite)) ? rows : undefined;
+}
+
+function amount(value: unknown): number {
+  return typeof value === "number" ? value : NaN;
+}
+
+/** The sum of the `value` fields of a collection of records. It is NaN for anything else. */
+function worth(payments: JsonValue): number {
+  if (!Array.isArray(payments)) return NaN;
+  return (payments as readonly ({ value?: unknown } | null)[]).reduce(
+    (sum, payment) => sum + amount(payment?.value),
+    0,
+  );
 }

@@ -80,9 +80,9 @@ test("a Mondex fault shows its clause, its values and the ledger", async () => {
     /at between\.mcheck:\d+.*== total cash = 2 .*total = 4/,
   );
   await press(page, "End", "ArrowLeft");
-  expect(await visible(page, ".ledger div")).toEqual(["2 in purses + 2 maybe lost + 0 definitely lost = 4"]);
+  expect(await visible(page, ".column div")).toEqual(["2 in purses + 2 maybe lost + 0 definitely lost = 4"]);
   await press(page, "End");
-  expect((await visible(page, ".ledger div"))[0]).toMatch(/= 2, not 4$/);
+  expect((await visible(page, ".column div"))[0]).toMatch(/= 2, not 4$/);
 });
 
 test("a failed simulation shows the related states, and the one to blame", async () => {

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { bundledModels } from "../../dist/asm/source/bundled.js";
-import { groupOf } from "../../dist/cli/groups.js";
+import { headerOf } from "../../dist/cli/model-header.js";
 import { mcheck } from "../helpers/cli.js";
 import { wordsOf } from "./pages.js";
 
@@ -45,8 +45,8 @@ test("the JSON of list is one list by name, with each model's group", async () =
   expect(models).toEqual(expected.sort((a, b) => (a.name < b.name ? -1 : 1)));
 });
 
-test("a model in a new folder is still listed", () => {
-  expect(groupOf("games/nim")).toBe("Other models");
+test("a model that names no group is still listed", () => {
+  expect(headerOf("// Nim.\n").group).toBe("Other models");
 });
 
 test.each(rows)("the row of $name agrees with the model", ({ name, path, words, finding }) => {

@@ -105,11 +105,17 @@ export const payment = [
   }),
 ];
 
-export const ledger = [4, 4, 4, 3, 3].map((purses, i) => ({
-  purses,
-  maybeLost: i === 3 ? 1 : 0,
-  definitelyLost: 0,
-}));
+const amounts = (heading, values) => ({ heading, values: values.map((value) => ({ value, type: T.int })) });
+
+export const money = {
+  name: "money",
+  conserved: true,
+  parts: [
+    amounts("in purses", [4, 4, 4, 3, 3]),
+    amounts("maybe lost", [0, 0, 0, 1, 0]),
+    amounts("definitely lost", [0, 0, 0, 0, 0]),
+  ],
+};
 
 export function excerpt(sourceLine, column, endColumn, extra) {
   return { file: "m.mcheck", line: 8, column, endLine: 8, endColumn, sourceLine, sourceColumn: 1, ...extra };

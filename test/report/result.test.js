@@ -6,7 +6,7 @@ import { renderResult } from "../../dist/report/text/result.js";
 import {
   change,
   failure,
-  ledger,
+  money,
   message,
   payment,
   property,
@@ -21,9 +21,9 @@ import {
 const show = (theResult, columns = 100, options) => renderResult(theResult, terminal(columns), options);
 
 describe("a counterexample", () => {
-  const lostMoney = violation(trace(payment, { ledger }));
+  const lostMoney = violation(trace(payment, { columns: [money] }));
 
-  test("is a message chart with the changes, the ledger, a legend and the failed clause", () => {
+  test("is a message chart with the changes, the columns, a legend and the failed clause", () => {
     expect(show(lostMoney, 80)).toMatchInlineSnapshot(`
       "✗ Kept is violated after 4 steps (Purses; purses=2)
 
@@ -162,7 +162,7 @@ describe("a counterexample", () => {
       const made = parts.map(([by, arg, received, sent, lost], i) =>
         step(`r${i}x`, by, { args: { n: 1, [arg]: arg }, received, sent, lost }),
       );
-      const text = show(violation(trace(made, { ledger })), columns);
+      const text = show(violation(trace(made, { columns: [money] })), columns);
       expect(Math.max(...text.split("\n").map(textWidth))).toBeLessThanOrEqual(columns);
       expect(text).not.toContain("\x1b");
       for (const { rule } of made) expect(text).toContain(rule);

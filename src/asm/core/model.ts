@@ -198,12 +198,22 @@ export interface Machine extends Declared {
   /** What temporal properties assume of a run. */
   readonly fairness: readonly Fairness[];
   readonly constraints?: readonly StateFairness[];
+  readonly columns?: readonly Column[];
   /** The caveats that it, or a machine that it extends, accepts with `allow`. */
   readonly allowed?: readonly CaveatCode[];
   /** Its front end's way to lower an expression about it. See `lowerQuery`. */
   readonly query?: (text: string, locals: readonly Local[]) => Expr;
   /** In the order of the text, one for each use. */
   readonly rebound?: readonly Rebinding[];
+}
+
+/** What a machine shows beside each state of its traces. It has no part in any verdict. */
+export interface Column {
+  readonly name: string;
+  /** The parts are integers, and reports mark each state in which their sum is not what it was at the start. */
+  readonly conserved: boolean;
+  /** A column that is not conserved has one part, with the column's name as its heading. */
+  readonly parts: readonly { readonly heading: string; readonly value: Expr }[];
 }
 
 /** A name in inherited text that, after a `drop`, means something other than in the machine that declares the text. */

@@ -3,6 +3,7 @@ import type { ParsedFile } from "../source/files.js";
 import type { Diagnostics } from "../core/diagnostics.js";
 import { checkBehaviour } from "./behaviour.js";
 import { type Checker, createChecker } from "./checker.js";
+import { lowerColumns } from "./columns.js";
 import { orderConstants } from "./dependencies.js";
 import { checkEffects } from "./effects.js";
 import { checkedMachines, lowerExpectations } from "./expectations.js";
@@ -53,6 +54,9 @@ export function checkModel(files: readonly ParsedFile[], report: Diagnostics): M
 
   // 6. Lower the machines.
   for (const machine of machines) lowerMachine(checker, machine, stateOf);
+
+  report.conclude();
+  for (const machine of declarations.machines) machine.core.columns = lowerColumns(checker, machine, report);
 
   const warnings = report.conclude();
   qualifyNamesakes(declarations.basesFirst, main.scope.file);

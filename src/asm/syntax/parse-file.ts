@@ -3,6 +3,7 @@ import type { Figure } from "../core/model.js";
 import type { Source } from "../core/source.js";
 import { BRACKETS, Cursor } from "./cursor.js";
 import { tokenise } from "./lexer.js";
+import { type ColumnSyntax, parseColumn } from "./parse-column.js";
 import { MEMBER_KEYWORDS, parseDeclaration, parsePath, SHARED_KEYWORDS } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
 import { expectDefinition } from "./parse-primary.js";
@@ -52,7 +53,7 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
   } else if (cursor.at("expect")) {
     file.expects.push(parseExpect(cursor));
   } else if (
-    cursor.atAny([...MEMBER_KEYWORDS, "override", "drop", "allow"]) &&
+    cursor.atAny([...MEMBER_KEYWORDS, "override", "drop", "allow", "column"]) &&
     !cursor.atAny(SHARED_KEYWORDS)
   ) {
     fail("misplaced", first.span, `'${first.text}' belongs inside a machine`, {
@@ -78,6 +79,7 @@ function parseMachine(cursor: Cursor): MachineSyntax {
   const members: Declaration[] = [];
   const drops: Name[] = [];
   const allows: Name[] = [];
+  const columns: ColumnSyntax[] = [];
   cursor.expect("{");
   cursor.lines(() => {
     if (cursor.accept("drop")) {
@@ -87,11 +89,13 @@ function parseMachine(cursor: Cursor): MachineSyntax {
       do allows.push(parseCode(cursor));
       while (cursor.accept(","));
     } else {
-      members.push(parseDeclaration(cursor) ?? failMember(cursor));
+      const column = parseColumn(cursor);
+      if (column) columns.push(column);
+      else members.push(parseDeclaration(cursor) ?? failMember(cursor));
     }
   });
   cursor.expect("}");
-  return { name, doc, parent, members, drops, allows };
+  return { name, doc, parent, members, drops, allows, columns };
 }
 
 /** A caveat's code. The lexer gives its words and hyphens as separate tokens, and a word may be a keyword. */
@@ -109,7 +113,7 @@ function parseCode(cursor: Cursor): Name {
 function failMember(cursor: Cursor): never {
   const { text, span } = cursor.peek();
   if (cursor.atAny(FILE_KEYWORDS)) fail("misplaced", span, `'${text}' belongs outside a machine`);
-  const keywords = [...MEMBER_KEYWORDS, "override", "drop", "allow"];
+  const keywords = [...MEMBER_KEYWORDS, "override", "drop", "allow", "column"];
   cursor.cannotStart(
     "a member",
     didYouMean(text, keywords) ?? `a machine holds: ${MEMBER_KEYWORDS.join(", ")}`,

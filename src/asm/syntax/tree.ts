@@ -1,6 +1,7 @@
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
+import type { ColumnSyntax } from "./parse-column.js";
 import type { DataRefinementSyntax } from "./parse-data-refinement.js";
 import type { InclusionSyntax } from "./parse-inclusion.js";
 import type { NonInterferenceSyntax } from "./parse-noninterference.js";
@@ -264,6 +265,7 @@ export interface MachineSyntax {
   readonly drops: readonly Name[];
   /** The codes of its `allow` lines. */
   readonly allows: readonly Name[];
+  readonly columns: readonly ColumnSyntax[];
 }
 
 export interface ImportSyntax {

@@ -1,8 +1,7 @@
 import type { Property } from "../../asm/core/model.js";
-import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget, GraphSizeHint } from "../../explorer/graph/state-graph.js";
-import type { PropertyResult, Trace } from "../../result/result.js";
+import type { PropertyResult } from "../../result/result.js";
 import type { MachineGraph } from "./machine-graph.js";
 import type { MachineRuns } from "./temporal/runs.js";
 
@@ -18,8 +17,6 @@ export interface AnalysisContext {
   graphOf(interpreter: Interpreter, expected?: GraphSizeHint): MachineGraph;
   /** The machine's infinite runs. Its temporal properties share them. */
   runs(): MachineRuns;
-  /** Adds to a trace what the caller watches in its states, such as the Mondex ledger's figures. */
-  watched(trace: Trace, states: readonly State[]): Trace;
 }
 
 /** An `inconclusive` one has a `reason`. A counterexample must have been confirmed by the interpreter. */

@@ -122,7 +122,7 @@ function extended(path: StatePath, step: StepOutcome | undefined): StatePath {
 }
 
 function explain(
-  { interpreter, watched }: AnalysisContext,
+  { interpreter }: AnalysisContext,
   judge: DataRefinementJudge,
   path: StatePath,
   blame: Blame,
@@ -133,10 +133,7 @@ function explain(
   // Other arguments may lead to the same state, so the step at fault is told as it was found.
   const prefix = step ? { states: path.states.slice(0, -1), rules: path.rules.slice(0, -1) } : path;
   const run = follow(interpreter, prefix);
-  const trace = watched(
-    traceOf(interpreter, step ? { ...run, steps: [...run.steps, step] } : run, types),
-    path.states,
-  );
+  const trace = traceOf(interpreter, step ? { ...run, steps: [...run.steps, step] } : run, types);
   const related = path.states.map((state) => {
     const others = attempt(() => judge.related(state));
     return others instanceof EvalError ? [] : others.map((other) => assignmentsOf(abstract, other));

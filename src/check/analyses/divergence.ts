@@ -120,7 +120,7 @@ function explain(
   const { states } = path;
   const last = states[states.length - 1];
   const types = new TypeTable();
-  const trace = context.watched(replayPath(interpreter, path, types), states);
+  const trace = replayPath(interpreter, path, types);
   const simulation = new ReferenceSimulation(interpreter, refinement);
   const isDeadEnd = [...interpreter.steps(last)].length === 0;
   const breach = confirm(flaw, simulation, states, isDeadEnd);

@@ -13,7 +13,7 @@ export type Violations = Map<Property, Pick<PropertyResult, "trace" | "failure">
 /** The nearest violation of each of these contracts' properties by a failing step, within the depth. */
 export function brokenByFailingSteps(
   properties: readonly Property[],
-  { interpreter, depth, budget, graphOf, watched }: Omit<AnalysisContext, "runs" | "searched">,
+  { interpreter, depth, budget, graphOf }: Omit<AnalysisContext, "runs" | "searched">,
 ): Violations {
   const violations: Violations = new Map();
   const machine = graphOf(interpreter);
@@ -37,7 +37,7 @@ export function brokenByFailingSteps(
         const prefix = follow(interpreter, machine.path(...shortestWayTo(graph, number)));
         const behaviour = { ...prefix, steps: [...prefix.steps, step] };
         const [states, types] = [statesOf(behaviour), new TypeTable()];
-        const trace = watched(traceOf(interpreter, behaviour, types), states);
+        const trace = traceOf(interpreter, behaviour, types);
         violations.set(property, { trace, failure: failureOf(blame, undefined, states, types) });
       }
     }

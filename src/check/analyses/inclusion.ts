@@ -107,9 +107,9 @@ function disagree(claim: string): never {
   throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
 }
 
-function violation(path: StatePath, blame: Blame, { interpreter, watched }: AnalysisContext): Conclusion {
+function violation(path: StatePath, blame: Blame, { interpreter }: AnalysisContext): Conclusion {
   const types = new TypeTable();
-  const trace = watched(replayPath(interpreter, path, types), path.states);
+  const trace = replayPath(interpreter, path, types);
   return { verdict: "violated", trace, failure: failureOf(blame, undefined, path.states, types) };
 }
 

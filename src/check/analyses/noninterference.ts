@@ -233,8 +233,7 @@ class Classified {
 }
 
 function tell([start, ...steps]: readonly StepOutcome[], types: TypeTable, context: AnalysisContext): Trace {
-  const trace = traceOf(context.interpreter, { initial: start.state, sentAtStart: start.sent, steps }, types);
-  return context.watched(trace, [start.state, ...steps.map((step) => step.state)]);
+  return traceOf(context.interpreter, { initial: start.state, sentAtStart: start.sent, steps }, types);
 }
 
 function violation(

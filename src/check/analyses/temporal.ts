@@ -176,7 +176,7 @@ function alternative(
 }
 
 function violation(
-  { interpreter, watched }: AnalysisContext,
+  { interpreter }: AnalysisContext,
   { start, states, steps, loop }: ConfirmedRun,
   { span, bound }: GroundFormula,
   message: string,
@@ -190,7 +190,7 @@ function violation(
   }));
   return {
     verdict: "violated",
-    trace: watched({ ...trace, ...(loop !== undefined && { loop }) }, states),
+    trace: { ...trace, ...(loop !== undefined && { loop }) },
     failure: failureOf({ message, span, facts }, undefined, states, types),
   };
 }

@@ -2,13 +2,14 @@ import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { EXTENSION, MAIN_FILE } from "../../asm/source/bundled.js";
 import { writeNew } from "../files.js";
+import { withoutGroup } from "../model-header.js";
 import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 const STARTER = new URL("../../../models/starter.mcheck", import.meta.url);
 
 export async function runInit(path: string, json: boolean): Promise<CommandOutcome> {
   const file = isFolder(path) ? join(path, MAIN_FILE) : path.endsWith(EXTENSION) ? path : path + EXTENSION;
-  writeNew(file, readFileSync(STARTER));
+  writeNew(file, withoutGroup(readFileSync(STARTER, "utf8")));
   if (json) return jsonOutcome({ version: 1, file });
   const word = /^[\w./-]+$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`;
   return {

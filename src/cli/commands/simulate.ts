@@ -2,7 +2,6 @@ import { randomInt } from "node:crypto";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { simulateModel } from "../../commands/simulate/call.js";
-import { LEDGER_DEFS, withLedgers } from "../../mondex/ledger.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
@@ -21,7 +20,7 @@ export async function runSimulate(
 ): Promise<CommandOutcome> {
   const { seed = randomInt(2 ** 32), timeout, traceOut, ...options } = flags;
   const limits = { timeout, signal: interruptSignal() };
-  const result = withLedgers(await simulateModel(model, { ...options, seed, watch: LEDGER_DEFS }, limits));
+  const result = await simulateModel(model, { ...options, seed }, limits);
   const outcome = await (json ? jsonOutcome(result, EXIT_CODES[result.verdict]) : textOutcome(result));
   if (traceOut === undefined) return outcome;
   return (await import("../trace-out.js")).withTraceOut(outcome, traceOut, result, options.property);

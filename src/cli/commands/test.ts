@@ -2,7 +2,6 @@ import { testModels } from "../../commands/test/run.js";
 import type { CheckOptions } from "../../result/options.js";
 import { validateOptions } from "../../result/validate.js";
 import { errorResult } from "../../result/verdicts.js";
-import { LEDGER_DEFS, testsWithLedgers } from "../../mondex/ledger.js";
 import { findingsOfTests } from "../../report/ci/findings.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
@@ -29,15 +28,13 @@ export async function runTest(
 
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const tested = await testModels(paths, {
+  const result = await testModels(paths, {
     ...budgets,
     strict: flags.strict,
     signal,
-    watch: LEDGER_DEFS,
     save: flags.update ? writeWhole : undefined,
     onProgress: (progress) => display.update(progress, process.uptime()),
   }).finally(() => display.close(signal.aborted));
-  const result = testsWithLedgers(tested);
 
   const code = EXIT_CODES[result.verdict];
   const outcome = json

@@ -6,22 +6,18 @@ import type { Result } from "../../result/result.js";
 import { validateOptions } from "../../result/validate.js";
 import { conclude, type PartialResult, errorResult, strictResult } from "../../result/verdicts.js";
 
-export async function checkModel(
-  model: string,
-  options: CheckOptions,
-  watch: readonly string[],
-): Promise<Result> {
+export async function checkModel(model: string, options: CheckOptions): Promise<Result> {
   const errors = validateOptions(model, options);
   if (errors.length > 0) return errorResult(errors);
-  const result = await search(model, options, watch);
+  const result = await search(model, options);
   return options.strict ? strictResult(result) : result;
 }
 
-async function search(model: string, options: CheckOptions, watch: readonly string[]): Promise<Result> {
+async function search(model: string, options: CheckOptions): Promise<Result> {
   const { spill, checkpoint, resume, cluster, store, partitions } = options;
   if (spill || checkpoint || resume || cluster || store || partitions)
-    return (await import("../../node/scale/call.js")).checkAtScale(model, options, watch);
-  const request = { ...options, signal: undefined, onProgress: undefined, model, watch };
+    return (await import("../../node/scale/call.js")).checkAtScale(model, options);
+  const request = { ...options, signal: undefined, onProgress: undefined, model };
   return answerOf(
     await runJob<Result, PartialResult>(new URL("./job.js", import.meta.url), request, options),
   );

@@ -1,6 +1,5 @@
 import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
-import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
 import { Halt } from "../../explorer/system.js";
@@ -14,7 +13,6 @@ import { type SearchFinding, replay } from "../../trace/explain/replay.js";
 import type { PropertyResult, Simulation, Stop } from "../../result/result.js";
 import { asLimit } from "../../check/system.js";
 import { askedStop, type SearchStatus } from "../../result/verdicts.js";
-import { watch, type WatchedTrace } from "../../trace/trace-columns.js";
 import { Random } from "../../explorer/random.js";
 import { type RunLink, shorten } from "./shorten.js";
 import { Walker } from "./walker.js";
@@ -22,8 +20,6 @@ import { Walker } from "./walker.js";
 export interface SamplingTask extends Simulation {
   readonly interpreter: Interpreter;
   readonly properties: readonly Property[];
-  /** See `watch`. */
-  readonly watch?: readonly string[];
   /** The growth in bytes after which the heap is emptied. */
   readonly heapLimit?: number;
 }
@@ -166,15 +162,12 @@ export class Sampling {
       states: run.map(({ state }) => plan.states.decode(state)),
       rules: run.slice(1).map(({ label }) => interpreter.machine.rules[label]),
     };
-    let states: readonly State[] = [];
-    const explained = replay(interpreter, path, finding, (replayed) => (states = replayed));
-    const trace: WatchedTrace = { ...explained.trace, ...watch(interpreter, this.task.watch ?? [], states) };
+    const explained = replay(interpreter, path, finding);
     const result: PropertyResult = {
       ...this.openResult(finding.kind === "error" ? undefined : finding.property),
       verdict: "violated",
       ...(finding.kind === "obligation" && { obligation: finding.obligation }),
       ...explained,
-      trace,
     };
     this.violation = { result, foundAfter: steps + Number(needsStep(finding)) };
   }

@@ -18,7 +18,6 @@ export interface TestRequest {
   readonly sheet?: FileTestState;
   readonly exact: boolean;
   readonly strict?: boolean;
-  readonly watch?: readonly string[];
   /** Ends the job after one search, so that the next has a timeout of its own. */
   readonly once: boolean;
 }
@@ -45,7 +44,7 @@ export const serve: Serve<TestRequest, FileTestState, FileTestState> = (request,
 function search(
   model: Model,
   sheet: FileTestState,
-  { exact, strict, watch }: TestRequest,
+  { exact, strict }: TestRequest,
   context: JobContext<FileTestState>,
 ): Stop | undefined {
   const [indices] = sheet.searches;
@@ -56,7 +55,7 @@ function search(
   try {
     return searchFor(
       lines,
-      { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict, watch },
+      { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict },
       {
         tick: (level, states) => void (isDue() && context.progress({ machine, level, states })),
         judged(line, judgement, isFinal) {

@@ -17,8 +17,6 @@ export interface TestOptions extends JobOptions {
   readonly save?: (file: string, bytes: Buffer) => void;
   /** Make a pass that has a caveat inconclusive. */
   readonly strict?: boolean;
-  /** See `watch`. */
-  readonly watch?: readonly string[];
 }
 
 type Tested = FileResult & Pick<TestResult, "warnings" | "errors">;
@@ -60,7 +58,6 @@ async function testFile(file: string, options: TestOptions): Promise<Tested> {
   const order = {
     file: resolve(file),
     exact: options.save !== undefined,
-    watch: options.watch,
     strict: options.strict,
     once: options.timeout !== undefined,
   };

@@ -13,7 +13,7 @@ const FIGURE_STATES = 200_000;
 /** And to this depth, since a level costs far more than a state. */
 const FIGURE_DEPTH = 10_000;
 
-interface Setting extends Pick<SearchTask, "strict" | "watch"> {
+interface Setting extends Pick<SearchTask, "strict"> {
   readonly instance: Instance;
   readonly engine: Engine;
   readonly exact: boolean;
@@ -46,10 +46,10 @@ export function isAnalysed(line: Expectation): boolean {
  */
 export function searchFor(
   lines: readonly Expectation[],
-  { instance, engine, exact, strict, watch }: Setting,
+  { instance, engine, exact, strict }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
-  if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict, watch }, listener);
+  if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict }, listener);
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
   const properties = [...new Set(open.values())].filter((property) => property !== undefined);
@@ -58,7 +58,6 @@ export function searchFor(
     interpreter,
     properties,
     strict,
-    watch,
     keepGoing: true,
     separateErrors: true,
     withoutCaveats: !lines.some(({ claim }) => claim.kind === "holds"),
@@ -107,7 +106,7 @@ export function searchFor(
 
 function analyseFor(
   lines: readonly Expectation[],
-  { instance, engine, strict, watch }: Setting,
+  { instance, engine, strict }: Setting,
   listener: SearchListener,
 ): Stop | undefined {
   const [{ machine, depth }] = lines;
@@ -117,7 +116,6 @@ function analyseFor(
     properties: [property],
     depth,
     strict,
-    watch,
     keepGoing: true,
     separateErrors: true,
   });

@@ -30,11 +30,7 @@ function mistakeIn({
   return cluster && mistakeInUrl(cluster);
 }
 
-export async function checkAtScale(
-  model: string,
-  options: CheckOptions,
-  watch: readonly string[],
-): Promise<Result> {
+export async function checkAtScale(model: string, options: CheckOptions): Promise<Result> {
   const mistake = mistakeIn(options);
   if (mistake) return errorResult([callProblem("bad-option", mistake)]);
   const { signal, onProgress, cluster, store, checkpoint, timeout, ...rest } = options;
@@ -54,7 +50,7 @@ export async function checkAtScale(
     });
   };
   const search = async (more: Pick<ScaleRequest, "isInMemory" | "spilled" | "only">): Promise<Result> => {
-    const request: ScaleRequest = { ...rest, store, checkpoint, model, watch, ...more };
+    const request: ScaleRequest = { ...rest, store, checkpoint, model, ...more };
     const answer = answerOf(
       await runJob<ScaleAnswer, PartialResult>(new URL("./job.js", import.meta.url), request, {
         ...rest,

@@ -1,13 +1,14 @@
 /** What stands beside the chart. It holds every state; browser/stepper.ts shows the one that is wanted. */
 import type { AbstractView } from "../../result/result.js";
-import { ACCOUNTS, totalOf } from "../svg/ledger.js";
+import { partClass } from "../svg/columns.js";
+import type { ShownColumn } from "../trace/columns.js";
 import { type Attributes, type Content, element, raw, spans } from "../svg/markup.js";
 import { offendingAt } from "../text/failure.js";
 import { obligationLines } from "../text/summary.js";
 import { historiesOf } from "../trace/history.js";
 import { blameLines, legendLines, otherPictureOf, type Picture } from "../trace/picture.js";
 import { factsOf } from "../trace/states.js";
-import { RUN_NAMES, type Story } from "../trace/story.js";
+import { RUN_NAMES } from "../trace/story.js";
 import { keyOf, type Notation } from "../trace/values.js";
 import { counted } from "../words.js";
 
@@ -33,7 +34,7 @@ export function panelOf(picture: Picture): Content {
     stateSection(picture, other ? RUN_NAMES[0] : "State"),
     other && stateSection(other, RUN_NAMES[1], other.stepOf),
     view && abstractSection(view, notation),
-    ledgerSection(story),
+    story.columns.map(columnSection),
     knowledgeSection(picture),
     legendSection(picture),
   );
@@ -133,19 +134,19 @@ function abstractSection(view: AbstractView, notation: Notation): Content {
   return section("related", `Related states of ${view.machine}`, tables);
 }
 
-function ledgerSection({ asides }: Story): Content {
-  const rows = asides.flatMap(({ ledger }) => ledger ?? []);
-  if (rows.length === 0) return undefined;
-  const sums = runs(rows, (row, when) => {
-    const terms = ACCOUNTS.map(({ key, words }, i) => [
+function columnSection({ name, conserved, headings, rows }: ShownColumn): Content {
+  const lines = runs(rows, ({ cells, total, isUnbalanced }, when) => {
+    if (!conserved) return element("div", when, cells[0]);
+    const terms = cells.map((cell, i) => [
       i > 0 ? " + " : "",
-      element("span", { class: key }, `${row[key]} ${words.join(" ")}`),
+      element("span", { class: partClass(i) }, `${cell} ${headings[i]}`),
     ]);
-    const [total, start] = [totalOf(row), totalOf(rows[0])];
-    const sum = total === start ? String(total) : element("span", { class: "bad" }, `${total}, not ${start}`);
-    return element("div", when, terms, " = ", sum);
+    const sum = isUnbalanced
+      ? element("span", { class: "bad" }, `${total}, not ${rows[0].total}`)
+      : `${total}`;
+    return element("div", when, terms, total === undefined ? undefined : [" = ", sum]);
   });
-  return section("ledger", "Money", sums);
+  return section("column", name, lines);
 }
 
 function knowledgeSection({ story, property }: Picture): Content {

@@ -5,7 +5,7 @@ import { wrap } from "../text/wrap.js";
 import { loopNotes } from "../trace/loop.js";
 import { arrowLines, crossingsOf, type Picture, stepLines } from "../trace/picture.js";
 import type { Arrow, Story } from "../trace/story.js";
-import { LEDGER_WIDTH, ledgerHead, ledgerPainter } from "./ledger.js";
+import { drawColumns } from "./columns.js";
 import { type Content, element } from "./markup.js";
 import { arrowAt, boxAt, boxHeight, PADDING, pixels, textAt } from "./shapes.js";
 import { COLUMN, LEADING } from "./style.js";
@@ -56,9 +56,8 @@ export function chartOf({ story, property }: Picture, stepOf = (step: number): n
       ? GUTTER + COLUMNS.related * COLUMN + 2 * PADDING.x
       : 0,
   );
-  const ledgerX = story.asides[0].ledger ? lanesEnd + 2 * MARGIN : undefined;
-  const width = Math.ceil((ledgerX === undefined ? lanesEnd : ledgerX + LEDGER_WIDTH) + MARGIN);
-  const ledger = ledgerPainter(story);
+  const values = drawColumns(story.columns, lanesEnd + MARGIN);
+  const width = Math.ceil(lanesEnd + (values.width > 0 ? MARGIN + values.width : 0) + MARGIN);
 
   let y = 0;
   const arrow = ({ lines, tone }: Label, lane: number, incoming: boolean): Content => {
@@ -75,21 +74,20 @@ export function chartOf({ story, property }: Picture, stepOf = (step: number): n
     const before = incoming.map((label) => arrow(label, lane, true));
     const { centre, width: boxWidth } = columns[lane];
     const kind = state === rows.length ? property.verdict : "";
+    const beside = values.row(state, y);
     const step = [
       textAt(GUTTER - MARGIN, y + PADDING.y, [styled("faint", String(state))], { "text-anchor": "end" }),
       boxAt(centre - boxWidth / 2, y, boxWidth, box, kind),
-      ledgerX === undefined ? undefined : ledger(state, ledgerX, y),
+      beside.content,
     ];
-    y += boxHeight(box) + (outgoing.length > 0 ? GAP / 2 : 0);
+    y += Math.max(boxHeight(box), beside.height) + (outgoing.length > 0 ? GAP / 2 : 0);
     return band(state, top, [before, step, outgoing.map((label) => arrow(label, lane, false))]);
   };
   const drawStart = (): Content => {
     const box = [styled("faint", "start")];
-    y = GAP + boxHeight(box);
-    return band(0, 0, [
-      boxAt(GUTTER, GAP, lanesEnd - GUTTER, box),
-      ledgerX === undefined ? undefined : ledger(0, ledgerX, GAP),
-    ]);
+    const beside = values.row(0, GAP);
+    y = GAP + Math.max(boxHeight(box), beside.height);
+    return band(0, 0, [boxAt(GUTTER, GAP, lanesEnd - GUTTER, box), beside.content]);
   };
   const band = (state: number, top: number, content: Content): Content => {
     const room = Math.floor((lanesEnd - GUTTER - 2 * PADDING.x) / COLUMN);
@@ -110,7 +108,11 @@ export function chartOf({ story, property }: Picture, stepOf = (step: number): n
   const lifelines = columns.map(({ centre }, i) =>
     element("line", { class: `lifeline ${story.lanes[i].kind}`, x1: centre, x2: centre, y1: 0, y2: y }),
   );
-  return { width, head: headOf(story, columns, ledgerX), body: { height: y, content: [lifelines, steps] } };
+  return {
+    width,
+    head: headOf(story, columns, values.head(GAP)),
+    body: { height: y, content: [lifelines, steps] },
+  };
 }
 
 function rowsOf(story: Story): Row[] {
@@ -155,11 +157,11 @@ function columnsOf({ lanes, medium }: Story, rows: readonly Row[]): Column[] {
   });
 }
 
-function headOf({ lanes }: Story, columns: readonly Column[], ledgerX?: number): Drawing {
+function headOf({ lanes }: Story, columns: readonly Column[], headings: Content): Drawing {
   const height = Math.max(...columns.map(({ name }) => boxHeight(name))) + 2 * GAP;
   const names = columns.map(({ name, centre }, i) => {
     const width = pixels(name) + 2 * PADDING.x;
     return boxAt(centre - width / 2, height - boxHeight(name) - 1, width, name, lanes[i].kind);
   });
-  return { height, content: [names, ledgerX === undefined ? undefined : ledgerHead(ledgerX, GAP)] };
+  return { height, content: [names, headings] };
 }

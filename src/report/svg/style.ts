@@ -47,11 +47,11 @@ export function themed(rules: (palette: Palette) => string): string {
 const COLOURS = themed(
   (c) => `
 svg { color: ${c.ink}; }
-.faint, .frame, .definitelyLost { color: ${c.faint}; }
-.message, .purses { color: ${c.message}; }
+.faint, .frame, .part2 { color: ${c.faint}; }
+.message, .part0 { color: ${c.message}; }
 .good { color: ${c.good}; }
 .bad { color: ${c.bad}; }
-.warn, .maybeLost { color: ${c.warn}; }
+.warn, .part1 { color: ${c.warn}; }
 .abstract { color: ${c.abstract}; }
 .paper { fill: ${c.paper}; }
 .box { fill: ${c.card}; stroke: ${c.rule}; }

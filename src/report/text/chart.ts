@@ -1,14 +1,14 @@
 import { loopNotes } from "../trace/loop.js";
 import { type Arrow, crosses, type Story } from "../trace/story.js";
-import { ledgerCells, type LedgerColumns, ledgerForms, ledgerNotes } from "./ledger.js";
+import { columnNotes, type ColumnTable, columnTables } from "./columns.js";
 import { drawRow, fitsLabel, headRow, type Lifelines, placeLanes } from "./lifelines.js";
 import { indented, type Line, line, padEnd, spaces, styled, textWidth, widest } from "./line.js";
 import { arrowNote, effectNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
-/** The notes get this much, if they need it, before a label or the ledger gets any. */
+/** The notes get this much, if they need it, before a label or the model's columns get any. */
 const MIN_NOTES = 32;
-/** Abstract states are wordy, and get this much before the ledger gets its widest form. */
+/** Abstract states are wordy, and get this much before the columns get their widest form. */
 const WORDY_NOTES = 48;
 const GAP = 2;
 const STEPS_PER_HEAD = 25;
@@ -17,8 +17,8 @@ export interface ChartLayout {
   readonly lifelines: Lifelines;
   readonly digits: number;
   readonly notesWidth: number;
-  /** Without columns of its own, a ledger gets a note where it changes. */
-  readonly ledger?: LedgerColumns;
+  /** The model's columns. Where they do not fit, each gets a note when it changes. */
+  readonly table?: ColumnTable;
 }
 
 /** The fullest chart that fits, if any does and the story has lanes to show. */
@@ -48,29 +48,29 @@ export function layoutChart(story: Story, width: number): ChartLayout | undefine
     const lifelines = placeLanes(story, longestLabel);
     const rest = room - lifelines.width;
     if (rest < least) continue;
-    const forms = ledgerForms(story).filter((form) => rest - form.width >= least);
-    const ledger = forms.find((form) => !wordy || rest - form.width >= WORDY_NOTES) ?? forms.at(-1);
-    const notesWidth = ledger ? Math.min(rest - ledger.width, wordy ? Infinity : longestNote) : rest;
-    return { lifelines, digits, notesWidth, ledger };
+    const forms = columnTables(story).filter((form) => rest - form.width >= least);
+    const table = forms.find((form) => !wordy || rest - form.width >= WORDY_NOTES) ?? forms.at(-1);
+    const notesWidth = table ? Math.min(rest - table.width, wordy ? Infinity : longestNote) : rest;
+    return { lifelines, digits, notesWidth, table };
   }
   return undefined;
 }
 
 /** The lifelines and arrows on the left, and what each step is and does on the right. */
 export function chartLines(layout: ChartLayout): Line[] {
-  const { lifelines, ledger } = layout;
+  const { lifelines, table } = layout;
   const { story } = lifelines;
-  const head = (ledger?.head ?? [""]).map((text, i, all) =>
+  const head = (table?.head ?? [[]]).map((cells, i, all) =>
     compose(layout, {
       drawing: i === all.length - 1 ? headRow(lifelines) : [],
-      ledger: styled("faint", text.padStart(ledger?.width ?? 0)),
+      cells,
     }),
   );
   const width = layout.digits + 2 * GAP + lifelines.width + layout.notesWidth;
   const marks = (state: number): Line[] => loopNotes(story, state).flatMap((note) => wrap(note, width, 2));
   return story.scenes.flatMap((_, i) => [
     ...(i % STEPS_PER_HEAD === 0 ? head : []),
-    compose(layout, { drawing: drawRow(lifelines, 0), ledger: i === 0 ? ledgerCells(story, 0, ledger) : [] }),
+    compose(layout, { drawing: drawRow(lifelines, 0), cells: i === 0 ? table?.rows[0] : undefined }),
     ...(i === 0 ? marks(0) : []),
     ...stepLines(layout, i),
     ...marks(i + 1),
@@ -99,7 +99,7 @@ function stepLines(layout: ChartLayout, index: number): Line[] {
   }
   const rest = [
     ...effectNotes(scene),
-    ...(layout.ledger ? [] : ledgerNotes(story, index + 1)),
+    ...(layout.table ? [] : columnNotes(story, index + 1)),
     ...relatedNotes(story.asides[index + 1]?.related),
   ];
   notes = [...notes, ...rest.flatMap(fit)];
@@ -110,20 +110,20 @@ function stepLines(layout: ChartLayout, index: number): Line[] {
       number: i === 0 ? index + 1 : undefined,
       drawing: drawRow(lifelines, lane, i === 0 ? mark : undefined, arrows.get(i)),
       note: notes[i],
-      ledger: i === 0 ? ledgerCells(story, index + 1, layout.ledger) : [],
+      cells: i === 0 ? layout.table?.rows[index + 1] : undefined,
     }),
   );
 }
 
 function compose(
   layout: ChartLayout,
-  row: { number?: number; drawing?: Line; note?: Line; ledger: Line },
+  row: { number?: number; drawing?: Line; note?: Line; cells?: Line },
 ): Line {
-  const { number, drawing = [], note = [], ledger } = row;
+  const { number, drawing = [], note = [], cells = [] } = row;
   return line(
     number === undefined ? spaces(layout.digits) : styled("strong", String(number).padStart(layout.digits)),
     spaces(GAP),
     padEnd(drawing, layout.lifelines.width + GAP),
-    ledger.length > 0 ? line(padEnd(note, layout.notesWidth), ledger) : note,
+    cells.length > 0 ? line(padEnd(note, layout.notesWidth), cells) : note,
   );
 }

@@ -1,6 +1,6 @@
 import { loopNotes } from "../trace/loop.js";
 import type { Story } from "../trace/story.js";
-import { ledgerNotes } from "./ledger.js";
+import { columnNotes } from "./columns.js";
 import { indented, joined, type Line, line, padEnd, spaces, styled, widest, widthOf } from "./line.js";
 import { arrowNote, effectNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
@@ -25,7 +25,7 @@ export function stepBlocks(story: Story, width: number): Line[][] {
       ...scene.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
       ...effectNotes(scene),
     ],
-    asides: [...ledgerNotes(story, i + 1), ...relatedNotes(story.asides[i + 1]?.related)],
+    asides: [...columnNotes(story, i + 1), ...relatedNotes(story.asides[i + 1]?.related)],
   }));
 
   // Short titles leave room for the notes beside them, which halves a long trace.

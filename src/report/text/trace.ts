@@ -5,7 +5,7 @@ import { type Abstraction, type Story, storyOf } from "../trace/story.js";
 import { keyOf } from "../trace/values.js";
 import { chartLines, layoutChart } from "./chart.js";
 import { failureLines } from "./failure.js";
-import { ledgerNotes } from "./ledger.js";
+import { columnNotes } from "./columns.js";
 import { indented, type Line, line, paragraphs, styled } from "./line.js";
 import { pairLines } from "./pair.js";
 import { listLines } from "./steps.js";
@@ -38,7 +38,7 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
       [
         ...factLines(run.start, room - START.length),
         ...(run.known.length > 0 ? [line(styled("warn", "attacker knows "), run.known.join(", "))] : []),
-        ...(layout?.ledger ? [] : ledgerNotes(run, 0)),
+        ...(layout?.table ? [] : columnNotes(run, 0)),
         ...relatedNotes(run.asides[0].related),
       ],
       room,
@@ -59,8 +59,8 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
   const failures = properties.map((property) => failureLines(property, abbreviations, terminal));
 
   // The legend is read last, since all that is written above adds to it.
-  const legend = [...abbreviations.legend, ...(layout?.ledger?.legend ? [layout.ledger.legend] : [])].flatMap(
-    ({ name, text }) => labelled(line(name, styled("faint", " = ")), [line(text)], width),
+  const legend = [...abbreviations.legend, ...(layout?.table?.legend ?? [])].flatMap(({ name, text }) =>
+    labelled(line(name, styled("faint", " = ")), [line(text)], width),
   );
   return indented(
     paragraphs([

@@ -1,12 +1,5 @@
-import type {
-  AbstractView,
-  Change,
-  LedgerRow,
-  Message,
-  Step,
-  Trace,
-  TypedValue,
-} from "../../result/result.js";
+import type { AbstractView, Change, Message, Step, Trace, TypedValue } from "../../result/result.js";
+import { type ShownColumn, shownColumns } from "./columns.js";
 import { derivationPhrases, stepName } from "./derivation.js";
 import { type Edit, editsOf, remainingEdits } from "./edits.js";
 import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
@@ -21,6 +14,7 @@ export interface Story extends Lanes {
   readonly scenes: readonly Scene[];
   /** For the start, and then for each step that has a successor. */
   readonly asides: readonly Aside[];
+  readonly columns: readonly ShownColumn[];
   /** Whether all messages use one channel location, which then needs no mention. */
   readonly oneChannel: boolean;
   /** As in a `Trace`. */
@@ -67,7 +61,6 @@ export function crosses({ kind }: Arrow): boolean {
 
 /** What stands beside one state of the trace. */
 export interface Aside {
-  readonly ledger?: LedgerRow;
   /** The related abstract states of each refinement for which they differ from those of the state before. */
   readonly related: readonly {
     readonly machine: string;
@@ -91,9 +84,9 @@ export function storyOf(trace: Trace, notation: Notation, abstractions: readonly
     known: formatAll(notation, trace.known),
     scenes: trace.steps.map((step) => sceneOf(step, trace, notation)),
     asides: Array.from({ length: states }, (_, i) => ({
-      ledger: trace.ledger?.[i],
       related: abstractions.flatMap((abstraction) => relatedAt(abstraction, i)),
     })),
+    columns: shownColumns(trace, notation),
     oneChannel:
       new Set(locations).size <= 1 && trace.steps.flatMap(messagesOf).every((m) => m.args.length === 0),
   };

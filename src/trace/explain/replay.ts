@@ -51,7 +51,6 @@ export function replay(
   interpreter: Interpreter,
   path: StatePath,
   finding: SearchFinding,
-  observe?: (states: readonly State[]) => void,
 ): { trace: Trace; failure?: Failure } {
   const prefix: Behaviour =
     finding.kind === "error" && finding.at === "init"
@@ -60,7 +59,6 @@ export function replay(
   const { step, blame, refinement } = confirm(interpreter, statesOf(prefix), finding);
   const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
   const states = statesOf(behaviour);
-  observe?.(states);
   const types = new TypeTable();
   const attack = new Attack(interpreter, behaviour, types);
   const trace = traceOf(interpreter, behaviour, types);

@@ -15,6 +15,7 @@ import {
 import { show } from "../../asm/interpret/show.js";
 import { jsonOf } from "../../result/json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../../result/result.js";
+import { columnsOf } from "../trace-columns.js";
 import { Attack, isHostile, isLeak, isVisible } from "./attack.js";
 import { argsOf, assignmentAt, assignmentsOf, changesOf, emittedBetween, variablesOf } from "./states.js";
 import type { TypeTable } from "../../result/type-table.js";
@@ -42,6 +43,7 @@ export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: T
     variables,
     types: types.types,
     ...(interpreter.machine.attacker && { known: writer.known(behaviour.initial) }),
+    ...columnsOf(interpreter, states, types),
   };
 }
 

@@ -171,7 +171,7 @@ export class ContractConditions {
       const message = `this clause is for a '${routine.name.text}' with ${had}, but ${this.machine.core.name}'s has ${this.params.length}`;
       fail("wrong-arity", syntax.span, message, { help: "keep the parameters, or replace the clause" });
     }
-    const scope = memberScope(this.scope.checker, this.machine, { syntax: routine, declaringMachine });
+    const scope = memberScope(this.scope.checker, this.machine, { declaringMachine });
     const named = routine.params.map(({ name }, i): [string, Local] => [name?.text ?? "", this.params[i]]);
     return { ...scope, locals: scope.locals.merge(named) };
   }

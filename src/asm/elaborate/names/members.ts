@@ -51,6 +51,7 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
     fail("too-large", syntax.name.span, `this machine has more than ${MAX_MEMBERS} members`);
   }
   for (const member of syntax.members) attempt(scope, () => add(machine, member));
+  for (const column of syntax.columns) attempt(scope, () => addColumn(machine, column));
 
   // Params, consts and types stay the parent's own, so that the two machines have the same types. Replacing one
   // may change any of the others, so then all are made anew.
@@ -102,6 +103,7 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
       file: scope.file,
       base,
       members: [...(base?.members ?? [])],
+      columns: [...(base?.columns ?? [])],
       names: emptyNames(),
       dropped: new Map(base?.dropped),
       rebound: new Map(),
@@ -155,6 +157,8 @@ function drop(machine: MachineScope, name: Name): void {
   if (dropProvisions(machine, name.text)) return;
   const named = machine.members.filter(({ syntax }) => syntax.name.text === name.text);
   const member = named.find(({ syntax }) => isProperty(syntax)) ?? named[0];
+  const column = machine.columns.findIndex(({ syntax }) => syntax.name.text === name.text);
+  if (!member && column >= 0) return void machine.columns.splice(column, 1);
   if (!member) {
     fail("unknown-name", name.span, `${machine.core.name} inherits no '${name.text}' to drop`, {
       help: didYouMean(name.text, [...inheritedNames(machine), ...clauseNames(machine)]),
@@ -194,4 +198,23 @@ function add(machine: MachineScope, syntax: Declaration): void {
       help: didYouMean(name.text, inheritedNames(machine)) ?? "remove 'override'",
     });
   }
+}
+
+/** Columns have a namespace of their own. One takes the place of the inherited column of its name. */
+function addColumn(machine: MachineScope, syntax: MachineSyntax["columns"][number]): void {
+  const { columns, core } = machine;
+  const { text, span } = syntax.name;
+  const replaced = columns.find((column) => column.syntax.name.text === text);
+  if (replaced?.declaringMachine === machine) duplicate(syntax.name, replaced.syntax.name.span);
+  if (replaced && !syntax.override) {
+    fail("missing-override", span, `${core.name} already inherits the column '${text}'`, {
+      help: "to replace it, write 'override column'",
+    });
+  }
+  if (!replaced && syntax.override) {
+    fail("nothing-to-override", span, `${core.name} inherits no column '${text}' to override`, {
+      help: "remove 'override'",
+    });
+  }
+  columns[replaced ? columns.indexOf(replaced) : columns.length] = { syntax, declaringMachine: machine };
 }

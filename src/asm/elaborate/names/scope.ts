@@ -3,7 +3,7 @@ import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { fail, AbortConstruct } from "../../core/diagnostics.js";
-import type { Declaration, DeclarationOf, Name } from "../../syntax/tree.js";
+import type { Declaration, DeclarationOf, Name, MachineSyntax } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import type { ContractClause } from "../contracts/specifications.js";
 import type { InterfaceView } from "../contracts/subtypes.js";
@@ -87,6 +87,10 @@ export interface Member {
   readonly contract?: readonly ContractClause[];
 }
 
+export interface DeclaredColumn extends Pick<Member, "declaringMachine"> {
+  readonly syntax: MachineSyntax["columns"][number];
+}
+
 export interface MachineScope {
   /** Only its name, span and what it allows can be read before the last phase. */
   readonly core: Mutable<Machine>;
@@ -97,6 +101,7 @@ export interface MachineScope {
   readonly base?: MachineScope;
   /** Its own and those that it inherits, in order. */
   readonly members: Member[];
+  readonly columns: DeclaredColumn[];
   readonly names: Names;
   /** Where it or an ancestor dropped each name. */
   readonly dropped: Map<string, { readonly span: Span; readonly by: MachineScope }>;
@@ -149,7 +154,11 @@ export function machineScope(checker: Checker, machine: MachineScope): Scope {
   return { ...fileScope(checker, machine.file), machine, declaringMachine: machine };
 }
 
-export function memberScope(checker: Checker, machine: MachineScope, { declaringMachine }: Member): Scope {
+export function memberScope(
+  checker: Checker,
+  machine: MachineScope,
+  { declaringMachine }: Pick<Member, "declaringMachine">,
+): Scope {
   return { ...fileScope(checker, declaringMachine.file), machine, declaringMachine };
 }
 

@@ -46,7 +46,7 @@ export class MachineRuns {
   /** If the graph takes each step in two halves, the states between them. */
   private readonly beforeInputs?: StateSet;
 
-  constructor(private readonly context: Omit<AnalysisContext, "runs" | "watched">) {
+  constructor(private readonly context: Omit<AnalysisContext, "runs">) {
     const { interpreter, depth, searched } = context;
     this.groups = groundFairness(interpreter);
     const { machine, actions } = splitRules(interpreter, this.groups);
