@@ -1,14 +1,12 @@
 import type { Model } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
-import { Interpreter } from "../asm/interpret/interpreter.js";
-import { instantiate } from "../asm/semantics/instance.js";
 import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
 import { type Engine, Exploration } from "./explore.js";
 import type { CheckOptions } from "../result/options.js";
 import { recordParams } from "./params.js";
 import { problemOf } from "../result/problems.js";
 import type { Progress, Result } from "../result/result.js";
-import { select } from "./select.js";
+import { prepare } from "./select.js";
 import { conclude, type PartialResult } from "../result/verdicts.js";
 
 export type RunOptions = Pick<
@@ -37,21 +35,14 @@ export function runCheck(
   engine: Engine,
   listener?: CheckListener,
 ): Result {
-  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
-  const selected = select(model, options);
-  const explorations = selected.map(({ machine, properties }) => {
-    const interpreter = new Interpreter(instance, machine);
-    // A mistake in a later machine should not wait for the earlier searches.
-    interpreter.initial();
+  const { instance, selected, machines } = prepare(model, options);
+  const explorations = selected.map(({ machine, properties, interpreter }) => {
     const symmetry = options.symmetry === true && permutedTypes(instance, machine).size > 0;
     const refusals = symmetry ? orderDependences(instance, machine, properties) : [];
     if (refusals.length > 0) throw new ModelError(refusals);
     return new Exploration({ ...options, symmetry, interpreter, properties });
   });
-  const params = recordParams(
-    instance,
-    selected.map(({ machine }) => machine),
-  );
+  const params = recordParams(instance, machines);
   const warnings = model.warnings.map(problemOf);
   const draft = (): PartialResult => ({
     ...params,

@@ -1,6 +1,8 @@
 import { type Machine, type Model, type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../asm/core/source.js";
 import { nodesIn } from "../asm/core/walk.js";
+import { Interpreter } from "../asm/interpret/interpreter.js";
+import { type Instance, instantiate } from "../asm/semantics/instance.js";
 import { nearest } from "../asm/syntax/suggest.js";
 import type { CheckOptions } from "../result/options.js";
 
@@ -92,4 +94,37 @@ function refuseUnknown(
       return { code: `unknown-${what}`, message, help: choices };
     });
   if (diagnostics.length > 0) throw new ModelError(diagnostics);
+}
+
+export interface PreparedMachine extends Selection {
+  readonly interpreter: Interpreter;
+}
+
+/**
+ * Gives the params their values, selects, and builds each machine's interpreter. It evaluates all the initial
+ * values too, so that a mistake in a later machine is reported before any search starts.
+ */
+export function prepare(
+  model: Model,
+  options: Pick<CheckOptions, "set" | "only" | "property">,
+): { instance: Instance; selected: PreparedMachine[]; machines: Machine[] } {
+  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
+  const selected = select(model, options).map((selection) => {
+    const interpreter = new Interpreter(instance, selection.machine);
+    interpreter.initial();
+    return { ...selection, interpreter };
+  });
+  return { instance, selected, machines: selected.map(({ machine }) => machine) };
+}
+
+/** For a command that works on one machine. `message` says why it needs one, and `option` is how to choose it. */
+export function prepareOne(
+  model: Model,
+  { set, only }: Pick<CheckOptions, "set" | "only">,
+  { message, option }: { readonly message: string; readonly option: string },
+): Interpreter {
+  const { selected, machines } = prepare(model, { set, only, property: [WELL_DEFINED] });
+  if (selected.length === 1) return selected[0].interpreter;
+  const help = `choose one with ${option}: ${machines.map(({ name }) => name).join(", ")}`;
+  throw new ModelError([{ code: "several-machines", message, help }]);
 }

@@ -4,13 +4,14 @@ import { type Bound, type Channel, type Rule, type Variable, WELL_DEFINED } from
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { type StateLocation, showLocation, valueIn } from "../asm/interpret/layout.js";
-import type { Choice, Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
-import { show, showCall } from "../asm/interpret/show.js";
+import type { Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
+import { show } from "../asm/interpret/show.js";
 import { jsonOf } from "../result/json.js";
 import { cutOf } from "../result/kinds.js";
 import { problemOf } from "../result/problems.js";
 import { argsOf } from "../trace/explain/states.js";
 import { TypeTable } from "../result/type-table.js";
+import { outcomeLabel, type StepValue, stepValues } from "../trace/step-values.js";
 import type { Edge, Item, Outline } from "./protocol.js";
 import type { Action, Parcel, Values } from "./types.js";
 
@@ -116,10 +117,11 @@ class Writer {
 
   private action(outcome: StepOutcome): Action {
     const { name, disturbs } = outcome.rule as Rule;
+    const { args, choices } = stepValues(this.interpreter.instance, outcome);
     const action = {
       rule: name,
-      args: this.named(argumentsOf(outcome)),
-      choices: this.named(outcome.choices),
+      args: jsonByName(args),
+      choices: jsonByName(choices),
       received: this.parcels(outcome.received),
       lost: this.parcels(outcome.lost),
     };
@@ -128,20 +130,6 @@ class Writer {
     const location = this.interpreter.layout.locate(disturbs.channel, outcome.args);
     const content = jsonOf(valueIn(outcome.state, location), location.groundType);
     return { ...action, disturbs: { ...parcel, how: disturbs.how, content } };
-  }
-
-  private named(bound: readonly Choice[]): Values {
-    const uses = new Map<string, number>();
-    return Object.fromEntries(
-      bound.filter(hasName).map(({ local: { name, type }, value }) => {
-        const use = (uses.get(name) ?? 0) + 1;
-        uses.set(name, use);
-        return [
-          use === 1 ? name : `${name}#${use}`,
-          jsonOf(value, this.interpreter.instance.groundType(type)),
-        ];
-      }),
-    );
   }
 
   private parcels(transfers: readonly Transfer[]): Parcel[] {
@@ -165,26 +153,16 @@ class Writer {
   }
 
   private label(outcome: StepOutcome): string {
-    const bound = [...argumentsOf(outcome), ...outcome.choices]
-      .filter(hasName)
-      .map(
-        ({ local, value }) =>
-          `${local.name} = ${show(value, this.interpreter.instance.groundType(local.type))}`,
-      );
     const mention = (verb: string, transfers: readonly Transfer[]): string[] =>
       transfers.map(({ location, message }) => `${verb} ${show(message, this.messageType(location))}`);
     return [
-      showCall((outcome.rule as Rule).name, bound),
+      outcomeLabel(this.interpreter.instance, outcome),
       ...mention("receives", outcome.received),
       ...mention("loses", outcome.lost),
     ].join(", ");
   }
 }
 
-function argumentsOf({ rule, args }: StepOutcome): Choice[] {
-  return (rule as Rule).params.map((local, i) => ({ local, value: args[i] }));
-}
-
-function hasName({ local }: Choice): boolean {
-  return local.name !== "";
+function jsonByName(values: readonly StepValue[]): Values {
+  return Object.fromEntries(values.map(({ name, value, groundType }) => [name, jsonOf(value, groundType)]));
 }

@@ -72,3 +72,11 @@ test("--watch runs again when an import is replaced, also after an error, and en
   child.kill("SIGINT");
   expect(await done).toMatchObject({ code: 1, stdout: expect.stringContaining("Low is violated") });
 });
+
+test("graph writes a step as check does", async () => {
+  const text =
+    "machine M { var x = 0\nrule go(a: 0..0) { choose n in 1..1; x := n }\ninvariant Zero: x == 0 }";
+  expect(graph(modelFromText(text)).steps[0].label).toBe("go(a=0) with n=1");
+  const { stdout } = await mcheck(["m.mcheck"], { cwd: folderWith({ "m.mcheck": text }) });
+  expect(stdout).toContain("go(a=0) with n=1");
+});

@@ -1,13 +1,14 @@
 /** A small state space in full, from the interpreter. */
 import { Map as ValueMap } from "immutable";
-import type { Condition, Rule } from "../../asm/core/model.js";
+import type { Condition } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
-import type { Interpreter, Outcome } from "../../asm/interpret/interpreter.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { type StateLocation, showLocation, valueIn } from "../../asm/interpret/layout.js";
-import { show, showCall } from "../../asm/interpret/show.js";
+import { show } from "../../asm/interpret/show.js";
+import { outcomeLabel } from "../../trace/step-values.js";
 
 /** What `mcheck graph --json` prints. Values are text, as a model would write them. */
 export interface GraphResult {
@@ -75,7 +76,7 @@ export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates 
         outcome.kind === "step"
           ? { to: numberOf(outcome.state, found[from].depth + 1) }
           : { error: outcome.error.message };
-      const step = { from, ...end, label: labelOf(interpreter, outcome) };
+      const step = { from, ...end, label: outcomeLabel(interpreter.instance, outcome) };
       steps.set(JSON.stringify(step), step);
     }
   }
@@ -102,12 +103,4 @@ function textAt({ machine }: Interpreter, state: State, location: StateLocation)
   return `{${knownValues(value, location.groundType)
     .map((term) => show(term.value, term.groundType))
     .join(", ")}}`;
-}
-
-function labelOf({ instance }: Interpreter, { rule, args, choices }: Outcome): string {
-  const { name, params } = rule as Rule;
-  const chosen = choices
-    .filter(({ local }) => local.name !== "")
-    .map(({ local, value }) => `${local.name}=${show(value, instance.groundType(local.type))}`);
-  return showCall(name, [...args.map((arg, i) => show(arg, instance.groundType(params[i].type))), ...chosen]);
 }

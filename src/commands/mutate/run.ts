@@ -1,12 +1,11 @@
 import type { Model } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
-import { instantiate } from "../../asm/semantics/instance.js";
 import type { Engine } from "../../check/explore.js";
 import type { CheckOptions } from "../../result/options.js";
 import { excerptOf } from "../../result/problems.js";
 import type { MachineResult, Result } from "../../result/result.js";
 import { runCheck, type CheckListener } from "../../check/run.js";
-import { select, type Selection } from "../../check/select.js";
+import { prepare, type Selection } from "../../check/select.js";
 import { askedStop, type PartialResult } from "../../result/verdicts.js";
 import { planTrials, type MutationSampler } from "./plan.js";
 import type { MutationResult } from "./result.js";
@@ -35,7 +34,7 @@ export function runMutation(
   engine: Engine,
   listener?: MutateListener,
 ): MutationResult | Result {
-  const selections = select(model, options);
+  const { instance, selected: selections } = prepare(model, options);
   const { entries, cases } = planTrials(selections, options.sample);
   if (entries.length === 0) {
     const message = "there is nothing to mutate: no rule has a guard, an update, a send or a comparison";
@@ -64,7 +63,6 @@ export function runMutation(
     ),
     warnings,
   };
-  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
   const { stop } = engine.pool.memory;
   let [label, reportedAt] = ["", 0];
   const tick = (level: number, states: number): void => {

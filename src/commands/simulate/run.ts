@@ -1,11 +1,9 @@
 import type { Model } from "../../asm/core/model.js";
-import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { instantiate } from "../../asm/semantics/instance.js";
 import type { CheckOptions } from "../../result/options.js";
 import { recordParams } from "../../check/params.js";
 import { problemOf } from "../../result/problems.js";
 import type { Result } from "../../result/result.js";
-import { select } from "../../check/select.js";
+import { prepare } from "../../check/select.js";
 import { conclude, type PartialResult } from "../../result/verdicts.js";
 import { Sampling, type SamplingTask } from "./sampling.js";
 
@@ -22,18 +20,11 @@ export function runSimulation(
   stop: Int32Array,
   onDraft?: (draft: PartialResult) => void,
 ): Result {
-  const instance = instantiate(model, new Map(Object.entries(options.set ?? {})));
-  const selected = select(model, options);
-  const samplings = selected.map(({ machine, properties }) => {
-    const interpreter = new Interpreter(instance, machine);
-    // A mistake in a later machine should not wait for the earlier runs.
-    interpreter.initial();
-    return new Sampling({ ...options, interpreter, properties }, stop);
-  });
-  const params = recordParams(
-    instance,
-    selected.map(({ machine }) => machine),
+  const { instance, selected, machines } = prepare(model, options);
+  const samplings = selected.map(
+    ({ interpreter, properties }) => new Sampling({ ...options, interpreter, properties }, stop),
   );
+  const params = recordParams(instance, machines);
   const warnings = model.warnings.map(problemOf);
   const draft = (): PartialResult => ({
     ...params,

@@ -7,12 +7,13 @@ import { type Loss, losses } from "../../asm/interpret/channels.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type Outcome, type StepOutcome, type Transfer } from "../../asm/interpret/outcome.js";
-import { show, showCall } from "../../asm/interpret/show.js";
+import { show } from "../../asm/interpret/show.js";
 import { isLeak, isVisible } from "../../trace/explain/attack.js";
 import type { JsonValue } from "../../result/result.js";
 import { Pins } from "../../trace/saved/pins.js";
 import type { Taken } from "../../trace/saved/retake.js";
 import { timeBudget, type TimeLimiter } from "./time-limit.js";
+import { outcomeLabel } from "../../trace/step-values.js";
 
 export interface EnabledStep {
   readonly label: string;
@@ -106,13 +107,8 @@ function endOf({ layout }: Interpreter, step: StepOutcome): string[] {
 export function labelOf(interpreter: Interpreter, outcome: Taken): string {
   const { instance } = interpreter;
   const { rule } = outcome;
-  const bound = (values: Taken["choices"]): string[] =>
-    values
-      .filter(({ local }) => local.name !== "")
-      .map(({ local, value }) => `${local.name}=${show(value, instance.groundType(local.type))}`);
   const message = ({ location, message }: Transfer): string =>
     show(message, instance.groundType((location.variable.channel as Channel).message));
-  const args = (rule?.params ?? []).map((local, i) => ({ local, value: outcome.args[i] }));
   const disturbed =
     rule?.disturbs && outcome.kind === "step"
       ? [...outcome.lost, ...outcome.sent]
@@ -123,8 +119,7 @@ export function labelOf(interpreter: Interpreter, outcome: Taken): string {
           )
       : [];
   return [
-    showCall(rule?.name ?? "init", bound(args)),
-    ...bound(outcome.choices),
+    outcomeLabel(instance, outcome),
     ...outcome.received.filter(isVisible).map((transfer) => `receives ${message(transfer)}`),
     ...outcome.sent.filter(isVisible).map((transfer) => `sends ${message(transfer)}`),
     ...outcome.sent.filter(isLeak).map((transfer) => `leaks ${message(transfer)}`),

@@ -1,7 +1,8 @@
 /** The words of a trace, which the chart and the list share. */
+import { labelParts } from "../../result/step-label.js";
 import type { Edit } from "../trace/edits.js";
 import type { LocationValue } from "../trace/states.js";
-import type { Arrow, Aside, NamedValue, Scene } from "../trace/story.js";
+import type { Arrow, Aside, Scene } from "../trace/story.js";
 import { counted, grouped } from "../words.js";
 import { indented, joined, type Line, line, type Style, styled, widthOf } from "./line.js";
 import { flow, wrap } from "./wrap.js";
@@ -32,16 +33,11 @@ const VERBS: Readonly<Record<Arrow["kind"], string>> = {
 
 /** The rule with its arguments and its choices. If they do not fit in `width`, the choices start a line. */
 export function titleLines(scene: Scene, width: number, actor: Line = []): Line[] {
-  const list = (bindings: readonly NamedValue[]): string =>
-    bindings.map((b) => `${b.name}=${b.value}`).join(", ");
-  const call = line(
-    actor,
-    styled("strong", scene.rule),
-    scene.args.length > 0 ? `(${list(scene.args)})` : "",
-  );
+  const parts = labelParts(scene);
+  const call = line(actor, styled("strong", scene.rule), parts.args);
   const lines = wrap(call, width, 4);
   if (scene.choices.length === 0) return lines;
-  const choices = line(styled("faint", "with "), list(scene.choices));
+  const choices = line(styled("faint", "with "), parts.choices);
   const extended = line(lines[lines.length - 1], " ", choices);
   if (widthOf(extended) <= width) return lines.with(-1, extended);
   return [...lines, ...indented(wrap(choices, width - 4, 2), 4)];

@@ -1,4 +1,5 @@
 import type { AbstractView, Change, Message, Step, Trace, TypedValue } from "../../result/result.js";
+import type { NamedText } from "../../result/step-label.js";
 import { type ShownColumn, shownColumns } from "./columns.js";
 import { derivationPhrases, stepName } from "./derivation.js";
 import { type Edit, editsOf, remainingEdits } from "./edits.js";
@@ -28,8 +29,8 @@ export interface Scene {
   readonly rule: string;
   readonly by: string | null;
   /** Without the argument that only repeats `by`. */
-  readonly args: readonly NamedValue[];
-  readonly choices: readonly NamedValue[];
+  readonly args: readonly NamedText[];
+  readonly choices: readonly NamedText[];
   readonly arrows: readonly Arrow[];
   readonly edits: readonly Edit[];
   readonly events: readonly string[];
@@ -38,11 +39,6 @@ export interface Scene {
   readonly thrown?: string;
   readonly result?: string;
   readonly failed: boolean;
-}
-
-export interface NamedValue {
-  readonly name: string;
-  readonly value: string;
 }
 
 /** A message that moves between the step's lane and the medium, or that ends there. */
@@ -127,7 +123,7 @@ function originOf({ derivation, sentIn, replayed }: Message, notation: Notation)
 }
 
 function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
-  const bindings = (group: "args" | "choices"): NamedValue[] =>
+  const bindings = (group: "args" | "choices"): NamedText[] =>
     Object.entries(step[group]).map(([name, value]) => ({
       name,
       value: formatValue(notation, value, step.types[group][name]),

@@ -6,7 +6,6 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import {
-  type Choice,
   endingOf,
   type FailedOutcome,
   type StepOutcome,
@@ -15,6 +14,7 @@ import {
 import { show } from "../../asm/interpret/show.js";
 import { jsonOf } from "../../result/json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../../result/result.js";
+import { type StepValue, stepValues } from "../step-values.js";
 import { columnsOf } from "../trace-columns.js";
 import { Attack, isHostile, isLeak, isVisible } from "./attack.js";
 import { argsOf, assignmentAt, assignmentsOf, changesOf, emittedBetween, variablesOf } from "./states.js";
@@ -64,8 +64,8 @@ class StepWriter {
   step(before: State, outcome: StepOutcome | FailedOutcome, index: number): Step {
     const rule = outcome.rule as Rule;
     const after = outcome.kind === "step" ? outcome.state : before;
-    const args = this.named(rule.params.map((local, i) => ({ local, value: outcome.args[i] })));
-    const choices = this.named(outcome.choices);
+    const bound = stepValues(this.interpreter.instance, outcome);
+    const [args, choices] = [this.named(bound.args), this.named(bound.choices)];
     const write = (transfer: Transfer, isAttackers: boolean): Message =>
       isAttackers ? this.delivered(transfer, before, index) : this.message(transfer, before);
     const received = outcome.received
@@ -125,22 +125,11 @@ class StepWriter {
     return value instanceof EvalError ? null : show(value, instance.groundType(by.type));
   }
 
-  private named(bound: readonly Choice[]): {
+  private named(bound: readonly StepValue[]): {
     values: Record<string, JsonValue>;
     types: Record<string, TypeId>;
   } {
-    const uses = new Map<string, number>();
-    const entries = bound
-      .filter(({ local }) => local.name !== "")
-      .map(({ local, value }): [string, TypedValue] => {
-        const use = (uses.get(local.name) ?? 0) + 1;
-        uses.set(local.name, use);
-        const typed = this.types.typed({
-          value,
-          groundType: this.interpreter.instance.groundType(local.type),
-        });
-        return [use === 1 ? local.name : `${local.name}#${use}`, typed];
-      });
+    const entries = bound.map((named) => [named.name, this.types.typed(named)] as const);
     return {
       values: Object.fromEntries(entries.map(([name, { value }]) => [name, value])),
       types: Object.fromEntries(entries.map(([name, { type }]) => [name, type])),

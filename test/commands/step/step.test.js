@@ -66,7 +66,7 @@ test("loads what it saved", () => {
 test("offers several start states as a choice", () => {
   const { type } = open("machine M { var x: 0..2 = 0\ninit { choose n in 1..2; x := n } }");
   expect(type("")).toContain("2 start states");
-  expect(type("j\r")).toContain("0 init n=2");
+  expect(type("j\r")).toContain("0 init with n=2");
 });
 
 test("lists some of astronomically many steps, and reaches any by its value", () => {
@@ -76,7 +76,7 @@ test("lists some of astronomically many steps, and reaches any by its value", ()
   const session = (moment) => new Session(modelFromText(text), {}, moment, within);
   expect(session(200).moves("").partial).toEqual(["pick", "never"]);
   expect(session(60_000).moves("pick n=1999999999")).toMatchObject({
-    moves: [{ label: "pick n=1999999999" }],
+    moves: [{ label: "pick with n=1999999999" }],
     partial: [],
   });
 });
