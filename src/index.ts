@@ -1,4 +1,5 @@
-import { checkModel } from "./commands/check/call.js";
+import { checkModel } from "./commands/calls.js";
+import { runJob } from "./node/run-job.js";
 import type { CheckOptions } from "./result/options.js";
 import type { Result } from "./result/result.js";
 import type { Adapter, Conformance, ConformOptions } from "./conform/types.js";
@@ -22,7 +23,11 @@ export type {
  * worker threads. A wrong model or option does not reject; it gives the verdict `error`.
  */
 export async function check(model: string, options: CheckOptions = {}): Promise<Result> {
-  return checkModel(model, options);
+  return checkModel(runJob, model, options, async () => {
+    const { spill, checkpoint, resume, cluster, store, partitions } = options;
+    if (!(spill || checkpoint || resume || cluster || store || partitions)) return undefined;
+    return (await import("./node/scale/check.js")).checkAtScale(model, options);
+  });
 }
 
 /**
@@ -35,5 +40,5 @@ export async function conform(
   options: ConformOptions = {},
 ): Promise<Conformance> {
   const { runConformance } = await import("./conform/conform.js");
-  return runConformance(model, adapter, options ?? {});
+  return runConformance(runJob, model, adapter, options ?? {});
 }

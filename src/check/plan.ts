@@ -136,7 +136,7 @@ class Planner {
       ...(!this.withStats &&
         observed.onStep === "" &&
         checks.every(({ onStep }) => onStep === "") && {
-          isNewJunction: (array) => `(${unit.constant("links.host.junctions")}?.isNew(${array}) ?? true)`,
+          isNewJunction: (array) => `(${unit.constant("links.host.inputChoices")}?.isNew(${array}) ?? true)`,
         }),
       onJunction: observed.onMove,
     });

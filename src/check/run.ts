@@ -16,7 +16,7 @@ export type RunOptions = Pick<
 
 export interface CheckListener {
   progress(progress: Pick<Progress, "machine" | "level" | "states">): void;
-  draft(draft: PartialResult): void;
+  partial(partial: PartialResult): void;
 }
 
 /** How long a listener may go without news, in milliseconds. */
@@ -59,12 +59,12 @@ export function runCheck(
       throttle(() => exploration.standing.levels.length * MS_PER_LEVEL),
     ];
     let levels = 0;
-    listener?.draft(draft());
+    listener?.partial(draft());
     listener?.progress({ machine, level: 0, states: 0 });
     exploration.run(engine, {
       tick: (level, states) => void (isProgressDue() && listener?.progress({ machine, level, states })),
       level: (isNews) =>
-        void ((isNews || levels++ < EARLY_LEVELS || isDraftDue()) && listener?.draft(draft())),
+        void ((isNews || levels++ < EARLY_LEVELS || isDraftDue()) && listener?.partial(draft())),
     });
   }
   return conclude(draft());

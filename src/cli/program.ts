@@ -132,13 +132,14 @@ function oneModel(words: readonly string[]): UsageError {
 /** Since `check` may be left out, a mistyped command arrives as a model. */
 async function refuseMistypedCommand(word: string, program: Command): Promise<void> {
   if (!/^[\w-]+$/.test(word) || existsSync(word) || existsSync(`${word}.mcheck`)) return;
-  const [{ nearest }, { bundledModels }] = await Promise.all([
+  const [{ nearest }, { bundledModels }, { FILE_SYSTEM }] = await Promise.all([
     import("../asm/syntax/suggest.js"),
     import("../asm/source/bundled.js"),
+    import("../node/file-system.js"),
   ]);
   const commands = program.commands.map((command) => command.name());
   const guess = nearest(word, commands);
-  if (guess === undefined || bundledModels().some(({ name }) => name === word)) return;
+  if (guess === undefined || bundledModels(FILE_SYSTEM).some(({ name }) => name === word)) return;
   throw new UsageError(
     "unknown-command",
     `'${word}' is not a command or a model`,

@@ -5,6 +5,7 @@ import { readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sourcesOf } from "../asm/source/load.js";
+import { FILE_SYSTEM } from "../node/file-system.js";
 import { interruptSignal } from "./interrupt.js";
 import { EXIT_CODES, type CommandOutcome } from "./outcome.js";
 
@@ -56,7 +57,7 @@ async function end(run: ChildProcess): Promise<void> {
 /** Gives a function whose result changes when a model or its imports do, or a model appears beside one of them. */
 function stamper({ paths, isRecursive }: Watched): () => string {
   const roots = (): string[] => paths.flatMap((path) => [path, ...(isRecursive ? modelsIn(path, true) : [])]);
-  const sources = roots().flatMap((root) => sourcesOf(root).map(({ name }) => name));
+  const sources = roots().flatMap((root) => sourcesOf(FILE_SYSTEM, root).map(({ name }) => name));
   const folders = [...new Set([...paths, ...[...paths, ...sources].map((path) => dirname(path))])];
   return () =>
     JSON.stringify([

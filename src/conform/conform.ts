@@ -5,7 +5,7 @@ import { askedStop, callProblem, StopWord } from "../result/verdicts.js";
 import { Driver } from "./driver.js";
 import { Guard } from "./guard.js";
 import { faultText, passText, problemsText, stopText } from "./message.js";
-import { batchesOf } from "./stream.js";
+import { batchesOf, type ConformRunner } from "./stream.js";
 import type { Action, Adapter, Conformance, ConformOptions, Fault } from "./types.js";
 
 const CALL_TIMEOUT = 2;
@@ -20,6 +20,7 @@ const OPTIONS: readonly (keyof ConformOptions)[] = [
 const METHODS: readonly (keyof Adapter)[] = ["reset", "apply", "observe"];
 
 export async function runConformance(
+  run: ConformRunner,
   model: string,
   adapter: Adapter,
   options: ConformOptions,
@@ -33,7 +34,7 @@ export async function runConformance(
     resultOf("inconclusive", stopText(why.message, driver), driver);
 
   try {
-    for await (const batch of batchesOf({ model, only, set, depth }, guard.signal)) {
+    for await (const batch of batchesOf(run, { model, only, set, depth }, guard.signal)) {
       if (batch[0].kind === "outline") driver = new Driver(adapter, batch[0]);
       if (driver) {
         const ending = await guard.run(driver.cover(batch.filter((item) => item.kind === "edge")));

@@ -4,10 +4,6 @@ import type { ConformOptions } from "./types.js";
 
 export interface ConformRequest extends Pick<ConformOptions, "only" | "set" | "depth"> {
   readonly model: string;
-  /** The name of the `BroadcastChannel` that takes the job's batches of `Item`s. */
-  readonly channel: string;
-  /** How many batches the calling thread has taken. */
-  readonly taken: Int32Array;
 }
 
 export interface Outline {

@@ -75,7 +75,7 @@ export class Search implements Levels {
   /** Milliseconds of work, summed over the threads. */
   busy = 0;
   readonly watched: Uint8Array;
-  private readonly lane: SearchWorker;
+  private readonly worker: SearchWorker;
   /** Every level's ranges, one level after another; a deep search has too many levels for an array each. */
   private readonly ranges: Ranges = [];
   private readonly levelStarts: number[] = [];
@@ -87,11 +87,11 @@ export class Search implements Levels {
     factory: SystemFactory,
     private readonly tick: () => void,
   ) {
-    resetStore(pool.memory, pool.options.threads);
+    resetStore(pool.memory, pool.size);
     pool.memory.control[Control.Halted] = 0;
     this.counts = new Float64Array(spec.counters);
     this.watched = new Uint8Array(spec.checks).fill(1);
-    this.lane = new SearchWorker(pool.memory, spec, factory);
+    this.worker = new SearchWorker(pool.memory, spec, factory);
     pool.begin(spec);
   }
 
@@ -110,19 +110,19 @@ export class Search implements Levels {
     const states: Int32Array[] = [];
     for (let i = 0, skip = 0; i < this.ranges.length; i += 2) {
       let id = this.ranges[i] + skip;
-      for (; id < this.ranges[i + 1]; id += stride) states.push(this.lane.stateAt(id));
+      for (; id < this.ranges[i + 1]; id += stride) states.push(this.worker.stateAt(id));
       skip = id - this.ranges[i + 1];
     }
     return states;
   }
 
   advance(): Level {
-    const { lane, watched } = this;
+    const { worker, watched } = this;
     const reports =
       this.levels.length === 0
-        ? [lane.start(watched)]
+        ? [worker.start(watched)]
         : this.pool.run(
-            lane,
+            worker,
             { kind: "expand", chunks: this.chunks(this.levels.length - 1), watched },
             this.tick,
           );
@@ -140,15 +140,15 @@ export class Search implements Levels {
     }
     const hits = leastHits(
       reports.flatMap((report) => report.hits),
-      lane.system.compare,
+      worker.system.compare,
     );
     return { size, hits, halt: haltOf(reports) };
   }
 
   pathTo(state: Int32Array, depth: number): SearchPath {
-    return pathBack(state, depth, this.lane.system.compare, (level, target) => {
+    return pathBack(state, depth, this.worker.system.compare, (level, target) => {
       const reports = this.pool.run(
-        this.lane,
+        this.worker,
         { kind: "precede", chunks: this.chunks(level), target },
         this.tick,
       );
@@ -163,7 +163,7 @@ export class Search implements Levels {
   }
 
   private chunks(level: number): Ranges {
-    const size = Math.min(BLOCK, Math.ceil(this.levels[level] / (16 * this.pool.options.threads)));
+    const size = Math.min(BLOCK, Math.ceil(this.levels[level] / (16 * this.pool.size)));
     const chunks: Ranges = [];
     const ranges = this.rangesOf(level);
     for (let i = 0; i < ranges.length; i += 2) {

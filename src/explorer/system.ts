@@ -33,7 +33,7 @@ export interface Host {
   /** Takes bytes from the memory budget. */
   readonly charge: (bytes: number) => void;
   /** Absent where every step is wanted. */
-  readonly junctions?: InputChoiceCache;
+  readonly inputChoices?: InputChoiceCache;
 }
 
 /** A junction is a point within a step from which the rest of it depends on a key alone. */
@@ -119,10 +119,12 @@ export class Halt extends Error {
  * new buffer in mid-search, so a table that grows does so inside such a reservation. Each thread makes its own
  * view of it, because a message cuts the length of a view to 32 bits.
  */
-export function reserveWords(wanted: number): SharedArrayBuffer {
+export function reserveWords(wanted: number): ArrayBufferLike {
+  // A browser may withhold shared memory. There can then be only one thread, for which plain memory will do.
+  const Memory = globalThis.SharedArrayBuffer ?? ArrayBuffer;
   for (let words = Math.ceil(wanted); ; words = Math.ceil(words / 4)) {
     try {
-      return new SharedArrayBuffer(4 * words);
+      return new Memory(4 * words);
     } catch {
       if (words < 1 << 16) throw new Halt("memory", "the machine has no memory to spare");
     }

@@ -1,6 +1,7 @@
+/** Sizes a search's threads and memory to the machine. */
 import { availableParallelism, freemem, totalmem } from "node:os";
 import { createHeapMemory } from "../asm/compile/runtime/heap.js";
-import { ThreadPool, type ThreadPoolOptions } from "../explorer/threads/thread-pool.js";
+import { ThreadPool, type WorkerChannel } from "../explorer/threads/thread-pool.js";
 import type { Engine } from "../check/explore.js";
 import type { CheckOptions } from "../result/options.js";
 
@@ -18,15 +19,15 @@ const SPAWN_AFTER = 1500;
 
 export function createEngine(
   { workers, maxMemory }: Pick<CheckOptions, "workers" | "maxMemory">,
-  links: Pick<ThreadPoolOptions, "stop" | "spawn">,
+  stop: Int32Array,
+  spawn: () => WorkerChannel,
 ): Engine {
   const { total, threads } = resourcesFor({ workers, maxMemory });
   const budget = total - Math.min(total / 2, BASE_BYTES + threads * THREAD_BYTES);
   const pool = new ThreadPool({
-    ...links,
-    threads,
     budget,
-    spawnAfter: workers === undefined ? SPAWN_AFTER : 0,
+    stop,
+    workers: { count: threads - 1, spawn, spawnAfter: workers === undefined ? SPAWN_AFTER : 0 },
   });
   return { pool, heap: createHeapMemory(budget) };
 }

@@ -8,6 +8,7 @@ import { reject } from "../asm/semantics/instance.js";
 import { loadModel, loadStoredModel } from "../asm/source/load.js";
 import { BUNDLED_PREFIX } from "../asm/source/files.js";
 import type { FileEntry, FileStore } from "../asm/source/file-store.js";
+import { FILE_SYSTEM } from "./file-system.js";
 
 const MAX_LINKS = 40;
 const MAX_OUTPUT = 2 ** 28;
@@ -18,14 +19,17 @@ interface GitObject extends FileEntry {
   readonly isLink?: boolean;
 }
 
-/** Loads a model, or `REF:path`. As in git, the path starts at the repository's root, unless with `../commands/diff/` or `../check/`. */
+/** Loads a model, or `REF:path`. As in git, the path starts at the repository's root, unless with `./` or `../`. */
 export function loadVersion(name: string): Model {
   const colon = name.indexOf(":");
   if (colon < 0 || name.startsWith(BUNDLED_PREFIX) || isAbsolute(name) || existsSync(name))
-    return loadModel(name);
+    return loadModel(FILE_SYSTEM, name);
   const [ref, path] = [name.slice(0, colon), name.slice(colon + 1)];
   const commit = new Commit(ref);
-  return loadStoredModel(commit, resolve(/^\.\.?([/\\]|$)/.test(path) ? "." : commit.root, path));
+  return loadStoredModel({
+    store: commit,
+    path: resolve(/^\.\.?([/\\]|$)/.test(path) ? "." : commit.root, path),
+  });
 }
 
 function git(...args: string[]): Buffer {
@@ -49,6 +53,8 @@ function revParse(args: readonly string[], code: DiagnosticCode, message: string
 /** A commit's files, at the paths that they would have in the work tree. */
 class Commit implements FileStore {
   readonly root: string;
+  readonly resolve = resolve;
+  readonly bundled = FILE_SYSTEM.bundled;
   private readonly top: GitObject;
   private readonly listings = new Map<string, Map<string, GitObject>>();
 

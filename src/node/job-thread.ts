@@ -1,43 +1,50 @@
 /** The entry point of the thread that does a job. Everything that a model can make slow happens here. */
-import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
-import { ModelError } from "../asm/core/source.js";
-import { createEngine } from "./engine.js";
+import {
+  MessageChannel,
+  type MessagePort,
+  parentPort,
+  receiveMessageOnPort,
+  workerData,
+} from "node:worker_threads";
 import type { Engine } from "../check/explore.js";
-import type { JobMessage, JobRequest, Serve } from "./job.js";
-import { problemOf } from "../result/problems.js";
-
-const { module, request, limits, stop, answers } = workerData as JobRequest;
-let engine: Engine | undefined;
-
-function post(bulletin: JobMessage, transfer: MessagePort[] = []): void {
-  parentPort?.postMessage(bulletin, transfer);
-}
+import { outcomeOf, type UntypedJob } from "../commands/job.js";
+import type { WorkerChannel } from "../explorer/threads/thread-pool.js";
+import { createEngine } from "./engine.js";
+import { NODE_JOBS, NODE_PLATFORM } from "./registry.js";
+import type { JobMessage, JobRequest } from "./run-job.js";
 
 const POLL_MS = 50;
 
-function call(request: unknown, poll: () => void): unknown {
-  const before = Atomics.load(answers, 0);
-  post({ kind: "call", request });
-  do poll();
-  while (Atomics.wait(answers, 0, before, POLL_MS) === "timed-out");
-  return receiveMessageOnPort(parentPort as MessagePort)?.message;
+const { name, request, limits, stop, replies } = workerData as JobRequest;
+let engine: Engine | undefined;
+
+function post(message: JobMessage, transfer: MessagePort[] = []): void {
+  parentPort?.postMessage(message, transfer);
 }
 
-try {
-  const { serve } = (await import(module)) as { serve: Serve<unknown, unknown, unknown> };
-  const answer = await serve(request, {
-    stop,
-    engine: () =>
-      (engine ??= createEngine(limits, {
-        stop,
-        spawn: (order) => post({ kind: "spawn", order }, [order.port]),
-      })),
-    progress: (progress) => post({ kind: "progress", progress }),
-    call,
-    draft: (draft) => post({ kind: "draft", draft }),
-  });
-  post({ kind: "done", answer });
-} catch (thrown) {
-  if (!(thrown instanceof ModelError)) throw thrown;
-  post({ kind: "refused", errors: thrown.diagnostics.map(problemOf) });
+/** A search never returns to the event loop, so this thread could not see a worker die. The calling thread starts them. */
+function spawn(): WorkerChannel {
+  const { port1, port2: port } = new MessageChannel();
+  post({ kind: "spawn", port }, [port]);
+  return {
+    send: (message) => port1.postMessage(message),
+    receive: () => receiveMessageOnPort(port1)?.message,
+  };
 }
+
+post(
+  await outcomeOf(NODE_JOBS[name] as UntypedJob, request, {
+    ...NODE_PLATFORM,
+    stop,
+    engine: () => (engine ??= createEngine(limits, stop, spawn)),
+    progress: (progress) => post({ kind: "progress", progress }),
+    partial: (partial) => post({ kind: "partial", partial }),
+    call(call, poll) {
+      const before = Atomics.load(replies, 0);
+      post({ kind: "call", call });
+      do poll();
+      while (Atomics.wait(replies, 0, before, POLL_MS) === "timed-out");
+      return receiveMessageOnPort(parentPort as MessagePort)?.message;
+    },
+  }),
+);

@@ -1,6 +1,6 @@
 // Checks models, and replays each result. It is a worker, because runaway recursion needs a search's deep stack.
 import { parentPort, workerData } from "node:worker_threads";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
 import { parseTraces } from "../../dist/trace/saved/read.js";

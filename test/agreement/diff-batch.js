@@ -1,6 +1,6 @@
 // Compares each model with edits of its text, and reports the answers of `diff` that `check` or the steps refute.
 import { parentPort, workerData } from "node:worker_threads";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runDiff } from "../../dist/commands/diff/run.js";
 import { engineHere } from "../helpers/engine.js";
 import { checked, stepsOf, subjectsOf, unlessRefused } from "./subjects.js";

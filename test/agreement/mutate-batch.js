@@ -1,7 +1,7 @@
 // Makes each mutant's edit in the text, and reports those whose status is not what `check` then says.
 import { parentPort, workerData } from "node:worker_threads";
 import { textOf } from "../../dist/asm/core/source.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { parseFile } from "../../dist/asm/syntax/parse-file.js";
 import { Diagnostics } from "../../dist/asm/core/diagnostics.js";
 import { runMutation } from "../../dist/commands/mutate/run.js";

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { runCheck } from "../../dist/check/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";

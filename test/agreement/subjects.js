@@ -5,7 +5,7 @@ import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { knownValues } from "../../dist/asm/interpret/knowledge.js";
 import { show } from "../../dist/asm/interpret/show.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { randomModel } from "../random/generate.js";
 import { Dice } from "../random/generator/dice.js";

@@ -3,7 +3,7 @@ import { derivationOf } from "../../dist/asm/interpret/derivation.js";
 import { matchingDepth } from "../../dist/asm/semantics/matching.js";
 import { show } from "../../dist/asm/interpret/show.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { checkText, verdictsOf } from "../helpers/engine.js";
 
 const TYPES = `param flaw = 0

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { showLocation } from "../../dist/asm/interpret/layout.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { loadModel, modelFromText } from "../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../helpers/models.js";
 import { parseTraces } from "../../dist/trace/saved/read.js";
 import { replayTraces } from "../../dist/commands/replay/run.js";
 import { select } from "../../dist/check/select.js";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { loadModel, modelFromText } from "../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../helpers/models.js";
 import { describe as describeWorld } from "../../dist/commands/describe/describe.js";
 import { instanceOf } from "../../dist/commands/test/settings.js";
 import { recordParams } from "../../dist/check/params.js";

@@ -1,8 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
-import { serve } from "../../dist/commands/test/job.js";
+import { modelFromText } from "../helpers/models.js";
 import { runMutation } from "../../dist/commands/mutate/run.js";
 import { parseTraces } from "../../dist/trace/saved/read.js";
 import { replayTraces } from "../../dist/commands/replay/run.js";
@@ -10,7 +9,7 @@ import { runSimulation } from "../../dist/commands/simulate/run.js";
 import { traceFile } from "../../dist/cli/trace-out.js";
 import { renderResult } from "../../dist/report/text/result.js";
 import { folderWith } from "../helpers/cli.js";
-import { checkText, engineHere } from "../helpers/engine.js";
+import { checkText, engineHere, testHere } from "../helpers/engine.js";
 
 const model = (more = "", turn = "") => `
 machine A {
@@ -57,8 +56,7 @@ describe("an expect line on a property of whole runs", () => {
   test("is judged by its analysis, whatever the other lines say", () => {
     const file = join(folderWith({}), "m.mcheck");
     writeFileSync(file, model() + CASES.map(([line]) => `expect ${line}\n`).join(""));
-    const context = { engine: () => engine, progress() {}, draft() {} };
-    const { entries } = serve({ file, exact: false, once: false }, context);
+    const { entries } = testHere(file, engine);
     expect(entries.map(({ result }, i) => [CASES[i][0], result.status])).toEqual(CASES);
   });
 });

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { loadModel, modelFromText } from "../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../helpers/models.js";
 import { graphOf } from "../../dist/commands/graph/graph.js";
 import { renderDot } from "../../dist/report/dot.js";
 import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";

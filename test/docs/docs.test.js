@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { loadModel } from "../../dist/asm/source/load.js";
+import { loadModel } from "../helpers/models.js";
 import {
   blocksOf,
   commandsOf,

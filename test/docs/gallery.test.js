@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { bundledModels } from "../../dist/asm/source/bundled.js";
+import { bundledModels } from "../helpers/models.js";
 import { headerOf } from "../../dist/cli/model-header.js";
 import { mcheck } from "../helpers/cli.js";
 import { wordsOf } from "./pages.js";

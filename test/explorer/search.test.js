@@ -1,24 +1,24 @@
-import { Worker } from "node:worker_threads";
+import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { afterEach, expect, test } from "vitest";
 import { ThreadPool } from "../../dist/explorer/threads/thread-pool.js";
 import { Search } from "../../dist/explorer/search.js";
 import { createSystem } from "./grid.js";
 
-const helpers = [];
-afterEach(() => Promise.all(helpers.splice(0).map((helper) => helper.terminate())));
+const workers = [];
+afterEach(() => Promise.all(workers.splice(0).map((worker) => worker.terminate())));
 
-function crewOf(threads, budget = 2 ** 28) {
-  const spawn = (order) => {
+function poolOf(threads, budget = 2 ** 28) {
+  const spawn = () => {
     const entry = new URL("../../dist/node/search-thread.js", import.meta.url);
-    helpers.push(new Worker(entry, { workerData: order, transferList: [order.port], execArgv: [] }));
+    const { port1, port2 } = new MessageChannel();
+    workers.push(new Worker(entry, { workerData: port2, transferList: [port2], execArgv: [] }));
+    return {
+      send: (message) => port1.postMessage(message),
+      receive: () => receiveMessageOnPort(port1)?.message,
+    };
   };
-  return new ThreadPool({
-    threads,
-    budget,
-    spawn,
-    spawnAfter: 0,
-    stop: new Int32Array(new SharedArrayBuffer(4)),
-  });
+  const stop = new Int32Array(new SharedArrayBuffer(4));
+  return new ThreadPool({ budget, stop, workers: { count: threads - 1, spawn, spawnAfter: 0 } });
 }
 
 function searchGrid(pool, size, width) {
@@ -48,7 +48,7 @@ test.each([
   [3, 40],
 ])("with %i threads and states of %i words, each state is stored once", (threads, width) => {
   const size = 700;
-  const { search, hits } = searchGrid(crewOf(threads), size, width);
+  const { search, hits } = searchGrid(poolOf(threads), size, width);
   expect(search.levels).toEqual(
     Array.from({ length: 2 * size - 1 }, (_, d) => Math.min(d + 1, 2 * size - 1 - d)),
   );
@@ -62,14 +62,14 @@ test.each([
 });
 
 test("a path goes through the least predecessors", () => {
-  const { search } = searchGrid(crewOf(1), 3, 2);
+  const { search } = searchGrid(poolOf(1), 3, 2);
   const path = search.pathTo(Int32Array.of(2, 1), 3);
   expect(path.states.map(String)).toEqual(["0,0", "0,1", "1,1", "2,1"]);
   expect(path.labels).toEqual([2, 1, 1]);
 });
 
 test("a search halts at its budget, and the pool can then do a smaller one", () => {
-  const pool = crewOf(2, 2 ** 20);
+  const pool = poolOf(2, 2 ** 20);
   expect(searchGrid(pool, 1000, 2).halt.reason).toBe("memory");
   expect(searchGrid(pool, 10, 2).search.levels.reduce((a, b) => a + b)).toBe(100);
 });

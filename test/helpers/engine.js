@@ -1,14 +1,21 @@
-import { modelFromText } from "../../dist/asm/source/load.js";
 import { createEngine } from "../../dist/node/engine.js";
 import { runCheck } from "../../dist/check/run.js";
+import { testFile } from "../../dist/commands/test/test-file.js";
+import { loadModel, modelFromText } from "./models.js";
 
 export function engineHere() {
-  return createEngine({ workers: 1, maxMemory: 2 ** 30 }, { stop: new Int32Array(1), spawn: () => {} });
+  return createEngine({ workers: 1, maxMemory: 2 ** 30 }, new Int32Array(1));
 }
 
 /** Checks a model's text on this thread, which spares a small model the start of a worker. */
 export function checkText(text, options = {}, name = undefined) {
   return runCheck(modelFromText(text, name), options, engineHere());
+}
+
+/** The state in which `mcheck test` leaves a file, tested on this thread. */
+export function testHere(file, engine = engineHere()) {
+  const context = { engine: () => engine, progress() {}, partial() {} };
+  return testFile(loadModel(file), { model: file, exact: false, once: false }, context);
 }
 
 /** Each property's verdict, with the steps of its trace, as in `violated in 2`. */

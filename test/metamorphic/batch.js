@@ -1,7 +1,7 @@
 // Transforms lists of models. It is a worker, because runaway recursion needs a search's deep stack.
 import { posix } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
-import { sourcesOf } from "../../dist/asm/source/load.js";
+import { sourcesOf } from "../helpers/models.js";
 import { engineHere } from "../helpers/engine.js";
 import { extendedModel } from "../random/generate.js";
 import { Dice } from "../random/generator/dice.js";

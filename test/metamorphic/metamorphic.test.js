@@ -3,7 +3,7 @@
 //
 // For a longer hunt: MCHECK_SEEDS=0..1999 npm test -- metamorphic
 import { beforeAll, expect, test } from "vitest";
-import { bundledModels } from "../../dist/asm/source/bundled.js";
+import { bundledModels } from "../helpers/models.js";
 import { seedsOr } from "../helpers/seeds.js";
 import { Dice } from "../random/generator/dice.js";
 import { runBatch } from "../random/run-batch.js";

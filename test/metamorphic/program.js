@@ -1,5 +1,6 @@
 // A model's files as text, with the positions of their parts. Transformations edit the text, and never the tree.
 import { posix } from "node:path";
+import { memoryStore } from "../../dist/asm/source/file-store.js";
 import { loadStoredModel } from "../../dist/asm/source/load.js";
 import { tokenise } from "../../dist/asm/syntax/lexer.js";
 import { parseFile } from "../../dist/asm/syntax/parse-file.js";
@@ -100,15 +101,8 @@ export class Program {
 
   /** Lowers it to the core, or throws a `ModelError`. */
   load() {
-    const { texts } = this;
-    const store = {
-      entry: (path) => (texts.has(path) ? { kind: "file", size: texts.get(path).length } : undefined),
-      realPath: (path) => path,
-      bytes: (path) => Buffer.from(texts.get(path)),
-      namesIn: () => [],
-      displayName: (path) => path,
-    };
-    return loadStoredModel(store, this.main.path);
+    const store = { ...memoryStore(this.texts), displayName: (path) => path };
+    return loadStoredModel({ store, path: this.main.path });
   }
 
   /** The program after these edits, each `{ span, text }`, and with the `added` files as `[path, text]`. */

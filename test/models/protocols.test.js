@@ -1,6 +1,6 @@
 // The numbers of runs are those of Scyther's attacks on the same protocols.
 import { expect, test } from "vitest";
-import { loadModel } from "../../dist/asm/source/load.js";
+import { loadModel } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { engineHere, verdictsOf } from "../helpers/engine.js";
 

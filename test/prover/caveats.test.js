@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";

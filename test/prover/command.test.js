@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { loadModel } from "../../dist/asm/source/load.js";
+import { loadModel } from "../helpers/models.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";

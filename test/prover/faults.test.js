@@ -1,6 +1,5 @@
 import { afterAll, expect, test } from "vitest";
-import { loadModel } from "../../dist/asm/source/load.js";
-import { bundledModels } from "../../dist/asm/source/bundled.js";
+import { bundledModels, loadModel } from "../helpers/models.js";
 import { Prover } from "../../dist/prover/proof/prover.js";
 import { Sizes } from "../../dist/prover/proof/sizes.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";

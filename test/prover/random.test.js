@@ -2,7 +2,7 @@ import { afterAll, expect, test } from "vitest";
 import { ModelError } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { Prover } from "../../dist/prover/proof/prover.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { Sizes } from "../../dist/prover/proof/sizes.js";

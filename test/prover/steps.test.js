@@ -2,7 +2,7 @@ import { afterAll, expect, test } from "vitest";
 import { textOf } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { clausesOf } from "../../dist/prover/encode/clauses.js";
 import { pose, simulationObligations } from "../../dist/prover/encode/obligations.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";

@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from "vitest";
 import { textOf } from "../../dist/asm/core/source.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { exists, forall } from "../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
 import { add, constant, eq, int, INT_SORT, le, not, variable } from "../../dist/prover/smt/term.js";

@@ -2,7 +2,7 @@ import { deepStrictEqual } from "node:assert";
 import { isDeepStrictEqual } from "node:util";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { planSearch } from "../../dist/check/plan.js";
 import { runCheck } from "../../dist/check/run.js";
 import { createSystem } from "../../dist/check/system.js";

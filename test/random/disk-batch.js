@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { orderDependences } from "../../dist/asm/symmetry/order.js";
 import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";

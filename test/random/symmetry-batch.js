@@ -3,7 +3,7 @@ import { deepStrictEqual } from "node:assert";
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { orderDependences, permutedTypes } from "../../dist/asm/symmetry/order.js";
 import { runCheck } from "../../dist/check/run.js";
 import { engineHere, verdictsOf } from "../helpers/engine.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { Random } from "../../dist/explorer/random.js";
 import { ABSENT, checkInclusion } from "../../dist/refinement/inclusion/inclusion.js";

@@ -1,6 +1,6 @@
 import { List } from "immutable";
 import { describe, expect, it } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { Random } from "../../dist/explorer/random.js";
 import { findLeak, HIDDEN, ORIGIN } from "../../dist/refinement/noninterference/leak.js";

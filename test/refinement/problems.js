@@ -1,4 +1,4 @@
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { ModelError } from "../../dist/asm/core/source.js";
 import { problemOf } from "../../dist/result/problems.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { engineHere } from "../helpers/engine.js";
 

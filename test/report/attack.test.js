@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
+import { modelFromText } from "../helpers/models.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
 import { describe as describeModel } from "../../dist/commands/describe/describe.js";
 import { jsonOf } from "../../dist/result/json.js";

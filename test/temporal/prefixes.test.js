@@ -1,13 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../dist/asm/source/load.js";
-import { serve } from "../../dist/commands/test/job.js";
+import { modelFromText } from "../helpers/models.js";
 import { parseTraces } from "../../dist/trace/saved/read.js";
 import { replayTraces } from "../../dist/commands/replay/run.js";
 import { asm, checkAsm } from "../asm/asmetal/support.js";
 import { folderWith } from "../helpers/cli.js";
-import { checkText, engineHere, verdictsOf } from "../helpers/engine.js";
+import { checkText, verdictsOf, testHere } from "../helpers/engine.js";
 
 /** The clock never lets a loop close. */
 const lamp = (formula, more = "") => `machine Lamp {
@@ -60,8 +59,7 @@ describe("a finite prefix", () => {
     const counter =
       "machine M { var x: 0..3 = 0; rule up { require x < 3; x += 1 }; temporal T: always x < 1 }";
     writeFileSync(file, [counter, ...lines].join("\n"));
-    const context = { engine: engineHere, progress() {}, draft() {} };
-    const { entries } = serve({ file, exact: false, once: false }, context);
+    const { entries } = testHere(file);
     expect(entries.map(({ result }) => result.status)).toEqual(["passed", "failed", "passed"]);
   });
 });

@@ -1,32 +1,31 @@
-import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+/** The names of the models that come with the package. */
+import type { FileStore } from "./file-store.js";
 
 export const EXTENSION = ".mcheck";
 
 /** The file that stands for its folder. */
 export const MAIN_FILE = `main${EXTENSION}`;
 
-const ROOT = fileURLToPath(new URL("../../../models", import.meta.url));
-
 export interface BundledModel {
   /** Its path under `models/`, with `/` and without the extension; a main file has its folder's name. */
   readonly name: string;
+  /** Its path in the store of `FileStore.bundled`. */
   readonly path: string;
 }
 
-/** Every model that comes with the package, by name. */
-export function bundledModels(): BundledModel[] {
-  const models = existsSync(ROOT) ? modelsIn(ROOT, []) : [];
+/** Every bundled model, in order of name. */
+export function bundledModels({ bundled }: FileStore): BundledModel[] {
+  const models = bundled ? modelsAt(bundled.store, bundled.path, []) : [];
   return models.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-function modelsIn(folder: string, parts: readonly string[]): BundledModel[] {
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory()) return modelsIn(path, [...parts, entry.name]);
-    if (!entry.name.endsWith(EXTENSION)) return [];
-    const named = entry.name === MAIN_FILE ? parts : [...parts, entry.name.slice(0, -EXTENSION.length)];
-    return [{ name: named.join("/"), path }];
-  });
+function modelsAt(store: FileStore, path: string, parts: readonly string[]): BundledModel[] {
+  if (path.endsWith(EXTENSION) && parts.length > 0) {
+    const isMain = parts.at(-1) === MAIN_FILE;
+    return [
+      { name: isMain ? parts.slice(0, -1).join("/") : parts.join("/").slice(0, -EXTENSION.length), path },
+    ];
+  }
+  if (store.entry(path)?.kind !== "folder") return [];
+  return store.namesIn(path).flatMap((name) => modelsAt(store, store.resolve(path, name), [...parts, name]));
 }

@@ -1,4 +1,4 @@
-import { basename, dirname, join, resolve } from "node:path";
+/** Finds, reads and parses a model's file and those that it imports. */
 import type { DiagnosticCode } from "../core/codes.js";
 import type { Source, Span } from "../core/source.js";
 import { bundledModels, EXTENSION, MAIN_FILE } from "./bundled.js";
@@ -6,7 +6,7 @@ import { decode, normalise } from "./decode.js";
 import { MAX_FILE_BYTES } from "../syntax/limits.js";
 import { parseFile } from "../syntax/parse-file.js";
 import { AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
-import { DISK, type FileStore } from "./file-store.js";
+import { type FileStore, splitPath, type StoredPath } from "./file-store.js";
 import { nearest } from "../syntax/suggest.js";
 import type { FileSyntax, Name } from "../syntax/tree.js";
 
@@ -29,20 +29,17 @@ export class FileReader {
   constructor(private readonly report: Diagnostics) {}
 
   /** Reads the model that a user names: a file, a folder or a bundled model. */
-  readModel(name: string): void {
-    const path =
-      fileAt(DISK, name) ?? bundledPath(name.replace(BUNDLED_PREFIX, "")) ?? fileAt(DISK, name + EXTENSION);
-    if (path !== undefined) return void this.read(DISK, path);
-    if (DISK.entry(name)?.kind === "folder") {
-      refuse(
-        "missing-file",
-        `the folder '${name}' has no ${MAIN_FILE}`,
-        undefined,
-        "name one of its files instead",
-      );
-    }
+  readModel(store: FileStore, name: string): void {
+    const file =
+      fileAt(store, name) ??
+      bundledFile(store, name.replace(BUNDLED_PREFIX, "")) ??
+      fileAt(store, name + EXTENSION);
+    if (file !== undefined) return void this.read(file);
+    if (store.entry(name)?.kind === "folder") refuseFolder(name);
     const help =
-      similarFile(DISK, name, ".") ?? similarBundled(name) ?? "'mcheck list' shows the bundled models";
+      similarFile(store, name, ".") ??
+      similarBundled(store, name) ??
+      "'mcheck list' shows the bundled models";
     refuse(
       "missing-file",
       `cannot find the model '${name}': no such file, folder or bundled model`,
@@ -54,30 +51,20 @@ export class FileReader {
   /** Reads the file or folder at an absolute path of a store. Its imports, unless bundled, come from there too. */
   readStored(store: FileStore, path: string): void {
     const file = fileAt(store, path) ?? fileAt(store, path + EXTENSION);
-    if (file !== undefined) return void this.read(store, file);
-    const name = store.displayName(path);
-    if (store.entry(path))
-      refuse(
-        "missing-file",
-        `the folder '${name}' has no ${MAIN_FILE}`,
-        undefined,
-        "name one of its files instead",
-      );
-    refuse(
-      "missing-file",
-      `cannot find the model '${name}'`,
-      undefined,
-      similarFile(store, basename(path), dirname(path)),
-    );
+    if (file !== undefined) return void this.read(file);
+    const shown = store.displayName(path);
+    if (store.entry(path)) refuseFolder(shown);
+    const { folder, name } = splitPath(store, path);
+    refuse("missing-file", `cannot find the model '${shown}'`, undefined, similarFile(store, name, folder));
   }
 
   /** Takes text as the main file; its imports are relative to `name`. */
-  readText(text: string, name: string): void {
-    refuseIfLarge(Buffer.byteLength(text), name);
-    this.parse(DISK, { name, text: normalise(text) }, resolve(name));
+  readText(store: FileStore, text: string, name: string): void {
+    refuseIfLarge(new TextEncoder().encode(text).length, name);
+    this.parse(store, { name, text: normalise(text) }, store.resolve(name));
   }
 
-  private read(store: FileStore, path: string, from?: Span): ParsedFile {
+  private read({ store, path }: StoredPath, from?: Span): ParsedFile {
     const real = store.realPath(path);
     const key = store.displayName(real);
     const start = this.importing.indexOf(key);
@@ -87,7 +74,7 @@ export class FileReader {
     }
     if (!this.byName.has(key)) {
       this.byName.set(key, undefined);
-      const name = store.displayName(resolve(path));
+      const name = store.displayName(store.resolve(path));
       this.byName.set(
         key,
         this.parse(store, { name, text: normalise(readTextFile(store, real, name, from)) }, real),
@@ -103,9 +90,8 @@ export class FileReader {
     const syntax = parseFile(source, this.report);
     this.importing.push(store.displayName(path));
     const imports = syntax.imports.flatMap(({ path: target, alias }) => {
-      const home = target.text.startsWith(BUNDLED_PREFIX) ? DISK : store;
       const file = this.report.attempt(() =>
-        this.read(home, importedPath(store, target, dirname(path)), target.span),
+        this.read(importedFile(store, target, splitPath(store, path).folder), target.span),
       );
       return file ? [{ file, alias }] : [];
     });
@@ -118,6 +104,15 @@ export class FileReader {
 
 function refuse(code: DiagnosticCode, message: string, span?: Span, help?: string): never {
   throw new AbortConstruct({ code, message, span, help });
+}
+
+function refuseFolder(name: string): never {
+  refuse(
+    "missing-file",
+    `the folder '${name}' has no ${MAIN_FILE}`,
+    undefined,
+    "name one of its files instead",
+  );
 }
 
 function refuseIfLarge(bytes: number, name: string, from?: Span): void {
@@ -134,11 +129,11 @@ export function readTextFile(store: FileStore, path: string, name: string, from?
   // A pipe or a device might never end.
   if (entry?.kind !== "file") refuse("unreadable-file", `'${name}' is not a regular file`, from);
   refuseIfLarge(entry.size, name, from);
-  let bytes: Buffer;
+  let bytes: Uint8Array;
   try {
     bytes = store.bytes(path);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
+    const { code, message } = error as Error & { code?: string };
     refuse(
       "unreadable-file",
       `cannot read '${name}': ${code === "EACCES" ? "permission denied" : (code ?? message)}`,
@@ -148,17 +143,17 @@ export function readTextFile(store: FileStore, path: string, name: string, from?
   return decode(bytes) ?? refuse("unreadable-file", `'${name}' is not a text file`, from, "save it as UTF-8");
 }
 
-function importedPath(store: FileStore, { text, span }: Name, folder: string): string {
+function importedFile(store: FileStore, { text, span }: Name, folder: string): StoredPath {
   if (text.startsWith(BUNDLED_PREFIX)) {
     const name = text.slice(BUNDLED_PREFIX.length);
     return (
-      bundledPath(name) ??
-      refuse("missing-file", `there is no bundled model '${name}'`, span, similarBundled(name))
+      bundledFile(store, name) ??
+      refuse("missing-file", `there is no bundled model '${name}'`, span, similarBundled(store, name))
     );
   }
-  const path = resolve(folder, text);
+  const path = store.resolve(folder, text);
   const help = (): string | undefined =>
-    bundledPath(text)
+    bundledFile(store, text)
       ? `for the bundled model, write "${BUNDLED_PREFIX}${text}"`
       : similarFile(store, text, folder);
   return (
@@ -169,19 +164,20 @@ function importedPath(store: FileStore, { text, span }: Name, folder: string): s
 }
 
 /** The file itself, or the main file of a folder. */
-function fileAt(store: FileStore, path: string): string | undefined {
-  const file = store.entry(path)?.kind === "folder" ? join(path, MAIN_FILE) : path;
-  return store.entry(file) && file;
+function fileAt(store: FileStore, path: string): StoredPath | undefined {
+  const file = store.entry(path)?.kind === "folder" ? store.resolve(path, MAIN_FILE) : path;
+  return store.entry(file) && { store, path: file };
 }
 
-function bundledPath(name: string): string | undefined {
+function bundledFile(store: FileStore, name: string): StoredPath | undefined {
   const bare = name.replace(/\.mcheck$/, "").replace(/\/(main)?$/, "");
-  return bundledModels().find((model) => model.name === bare)?.path;
+  const model = bundledModels(store).find((model) => model.name === bare);
+  return model && store.bundled && { store: store.bundled.store, path: model.path };
 }
 
 /** Also finds a model whose folder was left out, as in `peterson` for `classics/peterson`. */
-function similarBundled(name: string): string | undefined {
-  const names = bundledModels().map((model) => model.name);
+function similarBundled(store: FileStore, name: string): string | undefined {
+  const names = bundledModels(store).map((model) => model.name);
   const byBase = new Map(names.map((full) => [full.slice(full.lastIndexOf("/") + 1), full]));
   const similar = byBase.get(name) ?? nearest(name, names) ?? byBase.get(nearest(name, byBase.keys()) ?? "");
   return similar && `did you mean '${similar}'?`;
@@ -191,7 +187,7 @@ function similarFile(store: FileStore, written: string, base: string): string | 
   const folder = written.slice(0, written.lastIndexOf("/") + 1);
   const stem = (file: string): string => file.replace(/\.mcheck$/, "");
   try {
-    const siblings = store.namesIn(resolve(base, folder)).filter((file) => file.endsWith(EXTENSION));
+    const siblings = store.namesIn(store.resolve(base, folder)).filter((file) => file.endsWith(EXTENSION));
     const similar = nearest(stem(written.slice(folder.length)), siblings.map(stem));
     return similar && `did you mean '${folder}${similar}${EXTENSION}'?`;
   } catch {

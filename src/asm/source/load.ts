@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+/** From a name or a text to a model in the core language, through either front end. */
 import { lowerModel } from "../asmetal/model.js";
 import { ModuleReader } from "../asmetal/syntax/modules.js";
 import { type Bundle, bundleOfFiles, bundleOfModules, lowerBundle } from "./bundle.js";
@@ -6,7 +6,7 @@ import type { Model } from "../core/model.js";
 import { ModelError, type Source } from "../core/source.js";
 import { FileReader } from "./files.js";
 import { Diagnostics } from "../core/diagnostics.js";
-import { DISK, type FileStore, withText } from "./file-store.js";
+import { type FileStore, type StoredPath, withText } from "./file-store.js";
 import { checkModel } from "../elaborate/model.js";
 
 /** A model's files, as one of the two front ends has parsed them. */
@@ -17,22 +17,22 @@ interface Parsed {
 }
 
 /** Loads a file, a folder's `main.mcheck` or a bundled model. Throws a `ModelError` with all its mistakes. */
-export function loadModel(name: string): Model {
-  return load((report) => parseModel(name, report));
+export function loadModel(store: FileStore, name: string): Model {
+  return load((report) => parseModel(store, name, report));
 }
 
-/** The same for a model's text. `name` appears in messages, and imports are relative to it. */
-export function modelFromText(text: string, name = "model.mcheck"): Model {
-  const path = resolve(name);
+/** Loads a model's text. `name` appears in messages, and imports are relative to it. */
+export function modelFromText(store: FileStore, text: string, name = "model.mcheck"): Model {
+  const path = store.resolve(name);
   return load(
     (report) =>
-      parseAsmetaL(withText(path, text), path, report) ??
-      parseOwn(report, (reader) => reader.readText(text, name)),
+      parseAsmetaL(withText(store, path, text), path, report) ??
+      parseOwn(report, (reader) => reader.readText(store, text, name)),
   );
 }
 
-/** The same for the file or folder at an absolute path of a store. */
-export function loadStoredModel(store: FileStore, path: string): Model {
+/** Loads the file or folder at an absolute path, which is never taken for the name of a bundled model. */
+export function loadStoredModel({ store, path }: StoredPath): Model {
   return load(
     (report) =>
       parseAsmetaL(store, path, report) ?? parseOwn(report, (reader) => reader.readStored(store, path)),
@@ -40,9 +40,9 @@ export function loadStoredModel(store: FileStore, path: string): Model {
 }
 
 /** The text of the model that `loadModel` would load. Throws a `ModelError` if it cannot be read or parsed. */
-export function readBundle(name: string): Bundle {
+export function readBundle(store: FileStore, name: string): Bundle {
   const report = new Diagnostics();
-  const parsed = parseModel(name, report);
+  const parsed = parseModel(store, name, report);
   report.conclude();
   return parsed.bundle();
 }
@@ -52,16 +52,19 @@ export function loadBundle(bundle: Bundle): Model {
 }
 
 /** The files of a model, as far as they can be read. */
-export function sourcesOf(name: string): Source[] {
+export function sourcesOf(store: FileStore, name: string): Source[] {
   try {
-    return parseModel(name, new Diagnostics()).sources();
+    return parseModel(store, name, new Diagnostics()).sources();
   } catch {
     return [];
   }
 }
 
-function parseModel(name: string, report: Diagnostics): Parsed {
-  return parseAsmetaL(DISK, resolve(name), report) ?? parseOwn(report, (reader) => reader.readModel(name));
+function parseModel(store: FileStore, name: string, report: Diagnostics): Parsed {
+  return (
+    parseAsmetaL(store, store.resolve(name), report) ??
+    parseOwn(report, (reader) => reader.readModel(store, name))
+  );
 }
 
 function parseOwn(report: Diagnostics, read: (reader: FileReader) => void): Parsed {

@@ -59,13 +59,7 @@ function checkLoosened(
     const isBroken = (): boolean =>
       exploration.resultOf(property).verdict === "violated" || exploration.errorIn(property) !== undefined;
     const budget = uncharged(memory);
-    const pool = new ThreadPool({
-      threads: 1,
-      spawnAfter: Infinity,
-      budget,
-      stop: memory.stop,
-      spawn: () => {},
-    });
+    const pool = new ThreadPool({ budget, stop: memory.stop });
     exploration.run(
       { pool, heap: createHeapMemory(budget) },
       { tick: (_, states) => limitStates(states, strict), level: () => {}, isEnough: isBroken },

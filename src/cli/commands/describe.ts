@@ -1,4 +1,5 @@
-import { describeModel } from "../../commands/check/call.js";
+import { answerOf } from "../../commands/calls.js";
+import { runJob } from "../../node/run-job.js";
 import { renderDescription } from "../../report/text/description.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import type { SetFlags } from "../flags.js";
@@ -9,7 +10,7 @@ export async function runDescribe(
   set: SetFlags | undefined,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const description = await describeModel(model, set);
+  const description = answerOf(await runJob("describe", { model, set }));
   if ("verdict" in description) return errorOutcome(description, json);
   if (json) return jsonOutcome(description);
   const stdout = renderDescription(description, terminalOf(process.stdout, process.env));

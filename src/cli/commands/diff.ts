@@ -1,4 +1,5 @@
-import { diffModels, type DiffOptions } from "../../commands/diff/call.js";
+import { diffModels, type DiffOptions } from "../../commands/calls.js";
+import { runJob } from "../../node/run-job.js";
 import type { Age, DiffVerdict } from "../../commands/diff/result.js";
 import { findingsOfDiff } from "../../report/ci/diff.js";
 import { findingsOfCheck } from "../../report/ci/findings.js";
@@ -28,7 +29,7 @@ export async function runDiff(
   const { depth, set, only, maxMemory, timeout } = flags;
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await diffModels(models, {
+  const result = await diffModels(runJob, models, {
     depth,
     set,
     only,

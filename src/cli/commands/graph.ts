@@ -1,13 +1,12 @@
-import { answerOf } from "../../commands/check/call.js";
-import type { GraphResult } from "../../commands/graph/graph.js";
-import { runJob } from "../../node/job.js";
-import type { GraphRequest } from "../../commands/graph/job.js";
+import { answerOf } from "../../commands/calls.js";
+import { runJob } from "../../node/run-job.js";
+import type { GraphRequest } from "../../commands/graph/run.js";
 import { renderDot } from "../../report/dot.js";
 import { requireWritable, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
 
-export type GraphOptions = Omit<GraphRequest, "model"> & {
+export type GraphOptions = GraphRequest & {
   readonly timeout?: number;
   readonly output?: string;
 };
@@ -15,9 +14,8 @@ export type GraphOptions = Omit<GraphRequest, "model"> & {
 export async function runGraph(model: string, options: GraphOptions, json: boolean): Promise<CommandOutcome> {
   const { output, timeout } = options;
   if (output !== undefined) requireWritable(output);
-  const job = new URL("../../commands/graph/job.js", import.meta.url);
   const graph = answerOf(
-    await runJob<GraphResult>(job, { ...options, model }, { timeout, signal: interruptSignal() }),
+    await runJob("graph", { ...options, model }, { timeout, signal: interruptSignal() }),
   );
   if ("verdict" in graph) return errorOutcome(graph, json);
   if (output !== undefined) writeWhole(output, renderDot(graph));

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { bundledModels } from "../../asm/source/bundled.js";
+import { FILE_SYSTEM } from "../../node/file-system.js";
 import { indented, line, paragraphs, render, styled } from "../../report/text/line.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { table } from "../../report/text/wrap.js";
@@ -9,7 +10,7 @@ import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 const INDENT = 2;
 
 export async function runList(json: boolean): Promise<CommandOutcome> {
-  const headers = bundledModels().map((model) => ({
+  const headers = bundledModels(FILE_SYSTEM).map((model) => ({
     ...model,
     ...headerOf(readFileSync(model.path, "utf8")),
   }));

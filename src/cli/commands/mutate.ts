@@ -1,4 +1,5 @@
-import { mutateModel } from "../../commands/mutate/call.js";
+import { mutateModel } from "../../commands/calls.js";
+import { runJob } from "../../node/run-job.js";
 import type { MutationResult } from "../../commands/mutate/result.js";
 import type { CheckOptions } from "../../result/options.js";
 import { ProgressDisplay } from "../../report/progress/display.js";
@@ -20,7 +21,7 @@ export async function runMutate(
 ): Promise<CommandOutcome> {
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await mutateModel(model, {
+  const result = await mutateModel(runJob, model, {
     ...options,
     signal,
     onProgress: (progress) => display.update(progress, process.uptime()),

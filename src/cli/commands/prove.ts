@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { proveModel, type ProveOptions } from "../../commands/prove/call.js";
-import type { NamedScript } from "../../commands/prove/job.js";
+import { proveModel, type ProveOptions } from "../../commands/calls.js";
+import { runJob } from "../../node/run-job.js";
+import type { NamedScript } from "../../commands/registry.js";
 import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
 import { terminalOf } from "../../report/text/terminal.js";
@@ -8,7 +9,7 @@ import { makeFolder, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
-export type ProveFlags = Omit<ProveOptions, "signal" | "onDraft" | "onScript"> & {
+export type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> & {
   readonly emitSmt?: string;
 };
 
@@ -18,13 +19,13 @@ export async function runProve(model: string, flags: ProveFlags, json: boolean):
   if (options.infer && !json && process.stderr.isTTY)
     process.stderr.write("Looking for missing invariants; the table follows.\n");
   let printed = 0;
-  const result = await proveModel(model, {
+  const result = await proveModel(runJob, model, {
     ...options,
     signal: interruptSignal(),
     onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
-    onDraft: (draft) => {
+    onPartial: (partial) => {
       if (json) return;
-      const tables = renderTables(draft, terminal);
+      const tables = renderTables(partial, terminal);
       if (tables.length > printed) process.stdout.write(tables.slice(printed));
       printed = tables.length;
     },

@@ -1,7 +1,6 @@
 import { DIAGNOSTIC_CODES } from "../../asm/core/codes.js";
-import { runJob } from "../../node/job.js";
+import { runJob } from "../../node/run-job.js";
 import type { CheckOptions } from "../../result/options.js";
-import type { ReplayResult } from "../../commands/replay/result.js";
 import { errorResult } from "../../result/verdicts.js";
 import { renderReplays } from "../../report/text/replay.js";
 import { terminalOf } from "../../report/text/terminal.js";
@@ -21,19 +20,14 @@ export async function runReplay(
   { set, only, timeout }: CheckOptions,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const job = new URL("../../commands/replay/job.js", import.meta.url);
-  const ending = await runJob<ReplayResult>(
-    job,
-    { model, trace, set, only },
-    { timeout, signal: interruptSignal() },
-  );
-  if (ending.kind === "refused") return errorOutcome(errorResult(ending.errors), json);
-  if (ending.kind === "killed") {
-    const message = `the replay did not finish: ${ending.stop.message}`;
-    const code = DIAGNOSTIC_CODES.find((known) => known === ending.stop.reason) ?? "crash";
+  const outcome = await runJob("replay", { model, trace, set, only }, { timeout, signal: interruptSignal() });
+  if (outcome.kind === "refused") return errorOutcome(errorResult(outcome.errors), json);
+  if (outcome.kind === "killed") {
+    const message = `the replay did not finish: ${outcome.stop.message}`;
+    const code = DIAGNOSTIC_CODES.find((known) => known === outcome.stop.reason) ?? "crash";
     return errorOutcome(await unchecked("inconclusive", { code, message }), json);
   }
-  const result = ending.answer;
+  const result = outcome.answer;
   const code = EXIT_CODES[result.verdict];
   if (json) return jsonOutcome(result, code);
   const stdout = renderReplays(result, terminalOf(process.stdout, process.env));

@@ -1,7 +1,8 @@
 import { randomInt } from "node:crypto";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
-import { simulateModel } from "../../commands/simulate/call.js";
+import { simulateModel } from "../../commands/calls.js";
+import { runJob } from "../../node/run-job.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
@@ -20,7 +21,7 @@ export async function runSimulate(
 ): Promise<CommandOutcome> {
   const { seed = randomInt(2 ** 32), timeout, traceOut, ...options } = flags;
   const limits = { timeout, signal: interruptSignal() };
-  const result = await simulateModel(model, { ...options, seed }, limits);
+  const result = await simulateModel(runJob, model, { ...options, seed }, limits);
   const outcome = await (json ? jsonOutcome(result, EXIT_CODES[result.verdict]) : textOutcome(result));
   if (traceOut === undefined) return outcome;
   return (await import("../trace-out.js")).withTraceOut(outcome, traceOut, result, options.property);

@@ -9,6 +9,7 @@ import { itfOfRun } from "../../report/itf.js";
 import { Controller } from "../../report/step/controller.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { within } from "../../node/deadline.js";
+import { FILE_SYSTEM } from "../../node/file-system.js";
 import { readTraces } from "../../node/trace-file.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
 import { writeWhole } from "../files.js";
@@ -26,7 +27,7 @@ export async function runStep(
   if (!process.stdin.isTTY || !terminal.interactive)
     throw new UsageError("no-terminal", "'mcheck step' needs a terminal, and does not run under CI", help);
   try {
-    const session = new Session(loadModel(model), options, TIME_LIMIT, within);
+    const session = new Session(loadModel(FILE_SYSTEM, model), options, TIME_LIMIT, within);
     const read = (path: string): SavedTrace => readTraces(path)[0];
     const loaded = trace === undefined ? undefined : session.load(read(trace));
     const save = (path: string): void => {

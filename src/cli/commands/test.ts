@@ -1,4 +1,6 @@
 import { testModels } from "../../commands/test/run.js";
+import { FILE_SYSTEM } from "../../node/file-system.js";
+import { runJob } from "../../node/run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import { validateOptions } from "../../result/validate.js";
 import { errorResult } from "../../result/verdicts.js";
@@ -28,7 +30,7 @@ export async function runTest(
 
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await testModels(paths, {
+  const result = await testModels(runJob, FILE_SYSTEM, paths, {
     ...budgets,
     strict: flags.strict,
     signal,

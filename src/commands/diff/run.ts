@@ -26,7 +26,7 @@ export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"
 }
 
 export interface DiffListener extends Pick<CheckListener, "progress"> {
-  draft(draft: PartialDiff): void;
+  partial(partial: PartialDiff): void;
 }
 
 /** Machines that differ may be endless. Without a depth, their verdicts are compared about this far. */
@@ -65,7 +65,7 @@ export function runDiff(
   });
   const watcher: Watcher = {
     progress: (progress) => listener?.progress(progress),
-    changed: () => listener?.draft(draft()),
+    changed: () => listener?.partial(draft()),
   };
   const comparisons = pairs.map(
     (pair) => new Comparison(instances, pair, { depth: request.depth, settings }, engine, watcher),
@@ -175,7 +175,7 @@ class Comparison {
     };
     return runCheck(instance.model, options, this.engine, {
       progress: this.watcher.progress,
-      draft: () => {},
+      partial: () => {},
     }).checks[0];
   }
 

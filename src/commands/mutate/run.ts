@@ -19,7 +19,7 @@ export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "onl
 
 export interface MutateListener extends Pick<CheckListener, "progress"> {
   /** That of the unmutated model's check, and then that of the mutants. */
-  draft(draft: PartialResult | PartialMutation): void;
+  partial(partial: PartialResult | PartialMutation): void;
 }
 
 const PROGRESS_INTERVAL = 100;
@@ -87,7 +87,7 @@ export function runMutation(
         )
           continue;
         label = `${machine.name}, mutant ${n + 1} of ${cases[i].length}`;
-        listener?.draft(draft);
+        listener?.partial(draft);
         const allowance = isLastRound ? undefined : allowanceFor(unmutated.checks[i]);
         trials[slot] = runners[i].try(mutation, allowance);
       }

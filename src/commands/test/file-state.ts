@@ -24,20 +24,20 @@ export interface ExpectationState {
 }
 
 /** Ends the running search. Where a `stop` may be the doing of other lines, the open ones are tried without them. */
-export function advance(sheet: FileTestState, stop?: Stop): void {
-  const all = sheet.searches.shift() ?? [];
-  const open = all.filter((i) => !sheet.entries[i].isFinal);
+export function advance(state: FileTestState, stop?: Stop): void {
+  const all = state.searches.shift() ?? [];
+  const open = all.filter((i) => !state.entries[i].isFinal);
   if (stop === undefined || open.length === 0) return;
-  const properties = [...new Set(open.map((i) => sheet.entries[i].property))];
+  const properties = [...new Set(open.map((i) => state.entries[i].property))];
   const isBudget = stop.reason === "timeout" || stop.reason === "interrupt" || stop.reason === "memory";
-  const wasShared = all.some((i) => sheet.entries[i].property !== properties[0]);
-  if (stop.reason === "memory" && !sheet.isFresh) sheet.searches.unshift(open);
+  const wasShared = all.some((i) => state.entries[i].property !== properties[0]);
+  if (stop.reason === "memory" && !state.isFresh) state.searches.unshift(open);
   else if (!isBudget && wasShared)
-    sheet.searches.unshift(
-      ...properties.map((name) => open.filter((i) => sheet.entries[i].property === name)),
+    state.searches.unshift(
+      ...properties.map((name) => open.filter((i) => state.entries[i].property === name)),
     );
   else
-    for (const entry of open.map((i) => sheet.entries[i])) {
+    for (const entry of open.map((i) => state.entries[i])) {
       if (entry.result.status === "inconclusive") entry.result = { ...entry.result, message: stop.message };
       entry.isFinal = true;
     }

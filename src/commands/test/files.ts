@@ -1,32 +1,38 @@
-import { readdirSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { bundledModels, EXTENSION, MAIN_FILE } from "../../asm/source/bundled.js";
+import { type FileStore, splitPath } from "../../asm/source/file-store.js";
 import type { Problem } from "../../result/result.js";
 import { callProblem } from "../../result/verdicts.js";
 
 /** The models under some paths, each once, in order of name. A path that is named is never skipped. */
-export function findModels(paths: readonly string[]): { files: string[]; errors: Problem[] } {
+export function findModels(
+  store: FileStore,
+  paths: readonly string[],
+): { files: string[]; errors: Problem[] } {
   const files: string[] = [];
   const errors: Problem[] = [];
   const seen = new Set<string>();
+
+  const shown = (...paths: string[]): string => store.displayName(store.resolve(...paths));
 
   const visit = (path: string, isNamed: boolean): void => {
     const isModel = isNamed || path.endsWith(EXTENSION);
     let isFolder = false;
     try {
-      isFolder = statSync(path).isDirectory();
-      const real = realpathSync(path);
+      const real = store.realPath(path);
+      isFolder = store.entry(path)?.kind === "folder";
       if (!(isFolder || isModel) || seen.has(real)) return;
       seen.add(real);
       if (!isFolder) return void files.push(shown(path));
-      for (const name of readdirSync(path).sort())
-        if (!name.startsWith(".") && name !== "node_modules") visit(join(path, name), false);
+      for (const name of store.namesIn(path).sort())
+        if (!name.startsWith(".") && name !== "node_modules") visit(shown(path, name), false);
     } catch (error) {
       if (!isModel && !isFolder) return;
-      const { code } = error as NodeJS.ErrnoException;
-      const bundled = isNamed ? bundledModels().find(({ name }) => name === path)?.path : undefined;
-      if (bundled) visit(basename(bundled) === MAIN_FILE ? dirname(bundled) : bundled, true);
-      else if (code === "ENOENT" || code === "ENOTDIR")
+      const { code } = error as { code?: string };
+      const bundled = isNamed ? bundledModels(store).find(({ name }) => name === path)?.path : undefined;
+      if (bundled) {
+        const { folder, name } = splitPath(store, bundled);
+        visit(name === MAIN_FILE ? folder : bundled, true);
+      } else if (code === "ENOENT" || code === "ENOTDIR")
         errors.push(
           callProblem("missing-file", `cannot find '${path}': no such file, folder or bundled model`),
         );
@@ -41,9 +47,4 @@ export function findModels(paths: readonly string[]): { files: string[]; errors:
   };
   for (const path of paths) visit(path, true);
   return { files, errors };
-}
-
-function shown(path: string): string {
-  const below = relative(process.cwd(), path);
-  return below.startsWith(`../../check${sep}`) || isAbsolute(below) ? resolve(path) : below;
 }

@@ -1,30 +1,34 @@
-/** `mcheck test`, as the calling thread sees it. */
-import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+/** `mcheck test`: finds the models, runs the job `test` on each, and sums up their `expect` lines. */
+import type { FileStore } from "../../asm/source/file-store.js";
 import { strictReason } from "../../result/caveats.js";
-import { type JobOptions, runJob } from "../../node/job.js";
 import type { Problem } from "../../result/result.js";
 import { askedStop, callProblem, StopWord } from "../../result/verdicts.js";
 import { findModels } from "./files.js";
-import type { TestRequest } from "./job.js";
+import type { JobLimits, JobRunner } from "../job.js";
+import type { Jobs } from "../registry.js";
 import type { ExpectationResult, FileResult, TestResult } from "./result.js";
 import { advance, type FileTestState } from "./file-state.js";
 import { withFigures } from "./update.js";
 
 /** `timeout` and `maxMemory` apply to each search. */
-export interface TestOptions extends JobOptions {
+export interface TestOptions extends JobLimits {
   /** If given, wrong figures are corrected, and this saves each changed file. */
-  readonly save?: (file: string, bytes: Buffer) => void;
+  readonly save?: (file: string, bytes: Uint8Array) => void;
   /** Make a pass that has a caveat inconclusive. */
   readonly strict?: boolean;
 }
 
 type Tested = FileResult & Pick<TestResult, "warnings" | "errors">;
 
-export async function testModels(paths: readonly string[], options: TestOptions = {}): Promise<TestResult> {
-  const found = findModels(paths);
+export async function testModels(
+  run: JobRunner<Jobs>,
+  store: FileStore,
+  paths: readonly string[],
+  options: TestOptions = {},
+): Promise<TestResult> {
+  const found = findModels(store, paths);
   const tested: Tested[] = [];
-  for (const file of found.files) tested.push(await testFile(file, options));
+  for (const file of found.files) tested.push(await runTests(run, store, file, options));
 
   const errors = distinct([...found.errors, ...tested.flatMap((file) => file.errors)]);
   const files = tested.map(({ file, expectations, stopped }) => ({
@@ -52,37 +56,37 @@ export async function testModels(paths: readonly string[], options: TestOptions 
   return { version: 1, verdict, files, warnings: distinct(tested.flatMap((file) => file.warnings)), errors };
 }
 
-async function testFile(file: string, options: TestOptions): Promise<Tested> {
+async function runTests(
+  run: JobRunner<Jobs>,
+  store: FileStore,
+  file: string,
+  options: TestOptions,
+): Promise<Tested> {
   const nothing = { file, expectations: [], warnings: [], errors: [] };
   if (options.signal?.aborted) return { ...nothing, stopped: askedStop(StopWord.Interrupt).message };
-  const order = {
-    file: resolve(file),
+  const request = {
+    model: store.resolve(file),
     exact: options.save !== undefined,
     strict: options.strict,
     once: options.timeout !== undefined,
   };
-  let sheet: FileTestState | undefined;
+  let state: FileTestState | undefined;
   do {
-    const request: TestRequest = { ...order, sheet };
-    const ending = await runJob<FileTestState, FileTestState>(
-      new URL("./job.js", import.meta.url),
-      request,
-      options,
-    );
-    if (ending.kind === "refused") return { ...nothing, errors: ending.errors };
-    if (ending.kind === "done") sheet = ending.answer;
+    const outcome = await run("test", { ...request, state }, options);
+    if (outcome.kind === "refused") return { ...nothing, errors: outcome.errors };
+    if (outcome.kind === "done") state = outcome.answer;
     else {
-      sheet = ending.draft ?? (sheet && { ...sheet, isFresh: true });
-      if (sheet === undefined) return { ...nothing, stopped: ending.stop.message };
-      advance(sheet, ending.stop);
+      state = outcome.partial ?? (state && { ...state, isFresh: true });
+      if (state === undefined) return { ...nothing, stopped: outcome.stop.message };
+      advance(state, outcome.stop);
     }
-  } while (sheet.searches.length > 0 && !options.signal?.aborted);
-  if (options.save && !options.signal?.aborted) update(file, sheet, options.save);
+  } while (state.searches.length > 0 && !options.signal?.aborted);
+  if (options.save && !options.signal?.aborted) update(store, file, state, options.save);
   return {
     file,
-    expectations: sheet.entries.map(({ result }) => (options.strict ? strictly(result) : result)),
-    warnings: sheet.warnings,
-    errors: sheet.errors,
+    expectations: state.entries.map(({ result }) => (options.strict ? strictly(result) : result)),
+    warnings: state.warnings,
+    errors: state.errors,
   };
 }
 
@@ -92,16 +96,21 @@ function strictly(result: ExpectationResult): ExpectationResult {
   return { ...result, status: "inconclusive", message: `${message}, but ${strictReason(caveats)}` };
 }
 
-function update(file: string, sheet: FileTestState, save: NonNullable<TestOptions["save"]>): void {
-  const stale = sheet.entries.filter(({ result }) => result.actual !== undefined);
+function update(
+  store: FileStore,
+  file: string,
+  state: FileTestState,
+  save: NonNullable<TestOptions["save"]>,
+): void {
+  const stale = state.entries.filter(({ result }) => result.actual !== undefined);
   if (stale.length === 0) return;
   const figures = new Map(stale.map(({ figureAt, result }) => [figureAt as number, result.actual as number]));
   try {
-    const bytes = withFigures(readFileSync(file), sheet.text, figures);
+    const bytes = withFigures(store.bytes(file), state.text, figures);
     if (bytes === undefined) throw new Error(`'${file}' changed while it was tested, so it was not updated`);
     save(file, bytes);
   } catch (error) {
-    return void sheet.errors.push(callProblem("not-updated", (error as Error).message));
+    return void state.errors.push(callProblem("not-updated", (error as Error).message));
   }
   for (const entry of stale) entry.result = { ...entry.result, status: "updated", property: undefined };
 }

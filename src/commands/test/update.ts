@@ -1,29 +1,20 @@
-import { decode, normalise } from "../../asm/source/decode.js";
+/** `mcheck test --update`: rewrites the figures of `expect` lines, and leaves every other byte of the file alone. */
+import { decode, normalise, textToUnits, type UnitFormat, unitsToText } from "../../asm/source/decode.js";
 
 const NUMBER = /\d\w*/g;
 
-/** Views of a file's bytes in which ASCII reads as itself, and which give the same bytes back. */
-const VIEWS: readonly { read(bytes: Buffer): string; write(text: string): Buffer }[] = [
-  { read: (bytes) => bytes.toString("latin1"), write: (text) => Buffer.from(text, "latin1") },
-  { read: (bytes) => bytes.toString("utf16le"), write: (text) => Buffer.from(text, "utf16le") },
-  {
-    read: (bytes) =>
-      Buffer.from(bytes.subarray(0, bytes.length & ~1))
-        .swap16()
-        .toString("utf16le"),
-    write: (text) => Buffer.from(text, "utf16le").swap16(),
-  },
-];
+/** In one of these formats a file's ASCII characters read as themselves, whatever its encoding. */
+const FORMATS: readonly UnitFormat[] = ["byte", "little", "big"];
 
 /**
  * A file's bytes with new figures, each given by its offset in `text`. Undefined if the bytes no longer say `text`.
  * Decoding moves offsets but keeps the order of the numbers, so a figure is found by its place among them.
  */
 export function withFigures(
-  bytes: Buffer,
+  bytes: Uint8Array,
   text: string,
   figures: ReadonlyMap<number, number>,
-): Buffer | undefined {
+): Uint8Array | undefined {
   if (textOf(bytes) !== text) return undefined;
   const offsets = Array.from(text.matchAll(NUMBER), ({ index }) => index);
   const rewrite = (content: string): string => {
@@ -35,12 +26,17 @@ export function withFigures(
     });
   };
   const wanted = rewrite(text);
-  return VIEWS.map(({ read, write }) => {
-    const content = read(bytes);
-    return Buffer.concat([write(rewrite(content)), bytes.subarray(write(content).length)]);
+  return FORMATS.map((format) => {
+    const content = unitsToText(bytes, format);
+    const rest = bytes.subarray(textToUnits(content, format).length);
+    const units = textToUnits(rewrite(content), format);
+    const candidate = new Uint8Array(units.length + rest.length);
+    candidate.set(units);
+    candidate.set(rest, units.length);
+    return candidate;
   }).find((candidate) => textOf(candidate) === wanted);
 }
 
-function textOf(bytes: Buffer): string {
+function textOf(bytes: Uint8Array): string {
   return normalise(decode(bytes) ?? "");
 }

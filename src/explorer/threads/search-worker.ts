@@ -24,7 +24,7 @@ export interface Hit {
   readonly onStep: boolean;
 }
 
-/** One thread's share of a job's outcome. */
+/** One thread's share of a task's outcome. */
 export interface WorkerReport {
   readonly fresh: Ranges;
   /** For `precede`, at most one, whose `check` is the step's label. */
@@ -46,7 +46,7 @@ export class SearchWorker {
   readonly system: TransitionSystem;
   private readonly host: Host;
   private readonly hits = new Map<number, Hit>();
-  private readonly junctions = new RecentInputChoices();
+  private readonly inputChoices = new RecentInputChoices();
   private fresh: Ranges = [];
   private onStep = false;
   private busy = 0;
@@ -70,10 +70,10 @@ export class SearchWorker {
       emit: this.store.kernel.emit,
       flag: (check) => {
         if (watched[check] === 0) return;
-        this.junctions.forgetLast();
+        this.inputChoices.forgetLast();
         this.record(check);
       },
-      junctions: this.junctions,
+      inputChoices: this.inputChoices,
       charge: (bytes) => charge(memory, bytes),
     };
     this.system = factory(spec.data, this.host);
@@ -92,15 +92,15 @@ export class SearchWorker {
   }
 
   /** Takes chunks until none is left, calling `between` after each. */
-  work(job: WorkerTask, between?: () => void): WorkerReport {
+  work(task: WorkerTask, between?: () => void): WorkerReport {
     const { control } = this.memory;
     while (this.halt === undefined) {
       const at = 2 * Atomics.add(control, Control.NextChunk, 1);
-      if (at >= job.chunks.length) break;
+      if (at >= task.chunks.length) break;
       const source: StateSource = (visit) =>
-        this.store.kernel.expand(job.chunks[at], job.chunks[at + 1], visit);
-      if (job.kind === "precede") this.precedeFrom(source, job.target);
-      else this.expandFrom(source, job.watched);
+        this.store.kernel.expand(task.chunks[at], task.chunks[at + 1], visit);
+      if (task.kind === "precede") this.precedeFrom(source, task.target);
+      else this.expandFrom(source, task.watched);
       between?.();
     }
     return this.report();
@@ -117,10 +117,10 @@ export class SearchWorker {
     this.attempt(() => this.precede(source, target));
   }
 
-  /** Forgets all states, for a lane that has its memory to itself. */
+  /** Forgets all states, which is only for a worker that shares its memory with no other. */
   clear(): void {
     this.store.clear();
-    this.junctions.clear();
+    this.inputChoices.clear();
   }
 
   get current(): Int32Array {
@@ -132,7 +132,7 @@ export class SearchWorker {
   }
 
   private prepare(watched: Uint8Array | undefined): void {
-    this.junctions.isOn = watched !== undefined;
+    this.inputChoices.isOn = watched !== undefined;
     if (watched) this.host.watched.set(watched);
     else this.host.watched.fill(0);
     // Tells the kernel that the start states are over.
@@ -226,8 +226,4 @@ export function asHalt(thrown: unknown): Halt {
     return new Halt("memory", "the machine has no memory to spare");
   }
   return new Halt("crash", message.startsWith("internal error") ? message : `internal error: ${message}`);
-}
-
-export async function loadFactory(spec: SystemSpec): Promise<SystemFactory> {
-  return ((await import(spec.module)) as { createSystem: SystemFactory }).createSystem;
 }

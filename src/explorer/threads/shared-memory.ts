@@ -9,11 +9,11 @@ const MAX_INDEX_SLOTS = 2 ** 30;
 
 /** The words of `SharedMemory.control`, a cache line apart where threads write them often. */
 export const enum Control {
-  /** The job that helpers may join, or 0. */
-  OpenJob = 0,
-  /** The last job that was opened; helpers sleep on it. */
-  LastJob = 1,
-  ActiveHelpers = 2,
+  /** The task that workers may join, or 0. */
+  OpenTask = 0,
+  /** The last task that was opened; workers sleep on it. */
+  LastTask = 1,
+  ActiveWorkers = 2,
   /** Non-zero once any thread has halted. */
   Halted = 3,
   IndexBits = 4,
@@ -21,7 +21,7 @@ export const enum Control {
   /** The most words that any search so far has touched, in KiB, since those stay resident. */
   ArenaTouched = 6,
   IndexTouched = 7,
-  /** Non-zero from before a job opens until its last helper has left. */
+  /** Non-zero from before a task opens until its last worker has left. */
   Shared = 8,
   NextChunk = 16,
   Blocks = 32,
@@ -35,9 +35,9 @@ export const enum Control {
 export interface SharedMemory {
   readonly control: Int32Array;
   /** The states, by number. Append-only. */
-  readonly arena: SharedArrayBuffer;
+  readonly arena: ArrayBufferLike;
   /** Open addressing over the arena. */
-  readonly index: SharedArrayBuffer;
+  readonly index: ArrayBufferLike;
   /** How many states each block holds. */
   readonly filled: Int32Array;
   /** Its one word is set from outside to end the search. */

@@ -1,102 +1,109 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import type { WorkerTask, SearchWorker, WorkerReport } from "./search-worker.js";
-import { Control, createMemory, type SharedMemory, waitUntilZero } from "./shared-memory.js";
+/** How threads share a level: the thread of the search posts a task, and every worker that is ready takes chunks of it. */
 import type { SystemSpec } from "../system.js";
+import type { SearchWorker, WorkerReport, WorkerTask } from "./search-worker.js";
+import { Control, createMemory, type SharedMemory, waitUntilZero } from "./shared-memory.js";
 
-/** The `workerData` of a thread that runs `helper.js`. Its `port` must be transferred. */
-export interface WorkerSetup {
-  /** Its first message is the `SharedMemory`. A thread that only passed that on would keep it alive. */
-  readonly port: MessagePort;
+/** A `spec` starts a new search, and a `task` is part of the current one. */
+export type Instruction = { readonly spec: SystemSpec } | { readonly id: number; readonly task: WorkerTask };
+
+/** The pool's end of the messages to and from one worker thread. Neither method waits. */
+export interface WorkerChannel {
+  /** The first message is the memory. It goes to the worker directly, since a thread that passed it on would keep it alive. */
+  send(message: SharedMemory | Instruction): void;
+  receive(): WorkerReport | undefined;
 }
 
-/** What the leader sends to a helper. A `spec` starts a new search. */
-export type Instruction = { readonly spec: SystemSpec } | { readonly id: number; readonly job: WorkerTask };
+/** The threads that may search beside the one that owns the pool. */
+export interface WorkerThreads {
+  readonly count: number;
+  /** How long a search runs on one thread before the workers are started, in milliseconds. */
+  readonly spawnAfter: number;
+  /** Starts a worker. The pool cannot see one die, so whoever starts them must end the whole search if one ends. */
+  spawn(): WorkerChannel;
+}
 
 export interface ThreadPoolOptions {
-  /** Threads, the leader included. */
-  readonly threads: number;
-  /** How long the leader works on a search alone before it asks for helpers, in milliseconds. */
-  readonly spawnAfter: number;
   /** Bytes for the store and for what systems charge. */
   readonly budget: number;
-  /** A shared word that ends the search when it is set. */
+  /** A word that ends the search when it is set. */
   readonly stop: Int32Array;
-  /**
-   * Starts a helper. The leader never returns to its event loop in mid-search, so it cannot see a thread die:
-   * whoever starts them must watch them, and end all if one ends.
-   */
-  readonly spawn: (order: WorkerSetup) => void;
+  /** Without workers, a search never waits and needs no shared memory. */
+  readonly workers?: WorkerThreads;
 }
 
-/** A job shorter than this, in milliseconds, is over before a helper could wake. */
+/** A task shorter than this, in milliseconds, is over before a worker could wake. */
 const SHARE_AFTER = 0.3;
 
-/** The leader's side of the threads. Helpers join a job if they are ready, and the leader never waits for one to start. */
+/** The thread that owns the pool works on every task too, and never waits for a worker to start. */
 export class ThreadPool {
   readonly memory: SharedMemory;
-  private readonly ports: MessagePort[] = [];
+  /** The number of threads, with the owner's. */
+  readonly size: number;
+  private readonly workers: WorkerThreads | undefined;
+  private readonly channels: WorkerChannel[] = [];
   private spec: SystemSpec | undefined;
-  private jobs = 0;
+  private tasks = 0;
+  /** Milliseconds that the current search has spent on tasks. */
   private searched = 0;
 
-  constructor(readonly options: ThreadPoolOptions) {
-    this.memory = createMemory(options.budget, options.stop);
+  constructor({ budget, stop, workers }: ThreadPoolOptions) {
+    this.memory = createMemory(budget, stop);
+    this.size = 1 + (workers?.count ?? 0);
+    this.workers = this.size > 1 ? workers : undefined;
   }
 
   begin(spec: SystemSpec): void {
     this.spec = spec;
     this.searched = 0;
-    for (const port of this.ports) port.postMessage({ spec } satisfies Instruction);
-    if (this.options.spawnAfter === 0) this.spawn();
+    for (const channel of this.channels) channel.send({ spec });
+    if (this.workers?.spawnAfter === 0) this.spawn(this.workers);
   }
 
-  /** Runs a job to its end, on `lane` and on the helpers. */
-  run(lane: SearchWorker, job: WorkerTask, between: () => void): WorkerReport[] {
+  /** Runs a task to its end, on this thread's `own` worker and on the others. Calls `between` after each of its chunks. */
+  run(own: SearchWorker, task: WorkerTask, between: () => void): WorkerReport[] {
+    const { workers } = this;
     const { control } = this.memory;
     const began = performance.now();
     let isOpen = false;
     control[Control.NextChunk] = 0;
     control[Control.Halted] = 0;
     const reports = [
-      lane.work(job, () => {
+      own.work(task, () => {
         between();
-        if (isOpen || this.options.threads === 1) return;
+        if (isOpen || workers === undefined) return;
         const elapsed = performance.now() - began;
-        if (elapsed < SHARE_AFTER || this.searched + elapsed < this.options.spawnAfter) return;
-        if (2 * control[Control.NextChunk] >= job.chunks.length) return;
-        this.open(job);
+        if (elapsed < SHARE_AFTER || this.searched + elapsed < workers.spawnAfter) return;
+        if (2 * control[Control.NextChunk] >= task.chunks.length) return;
+        this.spawn(workers);
+        this.open(task);
         isOpen = true;
       }),
     ];
     this.searched += performance.now() - began;
     if (!isOpen) return reports;
-    Atomics.store(control, Control.OpenJob, 0);
-    waitUntilZero(control, Control.ActiveHelpers);
+    Atomics.store(control, Control.OpenTask, 0);
+    waitUntilZero(control, Control.ActiveWorkers);
     Atomics.store(control, Control.Shared, 0);
-    for (const port of this.ports) {
-      for (let reply; (reply = receiveMessageOnPort(port));) reports.push(reply.message as WorkerReport);
-    }
+    for (const channel of this.channels) for (let report; (report = channel.receive());) reports.push(report);
     return reports;
   }
 
-  private open(job: WorkerTask): void {
+  private open(task: WorkerTask): void {
     const { control } = this.memory;
-    this.spawn();
-    const id = ++this.jobs;
+    const id = ++this.tasks;
     Atomics.store(control, Control.Shared, 1);
-    for (const port of this.ports) port.postMessage({ id, job } satisfies Instruction);
-    Atomics.store(control, Control.OpenJob, id);
-    Atomics.store(control, Control.LastJob, id);
-    Atomics.notify(control, Control.LastJob);
+    for (const channel of this.channels) channel.send({ id, task });
+    Atomics.store(control, Control.OpenTask, id);
+    Atomics.store(control, Control.LastTask, id);
+    Atomics.notify(control, Control.LastTask);
   }
 
-  private spawn(): void {
-    while (this.ports.length < this.options.threads - 1) {
-      const { port1, port2 } = new MessageChannel();
-      this.ports.push(port1);
-      port1.postMessage(this.memory);
-      port1.postMessage({ spec: this.spec });
-      this.options.spawn({ port: port2 });
+  private spawn(workers: WorkerThreads): void {
+    while (this.channels.length < workers.count) {
+      const channel = workers.spawn();
+      this.channels.push(channel);
+      channel.send(this.memory);
+      channel.send({ spec: this.spec as SystemSpec });
     }
   }
 }

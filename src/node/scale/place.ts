@@ -202,15 +202,13 @@ function verify(folder: string): void {
   refusing(() => {
     for (const path of files.filter((file) => file.endsWith(".json"))) {
       const content = readRecord(path);
-      if (basename(path) === FILES.layout) layouts.set(join(path, "../../check"), content as FolderLayout);
+      if (basename(path) === FILES.layout) layouts.set(join(path, ".."), content as FolderLayout);
     }
     for (const path of files.filter((file) => file.endsWith(".states"))) {
-      const layout = layouts.get(join(path, "../../check"));
+      const layout = layouts.get(join(path, ".."));
       if (layout) StateReader.open(path, layout.id, (reader) => Array.from(reader.blocks(), () => 0));
     }
   }, "restore that file, or delete it: --resume then goes on from the last level that is whole");
   // Without its layout, nothing in a machine's folder can be read.
-  removeFiles(
-    files.filter((path) => basename(path) !== SEARCH_FILE && !layouts.has(join(path, "../../check"))),
-  );
+  removeFiles(files.filter((path) => basename(path) !== SEARCH_FILE && !layouts.has(join(path, ".."))));
 }

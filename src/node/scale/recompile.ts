@@ -11,7 +11,7 @@ import { portableSpec } from "./portable.js";
 
 /** The system of a machine's folder, from the model's text. That is all that a cluster's worker takes from others. */
 export function recompile(folder: string): PortableSpec {
-  const { fingerprint, bundle } = readRecord<SearchRecord>(join(folder, "../../check", SEARCH_FILE));
+  const { fingerprint, bundle } = readRecord<SearchRecord>(join(folder, "..", SEARCH_FILE));
   const about = readRecord<FolderLayout>(join(folder, FILES.layout)).about as About;
   const model = loadBundle(bundle);
   const [{ machine }] = select(model, { only: [about.name], property: ["WellDefined"] });

@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { BASE_BYTES, resourcesFor, THREAD_BYTES } from "../engine.js";
-import { causeOf, threadOptions } from "../job.js";
+import { causeOf, threadOptions } from "../run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 

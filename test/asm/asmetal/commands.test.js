@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadModel } from "../../../dist/asm/source/load.js";
+import { loadModel } from "../../helpers/models.js";
 import { Session } from "../../../dist/commands/step/session.js";
 import { check } from "../../../dist/index.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";

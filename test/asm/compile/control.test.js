@@ -1,7 +1,7 @@
 // Loops, escapes and transient variables, in both back ends and in the commands that build on them.
 import { describe, expect, test } from "vitest";
 import { instantiate } from "../../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { orderDependences } from "../../../dist/asm/symmetry/order.js";
 import { mutationsOf } from "../../../dist/commands/mutate/mutations.js";
 import { Session } from "../../../dist/commands/step/session.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { WORD_OPS, wordInterval } from "../../../dist/asm/core/bits.js";
 import { show } from "../../../dist/asm/interpret/show.js";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { compareBackEnds } from "../../random/compare.js";
 import { Dice } from "../../random/generator/dice.js";
 import { machineOf, outcomesOf } from "../interpret/support.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { textOf } from "../../../dist/asm/core/source.js";
 import { nodesIn } from "../../../dist/asm/core/walk.js";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { machineOf } from "../interpret/support.js";
 import { diagnosticsOf, errorsOf } from "../syntax/support.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { textOf } from "../../../dist/asm/core/source.js";
 import { unfinished } from "../../../dist/asm/elaborate/unfinished.js";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { checkText, verdictsOf } from "../../helpers/engine.js";
 import { errorsOf } from "../syntax/support.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../../dist/asm/semantics/instance.js";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { mutated, mutationsOf } from "../../../dist/commands/mutate/mutations.js";
 import { checkText } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { checkText, verdictsOf } from "../../helpers/engine.js";
 import { errorsOf } from "../syntax/support.js";
 

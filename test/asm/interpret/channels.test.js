@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../../dist/asm/semantics/instance.js";
-import { loadModel } from "../../../dist/asm/source/load.js";
+import { loadModel } from "../../helpers/models.js";
 import { machineOf, outcomesOf, pathsOf } from "./support.js";
 
 /** The outcomes of `body`, once 2 and then 1 have been sent on a channel of the given type. */

@@ -1,5 +1,5 @@
 import { Set as ValueSet } from "immutable";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { showLocation } from "../../../dist/asm/interpret/layout.js";
 import { show } from "../../../dist/asm/interpret/show.js";

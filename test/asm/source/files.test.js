@@ -2,8 +2,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { loadModel } from "../../../dist/asm/source/load.js";
-import { bundledModels } from "../../../dist/asm/source/bundled.js";
+import { bundledModels, loadModel } from "../../helpers/models.js";
 import { MAX_FILE_BYTES } from "../../../dist/asm/syntax/limits.js";
 import { diagnosticsOf } from "../syntax/support.js";
 

@@ -1,8 +1,7 @@
 import fs from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/source/load.js";
-import { bundledModels } from "../../../dist/asm/source/bundled.js";
+import { bundledModels, modelFromText } from "../../helpers/models.js";
 import { diagnosticsOf } from "./support.js";
 
 const models = bundledModels()

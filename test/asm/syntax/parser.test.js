@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { MAX_ERRORS, MAX_OPERATORS } from "../../../dist/asm/syntax/limits.js";
 import { errorsOf } from "./support.js";
 

@@ -1,5 +1,5 @@
 import { ModelError, textOf } from "../../../dist/asm/core/source.js";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 
 /** The diagnostics that loading throws; none if it succeeds. */
 export function diagnosticsOf(load) {

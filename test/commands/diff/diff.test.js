@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { loadModel, modelFromText } from "../../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../../helpers/models.js";
 import { runDiff } from "../../../dist/commands/diff/run.js";
 import { findingsOfDiff } from "../../../dist/report/ci/diff.js";
 import { renderDiff } from "../../../dist/report/text/diff.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { loadModel, modelFromText } from "../../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../../helpers/models.js";
 import { runMutation } from "../../../dist/commands/mutate/run.js";
 import { renderMutants } from "../../../dist/report/text/mutants.js";
 import { engineHere } from "../../helpers/engine.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { loadModel, modelFromText } from "../../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../../helpers/models.js";
 import { parseTraces } from "../../../dist/trace/saved/read.js";
 import { replayTraces } from "../../../dist/commands/replay/run.js";
 import { itfOf } from "../../../dist/report/itf.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { loadModel, modelFromText } from "../../../dist/asm/source/load.js";
+import { loadModel, modelFromText } from "../../helpers/models.js";
 import { runSimulation } from "../../../dist/commands/simulate/run.js";
 import { renderResult } from "../../../dist/report/text/result.js";
 import { verdictsOf } from "../../helpers/engine.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { Session } from "../../../dist/commands/step/session.js";
 import { writeWhole } from "../../../dist/cli/files.js";
 import { itfOfRun } from "../../../dist/report/itf.js";

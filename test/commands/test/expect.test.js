@@ -1,15 +1,15 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/source/load.js";
-import { bundledModels } from "../../../dist/asm/source/bundled.js";
+import { bundledModels, modelFromText } from "../../helpers/models.js";
 import { findModels } from "../../../dist/commands/test/files.js";
-import { serve } from "../../../dist/commands/test/job.js";
 import { testModels } from "../../../dist/commands/test/run.js";
 import { advance } from "../../../dist/commands/test/file-state.js";
 import { withFigures } from "../../../dist/commands/test/update.js";
+import { FILE_SYSTEM } from "../../../dist/node/file-system.js";
+import { runJob } from "../../../dist/node/run-job.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
-import { engineHere } from "../../helpers/engine.js";
+import { engineHere, testHere } from "../../helpers/engine.js";
 
 const MODEL = `
 type Mode = slow | fast
@@ -40,8 +40,7 @@ const engine = engineHere();
 function judged(folder, lines) {
   const file = join(folder, "m.mcheck");
   writeFileSync(file, MODEL + lines.map((line) => `expect ${line}\n`).join(""));
-  const context = { engine: () => engine, progress() {}, draft() {} };
-  return serve({ file, exact: false, once: false }, context).entries.map(({ result }) => ({
+  return testHere(file, engine).entries.map(({ result }) => ({
     ...result,
     position: undefined,
   }));
@@ -109,19 +108,21 @@ test("a search that times out is no pass, and the next still runs", async () => 
   const controller = new AbortController();
   controller.abort();
   const folder = folderWith({ "m.mcheck": text });
-  const { verdict, files } = await testModels([folder], { timeout: 3, workers: 1 });
+  const { verdict, files } = await testModels(runJob, FILE_SYSTEM, [folder], { timeout: 3, workers: 1 });
   expect(verdict).toBe("inconclusive");
   expect(files[0].expectations.map(({ status }) => status)).toEqual(["inconclusive", "passed"]);
-  expect((await testModels([folder], { signal: controller.signal })).verdict).toBe("inconclusive");
+  expect((await testModels(runJob, FILE_SYSTEM, [folder], { signal: controller.signal })).verdict).toBe(
+    "inconclusive",
+  );
 });
 
 test("lines that shared a search that met a limit are tried apart, once", () => {
   const entries = ["A", "B", "A"].map((property) => ({ property, result: { status: "inconclusive" } }));
-  const sheet = { entries, searches: [[0, 1, 2]], isFresh: true };
-  advance(sheet, { reason: "limit", message: "too deep" });
-  expect(sheet.searches).toEqual([[0, 2], [1]]);
-  advance(sheet, { reason: "limit", message: "too deep" });
-  expect(sheet.searches).toEqual([[1]]);
+  const state = { entries, searches: [[0, 1, 2]], isFresh: true };
+  advance(state, { reason: "limit", message: "too deep" });
+  expect(state.searches).toEqual([[0, 2], [1]]);
+  advance(state, { reason: "limit", message: "too deep" });
+  expect(state.searches).toEqual([[1]]);
   expect(entries[2].result).toEqual({ status: "inconclusive", message: "too deep" });
 });
 
@@ -137,7 +138,7 @@ test.each([
   const { expectations } = modelFromText(file("61_319", "7"));
   const { text } = expectations[0].span.source;
   const figures = new Map(expectations.map(({ claim }) => [claim.states.span.start, 1234567]));
-  expect(withFigures(encode(file("61_319", "7")), text, figures)).toEqual(
+  expect(Buffer.from(withFigures(encode(file("61_319", "7")), text, figures))).toEqual(
     encode(file("1_234_567", "1234567")),
   );
   expect(withFigures(encode(file("61_319", "8")), text, figures)).toBeUndefined();
@@ -146,13 +147,13 @@ test.each([
 test("finds each model once, outside hidden folders and node_modules", () => {
   const names = ["a.mcheck", "b/c.mcheck", "b/c.txt", ".git/d.mcheck", "b/node_modules/e.mcheck"];
   const folder = folderWith(Object.fromEntries(names.map((name) => [name, ""])));
-  const { files, errors } = findModels([folder, join(folder, "b"), join(folder, "gone")]);
+  const { files, errors } = findModels(FILE_SYSTEM, [folder, join(folder, "b"), join(folder, "gone")]);
   expect(files).toEqual(names.slice(0, 2).map((name) => join(folder, name)));
   expect(errors).toMatchObject([{ code: "missing-file" }]);
 });
 
 test("finding no expectation is an error", async () => {
-  expect(await testModels([folderWith({})])).toMatchObject({
+  expect(await testModels(runJob, FILE_SYSTEM, [folderWith({})])).toMatchObject({
     verdict: "error",
     errors: [{ code: "no-expectation" }],
   });

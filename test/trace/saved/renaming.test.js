@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { modelFromText } from "../../../dist/asm/source/load.js";
+import { modelFromText } from "../../helpers/models.js";
 import { parseTraces } from "../../../dist/trace/saved/read.js";
 import { replayTraces } from "../../../dist/commands/replay/run.js";
 import { checkText } from "../../helpers/engine.js";

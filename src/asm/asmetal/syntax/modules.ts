@@ -1,10 +1,9 @@
 /** Reads an AsmetaL file and those that it imports. */
-import { dirname, join, parse, resolve } from "node:path";
 import type { Source, Span } from "../../core/source.js";
 import { normalise } from "../../source/decode.js";
 import { readTextFile } from "../../source/files.js";
 import { fail, AbortConstruct, type Diagnostics } from "../../core/diagnostics.js";
-import type { FileStore } from "../../source/file-store.js";
+import { type FileStore, splitPath } from "../../source/file-store.js";
 import { parseModule } from "./parse-module.js";
 import type { AsmetaImport, ModuleSyntax, AsmetaName } from "./tree.js";
 
@@ -15,9 +14,9 @@ export interface Module extends Omit<ModuleSyntax, "imports"> {
 const BUILT_IN = /(standard|ctl|ltl)library(\.asm)?$/i;
 
 export class ModuleReader {
-  /** Each comes after those that it imports. */
+  /** Each module comes after those that it imports. */
   readonly modules: Module[] = [];
-  /** Also those with mistakes. */
+  /** Every file that was read, even one that could not be parsed. */
   readonly sources: Source[] = [];
   private readonly byPath = new Map<string, Module | undefined>();
   private readonly importing: string[] = [];
@@ -38,14 +37,14 @@ export class ModuleReader {
     }
     if (!this.byPath.has(real)) {
       this.byPath.set(real, undefined);
-      const name = store.displayName(resolve(path));
+      const name = store.displayName(store.resolve(path));
       const source = { name, text: normalise(readTextFile(store, real, name, from)) };
       this.sources.push(source);
       report.addSource(source);
       const syntax = parseModule(source);
       importing.push(real);
       const imports = syntax.imports.flatMap((clause) => {
-        const module = report.attempt(() => this.readImport(clause.path, dirname(real)));
+        const module = report.attempt(() => this.readImport(clause.path, splitPath(store, real).folder));
         return module ? { ...clause, module } : [];
       });
       importing.pop();
@@ -62,17 +61,17 @@ export class ModuleReader {
     const written = text.replace(/^"|"$/g, "").replace(/\\+/g, "/");
     if (BUILT_IN.test(written)) return undefined;
     const file = `${written.replace(/\.asm$/, "")}.asm`;
-    const path = this.spelt(resolve(folder, file));
+    const path = this.spelt(this.store.resolve(folder, file));
     return path ? this.read(path, span) : fail("missing-file", span, `cannot find the file '${file}'`);
   }
 
   /** The path as the store spells it. Windows ignores case, so imports written there may get it wrong. */
   private spelt(path: string): string | undefined {
     if (this.store.entry(path)) return path;
-    const { dir, base } = parse(path);
-    const folder = base === "" ? undefined : this.spelt(dir);
+    const { folder: parent, name: base } = splitPath(this.store, path);
+    const folder = base === "" ? undefined : this.spelt(parent);
     if (folder === undefined || this.store.entry(folder)?.kind !== "folder") return undefined;
     const alike = this.store.namesIn(folder).filter((name) => name.toLowerCase() === base.toLowerCase());
-    return alike.length === 1 ? join(folder, alike[0]) : undefined;
+    return alike.length === 1 ? this.store.resolve(folder, alike[0]) : undefined;
   }
 }

@@ -3,8 +3,8 @@ import { CODE_BITS } from "../shape.js";
 
 /** The shared words behind a `Heap`. */
 export interface HeapMemory {
-  readonly words: SharedArrayBuffer;
-  readonly index: SharedArrayBuffer;
+  readonly words: ArrayBufferLike;
+  readonly index: ArrayBufferLike;
   readonly control: Int32Array;
 }
 

@@ -42,13 +42,7 @@ export function sideSearch(
 ): void {
   heedStop(memory.stop);
   const budget = uncharged(memory);
-  const pool = new ThreadPool({
-    threads: 1,
-    spawnAfter: Infinity,
-    budget,
-    stop: memory.stop,
-    spawn: () => {},
-  });
+  const pool = new ThreadPool({ budget, stop: memory.stop });
   const heap = createHeapMemory(budget);
   const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(pool.memory, bytes));
   const search: Search = new Search(pool, plan.spec, createSystem, () => {

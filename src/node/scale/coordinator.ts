@@ -13,7 +13,7 @@ import { charge, heedStop } from "../../explorer/threads/shared-memory.js";
 import { Halt, type PortableSpec } from "../../explorer/system.js";
 import { analysisOf } from "../../check/deciders.js";
 import type { Engine, SearchTask } from "../../check/explore.js";
-import type { JobContext, Serve } from "../job.js";
+import type { JobContext } from "../../commands/job.js";
 import { kindOf } from "../../result/kinds.js";
 import type { CheckOptions } from "../../result/options.js";
 import { type ParamRecord, recordParams, instanceKey, instancesFrom } from "../../check/params.js";
@@ -46,6 +46,8 @@ export interface ScaleRequest
   readonly spilled?: { readonly bundle: Bundle; readonly place: Place };
 }
 
+export type ScaleContext = JobContext<PartialResult, DispatchCall, DispatchFailure | undefined>;
+
 export interface ScaleAnswer {
   readonly result: Result;
   readonly bundle: Bundle;
@@ -57,8 +59,8 @@ const PARTITIONS = { local: 32, cluster: 64 };
 /** For the sample of steps by which a layout is chosen. */
 const SAMPLE_BYTES = 1 << 26;
 
-export const serve: Serve<ScaleRequest, ScaleAnswer, PartialResult> = (request, context) => {
-  const bundle = request.spilled?.bundle ?? readBundle(request.model);
+export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleAnswer {
+  const bundle = request.spilled?.bundle ?? readBundle(context.files, request.model);
   const model = loadBundle(bundle);
   const instance = instantiate(model, new Map(Object.entries(request.set ?? {})));
   const selected = select(model, request);
@@ -68,7 +70,7 @@ export const serve: Serve<ScaleRequest, ScaleAnswer, PartialResult> = (request, 
     request.spilled?.place ??
     openPlace({ fingerprint, bundle }, request, (saved) => compareParams(saved, instance, machines));
   const poll = (): void => heedStop(context.stop);
-  context.call({ kind: "place", place } satisfies DispatchCall, () => {});
+  context.call({ kind: "place", place }, () => {});
 
   const open = (task: SearchTask): Opened => {
     const spec = portableSpec(task);
@@ -103,7 +105,7 @@ export const serve: Serve<ScaleRequest, ScaleAnswer, PartialResult> = (request, 
     result: request.resume && place.isNew ? { ...result, warnings: [...result.warnings, anew] } : result,
     bundle,
   };
-};
+}
 
 interface Opened {
   readonly spec: PortableSpec;
@@ -158,11 +160,7 @@ function compareParams(saved: ParamRecord, instance: Instance, machines: readonl
   return keys.length === 1 ? "same" : "ambiguous";
 }
 
-function inMemory(
-  context: JobContext<PartialResult>,
-  open: (task: SearchTask) => Opened,
-  poll: () => void,
-): Engine {
+function inMemory(context: ScaleContext, open: (task: SearchTask) => Opened, poll: () => void): Engine {
   const engine = context.engine();
   let last: { task: SearchTask; plan: SearchPlan; search: SpillingSearch } | undefined;
   return {
@@ -187,21 +185,14 @@ function inMemory(
   };
 }
 
-function onDisk(
-  context: JobContext<PartialResult>,
-  open: (task: SearchTask) => Opened,
-  poll: () => void,
-): Engine {
+function onDisk(context: ScaleContext, open: (task: SearchTask) => Opened, poll: () => void): Engine {
   const engine = context.engine();
   return {
     ...engine,
     open: (task, plan, _, tick) => {
       const { spec, folder, layout } = refusing(() => open(task));
       const run = (tasks: readonly DiskTask[]): void => {
-        const failure = context.call(
-          { kind: "run", folder, spec, tasks } satisfies DispatchCall,
-          () => (poll(), tick()),
-        ) as DispatchFailure | undefined;
+        const failure = context.call({ kind: "run", folder, spec, tasks }, () => (poll(), tick()));
         if (failure?.refusal) throw new ModelError([{ ...failure.refusal, message: failure.message }]);
         if (failure) throw new Halt(failure.reason, failure.message);
       };

@@ -1,17 +1,14 @@
-import { WELL_DEFINED } from "../../asm/core/model.js";
+import { type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { instantiate } from "../../asm/semantics/instance.js";
-import { loadModel } from "../../asm/source/load.js";
 import { type GraphResult, type GraphLimits, graphOf } from "./graph.js";
-import type { Serve } from "../../node/job.js";
 import type { CheckOptions } from "../../result/options.js";
 import { select } from "../../check/select.js";
 
-export type GraphRequest = GraphLimits & Pick<CheckOptions, "set" | "only"> & { readonly model: string };
+export type GraphRequest = GraphLimits & Pick<CheckOptions, "set" | "only">;
 
-export const serve: Serve<GraphRequest, GraphResult> = (request) => {
-  const model = loadModel(request.model);
+export function runGraph(model: Model, request: GraphRequest): GraphResult {
   const machines = select(model, { only: request.only, property: [WELL_DEFINED] }).map(
     ({ machine }) => machine,
   );
@@ -21,4 +18,4 @@ export const serve: Serve<GraphRequest, GraphResult> = (request) => {
   }
   const instance = instantiate(model, new Map(Object.entries(request.set ?? {})));
   return graphOf(new Interpreter(instance, machines[0]), request);
-};
+}

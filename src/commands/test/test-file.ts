@@ -1,8 +1,7 @@
-/** The job that loads a file and runs the searches for its `expect` lines. */
+/** The job that runs the searches for one file's `expect` lines. */
 import type { Expectation, Model } from "../../asm/core/model.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
-import { loadModel } from "../../asm/source/load.js";
-import type { JobContext, Serve } from "../../node/job.js";
+import type { JobContext } from "../job.js";
 import { paramsOf, instanceKey } from "../../check/params.js";
 import { positionOf, problemOf } from "../../result/problems.js";
 import type { Stop } from "../../result/result.js";
@@ -13,41 +12,44 @@ import { instanceOf } from "./settings.js";
 import { advance, type ExpectationState, type FileTestState } from "./file-state.js";
 
 export interface TestRequest {
-  readonly file: string;
-  /** What earlier jobs left. */
-  readonly sheet?: FileTestState;
+  readonly model: string;
+  /** The state that an earlier job for this file left. */
+  readonly state?: FileTestState;
   readonly exact: boolean;
   readonly strict?: boolean;
   /** Ends the job after one search, so that the next has a timeout of its own. */
   readonly once: boolean;
 }
 
-export const serve: Serve<TestRequest, FileTestState, FileTestState> = (request, context) => {
-  const model = loadModel(request.file);
+export function testFile(
+  model: Model,
+  request: TestRequest,
+  context: JobContext<FileTestState>,
+): FileTestState {
   const text = model.expectations.at(0)?.span.source.text ?? "";
-  if (request.sheet && request.sheet.text !== text)
+  if (request.state && request.state.text !== text)
     throw new ModelError([
-      { code: "file-changed", message: `'${request.file}' changed while it was tested` },
+      { code: "file-changed", message: `'${request.model}' changed while it was tested` },
     ]);
-  const sheet = request.sheet ?? sheetOf(model, text);
-  sheet.isFresh = true;
-  while (sheet.searches.length > 0) {
-    context.draft(sheet);
-    const stop = search(model, sheet, request, context);
-    advance(sheet, stop);
+  const state = request.state ?? initialState(model, text);
+  state.isFresh = true;
+  while (state.searches.length > 0) {
+    context.partial(state);
+    const stop = search(model, state, request, context);
+    advance(state, stop);
     if (stop !== undefined || request.once) break;
-    sheet.isFresh = false;
+    state.isFresh = false;
   }
-  return sheet;
-};
+  return state;
+}
 
 function search(
   model: Model,
-  sheet: FileTestState,
+  state: FileTestState,
   { exact, strict }: TestRequest,
   context: JobContext<FileTestState>,
 ): Stop | undefined {
-  const [indices] = sheet.searches;
+  const [indices] = state.searches;
   const lines = indices.map((i) => model.expectations[i]);
   const machine = lines[0].machine.name;
   const isDue = throttle();
@@ -59,30 +61,30 @@ function search(
       {
         tick: (level, states) => void (isDue() && context.progress({ machine, level, states })),
         judged(line, judgement, isFinal) {
-          const entry = sheet.entries[model.expectations.indexOf(line)];
+          const entry = state.entries[model.expectations.indexOf(line)];
           entry.result = { ...entry.result, ...judgement };
           entry.isFinal = isFinal;
-          context.draft(sheet);
+          context.partial(state);
         },
       },
     );
   } catch (thrown) {
     refuse(
-      sheet,
-      indices.map((i) => sheet.entries[i]),
+      state,
+      indices.map((i) => state.entries[i]),
       thrown,
     );
     return undefined;
   }
 }
 
-function sheetOf(model: Model, text: string): FileTestState {
+function initialState(model: Model, text: string): FileTestState {
   const warnings = model.warnings.map(problemOf);
-  const sheet: FileTestState = { text, entries: [], searches: [], isFresh: true, warnings, errors: [] };
+  const state: FileTestState = { text, entries: [], searches: [], isFresh: true, warnings, errors: [] };
   const searches = new Map<string, number[]>();
   model.expectations.forEach((line, i) => {
     const entry = entryOf(line);
-    sheet.entries.push(entry);
+    state.entries.push(entry);
     try {
       refuseNeedlessSteps(line);
       const instance = instanceOf(model, line);
@@ -97,11 +99,11 @@ function sheetOf(model: Model, text: string): FileTestState {
       ]);
       searches.set(key, [...(searches.get(key) ?? []), i]);
     } catch (thrown) {
-      refuse(sheet, [entry], thrown);
+      refuse(state, [entry], thrown);
     }
   });
-  sheet.searches = [...searches.values()];
-  return sheet;
+  state.searches = [...searches.values()];
+  return state;
 }
 
 function entryOf(line: Expectation): ExpectationState {
@@ -134,9 +136,9 @@ function refuseNeedlessSteps(line: Expectation): void {
   ]);
 }
 
-function refuse(sheet: FileTestState, entries: readonly ExpectationState[], thrown: unknown): void {
+function refuse(state: FileTestState, entries: readonly ExpectationState[], thrown: unknown): void {
   if (!(thrown instanceof ModelError)) throw thrown;
-  sheet.errors.push(...thrown.diagnostics.map(problemOf));
+  state.errors.push(...thrown.diagnostics.map(problemOf));
   for (const entry of entries.filter(({ isFinal }) => !isFinal)) {
     entry.result = { ...entry.result, status: "error", message: thrown.diagnostics[0].message };
     entry.isFinal = true;

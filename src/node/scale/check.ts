@@ -1,13 +1,13 @@
 /** A check whose states may go to disk, as the calling thread sees it. */
 import { ownFiles, removeFiles, removeSearch } from "../../explorer/disk/files.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
-import { answerOf } from "../../commands/check/call.js";
-import { runJob } from "../job.js";
+import { answerOf } from "../../commands/calls.js";
+import { runJob } from "../run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { MachineResult, Result } from "../../result/result.js";
-import { callProblem, type PartialResult, errorResult, isCutShort, worst } from "../../result/verdicts.js";
+import { callProblem, errorResult, isCutShort, worst } from "../../result/verdicts.js";
 import type { DispatchCall, Dispatcher, DispatchFailure } from "./dispatch.js";
-import type { ScaleAnswer, ScaleRequest } from "./job.js";
+import type { ScaleAnswer, ScaleRequest } from "./coordinator.js";
 import type { Place } from "./place.js";
 import { mistakeInUrl } from "./redis-url.js";
 import { Threads } from "./threads.js";
@@ -41,8 +41,7 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
   let place: Place | undefined;
   let bundle: ScaleAnswer["bundle"] | undefined;
 
-  const onCall = async (message: unknown): Promise<DispatchFailure | undefined> => {
-    const call = message as DispatchCall;
+  const onCall = async (call: DispatchCall): Promise<DispatchFailure | undefined> => {
     if (call.kind === "place") return void (place = call.place);
     return dispatcher.run(call).catch((thrown: unknown) => {
       const { reason, message } = asHalt(thrown);
@@ -52,7 +51,7 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
   const search = async (more: Pick<ScaleRequest, "isInMemory" | "spilled" | "only">): Promise<Result> => {
     const request: ScaleRequest = { ...rest, store, checkpoint, model, ...more };
     const answer = answerOf(
-      await runJob<ScaleAnswer, PartialResult>(new URL("./job.js", import.meta.url), request, {
+      await runJob("checkOnDisk", request, {
         ...rest,
         signal,
         timeout: Math.max(0, deadline - performance.now()) / 1000,

@@ -1,0 +1,27 @@
+/** The jobs that can run under Node, and what they may use of it. */
+import type { JobContext, Platform } from "../commands/job.js";
+import { JOBS } from "../commands/registry.js";
+import type { ConformRequest, Item } from "../conform/protocol.js";
+import { FILE_SYSTEM } from "./file-system.js";
+import type { ScaleContext, ScaleRequest } from "./scale/coordinator.js";
+
+export type NodeJobs = typeof NODE_JOBS;
+
+export const NODE_JOBS = {
+  ...JOBS,
+
+  async checkOnDisk(request: ScaleRequest, context: ScaleContext) {
+    return (await import("./scale/coordinator.js")).coordinate(request, context);
+  },
+
+  async conform(request: ConformRequest, context: JobContext<never, readonly Item[], void>) {
+    return (await import("../conform/explore.js")).explore(request, context);
+  },
+};
+
+export const NODE_PLATFORM: Platform = {
+  files: FILE_SYSTEM,
+  loadVersion: async (name) => (await import("./git.js")).loadVersion(name),
+  readTraces: async (path) => (await import("./trace-file.js")).readTraces(path),
+  openSolver: async () => new (await import("./z3-solver.js")).Z3Solver(),
+};
