@@ -9,11 +9,11 @@ import {
   selections,
   shared,
   union,
-} from "./family.js";
+} from "./enumeration.js";
 import { derivable, type Knowledge } from "./knowledge.js";
-import { hasShape, matches, type MessageType, type Template } from "./shape.js";
+import { hasShape, matches, type MessageType, type Template } from "./message-type.js";
 import { isBuildable, kindOf, subterms, type Term, type TermTable } from "./term.js";
-import { tiedParts, tiesIn, untie } from "./ties.js";
+import { tiedParts, tiesIn, untie } from "./template.js";
 
 /** Which terms count: those that the attacker can derive, those inside what it knows, or all. */
 export type TermSource = "derivable" | "seen" | "any";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { derivable, learn } from "../../dist/attacker/knowledge.js";
-import { matches } from "../../dist/attacker/shape.js";
+import { matches } from "../../dist/attacker/message-type.js";
 import { synthesise } from "../../dist/attacker/synthesis.js";
 import { subterms, TermTable } from "../../dist/attacker/term.js";
 

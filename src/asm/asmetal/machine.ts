@@ -4,7 +4,7 @@ import type { Block } from "../core/stmt.js";
 import { nodesIn, variablesRead } from "../core/walk.js";
 import { fail } from "../core/diagnostics.js";
 import { declared } from "../core/build.js";
-import { lowerClaims } from "./claims.js";
+import { lowerClaims } from "./properties.js";
 import { assignEquations, declarationOf, definitionOf, isDynamic, unknownFunction } from "./definitions.js";
 import { declaredDomain, domainDefinitions } from "./domains.js";
 import { initialise, initialValues } from "./initial.js";

@@ -20,12 +20,12 @@ import {
 import { fits } from "../semantics/domain.js";
 import { attempt, EvalError, fail, Frame, type Site, type View } from "./frame.js";
 import { attackerOf } from "./knowledge.js";
-import { LeastDefs } from "../semantics/least.js";
+import { LeastDefs } from "./least.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
 import type { Template, Terms } from "../semantics/terms.js";
 import { openTemplate } from "../semantics/matching.js";
-import { measureTerm } from "../semantics/term-size.js";
+import { measureTerm } from "../semantics/size-limits.js";
 import type { Instance } from "../semantics/instance.js";
 
 /**

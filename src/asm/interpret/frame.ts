@@ -4,7 +4,7 @@ import { FrameOf } from "../core/frame.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Value } from "../core/value.js";
-import type { Solving } from "../semantics/least.js";
+import type { Solving } from "./least.js";
 
 /** A state, as an expression sees it. */
 export interface View {

@@ -1,4 +1,4 @@
-import type { Template } from "../../attacker/shape.js";
+import type { Template } from "../../attacker/message-type.js";
 import type { Pattern, Upto } from "../core/expr.js";
 import { MAX_TERM_SIZE } from "../core/limits.js";
 import type { Machine } from "../core/model.js";

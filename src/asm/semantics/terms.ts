@@ -1,6 +1,6 @@
 import { List } from "immutable";
 import { derivable, type Knowledge, learn } from "../../attacker/knowledge.js";
-import { hasShape, type MessageType, type Template } from "../../attacker/shape.js";
+import { hasShape, type MessageType, type Template } from "../../attacker/message-type.js";
 import { type TermSource, synthesise } from "../../attacker/synthesis.js";
 import { type Kind, type TermLabel, type Term, TermTable } from "../../attacker/term.js";
 import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";

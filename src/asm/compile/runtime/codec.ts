@@ -3,7 +3,7 @@ import { MAX_COLLECTION } from "../../core/limits.js";
 import { LimitError } from "../../core/source.js";
 import { FIRST_ATOM } from "../../core/types.js";
 import { Data, Sorted, type Value } from "../../core/value.js";
-import { limitTermSize } from "../../semantics/term-size.js";
+import { limitTermSize } from "../../semantics/size-limits.js";
 import { isWide, lowest, type Shape } from "../shape.js";
 import type { Heap } from "./heap.js";
 

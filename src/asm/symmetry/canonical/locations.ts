@@ -3,7 +3,7 @@ import { lowest, strides } from "../../compile/shape.js";
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { States } from "../../compile/runtime/states.js";
 import type { Elements } from "./elements.js";
-import { mix, Outlines } from "./outlines.js";
+import { mix, Outlines } from "./occurrences.js";
 import { type Rename, Renamer } from "./renamer.js";
 import { unrolled } from "./unrolled.js";
 

@@ -1,6 +1,6 @@
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { Elements } from "./elements.js";
-import type { Outlines } from "./outlines.js";
+import type { Outlines } from "./occurrences.js";
 
 const CACHE_BITS = 15;
 

@@ -1,4 +1,4 @@
-import { matches, type Template } from "./shape.js";
+import { matches, type Template } from "./message-type.js";
 import type { Term } from "./term.js";
 
 /** The names of a template's tied parts, from left to right. */

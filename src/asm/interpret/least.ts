@@ -4,8 +4,8 @@ import { MAX_FACTS } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { Sorted, type Value } from "../core/value.js";
 import { variablesRead } from "../core/walk.js";
-import { equal } from "../interpret/collections.js";
-import { fail, Frame, type Site } from "../interpret/frame.js";
+import { equal } from "./collections.js";
+import { fail, Frame, type Site } from "./frame.js";
 
 interface Call {
   readonly def: Def;
