@@ -1,11 +1,11 @@
 import { exposedBy } from "./knowledge.js";
 import { isBuildable, type Term } from "./term.js";
 
-/** How the attacker comes by a term. Equal subtrees may be one object. */
+/** How the attacker obtains a term, as a tree of deductions. Equal subtrees may be one object. */
 export type Derivation<T> = { readonly term: T } & (
   | /** It is this one of the terms that the attacker saw, or that it knew from the start. */
     { readonly how: "seen" | "initial"; readonly index: number }
-    /** Nothing private occurs in it. */
+    /** Nothing private occurs in the term, so anybody can build it. */
   | { readonly how: "public" }
   /** It is a part of a pair or of other data (`split`), or what a signature signs (`read`). */
   | { readonly how: "split" | "read"; readonly from: Derivation<T> }
@@ -15,7 +15,7 @@ export type Derivation<T> = { readonly term: T } & (
   | { readonly how: "built"; readonly parts: readonly Derivation<T>[] }
 );
 
-/** A derivation of `goal`, if there is one. It takes a term that it has whole rather than build it again. */
+/** A derivation of `goal`, if there is one. A term that the attacker holds whole is not built again from its parts. */
 export function derive(
   goal: Term,
   initial: readonly Term[],

@@ -1,60 +1,62 @@
 import type { Term } from "./term.js";
 
 /**
- * Items that are counted before they are made. A large family costs nothing if it is refused, or if it is paired
- * with an empty one, as the contents of a cipher are when its key is unknown.
+ * Items that are counted before they are made. A large enumeration then costs nothing if it is refused, or if it is
+ * in a product with an empty one, as the contents of a cipher are when its key is unknown.
  */
-export interface Family<T> {
-  /** May be `Infinity`. It is too high where the parts of a union overlap, but 0 only if there is no item. */
+export interface Enumeration<T> {
+  /**
+   * An upper bound, which may be `Infinity`. It is too high where the parts of a union overlap, and 0 only if empty.
+   */
   readonly size: number;
   items(): readonly T[];
 }
 
-export function listed<T>(items: readonly T[]): Family<T> {
+export function listed<T>(items: readonly T[]): Enumeration<T> {
   return { size: items.length, items: () => items };
 }
 
-/** Too many to make: it can only be refused, or paired with an empty family. */
-export const ENDLESS: Family<never> = {
+/** An enumeration that is too large to list. It can only be refused, or be in a product with an empty one. */
+export const INFINITE: Enumeration<never> = {
   size: Infinity,
   items: () => {
-    throw new Error("internal error: an endless family has no list of items");
+    throw new Error("internal error: an infinite enumeration has no list of items");
   },
 };
 
-/** The same family, which makes its items only once. */
-export function shared<T>(family: Family<T>): Family<T> {
+/** The same enumeration, which makes its items only once. */
+export function memoised<T>(source: Enumeration<T>): Enumeration<T> {
   let items: readonly T[] | undefined;
-  return { size: family.size, items: () => (items ??= family.items()) };
+  return { size: source.size, items: () => (items ??= source.items()) };
 }
 
-export function integers(low: number, high: number): Family<number> {
+export function integers(low: number, high: number): Enumeration<number> {
   const size = Math.max(0, high - low + 1);
   return { size, items: () => Array.from({ length: size }, (_, i) => low + i) };
 }
 
-export function mapped<T, U>(family: Family<T>, convert: (item: T) => U): Family<U> {
-  return { size: family.size, items: () => family.items().map((item) => convert(item)) };
+export function mapped<T, U>(source: Enumeration<T>, convert: (item: T) => U): Enumeration<U> {
+  return { size: source.size, items: () => source.items().map((item) => convert(item)) };
 }
 
-export function union<T>(all: readonly Family<T>[]): Family<T> {
-  const families = all.filter((family) => family.size > 0);
-  if (families.length === 1) return families[0];
+export function union<T>(all: readonly Enumeration<T>[]): Enumeration<T> {
+  const parts = all.filter((part) => part.size > 0);
+  if (parts.length === 1) return parts[0];
   return {
-    size: families.reduce((sum, family) => sum + family.size, 0),
-    items: () => [...new Set(families.flatMap((family) => family.items()))],
+    size: parts.reduce((sum, part) => sum + part.size, 0),
+    items: () => [...new Set(parts.flatMap((part) => part.items()))],
   };
 }
 
-/** Every way to take one item of each family. */
-export function product<T>(families: readonly Family<T>[]): Family<readonly T[]> {
-  if (families.some((family) => family.size === 0)) return listed([]);
+/** Every way to take one item from each of the parts. */
+export function product<T>(parts: readonly Enumeration<T>[]): Enumeration<readonly T[]> {
+  if (parts.some((part) => part.size === 0)) return listed([]);
   return {
-    size: families.reduce((total, family) => total * family.size, 1),
+    size: parts.reduce((total, part) => total * part.size, 1),
     items: () =>
-      families.reduce<T[][]>(
-        (rows, family) => {
-          const items = family.items();
+      parts.reduce<T[][]>(
+        (rows, part) => {
+          const items = part.items();
           return rows.flatMap((row) => items.map((item) => [...row, item]));
         },
         [[]],
@@ -64,10 +66,10 @@ export function product<T>(families: readonly Family<T>[]): Family<readonly T[]>
 
 /** Every way to take at most one item for each of the `keys`, from `width` alternatives. */
 export function selections<K, T>(
-  keys: Family<K>,
+  keys: Enumeration<K>,
   width: number,
   alternatives: (key: K) => readonly T[],
-): Family<readonly T[]> {
+): Enumeration<readonly T[]> {
   if (width === 0) return listed([[]]);
   return {
     size: (width + 1) ** keys.size,
@@ -82,7 +84,11 @@ export function selections<K, T>(
 }
 
 /** The lists of at most `capacity` elements; for a bag, only one order of each. */
-export function lists(kind: "sequence" | "bag", elements: Family<Term>, capacity: number): Family<Term[]> {
+export function lists(
+  kind: "sequence" | "bag",
+  elements: Enumeration<Term>,
+  capacity: number,
+): Enumeration<Term[]> {
   if (elements.size === 0 || capacity === 0) return listed([[]]);
   let size = elements.size === 1 ? capacity + 1 : 1;
   for (let length = 1, ofLength = 1; elements.size > 1 && length <= capacity && size < 2 ** 53; length++) {

@@ -1,9 +1,9 @@
 import { isBuildable, type Term } from "./term.js";
 
 /**
- * What a Dolev-Yao attacker knows, analysed and canonical: the terms that it can derive, but cannot build from
- * derivable arguments. All else that it has seen it can build from these, so two attackers who can derive the same
- * terms have equal sets. See Grandy, "Formale Verifikation der Korrektheit sicherheitskritischer Java
+ * What a Dolev-Yao attacker knows, in a canonical form: the terms that it can derive, but cannot build from
+ * derivable arguments. It can build everything else that it has seen from these, so two attackers who can derive the
+ * same terms have equal sets. See Grandy, "Formale Verifikation der Korrektheit sicherheitskritischer Java
  * Anwendungen" (2008).
  */
 export type Knowledge = ReadonlySet<Term>;
@@ -18,7 +18,7 @@ function canBuild(knowledge: Knowledge, term: Term): boolean {
   return true;
 }
 
-/** The arguments that need no key. */
+/** The arguments of a term that the attacker can read without a key. */
 export function exposedBy({ kind, args }: Term): readonly Term[] {
   return kind === "public" || kind === "private" ? args : kind === "sign" ? [args[1]] : [];
 }
@@ -40,7 +40,7 @@ function split(known: Set<Term>, term: Term): void {
   for (const arg of exposedBy(term)) split(known, arg);
 }
 
-/** Adds the contents that are new and can be decrypted. Says whether there was one, since it may be the key to another. */
+/** Decrypts each known cipher whose key is derivable. Says whether that gave anything new, which may be another key. */
 function openCiphers(known: Set<Term>): boolean {
   let opened = false;
   for (const { kind, args } of known) {

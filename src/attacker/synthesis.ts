@@ -1,27 +1,27 @@
 import {
-  ENDLESS,
-  type Family,
+  INFINITE,
+  type Enumeration,
   integers,
   listed,
   lists,
   mapped,
   product,
   selections,
-  shared,
+  memoised,
   union,
 } from "./enumeration.js";
 import { derivable, type Knowledge } from "./knowledge.js";
-import { hasShape, matches, type MessageType, type Template } from "./message-type.js";
+import { hasType, type MessageType } from "./message-type.js";
+import { matches, type Template, tiedParts, tiesIn, untie } from "./template.js";
 import { isBuildable, kindOf, subterms, type Term, type TermTable } from "./term.js";
-import { tiedParts, tiesIn, untie } from "./template.js";
 
-/** Which terms count: those that the attacker can derive, those inside what it knows, or all. */
+/** Which terms are wanted: those that the attacker can derive, the subterms of what it knows, or all terms. */
 export type TermSource = "derivable" | "seen" | "any";
 
 export interface SynthesisRequest {
   readonly knowledge: Knowledge;
   readonly source: TermSource;
-  readonly shape: MessageType;
+  readonly type: MessageType;
   readonly template: Template;
 }
 
@@ -30,187 +30,187 @@ type Variants = MessageType & { readonly kind: "variants" };
 const ANY: Template = { kind: "any" };
 
 /**
- * The terms of the source that have the shape and match the template, each once and in no particular order. It
- * is `undefined` if there would be more than `limit`, which is found out before any is built.
+ * The terms of the source that have the type and match the template, each once and in no particular order. Gives
+ * `undefined` if there would be more than `limit`, which is found out before they are built.
  */
 export function synthesise(
   table: TermTable,
   request: SynthesisRequest,
   limit: number,
 ): readonly Term[] | undefined {
-  const { knowledge, source, shape, template } = request;
+  const { knowledge, source, type, template } = request;
   const names = tiesIn(template);
-  const isTied = (term: Term): boolean =>
+  const isAccepted = (term: Term): boolean =>
+    hasType(term, type, "checked") &&
+    matches(term, template) &&
     names.every((name) => new Set(tiedParts(term, template, name)).size === 1);
-  const family =
+  const synthesiser = new Synthesiser(table, source === "derivable" ? knowledge : undefined);
+  const terms =
     source === "seen"
-      ? among(
-          [...subterms(knowledge)].filter(
-            (term) => hasShape(term, shape, "checked") && matches(term, template) && isTied(term),
-          ),
-          shape,
-          ANY,
-        )
-      : new Builder(table, source === "derivable" ? knowledge : undefined).untied(
-          shape,
-          template,
-          names,
-          limit,
-        );
-  return family.size > limit ? undefined : family.items();
+      ? listed([...subterms(knowledge)].filter(isAccepted))
+      : synthesiser.termsWithTies(type, template, names, limit);
+  return terms.size > limit ? undefined : terms.items();
 }
 
-function among(terms: Iterable<Term>, shape: MessageType, template: Template): Family<Term> {
+function among(terms: Iterable<Term>, type: MessageType, template: Template): Enumeration<Term> {
   const found: Term[] = [];
   for (const term of terms)
-    if (term.label === shape.label && matches(term, template) && hasShape(term, shape, "checked"))
+    if (term.label === type.label && matches(term, template) && hasType(term, type, "checked"))
       found.push(term);
   return listed(found);
 }
 
-/** Works down the template, so that only what the template leaves open is enumerated. */
-class Builder {
-  /** For a recursive shape, its terms up to each depth. */
-  private readonly levels = new Map<MessageType, Family<Term>[]>();
+/** Builds terms by following the template from its root, so that only its open parts are enumerated. */
+class Synthesiser {
+  /** For each recursive type, its terms up to each depth. */
+  private readonly levels = new Map<MessageType, Enumeration<Term>[]>();
 
   constructor(
     private readonly table: TermTable,
-    /** Without it, anything can be built. */
+    /** What the attacker knows. If this is absent, every term can be built. */
     private readonly knowledge: Knowledge | undefined,
   ) {}
 
-  /** Tries each value that the first of the names can have, in all its places at once, and so on for the others. */
-  untied(shape: MessageType, template: Template, names: readonly number[], limit: number): Family<Term> {
-    const loose = this.terms(shape, template);
+  /**
+   * The terms that match and respect the ties `names`. Each value for the first tie is tried in all its parts at
+   * once.
+   */
+  termsWithTies(
+    type: MessageType,
+    template: Template,
+    names: readonly number[],
+    limit: number,
+  ): Enumeration<Term> {
+    const loose = this.terms(type, template);
     if (names.length === 0 || loose.size === 0) return loose;
     const [name, ...others] = names;
-    const values = this.valuesOf(name, shape, template);
-    if (values.size > limit) return ENDLESS;
-    const families: Family<Term>[] = [];
+    const values = this.valuesOf(name, type, template);
+    if (values.size > limit) return INFINITE;
+    const parts: Enumeration<Term>[] = [];
     for (const value of values.items()) {
-      const family = this.untied(shape, untie(template, name, value), others, limit);
-      if ((limit -= family.size) < 0) return ENDLESS;
-      if (family.size > 0) families.push(family);
+      const part = this.termsWithTies(type, untie(template, name, value), others, limit);
+      if ((limit -= part.size) < 0) return INFINITE;
+      if (part.size > 0) parts.push(part);
     }
-    return union(families);
+    return union(parts);
   }
 
-  /** At least the values that a tied part has among the template's terms, judged by the place that allows the fewest. */
-  private valuesOf(name: number, shape: MessageType, template: Template): Family<Term> {
-    if (template.kind === "tied" && template.name === name) return this.terms(shape, template.to);
-    if (template.kind !== "construct" || shape.kind !== "variants" || !tiesIn(template).includes(name))
-      return ENDLESS;
+  /** A superset of the values that a tie can have in a matching term, taken from the part that allows the fewest. */
+  private valuesOf(name: number, type: MessageType, template: Template): Enumeration<Term> {
+    if (template.kind === "tied" && template.name === name) return this.terms(type, template.to);
+    if (template.kind !== "construct" || type.kind !== "variants" || !tiesIn(template).includes(name))
+      return INFINITE;
     const { tag, fields } = template;
-    const kind = kindOf(shape.label, tag);
+    const kind = kindOf(type.label, tag);
     const canBuild =
-      kind === "public" || this.variant(shape, tag, (field, i) => this.terms(field, fields[i])).size > 0;
+      kind === "public" || this.variant(type, tag, (field, i) => this.terms(field, fields[i])).size > 0;
     const built = canBuild
       ? fields
-          .map((field, i) => this.valuesOf(name, shape.variants[tag][i], field))
+          .map((field, i) => this.valuesOf(name, type.variants[tag][i], field))
           .reduce((a, b) => (b.size < a.size ? b : a))
       : listed([]);
     if (kind === "public") return built;
-    const known = this.known(shape, template)
+    const known = this.known(type, template)
       .items()
       .map((term) => tiedParts(term, template, name)[0]);
     return union([listed(known), built]);
   }
 
-  /** It ignores ties. */
-  private terms(shape: MessageType, template: Template): Family<Term> {
+  /** The terms that match the template, whether or not their tied parts are equal. */
+  private terms(type: MessageType, template: Template): Enumeration<Term> {
     const { knowledge } = this;
-    if (template.kind === "tied") return this.terms(shape, template.to);
-    if (template.kind === "either") return union(template.options.map((option) => this.terms(shape, option)));
+    if (template.kind === "tied") return this.terms(type, template.to);
+    if (template.kind === "either") return union(template.options.map((option) => this.terms(type, option)));
     if (template.kind === "equal") {
       const available = knowledge === undefined || derivable(knowledge, template.term);
-      return among(available ? [template.term] : [], shape, ANY);
+      return among(available ? [template.term] : [], type, ANY);
     }
-    if (shape.kind === "variants" && shape.label.recursive) return this.recursive(shape, template);
-    if (knowledge === undefined || shape.label.kind === "public") return this.built(shape, template);
-    const known = among(knowledge, shape, template);
-    return shape.label.kind === "private" ? known : union([known, this.built(shape, template)]);
+    if (type.kind === "variants" && type.label.recursive) return this.recursive(type, template);
+    if (knowledge === undefined || type.label.kind === "public") return this.built(type, template);
+    const known = among(knowledge, type, template);
+    return type.label.kind === "private" ? known : union([known, this.built(type, template)]);
   }
 
-  private recursive(shape: Variants, template: Template): Family<Term> {
+  private recursive(type: Variants, template: Template): Enumeration<Term> {
     if (template.kind === "construct") {
-      const built = this.variant(shape, template.tag, (field, i) => this.terms(field, template.fields[i]));
-      return kindOf(shape.label, template.tag) === "public"
+      const built = this.variant(type, template.tag, (field, i) => this.terms(field, template.fields[i]));
+      return kindOf(type.label, template.tag) === "public"
         ? built
-        : union([this.known(shape, template), built]);
+        : union([this.known(type, template), built]);
     }
-    if (template.kind !== "upto") return ENDLESS;
-    if (template.depth > 0) return this.upto(shape, template.depth);
+    if (template.kind !== "upto") return INFINITE;
+    if (template.depth > 0) return this.upto(type, template.depth);
     return template.tag === undefined
       ? listed([])
-      : this.variant(shape, template.tag, (atom) => this.terms(atom, ANY));
+      : this.variant(type, template.tag, (atom) => this.terms(atom, ANY));
   }
 
-  private upto(shape: Variants, depth: number): Family<Term> {
-    const levels = this.levels.get(shape) ?? [listed<Term>([])];
-    this.levels.set(shape, levels);
+  private upto(type: Variants, depth: number): Enumeration<Term> {
+    const levels = this.levels.get(type) ?? [listed<Term>([])];
+    this.levels.set(type, levels);
     while (levels.length <= depth) {
       const below = levels[levels.length - 1];
       if (below.size === Infinity) return below;
-      const built = shape.variants.map((_, tag) =>
-        this.variant(shape, tag, (field) => (field === shape ? below : this.terms(field, ANY))),
+      const built = type.variants.map((_, tag) =>
+        this.variant(type, tag, (field) => (field === type ? below : this.terms(field, ANY))),
       );
-      levels.push(shared(union([this.known(shape, { kind: "upto", depth: levels.length }), ...built])));
+      levels.push(memoised(union([this.known(type, { kind: "upto", depth: levels.length }), ...built])));
     }
     return levels[depth];
   }
 
-  private known(shape: MessageType, template: Template): Family<Term> {
-    return among(this.knowledge ?? [], shape, template);
+  private known(type: MessageType, template: Template): Enumeration<Term> {
+    return among(this.knowledge ?? [], type, template);
   }
 
   /** What the attacker gets by applying one constructor to the terms that `argument` gives. */
   private variant(
-    shape: Variants,
+    type: Variants,
     tag: number,
-    argument: (field: MessageType, index: number) => Family<Term>,
-  ): Family<Term> {
-    if (this.knowledge && !isBuildable(kindOf(shape.label, tag))) return listed([]);
-    const parts: Family<Term>[] = [];
-    for (const field of shape.variants[tag]) {
+    argument: (field: MessageType, index: number) => Enumeration<Term>,
+  ): Enumeration<Term> {
+    if (this.knowledge && !isBuildable(kindOf(type.label, tag))) return listed([]);
+    const parts: Enumeration<Term>[] = [];
+    for (const field of type.variants[tag]) {
       const part = argument(field, parts.length);
       if (part.size === 0) return part;
       parts.push(part);
     }
-    return mapped(product(parts), (args) => this.table.term(shape.label, tag, args));
+    return mapped(product(parts), (args) => this.table.term(type.label, tag, args));
   }
 
   /** The terms whose outermost constructor the attacker applies itself. */
-  private built(shape: MessageType, template: Template): Family<Term> {
+  private built(type: MessageType, template: Template): Enumeration<Term> {
     const { table } = this;
-    const { label } = shape;
+    const { label } = type;
     const unordered = (members: readonly Term[]): Term => table.unordered(label, members);
-    switch (shape.kind) {
+    switch (type.kind) {
       case "atoms":
-        return mapped(integers(shape.low, shape.high), (tag) => table.term(label, tag));
+        return mapped(integers(type.low, type.high), (tag) => table.term(label, tag));
       case "variants": {
-        const variant = (tag: number, fields?: readonly Template[]): Family<Term> =>
-          this.variant(shape, tag, (field, i) => this.terms(field, fields?.[i] ?? ANY));
+        const variant = (tag: number, fields?: readonly Template[]): Enumeration<Term> =>
+          this.variant(type, tag, (field, i) => this.terms(field, fields?.[i] ?? ANY));
         if (template.kind === "construct") return variant(template.tag, template.fields);
-        return union(shape.variants.map((_, tag) => variant(tag)));
+        return union(type.variants.map((_, tag) => variant(tag)));
       }
       case "sequence": {
-        if (template.kind === "sequence" && template.items.length > shape.capacity) return listed([]);
-        const rows: Family<readonly Term[]> =
+        if (template.kind === "sequence" && template.items.length > type.capacity) return listed([]);
+        const rows: Enumeration<readonly Term[]> =
           template.kind === "sequence"
-            ? product(template.items.map((item) => this.terms(shape.element, item)))
-            : lists("sequence", this.terms(shape.element, ANY), shape.capacity);
+            ? product(template.items.map((item) => this.terms(type.element, item)))
+            : lists("sequence", this.terms(type.element, ANY), type.capacity);
         return mapped(rows, (items) => table.term(label, 0, items));
       }
       case "bag":
-        return mapped(lists("bag", this.terms(shape.element, ANY), shape.capacity), unordered);
+        return mapped(lists("bag", this.terms(type.element, ANY), type.capacity), unordered);
       case "set": {
-        const subsets = selections(this.terms(shape.element, ANY), 1, (member) => [member]);
+        const subsets = selections(this.terms(type.element, ANY), 1, (member) => [member]);
         return mapped(subsets, unordered);
       }
       case "map": {
-        const [keys, values] = shape.element.variants[0].map((field) => this.terms(field, ANY));
+        const [keys, values] = type.element.variants[0].map((field) => this.terms(field, ANY));
         const entries = (key: Term): Term[] =>
-          values.items().map((value) => table.term(shape.element.label, 0, [key, value]));
+          values.items().map((value) => table.term(type.element.label, 0, [key, value]));
         return mapped(selections(keys, values.size, entries), unordered);
       }
     }

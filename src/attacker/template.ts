@@ -1,5 +1,43 @@
-import { matches, type Template } from "./message-type.js";
+/** Templates: the patterns of receives, in the form in which the attacker fills them in. */
 import type { Term } from "./term.js";
+
+/** What a receiver accepts, among the terms of some type. */
+export type Template =
+  | { readonly kind: "any" }
+  /** Under a recursive label: the terms of at most this depth, and the atoms with this tag. */
+  | { readonly kind: "upto"; readonly depth: number; readonly tag?: number }
+  /**
+   * A part that must equal every other tied part with the same `name`, and match `to`. `matches` does not check the
+   * equality. A tied part is nested only in `construct`s.
+   */
+  | { readonly kind: "tied"; readonly name: number; readonly to: Template }
+  | { readonly kind: "equal"; readonly term: Term }
+  | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Template[] }
+  | { readonly kind: "sequence"; readonly items: readonly Template[] }
+  | { readonly kind: "either"; readonly options: readonly Template[] };
+
+export function matches(term: Term, template: Template): boolean {
+  switch (template.kind) {
+    case "any":
+      return true;
+    case "upto":
+      return term.depth <= template.depth || term.tag === template.tag;
+    case "tied":
+      return matches(term, template.to);
+    case "equal":
+      return term === template.term;
+    case "construct":
+      return term.tag === template.tag && argsMatch(term, template.fields);
+    case "sequence":
+      return argsMatch(term, template.items);
+    case "either":
+      return template.options.some((option) => matches(term, option));
+  }
+}
+
+function argsMatch({ args }: Term, templates: readonly Template[]): boolean {
+  return args.length === templates.length && args.every((arg, i) => matches(arg, templates[i]));
+}
 
 /** The names of a template's tied parts, from left to right. */
 export function tiesIn(template: Template, names: number[] = []): number[] {
@@ -8,14 +46,14 @@ export function tiesIn(template: Template, names: number[] = []): number[] {
   return names;
 }
 
-/** What a term that matches the template has in the places with this name. */
+/** The subterms of a matching term at the tied parts with this name. */
 export function tiedParts(term: Term, template: Template, name: number): Term[] {
   if (template.kind === "tied") return template.name === name ? [term] : [];
   if (template.kind !== "construct") return [];
   return template.fields.flatMap((field, i) => tiedParts(term.args[i], field, name));
 }
 
-/** The template with `term` in the places with this name; the same object if it has none. */
+/** The template in which the tied parts with this name must be `term`; the same object if it has no such part. */
 export function untie(template: Template, name: number, term: Term): Template {
   if (template.kind === "tied" && template.name === name)
     return matches(term, template.to) ? { kind: "equal", term } : { kind: "either", options: [] };

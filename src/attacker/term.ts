@@ -13,13 +13,13 @@
  */
 export type Kind = "public" | "private" | "enc" | "sign" | "hash" | "pk" | "sk";
 
-/** A family of constructors. Its identity is the object. */
+/** The constructors of one type of message. Labels are compared by identity. */
 export interface TermLabel {
   readonly kind: Kind;
   readonly name: string;
   /**
-   * Only a recursive family has this: the kinds of its first tags, whose arguments are of the family again. It has
-   * both `pk` and `sk`, or neither. The later tags are its atoms, and have `kind`.
+   * Set only for a recursive type: the kinds of its first tags, whose arguments are of that type again. The list has
+   * both `pk` and `sk`, or neither. The later tags are the type's atoms, whose kind is `kind`.
    */
   readonly recursive?: readonly Kind[];
 }
@@ -37,16 +37,16 @@ export function isBuildable(kind: Kind): boolean {
  * its own constructor, so an empty list is the same term whatever it is a list of.
  */
 export interface Term {
-  /** Counts from 0 in the order of creation, so it differs between tables. */
+  /** The term's number in the order of creation, which differs between tables. */
   readonly id: number;
   readonly label: TermLabel;
   /** Which of the label's constructors this is: the number of an atom, or the tag of a variant. */
   readonly tag: number;
   readonly args: readonly Term[];
-  /** Nothing private occurs in it, so it is derivable from no knowledge at all. */
+  /** Whether nothing private occurs in the term, so that it is derivable from no knowledge at all. */
   readonly guessable: boolean;
   readonly kind: Kind;
-  /** How deeply recursive constructors nest in it. Any other term has depth 1. */
+  /** How deeply recursive constructors nest in the term. A term with any other constructor has depth 1. */
   readonly depth: number;
   /** What opens a cipher that has this key: the other half of a key pair, or else the term itself. */
   readonly inverse: Term;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { derivable, learn } from "../../dist/attacker/knowledge.js";
-import { matches } from "../../dist/attacker/message-type.js";
+import { matches } from "../../dist/attacker/template.js";
 import { synthesise } from "../../dist/attacker/synthesis.js";
 import { subterms, TermTable } from "../../dist/attacker/term.js";
 
@@ -110,30 +110,30 @@ describe("synthesis", () => {
   const ANY = { kind: "any" };
   const atoms = (label, high) => ({ kind: "atoms", label, low: 0, high });
   const node = (label, ...fields) => ({ kind: "variants", label, variants: [fields] });
-  const offers = (knowledge, source, shape, template = ANY) =>
-    synthesise(table, { knowledge, source, shape, template }, 100_000);
+  const offers = (knowledge, source, type, template = ANY) =>
+    synthesise(table, { knowledge, source, type, template }, 100_000);
 
-  const atomShape = fc.constantFrom(atoms(NUMBER, 1), atoms(KEY, 1), atoms(NONCE, 1));
-  const { anyShape } = fc.letrec((tie) => ({
-    anyShape: fc.oneof(
+  const atomType = fc.constantFrom(atoms(NUMBER, 1), atoms(KEY, 1), atoms(NONCE, 1));
+  const { anyType } = fc.letrec((tie) => ({
+    anyType: fc.oneof(
       { maxDepth: 2 },
-      atomShape,
-      fc.tuple(tie("anyShape"), tie("anyShape")).map((parts) => node(PAIR, ...parts)),
-      fc.tuple(tie("anyShape"), tie("anyShape")).map((parts) => node(ENC, ...parts)),
-      tie("anyShape").map((part) => node(SEAL, part)),
-      atomShape.map((element) => ({ kind: "set", label: SET, element })),
-      atomShape.map((element) => ({ kind: "sequence", label: LIST, element, capacity: 1 })),
+      atomType,
+      fc.tuple(tie("anyType"), tie("anyType")).map((parts) => node(PAIR, ...parts)),
+      fc.tuple(tie("anyType"), tie("anyType")).map((parts) => node(ENC, ...parts)),
+      tie("anyType").map((part) => node(SEAL, part)),
+      atomType.map((element) => ({ kind: "set", label: SET, element })),
+      atomType.map((element) => ({ kind: "sequence", label: LIST, element, capacity: 1 })),
     ),
   }));
 
-  const termOf = (shape) => fc.constantFrom(...offers(new Set(), "any", shape));
-  function templateOf(shape) {
-    const simple = [fc.constant(ANY), termOf(shape).map((term) => ({ kind: "equal", term }))];
-    if (shape.kind === "variants") {
-      const parts = fc.tuple(...shape.variants[0].map(templateOf));
+  const termOf = (type) => fc.constantFrom(...offers(new Set(), "any", type));
+  function templateOf(type) {
+    const simple = [fc.constant(ANY), termOf(type).map((term) => ({ kind: "equal", term }))];
+    if (type.kind === "variants") {
+      const parts = fc.tuple(...type.variants[0].map(templateOf));
       simple.push(parts.map((fields) => ({ kind: "construct", tag: 0, fields })));
-    } else if (shape.kind === "sequence") {
-      const parts = fc.array(templateOf(shape.element), { maxLength: 2 });
+    } else if (type.kind === "sequence") {
+      const parts = fc.array(templateOf(type.element), { maxLength: 2 });
       simple.push(parts.map((items) => ({ kind: "sequence", items })));
     }
     const one = fc.oneof(...simple);
@@ -142,20 +142,20 @@ describe("synthesis", () => {
       fc.tuple(one, one).map((options) => ({ kind: "either", options })),
     );
   }
-  const situation = anyShape.chain((shape) => {
-    const heard = fc.array(fc.oneof(anyTerm, termOf(shape)), { maxLength: 4 });
-    return fc.record({ shape: fc.constant(shape), template: templateOf(shape), seen: heard, more: heard });
+  const situation = anyType.chain((type) => {
+    const heard = fc.array(fc.oneof(anyTerm, termOf(type)), { maxLength: 4 });
+    return fc.record({ type: fc.constant(type), template: templateOf(type), seen: heard, more: heard });
   });
 
-  test("gives what filtering all terms of the shape gives", () => {
-    const property = fc.property(situation, ({ shape, template, seen }) => {
+  test("gives what filtering all terms of the type gives", () => {
+    const property = fc.property(situation, ({ type, template, seen }) => {
       const knowledge = knowing(seen);
       const inside = subterms(knowledge);
-      const accepted = offers(knowledge, "any", shape).filter((term) => matches(term, template));
+      const accepted = offers(knowledge, "any", type).filter((term) => matches(term, template));
       const filtered = (keep) => ids(accepted.filter(keep));
-      expect(ids(offers(knowledge, "any", shape, template))).toEqual(ids(accepted));
-      expect(ids(offers(knowledge, "seen", shape, template))).toEqual(filtered((term) => inside.has(term)));
-      expect(ids(offers(knowledge, "derivable", shape, template))).toEqual(
+      expect(ids(offers(knowledge, "any", type, template))).toEqual(ids(accepted));
+      expect(ids(offers(knowledge, "seen", type, template))).toEqual(filtered((term) => inside.has(term)));
+      expect(ids(offers(knowledge, "derivable", type, template))).toEqual(
         filtered((term) => derivable(knowledge, term)),
       );
     });
@@ -163,9 +163,9 @@ describe("synthesis", () => {
   });
 
   test("an attacker who knows more can never deliver less", () => {
-    const property = fc.property(situation, ({ shape, template, seen, more }) => {
-      const richer = new Set(offers(knowing([...seen, ...more]), "derivable", shape, template));
-      const missing = offers(knowing(seen), "derivable", shape, template).filter((term) => !richer.has(term));
+    const property = fc.property(situation, ({ type, template, seen, more }) => {
+      const richer = new Set(offers(knowing([...seen, ...more]), "derivable", type, template));
+      const missing = offers(knowing(seen), "derivable", type, template).filter((term) => !richer.has(term));
       expect(missing).toEqual([]);
     });
     fc.assert(property, seeded);

@@ -14,8 +14,8 @@ const TERM = {
 };
 const NAMES = { kind: "atoms", label: { kind: "public", name: "name" }, low: 0, high: 0 };
 const NONCES = { kind: "atoms", label: { kind: "private", name: "nonce" }, low: 0, high: 1 };
-const shape = { kind: "variants", label: TERM, variants: [] };
-shape.variants.push(...ARITIES.map((arity) => new Array(arity).fill(shape)), [NAMES], [NONCES]);
+const type = { kind: "variants", label: TERM, variants: [] };
+type.variants.push(...ARITIES.map((arity) => new Array(arity).fill(type)), [NAMES], [NONCES]);
 
 const table = new TermTable();
 const make = (tag, ...args) => table.term(TERM, tag, args);
@@ -135,7 +135,7 @@ describe("synthesis of terms", () => {
   const upto = (depth, tag) => ({ kind: "upto", depth, tag });
   const ANY = { kind: "any" };
   const offers = (seen, template, source = "derivable") =>
-    synthesise(table, { knowledge: knowing(seen), source, shape, template }, 100_000);
+    synthesise(table, { knowledge: knowing(seen), source, type, template }, 100_000);
 
   /** Templates whose terms have at most this depth. */
   const templates = (depth) => {

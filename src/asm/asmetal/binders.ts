@@ -15,7 +15,7 @@ import { coerce, mismatch, whenDefined } from "./values.js";
 
 export interface BoundVariables {
   readonly scope: AsmetaScope;
-  /** What the variables range over. Only bindings that satisfy `condition` matter, so it may narrow an infinite domain. */
+  /** The clauses that bind the variables. Only bindings that satisfy `condition` matter, so it may bound an Integer. */
   clauses(condition?: AsmetaTerm): Clause[];
 }
 
@@ -25,7 +25,7 @@ type Range = { readonly local: Local; readonly binder: Binder } & (
 
 export function bindRanges(outer: AsmetaScope, binders: readonly Binder[]): BoundVariables {
   refuseRepeats(binders);
-  const { cx } = outer;
+  const { lowering } = outer;
   let scope = outer;
   const ranges = binders.map((binder): Range => {
     const { name, term } = binder;
@@ -36,8 +36,8 @@ export function bindRanges(outer: AsmetaScope, binders: readonly Binder[]): Boun
       ]);
       return local;
     };
-    if (isDomain(cx, scope.module, term)) {
-      const domain = domainOf(cx, scope.module, term);
+    if (isDomain(lowering, scope.module, term)) {
+      const domain = domainOf(lowering, scope.module, term);
       return { binder, domain, local: bind(domain.extent().type, { domain, isWithin: true }) };
     }
     const { expr, domain, isWithin } = lowerTerm(scope, term);
@@ -54,9 +54,9 @@ export function bindRanges(outer: AsmetaScope, binders: readonly Binder[]): Boun
       const { local, binder } = range;
       const over = (domain: Expr): Clause => ({ kind: "for", pattern: { kind: "bind", local }, domain });
       if ("set" in range) return [over(range.set)];
-      const isEndless = range.domain.base.kind === "int" && range.domain.extent().size === Infinity;
+      const isInfinite = range.domain.base.kind === "int" && range.domain.extent().size === Infinity;
       const narrowed =
-        isEndless &&
+        isInfinite &&
         condition &&
         narrow(
           scope,
@@ -67,7 +67,10 @@ export function bindRanges(outer: AsmetaScope, binders: readonly Binder[]): Boun
       if (narrowed) return [...narrowed.filters, over(narrowed.range)];
       return [
         over(
-          membersOf(cx, range.domain, { what: `${local.name} takes any value of`, span: binder.term.span }),
+          membersOf(lowering, range.domain, {
+            what: `${local.name} takes any value of`,
+            span: binder.term.span,
+          }),
         ),
       ];
     });
@@ -87,7 +90,10 @@ const ENDS = new Map<string, readonly [low: number | undefined, high: number | u
   ["ge", [0, undefined]],
 ]);
 
-/** The range that the conjuncts keep a number in, if they give it both ends, and the conjuncts that guard those ends. */
+/**
+ * The range within which the conjuncts keep a number, if they give it both ends. `filters` are the conjuncts that
+ * must hold before those ends can be evaluated.
+ */
 function narrow(
   scope: AsmetaScope,
   { local, binder }: Range,
@@ -121,7 +127,7 @@ function narrow(
   return undefined;
 }
 
-/** Binds names to values, which are evaluated by the `let`s that it adds. */
+/** Binds names to values. Each value other than a literal is evaluated once, by a `let` that is added to `lets`. */
 export function bindValues(
   binders: readonly Binder[],
   values: readonly TypedExpr[],
@@ -139,7 +145,7 @@ export function bindValues(
   });
 }
 
-/** Each term of a `let` may use the variables before it. */
+/** Binds the variables of a `let`. Each term may use those before it, unless the outer scope has the same name. */
 export function bindLet(outer: AsmetaScope, binders: readonly Binder[], lets: Let[]): AsmetaScope {
   refuseRepeats(binders);
   return binders.reduce((scope, binder) => {

@@ -7,7 +7,7 @@ import { literal } from "../core/build.js";
 import type { Domain } from "./domains.js";
 import { unsupported } from "./syntax/tokens.js";
 
-/** What needs a bound: `what` ends where the name of a domain can follow. */
+/** A use of a domain that needs it to be finite. `what` begins a message, which the domain's name continues. */
 export interface MissingBound {
   readonly what: string;
   readonly span: Span;
@@ -22,7 +22,7 @@ const ADVICE = {
 export class Bounds {
   readonly constants: Constant[] = [];
 
-  /** The domain's type, with an end to everything in it that has none. */
+  /** The domain's type, in which each infinite part is bounded by a parameter. */
   typeOf(domain: Domain, need: MissingBound): Type {
     const bounded = (part: Domain): Type => {
       const { type, size } = part.extent();

@@ -7,7 +7,7 @@ import { fail, plural } from "../core/diagnostics.js";
 import { collection, hoist, type Let, letStatements, literal, setOf, test } from "../core/build.js";
 import { bindValues, refuseRepeats } from "./binders.js";
 import { constantValue, isLiteral } from "./constants.js";
-import { unknownFunction } from "./definitions.js";
+import { unknownName } from "./definitions.js";
 import { basicDomain, type Domain, domainOf, isSubdomain } from "./domains.js";
 import { membersOf } from "./members.js";
 import { pick, refuseArguments } from "./overloads.js";
@@ -19,25 +19,25 @@ import { lowerTerm } from "./terms.js";
 import { coerce, exprOf } from "./values.js";
 
 export function lowerCall(caller: AsmetaScope, call: RuleOf<"call">): Block {
-  const { cx } = caller;
+  const { lowering } = caller;
   const { name, target, span } = call;
-  const { rules } = cx.project.names;
+  const { rules } = lowering.project.names;
   const candidates = rules.visible(name.text, caller.module).map((entry) => ({
     ...entry,
-    params: entry.syntax.params.map(({ term }) => domainOf(cx, entry.module, term)),
+    params: entry.syntax.params.map(({ term }) => domainOf(lowering, entry.module, term)),
   }));
-  if (candidates.length === 0) unknownFunction(name, rules.names());
+  if (candidates.length === 0) unknownName(name, rules.names());
   const args = call.args.map((arg) => lowerTerm(caller, arg));
   const alike = candidates.filter(({ params }) => params.length === args.length);
   const { syntax, module, params } =
     pick(alike, args, name, caller.module) ?? refuseArguments(candidates, args, name);
   if (target && !syntax.isTurbo)
     fail("not-turbo", name.span, `'${name.text}' is a macro rule, so it has no result`);
-  cx.called.add(syntax);
-  if (caller.calls.filter((rule) => rule === syntax).length > cx.recursion)
+  lowering.called.add(syntax);
+  if (caller.calls.filter((rule) => rule === syntax).length > lowering.recursion)
     return assertion(
       [literal(false, span)],
-      `'${name.text}' calls itself more than ${plural(cx.recursion, "level")} deep, which is as far as mcheck expands it`,
+      `'${name.text}' calls itself more than ${plural(lowering.recursion, "level")} deep, which is as far as mcheck expands it`,
       span,
     );
 
@@ -68,22 +68,25 @@ export function lowerCall(caller: AsmetaScope, call: RuleOf<"call">): Block {
   return [withLocal(inner, result, (around) => [body(around)])];
 }
 
-/** An agent runs the program of the narrowest domain that has it. */
+/** Lowers `program(a)`. An agent runs the program of the narrowest domain that contains the agent. */
 export function lowerProgram(scope: AsmetaScope, { agent: term, span }: RuleOf<"program">): Block {
-  const { cx } = scope;
-  const { main } = cx.project;
-  const agents = basicDomain(cx, "Agent", span);
+  const { lowering } = scope;
+  const { main } = lowering.project;
+  const agents = basicDomain(lowering, "Agent", span);
   const typed = lowerTerm(scope, term);
   const lets: Let[] = [];
   const value = coerce(typed.expr, agents.base);
   const agent = isLiteral(value) ? value : hoist(value, lets);
   const membersIn = (domain: Domain): Data[] =>
     itemsOf(
-      constantValue(membersOf(cx, domain, { what: "an agent is a member of", span }), "a domain of agents"),
+      constantValue(
+        membersOf(lowering, domain, { what: "an agent is a member of", span }),
+        "a domain of agents",
+      ),
     ).toArray() as Data[];
 
-  const programs = (cx.init?.programs ?? []).map(({ domain: written, rule }) => {
-    const domain = domainOf(cx, main, written);
+  const programs = (lowering.init?.programs ?? []).map(({ domain: written, rule }) => {
+    const domain = domainOf(lowering, main, written);
     if (!isSubdomain(domain, agents))
       fail("type-mismatch", written.span, `${domain.name} is not a domain of agents`);
     return { domain, rule, members: membersIn(domain), runners: [] as Expr[] };

@@ -52,10 +52,10 @@ export const COLLECTION_FUNCTIONS: Library = {
   ...Object.fromEntries(
     ORDINALS.map((name, i) => [name, { 1: (call: LibraryCall, whole: Expr) => partOf(call, whole, i) }]),
   ),
-  size: { 1: ({ span }, c) => size(some(c, ...LISTS, "map"), span) },
-  length: { 1: ({ span }, c) => size(some(c, "seq"), span) },
-  isEmpty: { 1: ({ span }, c) => test("==", size(some(c, ...LISTS, "map"), span), literal(0, span), span) },
-  notEmpty: { 1: ({ span }, c) => test("!=", size(some(c, ...LISTS, "map"), span), literal(0, span), span) },
+  size: { 1: ({ span }, c) => size(oneOf(c, ...LISTS, "map"), span) },
+  length: { 1: ({ span }, c) => size(oneOf(c, "seq"), span) },
+  isEmpty: { 1: ({ span }, c) => test("==", size(oneOf(c, ...LISTS, "map"), span), literal(0, span), span) },
+  notEmpty: { 1: ({ span }, c) => test("!=", size(oneOf(c, ...LISTS, "map"), span), literal(0, span), span) },
   contains: { 2: contains },
   notin: { 2: (call, c, x) => not(contains(call, c, x), call.span) },
   allin: { 2: ({ span }, a, b) => test("subset", ...alike(b, a, "set"), span) },
@@ -63,11 +63,11 @@ export const COLLECTION_FUNCTIONS: Library = {
   equality: { 2: ({ span }, a, b) => test("==", ...alike(a, b, "set"), span) },
   count: {
     2: ({ span }, c, x) =>
-      withMember(some(c, ...LISTS), x, span, (all, one) => size(where(all, one, "==", span), span)),
+      withMember(oneOf(c, ...LISTS), x, span, (all, one) => size(where(all, one, "==", span), span)),
   },
   sum: {
     1: ({ span }, c) =>
-      over(some(c, ...LISTS), (clause, member) => fold("sum", [clause], coerce(member, INT), INT, span)),
+      over(oneOf(c, ...LISTS), (clause, member) => fold("sum", [clause], coerce(member, INT), INT, span)),
   },
   union: {
     2: ({ span }, a, b) =>
@@ -87,12 +87,12 @@ export const COLLECTION_FUNCTIONS: Library = {
       ),
   },
   including: {
-    2: ({ span }, c, x) => combined("union", c, single(some(c, "set", "bag").type.kind, x, span), span),
+    2: ({ span }, c, x) => combined("union", c, single(oneOf(c, "set", "bag").type.kind, x, span), span),
   },
   excluding: { 2: excluding },
-  asSet: { 1: ({ span }, c) => converted(some(c, ...LISTS), "set", span) },
-  asBag: { 1: ({ span }, c) => converted(some(c, ...LISTS), "bag", span) },
-  asSequence: { 1: ({ span }, c) => converted(some(c, ...LISTS), "seq", span) },
+  asSet: { 1: ({ span }, c) => converted(oneOf(c, ...LISTS), "set", span) },
+  asBag: { 1: ({ span }, c) => converted(oneOf(c, ...LISTS), "bag", span) },
+  asSequence: { 1: ({ span }, c) => converted(oneOf(c, ...LISTS), "seq", span) },
   range: {
     2: ({ span }, a, b) => ({
       kind: "range",
@@ -107,29 +107,29 @@ export const COLLECTION_FUNCTIONS: Library = {
   insertAt: { 3: ({ span }, s, i, x) => spliced(s, i, 0, [single("seq", x, span)], span) },
   replaceAt: { 3: ({ span }, s, i, x) => spliced(s, i, 1, [single("seq", x, span)], span) },
   subSequence: {
-    3: ({ span }, s, from, to) => slice(some(s, "seq"), coerce(from, INT), plus(coerce(to, INT), -1), span),
+    3: ({ span }, s, from, to) => slice(oneOf(s, "seq"), coerce(from, INT), plus(coerce(to, INT), -1), span),
   },
   tail: {
     1: ({ span }, s) =>
-      sharing([some(s, "seq")], span, (all) => slice(all, literal(1, span), lastIndex(all, span), span)),
+      sharing([oneOf(s, "seq")], span, (all) => slice(all, literal(1, span), lastIndex(all, span), span)),
   },
   last: {
     1: (call, s) =>
       memberOf(
         call,
-        sharing([some(s, "seq")], call.span, (all) => element(all, lastIndex(all, call.span), call.span)),
+        sharing([oneOf(s, "seq")], call.span, (all) => element(all, lastIndex(all, call.span), call.span)),
       ),
   },
   indexOf: {
-    2: ({ span }, s, x) => withMember(some(s, "seq"), x, span, (all, one) => indexOf(all, one, span)),
+    2: ({ span }, s, x) => withMember(oneOf(s, "seq"), x, span, (all, one) => indexOf(all, one, span)),
   },
   at: { 2: at },
   assign: { 3: ({ span }, m, key, value) => merged(m, single("map", tuple([key, value], span), span), span) },
   merge: { 2: ({ span }, a, b) => merged(a, b, span) },
 };
 
-/** A collection of one of these kinds. `undef` is an error when it is met. */
-function some(expr: Expr, ...kinds: readonly Kind[]): Members {
+/** Checks that `expr` is a collection of one of these kinds. If it is `undef` at run time, that is an error. */
+function oneOf(expr: Expr, ...kinds: readonly Kind[]): Members {
   const value = whenDefined(expr);
   if (showType(value.type) === "String")
     unsupported(expr.span, "functions on strings", "a string can only be written out, stored and compared");
@@ -141,7 +141,7 @@ function some(expr: Expr, ...kinds: readonly Kind[]): Members {
 }
 
 function alike(a: Expr, b: Expr, kind: Kind): [Expr, Expr] {
-  return unify([some(a, kind), some(b, kind)]).exprs as [Expr, Expr];
+  return unify([oneOf(a, kind), oneOf(b, kind)]).exprs as [Expr, Expr];
 }
 
 function single(kind: Kind, member: Expr, span: Span): Expr {
@@ -162,12 +162,12 @@ function element(sequence: Expr, index: Expr, span: Span): Expr {
   return binary("index", sequence, index, (sequence.type as Collection).element, span);
 }
 
-/** What is taken from the first argument has that one's domain of members. */
+/** Gives a part or member of the call's first argument the matching part of that argument's declared domain. */
 function memberOf({ args: [{ domain, isWithin }] }: LibraryCall, expr: Expr, part = 0): TypedExpr {
   return { expr, domain: domain?.parts[part], isWithin };
 }
 
-function suit(member: Expr, type: Type): Expr {
+function expectType(member: Expr, type: Type): Expr {
   return join(member.type, type) ? member : mismatch(member, showType(type));
 }
 
@@ -177,7 +177,9 @@ function withMember(
   span: Span,
   body: (all: Members, member: Expr) => Expr,
 ): Expr {
-  return sharing([all, whenDefined(suit(member, all.type.element))], span, (a, b) => body(a as Members, b));
+  return sharing([all, whenDefined(expectType(member, all.type.element))], span, (a, b) =>
+    body(a as Members, b),
+  );
 }
 
 function where(all: Members, value: Expr, op: "==" | "!=", span: Span): Expr {
@@ -200,28 +202,28 @@ function converted(all: Expr, kind: Kind, span: Span): Expr {
       );
 }
 
-/** `undef` is in nothing, and nothing is in it. */
+/** Tests membership. The result is false if the collection or the member is `undef`. */
 function contains({ span }: LibraryCall, all: Expr, member: Expr): Expr {
-  suit(member, some(all, ...LISTS).type.element);
+  expectType(member, oneOf(all, ...LISTS).type.element);
   return strictly([all, member], span, (c, x) => test("in", x, c, span), literal(false, span));
 }
 
-/** Beside a bag, a set counts as one. */
+/** Combines two sets or bags. If either is a bag, both are treated as bags. */
 function combined(op: "union" | "intersection" | "difference", a: Expr, b: Expr, span: Span): Expr {
-  const operands = [a, b].map((operand) => some(operand, "set", "bag"));
+  const operands = [a, b].map((operand) => oneOf(operand, "set", "bag"));
   const kind = operands.some(({ type }) => type.kind === "bag") ? "bag" : "set";
   const { exprs, type } = unify(operands.map((operand) => converted(operand, kind, span)));
   return binary(op, exprs[0], exprs[1], type, span);
 }
 
 function joined(sequences: readonly Expr[], span: Span): Expr {
-  const { exprs, type } = unify(sequences.map((sequence) => some(sequence, "seq")));
+  const { exprs, type } = unify(sequences.map((sequence) => oneOf(sequence, "seq")));
   return exprs.reduce((a, b) => binary("concat", a, b, type, span));
 }
 
 /** The sequence with `added` in place of the `removed` members from `index` on. */
 function spliced(sequence: Expr, index: Expr, removed: number, added: readonly Expr[], span: Span): Expr {
-  return sharing([some(sequence, "seq"), coerce(index, INT)], span, (all, i) =>
+  return sharing([oneOf(sequence, "seq"), coerce(index, INT)], span, (all, i) =>
     joined(
       [
         slice(all, literal(0, span), plus(i, -1), span),
@@ -253,9 +255,9 @@ function indexOf(sequence: Expr, value: Expr, span: Span): Expr {
   return conditional(test("in", value, sequence, span), first, literal(-1, span), span);
 }
 
-/** A sequence or a bag loses one copy, the first. */
+/** Removes a member. A sequence or a bag loses only the first copy. */
 function excluding({ span }: LibraryCall, from: Expr, member: Expr): Expr {
-  const members = some(from, ...LISTS);
+  const members = oneOf(from, ...LISTS);
   if (members.type.kind !== "seq")
     return combined("difference", members, single(members.type.kind, member, span), span);
   return withMember(members, member, span, (all, one) =>
@@ -263,7 +265,7 @@ function excluding({ span }: LibraryCall, from: Expr, member: Expr): Expr {
   );
 }
 
-/** Of a tuple; `first` also takes a sequence. */
+/** Lowers `first`, `second` and so on, which take a part of a tuple. `first` also takes the head of a sequence. */
 function partOf(call: LibraryCall, whole: Expr, index: number): TypedExpr {
   const { span } = call;
   const type = defined(whole.type);
@@ -286,11 +288,11 @@ function at(call: LibraryCall, whole: Expr, key: Expr): Expr | TypedExpr {
   const type = defined(whole.type);
   if (tupleParts(type))
     return partOf(call, whole, constantValue(coerce(key, INT), "an index into a tuple") as number);
-  const members = some(whole, "seq", "map");
+  const members = oneOf(whole, "seq", "map");
   if (members.type.kind !== "map") return memberOf(call, element(members, coerce(key, INT), span));
   if (members.type.element.kind !== "data") return undef(span);
   const [keys, values] = fieldTypes(members.type.element);
-  const found = strictly([members, suit(key, keys)], span, (map, k) =>
+  const found = strictly([members, expectType(key, keys)], span, (map, k) =>
     binary("lookup", map, k, undefinable(values), span),
   );
   if (values.kind !== "bool" || scope.keepsUndef) return memberOf(call, found, 1);
@@ -299,9 +301,9 @@ function at(call: LibraryCall, whole: Expr, key: Expr): Expr | TypedExpr {
   );
 }
 
-/** The second map wins. */
+/** The entries of both maps. Where both have a key, the second map's value counts. */
 function merged(a: Expr, b: Expr, span: Span): Expr {
-  const { exprs, type } = unify([some(a, "map"), some(b, "map")]);
+  const { exprs, type } = unify([oneOf(a, "map"), oneOf(b, "map")]);
   if ((type as Collection).element.kind === "never") return exprs[0];
   const entries = (map: Expr, filter: (entry: Expr) => Clause[]): Expr =>
     over({ ...map, type }, (clause, entry) =>

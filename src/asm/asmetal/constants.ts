@@ -6,20 +6,21 @@ import { nodesIn } from "../core/walk.js";
 import { Evaluator } from "../interpret/evaluator.js";
 import { EvalError, Frame } from "../interpret/frame.js";
 import { show } from "../interpret/show.js";
-import { instantiate, type Instance } from "../semantics/instance.js";
+import { instantiate } from "../interpret/instantiate.js";
+import type { Instance } from "../semantics/instance.js";
 import { fail } from "../core/diagnostics.js";
 
-/** A new one each time, since the type of strings grows while a model is lowered. */
+/** An instance without constants. It is never cached, since the type of strings grows while a model is lowered. */
 function emptyInstance(): Instance {
   return instantiate({ constants: [], machines: [], checked: [], expectations: [], warnings: [] }, new Map());
 }
 
-/** Whether it spells out a number, a truth value, an element, or a tuple of those. */
+/** Whether the expression spells out a number, a truth value, an element, or a tuple of those. */
 export function isLiteral(expr: Expr): boolean {
   return expr.kind === "literal" || (expr.kind === "construct" && expr.fields.every(isLiteral));
 }
 
-/** `what` is the subject of a sentence. */
+/** Evaluates a static term. `what` names the term at the start of an error message. */
 export function constantValue(expr: Expr, what: string): Value {
   if (expr.kind === "literal") return expr.value;
   for (const node of nodesIn([expr], true)) {

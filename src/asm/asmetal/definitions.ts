@@ -29,17 +29,17 @@ export function isDynamic({ kind }: FunctionDeclaration): boolean {
   return kind !== "static" && kind !== "derived";
 }
 
-export function declarationOf(cx: Lowering, entry: NameEntry<FunctionDeclaration>): DeclaredFunction {
-  return { ...entry, params: entry.syntax.params.map((param) => domainOf(cx, entry.module, param)) };
+export function declarationOf(lowering: Lowering, entry: NameEntry<FunctionDeclaration>): DeclaredFunction {
+  return { ...entry, params: entry.syntax.params.map((param) => domainOf(lowering, entry.module, param)) };
 }
 
-export function functionsNamed(cx: Lowering, text: string, from: Module): DeclaredFunction[] {
-  return cx.project.names.functions.visible(text, from).map((entry) => declarationOf(cx, entry));
+export function functionsNamed(lowering: Lowering, text: string, from: Module): DeclaredFunction[] {
+  return lowering.project.names.functions.visible(text, from).map((entry) => declarationOf(lowering, entry));
 }
 
 /** Finds the function that each equation is about. */
-export function assignEquations(cx: Lowering): void {
-  const { project, init } = cx;
+export function assignEquations(lowering: Lowering): void {
+  const { project, init } = lowering;
   const all = [
     ...project.modules.flatMap((module) =>
       module.definitions.equations.map((syntax) => ({ syntax, module, isInitial: false })),
@@ -50,8 +50,8 @@ export function assignEquations(cx: Lowering): void {
   for (const equation of all.toSorted(
     (a, b) => Math.sign(a.syntax.params.length) - Math.sign(b.syntax.params.length),
   )) {
-    project.report.attempt(() => {
-      const subject = subjectOf(cx, equation);
+    project.diagnostics.attempt(() => {
+      const subject = subjectOf(lowering, equation);
       const { text, span } = equation.syntax.name;
       if (isDynamic(subject) !== equation.isInitial) {
         const help = equation.isInitial
@@ -64,47 +64,47 @@ export function assignEquations(cx: Lowering): void {
           { help },
         );
       }
-      const earlier = cx.equations.get(subject) ?? [];
+      const earlier = lowering.equations.get(subject) ?? [];
       const profile = ({ syntax }: NameEntry<Equation>): string =>
         syntax.params.map(({ term }) => term.span.source.text.slice(term.span.start, term.span.end)).join();
       if (earlier.some((other) => profile(other) === profile(equation)))
         fail("duplicate", span, `'${text}' is given a value twice`);
-      cx.equations.set(subject, [...earlier, equation]);
+      lowering.equations.set(subject, [...earlier, equation]);
     });
   }
 }
 
 function subjectOf(
-  cx: Lowering,
+  lowering: Lowering,
   { syntax: { name, params }, module }: NameEntry<Equation>,
 ): FunctionDeclaration {
-  const { functions } = cx.project.names;
+  const { functions } = lowering.project.names;
   const visible = functions.visible(name.text, module);
-  if (visible.length === 0) unknownFunction(name, functions.names());
+  if (visible.length === 0) unknownName(name, functions.names());
   const alike = visible.filter(({ syntax }) => (syntax.params.length === 0) === (params.length === 0));
   if (alike.length === 1 && alike[0].syntax.params.length === params.length) return alike[0].syntax;
   const args = params.map(({ name: { text }, term }): TypedExpr => {
-    const domain = domainOf(cx, module, term);
+    const domain = domainOf(lowering, module, term);
     return { expr: use({ name: text, type: domain.base }, term.span), domain };
   });
-  const candidates = (alike.length > 0 ? alike : visible).map((entry) => declarationOf(cx, entry));
+  const candidates = (alike.length > 0 ? alike : visible).map((entry) => declarationOf(lowering, entry));
   return (pick(candidates, args, name, module) ?? refuseArguments(candidates, args, name)).syntax;
 }
 
-export function unknownFunction({ text, span }: AsmetaName, known: Iterable<string>): never {
+export function unknownName({ text, span }: AsmetaName, known: Iterable<string>): never {
   fail("unknown-name", span, `unknown name '${text}'`, { help: didYouMean(text, known) });
 }
 
-/** The value that its equations give a function at these arguments, each of which is cheap to repeat. */
+/** The value that a function's equations give it at these arguments. Each argument must be cheap to repeat. */
 export function equatedValue(
-  cx: Lowering,
+  lowering: Lowering,
   { syntax, module, params }: DeclaredFunction,
   args: readonly TypedExpr[],
   around: Pick<AsmetaScope, "self" | "keepsUndef">,
 ): Expr {
-  const { base } = domainOf(cx, module, syntax.codomain);
-  const cases = (cx.equations.get(syntax) ?? []).map(({ syntax: equation, module: home }) => {
-    const domains = equation.params.map(({ term }) => domainOf(cx, home, term));
+  const { base } = domainOf(lowering, module, syntax.codomain);
+  const cases = (lowering.equations.get(syntax) ?? []).map(({ syntax: equation, module: home }) => {
+    const domains = equation.params.map(({ term }) => domainOf(lowering, home, term));
     const values =
       regroup(args, domains.length) ?? refuseArguments([{ params: domains }], args, equation.name);
     const tests = values.flatMap(({ expr }, i) => {
@@ -116,7 +116,7 @@ export function equatedValue(
       (typed, i) => [equation.params[i].name.text, { kind: "value", typed }] as const,
     );
     const { expr } = lowerTerm(
-      withBindings({ ...moduleScope(cx, home), ...around }, bindings),
+      withBindings({ ...moduleScope(lowering, home), ...around }, bindings),
       equation.body,
     );
     return { tests, body: coerce(expr, canBeUndef(expr) ? undefinable(base) : base) };
@@ -134,40 +134,41 @@ export function applyStatic(
   args: readonly TypedExpr[],
   span: Span,
 ): TypedExpr {
-  const { cx } = scope;
+  const { lowering } = scope;
   const { syntax, module } = declaration;
-  const domain = domainOf(cx, module, syntax.codomain);
-  const tag = elementTag(cx, declaration);
+  const domain = domainOf(lowering, module, syntax.codomain);
+  const tag = elementTag(lowering, declaration);
   if (tag !== undefined) return { expr: construct(domain.base, tag, [], span), domain };
-  if (!cx.equations.has(syntax))
+  if (!lowering.equations.has(syntax))
     fail("undefined-function", span, `'${syntax.name.text}' is ${syntax.kind}, but has no definition`, {
       note: { message: "it is declared here", span: syntax.name.span },
     });
-  const { def, result, self } = definitionOf(cx, declaration);
+  const { def, result, self } = definitionOf(lowering, declaration);
   const values = args.map(({ expr }, i) => {
-    if (canBeUndef(expr)) cx.facts.note(syntax.params[i], "undef");
+    if (canBeUndef(expr)) lowering.facts.note(syntax.params[i], "undef");
     return coerce(expr, def.params[i].type);
   });
   if (self) values.push(selfIn(scope, span, `'${def.name}' uses 'self', which`).expr);
   return { expr: { kind: "call", def, args: values, type: result, span }, domain, applies: syntax };
 }
 
-export function definitionOf(cx: Lowering, declaration: DeclaredFunction): Definition {
+export function definitionOf(lowering: Lowering, declaration: DeclaredFunction): Definition {
   const { syntax, module } = declaration;
-  const known = cx.definitions.get(syntax);
+  const known = lowering.definitions.get(syntax);
   if (known) return known;
-  const { facts } = cx;
+  const { facts } = lowering;
   const { span } = syntax.name;
-  const written = cx.equations.get(syntax)?.[0].syntax.params ?? [];
+  const written = lowering.equations.get(syntax)?.[0].syntax.params ?? [];
   const params = declaration.params.map((domain, i): Local => ({
     name: written.length === syntax.params.length ? written[i].name.text : "",
     type: facts.canBeUndef(syntax.params[i], domain) ? undefinable(domain.base) : domain.base,
   }));
-  const codomain = domainOf(cx, module, syntax.codomain);
+  const codomain = domainOf(lowering, module, syntax.codomain);
   const result = facts.canBeUndef(syntax, codomain) ? undefinable(codomain.base) : codomain.base;
-  const agent = (): Local => ({ name: "self", type: basicDomain(cx, "Agent", span).base });
+  const agent = (): Local => ({ name: "self", type: basicDomain(lowering, "Agent", span).base });
   const self = facts.of(syntax).has("self") ? agent() : undefined;
-  // Until it has its body it counts as recursive, and a domain that needs its value meets an error.
+  // The def is registered before its body is lowered, since the body may call it. The stand-in body is an error,
+  // which is what a domain gets if its definition needs this value too early.
   const def = {
     ...declared(syntax),
     params: self ? [...params, self] : params,
@@ -175,9 +176,9 @@ export function definitionOf(cx: Lowering, declaration: DeclaredFunction): Defin
     recursive: true,
   };
   const definition = { def, result, self };
-  cx.definitions.set(syntax, definition);
+  lowering.definitions.set(syntax, definition);
   const args = params.map((local, i) => ({ expr: use(local, span), domain: declaration.params[i] }));
-  const body = equatedValue(cx, declaration, args, {
+  const body = equatedValue(lowering, declaration, args, {
     self: () => (facts.note(syntax, "self"), { expr: use(self ?? agent(), span) }),
     keepsUndef: canBeUndef({ type: result }),
   });

@@ -19,20 +19,20 @@ import { coerce } from "./values.js";
 
 export interface Domain {
   readonly name: string;
-  /** The type of its values, without bounds. */
+  /** The type of the domain's values, without bounds. */
   readonly base: Type;
   readonly parent?: Domain;
   /** What a product or a domain of collections is made of; for maps, the keys and the values. */
   readonly parts: readonly Domain[];
-  /** Worked out on demand, since a definition may use functions that are declared over the domain. */
+  /** The domain's values. They are found on demand, since its definition may use functions declared over it. */
   extent(): DomainExtent;
 }
 
 export interface DomainExtent {
-  /** The narrowest type that holds it. */
+  /** The narrowest type that holds all the values of the domain. */
   readonly type: Type;
   readonly size: number;
-  /** In value order, if `type` has more values than these. The parts may leave out values too. */
+  /** The values in value order, if `type` has others too. Without this list, the domain's parts may still omit some. */
   readonly members?: readonly Value[];
 }
 
@@ -47,10 +47,10 @@ const STRUCTURED = new Map([
 ]);
 
 /** Whether a term names a domain. */
-export function isDomain(cx: Lowering, module: Module, term: AsmetaTerm): boolean {
+export function isDomain(lowering: Lowering, module: Module, term: AsmetaTerm): boolean {
   if (term.kind !== "apply") return false;
   const { text } = term.name;
-  const { domains, elements } = cx.project.names;
+  const { domains, elements } = lowering.project.names;
   if (term.args.length > 0) return STRUCTURED.has(text);
   return (
     elements.visible(text, module).length === 0 &&
@@ -58,7 +58,7 @@ export function isDomain(cx: Lowering, module: Module, term: AsmetaTerm): boolea
   );
 }
 
-export function domainOf(cx: Lowering, module: Module, term: AsmetaTerm): Domain {
+export function domainOf(lowering: Lowering, module: Module, term: AsmetaTerm): Domain {
   if (term.kind !== "apply") fail("type-mismatch", term.span, "expected a domain");
   const { name, args, span } = term;
   const arity = STRUCTURED.get(name.text);
@@ -71,31 +71,31 @@ export function domainOf(cx: Lowering, module: Module, term: AsmetaTerm): Domain
       );
     return structured(
       name.text,
-      args.map((arg) => domainOf(cx, module, arg)),
+      args.map((arg) => domainOf(lowering, module, arg)),
     );
   }
-  const entry = declarationOf(cx, module, term);
+  const entry = declarationOf(lowering, module, term);
   if (entry === undefined && UNSUPPORTED.includes(name.text)) unsupported(span, `the domain ${name.text}`);
   if (entry === undefined && !BASIC.includes(name.text))
     fail("unknown-name", name.span, `unknown domain '${name.text}'`, {
-      help: didYouMean(name.text, [...cx.project.names.domains.names(), ...BASIC]),
+      help: didYouMean(name.text, [...lowering.project.names.domains.names(), ...BASIC]),
     });
   if (args.length > 0) fail("arity", span, `'${name.text}' takes no arguments`);
-  return entry ? declaredDomain(cx, entry) : basicDomain(cx, name.text, span);
+  return entry ? declaredDomain(lowering, entry) : basicDomain(lowering, name.text, span);
 }
 
 function declarationOf(
-  cx: Lowering,
+  lowering: Lowering,
   module: Module,
   term: AsmetaTerm,
 ): NameEntry<DomainDeclaration> | undefined {
-  const entry = term.kind === "apply" ? cx.project.names.domains.find(term.name, module) : undefined;
+  const entry = term.kind === "apply" ? lowering.project.names.domains.find(term.name, module) : undefined;
   return entry?.syntax.kind === "basic" ? undefined : entry;
 }
 
-function cached(cx: Lowering, key: DomainDeclaration | string, make: () => Domain): Domain {
-  const domain = cx.domains.get(key) ?? make();
-  cx.domains.set(key, domain);
+function cached(lowering: Lowering, key: DomainDeclaration | string, make: () => Domain): Domain {
+  const domain = lowering.domains.get(key) ?? make();
+  lowering.domains.set(key, domain);
   return domain;
 }
 
@@ -104,13 +104,13 @@ function whole(name: string, type: Type, size: number): Domain {
 }
 
 function enumerated(
-  cx: Lowering,
+  lowering: Lowering,
   name: string,
   elements: readonly { readonly name: { readonly text: string } }[],
 ): Domain {
   return whole(
     name,
-    cx.union(
+    lowering.union(
       name,
       elements.map((element) => element.name.text),
     ),
@@ -122,24 +122,24 @@ function rangeType(low: number, high: number, span: Span): Type {
   return { kind: "int", range: { low: literal(low, span), high: literal(high, span) } };
 }
 
-export function basicDomain(cx: Lowering, name: string, span: Span): Domain {
-  return cached(cx, name, () => {
+export function basicDomain(lowering: Lowering, name: string, span: Span): Domain {
+  return cached(lowering, name, () => {
     if (name === "Boolean") return whole(name, BOOL, 2);
     if (name === "Integer") return whole(name, INT, Infinity);
     if (name === "Natural")
       return {
         ...whole(name, rangeType(0, INT_MAX, span), Infinity),
         base: INT,
-        parent: basicDomain(cx, "Integer", span),
+        parent: basicDomain(lowering, "Integer", span),
       };
-    if (name === "Agent") return enumerated(cx, name, constantsIn(cx, name));
-    return whole(name, cx.union(name, [name === "String" ? '""' : "' '"]), Infinity);
+    if (name === "Agent") return enumerated(lowering, name, constantsIn(lowering, name));
+    return whole(name, lowering.union(name, [name === "String" ? '""' : "' '"]), Infinity);
   });
 }
 
-/** A string or a character. Their types have just the values that the model spells out. */
-export function textValue(cx: Lowering, text: string, span: Span): Expr {
-  const type = basicDomain(cx, text.startsWith('"') ? "String" : "Char", span).base as DataType<Expr>;
+/** A string or a character. The types String and Char have just the values that the model spells out. */
+export function textValue(lowering: Lowering, text: string, span: Span): Expr {
+  const type = basicDomain(lowering, text.startsWith('"') ? "String" : "Char", span).base as DataType<Expr>;
   const tag = type.variants.findIndex(({ name }) => name === text);
   return construct(
     type,
@@ -180,32 +180,32 @@ function structured(name: string, parts: readonly Domain[]): Domain {
   };
 }
 
-export function declaredDomain(cx: Lowering, entry: NameEntry<DomainDeclaration>): Domain {
+export function declaredDomain(lowering: Lowering, entry: NameEntry<DomainDeclaration>): Domain {
   const { syntax, module } = entry;
   const { text, span } = syntax.name;
-  return cached(cx, syntax, () => {
+  return cached(lowering, syntax, () => {
     if (syntax.kind === "enum")
       return enumerated(
-        cx,
+        lowering,
         text,
         syntax.elements.map((name) => ({ name })),
       );
-    if (syntax.kind === "abstract") return enumerated(cx, text, constantsIn(cx, syntax));
+    if (syntax.kind === "abstract") return enumerated(lowering, text, constantsIn(lowering, syntax));
     if (syntax.kind !== "subset")
       return unsupported(
         span,
         "'anydomain'",
         "declare the functions over the domains that they are used with",
       );
-    refuseCycle(cx, entry);
-    const parent = domainOf(cx, module, syntax.of);
+    refuseCycle(lowering, entry);
+    const parent = domainOf(lowering, module, syntax.of);
     let extent: DomainExtent | "pending" | undefined;
     const once = (): DomainExtent => {
       if (extent === "pending") fail("cycle", span, `the definition of '${text}' needs '${text}' itself`);
       if (extent) return extent;
       extent = "pending";
       try {
-        return (extent = subsetExtent(cx, entry, parent));
+        return (extent = subsetExtent(lowering, entry, parent));
       } finally {
         if (extent === "pending") extent = undefined;
       }
@@ -214,11 +214,11 @@ export function declaredDomain(cx: Lowering, entry: NameEntry<DomainDeclaration>
   });
 }
 
-function refuseCycle(cx: Lowering, root: NameEntry<DomainDeclaration>): void {
+function refuseCycle(lowering: Lowering, root: NameEntry<DomainDeclaration>): void {
   const reached = new Set<NameEntry<DomainDeclaration>>();
   const visit = (term: AsmetaTerm, module: Module): void => {
     if (term.kind === "apply") for (const arg of term.args) visit(arg, module);
-    const entry = declarationOf(cx, module, term);
+    const entry = declarationOf(lowering, module, term);
     if (entry === undefined || reached.has(entry)) return;
     reached.add(entry);
     if (entry.syntax.kind === "subset") visit(entry.syntax.of, entry.module);
@@ -228,10 +228,10 @@ function refuseCycle(cx: Lowering, root: NameEntry<DomainDeclaration>): void {
     fail("cycle", root.syntax.name.span, `'${root.syntax.name.text}' is declared in terms of itself`);
 }
 
-/** A domain's declaration, and then those of what it is a subset of. The last may be `Agent`. */
-function lineage(cx: Lowering, module: Module, term: AsmetaTerm): (DomainDeclaration | string)[] {
+/** A domain's declaration, and then those of the domains that it is a subset of. The last may be `Agent`. */
+function superdomains(lowering: Lowering, module: Module, term: AsmetaTerm): (DomainDeclaration | string)[] {
   const line: DomainDeclaration[] = [];
-  for (let entry; (entry = declarationOf(cx, module, term)) && !line.includes(entry.syntax);) {
+  for (let entry; (entry = declarationOf(lowering, module, term)) && !line.includes(entry.syntax);) {
     line.push(entry.syntax);
     if (entry.syntax.kind !== "subset") return line;
     [module, term] = [entry.module, entry.syntax.of];
@@ -239,26 +239,27 @@ function lineage(cx: Lowering, module: Module, term: AsmetaTerm): (DomainDeclara
   return term.kind === "apply" && term.name.text === "Agent" ? [...line, "Agent"] : line;
 }
 
-/** The abstract domain of which a function is an element: it is a static constant without a definition. */
-function homeOf(
-  cx: Lowering,
+/** The abstract domain of which a function is an element. Only a static constant without a definition is one. */
+function abstractDomainOf(
+  lowering: Lowering,
   { syntax, module }: NameEntry<FunctionDeclaration>,
 ): DomainDeclaration | string | undefined {
-  if (syntax.kind !== "static" || syntax.params.length > 0 || cx.equations.has(syntax)) return undefined;
-  const root = lineage(cx, module, syntax.codomain).at(-1);
+  if (syntax.kind !== "static" || syntax.params.length > 0 || lowering.equations.has(syntax))
+    return undefined;
+  const root = superdomains(lowering, module, syntax.codomain).at(-1);
   return typeof root === "string" || root?.kind === "abstract" ? root : undefined;
 }
 
-function constantsIn(cx: Lowering, home: DomainDeclaration | string): FunctionDeclaration[] {
-  return cx.project.names.functions.all
-    .filter((entry) => homeOf(cx, entry) === home)
+function constantsIn(lowering: Lowering, home: DomainDeclaration | string): FunctionDeclaration[] {
+  return lowering.project.names.functions.all
+    .filter((entry) => abstractDomainOf(lowering, entry) === home)
     .map(({ syntax }) => syntax);
 }
 
-/** Its tag in the type of its domain, if the function is an element of an abstract domain. */
-export function elementTag(cx: Lowering, entry: NameEntry<FunctionDeclaration>): number | undefined {
-  const home = homeOf(cx, entry);
-  return home === undefined ? undefined : constantsIn(cx, home).indexOf(entry.syntax);
+/** If the function is an element of an abstract domain, its tag in the type of that domain. */
+export function elementTag(lowering: Lowering, entry: NameEntry<FunctionDeclaration>): number | undefined {
+  const home = abstractDomainOf(lowering, entry);
+  return home === undefined ? undefined : constantsIn(lowering, home).indexOf(entry.syntax);
 }
 
 /** Every `domain D = ...` of the model, with the module that it stands in. */
@@ -269,14 +270,14 @@ export function domainDefinitions({ project, init }: Lowering): NameEntry<Binder
   ];
 }
 
-function subsetExtent(cx: Lowering, entry: NameEntry<DomainDeclaration>, parent: Domain): DomainExtent {
-  const { names } = cx.project;
-  const [definition, second] = domainDefinitions(cx).filter(
+function subsetExtent(lowering: Lowering, entry: NameEntry<DomainDeclaration>, parent: Domain): DomainExtent {
+  const { names } = lowering.project;
+  const [definition, second] = domainDefinitions(lowering).filter(
     ({ syntax, module }) => names.domains.find(syntax.name, module) === entry,
   );
   if (second) fail("duplicate", second.syntax.name.span, `'${entry.syntax.name.text}' is defined twice`);
-  if (definition) return definedExtent(cx, definition, parent);
-  const root = lineage(cx, entry.module, {
+  if (definition) return definedExtent(lowering, definition, parent);
+  const root = superdomains(lowering, entry.module, {
     kind: "apply",
     name: entry.syntax.name,
     args: [],
@@ -285,19 +286,20 @@ function subsetExtent(cx: Lowering, entry: NameEntry<DomainDeclaration>, parent:
   if (typeof root !== "string" && root?.kind !== "abstract") return parent.extent();
   const members = names.functions.all.flatMap((constant) => {
     const isMember =
-      homeOf(cx, constant) && lineage(cx, constant.module, constant.syntax.codomain).includes(entry.syntax);
-    return isMember ? new Data(elementTag(cx, constant) as number, []) : [];
+      abstractDomainOf(lowering, constant) &&
+      superdomains(lowering, constant.module, constant.syntax.codomain).includes(entry.syntax);
+    return isMember ? new Data(elementTag(lowering, constant) as number, []) : [];
   });
   return listed(members, parent.base, entry.syntax.name.span);
 }
 
 function definedExtent(
-  cx: Lowering,
+  lowering: Lowering,
   { syntax: { name, term }, module }: NameEntry<Binder>,
   { base }: Domain,
 ): DomainExtent {
   const what = `the definition of '${name.text}'`;
-  const set = coerce(lowerTerm(moduleScope(cx, module), term).expr, setOf(base));
+  const set = coerce(lowerTerm(moduleScope(lowering, module), term).expr, setOf(base));
   if (set.kind !== "range") return listed(itemsOf(constantValue(set, what)).toArray(), base, term.span);
   const [low, high] = [set.low, set.high].map((end) => constantValue(end, what) as number);
   if (Math.max(-low, high) > INT_MAX) fail("too-large", term.span, "a domain's numbers must fit 32 bits");
@@ -306,7 +308,7 @@ function definedExtent(
     : { type: rangeType(low, high, term.span), size: high - low + 1 };
 }
 
-/** The extent of these values, which are in order. */
+/** The extent of a domain with exactly these values, which must be in value order. */
 export function listed(members: readonly Value[], base: Type, span: Span): DomainExtent {
   const size = members.length;
   if (base.kind !== "int") {

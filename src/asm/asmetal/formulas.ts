@@ -1,6 +1,6 @@
-/** The CTL and LTL libraries, and the formulas that are made with them. */
+/** Lowers terms with CTL or LTL operators to temporal formulas. */
 import type { Span } from "../core/source.js";
-import type { TemporalFormula } from "../core/temporal.js";
+import type { TemporalFormula as Formula } from "../core/temporal.js";
 import { INT } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
 import { fail, plural } from "../core/diagnostics.js";
@@ -9,107 +9,31 @@ import { constantValue } from "./constants.js";
 import { type AsmetaBinding, type AsmetaScope, withBindings } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
 import type { AsmetaTerm, AsmetaTermOf } from "./syntax/tree.js";
+import {
+  CONNECTIVES,
+  LIBRARIES,
+  type Logic,
+  type Make,
+  type Meaning,
+  type Operator,
+  REPEATED,
+  TEMPORAL_NAMES,
+} from "./temporal-library.js";
 import { findApplication, lowerGuard, lowerTerm } from "./terms.js";
 import { coerce } from "./values.js";
 
-export type Logic = "ctl" | "ltl";
-
-type Formula = TemporalFormula;
-type Operator = (Formula & { kind: "operator" })["op"];
-/** Makes an operator's formula, with the span of the text that is being spelt out. */
-type Make = (op: Operator, ...operands: Formula[]) => Formula;
-type Meaning = (make: Make, ...operands: Formula[]) => Formula;
-
-const unary =
-  (op: Operator): Meaning =>
-  (make, p) =>
-    make(op, p);
-const binary =
-  (op: Operator): Meaning =>
-  (make, p, q) =>
-    make(op, p, q);
-const dual =
-  (op: Operator): Meaning =>
-  (make, p, q) =>
-    make("not", make(op, make("not", p), make("not", q)));
-const weakUntil: Meaning = (make, p, q) =>
-  make("not", make("EU", make("not", q), make("not", make("or", p, q))));
-const before: Meaning = (make, p, r) =>
-  weakUntil(make, make("or", make("not", p), make("AG", make("not", r))), r);
-const between = (make: Make, q: Formula, r: Formula, then: Formula): Formula =>
-  make("AG", make("implies", make("and", q, make("not", r)), then));
-const once: Meaning = (make, p) => make("since", make("and"), p);
-
-const LIBRARIES: Readonly<Record<Logic, Readonly<Record<string, Meaning>>>> = {
-  ctl: {
-    ex: unary("EX"),
-    ax: unary("AX"),
-    ef: unary("EF"),
-    af: unary("AF"),
-    eg: unary("EG"),
-    ag: unary("AG"),
-    eu: binary("EU"),
-    au: binary("AU"),
-    e: binary("EU"),
-    a: binary("AU"),
-    ew: (make, p, q) => make("or", make("EU", p, q), make("EG", p)),
-    aw: weakUntil,
-    absenceG: (make, p) => make("AG", make("not", p)),
-    absenceAfter: (make, p, q) => make("AG", make("implies", q, make("AG", make("not", p)))),
-    absenceBefore: before,
-    absenceBetween: (make, p, q, r) => between(make, q, r, before(make, p, r)),
-    absenceAfterUntil: (make, p, q, r) => between(make, q, r, weakUntil(make, make("not", p), r)),
-    ap: (make, p, s) => weakUntil(make, make("not", p), s),
-    pb: (make, p, s, r) =>
-      weakUntil(make, make("or", make("not", p), make("AG", make("not", r))), make("or", s, r)),
-  },
-  ltl: {
-    x: unary("next"),
-    g: unary("always"),
-    f: unary("eventually"),
-    u: binary("until"),
-    v: dual("until"),
-    y: unary("previous"),
-    z: (make, p) => make("not", make("previous", make("not", p))),
-    h: (make, p) => make("not", once(make, make("not", p))),
-    o: once,
-    s: binary("since"),
-    t: dual("since"),
-  },
-};
-
-const REPEATED = new Map<string, Operator>([
-  ["exN", "EX"],
-  ["axN", "AX"],
-]);
+/** The most steps that `exN` and `axN` take. */
 const MAX_REPEATS = 1000;
 
-const CONNECTIVES: Readonly<Record<string, Meaning>> = {
-  not: unary("not"),
-  and: binary("and"),
-  or: binary("or"),
-  implies: binary("implies"),
-  iff: binary("iff"),
-  eq: binary("iff"),
-  xor: (make, p, q) => make("not", make("iff", p, q)),
-  neq: (make, p, q) => make("not", make("iff", p, q)),
-};
-
-export const TEMPORAL_NAMES: ReadonlySet<string> = new Set([
-  ...Object.keys(LIBRARIES.ctl),
-  ...Object.keys(LIBRARIES.ltl),
-  ...REPEATED.keys(),
-]);
-
-/** Lowers one property. Where that does not say which logic it is of, its first operator does. */
-export class Formulas {
+/** Lowers one property. If its keyword does not say which logic it is in, its first temporal operator decides. */
+export class FormulaLowering {
   constructor(public logic?: Logic) {}
 
   lower(scope: AsmetaScope, term: AsmetaTerm): Formula {
     return this.temporal(scope, term) ?? atom(scope, term);
   }
 
-  /** Undefined for a term without temporal operators. */
+  /** The term as a formula, or undefined if it has no temporal operator. */
   temporal(scope: AsmetaScope, term: AsmetaTerm): Formula | undefined {
     const { span } = term;
     switch (term.kind) {
@@ -155,7 +79,7 @@ export class Formulas {
     }
   }
 
-  /** Undefined if none is temporal, unless they are `needed` anyway. */
+  /** The terms as formulas. Unless `isNeeded`, the result is undefined if none has a temporal operator. */
   private operands(
     scope: AsmetaScope,
     terms: readonly AsmetaTerm[],
@@ -179,7 +103,7 @@ export class Formulas {
     if (
       !TEMPORAL_NAMES.has(name.text) ||
       args.length === 0 ||
-      this.isOwn(scope, { kind: "apply", name, args, span })
+      this.isDeclared(scope, { kind: "apply", name, args, span })
     )
       return undefined;
     const logic = meaningIn(LIBRARIES.ltl) ? "ltl" : "ctl";
@@ -203,10 +127,10 @@ export class Formulas {
     );
   }
 
-  /** Names such as `f` and `x` are common, so a function of the model that takes these arguments goes first. */
-  private isOwn(scope: AsmetaScope, { name, args }: AsmetaTermOf<"apply">): boolean {
+  /** Whether the model declares a function for this application. It hides an operator, since `f` and `x` are common. */
+  private isDeclared(scope: AsmetaScope, { name, args }: AsmetaTermOf<"apply">): boolean {
     if (
-      scope.cx.project.names.functions
+      scope.lowering.project.names.functions
         .visible(name.text, scope.module)
         .every(({ syntax }) => syntax.params.length === 0)
     )

@@ -1,4 +1,4 @@
-/** The start states. */
+/** Lowers an initial state to the initial values of variables and the statements of an `init`. */
 import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
@@ -13,15 +13,17 @@ import type { Lowering } from "./scope.js";
 import { TableStore, update } from "./stores.js";
 import { canBeUndef, coerce, isUndef } from "./values.js";
 
-/** The initial value of each function that has one, over its variable's parameters. It is `undef` where none is given. */
-export function initialValues(cx: Lowering): Map<TableStore, Expr> {
+/**
+ * Each function's initial value, as an expression over its variable's parameters. It is `undef` where none is given.
+ */
+export function initialValues(lowering: Lowering): Map<TableStore, Expr> {
   const values = new Map<TableStore, Expr>();
   // A value may read a function that has no store yet; the loop then gets to that one too.
-  for (const [syntax, store] of cx.stores) {
-    const [equation] = cx.equations.get(syntax) ?? [];
+  for (const [syntax, store] of lowering.stores) {
+    const [equation] = lowering.equations.get(syntax) ?? [];
     if (syntax.kind === "monitored" && equation) {
       const message = `'${syntax.name.text}' is monitored, so it takes any value in the initial state too`;
-      cx.project.report.warn({
+      lowering.project.diagnostics.warn({
         code: "initialised-input",
         span: equation.syntax.name.span,
         message,
@@ -34,9 +36,9 @@ export function initialValues(cx: Lowering): Map<TableStore, Expr> {
       (syntax.kind === "shared" && !equation)
     )
       continue;
-    cx.project.report.attempt(() => {
-      const value = equatedValue(cx, store.declaration, store.arguments(), { keepsUndef: true });
-      if (canBeUndef(value) && store.codomain.base.kind !== "bool") cx.facts.note(syntax, "undef");
+    lowering.project.diagnostics.attempt(() => {
+      const value = equatedValue(lowering, store.declaration, store.arguments(), { keepsUndef: true });
+      if (canBeUndef(value) && store.codomain.base.kind !== "bool") lowering.facts.note(syntax, "undef");
       values.set(store, value);
     });
   }
@@ -44,20 +46,20 @@ export function initialValues(cx: Lowering): Map<TableStore, Expr> {
 }
 
 /**
- * Gives the variables the initial values that are static, and returns the statements that give the others theirs. No
- * verdict depends on a variable that is not `read`, so where it could start with any value it gets just one.
+ * Stores each static initial value in its variable, and returns the stages of statements that set the other
+ * variables. No verdict depends on a variable outside `read`, so one that could start with any value gets just one.
  */
 export function initialise(
-  cx: Lowering,
+  lowering: Lowering,
   values: ReadonlyMap<TableStore, Expr>,
   read: ReadonlySet<Variable>,
 ): Block[] {
   const blocks = new Map<Variable, Block>();
-  for (const store of cx.stores.values()) {
+  for (const store of lowering.stores.values()) {
     if (!(store instanceof TableStore)) continue;
     const value = values.get(store);
     const isRead = read.has(store.variable);
-    const block = value ? assignment(store, value, isRead) : isRead ? anyValues(cx, store, "") : [];
+    const block = value ? assignment(store, value, isRead) : isRead ? anyValues(lowering, store, "") : [];
     if (block.length > 0) blocks.set(store.variable, block);
   }
   const stages: Block[] = [];

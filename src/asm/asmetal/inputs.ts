@@ -14,7 +14,7 @@ import type { Lowering } from "./scope.js";
 import { type TableStore, update } from "./stores.js";
 import { canBeUndef, coerce, exprOf, undef, undefinable } from "./values.js";
 
-/** Up to this many locations each get statements of their own, and so choices that are named after them. */
+/** A function with at most this many locations gets statements for each, so that a trace can name each choice. */
 const MAX_UNROLLED = 64;
 
 /** Runs `body` for the variable's parameters bound to each tuple of arguments. */
@@ -33,13 +33,16 @@ export function choice(local: Local, domain: Expr): Stmt {
   return { kind: "choose", pattern: { kind: "bind", local }, domain, span: domain.span };
 }
 
-/** Gives each location any value of the codomain, unless the step has `written` it. `mark` ends the choices' names. */
-export function anyValues(cx: Lowering, store: TableStore, mark: string, written?: Variable): Block {
+/**
+ * Gives each location any value of the codomain, unless `written` says that the step has updated it. `mark` is
+ * appended to the names of the choices.
+ */
+export function anyValues(lowering: Lowering, store: TableStore, mark: string, written?: Variable): Block {
   const { variable, codomain, declaration } = store;
   const { span } = variable;
   if (codomain.extent().size === 0) return [];
   const what = `the input '${variable.name}' takes any value of`;
-  const members = membersOf(cx, codomain, { what, span: declaration.syntax.codomain.span });
+  const members = membersOf(lowering, codomain, { what, span: declaration.syntax.codomain.span });
   const values = declaration.syntax.kind === "monitored" && canBeUndef(variable) ? orUndef(members) : members;
   const set = (name: string, args: readonly Expr[]): Block => {
     const local = { name: name + mark, type: (values.type as Collection).element };

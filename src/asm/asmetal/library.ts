@@ -21,7 +21,7 @@ import {
 import { contentOf } from "../elaborate/typing/unify.js";
 import type { Mutable } from "../elaborate/names/scope.js";
 import { COLLECTION_FUNCTIONS } from "./collections.js";
-import { TEMPORAL_NAMES } from "./formulas.js";
+import { TEMPORAL_NAMES } from "./temporal-library.js";
 import type { AsmetaScope, TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
 import type { AsmetaName } from "./syntax/tree.js";
@@ -47,7 +47,7 @@ export interface LibraryCall {
   readonly span: Span;
 }
 
-/** By name, and then by the number of arguments. */
+/** How to lower each function of a library, by its name and then by its number of arguments. */
 export type Library = Readonly<
   Record<string, Readonly<Record<number, (call: LibraryCall, ...args: Expr[]) => Expr | TypedExpr>>>
 >;
@@ -89,7 +89,7 @@ const FUNCTIONS: Library = {
   rton: { 1: truncation },
 };
 
-/** The rest of ASMETA's standard library. */
+/** The functions of ASMETA's standard library that are not supported, each with the help to show. */
 const ABSENT = new Map<string, string>([
   ...["itor", "ntor", "floor", "round", "sqrt", "re", "im", "norm", "iszero"].map(
     (name) => [name, "there are no Real numbers"] as const,
@@ -120,15 +120,18 @@ const ABSENT = new Map<string, string>([
 
 export const LIBRARY_NAMES = [...Object.keys(FUNCTIONS), ...Object.keys(COLLECTION_FUNCTIONS)];
 
-/** Undefined if the library has no such function. If the model has its `own` of that name, that gets to say what is wrong. */
-export function applyLibrary(call: LibraryCall, isOwn: boolean): TypedExpr | undefined {
+/**
+ * Lowers a call of the library, or gives undefined if it has no such function. If the model declares a function of
+ * that name (`isDeclared`), the caller reports the wrong arguments, against that function.
+ */
+export function applyLibrary(call: LibraryCall, isDeclared: boolean): TypedExpr | undefined {
   const { name, args, span } = call;
   const forms = [FUNCTIONS, COLLECTION_FUNCTIONS].find((library) => Object.hasOwn(library, name.text))?.[
     name.text
   ];
   const result = forms?.[args.length]?.(call, ...args.map(({ expr }) => expr));
   if (result) return "expr" in result ? result : { expr: result };
-  if (isOwn) return undefined;
+  if (isDeclared) return undefined;
   if (forms)
     fail(
       "arity",
@@ -144,9 +147,12 @@ export function applyLibrary(call: LibraryCall, isOwn: boolean): TypedExpr | und
   });
 }
 
-/** A Boolean function, and an input that is no Boolean, can be `undef` if the model asks whether they are. */
+/**
+ * Lowers `=`. Comparing with `undef` is also what makes two kinds of function able to be `undef`: a Boolean function
+ * that is not an input, and an input that is not Boolean.
+ */
 export function equality(
-  { cx }: AsmetaScope,
+  { lowering }: AsmetaScope,
   a: TypedExpr,
   b: TypedExpr,
   span: Span,
@@ -160,7 +166,7 @@ export function equality(
       (one.expr.type.kind === "bool") !== (one.applies.kind === "monitored") &&
       contentOf(other.expr.type)?.kind === "never"
     )
-      cx.facts.note(one.applies, "undef");
+      lowering.facts.note(one.applies, "undef");
   const [left, right] = unify([a.expr, b.expr]).exprs;
   return { kind: "binary", op: "==", left, right, type: BOOL, span };
 }
@@ -169,7 +175,7 @@ function truthValue(expr: Expr): Expr {
   return coerce(expr, canBeUndef(expr) ? undefinable(BOOL) : BOOL);
 }
 
-/** With an `undef` operand the result is `undef`, unless the other one decides it. */
+/** A connective of three-valued logic: an `undef` operand makes it `undef`, unless the other operand decides it. */
 function connective(op: "and" | "or" | "implies"): Operation {
   return ({ span }, ...operands) => {
     const [a, b] = operands.map(truthValue);
@@ -237,7 +243,7 @@ function extreme(op: "min" | "max", items: readonly Expr[], span: Span): Expr {
   return fold(op, [clause], member, INT, span);
 }
 
-/** A negative exponent would give a Real, and is runaway recursion. */
+/** Lowers `pwr` to a recursive def. A negative exponent, which would give a Real, is reported as runaway recursion. */
 function power({ span }: LibraryCall, ...args: Expr[]): Expr {
   const params = [temporary(INT), temporary(INT)];
   const [base, exponent] = params.map((local) => use(local, span));
@@ -254,7 +260,7 @@ function power({ span }: LibraryCall, ...args: Expr[]): Expr {
   return call(args);
 }
 
-/** Only of a quotient of integers is the truncation what `/` gives already. */
+/** Lowers `rtoi` and `rton`, but only around a single quotient of integers, which the core's `/` truncates already. */
 function truncation({ name }: LibraryCall, operand: Expr): Expr {
   const quotients = [...nodesIn([operand], true)].filter((node) => node.kind === "binary" && node.op === "/");
   const isQuotient = quotients.length === 1 && quotients[0].span === operand.span;

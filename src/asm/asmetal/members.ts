@@ -12,7 +12,10 @@ import { type Domain, isSubdomain } from "./domains.js";
 import type { Lowering, TypedExpr } from "./scope.js";
 import { canBeUndef, conjunction, exprOf, partsOfTuple, tupleParts } from "./values.js";
 
-/** The tests that a defined value is a member. `beyondType` leaves out those that storing it in the domain's type makes. */
+/**
+ * The tests that a defined value is a member of the domain. With `beyondType`, it leaves out the range checks that
+ * storing the value in the domain's type makes anyway.
+ */
 export function testsOfMember(domain: Domain, value: Expr, span: Span, beyondType = false): Expr[] {
   const { type, members } = domain.extent();
   if (members) return [test("in", value, listOf(members, type, span), span)];
@@ -55,7 +58,7 @@ export function allOf(type: Type, span: Span): Expr {
   return { kind: "domain", of: type, type: setOf(type), span };
 }
 
-/** The set of a domain's members. An infinite one gets bounds. */
+/** The set of a domain's members. An infinite domain is bounded by parameters. */
 export function membersOf({ project }: Lowering, domain: Domain, need: MissingBound): Expr {
   const { span } = need;
   const { type, members } = domain.extent();
@@ -76,20 +79,20 @@ export function membersOf({ project }: Lowering, domain: Domain, need: MissingBo
 /** How a table numbers the members of a domain: its type has one value for each. */
 export interface Index {
   readonly type: Type;
-  /** Unless the index is the member itself: of a value that is sure to be a member. */
+  /** Convert a member of the domain to its index, and back. Both are absent if the index is the member itself. */
   readonly from?: (member: Expr) => Expr;
   readonly to?: (index: Expr) => Expr;
 }
 
-export function indexOf(cx: Lowering, domain: Domain, need: MissingBound): Index {
+export function indexOf(lowering: Lowering, domain: Domain, need: MissingBound): Index {
   const { span } = need;
-  const set = membersOf(cx, domain, need);
+  const set = membersOf(lowering, domain, need);
   if (set.kind === "domain" && !allPartsOf(set.of).some(({ kind }) => kind === "map" || kind === "bag"))
     return { type: set.of };
   const members = itemsOf(constantValue(set, `the domain ${domain.name}`)).toArray();
   const values = members.map((member) => exprOf(member, domain.base, span));
   const type = {
-    ...cx.union(domain.name, showValues(members, domain.base)),
+    ...lowering.union(domain.name, showValues(members, domain.base)),
     ...(domain.base.kind === "int" && { numerals: true }),
   };
   const indices = members.map((_, tag) => construct(type, tag, [], span));
@@ -107,7 +110,7 @@ export function indexOf(cx: Lowering, domain: Domain, need: MissingBound): Index
   return { type, from: translate(values, indices, type), to: translate(indices, values, domain.base) };
 }
 
-/** Stands where a member of an empty domain is needed, which no run gets to. */
+/** An expression for a member of an empty domain. Evaluating it would be an error, but no execution reaches it. */
 function nothing(type: Type, span: Span): Expr {
   return {
     kind: "binary",

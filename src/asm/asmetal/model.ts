@@ -17,16 +17,22 @@ import { lowerTerm } from "./terms.js";
  * One machine for each initial state. The default one has the model's name and is checked, and the others are named
  * `model.state`. The last module is the main one. Throws a `ModelError`.
  */
-export function lowerModel(modules: readonly Module[], report: Diagnostics): Model {
+export function lowerModel(modules: readonly Module[], diagnostics: Diagnostics): Model {
   const main = modules[modules.length - 1];
-  const project = { main, modules, names: new AsmetaNames(modules, report), bounds: new Bounds(), report };
-  const rule = report.attempt(() => mainRuleOf(main));
-  const [first, ...others] = report.attempt(() => initialStatesOf(main)) ?? [];
-  report.conclude();
+  const project = {
+    main,
+    modules,
+    names: new AsmetaNames(modules, diagnostics),
+    bounds: new Bounds(),
+    diagnostics,
+  };
+  const rule = diagnostics.attempt(() => mainRuleOf(main));
+  const [first, ...others] = diagnostics.attempt(() => initialStatesOf(main)) ?? [];
+  diagnostics.conclude();
   const machines = [first, ...others].map((init): Machine => {
-    const { machine: lowered, cx } = lowerMachine(project, rule as NonNullable<typeof rule>, init);
+    const { machine: lowered, lowering } = lowerMachine(project, rule as NonNullable<typeof rule>, init);
     const machine = init === first ? lowered : { ...lowered, name: `${lowered.name}.${init.name.text}` };
-    keepQueries(machine, (text) => lowerQuery(cx, machine, text));
+    keepQueries(machine, (text) => lowerQuery(lowering, machine, text));
     return machine;
   });
   return {
@@ -34,7 +40,7 @@ export function lowerModel(modules: readonly Module[], report: Diagnostics): Mod
     machines,
     checked: machines.slice(0, 1),
     expectations: [],
-    warnings: report.conclude(),
+    warnings: diagnostics.conclude(),
   };
 }
 
@@ -43,7 +49,7 @@ function mainRuleOf({ main, name, isModule }: Module): NonNullable<Module["main"
   return main ?? fail("no-main-rule", name.span, `'${name.text}' has no main rule`, { help });
 }
 
-/** The default one first. */
+/** The module's initial states, with the default one first. */
 function initialStatesOf({ inits }: Module): Module["inits"] {
   const [chosen, second] = inits.filter(({ isDefault }) => isDefault);
   if (second) fail("duplicate", second.name.span, "there is already a default initial state");
@@ -54,18 +60,18 @@ function initialStatesOf({ inits }: Module): Module["inits"] {
   return inits.toSorted((a, b) => Number(b.isDefault) - Number(a.isDefault));
 }
 
-function lowerQuery(cx: Lowering, machine: Machine, text: string): Expr {
-  const report = new Diagnostics();
-  const expr = report.attempt(() => {
+function lowerQuery(lowering: Lowering, machine: Machine, text: string): Expr {
+  const diagnostics = new Diagnostics();
+  const expr = diagnostics.attempt(() => {
     const tokens = new Tokens({ name: "expression", text });
     const term = parseTerm(tokens);
     if (!tokens.is("")) tokens.unexpected("the end of the term");
-    const lowered = lowerTerm(moduleScope(cx, cx.project.main), term).expr;
+    const lowered = lowerTerm(moduleScope(lowering, lowering.project.main), term).expr;
     const absent = [...(variablesRead([lowered]) ?? [])].find(
       (variable) => !machine.variables.includes(variable),
     );
     return absent ? fail("unused-function", term.span, `the model never uses '${absent.name}'`) : lowered;
   });
-  report.conclude();
+  diagnostics.conclude();
   return expr as Expr;
 }

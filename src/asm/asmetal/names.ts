@@ -37,7 +37,7 @@ export class NameTable<Syntax extends { readonly name: AsmetaName }> {
     return this.named(name).filter(({ module }) => importedBy(from).has(module));
   }
 
-  /** For a kind that has no overloading. */
+  /** The one declaration that a name means, for the kinds that cannot be overloaded. */
   find(name: AsmetaName, from: Module): NameEntry<Syntax> | undefined {
     const entries = this.visible(name.text, from);
     return entries.length === 0 ? undefined : nearest(entries, name, from);
@@ -57,8 +57,8 @@ function importedBy(root: Module): Set<Module> {
 }
 
 /**
- * A module's own declaration, or else one that is exported to it. ASMETA lets models use names that are not exported,
- * so those come last.
+ * Picks the module's own declaration, or else one that is exported to it. ASMETA also lets a model use names that
+ * are not exported, so those are the last resort.
  */
 export function nearest<T extends NameEntry<{ readonly name: AsmetaName }>>(
   entries: readonly T[],
@@ -86,7 +86,7 @@ export class AsmetaNames {
   readonly functions: NameTable<FunctionDeclaration>;
   readonly rules: NameTable<RuleDeclaration>;
 
-  constructor(modules: readonly Module[], report: Diagnostics) {
+  constructor(modules: readonly Module[], diagnostics: Diagnostics) {
     this.domains = new NameTable(modules, ({ domains }) => domains);
     this.elements = new NameTable(modules, ({ domains }) =>
       domains.flatMap((domain) =>
@@ -95,10 +95,10 @@ export class AsmetaNames {
     );
     this.functions = new NameTable(modules, ({ functions }) => functions);
     this.rules = new NameTable(modules, ({ rules }) => rules);
-    refuseRepeats(this.domains, report, () => "");
-    refuseRepeats(this.elements, report, () => "");
-    refuseRepeats(this.functions, report, ({ params }) => params.map(spelling).join());
-    refuseRepeats(this.rules, report, ({ params }) => params.map(({ term }) => spelling(term)).join());
+    refuseRepeats(this.domains, diagnostics, () => "");
+    refuseRepeats(this.elements, diagnostics, () => "");
+    refuseRepeats(this.functions, diagnostics, ({ params }) => params.map(spelling).join());
+    refuseRepeats(this.rules, diagnostics, ({ params }) => params.map(({ term }) => spelling(term)).join());
   }
 }
 
@@ -109,7 +109,7 @@ function spelling({ span }: Pick<AsmetaName, "span">): string {
 /** Within one module, two declarations of one name must differ in their `profile`. */
 function refuseRepeats<Syntax extends { readonly name: AsmetaName }>(
   table: NameTable<Syntax>,
-  report: Diagnostics,
+  diagnostics: Diagnostics,
   profile: (syntax: Syntax) => string,
 ): void {
   for (const { syntax, module } of table.all) {
@@ -118,7 +118,7 @@ function refuseRepeats<Syntax extends { readonly name: AsmetaName }>(
       .named(text)
       .find((other) => other.module === module && profile(other.syntax) === profile(syntax));
     if (first === undefined || first.syntax === syntax) continue;
-    report.error({
+    diagnostics.error({
       code: "duplicate",
       span,
       message: `'${text}' is declared twice`,

@@ -17,7 +17,7 @@ import {
 } from "./values.js";
 import { contentOf } from "../elaborate/typing/unify.js";
 
-/** `f(a, b)` and `f((a, b))` are the same: gives as many arguments as are wanted, if that can be done. */
+/** Packs or unpacks a tuple to get `wanted` arguments, if it can, since `f(a, b)` and `f((a, b))` mean the same. */
 export function regroup(args: readonly TypedExpr[], wanted: number): readonly TypedExpr[] | undefined {
   if (args.length === wanted) return args;
   if (wanted === 1 && args.length > 1) {
@@ -49,7 +49,7 @@ export function accepts(params: readonly Domain[], args: readonly TypedExpr[]): 
   return regroup(args, params.length)?.every(({ expr }, i) => join(expr.type, params[i].base)) ?? false;
 }
 
-/** Undefined if none takes arguments of these types. The declared domains of the arguments decide among the rest. */
+/** The candidate that takes arguments of these types, if any. Among several, the arguments' declared domains decide. */
 export function pick<Syntax extends { readonly name: AsmetaName }>(
   candidates: readonly Overload<Syntax>[],
   args: readonly TypedExpr[],
@@ -63,7 +63,7 @@ export function pick<Syntax extends { readonly name: AsmetaName }>(
   );
   const isNarrower = (a: Overload<Syntax>, b: Overload<Syntax>): boolean =>
     a.params.length === b.params.length && a.params.every((param, i) => isSubdomain(param, b.params[i]));
-  // A term without a declared domain, such as a number, suits the widest.
+  // If an argument has no declared domain, as a number has none, the widest candidate wins; otherwise the narrowest.
   const isDeclared = args.every(({ domain }) => domain);
   const best = covering.filter((one) =>
     covering.every((other) => (isDeclared ? isNarrower(one, other) : isNarrower(other, one))),

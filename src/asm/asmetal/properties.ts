@@ -1,22 +1,22 @@
 /** Invariants, temporal properties, and the constraints that they assume. */
 import type { Expr } from "../core/expr.js";
 import type { Bound, Declared, Property } from "../core/model.js";
-import type { StateFairness } from "../core/temporal.js";
+import type { StateFairness, TemporalFormula } from "../core/temporal.js";
 import { variablesRead } from "../core/walk.js";
-import { Formulas } from "./formulas.js";
+import { FormulaLowering } from "./formulas.js";
 import { type Lowering, moduleScope } from "./scope.js";
-import type { Claim } from "./syntax/tree.js";
+import type { PropertyDeclaration } from "./syntax/tree.js";
 import { lowerGuard } from "./terms.js";
 
-export interface AsmetaProperties {
+interface AsmetaProperties {
   readonly properties: Property[];
   readonly bounds: Bound[];
   readonly constraints: StateFairness[];
-  /** Every condition in them. */
+  /** Every condition that occurs in the properties, bounds and constraints. */
   readonly conditions: Expr[];
 }
 
-const STEMS: Readonly<Record<Claim["kind"], string>> = {
+const STEMS: Readonly<Record<PropertyDeclaration["kind"], string>> = {
   invariant: "invariant",
   ctl: "CTLSPEC",
   ltl: "LTLSPEC",
@@ -25,16 +25,16 @@ const STEMS: Readonly<Record<Claim["kind"], string>> = {
   compassion: "COMPASSION",
 };
 
-/** Those of the main file, in its order, and then the invariants of what it imports. */
-export function lowerClaims(cx: Lowering): AsmetaProperties {
-  const { main, modules, report } = cx.project;
-  const claims: AsmetaProperties = { properties: [], bounds: [], constraints: [], conditions: [] };
+/** Lowers the properties of the main file, in its order, and then the invariants of the modules that it imports. */
+export function lowerProperties(lowering: Lowering): AsmetaProperties {
+  const { main, modules, diagnostics } = lowering.project;
+  const lowered: AsmetaProperties = { properties: [], bounds: [], constraints: [], conditions: [] };
   const written = [main, ...modules.filter((module) => module !== main)].flatMap((module) =>
-    module.claims.map((claim) => ({ claim, module })),
+    module.properties.map((property) => ({ property, module })),
   );
   const counts = new Map<string, number>();
   const taken = new Set<string>(["WellDefined"]);
-  const nameOf = ({ kind, name, keyword }: Claim): Declared => {
+  const nameOf = ({ kind, name, keyword }: PropertyDeclaration): Declared => {
     counts.set(kind, (counts.get(kind) ?? 0) + 1);
     const wanted = name?.text ?? `${STEMS[kind]}${counts.get(kind)}`;
     let text = wanted;
@@ -43,46 +43,51 @@ export function lowerClaims(cx: Lowering): AsmetaProperties {
     return { name: text, span: (name ?? keyword).span };
   };
 
-  for (const { claim, module } of written) {
-    const { kind, terms, keyword } = claim;
+  for (const { property, module } of written) {
+    const { kind, terms, keyword } = property;
     if (module !== main && kind !== "invariant") {
-      report.warn({
+      diagnostics.warn({
         code: "imported-property",
         span: keyword.span,
         message: `this ${keyword.text} plays no part: as in ASMETA, only the main file's do`,
       });
       continue;
     }
-    const declared = nameOf(claim);
-    const scope = moduleScope(cx, module);
-    report.attempt(() => {
-      const formulas = new Formulas(kind === "ctl" || kind === "ltl" ? kind : undefined);
+    const declared = nameOf(property);
+    const scope = moduleScope(lowering, module);
+    diagnostics.attempt(() => {
+      const formulas = new FormulaLowering(kind === "ctl" || kind === "ltl" ? kind : undefined);
       const formula = formulas.logic
         ? formulas.lower(scope, terms[0])
         : kind === "invariant" && formulas.temporal(scope, terms[0]);
       if (formula) {
-        claims.conditions.push(...atomsOf(formula));
-        return void claims.properties.push({ ...declared, kind: "temporal", logic: formulas.logic, formula });
+        lowered.conditions.push(...atomsOf(formula));
+        return void lowered.properties.push({
+          ...declared,
+          kind: "temporal",
+          logic: formulas.logic,
+          formula,
+        });
       }
       const [condition, then] = terms.map((term) => lowerGuard(scope, term));
-      claims.conditions.push(condition, then ?? condition);
-      if (kind === "justice") claims.constraints.push({ ...declared, often: condition });
-      if (kind === "compassion") claims.constraints.push({ ...declared, given: condition, often: then });
-      if (kind === "invariant") claims.properties.push({ ...declared, kind, condition });
-      const isAssumption = kind === "invariant" && isAboutInputs(cx, condition);
-      if (kind === "invar" || isAssumption) claims.bounds.push({ ...declared, condition, assumed: true });
+      lowered.conditions.push(condition, then ?? condition);
+      if (kind === "justice") lowered.constraints.push({ ...declared, often: condition });
+      if (kind === "compassion") lowered.constraints.push({ ...declared, given: condition, often: then });
+      if (kind === "invariant") lowered.properties.push({ ...declared, kind, condition });
+      const isAssumption = kind === "invariant" && isAboutInputs(lowering, condition);
+      if (kind === "invar" || isAssumption) lowered.bounds.push({ ...declared, condition, assumed: true });
       if (isAssumption)
-        report.warn({
+        diagnostics.warn({
           code: "assumed-invariant",
           span: declared.span,
           message: `'${declared.name}' reads only monitored functions, so it is assumed of the environment, not checked`,
         });
     });
   }
-  return claims;
+  return lowered;
 }
 
-function atomsOf(formula: ReturnType<Formulas["lower"]>): Expr[] {
+function atomsOf(formula: TemporalFormula): Expr[] {
   if (formula.kind === "atom") return [formula.condition];
   return formula.kind === "operator"
     ? [...new Set(formula.operands)].flatMap(atomsOf)

@@ -1,3 +1,4 @@
+/** Lowers AsmetaL's rules to statements of the core. */
 import type { Clause, Expr } from "../core/expr.js";
 import { assertNever, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
@@ -20,19 +21,19 @@ import {
   refuseApplication,
 } from "./terms.js";
 
-/** The rounds of one `while` or `iterate`. One more violates `WellDefined`. */
+/** The most rounds of one `while` or `iterate`. One more violates `WellDefined`. */
 const MAX_ROUNDS = 1000;
 
-/** A rule with a mistake is reported, and gives no statements. */
+/** Lowers a rule. If it has a mistake, that is reported and the rule gives no statements. */
 export function lowerRule(scope: AsmetaScope, rule: AsmetaRule): Block {
-  return scope.cx.project.report.attempt(() => lowerForm(scope, rule)) ?? [];
+  return scope.lowering.project.diagnostics.attempt(() => lowerForm(scope, rule)) ?? [];
 }
 
 function lowerForm(scope: AsmetaScope, rule: AsmetaRule): Block {
   const { span } = rule;
   const lets: Let[] = [];
   const after = (block: Block): Block => [...letStatements(lets, span), ...block];
-  scope.cx.count(scope, span);
+  scope.lowering.count(scope, span);
   switch (rule.kind) {
     case "update": {
       const { store, args } = placeOf(scope, rule.place);
@@ -130,7 +131,7 @@ function placeOf(scope: AsmetaScope, term: AsmetaTerm): { store: FunctionStore; 
 
 /** Runs the body again and again, until it makes no update. */
 function lowerIteration(scope: AsmetaScope, { body, span }: RuleOf<"iterate">): Stmt {
-  const flag = transient(scope.cx, "iterating", [], span);
+  const flag = transient(scope.lowering, "iterating", [], span);
   const set = (value: boolean): Block => [update(flag, [], literal(value, span), span)];
   const round = lowerRule({ ...scope, flags: [...scope.flags, flag] }, body);
   const rounds = {
@@ -152,8 +153,8 @@ export function withLocal(
   syntax: FunctionDeclaration,
   stages: (inner: AsmetaScope) => Block[],
 ): Stmt {
-  const { cx, module } = scope;
-  const store = createStore(cx, declarationOf(cx, { syntax, module }));
+  const { lowering, module } = scope;
+  const store = createStore(lowering, declarationOf(lowering, { syntax, module }));
   const inner = withBindings(scope, [[syntax.name.text, { kind: "local", store }]]);
   return { kind: "seq", locals: [store.variable], stages: stages(inner), span: syntax.name.span };
 }

@@ -19,14 +19,14 @@ import type {
   AsmetaTerm,
 } from "./syntax/tree.js";
 
-/** A term in the core. */
+/** A lowered term, with what is known of its AsmetaL domain. */
 export interface TypedExpr {
   readonly expr: Expr;
-  /** The domain that it was declared with, which picks among overloaded names. */
+  /** The domain that the term was declared with, which picks among overloaded names. */
   readonly domain?: Domain;
-  /** Whether its value, unless `undef`, surely lies in that domain. */
+  /** Whether the term's value, unless `undef`, surely lies in that domain. */
   readonly isWithin?: boolean;
-  /** The function that it applies, if that is all it does. */
+  /** The function that the term applies, if the term is just that application. */
   readonly applies?: FunctionDeclaration;
 }
 
@@ -37,20 +37,20 @@ export type AsmetaBinding =
   | { readonly kind: "local"; readonly store: FunctionStore };
 
 export interface AsmetaScope {
-  readonly cx: Lowering;
+  readonly lowering: Lowering;
   readonly module: Module;
   readonly env: ReadonlyMap<string, AsmetaBinding>;
   readonly self?: () => TypedExpr;
-  /** Here a Boolean term without a value is `undef`. Elsewhere it is false. */
+  /** Whether a Boolean term without a value is `undef` here. Otherwise such a term is false. */
   readonly keepsUndef?: boolean;
-  /** One for each `iterate` around this place: whether its round has made an update. */
+  /** One variable for each `iterate` around this place, which says whether its current round has made an update. */
   readonly flags: readonly Variable[];
   /** The rules whose calls are being expanded. */
   readonly calls: readonly RuleDeclaration[];
 }
 
-export function moduleScope(cx: Lowering, module: Module): AsmetaScope {
-  return { cx, module, env: new Map(), flags: [], calls: [] };
+export function moduleScope(lowering: Lowering, module: Module): AsmetaScope {
+  return { lowering, module, env: new Map(), flags: [], calls: [] };
 }
 
 export function withBindings(
@@ -66,10 +66,11 @@ export function withBindings(
  */
 export type UsageFact = "undef" | "self" | "unknown" | number;
 
-/** A machine is lowered again and again, until a pass notes no new fact. */
-export class Facts {
+/** The usage facts found so far. A machine is lowered again and again, until a pass notes no new one. */
+export class UsageFacts {
+  /** Whether the current pass has noted a new fact, so that its result must be thrown away. */
   isStale = false;
-  /** Cuts a long series of passes short. Room for an `undef` that never comes costs only space. */
+  /** Set to end a long series of passes. Allowing for an `undef` that never occurs costs only bits of the state. */
   isUndefEverywhere = false;
   private readonly known = new Map<object, Set<UsageFact>>();
 
@@ -88,14 +89,14 @@ export class Facts {
   }
 }
 
-/** Terms and rules in a machine, with every call of a rule expanded. */
+/** The most terms and rules in a machine, with every call of a rule expanded. */
 const MAX_PARTS = 200_000;
 
-/** The same for a machine that could be made smaller by following recursion less deeply. */
+/** The most terms and rules inside recursive calls, before recursion is expanded less deeply. */
 const MAX_UNROLLED_PARTS = 5_000;
 
 /** Thrown to lower the machine again with less recursion. */
-export class TooUnrolled {}
+export class TooMuchUnrolling {}
 
 /** What all the passes over one model share. */
 export interface Project {
@@ -103,7 +104,7 @@ export interface Project {
   readonly modules: readonly Module[];
   readonly names: AsmetaNames;
   readonly bounds: Bounds;
-  readonly report: Diagnostics;
+  readonly diagnostics: Diagnostics;
 }
 
 /** One pass over a model, for one of its initial states. */
@@ -123,8 +124,8 @@ export class Lowering {
   constructor(
     readonly project: Project,
     readonly init: InitialState | undefined,
-    readonly facts: Facts,
-    /** How often a rule may be inside itself. */
+    readonly facts: UsageFacts,
+    /** How deeply the calls of a recursive rule are expanded in this pass. */
     readonly recursion: number,
   ) {}
 
@@ -141,7 +142,7 @@ export class Lowering {
 
   count({ calls }: AsmetaScope, span: Span): void {
     if (new Set(calls).size < calls.length && ++this.unrolled > MAX_UNROLLED_PARTS && this.recursion > 1)
-      throw new TooUnrolled();
+      throw new TooMuchUnrolling();
     if (++this.parts > MAX_PARTS)
       fail(
         "too-large",

@@ -45,24 +45,24 @@ import {
 /** A controlled function with more locations than this is kept as a map. */
 const MAX_TABLE = 4096;
 
-export function storeOf(cx: Lowering, declaration: DeclaredFunction): FunctionStore {
-  const store = cx.stores.get(declaration.syntax) ?? createStore(cx, declaration);
-  cx.stores.set(declaration.syntax, store);
+export function storeOf(lowering: Lowering, declaration: DeclaredFunction): FunctionStore {
+  const store = lowering.stores.get(declaration.syntax) ?? createStore(lowering, declaration);
+  lowering.stores.set(declaration.syntax, store);
   return store;
 }
 
-export function createStore(cx: Lowering, declaration: DeclaredFunction): FunctionStore {
+export function createStore(lowering: Lowering, declaration: DeclaredFunction): FunctionStore {
   const isInput = ["monitored", "shared"].includes(declaration.syntax.kind);
   return isInput || sizeOf(declaration.params) <= MAX_TABLE
-    ? new TableStore(cx, declaration)
-    : new MapStore(cx, declaration);
+    ? new TableStore(lowering, declaration)
+    : new MapStore(lowering, declaration);
 }
 
 function sizeOf(domains: readonly Domain[]): number {
   return domains.reduce((product, domain) => product * domain.extent().size, 1);
 }
 
-export function transient(cx: Lowering, name: string, params: readonly Local[], span: Span): Variable {
+export function transient(lowering: Lowering, name: string, params: readonly Local[], span: Span): Variable {
   const variable = {
     name,
     span,
@@ -72,7 +72,7 @@ export function transient(cx: Lowering, name: string, params: readonly Local[], 
     hidden: true,
     transient: true,
   };
-  cx.transients.push(variable);
+  lowering.transients.push(variable);
   return variable;
 }
 
@@ -87,28 +87,28 @@ export function assertion(tests: readonly Expr[], message: string, span: Span): 
 export abstract class FunctionStore {
   abstract readonly variable: Mutable<Variable>;
   readonly codomain: Domain;
-  /** Of one location. */
+  /** The type of one location. */
   readonly type: Type;
   protected params: readonly Domain[];
 
   constructor(
-    protected readonly cx: Lowering,
+    protected readonly lowering: Lowering,
     readonly declaration: DeclaredFunction,
   ) {
     const { syntax, module } = declaration;
     this.params = declaration.params;
-    this.codomain = domainOf(cx, module, syntax.codomain);
+    this.codomain = domainOf(lowering, module, syntax.codomain);
     const { type, size } = this.codomain.extent();
     const hasUndef =
       syntax.kind === "monitored"
-        ? cx.facts.of(syntax).has("undef")
-        : syntax.kind === "local" || cx.facts.canBeUndef(syntax, this.codomain);
+        ? lowering.facts.of(syntax).has("undef")
+        : syntax.kind === "local" || lowering.facts.canBeUndef(syntax, this.codomain);
     this.type = hasUndef || size === 0 ? undefinable(type) : type;
   }
 
-  /** Outside its domain a function is `undef`, or false if it is Boolean. */
+  /** Reads the function. Outside its domain the value is `undef`, or false if the function is Boolean. */
   read(args: readonly TypedExpr[], span: Span): TypedExpr {
-    this.notice(args);
+    this.noteArguments(args);
     const open = args.map((arg, i) => !isSurelyIn(this.params[i], arg));
     const value = (...values: Expr[]): Expr => {
       const tests = values.flatMap((arg, i) => [
@@ -137,8 +137,8 @@ export abstract class FunctionStore {
     const name = syntax.name.text;
     if (syntax.kind === "monitored")
       fail("not-updatable", span, `'${name}' is monitored, so only the environment can change it`);
-    this.notice(args);
-    this.makeRoomFor(value.expr);
+    this.noteArguments(args);
+    this.noteIfUndef(value.expr);
     const lets: Let[] = [];
     const checks: Stmt[] = [];
     const values = args.map((arg, i) => {
@@ -158,7 +158,7 @@ export abstract class FunctionStore {
     return [...letStatements(lets, span), ...checks, ...check, ...this.store(values, stored, span)];
   }
 
-  /** A value to store, and the check that it lies in the codomain where the variable's type does not see to that. */
+  /** The value to store, and an assertion that it lies in the codomain if the variable's type does not ensure that. */
   checked(value: TypedExpr, lets: Let[], span: Span): { stored: Expr; check: Stmt[] } {
     const { codomain } = this;
     const expr = coerce(value.expr, this.type);
@@ -178,8 +178,8 @@ export abstract class FunctionStore {
     };
   }
 
-  protected makeRoomFor(value: Expr): void {
-    if (canBeUndef(value) && !canBeUndef(this)) this.cx.facts.note(this.declaration.syntax, "undef");
+  protected noteIfUndef(value: Expr): void {
+    if (canBeUndef(value) && !canBeUndef(this)) this.lowering.facts.note(this.declaration.syntax, "undef");
   }
 
   private argument(expr: Expr, i: number): Expr {
@@ -187,11 +187,11 @@ export abstract class FunctionStore {
   }
 
   /** Notes the numbers that an input over an infinite domain is applied to. */
-  private notice(args: readonly TypedExpr[]): void {
+  private noteArguments(args: readonly TypedExpr[]): void {
     const { syntax, params } = this.declaration;
     args.forEach(({ expr }, i) => {
       if (this instanceof TableStore && params[i].extent().size === Infinity)
-        this.cx.facts.note(syntax.params[i], expr.kind === "literal" ? Number(expr.value) : "unknown");
+        this.lowering.facts.note(syntax.params[i], expr.kind === "literal" ? Number(expr.value) : "unknown");
     });
   }
 
@@ -201,28 +201,28 @@ export abstract class FunctionStore {
     const variable = { name: text, span, params, type, initial: anyValueOf(type, span) };
     if (syntax.kind !== "local") return variable;
     const local = { ...variable, hidden: true, transient: true };
-    this.cx.transients.push(local);
+    this.lowering.transients.push(local);
     return local;
   }
 
-  /** The arguments are members of their domains. */
+  /** Reads a location. Here and in `store`, the arguments are known to be members of their domains. */
   protected abstract load(args: readonly Expr[], span: Span): Expr;
   protected abstract store(args: readonly Expr[], value: Expr, span: Span): Block;
 }
 
-/** One location for each tuple of arguments. */
+/** Stores a function as a variable with one location for each tuple of arguments. */
 export class TableStore extends FunctionStore {
   readonly variable: Mutable<Variable>;
-  /** For a shared function that a rule updates: which locations this step has. */
+  /** For a shared function that a rule updates: a variable that marks the locations which this step has updated. */
   written?: Variable;
   private readonly indices: readonly Index[];
 
-  constructor(cx: Lowering, declaration: DeclaredFunction) {
-    super(cx, declaration);
+  constructor(lowering: Lowering, declaration: DeclaredFunction) {
+    super(lowering, declaration);
     const { syntax } = declaration;
     // An input such as `passed(50)` needs only the locations that the model names.
     this.params = declaration.params.map((domain, i) => {
-      const facts = cx.facts.of(syntax.params[i]);
+      const facts = lowering.facts.of(syntax.params[i]);
       if (domain.base.kind !== "int" || domain.extent().size < Infinity || facts.has("unknown"))
         return domain;
       const extent = listed(
@@ -233,7 +233,7 @@ export class TableStore extends FunctionStore {
       return { ...domain, parent: domain, extent: () => extent };
     });
     this.indices = this.params.map((domain, i) =>
-      indexOf(cx, domain, {
+      indexOf(lowering, domain, {
         what: `the input '${syntax.name.text}' has a location for each value of`,
         span: syntax.params[i].span,
       }),
@@ -244,7 +244,7 @@ export class TableStore extends FunctionStore {
     );
   }
 
-  /** How many locations it has; infinite if that depends on a bound. */
+  /** The number of locations, which is infinite if it depends on a bound. */
   get size(): number {
     return sizeOf(this.params);
   }
@@ -267,7 +267,7 @@ export class TableStore extends FunctionStore {
     const { variable } = this;
     const stored = update(variable, this.indexed(args), value, span);
     if (this.declaration.syntax.kind !== "shared") return [stored];
-    this.written ??= transient(this.cx, `${variable.name} written`, variable.params, variable.span);
+    this.written ??= transient(this.lowering, `${variable.name} written`, variable.params, variable.span);
     return [stored, update(this.written, this.indexed(args), literal(true, span), span)];
   }
 
@@ -276,13 +276,13 @@ export class TableStore extends FunctionStore {
   }
 }
 
-/** One map, of the locations that do not have their initial values. */
+/** Stores a function as one map, which holds only the locations that differ from their initial values. */
 class MapStore extends FunctionStore {
   readonly variable: Mutable<Variable>;
   private initial?: Def;
 
-  constructor(cx: Lowering, declaration: DeclaredFunction) {
-    super(cx, declaration);
+  constructor(lowering: Lowering, declaration: DeclaredFunction) {
+    super(lowering, declaration);
     const types = declaration.params.map((param) => param.extent().type);
     const type = mapOf(types.length === 1 ? types[0] : tupleOf(types), this.type);
     this.variable = this.declare([], type);
@@ -330,16 +330,16 @@ class MapStore extends FunctionStore {
   }
 
   private lowerInitial(): Def {
-    const { cx, declaration, params } = this;
+    const { lowering, declaration, params } = this;
     const { name, span } = this.variable;
     const locals = params.map(({ base }) => temporary(base));
     // A term that reads the function itself comes back here, and is refused below.
     this.initial = { name, span, params: locals, body: read(this.variable, [], span), recursive: false };
     const args = locals.map((local, i) => ({ expr: use(local, span), domain: params[i], isWithin: true }));
-    const body = equatedValue(cx, declaration, args, { keepsUndef: true });
+    const body = equatedValue(lowering, declaration, args, { keepsUndef: true });
     if (variablesRead([body])?.size !== 0)
       unsupported(body.span, "an initial value that reads the state, for a function with so many locations");
-    this.makeRoomFor(body);
+    this.noteIfUndef(body);
     return { ...this.initial, body: coerce(body, this.type) };
   }
 }

@@ -1,3 +1,4 @@
+/** Lowers AsmetaL's terms to expressions of the core. */
 import type { Clause, Expr, Type } from "../core/expr.js";
 import { assertNever, type Span } from "../core/source.js";
 import { BOOL, INT } from "../core/types.js";
@@ -20,13 +21,7 @@ import {
 import { contentOf } from "../elaborate/typing/unify.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
-import {
-  applyStatic,
-  type DeclaredFunction,
-  functionsNamed,
-  isDynamic,
-  unknownFunction,
-} from "./definitions.js";
+import { applyStatic, type DeclaredFunction, functionsNamed, isDynamic, unknownName } from "./definitions.js";
 import { declaredDomain, domainOf, isDomain, isSubdomain, textValue } from "./domains.js";
 import { applyLibrary, equality, LIBRARY_NAMES } from "./library.js";
 import { membersOf } from "./members.js";
@@ -34,20 +29,20 @@ import { accepts, pick, refuseArguments, regroup } from "./overloads.js";
 import type { AsmetaBinding, AsmetaScope, TypedExpr } from "./scope.js";
 import { type FunctionStore, storeOf } from "./stores.js";
 import type { AsmetaCollectionKind, AsmetaName, AsmetaTerm, AsmetaTermOf } from "./syntax/tree.js";
-import { coerce, truthOf, tuple, undef, unify, whenDefined } from "./values.js";
+import { coerce, tuple, undef, unify, whenDefined } from "./values.js";
 
 export function lowerGuard(scope: AsmetaScope, term: AsmetaTerm): Expr {
-  return truthOf(lowerTerm({ ...scope, keepsUndef: false }, term).expr);
+  return coerce(lowerTerm({ ...scope, keepsUndef: false }, term).expr, BOOL);
 }
 
 export function lowerTerm(scope: AsmetaScope, term: AsmetaTerm): TypedExpr {
   const { span } = term;
-  scope.cx.count(scope, span);
+  scope.lowering.count(scope, span);
   switch (term.kind) {
     case "literal":
       return { expr: literal(term.value, span) };
     case "text":
-      return { expr: textValue(scope.cx, term.text, span) };
+      return { expr: textValue(scope.lowering, term.text, span) };
     case "undef":
       return { expr: undef(span) };
     case "variable":
@@ -106,7 +101,7 @@ export function lowerTerm(scope: AsmetaScope, term: AsmetaTerm): TypedExpr {
 }
 
 export function bindingOf({ env }: AsmetaScope, name: AsmetaName): AsmetaBinding {
-  return env.get(name.text) ?? unknownFunction(name, env.keys());
+  return env.get(name.text) ?? unknownName(name, env.keys());
 }
 
 function valueOf(binding: AsmetaBinding, span: Span): TypedExpr {
@@ -114,13 +109,13 @@ function valueOf(binding: AsmetaBinding, span: Span): TypedExpr {
   return binding.kind === "name" ? lowerTerm(binding.scope, binding.term) : binding.store.read([], span);
 }
 
-/** `subject` leads up to the verb of the error's sentence. */
+/** The value of `self`. `subject` begins the error message for a use outside an agent's program. */
 export function selfIn({ self }: AsmetaScope, span: Span, subject = "'self'"): TypedExpr {
   const typed = self?.() ?? fail("no-self", span, `${subject} has a value only in an agent's program`);
   return { ...typed, expr: { ...typed.expr, span } };
 }
 
-/** The value of a term of this type that has none. */
+/** What a term of this type gives where none of its cases applies: `undef`, or false for most Boolean terms. */
 export function missing({ keepsUndef }: Pick<AsmetaScope, "keepsUndef">, type: Type, span: Span): Expr {
   return type.kind === "bool" && !keepsUndef ? literal(false, span) : undef(span);
 }
@@ -130,56 +125,55 @@ export type Application = { readonly args: readonly TypedExpr[] } & (
   { readonly store: FunctionStore } | { readonly declaration: DeclaredFunction }
 );
 
-/** Undefined if the model declares no function of that name for such arguments. */
+/** The function of the model that a name means with these arguments, or undefined if there is none. */
 export function findApplication(
   scope: AsmetaScope,
   name: AsmetaName,
   given: readonly TypedExpr[],
 ): Application | undefined {
-  const { cx, module, env } = scope;
+  const { lowering, module, env } = scope;
   const local = env.get(name.text);
   const store = local?.kind === "local" ? local.store : undefined;
   if (store && !accepts(store.declaration.params, given)) refuseArguments([store.declaration], given, name);
-  const declaration = store?.declaration ?? pick(functionsNamed(cx, name.text, module), given, name, module);
+  const declaration =
+    store?.declaration ?? pick(functionsNamed(lowering, name.text, module), given, name, module);
   if (declaration === undefined) return undefined;
   const args = regroup(given, declaration.params.length) as readonly TypedExpr[];
   return isDynamic(declaration.syntax)
-    ? { store: store ?? storeOf(cx, declaration), args }
+    ? { store: store ?? storeOf(lowering, declaration), args }
     : { declaration, args };
 }
 
 /** Says why `findApplication` found nothing. */
 export function refuseApplication(
-  { cx, module }: AsmetaScope,
+  { lowering, module }: AsmetaScope,
   name: AsmetaName,
   args: readonly TypedExpr[],
 ): never {
-  const candidates = functionsNamed(cx, name.text, module);
+  const candidates = functionsNamed(lowering, name.text, module);
   if (candidates.length > 0) refuseArguments(candidates, args, name);
-  const { functions, elements, domains } = cx.project.names;
-  return unknownFunction(name, [
-    ...functions.names(),
-    ...elements.names(),
-    ...domains.names(),
-    ...LIBRARY_NAMES,
-  ]);
+  const { functions, elements, domains } = lowering.project.names;
+  return unknownName(name, [...functions.names(), ...elements.names(), ...domains.names(), ...LIBRARY_NAMES]);
 }
 
 function lowerApplication(scope: AsmetaScope, term: AsmetaTermOf<"apply">): TypedExpr {
-  const { cx, module } = scope;
+  const { lowering, module } = scope;
   const { name, span } = term;
   if (term.args.length === 0) {
     if (name.text === "self") return selfIn(scope, span);
     if (scope.env.get(name.text)?.kind === "name") return valueOf(bindingOf(scope, name), span);
-    const element = cx.project.names.elements.find(name, module);
+    const element = lowering.project.names.elements.find(name, module);
     if (element) {
-      const domain = declaredDomain(cx, { syntax: element.syntax.domain, module: element.module });
+      const domain = declaredDomain(lowering, { syntax: element.syntax.domain, module: element.module });
       return { expr: construct(domain.base, element.syntax.tag, [], span), domain, isWithin: true };
     }
   }
-  if (isDomain(cx, module, term))
+  if (isDomain(lowering, module, term))
     return {
-      expr: membersOf(cx, domainOf(cx, module, term), { what: "this is the set of all values of", span }),
+      expr: membersOf(lowering, domainOf(lowering, module, term), {
+        what: "this is the set of all values of",
+        span,
+      }),
     };
   const keepsUndef = name.text === "isDef" || name.text === "isUndef";
   const args = term.args.map((arg) => lowerTerm({ ...scope, keepsUndef }, arg));
@@ -188,8 +182,8 @@ function lowerApplication(scope: AsmetaScope, term: AsmetaTermOf<"apply">): Type
     return "store" in found
       ? found.store.read(found.args, span)
       : applyStatic(scope, found.declaration, found.args, span);
-  const isOwn = !term.isOperator && functionsNamed(cx, name.text, module).length > 0;
-  return applyLibrary({ scope, name, args, span }, isOwn) ?? refuseApplication(scope, name, args);
+  const isDeclared = !term.isOperator && functionsNamed(lowering, name.text, module).length > 0;
+  return applyLibrary({ scope, name, args, span }, isDeclared) ?? refuseApplication(scope, name, args);
 }
 
 function collectionOf(kind: AsmetaCollectionKind, element: Type): Type {
@@ -243,7 +237,7 @@ function lowerQuantifier(outer: AsmetaScope, { op, binders, guard, span }: Asmet
   );
 }
 
-/** The test for each case of a `switch`, once the `let` that it may add has run. */
+/** The test for each case of a `switch`. The tests may use a `let` of the subject, which is added to `lets`. */
 export function conditionsOf<Body>(
   scope: AsmetaScope,
   {

@@ -78,7 +78,7 @@ export function unify(exprs: readonly Expr[]): { exprs: Expr[]; type: Type } {
   return { exprs: exprs.map((expr) => coerce(expr, type)), type };
 }
 
-/** `expr` as a value of `type`. An `undef` for which that has no room is an error when it is met. */
+/** Converts `expr` to `type`. If it is `undef` at run time where `type` does not allow that, this is an error. */
 export function coerce(expr: Expr, type: Type): Expr {
   if (!join(expr.type, type)) mismatch(expr, showType(type));
   const { span } = expr;
@@ -103,7 +103,7 @@ export function coerce(expr: Expr, type: Type): Expr {
   );
 }
 
-/** Whether the two have room for `undef` in the same places. */
+/** Whether two types allow `undef` in the same places. */
 function isAlike(a: Type, b: Type): boolean {
   const [ours, theirs] = [contentOf(a), contentOf(b)];
   if (ours || theirs) return ours !== undefined && theirs !== undefined && isAlike(ours, theirs);
@@ -119,7 +119,7 @@ export function tuple(items: readonly Expr[], span: Span): Expr {
   return construct(tupleOf(items.map(({ type }) => type)), 0, items, span);
 }
 
-/** The parts of a tuple. Each evaluates all of it again, unless it is written out. */
+/** The parts of a tuple. Unless the tuple is written out, each part evaluates the whole tuple again. */
 export function partsOfTuple(expr: Expr): readonly Expr[] {
   return expr.kind === "construct"
     ? expr.fields
@@ -136,7 +136,7 @@ export function isUndef(expr: Expr, span: Span): Expr {
   return canBeUndef(expr) ? test("==", expr, undef(span, expr.type), span) : literal(false, span);
 }
 
-/** The tests that no part of it is `undef`, in an order in which they can be evaluated. */
+/** The tests that no part of a value is `undef`. Each can be evaluated once those before it have passed. */
 export function testsOfDefined(expr: Expr): Expr[] {
   const { span } = expr;
   if (canBeUndef(expr)) return [not(isUndef(expr, span), span), ...testsOfDefined(unwrap(expr, span))];
@@ -154,7 +154,7 @@ export function guarded(tests: readonly Expr[], then: Expr, otherwise: Expr, spa
   return { ...conditional(conjunction(tests, span), yes, no, span), type: join(yes.type, no.type) as Type };
 }
 
-/** Applies `body` to defined values. If one is `undef` so is the result, unless there is a `fallback`. */
+/** Applies `body` to the operands if all are defined. Otherwise the result is `fallback`, which defaults to `undef`. */
 export function strictly(
   operands: readonly Expr[],
   span: Span,
@@ -165,11 +165,6 @@ export function strictly(
   return sharing(operands, span, (...values) =>
     guarded(values.flatMap(testsOfDefined), body(...values.map(whenDefined)), fallback, span),
   );
-}
-
-/** For a guard. An `undef` is an error. */
-export function truthOf(expr: Expr): Expr {
-  return coerce(expr, BOOL);
 }
 
 export function exprOf(value: Value, type: Type, span: Span): Expr {
@@ -190,7 +185,7 @@ export function exprOf(value: Value, type: Type, span: Span): Expr {
   );
 }
 
-/** Some value of a type that has one. */
+/** An arbitrary value of a type that is not empty. */
 export function anyValueOf(type: Type, span: Span): Expr {
   if (type.kind === "int") return type.range?.low ?? literal(0, span);
   if (type.kind === "data")

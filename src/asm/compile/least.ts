@@ -3,7 +3,7 @@ import { MAX_FACTS } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { INT } from "../core/types.js";
 import { nodesIn, variablesRead } from "../core/walk.js";
-import { bottomOf } from "../interpret/least.js";
+import { bottomOf } from "../semantics/domain.js";
 import { constantVal } from "./constants.js";
 import * as js from "./js.js";
 import { bitsOf } from "./layout.js";

@@ -1,3 +1,4 @@
+/** Enumerates the arguments of a rule, and skips early those that its guards refuse. */
 import type { Expr } from "../core/expr.js";
 import type { Rule } from "../core/model.js";
 import type { Value } from "../core/value.js";
@@ -9,8 +10,8 @@ import { attempt, type Frame } from "./frame.js";
 const guardsByRule = new WeakMap<Rule, readonly Expr[][]>();
 
 /**
- * The conjuncts of a rule's leading `require`s, by how many parameters must be bound to evaluate them. None
- * comes before one that precedes it in the text, whose error it could hide.
+ * The conjuncts of a rule's leading `require`s, grouped by how many parameters must be bound to evaluate them. They
+ * stay in the order of the text, since a false conjunct that ran early could hide the error of an earlier one.
  */
 function guardsOf(rule: Rule): readonly Expr[][] {
   const known = guardsByRule.get(rule);
@@ -42,7 +43,7 @@ export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): It
     if (bound === types.length) return yield args;
     const passed = attempt(() => (guards.at(bound) ?? []).every((guard) => evaluator.evaluate(guard, frame)));
     if (passed === false) return;
-    // After an error every tuple is a failing step, which the body has to report.
+    // If a guard has an error, every tuple from here on is a failing step. Later guards must not filter those out.
     const later = passed === true ? guards : [];
     for (const value of valuesOf(types[bound])) {
       yield* extend([...args, value], frame.fork().bind(rule.params[bound], value), later);

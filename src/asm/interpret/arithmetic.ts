@@ -7,7 +7,7 @@ export function calculate(op: ArithmeticOp, a: number, b: number, site: Site): n
   if (op !== "+" && op !== "-" && op !== "*") {
     return b === 0 ? fail(site, `division by zero: ${a} ${op} 0`) : divide(op, a, b) + 0;
   }
-  // Rounding keeps order and 2^53 is a double, so a result that had to be rounded is never taken for safe.
+  // A result beyond 2^53 may be rounded, but never back into the safe range, so checking afterwards is exact.
   const result = op === "+" ? a + b : op === "-" ? a - b : a * b;
   return Number.isSafeInteger(result) ? result + 0 : fail(site, `${a} ${op} ${b} is beyond 2^53`);
 }

@@ -19,14 +19,16 @@ function remaining(state: State, location: StateLocation, received: List<Transfe
   return itemsOf(kind === "bag" ? difference(content as Sorted, Sorted.bag(taken)) : content);
 }
 
-/** The different messages that a channel that is not hostile offers to a run that has `received` some. */
+/**
+ * The distinct messages that a channel, other than a hostile one, offers to an execution after its earlier receives.
+ */
 export function receivable(state: State, location: StateLocation, received: List<Transfer>): Iterable<Value> {
   const messages = remaining(state, location, received);
   const kind = location.variable.channel?.kind;
   return kind === "queue" ? messages.take(1) : kind === "bag" ? Sorted.set(messages).items : messages;
 }
 
-/** The state after a run's receives and then its sends. It leaves out messages that are outside their type. */
+/** The state after an execution's receives and then its sends. It leaves out messages that are outside their type. */
 export function delivered(before: State, received: List<Transfer>, sent: List<Transfer>): State {
   let state = before;
   for (const location of new Set(received.concat(sent).map((transfer) => transfer.location))) {
@@ -64,7 +66,7 @@ export function* losses(state: State, lossy: readonly StateLocation[]): Iterable
   }
 }
 
-/** The one of `losses` that gives `target`, if there is one, found without trying the others. */
+/** The member of `losses` that gives `target`, if there is one. It is found without trying the others. */
 export function lossesTo(state: State, lossy: readonly StateLocation[], target: State): Loss[] {
   const lost: Transfer[] = [];
   for (const location of lossy) {

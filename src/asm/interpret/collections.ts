@@ -1,17 +1,16 @@
 import { List } from "immutable";
-import { MAX_COLLECTION } from "../core/limits.js";
-import { LimitError } from "../core/source.js";
 import { NONE, SOME, type GroundType } from "../core/types.js";
 import { compareValues, Data, Sorted, type Value } from "../core/value.js";
 import { cardinality, fits, itemsOf, subsetAt, valueAt } from "../semantics/domain.js";
+import { limitCollectionSize } from "../semantics/size-limits.js";
 
 export function equal(a: Value, b: Value): boolean {
   return a === b || compareValues(a, b) === 0;
 }
 
-/** A collection that need not be built. */
+/** A collection that can be counted, indexed and searched without being built. */
 export interface Members {
-  /** Past 2^53 it is approximate. */
+  /** The number of members, which is approximate past 2^53. */
   readonly size: number;
   at(index: number): Value;
   has(value: Value): boolean;
@@ -45,14 +44,9 @@ export function* iterate(members: Members): Iterable<Value> {
   for (let index = 0; index < members.size; index++) yield members.at(index);
 }
 
-export function requireBuildable(size: number): void {
-  if (size <= MAX_COLLECTION) return;
-  throw new LimitError(`a collection would have more than ${MAX_COLLECTION.toLocaleString("en-US")} members`);
-}
-
-/** The set of members that come in value order. */
+/** Builds a set from members that are already in value order. */
 export function buildSet(members: Members): Sorted {
-  requireBuildable(members.size);
+  limitCollectionSize(members.size);
   return new Sorted(List(iterate(members)));
 }
 
@@ -80,7 +74,7 @@ function merge(a: Sorted, b: Sorted, copies: { left: number; both: number; right
     if (order <= 0) i++;
     if (order >= 0) j++;
   }
-  requireBuildable(merged.length);
+  limitCollectionSize(merged.length);
   return new Sorted(List(merged));
 }
 
@@ -101,7 +95,7 @@ export function isSubset(a: Sorted, b: Sorted): boolean {
 }
 
 export function concat(a: List<Value>, b: List<Value>): List<Value> {
-  requireBuildable(a.size + b.size);
+  limitCollectionSize(a.size + b.size);
   return a.concat(b);
 }
 

@@ -1,15 +1,20 @@
-import { type Derivation as DerivationOf, derive } from "../../attacker/derivation.js";
+/** The attacker's derivations in terms of a model's values, for explaining an attack. */
+import { type Derivation, derive } from "../../attacker/derivation.js";
+import type { Term } from "../../attacker/term.js";
 import { FIRST_ATOM, isTerm, type GroundType, tupleOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
-import { type Term, Terms } from "../semantics/terms.js";
+import { Terms } from "../semantics/terms.js";
 
 export interface GroundValue {
   readonly value: Value;
   readonly groundType: GroundType;
 }
 
-/** Turning an atom into a term, or back, is no step of it. So an atom may come with either sort. */
-export type ValueDerivation = DerivationOf<GroundValue>;
+/**
+ * A derivation over values. Wrapping an atom as a term is not a step, so an atom may have its own type or the
+ * term's.
+ */
+export type ValueDerivation = Derivation<GroundValue>;
 
 /** How the attacker derives `goal` from what it knew at the start and the wire terms that it saw, if it can. */
 export function derivationOf(
@@ -34,13 +39,13 @@ export function derivationOf(
   };
   const isAtom = (term: Term): boolean => isTerm(types.get(term)) && term.tag >= FIRST_ATOM;
 
-  const translated = new Map<DerivationOf<Term>, ValueDerivation>();
-  const translate = (step: DerivationOf<Term>): ValueDerivation => {
+  const translated = new Map<Derivation<Term>, ValueDerivation>();
+  const translate = (step: Derivation<Term>): ValueDerivation => {
     const result = translated.get(step) ?? translateStep(step);
     translated.set(step, result);
     return result;
   };
-  const translateStep = (step: DerivationOf<Term>): ValueDerivation => {
+  const translateStep = (step: Derivation<Term>): ValueDerivation => {
     const term = { value: terms.valueOf(step.term), groundType: types.get(step.term) as GroundType };
     switch (step.how) {
       case "built":

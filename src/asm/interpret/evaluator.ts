@@ -1,11 +1,12 @@
 import type { List } from "immutable";
+import { derivable } from "../../attacker/knowledge.js";
+import type { Template } from "../../attacker/template.js";
 import { wrap } from "../core/bits.js";
 import type { Arm, Clause, Expr, Pattern } from "../core/expr.js";
 import { MAX_RECURSION } from "../core/limits.js";
 import type { Variable } from "../core/model.js";
 import { assertNever, placeOf, type Span, textOf } from "../core/source.js";
-import { NONE, SOME } from "../core/types.js";
-import { isTerm } from "../core/types.js";
+import { isTerm, NONE, SOME } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { calculate } from "./arithmetic.js";
 import {
@@ -23,7 +24,7 @@ import { attackerOf } from "./knowledge.js";
 import { LeastDefs } from "./least.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
-import type { Template, Terms } from "../semantics/terms.js";
+import type { Terms } from "../semantics/terms.js";
 import { openTemplate } from "../semantics/matching.js";
 import { measureTerm } from "../semantics/size-limits.js";
 import type { Instance } from "../semantics/instance.js";
@@ -36,7 +37,7 @@ type Task<T> = Generator<Site, T, Value>;
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
 
-/** How far one path through a list of clauses has got; within a `for`, which member comes next. */
+/** A position in a list of clauses, with the names bound so far. Within a `for`, it also says which member is next. */
 interface Cursor {
   readonly frame: Frame;
   clause: number;
@@ -53,7 +54,7 @@ export class Evaluator {
     return this.run(this.value({ expr, frame }));
   }
 
-  /** On success, the pattern's names are bound in `frame`. */
+  /** Whether the value matches. If it does, the pattern's names are bound in `frame`. */
   matches(pattern: Pattern, value: Value, frame: Frame): boolean {
     return this.run(this.match(pattern, value, frame));
   }
@@ -73,7 +74,7 @@ export class Evaluator {
     for (let bound; (bound = this.run(this.nextBinding(clauses, cursors)));) yield bound;
   }
 
-  /** The values of the arguments of a location, which must exist. */
+  /** Evaluates the arguments of a location. It is an error if the variable has no location with those arguments. */
   argumentsOf(variable: Variable, args: readonly Expr[], frame: Frame, span: Span): Value[] {
     return this.run(this.locationArguments(variable, args, frame, span));
   }
@@ -174,7 +175,7 @@ export class Evaluator {
       case "derivable": {
         const [known, term] = yield* this.values([expr.knowledge, expr.term], frame);
         const { terms, knowledge } = attackerOf(known, instance.groundType(expr.knowledge.type));
-        return terms.derivable(knowledge, terms.termOf(term, instance.groundType(expr.term.type)));
+        return derivable(knowledge, terms.termOf(term, instance.groundType(expr.term.type)));
       }
       case "offers": {
         const known = yield { expr: expr.knowledge, frame };
@@ -374,6 +375,7 @@ export class Evaluator {
   }
 }
 
+/** The message for unwrapping an empty option. `none` is its name, which is `undef` in AsmetaL. */
 export function unwrapsNone(subject: string, none = "none"): string {
   return none === "none"
     ? `${subject} is none, so ! has nothing to unwrap`
@@ -387,7 +389,7 @@ function stateOf(frame: Frame): View {
 /** An expression was evaluated outside the scope of a name or a state that it uses. */
 export class OutOfScope extends Error {}
 
-/** For what the type checker has ruled out. */
+/** Throws for a situation that the type checker has ruled out. */
 function missing(what: string): never {
   throw new OutOfScope(`internal error: the interpreter lacks ${what}`);
 }

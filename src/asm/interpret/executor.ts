@@ -20,37 +20,37 @@ import { netWrites, storeAll, type Write } from "./updates.js";
 
 /** One way through a body, as far as it has got. */
 export interface Execution {
-  /** What expressions read: the state before the step, but within a `seq` with the earlier stages stored. */
+  /** The state that expressions read: the one before the step, but within a `seq` with the earlier stages stored. */
   readonly state: State;
-  /** Runs share it, so a statement forks it before it binds. */
+  /** Several executions share this frame, so a statement forks it before it binds a name. */
   readonly frame: Frame;
   readonly writes: List<Write>;
   readonly choices: List<Choice>;
   readonly sent: List<Transfer>;
   readonly received: List<Transfer>;
-  /** Fails the step, unless a later statement removes it. */
+  /** An error that fails the step only if the step exists: a later `require` may still remove it. */
   readonly fault?: EvalError;
-  /** Has ended the run. */
+  /** An error that has ended the execution at once. */
   readonly error?: EvalError;
-  /** Skips the statements up to the one that takes it. */
+  /** An escape in progress. Statements are skipped up to the `catch` or `capture` that takes it. */
   readonly escape?: { readonly label: Label; readonly value: Value };
 }
 
-/** A piece of a body: the ways in which it continues a run. */
-type Piece = (run: Execution) => Iterable<Execution>;
+/** A part of a body, as a function from an execution to the ways in which that part continues it. */
+type Continuation = (execution: Execution) => Iterable<Execution>;
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
-/** Narrows the ways through a body, and hears of those that end short of a step. It cannot add a way. */
+/** Lets a caller prune the executions of a body, and tells it of those that are blocked. It cannot add an execution. */
 export interface Guide {
-  /** The members that are worth trying, where that saves going through all. */
-  shortlist(stmt: Of<"choose">, members: Members, run: Execution): readonly Value[] | undefined;
+  /** The members that are worth trying, or `undefined` to try them all. */
+  shortlist(stmt: Of<"choose">, members: Members, execution: Execution): readonly Value[] | undefined;
   /** Whether to go on with `after`, which is `before` with one more choice made. */
   admits(stmt: Of<"choose" | "receive">, before: Execution, after: Execution): boolean;
-  blocked?(stmt: Of<"require" | "choose" | "receive">, run: Execution): void;
+  blocked?(stmt: Of<"require" | "choose" | "receive">, execution: Execution): void;
 }
 
-/** The meaning of statements. It finds the runs of a body one at a time, and leaves judging them to its caller. */
+/** The meaning of statements. It finds the executions of a body one at a time; its caller turns them into steps. */
 export class Executor {
   constructor(
     private readonly evaluator: Evaluator,
@@ -60,7 +60,7 @@ export class Executor {
     private readonly guide?: Guide,
   ) {}
 
-  runs(body: Block, state: State, frame: Frame): Iterable<Execution> {
+  executions(body: Block, state: State, frame: Frame): Iterable<Execution> {
     const logs = {
       writes: List<Write>(),
       choices: List<Choice>(),
@@ -70,24 +70,24 @@ export class Executor {
     return this.block(body, { state, frame, ...logs });
   }
 
-  private block(block: Block, run: Execution): Iterable<Execution> {
-    return chain(run, (i) => (i < block.length ? (from) => this.statement(block[i], from) : undefined));
+  private block(block: Block, execution: Execution): Iterable<Execution> {
+    return chain(execution, (i) => (i < block.length ? (from) => this.statement(block[i], from) : undefined));
   }
 
   private statement(stmt: Stmt, before: Execution): Iterable<Execution> {
     const { evaluator } = this;
     const frame = before.frame.fork();
-    const run = { ...before, frame };
+    const execution = { ...before, frame };
     switch (stmt.kind) {
       case "let":
         frame.bind(stmt.local, evaluator.evaluate(stmt.value, frame));
-        return [run];
+        return [execution];
       case "require":
-        if (evaluator.evaluate(stmt.condition, frame)) return [run];
+        if (evaluator.evaluate(stmt.condition, frame)) return [execution];
         this.guide?.blocked?.(stmt, before);
         return [];
       case "assert":
-        if (evaluator.evaluate(stmt.condition, frame)) return [run];
+        if (evaluator.evaluate(stmt.condition, frame)) return [execution];
         if (stmt.message) throw new EvalError(stmt.span, stmt.message, { expr: stmt.condition, frame });
         throw new EvalError(stmt.span, "the assertion fails", {
           expr: stmt.condition,
@@ -98,74 +98,79 @@ export class Executor {
         const members = evaluator.membersOf(stmt.domain, frame);
         return this.choose(
           stmt,
-          run,
-          this.guide?.shortlist(stmt, members, run) ?? iterate(members),
-          () => run,
+          execution,
+          this.guide?.shortlist(stmt, members, execution) ?? iterate(members),
+          () => execution,
         );
       }
       case "if":
         return evaluator.evaluate(stmt.condition, frame)
-          ? this.block(stmt.then, run)
-          : this.otherwise(stmt, run);
+          ? this.block(stmt.then, execution)
+          : this.otherwise(stmt, execution);
       case "match":
-        return this.block(evaluator.select(stmt.subject, stmt.arms, frame), run);
+        return this.block(evaluator.select(stmt.subject, stmt.arms, frame), execution);
       case "forall":
-        return within(frame, this.rounds(stmt.clauses, stmt.body, run));
+        return within(frame, this.rounds(stmt.clauses, stmt.body, execution));
       case "seq":
-        return this.sequentially(run, stmt.locals, (start) => this.stages(stmt.stages, start));
+        return this.sequentially(execution, stmt.locals, (start) => this.stages(stmt.stages, start));
       case "loop":
-        return within(frame, this.loop(stmt, run));
+        return within(frame, this.loop(stmt, execution));
       case "escape":
-        return [{ ...run, escape: { label: stmt.label, value: evaluator.evaluate(stmt.value, frame) } }];
+        return [
+          { ...execution, escape: { label: stmt.label, value: evaluator.evaluate(stmt.value, frame) } },
+        ];
       case "catch":
-        return within(frame, this.catching(stmt, run));
+        return within(frame, this.catching(stmt, execution));
       case "capture":
-        return this.capture(stmt, run);
+        return this.capture(stmt, execution);
       case "call": {
         const args = stmt.args.map((arg) => evaluator.evaluate(arg, frame));
         const inner = new Frame(frame.views).bindAll(stmt.proc.params, args);
-        return within(frame, this.block(stmt.proc.body, { ...run, frame: inner }));
+        return within(frame, this.block(stmt.proc.body, { ...execution, frame: inner }));
       }
       case "update":
-        return [{ ...run, writes: run.writes.push(this.write(stmt, run)) }];
+        return [{ ...execution, writes: execution.writes.push(this.write(stmt, execution)) }];
       case "send":
-        return [this.send(stmt, run)];
+        return [this.send(stmt, execution)];
       case "receive":
-        return this.receive(stmt, run);
+        return this.receive(stmt, execution);
       default:
         return assertNever(stmt);
     }
   }
 
-  /** The runs through an `else`, and the one that ends in the error of a contract's clause. */
-  private *otherwise(stmt: Of<"if">, run: Execution): Iterable<Execution> {
-    yield* this.block(stmt.else, run);
+  /** The executions through an `else`. If the `if` tests a contract's clause that has an error, one more ends in it. */
+  private *otherwise(stmt: Of<"if">, execution: Execution): Iterable<Execution> {
+    yield* this.block(stmt.else, execution);
     const clause = clauseOf(stmt);
-    const truth = clause && attempt(() => this.evaluator.evaluate(clause, run.frame.fork()));
+    const truth = clause && attempt(() => this.evaluator.evaluate(clause, execution.frame.fork()));
     if (!(truth instanceof EvalError)) return;
-    yield { ...run, error: new EvalError(truth.span, truth.message, truth.site, undefined, stmt.checks) };
+    yield {
+      ...execution,
+      error: new EvalError(truth.span, truth.message, truth.site, undefined, stmt.checks),
+    };
   }
 
-  /** One run for each candidate that matches. An error in matching one candidate does not hide the others. */
+  /** One execution for each candidate that matches. An error in matching one candidate does not hide the others. */
   private *choose(
     stmt: Of<"choose" | "receive">,
     before: Execution,
     candidates: Iterable<Value>,
-    runWith: (value: Value) => Execution,
+    executionWith: (value: Value) => Execution,
   ): Iterable<Execution> {
     const { pattern } = stmt;
     const locals = boundBy(pattern);
     let isBlocked = true;
     for (const candidate of candidates) {
-      const run = runWith(candidate);
-      const frame = run.frame.fork();
+      const execution = executionWith(candidate);
+      const frame = execution.frame.fork();
       const matched = attempt(() => this.evaluator.matches(pattern, candidate, frame));
       if (matched instanceof EvalError) {
         isBlocked = false;
-        yield { ...run, error: matched };
+        yield { ...execution, error: matched };
       } else if (matched) {
         const choices = locals.map((local) => ({ local, value: frame.lookup(local) as Value }));
-        const after = { ...run, frame, choices: run.choices.concat(choices) };
+        const after = { ...execution, frame, choices: execution.choices.concat(choices) };
         if (this.guide?.admits(stmt, before, after) === false) continue;
         isBlocked = false;
         yield after;
@@ -174,11 +179,11 @@ export class Executor {
     if (isBlocked) this.guide?.blocked?.(stmt, before);
   }
 
-  private rounds(clauses: readonly Clause[], body: Block, run: Execution): Iterable<Execution> {
-    // A round's choices cannot change what the clauses produce, so all runs share one pass over them.
-    const bindings = this.evaluator.bindings(clauses, run.frame);
+  private rounds(clauses: readonly Clause[], body: Block, execution: Execution): Iterable<Execution> {
+    // A round's choices cannot change what the clauses produce, so all executions share one pass over the clauses.
+    const bindings = this.evaluator.bindings(clauses, execution.frame);
     const found: (Frame | EvalError | void)[] = [];
-    return chain(run, (i) => {
+    return chain(execution, (i) => {
       if (i === found.length) found.push(attempt(() => bindings.next().value));
       const frame = found[i];
       if (frame instanceof EvalError) return (from) => [{ ...from, error: frame }];
@@ -186,13 +191,16 @@ export class Executor {
     });
   }
 
-  private loop({ rounds, stages, locals, span }: Of<"loop">, run: Execution): Iterable<Execution> {
+  private loop({ rounds, stages, locals, span }: Of<"loop">, execution: Execution): Iterable<Execution> {
     const { evaluator } = this;
-    const entered = (from: Execution): Execution => ({ ...from, frame: run.frame.fork(from.frame.views) });
+    const entered = (from: Execution): Execution => ({
+      ...from,
+      frame: execution.frame.fork(from.frame.views),
+    });
     if (rounds.kind === "each") {
-      const members = iterate(evaluator.membersOf(rounds.domain, run.frame))[Symbol.iterator]();
+      const members = iterate(evaluator.membersOf(rounds.domain, execution.frame))[Symbol.iterator]();
       const found: IteratorResult<Value>[] = [];
-      const roundAt = (i: number): Piece | undefined => {
+      const roundAt = (i: number): Continuation | undefined => {
         const member = (found[i] ??= members.next());
         if (member.done) return undefined;
         return (from) => {
@@ -202,10 +210,10 @@ export class Executor {
             : [from];
         };
       };
-      return this.sequentially(run, locals, (start) => chain(start, roundAt));
+      return this.sequentially(execution, locals, (start) => chain(start, roundAt));
     }
-    const limit = evaluator.evaluate(rounds.limit, run.frame) as number;
-    const roundAt = (i: number, from: Execution): Piece | undefined => {
+    const limit = evaluator.evaluate(rounds.limit, execution.frame) as number;
+    const roundAt = (i: number, from: Execution): Continuation | undefined => {
       const round = entered(from);
       const site = { expr: rounds.condition, frame: round.frame };
       const holds = attempt(() => evaluator.evaluate(site.expr, site.frame));
@@ -216,18 +224,21 @@ export class Executor {
         { ...from, error: holds instanceof EvalError ? holds : new EvalError(span, overrun, site) },
       ];
     };
-    return this.sequentially(run, locals, (start) => chain(start, roundAt));
+    return this.sequentially(execution, locals, (start) => chain(start, roundAt));
   }
 
-  private catching(stmt: Of<"catch">, run: Execution): Iterable<Execution> {
-    if (!stmt.sequential) return this.handled(stmt, this.block(stmt.body, run));
-    return this.sequentially(run, [], (start) => this.handled(stmt, this.stages([stmt.body], start)));
+  private catching(stmt: Of<"catch">, execution: Execution): Iterable<Execution> {
+    if (!stmt.sequential) return this.handled(stmt, this.block(stmt.body, execution));
+    return this.sequentially(execution, [], (start) => this.handled(stmt, this.stages([stmt.body], start)));
   }
 
-  private *handled({ handlers, sequential }: Of<"catch">, runs: Iterable<Execution>): Iterable<Execution> {
-    for (const run of runs) {
-      const { escape, ...resumed } = run;
-      const frame = run.frame.fork();
+  private *handled(
+    { handlers, sequential }: Of<"catch">,
+    executions: Iterable<Execution>,
+  ): Iterable<Execution> {
+    for (const execution of executions) {
+      const { escape, ...resumed } = execution;
+      const frame = execution.frame.fork();
       const handler =
         escape &&
         attempt(() =>
@@ -236,7 +247,7 @@ export class Executor {
               label === escape.label && this.evaluator.matches(pattern, escape.value, frame),
           ),
         );
-      if (handler === undefined) yield run;
+      if (handler === undefined) yield execution;
       else if (handler instanceof EvalError) yield { ...resumed, error: handler };
       else if (sequential) yield* this.stage(handler.body, { ...resumed, frame });
       else yield* this.block(handler.body, { ...resumed, frame });
@@ -244,42 +255,49 @@ export class Executor {
   }
 
   private *capture({ label, local, body, span }: Of<"capture">, before: Execution): Iterable<Execution> {
-    for (const run of within(before.frame, this.block(body, before))) {
-      const { escape, ...resumed } = run;
-      if (escape?.label === label) yield { ...resumed, frame: run.frame.fork().bind(local, escape.value) };
-      else if (escape || run.error) yield run;
-      else yield { ...run, error: new EvalError(span, `'${label.name}' ends without a result`) };
+    for (const execution of within(before.frame, this.block(body, before))) {
+      const { escape, ...resumed } = execution;
+      if (escape?.label === label)
+        yield { ...resumed, frame: execution.frame.fork().bind(local, escape.value) };
+      else if (escape || execution.error) yield execution;
+      else yield { ...execution, error: new EvalError(span, `'${label.name}' ends without a result`) };
     }
   }
 
-  /** The runs of a `seq`, from those of its stages. */
+  /** The executions of a `seq`, from those of its stages. */
   private *sequentially(
     before: Execution,
     locals: readonly Variable[] | undefined,
-    stagesFrom: Piece,
+    stagesFrom: Continuation,
   ): Iterable<Execution> {
-    for (const run of stagesFrom({ ...before, writes: List<Write>() })) {
-      const lasting = run.writes.filter(({ location }) => !locals?.includes(location.variable));
-      const writes = run.error ? [] : netWrites(before.state, run.state, lasting);
-      const frame = run.frame.fork(before.frame.views);
-      yield { ...run, state: before.state, frame, writes: before.writes.concat(writes) };
+    for (const execution of stagesFrom({ ...before, writes: List<Write>() })) {
+      const lasting = execution.writes.filter(({ location }) => !locals?.includes(location.variable));
+      const writes = execution.error ? [] : netWrites(before.state, execution.state, lasting);
+      const frame = execution.frame.fork(before.frame.views);
+      yield { ...execution, state: before.state, frame, writes: before.writes.concat(writes) };
     }
   }
 
-  private stages(stages: readonly Block[], run: Execution): Iterable<Execution> {
-    return chain(run, (i) => (i < stages.length ? (from) => this.stage(stages[i], from) : undefined));
+  private stages(stages: readonly Block[], execution: Execution): Iterable<Execution> {
+    return chain(execution, (i) => (i < stages.length ? (from) => this.stage(stages[i], from) : undefined));
   }
 
   /** Stores a stage's writes, and adds them to those of the stages before it. */
   private *stage(block: Block, before: Execution): Iterable<Execution> {
-    for (const run of this.block(block, { ...before, writes: List() })) {
-      if (run.error) {
-        yield run;
+    for (const execution of this.block(block, { ...before, writes: List() })) {
+      if (execution.error) {
+        yield execution;
         continue;
       }
-      const { state, fault } = storeAll(before.state, run.writes);
-      const frame = run.frame.fork({ current: this.viewOf(state) });
-      yield { ...run, state, frame, writes: before.writes.concat(run.writes), fault: run.fault ?? fault };
+      const { state, fault } = storeAll(before.state, execution.writes);
+      const frame = execution.frame.fork({ current: this.viewOf(state) });
+      yield {
+        ...execution,
+        state,
+        frame,
+        writes: before.writes.concat(execution.writes),
+        fault: execution.fault ?? fault,
+      };
     }
   }
 
@@ -313,50 +331,50 @@ export class Executor {
     return this.layout.locate(channel, this.evaluator.argumentsOf(channel, args, frame, span));
   }
 
-  private send(stmt: Of<"send">, run: Execution): Execution {
+  private send(stmt: Of<"send">, execution: Execution): Execution {
     const { evaluator } = this;
-    const { frame } = run;
+    const { frame } = execution;
     const location = this.channelOf(stmt, frame);
     const message = evaluator.evaluate(stmt.message, frame);
     const wire = stmt.wire && {
       value: evaluator.evaluate(stmt.wire.term, frame.fork().bind(stmt.wire.local, message)),
       groundType: evaluator.instance.groundType(stmt.wire.term.type),
     };
-    const sent = run.sent.push({ location, message, wire });
+    const sent = execution.sent.push({ location, message, wire });
     const type = evaluator.instance.groundType((stmt.channel.channel as Channel).message);
-    if (fits(message, type)) return { ...run, sent };
+    if (fits(message, type)) return { ...execution, sent };
     const problem = `${showLocation(location)} cannot carry ${show(message, type)}: ${showMisfit(message, type)}`;
     return {
-      ...run,
+      ...execution,
       sent,
-      fault: run.fault ?? new EvalError(stmt.span, problem, { expr: stmt.message, frame }),
+      fault: execution.fault ?? new EvalError(stmt.span, problem, { expr: stmt.message, frame }),
     };
   }
 
-  private receive(stmt: Of<"receive">, run: Execution): Iterable<Execution> {
-    const location = this.channelOf(stmt, run.frame);
+  private receive(stmt: Of<"receive">, execution: Execution): Iterable<Execution> {
+    const location = this.channelOf(stmt, execution.frame);
     const messages = stmt.offered
-      ? iterate(this.evaluator.membersOf(stmt.offered, run.frame))
-      : receivable(run.state, location, run.received);
-    return this.choose(stmt, run, messages, (message) => ({
-      ...run,
-      received: run.received.push({ location, message }),
+      ? iterate(this.evaluator.membersOf(stmt.offered, execution.frame))
+      : receivable(execution.state, location, execution.received);
+    return this.choose(stmt, execution, messages, (message) => ({
+      ...execution,
+      received: execution.received.push({ location, message }),
     }));
   }
 }
 
-/** The runs, each back in the frame that they left for a scope of their own. */
-function* within(frame: Frame, runs: Iterable<Execution>): Iterable<Execution> {
-  for (const run of runs) yield { ...run, frame };
+/** Puts each execution back into `frame`, at the end of a nested scope. */
+function* within(frame: Frame, executions: Iterable<Execution>): Iterable<Execution> {
+  for (const execution of executions) yield { ...execution, frame };
 }
 
 /**
- * The runs through piece 0, piece 1 and so on, until `pieceAt` has no more or they escape. It backtracks on a stack of its own,
- * since a `forall` can have more rounds than JavaScript has stack.
+ * The executions through continuation 0, continuation 1 and so on, until `continuationAt` has no more or they
+ * escape. It backtracks on a stack of its own, since a `forall` can have more rounds than JavaScript has stack.
  */
 function* chain(
   start: Execution,
-  pieceAt: (index: number, run: Execution) => Piece | undefined,
+  continuationAt: (index: number, execution: Execution) => Continuation | undefined,
 ): Iterable<Execution> {
   const pending: Iterator<Execution>[] = [[start].values()];
   while (pending.length > 0) {
@@ -365,11 +383,12 @@ function* chain(
       pending.pop();
       continue;
     }
-    const run = next.value;
-    const piece = run.error || run.escape ? undefined : pieceAt(pending.length - 1, run);
-    const runs = piece && attempt(() => piece(run));
-    if (runs === undefined) yield run;
-    else if (runs instanceof EvalError) yield { ...run, error: runs };
-    else pending.push(runs[Symbol.iterator]());
+    const execution = next.value;
+    const continuation =
+      execution.error || execution.escape ? undefined : continuationAt(pending.length - 1, execution);
+    const executions = continuation && attempt(() => continuation(execution));
+    if (executions === undefined) yield execution;
+    else if (executions instanceof EvalError) yield { ...execution, error: executions };
+    else pending.push(executions[Symbol.iterator]());
   }
 }

@@ -1,24 +1,30 @@
+/** What an expression is evaluated in, and the error that evaluating it can throw. */
 import type { Checked } from "../core/clause.js";
 import type { Expr } from "../core/expr.js";
 import { FrameOf } from "../core/frame.js";
-import type { Variable } from "../core/model.js";
+import type { Def, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Value } from "../core/value.js";
-import type { Solving } from "./least.js";
 
 /** A state, as an expression sees it. */
 export interface View {
-  /** The arguments lie within their types. */
+  /** The value of a location. The arguments must lie within their types. */
   read(variable: Variable, args: readonly Value[]): Value;
   enabled(): boolean;
 }
 
+export interface LeastCall {
+  readonly def: Def;
+  readonly args: readonly Value[];
+}
+
 export interface Views {
-  /** Constants have no state to read. */
+  /** The state to read. It is absent while a constant is evaluated. */
   readonly current?: View;
   readonly old?: View;
   readonly abstract?: View;
-  readonly solving?: Solving;
+  /** While a fixed point is being found: its group of least defs, and the value that each call has so far. */
+  readonly solving?: { readonly group: number; read(call: LeastCall): Value };
 }
 
 export type Frame = FrameOf<Value, Views>;
@@ -35,11 +41,11 @@ export class EvalError extends Error {
   constructor(
     readonly span: Span,
     message: string,
-    /** The expression whose parts explain the error. That of a failed `assert` is its false condition. */
+    /** The expression whose parts explain the error. For a failed `assert`, this is its false condition. */
     readonly site?: Site & { readonly asserted?: true },
     /** The variable that was given a value outside its type, if that is the error. */
     readonly overflows?: Variable,
-    /** The clause of a contract that it was met in. */
+    /** The clause of a contract in which the error was met, if any. */
     readonly clause?: Checked,
   ) {
     super(message);

@@ -7,9 +7,13 @@ import { Frame, type View } from "./frame.js";
 import { afterLearning } from "./knowledge.js";
 import { type StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
 import { show, showMisfit } from "./show.js";
-import { beforeSearch, reject } from "../semantics/instance.js";
+import { beforeSearch } from "./instantiate.js";
+import { reject } from "../semantics/instance.js";
 
-/** The initial values, and then the `knows`. Throws a `ModelError` if one has an error or is outside its type. */
+/**
+ * The state before `init`: each location's initial value, and the attacker having learnt the `knows` terms. Throws a
+ * `ModelError` if a value has an error or is outside its type.
+ */
 export function initialState(machine: Machine, layout: StateLayout, evaluator: Evaluator): State {
   const values = new Map<StateLocation, Value>();
   // An initial value may read a variable that is declared after it, so each is computed when first needed.

@@ -21,7 +21,7 @@ export { EvalError, type Outcome };
 export interface OtherStates {
   readonly old?: State;
   readonly abstract?: State;
-  /** Whose abstract machine `abstract` belongs to. `evaluate` finds it by itself for a whole `finally`. */
+  /** The refinement whose abstract machine `abstract` belongs to. It can be left out for a whole `finally`. */
   readonly refinement?: Pick<Relation, "abstract">;
 }
 
@@ -58,38 +58,51 @@ export class Interpreter {
   *starts(): Iterable<Outcome> {
     const { init } = this.machine;
     const state = this.initial();
-    if (init !== undefined) for (const outcome of this.fire(init, state)) yield this.bounded(outcome);
-    else yield this.bounded({ kind: "step", state, args: [], choices: [], sent: [], received: [], lost: [] });
+    if (init !== undefined) for (const outcome of this.fire(init, state)) yield this.checkBounds(outcome);
+    else
+      yield this.checkBounds({
+        kind: "step",
+        state,
+        args: [],
+        choices: [],
+        sent: [],
+        received: [],
+        lost: [],
+      });
   }
 
-  /** The first of `starts` that is a step to `target`. It does not try every value of the inputs. */
+  /** The first of `starts` that is a step to `target`, found without trying every value of the inputs. */
   startAt(target: State): StepOutcome | undefined {
     const { init } = this.machine;
-    const outcomes = init ? this.fire(init, this.initial(), this.aimedAt(target)) : this.starts();
+    const outcomes = init ? this.fire(init, this.initial(), this.executorTowards(target)) : this.starts();
     for (const fired of outcomes) {
-      const outcome = fired.kind === "step" && fired.state.equals(target) ? this.bounded(fired) : undefined;
+      const outcome =
+        fired.kind === "step" && fired.state.equals(target) ? this.checkBounds(fired) : undefined;
       if (outcome?.kind === "step") return outcome;
     }
     return undefined;
   }
 
   steps(state: State, rule?: Rule): Iterable<Outcome> {
-    return this.stepsLosing(state, rule, (after) => losses(after, this.lossy));
+    return this.stepsWithLosses(state, rule, (after) => losses(after, this.lossy));
   }
 
-  /** Those of `steps` that are steps to `target`. It does not try every loss of messages, nor every input. */
+  /** Those of `steps` that lead to `target`, found without trying every loss of messages or every input. */
   *stepsTo(state: State, target: State, rule?: Rule): Iterable<StepOutcome> {
-    for (const outcome of this.stepsLosing(
+    for (const outcome of this.stepsWithLosses(
       state,
       rule,
       (after) => lossesTo(after, this.lossy, target),
-      this.aimedAt(target),
+      this.executorTowards(target),
     )) {
       if (outcome.kind === "step") yield outcome;
     }
   }
 
-  /** Those of `steps` that fire a rule with these arguments, that the guide admits, and that `lose` gives. */
+  /**
+   * Those of `steps` that fire a rule with these arguments, make choices that `guide` admits, and lose as `lose`
+   * says.
+   */
   *guided(
     state: State,
     rule: Rule,
@@ -97,7 +110,7 @@ export class Interpreter {
     guide: Guide,
     lose: (after: State) => Iterable<Loss>,
   ): Iterable<Outcome> {
-    yield* this.losing(this.fireWith(this.executorWith(guide), rule, args, state), lose);
+    yield* this.withLosses(this.fireWith(this.executorWith(guide), rule, args, state), lose);
   }
 
   /** Throws an `EvalError` where the model has an error. */
@@ -123,18 +136,18 @@ export class Interpreter {
     return interpreter;
   }
 
-  /** One outcome for each run of a relation's body that its `where` keeps; the state of a `step` is the abstract machine's. */
+  /** The abstract states that a relation gives for `state`: one outcome for each execution that its `where` keeps. */
   *related(refinement: Relation, state: State): Iterable<Outcome> {
     const { layout, executor } = this.abstractOf(refinement);
-    // A hostile channel holds the empty tuple. Every other location is overwritten whole, or the run fails.
+    // A hostile channel holds the empty tuple. Every other location is overwritten whole, or the execution fails.
     const blank = List<Value>(layout.locations.map(() => new Data(0, [])));
     const required = layout.locations.filter(({ variable }) => variable.channel?.kind !== "hostile");
-    for (const run of executor.runs(refinement.body, blank, this.frame(state))) {
-      const events = eventsOf(run, undefined, []);
-      const stored = storeAll(blank, run.writes);
-      const written = new Set(run.writes.map((write) => write.location));
+    for (const execution of executor.executions(refinement.body, blank, this.frame(state))) {
+      const events = eventsOf(execution, undefined, []);
+      const stored = storeAll(blank, execution.writes);
+      const written = new Set(execution.writes.map((write) => write.location));
       const unset = required.find((location) => !written.has(location));
-      const error = run.error ?? stored.fault ?? (unset && leftUnset(refinement, unset));
+      const error = execution.error ?? stored.fault ?? (unset && leftUnset(refinement, unset));
       const { where } = refinement;
       const others = { abstract: stored.state, refinement };
       const kept = error ?? (where === undefined || attempt(() => this.evaluate(where, state, others)));
@@ -147,13 +160,13 @@ export class Interpreter {
     return new Executor(this.evaluator, this.layout, (state) => this.view(state), guide);
   }
 
-  /** Gives up a run at its next choice, once it has given an input another value than `target` has. */
-  private aimedAt(target: State): Executor {
+  /** An executor that drops an execution at its next choice, once it has set an input differently from `target`. */
+  private executorTowards(target: State): Executor {
     if (!this.machine.variables.some(({ input }) => input)) return this.executor;
-    const isAstray = ({ location, value }: Write): boolean =>
+    const contradictsTarget = ({ location, value }: Write): boolean =>
       location.variable.input === true && !equal(value, valueIn(target, location));
     return this.executorWith({
-      shortlist: (_stmt, _members, { writes }) => (writes.some(isAstray) ? [] : undefined),
+      shortlist: (_stmt, _members, { writes }) => (writes.some(contradictsTarget) ? [] : undefined),
       admits: () => true,
     });
   }
@@ -170,18 +183,21 @@ export class Interpreter {
     };
   }
 
-  private *stepsLosing(
+  private *stepsWithLosses(
     state: State,
     only: Rule | undefined,
     lose: (after: State) => Iterable<Loss>,
     executor = this.executor,
   ): Iterable<Outcome> {
     for (const rule of only === undefined ? this.machine.rules : [only]) {
-      yield* this.losing(this.fire(rule, state, executor), lose);
+      yield* this.withLosses(this.fire(rule, state, executor), lose);
     }
   }
 
-  private *losing(outcomes: Iterable<Outcome>, lose: (after: State) => Iterable<Loss>): Iterable<Outcome> {
+  private *withLosses(
+    outcomes: Iterable<Outcome>,
+    lose: (after: State) => Iterable<Loss>,
+  ): Iterable<Outcome> {
     for (const outcome of outcomes) {
       if (outcome.kind !== "step") {
         yield outcome;
@@ -189,7 +205,7 @@ export class Interpreter {
       }
       for (const loss of lose(outcome.state)) {
         const ending = outcome.ending && { ending: this.withTransients(loss.state, outcome.ending) };
-        yield this.bounded({
+        yield this.checkBounds({
           ...outcome,
           ...ending,
           state: loss.state,
@@ -199,7 +215,7 @@ export class Interpreter {
     }
   }
 
-  /** A rule's outcomes before losses and bounds. */
+  /** A rule's outcomes, before messages are lost and bounds are checked. */
   private *fire(rule: Rule, state: State, executor = this.executor): Iterable<Outcome> {
     for (const args of argumentsFor(rule, this.evaluator, this.frame(state))) {
       yield* this.fireWith(executor, rule, args, state);
@@ -207,14 +223,18 @@ export class Interpreter {
   }
 
   private *fireWith(executor: Executor, rule: Rule, args: readonly Value[], state: State): Iterable<Outcome> {
-    for (const run of executor.runs(rule.body, state, this.frame(state).bindAll(rule.params, args))) {
-      yield this.judge(run, this.withDisturbance(eventsOf(run, rule, args), run));
+    for (const execution of executor.executions(
+      rule.body,
+      state,
+      this.frame(state).bindAll(rule.params, args),
+    )) {
+      yield this.outcomeOf(execution, this.withDisturbance(eventsOf(execution, rule, args), execution));
     }
   }
 
-  private withDisturbance(events: Events, run: Execution): Events {
+  private withDisturbance(events: Events, execution: Execution): Events {
     const disturbs = events.rule?.disturbs;
-    const message = disturbs && run.frame.lookup(disturbs.message);
+    const message = disturbs && execution.frame.lookup(disturbs.message);
     if (disturbs === undefined || message === undefined) return events;
     const transfers = [{ location: this.layout.locate(disturbs.channel, events.args), message }];
     return disturbs.how === "lose" || disturbs.how === "suppress"
@@ -222,17 +242,17 @@ export class Interpreter {
       : { ...events, sent: transfers };
   }
 
-  private judge(run: Execution, events: Events): Outcome {
-    if (run.error) return { ...events, kind: "failed", error: run.error };
-    const stored = storeAll(run.state, run.writes);
-    const state = delivered(stored.state, run.received, run.sent);
-    const touched = [...run.sent, ...run.writes].map(({ location }) => location);
+  private outcomeOf(execution: Execution, events: Events): Outcome {
+    if (execution.error) return { ...events, kind: "failed", error: execution.error };
+    const stored = storeAll(execution.state, execution.writes);
+    const state = delivered(stored.state, execution.received, execution.sent);
+    const touched = [...execution.sent, ...execution.writes].map(({ location }) => location);
     const [full] = touched.filter((location) => overflows(state, location)).sort((a, b) => a.index - b.index);
     if (full)
       return { ...events, kind: "cut", by: "channel", cause: full.variable, name: full.variable.name };
-    const error = run.fault ?? stored.fault;
+    const error = execution.fault ?? stored.fault;
     if (error) return { ...events, kind: "failed", error };
-    const ending = this.overheard(state, run);
+    const ending = this.afterEavesdropping(state, execution);
     if (this.transients.length === 0) return { ...events, kind: "step", state: ending };
     return { ...events, kind: "step", state: this.withTransients(ending, this.initial()), ending };
   }
@@ -241,14 +261,14 @@ export class Interpreter {
     return this.transients.reduce((to, location) => to.set(location.index, valueIn(source, location)), state);
   }
 
-  private overheard(state: State, run: Execution): State {
-    const wires = run.sent.toArray().flatMap(({ wire }) => (wire ? [wire] : []));
+  private afterEavesdropping(state: State, execution: Execution): State {
+    const wires = execution.sent.toArray().flatMap(({ wire }) => (wire ? [wire] : []));
     if (this.machine.attacker === undefined || wires.length === 0) return state;
     const attacker = this.layout.locate(this.machine.attacker, []);
     return state.set(attacker.index, afterLearning(valueIn(state, attacker), attacker.groundType, wires));
   }
 
-  private bounded(outcome: Outcome): Outcome {
+  private checkBounds(outcome: Outcome): Outcome {
     if (outcome.kind !== "step") return outcome;
     const { state, ...events } = outcome;
     for (const bound of this.machine.bounds) {

@@ -8,7 +8,7 @@ import { show, showCall } from "./show.js";
 import { reject, type Instance } from "../semantics/instance.js";
 
 export interface StateLocation {
-  /** Its place in a `State`. */
+  /** The location's position in a `State`. */
   readonly index: number;
   readonly variable: Variable;
   readonly args: readonly Value[];
@@ -57,8 +57,10 @@ export function valueIn(state: State, location: StateLocation): Value {
   return state.get(location.index) as Value;
 }
 
-/** Such as `balance(Purse1)`. */
-/** The arguments are written in full, since `graph` and `conform` tell locations by this text. */
+/**
+ * A location's name, such as `balance(Purse1)`. Its arguments are written in full, since `graph` and `conform` tell
+ * locations apart by this text.
+ */
 export function showLocation({ variable, args, argTypes }: StateLocation): string {
   return showCall(
     variable.name,

@@ -4,27 +4,13 @@ import { MAX_FACTS } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { Sorted, type Value } from "../core/value.js";
 import { variablesRead } from "../core/walk.js";
+import { bottomOf } from "../semantics/domain.js";
 import { equal } from "./collections.js";
-import { fail, Frame, type Site } from "./frame.js";
-
-interface Call {
-  readonly def: Def;
-  readonly args: readonly Value[];
-}
-
-/** The group of least defs whose bodies are being evaluated. */
-export interface Solving {
-  readonly group: number;
-  read(call: Call): Value;
-}
-
-export function bottomOf({ body }: Def): Value {
-  return body.type.kind === "bool" ? false : Sorted.set([]);
-}
+import { fail, Frame, type LeastCall, type Site } from "./frame.js";
 
 /** The meaning of calls of least defs, in one instance. */
 export class LeastDefs {
-  /** The results of the defs that read no state. */
+  /** The cached results of each def that reads no state. A def that reads the state maps to `undefined`. */
   private readonly results = new Map<Def, PersistentMap<List<Value>, Value> | undefined>();
 
   *call(def: Def, args: readonly Value[], site: Site): Generator<Site, Value, Value> {
@@ -38,10 +24,10 @@ export class LeastDefs {
   }
 }
 
-function* solve(root: Call, site: Site): Generator<Site, Value, Value> {
-  const solution = new LeastSolution<Call, Value>(equal);
+function* solve(root: LeastCall, site: Site): Generator<Site, Value, Value> {
+  const solution = new LeastSolution<LeastCall, Value>(equal);
   const keys = PersistentMap<List<Value | Def>, string>().asMutable();
-  const read = (call: Call): Value => {
+  const read = (call: LeastCall): Value => {
     const identity = List([call.def, ...call.args]);
     const key = keys.get(identity) ?? String(keys.size);
     keys.set(identity, key);

@@ -5,13 +5,14 @@ import { MAX_COLLECTION } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
 import { Sorted, type Data, type Value } from "../core/value.js";
+import { limitCollectionSize } from "../semantics/size-limits.js";
 import { calculate } from "./arithmetic.js";
 import * as collections from "./collections.js";
 import { fail, type Site } from "./frame.js";
 import { show } from "./show.js";
 
 /** The operators that always need the values of both operands. */
-export type StrictOp = Exclude<BinaryOp, "and" | "or" | "implies" | "in">;
+type StrictOp = Exclude<BinaryOp, "and" | "or" | "implies" | "in">;
 
 export function apply(op: StrictOp, left: Value, right: Value, site: Site): Value {
   if (isWordOp(op)) return WORD_OPS[op](left as number, right as number);
@@ -72,26 +73,25 @@ export function slice(sequence: List<Value>, from: number, to: number, site: Sit
 export class Collector {
   private items: Value[] = [];
 
-  constructor(private readonly groundType: GroundType) {}
+  constructor(private readonly type: GroundType) {}
 
   add(item: Value): void {
     this.items.push(item);
-    // Repeats do not count towards the size of a set, so they go before the limit is applied.
+    // Repeats do not count towards the size of a set, so they are removed before the limit is applied.
     if (this.items.length < 2 * MAX_COLLECTION) return;
-    if (this.groundType.kind === "set" || this.groundType.kind === "map")
-      this.items = [...Sorted.set(this.items).items];
-    collections.requireBuildable(this.items.length);
+    if (this.type.kind === "set" || this.type.kind === "map") this.items = [...Sorted.set(this.items).items];
+    limitCollectionSize(this.items.length);
   }
 
   finish(site: Site): Value {
-    const { groundType, items } = this;
-    if (groundType.kind === "seq" || groundType.kind === "bag") {
-      collections.requireBuildable(items.length);
-      return groundType.kind === "seq" ? List(items) : Sorted.bag(items);
+    const { type, items } = this;
+    if (type.kind === "seq" || type.kind === "bag") {
+      limitCollectionSize(items.length);
+      return type.kind === "seq" ? List(items) : Sorted.bag(items);
     }
     const set = Sorted.set(items);
-    collections.requireBuildable(set.items.size);
-    if (groundType.kind === "map") requireDistinctKeys(set.items.toArray() as Data[], groundType, site);
+    limitCollectionSize(set.items.size);
+    if (type.kind === "map") requireDistinctKeys(set.items.toArray() as Data[], type, site);
     return set;
   }
 }

@@ -1,7 +1,7 @@
 import type { Local } from "../core/expr.js";
 import type { Bound, Rule, Variable } from "../core/model.js";
-import type { GroundType } from "../core/types.js";
 import type { State, Value } from "../core/value.js";
+import type { GroundValue } from "./derivation.js";
 import type { EvalError } from "./frame.js";
 import type { StateLocation } from "./layout.js";
 
@@ -10,7 +10,7 @@ export interface Transfer {
   readonly location: StateLocation;
   readonly message: Value;
   /** What the attacker sees of a message that is sent on a hostile channel. */
-  readonly wire?: { readonly value: Value; readonly groundType: GroundType };
+  readonly wire?: GroundValue;
 }
 
 /** A name that a `choose` or `receive` bound. */
@@ -19,9 +19,9 @@ export interface Choice {
   readonly value: Value;
 }
 
-/** What one run of a body did, up to its end or its error. */
+/** What one execution of a body did, up to its end or its error. */
 export interface Events {
-  /** Absent for a refinement's body, and for the start of a machine without `init`. */
+  /** The rule that fired. It is absent for a refinement's body, and for the start of a machine without `init`. */
   readonly rule?: Rule;
   readonly args: readonly Value[];
   readonly choices: readonly Choice[];

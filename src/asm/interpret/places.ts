@@ -1,3 +1,4 @@
+/** Places: the parts of a location's value that an update can name, such as `a(1).f[2]`. */
 import type { List } from "immutable";
 import { NONE, optionOf, SOME, type DataType, type GroundType } from "../core/types.js";
 import { Data, type Sorted, type Value } from "../core/value.js";
@@ -37,23 +38,23 @@ export function withPart(value: Value, path: SelectorPath, part: Value): Value {
   return new Data(tag, fields.with(selector.at, inner));
 }
 
-/** Whether, within one location, `inner` is `outer` or leads further in. */
+/** Whether the path `inner` equals `outer` or extends it. */
 export function isWithin(inner: SelectorPath, outer: SelectorPath): boolean {
   return outer.length <= inner.length && outer.every((selector, i) => equal(selector.at, inner[i].at));
 }
 
 export function groundTypeAt(type: GroundType, path: SelectorPath): GroundType {
-  return path.reduce(selectSort, type);
+  return path.reduce(selectType, type);
 }
 
-function selectSort(type: GroundType, selector: Selector): GroundType {
+function selectType(type: GroundType, selector: Selector): GroundType {
   if (type.kind === "map") return optionOf(type.element.variants[0].fields[1].type);
   if (type.kind === "seq") return type.element;
   const tag = selector.kind === "unwrap" ? SOME : 0;
   return (type as DataType<number>).variants[tag].fields[selector.at as number].type;
 }
 
-/** Such as `pdAuth(Purse1)!.value`. */
+/** A place as a model would write it, such as `pdAuth(Purse1)!.value`. */
 export function showPlace(location: StateLocation, path: SelectorPath): string {
   const steps = path.map(({ kind, at }, i) => {
     const type = groundTypeAt(location.groundType, path.slice(0, i));

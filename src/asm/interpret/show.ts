@@ -1,9 +1,10 @@
+/** Writes values as text. */
 import { assertNever } from "../core/source.js";
 import { type DataType, FIRST_ATOM, PAIR, type GroundType } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
 import { fits, itemsOf } from "../semantics/domain.js";
 
-/** A message names this many members of a collection. */
+/** A message names at most this many members of a collection. */
 const MAX_SHOWN = 12;
 
 /** A value as a model would write it, for messages. It names at most `most` members of each collection. */
@@ -57,24 +58,22 @@ export function showCall(name: string, args: readonly string[]): string {
   return args.length === 0 ? name : `${name}(${args.join(", ")})`;
 }
 
-/** Why a value does not fit a sort, by its first part that is out of bounds: `7 is outside 0..6`. */
-export function showMisfit(value: Value, groundType: GroundType): string {
-  if (groundType.kind === "int") {
+/** Why a value does not fit a type, by its first part that is out of bounds: `7 is outside 0..6`. */
+export function showMisfit(value: Value, type: GroundType): string {
+  if (type.kind === "int") {
     const range =
-      groundType.range === undefined
-        ? "the 32 bits of an Int"
-        : `${groundType.range.low}..${groundType.range.high}`;
+      type.range === undefined ? "the 32 bits of an Int" : `${type.range.low}..${type.range.high}`;
     return `${String(value)} is outside ${range}`;
   }
-  if (groundType.kind === "data") {
+  if (type.kind === "data") {
     const { tag, fields } = value as Data;
-    const types = groundType.variants[tag].fields.map((field) => field.type);
-    const index = types.findIndex((type, i) => !fits(fields[i], type));
+    const types = type.variants[tag].fields.map((field) => field.type);
+    const index = types.findIndex((part, i) => !fits(fields[i], part));
     return showMisfit(fields[index], types[index]);
   }
-  if (!("element" in groundType)) return `${show(value, groundType)} is outside its type`;
+  if (!("element" in type)) return `${show(value, type)} is outside its type`;
   const items = itemsOf(value);
-  const misfit = items.find((item) => !fits(item, groundType.element));
-  if (misfit !== undefined) return showMisfit(misfit, groundType.element);
-  return `its size ${items.size} is over the capacity ${"capacity" in groundType ? groundType.capacity : 0}`;
+  const misfit = items.find((item) => !fits(item, type.element));
+  if (misfit !== undefined) return showMisfit(misfit, type.element);
+  return `its size ${items.size} is over the capacity ${"capacity" in type ? type.capacity : 0}`;
 }

@@ -1,3 +1,4 @@
+/** Merges the parallel updates of a step into a new state, and finds those that clash. */
 import { List, OrderedMap } from "immutable";
 import { wrap } from "../core/bits.js";
 import type { Span } from "../core/source.js";
@@ -15,7 +16,7 @@ export interface Write {
   readonly path: SelectorPath;
   readonly op: "set" | "add" | "remove";
   readonly value: Value;
-  /** The statement, and the expression that gave `value`. */
+  /** The statement that made the write. `site` is the expression that gave `value`. */
   readonly span: Span;
   readonly site: Site;
 }
@@ -38,7 +39,7 @@ function byLocation(writes: Iterable<Write>): Group[] {
   return groupBy(writes, (write) => write.location.index);
 }
 
-/** Sorts one location's writes under the outermost places that they update; `inner` lie strictly inside. */
+/** Groups one location's writes by their outermost places: `own` are at that place, and `inner` strictly inside it. */
 function byOutermostPlace(writes: Group): { own: Group; inner: Group[] }[] {
   const places = groupBy(writes, (write) => List(write.path.map((selector) => selector.at)));
   const inside = ([inner]: Group, [outer]: Group): boolean =>
@@ -48,13 +49,13 @@ function byOutermostPlace(writes: Group): { own: Group; inner: Group[] }[] {
     .map((own) => ({ own, inner: places.filter((place) => inside(place, own)) }));
 }
 
-export interface Stored {
+interface Stored {
   readonly state: State;
   /** The first clash, or value outside its type. */
   readonly fault?: EvalError;
 }
 
-/** Applies parallel writes. A location whose writes clash keeps its value; one outside its type is stored. */
+/** Applies parallel writes. A location whose writes clash keeps its value, but a value outside its type is stored. */
 export function storeAll(before: State, writes: Iterable<Write>): Stored {
   let state = before;
   let fault: EvalError | undefined;
@@ -98,7 +99,7 @@ function merged(old: Value, writes: Group): Value {
   return value;
 }
 
-/** The new value of one place, from the writes at exactly that place; `old` is the whole location's. */
+/** The new value of one place, from the writes at exactly that place. `old` is the value of the whole location. */
 function combined(old: Value, writes: Group): Value {
   const [first] = writes;
   const mixed = writes.find((write) => (write.op === "set") !== (first.op === "set"));
@@ -137,7 +138,7 @@ function showAt(write: Write, value: Value): string {
   return show(value, groundTypeAt(write.location.groundType, write.path));
 }
 
-/** What the writes of all stages of a `seq`, which led from `before` to `after`, are to the statements around it. */
+/** The net effect of a `seq` that led from `before` to `after`, as writes to merge with those in parallel with it. */
 export function netWrites(before: State, after: State, writes: Iterable<Write>): Write[] {
   return byLocation(writes)
     .flatMap(byOutermostPlace)
@@ -147,7 +148,7 @@ export function netWrites(before: State, after: State, writes: Iterable<Write>):
         (state) => partAt(valueIn(state, last.location), last.path) as Value,
       );
       if (inner.length > 0 || own.some((write) => write.op === "set")) return [{ ...last, op: "set", value }];
-      // Two writes also for numbers, whose difference need not be a safe integer.
+      // A number also gets a removal and an addition, since the difference of its values need not be a safe integer.
       const numeric = typeof old === "number";
       return [
         { ...last, op: "remove", value: numeric ? old : difference(old as Sorted, value as Sorted) },

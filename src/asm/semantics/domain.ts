@@ -1,12 +1,17 @@
+/**
+ * The values of a ground type: how many there are, which they are in value order, and whether a value is one of
+ * them.
+ */
 import { List } from "immutable";
 import { INT_MAX, INT_MIN } from "../core/limits.js";
+import type { Def } from "../core/model.js";
 import { assertNever } from "../core/source.js";
 import type { GroundType, Variant } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 
 const cardinalities = new WeakMap<GroundType, number>();
 
-/** How many values fit a sort. Past 2^53 the answer is approximate, and it may be `Infinity`. */
+/** How many values a ground type has. Past 2^53 the answer is approximate, and it may be `Infinity`. */
 export function cardinality(type: GroundType): number {
   let size = cardinalities.get(type);
   if (size === undefined) cardinalities.set(type, (size = count(type)));
@@ -62,15 +67,15 @@ function countBags(elements: number, capacity: number): number {
   return total;
 }
 
-/** A sort's values in value order. Each is made when it is asked for, so the sort may be of any size. */
+/** A type's values in value order. Each is made when it is asked for, so the type may be of any size. */
 export function* valuesOf(type: GroundType): Iterable<Value> {
   const size = cardinality(type);
   for (let rank = 0; rank < size; rank++) yield valueAt(type, rank);
 }
 
 /**
- * The value with `rank` smaller ones. A size that is inexact or infinite does no harm here: it exceeds every
- * rank, and so divides it with the quotient 0 and the remainder `rank`.
+ * The value at position `rank` in value order. A size that is inexact or infinite does no harm here: it exceeds
+ * every rank, and so divides it with the quotient 0 and the remainder `rank`.
  */
 export function valueAt(type: GroundType, rank: number): Value {
   switch (type.kind) {
@@ -110,12 +115,12 @@ export function valueAt(type: GroundType, rank: number): Value {
   }
 }
 
-/** The subset with `rank` smaller ones, of the set whose members `memberAt` gives in value order. */
+/** The subset at position `rank` in value order, of the set whose members `memberAt` gives in value order. */
 export function subsetAt(memberAt: (index: number) => Value, rank: number): Sorted {
   return new Sorted(List(digitsOf(rank, 2).flatMap((bit, index) => (bit === 0 ? [] : [memberAt(index)]))));
 }
 
-/** Least significant first. */
+/** The digits of `rank`, the least significant first. */
 function digitsOf(rank: number, radix: number): number[] {
   const digits: number[] = [];
   for (; rank > 0; rank = Math.floor(rank / radix)) digits.push(rank % radix);
@@ -132,7 +137,7 @@ function tupleAt(types: readonly GroundType[], rank: number): Value[] {
   return values;
 }
 
-/** Finds the members from the greatest down: the bags over the first n elements precede all that hold another. */
+/** Finds a bag's members from the greatest down. All bags over the first n elements precede those with a later one. */
 function bagAt(element: GroundType, capacity: number, rank: number): Sorted {
   const members: Value[] = [];
   for (let room = capacity; rank > 0; room--) {
@@ -148,7 +153,7 @@ function bagAt(element: GroundType, capacity: number, rank: number): Sorted {
   return new Sorted(List(members.reverse()));
 }
 
-/** Whether a value of the sort's type lies within the sort's bounds. */
+/** Whether a well-typed value lies within the ranges and capacities of a ground type. */
 export function fits(value: Value, type: GroundType): boolean {
   switch (type.kind) {
     case "never":
@@ -175,6 +180,11 @@ export function fits(value: Value, type: GroundType): boolean {
     default:
       return assertNever(type);
   }
+}
+
+/** The value from which the fixed point of a least def starts. */
+export function bottomOf({ body }: Def): Value {
+  return body.type.kind === "bool" ? false : Sorted.set([]);
 }
 
 /** The members of any collection, in the order of iteration. */

@@ -1,4 +1,5 @@
-import type { Template } from "../../attacker/message-type.js";
+/** How deep a term the attacker may put where the pattern of a receive leaves a part open. */
+import type { Template } from "../../attacker/template.js";
 import type { Pattern, Upto } from "../core/expr.js";
 import { MAX_TERM_SIZE } from "../core/limits.js";
 import type { Machine } from "../core/model.js";
@@ -10,7 +11,7 @@ function depthOf(instance: Instance, { depth, tag }: Upto): number {
   return Math.min(Math.max(instance.constant(depth) as number, tag === undefined ? 1 : 0), MAX_TERM_SIZE);
 }
 
-/** What the attacker may put into an open part of a template. It holds only numbers and fixed words. */
+/** The template for an open part of a pattern. It holds no text from the model, so it can go into generated code. */
 export function openTemplate(instance: Instance, part: Pattern & { kind: "any" | "bind" }): Template {
   const { upto } = part;
   const to: Template = upto
@@ -19,7 +20,7 @@ export function openTemplate(instance: Instance, part: Pattern & { kind: "any" |
   return part.kind === "any" && part.tie !== undefined ? { kind: "tied", name: part.tie, to } : to;
 }
 
-/** The greatest such depth in the machine's rules: 0 if every receive is typed, and undefined without an attacker. */
+/** The greatest depth of term that a receive of the machine matches: 0 if all are typed, undefined with no attacker. */
 export function matchingDepth(instance: Instance, machine: Machine): number | undefined {
   if (machine.attacker === undefined) return undefined;
   const deepest = (pattern: Pattern): number =>

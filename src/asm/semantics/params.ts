@@ -1,4 +1,4 @@
-/** Params are told apart by their declarations. This file gives each one a name of its own, for people and for files. */
+/** The names of params. A param is identified by its declaration, and gets a unique name here for people and files. */
 import type { Constant, Machine, Model } from "../core/model.js";
 
 const namesByModel = new WeakMap<Model, ReadonlyMap<Constant, string>>();
@@ -8,7 +8,9 @@ export function paramsIn(model: Model): Constant[] {
   return model.constants.filter(({ param }) => param);
 }
 
-/** A name that no other param of the model has, such as `Big.limit` or `a.n`. A param of the main file keeps its own. */
+/**
+ * A name that no other param of the model has, such as `Big.limit` or `a.n`. A param of the main file keeps its own.
+ */
 export function qualifiedName(model: Model, param: Constant): string {
   let names = namesByModel.get(model);
   if (names === undefined) namesByModel.set(model, (names = qualifyAll(paramsIn(model))));
@@ -75,7 +77,7 @@ export function paramsNamed(model: Model, name: string): readonly Constant[] {
   return qualified ? copiesOf(model, qualified) : [];
 }
 
-/** The params on which machines or constants depend, through their types and the machines that they refine too. */
+/** The params on which these machines or constants depend, also through their types and the machines they refine. */
 export function paramsUsedBy(model: Model, roots: readonly (Machine | Constant)[]): Constant[] {
   const nodes = new Set<object>(roots);
   for (const node of nodes) {

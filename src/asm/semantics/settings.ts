@@ -1,3 +1,4 @@
+/** Values for params, from `--set` or from a saved file. */
 import type { Constant, Model } from "../core/model.js";
 import { type Diagnostic, ModelError } from "../core/source.js";
 import type { GroundType, TypeOf } from "../core/types.js";
@@ -8,19 +9,20 @@ import { paramLabel, paramsIn, paramsNamed, qualifiedName } from "./params.js";
 /** A param's value: as the command line would give it, or as a file holds it. */
 export type Setting = string | number | boolean | StoredValue;
 
-/** A value of any type. It is read late, since its sort may depend on other params. */
+/** A param's value from a file. It is read only once the param's ground type is known, which may need other params. */
 export interface StoredValue {
-  /** For messages. */
+  /** The value as a message shows it. */
   readonly text: string;
   read(type: GroundType): Value | undefined;
 }
 
-/** A key is one param, or a name as `--set` takes it. */
+/** The values to give to params. A key is one param, or a name as `--set` takes it. */
 export type Settings = ReadonlyMap<Constant | string, Setting>;
 
 /**
- * Resolves the names. Where several keys cover a param, the most specific counts: the param itself, its qualified
- * name, that of another copy of its declaration, and last its bare name. Throws a `ModelError` for an unknown name.
+ * The setting for each param. Where several keys cover a param, the most specific counts: the param itself, its
+ * qualified name, that of another copy of its declaration, and last its bare name. Throws a `ModelError` for an
+ * unknown name.
  */
 export function settingsByParam(model: Model, settings: Settings): Map<Constant, Setting> {
   const named = [...settings].flatMap(([key, value]) =>
@@ -62,7 +64,7 @@ export function parseSetting(text: string, type: GroundType): Value | undefined 
   return tag >= 0 ? new Data(tag, []) : undefined;
 }
 
-/** The words that `parseSetting` takes for a sort. */
+/** The words that `parseSetting` takes for a type. */
 function wordsOf(type: GroundType): string[] {
   if (type.kind === "bool") return ["true", "false"];
   if (type.kind === "int") return ["an integer"];

@@ -1,7 +1,13 @@
-import { MAX_TERM_SIZE } from "../core/limits.js";
+/** The limits on the sizes of values, which both back ends must reach at the same point. */
+import { MAX_COLLECTION, MAX_TERM_SIZE } from "../core/limits.js";
 import { LimitError } from "../core/source.js";
 import { FIRST_ATOM } from "../core/types.js";
 import type { Data } from "../core/value.js";
+
+export function limitCollectionSize(size: number): void {
+  if (size <= MAX_COLLECTION) return;
+  throw new LimitError(`a collection would have more than ${MAX_COLLECTION.toLocaleString("en-US")} members`);
+}
 
 const sizes = new WeakMap<Data, number>();
 

@@ -1,15 +1,14 @@
 import { List } from "immutable";
-import { derivable, type Knowledge, learn } from "../../attacker/knowledge.js";
-import { hasShape, type MessageType, type Template } from "../../attacker/message-type.js";
+import type { Knowledge } from "../../attacker/knowledge.js";
+import { hasType, type MessageType } from "../../attacker/message-type.js";
 import { type TermSource, synthesise } from "../../attacker/synthesis.js";
+import type { Template } from "../../attacker/template.js";
 import { type Kind, type TermLabel, type Term, TermTable } from "../../attacker/term.js";
 import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";
 import { assertNever, LimitError } from "../core/source.js";
 import { type DataType, isTerm, type GroundType, TERM_CONSTRUCTORS } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { itemsOf } from "./domain.js";
-
-export type { Knowledge, Template, Term };
 
 /** A label that remembers which kind of value its terms stand for. */
 interface TypeLabel extends TermLabel {
@@ -30,21 +29,23 @@ const KINDS: Record<(typeof TERM_CONSTRUCTORS)[number]["name"], Kind> = {
 export class Terms {
   private readonly table = new TermTable();
   private readonly labels = new Map<string, TypeLabel>();
-  private readonly shapes = new WeakMap<GroundType, MessageType>();
+  private readonly messageTypes = new WeakMap<GroundType, MessageType>();
   private readonly values = new Map<Term, Value>();
   private readonly slots = new Map<Term, number>();
-  /** The shape of the members of each set of the knowledge tuple. */
-  private readonly slotShapes: readonly MessageType[];
+  /** The attacker's knowledge is stored as a tuple of sets. These are the types of the members of each set. */
+  private readonly slotTypes: readonly MessageType[];
 
-  /** `knowledgeSort` is the sort of the machine's `attacker` variable. */
+  /** `knowledgeType` is the type of the machine's `attacker` variable. */
   constructor(knowledgeType: GroundType) {
     const sets = (knowledgeType as DataType<number>).variants[0].fields;
-    this.slotShapes = sets.map(({ type }) => this.shapeOf((type as GroundType & { kind: "set" }).element));
+    this.slotTypes = sets.map(({ type }) =>
+      this.messageTypeOf((type as GroundType & { kind: "set" }).element),
+    );
   }
 
-  /** The bounds of `sort` play no part. */
+  /** The term for a value, which need not lie within the bounds of `type`. */
   termOf(value: Value, type: GroundType): Term {
-    return this.encode(value, this.shapeOf(type));
+    return this.encode(value, this.messageTypeOf(type));
   }
 
   valueOf(term: Term): Value {
@@ -53,29 +54,15 @@ export class Terms {
     return value;
   }
 
-  /** Which set of the knowledge tuple holds this member of a knowledge. */
+  /** The index of the set in the `attacker` variable that stores this known term. */
   slotOf(term: Term): number {
     let slot = this.slots.get(term);
     if (slot === undefined) {
-      slot = this.slotShapes.findIndex((shape) => hasShape(term, shape, "ignored"));
+      slot = this.slotTypes.findIndex((messageType) => hasType(term, messageType, "ignored"));
       if (slot < 0) throw new Error(`internal error: the attacker has no place for a ${term.label.name}`);
       this.slots.set(term, slot);
     }
     return slot;
-  }
-
-  /** The terms must be the members of a knowledge, which is analysed already. */
-  knowledgeOf(terms: Iterable<Term>): Knowledge {
-    return new Set(terms);
-  }
-
-  /** Gives `knowledge` itself if nothing changes. */
-  learn(knowledge: Knowledge, term: Term): Knowledge {
-    return learn(knowledge, term);
-  }
-
-  derivable(knowledge: Knowledge, term: Term): boolean {
-    return derivable(knowledge, term);
   }
 
   /** The members of the core's `offers` expression, each once and in no particular order. */
@@ -86,7 +73,7 @@ export class Terms {
     template: Template,
     place: () => string,
   ): Term[] {
-    const request = { knowledge, source, shape: this.shapeOf(of), template };
+    const request = { knowledge, source, type: this.messageTypeOf(of), template };
     const terms = synthesise(this.table, request, MAX_COLLECTION);
     if (terms !== undefined) return [...terms];
     const advice = isTerm(of)
@@ -98,17 +85,17 @@ export class Terms {
     );
   }
 
-  private encode(value: Value, shape: MessageType): Term {
-    if (shape.kind === "atoms") return this.table.term(shape.label, Number(value));
-    if (shape.kind === "variants") {
+  private encode(value: Value, messageType: MessageType): Term {
+    if (messageType.kind === "atoms") return this.table.term(messageType.label, Number(value));
+    if (messageType.kind === "variants") {
       const { tag, fields } = value as Data;
-      const args = fields.map((field, i) => this.encode(field, shape.variants[tag][i]));
-      return this.table.term(shape.label, tag, args);
+      const args = fields.map((field, i) => this.encode(field, messageType.variants[tag][i]));
+      return this.table.term(messageType.label, tag, args);
     }
-    const items = Array.from(itemsOf(value), (item) => this.encode(item, shape.element));
-    return shape.kind === "sequence"
-      ? this.table.term(shape.label, 0, items)
-      : this.table.unordered(shape.label, items);
+    const items = Array.from(itemsOf(value), (item) => this.encode(item, messageType.element));
+    return messageType.kind === "sequence"
+      ? this.table.term(messageType.label, 0, items)
+      : this.table.unordered(messageType.label, items);
   }
 
   private decode(term: Term): Value {
@@ -120,13 +107,13 @@ export class Terms {
     return of === "seq" ? List(args) : Sorted.bag(args);
   }
 
-  private shapeOf(type: GroundType): MessageType {
-    let shape = this.shapes.get(type);
-    if (shape === undefined) this.shapes.set(type, (shape = this.newShape(type)));
-    return shape;
+  private messageTypeOf(type: GroundType): MessageType {
+    let messageType = this.messageTypes.get(type);
+    if (messageType === undefined) this.messageTypes.set(type, (messageType = this.newMessageType(type)));
+    return messageType;
   }
 
-  private newShape(type: GroundType): MessageType {
+  private newMessageType(type: GroundType): MessageType {
     const label = this.labelOf(type);
     switch (type.kind) {
       case "never":
@@ -140,11 +127,16 @@ export class Terms {
       case "data":
         return this.variantsOf(type);
       case "set":
-        return { kind: "set", label, element: this.shapeOf(type.element) };
+        return { kind: "set", label, element: this.messageTypeOf(type.element) };
       case "seq":
       case "bag": {
         const kind = type.kind === "seq" ? "sequence" : "bag";
-        return { kind, label, element: this.shapeOf(type.element), capacity: type.capacity ?? Infinity };
+        return {
+          kind,
+          label,
+          element: this.messageTypeOf(type.element),
+          capacity: type.capacity ?? Infinity,
+        };
       }
       case "map":
         return { kind: "map", label, element: this.variantsOf(type.element) };
@@ -153,12 +145,14 @@ export class Terms {
     }
   }
 
-  private variantsOf(groundType: DataType<number>): MessageType & { kind: "variants" } {
+  private variantsOf(type: DataType<number>): MessageType & { kind: "variants" } {
     const variants: MessageType[][] = [];
-    const shape = { kind: "variants", label: this.labelOf(groundType), variants } as const;
-    for (const { fields } of groundType.variants)
-      variants.push(fields.map(({ type }) => (type === groundType ? shape : this.shapeOf(type))));
-    return shape;
+    const messageType = { kind: "variants", label: this.labelOf(type), variants } as const;
+    for (const { fields } of type.variants)
+      variants.push(
+        fields.map((field) => (field.type === type ? messageType : this.messageTypeOf(field.type))),
+      );
+    return messageType;
   }
 
   private labelOf(type: GroundType): TypeLabel {
@@ -175,8 +169,8 @@ export class Terms {
 }
 
 /**
- * Says nothing of bounds or of the types of the parts: one value can come with several sorts (`none` and `{}`
- * have no element type of their own), and must be the same term under all of them.
+ * The name of a type's label. It leaves out bounds and the types of parts, because one value can come with several
+ * ground types (`none` and `{}` have no element type of their own), and must be the same term under all of them.
  */
 function labelName(type: GroundType): string {
   if (type.kind === "symmetric") return `symmetric ${type.id}`;

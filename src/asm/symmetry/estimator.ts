@@ -22,8 +22,9 @@ interface Estimate {
 }
 
 /**
- * Finds a shape that covers an expression's values, and where evaluating it may be an error. On the way it refuses
- * the folds whose outcome depends on the order of a symmetric type. It errs on the side of "may".
+ * An abstract interpreter for expressions. It finds a shape that covers an expression's values, and the places where
+ * evaluating it may be an error. On the way it refuses the folds whose outcome depends on the order of a symmetric
+ * type. It over-approximates: where it cannot tell, it assumes the error or the dependence.
  */
 export class Estimator {
   /** Each place met so far that may be an error. */
@@ -35,8 +36,8 @@ export class Estimator {
   private readonly constants = new Map<Constant, Shape>();
 
   /**
-   * A recursive def is taken to give no negative number unless it is in `signed`. One that may is added, and the
-   * estimates made so far are then void.
+   * A recursive def is assumed to give no negative number unless it is in `signed`. A def that breaks the assumption
+   * is added to `signed`, and the caller must then start again with a new estimator.
    */
   constructor(
     private readonly instance: Instance,
@@ -45,7 +46,7 @@ export class Estimator {
     readonly shapes = new Shapes(),
   ) {}
 
-  /** All the values of a type, bounds aside. */
+  /** The shape of all the values of a type, whatever its bounds. */
   general({ type }: Pick<Expr, "type">): Shape {
     return this.shapes.general(this.instance.groundType(type));
   }
@@ -203,7 +204,7 @@ export class Estimator {
     return this.widened.get(variable) ?? this.stored(variable);
   }
 
-  /** However it was computed, a constant without a permuted value is the same under every permutation. */
+  /** A constant that holds no permuted value is the same under every permutation, so its definition is not refused. */
   private constant(constant: Constant): Shape {
     const value = this.instance.constant(constant);
     if (typeof value === "number" && constant.type.kind === "int") return this.shapes.int(value, value);

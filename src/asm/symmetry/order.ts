@@ -1,4 +1,7 @@
-/** Finds what would make a reduction by symmetry unsound: a model cannot name a symmetric value, but loops take them in order. */
+/**
+ * Finds what would make a reduction by symmetry unsound. A model cannot name a symmetric value, but its loops visit
+ * such values in a fixed order, on which the result may depend.
+ */
 import type { Expr, Local, Pattern } from "../core/expr.js";
 import {
   type Channel,
@@ -17,13 +20,13 @@ import { Refusals, symmetricIn } from "./refusals.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
-/** The value of a local lies unchanged at this path in another value. */
+/** Says that a value contains the value of `local`, unchanged, at this path of fields. */
 interface Copy {
   readonly local: Local;
   readonly path: string;
 }
 
-/** A `send` or `receive` on a queue, with the copies in its channel's arguments. */
+/** A `send` or `receive` on a queue, with the locals that the channel's arguments contain. */
 interface QueueUse {
   readonly stmt: Of<"send" | "receive">;
   readonly copies: readonly Copy[];
@@ -45,14 +48,14 @@ export function orderDependences(
   for (const signed = new Set<Def>(); ;) {
     const known = signed.size;
     const refusals = new Refusals(instance, permuted);
-    const survey = new Survey(new Estimator(instance, refusals, signed), refusals);
-    survey.machine(machine);
-    for (const property of properties.filter(isReduced)) survey.property(property);
+    const analysis = new OrderAnalysis(new Estimator(instance, refusals, signed), refusals);
+    analysis.machine(machine);
+    for (const property of properties.filter(isReduced)) analysis.property(property);
     if (signed.size === known) return refusals.all;
   }
 }
 
-/** The other properties are decided on graphs, which are never reduced. */
+/** Whether a property is checked in the reduced search. The others are decided on graphs, which are never reduced. */
 function isReduced(property: Property): property is Searched {
   switch (property.kind) {
     case "invariant":
@@ -71,11 +74,12 @@ function isReduced(property: Property): property is Searched {
 }
 
 /**
- * The rounds of a `forall` read one state and their updates merge in any order. That leaves two ways for their order
- * to show: in a queue, and in whether a run is first removed or first meets an error.
+ * Walks statements to find those that depend on an order. The rounds of a `forall` read one state, and their updates
+ * merge in any order. So their order can show only in a queue, in an escape, or in whether an execution is removed
+ * before it meets an error.
  */
-class Survey {
-  /** Each statement met so far that may remove a run. */
+class OrderAnalysis {
+  /** Each statement met so far that may remove an execution. */
   private readonly rejections: Span[] = [];
   private readonly queueUses: QueueUse[] = [];
   private readonly copies = new Map<Local, readonly Copy[]>();
@@ -164,9 +168,9 @@ class Survey {
     }
   }
 
-  private inSequence(survey: () => void): void {
+  private inSequence(visit: () => void): void {
     this.seqDepth++;
-    survey();
+    visit();
     if (--this.seqDepth === 0) this.estimator.narrow();
   }
 
@@ -236,7 +240,7 @@ class Survey {
     estimator.of(stmt.wire.term);
   }
 
-  /** Surveys a `forall` from one of its clauses on. */
+  /** Analyses a `forall`, from the clause at `index` on. */
   private rounds(stmt: Of<"forall">, index: number): void {
     const { estimator, refusals } = this;
     const clause = stmt.clauses.at(index);
@@ -301,7 +305,7 @@ function sharedQueue(uses: readonly QueueUse[], pattern: Pattern): QueueUse["stm
   return uses.find(({ stmt }) => !bindsAll(pattern) || !isApart(stmt.channel, stmt.kind))?.stmt;
 }
 
-/** Whether different values that match always bind the names differently. */
+/** Whether two different values that match the pattern always bind its names differently. */
 function bindsAll(pattern: Pattern): boolean {
   if (pattern.kind === "construct") return pattern.fields.every(bindsAll);
   if (pattern.kind === "sequence") return pattern.items.every(bindsAll);

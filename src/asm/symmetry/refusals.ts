@@ -3,20 +3,20 @@ import type { Diagnostic, Span } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
 import type { Instance } from "../semantics/instance.js";
 
-/** The symmetric types in a sort that have something to permute. */
-export function symmetricIn(groundType: GroundType): (GroundType & { kind: "symmetric" })[] {
-  if (groundType.kind === "symmetric") return groundType.size > 1 && !groundType.supply ? [groundType] : [];
-  if (groundType.kind !== "data") return "element" in groundType ? symmetricIn(groundType.element) : [];
-  return groundType.variants.flatMap(({ fields }) =>
-    fields.flatMap(({ type }) => (type === groundType ? [] : symmetricIn(type))),
+/** The symmetric types within a type whose values can be permuted: those with two or more, other than supplies. */
+export function symmetricIn(type: GroundType): (GroundType & { kind: "symmetric" })[] {
+  if (type.kind === "symmetric") return type.size > 1 && !type.supply ? [type] : [];
+  if (type.kind !== "data") return "element" in type ? symmetricIn(type.element) : [];
+  return type.variants.flatMap(({ fields }) =>
+    fields.flatMap((field) => (field.type === type ? [] : symmetricIn(field.type))),
   );
 }
 
-/** Collects the places at which the order of some symmetric types' values would show. */
+/** Collects the reasons to refuse `--symmetry`: places where the order of a symmetric type's values may matter. */
 export class Refusals {
   private readonly bySpan = new Map<Span, Diagnostic>();
 
-  /** `permuted` holds the ids of the types. */
+  /** `permuted` holds the ids of the symmetric types that the reduction permutes. */
   constructor(
     private readonly instance: Instance,
     private readonly permuted: ReadonlySet<number>,
@@ -26,7 +26,7 @@ export class Refusals {
     return [...this.bySpan.values()];
   }
 
-  /** The name of a permuted type in the sort, if there is one. */
+  /** The name of a permuted type within `type`, if there is one. */
   permutedIn(type: GroundType): string | undefined {
     return symmetricIn(type).find(({ id }) => this.permuted.has(id))?.name;
   }

@@ -13,32 +13,32 @@ const mapOf = (key, value) => ({ kind: "map", element: tupleOf([key, value]) });
 const KEY = { kind: "symmetric", name: "Key", id: 1, size: 2, private: true };
 const seeded = { seed: 2006, numRuns: 300 };
 
-const { anySort } = fc.letrec((tie) => ({
-  anySort: fc.oneof(
+const { anyType } = fc.letrec((tie) => ({
+  anyType: fc.oneof(
     { maxDepth: 2 },
     fc.constantFrom(BOOL, KEY, range(-1, 1), range(4, 4), range(1, 0)),
-    tie("anySort").map(optionOf),
-    tie("anySort").map(setOf),
-    fc.array(tie("anySort"), { maxLength: 3 }).map(tupleOf),
-    fc.tuple(tie("anySort"), tie("anySort")).map((parts) => encOf(...parts)),
-    fc.tuple(tie("anySort"), tie("anySort")).map((parts) => mapOf(...parts)),
-    fc.record({ kind: fc.constantFrom("seq", "bag"), element: tie("anySort"), capacity: fc.nat(3) }),
+    tie("anyType").map(optionOf),
+    tie("anyType").map(setOf),
+    fc.array(tie("anyType"), { maxLength: 3 }).map(tupleOf),
+    fc.tuple(tie("anyType"), tie("anyType")).map((parts) => encOf(...parts)),
+    fc.tuple(tie("anyType"), tie("anyType")).map((parts) => mapOf(...parts)),
+    fc.record({ kind: fc.constantFrom("seq", "bag"), element: tie("anyType"), capacity: fc.nat(3) }),
   ),
 }));
-const smallSort = anySort.filter((sort) => cardinality(sort) <= 300);
+const smallType = anyType.filter((type) => cardinality(type) <= 300);
 
-function first(count, sort) {
+function first(count, type) {
   const shown = [];
-  for (const value of valuesOf(sort)) if (shown.push(show(value, sort)) === count) break;
+  for (const value of valuesOf(type)) if (shown.push(show(value, type)) === count) break;
   return shown.join(" ");
 }
 
 describe("domains", () => {
   test("hold as many values as their cardinality, which fit and ascend", () => {
-    const property = fc.property(smallSort, (sort) => {
-      const values = [...valuesOf(sort)];
-      expect(values).toHaveLength(cardinality(sort));
-      expect(values.every((value) => fits(value, sort))).toBe(true);
+    const property = fc.property(smallType, (type) => {
+      const values = [...valuesOf(type)];
+      expect(values).toHaveLength(cardinality(type));
+      expect(values.every((value) => fits(value, type))).toBe(true);
       expect(values.slice(1).every((value, i) => compareValues(values[i], value) < 0)).toBe(true);
     });
     fc.assert(property, seeded);
@@ -49,9 +49,9 @@ describe("domains", () => {
     [{ kind: "seq", element: setOf(INT), capacity: 1e9 }, "[] [{}] [{-2147483648}] [{-2147483647}]"],
     [{ kind: "bag", element: range(0, 1e9), capacity: 2 }, "{} {0} {0, 0} {1} {0, 1} {1, 1}"],
     [mapOf(range(0, 1e9), BOOL), "{} {0: false} {0: true} {1: false} {0: false, 1: false}"],
-  ])("start at once however large they are: %#", (sort, expected) => {
-    expect(cardinality(sort)).toBeGreaterThan(2 ** 53);
-    expect(first(expected.match(/(^| )[{[]/g).length, sort)).toBe(expected);
+  ])("start at once however large they are: %#", (type, expected) => {
+    expect(cardinality(type)).toBeGreaterThan(2 ** 53);
+    expect(first(expected.match(/(^| )[{[]/g).length, type)).toBe(expected);
   });
 
   test("are empty if one field is, whatever the size of the others", () => {
@@ -68,21 +68,21 @@ describe("terms", () => {
   const ANY = { kind: "any" };
   const ciphers = [encOf(KEY, optionOf(BOOL)), encOf(KEY, optionOf(range(0, 1)))];
   const terms = new Terms(tupleOf([KEY, ...ciphers].map(setOf)));
-  const nothing = terms.knowledgeOf([]);
+  const nothing = new Set();
 
-  test("stand for exactly the values of a sort, and translate back", () => {
-    const property = fc.property(smallSort, (sort) => {
-      const values = [...valuesOf(sort)];
-      const offered = terms.offers(nothing, "any", sort, ANY);
+  test("stand for exactly the values of a type, and translate back", () => {
+    const property = fc.property(smallType, (type) => {
+      const values = [...valuesOf(type)];
+      const offered = terms.offers(nothing, "any", type, ANY);
       expect(offered).toHaveLength(values.length);
-      expect(values.every((value) => offered.includes(terms.termOf(value, sort)))).toBe(true);
+      expect(values.every((value) => offered.includes(terms.termOf(value, type)))).toBe(true);
       const back = offered.map((term) => terms.valueOf(term)).sort(compareValues);
       expect(back.every((value, i) => compareValues(value, values[i]) === 0)).toBe(true);
     });
     fc.assert(property, seeded);
   });
 
-  test("do not depend on which of its sorts a value comes with", () => {
+  test("do not depend on which of its types a value comes with", () => {
     const none = new Data(0, []);
     expect(terms.termOf(none, optionOf(NEVER))).toBe(terms.termOf(none, optionOf(KEY)));
     expect(terms.termOf(1, INT)).toBe(terms.termOf(1, range(5, 6)));

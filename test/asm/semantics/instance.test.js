@@ -50,7 +50,7 @@ describe("instantiate", () => {
     expect(paramsOf({ level: "-0" }).level).toBe(0);
   });
 
-  test("allows an empty range, and gives one type one sort", () => {
+  test("allows an empty range, and gives one type one ground type", () => {
     const instance = instanceOf(MODEL);
     const [{ type }] = instance.model.machines[0].variables;
     expect(cardinality(instance.groundType(type))).toBe(1);

@@ -5,7 +5,7 @@ import { parseArguments, parseBinders, parseDomain, parseProfile, parseTerm } fr
 import { Tokens } from "./tokens.js";
 import type {
   Binder,
-  Claim,
+  PropertyDeclaration,
   FunctionDeclaration,
   InitialState,
   ModuleSyntax,
@@ -15,7 +15,7 @@ import type {
 } from "./tree.js";
 
 /** `axiom` is what older versions call an invariant. */
-const CLAIMS = new Map<string, Claim["kind"]>([
+const PROPERTY_KEYWORDS = new Map<string, PropertyDeclaration["kind"]>([
   ["invariant", "invariant"],
   ["axiom", "invariant"],
   ["ctlspec", "ctl"],
@@ -26,7 +26,7 @@ const CLAIMS = new Map<string, Claim["kind"]>([
   ["compassion", "compassion"],
 ]);
 
-/** Gives up at the first mistake. */
+/** Parses one file, and stops at the first mistake. */
 export function parseModule(source: Source): ModuleSyntax {
   const tokens = new Tokens(source);
   tokens.accept("asyncr");
@@ -42,7 +42,7 @@ export function parseModule(source: Source): ModuleSyntax {
     functions: [],
     definitions: { domains: [], equations: [] },
     rules: [],
-    claims: [],
+    properties: [],
     inits: [],
   };
   const names = (): AsmetaName[] => tokens.list(() => tokens.name("a name"));
@@ -96,8 +96,8 @@ function parseDeclaration(tokens: Tokens, { domains, functions }: ModuleSyntax):
 
 function parseDefinition(tokens: Tokens, module: ModuleSyntax): void {
   if (parseValuation(tokens, module.definitions)) return;
-  const kind = CLAIMS.get(tokens.peek().text.toLowerCase());
-  if (kind) return void module.claims.push(parseClaim(tokens, kind));
+  const kind = PROPERTY_KEYWORDS.get(tokens.peek().text.toLowerCase());
+  if (kind) return void module.properties.push(parseProperty(tokens, kind));
   const main = tokens.accept("main");
   if (main && module.main) fail("duplicate", main.span, "there is already a main rule");
   if (!tokens.is("rule", "macro", "turbo"))
@@ -107,7 +107,7 @@ function parseDefinition(tokens: Tokens, module: ModuleSyntax): void {
   if (main) module.main = rule;
 }
 
-/** False if neither a `domain` nor a `function` follows. */
+/** Parses the definition of a `domain` or a `function`. Gives false if neither follows. */
 function parseValuation(tokens: Tokens, { domains, equations }: AsmetaDefinitions): boolean {
   const keyword = tokens.accept("domain", "function");
   if (keyword === undefined) return false;
@@ -138,7 +138,7 @@ function parseRuleDeclaration(tokens: Tokens): RuleDeclaration {
   return { name, isTurbo, params, result, body: parseRule(tokens) };
 }
 
-function parseClaim(tokens: Tokens, kind: Claim["kind"]): Claim {
+function parseProperty(tokens: Tokens, kind: PropertyDeclaration["kind"]): PropertyDeclaration {
   const keyword = tokens.next();
   if (tokens.is("NAME") && tokens.peek(1).kind === "word") tokens.next();
   const name =

@@ -13,7 +13,7 @@ const LEVELS: readonly ReadonlyMap<string, string>[] = [
   { "^": "pwr" },
 ].map((level) => new Map(Object.entries(level) as [string, string][]));
 
-/** `not` binds tighter than a comparison, and looser than this level. */
+/** The level of `+` and `-`. The operator `not` binds looser than these, and tighter than a comparison. */
 const SUMS = 4;
 
 const BRACKETS: Readonly<Record<string, readonly [closer: string, kind: AsmetaCollectionKind]>> = {
@@ -97,7 +97,7 @@ function numberOf({ text, span }: AsmetaToken): number {
   return Number.isSafeInteger(value) ? value : fail("too-large", span, "this number is beyond 2^53");
 }
 
-/** What stands between brackets, if they follow. */
+/** The terms between a pair of brackets, or none if no opening bracket follows. */
 export function parseArguments(tokens: Tokens, opener = "(", closer = ")"): AsmetaTerm[] {
   const first = tokens.accept(opener);
   if (first === undefined) return [];
@@ -128,7 +128,7 @@ function parseCollection(tokens: Tokens): AsmetaTerm {
     unsupported(opener.span, "rules as terms");
   const [closer, kind] = BRACKETS[opener.text];
   let of = kind;
-  // In a bag, a `>` closes.
+  // In a bag, `>` is the closing bracket, so the items are parsed without comparisons.
   const part = (): AsmetaTerm => parseTerm(tokens, kind === "bag" ? SUMS : 0);
   const item = (): AsmetaTerm => {
     const key = part();

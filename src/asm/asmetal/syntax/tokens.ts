@@ -26,6 +26,7 @@ const RESERVED = new Set(
   try catch while whilerec CTLSPEC LTLSPEC JUSTICE FAIRNESS COMPASSION INVAR true false undef`.split(/\s+/),
 );
 
+/** What to type in place of a character that comes from a typeset text or from another language. */
 const PASTED: Readonly<Record<string, string>> = {
   "≠": "!=",
   "≤": "<=",
@@ -130,7 +131,7 @@ export class Tokens {
     return this.peek().kind === kind ? this.next() : this.unexpected(what);
   }
 
-  /** One or more, with commas between them. */
+  /** Parses one or more items, with commas between them. */
   list<T>(item: () => T): T[] {
     const items = [item()];
     while (this.accept(",")) items.push(item());

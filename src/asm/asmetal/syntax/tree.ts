@@ -19,7 +19,7 @@ export interface AsmetaCase<Body> {
   readonly body: Body;
 }
 
-/** An operator is the application of its library function, and a domain that of its name or of `Prod` and the like. */
+/** A term. An operator is an `apply` of its library function, and a domain is an `apply` of its name or of `Prod`. */
 export type AsmetaTerm = { readonly span: Span } & (
   | { readonly kind: "literal"; readonly value: number | boolean }
   /** A string or a character, with its quotes. */
@@ -145,11 +145,11 @@ export interface RuleDeclaration {
   readonly body: AsmetaRule;
 }
 
-export interface Claim {
+export interface PropertyDeclaration {
   readonly kind: "invariant" | "ctl" | "ltl" | "invar" | "justice" | "compassion";
   readonly keyword: AsmetaName;
   readonly name?: AsmetaName;
-  /** Two for `compassion`. */
+  /** The property's one term, or the two conditions of a `compassion`. */
   readonly terms: readonly AsmetaTerm[];
 }
 
@@ -175,13 +175,13 @@ export interface ModuleSyntax {
   readonly name: AsmetaName;
   readonly isModule: boolean;
   readonly imports: AsmetaImport[];
-  /** Absent for `export *`. */
+  /** The exported names. This is absent for `export *`. */
   exports?: readonly AsmetaName[];
   readonly domains: DomainDeclaration[];
   readonly functions: FunctionDeclaration[];
   readonly definitions: AsmetaDefinitions;
   readonly rules: RuleDeclaration[];
-  readonly claims: Claim[];
+  readonly properties: PropertyDeclaration[];
   main?: RuleDeclaration;
   readonly inits: InitialState[];
 }

@@ -1,5 +1,9 @@
+import { derivable, type Knowledge, learn } from "../../../attacker/knowledge.js";
+import type { TermSource } from "../../../attacker/synthesis.js";
+import type { Template } from "../../../attacker/template.js";
+import type { Term } from "../../../attacker/term.js";
 import type { GroundType } from "../../core/types.js";
-import { type Knowledge, type Template, type Term, Terms } from "../../semantics/terms.js";
+import { Terms } from "../../semantics/terms.js";
 import type { Codec } from "./codec.js";
 
 /** From a word to the term that it stands for. */
@@ -45,17 +49,17 @@ export class PackedAttacker {
   learner(read: Reader): (knowledge: number, word: number) => number {
     return (number, word) => {
       const before = this.decode(number);
-      const after = this.terms.learn(before, read(word));
+      const after = learn(before, read(word));
       return after === before ? number : this.encode(after);
     };
   }
 
   deriver(read: Reader): (knowledge: number, word: number) => number {
-    return (number, word) => Number(this.terms.derivable(this.decode(number), read(word)));
+    return (number, word) => Number(derivable(this.decode(number), read(word)));
   }
 
   offerer(
-    source: "derivable" | "seen" | "any",
+    source: TermSource,
     of: GroundType,
     shape: number,
     template: (words: readonly number[]) => Template,
@@ -78,7 +82,7 @@ export class PackedAttacker {
       this.codec.parts(number).forEach((set, i) => {
         for (const member of this.slots[i].codec.parts(set)) terms.push(this.slots[i].read(member));
       });
-      return this.terms.knowledgeOf(terms);
+      return new Set(terms);
     });
   }
 

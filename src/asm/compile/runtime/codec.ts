@@ -1,18 +1,12 @@
 import { List } from "immutable";
 import { MAX_COLLECTION } from "../../core/limits.js";
-import { LimitError } from "../../core/source.js";
 import { FIRST_ATOM } from "../../core/types.js";
 import { Data, Sorted, type Value } from "../../core/value.js";
-import { limitTermSize } from "../../semantics/size-limits.js";
+import { limitCollectionSize, limitTermSize } from "../../semantics/size-limits.js";
 import { isWide, lowest, type Shape } from "../shape.js";
 import type { Heap } from "./heap.js";
 
 const FEW = 16;
-
-export function limitSize(members: number): void {
-  if (members <= MAX_COLLECTION) return;
-  throw new LimitError(`a collection would have more than ${MAX_COLLECTION.toLocaleString("en-US")} members`);
-}
 
 /** Takes the numbers of one shape apart and puts them together. Generated code does the common cases itself. */
 export class Codec {
@@ -106,7 +100,7 @@ export class Codec {
         parts.reduce((rank, part, i) => rank * fields[i].shape.size + part - fields[i].low, 0)
       );
     }
-    limitSize(parts.length);
+    limitCollectionSize(parts.length);
     if (!shape.packed)
       return this.heap.list(element.isWide ? parts.map((part) => element.toWord(part)) : parts);
     if (shape.kind === "set") return parts.reduce((mask, part) => mask | (1 << (part - element.low)), 0);
@@ -152,7 +146,7 @@ export class Codec {
   gather(members: number[], member: number): void {
     if (members.push(member) <= 2 * MAX_COLLECTION) return;
     this.normalise(members);
-    limitSize(members.length);
+    limitCollectionSize(members.length);
   }
 
   private normalise(members: number[]): void {

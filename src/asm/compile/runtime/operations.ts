@@ -1,5 +1,6 @@
 import { NONE, SOME } from "../../core/types.js";
-import { type Codec, limitSize } from "./codec.js";
+import { limitCollectionSize } from "../../semantics/size-limits.js";
+import type { Codec } from "./codec.js";
 
 /** The operations on collections that generated code calls through a memo. Members come and go as words. */
 export const operations = {
@@ -27,7 +28,7 @@ export const operations = {
     const { heap, element, shape } = codec;
     const { words } = heap;
     const length = words[to];
-    limitSize(length + 1);
+    limitCollectionSize(length + 1);
     const buffer = heap.buffer(length + 1);
     const member = element.fromWord(word);
     let at = length;
@@ -60,7 +61,7 @@ export const operations = {
 
   /** `codec` is that of the result. */
   subsets(codec: Codec, set: number): number {
-    limitSize(2 ** codec.element.parts(set).length);
+    limitCollectionSize(2 ** codec.element.parts(set).length);
     return codec.make(0, [...subsetsOf(codec.element, set)]);
   },
 

@@ -5,22 +5,22 @@ import { Elements } from "./elements.js";
 import { Locations, Tier } from "./locations.js";
 import { Partition } from "./partition.js";
 
-const SETTLED = -1;
+const NO_CELL = -1;
 
-/** A way to number the elements, and the elements that were singled out to get there. */
+/** A leaf of the search tree: a numbering of the elements, and the elements that were individualised to reach it. */
 interface Leaf {
   readonly order: Int32Array;
   readonly path: readonly number[];
 }
 
-/** The search for one state's representative, where signatures do not settle it. */
-interface Tree {
+/** The search for one state's representative, which is needed where signatures leave elements tied. */
+interface SearchTree {
   readonly state: Int32Array;
   readonly least: Int32Array;
   readonly path: number[];
   /** For each node on the path, a union-find forest of the elements that its automorphisms exchange. */
   readonly orbits: Int32Array[];
-  /** By the state that they give. */
+  /** The leaves found so far, by the state that each gives. */
   readonly leaves: Map<string, Leaf>;
 }
 
@@ -48,7 +48,7 @@ export class Canonicaliser {
     this.candidate = new Int32Array(states.width);
   }
 
-  /** `result` must be another array than `state`. */
+  /** Writes the representative of `state` to `result`, which must be another array. */
   represent(state: Int32Array, result: Int32Array): void {
     const { root, locations, signatures } = this;
     root.reset(this.elements.firsts);
@@ -56,9 +56,9 @@ export class Canonicaliser {
       locations.sign(state, tier, signatures);
       root.split(signatures);
     }
-    const open = this.openCell(state, root) === SETTLED ? SETTLED : this.refine(state, root);
-    if (open !== SETTLED) {
-      this.branch({ state, least: result, path: [], orbits: [], leaves: new Map() }, root, open);
+    const cell = this.targetCell(state, root) === NO_CELL ? NO_CELL : this.refine(state, root);
+    if (cell !== NO_CELL) {
+      this.branch({ state, least: result, path: [], orbits: [], leaves: new Map() }, root, cell);
     } else if (isAscending(root.order)) {
       for (let i = 0; i < state.length; i++) result[i] = state[i];
     } else {
@@ -66,37 +66,40 @@ export class Canonicaliser {
     }
   }
 
-  /** The start of the first cell whose order matters. In a cell of twins, every order gives the same state. */
-  private openCell(state: Int32Array, { order, colours }: Partition): number {
+  /**
+   * The start of the first cell whose order matters, or `NO_CELL`. The order does not matter in a cell of twins:
+   * elements that can be swapped without changing the state.
+   */
+  private targetCell(state: Int32Array, { order, colours }: Partition): number {
     for (let i = 1; i < order.length; i++) {
       const start = colours[order[i]];
       if (start !== i && !this.locations.areTwins(state, order[i - 1], order[i])) return start;
     }
-    return SETTLED;
+    return NO_CELL;
   }
 
-  /** Splits cells for as long as that tells elements apart, and gives `openCell`. */
+  /** Splits cells for as long as that tells elements apart, and then gives `targetCell`. */
   private refine(state: Int32Array, partition: Partition): number {
     do this.locations.signAmong(state, partition.colours, this.signatures);
     while (partition.split(this.signatures));
-    return this.openCell(state, partition);
+    return this.targetCell(state, partition);
   }
 
-  /** Tries each element of the open cell as its first. Gives the depth of the node at which to go on. */
-  private branch(tree: Tree, partition: Partition, open: number): number {
+  /** Individualises each element of the cell in turn. Gives the depth of the node at which the search goes on. */
+  private branch(tree: SearchTree, partition: Partition, cell: number): number {
     const { state, path, orbits } = tree;
     const depth = path.length;
     const forest = (orbits[depth] = partition.order.map((_, i) => i));
     const tried: number[] = [];
-    for (const element of partition.cellAt(open)) {
+    for (const element of partition.cellAt(cell)) {
       const isLike = (other: number): boolean =>
         rootOf(forest, other) === rootOf(forest, element) || this.locations.areTwins(state, other, element);
       if (tried.some(isLike)) continue;
       tried.push(element);
-      const child = partition.singlingOut(element);
+      const child = partition.individualised(element);
       const next = this.refine(state, child);
       path.push(element);
-      const resume = next === SETTLED ? this.visit(tree, child.order) : this.branch(tree, child, next);
+      const resume = next === NO_CELL ? this.visit(tree, child.order) : this.branch(tree, child, next);
       path.pop();
       if (resume < depth) return resume;
     }
@@ -104,10 +107,11 @@ export class Canonicaliser {
   }
 
   /**
-   * Two leaves that give one state show an automorphism. It maps the branch in which the later one left the earlier
-   * one's path to a branch that is finished, so the rest of that branch has nothing new.
+   * Visits a leaf, and gives the depth at which the search goes on. Two leaves that give the same state reveal an
+   * automorphism. It maps the current branch, from where the two paths part, onto a branch that is finished, so the
+   * rest of the current branch can be skipped.
    */
-  private visit({ state, least, path, orbits, leaves }: Tree, order: Int32Array): number {
+  private visit({ state, least, path, orbits, leaves }: SearchTree, order: Int32Array): number {
     const { candidate } = this;
     this.locations.permute(state, order, candidate);
     const key = candidate.join();

@@ -4,14 +4,16 @@ import { partsOf, type Shape } from "../../compile/shape.js";
 
 const MAX_ELEMENTS = 1 << 16;
 
-/** The values of the symmetric types in a state, numbered through from 0, one type after another. */
+/** The elements are the values of the symmetric types in a state. They are numbered from 0, one type after another. */
 export class Elements {
   readonly count: number = 0;
   /** For each element, the first one of its type. */
   readonly firsts: Int32Array;
-  /** By type id. A type with one value has nothing to permute, and is left out. */
+  /**
+   * The first element of each type, by the type's id. A type with one value has nothing to permute, and is left out.
+   */
   readonly bases = new Map<number, number>();
-  private readonly holders: boolean[] = [];
+  private readonly withElements: boolean[] = [];
 
   constructor(fields: readonly Field[]) {
     const shapes = new Set(fields.flatMap(({ shape, params }) => [shape, ...params]));
@@ -29,13 +31,13 @@ export class Elements {
     for (const base of this.bases.values()) this.firsts.fill(base, base);
   }
 
-  /** The element that value 0 of a symmetric shape is; -1 for any other shape. */
+  /** The element for value 0 of a symmetric shape, or -1 for any other shape. */
   baseOf(shape: Shape): number {
     return shape.kind === "int" && typeof shape.atom === "number" ? (this.bases.get(shape.atom) ?? -1) : -1;
   }
 
   occurIn(shape: Shape): boolean {
-    return (this.holders[shape.id] ??=
+    return (this.withElements[shape.id] ??=
       this.baseOf(shape) >= 0 || partsOf(shape).some((part) => this.occurIn(part)));
   }
 }

@@ -3,7 +3,7 @@ import { lowest, strides } from "../../compile/shape.js";
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { States } from "../../compile/runtime/states.js";
 import type { Elements } from "./elements.js";
-import { mix, Outlines } from "./occurrences.js";
+import { mix, Occurrences } from "./occurrences.js";
 import { type Rename, Renamer } from "./renamer.js";
 import { unrolled } from "./unrolled.js";
 
@@ -14,13 +14,13 @@ interface Place {
   readonly mask: number;
   readonly codec: Codec;
   readonly shape: number;
-  /** Whether the bits say all about the value: it holds no element and is no heap id. */
+  /** Whether the bits can be hashed as they are: the value holds no element and is not a heap id. */
   readonly isPlain: boolean;
-  /** Absent if the value can hold no element. */
+  /** Renames the location's value. It is absent if the value can hold no element. */
   readonly rename: Rename | undefined;
-  /** The same for all the places that a permutation can move it to. */
+  /** A hash that is the same for all the places that a permutation can move this one to. */
   readonly hash: number;
-  /** Pairs of an element in the arguments and its role. */
+  /** The elements in the location's arguments, which are said to own it. Each is followed by a hash of its role. */
   readonly owners: readonly number[];
   /** The arguments that hold an element, each with the distance between places that differ by 1 in it. */
   readonly args: readonly { readonly rename: Rename; readonly value: number; readonly stride: number }[];
@@ -29,31 +29,35 @@ interface Place {
 
 type Signer = (state: Int32Array, signatures: Int32Array) => void;
 
-/** Kinds of place: those whose bits say all, the rest, and of those the sets, bags and maps in the heap. */
+/**
+ * The kinds of place, in the order in which they are used for signatures. `Plain` places hold no element and no heap
+ * id. `List` places hold a set, bag or map of the heap with elements in it. `Whole` places are the rest.
+ */
 export const enum Tier {
   Plain,
   Whole,
   List,
 }
 
-/** What permutations do to packed states, and what a state says about each element. */
+/** Applies permutations to packed states, and computes each element's signature in a state. */
 export class Locations {
-  private readonly outlines: Outlines;
+  private readonly occurrences: Occurrences;
   private readonly renamer: Renamer;
   private readonly places: Place[] = [];
-  /** By the index of the location; a place only ever moves to a place. */
+  /** The places by the index of their location. A permutation only ever moves a place to another place. */
   private readonly byIndex: Place[] = [];
   /** For each word, the bits that belong to no place. */
   private readonly fixed: Int32Array;
-  /** The places whose value can hold an element; and for each element, the other places that it owns. */
-  private readonly holders: Place[] = [];
+  /** The places whose value can hold an element. */
+  private readonly withElements: Place[] = [];
+  /** For each element, the places that it owns, apart from those in `withElements`. */
   private readonly owned: Place[][];
   private readonly signPlain: Signer;
   private readonly signWholes: Signer;
   private readonly move: (state: Int32Array, targets: Int32Array, result: Int32Array) => void;
   private readonly wholes: Place[] = [];
   private readonly lists: Place[] = [];
-  /** By the renamer's code. */
+  /** The results of `targets`, by the renamer's code for the permutation. */
   private readonly knownTargets: (Int32Array | undefined)[] = [];
 
   constructor(
@@ -62,8 +66,8 @@ export class Locations {
     states: States,
     codecOf: (shape: number) => Codec,
   ) {
-    this.outlines = new Outlines(elements);
-    this.renamer = new Renamer(elements, this.outlines);
+    this.occurrences = new Occurrences(elements);
+    this.renamer = new Renamer(elements, this.occurrences);
     this.fixed = new Int32Array(states.width).fill(-1);
     this.owned = Array.from({ length: elements.count }, () => []);
     let index = 0;
@@ -73,7 +77,7 @@ export class Locations {
       for (let i = 0; i < count; i++, index++) {
         const { word, shift, mask, codec } = states.slots[index];
         const values = params.map((param, k) => lowest(param) + (Math.floor(i / steps[k]) % param.size));
-        const { hash, roles } = this.outlines.together(codecs, values);
+        const { hash, roles } = this.occurrences.together(codecs, values);
         const rename = elements.occurIn(shape) ? this.renamer.for(codec) : undefined;
         if (mask === 0 || (roles.size === 0 && rename === undefined)) continue;
         const args = params.flatMap((param, k) =>
@@ -98,15 +102,15 @@ export class Locations {
         });
       }
     });
-    this.signPlain = this.plainSigner(elements.count);
-    this.signWholes = this.wholeSigner(elements.count);
-    this.move = this.mover();
+    this.signPlain = this.compileSignPlain(elements.count);
+    this.signWholes = this.compileSignWholes(elements.count);
+    this.move = this.compileMove();
     this.reset();
   }
 
   /**
-   * Gives each element a hash of how it occurs in the state, whichever other elements it occurs with. Each tier
-   * looks at other places, and costs more than the one before.
+   * Gives each element a signature: a hash of how it occurs in the state, without regard to which other elements it
+   * occurs with. Each tier looks at different places, and costs more than the one before.
    */
   sign(state: Int32Array, tier: Tier, signatures: Int32Array): void {
     if (tier === Tier.Plain) this.signPlain(state, signatures);
@@ -114,9 +118,9 @@ export class Locations {
     else this.signLists(state, signatures);
   }
 
-  /** As `sign`, but also by the colours of the elements that it occurs with. */
+  /** Like `sign` over all tiers, but a signature also depends on the colours of the elements that occur with it. */
   signAmong(state: Int32Array, colours: Int32Array, signatures: Int32Array): void {
-    const { outlines } = this;
+    const { occurrences } = this;
     signatures.fill(0);
     for (const place of this.places) {
       const { owners } = place;
@@ -124,12 +128,12 @@ export class Locations {
       for (let i = 0; i < owners.length; i += 2) hash = (hash + mix(owners[i + 1], colours[owners[i]])) | 0;
       let content = (state[place.word] >> place.shift) & place.mask;
       if (!place.isPlain) {
-        let at = outlines.of(place.codec, place.shape, content);
-        const { pool } = outlines;
-        content = signGroup(pool, at, hash, colours, signatures);
-        at += 2 + 2 * pool[at + 1];
-        for (let left = pool[at++]; left > 0; left--, at += 2 + 2 * pool[at + 1])
-          content = (content + signGroup(pool, at, hash, colours, signatures)) | 0;
+        let at = occurrences.of(place.codec, place.shape, content);
+        const { records } = occurrences;
+        content = signGroup(records, at, hash, colours, signatures);
+        at += 2 + 2 * records[at + 1];
+        for (let left = records[at++]; left > 0; left--, at += 2 + 2 * records[at + 1])
+          content = (content + signGroup(records, at, hash, colours, signatures)) | 0;
       }
       for (let i = 0; i < owners.length; i += 2) signatures[owners[i]] += mix(hash ^ owners[i + 1], content);
     }
@@ -151,13 +155,13 @@ export class Locations {
     image[b] = a;
     this.renamer.changed();
     // A swap is its own inverse, so checking the places of `a` checks those of `b`.
-    const isSame = this.keeps(state, this.owned[a]) && this.keeps(state, this.holders);
+    const isSame = this.keeps(state, this.owned[a]) && this.keeps(state, this.withElements);
     image[a] = a;
     image[b] = b;
     return isSame;
   }
 
-  private plainSigner(count: number): Signer {
+  private compileSignPlain(count: number): Signer {
     const statements = this.places.flatMap((place) =>
       pairsOf(place.isPlain ? place.owners : []).map(
         ([owner, role]) => `{ const h = Math.imul(${bitsOf(place)} ^ ${mix(place.hash, role)}, 0x9e3779b1);
@@ -167,28 +171,28 @@ export class Locations {
     return unrolled("state, signatures", [...cleared(count), ...statements], {});
   }
 
-  private wholeSigner(count: number): Signer {
-    const { outlines, wholes } = this;
+  private compileSignWholes(count: number): Signer {
+    const { occurrences, wholes } = this;
     const statements = wholes.map((place, p) => {
       const { hash, shape, owners } = place;
       const signOwners = pairsOf(owners).map(
         ([owner, role]) => `signatures[${owner}] += mix(${hash ^ role}, content);`,
       );
-      return `{ const at = outlines.of(codecs[${p}], ${shape}, ${bitsOf(place)});
-        const content = signOutline(outlines.pool, at, ${hash}, ${soleOwner(place)}, signatures); ${signOwners.join(" ")} }`;
+      return `{ const at = occurrences.of(codecs[${p}], ${shape}, ${bitsOf(place)});
+        const content = signRecord(occurrences.records, at, ${hash}, ${soleOwner(place)}, signatures); ${signOwners.join(" ")} }`;
     });
     const codecs = wholes.map(({ codec }) => codec);
     return unrolled("state, signatures", [...cleared(count), ...statements], {
-      outlines,
+      occurrences,
       codecs,
-      signOutline,
+      signRecord,
       mix,
     });
   }
 
-  /** There are far fewer members than collections, so the members' outlines stay in the cache. */
+  /** Signs collections member by member. There are far fewer members than collections, so their records stay cached. */
   private signLists(state: Int32Array, signatures: Int32Array): void {
-    const { outlines } = this;
+    const { occurrences } = this;
     for (let i = 0; i < signatures.length; i++) signatures[i] = 0;
     for (const place of this.lists) {
       const { owners, hash } = place;
@@ -196,14 +200,14 @@ export class Locations {
       const list = (state[place.word] >> place.shift) & place.mask;
       let content = 0;
       for (let i = list + heap.words[list]; i > list; i--) {
-        const at = outlines.of(element, element.shape.id, heap.words[i]);
-        content = (content + signOutline(outlines.pool, at, hash, soleOwner(place), signatures)) | 0;
+        const at = occurrences.of(element, element.shape.id, heap.words[i]);
+        content = (content + signRecord(occurrences.records, at, hash, soleOwner(place), signatures)) | 0;
       }
       for (let i = 0; i < owners.length; i += 2) signatures[owners[i]] += mix(hash ^ owners[i + 1], content);
     }
   }
 
-  private mover(): Locations["move"] {
+  private compileMove(): Locations["move"] {
     const { fixed, places } = this;
     const renames = places.flatMap(({ shape, rename }) => (rename ? [[`rename${shape}`, rename]] : []));
     const statements = [
@@ -243,7 +247,7 @@ export class Locations {
     return this.byIndex[index];
   }
 
-  /** Between calls, the renamer's image is the identity. */
+  /** Restores the renamer's image to the identity, which `areTwins` relies on. */
   private reset(): void {
     const { image } = this.renamer;
     for (let i = 0; i < image.length; i++) image[i] = i;
@@ -256,7 +260,7 @@ export class Locations {
     const { kind, packed } = place.codec.shape;
     const isList = !packed && kind !== "data" && kind !== "seq" && place.rename !== undefined;
     if (!place.isPlain) (isList ? this.lists : this.wholes).push(place);
-    if (place.rename !== undefined) this.holders.push(place);
+    if (place.rename !== undefined) this.withElements.push(place);
     else for (let i = 0; i < place.owners.length; i += 2) this.owned[place.owners[i]].push(place);
   }
 }
@@ -273,23 +277,23 @@ function bitsOf({ word, shift, mask }: Place): string {
   return `((state[${word}] >> ${shift}) & ${mask})`;
 }
 
-/** -1 if there are several, since which one comes first may depend on their names. */
+/** The one element that owns a place. It is -1 if there are several, since their order may depend on their names. */
 function soleOwner({ owners }: Place): number {
   return owners.length === 2 ? owners[0] : -1;
 }
 
-/** Signs the elements of the value whose outline is at `pool[at]`, and gives the value's hash. */
-function signOutline(
-  pool: Int32Array,
+/** Adds to the signatures of the elements in the value whose record is at `records[at]`, and gives the value's hash. */
+function signRecord(
+  records: Int32Array,
   at: number,
   place: number,
   owner: number,
   signatures: Int32Array,
 ): number {
-  const context = place ^ pool[at];
-  for (let i = at + 2, end = i + 2 * pool[at + 1]; i < end; i += 2)
-    signatures[pool[i]] += mix(pool[i] === owner ? ~context : context, pool[i + 1]);
-  return pool[at];
+  const context = place ^ records[at];
+  for (let i = at + 2, end = i + 2 * records[at + 1]; i < end; i += 2)
+    signatures[records[i]] += mix(records[i] === owner ? ~context : context, records[i + 1]);
+  return records[at];
 }
 
 function renamed(state: Int32Array, { word, shift, mask, rename }: Place): number {
@@ -297,18 +301,18 @@ function renamed(state: Int32Array, { word, shift, mask, rename }: Place): numbe
   return rename === undefined ? bits : rename(bits);
 }
 
-/** Signs the elements of the group at `pool[at]`, and gives the group's hash under these colours. */
+/** Adds to the signatures of the elements in the group at `records[at]`, and gives its hash under these colours. */
 function signGroup(
-  pool: Int32Array,
+  records: Int32Array,
   at: number,
   context: number,
   colours: Int32Array,
   signatures: Int32Array,
 ): number {
-  const end = at + 2 + 2 * pool[at + 1];
-  let sum = pool[at];
-  for (let i = at + 2; i < end; i += 2) sum = (sum + mix(pool[i + 1], colours[pool[i]])) | 0;
+  const end = at + 2 + 2 * records[at + 1];
+  let sum = records[at];
+  for (let i = at + 2; i < end; i += 2) sum = (sum + mix(records[i + 1], colours[records[i]])) | 0;
   const hash = mix(context, sum);
-  for (let i = at + 2; i < end; i += 2) signatures[pool[i]] += mix(hash, pool[i + 1]);
+  for (let i = at + 2; i < end; i += 2) signatures[records[i]] += mix(hash, records[i + 1]);
   return hash;
 }

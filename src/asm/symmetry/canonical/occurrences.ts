@@ -2,7 +2,7 @@ import type { Codec } from "../../compile/runtime/codec.js";
 import type { Elements } from "./elements.js";
 
 const CACHE_BITS = 16;
-const POOL_WORDS = 1 << 20;
+const RECORD_WORDS = 1 << 20;
 
 export function mix(a: number, b: number): number {
   let h = Math.imul(a ^ Math.imul(b, 0x9e3779b1), 0x85ebca6b);
@@ -17,28 +17,28 @@ interface Group {
 }
 
 /**
- * Says where the elements occur in a value, in hashes that depend neither on their names nor on heap ids. The
+ * Records where the elements occur in a value, in hashes that depend neither on their names nor on heap ids. The
  * hashes only guide the search for a representative: a collision costs time, and never merges two classes.
  *
- * An outline lies in `pool` as the whole value's group, the number of further groups, and those. A group is its
+ * A value's record is the group of the whole value, the number of further groups, and those groups. A group is its
  * hash, its size, and that many pairs of an element and its role. Each member of an outermost set, bag or map is a
  * further group, which keeps apart, say, the edges of a graph.
  */
-export class Outlines {
-  /** A call of `of` may overwrite or replace it. */
-  pool = new Int32Array(POOL_WORDS);
+export class Occurrences {
+  /** The records, one after another. A call of `of` may overwrite this array or replace it. */
+  records = new Int32Array(RECORD_WORDS);
   private top = 1;
-  /** Triples of a shape, a value, and the offset of its outline. */
+  /** Each entry is three words: a shape, a value, and the offset of the value's record. */
   private readonly cache = new Int32Array(3 << CACHE_BITS).fill(-1);
 
   constructor(private readonly elements: Elements) {}
 
-  /** The offset of a value's outline. */
+  /** The offset of a value's record in `records`. */
   of(codec: Codec, shape: number, value: number): number {
     const { cache } = this;
     const at = 3 * (Math.imul(value + Math.imul(shape, 0x632be5ab), 0x9e3779b1) >>> (32 - CACHE_BITS));
     if (cache[at] === shape && cache[at + 1] === value) return cache[at + 2];
-    const offset = this.store(this.draw(codec, value));
+    const offset = this.store(this.recordOf(codec, value));
     cache[at] = shape;
     cache[at + 1] = value;
     return (cache[at + 2] = offset);
@@ -51,7 +51,7 @@ export class Outlines {
     return group;
   }
 
-  private draw(codec: Codec, value: number): number[] {
+  private recordOf(codec: Codec, value: number): number[] {
     const whole: Group = { hash: 0, roles: new Map() };
     const members: Group[] = [];
     whole.hash = this.walk(codec, value, 0, whole, members);
@@ -64,12 +64,12 @@ export class Outlines {
   }
 
   private store(words: readonly number[]): number {
-    if (this.top + words.length > this.pool.length) {
-      if (words.length >= this.pool.length) this.pool = new Int32Array(2 * words.length);
+    if (this.top + words.length > this.records.length) {
+      if (words.length >= this.records.length) this.records = new Int32Array(2 * words.length);
       this.cache.fill(-1);
       this.top = 1;
     }
-    this.pool.set(words, this.top);
+    this.records.set(words, this.top);
     this.top += words.length;
     return this.top - words.length;
   }

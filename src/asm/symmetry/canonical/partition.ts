@@ -1,4 +1,4 @@
-/** The elements in a row, divided into cells of those that nothing has told apart yet. */
+/** An ordered partition of the elements. A cell is a stretch of `order` whose elements nothing has told apart yet. */
 export class Partition {
   readonly order: Int32Array;
   /** For each element, the position at which its cell starts. */
@@ -9,7 +9,7 @@ export class Partition {
     this.colours = new Int32Array(size);
   }
 
-  /** One cell for each type, from the first element of each element's type. */
+  /** Starts again with one cell for each type. `firsts` gives, for each element, the first element of its type. */
   reset(firsts: Int32Array): void {
     for (let i = 0; i < firsts.length; i++) {
       this.order[i] = i;
@@ -55,7 +55,7 @@ export class Partition {
   }
 
   /** A copy in which the element has a cell of its own, before the rest of its old one. */
-  singlingOut(element: number): Partition {
+  individualised(element: number): Partition {
     const copy = new Partition(this.order.length);
     const start = this.colours[element];
     copy.order.set(this.order);

@@ -1,11 +1,11 @@
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { Elements } from "./elements.js";
-import type { Outlines } from "./occurrences.js";
+import type { Occurrences } from "./occurrences.js";
 
 const CACHE_BITS = 15;
 
 /** Up to this many elements, permutations are few enough to remember results for each. */
-const FEW = 5;
+const FEW_ELEMENTS = 5;
 
 export type Rename = (value: number) => number;
 
@@ -13,28 +13,28 @@ export type Rename = (value: number) => number;
 export class Renamer {
   /** The permutation: what each element becomes. Call `changed` after writing to it. */
   readonly image: Int32Array;
-  /** Where there are few elements, a small number that stands for `image`; otherwise -1. */
+  /** A small number that identifies `image` if there are few elements, and otherwise -1. */
   code = -1;
   private readonly byShape: Rename[] = [];
-  /** Fours of a shape, a value, a key for the permutation, and the result. */
+  /** Each entry is four words: a shape, a value, a key for the permutation, and the renamed value. */
   private readonly cache = new Int32Array(4 << CACHE_BITS).fill(-1);
 
   constructor(
     private readonly elements: Elements,
-    private readonly outlines: Outlines,
+    private readonly occurrences: Occurrences,
   ) {
     this.image = new Int32Array(elements.count);
   }
 
   changed(): void {
     const { image } = this;
-    if (image.length > FEW) return;
+    if (image.length > FEW_ELEMENTS) return;
     let code = 0;
     for (let i = 0; i < image.length; i++) code = code * image.length + image[i];
     this.code = code;
   }
 
-  /** The function that renames values of one shape by whatever `image` then holds. */
+  /** The function that renames values of one shape, by whatever `image` holds when the function is called. */
   for(codec: Codec): Rename {
     return (this.byShape[codec.shape.id] ??= this.create(codec));
   }
@@ -52,8 +52,8 @@ export class Renamer {
         ? this.byBits(codec)
         : this.byMembers(codec);
     // Every empty collection is 0.
-    if (image.length <= FEW)
-      return (value) => (isListed && value === 0 ? 0 : this.recall(shape.id, value, this.code, rename));
+    if (image.length <= FEW_ELEMENTS)
+      return (value) => (isListed && value === 0 ? 0 : this.cached(shape.id, value, this.code, rename));
     return isListed ? rename : this.byOwnElements(codec, rename);
   }
 
@@ -95,25 +95,25 @@ export class Renamer {
     };
   }
 
-  /** Remembers by what the value's own elements become, so that many permutations share an entry. */
+  /** Caches by the images of just the elements in the value, so that many permutations share an entry. */
   private byOwnElements(codec: Codec, rename: Rename): Rename {
-    const { image, outlines } = this;
+    const { image, occurrences } = this;
     const shape = codec.shape.id;
     return (value) => {
-      const outline = outlines.of(codec, shape, value);
-      const { pool } = outlines;
+      const record = occurrences.of(codec, shape, value);
+      const { records } = occurrences;
       let key = 0;
       let moved = 0;
-      for (let i = outline + 2, end = i + 2 * pool[outline + 1]; i < end; i += 2) {
-        key = key * image.length + image[pool[i]];
-        moved |= image[pool[i]] ^ pool[i];
+      for (let i = record + 2, end = i + 2 * records[record + 1]; i < end; i += 2) {
+        key = key * image.length + image[records[i]];
+        moved |= image[records[i]] ^ records[i];
       }
       if (moved === 0) return value;
-      return key < 2 ** 31 ? this.recall(shape, value, key, rename) : rename(value);
+      return key < 2 ** 31 ? this.cached(shape, value, key, rename) : rename(value);
     };
   }
 
-  private recall(shape: number, value: number, key: number, rename: Rename): number {
+  private cached(shape: number, value: number, key: number, rename: Rename): number {
     const { cache } = this;
     const at =
       4 * (Math.imul(value + Math.imul(key, 0x632be5ab) + (shape << 20), 0x9e3779b1) >>> (32 - CACHE_BITS));
