@@ -161,7 +161,7 @@ function refinementOf(property: Property): { abstract: string; method: string } 
 
 /** An enum is spelt out, since its values are what `--set` takes. */
 function paramType({ low, high, type }: Constant, instance: Instance): string {
-  if (low || high) return [low, high].map((end) => (end ? textOf(end.span) : "")).join("../..");
+  if (low || high) return [low, high].map((end) => (end ? textOf(end.span) : "")).join("..");
   const groundType = instance.groundType(type);
   const isEnum =
     groundType.kind === "data" &&

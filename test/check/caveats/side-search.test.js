@@ -109,7 +109,7 @@ describe("a search with the stronger attacker that ends early", () => {
     const engine = engineHere();
     return runCheck(modelFromText(harmless), { depth: 1 }, engine, {
       progress() {},
-      draft: ({ machines: [{ end }] }) => end && disturb(engine.pool.memory),
+      partial: ({ machines: [{ end }] }) => end && disturb(engine.pool.memory),
     });
   }
 

@@ -94,7 +94,7 @@ describe("mutants", () => {
       "machine M { var x: Int = 0; rule r { require x < 2; x := x + 1 }; invariant P: x >= 0 }",
     );
     const progress = ({ machine }) => void (machine.includes("mutant") && (own.pool.memory.stop[0] = 1));
-    const { mutants } = runMutation(model, {}, own, { progress, draft() {} });
+    const { mutants } = runMutation(model, {}, own, { progress, partial() {} });
     expect(mutants[0].trials).toEqual([{ machine: "M", status: "undecided", reason: "the time ran out" }]);
   });
 
