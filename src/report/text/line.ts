@@ -1,4 +1,5 @@
-/** Styled lines. All text reaches a terminal through `styled`, which is what keeps a model's text harmless. */
+/** Lines of styled text. All text reaches a terminal through `styled`, which replaces a model's control characters. */
+import { eastAsianWidth } from "get-east-asian-width";
 
 const CODES = {
   plain: "",
@@ -23,8 +24,6 @@ export const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
 const ASCII = /^[ -~]*$/;
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
-const WIDE =
-  /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\u303e\u3041-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff01-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]/u;
 
 function visible(char: string): string {
   if (char === "\t" || char === "\n") return " ";
@@ -49,11 +48,14 @@ export function spaces(count: number): string {
   return " ".repeat(Math.max(0, count));
 }
 
-/** The columns that a text takes on a terminal. */
+/**
+ * The columns that a text takes on a terminal. The package `string-width` also joins emoji sequences, but loading it
+ * would add a tenth to the time of a short check.
+ */
 export function textWidth(text: string): number {
   if (ASCII.test(text)) return text.length;
   let width = 0;
-  for (const char of text) width += ZERO_WIDTH.test(char) ? 0 : WIDE.test(char) ? 2 : 1;
+  for (const char of text) width += ZERO_WIDTH.test(char) ? 0 : eastAsianWidth(char.codePointAt(0) as number);
   return width;
 }
 
