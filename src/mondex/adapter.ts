@@ -11,7 +11,9 @@ export class PurseAdapter implements Adapter {
   private readonly cardKey = generateKeySync("hmac", { length: 256 });
   private readonly attackerKey = generateKeySync("hmac", { length: 256 });
   private purses = new Map<string, Purse>();
-  /** All that the purses have sent, each with what it says. The adapter never seals with their key. */
+  /**
+   * Every message that the purses have sent, as bytes and decoded. The adapter itself never seals with the purses' key.
+   */
   private network: { readonly bytes: Uint8Array; readonly message: PurseMessage }[] = [];
   private sent: PurseMessage[] = [];
 

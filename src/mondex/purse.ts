@@ -1,11 +1,11 @@
-/** A Mondex purse that speaks in bytes. Its specification is models/mondex/refusals.mcheck. */
+/** A Mondex purse that exchanges messages as bytes. Its specification is models/mondex/refusals.mcheck. */
 import type { KeyObject } from "node:crypto";
 import { type Details, fitsField, type PurseMessage, open, sameDetails, seal } from "./wire.js";
 
 /** Idle, or expecting a request, a value or an acknowledgement. */
-export type PurseStatus = "idle" | "epr" | "epv" | "epa";
+type PurseStatus = "idle" | "epr" | "epv" | "epa";
 
-export interface PurseState {
+interface PurseState {
   readonly balance: number;
   readonly status: PurseStatus;
   readonly nextSeqNo: number;

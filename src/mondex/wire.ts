@@ -47,7 +47,10 @@ export function seal(key: KeyObject, { kind, details }: PurseMessage): Uint8Arra
   return Buffer.concat([body, tagOf(key, body)]);
 }
 
-/** Undefined for all bytes but those that `seal` gives with this key. No field is read before the tag is checked. */
+/**
+ * Decodes bytes that `seal` made with this key, and gives undefined for any others. It checks the tag before it reads a
+ * field.
+ */
 export function open(key: KeyObject, bytes: Uint8Array): PurseMessage | undefined {
   if (bytes.length !== BODY_BYTES + TAG_BYTES) return undefined;
   const body = Buffer.from(bytes.subarray(0, BODY_BYTES));

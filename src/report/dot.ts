@@ -1,3 +1,4 @@
+/** The state graph of `mcheck graph`, in Graphviz's DOT language. */
 import type { GraphResult } from "../commands/graph/graph.js";
 
 /** Graphviz reads entities as well as backslashes in a label. */
@@ -8,7 +9,7 @@ function escaped(text: string): string {
     .replace(/\p{Cc}/gu, " ");
 }
 
-/** Lines that are flush left. */
+/** A label whose lines are aligned to the left. */
 function label(lines: readonly string[]): string {
   return `label="${lines.map((text) => `${escaped(text)}\\l`).join("")}"`;
 }

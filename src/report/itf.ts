@@ -60,7 +60,8 @@ export function itfOfRun(
       aligned: other.aligned,
     },
   };
-  // ITF's loop is the state that follows the last one, and our last state is already the loop's first.
+  // In ITF, `loop` is the index of the state that follows the last one. A lasso's last state repeats the loop's first,
+  // so that is the loop's second.
   const loop = trace.loop === undefined ? "" : `  "loop": ${Math.min(trace.loop + 1, trace.steps.length)},\n`;
   const values = new ItfValues(trace.types);
   const variables = trace.variables.filter(({ channel }) => channel !== "hostile");
@@ -102,7 +103,7 @@ function bigint(value: JsonValue): JsonValue {
   return { "#bigint": String(value) };
 }
 
-/** Several parts are a tuple; one stands for itself. */
+/** Several parts become a tuple, and a single part stays as it is. */
 function packed(parts: JsonList): JsonValue {
   return parts.length === 1 ? parts[0] : { "#tup": parts };
 }

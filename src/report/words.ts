@@ -1,6 +1,5 @@
-import type { Culpability } from "../result/result.js";
-
-/** Numbers as every report writes them. They never follow the locale, so that output is the same everywhere. */
+/** Numbers and phrases that all reports share. Numbers never follow the locale, so that output is the same everywhere. */
+import type { ContractBlame } from "../result/result.js";
 
 export function grouped(n: number): string {
   return String(Math.round(n)).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -20,7 +19,7 @@ export function duration(seconds: number): string {
   return `${Math.floor(seconds / 60)} min ${Math.floor(seconds % 60)} s`;
 }
 
-export function blameSentence({ party, name, callee, interface: source }: Culpability): string {
+export function blameSentence({ party, name, callee, interface: source }: ContractBlame): string {
   if (party === "caller") return `the caller, ${name}, is to blame: it breaks the precondition of ${callee}`;
   return `the callee, ${name}, is to blame: it breaks ${source ? `the contract of ${source}.${callee}` : "its contract"}`;
 }

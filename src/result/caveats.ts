@@ -3,16 +3,16 @@ import type { Caveat } from "../asm/core/codes.js";
 import type { Machine } from "../asm/core/model.js";
 import type { Verdict } from "./result.js";
 
-interface Qualified {
+interface WithCaveats {
   readonly caveats?: readonly Caveat[];
 }
 
-/** Adds caveats to a result. Of these and its own, it keeps one of each that the machine does not `allow`. */
+/** Adds caveats to those of a result, and drops the repeats and those that the machine accepts with `allow`. */
 export function withCaveats<R extends object>(
-  result: R & Qualified,
+  result: R & WithCaveats,
   { allowed = [] }: Pick<Machine, "allowed">,
   more: readonly Caveat[] = [],
-): R & Qualified {
+): R & WithCaveats {
   const { caveats: own = [], ...rest } = result;
   const caveats: Caveat[] = [];
   for (const { code, message } of [...own, ...more]) {
@@ -22,13 +22,13 @@ export function withCaveats<R extends object>(
   return { ...(rest as R), ...(caveats.length > 0 && { caveats }) };
 }
 
-/** Why `--strict` does not take a pass with these caveats. */
+/** The reason that `--strict` gives for refusing a pass with these caveats. */
 export function strictReason(caveats: readonly Caveat[]): string {
   return `it passes only with ${caveats.length === 1 ? "a caveat" : "caveats"}, which --strict refuses`;
 }
 
 /** Under `--strict`, a pass with a caveat is inconclusive. */
-export function strictly<R extends Qualified & { readonly verdict: Verdict; readonly reason?: string }>(
+export function strictly<R extends WithCaveats & { readonly verdict: Verdict; readonly reason?: string }>(
   result: R,
 ): R {
   if (result.verdict !== "holds" || !result.caveats?.length) return result;

@@ -5,7 +5,7 @@ import { itemsOf } from "../asm/semantics/domain.js";
 import type { JsonValue } from "./result.js";
 import { atomFormsOf } from "./term-json.js";
 
-/** A value in the form that `JsonValue` describes. It need not lie within the bounds of `sort`. */
+/** A value in the form that `JsonValue` describes. It need not lie within the bounds of `type`. */
 export function jsonOf(value: Value, type: GroundType): JsonValue {
   switch (type.kind) {
     case "never":

@@ -1,7 +1,8 @@
+/** Turns spans and diagnostics into the positions and problems of a `Result`. */
 import type { Diagnostic, Source, Span } from "../asm/core/source.js";
 import type { Excerpt, Position, Problem } from "./result.js";
 
-/** Of a longer line, an excerpt has this many code points, starting `LEAD` before the span. */
+/** An excerpt of a longer line is cut to this many code points, starting `LEAD` before the span. */
 const MAX_LINE = 240;
 const LEAD = 60;
 

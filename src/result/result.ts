@@ -374,14 +374,14 @@ export interface Failure {
   /** For a `secret`, or a clause that fails because something is `derivable`: how the attacker derives it. */
   readonly derivation?: readonly Deduction[];
   /** For a broken clause of a contract, and for an error that follows a broken precondition. */
-  readonly blame?: Culpability;
+  readonly blame?: ContractBlame;
   /** For a refinement: the abstract states beside the trace. */
   readonly abstract?: AbstractView;
   /** For non-interference: the second run, and for each state of the first, how many steps the second has taken. */
   readonly other?: { readonly trace: Trace; readonly aligned: readonly number[] };
 }
 
-export interface Culpability {
+export interface ContractBlame {
   /** The caller answers for a precondition, and the callee for the other clauses. */
   readonly party: "caller" | "callee";
   /** The rule or proc that is to blame. */

@@ -1,11 +1,13 @@
-/** Which of a term type's atoms stand for themselves in JSON. */
+/** Decides which atoms of a term type are written bare in JSON, and which need a tag to be told apart. */
 import { atomsOf, type DataType, FIRST_ATOM, type GroundType } from "../asm/core/types.js";
 
-export interface AtomForm {
-  /** Its variant in the term type. */
+interface AtomForm {
+  /** The index of the atom's variant in the term type. */
   readonly variant: number;
   readonly groundType: GroundType;
-  /** Present if the atom is written `{tag, args: [atom]}`. It has a space, so it is no name of a model's. */
+  /**
+   * Present if the atom is written `{tag, args: [atom]}`. The tag has a space, so it cannot clash with a model's names.
+   */
   readonly tag?: string;
 }
 
@@ -29,7 +31,10 @@ export function atomFormsOf(term: DataType<number>): readonly AtomForm[] {
   return forms;
 }
 
-/** What a reader tells a sort's values by, if anything. Digits are left out, since they number symmetric values. */
+/**
+ * The names by which a reader of JSON recognises the values of a type, if there are any. Final digits are dropped,
+ * since they number symmetric values.
+ */
 function marksOf(type: GroundType): string[] | undefined {
   const stem = (name: string): string => name.replace(/\d+$/, "");
   if (type.kind === "bool" || type.kind === "int") return [`a ${type.kind}`];

@@ -5,7 +5,7 @@ import { jsonOf } from "./json.js";
 import type { TypedValue, TypeId, TypeInfo } from "./result.js";
 import { atomFormsOf } from "./term-json.js";
 
-/** The `types` of one trace. Sorts that a reader cannot tell apart share an entry. */
+/** Collects the `types` of one trace. Ground types that look the same in JSON share an entry. */
 export class TypeTable {
   readonly types: TypeInfo[] = [];
   private readonly byType = new Map<GroundType, TypeId>();

@@ -1,38 +1,39 @@
+/** Checks the options that a caller of the library passes. */
 import type { CheckOptions } from "./options.js";
 import type { Problem } from "./result.js";
 import { callProblem } from "./verdicts.js";
 
-export const MAX_WORKERS = 256;
+const MAX_WORKERS = 256;
 const MAX_PARTITIONS = 1024;
 
-interface Rule {
+interface Constraint {
   readonly accepts: (value: unknown) => boolean;
   readonly expected: string;
 }
 
-const positive = (unit: string): Rule => ({
+const positive = (unit: string): Constraint => ({
   accepts: (value) => typeof value === "number" && value > 0,
   expected: `a positive number of ${unit}`,
 });
 
-const names: Rule = {
+const names: Constraint = {
   accepts: (value) => Array.isArray(value) && value.every((name) => typeof name === "string"),
   expected: "an array of names",
 };
 
-const flag: Rule = { accepts: (value) => typeof value === "boolean", expected: "true or false" };
+const flag: Constraint = { accepts: (value) => typeof value === "boolean", expected: "true or false" };
 
-const text: Rule = {
+const text: Constraint = {
   accepts: (value) => typeof value === "string" && value !== "",
   expected: "a string that is not empty",
 };
 
-const upTo = (most: number): Rule => ({
+const upTo = (most: number): Constraint => ({
   accepts: (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most,
   expected: `a whole number from 1 to ${most}`,
 });
 
-const RULES: Record<keyof CheckOptions, Rule> = {
+const CONSTRAINTS: Record<keyof CheckOptions, Constraint> = {
   depth: {
     accepts: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
     expected: "a whole number, 0 or more",
@@ -69,13 +70,13 @@ export function validateOptions(model: unknown, options: CheckOptions): Problem[
   if (typeof model !== "string")
     return [callProblem("bad-option", "the model must be a path or a bundled name")];
   return Object.entries(options ?? {}).flatMap(([name, value]) => {
-    if (!Object.hasOwn(RULES, name)) {
+    if (!Object.hasOwn(CONSTRAINTS, name)) {
       return callProblem(
         "bad-option",
-        `unknown option '${name}'; the options are ${Object.keys(RULES).join(", ")}`,
+        `unknown option '${name}'; the options are ${Object.keys(CONSTRAINTS).join(", ")}`,
       );
     }
-    const { accepts, expected } = RULES[name as keyof CheckOptions];
+    const { accepts, expected } = CONSTRAINTS[name as keyof CheckOptions];
     return value === undefined || accepts(value)
       ? []
       : callProblem("bad-option", `option '${name}' must be ${expected}`);

@@ -1,3 +1,4 @@
+/** Builds a `Result`, with its verdicts, from the state of a check's searches. */
 import type { DiagnosticCode } from "../asm/core/codes.js";
 import { strictly } from "./caveats.js";
 import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } from "./result.js";
@@ -7,11 +8,11 @@ export interface SearchStatus extends Pick<
   MachineResult,
   "name" | "levels" | "cuts" | "attacker" | "neverFired" | "deadlock" | "properties" | "stats" | "sample"
 > {
-  /** How it ended, once it has. */
+  /** How the search ended, once it has. */
   readonly end?: Stop | "complete";
 }
 
-/** A check so far. It is all that is left if the threads have to be killed. */
+/** A check so far. If its threads have to be killed, the result is made from the last of these. */
 export interface PartialResult extends Pick<
   Result,
   "params" | "qualifiedParams" | "maxDepth" | "symmetry" | "warnings"
@@ -31,7 +32,7 @@ export function askedStop(word: StopWord): Stop {
     : { reason: "interrupt", message: "the search was interrupted" };
 }
 
-/** `stop` says why the machines that have not ended never will. */
+/** The result of a check that is over. `stop` is the reason for each machine whose search has not ended. */
 export function conclude(
   { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
   stop?: Stop,
@@ -55,6 +56,7 @@ export function errorResult(errors: readonly Problem[]): Result {
   return { version: 1, verdict: "error", params: {}, checks: [], warnings: [], errors };
 }
 
+/** A problem with the call itself, which has no position in a model. */
 export function callProblem(code: DiagnosticCode, message: string): Problem {
   return { code, message, file: null, line: null, column: null };
 }
@@ -63,10 +65,10 @@ export function concludeMachine(
   { name, levels, cuts, attacker, neverFired, deadlock, properties, stats, sample }: SearchStatus,
   end: Stop | "complete",
 ): MachineResult {
-  const closed = properties.map((property) => close(property, end));
+  const explained = properties.map((property) => withReason(property, end));
   return {
     name,
-    verdict: worst(closed),
+    verdict: worst(explained),
     states: levels.reduce((sum, size) => sum + size, 0),
     depth: Math.max(0, levels.length - 1),
     complete: end === "complete",
@@ -76,14 +78,14 @@ export function concludeMachine(
     ...(attacker && { attacker }),
     neverFired: end === "complete" || end.reason === "depth" || end.reason === "runs" ? neverFired : [],
     ...(deadlock && { deadlock }),
-    properties: closed,
+    properties: explained,
     ...(stats && { stats }),
     ...(sample && { sample }),
   };
 }
 
-/** Says why a property is still undecided. Only its decider gives it a verdict. */
-function close(property: PropertyResult, end: Stop | "complete"): PropertyResult {
+/** Gives an undecided property its reason. It never changes a verdict, which only the property's decider may give. */
+function withReason(property: PropertyResult, end: Stop | "complete"): PropertyResult {
   if (property.verdict !== "inconclusive" || property.reason !== undefined) return property;
   const isCutShort = end !== "complete" && end.reason !== "depth";
   return { ...property, reason: isCutShort ? end.message : "the check ended before it was decided" };
@@ -99,7 +101,7 @@ export function strictResult(result: Result): Result {
   return { ...result, verdict: worst(checks), checks };
 }
 
-/** A witness goes too, since a trace stands for a verdict wherever it is read. */
+/** A refused pass also loses its witness, because readers of a result take a trace as evidence of a verdict. */
 function strictProperty(property: PropertyResult): PropertyResult {
   const strict = strictly(property);
   if (strict === property) return property;

@@ -1,6 +1,6 @@
 import type { Failure, JsonValue, Problem, PropertyResult, Trace, Verdict } from "../../result/result.js";
 import type { Header } from "../../trace/saved/format.js";
-import type { Obstacle } from "../../trace/saved/retake.js";
+import type { Departure } from "../../trace/saved/step-matcher.js";
 
 /** What `mcheck replay --json` prints. Fields may be added, never changed. */
 export interface ReplayResult {
@@ -21,17 +21,19 @@ export interface Replay {
   readonly outcome: "violated" | "reached" | "departs" | "completes";
   /** Today's run, as far as it goes. */
   readonly trace: Trace;
-  /** What it violates or reaches. */
+  /** What today's run violates or reaches. */
   readonly found?: Omit<PropertyResult, "trace">;
-  /** `step` counts from 1. The types of the values are those of `trace`. */
+  /**
+   * The saved step that cannot be taken, and why. `step` counts from 1. The types of the values are those of `trace`.
+   */
   readonly departure?: Failure & {
     readonly step: number;
     readonly rule: string;
-    readonly by: Obstacle["by"];
+    readonly by: Departure["by"];
   };
   /** Other properties that fail on this run. They do not decide the verdict. */
   readonly alsoViolated: readonly string[];
-  /** For a trace without a property: those of whole runs, about which the replay says nothing. */
+  /** For a trace without a property: the properties of whole runs, about which the replay says nothing. */
   readonly notJudged?: readonly string[];
   readonly startDiffers: boolean;
 }

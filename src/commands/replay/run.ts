@@ -1,3 +1,4 @@
+/** `mcheck replay`: runs saved traces on today's model, and tells whether they still violate their properties. */
 import { type Model, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -6,14 +7,14 @@ import { kindOf } from "../../result/kinds.js";
 import type { CheckOptions } from "../../result/options.js";
 import { paramsOf, instancesFrom } from "../../check/params.js";
 import { problemOf } from "../../result/problems.js";
-import { Attack } from "../../trace/explain/attack.js";
+import { AttackerHistory } from "../../trace/explain/attacker.js";
 import { failureOf } from "../../trace/explain/replay.js";
 import { statesOf, traceOf } from "../../trace/explain/trace.js";
 import { TypeTable } from "../../result/type-table.js";
 import { select } from "../../check/select.js";
-import { follow } from "../../trace/saved/follow.js";
+import { followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
-import { type ReplayHit, isJudged, judge } from "./judge.js";
+import { isJudged, judge } from "./judge.js";
 import type { Replay, ReplayResult } from "./result.js";
 import { refuse } from "../../trace/saved/read.js";
 import { cannotTell, judgeWhole } from "./whole-runs.js";
@@ -37,8 +38,8 @@ export function replayTraces(
 }
 
 /**
- * The machine and params of the overrides, or else of the trace, or else the model's own. There is one interpreter for
- * each reading of the trace's params; see `instancesFrom`.
+ * Takes the machine and params from the overrides, or else from the trace, or else from the model. There is one
+ * interpreter for each reading of the trace's params; see `instancesFrom`.
  */
 export function interpretersFor(
   model: Model,
@@ -59,7 +60,7 @@ export function interpretersFor(
   return instances.map((instance) => new Interpreter(instance, machine));
 }
 
-/** Where the params are in doubt, the trace passes only if it does under every reading of them. */
+/** An old trace may not say which of two params of one name it set. It passes only if it does under every reading. */
 function worstOf(replays: readonly Replay[]): Replay {
   const outcomes: Replay["outcome"][] = ["violated", "reached", "completes", "departs"];
   return replays.toSorted((a, b) => outcomes.indexOf(a.outcome) - outcomes.indexOf(b.outcome))[0];
@@ -69,12 +70,12 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
   const { machine, instance } = interpreter;
   const name = saved.property?.name;
   const own = machine.properties.find((property) => property.name === name);
-  const counts = ({ property }: ReplayHit): boolean =>
+  const isRelevant = ({ property }: ReplayFinding): boolean =>
     name === undefined ? property.verdict === "violated" : [name, WELL_DEFINED].includes(property.name);
-  const hitsIn = (properties: readonly Property[], step: StepOutcome, old?: State): ReplayHit[] =>
+  const findingsIn = (properties: readonly Property[], step: StepOutcome, old?: State): ReplayFinding[] =>
     properties.flatMap((property) => judge(interpreter, property, step, old) ?? []);
-  const followed = follow(interpreter, saved, (step, old) =>
-    hitsIn(own ? [own] : machine.properties, step, old).find(counts),
+  const followed = followSavedTrace(interpreter, saved, (step, old) =>
+    findingsIn(own ? [own] : machine.properties, step, old).find(isRelevant),
   );
   // Deleting or renaming a property must not pass for a fix.
   if (name !== undefined && name !== WELL_DEFINED && !own)
@@ -83,12 +84,14 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
     cannotTell(own, `it was of the kind '${saved.property.kind}', and is of the kind '${kindOf(own)}'`);
 
   const { behaviour, startDiffers } = followed;
-  const whole = own && !followed.hit ? judgeWhole(interpreter, own, saved, followed) : undefined;
-  const hit = followed.hit ?? whole;
-  const obstacle = hit ? undefined : followed.obstacle;
+  const whole = own && !followed.finding ? judgeWhole(interpreter, own, saved, followed) : undefined;
+  const finding = followed.finding ?? whole;
+  const departure = finding ? undefined : followed.departure;
   const states = statesOf(behaviour);
   const arrivals = [followed.start, ...behaviour.steps].filter((step) => step.kind === "step");
-  const others = hit ? [] : arrivals.flatMap((step, i) => hitsIn(machine.properties, step, states[i - 1]));
+  const others = finding
+    ? []
+    : arrivals.flatMap((step, i) => findingsIn(machine.properties, step, states[i - 1]));
   const types = new TypeTable();
   const taken = behaviour.steps.length;
   return {
@@ -96,24 +99,32 @@ function replayOne(interpreter: Interpreter, saved: SavedTrace): Replay {
     params: paramsOf(instance, [machine]),
     property: saved.property,
     length: saved.steps.length,
-    outcome: hit ? (hit.blame ? "violated" : "reached") : obstacle ? "departs" : "completes",
+    outcome: finding ? (finding.explanation ? "violated" : "reached") : departure ? "departs" : "completes",
     trace: {
       ...traceOf(interpreter, behaviour, types),
       ...(whole?.loop !== undefined && { loop: whole.loop }),
     },
-    found: hit && {
-      ...hit.property,
+    found: finding && {
+      ...finding.property,
       failure:
-        hit.blame &&
-        failureOf(hit.blame, hit.refinement, states, types, new Attack(interpreter, behaviour, types)),
+        finding.explanation &&
+        failureOf(
+          finding.explanation,
+          finding.refinement,
+          states,
+          types,
+          new AttackerHistory(interpreter, behaviour, types),
+        ),
     },
-    departure: obstacle && {
+    departure: departure && {
       step: taken + 1,
       rule: saved.steps[taken].rule,
-      by: obstacle.by,
-      ...failureOf(obstacle, undefined, states, types),
+      by: departure.by,
+      ...failureOf(departure, undefined, states, types),
     },
-    alsoViolated: [...new Set(others.filter(({ blame }) => blame).map(({ property }) => property.name))],
+    alsoViolated: [
+      ...new Set(others.filter(({ explanation }) => explanation).map(({ property }) => property.name)),
+    ],
     ...(name === undefined && {
       notJudged: machine.properties.filter((one) => !isJudged(one)).map((one) => one.name),
     }),

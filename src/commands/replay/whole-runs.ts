@@ -10,9 +10,9 @@ import { groundFormula, type GroundFormula } from "../../check/analyses/temporal
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/judge.js";
 import type { Blame } from "../../trace/explain/blame.js";
 import { type Behaviour, statesOf } from "../../trace/explain/trace.js";
-import type { Followed } from "../../trace/saved/follow.js";
+import type { FollowedRun, ReplayFinding } from "../../trace/saved/follow.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
-import { type ReplayHit, isJudged, violationOf } from "./judge.js";
+import { isJudged, violationOf } from "./judge.js";
 import { refuse } from "../../trace/saved/read.js";
 
 const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
@@ -25,16 +25,17 @@ export function judgeWhole(
   interpreter: Interpreter,
   property: Property,
   { loop }: SavedTrace,
-  { behaviour, obstacle, isOnlyWay }: Followed,
-): Looping<ReplayHit> | undefined {
+  { behaviour, departure, isOnlyWay }: FollowedRun,
+): Looping<ReplayFinding> | undefined {
   if (isJudged(property) && loop === undefined) return undefined;
-  const blame = attempt((): Looping<Blame> | undefined => {
-    if (property.kind === "inclusion") return unmatched(interpreter, property, behaviour);
+  const explanation = attempt((): Looping<Blame> | undefined => {
+    if (property.kind === "inclusion") return judgeInclusion(interpreter, property, behaviour);
     if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
-    return broken(interpreter, property, behaviour, loop, obstacle !== undefined);
+    return judgeTemporal(interpreter, property, behaviour, loop, departure !== undefined);
   });
-  if (blame instanceof EvalError) return cannotTell(property, `it meets an error: ${blame.message}`);
-  if (blame) return { property: violationOf(property), blame, loop: blame.loop };
+  if (explanation instanceof EvalError)
+    return cannotTell(property, `it meets an error: ${explanation.message}`);
+  if (explanation) return { property: violationOf(property), explanation, loop: explanation.loop };
   return isOnlyWay ? undefined : cannotTell(property, "the model now has several runs like the saved one");
 }
 
@@ -43,7 +44,7 @@ export function cannotTell({ name }: Pick<Property, "name">, why: string): never
   return refuse("not-replayable", `a replay cannot tell whether '${name}' is still violated: ${why}`, help);
 }
 
-function broken(
+function judgeTemporal(
   interpreter: Interpreter,
   property: Temporal,
   run: Behaviour,
@@ -52,7 +53,7 @@ function broken(
 ): Looping<Blame> | undefined {
   const { groundFormulas } = groundFormula(interpreter, property.formula);
   const prefix = { states: statesOf(run), steps: run.steps };
-  const blame = ({ span, bound }: GroundFormula): Blame => ({
+  const explain = ({ span, bound }: GroundFormula): Blame => ({
     message: "this run breaks the formula",
     span,
     facts: bound.map(({ local, value }) => ({
@@ -65,20 +66,20 @@ function broken(
   const closes = isLasso && prefix.states[loop].equals(prefix.states[run.steps.length]);
   if (closes && isFairLasso(interpreter, { ...prefix, loop })) {
     const ground = brokenOn(interpreter, property, { ...prefix, loop });
-    if (ground) return { ...blame(ground), loop };
+    if (ground) return { ...explain(ground), loop };
   }
   // The steps that were taken may refute the formula by themselves, whatever became of the rest.
   const ground = brokenOn(interpreter, property, prefix);
-  if (ground && alwaysGoesOnFairly(interpreter.machine)) return blame(ground);
+  if (ground && alwaysGoesOnFairly(interpreter.machine)) return explain(ground);
   if (ground) cannotTell(property, "the run might not go on fairly");
-  // A later round might close it, as when the model has gained a counter.
+  // The loop might still close after more rounds, for example if the model has gained a counter.
   if (isLasso && !closes) cannotTell(property, "its loop no longer closes");
   if (isCtl(property, groundFormulas) && !groundFormulas.every(({ formula }) => isRefutedByOneRun(formula)))
     cannotTell(property, NOT_ON_ONE_RUN);
   return undefined;
 }
 
-function unmatched(interpreter: Interpreter, property: Inclusion, run: Behaviour): Blame | undefined {
+function judgeInclusion(interpreter: Interpreter, property: Inclusion, run: Behaviour): Blame | undefined {
   const { abstract, observation, abstractObservation } = property;
   const concrete = new ObservedMachine(interpreter, observation);
   const side = new ObservedMachine(new Interpreter(interpreter.instance, abstract), abstractObservation);

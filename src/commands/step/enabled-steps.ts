@@ -8,16 +8,16 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type Outcome, type StepOutcome, type Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
-import { isLeak, isVisible } from "../../trace/explain/attack.js";
+import { isLeak, isVisible } from "../../trace/explain/attacker.js";
 import type { JsonValue } from "../../result/result.js";
-import { Pins } from "../../trace/saved/pins.js";
-import type { Taken } from "../../trace/saved/retake.js";
+import { FixedValuesGuide } from "../../trace/saved/fixed-values.js";
+import type { TakenStep } from "../../trace/explain/trace.js";
 import { timeBudget, type TimeLimiter } from "./time-limit.js";
 import { outcomeLabel } from "../../trace/step-values.js";
 
 export interface EnabledStep {
   readonly label: string;
-  readonly outcome: Taken;
+  readonly outcome: TakenStep;
 }
 
 export interface EnabledSteps {
@@ -42,7 +42,7 @@ export function enabledSteps(
   const { machine, instance, evaluator, lossy } = interpreter;
   const words = filter.split(/\s+/).filter((word) => word !== "");
   const pinned = Object.fromEntries(words.flatMap(pinOf));
-  const pins = new Pins(instance, pinned, pinned);
+  const pins = new FixedValuesGuide(instance, pinned, pinned);
   const named = machine.rules.filter(({ name }) => words.includes(name));
   const lose = (after: State): Iterable<Loss> =>
     words.includes("loses") ? losses(after, lossy) : [{ state: after, lost: [] }];
@@ -104,7 +104,7 @@ function endOf({ layout }: Interpreter, step: StepOutcome): string[] {
   );
 }
 
-export function labelOf(interpreter: Interpreter, outcome: Taken): string {
+export function labelOf(interpreter: Interpreter, outcome: TakenStep): string {
   const { instance } = interpreter;
   const { rule } = outcome;
   const message = ({ location, message }: Transfer): string =>

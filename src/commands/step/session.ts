@@ -1,4 +1,7 @@
-/** A run that a user extends and takes back, one step at a time. It knows no screen, and no call takes long. */
+/**
+ * A run that a user extends and undoes, one step at a time. It is independent of the screen, and each call has a time
+ * limit.
+ */
 import type { Local } from "../../asm/core/expr.js";
 import { type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
@@ -9,25 +12,24 @@ import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
 import { lowerQuery } from "../../asm/core/queries.js";
 import { oneLine } from "../../trace/explain/evidence.js";
-import { traceOf } from "../../trace/explain/trace.js";
+import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
 import { TypeTable } from "../../result/type-table.js";
 import { paramsOf, recordParams } from "../../check/params.js";
 import { positionOf } from "../../result/problems.js";
 import type { Trace } from "../../result/result.js";
-import { follow } from "../../trace/saved/follow.js";
+import { errorFinding, followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { Header, SavedTrace } from "../../trace/saved/format.js";
-import { errorHit, type ReplayHit, isJudged, judge } from "../replay/judge.js";
+import { isJudged, judge } from "../replay/judge.js";
 import { refuse } from "../../trace/saved/read.js";
 import { interpretersFor, type Overrides } from "../replay/run.js";
-import type { Taken } from "../../trace/saved/retake.js";
-import { valueOf } from "../../trace/saved/values.js";
+import { typesWithin, valueOf } from "../../trace/saved/values.js";
 import { runToEnd, timeBudget, type TimeLimiter } from "./time-limit.js";
 import { labelOf, type EnabledStep, type EnabledSteps, enabledSteps } from "./enabled-steps.js";
 
 export interface Snapshot extends Pick<Header, "machine" | "params"> {
-  /** The start, then each step. It is empty while there is a start state to choose. */
+  /** The label of the start, and then of each step. It is empty while there is a start state to choose. */
   readonly history: readonly string[];
-  /** `was` marks what the last step changed. */
+  /** `was` is the earlier value of a location that the last step changed. */
   readonly state: readonly { readonly place: string; readonly value: string; readonly was?: string }[];
   readonly properties: readonly PropertyStatus[];
 }
@@ -36,23 +38,23 @@ export interface Snapshot extends Pick<Header, "machine" | "params"> {
 export interface PropertyStatus {
   readonly name: string;
   readonly status: "true" | "violated" | "reached" | "not reached" | "too slow to tell" | "about whole runs";
-  readonly hit?: ReplayHit;
-  /** For one that is violated: what is wrong, and the clause. */
+  readonly finding?: ReplayFinding;
+  /** For a violated property: what is wrong, and the clause. */
   readonly why?: string;
 }
 
 /** The milliseconds that one rule or one property may take. */
 export const TIME_LIMIT = 300;
 /** A task that the user has asked for may take this many times as long. */
-const PATIENCE = 16;
+const REQUEST_FACTOR = 16;
 
 export class Session {
   private interpreter: Interpreter;
   /** The start, then the steps. */
-  private taken: Taken[] = [];
-  private undone: Taken[] = [];
-  /** How much of `taken` was no choice. */
-  private fixed = 0;
+  private taken: TakenStep[] = [];
+  private undone: TakenStep[] = [];
+  /** How many of `taken` cannot be undone: 1 if the machine has only one start state, and otherwise 0. */
+  private permanent = 0;
 
   /** Throws a `ModelError` if the overrides are wrong. */
   constructor(
@@ -64,7 +66,7 @@ export class Session {
     [this.interpreter] = interpretersFor(model, overrides);
     this.interpreter.initial();
     const { moves, partial } = this.moves("");
-    if (moves.length === 1 && partial.length === 0) this.fixed = this.taken.push(moves[0].outcome);
+    if (moves.length === 1 && partial.length === 0) this.permanent = this.taken.push(moves[0].outcome);
   }
 
   moves(filter: string): EnabledSteps {
@@ -81,7 +83,7 @@ export class Session {
   }
 
   undo(): void {
-    if (this.taken.length > this.fixed) this.undone.push(...this.taken.splice(-1));
+    if (this.taken.length > this.permanent) this.undone.push(...this.taken.splice(-1));
   }
 
   redo(): void {
@@ -115,11 +117,14 @@ export class Session {
       params: paramsOf(instance, [machine]),
       history,
       state,
-      properties: this.standings(),
+      properties: this.propertyStatuses(),
     };
   }
 
-  /** Throws an error whose message is for the user. Unlike a model, the text may name a symmetric value. */
+  /**
+   * The value of an expression in the current state, or an error whose message is for the user. Unlike a model, the
+   * expression may name a symmetric value.
+   */
   evaluate(text: string): string {
     const { interpreter } = this;
     const { machine, instance, evaluator } = interpreter;
@@ -128,7 +133,7 @@ export class Session {
       params.map(({ type }) => type),
     );
     const locals: Local[] = [];
-    for (const type of nested([
+    for (const type of typesWithin([
       ...types,
       ...machine.variables.map(({ type, channel }) => channel?.message ?? type),
     ])) {
@@ -140,7 +145,7 @@ export class Session {
       }
     }
     const expr = lowerQuery(machine, text, locals);
-    const answer = this.within(PATIENCE * this.timeLimit, () =>
+    const answer = this.within(REQUEST_FACTOR * this.timeLimit, () =>
       show(evaluator.evaluate(expr, frame), instance.groundType(expr.type)),
     );
     return answer?.value ?? refuse("too-slow", "the expression is too large to evaluate");
@@ -154,7 +159,7 @@ export class Session {
     const [start, ...steps] = this.taken;
     if (start === undefined) refuse("no-start", "choose a start state first");
     const { interpreter } = this;
-    const property = this.standings().find(({ status }) => status === "violated")?.hit?.property;
+    const property = this.propertyStatuses().find(({ status }) => status === "violated")?.finding?.property;
     return {
       header: {
         machine: interpreter.machine.name,
@@ -172,37 +177,40 @@ export class Session {
   /** Follows a saved trace as `replay` does, and says how far it got. If it throws, nothing has changed. */
   load(saved: SavedTrace): string {
     const interpreters = interpretersFor(this.model, this.overrides, saved);
-    const followed = this.within(PATIENCE * this.timeLimit, () =>
+    const followed = this.within(REQUEST_FACTOR * this.timeLimit, () =>
       interpreters.map((interpreter) => ({
         interpreter,
-        ...follow(interpreter, saved, () => undefined),
+        ...followSavedTrace(interpreter, saved, () => undefined),
       })),
     );
     const runs = followed?.value ?? refuse("too-slow", "the trace takes too long to follow");
-    const [{ interpreter, start, behaviour, obstacle }] = runs.toSorted(
+    const [{ interpreter, start, behaviour, departure }] = runs.toSorted(
       (a, b) => b.behaviour.steps.length - a.behaviour.steps.length,
     );
     this.interpreter = interpreter;
     this.taken = [start, ...behaviour.steps];
     this.undone = [];
-    this.fixed = interpreter.machine.init ? 0 : 1;
+    this.permanent = interpreter.machine.init ? 0 : 1;
     const loaded = `loaded ${behaviour.steps.length} of ${saved.steps.length} steps`;
-    if (obstacle === undefined) return loaded;
-    const { file, line } = positionOf(obstacle.span);
-    return `${loaded}; the next is stopped at ${file}:${line}: ${obstacle.message}`;
+    if (departure === undefined) return loaded;
+    const { file, line } = positionOf(departure.span);
+    return `${loaded}; the next is stopped at ${file}:${line}: ${departure.message}`;
   }
 
-  /** A step that failed leaves the state as it was. */
+  /**
+   * The state after `taken[index]`, where a negative index counts from the end. A step that failed leaves the state as
+   * it was.
+   */
   private stateAt(index: number): State {
     const upTo = this.taken.slice(0, index + 1 || undefined);
     return upTo.findLast((outcome) => outcome.kind === "step")?.state ?? this.interpreter.initial();
   }
 
-  private standings(): PropertyStatus[] {
+  private propertyStatuses(): PropertyStatus[] {
     const { interpreter } = this;
     const last = this.taken.at(-1);
     if (last === undefined) return [];
-    if (last.kind === "failed") return [standingOf(WELL_DEFINED, errorHit(interpreter, last.error))];
+    if (last.kind === "failed") return [statusOf(WELL_DEFINED, errorFinding(interpreter, last.error))];
     const old = this.taken.length > 1 ? this.stateAt(-2) : undefined;
     const budget = timeBudget(4 * this.timeLimit, 2 * this.timeLimit);
     return interpreter.machine.properties.map((property): PropertyStatus => {
@@ -210,25 +218,19 @@ export class Session {
       if (!isJudged(property)) return { name, status: "about whole runs" };
       const judged = this.within(budget(), () => judge(interpreter, property, last, old));
       if (judged === undefined) return { name, status: "too slow to tell" };
-      const hit = judged.value;
-      if (hit === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };
-      return standingOf(name, hit);
+      const finding = judged.value;
+      if (finding === undefined) return { name, status: kind === "reachable" ? "not reached" : "true" };
+      return statusOf(name, finding);
     });
   }
 }
 
-function standingOf(name: string, hit: ReplayHit): PropertyStatus {
-  if (hit.blame === undefined) return { name, status: "reached", hit };
-  return { name, status: "violated", hit, why: `${hit.blame.message}, in ${oneLine(hit.blame.span)}` };
-}
-
-/** The types, and all those inside them. */
-function nested(roots: readonly Local["type"][]): Set<Local["type"]> {
-  const types = new Set(roots);
-  for (const type of types) {
-    if ("element" in type) types.add(type.element);
-    if (type.kind === "data")
-      for (const field of type.variants.flatMap(({ fields }) => fields)) types.add(field.type);
-  }
-  return types;
+function statusOf(name: string, finding: ReplayFinding): PropertyStatus {
+  if (finding.explanation === undefined) return { name, status: "reached", finding };
+  return {
+    name,
+    status: "violated",
+    finding,
+    why: `${finding.explanation.message}, in ${oneLine(finding.explanation.span)}`,
+  };
 }

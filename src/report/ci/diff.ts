@@ -3,14 +3,14 @@ import type { DiffResult, MachineDiff } from "../../commands/diff/result.js";
 import {
   changeText,
   evidenceOf,
-  extraOf,
-  extraText,
+  exclusiveOf,
+  exclusiveText,
   leftOutText,
   pairName,
   publicText,
   unpairedText,
-  weakPassesOf,
-  within,
+  passesWithCaveats,
+  depthSuffix,
 } from "../text/diff.js";
 import type { Finding } from "./finding.js";
 import { findingOfProblem } from "./findings.js";
@@ -42,11 +42,11 @@ function ofBehaviours(machine: MachineDiff, { maxDepth: depth, leftOut }: DiffRe
   const omitted = leftOutText({ leftOut: [...machine.leftOut, ...leftOut] });
   const scope = `comparing ${machine.compared.join(", ")}; leaving out ${omitted}`;
   return (["new", "old"] as const).map((age) => ({
-    status: STATUSES[extraOf(machine, age).status],
+    status: STATUSES[exclusiveOf(machine, age).status],
     group: machine.new,
     name: `${age === "new" ? "Added" : "Removed"} behaviour of ${machine.new}`,
     rule: "behaviour",
-    message: `${pairName(machine)}: ${extraText(machine, age, depth)} (${scope})`,
+    message: `${pairName(machine)}: ${exclusiveText(machine, age, depth)} (${scope})`,
     position: machine.position,
     evidence: evidenceOf(machine, age),
   }));
@@ -74,15 +74,15 @@ function ofVerdicts({ verdicts, new: group, position }: MachineDiff): Finding[] 
       ...common,
       status: CHANGE_STATUSES[change.verdict],
       name: change.name,
-      message: `${group}.${change.name}${within(verdicts.depth)}: ${changeText(change)}`,
+      message: `${group}.${change.name}${depthSuffix(verdicts.depth)}: ${changeText(change)}`,
       position: change.new?.position ?? position,
       ...(change.new?.verdict === "violated" && { evidence: change.new }),
     })),
-    ...weakPassesOf(verdicts).map((pass): Finding => ({
+    ...passesWithCaveats(verdicts).map((pass): Finding => ({
       ...common,
       status: "passed",
       name: pass.name,
-      message: `${group}.${pass.name} passes${within(verdicts.depth)}`,
+      message: `${group}.${pass.name} passes${depthSuffix(verdicts.depth)}`,
       position: pass.position ?? position,
       caveats: pass.caveats,
     })),

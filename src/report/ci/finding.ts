@@ -8,7 +8,7 @@ import { traceLines } from "../text/trace.js";
 export interface Finding {
   /** An `error` kept a check from being made. A `warning` is no check, and is not counted. */
   readonly status: "passed" | "failed" | "inconclusive" | "error" | "warning";
-  /** What it is listed under: a machine or a file. */
+  /** The machine or file under which it is listed. */
   readonly group: string;
   /** What was checked. It stays the same from run to run. */
   readonly name: string;
@@ -45,16 +45,16 @@ const PLAIN = { columns: 100, measured: false, color: false, interactive: false 
 export function detailOf({ evidence }: Finding): string {
   if (evidence === undefined) return "";
   const { doc, trace } = evidence;
-  const story = trace ? render(traceLines([{ ...evidence, trace }], PLAIN), false).trimEnd() : "";
+  const steps = trace ? render(traceLines([{ ...evidence, trace }], PLAIN), false).trimEnd() : "";
   const obligations = render(obligationLines(evidence, PLAIN.columns), false).trimEnd();
-  return [printable(doc ?? ""), obligations, story].filter(Boolean).join("\n\n");
+  return [printable(doc ?? ""), obligations, steps].filter(Boolean).join("\n\n");
 }
 
 export function fullText(finding: Finding): string {
   return [printable(finding.message), detailOf(finding)].filter(Boolean).join("\n\n");
 }
 
-/** Without control characters other than line ends, and without what is no character at all. */
+/** Replaces the control characters other than line ends, and the code points that XML forbids. */
 export function printable(text: string): string {
   return text
     .replace(UNSAFE, (char) => (char === "\n" ? char : char === "\t" ? " " : "\ufffd"))

@@ -1,7 +1,7 @@
 /** The findings of `check` and of `test`. */
 import type { ExpectationResult, TestResult } from "../../commands/test/result.js";
 import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../result/result.js";
-import { earlyEnd, matchingOf, settingsOf } from "../text/summary.js";
+import { circumstancesOf, earlyEnd, matchingOf } from "../text/summary.js";
 import { whenOf } from "../trace/loop.js";
 import { counted } from "../words.js";
 import type { Finding } from "./finding.js";
@@ -59,7 +59,7 @@ export function findingOfProblem(problem: Problem, status: Finding["status"]): F
 
 function ofProperty(property: PropertyResult, machine: MachineResult, result: Result): Finding {
   const { name, kind, verdict, position, caveats } = property;
-  const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
+  const where = circumstancesOf(machine.name, result);
   return {
     status: STATUSES[verdict],
     group: machine.name,
@@ -115,7 +115,7 @@ function ofExpectation(expectation: ExpectationResult, group: string): Finding[]
     : [qualified];
 }
 
-/** An annotation on any other file would be shown nowhere. */
+/** Whether the file is in the repository. CI shows no annotation on any other file. */
 function isInProject({ file }: Position): boolean {
   const isAbsolute = /^([A-Za-z]:)?[\\/]/.test(file);
   return !isAbsolute && !file.split(/[\\/]/).includes("node_modules");

@@ -21,7 +21,7 @@ export function markdownOf(given: readonly Finding[], title: string): string {
   const worst = sorted.find(({ status }) => status !== "warning")?.status ?? "passed";
   let room = MAX_LENGTH;
   let omitted = 0;
-  /** The first of a finding's forms that still fits. */
+  /** Takes the first of a finding's forms that still fits, or counts the finding as omitted. */
   const fitted = (...forms: readonly string[]): string[] => {
     const form = forms.find(({ length }) => length + 2 <= room);
     if (form === undefined) omitted++;

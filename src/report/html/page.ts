@@ -15,7 +15,7 @@ export interface PageTrace {
 }
 
 /** What the page needs from the platform. */
-export interface PageHost {
+interface PageHost {
   /** The compiled text of `browser/stepper.ts`. */
   readonly script: string;
   /** The hash of a text, in base 64. */
@@ -33,7 +33,7 @@ const MOVES = [
 export function htmlOf(traces: readonly PageTrace[], { script, sha256 }: PageHost): string {
   // An HTML parser turns each line end into a line feed before the browser hashes the text.
   const digest = (text: string): string => `'sha256-${sha256(text.replaceAll("\r\n", "\n"))}'`;
-  // The browser then runs no other script and fetches nothing, whatever the page may hold.
+  // Under this policy the browser runs no other script and fetches nothing, whatever the page holds.
   const policy = `default-src 'none'; script-src ${digest(script)}; style-src ${digest(PAGE_STYLE)}`;
   const head = element(
     "head",

@@ -52,7 +52,7 @@ export class ProgressDisplay {
       this.screen = openScreen(this.stream, this.terminal);
       this.screen.update(progress);
     } catch {
-      // A screen that cannot be drawn must not cost the user their search.
+      // If the screen cannot be drawn, the search goes on with plain lines.
       if (this.mode === "loading") this.mode = "plain";
     }
   }

@@ -14,7 +14,7 @@ const PROMPTS = new Map<string, Prompt>([
 ]);
 const PAGE = 10;
 
-export interface Files {
+interface Files {
   exists(path: string): boolean;
   /** The first trace of a file. */
   read(path: string): SavedTrace;
@@ -31,7 +31,7 @@ export class Controller {
   notice?: { readonly text: string; readonly isError?: true };
   isDone = false;
   private listed: EnabledSteps & { readonly filter: string };
-  /** The file that the user has been warned is there. */
+  /** The existing file that the user has been warned about. Saving to it again replaces it. */
   private toReplace?: string;
 
   constructor(
@@ -42,12 +42,12 @@ export class Controller {
     this.listed = { ...session.moves(""), filter: "" };
   }
 
-  /** They lag behind a filter that is being typed, until `settle`. */
+  /** The listed steps. While a filter is being typed they are out of date, until `applyFilter`. */
   get moves(): EnabledSteps {
     return this.listed;
   }
 
-  settle(): void {
+  applyFilter(): void {
     if (this.listed.filter !== this.filter) this.list();
   }
 
@@ -66,7 +66,7 @@ export class Controller {
       else if (isEnter) this.fire();
       else if (!key.ctrl) this.command(input, key);
     } catch (error) {
-      this.notice = { text: explained(error), isError: true };
+      this.notice = { text: messageOf(error), isError: true };
     }
   }
 
@@ -93,7 +93,7 @@ export class Controller {
 
   private submit({ kind, text }: { kind: Prompt; text: string }): void {
     if (kind === "filter" || text.trim() === "") {
-      this.settle();
+      this.applyFilter();
     } else if (kind === "evaluate") {
       this.notice = { text: `${text} = ${this.session.evaluate(text)}` };
     } else if (kind === "load") {
@@ -111,12 +111,12 @@ export class Controller {
   }
 
   private select(by: number): void {
-    this.settle();
+    this.applyFilter();
     this.selected = Math.max(0, Math.min(this.selected + by, this.listed.moves.length - 1));
   }
 
   private fire(): void {
-    this.settle();
+    this.applyFilter();
     const move = this.listed.moves.at(this.selected);
     if (move) this.change(() => this.session.fire(move));
   }
@@ -135,7 +135,7 @@ export class Controller {
   }
 }
 
-function explained(error: unknown): string {
+function messageOf(error: unknown): string {
   const { message, diagnostics } = error as Error & {
     diagnostics?: readonly { message: string; help?: string }[];
   };

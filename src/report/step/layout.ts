@@ -1,6 +1,7 @@
 /** The lines of the screen of `mcheck step`. */
 import type { Snapshot, PropertyStatus } from "../../commands/step/session.js";
 import { BLANK, type Line, line, type Style, styled } from "../text/line.js";
+import { settingsOf } from "../text/summary.js";
 import { wrap } from "../text/wrap.js";
 import { counted } from "../words.js";
 import type { Controller, Prompt } from "./controller.js";
@@ -23,21 +24,21 @@ const MARKS: Readonly<Record<PropertyStatus["status"], readonly [Style, string]>
   "too slow to tell": ["warn", "?"],
 };
 
-/** A line that is wider than `columns` is for the caller to cut. */
+/** The caller cuts a line that is wider than `columns`. */
 export function screenLines(controller: Controller, columns: number, rows: number): Line[] {
   const { snapshot, prompt, notice, scroll } = controller;
   const { machine, params, history } = snapshot;
-  const settings = Object.entries(params).map(
-    ([name, value]) => ` ${name}=${typeof value === "string" ? value : JSON.stringify(value)}`,
-  );
   const recent = history
     .map((label, i) => line(styled("faint", `${String(i).padStart(3)} `), label))
     .slice(rows < 30 ? -2 : -5);
-  const top = [line(styled("strong", machine), styled("faint", settings.join(""))), ...recent];
+  const top = [
+    line(styled("strong", machine), styled("faint", ` ${settingsOf({ params })}`.trimEnd())),
+    ...recent,
+  ];
   const properties = propertyLines(snapshot, columns).slice(0, Math.ceil(rows / 5));
   const bottom = [
     ...(notice
-      ? wrap(styled(notice.isError ? "bad" : "message", notice.text), columns, 0).slice(0, 4)
+      ? wrap(styled(notice.isError ? "bad" : "message", notice.text), columns).slice(0, 4)
       : [BLANK]),
     prompt
       ? line(
@@ -61,12 +62,12 @@ export function screenLines(controller: Controller, columns: number, rows: numbe
     line(styled("frame", "State"), styled("faint", range)),
     ...state.slice(from, from + shown),
     ...properties,
-    ...moveLines(controller, columns, Math.max(1, room - shown)),
+    ...stepListLines(controller, columns, Math.max(1, room - shown)),
     ...bottom,
   ];
 }
 
-/** If they do not all fit in `room`, the changes come first. */
+/** A line for each location. If they do not all fit in `room`, the changed ones come first. */
 function stateLines({ state }: Snapshot, room: number): Line[] {
   const width = Math.min(
     30,
@@ -93,13 +94,12 @@ function propertyLines({ properties }: Snapshot, columns: number): Line[] {
       ? wrap(
           rest.flatMap((each) => line(marked(each), "  ")),
           columns,
-          0,
         )
       : []),
   ];
 }
 
-function moveLines(
+function stepListLines(
   { moves: { moves, partial }, selected, filter, snapshot }: Controller,
   columns: number,
   room: number,

@@ -7,7 +7,7 @@ import { screenLines } from "./layout.js";
 /** A filter applies once typing has paused for this many milliseconds. */
 const PAUSE = 200;
 
-export function StepScreen({
+function StepScreen({
   controller,
   color,
 }: {
@@ -24,7 +24,7 @@ export function StepScreen({
   });
   useEffect(() => {
     const timer = setTimeout(() => {
-      controller.settle();
+      controller.applyFilter();
       redraw();
     }, PAUSE);
     return () => clearTimeout(timer);

@@ -9,7 +9,7 @@ export type Content = Markup | string | undefined | readonly Content[];
 
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
-/** Never for anything that comes from a model. */
+/** Markup that is not escaped. It must never hold text from a model. */
 export function raw(source: string): Markup {
   return { source };
 }

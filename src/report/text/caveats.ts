@@ -23,7 +23,7 @@ export function caveatAdvice(caveats: readonly Caveat[]): string[] {
   return [`To accept a caveat that is intended, write 'allow ${code}' in the machine.`];
 }
 
-/** What bounds, full channels and exhausted supplies kept from a search. */
+/** Says which bounds, full channels and exhausted `fresh` types cut steps from a search. */
 export function cutRemarks(cuts: MachineResult["cuts"]): string[] {
   const names = cuts
     .filter(({ kind }) => kind !== "supply")

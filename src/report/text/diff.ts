@@ -1,3 +1,4 @@
+/** The report of `mcheck diff`. */
 import type {
   Age,
   DiffResult,
@@ -35,9 +36,9 @@ export function renderDiff(result: DiffResult, terminal: Terminal): string {
     ),
   );
   const conclusion = {
-    same: line(MARKS.none, `the behaviours are the same${within(result.maxDepth)}`),
+    same: line(MARKS.none, `the behaviours are the same${depthSuffix(result.maxDepth)}`),
     different: line(MARKS.found, differenceText(result)),
-    inconclusive: line(MARKS.open, doubtText(result)),
+    inconclusive: line(MARKS.open, inconclusiveText(result)),
   }[result.verdict];
   const blocks = [
     versions,
@@ -57,7 +58,7 @@ function differenceText({ machines, unpaired }: DiffResult): string {
     : "the verdicts differ";
 }
 
-function doubtText({ machines }: DiffResult): string {
+function inconclusiveText({ machines }: DiffResult): string {
   const isOpen = ({ onlyNew, onlyOld, verdicts }: MachineDiff): boolean =>
     [onlyNew, onlyOld, verdicts].some(({ status }) => status === "open");
   const doubt = machines.some(isOpen) ? "the comparison did not finish" : "a verdict may have changed";
@@ -73,10 +74,10 @@ function machineBlocks(machine: MachineDiff, { maxDepth }: DiffResult, terminal:
   const { columns } = terminal;
   const row = (label: string, text: string): Line[] =>
     text === "" ? [] : indented(labelled(styled("faint", label), [line(text)], columns - 2), 2);
-  const extras = (["new", "old"] as const).flatMap((age) => {
+  const exclusives = (["new", "old"] as const).flatMap((age) => {
     const evidence = evidenceOf(machine, age);
     return [
-      wrap(line(MARKS[extraOf(machine, age).status], extraText(machine, age, maxDepth)), columns, 2),
+      wrap(line(MARKS[exclusiveOf(machine, age).status], exclusiveText(machine, age, maxDepth)), columns, 2),
       evidence ? traceLines([evidence], terminal) : [],
     ];
   });
@@ -87,7 +88,7 @@ function machineBlocks(machine: MachineDiff, { maxDepth }: DiffResult, terminal:
       ...row("left out  ", leftOutText(machine)),
     ],
     machine.publicInOne.flatMap((type) => wrap(line(MARKS.found, publicText(type)), columns, 2)),
-    ...extras,
+    ...exclusives,
     verdictLines(machine, columns),
   ];
 }
@@ -96,33 +97,33 @@ function verdictLines({ verdicts }: MachineDiff, columns: number): Line[] {
   if (verdicts.status === "open")
     return wrap(line(MARKS.open, `the verdicts were not compared: ${verdicts.reason}`), columns, 2);
   const { changes, depth } = verdicts;
-  const caveats = weakPassesOf(verdicts).flatMap((pass) => [
+  const caveats = passesWithCaveats(verdicts).flatMap((pass) => [
     ...indented(wrap(line(`${pass.name} passes`), columns - 2, 2), 2),
     ...caveatLines(pass.caveats, 4, columns),
   ]);
   if (changes.length === 0)
-    return [...wrap(line(MARKS.none, `no verdict changed${within(depth)}`), columns, 2), ...caveats];
+    return [...wrap(line(MARKS.none, `no verdict changed${depthSuffix(depth)}`), columns, 2), ...caveats];
   const rows = changes.map((change): [Line, Line] => [line(change.name), line(changeText(change))]);
-  return [styled("strong", `Verdicts${within(depth)}`), ...indented(table(rows, columns - 2), 2), ...caveats];
+  return [styled("strong", `Verdicts${depthSuffix(depth)}`), ...indented(table(rows, columns - 2), 2), ...caveats];
 }
 
-/** A property that passes with caveats. If they are those of one version only, its name says so. */
-export interface WeakPass {
+/** A property that passes with caveats. If only one version has them, `name` says which. */
+interface PassWithCaveats {
   readonly name: string;
   /** Absent if it would point into the old version. */
   readonly position?: Position;
   readonly caveats: Caveat[];
 }
 
-/** Both of the properties whose verdict changed, and of the others. */
-export function weakPassesOf({ changes, caveats }: VerdictChanges): WeakPass[] {
+/** The passes with caveats, both among the properties whose verdict changed and among the others. */
+export function passesWithCaveats({ changes, caveats }: VerdictChanges): PassWithCaveats[] {
   const ofChanges = changes.flatMap((change) =>
     (["old", "new"] as const).flatMap((only) => {
       const { caveats: own = [], position } = change[only] ?? {};
       return own.map((caveat) => ({ ...caveat, property: change.name, only, position }));
     }),
   );
-  const passes = new Map<string, WeakPass>();
+  const passes = new Map<string, PassWithCaveats>();
   for (const { property, only, position, code, message } of [...ofChanges, ...caveats]) {
     const name = only ? `${property} in the ${only} version` : property;
     const pass = passes.get(name) ?? { name, ...(only !== "old" && { position }), caveats: [] };
@@ -136,7 +137,7 @@ export function publicText({ type, only }: PublicType): string {
   return `${type} is public only in the ${only} version, whose attacker has its values from the start`;
 }
 
-export function within(depth: number | undefined): string {
+export function depthSuffix(depth: number | undefined): string {
   return depth === undefined ? "" : ` within ${counted(depth, "step")}`;
 }
 
@@ -152,26 +153,27 @@ export function unpairedText({ name, only }: DiffResult["unpaired"][number]): st
   return `only the ${only} version has the machine ${name}`;
 }
 
-export function extraOf(machine: MachineDiff, age: Age): MachineDiff["onlyNew"] {
+/** The behaviour that only this version has, if any. */
+export function exclusiveOf(machine: MachineDiff, age: Age): MachineDiff["onlyNew"] {
   return age === "new" ? machine.onlyNew : machine.onlyOld;
 }
 
-export function extraText(machine: MachineDiff, age: Age, depth: number | undefined): string {
-  const extra = extraOf(machine, age);
-  if (extra.status === "none")
-    return `no behaviour is ${age === "new" ? "added" : "removed"}${within(depth)}`;
-  if (extra.status === "open") return `the ${age} version may have behaviours of its own: ${extra.reason}`;
-  const steps = extra.trace.steps.length;
+export function exclusiveText(machine: MachineDiff, age: Age, depth: number | undefined): string {
+  const exclusive = exclusiveOf(machine, age);
+  if (exclusive.status === "none")
+    return `no behaviour is ${age === "new" ? "added" : "removed"}${depthSuffix(depth)}`;
+  if (exclusive.status === "open") return `the ${age} version may have behaviours of its own: ${exclusive.reason}`;
+  const steps = exclusive.trace.steps.length;
   if (steps === 0)
-    return `only the ${age} version ${extra.failure ? "fails at the start" : "can start like this"}`;
-  return `only the ${age} version can ${extra.failure ? "fail like" : "do"} this, in ${counted(steps, "step")}`;
+    return `only the ${age} version ${exclusive.failure ? "fails at the start" : "can start like this"}`;
+  return `only the ${age} version can ${exclusive.failure ? "fail like" : "do"} this, in ${counted(steps, "step")}`;
 }
 
-/** A run that only one version has, in the form that traces are drawn from. */
+/** A run that only one version has, as a violated property, because the trace renderers take properties. */
 export function evidenceOf(machine: MachineDiff, age: Age): Traced | undefined {
-  const extra = extraOf(machine, age);
-  if (extra.status !== "found") return undefined;
-  const { trace, failure } = extra;
+  const exclusive = exclusiveOf(machine, age);
+  if (exclusive.status !== "found") return undefined;
+  const { trace, failure } = exclusive;
   return {
     name: machine[age],
     kind: "builtin",

@@ -1,6 +1,6 @@
 import type {
   AbstractView,
-  Culpability,
+  ContractBlame,
   Excerpt,
   Failure,
   Obligation,
@@ -59,8 +59,11 @@ function clauseLines({ position, clause }: Failure, property: string, terminal: 
   ];
 }
 
-/** Who broke a contract, and in which call. An error only follows from that, so the clause is yet to be shown. */
-function blameLines(blame: Culpability, isError: boolean, terminal: Terminal): Line[] {
+/**
+ * Who broke a contract, and in which call. If the failure is an error that followed, the broken clause has not been
+ * shown yet, so its place is given too.
+ */
+function blameLines(blame: ContractBlame, isError: boolean, terminal: Terminal): Line[] {
   const at = (label: string, position: Excerpt): Line =>
     line(styled("frame", label), place(position, terminal.columns - label.length, terminal));
   return [
@@ -70,7 +73,7 @@ function blameLines(blame: Culpability, isError: boolean, terminal: Terminal): L
   ];
 }
 
-/** The state of the trace among whose related states `offending` counts. */
+/** The index of the concrete state whose related states `offending` points into. */
 export function offendingAt({ direction, from, related }: AbstractView): number {
   return direction === "forward" && from !== undefined ? from : related.length - 1;
 }

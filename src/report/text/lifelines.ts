@@ -82,7 +82,10 @@ const SPACE = line(" ");
 const ACTOR = styled("faint", "│");
 const MEDIUM = styled("faint", "┊");
 
-/** Centres a label on what the arrow's head leaves of the gap. It takes one cell and empties those that it covers. */
+/**
+ * Centres a label in the gap, less the arrow's head. The whole label goes into one cell, and the cells that it covers
+ * are emptied.
+ */
 function writeLabel(cells: Line[], label: string, style: Style, centre: number, heading: number): void {
   const width = textWidth(label);
   const start = Math.round(centre - heading / 2 - (width - 1) / 2);

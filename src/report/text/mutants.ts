@@ -1,3 +1,4 @@
+/** The report of `mcheck mutate`. */
 import type { Mutant, MutationResult, MutantStatus, Trial } from "../../commands/mutate/result.js";
 import { counted, duration, grouped } from "../words.js";
 import { caveatLines } from "./caveats.js";

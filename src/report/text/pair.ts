@@ -7,7 +7,9 @@ import { stepBlocks } from "./steps.js";
 const MIN_COLUMN = 34;
 const RULE = styled("faint", " │ ");
 
-/** `aligned` has, for each state of the first run, the steps that the second has taken. */
+/**
+ * Sets the two runs side by side. `aligned` has, for each state of the first run, how many steps the second has taken.
+ */
 export function pairLines(
   stories: readonly [Story, Story],
   aligned: readonly number[],

@@ -20,7 +20,7 @@ export function renderProblems(
 
 function problemLines(severity: "error" | "warning", problem: Problem, terminal: Terminal): Line[] {
   const { code, file, note, help } = problem;
-  // A suggestion has its own line here.
+  // A "did you mean" is both in the message and in `help`, and is shown only as help.
   const repeated = `; ${help}`;
   const message = problem.message.endsWith(repeated)
     ? problem.message.slice(0, -repeated.length)

@@ -11,7 +11,7 @@ const MARKS: Readonly<Record<Cell["verdict"], Line>> = {
 
 const MIN_LABEL = 16;
 
-/** The text for a later draft always begins with that for an earlier one, so it can be printed as it grows. */
+/** The text for a later partial result always begins with that for an earlier one, so it can be printed as it grows. */
 export function renderTables({ checks }: ProofResult, { columns, color }: Terminal): string {
   const filled = checks.filter(({ properties }) => properties.some(({ rows }) => rows.length > 0));
   return render(

@@ -5,12 +5,12 @@ import { duration } from "../words.js";
 import { caveatAdvice, caveatLines } from "./caveats.js";
 import { BLANK, indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { renderTables } from "./proof-table.js";
-import { claimLines, settingsOf } from "./summary.js";
+import { circumstancesOf, claimLines, settingsOf } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 import { wrap } from "./wrap.js";
 
-/** It begins with `renderTables`. */
+/** The whole report. It begins with the text of `renderTables`, which may have been printed already. */
 export function renderProof(result: ProofResult, terminal: Terminal, seconds?: number): string {
   const { checks } = result;
   const { columns } = terminal;
@@ -36,7 +36,7 @@ function note(text: string, width: number): Line[] {
 function counterexample(property: PropertyProof, machine: MachineProof, terminal: Terminal): Line[][] {
   const { trace, counterexample: found, decides } = property;
   if (!decides || trace === undefined || found === undefined) return [];
-  const where = [machine.name, settingsOf(found)].filter(Boolean).join("; ");
+  const where = circumstancesOf(machine.name, found);
   const origin = found.reachable
     ? "This run begins in a start state, so the fault is real."
     : "The first state satisfies what was assumed, but it may be unreachable.";
@@ -67,7 +67,7 @@ function faultOf({ kind, obligation, rows, trace, counterexample: found }: Prope
 
 function inferredLines({ name, inferred = [] }: MachineProof): Line[] {
   if (inferred.length === 0) return [];
-  // Unwrapped, so that they can be pasted.
+  // The clauses are not wrapped, so that they can be pasted into the model.
   return [
     styled("strong", `Inferred, to add to ${name}:`),
     ...inferred.map((text) => line("  ", text.trim())),
@@ -143,13 +143,13 @@ function proved(result: ProofResult): string {
   const left = result.checks.flatMap((machine) =>
     caveatsIn({ checks: [machine] }).some(({ code }) => code === "not-attempted") ? machine.notAttempted : [],
   );
-  const buts = [
+  const reservations = [
     codes.delete("well-definedness-unproved") && "a step may fail",
     codes.delete("not-attempted") &&
       `${left.length === 1 ? `${left[0]} was` : `${left.length} properties were`} not attempted`,
   ].filter((text) => typeof text === "string");
   const word = codes.size > 0 ? "Proved with caveats" : "Proved";
-  return buts.length > 0 ? `${word}, but ${buts.join(" and ")}` : word;
+  return reservations.length > 0 ? `${word}, but ${reservations.join(" and ")}` : word;
 }
 
 function caveatsIn({ checks }: Pick<ProofResult, "checks">): Caveat[] {

@@ -1,10 +1,11 @@
+/** The report of `mcheck replay`. */
 import type { Replay, ReplayResult } from "../../commands/replay/result.js";
 import { isTemporal, whenOf } from "../trace/loop.js";
 import { formatValue } from "../trace/values.js";
 import { counted } from "../words.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { snippet } from "./snippet.js";
-import { settingsOf } from "./summary.js";
+import { circumstancesOf } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 import { table, wrap } from "./wrap.js";
@@ -15,7 +16,7 @@ export function renderReplays({ replays }: ReplayResult, terminal: Terminal): st
 
 function replayLines(replay: Replay, terminal: Terminal): Line[] {
   const { machine, params, trace, found, departure, alsoViolated, notJudged = [] } = replay;
-  const where = styled("faint", ` (${[machine, settingsOf({ params })].filter(Boolean).join("; ")})`);
+  const where = styled("faint", ` (${circumstancesOf(machine, { params })})`);
   const notes = [
     ...(replay.startDiffers
       ? ["The trace's start state is gone, so the run begins in the closest one."]
@@ -34,7 +35,7 @@ function replayLines(replay: Replay, terminal: Terminal): Line[] {
     last ? traceLines([{ ...last, trace }], terminal) : [],
     indented(departureLines(replay, { ...terminal, columns: terminal.columns - 2 }), 2),
     indented(
-      notes.flatMap((note) => wrap(styled("warn", note), terminal.columns - 2, 0)),
+      notes.flatMap((note) => wrap(styled("warn", note), terminal.columns - 2)),
       2,
     ),
   ]);

@@ -1,15 +1,16 @@
+/** The report of `mcheck check` and `mcheck simulate`. */
 import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
 import { whenOf } from "../trace/loop.js";
 import { storyKey } from "../trace/story.js";
 import { type Line, paragraphs, render, styled } from "./line.js";
 import { statsLines } from "./stats.js";
-import { claimLines, machineLines, settingsOf, verdictLines } from "./summary.js";
+import { circumstancesOf, claimLines, machineLines, verdictLines } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 import { type Traced, traceLines } from "./trace.js";
 
 export { earlyEnd } from "./summary.js";
 
-export interface TextOptions {
+interface TextOptions {
   /** The properties that the user asked for by name. Their witnesses are printed in full. */
   readonly named?: readonly string[];
   readonly seconds?: number;
@@ -50,7 +51,10 @@ function hasTrace(property: PropertyResult): property is Traced {
   return property.trace !== undefined;
 }
 
-/** A machine with nothing but `reachable`s is a puzzle, and its witnesses are the answer. */
+/**
+ * The witnesses to print: the named ones, or all of them if the machine has only `reachable`s, since they are then its
+ * answer.
+ */
 function witnessesOf({ properties }: MachineResult, named: readonly string[]): PropertyResult[] {
   const puzzle = properties.every(({ kind }) => kind === "reachable" || kind === "builtin");
   return properties.filter(
@@ -74,6 +78,6 @@ function headline(property: PropertyResult, machine: MachineResult, result: Resu
   const { name, verdict, trace } = property;
   const claim = verdict === "violated" ? "is violated" : "is reached";
   const when = trace ? ` ${whenOf(trace)}` : `: ${property.reason ?? "it is never reached"}`;
-  const where = [machine.name, settingsOf(result)].filter(Boolean).join("; ");
+  const where = circumstancesOf(machine.name, result);
   return claimLines(verdict, styled("strong", `${name} ${claim}${when}`), where, width);
 }

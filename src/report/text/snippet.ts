@@ -41,7 +41,7 @@ export function arrowTo(at: Parameters<typeof place>[0], gutter: number, termina
   return line(spaces(gutter), styled("frame", "--> "), place(at, terminal.columns - gutter - 4, terminal));
 }
 
-/** The cells to show of a line: all if they fit, or else the span with some of what leads up to it. */
+/** The range of a source line to show: from its start if the span then fits, or else from shortly before the span. */
 function windowOn(cells: readonly string[], start: number, end: number, room: number): [number, number] {
   const inner = room - 2; // Leaves a column at each end, for an ellipsis or a caret past the last character.
   const reach = fitting(cells, inner);

@@ -45,16 +45,21 @@ export function claimLines(verdict: Verdict, claim: Line, circumstances: string,
   return [...marked(verdict, claim, width), ...labelled(line("  "), [line(`(${circumstances})`)], width)];
 }
 
-/** As `--set` would take them: `purses=2 funds=2`. */
+/** The params as `--set` would take them: `purses=2 funds=2`. */
 export function settingsOf({ params }: Pick<Result, "params">): string {
   return Object.entries(params)
     .map(([name, value]) => `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`)
     .join(" ");
 }
 
+/** The machine and its params: `Between; purses=2 funds=2`. */
+export function circumstancesOf(machine: string, result: Pick<Result, "params">): string {
+  return [machine, settingsOf(result)].filter(Boolean).join("; ");
+}
+
 export function machineLines(machine: MachineResult, result: Result, width: number): Line[] {
-  const heading = line(styled("strong", machine.name), ": ", extentOf(machine, result));
-  // Of a machine whose turn never came there is nothing to say, property by property.
+  const heading = line(styled("strong", machine.name), ": ", searchExtent(machine, result));
+  // A machine that was never searched gets one line, without its properties.
   if (
     (machine.sample?.runs ?? machine.states) === 0 &&
     machine.properties.every(({ verdict }) => verdict === "inconclusive")
@@ -69,7 +74,7 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   const failing = machine.properties.flatMap(({ trace }) =>
     trace?.steps.at(-1)?.failed ? trace.steps.at(-1)?.rule : [],
   );
-  const silent = machine.neverFired.filter((rule) => !failing.includes(rule));
+  const neverFired = machine.neverFired.filter((rule) => !failing.includes(rule));
   const remarks = [
     ...(machine.sample ? sampleRemarks(machine.sample) : []),
     ...cutRemarks(machine.cuts).map((remark) => line(remark)),
@@ -77,10 +82,10 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
     machine.attacker && machine.properties.some(isPass)
       ? line(`Assumed: ${matchingOf(machine.attacker)}`)
       : [],
-    silent.length > 0
+    neverFired.length > 0
       ? line(
           styled("warn", "warning"),
-          `: ${silent.length === 1 ? "rule" : "rules"} ${silent.join(", ")} never fired${machine.complete ? "" : machine.sample ? " in these runs" : " within this depth"}`,
+          `: ${neverFired.length === 1 ? "rule" : "rules"} ${neverFired.join(", ")} never fired${machine.complete ? "" : machine.sample ? " in these runs" : " within this depth"}`,
         )
       : [],
   ].filter((remark) => remark.length > 0);
@@ -88,7 +93,7 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   return [...wrap(heading, width, 4), ...indented(body, 2)];
 }
 
-/** A deadlock is no caveat, since many machines are written to end. Beside a violation it would only distract. */
+/** A deadlock is a note and not a caveat, since many machines are meant to end. It is left out beside a violation. */
 function deadlockNote({ deadlock, verdict }: MachineResult): Line {
   if (deadlock === undefined || verdict === "violated") return [];
   const when = deadlock.depth === 0 ? "at the start" : `after ${counted(deadlock.depth, "step")}`;
@@ -99,7 +104,7 @@ export function matchingOf(assumed: Assumptions): string {
   return assumed.matching === "typed" ? "typed matching" : `untyped matching to depth ${assumed.depth}`;
 }
 
-function extentOf(
+function searchExtent(
   { states, complete, depth, stopped, sample }: MachineResult,
   { maxDepth, symmetry }: Result,
 ): string {
@@ -178,7 +183,7 @@ export function verdictLines(
     )
     .flatMap(({ stopped, properties }) => [stopped?.reason, ...properties.map((one) => one.stopped)])
     .filter((reason) => reason !== undefined)
-    // The other advice is about the flags of a search.
+    // After random runs, advice about the flags of a search does not apply.
     .filter(
       (reason) =>
         !result.simulation ||

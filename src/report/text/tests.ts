@@ -1,3 +1,4 @@
+/** The report of `mcheck test`. */
 import type { ExpectationResult, FileResult, TestResult } from "../../commands/test/result.js";
 import { counted, grouped } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
@@ -18,7 +19,7 @@ const MARKS: Readonly<Record<Status, readonly [Style, string]>> = {
 };
 const STATUSES = Object.keys(MARKS) as Status[];
 
-/** `renderProblems` gives the warnings and errors. */
+/** Leaves out the warnings and errors, which `renderProblems` writes. */
 export function renderTests({ files, errors }: TestResult, terminal: Terminal): string {
   const shown = files.filter(({ expectations, stopped }) => expectations.length > 0 || stopped);
   if (shown.length === 0) return "";

@@ -1,6 +1,6 @@
 import { type Line, line, padEnd, spaces, type Style, textWidth, widest, widthOf } from "./line.js";
 
-interface Cell {
+interface StyledChar {
   readonly char: string;
   readonly style: Style;
 }
@@ -8,46 +8,46 @@ interface Cell {
 /** Narrower than this, a hanging indent or a second column leaves too little room to read. */
 const MIN_TEXT = 20;
 
-/** A line may end this much early, to end with a comma. */
+/** A line may break this many columns early, if it then ends with a comma or a semicolon. */
 const CLAUSE_SLACK = 14;
 
 /** Breaks a line to fit `width`. The lines after the first are indented by `hang`. */
 export function wrap(text: Line, width: number, hang = 0): Line[] {
   if (widthOf(text) <= width) return [text];
-  const cells = text.flatMap(({ text, style }) => Array.from(text, (char) => ({ char, style })));
+  const chars = text.flatMap(({ text, style }) => Array.from(text, (char) => ({ char, style })));
   const lines: Line[] = [];
   let start = 0;
-  while (start < cells.length) {
+  while (start < chars.length) {
     const indent = lines.length === 0 ? 0 : hang;
-    const end = breakAfter(cells, start, width - indent);
-    lines.push(line(spaces(indent), merged(cells.slice(start, end))));
+    const end = breakAfter(chars, start, width - indent);
+    lines.push(line(spaces(indent), merged(chars.slice(start, end))));
     start = end;
-    while (cells[start]?.char === " ") start++;
+    while (chars[start]?.char === " ") start++;
   }
   return lines;
 }
 
-/** Where to end the line that begins at `start`: at the last of the best spaces, or else in the word. */
-function breakAfter(cells: readonly Cell[], start: number, width: number): number {
+/** Where to end the line that begins at `start`: at the last space of the best kind, or else inside a word. */
+function breakAfter(chars: readonly StyledChar[], start: number, width: number): number {
   const last = { clause: 0, loose: 0, tight: 0 };
   let used = 0;
-  for (let i = start; i < cells.length; i++) {
-    if (cells[i].char === " " && i > start && cells[i - 1].char !== " ") {
-      const [before, after] = [cells[i - 1].char, cells[i + 1]?.char ?? ""];
+  for (let i = start; i < chars.length; i++) {
+    if (chars[i].char === " " && i > start && chars[i - 1].char !== " ") {
+      const [before, after] = [chars[i - 1].char, chars[i + 1]?.char ?? ""];
       // `name: value`, `name = value` and a record's braces stay together if they can.
       if (/[:={]/.test(before) || /[=}]/.test(after)) last.tight = i;
       else if ((/[,;]/.test(before) || after === "(") && width - used <= CLAUSE_SLACK) last.clause = i;
       else last.loose = i;
     }
-    used += textWidth(cells[i].char);
+    used += textWidth(chars[i].char);
     if (used > width) return last.clause || last.loose || last.tight || Math.max(i, start + 1);
   }
-  return cells.length;
+  return chars.length;
 }
 
-function merged(cells: readonly Cell[]): Line {
+function merged(chars: readonly StyledChar[]): Line {
   const pieces: { text: string; style: Style }[] = [];
-  for (const { char, style } of cells) {
+  for (const { char, style } of chars) {
     const last = pieces.at(-1);
     if (last?.style === style) last.text += char;
     else pieces.push({ text: char, style });
@@ -79,7 +79,7 @@ export function labelled(label: Line, body: readonly Line[], width: number): Lin
     .map((text, i) => line(i === 0 ? label : spaces(indent), text));
 }
 
-/** Two columns. A left side that would crowd the right ones does not widen the others. */
+/** Two columns. A left cell that is too wide gets a line of its own, and does not widen the column. */
 export function table(rows: readonly (readonly [Line, Line])[], width: number, gap = 2): Line[] {
   const most = Math.max(width / 2, width - gap - widest(rows.map(([, right]) => right)));
   const column = widest(rows.map(([left]) => left).filter((left) => widthOf(left) <= most));

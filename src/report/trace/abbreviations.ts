@@ -20,7 +20,7 @@ export class Abbreviations {
     return [...this.names].map(([text, name]) => ({ name, text }));
   }
 
-  /** Puts the names given so far into a sentence that spells its values out. */
+  /** Replaces the long records in a sentence by the names given so far. */
   applyTo(sentence: string): string {
     return this.legend.reduce((shorter, { name, text }) => shorter.split(text).join(name), sentence);
   }
@@ -40,7 +40,10 @@ export class Abbreviations {
   }
 }
 
-/** The model's own short word for such a record, as `pd` in `var pdAuth: Details?`, or else its type's initials. */
+/**
+ * The stem of a record's short name: the first word of a var of that type, as `pd` in `var pdAuth: Details?`, or else
+ * the type's initials.
+ */
 function stemFor(record: RecordInfo, { types, variables }: Trace): string {
   const content = (info: TypeInfo): TypeInfo => (info.kind === "option" ? types[info.element] : info);
   const word = variables

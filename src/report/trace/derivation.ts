@@ -21,7 +21,7 @@ export function derivationPhrases(notation: Notation, derivation: readonly Deduc
   const taken = new Map<string, { verb: string; what: string[] }>();
   const made: string[] = [];
   for (const one of derivation) {
-    if (one.how === "build") made.push(...making(notation, one, premises(one).map(text), one === goal));
+    if (one.how === "build") made.push(...buildPhrases(notation, one, premises(one).map(text), one === goal));
     // A key that the attacker has always had is named where it is used.
     else if (one.how !== "public" && (parts.has(one) || (keys.has(one) && one.how !== "known"))) {
       const { verb, source } = originOf(one, premises, text);
@@ -48,8 +48,8 @@ function originOf(
   return { verb: "takes", source: `from ${what}${stepName(whole.step)}${opening}` };
 }
 
-/** Only cryptography is worth a phrase: the rest can be read off the message. */
-function making(notation: Notation, built: Deduction, parts: readonly string[], isGoal: boolean): string[] {
+/** The phrase for building a value, if that takes cryptography. Other constructors can be read off the message. */
+function buildPhrases(notation: Notation, built: Deduction, parts: readonly string[], isGoal: boolean): string[] {
   const tag = constructorOf(notation, built.value, built.type);
   if (tag === "hash") return [`hashes ${parts[0]}`];
   if (tag === undefined || !Object.hasOwn(KEYED, tag)) return [];

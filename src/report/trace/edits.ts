@@ -15,7 +15,10 @@ export type Edit = { readonly place: string } & (
   | { readonly kind: "members"; readonly added: readonly string[]; readonly removed: readonly string[] }
 );
 
-/** What a step of `rule` queued and abandoned. That a queued step no longer remains once it is done is no news. */
+/**
+ * The steps of a `stepwise` block that a step of `rule` queued or abandoned. The removal of the step itself from the
+ * queue is not shown.
+ */
 export function remainingEdits(notation: Notation, change: Change, type: TypeId, rule: string): Edit[] {
   const info = notation.types[type];
   if (info.kind !== "seq") return [];

@@ -1,18 +1,18 @@
 import type { Assignment, Trace } from "../../result/result.js";
-import { statesOf, variableNamed } from "./states.js";
+import { statesAlong, variableNamed } from "./states.js";
 import { formatCall, formatItems, formatValue, type JsonList, type Notation } from "./values.js";
 
 /** The values that one location takes along a trace, each with the first state in which it has it. */
-export interface History {
+interface History {
   readonly place: string;
   readonly values: { readonly from: number; readonly text: string }[];
 }
 
-/** In the order of declaration, without the channel locations that stay empty. */
+/** The history of each location, in the order of declaration. Channel locations that stay empty are left out. */
 export function historiesOf(notation: Notation, trace: Trace): History[] {
   const locations = new Map<string, History & { latest: Assignment }>();
   let from = 0;
-  for (const state of statesOf(trace)) {
+  for (const state of statesAlong(trace)) {
     for (const [key, latest] of state) {
       let history = locations.get(key);
       if (history?.latest === latest) continue;

@@ -1,15 +1,17 @@
 import type { Message, Step, Trace } from "../../result/result.js";
 import { variableNamed } from "./states.js";
 
-/** A lifeline of a message chart. All channels share the one `medium`, which stands among the actors. */
-export interface Participant {
+/**
+ * A column of a message chart. Each actor has one, and all channels share the `medium`, which stands among the actors.
+ */
+interface Lane {
   readonly name: string;
   readonly kind: "actor" | "medium";
 }
 
 export interface Lanes {
   /** Left to right; empty if no step says who acts. */
-  readonly lanes: readonly Participant[];
+  readonly lanes: readonly Lane[];
   /** The index of the medium, or -1 if no message moves. */
   readonly medium: number;
   /** For each step, the index of the lane on which it happens. */
@@ -33,13 +35,13 @@ export function lanesOf(trace: Trace): Lanes {
   return chartLanesOf(trace);
 }
 
-/** As `lanesOf`, for a picture that cannot do without: there is at least one lane. */
+/** Like `lanesOf`, but with at least one lane, for the formats that always draw a chart. */
 export function chartLanesOf(trace: Trace): Lanes {
   if (trace.steps.length === 0)
     return { lanes: [{ name: ANONYMOUS, kind: "actor" }], medium: -1, ofStep: [] };
   const actors = trace.steps.map((step) => actorOf(step) ?? (step.disturbance ? null : ANONYMOUS));
   const names = inOrder([...new Set(actors.filter((actor) => actor !== null))]);
-  const lanes: Participant[] = names.map((name) => ({ name, kind: "actor" }));
+  const lanes: Lane[] = names.map((name) => ({ name, kind: "actor" }));
   const channels = [...new Set(trace.steps.flatMap(messagesOf).map((message) => message.channel))];
   const medium = channels.length === 0 ? -1 : Math.ceil(names.length / 2);
   if (medium >= 0) lanes.splice(medium, 0, { name: mediumName(trace, channels), kind: "medium" });
@@ -58,7 +60,10 @@ function mediumName(trace: Trace, channels: readonly string[]): string {
   return trace.steps.some(attacks) ? `${name}/attacker` : name;
 }
 
-/** In order of appearance, except that actors who differ only by a number stand together, in its order. */
+/**
+ * Sorts actors by first appearance, except that those whose names differ only by a number stand together, in numeric
+ * order.
+ */
 function inOrder(names: readonly string[]): string[] {
   const stem = (name: string): string => name.replace(/\d+/g, "");
   const number = (name: string): number => Number(/\d+/.exec(name)?.[0] ?? 0);

@@ -1,3 +1,4 @@
+/** Rebuilds the states of a trace from its start and its steps' changes, and formats them. */
 import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../result/result.js";
 import {
   formatCall,
@@ -26,11 +27,14 @@ export function variableNamed(variables: readonly VariableInfo[], name: string):
  * of their sending.
  */
 export function stateAfter(trace: Trace, steps: number): Assignment[] {
-  return [...[...statesOf({ ...trace, steps: trace.steps.slice(0, steps) })].at(-1)!.values()];
+  return [...[...statesAlong({ ...trace, steps: trace.steps.slice(0, steps) })].at(-1)!.values()];
 }
 
-/** Each state in turn, from the start. It is one map, updated in place, in which a location keeps its key. */
-export function* statesOf(trace: Trace): Generator<ReadonlyMap<string, Assignment>> {
+/**
+ * Yields each state in turn, from the start. Every state is the same map, updated in place, with one key for each
+ * location.
+ */
+export function* statesAlong(trace: Trace): Generator<ReadonlyMap<string, Assignment>> {
   const state = new Map<string, Assignment>();
   const slot = (location: Location): string => keyOf([location.var, location.args]);
   const store = (assignment: Assignment): unknown => state.set(slot(assignment), assignment);
@@ -58,12 +62,12 @@ export function* statesOf(trace: Trace): Generator<ReadonlyMap<string, Assignmen
   }
 }
 
-/** The last state. */
+/** The locations and values of the last state. */
 export function finalFacts(notation: Notation, trace: Trace): LocationValue[] {
   return factsOf(notation, stateAfter(trace, trace.steps.length), trace.variables);
 }
 
-/** A state in the order of declaration, without its empty channels and events. */
+/** A state's locations and values in the order of declaration, without the channels and events that are empty. */
 export function factsOf(
   notation: Notation,
   state: readonly Assignment[],

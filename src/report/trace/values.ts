@@ -1,3 +1,4 @@
+/** Writes a trace's JSON values in the notation of the model. */
 import type { JsonValue, TypeId, TypeInfo } from "../../result/result.js";
 import { openTerm, type TermInfo } from "./terms.js";
 
@@ -68,7 +69,8 @@ function formatTerm(notation: Notation, value: JsonValue, type: TypeId): string 
   if (term.args.length === 1) return `${term.tag}(${content})`;
   const key = formatTerm(notation, term.args[0], type);
   if (term.tag === "mac") return `mac(${key}; ${content})`;
-  // Brackets, because the content of a signature can be read. A key that is itself sealed needs parentheses.
+  // A signature gets square brackets, because its content can be read. A key that is itself encrypted or signed needs
+  // parentheses.
   return `${term.tag === "sign" ? `[${content}]` : `{${content}}`}${/^[[{]/.test(key) ? `(${key})` : key}`;
 }
 
@@ -103,7 +105,7 @@ export function keyOf(value: unknown): string {
   return JSON.stringify(value);
 }
 
-/** The items less one copy for each of `removed`. */
+/** The items without one copy of each of `removed`. */
 export function without(items: JsonList, removed: JsonList): JsonValue[] {
   const copies = new Map<string, number>();
   for (const key of removed.map(keyOf)) copies.set(key, (copies.get(key) ?? 0) + 1);

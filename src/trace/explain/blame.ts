@@ -1,11 +1,10 @@
+/** Explains why a condition is false, or why an evaluation failed. */
 import type { Expr, Local } from "../../asm/core/expr.js";
 import type { Span } from "../../asm/core/source.js";
-import { boundBy } from "../../asm/core/walk.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import { attempt, EvalError, Frame, type Site } from "../../asm/interpret/frame.js";
-import type { Culprit } from "./clauses.js";
-import { ClauseEvidence, type NamedPart, isWritten } from "./evidence.js";
-import { Wording } from "./wording.js";
+import { boundByClauses, ClauseEvidence, firstCase, isWritten, type NamedPart } from "./evidence.js";
+import { SentenceWriter } from "./sentences.js";
 
 /** What is wrong, where, and the values that show it. */
 export interface Blame {
@@ -14,17 +13,30 @@ export interface Blame {
   readonly facts: readonly NamedPart[];
   /** What the attacker should not be able to derive. */
   readonly exposed?: Omit<NamedPart, "text">;
-  readonly culprit?: Culprit;
+  readonly blamed?: BlamedParty;
+}
+
+/** The party that broke a clause of a contract. */
+export interface BlamedParty {
+  readonly property: string;
+  readonly party: "caller" | "callee";
+  /** The rule or proc at fault, and the one whose contract it is. */
+  readonly name: string;
+  readonly callee: string;
+  readonly interface?: string;
+  readonly clause: Span;
+  /** Absent if the callee fired as a step. */
+  readonly call?: Span;
 }
 
 /** A condition with its value. */
-interface Claim extends Site {
+interface EvaluatedCondition extends Site {
   readonly truth: boolean;
-  /** What a quantifier bound on the way to it. */
+  /** For the body of a quantifier: the locals that the quantifier binds. */
   readonly bound?: readonly Local[];
 }
 
-/** Each level evaluates all below it again, so a long recursion is not followed to its end. */
+/** Explaining a call evaluates all the calls below it again, so a deep recursion is not followed to its end. */
 const MAX_RECURSION_FOLLOWED = 32;
 const MAX_REASONS = 5;
 
@@ -37,35 +49,37 @@ export function blameCondition(evaluator: Evaluator, site: Site): Blame {
       ? blameError(evaluator, truth)
       : blameCondition(evaluator, { expr: expr.operand, frame });
   }
-  return new Blamer(evaluator).blame({ ...site, truth: false });
+  return new Explainer(evaluator).explain({ ...site, truth: false });
 }
 
 export function blameError(evaluator: Evaluator, { span, message, site }: EvalError): Blame {
   if (site === undefined) return { message, span, facts: [] };
   if (!site.asserted) return { message, span, facts: new ClauseEvidence(evaluator).about(site) };
-  const blame = blameCondition(evaluator, site);
-  return { ...blame, message: `${message}: ${blame.message}` };
+  const explanation = blameCondition(evaluator, site);
+  return { ...explanation, message: `${message}: ${explanation.message}` };
 }
 
-class Blamer {
+class Explainer {
   private readonly evidence: ClauseEvidence;
 
   constructor(private readonly evaluator: Evaluator) {
     this.evidence = new ClauseEvidence(evaluator);
   }
 
-  blame(root: Claim): Blame {
-    // The clause is the last false claim on the way down. Below it, all is true under a `not`, or has several causes.
+  explain(root: EvaluatedCondition): Blame {
+    // Descend while the value has a single cause. The clause to report is the last false condition on that path: below
+    // it, conditions are true under a `not`, or have several causes.
     const names = new Map<string, NamedPart>();
     let clause = root;
-    for (let claim = root, causes; (causes = this.causes(claim, !claim.truth)).length === 1;) {
-      [claim] = causes;
-      for (const fact of this.evidence.names(claim.bound ?? [], claim.frame)) names.set(fact.text, fact);
-      if (!claim.truth) clause = claim;
+    for (let condition = root, causes; (causes = this.causes(condition, !condition.truth)).length === 1;) {
+      [condition] = causes;
+      for (const fact of this.evidence.names(condition.bound ?? [], condition.frame))
+        names.set(fact.text, fact);
+      if (!condition.truth) clause = condition;
     }
     const reasons = this.reasons(clause, true);
     const facts = reasons.slice(0, MAX_REASONS).flatMap((reason) => this.evidence.about(reason));
-    // A name of the clause itself hides one from further out.
+    // A name that the clause itself uses shadows the same name from an outer quantifier.
     for (const fact of facts.toReversed()) if (names.has(fact.text)) names.set(fact.text, fact);
     for (const fact of facts) if (!names.has(fact.text)) names.set(fact.text, fact);
     const [exposed] = reasons.flatMap(({ expr, frame, truth }) =>
@@ -79,28 +93,31 @@ class Blamer {
     };
   }
 
-  private message(clause: Claim, reasons: readonly Claim[]): string {
+  private message(clause: EvaluatedCondition, reasons: readonly EvaluatedCondition[]): string {
     const sentences = reasons
       .slice(0, MAX_REASONS)
-      .map((reason) => new Wording(this.evidence, reason, reason.truth, reason === clause).sentence());
+      .map((reason) => new SentenceWriter(this.evidence, reason, reason.truth, reason === clause).sentence());
     if (reasons.length > MAX_REASONS) sentences.push(`${reasons.length - MAX_REASONS} more`);
     return sentences.join(sentences.some((sentence) => sentence.includes(", ")) ? "; and " : " and ");
   }
 
-  /** The claims without causes of their own that together settle this one. */
-  private reasons(claim: Claim, intoCalls: boolean): Claim[] {
-    const causes = this.causes(claim, intoCalls);
-    return causes.length === 0 ? [claim] : causes.flatMap((cause) => this.reasons(cause, false));
+  /** The atomic conditions that together decide this one. */
+  private reasons(condition: EvaluatedCondition, intoCalls: boolean): EvaluatedCondition[] {
+    const causes = this.causes(condition, intoCalls);
+    return causes.length === 0 ? [condition] : causes.flatMap((cause) => this.reasons(cause, false));
   }
 
   /**
-   * The parts that together settle a claim; none if it is atomic. A call is entered only on the way to the
+   * The parts that together decide a condition; none if it is atomic. A call is entered only on the way to the
    * clause, because beneath the clause a def's own names would mean nothing to the reader.
    */
-  private causes({ expr, frame: outer, truth }: Claim, intoCalls: boolean): Claim[] {
+  private causes(
+    { expr, frame: outer, truth }: EvaluatedCondition,
+    intoCalls: boolean,
+  ): EvaluatedCondition[] {
     const { evaluator } = this;
     const frame = outer.fork();
-    const claim = (part: Expr): Claim => {
+    const evaluated = (part: Expr): EvaluatedCondition => {
       const before = frame.fork();
       return { expr: part, frame: before, truth: evaluator.evaluate(part, frame) === true };
     };
@@ -110,7 +127,7 @@ class Blamer {
         return expr.op === "not" ? [{ expr: expr.operand, frame, truth: !truth }] : [];
       case "binary": {
         if (expr.op !== "and" && expr.op !== "or" && expr.op !== "implies") return [];
-        const left = claim(expr.left);
+        const left = evaluated(expr.left);
         if (left.truth === (expr.op === "or") || (expr.op === "implies" && expr.right.kind === "literal"))
           return [left];
         const right = { expr: expr.right, frame, truth };
@@ -121,7 +138,7 @@ class Blamer {
           { expr: expr.body, frame: frame.bind(expr.local, evaluator.evaluate(expr.value, frame)), truth },
         ];
       case "if": {
-        const condition = claim(expr.condition);
+        const condition = evaluated(expr.condition);
         const branch = condition.truth ? expr.then : expr.else;
         return branch.kind === "literal" ? [condition] : [{ expr: branch, frame, truth }];
       }
@@ -136,42 +153,32 @@ class Blamer {
         const args = expr.args.map((arg) => evaluator.evaluate(arg, frame));
         return [{ expr: def.body, frame: new Frame(frame.views, depth).bindAll(def.params, args), truth }];
       }
-      case "fold":
-        return expr.op === (truth ? "any" : "all") ? this.decidingCase(expr, frame, truth) : [];
+      case "fold": {
+        const deciding = expr.op === (truth ? "any" : "all") && firstCase(evaluator, expr, frame, truth);
+        return deciding
+          ? [{ expr: expr.body, frame: deciding, truth, bound: boundByClauses(expr.clauses) }]
+          : [];
+      }
       default:
         return [];
     }
   }
-
-  private decidingCase(
-    { clauses, body }: Extract<Expr, { kind: "fold" }>,
-    outer: Frame,
-    truth: boolean,
-  ): Claim[] {
-    const bound = clauses.flatMap((clause) =>
-      clause.kind === "for" ? boundBy(clause.pattern) : clause.kind === "let" ? [clause.local] : [],
-    );
-    for (const frame of this.evaluator.bindings(clauses, outer)) {
-      if (this.evaluator.evaluate(body, frame.fork()) === truth) return [{ expr: body, frame, truth, bound }];
-    }
-    return [];
-  }
 }
 
-/** Whether looking into an expression leads to clauses that the modeller wrote, not to the inside of some sugar. */
+/** Whether the parts of an expression are clauses that the modeller wrote, and not the expansion of syntactic sugar. */
 function isSpelledOut(expr: Expr, whole = expr): boolean {
-  const leadsOut = (part: Expr): boolean =>
+  const isWrittenBelow = (part: Expr): boolean =>
     isWritten(part, whole) || (isBinder(part) && isSpelledOut(part, whole));
   switch (expr.kind) {
     case "binary":
       return [expr.left, expr.right].every((part) => isWritten(part, whole));
     case "let":
     case "fold":
-      return leadsOut(expr.body);
+      return isWrittenBelow(expr.body);
     case "if":
-      return [expr.condition, expr.then, expr.else].every(leadsOut);
+      return [expr.condition, expr.then, expr.else].every(isWrittenBelow);
     case "match":
-      return expr.arms.every((arm) => leadsOut(arm.body));
+      return expr.arms.every((arm) => isWrittenBelow(arm.body));
     default:
       return true;
   }

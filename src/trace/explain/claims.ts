@@ -1,4 +1,7 @@
-/** Says what is wrong in the words of a `secret` or an `agreement`, not of the invariant that stands for it. */
+/**
+ * Explains a violated `secret` or `agreement` in its own terms, and not in those of the invariant that it is lowered
+ * to.
+ */
 import type { Clause, Expr } from "../../asm/core/expr.js";
 import type { Condition } from "../../asm/core/model.js";
 import type { DataType } from "../../asm/core/types.js";
@@ -9,58 +12,47 @@ import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import type { Frame, Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { type Blame, blameCondition } from "./blame.js";
-import { blamePrecondition } from "./clauses.js";
-import { ClauseEvidence, oneLine } from "./evidence.js";
+import { explainPrecondition } from "./clauses.js";
+import { boundByClauses, ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 
 type Fold = Extract<Expr, { kind: "fold" }>;
 type For = Extract<Clause, { kind: "for" }>;
 
-/** For a property that is false in the frame's state. */
-export function blameProperty(evaluator: Evaluator, property: Condition, frame: Frame): Blame {
+/** Explains a property that is false in the frame's state. */
+export function explainProperty(evaluator: Evaluator, property: Condition, frame: Frame): Blame {
   const { condition, claim } = property;
   const site = { expr: condition, frame };
-  const blame =
+  const explanation =
     claim === "secret"
-      ? blameSecret(evaluator, site)
+      ? explainSecret(evaluator, site)
       : claim === "contract"
-        ? blamePrecondition(evaluator, property, frame)
-        : claim && blameAgreement(evaluator, condition as Fold, frame);
-  return blame ?? blameCondition(evaluator, site);
+        ? explainPrecondition(evaluator, property, frame)
+        : claim && explainAgreement(evaluator, condition as Fold, frame);
+  return explanation ?? blameCondition(evaluator, site);
 }
 
-function falseCase(
-  evaluator: Evaluator,
-  clauses: readonly Clause[],
-  body: Expr,
-  outer: Frame,
-): Frame | undefined {
-  for (const frame of evaluator.bindings(clauses, outer))
-    if (evaluator.evaluate(body, frame.fork()) === false) return frame;
-  return undefined;
-}
-
-/** A secret is `all(not derivable(v) for ...)`, or without clauses only the body of that. */
-function blameSecret(evaluator: Evaluator, { expr, frame: outer }: Site): Blame | undefined {
+/** A secret is lowered to `all(not derivable(v) for ...)`, or to `not derivable(v)` if it has no clauses. */
+function explainSecret(evaluator: Evaluator, { expr, frame: outer }: Site): Blame | undefined {
   const { clauses, body } = expr.kind === "fold" ? expr : { clauses: [], body: expr };
-  const frame = falseCase(evaluator, clauses, body, outer);
+  const frame = firstCase(evaluator, { clauses, body }, outer, false);
   if (!frame || body.kind !== "unary" || body.operand.kind !== "derivable") return undefined;
   const evidence = new ClauseEvidence(evaluator);
   const exposed = evidence.factOf({ expr: body.operand.term, frame });
-  const bound = clauses.flatMap((clause) =>
-    clause.kind === "for" ? boundBy(clause.pattern) : clause.kind === "let" ? [clause.local] : [],
-  );
   return (
     exposed && {
       message: `the attacker can derive ${show(exposed.value, exposed.groundType)}`,
       span: body.span,
-      facts: evidence.names(bound, frame),
+      facts: evidence.names(boundByClauses(clauses), frame),
       exposed,
     }
   );
 }
 
-/** An agreement is `all(any(EVENTS) for CLAIM in ...)`, or if injective `all(sum(CLAIMS) <= sum(EVENTS) for ...)`. */
-function blameAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Frame): Blame | undefined {
+/**
+ * An agreement is lowered to `all(any(EVENTS) for CLAIM in ...)`, or if injective to `all(sum(CLAIMS) <= sum(EVENTS)
+ * for ...)`.
+ */
+function explainAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Frame): Blame | undefined {
   const [claims, ...filters] = clauses as [For, ...Clause[]];
   const type = (claims.domain.type as Expr["type"] & { kind: "set" }).element;
   const local = { name: "", type };
@@ -72,11 +64,11 @@ function blameAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Fr
     span,
   };
   for (const claim of itemsOf(evaluator.evaluate(claims.domain, outer))) {
-    const frame = falseCase(
+    const frame = firstCase(
       evaluator,
-      [{ ...claims, domain: only }, ...filters],
-      body,
+      { clauses: [{ ...claims, domain: only }, ...filters], body },
       outer.fork().bind(local, claim),
+      false,
     );
     if (frame === undefined) continue;
     const events = (body.kind === "binary" ? body.right : body) as Fold;

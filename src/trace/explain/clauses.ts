@@ -14,25 +14,12 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Events, FailedOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { excerptOf } from "../../result/problems.js";
-import type { Culpability } from "../../result/result.js";
-import { type Blame, blameCondition, blameError } from "./blame.js";
-import { ClauseEvidence, oneLine } from "./evidence.js";
-
-/** The party that broke a clause. */
-export interface Culprit {
-  readonly property: string;
-  readonly party: "caller" | "callee";
-  /** The rule or proc at fault, and the one whose contract it is. */
-  readonly name: string;
-  readonly callee: string;
-  readonly interface?: string;
-  readonly clause: Span;
-  /** Absent if the callee fired as a step. */
-  readonly call?: Span;
-}
+import type { ContractBlame } from "../../result/result.js";
+import { type Blame, blameCondition, blameError, type BlamedParty } from "./blame.js";
+import { ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 
 /** One place in a rule where a clause is checked. */
-interface Occasion {
+interface CheckSite {
   readonly check: Check;
   readonly call?: { readonly caller: string; readonly span: Span };
 }
@@ -45,17 +32,20 @@ export function blameClause(
   wanted: (clause: Checked) => boolean,
 ): Blame | undefined {
   if (!step.rule || !hasChecks(step.rule.body)) return undefined;
-  const occasions = new Map<Expr, Occasion>();
-  for (const outcome of interpreter.steps(before, asserting(step.rule, wanted, occasions))) {
-    if (outcome.kind !== "failed" || !isStartOf(outcome, step)) continue;
+  const checkSites = new Map<Expr, CheckSite>();
+  for (const outcome of interpreter.steps(before, withAssertions(step.rule, wanted, checkSites))) {
+    if (outcome.kind !== "failed" || !isPrefixOf(outcome, step)) continue;
     const { site } = outcome.error;
-    const occasion = site?.asserted ? occasions.get(site.expr) : undefined;
-    if (site && occasion) return explain(interpreter.evaluator, occasion, site);
+    const checkSite = site?.asserted ? checkSites.get(site.expr) : undefined;
+    if (site && checkSite) return explainCheck(interpreter.evaluator, checkSite, site);
   }
   return undefined;
 }
 
-/** The wanted clause that a failing step has broken: the one that is the error, or a precondition before it. */
+/**
+ * Explains the `wanted` clause that a failing step has broken: the clause that is the error itself, or else a
+ * precondition that was broken before the error.
+ */
 export function blameClauseOfFailure(
   interpreter: Interpreter,
   before: State,
@@ -72,7 +62,7 @@ export function blameClauseOfFailure(
 }
 
 /** An error is the caller's fault if a broken precondition came before it. */
-export function blameFailure(interpreter: Interpreter, before: State, step: FailedOutcome): Blame {
+export function explainFailedStep(interpreter: Interpreter, before: State, step: FailedOutcome): Blame {
   const error = withBoundHint(interpreter.machine, step.error, blameError(interpreter.evaluator, step.error));
   if (step.error.clause) return error;
   const cause = blameClause(interpreter, before, step, ({ kind }) => kind === "requires");
@@ -80,19 +70,19 @@ export function blameFailure(interpreter: Interpreter, before: State, step: Fail
   return {
     ...error,
     message: `${error.message}, after a broken precondition: ${cause.message}`,
-    culprit: cause.culprit,
+    blamed: cause.blamed,
   };
 }
 
 /** A modeller who bounds a var may expect the bound to cut the step that overflows it. */
-function withBoundHint({ bounds }: Machine, { overflows }: EvalError, blame: Blame): Blame {
+function withBoundHint({ bounds }: Machine, { overflows }: EvalError, explanation: Blame): Blame {
   const bound = overflows && bounds.find(({ condition }) => variablesRead([condition])?.has(overflows));
-  if (!bound) return blame;
+  if (!bound) return explanation;
   const hint = `the bound ${bound.name} cuts a step only after its values are stored, so give ${overflows.name} a type wider than the bound`;
-  return { ...blame, message: `${blame.message}; ${hint}` };
+  return { ...explanation, message: `${explanation.message}; ${hint}` };
 }
 
-export function culpabilityOf({ clause, call, interface: source, ...names }: Culprit): Culpability {
+export function contractBlameOf({ clause, call, interface: source, ...names }: BlamedParty): ContractBlame {
   return {
     ...names,
     ...(source && { interface: source }),
@@ -101,7 +91,7 @@ export function culpabilityOf({ clause, call, interface: source, ...names }: Cul
   };
 }
 
-function isStartOf(part: Events, whole: Events): boolean {
+function isPrefixOf(part: Events, whole: Events): boolean {
   return (
     part.args.every((arg, i) => equal(arg, whole.args[i])) &&
     part.choices.length <= whole.choices.length &&
@@ -111,13 +101,20 @@ function isStartOf(part: Events, whole: Events): boolean {
   );
 }
 
-/** The rule with an `assert` for each wanted clause. Every call gets its own copy, so a failure tells which it was. */
-function asserting(rule: Rule, wanted: (clause: Checked) => boolean, occasions: Map<Expr, Occasion>): Rule {
-  const copy = (block: Block, owner: string, call?: Occasion["call"]): Block => {
+/**
+ * A copy of the rule with an `assert` for each wanted clause. Each call of a proc gets its own copy of the body, so
+ * that the failed assertion identifies the call.
+ */
+function withAssertions(
+  rule: Rule,
+  wanted: (clause: Checked) => boolean,
+  checkSites: Map<Expr, CheckSite>,
+): Rule {
+  const copy = (block: Block, owner: string, call?: CheckSite["call"]): Block => {
     const stmt = (original: Stmt, descend: () => Stmt): Block => {
       if (isCheck(original) && wanted(original.checks)) {
         const condition = { ...original.condition };
-        occasions.set(condition, { check: original, call });
+        checkSites.set(condition, { check: original, call });
         return [assertion(condition)];
       }
       if (original.kind !== "call" || !hasChecks(original.proc.body)) return [descend()];
@@ -129,11 +126,15 @@ function asserting(rule: Rule, wanted: (clause: Checked) => boolean, occasions: 
   return { ...rule, body: copy(rule.body, rule.name) };
 }
 
-function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, { expr, frame }: Site): Blame {
+function explainCheck(
+  evaluator: Evaluator,
+  { check: { checks }, call }: CheckSite,
+  { expr, frame }: Site,
+): Blame {
   const site = { expr: expr.kind === "holds" ? expr.operand : expr, frame };
   const { kind, routine, outcome, span, property } = checks;
   const isCallers = kind === "requires";
-  const culprit: Culprit = {
+  const blamed: BlamedParty = {
     property,
     party: isCallers ? "caller" : "callee",
     name: isCallers && call ? call.caller : routine,
@@ -143,7 +144,7 @@ function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, { 
     call: call?.span,
   };
   const truth = attempt(() => evaluator.evaluate(site.expr, frame.fork()));
-  if (truth instanceof EvalError) return { ...blameError(evaluator, truth), culprit };
+  if (truth instanceof EvalError) return { ...blameError(evaluator, truth), blamed };
   const [fact] = new ClauseEvidence(evaluator).names(outcome ? [outcome] : [], site.frame);
   const shown = fact && show(fact.value, fact.groundType);
   switch (kind) {
@@ -152,61 +153,63 @@ function explain(evaluator: Evaluator, { check: { checks }, call }: Occasion, { 
         message: `${routine} throws ${shown}, which the contract does not allow`,
         span,
         facts: [],
-        culprit,
+        blamed,
       };
     case "result":
       return {
         message: `${routine} returns ${shown}, which is outside ${oneLine(span)}`,
         span,
         facts: [],
-        culprit,
+        blamed,
       };
     case "modifies":
-      return { message: `${routine} changes ${changeAt(evaluator, site)}`, span, facts: [], culprit };
+      return { message: `${routine} changes ${changeAt(evaluator, site)}`, span, facts: [], blamed };
     default: {
-      const blame = blameCondition(evaluator, site);
+      const explanation = blameCondition(evaluator, site);
       const message =
-        kind === "signals" ? `after ${routine} throws ${shown}, ${blame.message}` : blame.message;
-      return { ...blame, message, culprit };
+        kind === "signals" ? `after ${routine} throws ${shown}, ${explanation.message}` : explanation.message;
+      return { ...explanation, message, blamed };
     }
   }
 }
 
-/** A frame is `x == old(x)`, or `all(x(a) == old(x(a)) for ...)`, and its `x` has the span of the var's name. */
+/**
+ * Describes the change that breaks a `modifies` clause. The clause is lowered to `x == old(x)`, or to `all(x(a) ==
+ * old(x(a)) for ...)`, where `x` has the span of the var's name.
+ */
 function changeAt(evaluator: Evaluator, { expr, frame: outer }: Site): string {
   const { clauses, body } = expr.kind === "fold" ? expr : { clauses: [], body: expr };
   const { left, right } = body as Expr & { kind: "binary" };
-  for (const frame of evaluator.bindings(clauses, outer)) {
-    if (evaluator.evaluate(body, frame.fork()) !== false) continue;
-    const shown = (part: Expr): string =>
-      show(evaluator.evaluate(part, frame.fork()), evaluator.instance.groundType(part.type));
-    const place = showCall(oneLine(left.span), "args" in left ? left.args.map(shown) : []);
-    return `${place} from ${shown(right)} to ${shown(left)}, which the contract does not allow`;
-  }
-  return "what the contract does not allow";
+  const frame = firstCase(evaluator, { clauses, body }, outer, false);
+  if (frame === undefined) return "what the contract does not allow";
+  const shown = (part: Expr): string =>
+    show(evaluator.evaluate(part, frame.fork()), evaluator.instance.groundType(part.type));
+  const place = showCall(oneLine(left.span), "args" in left ? left.args.map(shown) : []);
+  return `${place} from ${shown(right)} to ${shown(left)}, which the contract does not allow`;
 }
 
-/** `Name.requires` of an `implements` is a conjunction of `all(demand for ...)`, each with the span of a rule's name. */
-export function blamePrecondition(
+/**
+ * Explains the property `Name.requires` of an `implements`. It is a conjunction with one `all(precondition for ...)`
+ * for each rule, which has the span of the rule's name.
+ */
+export function explainPrecondition(
   evaluator: Evaluator,
   { condition }: Condition,
   outer: Frame,
 ): Blame | undefined {
   for (const part of foldsOf(condition)) {
-    for (const frame of evaluator.bindings(part.clauses, outer)) {
-      const site = { expr: part.body, frame };
-      if (evaluator.evaluate(part.body, frame.fork()) !== false) continue;
-      const params = part.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
-      const args = new ClauseEvidence(evaluator)
-        .names(params, frame)
-        .map(({ value, groundType }) => show(value, groundType));
-      const blame =
-        part.body.kind === "fits"
-          ? { message: `an argument is outside ${oneLine(part.body.span)}`, span: part.body.span, facts: [] }
-          : blameCondition(evaluator, site);
-      const call = showCall(oneLine(part.span), args);
-      return { ...blame, message: `the interface allows ${call} here, but ${blame.message}` };
-    }
+    const frame = firstCase(evaluator, part, outer, false);
+    if (frame === undefined) continue;
+    const params = part.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
+    const args = new ClauseEvidence(evaluator)
+      .names(params, frame)
+      .map(({ value, groundType }) => show(value, groundType));
+    const explanation =
+      part.body.kind === "fits"
+        ? { message: `an argument is outside ${oneLine(part.body.span)}`, span: part.body.span, facts: [] }
+        : blameCondition(evaluator, { expr: part.body, frame });
+    const call = showCall(oneLine(part.span), args);
+    return { ...explanation, message: `the interface allows ${call} here, but ${explanation.message}` };
   }
   return undefined;
 }

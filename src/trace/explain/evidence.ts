@@ -1,8 +1,9 @@
-import type { BinaryOp, Expr, Local } from "../../asm/core/expr.js";
+/** Picks the names and subexpressions of a clause whose values are shown with a failure. */
+import type { BinaryOp, Clause, Expr, Local } from "../../asm/core/expr.js";
 import { LimitError, type Span, textOf } from "../../asm/core/source.js";
 import type { GroundType } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
-import { localsIn } from "../../asm/core/walk.js";
+import { boundBy, localsIn } from "../../asm/core/walk.js";
 import { type Evaluator, OutOfScope } from "../../asm/interpret/evaluator.js";
 import { EvalError, type Frame, type Site } from "../../asm/interpret/frame.js";
 import { show } from "../../asm/interpret/show.js";
@@ -14,7 +15,7 @@ export interface NamedPart {
   readonly groundType: GroundType;
 }
 
-/** More parts than this bury the ones that matter. */
+/** A longer list of values would hide the ones that matter. */
 const MAX_PARTS = 10;
 
 /** A span's text on one line, without comments. */
@@ -25,13 +26,39 @@ export function oneLine(span: Span): string {
     .trim();
 }
 
-/** Whether `part` has text of its own within `whole`. What the front end adds to spell out sugar does not. */
+/**
+ * Whether the modeller wrote `part` inside `whole`. An expression that the front end generates has no text of its own.
+ */
 export function isWritten({ span: part }: Expr, { span: whole }: Expr): boolean {
-  const inside = part.source === whole.source && whole.start <= part.start && part.end <= whole.end;
-  return inside && part.end - part.start < whole.end - whole.start;
+  return isInside(part, whole) && part.end - part.start < whole.end - whole.start;
 }
 
-/** The parts that are always evaluated, in the frame of the whole. Some fields of a record may not be written. */
+export function isInside(part: Span, whole: Span): boolean {
+  return part.source === whole.source && whole.start <= part.start && part.end <= whole.end;
+}
+
+export function boundByClauses(clauses: readonly Clause[]): Local[] {
+  return clauses.flatMap((clause) =>
+    clause.kind === "for" ? boundBy(clause.pattern) : clause.kind === "let" ? [clause.local] : [],
+  );
+}
+
+/** The first binding of a quantifier's clauses under which its body has the value `truth`. */
+export function firstCase(
+  evaluator: Evaluator,
+  { clauses, body }: { readonly clauses: readonly Clause[]; readonly body: Expr },
+  outer: Frame,
+  truth: boolean,
+): Frame | undefined {
+  for (const frame of evaluator.bindings(clauses, outer))
+    if (evaluator.evaluate(body, frame.fork()) === truth) return frame;
+  return undefined;
+}
+
+/**
+ * The operands that are evaluated whenever the expression is, and in the same frame. A record's fields are left out,
+ * because the modeller may not have written them all.
+ */
 function operandsOf(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
     case "read":
@@ -67,14 +94,14 @@ function operandsOf(expr: Expr): readonly Expr[] {
 
 const ARITHMETIC: ReadonlySet<BinaryOp> = new Set(["+", "-", "*", "/", "%", "div", "mod"]);
 
-/** The operands, but in place of a calculation on integers its terms: subtotals explain nothing. */
+/** The operands, with integer arithmetic flattened to its terms, since a subtotal explains nothing. */
 function termsOf(expr: Expr): Expr[] {
   return writtenOperands(expr).flatMap((part) =>
     part.kind === "binary" && part.type.kind === "int" && ARITHMETIC.has(part.op) ? termsOf(part) : [part],
   );
 }
 
-/** What a term is computed from, without the results on the way. */
+/** The reads, calls and leaves that a term is computed from, without the intermediate results. */
 function inputsOf(term: Expr): Expr[] {
   return writtenOperands(term).flatMap((part) => {
     const isInput = part.kind === "read" || part.kind === "call" || writtenOperands(part).length === 0;
@@ -96,7 +123,7 @@ export function writtenOperands(expr: Expr, whole = expr): Expr[] {
 export class ClauseEvidence {
   constructor(readonly evaluator: Evaluator) {}
 
-  /** Those of the modeller's names that are bound in `frame`. */
+  /** The values of the named locals that are bound in `frame`. */
   names(locals: Iterable<Local>, frame: Frame): NamedPart[] {
     return [...locals].flatMap((local) => {
       const value = local.name === "" ? undefined : frame.lookup(local);
@@ -114,10 +141,10 @@ export class ClauseEvidence {
     this.factOf({ expr, frame: inner });
     const terms = termsOf(expr);
     const parts = new Map<string, { fact: NamedPart; start: number }>();
-    // The terms choose first, so that the inputs of one cannot crowd out another.
+    // The terms are taken before any input, so that the inputs of one term cannot use up the room of another.
     for (const part of [...terms, ...terms.flatMap(inputsOf)]) {
       if (parts.size === MAX_PARTS) break;
-      const fact = isTelling(part) ? this.factOf({ expr: part, frame: inner }) : undefined;
+      const fact = isInformative(part) ? this.factOf({ expr: part, frame: inner }) : undefined;
       if (fact === undefined || names.has(fact.text) || parts.has(fact.text)) continue;
       const shown = show(fact.value, fact.groundType);
       // `size(s) = 0` needs no `s = {}` below it.
@@ -142,8 +169,11 @@ export class ClauseEvidence {
   }
 }
 
-/** The members of a type, a range or `subsets` say nothing new, and a hostile channel stores nothing. */
-function isTelling(expr: Expr): boolean {
+/**
+ * Whether the value is worth showing. The members of a type, a range or `subsets` are known already, and a hostile
+ * channel stores nothing.
+ */
+function isInformative(expr: Expr): boolean {
   if (expr.kind === "read") return expr.variable.channel?.kind !== "hostile";
   return expr.kind !== "domain" && expr.kind !== "range" && !(expr.kind === "unary" && expr.op === "subsets");
 }

@@ -1,3 +1,4 @@
+/** Explains a failed obligation of a simulation, and lists the abstract states beside its trace. */
 import type { Refinement } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
@@ -16,39 +17,40 @@ const MAX_CANDIDATES = 3;
 export function blameBreach(
   concrete: Interpreter,
   simulation: ReferenceSimulation,
-  breach: SimulationViolation,
+  violation: SimulationViolation,
   state: State,
 ): Blame {
   const { refinement } = simulation;
   const machine = refinement.abstract.name;
   const about = (message: string): Blame => ({ message, span: refinement.span, facts: [] });
-  switch (breach.obligation) {
+  switch (violation.obligation) {
     case "totality":
       return about(`no state of ${machine} is related to this state`);
     case "initialisation":
       return about(
-        breach.offending === undefined
+        violation.offending === undefined
           ? `${machine} cannot start in any state that is related to this start state`
           : `this start state is related to a state in which ${machine} cannot start`,
       );
     case "correctness":
-      return "unmatched" in breach
-        ? blameUnmatched(simulation, breach.before, breach.unmatched, state)
+      return "unmatched" in violation
+        ? explainUnmatched(simulation, violation.before, violation.unmatched, state)
         : about(cannotMatch(refinement));
     case "divergence":
       return about(`the loop can repeat for ever, and ${machine} can match it only by standing still`);
     case "finalisation": {
       const related = simulation.statesFor(state);
-      const frame = concrete.frame(state, { abstract: related[breach.offending ?? 0], refinement });
-      const blame =
+      const frame = concrete.frame(state, { abstract: related[violation.offending ?? 0], refinement });
+      const explanation =
         refinement.finally && blameCondition(concrete.evaluator, { expr: refinement.finally, frame });
-      if (blame === undefined) throw new Error("internal error: finalisation fails without a 'finally'");
+      if (explanation === undefined)
+        throw new Error("internal error: finalisation fails without a 'finally'");
       const several =
-        breach.offending === undefined
+        violation.offending === undefined
           ? `none of the ${related.length} related states of ${machine} satisfies 'finally': in the first, `
           : `one of the ${related.length} related states of ${machine} does not satisfy 'finally': `;
       const only = `the only related state of ${machine} does not satisfy 'finally': `;
-      return { ...blame, message: (related.length === 1 ? only : several) + blame.message };
+      return { ...explanation, message: (related.length === 1 ? only : several) + explanation.message };
     }
   }
 }
@@ -61,8 +63,11 @@ function cannotMatch({ abstract, abstractSteps: { least, most }, concreteSteps }
   return `${abstract.name} cannot match ${what}, ${how}`;
 }
 
-/** Shows the abstract state that is left behind beside those that it should reach, where they differ. */
-function blameUnmatched(
+/**
+ * Explains a forward simulation that has no matching step. It shows the locations in which the unmatched abstract state
+ * differs from the states that it should reach.
+ */
+function explainUnmatched(
   simulation: ReferenceSimulation,
   before: State,
   unmatched: number,
@@ -103,7 +108,7 @@ function blameUnmatched(
 
 export function abstractViewOf(
   simulation: ReferenceSimulation,
-  breach: SimulationViolation,
+  violation: SimulationViolation,
   states: readonly State[],
   types: TypeTable,
 ): AbstractView {
@@ -115,10 +120,10 @@ export function abstractViewOf(
       simulation.statesFor(state).map((related) => assignmentsOf(abstract, related)),
     ),
     ...(refinement.direction === "forward" && { direction: "forward" }),
-    ...(breach.obligation === "initialisation" &&
-      breach.offending !== undefined && { offending: breach.offending }),
-    ...(breach.obligation === "correctness" && {
-      offending: "unmatched" in breach ? breach.unmatched : breach.offending,
+    ...(violation.obligation === "initialisation" &&
+      violation.offending !== undefined && { offending: violation.offending }),
+    ...(violation.obligation === "correctness" && {
+      offending: "unmatched" in violation ? violation.unmatched : violation.offending,
       from: states.slice(0, -1).findLastIndex((state) => simulation.statesFor(state).length > 0),
     }),
   };

@@ -1,3 +1,4 @@
+/** Confirms on the interpreter what a search found, and turns it into a trace with its failure. */
 import type { Condition, Searched, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
@@ -7,10 +8,10 @@ import { endingOf, type Outcome, type StepOutcome } from "../../asm/interpret/ou
 import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import { excerptOf } from "../../result/problems.js";
 import type { Failure, Obligation, Trace } from "../../result/result.js";
-import { Attack } from "./attack.js";
+import { AttackerHistory } from "./attacker.js";
 import { type Blame, blameCondition, blameError } from "./blame.js";
-import { blameProperty } from "./claims.js";
-import { blameClause, blameFailure, culpabilityOf } from "./clauses.js";
+import { explainProperty } from "./claims.js";
+import { blameClause, explainFailedStep, contractBlameOf } from "./clauses.js";
 import { oneLine } from "./evidence.js";
 import { abstractViewOf, blameBreach } from "./obligations.js";
 import { type Behaviour, statesOf, traceOf } from "./trace.js";
@@ -30,7 +31,7 @@ export type SearchFinding =
   | { readonly kind: "state"; readonly property: Condition }
   | { readonly kind: "step"; readonly property: Condition }
   | { readonly kind: "obligation"; readonly property: Refinement; readonly obligation: Obligation }
-  /** For `init` the path is empty. */
+  /** An error in a rule, or in `init`, for which the path is empty. */
   | { readonly kind: "error"; readonly at: "init" | "rule" }
   | { readonly kind: "error"; readonly at: "state" | "step"; readonly property: Searched };
 
@@ -38,8 +39,8 @@ export type SearchFinding =
 interface Confirmed {
   /** The step from the path's last state that the finding is about. */
   readonly step?: Behaviour["steps"][number];
-  /** A witness has nothing to blame. */
-  readonly blame?: Blame;
+  /** Absent for the witness of a `reachable`. */
+  readonly explanation?: Blame;
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
@@ -56,35 +57,37 @@ export function replay(
     finding.kind === "error" && finding.at === "init"
       ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
       : follow(interpreter, path);
-  const { step, blame, refinement } = confirm(interpreter, statesOf(prefix), finding);
+  const { step, explanation, refinement } = confirm(interpreter, statesOf(prefix), finding);
   const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
   const states = statesOf(behaviour);
   const types = new TypeTable();
-  const attack = new Attack(interpreter, behaviour, types);
+  const attacker = new AttackerHistory(interpreter, behaviour, types);
   const trace = traceOf(interpreter, behaviour, types);
-  return blame ? { trace, failure: failureOf(blame, refinement, states, types, attack) } : { trace };
+  return explanation
+    ? { trace, failure: failureOf(explanation, refinement, states, types, attacker) }
+    : { trace };
 }
 
-/** Confirms a path on the interpreter, and tells it. It throws if the interpreter disagrees. */
+/** Confirms a path on the interpreter, and returns its trace. It throws if the interpreter disagrees. */
 export function replayPath(interpreter: Interpreter, path: StatePath, types: TypeTable): Trace {
   return traceOf(interpreter, follow(interpreter, path), types);
 }
 
 export function failureOf(
-  blame: Blame,
+  explanation: Blame,
   refinement: Confirmed["refinement"],
   states: readonly State[],
   types: TypeTable,
-  attack?: Attack,
+  attacker?: AttackerHistory,
 ): Failure {
-  const derivation = blame.exposed && attack?.derivation(blame.exposed);
+  const derivation = explanation.exposed && attacker?.derivation(explanation.exposed);
   return {
-    message: blame.message,
-    clause: oneLine(blame.span),
-    position: excerptOf(blame.span),
-    values: blame.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
+    message: explanation.message,
+    clause: oneLine(explanation.span),
+    position: excerptOf(explanation.span),
+    values: explanation.facts.map((fact) => ({ text: fact.text, ...types.typed(fact) })),
     ...(derivation && { derivation }),
-    ...(blame.culprit && { blame: culpabilityOf(blame.culprit) }),
+    ...(explanation.blamed && { blame: contractBlameOf(explanation.blamed) }),
     ...(refinement && { abstract: abstractViewOf(refinement.simulation, refinement.breach, states, types) }),
   };
 }
@@ -105,6 +108,7 @@ function firstOf<T>(
   return undefined;
 }
 
+/** The interpreter's steps along a path, preferring those that lose no message. It throws if a step is missing. */
 export function follow(interpreter: Interpreter, { states, rules, admits }: StatePath): Behaviour {
   const [initial] = states;
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
@@ -129,7 +133,7 @@ function confirm(interpreter: Interpreter, states: readonly State[], finding: Se
     case "step":
       return confirmStep(interpreter, last, finding.property);
     case "obligation":
-      return confirmBreach(interpreter, states, finding.property, finding.obligation);
+      return confirmObligation(interpreter, states, finding.property, finding.obligation);
     case "error":
       return "property" in finding
         ? confirmPropertyError(interpreter, last, finding.property, finding.at)
@@ -147,7 +151,7 @@ function confirmState(interpreter: Interpreter, state: State, property: Conditio
   }
   if (expected) return {};
   return {
-    blame: blameProperty(interpreter.evaluator, property, interpreter.frame(state)),
+    explanation: explainProperty(interpreter.evaluator, property, interpreter.frame(state)),
   };
 }
 
@@ -158,14 +162,14 @@ function confirmStep(interpreter: Interpreter, old: State, { name, condition, cl
     firstOf(interpreter.steps(old), (outcome) => outcome.kind === "step" && breaks(outcome) && outcome) ??
     disagree(`no step from the last state breaks '${name}'`);
   if (claim === "contract") {
-    const blame = blameClause(interpreter, old, step, ({ property }) => property === name);
-    return { step, blame: blame ?? disagree(`the last step breaks no clause of '${name}'`) };
+    const explanation = blameClause(interpreter, old, step, ({ property }) => property === name);
+    return { step, explanation: explanation ?? disagree(`the last step breaks no clause of '${name}'`) };
   }
   const frame = interpreter.frame(endingOf(step), { old });
-  return { step, blame: blameCondition(interpreter.evaluator, { expr: condition, frame }) };
+  return { step, explanation: blameCondition(interpreter.evaluator, { expr: condition, frame }) };
 }
 
-function confirmBreach(
+function confirmObligation(
   interpreter: Interpreter,
   states: readonly State[],
   property: Refinement,
@@ -176,7 +180,7 @@ function confirmBreach(
   const confirmed = (breach: SimulationViolation | undefined, step?: StepOutcome): Confirmed | undefined =>
     breach && {
       step,
-      blame: blameBreach(interpreter, simulation, breach, step?.state ?? last),
+      explanation: blameBreach(interpreter, simulation, breach, step?.state ?? last),
       refinement: { simulation, breach },
     };
   const inState = (): SimulationViolation | undefined =>
@@ -200,9 +204,9 @@ function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "
     disagree(at === "init" ? "the start has no error" : "no step from the last state fails");
   return {
     step: at === "rule" ? failed : undefined,
-    blame:
+    explanation:
       at === "rule"
-        ? blameFailure(interpreter, state, failed)
+        ? explainFailedStep(interpreter, state, failed)
         : blameError(interpreter.evaluator, failed.error),
   };
 }
@@ -213,23 +217,23 @@ function confirmPropertyError(
   property: Searched,
   at: "state" | "step",
 ): Confirmed {
-  const blameIn = (state: State, old?: State): Blame | undefined => {
+  const explainErrorIn = (state: State, old?: State): Blame | undefined => {
     const result =
       property.kind === "refinement"
         ? new ReferenceSimulation(interpreter, property).judgeState(state, false).error
         : attempt(() => interpreter.evaluate(property.condition, state, { old }));
     return result instanceof EvalError ? blameError(interpreter.evaluator, result) : undefined;
   };
-  const confirmed = (blame: Blame | undefined, step?: StepOutcome): Confirmed | undefined =>
-    blame && { step, blame };
+  const confirmed = (explanation: Blame | undefined, step?: StepOutcome): Confirmed | undefined =>
+    explanation && { step, explanation };
   const found =
     at === "state"
-      ? confirmed(blameIn(last))
+      ? confirmed(explainErrorIn(last))
       : firstOf(
           interpreter.steps(last),
           (step) =>
             step.kind === "step" &&
-            confirmed(blameIn(property.kind === "step" ? endingOf(step) : step.state, last), step),
+            confirmed(explainErrorIn(property.kind === "step" ? endingOf(step) : step.state, last), step),
         );
   return found ?? disagree(`'${property.name}' has no error here`);
 }

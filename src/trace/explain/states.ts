@@ -1,3 +1,4 @@
+/** The interpreter's states, and the changes between them, in the form of a `Trace`. */
 import type { Machine, Variable } from "../../asm/core/model.js";
 import type { GroundType } from "../../asm/core/types.js";
 import type { Sorted, State } from "../../asm/core/value.js";
@@ -9,7 +10,7 @@ import { jsonOf } from "../../result/json.js";
 import type { Assignment, Change, JsonValue, TypedValue, VariableInfo } from "../../result/result.js";
 import type { TypeTable } from "../../result/type-table.js";
 
-/** Whether the modeller declared it. */
+/** Whether a trace shows the variable, as it does those that the modeller declared. */
 export function isShown(machine: Machine, variable: Variable): boolean {
   return variable !== machine.attacker && !variable.hidden;
 }
@@ -50,7 +51,10 @@ export function assignmentsOf({ machine, layout }: Interpreter, state: State): A
   });
 }
 
-/** A history is a set, so a repeat shows only in the hidden bag of the same occurrences, where there is one. */
+/**
+ * The events that a step emitted. A history is a set, so a repeated event shows only in the hidden bag that counts the
+ * events, if the machine has one.
+ */
 export function emittedBetween(
   { layout }: Interpreter,
   before: State,

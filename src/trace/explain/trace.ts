@@ -16,17 +16,20 @@ import { jsonOf } from "../../result/json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../../result/result.js";
 import { type StepValue, stepValues } from "../step-values.js";
 import { columnsOf } from "../trace-columns.js";
-import { Attack, isHostile, isLeak, isVisible } from "./attack.js";
+import { AttackerHistory, isHostile, isLeak, isVisible } from "./attacker.js";
 import { argsOf, assignmentAt, assignmentsOf, changesOf, emittedBetween, variablesOf } from "./states.js";
 import type { TypeTable } from "../../result/type-table.js";
-import { Wires } from "./wire.js";
+import { WireForms } from "./wire-forms.js";
+
+/** A step that was not cut: it has a successor, or it met an error. */
+export type TakenStep = StepOutcome | FailedOutcome;
 
 /** A run of a machine on the interpreter. Only its last step can have failed. */
 export interface Behaviour {
   readonly initial: State;
   /** What `init` sent. */
   readonly sentAtStart: readonly Transfer[];
-  readonly steps: readonly (StepOutcome | FailedOutcome)[];
+  readonly steps: readonly TakenStep[];
 }
 
 export function statesOf({ initial, steps }: Behaviour): State[] {
@@ -49,19 +52,19 @@ export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: T
 
 /** Writes the steps of one trace in order. */
 class StepWriter {
-  private readonly attack: Attack;
-  private readonly wires: Wires;
+  private readonly attacker: AttackerHistory;
+  private readonly wireForms: WireForms;
 
   constructor(
     private readonly interpreter: Interpreter,
     private readonly types: TypeTable,
     behaviour: Behaviour,
   ) {
-    this.attack = new Attack(interpreter, behaviour, types);
-    this.wires = new Wires(interpreter);
+    this.attacker = new AttackerHistory(interpreter, behaviour, types);
+    this.wireForms = new WireForms(interpreter);
   }
 
-  step(before: State, outcome: StepOutcome | FailedOutcome, index: number): Step {
+  step(before: State, outcome: TakenStep, index: number): Step {
     const rule = outcome.rule as Rule;
     const after = outcome.kind === "step" ? outcome.state : before;
     const bound = stepValues(this.interpreter.instance, outcome);
@@ -108,8 +111,8 @@ class StepWriter {
     return knownValues(valueIn(state, location), location.groundType).map((term) => this.types.typed(term));
   }
 
-  /** What a step left in a transient optional. */
-  private recorded(outcome: StepOutcome | FailedOutcome, variable?: Variable): TypedValue | undefined {
+  /** The exception or result of a step, which the step leaves in a transient optional variable. */
+  private recorded(outcome: TakenStep, variable?: Variable): TypedValue | undefined {
     if (!variable || outcome.kind !== "step") return undefined;
     const location = this.interpreter.layout.locate(variable, []);
     const { tag, fields } = valueIn(endingOf(outcome), location) as Data;
@@ -138,13 +141,13 @@ class StepWriter {
 
   /** A message that the attacker delivers in the step with this index. */
   private delivered(transfer: Transfer, state: State, index: number): Message {
-    const form = { wire: this.wires.of(transfer, state), needed: this.wires.needed(transfer, state) };
-    return { ...this.message(transfer, state), ...this.attack.origin(transfer, form, index) };
+    const form = { wire: this.wireForms.of(transfer, state), needed: this.wireForms.needed(transfer, state) };
+    return { ...this.message(transfer, state), ...this.attacker.origin(transfer, form, index) };
   }
 
   private message(transfer: Transfer, state: State): Message {
     const { location, message } = transfer;
-    const wire = this.wires.of(transfer, state);
+    const wire = this.wireForms.of(transfer, state);
     const { name, channel } = location.variable;
     return {
       channel: name,

@@ -1,46 +1,67 @@
-/** A saved trace, followed on today's machine by what each step did rather than by its states. */
+/**
+ * Follows a saved trace on today's machine by its rules, choices and messages, since its states may no longer exist.
+ */
 import { List, Map as ValueMap, Set as ValueSet } from "immutable";
+import { WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
+import type { EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import type { ReferenceSimulation, SimulationViolation } from "../../refinement/simulation/reference.js";
+import { positionOf } from "../../result/problems.js";
+import type { Assignment, PropertyResult } from "../../result/result.js";
+import { type Blame, blameError } from "../explain/blame.js";
 import { assignmentAt, assignmentsOf } from "../explain/states.js";
-import { type Behaviour, statesOf } from "../explain/trace.js";
-import type { Assignment } from "../../result/result.js";
+import { type Behaviour, statesOf, type TakenStep } from "../explain/trace.js";
 import type { SavedTrace } from "./format.js";
-import { errorHit, type ReplayHit } from "../../commands/replay/judge.js";
 import { refuse } from "./read.js";
 import { holdsFresh, type ValuePair, Renaming } from "./renaming.js";
-import { type Obstacle, Retake, type Retaken, type Taken } from "./retake.js";
+import { type Departure, StepMatcher, type MatchedStep } from "./step-matcher.js";
 import { agrees } from "./values.js";
 
-export interface Followed {
-  readonly start: Taken;
+/** A property that fails, a `reachable` that is reached, or an error. */
+export interface ReplayFinding {
+  readonly property: Omit<PropertyResult, "trace" | "failure">;
+  readonly explanation?: Blame;
+  readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
+}
+
+export function errorFinding({ machine, evaluator }: Interpreter, error: EvalError): ReplayFinding {
+  const position = positionOf(machine.span);
+  return {
+    property: { name: WELL_DEFINED, kind: "builtin", verdict: "violated", position },
+    explanation: blameError(evaluator, error),
+  };
+}
+
+export interface FollowedRun {
+  readonly start: TakenStep;
   readonly behaviour: Behaviour;
-  /** What the run ends in. */
-  readonly hit?: ReplayHit;
-  /** What stops the next saved step. */
-  readonly obstacle?: Obstacle;
+  /** The violation, witness or error at which the run ends. */
+  readonly finding?: ReplayFinding;
+  /** Why the next saved step cannot be taken. */
+  readonly departure?: Departure;
   /** Whether the run had to begin in another state than the trace. */
   readonly startDiffers: boolean;
-  /** Set if nothing was hit, and no other run follows the trace. */
+  /** Set if nothing was found, and no other run fits the trace. */
   readonly isOnlyWay?: boolean;
 }
 
-type Examine = (step: StepOutcome, old?: State) => ReplayHit | undefined;
+type Examine = (step: StepOutcome, old?: State) => ReplayFinding | undefined;
 
 /**
- * Where the trace leaves something open, every way is tried. Gives the first run with a hit, from `examine` or an
- * error, and otherwise one that gets furthest.
+ * Tries every run of today's machine that fits the saved steps. Returns the first run in which `examine` finds
+ * something or a step fails, and otherwise one that gets furthest.
  */
-export function follow(interpreter: Interpreter, saved: SavedTrace, examine: Examine): Followed {
+export function followSavedTrace(interpreter: Interpreter, saved: SavedTrace, examine: Examine): FollowedRun {
   requireRelated(interpreter, saved);
-  // Going by number is quick, and finds the saved run itself in a model that has not changed.
+  // Matching fresh values by their numbers is quick, and finds the saved run itself if the model has not changed.
   const byNumber = followUnder(Renaming.BY_NUMBER, interpreter, saved, examine);
-  if (byNumber.hit || !interpreter.machine.bounds.some(({ supply }) => supply)) return byNumber;
+  if (byNumber.finding || !interpreter.machine.bounds.some(({ supply }) => supply)) return byNumber;
   const renamed = followUnder(Renaming.OPEN, interpreter, saved, examine);
   const lead = byNumber.behaviour.steps.length - renamed.behaviour.steps.length;
-  if (renamed.hit || lead < 0 || (lead === 0 && byNumber.obstacle)) return renamed;
+  if (renamed.finding || lead < 0 || (lead === 0 && byNumber.departure)) return renamed;
   const isSameRun = List(statesOf(byNumber.behaviour)).equals(List(statesOf(renamed.behaviour)));
   return { ...byNumber, isOnlyWay: byNumber.isOnlyWay && renamed.isOnlyWay && (lead > 0 || isSameRun) };
 }
@@ -50,7 +71,7 @@ function followUnder(
   interpreter: Interpreter,
   saved: SavedTrace,
   examine: Examine,
-): Followed {
+): FollowedRun {
   const lastUses = lastUsesIn(saved);
   // For each number of steps, the states that were reached, each with the keys of its renamings.
   const seen = saved.steps.map(() => ValueMap<State, Set<string>>().asMutable());
@@ -61,46 +82,47 @@ function followUnder(
     const key = renaming.key((name) => (lastUses.get(name) ?? -1) >= depth);
     return keys.size < keys.add(key).size;
   };
-  let best: Followed | undefined;
+  let best: FollowedRun | undefined;
   for (const { outcome: start, renaming, startDiffers } of startsLike(interpreter, saved.initial, first)) {
     const initial = start.kind === "step" ? start.state : interpreter.initial();
-    const steps: Taken[] = [];
-    const run = (end: Pick<Followed, "hit" | "obstacle">): Followed => ({
+    const steps: TakenStep[] = [];
+    const run = (end: Pick<FollowedRun, "finding" | "departure">): FollowedRun => ({
       behaviour: { initial, sentAtStart: start.sent, steps: [...steps] },
       start,
       startDiffers,
       ...end,
     });
-    const open: { state: State; retake: Retake; outcomes: Iterator<Retaken>; isStuck: boolean }[] = [];
+    const open: { state: State; matcher: StepMatcher; outcomes: Iterator<MatchedStep>; isStuck: boolean }[] =
+      [];
     const isFurthest = (): boolean => best === undefined || steps.length > best.behaviour.steps.length;
-    const arrive = ({ outcome, renaming }: Retaken, old?: State): ReplayHit | undefined => {
-      if (outcome.kind === "failed") return errorHit(interpreter, outcome.error);
+    const arrive = ({ outcome, renaming }: MatchedStep, old?: State): ReplayFinding | undefined => {
+      if (outcome.kind === "failed") return errorFinding(interpreter, outcome.error);
       const { state } = outcome;
       const depth = steps.length;
       if (depth === saved.steps.length) {
         ends.add(state);
         if (isFurthest()) best = run({});
       } else if (isNew(depth, state, renaming)) {
-        const retake = new Retake(interpreter, state, saved.steps[depth], renaming);
-        open.push({ state, retake, outcomes: retake.outcomes()[Symbol.iterator](), isStuck: true });
+        const matcher = new StepMatcher(interpreter, state, saved.steps[depth], renaming);
+        open.push({ state, matcher, outcomes: matcher.outcomes()[Symbol.iterator](), isStuck: true });
       }
       return examine(outcome, old);
     };
 
-    let hit = arrive({ outcome: start, renaming });
-    for (let top; !hit && (top = open.at(-1));) {
+    let finding = arrive({ outcome: start, renaming });
+    for (let top; !finding && (top = open.at(-1));) {
       steps.length = open.length - 1;
       const next = top.outcomes.next();
       if (next.done) {
-        if (top.isStuck && isFurthest()) best = run({ obstacle: top.retake.obstacle() });
+        if (top.isStuck && isFurthest()) best = run({ departure: top.matcher.departure() });
         open.pop();
       } else {
         top.isStuck = false;
         steps.push(next.value.outcome);
-        hit = arrive(next.value, top.state);
+        finding = arrive(next.value, top.state);
       }
     }
-    if (hit) return run({ hit });
+    if (finding) return run({ finding });
   }
   if (best === undefined) refuse("no-start", `${interpreter.machine.name} has no start state`);
   return { ...best, isOnlyWay: [...seen, ends].every(({ size }) => size <= 1) };
@@ -125,40 +147,41 @@ function* startsLike(
   interpreter: Interpreter,
   initial: readonly Assignment[],
   first: Renaming,
-): Iterable<Retaken & { startDiffers: boolean }> {
+): Iterable<MatchedStep & { startDiffers: boolean }> {
   const placeOf = (at: Assignment): string => JSON.stringify([at.var, at.args]);
   const saved = new Map(initial.map((at) => [placeOf(at), at.value]));
   const { machine, layout } = interpreter;
   const channels = new Set(machine.variables.filter(({ channel }) => channel).map(({ name }) => name));
-  // The places whose values show how fresh values are renamed. Those with a fresh argument go by number.
-  const anchors = layout.locations.filter(
+  // The values of these locations hint at the renaming of fresh values. A location with a fresh argument is matched by
+  // number.
+  const hinting = layout.locations.filter(
     ({ groundType, argTypes }) => holdsFresh(groundType) && !argTypes.some(holdsFresh),
   );
-  let closest: Retaken[] = [];
+  let closest: MatchedStep[] = [];
   let least = Infinity;
-  let failed: Taken | undefined;
+  let failed: TakenStep | undefined;
   for (const start of interpreter.starts()) {
     if (start.kind === "failed") failed ??= start;
     if (start.kind !== "step") continue;
-    const pairings = new Map<string, ValuePair>();
-    for (const location of anchors) {
+    const pairs = new Map<string, ValuePair>();
+    for (const location of hinting) {
       const place = placeOf(assignmentAt(location, start.state));
-      const pairing = {
+      const pair = {
         saved: saved.get(place),
         value: valueIn(start.state, location),
         groundType: location.groundType,
       };
-      if (saved.has(place)) pairings.set(place, pairing);
+      if (saved.has(place)) pairs.set(place, pair);
     }
     const now = assignmentsOf(interpreter, start.state);
     const places = new Set(now.map(placeOf));
-    for (const renaming of first.anchored([...pairings.values()].map((pairing) => [pairing]))) {
+    for (const renaming of first.withHints([...pairs.values()].map((pair) => [pair]))) {
       const differs = (at: Assignment): boolean => {
         const place = placeOf(at);
         // A channel that is not listed is empty, whereas a variable that is not listed is new.
         if (!saved.has(place)) return channels.has(at.var);
-        const pairing = pairings.get(place);
-        return pairing ? !renaming.admits(pairing) : !agrees(saved.get(place), at.value);
+        const pair = pairs.get(place);
+        return pair ? !renaming.admits(pair) : !agrees(saved.get(place), at.value);
       };
       const distance =
         now.filter(differs).length +

@@ -6,16 +6,16 @@ export interface Header {
   readonly version: 1;
   readonly machine: string;
   readonly params: Readonly<Record<string, JsonValue>>;
-  /** As in a `Result`. */
+  /** The params that share a name, as in a `Result`. */
   readonly qualifiedParams?: Readonly<Record<string, JsonValue>>;
   /** What the trace violates, or witnesses if it is a `reachable`. A run that was stepped by hand may have none. */
   readonly property?: Pick<PropertyResult, "name" | "kind" | "obligation">;
-  /** The number of steps, which shows a file that has lost some. */
+  /** The number of steps, by which a reader can tell that the file was cut short. */
   readonly length: number;
   readonly initial: readonly Assignment[];
-  /** As in a `Trace`. */
+  /** Where the loop of a lasso begins, as in a `Trace`. */
   readonly loop?: number;
-  /** As in a `Failure`. */
+  /** The second run of a failed non-interference, as in a `Failure`. */
   readonly other?: Pick<SavedTrace, "initial" | "steps"> & { readonly aligned: readonly number[] };
 }
 

@@ -20,7 +20,7 @@ export function isRecord(value: unknown): value is Fields {
 /** Returns at least one trace, or throws a `ModelError` that says what is wrong with the file called `name`. */
 export function parseTraces(text: string, name: string): SavedTrace[] {
   const file = parseJson(text, name);
-  const reader = new Reader(name);
+  const reader = new TraceReader(name);
   if (isRecord(file) && "#meta" in file) return [reader.itf(file)];
   if (isRecord(file) && "version" in file && ("checks" in file || "verdict" in file))
     return reader.result(file);
@@ -43,7 +43,7 @@ function parseJson(text: string, name: string): unknown {
   }
 }
 
-class Reader {
+class TraceReader {
   constructor(private readonly name: string) {}
 
   itf(file: Fields): SavedTrace {
@@ -66,7 +66,7 @@ class Reader {
     });
   }
 
-  /** Its counterexamples, or if it has none its witnesses. */
+  /** The counterexamples of a result, or its witnesses if it has none. */
   result(file: Fields): SavedTrace[] {
     this.version(file.version);
     const properties = this.records(file.checks, "checks").flatMap((check) =>

@@ -9,7 +9,7 @@ import { itemsOf } from "../../asm/semantics/domain.js";
 import { jsonOf } from "../../result/json.js";
 import { atomFormsOf } from "../../result/term-json.js";
 import { isRecord } from "./read.js";
-import { agrees, valueOf, variantOf } from "./values.js";
+import { agrees, typesWithin, valueOf, variantOf } from "./values.js";
 
 /** A saved value, and the value of today's run that should stand for it. */
 export interface ValuePair {
@@ -20,8 +20,8 @@ export interface ValuePair {
 
 type Symmetric = Extract<GroundType, { kind: "symmetric" }>;
 
-/** More ways than this to match a value say too little about the renaming to be worth following one by one. */
-const MAX_ANCHORINGS = 24;
+/** A hint that would leave more renamings than this says too little to be worth trying each, and is ignored. */
+const MAX_RENAMINGS = 24;
 
 export class Renaming {
   /** Each saved fresh value stands for the one with its number. */
@@ -29,7 +29,7 @@ export class Renaming {
   /** Each saved fresh value stands for the first one that it is matched with. */
   static readonly OPEN = new Renaming(PersistentMap());
 
-  /** For each supply's id, today's value for each saved name. */
+  /** `supplies` maps the id of each fresh type to today's value for each saved name. */
   private constructor(
     private readonly supplies: PersistentMap<number, PersistentMap<string, number>> | undefined,
   ) {}
@@ -40,34 +40,35 @@ export class Renaming {
     return valueOf(saved, type, supplies && ((name, supply) => supplies.get(supply.id)?.get(name)));
   }
 
-  admits(pairing: ValuePair): boolean {
-    return !this.matching(pairing).next().done;
+  admits(pair: ValuePair): boolean {
+    return !this.matching(pair).next().done;
   }
 
   /** The extensions of this renaming under which all the pairs agree, in the sense of `agrees`. */
-  *matchingAll(pairings: readonly ValuePair[], from = 0): Generator<Renaming> {
-    if (from === pairings.length) return yield this;
-    for (const next of this.matching(pairings[from])) yield* next.matchingAll(pairings, from + 1);
+  *matchingAll(pairs: readonly ValuePair[], from = 0): Generator<Renaming> {
+    if (from === pairs.length) return yield this;
+    for (const next of this.matching(pairs[from])) yield* next.matchingAll(pairs, from + 1);
   }
 
   /**
-   * Learns from saved values that need not recur, such as the messages that a step sent. Each group lists the
-   * candidates for one saved value. A group of which none matches leaves the renaming as it is.
+   * Extends the renaming by hints: saved values that today's run need not repeat, such as the messages that a step
+   * sent. Each group lists the candidates for one saved value.
+   * A group of which none matches leaves the renaming as it is.
    */
-  anchored(groups: readonly (readonly ValuePair[])[]): Renaming[] {
+  withHints(groups: readonly (readonly ValuePair[])[]): Renaming[] {
     let renamings: Renaming[] = [this];
     for (const group of this.supplies ? groups : []) {
       const candidates = group.filter(({ groundType }) => holdsFresh(groundType));
       const next = renamings.flatMap((renaming) => {
-        const ways = candidates.flatMap((pairing) => firstOf(renaming.matching(pairing), MAX_ANCHORINGS + 1));
+        const ways = candidates.flatMap((pair) => firstOf(renaming.matching(pair), MAX_RENAMINGS + 1));
         return ways.length > 0 ? [...new Set(ways)] : [renaming];
       });
-      if (next.length <= MAX_ANCHORINGS) renamings = next;
+      if (next.length <= MAX_RENAMINGS) renamings = next;
     }
     return renamings;
   }
 
-  /** Two renamings with the same key match the same values, of those in which only `isNeeded` names occur. */
+  /** Two renamings with equal keys match the same values, as long as every fresh name in those `isNeeded`. */
   key(isNeeded: (name: string) => boolean): string {
     const entries = [...(this.supplies ?? [])].flatMap(([id, names]) =>
       [...names].map(([name, value]) => JSON.stringify([id, value, isNeeded(name) && name])),
@@ -93,7 +94,7 @@ export class Renaming {
     }
   }
 
-  /** Sets, bags and maps are kept in value order, which a renaming changes. */
+  /** Sets, bags and maps are sorted by value, so a renaming can change the order of their items. */
   private *matchingInAnyOrder(
     saved: readonly unknown[],
     items: readonly Value[],
@@ -139,7 +140,7 @@ function pairedFields(saved: unknown, value: Data, groundType: DataType<number>)
   return old && old.tag === now?.tag ? inOrder(old.args) : undefined;
 }
 
-/** Whether JSON has the one field in place of the value. */
+/** Whether the JSON of the value is just that of its one field. */
 function isWrittenBare({ tag }: Data, type: DataType<number>): boolean {
   if (type.form === "term")
     return atomFormsOf(type).some((atom) => atom.variant === tag && atom.tag === undefined);
@@ -152,15 +153,7 @@ const freshByType = new WeakMap<GroundType, boolean>();
 export function holdsFresh(root: GroundType): boolean {
   const known = freshByType.get(root);
   if (known !== undefined) return known;
-  const types = new Set([root]);
-  for (const groundType of types) {
-    if ("element" in groundType) types.add(groundType.element);
-    if (groundType.kind === "data")
-      for (const { type } of groundType.variants.flatMap(({ fields }) => fields)) types.add(type);
-  }
-  const found = [...types].some(
-    (groundType) => groundType.kind === "symmetric" && groundType.supply === true,
-  );
+  const found = [...typesWithin([root])].some((type) => type.kind === "symmetric" && type.supply === true);
   freshByType.set(root, found);
   return found;
 }

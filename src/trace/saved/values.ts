@@ -1,21 +1,23 @@
-/** Saved values against those of a model that may have changed since. */
+/** Compares and converts saved values, for a model that may have changed since they were saved. */
 import { List } from "immutable";
-import { NONE, SOME, type DataType, type GroundType } from "../../asm/core/types.js";
+import { NONE, SOME, type DataType, type GroundType, type TypeOf } from "../../asm/core/types.js";
 import { Data, Sorted, type Value } from "../../asm/core/value.js";
 import { atomFormsOf, constructorsOf } from "../../result/term-json.js";
 import { isRecord } from "./read.js";
 
-/** Equality of `JsonValue`s, but for the fields that a record, or the arguments that a variant, has gained or lost. */
+/**
+ * Equality of `JsonValue`s that ignores the fields that a record, and the arguments that a variant, has gained or lost.
+ */
 export function agrees(saved: unknown, now: unknown): boolean {
   if (Array.isArray(saved))
     return (
       Array.isArray(now) && saved.length === now.length && saved.every((item, i) => agrees(item, now[i]))
     );
-  const [old, fresh] = [variantOf(saved), variantOf(now)];
-  if (old && fresh)
+  const [old, current] = [variantOf(saved), variantOf(now)];
+  if (old && current)
     return (
-      old.tag === fresh.tag &&
-      old.args.every((arg, i) => i >= fresh.args.length || agrees(arg, fresh.args[i]))
+      old.tag === current.tag &&
+      old.args.every((arg, i) => i >= current.args.length || agrees(arg, current.args[i]))
     );
   if (!isRecord(saved) || !isRecord(now)) return saved === now;
   const shared = Object.keys(saved).filter((key) => Object.hasOwn(now, key));
@@ -35,7 +37,7 @@ export function variantOf(json: unknown): { tag: string; args: readonly unknown[
 /** Gives today's value for the saved name of a fresh one. */
 type FreshReader = (name: string, supply: Extract<GroundType, { kind: "symmetric" }>) => Value | undefined;
 
-/** The inverse of `jsonOf`, if the JSON has the form of the sort. The value may be outside the sort's bounds. */
+/** The inverse of `jsonOf`, if the JSON has the form of the type. The value may be outside the type's bounds. */
 export function valueOf(json: unknown, type: GroundType, fresh?: FreshReader): Value | undefined {
   switch (type.kind) {
     case "never":
@@ -55,7 +57,7 @@ export function valueOf(json: unknown, type: GroundType, fresh?: FreshReader): V
       return dataOf(json, type, fresh);
     default: {
       const items = Array.isArray(json)
-        ? whole(json.map((item) => valueOf(item, type.element, fresh)))
+        ? allDefined(json.map((item) => valueOf(item, type.element, fresh)))
         : undefined;
       return (
         items &&
@@ -69,7 +71,7 @@ function dataOf(json: unknown, groundType: DataType<number>, fresh?: FreshReader
   const { form, variants } = groundType;
   const build = (tag: number, parts: unknown): Value | undefined => {
     if (tag < 0 || !Array.isArray(parts) || parts.length !== variants[tag].fields.length) return undefined;
-    const fields = whole(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type, fresh)));
+    const fields = allDefined(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type, fresh)));
     return fields && new Data(tag, fields);
   };
   if (form === "tuple") return build(0, json);
@@ -96,6 +98,17 @@ function dataOf(json: unknown, groundType: DataType<number>, fresh?: FreshReader
   );
 }
 
-function whole(values: (Value | undefined)[]): Value[] | undefined {
+function allDefined(values: (Value | undefined)[]): Value[] | undefined {
   return values.includes(undefined) ? undefined : (values as Value[]);
+}
+
+/** The types, and all those inside them. */
+export function typesWithin<B>(roots: readonly TypeOf<B>[]): Set<TypeOf<B>> {
+  const types = new Set(roots);
+  for (const type of types) {
+    if ("element" in type) types.add(type.element);
+    if (type.kind === "data")
+      for (const field of type.variants.flatMap(({ fields }) => fields)) types.add(field.type);
+  }
+  return types;
 }

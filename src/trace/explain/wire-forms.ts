@@ -9,11 +9,12 @@ import type { Transfer } from "../../asm/interpret/outcome.js";
 type Send = Extract<Stmt, { kind: "send" }>;
 
 /**
- * The form on the wire of the messages of channels with a `via`. The core has a channel's `via` only inside its
- * `send`s, as a term over the locals that hold the arguments and the message, so one of those stands in for it.
+ * Computes the form that a message has on the wire, for channels with a `via`. The core keeps a `via` only inside
+ * each `send`, as a term over the arguments and the message, so the term is taken from any one `send` of the channel.
  */
-export class Wires {
+export class WireForms {
   private readonly sends: ReadonlyMap<Variable, Send>;
+  /** The channels on which a `receive` needs the attacker to derive a wire form. */
   private readonly wrapped: ReadonlySet<Variable>;
 
   constructor(private readonly interpreter: Interpreter) {
@@ -26,7 +27,10 @@ export class Wires {
     );
   }
 
-  /** What the attacker must derive to deliver a message. It is unknown under a `via` that no readable `send` shows. */
+  /**
+   * What the attacker must derive to deliver a message. Undefined if the channel has a `via` that no readable `send`
+   * shows.
+   */
   needed(transfer: Transfer, state: State): Transfer["wire"] {
     const { variable } = transfer.location;
     if (this.sends.has(variable) || this.wrapped.has(variable)) return this.of(transfer, state);
@@ -36,7 +40,7 @@ export class Wires {
     };
   }
 
-  /** For a message that was sent or received on a step from `state`. */
+  /** The wire form of a message that was sent or received on a step from `state`, if its channel has a `via`. */
   of({ location, message, wire }: Transfer, state: State): Transfer["wire"] {
     const { evaluator, instance } = this.interpreter;
     const send = this.sends.get(location.variable);
@@ -61,7 +65,7 @@ function sendsWithVia(nodes: readonly Node[]): Map<Variable, Send> {
   for (const node of nodes) {
     if (node.kind !== "send" || node.wire === undefined) continue;
     const { local, term } = node.wire;
-    // What the attacker may not read has a constant for its wire.
+    // On a channel that the attacker may not read, the wire form is a constant, which does not show the `via`.
     if (term.kind === "literal") continue;
     if (term.kind !== "local" || term.local !== local) sends.set(node.channel, node);
   }

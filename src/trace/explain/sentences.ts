@@ -27,8 +27,8 @@ const PRECEDENCE: Partial<Record<BinaryOp, number>> = {
   mod: 2,
 };
 
-/** Says in a sentence why a clause that blame does not look into has the value `truth`. */
-export class Wording {
+/** Says in a sentence why an atomic condition has the value `truth`. */
+export class SentenceWriter {
   private readonly is: string;
 
   constructor(
@@ -80,7 +80,7 @@ export class Wording {
     }
   }
 
-  /** Goes by the text, because the core of `m in channel` differs with the kind of channel. */
+  /** Recognises `x in y` by its source text, because `m in channel` is lowered differently for each kind of channel. */
   private membership(): string | undefined {
     for (const operand of writtenOperands(this.site.expr)) {
       const found = /^[\s)]*(?:not )?in (.*)/.exec(this.textAfter(operand));
@@ -89,7 +89,7 @@ export class Wording {
     return undefined;
   }
 
-  /** For a false `any` or a true `all`, where no one binding decides. */
+  /** The sentence for a false `any` or a true `all`, which no single binding decides. */
   private quantifier({ clauses, body }: Extract<Expr, { kind: "fold" }>): string {
     const [first] = this.evidence.evaluator.bindings(clauses, this.site.frame);
     const condition = oneLine(body.span);
@@ -119,7 +119,7 @@ export class Wording {
     return named ? `${leftText} is ${leftValue}, not ${rightValue}` : `${leftValue} is not ${rightValue}`;
   }
 
-  /** A value, but arithmetic as its operands' values: `3 + 0 + 0`. */
+  /** An expression's value, except that arithmetic is shown with the values of its operands: `3 + 0 + 0`. */
   private calculation(expr: Expr, outer = 0): string {
     const level = expr.kind === "binary" ? PRECEDENCE[expr.op] : undefined;
     if (expr.kind !== "binary" || level === undefined) return this.value(expr);

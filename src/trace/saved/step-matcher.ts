@@ -1,4 +1,4 @@
-/** One saved step, taken on today's machine. */
+/** Finds the steps of today's machine that match one saved step, or says why there is none. */
 import type { Channel, Rule, Variable } from "../../asm/core/model.js";
 import { type Span, textOf } from "../../asm/core/source.js";
 import type { Stmt } from "../../asm/core/stmt.js";
@@ -9,33 +9,32 @@ import { type Loss, transfersOf, withoutMessage } from "../../asm/interpret/chan
 import type { Execution } from "../../asm/interpret/executor.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
-import type { FailedOutcome, Outcome, StepOutcome, Transfer } from "../../asm/interpret/outcome.js";
+import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/syntax/suggest.js";
 import { cutOf } from "../../result/kinds.js";
 import { type Blame, blameCondition } from "../explain/blame.js";
-import { ClauseEvidence } from "../explain/evidence.js";
+import { ClauseEvidence, isInside } from "../explain/evidence.js";
+import type { TakenStep } from "../explain/trace.js";
 import type { SavedMessage, SavedStep } from "./format.js";
-import { choiceName, Pins } from "./pins.js";
+import { choiceName, FixedValuesGuide } from "./fixed-values.js";
 import type { ValuePair, Renaming } from "./renaming.js";
 import { valueOf } from "./values.js";
 
-export type Taken = StepOutcome | FailedOutcome;
-
-/** A step, and what it has shown about the fresh values. */
-export interface Retaken {
-  readonly outcome: Taken;
+/** A matching step, with the renaming of fresh values under which it matches. */
+export interface MatchedStep {
+  readonly outcome: TakenStep;
   readonly renaming: Renaming;
 }
 
 /** Why a saved step cannot be taken. */
-export interface Obstacle extends Blame {
+export interface Departure extends Blame {
   readonly by: "require" | "choose" | "receive" | "rule" | "argument" | "bound" | "channel" | "supply";
 }
 
 type Blocking = Stmt & { kind: "require" | "choose" | "receive" };
 
-export class Retake extends Pins {
+export class StepMatcher extends FixedValuesGuide {
   private readonly rule?: Rule;
   private furthest?: { readonly stmt: Blocking; readonly run: Execution; readonly progress: number };
   private cut?: Outcome & { kind: "cut" };
@@ -53,32 +52,38 @@ export class Retake extends Pins {
     this.rule = rule;
   }
 
-  /** There are several where the rule has gained a parameter or a choice, or where fresh values match in several ways. */
-  *outcomes(): Iterable<Retaken> {
+  /**
+   * The matching steps. There are several if the rule has gained a parameter or a choice, or if fresh values match in
+   * several ways.
+   */
+  *outcomes(): Iterable<MatchedStep> {
     const { rule } = this;
     if (rule === undefined) return;
-    for (const outcome of this.alike(rule)) {
+    for (const outcome of this.stepsLike(rule)) {
       // The guide has matched each value alone. Here they must all match under one renaming.
       const received = outcome.received.flatMap((transfer, i) => {
-        const saved = this.due(transfer.location.variable, outcome.received.slice(0, i));
+        const saved = this.expectedMessage(transfer.location.variable, outcome.received.slice(0, i));
         return saved ? this.paired(saved, transfer) : [];
       });
-      const pairings = [...this.pinnedIn(rule, outcome.args, outcome.choices), ...received];
-      const anchors = (["sent", "lost"] as const).flatMap((how) =>
+      const pairs = [...this.fixedIn(rule, outcome.args, outcome.choices), ...received];
+      const hints = (["sent", "lost"] as const).flatMap((how) =>
         this.step[how].map((saved) =>
           outcome[how]
             .filter(({ location }) => location.variable.name === saved.channel)
-            .map((transfer) => wholeOf(this.paired(saved, transfer))),
+            .map((transfer) => asTuplePair(this.paired(saved, transfer))),
         ),
       );
       this.hasStep = true;
-      for (const matched of this.renaming.matchingAll(pairings))
-        for (const renaming of matched.anchored(anchors)) yield { outcome, renaming };
+      for (const matched of this.renaming.matchingAll(pairs))
+        for (const renaming of matched.withHints(hints)) yield { outcome, renaming };
     }
   }
 
-  /** A channel's own step is told by its message, and on a queue by what it leaves there. */
-  private alike(rule: Rule): Iterable<Taken> {
+  /**
+   * A disturbance has no choices to match. It is identified by its message and, on a queue, by the content that it
+   * leaves.
+   */
+  private stepsLike(rule: Rule): Iterable<TakenStep> {
     const { step } = this;
     if (rule.disturbs === undefined) return this.candidates(rule);
     const how = rule.disturbs.how === "lose" || rule.disturbs.how === "suppress" ? "lost" : "sent";
@@ -100,7 +105,7 @@ export class Retake extends Pins {
   }
 
   override admits(stmt: Stmt & { kind: "choose" | "receive" }, before: Execution, after: Execution): boolean {
-    const saved = stmt.kind === "receive" ? this.due(stmt.channel, before.received) : undefined;
+    const saved = stmt.kind === "receive" ? this.expectedMessage(stmt.channel, before.received) : undefined;
     if (saved && !this.isSame(saved, after.received.last() as Transfer)) return false;
     return super.admits(stmt, before, after);
   }
@@ -112,11 +117,11 @@ export class Retake extends Pins {
       this.furthest = { stmt, run, progress };
   }
 
-  /** Once `outcomes` has given none: what stopped the attempt that got furthest. */
-  obstacle(): Obstacle {
+  /** What stopped the attempt that got furthest. Call it only after `outcomes` has given no step. */
+  departure(): Departure {
     const { rule, cut, furthest, step } = this;
     const { machine } = this.interpreter;
-    const plain = (by: Obstacle["by"], span: Span, message: string): Obstacle => ({
+    const plain = (by: Departure["by"], span: Span, message: string): Departure => ({
       by,
       span,
       message,
@@ -142,9 +147,9 @@ export class Retake extends Pins {
       const by = cutOf(cut.cause).kind;
       return plain(by, cut.cause.span, messages[by]);
     }
-    const misfit = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
-    if (misfit)
-      return plain("argument", rule.span, `the type of '${misfit.name}' does not hold the trace's value`);
+    const outOfType = rule.params.find((param) => this.valuesFor(param)[Symbol.iterator]().next().done);
+    if (outOfType)
+      return plain("argument", rule.span, `the type of '${outOfType.name}' does not hold the trace's value`);
     if (this.hasStep && !furthest)
       return plain("argument", rule.span, "the step's fresh values do not correspond to the trace's");
     if (rule.disturbs?.how === "inject")
@@ -154,7 +159,7 @@ export class Retake extends Pins {
     return this.explain(furthest.stmt, furthest.run);
   }
 
-  private *candidates(rule: Rule): Iterable<Taken> {
+  private *candidates(rule: Rule): Iterable<TakenStep> {
     for (const args of this.argumentsOf(rule)) {
       for (const outcome of this.interpreter.guided(this.state, rule, args, this, (after) => [
         this.loss(after),
@@ -173,8 +178,11 @@ export class Retake extends Pins {
     return { state: lost.reduce(withoutMessage, state), lost };
   }
 
-  /** The saved message that a `receive` is to take after the `earlier` ones. One that the rule has gained may take any. */
-  private due(channel: Variable, earlier: Iterable<Transfer>): SavedMessage | undefined {
+  /**
+   * The saved message that a `receive` must take after the `earlier` ones. Undefined for a `receive` that the rule has
+   * gained, which may take any message.
+   */
+  private expectedMessage(channel: Variable, earlier: Iterable<Transfer>): SavedMessage | undefined {
     const taken = [...earlier].filter(({ location }) => location.variable === channel).length;
     return this.step.received.filter((saved) => saved.channel === channel.name).at(taken);
   }
@@ -182,11 +190,11 @@ export class Retake extends Pins {
   private isSame(saved: SavedMessage, transfer: Transfer): boolean {
     return (
       saved.channel === transfer.location.variable.name &&
-      this.renaming.admits(wholeOf(this.paired(saved, transfer)))
+      this.renaming.admits(asTuplePair(this.paired(saved, transfer)))
     );
   }
 
-  /** The message, and the channel's arguments unless it has gained or lost some. */
+  /** Pairs the saved message with today's, and likewise the channel's arguments unless their number has changed. */
   private paired(saved: SavedMessage, { location, message }: Transfer): ValuePair[] {
     const { variable, args, argTypes } = location;
     const groundType = this.instance.groundType((variable.channel as Channel).message);
@@ -197,17 +205,17 @@ export class Retake extends Pins {
     ];
   }
 
-  private explain(stmt: Blocking, run: Execution): Obstacle {
+  private explain(stmt: Blocking, run: Execution): Departure {
     const { evaluator } = this.interpreter;
     const { frame } = run;
     if (stmt.kind === "require") {
       // The `with` of a `choose` is a `require` in the core.
       const by = /^require\b/.test(textOf(stmt.span)) ? "require" : "choose";
-      const blame = blameCondition(evaluator, { expr: stmt.condition, frame });
+      const explanation = blameCondition(evaluator, { expr: stmt.condition, frame });
       return {
-        ...blame,
+        ...explanation,
         by,
-        span: by === "require" && !isInside(blame.span, stmt.span) ? stmt.span : blame.span,
+        span: by === "require" && !isInside(explanation.span, stmt.span) ? stmt.span : explanation.span,
       };
     }
     const evidence = new ClauseEvidence(evaluator);
@@ -215,35 +223,43 @@ export class Retake extends Pins {
     const facts = new Map(
       parts.flatMap((expr) => evidence.about({ expr, frame })).map((fact) => [fact.text, fact]),
     );
-    return { by: stmt.kind, span: stmt.span, message: this.lack(stmt, run), facts: [...facts.values()] };
+    return {
+      by: stmt.kind,
+      span: stmt.span,
+      message: this.whyBlocked(stmt, run),
+      facts: [...facts.values()],
+    };
   }
 
-  private lack(stmt: Stmt & { kind: "choose" | "receive" }, run: Execution): string {
+  private whyBlocked(stmt: Stmt & { kind: "choose" | "receive" }, run: Execution): string {
     if (stmt.kind === "choose") {
       const saved = { ...this.step.args, ...this.step.choices };
       const wanted = boundBy(stmt.pattern).flatMap((local) => {
         const type = this.instance.groundType(local.type);
-        const value = this.shown(saved[choiceName(local, run.choices)], type);
+        const value = this.valueToShow(saved[choiceName(local, run.choices)], type);
         return value === undefined ? [] : [`${local.name} = ${show(value, type)}`];
       });
       return wanted.length > 0 ? `${wanted.join(", ")} cannot be chosen` : "there is nothing to choose";
     }
     const { name, channel } = stmt.channel;
-    const saved = this.due(stmt.channel, run.received);
+    const saved = this.expectedMessage(stmt.channel, run.received);
     if (saved === undefined) return `${name} offers nothing that matches`;
     const type = this.instance.groundType((channel as Channel).message);
-    const value = this.shown(saved.message, type);
+    const value = this.valueToShow(saved.message, type);
     return `${value === undefined ? "the trace's message" : show(value, type)} cannot be received from ${name} here`;
   }
 
-  /** A saved value for a message: with today's fresh values if they are known, and otherwise with its own. */
-  private shown(saved: unknown, type: GroundType): Value | undefined {
+  /**
+   * A saved value as an explanation shows it: with today's fresh values if they are known, and otherwise with the saved
+   * ones.
+   */
+  private valueToShow(saved: unknown, type: GroundType): Value | undefined {
     return this.renaming.read(saved, type) ?? valueOf(saved, type);
   }
 }
 
 /** Several pairs as one pair of tuples. */
-function wholeOf(parts: readonly ValuePair[]): ValuePair {
+function asTuplePair(parts: readonly ValuePair[]): ValuePair {
   return {
     saved: parts.map(({ saved }) => saved),
     value: new Data(
@@ -252,8 +268,4 @@ function wholeOf(parts: readonly ValuePair[]): ValuePair {
     ),
     groundType: tupleOf(parts.map(({ groundType }) => groundType)),
   };
-}
-
-function isInside(part: Span, whole: Span): boolean {
-  return part.source === whole.source && whole.start <= part.start && part.end <= whole.end;
 }

@@ -12,14 +12,14 @@ import { type ValuePair, Renaming } from "./renaming.js";
 
 type Values = Readonly<Record<string, JsonValue>>;
 
-/** The name in a trace of a choice of `local` after `earlier`: `n`, then `n#2`. */
+/** The name that a trace gives to a choice of `local` after the `earlier` choices: `n`, then `n#2`. */
 export function choiceName(local: Local, earlier: Iterable<Choice>): string {
   const uses = [...earlier].filter((choice) => choice.local.name === local.name).length;
   return uses === 0 ? local.name : `${local.name}#${uses + 1}`;
 }
 
-/** Fixes some of a step's arguments and choices by name, and leaves the others free. */
-export class Pins implements Guide {
+/** Guides the interpreter to the steps in which some arguments and choices, given by name, have fixed values. */
+export class FixedValuesGuide implements Guide {
   private readonly args: ReadonlyMap<string, JsonValue>;
   private readonly choices: ReadonlyMap<string, JsonValue>;
 
@@ -28,7 +28,7 @@ export class Pins implements Guide {
     args: Values,
     choices: Values,
     protected readonly renaming = Renaming.BY_NUMBER,
-    /** The rule's parameters. The pin of one of these does not pass to a choice of the same name. */
+    /** The rule's parameters. A value that is fixed for one of them does not apply to a choice of the same name. */
     params: readonly Local[] = [],
   ) {
     // What was a parameter may have become a choice, and the other way round.
@@ -45,35 +45,35 @@ export class Pins implements Guide {
 
   *valuesFor({ name, type }: Local): Iterable<Value> {
     const groundType = this.instance.groundType(type);
-    const pinned = this.args.get(name);
-    const exact = this.renaming.read(pinned, groundType);
+    const fixed = this.args.get(name);
+    const exact = this.renaming.read(fixed, groundType);
     if (exact !== undefined) {
       if (fits(exact, groundType)) yield exact;
-    } else if (pinned === undefined || groundType.kind !== "int") {
+    } else if (fixed === undefined || groundType.kind !== "int") {
       for (const value of valuesOf(groundType))
-        if (pinned === undefined || this.renaming.admits({ saved: pinned, value, groundType })) yield value;
+        if (fixed === undefined || this.renaming.admits({ saved: fixed, value, groundType })) yield value;
     }
   }
 
   shortlist({ pattern }: Stmt & { kind: "choose" }, members: Members, run: Execution): Value[] | undefined {
     if (pattern.kind !== "bind") return undefined;
-    const pinned = this.choices.get(choiceName(pattern.local, run.choices));
-    const value = this.renaming.read(pinned, this.instance.groundType(pattern.local.type));
+    const fixed = this.choices.get(choiceName(pattern.local, run.choices));
+    const value = this.renaming.read(fixed, this.instance.groundType(pattern.local.type));
     return value === undefined ? undefined : members.has(value) ? [value] : [];
   }
 
   admits(_stmt: Stmt & { kind: "choose" | "receive" }, before: Execution, after: Execution): boolean {
     return after.choices.skip(before.choices.size).every(({ local, value }) => {
-      const pinned = this.choices.get(choiceName(local, before.choices));
+      const fixed = this.choices.get(choiceName(local, before.choices));
       return (
-        pinned === undefined ||
-        this.renaming.admits({ saved: pinned, value, groundType: this.instance.groundType(local.type) })
+        fixed === undefined ||
+        this.renaming.admits({ saved: fixed, value, groundType: this.instance.groundType(local.type) })
       );
     });
   }
 
-  /** The arguments and choices of a step that are pinned, each with its pin. */
-  protected pinnedIn(rule: Rule, args: readonly Value[], choices: readonly Choice[]): ValuePair[] {
+  /** Pairs each fixed argument and choice of a step with the value that was asked for. */
+  protected fixedIn(rule: Rule, args: readonly Value[], choices: readonly Choice[]): ValuePair[] {
     const pair = (saved: JsonValue | undefined, { local, value }: Choice): ValuePair[] =>
       saved === undefined ? [] : [{ saved, value, groundType: this.instance.groundType(local.type) }];
     return [

@@ -9,7 +9,7 @@ import type { Deduction, Message } from "../../result/result.js";
 import type { Behaviour } from "./trace.js";
 import type { TypeTable } from "../../result/type-table.js";
 
-type Sighting = GroundValue & Required<Pick<Deduction, "how" | "step">>;
+type ObservedValue = GroundValue & Required<Pick<Deduction, "how" | "step">>;
 
 const HOW = {
   initial: "known",
@@ -32,14 +32,14 @@ export function isHostile({ location }: Transfer): boolean {
   return location.variable.channel?.kind === "hostile";
 }
 
-export class Attack {
+export class AttackerHistory {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly behaviour: Behaviour,
     private readonly types: TypeTable,
   ) {}
 
-  /** Of a message that the attacker delivers after `steps` steps. */
+  /** Where the attacker got a message that it delivers after `steps` steps. */
   origin(
     transfer: Transfer,
     { wire, needed }: { readonly wire?: GroundValue; readonly needed?: GroundValue },
@@ -65,7 +65,7 @@ export class Attack {
       const derivation = needed && this.derivation(needed, steps);
       return { forged: true, ...(derivation && { derivation }) };
     }
-    // An injected message is one more than the channel was given.
+    // An injection adds a copy beyond those that were sent, so it always counts as a replay.
     const deliveries = isHostile(transfer)
       ? copies(this.behaviour.steps.slice(0, steps + 1).flatMap(({ received }) => received)).indexOf(transfer)
       : sendings.length;
@@ -74,7 +74,7 @@ export class Attack {
       : { sentIn: sendings[sendings.length - 1], replayed: true };
   }
 
-  /** From what the attacker has after `steps` steps; by default, at the end. */
+  /** How the attacker derives `goal` from what it has after `steps` steps; by default, at the end of the run. */
   derivation(goal: GroundValue, steps = this.behaviour.steps.length): Deduction[] | undefined {
     const { machine, layout } = this.interpreter;
     if (machine.attacker === undefined) return undefined;
@@ -83,7 +83,7 @@ export class Attack {
     const seen = this.behaviour.steps
       .slice(0, steps)
       .flatMap(({ sent }, i) =>
-        sent.flatMap((transfer): Sighting[] =>
+        sent.flatMap((transfer): ObservedValue[] =>
           transfer.wire ? [{ ...transfer.wire, how: isLeak(transfer) ? "leaked" : "sent", step: i + 1 }] : [],
         ),
       );
@@ -91,18 +91,18 @@ export class Attack {
     return tree && this.linesOf(tree, initial, seen);
   }
 
-  /** A value that is needed twice is derived once. */
+  /** Flattens a derivation tree to lines. A value that is needed twice gets one line. */
   private linesOf(
     root: ValueDerivation,
     initial: readonly GroundValue[],
-    seen: readonly Sighting[],
+    seen: readonly ObservedValue[],
   ): Deduction[] {
     const lines: Deduction[] = [];
     const indices = new Map<ValueDerivation, number>();
     const add = (found: ValueDerivation): number => {
       const known = indices.get(found);
       if (known !== undefined) return known;
-      // What the attacker had all along need not be dug out of a message.
+      // A value that the attacker knew at the start is shown as known, even if a message holds it too.
       const early = "from" in found ? derivationOf(found.term, initial, []) : undefined;
       const node = early?.how === "initial" ? early : found;
       const from = premisesOf(node).map(add);
