@@ -92,7 +92,7 @@ export function failureOf(
   };
 }
 
-function disagree(claim: string): never {
+export function disagree(claim: string): never {
   throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
 }
 
