@@ -104,7 +104,11 @@ function verdictLines({ verdicts }: MachineDiff, columns: number): Line[] {
   if (changes.length === 0)
     return [...wrap(line(MARKS.none, `no verdict changed${depthSuffix(depth)}`), columns, 2), ...caveats];
   const rows = changes.map((change): [Line, Line] => [line(change.name), line(changeText(change))]);
-  return [styled("strong", `Verdicts${depthSuffix(depth)}`), ...indented(table(rows, columns - 2), 2), ...caveats];
+  return [
+    styled("strong", `Verdicts${depthSuffix(depth)}`),
+    ...indented(table(rows, columns - 2), 2),
+    ...caveats,
+  ];
 }
 
 /** A property that passes with caveats. If only one version has them, `name` says which. */
@@ -162,7 +166,8 @@ export function exclusiveText(machine: MachineDiff, age: Age, depth: number | un
   const exclusive = exclusiveOf(machine, age);
   if (exclusive.status === "none")
     return `no behaviour is ${age === "new" ? "added" : "removed"}${depthSuffix(depth)}`;
-  if (exclusive.status === "open") return `the ${age} version may have behaviours of its own: ${exclusive.reason}`;
+  if (exclusive.status === "open")
+    return `the ${age} version may have behaviours of its own: ${exclusive.reason}`;
   const steps = exclusive.trace.steps.length;
   if (steps === 0)
     return `only the ${age} version ${exclusive.failure ? "fails at the start" : "can start like this"}`;

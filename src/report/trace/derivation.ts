@@ -49,7 +49,12 @@ function originOf(
 }
 
 /** The phrase for building a value, if that takes cryptography. Other constructors can be read off the message. */
-function buildPhrases(notation: Notation, built: Deduction, parts: readonly string[], isGoal: boolean): string[] {
+function buildPhrases(
+  notation: Notation,
+  built: Deduction,
+  parts: readonly string[],
+  isGoal: boolean,
+): string[] {
   const tag = constructorOf(notation, built.value, built.type);
   if (tag === "hash") return [`hashes ${parts[0]}`];
   if (tag === undefined || !Object.hasOwn(KEYED, tag)) return [];

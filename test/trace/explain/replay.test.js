@@ -246,17 +246,11 @@ describe("findings", () => {
     expect(failure.abstract.related.map((states) => states.map(([{ value }]) => value))).toEqual(related);
   });
 
-  test("the observer sees the appended step's state too", () => {
-    const interpreter = machineOf(`${COUNTER}\nstep Still: x == old(x)`);
+  test("a column shows the appended step's state too", () => {
+    const interpreter = machineOf(`${COUNTER}\nstep Still: x == old(x)\ncolumn count: x`);
     const finding = { kind: "step", property: interpreter.machine.properties[0] };
-    let observed;
-    replay(
-      interpreter,
-      { states: [interpreter.initial()], rules: [] },
-      finding,
-      (states) => (observed = states),
-    );
-    expect(observed.map((state) => state.get(0))).toEqual([0, 1]);
+    const { trace } = replay(interpreter, { states: [interpreter.initial()], rules: [] }, finding);
+    expect(trace.columns[0].parts[0].values.map(({ value }) => value)).toEqual([0, 1]);
   });
 
   test("a path or a finding that the interpreter cannot confirm is an internal error", () => {
