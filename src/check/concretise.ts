@@ -1,6 +1,7 @@
 import { Heap } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { Canonicaliser } from "../asm/symmetry/canonical/canonicaliser.js";
+import { createHost } from "../explorer/host.js";
 import type { SearchPath } from "../explorer/search.js";
 import { Halt, type Host } from "../explorer/system.js";
 import type { SearchPlan } from "./plan.js";
@@ -18,7 +19,7 @@ export function concretise(
   const data = spec.data as SystemData;
   const { codec } = new Runtime(data.program, new Heap(data.heap, charge));
   const canonicaliser = new Canonicaliser(data.fields, states, codec);
-  const [current, next, representative] = [0, 1, 2].map(() => new Int32Array(spec.width));
+  const representative = new Int32Array(spec.width);
   const run = path.states.slice(0, 1);
   let step = 0;
   const emit = (label: number): void => {
@@ -27,8 +28,9 @@ export function concretise(
     canonicaliser.represent(next, representative);
     if (states.compare(representative, path.states[step + 1]) === 0) run[step + 1] = next.slice();
   };
-  const [counts, watched] = [new Float64Array(spec.counters), new Uint8Array(spec.checks)];
-  const system = createSystem(data, { current, next, counts, watched, emit, flag: () => {}, charge });
+  const host = createHost(spec, { emit, charge });
+  const { current, next } = host;
+  const system = createSystem(data, host);
   for (; step < path.labels.length; step++) {
     current.set(run[step]);
     system.expand();

@@ -2,22 +2,28 @@
 import { nearest } from "../asm/syntax/suggest.js";
 import type { JsonValue, TypeId, TypeInfo } from "../result/result.js";
 import type { Outline } from "./protocol.js";
-import type { Difference, Fault, Parcel, Values } from "./types.js";
+import type { Difference, Fault, ChannelMessage, Values } from "./types.js";
 
 type Fields = Readonly<Record<string, unknown>>;
 
 const NAMES_SHOWN = 12;
 
 export class Comparer {
-  /** What the first observation held. Each later one must hold the same, so that nothing drops out unnoticed. */
+  /**
+   * The names in the first observation. Each later one must have the same, so that nothing drops out unnoticed.
+   */
   observed?: readonly string[];
 
   constructor(private readonly outline: Outline) {}
 
-  faultIn(observation: unknown, expected: Values, expectedSent: readonly Parcel[]): Fault | undefined {
+  faultIn(
+    observation: unknown,
+    expected: Values,
+    expectedSent: readonly ChannelMessage[],
+  ): Fault | undefined {
     const reason = this.misuseIn(observation);
     if (reason !== undefined) return { kind: "bad-observation", reason };
-    const { state = {}, sent } = observation as { state?: Fields; sent?: readonly Parcel[] };
+    const { state = {}, sent } = observation as { state?: Fields; sent?: readonly ChannelMessage[] };
     const differences: Difference[] = Object.entries(state)
       .filter(([name, actual]) => !this.same(expected[name], actual, this.outline.locations.get(name)))
       .map(([name, actual]) => ({ name, expected: expected[name], actual }));
@@ -39,9 +45,9 @@ export class Comparer {
     if (unknown !== undefined) return lacks(machine, "location", unknown, [...locations.keys()]);
     if (sent !== undefined) {
       if (channels.size === 0) return `'sent' cannot be observed: ${machine} has no channel`;
-      if (!Array.isArray(sent) || !Array.from(sent).every(isParcel))
+      if (!Array.isArray(sent) || !Array.from(sent).every(isChannelMessage))
         return "'sent' must be an array of { channel, message }, with 'args' if the channel has any";
-      const lost = (sent as Parcel[]).find(({ channel }) => !channels.has(channel));
+      const lost = (sent as ChannelMessage[]).find(({ channel }) => !channels.has(channel));
       if (lost) return lacks(machine, "channel", lost.channel, [...channels.keys()]);
     }
     const observed = [...names.sort(), ...(sent === undefined ? [] : ["what is sent"])];
@@ -52,21 +58,21 @@ export class Comparer {
     return `observe() must give the same names each time, but only sometimes gives ${changed}`;
   }
 
-  /** Order counts only within one queue. */
-  private sameSent(expected: readonly Parcel[], actual: readonly Parcel[]): boolean {
+  /** Whether the same messages were sent. Their order matters only among those on one queue. */
+  private sameSent(expected: readonly ChannelMessage[], actual: readonly ChannelMessage[]): boolean {
     const left = [...actual];
-    const isMatched = ({ channel, args = [], message }: Parcel): boolean => {
+    const isMatched = ({ channel, args = [], message }: ChannelMessage): boolean => {
       const info = this.outline.channels.get(channel);
-      const isHere = (other: Parcel): boolean =>
+      const isHere = (other: ChannelMessage): boolean =>
         other.channel === channel && this.same(args, other.args ?? []);
-      const fits = (other: Parcel): boolean => this.same(message, other.message, info?.type);
+      const fits = (other: ChannelMessage): boolean => this.same(message, other.message, info?.type);
       const index = left.findIndex((other) => isHere(other) && (info?.isOrdered || fits(other)));
       return index >= 0 && fits(left.splice(index, 1)[0]);
     };
     return expected.every(isMatched) && left.length === 0;
   }
 
-  /** Equality of JSON values, but that a set, a bag or a map may come in any order. */
+  /** Equality of JSON values, except that a set, a bag or a map may come in any order. */
   private same(expected: JsonValue, actual: unknown, type?: TypeId): boolean {
     if (expected === null || typeof expected !== "object") return expected === actual;
     const info = type === undefined ? undefined : this.outline.types[type];
@@ -123,7 +129,7 @@ function argTypes(types: readonly TypeInfo[], type: TypeId, tag: JsonValue): rea
       if (tagged) return [tagged.type];
       const plain = info.atoms.filter((atom) => atom.tag === undefined);
       const fields = plain.flatMap((atom) => argTypes(types, atom.type, tag));
-      // What is no atom is a constructor, with one or two terms as its parts.
+      // A tag that belongs to no atom is that of a constructor, whose parts are one or two terms.
       return fields.length > 0 ? fields : [type, type];
     }
     default:
@@ -148,7 +154,7 @@ function isRecord(value: unknown): value is Fields {
   return Object.prototype.toString.call(value) === "[object Object]";
 }
 
-function isParcel(value: unknown): boolean {
+function isChannelMessage(value: unknown): boolean {
   return isRecord(value) && typeof value.channel === "string" && "message" in value;
 }
 

@@ -1,12 +1,13 @@
 /** Takes an implementation along the model's edges. */
+import { pathFromRoot } from "../explorer/graph/graph.js";
 import { Comparer } from "./compare.js";
 import type { GuardedRoutine } from "./guard.js";
 import type { Edge, Outline } from "./protocol.js";
-import type { Action, Adapter, Fault, Parcel, Values } from "./types.js";
+import type { Action, Adapter, Fault, ChannelMessage, Values } from "./types.js";
 
 export class Driver {
   readonly comparer: Comparer;
-  /** The edges on which the implementation agreed, starts aside. */
+  /** How many steps the implementation has agreed on. Starts are not counted. */
   steps = 0;
   /** The call that was made last. */
   call: keyof Adapter = "reset";
@@ -26,11 +27,16 @@ export class Driver {
     return this.firsts.length;
   }
 
-  /** An implementation cannot be put back, so each edge gets a run of its own. Ends at the first fault. */
+  /**
+   * Tests each edge with a run of its own from a reset, since an implementation cannot go back. It ends at the
+   * first fault.
+   */
   *cover(edges: readonly Edge[]): GuardedRoutine<Fault | undefined> {
     for (const last of edges) {
       this.run = [];
-      for (const edge of this.runTo(last)) {
+      for (const edge of pathFromRoot(last, ({ from }) =>
+        from === undefined ? undefined : this.firsts[from],
+      )) {
         this.run.push(edge);
         const { action, sent } = edge;
         this.call = action === undefined ? "reset" : "apply";
@@ -42,7 +48,7 @@ export class Driver {
         const fault = this.comparer.faultIn(
           observation,
           this.valuesAfter(edge),
-          JSON.parse(sent) as Parcel[],
+          JSON.parse(sent) as ChannelMessage[],
         );
         if (fault) return fault;
       }
@@ -54,11 +60,5 @@ export class Driver {
 
   valuesAfter({ state, to }: Edge): Values {
     return JSON.parse(state ?? (this.firsts[to].state as string)) as Values;
-  }
-
-  private runTo(last: Edge): Edge[] {
-    const run = [last];
-    for (let { from } = last; from !== undefined; { from } = this.firsts[from]) run.push(this.firsts[from]);
-    return run.reverse();
   }
 }

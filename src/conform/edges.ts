@@ -1,32 +1,32 @@
 /** The model's side: every step of the bounded state space, from the interpreter. */
-import { Map as ValueMap } from "immutable";
 import { type Bound, type Channel, type Rule, type Variable, WELL_DEFINED } from "../asm/core/model.js";
 import type { State } from "../asm/core/value.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { type StateLocation, showLocation, valueIn } from "../asm/interpret/layout.js";
-import type { Outcome, StepOutcome, Transfer } from "../asm/interpret/outcome.js";
+import type { StepOutcome, Transfer } from "../asm/interpret/outcome.js";
 import { show } from "../asm/interpret/show.js";
+import { InterpretedGraph } from "../check/interpreted-graph.js";
+import { noStartState } from "../check/stops.js";
 import { jsonOf } from "../result/json.js";
 import { cutOf } from "../result/kinds.js";
 import { problemOf } from "../result/problems.js";
-import { argsOf } from "../trace/explain/states.js";
 import { TypeTable } from "../result/type-table.js";
+import { argsOf } from "../trace/explain/states.js";
 import { outcomeLabel, type StepValue, stepValues } from "../trace/step-values.js";
 import type { Edge, Item, Outline } from "./protocol.js";
-import type { Action, Parcel, Values } from "./types.js";
+import type { Action, ChannelMessage, Values } from "./types.js";
 
 /** The reader stops at the first error. */
 export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<Item> {
   const { machine } = interpreter;
   const writer = new Writer(interpreter);
-  const numbers = ValueMap<State, number>().asMutable();
-  const found: { readonly state: State; readonly level: number }[] = [];
+  const graph = new InterpretedGraph(interpreter);
   const cuts = new Set<Bound | Variable>();
   const unfired = new Set(machine.rules.map(({ name }) => name));
 
-  function* edgesOf(outcomes: Iterable<Outcome>, level: number, from?: number): Generator<Item> {
+  function* itemsFrom(from?: number): Generator<Item> {
     const seen = new Set<string>();
-    for (const outcome of outcomes) {
+    for (const { outcome, to, isNew } of graph.edgesFrom(from)) {
       if (outcome.kind === "cut") {
         cuts.add(outcome.cause);
       } else if (outcome.kind === "failed") {
@@ -35,9 +35,7 @@ export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<
         yield { kind: "error", problem: problemOf({ code: "ill-defined", message, span, help }) };
       } else {
         const { state, rule } = outcome;
-        const isNew = !numbers.has(state);
-        if (isNew) numbers.set(state, found.push({ state, level }) - 1);
-        const edge = writer.edge(outcome, from, numbers.get(state) as number);
+        const edge = writer.edge(outcome, from, to as number);
         const key = `${edge.to} ${edge.action}`;
         if (seen.has(key)) continue;
         seen.add(key);
@@ -48,17 +46,12 @@ export function* itemsOf(interpreter: Interpreter, depth = Infinity): Generator<
   }
 
   yield writer.outline();
-  yield* edgesOf(interpreter.starts(), 0);
-  if (found.length === 0) {
-    const message = `'${machine.name}' has no start state`;
-    yield { kind: "error", problem: problemOf({ code: "no-start-state", message, span: machine.span }) };
-  }
-  let from = 0;
-  for (; from < found.length && found[from].level < depth; from++)
-    yield* edgesOf(interpreter.steps(found[from].state), found[from].level + 1, from);
+  yield* itemsFrom();
+  if (graph.reached.length === 0) yield { kind: "error", problem: problemOf(noStartState(machine)) };
+  for (const from of graph.statesBefore(depth)) yield* itemsFrom(from);
   yield {
     kind: "end",
-    complete: from === found.length,
+    complete: graph.reached.every((state) => state.depth < depth),
     cuts: [...cuts].map(cutOf),
     neverFired: [...unfired],
   };
@@ -109,7 +102,7 @@ class Writer {
   }
 
   edge(outcome: StepOutcome, from: number | undefined, to: number): Edge {
-    const sent = JSON.stringify(outcome.rule?.disturbs ? [] : this.parcels(outcome.sent));
+    const sent = JSON.stringify(outcome.rule?.disturbs ? [] : this.messages(outcome.sent));
     if (from === undefined) return { kind: "edge", to, label: this.startLabel(outcome.state), sent };
     const action = JSON.stringify(this.action(outcome));
     return { kind: "edge", from, to, action, label: this.label(outcome), sent };
@@ -122,17 +115,17 @@ class Writer {
       rule: name,
       args: jsonByName(args),
       choices: jsonByName(choices),
-      received: this.parcels(outcome.received),
-      lost: this.parcels(outcome.lost),
+      received: this.messages(outcome.received),
+      lost: this.messages(outcome.lost),
     };
     if (disturbs === undefined) return action;
-    const [parcel] = this.parcels([...outcome.sent, ...outcome.lost]);
+    const [message] = this.messages([...outcome.sent, ...outcome.lost]);
     const location = this.interpreter.layout.locate(disturbs.channel, outcome.args);
     const content = jsonOf(valueIn(outcome.state, location), location.groundType);
-    return { ...action, disturbs: { ...parcel, how: disturbs.how, content } };
+    return { ...action, disturbs: { ...message, how: disturbs.how, content } };
   }
 
-  private parcels(transfers: readonly Transfer[]): Parcel[] {
+  private messages(transfers: readonly Transfer[]): ChannelMessage[] {
     return transfers
       .filter(({ location }) => !location.variable.hidden)
       .map(({ location, message }) => ({

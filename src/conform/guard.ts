@@ -17,7 +17,7 @@ const MAX_TIMER = 2 ** 31 - 1;
 
 const script = new Script("work()");
 
-/** The limit of each call, and the end of them all. */
+/** Enforces a time limit on each call, and a deadline for all of them together. */
 export class Guard {
   private readonly controller = new AbortController();
   private readonly context = createContext({ work: undefined });
@@ -25,7 +25,7 @@ export class Guard {
   private readonly limit: number;
   private readonly timer?: NodeJS.Timeout;
   private readonly stop = (): void => this.controller.abort();
-  private breathed = performance.now();
+  private yieldedAt = performance.now();
 
   /** Times are in seconds. */
   constructor(
@@ -53,22 +53,22 @@ export class Guard {
   async run<T>(routine: GuardedRoutine<T>): Promise<Guarded<T>> {
     let value: unknown;
     for (;;) {
-      if (performance.now() - this.breathed > SLICE) {
-        // Promises that settle at once would never let a timer or a signal in.
+      if (performance.now() - this.yieldedAt > SLICE) {
+        // Yield to the event loop, since promises that settle at once would never let a timer or a signal in.
         await setImmediate();
-        this.breathed = performance.now();
+        this.yieldedAt = performance.now();
       }
       if (this.signal.aborted || performance.now() >= this.deadline) return { kind: "stopped" };
-      const burst = this.burst(routine, value);
-      if (burst.kind !== "paused") return burst;
-      const settled = burst.pending ? await this.settle(burst.pending) : burst;
+      const slice = this.runSlice(routine, value);
+      if (slice.kind !== "paused") return slice;
+      const settled = slice.pending ? await this.settle(slice.pending) : slice;
       if (settled.kind !== "paused") return settled;
       ({ value } = settled);
     }
   }
 
   /** Makes calls until one gives a promise, or the slice is over. A script's timeout stops whatever it calls. */
-  private burst<T>(routine: GuardedRoutine<T>, first: unknown): Guarded<T> | Paused {
+  private runSlice<T>(routine: GuardedRoutine<T>, first: unknown): Guarded<T> | Paused {
     const began = performance.now();
     this.context.work = (): Guarded<T> | Paused => {
       let value = first;

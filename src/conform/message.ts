@@ -64,7 +64,7 @@ function shown(value: unknown): string {
   return inspect(value, { depth: 20, breakLength: Infinity, compact: true });
 }
 
-/** Of a stack, only the frames above the call of the adapter. */
+/** An exception as lines of text. Its stack is cut off where it leaves the adapter's own code. */
 function thrown(error: unknown): string[] {
   const text = (types.isNativeError(error) ? String(error.stack ?? error) : shown(error)).split("\n");
   const own = text.findIndex((line) => line.includes(OWN_FOLDER));

@@ -5,7 +5,7 @@ import type { JsonValue, MachineResult, Problem, Step, Verdict } from "../result
 export type Values = Readonly<Record<string, JsonValue>>;
 
 /** `args` are those of the channel. */
-export interface Parcel {
+export interface ChannelMessage {
   readonly channel: string;
   readonly args?: readonly JsonValue[];
   readonly message: JsonValue;
@@ -13,17 +13,17 @@ export interface Parcel {
 
 /** A step of the model without its effects, which are for the implementation to produce. */
 export interface Action extends Pick<Step, "rule" | "args" | "choices"> {
-  readonly received: readonly Parcel[];
-  readonly lost: readonly Parcel[];
+  readonly received: readonly ChannelMessage[];
+  readonly lost: readonly ChannelMessage[];
   /** Marks a step of a channel itself, such as a loss. `content` is what the channel holds afterwards. */
-  readonly disturbs?: Parcel & { readonly how: string; readonly content: JsonValue };
+  readonly disturbs?: ChannelMessage & { readonly how: string; readonly content: JsonValue };
 }
 
 export interface Observation {
   /** Any of the model's locations, but the same ones each time. */
   readonly state?: Values;
   /** What the last `reset` or `apply` sent. */
-  readonly sent?: readonly Parcel[];
+  readonly sent?: readonly ChannelMessage[];
 }
 
 /** Connects an implementation to a model. Each method may return a promise; calls never overlap. */

@@ -3,16 +3,18 @@
  * Temporal Logic" (1999). A state is a set of formulas that must hold. Moves are made only for the valuations of the
  * atoms that occur, so no move has a condition.
  */
-import { type Budget, Words } from "../explorer/graph/state-graph.js";
+import { Words, type Budget } from "../explorer/graph/budget.js";
 import { Halt } from "../explorer/system.js";
 import { apply, type Formula, partsOf } from "./formula.js";
 import { newWords, type Structure } from "./structure.js";
 
-const MAX_PROMISES = 32;
+const MAX_EVENTUALITIES = 32;
 const MAX_STATES = 4096;
 const MAX_MOVES = 1024;
 
-/** It starts in state 0, and accepts a run on which no promise is put off for ever. */
+/**
+ * The automaton starts in state 0, and accepts a run on which no eventuality (an `until`) is postponed for ever.
+ */
 export interface Automaton {
   readonly size: number;
   /** For each state of the structure, the number of its valuation. */
@@ -20,14 +22,16 @@ export interface Automaton {
   /** With `row = letter * size + state`, the moves are those from `first[row]` up to `first[row + 1]`. */
   readonly first: Int32Array;
   readonly targets: Int32Array;
-  /** By move: a bit for each `until` that it puts off. */
+  /** For each move, a bit for each `until` that the move postpones. */
   readonly postponed: Int32Array;
-  /** The state in which nothing more must hold, so that every run from there is accepted, if it can be reached. */
+  /**
+   * The state with no formula left to satisfy, from which every run is accepted. Absent if it is unreachable.
+   */
   readonly fulfilled?: number;
 }
 
 /** Accepts the runs that stay within the set. */
-export function staying(within: Uint8Array, budget: Budget): Automaton {
+export function automatonWithin(within: Uint8Array, budget: Budget): Automaton {
   const letters = newWords(budget, within.length);
   letters.set(within);
   const only = Int32Array.of(0);
@@ -35,7 +39,7 @@ export function staying(within: Uint8Array, budget: Budget): Automaton {
 }
 
 /** Accepts the runs on which the formula is false. */
-export function refuting(formula: Formula, structure: Structure, budget: Budget): Automaton {
+export function automatonOfNegation(formula: Formula, structure: Structure, budget: Budget): Automaton {
   const { letters, examples } = lettersOf(formula, structure, budget);
   const tableau = new Tableau(structure, budget);
   const states = [1n << BigInt(tableau.normal(formula, false))];
@@ -106,12 +110,13 @@ interface Move {
   readonly postponed: number;
 }
 
-const FREE: Move[] = [{ next: 0n, postponed: 0 }];
+const UNCONSTRAINED: Move[] = [{ next: 0n, postponed: 0 }];
 
+/** Numbers formulas in negation normal form, and expands each into the moves that satisfy it in a state. */
 class Tableau {
   private readonly formulas: Normal[] = [];
   private readonly numbers = new Map<string, number>();
-  private readonly promises = new Map<number, number>();
+  private readonly eventualities = new Map<number, number>();
   private readonly normals = [new Map<Formula, number>(), new Map<Formula, number>()];
   private readonly moves = new Map<string, Move[]>();
 
@@ -129,7 +134,7 @@ class Tableau {
   }
 
   movesFrom(obligations: bigint, state: number): Move[] {
-    let moves = FREE;
+    let moves = UNCONSTRAINED;
     for (let i = 0, rest = obligations; rest !== 0n; i++, rest >>= 1n) {
       if (rest & 1n) moves = this.both(moves, this.movesOf(i, state));
     }
@@ -172,9 +177,9 @@ class Tableau {
     if (known !== undefined) return known;
     const number = this.formulas.push(formula) - 1;
     this.numbers.set(key, number);
-    if (formula.op === "until") this.promises.set(number, 1 << this.promises.size);
-    if (this.promises.size > MAX_PROMISES)
-      tooLarge(`its negation has more than ${MAX_PROMISES} eventualities`);
+    if (formula.op === "until") this.eventualities.set(number, 1 << this.eventualities.size);
+    if (this.eventualities.size > MAX_EVENTUALITIES)
+      tooLarge(`its negation has more than ${MAX_EVENTUALITIES} eventualities`);
     return number;
   }
 
@@ -191,13 +196,13 @@ class Tableau {
   private expand(number: number, state: number): Move[] {
     const formula = this.formulas[number];
     if (formula.op === "atom")
-      return this.structure.atoms[formula.atom][state] === Number(formula.truth) ? FREE : [];
+      return this.structure.atoms[formula.atom][state] === Number(formula.truth) ? UNCONSTRAINED : [];
     if (formula.op === "next") return [{ next: 1n << BigInt(formula.operands[0]), postponed: 0 }];
     const parts = formula.operands.map((operand) => this.movesOf(operand, state));
-    const later = [{ next: 1n << BigInt(number), postponed: this.promises.get(number) ?? 0 }];
+    const later = [{ next: 1n << BigInt(number), postponed: this.eventualities.get(number) ?? 0 }];
     switch (formula.op) {
       case "and":
-        return parts.reduce((a, b) => this.both(a, b), FREE);
+        return parts.reduce((a, b) => this.both(a, b), UNCONSTRAINED);
       case "or":
         return this.weakest(parts.flat());
       case "until":
@@ -215,7 +220,7 @@ class Tableau {
     );
   }
 
-  /** Leaves out each move that asks for all that another does. */
+  /** Drops each move that another subsumes, by requiring no more of the next state and postponing no more. */
   private weakest(moves: Move[]): Move[] {
     const covers = (a: Move, b: Move): boolean =>
       (a.postponed & ~b.postponed) === 0 && (a.next & b.next) === a.next;

@@ -1,7 +1,8 @@
 /** Fair CTL by labelling, after Clarke, Emerson and Sistla, "Automatic Verification of Finite-State Concurrent Systems Using Temporal Logic Specifications" (1986). */
-import type { Budget } from "../explorer/graph/state-graph.js";
-import { staying } from "./automaton.js";
-import { type Demands, demandsOf } from "./fairness.js";
+import type { Budget } from "../explorer/graph/budget.js";
+import { SearchTree, type GraphRun } from "../explorer/graph/graph.js";
+import { automatonWithin } from "./automaton.js";
+import { type FairnessMasks, fairnessMasksOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
 import { Product } from "./product.js";
@@ -11,30 +12,29 @@ import {
   newSet,
   newWords,
   POLL_MASK,
-  reusing,
-  type GraphRun,
+  scratchBudget,
   type StateSet,
   type Structure,
 } from "./structure.js";
 
-/** What a structure leaves in doubt about its machine. */
-export interface Doubts extends Partial<Frontier> {
+/** What is unknown about the machine's runs, when a structure holds only some of them. */
+export interface Uncertainty extends Partial<Frontier> {
   /** The same structure under weaker fairness. A loop that is fair only there may or may not stand for a fair run. */
   readonly lenient?: Structure;
 }
 
 /**
  * Whether the formula holds in every start state that has a fair run. A counterexample follows the formula's
- * negation for as long as one run can show it, which may be no step at all. With doubts the labelling has three
+ * negation for as long as one run can show it, which may be no step at all. With uncertainty the labelling has three
  * values, after Bruns and Godefroid, "Model Checking Partial State Spaces with 3-Valued Temporal Logics" (1999).
  */
 export function checkCtl(
   structure: Structure,
   formula: Formula,
   budget: Budget,
-  doubts: Doubts = {},
+  uncertainty: Uncertainty = {},
 ): TemporalAnswer {
-  const labeller = new Labeller(structure, doubts, budget);
+  const labeller = new Labeller(structure, uncertainty, budget);
   const { sure, possible } = labeller;
   const starts = [...Array(structure.starts).keys()].filter((state) => possible.fair[state]);
   if (starts.length === 0) return { verdict: "vacuous" };
@@ -56,10 +56,12 @@ export function checkCtl(
   return { verdict: starts.every((state) => states[state]) ? "holds" : "unknown" };
 }
 
-/** One of two ways to read a structure: for the runs that its machine surely has, or for those that it may have. */
-interface Reading {
-  readonly demands: readonly Demands[];
-  /** The states from which any run at all is taken to go on. */
+/**
+ * An under-approximation (the runs that the machine surely has) or an over-approximation (those it may have).
+ */
+interface Approximation {
+  readonly masks: readonly FairnessMasks[];
+  /** The states whose successors are unknown, so that every continuation counts as possible. */
   readonly open?: StateSet;
   /** The states from which there is a fair run. */
   readonly fair: StateSet;
@@ -74,22 +76,25 @@ interface Labelled {
 }
 
 class Labeller {
-  /** They are one object if nothing is in doubt. */
-  readonly sure: Reading;
-  readonly possible: Reading;
-  private readonly briefly;
-  /** The steps backwards, laid out as the structure's are. */
+  /** `sure` and `possible` are the same object if there is no uncertainty. */
+  readonly sure: Approximation;
+  readonly possible: Approximation;
+  private readonly withScratch;
+  /**
+   * The reversed steps: the predecessors of state `s` are `sources` from `firstSource[s]` up to `firstSource[s +
+   * 1]`.
+   */
   private readonly firstSource: Int32Array;
   private readonly sources: Int32Array;
   private readonly queue: Int32Array;
 
   constructor(
     private readonly structure: Structure,
-    { viable, open, lenient }: Doubts,
+    { viable, open, lenient }: Uncertainty,
     private readonly budget: Budget,
   ) {
     const { size, first, targets } = structure;
-    this.briefly = reusing(budget);
+    this.withScratch = scratchBudget(budget);
     this.queue = newWords(budget, size);
     const ends = (this.firstSource = newWords(budget, size + 1));
     this.sources = newWords(budget, first[size]);
@@ -101,19 +106,19 @@ class Labeller {
         this.sources[--ends[targets[step]]] = state;
     }
     const all = this.where(() => true);
-    const reading = (runs: Pick<Reading, "demands" | "open">): Reading => {
-      const fair = this.forever(all, runs);
+    const approximation = (runs: Pick<Approximation, "masks" | "open">): Approximation => {
+      const fair = this.withFairRunWithin(all, runs);
       if (viable) for (let state = 0; state < size; state++) fair[state] |= viable[state];
       return { ...runs, fair, labelled: new Map() };
     };
-    this.sure = reading({ demands: demandsOf(structure, budget) });
-    const demands = lenient ? demandsOf(lenient, budget) : this.sure.demands;
-    this.possible = open || lenient ? reading({ demands, open }) : this.sure;
+    this.sure = approximation({ masks: fairnessMasksOf(structure, budget) });
+    const masks = lenient ? fairnessMasksOf(lenient, budget) : this.sure.masks;
+    this.possible = open || lenient ? approximation({ masks, open }) : this.sure;
   }
 
-  label(formula: Formula, reading: Reading): Labelled {
-    const labelled = reading.labelled.get(formula) ?? this.compute(formula, reading);
-    reading.labelled.set(formula, labelled);
+  label(formula: Formula, approximation: Approximation): Labelled {
+    const labelled = approximation.labelled.get(formula) ?? this.compute(formula, approximation);
+    approximation.labelled.set(formula, labelled);
     return labelled;
   }
 
@@ -138,8 +143,8 @@ class Labeller {
       } else if (part.op === "atom" || !truth) {
         break;
       } else if (part.op === "EG") {
-        const run = this.briefly((lent) =>
-          lassoFrom(this.productWithin(p.states, this.sure.demands, lent), from),
+        const run = this.withScratch((scratch) =>
+          lassoFrom(this.productWithin(p.states, this.sure.masks, scratch), from),
         );
         const loop = steps.length + run.loop;
         extend(run);
@@ -152,12 +157,12 @@ class Labeller {
     return { start: steps.length === 0 ? from[0] : start, steps };
   }
 
-  private compute(formula: Formula, reading: Reading): Labelled {
+  private compute(formula: Formula, approximation: Approximation): Labelled {
     if (formula.op === "atom")
       return { op: "atom", operands: [], states: this.structure.atoms[formula.atom] };
     const [p, q] = formula.operands;
     const not = (operand: Formula): Formula => apply("not", operand);
-    const label = (same: Formula): Labelled => this.label(same, reading);
+    const label = (same: Formula): Labelled => this.label(same, approximation);
     switch (formula.op) {
       case "implies":
         return label(apply("or", not(p), q));
@@ -180,11 +185,11 @@ class Labeller {
       case "EU":
       case "EG": {
         // A negation is surely true where its operand is not possibly true, and the other way round.
-        const opposite = reading === this.sure ? this.possible : this.sure;
-        const inner = formula.op === "not" ? opposite : reading;
+        const opposite = approximation === this.sure ? this.possible : this.sure;
+        const inner = formula.op === "not" ? opposite : approximation;
         const operands = formula.operands.map((operand) => this.label(operand, inner));
         const sets = operands.map(({ states }) => states);
-        return { op: formula.op, operands, states: this.statesOf(formula.op, sets, reading) };
+        return { op: formula.op, operands, states: this.statesOf(formula.op, sets, approximation) };
       }
       default:
         throw new Error(`internal error: ${formula.op} in a formula of CTL`);
@@ -194,10 +199,10 @@ class Labeller {
   private statesOf(
     op: Exclude<Labelled["op"], "atom">,
     sets: readonly StateSet[],
-    reading: Reading,
+    approximation: Approximation,
   ): StateSet {
     const [p, q] = sets;
-    const { fair, open } = reading;
+    const { fair, open } = approximation;
     switch (op) {
       case "not":
         return this.where((state) => !p[state]);
@@ -208,12 +213,12 @@ class Labeller {
       case "EX":
         return this.where((state) => open?.[state] === 1 || this.stepInto(state, p, fair) >= 0);
       case "EU":
-        return this.spread(
+        return this.reachBackwards(
           this.where((state) => (q[state] & fair[state]) === 1 || (p[state] === 1 && open?.[state] === 1)),
           p,
         );
       case "EG":
-        return this.forever(p, reading);
+        return this.withFairRunWithin(p, approximation);
     }
   }
 
@@ -226,22 +231,25 @@ class Labeller {
     return set;
   }
 
-  private productWithin(within: StateSet, demands: readonly Demands[], lent: Budget): Product {
-    return new Product(this.structure, staying(within, lent), demands, this.structure.size, lent);
+  private productWithin(within: StateSet, masks: readonly FairnessMasks[], scratch: Budget): Product {
+    return new Product(this.structure, automatonWithin(within, scratch), masks, this.structure.size, scratch);
   }
 
-  private forever(within: StateSet, { demands, open }: Pick<Reading, "demands" | "open">): StateSet {
-    return this.briefly((lent) => {
-      const { regions } = this.productWithin(within, demands, lent);
-      return this.spread(
-        this.where((state) => regions[state] < 0 || (within[state] === 1 && open?.[state] === 1)),
+  private withFairRunWithin(
+    within: StateSet,
+    { masks, open }: Pick<Approximation, "masks" | "open">,
+  ): StateSet {
+    return this.withScratch((scratch) => {
+      const { components } = this.productWithin(within, masks, scratch);
+      return this.reachBackwards(
+        this.where((state) => components[state] < 0 || (within[state] === 1 && open?.[state] === 1)),
         within,
       );
     });
   }
 
   /** Adds to `set` the states that reach it through `within`. */
-  private spread(set: StateSet, within: StateSet): StateSet {
+  private reachBackwards(set: StateSet, within: StateSet): StateSet {
     const { queue, firstSource, sources } = this;
     let end = 0;
     for (let state = 0; state < set.length; state++) if (set[state]) queue[end++] = state;
@@ -272,26 +280,21 @@ class Labeller {
   /** A shortest path through `within` to a fair state of `goal`. There must be one. */
   private pathTo(from: readonly number[], within: StateSet, goal: StateSet): GraphRun {
     const { size, first, targets } = this.structure;
-    const { queue } = this;
-    return this.briefly((lent) => {
-      const [parents, via] = [newWords(lent, size).fill(-1), newWords(lent, size)];
-      let [at, end] = [0, 0];
-      for (const state of from) parents[state] = queue[end++] = state;
-      for (; !(goal[queue[at]] & this.sure.fair[queue[at]]); at++) {
-        if (at >= end) throw new Error("internal error: a state that satisfies EU has no path");
-        if ((at & POLL_MASK) === 0) lent.poll();
-        const state = queue[at];
-        for (let step = first[state]; within[state] && step < first[state + 1]; step++) {
-          if (parents[targets[step]] >= 0) continue;
-          parents[targets[step]] = state;
-          via[targets[step]] = step;
-          queue[end++] = targets[step];
-        }
+    return this.withScratch((scratch) => {
+      const [tree, isMet] = [new SearchTree(scratch), newSet(scratch, size)];
+      const meet = (state: number, parent?: number, step?: number): void => {
+        if (isMet[state] === 0) tree.add(state, parent, step);
+        isMet[state] = 1;
+      };
+      for (const state of from) meet(state);
+      for (let node = 0; node < tree.size; node++) {
+        if ((node & POLL_MASK) === 0) scratch.poll();
+        const state = tree.states.items[node];
+        if (goal[state] & this.sure.fair[state]) return tree.runTo(node);
+        if (!within[state]) continue;
+        for (let step = first[state]; step < first[state + 1]; step++) meet(targets[step], node, step);
       }
-      const steps: number[] = [];
-      let start = queue[at];
-      for (; parents[start] !== start; start = parents[start]) steps.push(via[start]);
-      return { start, steps: steps.reverse() };
+      throw new Error("internal error: a state that satisfies EU has no path");
     });
   }
 }

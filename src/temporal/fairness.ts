@@ -1,21 +1,25 @@
-import type { Budget } from "../explorer/graph/state-graph.js";
+import type { Budget } from "../explorer/graph/budget.js";
 import { type Constraint, newWords, POLL_MASK, type Structure } from "./structure.js";
 
-/** Up to 32 constraints, a bit for each. A loop is fair if it grants all that its states request. */
-export interface Demands {
+/**
+ * Up to 32 fairness constraints, with one bit for each. A state requests the constraints that apply to a loop
+ * through it, and a state or a step grants those that it satisfies. A loop is fair if it grants all that it
+ * requests.
+ */
+export interface FairnessMasks {
   readonly requests: Int32Array;
   readonly stateGrants: Int32Array;
   readonly labelGrants: Int32Array;
 }
 
-export function demandsOf(structure: Structure, budget: Budget): Demands[] {
+export function fairnessMasksOf(structure: Structure, budget: Budget): FairnessMasks[] {
   const { fairness } = structure;
   return Array.from({ length: Math.ceil(fairness.length / 32) }, (_, i) =>
     pack(structure, fairness.slice(32 * i, 32 * i + 32), budget),
   );
 }
 
-function pack(structure: Structure, constraints: readonly Constraint[], budget: Budget): Demands {
+function pack(structure: Structure, constraints: readonly Constraint[], budget: Budget): FairnessMasks {
   const { size, first, labels, labelCount, failing } = structure;
   const [requests, stateGrants, labelGrants] = [size, size, labelCount].map((n) => newWords(budget, n));
   let weak = 0;

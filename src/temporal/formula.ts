@@ -1,3 +1,5 @@
+/** Temporal formulas over numbered atoms, and the meaning of LTL on a lasso. */
+
 export const LINEAR = ["next", "always", "eventually", "until", "leadsto"] as const;
 /** `previous` is false at the start of a run. `since` holds if its second operand does now. */
 const PAST = ["previous", "since"] as const;
@@ -34,7 +36,7 @@ export function isPast({ op }: Formula): boolean {
   return PAST.some((past) => past === op);
 }
 
-/** Formulas that together say the same, and can be checked one by one. */
+/** Splits a formula into conjuncts that can be checked one by one. */
 export function conjunctsOf(formula: Formula): Formula[] {
   if (formula.op === "and") return formula.operands.flatMap(conjunctsOf);
   if (formula.op !== "always") return [formula];

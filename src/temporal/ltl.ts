@@ -1,13 +1,14 @@
-import type { Budget } from "../explorer/graph/state-graph.js";
+import type { Budget } from "../explorer/graph/budget.js";
+import type { GraphRun } from "../explorer/graph/graph.js";
 import { Halt } from "../explorer/system.js";
-import { refuting } from "./automaton.js";
-import { demandsOf } from "./fairness.js";
+import { automatonOfNegation } from "./automaton.js";
+import { fairnessMasksOf } from "./fairness.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 import { lassoFrom } from "./lasso.js";
 import { withoutPast } from "./past.js";
 import { shortestPrefix } from "./prefix.js";
 import { Product } from "./product.js";
-import { type TemporalAnswer, reusing, type GraphRun, type StateSet, type Structure } from "./structure.js";
+import { type TemporalAnswer, scratchBudget, type StateSet, type Structure } from "./structure.js";
 
 /**
  * Whether every fair run from a start state satisfies the formula. A counterexample is a shortest prefix that refutes
@@ -20,30 +21,32 @@ export function checkLtl(
   viable?: StateSet,
 ): TemporalAnswer {
   const { starts } = structure;
-  const demands = demandsOf(structure, budget);
-  const briefly = reusing(budget);
+  const masks = fairnessMasksOf(structure, budget);
+  const withScratch = scratchBudget(budget);
   let prefix: GraphRun | undefined;
   let lasso: GraphRun | undefined;
-  const refute = (conjunct: Formula, lent: Budget): void => {
-    const { structure: within, formula: part, original, origin } = withoutPast(structure, conjunct, lent);
-    const automaton = refuting(part, within, lent);
+  const refute = (conjunct: Formula, scratch: Budget): void => {
+    const { structure: within, formula: part, original, origin } = withoutPast(structure, conjunct, scratch);
+    const automaton = automatonOfNegation(part, within, scratch);
     const { fulfilled } = automaton;
-    const inTurn = reusing(lent);
+    const withInnerScratch = scratchBudget(scratch);
     if (viable && fulfilled !== undefined) {
       const canEnd = (state: number): boolean => viable[origin(state)] === 1;
-      const run = inTurn((own) => shortestPrefix(within, automaton, canEnd, (q) => q === fulfilled, own));
+      const run = withInnerScratch((own) =>
+        shortestPrefix(within, automaton, canEnd, (q) => q === fulfilled, own),
+      );
       if (run && run.steps.length < (prefix?.steps.length ?? Infinity)) prefix = original(run);
     }
-    lasso ??= inTurn((own) => {
-      const asked = within === structure ? demands : demandsOf(within, own);
-      const product = new Product(within, automaton, asked, within.starts, own);
+    lasso ??= withInnerScratch((own) => {
+      const ownMasks = within === structure ? masks : fairnessMasksOf(within, own);
+      const product = new Product(within, automaton, ownMasks, within.starts, own);
       return product.hasFairLoop ? original(lassoFrom(product, [...Array(within.starts).keys()])) : undefined;
     });
   };
   for (const conjunct of conjunctsOf(formula)) {
     if (lasso && !viable) break;
     try {
-      briefly((lent) => refute(conjunct, lent));
+      withScratch((scratch) => refute(conjunct, scratch));
     } catch (thrown) {
       // A counterexample stands, even if the search for a better one is too large.
       const isTooLarge = thrown instanceof Halt && (thrown.reason === "limit" || thrown.reason === "memory");
@@ -55,9 +58,10 @@ export function checkLtl(
   if (lasso) return { verdict: "violated", run: lasso };
   const hasFairRun =
     viable?.subarray(0, starts).includes(1) ||
-    briefly(
-      (lent) =>
-        new Product(structure, refuting(apply("or"), structure, lent), demands, starts, lent).hasFairLoop,
+    withScratch(
+      (scratch) =>
+        new Product(structure, automatonOfNegation(apply("or"), structure, scratch), masks, starts, scratch)
+          .hasFairLoop,
     );
   return { verdict: hasFairRun ? "holds" : "vacuous" };
 }
@@ -69,12 +73,15 @@ export function isUnsettledAt(
   open: StateSet,
   budget: Budget,
 ): boolean {
-  const briefly = reusing(budget);
+  const withScratch = scratchBudget(budget);
   return conjunctsOf(formula).some((conjunct) =>
-    briefly((lent) => {
-      const { structure: within, formula: part, origin } = withoutPast(structure, conjunct, lent);
+    withScratch((scratch) => {
+      const { structure: within, formula: part, origin } = withoutPast(structure, conjunct, scratch);
       const isOpen = (state: number): boolean => open[origin(state)] === 1;
-      return shortestPrefix(within, refuting(part, within, lent), isOpen, () => true, lent) !== undefined;
+      return (
+        shortestPrefix(within, automatonOfNegation(part, within, scratch), isOpen, () => true, scratch) !==
+        undefined
+      );
     }),
   );
 }

@@ -2,17 +2,19 @@
  * Takes the past operators out of a formula. Each becomes an atom of a larger structure, whose states remember its
  * truth. A future formula inside one is guessed in each state, and only the runs that guess right count.
  */
-import { type Budget, Words } from "../explorer/graph/state-graph.js";
+import { Words, type Budget } from "../explorer/graph/budget.js";
+import type { GraphRun } from "../explorer/graph/graph.js";
 import { Halt } from "../explorer/system.js";
 import { apply, type Formula, isPast, LINEAR, partsOf } from "./formula.js";
-import { newSet, POLL_MASK, type GraphRun, type StateSet, type Structure } from "./structure.js";
+import { newSet, POLL_MASK, type StateSet, type Structure } from "./structure.js";
 
 const MAX_BITS = 22;
 const MAX_GUESSES = 8;
 /** What a `Map` can hold. */
 const MAX_STATES = 2 ** 24 - 1;
 
-export interface Remembering {
+/** A structure and a formula without past operators, which have the same verdict as the given ones. */
+export interface PastFreeProblem {
   readonly structure: Structure;
   readonly formula: Formula;
   /** The same run in the structure that was given. */
@@ -21,15 +23,15 @@ export interface Remembering {
   origin(state: number): number;
 }
 
-export function withoutPast(given: Structure, root: Formula, budget: Budget): Remembering {
+export function withoutPast(given: Structure, root: Formula, budget: Budget): PastFreeProblem {
   if (!partsOf(root).some(isPast))
     return { structure: given, formula: root, original: (run) => run, origin: (state) => state };
-  const memory = new Memory(given.atoms);
-  const rewritten = memory.rewrite(root);
+  const history = new HistoryBits(given.atoms);
+  const rewritten = history.rewrite(root);
   const formula =
-    memory.guesses.length === 0
+    history.guesses.length === 0
       ? rewritten
-      : apply("implies", apply("always", apply("and", ...memory.guesses)), rewritten);
+      : apply("implies", apply("always", apply("and", ...history.guesses)), rewritten);
 
   const [origins, bits, first, targets, labels, steps] = Array.from({ length: 6 }, () => new Words(budget));
   const numbers = new Map<number, number>();
@@ -44,9 +46,9 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Re
     origins.push(state);
     return origins.length - 1;
   };
-  const ways = 2 ** memory.guesses.length;
+  const ways = 2 ** history.guesses.length;
   for (let state = 0; state < given.starts; state++)
-    for (let guess = 0; guess < ways; guess++) numberOf(state, memory.after(-1, 0, state, guess));
+    for (let guess = 0; guess < ways; guess++) numberOf(state, history.after(-1, 0, state, guess));
   const starts = origins.length;
   for (let at = 0; at < origins.length; at++) {
     if ((at & POLL_MASK) === 0) budget.poll();
@@ -55,7 +57,7 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Re
     for (let step = given.first[state]; step < given.first[state + 1]; step++) {
       for (let guess = 0; guess < ways; guess++) {
         const target = given.targets[step];
-        targets.push(numberOf(target, memory.after(state, bits.items[at], target, guess)));
+        targets.push(numberOf(target, history.after(state, bits.items[at], target, guess)));
         labels.push(given.labels[step]);
         steps.push(step);
       }
@@ -70,7 +72,7 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Re
   const atoms: StateSet[] = [];
   for (const part of partsOf(formula))
     if (part.op === "atom")
-      atoms[part.atom] ??= where((at) => Number(memory.truth(part, origins.items[at], bits.items[at])));
+      atoms[part.atom] ??= where((at) => Number(history.truth(part, origins.items[at], bits.items[at])));
   const fairness = given.fairness.map((one) =>
     "labels" in one
       ? one
@@ -102,8 +104,11 @@ function tooLarge(why: string): never {
   throw new Halt("limit", `the formula is too large: ${why}`);
 }
 
-/** A bit for each past formula and each guess, after those that it depends on. Their atoms follow the structure's. */
-class Memory {
+/**
+ * Gives one bit to each past formula and each guess, later than the bits that it depends on. Bit `i` is the atom
+ * that comes `i` places after the atoms of the structure.
+ */
+class HistoryBits {
   /** For each guess, the formula that says that it is right. */
   readonly guesses: Formula[] = [];
   /** The operands of a past formula have no temporal operator. */

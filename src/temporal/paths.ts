@@ -1,4 +1,5 @@
-import { Words } from "../explorer/graph/state-graph.js";
+import { Words } from "../explorer/graph/budget.js";
+import { pathFromRoot } from "../explorer/graph/graph.js";
 import { nodeCount, type Product } from "./product.js";
 import { newWords, POLL_MASK } from "./structure.js";
 
@@ -14,9 +15,12 @@ export interface EdgePath {
 }
 
 /** Breadth-first searches of a product. */
-export class Paths {
+export class ProductSearch {
   private readonly seen: Int32Array;
-  /** For each node met: itself, the place here of its parent, and the step and move from that. */
+  /**
+   * Four words for each node met: the node, the offset of its parent in this queue, and the step and move between
+   * them.
+   */
   private readonly queue: Words;
   private round = 0;
 
@@ -63,11 +67,8 @@ export class Paths {
 
   private pathToLast(): EdgePath {
     const { items, length } = this.queue;
-    const edges: Edge[] = [];
-    let at = length - 4;
-    for (; items[at + 1] >= 0; at = items[at + 1]) {
-      edges.push({ target: items[at], step: items[at + 2], move: items[at + 3] });
-    }
-    return { source: items[at], edges: edges.reverse() };
+    const [root, ...rest] = pathFromRoot(length - 4, (at) => (items[at + 1] < 0 ? undefined : items[at + 1]));
+    const edges = rest.map((at) => ({ target: items[at], step: items[at + 2], move: items[at + 3] }));
+    return { source: items[root], edges };
   }
 }

@@ -2,13 +2,17 @@
  * Finite prefixes of runs, against a formula of LTL. A prefix refutes a formula if it is informative in the sense of
  * Kupferman and Vardi, "Model Checking of Safety Properties" (2001): the negation asks nothing of what follows it.
  */
-import type { Budget } from "../explorer/graph/state-graph.js";
+import type { Budget } from "../explorer/graph/budget.js";
+import type { GraphRun } from "../explorer/graph/graph.js";
 import type { Automaton } from "./automaton.js";
 import type { Formula } from "./formula.js";
-import { Paths } from "./paths.js";
-import type { GraphRun, Structure } from "./structure.js";
+import { ProductSearch } from "./paths.js";
+import type { Structure } from "./structure.js";
 
-/** A shortest run to a state that `canEnd` accepts, after reading which the automaton can be where `isGoal` says. */
+/**
+ * A shortest run whose last state satisfies `canEnd`, and which can take the automaton to a state that satisfies
+ * `isGoal`.
+ */
 export function shortestPrefix(
   structure: Structure,
   automaton: Automaton,
@@ -27,7 +31,7 @@ export function shortestPrefix(
   const roots = Array.from({ length: structure.starts }, (_, state) => state * width);
   const root = roots.find(isEnd);
   if (root !== undefined) return { start: root / width, steps: [] };
-  const path = new Paths({ structure, automaton, budget }).find(roots, isEnd);
+  const path = new ProductSearch({ structure, automaton, budget }).find(roots, isEnd);
   return path && { start: path.source / width, steps: path.edges.map(({ step }) => step) };
 }
 

@@ -1,12 +1,12 @@
-import { type Budget, Words } from "../explorer/graph/state-graph.js";
+import { Words, type Budget } from "../explorer/graph/budget.js";
 import { Halt } from "../explorer/system.js";
 import type { Automaton } from "./automaton.js";
-import type { Demands } from "./fairness.js";
+import type { FairnessMasks } from "./fairness.js";
 import { newWords, POLL_MASK, type Structure } from "./structure.js";
 
 const MAX_NODES = 2 ** 31 - 1;
 
-/** The order of a node that needs no further search. It lowers no other's. */
+/** The `order` of a node whose component is complete. It is the greatest, so it never lowers a low-link. */
 const DONE = MAX_NODES;
 
 export function nodeCount(structure: Structure, automaton: Automaton): number {
@@ -21,30 +21,37 @@ export function nodeCount(structure: Structure, automaton: Automaton): number {
  * automaton's state `q` is `state * automaton.size + q`. Edges are not stored.
  */
 export class Product {
-  /** Negative for the nodes of a fair component, and the same for all of them. */
-  readonly regions: Int32Array;
+  /**
+   * For each node, the number of its strongly connected component, which is negated if the component is fair.
+   */
+  readonly components: Int32Array;
   hasFairLoop = false;
-  /** When the depth-first search met each node, from 1; 0 if it has yet to, or must again. */
+  /**
+   * The depth-first number of each node, from 1. It is 0 if the node has yet to be searched, or searched again.
+   */
   private readonly order: Int32Array;
-  private lastRegion = 0;
+  private lastComponent = 0;
   private ticks = 0;
   /** The nodes whose component is not complete yet. */
   private readonly open: Words;
-  /** The node, move, step and lowest order reached of each suspended call. */
+  /** The stack of the search: the node, move, step and low-link of each suspended call. */
   private readonly calls: Words;
-  /** What is left of components after the removal of nodes whose requests cannot be granted. */
+  /**
+   * The nodes to search again: what is left of an unfair component without the nodes whose requests it cannot
+   * grant.
+   */
   private readonly remains: Words;
 
-  /** Sorts the nodes that can be reached from the states below `roots`. */
+  /** Finds the components among the nodes that can be reached from the states below `roots`. */
   constructor(
     readonly structure: Structure,
     readonly automaton: Automaton,
-    readonly demands: readonly Demands[],
+    readonly masks: readonly FairnessMasks[],
     roots: number,
     readonly budget: Budget,
   ) {
     const nodes = nodeCount(structure, automaton);
-    this.regions = newWords(budget, nodes);
+    this.components = newWords(budget, nodes);
     this.order = newWords(budget, nodes);
     [this.open, this.calls, this.remains] = [0, 1, 2].map(() => new Words(budget));
     for (let state = 0; state < roots; state++) {
@@ -56,7 +63,10 @@ export class Product {
     }
   }
 
-  /** Tarjan's algorithm. It may enter the remains of a complete component, since they lead to no open node. */
+  /**
+   * Tarjan's algorithm. It may enter nodes of `remains` at any time, since no edge leads from them to a node in
+   * `open`.
+   */
   private search(root: number): void {
     const { order, open, calls, budget } = this;
     const { first, targets } = this.structure;
@@ -105,25 +115,25 @@ export class Product {
     }
   }
 
-  /** Judges the component on top of `open`, as in Emerson and Lei, "Modalities for Model Checking" (1987). */
+  /** Decides if the component on top of `open` is fair, as in Emerson and Lei, "Modalities for Model Checking" (1987). */
   private complete(root: number): void {
-    const { regions, open } = this;
+    const { components, open } = this;
     const { items, length: end } = open;
-    if (this.lastRegion === MAX_NODES) throw new Halt("limit", "the search met over 2^31 components");
-    const region = ++this.lastRegion;
+    if (this.lastComponent === MAX_NODES) throw new Halt("limit", "the search met over 2^31 components");
+    const component = ++this.lastComponent;
     let from = end;
     do {
-      regions[items[--from]] = region;
+      components[items[--from]] = component;
       this.order[items[from]] = DONE;
     } while (items[from] !== root);
     open.length = from;
 
     const width = this.automaton.size;
     if (end - from === 1 && !this.canStay((root / width) | 0)) return;
-    let isFair = this.scan(from, end, region, undefined) === 0;
-    for (let word = 0; isFair && word < this.demands.length; word++) {
-      const { requests } = this.demands[word];
-      const denied = this.scan(from, end, region, this.demands[word]);
+    let isFair = this.scan(from, end, component, undefined) === 0;
+    for (let word = 0; isFair && word < this.masks.length; word++) {
+      const { requests } = this.masks[word];
+      const denied = this.scan(from, end, component, this.masks[word]);
       if (denied === 0) continue;
       isFair = false;
       for (let i = from; i < end; i++) {
@@ -133,7 +143,7 @@ export class Product {
         this.remains.push(node);
       }
     }
-    if (isFair) for (let i = from; i < end; i++) regions[items[i]] = -region;
+    if (isFair) for (let i = from; i < end; i++) components[items[i]] = -component;
     this.hasFairLoop ||= isFair;
   }
 
@@ -144,27 +154,28 @@ export class Product {
   }
 
   /**
-   * The requests of a component that it does not grant. Without `demands`, the promises that all its edges put off,
-   * which is all 32 if it has no edge.
+   * The requests that a component makes and does not grant. Without `masks`, it gives the eventualities that all
+   * the edges of the component postpone, which is all 32 if it has no edge.
    */
-  private scan(from: number, end: number, region: number, demands: Demands | undefined): number {
-    const { regions } = this;
+  private scan(from: number, end: number, component: number, masks: FairnessMasks | undefined): number {
+    const { components } = this;
     const { items } = this.open;
     const { first, targets, labels } = this.structure;
     const { size: width, letters, first: firstMove, targets: moveTargets, postponed } = this.automaton;
-    let [requested, granted] = [demands ? 0 : -1, 0];
+    let [requested, granted] = [masks ? 0 : -1, 0];
     for (let i = from; i < end && granted !== -1; i++) {
       if ((i & POLL_MASK) === POLL_MASK) this.budget.poll();
       const state = (items[i] / width) | 0;
       const row = letters[state] * width + items[i] - state * width;
-      if (demands) {
-        requested |= demands.requests[state];
-        granted |= demands.stateGrants[state];
+      if (masks) {
+        requested |= masks.requests[state];
+        granted |= masks.stateGrants[state];
       }
       for (let move = firstMove[row]; move < firstMove[row + 1]; move++) {
         for (let step = first[state]; step < first[state + 1]; step++) {
-          const gain = ~granted & (demands ? demands.labelGrants[labels[step]] : ~postponed[move]);
-          if (gain !== 0 && regions[targets[step] * width + moveTargets[move]] === region) granted |= gain;
+          const gain = ~granted & (masks ? masks.labelGrants[labels[step]] : ~postponed[move]);
+          if (gain !== 0 && components[targets[step] * width + moveTargets[move]] === component)
+            granted |= gain;
         }
       }
     }

@@ -1,13 +1,15 @@
-/** Formulas and runs of a structure that takes each step in two halves, with a state `beforeInputs` between them. */
+/**
+ * Formulas and runs for a structure in which each step is split in two, with a state before the inputs in between.
+ */
+import type { GraphRun } from "../explorer/graph/graph.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
-import type { GraphRun } from "./structure.js";
 
-/** The formula that says the same there, of the states that are not beforeInputs. */
-export function overHalves(root: Formula, beforeInputs: Formula): Formula {
-  const halved = (formula: Formula): Formula => {
+/** Rewrites a formula so that it skips the states in between, which are those where `beforeInputs` holds. */
+export function overSplitSteps(root: Formula, beforeInputs: Formula): Formula {
+  const adapted = (formula: Formula): Formula => {
     if (formula.op === "atom") return formula;
     const { op } = formula;
-    const operands = formula.operands.map(halved);
+    const operands = formula.operands.map(adapted);
     const [p, q] = operands;
     const passing = (part: Formula): Formula => apply("or", beforeInputs, part);
     const reaching = (part: Formula): Formula => apply("and", apply("not", beforeInputs), part);
@@ -36,12 +38,12 @@ export function overHalves(root: Formula, beforeInputs: Formula): Formula {
         return { op, operands };
     }
   };
-  return apply("and", ...conjunctsOf(root).map(halved));
+  return apply("and", ...conjunctsOf(root).map(adapted));
 }
 
-/** Of each step, only its second half, which ends where the whole does. */
+/** Keeps the second half of each split step, since that ends in the state where the whole step does. */
 export function wholeSteps({ start, steps, loop }: GraphRun): GraphRun {
-  // A loop that begins beforeInputs is turned by half a step.
+  // A loop that begins between two halves is rotated by half a step.
   const all = loop !== undefined && loop % 2 === 1 ? [...steps, steps[loop]] : steps;
   return {
     start,

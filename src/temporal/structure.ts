@@ -1,6 +1,10 @@
-import type { Budget } from "../explorer/graph/state-graph.js";
+import type { Budget } from "../explorer/graph/budget.js";
+import type { GraphRun } from "../explorer/graph/graph.js";
 
-/** What formulas are checked on. Runs are infinite, so a state without steps lies on none. */
+/**
+ * A Kripke structure with fairness. It holds a `Graph` that is fully expanded, in flat arrays which the inner loops
+ * read directly. Runs are infinite, so a state without steps lies on none.
+ */
 export interface Structure {
   readonly size: number;
   /** The start states have the numbers below this. */
@@ -14,7 +18,9 @@ export interface Structure {
   readonly labelCount: number;
   readonly atoms: readonly StateSet[];
   readonly fairness: readonly Constraint[];
-  /** The labels of a state's steps that have an error. Such a step leads nowhere, but it is possible for fairness. */
+  /**
+   * The labels of a state's steps that have an error. Such a step leads nowhere, but fairness counts it as enabled.
+   */
   readonly failing?: (state: number) => readonly number[] | undefined;
 }
 
@@ -22,19 +28,15 @@ export interface Structure {
 export type StateSet = Uint8Array;
 
 export type Constraint =
-  /** A step with one of the labels is taken again and again, if one is possible for ever (weak) or again and again. */
+  /**
+   * A step with one of the labels is taken infinitely often, if one is always enabled (weak) or infinitely often
+   * (strong).
+   */
   | { readonly kind: "weak" | "strong"; readonly labels: readonly number[] }
-  /** The run is in `states` again and again. */
+  /** The run visits `states` infinitely often. */
   | { readonly kind: "justice"; readonly states: StateSet }
-  /** If it is in `given` again and again, so it is in `states`. */
+  /** If the run visits `given` infinitely often, it also visits `states` infinitely often. */
   | { readonly kind: "compassion"; readonly given: StateSet; readonly states: StateSet };
-
-/** With `loop`, the steps from that index on repeat for ever. */
-export interface GraphRun {
-  readonly start: number;
-  readonly steps: readonly number[];
-  readonly loop?: number;
-}
 
 /** What is known of a machine's runs, where a structure has only some of them. */
 export interface Frontier {
@@ -63,8 +65,11 @@ export function newSet(budget: Budget, size: number): StateSet {
   return new Uint8Array(size);
 }
 
-/** Lends what is charged within `work`, none of which may outlive it, to the next call. */
-export function reusing(budget: Budget): <T>(work: (budget: Budget) => T) => T {
+/**
+ * Gives a function that runs `work` on a budget for scratch memory. Nothing that `work` allocates may outlive it,
+ * so later calls reuse what was charged, and `budget` pays only for the largest call.
+ */
+export function scratchBudget(budget: Budget): <T>(work: (budget: Budget) => T) => T {
   let paid = 0;
   return (work) => {
     let used = 0;

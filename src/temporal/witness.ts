@@ -5,7 +5,7 @@ import { apply, type Formula, isBranching } from "./formula.js";
 type Claim =
   | { readonly op: "atom"; readonly atom: number; readonly truth: boolean }
   | { readonly op: "and" | "or" | "EX" | "EU" | "EG"; readonly parts: readonly Claim[] }
-  /** About all runs, so no one run shows it. */
+  /** A claim about all runs, which no single run can show. */
   | { readonly op: "all" };
 
 function claimOf(formula: Formula, truth: boolean): Claim {

@@ -1,6 +1,7 @@
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { Budget, GraphSizeHint } from "../../explorer/graph/state-graph.js";
+import type { Budget } from "../../explorer/graph/budget.js";
+import type { GraphSizeHint } from "../../explorer/graph/state-graph.js";
 import type { PropertyResult } from "../../result/result.js";
 import type { MachineGraph } from "./machine-graph.js";
 import type { MachineRuns } from "./temporal/runs.js";

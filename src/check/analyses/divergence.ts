@@ -6,12 +6,12 @@ import { Runtime } from "../../asm/compile/runtime/runtime.js";
 import type { Refinement } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { compileObligations } from "../../refinement/simulation/compile.js";
-import { Diagrams, type Flaw, type Obligations } from "../../refinement/simulation/diagrams.js";
+import { Diagrams, type ViolatingRun, type Obligations } from "../../refinement/simulation/diagrams.js";
 import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import { Simulator } from "../../refinement/simulation/simulator.js";
-import { blameBreach } from "../../trace/explain/obligations.js";
-import { failureOf, replayPath } from "../../trace/explain/replay.js";
 import { TypeTable } from "../../result/type-table.js";
+import { blameBreach } from "../../trace/explain/obligations.js";
+import { failureOf, replayPath, disagree } from "../../trace/explain/replay.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut, MachineGraph } from "./machine-graph.js";
 import { cutCaveat, CutGraph } from "./temporal/cuts.js";
@@ -25,8 +25,9 @@ export const analyseRefinement: Analysis<Refinement> = (refinement, context) => 
   const { interpreter, depth, budget } = context;
   const machine = context.graphOf(interpreter);
   const diagrams = new Diagrams(machine.graph, obligationsOn(machine, refinement), refinement, budget);
-  const flaw = diagrams.firstBreach(depth) ?? (refinement.mayDiverge ? undefined : diagrams.divergence());
-  if (flaw) return explain(flaw, refinement, machine, context);
+  const violation =
+    diagrams.firstViolation(depth) ?? (refinement.mayDiverge ? undefined : diagrams.divergence());
+  if (violation) return explain(violation, refinement, machine, context);
   if (refinement.mayDiverge) return { verdict: "holds" };
   if (depth !== undefined)
     return { verdict: "inconclusive", reason: "a search cut short by its depth cannot rule out divergence" };
@@ -80,17 +81,20 @@ function obligationsOn(
     layout: layOut(instance, side, unit.shapes),
   }));
   const current = { ...concrete, array: unit.fresh("links.current") };
-  // The search has judged initialisation, so the abstract machine never starts here.
+  // The search has checked initialisation, so the abstract machine never starts here.
   const code = compileObligations(unit, refinement, { current, abstract, initial: "undefined" });
   const program = unit.finish(
-    `{ simulator: ${code.simulation}, isCorrect: ${code.isCorrect}, related: () => ${code.related(current)}, judged: () => ${code.judged(current)} }`,
+    `{ simulator: ${code.simulation}, isCorrect: ${code.isCorrect}, related: () => ${code.related(current)}, finalTruth: () => ${code.finalTruth(current)} }`,
   );
   const runtime = new Runtime(program, new Heap(heap.memory, heap.charge));
-  const { simulator, isCorrect, related, judged } = runtime.load({ current: graph.current, Simulator }) as {
+  const { simulator, isCorrect, related, finalTruth } = runtime.load({
+    current: graph.current,
+    Simulator,
+  }) as {
     simulator: Simulator;
     isCorrect: (before: number, after: number) => number;
     related: () => number;
-    judged: () => Truth;
+    finalTruth: () => Truth;
   };
   const relatedOrError = (state: number): number => (graph.load(state), related());
   return {
@@ -101,7 +105,7 @@ function obligationsOn(
       return states;
     },
     members: (set) => runtime.heap.members(set),
-    finalises: (state) => (graph.load(state), judged() === Truth.True),
+    finalises: (state) => (graph.load(state), finalTruth() === Truth.True),
     isCorrect: (before, after) => isCorrect(before, after) === 1,
     stuck: (before, after) => simulator.stuck(before, after),
     isDeadEnd: (state) => [...interpreter.steps(machine.state(state))].length === 0,
@@ -109,26 +113,22 @@ function obligationsOn(
 }
 
 function explain(
-  flaw: Flaw,
+  violation: ViolatingRun,
   refinement: Refinement,
   machine: MachineGraph,
   context: AnalysisContext,
 ): Conclusion {
   const { interpreter } = context;
-  const { obligation, loop } = flaw;
-  const path = machine.path(flaw.start, flaw.steps);
+  const { obligation, loop } = violation;
+  const path = machine.path(violation);
   const { states } = path;
   const last = states[states.length - 1];
   const types = new TypeTable();
   const trace = replayPath(interpreter, path, types);
   const simulation = new ReferenceSimulation(interpreter, refinement);
   const isDeadEnd = [...interpreter.steps(last)].length === 0;
-  const breach = confirm(flaw, simulation, states, isDeadEnd);
-  if (breach === undefined) {
-    throw new Error(
-      `internal error: the interpreter and the compiled engine disagree: '${refinement.name}' does not fail ${obligation} here`,
-    );
-  }
+  const breach = confirm(violation, simulation, states, isDeadEnd);
+  if (breach === undefined) disagree(`'${refinement.name}' does not fail ${obligation} here`);
   const blame = blameBreach(interpreter, simulation, breach, last);
   const why = isDeadEnd
     ? "it has no step"
@@ -143,7 +143,7 @@ function explain(
 }
 
 function confirm(
-  { obligation, loop = 0 }: Flaw,
+  { obligation, loop = 0 }: ViolatingRun,
   simulation: ReferenceSimulation,
   states: readonly State[],
   isDeadEnd: boolean,

@@ -1,11 +1,10 @@
 /** A step that fails is shown to no property, so a search misses the clauses of contracts that only such steps break. */
 import type { Property } from "../../asm/core/model.js";
-import type { StateGraph } from "../../explorer/graph/state-graph.js";
+import type { PropertyResult } from "../../result/result.js";
+import { TypeTable } from "../../result/type-table.js";
 import { blameClauseOfFailure } from "../../trace/explain/clauses.js";
 import { failureOf, follow } from "../../trace/explain/replay.js";
 import { statesOf, traceOf } from "../../trace/explain/trace.js";
-import { TypeTable } from "../../result/type-table.js";
-import type { PropertyResult } from "../../result/result.js";
 import type { AnalysisContext } from "./analysis.js";
 
 export type Violations = Map<Property, Pick<PropertyResult, "trace" | "failure">>;
@@ -34,7 +33,7 @@ export function brokenByFailingSteps(
           (clause) => clause.property === property.name,
         );
         if (!blame) continue;
-        const prefix = follow(interpreter, machine.path(...shortestWayTo(graph, number)));
+        const prefix = follow(interpreter, machine.path(graph.shortestRunTo(number)));
         const behaviour = { ...prefix, steps: [...prefix.steps, step] };
         const [states, types] = [statesOf(behaviour), new TypeTable()];
         const trace = traceOf(interpreter, behaviour, types);
@@ -43,20 +42,4 @@ export function brokenByFailingSteps(
     }
   }
   return violations;
-}
-
-/** States are numbered breadth first, so the first one with a step to a state lies on a shortest way to it. */
-function shortestWayTo(graph: StateGraph, target: number): [start: number, steps: number[]] {
-  const parents = new Int32Array(target + 1).fill(-1);
-  const arrivals = new Int32Array(target + 1);
-  for (let state = 0; state < target; state++) {
-    for (let step = graph.firstStep(state); step < graph.endStep(state); step++) {
-      const next = graph.targets.items[step];
-      if (next <= target && parents[next] < 0) [parents[next], arrivals[next]] = [state, step];
-    }
-  }
-  const steps: number[] = [];
-  let state = target;
-  for (; state >= graph.starts; state = parents[state]) steps.push(arrivals[state]);
-  return [state, steps.reverse()];
 }

@@ -6,17 +6,12 @@ import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { show } from "../../asm/interpret/show.js";
 import type { StateGraph } from "../../explorer/graph/state-graph.js";
-import {
-  ABSENT,
-  checkInclusion,
-  type ObservedGraph,
-  type InclusionRun,
-} from "../../refinement/inclusion/inclusion.js";
+import { ABSENT, checkInclusion, type ObservedGraph } from "../../refinement/inclusion/inclusion.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
 import { positionOf } from "../../result/problems.js";
-import { type Blame, blameError } from "../../trace/explain/blame.js";
-import { failureOf, type StatePath, replayPath } from "../../trace/explain/replay.js";
 import { TypeTable } from "../../result/type-table.js";
+import { type Blame, blameError } from "../../trace/explain/blame.js";
+import { failureOf, type StatePath, replayPath, disagree } from "../../trace/explain/replay.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
 
@@ -35,7 +30,7 @@ export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
   try {
     const outcome = checkInclusion(concrete, abstract, budget, depth);
     if (outcome.kind === "unmatched") {
-      const path = concrete.machine.path(outcome.start, outcome.steps);
+      const path = concrete.machine.path(outcome);
       return {
         ...violation(path, blameMismatch(concrete, abstract, path, context), context),
         obligation: "inclusion",
@@ -52,11 +47,10 @@ export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
     const { observer, state } = thrown;
     const error = attempt(() => observer.shown(observer.machine.state(state)));
     if (!(error instanceof EvalError)) return disagree("the observation has no error here");
-    const { start, steps } = runTo(observer.graph, state);
-    const path = observer.machine.path(start, steps);
+    const path = observer.machine.path(observer.graph.shortestRunTo(state));
     if (observer === concrete) return violation(path, blameError(interpreter.evaluator, error), context);
     const when =
-      steps.length === 0 ? "at its start" : `after ${path.rules.map(({ name }) => name).join(", ")}`;
+      path.rules.length === 0 ? "at its start" : `after ${path.rules.map(({ name }) => name).join(", ")}`;
     const { line } = positionOf(error.span);
     return {
       verdict: "violated",
@@ -103,10 +97,6 @@ class Observer extends ObservedMachine implements ObservedGraph {
   }
 }
 
-function disagree(claim: string): never {
-  throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
-}
-
 function violation(path: StatePath, blame: Blame, { interpreter }: AnalysisContext): Conclusion {
   const types = new TypeTable();
   const trace = replayPath(interpreter, path, types);
@@ -148,21 +138,4 @@ function blameMismatch(
       groundType,
     }));
   return { message, span: concrete.expr.span, facts: [...observed, ...instead] };
-}
-
-/** A shortest run to a state that the graph has met, among the steps explored so far. */
-function runTo(graph: StateGraph, goal: number): InclusionRun {
-  const arrivals = new Map<number, { readonly from: number; readonly step: number } | undefined>();
-  for (let start = 0; start < graph.starts; start++) arrivals.set(start, undefined);
-  for (const from of arrivals.keys()) {
-    if (arrivals.has(goal)) break;
-    if (!graph.isExpanded(from)) continue;
-    for (let step = graph.firstStep(from); step < graph.endStep(from); step++) {
-      if (!arrivals.has(graph.targets.items[step])) arrivals.set(graph.targets.items[step], { from, step });
-    }
-  }
-  const steps: number[] = [];
-  let start = goal;
-  for (let arrival; (arrival = arrivals.get(start)); start = arrival.from) steps.push(arrival.step);
-  return { start, steps: steps.reverse() };
 }

@@ -8,10 +8,13 @@ import { numberOf, wordOf } from "../../asm/compile/val.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { State, Value } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Budget, type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
-import { type SearchPlan, planSearch } from "../plan.js";
-import type { StatePath } from "../../trace/explain/replay.js";
+import type { Budget } from "../../explorer/graph/budget.js";
+import type { GraphRun } from "../../explorer/graph/graph.js";
+import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
+import type { Host } from "../../explorer/system.js";
 import type { MachineResult } from "../../result/result.js";
+import type { StatePath } from "../../trace/explain/replay.js";
+import { type SearchPlan, planSearch } from "../plan.js";
 import { createSystem } from "../system.js";
 
 /** The word of an expression that meets an error. No value has it, since a probe's integers are boxed. */
@@ -26,21 +29,34 @@ export interface Probe {
   value(word: number): Value;
 }
 
+/** The heap that holds a graph's large values, and the budget that it is charged to. */
+export interface GraphHeap {
+  readonly memory: HeapMemory;
+  readonly charge: (bytes: number) => void;
+}
+
+interface GraphOptions {
+  readonly expected?: GraphSizeHint;
+  /** Makes the `emit` that the system calls in place of the graph's own, such as to give a step another label. */
+  readonly emitFor?: (host: Host, plan: SearchPlan) => Host["emit"];
+}
+
 /** A compiled machine as a graph. A step's label is the index of its rule. */
 export class MachineGraph {
   readonly graph: StateGraph;
-  private readonly plan: SearchPlan;
+  readonly plan: SearchPlan;
 
   constructor(
     readonly interpreter: Interpreter,
-    readonly heap: { readonly memory: HeapMemory; readonly charge: (bytes: number) => void },
+    readonly heap: GraphHeap,
     budget: Budget,
-    expected?: GraphSizeHint,
+    { expected, emitFor }: GraphOptions = {},
   ) {
     this.plan = planSearch(interpreter, [], heap.memory, heap.charge);
     this.graph = new StateGraph(
       this.plan.spec,
-      (data, host) => createSystem(data, { ...host, charge: heap.charge }),
+      (data, host) =>
+        createSystem(data, { ...host, charge: heap.charge, emit: emitFor?.(host, this.plan) ?? host.emit }),
       budget,
       expected,
     );
@@ -62,12 +78,16 @@ export class MachineGraph {
     }
   }
 
-  /** The run from a start state along these steps of the graph. */
-  path(start: number, steps: readonly number[]): StatePath {
-    const { targets, labels } = this.graph;
+  /** The numbers of the states that a run passes through. */
+  statesOn({ start, steps }: GraphRun): number[] {
+    return [start, ...steps.map((step) => this.graph.targets.items[step])];
+  }
+
+  /** A run of the graph, in the interpreter's terms. */
+  path(run: GraphRun): StatePath {
     return {
-      states: [start, ...steps.map((step) => targets.items[step])].map((state) => this.state(state)),
-      rules: steps.map((step) => this.interpreter.machine.rules[labels.items[step]]),
+      states: this.statesOn(run).map((state) => this.state(state)),
+      rules: run.steps.map((step) => this.interpreter.machine.rules[this.graph.labels.items[step]]),
     };
   }
 

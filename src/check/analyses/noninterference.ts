@@ -2,7 +2,7 @@ import { List, Map as ValueMap } from "immutable";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Rule } from "../../asm/core/model.js";
 import type { NonInterference } from "../../asm/core/noninterference.js";
-import type { State, Value } from "../../asm/core/value.js";
+import type { Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
@@ -16,11 +16,12 @@ import {
   type LabelledSteps,
   ORIGIN,
 } from "../../refinement/noninterference/leak.js";
+import type { Trace } from "../../result/result.js";
+import { TypeTable } from "../../result/type-table.js";
 import { type Blame, blameError } from "../../trace/explain/blame.js";
 import { failureOf } from "../../trace/explain/replay.js";
 import { traceOf } from "../../trace/explain/trace.js";
-import { TypeTable } from "../../result/type-table.js";
-import type { Trace } from "../../result/result.js";
+import { InterpretedGraph } from "../interpreted-graph.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 
 export const analyseNonInterference: Analysis<NonInterference> = (property, context) => {
@@ -111,13 +112,12 @@ class Classified {
   readonly endings = new Map<LabelledStep, { readonly rule: Rule; readonly ending: number }>();
   /** The expanded states whose steps a `horizon` bound cuts. */
   readonly atHorizon = new Set<number>();
-  private readonly states = new Numbering<State>();
+  private readonly graph: InterpretedGraph;
   private readonly labels = new Numbering<List<Value>>();
   private readonly endingLabels = new Numbering<List<Value>>();
   private readonly expanded = new Map<number, LabelledStep[]>();
-  /** By state: its observation, and the state from which it was first reached. */
+  /** For each state, the number of its observation. */
   private readonly shown: number[] = [];
-  private readonly parents: number[] = [];
   private readonly secretLocations: readonly StateLocation[];
 
   constructor(
@@ -125,6 +125,7 @@ class Classified {
     private readonly context: AnalysisContext,
   ) {
     const { locations } = context.interpreter.layout;
+    this.graph = new InterpretedGraph(context.interpreter);
     this.secretLocations = locations.filter(({ variable }) => property.variables.includes(variable));
   }
 
@@ -132,7 +133,7 @@ class Classified {
     let moves = this.expanded.get(state);
     if (moves === undefined) {
       const { budget, interpreter } = this.context;
-      moves = Array.from(this.steps(state), (step) => this.classify(state, step));
+      moves = Array.from(this.steps(state), ([step, target]) => this.classify(state, step, target));
       budget.charge(MOVE_BYTES * moves.length + LOCATION_BYTES * interpreter.layout.locations.length);
       this.expanded.set(state, moves);
     }
@@ -171,29 +172,22 @@ class Classified {
   outcomes(run: readonly LabelledStep[]): StepOutcome[] {
     return run.map((move, i) => {
       const from = i === 0 ? ORIGIN : run[i - 1].target;
-      return [...this.steps(from)][this.moves(from).indexOf(move)];
+      return [...this.steps(from)][this.moves(from).indexOf(move)][0];
     });
   }
 
-  private *steps(state: number): Iterable<StepOutcome> {
-    const { interpreter, budget } = this.context;
-    for (const outcome of state === ORIGIN
-      ? interpreter.starts()
-      : interpreter.steps(this.states.values[state])) {
-      budget.poll();
-      if (outcome.kind === "step") yield outcome;
+  private *steps(state: number): Iterable<[step: StepOutcome, target: number]> {
+    for (const { outcome, to } of this.graph.edgesFrom(state === ORIGIN ? undefined : state)) {
+      this.context.budget.poll();
+      if (outcome.kind === "step") yield [outcome, to as number];
       if (outcome.kind === "cut" && "horizon" in outcome.cause) this.atHorizon.add(state);
     }
   }
 
-  private classify(from: number, step: StepOutcome): LabelledStep {
+  private classify(from: number, step: StepOutcome, target: number): LabelledStep {
     const { rule, args, state } = step;
     const { rules, params, variables } = this.property;
-    const target = this.states.numberOf(state);
-    if (target === this.shown.length) {
-      this.parents.push(from);
-      this.shown.push(this.observe(target));
-    }
+    if (target === this.shown.length) this.shown.push(this.observe(target));
     const index = rule ? this.context.interpreter.machine.rules.indexOf(rule) : -1;
     const isHidden =
       from !== ORIGIN &&
@@ -218,17 +212,11 @@ class Classified {
     return move;
   }
 
-  private observe(state: number): number {
-    const { values } = this.states;
-    const value = attempt(() => this.context.interpreter.evaluate(this.property.observation, values[state]));
-    if (!(value instanceof EvalError)) return this.observations.numberOf(value);
-    const run: StepOutcome[] = [];
-    for (let at = state; at !== ORIGIN; at = this.parents[at]) {
-      run.push(
-        [...this.steps(this.parents[at])].find((step) => step.state.equals(values[at])) as StepOutcome,
-      );
-    }
-    throw new Unobservable(value, run.reverse());
+  private observe(number: number): number {
+    const { state } = this.graph.reached[number];
+    const value = attempt(() => this.context.interpreter.evaluate(this.property.observation, state));
+    if (value instanceof EvalError) throw new Unobservable(value, this.graph.runTo(number));
+    return this.observations.numberOf(value);
   }
 }
 

@@ -1,26 +1,26 @@
 import { placeOf } from "../../asm/core/source.js";
 import type { Temporal } from "../../asm/core/temporal.js";
 import { EvalError } from "../../asm/interpret/frame.js";
+import type { GraphRun } from "../../explorer/graph/graph.js";
+import { TypeTable } from "../../result/type-table.js";
 import { checkCtl } from "../../temporal/ctl.js";
 import { apply } from "../../temporal/formula.js";
 import { checkLtl, isUnsettledAt } from "../../temporal/ltl.js";
 import {
   type Constraint,
   type Frontier,
-  reusing,
-  type GraphRun,
+  scratchBudget,
   type StateSet,
   type Structure,
 } from "../../temporal/structure.js";
-import { failureOf } from "../../trace/explain/replay.js";
+import { failureOf, disagree } from "../../trace/explain/replay.js";
 import { traceOf } from "../../trace/explain/trace.js";
-import { TypeTable } from "../../result/type-table.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";
 import { groundFormula, type GroundFormula } from "./temporal/ground.js";
 import { brokenOn, isCtl } from "./temporal/judge.js";
-import { type ConfirmedRun, disagree, type MachineRuns } from "./temporal/runs.js";
+import type { ConfirmedRun, MachineRuns } from "./temporal/runs.js";
 
 /** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */
 interface Question extends ReturnType<typeof groundFormula> {
@@ -64,13 +64,15 @@ export const analyseTemporal: Analysis<Temporal> = (property, context) => {
 function decideCtl(question: Question, context: AnalysisContext): Conclusion {
   const { groundFormulas, atoms, runs, structure, unreadable } = question;
   const { budget } = context;
-  const briefly = reusing(budget);
+  const withScratch = scratchBudget(budget);
   const frontier = runs.frontier(unreadable, budget);
   const lenient = runs.gap ? undefined : runs.lenient(structure, budget);
   // Without a gap, the verdict is about the runs that the cuts leave.
-  const doubts = runs.gap ? frontier : { viable: frontier.viable, lenient: lenient?.structure };
+  const uncertainty = runs.gap ? frontier : { viable: frontier.viable, lenient: lenient?.structure };
   const formulas = groundFormulas.map(({ formula }) => runs.adapted(formula, atoms.length));
-  const answers = formulas.map((formula) => briefly((lent) => checkCtl(structure, formula, lent, doubts)));
+  const answers = formulas.map((formula) =>
+    withScratch((scratch) => checkCtl(structure, formula, scratch, uncertainty)),
+  );
   const refuted = answers.flatMap((answer, i) =>
     answer.verdict === "violated" ? { ...answer, ground: groundFormulas[i] } : [],
   );
@@ -92,7 +94,7 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
   if (answers.some(({ verdict }) => verdict === "vacuous")) return inconclusive(NO_FAIR_RUN);
   const cuts = cutsThatMatter(question, context, (lifted) =>
     formulas.some((formula) =>
-      briefly((lent) => checkCtl(structure, formula, lent, lifted).verdict !== "holds"),
+      withScratch((scratch) => checkCtl(structure, formula, scratch, lifted).verdict !== "holds"),
     ),
   );
   const isInDoubt = answers.some(({ verdict }) => verdict === "unknown");
@@ -102,10 +104,10 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
 function decideLtl(property: Temporal, question: Question, context: AnalysisContext): Conclusion {
   const { groundFormulas, atoms, runs, structure, unreadable } = question;
   const { interpreter, budget } = context;
-  const briefly = reusing(budget);
+  const withScratch = scratchBudget(budget);
   const formula = runs.adapted(apply("and", ...groundFormulas.map((ground) => ground.formula)), atoms.length);
   const { viable } = runs.frontier(unreadable, budget);
-  const answer = briefly((lent) => checkLtl(structure, formula, lent, viable));
+  const answer = withScratch((scratch) => checkLtl(structure, formula, scratch, viable));
   if (answer.verdict === "violated") {
     const run = runs.confirm(answer.run, [], []);
     const broken = brokenOn(interpreter, property, run) ?? disagree("the run does not break the formula");
@@ -121,11 +123,11 @@ function decideLtl(property: Temporal, question: Question, context: AnalysisCont
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
   if (answer.verdict === "vacuous") return inconclusive(NO_FAIR_RUN);
   const cuts = cutsThatMatter(question, context, ({ open }) =>
-    briefly((lent) => isUnsettledAt(structure, formula, open, lent)),
+    withScratch((scratch) => isUnsettledAt(structure, formula, open, scratch)),
   );
   const lenient = cuts.length > 0 ? runs.lenient(structure, budget) : undefined;
   const isInDoubt =
-    lenient && briefly((lent) => checkLtl(lenient.structure, formula, lent).verdict === "violated");
+    lenient && withScratch((scratch) => checkLtl(lenient.structure, formula, scratch).verdict === "violated");
   return unrefuted(cuts, isInDoubt ? lenient.cuts : undefined);
 }
 
@@ -135,10 +137,10 @@ function cutsThatMatter(
   { budget }: AnalysisContext,
   mightFail: (lifted: Frontier) => boolean,
 ): readonly Cut[] {
-  const briefly = reusing(budget);
+  const withScratch = scratchBudget(budget);
   const matter = (cuts: readonly Cut[]): boolean =>
-    briefly((lent) => {
-      const lifted = runs.frontierWithout(cuts, unreadable, lent);
+    withScratch((scratch) => {
+      const lifted = runs.frontierWithout(cuts, unreadable, scratch);
       return lifted === undefined || mightFail(lifted);
     });
   if (runs.cuts.length === 0 || !matter(runs.cuts)) return [];

@@ -1,30 +1,30 @@
-/** Trace inclusion, both ways. */
-import {
-  checkInclusion,
-  type ObservedGraph,
-  type InclusionRun,
-} from "../../refinement/inclusion/inclusion.js";
-import { type Both, otherThan } from "./common.js";
+/** Finds the behaviours that only one version has, by checking trace inclusion in both directions. */
+import type { GraphRun } from "../../explorer/graph/graph.js";
+import { checkInclusion, type ObservedGraph } from "../../refinement/inclusion/inclusion.js";
+import { type Both, otherVersion } from "./common.js";
 import { HalfSteps } from "./half-steps.js";
-import type { Age, Extra } from "./result.js";
+import type { Age, ExtraBehaviour } from "./result.js";
 import type { WorkCounter, VersionSide } from "./side.js";
 
-/** Work is counted in steps followed, so that the answer is the same on every run. */
+/**
+ * The length of each direction's first turn. It counts steps followed and not time, so that the answer is
+ * repeatable.
+ */
 const FIRST_TURN = 2 ** 14;
 
 /** Once a difference is known, the longest turn that the other direction gets. */
 const LAST_TURN = 2 ** 22;
 
-const GIVEN_UP = "the search was cut short, since a difference is known; --depth sets how far it goes";
+const CUT_SHORT = "the search was cut short, since a difference is known; --depth sets how far it goes";
 
-class TurnOver extends Error {}
+class TurnEnded extends Error {}
 
 /** A version as trace inclusion sees it. */
 export interface VersionRuns {
   readonly observed: ObservedGraph;
   /** How many steps of the observed graph stand for one of the machine. */
   readonly stride: number;
-  confirm(run: InclusionRun): Extra;
+  confirm(run: GraphRun): ExtraBehaviour;
 }
 
 /** Both versions must be given the same `withOutcomes`. */
@@ -35,25 +35,25 @@ export function runsOf(side: VersionSide, counter: WorkCounter, withOutcomes: bo
 }
 
 /**
- * Gives what each version alone can do, as soon as that is settled. Either search may be endless, so they take turns
- * of growing length. Each turn starts afresh, on the graphs as far as they are explored.
+ * Yields the extra behaviour of each version as soon as its search ends. Either search may be endless, so they take
+ * turns of growing length. Each turn starts its search again, but keeps the graphs as far as they are explored.
  */
-export function* extrasOf(
+export function* extraBehaviours(
   sides: Both<VersionRuns>,
   counter: WorkCounter,
   depth: number | undefined,
-): Iterable<[Age, Extra]> {
+): Iterable<[Age, ExtraBehaviour]> {
   const open = new Set<Age>(["new", "old"]);
   let differs = false;
   for (let turn = FIRST_TURN; open.size > 0; turn *= 4) {
-    for (const age of open) {
+    for (const version of open) {
       const mayGiveUp: boolean = differs && depth === undefined;
       const length = open.size === 1 && !mayGiveUp ? Infinity : turn;
-      const extra = takeTurn(sides[age], sides[otherThan(age)], counter, length, depth);
+      const extra = takeTurn(sides[version], sides[otherVersion(version)], counter, length, depth);
       if (extra === undefined && !(mayGiveUp && turn >= LAST_TURN)) continue;
-      open.delete(age);
+      open.delete(version);
       differs ||= extra?.status === "found";
-      yield [age, extra ?? { status: "open", reason: GIVEN_UP }];
+      yield [version, extra ?? { status: "open", reason: CUT_SHORT }];
     }
   }
 }
@@ -64,11 +64,11 @@ function takeTurn(
   counter: WorkCounter,
   length: number,
   depth = Infinity,
-): Extra | undefined {
+): ExtraBehaviour | undefined {
   const end = counter.work + length;
   const poll = (): void => {
     counter.budget.poll();
-    if (counter.work > end) throw new TurnOver();
+    if (counter.work > end) throw new TurnEnded();
   };
   try {
     const outcome = checkInclusion(
@@ -79,7 +79,7 @@ function takeTurn(
     );
     return outcome.kind === "included" ? { status: "none" } : side.confirm(outcome);
   } catch (error) {
-    if (error instanceof TurnOver) return undefined;
+    if (error instanceof TurnEnded) return undefined;
     throw error;
   }
 }

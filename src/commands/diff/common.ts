@@ -8,62 +8,67 @@ import { namingOf } from "./namesakes.js";
 import type { Age, LeftOut } from "./result.js";
 import { knowledgeText, textOf } from "./values.js";
 
-export const AGES = ["old", "new"] as const;
+export const VERSIONS = ["old", "new"] as const;
 
 export type Both<T> = Readonly<Record<Age, T>>;
 
-export function both<T>(make: (age: Age) => T): Both<T> {
+export function both<T>(make: (version: Age) => T): Both<T> {
   return { old: make("old"), new: make("new") };
 }
 
-export function otherThan(age: Age): Age {
-  return age === "old" ? "new" : "old";
+export function otherVersion(version: Age): Age {
+  return version === "old" ? "new" : "old";
 }
 
-/** One version's share of something that is compared. Equal values have equal texts in both versions. */
-export interface Part {
+/**
+ * Something that is compared, such as a variable, as one version holds it. Equal values have equal texts in both
+ * versions.
+ */
+export interface ComparedPart {
   readonly variables: ReadonlySet<Variable>;
   textIn(state: State): string;
 }
 
-export interface Common {
-  readonly parts: Both<readonly Part[]>;
+export interface ComparisonBasis {
+  readonly parts: Both<readonly ComparedPart[]>;
   readonly compared: readonly string[];
   readonly leftOut: readonly LeftOut[];
-  /** Whether both versions have anything of what is compared. */
+  /** Whether at least one of the things that are compared exists in both versions. */
   readonly overlaps: boolean;
 }
 
 const EXIT_NAMES: Readonly<Record<RuleExit, string>> = { result: "results", thrown: "exceptions" };
 
-export function commonOf(interpreters: Both<Interpreter>): Common {
-  const machines = both((age) => interpreters[age].machine);
+export function comparisonBasis(interpreters: Both<Interpreter>): ComparisonBasis {
+  const machines = both((version) => interpreters[version].machine);
   const { parts, compared, leftOut } = commonVariables(interpreters);
   let overlaps = compared.length > 0;
   const include = (has: (machine: Machine) => boolean, ...names: string[]): boolean => {
-    const count = AGES.filter((age) => has(machines[age])).length;
-    overlaps ||= count === AGES.length;
+    const count = VERSIONS.filter((version) => has(machines[version])).length;
+    overlaps ||= count === VERSIONS.length;
     return count > 0 && compared.push(...names) > 0;
   };
   if (include(({ attacker }) => attacker !== undefined, "the attacker's knowledge", "what is public"))
-    for (const age of AGES) parts[age].push(knowledgeOf(interpreters, age));
+    for (const version of VERSIONS) parts[version].push(knowledgeOf(interpreters, version));
   for (const exit of EXITS) include(({ rules }) => rules.some((rule) => rule[exit]), EXIT_NAMES[exit]);
-  if (AGES.some((age) => machines[age].fairness.length > 0 || machines[age].constraints?.length))
+  if (
+    VERSIONS.some((version) => machines[version].fairness.length > 0 || machines[version].constraints?.length)
+  )
     leftOut.push({ name: "fairness", reason: "it shows only in the verdicts" });
   return { parts, compared, leftOut, overlaps };
 }
 
 /** A machine without an attacker is like one whose attacker learns nothing. */
-function knowledgeOf(interpreters: Both<Interpreter>, age: Age): Part {
+function knowledgeOf(interpreters: Both<Interpreter>, version: Age): ComparedPart {
   const locations = both((one) => {
     const { machine, layout } = interpreters[one];
     return machine.attacker && layout.locate(machine.attacker, []);
   });
-  const location = locations[age];
+  const location = locations[version];
   if (location === undefined) return { variables: new Set(), textIn: () => "" };
   const naming = namingOf(
     location.groundType,
-    AGES.flatMap((one) => locations[one]?.groundType ?? []),
+    VERSIONS.flatMap((one) => locations[one]?.groundType ?? []),
   );
   return {
     variables: new Set([location.variable]),
@@ -72,32 +77,35 @@ function knowledgeOf(interpreters: Both<Interpreter>, age: Age): Part {
 }
 
 function commonVariables(interpreters: Both<Interpreter>): {
-  parts: Both<Part[]>;
+  parts: Both<ComparedPart[]>;
   compared: string[];
   leftOut: LeftOut[];
 } {
-  const named = both((age) => locationsByName(interpreters[age]));
-  const parts = both((): Part[] => []);
+  const named = both((version) => locationsByName(interpreters[version]));
+  const parts = both((): ComparedPart[] => []);
   const compared: string[] = [];
   const leftOut: LeftOut[] = [];
   for (const name of new Set([...named.new.keys(), ...named.old.keys()])) {
-    const own = both((age) => named[age].get(name) ?? new Map<string, StateLocation[]>());
-    const variables = AGES.flatMap((age) => [...own[age].values()].at(0)?.[0].variable ?? []);
+    const own = both((version) => named[version].get(name) ?? new Map<string, StateLocation[]>());
+    const variables = VERSIONS.flatMap((version) => [...own[version].values()].at(0)?.[0].variable ?? []);
     const reason = variables.map(whyLeftOut).find((one) => one !== undefined);
     if (reason !== undefined) {
       leftOut.push({ name, reason });
       continue;
     }
     const shared = [...own.new.keys()].filter((args) => own.old.has(args));
-    for (const age of AGES.filter((one) => own[one].size > shared.length)) {
-      const isWhole = own[otherThan(age)].size === 0;
-      leftOut.push({ name, reason: isWhole ? `only in ${age}` : `at arguments that only ${age} has` });
+    for (const version of VERSIONS.filter((one) => own[one].size > shared.length)) {
+      const isWhole = own[otherVersion(version)].size === 0;
+      leftOut.push({
+        name,
+        reason: isWhole ? `only in ${version}` : `at arguments that only ${version} has`,
+      });
     }
     if (shared.length === 0) continue;
     compared.push(name);
-    for (const age of AGES) {
-      const locations = shared.flatMap((args) => own[age].get(args) as StateLocation[]);
-      parts[age].push({
+    for (const version of VERSIONS) {
+      const locations = shared.flatMap((args) => own[version].get(args) as StateLocation[]);
+      parts[version].push({
         variables: new Set(locations.map(({ variable }) => variable)),
         textIn: (state) => locations.map((at) => textOf(valueIn(state, at), at.groundType)).join(";"),
       });
@@ -112,7 +120,7 @@ function whyLeftOut({ channel, hidden, type }: Variable): string | undefined {
 }
 
 /**
- * By the variable's name, and then by the text of the arguments. Several locations share both only where AsmetaL
+ * Locations by the name of their variable, and then by the text of their arguments. Several share both only where AsmetaL
  * overloads a name. The attacker's knowledge is not among them, nor are the channels that only add to it.
  */
 function locationsByName({ machine, layout }: Interpreter): Map<string, Map<string, StateLocation[]>> {

@@ -1,6 +1,6 @@
 /**
- * The attacker's knowledge mixes values of many types, and two of those may have a value of the same name. Such a
- * value goes by its type as well.
+ * The attacker's knowledge mixes values of many types, and two types may each have a value of the same name. The
+ * text of such a value is qualified with its type.
  */
 import type { GroundType } from "../../asm/core/types.js";
 
@@ -21,7 +21,7 @@ export function namingOf(own: GroundType, versions: readonly GroundType[]): Nami
   const types = namedIn(own);
   return (type, name) => {
     if (!ambiguous.has(name) || !isDeclared(type)) return name;
-    // Types from different files may even share their name, and then go by the order of their declarations.
+    // Types from different files may even share their name, and are then told apart by the order of their declarations.
     const rank = types.filter((other) => other.name === type.name && other.id < type.id).length;
     return `${type.name}/${rank}.${name}`;
   };
@@ -35,7 +35,7 @@ function namesOf(type: Named): string[] {
   return type.kind === "symmetric" ? [type.name] : type.variants.map(({ name }) => name);
 }
 
-/** The unions and symmetric types inside a sort, each once. */
+/** The unions and symmetric types inside a type, each once. */
 function namedIn(whole: GroundType): Named[] {
   const types = new Set([whole]);
   for (const groundType of types) {

@@ -1,3 +1,5 @@
+/** Pairs the machines of the two versions, and shares the settings of params between them. */
+
 import type { Machine, Model } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { paramsNamed } from "../../asm/semantics/params.js";
@@ -5,7 +7,7 @@ import { unknownSettings } from "../../asm/semantics/settings.js";
 import { reject } from "../../asm/semantics/instance.js";
 import type { CheckOptions } from "../../result/options.js";
 import { positionOf } from "../../result/problems.js";
-import { AGES, type Both, both } from "./common.js";
+import { VERSIONS, type Both, both } from "./common.js";
 import type { DiffResult, LeftOut } from "./result.js";
 
 /** Gives each version the settings of the params that it has. A setting that neither takes is an error. */
@@ -14,9 +16,11 @@ export function settingsOf(
   set: CheckOptions["set"] = {},
 ): Both<NonNullable<CheckOptions["set"]>> {
   const takes = (model: Model, name: string): boolean => paramsNamed(model, name.normalize()).length > 0;
-  const strays = Object.keys(set).filter((name) => !AGES.some((age) => takes(models[age], name)));
+  const strays = Object.keys(set).filter((name) => !VERSIONS.some((version) => takes(models[version], name)));
   if (strays.length > 0) throw new ModelError(unknownSettings(models.new, strays));
-  return both((age) => Object.fromEntries(Object.entries(set).filter(([name]) => takes(models[age], name))));
+  return both((version) =>
+    Object.fromEntries(Object.entries(set).filter(([name]) => takes(models[version], name))),
+  );
 }
 
 /** Pairs the machines that a check would take: directly if each version has one, and otherwise by name. */
@@ -27,24 +31,24 @@ export function pairMachines(
   const find = ({ checked, machines }: Model, name: string): Machine | undefined =>
     [...checked, ...machines].find((machine) => machine.name === name);
   const wanted = [...new Set(only.map((name) => name.normalize()))];
-  const chosen = both((age) =>
-    wanted.length > 0 ? wanted.flatMap((name) => find(models[age], name) ?? []) : models[age].checked,
+  const chosen = both((version) =>
+    wanted.length > 0 ? wanted.flatMap((name) => find(models[version], name) ?? []) : models[version].checked,
   );
   const names = [...new Set([...chosen.new, ...chosen.old].map(({ name }) => name))];
   const unknown = wanted.find((name) => !names.includes(name));
   if (unknown !== undefined) {
-    const known = new Set(AGES.flatMap((age) => models[age].machines.map(({ name }) => name)));
+    const known = new Set(VERSIONS.flatMap((version) => models[version].machines.map(({ name }) => name)));
     reject({
       code: "unknown-machine",
       message: `unknown machine '${unknown}'`,
       help: `the choices are ${[...known].join(", ")}`,
     });
   }
-  if (AGES.every((age) => chosen[age].length === 1))
-    return { pairs: [both((age) => chosen[age][0])], unpaired: [] };
+  if (VERSIONS.every((version) => chosen[version].length === 1))
+    return { pairs: [both((version) => chosen[version][0])], unpaired: [] };
 
-  const found = names.map((name) => both((age) => find(models[age], name)));
-  const pairs = found.filter((pair): pair is Both<Machine> => AGES.every((age) => pair[age]));
+  const found = names.map((name) => both((version) => find(models[version], name)));
+  const pairs = found.filter((pair): pair is Both<Machine> => VERSIONS.every((version) => pair[version]));
   if (pairs.length === 0) {
     const help = "to pair two machines of different names, give --only for each";
     reject({ code: "nothing-in-common", message: "the versions have no machine in common", help });
@@ -62,10 +66,10 @@ export function machinesLeftOut(
   models: Both<Model>,
   { pairs, unpaired }: ReturnType<typeof pairMachines>,
 ): LeftOut[] {
-  const names = AGES.flatMap((age) =>
-    models[age].machines
-      .filter((machine) => !pairs.some((pair) => pair[age] === machine))
-      .filter(({ name }) => !unpaired.some((one) => one.only === age && one.name === name))
+  const names = VERSIONS.flatMap((version) =>
+    models[version].machines
+      .filter((machine) => !pairs.some((pair) => pair[version] === machine))
+      .filter(({ name }) => !unpaired.some((one) => one.only === version && one.name === name))
       .map(({ name }) => name),
   );
   return [...new Set(names)].map((name) => ({

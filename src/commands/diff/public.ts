@@ -1,27 +1,27 @@
 /**
- * What is public. The attacker has the values of a public type from the start, without their being in its
- * knowledge, so no behaviour shows that a type has gained or lost `private`.
+ * Finds the types that have gained or lost `private`. No behaviour shows such a change, since the attacker has the
+ * values of a public type from the start without their being in its knowledge.
  */
 import type { Type } from "../../asm/core/expr.js";
 import type { Machine } from "../../asm/core/model.js";
 import { type Node, nodesIn } from "../../asm/core/walk.js";
-import { AGES, type Both, both, otherThan } from "./common.js";
+import { VERSIONS, type Both, both, otherVersion } from "./common.js";
 import type { PublicType } from "./result.js";
 
 type Declared = Extract<Type, { readonly private: boolean }>;
 
 /** The types that the attacker of each version deals with, and that are public in only one of them. */
 export function publicInOne(machines: Both<Machine>): PublicType[] {
-  const types = both((age) => typesOfAttacker(machines[age]));
-  return AGES.flatMap((age) => {
-    const others = types[otherThan(age)];
-    // A type that nothing pairs may be a renaming of any such type in the other version.
+  const types = both((version) => typesOfAttacker(machines[version]));
+  return VERSIONS.flatMap((version) => {
+    const others = types[otherVersion(version)];
+    // A type without a counterpart may be a renaming of any type of the other version that has none either.
     const isOpened = (type: Declared): boolean =>
       isNewTo(others, type)
-        ? others.some((other) => other.private && isNewTo(types[age], other))
+        ? others.some((other) => other.private && isNewTo(types[version], other))
         : valuesOf(type).some((value) => isPrivateIn(others, type, value));
-    const opened = types[age].filter((type) => !type.private && isOpened(type));
-    return [...new Set(opened.map(({ name }) => name))].map((type) => ({ type, only: age }));
+    const opened = types[version].filter((type) => !type.private && isOpened(type));
+    return [...new Set(opened.map(({ name }) => name))].map((type) => ({ type, only: version }));
   });
 }
 
@@ -33,7 +33,10 @@ function isNewTo(others: readonly Declared[], type: Declared): boolean {
   );
 }
 
-/** Values are paired by their variants, as in a behaviour. The name of their type settles a tie. */
+/**
+ * Whether the other version keeps this value private. Values are paired by variant, and then by the name of their
+ * type.
+ */
 function isPrivateIn(others: readonly Declared[], type: Declared, value: string): boolean {
   const holders = others.filter((other) => valuesOf(other).includes(value));
   const namesakes = others.filter(({ name }) => name === type.name);

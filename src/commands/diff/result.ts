@@ -42,9 +42,9 @@ export interface MachineDiff {
   readonly compared: readonly string[];
   readonly leftOut: readonly LeftOut[];
   readonly publicInOne: readonly PublicType[];
-  readonly onlyNew: Extra;
-  readonly onlyOld: Extra;
-  readonly verdicts: VerdictChanges | Open;
+  readonly onlyNew: ExtraBehaviour;
+  readonly onlyOld: ExtraBehaviour;
+  readonly verdicts: VerdictChanges | Undecided;
 }
 
 export interface LeftOut {
@@ -58,16 +58,16 @@ export interface PublicType {
   readonly only: Age;
 }
 
-export interface Open {
+export interface Undecided {
   readonly status: "open";
   readonly reason: string;
 }
 
 /** A shortest run of one version whose behaviour the other lacks. It has a `failure` if it ends in an error. */
-export type Extra =
+export type ExtraBehaviour =
   | { readonly status: "none" }
   | { readonly status: "found"; readonly trace: Trace; readonly failure?: Failure }
-  | Open;
+  | Undecided;
 
 export interface VerdictChanges {
   readonly status: "compared";
@@ -75,7 +75,9 @@ export interface VerdictChanges {
   readonly depth?: number;
   /** The properties that a version lacks, that a search without a depth left undecided, or whose verdicts differ. */
   readonly changes: readonly VerdictChange[];
-  /** Those of the properties that pass in both versions, where `only` marks one that the other version lacks. */
+  /**
+   * The caveats of the properties that pass in both versions. `only` marks a caveat that the other version lacks.
+   */
   readonly caveats: readonly (Caveat & {
     readonly property: string;
     readonly only?: Age;
@@ -85,7 +87,10 @@ export interface VerdictChanges {
 
 export interface VerdictChange {
   readonly name: string;
-  /** What it makes of the comparison. A property that passes may come and go, and the versions stay the `same`. */
+  /**
+   * What this change means for the comparison. Adding or removing a property that passes leaves the versions the
+   * `same`.
+   */
   readonly verdict: DiffVerdict;
   readonly old?: PropertyResult;
   readonly new?: PropertyResult;

@@ -2,23 +2,22 @@ import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js"
 import { LimitError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { instantiate, reject, type Instance } from "../../asm/semantics/instance.js";
-import { charge } from "../../explorer/threads/shared-memory.js";
-import { Halt } from "../../explorer/system.js";
 import { withGraphs } from "../../check/analyses/index.js";
 import type { Engine } from "../../check/explore.js";
-import type { CheckOptions } from "../../result/options.js";
 import { paramsOf } from "../../check/params.js";
+import { runCheck, type CheckListener, throttle } from "../../check/run.js";
+import { Halt } from "../../explorer/system.js";
+import type { CheckOptions } from "../../result/options.js";
 import { positionOf, problemOf } from "../../result/problems.js";
 import type { MachineResult } from "../../result/result.js";
-import { runCheck, type CheckListener, throttle } from "../../check/run.js";
 import { askedStop } from "../../result/verdicts.js";
-import { extrasOf, runsOf } from "./behaviours.js";
-import { AGES, type Both, both, type Common, commonOf, otherThan } from "./common.js";
+import { extraBehaviours, runsOf } from "./behaviours.js";
+import { VERSIONS, type Both, both, type ComparisonBasis, comparisonBasis, otherVersion } from "./common.js";
 import { machinesLeftOut, pairMachines, settingsOf } from "./pairing.js";
 import { publicInOne } from "./public.js";
 import type { Age, DiffResult, LeftOut, MachineDiff } from "./result.js";
 import { WorkCounter, VersionSide } from "./side.js";
-import { closed, concludeDiff, type PartialDiff, PENDING, verdictChanges } from "./verdicts.js";
+import { withPendingReason, concludeDiff, type PartialDiff, PENDING, verdictChanges } from "./verdicts.js";
 import { VersionGraph } from "./version-graph.js";
 
 export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"> {
@@ -29,7 +28,10 @@ export interface DiffListener extends Pick<CheckListener, "progress"> {
   partial(partial: PartialDiff): void;
 }
 
-/** Machines that differ may be endless. Without a depth, their verdicts are compared about this far. */
+/**
+ * Machines that differ may be endless. Without a depth, their verdicts are compared within about this many states
+ * and steps.
+ */
 const VERDICT_STATES = 200_000;
 const VERDICT_STEPS = 10_000;
 
@@ -46,46 +48,48 @@ export function runDiff(
   listener?: DiffListener,
 ): DiffResult {
   const settings = settingsOf(models, request.set);
-  const instances = both((age) => instantiate(models[age], new Map(Object.entries(settings[age]))));
+  const instances = both((version) =>
+    instantiate(models[version], new Map(Object.entries(settings[version]))),
+  );
   const { pairs, unpaired } = pairMachines(models, request.only);
   const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
   const draft = (): PartialDiff => ({
-    ...both((age) => ({
-      model: request.names[age],
+    ...both((version) => ({
+      model: request.names[version],
       params: paramsOf(
-        instances[age],
-        pairs.map((pair) => pair[age]),
+        instances[version],
+        pairs.map((pair) => pair[version]),
       ),
     })),
     ...(request.depth !== undefined && { maxDepth: request.depth }),
-    machines: comparisons.map(({ standing }) => standing),
+    machines: comparisons.map(({ result }) => result),
     unpaired,
     leftOut,
     warnings: models.new.warnings.map(problemOf),
   });
-  const watcher: Watcher = {
+  const comparisonListener: ComparisonListener = {
     progress: (progress) => listener?.progress(progress),
     changed: () => listener?.partial(draft()),
   };
   const comparisons = pairs.map(
-    (pair) => new Comparison(instances, pair, { depth: request.depth, settings }, engine, watcher),
+    (pair) => new Comparison(instances, pair, { depth: request.depth, settings }, engine, comparisonListener),
   );
-  watcher.changed();
-  // A behaviour explains a difference best, so behaviours have the first claim on the time.
+  comparisonListener.changed();
+  // A behaviour explains a difference best, so all behaviours are compared first, in case time runs out.
   for (const comparison of comparisons) comparison.compareBehaviours();
   for (const comparison of comparisons) comparison.compareVerdicts();
   return concludeDiff(draft(), PENDING.reason);
 }
 
-interface Watcher extends Pick<CheckListener, "progress"> {
+interface ComparisonListener extends Pick<CheckListener, "progress"> {
   changed(): void;
 }
 
 /** The two versions of one machine. */
 class Comparison {
-  standing: MachineDiff;
+  result: MachineDiff;
   private readonly interpreters: Both<Interpreter>;
-  private readonly parts: Common["parts"];
+  private readonly parts: ComparisonBasis["parts"];
   private verdictDepth?: number;
   private isHalted = false;
 
@@ -94,11 +98,11 @@ class Comparison {
     machines: Both<Machine>,
     private readonly request: { readonly depth?: number; readonly settings: Both<CheckOptions["set"]> },
     private readonly engine: Engine,
-    private readonly watcher: Watcher,
+    private readonly listener: ComparisonListener,
   ) {
-    this.interpreters = both((age) => new Interpreter(instances[age], machines[age]));
-    for (const age of AGES) this.interpreters[age].initial();
-    const { parts, compared, leftOut, overlaps } = commonOf(this.interpreters);
+    this.interpreters = both((version) => new Interpreter(instances[version], machines[version]));
+    for (const version of VERSIONS) this.interpreters[version].initial();
+    const { parts, compared, leftOut, overlaps } = comparisonBasis(this.interpreters);
     if (!overlaps) {
       reject({
         code: "nothing-in-common",
@@ -109,8 +113,8 @@ class Comparison {
     }
     this.parts = parts;
     this.verdictDepth = request.depth;
-    this.standing = {
-      ...both((age) => machines[age].name),
+    this.result = {
+      ...both((version) => machines[version].name),
       position: positionOf(machines.new.span),
       compared,
       leftOut,
@@ -125,62 +129,69 @@ class Comparison {
     const { pool, heap } = this.engine;
     const { depth } = this.request;
     try {
-      withGraphs({ memory: pool.memory, heap }, ({ budget }) => {
+      withGraphs({ memory: pool.memory, heap }, ({ budget, heap: store }) => {
         const { interpreters } = this;
-        const store = { memory: heap, charge: (bytes: number) => charge(pool.memory, bytes) };
         const graphs = both(
-          (age) => new VersionGraph(interpreters[age], interpreters[otherThan(age)].machine, store, budget),
+          (version) =>
+            new VersionGraph(
+              interpreters[version],
+              interpreters[otherVersion(version)].machine,
+              store,
+              budget,
+            ),
         );
         const isDue = throttle();
         const poll = (): void => {
           budget.poll();
           const states = graphs.old.graph.size + graphs.new.graph.size;
-          if (isDue()) this.watcher.progress({ machine: this.standing.new, level: 0, states });
+          if (isDue()) this.listener.progress({ machine: this.result.new, level: 0, states });
         };
         const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
-        const sides = both((age) => new VersionSide(graphs[age], this.parts[age], counter));
-        const withOutcomes = AGES.some((age) => graphs[age].hasOutcomes);
-        const runs = both((age) => runsOf(sides[age], counter, withOutcomes));
+        const sides = both((version) => new VersionSide(graphs[version], this.parts[version], counter));
+        const withOutcomes = VERSIONS.some((version) => graphs[version].hasOutcomes);
+        const runs = both((version) => runsOf(sides[version], counter, withOutcomes));
         let differs = false;
-        for (const [age, extra] of extrasOf(runs, counter, depth)) {
+        for (const [version, extra] of extraBehaviours(runs, counter, depth)) {
           differs ||= extra.status === "found";
-          this.update(age === "new" ? { onlyNew: extra } : { onlyOld: extra });
+          this.update(version === "new" ? { onlyNew: extra } : { onlyOld: extra });
         }
         if (!differs || depth !== undefined) return;
-        const reach = Math.min(...AGES.map((age) => sides[age].depthWithin(VERDICT_STATES, VERDICT_STEPS)));
+        const reach = Math.min(
+          ...VERSIONS.map((version) => sides[version].depthWithin(VERDICT_STATES, VERDICT_STEPS)),
+        );
         if (reach < Infinity) this.verdictDepth = reach;
       });
     } catch (error) {
       if (!(error instanceof Halt || error instanceof LimitError)) throw error;
       const word = Atomics.load(pool.memory.stop, 0);
       this.isHalted = true;
-      this.update(closed(this.standing, word === 0 ? error.message : askedStop(word).message));
+      this.update(withPendingReason(this.result, word === 0 ? error.message : askedStop(word).message));
     }
   }
 
   compareVerdicts(): void {
     if (this.isHalted) return;
-    const checks = both((age) => this.check(age));
+    const checks = both((version) => this.check(version));
     this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
   }
 
-  private check(age: Age): MachineResult {
-    const { instance, machine } = this.interpreters[age];
+  private check(version: Age): MachineResult {
+    const { instance, machine } = this.interpreters[version];
     const options = {
-      set: this.request.settings[age],
+      set: this.request.settings[version],
       only: [machine.name],
       property: [...machine.properties.map(({ name }) => name), WELL_DEFINED],
       depth: this.verdictDepth,
       keepGoing: true,
     };
     return runCheck(instance.model, options, this.engine, {
-      progress: this.watcher.progress,
+      progress: this.listener.progress,
       partial: () => {},
     }).checks[0];
   }
 
-  private update(news: Partial<MachineDiff>): void {
-    this.standing = { ...this.standing, ...news };
-    this.watcher.changed();
+  private update(changes: Partial<MachineDiff>): void {
+    this.result = { ...this.result, ...changes };
+    this.listener.changed();
   }
 }

@@ -1,10 +1,16 @@
+/**
+ * One version as trace inclusion sees it: each state shows the values that are compared, and a failure is a state
+ * too.
+ */
+
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { type Budget, Words } from "../../explorer/graph/state-graph.js";
-import type { InclusionGraph, ObservedGraph, InclusionRun } from "../../refinement/inclusion/inclusion.js";
-import { replay, replayPath } from "../../trace/explain/replay.js";
+import { Words, type Budget } from "../../explorer/graph/budget.js";
+import { type Graph, DerivedGraph, type GraphRun } from "../../explorer/graph/graph.js";
+import type { ObservedGraph } from "../../refinement/inclusion/inclusion.js";
 import { TypeTable } from "../../result/type-table.js";
-import type { Part } from "./common.js";
-import type { Extra } from "./result.js";
+import { replay, replayPath } from "../../trace/explain/replay.js";
+import type { ComparedPart } from "./common.js";
+import type { ExtraBehaviour } from "./result.js";
 import { Tuples } from "./tuples.js";
 import type { VersionGraph } from "./version-graph.js";
 
@@ -50,25 +56,24 @@ export class WorkCounter {
  * A version's graph with one more state, to which every failed step leads. That state is numbered right after the
  * start states, and is one of them if the start can fail.
  */
-export class VersionSide implements InclusionGraph, ObservedGraph {
-  readonly graph: InclusionGraph = this;
+export class VersionSide extends DerivedGraph implements ObservedGraph {
+  readonly graph: Graph = this;
   readonly starts: number;
-  readonly targets: Words;
   private readonly failed: number;
-  /** For each state, its first step and the one after its last; -1 until it is expanded. */
-  private readonly spans: Words;
+
   private readonly readers: readonly ((state: number) => number)[];
   private readonly values: Int32Array;
 
   constructor(
     private readonly machine: VersionGraph,
-    parts: readonly Part[],
+    parts: readonly ComparedPart[],
     private readonly counter: WorkCounter,
   ) {
+    super(counter.budget);
     const { graph, interpreter } = machine;
     this.failed = graph.starts;
     this.starts = graph.starts + Number(canFailAtStart(interpreter));
-    [this.targets, this.spans] = [new Words(counter.budget), new Words(counter.budget)];
+
     this.readers = parts.map((part) => this.readerOf(part, machine.bitsOf(part.variables)));
     this.values = new Int32Array(parts.length);
   }
@@ -81,21 +86,10 @@ export class VersionSide implements InclusionGraph, ObservedGraph {
     return FAILED + 1 + this.counter.observations.numberOf(this.values);
   };
 
-  firstStep(state: number): number {
-    const { spans, targets } = this;
-    while (spans.length < 2 * state + 2) spans.push(-1);
-    if (spans.items[2 * state] < 0) {
-      const first = targets.length;
-      if (state !== this.failed) this.expand(this.inMachine(state));
-      spans.items[2 * state] = first;
-      spans.items[2 * state + 1] = targets.length;
-    }
-    this.counter.work += 1 + this.endStep(state) - spans.items[2 * state];
-    return spans.items[2 * state];
-  }
-
-  endStep(state: number): number {
-    return this.spans.items[2 * state + 1];
+  override firstStep(state: number): number {
+    const first = super.firstStep(state);
+    this.counter.work += 1 + this.endStep(state) - first;
+    return first;
   }
 
   /** Numbers what a step from this state, which must be expanded, returns or throws. */
@@ -105,8 +99,8 @@ export class VersionSide implements InclusionGraph, ObservedGraph {
     return text === "" ? NO_OUTCOME : NO_OUTCOME + 1 + this.counter.numberOf(text);
   }
 
-  /** Has the interpreter confirm a run, and tells it. */
-  confirm({ start, steps }: InclusionRun): Extra {
+  /** Has the interpreter confirm a run, and gives its trace. */
+  confirm({ start, steps }: GraphRun): ExtraBehaviour {
     const { interpreter } = this.machine;
     if (start === this.failed)
       return {
@@ -120,7 +114,7 @@ export class VersionSide implements InclusionGraph, ObservedGraph {
       if (next !== this.failed) taken.push(this.stepInMachine(state, step));
       state = next;
     }
-    const path = this.machine.path(start, taken);
+    const path = this.machine.path({ start, steps: taken });
     return state === this.failed
       ? { status: "found", ...replay(interpreter, path, { kind: "error", at: "rule" }) }
       : { status: "found", trace: replayPath(interpreter, path, new TypeTable()) };
@@ -151,11 +145,13 @@ export class VersionSide implements InclusionGraph, ObservedGraph {
   }
 
   private stepInMachine(state: number, step: number): number {
-    return this.machine.graph.firstStep(this.inMachine(state)) + step - this.spans.items[2 * state];
+    return this.machine.graph.firstStep(this.inMachine(state)) + step - super.firstStep(state);
   }
 
-  private expand(own: number): void {
+  protected expand(state: number): void {
+    if (state === this.failed) return;
     const { graph } = this.machine;
+    const own = this.inMachine(state);
     for (let step = graph.firstStep(own); step < graph.endStep(own); step++) {
       const target = graph.targets.items[step];
       this.targets.push(target < this.failed ? target : target + 1);
@@ -164,7 +160,7 @@ export class VersionSide implements InclusionGraph, ObservedGraph {
   }
 
   /** Numbers a part's value in the loaded state. A state is decoded only when the part's bits are new. */
-  private readerOf(part: Part, masks: readonly number[]): (state: number) => number {
+  private readerOf(part: ComparedPart, masks: readonly number[]): (state: number) => number {
     const { machine, counter } = this;
     const words = [...masks.keys()].filter((word) => masks[word] !== 0);
     const bits = new Int32Array(words.length);

@@ -1,4 +1,4 @@
-import { type Budget, Words } from "../../explorer/graph/state-graph.js";
+import { Words, type Budget } from "../../explorer/graph/budget.js";
 
 /** Numbers tuples of words from 0, in the order in which they are met. */
 export class Tuples {

@@ -1,27 +1,29 @@
+/** Compares the verdicts on the two versions' properties, and draws the verdict of the whole comparison. */
+
 import type { MachineResult, PropertyResult } from "../../result/result.js";
-import { AGES, type Both, both, otherThan } from "./common.js";
+import { VERSIONS, type Both, both, otherVersion } from "./common.js";
 import type { DiffResult, DiffVerdict, MachineDiff, VerdictChange, VerdictChanges } from "./result.js";
 
-/** A comparison so far. What is `PENDING` has not been reached. */
+/** A comparison so far. The parts that have not been compared yet are `PENDING`. */
 export type PartialDiff = Omit<DiffResult, "version" | "verdict">;
 
 export const PENDING = { status: "open", reason: "" } as const;
 
-/** `reason` says why what is pending will stay so. */
+/** The final result. `reason` says why the parts that are still pending were not compared. */
 export function concludeDiff(draft: PartialDiff, reason: string): DiffResult {
-  const machines = draft.machines.map((machine) => closed(machine, reason));
+  const machines = draft.machines.map((machine) => withPendingReason(machine, reason));
   const verdicts = [...machines.flatMap(verdictsOn), ...draft.unpaired.map(() => "different")];
   const verdict = (["different", "inconclusive"] as const).find((one) => verdicts.includes(one)) ?? "same";
   return { version: 1, verdict, ...draft, machines };
 }
 
-const OF_EXTRA = { none: "same", found: "different", open: "inconclusive" } as const;
+const VERDICT_BY_STATUS = { none: "same", found: "different", open: "inconclusive" } as const;
 
-/** What each part of a comparison says. */
+/** The verdict of each part of a comparison. */
 function verdictsOn({ onlyNew, onlyOld, publicInOne, verdicts }: MachineDiff): DiffVerdict[] {
   return [
-    OF_EXTRA[onlyNew.status],
-    OF_EXTRA[onlyOld.status],
+    VERDICT_BY_STATUS[onlyNew.status],
+    VERDICT_BY_STATUS[onlyOld.status],
     publicInOne.length > 0 ? "different" : "same",
     ...(verdicts.status === "open"
       ? (["inconclusive"] as const)
@@ -29,12 +31,14 @@ function verdictsOn({ onlyNew, onlyOld, publicInOne, verdicts }: MachineDiff): D
   ];
 }
 
-/** A version that lacks a property does not fail it, so a property that passes may come and go. */
+/**
+ * A property that a version lacks counts as holding there, so adding or removing one that passes is no difference.
+ */
 function verdictOnChange(change: Both<PropertyResult | undefined>): DiffVerdict {
-  const verdicts = both((age) => change[age]?.verdict ?? "holds");
-  if (AGES.some((age) => isOverBudget(change[age]))) return "inconclusive";
+  const verdicts = both((version) => change[version]?.verdict ?? "holds");
+  if (VERSIONS.some((version) => isOverBudget(change[version]))) return "inconclusive";
   if (verdicts.old === verdicts.new) return "same";
-  return AGES.some((age) => verdicts[age] === "inconclusive") ? "inconclusive" : "different";
+  return VERSIONS.some((version) => verdicts[version] === "inconclusive") ? "inconclusive" : "different";
 }
 
 function isOverBudget(property: PropertyResult | undefined): boolean {
@@ -43,7 +47,7 @@ function isOverBudget(property: PropertyResult | undefined): boolean {
   );
 }
 
-export function closed(machine: MachineDiff, reason: string): MachineDiff {
+export function withPendingReason(machine: MachineDiff, reason: string): MachineDiff {
   const close = <T extends MachineDiff["onlyNew" | "verdicts"]>(part: T): T =>
     part.status === "open" && part.reason === PENDING.reason ? { ...part, reason } : part;
   return {
@@ -58,12 +62,12 @@ export function verdictChanges(
   checks: Both<MachineResult>,
   depth: number | undefined,
 ): MachineDiff["verdicts"] {
-  const stops = AGES.flatMap((age) => checks[age].stopped ?? []);
+  const stops = VERSIONS.flatMap((version) => checks[version].stopped ?? []);
   const budget = stops.find(({ reason }) => reason !== "depth" && reason !== "violation");
   if (budget) return { status: "open", reason: budget.message };
   const names = new Set([...checks.new.properties, ...checks.old.properties].map(({ name }) => name));
   const pairs = [...names].map((name): VerdictChange => {
-    const versions = both((age) => checks[age].properties.find((one) => one.name === name));
+    const versions = both((version) => checks[version].properties.find((one) => one.name === name));
     return { name, verdict: verdictOnChange(versions), ...versions };
   });
   const isListed = (pair: VerdictChange): boolean =>
@@ -78,14 +82,16 @@ export function verdictChanges(
   };
 }
 
-/** Of a property that both versions have. A message may name a line, so it is the code that pairs two caveats. */
+/**
+ * The caveats of a property that both versions have. They are paired by code, since a message may name a line.
+ */
 function caveatsOf({ name: property, ...versions }: VerdictChange): VerdictChanges["caveats"] {
   const { position } = versions.new as PropertyResult;
-  return AGES.flatMap((age) =>
-    (versions[age]?.caveats ?? []).flatMap((caveat) => {
-      const isShared = versions[otherThan(age)]?.caveats?.some(({ code }) => code === caveat.code);
-      if (isShared && age === "old") return [];
-      return { property, ...caveat, ...(!isShared && { only: age }), position };
+  return VERSIONS.flatMap((version) =>
+    (versions[version]?.caveats ?? []).flatMap((caveat) => {
+      const isShared = versions[otherVersion(version)]?.caveats?.some(({ code }) => code === caveat.code);
+      if (isShared && version === "old") return [];
+      return { property, ...caveat, ...(!isShared && { only: version }), position };
     }),
   );
 }

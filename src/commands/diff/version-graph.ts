@@ -1,18 +1,19 @@
 /** One version of a machine as a graph, whose steps carry what they return or throw. */
 import { bitsOf } from "../../asm/compile/layout.js";
-import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Machine, Rule, Variable } from "../../asm/core/model.js";
 import { NONE } from "../../asm/core/types.js";
 import type { Data, State, Value } from "../../asm/core/value.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
-import { type Budget, StateGraph } from "../../explorer/graph/state-graph.js";
-import type { Host } from "../../explorer/system.js";
-import { type SearchPlan, planSearch } from "../../check/plan.js";
-import type { StatePath } from "../../trace/explain/replay.js";
+import { MachineGraph, type GraphHeap } from "../../check/analyses/machine-graph.js";
+import type { SearchPlan } from "../../check/plan.js";
 import { emitWithout, type RuleExit, EXITS, type Recorder, withRecorders } from "../../check/returns.js";
-import { createSystem } from "../../check/system.js";
+import type { Budget } from "../../explorer/graph/budget.js";
+import type { GraphRun } from "../../explorer/graph/graph.js";
+import { StateGraph } from "../../explorer/graph/state-graph.js";
+import type { Host } from "../../explorer/system.js";
+import type { StatePath } from "../../trace/explain/replay.js";
 import { Tuples } from "./tuples.js";
 import { textOf } from "./values.js";
 
@@ -27,62 +28,57 @@ export class VersionGraph {
   readonly graph: StateGraph;
   /** Whether any rule has a result, or may throw. */
   readonly hasOutcomes: boolean;
-  private readonly plan: SearchPlan;
+  /** The graph of the machine with its recorders. Its labels are indices into `labels`. */
+  private readonly recording: MachineGraph;
   private readonly recorders: readonly Recorder[];
-  /** First one for each rule, without an outcome, and then the others as they are met. */
+  /**
+   * The first labels are those of the rules without an outcome. Labels with an outcome are added as they are met.
+   */
   private readonly labels: Label[];
 
   /** `other` is the version that it is compared with. */
   constructor(
     readonly interpreter: Interpreter,
     private readonly other: Machine,
-    heap: { readonly memory: HeapMemory; readonly charge: (bytes: number) => void },
+    heap: GraphHeap,
     private readonly budget: Budget,
   ) {
     const { machine, recorders } = withRecorders(interpreter.machine);
     this.recorders = recorders;
     this.hasOutcomes = recorders.length > 0;
     this.labels = interpreter.machine.rules.map((rule) => ({ rule, outcome: "" }));
-    this.plan = planSearch(new Interpreter(interpreter.instance, machine), [], heap.memory, heap.charge);
-    this.graph = new StateGraph(
-      this.plan.spec,
-      (data, host) =>
-        createSystem(data, {
-          ...host,
-          charge: heap.charge,
-          emit: this.hasOutcomes ? this.labelling(host) : host.emit,
-        }),
-      budget,
-    );
+    this.recording = new MachineGraph(new Interpreter(interpreter.instance, machine), heap, budget, {
+      emitFor: (host, plan) => (this.hasOutcomes ? this.labelling(host, plan) : host.emit),
+    });
+    this.graph = this.recording.graph;
   }
 
   /** For each word of a state, the bits that hold these variables. */
   bitsOf(variables: ReadonlySet<Variable>): number[] {
-    return bitsOf(this.plan.layout, variables);
+    return bitsOf(this.recording.plan.layout, variables);
   }
 
   state(state: number): State {
-    this.graph.load(state);
-    return this.plan.states.decode(this.graph.current).skip(this.recorders.length);
+    return this.recording.state(state).skip(this.recorders.length);
   }
 
   outcomeOf(step: number): string {
     return this.labels[this.graph.labels.items[step]].outcome;
   }
 
-  /** The run from a start state along these steps of the graph. */
-  path(start: number, steps: readonly number[]): StatePath {
-    const { targets, labels } = this.graph;
+  /** A run of the graph, in the interpreter's terms. */
+  path(run: GraphRun): StatePath {
+    const { steps } = run;
     return {
-      states: [start, ...steps.map((step) => targets.items[step])].map((state) => this.state(state)),
-      rules: steps.map((step) => this.labels[labels.items[step]].rule),
+      states: this.recording.statesOn(run).map((state) => this.state(state)),
+      rules: steps.map((step) => this.labels[this.graph.labels.items[step]].rule),
       admits: (taken, i) => this.outcomeTaken(taken) === this.outcomeOf(steps[i]),
     };
   }
 
   /** An `emit` that moves what the recorders hold from the state to the step's label. */
-  private labelling(host: Host): Host["emit"] {
-    const masks = this.bitsOf(new Set(this.recorders.map(({ variable }) => variable)));
+  private labelling(host: Host, { layout, states }: SearchPlan): Host["emit"] {
+    const masks = bitsOf(layout, new Set(this.recorders.map(({ variable }) => variable)));
     const words = [...masks.keys()].filter((word) => masks[word] !== 0);
     const emit = emitWithout(host, masks);
     const [key, keys] = [new Int32Array(words.length), new Tuples(words.length, this.budget)];
@@ -92,13 +88,14 @@ export class VersionGraph {
         return emit(rule);
       words.forEach((word, i) => (key[i] = host.next[word] & masks[word]));
       const label = plain + keys.numberOf(key);
-      if (label === this.labels.length)
-        this.labels.push(this.labelRecorded(this.plan.states.decode(host.next)));
+      if (label === this.labels.length) this.labels.push(this.labelRecorded(states.decode(host.next)));
       emit(label);
     };
   }
 
-  /** A step leaves by one exit at most. */
+  /**
+   * The label of the step that led to this state. A step either returns or throws, so only one recorder is set.
+   */
   private labelRecorded(state: State): Label {
     const index = this.recorders.findIndex((_, i) => (state.get(i) as Data).tag !== NONE);
     const { rule: number, exit } = this.recorders[index];
@@ -120,7 +117,7 @@ export class VersionGraph {
     return "";
   }
 
-  /** A name that the other version lacks does not count, since the rule may only have been renamed. */
+  /** A rule's name is left out if the other version lacks it, since the rule may only have been renamed. */
   private outcomeText(rule: Rule, exit: RuleExit, args: readonly Value[], value: Value): string {
     const { instance } = this.interpreter;
     const name = this.other.rules.some((other) => other.name === rule.name) ? rule.name : "";

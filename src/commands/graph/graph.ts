@@ -1,5 +1,4 @@
 /** A small state space in full, from the interpreter. */
-import { Map as ValueMap } from "immutable";
 import type { Condition } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
@@ -8,6 +7,8 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { type StateLocation, showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
+import { InterpretedGraph } from "../../check/interpreted-graph.js";
+import { noStartState } from "../../check/stops.js";
 import { outcomeLabel } from "../../trace/step-values.js";
 
 /** What `mcheck graph --json` prints. Values are text, as a model would write them. */
@@ -45,37 +46,31 @@ const STEPS_FOR_EACH_STATE = 50;
 
 export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates }: GraphLimits): GraphResult {
   const { machine, layout } = interpreter;
-  const numbers = ValueMap<State, number>().asMutable();
-  const found: { state: State; depth: number }[] = [];
+  const graph = new InterpretedGraph(interpreter);
   const steps = new Map<string, GraphStep>();
   const refuse = (what: string): never => {
     const message = `'${machine.name}' has more than ${what}, which is too many to draw`;
     const help = "shrink it with --set or --depth, or raise --max-states";
     throw new ModelError([{ code: "graph-too-large", message, span: machine.span, help }]);
   };
-  const numberOf = (state: State, level: number): number => {
-    if (!numbers.has(state)) numbers.set(state, found.push({ state, depth: level }) - 1);
-    return found.length > maxStates ? refuse(`${maxStates} states`) : (numbers.get(state) as number);
+  const limitStates = (): void => {
+    if (graph.reached.length > maxStates) refuse(`${maxStates} states`);
   };
 
-  for (const start of interpreter.starts()) {
-    if (start.kind === "step") numberOf(start.state, 0);
+  for (const { outcome: start } of graph.edgesFrom()) {
+    limitStates();
     if (start.kind === "failed")
       throw new ModelError([{ code: "bad-start", message: start.error.message, span: start.error.span }]);
   }
-  if (found.length === 0)
-    throw new ModelError([
-      { code: "no-start-state", message: `'${machine.name}' has no start state`, span: machine.span },
-    ]);
+  if (graph.reached.length === 0) throw new ModelError([noStartState(machine)]);
+
   let taken = 0;
-  for (let from = 0; from < found.length && found[from].depth < depth; from++) {
-    for (const outcome of interpreter.steps(found[from].state)) {
+  for (const from of graph.statesBefore(depth)) {
+    for (const { outcome, to } of graph.edgesFrom(from)) {
       if (outcome.kind === "cut") continue;
       if (++taken > STEPS_FOR_EACH_STATE * maxStates) refuse(`${STEPS_FOR_EACH_STATE * maxStates} steps`);
-      const end =
-        outcome.kind === "step"
-          ? { to: numberOf(outcome.state, found[from].depth + 1) }
-          : { error: outcome.error.message };
+      limitStates();
+      const end = outcome.kind === "step" ? { to } : { error: outcome.error.message };
       const step = { from, ...end, label: outcomeLabel(interpreter.instance, outcome) };
       steps.set(JSON.stringify(step), step);
     }
@@ -85,7 +80,7 @@ export function graphOf(interpreter: Interpreter, { depth = Infinity, maxStates 
   const shown = layout.locations.filter(
     ({ variable }) => !variable.hidden && variable.channel?.kind !== "hostile",
   );
-  const states = found.map(({ state, depth: level }) => ({
+  const states = graph.reached.map(({ state, depth: level }) => ({
     depth: level,
     values: Object.fromEntries(shown.map((at) => [showLocation(at), textAt(interpreter, state, at)])),
     violates: invariants.flatMap(({ name, condition }) => {

@@ -18,7 +18,7 @@ export function isSamePlace(a: Span, b: Span): boolean {
 export class ByPlace<T> {
   private readonly sources = new Map<Source, Map<string, T[]>>();
 
-  /** The list is this place's own, so the caller may add to it. */
+  /** The list for a place. It is the stored list and no copy, so the caller may add to it. */
   at({ source, start, end }: Span): T[] {
     const places = this.sources.get(source) ?? new Map<string, T[]>();
     const values = places.get(`${start} ${end}`) ?? [];
@@ -47,10 +47,11 @@ export function mutated(machine: Machine, hooks: Hooks): Machine {
 }
 
 /**
- * The machine with the edit made in its rules. They call edited copies of their defs, while properties, bounds,
- * contracts, `assert`s and the form of a message on the wire go on calling the originals. Within a rule, the last
- * three are rewritten by the hooks `elsewhere`, without following calls. That reaches the copies that they hold of
- * the edited text itself, such as the check of a rule's `requires` clause.
+ * The machine with the edit made in its rules. The rules call edited copies of their defs, while the specification
+ * goes on calling the originals: properties, bounds, contracts, `assert`s and the form of a message on the wire.
+ * The last three occur within rules, where they are rewritten by the hooks `elsewhere` without following calls.
+ * That still edits the copies that they hold of the edited text itself, such as the check of a rule's `requires`
+ * clause.
  */
 export function withRulesEdited(machine: Machine, hooks: Hooks, elsewhere: Hooks = hooks): Machine {
   const nodes = [...nodesOf([machine])];

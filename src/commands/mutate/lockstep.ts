@@ -1,8 +1,10 @@
 /** A system that runs as one machine does, and flags each state from which a second one has other steps. */
-import type { SystemFactory, SystemSpec, TransitionSystem } from "../../explorer/system.js";
 import { emitWithout } from "../../check/returns.js";
 import { createSystem as createMachine } from "../../check/system.js";
+import { createHost } from "../../explorer/host.js";
+import type { SystemFactory, SystemSpec, TransitionSystem } from "../../explorer/system.js";
 
+/** The `data` of the system: the original, the mutant, and the masks that `lockstep` describes. */
 interface Data {
   readonly specs: readonly SystemSpec[];
   readonly recorded: readonly number[];
@@ -24,19 +26,21 @@ export const createSystem: SystemFactory = (data, host) => {
   const emit = emitWithout(host, recorded);
   const [original, mutant] = specs.map((spec, side) => {
     const steps = new Steps(spec.width);
-    const system = createMachine(spec.data, {
-      current: host.current,
-      next,
-      charge: host.charge,
-      counts: new Float64Array(spec.counters),
-      watched: new Uint8Array(spec.checks),
-      // The original is known to have no error, so any error is a difference.
-      flag: () => host.flag(0),
-      emit(label) {
-        steps.add(label, next);
-        if (side === 0) emit(label);
-      },
-    });
+    const system = createMachine(
+      spec.data,
+      createHost(spec, {
+        current: host.current,
+        next,
+        charge: host.charge,
+
+        // The original is known to have no error, so any error is a difference.
+        flag: () => host.flag(0),
+        emit(label) {
+          steps.add(label, next);
+          if (side === 0) emit(label);
+        },
+      }),
+    );
     return { system, steps };
   });
   const both = (run: (system: TransitionSystem) => void) => (): void => {

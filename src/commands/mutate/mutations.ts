@@ -9,7 +9,7 @@ import { boundBy, type Node, nodesIn } from "../../asm/core/walk.js";
 import { isWritten, oneLine } from "../../trace/explain/evidence.js";
 import { ByPlace, isSamePlace, nodesOf, mutated, withRulesEdited } from "./edits.js";
 import type { MutationKind } from "./result.js";
-import { Statements } from "./statements.js";
+import { StatementMutations } from "./statements.js";
 
 export { mutated };
 
@@ -17,11 +17,13 @@ export { mutated };
 export interface Mutation {
   readonly kind: MutationKind;
   readonly span: Span;
-  /** For a field of a `receive`: the way to it through the pattern. */
+  /** For a field of a `receive`, its path in the pattern. */
   readonly field?: string;
-  /** Only for display. */
+  /** The edit in words. It is only for display, and does not identify the mutation. */
   readonly change: string;
-  /** They make the edit in the machines that the mutation was found in. */
+  /**
+   * The rewriting hooks that make the edit. They work only on the machines that the mutation was found in.
+   */
   readonly hooks: Hooks;
 }
 
@@ -29,7 +31,7 @@ export function isSameMutation(a: Mutation, b: Mutation): boolean {
   return a.kind === b.kind && a.field === b.field && isSamePlace(a.span, b.span);
 }
 
-/** An order is moved by one, and an equation is turned round. */
+/** What each comparison becomes: an ordering is off by one, and an equality is negated. */
 const CHANGED: Partial<Record<BinaryOp, BinaryOp>> = {
   "<": "<=",
   "<=": "<",
@@ -52,7 +54,7 @@ export function mutationsOf(...machines: readonly Machine[]): Mutation[] {
   const uses = nodes.filter((node) => node.kind === "local");
   const guards = [...stmts, ...exprs].flatMap(guardsOf).filter(({ kind }) => kind !== "literal");
   const needed = guards.filter((guard) => bindsForOthers(guard, uses));
-  const statements = new Statements(machines, nodes);
+  const statements = new StatementMutations(machines, nodes);
   const all = [
     ...guards.filter((guard) => !needed.some((other) => isSame(guard, other))).map(dropGuard),
     ...[...exprs].flatMap(changeComparison),
@@ -70,12 +72,18 @@ export function mutationsOf(...machines: readonly Machine[]): Mutation[] {
     );
 }
 
-/** Whether two expressions are copies of one text. What spells out sugar has the same span, but another kind. */
+/**
+ * Whether two expressions are copies of one text. The nodes that sugar expands to share its span, but differ in
+ * kind.
+ */
 function isSame(a: Expr, b: Expr): boolean {
   return isSamePlace(a.span, b.span) && a.kind === b.kind && a.type.kind === b.type.kind;
 }
 
-/** The conditions directly in a node that can be dropped. Of a conjunction, those are its conjuncts. */
+/**
+ * The conditions of a node that a mutation can drop. A conjunction is not dropped whole, but one conjunct at a
+ * time.
+ */
 function guardsOf(node: Node): Expr[] {
   return conditionsOf(node).filter((condition) => !isConjunction(condition));
 }
@@ -91,7 +99,10 @@ function conditionsOf(node: Node): Expr[] {
   return node.kind === "binary" && isConjunction(node) ? [node.left, node.right] : [];
 }
 
-/** The tests by which the front end orders the steps of `stepwise`, and counts the `fresh` values of a branch. */
+/**
+ * Whether the front end made this condition, to order the steps of `stepwise` or to count the `fresh` values of a
+ * branch.
+ */
 function isBookkeeping(condition: Expr): boolean {
   const isSchedule = (node: Node): boolean =>
     node.kind === "read" && node.variable.stepwise === true && isSamePlace(node.span, condition.span);
@@ -106,7 +117,9 @@ function isBookkeeping(condition: Expr): boolean {
   );
 }
 
-/** A name that the front end made, such as for whether a call met its precondition. */
+/**
+ * Whether this is a local that the front end made, such as the one that says if a call met its precondition.
+ */
 function isUnnamed(expr: Expr): boolean {
   return expr.kind === "local" && expr.local.name === "";
 }

@@ -8,14 +8,14 @@ import type { Trial } from "./result.js";
 /** Picks the mutations to try among those of a machine. */
 export type MutationSampler = (mutations: readonly Mutation[]) => readonly Mutation[];
 
-/** A change, with its trial in each machine that it applies to. */
-interface Entry {
+/** A mutation, with its trial in each machine that it applies to. */
+interface PlannedMutant {
   readonly mutation: Mutation;
   readonly trials: Trial[];
 }
 
-/** One of an entry's trials, with the mutation as it applies to that trial's machine. */
-interface Case extends Entry {
+/** The trial `trials[slot]` of a mutant, with the mutation as it applies to the machine of that trial. */
+interface PlannedTrial extends PlannedMutant {
   readonly slot: number;
 }
 
@@ -26,10 +26,10 @@ interface Case extends Entry {
 export function planTrials(
   selections: readonly Selection[],
   sample: MutationSampler = (all) => all,
-): { entries: Entry[]; cases: Case[][] } {
-  const entries: Entry[] = [];
-  const byPlace = new ByPlace<Entry>();
-  const entryOf = (mutation: Mutation): Entry | undefined =>
+): { entries: PlannedMutant[]; cases: PlannedTrial[][] } {
+  const entries: PlannedMutant[] = [];
+  const byPlace = new ByPlace<PlannedMutant>();
+  const entryOf = (mutation: Mutation): PlannedMutant | undefined =>
     byPlace.at(mutation.span).find((entry) => isSameMutation(entry.mutation, mutation));
   for (const mutation of selections.flatMap(({ machine }) => sample(mutationsOf(machine)))) {
     if (entryOf(mutation)) continue;
@@ -40,7 +40,7 @@ export function planTrials(
   const cases = selections.map((selection) => {
     const { machine, properties } = selection;
     const abstracts = properties.flatMap((property) => abstractOf(property) ?? []);
-    const applicable = new Map<Entry | undefined, Mutation>(
+    const applicable = new Map<PlannedMutant | undefined, Mutation>(
       mutationsOf(machine, ...abstracts).map((mutation) => [entryOf(mutation), mutation]),
     );
     for (const { span } of preconditionsIn(selection))

@@ -13,7 +13,7 @@ type Data = Extract<Type, { kind: "data" }>;
 
 /** A part of a message that a pattern compares with something. */
 interface Field {
-  /** The way to it, such as `val`, `toNo`. */
+  /** The path to the field, such as `val`, `toNo`. */
   readonly path: readonly string[];
   /** What the pattern has there. */
   readonly text: string;
@@ -26,21 +26,27 @@ interface Field {
   readonly replace: (value: Expr) => Expr;
 }
 
-/** What stands for a `receive` that waits for no message: any values for its names. Nothing, if those are endless. */
+/**
+ * The replacement of a `receive` that waits for no message: it chooses any values for its names. Undefined if a
+ * type is infinite.
+ */
 export function withoutReceiving({ pattern, span }: Receive, used: ReadonlySet<Local>): Block | undefined {
   const needed = boundBy(pattern).filter((local) => used.has(local));
   if (!needed.every(({ type }) => isEnumerable(type))) return undefined;
   return needed.map((local) => chooseAny(local, span));
 }
 
-/** `hoisted` has the values that the front end moved out of patterns. A field's `path` identifies it, and its `name` is for display. */
+/**
+ * For each field that the pattern compares, a replacement of the `receive` that ignores it. `path` identifies the
+ * field, and `name` is for display. `hoisted` has the values that the front end moved out of patterns.
+ */
 export function ignoringFields(
   receive: Receive,
   hoisted: ReadonlyMap<Local, Expr>,
 ): { readonly path: string; readonly name: string; readonly block: Block }[] {
   const { message } = receive.channel.channel as Channel;
   const fields = fieldsOfPattern(receive.pattern, message, hoisted);
-  // The way to a part of a term is a string of pairs, so its text is the better name.
+  // The path to a part of a term only names nested pairs, so the text of the part is a better name.
   const nameOf = (field: Field): string => {
     if (!isTerm(message)) return field.path.join(".");
     const alike = fields.filter(({ text }) => text === field.text);

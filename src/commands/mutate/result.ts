@@ -5,7 +5,9 @@ export interface MutationResult extends Pick<Result, "version" | "params" | "max
   /** `caught` if every mutant is caught or equivalent. `surviving` outranks `undecided`. */
   readonly verdict: "caught" | "surviving" | "undecided";
   readonly mutants: readonly Mutant[];
-  /** Those of the unmutated model's properties. A property that passes weakly may catch less than it seems to. */
+  /**
+   * The caveats of the unmutated model's properties. A property with a caveat may catch less than it seems to.
+   */
   readonly caveats: readonly (Caveat & { readonly machine: string; readonly property: string })[];
 }
 
@@ -21,7 +23,10 @@ export interface Mutant {
   readonly position: Excerpt;
   /** The first of `caught`, `undecided`, `surviving` and `equivalent` that a trial has. */
   readonly status: MutantStatus;
-  /** One for each machine that runs the changed text, or refines or implements one that does; once it is caught, only that of the machine that did. */
+  /**
+   * One trial for each machine that runs the changed text, or refines or implements one that does. A mutant that is
+   * caught has only the trial that caught it.
+   */
   readonly trials: readonly Trial[];
 }
 
@@ -32,7 +37,7 @@ export interface Trial {
   readonly caughtBy?: readonly { readonly property: string; readonly steps?: number }[];
   /** Set if a whole search found an error, but no violation of a property of the model's own. */
   readonly onlyWellDefined?: true;
-  /** Of a survivor: the length of the shortest run that only one of the two machines has. */
+  /** For a survivor, the length of the shortest run that only one of the two machines has. */
   readonly differsAt?: number;
   /** Why it is undecided, or caught without a property. */
   readonly reason?: string;

@@ -9,7 +9,7 @@ import { prepare, type Selection } from "../../check/select.js";
 import { askedStop, type PartialResult } from "../../result/verdicts.js";
 import { planTrials, type MutationSampler } from "./plan.js";
 import type { MutationResult } from "./result.js";
-import { type Allowance, MutantRunner } from "./trial.js";
+import { type SearchLimits, MutantRunner } from "./trial.js";
 import { concludeMutation, type PartialMutation } from "./verdicts.js";
 
 export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property"> {
@@ -88,15 +88,15 @@ export function runMutation(
           continue;
         label = `${machine.name}, mutant ${n + 1} of ${cases[i].length}`;
         listener?.partial(draft);
-        const allowance = isLastRound ? undefined : allowanceFor(unmutated.checks[i]);
-        trials[slot] = runners[i].try(mutation, allowance);
+        const limits = isLastRound ? undefined : firstRoundLimits(unmutated.checks[i]);
+        trials[slot] = runners[i].try(mutation, limits);
       }
     }
   }
   return concludeMutation(draft);
 }
 
-function allowanceFor({ states, depth }: MachineResult): Allowance {
+function firstRoundLimits({ states, depth }: MachineResult): SearchLimits {
   return { states: 4 * states + 1_000_000, levels: 4 * depth + 1000 };
 }
 

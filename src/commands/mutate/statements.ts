@@ -13,7 +13,7 @@ import type { MutationKind } from "./result.js";
 
 type Binding = Extract<Stmt, { kind: "let" | "capture" }>;
 
-export class Statements {
+export class StatementMutations {
   private readonly byPlace = new ByPlace<Stmt>();
   /** The statements that bind each local that the front end made. */
   private readonly bindings = new Map<Local, Binding[]>();
@@ -55,7 +55,10 @@ export class Statements {
     return [{ kind, span, change, hooks: replacing(gone.map((part) => [part, []])) }];
   }
 
-  /** What dropping the statement is called, unless it is no text of the model's, or belongs to the properties. */
+  /**
+   * The kind of the mutation that drops a statement. Undefined if the front end made it, or it serves only the
+   * properties.
+   */
   private kindOf(stmt: Stmt): MutationKind | undefined {
     switch (stmt.kind) {
       case "escape":
@@ -64,7 +67,8 @@ export class Statements {
       case "update": {
         if (isQueueing(stmt)) return "update";
         const { event, hidden, input, stepwise } = stmt.variable;
-        // The rule that does a queued update has the place of one statement, but serves all of that form.
+        // The rule that performs a queued update has the span of one statement, but serves every statement of that
+        // form.
         const isQueued = this.ruleNames.some((name) => isSamePlace(name, stmt.span));
         return event || hidden || input || stepwise || isQueued ? undefined : "update";
       }
@@ -77,7 +81,7 @@ export class Statements {
     }
   }
 
-  /** The statements by which the front end evaluates parts of the text at `span` before these use them. */
+  /** The bindings in which the front end evaluates parts of the text at `span`, before `users` read them. */
   private operandsOf(users: readonly Stmt[], span: Span): Binding[] {
     const locals = localsIn(users);
     const operands: Binding[] = [];
@@ -126,8 +130,9 @@ function isQueueing(stmt: Stmt): boolean {
 }
 
 /**
- * Whether a statement does part of what the text at its place says: a message is also overheard, an update of a map
- * is a loop, and AsmetaL checks what it stores. The count of `fresh` values only borrows the place of a statement.
+ * Whether a statement carries out part of the text at its span. One statement of the text may become several: a
+ * message is also overheard, an update of a map is a loop, and AsmetaL checks what it stores. The update that
+ * counts `fresh` values is no such part, though it has the same span.
  */
 function isEffect(stmt: Stmt): boolean {
   if (stmt.kind !== "update") return ["send", "escape", "assert", "forall"].includes(stmt.kind);

@@ -1,36 +1,35 @@
 import { bitsOf } from "../../asm/compile/layout.js";
-import { type Machine, type Property } from "../../asm/core/model.js";
+import type { Machine, Property } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Instance } from "../../asm/semantics/instance.js";
-import { asHalt } from "../../explorer/threads/search-worker.js";
-import { charge } from "../../explorer/threads/shared-memory.js";
-import { Search } from "../../explorer/search.js";
-import { Halt, type SystemSpec } from "../../explorer/system.js";
 import { isSearched } from "../../check/deciders.js";
 import { type Engine, Exploration } from "../../check/explore.js";
 import { planSearch } from "../../check/plan.js";
-import type { MachineResult, PropertyResult } from "../../result/result.js";
 import { withRecorders } from "../../check/returns.js";
-import { asLimit } from "../../check/system.js";
-import { askedStop, concludeMachine } from "../../result/verdicts.js";
+import { stopOf } from "../../check/stops.js";
+import { Search } from "../../explorer/search.js";
+import { Halt, type SystemSpec } from "../../explorer/system.js";
+import { charge } from "../../explorer/threads/shared-memory.js";
+import type { MachineResult, PropertyResult } from "../../result/result.js";
+import { concludeMachine } from "../../result/verdicts.js";
 import { abstractOf, editedProperty } from "./edits.js";
 import { createSystem, lockstep } from "./lockstep.js";
 import { mutated, type Mutation } from "./mutations.js";
 import type { Trial } from "./result.js";
 
-type Finding = Omit<Trial, "machine">;
+type TrialOutcome = Omit<Trial, "machine">;
 
-export interface Subject {
+export interface MutationTarget {
   readonly instance: Instance;
   readonly machine: Machine;
   readonly properties: readonly Property[];
   readonly depth?: number;
 }
 
-/** How far a search may go before it is put off. */
-export interface Allowance {
+/** How far the search of a mutant may go before it is postponed to the last round. */
+export interface SearchLimits {
   readonly states: number;
   readonly levels: number;
 }
@@ -46,41 +45,36 @@ export class MutantRunner {
   private original?: Compiled;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly target: MutationTarget,
     private readonly engine: Engine,
     private readonly tick: (level: number, states: number) => void,
   ) {}
 
-  /** A mutant that outgrows the allowance is `undecided` without a reason. */
-  try({ hooks }: Mutation, allowance?: Allowance): Trial {
-    const { subject } = this;
-    const machine = subject.machine.name;
+  /** A mutant that outgrows the limits is `undecided` without a reason. */
+  try({ hooks }: Mutation, limits?: SearchLimits): Trial {
+    const { target } = this;
+    const machine = target.machine.name;
     try {
-      const properties = subject.properties.map((property) => editedProperty(property, hooks));
-      const mutant = { ...mutated(subject.machine, hooks), properties };
-      const reason = whyNoInitialState(subject.instance, mutant);
+      const properties = target.properties.map((property) => editedProperty(property, hooks));
+      const mutant = { ...mutated(target.machine, hooks), properties };
+      const reason = whyNoInitialState(target.instance, mutant);
       if (reason !== undefined) return { machine, status: "caught", caughtBy: [], reason };
       const differsAt = this.firstDifference(mutant);
-      if (differsAt === undefined && !subject.properties.some(seesMoreThanSteps))
+      if (differsAt === undefined && !target.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
-      const passed: Finding =
+      const passed: TrialOutcome =
         differsAt === undefined ? { status: "equivalent" } : { status: "surviving", differsAt };
-      return { machine, ...(this.check(mutant, allowance) ?? passed) };
+      return { machine, ...(this.check(mutant, limits) ?? passed) };
     } catch (thrown) {
       if (thrown instanceof ModelError && thrown.diagnostics[0].code === "no-start-state")
         return { machine, status: "caught", caughtBy: [], reason: "it has no start state" };
-      const { reason, message } = asLimit(thrown) ?? asHalt(thrown);
-      return {
-        machine,
-        status: "undecided",
-        reason: reason === "asked" ? askedStop(this.engine.pool.memory.stop[0]).message : message,
-      };
+      return { machine, status: "undecided", reason: stopOf(thrown, this.engine.pool.memory.stop).message };
     }
   }
 
   /** The depth of the first start state or step that only one of the two has. */
   private firstDifference(mutant: Machine): number | undefined {
-    const { machine, depth: maxDepth } = this.subject;
+    const { machine, depth: maxDepth } = this.target;
     const { spec, recorded } = (this.original ??= this.compile(machine));
     const system = lockstep(spec, this.compile(mutant).spec, recorded);
     const search: Search = new Search(this.engine.pool, system, createSystem, () =>
@@ -97,33 +91,39 @@ export class MutantRunner {
   private compile(written: Machine): Compiled {
     const { pool, heap } = this.engine;
     const { machine, recorders } = withRecorders(written);
-    const interpreter = new Interpreter(this.subject.instance, machine);
+    const interpreter = new Interpreter(this.target.instance, machine);
     const { spec, layout } = planSearch(interpreter, [], heap, (bytes) => charge(pool.memory, bytes));
     return { spec, recorded: bitsOf(layout, new Set(recorders.map(({ variable }) => variable))) };
   }
 
-  /** Nothing, if the mutant passes. The search goes on past an error, to see whether a property notices too. */
-  private check(mutant: Machine, allowance?: Allowance): Finding | undefined {
+  /**
+   * Checks the mutant's properties, and gives nothing if they pass. The search goes on past an error, to see
+   * whether a declared property catches the mutant too.
+   */
+  private check(mutant: Machine, limits?: SearchLimits): TrialOutcome | undefined {
     const exploration = new Exploration({
-      interpreter: new Interpreter(this.subject.instance, mutant),
+      interpreter: new Interpreter(this.target.instance, mutant),
       properties: mutant.properties,
-      depth: this.subject.depth,
+      depth: this.target.depth,
       keepGoing: true,
       withoutCaveats: true,
     });
-    let [levels, states, isPutOff] = [0, 0, false];
+    let [levels, states, isPostponed] = [0, 0, false];
     exploration.run(this.engine, {
       tick: (level, stored) => this.tick(level, (states = stored)),
       level: (isNews) => {
-        const isCaught = isNews && violated(exploration.standing.properties).some(isOwn);
-        const isLarge = allowance !== undefined && (++levels > allowance.levels || states > allowance.states);
+        const isCaught = isNews && violated(exploration.standing.properties).some(isDeclared);
+        const isLarge = limits !== undefined && (++levels > limits.levels || states > limits.states);
         if (!(isCaught || isLarge) || exploration.standing.end !== undefined) return;
-        isPutOff = !isCaught;
+        isPostponed = !isCaught;
         throw new Halt("limit", "the search was ended early");
       },
     });
     const { standing } = exploration;
-    return findingOf(concludeMachine(standing, standing.end as NonNullable<typeof standing.end>), isPutOff);
+    return outcomeOf(
+      concludeMachine(standing, standing.end as NonNullable<typeof standing.end>),
+      isPostponed,
+    );
   }
 }
 
@@ -139,13 +139,16 @@ function whyNoInitialState(instance: Instance, mutant: Machine): string | undefi
   }
 }
 
-function findingOf({ verdict, properties, stopped }: MachineResult, isPutOff: boolean): Finding | undefined {
+function outcomeOf(
+  { verdict, properties, stopped }: MachineResult,
+  isPostponed: boolean,
+): TrialOutcome | undefined {
   if (verdict === "holds") return undefined;
   if (verdict === "inconclusive") {
     const { name, kind, reason } = properties.find(
       (property) => property.verdict === verdict,
     ) as PropertyResult;
-    if (isPutOff) return { status: "undecided" };
+    if (isPostponed) return { status: "undecided" };
     const isBounded = kind === "reachable" && stopped?.reason === "depth";
     return { status: "undecided", reason: isBounded ? `${name} has no witness within the depth` : reason };
   }
@@ -157,7 +160,7 @@ function findingOf({ verdict, properties, stopped }: MachineResult, isPutOff: bo
       property: name,
       ...(trace && { steps: trace.steps.length }),
     })),
-    ...(isWhole && !catchers.some(isOwn) && { onlyWellDefined: true }),
+    ...(isWhole && !catchers.some(isDeclared) && { onlyWellDefined: true }),
   };
 }
 
@@ -165,7 +168,7 @@ function violated(properties: readonly PropertyResult[]): PropertyResult[] {
   return properties.filter(({ verdict }) => verdict === "violated");
 }
 
-function isOwn({ kind }: PropertyResult): boolean {
+function isDeclared({ kind }: PropertyResult): boolean {
   return kind !== "builtin";
 }
 

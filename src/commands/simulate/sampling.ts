@@ -1,19 +1,18 @@
 import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { asHalt } from "../../explorer/threads/search-worker.js";
-import { Halt } from "../../explorer/system.js";
-import { withCaveats } from "../../result/caveats.js";
 import { caveatSource } from "../../check/caveats/index.js";
 import type { CaveatSource, SearchEvidence, CaveatProbe } from "../../check/caveats/source.js";
 import { analysisOf } from "../../check/deciders.js";
+import { noStartState, stopOf } from "../../check/stops.js";
+import { Random } from "../../explorer/random.js";
+import { Halt } from "../../explorer/system.js";
+import { withCaveats } from "../../result/caveats.js";
 import { assumptionsOf, kindOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
-import { type SearchFinding, replay } from "../../trace/explain/replay.js";
 import type { PropertyResult, Simulation, Stop } from "../../result/result.js";
-import { asLimit } from "../../check/system.js";
-import { askedStop, type SearchStatus } from "../../result/verdicts.js";
-import { Random } from "../../explorer/random.js";
+import type { SearchStatus } from "../../result/verdicts.js";
+import { type SearchFinding, replay } from "../../trace/explain/replay.js";
 import { type RunLink, shorten } from "./shorten.js";
 import { Walker } from "./walker.js";
 
@@ -86,8 +85,7 @@ export class Sampling {
         : { reason: "runs", message: "no run broke it" };
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
-      const { reason, message } = asLimit(thrown) ?? asHalt(thrown);
-      this.end = reason === "asked" ? askedStop(this.stop[0]) : { reason, message };
+      this.end = stopOf(thrown, this.stop);
     }
   }
 
@@ -98,11 +96,14 @@ export class Sampling {
     walker.begin(new Random(seed, run));
     const [initError] = walker.stepper.fired;
     if (initError !== undefined) return this.confirm(walker, initError, [], 0);
-    if (walker.move() === undefined) throw this.noStartState();
+    if (walker.move() === undefined)
+      throw new ModelError([
+        noStartState(this.task.interpreter.machine, "no choice gets past 'init' and the bounds"),
+      ]);
     for (let step = 0; ; step++) {
       if (step % STEPS_PER_TICK === 0) tick();
-      walker.tidy(heapLimit);
-      walker.look(step === 0, step < depth);
+      walker.compactHeap(heapLimit);
+      walker.inspect(step === 0, step < depth);
       const check = this.judge(walker, run);
       if (check !== undefined) {
         const whole = this.repeat(walker, run, step);
@@ -146,7 +147,7 @@ export class Sampling {
     for (let step = 0, before: RunLink | undefined; ; step++) {
       before = { label: walker.move() as number, state: walker.state.slice(), before };
       if (step === steps) return before;
-      walker.look(step === 0, true);
+      walker.inspect(step === 0, true);
     }
   }
 
@@ -198,14 +199,6 @@ export class Sampling {
       ...(property?.doc && { doc: property.doc }),
       position: positionOf((property ?? this.task.interpreter.machine).span),
     };
-  }
-
-  private noStartState(): ModelError {
-    const { name, init, span } = this.task.interpreter.machine;
-    const help = "no choice gets past 'init' and the bounds";
-    return new ModelError([
-      { code: "no-start-state", message: `'${name}' has no start state`, span: init?.span ?? span, help },
-    ]);
   }
 }
 

@@ -1,7 +1,8 @@
 /** Makes a violating run shorter. The outcome is a real run with the same violation, but not always a shortest. */
+import { pathFromRoot } from "../../explorer/graph/graph.js";
 import type { Stepper } from "./stepper.js";
 
-/** A run, as its last state. The label of a start state means nothing. */
+/** The last state of a run, with a link to the one before it. The label of a start state means nothing. */
 export interface RunLink {
   readonly state: Int32Array;
   readonly label: number;
@@ -19,10 +20,8 @@ const MAX_EFFORT = 5_000_000;
 /** How many imitations are kept at each step: first the closest alone, which is quick on a long run. */
 const WIDTHS = [1, 64];
 
-export function linksOf(last: RunLink): RunLink[] {
-  const links: RunLink[] = [];
-  for (let link: RunLink | undefined = last; link; link = link.before) links.push(link);
-  return links.reverse();
+function linksOf(last: RunLink): RunLink[] {
+  return pathFromRoot(last, ({ before }) => before);
 }
 
 /** `check` fires in the run's last state or on a step from it. */
@@ -39,7 +38,7 @@ class Shortener {
     private readonly isStopped: () => boolean,
   ) {}
 
-  private get isSpent(): boolean {
+  private get mustStop(): boolean {
     return this.effort > MAX_EFFORT || this.isStopped();
   }
 
@@ -54,7 +53,9 @@ class Shortener {
     return run;
   }
 
-  /** Goes from each state to the latest one of the run that a step reaches. That cuts out loops too. */
+  /**
+   * Steps from each state straight to the latest state of the run that one step reaches, which also removes loops.
+   */
   private withShortcuts(run: RunLink[]): RunLink[] {
     const latest = new Map(run.map(({ state }, i) => [state.join(), i]));
     let last = run[0];
@@ -75,7 +76,7 @@ class Shortener {
   private withoutSteps(original: RunLink[], width: number): RunLink[] {
     let run = original;
     for (let size = run.length >> 1; size >= 1; size = size > 4 ? size >> 1 : size - 1) {
-      for (let from = 1; from + size <= run.length && !this.isSpent;) {
+      for (let from = 1; from + size <= run.length && !this.mustStop;) {
         const shorter = this.imitate(run[from - 1], run.slice(from + size), width);
         if (shorter) run = linksOf(shorter);
         else from += size > 4 ? size : 1;
@@ -87,7 +88,7 @@ class Shortener {
   /** Fires the rules of `steps` from `start`, with the choices that come closest to theirs, until the check fires. */
   private imitate(start: RunLink, steps: readonly RunLink[], width: number): RunLink | undefined {
     let beam: Imitation[] = [{ ...start, distance: 0 }];
-    for (let i = 0; i <= steps.length && !this.isSpent; i++) {
+    for (let i = 0; i <= steps.length && !this.mustStop; i++) {
       const model = steps.at(i);
       const next = new Map<string, Imitation>();
       for (const before of beam) {

@@ -1,11 +1,12 @@
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { pinnedWords, type TransitionSystem } from "../../explorer/system.js";
 import type { CaveatProbe } from "../../check/caveats/source.js";
 import { isSearched } from "../../check/deciders.js";
 import { type SearchPlan, planSearch } from "../../check/plan.js";
 import { createSystem } from "../../check/system.js";
+import { createHost } from "../../explorer/host.js";
+import type { TransitionSystem } from "../../explorer/system.js";
 
 /** `state` is overwritten after the call. */
 export type Visitor = (label: number, state: Int32Array) => void;
@@ -25,7 +26,7 @@ export class Stepper {
   private readonly system: TransitionSystem;
   private visitor: Visitor = () => {};
 
-  /** `observed` is told which of its observations are met. */
+  /** The probes of `observed` that fire are added to its `met`. */
   constructor(
     interpreter: Interpreter,
     properties: readonly Property[],
@@ -38,24 +39,19 @@ export class Stepper {
       observations: observed?.observations,
     });
     const { findings, observations } = this.plan;
-    const { data, width, counters, checks } = this.plan.spec;
-    const watched = new Uint8Array(checks).fill(1);
-    const next = pinnedWords(width);
-    this.current = pinnedWords(width);
-    this.counts = new Float64Array(counters);
-    this.system = createSystem(data, {
-      current: this.current,
-      next,
-      counts: this.counts,
-      watched,
-      emit: (label) => this.visitor(label, next),
+    const host = createHost(this.plan.spec, {
+      emit: (label) => this.visitor(label, host.next),
       flag: (check) => {
         if (check < findings.length) return void this.fired.add(check);
         observed?.met.add(observations[check - findings.length]);
-        watched[check] = 0;
+        host.watched[check] = 0;
       },
       charge,
     });
+    host.watched.fill(1);
+    this.current = host.current;
+    this.counts = host.counts;
+    this.system = createSystem(this.plan.spec.data, host);
   }
 
   starts(visitor: Visitor): void {

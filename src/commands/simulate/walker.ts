@@ -4,19 +4,22 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Random } from "../../explorer/random.js";
 import { type StepObservations, Stepper, type Visitor } from "./stepper.js";
 
-/** Reserved, not taken: a run that is repeated for its trace keeps all its collections. */
+/**
+ * The address space of the heap, which takes memory only when used. Repeating a run for its trace keeps all its
+ * collections.
+ */
 const HEAP_RESERVE = 2 ** 30;
 
 /** Takes random steps. It picks a rule first and then one of its steps, so a rule with many does not starve the rest. */
 export class Walker {
   stepper: Stepper;
   readonly state: Int32Array;
-  /** The cuts that earlier steppers counted. */
+  /** The indices of the cuts that were counted before the heap was last emptied. */
   private readonly cutBefore = new Set<number>();
   private readonly heap = createHeapMemory(HEAP_RESERVE);
   private readonly emptyControl = this.heap.control.slice();
   /** For each label, how many steps it has, and a random one of them. */
-  private readonly offers: Float64Array;
+  private readonly stepCounts: Float64Array;
   private readonly picks: Int32Array[];
   private readonly labels: number[] = [];
   private bytesKept = 0;
@@ -30,30 +33,36 @@ export class Walker {
     this.stepper = new Stepper(interpreter, properties, this.heap, observed);
     const { width } = this.stepper.plan.spec;
     this.state = new Int32Array(width);
-    this.offers = new Float64Array(interpreter.machine.rules.length + 1);
-    this.picks = Array.from(this.offers, () => new Int32Array(width));
+    this.stepCounts = new Float64Array(interpreter.machine.rules.length + 1);
+    this.picks = Array.from(this.stepCounts, () => new Int32Array(width));
   }
 
   /** The indices of the plan's cuts that have removed a step. */
   get cuts(): number[] {
     const { plan, counts } = this.stepper;
-    return [...plan.cuts.keys()].filter((i) => this.cutBefore.has(i) || counts[this.offers.length + i] > 0);
+    return [...plan.cuts.keys()].filter(
+      (i) => this.cutBefore.has(i) || counts[this.stepCounts.length + i] > 0,
+    );
   }
 
-  /** Offers the start states. */
+  /** Begins a run, so that the next `move` picks a start state. */
   begin(random: Random): void {
     this.random = random;
-    this.forgetOffers();
-    this.stepper.starts(this.offer);
+    this.forgetSteps();
+    this.stepper.starts(this.consider);
   }
 
-  /** Checks the state; with `expand` it also checks and offers the steps from it. */
-  look(isStart: boolean, expand: boolean): void {
-    this.forgetOffers();
-    this.stepper.visit(this.state, isStart, expand ? this.offer : undefined);
+  /**
+   * Checks the state. With `expand` it also checks the steps from there, of which the next `move` picks one.
+   */
+  inspect(isStart: boolean, expand: boolean): void {
+    this.forgetSteps();
+    this.stepper.visit(this.state, isStart, expand ? this.consider : undefined);
   }
 
-  /** Takes one of the offers, if there is any, and gives its label. */
+  /**
+   * Takes a random one of the steps that `begin` or `inspect` found, if there is any, and gives its label.
+   */
   move(): number | undefined {
     if (this.labels.length === 0) return undefined;
     const label = this.labels[this.random.below(this.labels.length)];
@@ -61,8 +70,11 @@ export class Walker {
     return label;
   }
 
-  /** Once the heap has grown by `bytes`, empties it of all but the state. The memos hold its ids, so they go too. */
-  tidy(bytes: number): void {
+  /**
+   * Once the heap has grown by `bytes`, empties it of all but the current state. Memos hold heap ids, so the
+   * stepper is made anew.
+   */
+  compactHeap(bytes: number): void {
     const used = heapBytes(this.heap);
     if (used <= this.bytesKept + bytes) return;
     const state = this.stepper.plan.states.decode(this.state);
@@ -75,12 +87,12 @@ export class Walker {
     this.bytesKept = heapBytes(this.heap);
   }
 
-  private forgetOffers(): void {
-    while (this.labels.length > 0) this.offers[this.labels.pop() as number] = 0;
+  private forgetSteps(): void {
+    while (this.labels.length > 0) this.stepCounts[this.labels.pop() as number] = 0;
   }
 
-  private readonly offer: Visitor = (label, state) => {
-    const count = ++this.offers[label];
+  private readonly consider: Visitor = (label, state) => {
+    const count = ++this.stepCounts[label];
     if (count === 1) this.labels.push(label);
     else if (this.random.below(count) !== 0) return;
     const pick = this.picks[label];

@@ -1,19 +1,8 @@
 import { hashOf } from "../hash.js";
-import {
-  Halt,
-  type Host,
-  pinnedWords,
-  type SystemFactory,
-  type SystemSpec,
-  type TransitionSystem,
-} from "../system.js";
-
-export interface Budget {
-  /** Takes bytes from the memory budget. */
-  readonly charge: (bytes: number) => void;
-  /** Called often. It throws to end the work. */
-  readonly poll: () => void;
-}
+import { createHost } from "../host.js";
+import type { SystemFactory, SystemSpec, TransitionSystem } from "../system.js";
+import { Words, type Budget } from "./budget.js";
+import { type GraphRun, type Graph, SearchTree } from "./graph.js";
 
 /** How large a graph is likely to be. Its tables start at that size, and grow if need be. */
 export interface GraphSizeHint {
@@ -34,47 +23,14 @@ export interface Expansion {
 /** Successors that are looked up together. */
 const BATCH = 256;
 
-/** The most entries in any of a graph's tables. */
-const MAX_ENTRIES = 2 ** 31 - 1;
-
-/** A list of 32-bit numbers that is charged to a budget as it grows. */
-export class Words {
-  items = new Int32Array(64);
-  length = 0;
-
-  constructor(private readonly budget: Budget) {}
-
-  push(word: number): void {
-    if (this.length === this.items.length) this.grow();
-    this.items[this.length++] = word;
-  }
-
-  /** Makes room for this many entries in all. */
-  reserve(entries: number): void {
-    const size = Math.min(entries, MAX_ENTRIES);
-    if (size <= this.items.length) return;
-    this.budget.charge(4 * (size - this.items.length));
-    const roomier = new Int32Array(size);
-    roomier.set(this.items);
-    this.items = roomier;
-  }
-
-  private grow(): void {
-    if (this.length === MAX_ENTRIES)
-      throw new Halt("limit", "the graph of states has more than 2^31 entries");
-    this.reserve(2 * this.length);
-  }
-}
-
 /**
  * A transition system's states and steps, for questions about whole runs. It is explored on demand, on one thread.
  * States are numbered as they are met, so the same questions give the same numbers on every run.
  */
-export class StateGraph {
+export class StateGraph implements Graph {
   readonly system: TransitionSystem;
   /** `load` puts a state here. */
   readonly current: Int32Array;
-  /** The start states have the numbers below this. */
   readonly starts: number;
   /** By step: where it leads, and its label. A step that changes nothing is among them. */
   readonly targets: Words;
@@ -106,21 +62,17 @@ export class StateGraph {
     expected?: GraphSizeHint,
   ) {
     this.width = spec.width;
-    this.current = pinnedWords(spec.width);
+
     [this.targets, this.labels, this.states, this.spans] = [0, 1, 2, 3].map(() => new Words(budget));
     this.batch = new Int32Array(BATCH * spec.width);
     if (expected) this.reserve(expected);
-    this.counts = new Float64Array(spec.counters);
-    const next = pinnedWords(spec.width);
-    const host: Host = {
-      current: this.current,
-      next,
-      counts: this.counts,
-      watched: new Uint8Array(spec.checks),
+    const host = createHost(spec, {
       charge: budget.charge,
       flag: (_check, label) => this.fail(label),
-      emit: (label) => this.add(next, label),
-    };
+      emit: (label) => this.add(host.next, label),
+    });
+    this.current = host.current;
+    this.counts = host.counts;
     this.system = factory(spec.data, host);
     this.system.start();
     this.settle();
@@ -137,7 +89,7 @@ export class StateGraph {
     return this.spans.items[2 * state] >= 0;
   }
 
-  /** Expands the state if need be, which may replace the `items` of `targets` and `labels`. */
+  /** Expanding a state may also replace `labels.items`. */
   firstStep(state: number): number {
     if (!this.isExpanded(state)) {
       this.expand(state);
@@ -146,7 +98,6 @@ export class StateGraph {
     return this.spans.items[2 * state];
   }
 
-  /** The step after the last one of an expanded state. */
   endStep(state: number): number {
     return this.spans.items[2 * state + 1];
   }
@@ -176,6 +127,27 @@ export class StateGraph {
       this.settle();
     }
     return state;
+  }
+
+  /**
+   * A shortest run to a state that has been met, along the steps of the states that are expanded. Its memory is not
+   * charged, so that a counterexample which has been found is not lost to the budget.
+   */
+  shortestRunTo(goal: number): GraphRun {
+    const tree = new SearchTree({ ...this.budget, charge: () => {} });
+    const isMet = new Uint8Array(this.size).fill(1, 0, this.starts);
+    for (let start = 0; start < this.starts; start++) tree.add(start);
+    for (let node = 0; node < tree.size; node++) {
+      const state = tree.states.items[node];
+      if (state === goal) return tree.runTo(node);
+      if (!this.isExpanded(state)) continue;
+      for (let step = this.firstStep(state); step < this.endStep(state); step++) {
+        const target = this.targets.items[step];
+        if (isMet[target] === 0) tree.add(target, node, step);
+        isMet[target] = 1;
+      }
+    }
+    throw new Error("internal error: no run leads to a state of the graph");
   }
 
   private reserve({ states, steps }: GraphSizeHint): void {

@@ -3,13 +3,13 @@ import type { DataRefinement, Pair } from "../../asm/core/data-refinement.js";
 import type { Local } from "../../asm/core/expr.js";
 import type { Value } from "../../asm/core/value.js";
 import { valuesOf } from "../../asm/semantics/domain.js";
-import type { Budget } from "../../explorer/graph/state-graph.js";
-import type { DataViolation } from "./violation.js";
+import type { Budget } from "../../explorer/graph/budget.js";
 import { globalValues, satisfies, showAs, type OperationSide } from "./side.js";
+import type { DataViolation } from "./violation.js";
 
 /** A pair's relations on inputs and outputs, and the obligations on them, which depend on no state. */
 export class OperationPairing {
-  /** For each concrete input, the related abstract ones. Inputs go by their index. */
+  /** For each concrete input, the indices of the related abstract inputs. */
   readonly partners: readonly (readonly number[])[];
   private readonly outputs = ValueMap<Value, readonly Value[]>().asMutable();
 
@@ -54,19 +54,19 @@ export class OperationPairing {
     return related;
   }
 
-  /** Such as ` with the output 2`, or nothing. */
+  /** A phrase such as ` with the output 2`, which is empty if that side has no output. */
   withOutput(side: "concrete" | "abstract", output: Value): string {
     return this.pair[side].output ? ` with the output ${this.showOutput(side, output)}` : "";
   }
 
-  *judgeInputs(): Iterable<DataViolation> {
+  *checkInputs(): Iterable<DataViolation> {
     const { pair, concrete, abstract, partners } = this;
     const { interpreter } = concrete;
-    const lonely = partners.findIndex((related) => related.length === 0);
-    if (lonely >= 0) {
+    const unrelated = partners.findIndex((related) => related.length === 0);
+    if (unrelated >= 0) {
       yield {
         obligation: "input totality",
-        message: `no input of the abstract '${pair.abstract.rule ?? "skip"}' is related to that of ${concrete.call(concrete.inputs[lonely])}`,
+        message: `no input of the abstract '${pair.abstract.rule ?? "skip"}' is related to that of ${concrete.call(concrete.inputs[unrelated])}`,
         span: pair.inputs?.span ?? pair.span,
       };
     }
@@ -101,7 +101,7 @@ export class OperationPairing {
     }
   }
 
-  *judgeOutput(output: Value): Iterable<DataViolation> {
+  *checkOutput(output: Value): Iterable<DataViolation> {
     const { pair } = this;
     const { interpreter } = this.concrete;
     const global = pair.globalOutput;

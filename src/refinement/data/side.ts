@@ -3,19 +3,19 @@ import type { Expr, Local } from "../../asm/core/expr.js";
 import type { Rule } from "../../asm/core/model.js";
 import { tupleOf } from "../../asm/core/types.js";
 import type { Data, State, Value } from "../../asm/core/value.js";
-import { valuesOf } from "../../asm/semantics/domain.js";
+import { losses } from "../../asm/interpret/channels.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
-import type { Budget } from "../../explorer/graph/state-graph.js";
-import { losses } from "../../asm/interpret/channels.js";
+import { valuesOf } from "../../asm/semantics/domain.js";
+import type { Budget } from "../../explorer/graph/budget.js";
 
 export type Input = readonly Value[];
 
 export interface OperationStep {
   readonly state: State;
-  /** `true` where the operation has none. */
+  /** It is `true` if the operation has no output. */
   readonly output: Value;
   /** Absent for `skip`. */
   readonly step?: StepOutcome;
@@ -23,7 +23,10 @@ export interface OperationStep {
 
 /** What an operation does with one input in one state. */
 export interface OperationEffect {
-  /** As for `enabled`, a step that a `bound` leaves out counts, and one that overflows a channel does not. */
+  /**
+   * Whether it has a step. As with `enabled`, a step that a `bound` cuts counts, and one that overflows a channel
+   * does not.
+   */
   readonly applicable: boolean;
   readonly moves: readonly OperationStep[];
 }
@@ -33,9 +36,12 @@ const INPUT_BYTES = 128;
 
 const UNGUIDED = { shortlist: () => undefined, admits: () => true };
 
-/** One side of a pair, on the interpreter. Its methods throw the `EvalError`s that they meet. */
+/**
+ * The concrete or the abstract operation of a pair, on the interpreter. Its methods throw the `EvalError`s they
+ * meet.
+ */
 export class OperationSide {
-  /** In value order. */
+  /** Every input of the operation, in value order. */
   readonly inputs: Input[] = [];
 
   constructor(
@@ -70,7 +76,7 @@ export class OperationSide {
     return { applicable, moves };
   }
 
-  /** Such as `put(2)`. */
+  /** The text of a call, such as `put(2)`. */
   call(input: Input): string {
     const { inputs, rule = "skip" } = this.operation;
     return showCall(
@@ -88,7 +94,7 @@ export class OperationSide {
   }
 }
 
-/** On the abstract side of a contract, a name means the same with its machine's prefix and without. */
+/** On the abstract side of a data refinement, a name means the same with its machine's prefix and without. */
 export function frameOf(interpreter: Interpreter, state: State, old?: State): Frame {
   const { views } = interpreter.frame(state, { old });
   return new Frame({ ...views, abstract: views.current });

@@ -2,7 +2,7 @@ import type { Span } from "../../asm/core/source.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 
 /**
- * The obligations of Theorem 2 that can fail. The others hold by construction: the concrete invariant is
+ * The obligations of a data refinement that can fail. The others hold by construction: the concrete invariant is
  * reachability, the abstract one is `true`, and a machine without a start state is an error.
  */
 export const OBLIGATIONS = [
@@ -24,8 +24,10 @@ export interface DataViolation {
   readonly obligation: DataObligation;
   readonly message: string;
   readonly span: Span;
-  /** The concrete step that is at fault, from the state that was judged. */
+  /** The concrete step that is at fault, from the state that was checked. */
   readonly step?: StepOutcome;
-  /** Counts among the states related to the last concrete state; going forward, to the one before. */
+  /**
+   * An index into the states related to the last concrete state or, in a forward refinement, to the one before it.
+   */
   readonly offending?: number;
 }

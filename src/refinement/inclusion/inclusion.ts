@@ -1,28 +1,23 @@
-import { type Budget, type StateGraph, Words } from "../../explorer/graph/state-graph.js";
+import { Words, type Budget } from "../../explorer/graph/budget.js";
+import { type Graph, SearchTree, type GraphRun } from "../../explorer/graph/graph.js";
 
 /** The observation of a state that shows nothing. */
 export const ABSENT = -1;
 
-/** What the check needs of a `StateGraph`. */
-export type InclusionGraph = Pick<StateGraph, "starts" | "targets" | "firstStep" | "endStep">;
-
 export interface ObservedGraph {
-  readonly graph: InclusionGraph;
-  /** `ABSENT`, or a number that is the same on both sides for equal observations. Asked once for each state. */
+  readonly graph: Graph;
+  /**
+   * A state's observation: `ABSENT`, or a number that equal observations share on both sides. Called once for each
+   * state.
+   */
   readonly observe: (state: number) => number;
-}
-
-/** A start state, and steps of its graph. */
-export interface InclusionRun {
-  readonly start: number;
-  readonly steps: readonly number[];
 }
 
 export type InclusionOutcome =
   /** `complete` is false if the depth cut a run short; `observed` is false if no concrete state showed anything. */
   | { readonly kind: "included"; readonly complete: boolean; readonly observed: boolean }
   /** A shortest run whose last observation the abstract side cannot match. */
-  | ({ readonly kind: "unmatched" } & InclusionRun);
+  | ({ readonly kind: "unmatched" } & GraphRun);
 
 /**
  * Trace inclusion up to stuttering, for concrete runs of at most `depth` steps. Between two adjacent concrete states
@@ -45,13 +40,15 @@ export function checkInclusion(
   const pairs = new Pairs(subsets, budget);
   let observed = false;
 
-  /** Queues the pair that follows `parent`, unless nothing matches. */
+  /**
+   * Queues the pair that a step from the pair `parent` leads to. It gives false if no abstract state matches.
+   */
   const matches = (parent: number, step: number, state: number): boolean => {
     const shown = observe(state);
     let set = parent < 0 ? Subsets.START : pairs.sets.items[parent];
     if (shown !== ABSENT) {
       observed = true;
-      set = subsets.after(set, shown, parent >= 0 && observe(pairs.states.items[parent]) === ABSENT);
+      set = subsets.after(set, shown, parent >= 0 && observe(pairs.tree.states.items[parent]) === ABSENT);
       if (subsets.isEmpty(set)) return false;
     }
     pairs.add(state, set, parent, step);
@@ -62,18 +59,17 @@ export function checkInclusion(
     if (!matches(-1, -1, start)) return { kind: "unmatched", start, steps: [] };
   }
   let pair = 0;
-  for (let level = 0; level < depth && pair < pairs.states.length; level++) {
-    for (const end = pairs.states.length; pair < end; pair++) {
+  for (let level = 0; level < depth && pair < pairs.tree.size; level++) {
+    for (const end = pairs.tree.size; pair < end; pair++) {
       if ((pair & 255) === 0) budget.poll();
-      const state = pairs.states.items[pair];
+      const state = pairs.tree.states.items[pair];
       for (let step = graph.firstStep(state); step < graph.endStep(state); step++) {
         if (matches(pair, step, graph.targets.items[step])) continue;
-        const { start, steps } = pairs.runTo(pair);
-        return { kind: "unmatched", start, steps: [...steps, step] };
+        return { kind: "unmatched", ...pairs.tree.runTo(pair, [step]) };
       }
     }
   }
-  return { kind: "included", complete: pair === pairs.states.length, observed };
+  return { kind: "included", complete: pair === pairs.tree.size, observed };
 }
 
 function remembered(observe: ObservedGraph["observe"], budget: Budget): ObservedGraph["observe"] {
@@ -88,10 +84,9 @@ function remembered(observe: ObservedGraph["observe"], budget: Budget): Observed
 
 /** The pairs in the order they were met, and for each concrete state the antichain of its least sets. */
 class Pairs {
-  readonly states: Words;
+  /** A pair is a node of this tree, which holds its concrete state, and `sets` holds its abstract ones. */
+  readonly tree: SearchTree;
   readonly sets: Words;
-  private readonly parents: Words;
-  private readonly steps: Words;
   /** An antichain is a linked list of pairs, which -1 ends. */
   private readonly heads: Words;
   private readonly links: Words;
@@ -100,10 +95,8 @@ class Pairs {
     private readonly subsets: Subsets,
     budget: Budget,
   ) {
-    [this.states, this.sets, this.parents, this.steps, this.heads, this.links] = Array.from(
-      { length: 6 },
-      () => new Words(budget),
-    );
+    this.tree = new SearchTree(budget);
+    [this.sets, this.heads, this.links] = [0, 1, 2].map(() => new Words(budget));
   }
 
   add(state: number, set: number, parent: number, step: number): void {
@@ -119,16 +112,8 @@ class Pairs {
       if (subsets.within(set, sets.items[pair])) links.items[kept] = links.items[pair];
       else kept = pair;
     }
-    this.states.push(state);
+    this.tree.add(state, parent, step);
     sets.push(set);
-    this.parents.push(parent);
-    this.steps.push(step);
-  }
-
-  runTo(pair: number): InclusionRun {
-    const steps: number[] = [];
-    for (; this.parents.items[pair] >= 0; pair = this.parents.items[pair]) steps.push(this.steps.items[pair]);
-    return { start: this.states.items[pair], steps: steps.reverse() };
   }
 }
 
@@ -140,7 +125,7 @@ const BATCH = 1024;
 class Subsets {
   /** The start states, before anything is observed. */
   static readonly START = 0;
-  private readonly graph: InclusionGraph;
+  private readonly graph: Graph;
   private readonly observe: ObservedGraph["observe"];
   /** Each set's sorted members lie from its offset to the next set's. */
   private readonly members: Words;
@@ -148,7 +133,7 @@ class Subsets {
   private readonly shown: Words;
   private readonly byHash = new Map<number, number[]>();
   private readonly successors = new Map<string, number>();
-  /** By state: the last walk that met it. */
+  /** For each state, the number of the last call of `walk` that met it. */
   private readonly marks: Words;
   private walks = 0;
 
@@ -180,7 +165,10 @@ class Subsets {
     return i === offsets[small + 1];
   }
 
-  /** The states that can show `shown` next. After a `gap` they may be any number of changes away. */
+  /**
+   * The set of the states that can show `shown` after those of `set`. After a `gap`, any number of changes may lie
+   * between.
+   */
   after(set: number, shown: number, gap: boolean): number {
     const last = this.shown.items[set];
     if (shown === last && !gap) return set;
@@ -203,7 +191,7 @@ class Subsets {
     return this.members.items.subarray(this.offsets.items[set], this.offsets.items[set + 1]);
   }
 
-  /** The states that are met from these, going on only from those whose observation `passes`. */
+  /** The states that are reachable from these, where only a state whose observation `passes` is expanded. */
   private walk(from: Iterable<number>, passes: (shown: number) => boolean): number[] {
     const { graph, marks } = this;
     const walk = ++this.walks;

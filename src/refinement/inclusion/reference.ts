@@ -1,3 +1,7 @@
+/**
+ * Trace inclusion along one run, on the interpreter. It confirms what the check on compiled graphs has found.
+ */
+
 import { is, OrderedSet, Set as ValueSet } from "immutable";
 import type { Expr } from "../../asm/core/expr.js";
 import { NONE, SOME, type GroundType } from "../../asm/core/types.js";
@@ -10,7 +14,7 @@ type Shown = Value | undefined;
 
 /** One machine with its observation. */
 export class ObservedMachine {
-  /** Of an observation that is present. */
+  /** The type of the observation, without the option around it if it is optional. */
   readonly groundType: GroundType;
   private readonly isOptional: boolean;
 
@@ -48,7 +52,10 @@ export function alternativesAfter(
   const statesOf = (outcomes: Iterable<Outcome>): State[] =>
     [...outcomes].flatMap((outcome) => (outcome.kind === "step" ? [outcome.state] : []));
 
-  /** The states met from these, going on from the unobserved ones and from those that `pass`. */
+  /**
+   * The states that are reachable from these, where a state is expanded if it shows nothing or its observation
+   * `passes`.
+   */
   const walk = (from: readonly State[], passes: (shown: Value) => boolean): State[] => {
     const met = [...from];
     const seen = ValueSet(from).asMutable();

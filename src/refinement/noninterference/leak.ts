@@ -1,9 +1,12 @@
-import type { Budget } from "../../explorer/graph/state-graph.js";
+/** Searches a self-composition of a machine for two runs that an observer can tell apart by their secrets. */
+
+import type { Budget } from "../../explorer/graph/budget.js";
+import { pathFromRoot } from "../../explorer/graph/graph.js";
 
 /** The `event` of a step that the observer does not see. */
 export const HIDDEN = -1;
 
-/** A step, or a way to start. Equal numbers stand for equal things. */
+/** A step or a start. Its fields are numbers, which are equal just if what they stand for is. */
 export interface LabelledStep {
   readonly target: number;
   /** The rule and its public arguments, or `HIDDEN`. All starts have one event. */
@@ -14,12 +17,12 @@ export interface LabelledStep {
   readonly shown: number;
 }
 
-/** The moves from a state, where `ORIGIN` is the state before the start. */
+/** The steps from a state, where `ORIGIN` is the state before the start. */
 export type LabelledSteps = (state: number) => readonly LabelledStep[];
 
 export const ORIGIN = -1;
 
-/** Two runs, each with its start as its first move. */
+/** Two runs, each with its start as its first step. */
 export interface Leak {
   /**
    * The first run ends in a `hidden` step that changes the observation, in a step that is `refused` to the second, or
@@ -28,7 +31,7 @@ export interface Leak {
   readonly kind: "hidden" | "refused" | "shown";
   readonly first: readonly LabelledStep[];
   readonly second: readonly LabelledStep[];
-  /** For each state of the first, how many steps the second has taken. */
+  /** For each state of the first run, how many steps the second run has taken by then. */
   readonly aligned: readonly number[];
 }
 
@@ -41,8 +44,11 @@ interface Pair {
   readonly others: readonly number[];
   readonly shown: number;
   readonly parent?: Pair;
-  /** How it was reached: the first copy's move, and the `secrets` of the second's. A hidden step is one copy's alone. */
-  readonly move?: LabelledStep;
+  /**
+   * The first copy's step to this pair, and the `secrets` of the second copy's. After a hidden step, only one is
+   * set.
+   */
+  readonly step?: LabelledStep;
   readonly secrets?: number;
 }
 
@@ -54,10 +60,10 @@ const BATCH_BYTES = 2 ** 16;
  * Searches two copies of a machine breadth first, for at most `depth` steps, where a public step of both counts once.
  * The second copy's secrets are picked freely, and its other choices are all kept open. A smaller set offers fewer
  * secrets to pick, so no pair subsumes another and antichains do not apply. Nothing is asked of a second copy that
- * may be in a state whose moves are unknown; `isUnknown` is called after `moves`.
+ * may be in a state whose steps are unknown; `isUnknown` is called after `stepsFrom`.
  */
 export function findLeak(
-  moves: LabelledSteps,
+  stepsFrom: LabelledSteps,
   budget: Budget,
   depth = Infinity,
   isUnknown: (state: number) => boolean = () => false,
@@ -83,30 +89,31 @@ export function findLeak(
   };
 
   const expand = (parent: Pair): Leak | undefined => {
-    const offers = offersOf(parent.others.flatMap(moves));
+    const byEvent = byEventAndSecrets(parent.others.flatMap(stepsFrom));
     if (parent.others.some(isUnknown)) return undefined;
-    for (const move of moves(parent.state)) {
+    for (const step of stepsFrom(parent.state)) {
       budget.poll();
-      const next = { state: move.target, others: parent.others, shown: move.shown, parent, move };
-      if (move.event === HIDDEN) {
-        if (move.shown !== parent.shown) return leakOf("hidden", next, moves);
+      const next = { state: step.target, others: parent.others, shown: step.shown, parent, step };
+      if (step.event === HIDDEN) {
+        if (step.shown !== parent.shown) return leakOf("hidden", next, stepsFrom);
         varied = true;
         add(next);
         continue;
       }
-      const answers = offers.get(move.event);
-      if (answers === undefined) return leakOf("refused", next, moves);
-      varied ||= answers.size > 1;
-      for (const [secrets, options] of answers) {
-        const others = targetsShowing(options, move.shown);
+      const bySecrets = byEvent.get(step.event);
+      if (bySecrets === undefined) return leakOf("refused", next, stepsFrom);
+      varied ||= bySecrets.size > 1;
+      for (const [secrets, candidates] of bySecrets) {
+        const others = targetsShowing(candidates, step.shown);
         if (others.length === 0)
-          return leakOf("shown", { ...next, others: [options[0].target], secrets }, moves);
+          return leakOf("shown", { ...next, others: [candidates[0].target], secrets }, stepsFrom);
         add({ ...next, others, secrets });
       }
     }
-    // A hidden step that shows is found when the first copy takes it, which is no later.
-    for (const [secrets, options] of offers.get(HIDDEN) ?? []) {
-      const others = targetsShowing(options, parent.shown);
+    // The second copy's hidden steps that change the observation are skipped: the first copy finds that leak no
+    // later.
+    for (const [secrets, candidates] of byEvent.get(HIDDEN) ?? []) {
+      const others = targetsShowing(candidates, parent.shown);
       if (others.length > 0) add({ state: parent.state, others, shown: parent.shown, parent, secrets });
     }
     return undefined;
@@ -124,38 +131,37 @@ export function findLeak(
   return { kind: "secure", varied };
 }
 
-/** Moves by their event, and then by their secrets. */
-function offersOf(moves: readonly LabelledStep[]): Map<number, Map<number, LabelledStep[]>> {
-  const offers = new Map<number, Map<number, LabelledStep[]>>();
-  for (const move of moves) {
-    const answers = offers.get(move.event) ?? new Map<number, LabelledStep[]>();
-    const options = answers.get(move.secrets) ?? [];
-    options.push(move);
-    offers.set(move.event, answers.set(move.secrets, options));
+function byEventAndSecrets(steps: readonly LabelledStep[]): Map<number, Map<number, LabelledStep[]>> {
+  const byEvent = new Map<number, Map<number, LabelledStep[]>>();
+  for (const step of steps) {
+    const bySecrets = byEvent.get(step.event) ?? new Map<number, LabelledStep[]>();
+    const candidates = bySecrets.get(step.secrets) ?? [];
+    candidates.push(step);
+    byEvent.set(step.event, bySecrets.set(step.secrets, candidates));
   }
-  return offers;
+  return byEvent;
 }
 
-function targetsShowing(options: readonly LabelledStep[], shown: number): number[] {
-  const targets = options.filter((move) => move.shown === shown).map((move) => move.target);
+function targetsShowing(candidates: readonly LabelledStep[], shown: number): number[] {
+  const targets = candidates.filter((step) => step.shown === shown).map((step) => step.target);
   return [...new Set(targets)].sort((a, b) => a - b);
 }
 
 /** Walks back from the last pair, and picks one run of the second copy through its sets. */
-function leakOf(kind: Leak["kind"], last: Pair, moves: LabelledSteps): Leak {
+function leakOf(kind: Leak["kind"], last: Pair, stepsFrom: LabelledSteps): Leak {
   const first: LabelledStep[] = [];
   const second: LabelledStep[] = [];
   const stillToCome: number[] = [];
   let [other] = last.others;
-  for (let pair = last; pair.parent !== undefined; pair = pair.parent) {
-    if (pair.move) {
-      first.push(pair.move);
+  for (const pair of pathFromRoot(last, ({ parent }) => parent).reverse()) {
+    if (pair.step) {
+      first.push(pair.step);
       stillToCome.push(second.length);
     }
-    if (pair.secrets === undefined) continue;
-    const arrives = (move: LabelledStep): boolean => move.secrets === pair.secrets && move.target === other;
-    const from = pair.parent.others.find((state) => moves(state).some(arrives)) as number;
-    second.push(moves(from).find(arrives) as LabelledStep);
+    if (pair.parent === undefined || pair.secrets === undefined) continue;
+    const arrives = (step: LabelledStep): boolean => step.secrets === pair.secrets && step.target === other;
+    const from = pair.parent.others.find((state) => stepsFrom(state).some(arrives)) as number;
+    second.push(stepsFrom(from).find(arrives) as LabelledStep);
     other = from;
   }
   const aligned = stillToCome.reverse().map((steps) => second.length - 1 - steps);

@@ -1,3 +1,5 @@
+/** Compiles the obligations of a simulation, so that the search checks them on each state and step. */
+
 import { commitUpdates } from "../../asm/compile/commit.js";
 import { compileCondition, keyOf, onFieldsRead, Truth } from "../../asm/compile/condition.js";
 import { factorsOf, onFactors } from "../../asm/compile/factor.js";
@@ -24,7 +26,7 @@ export interface Sides {
   readonly initial: string;
 }
 
-/** Beside the values of `Truth`: no abstract state is related. */
+/** The result of finalisation, in place of a `Truth`, when no abstract state is related. */
 export const UNRELATED = -1;
 
 const SMALL_MEMO_BITS = 12;
@@ -35,8 +37,11 @@ export interface SimulationCode {
   /** The set of the related states, or `NO_RELATION`. */
   readonly related: (view: PackedView) => string;
   /** The `Truth` of finalisation, or `UNRELATED`. */
-  readonly judged: (view: PackedView) => string;
-  /** A function of the sets at the two ends of a diagram, which gives 0 or 1. */
+  readonly finalTruth: (view: PackedView) => string;
+  /**
+   * Names a function that takes the related sets at the two ends of a diagram, and gives 1 if the diagram is
+   * correct.
+   */
   readonly isCorrect: string;
 }
 
@@ -48,9 +53,9 @@ export function compileObligations(
   const [from, to] = [scratchView(unit, abstract), scratchView(unit, abstract)];
   const simulation = unit.name("simulation");
   // An abstract step that fails or is cut cannot justify a concrete one.
-  const outlet = { from, to, onStep: `${simulation}.collect();`, onError: "", onCut: () => "" };
+  const sink = { from, to, onStep: `${simulation}.collect();`, onError: "", onCut: () => "" };
   const successors = unit.memo(1, `${simulation}.successors(a0)`);
-  const code = `{ from: ${from.array}, to: ${to.array}, initial: ${initial}, starts: ${compileStarts(unit, outlet)}, steps: ${compileSteps(unit, outlet)}, successors: ${successors} }`;
+  const code = `{ from: ${from.array}, to: ${to.array}, initial: ${initial}, starts: ${compileStarts(unit, sink)}, steps: ${compileSteps(unit, sink)}, successors: ${successors} }`;
   const diagram: Diagram = { isForward: refinement.direction === "forward", ...refinement.abstractSteps };
   unit.add(`const ${simulation} = new links.Simulator(rt.heap, ${code}, ${JSON.stringify(diagram)});`);
 
@@ -82,8 +87,8 @@ export function compileObligations(
     const fields = { defs: [], variables: variablesRead([condition]) };
     return onFactors(unit, fields, view, truth, [set], SMALL_MEMO_BITS);
   };
-  const judged = (view: PackedView): string => {
-    const [name, set] = [unit.name("judged"), `${unit.fresh("rt.words(1)")}[0]`];
+  const finalTruth = (view: PackedView): string => {
+    const [name, set] = [unit.name("finalTruth"), `${unit.fresh("rt.words(1)")}[0]`];
     unit.add(`function ${name}() {
       const related = ${set} = ${related(view)};
       if (related === ${NO_RELATION}) return ${Truth.Error};
@@ -92,12 +97,12 @@ export function compileObligations(
     }`);
     return `${name}()`;
   };
-  return { simulation, related, judged, isCorrect: unit.memo(2, `+${simulation}.isCorrect(a0, a1)`) };
+  return { simulation, related, finalTruth, isCorrect: unit.memo(2, `+${simulation}.isCorrect(a0, a1)`) };
 }
 
 /**
  * Gives the statements that check a simulation: on the state in `current`, where `isStart` is in scope, and on the
- * step from there to `next`. If a diagram may have several concrete steps, they judge only start states and errors.
+ * step from there to `next`. If a diagram may have several concrete steps, they check only start states and errors.
  */
 export function compileSimulation(
   unit: Unit,
@@ -106,10 +111,10 @@ export function compileSimulation(
   report: Reports,
 ): { onState: string; onStep?: string } {
   const { current, next } = sides;
-  const { simulation, related, judged, isCorrect } = compileObligations(unit, refinement, sides);
-  const isStepwise = refinement.concreteSteps === 1;
-  const onState = `const truth = ${judged(current)};
-    if (${isStepwise ? js.TRUE : "isStart"}) {
+  const { simulation, related, finalTruth, isCorrect } = compileObligations(unit, refinement, sides);
+  const isSingleStep = refinement.concreteSteps === 1;
+  const onState = `const truth = ${finalTruth(current)};
+    if (${isSingleStep ? js.TRUE : "isStart"}) {
       if (truth === ${UNRELATED}) ${report.totality}
       if (truth === ${Truth.False}) ${report.finalisation}
     }
@@ -118,13 +123,13 @@ export function compileSimulation(
       const related = ${related(current)};
       if (related > 0 && !${simulation}.isInitialised(related)) ${report.initialisation}
     }`;
-  if (!isStepwise) return { onState };
+  if (!isSingleStep) return { onState };
 
   const relation = relationOf(refinement);
   const mayStand = refinement.abstractSteps.least === 0;
   const after = keyOf(relation, next);
   const changes = keyOf(relation, current).map(({ code }, i) => js.compare(code, "!==", after[i].code));
-  // The ids of sets that are not empty are positive. `onState` reports the others.
+  // A set that is not empty has a positive id. `onState` reports an empty set, and an error in the relation.
   const onStep = `if (${mayStand ? js.or(...changes) : js.TRUE}) {
       const before = ${related(current)}, after = ${related(next)};
       if (${mayStand ? "before !== after && " : ""}before > 0 && after > 0 && ${isCorrect}(before, after) === 0) ${report.correctness}

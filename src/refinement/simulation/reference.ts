@@ -4,17 +4,24 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 
-/** An obligation that fails. `offending` counts among the states related to the last concrete state. */
+/**
+ * An obligation that fails. `offending` is an index into the states that are related to the last concrete state.
+ */
 export type SimulationViolation =
   | { readonly obligation: "totality" }
   /** Only a forward simulation has an offending state here, and only a backward one in initialisation. */
   | { readonly obligation: "initialisation" | "finalisation"; readonly offending?: number }
   | { readonly obligation: "correctness" | "divergence"; readonly offending: number }
-  /** Forward: `unmatched` counts among the states related to `before`, where the diagram begins. */
+  /**
+   * In a forward simulation, `unmatched` is an index into the states related to `before`, where the diagram begins.
+   */
   | { readonly obligation: "correctness"; readonly before: State; readonly unmatched: number };
 
 export interface StepJudgement {
-  /** An error in the body, which leaves nothing to judge, or in `finally`, which leaves only that unjudged. */
+  /**
+   * An error in the relation's body, after which nothing is checked, or in `finally`, after which the rest still
+   * is.
+   */
   readonly error?: EvalError;
   readonly breaches: readonly SimulationViolation[];
 }
@@ -49,10 +56,10 @@ export class ReferenceSimulation {
       return { breaches: mayBeUnrelated ? [] : [{ obligation: "totality" }] };
     }
     const starts = isStart ? related.map((abstract) => this.isAbstractStart(abstract)) : [true];
-    const breaches: SimulationViolation[] = this.breachOf("initialisation", starts, !this.isForward);
+    const breaches: SimulationViolation[] = this.violationsOf("initialisation", starts, !this.isForward);
     const truths = attempt(() => this.finalTruths(state, related));
     if (truths instanceof EvalError) return { error: truths, breaches };
-    return { breaches: [...breaches, ...this.breachOf("finalisation", truths, this.isForward)] };
+    return { breaches: [...breaches, ...this.violationsOf("finalisation", truths, this.isForward)] };
   }
 
   /** Correctness of the diagram between two states. An end with an error or no related state is for `judgeState`. */
@@ -71,7 +78,7 @@ export class ReferenceSimulation {
     return obliged.filter((_, i) => moves[i] === false);
   }
 
-  /** `related`, with none for an error. */
+  /** The related states, or none if the relation has an error. */
   statesFor(state: State): readonly State[] {
     const related = this.related(state);
     return related instanceof EvalError ? [] : related;
@@ -110,7 +117,7 @@ export class ReferenceSimulation {
       : targets.map((target) => this.joins(sources, [target], least));
   }
 
-  private breachOf(
+  private violationsOf(
     obligation: "initialisation" | "finalisation",
     truths: boolean[],
     needsAll: boolean,

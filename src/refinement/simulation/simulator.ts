@@ -23,8 +23,8 @@ export interface Diagram {
 export const NO_RELATION = -1;
 
 /**
- * The obligations of a simulation, at run time. An abstract state is the id of its words in the heap,
- * and a set of them the id of those ids, so generated code can memoise on them as on any other word.
+ * The run-time support for the compiled obligations of a simulation. An abstract state is interned in the heap and
+ * known by its id, and so is a set of such ids. Generated code can then memoise on both as on any other word.
  */
 export class Simulator {
   /** The states gathered so far. */

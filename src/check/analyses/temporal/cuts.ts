@@ -2,7 +2,8 @@
 import type { Caveat } from "../../../asm/core/codes.js";
 import type { Machine } from "../../../asm/core/model.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { type Expansion, type GraphSizeHint, Words } from "../../../explorer/graph/state-graph.js";
+import { Words } from "../../../explorer/graph/budget.js";
+import type { Expansion, GraphSizeHint } from "../../../explorer/graph/state-graph.js";
 import { cutOf } from "../../../result/kinds.js";
 import type { AnalysisContext } from "../analysis.js";
 import { type Cut, type MachineGraph, PROBE_ERROR } from "../machine-graph.js";

@@ -2,29 +2,26 @@ import type { Expr } from "../../../asm/core/expr.js";
 import type { State } from "../../../asm/core/value.js";
 import { attempt, EvalError } from "../../../asm/interpret/frame.js";
 import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
-import type { Budget } from "../../../explorer/graph/state-graph.js";
+import type { Budget } from "../../../explorer/graph/budget.js";
+import type { GraphRun } from "../../../explorer/graph/graph.js";
 import type { Formula } from "../../../temporal/formula.js";
-import { overHalves, wholeSteps } from "../../../temporal/split-steps.js";
+import { overSplitSteps, wholeSteps } from "../../../temporal/split-steps.js";
 import {
   type Constraint,
   type Frontier,
   newSet,
   newWords,
   POLL_MASK,
-  type GraphRun,
   type StateSet,
   type Structure,
 } from "../../../temporal/structure.js";
+import { disagree } from "../../../trace/explain/replay.js";
 import type { AnalysisContext } from "../analysis.js";
 import { type Cut, type MachineGraph, type Probe, PROBE_ERROR } from "../machine-graph.js";
 import { CutGraph } from "./cuts.js";
 import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
-import { inHalves } from "./split-inputs.js";
 import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./judge.js";
-
-export function disagree(claim: string): never {
-  throw new Error(`internal error: the interpreter and the compiled engine disagree: ${claim}`);
-}
+import { inHalves } from "./split-inputs.js";
 
 export interface ConfirmedRun {
   readonly start: StepOutcome;
@@ -81,7 +78,7 @@ export class MachineRuns {
 
   /** The formula to check on the structure, which has this many atoms of the property's. */
   adapted(formula: Formula, atoms: number): Formula {
-    return this.beforeInputs ? overHalves(formula, { op: "atom", atom: atoms }) : formula;
+    return this.beforeInputs ? overSplitSteps(formula, { op: "atom", atom: atoms }) : formula;
   }
 
   /**
@@ -235,9 +232,9 @@ export class MachineRuns {
   confirm(found: GraphRun, atoms: readonly Expr[], truths: readonly StateSet[]): ConfirmedRun {
     const run = this.beforeInputs ? wholeSteps(found) : found;
     const { interpreter } = this.context;
-    const { targets, labels } = this.machine.graph;
+    const { labels } = this.machine.graph;
     const taken = this.taken(run);
-    const numbers = [run.start, ...taken.map((step) => targets.items[step])];
+    const numbers = this.machine.statesOn({ start: run.start, steps: taken });
     const states = numbers.map((state) => this.state(state));
     const start = interpreter.startAt(states[0]) ?? disagree("the first state is no start state");
     const steps = taken.map((step, i) => {

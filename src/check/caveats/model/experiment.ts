@@ -3,9 +3,7 @@ import { not, test } from "../../../asm/core/build.js";
 import type { Expr, Type } from "../../../asm/core/expr.js";
 import type { Condition, Machine, Property, Rule, Variable } from "../../../asm/core/model.js";
 import { variablesRead } from "../../../asm/core/walk.js";
-import { asHalt } from "../../../explorer/threads/search-worker.js";
-import { asLimit } from "../../system.js";
-import { askedStop } from "../../../result/verdicts.js";
+import { stopOf } from "../../stops.js";
 import type { SearchEvidence, CaveatProbe, Resources } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
 import { sideSearch, type NearestHits } from "./side-search.js";
@@ -94,9 +92,7 @@ export class Experiment<L extends Lack> {
       sideSearch(stronger.interpreter, conditions, stronger.depth, resources, witnesses);
       return { trials, witnesses };
     } catch (thrown) {
-      const halt = asLimit(thrown) ?? asHalt(thrown);
-      const { message } = halt.reason === "asked" ? askedStop(resources.memory.stop[0]) : halt;
-      return { trials, witnesses, cutShort: message };
+      return { trials, witnesses, cutShort: stopOf(thrown, resources.memory.stop).message };
     }
   }
 

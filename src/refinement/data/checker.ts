@@ -5,8 +5,7 @@ import { ModelError } from "../../asm/core/source.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import type { Budget } from "../../explorer/graph/state-graph.js";
-import type { DataViolation } from "./violation.js";
+import type { Budget } from "../../explorer/graph/budget.js";
 import { OperationPairing } from "./pairing.js";
 import {
   type OperationEffect,
@@ -17,44 +16,48 @@ import {
   showAs,
   OperationSide,
 } from "./side.js";
+import type { DataViolation } from "./violation.js";
 
-/** An abstract state with one input of an abstract operation. */
-interface Source {
+/** An abstract operation, called in one state with one input. */
+interface AbstractCall {
   readonly state: State;
   readonly input: Input;
   readonly effect: OperationEffect;
 }
 
-/** Estimates of what is remembered, for the memory budget. */
+/** Estimated sizes of the cached entries, for the memory budget. */
 const ENTRY_BYTES = 256;
 const LOCATION_BYTES = 48;
 const CHARGE_BYTES = 65536;
 
-/** The obligations of a contract, on the interpreter. It throws the `EvalError`s that it meets. */
-export class DataRefinementJudge {
+/**
+ * Checks the obligations of a data refinement on the interpreter. It throws the `EvalError`s that it meets.
+ */
+export class DataRefinementChecker {
   readonly abstract: Interpreter;
   private readonly pairings: OperationPairing[] = [];
   private readonly relatedStates = ValueMap<State, readonly State[]>().asMutable();
   /** One object for each abstract state, so that `===` compares them. */
   private readonly interned = ValueMap<State, State>().asMutable();
   private readonly effects = new Map<OperationSide, Map<State, OperationEffect[]>>();
-  private readonly judgedOutputs = new Map<OperationPairing, ValueSet<Value>>();
+  private readonly checkedOutputs = new Map<OperationPairing, ValueSet<Value>>();
   private abstractStarts?: Set<State>;
   private uncharged = 0;
 
   /** Throws a `ModelError` if an operation of either machine takes several steps. */
   constructor(
     private readonly concrete: Interpreter,
-    readonly contract: DataRefinement,
+    readonly refinement: DataRefinement,
     private readonly budget: Budget,
   ) {
-    for (const machine of [concrete.machine, contract.relation.abstract]) refuseStepwise(contract, machine);
-    this.abstract = concrete.abstractOf(contract.relation);
+    for (const machine of [concrete.machine, refinement.relation.abstract])
+      refuseStepwise(refinement, machine);
+    this.abstract = concrete.abstractOf(refinement.relation);
   }
 
-  /** Call it once, before any state is judged. */
-  *judgeInputs(): Iterable<DataViolation> {
-    const { concrete, abstract, contract, budget } = this;
+  /** Checks the obligations on inputs and pairs the operations. Call it once, before any state is checked. */
+  *checkInputs(): Iterable<DataViolation> {
+    const { concrete, abstract, refinement, budget } = this;
     for (const rule of concrete.machine.rules) {
       const pair = this.pairOf(rule);
       const partner = ruleOf(pair.abstract, abstract.machine);
@@ -62,9 +65,9 @@ export class DataRefinementJudge {
         new OperationSide(concrete, pair.concrete, rule, budget),
         new OperationSide(abstract, pair.abstract, partner, budget),
       ];
-      const pairing = new OperationPairing(pair, ours, theirs, contract.direction, budget);
+      const pairing = new OperationPairing(pair, ours, theirs, refinement.direction, budget);
       this.pairings.push(pairing);
-      yield* pairing.judgeInputs();
+      yield* pairing.checkInputs();
     }
   }
 
@@ -73,20 +76,20 @@ export class DataRefinementJudge {
     const known = this.relatedStates.get(state);
     if (known) return known;
     const found = new Set<State>();
-    for (const outcome of this.concrete.related(this.contract.relation, state)) {
+    for (const outcome of this.concrete.related(this.refinement.relation, state)) {
       this.budget.poll();
       if (outcome.kind === "failed") throw outcome.error;
       if (outcome.kind === "step") found.add(this.intern(outcome.state));
     }
     const related = [...found];
-    this.remember(state.size + related.length);
+    this.chargeEntry(state.size + related.length);
     this.relatedStates.set(state, related);
     return related;
   }
 
-  *judgeStart(state: State): Iterable<DataViolation> {
+  *checkStart(state: State): Iterable<DataViolation> {
     const starts = (this.abstractStarts ??= this.startsOfAbstract());
-    const { direction, span } = this.contract;
+    const { direction, span } = this.refinement;
     const { name } = this.abstract.machine;
     const related = this.related(state);
     const offending = related.findIndex((other) => !starts.has(other));
@@ -100,17 +103,17 @@ export class DataRefinementJudge {
     }
   }
 
-  /** Finalisation of the state, and its totality. */
-  *judgeEnd(state: State): Iterable<DataViolation> {
-    const { concrete, abstract, contract } = this;
-    const { relation, globalState: global } = contract;
+  /** Checks the obligations "finalisation" and "finalisation totality" in a state. */
+  *checkFinalisation(state: State): Iterable<DataViolation> {
+    const { concrete, abstract, refinement } = this;
+    const { relation, globalState: global } = refinement;
     const { name } = abstract.machine;
     const related = this.related(state);
     if (related.length === 0) {
       const message = `no state of ${name} is related to this state`;
-      return yield { obligation: "finalisation", message, span: contract.span };
+      return yield { obligation: "finalisation", message, span: refinement.span };
     }
-    const isBackward = contract.direction === "backward";
+    const isBackward = refinement.direction === "backward";
     const suffices = (verdicts: boolean[]): boolean =>
       isBackward ? verdicts.includes(true) : !verdicts.includes(false);
     const blame = (what: string): Omit<DataViolation, "span"> => ({
@@ -149,33 +152,36 @@ export class DataRefinementJudge {
     };
   }
 
-  /** Applicability, and if `withSteps` the obligations on the steps from this state and on their outputs. */
-  *judgeOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
+  /** Checks applicability in a state and, if `withSteps`, the obligations on its steps and their outputs. */
+  *checkOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
     const related = this.related(state);
-    const isBackward = this.contract.direction === "backward";
+    const isBackward = this.refinement.direction === "backward";
     for (const pairing of this.pairings) {
       const { concrete, abstract, partners, pair } = pairing;
       for (const [i, input] of concrete.inputs.entries()) {
         const { applicable, moves } = concrete.effect(state, input);
-        const all = related.flatMap((other) => partners[i].map((j) => this.source(abstract, other, j)));
-        const bound = all.filter(({ effect }) => effect.applicable);
-        // Where there is nothing to relate, totality of input or finalisation fails instead.
-        const isPromised = bound.length > 0 && (!isBackward || bound.length === all.length);
-        if (isPromised && !applicable && !concrete.rule?.disturbs) {
-          const promise =
+        const all = related.flatMap((other) => partners[i].map((j) => this.abstractCall(abstract, other, j)));
+        const applicableCalls = all.filter(({ effect }) => effect.applicable);
+        // If no abstract state or input is related, finalisation or input totality fails instead.
+        const mustApply =
+          applicableCalls.length > 0 && (!isBackward || applicableCalls.length === all.length);
+        if (mustApply && !applicable && !concrete.rule?.disturbs) {
+          const why =
             abstract.rule === undefined
               ? "it is paired with skip, which always has one"
-              : `the abstract ${abstract.call(bound[0].input)} has one in ${isBackward ? "every" : "a"} related state`;
-          const message = `${concrete.call(input)} has no step in this state, but ${promise}`;
+              : `the abstract ${abstract.call(applicableCalls[0].input)} has one in ${isBackward ? "every" : "a"} related state`;
+          const message = `${concrete.call(input)} has no step in this state, but ${why}`;
           yield { obligation: "applicability", message, span: pair.span };
         }
         for (const move of withSteps ? moves : []) {
-          yield* this.judgeOutput(pairing, move);
-          const isOwed = isBackward ? partners[i].length > 0 && bound.length === all.length : isPromised;
-          if (!isOwed) continue;
+          yield* this.checkOutput(pairing, move);
+          const mustMatch = isBackward
+            ? partners[i].length > 0 && applicableCalls.length === all.length
+            : mustApply;
+          if (!mustMatch) continue;
           const fault = isBackward
-            ? this.backward(pairing, bound, move)
-            : this.forward(pairing, bound, move, related);
+            ? this.backward(pairing, applicableCalls, move)
+            : this.forward(pairing, applicableCalls, move, related);
           if (fault) yield { ...fault, obligation: "correctness", span: pair.span, step: move.step };
         }
       }
@@ -184,13 +190,13 @@ export class DataRefinementJudge {
 
   private backward(
     pairing: OperationPairing,
-    sources: readonly Source[],
+    calls: readonly AbstractCall[],
     move: OperationStep,
   ): Pick<DataViolation, "message" | "offending"> | undefined {
     for (const [offending, target] of this.related(move.state).entries()) {
       for (const output of pairing.relatedOutputs(move.output)) {
         const arrives = (other: OperationStep): boolean => other.state === target && is(other.output, output);
-        if (sources.some(({ effect }) => effect.moves.some(arrives))) continue;
+        if (calls.some(({ effect }) => effect.moves.some(arrives))) continue;
         const { rule = "skip" } = pairing.pair.abstract;
         const message = `the abstract '${rule}' cannot match the last step: it has no step to one of the related states${pairing.withOutput("abstract", output)}`;
         return { message, offending };
@@ -201,14 +207,14 @@ export class DataRefinementJudge {
 
   private forward(
     pairing: OperationPairing,
-    sources: readonly Source[],
+    calls: readonly AbstractCall[],
     move: OperationStep,
     before: readonly State[],
   ): Pick<DataViolation, "message" | "offending"> | undefined {
     const [targets, outputs] = [this.related(move.state), pairing.relatedOutputs(move.output)];
     const arrives = ({ state, output }: OperationStep): boolean =>
       targets.includes(state) && outputs.some((other) => is(other, output));
-    const stuck = sources.find(({ effect }) => !effect.moves.some(arrives));
+    const stuck = calls.find(({ effect }) => !effect.moves.some(arrives));
     if (stuck === undefined) return undefined;
     const step = `the last step${pairing.withOutput("concrete", move.output)}`;
     return {
@@ -217,15 +223,15 @@ export class DataRefinementJudge {
     };
   }
 
-  private *judgeOutput(pairing: OperationPairing, { output, step }: OperationStep): Iterable<DataViolation> {
-    const judged = this.judgedOutputs.get(pairing) ?? ValueSet<Value>();
-    if (judged.has(output)) return;
-    this.judgedOutputs.set(pairing, judged.add(output));
-    this.remember(1);
-    for (const breach of pairing.judgeOutput(output)) yield { ...breach, step };
+  private *checkOutput(pairing: OperationPairing, { output, step }: OperationStep): Iterable<DataViolation> {
+    const checked = this.checkedOutputs.get(pairing) ?? ValueSet<Value>();
+    if (checked.has(output)) return;
+    this.checkedOutputs.set(pairing, checked.add(output));
+    this.chargeEntry(1);
+    for (const violation of pairing.checkOutput(output)) yield { ...violation, step };
   }
 
-  private source(side: OperationSide, state: State, index: number): Source {
+  private abstractCall(side: OperationSide, state: State, index: number): AbstractCall {
     const byState = this.effects.get(side) ?? new Map<State, OperationEffect[]>();
     const byInput = byState.get(state) ?? [];
     const input = side.inputs[index];
@@ -236,14 +242,14 @@ export class DataRefinementJudge {
         moves: moves.map((move) => ({ state: this.intern(move.state), output: move.output })),
       };
       this.effects.set(side, byState.set(state, byInput));
-      this.remember(moves.length);
+      this.chargeEntry(moves.length);
     }
     return { state, input, effect: byInput[index] };
   }
 
   /** A channel's own steps, which a model cannot name, refine skip. */
   private pairOf({ name, span, params, disturbs }: Rule): Pair {
-    const pair = this.contract.pairs.find(({ concrete }) => concrete.rule === name);
+    const pair = this.refinement.pairs.find(({ concrete }) => concrete.rule === name);
     if (disturbs) return { span, concrete: { rule: name, inputs: params }, abstract: { inputs: [] } };
     if (pair === undefined) throw new Error(`internal error: '${name}' has no pair`);
     return pair;
@@ -262,12 +268,12 @@ export class DataRefinementJudge {
   private intern(state: State): State {
     const known = this.interned.get(state);
     if (known) return known;
-    this.remember(state.size);
+    this.chargeEntry(state.size);
     this.interned.set(state, state);
     return state;
   }
 
-  private remember(locations: number): void {
+  private chargeEntry(locations: number): void {
     this.uncharged += ENTRY_BYTES + LOCATION_BYTES * locations;
     if (this.uncharged < CHARGE_BYTES) return;
     this.budget.charge(this.uncharged);

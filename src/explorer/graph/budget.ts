@@ -1,0 +1,42 @@
+/** The limits on memory and time of an algorithm on a graph, and a list that keeps to them. */
+
+import { Halt } from "../system.js";
+
+export interface Budget {
+  /** Takes bytes from the memory budget. */
+  readonly charge: (bytes: number) => void;
+  /** Called often. It throws to end the work. */
+  readonly poll: () => void;
+}
+
+/** The most entries in any of a graph's tables. */
+const MAX_ENTRIES = 2 ** 31 - 1;
+
+/** A list of 32-bit numbers that is charged to a budget as it grows. */
+export class Words {
+  items = new Int32Array(64);
+  length = 0;
+
+  constructor(private readonly budget: Budget) {}
+
+  push(word: number): void {
+    if (this.length === this.items.length) this.grow();
+    this.items[this.length++] = word;
+  }
+
+  /** Makes room for this many entries in all. */
+  reserve(entries: number): void {
+    const size = Math.min(entries, MAX_ENTRIES);
+    if (size <= this.items.length) return;
+    this.budget.charge(4 * (size - this.items.length));
+    const roomier = new Int32Array(size);
+    roomier.set(this.items);
+    this.items = roomier;
+  }
+
+  private grow(): void {
+    if (this.length === MAX_ENTRIES)
+      throw new Halt("limit", "the graph of states has more than 2^31 entries");
+    this.reserve(2 * this.length);
+  }
+}
