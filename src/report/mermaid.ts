@@ -1,30 +1,29 @@
 /** A trace as a Mermaid sequence diagram. */
 import { columnNotes } from "./text/columns.js";
 import { type Line, line, paint } from "./text/line.js";
-import { relatedNotes } from "./text/notes.js";
+import { loopNotes, relatedNotes } from "./text/notes.js";
 import { listLines } from "./text/steps.js";
 import { wrap } from "./text/wrap.js";
-import { loopNotes } from "./trace/loop.js";
 import {
   arrowLines,
-  blameLines,
+  diagramFailureLines,
   crossingsOf,
   headlineOf,
   legendLines,
-  otherPictureOf,
-  pictureOf,
+  otherDiagramOf,
+  diagramOf,
   startLines,
   stepLines,
   type Traced,
 } from "./trace/picture.js";
-import { type Arrow, RUN_NAMES, type Story } from "./trace/story.js";
+import { type Arrow, RUN_NAMES, type FormattedTrace } from "./trace/formatted.js";
 import { counted } from "./words.js";
 
 const NOTE_COLUMNS = 44;
 
 /** By default Mermaid refuses a longer text. */
 const MAX_TEXT = 50_000;
-/** The most that one note over all lanes may take of it. */
+/** The most characters of one note over all lanes. */
 const MAX_NOTE = 6000;
 
 /** Translucent, so that they suit a light theme and a dark one. */
@@ -32,40 +31,41 @@ const TINTS = { violated: "rgba(220, 50, 50, 0.18)", reached: "rgba(40, 160, 80,
 
 /** The diagram's source, without a fence. It has no backtick, and ends with a line break. */
 export function mermaidOf(property: Traced): string {
-  const picture = pictureOf(property);
-  const { story } = picture;
-  const steps = story.scenes.map((_, i) => stepText(story, i));
-  // As for an invariant, the clause is quoted: marks under a source line need letters of one width.
-  const blame = blameLines(
-    { ...picture, property: { ...picture.property, kind: "invariant" } },
-    wideColumns(story),
+  const diagram = diagramOf(property);
+  const { run } = diagram;
+  const steps = run.steps.map((_, i) => stepText(run, i));
+  // Passing an error off as an invariant makes its clause a quotation. Carets under a source line would need a
+  // monospaced font.
+  const failure = diagramFailureLines(
+    { ...diagram, property: { ...diagram.property, kind: "invariant" } },
+    wideColumns(run),
   );
-  const other = otherPictureOf(picture)?.story;
+  const other = otherDiagramOf(diagram)?.run;
   const head = [
     "sequenceDiagram\n",
-    ...story.lanes.map(({ name }, i) => `  participant L${i} as ${escaped(line(name))}\n`),
-    wideNote(story, [
+    ...run.lanes.map(({ name }, i) => `  participant L${i} as ${escaped(line(name))}\n`),
+    wideNote(run, [
       ...(other ? [line(RUN_NAMES[0])] : []),
-      ...startLines(story, wideColumns(story)),
-      ...asideLines(story, 0),
+      ...startLines(run, wideColumns(run)),
+      ...stateNotes(run, 0),
     ]),
   ].join("");
   const tail = [
     other
-      ? wideNote(story, [
+      ? wideNote(run, [
           line(RUN_NAMES[1]),
-          ...startLines(other, wideColumns(story)),
-          ...listLines(other, wideColumns(story)),
+          ...startLines(other, wideColumns(run)),
+          ...listLines(other, wideColumns(run)),
         ])
       : "",
     `  rect ${property.verdict === "violated" ? TINTS.violated : TINTS.reached}\n`,
-    `  ${wideNote(story, [...wrap(line(headlineOf(property)), wideColumns(story)), ...blame])}`,
+    `  ${wideNote(run, [...wrap(line(headlineOf(property)), wideColumns(run)), ...failure])}`,
     "  end\n",
-    wideNote(story, legendLines(picture, wideColumns(story))),
+    wideNote(run, legendLines(diagram, wideColumns(run))),
   ].join("");
   const room = MAX_TEXT - head.length - tail.length;
-  const framed = withLoop(steps, story.loop);
-  return head + (framed.length <= room ? framed : within(story, steps, room)) + tail;
+  const framed = withLoop(steps, run.loop);
+  return head + (framed.length <= room ? framed : elided(run, steps, room)) + tail;
 }
 
 function withLoop(steps: readonly string[], loop = steps.length): string {
@@ -73,35 +73,31 @@ function withLoop(steps: readonly string[], loop = steps.length): string {
   return [...steps.slice(0, loop), "  loop for ever\n", ...steps.slice(loop), "  end\n"].join("");
 }
 
-function stepText(story: Story, index: number): string {
-  const scene = story.scenes[index];
-  const [lane, medium] = [`L${story.ofStep[index]}`, `L${story.medium}`];
-  const { incoming, outgoing } = crossingsOf(scene);
-  const label = (arrow: Arrow): string => text(arrowLines(arrow, story, NOTE_COLUMNS));
-  const [title, ...rest] = stepLines(scene, NOTE_COLUMNS);
+function stepText(run: FormattedTrace, index: number): string {
+  const step = run.steps[index];
+  const [lane, medium] = [`L${run.ofStep[index]}`, `L${run.medium}`];
+  const { incoming, outgoing } = crossingsOf(step);
+  const label = (arrow: Arrow): string => text(arrowLines(arrow, run, NOTE_COLUMNS));
+  const [title, ...rest] = stepLines(step, NOTE_COLUMNS);
   return [
     ...incoming.map(
       (arrow) => `  ${medium}${arrow.kind === "forged" ? "-->>" : "->>"}${lane}: ${label(arrow)}\n`,
     ),
     `  Note over ${lane}: ${text([line(`${index + 1}. `, title), ...rest])}\n`,
     ...outgoing.map((arrow) => `  ${lane}->>${medium}: ${label(arrow)}\n`),
-    wideNote(story, asideLines(story, index + 1)),
+    wideNote(run, stateNotes(run, index + 1)),
   ].join("");
 }
 
-function asideLines(story: Story, state: number): Line[] {
-  const notes = [
-    ...columnNotes(story, state),
-    ...relatedNotes(story.asides[state]?.related),
-    ...loopNotes(story, state),
-  ];
-  return notes.flatMap((note) => wrap(note, wideColumns(story)));
+function stateNotes(run: FormattedTrace, state: number): Line[] {
+  const notes = [...columnNotes(run, state), ...relatedNotes(run.related[state]), ...loopNotes(run, state)];
+  return notes.flatMap((note) => wrap(note, wideColumns(run)));
 }
 
-/** The steps, less those in the middle if there is no room for all. */
-function within(story: Story, steps: readonly string[], room: number): string {
+/** The steps, without those in the middle if there is no room for all. */
+function elided(run: FormattedTrace, steps: readonly string[], room: number): string {
   if (steps.reduce((sum, step) => sum + step.length, 0) <= room) return steps.join("");
-  const gap = (count: number): string => wideNote(story, [line(`… ${counted(count, "step")} left out …`)]);
+  const gap = (count: number): string => wideNote(run, [line(`… ${counted(count, "step")} left out …`)]);
   let left = room - gap(steps.length).length;
   let [from, to] = [0, steps.length];
   for (let atEnd = true; (left -= steps[atEnd ? to - 1 : from].length) >= 0; atEnd = !atEnd) {
@@ -112,11 +108,11 @@ function within(story: Story, steps: readonly string[], room: number): string {
 }
 
 /** Mermaid widens a note over one lane to fit its text, but not a note over several. */
-function wideColumns({ lanes }: Story): number {
+function wideColumns({ lanes }: FormattedTrace): number {
   return lanes.length === 1 ? 72 : Math.min(72, 6 + 28 * (lanes.length - 1));
 }
 
-function wideNote({ lanes }: Story, lines: readonly Line[]): string {
+function wideNote({ lanes }: FormattedTrace, lines: readonly Line[]): string {
   if (lines.length === 0) return "";
   let used = 0;
   const shown = lines.filter((one) => (used += text([one, []]).length) <= MAX_NOTE);

@@ -1,5 +1,5 @@
 /** Numbers and phrases that all reports share. Numbers never follow the locale, so that output is the same everywhere. */
-import type { ContractBlame } from "../result/result.js";
+import type { ContractBlame, Trace } from "../result/result.js";
 
 export function grouped(n: number): string {
   return String(Math.round(n)).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -22,4 +22,17 @@ export function duration(seconds: number): string {
 export function blameSentence({ party, name, callee, interface: source }: ContractBlame): string {
   if (party === "caller") return `the caller, ${name}, is to blame: it breaks the precondition of ${callee}`;
   return `the callee, ${name}, is to blame: it breaks ${source ? `the contract of ${source}.${callee}` : "its contract"}`;
+}
+
+/** The length of a trace or the place of its loop, as a phrase that follows "is violated" or "is reached". */
+export function whenOf({ steps: { length }, loop }: Trace): string {
+  if (loop === undefined) return `after ${counted(length, "step")}`;
+  const start = loop === 0 ? "at the start" : `after ${counted(loop, "step")}`;
+  return loop === length
+    ? `by a run that stops ${start}`
+    : `by a loop of ${counted(length - loop, "step")} that begins ${start}`;
+}
+
+export function isTemporal(kind: string | undefined): boolean {
+  return kind === "temporal" || kind === "ctl" || kind === "ltl";
 }

@@ -21,7 +21,7 @@ export interface Result {
   readonly errors: readonly Problem[];
 }
 
-/** What decides a set of random runs. */
+/** The settings from which a set of random runs can be repeated. */
 export interface Simulation {
   readonly seed: number;
   /** The most runs of each machine. */
@@ -61,7 +61,7 @@ export interface Excerpt extends Position {
   readonly sourceColumn: number;
 }
 
-/** An error or a warning. One that is about the call has a null position. */
+/** An error or a warning. If it is about the call and not the model, its position is null. */
 export interface Problem extends Partial<Omit<Excerpt, "file" | "line" | "column">> {
   readonly code: string;
   /** Ends with `help`, after a semicolon, if that is a "did you mean". */
@@ -123,7 +123,11 @@ export interface Stats {
 }
 
 export interface Stop {
-  /** `limit` is one of the checker's own limits; `crash` is a thread that died, or an internal error; `runs` is the end of random runs; `storage` is a file that cannot be written or read; `cluster` is the loss of Redis or of all workers. */
+  /**
+   * `limit` is one of the checker's own limits. `crash` is a thread that died, or an internal error. `runs` is the end
+   * of random runs. `storage` is a file that cannot be written or read. `cluster` is the loss of Redis or of all
+   * workers.
+   */
   readonly reason:
     | "depth"
     | "violation"
@@ -169,7 +173,10 @@ export interface PropertyResult {
   readonly obligations?: readonly { readonly name: Obligation; readonly verdict: Verdict }[];
   /** A counterexample (from a search, a shortest one), or the witness of a `reachable`. */
   readonly trace?: Trace;
-  /** For a temporal property: the steps of another counterexample, such as a lasso where `trace` is a finite prefix. An `expect` line may give either length. */
+  /**
+   * For a temporal property: the length of another counterexample, such as a lasso where `trace` is a finite prefix. An
+   * `expect` line may give either length.
+   */
   readonly alternativeSteps?: number;
   /** What is wrong at the end of a counterexample. */
   readonly failure?: Failure;

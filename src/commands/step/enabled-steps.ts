@@ -1,4 +1,4 @@
-/** The steps that a state offers, as far as they can be found in a moment. */
+/** Lists the steps that are enabled in a state, as far as they can be found within a time limit. */
 import type { Channel } from "../../asm/core/model.js";
 import { SOME } from "../../asm/core/types.js";
 import type { Data, State } from "../../asm/core/value.js";
@@ -23,14 +23,14 @@ export interface EnabledStep {
 export interface EnabledSteps {
   readonly moves: readonly EnabledStep[];
   /** The rules that may have more steps than are listed. */
-  readonly partial: readonly string[];
+  readonly incomplete: readonly string[];
 }
 
 const MAX_PER_RULE = 200;
 
 /**
- * Without a state, the start states. Every word of the filter must occur in a label, except that a rule's name
- * selects that rule and `name=value` fixes a number, a truth value or a named value before the search for steps.
+ * Without a state, it lists the start states. Every word of the filter must occur in a step's label. Two kinds of
+ * word also narrow the search: a rule's name selects that rule, and `name=value` fixes an argument or a choice.
  */
 export function enabledSteps(
   interpreter: Interpreter,
@@ -41,18 +41,18 @@ export function enabledSteps(
 ): EnabledSteps {
   const { machine, instance, evaluator, lossy } = interpreter;
   const words = filter.split(/\s+/).filter((word) => word !== "");
-  const pinned = Object.fromEntries(words.flatMap(pinOf));
-  const pins = new FixedValuesGuide(instance, pinned, pinned);
+  const fixed = Object.fromEntries(words.flatMap(fixedValueOf));
+  const guide = new FixedValuesGuide(instance, fixed, fixed);
   const named = machine.rules.filter(({ name }) => words.includes(name));
   const lose = (after: State): Iterable<Loss> =>
     words.includes("loses") ? losses(after, lossy) : [{ state: after, lost: [] }];
 
   function* stepsOf(from: State, rule: (typeof named)[number]): Iterable<Outcome> {
-    const isPinned = rule.params.some(({ name }) => Object.hasOwn(pinned, name));
-    for (const args of isPinned
-      ? pins.argumentsOf(rule)
+    const isFixed = rule.params.some(({ name }) => Object.hasOwn(fixed, name));
+    for (const args of isFixed
+      ? guide.argumentsOf(rule)
       : argumentsFor(rule, evaluator, interpreter.frame(from)))
-      yield* interpreter.guided(from, rule, args, pins, lose);
+      yield* interpreter.guided(from, rule, args, guide, lose);
   }
 
   const sources = state
@@ -61,16 +61,16 @@ export function enabledSteps(
         outcomes: stepsOf(state, rule),
       }))
     : [{ name: "init", outcomes: interpreter.starts() }];
-  const needles = words.map((word) => word.toLowerCase());
+  const lowerCaseWords = words.map((word) => word.toLowerCase());
   const moves: EnabledStep[] = [];
   const budget = timeBudget(2 * timeLimit, timeLimit);
-  const partial = sources.filter(({ outcomes }) => {
+  const incomplete = sources.filter(({ outcomes }) => {
     const limit = moves.length + MAX_PER_RULE;
     const isComplete = within(budget(), () => {
       for (const outcome of outcomes) {
         if (outcome.kind === "cut") continue;
         const label = labelOf(interpreter, outcome);
-        if (!needles.every((needle) => label.toLowerCase().includes(needle))) continue;
+        if (!lowerCaseWords.every((needle) => label.toLowerCase().includes(needle))) continue;
         if (moves.length === limit) return false;
         moves.push({ label, outcome });
       }
@@ -78,10 +78,10 @@ export function enabledSteps(
     });
     return !isComplete?.value;
   });
-  return { moves, partial: partial.map(({ name }) => name) };
+  return { moves, incomplete: incomplete.map(({ name }) => name) };
 }
 
-function pinOf(word: string): [string, JsonValue][] {
+function fixedValueOf(word: string): [string, JsonValue][] {
   const [, name, text] = /^([^=]+)=(-?[\p{L}\p{N}_]+)$/u.exec(word) ?? [];
   if (name === undefined || text === "none") return [];
   return [

@@ -65,14 +65,14 @@ export class Session {
   ) {
     [this.interpreter] = interpretersFor(model, overrides);
     this.interpreter.initial();
-    const { moves, partial } = this.moves("");
-    if (moves.length === 1 && partial.length === 0) this.permanent = this.taken.push(moves[0].outcome);
+    const { moves, incomplete } = this.moves("");
+    if (moves.length === 1 && incomplete.length === 0) this.permanent = this.taken.push(moves[0].outcome);
   }
 
   moves(filter: string): EnabledSteps {
     const last = this.taken.at(-1);
     return last?.kind === "failed"
-      ? { moves: [], partial: [] }
+      ? { moves: [], incomplete: [] }
       : enabledSteps(this.interpreter, last?.state, filter, this.timeLimit, this.within);
   }
 

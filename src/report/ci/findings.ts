@@ -2,8 +2,7 @@
 import type { ExpectationResult, TestResult } from "../../commands/test/result.js";
 import type { MachineResult, Position, Problem, PropertyResult, Result } from "../../result/result.js";
 import { circumstancesOf, earlyEnd, matchingOf } from "../text/summary.js";
-import { whenOf } from "../trace/loop.js";
-import { counted } from "../words.js";
+import { counted, whenOf } from "../words.js";
 import type { Finding } from "./finding.js";
 
 const STATUSES = { holds: "passed", violated: "failed", inconclusive: "inconclusive" } as const;

@@ -2,8 +2,8 @@
 import { type Chart, chartOf, type Drawing } from "../svg/chart.js";
 import { type Content, element, raw, sourceOf } from "../svg/markup.js";
 import { caveatText } from "../text/caveats.js";
-import { headlineOf, otherPictureOf, pictureOf, type Traced } from "../trace/picture.js";
-import { RUN_NAMES } from "../trace/story.js";
+import { headlineOf, otherDiagramOf, diagramOf, type Traced } from "../trace/picture.js";
+import { RUN_NAMES } from "../trace/formatted.js";
 import { panelOf } from "./panel.js";
 import { PAGE_STYLE } from "./style.js";
 
@@ -54,13 +54,13 @@ export function htmlOf(traces: readonly PageTrace[], { script, sha256 }: PageHos
 }
 
 function articleOf({ property, circumstances }: PageTrace, index: number): Content {
-  const picture = pictureOf(property);
-  const other = otherPictureOf(picture);
+  const diagram = diagramOf(property);
+  const other = otherDiagramOf(diagram);
   const charts = other
-    ? [chartOf(picture), chartOf(other, other.stepOf)].map((chart, i) =>
+    ? [chartOf(diagram), chartOf(other, other.stepOf)].map((chart, i) =>
         element("div", {}, element("h2", {}, RUN_NAMES[i]), drawn(chart)),
       )
-    : drawn(chartOf(picture));
+    : drawn(chartOf(diagram));
   const [tone, sign] = property.verdict === "violated" ? ["bad", "✗"] : ["good", "✓"];
   return element(
     "article",
@@ -78,7 +78,7 @@ function articleOf({ property, circumstances }: PageTrace, index: number): Conte
       { class: other ? "chart pair" : "chart", role: "group", "aria-label": "Message chart" },
       charts,
     ),
-    panelOf(picture),
+    panelOf(diagram),
   );
 }
 

@@ -6,37 +6,40 @@ import { type Attributes, type Content, element, raw, spans } from "../svg/marku
 import { offendingAt } from "../text/failure.js";
 import { obligationLines } from "../text/summary.js";
 import { historiesOf } from "../trace/history.js";
-import { blameLines, legendLines, otherPictureOf, type Picture } from "../trace/picture.js";
+import { diagramFailureLines, legendLines, otherDiagramOf, type Diagram } from "../trace/picture.js";
 import { factsOf } from "../trace/states.js";
-import { RUN_NAMES } from "../trace/story.js";
+import { RUN_NAMES } from "../trace/formatted.js";
 import { keyOf, type Notation } from "../trace/values.js";
 import { counted } from "../words.js";
 
-const BLAME_COLUMNS = 52;
+const FAILURE_COLUMNS = 52;
 const MAX_RELATED = 16;
 
-export function panelOf(picture: Picture): Content {
-  const { property, story, abbreviations } = picture;
+export function panelOf(diagram: Diagram): Content {
+  const { property, run, abbreviations } = diagram;
   const notation = abbreviations.notationFor(property.trace);
   const view = property.failure?.abstract;
-  const blame = blameLines(picture, BLAME_COLUMNS).map((text) => [spans("span", text), raw("\n")]);
+  const failure = diagramFailureLines(diagram, FAILURE_COLUMNS).map((text) => [
+    spans("span", text),
+    raw("\n"),
+  ]);
   const obligations = obligationLines(property, Infinity).map((text) =>
     element("li", {}, spans("span", text)),
   );
-  const other = otherPictureOf(picture);
+  const other = otherDiagramOf(diagram);
   return element(
     "aside",
     {},
-    blame.length > 0 ? section("failure", "At the end", element("pre", {}, blame)) : undefined,
+    failure.length > 0 ? section("failure", "At the end", element("pre", {}, failure)) : undefined,
     obligations.length > 0
       ? section("obligations", "Obligations", element("ul", {}, obligations))
       : undefined,
-    stateSection(picture, other ? RUN_NAMES[0] : "State"),
+    stateSection(diagram, other ? RUN_NAMES[0] : "State"),
     other && stateSection(other, RUN_NAMES[1], other.stepOf),
     view && abstractSection(view, notation),
-    story.columns.map(columnSection),
-    knowledgeSection(picture),
-    legendSection(picture),
+    run.columns.map(columnSection),
+    knowledgeSection(diagram),
+    legendSection(diagram),
   );
 }
 
@@ -48,14 +51,14 @@ function during(from: number, until?: number): Attributes {
   return { "data-from": from, "data-until": until, hidden: from > 0 ? "" : undefined };
 }
 
-/** One element for each run of equal items, which are those of the states in turn. */
-function runs<T>(items: readonly T[], draw: (item: T, when: Attributes) => Content): Content {
+/** Takes one item for each state, and draws one element for each stretch of states whose items are equal. */
+function stretches<T>(items: readonly T[], draw: (item: T, when: Attributes) => Content): Content {
   const starts = [...items.keys()].filter((i) => i === 0 || keyOf(items[i]) !== keyOf(items[i - 1]));
   return starts.map((from, i) => draw(items[from], during(from, starts.at(i + 1))));
 }
 
 function stateSection(
-  { property: { trace }, abbreviations }: Picture,
+  { property: { trace }, abbreviations }: Diagram,
   title: string,
   stepOf = (step: number): number => step,
 ): Content {
@@ -90,7 +93,7 @@ function abstractSection(view: AbstractView, notation: Notation): Content {
     related,
     offending: i === offendingAt(view) ? view.offending : undefined,
   }));
-  const tables = runs(states, ({ related, offending }, when) => {
+  const tables = stretches(states, ({ related, offending }, when) => {
     if (related.length === 0)
       return element("p", { class: "bad", ...when }, "No state is related to this one.");
     const shown = [...related.keys()].filter((i) => i < MAX_RELATED || i === offending);
@@ -135,7 +138,7 @@ function abstractSection(view: AbstractView, notation: Notation): Content {
 }
 
 function columnSection({ name, conserved, headings, rows }: ShownColumn): Content {
-  const lines = runs(rows, ({ cells, total, isUnbalanced }, when) => {
+  const lines = stretches(rows, ({ cells, total, isUnbalanced }, when) => {
     if (!conserved) return element("div", when, cells[0]);
     const terms = cells.map((cell, i) => [
       i > 0 ? " + " : "",
@@ -149,14 +152,14 @@ function columnSection({ name, conserved, headings, rows }: ShownColumn): Conten
   return section("column", name, lines);
 }
 
-function knowledgeSection({ story, property }: Picture): Content {
+function knowledgeSection({ run, property }: Diagram): Content {
   if (property.trace.known === undefined) return undefined;
-  const learnt = [story.known, ...story.scenes.map((scene) => scene.learnt)];
+  const learnt = [run.known, ...run.steps.map((step) => step.learnt)];
   const items = learnt.map((terms, from) => terms.map((term) => element("li", during(from), term)));
   return section("knowledge", "The attacker's knowledge", element("ul", {}, items));
 }
 
-function legendSection(picture: Picture): Content {
-  const lines = legendLines(picture, Infinity).map((text) => element("p", {}, spans("span", text)));
+function legendSection(diagram: Diagram): Content {
+  const lines = legendLines(diagram, Infinity).map((text) => element("p", {}, spans("span", text)));
   return lines.length > 0 ? section("legend", "Short names", lines) : undefined;
 }

@@ -100,7 +100,7 @@ function propertyLines({ properties }: Snapshot, columns: number): Line[] {
 }
 
 function stepListLines(
-  { moves: { moves, partial }, selected, filter, snapshot }: Controller,
+  { moves: { moves, incomplete }, selected, filter, snapshot }: Controller,
   columns: number,
   room: number,
 ): Line[] {
@@ -110,7 +110,7 @@ function stepListLines(
     styled("faint", filter === "" ? "" : ` with '${filter}'`),
     styled(
       "warn",
-      partial.length > 0 ? `, and maybe more of ${partial.join(", ")}: filter to find them` : "",
+      incomplete.length > 0 ? `, and maybe more of ${incomplete.join(", ")}: filter to find them` : "",
     ),
   );
   const current =

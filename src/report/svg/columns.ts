@@ -5,7 +5,7 @@ import { wrap } from "../text/wrap.js";
 import { headingLines, type ShownColumn } from "../trace/columns.js";
 import { type Content, element } from "./markup.js";
 import { pixels, textAt } from "./shapes.js";
-import { LEADING } from "./style.js";
+import { LINE_HEIGHT } from "./style.js";
 
 export interface ColumnDrawing {
   readonly width: number;
@@ -70,7 +70,7 @@ function drawColumn(column: ShownColumn, x: number): ColumnDrawing {
               parts.map(({ cells, centre }) => textAt(centre, y, cells[state], CENTRED)),
               bar(state, y),
             ],
-            height: LEADING * Math.max(...parts.map(({ cells }) => cells[state].length)),
+            height: LINE_HEIGHT * Math.max(...parts.map(({ cells }) => cells[state].length)),
           }
         : { content: undefined, height: 0 },
   };

@@ -2,35 +2,37 @@
 import { type Line, styled } from "../text/line.js";
 import { wrap } from "../text/wrap.js";
 import {
-  blameLines,
+  diagramFailureLines,
   headlineOf,
   legendLines,
-  otherPictureOf,
-  pictureOf,
+  otherDiagramOf,
+  diagramOf,
   startLines,
   type Traced,
 } from "../trace/picture.js";
-import { RUN_NAMES } from "../trace/story.js";
+import { RUN_NAMES } from "../trace/formatted.js";
 import { chartOf, type Drawing, MARGIN } from "./chart.js";
 import { element, raw, sourceOf } from "./markup.js";
 import { boxAt, boxHeight, PADDING, textAt } from "./shapes.js";
-import { CHART_STYLE, COLUMN, LEADING } from "./style.js";
+import { CHART_STYLE, CHAR_WIDTH, LINE_HEIGHT } from "./style.js";
 
 const MIN_WIDTH = 560;
 
 /** `circumstances` names the machine and the parameters. */
 export function svgOf(property: Traced, circumstances: string): string {
-  const picture = pictureOf(property);
-  const runs = [picture, otherPictureOf(picture) ?? []]
+  const diagram = diagramOf(property);
+  const runs = [diagram, otherDiagramOf(diagram) ?? []]
     .flat()
-    .map((run) => ({ story: run.story, chart: chartOf(run) }));
+    .map((one) => ({ run: one.run, chart: chartOf(one) }));
   const width = Math.max(...runs.map(({ chart }) => chart.width), MIN_WIDTH);
-  const columns = Math.floor((width - 2 * MARGIN - 2 * PADDING.x) / COLUMN);
+  const columns = Math.floor((width - 2 * MARGIN - 2 * PADDING.x) / CHAR_WIDTH);
   const violated = property.verdict === "violated";
 
   const space = { height: MARGIN, content: undefined };
   const paragraph = (lines: readonly Line[]): Drawing[] =>
-    lines.length === 0 ? [] : [space, { height: lines.length * LEADING, content: textAt(MARGIN, 0, lines) }];
+    lines.length === 0
+      ? []
+      : [space, { height: lines.length * LINE_HEIGHT, content: textAt(MARGIN, 0, lines) }];
   const card = (lines: readonly Line[], kind = ""): Drawing[] =>
     lines.length === 0
       ? []
@@ -42,14 +44,14 @@ export function svgOf(property: Traced, circumstances: string): string {
   ];
   const parts = [
     ...paragraph(heading.filter((text) => text.length > 0).flatMap((text) => wrap(text, columns))),
-    ...runs.flatMap(({ story, chart }, i) => [
+    ...runs.flatMap(({ run, chart }, i) => [
       ...paragraph(runs.length > 1 ? [styled("strong", RUN_NAMES[i])] : []),
-      ...card([styled("faint", "At the start"), ...startLines(story, columns)]),
+      ...card([styled("faint", "At the start"), ...startLines(run, columns)]),
       chart.head,
       chart.body,
     ]),
-    ...card(blameLines(picture, columns), property.verdict),
-    ...paragraph(legendLines(picture, columns)),
+    ...card(diagramFailureLines(diagram, columns), property.verdict),
+    ...paragraph(legendLines(diagram, columns)),
     space,
   ];
 

@@ -1,21 +1,21 @@
 import { type Line, widest } from "../text/line.js";
 import { type Attributes, element, type Markup, spans } from "./markup.js";
-import { COLUMN, LEADING } from "./style.js";
+import { CHAR_WIDTH, LINE_HEIGHT } from "./style.js";
 
 export const PADDING = { x: 10, y: 6 };
 
 export function pixels(lines: readonly Line[]): number {
-  return Math.ceil(widest(lines) * COLUMN);
+  return Math.ceil(widest(lines) * CHAR_WIDTH);
 }
 
 export function boxHeight(lines: readonly Line[]): number {
-  return lines.length * LEADING + 2 * PADDING.y;
+  return lines.length * LINE_HEIGHT + 2 * PADDING.y;
 }
 
 /** Lines of text, with `y` at their top. */
 export function textAt(x: number, y: number, lines: readonly Line[], attributes: Attributes = {}): Markup[] {
   return lines.map((text, i) =>
-    element("text", { x, y: y + 13 + i * LEADING, ...attributes }, spans("tspan", text)),
+    element("text", { x, y: y + 13 + i * LINE_HEIGHT, ...attributes }, spans("tspan", text)),
   );
 }
 

@@ -1,9 +1,9 @@
 /** The look of a chart, alone or in the page. The classes of text are the styles of a `Line`. */
 
-/** A column of any of these fonts is at most `COLUMN` wide. */
+/** No character of these fonts is wider than `CHAR_WIDTH`. */
 export const MONO = 'ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", "Liberation Mono", monospace';
-export const COLUMN = 7.6;
-export const LEADING = 18;
+export const CHAR_WIDTH = 7.6;
+export const LINE_HEIGHT = 18;
 
 const LIGHT = {
   paper: "#ffffff",
@@ -39,7 +39,7 @@ const DARK: Palette = {
   changed: "#43370f",
 };
 
-/** Writes rules out for each colour scheme, since few SVG viewers but browsers know custom properties. */
+/** Repeats the rules for each colour scheme, because few SVG viewers other than browsers support custom properties. */
 export function themed(rules: (palette: Palette) => string): string {
   return `${rules(LIGHT)}@media (prefers-color-scheme: dark) {${rules(DARK)}}\n`;
 }

@@ -1,15 +1,15 @@
-import { loopNotes } from "../trace/loop.js";
-import { type Arrow, crosses, type Story } from "../trace/story.js";
+/** A trace as a message chart in the terminal. */
+import { type Arrow, crosses, type FormattedTrace } from "../trace/formatted.js";
 import { columnNotes, type ColumnTable, columnTables } from "./columns.js";
 import { drawRow, fitsLabel, headRow, type Lifelines, placeLanes } from "./lifelines.js";
 import { indented, type Line, line, padEnd, spaces, styled, textWidth, widest } from "./line.js";
-import { arrowNote, effectNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
+import { arrowNote, effectNotes, loopNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
-/** The notes get this much, if they need it, before a label or the model's columns get any. */
+/** The width that the notes get, if they need it, before any goes to labels on arrows or to the model's columns. */
 const MIN_NOTES = 32;
-/** Abstract states are wordy, and get this much before the columns get their widest form. */
-const WORDY_NOTES = 48;
+/** Notes with abstract states are long, so they get this width before the columns take their widest form. */
+const MIN_NOTES_WITH_RELATED = 48;
 const GAP = 2;
 const STEPS_PER_HEAD = 25;
 
@@ -21,36 +21,35 @@ export interface ChartLayout {
   readonly table?: ColumnTable;
 }
 
-/** The fullest chart that fits, if any does and the story has lanes to show. */
-export function layoutChart(story: Story, width: number): ChartLayout | undefined {
-  if (story.lanes.length < 2 || story.lanes.length > width) return undefined;
-  const digits = String(story.scenes.length).length;
+/** The fullest chart that fits, if any does and the run has lanes to show. */
+export function layoutChart(run: FormattedTrace, width: number): ChartLayout | undefined {
+  if (run.lanes.length < 2 || run.lanes.length > width) return undefined;
+  const digits = String(run.steps.length).length;
   const room = width - digits - 2 * GAP;
   const longestNote = widest(
-    story.scenes.flatMap((scene) => [
-      ...titleLines(scene, Infinity),
+    run.steps.flatMap((step) => [
+      ...titleLines(step, Infinity),
       ...indented(
         [
-          ...effectNotes(scene),
-          ...scene.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
+          ...effectNotes(step),
+          ...step.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
         ],
         2,
       ),
     ]),
   );
-  const wordy = story.asides.some(({ related }) => related.length > 0);
-  const least = wordy ? MIN_NOTES : Math.min(MIN_NOTES, longestNote);
+  const hasRelated = run.related.some((related) => related.length > 0);
+  const least = hasRelated ? MIN_NOTES : Math.min(MIN_NOTES, longestNote);
 
-  const labels = story.scenes
-    .flatMap((scene) => scene.arrows.filter(crosses))
-    .map((a) => textWidth(a.message));
+  const labels = run.steps.flatMap((step) => step.arrows.filter(crosses)).map((a) => textWidth(a.message));
   for (const longestLabel of [...new Set([...labels, 0])].sort((a, b) => b - a)) {
-    const lifelines = placeLanes(story, longestLabel);
+    const lifelines = placeLanes(run, longestLabel);
     const rest = room - lifelines.width;
     if (rest < least) continue;
-    const forms = columnTables(story).filter((form) => rest - form.width >= least);
-    const table = forms.find((form) => !wordy || rest - form.width >= WORDY_NOTES) ?? forms.at(-1);
-    const notesWidth = table ? Math.min(rest - table.width, wordy ? Infinity : longestNote) : rest;
+    const forms = columnTables(run).filter((form) => rest - form.width >= least);
+    const table =
+      forms.find((form) => !hasRelated || rest - form.width >= MIN_NOTES_WITH_RELATED) ?? forms.at(-1);
+    const notesWidth = table ? Math.min(rest - table.width, hasRelated ? Infinity : longestNote) : rest;
     return { lifelines, digits, notesWidth, table };
   }
   return undefined;
@@ -59,7 +58,7 @@ export function layoutChart(story: Story, width: number): ChartLayout | undefine
 /** The lifelines and arrows on the left, and what each step is and does on the right. */
 export function chartLines(layout: ChartLayout): Line[] {
   const { lifelines, table } = layout;
-  const { story } = lifelines;
+  const { run } = lifelines;
   const head = (table?.head ?? [[]]).map((cells, i, all) =>
     compose(layout, {
       drawing: i === all.length - 1 ? headRow(lifelines) : [],
@@ -67,8 +66,8 @@ export function chartLines(layout: ChartLayout): Line[] {
     }),
   );
   const width = layout.digits + 2 * GAP + lifelines.width + layout.notesWidth;
-  const marks = (state: number): Line[] => loopNotes(story, state).flatMap((note) => wrap(note, width, 2));
-  return story.scenes.flatMap((_, i) => [
+  const marks = (state: number): Line[] => loopNotes(run, state).flatMap((note) => wrap(note, width, 2));
+  return run.steps.flatMap((_, i) => [
     ...(i % STEPS_PER_HEAD === 0 ? head : []),
     compose(layout, { drawing: drawRow(lifelines, 0), cells: i === 0 ? table?.rows[0] : undefined }),
     ...(i === 0 ? marks(0) : []),
@@ -79,16 +78,16 @@ export function chartLines(layout: ChartLayout): Line[] {
 
 function stepLines(layout: ChartLayout, index: number): Line[] {
   const { lifelines, notesWidth } = layout;
-  const { story } = lifelines;
-  const [scene, lane] = [story.scenes[index], story.ofStep[index]];
+  const { run } = lifelines;
+  const [step, lane] = [run.steps[index], run.ofStep[index]];
   const fit = (note: Line): Line[] => indented(wrap(note, notesWidth - 2, 2), 2);
 
-  let notes = titleLines(scene, notesWidth);
+  let notes = titleLines(step, notesWidth);
   const arrows = new Map<number, Arrow>();
   let row = 0;
-  for (const arrow of scene.arrows) {
-    // An arrow that cannot say it all shares its row with a note that does.
-    const shown = { message: fitsLabel(lifelines, lane, arrow), channel: story.oneChannel };
+  for (const arrow of step.arrows) {
+    // If the arrow cannot show its message or its channel, a note on the same row does.
+    const shown = { message: fitsLabel(lifelines, lane, arrow), channel: run.oneChannel };
     const needsWords = !shown.message || !shown.channel || arrow.kind === "forged";
     const beside = [...(needsWords ? [arrowNote(arrow, shown)] : []), ...originNotes(arrow.origin)];
     if (beside.length > 0) {
@@ -98,13 +97,13 @@ function stepLines(layout: ChartLayout, index: number): Line[] {
     arrows.set(row++, arrow);
   }
   const rest = [
-    ...effectNotes(scene),
-    ...(layout.table ? [] : columnNotes(story, index + 1)),
-    ...relatedNotes(story.asides[index + 1]?.related),
+    ...effectNotes(step),
+    ...(layout.table ? [] : columnNotes(run, index + 1)),
+    ...relatedNotes(run.related[index + 1]),
   ];
   notes = [...notes, ...rest.flatMap(fit)];
 
-  const mark = scene.failed ? styled("bad", "✗") : styled("strong", "●");
+  const mark = step.failed ? styled("bad", "✗") : styled("strong", "●");
   return Array.from({ length: Math.max(row, notes.length) }, (_, i) =>
     compose(layout, {
       number: i === 0 ? index + 1 : undefined,

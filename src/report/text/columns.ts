@@ -1,6 +1,6 @@
 /** A model's columns beside a chart in the terminal, or in words where there is no room for them. */
 import { type ColumnRow, headingLines, type ShownColumn } from "../trace/columns.js";
-import type { Story } from "../trace/story.js";
+import type { FormattedTrace } from "../trace/formatted.js";
 import { type Line, line, spaces, type Style, styled, textWidth } from "./line.js";
 
 export interface ColumnTable {
@@ -21,7 +21,7 @@ interface Field {
 const GAP = 2;
 
 /** The forms that the columns can take, widest first: each part under its own heading, or the parts as one sum. */
-export function columnTables({ columns }: Story): ColumnTable[] {
+export function columnTables({ columns }: FormattedTrace): ColumnTable[] {
   if (columns.length === 0) return [];
   const spread = ({ headings, rows }: ShownColumn): Field[] =>
     headings.map((heading, i) => ({
@@ -57,7 +57,7 @@ function tableOf(fields: readonly Field[], legend: ColumnTable["legend"]): Colum
 }
 
 /** The columns of a state in words, less those that are as they were in the state before. */
-export function columnNotes({ columns }: Story, state: number): Line[] {
+export function columnNotes({ columns }: FormattedTrace, state: number): Line[] {
   return columns.flatMap(({ name, conserved, headings, rows }) => {
     const [before, row] = [rows[state - 1], rows[state]] as (ColumnRow | undefined)[];
     if (!row || row.cells.every((cell, i) => cell === before?.cells[i])) return [];

@@ -8,12 +8,13 @@ import type {
   VerdictChanges,
 } from "../../commands/diff/result.js";
 import type { Caveat, Position, PropertyResult } from "../../result/result.js";
+import type { Traced } from "../trace/picture.js";
 import { counted } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { settingsOf } from "./summary.js";
 import type { Terminal } from "./terminal.js";
-import { type Traced, traceLines } from "./trace.js";
+import { traceLines } from "./trace.js";
 import { labelled, table, wrap } from "./wrap.js";
 
 const MARKS = {

@@ -1,10 +1,10 @@
 /** The drawn part of a message chart: where its lanes stand, and one row of it at a time. */
-import { type Arrow, crosses, type Story } from "../trace/story.js";
+import { type Arrow, crosses, type FormattedTrace } from "../trace/formatted.js";
 import { type Line, line, spaces, type Style, styled, textWidth, widthOf } from "./line.js";
 import { ARROW_STYLES } from "./notes.js";
 
 export interface Lifelines {
-  readonly story: Story;
+  readonly run: FormattedTrace;
   /** The column of each lane. */
   readonly xs: readonly number[];
   readonly width: number;
@@ -15,12 +15,12 @@ const ARROW_MARGIN = 6;
 const MIN_GAP = 5;
 
 /** Spaces the lanes so that every message up to `longestLabel` wide fits on its arrow. */
-export function placeLanes(story: Story, longestLabel: number): Lifelines {
-  const { lanes, medium } = story;
+export function placeLanes(run: FormattedTrace, longestLabel: number): Lifelines {
+  const { lanes, medium } = run;
   const needed = lanes.map(() => 0);
-  story.scenes.forEach((scene, i) => {
-    for (const label of scene.arrows.filter(crosses).map((arrow) => textWidth(arrow.message))) {
-      const lane = story.ofStep[i];
+  run.steps.forEach((step, i) => {
+    for (const label of step.arrows.filter(crosses).map((arrow) => textWidth(arrow.message))) {
+      const lane = run.ofStep[i];
       if (label <= longestLabel) needed[lane] = Math.max(needed[lane], label + ARROW_MARGIN);
     }
   });
@@ -35,33 +35,33 @@ export function placeLanes(story: Story, longestLabel: number): Lifelines {
     const gap = side.reduce((a, b) => Math.max(a, b), Math.max(MIN_GAP, toRight(i - 1) + 3 + toLeft(i)));
     xs.push(xs[i - 1] + gap);
   }
-  return { story, xs, width: xs[lanes.length - 1] + toRight(lanes.length - 1) + 1 };
+  return { run, xs, width: xs[lanes.length - 1] + toRight(lanes.length - 1) + 1 };
 }
 
-export function headRow({ story, xs }: Lifelines): Line {
-  return story.lanes.reduce<Line>((row, { name, kind }, i) => {
+export function headRow({ run, xs }: Lifelines): Line {
+  return run.lanes.reduce<Line>((row, { name, kind }, i) => {
     const head = styled(kind === "actor" ? "strong" : "message", name);
     return line(row, spaces(xs[i] - Math.floor((widthOf(head) - 1) / 2) - widthOf(row)), head);
   }, []);
 }
 
 /** Whether the arrow between this lane and the medium has room for its message. */
-export function fitsLabel({ story, xs }: Lifelines, lane: number, arrow: Arrow): boolean {
-  const neighbour = story.medium + Math.sign(lane - story.medium);
-  const gap = Math.abs(xs[neighbour] - xs[story.medium]);
+export function fitsLabel({ run, xs }: Lifelines, lane: number, arrow: Arrow): boolean {
+  const neighbour = run.medium + Math.sign(lane - run.medium);
+  const gap = Math.abs(xs[neighbour] - xs[run.medium]);
   return crosses(arrow) && textWidth(arrow.message) + ARROW_MARGIN <= gap;
 }
 
 /** A row of the step on `lane`: perhaps the mark at which the step begins, and perhaps one of its arrows. */
 export function drawRow(lifelines: Lifelines, lane: number, mark?: Line, arrow?: Arrow): Line {
-  const { story, xs, width } = lifelines;
+  const { run, xs, width } = lifelines;
   const cells: Line[] = Array.from({ length: width }, () => SPACE);
-  story.lanes.forEach(({ kind }, i) => (cells[xs[i]] = kind === "actor" ? ACTOR : MEDIUM));
+  run.lanes.forEach(({ kind }, i) => (cells[xs[i]] = kind === "actor" ? ACTOR : MEDIUM));
   if (mark !== undefined) cells[xs[lane]] = mark;
   if (arrow === undefined) return cells.flat();
 
   const style = ARROW_STYLES[arrow.kind];
-  const [actor, medium] = [xs[lane], xs[story.medium]];
+  const [actor, medium] = [xs[lane], xs[run.medium]];
   if (!crosses(arrow)) {
     cells[medium] = styled(style, arrow.kind === "lost" || arrow.kind === "suppressed" ? "×" : "+");
     return cells.flat();
@@ -73,7 +73,7 @@ export function drawRow(lifelines: Lifelines, lane: number, mark?: Line, arrow?:
   const [tip, heading] = arrow.kind === "sent" ? [medium - toward, toward] : [actor + toward, -toward];
   cells[tip] = styled(style, heading > 0 ? "▶" : "◀");
   if (fitsLabel(lifelines, lane, arrow)) {
-    writeLabel(cells, ` ${arrow.message} `, style, (xs[story.medium - toward] + medium) / 2, heading);
+    writeLabel(cells, ` ${arrow.message} `, style, (xs[run.medium - toward] + medium) / 2, heading);
   }
   return cells.flat();
 }

@@ -28,7 +28,7 @@ const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff]/u;
 function visible(char: string): string {
   if (char === "\t" || char === "\n") return " ";
   const code = char.charCodeAt(0);
-  // Unicode has a picture for each ASCII control character, such as ␛.
+  // Unicode has a symbol for each ASCII control character, such as ␛.
   return code < 0x20 ? String.fromCharCode(0x2400 + code) : "\ufffd";
 }
 

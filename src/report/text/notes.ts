@@ -1,13 +1,13 @@
-/** The words of a trace, which the chart and the list share. */
+/** The notes that describe a trace's steps and states, which all formats share. */
 import { labelParts } from "../../result/step-label.js";
 import type { Edit } from "../trace/edits.js";
 import type { LocationValue } from "../trace/states.js";
-import type { Arrow, Aside, Scene } from "../trace/story.js";
+import type { Arrow, RelatedStates, FormattedStep, FormattedTrace } from "../trace/formatted.js";
 import { counted, grouped } from "../words.js";
 import { indented, joined, type Line, line, type Style, styled, widthOf } from "./line.js";
 import { flow, wrap } from "./wrap.js";
 
-/** Beyond these a state, or the states related to one, would bury the trace. `--json` has them all. */
+/** The most locations of a state, and the most related states, that are shown. `--json` has them all. */
 const MAX_FACTS = 64;
 const MAX_RELATED = 6;
 
@@ -32,18 +32,18 @@ const VERBS: Readonly<Record<Arrow["kind"], string>> = {
 };
 
 /** The rule with its arguments and its choices. If they do not fit in `width`, the choices start a line. */
-export function titleLines(scene: Scene, width: number, actor: Line = []): Line[] {
-  const parts = labelParts(scene);
-  const call = line(actor, styled("strong", scene.rule), parts.args);
+export function titleLines(step: FormattedStep, width: number, actor: Line = []): Line[] {
+  const parts = labelParts(step);
+  const call = line(actor, styled("strong", step.rule), parts.args);
   const lines = wrap(call, width, 4);
-  if (scene.choices.length === 0) return lines;
+  if (step.choices.length === 0) return lines;
   const choices = line(styled("faint", "with "), parts.choices);
   const extended = line(lines[lines.length - 1], " ", choices);
   if (widthOf(extended) <= width) return lines.with(-1, extended);
   return [...lines, ...indented(wrap(choices, width - 4, 2), 4)];
 }
 
-/** An arrow in words, less the parts that the chart beside it already shows. */
+/** An arrow in words, without the parts that the chart beside it already shows. */
 export function arrowNote(arrow: Arrow, shown: { message?: boolean; channel?: boolean } = {}): Line {
   const { kind, channel, wire } = arrow;
   const message = shown.message ? (kind === "forged" ? " message" : "") : ` ${arrow.message}`;
@@ -62,22 +62,22 @@ export function originNotes(phrases: readonly string[]): Line[] {
 }
 
 /** What a step did, other than move messages. */
-export function effectNotes(scene: Scene): Line[] {
-  // That the attacker has a message as it was sent, or a value as it leaked, goes without saying.
+export function effectNotes(step: FormattedStep): Line[] {
+  // It is not worth noting that the attacker learns a leaked value, or an encrypted or signed message as it was sent.
   const plain = new Set([
-    ...scene.leaked,
-    ...scene.arrows.map(({ message }) => message).filter((text) => /^[[{]/.test(text)),
+    ...step.leaked,
+    ...step.arrows.map(({ message }) => message).filter((text) => /^[[{]/.test(text)),
   ]);
   return [
-    ...scene.edits.map(editNote),
-    ...scene.events.map((event) => line(styled("faint", "emits "), event)),
-    ...scene.leaked.map((term) => line(styled("warn", "leaks "), term)),
-    ...scene.learnt
+    ...step.edits.map(editNote),
+    ...step.events.map((event) => line(styled("faint", "emits "), event)),
+    ...step.leaked.map((term) => line(styled("warn", "leaks "), term)),
+    ...step.learnt
       .filter((term) => !plain.has(term))
       .map((term) => line(styled("warn", "attacker learns "), term)),
-    ...(scene.thrown === undefined ? [] : [line(styled("warn", "throws "), scene.thrown)]),
-    ...(scene.result === undefined ? [] : [line(styled("faint", "returns "), scene.result)]),
-    ...(scene.failed ? [styled("bad", "✗ this step fails")] : []),
+    ...(step.thrown === undefined ? [] : [line(styled("warn", "throws "), step.thrown)]),
+    ...(step.result === undefined ? [] : [line(styled("faint", "returns "), step.result)]),
+    ...(step.failed ? [styled("bad", "✗ this step fails")] : []),
   ];
 }
 
@@ -108,7 +108,7 @@ export function factLines(facts: readonly LocationValue[], width: number): Line[
   return flow(factItems(facts), width);
 }
 
-export function relatedNotes(related: Aside["related"] = []): Line[] {
+export function relatedNotes(related: readonly RelatedStates[] = []): Line[] {
   return related.flatMap(({ machine, states }) => {
     if (states.length === 0) return [styled("abstract", `≈ no state of ${machine}`)];
     const notes = states
@@ -117,4 +117,15 @@ export function relatedNotes(related: Aside["related"] = []): Line[] {
     const more = states.length - MAX_RELATED;
     return more > 0 ? [...notes, styled("abstract", `≈ or ${counted(more, "other state")}`)] : notes;
   });
+}
+
+/** The note on a lasso's loop that belongs after this many steps, if there is one. */
+export function loopNotes({ loop, steps: { length } }: FormattedTrace, state: number): Line[] {
+  if (loop === undefined || (state !== loop && state !== length)) return [];
+  const say = (text: string): Line[] => [styled("warn", `↻ ${text}`)];
+  if (loop === length) return say("no step is possible, so the run stays here for ever");
+  if (state === loop) return say("the loop begins");
+  const target = loop === 0 ? "the start state" : `the state after step ${loop}`;
+  const steps = loop + 1 === length ? `step ${length} repeats` : `steps ${loop + 1} to ${length} repeat`;
+  return say(`back in ${target}: ${steps} for ever`);
 }

@@ -1,5 +1,5 @@
 /** The two runs of a failed non-interference. */
-import { RUN_NAMES, type Story } from "../trace/story.js";
+import { RUN_NAMES, type FormattedTrace } from "../trace/formatted.js";
 import { BLANK, type Line, line, padEnd, paragraphs, styled, widest } from "./line.js";
 import { stepBlocks } from "./steps.js";
 
@@ -11,16 +11,16 @@ const RULE = styled("faint", " │ ");
  * Sets the two runs side by side. `aligned` has, for each state of the first run, how many steps the second has taken.
  */
 export function pairLines(
-  stories: readonly [Story, Story],
+  runs: readonly [FormattedTrace, FormattedTrace],
   aligned: readonly number[],
-  startOf: (story: Story, width: number) => Line[],
+  startOf: (run: FormattedTrace, width: number) => Line[],
   width: number,
 ): Line[] {
   const half = Math.floor((width - 3) / 2);
   const room = half < MIN_COLUMN ? width : half;
-  const [left, right] = stories.map((story, i) => [
-    [styled("strong", RUN_NAMES[i]), ...startOf(story, room)],
-    ...stepBlocks(story, room),
+  const [left, right] = runs.map((run, i) => [
+    [styled("strong", RUN_NAMES[i]), ...startOf(run, room)],
+    ...stepBlocks(run, room),
   ]);
   if (room === width) return paragraphs([left.flat(), right.flat()]);
 

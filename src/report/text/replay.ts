@@ -1,8 +1,7 @@
 /** The report of `mcheck replay`. */
 import type { Replay, ReplayResult } from "../../commands/replay/result.js";
-import { isTemporal, whenOf } from "../trace/loop.js";
 import { formatValue } from "../trace/values.js";
-import { counted } from "../words.js";
+import { counted, isTemporal, whenOf } from "../words.js";
 import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
 import { snippet } from "./snippet.js";
 import { circumstancesOf } from "./summary.js";

@@ -1,12 +1,13 @@
 /** The report of `mcheck check` and `mcheck simulate`. */
 import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
-import { whenOf } from "../trace/loop.js";
-import { storyKey } from "../trace/story.js";
+import { whenOf } from "../words.js";
+import type { Traced } from "../trace/picture.js";
+import { runKey } from "../trace/formatted.js";
 import { type Line, paragraphs, render, styled } from "./line.js";
 import { statsLines } from "./stats.js";
 import { circumstancesOf, claimLines, machineLines, verdictLines } from "./summary.js";
 import type { Terminal } from "./terminal.js";
-import { type Traced, traceLines } from "./trace.js";
+import { traceLines } from "./trace.js";
 
 export { earlyEnd } from "./summary.js";
 
@@ -68,7 +69,7 @@ function byTrace(properties: readonly PropertyResult[]): PropertyResult[][] {
   const length = ({ trace }: PropertyResult): number => trace?.steps.length ?? Number.MAX_SAFE_INTEGER;
   const groups = new Map<string, PropertyResult[]>();
   for (const property of properties.toSorted((a, b) => length(a) - length(b))) {
-    const key = [property.trace, property.failure?.other?.trace].map((run) => run && storyKey(run)).join();
+    const key = [property.trace, property.failure?.other?.trace].map((run) => run && runKey(run)).join();
     groups.set(key, [...(groups.get(key) ?? []), property]);
   }
   return [...groups.values()];

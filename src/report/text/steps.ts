@@ -1,31 +1,30 @@
-import { loopNotes } from "../trace/loop.js";
-import type { Story } from "../trace/story.js";
+import type { FormattedTrace } from "../trace/formatted.js";
 import { columnNotes } from "./columns.js";
 import { indented, joined, type Line, line, padEnd, spaces, styled, widest, widthOf } from "./line.js";
-import { arrowNote, effectNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
+import { arrowNote, effectNotes, loopNotes, originNotes, relatedNotes, titleLines } from "./notes.js";
 import { wrap } from "./wrap.js";
 
 const MIN_NOTES = 24;
 
 /** The steps as a numbered list, for a trace without lanes or with more than fit. */
-export function listLines(story: Story, width: number): Line[] {
-  const marks = (state: number): Line[] => loopNotes(story, state).flatMap((note) => wrap(note, width, 2));
-  return [...marks(0), ...stepBlocks(story, width).flatMap((block, i) => [...block, ...marks(i + 1)])];
+export function listLines(run: FormattedTrace, width: number): Line[] {
+  const marks = (state: number): Line[] => loopNotes(run, state).flatMap((note) => wrap(note, width, 2));
+  return [...marks(0), ...stepBlocks(run, width).flatMap((block, i) => [...block, ...marks(i + 1)])];
 }
 
 /** The lines of each step. */
-export function stepBlocks(story: Story, width: number): Line[][] {
-  const digits = String(story.scenes.length).length;
+export function stepBlocks(run: FormattedTrace, width: number): Line[][] {
+  const digits = String(run.steps.length).length;
   const room = width - digits - 2;
-  const actors = story.scenes.map(({ by }) => line(by === null ? "" : `${by}: `));
+  const actors = run.steps.map(({ by }) => line(by === null ? "" : `${by}: `));
   const actorWidth = Math.min(widest(actors), Math.floor(room / 3));
-  const steps = story.scenes.map((scene, i) => ({
-    title: titleLines(scene, room, padEnd(actors[i], actorWidth)),
+  const steps = run.steps.map((step, i) => ({
+    title: titleLines(step, room, padEnd(actors[i], actorWidth)),
     notes: [
-      ...scene.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
-      ...effectNotes(scene),
+      ...step.arrows.flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
+      ...effectNotes(step),
     ],
-    asides: [...columnNotes(story, i + 1), ...relatedNotes(story.asides[i + 1]?.related)],
+    stateNotes: [...columnNotes(run, i + 1), ...relatedNotes(run.related[i + 1])],
   }));
 
   // Short titles leave room for the notes beside them, which halves a long trace.
@@ -34,10 +33,10 @@ export function stepBlocks(story: Story, width: number): Line[][] {
     steps.every(({ title }) => title.length === 1) && column <= room / 2 && room - column >= MIN_NOTES;
   const indent = beside ? column : 2;
 
-  return steps.map(({ title, notes, asides }, i) => {
+  return steps.map(({ title, notes, stateNotes }, i) => {
     const together = joined(notes, ", ");
     const compact = notes.length > 1 && widthOf(together) <= room - indent ? [together] : notes;
-    const body = [...compact, ...asides].flatMap((note) => wrap(note, room - indent, 2));
+    const body = [...compact, ...stateNotes].flatMap((note) => wrap(note, room - indent, 2));
     const rows = beside
       ? [line(padEnd(title[0], column), body[0] ?? ""), ...indented(body.slice(1), indent)]
       : [...title, ...indented(body, indent)];

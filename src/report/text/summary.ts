@@ -8,8 +8,7 @@ import type {
   Stop,
   Verdict,
 } from "../../result/result.js";
-import { isTemporal, whenOf } from "../trace/loop.js";
-import { counted, duration } from "../words.js";
+import { counted, duration, isTemporal, whenOf } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";

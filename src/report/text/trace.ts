@@ -1,7 +1,7 @@
-import type { PropertyResult, Trace } from "../../result/result.js";
 import { Abbreviations } from "../trace/abbreviations.js";
+import type { Traced } from "../trace/picture.js";
 import { finalFacts } from "../trace/states.js";
-import { type Abstraction, type Story, storyOf } from "../trace/story.js";
+import { type AbstractTrace, type FormattedTrace, formatTrace } from "../trace/formatted.js";
 import { keyOf } from "../trace/values.js";
 import { chartLines, layoutChart } from "./chart.js";
 import { failureLines } from "./failure.js";
@@ -13,48 +13,46 @@ import { factLines, relatedNotes } from "./notes.js";
 import type { Terminal } from "./terminal.js";
 import { labelled } from "./wrap.js";
 
-export type Traced = PropertyResult & { readonly trace: Trace };
-
 /** After more steps than this, a reader can no longer keep the state in their head. */
 const SHORT_TRACE = 8;
 
 const START = "start  ";
 const END = "end    ";
 
-/** The one trace that these properties share, and what each of them finds at its end. */
+/** Draws the trace that these properties share, and then the failure of each. */
 export function traceLines(properties: readonly Traced[], outer: Terminal): Line[] {
   const terminal = { ...outer, columns: outer.columns - 2 };
   const width = terminal.columns;
   const { trace } = properties[0];
   const abbreviations = new Abbreviations();
   const notation = abbreviations.notationFor(trace);
-  const story = storyOf(trace, notation, abstractionsOf(properties, abbreviations));
+  const run = formatTrace(trace, notation, abstractTracesOf(properties, abbreviations));
   const other = properties[0].failure?.other;
-  const layout = other ? undefined : layoutChart(story, width);
+  const layout = other ? undefined : layoutChart(run, width);
 
-  const startOf = (run: Story, room: number): Line[] =>
+  const startOf = (run: FormattedTrace, room: number): Line[] =>
     labelled(
       styled("faint", START),
       [
         ...factLines(run.start, room - START.length),
         ...(run.known.length > 0 ? [line(styled("warn", "attacker knows "), run.known.join(", "))] : []),
         ...(layout?.table ? [] : columnNotes(run, 0)),
-        ...relatedNotes(run.asides[0].related),
+        ...relatedNotes(run.related[0]),
       ],
       room,
     );
   const runs = other
     ? [
         pairLines(
-          [story, storyOf(other.trace, abbreviations.notationFor(other.trace), [])],
+          [run, formatTrace(other.trace, abbreviations.notationFor(other.trace), [])],
           other.aligned,
           startOf,
           width,
         ),
       ]
-    : [startOf(story, width), layout ? chartLines(layout) : listLines(story, width)];
+    : [startOf(run, width), layout ? chartLines(layout) : listLines(run, width)];
   const unexplained = properties.some(({ failure }) => !failure?.abstract && !failure?.values.length);
-  const showsEnd = !other && story.asides.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
+  const showsEnd = !other && run.related.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
   const end = showsEnd ? finalFacts(notation, trace) : undefined;
   const failures = properties.map((property) => failureLines(property, abbreviations, terminal));
 
@@ -73,8 +71,8 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
   );
 }
 
-function abstractionsOf(properties: readonly Traced[], abbreviations: Abbreviations): Abstraction[] {
-  const distinct = new Map<string, Abstraction>();
+function abstractTracesOf(properties: readonly Traced[], abbreviations: Abbreviations): AbstractTrace[] {
+  const distinct = new Map<string, AbstractTrace>();
   for (const { failure, trace } of properties) {
     const view = failure?.abstract;
     if (view)

@@ -1,4 +1,7 @@
-/** What the Mermaid chart, the SVG and the page share: a story in the text report's words, always on lanes. */
+/**
+ * What the Mermaid, SVG and HTML diagrams of a trace share. They use the words of the text report, and always have
+ * lanes.
+ */
 import type { Failure, PropertyResult, Trace } from "../../result/result.js";
 import { failureLines } from "../text/failure.js";
 import { type Line, line, styled } from "../text/line.js";
@@ -6,44 +9,44 @@ import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "../t
 import { wrap } from "../text/wrap.js";
 import { Abbreviations } from "./abbreviations.js";
 import { chartLanesOf } from "./lanes.js";
-import { whenOf } from "./loop.js";
-import { type Arrow, crosses, type Scene, type Story, storyOf } from "./story.js";
+import { whenOf } from "../words.js";
+import { type Arrow, crosses, type FormattedStep, type FormattedTrace, formatTrace } from "./formatted.js";
 
 export type Traced = PropertyResult & { readonly trace: Trace };
 
-export interface Picture {
+export interface Diagram {
   readonly property: Traced;
-  readonly story: Story;
-  /** Whatever is written with these adds to the legend, which must therefore be read last. */
+  readonly run: FormattedTrace;
+  /** Each value that is formatted may add an abbreviation, so the legend must be read last. */
   readonly abbreviations: Abbreviations;
 }
 
-export function pictureOf(property: Traced, abbreviations = new Abbreviations()): Picture {
+export function diagramOf(property: Traced, abbreviations = new Abbreviations()): Diagram {
   const { trace, failure } = property;
   const notation = abbreviations.notationFor(trace);
-  const story = storyOf(trace, notation, failure?.abstract ? [{ view: failure.abstract, notation }] : []);
+  const run = formatTrace(trace, notation, failure?.abstract ? [{ view: failure.abstract, notation }] : []);
   return {
     property: { ...property, failure: failure && withoutFolder(failure) },
-    story: { ...story, ...chartLanesOf(trace) },
+    run: { ...run, ...chartLanesOf(trace) },
     abbreviations,
   };
 }
 
 /** The second run of a failure that has two. `stepOf` gives the step of the first run that goes with one of its own. */
-export function otherPictureOf({
+export function otherDiagramOf({
   property,
   abbreviations,
-}: Picture): (Picture & { readonly stepOf: (step: number) => number }) | undefined {
+}: Diagram): (Diagram & { readonly stepOf: (step: number) => number }) | undefined {
   const other = property.failure?.other;
   if (other === undefined) return undefined;
   const stepOf = (step: number): number => {
     const first = other.aligned.findIndex((taken) => taken >= step);
     return first < 0 ? property.trace.steps.length : first;
   };
-  return { ...pictureOf({ ...property, trace: other.trace, failure: undefined }, abbreviations), stepOf };
+  return { ...diagramOf({ ...property, trace: other.trace, failure: undefined }, abbreviations), stepOf };
 }
 
-/** A picture gets passed around, and its maker's folders mean nothing elsewhere. */
+/** Keeps only the file's name, since a diagram is shared with people whose folders differ. */
 function withoutFolder(failure: Failure): Failure {
   const file = failure.position.file.replace(/^.*[/\\]/s, "");
   return { ...failure, position: { ...failure.position, file } };
@@ -54,24 +57,24 @@ export function headlineOf({ name, verdict, trace }: Traced): string {
   return `${name} is ${verdict === "violated" ? "violated" : "reached"} ${when}`;
 }
 
-export function startLines({ start, known }: Story, width: number): Line[] {
+export function startLines({ start, known }: FormattedTrace, width: number): Line[] {
   const knowledge = line(styled("warn", "attacker knows "), known.join(", "));
   return [...factLines(start, width), ...(known.length > 0 ? wrap(knowledge, width, 2) : [])];
 }
 
-/** A step's rule, and all that it does but move messages between lanes. */
-export function stepLines(scene: Scene, width: number): Line[] {
+/** A step's rule and its effects, without the messages that move between lanes. */
+export function stepLines(step: FormattedStep, width: number): Line[] {
   const notes = [
-    ...scene.arrows
+    ...step.arrows
       .filter((arrow) => !crosses(arrow))
       .flatMap((arrow) => [arrowNote(arrow), ...originNotes(arrow.origin)]),
-    ...effectNotes(scene),
+    ...effectNotes(step),
   ];
-  return [...titleLines(scene, width), ...notes.flatMap((note) => wrap(note, width, 2))];
+  return [...titleLines(step, width), ...notes.flatMap((note) => wrap(note, width, 2))];
 }
 
 /** The arrows that come from the medium before a step, and those that go to it afterwards. */
-export function crossingsOf({ arrows }: Scene): { incoming: Arrow[]; outgoing: Arrow[] } {
+export function crossingsOf({ arrows }: FormattedStep): { incoming: Arrow[]; outgoing: Arrow[] } {
   const crossing = arrows.filter(crosses);
   return {
     incoming: crossing.filter(({ kind }) => kind !== "sent"),
@@ -81,24 +84,24 @@ export function crossingsOf({ arrows }: Scene): { incoming: Arrow[]; outgoing: A
 
 export function arrowLines(
   { kind, message, channel, wire, origin }: Arrow,
-  story: Story,
+  run: FormattedTrace,
   width: number,
 ): Line[] {
   const forged = kind === "forged";
   const label = line(
     forged ? styled("bad", `forged ${message}`) : styled("message", message),
     forged && wire !== undefined ? styled("faint", ` as ${wire}`) : "",
-    story.oneChannel ? "" : styled("faint", ` on ${channel}`),
+    run.oneChannel ? "" : styled("faint", ` on ${channel}`),
   );
   return [...wrap(label, width), ...originNotes(origin).flatMap((note) => wrap(note, width, 2))];
 }
 
-export function blameLines({ property, abbreviations }: Picture, width: number): Line[] {
+export function diagramFailureLines({ property, abbreviations }: Diagram, width: number): Line[] {
   const terminal = { columns: width, measured: true, color: false, interactive: false };
   return failureLines(property, abbreviations, terminal);
 }
 
-export function legendLines({ abbreviations }: Picture, width: number): Line[] {
+export function legendLines({ abbreviations }: Diagram, width: number): Line[] {
   return abbreviations.legend.flatMap(({ name, text }) =>
     wrap(line(styled("strong", name), styled("faint", " = "), text), width, 4),
   );

@@ -74,10 +74,10 @@ test("lists some of astronomically many steps, and reaches any by its value", ()
     rule pick { choose n in 0..2000000000; x := n }
     rule never(a: 0..2000000000) { require a < 0 } }`;
   const session = (moment) => new Session(modelFromText(text), {}, moment, within);
-  expect(session(200).moves("").partial).toEqual(["pick", "never"]);
+  expect(session(200).moves("").incomplete).toEqual(["pick", "never"]);
   expect(session(60_000).moves("pick n=1999999999")).toMatchObject({
     moves: [{ label: "pick with n=1999999999" }],
-    partial: [],
+    incomplete: [],
   });
 });
 

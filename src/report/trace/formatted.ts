@@ -7,25 +7,28 @@ import { actorOf, type Lanes, lanesOf, messagesOf } from "./lanes.js";
 import { type LocationValue, factsOf, variableNamed } from "./states.js";
 import { formatCall, formatValue, keyOf, type Notation } from "./values.js";
 
-/** A trace with its values written out: what every picture of it shows, in no particular format. */
-export interface Story extends Lanes {
+/** A trace with its values as text. The terminal report, Mermaid, SVG and HTML are all drawn from this. */
+export interface FormattedTrace extends Lanes {
   readonly start: readonly LocationValue[];
   /** What the attacker knows at the start. */
   readonly known: readonly string[];
-  readonly scenes: readonly Scene[];
-  /** For the start, and then for each step that has a successor. */
-  readonly asides: readonly Aside[];
+  readonly steps: readonly FormattedStep[];
+  /**
+   * For the start, and for each step that has a successor: the related abstract states of each failed refinement,
+   * unless they are those of the state before.
+   */
+  readonly related: readonly (readonly RelatedStates[])[];
   readonly columns: readonly ShownColumn[];
   /** Whether all messages use one channel location, which then needs no mention. */
   readonly oneChannel: boolean;
-  /** As in a `Trace`. */
+  /** Where the loop of a lasso begins, as in a `Trace`. */
   readonly loop?: number;
 }
 
-/** For a failure that takes two runs to show. */
+/** The headings of the two runs of a failed non-interference. */
 export const RUN_NAMES = ["First run", "Second run"] as const;
 
-export interface Scene {
+export interface FormattedStep {
   readonly rule: string;
   readonly by: string | null;
   /** Without the argument that only repeats `by`. */
@@ -51,26 +54,28 @@ export interface Arrow {
   readonly origin: readonly string[];
 }
 
+/** Whether the arrow runs between two lanes. The others are events on the medium alone. */
 export function crosses({ kind }: Arrow): boolean {
   return kind === "received" || kind === "forged" || kind === "sent";
 }
 
-/** What stands beside one state of the trace. */
-export interface Aside {
-  /** The related abstract states of each refinement for which they differ from those of the state before. */
-  readonly related: readonly {
-    readonly machine: string;
-    readonly states: readonly (readonly LocationValue[])[];
-  }[];
+/** The states of an abstract machine that are related to one state of the trace. */
+export interface RelatedStates {
+  readonly machine: string;
+  readonly states: readonly (readonly LocationValue[])[];
 }
 
 /** A failed refinement's abstract states, with the notation of the trace that they came with. */
-export interface Abstraction {
+export interface AbstractTrace {
   readonly view: AbstractView;
   readonly notation: Notation;
 }
 
-export function storyOf(trace: Trace, notation: Notation, abstractions: readonly Abstraction[]): Story {
+export function formatTrace(
+  trace: Trace,
+  notation: Notation,
+  abstractTraces: readonly AbstractTrace[],
+): FormattedTrace {
   const locations = trace.steps.flatMap(messagesOf).map(({ channel, args }) => keyOf([channel, args]));
   const states = 1 + trace.steps.filter((step) => !step.failed).length;
   return {
@@ -78,18 +83,16 @@ export function storyOf(trace: Trace, notation: Notation, abstractions: readonly
     loop: trace.loop,
     start: factsOf(notation, trace.initial, trace.variables),
     known: formatAll(notation, trace.known),
-    scenes: trace.steps.map((step) => sceneOf(step, trace, notation)),
-    asides: Array.from({ length: states }, (_, i) => ({
-      related: abstractions.flatMap((abstraction) => relatedAt(abstraction, i)),
-    })),
+    steps: trace.steps.map((step) => formatStep(step, trace, notation)),
+    related: Array.from({ length: states }, (_, i) => abstractTraces.flatMap((one) => relatedAt(one, i))),
     columns: shownColumns(trace, notation),
     oneChannel:
       new Set(locations).size <= 1 && trace.steps.flatMap(messagesOf).every((m) => m.args.length === 0),
   };
 }
 
-/** Equal for two traces that tell the same story, even if their tables of types differ. */
-export function storyKey({ initial, steps, loop }: Trace): string {
+/** Equal for two traces of the same run, even if their tables of types differ. */
+export function runKey({ initial, steps, loop }: Trace): string {
   const moved = (step: Step): unknown => messagesOf(step).map((m) => [m.channel, m.args, m.message]);
   return keyOf([
     initial,
@@ -107,7 +110,7 @@ export function storyKey({ initial, steps, loop }: Trace): string {
   ]);
 }
 
-function relatedAt({ view, notation }: Abstraction, state: number): Aside["related"] {
+function relatedAt({ view, notation }: AbstractTrace, state: number): RelatedStates[] {
   const related = view.related.at(state);
   if (related === undefined || keyOf(related) === keyOf(view.related[state - 1])) return [];
   return [{ machine: view.machine, states: related.map((one) => factsOf(notation, one, view.variables)) }];
@@ -122,7 +125,7 @@ function originOf({ derivation, sentIn, replayed }: Message, notation: Notation)
   return sentIn === undefined ? [] : [`${replayed ? "replays" : "relays"} it from ${stepName(sentIn)}`];
 }
 
-function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
+function formatStep(step: Step, trace: Trace, notation: Notation): FormattedStep {
   const bindings = (group: "args" | "choices"): NamedText[] =>
     Object.entries(step[group]).map(([name, value]) => ({
       name,
@@ -156,9 +159,11 @@ function sceneOf(step: Step, trace: Trace, notation: Notation): Scene {
   return {
     rule: step.rule,
     by,
-    // Only the first: a later argument with the same value, such as a payee who is also the payer, is news.
+    // Only the first argument is dropped. A later one with the same value, such as a payee who is also the payer, is
+    // worth seeing.
     args: args[0]?.value === by ? args.slice(1) : args,
-    // A name for a whole message adds nothing to its arrow. A plain word or number may match one by chance.
+    // A choice that is a whole received message is already on its arrow. A plain word or number is kept, since it may
+    // equal a message by chance.
     choices: choices.filter(
       ({ value }) => !/[({]/.test(value) || received.every(({ message }) => message !== value),
     ),
