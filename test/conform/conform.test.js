@@ -185,7 +185,8 @@ test("a channel's own step says what the channel then holds, and expects nothing
 });
 
 test("the manual's test fails with the message that it shows, and passes once the bug is fixed", async () => {
-  const blocks = blocksOf(fs.readFileSync(new URL("../../docs/conformance.md", import.meta.url), "utf8"));
+  const page = fs.readFileSync(new URL("../../docs/guides/testing.md", import.meta.url), "utf8");
+  const blocks = blocksOf(page.slice(page.indexOf("## Check code against the model")));
   const text = (language) => blocks.find((block) => block.language === language).lines.join("\n");
   const model = saved("stock.mcheck", text("mcheck"));
   const run = (code) => {

@@ -5,7 +5,7 @@ import { CODES } from "../../dist/asm/core/codes.js";
 import { ROOT } from "../helpers/cli.js";
 
 test("the manual lists every code once, and no other", () => {
-  const page = readFileSync(join(ROOT, "docs/codes.md"), "utf8");
+  const page = readFileSync(join(ROOT, "docs/reference/codes.md"), "utf8");
   const listed = [...page.matchAll(/^\| `([a-z-]+)` +\| +\S/gm)].map(([, code]) => code);
   expect(listed).toEqual(CODES);
   expect(new Set(listed).size).toBe(listed.length);

@@ -6,28 +6,24 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
+import { ROOT } from "../helpers/cli.js";
 import { loadModel } from "../helpers/models.js";
 import {
   blocksOf,
   commandsOf,
   fileNameOf,
   isAbridged,
+  readPages,
   showsOutput,
   withoutBlankEnd,
   wordsOf,
 } from "./pages.js";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const UPDATE = process.env.UPDATE_DOCS === "1";
 
 /** Whether a search lasts long enough to print such a line depends on the machine. */
 const PROGRESS = /^\S+: level \d/;
-
-const pages = ["README.md", ...fs.readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith(".md"))
-  .map((page) => [page, fs.readFileSync(join(ROOT, page), "utf8")]);
 
 /** Both streams go to one file, so that their lines keep the order that a terminal would show. */
 async function outputOf(args, folder) {
@@ -59,7 +55,7 @@ function rewrite(page, text, corrections) {
   fs.writeFileSync(join(ROOT, page), lines.join("\n"));
 }
 
-const withExamples = pages.filter(([, text]) => /^```(mcheck|console)$/m.test(text));
+const withExamples = readPages().filter(([, text]) => /^```(mcheck|console)$/m.test(text));
 
 test.each(withExamples)("the examples of %s run as shown", async (page, text) => {
   const folder = fs.mkdtempSync(join(tmpdir(), "mcheck-docs-"));
@@ -78,10 +74,4 @@ test.each(withExamples)("the examples of %s run as shown", async (page, text) =>
     }
   }
   if (corrections.length > 0) rewrite(page, text, corrections);
-});
-
-test.each(pages)("the links of %s lead to files", (page, text) => {
-  const prose = text.replace(/^```[^]*?^```/gm, "");
-  const targets = [...prose.matchAll(/\]\((?!\w+:)([^)#\s]+)/g)].map((match) => match[1]);
-  expect(targets.filter((target) => !fs.existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
 });

@@ -1,7 +1,39 @@
-// Reads the examples out of a Markdown page, and compares a command's output with what the page shows.
+// Reads the examples and links out of a Markdown page, and compares a command's output with what the page shows.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "../helpers/cli.js";
 
 const SKIP = "...";
 const ELAPSED = /\b\d+(\.\d+)? m?s\b/g;
+
+/** The Markdown pages at the root and under `docs`, each as its path from the root and its text. */
+export function readPages() {
+  const manual = readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => join("docs", name));
+  return [...readdirSync(ROOT), ...manual]
+    .filter((page) => page.endsWith(".md"))
+    .map((page) => [page, readFileSync(join(ROOT, page), "utf8")]);
+}
+
+function withoutBlocks(text) {
+  return text.replace(/^```[^]*?^```/gm, "");
+}
+
+/** The links that stay within the repository. `path` is empty in a link to the same page. */
+export function linksOf(text) {
+  return [...withoutBlocks(text).matchAll(/\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]*))?/g)].map(
+    ([, path, anchor]) => ({ path, anchor }),
+  );
+}
+
+/** The anchors that GitHub gives to the headings of a page, without the numbers that it adds to repeats. */
+export function anchorsOf(text) {
+  return [...withoutBlocks(text).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+}
 
 /** The fenced blocks of a page. `start` is the index of a block's first line among the page's lines. */
 export function blocksOf(text) {

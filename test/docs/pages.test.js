@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { blocksOf, commandsOf, showsOutput } from "./pages.js";
+import { anchorsOf, blocksOf, commandsOf, linksOf, showsOutput } from "./pages.js";
 
 test.each([
   [["a", "b"], ["a", "b"], true],
@@ -20,5 +20,19 @@ test("a console block is split at its prompts", () => {
   expect(commandsOf(block)).toEqual([
     { line: "mcheck a", start: 3, shown: ["one"] },
     { line: "mcheck b", start: 6, shown: ["two"] },
+  ]);
+});
+
+test("a heading's anchor has no punctuation, and a comment in a block is no heading", () => {
+  const page = "# The model's `--text`\n```sh\n# a comment\n```\n### Lose it, find it\n";
+  expect(anchorsOf(page)).toEqual(["the-models---text", "lose-it-find-it"]);
+});
+
+test("a link is split at its anchor, and one to another site or in a block is left out", () => {
+  const page = "[a](a.md) [b](../b.md#top) [c](#end) [d](https://example.org)\n```\n[e](e.md)\n```\n";
+  expect(linksOf(page)).toEqual([
+    { path: "a.md", anchor: undefined },
+    { path: "../b.md", anchor: "top" },
+    { path: "", anchor: "end" },
   ]);
 });
