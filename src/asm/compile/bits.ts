@@ -2,7 +2,7 @@ import { liesWithin, type Width, WIDTHS, WORD_OPS, wordInterval, type WordOp, wr
 import type { Type } from "../core/expr.js";
 import { optionOf, SOME } from "../core/types.js";
 import { exactly, interval } from "./arithmetic.js";
-import type { CompiledSelector } from "./run.js";
+import type { CompiledSelector } from "./branch.js";
 import type { CompileScope } from "./unit.js";
 import { intVal, numberOf, type Val } from "./val.js";
 

@@ -8,7 +8,7 @@ import { expression } from "./expr.js";
 import { sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { NeedsLog, type RuleBranch, track } from "./run.js";
+import { NeedsLog, type RuleBranch, track } from "./branch.js";
 import { LogOp } from "./runtime/log.js";
 import type { CollectionShape } from "./shape.js";
 import { fieldIn, load, locate, read, store } from "./state.js";

@@ -2,7 +2,7 @@ import type { Pattern } from "../core/expr.js";
 import { iterate, type IterationSource } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { checkpoint, type RuleBranch, separately } from "./run.js";
+import { checkpoint, type RuleBranch, separately } from "./branch.js";
 import { type JoinBranch, branch, merge, type Val } from "./val.js";
 
 /** The rest of the rule, or of the nested statement's block. */

@@ -5,7 +5,7 @@ import { commitChannel } from "./channels.js";
 import type { JumpTarget } from "./code.js";
 import { combine } from "./collections.js";
 import * as js from "./js.js";
-import { type PendingUpdate, excludeEachOther, NeedsLog, type RuleBranch } from "./run.js";
+import { type PendingUpdate, excludeEachOther, NeedsLog, type RuleBranch } from "./branch.js";
 import { isWide } from "./shape.js";
 import { fieldIn, load, store } from "./state.js";
 import { changedAt, follow } from "./updates.js";

@@ -5,7 +5,7 @@ import { expression } from "./expr.js";
 import { iterate, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
-import type { Landing, Nesting, RuleBranch } from "./run.js";
+import type { Landing, Nesting, RuleBranch } from "./branch.js";
 import { closeSeq, endStage, leaveSeqs, openSeq } from "./stages.js";
 import { branch, merge, numberOf, settle, testOf, type Val } from "./val.js";
 

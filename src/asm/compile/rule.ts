@@ -4,7 +4,7 @@ import type { Block, Stmt } from "../core/stmt.js";
 import { localsIn, nodesIn } from "../core/walk.js";
 import { choose, type Rest } from "./choice.js";
 import { withoutEscapes } from "./control.js";
-import { NeedsLog, type RuleContext, type RuleBranch, separately } from "./run.js";
+import { NeedsLog, type RuleContext, type RuleBranch, separately } from "./branch.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
 import { compileBlock, conjuncts } from "./stmt.js";

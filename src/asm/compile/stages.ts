@@ -1,6 +1,6 @@
 /** The log's part in a `seq`, a loop and a sequential `catch`. */
 import type { Variable } from "../core/model.js";
-import type { RuleBranch } from "./run.js";
+import type { RuleBranch } from "./branch.js";
 
 function apply({ plan: { log, logged }, code }: RuleBranch, operation: string, ...args: string[]): void {
   if (logged.size > 0) code.line(`${log} = rt.log.${operation}(${[log, ...args].join(", ")});`);

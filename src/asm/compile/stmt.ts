@@ -10,7 +10,7 @@ import { expression } from "./expr.js";
 import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
-import { type Nesting, type RuleBranch, separately } from "./run.js";
+import { type Nesting, type RuleBranch, separately } from "./branch.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
 import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";

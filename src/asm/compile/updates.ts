@@ -3,7 +3,7 @@ import type { PathStep, Update } from "../core/stmt.js";
 import { widthAt } from "./bits.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
 import { expression, unwrap } from "./expr.js";
-import { NeedsLog, type RuleBranch, type CompiledSelector, track } from "./run.js";
+import { NeedsLog, type RuleBranch, type CompiledSelector, track } from "./branch.js";
 import { LogOp } from "./runtime/log.js";
 import { StepKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
