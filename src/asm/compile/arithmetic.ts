@@ -5,11 +5,11 @@ import { type IntShape, isWide, SAFE } from "./shape.js";
 import type { CompileScope } from "./unit.js";
 import { intVal, numberOf, numberVal, type Val } from "./val.js";
 
-export type Arithmetic = "+" | "-" | "*" | "/" | "%" | "div" | "mod";
-export type Ordering = "<" | "<=" | ">" | ">=";
+type Arithmetic = "+" | "-" | "*" | "/" | "%" | "div" | "mod";
+type Ordering = "<" | "<=" | ">" | ">=";
 
-/** An integer that lies between `low` and `high` if it is exact. It is checked only where it might not be. */
-export function exactly(scope: CompileScope, code: string, low: number, high: number): Val {
+/** The result of `code`, whose exact value lies between `low` and `high`. It is checked if that can pass 2^53. */
+export function checkedInt(scope: CompileScope, code: string, low: number, high: number): Val {
   const known = js.valueOf(code);
   if (known !== undefined && Math.abs(known) <= SAFE) return intVal(scope, known);
   if (low > SAFE || high < -SAFE) scope.fail(js.TRUE);
@@ -40,7 +40,7 @@ export function arithmetic(scope: CompileScope, op: Arithmetic, left: Val, right
         ? [x.low - y.high, x.high - y.low]
         : [Math.min(...products), Math.max(...products)];
   if (low === high && Math.abs(low) <= SAFE) return intVal(scope, low);
-  return exactly(scope, `(${a} ${op} ${b})`, low, high);
+  return checkedInt(scope, `(${a} ${op} ${b})`, low, high);
 }
 
 function divide(scope: CompileScope, op: "/" | "%" | "div" | "mod", left: Val, right: Val): Val {
@@ -56,13 +56,18 @@ function divide(scope: CompileScope, op: "/" | "%" | "div" | "mod", left: Val, r
     if (isNatural && x.low === x.high && y.low === y.high) return intVal(scope, x.low % y.low);
     const code = roundsDown ? `(${a} % ${b} + (${adjusts} ? ${b} : 0))` : `(${a} % ${b})`;
     const signs = op === "%" ? x : y;
-    return exactly(scope, code, signs.low < 0 ? 1 - divisor : 0, signs.high > 0 ? divisor - 1 : 0);
+    return checkedInt(scope, code, signs.low < 0 ? 1 - divisor : 0, signs.high > 0 ? divisor - 1 : 0);
   }
   // A quotient of doubles can round up to the next integer once the dividend is large.
   const isSmall = !isWide(left.shape) && dividend <= INT_MAX;
   const quotient = isSmall ? `(${a} / ${b} | 0)` : `((${a} - ${a} % ${b}) / ${b})`;
-  if (isNatural) return exactly(scope, quotient, 0, Math.floor(x.high / Math.max(1, y.low)));
-  return exactly(scope, roundsDown ? `(${quotient} - (${adjusts} ? 1 : 0))` : quotient, -dividend, dividend);
+  if (isNatural) return checkedInt(scope, quotient, 0, Math.floor(x.high / Math.max(1, y.low)));
+  return checkedInt(
+    scope,
+    roundsDown ? `(${quotient} - (${adjusts} ? 1 : 0))` : quotient,
+    -dividend,
+    dividend,
+  );
 }
 
 export function order(scope: CompileScope, op: Ordering, left: Val, right: Val): string {

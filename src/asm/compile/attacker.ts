@@ -1,3 +1,4 @@
+/** Compiles the attacker's expressions to memoised calls of the runtime's `PackedAttacker`. */
 import type { Expr, Pattern } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import { placeOf } from "../core/source.js";
@@ -7,7 +8,7 @@ import { fieldIn } from "./state.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, type Val, wordOf } from "./val.js";
 
-/** The runtime's `Attacker` for the scope's machine. */
+/** Code for the `PackedAttacker` of the scope's machine. */
 function attackerOf(scope: CompileScope): string {
   const variable = scope.view.machine.attacker as Variable;
   return scope.unit.constant(
@@ -15,7 +16,7 @@ function attackerOf(scope: CompileScope): string {
   );
 }
 
-/** A value as an operand of the attacker: its word, and the runtime's way from such words to terms. */
+/** Compiles an operand of the attacker to its word, and the runtime function that turns such words into terms. */
 function operand(scope: CompileScope, expr: Expr): { word: string; reader: string } {
   const val = compileExpr(scope, expr);
   const reader = scope.unit.constant(

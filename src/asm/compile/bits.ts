@@ -1,12 +1,13 @@
+/** Machine integers: casts that wrap, and operations on bits. */
 import { liesWithin, type Width, WIDTHS, WORD_OPS, wordInterval, type WordOp, wrap } from "../core/bits.js";
 import type { Type } from "../core/expr.js";
 import { optionOf, SOME } from "../core/types.js";
-import { exactly, interval } from "./arithmetic.js";
+import { checkedInt, interval } from "./arithmetic.js";
 import type { CompiledSelector } from "./branch.js";
 import type { CompileScope } from "./unit.js";
 import { intVal, numberOf, type Val } from "./val.js";
 
-/** What follows the operand. JavaScript's bit operators take the low 32 bits of any safe integer. */
+/** The code to put after an operand to wrap it. JavaScript's bit operators take the low 32 bits of a safe integer. */
 const CASTS = { int8: "<< 24 >> 24", int16: "<< 16 >> 16", int32: "| 0", uint8: "& 255", uint16: "& 65535" };
 
 export function cast(scope: CompileScope, width: Width, operand: Val): Val {
@@ -14,7 +15,7 @@ export function cast(scope: CompileScope, width: Width, operand: Val): Val {
   if (liesWithin(values, width)) return operand;
   if (values.low === values.high) return intVal(scope, wrap(width, values.low));
   const { low, high } = WIDTHS[width];
-  return exactly(scope, `(${numberOf(scope, operand)} ${CASTS[width]})`, low, high);
+  return checkedInt(scope, `(${numberOf(scope, operand)} ${CASTS[width]})`, low, high);
 }
 
 /** The width of the place at the end of a path, if it is a machine integer. */
@@ -32,6 +33,6 @@ export function wordOperation(scope: CompileScope, op: WordOp, left: Val, right:
   if (x.low === x.high && y.low === y.high) return intVal(scope, WORD_OPS[op](x.low, y.low));
   const [a, b] = [numberOf(scope, left), numberOf(scope, right)];
   const { low, high } = wordInterval(op, x, y);
-  // `exactly` makes the result of `>>>` signed.
-  return exactly(scope, op === "imul" ? `Math.imul(${a}, ${b})` : `(${a} ${op} ${b})`, low, high);
+  // `checkedInt` adds the `| 0` that makes the result of `>>>` signed.
+  return checkedInt(scope, op === "imul" ? `Math.imul(${a}, ${b})` : `(${a} ${op} ${b})`, low, high);
 }

@@ -1,10 +1,11 @@
+/** What the compiler knows at one point in a rule. */
 import type { Variable } from "../core/model.js";
 import type { Label, Update } from "../core/stmt.js";
 import type { JumpTarget, Hole } from "./code.js";
 import * as js from "./js.js";
 import type { Shape } from "./shape.js";
 import { failWith, type CompileScope, type PackedView } from "./unit.js";
-import type { JoinBranch, Val } from "./val.js";
+import type { IncomingPath, Val } from "./val.js";
 
 /** A step of a path, with its index or key evaluated. */
 export type CompiledSelector =
@@ -13,8 +14,8 @@ export type CompiledSelector =
   | { readonly kind: "index" | "key"; readonly at: Val };
 
 /**
- * An effect that the compiler keeps track of, so that the step can apply it without any bookkeeping at run
- * time. `take` sets a channel's content after a receive.
+ * An update, send or receive that is tracked at compile time, so that the step can apply it without any bookkeeping
+ * at run time. For a receive, `op` is `take` and `value` is what the channel holds afterwards.
  */
 export interface PendingUpdate {
   readonly variable: Variable;
@@ -22,9 +23,9 @@ export interface PendingUpdate {
   readonly path: readonly CompiledSelector[];
   readonly op: Update["op"] | "take" | "send";
   readonly value: Val;
-  /** A test for whether the run came this way. */
+  /** A test for whether the execution made this update. */
   readonly guard: string;
-  /** The arm taken at each branching statement around it. */
+  /** The arm that the update is in, for each `if` or `match` around it. */
   readonly arms: ReadonlyMap<object, number>;
 }
 
@@ -33,27 +34,27 @@ export interface RuleContext {
   /** Where the new state is built. For a refinement's body this is a state of another machine. */
   readonly target: PackedView;
   /**
-   * The variables whose effects are too dynamic to track, and go to a log at run time instead, with the shape
-   * that their values have there.
+   * The variables whose updates cannot be tracked at compile time, and go to a log at run time instead. Each has the
+   * shape of its values in that log.
    */
   readonly logged: ReadonlyMap<Variable, Shape>;
-  /** The variable that holds the log. */
+  /** The name of the generated variable that holds the log. */
   readonly log: string;
-  /** The variable that holds the attacker's new knowledge, if the rule can change it. */
+  /** The name of the generated variable for the attacker's new knowledge, if the rule can change that. */
   readonly knowledge?: string;
-  /** What to do on an error, before the run is dropped. */
+  /** The statement to run on an error, before the execution is dropped. */
   readonly onError: string;
 }
 
-/** One way through a rule, as far as it has been compiled. */
+/** One branch of a rule's generated code, as far as it has been compiled. Many executions may pass through it. */
 export interface RuleBranch extends CompileScope {
-  readonly plan: RuleContext;
-  readonly effects: PendingUpdate[];
-  /** Drops this run, and goes on with the next choice. */
+  readonly context: RuleContext;
+  readonly pending: PendingUpdate[];
+  /** Drops this execution, and goes on with the next choice. */
   readonly reject: JumpTarget;
-  /** How many copies of the rest of the rule the branches so far have made. */
+  /** How many copies of the rest of the rule the `if`s and `match`es so far have made. */
   readonly forks: number;
-  /** Set inside a statement whose paths meet again, so that the rest of the rule is not nested in it. */
+  /** Set inside a nested statement. */
   readonly nested?: Nesting;
   /** The locals of each `seq` around this point, outermost first. */
   readonly seqs: readonly (readonly Variable[])[];
@@ -62,21 +63,25 @@ export interface RuleBranch extends CompileScope {
 
 /** Where the escapes to a label go. */
 export interface Landing {
-  /** The label of the generated block that they leave. */
+  /** The label of the generated block that the escapes leave. */
   readonly block: string;
   /** How many `seq`s stay open. */
   readonly depth: number;
-  /** Their values, as far as they have been generated. */
-  readonly arrivals: JoinBranch[];
+  /** The values of the escapes that have been generated so far. */
+  readonly arrivals: IncomingPath[];
 }
 
+/**
+ * A nested statement is one whose paths meet again at its end, such as a `forall`. The rest of the rule is generated
+ * once, after it, so a choice inside it cannot be a loop around the rest.
+ */
 export interface Nesting {
-  /** Runs before the outermost such statement. */
+  /** The place just before the outermost nested statement, where the guards of pending updates are cleared. */
   readonly before: Hole;
   readonly arms: ReadonlyMap<object, number>;
   readonly isLooped: boolean;
-  /** The runtime `Oracle` that makes the choices here, since loops cannot. */
-  readonly oracle?: string;
+  /** The name of the `ChoiceEnumerator` that makes the choices here. */
+  readonly enumerator?: string;
 }
 
 /** Thrown to compile the rule again, with this variable logged in this shape. */
@@ -87,28 +92,29 @@ export class NeedsLog {
   ) {}
 }
 
-/** Generates `body` as one run, which may be dropped without affecting those after it. */
-export function separately(run: Omit<RuleBranch, "reject">, body: (run: RuleBranch) => void): void {
-  run.code.leavable((reject, label) => {
-    const fail = failWith(run.code, `{ ${run.plan.onError} break ${label}; }`);
-    body({ ...run, env: new Map(run.env), effects: [...run.effects], reject, fail });
+/** Generates `body` in a block of its own, so that dropping its execution does not affect the executions after it. */
+export function inOwnBranch(branch: Omit<RuleBranch, "reject">, body: (branch: RuleBranch) => void): void {
+  branch.code.leavable((reject, label) => {
+    const fail = failWith(branch.code, `{ ${branch.context.onError} break ${label}; }`);
+    body({ ...branch, env: new Map(branch.env), pending: [...branch.pending], reject, fail });
   });
 }
 
-/** Saves what runs change in place. Gives the statement that puts it back, for the start of each. */
-export function checkpoint(run: RuleBranch): string {
-  const { logged, log, knowledge } = run.plan;
-  const restoreLog = logged.size > 0 ? `${log} = ${run.code.assign(log, "null")};` : "";
-  return restoreLog + (knowledge === undefined ? "" : `${knowledge} = ${run.code.assign(knowledge)};`);
+/** Saves the log and the attacker's knowledge. Gives the statement that restores them before each alternative. */
+export function saveForBacktracking(branch: RuleBranch): string {
+  const { logged, log, knowledge } = branch.context;
+  const restoreLog = logged.size > 0 ? `${log} = ${branch.code.assign(log, "null")};` : "";
+  return restoreLog + (knowledge === undefined ? "" : `${knowledge} = ${branch.code.assign(knowledge)};`);
 }
 
-export function track(run: RuleBranch, effect: Omit<PendingUpdate, "guard" | "arms">): void {
+/** Adds a pending update, under a guard that says whether the execution got here. */
+export function track(branch: RuleBranch, effect: Omit<PendingUpdate, "guard" | "arms">): void {
   let guard = js.TRUE;
-  if (run.nested !== undefined) {
-    guard = run.code.assign("true", "false");
-    run.nested.before.push(`${guard} = false;`);
+  if (branch.nested !== undefined) {
+    guard = branch.code.assign("true", "false");
+    branch.nested.before.push(`${guard} = false;`);
   }
-  run.effects.push({ ...effect, guard, arms: run.nested?.arms ?? new Map() });
+  branch.pending.push({ ...effect, guard, arms: branch.nested?.arms ?? new Map() });
 }
 
 export function excludeEachOther(a: PendingUpdate, b: PendingUpdate): boolean {

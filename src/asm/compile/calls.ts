@@ -1,3 +1,4 @@
+/** Calls of defs. A small def is inlined, and any other becomes a function for each tuple of argument shapes. */
 import { MAX_RECURSION } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
@@ -5,15 +6,15 @@ import * as js from "./js.js";
 import { compileLeastCall } from "./least.js";
 import type { Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { numberOf, numberVal, settle, type Val } from "./val.js";
+import { numberOf, numberVal, reusable, type Val } from "./val.js";
 
 /** A def is inlined while its nodes, and those of the defs that it calls, number at most this. */
 const MAX_INLINED = 60;
 
-/** A def, compiled for some views and argument shapes. On an error it sets `failed`. */
+/** A def, compiled to a function for some views and argument shapes. On an error the function sets `failed`. */
 interface Compiled {
   readonly name: string;
-  /** `never` if it always fails. */
+  /** The shape of the result, which is `never` if the def always fails. */
   readonly result: Shape;
   readonly canFail: boolean;
 }
@@ -22,10 +23,10 @@ export function compileCall(scope: CompileScope, def: Def, args: readonly Val[])
   const { unit, code } = scope;
   if (def.least !== undefined) return compileLeastCall(scope, def, args);
   if (inlinedSize(scope, def) <= MAX_INLINED) {
-    def.params.forEach((param, i) => scope.env.set(param, settle(scope, args[i])));
+    def.params.forEach((param, i) => scope.env.set(param, reusable(scope, args[i])));
     return compileExpr(scope, def.body);
   }
-  // Recursion could ask for ever wider shapes, so it gets only the declared or the general one.
+  // Recursion could ask for ever wider shapes, so a recursive def takes only the stored shape or the general one.
   const shapes = args.map((arg, i) => {
     const type = unit.instance.groundType(def.params[i].type);
     if (!def.recursive) return unit.shapes.join(arg.shape, unit.shapes.hint(type));

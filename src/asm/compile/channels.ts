@@ -12,7 +12,7 @@ import { NeedsLog, type RuleBranch, track } from "./branch.js";
 import { LogOp } from "./runtime/log.js";
 import type { CollectionShape } from "./shape.js";
 import { fieldIn, load, locate, read, store } from "./state.js";
-import { convert, numberOf, numberVal, settle, type Val } from "./val.js";
+import { convert, numberOf, numberVal, reusable, type Val } from "./val.js";
 
 type Send = Stmt & { readonly kind: "send" };
 type Receive = Stmt & { readonly kind: "receive" };
@@ -27,42 +27,47 @@ export function isChoice(receive: Receive): boolean {
   return kind === "hostile" || (kind !== "queue" && receive.pattern.kind !== "equal");
 }
 
-function isLogged(run: RuleBranch, variable: Variable): boolean {
-  if (run.plan.logged.has(variable)) return true;
-  if (run.nested?.isLooped) throw new NeedsLog(variable, fieldIn(run.view, variable).shape);
+function isLogged(branch: RuleBranch, variable: Variable): boolean {
+  if (branch.context.logged.has(variable)) return true;
+  if (branch.nested?.isLooped) throw new NeedsLog(variable, fieldIn(branch.view, variable).shape);
   return false;
 }
 
-function logEffect(run: RuleBranch, variable: Variable, index: string, op: LogOp, value: string): void {
-  const { log } = run.plan;
-  run.code.line(`${log} = rt.log.transfer(${log}, ${run.unit.idOf(variable)}, ${index}, ${op}, ${value});`);
+function logEffect(branch: RuleBranch, variable: Variable, index: string, op: LogOp, value: string): void {
+  const { log } = branch.context;
+  branch.code.line(
+    `${log} = rt.log.transfer(${log}, ${branch.unit.idOf(variable)}, ${index}, ${op}, ${value});`,
+  );
 }
 
-export function compileSend(run: RuleBranch, send: Send): void {
+export function compileSend(branch: RuleBranch, send: Send): void {
   const { channel: variable, wire } = send;
-  const index = locate(run, fieldIn(run.view, variable), send.args);
-  const value = settle(run, expression(run, send.message));
+  const index = locate(branch, fieldIn(branch.view, variable), send.args);
+  const value = reusable(branch, expression(branch, send.message));
   if (wire !== undefined) {
-    const knowledge = run.plan.knowledge as string;
-    run.env.set(wire.local, value);
-    run.code.line(`${knowledge} = ${learn(run, knowledge, wire.term)};`);
+    const knowledge = branch.context.knowledge as string;
+    branch.env.set(wire.local, value);
+    branch.code.line(`${knowledge} = ${learn(branch, knowledge, wire.term)};`);
   }
-  if (!isLogged(run, variable)) return track(run, { variable, index, path: [], op: "send", value });
-  const isSent = run.code.attempt((misfit) => {
-    const message = convert(run, value, run.unit.stored(channelOf(variable).message), misfit);
-    if (wire === undefined) logEffect(run, variable, index, LogOp.Send, message);
+  if (!isLogged(branch, variable)) return track(branch, { variable, index, path: [], op: "send", value });
+  const isSent = branch.code.attempt((misfit) => {
+    const message = convert(branch, value, branch.unit.stored(channelOf(variable).message), misfit);
+    if (wire === undefined) logEffect(branch, variable, index, LogOp.Send, message);
     return js.TRUE;
   });
-  run.code.when(js.not(isSent), () => run.code.line(`${run.plan.log} = rt.log.spoil(${run.plan.log});`));
+  branch.code.when(js.not(isSent), () =>
+    branch.code.line(`${branch.context.log} = rt.log.withFault(${branch.context.log});`),
+  );
 }
 
-export function compileReceive(run: RuleBranch, receive: Receive, rest: Rest): void {
+export function compileReceive(branch: RuleBranch, receive: Receive, rest: Rest): void {
   const { channel: variable, pattern } = receive;
-  const index = locate(run, fieldIn(run.view, variable), receive.args);
-  if (receive.offered !== undefined) return choose(run, sourceOf(run, receive.offered), pattern, 0, rest);
+  const index = locate(branch, fieldIn(branch.view, variable), receive.args);
+  if (receive.offered !== undefined)
+    return choose(branch, sourceOf(branch, receive.offered), pattern, 0, rest);
   const { kind } = channelOf(variable);
   const isConsumed = kind === "queue" || kind === "bag";
-  const content = isConsumed ? remaining(run, variable, index) : read(run, variable, index);
+  const content = isConsumed ? remaining(branch, variable, index) : read(branch, variable, index);
   const take = (inner: RuleBranch, message: Val): void => {
     if (isConsumed) {
       const value = kind === "queue" ? tailOf(inner, content) : withoutItem(inner, content, message);
@@ -72,84 +77,94 @@ export function compileReceive(run: RuleBranch, receive: Receive, rest: Rest): v
     rest(inner);
   };
   if (kind !== "queue" && pattern.kind !== "equal")
-    return choose(run, { kind: "value", collection: content }, pattern, 0, take);
-  run.reject(isEmpty(run, content));
+    return choose(branch, { kind: "value", collection: content }, pattern, 0, take);
+  branch.reject(isEmpty(branch, content));
   const message =
     kind !== "queue" && pattern.kind === "equal"
-      ? expression(run, pattern.value)
-      : memberAt(run, content, "0");
-  if (kind === "queue") match(run, pattern, message, run.reject);
-  else run.reject(js.not(contains(run, content, message)));
-  take(run, message);
+      ? expression(branch, pattern.value)
+      : memberAt(branch, content, "0");
+  if (kind === "queue") match(branch, pattern, message, branch.reject);
+  else branch.reject(js.not(contains(branch, content, message)));
+  take(branch, message);
 }
 
-/** What a queue or bag held before the step, less what this run has received. */
-function remaining(run: RuleBranch, variable: Variable, index: string): Val {
-  const before = read(run, variable, index);
-  const old = numberOf(run, before);
-  if (isLogged(run, variable)) {
+/** What a queue or bag held before the step, less what this execution has received from it. */
+function remaining(branch: RuleBranch, variable: Variable, index: string): Val {
+  const before = read(branch, variable, index);
+  const old = numberOf(branch, before);
+  if (isLogged(branch, variable)) {
     return numberVal(
-      run,
+      branch,
       before.shape,
-      `rt.log.remaining(${run.plan.log}, ${run.unit.idOf(variable)}, ${index}, ${old})`,
+      `rt.log.remaining(${branch.context.log}, ${branch.unit.idOf(variable)}, ${index}, ${old})`,
     );
   }
-  const takes = run.effects.filter((effect) => effect.variable === variable && effect.op === "take");
+  const takes = branch.pending.filter((effect) => effect.variable === variable && effect.op === "take");
   const code = takes.reduce(
     (earlier, take) =>
-      js.pick(js.and(take.guard, js.compare(take.index, "===", index)), numberOf(run, take.value), earlier),
+      js.pick(
+        js.and(take.guard, js.compare(take.index, "===", index)),
+        numberOf(branch, take.value),
+        earlier,
+      ),
     old,
   );
-  return numberVal(run, before.shape, code);
+  return numberVal(branch, before.shape, code);
 }
 
-/** Applies a channel's receives and sends to the new state. `spoil` notes a message outside its type. */
+/** Applies a channel's receives and sends to the new state. `noteFault` gets a test for a message outside its type. */
 export function commitChannel(
-  run: RuleBranch,
+  branch: RuleBranch,
   variable: Variable,
   overflow: JumpTarget,
-  spoil: (test: string) => void,
+  noteFault: (test: string) => void,
 ): void {
-  const { code, unit, plan } = run;
-  const field = fieldIn(plan.target, variable);
+  const { code, unit, context } = branch;
+  const field = fieldIn(context.target, variable);
   const messages = unit.stored(channelOf(variable).message);
   const deliver = (index: string, message: string): void => {
-    const content = load(run, plan.target.array, field, index);
+    const content = load(branch, context.target.array, field, index);
     const { kind, capacity } = field.shape as CollectionShape;
-    if (kind !== "set") overflow(isFull(run, content, capacity));
-    const fuller = withItem(run, content, numberVal(run, messages, message), field.shape as CollectionShape);
-    store(run, plan.target.array, field, index, numberOf(run, fuller));
+    if (kind !== "set") overflow(isFull(branch, content, capacity));
+    const fuller = withItem(
+      branch,
+      content,
+      numberVal(branch, messages, message),
+      field.shape as CollectionShape,
+    );
+    store(branch, context.target.array, field, index, numberOf(branch, fuller));
   };
   const isHostile = channelOf(variable).kind === "hostile";
-  if (plan.logged.has(variable)) {
+  if (context.logged.has(variable)) {
     if (isHostile) return;
     const entry = code.variable("null");
     const each = (op: LogOp, body: (index: string, value: string) => void): void =>
-      void code.block(`for (${entry} of rt.log.transfers(${plan.log}, ${unit.idOf(variable)}, ${op}))`, () =>
-        body(code.assign(`${entry}.index`), code.assign(`${entry}.value`)),
+      void code.block(
+        `for (${entry} of rt.log.transfers(${context.log}, ${unit.idOf(variable)}, ${op}))`,
+        () => body(code.assign(`${entry}.index`), code.assign(`${entry}.value`)),
       );
-    each(LogOp.Take, (index, value) => store(run, plan.target.array, field, index, value));
+    each(LogOp.Take, (index, value) => store(branch, context.target.array, field, index, value));
     return each(LogOp.Send, deliver);
   }
-  const effects = run.effects.filter((effect) => effect.variable === variable);
-  for (const { guard, index, value } of effects.filter(({ op }) => op === "take")) {
-    code.when(guard, () => store(run, plan.target.array, field, index, numberOf(run, value)));
+  const pending = branch.pending.filter((effect) => effect.variable === variable);
+  for (const { guard, index, value } of pending.filter(({ op }) => op === "take")) {
+    code.when(guard, () => store(branch, context.target.array, field, index, numberOf(branch, value)));
   }
-  for (const { guard, index, value } of effects.filter(({ op }) => op === "send")) {
+  for (const { guard, index, value } of pending.filter(({ op }) => op === "send")) {
     code.when(guard, () => {
       const fits = code.attempt((misfit) => {
-        const message = convert(run, value, messages, misfit);
+        const message = convert(branch, value, messages, misfit);
         if (!isHostile) deliver(index, message);
         return js.TRUE;
       });
-      spoil(js.not(fits));
+      noteFault(js.not(fits));
     });
   }
 }
 
-function isFull(run: RuleBranch, content: Val, capacity: number): string {
+function isFull(branch: RuleBranch, content: Val, capacity: number): string {
   const shape = content.shape as CollectionShape;
-  if (!shape.packed) return js.compare(numberOf(run, sizeOf(run, content)), ">=", capacity);
+  if (!shape.packed) return js.compare(numberOf(branch, sizeOf(branch, content)), ">=", capacity);
   // The longest sequences have the highest ranks.
-  return js.compare(numberOf(run, content), ">=", shape.size - shape.element.size ** capacity);
+  return js.compare(numberOf(branch, content), ">=", shape.size - shape.element.size ** capacity);
 }

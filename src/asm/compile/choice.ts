@@ -2,59 +2,62 @@ import type { Pattern } from "../core/expr.js";
 import { iterate, type IterationSource } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { checkpoint, type RuleBranch, separately } from "./branch.js";
-import { type JoinBranch, branch, merge, type Val } from "./val.js";
+import { saveForBacktracking, type RuleBranch, inOwnBranch } from "./branch.js";
+import { type IncomingPath, incomingPath, merge, type Val } from "./val.js";
 
-/** The rest of the rule, or of the nested statement's block. */
-export type Rest = (run: RuleBranch) => void;
+/** Generates what follows a statement: the rest of the rule, or the rest of the block inside a nested statement. */
+export type Rest = (branch: RuleBranch) => void;
 
-/** Goes on with one run for each member that matches. */
+/** Generates a choice: `rest` runs once for each member of the source that matches the pattern. */
 export function choose(
-  run: RuleBranch,
+  branch: RuleBranch,
   source: IterationSource,
   pattern: Pattern,
   maxCopies: number,
-  rest: (run: RuleBranch, member: Val) => void,
+  rest: (branch: RuleBranch, member: Val) => void,
 ): void {
   const proceed = (inner: RuleBranch, member: Val): void => {
     match(inner, pattern, member, inner.reject);
     rest(inner, member);
   };
-  if (run.nested !== undefined) return proceed(run, ask(run, source));
-  const restore = checkpoint(run);
-  iterate(run, source, maxCopies, (member, { copies }) => {
-    run.code.line(restore);
-    separately({ ...run, copies }, (inner) => proceed(inner, member));
+  if (branch.nested !== undefined) return proceed(branch, enumeratedMember(branch, source));
+  const restore = saveForBacktracking(branch);
+  iterate(branch, source, maxCopies, (member, { copies }) => {
+    branch.code.line(restore);
+    inOwnBranch({ ...branch, copies }, (inner) => proceed(inner, member));
   });
 }
 
-/** The member that the oracle picks for this run. */
-function ask(run: RuleBranch, source: IterationSource): Val {
-  const { code } = run;
-  const oracle = run.nested?.oracle as string;
-  const left = code.assign(`${oracle}.pick()`);
-  const branches: JoinBranch[] = [];
+/** The member of the source that the `ChoiceEnumerator` picks for this execution. */
+function enumeratedMember(branch: RuleBranch, source: IterationSource): Val {
+  const { code } = branch;
+  const enumerator = branch.nested?.enumerator as string;
+  const left = code.assign(`${enumerator}.pick()`);
+  const paths: IncomingPath[] = [];
   code.leavable((_, found) => {
-    iterate(run, source, 0, (member) =>
+    iterate(branch, source, 0, (member) =>
       code.when(`${left}-- === 0`, () => {
-        branches.push(branch(run, member));
+        paths.push(incomingPath(branch, member));
         code.line(`break ${found};`);
       }),
     );
-    code.line(`${oracle}.exhausted();`);
-    run.reject(js.TRUE);
+    code.line(`${enumerator}.exhausted();`);
+    branch.reject(js.TRUE);
   });
-  return merge(run, branches)[0];
+  return merge(branch, paths)[0];
 }
 
-/** Repeats `body` until the oracle has made every sequence of choices. */
-export function withOracle(run: RuleBranch, body: (run: RuleBranch, oracle: string) => void): void {
-  const oracle = run.unit.fresh("rt.oracle()");
-  const restore = checkpoint(run);
-  run.code.line(`${oracle}.reset();`);
-  run.code.block("do", () => {
-    run.code.line(restore);
-    separately(run, (inner) => body(inner, oracle));
+/** Generates a loop that repeats `body` until a `ChoiceEnumerator` has made every sequence of choices. */
+export function withEnumerator(
+  branch: RuleBranch,
+  body: (branch: RuleBranch, enumerator: string) => void,
+): void {
+  const enumerator = branch.unit.fresh("rt.choiceEnumerator()");
+  const restore = saveForBacktracking(branch);
+  branch.code.line(`${enumerator}.reset();`);
+  branch.code.block("do", () => {
+    branch.code.line(restore);
+    inOwnBranch(branch, (inner) => body(inner, enumerator));
   });
-  run.code.line(`while (${oracle}.advance());`);
+  branch.code.line(`while (${enumerator}.advance());`);
 }

@@ -1,17 +1,17 @@
 import { FALSE, isAtom, TRUE } from "./js.js";
 
-/** A place in a function's text, which can still be written to after later text has been. */
+/** A place in a function's text, which can still be filled after later text has been written. */
 export type Hole = (string | Hole)[];
 
-/** Emits a jump that is taken if the test holds. If it always does, what would follow is never generated. */
+/** Emits a jump that is taken if the test holds. If the test is always true, the code after it is never generated. */
 export type JumpTarget = (test: string) => void;
 
-/** Thrown while generating, at a point that no run gets past. The enclosing block catches it. */
+/** Thrown while generating, at a point that no execution gets past. The enclosing block catches it. */
 const UNREACHABLE = Symbol("unreachable");
 
 /** The body of one generated function. */
 export class Code {
-  /** How many ways to meet an error it has so far. */
+  /** How many jumps on an error have been generated so far. */
   errors = 0;
   private readonly root: Hole = [];
   private at = this.root;
@@ -22,7 +22,7 @@ export class Code {
     this.at.push(text);
   }
 
-  /** Declares a variable. Each starts with a value of its own kind, so that V8 keeps it unboxed where paths meet. */
+  /** Declares a variable. `initial` should have the type of its later values, so that V8 keeps the variable unboxed. */
   variable(initial = "0"): string {
     const name = `t${this.variables.length}`;
     this.variables.push(`${name} = ${initial}`);
@@ -36,7 +36,7 @@ export class Code {
     return name;
   }
 
-  /** Code for the value that is cheap to repeat. */
+  /** Code for the value that is cheap to repeat: the value itself if it is a name or a number, or else a variable. */
   keep(value: string, initial?: string): string {
     return isAtom(value) ? value : this.assign(value, initial);
   }
@@ -51,7 +51,7 @@ export class Code {
     return hole;
   }
 
-  /** Gives `undefined` if no run gets to the end of `body`. */
+  /** Generates `body` into a hole. Gives `undefined` if the end of `body` is unreachable. */
   into<T>(hole: Hole, body: () => T): T | undefined {
     const outer = this.at;
     this.at = hole;
@@ -94,7 +94,7 @@ export class Code {
     throw UNREACHABLE;
   }
 
-  /** A test that is false if `body` leaves, and otherwise the test that it gives. */
+  /** Generates `body`, and gives a test that is false if `body` leaves early, and otherwise the test that it gave. */
   attempt(body: (leave: JumpTarget) => string): string {
     const [before, label] = [this.hole(), this.label()];
     const inside = this.hole();
@@ -117,7 +117,7 @@ export class Code {
     return result;
   }
 
-  /** The whole function. */
+  /** Generates `body`, and gives the text of the whole function. */
   define(name: string, params: readonly string[], body: () => void): string {
     this.into(this.root, body);
     const text: string[] = [];

@@ -13,7 +13,7 @@ import {
   numberOf,
   numberVal,
   rankOf,
-  settle,
+  reusable,
   type Val,
   wordOf,
 } from "./val.js";
@@ -33,7 +33,7 @@ function isMask(shape: CollectionShape): boolean {
   return shape.packed && shape.kind === "set";
 }
 
-/** Calls one of `Operations` on collections of this shape, through a memo. */
+/** Calls one of the runtime's `operations` on collections of this shape, through a memo. */
 function operate(scope: CompileScope, name: string, shape: Shape, ...words: string[]): string {
   return scope.unit.memoised(`rt.operation("${name}", ${shape.id})`, ...words);
 }
@@ -51,14 +51,15 @@ function widened(
 export function literalOf(scope: CompileScope, hint: CollectionShape, items: readonly Val[]): Val {
   const element = items.reduce((joined, item) => scope.unit.shapes.join(joined, item.shape), hint.element);
   const shape = widened(scope, hint, element, items.length);
-  if (shape.kind !== "map") return { form: "items", shape, items: items.map((item) => settle(scope, item)) };
+  if (shape.kind !== "map")
+    return { form: "items", shape, items: items.map((item) => reusable(scope, item)) };
   return items.length === 0
     ? numberVal(scope, shape, "0")
-    : built(scope, shape, `[${items.map((item) => numberOf(scope, item, element)).join(", ")}]`);
+    : fromArray(scope, shape, `[${items.map((item) => numberOf(scope, item, element)).join(", ")}]`);
 }
 
 /** The collection of the numbers in an array. */
-export function built(scope: CompileScope, shape: CollectionShape, array: string): Val {
+export function fromArray(scope: CompileScope, shape: CollectionShape, array: string): Val {
   const result = scope.code.assign(`${scope.unit.codec(shape)}.collect(${array})`);
   if (shape.kind === "map") scope.fail(`(${result} < 0)`);
   return numberVal(scope, shape, result);
@@ -127,7 +128,7 @@ export function withoutItem(scope: CompileScope, collection: Val, item: Val): Va
   return numberVal(scope, shape, result);
 }
 
-export type Combination = "union" | "difference" | "intersection" | "concat";
+type Combination = "union" | "difference" | "intersection" | "concat";
 
 const MASK_OPERATORS = { union: "|", difference: "& ~", intersection: "&" };
 
@@ -161,7 +162,7 @@ export function combine(scope: CompileScope, op: Combination, left: Val, right: 
   );
 }
 
-/** A subset, a sub-bag or a prefix. */
+/** A test for whether `left` is a subset, a sub-bag or a prefix of `right`. */
 export function isWithin(scope: CompileScope, left: Val, right: Val): string {
   const shape = scope.unit.shapes.join(left.shape, right.shape) as CollectionShape;
   const [x, y] = [numberOf(scope, left, shape), numberOf(scope, right, shape)];
@@ -174,7 +175,7 @@ export function subsetsOf(scope: CompileScope, set: Val): Val {
   return numberVal(scope, shape, operate(scope, "subsets", shape, numberOf(scope, set)));
 }
 
-/** The member at a position that the collection is known to have. Not for a bit mask. */
+/** The member at a position that the collection is known to have. The collection must not be a bit mask. */
 export function memberAt(scope: CompileScope, collection: Val, position: string): Val {
   const shape = shapeOf(collection);
   const known = js.valueOf(position);
@@ -213,7 +214,7 @@ export function sliceOf(scope: CompileScope, seq: Val, from: Val, to: Val): Val 
   return between(scope, seq, ...[from, end, size].map((val) => numberOf(scope, val)));
 }
 
-/** `bounds` are the first position, the one after the last, and the sequence's size. */
+/** A slice of a sequence. `bounds` are its first position, the one after its last, and the size of the sequence. */
 function between(scope: CompileScope, seq: Val, ...bounds: string[]): Val {
   const [shape, code] = [shapeOf(seq), numberOf(scope, seq)];
   const slice = shape.packed
@@ -265,7 +266,7 @@ export function withEntry(scope: CompileScope, map: Val, key: Val, option: Val):
     wordOf(keys, numberOf(scope, key, keys)),
     numberOf(scope, option, options),
   ];
-  return numberVal(scope, shape, scope.unit.memoised(`rt.putter(${shape.id}, ${options.id})`, ...words));
+  return numberVal(scope, shape, scope.unit.memoised(`rt.entrySetter(${shape.id}, ${options.id})`, ...words));
 }
 
 /** The lowest member of a bit mask that is not empty. */

@@ -1,3 +1,6 @@
+/**
+ * The end of an execution, where its pending and logged updates are checked for clashes and stored in the new state.
+ */
 import type { Variable } from "../core/model.js";
 import { arithmetic } from "./arithmetic.js";
 import { cast, widthAt } from "./bits.js";
@@ -11,42 +14,48 @@ import { fieldIn, load, store } from "./state.js";
 import { changedAt, follow } from "./updates.js";
 import { convert, equal, intVal, numberOf, numberVal, type Val } from "./val.js";
 
-/** More run-time comparisons than this between one variable's updates are slower than the log. */
+/** If one variable's updates would need more comparisons than this at run time, the log is faster. */
 const MAX_OVERLAPS = 64;
 
-/** Applies the run's receives and sends to the target, which holds a copy of the old state. Gives a test for a bad message. */
-export function commitChannels(run: RuleBranch, overflow: (channel: Variable) => JumpTarget): string {
-  let spoilt = js.FALSE;
-  const before = run.code.hole();
-  const spoil = (test: string): void => {
+/**
+ * Applies the receives and sends to the target, which holds a copy of the old state. Gives a test for whether a
+ * message was outside its type.
+ */
+export function commitChannels(branch: RuleBranch, overflow: (channel: Variable) => JumpTarget): string {
+  let hasFault = js.FALSE;
+  const before = branch.code.hole();
+  const noteFault = (test: string): void => {
     if (test === js.FALSE) return;
-    if (spoilt === js.FALSE) before.push(`${(spoilt = run.code.variable("false"))} = false;`);
-    run.code.line(`if (${test}) ${spoilt} = true;`);
+    if (hasFault === js.FALSE) before.push(`${(hasFault = branch.code.variable("false"))} = false;`);
+    branch.code.line(`if (${test}) ${hasFault} = true;`);
   };
-  for (const variable of run.plan.target.layout.fields.keys()) {
-    if (variable.channel) commitChannel(run, variable, overflow(variable), spoil);
+  for (const variable of branch.context.target.layout.fields.keys()) {
+    if (variable.channel) commitChannel(branch, variable, overflow(variable), noteFault);
   }
-  return spoilt;
+  return hasFault;
 }
 
-/** Applies the run's updates to the target, failing on a clash or a value outside its type. */
-export function commitUpdates(run: RuleBranch, onStore?: (variable: Variable, index: string) => void): void {
-  const { code, plan, unit } = run;
-  if (plan.logged.size > 0) run.fail(`${plan.log}.isSpoilt`);
-  for (const [variable, field] of plan.target.layout.fields) {
+/** Applies the execution's updates to the target, failing on a clash or a value outside its type. */
+export function commitUpdates(
+  branch: RuleBranch,
+  onStore?: (variable: Variable, index: string) => void,
+): void {
+  const { code, context, unit } = branch;
+  if (context.logged.size > 0) branch.fail(`${context.log}.hasFault`);
+  for (const [variable, field] of context.target.layout.fields) {
     const put = (index: string, number: string): void => {
-      store(run, plan.target.array, field, index, number);
+      store(branch, context.target.array, field, index, number);
       onStore?.(variable, index);
     };
-    if (!plan.logged.has(variable)) {
-      commitTracked(run, variable, put);
+    if (!context.logged.has(variable)) {
+      commitTracked(branch, variable, put);
       continue;
     }
     const [results, result] = [
-      code.assign(`rt.log.results(${plan.log}, ${unit.idOf(variable)})`, "null"),
+      code.assign(`rt.log.results(${context.log}, ${unit.idOf(variable)})`, "null"),
       code.variable("null"),
     ];
-    run.fail(`(${results} === null)`);
+    branch.fail(`(${results} === null)`);
     code.block(`for (${result} of ${results})`, () =>
       put(code.assign(`${result}.index`), code.assign(`${result}.value`)),
     );
@@ -54,20 +63,20 @@ export function commitUpdates(run: RuleBranch, onStore?: (variable: Variable, in
 }
 
 function commitTracked(
-  run: RuleBranch,
+  branch: RuleBranch,
   variable: Variable,
   put: (index: string, number: string) => void,
 ): void {
-  const field = fieldIn(run.plan.target, variable);
-  const updates = run.effects.filter(
+  const field = fieldIn(branch.context.target, variable);
+  const updates = branch.pending.filter(
     ({ op, variable: updated }) => updated === variable && op !== "take" && op !== "send",
   );
-  const overlaps = overlapsOf(run, updates);
+  const overlaps = overlapsOf(branch, updates);
   for (const { a, b } of overlaps) {
     if (a.op !== "set" && b.op !== "set") continue;
-    run.code.when(js.and(a.guard, b.guard), () =>
-      run.code.when(samePlace(run, a, b), () =>
-        run.fail(a.op === b.op ? js.not(equal(run, a.value, b.value)) : js.TRUE),
+    branch.code.when(js.and(a.guard, b.guard), () =>
+      branch.code.when(samePlace(branch, a, b), () =>
+        branch.fail(a.op === b.op ? js.not(equal(branch, a.value, b.value)) : js.TRUE),
       ),
     );
   }
@@ -77,28 +86,28 @@ function commitTracked(
     const partners = overlaps
       .flatMap(({ a, b }) => (a === update ? b : b === update ? a : []))
       .filter((other) => other.op !== "set");
-    run.code.when(guard, () => {
+    branch.code.when(guard, () => {
       let result = value;
       if (op !== "set" || path.length > 0) {
-        const current = load(run, run.plan.target.array, field, index);
-        result = changedAt(run, current, path, (part) => {
+        const current = load(branch, branch.context.target.array, field, index);
+        result = changedAt(branch, current, path, (part) => {
           if (op === "set") return value;
           return part.shape.kind === "int"
-            ? summed(run, update, partners)
-            : combine(run, op === "add" ? "union" : "difference", part, value);
+            ? summed(branch, update, partners)
+            : combine(branch, op === "add" ? "union" : "difference", part, value);
         });
       }
-      put(index, convert(run, result, field.shape, run.fail));
+      put(index, convert(branch, result, field.shape, branch.fail));
     });
   }
 }
 
-/** A number's old value plus every change to it, which is the same whichever of those changes asks. */
-function summed(run: RuleBranch, update: PendingUpdate, partners: readonly PendingUpdate[]): Val {
-  const field = fieldIn(run.view, update.variable);
+/** A number's old value plus all the `+=` and `-=` on it. Each of those updates stores this same total. */
+function summed(branch: RuleBranch, update: PendingUpdate, partners: readonly PendingUpdate[]): Val {
+  const field = fieldIn(branch.view, update.variable);
   let total = update.path.reduce(
-    (part, step) => follow(run, part, step),
-    load(run, run.view.array, field, update.index),
+    (part, step) => follow(branch, part, step),
+    load(branch, branch.view.array, field, update.index),
   );
   // Partial sums of large numbers could be inexact where the total is not.
   if (
@@ -110,24 +119,24 @@ function summed(run: RuleBranch, update: PendingUpdate, partners: readonly Pendi
   for (const change of [update, ...partners]) {
     let amount = change.value;
     if (change !== update) {
-      const shape = run.unit.shapes.join(amount.shape, intVal(run, 0).shape);
-      const share = run.code.assign("0");
-      run.code.when(change.guard, () =>
-        run.code.when(samePlace(run, update, change), () =>
-          run.code.line(`${share} = ${numberOf(run, change.value)};`),
+      const shape = branch.unit.shapes.join(amount.shape, intVal(branch, 0).shape);
+      const share = branch.code.assign("0");
+      branch.code.when(change.guard, () =>
+        branch.code.when(samePlace(branch, update, change), () =>
+          branch.code.line(`${share} = ${numberOf(branch, change.value)};`),
         ),
       );
-      amount = numberVal(run, shape, share);
+      amount = numberVal(branch, shape, share);
     }
-    total = arithmetic(run, change.op === "add" ? "+" : "-", total, amount);
+    total = arithmetic(branch, change.op === "add" ? "+" : "-", total, amount);
   }
   const width = widthAt(update.variable.type, update.path);
-  return width ? cast(run, width, total) : total;
+  return width ? cast(branch, width, total) : total;
 }
 
-/** The pairs of updates that may have the same place. A variable whose places may lie inside each other is logged. */
+/** The pairs of updates that may have the same place. If one place may lie inside another, the variable is logged. */
 function overlapsOf(
-  run: RuleBranch,
+  branch: RuleBranch,
   updates: readonly PendingUpdate[],
 ): { a: PendingUpdate; b: PendingUpdate }[] {
   const overlaps = updates.flatMap((a, i) =>
@@ -137,7 +146,7 @@ function overlapsOf(
     ({ a, b }) => a.op === "set" || b.op === "set" || a.value.shape.kind === "int",
   );
   if (costly.length > MAX_OVERLAPS || overlaps.some(({ a, b }) => a.path.length !== b.path.length)) {
-    throw new NeedsLog(updates[0].variable, fieldIn(run.plan.target, updates[0].variable).shape);
+    throw new NeedsLog(updates[0].variable, fieldIn(branch.context.target, updates[0].variable).shape);
   }
   return overlaps;
 }
@@ -150,11 +159,11 @@ function areApart(a: PendingUpdate, b: PendingUpdate): boolean {
   });
 }
 
-/** For two updates that are not apart and whose guards both hold. */
-function samePlace(run: RuleBranch, a: PendingUpdate, b: PendingUpdate): string {
+/** A test for whether two updates have the same place. They must not be `areApart`, and both their guards must hold. */
+function samePlace(branch: RuleBranch, a: PendingUpdate, b: PendingUpdate): string {
   const steps = a.path.map((step, i) => {
     const other = b.path[i];
-    return "at" in step && "at" in other ? equal(run, step.at, other.at) : js.TRUE;
+    return "at" in step && "at" in other ? equal(branch, step.at, other.at) : js.TRUE;
   });
   return js.and(js.compare(a.index, "===", b.index), ...steps);
 }

@@ -1,10 +1,10 @@
+/** Compiles conditions on whole states, and memoises them on the fields that they read. */
 import type { Expr } from "../core/expr.js";
-import type { Variable } from "../core/model.js";
 import { type Node, nodesIn, variablesRead } from "../core/walk.js";
 import { expression } from "./expr.js";
 import { bitsOf } from "./layout.js";
 import { compileEnabled } from "./machine.js";
-import { scratchView } from "./state.js";
+import { scratchView, wordsOf } from "./state.js";
 import { Unit, type PackedView, type PackedViews } from "./unit.js";
 import { numberOf } from "./val.js";
 import type { Instance } from "../semantics/instance.js";
@@ -20,10 +20,13 @@ export const enum Truth {
   Error,
 }
 
-/** A state's memo has 2 to this power entries. */
+/** The memo of a condition has 2 to this power entries. */
 const MEMO_BITS = 16;
 
-/** Keys longer than this cost about as much as they could save. */
+/** A condition with more nodes than this is worth a memo. */
+const MAX_UNMEMOISED = 60;
+
+/** A memo is not used for keys longer than this, which cost about as much as they could save. */
 export const MAX_KEY_WORDS = 16;
 
 /** Gives a function that evaluates the condition to a `Truth`. */
@@ -44,7 +47,7 @@ export function compileStateCondition(unit: Unit, condition: Expr, view: PackedV
       (node.kind === "call" && "def" in node && node.def.recursive),
   );
   const compute = (state: PackedView): string => `${compileCondition(unit, condition, { view: state })}()`;
-  return isCostly || nodesIn([condition], true).size > 60
+  return isCostly || nodesIn([condition], true).size > MAX_UNMEMOISED
     ? onFieldsRead(unit, [condition], view, compute)(view)
     : compute(view);
 }
@@ -54,19 +57,9 @@ export function keyOf(roots: readonly Node[], view: PackedView): { word: number;
   return wordsOf(variablesRead(roots), view);
 }
 
-/** The same for these variables; without any, for all of them. */
-export function wordsOf(
-  variables: ReadonlySet<Variable> | undefined,
-  view: PackedView,
-): { word: number; code: string }[] {
-  return bitsOf(view.layout, variables).flatMap((mask, word) =>
-    mask === 0 ? [] : { word, code: `(${view.array}[${word}] & ${mask})` },
-  );
-}
-
 /**
- * Remembers a word that depends only on what the roots read: most steps change only part of the state. Gives
- * the code for it on any view of the same machine.
+ * Memoises a word that depends only on what the roots read, which pays because most steps change only part of the
+ * state. The result gives the code for that word on any view of the same machine.
  */
 export function onFieldsRead(
   unit: Unit,
@@ -82,10 +75,8 @@ export function onFieldsRead(
   const scratch = scratchView(unit, like);
   const loads = key.map(({ word }, i) => `${scratch.array}[${word}] = a${i}`);
   const memo = unit.memo(Math.max(1, key.length), `(${[...loads, compute(scratch)].join(", ")})`, MEMO_BITS);
-  return (view) =>
-    `${memo}(${
-      keyOf(roots, view)
-        .map(({ code }) => code)
-        .join(", ") || "0"
-    })`;
+  return (view) => {
+    const args = keyOf(roots, view).map(({ code }) => code);
+    return `${memo}(${args.join(", ") || "0"})`;
+  };
 }

@@ -1,4 +1,4 @@
-/** Loops and escapes. Each is generated inside a nesting, where paths meet again and an escape is a `break`. */
+/** Loops and escapes. Each is generated as a nested statement (see `Nesting`), in which an escape is a `break`. */
 import type { Block, Label, Stmt } from "../core/stmt.js";
 import { escapesFrom } from "../core/walk.js";
 import { expression } from "./expr.js";
@@ -7,17 +7,21 @@ import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
 import type { Landing, Nesting, RuleBranch } from "./branch.js";
 import { closeSeq, endStage, leaveSeqs, openSeq } from "./stages.js";
-import { branch, merge, numberOf, settle, testOf, type Val } from "./val.js";
+import { incomingPath, merge, numberOf, reusable, testOf, type Val } from "./val.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
-/** Generates a block in a nested run. */
-type Inline = (run: RuleBranch, block: Block) => void;
+/** Generates a block inside a nested statement. */
+type Inline = (branch: RuleBranch, block: Block) => void;
 
-export function compileLoop(run: RuleBranch, { rounds, stages, locals }: Of<"loop">, inline: Inline): void {
-  const { code } = run;
+export function compileLoop(
+  branch: RuleBranch,
+  { rounds, stages, locals }: Of<"loop">,
+  inline: Inline,
+): void {
+  const { code } = branch;
   const open = (): RuleBranch =>
-    openSeq({ ...run, nested: { ...(run.nested as Nesting), isLooped: true } }, locals);
+    openSeq({ ...branch, nested: { ...(branch.nested as Nesting), isLooped: true } }, locals);
   const round = (inside: RuleBranch): void => {
     for (const stage of stages) {
       inline(inside, stage);
@@ -25,7 +29,7 @@ export function compileLoop(run: RuleBranch, { rounds, stages, locals }: Of<"loo
     }
   };
   if (rounds.kind === "each") {
-    const source = sourceOf(run, rounds.domain);
+    const source = sourceOf(branch, rounds.domain);
     const inside = open();
     iterate(inside, source, 0, (member) =>
       code.leavable((skip) => {
@@ -35,43 +39,50 @@ export function compileLoop(run: RuleBranch, { rounds, stages, locals }: Of<"loo
     );
     return closeSeq(inside);
   }
-  const left = code.assign(numberOf(run, expression(run, rounds.limit)));
+  const left = code.assign(numberOf(branch, expression(branch, rounds.limit)));
   const inside = open();
   code.leavable((stop) =>
     code.block(`for (; ; ${left}--)`, () => {
       stop(js.not(testOf(expression(inside, rounds.condition))));
-      run.fail(`(${left} <= 0)`);
+      branch.fail(`(${left} <= 0)`);
       round(inside);
     }),
   );
   closeSeq(inside);
 }
 
-export function escape(run: RuleBranch, label: Label, value: Val): never {
-  const landing = run.landings.get(label);
+export function escape(branch: RuleBranch, label: Label, value: Val): never {
+  const landing = branch.landings.get(label);
   if (landing === undefined) throw new Error(`internal error: nothing takes an escape to '${label.name}'`);
-  const settled = settle(run, value);
-  leaveSeqs(run, landing.depth);
-  landing.arrivals.push(branch(run, settled));
-  run.code.line(`break ${landing.block};`);
-  return run.code.unreachable();
+  const shared = reusable(branch, value);
+  leaveSeqs(branch, landing.depth);
+  landing.arrivals.push(incomingPath(branch, shared));
+  branch.code.line(`break ${landing.block};`);
+  return branch.code.unreachable();
 }
 
 /** Generates `body`, which must leave by a jump. What follows runs after an escape to `label`, and gets its value. */
-function land(run: RuleBranch, label: Label, body: (run: RuleBranch) => void): Val {
+function land(branch: RuleBranch, label: Label, body: (branch: RuleBranch) => void): Val {
   const arrivals: Landing["arrivals"] = [];
-  run.code.leavable((_, block) =>
-    body({ ...run, landings: new Map(run.landings).set(label, { block, depth: run.seqs.length, arrivals }) }),
+  branch.code.leavable((_, block) =>
+    body({
+      ...branch,
+      landings: new Map(branch.landings).set(label, { block, depth: branch.seqs.length, arrivals }),
+    }),
   );
-  return merge(run, arrivals)[0];
+  return merge(branch, arrivals)[0];
 }
 
-export function compileCapture(run: RuleBranch, { label, local, body }: Of<"capture">, inline: Inline): void {
-  const value = land(run, label, (inner) => {
+export function compileCapture(
+  branch: RuleBranch,
+  { label, local, body }: Of<"capture">,
+  inline: Inline,
+): void {
+  const value = land(branch, label, (inner) => {
     inline(inner, body);
     inner.fail(js.TRUE);
   });
-  run.env.set(local, value);
+  branch.env.set(local, value);
 }
 
 export function compileCatch(
@@ -79,9 +90,9 @@ export function compileCatch(
   { body, handlers, sequential }: Of<"catch">,
   inline: Inline,
 ): void {
-  const run = sequential ? openSeq(outer) : outer;
+  const branch = sequential ? openSeq(outer) : outer;
   const labels = [...new Set(handlers.map(({ label }) => label))];
-  run.code.leavable((done) => {
+  branch.code.leavable((done) => {
     const from = (guarded: RuleBranch, at: number): void => {
       const label = labels.at(at);
       if (label === undefined) {
@@ -89,25 +100,26 @@ export function compileCatch(
         return done(js.TRUE);
       }
       const value = land(guarded, label, (inner) => from(inner, at + 1));
-      if (sequential) endStage(run);
-      // The handlers get `run`, in which none of this statement's labels lands here.
+      if (sequential) endStage(branch);
+      // The handlers are generated outside the labels of this statement, so that it does not catch their escapes.
       firstMatch(
-        run,
+        branch,
         handlers.filter((handler) => handler.label === label),
         value,
-        (handler) => inline(run, handler.body),
-        () => escape(run, label, value),
+        (handler) => inline(branch, handler.body),
+        () => escape(branch, label, value),
       );
       done(js.TRUE);
     };
-    from(run, 0);
+    from(branch, 0);
   });
-  leaveSeqs(run, outer.seqs.length);
+  leaveSeqs(branch, outer.seqs.length);
 }
 
 /**
- * A rule's body, from which nothing escapes. The statements before the first that may escape stand outside every
- * parallel `catch`, where guards come early and choices are plain loops.
+ * Rewrites a rule's body so that nothing escapes from it. Each parallel `catch` is made to start at the first
+ * statement that may escape. Those before it are then not nested, so their guards come early and their choices are
+ * plain loops.
  */
 export function withoutEscapes(body: Block): Block {
   const statements = body.flatMap(narrowed);

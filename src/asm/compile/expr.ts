@@ -15,8 +15,8 @@ import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
 import type { CompileScope, PackedView } from "./unit.js";
 import {
-  type JoinBranch,
-  branch,
+  type IncomingPath,
+  incomingPath,
   convert,
   dataVal,
   equal,
@@ -24,7 +24,7 @@ import {
   hasTag,
   intVal,
   merge,
-  settle,
+  reusable,
   testOf,
   testVal,
   type Val,
@@ -51,13 +51,13 @@ export function expression(scope: CompileScope, expr: Expr): Val {
     case "call":
       return compileCall(scope, expr.def, expr.args.map(sub));
     case "let":
-      scope.env.set(expr.local, settle(scope, sub(expr.value)));
+      scope.env.set(expr.local, reusable(scope, sub(expr.value)));
       return sub(expr.body);
     case "if": {
       const test = testOf(sub(expr.condition));
       if (test === js.TRUE || test === js.FALSE) return sub(test === js.TRUE ? expr.then : expr.else);
-      const arm = (head: string, part: Expr): JoinBranch | undefined =>
-        code.block(head, () => branch(scope, sub(part)));
+      const arm = (head: string, part: Expr): IncomingPath | undefined =>
+        code.block(head, () => incomingPath(scope, sub(part)));
       return merge(scope, [arm(`if (${test})`, expr.then), arm("else", expr.else)])[0];
     }
     case "unary":
@@ -82,7 +82,7 @@ export function expression(scope: CompileScope, expr: Expr): Val {
     case "match":
       return merge(
         scope,
-        firstMatch(scope, expr.arms, sub(expr.subject), (arm) => branch(scope, sub(arm.body))),
+        firstMatch(scope, expr.arms, sub(expr.subject), (arm) => incomingPath(scope, sub(arm.body))),
       )[0];
     case "fold":
       return compileFold(scope, expr);
@@ -153,7 +153,7 @@ function binary(scope: CompileScope, expr: Expr & { kind: "binary" }): Val {
       connective(scope, op === "and", op === "implies" ? js.not(testOf(left)) : testOf(left), expr.right),
     );
   }
-  if (op === "in") return membership(scope, settle(scope, left), expr.right);
+  if (op === "in") return membership(scope, reusable(scope, left), expr.right);
   const right = expression(scope, expr.right);
   switch (op) {
     case "==":
@@ -182,7 +182,7 @@ function binary(scope: CompileScope, expr: Expr & { kind: "binary" }): Val {
   }
 }
 
-/** `left and right`, or `left or right`. */
+/** Compiles `left and right`, or `left or right`. The right operand is evaluated only if it is needed. */
 function connective(scope: CompileScope, isAnd: boolean, left: string, right: Expr): string {
   const { code } = scope;
   const decided = isAnd ? js.FALSE : js.TRUE;
@@ -194,7 +194,8 @@ function connective(scope: CompileScope, isAnd: boolean, left: string, right: Ex
     code.line(`${result} = !!${second};`);
     return second;
   });
-  // A known result keeps later code from using names that a test which never passes would have bound.
+  // If the right operand always decides, the result must be a constant. Otherwise later code would be generated that
+  // uses names which the operand never binds.
   return test === undefined || test === decided ? decided : result;
 }
 

@@ -1,22 +1,24 @@
+/** Memoises a computation on the values of the defs that it calls, where many states agree on those values. */
 import type { Clause, Expr } from "../core/expr.js";
 import type { Def, Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { type Node, nodesIn, partsOf, variablesRead } from "../core/walk.js";
 import { compileCall } from "./calls.js";
-import { MAX_KEY_WORDS, wordsOf } from "./condition.js";
+import { MAX_KEY_WORDS } from "./condition.js";
+import { wordsOf } from "./state.js";
 import type { Unit, PackedView } from "./unit.js";
 import { numberOf, wordOf } from "./val.js";
 
 /** What a computation depends on: the values of some defs, and the variables that it reads outside them. */
 export interface Factors {
   readonly defs: readonly Def[];
-  /** `undefined` stands for all of them. */
+  /** The variables that are read outside `defs`. `undefined` stands for all variables. */
   readonly variables: ReadonlySet<Variable> | undefined;
 }
 
 /**
- * Many states agree on a def that sums up their variables. Gives such defs, if they hide a variable from the roots.
- * They are evaluated ahead of their uses, so only those count that `first` evaluates whatever the state.
+ * Finds the factors of the roots. Defs are used only if some variable is read through them alone. They are evaluated
+ * ahead of their uses, so a def counts only if `first` calls it in every state.
  */
 export function factorsOf(roots: readonly Node[], first: readonly Node[]): Factors {
   const all = variablesRead(roots);
@@ -27,7 +29,7 @@ export function factorsOf(roots: readonly Node[], first: readonly Node[]): Facto
     [...nodesIn(roots, true)].some(({ kind }) => kind === "seq" || kind === "loop" || kind === "catch")
   )
     return whole;
-  const defs = new Set(unguarded(first).filter(sumsUpState));
+  const defs = new Set(unguarded(first).filter(isFactor));
   const variables = new Set<Variable>();
   const seen = new Set(roots);
   for (const node of seen) {
@@ -45,8 +47,8 @@ export function factorsOf(roots: readonly Node[], first: readonly Node[]): Facto
 }
 
 /**
- * Code for the word `compute`, through a memo. It may depend only on the factors in `view`, and on the words that
- * `given` evaluates to.
+ * Code for the word `compute`, through a memo. The word may depend only on the factors in `view`, and on the words
+ * that `given` evaluates to.
  */
 export function onFactors(
   unit: Unit,
@@ -60,7 +62,7 @@ export function onFactors(
   const arity = words.length + defs.length;
   if (arity === 0 || arity > MAX_KEY_WORDS) return compute;
   const name = unit.name("factored");
-  // Whether a def's error counts is for the computation to say.
+  // If a def has an error, the memo is bypassed, and the computation itself decides whether the error counts.
   unit.define(name, [], { view }, `return ${compute};`, (scope) => {
     const values = defs.map((def) => {
       const val = compileCall(scope, def, []);
@@ -71,8 +73,8 @@ export function onFactors(
   return `${name}()`;
 }
 
-/** Whether recursion runs out depends on where a def is called, so its value alone would not do. */
-function sumsUpState(def: Def): boolean {
+/** Whether a def's value can stand for what it reads. Recursion rules that out: its limit depends on the caller. */
+function isFactor(def: Def): boolean {
   const nodes = [...nodesIn([def.body], true)];
   return (
     def.params.length === 0 &&
@@ -137,7 +139,7 @@ function beforeFilters(clauses: readonly Clause[], body: Expr | Block): Node[] {
     : [clause.domain];
 }
 
-/** Whether it is a type or a set of subsets, which no state can leave without members. */
+/** Whether the domain is a type or a set of subsets, which no state can leave without members. */
 function isWholeDomain(domain: Expr): boolean {
   return domain.kind === "domain" || (domain.kind === "unary" && domain.op === "subsets");
 }

@@ -1,12 +1,14 @@
+/** Quantifiers, sums, extremes and comprehensions. */
 import type { Expr } from "../core/expr.js";
 import type { Hole } from "./code.js";
-import { built } from "./collections.js";
+import { fromArray } from "./collections.js";
 import { iterate, iterateClauses, type Round, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { type CollectionShape, type IntShape, SAFE, type Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, rankOf, testOf, testVal, type Val } from "./val.js";
 
+/** A fold is unrolled while that makes at most this many copies of its body. */
 const MAX_COPIES = 12;
 
 type Fold = Expr & { readonly kind: "fold" };
@@ -105,5 +107,5 @@ function collect(scope: CompileScope, hint: Shape, rounds: Rounds): Val {
       );
     });
   }
-  return isMask ? numberVal(scope, shape, result) : built(scope, shape, result);
+  return isMask ? numberVal(scope, shape, result) : fromArray(scope, shape, result);
 }

@@ -4,17 +4,18 @@ import * as js from "./js.js";
 import { match } from "./pattern.js";
 import { type IntShape, lowest, type Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { numberOf, numberVal, rankOf, settle, testOf, type Val } from "./val.js";
+import { numberOf, numberVal, rankOf, reusable, testOf, type Val } from "./val.js";
 
+/** One generated copy of a loop's body. */
 export interface Round {
   /** An upper bound on how often the round's code runs. */
   readonly runs: number;
-  /** Whether its code is inside a loop, rather than a copy of its own. */
+  /** Whether the code is inside a generated loop, rather than unrolled. */
   readonly isLooped: boolean;
   readonly copies: number;
 }
 
-/** A collection that is ready to be iterated over: the lazy kinds are never built. */
+/** A collection that is ready to be iterated over. Types, ranges and sets of subsets are never built. */
 export type IterationSource =
   | { readonly kind: "type"; readonly type: Type }
   | { readonly kind: "range"; readonly low: Val; readonly high: Val }
@@ -124,7 +125,7 @@ export function iterateClauses<S extends CompileScope>(
     const clause = clauses.at(at);
     if (clause === undefined) return body(inner, round);
     if (clause.kind === "let") {
-      inner.env.set(clause.local, settle(inner, compileExpr(inner, clause.value)));
+      inner.env.set(clause.local, reusable(inner, compileExpr(inner, clause.value)));
       return from(inner, at + 1, round);
     }
     if (clause.kind === "filter") {

@@ -1,4 +1,4 @@
-/** Pieces of JavaScript on small integers, folded where their operands are literals. Each result is safe to embed. */
+/** Builds JavaScript expressions on small integers, and folds constants. Each result can be embedded in another. */
 
 export function literal(value: number): string {
   return value < 0 ? `(${value})` : String(value + 0);
@@ -29,7 +29,7 @@ export function times(a: string, k: number): string {
   return k === 0 ? "0" : scaled(a, k, (x) => x * k, `(${a} * ${k})`);
 }
 
-/** `a` is never negative here or in `modulo`. */
+/** Integer division. `a` must not be negative, here or in `modulo`. */
 export function over(a: string, k: number): string {
   const code = Number.isInteger(Math.log2(k)) ? `(${a} >> ${Math.log2(k)})` : `(${a} / ${k} | 0)`;
   return scaled(a, k, (x) => Math.floor(x / k), code);

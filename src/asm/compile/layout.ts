@@ -76,7 +76,7 @@ export function maskOf(bits: number): number {
   return (2 ** bits - 1) | 0;
 }
 
-/** For each word, the bits that hold these variables; without any, all of them. */
+/** For each word of a state, the mask of the bits that hold these variables. `undefined` means all of them. */
 export function bitsOf(layout: PackedLayout, variables: ReadonlySet<Variable> | undefined): number[] {
   const masks = new Array<number>(layout.width).fill(0);
   for (const [variable, field] of layout.fields) {

@@ -1,3 +1,4 @@
+/** Compiles a machine's steps: its rules, then the losses of messages, then its bounds. */
 import { splitInputs, type Machine, type Rule, type Variable } from "../core/model.js";
 import type { Code } from "./code.js";
 import { commitChannels, commitUpdates } from "./commit.js";
@@ -13,84 +14,84 @@ import { numberOf, testOf } from "./val.js";
 export interface StepSink {
   readonly from: PackedView;
   readonly to: PackedView;
-  /** Takes the state in `to`. The variable `label` holds the index of the rule. */
+  /** Takes the finished step, whose state is in `to`. The variable `label` holds the index of the rule. */
   readonly onStep: string;
-  /** Looks at the state in `to` just before that, while its transient variables hold what the step stored. */
+  /** Runs just before `onStep`, while the transient variables in `to` still hold what the step stored. */
   readonly onEnding?: string;
-  /** Looks at the state in `to` once for all the ways to lose messages from it, and before any bound does. */
+  /** Runs once on the state in `to`, before messages are lost from it and before any bound is checked. */
   readonly beforeLosses?: string;
-  /** In `compileSteps`, the variable `label` holds the index of the rule here too. */
+  /** Takes a step that fails. In `compileSteps`, the variable `label` holds the index of the rule here too. */
   readonly onError: string;
-  /** A test for whether the steps that this array's state has, for all values of its inputs, are still wanted. */
+  /** A test for whether to choose inputs for the state in this array. It can be false if that has been done before. */
   readonly isNewJunction?: (array: string) => string;
-  /** Notes that a step has got as far as its inputs, whether or not the rest of it is wanted. */
+  /** Runs when a step has got as far as choosing its inputs, whether or not they are then chosen. */
   readonly onJunction?: string;
   /** Notes that this bound, or this full channel, removed a step. */
   readonly onCut: (cause: Machine["bounds"][number] | Variable) => string;
 }
 
 /** Gives a function that makes every step from the state in `from`. */
-export function compileSteps(unit: Unit, outlet: StepSink): string {
-  const { machine } = outlet.from;
+export function compileSteps(unit: Unit, sink: StepSink): string {
+  const { machine } = sink.from;
   const lossy = machine.variables.filter((variable) => variable.channel?.kind === "lossyReplay");
   const deliver = lossy.reduceRight(
-    (then, variable) => losing(unit, outlet.to, variable, then),
-    bounding(unit, outlet),
+    (then, variable) => compileLosses(unit, sink.to, variable, then),
+    compileBounds(unit, sink),
   );
   const name = unit.name("steps");
-  const look = outlet.beforeLosses ? `${name}look();` : "";
-  if (look) unit.add(`function ${name}look() { ${outlet.beforeLosses} }`);
+  const look = sink.beforeLosses ? `${name}look();` : "";
+  if (look) unit.add(`function ${name}look() { ${sink.beforeLosses} }`);
   const calls = machine.rules.map((rule, label) => {
-    const own = { ...outlet, onError: `{ const label = ${label}; ${outlet.onError} }` };
-    return `${(rule.inputs ? inHalves : stepping)(unit, rule, own, `${look} ${deliver}(${label});`)}();`;
+    const own = { ...sink, onError: `{ const label = ${label}; ${sink.onError} }` };
+    return `${(rule.inputs ? compileSplitRule : compileFiring)(unit, rule, own, `${look} ${deliver}(${label});`)}();`;
   });
   unit.add(`function ${name}() { ${calls.join(" ")} }`);
   return name;
 }
 
 /** Gives a function that makes every start state, from the initial values in `from`. The label is `rules.length`. */
-export function compileStarts(unit: Unit, outlet: StepSink): string {
-  const { init, rules } = outlet.from.machine;
-  return stepping(
+export function compileStarts(unit: Unit, sink: StepSink): string {
+  const { init, rules } = sink.from.machine;
+  return compileFiring(
     unit,
     init ?? { params: [], body: [] },
-    outlet,
-    `${bounding(unit, outlet)}(${rules.length});`,
+    sink,
+    `${compileBounds(unit, sink)}(${rules.length});`,
   );
 }
 
-function stepping(
+function compileFiring(
   unit: Unit,
   rule: Pick<Rule, "params" | "body">,
-  outlet: StepSink,
+  sink: StepSink,
   deliver: string,
 ): string {
-  const { from, to, onError } = outlet;
+  const { from, to, onError } = sink;
   return compileRule(unit, rule, {
     from,
     target: to,
     onError,
-    finish: (run) => {
-      run.code.line(copyState(from, to));
+    finish: (branch) => {
+      branch.code.line(copyState(from, to));
       const overflow = (channel: Variable) => (test: string) => {
-        if (test !== js.FALSE) run.code.line(`if (${test}) { ${outlet.onCut(channel)} }`);
-        run.reject(test);
+        if (test !== js.FALSE) branch.code.line(`if (${test}) { ${sink.onCut(channel)} }`);
+        branch.reject(test);
       };
-      run.fail(commitChannels(run, overflow));
-      commitUpdates(run);
-      const { knowledge } = run.plan;
+      branch.fail(commitChannels(branch, overflow));
+      commitUpdates(branch);
+      const { knowledge } = branch.context;
       if (knowledge !== undefined)
-        store(run, to.array, fieldIn(to, to.machine.attacker as Variable), "0", knowledge);
-      run.code.line(deliver);
+        store(branch, to.array, fieldIn(to, to.machine.attacker as Variable), "0", knowledge);
+      branch.code.line(deliver);
     },
   });
 }
 
-/** The rule's own part leads to a state without inputs, from which a second function chooses them. */
-function inHalves(unit: Unit, rule: Rule, outlet: StepSink, deliver: string): string {
+/** Compiles a rule with inputs as two functions. The first leads to a state without inputs; the second chooses them. */
+function compileSplitRule(unit: Unit, rule: Rule, sink: StepSink, deliver: string): string {
   const { own, inputs } = splitInputs(rule);
-  const beforeInputs = scratchView(unit, outlet.from);
-  const choose = stepping(unit, { params: [], body: inputs }, { ...outlet, from: beforeInputs }, deliver);
+  const beforeInputs = scratchView(unit, sink.from);
+  const choose = compileFiring(unit, { params: [], body: inputs }, { ...sink, from: beforeInputs }, deliver);
   const masks = bitsOf(
     beforeInputs.layout,
     new Set(beforeInputs.machine.variables.filter(({ input }) => input)),
@@ -98,30 +99,28 @@ function inHalves(unit: Unit, rule: Rule, outlet: StepSink, deliver: string): st
   const forget = masks.flatMap((mask, word) =>
     mask === 0 ? [] : `${beforeInputs.array}[${word}] &= ${~mask};`,
   );
-  const isNew = outlet.isNewJunction?.(beforeInputs.array) ?? js.TRUE;
-  return stepping(
+  const isNew = sink.isNewJunction?.(beforeInputs.array) ?? js.TRUE;
+  return compileFiring(
     unit,
     { params: rule.params, body: own },
-    { ...outlet, to: beforeInputs },
-    `${forget.join(" ")} ${outlet.onJunction ?? ""} if (${isNew}) ${choose}();`,
+    { ...sink, to: beforeInputs },
+    `${forget.join(" ")} ${sink.onJunction ?? ""} if (${isNew}) ${choose}();`,
   );
 }
 
-function bounding(unit: Unit, outlet: StepSink): string {
+function compileBounds(unit: Unit, sink: StepSink): string {
   const name = unit.name("bounded");
-  unit.define(name, ["label"], { view: outlet.to }, `{ ${outlet.onError} return; }`, (scope) => {
-    for (const bound of outlet.to.machine.bounds) {
-      scope.code.exit(`{ ${outlet.onCut(bound)} return; }`)(
-        js.not(testOf(expression(scope, bound.condition))),
-      );
+  unit.define(name, ["label"], { view: sink.to }, `{ ${sink.onError} return; }`, (scope) => {
+    for (const bound of sink.to.machine.bounds) {
+      scope.code.exit(`{ ${sink.onCut(bound)} return; }`)(js.not(testOf(expression(scope, bound.condition))));
     }
-    if (outlet.onEnding) scope.code.line(outlet.onEnding);
-    withoutTransients(scope.code, outlet);
+    if (sink.onEnding) scope.code.line(sink.onEnding);
+    withoutTransients(scope.code, sink);
   });
   return name;
 }
 
-/** Generates `onStep` with the transient variables as they were. They are put back for the step's other losses. */
+/** Generates `onStep` with the transient variables reset. They are then restored, for the step's other losses. */
 function withoutTransients(code: Code, { from, to, onStep }: StepSink): void {
   const transients = new Set(to.machine.variables.filter((variable) => variable.transient));
   const restores = bitsOf(to.layout, transients).flatMap((mask, word) => {
@@ -135,7 +134,7 @@ function withoutTransients(code: Code, { from, to, onStep }: StepSink): void {
 }
 
 /** Gives a function that calls `then` once for each way in which the channel's locations can lose messages. */
-function losing(unit: Unit, to: PackedView, channel: Variable, then: string): string {
+function compileLosses(unit: Unit, to: PackedView, channel: Variable, then: string): string {
   const field = fieldIn(to, channel);
   if (field.count === 0) return then;
   const [name, from] = [unit.name("lose"), unit.name("loseFrom")];
@@ -172,11 +171,11 @@ export function compileEnabled(unit: Unit, from: PackedView): string {
         from,
         target,
         onError: "return true;",
-        finish: (run) => {
+        finish: (branch) => {
           if (from.machine.variables.some((variable) => variable.channel))
-            run.code.line(copyState(from, target));
-          commitChannels(run, () => run.reject);
-          run.code.line("return true;");
+            branch.code.line(copyState(from, target));
+          commitChannels(branch, () => branch.reject);
+          branch.code.line("return true;");
         },
       });
       return `${name}() === true`;

@@ -5,7 +5,7 @@ import type { JumpTarget } from "./code.js";
 import { memberAt, sizeOf } from "./collections.js";
 import * as js from "./js.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { branch, equal, fieldOf, hasTag, merge, numberOf, settle, testOf, type Val } from "./val.js";
+import { incomingPath, equal, fieldOf, hasTag, merge, numberOf, reusable, testOf, type Val } from "./val.js";
 
 /** Binds the pattern's names in the scope, or leaves by `mismatch`. */
 export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch: JumpTarget): void {
@@ -13,7 +13,7 @@ export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch:
     case "any":
       return;
     case "bind":
-      scope.env.set(pattern.local, settle(scope, val));
+      scope.env.set(pattern.local, reusable(scope, val));
       return;
     case "equal":
       return mismatch(js.not(equal(scope, val, compileExpr(scope, pattern.value))));
@@ -34,15 +34,18 @@ export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch:
       const locals = boundBy(pattern);
       const arms = pattern.options.map((option) => ({ pattern: option, body: undefined }));
       const bound = (): Val[] => locals.map((local) => scope.env.get(local) as Val);
-      const branches = firstMatch(scope, arms, val, () => branch(scope, ...bound()), mismatch);
-      return merge(scope, branches).forEach((value, i) => scope.env.set(locals[i], value));
+      const paths = firstMatch(scope, arms, val, () => incomingPath(scope, ...bound()), mismatch);
+      return merge(scope, paths).forEach((value, i) => scope.env.set(locals[i], value));
     }
     default:
       return assertNever(pattern);
   }
 }
 
-/** Generates `body` for each arm, to run for the first that matches. Gives what each reachable end gave. */
+/**
+ * Generates `body` for each arm, of which the first that matches runs. Gives the results of `body`, with `undefined`
+ * for an arm whose end is unreachable.
+ */
 export function firstMatch<Body, T>(
   scope: CompileScope,
   arms: readonly Arm<Body>[],
@@ -52,12 +55,12 @@ export function firstMatch<Body, T>(
 ): (T | undefined)[] {
   const { code } = scope;
   const results: (T | undefined)[] = [];
-  const settled = settle(scope, subject);
+  const shared = reusable(scope, subject);
   code.leavable((_, done) => {
     for (const arm of arms) {
       let canMiss = false;
       const result = code.leavable((next) => {
-        match(scope, arm.pattern, settled, (test) => {
+        match(scope, arm.pattern, shared, (test) => {
           canMiss ||= test !== js.FALSE;
           next(test);
         });

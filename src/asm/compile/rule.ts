@@ -4,7 +4,7 @@ import type { Block, Stmt } from "../core/stmt.js";
 import { localsIn, nodesIn } from "../core/walk.js";
 import { choose, type Rest } from "./choice.js";
 import { withoutEscapes } from "./control.js";
-import { NeedsLog, type RuleContext, type RuleBranch, separately } from "./branch.js";
+import { NeedsLog, type RuleContext, type RuleBranch, inOwnBranch } from "./branch.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
 import { compileBlock, conjuncts } from "./stmt.js";
@@ -14,22 +14,26 @@ import { numberOf } from "./val.js";
 /** A parameter's loop is unrolled while that makes at most this many copies. */
 const MAX_COPIES = 1;
 
-export interface RuleBody {
+interface RuleBody {
   readonly params: readonly Local[];
   readonly body: Block;
 }
 
-export interface Target extends Pick<RuleContext, "target" | "onError"> {
+interface RuleOutput extends Pick<RuleContext, "target" | "onError"> {
   readonly from: PackedView;
-  /** Generates the end of a run that has got through the body. */
+  /** Generates the end of an execution that has got through the body. */
   readonly finish: Rest;
 }
 
-/** Defines a function that makes every run of a rule, an `init` or a refinement's body, and gives its name. */
-export function compileRule(unit: Unit, rule: RuleBody, { from, target, onError, finish }: Target): string {
+/** Defines a function that makes every execution of a rule, an `init` or a refinement's body, and gives its name. */
+export function compileRule(
+  unit: Unit,
+  rule: RuleBody,
+  { from, target, onError, finish }: RuleOutput,
+): string {
   const [name, log] = [unit.name("r"), unit.name("log")];
   const { attacker } = from.machine;
-  const teaches = [...nodesIn(rule.body, true)].some(
+  const informsAttacker = [...nodesIn(rule.body, true)].some(
     (node) => node.kind === "send" && node.wire !== undefined,
   );
   const statements = withoutEscapes(rule.body).flatMap((stmt): Block =>
@@ -40,11 +44,12 @@ export function compileRule(unit: Unit, rule: RuleBody, { from, target, onError,
       unit.define(name, [], { view: from }, "", (scope) => {
         if (rule.params.some((param) => unit.stored(param.type).size === 0)) return;
         if (logged.size > 0) scope.code.line(`${log} = rt.log.empty;`);
-        const knows = teaches && attacker ? load(scope, from.array, fieldIn(from, attacker), "0") : undefined;
+        const knows =
+          informsAttacker && attacker ? load(scope, from.array, fieldIn(from, attacker), "0") : undefined;
         const knowledge = knows && scope.code.assign(numberOf(scope, knows));
-        const plan = { target, onError, logged, log, knowledge };
-        separately({ ...scope, plan, effects: [], forks: 1, seqs: [], landings: new Map() }, (run) =>
-          withParams(run, rule.params, statements, finish),
+        const context = { target, onError, logged, log, knowledge };
+        inOwnBranch({ ...scope, context, pending: [], forks: 1, seqs: [], landings: new Map() }, (branch) =>
+          withParams(branch, rule.params, statements, finish),
         );
       });
       if (logged.size > 0) unit.add(`let ${log} = null;`);
@@ -59,11 +64,11 @@ export function compileRule(unit: Unit, rule: RuleBody, { from, target, onError,
 }
 
 /**
- * Opens each parameter's loop just before the first statement that uses it, so that a guard is tested once for
- * the names it needs. No domain is empty, so the steps and the errors stay the same.
+ * Opens each parameter's loop just before the first statement that uses it, so that a guard runs only inside the
+ * loops that it needs. No parameter's type is empty, so this changes neither the steps nor the errors.
  */
 function withParams(
-  run: RuleBranch,
+  branch: RuleBranch,
   unbound: readonly Local[],
   statements: readonly Stmt[],
   finish: Rest,
@@ -73,11 +78,11 @@ function withParams(
     const local = unbound.find((param) => used.has(param));
     if (local === undefined) continue;
     const others = unbound.filter((param) => param !== local);
-    return compileBlock(run, statements.slice(0, at), (outer) =>
+    return compileBlock(branch, statements.slice(0, at), (outer) =>
       choose(outer, { kind: "type", type: local.type }, { kind: "bind", local }, MAX_COPIES, (inner) =>
         withParams(inner, others, statements.slice(at), finish),
       ),
     );
   }
-  compileBlock(run, statements, finish);
+  compileBlock(branch, statements, finish);
 }

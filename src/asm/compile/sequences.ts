@@ -51,13 +51,13 @@ export function packedLength(scope: CompileScope, shape: CollectionShape, seq: s
   return shape.capacity === 0 ? "0" : numeration(scope.unit, shape.element.size).length(seq);
 }
 
-/** The sequence without its last `count` members, which it has. */
+/** A sequence without its last `count` members. It must have at least that many. */
 function withoutLast({ unit }: CompileScope, base: number, seq: string, count: string): string {
   const rest = `(${seq} - ${numeration(unit, base).first(count)})`;
   return base === 1 ? rest : shifted(unit, base, rest, count);
 }
 
-/** The last `count` members of a sequence that has so many. */
+/** The last `count` members of a sequence, which must have at least that many. */
 function last({ unit }: CompileScope, base: number, seq: string, count: string): string {
   if (base === 1) return count;
   const { first, power } = numeration(unit, base);
@@ -96,7 +96,7 @@ export function packedRank(
   return js.modulo(`(${withoutLast(scope, base, seq, after)} - 1)`, base);
 }
 
-/** For two sequences of a shape that has room for both. */
+/** Concatenates two sequences of a shape that has room for the result. `length` is that of `b`. */
 export function packedConcat(
   scope: CompileScope,
   shape: CollectionShape,

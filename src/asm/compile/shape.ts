@@ -48,7 +48,7 @@ export function isWide(shape: Shape): boolean {
   return shape.kind === "int" && (shape.low < INT_MIN || shape.high > INT_MAX);
 }
 
-/** The number of rank 0. */
+/** The number that represents the first value of a shape. */
 export function lowest(shape: Shape): number {
   return shape.kind === "int" ? shape.low : 0;
 }
@@ -109,7 +109,7 @@ export class Shapes {
     return shape as DataShape;
   }
 
-  /** The least shape that covers `base`, and the values of one variant that have these fields. */
+  /** The least shape that covers both `base` and the values of variant `tag` whose fields have these shapes. */
   including(base: DataShape, tag: number, fields: readonly Shape[]): DataShape {
     if (base.isTerm && tag < FIRST_ATOM) return fields.reduce((a, b) => this.join(a, b), base) as DataShape;
     const variants = base.variants.map((parts, i) =>
@@ -135,17 +135,17 @@ export class Shapes {
     return this.intern(key, size, element.packed && size <= MAX_SIZE, structure) as CollectionShape;
   }
 
-  /** Exactly the values that a location of this sort may store. */
+  /** The shape of exactly the values that a location of this type may store. */
   stored(type: GroundType): Shape {
     return this.ofType(type, this.int(INT_MIN, INT_MAX), Infinity);
   }
 
-  /** The declared bounds alone. Literals start from this, so that they seldom need converting. */
+  /** The shape of just the declared bounds. Literals start from this shape, so that they seldom need converting. */
   hint(type: GroundType): Shape {
     return this.ofType(type, this.never, 0);
   }
 
-  /** Every value of the type, whatever its bounds. */
+  /** The shape of every value of the type, whatever its bounds. */
   general(type: GroundType): Shape {
     return this.ofType(type, this.wide, Infinity, true);
   }

@@ -1,21 +1,21 @@
-/** The log's part in a `seq`, a loop and a sequential `catch`. */
+/** Generates the calls of the log that begin and end the stages of a `seq`, a loop or a sequential `catch`. */
 import type { Variable } from "../core/model.js";
 import type { RuleBranch } from "./branch.js";
 
-function apply({ plan: { log, logged }, code }: RuleBranch, operation: string, ...args: string[]): void {
+function apply({ context: { log, logged }, code }: RuleBranch, operation: string, ...args: string[]): void {
   if (logged.size > 0) code.line(`${log} = rt.log.${operation}(${[log, ...args].join(", ")});`);
 }
 
-/** Begins a `seq`, and gives the run inside it. */
-export function openSeq(run: RuleBranch, locals: readonly Variable[] = []): RuleBranch {
-  const { log, logged } = run.plan;
-  apply(run, "open");
-  const view = run.view.overlay ? run.view : { ...run.view, overlay: { log, shapes: logged } };
-  return { ...run, view, seqs: [...run.seqs, locals] };
+/** Begins a `seq`, and gives the branch inside it. */
+export function openSeq(branch: RuleBranch, locals: readonly Variable[] = []): RuleBranch {
+  const { log, logged } = branch.context;
+  apply(branch, "open");
+  const view = branch.view.overlay ? branch.view : { ...branch.view, overlay: { log, shapes: logged } };
+  return { ...branch, view, seqs: [...branch.seqs, locals] };
 }
 
-export function endStage(run: RuleBranch): void {
-  apply(run, "stage");
+export function endStage(branch: RuleBranch): void {
+  apply(branch, "stage");
 }
 
 /** Ends the innermost `seq` of `inside`, whose last stage has ended. */
@@ -25,9 +25,9 @@ export function closeSeq(inside: RuleBranch): void {
 }
 
 /** Ends the current stage and its `seq`, and so on outwards, until `depth` of them are left. */
-export function leaveSeqs(run: RuleBranch, depth: number): void {
-  for (let open = run.seqs.length; open > depth; open--) {
-    endStage(run);
-    closeSeq({ ...run, seqs: run.seqs.slice(0, open) });
+export function leaveSeqs(branch: RuleBranch, depth: number): void {
+  for (let open = branch.seqs.length; open > depth; open--) {
+    endStage(branch);
+    closeSeq({ ...branch, seqs: branch.seqs.slice(0, open) });
   }
 }

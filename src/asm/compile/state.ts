@@ -1,7 +1,8 @@
+/** Generates the reads and writes of locations in a packed state. */
 import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import * as js from "./js.js";
-import { type Field, maskOf, positionOf } from "./layout.js";
+import { bitsOf, type Field, maskOf, positionOf } from "./layout.js";
 import { strides } from "./shape.js";
 import { compileExpr, type CompileScope, type Unit, type PackedView } from "./unit.js";
 import { convert, fromRank, fromWord, numberOf, numberVal, rankOf, type Val, wordOf } from "./val.js";
@@ -41,7 +42,7 @@ function position(field: Field, index: string): { word: string; shift: string } 
   };
 }
 
-/** The location as the array holds it. */
+/** The value of a location in an array, without regard to the earlier stages of a `seq`. */
 export function load(scope: CompileScope, array: string, field: Field, index: string): Val {
   const { shape, bits } = field;
   if (bits === 0) return numberVal(scope, shape, fromRank(shape, "0"));
@@ -68,6 +69,19 @@ export function read(scope: CompileScope, variable: Variable, index: string): Va
   if (view.overlay === undefined || shape === undefined) return stored;
   const args = [view.overlay.log, scope.unit.idOf(variable), index, numberOf(scope, stored, shape)];
   return numberVal(scope, shape, `rt.log.read(${args.join(", ")})`);
+}
+
+/**
+ * Code for each word of the state that holds these variables, with other bits cleared. `undefined` means all of
+ * them.
+ */
+export function wordsOf(
+  variables: ReadonlySet<Variable> | undefined,
+  view: PackedView,
+): { word: number; code: string }[] {
+  return bitsOf(view.layout, variables).flatMap((mask, word) =>
+    mask === 0 ? [] : { word, code: `(${view.array}[${word}] & ${mask})` },
+  );
 }
 
 export function copyState(from: PackedView, to: PackedView): string {

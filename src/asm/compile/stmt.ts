@@ -4,90 +4,93 @@ import { assertNever } from "../core/source.js";
 import type { Block, Stages, Stmt } from "../core/stmt.js";
 import { nodesIn } from "../core/walk.js";
 import { compileReceive, compileSend, isChoice } from "./channels.js";
-import { choose, type Rest, withOracle } from "./choice.js";
+import { choose, type Rest, withEnumerator } from "./choice.js";
 import { compileCapture, compileCatch, compileLoop, escape } from "./control.js";
 import { expression } from "./expr.js";
 import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
-import { type Nesting, type RuleBranch, separately } from "./branch.js";
+import { type Nesting, type RuleBranch, inOwnBranch } from "./branch.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
 import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";
-import { settle, testOf } from "./val.js";
+import { reusable, testOf } from "./val.js";
 
-/** Branches with choices in them each get a copy of the rest of the rule, up to this many in all. */
+/**
+ * The arms of an `if` or `match` with choices each get a copy of the rest of the rule, up to this many copies in
+ * all.
+ */
 const MAX_FORKS = 16;
 
-/** A `forall` is unrolled up to this many copies, which keeps its effects out of the log. */
+/** A `forall` is unrolled up to this many copies, which keeps its updates out of the log. */
 const MAX_COPIES = 64;
 
 type Branching = Stmt & { readonly kind: "if" | "match" };
 
 /**
- * Generates the block, and then `rest` wherever a run gets to its end. A choice is a loop around all that
- * follows it. Where that cannot be, inside a `forall` or past `MAX_FORKS`, an oracle makes the choices instead.
+ * Generates the block, and then `rest` wherever an execution gets to its end. A choice is a loop around all that
+ * follows it. Where that cannot be, inside a `forall` or past `MAX_FORKS`, a `ChoiceEnumerator` makes the choices.
  */
-export function compileBlock(run: RuleBranch, block: Block, rest: Rest, from = 0): void {
+export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from = 0): void {
   for (let at = from; at < block.length; at++) {
     const stmt = block[at];
-    if (hasChoice(run, stmt))
-      return compileStmt(run, stmt, (inner) => compileBlock(inner, block, rest, at + 1));
-    // Without a choice the run stays the same, so a long block needs no deep recursion.
-    compileStmt(run, stmt, () => {});
+    if (hasChoice(branch, stmt))
+      return compileStmt(branch, stmt, (inner) => compileBlock(inner, block, rest, at + 1));
+    // Without a choice the branch stays the same, so a long block needs no deep recursion.
+    compileStmt(branch, stmt, () => {});
   }
-  rest(run);
+  rest(branch);
 }
 
-function hasChoice(run: RuleBranch, stmt: Stmt): boolean {
-  return run.unit.once(`choice ${run.unit.idOf(stmt)}`, () =>
+function hasChoice(branch: RuleBranch, stmt: Stmt): boolean {
+  return branch.unit.once(`choice ${branch.unit.idOf(stmt)}`, () =>
     [...nodesIn([stmt], true)].some(
       (node) => node.kind === "choose" || (node.kind === "receive" && isChoice(node)),
     ),
   );
 }
 
-function compileStmt(run: RuleBranch, stmt: Stmt, rest: Rest): void {
+function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
   switch (stmt.kind) {
     case "let":
-      run.env.set(stmt.local, settle(run, expression(run, stmt.value)));
+      branch.env.set(stmt.local, reusable(branch, expression(branch, stmt.value)));
       break;
     case "require":
-      for (const part of conjuncts(stmt.condition)) run.reject(js.not(testOf(expression(run, part))));
+      for (const part of conjuncts(stmt.condition)) branch.reject(js.not(testOf(expression(branch, part))));
       break;
     case "assert":
-      run.fail(js.not(testOf(expression(run, stmt.condition))));
+      branch.fail(js.not(testOf(expression(branch, stmt.condition))));
       break;
     case "update":
-      compileUpdate(run, stmt);
+      compileUpdate(branch, stmt);
       break;
     case "send":
-      compileSend(run, stmt);
+      compileSend(branch, stmt);
       break;
     case "choose":
-      return choose(run, sourceOf(run, stmt.domain), stmt.pattern, 0, rest);
+      return choose(branch, sourceOf(branch, stmt.domain), stmt.pattern, 0, rest);
     case "receive":
-      return compileReceive(run, stmt, rest);
+      return compileReceive(branch, stmt, rest);
     case "call": {
-      const args = stmt.args.map((arg) => settle(run, expression(run, arg)));
-      stmt.proc.params.forEach((param, i) => run.env.set(param, args[i]));
-      return compileBlock(run, stmt.proc.body, rest);
+      const args = stmt.args.map((arg) => reusable(branch, expression(branch, arg)));
+      stmt.proc.params.forEach((param, i) => branch.env.set(param, args[i]));
+      return compileBlock(branch, stmt.proc.body, rest);
     }
     case "seq":
-      return compileSeq(run, stmt, rest);
+      return compileSeq(branch, stmt, rest);
     case "loop":
-      return nest(run, stmt, rest, (inner, nested) => compileLoop({ ...inner, nested }, stmt, inline));
+      return nest(branch, stmt, rest, (inner, nested) => compileLoop({ ...inner, nested }, stmt, inline));
     case "catch":
-      return nest(run, stmt, rest, (inner, nested) => compileCatch({ ...inner, nested }, stmt, inline));
+      return nest(branch, stmt, rest, (inner, nested) => compileCatch({ ...inner, nested }, stmt, inline));
     case "capture":
-      return nest(run, stmt, rest, (inner, nested) => compileCapture({ ...inner, nested }, stmt, inline));
+      return nest(branch, stmt, rest, (inner, nested) => compileCapture({ ...inner, nested }, stmt, inline));
     case "escape":
-      return escape(run, stmt.label, expression(run, stmt.value));
+      return escape(branch, stmt.label, expression(branch, stmt.value));
     case "if":
     case "match":
-      return compileBranching(run, stmt, rest);
+      return compileBranching(branch, stmt, rest);
     case "forall":
-      return nest(run, stmt, rest, (inner, nesting) =>
+      return nest(branch, stmt, rest, (inner, nesting) =>
         iterateClauses(inner, stmt.clauses, MAX_COPIES, (round, { isLooped }) =>
           compileBlock(
             { ...round, nested: { ...nesting, isLooped: nesting.isLooped || isLooped } },
@@ -99,7 +102,7 @@ function compileStmt(run: RuleBranch, stmt: Stmt, rest: Rest): void {
     default:
       return assertNever(stmt);
   }
-  rest(run);
+  rest(branch);
 }
 
 export function conjuncts(condition: Expr): Expr[] {
@@ -114,28 +117,28 @@ export function conjuncts(condition: Expr): Expr[] {
 
 /** Generates a statement whose paths meet again, and then the rest. */
 function nest(
-  run: RuleBranch,
+  branch: RuleBranch,
   stmt: Stmt,
   rest: Rest,
-  body: (run: RuleBranch, nesting: Nesting) => void,
+  body: (branch: RuleBranch, nesting: Nesting) => void,
 ): void {
-  const proceed = (inner: RuleBranch, oracle?: string): void => {
-    body(inner, inner.nested ?? { before: inner.code.hole(), arms: new Map(), isLooped: false, oracle });
+  const proceed = (inner: RuleBranch, enumerator?: string): void => {
+    body(inner, inner.nested ?? { before: inner.code.hole(), arms: new Map(), isLooped: false, enumerator });
     rest(inner);
   };
-  if (run.nested === undefined && hasChoice(run, stmt)) withOracle(run, proceed);
-  else proceed(run);
+  if (branch.nested === undefined && hasChoice(branch, stmt)) withEnumerator(branch, proceed);
+  else proceed(branch);
 }
 
-function compileBranching(run: RuleBranch, stmt: Branching, rest: Rest): void {
-  const forks = run.forks * (stmt.kind === "if" ? 2 : stmt.arms.length);
-  if (run.nested === undefined && forks <= MAX_FORKS && hasChoice(run, stmt)) {
-    return eachArm(run, stmt, (block) =>
-      separately({ ...run, forks }, (inner) => compileBlock(inner, block, rest)),
+function compileBranching(branch: RuleBranch, stmt: Branching, rest: Rest): void {
+  const forks = branch.forks * (stmt.kind === "if" ? 2 : stmt.arms.length);
+  if (branch.nested === undefined && forks <= MAX_FORKS && hasChoice(branch, stmt)) {
+    return eachArm(branch, stmt, (block) =>
+      inOwnBranch({ ...branch, forks }, (inner) => compileBlock(inner, block, rest)),
     );
   }
-  nest(run, stmt, rest, (inner, nesting) => {
-    // One statement can be compiled many times over, so each copy is a branching of its own.
+  nest(branch, stmt, rest, (inner, nesting) => {
+    // One statement can be compiled many times over, so each copy is identified by a new object.
     const branching = {};
     eachArm(inner, stmt, (block, arm) => {
       const arms = new Map([...nesting.arms, [branching, arm]]);
@@ -144,35 +147,35 @@ function compileBranching(run: RuleBranch, stmt: Branching, rest: Rest): void {
   });
 }
 
-function eachArm(run: RuleBranch, stmt: Branching, body: (block: Block, arm: number) => void): void {
+function eachArm(branch: RuleBranch, stmt: Branching, body: (block: Block, arm: number) => void): void {
   if (stmt.kind === "match") {
-    firstMatch(run, stmt.arms, expression(run, stmt.subject), (arm: Arm<Block>) =>
+    firstMatch(branch, stmt.arms, expression(branch, stmt.subject), (arm: Arm<Block>) =>
       body(arm.body, stmt.arms.indexOf(arm)),
     );
     return;
   }
-  const test = testOf(expression(run, stmt.condition));
+  const test = testOf(expression(branch, stmt.condition));
   const otherwise = (arm: number): void => {
     const clause = clauseOf(stmt);
-    if (clause) reportErrorIn(run, clause);
+    if (clause) reportErrorIn(branch, clause);
     body(stmt.else, arm);
   };
   if (test === js.TRUE || test === js.FALSE) {
-    return run.code.when(js.TRUE, () => (test === js.TRUE ? body(stmt.then, 0) : otherwise(0)));
+    return branch.code.when(js.TRUE, () => (test === js.TRUE ? body(stmt.then, 0) : otherwise(0)));
   }
-  run.code.block(`if (${test})`, () => body(stmt.then, 0));
-  run.code.block("else", () => otherwise(1));
+  branch.code.block(`if (${test})`, () => body(stmt.then, 0));
+  branch.code.block("else", () => otherwise(1));
 }
 
-/** Reports an error in a contract's clause, and lets the run go on. */
-function reportErrorIn(run: RuleBranch, clause: Expr): void {
-  run.code.leavable((_, label) => {
-    const fail = failWith(run.code, `{ ${run.plan.onError} break ${label}; }`);
-    expression({ ...run, env: new Map(run.env), fail }, clause);
+/** Reports an error in a contract's clause, and lets the execution go on. */
+function reportErrorIn(branch: RuleBranch, clause: Expr): void {
+  branch.code.leavable((_, label) => {
+    const fail = failWith(branch.code, `{ ${branch.context.onError} break ${label}; }`);
+    expression({ ...branch, env: new Map(branch.env), fail }, clause);
   });
 }
 
-function compileSeq(run: RuleBranch, { stages, locals }: Stages, rest: Rest): void {
+function compileSeq(branch: RuleBranch, { stages, locals }: Stages, rest: Rest): void {
   const from = (inner: RuleBranch, at: number): void => {
     if (at < stages.length) {
       return compileBlock(inner, stages[at], (after) => {
@@ -181,11 +184,11 @@ function compileSeq(run: RuleBranch, { stages, locals }: Stages, rest: Rest): vo
       });
     }
     closeSeq(inner);
-    rest({ ...inner, view: run.view, seqs: run.seqs });
+    rest({ ...inner, view: branch.view, seqs: branch.seqs });
   };
-  from(openSeq(run, locals), 0);
+  from(openSeq(branch, locals), 0);
 }
 
-function inline(run: RuleBranch, block: Block): void {
-  compileBlock(run, block, () => {});
+function inline(branch: RuleBranch, block: Block): void {
+  compileBlock(branch, block, () => {});
 }

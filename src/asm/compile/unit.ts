@@ -11,7 +11,7 @@ import type { Val } from "./val.js";
 
 /** A packed state that generated code reads. */
 export interface PackedView {
-  /** The name of its array. */
+  /** The name of the array that holds the state. */
   readonly array: string;
   readonly machine: Machine;
   readonly layout: PackedLayout;
@@ -30,7 +30,7 @@ export interface CompileScope extends PackedViews {
   readonly unit: Unit;
   readonly code: Code;
   readonly env: Map<Local, Val>;
-  /** Leaves as an error does. */
+  /** Jumps to where an error of the model is handled. */
   readonly fail: JumpTarget;
   /** How many times unrolled loops and inlined calls repeat the code at this point. */
   readonly copies: number;
@@ -47,8 +47,8 @@ export interface Compilers {
 const MEMO_BITS = 15;
 
 /**
- * The JavaScript for one search, as it is put together. Only numbers and names made here go into it, never
- * text from the model. It runs with `rt`, a `Runtime`, in scope.
+ * A compilation unit: the JavaScript for one search, as it is put together. Only numbers and names made here go into
+ * it, never text from the model. It runs with `rt`, a `Runtime`, in scope.
  */
 export class Unit {
   readonly shapes = new Shapes();
@@ -110,7 +110,7 @@ export class Unit {
     );
   }
 
-  /** Names a text for messages, which travels beside the code. */
+  /** Code for a text that an error message needs. The text is passed beside the source, never inside it. */
   text(text: string): string {
     return this.once(`text ${text}`, () => `rt.texts[${this.texts.push(text) - 1}]`);
   }
@@ -152,7 +152,7 @@ export class Unit {
       const name = this.name("m");
       const args = Array.from({ length: arity }, (_, i) => `a${i}`);
       const bits = Math.max(4, wantedBits - Math.max(0, Math.ceil(Math.log2((arity + 1) / 8))));
-      const table = this.fresh(`rt.words(${(arity + 1) << bits}, [${strayKey(arity, bits)}])`);
+      const table = this.fresh(`rt.words(${(arity + 1) << bits}, [${keyOfAnotherEntry(arity, bits)}])`);
       const mix = args.map((arg) => `h = Math.imul(h ^ ${arg} ^ (h >>> 17), 0x9e3779b1);`).join(" ");
       this.add(`function ${name}(${args.join(", ")}) {
         let h = 0; ${mix}
@@ -177,9 +177,10 @@ export class Unit {
     return `${this.memo(args.length, call)}(${args.join(", ")})`;
   }
 
-  /** `result` is the expression that loading the program gives. */
+  /** Gives the finished program. Loading it evaluates the expression `result`. */
   finish(result: string): Program {
-    // All memos miss through one call. V8 then cannot inline the runtime into each rule, which takes it long.
+    // All memos miss through one call. That keeps V8 from inlining the runtime into each rule, which is slow to
+    // compile.
     const prelude = `"use strict"; const H = rt.heap.words; let failed = false, depth = 0;
       const key = rt.words(${this.longestKey}), misses = [${this.misses.join(", ")}];
       function miss(memo, i) { return misses[memo](i); }`;
@@ -188,8 +189,11 @@ export class Unit {
   }
 }
 
-/** An empty entry reads as the all-zero key, whose place is the first. That one starts with this key, whose place is not. */
-function strayKey(arity: number, bits: number): number {
+/**
+ * A memo starts as zeros, so each entry seems to hold the key of all zeros. Only the first entry is ever probed for
+ * that key, so the first entry starts with this key instead, which hashes to another entry and cannot match there.
+ */
+function keyOfAnotherEntry(arity: number, bits: number): number {
   for (let key = 1; ; key++) {
     let h = 0;
     for (let i = 0; i < arity; i++) h = Math.imul(h ^ (i === 0 ? key : 0) ^ (h >>> 17), 0x9e3779b1);

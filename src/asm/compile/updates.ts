@@ -1,3 +1,4 @@
+/** Compiles an update statement, to a pending update or to a call of the log. */
 import { SOME } from "../core/types.js";
 import type { PathStep, Update } from "../core/stmt.js";
 import { widthAt } from "./bits.js";
@@ -5,59 +6,60 @@ import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collection
 import { expression, unwrap } from "./expr.js";
 import { NeedsLog, type RuleBranch, type CompiledSelector, track } from "./branch.js";
 import { LogOp } from "./runtime/log.js";
-import { StepKind } from "./runtime/places.js";
+import { SelectorKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
 import type { CompileScope } from "./unit.js";
-import { dataVal, fieldOf, numberOf, settle, type Val } from "./val.js";
+import { dataVal, fieldOf, numberOf, reusable, type Val } from "./val.js";
 
-/** Each pair of a variable's tracked updates is compared, so past this many they go to the log. */
+/** Each pair of a variable's pending updates is compared, so past this many they go to the log. */
 const MAX_TRACKED = 200;
 
-export function compileUpdate(run: RuleBranch, update: Update): void {
+export function compileUpdate(branch: RuleBranch, update: Update): void {
   const { variable, op } = update;
-  const field = fieldIn(run.plan.target, variable);
-  const index = locate(run, field, update.args);
+  const field = fieldIn(branch.context.target, variable);
+  const index = locate(branch, field, update.args);
   // A refinement's body only sets whole locations of another machine, and has no old values to read.
-  const old = run.plan.target.layout === run.view.layout ? read(run, variable, index) : undefined;
+  const old = branch.context.target.layout === branch.view.layout ? read(branch, variable, index) : undefined;
   const path: CompiledSelector[] = [];
   update.path.reduce((part, step) => {
-    path.push(evaluate(run, step));
-    return follow(run, part, path[path.length - 1]);
+    path.push(evaluate(branch, step));
+    return follow(branch, part, path[path.length - 1]);
   }, old as Val);
-  const value = settle(run, expression(run, update.value));
+  const value = reusable(branch, expression(branch, update.value));
 
-  const shape = run.plan.logged.get(variable);
+  const shape = branch.context.logged.get(variable);
   if (shape === undefined) {
-    const isCrowded = run.effects.filter((effect) => effect.variable === variable).length >= MAX_TRACKED;
-    if (run.nested?.isLooped || run.view.overlay || isCrowded) throw new NeedsLog(variable, field.shape);
-    return track(run, { variable, index, path, op, value });
+    const isOverLimit = branch.pending.filter((effect) => effect.variable === variable).length >= MAX_TRACKED;
+    if (branch.nested?.isLooped || branch.view.overlay || isOverLimit)
+      throw new NeedsLog(variable, field.shape);
+    return track(branch, { variable, index, path, op, value });
   }
-  const general = run.unit.shapes.general(run.unit.instance.groundType(variable.type));
+  const general = branch.unit.shapes.general(branch.unit.instance.groundType(variable.type));
   const within = (val: Val, wanted: Shape): string => {
-    if (!run.unit.shapes.covers(wanted, val.shape)) throw new NeedsLog(variable, general);
-    return numberOf(run, val, wanted);
+    if (!branch.unit.shapes.covers(wanted, val.shape)) throw new NeedsLog(variable, general);
+    return numberOf(branch, val, wanted);
   };
   let part = shape;
   const steps = path.map((step) => {
     const outer = part;
-    part = shapeAt(run, outer, step);
+    part = shapeAt(branch, outer, step);
     if (part.kind === "never" && shape !== general) throw new NeedsLog(variable, general);
     const at =
       step.kind === "key"
-        ? within(step.at, entryOf(run, outer)[0])
+        ? within(step.at, entryOf(branch, outer)[0])
         : step.kind === "index"
-          ? numberOf(run, step.at)
+          ? numberOf(branch, step.at)
           : step.kind === "field"
             ? step.index
             : 0;
-    return `{ kind: ${STEP_KINDS[step.kind]}, at: ${at}, codec: ${run.unit.codec(part)} }`;
+    return `{ kind: ${SELECTOR_KINDS[step.kind]}, at: ${at}, codec: ${branch.unit.codec(part)} }`;
   });
   // Sums of numbers and of bags can leave any bounds.
   if (op !== "set" && part.kind !== "set" && shape !== general) throw new NeedsLog(variable, general);
   const width = op === "set" ? undefined : widthAt(variable.type, path);
-  const site = run.unit.constant(
-    `{ variable: ${run.unit.idOf(variable)}, codec: ${run.unit.codec(shape)}, stored: ${run.unit.codec(field.shape)}${width ? `, width: "${width}"` : ""} }`,
+  const site = branch.unit.constant(
+    `{ variable: ${branch.unit.idOf(variable)}, codec: ${branch.unit.codec(shape)}, stored: ${branch.unit.codec(field.shape)}${width ? `, width: "${width}"` : ""} }`,
   );
   const args = [
     site,
@@ -67,14 +69,14 @@ export function compileUpdate(run: RuleBranch, update: Update): void {
     LOG_OPS[op],
     within(value, part),
   ];
-  run.code.line(`${run.plan.log} = rt.log.update(${run.plan.log}, ${args.join(", ")});`);
+  branch.code.line(`${branch.context.log} = rt.log.update(${branch.context.log}, ${args.join(", ")});`);
 }
 
-const STEP_KINDS = {
-  field: StepKind.Field,
-  unwrap: StepKind.Unwrap,
-  index: StepKind.Index,
-  key: StepKind.Key,
+const SELECTOR_KINDS = {
+  field: SelectorKind.Field,
+  unwrap: SelectorKind.Unwrap,
+  index: SelectorKind.Index,
+  key: SelectorKind.Key,
 };
 const LOG_OPS = { set: LogOp.Set, add: LogOp.Add, remove: LogOp.Remove };
 
@@ -82,7 +84,7 @@ function evaluate(scope: CompileScope, step: PathStep): CompiledSelector {
   if (step.kind === "field" || step.kind === "unwrap") return step;
   return {
     kind: step.kind,
-    at: settle(scope, expression(scope, step.kind === "index" ? step.index : step.key)),
+    at: reusable(scope, expression(scope, step.kind === "index" ? step.index : step.key)),
   };
 }
 

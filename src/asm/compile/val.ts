@@ -15,8 +15,8 @@ import {
 import type { CompileScope } from "./unit.js";
 
 /**
- * What an expression compiles to. Its code has no effects and stays valid for as long as the value is in scope.
- * A constructed value stays in pieces until a number is needed, so that taking it apart costs nothing.
+ * A compiled value: what an expression compiles to. Its code has no effects and stays valid for as long as the value
+ * is in scope. A constructed value stays in pieces until a number is needed, so that taking it apart costs nothing.
  */
 export type Val =
   | { readonly form: "number"; readonly shape: Shape; readonly code: string }
@@ -29,7 +29,7 @@ export type Val =
     }
   /** A set, sequence or bag. The items may repeat and are in no order, except a sequence's. */
   | { readonly form: "items"; readonly shape: CollectionShape; readonly items: readonly Val[] }
-  /** Packed sequences end to end. Together they may be too long to pack, unless they fit where they are stored. */
+  /** A concatenation of packed sequences. It stays in parts, since it may be too long to pack until it is stored. */
   | { readonly form: "joined"; readonly shape: CollectionShape; readonly parts: readonly Val[] };
 
 export function numberVal(scope: CompileScope, shape: Shape, code: string): Val {
@@ -50,7 +50,7 @@ export function testOf(val: Val): string {
 }
 
 /** Makes a value cheap to use many times. */
-export function settle(scope: CompileScope, val: Val): Val {
+export function reusable(scope: CompileScope, val: Val): Val {
   return val.form === "test" && !js.isAtom(val.code)
     ? testVal(scope, scope.code.assign(`!!${val.code}`, "false"))
     : val;
@@ -62,8 +62,8 @@ export function dataVal(scope: CompileScope, base: DataShape, tag: number, field
     tag,
     fields.map((field) => field.shape),
   );
-  const val: Val = { form: "data", shape, tag, fields: fields.map((field) => settle(scope, field)) };
-  // No type bounds the size of a term, so in pieces it could double the code with each `let`.
+  const val: Val = { form: "data", shape, tag, fields: fields.map((field) => reusable(scope, field)) };
+  // A term is built at once. No type bounds its size, so kept in pieces it could double the code with each `let`.
   return shape.isTerm ? numberVal(scope, shape, numberOf(scope, val)) : val;
 }
 
@@ -153,7 +153,9 @@ function join(
   );
 }
 
-/** Runs a call on the heap here, or once at the start if its operands are fixed. */
+/**
+ * Generates a call that allocates in the heap. If its operands are constants, it runs once, when the code is loaded.
+ */
 function allocate(scope: CompileScope, call: string, operands: readonly string[]): string {
   const isFixed = operands.every((operand) => js.valueOf(operand) !== undefined || /^k\d+$/.test(operand));
   return isFixed ? scope.unit.constant(call) : scope.code.assign(call);
@@ -235,19 +237,19 @@ export function equal(scope: CompileScope, a: Val, b: Val): string {
 }
 
 /** One of several paths that meet, with the values that it brings and the place where it ends. */
-export interface JoinBranch {
+export interface IncomingPath {
   readonly vals: readonly Val[];
   readonly end: Hole;
 }
 
-export function branch(scope: CompileScope, ...vals: Val[]): JoinBranch {
+export function incomingPath(scope: CompileScope, ...vals: Val[]): IncomingPath {
   return { vals, end: scope.code.hole() };
 }
 
 /** Joins the values of the paths that can be taken. */
-export function merge(scope: CompileScope, branches: readonly (JoinBranch | undefined)[]): readonly Val[] {
+export function merge(scope: CompileScope, paths: readonly (IncomingPath | undefined)[]): readonly Val[] {
   const { code, unit } = scope;
-  const live = branches.filter((path) => path !== undefined);
+  const live = paths.filter((path) => path !== undefined);
   if (live.length === 0) code.unreachable();
   if (live.length === 1) return live[0].vals;
   return live[0].vals.map((_, i) => {

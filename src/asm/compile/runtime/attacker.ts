@@ -24,14 +24,14 @@ export class PackedAttacker {
   private readonly slots: readonly { readonly codec: Codec; readonly read: Reader }[];
   private readonly numbers = new Map<Term, number>();
 
-  /** `codec` and `sort` are those of the machine's `attacker` variable. */
+  /** `codec` and `knowledgeType` are those of the machine's `attacker` variable. */
   constructor(
     private readonly codec: Codec,
-    groundType: GroundType,
+    knowledgeType: GroundType,
     private readonly codecOf: (shape: number) => Codec,
   ) {
-    this.terms = new Terms(groundType);
-    this.slots = (groundType as GroundType & { kind: "data" }).variants[0].fields.map(({ type }, i) => {
+    this.terms = new Terms(knowledgeType);
+    this.slots = (knowledgeType as GroundType & { kind: "data" }).variants[0].fields.map(({ type }, i) => {
       const set = codec.part(0, i);
       return {
         codec: set,

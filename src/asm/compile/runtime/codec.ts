@@ -16,7 +16,7 @@ export class Codec {
   private readonly isSmallNumberSet: boolean;
   private readonly low: number;
   private readonly variants: readonly (readonly Codec[])[] = [];
-  /** For a collection. */
+  /** The codec of the members, if the shape is a collection. */
   readonly element: Codec = this;
 
   constructor(
@@ -107,7 +107,7 @@ export class Codec {
     return parts.reduce((rank, part) => rank * element.shape.size + part - element.low + 1, 0);
   }
 
-  /** The term with this tag and these fields, as words. It appends the term's size to them. */
+  /** Makes a term from a list of its tag and the words of its fields. The term's size is appended to the list. */
   term(list: number[]): number {
     const { words } = this.heap;
     let size = 1;
@@ -116,7 +116,10 @@ export class Codec {
     return this.heap.list(list);
   }
 
-  /** The collection of these members, which it may reorder; -1 for a map with two values for one key. */
+  /**
+   * Makes the collection of these members, and may reorder the array. Gives -1 for a map with two values for one
+   * key.
+   */
   collect(members: number[]): number {
     if (members.length === 0) return 0;
     if (this.isSmallNumberSet && members.length <= FEW) return this.collectFew(members);
@@ -159,7 +162,7 @@ export class Codec {
     members.length = kept;
   }
 
-  /** Value order. */
+  /** Compares two values in value order. */
   compare(a: number, b: number): number {
     if (a === b || this.isOrdered) return a - b;
     const { words } = this.heap;
@@ -182,7 +185,7 @@ export class Codec {
     return m - n;
   }
 
-  /** The same value in another shape of its type, if that has it. */
+  /** The same value in another shape of its type, or `undefined` if that shape lacks it. */
   convert(value: number, to: Codec): number | undefined {
     if (to === this) return value;
     const { shape } = to;
@@ -199,7 +202,7 @@ export class Codec {
     return to.make(tag, parts);
   }
 
-  /** The shape must have the value. */
+  /** The number for one of the interpreter's values, which the shape must cover. */
   encode(value: Value): number {
     if (typeof value !== "object") return Number(value);
     if (value instanceof Data)

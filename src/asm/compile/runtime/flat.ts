@@ -1,4 +1,6 @@
-/** Values as strings of words that hold no heap id, and so mean the same in every process. Checkpoints store them. */
+/**
+ * Flattens values to strings of words without heap ids, which mean the same in every process. Checkpoints hold them.
+ */
 import type { Contents, Strings } from "../../../explorer/system.js";
 import { isWide, type Shape } from "../shape.js";
 import type { Heap } from "./heap.js";
@@ -9,8 +11,8 @@ export function isReference(shape: Shape): boolean {
 }
 
 /**
- * A list is its length and then its words, with each reference among them flattened in its place. A wide integer is
- * its word if it is not boxed, and otherwise 1 and then its list. A reference's kind is its place in `kinds`.
+ * A flattened list is its length and then its words, with each reference among them flattened in its place. A wide
+ * integer is its word if it is not boxed, and otherwise 1 and then its list. A `kind` is an index into `kinds`.
  */
 export class Flattener implements Contents {
   /** The lists that are being restored, one after another. */
@@ -78,7 +80,7 @@ function partAt(shape: Shape, tag: number, index: number): Shape | undefined {
   return shape.kind === "int" || shape.kind === "never" ? undefined : shape.element;
 }
 
-/** Whether a look at one word of a list shows that none is a reference. */
+/** Whether a list of this shape surely holds no reference, so that its words need not be examined one by one. */
 function hasPlainWords(shape: Shape): boolean {
   const part = shape.kind === "data" ? shape : partAt(shape, 0, 0);
   return part === undefined || !isReference(part);

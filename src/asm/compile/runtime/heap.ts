@@ -83,7 +83,7 @@ export class Heap {
     return found > 0 ? found : this.insert(members, length, hash);
   }
 
-  /** All its lists, for `revert`. */
+  /** A copy of all the lists, for `revert`. */
   snapshot(): Int32Array {
     return this.words.slice(0, this.control[Control.Top]);
   }
@@ -109,7 +109,7 @@ export class Heap {
     return false;
   }
 
-  /** One word for any safe integer: twice a small one, or else odd. */
+  /** One word for any safe integer. A small one is doubled; a large one goes into the heap, and gets an odd word. */
   box(value: number): number {
     if (value >= -(2 ** 30) && value < 2 ** 30) return value << 1;
     return (this.list([Math.floor(value / 2 ** 32), value | 0]) << 1) | 1;

@@ -8,7 +8,7 @@ interface Call {
   readonly args: number[];
 }
 
-/** A full cache is emptied. */
+/** The cache of results is emptied when it has this many. */
 const MAX_CACHED = 1 << 18;
 
 /** Answers the calls of one group of least defs. */
@@ -17,8 +17,8 @@ export class LeastSolver {
   private readonly results = new Map<string, number>();
 
   /**
-   * `id` tells the bodies apart. `state` holds the words of the state that the result depends on, unless it must
-   * not be cached. Gives `undefined` on an error.
+   * Answers a call of the def `id`, or gives `undefined` on an error. `state` holds the words of the state that the
+   * result depends on. Without it, the result is not cached.
    */
   call(id: number, body: Body, bottom: number, args: number[], state?: number[]): number | undefined {
     const key = `${id},${args.join()}`;

@@ -1,6 +1,6 @@
 /**
- * The effects of a run that the compiler cannot track: those in loops, in a `seq`, or on overlapping places.
- * A log is never changed, so a choice backtracks by going back to an earlier one.
+ * The updates of an execution that the compiler cannot track: those in loops, in a `seq`, or on overlapping places.
+ * A log is never changed, so a choice backtracks by going back to an earlier log.
  */
 import { type Width, wrap } from "../../core/bits.js";
 import type { Codec } from "./codec.js";
@@ -15,13 +15,13 @@ export const enum LogOp {
   Send,
 }
 
-/** A logged variable. */
-interface Site {
+/** What is known at compile time about a logged update. */
+interface UpdateSite {
   readonly variable: number;
-  /** Of its values in the log, which may lie outside its type. */
+  /** The codec of the variable's values in the log, which may lie outside its type. `stored` is that of the state. */
   readonly codec: Codec;
   readonly stored: Codec;
-  /** Of the place that is updated, if that is a machine integer. */
+  /** The width of the place that is updated, if that is a machine integer. */
   readonly width?: Width;
 }
 
@@ -32,14 +32,14 @@ interface Cell {
 }
 
 interface Entry extends Cell {
-  readonly site: Site;
+  readonly site: UpdateSite;
   readonly path: PackedPath;
   readonly op: LogOp;
-  /** The whole location, as the update saw it. */
+  /** The value of the whole location, as the update saw it. */
   readonly old: number;
 }
 
-/** Newest first. */
+/** An immutable list, with the newest item first. */
 type Chain<T> = { readonly last: T; readonly earlier: Chain<T> } | null;
 
 export interface Log {
@@ -50,8 +50,8 @@ export interface Log {
   /** The innermost `seq`: the updates of its earlier stages, and the log as it was around it. */
   readonly seq: { readonly done: Chain<Entry>; readonly outer: Log } | null;
   readonly transfers: Chain<Cell & { readonly op: LogOp }>;
-  /** Whether the step fails, if it turns out to exist. */
-  readonly isSpoilt: boolean;
+  /** Whether a clash or a value outside its type has occurred. The step then fails, unless a guard removes it. */
+  readonly hasFault: boolean;
 }
 
 /** Every log is made here: spreading one into the next takes several times as long. */
@@ -60,12 +60,19 @@ function logOf(
   overlay: Log["overlay"],
   seq: Log["seq"],
   transfers: Log["transfers"],
-  isSpoilt: boolean,
+  hasFault: boolean,
 ): Log {
-  return { updates, overlay, seq, transfers, isSpoilt };
+  return { updates, overlay, seq, transfers, hasFault };
 }
 
-function entryOf(site: Site, index: number, old: number, path: PackedPath, op: LogOp, value: number): Entry {
+function entryOf(
+  site: UpdateSite,
+  index: number,
+  old: number,
+  path: PackedPath,
+  op: LogOp,
+  value: number,
+): Entry {
   return { variable: site.variable, index, value, site, path, op, old };
 }
 
@@ -83,7 +90,7 @@ function extend<T>(chain: Chain<T>, items: readonly T[]): Chain<T> {
 
 export function update(
   log: Log,
-  site: Site,
+  site: UpdateSite,
   index: number,
   old: number,
   path: PackedPath,
@@ -91,15 +98,15 @@ export function update(
   value: number,
 ): Log {
   const updates = { last: entryOf(site, index, old, path, op, value), earlier: log.updates };
-  return logOf(updates, log.overlay, log.seq, log.transfers, log.isSpoilt);
+  return logOf(updates, log.overlay, log.seq, log.transfers, log.hasFault);
 }
 
 export function transfer(log: Log, variable: number, index: number, op: LogOp, value: number): Log {
   const transfers = { last: { variable, index, value, op }, earlier: log.transfers };
-  return logOf(log.updates, log.overlay, log.seq, transfers, log.isSpoilt);
+  return logOf(log.updates, log.overlay, log.seq, transfers, log.hasFault);
 }
 
-export function spoil(log: Log): Log {
+export function withFault(log: Log): Log {
   return logOf(log.updates, log.overlay, log.seq, log.transfers, true);
 }
 
@@ -118,25 +125,27 @@ export function remaining(log: Log, variable: number, index: number, stored: num
   return transfers(log, variable, LogOp.Take).findLast((cell) => cell.index === index)?.value ?? stored;
 }
 
+/** Begins a `seq`. */
 export function open(log: Log): Log {
-  return logOf(null, log.overlay, { done: null, outer: log }, log.transfers, log.isSpoilt);
+  return logOf(null, log.overlay, { done: null, outer: log }, log.transfers, log.hasFault);
 }
 
+/** Ends a stage of the innermost `seq`, so that later stages read what it stored. */
 export function stage(log: Log): Log {
   if (log.updates === null || log.seq === null) return log;
   const entries = oldestFirst(log.updates);
-  let { overlay, isSpoilt } = log;
+  let { overlay, hasFault } = log;
   for (const group of byLocation(entries)) {
     const { site, variable, index } = group[0];
     const value = merge(group);
     if (value !== undefined) overlay = { last: { variable, index, value }, earlier: overlay };
-    isSpoilt ||= value === undefined || site.codec.convert(value, site.stored) === undefined;
+    hasFault ||= value === undefined || site.codec.convert(value, site.stored) === undefined;
   }
   const seq = { done: extend(log.seq.done, entries), outer: log.seq.outer };
-  return logOf(null, overlay, seq, log.transfers, isSpoilt);
+  return logOf(null, overlay, seq, log.transfers, hasFault);
 }
 
-/** The updates of the variables `locals` are dropped. */
+/** Ends the innermost `seq`. Its net updates join those around it, except those of the variables `locals`. */
 export function close(log: Log, locals?: readonly number[]): Log {
   const { done, outer } = log.seq as NonNullable<Log["seq"]>;
   let { updates } = outer;
@@ -145,7 +154,7 @@ export function close(log: Log, locals?: readonly number[]): Log {
     if (!locals?.includes(variable))
       updates = extend(updates, netUpdates(group, read(log, variable, index, old)));
   }
-  return logOf(updates, outer.overlay, outer.seq, log.transfers, log.isSpoilt);
+  return logOf(updates, outer.overlay, outer.seq, log.transfers, log.hasFault);
 }
 
 /** The variable's new values, in its stored shape; null if the step fails. */
@@ -177,7 +186,7 @@ function byLocation(entries: readonly Entry[]): (readonly Entry[])[] {
   return groupBy(entries, ({ variable, index }) => variable * 2 ** 20 + index);
 }
 
-/** Outer places come before those inside them. */
+/** Groups one location's updates by place. Outer places come before those inside them. */
 function byPlace(entries: readonly Entry[]): (readonly Entry[])[] {
   return groupBy(entries, ({ path }) => path.map((step) => step.at).join()).sort(
     (a, b) => a[0].path.length - b[0].path.length,

@@ -10,9 +10,11 @@ export const operations = {
   concat: (codec: Codec, a: number, b: number): number =>
     codec.make(0, codec.parts(a).concat(codec.parts(b))),
   union: (codec: Codec, a: number, b: number): number => codec.collect(codec.parts(a).concat(codec.parts(b))),
-  difference: (codec: Codec, a: number, b: number): number => codec.make(0, sift(codec, a, b, false)),
-  intersection: (codec: Codec, a: number, b: number): number => codec.make(0, sift(codec, a, b, true)),
-  subset: (codec: Codec, a: number, b: number): number => Number(sift(codec, a, b, false).length === 0),
+  difference: (codec: Codec, a: number, b: number): number => codec.make(0, filterShared(codec, a, b, false)),
+  intersection: (codec: Codec, a: number, b: number): number =>
+    codec.make(0, filterShared(codec, a, b, true)),
+  subset: (codec: Codec, a: number, b: number): number =>
+    Number(filterShared(codec, a, b, false).length === 0),
 
   prefix(codec: Codec, a: number, b: number): number {
     const whole = codec.parts(b);
@@ -23,7 +25,7 @@ export const operations = {
     return codec.make(0, codec.parts(seq).with(position, codec.element.fromWord(word)));
   },
 
-  /** Only for a collection in the heap. It is the commonest miss, so it allocates nothing. */
+  /** Adds to a collection in the heap. Memos miss on this more than on anything else, so it allocates nothing. */
   add(codec: Codec, to: number, word: number): number {
     const { heap, element, shape } = codec;
     const { words } = heap;
@@ -42,7 +44,7 @@ export const operations = {
     return heap.intern(buffer, length + 1);
   },
 
-  /** Only for a collection in the heap. */
+  /** Removes one copy of a member from a collection in the heap. */
   remove(codec: Codec, from: number, word: number): number {
     const { words } = codec.heap;
     for (let i = 0; i < words[from]; i++)
@@ -59,7 +61,7 @@ export const operations = {
     return codec.heap.intern(buffer, length);
   },
 
-  /** `codec` is that of the result. */
+  /** The set of all subsets. `codec` is that of the result. */
   subsets(codec: Codec, set: number): number {
     limitCollectionSize(2 ** codec.element.parts(set).length);
     return codec.make(0, [...subsetsOf(codec.element, set)]);
@@ -72,7 +74,7 @@ export const operations = {
 };
 
 /** The members of `a` that `b` has, or lacks. Each member of `b` accounts for one of `a`. */
-function sift(codec: Codec, a: number, b: number, keepShared: boolean): number[] {
+function filterShared(codec: Codec, a: number, b: number, keepShared: boolean): number[] {
   const others = codec.parts(b);
   let at = 0;
   return codec.parts(a).filter((member) => {
@@ -83,7 +85,7 @@ function sift(codec: Codec, a: number, b: number, keepShared: boolean): number[]
   });
 }
 
-/** In value order. */
+/** The subsets of a set, in value order. */
 export function* subsetsOf(codec: Codec, set: number): Generator<number> {
   const members = codec.parts(set);
   for (const isIn = members.map(() => false); ;) {

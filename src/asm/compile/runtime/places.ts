@@ -1,23 +1,24 @@
+/** Reads and replaces parts of packed values, for the updates in the log. */
 import { SOME } from "../../core/types.js";
 import type { Codec } from "./codec.js";
 import { findKey, putKey, valueAt } from "./operations.js";
 
-export const enum StepKind {
+export const enum SelectorKind {
   Field,
   Unwrap,
   Index,
   Key,
 }
 
-export interface SelectorKind {
-  readonly kind: StepKind;
+export interface PackedSelector {
+  readonly kind: SelectorKind;
   /** The field's or element's index, or the key. */
   readonly at: number;
-  /** Of the part that the step leads to. */
+  /** The codec of the part that the selector leads to. */
   readonly codec: Codec;
 }
 
-export type PackedPath = readonly SelectorKind[];
+export type PackedPath = readonly PackedSelector[];
 
 export function startsWith(path: PackedPath, prefix: PackedPath): boolean {
   return prefix.length <= path.length && prefix.every((step, i) => step.at === path[i].at);
@@ -29,7 +30,7 @@ export function partAt(codec: Codec, whole: number, path: PackedPath): number | 
   for (const step of path) {
     if (value === undefined) break;
     value =
-      step.kind === StepKind.Key
+      step.kind === SelectorKind.Key
         ? valueAt(codec, step.codec, value, findKey(codec, value, step.at))
         : codec.parts(value)[step.at];
     codec = step.codec;
@@ -37,11 +38,11 @@ export function partAt(codec: Codec, whole: number, path: PackedPath): number | 
   return value;
 }
 
-/** The value must have a part at the end of the path. */
+/** Replaces the part at the end of the path, which must exist. */
 export function withPart(codec: Codec, whole: number, path: PackedPath, part: number): number {
   if (path.length === 0) return part;
   const [step, ...deeper] = path;
   const inner = withPart(step.codec, partAt(codec, whole, [step]) as number, deeper, part);
-  if (step.kind === StepKind.Key) return putKey(codec, step.codec, whole, step.at, inner);
-  return codec.make(step.kind === StepKind.Unwrap ? SOME : 0, codec.parts(whole).with(step.at, inner));
+  if (step.kind === SelectorKind.Key) return putKey(codec, step.codec, whole, step.at, inner);
+  return codec.make(step.kind === SelectorKind.Unwrap ? SOME : 0, codec.parts(whole).with(step.at, inner));
 }

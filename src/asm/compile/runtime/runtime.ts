@@ -40,7 +40,8 @@ export class Runtime {
   }
 
   load(links: object): unknown {
-    // V8 shares the code of equal sources, and then stops treating their closures' arrays as constants.
+    // The counter makes each source unique. V8 shares the code of equal sources, and their arrays are then not
+    // constants.
     return new Function("rt", "links", `${this.program.source}\n// ${loads++}`)(this, links);
   }
 
@@ -68,7 +69,7 @@ export class Runtime {
     return (a, b, c) => operation(codec, a, b, c);
   }
 
-  /** Gives -1 for a value that the second shape lacks. */
+  /** A function from one shape to another, which gives -1 for a value that the second shape lacks. */
   converter(from: number, to: number): (value: number) => number {
     return (value) => this.codec(from).convert(value, this.codec(to)) ?? -1;
   }
@@ -77,7 +78,7 @@ export class Runtime {
     return (value, position) => valueAt(this.codec(map), this.codec(option), value, position);
   }
 
-  putter(map: number, option: number): (map: number, key: number, option: number) => number {
+  entrySetter(map: number, option: number): (map: number, key: number, option: number) => number {
     const codec = this.codec(map);
     return (value, key, entry) =>
       putKey(codec, this.codec(option), value, codec.element.part(0, 0).fromWord(key), entry);
@@ -105,7 +106,7 @@ export class Runtime {
     return new LeastSolver();
   }
 
-  oracle(): ChoiceEnumerator {
+  choiceEnumerator(): ChoiceEnumerator {
     return new ChoiceEnumerator();
   }
 

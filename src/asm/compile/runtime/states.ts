@@ -9,11 +9,11 @@ interface Slot {
   readonly word: number;
   readonly shift: number;
   readonly mask: number;
-  /** What the bits count from. */
+  /** The number that all-zero bits stand for. */
   readonly low: number;
 }
 
-/** Packed states of one machine, location by location. */
+/** Encodes, decodes and compares the packed states of one machine. */
 export class States {
   readonly slots: readonly Slot[];
 
@@ -44,7 +44,7 @@ export class States {
     return List(this.slots.map((slot) => slot.codec.decode(valueIn(words, slot))));
   }
 
-  /** By each location's value in turn. */
+  /** Orders states by the value of each location in turn, so the order does not depend on heap ids. */
   compare(a: Int32Array, b: Int32Array): number {
     for (const slot of this.slots) {
       if (((a[slot.word] ^ b[slot.word]) >> slot.shift) & slot.mask)

@@ -1,4 +1,4 @@
-/** Every run is timed up to this many, since the first are the slowest. */
+/** Every run is timed up to this many, since the first are the slowest. After that, one in `ONE_IN` is sampled. */
 const FIRST_RUNS = 2000;
 const ONE_IN = 16;
 
@@ -12,7 +12,7 @@ export class Stopwatch {
     this.weight = this.runs++ < FIRST_RUNS ? 1 : Math.random() * ONE_IN < 1 ? ONE_IN : 0;
     if (this.weight === 0) return;
     const first = performance.now();
-    // Ahead by the cost of one reading.
+    // The start is moved forward by the cost of one reading of the clock, so that `stop` does not count its own.
     this.began = 2 * performance.now() - first;
   }
 
