@@ -1,4 +1,4 @@
-import type { TermLabel, Term } from "./term.js";
+import type { Term, TermLabel } from "./term.js";
 
 /** The type of a message, with the bounds that keep the attacker's choice of messages finite. */
 export type MessageType = { readonly label: TermLabel } & (

@@ -1,13 +1,13 @@
 import {
-  INFINITE,
   type Enumeration,
+  INFINITE,
   integers,
   listed,
   lists,
   mapped,
+  memoised,
   product,
   selections,
-  memoised,
   union,
 } from "./enumeration.js";
 import { derivable, type Knowledge } from "./knowledge.js";
@@ -18,7 +18,7 @@ import { isBuildable, kindOf, subterms, type Term, type TermTable } from "./term
 /** Which terms are wanted: those that the attacker can derive, the subterms of what it knows, or all terms. */
 export type TermSource = "derivable" | "seen" | "any";
 
-export interface SynthesisRequest {
+interface SynthesisRequest {
   readonly knowledge: Knowledge;
   readonly source: TermSource;
   readonly type: MessageType;

@@ -1,19 +1,19 @@
 /** The variables of quantifiers, comprehensions, `forall`, `choose` and `let`. */
+import { binary, type Let, literal, setOf, use } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr, Local } from "../core/expr.js";
 import { INT } from "../core/types.js";
 import { localsIn } from "../core/walk.js";
-import { fail } from "../core/diagnostics.js";
-import { binary, type Let, literal, setOf, use } from "../core/build.js";
 import { isCollection } from "../elaborate/typing/unify.js";
 import { isLiteral } from "./constants.js";
 import { type Domain, domainOf, isDomain } from "./domains.js";
 import { membersOf } from "./members.js";
 import { type AsmetaBinding, type AsmetaScope, type TypedExpr, withBindings } from "./scope.js";
-import type { Binder, AsmetaTerm } from "./syntax/tree.js";
+import type { AsmetaTerm, Binder } from "./syntax/tree.js";
 import { lowerGuard, lowerTerm } from "./terms.js";
 import { coerce, mismatch, whenDefined } from "./values.js";
 
-export interface BoundVariables {
+interface BoundVariables {
   readonly scope: AsmetaScope;
   /** The clauses that bind the variables. Only bindings that satisfy `condition` matter, so it may bound an Integer. */
   clauses(condition?: AsmetaTerm): Clause[];

@@ -1,9 +1,9 @@
 /** The parameters that make an infinite domain finite, where a model would otherwise take any of its values. */
+import { literal } from "../core/build.js";
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { INT, tupleOf } from "../core/types.js";
-import { literal } from "../core/build.js";
 import type { Domain } from "./domains.js";
 import { unsupported } from "./syntax/tokens.js";
 

@@ -1,10 +1,10 @@
 /** Calls of rules and of agents' programs, which are expanded in place. */
+import { collection, hoist, type Let, letStatements, literal, setOf, test } from "../core/build.js";
+import { fail, plural } from "../core/diagnostics.js";
 import type { Expr } from "../core/expr.js";
 import type { Block } from "../core/stmt.js";
 import type { Data } from "../core/value.js";
 import { itemsOf } from "../semantics/domain.js";
-import { fail, plural } from "../core/diagnostics.js";
-import { collection, hoist, type Let, letStatements, literal, setOf, test } from "../core/build.js";
 import { bindValues, refuseRepeats } from "./binders.js";
 import { constantValue, isLiteral } from "./constants.js";
 import { unknownName } from "./definitions.js";

@@ -1,8 +1,4 @@
 /** The standard library on sets, sequences, bags, maps and tuples. */
-import type { Clause, Expr, Type } from "../core/expr.js";
-import type { Span } from "../core/source.js";
-import { INT, tupleOf } from "../core/types.js";
-import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,
@@ -19,9 +15,13 @@ import {
   slice,
   test,
 } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
+import type { Clause, Expr, Type } from "../core/expr.js";
+import type { Span } from "../core/source.js";
+import { INT, tupleOf } from "../core/types.js";
 import { type Collection, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
 import { constantValue } from "./constants.js";
-import type { LibraryCall, Library } from "./library.js";
+import type { Library, LibraryCall } from "./library.js";
 import type { TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
 import {

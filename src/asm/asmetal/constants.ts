@@ -1,14 +1,14 @@
 /** Terms whose values are needed before there is a machine. */
+import { fail } from "../core/diagnostics.js";
 import type { Expr, Type } from "../core/expr.js";
 import { LimitError } from "../core/source.js";
 import type { Value } from "../core/value.js";
 import { nodesIn } from "../core/walk.js";
 import { Evaluator } from "../interpret/evaluator.js";
 import { EvalError, Frame } from "../interpret/frame.js";
-import { show } from "../interpret/show.js";
 import { instantiate } from "../interpret/instantiate.js";
+import { show } from "../interpret/show.js";
 import type { Instance } from "../semantics/instance.js";
-import { fail } from "../core/diagnostics.js";
 
 /** An instance without constants. It is never cached, since the type of strings grows while a model is lowered. */
 function emptyInstance(): Instance {

@@ -1,19 +1,19 @@
 /** The domains that a model declares, and those that are built in. */
+import { construct, literal, setOf } from "../core/build.js";
+import { fail, plural } from "../core/diagnostics.js";
 import type { Expr, Type } from "../core/expr.js";
 import { INT_MAX } from "../core/limits.js";
 import type { Span } from "../core/source.js";
 import { BOOL, type DataType, INT, tupleOf, type Variant } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
 import { itemsOf } from "../semantics/domain.js";
-import { fail, plural } from "../core/diagnostics.js";
 import { didYouMean } from "../syntax/suggest.js";
-import { construct, literal, setOf } from "../core/build.js";
 import { constantValue } from "./constants.js";
 import type { NameEntry } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";
 import type { Module } from "./syntax/modules.js";
 import { unsupported } from "./syntax/tokens.js";
-import type { Binder, DomainDeclaration, FunctionDeclaration, AsmetaTerm } from "./syntax/tree.js";
+import type { AsmetaTerm, Binder, DomainDeclaration, FunctionDeclaration } from "./syntax/tree.js";
 import { lowerTerm } from "./terms.js";
 import { coerce } from "./values.js";
 
@@ -28,7 +28,7 @@ export interface Domain {
   extent(): DomainExtent;
 }
 
-export interface DomainExtent {
+interface DomainExtent {
   /** The narrowest type that holds all the values of the domain. */
   readonly type: Type;
   readonly size: number;

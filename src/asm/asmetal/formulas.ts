@@ -1,9 +1,9 @@
 /** Lowers terms with CTL or LTL operators to temporal formulas. */
+import { fail, plural } from "../core/diagnostics.js";
 import type { Span } from "../core/source.js";
 import type { TemporalFormula as Formula } from "../core/temporal.js";
 import { INT } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
-import { fail, plural } from "../core/diagnostics.js";
 import { bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
 import { type AsmetaBinding, type AsmetaScope, withBindings } from "./scope.js";

@@ -1,11 +1,11 @@
 /** Lowers an initial state to the initial values of variables and the statements of an `init`. */
+import { collection, conditional, hoist, type Let, letStatements, setOf, use } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
 import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
-import { fail } from "../core/diagnostics.js";
-import { collection, conditional, hoist, type Let, letStatements, setOf, use } from "../core/build.js";
 import { equatedValue } from "./definitions.js";
 import { anyValues, choice, forallLocations, ownArguments } from "./inputs.js";
 import { allOf } from "./members.js";

@@ -1,10 +1,4 @@
 /** The standard library on truth values and numbers. */
-import type { BinaryOp, Expr } from "../core/expr.js";
-import type { Def } from "../core/model.js";
-import type { Span } from "../core/source.js";
-import { BOOL, INT } from "../core/types.js";
-import { nodesIn } from "../core/walk.js";
-import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,
@@ -18,13 +12,19 @@ import {
   test,
   use,
 } from "../core/build.js";
-import { contentOf } from "../elaborate/typing/unify.js";
+import { fail } from "../core/diagnostics.js";
+import type { BinaryOp, Expr } from "../core/expr.js";
+import type { Def } from "../core/model.js";
+import type { Span } from "../core/source.js";
+import { BOOL, INT } from "../core/types.js";
+import { nodesIn } from "../core/walk.js";
 import type { Mutable } from "../elaborate/names/scope.js";
+import { contentOf } from "../elaborate/typing/unify.js";
 import { COLLECTION_FUNCTIONS } from "./collections.js";
-import { TEMPORAL_NAMES } from "./temporal-library.js";
 import type { AsmetaScope, TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";
 import type { AsmetaName } from "./syntax/tree.js";
+import { TEMPORAL_NAMES } from "./temporal-library.js";
 import {
   canBeUndef,
   coerce,

@@ -1,16 +1,16 @@
 /** An AsmetaL model, with one of its initial states, as a machine of the core. */
+import { declared } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
 import type { Machine, Rule, Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { nodesIn, variablesRead } from "../core/walk.js";
-import { fail } from "../core/diagnostics.js";
-import { declared } from "../core/build.js";
-import { lowerProperties } from "./properties.js";
 import { assignEquations, declarationOf, definitionOf, isDynamic, unknownName } from "./definitions.js";
 import { declaredDomain, domainDefinitions } from "./domains.js";
 import { initialise, initialValues } from "./initial.js";
 import { anyValues } from "./inputs.js";
+import { lowerProperties } from "./properties.js";
 import { lowerRule } from "./rules.js";
-import { UsageFacts, Lowering, moduleScope, type Project, TooMuchUnrolling } from "./scope.js";
+import { Lowering, moduleScope, type Project, TooMuchUnrolling, UsageFacts } from "./scope.js";
 import { storeOf, TableStore } from "./stores.js";
 import type { InitialState, RuleDeclaration } from "./syntax/tree.js";
 

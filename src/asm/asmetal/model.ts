@@ -1,9 +1,9 @@
 /** The front end for AsmetaL, the language of the ASMETA tools. */
+import { Diagnostics, fail } from "../core/diagnostics.js";
 import type { Expr } from "../core/expr.js";
 import type { Machine, Model } from "../core/model.js";
-import { variablesRead } from "../core/walk.js";
 import { keepQueries } from "../core/queries.js";
-import { fail, Diagnostics } from "../core/diagnostics.js";
+import { variablesRead } from "../core/walk.js";
 import { Bounds } from "./bounds.js";
 import { lowerMachine } from "./machine.js";
 import { AsmetaNames } from "./names.js";

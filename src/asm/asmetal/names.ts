@@ -1,21 +1,21 @@
 /** What a name means in a module. */
-import { fail, type Diagnostics } from "../core/diagnostics.js";
+import { type Diagnostics, fail } from "../core/diagnostics.js";
 import type { Module } from "./syntax/modules.js";
-import type { DomainDeclaration, FunctionDeclaration, AsmetaName, RuleDeclaration } from "./syntax/tree.js";
+import type { AsmetaName, DomainDeclaration, FunctionDeclaration, RuleDeclaration } from "./syntax/tree.js";
 
 export interface NameEntry<Syntax> {
   readonly syntax: Syntax;
   readonly module: Module;
 }
 
-export interface Element {
+interface Element {
   readonly name: AsmetaName;
   readonly domain: DomainDeclaration;
   readonly tag: number;
 }
 
 /** The declarations of one kind in all of a model's modules. */
-export class NameTable<Syntax extends { readonly name: AsmetaName }> {
+class NameTable<Syntax extends { readonly name: AsmetaName }> {
   readonly all: NameEntry<Syntax>[];
   private readonly byName = new Map<string, NameEntry<Syntax>[]>();
 

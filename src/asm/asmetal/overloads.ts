@@ -1,5 +1,6 @@
 /** Which of the functions or rules with one name is meant. */
 import { fail, plural } from "../core/diagnostics.js";
+import { contentOf } from "../elaborate/typing/unify.js";
 import { type Domain, isSubdomain } from "./domains.js";
 import { type NameEntry, nearest } from "./names.js";
 import type { TypedExpr } from "./scope.js";
@@ -15,7 +16,6 @@ import {
   tupleParts,
   whenDefined,
 } from "./values.js";
-import { contentOf } from "../elaborate/typing/unify.js";
 
 /** Packs or unpacks a tuple to get `wanted` arguments, if it can, since `f(a, b)` and `f((a, b))` mean the same. */
 export function regroup(args: readonly TypedExpr[], wanted: number): readonly TypedExpr[] | undefined {

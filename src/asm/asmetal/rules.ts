@@ -1,16 +1,16 @@
 /** Lowers AsmetaL's rules to statements of the core. */
+import { fold, type Let, letStatements, literal, read } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr } from "../core/expr.js";
 import { assertNever, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL } from "../core/types.js";
-import { fail } from "../core/diagnostics.js";
-import { fold, type Let, letStatements, literal, read } from "../core/build.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { lowerCall, lowerProgram } from "./calls.js";
 import { declarationOf } from "./definitions.js";
 import { type AsmetaScope, type TypedExpr, withBindings } from "./scope.js";
 import { createStore, type FunctionStore, transient, update } from "./stores.js";
-import type { FunctionDeclaration, AsmetaRule, RuleOf, AsmetaTerm } from "./syntax/tree.js";
+import type { AsmetaRule, AsmetaTerm, FunctionDeclaration, RuleOf } from "./syntax/tree.js";
 import {
   bindingOf,
   conditionsOf,

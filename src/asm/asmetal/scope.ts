@@ -1,22 +1,22 @@
 /** What is known while one machine is lowered, and at one place in its text. */
+import { type Diagnostics, fail } from "../core/diagnostics.js";
 import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { DataType } from "../core/types.js";
-import { fail, type Diagnostics } from "../core/diagnostics.js";
 import type { Bounds } from "./bounds.js";
 import type { Definition } from "./definitions.js";
 import type { Domain } from "./domains.js";
-import type { NameEntry, AsmetaNames } from "./names.js";
+import type { AsmetaNames, NameEntry } from "./names.js";
 import type { FunctionStore } from "./stores.js";
 import type { Module } from "./syntax/modules.js";
 import type {
+  AsmetaTerm,
   DomainDeclaration,
   Equation,
   FunctionDeclaration,
   InitialState,
   RuleDeclaration,
-  AsmetaTerm,
 } from "./syntax/tree.js";
 
 /** A lowered term, with what is known of its AsmetaL domain. */
@@ -64,7 +64,7 @@ export function withBindings(
  * A fact about a declaration that only its uses show: it can be `undef`, it reads `self`, or it is applied to this
  * number or to an `unknown` one.
  */
-export type UsageFact = "undef" | "self" | "unknown" | number;
+type UsageFact = "undef" | "self" | "unknown" | number;
 
 /** The usage facts found so far. A machine is lowered again and again, until a pass notes no new one. */
 export class UsageFacts {

@@ -1,11 +1,4 @@
 /** Where a dynamic function keeps its values. */
-import type { Expr, Local, Type } from "../core/expr.js";
-import type { Def, Variable } from "../core/model.js";
-import type { Span } from "../core/source.js";
-import type { Block, Stmt } from "../core/stmt.js";
-import { BOOL, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
-import { variablesRead } from "../core/walk.js";
-import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,
@@ -22,6 +15,13 @@ import {
   test,
   use,
 } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
+import type { Expr, Local, Type } from "../core/expr.js";
+import type { Def, Variable } from "../core/model.js";
+import type { Span } from "../core/source.js";
+import type { Block, Stmt } from "../core/stmt.js";
+import { BOOL, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
+import { variablesRead } from "../core/walk.js";
 import type { Mutable } from "../elaborate/names/scope.js";
 import { type DeclaredFunction, equatedValue } from "./definitions.js";
 import { type Domain, domainOf, listed } from "./domains.js";

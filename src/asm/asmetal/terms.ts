@@ -1,8 +1,4 @@
 /** Lowers AsmetaL's terms to expressions of the core. */
-import type { Clause, Expr, Type } from "../core/expr.js";
-import { assertNever, type Span } from "../core/source.js";
-import { BOOL, INT } from "../core/types.js";
-import { fail } from "../core/diagnostics.js";
 import {
   binary,
   collection,
@@ -18,6 +14,10 @@ import {
   test,
   withLets,
 } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
+import type { Clause, Expr, Type } from "../core/expr.js";
+import { assertNever, type Span } from "../core/source.js";
+import { BOOL, INT } from "../core/types.js";
 import { contentOf } from "../elaborate/typing/unify.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
@@ -121,7 +121,7 @@ export function missing({ keepsUndef }: Pick<AsmetaScope, "keepsUndef">, type: T
 }
 
 /** A function of the model, or a local one, with its arguments. */
-export type Application = { readonly args: readonly TypedExpr[] } & (
+type Application = { readonly args: readonly TypedExpr[] } & (
   { readonly store: FunctionStore } | { readonly declaration: DeclaredFunction }
 );
 

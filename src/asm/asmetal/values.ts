@@ -2,12 +2,6 @@
  * AsmetaL's values in the core. A term that can be `undef` has an optional type, and so can a part of a tuple. What
  * a collection holds, and the parts of a stored tuple, are always defined.
  */
-import type { Expr, Type } from "../core/expr.js";
-import type { Span } from "../core/source.js";
-import { BOOL, INT, NEVER, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
-import type { Data, Value } from "../core/value.js";
-import { itemsOf } from "../semantics/domain.js";
-import { fail } from "../core/diagnostics.js";
 import {
   collection,
   conditional,
@@ -19,7 +13,13 @@ import {
   test,
   unwrap,
 } from "../core/build.js";
+import { fail } from "../core/diagnostics.js";
+import type { Expr, Type } from "../core/expr.js";
+import type { Span } from "../core/source.js";
+import { BOOL, INT, NEVER, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
+import type { Data, Value } from "../core/value.js";
 import { asForm, type Collection, contentOf, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
+import { itemsOf } from "../semantics/domain.js";
 
 export function undefinable(type: Type): Type {
   return contentOf(type) ? type : optionOf(type, "undef");

@@ -1,10 +1,10 @@
 /** What the compiler knows at one point in a rule. */
 import type { Variable } from "../core/model.js";
 import type { Label, Update } from "../core/stmt.js";
-import type { JumpTarget, Hole } from "./code.js";
+import type { Hole, JumpTarget } from "./code.js";
 import * as js from "./js.js";
 import type { Shape } from "./shape.js";
-import { failWith, type CompileScope, type PackedView } from "./unit.js";
+import { type CompileScope, failWith, type PackedView } from "./unit.js";
 import type { IncomingPath, Val } from "./val.js";
 
 /** A step of a path, with its index or key evaluated. */
@@ -108,13 +108,13 @@ export function saveForBacktracking(branch: RuleBranch): string {
 }
 
 /** Adds a pending update, under a guard that says whether the execution got here. */
-export function track(branch: RuleBranch, effect: Omit<PendingUpdate, "guard" | "arms">): void {
+export function track(branch: RuleBranch, update: Omit<PendingUpdate, "guard" | "arms">): void {
   let guard = js.TRUE;
   if (branch.nested !== undefined) {
     guard = branch.code.assign("true", "false");
     branch.nested.before.push(`${guard} = false;`);
   }
-  branch.pending.push({ ...effect, guard, arms: branch.nested?.arms ?? new Map() });
+  branch.pending.push({ ...update, guard, arms: branch.nested?.arms ?? new Map() });
 }
 
 export function excludeEachOther(a: PendingUpdate, b: PendingUpdate): boolean {

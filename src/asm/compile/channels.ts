@@ -1,6 +1,7 @@
 import type { Channel, Variable } from "../core/model.js";
 import type { Stmt } from "../core/stmt.js";
 import { learn } from "./attacker.js";
+import { NeedsLog, type RuleBranch, track } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
 import type { JumpTarget } from "./code.js";
 import { contains, isEmpty, memberAt, sizeOf, tailOf, withItem, withoutItem } from "./collections.js";
@@ -8,7 +9,6 @@ import { expression } from "./expr.js";
 import { sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { NeedsLog, type RuleBranch, track } from "./branch.js";
 import { LogOp } from "./runtime/log.js";
 import type { CollectionShape } from "./shape.js";
 import { fieldIn, load, locate, read, store } from "./state.js";
@@ -99,7 +99,7 @@ function remaining(branch: RuleBranch, variable: Variable, index: string): Val {
       `rt.log.remaining(${branch.context.log}, ${branch.unit.idOf(variable)}, ${index}, ${old})`,
     );
   }
-  const takes = branch.pending.filter((effect) => effect.variable === variable && effect.op === "take");
+  const takes = branch.pending.filter((update) => update.variable === variable && update.op === "take");
   const code = takes.reduce(
     (earlier, take) =>
       js.pick(
@@ -146,7 +146,7 @@ export function commitChannel(
     each(LogOp.Take, (index, value) => store(branch, context.target.array, field, index, value));
     return each(LogOp.Send, deliver);
   }
-  const pending = branch.pending.filter((effect) => effect.variable === variable);
+  const pending = branch.pending.filter((update) => update.variable === variable);
   for (const { guard, index, value } of pending.filter(({ op }) => op === "take")) {
     code.when(guard, () => store(branch, context.target.array, field, index, numberOf(branch, value)));
   }

@@ -1,8 +1,8 @@
 import type { Pattern } from "../core/expr.js";
+import { inOwnBranch, type RuleBranch, saveForBacktracking } from "./branch.js";
 import { iterate, type IterationSource } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { saveForBacktracking, type RuleBranch, inOwnBranch } from "./branch.js";
 import { type IncomingPath, incomingPath, merge, type Val } from "./val.js";
 
 /** Generates what follows a statement: the rest of the rule, or the rest of the block inside a nested statement. */

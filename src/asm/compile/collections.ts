@@ -1,4 +1,4 @@
-import { order, arithmetic } from "./arithmetic.js";
+import { arithmetic, order } from "./arithmetic.js";
 import * as js from "./js.js";
 import { packedLength, packedRank, packedSlice } from "./sequences.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";

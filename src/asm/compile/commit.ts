@@ -4,11 +4,11 @@
 import type { Variable } from "../core/model.js";
 import { arithmetic } from "./arithmetic.js";
 import { cast, widthAt } from "./bits.js";
+import { excludeEachOther, NeedsLog, type PendingUpdate, type RuleBranch } from "./branch.js";
 import { commitChannel } from "./channels.js";
 import type { JumpTarget } from "./code.js";
 import { combine } from "./collections.js";
 import * as js from "./js.js";
-import { type PendingUpdate, excludeEachOther, NeedsLog, type RuleBranch } from "./branch.js";
 import { isWide } from "./shape.js";
 import { fieldIn, load, store } from "./state.js";
 import { changedAt, follow } from "./updates.js";

@@ -1,13 +1,13 @@
 /** Compiles conditions on whole states, and memoises them on the fields that they read. */
 import type { Expr } from "../core/expr.js";
 import { type Node, nodesIn, variablesRead } from "../core/walk.js";
+import type { Instance } from "../semantics/instance.js";
 import { expression } from "./expr.js";
 import { bitsOf } from "./layout.js";
 import { compileEnabled } from "./machine.js";
 import { scratchView, wordsOf } from "./state.js";
-import { Unit, type PackedView, type PackedViews } from "./unit.js";
+import { type PackedView, type PackedViews, Unit } from "./unit.js";
 import { numberOf } from "./val.js";
-import type { Instance } from "../semantics/instance.js";
 
 export function createUnit(instance: Instance): Unit {
   return new Unit(instance, { expr: expression, enabled: compileEnabled });

@@ -1,11 +1,11 @@
 /** Loops and escapes. Each is generated as a nested statement (see `Nesting`), in which an escape is a `break`. */
 import type { Block, Label, Stmt } from "../core/stmt.js";
 import { escapesFrom } from "../core/walk.js";
+import type { Landing, Nesting, RuleBranch } from "./branch.js";
 import { expression } from "./expr.js";
 import { iterate, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
-import type { Landing, Nesting, RuleBranch } from "./branch.js";
 import { closeSeq, endStage, leaveSeqs, openSeq } from "./stages.js";
 import { incomingPath, merge, numberOf, reusable, testOf, type Val } from "./val.js";
 

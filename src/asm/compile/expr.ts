@@ -15,13 +15,13 @@ import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
 import type { CompileScope, PackedView } from "./unit.js";
 import {
-  type IncomingPath,
-  incomingPath,
   convert,
   dataVal,
   equal,
   fieldOf,
   hasTag,
+  type IncomingPath,
+  incomingPath,
   intVal,
   merge,
   reusable,

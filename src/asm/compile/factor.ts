@@ -6,11 +6,11 @@ import { type Node, nodesIn, partsOf, variablesRead } from "../core/walk.js";
 import { compileCall } from "./calls.js";
 import { MAX_KEY_WORDS } from "./condition.js";
 import { wordsOf } from "./state.js";
-import type { Unit, PackedView } from "./unit.js";
+import type { PackedView, Unit } from "./unit.js";
 import { numberOf, wordOf } from "./val.js";
 
 /** What a computation depends on: the values of some defs, and the variables that it reads outside them. */
-export interface Factors {
+interface Factors {
   readonly defs: readonly Def[];
   /** The variables that are read outside `defs`. `undefined` stands for all variables. */
   readonly variables: ReadonlySet<Variable> | undefined;

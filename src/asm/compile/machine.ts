@@ -1,5 +1,5 @@
 /** Compiles a machine's steps: its rules, then the losses of messages, then its bounds. */
-import { splitInputs, type Machine, type Rule, type Variable } from "../core/model.js";
+import { type Machine, type Rule, splitInputs, type Variable } from "../core/model.js";
 import type { Code } from "./code.js";
 import { commitChannels, commitUpdates } from "./commit.js";
 import { expression } from "./expr.js";
@@ -7,7 +7,7 @@ import * as js from "./js.js";
 import { bitsOf } from "./layout.js";
 import { compileRule } from "./rule.js";
 import { copyState, fieldIn, load, scratchView, store } from "./state.js";
-import { type Unit, type PackedView } from "./unit.js";
+import { type PackedView, type Unit } from "./unit.js";
 import { numberOf, testOf } from "./val.js";
 
 /** Where a machine's steps go. Each member is, or gives, a statement of generated code. */

@@ -5,7 +5,7 @@ import type { JumpTarget } from "./code.js";
 import { memberAt, sizeOf } from "./collections.js";
 import * as js from "./js.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { incomingPath, equal, fieldOf, hasTag, merge, numberOf, reusable, testOf, type Val } from "./val.js";
+import { equal, fieldOf, hasTag, incomingPath, merge, numberOf, reusable, testOf, type Val } from "./val.js";
 
 /** Binds the pattern's names in the scope, or leaves by `mismatch`. */
 export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch: JumpTarget): void {

@@ -2,13 +2,13 @@ import type { Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { localsIn, nodesIn } from "../core/walk.js";
+import { inOwnBranch, NeedsLog, type RuleBranch, type RuleContext } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
 import { withoutEscapes } from "./control.js";
-import { NeedsLog, type RuleContext, type RuleBranch, inOwnBranch } from "./branch.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
 import { compileBlock, conjuncts } from "./stmt.js";
-import type { Unit, PackedView } from "./unit.js";
+import type { PackedView, Unit } from "./unit.js";
 import { numberOf } from "./val.js";
 
 /** A parameter's loop is unrolled while that makes at most this many copies. */

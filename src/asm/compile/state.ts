@@ -4,7 +4,7 @@ import type { Variable } from "../core/model.js";
 import * as js from "./js.js";
 import { bitsOf, type Field, maskOf, positionOf } from "./layout.js";
 import { strides } from "./shape.js";
-import { compileExpr, type CompileScope, type Unit, type PackedView } from "./unit.js";
+import { compileExpr, type CompileScope, type PackedView, type Unit } from "./unit.js";
 import { convert, fromRank, fromWord, numberOf, numberVal, rankOf, type Val, wordOf } from "./val.js";
 
 export function fieldIn(view: PackedView, variable: Variable): Field {

@@ -37,7 +37,7 @@ export interface CompileScope extends PackedViews {
 }
 
 /** How the compilers of expressions and of rules reach each other without importing each other. */
-export interface Compilers {
+interface Compilers {
   expr(scope: CompileScope, expr: Expr): Val;
   /** The name of a function that tells whether some step exists. */
   enabled(unit: Unit, view: PackedView): string;

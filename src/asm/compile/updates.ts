@@ -1,10 +1,10 @@
 /** Compiles an update statement, to a pending update or to a call of the log. */
-import { SOME } from "../core/types.js";
 import type { PathStep, Update } from "../core/stmt.js";
+import { SOME } from "../core/types.js";
 import { widthAt } from "./bits.js";
+import { type CompiledSelector, NeedsLog, type RuleBranch, track } from "./branch.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
 import { expression, unwrap } from "./expr.js";
-import { NeedsLog, type RuleBranch, type CompiledSelector, track } from "./branch.js";
 import { LogOp } from "./runtime/log.js";
 import { SelectorKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
@@ -30,7 +30,7 @@ export function compileUpdate(branch: RuleBranch, update: Update): void {
 
   const shape = branch.context.logged.get(variable);
   if (shape === undefined) {
-    const isOverLimit = branch.pending.filter((effect) => effect.variable === variable).length >= MAX_TRACKED;
+    const isOverLimit = branch.pending.filter((update) => update.variable === variable).length >= MAX_TRACKED;
     if (branch.nested?.isLooped || branch.view.overlay || isOverLimit)
       throw new NeedsLog(variable, field.shape);
     return track(branch, { variable, index, path, op, value });

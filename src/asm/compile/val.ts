@@ -1,4 +1,4 @@
-import type { JumpTarget, Hole } from "./code.js";
+import type { Hole, JumpTarget } from "./code.js";
 import * as js from "./js.js";
 import { packedConcat, packedLength } from "./sequences.js";
 import {

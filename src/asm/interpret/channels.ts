@@ -1,8 +1,8 @@
 import { List } from "immutable";
 import type { GroundType } from "../core/types.js";
 import { Sorted, type State, type Value } from "../core/value.js";
-import { difference, equal, isSubset, iterate, membersOfValue, subsetsOf } from "./collections.js";
 import { fits, itemsOf } from "../semantics/domain.js";
+import { difference, equal, isSubset, iterate, membersOfValue, subsetsOf } from "./collections.js";
 import { type StateLocation, valueIn } from "./layout.js";
 import type { Transfer } from "./outcome.js";
 

@@ -1,5 +1,5 @@
 import { List } from "immutable";
-import { NONE, SOME, type GroundType } from "../core/types.js";
+import { type GroundType, NONE, SOME } from "../core/types.js";
 import { compareValues, Data, Sorted, type Value } from "../core/value.js";
 import { cardinality, fits, itemsOf, subsetAt, valueAt } from "../semantics/domain.js";
 import { limitCollectionSize } from "../semantics/size-limits.js";

@@ -1,7 +1,7 @@
 /** The attacker's derivations in terms of a model's values, for explaining an attack. */
 import { type Derivation, derive } from "../../attacker/derivation.js";
 import type { Term } from "../../attacker/term.js";
-import { FIRST_ATOM, isTerm, type GroundType, tupleOf } from "../core/types.js";
+import { FIRST_ATOM, type GroundType, isTerm, tupleOf } from "../core/types.js";
 import type { Value } from "../core/value.js";
 import { Terms } from "../semantics/terms.js";
 

@@ -8,6 +8,11 @@ import type { Variable } from "../core/model.js";
 import { assertNever, placeOf, type Span, textOf } from "../core/source.js";
 import { isTerm, NONE, SOME } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
+import { fits } from "../semantics/domain.js";
+import type { Instance } from "../semantics/instance.js";
+import { openTemplate } from "../semantics/matching.js";
+import { measureTerm } from "../semantics/size-limits.js";
+import type { Terms } from "../semantics/terms.js";
 import { calculate } from "./arithmetic.js";
 import {
   buildSet,
@@ -18,16 +23,11 @@ import {
   membersOfValue,
   subsetsOf,
 } from "./collections.js";
-import { fits } from "../semantics/domain.js";
 import { attempt, EvalError, fail, Frame, type Site, type View } from "./frame.js";
 import { attackerOf } from "./knowledge.js";
 import { LeastDefs } from "./least.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
-import type { Terms } from "../semantics/terms.js";
-import { openTemplate } from "../semantics/matching.js";
-import { measureTerm } from "../semantics/size-limits.js";
-import type { Instance } from "../semantics/instance.js";
 
 /**
  * A computation that yields each expression whose value it needs, and is resumed with that value. Tasks wait on

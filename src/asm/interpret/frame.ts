@@ -18,7 +18,7 @@ export interface LeastCall {
   readonly args: readonly Value[];
 }
 
-export interface Views {
+interface Views {
   /** The state to read. It is absent while a constant is evaluated. */
   readonly current?: View;
   readonly old?: View;

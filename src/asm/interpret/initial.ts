@@ -2,13 +2,13 @@ import { List } from "immutable";
 import type { Machine } from "../core/model.js";
 import type { State, Value } from "../core/value.js";
 import { fits } from "../semantics/domain.js";
+import { reject } from "../semantics/instance.js";
 import type { Evaluator } from "./evaluator.js";
 import { Frame, type View } from "./frame.js";
-import { afterLearning } from "./knowledge.js";
-import { type StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
-import { show, showMisfit } from "./show.js";
 import { beforeSearch } from "./instantiate.js";
-import { reject } from "../semantics/instance.js";
+import { afterLearning } from "./knowledge.js";
+import { showLocation, type StateLayout, type StateLocation, valueIn } from "./layout.js";
+import { show, showMisfit } from "./show.js";
 
 /**
  * The state before `init`: each location's initial value, and the attacker having learnt the `knows` terms. Throws a

@@ -2,23 +2,23 @@ import { List } from "immutable";
 import type { Expr } from "../core/expr.js";
 import type { Machine, Refinement, Relation, Rule } from "../core/model.js";
 import { Data, type State, type Value } from "../core/value.js";
+import type { Instance } from "../semantics/instance.js";
 import { argumentsFor } from "./arguments.js";
 import { delivered, type Loss, losses, lossesTo, overflows } from "./channels.js";
 import { equal } from "./collections.js";
 import { Evaluator } from "./evaluator.js";
-import { Executor, type Guide, type Execution } from "./executor.js";
+import { type Execution, Executor, type Guide } from "./executor.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
 import { initialState } from "./initial.js";
 import { afterLearning } from "./knowledge.js";
-import { StateLayout, type StateLocation, showLocation, valueIn } from "./layout.js";
+import { showLocation, StateLayout, type StateLocation, valueIn } from "./layout.js";
 import type { Events, Outcome, StepOutcome } from "./outcome.js";
 import { storeAll, type Write } from "./updates.js";
-import type { Instance } from "../semantics/instance.js";
 
 export { EvalError, type Outcome };
 
 /** The states that `old(...)` and a `finally` read. */
-export interface OtherStates {
+interface OtherStates {
   readonly old?: State;
   readonly abstract?: State;
   /** The refinement whose abstract machine `abstract` belongs to. It can be left out for a whole `finally`. */

@@ -4,8 +4,8 @@ import type { Machine, Variable } from "../core/model.js";
 import { type DataType, type GroundType, tupleOf } from "../core/types.js";
 import type { Data, State, Value } from "../core/value.js";
 import { cardinality, valuesOf } from "../semantics/domain.js";
+import { type Instance, reject } from "../semantics/instance.js";
 import { show, showCall } from "./show.js";
-import { reject, type Instance } from "../semantics/instance.js";
 
 export interface StateLocation {
   /** The location's position in a `State`. */

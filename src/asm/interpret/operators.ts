@@ -4,7 +4,7 @@ import type { BinaryOp } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
 import { assertNever } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
-import { Sorted, type Data, type Value } from "../core/value.js";
+import { type Data, Sorted, type Value } from "../core/value.js";
 import { limitCollectionSize } from "../semantics/size-limits.js";
 import { calculate } from "./arithmetic.js";
 import * as collections from "./collections.js";

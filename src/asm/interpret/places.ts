@@ -1,9 +1,9 @@
 /** Places: the parts of a location's value that an update can name, such as `a(1).f[2]`. */
 import type { List } from "immutable";
-import { NONE, optionOf, SOME, type DataType, type GroundType } from "../core/types.js";
+import { type DataType, type GroundType, NONE, optionOf, SOME } from "../core/types.js";
 import { Data, type Sorted, type Value } from "../core/value.js";
 import { equal, lookup, store } from "./collections.js";
-import { type StateLocation, showLocation } from "./layout.js";
+import { showLocation, type StateLocation } from "./layout.js";
 import { show } from "./show.js";
 
 /** A `PathStep` whose index or key has been evaluated. */

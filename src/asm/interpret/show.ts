@@ -1,6 +1,6 @@
 /** Writes values as text. */
 import { assertNever } from "../core/source.js";
-import { type DataType, FIRST_ATOM, PAIR, type GroundType } from "../core/types.js";
+import { type DataType, FIRST_ATOM, type GroundType, PAIR } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
 import { fits, itemsOf } from "../semantics/domain.js";
 

@@ -3,11 +3,11 @@ import { List, OrderedMap } from "immutable";
 import { wrap } from "../core/bits.js";
 import type { Span } from "../core/source.js";
 import { Sorted, type State, type Value } from "../core/value.js";
-import { difference, equal, union } from "./collections.js";
 import { fits } from "../semantics/domain.js";
+import { difference, equal, union } from "./collections.js";
 import { attempt, EvalError, type Site } from "./frame.js";
-import { type StateLocation, showLocation, valueIn } from "./layout.js";
-import { isWithin, partAt, type SelectorPath, showPlace, groundTypeAt, withPart } from "./places.js";
+import { showLocation, type StateLocation, valueIn } from "./layout.js";
+import { groundTypeAt, isWithin, partAt, type SelectorPath, showPlace, withPart } from "./places.js";
 import { show, showMisfit } from "./show.js";
 
 /** An update whose parts have been evaluated. */

@@ -54,7 +54,7 @@ export function storedValueOf(setting: Setting): StoredValue {
 }
 
 /** The value that a setting's text stands for, if any. A parameter is a number, a Bool or an enum. */
-export function parseSetting(text: string, type: GroundType): Value | undefined {
+function parseSetting(text: string, type: GroundType): Value | undefined {
   if (type.kind === "bool") return text === "true" ? true : text === "false" ? false : undefined;
   if (type.kind === "int") {
     return /^[+-]?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : undefined;

@@ -1,12 +1,12 @@
 import { List } from "immutable";
 import type { Knowledge } from "../../attacker/knowledge.js";
 import { hasType, type MessageType } from "../../attacker/message-type.js";
-import { type TermSource, synthesise } from "../../attacker/synthesis.js";
+import { synthesise, type TermSource } from "../../attacker/synthesis.js";
 import type { Template } from "../../attacker/template.js";
-import { type Kind, type TermLabel, type Term, TermTable } from "../../attacker/term.js";
+import { type Kind, type Term, type TermLabel, TermTable } from "../../attacker/term.js";
 import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";
 import { assertNever, LimitError } from "../core/source.js";
-import { type DataType, isTerm, type GroundType, TERM_CONSTRUCTORS } from "../core/types.js";
+import { type DataType, type GroundType, isTerm, TERM_CONSTRUCTORS } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { itemsOf } from "./domain.js";
 

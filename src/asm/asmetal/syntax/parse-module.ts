@@ -1,17 +1,17 @@
-import type { Source } from "../../core/source.js";
 import { fail } from "../../core/diagnostics.js";
+import type { Source } from "../../core/source.js";
 import { parseRule } from "./parse-rules.js";
 import { parseArguments, parseBinders, parseDomain, parseProfile, parseTerm } from "./parse-terms.js";
 import { Tokens } from "./tokens.js";
 import type {
+  AsmetaDefinitions,
+  AsmetaName,
   Binder,
-  PropertyDeclaration,
   FunctionDeclaration,
   InitialState,
   ModuleSyntax,
-  AsmetaName,
+  PropertyDeclaration,
   RuleDeclaration,
-  AsmetaDefinitions,
 } from "./tree.js";
 
 /** `axiom` is what older versions call an invariant. */

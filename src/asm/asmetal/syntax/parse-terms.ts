@@ -1,6 +1,6 @@
 import { fail } from "../../core/diagnostics.js";
 import { type AsmetaToken, type Tokens, unsupported } from "./tokens.js";
-import type { Binder, AsmetaCase, AsmetaCollectionKind, AsmetaTerm } from "./tree.js";
+import type { AsmetaCase, AsmetaCollectionKind, AsmetaTerm, Binder } from "./tree.js";
 
 /** The binary operators from the loosest to the tightest, with their library functions. All group to the left. */
 const LEVELS: readonly ReadonlyMap<string, string>[] = [

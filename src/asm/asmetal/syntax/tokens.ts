@@ -1,7 +1,7 @@
 /** AsmetaL's tokens, and a reader of them. */
+import { fail } from "../../core/diagnostics.js";
 import type { Source, Span } from "../../core/source.js";
 import { MAX_NESTING } from "../../syntax/limits.js";
-import { fail } from "../../core/diagnostics.js";
 import type { AsmetaName } from "./tree.js";
 
 export interface AsmetaToken extends AsmetaName {

@@ -5,7 +5,7 @@
 import { type Width, wrap } from "../../core/bits.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
-import { partAt, type PackedPath, startsWith, withPart } from "./places.js";
+import { type PackedPath, partAt, startsWith, withPart } from "./places.js";
 
 export const enum LogOp {
   Set,

@@ -10,7 +10,7 @@ export const enum SelectorKind {
   Key,
 }
 
-export interface PackedSelector {
+interface PackedSelector {
   readonly kind: SelectorKind;
   /** The field's or element's index, or the key. */
   readonly at: number;

@@ -3,12 +3,12 @@ import type { GroundType } from "../../core/types.js";
 import { valuesOf } from "../../semantics/domain.js";
 import type { Shape } from "../shape.js";
 import { PackedAttacker } from "./attacker.js";
+import { ChoiceEnumerator } from "./choice-enumerator.js";
 import { Codec } from "./codec.js";
 import type { Heap } from "./heap.js";
 import { LeastSolver } from "./least.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
-import { ChoiceEnumerator } from "./choice-enumerator.js";
 import { Stopwatch } from "./stopwatch.js";
 
 /** Compiled code, as plain data that any thread can load. */

@@ -1,6 +1,6 @@
-import { LimitError } from "../../core/source.js";
 import type { Field } from "../../compile/layout.js";
 import { partsOf, type Shape } from "../../compile/shape.js";
+import { LimitError } from "../../core/source.js";
 
 const MAX_ELEMENTS = 1 << 16;
 

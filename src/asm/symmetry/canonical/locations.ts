@@ -1,7 +1,7 @@
 import type { Field } from "../../compile/layout.js";
-import { lowest, strides } from "../../compile/shape.js";
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { States } from "../../compile/runtime/states.js";
+import { lowest, strides } from "../../compile/shape.js";
 import type { Elements } from "./elements.js";
 import { mix, Occurrences } from "./occurrences.js";
 import { type Rename, Renamer } from "./renamer.js";
