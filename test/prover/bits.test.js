@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { WIDTHS } from "../../dist/asm/core/bits.js";
 import { int, INT_SORT, rebuild, variable } from "../../dist/prover/smt/term.js";
-import { cast, wordOperation } from "../../dist/prover/encode/values/bits.js";
+import { cast, wordOperation } from "../../dist/prover/encode/expr/bits.js";
 import { CASTS, EDGES, OPERATORS } from "../asm/elaborate/java.js";
 
 function valueOf(term, known) {

@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { modelFromText } from "../helpers/models.js";
-import { choose, surviving } from "../../dist/prover/infer/choose.js";
+import { selectLemmas, surviving } from "../../dist/prover/infer/houdini.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 
@@ -75,14 +75,21 @@ describe("--infer", () => {
 });
 
 describe("the choice among candidates", () => {
-  const lesson = (excludedBy, breaks) => ({ excludedBy: new Set(excludedBy), breaks: new Set(breaks) });
+  const constraint = (excludedBy, breaks) => ({ excludedBy: new Set(excludedBy), breaks: new Set(breaks) });
 
   test("discards what rests on a discarded fact", () => {
-    expect([...surviving("abc", [lesson("a", "b"), lesson("", "a"), lesson("c", "c")])]).toEqual(["c"]);
+    expect([...surviving("abc", [constraint("a", "b"), constraint("", "a"), constraint("c", "c")])]).toEqual([
+      "c",
+    ]);
   });
 
-  test("takes what a helper needs in turn, and leaves out the rest", () => {
-    const lessons = [lesson("ab", "G"), lesson("b", "G"), lesson("c", "b"), lesson("d", "a")];
-    expect(choose(["G"], [..."abcd"], lessons)).toEqual(["b", "c"]);
+  test("takes what a lemma needs in turn, and leaves out the rest", () => {
+    const constraints = [
+      constraint("ab", "G"),
+      constraint("b", "G"),
+      constraint("c", "b"),
+      constraint("d", "a"),
+    ];
+    expect(selectLemmas(["G"], [..."abcd"], constraints)).toEqual(["b", "c"]);
   });
 });

@@ -3,10 +3,10 @@ import { textOf } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/semantics/instance.js";
 import { modelFromText } from "../helpers/models.js";
-import { clausesOf } from "../../dist/prover/encode/clauses.js";
-import { pose, simulationObligations } from "../../dist/prover/encode/obligations.js";
+import { splitConjuncts } from "../../dist/prover/encode/conjuncts.js";
+import { encodeObligation, simulationObligations } from "../../dist/prover/encode/obligations.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
-import { Translator } from "../../dist/prover/encode/values/index.js";
+import { Translator } from "../../dist/prover/encode/expr/translator.js";
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
@@ -25,7 +25,7 @@ async function refute({ model, machine, instance }, obligation, open = false) {
     instance,
     new Set(open ? model.constants.filter(({ param }) => param) : []),
   );
-  const query = pose(machine, obligation, translator, !open);
+  const query = encodeObligation(machine, obligation, translator, !open);
   if (query.trivial) return undefined;
   const answer = await solver.check(query.script, 20);
   expect(answer.kind).not.toBe("unknown");
@@ -37,7 +37,7 @@ test("a condition is split through all, implies and calls, and keeps the names t
   const { machine } = load(`var x(P): Bool? = none
     def ok(p: P, b: Bool) = b and x(p) != none
     invariant I: all(x(p) is some(?b) and (b implies ok(p, b)) for p in P)`);
-  const clauses = clausesOf(machine.properties[0].condition);
+  const clauses = splitConjuncts(machine.properties[0].condition);
   expect(clauses.map(({ span }) => textOf(span))).toEqual(["x(p) is some(?b)", "b", "x(p) != none"]);
 });
 

@@ -5,7 +5,7 @@ import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
 import { select } from "../../check/select.js";
 import { worst } from "../../result/verdicts.js";
-import { MachineProver, type ProofListener } from "../../prover/proof/machine.js";
+import { MachineProver, type ProofListener } from "../../prover/proof/machine-prover.js";
 import { Prover } from "../../prover/proof/prover.js";
 import type { ProofResult } from "../../prover/proof/result.js";
 import { declaredType, Sizes } from "../../prover/proof/sizes.js";
@@ -24,7 +24,7 @@ export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "prope
 export interface ProofRunListener {
   /** The result so far, in which whatever is undecided is inconclusive. */
   onPartial?(partial: ProofResult): void;
-  readonly onScript?: ProofListener["script"];
+  readonly onScript?: ProofListener["onScript"];
 }
 
 /** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
@@ -46,15 +46,15 @@ export async function runProof(
       properties,
       { named, induction, strict },
       {
-        changed: () => listener.onPartial?.(standing()),
-        script: listener.onScript,
+        onChange: () => listener.onPartial?.(resultSoFar()),
+        onScript: listener.onScript,
       },
     );
     return { prover, proof };
   });
   const params = sizes.pinned(machines.map(({ prover }) => prover.machine));
-  const standing = (): ProofResult => {
-    const checks = machines.map(({ proof }) => proof.standing);
+  const resultSoFar = (): ProofResult => {
+    const checks = machines.map(({ proof }) => proof.result);
     return {
       version: 1,
       verdict: worst(checks),
@@ -66,10 +66,10 @@ export async function runProof(
       errors: [],
     };
   };
-  listener.onPartial?.(standing());
+  listener.onPartial?.(resultSoFar());
   const inference = request.infer ? await import("../../prover/infer/infer.js") : undefined;
   for (const { prover, proof } of machines) {
     await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));
   }
-  return standing();
+  return resultSoFar();
 }

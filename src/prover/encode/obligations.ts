@@ -1,27 +1,31 @@
+/** Proof obligations, and the SMT query for each: the query is satisfiable if the obligation has a counterexample. */
 import type { Checked } from "../../asm/core/clause.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Constant, Machine, Refinement, Rule, Variable } from "../../asm/core/model.js";
+import { assertNever } from "../../asm/core/source.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { variablesRead } from "../../asm/core/walk.js";
-import { assertNever } from "../../asm/core/source.js";
+import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js";
 import { all, any, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
-import { intOf, located, observeState, observeValue, type Reading, type Translator } from "./values/index.js";
-import { type SymStore } from "./steps/store.js";
-import { SymbolicSimulation } from "./simulation.js";
-import { scriptOf, type Valuation as Model } from "../smt/script.js";
-import { type AnyStep, SymbolicMachine } from "./steps/machine.js";
+import { type Decoder, stateDecoder, valueDecoder } from "./decode.js";
+import type { Translator } from "./expr/translator.js";
+import { SymSimulation } from "./simulation.js";
+import { type AnyStep, SymMachine } from "./steps/machine.js";
+import type { SymStore } from "./steps/store.js";
+import { withSpan } from "./untranslatable.js";
+import { intOf } from "./values/value.js";
 
 /**
- * Something to show, as plain data. A condition is true in a state if it evaluates to true without an error.
- * Failing steps are assumed away, except by `wellDefined`.
+ * A statement to prove, as plain data. A condition is true in a state if it evaluates to true without an error. Failing
+ * steps are assumed not to happen, except by `wellDefined`.
  */
 export type ProofObligation =
   /** The goals are true `depth` steps (default 0) after a start. With `depth` > 0 a goal may use `old`. */
   | { readonly kind: "start"; readonly goals: readonly Expr[]; readonly depth?: number }
   /**
    * After `depth` (default 1) consecutive states in which `assumed` are true, `rule` leads to a state in which the
-   * goals are true. A goal may use `old`. One that is also assumed, as the same object, is dropped if the rule
-   * leaves it as it is.
+   * goals are true. A goal may use `old`. A goal that is also in `assumed`, as the same object, needs no proof if the
+   * rule changes no variable that it reads.
    */
   | {
       readonly kind: "step";
@@ -51,82 +55,76 @@ export type ProofObligation =
   /** There is no start state. Here `sat` is the good answer. */
   | { readonly kind: "noStart" };
 
-/** What a solver's model says. */
+/** The run that a solver's model describes. The interpreter has not confirmed it. */
 export interface SolverWitness {
-  /** In order. `start`: depth + 1; `step`: depth + 1; `correctness`: 2; others: 1, but none for a failing start. */
+  /**
+   * The states in order. `start` and `step` have depth + 1 of them, `correctness` has two, a failing start has none,
+   * and the others have one.
+   */
   readonly states: readonly State[];
-  /** `steps[i]` leaves `states[i]`. The last one of `wellDefined` fails, and so leads to no state. */
+  /** `steps[i]` leaves `states[i]`. The last step of `wellDefined` fails, and so leads to no state. */
   readonly steps: readonly { readonly rule: Rule; readonly args: readonly Value[] }[];
   /** The positions of goals that are not true in the last state; at least one, if there are goals. */
   readonly broken: readonly number[];
 }
-
-/** The value of a constant of the script in a solver's model. */
-export type ConstantValue = (name: string) => number | boolean;
 
 export interface Query {
   /** The obligation holds by simplification alone. */
   readonly trivial: boolean;
   /** SMT-LIB, without `(check-sat)`. `unsat` means that the obligation holds. */
   readonly script: string;
-  /** The Bool and Int constants that `read` and `broken` ask for. */
-  readonly names: readonly string[];
-  /** `Witness.broken`, at any size. */
-  broken(valuation: ConstantValue): number[];
-  /** The values of the open params; an enum as its tag. */
-  params(valuation: ConstantValue): Map<Constant, number | boolean>;
-  /** Only where every param is pinned, and `witness` was asked for. */
-  read(valuation: ConstantValue): SolverWitness;
+  /** The values of the open params in the solver's model. An enum's value is its tag. */
+  params(get: ConstantLookup): Map<Constant, number | boolean>;
+  /** The run in the solver's model. The query must have been encoded `withWitness`, and with no open param. */
+  read(get: ConstantLookup): SolverWitness;
 }
 
-/** Throws `Untranslatable`. `witness` adds what `read` needs to the script. */
-export function pose(
+/** Throws `Untranslatable`. `withWitness` adds to the script what `Query.read` needs. */
+export function encodeObligation(
   machine: Machine,
   obligation: ProofObligation,
   translator: Translator,
-  witness = false,
+  withWitness = false,
 ): Query {
-  const path = new Path(new SymbolicMachine(translator, machine));
+  const run = new SymRun(new SymMachine(translator, machine));
   const subject =
     "refinement" in obligation ? obligation.refinement : "rule" in obligation ? obligation.rule : machine;
   const { span } = subject ?? machine;
-  located(span, () => path.refute(obligation));
-  const formula = all(path.facts);
+  withSpan(span, () => run.assertFailureOf(obligation));
+  const formula = all(run.facts);
   const trivial = formula === FALSE;
-  const reading = witness && !trivial ? located(span, () => path.observe()) : undefined;
+  const decoder = withWitness && !trivial ? withSpan(span, () => run.decoder()) : undefined;
   const params = [...translator.open].map((param) => {
     const value = translator.constant(param);
     return { param, term: value.kind === "data" ? value.tag : intOf(value) };
   });
   const script = scriptOf(
     [formula],
-    [...path.broken, ...params.map(({ term }) => term), ...(reading?.terms ?? [])],
+    [...run.broken, ...params.map(({ term }) => term), ...(decoder?.terms ?? [])],
   );
-  const model = (valuation: ConstantValue): Model => {
-    const valueOf = script.valuation(valuation);
+  const valuationOf = (get: ConstantLookup): Valuation => {
+    const valueOf = script.valuation(get);
     return (term) => (term.sort === BOOL_SORT ? Boolean(valueOf(term)) : valueOf(term));
   };
-  const broken = (valuation: ConstantValue): number[] =>
-    path.broken.flatMap((term, i) => (model(valuation)(term) ? [i] : []));
   return {
     trivial,
     script: script.text,
-    names: script.names,
-    broken,
-    params: (valuation) => new Map(params.map(({ param, term }) => [param, model(valuation)(term)])),
-    read(valuation) {
-      if (reading === undefined) throw new Error("internal error: the query was posed without a witness");
-      return { ...reading.read(model(valuation)), broken: broken(valuation) };
+    params: (get) => new Map(params.map(({ param, term }) => [param, valuationOf(get)(term)])),
+    read(get) {
+      if (decoder === undefined) throw new Error("internal error: the query was encoded without a witness");
+      const valuation = valuationOf(get);
+      const broken = run.broken.flatMap((term, i) => (valuation(term) ? [i] : []));
+      return { ...decoder.read(valuation), broken };
     },
   };
 }
 
-/** All that a simulation needs. One of several concrete steps, or without divergence, is `Untranslatable`. */
+/** The obligations that together prove a simulation. */
 export function simulationObligations(
   machine: Machine,
   refinement: Refinement,
   assumed: readonly Expr[],
-): ProofObligation[] {
+): (ProofObligation & { kind: "simulation" })[] {
   const common = { kind: "simulation", refinement, assumed } as const;
   return [
     { ...common, part: "totality" },
@@ -136,19 +134,34 @@ export function simulationObligations(
   ];
 }
 
+/** The base cases of an induction over `depth` consecutive states. */
+export function baseCases(goals: readonly Expr[], depth: number): ProofObligation[] {
+  return Array.from({ length: depth }, (_, i) => ({ kind: "start", goals, depth: i }));
+}
+
+/** The inductive step, as one obligation for each rule. */
+export function stepCases(
+  { rules }: Machine,
+  assumed: readonly Expr[],
+  goals: readonly Expr[],
+  depth: number,
+): ProofObligation[] {
+  return rules.map((rule) => ({ kind: "step", rule, assumed, goals, depth }));
+}
+
 /** A symbolic run, and the facts that make it a counterexample. */
-class Path {
+class SymRun {
   readonly facts: SmtTerm[] = [];
   readonly states: SymStore[] = [];
   readonly steps: AnyStep["options"][] = [];
-  /** For each goal, that it is not true. */
+  /** For each goal, the term which says that the goal is not true. */
   broken: SmtTerm[] = [];
-  /** The last state as the step into it left its transient variables. */
+  /** The last state before its transient variables were reset, which is how a goal sees it. */
   private ending?: SymStore;
 
-  constructor(private readonly symbolic: SymbolicMachine) {}
+  constructor(private readonly symbolic: SymMachine) {}
 
-  refute(obligation: ProofObligation): void {
+  assertFailureOf(obligation: ProofObligation): void {
     switch (obligation.kind) {
       case "noStart":
         return this.start();
@@ -167,14 +180,14 @@ class Path {
     }
   }
 
-  observe(): Reading<Omit<SolverWitness, "broken">> {
+  decoder(): Decoder<Omit<SolverWitness, "broken">> {
     const { translator, machine } = this.symbolic;
-    const states = this.states.map((read) => observeState(translator, machine, { read }));
+    const states = this.states.map((read) => stateDecoder(translator, machine, { read }));
     const steps = this.steps.map((options) =>
       options.map(({ rule, taken, args }) => ({
         rule,
         taken,
-        args: args.map((arg, i) => observeValue(arg, translator.shape(rule.params[i].type))),
+        args: args.map((arg, i) => valueDecoder(arg, translator.symType(rule.params[i].type))),
       })),
     );
     const parts = [...states, ...steps.flat().flatMap(({ args }) => args)];
@@ -211,12 +224,12 @@ class Path {
   private failure({ rule, assumed, preconditions }: ProofObligation & { kind: "wellDefined" }): void {
     if (rule === undefined) return void this.facts.push(this.symbolic.start().fails);
     this.anyState();
-    const { fails, args, breaches } = this.symbolic.step(rule, this.last);
+    const { fails, args, violations } = this.symbolic.step(rule, this.last);
     this.facts.push(fails);
     if (preconditions)
       this.facts.push(
         any(
-          breaches
+          violations
             .filter(({ clause }) => preconditions.has(clause))
             .map(({ clause, guard, errs }) => (clause.kind === "requires" ? guard : errs)),
         ),
@@ -226,7 +239,7 @@ class Path {
   }
 
   private simulation({ refinement, part, rule, assumed }: ProofObligation & { kind: "simulation" }): void {
-    const simulation = new SymbolicSimulation(this.symbolic, refinement);
+    const simulation = new SymSimulation(this.symbolic, refinement);
     if (part === "initialisation") {
       this.start();
       return void this.facts.push(simulation.breaksInitialisation(this.last));
@@ -269,20 +282,20 @@ class Path {
 
   private arrive(state: SymStore, exists: SmtTerm): void {
     this.ending = state;
-    this.states.push(this.symbolic.settled(state));
+    this.states.push(this.symbolic.resetTransients(state));
     this.facts.push(exists);
   }
 
   private breakOneOf(goals: readonly Expr[], isKept: (goal: Expr) => boolean = () => false): void {
-    const isMoot = this.facts.includes(FALSE);
+    const isImpossible = this.facts.includes(FALSE);
     const old = this.states.at(-2);
     this.broken = goals.map((goal) =>
-      isMoot || isKept(goal) ? FALSE : not(this.symbolic.isTrue(goal, this.ending ?? this.last, old)),
+      isImpossible || isKept(goal) ? FALSE : not(this.symbolic.isTrue(goal, this.ending ?? this.last, old)),
     );
     this.facts.push(any(this.broken));
   }
 
-  /** It comes last, so that what is settled without the assumptions costs little. */
+  /** Call this last: assumptions are slow to translate, and are skipped if the facts are already contradictory. */
   private assume(conditions: readonly Expr[], states: readonly SymStore[]): void {
     if (this.facts.includes(FALSE)) return;
     for (const state of states)

@@ -2,49 +2,52 @@
 import type { Refinement, Variable } from "../../asm/core/model.js";
 import { exists } from "../smt/quantifiers.js";
 import { all, and, any, FALSE, not, or, type SmtTerm, TRUE } from "../smt/term.js";
-import { equal, intersection, NEVER, type SymOutcome, Untranslatable } from "./values/index.js";
-import { someLocation, type SymStore } from "./steps/store.js";
-import { allWays, type Chooser, UNKNOWNS } from "./steps/choices.js";
+import { allChoicePaths, type Chooser, SOLVER_CHOOSES } from "./steps/choices.js";
 import { SymExecution } from "./steps/executor.js";
-import { SymbolicMachine } from "./steps/machine.js";
+import { SymMachine } from "./steps/machine.js";
+import { someLocation, type SymStore } from "./steps/store.js";
 import { SymWrites } from "./steps/writes.js";
+import { Untranslatable } from "./untranslatable.js";
+import { intersection } from "./values/collections.js";
+import { equal } from "./values/compare.js";
+import { NEVER, type SymOutcome } from "./values/value.js";
 
 /** The abstract runs of a diagram are written out, and their number is exponential in their length. */
 const MAX_ABSTRACT_STEPS = 3;
 
-/** A run of the relation's body. */
-interface Related {
+/** An abstract state that one run of the relation's body produces, and whether that run succeeds or fails. */
+interface RelatedState {
   readonly state: SymStore;
   readonly exists: SmtTerm;
   readonly fails: SmtTerm;
 }
 
-export class SymbolicSimulation {
-  private readonly abstract: SymbolicMachine;
+export class SymSimulation {
+  private readonly abstract: SymMachine;
   private readonly isForward: boolean;
-  /** The abstract variables that hold something. */
+  /** The abstract variables that persist between steps. */
   private readonly variables: readonly Variable[];
 
   constructor(
-    private readonly concrete: SymbolicMachine,
+    private readonly concrete: SymMachine,
     private readonly refinement: Refinement,
   ) {
     const { abstract, span } = refinement;
     if (refinement.concreteSteps > 1) throw new Untranslatable(span, "a diagram of several concrete steps");
     if (!refinement.mayDiverge) throw new Untranslatable(span, "the absence of divergence");
     if (abstract.attacker) throw new Untranslatable(span, "an abstract attacker's deductions");
-    this.abstract = new SymbolicMachine(concrete.translator, abstract);
+    this.abstract = new SymMachine(concrete.translator, abstract);
     this.isForward = refinement.direction === "forward";
     this.variables = abstract.variables.filter(({ transient }) => !transient);
   }
 
-  /** No state is related, or the body has an error. */
+  /** No abstract state is related to `state`, or the relation's body has an error. */
   breaksTotality(state: SymStore): SmtTerm {
     return or(this.oneRelated(state).fails, not(this.someRelated(state, () => TRUE)));
   }
 
   breaksInitialisation(start: SymStore): SmtTerm {
-    const starts = allWays((chooser) => this.abstract.start(chooser));
+    const starts = allChoicePaths((chooser) => this.abstract.start(chooser));
     const isStart = (state: SymStore): SmtTerm =>
       any(
         starts.map(({ variables, result }) =>
@@ -54,7 +57,7 @@ export class SymbolicSimulation {
     return this.breaks(start, isStart, !this.isForward);
   }
 
-  /** An error in `finally` counts, for whichever related state. */
+  /** An error in `finally`, for any related state, also breaks finalisation. */
   breaksFinalisation(state: SymStore): SmtTerm {
     const { concrete } = this;
     const condition = this.refinement.finally;
@@ -67,23 +70,23 @@ export class SymbolicSimulation {
   }
 
   breaksCorrectness(before: SymStore, after: SymStore): SmtTerm {
-    const obliged = this.oneRelated(this.isForward ? before : after);
+    const given = this.oneRelated(this.isForward ? before : after);
     const other = this.isForward ? after : before;
     const isMatched = this.someRelated(other, (state) =>
-      this.isForward ? this.joins(obliged.state, state, 0) : this.joins(state, obliged.state, 0),
+      this.isForward ? this.reaches(given.state, state, 0) : this.reaches(state, given.state, 0),
     );
-    // An end without a related state breaks totality instead.
-    return and(obliged.exists, this.oneRelated(other).exists, not(isMatched));
+    // If the other end of the step has no related state, that is reported under totality instead.
+    return and(given.exists, this.oneRelated(other).exists, not(isMatched));
   }
 
-  /** Not all related states meet `test`, or, without `needsAll`, there are some and none does. */
+  /** With `needsAll`, some related state fails `test`. Without it, there are related states and all of them fail. */
   private breaks(state: SymStore, test: (abstract: SymStore) => SmtTerm, needsAll: boolean): SmtTerm {
     const one = this.oneRelated(state);
     return and(one.exists, not(needsAll ? test(one.state) : this.someRelated(state, test)));
   }
 
   /** The abstract machine, having taken `steps` steps, can get from `source` to `target` within the diagram. */
-  private joins(source: SymStore, target: SymStore, steps: number): SmtTerm {
+  private reaches(source: SymStore, target: SymStore, steps: number): SmtTerm {
     const { abstract } = this;
     const { abstractSteps, span } = this.refinement;
     const { least, most } = abstractSteps;
@@ -96,13 +99,13 @@ export class SymbolicSimulation {
       throw new Untranslatable(span, `more than ${MAX_ABSTRACT_STEPS} abstract steps`);
     const moves = abstract.someRun(source, (step) => {
       if (step.exists === FALSE) return FALSE;
-      const after = abstract.settled(step.after);
+      const after = abstract.resetTransients(step.after);
       const arrives =
         steps + 1 < least
           ? FALSE
           : and(this.same(after, target, abstract.lossy), abstract.bounds(target).within);
       const passes = goesOn
-        ? and(abstract.bounds(after).within, this.joins(after, target, steps + 1))
+        ? and(abstract.bounds(after).within, this.reaches(after, target, steps + 1))
         : FALSE;
       return and(step.exists, or(arrives, passes));
     });
@@ -119,32 +122,34 @@ export class SymbolicSimulation {
     return all(this.variables.map((variable) => not(differs(variable))));
   }
 
-  private oneRelated(state: SymStore): Related {
-    return this.related(state, UNKNOWNS);
+  /** A related state that the solver picks. The result must not be negated. */
+  private oneRelated(state: SymStore): RelatedState {
+    return this.related(state, SOLVER_CHOOSES);
   }
 
+  /** Some related state passes `test`. The result may be negated. */
   private someRelated(state: SymStore, test: (abstract: SymStore) => SmtTerm): SmtTerm {
-    const ways = allWays((chooser) => this.related(state, chooser));
+    const paths = allChoicePaths((chooser) => this.related(state, chooser));
     return any(
-      ways
+      paths
         .filter(({ result }) => result.exists !== FALSE)
         .map(({ variables, result }) => exists(variables, and(result.exists, test(result.state)))),
     );
   }
 
-  private related(state: SymStore, chooser: Chooser): Related {
+  private related(state: SymStore, chooser: Chooser): RelatedState {
     const { concrete } = this;
     const { translator } = concrete;
     const { body, where } = this.refinement;
-    // A run that leaves any of this in place fails.
+    // The abstract state starts without values. A run of the body that leaves a location unset fails.
     const blank: SymStore = () => NEVER;
     const run = new SymExecution(translator, chooser, blank).execute(body, concrete.frame(state));
     const writes = new SymWrites(translator, blank, run.writes);
     const unset = this.variables.map((variable) =>
-      someLocation(this.concrete.translator, variable, (args) => not(writes.hits(variable, args))),
+      someLocation(this.concrete.translator, variable, (args) => not(writes.isWritten(variable, args))),
     );
     const kept = where && translator.condition(where, concrete.frame(state, { abstract: writes.after }));
-    const fault = or(writes.clash(), writes.misfit(), ...unset, kept?.error ?? FALSE);
+    const fault = or(writes.clash(), writes.outOfType(), ...unset, kept?.error ?? FALSE);
     return {
       state: writes.after,
       exists: and(run.alive, not(fault), kept?.value ?? TRUE),

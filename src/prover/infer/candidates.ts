@@ -1,10 +1,11 @@
 /** Clauses of the form `all(guards implies conclusion for ...)` that are true in a sample of states. */
 import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { cached } from "../cached.js";
 import { type Atom, atomsOver, type Literal, literalText } from "./literals.js";
 import { type CandidateScope, scopesOf } from "./scopes.js";
-import { TruthTable } from "./truth-table.js";
 import { type CandidateTerm, termsOf } from "./terms.js";
+import { TruthTable } from "./truth-table.js";
 
 export interface Candidate {
   readonly scope: CandidateScope;
@@ -14,10 +15,12 @@ export interface Candidate {
 }
 
 const MAX_ROWS = 4000;
-/** For one scope and one number of guards. */
+/** The most candidates for one scope and one number of guards. */
 const MAX_CANDIDATES = 5000;
 
-/** Yields those with at most one guard, then those with two. None follows from one with fewer guards. */
+/**
+ * Yields the candidates with at most one guard, then those with two. None follows from a candidate with fewer guards.
+ */
 export function* candidatesByGuards(
   interpreter: Interpreter,
   sample: readonly State[],
@@ -34,24 +37,26 @@ export function* candidatesByGuards(
       .sort((a, b) => a.text.length - b.text.length);
 }
 
-/** Tells which candidates are true in all these states. */
-export function judgeIn(
+/** A test of whether a candidate is true in all these states. */
+export function holdsIn(
   interpreter: Interpreter,
   states: readonly State[],
 ): (candidate: Candidate) => boolean {
   const tables = new Map<CandidateScope, TruthTable>();
   return ({ scope, guards, conclusion }) => {
-    const table = tables.get(scope) ?? new TruthTable(interpreter, scope, states, MAX_ROWS);
-    tables.set(scope, table);
+    const table = cached(tables, scope, () => new TruthTable(interpreter, scope, states, MAX_ROWS));
     const rows = table.passing(guards);
     return rows !== undefined && table.isTrueIn(rows, conclusion);
   };
 }
 
 class Miner {
-  /** A literal's negation is its neighbour: their positions differ in the lowest bit. */
+  /** Each literal stands next to its negation, so `position ^ 1` negates. */
   private readonly literals: readonly Literal[];
-  /** The true clauses so far, as disjunctions, so that one is also known by its contrapositive. */
+  /**
+   * The true clauses found so far. They are stored as disjunctions, so that a clause and its contrapositive are one
+   * entry.
+   */
   private readonly known = new Set<string>();
 
   constructor(

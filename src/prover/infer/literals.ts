@@ -3,16 +3,16 @@ import type { Local, Type } from "../../asm/core/expr.js";
 import type { Machine } from "../../asm/core/model.js";
 import { NONE } from "../../asm/core/types.js";
 import { compareValues, type Data, type Value } from "../../asm/core/value.js";
-import { itemsOf } from "../../asm/semantics/domain.js";
 import { conforms, contentOf } from "../../asm/elaborate/typing/unify.js";
+import { itemsOf } from "../../asm/semantics/domain.js";
 import { domainText } from "./scopes.js";
-import { comparisonsIn, enumerators, type CandidateTerm } from "./terms.js";
+import { type CandidateTerm, comparisonsIn, enumerators } from "./terms.js";
 
 /** A test on one or two terms. */
 export interface Atom {
   readonly terms: readonly CandidateTerm[];
   readonly locals: ReadonlySet<Local>;
-  /** How it is written, and how its negation is. */
+  /** The source text of the test, and of its negation. */
   readonly texts: readonly [string, string];
   /** Whether it may stand before `implies`. */
   readonly canGuard: boolean;
@@ -51,7 +51,7 @@ function atom(
   return { terms, locals: new Set(terms.flatMap(({ locals }) => [...locals])), texts, canGuard, test };
 }
 
-/** Which case of its type a term is in. */
+/** The atoms on one term: whether it is true, empty, `none`, or a given value of an enum. */
 function caseAtoms(machine: Machine, term: CandidateTerm): Atom[] {
   const { text, expr } = term;
   const is = (value: string, test: Atom["test"]): Atom =>

@@ -6,7 +6,7 @@ import type { Interpreter, Outcome } from "../../asm/interpret/interpreter.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { Random } from "../../explorer/random.js";
 
-/** Of one rule in one state. */
+/** The most outcomes that are taken from one rule in one state. */
 const MAX_OUTCOMES = 200;
 const OUTCOMES_FOR_EACH_STATE = 80;
 
@@ -19,7 +19,7 @@ export function sampleStates(interpreter: Interpreter, wanted: number): State[] 
   const random = new Random(1, 0);
   const seen = ValueSet<State>().asMutable();
   const sample: State[] = [];
-  const pools = [statesOf(interpreter.starts()), ...rules.map((): State[] => [])];
+  const pools = [firstSuccessors(interpreter.starts()), ...rules.map((): State[] => [])];
   let outcomes = 0;
 
   function drawNew(pool: State[]): State | undefined {
@@ -41,7 +41,7 @@ export function sampleStates(interpreter: Interpreter, wanted: number): State[] 
       sample.push(state);
       if (outcomes > wanted * OUTCOMES_FOR_EACH_STATE) continue;
       rules.forEach((rule, i) => {
-        const successors = statesOf(interpreter.steps(state, rule));
+        const successors = firstSuccessors(interpreter.steps(state, rule));
         outcomes += successors.length;
         pools[i + 1].push(...successors);
       });
@@ -51,7 +51,7 @@ export function sampleStates(interpreter: Interpreter, wanted: number): State[] 
 }
 
 /** The states that the first few of the outcomes lead to. */
-export function statesOf(
+export function firstSuccessors(
   outcomes: Iterable<Outcome>,
   stateOf = (step: StepOutcome): State => step.state,
 ): State[] {

@@ -1,11 +1,11 @@
-/** What a candidate may quantify over. Candidates are source text, so the front end has the last word on each. */
+/** What a candidate may quantify over. Candidates are written as source text, which the front end checks and lowers. */
 import type { Clause, Expr, Local, Type } from "../../asm/core/expr.js";
 import type { Machine, Variable } from "../../asm/core/model.js";
+import { lowerQuery } from "../../asm/core/queries.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
 import { boundBy } from "../../asm/core/walk.js";
-import { showCall } from "../../asm/interpret/show.js";
 import { asForm, isEnum, showType } from "../../asm/elaborate/typing/unify.js";
-import { lowerQuery } from "../../asm/core/queries.js";
+import { showCall } from "../../asm/interpret/show.js";
 
 export interface CandidateScope {
   /** Such as `for p in Purse for d in exLog(p)`; empty for a candidate without a quantifier. */
@@ -16,8 +16,11 @@ export interface CandidateScope {
   readonly needs: readonly (readonly Local[])[];
 }
 
-/** Undefined if the text has no meaning in the machine, as when it names a type that is not in scope. */
-export function lowered(machine: Machine, text: string, locals: readonly Local[] = []): Expr | undefined {
+/**
+ * Lowers source text. The result is undefined if the front end rejects it, as when it names a type that is not in
+ * scope.
+ */
+export function tryLower(machine: Machine, text: string, locals: readonly Local[] = []): Expr | undefined {
   try {
     return lowerQuery(machine, text, locals);
   } catch (error) {
@@ -32,13 +35,16 @@ export function visibleVariables(machine: Machine): Variable[] {
   );
 }
 
-/** No quantifier; the arguments of a variable; two different values of an argument; the members of a collection. */
+/**
+ * The scopes are: no quantifier, the arguments of a variable, one or two different values of an argument's type, and
+ * the members of a collection.
+ */
 export function scopesOf(machine: Machine): CandidateScope[] {
   const scopes = new Map<string, CandidateScope>([["", { text: "", clauses: [], locals: [], needs: [] }]]);
 
   function add(parts: readonly string[], needs: (locals: Local[]) => Local[][]): void {
     const text = parts.join(" ");
-    const fold = scopes.has(text) ? undefined : lowered(machine, `all(true ${text})`);
+    const fold = scopes.has(text) ? undefined : tryLower(machine, `all(true ${text})`);
     if (fold?.kind !== "fold") return;
     const locals = fold.clauses.flatMap((clause) => (clause.kind === "for" ? boundBy(clause.pattern) : []));
     scopes.set(text, { text, clauses: fold.clauses, locals, needs: needs(locals) });
@@ -90,13 +96,16 @@ function patternsFor(type: Type, name: (type: Type) => string): string[] {
     );
 }
 
-/** Gives names, after the type's initial, that hide nothing of the model's and differ from each other. */
+/**
+ * Returns a function that names a local after its type's initial. The names differ from each other, and shadow none of
+ * the model's.
+ */
 function namer(machine: Machine): (type: Type) => string {
   const taken = new Set([...machine.variables, ...machine.defs].map(({ name }) => name));
   return (type) => {
     const initial = /^[a-z]/.exec(showType(type).toLowerCase())?.[0] ?? "x";
     let name = initial;
-    for (let i = 2; taken.has(name) || lowered(machine, name); i++) name = `${initial}${i}`;
+    for (let i = 2; taken.has(name) || tryLower(machine, name); i++) name = `${initial}${i}`;
     taken.add(name);
     return name;
   };

@@ -3,23 +3,23 @@ import type { Expr, Local, Type } from "../../asm/core/expr.js";
 import type { Machine } from "../../asm/core/model.js";
 import { textOf } from "../../asm/core/source.js";
 import { localsIn, nodesIn } from "../../asm/core/walk.js";
-import { showCall } from "../../asm/interpret/show.js";
 import { asForm, conforms, contentOf, isEnum } from "../../asm/elaborate/typing/unify.js";
-import { lowered, type CandidateScope, visibleVariables } from "./scopes.js";
+import { showCall } from "../../asm/interpret/show.js";
+import { type CandidateScope, tryLower, visibleVariables } from "./scopes.js";
 
 export interface CandidateTerm {
   readonly text: string;
   readonly expr: Expr;
   readonly locals: ReadonlySet<Local>;
-  /** It reads neither the state nor a local. */
+  /** The term reads neither the state nor a local. */
   readonly isConstant: boolean;
-  /** The opposite of a test of membership. */
+  /** For a test of membership, the source text of its negation. */
   readonly negation?: string;
 }
 
-export type ComparisonExpr = Expr & { readonly kind: "binary" };
+type ComparisonExpr = Expr & { readonly kind: "binary" };
 
-/** These keep the number of candidates in hand, however wide a model's state is. */
+/** These limits bound the number of candidates, however many variables a model has. */
 const MAX_TERMS = 120;
 const MAX_TUPLES = 16;
 
@@ -34,13 +34,16 @@ export function comparisonsIn(machine: Machine): ComparisonExpr[] {
   );
 }
 
-/** The locals, the locations that they select, the fields of both, tests of membership, and what the model compares. */
+/**
+ * The terms are: the locals, the locations that they select, the fields of both, tests of membership, and the numbers
+ * that the model compares.
+ */
 export function termsOf(machine: Machine, scope: CandidateScope): CandidateTerm[] {
   const terms = new Map<string, CandidateTerm>();
 
   function add(text: string, negation?: string): void {
     const expr =
-      terms.has(text) || terms.size >= MAX_TERMS ? undefined : lowered(machine, text, scope.locals);
+      terms.has(text) || terms.size >= MAX_TERMS ? undefined : tryLower(machine, text, scope.locals);
     if (expr === undefined) return;
     const locals = localsIn([expr]);
     const isConstant = ![...nodesIn([expr], true)].some(({ kind }) => kind === "read" || kind === "local");
@@ -96,7 +99,7 @@ export function termsOf(machine: Machine, scope: CandidateScope): CandidateTerm[
 export function enumerators(machine: Machine, type: Type): string[] {
   const union = isEnum(type) ? asForm(type, "union") : undefined;
   return (union?.variants ?? []).map(({ name }) => {
-    const alone = lowered(machine, name);
+    const alone = tryLower(machine, name);
     return alone?.kind === "construct" && conforms(alone.type, type) ? name : `${union?.name}.${name}`;
   });
 }

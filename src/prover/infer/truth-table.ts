@@ -2,25 +2,26 @@
 import type { State, Value } from "../../asm/core/value.js";
 import { attempt, EvalError, type Frame } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { cached } from "../cached.js";
 import type { Atom, Literal } from "./literals.js";
 import type { CandidateScope } from "./scopes.js";
 import type { CandidateTerm } from "./terms.js";
 
 /** A set of rows, one bit for each. */
-export type Rows = bigint;
+type Rows = bigint;
 
 export class TruthTable {
-  readonly all: Rows;
+  private readonly all: Rows;
   private readonly frames: Frame[] = [];
   private readonly columns = new Map<CandidateTerm, (Value | EvalError)[]>();
   private readonly truths = new Map<Atom, readonly [Rows, Rows]>();
 
-  /** It takes no further state once it has `maxRows`. */
+  /** The table takes no further state once it has `maxRows` rows. */
   constructor(
     private readonly interpreter: Interpreter,
     scope: CandidateScope,
     states: readonly State[],
-    maxRows = Infinity,
+    maxRows: number,
   ) {
     for (const state of states) {
       if (this.frames.length >= maxRows) break;
@@ -30,10 +31,9 @@ export class TruthTable {
     this.all = (1n << BigInt(this.frames.length)) - 1n;
   }
 
-  /** A row in which a term has an error is among those of neither a literal nor its negation. */
-  where({ atom, isPositive }: Literal): Rows {
-    let truth = this.truths.get(atom);
-    if (truth === undefined) {
+  /** The rows in which the literal is true. Where a term has an error, neither a literal nor its negation is true. */
+  private where({ atom, isPositive }: Literal): Rows {
+    const truth = cached(this.truths, atom, () => {
       const [first, second = first] = atom.terms.map((term) => this.column(term));
       const results = first.map((a, row) => {
         const b = second[row];
@@ -41,8 +41,8 @@ export class TruthTable {
       });
       const rowsWith = (wanted: boolean): Rows =>
         BigInt(`0b0${results.map((result) => (result === wanted ? "1" : "0")).join("")}`);
-      this.truths.set(atom, (truth = [rowsWith(true), rowsWith(false)]));
-    }
+      return [rowsWith(true), rowsWith(false)] as const;
+    });
     return truth[isPositive ? 0 : 1];
   }
 
@@ -63,13 +63,8 @@ export class TruthTable {
   }
 
   private column(term: CandidateTerm): (Value | EvalError)[] {
-    let column = this.columns.get(term);
-    if (column === undefined) {
-      column = this.frames.map((frame) =>
-        attempt(() => this.interpreter.evaluator.evaluate(term.expr, frame)),
-      );
-      this.columns.set(term, column);
-    }
-    return column;
+    return cached(this.columns, term, () =>
+      this.frames.map((frame) => attempt(() => this.interpreter.evaluator.evaluate(term.expr, frame))),
+    );
   }
 }

@@ -3,14 +3,14 @@ import { test } from "../../asm/core/build.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Condition, Property } from "../../asm/core/model.js";
-import type { ProofObligation } from "../encode/obligations.js";
 import { cutsRealStates } from "../../check/caveats/cuts.js";
-import { assumptions } from "./claims.js";
+import { baseCases, type ProofObligation, stepCases } from "../encode/obligations.js";
 import type { Decision, Prover } from "./prover.js";
+import { conjunctExprs } from "./table.js";
 
 export class BoundProofs {
   private readonly bounds: readonly Bound[];
-  /** For the machine without `bounds`. Its obligations assume them in the states before a step. */
+  /** A prover for the machine without `bounds`. The obligations assume those bounds in the states before a step. */
   private readonly prover: Prover;
   private readonly decisions = new Map<Property, ReadonlyMap<Bound, Decision["kind"]>>();
 
@@ -33,10 +33,10 @@ export class BoundProofs {
     });
   }
 
-  /** `invariants` are proved within the bounds. `effort` limits each query. */
+  /** Decides for each bound whether it hides a violation. `invariants` must already be proved within the bounds. */
   async prove(property: Property, invariants: readonly Condition[], effort?: number): Promise<void> {
     if (!isCondition(property)) return;
-    const assumed = [...assumptions(invariants), ...this.bounds.map(({ condition }) => condition)];
+    const assumed = [...conjunctExprs(invariants), ...this.bounds.map(({ condition }) => condition)];
     const decisions = new Map<Bound, Decision["kind"]>();
     for (const bound of this.bounds)
       decisions.set(bound, await this.decide(property, bound, assumed, effort));
@@ -51,14 +51,8 @@ export class BoundProofs {
   ): Promise<Decision["kind"]> {
     const depth = property.kind === "step" ? 1 : this.induction;
     const obligationsFor = (goal: Expr): ProofObligation[] => [
-      ...(property.kind === "step" ? [] : baseCases(goal, depth)),
-      ...this.prover.machine.rules.map((rule): ProofObligation => ({
-        kind: "step",
-        rule,
-        assumed,
-        goals: [goal],
-        depth,
-      })),
+      ...(property.kind === "step" ? [] : baseCases([goal], depth)),
+      ...stepCases(this.prover.machine, assumed, [goal], depth),
     ];
     const staysWithin = obligationsFor(bound.condition);
     const hidesNothing = obligationsFor(test("or", property.condition, bound.condition, property.span));
@@ -74,10 +68,6 @@ export class BoundProofs {
 
 function isCondition(property?: Property): property is Condition {
   return property?.kind === "invariant" || property?.kind === "step";
-}
-
-function baseCases(goal: Expr, depth: number): ProofObligation[] {
-  return Array.from({ length: depth }, (_, i) => ({ kind: "start", goals: [goal], depth: i }));
 }
 
 function caveatOf({ name }: Bound, isConfirmed: boolean): Caveat {

@@ -1,44 +1,44 @@
-/** The interpreter's word on what the solver found. */
+/** Confirms the solver's witness by running it on the interpreter. No counterexample is reported without that. */
 import type { Expr } from "../../asm/core/expr.js";
 import type { State } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import { type Loss, losses, lossesTo } from "../../asm/interpret/channels.js";
 import { equal } from "../../asm/interpret/collections.js";
-import { fits } from "../../asm/semantics/domain.js";
 import type { Guide } from "../../asm/interpret/executor.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
-import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
-import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
+import { fits } from "../../asm/semantics/domain.js";
+import { ReferenceSimulation, type SimulationViolation } from "../../refinement/simulation/reference.js";
+import type { Failure, Trace } from "../../result/result.js";
+import { TypeTable } from "../../result/type-table.js";
 import { type Blame, blameCondition, blameError } from "../../trace/explain/blame.js";
 import { blameClause, blameClauseOfFailure } from "../../trace/explain/clauses.js";
 import { blameBreach } from "../../trace/explain/obligations.js";
 import { failureOf } from "../../trace/explain/replay.js";
 import { type Behaviour, statesOf, traceOf } from "../../trace/explain/trace.js";
-import { TypeTable } from "../../result/type-table.js";
-import type { Failure, Trace } from "../../result/result.js";
+import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
 
 /** A run on the interpreter that refutes an obligation. */
 export interface Counterexample {
-  /** Its `instance` has the size at which the run was found. */
+  /** The interpreter for the size at which the run was found. */
   readonly interpreter: Interpreter;
-  /** In order: the obligation fails in the last, or on a step from it that has an error. */
+  /** The states in order. The obligation fails in the last one, or on a step from it that has an error. */
   readonly states: readonly State[];
   /** The last of `states`, as a `step` property reads it. */
   readonly ending: State;
   explain(): { readonly trace: Trace; readonly failure: Failure };
 }
 
-interface Fault {
+interface Violation {
   readonly blame: () => Blame;
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
 const EVERY_CHOICE: Guide = { shortlist: () => undefined, admits: () => true };
 
-/** How many ways of losing messages are tried after the witness's own. */
+/** How many ways of losing messages are tried before the one that the witness takes. */
 const MAX_LOSSES = 32;
 
 export function beginsAtStart(obligation: ProofObligation): boolean {
@@ -46,22 +46,25 @@ export function beginsAtStart(obligation: ProofObligation): boolean {
   return obligation.kind === "simulation" ? obligation.part === "initialisation" : obligation.kind !== "step";
 }
 
-/** Takes the witness's rules and arguments from its first state, with any choices, in search of the failure. */
+/** Whether the condition evaluates to true without an error. */
+export function isTrueIn(interpreter: Interpreter, condition: Expr, state: State, old?: State): boolean {
+  return attempt(() => interpreter.evaluate(condition, state, { old })) === true;
+}
+
+/** Runs the witness's rules and arguments from its first state, trying every choice, until the obligation fails. */
 export function confirm(
   interpreter: Interpreter,
   obligation: ProofObligation,
   witness: SolverWitness,
 ): Counterexample | undefined {
-  const isTrue = (expr: Expr, state: State): boolean =>
-    attempt(() => interpreter.evaluate(expr, state)) === true;
   const assumed = "assumed" in obligation && !beginsAtStart(obligation) ? obligation.assumed : [];
-  const isAssumed = (state: State): boolean => assumed.every((expr) => isTrue(expr, state));
+  const isAssumed = (state: State): boolean => assumed.every((expr) => isTrueIn(interpreter, expr, state));
 
   function extend(behaviour: Behaviour): Counterexample | undefined {
     const done = behaviour.steps.length;
     if (done === witness.steps.length) {
-      const fault = faultOf(interpreter, obligation, behaviour);
-      return fault && counterexampleOf(interpreter, behaviour, fault);
+      const violation = violationOf(interpreter, obligation, behaviour);
+      return violation && counterexampleOf(interpreter, behaviour, violation);
     }
     const state = statesOf(behaviour).at(done);
     if (state === undefined || (done > 0 && !isAssumed(state))) return undefined;
@@ -79,7 +82,7 @@ export function confirm(
         return extend({ initial, sentAtStart: start.sent, steps: [] });
       if (start.kind === "failed" && obligation.kind === "wellDefined") {
         const behaviour = { initial: interpreter.initial(), sentAtStart: [], steps: [] };
-        return counterexampleOf(interpreter, behaviour, errorFault(interpreter, start.error));
+        return counterexampleOf(interpreter, behaviour, errorViolation(interpreter, start.error));
       }
     }
     return undefined;
@@ -87,7 +90,7 @@ export function confirm(
   const isState =
     interpreter.transients.every((at) => equal(valueIn(initial, at), valueIn(interpreter.initial(), at))) &&
     interpreter.layout.locations.every((location) => fits(valueIn(initial, location), location.groundType)) &&
-    interpreter.machine.bounds.every(({ condition }) => isTrue(condition, initial));
+    interpreter.machine.bounds.every(({ condition }) => isTrueIn(interpreter, condition, initial));
   return isState && isAssumed(initial) ? extend({ initial, sentAtStart: [], steps: [] }) : undefined;
 }
 
@@ -112,17 +115,17 @@ function outcomesOf(
   });
 }
 
-function faultOf(
+function violationOf(
   interpreter: Interpreter,
   obligation: ProofObligation,
   behaviour: Behaviour,
-): Fault | undefined {
+): Violation | undefined {
   const step = behaviour.steps.at(-1);
   const states = statesOf(behaviour);
   if (step?.kind === "failed") {
     if (obligation.kind !== "wellDefined") return undefined;
     const { preconditions } = obligation;
-    if (preconditions === undefined) return errorFault(interpreter, step.error);
+    if (preconditions === undefined) return errorViolation(interpreter, step.error);
     const broken = blameClauseOfFailure(interpreter, states[states.length - 1], step, (one) =>
       preconditions.has(one),
     );
@@ -135,14 +138,14 @@ function faultOf(
       ? { error: undefined, breaches: [simulation.judgeStep(old, state)] }
       : simulation.judgeState(state, obligation.part === "initialisation");
     const breach = breaches.find((one) => one?.obligation === obligation.part);
-    if (breach === undefined) return error && errorFault(interpreter, error);
+    if (breach === undefined) return error && errorViolation(interpreter, error);
     const blame = (): Blame => blameBreach(interpreter, simulation, breach, state);
     return { blame, refinement: { simulation, breach } };
   }
   const ending = step?.kind === "step" ? endingOf(step) : state;
   for (const expr of "goals" in obligation ? obligation.goals : []) {
     const truth = attempt(() => interpreter.evaluate(expr, ending, { old }));
-    if (truth instanceof EvalError) return errorFault(interpreter, truth);
+    if (truth instanceof EvalError) return errorViolation(interpreter, truth);
     if (truth === true) continue;
     const contract = interpreter.machine.properties.find(
       (property) =>
@@ -160,16 +163,20 @@ function faultOf(
   return undefined;
 }
 
-function errorFault({ evaluator }: Interpreter, error: EvalError): Fault {
+function errorViolation({ evaluator }: Interpreter, error: EvalError): Violation {
   return { blame: () => blameError(evaluator, error) };
 }
 
-function counterexampleOf(interpreter: Interpreter, behaviour: Behaviour, fault: Fault): Counterexample {
+function counterexampleOf(
+  interpreter: Interpreter,
+  behaviour: Behaviour,
+  violation: Violation,
+): Counterexample {
   const states = statesOf(behaviour);
   const explain: Counterexample["explain"] = () => {
     const types = new TypeTable();
     const trace = traceOf(interpreter, behaviour, types);
-    return { trace, failure: failureOf(fault.blame(), fault.refinement, states, types) };
+    return { trace, failure: failureOf(violation.blame(), violation.refinement, states, types) };
   };
   const step = behaviour.steps.at(-1);
   const ending = step?.kind === "step" ? endingOf(step) : states[states.length - 1];

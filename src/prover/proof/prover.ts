@@ -3,51 +3,56 @@ import type { Machine } from "../../asm/core/model.js";
 import { LimitError, ModelError, type Span } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Instance } from "../../asm/semantics/instance.js";
+import { cached } from "../cached.js";
+import { Translator } from "../encode/expr/translator.js";
 import {
+  encodeObligation,
   type ProofObligation,
-  pose,
   type Query,
-  type ConstantValue,
   type SolverWitness,
 } from "../encode/obligations.js";
-import type { SolverAnswer, Constants, Solver } from "../smt/solver.js";
-import { Translator, Untranslatable } from "../encode/values/index.js";
+import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
+import type { ConstantLookup } from "../smt/script.js";
+import type { Constants, Solver, SolverAnswer } from "../smt/solver.js";
 import { confirm, type Counterexample } from "./counterexample.js";
 import { shrink } from "./shrink.js";
-import type { Hint, Sizes } from "./sizes.js";
+import type { Sizes, SolverParams } from "./sizes.js";
 
 export type Decision =
   | { readonly kind: "holds"; readonly trivial: boolean }
   | { readonly kind: "violated"; readonly example: Counterexample }
-  /** `span` marks what has no translation. */
+  /** `span` marks the construct that has no translation, if that is the reason. */
   | { readonly kind: "unknown"; readonly reason: string; readonly span?: Span };
 
-/** What any one query may take. */
+/** The limits on one query. */
 interface Limits {
   readonly seconds: number;
-  /** In the solver's own units of work, so that a query ends at the same point on every run. */
+  /** A limit in the solver's own units of work, so that a query ends at the same point on every run. */
   readonly effort?: number;
 }
 
 export interface DecideOptions extends Partial<Limits> {
   /** Look only for a proof: whatever does not hold is `unknown`. */
   readonly proofOnly?: boolean;
-  /** An obligation that implies this one, and is tried first: one query for many clauses is much the quicker. */
-  readonly whole?: ProofObligation;
-  /** Is given the obligation's script, unless it needs no solver. */
+  /** An obligation that implies this one. It is tried first, since one query for many conjuncts is much quicker. */
+  readonly combined?: ProofObligation;
+  /** Called with the obligation's script, unless it needs no solver. */
   readonly onScript?: (script: string) => void;
 }
 
-/** Most proofs are quick, while a solver can look for a model of open size for ever. So small sizes come in between. */
-const FIRST_TRY = 1;
-const WHOLE_TRY = 4;
-const SMALL_TRY = 10;
+/**
+ * At an open size most proofs are quick, but the solver may search for a counterexample for ever. So a query first gets
+ * a short try, then small sizes are searched for a counterexample, and only then does it get its full time.
+ */
+const FIRST_TRY_SECONDS = 1;
+const COMBINED_TRY_SECONDS = 4;
+const SMALL_SIZE_SECONDS = 10;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
   private readonly answers = new Map<string, Limits & { readonly answer: SolverAnswer }>();
   private readonly examples: { readonly interpreter: Interpreter; readonly witness: SolverWitness }[] = [];
-  private readonly wholes = new WeakMap<ProofObligation, boolean>();
+  private readonly combinedProofs = new WeakMap<ProofObligation, boolean>();
   private readonly interpreters = new Map<Instance, Interpreter>();
 
   constructor(
@@ -57,7 +62,7 @@ export class Prover {
     private readonly seconds = DEFAULT_SECONDS,
   ) {}
 
-  /** At the pinned values, and the model's own for the open parameters. */
+  /** The interpreter at the pinned values, with the defaults for the open params. */
   get interpreter(): Interpreter {
     return this.interpreterAt(this.sizes.instance);
   }
@@ -69,26 +74,38 @@ export class Prover {
 
   /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
   async decide(obligation: ProofObligation, options: DecideOptions = {}): Promise<Decision> {
-    const { seconds = this.seconds, effort, proofOnly = false, whole, onScript } = options;
-    if (whole && obligation.kind === "step" && (await this.provesWhole(whole, { seconds, effort }))) {
-      // Only the script needs the other assumptions, which are slow to translate.
+    const { seconds = this.seconds, effort, proofOnly = false, combined, onScript } = options;
+    if (
+      combined &&
+      obligation.kind === "step" &&
+      (await this.provesCombined(combined, { seconds, effort }))
+    ) {
+      // Assumptions are slow to translate. Those that are not goals are needed only if the script is written out.
       const assumed = obligation.assumed.filter((expr) => onScript || obligation.goals.includes(expr));
-      const { trivial, script } = pose(this.machine, { ...obligation, assumed }, this.sizes.size);
+      const { trivial, script } = encodeObligation(
+        this.machine,
+        { ...obligation, assumed },
+        this.sizes.translator,
+      );
       if (!trivial) onScript?.(script);
       return { kind: "holds", trivial };
     }
-    const query = translated(() => pose(this.machine, obligation, this.sizes.size));
+    const query = this.encode(obligation);
     if (query instanceof Untranslatable) return { kind: "unknown", reason: query.message, span: query.span };
     if (query.trivial) return { kind: "holds", trivial: true };
     onScript?.(query.script);
-    const known = proofOnly ? undefined : this.recall(obligation);
+    const known = proofOnly ? undefined : this.reuseCounterexample(obligation);
     if (known) return { kind: "violated", example: known };
     const isOpen = this.sizes.open.length > 0;
     const limits = { seconds, effort };
-    let answer = await this.ask(query, proofOnly ? limits : this.shortened(limits, FIRST_TRY));
+    let answer = await this.ask(query, proofOnly ? limits : this.shortened(limits, FIRST_TRY_SECONDS));
     if (!proofOnly && (answer.kind === "sat" || (isOpen && answer.kind === "unknown"))) {
-      const hint = answer.kind === "sat" ? query.params(valuationOf(answer.constants)) : undefined;
-      const example = await this.refute(obligation, hint, this.shortened(limits, SMALL_TRY));
+      const solverParams = answer.kind === "sat" ? query.params(lookupIn(answer.constants)) : undefined;
+      const example = await this.findCounterexample(
+        obligation,
+        solverParams,
+        this.shortened(limits, SMALL_SIZE_SECONDS),
+      );
       if (example) return { kind: "violated", example };
       answer = await this.ask(query, limits);
     }
@@ -98,19 +115,23 @@ export class Prover {
     return { kind: "unknown", reason: `the solver finds a counterexample, but ${where}` };
   }
 
-  /** Why an obligation cannot be posed, if it cannot. */
-  obstacleTo(obligation: ProofObligation): Untranslatable | undefined {
-    const query = translated(() => pose(this.machine, obligation, this.sizes.size));
+  /** Why an obligation cannot be encoded, or undefined if it can. */
+  whyUntranslatable(obligation: ProofObligation): Untranslatable | undefined {
+    const query = this.encode(obligation);
     return query instanceof Untranslatable ? query : undefined;
   }
 
-  /** Without a start state every invariant would hold. */
+  /** Whether the machine has a start state. Without one, every invariant would hold vacuously. */
   async canStart(): Promise<boolean> {
     for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
     if (this.sizes.open.length === 0) return false;
-    const query = translated(() => pose(this.machine, { kind: "noStart" }, this.sizes.size));
+    const query = this.encode({ kind: "noStart" });
     if (query instanceof Untranslatable || query.trivial) return false;
     return (await this.ask(query, { seconds: this.seconds })).kind === "sat";
+  }
+
+  private encode(obligation: ProofObligation): Query | Untranslatable {
+    return tryTranslate(() => encodeObligation(this.machine, obligation, this.sizes.translator));
   }
 
   /** The limits of an early try at an open size. A query that has a limit on its effort is short already. */
@@ -119,15 +140,19 @@ export class Prover {
     return { seconds: Math.min(seconds, limits.seconds) };
   }
 
-  private async provesWhole(whole: ProofObligation, limits: Limits): Promise<boolean> {
-    const options = { proofOnly: true, ...this.shortened(limits, WHOLE_TRY) };
-    const isProved = this.wholes.get(whole) ?? (await this.decide(whole, options)).kind === "holds";
-    this.wholes.set(whole, isProved);
+  private async provesCombined(combined: ProofObligation, limits: Limits): Promise<boolean> {
+    const options = { proofOnly: true, ...this.shortened(limits, COMBINED_TRY_SECONDS) };
+    const isProved =
+      this.combinedProofs.get(combined) ?? (await this.decide(combined, options)).kind === "holds";
+    this.combinedProofs.set(combined, isProved);
     return isProved;
   }
 
-  /** One step often breaks several clauses, and the interpreter is quicker to see that than the solver. */
-  private recall(obligation: ProofObligation): Counterexample | undefined {
+  /**
+   * Tries the earlier counterexamples on this obligation. One step often breaks several conjuncts, and the interpreter
+   * sees that sooner than the solver.
+   */
+  private reuseCounterexample(obligation: ProofObligation): Counterexample | undefined {
     if (obligation.kind !== "step") return undefined;
     for (const { interpreter, witness } of this.examples) {
       const { steps } = witness;
@@ -138,18 +163,18 @@ export class Prover {
     return undefined;
   }
 
-  private async refute(
+  private async findCounterexample(
     obligation: ProofObligation,
-    hint: Hint | undefined,
+    solverParams: SolverParams | undefined,
     limits: Limits,
   ): Promise<Counterexample | undefined> {
-    for (const instance of this.sizes.samples(hint)) {
+    for (const instance of this.sizes.samples(solverParams)) {
       try {
         const interpreter = this.interpreterAt(instance);
-        const query = pose(this.machine, obligation, new Translator(instance), true);
+        const query = encodeObligation(this.machine, obligation, new Translator(instance), true);
         const answer = query.trivial ? undefined : await this.ask(query, limits);
         if (answer?.kind !== "sat") continue;
-        const witness = query.read(valuationOf(answer.constants));
+        const witness = query.read(lookupIn(answer.constants));
         const found = confirm(interpreter, obligation, witness);
         if (found === undefined) continue;
         const small = shrink(found, obligation, witness);
@@ -173,21 +198,10 @@ export class Prover {
   }
 
   private interpreterAt(instance: Instance): Interpreter {
-    const interpreter = this.interpreters.get(instance) ?? new Interpreter(instance, this.machine);
-    this.interpreters.set(instance, interpreter);
-    return interpreter;
+    return cached(this.interpreters, instance, () => new Interpreter(instance, this.machine));
   }
 }
 
-function valuationOf(constants: Constants): ConstantValue {
+function lookupIn(constants: Constants): ConstantLookup {
   return (name) => constants.get(name) ?? 0;
-}
-
-export function translated<T>(translate: () => T): T | Untranslatable {
-  try {
-    return translate();
-  } catch (error) {
-    if (error instanceof Untranslatable) return error;
-    throw error;
-  }
 }

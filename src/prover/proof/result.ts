@@ -1,13 +1,13 @@
 import type { Excerpt, Position, PropertyResult, Result, Stop, Verdict } from "../../result/result.js";
 
-/** What `mcheck prove` gives. `--json` prints it as it is. `params` has those that were pinned. */
+/** The result of `mcheck prove`, which `--json` prints as it is. `params` has only the params that were pinned. */
 export interface ProofResult extends Pick<Result, "version" | "verdict" | "params" | "warnings" | "errors"> {
   /** The parameters that were left open, each with its declared type, such as `2..`. */
   readonly open: readonly { readonly name: string; readonly type: string }[];
   /** The number of consecutive states that a step of the induction assumes. */
   readonly induction: number;
   readonly checks: readonly MachineProof[];
-  /** Why it ended early. */
+  /** Why the proof ended early. */
   readonly stopped?: Stop;
 }
 
@@ -31,7 +31,7 @@ export interface MachineProof {
 export interface PropertyProof extends PropertyResult {
   /** False for a `WellDefined` that was not asked for, which does not count towards the verdict. */
   readonly decides: boolean;
-  /** Its part of the table, as far as it was filled. */
+  /** The property's part of the table, as far as it was filled. */
   readonly rows: readonly Row[];
   /** What `reason` is about, if that is a construct with no translation. */
   readonly untranslatable?: Position;
@@ -58,7 +58,7 @@ export interface Cell {
   readonly at: "start" | "state" | "rule";
   readonly rule?: string;
   readonly verdict: Verdict;
-  /** It holds by simplification, without the solver. */
+  /** The cell holds by simplification, without the solver. */
   readonly trivial?: true;
   readonly reason?: string;
 }

@@ -20,14 +20,18 @@ export function shrink(
     if (confirmed) [best, current] = [confirmed, candidate];
     return Boolean(confirmed);
   };
-  const lower = (read: () => Value, groundType: GroundType, put: (value: Value) => SolverWitness): void => {
+  const minimise = (
+    read: () => Value,
+    groundType: GroundType,
+    put: (value: Value) => SolverWitness,
+  ): void => {
     while (attempts < MAX_ATTEMPTS && some(smaller(read(), groundType), (value) => accepts(put(value))));
   };
   const { layout, instance } = found.interpreter;
   for (let before: SolverWitness | undefined; before !== current;) {
     before = current;
     for (const location of layout.locations.toReversed()) {
-      lower(
+      minimise(
         () => valueIn(current.states[0], location),
         location.groundType,
         (value) => ({
@@ -38,7 +42,7 @@ export function shrink(
     }
     for (const [i, { rule }] of witness.steps.entries()) {
       for (const [j, { type }] of rule.params.entries()) {
-        lower(
+        minimise(
           () => current.steps[i].args[j],
           instance.groundType(type),
           (value) => ({
@@ -57,7 +61,7 @@ function some(values: Iterable<Value>, test: (value: Value) => boolean): boolean
   return false;
 }
 
-/** Simpler values, the boldest first. Some may lie outside the sort's bounds. */
+/** Simpler values, the largest simplification first. Some may lie outside the type's bounds. */
 function* smaller(value: Value, groundType: GroundType): Iterable<Value> {
   if (typeof value === "boolean") {
     if (value) yield false;

@@ -3,28 +3,33 @@ import type { Constant, Machine, Model } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
+import { type Instance, instantiate } from "../../asm/semantics/instance.js";
 import { paramLabel, paramsNamed } from "../../asm/semantics/params.js";
 import { type Setting, settingsByParam } from "../../asm/semantics/settings.js";
-import { instantiate, type Instance } from "../../asm/semantics/instance.js";
-import { canBeOpen, Translator } from "../encode/values/index.js";
+import { instanceKey, paramsOf } from "../../check/params.js";
 import { jsonOf } from "../../result/json.js";
 import type { CheckOptions } from "../../result/options.js";
-import { paramsOf, instanceKey } from "../../check/params.js";
-import { oneLine } from "../../trace/explain/evidence.js";
 import type { Result } from "../../result/result.js";
+import { oneLine } from "../../trace/explain/evidence.js";
+import { cached } from "../cached.js";
+import { canBeOpen } from "../encode/expr/instance.js";
+import { Translator } from "../encode/expr/translator.js";
 
 type Settings = ReadonlyMap<Constant, Setting>;
 
-/** The values of the open params in a solver's model; an enum as its tag. */
-export type Hint = ReadonlyMap<Constant, number | boolean>;
+/** The values of the open params in a solver's model. An enum's value is its tag. */
+export type SolverParams = ReadonlyMap<Constant, number | boolean>;
 
-const SMALL = [1, 2, 3, 4];
+const SMALL_VALUES = [1, 2, 3, 4];
 
 export class Sizes {
-  /** The pinned values, with the model's own for the open parameters. That it exists shows that some size does. */
+  /**
+   * The pinned values, with the defaults for the open params. Its existence shows that the proof covers at least one
+   * size.
+   */
   readonly instance: Instance;
   readonly open: readonly Constant[];
-  readonly size: Translator;
+  readonly translator: Translator;
   private readonly settings: Settings;
   private readonly instances = new Map<string, Instance | undefined>();
 
@@ -35,7 +40,7 @@ export class Sizes {
     this.open = model.constants.filter(
       (one) => unbounded && one.param && canBeOpen(one) && !this.settings.has(one),
     );
-    this.size = new Translator(this.instance, new Set(this.open), new Set(this.settings.keys()));
+    this.translator = new Translator(this.instance, new Set(this.open), new Set(this.settings.keys()));
     this.instances.set(instanceKey(this.instance), this.instance);
   }
 
@@ -57,10 +62,10 @@ export class Sizes {
     return Object.fromEntries(entries);
   }
 
-  /** Sizes among those that are to be proved, the small ones first. */
-  *samples(hint?: Hint): Iterable<Instance> {
+  /** Instances that the proof covers, the small ones first. */
+  *samples(solverParams?: SolverParams): Iterable<Instance> {
     const seen = new Set<Instance>();
-    for (const settings of this.candidates(hint)) {
+    for (const settings of this.candidates(solverParams)) {
       const instance = this.instanceOf(settings);
       if (instance === undefined || seen.has(instance)) continue;
       seen.add(instance);
@@ -68,32 +73,32 @@ export class Sizes {
     }
   }
 
-  private *candidates(hint?: Hint): Iterable<Settings> {
+  private *candidates(solverParams?: SolverParams): Iterable<Settings> {
     const numbers = this.open.filter(({ type }) => type.kind === "int");
     const at = (value: (param: Constant) => number): Settings =>
-      this.around((param) => (numbers.includes(param) ? value(param) : undefined));
-    for (const level of SMALL) {
-      // Queries grow steeply with the product of the parameters, so past 2 each first grows alone.
+      this.nearest((param) => (numbers.includes(param) ? value(param) : undefined));
+    for (const level of SMALL_VALUES) {
+      // A query grows steeply with the product of the params, so above 2 each param is first raised on its own.
       for (const grown of level > 2 ? numbers : []) yield at((param) => (param === grown ? level : 1));
       const small = at(() => level);
       yield small;
       for (const param of this.open.filter(({ type }) => type.kind !== "int")) {
-        for (const text of this.wordsFor(param)) yield new Map([...small, [param, text]]);
+        for (const text of this.valueNamesOf(param)) yield new Map([...small, [param, text]]);
       }
     }
     yield new Map();
-    if (hint) yield this.around((param) => hint.get(param));
+    if (solverParams) yield this.nearest((param) => solverParams.get(param));
     yield at(() => 0);
   }
 
   /** Settings as near to the wanted ones as the declared ranges allow. */
-  private around(wanted: (param: Constant) => number | boolean | undefined): Settings {
+  private nearest(wanted: (param: Constant) => number | boolean | undefined): Settings {
     const settings = new Map<Constant, Setting>();
     for (const param of this.open) {
       const value = wanted(param);
       if (value === undefined) continue;
       if (typeof value === "boolean") settings.set(param, value);
-      else if (param.type.kind !== "int") settings.set(param, this.wordsFor(param)[value] ?? "");
+      else if (param.type.kind !== "int") settings.set(param, this.valueNamesOf(param)[value] ?? "");
       else {
         // A range may depend on the parameters before it.
         const evaluator = new Evaluator(this.instanceOf(settings) ?? this.instance);
@@ -107,7 +112,7 @@ export class Sizes {
   }
 
   /** The values of a Bool or an enum, as `--set` takes them. */
-  private wordsFor({ type }: Constant): string[] {
+  private valueNamesOf({ type }: Constant): string[] {
     return type.kind === "bool"
       ? ["false", "true"]
       : type.kind === "data"
@@ -115,13 +120,13 @@ export class Sizes {
         : [];
   }
 
-  /** The same values always give the same object. Undefined if the model has no meaning with them. */
+  /**
+   * The same values always give the same object. The result is undefined if the model is rejected with these values.
+   */
   private instanceOf(settings: Settings): Instance | undefined {
     try {
       const instance = instantiate(this.instance.model, new Map([...this.settings, ...settings]));
-      const known = this.instances.get(instanceKey(instance)) ?? instance;
-      this.instances.set(instanceKey(instance), known);
-      return known;
+      return cached(this.instances, instanceKey(instance), () => instance);
     } catch (error) {
       if (error instanceof ModelError) return undefined;
       throw error;
@@ -129,7 +134,7 @@ export class Sizes {
   }
 }
 
-/** Such as `2..` or `Bool`. */
+/** A param's type as it is declared, such as `2..` or `Bool`. */
 export function declaredType({ type, low, high }: Constant): string {
   if (low ?? high) return [low, high].map((end) => (end ? oneLine(end.span) : "")).join("..");
   return type.kind === "int"

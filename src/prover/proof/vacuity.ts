@@ -3,19 +3,21 @@ import { not } from "../../asm/core/build.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Property } from "../../asm/core/model.js";
-import type { ProofObligation } from "../encode/obligations.js";
 import { hasCase } from "../../check/caveats/model/claims.js";
-import { assumptions } from "./claims.js";
+import { baseCases, stepCases } from "../encode/obligations.js";
 import type { Prover } from "./prover.js";
+import { conjunctExprs } from "./table.js";
 
 export class VacuityProofs {
   private readonly vacuous = new Map<Property, boolean>();
 
   constructor(private readonly prover: Prover) {}
 
-  /** The caveat stands until `prove` has looked into it, and after that only if induction confirms it. */
+  /**
+   * The caveat stands until `prove` has run. After that it stays only if induction shows that the property is vacuous.
+   */
   caveatsOf(property: Property | undefined): Caveat[] {
-    if (property === undefined || unjudged(property) === undefined) return [];
+    if (property === undefined || hasNoCase(property) === undefined) return [];
     const isVacuous = this.vacuous.get(property);
     if (isVacuous === false) return [];
     const message = isVacuous
@@ -24,15 +26,12 @@ export class VacuityProofs {
     return [{ code: "never-judged", message }];
   }
 
-  /** `invariants` are proved. `effort` limits each query. */
+  /** Tries to prove that the property is vacuous. `invariants` must already be proved. */
   async prove(property: Property, invariants: readonly Condition[], effort?: number): Promise<void> {
-    const goal = unjudged(property);
+    const goal = hasNoCase(property);
     if (goal === undefined) return;
-    const [goals, assumed] = [[goal], [...assumptions(invariants), goal]];
-    const obligations: ProofObligation[] = [
-      { kind: "start", goals },
-      ...this.prover.machine.rules.map((rule): ProofObligation => ({ kind: "step", rule, assumed, goals })),
-    ];
+    const assumed = [...conjunctExprs(invariants), goal];
+    const obligations = [...baseCases([goal], 1), ...stepCases(this.prover.machine, assumed, [goal], 1)];
     let isVacuous = true;
     for (const obligation of obligations)
       isVacuous &&= (await this.prover.decide(obligation, { proofOnly: true, effort })).kind === "holds";
@@ -40,7 +39,7 @@ export class VacuityProofs {
   }
 }
 
-function unjudged(property: Property): Expr | undefined {
+function hasNoCase(property: Property): Expr | undefined {
   const judged = property.kind === "invariant" ? hasCase(property) : undefined;
   return judged && not(judged, property.span);
 }

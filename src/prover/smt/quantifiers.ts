@@ -1,7 +1,8 @@
+import { cached } from "../cached.js";
 import {
   BOOL_SORT,
   boundVariable,
-  conjunctsOf,
+  conjunctTermsOf,
   intern,
   not,
   rebuild,
@@ -10,7 +11,7 @@ import {
   variable,
 } from "./term.js";
 
-/** Replaces variables, or terms that hold one, all at once. */
+/** Simultaneous substitution. Each replaced term must be a variable or contain a free one. */
 export function substitute(root: SmtTerm, replacements: ReadonlyMap<SmtTerm, SmtTerm>): SmtTerm {
   const affected = new Set([...replacements.keys()].flatMap((term) => term.free));
   const done = new Map(replacements);
@@ -25,18 +26,17 @@ export function substitute(root: SmtTerm, replacements: ReadonlyMap<SmtTerm, Smt
 
 const standard = new WeakMap<SmtSort, Map<string, SmtTerm>>();
 
-/** The same variable for the same sort and place. With a height, it is a bound one. */
+/** A canonical variable: the same arguments always give the same term. It is a `bound` one if `height` is given. */
 export function standardVariable(sort: SmtSort, index: number, height?: number): SmtTerm {
-  const place = `${index} ${height}`;
-  const known = standard.get(sort) ?? new Map<string, SmtTerm>();
-  const term = known.get(place) ?? (height === undefined ? variable(sort) : boundVariable(sort, height));
-  standard.set(sort, known.set(place, term));
-  return term;
+  const known = cached(standard, sort, () => new Map());
+  return cached(known, `${index} ${height}`, () =>
+    height === undefined ? variable(sort) : boundVariable(sort, height),
+  );
 }
 
 /** A term that `x` must equal for `condition` to be true. */
 export function solveFor(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
-  for (const { op, args } of conjunctsOf(condition)) {
+  for (const { op, args } of conjunctTermsOf(condition)) {
     if (op !== "=" || !args.includes(x)) continue;
     const other = args[0] === x ? args[1] : args[0];
     if (!other.free.includes(x)) return other;
@@ -45,8 +45,8 @@ export function solveFor(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
 }
 
 /**
- * Bound variables are renamed after the height of their quantifier. So none is captured, and formulas that differ
- * only in those names are one term.
+ * A variable that an equation fixes is eliminated. The others are renamed to canonical variables for the quantifier's
+ * height, so that none is captured, and formulas that differ only in the names of bound variables are one term.
  */
 export function forall(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
   const used = variables.filter((x) => body.free.includes(x));

@@ -1,17 +1,24 @@
-import { all, constant, type SmtDeclaration, eq, type SmtSort, type SmtTerm } from "./term.js";
+/** Prints terms as an SMT-LIB script. */
+import { cached } from "../cached.js";
+import { all, constant, eq, type SmtDeclaration, type SmtSort, type SmtTerm } from "./term.js";
 
-/** What a solver's model makes of an observed term. */
+/** The value that a solver's model gives to an observed term. */
 export type Valuation = (term: SmtTerm) => number | boolean;
+
+/** The value that a solver's model gives to the constant of this name. */
+export type ConstantLookup = (name: string) => number | boolean;
 
 export interface Script {
   /** Declarations and one assertion, without `check-sat`. Every name in it is generated. */
   readonly text: string;
-  /** The constants that stand for the observed terms. */
-  readonly names: readonly string[];
-  valuation(get: (name: string) => number | boolean): Valuation;
+
+  valuation(get: ConstantLookup): Valuation;
 }
 
-/** The script that asserts the terms, and the axioms of all that they mention. */
+/**
+ * The script that asserts the terms, and the axioms of every sort and function that they use. Each `observed` term is
+ * equated with a new constant, so that its value can be read from the solver's model.
+ */
 export function scriptOf(assertions: readonly SmtTerm[], observed: readonly SmtTerm[] = []): Script {
   const probes = new Map<SmtTerm, SmtTerm>();
   for (const term of observed)
@@ -33,7 +40,7 @@ export function scriptOf(assertions: readonly SmtTerm[], observed: readonly SmtT
   );
   return {
     text: `${lines.join("\n")}\n`,
-    names: [...names.values()],
+
     valuation: (get) => (term) => {
       const name = names.get(term);
       if (term.value !== undefined) return term.value;
@@ -43,7 +50,7 @@ export function scriptOf(assertions: readonly SmtTerm[], observed: readonly SmtT
   };
 }
 
-/** The assertions with their axioms, and all that these and `mentioned` use. */
+/** The assertions together with their axioms, and the sorts and functions that these and `mentioned` use. */
 function closureOf(
   assertions: readonly SmtTerm[],
   mentioned: readonly SmtTerm[],
@@ -52,17 +59,17 @@ function closureOf(
   const terms = new Set([...assertions, ...mentioned]);
   const sorts = new Set<SmtSort>();
   const declarations = new Set<SmtDeclaration>();
-  const state = (axiom: SmtTerm): void => {
+  const addAxiom = (axiom: SmtTerm): void => {
     facts.push(axiom);
     terms.add(axiom);
   };
   for (const { args, sort, declaration } of terms) {
     for (const arg of args) terms.add(arg);
-    if (!sorts.has(sort)) sort.axioms.forEach(state);
+    if (!sorts.has(sort)) sort.axioms.forEach(addAxiom);
     sorts.add(sort);
     if (declaration === undefined || declarations.has(declaration)) continue;
-    declaration.axioms.forEach(state);
-    for (const { other, axiom } of declaration.relations) if (declarations.has(other)) state(axiom());
+    declaration.axioms.forEach(addAxiom);
+    for (const { other, axiom } of declaration.relations) if (declarations.has(other)) addAxiom(axiom());
     declarations.add(declaration);
   }
   return { facts, sorts: [...sorts], declarations: [...declarations] };
@@ -78,23 +85,24 @@ class Printer {
   private shared = 0;
 
   name(thing: object, prefix: string): string {
-    let name = this.names.get(thing);
-    if (name === undefined) this.names.set(thing, (name = `${prefix}${this.names.size}`));
-    return name;
+    return cached(this.names, thing, () => `${prefix}${this.names.size}`);
   }
 
   sort(sort: SmtSort): string {
     return sort.size ? this.name(sort, "S") : sort.name;
   }
 
-  /** The whole formula, or a quantifier's body, under a `let` for each term that it uses twice. */
+  /** Prints the whole formula, or a quantifier's body, with a `let` for each subterm that occurs more than once. */
   scope(root: SmtTerm, outermost: boolean): string {
     const named = outermost ? this.global : new Map<SmtTerm, string>();
-    const { order, uses } = postorder(root, (term) => outermost || (isOpen(term) && term.op !== "forall"));
+    const { order, uses } = postorder(
+      root,
+      (term) => outermost || (hasBoundVariable(term) && term.op !== "forall"),
+    );
     const depths = new Map<SmtTerm, number>();
     const lets: string[] = [];
     for (const term of order) {
-      if (term.args.length === 0 || isOpen(term) === outermost) continue;
+      if (term.args.length === 0 || hasBoundVariable(term) === outermost) continue;
       const depth = 1 + term.args.reduce((most, arg) => Math.max(most, depths.get(arg) ?? 0), 0);
       if (uses.get(term) === 1 && depth < MAX_NESTING) {
         depths.set(term, depth);
@@ -122,11 +130,14 @@ class Printer {
   }
 }
 
-function isOpen(term: SmtTerm): boolean {
+function hasBoundVariable(term: SmtTerm): boolean {
   return term.free.some((x) => x.op === "bound");
 }
 
-/** The terms under `root`, each after its arguments. One that a quantifier takes from outside counts as shared. */
+/**
+ * The terms under `root`, each after its arguments, and how often each is used. A term without bound variables counts
+ * twice where a quantifier's body uses it, so that it is named outside the quantifier.
+ */
 function postorder(
   root: SmtTerm,
   enter: (term: SmtTerm) => boolean,
@@ -135,6 +146,6 @@ function postorder(
   for (const term of uses.keys())
     if (enter(term))
       for (const arg of term.args)
-        uses.set(arg, (uses.get(arg) ?? 0) + (isOpen(term) && !isOpen(arg) ? 2 : 1));
+        uses.set(arg, (uses.get(arg) ?? 0) + (hasBoundVariable(term) && !hasBoundVariable(arg) ? 2 : 1));
   return { order: [...uses.keys()].sort((a, b) => a.id - b.id), uses };
 }

@@ -1,6 +1,6 @@
 /** What the prover needs of an SMT solver. The caller supplies one, so that the prover runs without Node. */
 
-/** The Int and Bool constants of a model, by name. One that is absent can have any value. */
+/** The Int and Bool constants of the solver's model, by name. One that is absent can have any value. */
 export type Constants = ReadonlyMap<string, number | boolean>;
 
 export type SolverAnswer =

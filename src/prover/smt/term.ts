@@ -1,4 +1,5 @@
-/** SMT terms. Equal terms are one object, and what can be worked out at once is. */
+/** SMT terms. They are simplified as they are built, and hash-consed, so that equal terms are one object. */
+import { cached } from "../cached.js";
 
 export interface SmtSort {
   readonly name: string;
@@ -8,7 +9,7 @@ export interface SmtSort {
   readonly axioms: SmtTerm[];
 }
 
-/** Limits of an integer wherever its value matters. They guide the translation, and are never asserted. */
+/** The range of an integer term wherever its value matters. It guides the translation, and is never asserted. */
 export interface SmtInterval {
   readonly low: number;
   readonly high: number;
@@ -32,18 +33,24 @@ export type SmtOperator = "not" | "and" | "ite" | "=" | "<=" | "+" | "-" | "*" |
 export interface SmtTerm extends SmtInterval {
   readonly kind: "term";
   readonly id: number;
-  /** The arguments of a `forall` are its variables, which are `bound`, and then its body. */
+  /**
+   * A `variable` is free, and a `bound` one belongs to a quantifier. The arguments of a `forall` are its `bound`
+   * variables and then its body.
+   */
   readonly op: SmtOperator | "literal" | "variable" | "bound" | "apply" | "forall";
   readonly args: readonly SmtTerm[];
   readonly sort: SmtSort;
-  /** Only a literal has one. */
+  /** The value of a literal. */
   readonly value?: number | boolean;
   readonly declaration?: SmtDeclaration;
-  /** The variables that no quantifier inside it binds, oldest first. */
+  /** The variables that no quantifier inside the term binds, oldest first. */
   readonly free: readonly SmtTerm[];
-  /** Greater than that of every variable that is bound in it. */
+  /** How deeply quantifiers nest in the term. It exceeds the height of every variable that the term binds. */
   readonly height: number;
-  /** The terms whose newest argument this is. Keeping them here lets them be collected with it. */
+  /**
+   * The hash-consing table for the terms whose newest argument is this one. A global table would keep every term from
+   * being garbage-collected.
+   */
   parents?: Map<string, SmtTerm>;
 }
 
@@ -93,7 +100,7 @@ function create(
   };
 }
 
-/** The one term with this operator and these arguments, with nothing worked out. */
+/** The unique term with this operator and these arguments. It is not simplified. */
 export function intern(
   op: SmtTerm["op"],
   args: readonly SmtTerm[],
@@ -103,9 +110,7 @@ export function intern(
   const rank = (term: SmtTerm): number => (term.op === "literal" || term.op === "bound" ? -1 : term.id);
   const newest = args.reduce((best, arg) => (rank(arg) > rank(best) ? arg : best));
   const key = op + args.map((arg) => arg.id).join();
-  let term = (newest.parents ??= new Map<string, SmtTerm>()).get(key);
-  if (term === undefined) newest.parents.set(key, (term = create(op, args, sort, interval)));
-  return term;
+  return cached((newest.parents ??= new Map<string, SmtTerm>()), key, () => create(op, args, sort, interval));
 }
 
 export const TRUE = create("literal", [], BOOL_SORT, UNLIMITED, true);
@@ -118,10 +123,9 @@ export function bool(value: boolean): SmtTerm {
 const integers = new Map<number, SmtTerm>();
 
 export function int(value: number): SmtTerm {
-  let term = integers.get(value);
-  if (term === undefined)
-    integers.set(value, (term = create("literal", [], INT_SORT, { low: value, high: value }, value + 0)));
-  return term;
+  const interval = { low: value, high: value };
+  // Adding 0 turns -0 into 0.
+  return cached(integers, value, () => create("literal", [], INT_SORT, interval, value + 0));
 }
 
 export function numberOf(term: SmtTerm): number | undefined {
@@ -132,7 +136,7 @@ export function uninterpretedSort(size: SmtTerm): SmtSort {
   return { name: `S${nextId++}`, size, axioms: [] };
 }
 
-/** Something to quantify over. A script treats one that is left free as a constant. */
+/** A new variable to quantify over. A script treats one that is left free as a constant. */
 export function variable(sort: SmtSort, interval = UNLIMITED): SmtTerm {
   const term = create("variable", [], sort, interval);
   return Object.assign(term, { free: [term] });
@@ -151,10 +155,7 @@ export function declare(params: readonly SmtSort[], sort: SmtSort, interval = UN
 export function apply(declaration: SmtDeclaration, args: readonly SmtTerm[]): SmtTerm {
   const { applications, sort, interval } = declaration;
   const key = args.map((arg) => arg.id).join();
-  let term = applications.get(key);
-  if (term === undefined)
-    applications.set(key, (term = create("apply", args, sort, interval, undefined, declaration)));
-  return term;
+  return cached(applications, key, () => create("apply", args, sort, interval, undefined, declaration));
 }
 
 export function constant(sort: SmtSort, interval = UNLIMITED): SmtTerm {
@@ -166,11 +167,14 @@ export function not(term: SmtTerm): SmtTerm {
   return term.op === "not" ? term.args[0] : intern("not", [term], BOOL_SORT);
 }
 
-export function conjunctsOf(term: SmtTerm): readonly SmtTerm[] {
+export function conjunctTermsOf(term: SmtTerm): readonly SmtTerm[] {
   return term.op === "and" ? term.args : [term];
 }
 
-/** A longer conjunction stays one argument of the next, or a chain of them would take quadratic room. */
+/**
+ * A conjunction with more arguments than this is not flattened into an enclosing one, since a chain of them would take
+ * quadratic memory.
+ */
 const MAX_SPLICED = 32;
 
 export function all(terms: readonly SmtTerm[]): SmtTerm {
@@ -181,7 +185,7 @@ export function all(terms: readonly SmtTerm[]): SmtTerm {
     else if (term !== TRUE) parts.add(term);
   }
   for (const { op, args } of parts)
-    if (op === "not" && (parts.has(args[0]) || conjunctsOf(args[0]).every((part) => parts.has(part))))
+    if (op === "not" && (parts.has(args[0]) || conjunctTermsOf(args[0]).every((part) => parts.has(part))))
       return FALSE;
   const args = [...parts].sort(byId);
   return args.length > 1 ? intern("and", args, BOOL_SORT) : (args.at(0) ?? TRUE);
@@ -250,7 +254,7 @@ export function magnitudeOf({ low, high }: SmtInterval): number {
   return Math.max(Math.abs(low), Math.abs(high));
 }
 
-/** `ends` holds the least and the greatest result. Past 2^53 they are rounded, and so say nothing. */
+/** `ends` includes the least and the greatest possible result. Beyond 2^53 an end may be rounded, so it is dropped. */
 function arithmetic(op: SmtOperator, args: readonly SmtTerm[], ends: readonly number[]): SmtTerm {
   const [low, high] = [Math.min(...ends), Math.max(...ends)];
   if (Number.isSafeInteger(low) && args.every((arg) => arg.op === "literal")) return int(low);
@@ -302,7 +306,7 @@ export function euclidean(op: "div" | "mod", a: SmtTerm, b: SmtTerm): SmtTerm {
   });
 }
 
-/** The term with the operator of `term` and other arguments. */
+/** Applies the operator of `term` to other arguments, and simplifies. */
 export function rebuild(term: SmtTerm, args: readonly SmtTerm[]): SmtTerm {
   const [a, b, c] = args;
   switch (term.op) {

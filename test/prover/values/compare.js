@@ -10,30 +10,39 @@ import { instantiate } from "../../../dist/asm/semantics/instance.js";
 import { forall } from "../../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../../dist/prover/smt/script.js";
 import { any, constant, eq, FALSE, not, or, variable } from "../../../dist/prover/smt/term.js";
-import * as values from "../../../dist/prover/encode/values/index.js";
-import { sortOf } from "../../../dist/prover/encode/values/shapes.js";
+import { SymFrame } from "../../../dist/prover/encode/expr/frame.js";
+import { canBeOpen } from "../../../dist/prover/encode/expr/instance.js";
+import { Translator } from "../../../dist/prover/encode/expr/translator.js";
+import { freshState } from "../../../dist/prover/encode/steps/fresh-state.js";
+import { Untranslatable } from "../../../dist/prover/encode/untranslatable.js";
+import { bagOf, mapFrom, setOf } from "../../../dist/prover/encode/values/collections.js";
+import { equal } from "../../../dist/prover/encode/values/compare.js";
+import { lift } from "../../../dist/prover/encode/values/domains.js";
+import { freshValue } from "../../../dist/prover/encode/values/fresh.js";
+import { sortOf } from "../../../dist/prover/encode/values/types.js";
+import { construct, listOf, member } from "../../../dist/prover/encode/values/value.js";
 
-/** A value of the sort, or undefined if it has none. Collections and numbers stay small. */
-function randomValue(sort, dice) {
+/** A value of the type, or undefined if it has none. Collections and numbers stay small. */
+function randomValue(type, dice) {
   const some = (most) =>
-    cardinality(sort.element) === 0
+    cardinality(type.element) === 0
       ? []
       : Array.from({ length: dice.pick([0, 1, 2, 3].filter((n) => n <= most)) }, () =>
-          randomValue(sort.element, dice),
+          randomValue(type.element, dice),
         );
-  const size = cardinality(sort);
+  const size = cardinality(type);
   if (size === 0) return undefined;
-  if (sort.kind === "int" && size > 100)
-    return sort.range
-      ? dice.pick([sort.range.low, sort.range.high])
+  if (type.kind === "int" && size > 100)
+    return type.range
+      ? dice.pick([type.range.low, type.range.high])
       : dice.pick([-7, -1, 0, 1, 2, 5, 2 ** 31 - 1]);
-  if (sort.kind === "set") return Sorted.set(some(3));
-  if (sort.kind === "seq") return List(some(sort.capacity ?? 3));
-  if (sort.kind === "bag") return Sorted.bag(some(sort.capacity ?? 3));
-  if (sort.kind === "map")
+  if (type.kind === "set") return Sorted.set(some(3));
+  if (type.kind === "seq") return List(some(type.capacity ?? 3));
+  if (type.kind === "bag") return Sorted.bag(some(type.capacity ?? 3));
+  if (type.kind === "map")
     return Sorted.set(new Map(some(3).map((entry) => [JSON.stringify(entry.fields[0]), entry])).values());
-  if (sort.kind !== "data") return valueAt(sort, dice.pick([...Array(size).keys()]));
-  const variants = sort.variants.map(
+  if (type.kind !== "data") return valueAt(type, dice.pick([...Array(size).keys()]));
+  const variants = type.variants.map(
     ({ fields }, tag) =>
       new Data(
         tag,
@@ -55,28 +64,25 @@ class Facts {
   }
 
   equate(sym, value, type) {
-    this.terms.push(values.equal(sym, this.lift(value, type)));
+    this.terms.push(equal(sym, this.lift(value, type)));
   }
 
   lift(value, type) {
-    const shape = this.translator.shape(type);
-    if (type.kind === "symmetric" && sortOf(shape).size) return this.#elementsOf(sortOf(shape), type)[value];
-    if (typeof value !== "object") return values.lift(value, shape);
+    const symType = this.translator.symType(type);
+    if (type.kind === "symmetric" && sortOf(symType).size)
+      return this.#elementsOf(sortOf(symType), type)[value];
+    if (typeof value !== "object") return lift(value, symType);
     if (type.kind === "data")
-      return values.construct(
+      return construct(
         value.tag,
         value.fields.map((field, i) => this.lift(field, type.variants[value.tag].fields[i].type)),
       );
     const items = itemsOf(value)
       .toArray()
       .map((item) => this.lift(item, type.element));
-    const members = items.map((item) => values.member(item));
-    if (type.kind === "map") return values.mapFrom(() => members).value;
-    return type.kind === "seq"
-      ? values.listOf(items)
-      : type.kind === "bag"
-        ? values.bagOf(members)
-        : values.setOf(members);
+    const members = items.map((item) => member(item));
+    if (type.kind === "map") return mapFrom(() => members).value;
+    return type.kind === "seq" ? listOf(items) : type.kind === "bag" ? bagOf(members) : setOf(members);
   }
 
   #elementsOf(sort, type) {
@@ -97,7 +103,7 @@ function translatable(translate) {
   try {
     return translate();
   } catch (error) {
-    if (error instanceof values.Untranslatable) return undefined;
+    if (error instanceof Untranslatable) return undefined;
     throw error;
   }
 }
@@ -110,15 +116,12 @@ export async function compareExpressions(model, dice, solver, open = false) {
   const instance = instantiate(model, new Map());
   const [machine] = model.checked;
   const interpreter = new Interpreter(instance, machine);
-  const translator = new values.Translator(
-    instance,
-    new Set(open ? model.constants.filter(values.canBeOpen) : []),
-  );
+  const translator = new Translator(instance, new Set(open ? model.constants.filter(canBeOpen) : []));
   const facts = new Facts(translator);
   const { locations } = interpreter.layout;
   const state = List(locations.map(({ groundType }) => randomValue(groundType, dice)));
   if (state.includes(undefined)) return { compared: 0, differences: [] };
-  const current = values.freshState(translator, machine);
+  const current = freshState(translator, machine);
   for (const { variable, args, index } of locations)
     translatable(() => {
       const lifted = args.map((arg, i) => facts.lift(arg, variable.params[i].type));
@@ -134,7 +137,7 @@ export async function compareExpressions(model, dice, solver, open = false) {
     (node) => node.type && !["literal", "local", "constant"].includes(node.kind),
   );
   const frame = interpreter.frame(state, { old: state });
-  const symFrame = new values.SymFrame({ current, old: current });
+  const symFrame = new SymFrame({ current, old: current });
   const unbound = new Set();
   for (const local of localsIn(exprs)) {
     const value = randomValue(instance.groundType(local.type), dice);
@@ -142,7 +145,7 @@ export async function compareExpressions(model, dice, solver, open = false) {
       unbound.add(local);
       continue;
     }
-    const fresh = translatable(() => values.freshValue(translator.shape(local.type)));
+    const fresh = translatable(() => freshValue(translator.symType(local.type)));
     if (fresh) facts.terms.push(fresh.guard);
     if (fresh) facts.equate(fresh.value, value, local.type);
     frame.bind(local, value);
@@ -156,7 +159,7 @@ export async function compareExpressions(model, dice, solver, open = false) {
       const expected = attempt(() => interpreter.evaluator.evaluate(expr, frame.fork()));
       return expected instanceof EvalError
         ? not(error)
-        : or(error, not(values.equal(value, facts.lift(expected, expr.type))));
+        : or(error, not(equal(value, facts.lift(expected, expr.type))));
     });
     return differs ? [{ expr, differs }] : [];
   });

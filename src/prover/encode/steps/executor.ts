@@ -1,4 +1,4 @@
-/** Statements as terms. It follows the interpreter's executor, but takes all branches at once. */
+/** Translates statements to terms. It mirrors the interpreter's executor, but takes all branches at once. */
 import { type Checked, clauseOf } from "../../../asm/core/clause.js";
 import type { Clause, Expr, Pattern } from "../../../asm/core/expr.js";
 import type { Channel, Variable } from "../../../asm/core/model.js";
@@ -6,52 +6,40 @@ import { assertNever, type Span } from "../../../asm/core/source.js";
 import type { Block, Label, Stmt } from "../../../asm/core/stmt.js";
 import { escapesFrom, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
 import { exists, forall } from "../../smt/quantifiers.js";
-import { and, any, FALSE, implies, int, lt, not, or, sub, type SmtTerm, TRUE } from "../../smt/term.js";
-import {
-  asSeq,
-  bagOf,
-  setOf,
-  difference,
-  equalAll,
-  fits,
-  firstOf,
-  intOf,
-  isFinite,
-  listOf,
-  located,
-  member,
-  membersOf,
-  merge,
-  refuse,
-  slice,
-  type Sym,
-  SymFrame,
-  type Translator,
-  Untranslatable,
-} from "../values/index.js";
-import { memoised, type SymStore } from "./store.js";
+import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } from "../../smt/term.js";
+import { SymFrame } from "../expr/frame.js";
+import type { Translator } from "../expr/translator.js";
+import { refuse, Untranslatable, withSpan } from "../untranslatable.js";
+import { bagOf, difference, setOf } from "../values/collections.js";
+import { equalAll } from "../values/compare.js";
+import { membersOf } from "../values/members.js";
+import { firstOf, merge } from "../values/merge.js";
+import { slice } from "../values/sequences.js";
+import { fits } from "../values/types.js";
+import { asSeq, intOf, isExplicit, listOf, member, type SymValue } from "../values/value.js";
 import type { Chooser } from "./choices.js";
-import { partAt, type SymSelector, typeAt } from "./places.js";
+import { partAt, type SymSelector, typeAt } from "./selectors.js";
+import { memoised, type SymStore } from "./store.js";
 import { type SymWrite, SymWrites } from "./writes.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
-/** Where a statement stands. */
+/** What a statement's translation depends on. */
 interface Context {
   readonly frame: SymFrame;
-  /** What updates are made to: within a `seq`, with the earlier stages stored. */
+  /** The state that updates apply to. Within a `seq`, it includes the updates of the earlier stages. */
   readonly store: SymStore;
-  /** The conditions of the branches and rounds around it. */
+  /** The path condition: the guards of the enclosing branches and loop rounds. */
   readonly path: SmtTerm;
-  /** The variables of the loops over open types around it. */
+  /** The variables of the enclosing loops over open types. */
   readonly scope: readonly SmtTerm[];
 }
 
-/** An escape that nothing has taken yet. Its guard is true if the run is making it. */
+/** An escape that no handler has caught yet. Its guard is true if the run is escaping this way. */
 interface Escape {
   readonly label: Label;
   readonly guard: SmtTerm;
-  readonly value: Sym;
+  readonly value: SymValue;
 }
 
 /** A clause of a contract. Its guard is true if the run breaks it, even if the run later meets an error. */
@@ -62,7 +50,13 @@ export interface ClauseViolation {
   readonly errs: SmtTerm;
 }
 
-/** A stage of a `seq`. Gives the names that are bound at its end, unless no run gets there. */
+/** The truth of a condition or a pattern, and the frame in which the names that it binds are in scope. */
+interface TestResult {
+  readonly holds: SmtTerm;
+  readonly frame: SymFrame;
+}
+
+/** Runs a stage of a `seq`. Returns the frame at its end, or undefined if no run gets there. */
 type Stage = (context: Context) => SymFrame | undefined;
 
 /** A loop is unrolled, up to this many rounds. */
@@ -70,15 +64,15 @@ const MAX_ROUNDS = 64;
 
 /** One run of a body. */
 export class SymExecution {
-  /** No `require`, choice or error has ended it. */
+  /** No `require`, choice or error has ended the run. */
   alive = TRUE;
-  /** An error has ended it. A loop over an open type has no order, so this counts an error in any of its rounds. */
+  /** An error has ended the run. A loop over an open type has no order, so an error in any of its rounds counts. */
   error = FALSE;
-  /** It fails if it gets to its end. */
-  fault = FALSE;
+  /** The run has made a clash or a value outside its type, which is an error only if the run gets to its end. */
+  failsAtEnd = FALSE;
   writes: SymWrite[] = [];
   sent: SymWrite[] = [];
-  breaches: ClauseViolation[] = [];
+  violations: ClauseViolation[] = [];
   /** What queues and bags still hold, for those that were received from. */
   readonly remaining = new Map<Variable, SymStore>();
   private escapes: Escape[] = [];
@@ -89,9 +83,9 @@ export class SymExecution {
     private readonly before: SymStore,
   ) {}
 
-  /** An error has ended it, or has broken a clause on the way. */
+  /** An error has ended the run, or has broken a contract's clause on the way. */
   get errs(): SmtTerm {
-    return any([this.error, ...this.breaches.map(({ errs }) => errs)]);
+    return any([this.error, ...this.violations.map(({ errs }) => errs)]);
   }
 
   execute(body: Block, frame: SymFrame): this {
@@ -99,13 +93,13 @@ export class SymExecution {
     return this;
   }
 
-  /** Gives the names that are bound at its end, unless no run gets there. */
+  /** Returns the frame at the block's end, or undefined if no run gets there. */
   private block(block: Block, context: Context): SymFrame | undefined {
     let { frame } = context;
     for (const stmt of block) {
       const inner = this.unescaped({ ...context, frame });
       if (inner.path === FALSE || this.alive === FALSE) return undefined;
-      const next = located(stmt.span, () => this.statement(stmt, inner));
+      const next = withSpan(stmt.span, () => this.statement(stmt, inner));
       if (next === undefined) return undefined;
       frame = next;
     }
@@ -138,26 +132,18 @@ export class SymExecution {
         if (stmt.checks && clause) {
           const guard = and(this.alive, path, not(test.holds));
           const { error } = this.translator.evaluate(clause, frame.fork());
-          this.breaches.push({ clause: stmt.checks, guard, errs: and(guard, error) });
+          this.violations.push({ clause: stmt.checks, guard, errs: and(guard, error) });
         }
         this.block(stmt.then, { ...context, frame: test.frame, path: and(path, test.holds) });
         this.block(stmt.else, { ...context, path: and(path, not(test.holds)) });
         return frame;
       }
-      case "match": {
-        const subject = this.value(stmt.subject, context);
-        let unmatched = path;
-        for (const { pattern, body } of stmt.arms) {
-          if (unmatched === FALSE) break;
-          const arm = this.match(pattern, subject, { ...context, path: unmatched });
-          this.block(body, { ...context, frame: arm.frame, path: and(unmatched, arm.holds) });
-          unmatched = and(unmatched, not(arm.holds));
-        }
+      case "match":
+        this.arms(stmt.arms, this.value(stmt.subject, context), context);
         return frame;
-      }
       case "forall":
         if (escapesFrom(stmt.body).size > 0) refuse("a forall that may end early");
-        this.rounds(stmt.clauses, stmt.body, context);
+        this.forallRounds(stmt.clauses, stmt.body, context);
         return frame;
       case "seq":
         return this.sequentially(
@@ -211,31 +197,43 @@ export class SymExecution {
     this.require(not(condition), context);
   }
 
-  private value(expr: Expr, context: Context): Sym {
+  private value(expr: Expr, context: Context): SymValue {
     const { value, error } = this.translator.evaluate(expr, context.frame.fork());
     this.fail(error, context);
     return value;
   }
 
-  private test(expr: Expr, context: Context): { holds: SmtTerm; frame: SymFrame } {
+  private test(expr: Expr, context: Context): TestResult {
     const frame = context.frame.fork();
     const { value, error } = this.translator.condition(expr, frame);
     this.fail(error, context);
     return { holds: value, frame };
   }
 
-  private match(pattern: Pattern, subject: Sym, context: Context): { holds: SmtTerm; frame: SymFrame } {
+  private match(pattern: Pattern, subject: SymValue, context: Context): TestResult {
     const frame = context.frame.fork();
     const { value, error } = this.translator.match(pattern, subject, frame);
     this.fail(error, context);
     return { holds: value, frame };
   }
 
+  /** Runs the first arm that matches. Returns the condition under which a run gets here and no arm matches. */
+  private arms(arms: Of<"match">["arms"], subject: SymValue, context: Context): SmtTerm {
+    let unmatched = context.path;
+    for (const { pattern, body } of arms) {
+      if (unmatched === FALSE) break;
+      const arm = this.match(pattern, subject, { ...context, path: unmatched });
+      this.block(body, { ...context, frame: arm.frame, path: and(unmatched, arm.holds) });
+      unmatched = and(unmatched, not(arm.holds));
+    }
+    return unmatched;
+  }
+
   private choose(
     pattern: Pattern,
-    collection: Sym,
+    collection: SymValue,
     context: Context,
-  ): { value: Sym; frame: SymFrame } | undefined {
+  ): { value: SymValue; frame: SymFrame } | undefined {
     const { value, guard } = this.chooser.choose(collection, context.scope);
     this.require(guard, context);
     if (guard === FALSE) return undefined;
@@ -244,53 +242,53 @@ export class SymExecution {
     return holds === FALSE ? undefined : { value, frame };
   }
 
-  private rounds(clauses: readonly Clause[], body: Block, context: Context): void {
+  private forallRounds(clauses: readonly Clause[], body: Block, context: Context): void {
     if (context.path === FALSE || this.alive === FALSE) return;
     if (clauses.length === 0) return void this.block(body, context);
     const [clause, ...rest] = clauses;
-    const proceed = (from: Context, { holds, frame }: { holds: SmtTerm; frame: SymFrame }): void =>
-      this.rounds(rest, body, { ...from, frame, path: and(from.path, holds) });
+    const proceed = (from: Context, { holds, frame }: TestResult): void =>
+      this.forallRounds(rest, body, { ...from, frame, path: and(from.path, holds) });
     if (clause.kind === "filter") return proceed(context, this.test(clause.condition, context));
     if (clause.kind === "let") {
       const frame = context.frame.fork().bind(clause.local, this.value(clause.value, context));
       return proceed(context, { holds: TRUE, frame });
     }
     const { domain, pattern } = clause;
-    const round = (value: Sym, guard: SmtTerm, variables: readonly SmtTerm[]): void => {
+    const round = (value: SymValue, guard: SmtTerm, variables: readonly SmtTerm[]): void => {
       const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables] };
       if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
     };
     const collection = this.value(domain, context);
     const members = membersOf(collection, "distinct");
-    if (!isFinite(members) && sendsOnQueues(body) * members.length > 1)
+    if (!isExplicit(members) && sendsOnQueues(body) * members.length > 1)
       refuse("the order in which a forall of unknown length sends on a queue");
-    const isOrdered = isFinite(members) && dependsOnOrder(body);
+    const isOrdered = isExplicit(members) && dependsOnOrder(body);
     for (const { value, guard, variables } of isOrdered ? membersOf(collection, "ordered") : members) {
       if (variables.length === 0) round(value, guard, []);
-      else this.forEach(variables, () => round(value, guard, variables));
+      else this.quantifiedRound(variables, () => round(value, guard, variables));
     }
   }
 
-  /** Runs a round once for all values of the variables. */
-  private forEach(variables: readonly SmtTerm[], round: () => void): void {
+  /** Translates one round of a `forall`, and quantifies its effects over all values of the variables. */
+  private quantifiedRound(variables: readonly SmtTerm[], round: () => void): void {
     if (this.chooser.isExact) refuse("all the runs of a forall of unknown length");
-    const { alive, error, fault, breaches } = this;
-    [this.alive, this.error, this.fault, this.breaches] = [TRUE, FALSE, FALSE, []];
+    const { alive, error, failsAtEnd, violations } = this;
+    [this.alive, this.error, this.failsAtEnd, this.violations] = [TRUE, FALSE, FALSE, []];
     round();
-    this.breaches = [
-      ...breaches,
-      ...this.breaches.map(({ clause, guard, errs }) => ({
+    this.violations = [
+      ...violations,
+      ...this.violations.map(({ clause, guard, errs }) => ({
         clause,
         guard: and(alive, exists(variables, guard)),
         errs: and(alive, exists(variables, errs)),
       })),
     ];
     this.error = or(error, and(alive, exists(variables, this.error)));
-    this.fault = or(fault, exists(variables, this.fault));
+    this.failsAtEnd = or(failsAtEnd, exists(variables, this.failsAtEnd));
     this.alive = and(alive, forall(variables, this.alive));
   }
 
-  /** Runs a block, and keeps the escapes that leave it apart from those on other paths. */
+  /** Runs a block, and returns the escapes that leave it. They are not added to `this.escapes`. */
   private escapesIn(block: Block, context: Context): Escape[] {
     const earlier = this.escapes;
     this.escapes = [];
@@ -310,13 +308,8 @@ export class SymExecution {
       for (const label of new Set(escapes.map((escape) => escape.label))) {
         const taken = escapes.filter((escape) => escape.label === label);
         const value = firstOf(taken);
-        let unmatched = any(taken.map(({ guard }) => guard));
-        for (const handler of handlers) {
-          if (handler.label !== label || unmatched === FALSE) continue;
-          const arm = this.match(handler.pattern, value, { ...inner, path: unmatched });
-          this.block(handler.body, { ...inner, frame: arm.frame, path: and(unmatched, arm.holds) });
-          unmatched = and(unmatched, not(arm.holds));
-        }
+        const arms = handlers.filter((handler) => handler.label === label);
+        const unmatched = this.arms(arms, value, { ...inner, path: any(taken.map(({ guard }) => guard)) });
         if (unmatched !== FALSE) this.escapes.push({ label, guard: unmatched, value });
       }
       return inner.frame;
@@ -325,10 +318,12 @@ export class SymExecution {
     else for (const stage of [attempt, handle]) stage(context);
   }
 
-  /** The stages of all rounds. Each is asked for once those before it have run. */
+  /**
+   * The stages of all the rounds of a loop. It is lazy, since whether a round exists depends on the stages before it.
+   */
   private *unrolled({ rounds, stages }: Of<"loop">, context: Context): Iterable<Stage> {
-    let round = { holds: TRUE, frame: context.frame };
-    function* stagesAfter(run: SymExecution, begin: (context: Context) => typeof round): Iterable<Stage> {
+    let round: TestResult = { holds: TRUE, frame: context.frame };
+    function* stagesAfter(run: SymExecution, begin: (context: Context) => TestResult): Iterable<Stage> {
       yield (inner) => {
         round = begin(run.unescaped({ ...inner, frame: context.frame.fork(inner.frame.views) }));
         return inner.frame;
@@ -344,7 +339,7 @@ export class SymExecution {
     }
     if (rounds.kind === "each") {
       const collection = this.value(rounds.domain, context);
-      if (!isFinite(membersOf(collection, "distinct"))) refuse("a loop of unknown length");
+      if (!isExplicit(membersOf(collection, "distinct"))) refuse("a loop of unknown length");
       const members = membersOf(collection, "ordered");
       if (members.length > MAX_ROUNDS) refuse(`a loop of more than ${MAX_ROUNDS} rounds`);
       for (const { value, guard } of members) {
@@ -394,19 +389,19 @@ export class SymExecution {
         frame = next;
         continue;
       }
-      // The stages belong to one round of the loops around the `seq`.
+      // All stages run within one round of the enclosing loops, so those loops' variables are fixed here.
       const own = this.writes.map((write) => ({
         ...write,
         variables: write.variables.slice(context.scope.length),
       }));
       const writes = new SymWrites(this.translator, store, own);
-      this.fault = or(this.fault, writes.clash(), writes.misfit());
+      this.failsAtEnd = or(this.failsAtEnd, writes.clash(), writes.outOfType());
       made.push(...own.filter(({ variable }) => !locals?.includes(variable)));
       store = writes.afterStage;
       if (next === undefined) break;
       frame = next.fork({ current: { read: store } });
     }
-    const net = new SymWrites(this.translator, context.store, made).net(store);
+    const net = new SymWrites(this.translator, context.store, made).netWrites(store);
     this.writes = [
       ...outer,
       ...net.map((write) => ({ ...write, variables: [...context.scope, ...write.variables] })),
@@ -414,7 +409,7 @@ export class SymExecution {
     return ends ? frame.fork(context.frame.views) : undefined;
   }
 
-  private location(variable: Variable, exprs: readonly Expr[], context: Context): Sym[] {
+  private location(variable: Variable, exprs: readonly Expr[], context: Context): SymValue[] {
     const { value, error } = this.translator.argumentsOf(variable, exprs, context.frame.fork());
     this.fail(error, context);
     return value;
@@ -450,14 +445,15 @@ export class SymExecution {
   }
 
   private send({ channel, args: exprs, message, span }: Of<"send">, context: Context): void {
-    const type = translatable(channel, span).message;
+    const type = translatableChannel(channel, span).message;
     const args = this.location(channel, exprs, context);
     const sent = this.value(message, context);
-    const isValid = fits(sent, this.translator.shape(type));
-    this.fault = or(this.fault, and(context.path, not(isValid)));
-    // A set cannot overflow, so there a message outside its type only matters as the fault.
+    const isValid = fits(sent, this.translator.symType(type));
+    this.failsAtEnd = or(this.failsAtEnd, and(context.path, not(isValid)));
+    // A message outside its type must not fill a queue or a bag, where an overflow would hide the error. A set cannot
+    // overflow.
     const guard = channel.type.kind === "set" ? context.path : and(context.path, isValid);
-    const value = only(sent, channel);
+    const value = singleton(sent, channel);
     this.sent.push({
       variables: context.scope,
       guard,
@@ -474,7 +470,7 @@ export class SymExecution {
     { channel, args: exprs, pattern, span }: Of<"receive">,
     context: Context,
   ): SymFrame | undefined {
-    const { kind } = translatable(channel, span);
+    const { kind } = translatableChannel(channel, span);
     const args = this.location(channel, exprs, context);
     const held = this.remaining.get(channel) ?? this.before;
     const content = held(channel, args);
@@ -487,7 +483,7 @@ export class SymExecution {
     const rest =
       kind === "queue"
         ? slice(content, int(1), sub(length, int(1))).value
-        : difference(content, only(value, channel));
+        : difference(content, singleton(value, channel));
     const store = memoised((_, at) => {
       const isHere = equalAll(at, args);
       return merge(and(context.path, isHere), rest, held(channel, at));
@@ -498,11 +494,14 @@ export class SymExecution {
 }
 
 /** The content of a channel that holds just this message. */
-function only(message: Sym, { type }: Variable): Sym {
+function singleton(message: SymValue, { type }: Variable): SymValue {
   return type.kind === "seq" ? listOf([message]) : (type.kind === "bag" ? bagOf : setOf)([member(message)]);
 }
 
-/** The order of rounds shows in a queue, and in whether a run is blocked before it meets an error. */
+/**
+ * Whether the order of a `forall`'s rounds matters. It decides the order of messages in a queue, and whether a run is
+ * blocked before it meets an error.
+ */
 function dependsOnOrder(body: Block): boolean {
   const canBlock = [...nodesIn(body, true)].some(({ kind }) =>
     ["require", "choose", "receive"].includes(kind),
@@ -519,7 +518,7 @@ function sendsOnQueues(block: readonly Node[]): number {
   }, 0);
 }
 
-function translatable(variable: Variable, span: Span): Channel {
+function translatableChannel(variable: Variable, span: Span): Channel {
   const channel = variable.channel as Channel;
   if (channel.kind === "hostile") throw new Untranslatable(span, "an attacker's deductions");
   return channel;

@@ -1,6 +1,7 @@
 /** A machine's states and steps as terms. */
 import type { Expr } from "../../../asm/core/expr.js";
 import type { Machine, Rule, Variable } from "../../../asm/core/model.js";
+import { cached } from "../../cached.js";
 import { exists } from "../../smt/quantifiers.js";
 import {
   all,
@@ -16,50 +17,48 @@ import {
   type SmtTerm,
   TRUE,
 } from "../../smt/term.js";
-import {
-  domainOf,
-  fits,
-  freshState,
-  intersection,
-  located,
-  merge,
-  sizeOf,
-  type Sym,
-  SymFrame,
-  type SymState,
-  type Translator,
-  Untranslatable,
-} from "../values/index.js";
-import { memoised, someLocation, type SymStore } from "./store.js";
-import { allWays, type Chooser, UNKNOWNS } from "./choices.js";
+import { SymFrame, type SymState } from "../expr/frame.js";
+import type { Translator } from "../expr/translator.js";
+import { Untranslatable, withSpan } from "../untranslatable.js";
+import { intersection, sizeOf } from "../values/collections.js";
+import { domainOf } from "../values/domains.js";
+import { merge } from "../values/merge.js";
+import { fits } from "../values/types.js";
+import type { SymValue } from "../values/value.js";
+import { allChoicePaths, type Chooser, SOLVER_CHOOSES } from "./choices.js";
 import { type ClauseViolation, SymExecution } from "./executor.js";
+import { freshState } from "./fresh-state.js";
+import { memoised, someLocation, type SymStore } from "./store.js";
 import { SymWrites } from "./writes.js";
 
-/** A run of a rule, for the choices that were made. Only an error in a contract's clause makes both `exists` and `fails` true. */
-export interface SymStep {
-  readonly args: readonly Sym[];
+/**
+ * One run of a rule. It is a step where `exists` is true, and has an error where `fails` is. Both are true only after
+ * an error in a contract's clause.
+ */
+interface SymStep {
+  readonly args: readonly SymValue[];
   readonly exists: SmtTerm;
   readonly fails: SmtTerm;
-  /** Its transient variables hold what the run stored. */
+  /** The state after the run, with its transient variables not yet reset. */
   readonly after: SymStore;
-  /** The other variables are as before. */
+  /** The variables that the run may change. */
   readonly changed: ReadonlySet<Variable>;
-  readonly breaches: readonly ClauseViolation[];
+  readonly violations: readonly ClauseViolation[];
 }
 
 /** A step of any rule. */
 export interface AnyStep {
   readonly exists: SmtTerm;
   readonly after: SymStore;
-  /** The first one that is `taken` is the step. */
+  /** One option for each rule. The step is the first option whose `taken` is true. */
   readonly options: readonly {
     readonly rule: Rule;
     readonly taken: SmtTerm;
-    readonly args: readonly Sym[];
+    readonly args: readonly SymValue[];
   }[];
 }
 
-export class SymbolicMachine {
+export class SymMachine {
   readonly lossy: readonly Variable[];
   private readonly views = new Map<SymStore, SymState>();
 
@@ -85,7 +84,7 @@ export class SymbolicMachine {
   }
 
   /** The state with its transient variables at their initial values. */
-  settled(ending: SymStore): SymStore {
+  resetTransients(ending: SymStore): SymStore {
     if (!this.machine.variables.some(({ transient }) => transient)) return ending;
     return memoised((variable, args) =>
       variable.transient
@@ -101,36 +100,36 @@ export class SymbolicMachine {
     return { state, exists: and(fresh.wellTyped, this.bounds(state).within) };
   }
 
-  start(chooser = UNKNOWNS): SymStep {
+  start(chooser = SOLVER_CHOOSES): SymStep {
     const { translator, machine } = this;
-    const valueOf = (variable: Variable, args: readonly Sym[]): { value: Sym; error: SmtTerm } =>
+    const valueOf = (variable: Variable, args: readonly SymValue[]): { value: SymValue; error: SmtTerm } =>
       translator.evaluate(variable.initial, this.frame(initial).bindAll(variable.params, args));
     const initial: SymStore = memoised((variable, args) => {
       if (variable === machine.attacker && machine.knows.length > 0)
         throw new Untranslatable(machine.knows[0].span, "an attacker's deductions");
       return valueOf(variable, args).value;
     });
-    const wrong = any(
+    const initialFails = any(
       machine.variables
         .filter((variable) => variable !== machine.attacker)
         .map((variable) =>
           someLocation(translator, variable, (args) => {
             const { value, error } = valueOf(variable, args);
-            return or(error, not(fits(value, translator.shape(variable.type))));
+            return or(error, not(fits(value, translator.symType(variable.type))));
           }),
         ),
     );
     const step = this.bounded(
       machine.init
         ? this.fire(machine.init, initial, chooser)
-        : { args: [], exists: TRUE, fails: FALSE, after: initial, changed: new Set(), breaches: [] },
+        : { args: [], exists: TRUE, fails: FALSE, after: initial, changed: new Set(), violations: [] },
     );
-    return { ...step, exists: and(not(wrong), step.exists), fails: or(wrong, step.fails) };
+    return { ...step, exists: and(not(initialFails), step.exists), fails: or(initialFails, step.fails) };
   }
 
   step(rule: Rule, before: SymStore): SymStep {
     const { lossy } = this;
-    const step = this.fire(rule, before, UNKNOWNS);
+    const step = this.fire(rule, before, SOLVER_CHOOSES);
     if (lossy.length === 0) return this.bounded(step);
     const kept = freshState(this.translator, { ...this.machine, variables: lossy });
     const after = memoised((variable, args) => {
@@ -159,16 +158,24 @@ export class SymbolicMachine {
     };
   }
 
-  /** Some run of some rule meets `test`, before losses and bounds. Unlike `step`, this may be negated. */
+  /**
+   * Some run of some rule passes `test`, before messages are lost and bounds are applied. Unlike `step`, this may be
+   * negated.
+   */
   someRun(before: SymStore, test: (step: SymStep) => SmtTerm): SmtTerm {
     return any(
       this.machine.rules
-        .flatMap((rule) => located(rule.span, () => allWays((chooser) => this.fire(rule, before, chooser))))
+        .flatMap((rule) =>
+          withSpan(rule.span, () => allChoicePaths((chooser) => this.fire(rule, before, chooser))),
+        )
         .map(({ variables, result }) => exists(variables, test(result))),
     );
   }
 
-  /** The first bound that is not true decides. */
+  /**
+   * Whether the state is within all the bounds, and whether one has an error. No bound is evaluated after one that is
+   * not true.
+   */
   bounds(state: SymStore): { within: SmtTerm; fails: SmtTerm } {
     let [within, fails] = [TRUE, FALSE];
     for (const { condition } of this.machine.bounds) {
@@ -187,18 +194,16 @@ export class SymbolicMachine {
 
   private view(read: SymStore): SymState {
     let enabled: SmtTerm | undefined;
-    const view = this.views.get(read) ?? {
+    return cached(this.views, read, () => ({
       read,
       enabled: () => (enabled ??= this.someRun(read, (step) => or(step.exists, step.fails))),
-    };
-    this.views.set(read, view);
-    return view;
+    }));
   }
 
   private fire(rule: Rule, before: SymStore, chooser: Chooser): SymStep {
     const { translator } = this;
-    const chosen = located(rule.span, () =>
-      rule.params.map(({ type }) => chooser.choose(domainOf(translator.shape(type)), [])),
+    const chosen = withSpan(rule.span, () =>
+      rule.params.map(({ type }) => chooser.choose(domainOf(translator.symType(type)), [])),
     );
     const args = chosen.map(({ value }) => value);
     const isCall = all(chosen.map(({ guard }) => guard));
@@ -213,15 +218,15 @@ export class SymbolicMachine {
     const overflows = any(
       [stored, delivered].map((writes) =>
         writes.some(({ variable, args: at }) => {
-          const shape = variable.channel && translator.shape(variable.type);
-          return shape && "capacity" in shape && shape.capacity
-            ? lt(shape.capacity, sizeOf(after(variable, at)))
+          const type = variable.channel && translator.symType(variable.type);
+          return type && "capacity" in type && type.capacity
+            ? lt(type.capacity, sizeOf(after(variable, at)))
             : FALSE;
         }),
       ),
     );
     const ends = and(isCall, run.alive, not(overflows));
-    const fault = or(run.fault, stored.clash(), stored.misfit());
+    const failsAtEnd = or(run.failsAtEnd, stored.clash(), stored.outOfType());
     const changed = new Set([
       ...run.remaining.keys(),
       ...[...run.writes, ...run.sent].map((write) => write.variable),
@@ -230,9 +235,9 @@ export class SymbolicMachine {
       args,
       after,
       changed,
-      breaches: run.breaches,
-      exists: and(ends, not(fault)),
-      fails: or(and(isCall, run.errs), and(ends, fault)),
+      violations: run.violations,
+      exists: and(ends, not(failsAtEnd)),
+      fails: or(and(isCall, run.errs), and(ends, failsAtEnd)),
     };
   }
 }

@@ -1,21 +1,21 @@
 import type { Variable } from "../../../asm/core/model.js";
 import { tupleOf } from "../../../asm/core/types.js";
+import { cached } from "../../cached.js";
 import type { SmtTerm } from "../../smt/term.js";
-import { fieldOf, forSome, keyOf, located, type Sym, type Translator, valuesOf } from "../values/index.js";
+import type { Translator } from "../expr/translator.js";
+import { withSpan } from "../untranslatable.js";
+import { membersOfType } from "../values/domains.js";
+import { fieldOf, forSome, keyOf, type SymValue } from "../values/value.js";
 
 /** A state: the value at each location. */
-export type SymStore = (variable: Variable, args: readonly Sym[]) => Sym;
+export type SymStore = (variable: Variable, args: readonly SymValue[]) => SymValue;
 
-/** Without this, a store that reads another twice would take time exponential in the number of steps. */
+/** Caches a store's values. Without it, stores that each read the one before twice would take exponential time. */
 export function memoised(store: SymStore): SymStore {
-  const known = new Map<Variable, Map<string, Sym>>();
+  const known = new Map<Variable, Map<string, SymValue>>();
   return (variable, args) => {
-    const values = known.get(variable) ?? new Map<string, Sym>();
-    known.set(variable, values);
-    const key = args.map(keyOf).join();
-    const value = values.get(key) ?? store(variable, args);
-    values.set(key, value);
-    return value;
+    const values = cached(known, variable, () => new Map());
+    return cached(values, args.map(keyOf).join(), () => store(variable, args));
   };
 }
 
@@ -23,11 +23,11 @@ export function memoised(store: SymStore): SymStore {
 export function someLocation(
   translator: Translator,
   variable: Variable,
-  test: (args: Sym[]) => SmtTerm,
+  test: (args: SymValue[]) => SmtTerm,
 ): SmtTerm {
   const { params, span } = variable;
-  return located(span, () => {
-    const tuples = valuesOf(tupleOf(params.map(({ type }) => translator.shape(type))));
+  return withSpan(span, () => {
+    const tuples = membersOfType(tupleOf(params.map(({ type }) => translator.symType(type))));
     return forSome(tuples, ({ value }) => test(params.map((_, i) => fieldOf(value, 0, i))));
   });
 }

@@ -1,10 +1,10 @@
 /** Parallel updates: the state that they give, and when they clash or leave a type. */
 import type { Variable } from "../../../asm/core/model.js";
 import type { Span } from "../../../asm/core/source.js";
+import { cached } from "../../cached.js";
 import { exists, solveFor, substitute } from "../../smt/quantifiers.js";
 import {
   add,
-  sub,
   and,
   any,
   FALSE,
@@ -13,43 +13,36 @@ import {
   not,
   or,
   type SmtTerm,
+  sub,
   TRUE,
   variable as termVariable,
 } from "../../smt/term.js";
-import { cast } from "../values/bits.js";
-import {
-  asSet,
-  bagOf,
-  concat,
-  difference,
-  equal,
-  equalAll,
-  fits,
-  intOf,
-  membersOf,
-  merge,
-  restrict,
-  setFrom,
-  setWhere,
-  substituteIn,
-  type Sym,
-  type Translator,
-  union,
-  Untranslatable,
-} from "../values/index.js";
+import { cast } from "../expr/bits.js";
+import type { Translator } from "../expr/translator.js";
+import { Untranslatable } from "../untranslatable.js";
+import { bagOf, difference, setFrom, setWhere, union } from "../values/collections.js";
+import { equal, equalAll } from "../values/compare.js";
+import { membersOf } from "../values/members.js";
+import { merge, substituteIn } from "../values/merge.js";
+import { concat } from "../values/sequences.js";
+import { fits } from "../values/types.js";
+import { asSet, intOf, restrict, type SymValue } from "../values/value.js";
+import { overlap, partAt, type SymPath, typeAt, withPart } from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
-import { overlap, partAt, type SymPath, typeAt, withPart } from "./places.js";
 
 /** An update whose parts have been evaluated. A `send` is an `add`, which on a queue appends. */
 export interface SymWrite {
-  /** Those of the loops over open types around it. It is made once for each of their values that meets `guard`. */
+  /**
+   * The variables of the enclosing loops over open types. The write is made once for each of their values that
+   * satisfies `guard`.
+   */
   readonly variables: readonly SmtTerm[];
   readonly guard: SmtTerm;
   readonly variable: Variable;
-  readonly args: readonly Sym[];
+  readonly args: readonly SymValue[];
   readonly path: SymPath;
   readonly op: "set" | "add" | "remove";
-  readonly value: Sym;
+  readonly value: SymValue;
   readonly span: Span;
 }
 
@@ -59,23 +52,22 @@ export class SymWrites {
   constructor(
     private readonly translator: Translator,
     private readonly before: SymStore,
-    readonly writes: readonly SymWrite[],
+    private readonly writes: readonly SymWrite[],
   ) {
-    // Unless they clash, storing them in this order gives what storing them at once does.
+    // Removals come first, then additions, then assignments from the longest path to the shortest. Unless the writes
+    // clash, storing them in this order has the same result as storing them all at once.
     const rank = ({ op, path }: SymWrite): number =>
       op === "remove" ? -2 : op === "add" ? -1 : 1 / (1 + path.length);
-    for (const write of writes.toSorted((a, b) => rank(a) - rank(b))) {
-      if (!this.byVariable.has(write.variable)) this.byVariable.set(write.variable, []);
-      this.byVariable.get(write.variable)?.push(write);
-    }
+    for (const write of writes.toSorted((a, b) => rank(a) - rank(b)))
+      cached(this.byVariable, write.variable, () => []).push(write);
   }
 
-  /** What it holds at a location whose writes clash means nothing. */
+  /** The state after the writes. Its value means nothing at a location whose writes clash. */
   readonly after: SymStore = memoised((variable, args) =>
     this.stored(this.byVariable.get(variable) ?? [], variable, args),
   );
 
-  /** As `after`, but a location whose writes clash keeps its value. */
+  /** Like `after`, but a location whose writes clash keeps its old value. */
   readonly afterStage: SymStore = memoised((variable, args) => {
     const clash = this.clashOf(variable, (write) => equalAll(write.args, args));
     return merge(clash, this.before(variable, args), this.after(variable, args));
@@ -85,14 +77,14 @@ export class SymWrites {
     return any([...this.byVariable.keys()].map((variable) => this.clashOf(variable, (write) => write.guard)));
   }
 
-  /** Some location gets a value outside its type, given that none had one. */
-  misfit(): SmtTerm {
+  /** Some location gets a value outside its type. This assumes that every location was within its type before. */
+  outOfType(): SmtTerm {
     return this.some(({ variable, args, path, op, value }) => {
       const type = typeAt(variable.type, path);
       if (type.kind === "set" && op === "remove") return FALSE;
       if (path.length === 0 && (op === "set" || type.kind === "set"))
-        return not(fits(value, this.translator.shape(type)));
-      return not(fits(this.after(variable, args), this.translator.shape(variable.type)));
+        return not(fits(value, this.translator.symType(type)));
+      return not(fits(this.after(variable, args), this.translator.symType(variable.type)));
     });
   }
 
@@ -105,62 +97,65 @@ export class SymWrites {
   }
 
   /** Whether the location is written. */
-  hits(variable: Variable, args: readonly Sym[]): SmtTerm {
+  isWritten(variable: Variable, args: readonly SymValue[]): SmtTerm {
     return this.some((write) => (write.variable === variable ? equalAll(write.args, args) : FALSE));
   }
 
-  /** What the writes of all stages of a `seq`, which led to `final`, are to the statements around it. */
-  net(final: SymStore): SymWrite[] {
+  /**
+   * The combined effect of the stages of a `seq`, which led to the state `final`, as writes that run in parallel with
+   * the statements around the `seq`.
+   */
+  netWrites(final: SymStore): SymWrite[] {
     const { writes } = this;
     return writes.flatMap((write, index): SymWrite[] => {
       const { variable, args, path } = write;
-      const beside = (test: (other: SymWrite, position: number) => boolean): SmtTerm =>
+      const collidesWith = (test: (other: SymWrite, position: number) => boolean): SmtTerm =>
         any(
           writes
             .filter((other, position) => other.variable === variable && test(other, position))
             .map((other) => this.renamed(other))
-            .map((other) => exists(other.variables, this.meet(write, other))),
+            .map((other) => exists(other.variables, this.collide(write, other))),
         );
-      const guard = and(write.guard, not(beside((other) => other.path.length < path.length)));
-      const isSet = beside((other) => other.path.length > path.length || other.op === "set");
+      const guard = and(write.guard, not(collidesWith((other) => other.path.length < path.length)));
+      const isSet = collidesWith((other) => other.path.length > path.length || other.op === "set");
       const [old, value] = [this.before, final].map((from) => partAt(from(variable, args), path).value);
       const set: SymWrite = { ...write, guard: and(guard, isSet), op: "set", value };
       if (write.op === "set") return [{ ...set, guard }];
       const type = typeAt(variable.type, path);
       if (write.variables.length > 0 && type.kind !== "set") this.instantiate(write, args);
-      const isFirst = not(beside((_, position) => position < index));
+      const isFirst = not(collidesWith((_, position) => position < index));
       const change = { ...write, guard: and(guard, not(isSet), isFirst) };
-      const less = (a: Sym, b: Sym): Sym => (type.kind === "int" ? a : difference(a, b));
-      const net: SymWrite[] = [
+      const less = (a: SymValue, b: SymValue): SymValue => (type.kind === "int" ? a : difference(a, b));
+      const netWrites: SymWrite[] = [
         set,
         { ...change, op: "remove", value: less(old, value) },
         { ...change, op: "add", value: less(value, old) },
       ];
-      return net.filter((part) => part.guard !== FALSE);
+      return netWrites.filter((part) => part.guard !== FALSE);
     });
   }
 
-  private stored(writes: readonly SymWrite[], variable: Variable, args: readonly Sym[]): Sym {
+  private stored(writes: readonly SymWrite[], variable: Variable, args: readonly SymValue[]): SymValue {
     let whole = this.before(variable, args);
     for (const general of writes) {
       const { guard, path, op, value } = this.instantiate(general, args);
       if (guard === FALSE) continue;
       const type = typeAt(variable.type, path);
       if (op !== "set" && type.kind === "int" && type.width) {
-        const total = intOf(changed(partAt(whole, path).value, op, value, TRUE));
+        const total = intOf(accumulate(partAt(whole, path).value, op, value, TRUE));
         whole = merge(guard, withPart(whole, path, cast(type.width, total)), whole);
       } else if (op !== "set" && path.length === 0) {
-        whole = changed(whole, op, value, guard);
+        whole = accumulate(whole, op, value, guard);
       } else {
-        const part = op === "set" ? value : changed(partAt(whole, path).value, op, value, TRUE);
+        const part = op === "set" ? value : accumulate(partAt(whole, path).value, op, value, TRUE);
         whole = merge(guard, withPart(whole, path, part), whole);
       }
     }
     return whole;
   }
 
-  /** One write without variables that does to the location at `args` what all the rounds of this one do. */
-  private instantiate(general: SymWrite, args: readonly Sym[]): SymWrite {
+  /** A write without variables that has the same effect on the location at `args` as all the rounds of `general`. */
+  private instantiate(general: SymWrite, args: readonly SymValue[]): SymWrite {
     let write = this.renamed(general);
     write = { ...write, guard: and(write.guard, equalAll(write.args, args)) };
     for (const x of write.variables) {
@@ -172,7 +167,7 @@ export class SymWrites {
     if (variables.length === 0 || guard === FALSE) return write;
     const type = typeAt(write.variable.type, path);
     const some = { ...write, variables: [], guard: exists(variables, guard) };
-    const varies = (part: Sym): boolean => equal(part, substituteIn(part, renaming(variables))) !== TRUE;
+    const varies = (part: SymValue): boolean => equal(part, substituteIn(part, renaming(variables))) !== TRUE;
     if (!path.some((selector) => "at" in selector && varies(selector.at))) {
       if (op === "set" && !varies(value)) return some;
       if (op !== "set" && type.kind === "set") return { ...some, value: this.unionOfRounds(write) };
@@ -180,11 +175,11 @@ export class SymWrites {
     throw new Untranslatable(span, "an update of one location by any number of rounds");
   }
 
-  private unionOfRounds(write: SymWrite): Sym {
-    return setFrom((finite) => {
+  private unionOfRounds(write: SymWrite): SymValue {
+    return setFrom((explicit) => {
       const { variables, guard, value } = this.renamed(write);
       return asSet(value)
-        .list(finite)
+        .list(explicit)
         .map((m) => ({ ...m, variables: [...variables, ...m.variables], guard: and(guard, m.guard) }));
     });
   }
@@ -196,7 +191,7 @@ export class SymWrites {
       for (const second of writes.slice(first.variables.length > 0 ? i : i + 1)) {
         if (first.op !== "set" && second.op !== "set") continue;
         const [a, b] = [this.renamed(first), this.renamed(second)];
-        const both = and(where(a), this.meet(a, b));
+        const both = and(where(a), this.collide(a, b));
         if (both === FALSE) continue;
         const conflict = a.path.length <= b.path.length ? this.conflict(a, b) : this.conflict(b, a);
         clashes.push(exists([...a.variables, ...b.variables], and(both, conflict)));
@@ -216,12 +211,12 @@ export class SymWrites {
     return or(held.missing, not(equal(held.value, wanted)));
   }
 
-  /** Both are made, and the place of one is or holds that of the other. */
-  private meet(a: SymWrite, b: SymWrite): SmtTerm {
+  /** Both writes are made, and the place of one equals or contains the place of the other. */
+  private collide(a: SymWrite, b: SymWrite): SmtTerm {
     return and(a.guard, b.guard, equalAll(a.args, b.args), overlap(a.path, b.path));
   }
 
-  /** With variables that nothing else mentions. */
+  /** The same write with new variables, which no other term mentions. */
   private renamed(write: SymWrite): SymWrite {
     if (write.variables.length === 0) return write;
     const names = renaming(write.variables);
@@ -229,7 +224,7 @@ export class SymWrites {
   }
 
   private substituted(write: SymWrite, terms: ReadonlyMap<SmtTerm, SmtTerm>): SymWrite {
-    const within = (value: Sym): Sym => substituteIn(value, terms);
+    const within = (value: SymValue): SymValue => substituteIn(value, terms);
     return {
       ...write,
       guard: substitute(write.guard, terms),
@@ -247,7 +242,7 @@ function renaming(variables: readonly SmtTerm[]): Map<SmtTerm, SmtTerm> {
 }
 
 /** `old` after `+=` or `-=` where `guard` is true. */
-function changed(old: Sym, op: "add" | "remove", operand: Sym, guard: SmtTerm): Sym {
+function accumulate(old: SymValue, op: "add" | "remove", operand: SymValue, guard: SmtTerm): SymValue {
   if (old.kind === "term") return (op === "add" ? add : sub)(old, ite(guard, intOf(operand), int(0)));
   if (old.kind === "seq") return merge(guard, concat(old, operand), old);
   const members =

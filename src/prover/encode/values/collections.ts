@@ -1,3 +1,4 @@
+/** Operations on symbolic sets, bags and maps. */
 import { SOME } from "../../../asm/core/types.js";
 import { substitute } from "../../smt/quantifiers.js";
 import {
@@ -14,71 +15,71 @@ import {
   type SmtTerm,
   variable,
 } from "../../smt/term.js";
+import { refuse } from "../untranslatable.js";
 import { copies, equal, isSubset } from "./compare.js";
 import { countMembers } from "./counting.js";
 import { membersOf } from "./members.js";
 import { firstOf, merge, substituteIn } from "./merge.js";
 import {
   asSet,
-  type BagSym,
   compact,
-  FINITE_LIST,
   fieldOf,
   forSome,
   hasTag,
-  isFinite,
+  isExplicit,
   lazySet,
-  type MapSym,
-  type SymMember,
+  MAX_EXPLICIT_LIST,
+  MAX_SHORT_LIST,
   member,
   NEVER,
   NONE_VALUE,
-  type SymOutcome,
   restrict,
-  type SetSym,
-  SHORT_LIST,
   some,
-  type Sym,
-} from "./sym.js";
-import { refuse } from "./untranslatable.js";
+  type SymBag,
+  type SymMap,
+  type SymMember,
+  type SymOutcome,
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
-/** The set of members without variables. */
-export function setOf(members: readonly SymMember[]): SetSym {
-  if (!isFinite(members)) refuse("a set built from a collection of unknown size");
+/** The set of these members, which must have no variables. */
+export function setOf(members: readonly SymMember[]): SymSet {
+  if (!isExplicit(members)) refuse("a set built from a collection of unknown size");
   return setFrom(() => members);
 }
 
-/** The set of the members that `list` gives, with new variables at each call. */
-export function setFrom(list: (finite: boolean) => readonly SymMember[]): SetSym {
-  const set: SetSym = lazySet({
+/** The set of the members that `list` gives. `list` must use new variables at each call. */
+export function setFrom(list: (explicit: boolean) => readonly SymMember[]): SymSet {
+  const set: SymSet = lazySet({
     has: (value) => forSome(set.list(false), (m) => equal(m.value, value)),
-    list: (finite) => compact(list(finite)),
+    list: (explicit) => compact(list(explicit)),
     distinct: false,
   });
   return set;
 }
 
-export function setWhere(collection: Sym, test: (value: Sym) => SmtTerm): SetSym {
+export function setWhere(collection: SymValue, test: (value: SymValue) => SmtTerm): SymSet {
   const set = asSet(collection);
   return lazySet({
     distinct: set.distinct,
     element: set.element,
     has: (value) => and(set.has(value), test(value)),
-    list: (finite) => restrict(set.list(finite), test),
+    list: (explicit) => restrict(set.list(explicit), test),
   });
 }
 
-export function bagOf(members: readonly SymMember[]): BagSym {
-  if (!isFinite(members)) refuse("a bag of unknown size");
+export function bagOf(members: readonly SymMember[]): SymBag {
+  if (!isExplicit(members)) refuse("a bag of unknown size");
   return { kind: "bag", members: members.filter(({ guard }) => guard !== FALSE) };
 }
 
 /** The map of the entries that `list` gives. Two values for one key are an error. */
-export function mapFrom(list: (finite: boolean) => readonly SymMember[]): SymOutcome<MapSym> {
+export function mapFrom(list: (explicit: boolean) => readonly SymMember[]): SymOutcome<SymMap> {
   const [key, content] = [0, 1].map((index) => (entry: SymMember) => fieldOf(entry.value, 0, index));
-  const keys = setFrom((finite) => list(finite).map((entry) => ({ ...entry, value: key(entry) })));
+  const keys = setFrom((explicit) => list(explicit).map((entry) => ({ ...entry, value: key(entry) })));
   const entries = list(true);
-  const at = (wanted: Sym): Sym =>
+  const at = (wanted: SymValue): SymValue =>
     firstOf(
       list(true).map((entry) => {
         const [x] = entry.variables;
@@ -95,42 +96,42 @@ export function mapFrom(list: (finite: boolean) => readonly SymMember[]): SymOut
   return { value: { kind: "map", keys, at }, error };
 }
 
-/** A member of a set, sequence or bag, or a key of a map. */
-export function contains(collection: Sym, value: Sym): SmtTerm {
+/** Whether the value is a member of a set, sequence or bag, or a key of a map. */
+export function contains(collection: SymValue, value: SymValue): SmtTerm {
   if (collection.kind === "set") return collection.has(value);
   if (collection.kind === "map") return collection.keys.has(value);
   return forSome(membersOf(collection), (m) => equal(m.value, value));
 }
 
-export function sizeOf(collection: Sym): SmtTerm {
+export function sizeOf(collection: SymValue): SmtTerm {
   if (collection.kind === "seq") return collection.length;
   if (collection.kind === "set" && collection.size) return collection.size;
   return countMembers(membersOf(collection, "distinct"));
 }
 
-export function union(a: Sym, b: Sym): Sym {
+export function union(a: SymValue, b: SymValue): SymValue {
   if (a.kind === "bag" && b.kind === "bag") return bagOf([...a.members, ...b.members]);
   if (a.kind !== "set" || b.kind !== "set") return NEVER;
   return lazySet({
     has: (value) => or(a.has(value), b.has(value)),
-    list: (finite) => compact([...a.list(finite), ...b.list(finite)]),
+    list: (explicit) => compact([...a.list(explicit), ...b.list(explicit)]),
     distinct: false,
     element: a.element === b.element ? a.element : undefined,
   });
 }
 
-export function difference(a: Sym, b: Sym): Sym {
+export function difference(a: SymValue, b: SymValue): SymValue {
   if (a.kind === "bag" && b.kind === "bag") return copiesWhere(a, b, (earlier, inB) => le(inB, earlier));
   return a.kind === "set" ? setWhere(a, (value) => not(contains(b, value))) : NEVER;
 }
 
-export function intersection(a: Sym, b: Sym): Sym {
+export function intersection(a: SymValue, b: SymValue): SymValue {
   if (a.kind === "bag" && b.kind === "bag") return copiesWhere(a, b, lt);
   return a.kind === "set" ? setWhere(a, (value) => contains(b, value)) : NEVER;
 }
 
-/** Keeps a copy in `a` or not, by how many of its value come before it and how many `b` has. */
-function copiesWhere(a: BagSym, b: BagSym, keep: (earlier: SmtTerm, inB: SmtTerm) => SmtTerm): BagSym {
+/** Filters the copies in `a`. `keep` is given the number of equal copies before this one, and the number in `b`. */
+function copiesWhere(a: SymBag, b: SymBag, keep: (earlier: SmtTerm, inB: SmtTerm) => SmtTerm): SymBag {
   return bagOf(
     a.members.map(({ guard, value }, i) =>
       member(value, and(guard, keep(copies(a.members.slice(0, i), value), copies(b.members, value)))),
@@ -138,17 +139,17 @@ function copiesWhere(a: BagSym, b: BagSym, keep: (earlier: SmtTerm, inB: SmtTerm
   );
 }
 
-export function subsetsOf(collection: Sym): SetSym {
+export function subsetsOf(collection: SymValue): SymSet {
   const set = asSet(collection);
-  const list = (finite: boolean): SymMember[] => {
+  const list = (explicit: boolean): SymMember[] => {
     const members = membersOf(set, "distinct");
-    if (!isFinite(members)) refuse("the subsets of a set of unknown size");
+    if (!isExplicit(members)) refuse("the subsets of a set of unknown size");
     const subset = (variables: SmtTerm[], chosen: SmtTerm[]): SymMember => {
       const kept = members.map((m, i) => member(m.value, chosen[i])).filter(({ guard }) => guard !== FALSE);
       const guard = all(members.map((m, i) => implies(chosen[i], m.guard)));
       return { variables, guard, value: { ...setOf(kept), distinct: true } };
     };
-    if (2 ** members.length > (finite ? FINITE_LIST : SHORT_LIST)) {
+    if (2 ** members.length > (explicit ? MAX_EXPLICIT_LIST : MAX_SHORT_LIST)) {
       const variables = members.map(() => variable(BOOL_SORT));
       return [subset(variables, variables)];
     }
@@ -164,13 +165,13 @@ export function subsetsOf(collection: Sym): SetSym {
 }
 
 /** A map's value for a key, as an option. */
-export function lookup(map: Sym, key: Sym): Sym {
+export function lookup(map: SymValue, key: SymValue): SymValue {
   const present = contains(map, key);
   return map.kind === "map" && present !== FALSE ? merge(present, some(map.at(key)), NONE_VALUE) : NONE_VALUE;
 }
 
 /** The map in which `lookup` gives `option` for `key`. */
-export function store(map: Sym, key: Sym, option: Sym): Sym {
+export function withEntry(map: SymValue, key: SymValue, option: SymValue): SymValue {
   if (map.kind !== "map") return NEVER;
   const others = setWhere(map.keys, (other) => not(equal(other, key)));
   const keys = asSet(union(others, setOf([member(key, hasTag(option, SOME))])));

@@ -1,3 +1,4 @@
+/** Equality, inclusion and order of symbolic values. */
 import {
   all,
   and,
@@ -15,20 +16,20 @@ import {
   type SmtTerm,
   TRUE,
 } from "../../smt/term.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import {
-  type BagSym,
   construct,
   forEvery,
   forSome,
   hasTag,
-  isFinite,
+  isExplicit,
+  type SymBag,
   type SymMember,
-  type SetSym,
-  type Sym,
-} from "./sym.js";
-import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
-export function equal(a: Sym, b: Sym): SmtTerm {
+export function equal(a: SymValue, b: SymValue): SmtTerm {
   if (a === b) return TRUE;
   if (a.kind === "never" || b.kind === "never") return FALSE;
   switch (a.kind) {
@@ -54,7 +55,7 @@ export function equal(a: Sym, b: Sym): SmtTerm {
       return and(eq(a.length, other.length), ...items);
     }
     case "bag": {
-      const other = b as BagSym;
+      const other = b as SymBag;
       return forEvery([...a.members, ...other.members], ({ value }) =>
         eq(copies(a.members, value), copies(other.members, value)),
       );
@@ -67,27 +68,27 @@ export function equal(a: Sym, b: Sym): SmtTerm {
   }
 }
 
-export function equalAll(as: readonly Sym[], bs: readonly Sym[]): SmtTerm {
+export function equalAll(as: readonly SymValue[], bs: readonly SymValue[]): SmtTerm {
   const parts: SmtTerm[] = [];
   for (let i = 0; i < as.length && parts.at(-1) !== FALSE; i++) parts.push(equal(as[i], bs[i]));
   return all(parts);
 }
 
 /** How often a value occurs in a list without variables. */
-export function copies(members: readonly SymMember[], value: Sym): SmtTerm {
+export function copies(members: readonly SymMember[], value: SymValue): SmtTerm {
   requireAtMost(MAX_COMPARED, members.length);
   return count(members.map((m) => and(m.guard, equal(m.value, value))));
 }
 
-/** Of two sets or two bags. */
-export function isSubset(a: Sym, b: Sym): SmtTerm {
+/** Whether the set or bag `a` is included in `b`. */
+export function isSubset(a: SymValue, b: SymValue): SmtTerm {
   if (a.kind === "set" && b.kind === "set") return forEvery(a.list(false), ({ value }) => b.has(value));
   if (a.kind !== "bag" || b.kind !== "bag") return TRUE;
   return forEvery(a.members, ({ value }) => le(copies(a.members, value), copies(b.members, value)));
 }
 
 /** Whether `a` comes before `b` in value order. */
-export function precedes(a: Sym, b: Sym): SmtTerm {
+export function precedes(a: SymValue, b: SymValue): SmtTerm {
   if (a === b || a.kind === "never" || b.kind === "never") return FALSE;
   switch (a.kind) {
     case "term":
@@ -108,12 +109,12 @@ export function precedes(a: Sym, b: Sym): SmtTerm {
     case "bag":
       return precedesFromTop(
         a.members,
-        (b as BagSym).members,
+        (b as SymBag).members,
         (x) => copies(a.members, x),
-        (x) => copies((b as BagSym).members, x),
+        (x) => copies((b as SymBag).members, x),
       );
     case "set": {
-      const other = b as SetSym;
+      const other = b as SymSet;
       return precedesFromTop(
         a.list(true),
         other.list(true),
@@ -125,7 +126,7 @@ export function precedes(a: Sym, b: Sym): SmtTerm {
       const [own, others] = [a, b as typeof a].map((map) =>
         map.keys.list(true).map((m) => ({ ...m, value: construct(0, [m.value, map.at(m.value)]) })),
       );
-      const within = (entries: SymMember[]) => (x: Sym) =>
+      const within = (entries: SymMember[]) => (x: SymValue) =>
         count([forSome(entries, (m) => equal(m.value, x))]);
       return precedesFromTop(own, others, within(own), within(others));
     }
@@ -133,8 +134,8 @@ export function precedes(a: Sym, b: Sym): SmtTerm {
 }
 
 function precedesAll(
-  as: readonly Sym[],
-  bs: readonly Sym[],
+  as: readonly SymValue[],
+  bs: readonly SymValue[],
   counts: (index: number) => SmtTerm = () => TRUE,
 ): SmtTerm {
   return as
@@ -145,14 +146,17 @@ function precedesAll(
     );
 }
 
-/** Of the values that the two hold in different numbers, the greatest decides. */
+/**
+ * The order of sets and bags. Take the greatest value that the two hold a different number of times: the collection
+ * with fewer copies of it comes first.
+ */
 function precedesFromTop(
   as: readonly SymMember[],
   bs: readonly SymMember[],
-  inA: (value: Sym) => SmtTerm,
-  inB: (value: Sym) => SmtTerm,
+  inA: (value: SymValue) => SmtTerm,
+  inB: (value: SymValue) => SmtTerm,
 ): SmtTerm {
-  if (!isFinite([...as, ...bs])) refuse("the order of collections of unknown size");
+  if (!isExplicit([...as, ...bs])) refuse("the order of collections of unknown size");
   requireAtMost(MAX_COMPARED, as.length * bs.length);
   const surplus = as.map((m) => ({ ...m, guard: and(m.guard, lt(inB(m.value), inA(m.value))) }));
   return any(

@@ -1,3 +1,5 @@
+/** How a `size` or a `count` becomes a term, also over a symmetric type of open size. */
+import { cached } from "../../cached.js";
 import { exists, forall, standardVariable, substitute } from "../../smt/quantifiers.js";
 import {
   add,
@@ -5,7 +7,6 @@ import {
   apply,
   between,
   count,
-  type SmtDeclaration,
   declare,
   eq,
   FALSE,
@@ -16,15 +17,16 @@ import {
   le,
   lt,
   not,
+  type SmtDeclaration,
   type SmtSort,
+  type SmtTerm,
   sub,
   sum,
-  type SmtTerm,
 } from "../../smt/term.js";
-import type { SymMember } from "./sym.js";
-import { refuse } from "./untranslatable.js";
+import { refuse } from "../untranslatable.js";
+import type { SymMember } from "./value.js";
 
-/** The number of members in a list that has each once. */
+/** The number of members in a list that has no repeats. */
 export function countMembers(members: readonly Omit<SymMember, "value">[]): SmtTerm {
   return sum(
     members.map(({ variables, guard }) => {
@@ -36,23 +38,25 @@ export function countMembers(members: readonly Omit<SymMember, "value">[]): SmtT
   );
 }
 
-/** Each value that is taken out of a count may double the work. */
-const MAX_SINGLED_OUT = 4;
+/** The most values that one count treats separately. Each may double the work. */
+const MAX_SPLITS = 4;
 
 /**
- * How many values of an open symmetric type satisfy a condition. Those that it singles out are counted apart,
- * so that the size of `s + {x}` is known from that of `s`.
+ * How many values of an open symmetric type satisfy a condition. A value that the condition compares with `x` is
+ * counted separately, so that the size of `s + {y}` follows from the size of `s`.
  */
-function countWhere(x: SmtTerm, condition: SmtTerm, room = MAX_SINGLED_OUT): SmtTerm {
+function countWhere(x: SmtTerm, condition: SmtTerm, splitsLeft = MAX_SPLITS): SmtTerm {
   const size = x.sort.size as SmtTerm;
   if (!condition.free.includes(x)) return ite(condition, size, int(0));
-  const test = room > 0 ? comparisonOf(x, condition) : undefined;
+  const test = splitsLeft > 0 ? comparisonOf(x, condition) : undefined;
   if (test === undefined)
-    return condition.op === "not" ? sub(size, unknownCount(x, not(condition))) : unknownCount(x, condition);
+    return condition.op === "not"
+      ? sub(size, uninterpretedCount(x, not(condition)))
+      : uninterpretedCount(x, condition);
   const one = new Map([[x, test.args[0] === x ? test.args[1] : test.args[0]]]);
   const others = substitute(condition, new Map([[test, FALSE]]));
   return add(
-    sub(countWhere(x, others, room - 1), count([substitute(others, one)])),
+    sub(countWhere(x, others, splitsLeft - 1), count([substitute(others, one)])),
     count([substitute(condition, one)]),
   );
 }
@@ -71,15 +75,15 @@ function comparisonOf(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
 const counts = new WeakMap<SmtSort, Map<SmtTerm, SmtDeclaration>>();
 
 /**
- * A function of the condition's other variables, of which only some facts are stated. The true count satisfies
- * them, so whatever follows from them is true of it.
+ * A count as an uninterpreted function of the condition's other variables. Its axioms are true of the real count but do
+ * not determine it, so a proof from them is sound, while a counterexample may be spurious.
  */
-function unknownCount(counted: SmtTerm, original: SmtTerm): SmtTerm {
+function uninterpretedCount(counted: SmtTerm, original: SmtTerm): SmtTerm {
   const args = original.free.filter((y) => y !== counted);
   const [x, ...params] = [counted, ...args].map((y, i) => standardVariable(y.sort, i));
   const condition = substitute(original, new Map([counted, ...args].map((y, i) => [y, [x, ...params][i]])));
   const size = x.sort.size as SmtTerm;
-  const known = counts.get(x.sort) ?? new Map<SmtTerm, SmtDeclaration>();
+  const known = cached(counts, x.sort, () => new Map());
   let declaration = known.get(condition);
   if (declaration === undefined) {
     declaration = declare(
@@ -99,19 +103,22 @@ function unknownCount(counted: SmtTerm, original: SmtTerm): SmtTerm {
     declaration.axioms.push(forall(params, facts));
     for (const [otherCondition, other] of params.length === 0 ? known : []) {
       if (other.params.length > 0) continue;
-      const axiom = (): SmtTerm => relate(x, [condition, n], [otherCondition, apply(other, [])]);
+      const axiom = (): SmtTerm => relateCounts(x, [condition, n], [otherCondition, apply(other, [])]);
       declaration.relations.push({ other, axiom });
       other.relations.push({ other: declaration, axiom });
     }
-    counts.set(x.sort, known.set(condition, declaration));
+    known.set(condition, declaration);
   }
   return apply(declaration, args);
 }
 
 type Counted = readonly [condition: SmtTerm, count: SmtTerm];
 
-/** A subset is no larger, and two majorities meet. */
-function relate(x: SmtTerm, [a, m]: Counted, [b, n]: Counted): SmtTerm {
+/**
+ * The axiom that links two counts: a subset is no larger than its superset, and two disjoint sets together are no
+ * larger than their type. The second shows that any two majorities intersect.
+ */
+function relateCounts(x: SmtTerm, [a, m]: Counted, [b, n]: Counted): SmtTerm {
   return and(
     implies(forall([x], implies(a, b)), le(m, n)),
     implies(forall([x], implies(b, a)), le(n, m)),

@@ -1,3 +1,4 @@
+/** The values of a type as a symbolic set: listed one by one if they are few, and as quantified variables if not. */
 import type { GroundType } from "../../../asm/core/types.js";
 import type { Data, Value } from "../../../asm/core/value.js";
 import { cardinality, itemsOf, valuesOf as enumerate } from "../../../asm/semantics/domain.js";
@@ -8,169 +9,170 @@ import {
   BOOL_SORT,
   int,
   INT_SORT,
-  type SmtInterval,
   ite,
   le,
   numberOf,
+  type SmtInterval,
   type SmtSort,
-  sub,
   type SmtTerm,
+  sub,
   variable,
 } from "../../smt/term.js";
+import { MAX_MEMBERS, refuse, requireAtMost } from "../untranslatable.js";
 import { bagOf, mapFrom, setOf } from "./collections.js";
 import { equal } from "./compare.js";
+import { membersOf } from "./members.js";
 import { firstOf } from "./merge.js";
 import {
   capacityOf,
-  endsOf,
+  fits,
   intervalOf,
   isValueOf,
   keyAndContentOf,
+  rangeOf,
   refuseTerms,
   sortOf,
-  fits,
-} from "./shapes.js";
+} from "./types.js";
 import {
   construct,
-  type DataSym,
-  FINITE_LIST,
   lazySet,
   listOf,
-  type SymMember,
+  MAX_EXPLICIT_LIST,
+  MAX_SHORT_LIST,
   member,
-  type ListingNeed,
   NEVER,
-  type SetSym,
+  type SymData,
+  type SymMember,
+  type SymSet,
   type SymType,
-  SHORT_LIST,
-  type Sym,
-} from "./sym.js";
-import { membersOf } from "./members.js";
-import { MAX_MEMBERS, refuse, requireAtMost } from "./untranslatable.js";
+  type SymValue,
+} from "./value.js";
 
-/** The shape with numbers for its bounds, if they are all pinned. */
-export function pinnedType(shape: SymType): GroundType | undefined {
-  switch (shape.kind) {
+/** The ground type, if no bound depends on an open param. */
+function groundTypeOf(type: SymType): GroundType | undefined {
+  switch (type.kind) {
     case "bool":
     case "never":
-      return shape;
+      return type;
     case "int": {
-      if (shape.range === undefined) return { kind: "int" };
-      const [low, high] = [shape.range.low, shape.range.high].map(numberOf);
+      if (type.range === undefined) return { kind: "int" };
+      const [low, high] = [type.range.low, type.range.high].map(numberOf);
       return low === undefined || high === undefined ? undefined : { kind: "int", range: { low, high } };
     }
     case "symmetric": {
-      const size = numberOf(shape.size);
-      return size === undefined ? undefined : { ...shape, size };
+      const size = numberOf(type.size);
+      return size === undefined ? undefined : { ...type, size };
     }
     case "data": {
-      refuseTerms(shape);
+      refuseTerms(type);
       const variants = [];
-      for (const { name, fields } of shape.variants) {
-        const types = fields.map((field) => pinnedType(field.type));
-        if (!types.every((type) => type !== undefined)) return undefined;
-        variants.push({ name, fields: types.map((type, i) => ({ name: fields[i].name, type })) });
+      for (const { name, fields } of type.variants) {
+        const types = fields.map((field) => groundTypeOf(field.type));
+        if (!types.every((one) => one !== undefined)) return undefined;
+        variants.push({ name, fields: types.map((one, i) => ({ name: fields[i].name, type: one })) });
       }
-      return { ...shape, variants };
+      return { ...type, variants };
     }
     default: {
-      const element = pinnedType(shape.element);
-      const bound = "capacity" in shape ? shape.capacity : undefined;
+      const element = groundTypeOf(type.element);
+      const bound = "capacity" in type ? type.capacity : undefined;
       if (element === undefined || (bound && bound.op !== "literal")) return undefined;
-      return { kind: shape.kind, element, ...(bound && { capacity: numberOf(bound) }) } as GroundType;
+      return { kind: type.kind, element, ...(bound && { capacity: numberOf(bound) }) } as GroundType;
     }
   }
 }
 
-/** A value of the interpreter's as a symbolic one. */
-export function lift(value: Value, shape: SymType): Sym {
-  if (shape.kind === "symmetric" && sortOf(shape) !== INT_SORT)
+/** Turns an interpreter's value into a symbolic one. */
+export function lift(value: Value, type: SymType): SymValue {
+  if (type.kind === "symmetric" && sortOf(type) !== INT_SORT)
     refuse("one value of a symmetric type of unknown size");
   if (typeof value !== "object") return typeof value === "boolean" ? bool(value) : int(value);
-  refuseTerms(shape);
-  if (shape.kind === "data") {
+  refuseTerms(type);
+  if (type.kind === "data") {
     const { tag, fields } = value as Data;
     return construct(
       tag,
-      fields.map((field, i) => lift(field, shape.variants[tag].fields[i].type)),
+      fields.map((field, i) => lift(field, type.variants[tag].fields[i].type)),
     );
   }
-  if (!("element" in shape)) return NEVER;
+  if (!("element" in type)) return NEVER;
   requireAtMost(MAX_MEMBERS, itemsOf(value).size);
   const items = itemsOf(value)
     .toArray()
-    .map((item) => lift(item, shape.element));
+    .map((item) => lift(item, type.element));
   const members = items.map((item) => member(item));
-  if (shape.kind === "seq") return listOf(items);
-  if (shape.kind === "map") return mapFrom(() => members).value;
-  return shape.kind === "bag" ? bagOf(members) : { ...setOf(members), distinct: true };
+  if (type.kind === "seq") return listOf(items);
+  if (type.kind === "map") return mapFrom(() => members).value;
+  return type.kind === "bag" ? bagOf(members) : { ...setOf(members), distinct: true };
 }
 
-const listed = new WeakMap<SymType, readonly Sym[]>();
+const listed = new WeakMap<SymType, readonly SymValue[]>();
 
-/** Every value of a pinned shape that has at most `limit`, in value order. */
-export function everyValue(shape: SymType, limit = FINITE_LIST): readonly Sym[] | undefined {
-  let values = listed.get(shape);
+/** Every value of the type in value order, if the type is ground and has at most `limit` values. */
+function everyValue(type: SymType, limit = MAX_EXPLICIT_LIST): readonly SymValue[] | undefined {
+  let values = listed.get(type);
   if (values === undefined) {
-    const type = pinnedType(shape);
-    if (type === undefined || cardinality(type) > limit) return undefined;
-    listed.set(shape, (values = Array.from(enumerate(type), (value) => lift(value, shape))));
+    const ground = groundTypeOf(type);
+    if (ground === undefined || cardinality(ground) > limit) return undefined;
+    listed.set(type, (values = Array.from(enumerate(ground), (value) => lift(value, type))));
   }
   return values.length <= limit ? values : undefined;
 }
 
-/** The same, where nothing else will do. */
-export function requireEveryValue(shape: SymType): readonly Sym[] {
+/** Like `everyValue`, but throws `Untranslatable` if the values cannot be listed. */
+export function requireEveryValue(type: SymType): readonly SymValue[] {
   return (
-    everyValue(shape) ?? refuse("a collection over a large or unbounded type, inside a set or as an argument")
+    everyValue(type) ?? refuse("a collection over a large or unbounded type, inside a set or as an argument")
   );
 }
 
-/** The set of all values of a shape. */
-export function domainOf(shape: SymType): SetSym {
-  const list = (finite: boolean): readonly SymMember[] => {
-    const limit = finite ? FINITE_LIST : SHORT_LIST;
-    const values = everyValue(shape, limit);
+/** The set of all values of a type. */
+export function domainOf(type: SymType): SymSet {
+  const list = (explicit: boolean): readonly SymMember[] => {
+    const limit = explicit ? MAX_EXPLICIT_LIST : MAX_SHORT_LIST;
+    const values = everyValue(type, limit);
     if (values) return values.map((value) => member(value));
-    if (shape.kind === "data")
-      return shape.variants.flatMap(({ fields }, tag) => {
-        const variant = { ...shape, variants: [{ name: "", fields }] };
-        const entries = everyValue(variant, limit)?.map((value) => member(value)) ?? [arbitrary(variant)];
-        return entries.map((m) => ({ ...m, value: construct(tag, (m.value as DataSym).variants[0] ?? []) }));
+    if (type.kind === "data")
+      return type.variants.flatMap(({ fields }, tag) => {
+        const variant = { ...type, variants: [{ name: "", fields }] };
+        const entries = everyValue(variant, limit)?.map((value) => member(value)) ?? [
+          quantifiedValue(variant),
+        ];
+        return entries.map((m) => ({ ...m, value: construct(tag, (m.value as SymData).variants[0] ?? []) }));
       });
-    if (shape.kind !== "int" || shape.range === undefined) return [arbitrary(shape)];
-    const { low, high } = shape.range;
-    if (!(high.high - low.low < limit)) return [arbitrary(shape)];
+    if (type.kind !== "int" || type.range === undefined) return [quantifiedValue(type)];
+    const { low, high } = type.range;
+    if (!(high.high - low.low < limit)) return [quantifiedValue(type)];
     const candidates = Array.from({ length: Math.max(0, high.high - low.low + 1) }, (_, i) =>
       int(low.low + i),
     );
     return candidates.map((value) => member(value, between(low, value, high)));
   };
-  const ends = shape.kind === "int" ? endsOf(shape) : undefined;
+  const range = type.kind === "int" ? rangeOf(type) : undefined;
   const size =
-    shape.kind === "symmetric"
-      ? shape.size
-      : ends && ite(le(ends.low, ends.high), add(sub(ends.high, ends.low), int(1)), int(0));
-  return lazySet({ has: (value) => fits(value, shape), list, distinct: true, element: shape, size });
+    type.kind === "symmetric"
+      ? type.size
+      : range && ite(le(range.low, range.high), add(sub(range.high, range.low), int(1)), int(0));
+  return lazySet({ has: (value) => fits(value, type), list, distinct: true, element: type, size });
 }
 
-export function valuesOf(shape: SymType, need: ListingNeed = "any"): readonly SymMember[] {
-  return membersOf(domainOf(shape), need);
+export function membersOfType(type: SymType): readonly SymMember[] {
+  return membersOf(domainOf(type));
 }
 
-/** Any value of a shape, made of variables alone. */
-export function arbitrary(shape: SymType): SymMember {
+/** An entry that stands for every value of a type. It is built from new variables, for the caller to quantify. */
+export function quantifiedValue(type: SymType): SymMember {
   const variables: SmtTerm[] = [];
   const unknown = (sort: SmtSort, interval?: SmtInterval): SmtTerm => {
     requireAtMost(MAX_MEMBERS, variables.push(variable(sort, interval)));
     return variables[variables.length - 1];
   };
-  const subset = (element: SymType): SetSym => ({
+  const subset = (element: SymType): SymSet => ({
     ...setOf(requireEveryValue(element).map((value) => member(value, unknown(BOOL_SORT)))),
     distinct: true,
     element,
   });
-  const build = (part: SymType): Sym => {
+  const build = (part: SymType): SymValue => {
     refuseTerms(part);
     switch (part.kind) {
       case "never":
@@ -201,12 +203,12 @@ export function arbitrary(shape: SymType): SymMember {
       case "map": {
         const [key, content] = keyAndContentOf(part);
         const entries = requireEveryValue(key).map((value) => ({ key: value, content: build(content) }));
-        const at = (wanted: Sym): Sym =>
+        const at = (wanted: SymValue): SymValue =>
           firstOf(entries.map((entry) => member(entry.content, equal(entry.key, wanted))));
         return { kind: "map", keys: subset(key), at };
       }
     }
   };
-  const value = build(shape);
-  return { variables, guard: isValueOf(value, shape), value };
+  const value = build(type);
+  return { variables, guard: isValueOf(value, type), value };
 }

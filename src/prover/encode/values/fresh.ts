@@ -1,3 +1,4 @@
+/** Values that the solver picks, built from new uninterpreted functions. */
 import { optionOf } from "../../../asm/core/types.js";
 import { substitute } from "../../smt/quantifiers.js";
 import {
@@ -9,9 +10,9 @@ import {
   eq,
   int,
   INT_SORT,
-  type SmtInterval,
   ite,
   lt,
+  type SmtInterval,
   type SmtSort,
   type SmtTerm,
 } from "../../smt/term.js";
@@ -22,14 +23,14 @@ import { membersOf } from "./members.js";
 import { firstOf, substituteIn } from "./merge.js";
 import {
   capacityOf,
-  fillerOf,
+  defaultTermOf,
   fits,
   intervalOf,
   isValueOf,
   keyAndContentOf,
   refuseTerms,
   sortOf,
-} from "./shapes.js";
+} from "./types.js";
 import {
   asSeq,
   fieldOf,
@@ -37,73 +38,78 @@ import {
   lazySet,
   NEVER,
   restrict,
-  type SetSym,
+  type SymSet,
   type SymType,
-  type Sym,
-} from "./sym.js";
+  type SymValue,
+} from "./value.js";
 
-/** Terms that are the same for two values of a shape just if the values are equal. */
-export function flatten(value: Sym, shape: SymType): SmtTerm[] {
-  refuseTerms(shape);
-  const only = (condition: SmtTerm, part: Sym, of: SymType): SmtTerm[] =>
-    flatten(part, of).map((term) => ite(condition, term, fillerOf(term.sort)));
-  switch (shape.kind) {
+/**
+ * A value as a list of terms, to be the arguments of an uninterpreted function. Two values of a type have equal lists
+ * exactly if they are equal.
+ */
+export function flatten(value: SymValue, type: SymType): SmtTerm[] {
+  refuseTerms(type);
+  const flattenIf = (condition: SmtTerm, part: SymValue, of: SymType): SmtTerm[] =>
+    flatten(part, of).map((term) => ite(condition, term, defaultTermOf(term.sort)));
+  switch (type.kind) {
     case "never":
       return [];
     case "bool":
     case "int":
     case "symmetric":
-      return [value.kind === "term" ? value : fillerOf(sortOf(shape))];
+      return [value.kind === "term" ? value : defaultTermOf(sortOf(type))];
     case "data": {
-      const parts = shape.variants.flatMap(({ fields }, tag) =>
-        fields.flatMap((field, i) => only(hasTag(value, tag), fieldOf(value, tag, i), field.type)),
+      const parts = type.variants.flatMap(({ fields }, tag) =>
+        fields.flatMap((field, i) => flattenIf(hasTag(value, tag), fieldOf(value, tag, i), field.type)),
       );
-      return shape.variants.length === 1 ? parts : [value.kind === "data" ? value.tag : int(0), ...parts];
+      return type.variants.length === 1 ? parts : [value.kind === "data" ? value.tag : int(0), ...parts];
     }
     case "set":
-      return requireEveryValue(shape.element).map((x) => contains(value, x));
+      return requireEveryValue(type.element).map((x) => contains(value, x));
     case "seq": {
       const { length, items } = asSeq(value);
-      const places = Array.from({ length: capacityOf(shape) }, (_, i) => i);
+      const places = Array.from({ length: capacityOf(type) }, (_, i) => i);
       return [
         length,
-        ...places.flatMap((i) => only(lt(int(i), length), items.at(i) ?? NEVER, shape.element)),
+        ...places.flatMap((i) => flattenIf(lt(int(i), length), items.at(i) ?? NEVER, type.element)),
       ];
     }
     case "bag":
-      return requireEveryValue(shape.element).map((x) => copies(membersOf(value), x));
+      return requireEveryValue(type.element).map((x) => copies(membersOf(value), x));
     case "map": {
-      const [key, content] = keyAndContentOf(shape);
+      const [key, content] = keyAndContentOf(type);
       return requireEveryValue(key).flatMap((x) => flatten(lookup(value, x), optionOf(content)));
     }
   }
 }
 
-export function sortsOf(shape: SymType): SmtSort[] {
-  return flatten(NEVER, shape).map((term) => term.sort);
+export function sortsOf(type: SymType): SmtSort[] {
+  return flatten(NEVER, type).map((term) => term.sort);
 }
 
-/** An unknown value for each tuple of arguments. Nothing but `isValueOf` keeps it within its shape. */
-export type UnknownFunction = (args: readonly SmtTerm[]) => Sym;
+/**
+ * Gives an unknown value for each tuple of arguments. The caller must assert `isValueOf` to keep it within its type.
+ */
+type FreshFunction = (args: readonly SmtTerm[]) => SymValue;
 
-export function familyOf(shape: SymType, params: readonly SmtSort[]): UnknownFunction {
-  refuseTerms(shape);
+export function freshFunction(type: SymType, params: readonly SmtSort[]): FreshFunction {
+  refuseTerms(type);
   const unknown = (sort: SmtSort, interval?: SmtInterval): ((args: readonly SmtTerm[]) => SmtTerm) => {
     const declaration = declare(params, sort, interval);
     return (args) => apply(declaration, args);
   };
-  switch (shape.kind) {
+  switch (type.kind) {
     case "never":
       return () => NEVER;
     case "bool":
     case "int":
     case "symmetric":
-      return unknown(sortOf(shape), intervalOf(shape));
+      return unknown(sortOf(type), intervalOf(type));
     case "data": {
-      const last = shape.variants.length - 1;
+      const last = type.variants.length - 1;
       const tag = last === 0 ? () => int(0) : unknown(INT_SORT, { low: 0, high: last });
-      const variants = shape.variants.map(({ fields }) =>
-        fields.map((field) => familyOf(field.type, params)),
+      const variants = type.variants.map(({ fields }) =>
+        fields.map((field) => freshFunction(field.type, params)),
       );
       return (args) => ({
         kind: "data",
@@ -112,19 +118,22 @@ export function familyOf(shape: SymType, params: readonly SmtSort[]): UnknownFun
       });
     }
     case "set":
-      return setFamily(shape.element, params);
+      return freshSetFunction(type.element, params);
     case "seq":
     case "bag": {
-      const items = Array.from({ length: capacityOf(shape) }, () => familyOf(shape.element, params));
+      const items = Array.from({ length: capacityOf(type) }, () => freshFunction(type.element, params));
       const length = items.length === 0 ? () => int(0) : unknown(INT_SORT, { low: 0, high: items.length });
       return (args) => {
         const seq = { kind: "seq", length: length(args), items: items.map((item) => item(args)) } as const;
-        return shape.kind === "seq" ? seq : bagOf(membersOf(seq));
+        return type.kind === "seq" ? seq : bagOf(membersOf(seq));
       };
     }
     case "map": {
-      const [key, content] = keyAndContentOf(shape);
-      const [keys, contents] = [setFamily(key, params), familyOf(content, [...params, ...sortsOf(key)])];
+      const [key, content] = keyAndContentOf(type);
+      const [keys, contents] = [
+        freshSetFunction(key, params),
+        freshFunction(content, [...params, ...sortsOf(key)]),
+      ];
       return (args) => ({
         kind: "map",
         keys: keys(args),
@@ -134,49 +143,52 @@ export function familyOf(shape: SymType, params: readonly SmtSort[]): UnknownFun
   }
 }
 
-function setFamily(element: SymType, params: readonly SmtSort[]): (args: readonly SmtTerm[]) => SetSym {
+function freshSetFunction(
+  element: SymType,
+  params: readonly SmtSort[],
+): (args: readonly SmtTerm[]) => SymSet {
   const declaration = declare([...params, ...sortsOf(element)], BOOL_SORT);
   const domain = domainOf(element);
   return (args) => {
-    const marked = (x: Sym): SmtTerm => apply(declaration, [...args, ...flatten(x, element)]);
+    const marked = (x: SymValue): SmtTerm => apply(declaration, [...args, ...flatten(x, element)]);
     return lazySet({
       has: (x) => and(fits(x, element), marked(x)),
-      list: (finite) => restrict(domain.list(finite), marked),
+      list: (explicit) => restrict(domain.list(explicit), marked),
       distinct: true,
       element,
     });
   };
 }
 
-/** A value that the solver picks. It is one of those meant only where `guard` is true. */
-export interface Picked {
-  readonly value: Sym;
+/** A value that the solver picks. It is a valid choice only where `guard` is true. */
+export interface SymChoice {
+  readonly value: SymValue;
   readonly guard: SmtTerm;
 }
 
-/** Any value of a shape, which may differ with the terms in `over`. */
-export function freshValue(shape: SymType, over: readonly SmtTerm[] = []): Picked {
-  const value = familyOf(
-    shape,
-    over.map((term) => term.sort),
-  )(over);
-  return { value, guard: isValueOf(value, shape) };
+/** Any value of a type. The solver may pick a different one for each value of the variables in `scope`. */
+export function freshValue(type: SymType, scope: readonly SmtTerm[] = []): SymChoice {
+  const value = freshFunction(
+    type,
+    scope.map((term) => term.sort),
+  )(scope);
+  return { value, guard: isValueOf(value, type) };
 }
 
-/** Any member of a collection, which may differ with the terms in `over`. */
-export function choose(collection: Sym, over: readonly SmtTerm[] = []): Picked {
+/** Any member of a collection. The solver may pick a different one for each value of the variables in `scope`. */
+export function freshMember(collection: SymValue, scope: readonly SmtTerm[] = []): SymChoice {
   if (collection.kind === "set" && collection.element) {
-    const { value, guard } = freshValue(collection.element, over);
+    const { value, guard } = freshValue(collection.element, scope);
     return { value, guard: and(guard, collection.has(value)) };
   }
   const unknown = (sort: SmtSort, interval?: SmtInterval): SmtTerm =>
     apply(
       declare(
-        over.map((term) => term.sort),
+        scope.map((term) => term.sort),
         sort,
         interval,
       ),
-      over,
+      scope,
     );
   const members = membersOf(collection);
   const index = members.length > 1 ? unknown(INT_SORT) : int(0);

@@ -1,3 +1,4 @@
+/** Lists the members of a symbolic collection, without repeats or in order where the caller needs that. */
 import { List } from "immutable";
 import { compareValues, Data, Sorted, type Value } from "../../../asm/core/value.js";
 import {
@@ -14,46 +15,46 @@ import {
   TRUE,
   variable,
 } from "../../smt/term.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { equal, precedes } from "./compare.js";
 import { firstOf } from "./merge.js";
 import {
   compact,
   construct,
-  isFinite,
-  type SymMember,
+  isExplicit,
+  type ListingKind,
   member,
-  type ListingNeed,
-  type SetSym,
-  type Sym,
-} from "./sym.js";
-import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
+  type SymMember,
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
-/** The members of any collection. A map's are its entries. */
-export function membersOf(collection: Sym, need: ListingNeed = "any"): readonly SymMember[] {
+/** The members of any collection. The members of a map are its entries. */
+export function membersOf(collection: SymValue, listing: ListingKind = "any"): readonly SymMember[] {
   switch (collection.kind) {
     case "seq":
       return collection.items
         .map((item, i) => member(item, lt(int(i), collection.length)))
         .filter(({ guard }) => guard !== FALSE);
     case "bag":
-      return need === "ordered" ? sorted(collection.members) : collection.members;
+      return listing === "ordered" ? sorted(collection.members) : collection.members;
     case "map":
-      return membersOf(collection.keys, need).map((m) => ({
+      return membersOf(collection.keys, listing).map((m) => ({
         ...m,
         value: construct(0, [m.value, collection.at(m.value)]),
       }));
     case "set":
-      if (need === "any") return collection.list(false);
-      return need === "distinct" ? distinctMembers(collection) : sorted(distinctMembers(collection));
+      if (listing === "any") return collection.list(false);
+      return listing === "distinct" ? distinctMembers(collection) : sorted(distinctMembers(collection));
     default:
       return [];
   }
 }
 
-function distinctMembers(set: SetSym): readonly SymMember[] {
+function distinctMembers(set: SymSet): readonly SymMember[] {
   const listed = set.list(true);
   if (set.distinct) return listed;
-  if (!isFinite(listed)) {
+  if (!isExplicit(listed)) {
     const { value } = listed[0];
     if (value.kind !== "term") refuse("the members of a set of unknown size, one by one");
     const x = variable(value.sort);
@@ -62,7 +63,7 @@ function distinctMembers(set: SetSym): readonly SymMember[] {
   const members = compact(listed);
   const known: SymMember[] = [];
   const unknown: SymMember[] = [];
-  for (const m of members) (isPlain(m.value) ? known : unknown).push(m);
+  for (const m of members) (isCanonicalLiteral(m.value) ? known : unknown).push(m);
   requireAtMost(MAX_COMPARED, unknown.length);
   const firsts = unknown.map(({ guard, value }, i) => {
     const earlier = [...known, ...unknown.slice(0, i)].map((m) => and(m.guard, equal(m.value, value)));
@@ -71,20 +72,22 @@ function distinctMembers(set: SetSym): readonly SymMember[] {
   return [...known, ...firsts].filter(({ guard }) => guard !== FALSE);
 }
 
-/** Whether it is built of literals in the one way that gives equal values the same key. */
-function isPlain(value: Sym): boolean {
+/** Whether the value is built of literals in canonical form. Two such values are equal exactly if their keys are. */
+function isCanonicalLiteral(value: SymValue): boolean {
   if (value.kind !== "data") return value.kind === "term" && value.op === "literal";
   const tag = numberOf(value.tag);
   return (
     value.variants.length - 1 === tag &&
-    value.variants.every((fields, i) => (i === tag ? fields?.every(isPlain) : fields === undefined))
+    value.variants.every((fields, i) =>
+      i === tag ? fields?.every(isCanonicalLiteral) : fields === undefined,
+    )
   );
 }
 
 function sorted(members: readonly SymMember[]): readonly SymMember[] {
-  if (!isFinite(members)) refuse("the order of a collection of unknown size");
+  if (!isExplicit(members)) refuse("the order of a collection of unknown size");
   if (members.length < 2) return members;
-  const values = members.map((m) => concrete(m.value));
+  const values = members.map((m) => concreteValueOf(m.value));
   if (values.every((value) => value !== undefined))
     return [...members.keys()].sort((i, j) => compareValues(values[i], values[j])).map((i) => members[i]);
   requireAtMost(MAX_COMPARED / 4, members.length);
@@ -100,7 +103,7 @@ function sorted(members: readonly SymMember[]): readonly SymMember[] {
   return byRank(members, ranks);
 }
 
-/** The members in the order of their ranks, which count from 0 those whose guards are true. */
+/** Sorts the members by rank. A member's rank is its position, from 0, among those whose guards are true. */
 export function byRank(members: readonly SymMember[], ranks: readonly SmtTerm[]): SymMember[] {
   const length = count(members.map((m) => m.guard));
   return members
@@ -113,10 +116,10 @@ export function byRank(members: readonly SymMember[], ranks: readonly SmtTerm[])
     .filter(({ guard }) => guard !== FALSE);
 }
 
-/** The value itself, if it depends on nothing. */
-export function concrete(value: Sym): Value | undefined {
-  const each = (parts: readonly Sym[] | undefined): Value[] | undefined => {
-    const values = parts?.map(concrete);
+/** The interpreter's value for a symbolic one, if that consists of literals alone. */
+function concreteValueOf(value: SymValue): Value | undefined {
+  const each = (parts: readonly SymValue[] | undefined): Value[] | undefined => {
+    const values = parts?.map(concreteValueOf);
     return values?.every((part) => part !== undefined) ? values : undefined;
   };
   if (value.kind === "never") return undefined;
@@ -127,7 +130,7 @@ export function concrete(value: Sym): Value | undefined {
     return fields && new Data(tag as number, fields);
   }
   const members = membersOf(value).filter(({ guard }) => guard !== FALSE);
-  if (!isFinite(members) || members.some(({ guard }) => guard !== TRUE)) return undefined;
+  if (!isExplicit(members) || members.some(({ guard }) => guard !== TRUE)) return undefined;
   const items = each(members.map((m) => m.value));
   return (
     items &&

@@ -1,13 +1,14 @@
+/** If-then-else and substitution, lifted from terms to symbolic values. */
 import { substitute } from "../../smt/quantifiers.js";
 import { FALSE, ite, not, type SmtTerm, TRUE, variable } from "../../smt/term.js";
-import { compact, lazySet, type SymMember, NEVER, restrict, type SetSym, type Sym } from "./sym.js";
+import { compact, lazySet, NEVER, restrict, type SymMember, type SymSet, type SymValue } from "./value.js";
 
 /** `then` where the condition is true, and `otherwise` elsewhere. */
-export function merge(condition: SmtTerm, then: Sym, otherwise: Sym): Sym {
+export function merge(condition: SmtTerm, then: SymValue, otherwise: SymValue): SymValue {
   if (condition === TRUE || then === otherwise) return then;
   if (condition === FALSE || then.kind === "never") return otherwise;
   if (otherwise.kind === "never") return then;
-  const each = (a: readonly Sym[], b: readonly Sym[]): Sym[] =>
+  const each = (a: readonly SymValue[], b: readonly SymValue[]): SymValue[] =>
     (a.length > b.length ? a : b).map((_, i) => merge(condition, a.at(i) ?? NEVER, b.at(i) ?? NEVER));
   switch (then.kind) {
     case "term":
@@ -22,7 +23,7 @@ export function merge(condition: SmtTerm, then: Sym, otherwise: Sym): Sym {
       return { kind: "data", tag: ite(condition, then.tag, other.tag), variants };
     }
     case "set":
-      return mergeSets(condition, then, otherwise as SetSym);
+      return mergeSets(condition, then, otherwise as SymSet);
     case "seq": {
       const other = otherwise as typeof then;
       return {
@@ -48,32 +49,33 @@ export function merge(condition: SmtTerm, then: Sym, otherwise: Sym): Sym {
   }
 }
 
-function mergeSets(condition: SmtTerm, then: SetSym, otherwise: SetSym): SetSym {
+function mergeSets(condition: SmtTerm, then: SymSet, otherwise: SymSet): SymSet {
   return lazySet({
     has: (value) => ite(condition, then.has(value), otherwise.has(value)),
-    list: (finite) =>
+    list: (explicit) =>
       compact([
-        ...restrict(then.list(finite), () => condition),
-        ...restrict(otherwise.list(finite), () => not(condition)),
+        ...restrict(then.list(explicit), () => condition),
+        ...restrict(otherwise.list(explicit), () => not(condition)),
       ]),
     distinct: then.distinct && otherwise.distinct,
     element: then.element === otherwise.element ? then.element : undefined,
   });
 }
 
-/** The value of the first case whose guard is true. The last one needs no guard. */
-export function firstOf(cases: readonly Omit<SymMember, "variables">[]): Sym {
-  return cases.reduceRight<Sym>((rest, { guard, value }) => merge(guard, value, rest), NEVER);
+/** The value of the first case whose guard is true. The last case is the default, so its guard is ignored. */
+export function firstOf(cases: readonly Omit<SymMember, "variables">[]): SymValue {
+  return cases.reduceRight<SymValue>((rest, { guard, value }) => merge(guard, value, rest), NEVER);
 }
 
 /** Replaces variables in a value. */
-export function substituteIn(value: Sym, replacements: ReadonlyMap<SmtTerm, SmtTerm>): Sym {
+export function substituteIn(value: SymValue, replacements: ReadonlyMap<SmtTerm, SmtTerm>): SymValue {
   if (replacements.size === 0) return value;
   const term = (part: SmtTerm): SmtTerm => substitute(part, replacements);
-  const inner = (part: Sym): Sym => substituteIn(part, replacements);
+  const inner = (part: SymValue): SymValue => substituteIn(part, replacements);
   const entry = (m: SymMember): SymMember => ({ ...m, guard: term(m.guard), value: inner(m.value) });
-  // What a closure is asked about may hold the same variables, which must stay as they are.
-  const around = (closure: (argument: Sym) => Sym, argument: Sym): Sym => {
+  // The argument of `has` or `at` may contain the variables that are being replaced, and there they must stay. So they
+  // are renamed before the call, and renamed back after it.
+  const around = (closure: (argument: SymValue) => SymValue, argument: SymValue): SymValue => {
     const aside = [...replacements.keys()].map((x) => [x, variable(x.sort, x)] as const);
     const result = closure(substituteIn(argument, new Map(aside)));
     return substituteIn(result, new Map([...replacements, ...aside.map(([x, y]) => [y, x] as const)]));
@@ -96,10 +98,10 @@ export function substituteIn(value: Sym, replacements: ReadonlyMap<SmtTerm, SmtT
     case "set":
       return lazySet({
         has: (x) => around((y) => value.has(y), x) as SmtTerm,
-        list: (finite) => value.list(finite).map(entry),
+        list: (explicit) => value.list(explicit).map(entry),
         distinct: value.distinct,
       });
     case "map":
-      return { kind: "map", keys: inner(value.keys) as SetSym, at: (key) => around((y) => value.at(y), key) };
+      return { kind: "map", keys: inner(value.keys) as SymSet, at: (key) => around((y) => value.at(y), key) };
   }
 }

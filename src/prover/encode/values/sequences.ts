@@ -10,29 +10,29 @@ import {
   lt,
   not,
   numberOf,
-  sub,
   type SmtTerm,
+  sub,
   TRUE,
 } from "../../smt/term.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { equal } from "./compare.js";
 import { byRank } from "./members.js";
 import { firstOf, merge } from "./merge.js";
 import {
   asSeq,
-  isFinite,
+  isExplicit,
   listOf,
-  type SymMember,
   member,
   NEVER,
+  type SymMember,
   type SymOutcome,
-  type SeqSym,
-  type Sym,
-} from "./sym.js";
-import { MAX_COMPARED, refuse, requireAtMost } from "./untranslatable.js";
+  type SymSeq,
+  type SymValue,
+} from "./value.js";
 
 /** The sequence of the members whose guards are true. */
-export function seqOf(candidates: readonly SymMember[]): SeqSym {
-  if (!isFinite(candidates)) refuse("a sequence of unknown size");
+export function seqOf(candidates: readonly SymMember[]): SymSeq {
+  if (!isExplicit(candidates)) refuse("a sequence of unknown size");
   const members = candidates.filter(({ guard }) => guard !== FALSE);
   const guards = members.map((m) => m.guard);
   if (guards.every((guard) => guard === TRUE)) return listOf(members.map((m) => m.value));
@@ -44,30 +44,30 @@ export function seqOf(candidates: readonly SymMember[]): SeqSym {
   );
 }
 
-/** Drops the items that cannot be in it, so that a recursion on the tail comes to an end. */
-function sequence(length: SmtTerm, items: readonly Sym[]): SeqSym {
+/** Drops the items beyond the greatest possible length, so that a recursion on the tail comes to an end. */
+function sequence(length: SmtTerm, items: readonly SymValue[]): SymSeq {
   const kept = items.slice(0, Math.max(0, length.high));
   return kept.length === 0 ? listOf([]) : { kind: "seq", length, items: kept };
 }
 
-function itemAt({ items }: SeqSym, index: SmtTerm): Sym {
+function itemAt({ items }: SymSeq, index: SmtTerm): SymValue {
   const known = numberOf(index);
   if (known !== undefined) return known < 0 ? NEVER : (items.at(known) ?? NEVER);
   return firstOf(items.map((item, i) => member(item, eq(index, int(i)))));
 }
 
-export function elementAt(operand: Sym, index: SmtTerm): SymOutcome {
+export function elementAt(operand: SymValue, index: SmtTerm): SymOutcome {
   const seq = asSeq(operand);
   return { value: itemAt(seq, index), error: not(and(le(int(0), index), lt(index, seq.length))) };
 }
 
-export function withElement(operand: Sym, index: SmtTerm, element: Sym): SeqSym {
+export function withElement(operand: SymValue, index: SmtTerm, element: SymValue): SymSeq {
   const seq = asSeq(operand);
   return { ...seq, items: seq.items.map((item, i) => merge(eq(index, int(i)), element, item)) };
 }
 
-/** Both ends included. */
-export function slice(operand: Sym, from: SmtTerm, to: SmtTerm): SymOutcome {
+/** The items at the indices `from` to `to`, both included. */
+export function slice(operand: SymValue, from: SmtTerm, to: SmtTerm): SymOutcome {
   const seq = asSeq(operand);
   const end = add(to, int(1));
   const items = seq.items.slice(Math.max(0, from.low)).map((_, i) => itemAt(seq, add(from, int(i))));
@@ -77,7 +77,7 @@ export function slice(operand: Sym, from: SmtTerm, to: SmtTerm): SymOutcome {
   };
 }
 
-export function concat(left: Sym, right: Sym): SeqSym {
+export function concat(left: SymValue, right: SymValue): SymSeq {
   const [a, b] = [asSeq(left), asSeq(right)];
   requireAtMost(a.length.op === "literal" ? Infinity : MAX_COMPARED, a.items.length + b.items.length);
   const items = [...a.items, ...b.items].map((_, i) =>
@@ -86,7 +86,7 @@ export function concat(left: Sym, right: Sym): SeqSym {
   return sequence(add(a.length, b.length), items);
 }
 
-export function isPrefix(left: Sym, right: Sym): SmtTerm {
+export function isPrefix(left: SymValue, right: SymValue): SmtTerm {
   const [a, b] = [asSeq(left), asSeq(right)];
   const items = a.items.map((item, i) => implies(lt(int(i), a.length), equal(item, b.items.at(i) ?? NEVER)));
   return and(le(a.length, b.length), ...items);

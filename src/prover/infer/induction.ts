@@ -1,48 +1,47 @@
-/** Attempts at a proof by induction from changing sets of conditions. */
+/** Checks whether a set of conditions is inductive, and reuses the proofs from earlier sets. */
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Rule } from "../../asm/core/model.js";
-import { clausesOf } from "../encode/clauses.js";
+import { cached } from "../cached.js";
 import type { ProofObligation } from "../encode/obligations.js";
 import type { Counterexample } from "../proof/counterexample.js";
 import type { Prover } from "../proof/prover.js";
+import { conjunctExprs } from "../proof/table.js";
 
-export type Setback =
+type InductionFailure =
   | { readonly kind: "violated"; readonly example: Counterexample; readonly obligation: ProofObligation }
   | { readonly kind: "unknown"; readonly condition: Condition };
 
-/** Clauses of one condition, at a number of steps from a start or across a rule. */
+/** Conjuncts of one condition to prove. `at` is the depth of a base case, or the rule of an inductive step. */
 interface Task {
   readonly condition: Condition;
   readonly goals: readonly Expr[];
   readonly at: number | Rule;
-  /** Each is a set of conditions from which it has been proved. */
+  /** The sets of invariants from which the goals have been proved. */
   readonly proofs: Condition[][];
-  /** When it last failed. */
-  failedIn: number;
+  lastFailedRound: number;
 }
 
 const SECONDS = 20;
-/** Most clauses are proved together at once. Those that are not within this time are taken one by one. */
+/** A condition's conjuncts are first tried in one query. If that takes longer than this, they are tried one by one. */
 const SECONDS_TOGETHER = 1;
 
-export class Attempts {
+export class InductionChecker {
   private readonly tasks = new Map<Condition, Task[]>();
-  private readonly clauses = new Map<Condition, Expr[]>();
-  private count = 0;
+  private round = 0;
 
   constructor(
     private readonly prover: Prover,
     private readonly depth: number,
   ) {}
 
-  /** Undefined if the conditions are inductive together. What failed lately is tried first, and nothing is proved twice. */
-  async attempt(conditions: readonly Condition[]): Promise<Setback | undefined> {
+  /** Returns undefined if the conditions are inductive together. The most recent failures are tried first. */
+  async check(conditions: readonly Condition[]): Promise<InductionFailure | undefined> {
     const invariants = conditions.filter(({ kind }) => kind === "invariant");
-    const assumed = invariants.flatMap((invariant) => this.clausesOf(invariant));
+    const assumed = conjunctExprs(invariants);
     const tasks = conditions
       .flatMap((condition) => this.tasksOf(condition))
-      .sort((a, b) => b.failedIn - a.failedIn);
-    this.count++;
+      .sort((a, b) => b.lastFailedRound - a.lastFailedRound);
+    this.round++;
     for (let task = tasks.shift(); task !== undefined; task = tasks.shift()) {
       const { condition, goals, at, proofs } = task;
       if (proofs.some((proof) => proof.every((used) => invariants.includes(used)))) continue;
@@ -61,7 +60,7 @@ export class Attempts {
         tasks.unshift(...this.split(task));
         continue;
       }
-      task.failedIn = this.count;
+      task.lastFailedRound = this.round;
       return decision.kind === "unknown"
         ? { kind: "unknown", condition }
         : { kind: "violated", example: decision.example, obligation };
@@ -76,26 +75,18 @@ export class Attempts {
     return parts;
   }
 
-  private clausesOf(condition: Condition): Expr[] {
-    const clauses = this.clauses.get(condition) ?? clausesOf(condition.condition).map(({ expr }) => expr);
-    this.clauses.set(condition, clauses);
-    return clauses;
-  }
-
   private tasksOf(condition: Condition): Task[] {
     const depths = [...Array(this.depth).keys()].filter(
       (depth) => depth > 0 || condition.kind === "invariant",
     );
-    const tasks =
-      this.tasks.get(condition) ??
+    return cached(this.tasks, condition, () =>
       [...depths, ...this.prover.machine.rules].map((at) => ({
         condition,
-        goals: this.clausesOf(condition),
+        goals: conjunctExprs([condition]),
         at,
         proofs: [],
-        failedIn: 0,
-      }));
-    this.tasks.set(condition, tasks);
-    return tasks;
+        lastFailedRound: 0,
+      })),
+    );
   }
 }

@@ -1,7 +1,8 @@
-import type { Clause, Expr, Pattern, Type } from "../../../asm/core/expr.js";
+import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
 import type { Constant, Def, Variable } from "../../../asm/core/model.js";
 import { isTerm, SOME } from "../../../asm/core/types.js";
 import type { Instance } from "../../../asm/semantics/instance.js";
+import { cached } from "../../cached.js";
 import {
   all,
   and,
@@ -14,50 +15,49 @@ import {
   ite,
   not,
   or,
-  sub,
   type SmtTerm,
+  sub,
   TRUE,
 } from "../../smt/term.js";
-import { cast } from "./bits.js";
-import { bagOf, mapFrom, setOf, sizeOf, subsetsOf } from "./collections.js";
-import { domainOf } from "./domains.js";
-import { type SymBinding, bindingsOf, fold } from "./folds.js";
-import { SymFrame, type SymState } from "./frame.js";
-import { firstOf, merge } from "./merge.js";
-import { operate } from "./operators.js";
-import { match } from "./patterns.js";
-import { slice } from "./sequences.js";
-import { fits } from "./shapes.js";
-import { Size } from "./size.js";
+import { refuse, withSpan } from "../untranslatable.js";
+import { bagOf, mapFrom, setOf, sizeOf, subsetsOf } from "../values/collections.js";
+import { domainOf } from "../values/domains.js";
+import { firstOf, merge } from "../values/merge.js";
+import { slice } from "../values/sequences.js";
+import { fits } from "../values/types.js";
 import {
   boolOf,
   construct,
+  errorFree,
   fieldOf,
   hasTag,
   intOf,
   keyOf,
   listOf,
   member,
-  type ListingNeed,
   NEVER,
   type SymOutcome,
   type SymType,
-  sure,
-  type Sym,
-} from "./sym.js";
-import { located, refuse } from "./untranslatable.js";
+  type SymValue,
+} from "../values/value.js";
+import { cast } from "./bits.js";
+import { fold } from "./folds.js";
+import { SymFrame, type SymState } from "./frame.js";
+import { SymInstance } from "./instance.js";
+import { operate } from "./operators.js";
+import { match } from "./patterns.js";
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
 
-/** Calls of recursive defs that are unfolded inside each other. */
+/** How deeply calls of recursive defs are unfolded inside each other. */
 const MAX_UNFOLDING = 64;
 
-/** Expressions translated for one that was asked for. */
+/** The most subexpressions that are translated for one outermost expression. */
 const MAX_WORK = 3_000_000;
 
-/** The meaning of expressions as terms, at one size. It mirrors the interpreter's `Evaluator`. */
+/** Translates expressions to symbolic values, at one size. It mirrors the interpreter's `Evaluator`. */
 export class Translator {
-  private readonly size: Size;
+  private readonly symInstance: SymInstance;
   private readonly calls = new WeakMap<object, Map<Def, Map<string, SymOutcome>>>();
   private nesting = 0;
   private work = 0;
@@ -69,21 +69,23 @@ export class Translator {
     /** The params that `--set` has given a value. */
     pinned: ReadonlySet<Constant> = new Set(),
   ) {
-    this.size = new Size(instance, open, pinned, (expr) => this.evaluate(expr, new SymFrame({})));
+    this.symInstance = new SymInstance(instance, open, pinned, (expr) =>
+      this.evaluate(expr, new SymFrame({})),
+    );
   }
 
-  shape(type: Type): SymType {
-    return this.size.shape(type);
+  symType(type: Type): SymType {
+    return this.symInstance.symType(type);
   }
 
-  constant(constant: Constant): Sym {
-    return this.size.constant(constant);
+  constant(constant: Constant): SymValue {
+    return this.symInstance.constant(constant);
   }
 
   evaluate(expr: Expr, frame: SymFrame): SymOutcome {
     this.work = this.nesting++ === 0 ? 0 : this.work + 1;
     try {
-      return located(expr.span, () =>
+      return withSpan(expr.span, () =>
         this.work > MAX_WORK ? refuse("an expression this large") : this.value(expr, frame),
       );
     } finally {
@@ -96,29 +98,25 @@ export class Translator {
     return { value: boolOf(value), error };
   }
 
-  /** It is true, and meets no error. */
+  /** The condition evaluates to true without an error. */
   holds(expr: Expr, frame: SymFrame): SmtTerm {
     const { value, error } = this.condition(expr, frame);
     return and(value, not(error));
   }
 
   /** The pattern's names are bound in `frame`, unless it never matches. */
-  match(pattern: Pattern, value: Sym, frame: SymFrame): SymOutcome<SmtTerm> {
+  match(pattern: Pattern, value: SymValue, frame: SymFrame): SymOutcome<SmtTerm> {
     return match(this, pattern, value, frame);
   }
 
-  bindings(clauses: readonly Clause[], frame: SymFrame, need: ListingNeed = "any"): SymOutcome<SymBinding[]> {
-    return bindingsOf(this, clauses, frame, need);
-  }
-
   /** The arguments of a location. It is an error if there is no such location. */
-  argumentsOf(variable: Variable, exprs: readonly Expr[], frame: SymFrame): SymOutcome<Sym[]> {
+  argumentsOf(variable: Variable, exprs: readonly Expr[], frame: SymFrame): SymOutcome<SymValue[]> {
     const { value, error } = this.values(exprs, frame);
-    const exists = all(value.map((arg, i) => fits(arg, this.shape(variable.params[i].type))));
+    const exists = all(value.map((arg, i) => fits(arg, this.symType(variable.params[i].type))));
     return { value, error: or(error, not(exists)) };
   }
 
-  private values(exprs: readonly Expr[], frame: SymFrame): SymOutcome<Sym[]> {
+  private values(exprs: readonly Expr[], frame: SymFrame): SymOutcome<SymValue[]> {
     const outcomes = exprs.map((expr) => this.evaluate(expr, frame));
     return { value: outcomes.map(({ value }) => value), error: any(outcomes.map(({ error }) => error)) };
   }
@@ -127,23 +125,23 @@ export class Translator {
   private strict(
     operands: readonly Expr[],
     frame: SymFrame,
-    operation: (values: Sym[]) => SymOutcome,
+    operation: (values: SymValue[]) => SymOutcome,
   ): SymOutcome {
-    return after(this.values(operands, frame), operation);
+    return andThen(this.values(operands, frame), operation);
   }
 
   private value(expr: Expr, frame: SymFrame): SymOutcome {
     if (isTerm(expr.type)) refuse("a cryptographic term");
     switch (expr.kind) {
       case "literal":
-        return sure(typeof expr.value === "boolean" ? bool(expr.value) : int(expr.value));
+        return errorFree(typeof expr.value === "boolean" ? bool(expr.value) : int(expr.value));
       case "constant":
-        return sure(this.constant(expr.constant));
+        return errorFree(this.constant(expr.constant));
       case "local":
-        return sure(frame.lookup(expr.local) ?? missing(`a value for '${expr.local.name}'`));
+        return errorFree(frame.lookup(expr.local) ?? missing(`a value for '${expr.local.name}'`));
       case "read":
-        return after(this.argumentsOf(expr.variable, expr.args, frame), (args) =>
-          sure(stateOf(frame).read(expr.variable, args)),
+        return andThen(this.argumentsOf(expr.variable, expr.args, frame), (args) =>
+          errorFree(stateOf(frame).read(expr.variable, args)),
         );
       case "call":
         return this.strict(expr.args, frame, (args) => this.call(expr.def, args, frame));
@@ -153,9 +151,9 @@ export class Translator {
         return { value: body.value, error: or(error, body.error) };
       }
       case "if":
-        return after(this.condition(expr.condition, frame), (condition) => {
-          const then = this.provided(condition, expr.then, frame);
-          const otherwise = this.provided(not(condition), expr.else, frame);
+        return andThen(this.condition(expr.condition, frame), (condition) => {
+          const then = this.evaluateIfReached(condition, expr.then, frame);
+          const otherwise = this.evaluateIfReached(not(condition), expr.else, frame);
           return {
             value: merge(condition, then.value, otherwise.value),
             error: ite(condition, then.error, otherwise.error),
@@ -166,16 +164,16 @@ export class Translator {
       case "binary":
         return this.binary(expr, frame);
       case "construct":
-        return this.strict(expr.fields, frame, (fields) => sure(construct(expr.tag, fields)));
+        return this.strict(expr.fields, frame, (fields) => errorFree(construct(expr.tag, fields)));
       case "field":
-        return this.strict([expr.operand], frame, ([record]) => sure(fieldOf(record, 0, expr.index)));
+        return this.strict([expr.operand], frame, ([record]) => errorFree(fieldOf(record, 0, expr.index)));
       case "collection":
         return this.strict(expr.items, frame, (items) => collection(expr.type, items));
       case "domain":
-        return sure(domainOf(this.shape(expr.of)));
+        return errorFree(domainOf(this.symType(expr.of)));
       case "range":
         return this.strict([expr.low, expr.high], frame, ([low, high]) =>
-          sure(domainOf({ kind: "int", range: { low: intOf(low), high: intOf(high) } })),
+          errorFree(domainOf({ kind: "int", range: { low: intOf(low), high: intOf(high) } })),
         );
       case "slice":
         return this.strict([expr.operand, expr.from, expr.to], frame, ([seq, from, to]) =>
@@ -193,20 +191,20 @@ export class Translator {
       case "at":
         return this.evaluate(expr.operand, frame.fork({ ...frame.views, current: frame.views[expr.state] }));
       case "enabled":
-        return sure(stateOf(frame).enabled?.() ?? refuse("'enabled'"));
+        return errorFree(stateOf(frame).enabled?.() ?? refuse("'enabled'"));
       case "fits":
-        return this.strict([expr.operand], frame, ([value]) => sure(fits(value, this.shape(expr.of))));
+        return this.strict([expr.operand], frame, ([value]) => errorFree(fits(value, this.symType(expr.of))));
       case "holds":
-        return sure(this.holds(expr.operand, frame.fork()));
+        return errorFree(this.holds(expr.operand, frame.fork()));
       case "derivable":
       case "offers":
         return refuse("the attacker's deductions");
     }
   }
 
-  /** What is never reached is not translated: its names may be unbound, and its recursion endless. */
-  private provided(condition: SmtTerm, expr: Expr, frame: SymFrame): SymOutcome {
-    return condition === FALSE ? sure(NEVER) : this.evaluate(expr, frame);
+  /** An expression that is never reached is not translated: its names may be unbound, and its recursion endless. */
+  private evaluateIfReached(condition: SmtTerm, expr: Expr, frame: SymFrame): SymOutcome {
+    return condition === FALSE ? errorFree(NEVER) : this.evaluate(expr, frame);
   }
 
   private binary({ op, left, right }: Of<"binary">, frame: SymFrame): SymOutcome {
@@ -214,20 +212,20 @@ export class Translator {
       return this.strict([left, right], frame, ([a, b]) => operate(op, a, b));
     const first = this.condition(left, frame);
     const undecided = op === "or" ? not(first.value) : first.value;
-    const second = this.provided(undecided, right, frame);
+    const second = this.evaluateIfReached(undecided, right, frame);
     return {
       value: ite(undecided, boolOf(second.value), bool(op !== "and")),
       error: or(first.error, and(undecided, second.error)),
     };
   }
 
-  private arms({ arms }: Of<"match">, subject: Sym, frame: SymFrame): SymOutcome {
-    const cases: { guard: SmtTerm; value: Sym }[] = [];
+  private arms({ arms }: Of<"match">, subject: SymValue, frame: SymFrame): SymOutcome {
+    const cases: { guard: SmtTerm; value: SymValue }[] = [];
     let [reached, error] = [TRUE, FALSE];
     for (const { pattern, body } of arms) {
       if (reached === FALSE) break;
       const test = this.match(pattern, subject, frame);
-      const result = this.provided(test.value, body, frame);
+      const result = this.evaluateIfReached(test.value, body, frame);
       cases.push({ guard: test.value, value: result.value });
       error = or(error, and(reached, or(test.error, and(test.value, result.error))));
       reached = and(reached, not(test.value));
@@ -235,22 +233,18 @@ export class Translator {
     return { value: firstOf(cases), error };
   }
 
-  private call(def: Def, args: readonly Sym[], { views, depth }: SymFrame): SymOutcome {
-    const byDef = this.calls.get(views) ?? new Map<Def, Map<string, SymOutcome>>();
-    const known = byDef.get(def) ?? new Map<string, SymOutcome>();
-    this.calls.set(views, byDef.set(def, known));
-    const key = args.map(keyOf).join();
-    const outcome = known.get(key) ?? this.unfold(def, args, new SymFrame(views, depth));
-    known.set(key, outcome);
-    return outcome;
+  private call(def: Def, args: readonly SymValue[], { views, depth }: SymFrame): SymOutcome {
+    const byDef = cached(this.calls, views, () => new Map());
+    const byArgs = cached(byDef, def, () => new Map());
+    return cached(byArgs, args.map(keyOf).join(), () => this.unfold(def, args, new SymFrame(views, depth)));
   }
 
-  private unfold(def: Def, args: readonly Sym[], caller: SymFrame): SymOutcome {
+  private unfold(def: Def, args: readonly SymValue[], caller: SymFrame): SymOutcome {
     if (def.least !== undefined) refuse(`the least def '${def.name}'`);
     const depth = caller.depth + Number(def.recursive);
     if (depth > MAX_UNFOLDING)
       refuse(`the recursion of '${def.name}', which does not end within ${MAX_UNFOLDING} calls`);
-    // A recursion on a number ends only once the number is known, so each of its values is a case.
+    // Unfolding a recursion on a number ends only if the number is a literal, so split on its possible values.
     const index = def.recursive && caller.depth === 0 ? args.findIndex(hasFewValues) : -1;
     if (index < 0)
       return this.evaluate(def.body, new SymFrame(caller.views, depth).bindAll(def.params, args));
@@ -263,7 +257,7 @@ export class Translator {
   }
 }
 
-function hasFewValues(value: Sym): boolean {
+function hasFewValues(value: SymValue): boolean {
   return (
     value.kind === "term" &&
     value.sort === INT_SORT &&
@@ -272,39 +266,39 @@ function hasFewValues(value: Sym): boolean {
   );
 }
 
-function after<T>(first: SymOutcome<T>, next: (value: T) => SymOutcome): SymOutcome {
+function andThen<T>(first: SymOutcome<T>, next: (value: T) => SymOutcome): SymOutcome {
   const { value, error } = next(first.value);
   return { value, error: or(first.error, error) };
 }
 
-function unary({ op }: Of<"unary">, operand: Sym): SymOutcome {
+function unary({ op }: Of<"unary">, operand: SymValue): SymOutcome {
   switch (op) {
     case "not":
-      return sure(not(boolOf(operand)));
+      return errorFree(not(boolOf(operand)));
     case "negate":
-      return sure(sub(int(0), intOf(operand)));
+      return errorFree(sub(int(0), intOf(operand)));
     case "size":
-      return sure(sizeOf(operand));
+      return errorFree(sizeOf(operand));
     case "subsets":
-      return sure(subsetsOf(operand));
+      return errorFree(subsetsOf(operand));
     case "unwrap":
       return { value: fieldOf(operand, SOME, 0), error: not(hasTag(operand, SOME)) };
     default:
-      return sure(cast(op, intOf(operand)));
+      return errorFree(cast(op, intOf(operand)));
   }
 }
 
-function collection({ kind }: Type, items: readonly Sym[]): SymOutcome {
+function collection({ kind }: Type, items: readonly SymValue[]): SymOutcome {
   const members = items.map((item) => member(item));
   if (kind === "map") return mapFrom(() => members);
-  return sure(kind === "seq" ? listOf(items) : kind === "bag" ? bagOf(members) : setOf(members));
+  return errorFree(kind === "seq" ? listOf(items) : kind === "bag" ? bagOf(members) : setOf(members));
 }
 
 function stateOf(frame: SymFrame): SymState {
   return frame.views.current ?? missing("a state to read");
 }
 
-/** For what the type checker has ruled out. */
+/** Reports a case that the type checker should have ruled out. */
 function missing(what: string): never {
   throw new Error(`internal error: the translator lacks ${what}`);
 }

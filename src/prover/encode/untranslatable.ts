@@ -1,4 +1,5 @@
-import type { Span } from "../../../asm/core/source.js";
+/** How the encoding gives up on a construct. The obligation is then inconclusive. */
+import type { Span } from "../../asm/core/source.js";
 
 /** Something in a model that has no translation at this size. */
 export class Untranslatable extends Error {
@@ -11,12 +12,12 @@ export class Untranslatable extends Error {
   }
 }
 
-/** For code that does not know its place in the model. `located` adds that. */
+/** Throws an `Untranslatable` without a span. The innermost `withSpan` around the call supplies one. */
 export function refuse(what: string): never {
   throw new Untranslatable(undefined, what);
 }
 
-export function located<T>(span: Span, translate: () => T): T {
+export function withSpan<T>(span: Span, translate: () => T): T {
   try {
     return translate();
   } catch (error) {
@@ -25,10 +26,19 @@ export function located<T>(span: Span, translate: () => T): T {
   }
 }
 
-/** Members in one list, or bindings of one comprehension. */
+export function tryTranslate<T>(translate: () => T): T | Untranslatable {
+  try {
+    return translate();
+  } catch (error) {
+    if (error instanceof Untranslatable) return error;
+    throw error;
+  }
+}
+
+/** The most members in one list, or bindings of one comprehension. */
 export const MAX_MEMBERS = 20_000;
 
-/** Members that are compared with each other, to sort or count them. */
+/** The most members that are compared pairwise, to sort or count them. */
 export const MAX_COMPARED = 400;
 
 export function requireAtMost(limit: number, members: number): void {

@@ -13,10 +13,10 @@ import {
   magnitudeOf,
   mul,
   not,
-  sub,
   type SmtTerm,
+  sub,
 } from "../../smt/term.js";
-import type { SymOutcome } from "./sym.js";
+import type { SymOutcome } from "../values/value.js";
 
 const ZERO = int(0);
 

@@ -19,9 +19,9 @@ import {
   lt,
   mul,
   numberOf,
+  type SmtTerm,
   sub,
   sum,
-  type SmtTerm,
 } from "../../smt/term.js";
 
 const ZERO = int(0);
@@ -47,7 +47,7 @@ export function wordOperation(op: WordOp, left: SmtTerm, right: SmtTerm): SmtTer
     return result;
   }
   const b = cast("int32", right);
-  const both = conjunction(a, b);
+  const both = bitwiseAnd(a, b);
   // The cast changes no value, but spares the solver a hard proof that the result has 32 bits.
   return cast("int32", op === "&" ? both : sub(add(a, b), op === "|" ? both : mul(int(2), both)));
 }
@@ -64,20 +64,23 @@ function bitsOf(word: SmtTerm, from: number, end: number): SmtTerm {
   return euclidean("mod", shift(">>", word, from), int(2 ** (end - from)));
 }
 
-/** `a & b`. Above the bits that the narrower one needs, its sign keeps or clears all the other's. */
-function conjunction(a: SmtTerm, b: SmtTerm): SmtTerm {
+/**
+ * `a & b`. The low bits, as many as the narrower operand needs, are taken one by one. Above them, the narrower
+ * operand's sign keeps or clears all the bits of the other.
+ */
+function bitwiseAnd(a: SmtTerm, b: SmtTerm): SmtTerm {
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined) return masked(b, x);
   if (y !== undefined) return masked(a, y);
   if (a === b) return a;
   const [length, wider] = [a, b].map((word) => bitsFor(wrapInterval("int32", word)));
-  if (length > wider) return conjunction(b, a);
+  if (length > wider) return bitwiseAnd(b, a);
   const isSet = (word: SmtTerm, i: number): SmtTerm => eq(bitsOf(word, i, i + 1), int(1));
   const bits = Array.from({ length }, (_, i) => ite(and(isSet(a, i), isSet(b, i)), int(2 ** i), ZERO));
   return sum([...bits, ite(lt(a, ZERO), sub(b, bitsOf(b, 0, length)), ZERO)]);
 }
 
-/** One term for each run of ones in the mask. */
+/** `word & mask` for a literal mask, with one summand for each run of ones in the mask. */
 function masked(word: SmtTerm, mask: number): SmtTerm {
   if (mask < 0) return sub(word, masked(word, ~mask));
   const runs = [...[...mask.toString(2)].reverse().join("").matchAll(/1+/g)];

@@ -1,23 +1,23 @@
 import type { Pattern } from "../../../asm/core/expr.js";
 import { boundBy } from "../../../asm/core/walk.js";
 import { and, eq, FALSE, int, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
-import { equal } from "./compare.js";
+import { equal } from "../values/compare.js";
+import { firstOf } from "../values/merge.js";
+import { asSeq, errorFree, fieldOf, hasTag, NEVER, type SymOutcome, type SymValue } from "../values/value.js";
 import type { SymFrame } from "./frame.js";
-import { firstOf } from "./merge.js";
-import { asSeq, fieldOf, hasTag, NEVER, type SymOutcome, sure, type Sym } from "./sym.js";
 import type { Translator } from "./translator.js";
 
 /** Whether a value matches. The pattern's names are bound in `frame`, unless it never does. */
 export function match(
   translator: Translator,
   pattern: Pattern,
-  value: Sym,
+  value: SymValue,
   frame: SymFrame,
 ): SymOutcome<SmtTerm> {
   const each = (
     start: SmtTerm,
     patterns: readonly Pattern[],
-    partAt: (index: number) => Sym,
+    partAt: (index: number) => SymValue,
   ): SymOutcome<SmtTerm> => {
     let [matches, error] = [start, FALSE];
     for (let i = 0; i < patterns.length && matches !== FALSE; i++) {
@@ -29,10 +29,10 @@ export function match(
   };
   switch (pattern.kind) {
     case "any":
-      return sure(TRUE);
+      return errorFree(TRUE);
     case "bind":
       frame.bind(pattern.local, value);
-      return sure(TRUE);
+      return errorFree(TRUE);
     case "equal": {
       const other = translator.evaluate(pattern.value, frame);
       return { value: equal(value, other.value), error: other.error };

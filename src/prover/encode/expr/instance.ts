@@ -3,6 +3,7 @@ import { INT_MAX, INT_MIN } from "../../../asm/core/limits.js";
 import type { Constant } from "../../../asm/core/model.js";
 import type { DataType } from "../../../asm/core/types.js";
 import type { Instance } from "../../../asm/semantics/instance.js";
+import { cached } from "../../cached.js";
 import {
   apply,
   between,
@@ -14,23 +15,27 @@ import {
   not,
   type SmtTerm,
 } from "../../smt/term.js";
-import { lift } from "./domains.js";
-import { intOf, type SymOutcome, type SymType, type Sym } from "./sym.js";
-import { located } from "./untranslatable.js";
+import { withSpan } from "../untranslatable.js";
+import { lift } from "../values/domains.js";
+import { intOf, type SymOutcome, type SymType, type SymValue } from "../values/value.js";
 
-/** Whether it is a param that `--set` can give every value of its type: a number, a `Bool` or an enum. */
+/**
+ * Whether a constant may be left open: it is a param whose type is a number, `Bool` or an enum, so that `--set` can
+ * give it any value.
+ */
 export function canBeOpen({ param, type }: Constant): boolean {
   if (type.kind !== "data") return param && (type.kind === "int" || type.kind === "bool");
   return param && type.variants.every(({ fields }) => fields.length === 0);
 }
 
 /**
- * The constants and types of a model in which the params in `open` are unknown, and the others as in `instance`. A param
- * that cannot be open follows the open params that its default reads, unless `--set` has `pinned` it.
+ * The symbolic counterpart of an `Instance`: a model's constants and types, where the params in `open` are unknown and
+ * the others are as in `instance`. A param that cannot be open is computed from its default, which may read open
+ * params, unless `--set` has `pinned` it.
  */
-export class Size {
-  private readonly values = new Map<Constant, Sym>();
-  private readonly shapes = new Map<Type, SymType>();
+export class SymInstance {
+  private readonly values = new Map<Constant, SymValue>();
+  private readonly types = new Map<Type, SymType>();
 
   constructor(
     private readonly instance: Instance,
@@ -39,29 +44,26 @@ export class Size {
     private readonly translate: (expr: Expr) => SymOutcome,
   ) {}
 
-  constant(constant: Constant): Sym {
-    let value = this.values.get(constant);
-    if (value === undefined)
-      this.values.set(constant, (value = located(constant.span, () => this.settle(constant))));
-    return value;
+  constant(constant: Constant): SymValue {
+    return cached(this.values, constant, () =>
+      withSpan(constant.span, () => this.translateConstant(constant)),
+    );
   }
 
   /** One type always gives the same object. */
-  shape(type: Type): SymType {
-    let shape = this.shapes.get(type);
-    if (shape === undefined) this.shapes.set(type, (shape = this.fold(type)));
-    return shape;
+  symType(type: Type): SymType {
+    return cached(this.types, type, () => this.translateType(type));
   }
 
-  private settle(constant: Constant): Sym {
+  private translateConstant(constant: Constant): SymValue {
     if (this.open.has(constant) && canBeOpen(constant)) return this.unknownParam(constant);
     const value = this.instance.constant(constant);
     const follows = this.open.size > 0 && !canBeOpen(constant) && !this.pinned.has(constant);
-    return follows ? this.evaluate(constant.value) : lift(value, this.shape(constant.type));
+    return follows ? this.evaluate(constant.value) : lift(value, this.symType(constant.type));
   }
 
-  /** Where its range has no end, a number goes as far as an `Int` does, or as its own value. */
-  private unknownParam(constant: Constant): Sym {
+  /** A number without a declared bound ranges over `Int`, widened if need be to include the param's own value. */
+  private unknownParam(constant: Constant): SymValue {
     const { type } = constant;
     if (type.kind === "bool") return unknown(BOOL_SORT);
     if (type.kind === "data")
@@ -75,8 +77,11 @@ export class Size {
     return unknownBetween(low, constant.high ? this.bound(constant.high) : int(Math.max(INT_MAX, own)));
   }
 
-  /** A model is refused at a size where a constant or a type meets an error, so there is no such size. */
-  private evaluate(expr: Expr): Sym {
+  /**
+   * Evaluates a constant or a type's bound. A model is rejected at any size where that has an error, so the absence of
+   * the error becomes an axiom of each open param that it depends on.
+   */
+  private evaluate(expr: Expr): SymValue {
     const { value, error } = this.translate(expr);
     const parts = new Set([error]);
     for (const { args, declaration } of parts) {
@@ -90,37 +95,36 @@ export class Size {
     return intOf(this.evaluate(expr));
   }
 
-  private fold(type: Type): SymType {
-    const bound = (expr: Expr): SmtTerm => this.bound(expr);
+  private translateType(type: Type): SymType {
     switch (type.kind) {
       case "bool":
       case "never":
         return type;
       case "int":
         return type.range
-          ? { kind: "int", range: { low: bound(type.range.low), high: bound(type.range.high) } }
+          ? { kind: "int", range: { low: this.bound(type.range.low), high: this.bound(type.range.high) } }
           : { kind: "int" };
       case "symmetric":
-        return { ...type, size: bound(type.size) };
+        return { ...type, size: this.bound(type.size) };
       case "data": {
         // A term type contains itself, and is refused wherever its variants would matter.
         const variants = (type.form === "term" ? [] : type.variants).map(({ name, fields }) => ({
           name,
-          fields: fields.map((field) => ({ name: field.name, type: this.shape(field.type) })),
+          fields: fields.map((field) => ({ name: field.name, type: this.symType(field.type) })),
         }));
         return { ...type, variants };
       }
       case "set":
-        return { kind: "set", element: this.shape(type.element) };
+        return { kind: "set", element: this.symType(type.element) };
       case "seq":
       case "bag":
         return {
           kind: type.kind,
-          element: this.shape(type.element),
-          capacity: type.capacity && bound(type.capacity),
+          element: this.symType(type.element),
+          capacity: type.capacity && this.bound(type.capacity),
         };
       case "map":
-        return { kind: "map", element: this.shape(type.element) as DataType<SmtTerm> };
+        return { kind: "map", element: this.symType(type.element) as DataType<SmtTerm> };
     }
   }
 }

@@ -1,12 +1,12 @@
 import { FrameOf } from "../../../asm/core/frame.js";
 import type { Variable } from "../../../asm/core/model.js";
 import type { SmtTerm } from "../../smt/term.js";
-import type { Sym } from "./sym.js";
+import type { SymValue } from "../values/value.js";
 
 /** A state, as an expression sees it. */
 export interface SymState {
   /** The value means nothing if the arguments lie outside their types. */
-  read(variable: Variable, args: readonly Sym[]): Sym;
+  read(variable: Variable, args: readonly SymValue[]): SymValue;
   enabled?(): SmtTerm;
 }
 
@@ -16,6 +16,6 @@ export interface SymViews {
   readonly abstract?: SymState;
 }
 
-/** Code under a false guard binds nothing in it. */
-export type SymFrame = FrameOf<Sym, SymViews>;
-export const SymFrame = FrameOf<Sym, SymViews>;
+/** The values of the locals. Code under a false guard is not translated, and so binds none. */
+export type SymFrame = FrameOf<SymValue, SymViews>;
+export const SymFrame = FrameOf<SymValue, SymViews>;

@@ -1,32 +1,31 @@
+/** Splits a condition into conjuncts, which are proved one by one and are the rows of the proof table. */
 import type { Expr } from "../../asm/core/expr.js";
 import type { Span } from "../../asm/core/source.js";
 import { boundBy } from "../../asm/core/walk.js";
+import { cached } from "../cached.js";
 
 /** One conjunct of a condition, wrapped in the quantifiers, premises and calls that lead to it. */
 export interface Conjunct {
-  /** Can be evaluated wherever the whole condition can. */
+  /** The conjunct with its wrappers, so that it can be evaluated wherever the whole condition can. */
   readonly expr: Expr;
-  /** The leaf that it ends in. */
+  /** The span of the conjunct's leaf, without what is wrapped around it. */
   readonly span: Span;
   /** The calls of defs on the way to the leaf, the outermost first. They tell apart two uses of one def. */
   readonly calls: readonly Span[];
 }
 
-/** Defs that call each other several times have exponentially many leaves; a part with more stays whole. */
+/** Defs that call each other several times have exponentially many leaves. A part with more than this is not split. */
 const MAX_CONJUNCTS = 200;
 
-/** The condition is true without an error exactly where all of these are. */
-export function clausesOf(condition: Expr): Conjunct[] {
+/** The condition is true without an error exactly where all its conjuncts are. */
+export function splitConjuncts(condition: Expr): Conjunct[] {
   const known = new Map<Expr, Conjunct[]>();
 
   function partsOf(expr: Expr): Conjunct[] {
-    let parts = known.get(expr);
-    if (parts === undefined) {
-      parts = split(expr);
-      if (parts === undefined || parts.length > MAX_CONJUNCTS) parts = [{ expr, span: expr.span, calls: [] }];
-      known.set(expr, parts);
-    }
-    return parts;
+    return cached(known, expr, () => {
+      const parts = split(expr);
+      return parts && parts.length <= MAX_CONJUNCTS ? parts : [{ expr, span: expr.span, calls: [] }];
+    });
   }
 
   function inside(inner: Expr, wrap: (part: Expr) => Expr): Conjunct[] {

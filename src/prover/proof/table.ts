@@ -1,27 +1,28 @@
-/** What has to be shown for each property: the rows and cells of its table. */
+/** The table of obligations: which rows and cells each property has, and what must be proved for each cell. */
 import { type Checked, isCheck } from "../../asm/core/clause.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
 import { nodesIn } from "../../asm/core/walk.js";
-import { clausesOf, type Conjunct } from "../encode/clauses.js";
-import { type ProofObligation, simulationObligations } from "../encode/obligations.js";
 import { excerptOf } from "../../result/problems.js";
 import { oneLine } from "../../trace/explain/evidence.js";
+import { cached } from "../cached.js";
+import { type Conjunct, splitConjuncts } from "../encode/conjuncts.js";
+import { baseCases, type ProofObligation, simulationObligations } from "../encode/obligations.js";
 import type { Cell, Row } from "./result.js";
 
-export interface ProofTask extends Pick<Cell, "at" | "rule"> {
-  /** The cell holds if all of them do. */
+export interface CellTask extends Pick<Cell, "at" | "rule"> {
+  /** The cell holds if all these obligations do. */
   readonly obligations: readonly ProofObligation[];
-  /** The same rule on all the clauses of the property. */
-  readonly whole?: ProofObligation;
+  /** The obligation for the same rule and all the conjuncts of the property at once. */
+  readonly combined?: ProofObligation;
 }
 
 export interface TaskRow extends Omit<Row, "cells"> {
-  readonly tasks: readonly ProofTask[];
+  readonly tasks: readonly CellTask[];
 }
 
-export type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement;
+type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement;
 
 /** Whether induction decides the property. A new kind of property does not compile until it has a case here. */
 export function isProvable(property: Property): property is Provable {
@@ -43,28 +44,29 @@ export function isProvable(property: Property): property is Provable {
 
 const conjuncts = new WeakMap<Condition, readonly Conjunct[]>();
 
-/** Always the same objects, which is how an obligation knows that a goal is also assumed. */
+/**
+ * A property always gives the same objects, because an obligation recognises by identity that a goal is also assumed.
+ */
 function conjunctsOf(property: Condition): readonly Conjunct[] {
-  const known = conjuncts.get(property) ?? clausesOf(property.condition);
-  conjuncts.set(property, known);
-  return known;
+  return cached(conjuncts, property, () => splitConjuncts(property.condition));
 }
 
-export function assumptions(invariants: readonly Condition[]): Expr[] {
-  return invariants.flatMap(conjunctsOf).map(({ expr }) => expr);
+/** The conjuncts of all the conditions, which obligations take as their assumptions or goals. */
+export function conjunctExprs(conditions: readonly Condition[]): Expr[] {
+  return conditions.flatMap(conjunctsOf).map(({ expr }) => expr);
 }
 
-/** `undefined` stands for `WellDefined`. Throws `Untranslatable` for a refinement that has no such obligations. */
+/** The rows of a property, or of `WellDefined` if `property` is undefined. */
 export function rowsOf(
   machine: Machine,
   property: Provable | undefined,
   invariants: readonly Condition[],
   induction: number,
 ): TaskRow[] {
-  const assumed = assumptions(invariants);
+  const assumed = conjunctExprs(invariants);
   if (property === undefined) {
-    const start: ProofTask = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
-    const steps = machine.rules.map((rule): ProofTask => ({
+    const start: CellTask = { at: "start", obligations: [{ kind: "wellDefined", assumed: [] }] };
+    const steps = machine.rules.map((rule): CellTask => ({
       at: "rule",
       rule: rule.name,
       obligations: [{ kind: "wellDefined", rule, assumed }],
@@ -89,29 +91,35 @@ function conditionRows(
   assumed: readonly Expr[],
   depth: number,
 ): TaskRow[] {
-  const stepsTo = (goals: readonly Expr[]): ProofTask[] =>
+  const stepsTo = (goals: readonly Expr[]): CellTask[] =>
     rules.map((rule) => ({
       at: "rule",
       rule: rule.name,
-      obligations: [{ kind: "step", rule, assumed, goals, depth }, ...blameOf(property, rule, assumed)],
+      obligations: [
+        { kind: "step", rule, assumed, goals, depth },
+        ...clauseErrorObligations(property, rule, assumed),
+      ],
     }));
   const parts = conjunctsOf(property);
-  const wholes = parts.length > 1 ? stepsTo(parts.map(({ expr }) => expr)) : [];
+  const combined = parts.length > 1 ? stepsTo(parts.map(({ expr }) => expr)) : [];
   return parts.map((conjunct) => {
     const goals = [conjunct.expr];
-    const steps = stepsTo(goals).map((task, i) => ({ ...task, whole: wholes.at(i)?.obligations[0] }));
-    const bases = Array.from({ length: depth }, (_, i): ProofObligation => ({
-      kind: "start",
-      goals,
-      depth: i,
-    }));
-    const start: ProofTask[] = property.kind === "step" ? [] : [{ at: "start", obligations: bases }];
+    const steps = stepsTo(goals).map((task, i) => ({ ...task, combined: combined.at(i)?.obligations[0] }));
+    const start: CellTask[] =
+      property.kind === "step" ? [] : [{ at: "start", obligations: baseCases(goals, depth) }];
     return { ...labelOf(conjunct), tasks: [...start, ...steps] };
   });
 }
 
-/** A clause is also violated by its own error, and a precondition by a step that breaks it and then fails. No `step` obligation sees these. */
-function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[]): ProofObligation[] {
+/**
+ * A contract's clause is also violated if evaluating it has an error, and a precondition also by a step that breaks it
+ * and then fails. A `step` obligation assumes failing steps away, so these need an obligation of their own.
+ */
+function clauseErrorObligations(
+  { claim, name }: Condition,
+  rule: Rule,
+  assumed: readonly Expr[],
+): ProofObligation[] {
   if (claim !== "contract") return [];
   const preconditions = new Set<Checked>();
   for (const { checks } of [...nodesIn(rule.body, true)].filter(isCheck))
@@ -119,29 +127,27 @@ function blameOf({ claim, name }: Condition, rule: Rule, assumed: readonly Expr[
   return preconditions.size > 0 ? [{ kind: "wellDefined", rule, assumed, preconditions }] : [];
 }
 
-/** An obligation that can be posed only if the invariant has a translation in every state. */
-export function probeOf(invariant: Condition): ProofObligation {
+/** An obligation that can be encoded only if the invariant has a translation in every state. It is never decided. */
+export function translationProbeOf(invariant: Condition): ProofObligation {
   const { name, span, condition } = invariant;
   const rule: Rule = { name, span, params: [], body: [] };
-  return { kind: "step", rule, assumed: assumptions([invariant]), goals: [{ ...condition }] };
+  return { kind: "step", rule, assumed: conjunctExprs([invariant]), goals: [{ ...condition }] };
 }
 
 function simulationRows(machine: Machine, refinement: Refinement, assumed: readonly Expr[]): TaskRow[] {
-  const parts = new Map<string, ProofTask[]>();
+  const parts = new Map<string, CellTask[]>();
   for (const obligation of simulationObligations(machine, refinement, assumed)) {
-    if (obligation.kind !== "simulation")
-      throw new Error("internal error: not an obligation of a simulation");
     const { part, rule } = obligation;
     const at = rule ? "rule" : part === "initialisation" ? "start" : "state";
-    parts.set(part, [
-      ...(parts.get(part) ?? []),
-      { at, ...(rule && { rule: rule.name }), obligations: [obligation] },
-    ]);
+    cached(parts, part, () => []).push({ at, ...(rule && { rule: rule.name }), obligations: [obligation] });
   }
   return [...parts].map(([clause, tasks]) => ({ clause, position: excerptOf(refinement.span), tasks }));
 }
 
-/** A clause goes by the innermost line on the way to it that has a comment, such as a paper's label. */
+/**
+ * A row is labelled by the innermost expression on the way to the conjunct whose line ends in a comment, since such a
+ * comment often names the clause.
+ */
 function labelOf({ span, calls }: Conjunct): Omit<Row, "cells"> {
   const named = [span, ...calls.toReversed()].find(commentAfter) ?? span;
   const comment = commentAfter(named);

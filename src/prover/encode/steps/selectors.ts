@@ -2,27 +2,25 @@
 import type { Type } from "../../../asm/core/expr.js";
 import { type DataType, optionOf, SOME } from "../../../asm/core/types.js";
 import { all, FALSE, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
+import { lookup, withEntry } from "../values/collections.js";
+import { equal } from "../values/compare.js";
+import { elementAt, withElement } from "../values/sequences.js";
 import {
-  elementAt,
-  equal,
+  errorFree,
   fieldOf,
   hasTag,
   intOf,
-  lookup,
-  type SymOutcome,
   some,
-  store,
-  sure,
-  type Sym,
-  withElement,
+  type SymOutcome,
+  type SymValue,
   withField,
-} from "../values/index.js";
+} from "../values/value.js";
 
 /** A `PathStep` whose index or key has been evaluated. `of` is the type of what it selects from. */
 export type SymSelector = { readonly of: Type } & (
   | { readonly kind: "field"; readonly index: number }
   | { readonly kind: "unwrap" }
-  | { readonly kind: "index" | "key"; readonly at: Sym }
+  | { readonly kind: "index" | "key"; readonly at: SymValue }
 );
 
 export type SymPath = readonly SymSelector[];
@@ -37,8 +35,8 @@ export function typeAt(type: Type, path: SymPath): Type {
   return last.kind === "field" ? variants[0].fields[last.index].type : variants[SOME].fields[0].type;
 }
 
-/** `missing`: the way there meets `none` or a bad index. */
-export function partAt(whole: Sym, path: SymPath): { value: Sym; missing: SmtTerm } {
+/** The part of a value that a path selects. `missing` is true if the path meets `none` or an index out of range. */
+export function partAt(whole: SymValue, path: SymPath): { value: SymValue; missing: SmtTerm } {
   let value = whole;
   let missing = FALSE;
   for (const selector of path) {
@@ -49,21 +47,23 @@ export function partAt(whole: Sym, path: SymPath): { value: Sym; missing: SmtTer
   return { value, missing };
 }
 
-export function withPart(whole: Sym, path: SymPath, part: Sym): Sym {
+export function withPart(whole: SymValue, path: SymPath, part: SymValue): SymValue {
   if (path.length === 0) return part;
   const [selector, ...rest] = path;
   const inner = withPart(partAt(whole, [selector]).value, rest, part);
   if (selector.kind === "field") return withField(whole, selector.index, inner);
   if (selector.kind === "unwrap") return some(inner);
   return selector.kind === "key"
-    ? store(whole, selector.at, inner)
+    ? withEntry(whole, selector.at, inner)
     : withElement(whole, intOf(selector.at), inner);
 }
 
-function select(value: Sym, selector: SymSelector): SymOutcome {
-  if (selector.kind === "field") return sure(fieldOf(value, 0, selector.index));
+function select(value: SymValue, selector: SymSelector): SymOutcome {
+  if (selector.kind === "field") return errorFree(fieldOf(value, 0, selector.index));
   if (selector.kind === "unwrap") return { value: fieldOf(value, SOME, 0), error: not(hasTag(value, SOME)) };
-  return selector.kind === "key" ? sure(lookup(value, selector.at)) : elementAt(value, intOf(selector.at));
+  return selector.kind === "key"
+    ? errorFree(lookup(value, selector.at))
+    : elementAt(value, intOf(selector.at));
 }
 
 /** Whether two paths into one location agree as far as both go. */

@@ -1,0 +1,143 @@
+/** The SMT sort of a model's type, and the condition that a value lies within a type. */
+import { INT_MAX, INT_MIN } from "../../../asm/core/limits.js";
+import { cached } from "../../cached.js";
+import { exists, forall } from "../../smt/quantifiers.js";
+import {
+  all,
+  and,
+  between,
+  BOOL_SORT,
+  constant,
+  eq,
+  FALSE,
+  implies,
+  int,
+  INT_SORT,
+  le,
+  not,
+  numberOf,
+  type SmtInterval,
+  type SmtSort,
+  type SmtTerm,
+  sub,
+  TRUE,
+  uninterpretedSort,
+  variable,
+} from "../../smt/term.js";
+import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
+import { sizeOf } from "./collections.js";
+import { membersOf } from "./members.js";
+import { fieldOf, forEvery, hasTag, intOf, type SymType, type SymValue } from "./value.js";
+
+type ScalarType = SymType & { kind: "bool" | "int" | "symmetric" };
+
+const sorts = new WeakMap<SmtTerm, Map<number, SmtSort>>();
+
+/** A symmetric type of open size is an uninterpreted sort. A supply is ordered, so it stays a range of integers. */
+export function sortOf(type: ScalarType): SmtSort {
+  if (type.kind === "bool") return BOOL_SORT;
+  if (type.kind === "int" || type.supply || type.size.op === "literal") return INT_SORT;
+  const byId = cached(sorts, type.size, () => new Map());
+  return cached(byId, type.id, () => openSort(type.size));
+}
+
+/** The axioms tie the sort to its size only in part: they say whether it has one value, two, or more. */
+function openSort(size: SmtTerm): SmtSort {
+  const sort = uninterpretedSort(size);
+  const [x, y, z] = [variable(sort), variable(sort), variable(sort)];
+  const three = exists([x, y, z], and(not(eq(x, y)), not(eq(x, z)), not(eq(y, z))));
+  sort.axioms.push(
+    le(int(1), size),
+    eq(le(size, int(1)), forall([x, y], eq(x, y))),
+    eq(le(int(3), size), three),
+  );
+  return sort;
+}
+
+const defaultTerms = new WeakMap<SmtSort, SmtTerm>();
+
+/** A fixed term of the sort, to stand where the value does not matter. */
+export function defaultTermOf(sort: SmtSort): SmtTerm {
+  if (!sort.size) return sort === BOOL_SORT ? FALSE : int(0);
+  return cached(defaultTerms, sort, () => constant(sort));
+}
+
+/** The least and the greatest value, if the type's values are integers. */
+export function rangeOf(type: ScalarType): { low: SmtTerm; high: SmtTerm } | undefined {
+  if (type.kind === "int") return type.range ?? { low: int(INT_MIN), high: int(INT_MAX) };
+  if (type.kind === "bool" || sortOf(type) !== INT_SORT) return undefined;
+  return { low: int(0), high: sub(type.size, int(1)) };
+}
+
+export function intervalOf(type: ScalarType): SmtInterval | undefined {
+  const range = rangeOf(type);
+  return range && { low: range.low.low, high: Math.max(range.low.low, range.high.high) };
+}
+
+export function capacityOf(type: SymType & { kind: "seq" | "bag" }): number {
+  const capacity =
+    (type.capacity && numberOf(type.capacity)) ?? refuse("a sequence, bag or channel of unknown capacity");
+  requireAtMost(MAX_COMPARED, capacity);
+  return capacity;
+}
+
+export function keyAndContentOf(type: SymType & { kind: "map" }): SymType[] {
+  return type.element.variants[0].fields.map((field) => field.type);
+}
+
+export function refuseTerms(type: SymType): void {
+  if (type.kind === "data" && type.form === "term") refuse("a cryptographic term");
+}
+
+/** Whether a value lies within the bounds of a type. */
+export function fits(value: SymValue, type: SymType): SmtTerm {
+  return isWithin(value, type, false);
+}
+
+/** Like `fits`, for a value that the solver picks. Its tags, lengths and symmetric values must be constrained too. */
+export function isValueOf(value: SymValue, type: SymType): SmtTerm {
+  return isWithin(value, type, true);
+}
+
+function isWithin(value: SymValue, type: SymType, isFresh: boolean): SmtTerm {
+  refuseTerms(type);
+  if (value.kind === "never") return FALSE;
+  const members = (element: SymType): SmtTerm =>
+    forEvery(membersOf(value), (m) => isWithin(m.value, element, isFresh));
+  switch (type.kind) {
+    case "never":
+      return FALSE;
+    case "bool":
+    case "int":
+    case "symmetric": {
+      const range = isFresh || type.kind === "int" ? rangeOf(type) : undefined;
+      return range ? between(range.low, intOf(value), range.high) : TRUE;
+    }
+    case "data": {
+      const variants = type.variants.map(({ fields }, tag) => {
+        const chosen = hasTag(value, tag);
+        if (chosen === FALSE) return TRUE;
+        return implies(
+          chosen,
+          all(fields.map((field, i) => isWithin(fieldOf(value, tag, i), field.type, isFresh))),
+        );
+      });
+      const tagged =
+        isFresh && value.kind === "data" ? between(int(0), value.tag, int(type.variants.length - 1)) : TRUE;
+      return and(tagged, ...variants);
+    }
+    case "set":
+      return value.kind === "set" && value.element === type.element ? TRUE : members(type.element);
+    case "map":
+      return members(type.element);
+    case "seq":
+    case "bag": {
+      const size = sizeOf(value);
+      return and(
+        isFresh ? le(int(0), size) : TRUE,
+        type.capacity ? le(size, type.capacity) : TRUE,
+        members(type.element),
+      );
+    }
+  }
+}
