@@ -16,7 +16,7 @@ export class BruteForce {
       variable.transient ? 1 : cardinality(groundType),
     );
     const valueOf = (rank, i) =>
-      locations[i].variable.transient ? interpreter.initial().get(i) : valueAt(locations[i].sort, rank);
+      locations[i].variable.transient ? interpreter.initial().get(i) : valueAt(locations[i].groundType, rank);
     const total = sizes.reduce((product, size) => product * size, 1);
     this.isComplete = total <= limit;
     const ranksOf = (number) =>
