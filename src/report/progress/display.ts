@@ -1,6 +1,5 @@
 import type { Progress } from "../../result/result.js";
-import { line, render } from "../text/line.js";
-import type { Terminal } from "../text/terminal.js";
+import { line, render, type Terminal } from "../text/line.js";
 import { wrap } from "../text/wrap.js";
 import { figuresOf } from "./figures.js";
 import type { Screen } from "./screen.js";

@@ -4,8 +4,7 @@ import type {
   MemberDescription,
   ParamDescription,
 } from "../../commands/describe/describe.js";
-import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
-import type { Terminal } from "./terminal.js";
+import { indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { labelled, table, wrap } from "./wrap.js";
 
 const LABEL_WIDTH = "  refinement  ".length;

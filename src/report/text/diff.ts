@@ -11,9 +11,8 @@ import type { Caveat, Position, PropertyResult } from "../../result/result.js";
 import type { Traced } from "../trace/picture.js";
 import { counted } from "../words.js";
 import { caveatLines } from "./caveats.js";
-import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
+import { indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { settingsOf } from "./summary.js";
-import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 import { labelled, table, wrap } from "./wrap.js";
 

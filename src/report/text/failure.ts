@@ -11,10 +11,9 @@ import { derivationPhrases } from "../trace/derivation.js";
 import { factsOf } from "../trace/states.js";
 import { formatValue, type Notation } from "../trace/values.js";
 import { blameSentence } from "../words.js";
-import { indented, type Line, line, styled } from "./line.js";
+import { indented, type Line, line, styled, type Terminal } from "./line.js";
 import { factsNote, originNotes, relatedNotes } from "./notes.js";
 import { place, snippet } from "./snippet.js";
-import type { Terminal } from "./terminal.js";
 import { labelled, table, wrap } from "./wrap.js";
 
 /** Why a property fails at the end of its trace: the clause, where it stands, and its values. */

@@ -1,6 +1,16 @@
 /** Lines of styled text. All text reaches a terminal through `styled`, which replaces a model's control characters. */
 import { eastAsianWidth } from "get-east-asian-width";
 
+/** What text output needs to know about where it goes. */
+export interface Terminal {
+  readonly columns: number;
+  /** False on a pipe without `COLUMNS`. Error messages and paths then stay whole, for grep and editors. */
+  readonly measured: boolean;
+  readonly color: boolean;
+  /** Whether a screen can be drawn and taken away again. */
+  readonly interactive: boolean;
+}
+
 const CODES = {
   plain: "",
   strong: "1",

@@ -2,9 +2,8 @@
 import type { Mutant, MutationResult, MutantStatus, Trial } from "../../commands/mutate/result.js";
 import { counted, duration, grouped } from "../words.js";
 import { caveatLines } from "./caveats.js";
-import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";
+import { indented, type Line, line, paragraphs, render, type Style, styled, type Terminal } from "./line.js";
 import { claimLines, settingsOf } from "./summary.js";
-import type { Terminal } from "./terminal.js";
 import { wrap } from "./wrap.js";
 
 /** What needs attention comes last, beside the verdict. */

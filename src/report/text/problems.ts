@@ -1,8 +1,7 @@
 import type { Excerpt, Problem } from "../../result/result.js";
 import { counted } from "../words.js";
-import { type Line, line, paragraphs, render, spaces, styled } from "./line.js";
+import { type Line, line, paragraphs, render, spaces, styled, type Terminal } from "./line.js";
 import { arrowTo, snippet } from "./snippet.js";
-import type { Terminal } from "./terminal.js";
 import { labelled, wrap } from "./wrap.js";
 
 /** Warnings and errors in the manner of rustc. Errors come last, where the reader's eye is. */

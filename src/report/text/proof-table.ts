@@ -1,7 +1,6 @@
 /** The table of a proof: a row for each clause, and a column for the start and for each rule. */
 import type { Cell, MachineProof, ProofResult, Row } from "../../prover/proof/result.js";
-import { BLANK, type Line, line, render, styled, widthOf } from "./line.js";
-import type { Terminal } from "./terminal.js";
+import { BLANK, type Line, line, render, styled, widthOf, type Terminal } from "./line.js";
 
 const MARKS: Readonly<Record<Cell["verdict"], Line>> = {
   holds: styled("good", "✓"),

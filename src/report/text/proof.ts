@@ -3,10 +3,9 @@ import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proo
 import type { Caveat } from "../../result/result.js";
 import { duration } from "../words.js";
 import { caveatAdvice, caveatLines } from "./caveats.js";
-import { BLANK, indented, type Line, line, paragraphs, render, styled } from "./line.js";
+import { BLANK, indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { renderTables } from "./proof-table.js";
 import { circumstancesOf, claimLines, settingsOf } from "./summary.js";
-import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 import { wrap } from "./wrap.js";
 

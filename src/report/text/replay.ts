@@ -2,10 +2,9 @@
 import type { Replay, ReplayResult } from "../../commands/replay/result.js";
 import { formatValue } from "../trace/values.js";
 import { counted, isTemporal, whenOf } from "../words.js";
-import { indented, type Line, line, paragraphs, render, styled } from "./line.js";
+import { indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { snippet } from "./snippet.js";
 import { circumstancesOf } from "./summary.js";
-import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 import { table, wrap } from "./wrap.js";
 

@@ -3,10 +3,9 @@ import type { MachineResult, PropertyResult, Result } from "../../result/result.
 import { whenOf } from "../words.js";
 import type { Traced } from "../trace/picture.js";
 import { runKey } from "../trace/formatted.js";
-import { type Line, paragraphs, render, styled } from "./line.js";
+import { type Line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { statsLines } from "./stats.js";
 import { circumstancesOf, claimLines, machineLines, verdictLines } from "./summary.js";
-import type { Terminal } from "./terminal.js";
 import { traceLines } from "./trace.js";
 
 export { earlyEnd } from "./summary.js";

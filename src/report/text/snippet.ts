@@ -1,6 +1,5 @@
 import type { Excerpt } from "../../result/result.js";
-import { type Line, line, spaces, type Style, styled, textWidth, widthOf } from "./line.js";
-import type { Terminal } from "./terminal.js";
+import { type Line, line, spaces, type Style, styled, textWidth, widthOf, type Terminal } from "./line.js";
 
 const TAB = "    ";
 

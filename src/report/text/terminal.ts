@@ -1,12 +1,5 @@
-/** What text output needs to know about where it goes. */
-export interface Terminal {
-  readonly columns: number;
-  /** False on a pipe without `COLUMNS`. Error messages and paths then stay whole, for grep and editors. */
-  readonly measured: boolean;
-  readonly color: boolean;
-  /** Whether a screen can be drawn and taken away again. */
-  readonly interactive: boolean;
-}
+/** Reads the width and abilities of a terminal from its stream and the environment. */
+import type { Terminal } from "./line.js";
 
 const PIPE_COLUMNS = 100;
 const MIN_COLUMNS = 40;

@@ -2,8 +2,7 @@
 import type { ExpectationResult, FileResult, TestResult } from "../../commands/test/result.js";
 import { counted, grouped } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
-import { indented, type Line, line, paragraphs, render, type Style, styled } from "./line.js";
-import type { Terminal } from "./terminal.js";
+import { indented, type Line, line, paragraphs, render, type Style, styled, type Terminal } from "./line.js";
 import { traceLines } from "./trace.js";
 import { labelled } from "./wrap.js";
 

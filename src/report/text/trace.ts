@@ -6,11 +6,10 @@ import { keyOf } from "../trace/values.js";
 import { chartLines, layoutChart } from "./chart.js";
 import { failureLines } from "./failure.js";
 import { columnNotes } from "./columns.js";
-import { indented, type Line, line, paragraphs, styled } from "./line.js";
+import { indented, type Line, line, paragraphs, styled, type Terminal } from "./line.js";
 import { pairLines } from "./pair.js";
 import { listLines } from "./steps.js";
 import { factLines, relatedNotes } from "./notes.js";
-import type { Terminal } from "./terminal.js";
 import { labelled } from "./wrap.js";
 
 /** After more steps than this, a reader can no longer keep the state in their head. */
