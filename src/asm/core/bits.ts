@@ -44,7 +44,10 @@ export function wrapInterval(width: Width, operand: Interval): Interval {
   return liesWithin(operand, width) ? operand : WIDTHS[width];
 }
 
-/** Each takes the low 32 bits of its operands, or the low 5 of a shift's count, and gives a signed result. */
+/**
+ * The 32-bit operations. Each takes the low 32 bits of its operands, or the low 5 of a shift's count, and gives a
+ * signed result.
+ */
 export const WORD_OPS = {
   "&": (a: number, b: number): number => a & b,
   "|": (a: number, b: number): number => a | b,
@@ -66,7 +69,7 @@ export function bitsFor(...intervals: Interval[]): number {
   return 32 - Math.clz32(Math.max(...intervals.flatMap(({ low, high }) => [~low, high])));
 }
 
-/** An interval that holds every result. */
+/** An interval that holds every result of `op` on operands from these two intervals. */
 export function wordInterval(op: WordOp, left: Interval, right: Interval): Interval {
   const [a, b] = [wrapInterval("int32", left), wrapInterval("int32", right)];
   const count = b.low >= 0 && b.high <= 31 ? b : { low: 0, high: 31 };
@@ -90,7 +93,7 @@ export function wordInterval(op: WordOp, left: Interval, right: Interval): Inter
   }
 }
 
-/** For a function that is monotone in each operand while the other is fixed. */
+/** The interval of `f`'s results. `f` must be monotone in each operand, so that its extremes lie at the ends. */
 function corners(a: Interval, b: Interval, f: (x: number, y: number) => number): Interval {
   const ends = [f(a.low, b.low), f(a.low, b.high), f(a.high, b.low), f(a.high, b.high)];
   return wrapInterval("int32", { low: Math.min(...ends) + 0, high: Math.max(...ends) + 0 });

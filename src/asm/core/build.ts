@@ -1,3 +1,5 @@
+/** Builders of the core's types, expressions and statements, for both front ends. */
+
 import { contentOf, type DataTypeUse, fieldTypes } from "./data-types.js";
 import type { BinaryOp, Clause, Expr, FoldOp, Local, Type } from "./expr.js";
 import type { Declared, Variable } from "./model.js";
@@ -6,7 +8,7 @@ import type { Stmt } from "./stmt.js";
 import { BOOL, INT, tupleOf } from "./types.js";
 import { nodesIn } from "./walk.js";
 
-/** A name and its value, on the way to a `let` expression, clause or statement. */
+/** A local and its value, which will become a `let` expression, clause or statement. */
 export interface Let {
   readonly local: Local;
   readonly value: Expr;
@@ -95,7 +97,7 @@ export function fold(op: FoldOp, clauses: readonly Clause[], body: Expr, type: T
   return { kind: "fold", op, clauses, body, type, span };
 }
 
-/** A clause that goes through a collection, and the member at hand. */
+/** A `for` clause over a collection, and the expression for the member that it binds. */
 export function eachOf(domain: Expr): { clause: Clause; member: Expr } {
   const local = temporary("element" in domain.type ? domain.type.element : domain.type);
   return {

@@ -1,3 +1,5 @@
+/** How the checks of a contract's clauses appear in the core. */
+
 /** How the clauses of contracts show in the core. */
 import type { Expr, Local } from "./expr.js";
 import { mapBlock, rewriter } from "./rewrite.js";
@@ -40,7 +42,7 @@ export function assertion(condition: Expr): Stmt {
   return { kind: "assert", condition, span: condition.span };
 }
 
-/** For a block that is no step, and so has no property to break: a broken clause is an error. */
+/** Turns each check into an `assert`. A block that is not a step, such as `init`, has no property to violate. */
 export function withChecksAsserted(block: Block): Block {
   if (!hasChecks(block)) return block;
   const stmt = (old: Stmt, descend: () => Stmt): Block => [

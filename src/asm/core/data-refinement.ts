@@ -9,15 +9,15 @@ import type { Span } from "./source.js";
 export interface DataRefinement extends Declared {
   readonly kind: "contract";
   readonly direction: "backward" | "forward";
-  /** Only its abstract machine, its relation and its `finally` count. */
+  /** Only the abstract machine, the relation and the `finally` of this refinement are used. */
   readonly relation: Refinement;
   /** One for each rule that the concrete machine declares. */
   readonly pairs: readonly Pair[];
-  /** Each side reads its own machine's state. */
+  /** Relates each machine's state to a global one. Each of its two conditions reads its own machine's state. */
   readonly globalState?: Global;
 }
 
-/** How the instance outside sees the two sides: each is a condition on `local`, whose type is finite. */
+/** How an outside observer sees the two machines: each side is a condition on `local`, whose type is finite. */
 export interface Global {
   readonly span: Span;
   readonly local: Local;
@@ -28,20 +28,23 @@ export interface Global {
 export interface Operation {
   /** Absent for `skip`, which is always applicable and changes nothing. */
   readonly rule?: string;
-  /** Stand for the rule's parameters. */
+  /** These locals stand for the rule's parameters. */
   readonly inputs: readonly Local[];
   /** `value` reads the inputs and this side's state after the step, and through `old` the one before it. */
   readonly output?: { readonly local: Local; readonly value: Expr };
 }
 
-/** Its relations read no state. Either both sides have an output, or neither has. */
+/**
+ * A concrete rule and the abstract one that it implements. Either both have an output, or neither has. The relations
+ * between their inputs and outputs read no state.
+ */
 export interface Pair {
   readonly span: Span;
   readonly concrete: Operation;
   readonly abstract: Operation;
-  /** Without it, equal inputs are related; or all, if the abstract side has none. */
+  /** Relates the inputs. By default equal inputs are related, or all if the abstract side has none. */
   readonly inputs?: Expr;
-  /** Without it, equal outputs are related. With it, the type of the abstract output's local is finite. */
+  /** Relates the outputs; by default equal ones are related. If it is given, the abstract output's type is finite. */
   readonly outputs?: Expr;
   /** Without these the concrete value is the global one, and the abstract side sees it through the relation. */
   readonly globalInput?: Global;

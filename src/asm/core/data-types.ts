@@ -1,3 +1,5 @@
+/** Questions about the structure of types. */
+
 /** The parts of data types. */
 import type { Expr, Type } from "./expr.js";
 import { type DataType, SOME } from "./types.js";

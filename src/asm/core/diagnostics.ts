@@ -26,7 +26,10 @@ export class Diagnostics {
   private readonly warnings: Diagnostic[] = [];
   private readonly sources: Source[] = [];
 
-  /** How many attempts have given up. If it grew, what was built meanwhile has gaps, and is not worth judging. */
+  /**
+   * How many attempts were aborted. If it grows while something is built, the result has gaps, and is not checked
+   * further.
+   */
   abortCount = 0;
 
   /** Diagnostics are sorted by the order in which their files are added. */

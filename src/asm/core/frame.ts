@@ -7,8 +7,8 @@ export interface Binding<Value> {
 }
 
 /**
- * What an expression is evaluated in. Binding a name changes the frame, which is how the names of an `is` reach
- * what follows it. Nothing is ever unbound: the type checker has already seen to scopes.
+ * The environment in which an expression is evaluated. Binding a name changes the frame, which is how the names of an
+ * `is` reach what follows it. Nothing is ever unbound, since the type checker has already checked the scopes.
  */
 export class FrameOf<Value, Views> {
   constructor(

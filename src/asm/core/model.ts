@@ -29,7 +29,10 @@ export interface Declared {
 }
 
 export interface Constant extends Declared {
-  /** What tells it from its namesakes: the machine that it was made for, as in `Big`, or the aliases that lead to its file, as in `a`. */
+  /**
+   * Tells it from other constants of the same name. It is the machine that the constant was made for, as in `Big`, or
+   * the import aliases that lead to its file, as in `a`.
+   */
   readonly qualifier?: string;
   /** Whether `--set` can replace `value`. */
   readonly param: boolean;
@@ -62,7 +65,7 @@ export interface Proc extends Declared {
 export interface Channel {
   readonly kind: "replay" | "lossyReplay" | "queue" | "bag" | "hostile";
   readonly message: Type;
-  /** Those of an `attacker` clause. Only for display: the rules already have their effect. */
+  /** The rights that an `attacker` clause grants. They are only for display: the rules already have their effect. */
   readonly rights?: readonly ("read" | "inject" | "suppress")[];
 }
 
@@ -134,7 +137,7 @@ export interface Bound extends Declared {
 
 export interface Condition extends Declared {
   readonly kind: "invariant" | "step" | "reachable";
-  /** What it was written as. */
+  /** The kind of declaration that it was lowered from, if that is not `kind`. */
   readonly claim?: "secret" | "agreement" | "contract";
   readonly condition: Expr;
 }
@@ -152,7 +155,7 @@ export interface Relation extends Declared {
   readonly where?: Expr;
 }
 
-/** All that decides which states are related. */
+/** The statements and the condition that together decide which states are related. */
 export function relationOf({ body, where }: Relation): (Expr | Block[number])[] {
   return where ? [...body, where] : [...body];
 }
@@ -169,7 +172,7 @@ export interface Refinement extends Relation {
   readonly finally?: Expr;
 }
 
-/** What a search checks state by state and step by step. */
+/** The properties that a search checks itself, state by state and step by step. */
 export type Searched = Condition | Refinement;
 
 export type Property = Searched | Temporal | Inclusion | NonInterference | DataRefinement;
@@ -188,7 +191,7 @@ export interface Machine extends Declared {
   readonly attacker?: Variable;
   /** Terms that the attacker learns before `init`. They may read initial values, but not ask the attacker. */
   readonly knows: readonly Expr[];
-  /** In a mutant, what stands for the `initial` of its variables, which it shares with the original. */
+  /** A mutant shares its variables with the original, so its changed initial values are here. */
   readonly initials?: ReadonlyMap<Variable, Expr>;
   readonly init?: Rule;
   readonly rules: readonly Rule[];
@@ -201,9 +204,9 @@ export interface Machine extends Declared {
   readonly columns?: readonly Column[];
   /** The caveats that it, or a machine that it extends, accepts with `allow`. */
   readonly allowed?: readonly CaveatCode[];
-  /** Its front end's way to lower an expression about it. See `lowerQuery`. */
+  /** Lowers an expression about this machine, in the language of its model. See `lowerQuery`. */
   readonly query?: (text: string, locals: readonly Local[]) => Expr;
-  /** In the order of the text, one for each use. */
+  /** Each use of an inherited name whose meaning a `drop` has changed, in the order of the text. */
   readonly rebound?: readonly Rebinding[];
 }
 
@@ -235,7 +238,7 @@ export interface Figure {
 export interface Expectation {
   readonly span: Span;
   readonly machine: Machine;
-  /** Values over constants only. */
+  /** The values use only constants. */
   readonly settings: readonly { readonly param: Constant; readonly value: Expr }[];
   /** `within N steps`. */
   readonly depth?: number;

@@ -11,7 +11,7 @@ export interface NonInterference extends Declared {
   readonly kind: "noninterference";
   /** The steps by which a secret channel loses or duplicates are secret too. */
   readonly variables: readonly Variable[];
-  /** By name, which a rewritten rule keeps. */
+  /** The secret rules. They are given by name, since a rewritten rule is a new object with the same name. */
   readonly rules: readonly string[];
   readonly params: readonly { readonly rule: string; readonly index: number }[];
   readonly observation: Expr;

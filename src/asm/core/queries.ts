@@ -6,7 +6,10 @@ export function keepQueries(machine: Machine, query: NonNullable<Machine["query"
   Object.assign(machine, { query });
 }
 
-/** It may use `locals`, and all that an invariant of the machine may. Throws a `ModelError` with its mistakes. */
+/**
+ * Lowers an expression that a user types. It may use `locals`, and all that an invariant of the machine may. Its
+ * mistakes are thrown as a `ModelError`.
+ */
 export function lowerQuery(machine: Machine, text: string, locals: readonly Local[]): Expr {
   if (!machine.query) throw new Error(`internal error: ${machine.name} takes no queries`);
   return machine.query(text, locals);

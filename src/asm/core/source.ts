@@ -1,3 +1,5 @@
+/** Source text, places in it, and the errors that point to them. */
+
 import type { DiagnosticCode } from "./codes.js";
 
 /** A model's file, decoded, with every line end as `\n`. */

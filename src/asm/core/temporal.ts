@@ -14,7 +14,7 @@ export interface Temporal extends Declared {
   readonly logic?: "ctl" | "ltl";
 }
 
-/** Of LTL or of CTL, never of both. Clauses read no state. */
+/** A formula of LTL or of CTL, never of both. The clauses of its quantifiers read no state. */
 export type TemporalFormula = { readonly span: Span } & (
   | { readonly kind: "atom"; readonly condition: Expr }
   | {

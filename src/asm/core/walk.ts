@@ -141,7 +141,7 @@ function knownEscapes(block: readonly Node[]): Set<Label> {
   return new Set(block.flatMap((node) => [...(escapes.get(node) ?? [])]));
 }
 
-/** Those of the statements inside it are known. */
+/** The escapes that may leave `stmt`. Those of the statements inside it must be in `escapes` already. */
 function escapesOf(stmt: Stmt): ReadonlySet<Label> {
   const labels = knownEscapes(
     stmt.kind === "call" ? stmt.proc.body : "body" in stmt ? stmt.body : partsOf(stmt),

@@ -1,3 +1,5 @@
+/** Checks the members of a machine other than its properties: its state, rules, procs, bounds and `knows`. */
+
 /** Checks what a machine is and does: its state, routines, bounds and the attacker's start. */
 import { declared, temporary } from "../core/build.js";
 import type { Expr } from "../core/expr.js";
@@ -49,7 +51,7 @@ export interface TypedMembers extends Parts {
   readonly queue?: StepQueue;
   /** The steps that `stepwise` can queue. */
   readonly actions: readonly { readonly action: StepwiseAction; readonly rule: Rule }[];
-  /** The texts of the actions, and that of each member. */
+  /** The mentions of the queued steps, and those of each member, from which the hidden variables are ordered. */
   readonly queued: readonly Text[];
   readonly texts: ReadonlyMap<Member, Text>;
 }
@@ -161,7 +163,7 @@ function checkChannel(entity: EntityOf<"channel">): Partial<Parts> {
   return { variables: [channel], rules: rules.map((rule) => ({ rule })) };
 }
 
-/** The members of a set that is written out are separate terms, and so need not have one type. */
+/** The terms of a `knows`. The members of a set literal are lowered one by one, so they need not have one type. */
 function lowerKnown(scope: Scope, { attacker }: MachineScope, term: TermSyntax): Expr[] {
   const entries = term.kind === "braces" && !term.type ? term.entries : undefined;
   const terms = entries?.every((entry) => entry.kind === "item")

@@ -19,11 +19,11 @@ export interface Checker extends Findings {
   readonly typeIds: TypeIds;
   readonly typeSizes: WeakMap<Type, number>;
   readonly mentions: Mentions;
-  /** Present while statements are typed only to find what they throw. */
+  /** Present only while `findExceptions` types statements to see what they throw. */
   readonly survey?: Survey;
 }
 
-/** What typing notes for the check of effects. */
+/** What is noted while text is typed, and checked once every def and proc has its body. */
 interface Findings {
   readonly restrictions: Restriction[];
   readonly depths: WrittenUpto[];
@@ -42,7 +42,9 @@ export function createChecker(report: Diagnostics, typeIds: TypeIds): Checker {
   };
 }
 
-/** A checker for text that stands apart from the model, with a report and findings of its own. */
+/**
+ * A checker for text that is not part of the model, such as a query. It has its own diagnostics and deferred checks.
+ */
 export function withReport(checker: Checker, report: Diagnostics): Checker {
   return { ...checker, report, restrictions: [], depths: [] };
 }
@@ -51,7 +53,9 @@ class Silent extends Diagnostics {
   override error(): void {}
 }
 
-/** Runs `action` for its answer alone. It leaves no diagnostic and no hidden variable behind. */
+/**
+ * Runs `action` speculatively, for its result alone: it reports no error, and adds no hidden variable to the layout.
+ */
 export function onTrial<T>(checker: Checker, action: (trial: Checker) => T): T {
   return checker.mentions.during([], () => action(withReport(checker, new Silent())));
 }

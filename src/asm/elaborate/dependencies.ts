@@ -1,3 +1,5 @@
+/** Finds the cycles among the values of constants, defs and vars. */
+
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Def, Variable } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
@@ -5,7 +7,7 @@ import { allPartsOf } from "./typing/unify.js";
 import { components } from "./scc.js";
 import type { Checker } from "./checker.js";
 
-/** What has a value that others need; an `Expr` is the bound of a type. */
+/** A vertex of the dependency graph. An `Expr` here is a bound of a type. */
 type Vertex = Def | Constant | Variable | Expr;
 
 /**

@@ -38,7 +38,7 @@ type Effect = keyof typeof EFFECTS;
 
 const TIMELESS: readonly Effect[] = ["fact", "old", "enabled"];
 
-/** What each place may not do, itself or through the defs and procs that it calls. */
+/** The effects that are forbidden in each place, directly or through the defs and procs that it calls. */
 const FORBIDDEN = {
   "a constant": ["state", ...TIMELESS],
   "a type's bound": ["state", ...TIMELESS],
@@ -67,7 +67,10 @@ export interface Restriction {
   readonly roots: readonly Node[];
 }
 
-/** Notes that `root` stands in `place`, for `checkEffects`, and returns it. */
+/**
+ * Notes that `root` stands in `place`, so that `checkEffects` can later refuse what is forbidden there. Returns
+ * `root`.
+ */
 export function restrict<T extends Node | readonly Node[]>(
   scope: Scope,
   place: Restriction["place"],
@@ -85,7 +88,8 @@ export function checkEffects(checker: Checker): void {
       const callee = calleeOf(node);
       const inherited = callee && summaries.get(callee);
       const effect = FORBIDDEN[place].find((banned) => effectOf(node) === banned || inherited?.has(banned));
-      // What such a word is lowered to needs no error of its own.
+      // `thrown`, `unchanged` and `fired` get one error each, and not another for the reads and `old`s that they
+      // lower to.
       if (!effect || facts.has(node.span)) continue;
       if (effect === "fact") facts.add(node.span);
       const origin = inherited?.get(effect);

@@ -1,3 +1,5 @@
+/** The `check` and `expect` lines of the main file. */
+
 import { type Constant, type Expectation, type Machine, WELL_DEFINED } from "../core/model.js";
 import { textOf } from "../core/source.js";
 import { fail } from "../core/diagnostics.js";
@@ -58,7 +60,7 @@ function lowerExpectation(
       help: didYouMean(text, properties),
     });
   }
-  // An `implements` holds only if its other half does.
+  // An `implements` is two properties, `Name` and `Name.requires`. It holds only if both do.
   const isSubtype = machine.members.some(
     ({ syntax: own }) => own.kind === "implements" && own.name.text === text,
   );

@@ -10,15 +10,15 @@ import type { Scope } from "./names/scope.js";
 import type { Supply } from "./security/supplies.js";
 import { missing } from "./unfinished.js";
 
-/** What a hidden variable is for. A machine has at most one for each role and subject. */
+/** What a hidden variable is for. A machine has at most one for each `role` and `of`. */
 export type Purpose =
-  /** How often each occurrence of an event has happened, or what was sent on a channel. */
+  /** `counts` has how often each occurrence of an event has happened, and `store` what was sent on a channel. */
   | { readonly role: "counts" | "store"; readonly of: Variable }
   | { readonly role: "supply"; readonly of: Supply }
   | { readonly role: "leak" | "overhear"; readonly of: Type }
   | { readonly role: "local"; readonly of: Local }
   | { readonly role: "result" | "fired" | "arguments"; readonly of: DeclarationOf<"rule"> }
-  /** The subject is the name of a property: all the clauses with one name are one property. */
+  /** `of` is the name of a property. All the clauses of contracts that have one name form one property. */
   | { readonly role: "broken"; readonly of: string }
   | { readonly role: "thrown" | "remaining" | "queued"; readonly of?: undefined };
 
@@ -26,7 +26,7 @@ export type Hidden = Purpose & { readonly variable: Variable };
 
 export type HiddenVariables = Map<Purpose["role"], Map<Purpose["of"], Hidden>>;
 
-/** What a hidden variable needs of a scope. */
+/** The part of a scope that is needed to make a hidden variable. */
 export type Owner = Pick<Scope, "checker" | "machine">;
 
 export function findHidden(hidden: HiddenVariables, { role, of }: Purpose): Variable | undefined {
@@ -55,7 +55,7 @@ export function transientVariable(
   return hiddenVariable(owner, purpose, () => ({ name, span, params: [], type, initial, transient: true }));
 }
 
-/** One that is `none` unless the step stores a value of type `content` in it. */
+/** A transient variable that is `none` unless the step stores a value of type `content` in it. */
 export function optionalTransient(
   owner: Owner,
   purpose: Purpose,
@@ -67,6 +67,7 @@ export function optionalTransient(
   return transientVariable(owner, purpose, name, type, construct(type, NONE, [], span));
 }
 
+/** An update of the whole of a variable that has no arguments. */
 export function change(variable: Variable, op: Update["op"], value: Expr, span: Span): Stmt & Update {
   return { kind: "update", variable, args: [], path: [], op, value, span };
 }

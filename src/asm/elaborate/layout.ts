@@ -14,12 +14,14 @@ export type Mention =
   | { readonly kind: "hidden"; readonly machine: MachineScope; readonly hidden: Hidden }
   /** The attacker may learn a value of this type. */
   | { readonly kind: "learns"; readonly machine: MachineScope; readonly type: Type }
-  /** A declaration, whose text is read here. */
+  /** The text uses a declaration, whose own mentions count from here. */
   | { readonly kind: "use"; readonly of: Text }
-  /** The value of a def or var that has a declared type. It is read at the next postcondition, or else last. */
+  /**
+   * The value of a def or var that has a declared type. Its mentions count from the next postcondition, or else last.
+   */
   | { readonly kind: "value"; readonly of: Text }
   | { readonly kind: "postcondition" }
-  /** `thrown` reads the machine's rules, until some text has named an exception. */
+  /** A use of `thrown` counts as a use of the machine's rules in turn, until some text has named an `exception`. */
   | { readonly kind: "thrown" | "exception"; readonly machine: MachineScope };
 
 /** A piece of text that has been checked. */
@@ -27,7 +29,7 @@ export interface Text {
   readonly mentions: readonly Mention[];
 }
 
-/** Takes down the mentions of the text that is being checked. */
+/** Records the mentions of the text that is being checked. */
 export class Mentions {
   private current: Mention[] = [];
 
@@ -51,7 +53,9 @@ export interface HiddenLayout {
   readonly learnt: readonly Type[];
 }
 
-/** `texts` has those of each machine, and the machines come bases first. */
+/**
+ * Orders the hidden variables of each machine, given its pieces of text. Base machines must come before derived ones.
+ */
 export function layOut(texts: ReadonlyMap<MachineScope, readonly Text[]>): Map<MachineScope, HiddenLayout> {
   const layouts = new Map(
     [...texts.keys()].map((machine) => [machine, { hidden: new Set<Hidden>(), learnt: new Array<Type>() }]),

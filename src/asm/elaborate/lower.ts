@@ -1,3 +1,5 @@
+/** Turns a checked machine into the core, in which `fresh`, `stepwise`, `fired` and relations are spelt out. */
+
 /** Turns a checked machine into the core, in which supplies, `stepwise`, `fired` and relations are spelt out. */
 import { withChecksAsserted } from "../core/clause.js";
 import type { Machine, Property, Rule } from "../core/model.js";
@@ -29,14 +31,15 @@ export function lowerMachine(
     if (checked.kind !== "contract") return checked;
     return { ...checked, relation: lowerRefinement(checked.relation, state, stateOf) };
   };
-  // Refinements already refer to this object.
+  // The machine is filled in place, since refinements to it already hold this object.
   Object.assign(machine.core, {
     variables: state.variables,
     ...(state.attacker && { attacker: state.attacker.variable }),
     knows: behaviour.knows,
     ...lowerRules(checker, machine, behaviour, state),
     defs: behaviour.defs,
-    // A supply's bound goes first, since the state that it cuts is unfit for the model's own bounds.
+    // The bounds of supplies go first. A step that runs out of fresh values is left half done, and the model's own
+    // bounds must not see its state.
     bounds: [...supplyBounds(state.hidden), ...behaviour.bounds],
     properties: claims.properties.flatMap((checked) => checker.report.attempt(() => property(checked)) ?? []),
     fairness: claims.fairness,
@@ -52,7 +55,7 @@ function lowerRules(
 ): Pick<Machine, "rules" | "init"> {
   const { queue } = behaviour;
   const authors = new Map(machine.members.map((member) => [member.syntax.name.span, member]));
-  /** The rule with its draws numbered; nothing if they cannot be. */
+  /** The rule with a value given to each `fresh`, or nothing if that is an error. */
   const allocated = (rule: Rule): Rule[] => {
     const member = authors.get(rule.span);
     const scope = member ? memberScope(checker, machine, member) : machineScope(checker, machine);

@@ -1,3 +1,5 @@
+/** The phases of elaboration, in order. This is the place to start reading. */
+
 import type { Constant, Model } from "../core/model.js";
 import type { ParsedFile } from "../source/files.js";
 import type { Diagnostics } from "../core/diagnostics.js";

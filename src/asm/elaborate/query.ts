@@ -1,3 +1,5 @@
+/** Lowers an expression that a user types about a machine that is already loaded. */
+
 import type { Expr, Local } from "../core/expr.js";
 import { keepQueries } from "../core/queries.js";
 import { nodesIn } from "../core/walk.js";

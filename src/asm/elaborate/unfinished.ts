@@ -18,7 +18,7 @@ export function unfinished<T extends object>(object: Partial<T>, fields: readonl
   return object as T;
 }
 
-/** For what an earlier phase must have made. */
+/** Throws the internal error that an earlier phase has not made `what`. */
 export function missing(what: string): never {
   throw new Error(`internal error: elaboration lacks ${what}`);
 }

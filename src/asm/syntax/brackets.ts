@@ -16,9 +16,9 @@ export function failTooDeep(span: Span): never {
 }
 
 /**
- * For each opening bracket's index, that of its closing one. Round and square brackets without a partner are left
- * to the parser, which knows what it expected. A brace without one gives up on the file, since everything after it
- * would be read at the wrong level.
+ * Maps the index of each opening bracket to that of its closing one. Round and square brackets without a partner are
+ * left to the parser, which knows what it expected. A brace without one aborts the whole file, since everything after
+ * it would be read at the wrong level.
  */
 export function pairBrackets(tokens: readonly Token[]): Map<number, number> {
   const partners = new Map<number, number>();

@@ -5,15 +5,16 @@ import { MAX_NESTING, MAX_OPERATORS } from "./limits.js";
 import { fail, AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
 import type { Name } from "./tree.js";
 
-/** Every other keyword is contextual. */
+/** The words that can never be names. Every other keyword is contextual. */
 const RESERVED = new Set("and or not implies iff if then else true false in for let".split(" "));
 
 /** A line that starts with one of these goes on from the one before. */
 const CONTINUATIONS = new Set(["and", "or", "implies", "iff", "|", "then", "else"]);
 
 /**
- * Where an expression stands. A line end ends it, except in `brackets`. In a `head`, which a block follows, a
- * name and a brace are not a record; nor are they in the `test` of an `if` expression, unless they must be.
+ * The context of an expression, which decides where it ends. A line end ends it, except in `brackets`. In the `head`
+ * of a statement, `name {` opens the statement's block, and is not a record. The same goes for the `test` of an `if`
+ * expression, unless what follows the brace can only be a record.
  */
 export interface Mode {
   readonly brackets: boolean;
@@ -60,7 +61,7 @@ export class Cursor {
     return texts.some((text) => this.at(text, ahead));
   }
 
-  /** The same, without a line end before it. */
+  /** Whether the token is this word or symbol, on the same line as the token before it. */
   atInLine(text: string, ahead = 0): boolean {
     return this.at(text, ahead) && !this.peek(ahead).startsLine;
   }
@@ -144,7 +145,7 @@ export class Cursor {
     });
   }
 
-  /** Reports the next token as a slip for `meant`, and takes it so that parsing goes on. */
+  /** Reports that the next token was probably meant to be `meant`, and takes it so that parsing goes on. */
   slip(meant: string, help: string): void {
     const token = this.next();
     const message = `expected '${meant}', found '${token.text}'`;
@@ -172,7 +173,7 @@ export class Cursor {
     });
   }
 
-  /** Items with commas between them, up to and including `closer`. */
+  /** Parses items with commas between them, up to and including `closer`. */
   list<T>(closer: string, item: () => T): T[] {
     const items: T[] = [];
     while (!this.accept(closer)) {
@@ -182,7 +183,7 @@ export class Cursor {
     return items;
   }
 
-  /** In braces, a line end or `;` may stand for the comma. */
+  /** Takes the comma after an item of a list. In braces, a line end or `;` may stand for it. */
   endListItem(closer: string): void {
     if (
       this.accept(",") ||
@@ -193,7 +194,7 @@ export class Cursor {
     this.unexpected(`',' or '${closer}'`);
   }
 
-  /** Items on lines of their own, up to a `}` or the end of the file. One with an error is left out. */
+  /** Parses one item a line, up to a `}` or the end of the file. An item with an error is reported and left out. */
   lines<T>(item: () => T, separators: readonly string[] = [";"]): T[] {
     const items: T[] = [];
     for (;;) {

@@ -19,12 +19,13 @@ const LINE_COMMENT = /\/\/.*/y;
 const WORD = /[\p{ID_Start}_]\p{ID_Continue}*/uy;
 const NUMBER = /\d\w*/y;
 const STRING = /"[^"\n]*"|'[^'\n]*'/y;
-/** It holds no brace, so a lone quote cannot swallow the end of a block. */
+/** A string with a curly quote at either end. It holds no brace, so a lone quote cannot swallow the end of a block. */
 const CURLY_STRING = /[“”„‘’«](?:[^"'“”‘’»\n{}]*["'“”‘’»]|[^"'“”‘’»\n{}()[\]]*)|["'][^"'“”‘’\n{}]*[“”‘’]/y;
 /** What other notations put after a name, for its value in the next state. */
 const PRIME = /['’‘′]+/y;
+/** Operators of other languages, for which `LOOKALIKES` has advice. */
 const FOREIGN = /===|!==|=\/=|<=>|<->|==>|&&|\|\||\/\\|\\\/|<>|->/y;
-/** The parser puts `>>` together, since `Set<Set<T>>` ends in the same characters. */
+/** `>>` is not a token, since `Set<Set<T>>` ends in the same characters. The parser joins the two for a shift. */
 const SYMBOL = /\.\.\.?|[:+\-=!<>]=|=>|~>|<<|[-+*/%<>=!?|&^~.,:;()[\]{}]/y;
 const STRAY = /(.)\1*/suy;
 
@@ -126,7 +127,7 @@ class Lexer {
     return last?.kind === "word" && last.text !== "import" && last.span.end === this.start;
   }
 
-  /** The lexer goes on as if the mark were not there. */
+  /** Reports the prime in `x'`, and goes on as if it were not there. */
   private prime(): void {
     const [mark] = this.text;
     const what =

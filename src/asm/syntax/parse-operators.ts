@@ -1,3 +1,5 @@
+/** Parses the operators of expressions by precedence climbing, and the postfixes of their operands. */
+
 import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
 import { parseArguments, parsePrimary, parseRecord } from "./parse-primary.js";
 import { fail } from "../core/diagnostics.js";
@@ -97,14 +99,14 @@ export function parseExpression(cursor: Cursor, mode: Mode, least = Level.iff): 
 function operatorAt(cursor: Cursor, mode: Mode): [string, number] {
   const { text, startsLine } = cursor.peek();
   if (cursor.at("not") && cursor.at("in", 1)) return ["not in", 2];
-  // Such a bar may start the next arm of a `match`.
+  // A `|` at the start of a line, or after a `}`, may start the next arm of a `match`.
   if (text === "|" && ((startsLine && !mode.brackets) || cursor.at("}", -1))) return ["", 0];
   let count = 1;
   while (text === ">" && count < 3 && cursor.at(">", count) && touchesLast(cursor, count)) count++;
   return [text.repeat(count), count];
 }
 
-/** An expression that counts towards the limit on nesting. */
+/** Parses an expression one level deeper, so that it counts towards `MAX_NESTING`. */
 export function parseNested(cursor: Cursor, mode: Mode, least = Level.iff): TermSyntax {
   cursor.enter();
   const term = parseExpression(cursor, mode, least);
@@ -151,7 +153,10 @@ function parsePrefixed(cursor: Cursor, mode: Mode): TermSyntax {
   return parsePostfixed(cursor, mode);
 }
 
-/** The words stay usable as names: `next == 1` compares, and the checker decides what `next(x)` is. */
+/**
+ * The temporal prefix operator at this token, if any. The words stay usable as names: `next == 1` compares, and the
+ * type checker decides what `next(x)` is.
+ */
 function temporalPrefixAt(cursor: Cursor, ahead: number): (typeof PREFIXES)[number] | undefined {
   if (!cursor.inFormula) return undefined;
   const { kind, text, startsLine } = cursor.peek(ahead + 1);
@@ -167,7 +172,7 @@ function temporalPrefixAt(cursor: Cursor, ahead: number): (typeof PREFIXES)[numb
     : undefined;
 }
 
-/** `always p implies q` would claim far less than it seems to. */
+/** Refuses `always p implies q`. It parses as `(always p) implies q`, which claims far less than it seems to. */
 function refuseUnclearReach(cursor: Cursor, op: string): void {
   if (!cursor.atAny(["and", "or", "implies", "iff"])) return;
   if (cursor.atAny(["and", "or"]) && temporalPrefixAt(cursor, 1)) return;
@@ -207,6 +212,7 @@ export function parsePostfixed(cursor: Cursor, mode: Mode): TermSyntax {
   }
 }
 
+/** Whether the token follows the one before it with no space between. */
 export function touchesLast(cursor: Cursor, ahead = 0): boolean {
   return cursor.peek(ahead).span.start === cursor.peek(ahead - 1).span.end;
 }

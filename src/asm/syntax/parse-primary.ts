@@ -1,3 +1,5 @@
+/** Parses the operands of expressions: names, literals, brackets, `if`, `let`, `match` and comprehensions. */
+
 import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
 import { Level, parseNested, parsePattern, touchesLast } from "./parse-operators.js";
 import { parseFired, startsFired } from "./parse-fired.js";
@@ -56,14 +58,17 @@ function parseBinder(cursor: Cursor, mode: Mode): TermSyntax {
   return { kind: "binder", name, type, upto, span: cursor.since(first) };
 }
 
-/** The pattern of a `let` or a generator. In `?x: T` there, the type is not the binder's but their own. */
+/** The pattern of a `let` or a generator. In `let ?x: T`, the type belongs to the `let`, and not to the binder `?x`. */
 function parseTarget(cursor: Cursor, mode: Mode): TermSyntax {
   if (!cursor.at("?") || !cursor.at(":", 2)) return parsePattern(cursor, mode, Level.range);
   const first = cursor.next();
   return { kind: "binder", name: cursor.name(), span: cursor.since(first) };
 }
 
-/** `match` is also a usable name, so `match(x)` and `match - 1` are told from the keyword by the arms. */
+/**
+ * Whether `match` is the keyword here. It is also a usable name, so `match(x)` and `match - 1` are keywords only if a
+ * block with arms follows.
+ */
 export function startsMatch(cursor: Cursor): boolean {
   if (!cursor.at("match") || cursor.peek(1).startsLine) return false;
   if (cursor.peek(1).kind === "number" || (cursor.atName(1) && !cursor.atAny(FOLLOWERS, 1))) return true;

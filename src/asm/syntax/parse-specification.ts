@@ -1,3 +1,5 @@
+/** Parses the clauses of a contract, which stand between the head of a rule or proc and its body. */
+
 /** The clauses between the head of a rule or proc and its body. */
 import type { Span } from "../core/source.js";
 import { type Cursor, HEAD } from "./cursor.js";
@@ -24,7 +26,7 @@ type ClauseBody =
 
 export interface Specified {
   readonly clauses?: readonly ClauseSyntax[];
-  /** The clauses are all there is, and `body` is empty. */
+  /** The rule or proc has only a contract, and `body` is empty. */
   readonly bodiless?: boolean;
   readonly body: BodySyntax;
 }

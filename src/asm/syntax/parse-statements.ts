@@ -31,7 +31,10 @@ function parseStatement(cursor: Cursor): Statement {
   return statement;
 }
 
-/** Looks past the target, since a var may have a keyword's name, as in `seq(p) += 1`. */
+/**
+ * Whether an update starts here. A var may have a keyword's name, as in `seq(p) += 1`, so this looks for the operator
+ * after the target.
+ */
 function startsUpdate(cursor: Cursor): boolean {
   if (!cursor.atName()) return false;
   let ahead = 1;
@@ -200,7 +203,7 @@ function parseChoose(cursor: Cursor): Statement {
   return { kind: "choose", clauses, body, otherwise, span: cursor.since(first) };
 }
 
-/** `x in S, y in T with c` */
+/** The head of a `choose`, `for` or `forall`, as in `x in S, y in T with c`. */
 function parseHead(cursor: Cursor): Qualifier[] {
   const clauses = parseGenerators(cursor, HEAD);
   if (["if", "where"].some((word) => cursor.atInLine(word))) {

@@ -20,7 +20,7 @@ export function parseTemporal(cursor: Cursor): TemporalSyntax {
 }
 
 export interface ActionSyntax {
-  /** A channel's own rule has two words, as in `lose frames`. */
+  /** The name of a rule that a channel adds has two words, as in `lose frames`. */
   readonly rule: Name;
   readonly args?: readonly TermSyntax[];
 }

@@ -3,7 +3,7 @@ import { Level, parseExpression, parseNested } from "./parse-operators.js";
 import { fail } from "../core/diagnostics.js";
 import type { EntrySyntax, Parameter, TermSyntax, TypeBody, VariantSyntax } from "./tree.js";
 
-/** After a closing parenthesis, these show that it ends a part of a range's bound. */
+/** If one of these follows a closing parenthesis, the parentheses are part of a range's bound, and not a tuple. */
 const ARITHMETIC = ["..", "+", "-", "*", "/", "%", "div", "mod"];
 
 export function parseType(cursor: Cursor): TermSyntax {

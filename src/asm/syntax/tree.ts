@@ -1,3 +1,5 @@
+/** The syntax tree. */
+
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
@@ -164,7 +166,7 @@ export type Statement = { readonly span: Span } & (
 export type StatementOf<K extends Statement["kind"]> = Extract<Statement, { kind: K }>;
 
 export interface Parameter {
-  /** Only the arguments of a `var` or channel can go without. */
+  /** Only the parameters of a `var`, channel, event or variant may lack a name. */
   readonly name?: Name;
   readonly type: TermSyntax;
 }

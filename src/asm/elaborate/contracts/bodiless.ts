@@ -38,6 +38,7 @@ export function varsOf({ members, names }: MachineScope): Variable[] {
   });
 }
 
+/** Builds the two ways in which a rule or proc without a body can end: by returning, and by throwing. */
 class Endings {
   private readonly span: Span;
 
@@ -72,7 +73,7 @@ class Endings {
     ]);
   }
 
-  /** Only a contract that names an exception throws one. */
+  /** The ending that throws. There is none unless the contract names an exception. */
   abrupt(): Stmt | undefined {
     const { conditions, span } = this;
     const patterns = conditions
@@ -84,7 +85,7 @@ class Endings {
     const filter = (contractClause: ContractClause, condition: () => Expr): Block =>
       this.filter(contractClause, () => this.snapshots.resolve(condition()));
     const lists = conditions.groups("throws");
-    // Without a list of exceptions, those that have a postcondition are the list.
+    // Without a `throws` list, the exceptions that may be thrown are those that have a postcondition.
     const allowed = (): Block =>
       lists.length > 0
         ? lists.flatMap((group) => filter(group[0], () => conditions.allows(group, exception)))
@@ -97,7 +98,7 @@ class Endings {
     ]);
   }
 
-  /** Removes the runs on which a clause is false. One on which it meets an error breaks it, and goes on. */
+  /** Removes the runs on which a clause is false. A run on which the clause meets an error violates it, and goes on. */
   private filter(contractClause: ContractClause, condition: () => Expr): Block {
     const test = condition();
     if (!mayFail(test)) return [required(test)];
@@ -165,7 +166,10 @@ class Endings {
 
 type Equation = readonly [side: Expr, value: Expr, from: ContractClause];
 
-/** The equations that a condition starts with, each both ways round. Later ones may rely on what precedes them. */
+/**
+ * The equations that a conjunction starts with, each both ways round. One that follows another kind of test is left
+ * out, since it may be defined only where that test is true.
+ */
 function equationsIn(condition: Expr, from: ContractClause): Equation[] {
   const equations: Equation[] = [];
   for (const part of conjunctsOf(condition)) {

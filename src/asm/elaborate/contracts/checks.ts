@@ -20,9 +20,9 @@ import { type Supertype, supertypesOf } from "./subtypes.js";
 /** A contract that the body must keep: its own, or that of an interface. */
 interface Duty {
   readonly conditions: ContractConditions;
-  /** Whether the call met the precondition. If not, the callee owes nothing. */
+  /** Whether the call met the precondition. If it did not, the rest of the contract is not checked. */
   readonly owed: Local;
-  /** What `modifies` is about. */
+  /** The vars that `modifies` is checked on. */
   readonly frame: readonly CallOutcome[];
   readonly supertype?: Supertype;
 }
@@ -62,7 +62,7 @@ class Checks {
     if (duties.length === 0) return [...this.entry, ...body];
     refuseStepwise(routine, body);
 
-    // A clause is type-checked even where the body gives it nothing to judge.
+    // Every clause is type-checked, even one that is never evaluated, such as a `throws` on a body that cannot throw.
     for (const { conditions: each } of duties) each.validate(routine.result);
     const returned = (value?: Expr): Block => this.atExit(duties, "result", value);
     const threw = (value: Expr): Block => this.atExit(duties, "thrown", value);
@@ -70,7 +70,10 @@ class Checks {
     return [...this.entry, ...this.snapshots.statements, ...guarded];
   }
 
-  /** Filters the arguments of a step, and checks those of a call. */
+  /**
+   * Lowers the `requires` clauses: they are guards of a step, and checks on a call. The result says whether they were
+   * met.
+   */
   private admit(conditions: ContractConditions): Local {
     const { span } = this.routine.syntax.name;
     let met = literal(true, span);
@@ -78,7 +81,7 @@ class Checks {
       const condition = (): Expr => conditions.condition(contractClause);
       const { syntax, dropped } = contractClause;
       if (this.routine.role === "call") {
-        // A clause may rely on those before it.
+        // A clause is checked only if those before it were met, since it may be undefined otherwise.
         if (!dropped) this.entry.push(...when(met, [this.check(contractClause, condition())]));
         else if (mayFail(condition()))
           this.entry.push(...when(met, [checkDefined(this.routine, contractClause, condition())]));
@@ -179,7 +182,7 @@ function updatedBy(body: Block): Variable[] {
   return [...new Set(all)].filter(({ hidden, transient, event }) => !hidden && !transient && !event);
 }
 
-/** What a `stepwise` queues happens after the checks, which would miss it. */
+/** Refuses postconditions on a body that queues steps. Those steps happen after the checks, which would miss them. */
 function refuseStepwise({ scope, syntax }: Routine, body: Block): void {
   const queued = stepQueueOf(scope, syntax.name.span)?.queued;
   const queueing = [...nodesIn(body, true)].find(

@@ -25,7 +25,7 @@ function checkWithoutProperty({ syntax }: Routine, about: About, condition: Expr
   return { kind: "if", condition: holds(condition), then: [], else: [], checks, span: about.span };
 }
 
-/** The check that a clause which only says what steps there are, and so may be true or false, meets no error. */
+/** Checks only that a clause meets no error. This is for a clause that selects steps, and so may well be false. */
 export function checkDefined(
   routine: Routine,
   { syntax, property, dropped }: ContractClause,
@@ -37,20 +37,20 @@ export function checkDefined(
     : checkWithoutProperty(routine, about, evaluated(condition));
 }
 
-/** The same for a clause that is known to have a property. */
+/** Checks that `condition` meets no error, for a clause that is known to have a property. */
 export function checkDefinedFor(routine: Routine, about: About, condition: Expr): Check {
   // The property has its flag in any case, so this mention must not move the flag in the layout.
   return routine.scope.checker.mentions.during([], () => checkOf(routine, about, evaluated(condition)));
 }
 
-/** True, once `condition` has been evaluated. */
+/** An expression that evaluates `condition`, and is then true whatever its value. */
 export function evaluated(condition: Expr): Expr {
   return test("or", condition, literal(true, condition.span), condition.span);
 }
 
 /**
- * Whether it has an operation that is not defined on all its operands. Arithmetic beyond 2^53 is left out.
- * The locals `inRange` are known to lie within their types.
+ * Whether the condition may meet an error, because it has a partial operation. Arithmetic beyond 2^53 is ignored. The
+ * locals `inRange` are known to lie within their types.
  */
 export function mayFail(condition: Expr, inRange: readonly Local[] = []): boolean {
   const surelyFits = (arg: Expr, type: Type): boolean =>

@@ -15,7 +15,7 @@ import { attempt, bind, type MachineScope, memberScope, type Scope } from "../na
 import { eachLocation } from "./snapshots.js";
 import type { ContractClause } from "./specifications.js";
 
-/** A var as a contract sees it. */
+/** A var that a contract speaks of, and the way to read it. In an interface's contract, a def may stand for it. */
 export interface CallOutcome {
   readonly variable: Variable;
   readonly at: (args: readonly Expr[], span: Span) => Expr;
@@ -48,7 +48,7 @@ function old(operand: Expr): Expr {
 export class ContractConditions {
   constructor(
     private readonly scope: Scope,
-    /** Whose members the names in the clauses mean. */
+    /** The machine in which the names in the clauses are resolved. */
     private readonly machine: MachineScope,
     readonly provisions: readonly ContractClause[],
     private readonly params: readonly Local[],
@@ -64,7 +64,7 @@ export class ContractConditions {
     return [...names].map((name) => all.filter(({ property }) => property === name));
   }
 
-  /** Reports the mistakes in the clauses that a body may give nothing to judge. */
+  /** Type-checks every clause other than `requires`, including those for which the body needs no check. */
   validate(result?: Type): void {
     this.places(this.provisions);
     for (const contractClause of this.provisions) {
@@ -88,7 +88,7 @@ export class ContractConditions {
     }
   }
 
-  /** A `requires` or an `ensures`. */
+  /** The condition of a `requires` or an `ensures`. */
   condition(contractClause: ContractClause, result?: Local): Expr {
     const { syntax } = contractClause;
     const scope = this.scopeOf(contractClause);
@@ -96,7 +96,7 @@ export class ContractConditions {
     return check(result ? bind(scope, [result]) : scope, syntax.condition, BOOL);
   }
 
-  /** That an exception is one of those that the clauses list. */
+  /** The condition that `exception` is one of those that the clauses list. */
   allows(group: ClauseGroup, exception: Local): Expr {
     const tests = group.flatMap((contractClause) =>
       (contractClause.syntax.kind === "throws" ? contractClause.syntax.patterns : []).map((term) =>
@@ -106,7 +106,7 @@ export class ContractConditions {
     return anyOf(tests, group[0].syntax.span);
   }
 
-  /** That an exception has a postcondition. */
+  /** The condition that some `throws ... ensures` clause matches `exception`. */
   signalled(exception: Local, span: Span): Expr {
     const tests = this.provisions.flatMap((contractClause) => {
       if (contractClause.syntax.kind !== "signals") return [];
@@ -116,7 +116,7 @@ export class ContractConditions {
     return anyOf(tests, span);
   }
 
-  /** An exceptional postcondition. */
+  /** The condition of a `throws ... ensures` clause, which is true of an exception that it does not match. */
   signals(contractClause: ContractClause, exception: Local): Expr {
     const { syntax } = contractClause;
     if (syntax.kind !== "signals")
@@ -127,7 +127,7 @@ export class ContractConditions {
     return test("implies", matches(exception, pattern, syntax.pattern.span), expr, syntax.span);
   }
 
-  /** That the clauses list the location. Their arguments read the state at the start of the call. */
+  /** The condition that the clauses list this location. Their arguments read the state at the start of the call. */
   lists(group: ClauseGroup, variable: Variable, args: readonly Expr[]): Expr {
     const { span } = group[0].syntax;
     const tests = this.places(group)
@@ -142,13 +142,16 @@ export class ContractConditions {
     return always ?? anyOf(tests, span);
   }
 
-  /** That every location of a var that the clauses do not list is as it was; nothing if they list it whole. */
+  /**
+   * The condition that the locations of a var that the clauses do not list are unchanged. Undefined if they list the
+   * whole var.
+   */
   keeps(group: ClauseGroup, { variable, at }: CallOutcome): Expr | undefined {
     const { span } = group[0].syntax;
     const { clauses, args } = eachLocation(variable, span);
     const listed = this.lists(group, variable, args);
     if (listed.kind === "literal" && listed.value) return undefined;
-    // The name's own span lets a failure say which var it is.
+    // The reads carry the span of the var's name, so that a violation can say which var has changed.
     const same = test("==", at(args, variable.span), old(at(args, variable.span)), span);
     const unlisted: Clause = { kind: "filter", condition: not(listed, span) };
     return args.length === 0 ? same : fold("all", [...clauses, unlisted], same, BOOL, span);
@@ -205,7 +208,7 @@ function lowerPlace(
   };
 }
 
-/** A clause that meets an error is broken, and the step goes on. */
+/** Whether `operand` is true and meets no error. */
 export function holds(operand: Expr): Expr {
   return { kind: "holds", operand, type: BOOL, span: operand.span };
 }

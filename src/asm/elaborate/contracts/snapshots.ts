@@ -1,3 +1,5 @@
+/** Lowers `old` in a postcondition, by copying the vars that it reads into locals at the start of the call. */
+
 /** Lets a condition inside a step read the state at an earlier point of that step, through local copies. */
 import type { Clause, Expr, Local } from "../../core/expr.js";
 import type { Def, Variable } from "../../core/model.js";
@@ -26,7 +28,7 @@ import { unfinished } from "../unfinished.js";
 type Holder = (variable: Variable) => Local;
 
 export class Snapshots {
-  /** What takes the copies, at the point that `old` speaks of. */
+  /** The `let`s that take the copies. They belong at the start of the call. */
   readonly statements: Stmt[] = [];
   private readonly copies = new Map<Variable, Local>();
   private readonly defs = new Map<Def, Def>();
@@ -36,7 +38,10 @@ export class Snapshots {
     private readonly span: Span,
   ) {}
 
-  /** The expression without `old`. Its operands are evaluated where they stand, so a guard still protects them. */
+  /**
+   * The expression with each `old` reading the copies. The operand of an `old` is still evaluated where it stands, so
+   * a guard before it still protects it.
+   */
   resolve(root: Expr): Expr {
     this.scope.checker.mentions.add({ kind: "postcondition" });
     restrict(this.scope, "a postcondition", root);
@@ -75,7 +80,7 @@ export class Snapshots {
     return mapper;
   }
 
-  /** A def that takes the variables that it reads as further arguments. */
+  /** A copy of the def that takes the variables that it reads as further arguments. */
   private pastDef(def: Def): Def {
     const known = this.defs.get(def);
     if (known) return known;
@@ -102,7 +107,10 @@ export function eachLocation({ params }: Variable, span: Span): { clauses: Claus
   return { clauses, args: locals.map((local) => use(local, span)) };
 }
 
-/** Within a step a channel reads as before it, so the condition would not mean what it says. */
+/**
+ * Refuses a postcondition that reads a channel. Within a step a channel still has its old content, so the condition
+ * would mislead.
+ */
 function refuseChannels(condition: Expr): void {
   const channel = [...(variablesRead([condition]) ?? [])].find((variable) => variable.channel);
   if (!channel) return;
@@ -111,7 +119,10 @@ function refuseChannels(condition: Expr): void {
   });
 }
 
-/** The same value, with no part that has text of its own: a failure would show such a part as if it were current. */
+/**
+ * Gives every part of `value` the span of the whole. A violation shows the values of a clause's parts, and would show
+ * an old value as if it were current.
+ */
 function opaque(value: Expr, span: Span): Expr {
   const mapper = mapperOf((expr) => ({ ...mapExpr(expr, mapper), span }));
   const local = temporary(value.type);

@@ -13,14 +13,14 @@ import { duplicate, type MachineScope, type Member } from "../names/scope.js";
 
 export type RoutineDeclaration = DeclarationOf<"rule" | "proc">;
 
-/** A clause, with the text that it was written in: an `override` may rename the parameters. */
+/** A clause, with the declaration that it was written in, since an `override` may rename the parameters. */
 export interface ContractClause {
   readonly syntax: ClauseSyntax;
   readonly routine: RoutineDeclaration;
   readonly declaringMachine: MachineScope;
   /** The name of its property. */
   readonly property: string;
-  /** It is not checked, but still says which calls are allowed and what a rule without a body does. */
+  /** A dropped clause is not checked. It still says which calls are allowed, and what a rule without a body does. */
   readonly dropped?: boolean;
 }
 
@@ -28,7 +28,10 @@ function isRoutine(syntax: Declaration): syntax is RoutineDeclaration {
   return syntax.kind === "rule" || syntax.kind === "proc";
 }
 
-/** A member's own clauses, after those of the member that it replaces which they do not replace. */
+/**
+ * The contract of a member: the clauses that it inherits from the member that it overrides and does not replace, then
+ * its own.
+ */
 export function contractClausesOf(
   syntax: Declaration,
   declaringMachine: MachineScope,
@@ -49,7 +52,7 @@ export function contractClausesOf(
   return [...kept, ...own];
 }
 
-/** Whether there were any to drop. */
+/** Marks the clauses of this property as dropped, and returns whether there were any. */
 export function dropProvisions({ members }: MachineScope, property: string): boolean {
   const matches = (contractClause: ContractClause): boolean =>
     contractClause.property === property && !contractClause.dropped;
@@ -67,7 +70,7 @@ export function clauseNames({ members }: MachineScope): string[] {
   return members.flatMap(({ contract = [] }) => contract.map(({ property }) => property));
 }
 
-/** What a step sets when it breaks the property. */
+/** The transient flag that a step sets when it violates the property. */
 export function brokenFlag(owner: Owner, property: string, span: Span): Variable {
   return transientVariable(
     owner,
@@ -78,12 +81,16 @@ export function brokenFlag(owner: Owner, property: string, span: Span): Variable
   );
 }
 
+/** The `step` property that no step sets the flag. */
 export function unbroken(owner: Owner, name: string, span: Span, doc?: string): Condition {
   const condition = not(read(brokenFlag(owner, name, span), [], span), span);
   return { kind: "step", claim: "contract", name, span, doc, condition };
 }
 
-/** An unnamed clause claims nothing if it only filters a rule that nothing calls, or only says what a routine does. */
+/**
+ * Whether a clause is a property. An unnamed one is not if it is only the guard of a rule that nothing calls, or if
+ * it defines a routine without a body.
+ */
 function isClaim(
   { hidden }: MachineScope,
   owner: Declaration,

@@ -23,7 +23,7 @@ type Claim = DeclarationOf<"implements">;
 
 /** What one interface asks of one rule. */
 export interface Supertype {
-  /** The interface's name, and that of the property that claims it. */
+  /** `name` is the interface's, and `property` that of the `implements`. */
   readonly name: string;
   readonly property: string;
   readonly conditions: ContractConditions;
@@ -67,7 +67,10 @@ export function supertypesOf({ scope, syntax, params }: Routine): Supertype[] {
   });
 }
 
-/** What a call does is a property of steps. Which calls are allowed is one of states, `Name.requires`. */
+/**
+ * An `implements` is two properties. `Name` says of each step that it keeps the interface's contract. `Name.requires`
+ * says of each state that the rules accept every call that the interface allows.
+ */
 export function lowerSubtype(scope: Scope, machine: MachineScope, claim: Claim): Condition[] {
   const link = linkOf(machine, claim);
   if (!link) return [];
@@ -80,7 +83,10 @@ export function lowerSubtype(scope: Scope, machine: MachineScope, claim: Claim):
   ];
 }
 
-/** For each demand that a rule makes of its arguments: that all which the interface allows meet it. */
+/**
+ * One condition for each parameter's type and each `requires` of a rule: that every call which the interface allows
+ * meets it.
+ */
 function weakenings(scope: Scope, view: MachineScope, wanted: Signature, own: Signature): Expr[] {
   const count =
     own.params.length + (own.member.contract ?? []).filter((p) => p.syntax.kind === "requires").length;
@@ -117,7 +123,7 @@ export interface InterfaceView {
   readonly pairs: readonly (readonly [Signature, Signature])[];
 }
 
-/** Undefined after an error. */
+/** The machine as the interface of this `implements` sees it; undefined after an error. */
 function linkOf(machine: MachineScope, claim: Claim): InterfaceView | undefined {
   return (machine.links.get(claim) ?? missing(`a link for '${claim.name.text}'`)).force();
 }
@@ -160,7 +166,7 @@ export function linkTo(scope: Scope, machine: MachineScope, claim: Claim): Inter
     const theirs = abstract.names.entities.get(name.text)?.[0];
     const ours = machine.names.entities.get(name.text)?.[0];
     if (kind === "def") {
-      // A def that no clause uses need make no sense in this machine.
+      // A def that no clause uses is left out, since it need not be well typed in this machine.
       if (used.has(name.text))
         entities.set(name.text, [declare(memberScope(scope.checker, view, member), member.syntax) as Entity]);
     } else if (kind === "var") {
@@ -211,7 +217,7 @@ function observe(variable: CallOutcome["variable"], entity: Entity): CallOutcome
 
 type Head = Pick<Signature, "params" | "result">;
 
-/** Bounds aside: they are checked on the values. */
+/** Requires that two signatures agree. The bounds of their types may differ, since those are checked on the values. */
 function requireAlike(name: Entity["name"], given: Head, declaredAt: Span, wanted: Head): void {
   const results =
     given.result && wanted.result ? conforms(given.result, wanted.result) : !given.result === !wanted.result;

@@ -1,3 +1,5 @@
+/** Fields, indices, slices and `!`. */
+
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { INT, optionOf } from "../../core/types.js";

@@ -1,3 +1,5 @@
+/** The test that a typed binder, as in `?n: Small`, makes on the bounds of a value. */
+
 /** What the type of a binder, as in `?n: Small`, demands of a value beyond its kind. */
 import { literal, not, temporary, test, use } from "../../core/build.js";
 import type { Expr, Local, Pattern, Type, Upto } from "../../core/expr.js";
@@ -7,13 +9,16 @@ import { type Data, fieldTypes, partsOf } from "../typing/unify.js";
 
 type Binder = Pattern & { readonly kind: "bind" };
 
-/** The binder, for those of its values that lie within the bounds of `wanted`. */
+/** Restricts the binder to the values that lie within the bounds of `wanted`. */
 export function within(binder: Binder, wanted: Type, span: Span): Pattern {
   if (!mayExceed(binder.local.type, wanted)) return binder;
   return { kind: "guarded", pattern: binder, condition: fits(binder.local, wanted, span) };
 }
 
-/** The same for a binder of terms. At a depth of 1 or more it takes every atom, and at 0 only those of `wanted`. */
+/**
+ * Restricts `?x: T upto d`. At a depth of 1 or more it matches every atom, and at 0 only those within the bounds of
+ * `wanted`.
+ */
 export function withinAtDepthZero(binder: Binder, { depth, tag }: Upto, wanted: Type, span: Span): Pattern {
   if (tag === undefined) return binder;
   const atom = temporary(fieldTypes(binder.local.type as Data, tag)[0]);

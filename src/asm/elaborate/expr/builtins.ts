@@ -132,7 +132,7 @@ function some(scope: Scope, call: ReferenceSite): Expr {
   return construct(preferring(call.hint, optionOf(content.type)), SOME, [content], call.span);
 }
 
-/** The values that a comprehension gives, or the members of a collection. */
+/** The argument of an aggregate, which is a comprehension or a collection, as the clauses and body of a fold. */
 function series(scope: Scope, call: ReferenceSite, type?: Type): { clauses: Clause[]; body: Expr } {
   requireArity(call, 1);
   const [term] = call.args;
@@ -149,7 +149,7 @@ function aggregate(scope: Scope, call: ReferenceSite, op: FoldOp, type: Type): E
   return fold(op, clauses, body, op === "min" || op === "max" ? promoted([body]) : type, call.span);
 }
 
-/** The type of one of these numbers, as Java's `Math` gives it. */
+/** The type of the least or greatest of these numbers: `Int32` if any is a machine integer, as in Java. */
 function promoted(numbers: readonly Expr[]): Type {
   return numbers.some(({ type }) => widthOf(type)) ? machineType("int32", numbers[0].span) : INT;
 }
@@ -220,7 +220,7 @@ function gather(scope: Scope, call: ReferenceSite, kind: "set" | "bag"): Expr {
   return fold("collect", clauses, body, { kind, element: body.type }, call.span);
 }
 
-/** A bag is gone through in value order. */
+/** Sorts by way of a bag, whose members a `for` takes in value order. */
 function sort(scope: Scope, call: ReferenceSite): Expr {
   const { clause, member } = eachOf(gather(scope, call, "bag"));
   return fold("collect", [clause], member, { kind: "seq", element: member.type }, call.span);

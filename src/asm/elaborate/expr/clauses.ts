@@ -1,3 +1,5 @@
+/** Generators, filters and `let`s, in comprehensions and in statements. */
+
 import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
 import { NEVER } from "../../core/types.js";
 import { fail } from "../../core/diagnostics.js";
@@ -12,7 +14,10 @@ import { bindersIn, inferOrBroken, lowerPattern } from "./patterns.js";
 import { attempt, bind, BROKEN, placeholder, type Scope } from "../names/scope.js";
 import { typeOrBroken } from "../typing/type-terms.js";
 
-/** Lowers the clauses of a comprehension, `forall` or `choose`, and gives the scope after them. Never gives up. */
+/**
+ * Lowers the clauses of a comprehension, `forall` or `choose`, and gives the scope after them. Errors are reported,
+ * not thrown.
+ */
 export function lowerClauses(
   outer: Scope,
   qualifiers: readonly Qualifier[],
@@ -44,7 +49,8 @@ interface Bindings {
 
 function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for" }>): Bindings {
   const written = qualifier.pattern;
-  // In `for (a, b) in pairs` new names bind. Beside a `?x` they are misspellings, which must not match everything.
+  // In `for (a, b) in pairs`, a name that is not in scope binds. Beside a `?x` such a name is more likely misspelt,
+  // so there it is an error.
   const binds = (text: string): boolean =>
     written.kind === "name" ||
     (bindersIn(written).length === 0 && text !== "none" && !isInScope(scope, text));
@@ -63,8 +69,8 @@ function lowerGenerator(scope: Scope, qualifier: Extract<Qualifier, { kind: "for
 }
 
 /**
- * `for (k, v) in m` reads as binding both names. Were one compared because it happens to be in scope, the loop
- * would skip elements, and an `all` over it could hold for no reason.
+ * Refuses `for (k, v) in m` where `k` is already in scope. It reads as binding both names, but would compare with `k`
+ * and skip elements, so an `all` over it could hold for no reason.
  */
 function refuseUnclearTuple(scope: Scope, pattern: TermSyntax, binds: (text: string) => boolean): void {
   if (pattern.kind !== "tuple" || bindersIn(pattern).length > 0) return;
@@ -87,7 +93,10 @@ function refuseUnclearTuple(scope: Scope, pattern: TermSyntax, binds: (text: str
   });
 }
 
-/** What a `for` goes through. The attacker makes up messages to suit the pattern, so the domain may need it. */
+/**
+ * What a `for` goes through. The domain is a function of the pattern, since on a hostile channel the attacker builds
+ * messages to fit it.
+ */
 function lowerSource(
   scope: Scope,
   term: TermSyntax,
@@ -116,7 +125,7 @@ function bindBareNames(term: TermSyntax, binds: (text: string) => boolean): Term
     : term;
 }
 
-/** Lowers a `let`, whose pattern may take a tuple or record apart. Never gives up. */
+/** Lowers a `let`, whose pattern may take a tuple or record apart. Errors are reported, not thrown. */
 export function lowerBinding(scope: Scope, binding: BindingSyntax): Bindings {
   const declared = binding.type && typeOrBroken(scope, binding.type);
   const value = declared ? check(scope, binding.value, declared) : inferOrBroken(scope, binding.value);

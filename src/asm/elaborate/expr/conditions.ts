@@ -14,7 +14,7 @@ export interface Test {
   readonly bound: readonly Local[];
 }
 
-/** An error is reported here, so the caller always goes on. */
+/** Lowers a Boolean expression. Errors are reported, not thrown. */
 export function lowerCondition(scope: Scope, term: TermSyntax): Test {
   if (term.kind === "is" || (term.kind === "binary" && term.op === "and")) return lowerLogic(scope, term);
   if (term.kind === "fired") return lowerFired(scope, term);

@@ -1,3 +1,5 @@
+/** The entry points for expressions, `infer` and `check`, and the dispatch on their kinds. */
+
 import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
 import { INT, isTerm, NEVER } from "../../core/types.js";
@@ -39,14 +41,14 @@ export function infer(scope: Scope, term: TermSyntax, hint?: Type): Expr {
 }
 
 /**
- * Lowers an expression that must have `type`, and wraps what goes into a machine integer. An error is reported here,
- * so the caller always goes on.
+ * Lowers an expression that must have `type`, and wraps the numbers that go into machine integers. Errors are
+ * reported, not thrown.
  */
 export function check(scope: Scope, term: TermSyntax, type: Type): Expr {
   return narrow(checkKey(scope, term, type), type);
 }
 
-/** The same without wrapping, for a value that is only looked for. */
+/** Like `check`, but nothing wraps. This is for a value that is only looked up, such as a map's key. */
 export function checkKey(scope: Scope, term: TermSyntax, type: Type): Expr {
   const expr = attempt(scope, () => (type === BROKEN ? giveUp() : coerce(infer(scope, term, type), type)));
   return expr ?? placeholder(type, term.span);
@@ -63,7 +65,10 @@ export interface Scoped {
   readonly term: TermSyntax;
 }
 
-/** Lowers expressions that should have one type. The one that says most about it goes first and guides the rest. */
+/**
+ * Lowers expressions that should have one type. The one that needs a hint least goes first, and its type is the hint
+ * for the rest.
+ */
 export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
   if (items.length === 0) return [];
   const needs = items.map(({ scope, term }) => needForContext(scope, term));
@@ -71,14 +76,14 @@ export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
   const guide = attempt(items[first].scope, () => infer(items[first].scope, items[first].term, hint));
   const exprs = items.map(({ scope, term }, i) => {
     if (i === first) return guide;
-    // An atom says nothing about the terms beside it.
+    // Where terms are expected, the type of one atom is no hint for the terms beside it.
     const wanted = isTerm(withoutOptions(hint)) ? hint : guide?.type;
     return guide || needs[i] < 2 ? attempt(scope, () => infer(scope, term, wanted)) : undefined;
   });
   return exprs.every((expr) => expr !== undefined) ? exprs : giveUp();
 }
 
-/** The same, converted to their common type, which is `hint` if they all can be. */
+/** Like `inferAlike`, and converts the results to their common type. That is `hint`, if they all convert to it. */
 export function inferCommon(items: readonly Scoped[], hint?: Type): { exprs: Expr[]; type: Type } {
   const exprs = inferAlike(items, hint);
   const converted = exprs.map((expr) => hint && convert(expr, hint));

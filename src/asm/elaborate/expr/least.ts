@@ -28,7 +28,10 @@ export function requireLeastResult(checker: Checker, syntax: DeclarationOf<"def"
   });
 }
 
-/** A least def that does not reach itself is an ordinary def. */
+/**
+ * Numbers each group of `least def`s, and checks that it is monotone. One that is not recursive stays an ordinary
+ * def.
+ */
 export function groupLeastDefs({ defs, report }: Checker): void {
   if (!defs.some(isDeclaredLeast)) return;
   const callees = ({ body }: Def): Def[] =>
@@ -50,7 +53,7 @@ export function groupLeastDefs({ defs, report }: Checker): void {
   });
 }
 
-/** Checks that a body can only grow when the values of the group do. */
+/** Checks that a def's body is monotone in the values of the defs of its group. */
 class Monotony {
   /** The locals whose values depend on the group's. */
   private readonly growing = new Set<Local>();

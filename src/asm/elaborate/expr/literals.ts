@@ -1,3 +1,5 @@
+/** Tuples, collections and comprehensions. */
+
 import type { Expr, Type } from "../../core/expr.js";
 import { tupleOf } from "../../core/types.js";
 import { fail } from "../../core/diagnostics.js";
@@ -19,7 +21,9 @@ import { infer, inferCommon, inferTowards, inScope } from "./expressions.js";
 import { isRecordLiteral, lowerRecord } from "./records.js";
 import type { Scope } from "../names/scope.js";
 
-/** The expected type, if a literal's own type conforms to it: it has the bounds that the literal lacks. */
+/**
+ * The type to give a literal. That is the hint if the literal's own `type` conforms to it, since the hint has bounds.
+ */
 export function preferring(hint: Type | undefined, type: Type): Type {
   return hint && conforms(type, hint) ? withWidths(hint, type) : type;
 }
@@ -43,13 +47,13 @@ function wantedCollection(hint: Type | undefined): Collection | undefined {
   return isCollection(wanted) ? wanted : undefined;
 }
 
-/** A bag has no brackets of its own: either kind makes one where one is expected. */
+/** The type of a `{...}` or `[...]`. A bag has no brackets of its own: both kinds make a bag where one is expected. */
 function collectionType(bracket: string, element: Type, wanted: Collection | undefined): Type {
   const kind = wanted?.kind === "bag" ? "bag" : bracket === "[" ? "seq" : "set";
   return preferring(wanted, { kind, element });
 }
 
-/** Members that meet a map are its keys, as in `m - {k}`. */
+/** The hint for the members of a literal. Where a map is expected they are its keys, as in `m - {k}`. */
 function memberHint(wanted: Collection | undefined): Type | undefined {
   return wanted?.kind === "map" ? fieldTypes(wanted.element)[0] : wanted?.element;
 }

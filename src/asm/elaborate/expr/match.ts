@@ -13,11 +13,17 @@ export interface MatchHead {
   readonly subject: Expr;
   /** Each arm's pattern, and the scope of its body. */
   readonly arms: readonly { readonly pattern: Pattern; readonly scope: Scope }[];
-  /** The arms cover a range, but an expression's value may lie outside its range: that needs an arm that fails. */
+  /**
+   * Whether to add an arm that fails. The written arms cover the subject's range, but a value that is not stored may
+   * lie outside it.
+   */
   readonly needsFallback: boolean;
 }
 
-/** What the expression and the statement share. An error is reported here, so the caller always goes on. */
+/**
+ * Lowers the subject and patterns of a `match` expression or statement, and checks that they are exhaustive. Errors
+ * are reported, not thrown.
+ */
 export function lowerMatchHead(
   scope: Scope,
   match: { subject: TermSyntax; arms: readonly CaseSyntax<unknown>[]; span: Span },

@@ -191,7 +191,10 @@ function lowerMembership(scope: Scope, { left, right, span }: Binary): Expr {
   return membership(member, element, span, (converted) => test("in", converted, domain, span));
 }
 
-/** An optional value is in a collection of plain ones if it has a content, and that is. */
+/**
+ * Builds `member in ...`. An optional value is in a collection of plain values if it is not `none`, and its content
+ * is in it.
+ */
 function membership(member: Expr, element: Type, span: Span, contains: (member: Expr) => Expr): Expr {
   if (join(member.type, element))
     return contains(conforms(member.type, element) ? coerce(member, element) : member);

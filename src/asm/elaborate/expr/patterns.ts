@@ -35,8 +35,8 @@ export interface LoweredPattern {
 }
 
 /**
- * Lowers a pattern for values of `type`. With `lets`, what it compares with moves there, to be evaluated once,
- * unless it uses the pattern's own names. An error is reported here, so the caller always goes on.
+ * Lowers a pattern for values of `type`. If `lets` is given, the values that it compares with are hoisted there to be
+ * evaluated once, unless they use the pattern's own names. Errors are reported, not thrown.
  */
 export function lowerPattern(scope: Scope, term: TermSyntax, type: Type, lets?: Let[]): LoweredPattern {
   const matcher = new Matcher(scope, lets);
@@ -49,7 +49,7 @@ export function lowerPattern(scope: Scope, term: TermSyntax, type: Type, lets?: 
   return { pattern: { kind: "any" }, bound: names.map(({ text }) => ({ name: text, type: BROKEN })) };
 }
 
-/** The subject of a pattern. After an error its type is `BROKEN`, and so are the names that the pattern binds. */
+/** Like `infer`, but an error is reported and the result has the type `BROKEN`. */
 export function inferOrBroken(scope: Scope, term: TermSyntax, hint?: Type): Expr {
   return attempt(scope, () => infer(scope, term, hint)) ?? placeholder(BROKEN, term.span);
 }
@@ -163,7 +163,7 @@ class Matcher {
     return this.construct(data, tag, call.args);
   }
 
-  /** A pattern with parts, on a term. */
+  /** Lowers a tuple, constructor, variant or record that is matched against a term. */
   private term(term: TermSyntax, type: Data, meaning: Meaning | undefined): Pattern {
     if (term.kind === "tuple") {
       const items = term.items.map((item) => this.lower(item, type));
@@ -265,7 +265,8 @@ class Matcher {
   }
 
   private equal(value: Expr, inTerm = false): Pattern {
-    // The attacker cannot try every term, so it must see where the pattern's own names recur, and which keys are public.
+    // A compared value is split into its constructors where the attacker needs to see inside it. It cannot try every
+    // term, so it must see where the pattern's own names recur, and which keys are public.
     if (value.kind === "construct" && (inTerm || allPartsOf(value.type).some(isTerm))) {
       const isPublicKey = isTerm(value.type) && value.tag === constructorTag("pk");
       if (
@@ -322,7 +323,7 @@ class Matcher {
   }
 }
 
-/** `choose idle in Status` reads as picking `idle`, but a name there would stand for every status. */
+/** Refuses `choose idle in Status`. It reads as picking `idle`, but would bind a new name to every status. */
 function refuseValueName({ text, span }: Name, type: Type): void {
   const variants = asForm(withoutOptions(type), "union")?.variants ?? [];
   const isVariant = variants.some(({ name, fields }) => name === text && fields.length === 0);

@@ -40,7 +40,10 @@ export function fieldsOf(term: Braces): GivenField[] {
   return fields;
 }
 
-/** Without a type's name, `{a: 1}` may be a record or a map, and `{a, b}` a record or a set. */
+/**
+ * Whether these braces are a record. Without a type's name, `{a: 1}` may be a record or a map, and `{a, b}` a record
+ * or a set.
+ */
 export function isRecordLiteral(scope: Scope, term: Braces, wanted: Type | undefined): boolean {
   if (term.type || term.entries.some((entry) => entry.kind === "spread" || entry.kind === "rest"))
     return true;
@@ -56,8 +59,8 @@ export function isRecordLiteral(scope: Scope, term: Braces, wanted: Type | undef
 }
 
 /**
- * A record type in scope that has exactly these fields. Among several, the order of their declarations plays no part:
- * it is one that takes the values, then one with the fields in the order written, then the first by name.
+ * A record type in scope that has exactly these fields. Among several, it prefers one that accepts the values, then
+ * one with the fields in the order written, then the first by name. The order of declarations plays no part.
  */
 function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span): Data | undefined {
   const labels = (given: readonly GivenField[] = []): string =>

@@ -1,3 +1,5 @@
+/** Lowers a name that has been resolved, with its arguments. */
+
 import type { Expr, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import { type Span, textOf } from "../../core/source.js";
@@ -13,7 +15,7 @@ import { CALL_HELP, type Meaning, type Reference } from "../names/names.js";
 import type { Scope } from "../names/scope.js";
 import { domainOf } from "../typing/type-terms.js";
 
-/** A reference where it stands. */
+/** A reference, with its place in the text and the type that is expected there. */
 export interface ReferenceSite extends Reference {
   readonly span: Span;
   readonly hint?: Type;
@@ -98,13 +100,16 @@ export function checkArguments(scope: Scope, call: ReferenceSite, types: readonl
   return call.args.map((arg, i) => check(scope, arg, types[i]));
 }
 
-/** An argument of a var that lies outside a machine integer is a bad index, and does not wrap. */
+/** Checks the arguments of a var. They do not wrap: one that lies outside its machine integer is a bad index. */
 export function checkLocation(scope: Scope, call: ReferenceSite, { params }: Variable): Expr[] {
   requireArity(call, params.length);
   return call.args.map((arg, i) => checkKey(scope, arg, params[i].type));
 }
 
-/** Builds an expression over `args`. If it is `foreign`, it reads the abstract state, and `args` still do not. */
+/**
+ * Builds an expression over `args`. If it is `foreign`, it reads the abstract machine's state, while `args` still
+ * read the concrete one.
+ */
 export function inState(
   scope: Scope,
   foreign: boolean,

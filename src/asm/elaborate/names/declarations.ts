@@ -1,3 +1,5 @@
+/** Gives each declaration its entity, and types it when it is first needed. */
+
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
@@ -33,7 +35,7 @@ import type { Text } from "../layout.js";
 import { unfinished } from "../unfinished.js";
 import { headOf } from "./references.js";
 
-/** The meaning of a declaration's name, if other declarations can refer to it. Nothing is checked yet. */
+/** The entity for a declaration that others can refer to by name. Nothing is checked until its cell is forced. */
 export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
   const { name } = syntax;
   const lazy = <T>(compute: () => T, problem: string, help?: string): Lazy<T> =>
@@ -99,7 +101,10 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
   }
 }
 
-/** Enters a union's variants. It needs all the type names first, to tell an alias from a union of one variant. */
+/**
+ * Adds a union's variants to `names`. All type names must be there already, to tell an alias from a union of one
+ * variant.
+ */
 export function declareVariants(names: Names, entity: Entity): void {
   if (entity.kind !== "type") return;
   for (const { name } of variantsOf(entity.scope, entity.syntax) ?? [])
@@ -187,7 +192,7 @@ function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): 
     "a constant",
     type ? check(scope, syntax.value, type) : infer(scope, syntax.value),
   );
-  // An inferred range is not a promise: `param b = a` may be set to any number.
+  // The range of the value does not restrict the constant: `param b = a` may be set to any number.
   type ??= value.type.kind === "int" && (syntax.kind === "param" || !value.type.width) ? INT : value.type;
   const constant = { ...declared(syntax), param: syntax.kind === "param", type, ...range, value };
   scope.checker.constants.push(constant);

@@ -1,3 +1,5 @@
+/** Collects the names of each file: those that it imports, and its own. */
+
 import type { ParsedFile } from "../../source/files.js";
 import type { Name } from "../../syntax/tree.js";
 import { declare, declareVariants } from "./declarations.js";
@@ -26,13 +28,13 @@ export interface DeclaredFile {
 
 /** Every name of a model, with nothing checked yet. */
 export interface Declarations {
-  /** Each after those that it imports, so the main one is last. */
+  /** Each file comes after those that it imports, so the main one is last. */
   readonly files: readonly DeclaredFile[];
   /** In the order of the text. */
   readonly machines: readonly MachineScope[];
   /**
-   * The same, each after the machines whose text it inherits. An error in an inherited member is then reported once,
-   * on the machine that declares it.
+   * The machines again, with each base before those that extend it. An error in an inherited member is then reported
+   * once, on the machine that declares it.
    */
   readonly basesFirst: readonly MachineScope[];
 }
@@ -83,7 +85,7 @@ function declareFile(
   return { scope, entities, machines };
 }
 
-/** Two imports may bring the same name: that is an error only where the name is used. */
+/** Adds an import's names. Two imports may bring the same name, which is an error only where that name is used. */
 function merge(names: Names, imported: Names): void {
   const copy = <T>(to: Map<string, T[]>, from: Map<string, T[]>): void => {
     for (const [text, meanings] of from) for (const meaning of meanings) addName(to, text, meaning);

@@ -1,3 +1,5 @@
+/** Works out the members of a machine from `extends`, `override` and `drop`. */
+
 import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { type Machine, WELL_DEFINED } from "../../core/model.js";
 import { MAX_MEMBERS } from "../../syntax/limits.js";
@@ -53,8 +55,8 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
   for (const member of syntax.members) attempt(scope, () => add(machine, member));
   for (const column of syntax.columns) attempt(scope, () => addColumn(machine, column));
 
-  // Params, consts and types stay the parent's own, so that the two machines have the same types. Replacing one
-  // may change any of the others, so then all are made anew.
+  // A machine shares its base's params, consts and types, so that the two have the same types. Replacing one of them
+  // may change any of the others, so then all are declared anew.
   const inherited = new Set(machine.members);
   const shares = parent?.members.every(
     (member) => !STATICS.includes(member.syntax.kind) || inherited.has(member),
@@ -176,7 +178,7 @@ function add(machine: MachineScope, syntax: Declaration): void {
   const own = rivals.find(({ declaringMachine }) => declaringMachine === machine);
   if (own || rivals.length > 1) duplicate(name, (own ?? rivals[0]).syntax.name.span);
 
-  // The member goes in before any complaint about `override`, so that its uses cause no further errors.
+  // The member is added before `override` is checked, so that its uses cause no further errors.
   const [replaced] = rivals;
   const member: Member = {
     syntax,

@@ -1,3 +1,5 @@
+/** Finds what a name or a dotted path means in a scope. */
+
 import type { Local, Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
@@ -45,7 +47,10 @@ function only<T extends { readonly name: Name }>(
   return meanings?.[0];
 }
 
-/** Inherited text sees only the members that its author knew, so a new member cannot capture a name in it. */
+/**
+ * Looks a name up among the machine's members. Inherited text sees only the names that its declaring machine has, so
+ * a new member cannot capture a name in it.
+ */
 function membersNamed<T>(
   scope: Scope,
   text: string,
@@ -66,7 +71,7 @@ export function unionsWith(scope: Scope, text: string): EntityOf<"type">[] {
   return [...(inMachine ?? []), ...(scope.file.variants.get(text) ?? [])];
 }
 
-/** A type's name is not hidden by a local or a member of another kind, as in `var Light: Light`. */
+/** The type of this name. A local or a member of another kind does not hide it, as in `var Light: Light`. */
 export function typeNamed(scope: Scope, name: Name): EntityOf<"type"> | undefined {
   const types = (entities: readonly Entity[] = []): EntityOf<"type">[] =>
     entities.filter((entity) => entity.kind === "type");
@@ -112,7 +117,7 @@ interface Container {
   readonly type?: EntityOf<"type">;
 }
 
-/** A type and a machine may share a name; what follows the dot then decides. */
+/** The import, machine or type that a path names. A type and a machine may share a name, and then both are returned. */
 function containerAt(scope: Scope, path: TermSyntax): Container | undefined {
   let entity: Entity | undefined;
   let machine: MachineEntity | undefined;
@@ -221,7 +226,10 @@ export function resolve(scope: Scope, reference: Reference, hint?: Type): Meanin
   return meaning ?? unknownName(scope, head);
 }
 
-/** Whether the text, in the machine that declares it, names a member or a variant of one that has since been dropped. */
+/**
+ * Whether this name meant a member, or a member's variant, in the machine that declares the text. A `drop` may have
+ * removed it since.
+ */
 function meantMember(scope: Scope, reference: Reference, hint: Type | undefined): boolean {
   const { machine, declaringMachine } = scope;
   if (
@@ -246,7 +254,8 @@ export const CALL_HELP = "for an element of a sequence or map, write 's[i]'";
  * if that has such a variant.
  */
 function suits(scope: Scope, entity: Entity, { args }: Reference, union: Type | undefined): boolean {
-  // A declaration whose type depends on this text has none yet, so in `def idle = status == idle` the variant wins.
+  // A declaration whose type depends on this very text has no type yet. So in `def idle = status == idle`, the second
+  // `idle` is the variant.
   const gives = (type: () => Type | undefined): boolean =>
     !union ||
     commonType((entity.head && needsTypeOf(entity.head, scope) ? undefined : type()) ?? BOOL, union) !==

@@ -2,7 +2,10 @@
 import type { Constant } from "../../core/model.js";
 import type { MachineScope, Mutable, Names } from "./scope.js";
 
-/** Machines that share a name take the aliases of their imports, as in `a.Lock`. Constants get a `qualifier`. The machines come bases first. */
+/**
+ * Renames machines that share a name after the aliases of their imports, as in `a.Lock`, and gives constants their
+ * `qualifier`. Base machines must come before derived ones.
+ */
 export function qualifyNamesakes(machines: readonly MachineScope[], main: Names): void {
   const prefixes = prefixesFrom(main);
   const counts = new Map<string, number>();

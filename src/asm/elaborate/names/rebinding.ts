@@ -3,7 +3,7 @@ import type { Rebinding } from "../../core/model.js";
 import type { Name } from "../../syntax/tree.js";
 import type { Entity, MachineScope, Scope } from "./scope.js";
 
-/** Notes what a name means, if the text's own machine has a member of that name which this machine has lost. */
+/** Records the new meaning of a name in inherited text, if it meant a member that this machine has dropped. */
 export function noteRebinding(
   scope: Scope,
   { text, span }: Name,
@@ -11,12 +11,12 @@ export function noteRebinding(
 ): void {
   const { machine, declaringMachine } = scope;
   if (!machine || !declaringMachine || machine.dropped.size === 0) return;
-  // A variant goes with its union.
+  // Dropping a union drops its variants too.
   const owners = declaringMachine.names.entities.get(text) ?? declaringMachine.names.variants.get(text) ?? [];
   for (const { name } of owners) {
     const drop = machine.dropped.get(name.text);
     if (!drop || drop === declaringMachine.dropped.get(name.text)) continue;
-    // A machine that drops a member and declares its namesake replaces it on purpose.
+    // A machine that drops a member and declares another of that name replaces it on purpose.
     const successor = machine.members.find(({ syntax }) => syntax.name.text === name.text);
     const isMember = machine.names.entities.has(text) || machine.names.variants.has(text);
     const isKept = machine.members.some(({ syntax }) => syntax.name === name);
@@ -31,7 +31,7 @@ function kindOf(entity: Entity): string {
   return entity.kind === "constant" ? entity.syntax.kind : entity.kind;
 }
 
-/** Those of the machine, and those in the params, consts and types that its base has checked for it. */
+/** The machine's rebindings, with those in the params, consts and types that it shares with its bases. */
 export function rebindingsOf(machine: MachineScope): Rebinding[] {
   const found = new Map(machine.rebound);
   for (

@@ -1,3 +1,5 @@
+/** Finds which declarations a piece of text may use, from its names alone, before it has a type. */
+
 /** Which declarations a piece of text may use, judged by its names alone, before it has a type. */
 import type { Declaration, TermSyntax } from "../../syntax/tree.js";
 import { entitiesNamed } from "./names.js";

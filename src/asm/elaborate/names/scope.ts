@@ -1,3 +1,5 @@
+/** What names stand for, and the scope in which text is checked. */
+
 import { Map as PersistentMap } from "immutable";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
@@ -83,7 +85,7 @@ export interface Member {
   readonly syntax: Declaration;
   /** The machine in whose text it stands. */
   readonly declaringMachine: MachineScope;
-  /** Of a rule or proc, inherited clauses included. */
+  /** The clauses of a rule or proc, including inherited ones. */
   readonly contract?: readonly ContractClause[];
 }
 
@@ -92,7 +94,7 @@ export interface DeclaredColumn extends Pick<Member, "declaringMachine"> {
 }
 
 export interface MachineScope {
-  /** Only its name, span and what it allows can be read before the last phase. */
+  /** The machine that is being built. Before the last phase, only its `name`, `span` and `allowed` can be read. */
   readonly core: Mutable<Machine>;
   /** The machine itself. A view of it through an interface is a copy with other `names`. */
   readonly self: MachineScope;
@@ -105,12 +107,12 @@ export interface MachineScope {
   readonly names: Names;
   /** Where it or an ancestor dropped each name. */
   readonly dropped: Map<string, { readonly span: Span; readonly by: MachineScope }>;
-  /** By the text that uses the name. See `noteRebinding`. */
+  /** The names whose meaning a `drop` has changed, by the span of each use. See `noteRebinding`. */
   readonly rebound: Map<Span, Rebinding & { readonly isShared: boolean }>;
   readonly rules: Map<string, RuleCells>;
   readonly exceptions: Lazy<{ readonly label?: Exceptions }>;
   readonly queue: Lazy<{ readonly queue?: StepQueue }>;
-  /** One for each `implements`. */
+  /** For each `implements`, this machine as the interface sees it. */
   readonly links: Map<Declaration, Lazy<InterfaceView>>;
   readonly attacker: AttackerDeclarations;
   /** The term and `Enc` types that its channels carry, and those that its other members name. See `usedTypes`. */
@@ -122,25 +124,33 @@ export interface Scope {
   readonly checker: Checker;
   readonly file: Names;
   readonly locals: PersistentMap<string, Local>;
-  /** The machine that is being lowered, and the one (itself or an ancestor) that wrote the text at hand. */
+  /** The machine that is being lowered, and the one (itself or a base) that declares the text. */
   readonly machine?: MachineScope;
   readonly declaringMachine?: MachineScope;
   readonly refining?: { readonly abstract: MachineScope; readonly part: "body" | "finally" };
   /** The rule or proc whose body this is. */
   readonly routine?: Pick<Routine, "syntax" | "result" | "returns">;
-  /** `static` is a machine's param, const or type, which its descendants share. */
+  /**
+   * `static` is the text of a machine's param, const or type, which derived machines share. `via` is a channel's
+   * `via`.
+   */
   readonly within?: "static" | "via";
-  /** The value goes to the attacker, who takes any type, so no later check would catch a wrong guess at one. */
+  /**
+   * Set while a value for the attacker is lowered. The attacker accepts any type, so no later check would catch a
+   * wrongly inferred one.
+   */
   readonly forAttacker?: AttackerValue;
   /** The value is part of a term, so an `enc` in it builds a term too. */
   readonly inTerm?: boolean;
-  /** The declaration that gets its type from this text. */
+  /** The declaration whose type is being worked out from this text. */
   readonly typing?: Declaration;
 }
 
 /** A value for the attacker, whose constructors may fit several of the types that channels carry. */
 export interface AttackerValue {
-  /** Collects those types, for a caller that lowers the value once for each. Without it, one must do. */
+  /**
+   * Collects the types that fit, for a caller that lowers the value once for each. If it is absent, only one may fit.
+   */
   readonly forms?: Set<Type>;
   readonly chosen?: Type;
 }
@@ -149,7 +159,7 @@ export function fileScope(checker: Checker, file: Names): Scope {
   return { checker, file, locals: PersistentMap() };
 }
 
-/** For what a machine has as a whole, and no member declares. */
+/** The scope for what belongs to a machine as a whole, and to none of its members. */
 export function machineScope(checker: Checker, machine: MachineScope): Scope {
   return { ...fileScope(checker, machine.file), machine, declaringMachine: machine };
 }
@@ -186,7 +196,10 @@ export function placeholder(type: Type, span: Span): Expr {
   return { kind: "literal", value: 0, type, span };
 }
 
-/** Runs `action`. If it gives up, reports why and returns undefined. */
+/**
+ * Runs `action`. If it gives up, reports why and returns undefined. An error in inherited text names the derived
+ * machine.
+ */
 export function attempt<T>(scope: Scope, action: () => T): T | undefined {
   const derivedMachine = scope.machine !== scope.declaringMachine ? scope.machine?.core : undefined;
   return scope.checker.report.attempt(
@@ -195,6 +208,7 @@ export function attempt<T>(scope: Scope, action: () => T): T | undefined {
   );
 }
 
+/** Aborts the current construct silently, because an error that it depends on is already reported. */
 export function giveUp(): never {
   throw new AbortConstruct();
 }

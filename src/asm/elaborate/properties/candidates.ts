@@ -1,3 +1,8 @@
+/**
+ * Lowers `where`: turns a predicate over two states into a body that gives at least the abstract states that satisfy
+ * it.
+ */
+
 /** Turns a predicate over two states into a body that gives at least the abstract states that satisfy it. */
 import type { Clause, Expr, Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -27,7 +32,7 @@ export function candidatesFor(predicate: Expr, abstract: MachineVariables): Stmt
     pending = solver.pass(pending);
   }
   const read = variablesRead([...nodesIn([predicate])].filter((node) => node.kind === "at"));
-  // The others are copied from the concrete machine.
+  // Whether the predicate must decide this variable. The other variables are copied from the concrete machine.
   const isOpen = (variable: Variable): boolean =>
     !variable.hidden &&
     !variable.stepwise &&
@@ -61,7 +66,7 @@ class Solver {
     return this.decided.has(variable);
   }
 
-  /** Uses, in order, the conjuncts that can be evaluated by now, and gives the others. */
+  /** Applies, in order, the conjuncts that can be evaluated by now, and returns the others. */
   pass(conjuncts: readonly Expr[]): Expr[] {
     const defined = new Set(conjuncts.flatMap(definitionsIn).map(({ variable }) => variable));
     const left: Expr[] = [];
@@ -103,7 +108,10 @@ class Solver {
     return condition !== undefined;
   }
 
-  /** A value outside the variable's type is no error: no abstract state has it. */
+  /**
+   * Sets a variable from its definition. A value outside the variable's type is no error: it just gives no abstract
+   * state.
+   */
   private define(definition: Definition): void {
     const { variable, op, value, clauses } = definition;
     const { span } = value;
@@ -133,7 +141,10 @@ class Solver {
     this.decided.set(variable, clauses.length === 0 ? value : undefined);
   }
 
-  /** The expression over the chosen values, if it reads only plain variables, none of which awaits its definition. */
+  /**
+   * Replaces the abstract reads in `expr` by the values chosen so far. Undefined if it needs more than vars without
+   * arguments, or a var whose definition is still to come.
+   */
   private resolve(expr: Expr, defined: ReadonlySet<Variable>): Expr | undefined {
     const open = new Set<Variable>();
     for (const node of nodesIn([expr])) {

@@ -1,3 +1,5 @@
+/** The updates that end a refinement's body without being written: they set the abstract machine's hidden variables. */
+
 /** The part of a refinement's body that the modeller does not write. */
 import { read, setOf, temporary, use } from "../../core/build.js";
 import type { Expr, Local } from "../../core/expr.js";
@@ -10,8 +12,8 @@ import type { MachineVariables } from "../state.js";
 import { conforms } from "../typing/unify.js";
 
 /**
- * The updates by which a refinement gives the abstract machine the concrete one's hidden variables, and those of
- * its events that the body does not `set`.
+ * Copies the concrete machine's hidden variables to the abstract one, and also the events that the body does not
+ * `set`.
  */
 export function carryOver(
   abstract: MachineVariables,
@@ -30,7 +32,7 @@ export function carryOver(
     if (variable.transient) return change(variable, "set", variable.initial, span);
     const source = concrete.hidden.find((other) => corresponds(other, hidden))?.variable;
     if (source && isAlike(source, variable)) return copy(source, variable, span);
-    // A machine that never draws on a supply has no counter for it.
+    // A machine that takes no value from a supply has no counter for it.
     if (hidden.role === "supply") return change(variable, "set", variable.initial, span);
     const [from, to] = [concrete.name, abstract.name];
     if (variable.stepwise) {

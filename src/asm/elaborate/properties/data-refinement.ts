@@ -1,3 +1,5 @@
+/** Checks `refinement Name: backward contract to ...`, and its forward form. */
+
 import type { DataRefinement, Global, Operation, Pair } from "../../core/data-refinement.js";
 import type { Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
@@ -20,7 +22,9 @@ import { type CheckedRefinement, checkRefinement } from "./refinements.js";
 import { bind, duplicate, type MachineScope, memberScope, type Scope } from "../names/scope.js";
 import { lowerParameters, requireFinite } from "../typing/type-terms.js";
 
-/** The abstract scope has the abstract machine's members in place of the concrete one's. */
+/**
+ * The scopes of the two machines. The abstract one has the abstract machine's members in place of the concrete one's.
+ */
 interface Sides {
   readonly concrete: Scope;
   readonly abstract: Scope;
@@ -207,7 +211,7 @@ function requireDistinct(names: readonly (Name | undefined)[]): void {
   }
 }
 
-/** A prefixed name would read the state after the step, even inside `old`. */
+/** Refuses `old(Abstract.x)`. The prefix would make it read the state after the step, even inside `old`. */
 function requirePlainOld(expr: Expr): Expr {
   for (const node of nodesIn([expr])) {
     const inner = node.kind === "at" && [...nodesIn([node.operand])].find(({ kind }) => kind === "at");

@@ -1,3 +1,5 @@
+/** Checks `refinement Name: traces to ...`. */
+
 import type { Expr } from "../../core/expr.js";
 import type { Inclusion } from "../../core/inclusion.js";
 import { rewriter } from "../../core/rewrite.js";

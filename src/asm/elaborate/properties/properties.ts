@@ -36,7 +36,7 @@ export interface Claims {
   /** Those that members declare, then those of the clauses of contracts. */
   readonly properties: readonly CheckedProperty[];
   readonly fairness: readonly Fairness[];
-  /** The text of each member that is a property, and that of the clauses. */
+  /** The mentions of each member that is a property, and those of the clauses of contracts. */
   readonly texts: ReadonlyMap<Member, Text>;
   readonly clauses: Text;
 }

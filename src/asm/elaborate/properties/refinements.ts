@@ -1,3 +1,5 @@
+/** Checks forward and backward simulations, and completes their bodies. */
+
 import type { Refinement, Variable } from "../../core/model.js";
 import type { Block } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
@@ -41,7 +43,8 @@ export function checkRefinement(
   const written = owner.syntax.relation as BodySyntax | { readonly where: TermSyntax };
   const relation = checkRelation(owner.scope, abstract, written, owner.syntax.name);
 
-  // `finally` speaks of every related state going forward, and of some going backward, so it does not cross over.
+  // `using` also borrows a `finally`, but only from a refinement of the same direction. A forward one speaks of every
+  // related state, and a backward one of some.
   const ending = chain.find((link) => link.syntax.finally && link.syntax.direction === syntax.direction);
   const final =
     ending?.syntax.finally &&
@@ -107,7 +110,7 @@ function abstractOf({ syntax, scope }: Written): MachineScope {
   return resolveMachine(scope, syntax.abstract).cell.get(syntax.abstract.span);
 }
 
-/** The refinement, and those that `using` leads to. The last one has a body. */
+/** The refinement, followed by those that its `using` leads to. The last one has the relation. */
 function borrowed(first: Written, machine: MachineScope, abstract: MachineScope): Written[] {
   const refinements = machine.members.flatMap((member) =>
     member.syntax.kind === "refinement"

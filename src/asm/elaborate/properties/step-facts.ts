@@ -52,7 +52,7 @@ export function lowerThrown(scope: Scope, call: ReferenceSite): Expr {
   scope.checker.mentions.add({ kind: "thrown", machine });
   const label = exceptionLabel(scope, span);
   if (label) return fact(read(thrownVariable(scope, label), [], span));
-  // An heir may have replaced every rule that throws, and still has its ancestors' properties.
+  // A derived machine may have replaced every rule that throws, and still inherit properties that use `thrown`.
   const inherited = machine.members.flatMap(
     ({ declaringMachine }) => exceptionLabel({ ...scope, machine: declaringMachine }, span) ?? [],
   );
@@ -66,7 +66,10 @@ export function lowerThrown(scope: Scope, call: ReferenceSite): Expr {
   );
 }
 
-/** In a machine that throws nothing, only the pattern of `thrown is pattern` can tell the type. */
+/**
+ * The hint for the subject of `thrown is pattern`. In a machine that throws nothing, only the pattern can tell its
+ * type.
+ */
 export function hintForThrown(scope: Scope, { subject, pattern }: TermSyntaxOf<"is">): Type | undefined {
   if (subject.kind !== "name" || subject.text !== "thrown" || isInScope(scope, "thrown")) return undefined;
   const unionsIn = (term: TermSyntax): EntityOf<"type">[] => {
@@ -89,7 +92,7 @@ export function lowerUnchanged(scope: Scope, call: ReferenceSite): Expr {
   return fact(conjunction(tests, span));
 }
 
-/** Balanced, since a machine may have thousands of vars. */
+/** A conjunction as a balanced tree, since a machine may have thousands of vars. */
 function conjunction(tests: readonly Expr[], span: Span): Expr {
   if (tests.length < 2) return tests.at(0) ?? literal(true, span);
   const half = tests.length >> 1;
@@ -112,7 +115,7 @@ function isKept(variable: Variable, span: Span): Expr {
   return clauses.length > 0 ? fold("all", clauses, same, BOOL, span) : same;
 }
 
-/** An error is reported here, so the caller always goes on. */
+/** Lowers `fired rule(patterns)`. Errors are reported, not thrown. */
 export function lowerFired(scope: Scope, term: TermSyntaxOf<"fired">): Test {
   const broken = (term.args ?? []).flatMap(bindersIn).map(({ text }) => ({ name: text, type: BROKEN }));
   return (
@@ -156,7 +159,10 @@ function argumentsOf(params: readonly Local[], span: Span): Expr {
   return values.length === 1 ? values[0] : construct(tupleOf(typesOf(params)), 0, values, span);
 }
 
-/** The updates with which a rule ends, so that `fired` can tell that it was the step. `hidden` are its machine's. */
+/**
+ * The updates that end a rule, so that `fired` can tell that it was the step. `hidden` are the variables of its
+ * machine.
+ */
 export function firingOf(syntax: DeclarationOf<"rule">, rule: Rule, hidden: readonly Hidden[]): Stmt[] {
   return hidden.flatMap(({ role, of, variable }) => {
     if (of !== syntax || (role !== "fired" && role !== "arguments")) return [];

@@ -1,3 +1,5 @@
+/** Checks `temporal` and `fair`. */
+
 import { BRANCHING, LINEAR } from "../../../temporal/formula.js";
 import type { Clause, Expr } from "../../core/expr.js";
 import type { Rule } from "../../core/model.js";

@@ -15,7 +15,10 @@ export interface KnowledgeVariables {
   readonly kinds: readonly Type[];
 }
 
-/** A machine's attacker. Expressions name its knowledge before the machine has shown what that can hold. */
+/**
+ * A machine's attacker. Expressions read its variable before all that it can learn is known, so `finish` completes
+ * the type later.
+ */
 export class AttackerDeclarations {
   /** Whether the machine has a hostile channel, a `knows` or a `derivable`. */
   present = false;
@@ -27,7 +30,7 @@ export class AttackerDeclarations {
     this.variable = unfinished<Variable>({ name: "attacker", span, params: [], type }, ["initial"]);
   }
 
-  /** Makes room for whatever can be learnt from values of these types. */
+  /** Gives the knowledge one set for each private, `Enc` or term type inside the types that the attacker may learn. */
   finish(learnt: readonly Type[]): KnowledgeVariables {
     const kinds: Type[] = [];
     for (const part of learnt.flatMap(allPartsOf)) {

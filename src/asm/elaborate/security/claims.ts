@@ -18,6 +18,7 @@ import { bindersIn, type LoweredPattern, lowerPattern } from "../expr/patterns.j
 import { requireArity } from "../expr/references.js";
 import { bind, giveUp, type Scope } from "../names/scope.js";
 
+/** The invariant that the attacker cannot derive the value, for any binding of the clauses. `none` is no secret. */
 export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Condition {
   const { clauses, scope } = lowerClauses(outer, syntax.clauses);
   const { span } = syntax.value;
@@ -35,8 +36,8 @@ export function lowerSecret(outer: Scope, syntax: DeclarationOf<"secret">): Cond
 }
 
 /**
- * Histories only grow, and nothing else in an agreement reads the state. So a claim that is matched in every state
- * was matched when it was made.
+ * The invariant that each claim in its event's history has a matching earlier event. Histories only grow, and nothing
+ * else in an agreement reads the state. So if a claim is matched in every state, it was matched when it was made.
  */
 export function lowerAgreement(scope: Scope, syntax: DeclarationOf<"agreement">): Condition {
   const span = { ...syntax.claim.span, end: syntax.earlier.span.end };
@@ -53,7 +54,8 @@ export function lowerAgreement(scope: Scope, syntax: DeclarationOf<"agreement">)
   let matched = fold("any", [matches], literal(true, span), BOOL, span);
   if (syntax.injective) {
     requireDisjoint(syntax.earlier, own.earlier);
-    // Two claims accept the same events or none in common. A matching thus exists if each class has enough events.
+    // Two claims accept either the same events or none in common. So each claim has an event of its own just if every
+    // such class has as many events as claims.
     const rival = lowerSides(scope, syntax, history(syntax.claim, true));
     const wanted = comparedBy(lowerOccurrence(own.scope, syntax.earlier).pattern);
     const alike = comparedBy(rival.earlier).map((value, i): Clause => ({

@@ -57,7 +57,9 @@ export function lowerConstructor(scope: Scope, call: ReferenceSite, name: string
   return construct(preferring(expected, encOf(fields[0].type, fields[1].type)), 0, fields, call.span);
 }
 
-/** A value for the attacker, once for each type that channels carry and that its constructors could build. */
+/**
+ * Lowers a value for the attacker, once for each type that the channels carry and that its constructors could build.
+ */
 export function eachForm(scope: Scope, term: TermSyntax): Expr[] {
   const forms = new Set<Type>();
   const first = infer({ ...scope, forAttacker: { forms } }, term);
@@ -68,8 +70,9 @@ export function eachForm(scope: Scope, term: TermSyntax): Expr[] {
 }
 
 /**
- * The type to build where none is expected: the one that the machine has a use for. Only if it has none, or several
- * outside the attacker's reach, does the scope decide. Undefined stands for an `Enc` of the arguments' own types.
+ * The type that a constructor builds where none is expected. It is the one fitting type that the machine's
+ * declarations use; if there is not exactly one, the term types in scope decide. Undefined stands for an `Enc` of the
+ * arguments' own types.
  */
 function typeFromUse(
   scope: Scope,
@@ -105,7 +108,7 @@ function typeFromUse(
   return type;
 }
 
-/** Those of the term and `Enc` types of which these arguments make a value. */
+/** The term and `Enc` types among `types` that the constructor `name` can build from these arguments. */
 function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[]): Data[] {
   const found: Data[] = [];
   for (const part of types) {
@@ -119,7 +122,10 @@ function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[
   return found;
 }
 
-/** The term and `Enc` types inside `declaredTypes`. They are remembered, unless some may have been left out. */
+/**
+ * The term and `Enc` types inside `declaredTypes`. The result is cached, except while a declaration is being typed:
+ * the types that depend on that one are then left out.
+ */
 function usedTypes(user: Scope, machine: MachineScope, which: "channels" | "others"): readonly Type[] {
   const find = (): Type[] =>
     [
@@ -145,7 +151,7 @@ function declaredTypes(user: Scope, machine: MachineScope, which: "channels" | "
         syntax.kind === "channel" && own?.kind === "generic" ? own.args.slice(0, 1) : [...params, own];
       const scope = memberScope(trial, machine.self, member);
       return written.flatMap((term) => {
-        // The bounds of a type may need the very constant in which the constructor stands.
+        // A type is skipped if its bounds need the very declaration in which the constructor stands.
         if (!term || needsTypeOf({ text: term, scope }, user)) return [];
         return attempt(scope, () => resolveType(scope, term)) ?? [];
       });

@@ -1,3 +1,5 @@
+/** `?x upto d`, which limits the depth of the terms that the attacker builds. Anywhere else it is an error. */
+
 /** The `upto` of a binder, which only the attacker can honour. */
 import type { Upto } from "../../core/expr.js";
 import { INT } from "../../core/types.js";
@@ -10,11 +12,11 @@ import type { Scope } from "../names/scope.js";
 import type { Checker } from "../checker.js";
 
 export interface WrittenUpto extends Upto {
-  /** Whether it stands in a pattern that the attacker fills. */
+  /** Whether it stands in a pattern for which the attacker builds messages. */
   honoured: boolean;
 }
 
-/** Unless `honour` is called for the result, the model has an error. */
+/** Lowers the depth of an `upto`. It is an error unless the result ends up in a template for the attacker. */
 export function lowerUpto(scope: Scope, written: TermSyntax, tag: number | undefined): Upto {
   const { span } = written;
   const value = restrict(scope, "a constant", check(scope, written, INT));
@@ -31,7 +33,7 @@ export function honour(upto: Upto): Upto {
 }
 
 export function requireHonoured({ report, depths }: Checker): void {
-  // After another error, a pattern may never have got to the attacker.
+  // After another error, a pattern may never have been made into a template.
   const idle = report.abortCount === 0 ? depths.find(({ honoured }) => !honoured) : undefined;
   if (!idle) return;
   report.error({

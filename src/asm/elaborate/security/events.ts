@@ -65,7 +65,7 @@ export function repeatsOf(scope: Scope, syntax: DeclarationOf<"event">, event: V
   return [{ name: `${event.name} repeats`, span, condition }];
 }
 
-/** The history as a bag, which a machine keeps only if an injective agreement needs it. */
+/** The event's history as a bag, which counts repeats. A machine keeps it only if an injective agreement needs it. */
 export function countsOf(scope: Scope, event: Variable): Variable | undefined {
   const { name, span } = event;
   const isNamed = (term: TermSyntax): boolean => {

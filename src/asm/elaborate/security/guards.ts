@@ -1,3 +1,5 @@
+/** Slices a block down to its guards, to tell whether a step that has run out of fresh values would exist. */
+
 /** Tells whether a step would exist, without some of the values that it needs. */
 import type { Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -23,7 +25,7 @@ export function inlined({ proc, args, span }: Stmt & { kind: "call" }): Block {
 
 /**
  * A block that changes nothing, and has a run whenever `block` has one. It keeps the guards up to the first that
- * needs the value of an unknown `let`: what follows that one may rely on it, and fail without it.
+ * needs the value of an unknown `let`. Later ones are dropped too, since they may be undefined without that guard.
  */
 export function guardsOf(block: Block, isUnknown: (stmt: Stmt) => boolean): Block {
   return new Slicer(isUnknown).block(block);

@@ -1,3 +1,5 @@
+/** Which messages the attacker can deliver on a `Hostile` channel. */
+
 import type { Expr, Local } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
@@ -76,8 +78,9 @@ export function offered(channel: HostileUse, wanted?: LoweredPattern): Expr {
   });
   if (!entity.syntax.via) return offers("derivable");
 
-  // A wire term is derivable only if the attacker builds it all the way down to the message, or else holds some
-  // part of it whole, and so has seen the message. That spares trying every value of the type.
+  // The attacker can derive a wire term in two ways. It builds the term from the message and the other fields, or it
+  // holds some part whole, and so has seen the message. Trying only those messages spares trying every value of the
+  // type.
   const probe = temporary(of);
   const siblings = siblingsOf(wireTerm(entity, channel.locals, probe, span), probe);
   let candidates = offers("any");

@@ -27,7 +27,10 @@ import { type LoweredPattern, lowerPattern } from "../expr/patterns.js";
 import { bind, type EntityOf, type Scope } from "../names/scope.js";
 import { mayLearn } from "./attacker.js";
 
-/** Without an `attacker` clause, a hostile channel grants every right, and the others none. */
+/**
+ * Whether the attacker has this right. Without an `attacker` clause, a hostile channel grants every right, and the
+ * others none.
+ */
 export function grants({ syntax, cell, name }: EntityOf<"channel">, right: "read" | "inject"): boolean {
   if (syntax.rights) return syntax.rights[right] !== undefined;
   return cell.get(name.span).channel?.kind === "hostile";
@@ -47,8 +50,8 @@ export function checkRights({ rights }: DeclarationOf<"channel">, kind: Channel[
 }
 
 /**
- * What was sent on a hostile channel, if the attacker cannot stand in for it: to pass a message on, it must both
- * read and inject.
+ * The hidden channel that keeps what was sent on a hostile one. There is none if the attacker can both read and
+ * inject, since it can then pass every message on itself.
  */
 export function storeOf(entity: EntityOf<"channel">): Variable | undefined {
   const variable = entity.cell.get(entity.name.span);

@@ -22,7 +22,10 @@ import { missing } from "../unfinished.js";
 
 export type Supply = Extract<Type, { kind: "symmetric" }>;
 
-/** A name that `fresh` binds. Its `let` gives the supply's first value, until `allocate` has numbered the step's draws. */
+/**
+ * A name that `fresh` binds. Its `let` has the supply's first value as a stand-in, until `allocate` gives it the real
+ * one.
+ */
 interface Drawn extends Local {
   readonly supply?: Supply;
 }
@@ -68,7 +71,7 @@ function suppliesIn(block: Block): Supply[] {
   return [...new Set(types)];
 }
 
-/** Gives the machine a counter for each supply that the body of a rule or `init` draws on. */
+/** Gives the machine a counter for each supply from which the body of a rule or `init` takes values. */
 export function addCounters(scope: Scope, body: Block): void {
   for (const supply of suppliesIn(body)) {
     const { name, size } = supply;
@@ -135,14 +138,17 @@ export function allocate(machine: MachineScope, body: Block): Block {
   return [...head, { kind: "if", condition, then, else: [...guardsOf(rest, isDraw), ...cuts], span }];
 }
 
-/** What can run before it is known whether the supplies suffice. */
+/** The kinds of statement that can run before it is known whether enough values are left. */
 const LEADING = ["let", "require", "choose", "receive"];
 
 function plus(left: Expr, right: Expr): Expr {
   return binary("+", left, right, INT, left.span);
 }
 
-/** How many values a piece of a body takes: `fixed`, and the values of `guessed`. It is at most `most`. */
+/**
+ * How many values a piece of a body takes: `fixed`, plus the values of the locals in `guessed`. That is at most
+ * `most`.
+ */
 interface Count {
   readonly fixed: number;
   readonly guessed: readonly Local[];
@@ -160,15 +166,15 @@ function amount({ fixed, guessed }: Count, span: Span): Expr {
 }
 
 interface Numbered {
-  /** Bind the locals of `count`, and must run before `block`. */
+  /** The choices that bind the locals of `count`. They must run before `block`. */
   readonly guesses: Block;
   readonly block: Block;
   readonly count: Count;
 }
 
 /**
- * Numbers the draws from one supply in text order. Where branches take different amounts, the amount is guessed
- * beforehand, and each branch requires that the guess is its own: of the guesses, exactly one survives.
+ * Numbers the uses of `fresh` on one supply, in text order. Where branches take different amounts, the amount is
+ * guessed beforehand, and each branch requires that the guess is its own amount. So exactly one guess survives.
  */
 class Numbering {
   private draws = 0;
@@ -185,7 +191,7 @@ class Numbering {
     return [...nodesIn(block, true)].find((node) => supplyOf(node) === this.supply);
   }
 
-  /** An escape would skip draws that are already counted. */
+  /** Refuses a `fresh` after a statement that may escape, which would skip a value that is already counted. */
   private requireReached(block: Block): void {
     const exit = block.findIndex((stmt) => escapesFrom([stmt]).size > 0);
     if (exit >= 0) this.refuseAfter(block[exit], block.slice(exit + 1));

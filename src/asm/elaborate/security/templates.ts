@@ -1,3 +1,5 @@
+/** Turns a pattern into a template, from which the attacker builds only messages that can match. */
+
 /** What the attacker is told of a pattern, so that it makes up only messages that can match. */
 import type { Local, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -10,13 +12,16 @@ import { constructorTag } from "./terms.js";
 
 type Construct = Pattern & { readonly kind: "construct" };
 
-/** The pattern, with `any` for what is not known before a message is at hand. */
+/** The pattern, with `any` in place of each part whose value is not known until a message is matched. */
 export function templateOf(whole: Pattern, message: Type, bound: readonly Local[], span: Span): Pattern {
   const named = holdsTerm(message) ? namesAlongConstructors(whole) : new Map<Pattern, Local>();
   const names = [...named.values()];
   const depths = new Map<Local, Upto>();
 
-  /** `isFree` says that nothing can keep the attacker from making this part up. Otherwise only the search can tell. */
+  /**
+   * `isFree` says that the attacker can always build the constructors around this part. An unlimited term there is an
+   * error at once; elsewhere only the search can tell.
+   */
   const template = (pattern: Pattern, type: Type, isFree: boolean): Pattern => {
     if (pattern.kind === "guarded") return template(pattern.pattern, type, isFree);
     if (pattern.kind === "equal" && !findUse([pattern.value], bound)) return pattern;

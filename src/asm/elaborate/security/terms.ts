@@ -1,3 +1,5 @@
+/** Declares a term type, as in `type Message = term Agent, Nonce`. */
+
 /** Term types. */
 import type { Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";

@@ -15,7 +15,7 @@ export type Queued = StatementOf<"call" | "update">;
 export interface StepwiseAction {
   /** Statements that differ only in their operands have one name. */
   readonly name: string;
-  /** Stand for the operands. */
+  /** These locals stand for the operands. */
   readonly params: readonly Local[];
   /** The statement over `params`, and the scope that has them. */
   readonly statement: Queued;
@@ -55,7 +55,7 @@ function callOf(scope: Scope, statement: StatementOf<"call">): ReturnType<typeof
 
 const VERBS = { ":=": "write", "+=": "add to", "-=": "take from" };
 
-/** Takes the operands out of an update. */
+/** Turns an update into an action, by replacing each of its operands with a parameter. */
 class Write {
   private readonly params: Local[] = [];
   private readonly operands: TermSyntax[] = [];

@@ -22,7 +22,7 @@ import {
 import { change } from "../hidden.js";
 import { checkRule, routineOf } from "../stmt/routines.js";
 
-/** An action as a rule without parameters, whose body uses the action's own. */
+/** Checks an action as a rule. The rule has no parameters: its body uses the action's, which `actionRule` binds. */
 export function checkAction({ scope, statement, name: text }: StepwiseAction): Rule {
   const syntax: DeclarationOf<"rule"> = {
     kind: "rule",
@@ -49,7 +49,7 @@ export function performer(queue: StepQueue, action: StepwiseAction, rule: Rule):
   const call = { kind: "construct", tag: tagOf(queue, action), fields } as const;
   const pattern = { kind: "construct", tag: SOME, fields: [call] } as const;
   const condition: Expr = { kind: "is", subject: nextOf(queue, span), pattern, type: BOOL, span };
-  // As choices, each among one value, the operands show in traces.
+  // Each operand is bound by a choice among one value, so that traces show it.
   const operands = params.map((local, i): Stmt => {
     const domain = collection({ kind: "seq", element: local.type }, [use(fields[i].local, span)], span);
     return { kind: "choose", pattern: { kind: "bind", local }, domain, span };
@@ -75,13 +75,16 @@ export function starting(queue: StepQueue, rule: Rule): Block {
   return queues(queue, rule) ? thenStoring(queue, rule, queue.remaining.initial) : rule.body;
 }
 
-/** The body of a rule after which there remain what it queues, and then `rest`. */
+/** The rule's body, followed by setting the queue to what the rule has queued, and then `rest`. */
 function leaving(queue: StepQueue, rule: Rule, rest: Expr): Block {
   if (queues(queue, rule)) return thenStoring(queue, rule, rest);
   return [...rule.body, change(queue.remaining, "set", rest, rule.span)];
 }
 
-/** The same, where `rest` reads what the rule has stored. No escape leaves a rule's body, so this is always reached. */
+/**
+ * Like `leaving`, but as a `seq`, so that `rest` reads what the rule has stored. No escape leaves a rule's body, so
+ * the second stage always runs.
+ */
 function thenStoring({ remaining, queued }: StepQueue, { body, span }: Rule, rest: Expr): Block {
   const start = body.findIndex(({ kind }) => !["let", "require", "choose"].includes(kind));
   const all = binary("concat", read(queued, [], span), rest, remaining.type, span);

@@ -1,3 +1,5 @@
+/** The steps that remain of `stepwise` blocks, which are a sequence of actions in the state. */
+
 /** What remains of `stepwise` blocks: a sequence of actions in the state. */
 import type { Expr, Type } from "../../core/expr.js";
 import { MAX_REMAINING } from "../../core/limits.js";
@@ -16,14 +18,14 @@ import { hiddenVariable } from "../hidden.js";
 export interface StepQueue {
   /** A union with a variant for each action. */
   readonly type: Data;
-  /** Those that this machine can queue. */
+  /** The actions that this machine can queue. */
   readonly actions: readonly StepwiseAction[];
   readonly remaining: Variable;
   /** Collects what one step queues. */
   readonly queued: Variable;
 }
 
-/** Nothing, if the machine queues nothing. */
+/** The machine's queue, or undefined if it has no `stepwise`. */
 export function stepQueueOf({ machine }: Pick<Scope, "machine">, span: Span): StepQueue | undefined {
   return machine?.queue.get(span).queue;
 }
@@ -36,7 +38,7 @@ export function makeStepQueue(checker: Checker, machine: MachineScope): StepQueu
         : [],
     );
   const actions = distinct(actionsIn(machine));
-  // Inherited text may test for a call that only an ancestor queues.
+  // The type also has the calls that only a base machine queues, since inherited text may test for them.
   const authors = new Set([machine]);
   for (const { members } of authors)
     for (const { declaringMachine } of members) authors.add(declaringMachine);

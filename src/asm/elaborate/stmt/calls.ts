@@ -27,7 +27,10 @@ function calleeAt(scope: Scope, term: TermSyntax): Callee | undefined {
   return procAt(scope, term) ?? (head.kind === "name" ? ruleNamed(scope, head.text)?.called : undefined);
 }
 
-/** `leak (a, b)`, `throw (e)` and `return` parse as calls, since a proc may have such a name. */
+/**
+ * Reads a call as `leak (a, b)`, `throw (e)` or `return`, if it is one. These parse as calls, since a proc may have
+ * such a name.
+ */
 export function asKeywordStatement(scope: Scope, { call, span }: StatementOf<"call">): Statement | undefined {
   const { head, args } = referenceOf(call);
   if (head.kind !== "name" || !["leak", "throw", "return"].includes(head.text) || procAt(scope, call))
@@ -69,7 +72,7 @@ export function lowerCall(scope: Scope, { call, span }: StatementOf<"call">): Bl
   return returns ? caught([stmt], [ignoring(returns)], span) : [stmt];
 }
 
-/** Where a value may stand, any value of the same name goes before a proc or rule. */
+/** Whether a term in a value's place calls a proc or rule. Any value of the same name takes precedence. */
 function callsRoutine(scope: Scope, term: TermSyntax): boolean {
   const { head, args } = referenceOf(term);
   if (head.kind !== "name" || BUILTINS.has(head.text) || unionsWith(scope, head.text).length > 0)
@@ -80,7 +83,7 @@ function callsRoutine(scope: Scope, term: TermSyntax): boolean {
     : ruleNamed(scope, head.text) !== undefined;
 }
 
-/** No model can write this name. */
+/** The name of the local for a call's result. No model can write it, since it has a space. */
 const RESULT = "the result";
 
 /** A statement whose value is a call, split into the call and a statement that uses its result, in `scope`. */

@@ -124,7 +124,8 @@ function disturbance(channel: Variable, how: "lose" | "duplicate" | "suppress", 
   } else {
     const position = temporary(INT);
     const [zero, index, last] = [literal(0, span), use(position, span), lastIndex(content, span)];
-    // The two slices leave the message out, or both include it.
+    // The queue is rebuilt from two slices. Both leave the message out to lose it, and both include it to duplicate
+    // it.
     const edge = (op: "+" | "-"): Expr =>
       how !== "duplicate" ? binary(op, index, literal(1, span), INT, span) : index;
     const positions: Expr = {

@@ -1,3 +1,5 @@
+/** `send`, `receive`, and channels in expressions. */
+
 import type { Expr, Type } from "../../core/expr.js";
 import type { Channel, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
@@ -79,7 +81,10 @@ function storeArguments(
   return { ...channel, locals, args: locals.map((local, i) => use(local, args[i].span)) };
 }
 
-/** A hostile channel stores nothing, but reading it checks its arguments as any other channel's are checked. */
+/**
+ * Builds a question about a hostile channel. The channel stores nothing, but is still read, so that an argument
+ * outside its type is an error.
+ */
 function askAttacker(
   channel: ChannelUse,
   args: readonly Expr[],
@@ -92,7 +97,7 @@ function askAttacker(
   return withLets(lets, ask(hostile), span);
 }
 
-/** What was sent on a hostile channel, where it can arrive without the attacker's help. */
+/** Reads what was sent on a hostile channel, if that is stored. See `storeOf`. */
 function sentOn({ entity, locals, span }: HostileUse): Expr | undefined {
   const sent = storeOf(entity);
   return (
@@ -121,7 +126,7 @@ function isAvailable(channel: HostileUse, message: Expr, span: Span): Expr {
   );
 }
 
-/** What a channel holds. Of a hostile one, what the attacker can deliver, narrowed by the pattern that will meet it. */
+/** What a channel holds. For a hostile one, that is what the attacker can deliver, narrowed to the pattern `wanted`. */
 export function channelContent(scope: Scope, channel: ChannelUse, wanted?: LoweredPattern): Expr {
   const { span } = channel;
   return inState(scope, channel.foreign, channel.args, span, (...args) =>

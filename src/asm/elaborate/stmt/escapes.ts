@@ -25,7 +25,10 @@ export function lowerThrow(scope: Scope, { value: term, span }: StatementOf<"thr
   return { kind: "escape", label: labelFor(scope, value.type, term.span), value, span };
 }
 
-/** In a machine that throws nothing, a variant in the pattern tells the type. Never gives up. */
+/**
+ * Lowers the pattern of a `catch` or `throws`. In a machine that throws nothing, a variant in the pattern tells the
+ * type. Errors are reported, not thrown.
+ */
 export function lowerExceptionPattern(scope: Scope, term: TermSyntax): LoweredPattern {
   const type = attempt(scope, () => {
     const known = exceptionLabel(scope);
@@ -92,7 +95,10 @@ export function handling(label: Label, span: Span, body: (value: Expr) => Block)
   return { label, pattern: { kind: "bind", local }, body: body(use(local, span)) };
 }
 
-/** `block`, with `handlers` parallel to it. What comes before the first escape stays outside, where guards are cheap. */
+/**
+ * Wraps `block` in a `catch` whose handlers are parallel to it. The statements before the first escape stay outside,
+ * where their guards are cheaper to run.
+ */
 export function caught(block: Block, handlers: readonly Handler[], span: Span): Block {
   const start = block.findIndex((stmt) => handlers.some(({ label }) => escapesFrom([stmt]).has(label)));
   if (start < 0) return block;
@@ -103,7 +109,7 @@ export function caught(block: Block, handlers: readonly Handler[], span: Span): 
 }
 
 export interface Exits {
-  /** May be asked twice: for a `return`, and for the end of the body. */
+  /** The statements to run on a normal exit. It may be called twice: for a `return`, and for the end of the body. */
   returned(result: Expr | undefined): Block;
   threw(exception: Expr): Block;
 }
@@ -148,7 +154,7 @@ export function mayFinish(block: Block): boolean {
   });
 }
 
-/** A chain of `else if`s may be too long for recursion. */
+/** The branches of a chain of `else if`s, which may be too long for recursion. */
 function branchesOf(first: Stmt): Block[] {
   const branches: Block[] = [];
   let rest: Block = [first];

@@ -52,13 +52,16 @@ export function lowerLocalVar(scope: Scope, statement: StatementOf<"var">, decla
   return { stmts: [change(variable, "set", stored, span)], scope: bind(scope, [local]) };
 }
 
-/** The range of the first value is no promise about the later ones. */
+/** The type of a local var without a written one. A number's range is dropped, since later values may leave it. */
 function widened(type: Type, span: Span): Type {
   if (type === BROKEN) return type;
   return type.kind === "int" && !type.width ? INT : inferredType(type, span);
 }
 
-/** Some value of the type, if one can be written down. Otherwise the variable holds an optional. */
+/**
+ * Some value of the type, to be the variable's initial one. Where none can be written down, the variable holds an
+ * optional instead.
+ */
 function blankOf(type: Type, span: Span): Expr | undefined {
   if (type.kind === "bool") return literal(false, span);
   if (type.kind === "int") return type.range?.low ?? literal(0, span);

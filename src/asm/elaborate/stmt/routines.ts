@@ -19,7 +19,7 @@ import { addCounters } from "../security/supplies.js";
 import { lowerParameters, requireFinite, requireStorable, typeOrBroken } from "../typing/type-terms.js";
 
 export interface Routine {
-  /** That of its body: the parameters are bound. */
+  /** The scope of its body, in which the parameters are bound. */
   readonly scope: Scope;
   readonly syntax: DeclarationOf<"rule" | "proc">;
   /** Whether it fires as a step, or is called. */
@@ -39,7 +39,10 @@ export function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine
   return { scope, syntax, role, params, result, returns };
 }
 
-/** It runs off its end, which needs a routine without a result, or escapes by a `return` or an exception. */
+/**
+ * Lowers a body, with the checks of its contract. A routine with a result must end every path with `return` or
+ * `throw`.
+ */
 function lowerRoutineBody(routine: Routine): Block {
   const { scope, syntax, result } = routine;
   const { abortCount: setbacks } = scope.checker.report;
@@ -57,7 +60,7 @@ function lowerRoutineBody(routine: Routine): Block {
 export interface CheckedProc extends Proc {
   /** The label by which it gives its result to its caller, if it has one. */
   readonly returns?: Label;
-  /** See `mayFinish`. */
+  /** Whether a run may get to the end of its body. */
   readonly mayFinish: boolean;
 }
 
@@ -68,7 +71,10 @@ export interface Callee {
   readonly cell: Lazy<CheckedProc>;
 }
 
-/** What a call at `span` leads to. The survey of exceptions only types calls, so there the proc does nothing. */
+/**
+ * The proc that a call at `span` leads to. The survey of exceptions only types calls, so it gets a proc with an empty
+ * body.
+ */
 export function procOf({ checker }: Scope, { syntax, scope, cell }: Callee, span: Span): CheckedProc {
   if (!checker.survey) return cell.get(span);
   const { params, result, returns } = routineOf({ ...scope, checker }, syntax, "call");
@@ -89,7 +95,7 @@ export function lowerProc(outer: Scope, syntax: Routine["syntax"]): CheckedProc 
   return proc;
 }
 
-/** The rule as it is written. Its draws, its place among queued steps and what `fired` needs come with `lowerMachine`. */
+/** The rule as it is written. `lowerMachine` later adds what `fresh`, `stepwise` and `fired` need. */
 export function checkRule(routine: Routine, syntax: DeclarationOf<"rule">): Rule {
   const { scope, params, returns } = routine;
   const { by: actor, name } = syntax;
@@ -131,6 +137,7 @@ function recording(label: Label, variable: Variable, span: Span): Handler {
   return handling(label, span, (value) => [change(variable, "set", some(value), span)]);
 }
 
+/** The parts of a rule that are checked on demand: its signature, its body as a step, and its body as a proc. */
 export interface RuleCells {
   readonly syntax: DeclarationOf<"rule">;
   readonly signature: Lazy<Routine>;
@@ -154,7 +161,7 @@ export function ruleNames({ machine }: Scope): string[] {
   return [...(machine?.rules.keys() ?? [])];
 }
 
-/** Inherited text sees only the rules that its author knew. */
+/** The rule of this name. Inherited text sees only the rules that its declaring machine has. */
 export function ruleNamed(scope: Scope, text: string): RuleCells | undefined {
   return scope.declaringMachine?.rules.has(text) ? scope.machine?.rules.get(text) : undefined;
 }

@@ -1,3 +1,5 @@
+/** The entry point for statements, `lowerBlock`, and the dispatch on their kinds. */
+
 import type { Clause } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import { assertNever, type Span } from "../../core/source.js";
@@ -30,12 +32,12 @@ export interface Lowered {
 
 const NOT_IN_REFINEMENTS = "send receive seq fresh leak emit for while var throw try return".split(" ");
 
-/** An error is reported here, so the caller always goes on. */
+/** Lowers statements that run in parallel. Errors are reported, not thrown. */
 export function lowerBlock(scope: Scope, body: BodySyntax): Stmt[] {
   return lowerEach(scope, body).flat();
 }
 
-/** The same for statements that run in order, among which a `var` may stand. */
+/** Lowers statements that run in order, among which a `var` may stand. */
 export function lowerStages(scope: Scope, body: BodySyntax): Stages {
   const locals: Variable[] = [];
   const stages = lowerEach(scope, body, locals).filter((stage) => stage.length > 0);
@@ -54,7 +56,10 @@ function lowerEach(outer: Scope, body: BodySyntax, locals?: Variable[]): Block[]
   });
 }
 
-/** The other statements that bind names report their errors and go on by themselves. */
+/**
+ * Binds the names of a failed `var` or `receive` as broken. The other statements that bind names recover by
+ * themselves.
+ */
 function afterFailure(scope: Scope, statement: Statement): Scope {
   if (statement.kind === "var") return bind(scope, [{ name: statement.name.text, type: BROKEN }]);
   const names = statement.kind === "receive" ? [statement.pattern, statement.channel].flatMap(bindersIn) : [];
@@ -84,7 +89,8 @@ function lowerStatement(scope: Scope, statement: Statement, locals?: Variable[])
       const { expr, bound } = lowerCondition(scope, statement.condition);
       const stmts = [{ kind: statement.kind, condition: expr, span }];
       if (statement.kind === "require" || bound.length === 0) return { stmts, scope: bind(scope, bound) };
-      // Only a `require` binds names in the core. After the `assert`, this one cannot fail.
+      // In the core a `require` binds names, and an `assert` does not. So a `require` follows, which cannot fail
+      // after the `assert`.
       const again = lowerCondition(scope, statement.condition);
       return {
         stmts: [...stmts, { kind: "require", condition: again.expr, span }],
@@ -157,7 +163,7 @@ function lowerChoose(
   if (!body) return { stmts: choices, scope: inner };
   const then = [...choices, ...lowerBlock(inner, body)];
   if (!otherwise) return { stmts: then, scope };
-  // Lowered a second time, so that each local has one place that binds it.
+  // The clauses are lowered a second time, so that each local is bound in only one place.
   const condition = fold("any", lowerClauses(scope, written).clauses, literal(true, span), BOOL, span);
   return { stmts: [{ kind: "if", condition, then, else: lowerBlock(scope, otherwise), span }], scope };
 }

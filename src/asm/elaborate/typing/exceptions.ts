@@ -29,7 +29,7 @@ export interface Exceptions extends Label {
   readonly origin: Span;
 }
 
-/** What the search for the type has found so far. */
+/** What `findExceptions` has found so far. */
 export interface Survey {
   label?: Exceptions;
 }
@@ -39,8 +39,9 @@ export function isException(label: Label): boolean {
 }
 
 /**
- * Types the machine's routines on trial, until one throws or names an exception. Calls are typed by their
- * signatures, so this needs no body of a def or proc. Mistakes are reported when the routines are checked in earnest.
+ * Finds the type of the machine's exceptions, by typing its routines speculatively until one throws or names an
+ * exception. Calls are typed by their signatures, so no body of a def or proc is needed. Mistakes are reported later,
+ * when the routines are really checked.
  */
 export function findExceptions(checker: Checker, machine: MachineScope): Exceptions | undefined {
   const survey: Survey = {};

@@ -1,3 +1,5 @@
+/** Checks that a `match` covers every value. */
+
 import type { Expr, Pattern, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { FIRST_ATOM, PAIR } from "../../core/types.js";
@@ -54,7 +56,7 @@ export function missingCase(
       );
       if (missing)
         return [show(first, tag, missing.slice(0, fields.length)), ...missing.slice(fields.length)];
-      // The open rows alone cover a value that no row names, so they cover all the others too.
+      // No row names this tag, and the rows that start with `_` cover it. So they cover all the other tags too.
       if (!byTag.has(tag)) return undefined;
     }
     return undefined;

@@ -27,7 +27,7 @@ export function cast(width: Width, operand: Expr, span: Span): Expr {
   return { kind: "unary", op: width, operand, type, span };
 }
 
-/** The same, but only if the value may need it. */
+/** Casts the value, unless it is known to lie within the width. */
 function wrapped(width: Width, expr: Expr): Expr {
   if (expr.kind === "literal" && wrap(width, Number(expr.value)) === expr.value) return expr;
   const own = widthOf(expr.type);
@@ -54,7 +54,10 @@ export function negation(operand: Expr, span: Span): Expr {
   return widthOf(operand.type) ? cast("int32", exact, span) : exact;
 }
 
-/** `ins == 0xA4` is never true of a signed byte, so what it guards would go unchecked. */
+/**
+ * Warns of a comparison such as `ins == 0xA4` on a signed byte. It is never true, so what it guards would go
+ * unchecked.
+ */
 export function warnIfNeverEqual(scope: Scope, number: Expr, other: Type): void {
   const type = withoutOptions(other) as Type;
   const width = widthOf(type);
@@ -69,7 +72,7 @@ export function warnIfNeverEqual(scope: Scope, number: Expr, other: Type): void 
   });
 }
 
-/** Whether the value comes from a place, and so has been wrapped as its type says. */
+/** Whether the value is read from a variable, and so was wrapped when it was stored. */
 function isStored(expr: Expr): boolean {
   if (expr.kind === "field" || expr.kind === "slice") return isStored(expr.operand);
   if (expr.kind === "binary") return expr.op === "index" && isStored(expr.left);

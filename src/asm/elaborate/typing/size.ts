@@ -5,7 +5,10 @@ import { fail } from "../../core/diagnostics.js";
 import type { Scope } from "../names/scope.js";
 import { partsOf } from "./unify.js";
 
-/** A few lines can double a type again and again, and every later phase walks types. */
+/**
+ * Refuses a type with too many parts. A few lines can double a type again and again, and every later phase walks
+ * types.
+ */
 export function limitSize({ checker }: Scope, type: Type, span: Span): Type {
   if (sizeOf(type, checker.typeSizes) > MAX_TYPE_PARTS)
     fail("too-large", span, `this type has more than ${MAX_TYPE_PARTS} parts`);

@@ -7,14 +7,15 @@ export class TypeIds {
   private last = 0;
   private readonly shared: { role: string; variants: Variants; id: number }[] = [];
 
-  /** For a type that a declaration makes. */
+  /** A new id, for a declared type. */
   next(): number {
     return ++this.last;
   }
 
   /**
-   * For the union of a machine's event, or of its queued steps. Two machines get one id if theirs have the same
-   * variants, so that a refinement can pass values on. `conforms` still compares the types of the fields.
+   * The id for the union of an event's occurrences, or of a machine's queued steps. Two machines get the same id if
+   * their unions have the same variants, so that a refinement can pass values on. `conforms` still compares the types
+   * of the fields.
    */
   structural(role: "event" | "stepwise", variants: Variants): number {
     const isSame = (others: Variants): boolean =>

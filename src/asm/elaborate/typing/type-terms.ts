@@ -1,3 +1,5 @@
+/** Resolves the types that a model writes, and checks that they are storable or finite where they must be. */
+
 import { MACHINE_TYPES } from "../../core/bits.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -33,7 +35,7 @@ export function resolveType(scope: Scope, term: TermSyntax): Type {
   return limitSize(scope, buildType(scope, term), term.span);
 }
 
-/** The same, with `BROKEN` for a type with an error. */
+/** Like `resolveType`, but an error is reported and gives `BROKEN`. */
 export function typeOrBroken(
   scope: Scope,
   term: TermSyntax,

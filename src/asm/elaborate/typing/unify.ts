@@ -1,3 +1,5 @@
+/** Common types, and the implicit conversions into options and terms. */
+
 import { type Width, WIDTHS } from "../../core/bits.js";
 import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import type { Expr, Type } from "../../core/expr.js";
@@ -17,7 +19,7 @@ export function isEnum(type: Type): boolean {
   return asForm(type, "union")?.variants.every((variant) => variant.fields.length === 0) ?? false;
 }
 
-/** What a literal must be to suit `type`, since it is lifted into any options around it. */
+/** The type inside any options. A literal needs only this type, since it is lifted into the options. */
 export function withoutOptions(type: Type | undefined): Type | undefined {
   const content = contentOf(type);
   return content ? withoutOptions(content) : type;
@@ -88,8 +90,8 @@ function joinIntegers(a: Type & { kind: "int" }, b: Type & { kind: "int" }): Typ
 }
 
 /**
- * `wanted`, to which a value of type `actual` converts, but with machine integers just where `actual` has them: what
- * the context would like must not decide whether arithmetic on the value wraps.
+ * The type `wanted`, but with machine integers exactly where `actual` has them. The expected type must not decide
+ * whether arithmetic on a value wraps.
  */
 export function withWidths(wanted: Type, actual: Type): Type {
   if (wanted === actual) return wanted;
@@ -128,7 +130,7 @@ export function makesTerm(type: Type, term: DataTypeUse): boolean {
   return items !== undefined && items.length > 1 && items.every((item) => makesTerm(item, term));
 }
 
-/** Pairs, nested to the right. */
+/** The term for a tuple, which is pairs nested to the right. */
 export function pairUp(items: readonly Expr[], type: DataTypeUse, span: Span): Expr {
   return items.reduceRight((rest, item) => ({
     kind: "construct",
@@ -159,7 +161,7 @@ function toTerm(expr: Expr, term: DataTypeUse): Expr {
   return { kind: "let", local, value: expr, body, type: term, span };
 }
 
-/** The same as `join`, where a `T` may also be lifted to a `T?`, and an atom or a tuple to a term. */
+/** Like `join`, but a `T` may also be lifted to a `T?`, and an atom or a tuple to a term. */
 export function commonType(a: Type, b: Type): Type | undefined {
   const joined = join(a, b);
   if (joined) return joined;
