@@ -1,11 +1,11 @@
 /** Builders of the core's types, expressions and statements, for both front ends. */
 
 import { contentOf, type DataTypeUse, fieldTypes } from "./data-types.js";
-import type { BinaryOp, Clause, Expr, FoldOp, Local, Type } from "./expr.js";
+import type { BinaryOp, Clause, Expr, FoldOp, Local, Pattern, Type } from "./expr.js";
 import type { Declared, Variable } from "./model.js";
 import type { Span } from "./source.js";
-import type { Stmt } from "./stmt.js";
-import { BOOL, INT, tupleOf } from "./types.js";
+import type { Stmt, Update } from "./stmt.js";
+import { BOOL, INT, SOME, tupleOf } from "./types.js";
 import { nodesIn } from "./walk.js";
 
 /** A local and its value, which will become a `let` expression, clause or statement. */
@@ -97,6 +97,54 @@ export function fold(op: FoldOp, clauses: readonly Clause[], body: Expr, type: T
   return { kind: "fold", op, clauses, body, type, span };
 }
 
+export function allOf(conditions: readonly Expr[], span: Span): Expr {
+  return conditions.length === 0 ? literal(true, span) : conditions.reduce((a, b) => test("and", a, b, span));
+}
+
+export function anyOf(conditions: readonly Expr[], span: Span): Expr {
+  return conditions.length === 0 ? literal(false, span) : conditions.reduce((a, b) => test("or", a, b, span));
+}
+
+export function fits(operand: Expr, of: Type, span: Span): Expr {
+  return { kind: "fits", operand, of, type: BOOL, span };
+}
+
+export function old(operand: Expr, span = operand.span): Expr {
+  return { kind: "at", state: "old", operand, type: operand.type, span };
+}
+
+/** Whether `operand` is true and meets no error. */
+export function holds(operand: Expr): Expr {
+  return { kind: "holds", operand, type: BOOL, span: operand.span };
+}
+
+export function matches(subject: Expr, pattern: Pattern, span: Span): Expr {
+  return { kind: "is", subject, pattern, type: BOOL, span };
+}
+
+export function somePattern(content: Pattern): Pattern {
+  return { kind: "construct", tag: SOME, fields: [content] };
+}
+
+/** The set of all values of a finite type. */
+export function allValues(of: Type, span: Span): Expr {
+  return { kind: "domain", of, type: setOf(of), span };
+}
+
+/** A `for` clause that binds `local` to each value of its type. */
+export function eachValue(local: Local, span: Span): Clause {
+  return { kind: "for", pattern: { kind: "bind", local }, domain: allValues(local.type, span) };
+}
+
+/** The clauses that go through the locations of a variable, and the arguments of the location that they bind. */
+export function eachLocation({ params }: Variable, span: Span): { clauses: Clause[]; args: Expr[] } {
+  const locals = params.map((param) => ({ ...param }));
+  return {
+    clauses: locals.map((local) => eachValue(local, span)),
+    args: locals.map((local) => use(local, span)),
+  };
+}
+
 /** A `for` clause over a collection, and the expression for the member that it binds. */
 export function eachOf(domain: Expr): { clause: Clause; member: Expr } {
   const local = temporary("element" in domain.type ? domain.type.element : domain.type);
@@ -115,6 +163,20 @@ export function withLets(lets: readonly Let[], body: Expr, span: Span): Expr {
 
 export function letStatements(lets: readonly Let[], span: Span): Stmt[] {
   return lets.map((binding) => ({ kind: "let", ...binding, span }));
+}
+
+/** An update of the whole of a variable that has no arguments. */
+export function change(variable: Variable, op: Update["op"], value: Expr, span: Span): Stmt & Update {
+  return { kind: "update", variable, args: [], path: [], op, value, span };
+}
+
+export function required(condition: Expr, span = condition.span): Stmt {
+  return { kind: "require", condition, span };
+}
+
+/** A `choose` of any member of `domain`. */
+export function choose(local: Local, domain: Expr, span: Span): Stmt {
+  return { kind: "choose", pattern: { kind: "bind", local }, domain, span };
 }
 
 /** A use of one of `locals`, if there is any. */

@@ -9,7 +9,8 @@ import { type Node, nodesIn } from "./walk.js";
 
 /**
  * Marks an `if` whose condition is that a clause `holds`. Its `else` only sets the transient variable that the clause's property
- * reads, if it has one. Where the clause meets an error, one run ends in that error and another goes on through `else`.
+ * reads, if it has one. Where the clause meets an error, one execution ends in that error, and another goes on
+ * through `else`.
  */
 export interface Checked {
   readonly property: string;

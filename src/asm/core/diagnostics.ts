@@ -1,6 +1,6 @@
 import type { DiagnosticCode } from "./codes.js";
+import { MAX_ERRORS } from "./limits.js";
 import { type Diagnostic, ModelError, type Source, type Span } from "./source.js";
-import { MAX_ERRORS } from "../syntax/limits.js";
 
 /**
  * Thrown to give up on one construct; whoever can go on with the next one catches it. It has no diagnostic when

@@ -1,4 +1,4 @@
-/** The limits that the back ends share. docs/limits.md states them for users. */
+/** The limits that the front ends and back ends share. docs/limits.md states them for users. */
 
 /** Calls of recursive defs in progress at once. One more is runaway recursion. */
 export const MAX_RECURSION = 10_000;
@@ -24,3 +24,6 @@ export const MAX_TERM_SIZE = 500;
 /** What a stored `Int` can hold. */
 export const INT_MIN = -(2 ** 31);
 export const INT_MAX = 2 ** 31 - 1;
+
+/** Loading stops after this many errors. */
+export const MAX_ERRORS = 50;

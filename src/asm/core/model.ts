@@ -146,8 +146,8 @@ export interface Condition extends Declared {
 export interface Relation extends Declared {
   readonly abstract: Machine;
   /**
-   * Reads the concrete state, and has one run for each related abstract state. Its updates all `set` whole
-   * locations of `abstract`, channels included; it has no `seq`, `send` or `receive`. A run that leaves a
+   * Reads the concrete state, and has one execution for each related abstract state. Its updates all `set` whole
+   * locations of `abstract`, channels included; it has no `seq`, `send` or `receive`. An execution that leaves a
    * location unset, other than a hostile channel's, fails as a clash does.
    */
   readonly body: Block;

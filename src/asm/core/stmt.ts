@@ -6,9 +6,9 @@ import type { Span } from "./source.js";
 export type Block = readonly Stmt[];
 
 /**
- * A rule's body runs in text order, once for each way to make its choices. A run that meets a false `require`
- * is no step. One that meets an error is a failing step at once. One that gets to its end, or leaves it by an
- * `escape`, is judged in this order:
+ * A rule's body has one execution for each way to make its choices, and runs in text order. An execution that meets
+ * a false `require` is no step. One that meets an error is a failing step at once. One that gets to the end, or
+ * leaves by an `escape`, is judged in this order:
  *
  * 1. If a `Queue` or `Bag` channel would hold too many messages, there is no step. Messages outside the
  *    channel's type are not counted.
@@ -24,7 +24,7 @@ export type Stmt = { readonly span: Span } &
     | { readonly kind: "require"; readonly condition: Expr }
     /** A front end's own check has a `message`. */
     | { readonly kind: "assert"; readonly condition: Expr; readonly message?: string }
-    /** One run for each member of the collection that matches. */
+    /** One execution for each member of the collection that matches. */
     | { readonly kind: "choose"; readonly pattern: Pattern; readonly domain: Expr }
     | {
         readonly kind: "if";
@@ -54,7 +54,7 @@ export type Stmt = { readonly span: Span } &
     | ({ readonly kind: "loop"; readonly rounds: Rounds } & Stages)
     /**
      * Skips all that follows, up to the nearest `catch` or `capture` that takes it, through calls too; if there is
-     * none, up to the end of the rule. What the run has done so far is kept: a stage that it leaves is stored, and
+     * none, up to the end of the rule. What the execution has done so far is kept: a stage that it leaves is stored, and
      * its `seq` ends there.
      */
     | { readonly kind: "escape"; readonly label: Label; readonly value: Expr }
@@ -89,8 +89,8 @@ export type Stmt = { readonly span: Span } &
         readonly wire?: { readonly local: Local; readonly term: Expr };
       }
     /**
-     * One run for each message that can be received and matches. A queue or bag offers what it held before the
-     * step, less what this run has already received from it. A hostile channel offers the set `offered`, which
+     * One execution for each message that can be received and matches. A queue or bag offers what it held before the
+     * step, less what this execution has already received from it. A hostile channel offers the set `offered`, which
      * is evaluated after `args`.
      */
     | {

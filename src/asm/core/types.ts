@@ -117,6 +117,12 @@ export const PAIR = 0;
 /** The tag of a term type's first atom variant. */
 export const FIRST_ATOM = TERM_CONSTRUCTORS.length;
 
+/** The tag of a constructor that a model writes by name. */
+export function constructorTag(name: string | undefined): number | undefined {
+  const tag = TERM_CONSTRUCTORS.findIndex((constructor) => constructor.name === name);
+  return tag > PAIR ? tag : undefined;
+}
+
 /**
  * A term type: the constructors, whose fields are the type itself, and then a variant with one field for each type
  * of atoms. Those types are finite, and hold no term.

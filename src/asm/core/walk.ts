@@ -169,3 +169,21 @@ export function variablesRead(roots: readonly Node[]): Set<Variable> | undefined
   }
   return variables;
 }
+
+/** The operands of a chain of `and`s, from left to right. The chain may be too long for recursion. */
+export function conjunctsOf(expr: Expr): Expr[] {
+  const conjuncts: Expr[] = [];
+  const pending = [expr];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next.kind === "binary" && next.op === "and") pending.push(next.right, next.left);
+    else conjuncts.push(next);
+  }
+  return conjuncts;
+}
+
+/** The variables that the roots update; with `followCalls`, also through the procs that they call. */
+export function variablesUpdated(roots: readonly Node[], followCalls = false): Set<Variable> {
+  return new Set(
+    [...nodesIn(roots, followCalls)].flatMap((node) => (node.kind === "update" ? node.variable : [])),
+  );
+}

@@ -1,16 +1,19 @@
-import type { Type } from "../core/expr.js";
-import type { Constant, Def, Proc, Variable } from "../core/model.js";
 import { Diagnostics } from "../core/diagnostics.js";
-import type { Restriction } from "./effects.js";
-import { Mentions } from "./layout.js";
-import type { MachineScope, Mutable } from "./names/scope.js";
-import type { WrittenUpto } from "./security/depths.js";
-import type { Survey } from "./typing/exceptions.js";
-import type { TypeIds } from "./typing/type-ids.js";
+import type { Type, Upto } from "../core/expr.js";
+import type { Constant, Def, Proc, Variable } from "../core/model.js";
+import type { Node } from "../core/walk.js";
+import type { FORBIDDEN } from "./effects.js";
+import { Mentions } from "./mentions.js";
+import type { Survey } from "./names/routine-types.js";
+import type { MachineScope, Scope } from "./names/scope.js";
+import { TypeIds } from "./typing/type-ids.js";
+import type { Mutable } from "./late-fields.js";
 
 /** What all the scopes of one model share. */
-export interface Checker extends Findings {
+export interface Checker extends DeferredChecks {
   readonly report: Diagnostics;
+  /** The names that need no declaration. */
+  readonly builtins: ReadonlySet<string>;
   readonly constants: Constant[];
   readonly defs: Mutable<Def>[];
   readonly procs: Proc[];
@@ -24,19 +27,31 @@ export interface Checker extends Findings {
 }
 
 /** What is noted while text is typed, and checked once every def and proc has its body. */
-interface Findings {
+interface DeferredChecks {
   readonly restrictions: Restriction[];
   readonly depths: WrittenUpto[];
 }
 
-export function createChecker(report: Diagnostics, typeIds: TypeIds): Checker {
+export interface Restriction {
+  readonly scope: Scope;
+  readonly place: keyof typeof FORBIDDEN;
+  readonly roots: readonly Node[];
+}
+
+interface WrittenUpto extends Upto {
+  /** Whether it stands in a pattern for which the attacker builds messages. */
+  used: boolean;
+}
+
+export function createChecker(report: Diagnostics, builtins: ReadonlySet<string>): Checker {
   const declarations = { constants: [], defs: [], procs: [], variables: [], machines: [] };
-  const findings = { restrictions: [], depths: [] };
+  const deferred = { restrictions: [], depths: [] };
   return {
     report,
     ...declarations,
-    ...findings,
-    typeIds,
+    ...deferred,
+    builtins,
+    typeIds: new TypeIds(),
     typeSizes: new WeakMap(),
     mentions: new Mentions(),
   };
@@ -56,6 +71,6 @@ class Silent extends Diagnostics {
 /**
  * Runs `action` speculatively, for its result alone: it reports no error, and adds no hidden variable to the layout.
  */
-export function onTrial<T>(checker: Checker, action: (trial: Checker) => T): T {
+export function speculatively<T>(checker: Checker, action: (trial: Checker) => T): T {
   return checker.mentions.during([], () => action(withReport(checker, new Silent())));
 }

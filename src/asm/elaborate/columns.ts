@@ -6,7 +6,7 @@ import type { Diagnostics } from "../core/diagnostics.js";
 import type { Column } from "../core/model.js";
 import { ModelError } from "../core/source.js";
 import { INT } from "../core/types.js";
-import type { ColumnSyntax } from "../syntax/parse-column.js";
+import type { ColumnSyntax } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { check, infer } from "./expr/expressions.js";
 import { type MachineScope, memberScope, type Scope } from "./names/scope.js";

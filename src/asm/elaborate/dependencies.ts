@@ -3,9 +3,9 @@
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Def, Variable } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
-import { allPartsOf } from "./typing/unify.js";
-import { components } from "./scc.js";
 import type { Checker } from "./checker.js";
+import { components } from "./scc.js";
+import { allPartsOf } from "./typing/unify.js";
 
 /** A vertex of the dependency graph. An `Expr` here is a bound of a type. */
 type Vertex = Def | Constant | Variable | Expr;

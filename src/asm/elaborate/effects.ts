@@ -1,14 +1,13 @@
+/** The effects that expressions and statements can have, and the places that forbid each. */
+
+import type { Local } from "../core/expr.js";
 import type { Def, Proc } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { type Node, nodesIn } from "../core/walk.js";
-import { fail } from "../core/diagnostics.js";
+import type { Supply } from "./mentions.js";
 import { components } from "./scc.js";
-import type { Checker } from "./checker.js";
-import { attempt, type Scope } from "./names/scope.js";
-import { isStepFact } from "./properties/step-facts.js";
-import { isDraw } from "./security/supplies.js";
 
-const EFFECTS = {
+export const EFFECTS = {
   state: {
     does: "read the state",
     help: "only params, consts and defs over them have a value before the search",
@@ -31,15 +30,12 @@ const EFFECTS = {
   change: { does: "change the state", help: "only a proc that chooses and requires may be called here" },
 };
 
-const AGREEMENT_HELP =
-  "it speaks of the moment of the claim: put the value in the event, or test it before the 'emit'";
-
 type Effect = keyof typeof EFFECTS;
 
 const TIMELESS: readonly Effect[] = ["fact", "old", "enabled"];
 
 /** The effects that are forbidden in each place, directly or through the defs and procs that it calls. */
-const FORBIDDEN = {
+export const FORBIDDEN = {
   "a constant": ["state", ...TIMELESS],
   "a type's bound": ["state", ...TIMELESS],
   "an initial value": ["attacker", ...TIMELESS],
@@ -61,48 +57,8 @@ const FORBIDDEN = {
   "the argument of 'old'": ["fact", "old"],
 } satisfies Record<string, readonly Effect[]>;
 
-export interface Restriction {
-  readonly scope: Scope;
-  readonly place: keyof typeof FORBIDDEN;
-  readonly roots: readonly Node[];
-}
-
-/**
- * Notes that `root` stands in `place`, so that `checkEffects` can later refuse what is forbidden there. Returns
- * `root`.
- */
-export function restrict<T extends Node | readonly Node[]>(
-  scope: Scope,
-  place: Restriction["place"],
-  root: T,
-): T {
-  scope.checker.restrictions.push({ scope, place, roots: [root].flat() as Node[] });
-  return root;
-}
-
-export function checkEffects(checker: Checker): void {
-  const summaries = summarise([...checker.defs, ...checker.procs]);
-  for (const { scope, place, roots } of checker.restrictions) {
-    const facts = new Set<Span>();
-    for (const node of nodesIn(roots)) {
-      const callee = calleeOf(node);
-      const inherited = callee && summaries.get(callee);
-      const effect = FORBIDDEN[place].find((banned) => effectOf(node) === banned || inherited?.has(banned));
-      // `thrown`, `unchanged` and `fired` get one error each, and not another for the reads and `old`s that they
-      // lower to.
-      if (!effect || facts.has(node.span)) continue;
-      if (effect === "fact") facts.add(node.span);
-      const origin = inherited?.get(effect);
-      const note = origin && { message: `'${callee?.name}' does so here`, span: origin };
-      const { does } = EFFECTS[effect];
-      const help = place === "an agreement" ? AGREEMENT_HELP : EFFECTS[effect].help;
-      attempt(scope, () => fail("not-allowed-here", node.span, `${place} cannot ${does}`, { help, note }));
-    }
-  }
-}
-
 /** The effects of each def and proc, each with one place where it arises. */
-function summarise(callables: readonly (Def | Proc)[]): Map<Def | Proc, Map<Effect, Span>> {
+export function summarise(callables: readonly (Def | Proc)[]): Map<Def | Proc, Map<Effect, Span>> {
   const nodesOf = (callable: Def | Proc): Node[] => [...nodesIn([callable.body].flat())];
   const summaries = new Map<Def | Proc, Map<Effect, Span>>();
   for (const { members } of components(callables, (caller) =>
@@ -121,14 +77,14 @@ function summarise(callables: readonly (Def | Proc)[]): Map<Def | Proc, Map<Effe
   return summaries;
 }
 
-function calleeOf(node: Node): Def | Proc | undefined {
+export function calleeOf(node: Node): Def | Proc | undefined {
   if (node.kind !== "call") return undefined;
   return "def" in node ? node.def : node.proc;
 }
 
-function effectOf(node: Node): Effect | undefined {
-  if (isDraw(node)) return "change";
-  if (isStepFact(node)) return "fact";
+export function effectOf(node: Node): Effect | undefined {
+  if (isFresh(node)) return "change";
+  if (isStepPredicate(node)) return "fact";
   switch (node.kind) {
     case "escape":
     case "catch":
@@ -152,4 +108,29 @@ function effectOf(node: Node): Effect | undefined {
     default:
       return undefined;
   }
+}
+
+/**
+ * A name that `fresh` binds. Its `let` has the supply's first value as a stand-in, until `allocate` gives it the real
+ * one.
+ */
+export interface FreshLocal extends Local {
+  readonly supply?: Supply;
+}
+
+export function supplyOf(node: Node): Supply | undefined {
+  return node.kind === "let" ? (node.local as FreshLocal).supply : undefined;
+}
+
+export function isFresh(node: Node): boolean {
+  return supplyOf(node) !== undefined;
+}
+
+/** The name of a `let` that does nothing but mark its body as a fact about the step. */
+export interface StepPredicateMarker extends Local {
+  readonly marksStepPredicate?: boolean;
+}
+
+function isStepPredicate(node: Node): boolean {
+  return node.kind === "let" && (node.local as StepPredicateMarker).marksStepPredicate === true;
 }

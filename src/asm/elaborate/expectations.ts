@@ -1,19 +1,19 @@
 /** The `check` and `expect` lines of the main file. */
 
+import { fail } from "../core/diagnostics.js";
 import { type Constant, type Expectation, type Machine, WELL_DEFINED } from "../core/model.js";
 import { textOf } from "../core/source.js";
-import { fail } from "../core/diagnostics.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
-import { restrict } from "./effects.js";
 import { check } from "./expr/expressions.js";
-import { isProperty } from "./names/members.js";
-import { entityAt, resolveMachine } from "./names/names.js";
+import type { CheckedMachine } from "./layout.js";
+import type { DeclaredFile } from "./names/files.js";
+import { isProperty } from "./names/inheritance.js";
+import { entityAt, resolveMachine } from "./names/resolve.js";
 import { attempt, type MachineScope, type Scope } from "./names/scope.js";
-import type { CheckedMachine } from "./lower.js";
-import type { DeclaredFile } from "./names/file-names.js";
-import type { Claims } from "./properties/properties.js";
-import { missing } from "./unfinished.js";
+import type { CheckedProperties } from "./properties/properties.js";
+import { restrict } from "./restrictions.js";
+import { missing } from "./late-fields.js";
 
 /** The machines of the `check` line, or else those that the main file declares. */
 export function checkedMachines({ scope, machines }: DeclaredFile, paths: readonly TermSyntax[]): Machine[] {
@@ -26,14 +26,14 @@ export function lowerExpectations(
   lines: readonly ExpectSyntax[],
   machines: readonly CheckedMachine[],
 ): Expectation[] {
-  const claims = new Map(machines.map((checked) => [checked.machine, checked.claims]));
-  return lines.flatMap((syntax) => attempt(scope, () => lowerExpectation(scope, syntax, claims)) ?? []);
+  const properties = new Map(machines.map((checked) => [checked.machine, checked.properties]));
+  return lines.flatMap((syntax) => attempt(scope, () => lowerExpectation(scope, syntax, properties)) ?? []);
 }
 
 function lowerExpectation(
   scope: Scope,
   syntax: ExpectSyntax,
-  claims: ReadonlyMap<MachineScope, Claims>,
+  properties: ReadonlyMap<MachineScope, CheckedProperties>,
 ): Expectation[] {
   const machine = resolveMachine(scope, syntax.machine).cell.get(syntax.machine.span);
   const seen = new Set<Constant>();
@@ -48,23 +48,23 @@ function lowerExpectation(
   if (claim.kind === "states") return [{ ...common, claim }];
 
   const { text, span } = claim.property;
-  const properties = [
+  const known = [
     WELL_DEFINED,
     ...machine.members.filter((member) => isProperty(member.syntax)).map((member) => member.syntax.name.text),
-    ...(claims.get(machine) ?? missing(`the properties of ${machine.core.name}`)).properties.map(
+    ...(properties.get(machine) ?? missing(`the properties of ${machine.core.name}`)).all.map(
       ({ name }) => name,
     ),
   ];
-  if (!properties.includes(text)) {
+  if (!known.includes(text)) {
     fail("unknown-name", span, `${machine.core.name} has no property '${text}'`, {
-      help: didYouMean(text, properties),
+      help: didYouMean(text, known),
     });
   }
   // An `implements` is two properties, `Name` and `Name.requires`. It holds only if both do.
-  const isSubtype = machine.members.some(
+  const isImplements = machine.members.some(
     ({ syntax: own }) => own.kind === "implements" && own.name.text === text,
   );
-  const names = isSubtype && claim.kind === "holds" ? [text, `${text}.requires`] : [text];
+  const names = isImplements && claim.kind === "holds" ? [text, `${text}.requires`] : [text];
   return names.map((property) => ({ ...common, claim: { ...claim, property } }));
 }
 

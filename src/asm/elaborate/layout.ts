@@ -6,49 +6,50 @@
  */
 import type { Type } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
-import type { Hidden } from "./hidden.js";
+import type { CheckedMembers } from "./members.js";
+import type { MachineVariables } from "./hidden-variables.js";
+import type { Hidden, CheckedText } from "./mentions.js";
 import type { MachineScope } from "./names/scope.js";
-import { missing } from "./unfinished.js";
+import type { CheckedProperties } from "./properties/properties.js";
+import { missing } from "./late-fields.js";
 
-export type Mention =
-  | { readonly kind: "hidden"; readonly machine: MachineScope; readonly hidden: Hidden }
-  /** The attacker may learn a value of this type. */
-  | { readonly kind: "learns"; readonly machine: MachineScope; readonly type: Type }
-  /** The text uses a declaration, whose own mentions count from here. */
-  | { readonly kind: "use"; readonly of: Text }
-  /**
-   * The value of a def or var that has a declared type. Its mentions count from the next postcondition, or else last.
-   */
-  | { readonly kind: "value"; readonly of: Text }
-  | { readonly kind: "postcondition" }
-  /** A use of `thrown` counts as a use of the machine's rules in turn, until some text has named an `exception`. */
-  | { readonly kind: "thrown" | "exception"; readonly machine: MachineScope };
-
-/** A piece of text that has been checked. */
-export interface Text {
-  readonly mentions: readonly Mention[];
+export interface CheckedMachine {
+  readonly machine: MachineScope;
+  readonly members: CheckedMembers;
+  readonly properties: CheckedProperties;
 }
 
-/** Records the mentions of the text that is being checked. */
-export class Mentions {
-  private current: Mention[] = [];
-
-  add(mention: Mention): void {
-    this.current.push(mention);
-  }
-
-  during<T>(mentions: Mention[], action: () => T): T {
-    const outer = this.current;
-    this.current = mentions;
-    try {
-      return action();
-    } finally {
-      this.current = outer;
-    }
-  }
+/** Lays out the machines, which come bases first, and gives the way to each one's state. */
+export function statesOf(machines: readonly CheckedMachine[]): (machine: MachineScope) => MachineVariables {
+  const layouts = layOut(new Map(machines.map((checked) => [checked.machine, textsOf(checked)])));
+  const states = new Map(
+    machines.map(({ machine, members }) => [
+      machine,
+      stateOf(machine, members, layouts.get(machine) as HiddenLayout),
+    ]),
+  );
+  return (machine) => states.get(machine) ?? missing(`the state of ${machine.core.name}`);
 }
 
-export interface HiddenLayout {
+function textsOf({ machine, members, properties }: CheckedMachine): CheckedText[] {
+  const texts = machine.members.map(
+    (member) =>
+      properties.texts.get(member) ??
+      members.texts.get(member) ??
+      missing(`the text of '${member.syntax.name.text}'`),
+  );
+  return [...members.queued, ...texts, properties.clauses];
+}
+
+function stateOf(machine: MachineScope, members: CheckedMembers, layout: HiddenLayout): MachineVariables {
+  const hidden = [...layout.hidden];
+  const knowledge = machine.attacker.finish(layout.learnt);
+  const attacker = machine.attacker.present ? knowledge : undefined;
+  const added = [...hidden, ...(attacker ? [attacker] : [])].map(({ variable }) => variable);
+  return { name: machine.core.name, variables: [...members.variables, ...added], hidden, attacker };
+}
+
+interface HiddenLayout {
   readonly hidden: ReadonlySet<Hidden>;
   readonly learnt: readonly Type[];
 }
@@ -56,20 +57,20 @@ export interface HiddenLayout {
 /**
  * Orders the hidden variables of each machine, given its pieces of text. Base machines must come before derived ones.
  */
-export function layOut(texts: ReadonlyMap<MachineScope, readonly Text[]>): Map<MachineScope, HiddenLayout> {
+function layOut(texts: ReadonlyMap<MachineScope, readonly CheckedText[]>): Map<MachineScope, HiddenLayout> {
   const layouts = new Map(
     [...texts.keys()].map((machine) => [machine, { hidden: new Set<Hidden>(), learnt: new Array<Type>() }]),
   );
   const layoutOf = (machine: MachineScope): { hidden: Set<Hidden>; learnt: Type[] } =>
     layouts.get(machine.self) ?? missing(`a layout for ${machine.core.name}`);
-  const seen = new Set<Text>();
-  const values: Text[] = [];
+  const seen = new Set<CheckedText>();
+  const values: CheckedText[] = [];
   const throwing = new Set<MachineScope>();
 
   const readValues = (): void => {
     while (values.length > 0) values.splice(0).forEach(read);
   };
-  const read = (text: Text): void => {
+  const read = (text: CheckedText): void => {
     if (seen.has(text)) return;
     seen.add(text);
     for (const mention of text.mentions) {

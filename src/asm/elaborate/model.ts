@@ -1,31 +1,31 @@
 /** The phases of elaboration, in order. This is the place to start reading. */
 
+import type { Diagnostics } from "../core/diagnostics.js";
 import type { Constant, Model } from "../core/model.js";
 import type { ParsedFile } from "../source/files.js";
-import type { Diagnostics } from "../core/diagnostics.js";
-import { checkBehaviour } from "./behaviour.js";
+import { checkMembers } from "./members.js";
 import { type Checker, createChecker } from "./checker.js";
 import { lowerColumns } from "./columns.js";
 import { orderConstants } from "./dependencies.js";
-import { checkEffects } from "./effects.js";
 import { checkedMachines, lowerExpectations } from "./expectations.js";
-import { groupLeastDefs } from "./expr/least.js";
-import { lowerMachine } from "./lower.js";
-import { declareModel } from "./names/file-names.js";
-import { qualifyNamesakes } from "./names/namesakes.js";
+import { BUILTINS } from "./expr/builtins.js";
+import { groupLeastDefs } from "./least-defs.js";
+import { statesOf } from "./layout.js";
+import { lowerMachine } from "./lower-machine.js";
+import { declareModel } from "./names/files.js";
+import { qualifyDuplicateNames } from "./names/qualify.js";
 import { checkProperties } from "./properties/properties.js";
-import { keepScope } from "./query.js";
-import { requireHonoured } from "./security/depths.js";
-import { statesOf } from "./state.js";
+import { enableQueries } from "./query.js";
+import { checkEffects } from "./restrictions.js";
+import { requireUptosUsed } from "./security/templates.js";
 import { defineValues, typeDeclarations } from "./typing/signatures.js";
-import { TypeIds } from "./typing/type-ids.js";
 
 /**
  * Checks parsed files, of which the last is the main one, and lowers them to the core. Each phase ends, for the whole
  * model, before the next begins. A mistake is reported and the phases go on, so that one run finds them all.
  */
 export function checkModel(files: readonly ParsedFile[], report: Diagnostics): Model {
-  const checker = createChecker(report, new TypeIds());
+  const checker = createChecker(report, new Set(BUILTINS.keys()));
   const { syntax } = files[files.length - 1];
 
   // 1. Collect the declarations: what each name means, and which members each machine has.
@@ -37,13 +37,13 @@ export function checkModel(files: readonly ParsedFile[], report: Diagnostics): M
 
   // 3. Check the text: the values of defs and vars, then what the machines do, then what is claimed of them.
   defineValues(typed);
-  const behaviours = declarations.basesFirst.map((machine) => ({
+  const withMembers = declarations.basesFirst.map((machine) => ({
     machine,
-    behaviour: checkBehaviour(checker, machine),
+    members: checkMembers(checker, machine),
   }));
-  const machines = behaviours.map((own) => ({
+  const machines = withMembers.map((own) => ({
     ...own,
-    claims: checkProperties(checker, own.machine, own.behaviour),
+    properties: checkProperties(checker, own.machine, own.members),
   }));
   const expectations = lowerExpectations(main.scope, syntax.expects, machines);
   const checked = checkedMachines(main, syntax.checks);
@@ -61,8 +61,8 @@ export function checkModel(files: readonly ParsedFile[], report: Diagnostics): M
   for (const machine of declarations.machines) machine.core.columns = lowerColumns(checker, machine, report);
 
   const warnings = report.conclude();
-  qualifyNamesakes(declarations.basesFirst, main.scope.file);
-  for (const machine of declarations.machines) keepScope(checker, machine);
+  qualifyDuplicateNames(declarations.basesFirst, main.scope.file);
+  for (const machine of declarations.machines) enableQueries(checker, machine);
   return {
     constants,
     machines: declarations.machines.map(({ core }) => core),
@@ -74,7 +74,7 @@ export function checkModel(files: readonly ParsedFile[], report: Diagnostics): M
 
 /** Refuses what stands in the wrong place or needs itself, and returns the constants in the order of evaluation. */
 function analyseCalls(checker: Checker): Constant[] {
-  requireHonoured(checker);
+  requireUptosUsed(checker);
   checkEffects(checker);
   const constants = orderConstants(checker);
   groupLeastDefs(checker);

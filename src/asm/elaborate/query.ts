@@ -1,19 +1,19 @@
 /** Lowers an expression that a user types about a machine that is already loaded. */
 
+import { Diagnostics, fail } from "../core/diagnostics.js";
 import type { Expr, Local } from "../core/expr.js";
 import { keepQueries } from "../core/queries.js";
 import { nodesIn } from "../core/walk.js";
 import { BRACKETS, Cursor } from "../syntax/cursor.js";
 import { tokenise } from "../syntax/lexer.js";
 import { parseNested } from "../syntax/parse-operators.js";
-import { Diagnostics, fail } from "../core/diagnostics.js";
-import { checkEffects, restrict } from "./effects.js";
-import { infer } from "./expr/expressions.js";
 import { type Checker, withReport } from "./checker.js";
-import { bind, machineScope, type MachineScope, type Scope } from "./names/scope.js";
-import { requireHonoured } from "./security/depths.js";
+import { infer } from "./expr/expressions.js";
+import { bind, type MachineScope, machineScope, type Scope } from "./names/scope.js";
+import { checkEffects, restrict } from "./restrictions.js";
+import { requireUptosUsed } from "./security/templates.js";
 
-export function keepScope(checker: Checker, machine: MachineScope): void {
+export function enableQueries(checker: Checker, machine: MachineScope): void {
   const scope = machineScope(checker, machine);
   keepQueries(machine.core, (text, locals) => lowerQuery(scope, text, locals));
 }
@@ -38,7 +38,7 @@ export function lowerApart(outer: Scope, lower: (scope: Scope) => Expr): Expr {
     requireLaidOut(scope, lowered);
     return lowered;
   });
-  requireHonoured(checker);
+  requireUptosUsed(checker);
   checkEffects(checker);
   report.conclude();
   return expr as Expr;

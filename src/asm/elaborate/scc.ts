@@ -1,4 +1,4 @@
-export interface Component<T> {
+interface Component<T> {
   readonly members: readonly T[];
   /** Whether its members can reach themselves. */
   readonly cyclic: boolean;

@@ -1,7 +1,7 @@
-import type { Token } from "./lexer.js";
-import { MAX_NESTING } from "./limits.js";
 import { fail } from "../core/diagnostics.js";
 import type { Span } from "../core/source.js";
+import type { Token } from "./lexer.js";
+import { MAX_NESTING } from "./limits.js";
 
 const CLOSERS = new Map([
   ["(", ")"],

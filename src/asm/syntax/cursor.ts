@@ -1,8 +1,8 @@
+import { AbortConstruct, type Diagnostics, fail } from "../core/diagnostics.js";
 import type { Span } from "../core/source.js";
 import { failTooDeep, pairBrackets } from "./brackets.js";
 import type { Token } from "./lexer.js";
 import { MAX_NESTING, MAX_OPERATORS } from "./limits.js";
-import { fail, AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
 import type { Name } from "./tree.js";
 
 /** The words that can never be names. Every other keyword is contextual. */

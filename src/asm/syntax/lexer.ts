@@ -1,7 +1,7 @@
 import type { DiagnosticCode } from "../core/codes.js";
+import type { Diagnostics } from "../core/diagnostics.js";
 import type { Source, Span } from "../core/source.js";
 import { LOOKALIKES } from "./lookalikes.js";
-import type { Diagnostics } from "../core/diagnostics.js";
 
 export interface Token {
   /** `invalid` stands where the lexer has reported an error that it could not repair. */

@@ -17,8 +17,5 @@ export const MAX_TYPE_PARTS = 10_000;
 /** Cases that one `match` is split into to show that it is exhaustive. */
 export const MAX_MATCH_CASES = 200_000;
 
-/** Loading stops after this many errors. */
-export const MAX_ERRORS = 50;
-
 /** The `fresh` values of one supply in one rule, with those of the procs that it calls. */
 export const MAX_FRESH = 200;

@@ -1,5 +1,5 @@
 /** What people paste from papers or bring from other languages, and what to type instead. */
-export interface Lookalike {
+interface Lookalike {
   readonly name?: string;
   /** If there is a direct equivalent, the lexer goes on as if it had been written. */
   readonly replacement?: string;

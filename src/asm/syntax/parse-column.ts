@@ -1,15 +1,7 @@
 import { fail } from "../core/diagnostics.js";
 import { type Cursor, LINE } from "./cursor.js";
 import { parseNested } from "./parse-operators.js";
-import type { Name, TermSyntax } from "./tree.js";
-
-/** `column name: value`, or `column name conserved { "heading": amount ... }`. */
-export interface ColumnSyntax {
-  readonly name: Name;
-  readonly override: boolean;
-  readonly conserved: boolean;
-  readonly parts: readonly { readonly heading: string; readonly value: TermSyntax }[];
-}
+import type { ColumnSyntax } from "./tree.js";
 
 const HELP = `write 'column name: value', or 'column name conserved { "heading": amount ... }'`;
 

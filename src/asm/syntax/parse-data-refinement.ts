@@ -1,55 +1,17 @@
-import type { Span } from "../core/source.js";
+import { AbortConstruct, fail } from "../core/diagnostics.js";
 import { type Cursor, LINE } from "./cursor.js";
-import { parsePath } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
-import type { RefinementSyntax } from "./parse-refinement.js";
+import { parsePath } from "./parse-primary.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseType } from "./parse-types.js";
-import { fail, AbortConstruct } from "../core/diagnostics.js";
-import type { Name, TermSyntax } from "./tree.js";
-
-export interface DataRefinementSyntax {
-  readonly kind: "contract";
-  readonly direction: "backward" | "forward";
-  readonly abstract: TermSyntax;
-  readonly relation: RefinementSyntax["relation"];
-  readonly pairs: readonly PairSyntax[];
-  readonly globalState?: GlobalSyntax;
-  readonly finally?: TermSyntax;
-}
-
-export interface TypedName {
-  readonly name: Name;
-  readonly type: TermSyntax;
-}
-
-export interface GlobalSyntax extends TypedName {
-  readonly span: Span;
-  readonly concrete: TermSyntax;
-  readonly abstract: TermSyntax;
-}
-
-export interface OperationSyntax {
-  readonly rule: Name;
-  readonly inputs?: readonly Name[];
-}
-
-export interface OutputSyntax {
-  readonly concrete: TermSyntax;
-  readonly abstract: TermSyntax;
-  readonly names?: { readonly concrete: Name; readonly abstract: TypedName };
-  readonly relation?: TermSyntax;
-}
-
-export interface PairSyntax {
-  readonly span: Span;
-  readonly concrete: OperationSyntax;
-  readonly abstract: OperationSyntax;
-  input?: TermSyntax;
-  output?: OutputSyntax;
-  globalInput?: GlobalSyntax;
-  globalOutput?: GlobalSyntax;
-}
+import type {
+  DataRefinementSyntax,
+  GlobalSyntax,
+  OperationSyntax,
+  OutputSyntax,
+  PairSyntax,
+  TypedName,
+} from "./tree.js";
 
 const HELP =
   "write 'refinement Name: backward contract to Machine { relation { ... }; pair rule with rule }'";
@@ -63,7 +25,7 @@ export function parseDataRefinement(cursor: Cursor): DataRefinementSyntax {
   const head = cursor.since(first);
   const pairs: PairSyntax[] = [];
   const parts: { relation?: DataRefinementSyntax["relation"]; globalState?: GlobalSyntax } = {};
-  parseClauses(cursor, {
+  parsePhrases(cursor, {
     relation: () =>
       (parts.relation = cursor.accept("using")
         ? cursor.name("the name of a refinement")
@@ -80,7 +42,7 @@ export function parseDataRefinement(cursor: Cursor): DataRefinementSyntax {
 }
 
 /** A block whose lines each start with one of these phrases. Only `pair` may be repeated. */
-function parseClauses(cursor: Cursor, clauses: Record<string, () => unknown>): void {
+function parsePhrases(cursor: Cursor, clauses: Record<string, () => unknown>): void {
   const phrases = Object.keys(clauses);
   const seen = new Set<string>();
   let begun = 0;
@@ -107,7 +69,7 @@ function parsePair(cursor: Cursor): PairSyntax {
   const abstract = parseOperation(cursor);
   const pair: PairSyntax = { span: cursor.since(first), concrete, abstract };
   if (cursor.atInLine("{")) {
-    parseClauses(cursor, {
+    parsePhrases(cursor, {
       input: () => (pair.input = parseNested(cursor, LINE)),
       output: () => (pair.output = parseOutput(cursor)),
       "global input": () => (pair.globalInput = parseGlobal(cursor)),

@@ -1,14 +1,13 @@
+import { fail } from "../core/diagnostics.js";
 import { type Cursor, HEAD, LINE } from "./cursor.js";
-import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
+import { Level, parseNested, parsePattern } from "./parse-operators.js";
 import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js";
-import { parseNonInterference } from "./parse-noninterference.js";
+import { parseAgreement, parseFairness, parseNonInterference, parseTemporal } from "./parse-properties.js";
 import { parseRefinement } from "./parse-refinement.js";
-import { parseSpecified } from "./parse-specification.js";
-import { parseFairness, parseTemporal } from "./parse-temporal.js";
+import { parseContractedBody } from "./parse-contract.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
-import { fail } from "../core/diagnostics.js";
-import { type Declaration, type DeclarationBody, RIGHTS, type Rights, type TermSyntax } from "./tree.js";
+import { type Declaration, type DeclarationBody, type Rights, RIGHTS, type TermSyntax } from "./tree.js";
 
 /** The declarations that may stand in a file as well as in a machine. */
 export const SHARED_KEYWORDS = ["param", "const", "type", "def"] as const;
@@ -96,7 +95,7 @@ function parseRoutine(cursor: Cursor, kind: "rule" | "proc"): DeclarationBody {
   const marked = kind === "rule" && cursor.accept("interrupts");
   const by = kind === "rule" && cursor.accept("by") ? parseNested(cursor, HEAD) : undefined;
   const interrupts = marked || (kind === "rule" && cursor.accept("interrupts"));
-  return { kind, params, result, by, interrupts, ...parseSpecified(cursor) };
+  return { kind, params, result, by, interrupts, ...parseContractedBody(cursor) };
 }
 
 function parseAnnotation(cursor: Cursor): TermSyntax | undefined {
@@ -143,23 +142,4 @@ function parseRights(cursor: Cursor): Rights {
     if (right === "inject" && !ends) rights = { ...rights, pattern: parsePattern(cursor, LINE, Level.range) };
   } while (cursor.accept(","));
   return rights;
-}
-
-function parseAgreement(cursor: Cursor): DeclarationBody {
-  const help = "write 'agreement Name: commit(?x) after running(x) if condition'";
-  cursor.expect(":", help);
-  const injective = cursor.atName(1) && !cursor.at("after", 1) && cursor.accept("injective");
-  const claim = parsePostfixed(cursor, LINE);
-  cursor.expect("after", help);
-  const earlier = parsePostfixed(cursor, LINE);
-  const condition = cursor.accept("if") ? parseNested(cursor, LINE) : undefined;
-  return { kind: "agreement", injective, claim, earlier, condition };
-}
-
-/** A name, possibly behind the aliases of imports. */
-export function parsePath(cursor: Cursor, what: string): TermSyntax {
-  let path: TermSyntax = { kind: "name", ...cursor.name(what) };
-  while (cursor.accept("."))
-    path = { kind: "member", target: path, name: cursor.name(), span: cursor.since(path) };
-  return path;
 }

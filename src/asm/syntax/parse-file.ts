@@ -1,23 +1,24 @@
-import { textOf } from "../core/source.js";
+import { type Diagnostics, fail } from "../core/diagnostics.js";
 import type { Figure } from "../core/model.js";
-import type { Source } from "../core/source.js";
+import { type Source, textOf } from "../core/source.js";
 import { BRACKETS, Cursor } from "./cursor.js";
 import { tokenise } from "./lexer.js";
-import { type ColumnSyntax, parseColumn } from "./parse-column.js";
-import { MEMBER_KEYWORDS, parseDeclaration, parsePath, SHARED_KEYWORDS } from "./parse-declarations.js";
+import { parseColumn } from "./parse-column.js";
+import { MEMBER_KEYWORDS, parseDeclaration, SHARED_KEYWORDS } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
-import { expectDefinition } from "./parse-primary.js";
-import { CLAUSE_KEYWORDS, parseMemberName } from "./parse-specification.js";
-import { fail, type Diagnostics } from "../core/diagnostics.js";
+import { expectDefinition, parsePath } from "./parse-primary.js";
+import { parseMemberName } from "./parse-contract.js";
 import { didYouMean } from "./suggest.js";
-import type {
-  Declaration,
-  ExpectSyntax,
-  FileSyntax,
-  ImportSyntax,
-  MachineSyntax,
-  Name,
-  TermSyntax,
+import {
+  CLAUSE_KEYWORDS,
+  type ColumnSyntax,
+  type Declaration,
+  type ExpectSyntax,
+  type FileSyntax,
+  type ImportSyntax,
+  type MachineSyntax,
+  type Name,
+  type TermSyntax,
 } from "./tree.js";
 
 const FILE_KEYWORDS = [...SHARED_KEYWORDS, "machine", "import", "check", "expect"];

@@ -1,8 +1,8 @@
 /** Parses the operators of expressions by precedence climbing, and the postfixes of their operands. */
 
+import { fail } from "../core/diagnostics.js";
 import { BRACKETS, type Cursor, type Mode } from "./cursor.js";
 import { parseArguments, parsePrimary, parseRecord } from "./parse-primary.js";
-import { fail } from "../core/diagnostics.js";
 import type { OperatorSyntax, TermSyntax } from "./tree.js";
 
 /** How tightly operators bind, loosest first. */
@@ -102,7 +102,7 @@ function operatorAt(cursor: Cursor, mode: Mode): [string, number] {
   // A `|` at the start of a line, or after a `}`, may start the next arm of a `match`.
   if (text === "|" && ((startsLine && !mode.brackets) || cursor.at("}", -1))) return ["", 0];
   let count = 1;
-  while (text === ">" && count < 3 && cursor.at(">", count) && touchesLast(cursor, count)) count++;
+  while (text === ">" && count < 3 && cursor.at(">", count) && isAdjacent(cursor, count)) count++;
   return [text.repeat(count), count];
 }
 
@@ -138,7 +138,7 @@ function parsePrefixed(cursor: Cursor, mode: Mode): TermSyntax {
     cursor.next();
     const isBare = !cursor.at("(");
     const operand = parseNested(cursor, mode, Level.compare);
-    if (isBare && operand.kind !== "temporal") refuseUnclearReach(cursor, op);
+    if (isBare && operand.kind !== "temporal") refuseUnclearScope(cursor, op);
     return { kind: "temporal", op, operands: [operand], span: cursor.since(first) };
   }
   if (cursor.accept("-")) {
@@ -166,14 +166,14 @@ function temporalPrefixAt(cursor: Cursor, ahead: number): (typeof PREFIXES)[numb
     kind === "number" ||
     cursor.atName(ahead + 1) ||
     cursor.atAny(["not", "true", "false", "{"], ahead + 1) ||
-    (cursor.atAny(["(", "["], ahead + 1) && !touchesLast(cursor, ahead + 1));
+    (cursor.atAny(["(", "["], ahead + 1) && !isAdjacent(cursor, ahead + 1));
   return startsOperand && !isOperator && !startsLine
     ? PREFIXES.find((word) => cursor.at(word, ahead))
     : undefined;
 }
 
 /** Refuses `always p implies q`. It parses as `(always p) implies q`, which claims far less than it seems to. */
-function refuseUnclearReach(cursor: Cursor, op: string): void {
+function refuseUnclearScope(cursor: Cursor, op: string): void {
   if (!cursor.atAny(["and", "or", "implies", "iff"])) return;
   if (cursor.atAny(["and", "or"]) && temporalPrefixAt(cursor, 1)) return;
   const { text, span } = cursor.peek();
@@ -201,7 +201,7 @@ export function parsePostfixed(cursor: Cursor, mode: Mode): TermSyntax {
       const { text, span } = cursor.next();
       if (term.kind === "literal") fail("bad-number", cursor.since(first), "there are only whole numbers");
       term = { kind: "member", target: term, name: { text, span }, span: cursor.since(first) };
-    } else if (cursor.atInLine("!") || (cursor.atInLine("?") && touchesLast(cursor))) {
+    } else if (cursor.atInLine("!") || (cursor.atInLine("?") && isAdjacent(cursor))) {
       const kind = cursor.next().text === "!" ? "unwrap" : "optional";
       term = { kind, operand: term, span: cursor.since(first) };
     } else {
@@ -213,7 +213,7 @@ export function parsePostfixed(cursor: Cursor, mode: Mode): TermSyntax {
 }
 
 /** Whether the token follows the one before it with no space between. */
-export function touchesLast(cursor: Cursor, ahead = 0): boolean {
+export function isAdjacent(cursor: Cursor, ahead = 0): boolean {
   return cursor.peek(ahead).span.start === cursor.peek(ahead - 1).span.end;
 }
 

@@ -1,10 +1,9 @@
 /** Parses the operands of expressions: names, literals, brackets, `if`, `let`, `match` and comprehensions. */
 
-import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
-import { Level, parseNested, parsePattern, touchesLast } from "./parse-operators.js";
-import { parseFired, startsFired } from "./parse-fired.js";
-import { parseType } from "./parse-types.js";
 import { fail } from "../core/diagnostics.js";
+import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
+import { Level, parseNested, parsePattern, isAdjacent } from "./parse-operators.js";
+import { parseType } from "./parse-types.js";
 import type { BindingSyntax, CaseSyntax, EntrySyntax, Qualifier, TermSyntax } from "./tree.js";
 
 /** The types that take arguments, and so make `<` a bracket in an expression. */
@@ -34,7 +33,7 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
     return { kind: "match", ...match, span: cursor.since(first) };
   }
   if (startsFired(cursor)) return parseFired(cursor);
-  if (cursor.atAny(GENERICS) && cursor.at("<", 1) && touchesLast(cursor, 1)) return parseType(cursor);
+  if (cursor.atAny(GENERICS) && cursor.at("<", 1) && isAdjacent(cursor, 1)) return parseType(cursor);
   if (cursor.atAny(["forall", "exists"]) && cursor.atName(1) && cursor.atInLine("in", 2)) {
     const fold = first.text === "forall" ? "all" : "any";
     fail("syntax", span, `'${first.text}' is not an expression`, {
@@ -47,6 +46,34 @@ export function parsePrimary(cursor: Cursor, mode: Mode): TermSyntax {
     cursor.unexpected("an expression", help);
   }
   return { kind: "name", ...cursor.name() };
+}
+
+/** Contextual keywords that can follow an expression somewhere, in which case `fired` is a name of the model's. */
+const FIRED_FOLLOWERS = [
+  ...["is", "div", "mod", "on", "with", "upto", "by", "until", "leadsto", "after", "via", "attacker"],
+  ...["lossy", "duplicating", "as", "where", "finally", "using", "without", "steps", "observing"],
+  ...["requires", "ensures", "throws", "modifies", "interrupts"],
+];
+
+function startsFired(cursor: Cursor): boolean {
+  return (
+    cursor.at("fired") && cursor.atName(1) && !cursor.peek(1).startsLine && !cursor.atAny(FIRED_FOLLOWERS, 1)
+  );
+}
+
+function parseFired(cursor: Cursor): TermSyntax {
+  const first = cursor.next();
+  const rule = cursor.name();
+  const args = cursor.atInLine("(") ? parseArguments(cursor) : undefined;
+  return { kind: "fired", rule, args, span: cursor.since(first) };
+}
+
+/** A name, possibly behind the aliases of imports. */
+export function parsePath(cursor: Cursor, what: string): TermSyntax {
+  let path: TermSyntax = { kind: "name", ...cursor.name(what) };
+  while (cursor.accept("."))
+    path = { kind: "member", target: path, name: cursor.name(), span: cursor.since(path) };
+  return path;
 }
 
 function parseBinder(cursor: Cursor, mode: Mode): TermSyntax {

@@ -1,30 +1,12 @@
+import { fail } from "../core/diagnostics.js";
 import { type Cursor, LINE } from "./cursor.js";
 import { parseDataRefinement } from "./parse-data-refinement.js";
-import { parsePath } from "./parse-declarations.js";
-import { parseInclusion } from "./parse-inclusion.js";
 import { parseNested } from "./parse-operators.js";
+import { parsePath } from "./parse-primary.js";
 import { parseBlock } from "./parse-statements.js";
-import { fail } from "../core/diagnostics.js";
-import type { BodySyntax, DeclarationBody, Name, TermSyntax } from "./tree.js";
+import type { DeclarationBody, InclusionSyntax, RefinementSyntax, Steps } from "./tree.js";
 
 const MAX_DIAGRAM_STEPS = 1000;
-
-interface Steps {
-  readonly least: number;
-  readonly most: number;
-}
-
-export interface RefinementSyntax {
-  readonly kind: "refinement";
-  readonly abstract: TermSyntax;
-  readonly direction: "forward" | "backward";
-  readonly abstractSteps?: Steps;
-  readonly concreteSteps?: Steps;
-  readonly withoutDivergence?: boolean;
-  /** A body or a predicate of its own, or the name after `using`. */
-  readonly relation: BodySyntax | { readonly where: TermSyntax } | Name;
-  readonly finally?: TermSyntax;
-}
 
 export function parseRefinement(cursor: Cursor): DeclarationBody {
   const help = "write 'refinement Name: backward to Machine { ... } finally condition'";
@@ -76,4 +58,15 @@ function parseSteps(cursor: Cursor, word: "in" | "for"): Steps | undefined {
   if (word === "for" && least !== 1)
     fail("syntax", span, "the concrete steps of a diagram count from 1", { help });
   return { least, most };
+}
+
+function parseInclusion(cursor: Cursor): InclusionSyntax {
+  const help = "write 'refinement Name: traces to Machine observing x as Machine.x'";
+  cursor.expect("traces", help);
+  cursor.expect("to", help);
+  const abstract = parsePath(cursor, "the name of a machine");
+  cursor.expect("observing", help);
+  const observation = parseNested(cursor, LINE);
+  cursor.expect("as", help);
+  return { kind: "inclusion", abstract, observation, abstractObservation: parseNested(cursor, LINE) };
 }

@@ -1,8 +1,8 @@
+import { fail } from "../core/diagnostics.js";
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
 import { expectDefinition, parseBinding, parseGenerators, parseMatch, startsMatch } from "./parse-primary.js";
 import { parseType } from "./parse-types.js";
-import { fail } from "../core/diagnostics.js";
 import { didYouMean } from "./suggest.js";
 import type { BodySyntax, Qualifier, Statement } from "./tree.js";
 

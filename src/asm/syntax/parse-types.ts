@@ -1,6 +1,6 @@
+import { fail } from "../core/diagnostics.js";
 import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseExpression, parseNested } from "./parse-operators.js";
-import { fail } from "../core/diagnostics.js";
 import type { EntrySyntax, Parameter, TermSyntax, TypeBody, VariantSyntax } from "./tree.js";
 
 /** If one of these follows a closing parenthesis, the parentheses are part of a range's bound, and not a tuple. */

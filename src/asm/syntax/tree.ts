@@ -3,13 +3,6 @@
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
 import type { Span } from "../core/source.js";
-import type { ColumnSyntax } from "./parse-column.js";
-import type { DataRefinementSyntax } from "./parse-data-refinement.js";
-import type { InclusionSyntax } from "./parse-inclusion.js";
-import type { NonInterferenceSyntax } from "./parse-noninterference.js";
-import type { RefinementSyntax } from "./parse-refinement.js";
-import type { Specified, SubtypeSyntax } from "./parse-specification.js";
-import type { FairnessSyntax, TemporalSyntax } from "./parse-temporal.js";
 
 export interface Name {
   readonly text: string;
@@ -205,7 +198,7 @@ export type Declaration = {
 } & DeclarationBody;
 
 /** What rules and procs have in common. */
-export interface RoutineSyntax extends Specified {
+export interface RoutineSyntax extends ContractedBody {
   readonly params: readonly Parameter[];
   readonly result?: TermSyntax;
 }
@@ -253,11 +246,148 @@ export type DeclarationBody =
   | TemporalSyntax
   | FairnessSyntax
   | InclusionSyntax
-  | SubtypeSyntax
+  | ImplementsSyntax
   | NonInterferenceSyntax
   | DataRefinementSyntax;
 
 export type DeclarationOf<K extends Declaration["kind"]> = Extract<Declaration, { kind: K }>;
+
+export const CLAUSE_KEYWORDS = ["requires", "ensures", "throws", "modifies"] as const;
+
+export type ClauseSyntax = {
+  readonly keyword: (typeof CLAUSE_KEYWORDS)[number];
+  readonly name?: Name;
+  readonly doc?: string;
+  readonly span: Span;
+} & ClauseBody;
+
+export type ClauseBody =
+  | { readonly kind: "requires" | "ensures"; readonly condition: TermSyntax }
+  /** `throws nothing` has no patterns. */
+  | { readonly kind: "throws"; readonly patterns: readonly TermSyntax[] }
+  /** `throws pattern ensures condition` */
+  | { readonly kind: "signals"; readonly pattern: TermSyntax; readonly condition: TermSyntax }
+  | { readonly kind: "modifies"; readonly places: readonly TermSyntax[] };
+
+export interface ContractedBody {
+  readonly clauses?: readonly ClauseSyntax[];
+  /** The rule or proc has only a contract, and `body` is empty. */
+  readonly bodiless?: boolean;
+  readonly body: BodySyntax;
+}
+
+/** `refinement Name: implements Machine` */
+export interface ImplementsSyntax {
+  readonly kind: "implements";
+  readonly abstract: TermSyntax;
+}
+
+export interface TemporalSyntax {
+  readonly kind: "temporal";
+  readonly formula: TermSyntax;
+  readonly clauses: readonly Qualifier[];
+}
+
+export interface ActionSyntax {
+  /** The name of a rule that a channel adds has two words, as in `lose frames`. */
+  readonly rule: Name;
+  readonly args?: readonly TermSyntax[];
+}
+
+export interface FairnessSyntax {
+  readonly kind: "fair";
+  readonly groups: readonly { readonly strength: "weak" | "strong"; readonly actions: ActionSyntax[] }[];
+  readonly clauses: readonly Qualifier[];
+}
+
+export const DISTURBANCES = ["lose", "duplicate", "suppress", "inject"];
+
+/** A var, a channel, a rule, or `rule.param`. */
+export interface SecretSyntax {
+  readonly name: Name;
+  readonly param?: Name;
+}
+
+export interface NonInterferenceSyntax {
+  readonly kind: "noninterference";
+  readonly secrets: readonly SecretSyntax[];
+  readonly observation: TermSyntax;
+}
+
+export interface Steps {
+  readonly least: number;
+  readonly most: number;
+}
+
+export interface RefinementSyntax {
+  readonly kind: "refinement";
+  readonly abstract: TermSyntax;
+  readonly direction: "forward" | "backward";
+  readonly abstractSteps?: Steps;
+  readonly concreteSteps?: Steps;
+  readonly withoutDivergence?: boolean;
+  /** A body or a predicate of its own, or the name after `using`. */
+  readonly relation: BodySyntax | { readonly where: TermSyntax } | Name;
+  readonly finally?: TermSyntax;
+}
+
+export interface InclusionSyntax {
+  readonly kind: "inclusion";
+  readonly abstract: TermSyntax;
+  readonly observation: TermSyntax;
+  readonly abstractObservation: TermSyntax;
+}
+
+export interface DataRefinementSyntax {
+  readonly kind: "contract";
+  readonly direction: "backward" | "forward";
+  readonly abstract: TermSyntax;
+  readonly relation: RefinementSyntax["relation"];
+  readonly pairs: readonly PairSyntax[];
+  readonly globalState?: GlobalSyntax;
+  readonly finally?: TermSyntax;
+}
+
+export interface TypedName {
+  readonly name: Name;
+  readonly type: TermSyntax;
+}
+
+export interface GlobalSyntax extends TypedName {
+  readonly span: Span;
+  readonly concrete: TermSyntax;
+  readonly abstract: TermSyntax;
+}
+
+export interface OperationSyntax {
+  readonly rule: Name;
+  readonly inputs?: readonly Name[];
+}
+
+export interface OutputSyntax {
+  readonly concrete: TermSyntax;
+  readonly abstract: TermSyntax;
+  readonly names?: { readonly concrete: Name; readonly abstract: TypedName };
+  readonly relation?: TermSyntax;
+}
+
+export interface PairSyntax {
+  readonly span: Span;
+  readonly concrete: OperationSyntax;
+  readonly abstract: OperationSyntax;
+  input?: TermSyntax;
+  output?: OutputSyntax;
+  globalInput?: GlobalSyntax;
+  globalOutput?: GlobalSyntax;
+}
+
+/** `column name: value`, or `column name conserved { "heading": amount ... }`. */
+export interface ColumnSyntax {
+  readonly name: Name;
+  readonly override: boolean;
+  readonly conserved: boolean;
+  readonly parts: readonly { readonly heading: string; readonly value: TermSyntax }[];
+}
 
 export interface MachineSyntax {
   readonly name: Name;

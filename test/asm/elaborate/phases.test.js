@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { textOf } from "../../../dist/asm/core/source.js";
-import { unfinished } from "../../../dist/asm/elaborate/unfinished.js";
 import { modelFromText } from "../../helpers/models.js";
+import { withLateFields } from "../../../dist/asm/elaborate/late-fields.js";
 import { checkText, verdictsOf } from "../../helpers/engine.js";
 import { errorsOf } from "../syntax/support.js";
 
@@ -129,7 +129,7 @@ test("hidden variables keep the order that checkpoints rely on", () => {
 });
 
 test("a field that a later phase fills in cannot be read before", () => {
-  const def = unfinished({ name: "d" }, ["body"]);
+  const def = withLateFields({ name: "d" }, ["body"]);
   expect(() => ({ ...def })).toThrow("internal error");
   def.body = 1;
   expect({ ...def }).toEqual({ name: "d", body: 1 });

@@ -1,15 +1,13 @@
 /** The statements that check one clause of a contract. */
-import { literal, test } from "../../core/build.js";
+import { change, holds, literal, test } from "../../core/build.js";
 import type { Check, Checked } from "../../core/clause.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import { isTerm } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import { mayExceed } from "../expr/binder-types.js";
-import { change } from "../hidden.js";
-import type { Routine } from "../stmt/routines.js";
+import type { ContractClause, Routine } from "../names/routine-types.js";
 import { allPartsOf } from "../typing/unify.js";
-import { holds } from "./conditions.js";
-import { brokenFlag, type ContractClause } from "./specifications.js";
+import { brokenFlag } from "./clauses.js";
 
 type About = Omit<Checked, "routine">;
 

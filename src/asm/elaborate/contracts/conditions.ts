@@ -1,48 +1,24 @@
 /** The conditions that the clauses of a contract stand for. Those about the end of a call may use `old`. */
-import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
+import { allOf, anyOf, eachLocation, fold, matches, not, old, read, test, use } from "../../core/build.js";
+import { fail, plural } from "../../core/diagnostics.js";
+import type { Clause, Expr, Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
-import { fail, plural } from "../../core/diagnostics.js";
 import type { TermSyntax } from "../../syntax/tree.js";
-import { fold, literal, not, read, test, use } from "../../core/build.js";
 import { lowerCondition } from "../expr/conditions.js";
-import { lowerExceptionPattern } from "../stmt/escapes.js";
 import { check } from "../expr/expressions.js";
-import { entityAt, referenceOf, unknownName } from "../names/names.js";
-import { requireArity } from "../expr/references.js";
+import { entityAt, referenceOf, requireArity, unknownName } from "../names/resolve.js";
+import type { ContractVariable, ContractClause } from "../names/routine-types.js";
 import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
-import { eachLocation } from "./snapshots.js";
-import type { ContractClause } from "./specifications.js";
+import { lowerExceptionPattern } from "../stmt/escapes.js";
 
-/** A var that a contract speaks of, and the way to read it. In an interface's contract, a def may stand for it. */
-export interface CallOutcome {
-  readonly variable: Variable;
-  readonly at: (args: readonly Expr[], span: Span) => Expr;
-}
-
-export function observed(variable: Variable): CallOutcome {
+export function contractVariable(variable: Variable): ContractVariable {
   return { variable, at: (args, span) => read(variable, args, span) };
 }
 
 /** Clauses that are judged together: all the `throws`, or all the `modifies`, of one property. */
-export type ClauseGroup = readonly ContractClause[];
-
-export function allOf(conditions: readonly Expr[], span: Span): Expr {
-  return conditions.length === 0 ? literal(true, span) : conditions.reduce((a, b) => test("and", a, b, span));
-}
-
-export function anyOf(conditions: readonly Expr[], span: Span): Expr {
-  return conditions.length === 0 ? literal(false, span) : conditions.reduce((a, b) => test("or", a, b, span));
-}
-
-export function fits(operand: Expr, of: Type, span: Span): Expr {
-  return { kind: "fits", operand, of, type: BOOL, span };
-}
-
-function old(operand: Expr): Expr {
-  return { kind: "at", state: "old", operand, type: operand.type, span: operand.span };
-}
+type ClauseGroup = readonly ContractClause[];
 
 /** One contract, for calls with these parameters. Each method builds new nodes. */
 export class ContractConditions {
@@ -50,12 +26,12 @@ export class ContractConditions {
     private readonly scope: Scope,
     /** The machine in which the names in the clauses are resolved. */
     private readonly machine: MachineScope,
-    readonly provisions: readonly ContractClause[],
+    readonly clauses: readonly ContractClause[],
     private readonly params: readonly Local[],
   ) {}
 
   of(kind: ContractClause["syntax"]["kind"]): ContractClause[] {
-    return this.provisions.filter(({ syntax }) => syntax.kind === kind);
+    return this.clauses.filter(({ syntax }) => syntax.kind === kind);
   }
 
   groups(kind: "throws" | "modifies"): ClauseGroup[] {
@@ -66,8 +42,8 @@ export class ContractConditions {
 
   /** Type-checks every clause other than `requires`, including those for which the body needs no check. */
   validate(result?: Type): void {
-    this.places(this.provisions);
-    for (const contractClause of this.provisions) {
+    this.places(this.clauses);
+    for (const contractClause of this.clauses) {
       const { syntax } = contractClause;
       const scope = this.scopeOf(contractClause);
       if (syntax.kind === "ensures")
@@ -80,7 +56,7 @@ export class ContractConditions {
 
   /** Types the patterns of the exceptions that the clauses name. */
   typeExceptions(): void {
-    for (const contractClause of this.provisions) {
+    for (const contractClause of this.clauses) {
       const { syntax } = contractClause;
       const terms =
         syntax.kind === "throws" ? syntax.patterns : syntax.kind === "signals" ? [syntax.pattern] : [];
@@ -100,7 +76,11 @@ export class ContractConditions {
   allows(group: ClauseGroup, exception: Local): Expr {
     const tests = group.flatMap((contractClause) =>
       (contractClause.syntax.kind === "throws" ? contractClause.syntax.patterns : []).map((term) =>
-        matches(exception, lowerExceptionPattern(this.scopeOf(contractClause), term).pattern, term.span),
+        matches(
+          use(exception, term.span),
+          lowerExceptionPattern(this.scopeOf(contractClause), term).pattern,
+          term.span,
+        ),
       ),
     );
     return anyOf(tests, group[0].syntax.span);
@@ -108,10 +88,10 @@ export class ContractConditions {
 
   /** The condition that some `throws ... ensures` clause matches `exception`. */
   signalled(exception: Local, span: Span): Expr {
-    const tests = this.provisions.flatMap((contractClause) => {
+    const tests = this.clauses.flatMap((contractClause) => {
       if (contractClause.syntax.kind !== "signals") return [];
       const { pattern } = lowerExceptionPattern(this.scopeOf(contractClause), contractClause.syntax.pattern);
-      return matches(exception, pattern, span);
+      return matches(use(exception, span), pattern, span);
     });
     return anyOf(tests, span);
   }
@@ -124,7 +104,12 @@ export class ContractConditions {
     const scope = this.scopeOf(contractClause);
     const { pattern, bound } = lowerExceptionPattern(scope, syntax.pattern);
     const { expr } = lowerCondition(bind(scope, bound), syntax.condition);
-    return test("implies", matches(exception, pattern, syntax.pattern.span), expr, syntax.span);
+    return test(
+      "implies",
+      matches(use(exception, syntax.pattern.span), pattern, syntax.pattern.span),
+      expr,
+      syntax.span,
+    );
   }
 
   /** The condition that the clauses list this location. Their arguments read the state at the start of the call. */
@@ -146,7 +131,7 @@ export class ContractConditions {
    * The condition that the locations of a var that the clauses do not list are unchanged. Undefined if they list the
    * whole var.
    */
-  keeps(group: ClauseGroup, { variable, at }: CallOutcome): Expr | undefined {
+  keeps(group: ClauseGroup, { variable, at }: ContractVariable): Expr | undefined {
     const { span } = group[0].syntax;
     const { clauses, args } = eachLocation(variable, span);
     const listed = this.lists(group, variable, args);
@@ -180,10 +165,6 @@ export class ContractConditions {
   }
 }
 
-function matches(exception: Local, pattern: Pattern, span: Span): Expr {
-  return { kind: "is", subject: use(exception, span), pattern, type: BOOL, span };
-}
-
 function lowerPlace(
   scope: Scope,
   declaringMachine: MachineScope,
@@ -206,9 +187,4 @@ function lowerPlace(
     name: head.text,
     args: args.map((arg, i) => (arg.kind === "wildcard" ? undefined : check(scope, arg, params[i].type))),
   };
-}
-
-/** Whether `operand` is true and meets no error. */
-export function holds(operand: Expr): Expr {
-  return { kind: "holds", operand, type: BOOL, span: operand.span };
 }

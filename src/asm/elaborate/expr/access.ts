@@ -1,23 +1,16 @@
 /** Fields, indices, slices and `!`. */
 
+import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "../../core/build.js";
+import { contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { INT, optionOf } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
-import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "../../core/build.js";
-import {
-  contentOf,
-  type Data,
-  fieldTypes,
-  isCollection,
-  mismatch,
-  showType,
-  UNWRAP_HELP,
-} from "../typing/unify.js";
-import { check, checkKey } from "./expressions.js";
 import type { Scope } from "../names/scope.js";
+import { isCollection, mismatch, showType, UNWRAP_HELP } from "../typing/unify.js";
+import { check, checkKey } from "./expressions.js";
 
 /** `r.name`, or `t.0` of a tuple or of a union with one variant. */
 export function lowerField(target: Expr, { name, span }: TermSyntaxOf<"member">): Expr {
@@ -32,7 +25,7 @@ export function lowerField(target: Expr, { name, span }: TermSyntaxOf<"member">)
   return fail("unknown-field", name.span, `${showType(type)} has no field '${name.text}'`, { help });
 }
 
-export function fieldIndex(type: Data, name: Name): number {
+export function fieldIndex(type: DataTypeUse, name: Name): number {
   const names = type.variants[0].fields.map((entry, i) => entry.name || String(i));
   const index = names.indexOf(name.text);
   if (index >= 0) return index;

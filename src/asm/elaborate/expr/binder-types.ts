@@ -1,18 +1,18 @@
 /** The test that a typed binder, as in `?n: Small`, makes on the bounds of a value. */
 
 /** What the type of a binder, as in `?n: Small`, demands of a value beyond its kind. */
-import { literal, not, temporary, test, use } from "../../core/build.js";
-import type { Expr, Local, Pattern, Type, Upto } from "../../core/expr.js";
+import { fits, literal, matches, not, temporary, test, use } from "../../core/build.js";
+import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import type { Expr, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { BOOL } from "../../core/types.js";
-import { type Data, fieldTypes, partsOf } from "../typing/unify.js";
+import { partsOf } from "../typing/unify.js";
 
 type Binder = Pattern & { readonly kind: "bind" };
 
 /** Restricts the binder to the values that lie within the bounds of `wanted`. */
 export function within(binder: Binder, wanted: Type, span: Span): Pattern {
   if (!mayExceed(binder.local.type, wanted)) return binder;
-  return { kind: "guarded", pattern: binder, condition: fits(binder.local, wanted, span) };
+  return { kind: "guarded", pattern: binder, condition: fits(use(binder.local, span), wanted, span) };
 }
 
 /**
@@ -21,17 +21,13 @@ export function within(binder: Binder, wanted: Type, span: Span): Pattern {
  */
 export function withinAtDepthZero(binder: Binder, { depth, tag }: Upto, wanted: Type, span: Span): Pattern {
   if (tag === undefined) return binder;
-  const atom = temporary(fieldTypes(binder.local.type as Data, tag)[0]);
+  const atom = temporary(fieldTypes(binder.local.type as DataTypeUse, tag)[0]);
   if (!mayExceed(atom.type, wanted)) return binder;
   const pattern: Pattern = { kind: "construct", tag, fields: [{ kind: "bind", local: atom }] };
-  const isAtom: Expr = { kind: "is", subject: use(binder.local, span), pattern, type: BOOL, span };
-  const isOutside = test("and", isAtom, not(fits(atom, wanted, span), span), span);
+  const isAtom = matches(use(binder.local, span), pattern, span);
+  const isOutside = test("and", isAtom, not(fits(use(atom, span), wanted, span), span), span);
   const condition = test("or", test(">", depth.value, literal(0, span), span), not(isOutside, span), span);
   return { kind: "guarded", pattern: binder, condition };
-}
-
-function fits(local: Local, of: Type, span: Span): Expr {
-  return { kind: "fits", operand: use(local, span), of, type: BOOL, span };
 }
 
 /** Whether `wanted` has a bound that `type`, which conforms to it, does not share. */

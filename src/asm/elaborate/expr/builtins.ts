@@ -1,11 +1,6 @@
 import { MACHINE_TYPES } from "../../core/bits.js";
-import type { Clause, Expr, FoldOp, Type } from "../../core/expr.js";
-import { textOf } from "../../core/source.js";
-import { BOOL, INT, NEVER, NONE, optionOf, SOME } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
-import { upcoming } from "../stepwise/step-queue.js";
-import { derivable } from "../security/attacker.js";
 import {
+  anyOf,
   binary,
   collection,
   conditional,
@@ -15,32 +10,32 @@ import {
   fold,
   lastIndex,
   literal,
+  old,
   setOf,
   sharing,
   size,
   slice,
   test,
 } from "../../core/build.js";
+import { asForm, contentOf } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Clause, Expr, FoldOp, Type } from "../../core/expr.js";
+import { textOf } from "../../core/source.js";
+import { BOOL, INT, NEVER, NONE, optionOf, SOME } from "../../core/types.js";
+import { type ReferenceSite, requireArity } from "../names/resolve.js";
+import type { Scope } from "../names/scope.js";
+import { lowerThrown, lowerUnchanged } from "./step-predicates.js";
+import { restrict } from "../restrictions.js";
+import { derivable } from "../security/attacker.js";
+import { eachForm, lowerConstructor } from "../security/constructors.js";
+import { upcoming } from "../stepwise/step-queue.js";
+import { cast, machineType, negation } from "../typing/machine-integers.js";
+import { domainOf, PRIMITIVES } from "../typing/written-types.js";
+import { coerce, type Collection, isCollection, mismatch, widthOf } from "../typing/unify.js";
 import { lowerClauses } from "./clauses.js";
-import {
-  asForm,
-  coerce,
-  type Collection,
-  contentOf,
-  isCollection,
-  mismatch,
-  widthOf,
-} from "../typing/unify.js";
-import { restrict } from "../effects.js";
 import { check, infer, inferTowards } from "./expressions.js";
 import { preferring } from "./literals.js";
-import { cast, machineType, negation } from "../typing/machine-integers.js";
-import { type Builtin, type ReferenceSite, checkArguments, requireArity } from "./references.js";
-import type { Scope } from "../names/scope.js";
-import { lowerThrown, lowerUnchanged } from "../properties/step-facts.js";
-import { anyOf } from "../contracts/conditions.js";
-import { eachForm, lowerConstructor } from "../security/constructors.js";
-import { domainOf, PRIMITIVES } from "../typing/type-terms.js";
+import { type Builtin, checkArguments } from "./references.js";
 
 /** The names that need no declaration. A model's own names hide them. */
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
@@ -71,11 +66,11 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["head", (scope, call) => element(scope, call, () => literal(0, call.span))],
   ["last", (scope, call) => element(scope, call, (sequence) => lastIndex(sequence, call.span))],
   ["tail", tail],
-  ["set", (scope, call) => gather(scope, call, "set")],
-  ["bag", (scope, call) => gather(scope, call, "bag")],
+  ["set", (scope, call) => collectInto(scope, call, "set")],
+  ["bag", (scope, call) => collectInto(scope, call, "bag")],
   ["sort", sort],
   ["reverse", reverse],
-  ["old", old],
+  ["old", lowerOld],
   ["enabled", enabled],
   ["thrown", (scope, call) => lowerThrown(scope, call)],
   ["unchanged", (scope, call) => lowerUnchanged(scope, call)],
@@ -133,7 +128,7 @@ function some(scope: Scope, call: ReferenceSite): Expr {
 }
 
 /** The argument of an aggregate, which is a comprehension or a collection, as the clauses and body of a fold. */
-function series(scope: Scope, call: ReferenceSite, type?: Type): { clauses: Clause[]; body: Expr } {
+function foldArgument(scope: Scope, call: ReferenceSite, type?: Type): { clauses: Clause[]; body: Expr } {
   requireArity(call, 1);
   const [term] = call.args;
   if (term.kind === "comprehension" && term.bracket === "(") {
@@ -145,7 +140,7 @@ function series(scope: Scope, call: ReferenceSite, type?: Type): { clauses: Clau
 }
 
 function aggregate(scope: Scope, call: ReferenceSite, op: FoldOp, type: Type): Expr {
-  const { clauses, body } = series(scope, call, type);
+  const { clauses, body } = foldArgument(scope, call, type);
   return fold(op, clauses, body, op === "min" || op === "max" ? promoted([body]) : type, call.span);
 }
 
@@ -169,7 +164,7 @@ function extreme(scope: Scope, call: ReferenceSite, op: "min" | "max"): Expr {
 }
 
 function count(scope: Scope, call: ReferenceSite): Expr {
-  const { clauses, body } = series(scope, call);
+  const { clauses, body } = foldArgument(scope, call);
   const { span } = body;
   const one = literal(1, span);
   // A body that is not a test is still evaluated, since it may meet an error.
@@ -215,14 +210,14 @@ function tail(scope: Scope, call: ReferenceSite): Expr {
   );
 }
 
-function gather(scope: Scope, call: ReferenceSite, kind: "set" | "bag"): Expr {
-  const { clauses, body } = series(scope, call);
+function collectInto(scope: Scope, call: ReferenceSite, kind: "set" | "bag"): Expr {
+  const { clauses, body } = foldArgument(scope, call);
   return fold("collect", clauses, body, { kind, element: body.type }, call.span);
 }
 
 /** Sorts by way of a bag, whose members a `for` takes in value order. */
 function sort(scope: Scope, call: ReferenceSite): Expr {
-  const { clause, member } = eachOf(gather(scope, call, "bag"));
+  const { clause, member } = eachOf(collectInto(scope, call, "bag"));
   return fold("collect", [clause], member, { kind: "seq", element: member.type }, call.span);
 }
 
@@ -243,9 +238,9 @@ function reverse(scope: Scope, call: ReferenceSite): Expr {
   });
 }
 
-function old(scope: Scope, call: ReferenceSite): Expr {
+function lowerOld(scope: Scope, call: ReferenceSite): Expr {
   const operand = restrict(scope, "the argument of 'old'", argument(scope, call, call.hint));
-  return { kind: "at", state: "old", operand, type: operand.type, span: call.span };
+  return old(operand, call.span);
 }
 
 function enabled(_: Scope, { args, span }: ReferenceSite): Expr {

@@ -1,18 +1,17 @@
 /** Generators, filters and `let`s, in comprehensions and in statements. */
 
+import { field, hoist, type Let, setOf } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
 import { NEVER } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import type { BindingSyntax, Qualifier, TermSyntax } from "../../syntax/tree.js";
-import { field, hoist, type Let, setOf } from "../../core/build.js";
+import { attempt, bind, BROKEN, entitiesNamed, isInScope, placeholder, type Scope } from "../names/scope.js";
 import { channelAt, channelContent } from "../stmt/channels.js";
+import { typeOrBroken } from "../typing/written-types.js";
 import { isCollection, mismatch } from "../typing/unify.js";
 import { lowerCondition } from "./conditions.js";
 import { check, infer } from "./expressions.js";
-import { entitiesNamed, isInScope } from "../names/names.js";
 import { bindersIn, inferOrBroken, lowerPattern } from "./patterns.js";
-import { attempt, bind, BROKEN, placeholder, type Scope } from "../names/scope.js";
-import { typeOrBroken } from "../typing/type-terms.js";
 
 /**
  * Lowers the clauses of a comprehension, `forall` or `choose`, and gives the scope after them. Errors are reported,

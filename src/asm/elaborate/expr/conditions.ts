@@ -1,12 +1,12 @@
+import { matches, not, test, withLets } from "../../core/build.js";
 import type { BinaryOp, Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { not, test, withLets } from "../../core/build.js";
+import { bind, type Scope } from "../names/scope.js";
+import { hintForThrown, lowerFired } from "./step-predicates.js";
 import { lowerBinding } from "./clauses.js";
 import { check } from "./expressions.js";
 import { inferOrBroken, lowerPattern } from "./patterns.js";
-import { bind, type Scope } from "../names/scope.js";
-import { hintForThrown, lowerFired } from "../properties/step-facts.js";
 
 /** A Boolean expression, with the names that its `is` tests bind where it is true. */
 export interface Test {
@@ -31,7 +31,7 @@ export function lowerLogic(scope: Scope, term: TermSyntaxOf<"not" | "is" | "bina
   if (term.kind === "is") {
     const subject = inferOrBroken(scope, term.subject, hintForThrown(scope, term));
     const { pattern, bound } = lowerPattern(scope, term.pattern, subject.type);
-    return { expr: { kind: "is", subject, pattern, type: BOOL, span }, bound };
+    return { expr: matches(subject, pattern, span), bound };
   }
   const { first, links } = chainOf(
     term,

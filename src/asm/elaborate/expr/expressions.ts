@@ -1,19 +1,31 @@
 /** The entry points for expressions, `infer` and `check`, and the dispatch on their kinds. */
 
+import { conditional, literal, setOf, withLets } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
-import { INT, isTerm, NEVER } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
+import { constructorTag, INT, isTerm, NEVER } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
-import { conditional, literal, setOf, withLets } from "../../core/build.js";
-import { lowerBinding } from "./clauses.js";
+import { referenceOf, resolve } from "../names/resolve.js";
+import {
+  attempt,
+  bind,
+  BROKEN,
+  entitiesNamed,
+  giveUp,
+  placeholder,
+  type Scope,
+  unionsWith,
+} from "../names/scope.js";
+import { lowerFired } from "./step-predicates.js";
+import { narrow, negation } from "../typing/machine-integers.js";
+import { denotesType, domainOf, limitSize, resolveType } from "../typing/written-types.js";
 import { coerce, convert, join, unify, withoutOptions, withWidths } from "../typing/unify.js";
+import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
+import { lowerBinding } from "./clauses.js";
 import { lowerCondition, lowerLogic } from "./conditions.js";
 import { lowerBraces, lowerComprehension, lowerList, lowerTuple } from "./literals.js";
-import { narrow, negation } from "../typing/machine-integers.js";
 import { lowerMatch } from "./match.js";
-import { entitiesNamed, referenceOf, resolve, unionsWith } from "../names/names.js";
 import {
   isArithmetic,
   isBitwise,
@@ -23,11 +35,6 @@ import {
   lowerComparison,
 } from "./operators.js";
 import { lowerReference } from "./references.js";
-import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "../names/scope.js";
-import { lowerFired } from "../properties/step-facts.js";
-import { constructorTag } from "../security/terms.js";
-import { denotesType, domainOf, resolveType } from "../typing/type-terms.js";
-import { limitSize } from "../typing/size.js";
 
 /**
  * Lowers an expression. `hint` is the type that the context would like: it settles what `{}`, `none` or a shared
@@ -60,7 +67,7 @@ export function inferTowards(scope: Scope, term: TermSyntax, hint: Type | undefi
   return (hint && convert(expr, hint)) ?? expr;
 }
 
-export interface Scoped {
+interface Scoped {
   readonly scope: Scope;
   readonly term: TermSyntax;
 }
@@ -71,7 +78,7 @@ export interface Scoped {
  */
 export function inferAlike(items: readonly Scoped[], hint?: Type): Expr[] {
   if (items.length === 0) return [];
-  const needs = items.map(({ scope, term }) => needForContext(scope, term));
+  const needs = items.map(({ scope, term }) => needForHint(scope, term));
   const first = needs.indexOf(needs.reduce((a, b) => Math.min(a, b)));
   const guide = attempt(items[first].scope, () => infer(items[first].scope, items[first].term, hint));
   const exprs = items.map(({ scope, term }, i) => {
@@ -103,8 +110,8 @@ export function inScope(scope: Scope, terms: readonly TermSyntax[]): Scoped[] {
 }
 
 /** 0 for a term with a type of its own, 1 for one that a hint may change, and 2 for one that needs a hint. */
-export function needForContext(scope: Scope, term: TermSyntax): number {
-  const need = (inner: TermSyntax): number => needForContext(scope, inner);
+export function needForHint(scope: Scope, term: TermSyntax): number {
+  const need = (inner: TermSyntax): number => needForHint(scope, inner);
   const most = (terms: readonly TermSyntax[]): number =>
     terms.reduce((max, inner) => Math.max(max, need(inner)), 1);
   const least = (terms: readonly TermSyntax[]): number => (terms.some((inner) => need(inner) < 2) ? 1 : 2);

@@ -1,25 +1,24 @@
 /** Tuples, collections and comprehensions. */
 
+import { collection, construct, fold, mapOf } from "../../core/build.js";
+import { asForm, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { tupleOf } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { collection, construct, fold, mapOf } from "../../core/build.js";
-import { lowerClauses } from "./clauses.js";
+import type { Scope } from "../names/scope.js";
 import {
-  asForm,
   coerce,
   type Collection,
   conforms,
-  fieldTypes,
   isCollection,
   pairUp,
   withoutOptions,
   withWidths,
 } from "../typing/unify.js";
+import { lowerClauses } from "./clauses.js";
 import { infer, inferCommon, inferTowards, inScope } from "./expressions.js";
 import { isRecordLiteral, lowerRecord } from "./records.js";
-import type { Scope } from "../names/scope.js";
 
 /**
  * The type to give a literal. That is the hint if the literal's own `type` conforms to it, since the hint has bounds.

@@ -1,15 +1,15 @@
+import { construct, unwrap } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Pattern, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { NONE, optionOf } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import type { CaseSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { construct, unwrap } from "../../core/build.js";
+import { attempt, bind, giveUp, type Scope } from "../names/scope.js";
 import { missingCase } from "../typing/exhaustive.js";
 import { inferCommon } from "./expressions.js";
 import { inferOrBroken, lowerPattern } from "./patterns.js";
-import { attempt, bind, giveUp, type Scope } from "../names/scope.js";
 
-export interface MatchHead {
+interface MatchHead {
   readonly subject: Expr;
   /** Each arm's pattern, and the scope of its body. */
   readonly arms: readonly { readonly pattern: Pattern; readonly scope: Scope }[];
@@ -29,7 +29,7 @@ export function lowerMatchHead(
   match: { subject: TermSyntax; arms: readonly CaseSyntax<unknown>[]; span: Span },
 ): MatchHead {
   const { report } = scope.checker;
-  const { abortCount: setbacks } = report;
+  const { abortCount } = report;
   const subject = inferOrBroken(scope, match.subject);
   const arms = match.arms.map((arm) => {
     const { pattern, bound } = lowerPattern(scope, arm.pattern, subject.type);
@@ -38,7 +38,7 @@ export function lowerMatchHead(
   const patterns = arms.map((arm) => arm.pattern);
   const span = { ...match.span, end: match.subject.span.end };
   const needsFallback = attempt(scope, () => {
-    if (report.abortCount > setbacks || missingCase(patterns, subject.type, span, false) === undefined)
+    if (report.abortCount > abortCount || missingCase(patterns, subject.type, span, false) === undefined)
       return false;
     const missing = missingCase(patterns, subject.type, span, true);
     if (missing === undefined) return true;

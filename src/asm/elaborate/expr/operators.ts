@@ -1,9 +1,4 @@
 import { isWordOp, type WordOp } from "../../core/bits.js";
-import type { BinaryOp, Expr, Type } from "../../core/expr.js";
-import type { Span } from "../../core/source.js";
-import { BOOL, INT, NEVER, SOME } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
-import type { OperatorSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import {
   binary,
   collection,
@@ -11,21 +6,28 @@ import {
   field,
   fold,
   literal,
+  matches,
   not,
   setOf,
   sharing,
+  somePattern,
   temporary,
   test,
   use,
 } from "../../core/build.js";
+import { contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
+import type { BinaryOp, Expr, Type } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { INT, NEVER } from "../../core/types.js";
+import type { OperatorSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import type { Scope } from "../names/scope.js";
 import { canReceive, channelAt } from "../stmt/channels.js";
+import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-integers.js";
 import {
   coerce,
   commonType,
   conforms,
-  contentOf,
-  type Data,
-  fieldTypes,
   isCollection,
   isEnum,
   join,
@@ -36,9 +38,7 @@ import {
   withoutOptions,
 } from "../typing/unify.js";
 import { chainOf } from "./conditions.js";
-import { infer, inferAlike, inScope, needForContext } from "./expressions.js";
-import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-integers.js";
-import type { Scope } from "../names/scope.js";
+import { infer, inferAlike, inScope, needForHint } from "./expressions.js";
 
 type Binary = TermSyntaxOf<"binary">;
 
@@ -168,7 +168,7 @@ export function lowerComparison(scope: Scope, term: Binary): Expr {
 }
 
 /** The position of an enum's value in its declaration. */
-function ordinal(subject: Expr, type: Data): Expr {
+function ordinal(subject: Expr, type: DataTypeUse): Expr {
   const { span } = subject;
   const arms = type.variants.map((_, tag) => ({
     pattern: { kind: "construct", tag, fields: [] } as const,
@@ -183,7 +183,7 @@ function lowerMembership(scope: Scope, { left, right, span }: Binary): Expr {
     const member = infer(scope, left, channel.message);
     return membership(member, channel.message, span, (message) => canReceive(scope, channel, message, span));
   }
-  const memberFirst = needForContext(scope, left) <= needForContext(scope, right);
+  const memberFirst = needForHint(scope, left) <= needForHint(scope, right);
   const early = memberFirst ? infer(scope, left) : undefined;
   const domain = infer(scope, right, setOf(early?.type ?? NEVER));
   const element = memberType(domain.type) ?? mismatch(domain, "a collection or a type");
@@ -202,7 +202,7 @@ function membership(member: Expr, element: Type, span: Span, contains: (member: 
   if (!content || contentOf(element) || !commonType(content, element))
     return contains(coerce(member, element));
   const local = temporary(content);
-  const pattern = { kind: "construct", tag: SOME, fields: [{ kind: "bind", local }] } as const;
-  const present: Expr = { kind: "is", subject: member, pattern, type: BOOL, span };
+  const pattern = somePattern({ kind: "bind", local });
+  const present = matches(member, pattern, span);
   return test("and", present, membership(use(local, member.span), element, span, contains), span);
 }

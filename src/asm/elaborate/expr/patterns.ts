@@ -1,33 +1,21 @@
-import type { Expr, Local, Pattern, Type } from "../../core/expr.js";
-import type { Span } from "../../core/source.js";
-import { FIRST_ATOM, isTerm, PAIR, SOME } from "../../core/types.js";
-import { comparedBy } from "../../core/walk.js";
+import { findUse, hoist, type Let, literal, somePattern } from "../../core/build.js";
+import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
+import type { Expr, Local, Pattern, Type, Upto } from "../../core/expr.js";
+import type { Span } from "../../core/source.js";
+import { constructorTag, FIRST_ATOM, INT, isTerm, PAIR, SOME } from "../../core/types.js";
+import { comparedBy } from "../../core/walk.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { fieldIndex } from "./access.js";
-import { findUse, hoist, type Let } from "../../core/build.js";
-import {
-  allPartsOf,
-  asForm,
-  atomTag,
-  coerce,
-  conforms,
-  contentOf,
-  type Data,
-  fieldTypes,
-  showType,
-  withoutOptions,
-} from "../typing/unify.js";
-import { lowerUpto } from "../security/depths.js";
-import { infer } from "./expressions.js";
+import { type Meaning, requireArity, resolve, unknownName } from "../names/resolve.js";
+import { attempt, bind, BROKEN, giveUp, isInScope, placeholder, type Scope } from "../names/scope.js";
+import { restrict } from "../restrictions.js";
 import { warnIfNeverEqual } from "../typing/machine-integers.js";
-import { isInScope, type Meaning, resolve, unknownName } from "../names/names.js";
-import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
-import { requireArity } from "./references.js";
-import { attempt, bind, BROKEN, giveUp, placeholder, type Scope } from "../names/scope.js";
-import { constructorTag } from "../security/terms.js";
-import { PRIMITIVES, resolveType } from "../typing/type-terms.js";
+import { PRIMITIVES, resolveType } from "../typing/written-types.js";
+import { allPartsOf, atomTag, coerce, conforms, showType, withoutOptions } from "../typing/unify.js";
+import { fieldIndex } from "./access.js";
 import { within, withinAtDepthZero } from "./binder-types.js";
+import { check, infer } from "./expressions.js";
+import { fieldsOf, lowerSpreads, missingField, namedRecord, spreadField } from "./records.js";
 
 export interface LoweredPattern {
   readonly pattern: Pattern;
@@ -129,8 +117,7 @@ class Matcher {
     // The arguments of a function are expressions, so a `|` among them is a bitwise or.
     if (isFunction && !hasHoles(term)) return this.ground(term, type);
     const content = contentOf(type);
-    if (content && builtin !== "some")
-      return { kind: "construct", tag: SOME, fields: [this.lower(term, content)] };
+    if (content && builtin !== "some") return somePattern(this.lower(term, content));
 
     if (isTerm(type)) return this.term(term, type, meaning);
     if (term.kind === "braces") return this.record(term, type);
@@ -145,7 +132,7 @@ class Matcher {
       return this.construct(tuple, 0, term.items);
     }
     const call = term as TermSyntaxOf<"call">;
-    let data: Data | undefined;
+    let data: DataTypeUse | undefined;
     if (meaning?.kind === "variant") {
       data = conforms(type, meaning.type)
         ? meaning.type
@@ -164,7 +151,7 @@ class Matcher {
   }
 
   /** Lowers a tuple, constructor, variant or record that is matched against a term. */
-  private term(term: TermSyntax, type: Data, meaning: Meaning | undefined): Pattern {
+  private term(term: TermSyntax, type: DataTypeUse, meaning: Meaning | undefined): Pattern {
     if (term.kind === "tuple") {
       const items = term.items.map((item) => this.lower(item, type));
       return items.reduceRight((rest, item) => ({ kind: "construct", tag: PAIR, fields: [item, rest] }));
@@ -188,12 +175,11 @@ class Matcher {
     const wanted = term.type ? resolveType(this.outer, term.type) : (withoutOptions(type) as Type);
     const isWhole = conforms(type, wanted);
     const content = contentOf(type);
-    if (content && !isWhole)
-      return { kind: "construct", tag: SOME, fields: [this.restricted(term, content)] };
+    if (content && !isWhole) return somePattern(this.restricted(term, content));
     const tag = isTerm(type) ? atomTag(type, wanted) : undefined;
     if (!isWhole && tag === undefined) cannotMatch(term.span, showType(wanted), type);
     if (!term.upto) {
-      const matched = tag === undefined ? type : fieldTypes(type as Data, tag)[0];
+      const matched = tag === undefined ? type : fieldTypes(type as DataTypeUse, tag)[0];
       const binder = within(this.binder(term.name, matched), wanted, term.span);
       return tag === undefined ? binder : { kind: "construct", tag, fields: [binder] };
     }
@@ -207,7 +193,7 @@ class Matcher {
     return withinAtDepthZero({ ...this.binder(term.name, type), upto }, upto, wanted, term.span);
   }
 
-  private construct(type: Data, tag: number, terms: readonly TermSyntax[]): Pattern {
+  private construct(type: DataTypeUse, tag: number, terms: readonly TermSyntax[]): Pattern {
     return {
       kind: "construct",
       tag,
@@ -321,6 +307,18 @@ class Matcher {
     });
     return { kind: "construct", tag: 0, fields: patterns };
   }
+}
+
+/** Lowers the depth of an `upto`. It is an error unless the result ends up in a template for the attacker. */
+function lowerUpto(scope: Scope, written: TermSyntax, tag: number | undefined): Upto {
+  const { span } = written;
+  const value = restrict(scope, "a constant", check(scope, written, INT));
+  const local = findUse([value], [...scope.locals.values()]);
+  if (local) fail("not-allowed-here", local.span, "a depth must be constant, so it cannot use a local name");
+  const depth = { name: "upto", span, param: false, type: INT, low: literal(0, span), value };
+  const upto = { depth, tag, used: false };
+  scope.checker.depths.push(upto);
+  return upto;
 }
 
 /** Refuses `choose idle in Status`. It reads as picking `idle`, but would bind a new name to every status. */

@@ -1,19 +1,20 @@
+import { construct, field, sharing } from "../../core/build.js";
+import { asForm, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { fail } from "../../core/diagnostics.js";
 import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import { speculatively } from "../checker.js";
+import { namesInScope } from "../names/resolve.js";
+import { entitiesNamed, isInScope, requireDistinct, type Scope } from "../names/scope.js";
+import { recordOf, resolveType } from "../typing/written-types.js";
+import { coerce, mismatch, showType } from "../typing/unify.js";
 import { fieldIndex } from "./access.js";
-import { construct, field, sharing } from "../../core/build.js";
-import { asForm, coerce, type Data, fieldTypes, mismatch, showType } from "../typing/unify.js";
 import { check, infer } from "./expressions.js";
-import { entitiesNamed, isInScope, namesInScope } from "../names/names.js";
-import type { Scope } from "../names/scope.js";
-import { recordOf, requireDistinct, resolveType } from "../typing/type-terms.js";
-import { onTrial } from "../checker.js";
 
 type Braces = TermSyntaxOf<"braces">;
 
-export interface GivenField {
+interface GivenField {
   readonly name: Name;
   readonly value: TermSyntax;
 }
@@ -62,7 +63,7 @@ export function isRecordLiteral(scope: Scope, term: Braces, wanted: Type | undef
  * A record type in scope that has exactly these fields. Among several, it prefers one that accepts the values, then
  * one with the fields in the order written, then the first by name. The order of declarations plays no part.
  */
-function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span): Data | undefined {
+function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span): DataTypeUse | undefined {
   const labels = (given: readonly GivenField[] = []): string =>
     given
       .map(({ name }) => name.text)
@@ -82,13 +83,13 @@ function declaredRecord(scope: Scope, fields: readonly GivenField[], span: Span)
     .flatMap((entity) => (entity.kind === "type" && asForm(entity.cell.get(span), "record")) || []);
   if (types.length < 2) return types.at(0);
   const taking = types.filter((type) => takes(scope, type, fields));
-  const isInOrder = (type: Data): boolean =>
+  const isInOrder = (type: DataTypeUse): boolean =>
     type.variants[0].fields.every(({ name }, i) => name === fields[i].name.text);
   return taking.find(isInOrder) ?? taking.at(0) ?? types[0];
 }
 
-function takes(scope: Scope, type: Data, given: readonly GivenField[]): boolean {
-  return onTrial(scope.checker, (checker) => {
+function takes(scope: Scope, type: DataTypeUse, given: readonly GivenField[]): boolean {
+  return speculatively(scope.checker, (checker) => {
     for (const { name, value } of given)
       check({ ...scope, checker }, value, fieldTypes(type)[fieldIndex(type, name)]);
     return checker.report.abortCount === 0;
@@ -96,7 +97,7 @@ function takes(scope: Scope, type: Data, given: readonly GivenField[]): boolean 
 }
 
 /** The type whose name stands before the braces, if one does. */
-export function namedRecord(scope: Scope, term: Braces): Data | undefined {
+export function namedRecord(scope: Scope, term: Braces): DataTypeUse | undefined {
   if (!term.type) return undefined;
   const type = resolveType(scope, term.type);
   return (
@@ -104,7 +105,7 @@ export function namedRecord(scope: Scope, term: Braces): Data | undefined {
   );
 }
 
-export function lowerSpreads(scope: Scope, term: Braces, type: Data | undefined): Expr[] {
+export function lowerSpreads(scope: Scope, term: Braces, type: DataTypeUse | undefined): Expr[] {
   return term.entries.flatMap((entry) => {
     if (entry.kind !== "spread") return [];
     const record = infer(scope, entry.value, type);
@@ -118,13 +119,13 @@ export function spreadField(
   { name, type }: { name: string; type: Type },
 ): Expr | undefined {
   for (const record of spreads.toReversed()) {
-    const index = (record.type as Data).variants[0].fields.findIndex((other) => other.name === name);
+    const index = (record.type as DataTypeUse).variants[0].fields.findIndex((other) => other.name === name);
     if (index >= 0) return coerce(field(record, index, record.span), type);
   }
   return undefined;
 }
 
-export function missingField(term: Braces, type: Data, name: string, help?: string): never {
+export function missingField(term: Braces, type: DataTypeUse, name: string, help?: string): never {
   fail("missing-field", term.span, `the field '${name}' of ${showType(type)} is missing`, { help });
 }
 

@@ -1,25 +1,19 @@
 /** Lowers a name that has been resolved, with its arguments. */
 
+import { construct, read, sharing, use } from "../../core/build.js";
+import { fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
-import { type Span, textOf } from "../../core/source.js";
-import { fail, plural } from "../../core/diagnostics.js";
-import { construct, read, sharing, use } from "../../core/build.js";
-import { BUILTINS } from "./builtins.js";
-import { channelContent, channelUse } from "../stmt/channels.js";
-import { fieldTypes } from "../typing/unify.js";
-import { restrict } from "../effects.js";
-import { check, checkKey } from "./expressions.js";
-import { localPlace } from "../stmt/local-vars.js";
-import { CALL_HELP, type Meaning, type Reference } from "../names/names.js";
+import type { Span } from "../../core/source.js";
+import { type Meaning, type ReferenceSite, requireArity } from "../names/resolve.js";
 import type { Scope } from "../names/scope.js";
-import { domainOf } from "../typing/type-terms.js";
-
-/** A reference, with its place in the text and the type that is expected there. */
-export interface ReferenceSite extends Reference {
-  readonly span: Span;
-  readonly hint?: Type;
-}
+import { restrict } from "../restrictions.js";
+import { channelContent, channelUse } from "../stmt/channels.js";
+import { localPlace } from "../stmt/local-vars.js";
+import { domainOf } from "../typing/written-types.js";
+import { BUILTINS } from "./builtins.js";
+import { check, checkKey } from "./expressions.js";
 
 /** Gives the value of a name, applied to its arguments if it has any. */
 export function lowerReference(scope: Scope, meaning: Meaning, call: ReferenceSite): Expr {
@@ -80,19 +74,6 @@ export type Builtin = (scope: Scope, call: ReferenceSite) => Expr;
 
 export function typesOf(params: readonly { readonly type: Type }[]): Type[] {
   return params.map((param) => param.type);
-}
-
-export function requireArity({ head, args, span }: ReferenceSite, count: number): void {
-  if (args.length === count) return;
-  const given = args.length === 0 ? "none" : args.length;
-  fail(
-    "wrong-arity",
-    span,
-    `'${textOf(head.span)}' takes ${plural(count, "argument")}, but has ${given} here`,
-    {
-      help: count === 0 && args.length === 1 ? CALL_HELP : undefined,
-    },
-  );
 }
 
 export function checkArguments(scope: Scope, call: ReferenceSite, types: readonly Type[]): Expr[] {

@@ -1,39 +1,46 @@
 /** Gives each declaration its entity, and types it when it is first needed. */
 
+import { declared } from "../../core/build.js";
+import { asForm } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Variable } from "../../core/model.js";
-import type { Span } from "../../core/source.js";
 import { INT } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import { nearest } from "../../syntax/suggest.js";
 import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
-import { declared } from "../../core/build.js";
-import { lowerChannel } from "../stmt/channel-declarations.js";
-import { allPartsOf, asForm } from "../typing/unify.js";
-import { restrict } from "../effects.js";
-import { lowerEvent } from "../security/events.js";
 import { check, infer } from "../expr/expressions.js";
-import { requireLeastResult, type WrittenDef } from "../expr/least.js";
-import { entitiesNamed } from "./names.js";
+import { requireLeastResult, type WrittenDef } from "../least-defs.js";
 import { inferOrBroken } from "../expr/patterns.js";
+import type { CheckedText } from "../mentions.js";
+import { restrict } from "../restrictions.js";
+import { lowerEvent } from "../security/events.js";
+import { lowerTermType } from "../security/term-types.js";
+import { lowerChannel } from "../stmt/channel-declarations.js";
 import { lowerProc } from "../stmt/routines.js";
-import { addName, bind, BROKEN, type Entity, Lazy, type Mutable, type Names, type Scope } from "./scope.js";
-import { lowerTermType } from "../security/terms.js";
 import {
+  inferredVarType,
+  limitSize,
   lowerBound,
   lowerParameters,
   PRIMITIVES,
-  requireDistinct,
-  requireFinite,
-  requireStorable,
   resolveType,
   typeNames,
   typeOrBroken,
-} from "../typing/type-terms.js";
-import { limitSize } from "../typing/size.js";
-import type { Text } from "../layout.js";
-import { unfinished } from "../unfinished.js";
-import { headOf } from "./references.js";
+} from "../typing/written-types.js";
+import { allPartsOf, requireFinite, requireStorable } from "../typing/unify.js";
+import { type Mutable, withLateFields } from "../late-fields.js";
+import { headOf } from "./type-dependencies.js";
+import {
+  addName,
+  bind,
+  BROKEN,
+  entitiesNamed,
+  type Entity,
+  Lazy,
+  type Names,
+  requireDistinct,
+  type Scope,
+} from "./scope.js";
 
 /** The entity for a declaration that others can refer to by name. Nothing is checked until its cell is forced. */
 export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
@@ -205,11 +212,11 @@ interface TypedDef {
 }
 
 /** A def with a declared type gets its body from `defineDef`, so that defs may use each other. */
-function typeDef(scope: Scope, syntax: DeclarationOf<"def">, definition: Text): TypedDef {
+function typeDef(scope: Scope, syntax: DeclarationOf<"def">, definition: CheckedText): TypedDef {
   const params = lowerParameters(scope, syntax.params);
   const result = syntax.type && typeOrBroken(scope, syntax.type);
   const head = { ...declared(syntax), params, recursive: false, declaredLeast: syntax.least };
-  const def = unfinished<Mutable<WrittenDef>>(head, ["body"]);
+  const def = withLateFields<Mutable<WrittenDef>>(head, ["body"]);
   if (result) scope.checker.mentions.add({ kind: "value", of: definition });
   else def.body = inferOrBroken(bind(scope, params), syntax.body);
   if (syntax.least) requireLeastResult(scope.checker, syntax, result);
@@ -232,13 +239,13 @@ function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "channel">):
 }
 
 /** A var with a declared type gets its initial value from `defineVar`. */
-function typeVar(scope: Scope, syntax: DeclarationOf<"var">, definition: Text): Variable {
+function typeVar(scope: Scope, syntax: DeclarationOf<"var">, definition: CheckedText): Variable {
   const params = lowerArguments(scope, syntax);
   const inferred = syntax.type ? undefined : infer(bind(scope, params), syntax.initial);
   const type = syntax.type
     ? typeOrBroken(scope, syntax.type, requireStorable)
-    : inferredType(inferred?.type ?? BROKEN, syntax.name.span);
-  const variable = unfinished<Mutable<Variable>>({ ...declared(syntax), params, type }, ["initial"]);
+    : inferredVarType(inferred?.type ?? BROKEN, syntax.name.span);
+  const variable = withLateFields<Mutable<Variable>>({ ...declared(syntax), params, type }, ["initial"]);
   if (inferred) variable.initial = inferred;
   else scope.checker.mentions.add({ kind: "value", of: definition });
   scope.checker.variables.push(variable);
@@ -250,11 +257,4 @@ function defineVar(outer: Scope, syntax: DeclarationOf<"var">, variable: Mutable
   if (syntax.type) variable.initial = check(scope, syntax.initial, variable.type);
   restrict(scope, "an initial value", variable.initial);
   return true;
-}
-
-export function inferredType(type: Type, span: Span): Type {
-  if (allPartsOf(type).some(({ kind }) => kind === "never" || kind === "seq" || kind === "bag")) {
-    fail("needs-type", span, "this var needs a type", { help: "write 'var name: Type = value'" });
-  }
-  return type;
 }

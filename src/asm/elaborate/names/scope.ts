@@ -1,22 +1,25 @@
 /** What names stand for, and the scope in which text is checked. */
 
 import { Map as PersistentMap } from "immutable";
+import { AbortConstruct, fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
-import { fail, AbortConstruct } from "../../core/diagnostics.js";
-import type { Declaration, DeclarationOf, Name, MachineSyntax } from "../../syntax/tree.js";
+import type { Block } from "../../core/stmt.js";
+import type { Declaration, DeclarationOf, MachineSyntax, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
-import type { ContractClause } from "../contracts/specifications.js";
-import type { InterfaceView } from "../contracts/subtypes.js";
-import type { HiddenVariables } from "../hidden.js";
-import type { Mention, Text } from "../layout.js";
-import type { AttackerDeclarations } from "../security/attacker.js";
-import type { StepQueue } from "../stepwise/step-queue.js";
-import type { Callee, Routine, RuleCells } from "../stmt/routines.js";
-import type { Exceptions } from "../typing/exceptions.js";
-
-export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
+import type { HiddenVariables, Mention, CheckedText } from "../mentions.js";
+import type { Attacker } from "../security/knowledge.js";
+import type { Mutable } from "../late-fields.js";
+import type {
+  Callee,
+  ContractClause,
+  Exceptions,
+  InterfaceView,
+  Routine,
+  RuleCells,
+  StepQueue,
+} from "./routine-types.js";
 
 /** The names of a file, with those that it imports, or of a machine. Several meanings make a name ambiguous. */
 export interface Names {
@@ -89,7 +92,7 @@ export interface Member {
   readonly contract?: readonly ContractClause[];
 }
 
-export interface DeclaredColumn extends Pick<Member, "declaringMachine"> {
+interface DeclaredColumn extends Pick<Member, "declaringMachine"> {
   readonly syntax: MachineSyntax["columns"][number];
 }
 
@@ -113,8 +116,8 @@ export interface MachineScope {
   readonly exceptions: Lazy<{ readonly label?: Exceptions }>;
   readonly queue: Lazy<{ readonly queue?: StepQueue }>;
   /** For each `implements`, this machine as the interface sees it. */
-  readonly links: Map<Declaration, Lazy<InterfaceView>>;
-  readonly attacker: AttackerDeclarations;
+  readonly interfaces: Map<Declaration, Lazy<InterfaceView>>;
+  readonly attacker: Attacker;
   /** The term and `Enc` types that its channels carry, and those that its other members name. See `usedTypes`. */
   readonly cryptographic: { channels?: readonly Type[]; others?: readonly Type[] };
   readonly hidden: HiddenVariables;
@@ -146,8 +149,14 @@ export interface Scope {
   readonly typing?: Declaration;
 }
 
+/** What a statement becomes, and the scope of those after it. */
+export interface Lowered {
+  readonly stmts: Block;
+  readonly scope: Scope;
+}
+
 /** A value for the attacker, whose constructors may fit several of the types that channels carry. */
-export interface AttackerValue {
+interface AttackerValue {
   /**
    * Collects the types that fit, for a caller that lowers the value once for each. If it is absent, only one may fit.
    */
@@ -188,6 +197,45 @@ export function bind(scope: Scope, locals: readonly Local[]): Scope {
   };
 }
 
+/**
+ * Looks a name up among the machine's members. Inherited text sees only the names that its declaring machine has, so
+ * a new member cannot capture a name in it.
+ */
+function membersNamed<T>(
+  scope: Scope,
+  text: string,
+  table: (names: Names) => Map<string, T[]>,
+): T[] | undefined {
+  const { machine, declaringMachine } = scope;
+  return machine && declaringMachine && table(declaringMachine.names).has(text)
+    ? table(machine.names).get(text)
+    : undefined;
+}
+
+export function entitiesNamed(scope: Scope, text: string): readonly Entity[] {
+  return membersNamed(scope, text, (names) => names.entities) ?? scope.file.entities.get(text) ?? [];
+}
+
+export function unionsWith(scope: Scope, text: string): EntityOf<"type">[] {
+  const inMachine = membersNamed(scope, text, (names) => names.variants);
+  return [...(inMachine ?? []), ...(scope.file.variants.get(text) ?? [])];
+}
+
+export function isInScope(scope: Scope, text: string): boolean {
+  return (
+    scope.locals.has(text) || entitiesNamed(scope, text).length > 0 || unionsWith(scope, text).length > 0
+  );
+}
+
+export function ruleNames({ machine }: Scope): string[] {
+  return [...(machine?.rules.keys() ?? [])];
+}
+
+/** The rule of this name. Inherited text sees only the rules that its declaring machine has. */
+export function ruleNamed(scope: Scope, text: string): RuleCells | undefined {
+  return scope.declaringMachine?.rules.has(text) ? scope.machine?.rules.get(text) : undefined;
+}
+
 /** The type of a name whose definition has an error. Whatever uses the name gives up without a second error. */
 export const BROKEN: Type = { kind: "never" };
 
@@ -220,8 +268,17 @@ export function duplicate(name: Name, first: Span, help?: string): never {
   });
 }
 
+export function requireDistinct(names: readonly Name[]): void {
+  const seen = new Map<string, Span>();
+  for (const name of names) {
+    const first = seen.get(name.text);
+    if (first && name.text !== "_") duplicate(name, first);
+    seen.set(name.text, name.span);
+  }
+}
+
 /** A declaration that is checked when it is first needed, so that declarations may come in any order. */
-export class Lazy<T> implements Text {
+export class Lazy<T> implements CheckedText {
   readonly mentions: Mention[] = [];
   private state: "waiting" | "running" | "done" = "waiting";
   private value: T | undefined;
@@ -253,3 +310,5 @@ export class Lazy<T> implements Text {
     return this.force() ?? giveUp();
   }
 }
+
+export type { Mutable } from "../late-fields.js";

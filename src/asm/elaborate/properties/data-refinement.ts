@@ -1,26 +1,35 @@
 /** Checks `refinement Name: backward contract to ...`, and its forward form. */
 
+import { declared } from "../../core/build.js";
 import type { DataRefinement, Global, Operation, Pair } from "../../core/data-refinement.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
+import { didYouMean } from "../../syntax/suggest.js";
 import type {
+  DeclarationOf,
   GlobalSyntax,
+  Name,
   OperationSyntax,
   PairSyntax,
+  TermSyntax,
   TypedName,
-} from "../../syntax/parse-data-refinement.js";
-import { fail } from "../../core/diagnostics.js";
-import { didYouMean } from "../../syntax/suggest.js";
-import type { DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
-import { declared } from "../../core/build.js";
-import { conforms } from "../typing/unify.js";
-import { restrict } from "../effects.js";
+} from "../../syntax/tree.js";
 import { check, infer } from "../expr/expressions.js";
-import { resolveMachine } from "../names/names.js";
+import { resolveMachine } from "../names/resolve.js";
+import {
+  bind,
+  duplicate,
+  type MachineScope,
+  memberScope,
+  requireDistinct,
+  type Scope,
+} from "../names/scope.js";
+import { restrict } from "../restrictions.js";
+import { lowerParameters } from "../typing/written-types.js";
+import { conforms, requireFinite } from "../typing/unify.js";
 import { type CheckedRefinement, checkRefinement } from "./refinements.js";
-import { bind, duplicate, type MachineScope, memberScope, type Scope } from "../names/scope.js";
-import { lowerParameters, requireFinite } from "../typing/type-terms.js";
 
 /**
  * The scopes of the two machines. The abstract one has the abstract machine's members in place of the concrete one's.
@@ -30,15 +39,15 @@ interface Sides {
   readonly abstract: Scope;
 }
 
-export interface CheckedContract extends Omit<DataRefinement, "relation"> {
+export interface CheckedDataRefinement extends Omit<DataRefinement, "relation"> {
   readonly relation: CheckedRefinement;
 }
 
-export function checkContract(
+export function checkDataRefinement(
   scope: Scope,
   machine: MachineScope,
   syntax: DeclarationOf<"contract">,
-): CheckedContract {
+): CheckedDataRefinement {
   const abstract = resolveMachine(scope, syntax.abstract).cell.get(syntax.abstract.span);
   const sides: Sides = {
     concrete: scope,
@@ -105,14 +114,16 @@ function lowerPair(outer: Sides, machine: MachineScope, target: MachineScope, sy
   const concrete = lowerOperation(scope, machine, syntax.concrete);
   const skips = syntax.abstract.rule.text === "skip" && !syntax.abstract.inputs;
   const abstract = skips ? { inputs: [] } : lowerOperation(scope, target, syntax.abstract);
-  requireDistinct([
-    ...(syntax.concrete.inputs ?? []),
-    ...(syntax.abstract.inputs ?? []),
-    globalInput?.name,
-    output?.names?.concrete,
-    output?.names?.abstract.name,
-    globalOutput?.name,
-  ]);
+  requireDistinct(
+    [
+      ...(syntax.concrete.inputs ?? []),
+      ...(syntax.abstract.inputs ?? []),
+      globalInput?.name,
+      output?.names?.concrete,
+      output?.names?.abstract.name,
+      globalOutput?.name,
+    ].filter((name) => name !== undefined),
+  );
   if (!input && abstract.inputs.length > 0 && !areAlike(concrete.inputs, abstract.inputs)) {
     fail("type-mismatch", span, `'${concrete.rule}' and '${abstract.rule}' take different inputs`, {
       help: "name them and relate them, as in 'pair put(n) with store(m) { input m == n + 1 }'",
@@ -199,16 +210,6 @@ function binding(sides: Sides, concrete: readonly Local[], abstract: readonly Lo
 
 function areAlike(ours: readonly Local[], theirs: readonly Local[]): boolean {
   return ours.length === theirs.length && ours.every(({ type }, i) => conforms(type, theirs[i].type));
-}
-
-function requireDistinct(names: readonly (Name | undefined)[]): void {
-  const seen = new Map<string, Name>();
-  for (const name of names) {
-    if (name === undefined || name.text === "_") continue;
-    const earlier = seen.get(name.text);
-    if (earlier) duplicate(name, earlier.span);
-    seen.set(name.text, name);
-  }
 }
 
 /** Refuses `old(Abstract.x)`. The prefix would make it read the state after the step, even inside `old`. */

@@ -1,16 +1,16 @@
 /** Checks `refinement Name: traces to ...`. */
 
+import { declared } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Inclusion } from "../../core/inclusion.js";
 import { rewriter } from "../../core/rewrite.js";
 import { type Node, nodesIn, partsOf, variablesRead } from "../../core/walk.js";
-import { fail } from "../../core/diagnostics.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
-import { declared } from "../../core/build.js";
-import { restrict } from "../effects.js";
 import { inferCommon, inScope } from "../expr/expressions.js";
-import { resolveMachine } from "../names/names.js";
-import { type MachineScope, type Scope } from "../names/scope.js";
+import { resolveMachine } from "../names/resolve.js";
+import type { MachineScope, Scope } from "../names/scope.js";
+import { restrict } from "../restrictions.js";
 
 export function lowerInclusion(
   scope: Scope,

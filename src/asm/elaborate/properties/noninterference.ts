@@ -1,14 +1,13 @@
+import { declared } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Variable } from "../../core/model.js";
 import type { NonInterference } from "../../core/noninterference.js";
-import type { SecretSyntax } from "../../syntax/parse-noninterference.js";
-import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { DeclarationOf } from "../../syntax/tree.js";
-import { declared } from "../../core/build.js";
-import { restrict } from "../effects.js";
+import type { DeclarationOf, SecretSyntax } from "../../syntax/tree.js";
+import { rulesIn, type CheckedMembers } from "../members.js";
 import { infer } from "../expr/expressions.js";
 import { attempt, giveUp, type MachineScope, type Scope } from "../names/scope.js";
-import { type TypedMembers, rulesIn } from "../behaviour.js";
+import { restrict } from "../restrictions.js";
 
 interface Secrets {
   readonly variables: Variable[];
@@ -19,31 +18,31 @@ interface Secrets {
 export function lowerNonInterference(
   scope: Scope,
   machine: MachineScope,
-  behaviour: TypedMembers,
+  members: CheckedMembers,
   syntax: DeclarationOf<"noninterference">,
 ): NonInterference {
   const secrets: Secrets = { variables: [], rules: [], params: [] };
-  for (const secret of syntax.secrets) attempt(scope, () => addSecret(secrets, machine, behaviour, secret));
+  for (const secret of syntax.secrets) attempt(scope, () => addSecret(secrets, machine, members, secret));
   const observation = restrict(scope, "this property", infer(scope, syntax.observation));
   return { ...declared(syntax), kind: "noninterference", ...secrets, observation };
 }
 
 function addSecret(
   secrets: Secrets,
-  { core, members }: MachineScope,
-  behaviour: TypedMembers,
+  machine: MachineScope,
+  members: CheckedMembers,
   { name, param }: SecretSyntax,
 ): void {
-  const known = members.flatMap(({ syntax }) =>
+  const known = machine.members.flatMap(({ syntax }) =>
     ["var", "channel", "rule"].includes(syntax.kind) ? [syntax.name.text] : [],
   );
   if (!known.includes(name.text)) {
-    fail("unknown-name", name.span, `${core.name} has no var, channel or rule '${name.text}'`, {
+    fail("unknown-name", name.span, `${machine.core.name} has no var, channel or rule '${name.text}'`, {
       help: didYouMean(name.text, known),
     });
   }
-  const rule = rulesIn(behaviour).find((candidate) => candidate.name === name.text);
-  const variable = behaviour.variables.find((candidate) => candidate.name === name.text);
+  const rule = rulesIn(members).find((candidate) => candidate.name === name.text);
+  const variable = members.variables.find((candidate) => candidate.name === name.text);
   if (rule && param) {
     const names = rule.params.map((local) => local.name);
     if (!names.includes(param.text)) {

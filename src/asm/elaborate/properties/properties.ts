@@ -1,18 +1,17 @@
 /** Checks what a machine claims of its behaviour, and what it assumes of its runs. */
 import { declared } from "../../core/build.js";
-import type { Property, Refinement } from "../../core/model.js";
 import type { DataRefinement } from "../../core/data-refinement.js";
+import type { Property, Refinement } from "../../core/model.js";
 import type { Fairness } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
 import type { Declaration } from "../../syntax/tree.js";
-import type { TypedMembers } from "../behaviour.js";
+import type { CheckedMembers } from "../members.js";
 import type { Checker } from "../checker.js";
-import { clauseProperties } from "../contracts/specifications.js";
-import { lowerSubtype } from "../contracts/subtypes.js";
-import { restrict } from "../effects.js";
+import { clauseProperties } from "../contracts/clauses.js";
+import { lowerImplements } from "../contracts/implements.js";
 import { check } from "../expr/expressions.js";
-import type { Text } from "../layout.js";
-import { isProperty } from "../names/members.js";
+import type { CheckedText } from "../mentions.js";
+import { isProperty } from "../names/inheritance.js";
 import {
   Lazy,
   type MachineScope,
@@ -21,39 +20,45 @@ import {
   memberScope,
   type Scope,
 } from "../names/scope.js";
-import { lowerAgreement, lowerSecret } from "../security/claims.js";
-import { missing } from "../unfinished.js";
-import { checkContract, type CheckedContract } from "./data-refinement.js";
+import { restrict } from "../restrictions.js";
+import { lowerAgreement } from "../security/agreement.js";
+import { lowerSecret } from "../security/secret.js";
+import { missing } from "../late-fields.js";
+import { checkDataRefinement, type CheckedDataRefinement } from "./data-refinement.js";
 import { lowerInclusion } from "./inclusion.js";
 import { lowerNonInterference } from "./noninterference.js";
 import { type CheckedRefinement, checkRefinement } from "./refinements.js";
 import { lowerFairness, lowerTemporal } from "./temporal.js";
 
 export type CheckedProperty =
-  Exclude<Property, Refinement | DataRefinement> | CheckedRefinement | CheckedContract;
+  Exclude<Property, Refinement | DataRefinement> | CheckedRefinement | CheckedDataRefinement;
 
-export interface Claims {
-  /** Those that members declare, then those of the clauses of contracts. */
-  readonly properties: readonly CheckedProperty[];
+export interface CheckedProperties {
+  /** The properties that members declare, then those of the clauses of contracts. */
+  readonly all: readonly CheckedProperty[];
   readonly fairness: readonly Fairness[];
   /** The mentions of each member that is a property, and those of the clauses of contracts. */
-  readonly texts: ReadonlyMap<Member, Text>;
-  readonly clauses: Text;
+  readonly texts: ReadonlyMap<Member, CheckedText>;
+  readonly clauses: CheckedText;
 }
 
-export function checkProperties(checker: Checker, machine: MachineScope, behaviour: TypedMembers): Claims {
-  const texts = new Map<Member, Text>();
+export function checkProperties(
+  checker: Checker,
+  machine: MachineScope,
+  members: CheckedMembers,
+): CheckedProperties {
+  const texts = new Map<Member, CheckedText>();
   const properties: CheckedProperty[] = [];
   const fairness: Fairness[] = [];
   for (const member of machine.members) {
     const { syntax } = member;
     const scope = memberScope(checker, machine, member);
     if (syntax.kind === "fair") {
-      const cell = new Lazy(scope, () => [lowerFairness(scope, behaviour, syntax)]);
+      const cell = new Lazy(scope, () => [lowerFairness(scope, members, syntax)]);
       fairness.push(...(cell.force() ?? []));
       texts.set(member, cell);
     } else if (isProperty(syntax)) {
-      const cell = new Lazy(scope, () => [checkProperty(scope, machine, behaviour, syntax)].flat());
+      const cell = new Lazy(scope, () => [checkProperty(scope, machine, members, syntax)].flat());
       properties.push(...(cell.force() ?? []));
       texts.set(member, cell);
     }
@@ -61,13 +66,13 @@ export function checkProperties(checker: Checker, machine: MachineScope, behavio
   const clauses = new Lazy(machineScope(checker, machine), () =>
     clauseProperties(checker, machine, properties),
   );
-  return { properties: [...properties, ...(clauses.force() ?? [])], fairness, texts, clauses };
+  return { all: [...properties, ...(clauses.force() ?? [])], fairness, texts, clauses };
 }
 
 function checkProperty(
   scope: Scope,
   machine: MachineScope,
-  behaviour: TypedMembers,
+  members: CheckedMembers,
   syntax: Declaration,
 ): CheckedProperty | CheckedProperty[] {
   switch (syntax.kind) {
@@ -83,11 +88,11 @@ function checkProperty(
     case "inclusion":
       return lowerInclusion(scope, machine, syntax);
     case "noninterference":
-      return lowerNonInterference(scope, machine, behaviour, syntax);
+      return lowerNonInterference(scope, machine, members, syntax);
     case "contract":
-      return checkContract(scope, machine, syntax);
+      return checkDataRefinement(scope, machine, syntax);
     case "implements":
-      return lowerSubtype(scope, machine, syntax);
+      return lowerImplements(scope, machine, syntax);
     case "secret":
       return lowerSecret(scope, syntax);
     case "agreement":

@@ -1,22 +1,22 @@
 /** Checks forward and backward simulations, and completes their bodies. */
 
-import type { Refinement, Variable } from "../../core/model.js";
+import { declared } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Refinement } from "../../core/model.js";
 import type { Block } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
-import { nodesIn } from "../../core/walk.js";
-import { fail } from "../../core/diagnostics.js";
+import { variablesUpdated } from "../../core/walk.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { BodySyntax, DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
-import { declared } from "../../core/build.js";
-import { candidatesFor } from "./candidates.js";
-import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
-import { copyKnowledge } from "../security/attacker.js";
-import type { MachineVariables } from "../state.js";
-import { carryOver } from "./carry-over.js";
-import { resolveMachine } from "../names/names.js";
+import type { MachineVariables } from "../hidden-variables.js";
+import { resolveMachine } from "../names/resolve.js";
 import { giveUp, type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import { restrict } from "../restrictions.js";
+import { copyKnowledge } from "../security/knowledge.js";
 import { lowerBlock } from "../stmt/statements.js";
+import { candidatesFor } from "./where-relation.js";
+import { hiddenUpdates } from "./hidden-updates.js";
 
 /** A refinement's text, with the scope that it was written in. */
 interface Written {
@@ -38,7 +38,7 @@ export function checkRefinement(
 ): CheckedRefinement {
   const { report } = scope.checker;
   const abstract = abstractOf({ syntax, scope });
-  const chain = borrowed({ syntax, scope }, machine, abstract);
+  const chain = usingChain({ syntax, scope }, machine, abstract);
   const owner = chain[chain.length - 1];
   const written = owner.syntax.relation as BodySyntax | { readonly where: TermSyntax };
   const relation = checkRelation(owner.scope, abstract, written, owner.syntax.name);
@@ -80,7 +80,7 @@ function checkRelation(
   name: Name,
 ): Pick<CheckedRefinement, "written" | "where"> {
   const { report } = scope.checker;
-  const { abortCount: setbacks } = report;
+  const { abortCount } = report;
   const where =
     "where" in written
       ? check({ ...scope, refining: { abstract, part: "finally" } }, written.where, BOOL)
@@ -88,7 +88,7 @@ function checkRelation(
   const body =
     "where" in written ? [] : lowerBlock({ ...scope, refining: { abstract, part: "body" } }, written);
   restrict(scope, "a refinement's body", where ?? body);
-  return { where, written: report.abortCount === setbacks ? { body, name } : undefined };
+  return { where, written: report.abortCount === abortCount ? { body, name } : undefined };
 }
 
 /** Completes the body, so that it sets every variable of the abstract machine. */
@@ -100,7 +100,7 @@ export function lowerRefinement(
   const { body: own, name } = written ?? giveUp();
   const abstract = stateOf(target);
   const body = refinement.where ? candidatesFor(refinement.where, abstract) : [...own];
-  body.push(...carryOver(abstract, concrete, updatedBy(body), name.span));
+  body.push(...hiddenUpdates(abstract, concrete, variablesUpdated(body), name.span));
   requireAllSet(body, abstract, name);
   if (abstract.attacker) body.push(copyKnowledge(abstract.attacker, concrete.attacker, name.span));
   return { ...refinement, body };
@@ -111,7 +111,7 @@ function abstractOf({ syntax, scope }: Written): MachineScope {
 }
 
 /** The refinement, followed by those that its `using` leads to. The last one has the relation. */
-function borrowed(first: Written, machine: MachineScope, abstract: MachineScope): Written[] {
+function usingChain(first: Written, machine: MachineScope, abstract: MachineScope): Written[] {
   const refinements = machine.members.flatMap((member) =>
     member.syntax.kind === "refinement"
       ? [{ syntax: member.syntax, scope: memberScope(first.scope.checker, machine, member) }]
@@ -137,12 +137,8 @@ function borrowed(first: Written, machine: MachineScope, abstract: MachineScope)
   return chain;
 }
 
-function updatedBy(body: Block): Set<Variable> {
-  return new Set([...nodesIn(body)].flatMap((node) => (node.kind === "update" ? [node.variable] : [])));
-}
-
 function requireAllSet(body: Block, abstract: MachineVariables, name: Name): void {
-  const set = updatedBy(body);
+  const set = variablesUpdated(body);
   const unset = abstract.variables.filter(
     (variable) =>
       !set.has(variable) && variable !== abstract.attacker?.variable && variable.channel?.kind !== "hostile",

@@ -1,22 +1,27 @@
 /** Checks `temporal` and `fair`. */
 
 import { BRANCHING, LINEAR } from "../../../temporal/formula.js";
+import { declared, fold, literal } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr } from "../../core/expr.js";
 import type { Rule } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
-import { type ActionSyntax, DISTURBANCES } from "../../syntax/parse-temporal.js";
-import { fail } from "../../core/diagnostics.js";
 import { didYouMean } from "../../syntax/suggest.js";
-import type { DeclarationOf, Qualifier, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
-import { type TypedMembers, rulesIn } from "../behaviour.js";
-import { declared, fold, literal } from "../../core/build.js";
+import {
+  type ActionSyntax,
+  type DeclarationOf,
+  DISTURBANCES,
+  type Qualifier,
+  type TermSyntax,
+  type TermSyntaxOf,
+} from "../../syntax/tree.js";
+import { rulesIn, type CheckedMembers } from "../members.js";
 import { lowerClauses } from "../expr/clauses.js";
-import { restrict } from "../effects.js";
 import { check } from "../expr/expressions.js";
-import { isInScope } from "../names/names.js";
-import { attempt, giveUp, type MachineScope, type Scope } from "../names/scope.js";
+import { attempt, giveUp, isInScope, type MachineScope, type Scope } from "../names/scope.js";
+import { restrict } from "../restrictions.js";
 
 const CONNECTIVES = ["and", "or", "implies", "iff"] as const;
 
@@ -124,16 +129,16 @@ function fixedClauses(
 
 export function lowerFairness(
   outer: Scope,
-  behaviour: TypedMembers,
+  members: CheckedMembers,
   syntax: DeclarationOf<"fair">,
 ): Fairness {
   const { clauses, scope } = fixedClauses(outer, syntax.clauses, syntax.name.span);
-  const rules = rulesIn(behaviour);
+  const rules = rulesIn(members);
   const groups = syntax.groups.map(({ strength, actions }) => ({
     strength,
     actions: actions.flatMap(
       (action) =>
-        attempt(scope, () => queuedSteps(behaviour, action) ?? lowerAction(scope, rules, action)) ?? [],
+        attempt(scope, () => queuedSteps(members, action) ?? lowerAction(scope, rules, action)) ?? [],
     ),
   }));
   return { ...declared(syntax), clauses, groups };
@@ -141,12 +146,12 @@ export function lowerFairness(
 
 /** `stepwise` stands for every step that the machine can queue, unless a rule has that name. */
 function queuedSteps(
-  behaviour: TypedMembers,
+  members: CheckedMembers,
   { rule, args }: ActionSyntax,
 ): FairGroup["actions"] | undefined {
-  if (rule.text !== "stepwise" || args || rulesIn(behaviour).some(({ name }) => name === rule.text))
+  if (rule.text !== "stepwise" || args || rulesIn(members).some(({ name }) => name === rule.text))
     return undefined;
-  return behaviour.queue?.actions.map(({ name }) => ({ rule: name, args: [] }));
+  return members.queue?.actions.map(({ name }) => ({ rule: name, args: [] }));
 }
 
 function lowerAction(

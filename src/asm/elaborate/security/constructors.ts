@@ -3,38 +3,35 @@
  * value that is built as the wrong one is of no use to the attacker, and an attack would be missed.
  */
 import { construct } from "../../core/build.js";
-import type { Expr, Type } from "../../core/expr.js";
-import { encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
+import { asForm, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
+import type { Expr, Type } from "../../core/expr.js";
+import { constructorTag, encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
 import type { TermSyntax } from "../../syntax/tree.js";
-import { onTrial } from "../checker.js";
+import { speculatively } from "../checker.js";
 import { infer, inferTowards } from "../expr/expressions.js";
 import { preferring } from "../expr/literals.js";
-import { type ReferenceSite, requireArity } from "../expr/references.js";
+import { type ReferenceSite, requireArity } from "../names/resolve.js";
+import { namesIn, needsTypeOf } from "../names/type-dependencies.js";
 import {
   attempt,
+  entitiesNamed,
   type Entity,
   type MachineScope,
   memberScope,
   type Names,
   type Scope,
 } from "../names/scope.js";
-import { resolveType } from "../typing/type-terms.js";
+import { resolveType } from "../typing/written-types.js";
 import {
   allPartsOf,
-  asForm,
   coerce,
   conforms,
   convert,
-  type Data,
-  fieldTypes,
   makesTerm,
   showType,
   withoutOptions,
 } from "../typing/unify.js";
-import { constructorTag } from "./terms.js";
-import { entitiesNamed } from "../names/names.js";
-import { namesIn, needsTypeOf } from "../names/references.js";
 
 export function lowerConstructor(scope: Scope, call: ReferenceSite, name: string): Expr {
   const tag = constructorTag(name) as number;
@@ -79,9 +76,9 @@ function typeFromUse(
   call: ReferenceSite,
   name: string,
   args: readonly Expr[],
-): Data | undefined {
+): DataTypeUse | undefined {
   const machines = scope.machine ? [scope.machine] : scope.checker.machines;
-  const fitting = (types: readonly Type[]): Data[] =>
+  const fitting = (types: readonly Type[]): DataTypeUse[] =>
     candidatesIn(scope.inTerm ? types.filter((type) => isTerm(type)) : types, name, args);
   const carried = fitting(machines.flatMap((machine) => usedTypes(scope, machine, "channels")));
   const { forms, chosen } = scope.forAttacker ?? {};
@@ -109,8 +106,8 @@ function typeFromUse(
 }
 
 /** The term and `Enc` types among `types` that the constructor `name` can build from these arguments. */
-function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[]): Data[] {
-  const found: Data[] = [];
+function candidatesIn(types: readonly Type[], name: string, args: readonly Expr[]): DataTypeUse[] {
+  const found: DataTypeUse[] = [];
   for (const part of types) {
     if (part.kind !== "data" || found.some((other) => conforms(part, other))) continue;
     const fits =
@@ -141,7 +138,7 @@ function usedTypes(user: Scope, machine: MachineScope, which: "channels" | "othe
 
 /** The types that are written in the heads of a machine's channels, or in those of its other members. */
 function declaredTypes(user: Scope, machine: MachineScope, which: "channels" | "others"): Type[] {
-  return onTrial(user.checker, (trial) =>
+  return speculatively(user.checker, (trial) =>
     machine.members.flatMap((member) => {
       const { syntax } = member;
       if ((syntax.kind === "channel") !== (which === "channels")) return [];
@@ -161,7 +158,7 @@ function declaredTypes(user: Scope, machine: MachineScope, which: "channels" | "
 
 /** The term types that a machine's text names anywhere, as in the type of a `let`. */
 function termTypesNamed(user: Scope, machine: MachineScope): Type[] {
-  return onTrial(user.checker, (trial) =>
+  return speculatively(user.checker, (trial) =>
     machine.members.flatMap((member) => {
       if (member.syntax.kind === "type") return [];
       const scope = memberScope(trial, machine.self, member);
@@ -180,7 +177,7 @@ function typeFromScope(
   call: ReferenceSite,
   name: string,
   args: readonly Expr[],
-): Data | undefined {
+): DataTypeUse | undefined {
   const own = args.flatMap((arg) => allPartsOf(arg.type)).find((part) => isTerm(part));
   const named = own ? [own] : termTypesIn([scope.machine?.names, scope.file]);
   const fitting = named.filter((type) => args.every((arg) => makesTerm(arg.type, type)));
@@ -205,22 +202,22 @@ function modulesOf(names: Names): Names[] {
   return entitiesIn(names).flatMap((entity) => (entity.kind === "module" ? entity.names : []));
 }
 
-function termTypesIn(tables: readonly (Names | undefined)[]): Data[] {
+function termTypesIn(tables: readonly (Names | undefined)[]): DataTypeUse[] {
   return termTypesAmong(tables.flatMap(entitiesIn));
 }
 
-function termTypesAmong(entities: readonly Entity[]): Data[] {
+function termTypesAmong(entities: readonly Entity[]): DataTypeUse[] {
   const types = entities.map((entity) =>
     entity.kind === "type" && entity.syntax.body.kind === "term" ? entity.cell.force() : undefined,
   );
   return [...new Set(types.filter((type) => isTerm(type)))];
 }
 
-function describe(type: Data): string {
+function describe(type: DataTypeUse): string {
   return isTerm(type) ? `a term of ${type.name}` : `an ${showType(type)}`;
 }
 
-function refuseChoice({ head }: ReferenceSite, [first, second]: readonly Data[]): never {
+function refuseChoice({ head }: ReferenceSite, [first, second]: readonly DataTypeUse[]): never {
   const other = isTerm(first) && isTerm(second) ? `of ${second.name}` : describe(second);
   fail("needs-type", head.span, `this could be ${describe(first)} or ${other}`, {
     help: `give it a type: 'let t: ${showType(first)} = ...'`,

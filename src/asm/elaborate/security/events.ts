@@ -1,12 +1,6 @@
 /** `event` and `emit`. */
-import type { Expr, Type } from "../../core/expr.js";
-import type { Bound, Variable } from "../../core/model.js";
-import type { Span } from "../../core/source.js";
-import type { Stmt } from "../../core/stmt.js";
-import { BOOL, INT } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
-import type { DeclarationOf, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import {
+  change,
   collection,
   construct,
   declared,
@@ -20,13 +14,20 @@ import {
   setOf,
   test,
 } from "../../core/build.js";
-import { type Data, fieldTypes } from "../typing/unify.js";
-import { change, hiddenVariable } from "../hidden.js";
-import { entityAt, namesInScope, referenceOf, unknownName } from "../names/names.js";
+import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Expr, Type } from "../../core/expr.js";
+import type { Bound, Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Stmt } from "../../core/stmt.js";
+import { BOOL, INT } from "../../core/types.js";
+import type { DeclarationOf, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { checkArguments } from "../expr/references.js";
+import { hiddenVariable } from "../hidden-variables.js";
+import { entityAt, namesInScope, occurrenceOf, referenceOf, unknownName } from "../names/resolve.js";
 import type { Scope } from "../names/scope.js";
-import { lowerBound, requireStorable, resolveType } from "../typing/type-terms.js";
-import { limitSize } from "../typing/size.js";
+import { limitSize, lowerBound, resolveType } from "../typing/written-types.js";
+import { requireStorable } from "../typing/unify.js";
 
 /** How often one occurrence is counted, unless the event says otherwise. */
 const DEFAULT_REPEATS = 3;
@@ -43,13 +44,9 @@ export function lowerEvent(scope: Scope, syntax: DeclarationOf<"event">): Variab
   });
   const variants = [{ name, fields }];
   const id = scope.checker.typeIds.structural("event", variants);
-  const occurrence: Data = { kind: "data", form: "union", name, id, private: false, variants };
+  const occurrence: DataTypeUse = { kind: "data", form: "union", name, id, private: false, variants };
   const type = setOf(limitSize(scope, occurrence, span));
   return { ...declared(syntax), params: [], type, initial: collection(type, [], span), event: true };
-}
-
-export function occurrenceOf(event: Variable): Data {
-  return (event.type as Type & { kind: "set" }).element as Data;
 }
 
 /** The bound on how often one occurrence is counted, if the machine counts them. */

@@ -2,69 +2,36 @@
  * `fresh`. A hidden counter says how many values of a supply are used, and each `fresh` in a step takes the value
  * at its own distance from there.
  */
-import type { Expr, Local, Type } from "../../core/expr.js";
+import {
+  allValues,
+  binary,
+  change,
+  choose,
+  eachOf,
+  fold,
+  literal,
+  not,
+  read,
+  required,
+  setOf,
+  temporary,
+  test,
+  use,
+} from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Expr, Local } from "../../core/expr.js";
 import type { Bound } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Stmt } from "../../core/stmt.js";
 import { INT } from "../../core/types.js";
 import { escapesFrom, type Node, nodesIn } from "../../core/walk.js";
 import { MAX_FRESH } from "../../syntax/limits.js";
-import { fail } from "../../core/diagnostics.js";
-import type { StatementOf } from "../../syntax/tree.js";
-import { binary, eachOf, fold, literal, not, read, setOf, temporary, test, use } from "../../core/build.js";
-import { showType } from "../typing/unify.js";
-import { guardsOf, inlined } from "./guards.js";
-import { change, findHidden, type Hidden, hiddenVariable } from "../hidden.js";
-import { attempt, bind, type MachineScope, type Scope } from "../names/scope.js";
-import type { Lowered } from "../stmt/statements.js";
-import { requireDistinct, typeOrBroken } from "../typing/type-terms.js";
-import { missing } from "../unfinished.js";
-
-export type Supply = Extract<Type, { kind: "symmetric" }>;
-
-/**
- * A name that `fresh` binds. Its `let` has the supply's first value as a stand-in, until `allocate` gives it the real
- * one.
- */
-interface Drawn extends Local {
-  readonly supply?: Supply;
-}
-
-function supplyOf(node: Node): Supply | undefined {
-  return node.kind === "let" ? (node.local as Drawn).supply : undefined;
-}
-
-export function isDraw(node: Node): boolean {
-  return supplyOf(node) !== undefined;
-}
-
-export function lowerFresh(scope: Scope, { names, type: written, span }: StatementOf<"fresh">): Lowered {
-  attempt(scope, () => requireDistinct(names));
-  const type = typeOrBroken(scope, written, requireSupply);
-  if (type.kind !== "symmetric")
-    return {
-      stmts: [],
-      scope: bind(
-        scope,
-        names.map(({ text }) => ({ name: text, type })),
-      ),
-    };
-  const locals = names.map(({ text }): Drawn => ({ name: text, type, supply: type }));
-  const stmts = locals.map((local): Stmt => ({
-    kind: "let",
-    local,
-    value: valueAt(type, literal(0, span), span),
-    span,
-  }));
-  return { stmts, scope: bind(scope, locals) };
-}
-
-function requireSupply(type: Type, span: Span): void {
-  if (type.kind === "symmetric" && type.supply) return;
-  fail("not-a-supply", span, `${showType(type)} is not a supply of fresh values`, {
-    help: "declare one as in 'type Nonce = private fresh 4'",
-  });
-}
+import { isFresh, supplyOf } from "../effects.js";
+import { findHidden, hiddenVariable } from "../hidden-variables.js";
+import type { Hidden, Supply } from "../mentions.js";
+import type { MachineScope, Scope } from "../names/scope.js";
+import { missing } from "../late-fields.js";
+import { guardsOf, inlined } from "./guard-slice.js";
 
 function suppliesIn(block: Block): Supply[] {
   const types = [...nodesIn(block, true)].flatMap((node) => supplyOf(node) ?? []);
@@ -107,7 +74,7 @@ export function supplyBounds(hidden: readonly Hidden[]): Bound[] {
 export function allocate(machine: MachineScope, body: Block): Block {
   const supplies = machine.hidden.has("supply") ? suppliesIn(body) : [];
   if (supplies.length === 0) return body;
-  const start = body.findIndex((stmt) => isDraw(stmt) || !LEADING.includes(stmt.kind));
+  const start = body.findIndex((stmt) => isFresh(stmt) || !LEADING.includes(stmt.kind));
   const { span } = body[start];
   let rest: Block = body.slice(start);
   const head = body.slice(0, start);
@@ -119,23 +86,23 @@ export function allocate(machine: MachineScope, body: Block): Block {
     head.push({ kind: "let", local: used, value: read(counter, [], span), span }, ...guesses);
     rest = block;
     const after = plus(use(used, span), amount(count, span));
-    const overdraw = change(counter, "set", plus(supply.size, literal(1, span)), span);
+    const exhaust = change(counter, "set", plus(supply.size, literal(1, span)), span);
     return {
       fits: test("<=", after, supply.size, span),
       take: change(counter, "set", after, span),
-      overdraw,
+      exhaust,
     };
   });
-  const cuts = needs.map(({ fits, overdraw }): Stmt => ({
+  const cuts = needs.map(({ fits, exhaust }): Stmt => ({
     kind: "if",
     condition: not(fits, span),
-    then: [overdraw],
+    then: [exhaust],
     else: [],
     span,
   }));
   const condition = needs.map(({ fits }) => fits).reduce((left, right) => test("and", left, right, span));
   const then = [...rest, ...needs.map(({ take }) => take)];
-  return [...head, { kind: "if", condition, then, else: [...guardsOf(rest, isDraw), ...cuts], span }];
+  return [...head, { kind: "if", condition, then, else: [...guardsOf(rest, isFresh), ...cuts], span }];
 }
 
 /** The kinds of statement that can run before it is known whether enough values are left. */
@@ -177,7 +144,7 @@ interface Numbered {
  * guessed beforehand, and each branch requires that the guess is its own amount. So exactly one guess survives.
  */
 class Numbering {
-  private draws = 0;
+  private numbered = 0;
 
   constructor(private readonly supply: Supply) {}
 
@@ -187,7 +154,7 @@ class Numbering {
     return { ...rest, block: parts.flat() };
   }
 
-  private drawIn(block: Block): Node | undefined {
+  private freshIn(block: Block): Node | undefined {
     return [...nodesIn(block, true)].find((node) => supplyOf(node) === this.supply);
   }
 
@@ -198,9 +165,9 @@ class Numbering {
   }
 
   private refuseAfter(exit: Stmt, later: Block): void {
-    const draw = this.drawIn(later);
-    if (!draw) return;
-    fail("not-allowed-here", draw.span, "'fresh' cannot follow a statement that may throw or return", {
+    const fresh = this.freshIn(later);
+    if (!fresh) return;
+    fail("not-allowed-here", fresh.span, "'fresh' cannot follow a statement that may throw or return", {
       help: "take the value before that statement, or in the 'else' of its condition",
       note: { message: "that statement is here", span: exit.span },
     });
@@ -223,11 +190,11 @@ class Numbering {
   }
 
   private statement(stmt: Stmt, first: Expr): Numbered {
-    const draw = this.drawIn([stmt]);
-    if (!draw) return { guesses: [], block: [stmt], count: NOTHING };
+    const fresh = this.freshIn([stmt]);
+    if (!fresh) return { guesses: [], block: [stmt], count: NOTHING };
     switch (stmt.kind) {
       case "let":
-        if (++this.draws > MAX_FRESH)
+        if (++this.numbered > MAX_FRESH)
           fail("too-large", stmt.span, `one step has more than ${MAX_FRESH} 'fresh' values`);
         return {
           guesses: [],
@@ -265,7 +232,7 @@ class Numbering {
         );
       default: {
         const loop = stmt.kind === "loop" ? "loop" : "'forall'";
-        return fail("not-allowed-here", draw.span, `'fresh' cannot be used inside a ${loop}`, {
+        return fail("not-allowed-here", fresh.span, `'fresh' cannot be used inside a ${loop}`, {
           help: "take each value in a step of its own, or give each party one with 'type Key = private key(Agent)'",
           note: { message: `the ${loop} is here`, span: stmt.span },
         });
@@ -289,18 +256,18 @@ class Numbering {
     };
     const checked = arms.map(({ guesses, block, count }): Block => {
       const condition = test("==", use(local, span), amount(count, span), span);
-      return [...guesses, { kind: "require", condition, span }, ...block];
+      return [...guesses, required(condition, span), ...block];
     });
     return {
-      guesses: [{ kind: "choose", pattern: { kind: "bind", local }, domain, span }],
+      guesses: [choose(local, domain, span)],
       block: [rebuild(checked)],
       count: { fixed: 0, guessed: [local], most },
     };
   }
 }
 
-function valueAt(supply: Supply, index: Expr, span: Span): Expr {
-  const { clause, member } = eachOf({ kind: "domain", of: supply, type: setOf(supply), span });
+export function valueAt(supply: Supply, index: Expr, span: Span): Expr {
+  const { clause, member } = eachOf(allValues(supply, span));
   const values = fold("collect", [clause], member, { kind: "seq", element: supply }, span);
   return binary("index", values, index, supply, span);
 }

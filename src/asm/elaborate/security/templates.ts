@@ -1,14 +1,14 @@
 /** Turns a pattern into a template, from which the attacker builds only messages that can match. */
 
 /** What the attacker is told of a pattern, so that it makes up only messages that can match. */
+import { findUse } from "../../core/build.js";
+import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Local, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { atomsOf, isTerm, PAIR } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
-import { findUse } from "../../core/build.js";
-import { allPartsOf, type Data, fieldTypes, isInt, showType } from "../typing/unify.js";
-import { honour } from "./depths.js";
-import { constructorTag } from "./terms.js";
+import { atomsOf, constructorTag, isTerm, PAIR } from "../../core/types.js";
+import type { Checker } from "../checker.js";
+import { allPartsOf, isInt, showType } from "../typing/unify.js";
 
 type Construct = Pattern & { readonly kind: "construct" };
 
@@ -30,8 +30,8 @@ export function templateOf(whole: Pattern, message: Type, bound: readonly Local[
     if (pattern.kind === "sequence" && type.kind === "seq")
       return { ...pattern, items: pattern.items.map((item) => template(item, type.element, isFree)) };
     if (pattern.kind === "construct") {
-      const types = fieldTypes(type as Data, pattern.tag);
-      const staysFree = isFree && !isGuarded(pattern, type as Data);
+      const types = fieldTypes(type as DataTypeUse, pattern.tag);
+      const staysFree = isFree && !isGuarded(pattern, type as DataTypeUse);
       return { ...pattern, fields: pattern.fields.map((field, i) => template(field, types[i], staysFree)) };
     }
     if (allPartsOf(type).some(isInt)) {
@@ -39,7 +39,7 @@ export function templateOf(whole: Pattern, message: Type, bound: readonly Local[
         help: "use a range such as '0..3' in the message's type, or compare that field with a value",
       });
     }
-    if (pattern.kind === "bind" && pattern.upto) depths.set(pattern.local, honour(pattern.upto));
+    if (pattern.kind === "bind" && pattern.upto) depths.set(pattern.local, markUsed(pattern.upto));
     const local = nameOf(pattern);
     const upto = local && depths.get(local);
     const isTied = local && named.has(pattern) && names.indexOf(local) !== names.lastIndexOf(local);
@@ -68,7 +68,7 @@ function namesAlongConstructors(pattern: Pattern, found = new Map<Pattern, Local
 }
 
 /** Whether the attacker may be unable to apply this constructor: it is private, or it takes a key that may be secret. */
-function isGuarded({ tag, fields }: Construct, type: Data): boolean {
+function isGuarded({ tag, fields }: Construct, type: DataTypeUse): boolean {
   if (type.private || (type.form === "term" && tag === constructorTag("sk"))) return true;
   const isKeyed = type.form === "enc" || (type.form === "term" && tag !== PAIR && fields.length === 2);
   return isKeyed && mayBeSecret(fields[0], fieldTypes(type, tag)[0]);
@@ -77,8 +77,10 @@ function isGuarded({ tag, fields }: Construct, type: Data): boolean {
 function mayBeSecret(pattern: Pattern, type: Type): boolean {
   if (pattern.kind !== "construct")
     return allPartsOf(type).some((part) => isTerm(part) || ("private" in part && part.private));
-  const types = fieldTypes(type as Data, pattern.tag);
-  return isGuarded(pattern, type as Data) || pattern.fields.some((field, i) => mayBeSecret(field, types[i]));
+  const types = fieldTypes(type as DataTypeUse, pattern.tag);
+  return (
+    isGuarded(pattern, type as DataTypeUse) || pattern.fields.some((field, i) => mayBeSecret(field, types[i]))
+  );
 }
 
 function refuseOpenTerm(pattern: Pattern, type: Type, span: Span): never {
@@ -94,5 +96,21 @@ function refuseOpenTerm(pattern: Pattern, type: Type, span: Span): never {
     help: isTerm(type)
       ? `give it a type of atoms, as in '${binder}: ${atomsOf(type)[0].name}', or a depth, as in '${binder} upto 2'`
       : `take the ${showType(type)} apart in the pattern, and give each term a type or a depth`,
+  });
+}
+
+function markUsed(upto: Upto): Upto {
+  return Object.assign(upto, { used: true });
+}
+
+export function requireUptosUsed({ report, depths }: Checker): void {
+  // After another error, a pattern may never have been made into a template.
+  const idle = report.abortCount === 0 ? depths.find(({ used }) => !used) : undefined;
+  if (!idle) return;
+  report.error({
+    code: "not-allowed-here",
+    message: "'upto' limits what the attacker makes up, but it makes up nothing here",
+    span: idle.depth.span,
+    help: "write '?x' to match any term, or '?x: T' to match an atom",
   });
 }

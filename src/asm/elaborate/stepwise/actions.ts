@@ -1,26 +1,18 @@
 /** The kinds of step that a machine's `stepwise` blocks can queue: the calls of a proc, and the writes of one form. */
+import { collection, literal, setOf } from "../../core/build.js";
+import { contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import type { Local, Type } from "../../core/expr.js";
+import { MAX_REMAINING } from "../../core/limits.js";
 import { INT } from "../../core/types.js";
 import type { BodySyntax, Statement, StatementOf, TermSyntax } from "../../syntax/tree.js";
-import { setOf } from "../../core/build.js";
-import { contentOf, fieldTypes } from "../typing/unify.js";
-import { infer } from "../expr/expressions.js";
-import { entityAt, referenceOf } from "../names/names.js";
 import type { Checker } from "../checker.js";
-import { bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
-import { lowerParameters, requireStorable } from "../typing/type-terms.js";
-
-export type Queued = StatementOf<"call" | "update">;
-
-export interface StepwiseAction {
-  /** Statements that differ only in their operands have one name. */
-  readonly name: string;
-  /** These locals stand for the operands. */
-  readonly params: readonly Local[];
-  /** The statement over `params`, and the scope that has them. */
-  readonly statement: Queued;
-  readonly scope: Scope;
-}
+import { infer } from "../expr/expressions.js";
+import { hiddenVariable } from "../hidden-variables.js";
+import { entityAt, referenceOf } from "../names/resolve.js";
+import type { Queued, StepQueue, StepwiseAction } from "../names/routine-types.js";
+import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import { lowerParameters } from "../typing/written-types.js";
+import { requireStorable } from "../typing/unify.js";
 
 /** What a statement queues, and the operands to evaluate for it; nothing if it names no proc or var. */
 export function actionOf(
@@ -130,7 +122,7 @@ class Write {
 }
 
 /** Each call and update inside a `stepwise` of these members, with the scope of its member in `machine`. */
-export function queuedIn(
+function queuedIn(
   checker: Checker,
   machine: MachineScope,
   { members }: MachineScope,
@@ -172,4 +164,55 @@ export function mapBodies(statement: Statement, map: (body: BodySyntax) => BodyS
     default:
       return "body" in statement ? { ...statement, body: map(statement.body) } : statement;
   }
+}
+
+export function makeStepQueue(checker: Checker, machine: MachineScope): StepQueue | undefined {
+  const actionsIn = (declaringMachine: MachineScope): StepwiseAction[] =>
+    queuedIn(checker, machine, declaringMachine).flatMap(({ scope, statement }) =>
+      declaringMachine === machine || statement.kind === "call"
+        ? (attempt(scope, () => actionOf(scope, statement)) ?? [])
+        : [],
+    );
+  const actions = distinct(actionsIn(machine));
+  // The type also has the calls that only a base machine queues, since inherited text may test for them.
+  const declaringMachines = new Set([machine]);
+  for (const { members } of declaringMachines)
+    for (const { declaringMachine } of members) declaringMachines.add(declaringMachine);
+  declaringMachines.delete(machine);
+  const known = distinct([...actions, ...[...declaringMachines].flatMap(actionsIn)]);
+  if (known.length === 0) return undefined;
+
+  const variants = known
+    .toSorted((a, b) => (a.name < b.name ? -1 : 1))
+    .map(({ name, params }) => ({ name, fields: params.map(({ type }) => ({ name: "", type })) }));
+  const id = checker.typeIds.structural("stepwise", variants);
+  const type: DataTypeUse = { kind: "data", form: "union", name: "Step", id, private: false, variants };
+
+  const { span } = known[0].statement;
+  const sequence: Type = { kind: "seq", element: type, capacity: literal(MAX_REMAINING, span) };
+  const common = {
+    span,
+    params: [],
+    type: sequence,
+    initial: collection(sequence, [], span),
+    stepwise: true,
+  };
+  const owner = { checker, machine };
+  const remaining = hiddenVariable(owner, { role: "remaining" }, () => ({
+    ...common,
+    name: "to do",
+    hidden: false,
+  }));
+  const queued = hiddenVariable(owner, { role: "queued" }, () => ({
+    ...common,
+    name: "what this step queues",
+    transient: true,
+  }));
+  return { type, actions, remaining, queued };
+}
+
+function distinct(actions: readonly StepwiseAction[]): StepwiseAction[] {
+  const first = new Map<string, StepwiseAction>();
+  for (const action of actions) if (!first.has(action.name)) first.set(action.name, action);
+  return [...first.values()];
 }

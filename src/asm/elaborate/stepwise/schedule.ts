@@ -1,26 +1,30 @@
 /** Orders the steps of a machine with `stepwise`: what remains goes first, unless a rule interrupts it. */
-import type { Expr } from "../../core/expr.js";
-import type { Rule } from "../../core/model.js";
-import type { Block, Stmt } from "../../core/stmt.js";
-import { BOOL, SOME } from "../../core/types.js";
-import { nodesIn } from "../../core/walk.js";
-import type { DeclarationOf } from "../../syntax/tree.js";
-import type { StepwiseAction } from "./actions.js";
-import { type StepQueue, isIdle, nextOf, tagOf } from "./step-queue.js";
 import {
   binary,
+  change,
+  choose,
   collection,
   conditional,
   lastIndex,
   literal,
+  matches,
   read,
+  required,
   slice,
+  somePattern,
   temporary,
   test,
   use,
 } from "../../core/build.js";
-import { change } from "../hidden.js";
-import { checkRule, routineOf } from "../stmt/routines.js";
+import type { Expr } from "../../core/expr.js";
+import type { Rule } from "../../core/model.js";
+import type { Block, Stmt } from "../../core/stmt.js";
+import { variablesUpdated } from "../../core/walk.js";
+import type { DeclarationOf } from "../../syntax/tree.js";
+import type { StepQueue, StepwiseAction } from "../names/routine-types.js";
+import { routineOf } from "../stmt/calls.js";
+import { checkRule } from "../stmt/routines.js";
+import { isIdle, nextOf, tagOf } from "./step-queue.js";
 
 /** Checks an action as a rule. The rule has no parameters: its body uses the action's, which `actionRule` binds. */
 export function checkAction({ scope, statement, name: text }: StepwiseAction): Rule {
@@ -38,21 +42,21 @@ export function checkAction({ scope, statement, name: text }: StepwiseAction): R
 export function scheduled(queue: StepQueue, rule: Rule, interrupts: boolean): Block {
   const { span } = rule;
   if (interrupts) return leaving(queue, rule, queue.remaining.initial);
-  return [{ kind: "require", condition: isIdle(queue, span), span }, ...starting(queue, rule)];
+  return [required(isIdle(queue, span), span), ...starting(queue, rule)];
 }
 
 /** The rule that takes an action off the front of what remains, and does it. `rule` comes from `checkAction`. */
-export function performer(queue: StepQueue, action: StepwiseAction, rule: Rule): Rule {
+export function actionRule(queue: StepQueue, action: StepwiseAction, rule: Rule): Rule {
   const { statement, params } = action;
   const { span } = statement;
   const fields = params.map(({ type }) => ({ kind: "bind", local: temporary(type) }) as const);
   const call = { kind: "construct", tag: tagOf(queue, action), fields } as const;
-  const pattern = { kind: "construct", tag: SOME, fields: [call] } as const;
-  const condition: Expr = { kind: "is", subject: nextOf(queue, span), pattern, type: BOOL, span };
+  const pattern = somePattern(call);
+  const condition = matches(nextOf(queue, span), pattern, span);
   // Each operand is bound by a choice among one value, so that traces show it.
   const operands = params.map((local, i): Stmt => {
     const domain = collection({ kind: "seq", element: local.type }, [use(fields[i].local, span)], span);
-    return { kind: "choose", pattern: { kind: "bind", local }, domain, span };
+    return choose(local, domain, span);
   });
 
   const { remaining } = queue;
@@ -63,11 +67,11 @@ export function performer(queue: StepQueue, action: StepwiseAction, rule: Rule):
   const work = completed
     ? thenStoring(queue, rule, conditional(completed, tail, remaining.initial, span))
     : leaving(queue, rule, tail);
-  return { ...rule, body: [{ kind: "require", condition, span }, ...operands, ...work] };
+  return { ...rule, body: [required(condition, span), ...operands, ...work] };
 }
 
 function queues({ queued }: StepQueue, { body }: Rule): boolean {
-  return [...nodesIn(body, true)].some((node) => node.kind === "update" && node.variable === queued);
+  return variablesUpdated(body, true).has(queued);
 }
 
 /** The body of a rule that starts when nothing remains. */

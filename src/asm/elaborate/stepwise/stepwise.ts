@@ -1,17 +1,16 @@
 /** `stepwise { ... }` is a `seq` in which each call and update is queued, not done. */
+import { binary, change, collection, construct, read } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Block } from "../../core/stmt.js";
 import { nodesIn } from "../../core/walk.js";
-import { fail } from "../../core/diagnostics.js";
 import type { BodySyntax, Statement, StatementOf } from "../../syntax/tree.js";
-import { actionOf, mapBodies, type Queued } from "./actions.js";
-import { stepQueueOf, tagOf } from "./step-queue.js";
-import { binary, collection, construct, read } from "../../core/build.js";
 import { check } from "../expr/expressions.js";
-import { change } from "../hidden.js";
-import { referenceOf } from "../names/names.js";
-import { requireArity } from "../expr/references.js";
+import { referenceOf, requireArity } from "../names/resolve.js";
+import type { Queued } from "../names/routine-types.js";
 import { giveUp, type Scope } from "../names/scope.js";
 import { lowerBlock } from "../stmt/statements.js";
+import { actionOf, mapBodies } from "./actions.js";
+import { stepQueueOf, tagOf } from "./step-queue.js";
 
 const EVALUATED_NOW = "let var require assert choose fresh if match for while seq stepwise skip".split(" ");
 
@@ -55,9 +54,9 @@ function queue(scope: Scope, statement: Queued): Block {
   const action = actionOf(scope, statement);
   // A queued proc is not lowered here, since it may queue itself.
   if (statement.kind === "update" || !action) {
-    const { abortCount: setbacks } = report;
+    const { abortCount } = report;
     const direct = lowerBlock(scope, [statement]);
-    if (report.abortCount > setbacks) giveUp();
+    if (report.abortCount > abortCount) giveUp();
     if (statement.kind === "call") fail("not-allowed-here", span, "only a proc can be called in 'stepwise'");
     const nodes = [...nodesIn(direct)];
     if (nodes.some((node) => "proc" in node)) refuseResult(span);

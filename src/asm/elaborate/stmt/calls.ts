@@ -1,16 +1,27 @@
 /** Calls of procs, and of rules as if they were procs. */
+import { declared, temporary } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Label, Stmt } from "../../core/stmt.js";
-import { fail } from "../../core/diagnostics.js";
+import { BOOL } from "../../core/types.js";
 import type { Statement, StatementOf, TermSyntax } from "../../syntax/tree.js";
-import { temporary } from "../../core/build.js";
-import { BUILTINS } from "../expr/builtins.js";
-import { restrict } from "../effects.js";
-import { caught } from "./escapes.js";
-import { entityAt, isInScope, namesInScope, referenceOf, unionsWith, unknownName } from "../names/names.js";
 import { checkArguments, typesOf } from "../expr/references.js";
-import { type Callee, ignoring, procOf, ruleNamed, ruleNames } from "./routines.js";
-import { attempt, BROKEN, type Scope } from "../names/scope.js";
+import { entityAt, namesInScope, referenceOf, unknownName } from "../names/resolve.js";
+import type { Callee, CheckedProc, Routine } from "../names/routine-types.js";
+import {
+  attempt,
+  bind,
+  BROKEN,
+  isInScope,
+  ruleNamed,
+  ruleNames,
+  type Scope,
+  unionsWith,
+} from "../names/scope.js";
+import { restrict } from "../restrictions.js";
+import { lowerParameters, typeOrBroken } from "../typing/written-types.js";
+import { requireFinite, requireStorable } from "../typing/unify.js";
+import { caught, ignoring } from "./escapes.js";
 
 const JUMPS = new Map([
   ["break", "to leave a loop early, put it in a proc and 'return'"],
@@ -44,8 +55,27 @@ export function asKeywordStatement(scope: Scope, { call, span }: StatementOf<"ca
   });
 }
 
+export function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine["role"]): Routine {
+  const isStep = role === "step";
+  const params = lowerParameters(outer, syntax.params, isStep ? requireFinite : undefined);
+  const result = syntax.result && typeOrBroken(outer, syntax.result, isStep ? requireStorable : undefined);
+  const returns = { name: `return from ${syntax.name.text}`, type: result ?? BOOL };
+  const scope = { ...bind(outer, params), routine: { syntax, result, returns } };
+  return { scope, syntax, role, params, result, returns };
+}
+
+/**
+ * The proc that a call at `span` leads to. The survey of exceptions only types calls, so it gets a proc with an empty
+ * body.
+ */
+function procOf({ checker }: Scope, { syntax, scope, cell }: Callee, span: Span): CheckedProc {
+  if (!checker.survey) return cell.get(span);
+  const { params, result, returns } = routineOf({ ...scope, checker }, syntax, "call");
+  return { ...declared(syntax), params, body: [], returns: result && returns, mayFinish: true };
+}
+
 /** `returns` is the label by which the call gives its result, if it has one. */
-export function lowerProcCall(
+function lowerProcCall(
   scope: Scope,
   term: TermSyntax,
   span: Span,
@@ -75,7 +105,11 @@ export function lowerCall(scope: Scope, { call, span }: StatementOf<"call">): Bl
 /** Whether a term in a value's place calls a proc or rule. Any value of the same name takes precedence. */
 function callsRoutine(scope: Scope, term: TermSyntax): boolean {
   const { head, args } = referenceOf(term);
-  if (head.kind !== "name" || BUILTINS.has(head.text) || unionsWith(scope, head.text).length > 0)
+  if (
+    head.kind !== "name" ||
+    scope.checker.builtins.has(head.text) ||
+    unionsWith(scope, head.text).length > 0
+  )
     return false;
   if (args.length === 0 && scope.locals.has(head.text)) return false;
   return isInScope(scope, head.text)
@@ -87,17 +121,17 @@ function callsRoutine(scope: Scope, term: TermSyntax): boolean {
 const RESULT = "the result";
 
 /** A statement whose value is a call, split into the call and a statement that uses its result, in `scope`. */
-export interface Split {
+interface SplitCall {
   readonly call: Block;
   readonly scope: Scope;
   readonly rest: Statement;
 }
 
-export function splitCall(scope: Scope, statement: Statement): Split | undefined {
+export function splitCall(scope: Scope, statement: Statement): SplitCall | undefined {
   const split = (
     term: TermSyntax | undefined,
     rebuild: (value: TermSyntax) => Statement,
-  ): Split | undefined => {
+  ): SplitCall | undefined => {
     if (!term || !attempt(scope, () => callsRoutine(scope, term))) return undefined;
     const capture = attempt(scope, () => lowerCapture(scope, term));
     return {

@@ -1,29 +1,13 @@
-import type { Expr, Local, Type } from "../../core/expr.js";
-import type { Channel, Rule, Variable } from "../../core/model.js";
-import type { Span } from "../../core/source.js";
-import type { Stmt, Update } from "../../core/stmt.js";
-import { INT, tupleOf } from "../../core/types.js";
+import { collection, construct, declared, setOf } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
+import type { Local, Type } from "../../core/expr.js";
+import type { Channel, Variable } from "../../core/model.js";
+import { tupleOf } from "../../core/types.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import { type DeclarationOf, RIGHTS } from "../../syntax/tree.js";
-import {
-  binary,
-  collection,
-  construct,
-  declared,
-  lastIndex,
-  literal,
-  read,
-  setOf,
-  size,
-  slice,
-  temporary,
-  test,
-  use,
-} from "../../core/build.js";
-import { checkRights } from "../security/rights.js";
 import type { Scope } from "../names/scope.js";
-import { lowerBound, requireStorable, resolveType } from "../typing/type-terms.js";
+import { lowerBound, resolveType } from "../typing/written-types.js";
+import { requireStorable } from "../typing/unify.js";
 
 const KINDS = new Map<string, Channel["kind"]>([
   ["Replay", "replay"],
@@ -82,74 +66,15 @@ export function lowerChannel(
   return { ...declared(syntax), params, type, initial, channel: { kind, message, rights } };
 }
 
-/** The rules that `lossy`, `duplicating` and `suppress` add. */
-export function disturbances(syntax: DeclarationOf<"channel">, channel: Variable): Rule[] {
-  const suppress = channel.channel?.kind === "hostile" ? undefined : syntax.rights?.suppress;
-  return [
-    ...(syntax.lossy ? [disturbance(channel, "lose", syntax.lossy)] : []),
-    ...(syntax.duplicating ? [disturbance(channel, "duplicate", syntax.duplicating)] : []),
-    ...(suppress ? [disturbance(channel, "suppress", suppress)] : []),
-  ];
-}
-
-function disturbance(channel: Variable, how: "lose" | "duplicate" | "suppress", span: Span): Rule {
-  const type = channel.type as Extract<Type, { kind: "seq" | "bag" }>;
-  const params = channel.params.map((param) => ({ ...param }));
-  const args = params.map((param) => use(param, span));
-  const content = read(channel, args, span);
-  const message = temporary(type.element);
-  const update = (op: Update["op"], value: Expr): Stmt => ({
-    kind: "update",
-    variable: channel,
-    args,
-    path: [],
-    op,
-    value,
-    span,
-  });
-
-  const body: Stmt[] = [];
-  if (how === "duplicate") {
-    body.push({
-      kind: "require",
-      condition: test("<", size(content, span), type.capacity as Expr, span),
-      span,
+function checkRights({ rights }: DeclarationOf<"channel">, kind: Channel["kind"]): void {
+  if (rights?.suppress && (kind === "replay" || kind === "lossyReplay")) {
+    fail("bad-channel", rights.suppress, "nothing can be suppressed on this kind of channel", {
+      help: "a Replay keeps every message, and a LossyReplay already loses them; use a Queue or a Bag",
     });
   }
-  if (type.kind === "bag") {
-    body.push(
-      { kind: "choose", pattern: { kind: "bind", local: message }, domain: content, span },
-      update(how === "duplicate" ? "add" : "remove", collection(type, [use(message, span)], span)),
-    );
-  } else {
-    const position = temporary(INT);
-    const [zero, index, last] = [literal(0, span), use(position, span), lastIndex(content, span)];
-    // The queue is rebuilt from two slices. Both leave the message out to lose it, and both include it to duplicate
-    // it.
-    const edge = (op: "+" | "-"): Expr =>
-      how !== "duplicate" ? binary(op, index, literal(1, span), INT, span) : index;
-    const positions: Expr = {
-      kind: "range",
-      low: zero,
-      high: how === "suppress" ? zero : last,
-      type: setOf(INT),
-      span,
-    };
-    if (how === "suppress") body.push({ kind: "require", condition: test(">=", last, zero, span), span });
-    body.push(
-      { kind: "choose", pattern: { kind: "bind", local: position }, domain: positions, span },
-      { kind: "let", local: message, value: binary("index", content, index, type.element, span), span },
-      update(
-        "set",
-        binary(
-          "concat",
-          slice(content, zero, edge("-"), span),
-          slice(content, edge("+"), last, span),
-          type,
-          span,
-        ),
-      ),
-    );
+  if (rights?.pattern && kind === "hostile") {
+    fail("bad-channel", rights.pattern.span, "on a Hostile channel, 'inject' takes no pattern", {
+      help: "the pattern of each 'receive' says what the attacker builds",
+    });
   }
-  return { name: `${how} ${channel.name}`, span, params, body, disturbs: { channel, how, message } };
 }

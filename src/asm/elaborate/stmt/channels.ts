@@ -1,19 +1,15 @@
 /** `send`, `receive`, and channels in expressions. */
 
-import type { Expr, Type } from "../../core/expr.js";
-import type { Channel, Variable } from "../../core/model.js";
-import type { Span } from "../../core/source.js";
-import type { Stmt } from "../../core/stmt.js";
-import { BOOL } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
-import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import {
   binary,
+  choose,
   hoist,
   type Let,
   letStatements,
   literal,
+  matches,
   read,
+  required,
   sharing,
   size,
   store,
@@ -22,15 +18,28 @@ import {
   use,
   withLets,
 } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Expr, Type } from "../../core/expr.js";
+import type { Channel, Variable } from "../../core/model.js";
+import type { Span } from "../../core/source.js";
+import type { Stmt } from "../../core/stmt.js";
+import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { check } from "../expr/expressions.js";
-import { deliverable, type HostileUse, offered, wireTerm } from "../security/hostile.js";
-import { entityAt, namesInScope, referenceOf, unknownName } from "../names/names.js";
 import { bindersIn, boundTwice, isGround, type LoweredPattern, lowerPattern } from "../expr/patterns.js";
-import { type ReferenceSite, checkArguments, inState, requireArity, typesOf } from "../expr/references.js";
-import { disclose, grants, storeOf } from "../security/rights.js";
-import { bind, type EntityOf, type Scope } from "../names/scope.js";
-import type { Lowered } from "./statements.js";
-import { domainOf } from "../typing/type-terms.js";
+import { checkArguments, inState, typesOf } from "../expr/references.js";
+import {
+  entityAt,
+  namesInScope,
+  referenceOf,
+  type ReferenceSite,
+  requireArity,
+  unknownName,
+} from "../names/resolve.js";
+import { bind, type EntityOf, type Lowered, type Scope } from "../names/scope.js";
+import { deliverable, type HostileUse, offered, wireTerm } from "../security/hostile-channels.js";
+import { disclose } from "../security/leak.js";
+import { grants, storeOf } from "../security/channel-rights.js";
+import { domainOf } from "../typing/written-types.js";
 
 /** One location of a channel, where a rule or an expression names it. */
 export interface ChannelUse extends Channel {
@@ -218,10 +227,10 @@ export function lowerReceive(outer: Scope, statement: StatementOf<"receive">): L
 
   const lets: Let[] = [];
   const hostile = channel.kind === "hostile" ? storeArguments(channel, args, lets) : undefined;
-  const { abortCount: setbacks } = scope.checker.report;
+  const { abortCount } = scope.checker.report;
   const wanted = lowerPattern(scope, statement.pattern, channel.message, lets);
   scope = bind(scope, wanted.bound);
-  if (scope.checker.report.abortCount > setbacks) return { stmts, scope };
+  if (scope.checker.report.abortCount > abortCount) return { stmts, scope };
   const offers = hostile && { args: hostile.args, offered: available(hostile, wanted) };
   const receive: Stmt = {
     kind: "receive",
@@ -240,15 +249,9 @@ function chooseArgument(scope: Scope, term: TermSyntax, type: Type): Lowered & {
   const { pattern, bound } = lowerPattern(scope, term, type);
   const local = pattern.kind === "bind" ? pattern.local : temporary(type);
   const value = use(local, span);
-  const stmts: Stmt[] = [
-    { kind: "choose", pattern: { kind: "bind", local }, domain: domainOf(type, span), span },
-  ];
+  const stmts: Stmt[] = [choose(local, domainOf(type, span), span)];
   if (pattern.kind !== "bind" && pattern.kind !== "any") {
-    stmts.push({
-      kind: "require",
-      condition: { kind: "is", subject: value, pattern, type: BOOL, span },
-      span,
-    });
+    stmts.push(required(matches(value, pattern, span), span));
   }
   return { stmts, scope: bind(scope, bound), value };
 }

@@ -1,19 +1,19 @@
 /** `throw`, `try` and `return`, which all become the core's escapes. */
+import { literal, temporary, use } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Handler, Label, Stmt } from "../../core/stmt.js";
 import { escapesFrom, type Node, partsOf } from "../../core/walk.js";
-import { fail } from "../../core/diagnostics.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
-import { literal, temporary, use } from "../../core/build.js";
-import { showType } from "../typing/unify.js";
 import { check, infer } from "../expr/expressions.js";
-import { referenceOf, resolve } from "../names/names.js";
 import { type LoweredPattern, lowerPattern } from "../expr/patterns.js";
-import type { CheckedProc, Routine } from "./routines.js";
+import { referenceOf, resolve } from "../names/resolve.js";
+import type { CheckedProc, Routine } from "../names/routine-types.js";
 import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
-import { lowerBlock } from "./statements.js";
 import { exceptionLabel, isException, labelFor } from "../typing/exceptions.js";
+import { showType } from "../typing/unify.js";
+import { lowerBlock } from "./statements.js";
 
 /** The label of the exceptions that may leave `block`, if any may. */
 export function thrownBy(block: Block): Label | undefined {
@@ -95,6 +95,10 @@ export function handling(label: Label, span: Span, body: (value: Expr) => Block)
   return { label, pattern: { kind: "bind", local }, body: body(use(local, span)) };
 }
 
+export function ignoring(label: Label): Handler {
+  return { label, pattern: { kind: "any" }, body: [] };
+}
+
 /**
  * Wraps `block` in a `catch` whose handlers are parallel to it. The statements before the first escape stay outside,
  * where their guards are cheaper to run.
@@ -108,7 +112,7 @@ export function caught(block: Block, handlers: readonly Handler[], span: Span): 
   ];
 }
 
-export interface Exits {
+interface Exits {
   /** The statements to run on a normal exit. It may be called twice: for a `return`, and for the end of the body. */
   returned(result: Expr | undefined): Block;
   threw(exception: Expr): Block;
@@ -127,7 +131,7 @@ export function onExit({ returns, result }: Routine, body: Block, exits: Exits, 
   return last.length > 0 ? [{ kind: "seq", stages: [guarded, last], span }] : guarded;
 }
 
-/** Whether a run may get to the end of `block`, as far as its form shows. */
+/** Whether an execution may get to the end of `block`, as far as its form shows. */
 export function mayFinish(block: Block): boolean {
   return block.every((stmt) => {
     switch (stmt.kind) {

@@ -1,20 +1,19 @@
 /** A `var` statement declares a transient variable, for which a local name stands. */
+import { change, collection, construct, literal, read, unwrap } from "../../core/build.js";
+import { fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Update } from "../../core/stmt.js";
 import { INT, isTerm, NONE, optionOf, SOME } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import type { StatementOf } from "../../syntax/tree.js";
-import { collection, construct, literal, read, unwrap } from "../../core/build.js";
-import { fieldTypes, isCollection } from "../typing/unify.js";
-import { inferredType } from "../names/declarations.js";
 import { check } from "../expr/expressions.js";
-import { change, transientVariable } from "../hidden.js";
 import { inferOrBroken } from "../expr/patterns.js";
-import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
-import type { Lowered } from "./statements.js";
-import { requireStorable, typeOrBroken } from "../typing/type-terms.js";
+import { transientVariable } from "../hidden-variables.js";
+import { attempt, bind, BROKEN, type Lowered, type Scope } from "../names/scope.js";
+import { inferredVarType, typeOrBroken } from "../typing/written-types.js";
+import { isCollection, requireStorable } from "../typing/unify.js";
 
 /** The name of a local var. */
 interface VarName extends Local {
@@ -37,37 +36,37 @@ export function lowerLocalVar(scope: Scope, statement: StatementOf<"var">, decla
   const local: VarName = { name: name.text, type };
   if (type === BROKEN) return { stmts: [], scope: bind(scope, [local]) };
 
-  const blank = blankOf(type, span);
-  const initial = blank ?? construct(optionOf(type), NONE, [], span);
+  const fallback = defaultValue(type, span);
+  const initial = fallback ?? construct(optionOf(type), NONE, [], span);
   const variable = transientVariable(
     scope,
     { role: "local", of: local },
     name.text,
-    blank ? type : initial.type,
+    fallback ? type : initial.type,
     initial,
   );
   local.variable = variable;
   declared?.push(variable);
-  const stored = blank ? value : construct(variable.type, SOME, [value], span);
+  const stored = fallback ? value : construct(variable.type, SOME, [value], span);
   return { stmts: [change(variable, "set", stored, span)], scope: bind(scope, [local]) };
 }
 
 /** The type of a local var without a written one. A number's range is dropped, since later values may leave it. */
 function widened(type: Type, span: Span): Type {
   if (type === BROKEN) return type;
-  return type.kind === "int" && !type.width ? INT : inferredType(type, span);
+  return type.kind === "int" && !type.width ? INT : inferredVarType(type, span);
 }
 
 /**
  * Some value of the type, to be the variable's initial one. Where none can be written down, the variable holds an
  * optional instead.
  */
-function blankOf(type: Type, span: Span): Expr | undefined {
+function defaultValue(type: Type, span: Span): Expr | undefined {
   if (type.kind === "bool") return literal(false, span);
   if (type.kind === "int") return type.range?.low ?? literal(0, span);
   if (isCollection(type)) return collection(type, [], span);
   if (type.kind !== "data" || isTerm(type)) return undefined;
-  const fields = fieldTypes(type).map((field) => blankOf(field, span));
+  const fields = fieldTypes(type).map((field) => defaultValue(field, span));
   return fields.every((field) => field !== undefined) ? construct(type, 0, fields, span) : undefined;
 }
 

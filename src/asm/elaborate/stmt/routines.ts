@@ -1,43 +1,24 @@
 /** Rules and procs. A rule is lowered as a step, and once more as a proc if something calls it. */
-import type { Expr, Local, Type } from "../../core/expr.js";
-import type { Proc, Rule, Variable } from "../../core/model.js";
+import { change, construct, declared } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Expr } from "../../core/expr.js";
+import type { Rule, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Handler, Label } from "../../core/stmt.js";
-import { BOOL, SOME } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
+import { SOME } from "../../core/types.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
-import { construct, declared } from "../../core/build.js";
-import { withContract } from "../contracts/checks.js";
-import { showType } from "../typing/unify.js";
-import { restrict } from "../effects.js";
-import { caught, handling, mayFinish, thrownBy } from "./escapes.js";
+import { withContract } from "../contracts/body-checks.js";
 import { infer } from "../expr/expressions.js";
-import { change, optionalTransient, type Owner } from "../hidden.js";
-import { attempt, bind, Lazy, type MachineScope, type Scope } from "../names/scope.js";
-import { lowerBlock } from "./statements.js";
+import { optionalTransient } from "../hidden-variables.js";
+import type { CheckedProc, Routine, RuleCells } from "../names/routine-types.js";
+import { attempt, Lazy, type Scope } from "../names/scope.js";
+import { restrict } from "../restrictions.js";
 import { addCounters } from "../security/supplies.js";
-import { lowerParameters, requireFinite, requireStorable, typeOrBroken } from "../typing/type-terms.js";
-
-export interface Routine {
-  /** The scope of its body, in which the parameters are bound. */
-  readonly scope: Scope;
-  readonly syntax: DeclarationOf<"rule" | "proc">;
-  /** Whether it fires as a step, or is called. */
-  readonly role: "step" | "call";
-  readonly params: readonly Local[];
-  readonly result?: Type;
-  /** Where its `return`s go. Without a result they carry `true`. */
-  readonly returns: Label;
-}
-
-export function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine["role"]): Routine {
-  const isStep = role === "step";
-  const params = lowerParameters(outer, syntax.params, isStep ? requireFinite : undefined);
-  const result = syntax.result && typeOrBroken(outer, syntax.result, isStep ? requireStorable : undefined);
-  const returns = { name: `return from ${syntax.name.text}`, type: result ?? BOOL };
-  const scope = { ...bind(outer, params), routine: { syntax, result, returns } };
-  return { scope, syntax, role, params, result, returns };
-}
+import { thrownVariable } from "../typing/exceptions.js";
+import { showType } from "../typing/unify.js";
+import { routineOf } from "./calls.js";
+import { caught, handling, ignoring, mayFinish, thrownBy } from "./escapes.js";
+import { lowerBlock } from "./statements.js";
 
 /**
  * Lowers a body, with the checks of its contract. A routine with a result must end every path with `return` or
@@ -45,9 +26,9 @@ export function routineOf(outer: Scope, syntax: Routine["syntax"], role: Routine
  */
 function lowerRoutineBody(routine: Routine): Block {
   const { scope, syntax, result } = routine;
-  const { abortCount: setbacks } = scope.checker.report;
+  const { abortCount } = scope.checker.report;
   const body = lowerBlock(scope, syntax.body);
-  if (result && !syntax.bodiless && scope.checker.report.abortCount === setbacks && mayFinish(body)) {
+  if (result && !syntax.bodiless && scope.checker.report.abortCount === abortCount && mayFinish(body)) {
     attempt(scope, () =>
       fail("missing-result", syntax.name.span, `'${syntax.name.text}' may end without a result`, {
         help: `end every path with 'throw', or 'return' and a value of type ${showType(result)}`,
@@ -55,34 +36,6 @@ function lowerRoutineBody(routine: Routine): Block {
     );
   }
   return withContract(routine, body);
-}
-
-export interface CheckedProc extends Proc {
-  /** The label by which it gives its result to its caller, if it has one. */
-  readonly returns?: Label;
-  /** Whether a run may get to the end of its body. */
-  readonly mayFinish: boolean;
-}
-
-/** A proc, or a rule where it is called. */
-export interface Callee {
-  readonly syntax: Routine["syntax"];
-  readonly scope: Scope;
-  readonly cell: Lazy<CheckedProc>;
-}
-
-/**
- * The proc that a call at `span` leads to. The survey of exceptions only types calls, so it gets a proc with an empty
- * body.
- */
-export function procOf({ checker }: Scope, { syntax, scope, cell }: Callee, span: Span): CheckedProc {
-  if (!checker.survey) return cell.get(span);
-  const { params, result, returns } = routineOf({ ...scope, checker }, syntax, "call");
-  return { ...declared(syntax), params, body: [], returns: result && returns, mayFinish: true };
-}
-
-export function ignoring(label: Label): Handler {
-  return { label, pattern: { kind: "any" }, body: [] };
 }
 
 export function lowerProc(outer: Scope, syntax: Routine["syntax"]): CheckedProc {
@@ -122,27 +75,9 @@ export function checkRule(routine: Routine, syntax: DeclarationOf<"rule">): Rule
   return { ...declared(syntax), params, by, body, ...(thrown && { thrown }), ...(result && { result }) };
 }
 
-export function thrownVariable(owner: Owner, { type }: Label): Variable {
-  return optionalTransient(
-    owner,
-    { role: "thrown" },
-    "thrown",
-    type,
-    (owner.machine as MachineScope).core.span,
-  );
-}
-
 function recording(label: Label, variable: Variable, span: Span): Handler {
   const some = (value: Expr): Expr => construct(variable.type, SOME, [value], span);
   return handling(label, span, (value) => [change(variable, "set", some(value), span)]);
-}
-
-/** The parts of a rule that are checked on demand: its signature, its body as a step, and its body as a proc. */
-export interface RuleCells {
-  readonly syntax: DeclarationOf<"rule">;
-  readonly signature: Lazy<Routine>;
-  readonly step: Lazy<Rule>;
-  readonly called: Callee;
 }
 
 export function declareRule(scope: Scope, syntax: DeclarationOf<"rule">): RuleCells {
@@ -155,13 +90,4 @@ export function declareRule(scope: Scope, syntax: DeclarationOf<"rule">): RuleCe
     help: "only a def can be recursive",
   });
   return { syntax, signature, step, called: { syntax, scope, cell } };
-}
-
-export function ruleNames({ machine }: Scope): string[] {
-  return [...(machine?.rules.keys() ?? [])];
-}
-
-/** The rule of this name. Inherited text sees only the rules that its declaring machine has. */
-export function ruleNamed(scope: Scope, text: string): RuleCells | undefined {
-  return scope.declaringMachine?.rules.has(text) ? scope.machine?.rules.get(text) : undefined;
 }

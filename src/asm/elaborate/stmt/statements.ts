@@ -1,34 +1,28 @@
 /** The entry point for statements, `lowerBlock`, and the dispatch on their kinds. */
 
+import { fold, letStatements, literal, required } from "../../core/build.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Clause } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import { assertNever, type Span } from "../../core/source.js";
 import type { Block, Stages, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import type { BodySyntax, Statement, StatementOf } from "../../syntax/tree.js";
-import { fold, letStatements, literal } from "../../core/build.js";
-import { asKeywordStatement, lowerCall, splitCall } from "./calls.js";
-import { lowerReceive, lowerSend } from "./channels.js";
 import { lowerBinding, lowerClauses } from "../expr/clauses.js";
 import { lowerCondition } from "../expr/conditions.js";
-import { lowerReturn, lowerThrow, lowerTry, refuseEscapes } from "./escapes.js";
-import { lowerEmit } from "../security/events.js";
-import { lowerLocalVar } from "./local-vars.js";
-import { lowerFor, lowerWhile } from "./loops.js";
 import { lowerMatchHead } from "../expr/match.js";
 import { bindersIn } from "../expr/patterns.js";
-import { lowerLeak } from "../security/rights.js";
-import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
+import { attempt, bind, BROKEN, type Lowered, type Scope } from "../names/scope.js";
+import { lowerEmit } from "../security/events.js";
+import { lowerFresh } from "../security/fresh.js";
+import { lowerLeak } from "../security/leak.js";
 import { lowerStepwise } from "../stepwise/stepwise.js";
-import { lowerFresh } from "../security/supplies.js";
+import { asKeywordStatement, lowerCall, splitCall } from "./calls.js";
+import { lowerReceive, lowerSend } from "./channels.js";
+import { lowerReturn, lowerThrow, lowerTry, refuseEscapes } from "./escapes.js";
+import { lowerLocalVar } from "./local-vars.js";
+import { lowerFor, lowerWhile } from "./loops.js";
 import { lowerUpdate } from "./updates.js";
-
-/** What a statement becomes, and the scope of those after it. */
-export interface Lowered {
-  readonly stmts: Block;
-  readonly scope: Scope;
-}
 
 const NOT_IN_REFINEMENTS = "send receive seq fresh leak emit for while var throw try return".split(" ");
 
@@ -93,7 +87,7 @@ function lowerStatement(scope: Scope, statement: Statement, locals?: Variable[])
       // after the `assert`.
       const again = lowerCondition(scope, statement.condition);
       return {
-        stmts: [...stmts, { kind: "require", condition: again.expr, span }],
+        stmts: [...stmts, required(again.expr, span)],
         scope: bind(scope, again.bound),
       };
     }

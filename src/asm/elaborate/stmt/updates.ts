@@ -1,19 +1,19 @@
+import { binary, construct, eachOf, field, read, setOf } from "../../core/build.js";
+import { fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { PathStep, Stmt, Update } from "../../core/stmt.js";
 import { NONE, optionOf, SOME } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 import type { StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "../expr/access.js";
-import { binary, construct, eachOf, field, read, setOf } from "../../core/build.js";
-import { fieldTypes } from "../typing/unify.js";
 import { check, checkKey } from "../expr/expressions.js";
-import { localPlace } from "./local-vars.js";
-import { entityAt, referenceOf, resolve } from "../names/names.js";
 import { notApplicable } from "../expr/operators.js";
 import { checkLocation } from "../expr/references.js";
+import { entityAt, referenceOf, resolve } from "../names/resolve.js";
 import { BROKEN, type Entity, giveUp, type Scope } from "../names/scope.js";
+import { localPlace } from "./local-vars.js";
 
 /** What an update changes, and the expression that reads it. */
 interface Place extends Pick<Update, "variable" | "args" | "path"> {

@@ -1,11 +1,11 @@
 /** Checks that a `match` covers every value. */
 
+import { fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Pattern, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { FIRST_ATOM, PAIR } from "../../core/types.js";
 import { MAX_MATCH_CASES } from "../../syntax/limits.js";
-import { fail } from "../../core/diagnostics.js";
-import { fieldTypes } from "./unify.js";
 
 type Row = readonly Pattern[];
 

@@ -1,20 +1,12 @@
 /** Where machine integers wrap. The core sees that as casts and 32-bit operations. */
 import { isWidth, isWordOp, liesWithin, type Width, WIDTHS, type WordOp, wrap } from "../../core/bits.js";
+import { binary, construct, eachOf, fold, literal, temporary, use } from "../../core/build.js";
+import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import type { BinaryOp, Expr, Type } from "../../core/expr.js";
 import { type Span, textOf } from "../../core/source.js";
 import { INT, isTerm } from "../../core/types.js";
-import { binary, construct, eachOf, fold, literal, temporary, use } from "../../core/build.js";
-import {
-  allPartsOf,
-  type Data,
-  fieldTypes,
-  isCollection,
-  partsOf,
-  showType,
-  widthOf,
-  withoutOptions,
-} from "./unify.js";
 import type { Scope } from "../names/scope.js";
+import { allPartsOf, isCollection, partsOf, showType, widthOf, withoutOptions } from "./unify.js";
 
 export function machineType(width: Width, span: Span): Type {
   const { low, high } = WIDTHS[width];
@@ -94,7 +86,7 @@ export function narrow(expr: Expr, type: Type): Expr {
   const { span } = expr;
   if (expr.kind === "if")
     return { ...expr, then: narrow(expr.then, type), else: narrow(expr.else, type), type };
-  if (!isCollection(type)) return narrowData(expr, type as Data);
+  if (!isCollection(type)) return narrowData(expr, type as DataTypeUse);
   const { element } = type;
   if (expr.kind === "collection")
     return { ...expr, items: expr.items.map((item) => narrow(item, element)), type };
@@ -105,7 +97,7 @@ export function narrow(expr: Expr, type: Type): Expr {
   return fold("collect", [clause], narrow(member, element), type, span);
 }
 
-function narrowData(subject: Expr, type: Data): Expr {
+function narrowData(subject: Expr, type: DataTypeUse): Expr {
   const { span } = subject;
   const rebuilt = (tag: number, fields: readonly Expr[]): Expr =>
     construct(
@@ -116,7 +108,7 @@ function narrowData(subject: Expr, type: Data): Expr {
     );
   if (subject.kind === "construct") return rebuilt(subject.tag, subject.fields);
   const arms = type.variants.map((_, tag) => {
-    const locals = fieldTypes(subject.type as Data, tag).map(temporary);
+    const locals = fieldTypes(subject.type as DataTypeUse, tag).map(temporary);
     const fields = locals.map((local) => ({ kind: "bind", local }) as const);
     const parts = locals.map((local) => use(local, span));
     return { pattern: { kind: "construct", tag, fields } as const, body: rebuilt(tag, parts) };

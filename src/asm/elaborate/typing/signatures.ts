@@ -1,5 +1,5 @@
 /** Gives every declaration its type, and then every def and var its value. */
-import type { Declarations } from "../names/file-names.js";
+import type { Declarations } from "../names/files.js";
 import type { Entity, MachineScope } from "../names/scope.js";
 
 /**
@@ -17,7 +17,7 @@ export function typeDeclarations({ files, basesFirst }: Declarations): Entity[] 
     machine.queue.force();
     entitiesOf(machine).forEach(add);
     for (const { signature } of machine.rules.values()) signature.force();
-    for (const cell of machine.links.values()) {
+    for (const cell of machine.interfaces.values()) {
       const view = cell.force()?.view;
       if (view) entitiesOf(view).forEach(add);
     }

@@ -1,6 +1,6 @@
-import type { Data } from "./unify.js";
+import type { DataTypeUse } from "../../core/data-types.js";
 
-type Variants = Data["variants"];
+type Variants = DataTypeUse["variants"];
 
 /** Numbers the nominal types of one model: its unions, term types and symmetric types. */
 export class TypeIds {

@@ -1,13 +1,13 @@
-/** Common types, and the implicit conversions into options and terms. */
+/** Common types, the implicit conversions into options and terms, and the errors for a type that does not fit. */
 
 import { type Width, WIDTHS } from "../../core/bits.js";
 import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { atomsOf, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
-import { fail } from "../../core/diagnostics.js";
 
-export { asForm, contentOf, type DataTypeUse as Data, fieldTypes };
+export { asForm, contentOf, fieldTypes };
 
 export type Collection = Extract<Type, { element: unknown }>;
 
@@ -41,6 +41,10 @@ export function allPartsOf(type: Type): Type[] {
 
 export function isInt(type: Type): boolean {
   return type.kind === "int" && type.range === undefined;
+}
+
+export function isEnumerable(type: Type): boolean {
+  return !allPartsOf(type).some((part) => isInt(part) || isTerm(part));
 }
 
 /** Undefined unless it is a machine integer. */
@@ -226,6 +230,35 @@ function conversionHelp(actual: Type, expected: Type): string | undefined {
     return "symmetric values are not numbers; for numbered ones, declare a range such as '1..3'";
   }
   return showType(actual) === showType(expected) ? "these are two different types with one name" : undefined;
+}
+
+export function requireStorable(type: Type, span: Span): void {
+  const unbounded = allPartsOf(type).find(
+    (part) => (part.kind === "seq" || part.kind === "bag") && !part.capacity,
+  );
+  if (!unbounded) return;
+  fail("needs-capacity", span, `${showType(unbounded)} needs a capacity here`, {
+    help: `write '${showType(unbounded).slice(0, -1)}, n>' for at most n members`,
+  });
+}
+
+export function requireFinite(type: Type, span: Span): void {
+  requireStorable(type, span);
+  if (allPartsOf(type).some(isTerm)) {
+    fail(
+      "not-finite",
+      span,
+      `cannot go through every value of ${showType(type)}, since there is no end to terms`,
+      {
+        help: "use a type of atoms, or take the terms from a set or a 'receive'",
+      },
+    );
+  }
+  if (!allPartsOf(type).some(isInt)) return;
+  const why = isInt(type) ? "" : ", since it holds an Int";
+  fail("not-finite", span, `cannot go through every value of ${showType(type)}${why}`, {
+    help: "use a range such as '0..3' in place of Int",
+  });
 }
 
 /** A type as messages show it: without its bounds, which never cause a mismatch. */

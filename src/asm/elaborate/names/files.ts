@@ -1,0 +1,114 @@
+/** Collects the names of each file: those that it imports, and its own. */
+
+import type { ParsedFile } from "../../source/files.js";
+import type { Name } from "../../syntax/tree.js";
+import type { Checker } from "../checker.js";
+import { declare, declareVariants } from "./declarations.js";
+import { assembleMachine } from "./inheritance.js";
+import {
+  addName,
+  attempt,
+  duplicate,
+  emptyNames,
+  type Entity,
+  fileScope,
+  Lazy,
+  type MachineEntity,
+  type MachineScope,
+  type Names,
+  type Scope,
+} from "./scope.js";
+
+/** What a file declares itself, and the scope of its text. */
+export interface DeclaredFile {
+  readonly scope: Scope;
+  readonly entities: readonly Entity[];
+  readonly machines: readonly MachineEntity[];
+}
+
+/** Every name of a model, with nothing checked yet. */
+export interface Declarations {
+  /** Each file comes after those that it imports, so the main one is last. */
+  readonly files: readonly DeclaredFile[];
+  /** In the order of the text. */
+  readonly machines: readonly MachineScope[];
+  /**
+   * The machines again, with each base before those that extend it. An error in an inherited member is then reported
+   * once, on the machine that declares it.
+   */
+  readonly basesFirst: readonly MachineScope[];
+}
+
+export function declareModel(checker: Checker, parsed: readonly ParsedFile[]): Declarations {
+  const declared = new Map<ParsedFile, DeclaredFile>();
+  for (const file of parsed) declared.set(file, declareFile(checker, file, declared));
+  const files = [...declared.values()];
+  const machines = files.flatMap((file) => file.machines).flatMap(({ cell }) => cell.force() ?? []);
+  const ordered = new Set<MachineScope>();
+  const add = (machine: MachineScope): void => {
+    if (ordered.has(machine)) return;
+    if (machine.base) add(machine.base);
+    ordered.add(machine);
+  };
+  machines.forEach(add);
+  return { files, machines, basesFirst: [...ordered] };
+}
+
+/** Gives a file its names: those that it imports, then its own. `imported` has the files that came before. */
+function declareFile(
+  checker: Checker,
+  file: ParsedFile,
+  imported: ReadonlyMap<ParsedFile, DeclaredFile>,
+): DeclaredFile {
+  const names = emptyNames();
+  const scope = fileScope(checker, names);
+  const namesOf = (other: ParsedFile): Names => (imported.get(other) as DeclaredFile).scope.file;
+  for (const { file: other, alias } of file.imports) if (!alias) merge(names, namesOf(other));
+  for (const { file: other, alias } of file.imports) {
+    if (!alias) continue;
+    const same = names.entities
+      .get(alias.text)
+      ?.some((entity) => entity.kind === "module" && entity.names === namesOf(other));
+    if (!same) enter<Entity>(scope, names.entities, { kind: "module", name: alias, names: namesOf(other) });
+  }
+
+  const entities = file.syntax.declarations
+    .map((syntax) => declare(scope, syntax) as Entity)
+    .filter((entity) => enter(scope, names.entities, entity));
+  for (const entity of entities) declareVariants(names, entity);
+  const machines = file.syntax.machines
+    .map((syntax) => {
+      const cycle = { message: `the machine '${syntax.name.text}' extends itself` };
+      return { name: syntax.name, cell: new Lazy(scope, () => assembleMachine(scope, syntax), cycle) };
+    })
+    .filter((machine) => enter(scope, names.machines, machine));
+  return { scope, entities, machines };
+}
+
+/** Adds an import's names. Two imports may bring the same name, which is an error only where that name is used. */
+function merge(names: Names, imported: Names): void {
+  const copy = <T>(to: Map<string, T[]>, from: Map<string, T[]>): void => {
+    for (const [text, meanings] of from) for (const meaning of meanings) addName(to, text, meaning);
+  };
+  copy(names.entities, imported.entities);
+  copy(names.variants, imported.variants);
+  copy(names.machines, imported.machines);
+}
+
+/** Adds a name, or reports that it is taken. */
+function enter<T extends { readonly name: Name }>(
+  scope: Scope,
+  table: Map<string, T[]>,
+  meaning: T,
+): boolean {
+  const { name } = meaning;
+  const first = table.get(name.text)?.[0].name.span;
+  if (!first) {
+    addName(table, name.text, meaning);
+    return true;
+  }
+  const help =
+    first.source === name.span.source ? undefined : "rename one, or import the other file with 'as'";
+  attempt(scope, () => duplicate(name, first, help));
+  return false;
+}

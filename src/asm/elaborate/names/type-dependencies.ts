@@ -1,0 +1,42 @@
+/** Finds which declarations a piece of text may use, from its names alone, before it has a type. */
+
+/** Which declarations a piece of text may use, judged by its names alone, before it has a type. */
+import type { Declaration, TermSyntax } from "../../syntax/tree.js";
+import { entitiesNamed, type Head, type Scope } from "./scope.js";
+
+/** The names in this part of the syntax tree: those that stand alone, or those that follow a dot. */
+export function namesIn(root: object, kind: "name" | "member" = "name"): Set<string> {
+  const names = new Set<string>();
+  const parts = new Set([root]);
+  for (const part of parts) {
+    const term = part as TermSyntax;
+    if (term.kind === kind) names.add(term.kind === "name" ? term.text : term.name.text);
+    for (const [key, value] of Object.entries(part) as [string, unknown][])
+      if (key !== "span" && typeof value === "object" && value !== null) parts.add(value);
+  }
+  return names;
+}
+
+/** The text that must be checked to give a declaration its type. */
+export function headOf(syntax: Declaration): object {
+  if (syntax.kind === "def" || syntax.kind === "var")
+    return syntax.type ? [syntax.params, syntax.type] : syntax;
+  return syntax.kind === "channel" ? [syntax.params, syntax.type] : syntax;
+}
+
+/** Whether checking this text may need the type of the declaration that `scope` is typing, which has none yet. */
+export function needsTypeOf(start: Head, { typing }: Scope): boolean {
+  if (!typing) return false;
+  const reached = new Set([start]);
+  for (const { text, scope } of reached) {
+    if (scope.typing === typing) return true;
+    const used = [...namesIn(text)].flatMap((name) => entitiesNamed(scope, name));
+    const dotted = [...namesIn(text, "member")];
+    for (const entity of used) {
+      if (entity.kind === "module")
+        used.push(...dotted.flatMap((name) => entity.names.entities.get(name) ?? []));
+      else if (entity.head) reached.add(entity.head);
+    }
+  }
+  return false;
+}

@@ -1,0 +1,36 @@
+/** Declares a term type, as in `type Message = term Agent, Nonce`. */
+
+/** Term types. */
+import { asForm } from "../../core/data-types.js";
+import { fail } from "../../core/diagnostics.js";
+import type { Type } from "../../core/expr.js";
+import { textOf } from "../../core/source.js";
+import { isTerm, termOf } from "../../core/types.js";
+import type { Name, TermSyntax } from "../../syntax/tree.js";
+import type { Scope } from "../names/scope.js";
+import { limitSize, resolveType } from "../typing/written-types.js";
+import { allPartsOf, conforms, requireFinite, showType } from "../typing/unify.js";
+
+/** `type name = term A, B` */
+export function lowerTermType(scope: Scope, name: Name, written: readonly TermSyntax[]): Type {
+  const atoms: { name: string; type: Type }[] = [];
+  for (const term of written) {
+    const type = resolveType(scope, term);
+    const isNamed = asForm(type, "union") ?? asForm(type, "record");
+    if (!isNamed && !["bool", "int", "symmetric"].includes(type.kind)) {
+      fail("bad-atom", term.span, `${showType(type)} cannot be a type of atoms`, {
+        help: "atoms are of a union, record, range, symmetric type or Bool; wrap anything else in a union",
+      });
+    }
+    if (allPartsOf(type).some(isTerm)) fail("bad-atom", term.span, "an atom cannot hold a term");
+    requireFinite(type, term.span);
+    const twin = atoms.find((atom) => conforms(type, atom.type));
+    if (twin) {
+      fail("bad-atom", term.span, `these atoms cannot be told from those of ${twin.name}`, {
+        help: "list a type once; to keep two ranges apart, wrap one in a union: 'type Time = time(0..3)'",
+      });
+    }
+    atoms.push({ name: textOf(term.span), type });
+  }
+  return limitSize(scope, termOf(name.text, scope.checker.typeIds.next(), atoms), name.span);
+}
