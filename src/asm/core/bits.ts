@@ -1,4 +1,5 @@
 /** Java's integers: what casts and 32-bit operations give, for numbers and for intervals. None can fail. */
+
 import { INT_MAX, INT_MIN } from "./limits.js";
 
 export interface Interval {

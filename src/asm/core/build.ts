@@ -8,6 +8,9 @@ import type { Stmt, Update } from "./stmt.js";
 import { BOOL, INT, SOME, tupleOf } from "./types.js";
 import { nodesIn } from "./walk.js";
 
+/** A node of the core while a front end is still filling it in. */
+export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
+
 /** A local and its value, which will become a `let` expression, clause or statement. */
 export interface Let {
   readonly local: Local;

@@ -1,28 +1,9 @@
 /** How the checks of a contract's clauses appear in the core. */
 
-/** How the clauses of contracts show in the core. */
-import type { Expr, Local } from "./expr.js";
+import type { Expr } from "./expr.js";
 import { mapBlock, rewriter } from "./rewrite.js";
-import type { Span } from "./source.js";
-import type { Block, Stmt } from "./stmt.js";
+import type { Block, Checked, Stmt } from "./stmt.js";
 import { type Node, nodesIn } from "./walk.js";
-
-/**
- * Marks an `if` whose condition is that a clause `holds`. Its `else` only sets the transient variable that the clause's property
- * reads, if it has one. Where the clause meets an error, one execution ends in that error, and another goes on
- * through `else`.
- */
-export interface Checked {
-  readonly property: string;
-  readonly kind: "requires" | "ensures" | "throws" | "signals" | "modifies" | "result";
-  /** The rule or proc that it is checked on. */
-  readonly routine: string;
-  /** The machine that the clause comes from, by `implements`. */
-  readonly interface?: string;
-  /** For `throws` and `signals`, the exception; for `result`, the result. */
-  readonly outcome?: Local;
-  readonly span: Span;
-}
 
 export type Check = Stmt & { readonly kind: "if"; readonly checks: Checked };
 
@@ -51,3 +32,5 @@ export function withChecksAsserted(block: Block): Block {
   ];
   return mapBlock(block, rewriter({ stmt }, true));
 }
+
+export type { Checked } from "./stmt.js";

@@ -1,8 +1,8 @@
 /** Questions about the structure of types. */
 
-/** The parts of data types. */
+import type { Width } from "./bits.js";
 import type { Expr, Type } from "./expr.js";
-import { type DataType, SOME } from "./types.js";
+import { atomsOf, type DataType, isTerm, SOME } from "./types.js";
 
 export type DataTypeUse = DataType<Expr>;
 
@@ -18,4 +18,100 @@ export function fieldTypes(type: DataTypeUse, tag = 0): Type[] {
 /** What an option holds; undefined for other types. */
 export function contentOf(type: Type | undefined): Type | undefined {
   return asForm(type, "option")?.variants[SOME].fields[0].type;
+}
+
+export type Collection = Extract<Type, { element: unknown }>;
+
+export function isCollection(type: Type | undefined): type is Collection {
+  return type !== undefined && "element" in type;
+}
+
+export function isEnum(type: Type): boolean {
+  return asForm(type, "union")?.variants.every((variant) => variant.fields.length === 0) ?? false;
+}
+
+/** The type inside any options. A literal needs only this type, since it is lifted into the options. */
+export function withoutOptions(type: Type | undefined): Type | undefined {
+  const content = contentOf(type);
+  return content ? withoutOptions(content) : type;
+}
+
+/** The types directly inside a type, other than itself. */
+export function typesInside(type: Type): Type[] {
+  if (isTerm(type)) return atomsOf(type).map((atom) => atom.type);
+  if (type.kind === "data") return type.variants.flatMap((_, tag) => fieldTypes(type, tag));
+  return isCollection(type) ? [type.element] : [];
+}
+
+/** A type and all those inside it, outermost first. */
+export function allPartsOf(type: Type): Type[] {
+  const found = new Set([type]);
+  for (const outer of found) for (const part of typesInside(outer)) found.add(part);
+  return [...found];
+}
+
+export function isInt(type: Type): boolean {
+  return type.kind === "int" && type.range === undefined;
+}
+
+export function isEnumerable(type: Type): boolean {
+  return !allPartsOf(type).some((part) => isInt(part) || isTerm(part));
+}
+
+/** Undefined unless it is a machine integer. */
+export function widthOf(type: Type): Width | undefined {
+  return type.kind === "int" ? type.width : undefined;
+}
+
+/** Whether the two agree at the top, so that only their parts can differ. */
+export function sameShape(a: Type, b: Type): boolean {
+  if (a.kind === "symmetric") return b.kind === "symmetric" && a.id === b.id;
+  if (a.kind !== "data" || b.kind !== "data") return a.kind === b.kind;
+  const [ours, theirs] = [a.variants[0].fields, b.variants[0].fields];
+  return (
+    a.form === b.form &&
+    a.id === b.id &&
+    ours.length === theirs.length &&
+    ours.every((field, i) => field.name === theirs[i].name)
+  );
+}
+
+/** Whether a value of type `actual` may stand, as it is, for one of type `expected`. Bounds play no part. */
+export function conforms(actual: Type, expected: Type): boolean {
+  if (actual === expected || actual.kind === "never") return true;
+  if (!sameShape(actual, expected)) return false;
+  const wanted = typesInside(expected);
+  return typesInside(actual).every((part, i) => conforms(part, wanted[i]));
+}
+
+/** A type as messages show it: without its bounds, which never cause a mismatch. */
+export function showType(type: Type): string {
+  switch (type.kind) {
+    case "bool":
+      return "Bool";
+    case "int":
+      return type.width?.replace(/u?i/, (start) => start.toUpperCase()) ?? "Int";
+    case "never":
+      return "_";
+    case "symmetric":
+      return type.name;
+    case "set":
+      return `Set<${showType(type.element)}>`;
+    case "seq":
+      return `Seq<${showType(type.element)}>`;
+    case "bag":
+      return `Bag<${showType(type.element)}>`;
+    case "map":
+      return `Map<${fieldTypes(type.element).map(showType).join(", ")}>`;
+    case "data":
+      return type.name || showStructure(type);
+  }
+}
+
+function showStructure(type: DataTypeUse): string {
+  const parts = typesInside(type).map(showType);
+  if (type.form === "option") return `${parts[0]}?`;
+  if (type.form === "enc") return `Enc<${parts.join(", ")}>`;
+  if (type.form === "tuple") return `(${parts.join(", ")})`;
+  return `{ ${type.variants[0].fields.map((field, i) => `${field.name}: ${parts[i]}`).join(", ")} }`;
 }

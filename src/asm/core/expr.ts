@@ -130,7 +130,9 @@ export type Pattern =
   | { readonly kind: "construct"; readonly tag: number; readonly fields: readonly Pattern[] }
   /** A sequence of exactly this length. */
   | { readonly kind: "sequence"; readonly items: readonly Pattern[] }
-  /** What `pattern` matches, if `condition` is then true. It may use the names bound so far, and stands in no template. */
+  /**
+   * What `pattern` matches, if `condition` is then true. It may use the names bound so far, and stands in no template.
+   */
   | { readonly kind: "guarded"; readonly pattern: Pattern; readonly condition: Expr }
   /** The first option that matches. All bind the same locals. */
   | { readonly kind: "either"; readonly options: readonly Pattern[] };

@@ -225,7 +225,10 @@ export interface Rebinding {
   readonly use: Span;
   /** The name in the `drop`. */
   readonly dropped: Span;
-  /** What it means in this machine: a word such as `const`, `def` or `variant`, and the declaration unless it is built in. */
+  /**
+   * What it means in this machine: a word such as `const`, `def` or `variant`, and the declaration unless it is built
+   * in.
+   */
   readonly meaning: { readonly kind: string; readonly span?: Span };
 }
 

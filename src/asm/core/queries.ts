@@ -1,4 +1,5 @@
 /** An expression that a user types about a machine, in the language of its model. */
+
 import type { Expr, Local } from "./expr.js";
 import type { Machine } from "./model.js";
 

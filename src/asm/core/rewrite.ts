@@ -1,4 +1,5 @@
 /** Makes changed copies of the core. Nothing is changed in place, and locals, variables and types are kept. */
+
 import type { Clause, Expr, Pattern } from "./expr.js";
 import type { Def, Proc } from "./model.js";
 import { assertNever } from "./source.js";

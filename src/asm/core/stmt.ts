@@ -1,4 +1,3 @@
-import type { Checked } from "./clause.js";
 import type { Arm, Clause, Expr, Local, Pattern, Type } from "./expr.js";
 import type { Proc, Variable } from "./model.js";
 import type { Span } from "./source.js";
@@ -54,8 +53,8 @@ export type Stmt = { readonly span: Span } &
     | ({ readonly kind: "loop"; readonly rounds: Rounds } & Stages)
     /**
      * Skips all that follows, up to the nearest `catch` or `capture` that takes it, through calls too; if there is
-     * none, up to the end of the rule. What the execution has done so far is kept: a stage that it leaves is stored, and
-     * its `seq` ends there.
+     * none, up to the end of the rule. What the execution has done so far is kept: a stage that it leaves is stored,
+     * and its `seq` ends there.
      */
     | { readonly kind: "escape"; readonly label: Label; readonly value: Expr }
     /**
@@ -102,6 +101,23 @@ export type Stmt = { readonly span: Span } &
       }
   );
 
+/**
+ * Marks an `if` whose condition is that a clause of a contract `holds`. Its `else` only sets the transient variable
+ * that the clause's property reads, if it has one. Where the clause meets an error, one execution ends in that error,
+ * and another goes on through `else`.
+ */
+export interface Checked {
+  readonly property: string;
+  readonly kind: "requires" | "ensures" | "throws" | "signals" | "modifies" | "result";
+  /** The rule or proc that it is checked on. */
+  readonly routine: string;
+  /** The machine that the clause comes from, by `implements`. */
+  readonly interface?: string;
+  /** For `throws` and `signals`, the exception; for `result`, the result. */
+  readonly outcome?: Local;
+  readonly span: Span;
+}
+
 export interface Stages {
   readonly stages: readonly Block[];
   /** Transient variables whose updates in the stages are dropped at the end, so parallel uses cannot clash. */
@@ -117,7 +133,9 @@ export type Rounds =
    */
   | { readonly kind: "while"; readonly condition: Expr; readonly limit: Expr };
 
-/** Where an `escape` goes: one for each type of exception, and for the returns of each proc. Its identity is the object. */
+/**
+ * Where an `escape` goes. Each type of exception has one, as do the returns of each proc. Its identity is the object.
+ */
 export interface Label {
   readonly name: string;
   /** Of the values that it carries, bounds aside: they are not checked. */
@@ -129,12 +147,12 @@ export interface Handler extends Arm<Block> {
 }
 
 /**
- * Evaluates `args`, follows `path` through the current value (a bad index or `none` on the way is an error),
- * then evaluates `value`. A place is a location and a path. Parallel updates of one location merge thus:
+ * Evaluates `args`, follows `path` through the current value (a bad index or `none` on the way is an error), then
+ * evaluates `value`. A place is a location and a path. Parallel updates of one location merge thus:
  *
- * - At one place, `set`s must agree. `add`s and `remove`s combine: numbers sum (exactly; a total that is not a
- *   safe integer is a clash; a machine integer's wraps), and a set or bag becomes (old - removed) + added. A `set` beside an `add` or
- *   `remove` is a clash.
+ * - At one place, `set`s must agree. `add`s and `remove`s combine: numbers sum (exactly; a total that is not a safe
+ *   integer is a clash; a machine integer's wraps), and a set or bag becomes (old - removed) + added. A `set` beside
+ *   an `add` or `remove` is a clash.
  * - Where one place lies inside another, the outer one's new value must hold the inner one's new value there.
  */
 export interface Update {

@@ -1,3 +1,6 @@
+/** The state of one elaboration, which every scope can reach. */
+
+import type { Mutable } from "../core/build.js";
 import { Diagnostics } from "../core/diagnostics.js";
 import type { Type, Upto } from "../core/expr.js";
 import type { Constant, Def, Proc, Variable } from "../core/model.js";
@@ -7,7 +10,6 @@ import { Mentions } from "./mentions.js";
 import type { Survey } from "./names/routine-types.js";
 import type { MachineScope, Scope } from "./names/scope.js";
 import { TypeIds } from "./typing/type-ids.js";
-import type { Mutable } from "./late-fields.js";
 
 /** What all the scopes of one model share. */
 export interface Checker extends DeferredChecks {

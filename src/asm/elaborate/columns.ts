@@ -2,6 +2,7 @@
  * The values that a machine shows beside its traces. Columns are checked after the machine is lowered, and have a
  * namespace of their own, so that adding one changes neither the machine's state nor a machine that extends it.
  */
+
 import type { Diagnostics } from "../core/diagnostics.js";
 import type { Column } from "../core/model.js";
 import { ModelError } from "../core/source.js";

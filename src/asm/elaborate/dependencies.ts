@@ -1,11 +1,11 @@
 /** Finds the cycles among the values of constants, defs and vars. */
 
+import { allPartsOf } from "../core/data-types.js";
 import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Def, Variable } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import type { Checker } from "./checker.js";
 import { components } from "./scc.js";
-import { allPartsOf } from "./typing/unify.js";
 
 /** A vertex of the dependency graph. An `Expr` here is a bound of a type. */
 type Vertex = Def | Constant | Variable | Expr;

@@ -6,6 +6,7 @@ import { textOf } from "../core/source.js";
 import { didYouMean } from "../syntax/suggest.js";
 import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
 import { check } from "./expr/expressions.js";
+import { missing } from "./late-fields.js";
 import type { CheckedMachine } from "./layout.js";
 import type { DeclaredFile } from "./names/files.js";
 import { isProperty } from "./names/inheritance.js";
@@ -13,7 +14,6 @@ import { entityAt, resolveMachine } from "./names/resolve.js";
 import { attempt, type MachineScope, type Scope } from "./names/scope.js";
 import type { CheckedProperties } from "./properties/properties.js";
 import { restrict } from "./restrictions.js";
-import { missing } from "./late-fields.js";
 
 /** The machines of the `check` line, or else those that the main file declares. */
 export function checkedMachines({ scope, machines }: DeclaredFile, paths: readonly TermSyntax[]): Machine[] {

@@ -1,13 +1,14 @@
 /** The variables that the front end adds to a machine for its own use. */
+
 import { construct } from "../core/build.js";
 import type { Expr, Type } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { NONE, optionOf } from "../core/types.js";
+import { missing } from "./late-fields.js";
 import type { Hidden, HiddenVariables, Purpose } from "./mentions.js";
 import type { Scope } from "./names/scope.js";
 import type { Knowledge } from "./security/knowledge.js";
-import { missing } from "./late-fields.js";
 
 /** The part of a scope that is needed to make a hidden variable. */
 export type Owner = Pick<Scope, "checker" | "machine">;

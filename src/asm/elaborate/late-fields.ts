@@ -27,5 +27,3 @@ export function withLateFields<T extends object>(
 export function missing(what: string): never {
   throw new Error(`internal error: elaboration lacks ${what}`);
 }
-
-export type Mutable<T> = { -readonly [K in keyof T]: T[K] };

@@ -1,17 +1,18 @@
 /**
- * Orders what the front end adds to each machine: its hidden variables, and the sets of its attacker. They go by
- * their first mention in the text, read member by member, with each declaration read where it is first used.
+ * Lays out each machine's state. The hidden variables, and the sets of the attacker's knowledge, are ordered by their
+ * first mention in the text. That is read member by member, and each declaration is read where it is first used.
  *
  * The order decides how states are packed, so it is part of the format of checkpoints. It decides no verdict.
  */
+
 import type { Type } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
-import type { CheckedMembers } from "./members.js";
 import type { MachineVariables } from "./hidden-variables.js";
-import type { Hidden, CheckedText } from "./mentions.js";
+import { missing } from "./late-fields.js";
+import type { CheckedMembers } from "./members.js";
+import type { CheckedText, Hidden } from "./mentions.js";
 import type { MachineScope } from "./names/scope.js";
 import type { CheckedProperties } from "./properties/properties.js";
-import { missing } from "./late-fields.js";
 
 export interface CheckedMachine {
   readonly machine: MachineScope;

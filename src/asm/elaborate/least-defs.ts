@@ -1,4 +1,6 @@
 /** Groups the `least def`s that use each other, and checks that each group has a least fixed point. */
+
+import { showType } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr, Local, Type } from "../core/expr.js";
 import type { Def } from "../core/model.js";
@@ -7,7 +9,6 @@ import type { DeclarationOf } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { BROKEN } from "./names/scope.js";
 import { components } from "./scc.js";
-import { showType } from "./typing/unify.js";
 
 export interface WrittenDef extends Def {
   /** It is written `least def`, or is a copy of such a def. */

@@ -1,17 +1,16 @@
 /** Turns a checked machine into the core, in which `fresh`, `stepwise`, `fired` and relations are spelt out. */
 
-/** Turns a checked machine into the core, in which supplies, `stepwise`, `fired` and relations are spelt out. */
 import { withChecksAsserted } from "../core/clause.js";
 import type { Machine, Property, Rule } from "../core/model.js";
-import type { CheckedMembers } from "./members.js";
 import type { Checker } from "./checker.js";
+import { firingOf } from "./expr/step-predicates.js";
 import type { MachineVariables } from "./hidden-variables.js";
 import type { CheckedMachine } from "./layout.js";
+import type { CheckedMembers } from "./members.js";
 import { rebindingsOf } from "./names/rebinding.js";
 import { attempt, type MachineScope, machineScope, memberScope } from "./names/scope.js";
 import type { CheckedProperty } from "./properties/properties.js";
 import { lowerRefinement } from "./properties/refinements.js";
-import { firingOf } from "./expr/step-predicates.js";
 import { allocate, supplyBounds } from "./security/supplies.js";
 import { actionRule, scheduled, starting } from "./stepwise/schedule.js";
 

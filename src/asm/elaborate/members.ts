@@ -1,6 +1,5 @@
 /** Checks the members of a machine other than its properties: its state, rules, procs, bounds and `knows`. */
 
-/** Checks what a machine is and does: its state, routines, bounds and the attacker's start. */
 import { declared, temporary } from "../core/build.js";
 import type { Expr } from "../core/expr.js";
 import type { Bound, Def, Rule, Variable } from "../core/model.js";
@@ -9,6 +8,7 @@ import { BOOL } from "../core/types.js";
 import type { Declaration, DeclarationOf, TermSyntax } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { check } from "./expr/expressions.js";
+import { missing } from "./late-fields.js";
 import type { CheckedText } from "./mentions.js";
 import type { StepQueue, StepwiseAction } from "./names/routine-types.js";
 import {
@@ -23,16 +23,15 @@ import {
 } from "./names/scope.js";
 import { restrict } from "./restrictions.js";
 import { mayLearn } from "./security/attacker.js";
+import { storeOf } from "./security/channel-rights.js";
 import { eachForm } from "./security/constructors.js";
 import { repeatsOf } from "./security/events.js";
 import { wireTerm } from "./security/hostile-channels.js";
-import { storeOf } from "./security/channel-rights.js";
 import { addCounters } from "./security/supplies.js";
 import { checkAction } from "./stepwise/schedule.js";
 import { disturbances, injection } from "./stmt/channel-rules.js";
 import { refuseEscapes } from "./stmt/escapes.js";
 import { lowerBlock } from "./stmt/statements.js";
-import { missing } from "./late-fields.js";
 
 /** What members add to their machine, each list in the order of the text. */
 interface Parts {

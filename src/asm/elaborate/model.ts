@@ -2,16 +2,16 @@
 
 import type { Diagnostics } from "../core/diagnostics.js";
 import type { Constant, Model } from "../core/model.js";
-import type { ParsedFile } from "../source/files.js";
-import { checkMembers } from "./members.js";
+import type { ParsedFile } from "../syntax/tree.js";
 import { type Checker, createChecker } from "./checker.js";
 import { lowerColumns } from "./columns.js";
 import { orderConstants } from "./dependencies.js";
 import { checkedMachines, lowerExpectations } from "./expectations.js";
 import { BUILTINS } from "./expr/builtins.js";
-import { groupLeastDefs } from "./least-defs.js";
 import { statesOf } from "./layout.js";
+import { groupLeastDefs } from "./least-defs.js";
 import { lowerMachine } from "./lower-machine.js";
+import { checkMembers } from "./members.js";
 import { declareModel } from "./names/files.js";
 import { qualifyDuplicateNames } from "./names/qualify.js";
 import { checkProperties } from "./properties/properties.js";

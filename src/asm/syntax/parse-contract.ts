@@ -1,6 +1,5 @@
 /** Parses the clauses of a contract, which stand between the head of a rule or proc and its body. */
 
-/** The clauses between the head of a rule or proc and its body. */
 import { type Cursor, HEAD } from "./cursor.js";
 import { parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
 import { parseBlock } from "./parse-statements.js";
@@ -8,8 +7,8 @@ import {
   CLAUSE_KEYWORDS,
   type ClauseBody,
   type ClauseSyntax,
-  type Name,
   type ContractedBody,
+  type Name,
   type TermSyntax,
 } from "./tree.js";
 

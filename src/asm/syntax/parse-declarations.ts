@@ -1,10 +1,10 @@
 import { fail } from "../core/diagnostics.js";
 import { type Cursor, HEAD, LINE } from "./cursor.js";
+import { parseContractedBody } from "./parse-contract.js";
 import { Level, parseNested, parsePattern } from "./parse-operators.js";
 import { expectDefinition, parseBraced, parseClauses } from "./parse-primary.js";
 import { parseAgreement, parseFairness, parseNonInterference, parseTemporal } from "./parse-properties.js";
 import { parseRefinement } from "./parse-refinement.js";
-import { parseContractedBody } from "./parse-contract.js";
 import { parseBlock } from "./parse-statements.js";
 import { parseParameters, parseType, parseTypeBody } from "./parse-types.js";
 import { type Declaration, type DeclarationBody, type Rights, RIGHTS, type TermSyntax } from "./tree.js";

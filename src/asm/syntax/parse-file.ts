@@ -4,10 +4,10 @@ import { type Source, textOf } from "../core/source.js";
 import { BRACKETS, Cursor } from "./cursor.js";
 import { tokenise } from "./lexer.js";
 import { parseColumn } from "./parse-column.js";
+import { parseMemberName } from "./parse-contract.js";
 import { MEMBER_KEYWORDS, parseDeclaration, SHARED_KEYWORDS } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
 import { expectDefinition, parsePath } from "./parse-primary.js";
-import { parseMemberName } from "./parse-contract.js";
 import { didYouMean } from "./suggest.js";
 import {
   CLAUSE_KEYWORDS,

@@ -2,7 +2,7 @@
 
 import { fail } from "../core/diagnostics.js";
 import { BRACKETS, type Cursor, HEAD, LINE, type Mode } from "./cursor.js";
-import { Level, parseNested, parsePattern, isAdjacent } from "./parse-operators.js";
+import { isAdjacent, Level, parseNested, parsePattern } from "./parse-operators.js";
 import { parseType } from "./parse-types.js";
 import type { BindingSyntax, CaseSyntax, EntrySyntax, Qualifier, TermSyntax } from "./tree.js";
 

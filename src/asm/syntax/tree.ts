@@ -2,7 +2,7 @@
 
 import type { BRANCHING, LINEAR } from "../../temporal/formula.js";
 import type { Figure } from "../core/model.js";
-import type { Span } from "../core/source.js";
+import type { Source, Span } from "../core/source.js";
 
 export interface Name {
   readonly text: string;
@@ -421,4 +421,11 @@ export interface FileSyntax {
   readonly machines: MachineSyntax[];
   readonly checks: TermSyntax[];
   readonly expects: ExpectSyntax[];
+}
+
+/** A parsed file, with the files that it imports. */
+export interface ParsedFile {
+  readonly source: Source;
+  readonly syntax: FileSyntax;
+  readonly imports: readonly { readonly file: ParsedFile; readonly alias?: Name }[];
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { modelFromText } from "../../helpers/models.js";
-import { MAX_ERRORS, MAX_OPERATORS } from "../../../dist/asm/syntax/limits.js";
+import { MAX_ERRORS } from "../../../dist/asm/core/limits.js";
+import { MAX_OPERATORS } from "../../../dist/asm/syntax/limits.js";
 import { errorsOf } from "./support.js";
 
 const inRule = (body) =>

@@ -1,4 +1,5 @@
 /** Puts the checks of its contracts around the body of a rule or proc. */
+
 import { allOf, fits, holds, literal, required, temporary, test, use } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local } from "../../core/expr.js";
@@ -6,15 +7,15 @@ import type { Variable } from "../../core/model.js";
 import type { Block, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn, variablesUpdated } from "../../core/walk.js";
-import type { ContractVariable, ContractClause, Routine } from "../names/routine-types.js";
+import type { ContractClause, ContractVariable, Routine } from "../names/routine-types.js";
 import { attempt, type MachineScope } from "../names/scope.js";
 import { stepQueueOf } from "../stepwise/step-queue.js";
 import { onExit } from "../stmt/escapes.js";
-import { bodyFromContract } from "./derived-body.js";
 import { checkDefined, checkDefinedFor, checkOf, evaluated, mayFail } from "./clause-checks.js";
 import { ContractConditions, contractVariable } from "./conditions.js";
-import { Snapshots } from "./old-values.js";
+import { bodyFromContract } from "./derived-body.js";
 import { type Supertype, supertypesOf } from "./implements.js";
+import { Snapshots } from "./old-values.js";
 
 /** A contract that the body must keep: its own, or that of an interface. */
 interface Obligation {

@@ -1,12 +1,14 @@
 /** The statements that check one clause of a contract. */
+
 import { change, holds, literal, test } from "../../core/build.js";
-import type { Check, Checked } from "../../core/clause.js";
+import type { Check } from "../../core/clause.js";
+import { allPartsOf } from "../../core/data-types.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
+import type { Checked } from "../../core/stmt.js";
 import { isTerm } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
 import { mayExceed } from "../expr/binder-types.js";
 import type { ContractClause, Routine } from "../names/routine-types.js";
-import { allPartsOf } from "../typing/unify.js";
 import { brokenFlag } from "./clauses.js";
 
 type About = Omit<Checked, "routine">;

@@ -1,4 +1,5 @@
 /** Which clauses make up the contract of a rule or proc, and the properties that they belong to. */
+
 import { literal, not, read } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import { type Condition, type Declared, type Variable, WELL_DEFINED } from "../../core/model.js";

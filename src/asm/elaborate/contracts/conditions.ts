@@ -1,4 +1,5 @@
 /** The conditions that the clauses of a contract stand for. Those about the end of a call may use `old`. */
+
 import { allOf, anyOf, eachLocation, fold, matches, not, old, read, test, use } from "../../core/build.js";
 import { fail, plural } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local, Type } from "../../core/expr.js";
@@ -9,7 +10,7 @@ import type { TermSyntax } from "../../syntax/tree.js";
 import { lowerCondition } from "../expr/conditions.js";
 import { check } from "../expr/expressions.js";
 import { entityAt, referenceOf, requireArity, unknownName } from "../names/resolve.js";
-import type { ContractVariable, ContractClause } from "../names/routine-types.js";
+import type { ContractClause, ContractVariable } from "../names/routine-types.js";
 import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
 import { lowerExceptionPattern } from "../stmt/escapes.js";
 

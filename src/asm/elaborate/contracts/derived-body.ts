@@ -1,4 +1,5 @@
 /** The body of a rule or proc that has only a contract: it does everything that the contract allows. */
+
 import {
   allOf,
   allValues,
@@ -12,6 +13,7 @@ import {
   temporary,
   use,
 } from "../../core/build.js";
+import { conforms, isEnumerable } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -22,7 +24,6 @@ import { conjunctsOf, localsIn, variablesRead } from "../../core/walk.js";
 import type { ContractClause, Routine } from "../names/routine-types.js";
 import type { MachineScope } from "../names/scope.js";
 import { exceptionLabel } from "../typing/exceptions.js";
-import { conforms, isEnumerable } from "../typing/unify.js";
 import { checkDefined, mayFail } from "./clause-checks.js";
 import type { ContractConditions } from "./conditions.js";
 import { Snapshots } from "./old-values.js";
@@ -108,7 +109,10 @@ class Endings {
     ]);
   }
 
-  /** Removes the executions on which a clause is false. One on which the clause meets an error violates it, and goes on. */
+  /**
+   * Removes the executions on which a clause is false. One on which the clause meets an error violates it, and goes
+   * on.
+   */
   private filter(contractClause: ContractClause, condition: () => Expr): Block {
     const test = condition();
     if (!mayFail(test)) return [required(test)];

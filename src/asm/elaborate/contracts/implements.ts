@@ -1,16 +1,17 @@
 /** Behavioural subtyping: a machine's rules keep the contracts of an interface's rules of the same names. */
+
 import { allOf, declared, eachValue, fits, fold, holds, use } from "../../core/build.js";
 import type { Clause, Expr, Type } from "../../core/expr.js";
 import type { Condition } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
 import type { DeclarationOf } from "../../syntax/tree.js";
+import { missing } from "../late-fields.js";
 import type { ContractVariable, InterfaceView, Routine, Signature } from "../names/routine-types.js";
 import type { MachineScope, Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
-import { missing } from "../late-fields.js";
-import { ContractConditions } from "./conditions.js";
 import { neverBroken } from "./clauses.js";
+import { ContractConditions } from "./conditions.js";
 
 export type Implements = DeclarationOf<"implements">;
 

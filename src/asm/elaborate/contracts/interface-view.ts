@@ -1,15 +1,15 @@
 /** Resolves an interface's names in a machine that `implements` it, and pairs up their rules. */
 
 import { read } from "../../core/build.js";
+import { conforms, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Span } from "../../core/source.js";
 import { declare } from "../names/declarations.js";
 import { isStatic, resolveMachine } from "../names/resolve.js";
-import { namesIn } from "../names/type-dependencies.js";
 import type { ContractVariable, InterfaceView, Signature } from "../names/routine-types.js";
 import { type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
+import { namesIn } from "../names/type-dependencies.js";
 import { lowerParameters, resolveType } from "../typing/written-types.js";
-import { conforms, showType } from "../typing/unify.js";
 import { varsOf } from "./derived-body.js";
 import type { Implements } from "./implements.js";
 

@@ -1,12 +1,12 @@
 /** Lowers `old` in a postcondition, by copying the vars that it reads into locals at the start of the call. */
 
-/** Lets a condition inside a step read the state at an earlier point of that step, through local copies. */
 import {
   binary,
   construct,
   eachLocation,
   fold,
   mapOf,
+  type Mutable,
   read,
   temporary,
   unwrap,
@@ -21,9 +21,9 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { optionOf, tupleOf } from "../../core/types.js";
 import { variablesRead } from "../../core/walk.js";
+import { withLateFields } from "../late-fields.js";
 import type { Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
-import { type Mutable, withLateFields } from "../late-fields.js";
 
 type Holder = (variable: Variable) => Local;
 

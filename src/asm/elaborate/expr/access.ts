@@ -1,7 +1,7 @@
 /** Fields, indices, slices and `!`. */
 
 import { binary, field, lastIndex, literal, sharing, slice, unwrap } from "../../core/build.js";
-import { contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { contentOf, type DataTypeUse, fieldTypes, isCollection, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -9,7 +9,7 @@ import { INT, optionOf } from "../../core/types.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
-import { isCollection, mismatch, showType, UNWRAP_HELP } from "../typing/unify.js";
+import { mismatch, UNWRAP_HELP } from "../typing/unify.js";
 import { check, checkKey } from "./expressions.js";
 
 /** `r.name`, or `t.0` of a tuple or of a union with one variant. */

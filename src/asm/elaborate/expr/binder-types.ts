@@ -1,11 +1,9 @@
 /** The test that a typed binder, as in `?n: Small`, makes on the bounds of a value. */
 
-/** What the type of a binder, as in `?n: Small`, demands of a value beyond its kind. */
 import { fits, literal, matches, not, temporary, test, use } from "../../core/build.js";
-import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { type DataTypeUse, fieldTypes, typesInside } from "../../core/data-types.js";
 import type { Expr, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { partsOf } from "../typing/unify.js";
 
 type Binder = Pattern & { readonly kind: "bind" };
 
@@ -35,8 +33,8 @@ export function mayExceed(type: Type, wanted: Type): boolean {
   if (type === wanted || type.kind === "never") return false;
   const [ours, theirs] = [boundsOf(type), boundsOf(wanted)];
   if (theirs.some((bound, i) => !isSameBound(ours.at(i), bound))) return true;
-  const parts = partsOf(type);
-  return partsOf(wanted).some((part, i) => mayExceed(parts[i], part));
+  const parts = typesInside(type);
+  return typesInside(wanted).some((part, i) => mayExceed(parts[i], part));
 }
 
 function boundsOf(type: Type): Expr[] {

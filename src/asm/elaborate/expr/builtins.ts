@@ -17,25 +17,25 @@ import {
   slice,
   test,
 } from "../../core/build.js";
-import { asForm, contentOf } from "../../core/data-types.js";
+import { asForm, type Collection, contentOf, isCollection, widthOf } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr, FoldOp, Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { BOOL, INT, NEVER, NONE, optionOf, SOME } from "../../core/types.js";
 import { type ReferenceSite, requireArity } from "../names/resolve.js";
 import type { Scope } from "../names/scope.js";
-import { lowerThrown, lowerUnchanged } from "./step-predicates.js";
 import { restrict } from "../restrictions.js";
 import { derivable } from "../security/attacker.js";
 import { eachForm, lowerConstructor } from "../security/constructors.js";
 import { upcoming } from "../stepwise/step-queue.js";
 import { cast, machineType, negation } from "../typing/machine-integers.js";
+import { coerce, mismatch } from "../typing/unify.js";
 import { domainOf, PRIMITIVES } from "../typing/written-types.js";
-import { coerce, type Collection, isCollection, mismatch, widthOf } from "../typing/unify.js";
 import { lowerClauses } from "./clauses.js";
 import { check, infer, inferTowards } from "./expressions.js";
 import { preferring } from "./literals.js";
 import { type Builtin, checkArguments } from "./references.js";
+import { lowerThrown, lowerUnchanged } from "./step-predicates.js";
 
 /** The names that need no declaration. A model's own names hide them. */
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([

@@ -1,14 +1,15 @@
 /** Generators, filters and `let`s, in comprehensions and in statements. */
 
 import { field, hoist, type Let, setOf } from "../../core/build.js";
+import { isCollection } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local, Pattern, Type } from "../../core/expr.js";
 import { NEVER } from "../../core/types.js";
 import type { BindingSyntax, Qualifier, TermSyntax } from "../../syntax/tree.js";
 import { attempt, bind, BROKEN, entitiesNamed, isInScope, placeholder, type Scope } from "../names/scope.js";
 import { channelAt, channelContent } from "../stmt/channels.js";
+import { mismatch } from "../typing/unify.js";
 import { typeOrBroken } from "../typing/written-types.js";
-import { isCollection, mismatch } from "../typing/unify.js";
 import { lowerCondition } from "./conditions.js";
 import { check, infer } from "./expressions.js";
 import { bindersIn, inferOrBroken, lowerPattern } from "./patterns.js";

@@ -3,10 +3,10 @@ import type { BinaryOp, Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { bind, type Scope } from "../names/scope.js";
-import { hintForThrown, lowerFired } from "./step-predicates.js";
 import { lowerBinding } from "./clauses.js";
 import { check } from "./expressions.js";
 import { inferOrBroken, lowerPattern } from "./patterns.js";
+import { hintForThrown, lowerFired } from "./step-predicates.js";
 
 /** A Boolean expression, with the names that its `is` tests bind where it is true. */
 export interface Test {

@@ -1,6 +1,7 @@
 /** The entry points for expressions, `infer` and `check`, and the dispatch on their kinds. */
 
 import { conditional, literal, setOf, withLets } from "../../core/build.js";
+import { withoutOptions } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { assertNever } from "../../core/source.js";
@@ -17,10 +18,9 @@ import {
   type Scope,
   unionsWith,
 } from "../names/scope.js";
-import { lowerFired } from "./step-predicates.js";
 import { narrow, negation } from "../typing/machine-integers.js";
+import { coerce, convert, join, unify, withWidths } from "../typing/unify.js";
 import { denotesType, domainOf, limitSize, resolveType } from "../typing/written-types.js";
-import { coerce, convert, join, unify, withoutOptions, withWidths } from "../typing/unify.js";
 import { lowerField, lowerIndex, lowerUnwrap } from "./access.js";
 import { lowerBinding } from "./clauses.js";
 import { lowerCondition, lowerLogic } from "./conditions.js";
@@ -35,6 +35,7 @@ import {
   lowerComparison,
 } from "./operators.js";
 import { lowerReference } from "./references.js";
+import { lowerFired } from "./step-predicates.js";
 
 /**
  * Lowers an expression. `hint` is the type that the context would like: it settles what `{}`, `none` or a shared

@@ -1,21 +1,20 @@
 /** Tuples, collections and comprehensions. */
 
 import { collection, construct, fold, mapOf } from "../../core/build.js";
-import { asForm, fieldTypes } from "../../core/data-types.js";
+import {
+  asForm,
+  type Collection,
+  conforms,
+  fieldTypes,
+  isCollection,
+  withoutOptions,
+} from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { tupleOf } from "../../core/types.js";
 import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
-import {
-  coerce,
-  type Collection,
-  conforms,
-  isCollection,
-  pairUp,
-  withoutOptions,
-  withWidths,
-} from "../typing/unify.js";
+import { coerce, pairUp, withWidths } from "../typing/unify.js";
 import { lowerClauses } from "./clauses.js";
 import { infer, inferCommon, inferTowards, inScope } from "./expressions.js";
 import { isRecordLiteral, lowerRecord } from "./records.js";

@@ -15,7 +15,16 @@ import {
   test,
   use,
 } from "../../core/build.js";
-import { contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import {
+  conforms,
+  contentOf,
+  type DataTypeUse,
+  fieldTypes,
+  isCollection,
+  isEnum,
+  showType,
+  withoutOptions,
+} from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { BinaryOp, Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -24,19 +33,7 @@ import type { OperatorSyntax, TermSyntax, TermSyntaxOf } from "../../syntax/tree
 import type { Scope } from "../names/scope.js";
 import { canReceive, channelAt } from "../stmt/channels.js";
 import { calculation, warnIfNeverEqual, wordOperation } from "../typing/machine-integers.js";
-import {
-  coerce,
-  commonType,
-  conforms,
-  isCollection,
-  isEnum,
-  join,
-  mismatch,
-  showType,
-  unify,
-  UNWRAP_HELP,
-  withoutOptions,
-} from "../typing/unify.js";
+import { coerce, commonType, join, mismatch, unify, UNWRAP_HELP } from "../typing/unify.js";
 import { chainOf } from "./conditions.js";
 import { infer, inferAlike, inScope, needForHint } from "./expressions.js";
 

@@ -1,5 +1,14 @@
 import { findUse, hoist, type Let, literal, somePattern } from "../../core/build.js";
-import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import {
+  allPartsOf,
+  asForm,
+  conforms,
+  contentOf,
+  type DataTypeUse,
+  fieldTypes,
+  showType,
+  withoutOptions,
+} from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -10,8 +19,8 @@ import { type Meaning, requireArity, resolve, unknownName } from "../names/resol
 import { attempt, bind, BROKEN, giveUp, isInScope, placeholder, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
 import { warnIfNeverEqual } from "../typing/machine-integers.js";
+import { atomTag, coerce } from "../typing/unify.js";
 import { PRIMITIVES, resolveType } from "../typing/written-types.js";
-import { allPartsOf, atomTag, coerce, conforms, showType, withoutOptions } from "../typing/unify.js";
 import { fieldIndex } from "./access.js";
 import { within, withinAtDepthZero } from "./binder-types.js";
 import { check, infer } from "./expressions.js";

@@ -1,5 +1,5 @@
 import { construct, field, sharing } from "../../core/build.js";
-import { asForm, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { asForm, type DataTypeUse, fieldTypes, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -7,8 +7,8 @@ import type { Name, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import { speculatively } from "../checker.js";
 import { namesInScope } from "../names/resolve.js";
 import { entitiesNamed, isInScope, requireDistinct, type Scope } from "../names/scope.js";
+import { coerce, mismatch } from "../typing/unify.js";
 import { recordOf, resolveType } from "../typing/written-types.js";
-import { coerce, mismatch, showType } from "../typing/unify.js";
 import { fieldIndex } from "./access.js";
 import { check, infer } from "./expressions.js";
 

@@ -1,4 +1,5 @@
 /** What a `step` property can ask about the step itself: `thrown`, `unchanged` and `fired`. */
+
 import {
   allValues,
   change,
@@ -13,7 +14,7 @@ import {
   test,
   use,
 } from "../../core/build.js";
-import { asForm } from "../../core/data-types.js";
+import { asForm, withoutOptions } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local, Type } from "../../core/expr.js";
 import type { Rule, Variable } from "../../core/model.js";
@@ -22,9 +23,6 @@ import type { Stmt } from "../../core/stmt.js";
 import { BOOL, NEVER, NONE, optionOf, SOME, tupleOf } from "../../core/types.js";
 import type { DeclarationOf, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import type { StepPredicateMarker } from "../effects.js";
-import type { Test } from "./conditions.js";
-import { bindersIn, lowerPattern } from "./patterns.js";
-import { typesOf } from "./references.js";
 import { optionalTransient, transientVariable } from "../hidden-variables.js";
 import type { Hidden } from "../mentions.js";
 import { referenceOf, type ReferenceSite, requireArity, unknownName } from "../names/resolve.js";
@@ -41,7 +39,9 @@ import {
   unionsWith,
 } from "../names/scope.js";
 import { exceptionLabel, thrownVariable } from "../typing/exceptions.js";
-import { withoutOptions } from "../typing/unify.js";
+import type { Test } from "./conditions.js";
+import { bindersIn, lowerPattern } from "./patterns.js";
+import { typesOf } from "./references.js";
 
 function stepPredicate(value: Expr): Expr {
   const { type, span } = value;

@@ -1,7 +1,7 @@
 /** Gives each declaration its entity, and types it when it is first needed. */
 
-import { declared } from "../../core/build.js";
-import { asForm } from "../../core/data-types.js";
+import { declared, type Mutable } from "../../core/build.js";
+import { allPartsOf, asForm } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Variable } from "../../core/model.js";
@@ -9,14 +9,16 @@ import { INT } from "../../core/types.js";
 import { nearest } from "../../syntax/suggest.js";
 import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
 import { check, infer } from "../expr/expressions.js";
-import { requireLeastResult, type WrittenDef } from "../least-defs.js";
 import { inferOrBroken } from "../expr/patterns.js";
+import { withLateFields } from "../late-fields.js";
+import { requireLeastResult, type WrittenDef } from "../least-defs.js";
 import type { CheckedText } from "../mentions.js";
 import { restrict } from "../restrictions.js";
 import { lowerEvent } from "../security/events.js";
 import { lowerTermType } from "../security/term-types.js";
 import { lowerChannel } from "../stmt/channel-declarations.js";
 import { lowerProc } from "../stmt/routines.js";
+import { requireFinite, requireStorable } from "../typing/unify.js";
 import {
   inferredVarType,
   limitSize,
@@ -27,9 +29,6 @@ import {
   typeNames,
   typeOrBroken,
 } from "../typing/written-types.js";
-import { allPartsOf, requireFinite, requireStorable } from "../typing/unify.js";
-import { type Mutable, withLateFields } from "../late-fields.js";
-import { headOf } from "./type-dependencies.js";
 import {
   addName,
   bind,
@@ -41,6 +40,7 @@ import {
   requireDistinct,
   type Scope,
 } from "./scope.js";
+import { headOf } from "./type-dependencies.js";
 
 /** The entity for a declaration that others can refer to by name. Nothing is checked until its cell is forced. */
 export function declare(scope: Scope, syntax: Declaration): Entity | undefined {

@@ -1,7 +1,6 @@
 /** Collects the names of each file: those that it imports, and its own. */
 
-import type { ParsedFile } from "../../source/files.js";
-import type { Name } from "../../syntax/tree.js";
+import type { Name, ParsedFile } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import { declare, declareVariants } from "./declarations.js";
 import { assembleMachine } from "./inheritance.js";

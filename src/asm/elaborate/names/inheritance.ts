@@ -1,19 +1,19 @@
 /** Works out the members of a machine from `extends`, `override` and `drop`. */
 
-import { declared } from "../../core/build.js";
+import { declared, type Mutable } from "../../core/build.js";
 import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { fail } from "../../core/diagnostics.js";
 import { type Machine, WELL_DEFINED } from "../../core/model.js";
 import { MAX_MEMBERS } from "../../syntax/limits.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
-import { viewThrough } from "../contracts/interface-view.js";
 import { clauseNames, contractClausesOf, dropClauses } from "../contracts/clauses.js";
+import { viewThrough } from "../contracts/interface-view.js";
+import { withLateFields } from "../late-fields.js";
 import { Attacker } from "../security/knowledge.js";
 import { makeStepQueue } from "../stepwise/actions.js";
 import { declareRule } from "../stmt/routines.js";
 import { findExceptions } from "../typing/exception-survey.js";
-import { type Mutable, withLateFields } from "../late-fields.js";
 import { declare, declareVariants } from "./declarations.js";
 import { resolveMachine } from "./resolve.js";
 import {

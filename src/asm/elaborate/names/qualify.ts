@@ -1,6 +1,7 @@
 /** Gives machines and constants the prefixes by which a user can tell them from others of the same name. */
+
+import type { Mutable } from "../../core/build.js";
 import type { Constant } from "../../core/model.js";
-import type { Mutable } from "../late-fields.js";
 import type { MachineScope, Names } from "./scope.js";
 
 /**

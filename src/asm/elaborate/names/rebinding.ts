@@ -1,4 +1,5 @@
 /** Finds the names in inherited text whose meaning a `drop` has changed. */
+
 import type { Rebinding } from "../../core/model.js";
 import type { Name } from "../../syntax/tree.js";
 import type { Entity, MachineScope, Scope } from "./scope.js";

@@ -1,6 +1,6 @@
 /** Finds what a name or a dotted path means in a scope. */
 
-import { asForm, contentOf, type DataTypeUse } from "../../core/data-types.js";
+import { asForm, contentOf, type DataTypeUse, showType, withoutOptions } from "../../core/data-types.js";
 import { fail, plural } from "../../core/diagnostics.js";
 import type { Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -8,9 +8,8 @@ import { type Span, textOf } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
-import { commonType, showType, withoutOptions } from "../typing/unify.js";
+import { commonType } from "../typing/unify.js";
 import { noteRebinding } from "./rebinding.js";
-import { needsTypeOf } from "./type-dependencies.js";
 import {
   entitiesNamed,
   type Entity,
@@ -20,6 +19,7 @@ import {
   type Scope,
   unionsWith,
 } from "./scope.js";
+import { needsTypeOf } from "./type-dependencies.js";
 
 export type Meaning =
   | { readonly kind: "local"; readonly local: Local }

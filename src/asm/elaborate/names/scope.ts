@@ -1,6 +1,7 @@
 /** What names stand for, and the scope in which text is checked. */
 
 import { Map as PersistentMap } from "immutable";
+import type { Mutable } from "../../core/build.js";
 import { AbortConstruct, fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Machine, Rebinding, Variable } from "../../core/model.js";
@@ -8,9 +9,8 @@ import type { Span } from "../../core/source.js";
 import type { Block } from "../../core/stmt.js";
 import type { Declaration, DeclarationOf, MachineSyntax, Name } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
-import type { HiddenVariables, Mention, CheckedText } from "../mentions.js";
+import type { CheckedText, HiddenVariables, Mention } from "../mentions.js";
 import type { Attacker } from "../security/knowledge.js";
-import type { Mutable } from "../late-fields.js";
 import type {
   Callee,
   ContractClause,
@@ -311,4 +311,4 @@ export class Lazy<T> implements CheckedText {
   }
 }
 
-export type { Mutable } from "../late-fields.js";
+export type { Mutable } from "../../core/build.js";

@@ -1,6 +1,5 @@
 /** Finds which declarations a piece of text may use, from its names alone, before it has a type. */
 
-/** Which declarations a piece of text may use, judged by its names alone, before it has a type. */
 import type { Declaration, TermSyntax } from "../../syntax/tree.js";
 import { entitiesNamed, type Head, type Scope } from "./scope.js";
 

@@ -2,6 +2,7 @@
 
 import { declared } from "../../core/build.js";
 import type { DataRefinement, Global, Operation, Pair } from "../../core/data-refinement.js";
+import { conforms } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
@@ -27,8 +28,8 @@ import {
   type Scope,
 } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
+import { requireFinite } from "../typing/unify.js";
 import { lowerParameters } from "../typing/written-types.js";
-import { conforms, requireFinite } from "../typing/unify.js";
 import { type CheckedRefinement, checkRefinement } from "./refinements.js";
 
 /**

@@ -1,7 +1,7 @@
 /** The updates that end a refinement's body without being written: they set the abstract machine's hidden variables. */
 
-/** The part of a refinement's body that the modeller does not write. */
 import { change, eachValue, read, temporary, use } from "../../core/build.js";
+import { conforms } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -9,7 +9,6 @@ import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import type { MachineVariables } from "../hidden-variables.js";
 import type { Hidden } from "../mentions.js";
-import { conforms } from "../typing/unify.js";
 
 /**
  * Copies the concrete machine's hidden variables to the abstract one, and also the events that the body does not

@@ -4,8 +4,8 @@ import type { Variable } from "../../core/model.js";
 import type { NonInterference } from "../../core/noninterference.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import type { DeclarationOf, SecretSyntax } from "../../syntax/tree.js";
-import { rulesIn, type CheckedMembers } from "../members.js";
 import { infer } from "../expr/expressions.js";
+import { type CheckedMembers, rulesIn } from "../members.js";
 import { attempt, giveUp, type MachineScope, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
 

@@ -1,15 +1,17 @@
-/** Checks what a machine claims of its behaviour, and what it assumes of its runs. */
+/** Checks a machine's properties and its `fair` declarations, by dispatch on their kinds. */
+
 import { declared } from "../../core/build.js";
 import type { DataRefinement } from "../../core/data-refinement.js";
 import type { Property, Refinement } from "../../core/model.js";
 import type { Fairness } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
 import type { Declaration } from "../../syntax/tree.js";
-import type { CheckedMembers } from "../members.js";
 import type { Checker } from "../checker.js";
 import { clauseProperties } from "../contracts/clauses.js";
 import { lowerImplements } from "../contracts/implements.js";
 import { check } from "../expr/expressions.js";
+import { missing } from "../late-fields.js";
+import type { CheckedMembers } from "../members.js";
 import type { CheckedText } from "../mentions.js";
 import { isProperty } from "../names/inheritance.js";
 import {
@@ -23,7 +25,6 @@ import {
 import { restrict } from "../restrictions.js";
 import { lowerAgreement } from "../security/agreement.js";
 import { lowerSecret } from "../security/secret.js";
-import { missing } from "../late-fields.js";
 import { checkDataRefinement, type CheckedDataRefinement } from "./data-refinement.js";
 import { lowerInclusion } from "./inclusion.js";
 import { lowerNonInterference } from "./noninterference.js";

@@ -15,8 +15,8 @@ import { giveUp, type MachineScope, memberScope, type Scope } from "../names/sco
 import { restrict } from "../restrictions.js";
 import { copyKnowledge } from "../security/knowledge.js";
 import { lowerBlock } from "../stmt/statements.js";
-import { candidatesFor } from "./where-relation.js";
 import { hiddenUpdates } from "./hidden-updates.js";
+import { candidatesFor } from "./where-relation.js";
 
 /** A refinement's text, with the scope that it was written in. */
 interface Written {

@@ -17,9 +17,9 @@ import {
   type TermSyntax,
   type TermSyntaxOf,
 } from "../../syntax/tree.js";
-import { rulesIn, type CheckedMembers } from "../members.js";
 import { lowerClauses } from "../expr/clauses.js";
 import { check } from "../expr/expressions.js";
+import { type CheckedMembers, rulesIn } from "../members.js";
 import { attempt, giveUp, isInScope, type MachineScope, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
 

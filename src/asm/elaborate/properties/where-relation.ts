@@ -3,7 +3,6 @@
  * it.
  */
 
-/** Turns a predicate over two states into a body that gives at least the abstract states that satisfy it. */
 import {
   allValues,
   change,
@@ -15,6 +14,7 @@ import {
   temporary,
   use,
 } from "../../core/build.js";
+import { conforms, isEnumerable } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr, Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -24,9 +24,11 @@ import type { Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { boundBy, localsIn, nodesIn, variablesRead } from "../../core/walk.js";
 import type { MachineVariables } from "../hidden-variables.js";
-import { conforms, isEnumerable } from "../typing/unify.js";
 
-/** A conjunct that says what all locations of a variable hold: `A.x == e`, `A.x in s`, or `all(A.f(p) == e for p in P)`. */
+/**
+ * A conjunct that says what all locations of a variable hold: `A.x == e`, `A.x in s`, or `all(A.f(p) == e for p in
+ * P)`.
+ */
 interface Definition {
   readonly variable: Variable;
   readonly op: "==" | "in";

@@ -1,4 +1,5 @@
 /** Lowers `agreement` to an invariant. */
+
 import { declared, fold, literal, read, test } from "../../core/build.js";
 import { fieldTypes } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";

@@ -5,8 +5,8 @@ import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
-import type { Scope } from "../names/scope.js";
 import { missing } from "../late-fields.js";
+import type { Scope } from "../names/scope.js";
 
 /** Notes that the attacker of the scope's machine may be given a value of this type. */
 export function mayLearn({ checker, machine }: Scope, type: Type): void {

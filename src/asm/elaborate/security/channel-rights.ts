@@ -1,4 +1,5 @@
 /** What the attacker may do to a channel. */
+
 import { collection, setOf } from "../../core/build.js";
 import type { Variable } from "../../core/model.js";
 import { hiddenVariable } from "../hidden-variables.js";

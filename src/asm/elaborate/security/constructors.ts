@@ -1,9 +1,19 @@
 /**
- * `enc`, `sign`, `hash`, `mac`, `pk` and `sk`. An `Enc` and the terms of two term types never equal each other, so a
- * value that is built as the wrong one is of no use to the attacker, and an attack would be missed.
+ * Lowers `enc`, `sign`, `hash`, `mac`, `pk` and `sk`, and chooses the type that each builds. An `Enc` and the terms
+ * of two term types never equal each other. A value that is built as the wrong type is thus of no use to the
+ * attacker, and an attack would be missed.
  */
+
 import { construct } from "../../core/build.js";
-import { asForm, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import {
+  allPartsOf,
+  asForm,
+  conforms,
+  type DataTypeUse,
+  fieldTypes,
+  showType,
+  withoutOptions,
+} from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import { constructorTag, encOf, isTerm, TERM_CONSTRUCTORS } from "../../core/types.js";
@@ -12,7 +22,6 @@ import { speculatively } from "../checker.js";
 import { infer, inferTowards } from "../expr/expressions.js";
 import { preferring } from "../expr/literals.js";
 import { type ReferenceSite, requireArity } from "../names/resolve.js";
-import { namesIn, needsTypeOf } from "../names/type-dependencies.js";
 import {
   attempt,
   entitiesNamed,
@@ -22,16 +31,9 @@ import {
   type Names,
   type Scope,
 } from "../names/scope.js";
+import { namesIn, needsTypeOf } from "../names/type-dependencies.js";
+import { coerce, convert, makesTerm } from "../typing/unify.js";
 import { resolveType } from "../typing/written-types.js";
-import {
-  allPartsOf,
-  coerce,
-  conforms,
-  convert,
-  makesTerm,
-  showType,
-  withoutOptions,
-} from "../typing/unify.js";
 
 export function lowerConstructor(scope: Scope, call: ReferenceSite, name: string): Expr {
   const tag = constructorTag(name) as number;

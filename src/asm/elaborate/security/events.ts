@@ -1,4 +1,5 @@
 /** `event` and `emit`. */
+
 import {
   change,
   collection,
@@ -26,8 +27,8 @@ import { checkArguments } from "../expr/references.js";
 import { hiddenVariable } from "../hidden-variables.js";
 import { entityAt, namesInScope, occurrenceOf, referenceOf, unknownName } from "../names/resolve.js";
 import type { Scope } from "../names/scope.js";
-import { limitSize, lowerBound, resolveType } from "../typing/written-types.js";
 import { requireStorable } from "../typing/unify.js";
+import { limitSize, lowerBound, resolveType } from "../typing/written-types.js";
 
 /** How often one occurrence is counted, unless the event says otherwise. */
 const DEFAULT_REPEATS = 3;

@@ -1,6 +1,7 @@
 /** The `fresh` statement. `supplies.ts` later works out which value each one takes. */
 
 import { literal } from "../../core/build.js";
+import { showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -9,7 +10,6 @@ import type { StatementOf } from "../../syntax/tree.js";
 import type { FreshLocal } from "../effects.js";
 import { attempt, bind, type Lowered, requireDistinct, type Scope } from "../names/scope.js";
 import { typeOrBroken } from "../typing/written-types.js";
-import { showType } from "../typing/unify.js";
 import { valueAt } from "./supplies.js";
 
 export function lowerFresh(scope: Scope, { names, type: written, span }: StatementOf<"fresh">): Lowered {

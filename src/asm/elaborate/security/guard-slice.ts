@@ -1,6 +1,5 @@
 /** Slices a block down to its guards, to tell whether a step that has run out of fresh values would exist. */
 
-/** Tells whether a step would exist, without some of the values that it needs. */
 import type { Local } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Block, Stmt } from "../../core/stmt.js";

@@ -1,14 +1,14 @@
 /** The variable that holds what a machine's attacker knows. */
 
-import { change, collection, construct, field, read, setOf } from "../../core/build.js";
-import { asForm } from "../../core/data-types.js";
+import { change, collection, construct, field, type Mutable, read, setOf } from "../../core/build.js";
+import { allPartsOf, asForm, conforms } from "../../core/data-types.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { tupleOf, type Variant } from "../../core/types.js";
-import { allPartsOf, conforms, join } from "../typing/unify.js";
-import { type Mutable, withLateFields } from "../late-fields.js";
+import { withLateFields } from "../late-fields.js";
+import { join } from "../typing/unify.js";
 
 /** What a machine's attacker knows: one set for each of the private, `Enc` and term types that it may learn. */
 export interface Knowledge {

@@ -1,7 +1,8 @@
 /**
- * `fresh`. A hidden counter says how many values of a supply are used, and each `fresh` in a step takes the value
- * at its own distance from there.
+ * Gives each `fresh` its value. A hidden counter says how many values of a supply are used, and each `fresh` in a step
+ * takes the value at its own distance from there.
  */
+
 import {
   allValues,
   binary,
@@ -28,9 +29,9 @@ import { escapesFrom, type Node, nodesIn } from "../../core/walk.js";
 import { MAX_FRESH } from "../../syntax/limits.js";
 import { isFresh, supplyOf } from "../effects.js";
 import { findHidden, hiddenVariable } from "../hidden-variables.js";
+import { missing } from "../late-fields.js";
 import type { Hidden, Supply } from "../mentions.js";
 import type { MachineScope, Scope } from "../names/scope.js";
-import { missing } from "../late-fields.js";
 import { guardsOf, inlined } from "./guard-slice.js";
 
 function suppliesIn(block: Block): Supply[] {

@@ -1,14 +1,12 @@
 /** Turns a pattern into a template, from which the attacker builds only messages that can match. */
 
-/** What the attacker is told of a pattern, so that it makes up only messages that can match. */
 import { findUse } from "../../core/build.js";
-import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { allPartsOf, type DataTypeUse, fieldTypes, isInt, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Local, Pattern, Type, Upto } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { atomsOf, constructorTag, isTerm, PAIR } from "../../core/types.js";
 import type { Checker } from "../checker.js";
-import { allPartsOf, isInt, showType } from "../typing/unify.js";
 
 type Construct = Pattern & { readonly kind: "construct" };
 
@@ -67,7 +65,9 @@ function namesAlongConstructors(pattern: Pattern, found = new Map<Pattern, Local
   return found;
 }
 
-/** Whether the attacker may be unable to apply this constructor: it is private, or it takes a key that may be secret. */
+/**
+ * Whether the attacker may be unable to apply this constructor: it is private, or it takes a key that may be secret.
+ */
 function isGuarded({ tag, fields }: Construct, type: DataTypeUse): boolean {
   if (type.private || (type.form === "term" && tag === constructorTag("sk"))) return true;
   const isKeyed = type.form === "enc" || (type.form === "term" && tag !== PAIR && fields.length === 2);

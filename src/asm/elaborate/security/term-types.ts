@@ -1,15 +1,14 @@
 /** Declares a term type, as in `type Message = term Agent, Nonce`. */
 
-/** Term types. */
-import { asForm } from "../../core/data-types.js";
+import { allPartsOf, asForm, conforms, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Type } from "../../core/expr.js";
 import { textOf } from "../../core/source.js";
 import { isTerm, termOf } from "../../core/types.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
+import { requireFinite } from "../typing/unify.js";
 import { limitSize, resolveType } from "../typing/written-types.js";
-import { allPartsOf, conforms, requireFinite, showType } from "../typing/unify.js";
 
 /** `type name = term A, B` */
 export function lowerTermType(scope: Scope, name: Name, written: readonly TermSyntax[]): Type {

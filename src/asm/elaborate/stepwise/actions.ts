@@ -1,4 +1,5 @@
 /** The kinds of step that a machine's `stepwise` blocks can queue: the calls of a proc, and the writes of one form. */
+
 import { collection, literal, setOf } from "../../core/build.js";
 import { contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
 import type { Local, Type } from "../../core/expr.js";
@@ -11,8 +12,8 @@ import { hiddenVariable } from "../hidden-variables.js";
 import { entityAt, referenceOf } from "../names/resolve.js";
 import type { Queued, StepQueue, StepwiseAction } from "../names/routine-types.js";
 import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
-import { lowerParameters } from "../typing/written-types.js";
 import { requireStorable } from "../typing/unify.js";
+import { lowerParameters } from "../typing/written-types.js";
 
 /** What a statement queues, and the operands to evaluate for it; nothing if it names no proc or var. */
 export function actionOf(

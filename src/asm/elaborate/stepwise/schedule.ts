@@ -1,4 +1,5 @@
-/** Orders the steps of a machine with `stepwise`: what remains goes first, unless a rule interrupts it. */
+/** Orders the steps of a machine with `stepwise`: the queued steps go first, unless a rule `interrupts` them. */
+
 import {
   binary,
   change,

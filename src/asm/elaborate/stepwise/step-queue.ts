@@ -1,6 +1,5 @@
 /** The steps that remain of `stepwise` blocks, which are a sequence of actions in the state. */
 
-/** What remains of `stepwise` blocks: a sequence of actions in the state. */
 import { binary, conditional, construct, literal, read, size, test } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";

@@ -1,4 +1,5 @@
 /** `stepwise { ... }` is a `seq` in which each call and update is queued, not done. */
+
 import { binary, change, collection, construct, read } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Block } from "../../core/stmt.js";

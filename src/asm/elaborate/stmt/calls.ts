@@ -1,4 +1,5 @@
 /** Calls of procs, and of rules as if they were procs. */
+
 import { declared, temporary } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Span } from "../../core/source.js";
@@ -19,8 +20,8 @@ import {
   unionsWith,
 } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
-import { lowerParameters, typeOrBroken } from "../typing/written-types.js";
 import { requireFinite, requireStorable } from "../typing/unify.js";
+import { lowerParameters, typeOrBroken } from "../typing/written-types.js";
 import { caught, ignoring } from "./escapes.js";
 
 const JUMPS = new Map([

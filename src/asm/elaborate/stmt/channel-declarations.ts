@@ -6,8 +6,8 @@ import { tupleOf } from "../../core/types.js";
 import { didYouMean } from "../../syntax/suggest.js";
 import { type DeclarationOf, RIGHTS } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
-import { lowerBound, resolveType } from "../typing/written-types.js";
 import { requireStorable } from "../typing/unify.js";
+import { lowerBound, resolveType } from "../typing/written-types.js";
 
 const KINDS = new Map<string, Channel["kind"]>([
   ["Replay", "replay"],

@@ -36,9 +36,9 @@ import {
   unknownName,
 } from "../names/resolve.js";
 import { bind, type EntityOf, type Lowered, type Scope } from "../names/scope.js";
+import { grants, storeOf } from "../security/channel-rights.js";
 import { deliverable, type HostileUse, offered, wireTerm } from "../security/hostile-channels.js";
 import { disclose } from "../security/leak.js";
-import { grants, storeOf } from "../security/channel-rights.js";
 import { domainOf } from "../typing/written-types.js";
 
 /** One location of a channel, where a rule or an expression names it. */

@@ -1,5 +1,7 @@
 /** `throw`, `try` and `return`, which all become the core's escapes. */
+
 import { literal, temporary, use } from "../../core/build.js";
+import { showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -12,7 +14,6 @@ import { referenceOf, resolve } from "../names/resolve.js";
 import type { CheckedProc, Routine } from "../names/routine-types.js";
 import { attempt, bind, BROKEN, type Scope } from "../names/scope.js";
 import { exceptionLabel, isException, labelFor } from "../typing/exceptions.js";
-import { showType } from "../typing/unify.js";
 import { lowerBlock } from "./statements.js";
 
 /** The label of the exceptions that may leave `block`, if any may. */

@@ -1,6 +1,7 @@
 /** A `var` statement declares a transient variable, for which a local name stands. */
+
 import { change, collection, construct, literal, read, unwrap } from "../../core/build.js";
-import { fieldTypes } from "../../core/data-types.js";
+import { fieldTypes, isCollection } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -12,8 +13,8 @@ import { check } from "../expr/expressions.js";
 import { inferOrBroken } from "../expr/patterns.js";
 import { transientVariable } from "../hidden-variables.js";
 import { attempt, bind, BROKEN, type Lowered, type Scope } from "../names/scope.js";
+import { requireStorable } from "../typing/unify.js";
 import { inferredVarType, typeOrBroken } from "../typing/written-types.js";
-import { isCollection, requireStorable } from "../typing/unify.js";
 
 /** The name of a local var. */
 interface VarName extends Local {

@@ -1,4 +1,5 @@
 /** `for` and `while`. */
+
 import type { Clause } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Stages, Stmt } from "../../core/stmt.js";

@@ -1,5 +1,7 @@
 /** Rules and procs. A rule is lowered as a step, and once more as a proc if something calls it. */
+
 import { change, construct, declared } from "../../core/build.js";
+import { showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Rule, Variable } from "../../core/model.js";
@@ -15,7 +17,6 @@ import { attempt, Lazy, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
 import { addCounters } from "../security/supplies.js";
 import { thrownVariable } from "../typing/exceptions.js";
-import { showType } from "../typing/unify.js";
 import { routineOf } from "./calls.js";
 import { caught, handling, ignoring, mayFinish, thrownBy } from "./escapes.js";
 import { lowerBlock } from "./statements.js";

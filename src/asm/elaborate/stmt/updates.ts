@@ -1,3 +1,5 @@
+/** `:=`, `+=` and `-=`. */
+
 import { binary, construct, eachOf, field, read, setOf } from "../../core/build.js";
 import { fieldTypes } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";

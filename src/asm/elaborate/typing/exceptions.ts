@@ -1,15 +1,16 @@
-/** The type of a machine's exceptions. It has one, so that `thrown` has one. */
-import { asForm } from "../../core/data-types.js";
+/** The type of a machine's exceptions. They all have the same type, so that `thrown` has one. */
+
+import { asForm, conforms, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Label } from "../../core/stmt.js";
 import { optionalTransient, type Owner } from "../hidden-variables.js";
+import { missing } from "../late-fields.js";
 import type { Exceptions } from "../names/routine-types.js";
 import { giveUp, type MachineScope, type Scope } from "../names/scope.js";
-import { missing } from "../late-fields.js";
-import { conforms, requireStorable, showType } from "./unify.js";
+import { requireStorable } from "./unify.js";
 
 export function isException(label: Label): boolean {
   return "origin" in label;

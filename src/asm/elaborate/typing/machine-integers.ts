@@ -1,12 +1,21 @@
 /** Where machine integers wrap. The core sees that as casts and 32-bit operations. */
+
 import { isWidth, isWordOp, liesWithin, type Width, WIDTHS, type WordOp, wrap } from "../../core/bits.js";
 import { binary, construct, eachOf, fold, literal, temporary, use } from "../../core/build.js";
-import { type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import {
+  allPartsOf,
+  type DataTypeUse,
+  fieldTypes,
+  isCollection,
+  showType,
+  typesInside,
+  widthOf,
+  withoutOptions,
+} from "../../core/data-types.js";
 import type { BinaryOp, Expr, Type } from "../../core/expr.js";
 import { type Span, textOf } from "../../core/source.js";
 import { INT, isTerm } from "../../core/types.js";
 import type { Scope } from "../names/scope.js";
-import { allPartsOf, isCollection, partsOf, showType, widthOf, withoutOptions } from "./unify.js";
 
 export function machineType(width: Width, span: Span): Type {
   const { low, high } = WIDTHS[width];
@@ -72,7 +81,7 @@ function isStored(expr: Expr): boolean {
 }
 
 function widthsIn(type: Type): string {
-  return widthOf(type) ?? `(${partsOf(type).map(widthsIn).join()})`;
+  return widthOf(type) ?? `(${typesInside(type).map(widthsIn).join()})`;
 }
 
 /** Wraps each number in a value that conforms to `type`, where the type has a machine integer for it. */

@@ -1,4 +1,5 @@
 /** Gives every declaration its type, and then every def and var its value. */
+
 import type { Declarations } from "../names/files.js";
 import type { Entity, MachineScope } from "../names/scope.js";
 

@@ -1,77 +1,23 @@
 /** Common types, the implicit conversions into options and terms, and the errors for a type that does not fit. */
 
-import { type Width, WIDTHS } from "../../core/bits.js";
-import { asForm, contentOf, type DataTypeUse, fieldTypes } from "../../core/data-types.js";
+import { WIDTHS } from "../../core/bits.js";
+import {
+  allPartsOf,
+  asForm,
+  type Collection,
+  conforms,
+  contentOf,
+  type DataTypeUse,
+  isCollection,
+  isInt,
+  sameShape,
+  showType,
+  typesInside,
+} from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
-import { atomsOf, FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
-
-export { asForm, contentOf, fieldTypes };
-
-export type Collection = Extract<Type, { element: unknown }>;
-
-export function isCollection(type: Type | undefined): type is Collection {
-  return type !== undefined && "element" in type;
-}
-
-export function isEnum(type: Type): boolean {
-  return asForm(type, "union")?.variants.every((variant) => variant.fields.length === 0) ?? false;
-}
-
-/** The type inside any options. A literal needs only this type, since it is lifted into the options. */
-export function withoutOptions(type: Type | undefined): Type | undefined {
-  const content = contentOf(type);
-  return content ? withoutOptions(content) : type;
-}
-
-/** The types directly inside a type, other than itself. */
-export function partsOf(type: Type): Type[] {
-  if (isTerm(type)) return atomsOf(type).map((atom) => atom.type);
-  if (type.kind === "data") return type.variants.flatMap((_, tag) => fieldTypes(type, tag));
-  return isCollection(type) ? [type.element] : [];
-}
-
-/** A type and all those inside it, outermost first. */
-export function allPartsOf(type: Type): Type[] {
-  const found = new Set([type]);
-  for (const outer of found) for (const part of partsOf(outer)) found.add(part);
-  return [...found];
-}
-
-export function isInt(type: Type): boolean {
-  return type.kind === "int" && type.range === undefined;
-}
-
-export function isEnumerable(type: Type): boolean {
-  return !allPartsOf(type).some((part) => isInt(part) || isTerm(part));
-}
-
-/** Undefined unless it is a machine integer. */
-export function widthOf(type: Type): Width | undefined {
-  return type.kind === "int" ? type.width : undefined;
-}
-
-/** Whether the two agree at the top, so that only their parts can differ. */
-function sameShape(a: Type, b: Type): boolean {
-  if (a.kind === "symmetric") return b.kind === "symmetric" && a.id === b.id;
-  if (a.kind !== "data" || b.kind !== "data") return a.kind === b.kind;
-  const [ours, theirs] = [a.variants[0].fields, b.variants[0].fields];
-  return (
-    a.form === b.form &&
-    a.id === b.id &&
-    ours.length === theirs.length &&
-    ours.every((field, i) => field.name === theirs[i].name)
-  );
-}
-
-/** Whether a value of type `actual` may stand, as it is, for one of type `expected`. Bounds play no part. */
-export function conforms(actual: Type, expected: Type): boolean {
-  if (actual === expected || actual.kind === "never") return true;
-  if (!sameShape(actual, expected)) return false;
-  const wanted = partsOf(expected);
-  return partsOf(actual).every((part, i) => conforms(part, wanted[i]));
-}
+import { FIRST_ATOM, INT, isTerm, optionOf, PAIR, SOME } from "../../core/types.js";
 
 /** The type that both conform to. */
 export function join(a: Type, b: Type): Type | undefined {
@@ -79,8 +25,8 @@ export function join(a: Type, b: Type): Type | undefined {
   if (conforms(b, a) && withWidths(a, b) === a) return a;
   if (conforms(a, b) && withWidths(b, a) === b) return b;
   if (!sameShape(a, b)) return undefined;
-  const theirs = partsOf(b);
-  const parts = partsOf(a).map((part, i) => join(part, theirs[i]));
+  const theirs = typesInside(b);
+  const parts = typesInside(a).map((part, i) => join(part, theirs[i]));
   return parts.every((part) => part !== undefined) ? withParts(a, parts) : undefined;
 }
 
@@ -102,7 +48,7 @@ export function withWidths(wanted: Type, actual: Type): Type {
   if (wanted.kind === "int" && actual.kind === "int") return wanted.width === actual.width ? wanted : actual;
   const isLifted = optionDepth(wanted) > optionDepth(actual);
   if (!isLifted && (!sameShape(wanted, actual) || isTerm(wanted))) return wanted;
-  const [ours, theirs] = [partsOf(wanted), isLifted ? [actual] : partsOf(actual)];
+  const [ours, theirs] = [typesInside(wanted), isLifted ? [actual] : typesInside(actual)];
   const parts = ours.map((part, i) => withWidths(part, theirs[i]));
   return parts.every((part, i) => part === ours[i]) ? wanted : withParts(wanted, parts);
 }
@@ -123,14 +69,14 @@ function optionDepth(type: Type | undefined): number {
 
 /** The tag under which values of `type` are atoms of a term type. */
 export function atomTag(term: DataTypeUse, type: Type): number | undefined {
-  const index = partsOf(term).findIndex((atom) => conforms(type, atom));
+  const index = typesInside(term).findIndex((atom) => conforms(type, atom));
   return index < 0 ? undefined : FIRST_ATOM + index;
 }
 
 /** Whether values of `type` are terms of a term type, or its atoms, or tuples of such. */
 export function makesTerm(type: Type, term: DataTypeUse): boolean {
   if (conforms(type, term) || atomTag(term, type) !== undefined) return true;
-  const items = asForm(type, "tuple") && partsOf(type);
+  const items = asForm(type, "tuple") && typesInside(type);
   return items !== undefined && items.length > 1 && items.every((item) => makesTerm(item, term));
 }
 
@@ -160,7 +106,7 @@ function toTerm(expr: Expr, term: DataTypeUse): Expr {
   const local = { name: "", type: expr.type };
   const operand: Expr = { kind: "local", local, type: expr.type, span };
   const body = paired(
-    partsOf(expr.type).map((type, index) => ({ kind: "field", operand, index, type, span })),
+    typesInside(expr.type).map((type, index) => ({ kind: "field", operand, index, type, span })),
   );
   return { kind: "let", local, value: expr, body, type: term, span };
 }
@@ -223,7 +169,7 @@ function conversionHelp(actual: Type, expected: Type): string | undefined {
     return `for a collection of one member, write ${expected.kind === "seq" ? "[x]" : "{x}"}`;
   }
   if (isTerm(expected) && !contentOf(actual))
-    return `the atoms of ${expected.name} are ${partsOf(expected).map(showType).join(", ")}`;
+    return `the atoms of ${expected.name} are ${typesInside(expected).map(showType).join(", ")}`;
   if (isTerm(actual) && atomTag(actual, expected) !== undefined)
     return `to take an atom out of a term, test it with 'is ?x: ${showType(expected)}'`;
   if (expected.kind === "symmetric" && actual.kind === "int") {
@@ -261,34 +207,14 @@ export function requireFinite(type: Type, span: Span): void {
   });
 }
 
-/** A type as messages show it: without its bounds, which never cause a mismatch. */
-export function showType(type: Type): string {
-  switch (type.kind) {
-    case "bool":
-      return "Bool";
-    case "int":
-      return type.width?.replace(/u?i/, (start) => start.toUpperCase()) ?? "Int";
-    case "never":
-      return "_";
-    case "symmetric":
-      return type.name;
-    case "set":
-      return `Set<${showType(type.element)}>`;
-    case "seq":
-      return `Seq<${showType(type.element)}>`;
-    case "bag":
-      return `Bag<${showType(type.element)}>`;
-    case "map":
-      return `Map<${fieldTypes(type.element).map(showType).join(", ")}>`;
-    case "data":
-      return type.name || showStructure(type);
-  }
-}
-
-function showStructure(type: DataTypeUse): string {
-  const parts = partsOf(type).map(showType);
-  if (type.form === "option") return `${parts[0]}?`;
-  if (type.form === "enc") return `Enc<${parts.join(", ")}>`;
-  if (type.form === "tuple") return `(${parts.join(", ")})`;
-  return `{ ${type.variants[0].fields.map((field, i) => `${field.name}: ${parts[i]}`).join(", ")} }`;
-}
+export {
+  allPartsOf,
+  asForm,
+  type Collection,
+  conforms,
+  contentOf,
+  fieldTypes,
+  isCollection,
+  isEnum,
+  showType,
+} from "../../core/data-types.js";

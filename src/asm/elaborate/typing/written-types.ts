@@ -2,7 +2,7 @@
 
 import { MACHINE_TYPES } from "../../core/bits.js";
 import { allValues, findUse, mapOf, setOf } from "../../core/build.js";
-import type { DataTypeUse } from "../../core/data-types.js";
+import { allPartsOf, type DataTypeUse, typesInside } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
@@ -14,7 +14,7 @@ import { entityAt, namesInScope, resolve, typeNamed, unknownName } from "../name
 import { attempt, BROKEN, isInScope, requireDistinct, type Scope } from "../names/scope.js";
 import { restrict } from "../restrictions.js";
 import { machineType } from "./machine-integers.js";
-import { allPartsOf, partsOf, requireFinite } from "./unify.js";
+import { requireFinite } from "./unify.js";
 
 export const PRIMITIVES = new Map<string, (span: Span) => Type>([
   ["Bool", () => BOOL],
@@ -194,7 +194,7 @@ export function limitSize({ checker }: Scope, type: Type, span: Span): Type {
 }
 
 function sizeOf(type: Type, known: WeakMap<Type, number>): number {
-  const size = known.get(type) ?? partsOf(type).reduce((sum, part) => sum + sizeOf(part, known), 1);
+  const size = known.get(type) ?? typesInside(type).reduce((sum, part) => sum + sizeOf(part, known), 1);
   known.set(type, size);
   return size;
 }
