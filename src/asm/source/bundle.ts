@@ -4,7 +4,7 @@ import type { Module } from "../asmetal/syntax/modules.js";
 import { parseModule } from "../asmetal/syntax/parse-module.js";
 import type { Model } from "../core/model.js";
 import type { Source } from "../core/source.js";
-import type { ParsedFile } from "./files.js";
+import type { ParsedFile } from "../syntax/tree.js";
 import { parseFile } from "../syntax/parse-file.js";
 import type { Diagnostics } from "../core/diagnostics.js";
 import { checkModel } from "../elaborate/model.js";

@@ -8,16 +8,9 @@ import { parseFile } from "../syntax/parse-file.js";
 import { AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
 import { type FileStore, splitPath, type StoredPath } from "./file-store.js";
 import { nearest } from "../syntax/suggest.js";
-import type { FileSyntax, Name } from "../syntax/tree.js";
+import type { Name, ParsedFile } from "../syntax/tree.js";
 
 export const BUNDLED_PREFIX = "mcheck:";
-
-/** A parsed file, with the files that it imports. */
-export interface ParsedFile {
-  readonly source: Source;
-  readonly syntax: FileSyntax;
-  readonly imports: readonly { readonly file: ParsedFile; readonly alias?: Name }[];
-}
 
 /** Reads a model's files, each one once. */
 export class FileReader {
