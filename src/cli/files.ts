@@ -1,3 +1,4 @@
+/** Writes the files that commands make. A failure becomes a `UsageError` in plain words. */
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -32,18 +33,18 @@ export function requireWritable(path: string): void {
 /** Writes a file whole or not at all. A link keeps pointing at it, and it keeps its permissions. */
 export function writeWhole(path: string, content: string | Uint8Array): void {
   requireWritable(path);
-  let draft: string | undefined;
+  let temporary: string | undefined;
   try {
     const existing = fs.statSync(path, { throwIfNoEntry: false });
     // A device or a pipe cannot be replaced.
     if (existing && !existing.isFile()) return fs.writeFileSync(path, content);
     const target = existing ? fs.realpathSync(path) : path;
-    draft = join(dirname(target), `.${basename(target).slice(0, 60)}.${randomBytes(4).toString("hex")}.tmp`);
-    fs.writeFileSync(draft, content, { flag: "wx", flush: true });
-    if (existing) fs.chmodSync(draft, existing.mode);
-    fs.renameSync(draft, target);
+    temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${randomBytes(4).toString("hex")}.tmp`);
+    fs.writeFileSync(temporary, content, { flag: "wx", flush: true });
+    if (existing) fs.chmodSync(temporary, existing.mode);
+    fs.renameSync(temporary, target);
   } catch (error) {
-    if (draft !== undefined) fs.rmSync(draft, { force: true });
+    if (temporary !== undefined) fs.rmSync(temporary, { force: true });
     throw unwritable(path, error);
   }
 }

@@ -17,10 +17,10 @@ const EXIT_CODES = [
 type Rows = readonly (readonly [string, string])[];
 
 /** What follows commander's own help. `flags` is the default command, whose flags work without its name. */
-export function helpFooter(helper: Help, flags?: Command): string {
+export function helpFooter(help: Help, flags?: Command): string {
   const section = (title: string, rows: Rows): string => {
     const column = Math.max(...rows.map(([term]) => term.length));
-    return [`\n${title}:`, ...rows.map(([term, text]) => helper.formatItem(term, column, text, helper))].join(
+    return [`\n${title}:`, ...rows.map(([term, text]) => help.formatItem(term, column, text, help))].join(
       "\n",
     );
   };

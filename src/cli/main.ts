@@ -3,7 +3,7 @@ import { run } from "./program.js";
 
 /** Runs the command line, prints what it gives, and ends the process. */
 export async function main(args: readonly string[]): Promise<void> {
-  // Decided before parsing, so that a call that cannot be parsed is still answered in JSON.
+  // This is decided before parsing, so that a call that cannot be parsed is still answered in JSON.
   const json = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json");
 
   // A failed write is handled in its callback. Without a listener it would also be thrown.

@@ -17,6 +17,8 @@ export const EXIT_CODES: Readonly<Record<Result["verdict"], number>> = {
   inconclusive: 3,
 };
 
+export const SEE_HELP = "'mcheck --help' shows the commands and flags";
+
 /** A mistake in the call. */
 export class UsageError extends Error {
   constructor(

@@ -4,7 +4,7 @@ import { isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Result } from "../result/result.js";
 import type { Finding } from "../report/ci/finding.js";
-import { refuseBadReporting, type ReporterOptions } from "./define/test.js";
+import { refuseBadReporting, type ReporterOptions } from "./flags.js";
 import { writeWhole } from "./files.js";
 import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
@@ -21,7 +21,7 @@ export async function reported(
   return reportedFindings(outcome, findingsOfCheck(result), "mcheck check", options);
 }
 
-/** The same for any command. Without `output`, the report takes the place of standard output. */
+/** The outcome of any command, with the report that was asked for. Without `output`, the report takes the place of standard output. */
 export async function reportedFindings(
   outcome: CommandOutcome,
   findings: readonly Finding[],

@@ -9,11 +9,11 @@ import { svgOf } from "../report/svg/document.js";
 import { line, render } from "../report/text/line.js";
 import { settingsOf } from "../report/text/summary.js";
 import type { Traced } from "../report/trace/picture.js";
-import { traceFormatOf } from "./define/trace-out.js";
+import { traceFormatOf } from "./flags.js";
 import { writeWhole } from "./files.js";
 import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
-interface Found {
+interface MachineTrace {
   readonly machine: MachineResult;
   readonly property: Traced;
 }
@@ -49,7 +49,7 @@ export function traceFile(path: string, result: Result, named: readonly string[]
   const format = traceFormatOf(path);
   const traces = tracesOf(result, named);
   if (traces.length === 0) throw new Error("the result has no trace to save");
-  const captioned = ({ machine, property }: Found): PageTrace => ({
+  const captioned = ({ machine, property }: MachineTrace): PageTrace => ({
     property,
     machine: machine.name,
     circumstances: [machine.name, settingsOf(result)].filter(Boolean).join("; "),
@@ -71,14 +71,14 @@ export function traceFile(path: string, result: Result, named: readonly string[]
 }
 
 /** The violations, shortest first; then the witnesses that were named, in that order; then the others. */
-function tracesOf({ checks }: Result, named: readonly string[]): Found[] {
+function tracesOf({ checks }: Result, named: readonly string[]): MachineTrace[] {
   const all = checks.flatMap((machine) =>
     machine.properties
       .filter((property): property is Traced => property.trace !== undefined)
       .map((property) => ({ machine, property })),
   );
-  const length = ({ property }: Found): number => property.trace.steps.length;
-  const rank = ({ property }: Found): number => [...named, property.name].indexOf(property.name);
+  const length = ({ property }: MachineTrace): number => property.trace.steps.length;
+  const rank = ({ property }: MachineTrace): number => [...named, property.name].indexOf(property.name);
   return [
     ...all.filter(({ property }) => property.verdict === "violated").sort((a, b) => length(a) - length(b)),
     ...all.filter(({ property }) => property.verdict !== "violated").sort((a, b) => rank(a) - rank(b)),

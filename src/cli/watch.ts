@@ -15,7 +15,7 @@ const POLL_MS = 150;
 const CLEAR_SCREEN = "\x1b[2J\x1b[H";
 const IS_MODEL = /\.(mcheck|asm)$/;
 
-export interface Watched {
+export interface WatchRequest {
   /** The command line without `--watch`. */
   readonly args: readonly string[];
   readonly paths: readonly string[];
@@ -24,12 +24,12 @@ export interface Watched {
 }
 
 /** Ends at Ctrl-C, with the exit code of the last run. */
-export async function watch(watched: Watched): Promise<CommandOutcome> {
+export async function watch(watched: WatchRequest): Promise<CommandOutcome> {
   const signal = interruptSignal();
   let code = EXIT_CODES.inconclusive;
   while (!signal.aborted) {
-    const stamp = stamper(watched);
-    const seen = stamp();
+    const fingerprint = fingerprinter(watched);
+    const seen = fingerprint();
     if (process.stdout.isTTY) process.stdout.write(CLEAR_SCREEN);
     let isCurrent = true;
     // A process of its own can be stopped at any point, and gives its memory back.
@@ -39,23 +39,23 @@ export async function watch(watched: Watched): Promise<CommandOutcome> {
       code = status ?? EXIT_CODES.inconclusive;
       if (isCurrent && !signal.aborted) process.stderr.write("\nWatching for changes. Ctrl-C ends.\n");
     });
-    while (!signal.aborted && stamp() === seen) await sleep(POLL_MS);
+    while (!signal.aborted && fingerprint() === seen) await sleep(POLL_MS);
     isCurrent = false;
-    await end(run);
+    await terminate(run);
     // An editor may write a file in several pieces.
-    for (let last = seen; !signal.aborted && last !== (last = stamp());) await sleep(POLL_MS / 3);
+    for (let last = seen; !signal.aborted && last !== (last = fingerprint());) await sleep(POLL_MS / 3);
   }
   return { code };
 }
 
-async function end(run: ChildProcess): Promise<void> {
+async function terminate(run: ChildProcess): Promise<void> {
   if (run.exitCode !== null || run.signalCode !== null) return;
   run.kill("SIGTERM");
   await once(run, "exit");
 }
 
 /** Gives a function whose result changes when a model or its imports do, or a model appears beside one of them. */
-function stamper({ paths, isRecursive }: Watched): () => string {
+function fingerprinter({ paths, isRecursive }: WatchRequest): () => string {
   const roots = (): string[] => paths.flatMap((path) => [path, ...(isRecursive ? modelsIn(path, true) : [])]);
   const sources = roots().flatMap((root) => sourcesOf(FILE_SYSTEM, root).map(({ name }) => name));
   const folders = [...new Set([...paths, ...[...paths, ...sources].map((path) => dirname(path))])];

@@ -2,12 +2,12 @@ import type { InputChoiceCache } from "./system.js";
 
 const WORDS = 1 << 18;
 
-/** One thread's memory of the junctions that it passed lately. Whole keys are compared. */
+/** The keys of the input choices that one thread has enumerated lately. Whole keys are compared. */
 export class RecentInputChoices implements InputChoiceCache {
-  /** While it is false every junction is new, and none is remembered. */
+  /** While this is false every key is new, and none is remembered. */
   isOn = false;
   private table: Int32Array | undefined;
-  /** Where the junction that is being passed is remembered. */
+  /** The place in `table` of the last key that was asked about. */
   private last = -1;
 
   isNew(key: Int32Array): boolean {
@@ -28,7 +28,7 @@ export class RecentInputChoices implements InputChoiceCache {
     this.table?.fill(0);
   }
 
-  /** What fires beyond a junction must be found from every state before it, for the least of them to be reported. */
+  /** Call this when a check fires. The choices must then be tried from every state with that key, so that the least is reported. */
   forgetLast(): void {
     if (this.table) this.table[this.last] = 0;
   }

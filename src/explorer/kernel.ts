@@ -1,7 +1,8 @@
+/** Generates the store's inner loops as JavaScript. */
 import { BLOCK } from "./threads/shared-memory.js";
 import { pinnedWords, type SystemSpec } from "./system.js";
 
-/** Successors that are looked up together, so that their cache misses overlap. */
+/** How many successors are looked up together, so that their cache misses overlap. */
 const BATCH = 256;
 
 /** States up to this wide get straight-line code; wider ones get loops. */

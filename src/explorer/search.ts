@@ -1,3 +1,4 @@
+/** Breadth-first search, level by level, and the way back from a state to a start state. */
 import type { ThreadPool } from "./threads/thread-pool.js";
 import { type Hit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
 import { BLOCK, Control } from "./threads/shared-memory.js";
@@ -5,9 +6,9 @@ import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
 
 export interface Level {
-  /** How many new states it holds. */
+  /** How many new states the level holds. */
   readonly size: number;
-  /** For each check that fired in one of them, or on a step of this depth, the least state. */
+  /** For each check that fired in one of those states, or on a step to this depth, the least state in which it did. */
   readonly hits: readonly Hit[];
   /** Set if the level is not whole. */
   readonly halt?: Halt;
@@ -26,7 +27,7 @@ export interface Levels {
   readonly counts: Float64Array;
   /** The checks to run in the next level. */
   readonly watched: Uint8Array;
-  /** About how many states it has. */
+  /** About how many states the search has stored. */
   readonly stored: number;
   /** Finds the next level: at first the start states. An empty level is not recorded. */
   advance(): Level;
@@ -46,7 +47,10 @@ export function leastHits(hits: readonly Hit[], compare: Compare): Hit[] {
   return [...least.values()].sort((a, b) => a.check - b.check);
 }
 
-/** `predecessors` gives states of a level with a step to the target, the least among them, with that step's label as the check. */
+/**
+ * Walks back from a state, one level at a time. `predecessors` gives states of a level that have a step to the target,
+ * and must include the least of them. Each is a `Hit` whose `check` is the label of that step.
+ */
 export function pathBack(
   state: Int32Array,
   depth: number,

@@ -1,3 +1,4 @@
+/** The set of visited states: an arena of their words, and a hash index over it that grows while threads insert. */
 import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
 import {
   BLOCK,
@@ -5,7 +6,7 @@ import {
   countDown,
   outOfMemory,
   type SharedMemory,
-  touch,
+  chargeTouched,
   waitUntilZero,
 } from "./threads/shared-memory.js";
 import { Halt, type Host } from "./system.js";
@@ -28,7 +29,7 @@ export function resetStore(memory: SharedMemory, threads: number): void {
   const bits = Math.ceil(Math.log2(8 * threads * BLOCK));
   const index = new Int32Array(memory.index);
   if (2 ** bits > index.length) throw outOfMemory();
-  touch(memory, Control.IndexTouched, 2 ** bits);
+  chargeTouched(memory, Control.IndexTouched, 2 ** bits);
   index.fill(0, 0, 2 ** bits);
   memory.filled.fill(0, 0, memory.control[Control.Blocks]);
   memory.control[Control.IndexBits] = bits;
@@ -38,8 +39,8 @@ export function resetStore(memory: SharedMemory, threads: number): void {
 /** One thread's handle on the exact set of states that all threads share. A state keeps its number for good. */
 export class StateStore {
   readonly kernel: Kernel;
-  /** While it is set, a full batch goes here instead of being stored. */
-  diversion: (() => void) | undefined;
+  /** While this is set, it is called for each full batch, and the batch is not stored. */
+  interceptBatch: (() => void) | undefined;
   private readonly arena: Int32Array;
   private readonly index: Int32Array;
   private fresh: Ranges = [];
@@ -58,7 +59,7 @@ export class StateStore {
       ...arrays,
       arena,
       index,
-      flush: () => (this.diversion ? this.diversion() : this.flush()),
+      flush: () => (this.interceptBatch ? this.interceptBatch() : this.flush()),
       claim: () => this.claim(),
     });
   }
@@ -109,7 +110,7 @@ export class StateStore {
     const block = Atomics.add(control, Control.Blocks, 1);
     const words = (block + 1) * BLOCK * this.spec.width;
     if (words > arena.length) throw this.full(arena);
-    touch(this.memory, Control.ArenaTouched, words);
+    chargeTouched(this.memory, Control.ArenaTouched, words);
     this.block = block;
     return (this.reported = block * BLOCK);
   }
@@ -119,18 +120,18 @@ export class StateStore {
     return isCapped ? new Halt("limit", "the search has more states than one store can hold") : outOfMemory();
   }
 
-  private isCrowded(): boolean {
+  private isOverloaded(): boolean {
     const { control } = this.memory;
     return Atomics.load(control, Control.Blocks) * BLOCK > MAX_LOAD * (1 << control[Control.IndexBits]);
   }
 
-  /** Returns as one of the `Inserters`, with an index that has room and is not growing. */
+  /** Counts this thread among the `Inserters`, once the index has room and is not growing. */
   private enter(): void {
     const { control } = this.memory;
     for (;;) {
       Atomics.add(control, Control.Inserters, 1);
       const growth: Growth = Atomics.load(control, Control.Growth);
-      if (growth === Growth.None && !this.isCrowded()) return;
+      if (growth === Growth.None && !this.isOverloaded()) return;
       if (growth === Growth.Rehashing) this.rehash();
       countDown(control, Control.Inserters);
       if (growth !== Growth.None) Atomics.wait(control, Control.Growth, growth);
@@ -152,12 +153,12 @@ export class StateStore {
     };
     try {
       waitUntilZero(control, Control.Inserters);
-      if (!this.isCrowded()) return;
+      if (!this.isOverloaded()) return;
       const old = control[Control.IndexBits];
       // While memory is plentiful, skip every other size.
       const bits = old + (old % 2 === 1 && 2 ** (old + 2) <= Math.min(1 << 25, index.length / 16) ? 2 : 1);
       if (2 ** bits > index.length) throw this.full(index);
-      touch(this.memory, Control.IndexTouched, 2 ** bits);
+      chargeTouched(this.memory, Control.IndexTouched, 2 ** bits);
       index.fill(0, 0, 2 ** bits);
       control[Control.IndexBits] = bits;
       control[Control.NextRehashBlock] = 0;

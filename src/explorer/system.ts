@@ -23,7 +23,7 @@ export interface Host {
   readonly current: Int32Array;
   /** Where the system puts a successor or a start state before it calls `emit`. */
   readonly next: Int32Array;
-  /** Summed over all threads. `emit` counts its label here. */
+  /** Counters that the search sums over all threads. `emit` counts its label here. */
   readonly counts: Float64Array;
   /** Non-zero for each check that still matters. It changes only between levels. */
   readonly watched: Uint8Array;
@@ -32,13 +32,13 @@ export interface Host {
   readonly flag: (check: number, label?: number) => void;
   /** Takes bytes from the memory budget. */
   readonly charge: (bytes: number) => void;
-  /** Absent where every step is wanted. */
+  /** Lets the system skip steps whose successors are known. It is absent where every step is wanted. */
   readonly inputChoices?: InputChoiceCache;
 }
 
-/** A junction is a point within a step from which the rest of it depends on a key alone. */
+/** At some points within a step, the inputs that are still to be chosen and their successors depend on a key alone. */
 export interface InputChoiceCache {
-  /** False if the search has all the states beyond it already, so that the system may leave them out. */
+  /** False if the search already has all the successors for this key, so that the system may leave them out. */
   isNew(key: Int32Array): boolean;
 }
 
@@ -67,6 +67,7 @@ export interface HeapReference extends BitField {
   readonly kind: number;
 }
 
+/** How a system's states are laid out in words. */
 export interface Packing {
   readonly width: number;
   readonly references: readonly HeapReference[];
@@ -76,7 +77,7 @@ export interface Strings {
   push(word: number): void;
 }
 
-/** Two references of one kind are equal just if their contents are, which are the same in every process. */
+/** Turns a reference into its content, words that are the same in every process, and back. Two references of one kind are equal just if their contents are. */
 export interface Contents {
   flatten(kind: number, reference: number, content: Strings): void;
   /** The reference to the content that begins at this place. */

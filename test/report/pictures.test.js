@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { traceOutFlag } from "../../dist/cli/define/trace-out.js";
+import { traceOutFlag } from "../../dist/cli/flags.js";
 import { traceFile, withTraceOut } from "../../dist/cli/trace-out.js";
 import { folderWith } from "../helpers/cli.js";
 import { checkText } from "../helpers/engine.js";

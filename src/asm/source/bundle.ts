@@ -6,7 +6,9 @@ import type { Model } from "../core/model.js";
 import type { Source } from "../core/source.js";
 import type { ParsedFile } from "../syntax/tree.js";
 import { parseFile } from "../syntax/parse-file.js";
-import type { Diagnostics } from "../core/diagnostics.js";
+import { Diagnostics } from "../core/diagnostics.js";
+import { bundledModels } from "./bundled.js";
+import type { FileStore } from "./file-store.js";
 import { checkModel } from "../elaborate/model.js";
 
 export interface Bundle {
@@ -34,6 +36,40 @@ export function bundleOfModules(modules: readonly Module[]): Bundle {
     }),
   }));
   return { language: "asmetal", files };
+}
+
+/**
+ * Whether a saved search of `saved` is one of `today` too. The user's own files must be unchanged. A bundled model's
+ * file may have been edited by a new release, but only in parts that decide no state and no verdict.
+ */
+export function searchesAlike(saved: Bundle, today: Bundle, store: FileStore): boolean {
+  if (saved.language !== today.language || saved.files.length !== today.files.length) return false;
+  const bundled = new Set(bundledModels(store).map(({ path }) => store.bundled?.store.displayName(path)));
+  return today.files.every((file, i) => {
+    const old = saved.files[i];
+    if (String(old.imports) !== String(file.imports)) return false;
+    if (old.text === file.text) return true;
+    const syntax = bundled.has(file.name) ? searchedSyntax(file) : undefined;
+    return syntax !== undefined && syntax === searchedSyntax(old);
+  });
+}
+
+/** The fields of a syntax tree that a search does not depend on. */
+const UNSEARCHED = new Set(["doc", "allows", "columns", "expects"]);
+
+/** A file's syntax tree as JSON, without those fields and without positions. Undefined if it has a syntax error. */
+function searchedSyntax({ name, text }: Source): string | undefined {
+  const source = { name, text };
+  const report = new Diagnostics();
+  report.addSource(source);
+  const syntax = report.attempt(() => parseFile(source, report));
+  try {
+    report.conclude();
+  } catch {
+    return undefined;
+  }
+  // A span may stand for a keyword that was written, such as `lossy`, so its presence counts.
+  return JSON.stringify(syntax, (key, value) => (UNSEARCHED.has(key) ? undefined : value?.source === source || value));
 }
 
 export function lowerBundle({ language, files }: Bundle, report: Diagnostics): Model {

@@ -1,18 +1,17 @@
+import { check } from "../../index.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { isCutShort } from "../../result/verdicts.js";
-import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
-import { refuseBadReporting, type ReporterOptions } from "../define/test.js";
-import { interruptSignal } from "../interrupt.js";
+import type { ReporterOptions } from "../flags.js";
+import { withProgress } from "../progress.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reported } from "../reporting.js";
 
-export type CheckFlags = CheckOptions & ReporterOptions & { readonly traceOut?: string };
+type CheckFlags = CheckOptions & ReporterOptions & { readonly traceOut?: string };
 
-export async function runCheck(model: string, flags: CheckFlags, json: boolean): Promise<CommandOutcome> {
+export async function checkCommand(model: string, flags: CheckFlags, json: boolean): Promise<CommandOutcome> {
   const { traceOut, reporter, output, ...options } = flags;
-  refuseBadReporting(flags, json);
   const { result, outcome } = await checked(model, options, json);
   const saved =
     traceOut === undefined
@@ -26,16 +25,10 @@ async function checked(
   options: CheckOptions,
   json: boolean,
 ): Promise<{ result: Result; outcome: CommandOutcome }> {
-  const signal = interruptSignal();
-  const { check } = await import("../../index.js");
-  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const checking = check(model, {
-    ...options,
-    signal,
-    onProgress: (progress) => display.update(progress, process.uptime()),
-  }).finally(() => display.close(signal.aborted));
+  const checking = withProgress((hooks) => check(model, { ...options,
+    ...hooks }));
 
-  // The search runs on other threads, so the report's code loads in its shadow.
+  // The search runs on other threads, so the report's code can load meanwhile.
   const [result, text] = await Promise.all([
     checking,
     json ? undefined : import("../../report/text/result.js"),
@@ -43,7 +36,7 @@ async function checked(
   const code = EXIT_CODES[result.verdict];
   if (text === undefined) return { result, outcome: await jsonOutcome(result, code) };
 
-  // Only a person gets the time, so that a saved report is the same on every run.
+  // The time is shown only on a terminal, so that a saved report is the same on every run.
   const seconds = process.stdout.isTTY ? process.uptime() : undefined;
   const terminal = terminalOf(process.stdout, process.env);
   const stdout = text.renderResult(result, terminal, { named: options.property, seconds });

@@ -5,7 +5,7 @@ import { terminalOf } from "../../report/text/terminal.js";
 import type { SetFlags } from "../flags.js";
 import { errorOutcome, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
-export async function runDescribe(
+export async function describeCommand(
   model: string,
   set: SetFlags | undefined,
   json: boolean,

@@ -3,15 +3,14 @@ import { runJob } from "../../node/run-job.js";
 import type { Age, DiffVerdict } from "../../commands/diff/result.js";
 import { findingsOfDiff } from "../../report/ci/diff.js";
 import { findingsOfCheck } from "../../report/ci/findings.js";
-import { ProgressDisplay } from "../../report/progress/display.js";
 import { renderDiff } from "../../report/text/diff.js";
 import { terminalOf } from "../../report/text/terminal.js";
-import type { ReporterOptions } from "../define/test.js";
-import { interruptSignal } from "../interrupt.js";
+import type { ReporterOptions } from "../flags.js";
+import { withProgress } from "../progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
-export type DiffFlags = ReporterOptions & DiffOptions;
+type DiffFlags = ReporterOptions & DiffOptions;
 
 const TITLE = "mcheck diff";
 
@@ -21,23 +20,18 @@ const CODES: Readonly<Record<DiffVerdict, number>> = {
   inconclusive: EXIT_CODES.inconclusive,
 };
 
-export async function runDiff(
+export async function diffCommand(
   models: Record<Age, string>,
   flags: DiffFlags,
   json: boolean,
 ): Promise<CommandOutcome> {
   const { depth, set, only, maxMemory, timeout } = flags;
-  const signal = interruptSignal();
-  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await diffModels(runJob, models, {
-    depth,
+  const result = await withProgress((hooks) => diffModels(runJob, models, { depth,
     set,
     only,
     maxMemory,
     timeout,
-    signal,
-    onProgress: (progress) => display.update(progress, process.uptime()),
-  }).finally(() => display.close(signal.aborted));
+    ...hooks }));
   if ("checks" in result)
     return reportedFindings(await errorOutcome(result, json), findingsOfCheck(result), TITLE, flags);
 

@@ -6,12 +6,12 @@ import { requireWritable, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
 
-export type GraphOptions = GraphRequest & {
+type GraphFlags = GraphRequest & {
   readonly timeout?: number;
   readonly output?: string;
 };
 
-export async function runGraph(model: string, options: GraphOptions, json: boolean): Promise<CommandOutcome> {
+export async function graphCommand(model: string, options: GraphFlags, json: boolean): Promise<CommandOutcome> {
   const { output, timeout } = options;
   if (output !== undefined) requireWritable(output);
   const graph = answerOf(

@@ -7,7 +7,7 @@ import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 const STARTER = new URL("../../../models/starter.mcheck", import.meta.url);
 
-export async function runInit(path: string, json: boolean): Promise<CommandOutcome> {
+export async function initCommand(path: string, json: boolean): Promise<CommandOutcome> {
   const file = isFolder(path) ? join(path, MAIN_FILE) : path.endsWith(EXTENSION) ? path : path + EXTENSION;
   writeNew(file, withoutGroup(readFileSync(STARTER, "utf8")));
   if (json) return jsonOutcome({ version: 1, file });

@@ -9,7 +9,7 @@ import { jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 const INDENT = 2;
 
-export async function runList(json: boolean): Promise<CommandOutcome> {
+export async function listCommand(json: boolean): Promise<CommandOutcome> {
   const headers = bundledModels(FILE_SYSTEM).map((model) => ({
     ...model,
     ...headerOf(readFileSync(model.path, "utf8")),

@@ -2,10 +2,9 @@ import { mutateModel } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
 import type { MutationResult } from "../../commands/mutate/result.js";
 import type { CheckOptions } from "../../result/options.js";
-import { ProgressDisplay } from "../../report/progress/display.js";
 import { renderMutants } from "../../report/text/mutants.js";
 import { terminalOf } from "../../report/text/terminal.js";
-import { interruptSignal } from "../interrupt.js";
+import { withProgress } from "../progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
 const CODES: Readonly<Record<MutationResult["verdict"], number>> = {
@@ -14,18 +13,13 @@ const CODES: Readonly<Record<MutationResult["verdict"], number>> = {
   undecided: EXIT_CODES.inconclusive,
 };
 
-export async function runMutate(
+export async function mutateCommand(
   model: string,
   options: CheckOptions,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const signal = interruptSignal();
-  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await mutateModel(runJob, model, {
-    ...options,
-    signal,
-    onProgress: (progress) => display.update(progress, process.uptime()),
-  }).finally(() => display.close(signal.aborted));
+  const result = await withProgress((hooks) => mutateModel(runJob, model, { ...options,
+    ...hooks }));
   const terminal = terminalOf(process.stdout, process.env);
 
   if ("mutants" in result) {

@@ -9,18 +9,17 @@ import { makeFolder, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
-export type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> & {
+type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> & {
   readonly emitSmt?: string;
 };
 
-export async function runProve(model: string, flags: ProveFlags, json: boolean): Promise<CommandOutcome> {
+export async function proveCommand(model: string, flags: ProveFlags, json: boolean): Promise<CommandOutcome> {
   const { emitSmt, ...options } = flags;
   const terminal = terminalOf(process.stdout, process.env);
   if (options.infer && !json && process.stderr.isTTY)
     process.stderr.write("Looking for missing invariants; the table follows.\n");
   let printed = 0;
-  const result = await proveModel(runJob, model, {
-    ...options,
+  const result = await proveModel(runJob, model, { ...options,
     signal: interruptSignal(),
     onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
     onPartial: (partial) => {

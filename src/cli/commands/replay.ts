@@ -14,7 +14,7 @@ import {
   unchecked,
 } from "../outcome.js";
 
-export async function runReplay(
+export async function replayCommand(
   model: string,
   trace: string,
   { set, only, timeout }: CheckOptions,

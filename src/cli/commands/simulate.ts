@@ -7,14 +7,14 @@ import { terminalOf } from "../../report/text/terminal.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
-export interface SimulateFlags extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
+interface SimulateFlags extends Pick<CheckOptions, "set" | "only" | "property" | "timeout"> {
   readonly seed?: number;
   readonly runs: number;
   readonly depth: number;
   readonly traceOut?: string;
 }
 
-export async function runSimulate(
+export async function simulateCommand(
   model: string,
   flags: SimulateFlags,
   json: boolean,

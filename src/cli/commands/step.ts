@@ -15,7 +15,7 @@ import type { SavedTrace } from "../../trace/saved/format.js";
 import { writeWhole } from "../files.js";
 import { errorOutcome, type CommandOutcome, UsageError } from "../outcome.js";
 
-export async function runStep(
+export async function stepCommand(
   model: string,
   trace: string | undefined,
   options: CheckOptions,

@@ -5,21 +5,20 @@ import type { CheckOptions } from "../../result/options.js";
 import { validateOptions } from "../../result/validate.js";
 import { errorResult } from "../../result/verdicts.js";
 import { findingsOfTests } from "../../report/ci/findings.js";
-import { ProgressDisplay } from "../../report/progress/display.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { renderTests } from "../../report/text/tests.js";
-import type { ReporterOptions } from "../define/test.js";
+import type { ReporterOptions } from "../flags.js";
 import { writeWhole } from "../files.js";
-import { interruptSignal } from "../interrupt.js";
+import { withProgress } from "../progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
-export interface TestFlags
+interface TestFlags
   extends ReporterOptions, Pick<CheckOptions, "strict" | "workers" | "maxMemory" | "timeout"> {
   readonly update?: boolean;
 }
 
-export async function runTest(
+export async function testCommand(
   paths: readonly string[],
   flags: TestFlags,
   json: boolean,
@@ -28,15 +27,11 @@ export async function runTest(
   const errors = validateOptions(paths[0], budgets);
   if (errors.length > 0) return errorOutcome(errorResult(errors), json);
 
-  const signal = interruptSignal();
-  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  const result = await testModels(runJob, FILE_SYSTEM, paths, {
+  const result = await withProgress((hooks) => testModels(runJob, FILE_SYSTEM, paths, {
     ...budgets,
     strict: flags.strict,
-    signal,
     save: flags.update ? writeWhole : undefined,
-    onProgress: (progress) => display.update(progress, process.uptime()),
-  }).finally(() => display.close(signal.aborted));
+    ...hooks }));
 
   const code = EXIT_CODES[result.verdict];
   const outcome = json

@@ -35,7 +35,7 @@ export interface ParamDescription extends MemberDescription {
   readonly value: JsonValue;
 }
 
-/** Types are text, with the parameters folded in. */
+/** A type is given as text, with the params' values in it. */
 export interface Argument {
   /** Empty where the model gives only a type. */
   readonly name: string;

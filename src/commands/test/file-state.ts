@@ -9,7 +9,7 @@ export interface FileTestState {
   /** The searches that are left, each as indices of `entries`. The first is the one that runs. */
   searches: number[][];
   /** Whether that search is its job's first, and so has all of the memory. */
-  isFresh: boolean;
+  isFirstOfJob: boolean;
   readonly warnings: readonly Problem[];
   readonly errors: Problem[];
 }
@@ -17,9 +17,9 @@ export interface FileTestState {
 export interface ExpectationState {
   result: ExpectationResult;
   isFinal: boolean;
-  /** The property that must be evaluated for it. */
+  /** The property that must be evaluated for the line. */
   readonly property?: string;
-  /** The offset in `text` of its number of states or steps. */
+  /** The offset in `text` of the line's number of states or steps. */
   readonly figureAt?: number;
 }
 
@@ -31,7 +31,7 @@ export function advance(state: FileTestState, stop?: Stop): void {
   const properties = [...new Set(open.map((i) => state.entries[i].property))];
   const isBudget = stop.reason === "timeout" || stop.reason === "interrupt" || stop.reason === "memory";
   const wasShared = all.some((i) => state.entries[i].property !== properties[0]);
-  if (stop.reason === "memory" && !state.isFresh) state.searches.unshift(open);
+  if (stop.reason === "memory" && !state.isFirstOfJob) state.searches.unshift(open);
   else if (!isBudget && wasShared)
     state.searches.unshift(
       ...properties.map((name) => open.filter((i) => state.entries[i].property === name)),

@@ -3,7 +3,7 @@ import type { Expectation, Property } from "../../asm/core/model.js";
 import type { PropertyResult } from "../../result/result.js";
 import type { ExpectationStatus } from "./result.js";
 
-export interface Sight {
+export interface SearchSoFar {
   /** The last whole level, and the states up to it. */
   readonly depth: number;
   readonly states: number;
@@ -15,7 +15,7 @@ export interface Sight {
 }
 
 /** A failure that is not final is certain, but more search may give the true figure. */
-export type Ruling = ExpectationStatus & { readonly isFinal: boolean };
+export type Judgement = ExpectationStatus & { readonly isFinal: boolean };
 
 /** Whether the line claims a trace, rather than that there is none. */
 export function claimsTrace(
@@ -25,35 +25,35 @@ export function claimsTrace(
   return (claim === "holds") === (kind === "reachable");
 }
 
-export function judge({ claim, depth: within }: Expectation, sight: Sight): Ruling | undefined {
-  const isOver = sight.complete || sight.depth === within;
+export function judge({ claim, depth: within }: Expectation, search: SearchSoFar): Judgement | undefined {
+  const isOver = search.complete || search.depth === within;
   const scope = within === undefined ? "" : ` within ${counted(within, "step")}`;
   if (claim.kind === "states") {
     const expected = claim.states.value;
-    if (isOver) return compared(expected, sight.states, `it has ${counted(sight.states, "state")}${scope}`);
-    if (sight.states <= expected) return undefined;
-    return { status: "failed", message: `it has at least ${counted(sight.states, "state")}`, isFinal: false };
+    if (isOver) return compared(expected, search.states, `it has ${counted(search.states, "state")}${scope}`);
+    if (search.states <= expected) return undefined;
+    return { status: "failed", message: `it has at least ${counted(search.states, "state")}`, isFinal: false };
   }
 
-  const property = sight.property as PropertyResult;
+  const property = search.property as PropertyResult;
   const wantsTrace = claimsTrace(claim.kind, property.kind);
   const event = property.kind === "reachable" ? "reached" : "violated";
   if (property.trace) {
     const { length } = property.trace.steps;
     const message = `it is ${event} in ${counted(length, "step")}`;
     if (!wantsTrace) return { status: "failed", message, property, isFinal: true };
-    const ruling = compared(claim.steps?.value ?? length, length, message);
-    return ruling.status === "failed" ? { ...ruling, property } : ruling;
+    const judged = compared(claim.steps?.value ?? length, length, message);
+    return judged.status === "failed" ? { ...judged, property } : judged;
   }
-  if (sight.error && (isOver || !wantsTrace)) return { ...erring(sight.error), isFinal: true };
+  if (search.error && (isOver || !wantsTrace)) return { ...errorStatus(search.error), isFinal: true };
   if (!isOver) {
-    if (claim.steps === undefined || sight.depth < claim.steps.value) return undefined;
-    const message = `it is not ${event} within ${counted(sight.depth, "step")}`;
+    if (claim.steps === undefined || search.depth < claim.steps.value) return undefined;
+    const message = `it is not ${event} within ${counted(search.depth, "step")}`;
     return { status: "failed", message, isFinal: false };
   }
   const message = scope ? `it is not ${event}${scope}` : `it is never ${event}`;
   if (wantsTrace) return { status: "failed", message, isFinal: true };
-  if (property.kind === "reachable" && !sight.complete)
+  if (property.kind === "reachable" && !search.complete)
     return {
       status: "inconclusive",
       message: `${message}, but may be later; leave out 'within'`,
@@ -72,7 +72,7 @@ export function judgeAnalysed(
 ): ExpectationStatus {
   const { verdict, trace, reason } = property;
   if (verdict === "inconclusive")
-    return error ? erring(error) : { status: "inconclusive", message: reason ?? "it is undecided" };
+    return error ? errorStatus(error) : { status: "inconclusive", message: reason ?? "it is undecided" };
   if (verdict === "holds") {
     const message = within === undefined ? "it holds" : `it holds within ${counted(within, "step")}`;
     return { status: claim.kind === "holds" ? "passed" : "failed", message };
@@ -88,12 +88,12 @@ export function judgeAnalysed(
   return { status: "failed", message, property, ...(trace && { actual: length }) };
 }
 
-function erring(error: PropertyResult): ExpectationStatus {
+function errorStatus(error: PropertyResult): ExpectationStatus {
   const message = `evaluating it is an error after ${counted(error.trace?.steps.length ?? 0, "step")}`;
   return { status: "failed", message, property: error };
 }
 
-function compared(expected: number, actual: number, message: string): Ruling {
+function compared(expected: number, actual: number, message: string): Judgement {
   return expected === actual
     ? { status: "passed", message, isFinal: true }
     : { status: "failed", message, actual, isFinal: true };

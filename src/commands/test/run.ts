@@ -76,7 +76,7 @@ async function runTests(
     if (outcome.kind === "refused") return { ...nothing, errors: outcome.errors };
     if (outcome.kind === "done") state = outcome.answer;
     else {
-      state = outcome.partial ?? (state && { ...state, isFresh: true });
+      state = outcome.partial ?? (state && { ...state, isFirstOfJob: true });
       if (state === undefined) return { ...nothing, stopped: outcome.stop.message };
       advance(state, outcome.stop);
     }
@@ -115,7 +115,7 @@ function update(
   for (const entry of stale) entry.result = { ...entry.result, status: "updated", property: undefined };
 }
 
-/** A problem in a file comes up again in each file that imports it. */
+/** Drops repeats: a problem in a file comes up again in each file that imports it. */
 function distinct(problems: readonly Problem[]): Problem[] {
   return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
 }

@@ -5,15 +5,15 @@ import type { Instance } from "../../asm/semantics/instance.js";
 import { analysisOf } from "../../check/deciders.js";
 import { type Engine, Exploration, type SearchTask } from "../../check/explore.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
-import { claimsTrace, counted, judge, judgeAnalysed, type Sight } from "./judge.js";
+import { claimsTrace, counted, judge, judgeAnalysed, type SearchSoFar } from "./judge.js";
 import type { ExpectationStatus } from "./result.js";
 
 /** Once a line is sure to fail, its true figure is sought up to this many states, or twice the line's own. */
 const FIGURE_STATES = 200_000;
-/** And to this depth, since a level costs far more than a state. */
+/** The true figure is also sought only to this depth, since a level costs far more than a state. */
 const FIGURE_DEPTH = 10_000;
 
-interface Setting extends Pick<SearchTask, "strict"> {
+interface SearchSetup extends Pick<SearchTask, "strict"> {
   readonly instance: Instance;
   readonly engine: Engine;
   readonly exact: boolean;
@@ -25,7 +25,7 @@ export interface SearchListener {
   judged(line: Expectation, judgement: ExpectationStatus, isFinal: boolean): void;
 }
 
-/** Undefined for a count of states, and for `WellDefined`. */
+/** The property that a line is about. Undefined for a count of states, and for `WellDefined`. */
 export function propertyOf({ machine, claim }: Expectation): Property | undefined {
   if (claim.kind === "states") return undefined;
   const property = machine.properties.find(({ name }) => name === claim.property);
@@ -41,12 +41,13 @@ export function isAnalysed(line: Expectation): boolean {
 }
 
 /**
- * The lines share a machine and `instance`; if one `isAnalysed`, they share its property and depth too. With `exact`, a true figure is sought however long that takes.
+ * Runs one search for lines that share a machine and `instance`. If one `isAnalysed`, they share its property and depth
+ * too. With `exact`, a true figure is sought however long that takes.
  * Gives the reason, if the search ended before every line was final.
  */
 export function searchFor(
   lines: readonly Expectation[],
-  { instance, engine, exact, strict }: Setting,
+  { instance, engine, exact, strict }: SearchSetup,
   listener: SearchListener,
 ): Stop | undefined {
   if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict }, listener);
@@ -62,7 +63,7 @@ export function searchFor(
     separateErrors: true,
     withoutCaveats: !lines.some(({ claim }) => claim.kind === "holds"),
   });
-  let extent: Sight = { depth: -1, states: 0, complete: false };
+  let extent: SearchSoFar = { depth: -1, states: 0, complete: false };
 
   const settle = (): void => {
     for (const [line, property] of open) {
@@ -72,14 +73,14 @@ export function searchFor(
         line.claim.kind === "states"
           ? exploration.resultOf(undefined)
           : exploration.resultIfEnded(property, scope);
-      const ruling = judge(line, { ...extent, property: result, error });
-      if (ruling === undefined) continue;
-      const { isFinal, ...judgement } = ruling;
-      const patience = Math.max(
+      const judged = judge(line, { ...extent, property: result, error });
+      if (judged === undefined) continue;
+      const { isFinal, ...judgement } = judged;
+      const maxStates = Math.max(
         FIGURE_STATES,
         line.claim.kind === "states" ? 2 * line.claim.states.value : 0,
       );
-      if (isFinal || (!exact && (extent.states > patience || extent.depth >= FIGURE_DEPTH))) {
+      if (isFinal || (!exact && (extent.states > maxStates || extent.depth >= FIGURE_DEPTH))) {
         open.delete(line);
         listener.judged(line, qualified(line, judgement, result, exploration), true);
         if (property && ![...open.values()].includes(property)) exploration.abandon(property);
@@ -106,7 +107,7 @@ export function searchFor(
 
 function analyseFor(
   lines: readonly Expectation[],
-  { instance, engine, strict }: Setting,
+  { instance, engine, strict }: SearchSetup,
   listener: SearchListener,
 ): Stop | undefined {
   const [{ machine, depth }] = lines;

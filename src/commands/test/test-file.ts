@@ -32,13 +32,13 @@ export function testFile(
       { code: "file-changed", message: `'${request.model}' changed while it was tested` },
     ]);
   const state = request.state ?? initialState(model, text);
-  state.isFresh = true;
+  state.isFirstOfJob = true;
   while (state.searches.length > 0) {
     context.partial(state);
     const stop = search(model, state, request, context);
     advance(state, stop);
     if (stop !== undefined || request.once) break;
-    state.isFresh = false;
+    state.isFirstOfJob = false;
   }
   return state;
 }
@@ -80,7 +80,7 @@ function search(
 
 function initialState(model: Model, text: string): FileTestState {
   const warnings = model.warnings.map(problemOf);
-  const state: FileTestState = { text, entries: [], searches: [], isFresh: true, warnings, errors: [] };
+  const state: FileTestState = { text, entries: [], searches: [], isFirstOfJob: true, warnings, errors: [] };
   const searches = new Map<string, number[]>();
   model.expectations.forEach((line, i) => {
     const entry = entryOf(line);

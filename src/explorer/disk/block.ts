@@ -22,7 +22,7 @@ export class StateBlock {
   readonly entries = new WordList();
   private readonly most: number;
   private bytes = Buffer.alloc(0);
-  /** While it is filled: triples of a reference's value, its kind and its entry plus 1. */
+  /** A hash table that is used while the block is filled. It holds triples of a reference's value, its kind and its entry plus 1. */
   private known: Int32Array | undefined;
   private mask = 0;
   /** For each reference: its value and its entry in the row before, which the next often shares. */
@@ -38,7 +38,7 @@ export class StateBlock {
     return this.rows === this.most || this.dictionary.length >= DICTIONARY_WORDS;
   }
 
-  /** Empties it for at most so many calls of `add`, all with the same tables. */
+  /** Empties the block, for at most `rows` calls of `add`, all with the same tables. */
   begin(rows: number): void {
     const { references } = this.packing;
     this.rows = this.dictionary.length = this.entries.length = 0;
@@ -133,7 +133,7 @@ export class StateBlock {
   }
 }
 
-/** Inside `writeColumn`, this loop would make V8 deoptimise that function on every call. */
+/** The bits in which some words differ. Inside `writeColumn`, this loop would make V8 deoptimise that function on every call. */
 function differences(words: Int32Array, from: number, end: number, stride: number): number {
   let bits = 0;
   for (let i = from; i < end; i += stride) bits |= words[i] ^ words[from];

@@ -6,20 +6,20 @@ import { join } from "node:path";
 import { finish, hashOf, mix } from "../hash.js";
 import { Halt, type HeapReference, type Strings } from "../system.js";
 import { type StateBlock, CONTENT } from "./block.js";
-import type { Room } from "./expander.js";
+import type { WorkerMemory } from "./expander.js";
 import { FILES, isDeflated, type FolderLayout, outputOf, type DiskTask } from "./layout.js";
 import { referenceIn, setReference, WordList } from "./portable.js";
 import { StateReader, StateWriter } from "./state-file.js";
 
-type Job = DiskTask & { readonly kind: "deduplicate" };
+type DeduplicateTask = DiskTask & { readonly kind: "deduplicate" };
 
-/** The states whose hash has this remainder. Candidates that do not fit are dealt with share by share. */
-interface Share {
+/** The states whose hash has this remainder. Candidates that do not fit are dealt with slice by slice. */
+interface HashSlice {
   readonly modulus: number;
   readonly remainder: number;
 }
 
-const MAX_SHARES = 1 << 16;
+const MAX_SLICES = 1 << 16;
 const FULL = Symbol("full");
 const ABSENT = -1;
 const UNSEEN = -2;
@@ -50,7 +50,7 @@ export class Deduplicator {
   };
   /** For each word, the bits that belong to no reference. */
   private readonly plainBits: Int32Array;
-  /** Those of the focus come first: they have the most values, so they rule out the most rows. */
+  /** The partition key's references come first: they have the most values, so they rule out the most rows. */
   private readonly references: readonly HeapReference[];
   private readonly placeMask: number;
   private rowMask = 0;
@@ -63,7 +63,7 @@ export class Deduplicator {
   constructor(
     private readonly folder: string,
     private readonly layout: FolderLayout,
-    { memory, arenaWords, indexSlots }: Room,
+    { memory, arenaWords, indexSlots }: WorkerMemory,
     private readonly blocks: { readonly input: StateBlock; readonly output: StateBlock },
   ) {
     this.arena = new Int32Array(memory.arena, 0, arenaWords);
@@ -78,40 +78,40 @@ export class Deduplicator {
     this.isOld = new Uint8Array(indexSlots / 8);
   }
 
-  run(job: Job): void {
+  run(task: DeduplicateTask): void {
     const { folder, layout } = this;
-    const { candidates } = job;
-    const writer = new StateWriter(join(folder, outputOf(job)), layout.id, isDeflated(layout, candidates));
+    const { candidates } = task;
+    const writer = new StateWriter(join(folder, outputOf(task)), layout.id, isDeflated(layout, candidates));
     this.read = 0;
-    const settle = (share: Share): void => {
-      const { modulus, remainder } = share;
+    const deduplicate = (slice: HashSlice): void => {
+      const { modulus, remainder } = slice;
       try {
-        this.collect(job, share, candidates / modulus);
+        this.collect(task, slice, candidates / modulus);
       } catch (thrown) {
         if (thrown !== FULL) throw thrown;
-        if (modulus >= MAX_SHARES)
+        if (modulus >= MAX_SLICES)
           throw new Halt("memory", "the states of one partition do not fit in memory, even in parts");
         return [remainder, remainder + modulus].forEach((half) =>
-          settle({ modulus: 2 * modulus, remainder: half }),
+          deduplicate({ modulus: 2 * modulus, remainder: half }),
         );
       }
       if (this.rows === 0) return;
-      for (const level of job.earlier)
-        this.scan(FILES.states(level, job.partition), job.partition, share, false);
-      this.write(writer, job.partition);
+      for (const level of task.earlier)
+        this.scan(FILES.states(level, task.partition), task.partition, slice, false);
+      this.write(writer, task.partition);
     };
     try {
       // Many candidates are repeats, which take no room.
       const fitting = 1.5 * Math.min(this.arena.length / layout.width, 0.7 * this.rowIndex.length);
-      const shares = 1 + Math.min(MAX_SHARES, Math.floor(candidates / fitting));
-      for (let remainder = 0; remainder < shares; remainder++) settle({ modulus: shares, remainder });
+      const slices = 1 + Math.min(MAX_SLICES, Math.floor(candidates / fitting));
+      for (let remainder = 0; remainder < slices; remainder++) deduplicate({ modulus: slices, remainder });
       writer.finish({ hits: [], counts: [], read: this.read }, layout.isDurable);
     } finally {
       writer.discard();
     }
   }
 
-  private collect({ level, partition, sources }: Job, share: Share, expected: number): void {
+  private collect({ level, partition, sources }: DeduplicateTask, slice: HashSlice, expected: number): void {
     const { rowIndex, entryIndex, layout } = this;
     const maskFor = (count: number, index: Int32Array): number =>
       Math.min(index.length, 2 ** Math.ceil(Math.log2(2 * count + 64))) - 1;
@@ -122,19 +122,19 @@ export class Deduplicator {
     this.isOld.fill(0, 0, (this.rowMask >> 3) + 1);
     this.rows = this.entries = 0;
     this.bottom = this.arena.length;
-    for (const source of sources) this.scan(FILES.candidates(level, source), partition, share, true);
+    for (const source of sources) this.scan(FILES.candidates(level, source), partition, slice, true);
   }
 
-  /** Adds a file's states, or marks those as old that are here. */
-  private scan(file: string, partition: number, share: Share, isAdding: boolean): void {
+  /** With `isAdding`, adds a file's states as candidates. Otherwise marks as old each candidate that the file has too. */
+  private scan(file: string, partition: number, slice: HashSlice, isAdding: boolean): void {
     const { input } = this.blocks;
     StateReader.open(join(this.folder, file), this.layout.id, (reader) => {
       for (const bytes of reader.blocks(partition)) {
         input.decode(bytes);
         this.hashEntries();
-        if (share.modulus === 1 || !isAdding) this.placeAll(isAdding);
+        if (slice.modulus === 1 || !isAdding) this.placeAll(isAdding);
         for (let row = 0; row < input.rows; row += BATCH)
-          this.lookUp(this.prepare(row, Math.min(row + BATCH, input.rows), share, isAdding), isAdding);
+          this.lookUp(this.prepare(row, Math.min(row + BATCH, input.rows), slice, isAdding), isAdding);
       }
       this.read += reader.read;
     });
@@ -151,7 +151,7 @@ export class Deduplicator {
     }
   }
 
-  /** The first two passes over a batch only warm the cache. */
+  /** Finds the place in the arena of every entry of the block. The first two passes over a batch only warm the cache. */
   private placeAll(isAdding: boolean): void {
     const { arena, entryIndex, entryMask, placeMask } = this;
     const { slots } = this.batch;
@@ -165,8 +165,8 @@ export class Deduplicator {
     }
   }
 
-  /** Lists the block's rows that are of the share and may be here, with their references as places in the arena. */
-  private prepare(from: number, to: number, { modulus, remainder }: Share, isAdding: boolean): number {
+  /** Lists the block's rows that are in the slice and may be candidates, and turns their references into places in the arena. */
+  private prepare(from: number, to: number, { modulus, remainder }: HashSlice, isAdding: boolean): number {
     const { words } = this.blocks.input;
     const { references } = this;
     const { width } = this.layout;
@@ -175,7 +175,7 @@ export class Deduplicator {
     let count = 0;
     rows: for (let row = from; row < to; row++) {
       const at = row * width;
-      if (modulus > 1 && this.shareHash(at, entryHashes) % modulus !== remainder) continue;
+      if (modulus > 1 && this.sliceHash(at, entryHashes) % modulus !== remainder) continue;
       for (let i = 0; i < references.length; i++) {
         const entry = referenceIn(words, at, references[i]);
         if (places[entry] === UNSEEN) places[entry] = this.placeOf(entry, isAdding);
@@ -188,8 +188,8 @@ export class Deduplicator {
     return count;
   }
 
-  /** By content, and unrelated to the hashes of the partition and of the index. */
-  private shareHash(at: number, entryHashes: Int32Array): number {
+  /** The hash that decides a row's slice. It goes by content, and is unrelated to the hashes of the partition and of the index. */
+  private sliceHash(at: number, entryHashes: Int32Array): number {
     const { words } = this.blocks.input;
     const { width, references } = this.layout;
     let hash = 0x1b873593;

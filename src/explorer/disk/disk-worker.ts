@@ -1,11 +1,11 @@
-/** One thread's work on the jobs of searches on disk. */
+/** One thread's work on the tasks of searches on disk. */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { createMemory } from "../threads/shared-memory.js";
 import type { PortableSpec, TablesFactory } from "../system.js";
 import { StateBlock } from "./block.js";
 import { Deduplicator } from "./deduplicator.js";
-import { Expander, type Room } from "./expander.js";
+import { Expander, type WorkerMemory } from "./expander.js";
 import { outputOf, readLayout, type DiskTask } from "./layout.js";
 
 /** Larger tables would save little writing, and miss the processor's caches more. */
@@ -13,14 +13,14 @@ const MAX_INDEX_SLOTS = 1 << 26;
 const MAX_ARENA_WORDS = 1 << 29;
 
 export class DiskWorker {
-  private readonly room: Room;
+  private readonly memory: WorkerMemory;
   private open:
     { readonly folder: string; readonly expander: Expander; readonly deduplicator: Deduplicator } | undefined;
 
   /** `budget` is in bytes. A fifth of it is kept back for what a single state may add to a table that is nearly full. */
   constructor(private readonly budget: number) {
     const memory = createMemory(budget, new Int32Array(1));
-    this.room = {
+    this.memory = {
       memory,
       arenaWords: Math.min(Math.floor((0.4 * budget) / 4), MAX_ARENA_WORDS, memory.arena.byteLength / 4),
       indexSlots: Math.min(
@@ -32,7 +32,7 @@ export class DiskWorker {
     };
   }
 
-  /** Throws a `Halt` if the job cannot be done. `specOf` is asked for a folder other than the last one. */
+  /** Throws a `Halt` if the task cannot be done. `specOf` is called only if the folder differs from the last task's. */
   async run(folder: string, task: DiskTask, specOf: () => Promise<PortableSpec>): Promise<void> {
     if (existsSync(join(folder, outputOf(task)))) return;
     if (this.open?.folder !== folder) {
@@ -45,13 +45,13 @@ export class DiskWorker {
         layout,
         spec,
         createTables(spec.data, this.budget),
-        this.room,
+        this.memory,
         blocks,
       );
-      this.open = { folder, expander, deduplicator: new Deduplicator(folder, layout, this.room, blocks) };
+      this.open = { folder, expander, deduplicator: new Deduplicator(folder, layout, this.memory, blocks) };
     }
     const { open } = this;
-    // A job that fails may leave the system in the middle of a step.
+    // A task that fails may leave the system in the middle of a step.
     this.open = undefined;
     if (task.kind === "expand") open.expander.expand(task);
     else if (task.kind === "precede") open.expander.precede(task);

@@ -1,4 +1,4 @@
-/** The jobs that run the system: on the states of one file, as many at a time as fit. */
+/** The tasks that run the system on the states of one file, taking as many states at a time as fit in memory. */
 import { join } from "node:path";
 import { SearchWorker } from "../threads/search-worker.js";
 import { outOfMemory, type SharedMemory } from "../threads/shared-memory.js";
@@ -10,8 +10,8 @@ import { Hasher, Sorter } from "./partition.js";
 import { fromPortable, type PortableState, referenceIn, setReference, WordList } from "./portable.js";
 import { type PortableHit, portableHits, StateReader, StateWriter } from "./state-file.js";
 
-/** How much of a thread's memory is filled before it is emptied. */
-export interface Room {
+/** A worker's memory, and how much of each part it fills before it writes its states out and empties it. */
+export interface WorkerMemory {
   readonly memory: SharedMemory;
   readonly arenaWords: number;
   readonly indexSlots: number;
@@ -21,11 +21,11 @@ export interface Room {
 /** The states that are expanded between two inspections of their successors. */
 const CHUNK = 512;
 
-/** Of an entry that is not in the tables yet. */
+/** Marks a dictionary entry that has not been put into the tables yet. */
 const UNRESTORED = -1;
 
 export class Expander {
-  private lane: SearchWorker;
+  private worker: SearchWorker;
   private hasher: Hasher;
   private readonly sorter: Sorter;
   private readonly arena: Int32Array;
@@ -38,14 +38,14 @@ export class Expander {
     private readonly layout: FolderLayout,
     private readonly spec: PortableSpec,
     private readonly tables: Tables,
-    private readonly room: Room,
+    private readonly limits: WorkerMemory,
     private readonly blocks: { readonly input: StateBlock; readonly output: StateBlock },
   ) {
     this.sorter = new Sorter(layout);
-    this.arena = new Int32Array(room.memory.arena);
+    this.arena = new Int32Array(limits.memory.arena);
     // Sorting takes two more words for each state.
-    this.mostStates = Math.min(room.arenaWords / (layout.width + 2), room.indexSlots / 2);
-    [this.lane, this.hasher] = this.renew();
+    this.mostStates = Math.min(limits.arenaWords / (layout.width + 2), limits.indexSlots / 2);
+    [this.worker, this.hasher] = this.renew();
   }
 
   expand(task: DiskTask & { readonly kind: "expand" }): void {
@@ -55,22 +55,22 @@ export class Expander {
     const watched = Uint8Array.from(task.watched);
     const hits: PortableHit[] = [];
     const counts = new Array<number>(spec.counters).fill(0);
-    const save = (report = this.lane.report()): void => {
+    const save = (report = this.worker.report()): void => {
       hits.push(...this.hitsOf(report));
       report.counts.forEach((count, i) => (counts[i] += count));
-      this.sorter.groundType(this.arena, report.fresh, this.hasher, (partition, numbers) =>
+      this.sorter.sort(this.arena, report.fresh, this.hasher, (partition, numbers) =>
         writer.write(partition, this.arena, numbers, layout.width, this.blocks.output, tables),
       );
     };
     try {
-      this.lane.clear();
+      this.worker.clear();
       let read = 0;
-      if (task.level === 0) save(this.lane.start(watched));
+      if (task.level === 0) save(this.worker.start(watched));
       else
         read = this.feed(
           task.level - 1,
           task.partition,
-          (source) => this.lane.expandFrom(source, watched),
+          (source) => this.worker.expandFrom(source, watched),
           save,
         );
       writer.finish({ hits, counts, read }, false);
@@ -82,21 +82,21 @@ export class Expander {
   precede(task: DiskTask & { readonly kind: "precede" }): void {
     const portable = readRecord<PortableState>(join(this.folder, FILES.target(task.target)));
     const hits: PortableHit[] = [];
-    this.lane.clear();
+    this.worker.clear();
     this.feed(
       task.level,
       task.partition,
-      (source) => this.lane.precedeFrom(source, fromPortable(portable, this.layout.references, this.tables)),
-      () => hits.push(...this.hitsOf(this.lane.report())),
+      (source) => this.worker.precedeFrom(source, fromPortable(portable, this.layout.references, this.tables)),
+      () => hits.push(...this.hitsOf(this.worker.report())),
     );
     writeRecord(join(this.folder, outputOf(task)), hits);
   }
 
   private renew(): [SearchWorker, Hasher] {
     this.tables.clear();
-    const lane = new SearchWorker(this.room.memory, this.spec, (_, host) => this.tables.createSystem(host));
-    lane.clear();
-    return [lane, new Hasher(this.layout, this.tables)];
+    const worker = new SearchWorker(this.limits.memory, this.spec, (_, host) => this.tables.createSystem(host));
+    worker.clear();
+    return [worker, new Hasher(this.layout, this.tables)];
   }
 
   private hitsOf({ hits, halt }: ReturnType<SearchWorker["report"]>): PortableHit[] {
@@ -111,10 +111,10 @@ export class Expander {
     run: (source: (visit: () => void) => void) => void,
     save: () => void,
   ): number {
-    const { restored, tables, room } = this;
+    const { restored, tables, limits } = this;
     const { input } = this.blocks;
     const hasRoom = (): boolean =>
-      this.lane.store.kernel.cursor() < this.mostStates && tables.bytes < room.tableBytes;
+      this.worker.store.kernel.cursor() < this.mostStates && tables.bytes < limits.tableBytes;
     return StateReader.open(join(this.folder, FILES.states(level, partition)), this.layout.id, (reader) => {
       for (const bytes of reader.blocks()) {
         input.decode(bytes);
@@ -128,13 +128,13 @@ export class Expander {
               visit();
             } while (row < end && hasRoom());
           });
-          if (hasRoom() && !this.lane.isHalted) continue;
+          if (hasRoom() && !this.worker.isHalted) continue;
           save();
-          this.lane.clear();
-          if (tables.bytes < room.tableBytes) continue;
-          [this.lane, this.hasher] = this.renew();
+          this.worker.clear();
+          if (tables.bytes < limits.tableBytes) continue;
+          [this.worker, this.hasher] = this.renew();
           restored.items.fill(UNRESTORED);
-          if (tables.bytes >= room.tableBytes) throw outOfMemory();
+          if (tables.bytes >= limits.tableBytes) throw outOfMemory();
         }
       }
       save();
@@ -143,7 +143,7 @@ export class Expander {
   }
 
   private load(row: number): void {
-    const { current } = this.lane;
+    const { current } = this.worker;
     const { words, dictionary, entries } = this.blocks.input;
     const { width, references } = this.layout;
     const restored = this.restored.items;

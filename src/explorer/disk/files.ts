@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { Halt } from "../system.js";
 
-/** Every later release must read each version. */
+/** The version of the files that are written. A release must go on reading every earlier version. */
 export const FORMAT_VERSION = 1;
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -38,12 +38,12 @@ export function damaged(path: string): Halt {
 /** A file that is being written under another name. */
 export class TemporaryFile {
   size = 0;
-  private readonly draft: string;
+  private readonly temporaryPath: string;
   private file: number | undefined;
 
   constructor(readonly path: string) {
-    this.draft = `${path}.${randomBytes(6).toString("hex")}.tmp`;
-    this.file = io("write", path, () => fs.openSync(this.draft, "wx"));
+    this.temporaryPath = `${path}.${randomBytes(6).toString("hex")}.tmp`;
+    this.file = io("write", path, () => fs.openSync(this.temporaryPath, "wx"));
   }
 
   append(bytes: Uint8Array): void {
@@ -51,17 +51,17 @@ export class TemporaryFile {
     this.size += bytes.length;
   }
 
-  /** With `isFirstKept`, a file that is there already stays. */
+  /** Gives the file its real name. With `isFirstKept`, a file that has that name already stays. */
   publish({ isDurable = false, isFirstKept = false } = {}): void {
     io("write", this.path, () => {
       if (isDurable) fs.fsyncSync(this.file as number);
       this.close();
-      if (!isFirstKept) return fs.renameSync(this.draft, this.path);
+      if (!isFirstKept) return fs.renameSync(this.temporaryPath, this.path);
       try {
-        fs.linkSync(this.draft, this.path);
+        fs.linkSync(this.temporaryPath, this.path);
       } catch {
         // Some file systems have no links.
-        if (!fs.existsSync(this.path)) fs.renameSync(this.draft, this.path);
+        if (!fs.existsSync(this.path)) fs.renameSync(this.temporaryPath, this.path);
       }
     });
   }
@@ -69,7 +69,7 @@ export class TemporaryFile {
   /** Does nothing to a file that has been published. */
   discard(): void {
     this.close();
-    fs.rmSync(this.draft, { force: true });
+    fs.rmSync(this.temporaryPath, { force: true });
   }
 
   private close(): void {
@@ -109,12 +109,12 @@ export function writeRecord(
   content: unknown,
   options?: Parameters<TemporaryFile["publish"]>[0],
 ): void {
-  const draft = new TemporaryFile(path);
+  const file = new TemporaryFile(path);
   try {
-    draft.append(encodeRecord(content));
-    draft.publish(options);
+    file.append(encodeRecord(content));
+    file.publish(options);
   } finally {
-    draft.discard();
+    file.discard();
   }
 }
 

@@ -1,4 +1,4 @@
-/** The folder of one machine's search, and the jobs that fill it. */
+/** The folder of one machine's search, and the tasks that fill it. */
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
@@ -11,34 +11,35 @@ import type { PortableHit } from "./state-file.js";
 /** What all the files of a folder agree on. */
 export interface FolderLayout extends Packing {
   readonly id: string;
-  /** That of the system. */
+  /** The `signature` of the system whose states these are. */
   readonly signature: string;
-  /** That of the system for which the folder was made. */
+  /** The `observed` of the system for which the folder was made. */
   readonly observed?: string;
   /** Tells a worker which system to build. */
   readonly about: unknown;
   readonly partitions: number;
+  /** The partition key. The field's name is part of the stored format. */
   readonly focus: PartitionKey;
   /** Whether the levels must outlive a power cut. */
   readonly isDurable: boolean;
 }
 
-/** Written when a level's files are all there. */
+/** The record that is written when a level's files are all there. */
 export interface LevelRecord {
   readonly layout: string;
   readonly level: number;
-  /** That of the system that found its hits, if that may differ from the layout's. */
+  /** The `observed` of the system that found its hits, if that may differ from the layout's. */
   readonly observed?: string;
-  /** By partition. One without states has no file. */
+  /** The number of states in each partition. A partition without states has no file. */
   readonly sizes: readonly number[];
   readonly hits: readonly PortableHit[];
   readonly counts: readonly number[];
-  /** The bytes of files that its jobs wrote and read. */
+  /** The bytes of files that its tasks wrote and read. */
   readonly written: number;
   readonly read: number;
 }
 
-/** A job makes one file, and makes the same states however often it runs. */
+/** A task makes one file, and makes the same states however often it runs. */
 export type DiskTask = { readonly level: number; readonly partition: number } &
   /** Makes the candidates for `level` from one partition of the level before; for level 0, the start states. */
   (
@@ -46,7 +47,7 @@ export type DiskTask = { readonly level: number; readonly partition: number } &
     /** Keeps the candidates from these `sources` that are in none of the `earlier` levels. */
     | {
         readonly kind: "deduplicate";
-        /** How many there are, repeats included. It only sizes the tables. */
+        /** How many candidates there are, repeats included. It only sizes the tables. */
         readonly candidates: number;
         readonly sources: readonly number[];
         readonly earlier: readonly number[];
@@ -57,7 +58,7 @@ export type DiskTask = { readonly level: number; readonly partition: number } &
 
 const DEFLATED_STATES = 1 << 20;
 
-/** Deflating more than halves a level's file, at a tenth of the search's time. A small one that is not kept is not worth it. */
+/** Deflating more than halves a level's file, at a tenth of the search's time. That does not pay for a small file that is not kept. */
 export function isDeflated({ isDurable }: FolderLayout, states: number): boolean {
   return isDurable || states >= DEFLATED_STATES;
 }

@@ -1,6 +1,6 @@
 /**
  * Chooses the parts of a state that decide its partition. Any choice gives the same answer. A good one is of parts that
- * have many values but seldom change: most successors then stay in their partition, where a job meets the same ones
+ * have many values but seldom change: most successors then stay in their partition, where a task meets the same ones
  * again and writes them once.
  */
 import { hashOf, mix } from "../hash.js";
@@ -10,12 +10,13 @@ import { type PartitionKey, Hasher } from "./partition.js";
 /** Neighbouring fields are taken together, so that there are at most this many to choose from. */
 const MAX_GROUPS = 48;
 
-/** The content of a reference that counts is written to one partition only, and that of any other to many. */
+/** A reference is worth more in the key: its content is then written to one partition only, and otherwise to many. */
 const REFERENCE_WORTH = 4;
 
-/** With fewer values for each partition, their sizes differ widely. */
+/** The key should have this many values for each partition. With fewer, the sizes of the partitions differ widely. */
 const VALUES_EACH = 4;
 
+/** How many states of each level the sample keeps. */
 const BEAM = 200;
 const MAX_DEPTH = 24;
 /** A machine with very many steps from each state gets a smaller sample. */
@@ -34,8 +35,8 @@ export function choosePartitionKey(spec: PortableSpec, tables: Tables, partition
   const hasher = new Hasher(spec, tables);
   const steps = sampleSteps(spec, tables);
   const columns = groups.map((group) => {
-    const focus = focusOn(spec, group);
-    const [before, after] = [0, 1].map((end) => steps.map((step) => hasher.hash(step[end], 0, focus)));
+    const key = keyOf(spec, group);
+    const [before, after] = [0, 1].map((end) => steps.map((step) => hasher.hash(step[end], 0, key)));
     return { group, before, after };
   });
 
@@ -86,10 +87,10 @@ export function choosePartitionKey(spec: PortableSpec, tables: Tables, partition
     };
     chosen = options.reduce((best, option) => (worth(option) > worth(best) ? option : best));
   }
-  return focusOn(spec, steps.length > 0 ? chosen.groups.flat() : spec.fields);
+  return keyOf(spec, steps.length > 0 ? chosen.groups.flat() : spec.fields);
 }
 
-function focusOn({ width }: Packing, fields: PortableSpec["fields"]): PartitionKey {
+function keyOf({ width }: Packing, fields: PortableSpec["fields"]): PartitionKey {
   const masks = new Array<number>(width).fill(0);
   const counted: number[] = [];
   for (const field of fields) {

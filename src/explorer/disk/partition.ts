@@ -61,20 +61,20 @@ export class Sorter {
   ) {}
 
   /** Gives `take` the numbers of each partition's rows within the ranges, unless it has none. */
-  groundType(
+  sort(
     rows: Int32Array,
     ranges: Ranges,
     hasher: Hasher,
     take: (partition: number, numbers: Int32Array) => void,
   ): void {
-    const { width, partitions: count, focus } = this.layout;
+    const { width, partitions: count, focus: key } = this.layout;
     this.partitions.reserve(countStates(ranges));
     this.numbers.reserve(countStates(ranges));
     const [partitions, numbers] = [this.partitions.items, this.numbers.items];
     const ends = new Int32Array(count + 1);
     for (let i = 0, k = 0; i < ranges.length; i += 2)
       for (let row = ranges[i]; row < ranges[i + 1]; row++)
-        ends[(partitions[k++] = hasher.hash(rows, row * width, focus) % count) + 1]++;
+        ends[(partitions[k++] = hasher.hash(rows, row * width, key) % count) + 1]++;
     for (let partition = 0; partition < count; partition++) ends[partition + 1] += ends[partition];
     for (let i = 0, k = 0; i < ranges.length; i += 2)
       for (let row = ranges[i]; row < ranges[i + 1]; row++) numbers[ends[partitions[k++]]++] = row;

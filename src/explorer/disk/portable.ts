@@ -4,7 +4,7 @@
  */
 import type { Contents, HeapReference, Strings } from "../system.js";
 
-/** For records, where speed does not count. The references' bits are 0 in `words`. */
+/** A state as JSON records hold it, where speed does not count. The references' bits are 0 in `words`. */
 export interface PortableState {
   readonly words: readonly number[];
   readonly contents: readonly (readonly number[])[];
@@ -20,12 +20,12 @@ export class WordList implements Strings {
     this.items[this.length++] = word;
   }
 
-  /** Keeps what it holds. */
+  /** Makes room for this many words, and keeps those that it holds. */
   reserve(length: number): void {
     if (length <= this.items.length) return;
-    const roomier = new Int32Array(Math.max(length, Math.ceil(1.5 * this.items.length)));
-    roomier.set(this.items);
-    this.items = roomier;
+    const larger = new Int32Array(Math.max(length, Math.ceil(1.5 * this.items.length)));
+    larger.set(this.items);
+    this.items = larger;
   }
 }
 

@@ -9,11 +9,11 @@ import { FILES, type FolderLayout, type LevelRecord, outputOf, type DiskTask } f
 import { fromPortable, toPortable } from "./portable.js";
 import { type PortableHit, portableHits, StateReader } from "./state-file.js";
 
-/** The states that a search hands out and takes, whose references are to these tables. */
-export interface Own extends Contents, Pick<TransitionSystem, "compare"> {}
+/** The caller's tables. The states that a search on disk hands out and takes have their references in these. */
+export interface OrderedContents extends Contents, Pick<TransitionSystem, "compare"> {}
 
 /**
- * A breadth-first search whose levels are files. It does no job itself: `run` returns when all that it is given are
+ * A breadth-first search whose levels are files. It does no task itself: `run` returns when all that it is given are
  * done, by threads or by other machines, or else throws a `Halt`. A level that is there already is not searched again.
  */
 export class DiskSearch implements Levels {
@@ -21,14 +21,14 @@ export class DiskSearch implements Levels {
   readonly counts: Float64Array;
   readonly watched: Uint8Array;
   stored = 0;
-  /** By level, and then by partition. */
+  /** The number of states, by level and then by partition. */
   private readonly sizes: (readonly number[])[] = [];
 
   constructor(
     private readonly folder: string,
     private readonly layout: FolderLayout,
     private readonly spec: PortableSpec,
-    private readonly own: Own,
+    private readonly tables: OrderedContents,
     private readonly run: (tasks: readonly DiskTask[]) => void,
   ) {
     this.counts = new Float64Array(spec.counters);
@@ -49,8 +49,8 @@ export class DiskSearch implements Levels {
   }
 
   pathTo(state: Int32Array, depth: number): SearchPath {
-    return pathBack(state, depth, this.own.compare, (level, after) => {
-      const portable = toPortable(after, this.layout.references, this.own);
+    return pathBack(state, depth, this.tables.compare, (level, after) => {
+      const portable = toPortable(after, this.layout.references, this.tables);
       const target = createHash("sha256").update(JSON.stringify(portable)).digest("hex").slice(0, 16);
       const tasks = this.filled(level).map((partition): DiskTask => ({
         kind: "precede",
@@ -77,7 +77,7 @@ export class DiskSearch implements Levels {
   }
 
   private restored(hits: readonly PortableHit[]): Hit[] {
-    return hits.map((hit) => ({ ...hit, state: fromPortable(hit.state, this.layout.references, this.own) }));
+    return hits.map((hit) => ({ ...hit, state: fromPortable(hit.state, this.layout.references, this.tables) }));
   }
 
   /** Undefined unless the level's record and all its files are there, and it was searched with all of these checks. */
@@ -99,30 +99,30 @@ export class DiskSearch implements Levels {
     const hits: PortableHit[] = [];
     const counts = Array.from(this.counts, () => 0);
     let [written, read] = [0, 0];
-    /** Gives, for each partition, how many states the jobs' files have in it, and which jobs gave it any. */
-    const done = (tasks: readonly DiskTask[]): { sizes: number[]; givers: Set<number>[] } => {
+    /** Gives, for each partition, how many states the tasks' files have in it, and which tasks gave it any. */
+    const done = (tasks: readonly DiskTask[]): { sizes: number[]; sourcesOf: Set<number>[] } => {
       this.run(tasks);
       const sizes = new Array<number>(layout.partitions).fill(0);
-      const givers = sizes.map(() => new Set<number>());
+      const sourcesOf = sizes.map(() => new Set<number>());
       for (const task of tasks) {
         const { footer, size } = StateReader.open(this.path(outputOf(task)), layout.id, (reader) => reader);
         for (const [partition, rows] of footer.blocks) {
           sizes[partition] += rows;
-          givers[partition].add(task.partition);
+          sourcesOf[partition].add(task.partition);
         }
         hits.push(...footer.hits);
         footer.counts.forEach((count, i) => (counts[i] += count));
         written += size;
         read += footer.read;
       }
-      return { sizes, givers };
+      return { sizes, sourcesOf };
     };
     const { observed } = this.spec;
     // Candidates that a system with other checks left behind would lack the hits of these.
     if (layout.observed !== observed)
       removeFiles(sources.map((source) => this.path(FILES.candidates(level, source))));
     const watched = Array.from(this.watched);
-    const { sizes: candidates, givers } = done(
+    const { sizes: candidates, sourcesOf } = done(
       largestFirst(sources, this.sizes.at(-1)).map((partition) => ({
         kind: "expand",
         level,
@@ -137,11 +137,11 @@ export class DiskSearch implements Levels {
         level,
         partition,
         candidates: candidates[partition],
-        sources: [...givers[partition]],
+        sources: [...sourcesOf[partition]],
         earlier: this.sizes.flatMap((old, i) => (old[partition] > 0 ? i : [])),
       })),
     );
-    const least = portableHits(leastHits(this.restored(hits), this.own.compare), layout, this.own);
+    const least = portableHits(leastHits(this.restored(hits), this.tables.compare), layout, this.tables);
     const record = { layout: layout.id, level, observed, sizes, hits: least, counts, written, read };
     writeRecord(this.path(FILES.record(level)), record, layout);
     removeFiles(
@@ -153,7 +153,7 @@ export class DiskSearch implements Levels {
   }
 }
 
-/** So that no thread is left with a long job at the end. */
+/** The largest partitions go first, so that no thread is left with a long task at the end. */
 function largestFirst(partitions: readonly number[], sizes: readonly number[] = []): number[] {
   return partitions.toSorted((a, b) => sizes[b] - sizes[a]);
 }

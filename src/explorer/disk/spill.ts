@@ -1,3 +1,4 @@
+/** `--spill`: the hand-over from a search in memory to a search on disk. */
 import { join } from "node:path";
 import { type Level, Search } from "../search.js";
 import type { Contents } from "../system.js";
@@ -25,7 +26,7 @@ export class SpillingSearch extends Search {
     return level;
   }
 
-  /** `poll` may throw to end the work. */
+  /** Writes the levels that are whole. `poll` may throw to end the work. */
   spill(folder: string, layout: FolderLayout, tables: Contents, poll: () => void): void {
     const [sorter, hasher, block] = [new Sorter(layout), new Hasher(layout, tables), new StateBlock(layout)];
     const arena = new Int32Array(this.pool.memory.arena);
@@ -43,7 +44,7 @@ export class SpillingSearch extends Search {
             room -= taken;
             if (ranges[i] === ranges[i + 1]) i += 2;
           }
-          sorter.groundType(arena, chunk, hasher, (partition, numbers) => {
+          sorter.sort(arena, chunk, hasher, (partition, numbers) => {
             if (!writers.has(partition))
               writers.set(
                 partition,

@@ -18,8 +18,8 @@ export function portableHits(hits: readonly Hit[], { references }: Packing, tabl
   return hits.map((hit) => ({ ...hit, state: toPortable(hit.state, references, tables) }));
 }
 
-/** What a job learnt beside its states. */
-export interface Findings {
+/** What a task learnt beside its states. */
+export interface TaskSummary {
   readonly hits: readonly PortableHit[];
   readonly counts: readonly number[];
   /** How many bytes of files it read. */
@@ -28,7 +28,7 @@ export interface Findings {
 
 type Listing = readonly [partition: number, rows: number, bytes: number, checksum: number];
 
-interface Footer extends Findings {
+interface Footer extends TaskSummary {
   /** The id of the layout and the file's name, so that no other file can stand in for it. */
   readonly identity: string;
   readonly blocks: readonly Listing[];
@@ -67,11 +67,11 @@ export class StateWriter extends TemporaryFile {
     }
   }
 
-  finish(findings: Findings, isDurable: boolean): void {
+  finish(summary: TaskSummary, isDurable: boolean): void {
     const footer = encodeRecord({
       identity: identityOf(this.layout, this.path),
       blocks: this.blocks,
-      ...findings,
+      ...summary,
     } satisfies Footer);
     const length = Buffer.alloc(4);
     length.writeUInt32LE(footer.length);
@@ -105,7 +105,7 @@ export class StateReader {
       throw damaged(path);
   }
 
-  /** The file stays the same throughout, even if a job that runs twice replaces it. */
+  /** The file stays the same throughout, even if a task that runs twice replaces it. */
   static open<T>(path: string, layout: string, use: (reader: StateReader) => T): T {
     const file = io("read", path, () => openSync(path, "r"));
     try {

@@ -10,7 +10,7 @@ import {
   type TransitionSystem,
 } from "../system.js";
 
-/** Work on stored states, which threads share chunk by chunk. */
+/** Work on stored states, which threads share chunk by chunk: to expand them, or to find the least that precedes a target. */
 export type WorkerTask = { readonly chunks: Ranges } & (
   | { readonly kind: "expand"; readonly watched: Uint8Array }
   | { readonly kind: "precede"; readonly target: Int32Array }
@@ -26,8 +26,9 @@ export interface Hit {
 
 /** One thread's share of a task's outcome. */
 export interface WorkerReport {
+  /** The states that it stored. */
   readonly fresh: Ranges;
-  /** For `precede`, at most one, whose `check` is the step's label. */
+  /** A `precede` task gives at most one hit, whose `check` is the step's label. */
   readonly hits: readonly Hit[];
   readonly counts: Float64Array;
   /** Milliseconds spent on making and inspecting states. */
@@ -139,7 +140,7 @@ export class SearchWorker {
     this.store.kernel.expand(0, 0, this.system.expand);
   }
 
-  /** Inspects new states while they are still in the cache, also those found just before a halt. */
+  /** Stores the emitted states, and inspects the new ones while they are still in the cache. It does so even after a halt. */
   private produce(emitStates: () => void, isStart: boolean): void {
     const began = performance.now();
     this.onStep = true;
@@ -166,7 +167,7 @@ export class SearchWorker {
       this.hits.set(0, (best = { check: label, state: current.slice(), onStep: true }));
       throw FOUND;
     };
-    this.store.diversion = look;
+    this.store.interceptBatch = look;
     try {
       source(() => {
         if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
@@ -180,7 +181,7 @@ export class SearchWorker {
         }
       });
     } finally {
-      this.store.diversion = undefined;
+      this.store.interceptBatch = undefined;
     }
   }
 

@@ -1,3 +1,4 @@
+/** The memory that the threads of a search share, and the budget that it is charged to. */
 import { Halt, reserveWords } from "../system.js";
 
 /** State numbers are handed to threads in blocks of this many. */
@@ -26,6 +27,7 @@ export const enum Control {
   NextChunk = 16,
   Blocks = 32,
   ChargedKiB = 33,
+  /** How many threads are using the index now. */
   Inserters = 48,
   NextRehashBlock = 64,
   Size = 80,
@@ -38,7 +40,7 @@ export interface SharedMemory {
   readonly arena: ArrayBufferLike;
   /** Open addressing over the arena. */
   readonly index: ArrayBufferLike;
-  /** How many states each block holds. */
+  /** How many states each block of the arena holds. */
   readonly filled: Int32Array;
   /** Its one word is set from outside to end the search. */
   readonly stop: Int32Array;
@@ -84,7 +86,7 @@ export function refund(memory: SharedMemory, bytes: number): void {
 }
 
 /** Charges for the part of a table's first `words` that no search has touched before. */
-export function touch(
+export function chargeTouched(
   memory: SharedMemory,
   table: Control.ArenaTouched | Control.IndexTouched,
   words: number,

@@ -8,9 +8,9 @@ import type { MachineResult, Result } from "../../result/result.js";
 import { callProblem, errorResult, isCutShort, worst } from "../../result/verdicts.js";
 import type { DispatchCall, Dispatcher, DispatchFailure } from "./dispatch.js";
 import type { ScaleAnswer, ScaleRequest } from "./coordinator.js";
-import type { Place } from "./place.js";
+import type { SearchFolder } from "./search-folder.js";
 import { mistakeInUrl } from "./redis-url.js";
-import { Threads } from "./threads.js";
+import { ThreadDispatcher } from "./thread-dispatcher.js";
 
 function mistakeIn({
   spill,
@@ -37,12 +37,12 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
   const deadline = performance.now() + 1000 * (timeout ?? Infinity);
   const dispatcher: Dispatcher = cluster
     ? new (await import("./cluster.js")).Cluster(cluster, store as string)
-    : new Threads(options);
-  let place: Place | undefined;
+    : new ThreadDispatcher(options);
+  let searchFolder: SearchFolder | undefined;
   let bundle: ScaleAnswer["bundle"] | undefined;
 
   const onCall = async (call: DispatchCall): Promise<DispatchFailure | undefined> => {
-    if (call.kind === "place") return void (place = call.place);
+    if (call.kind === "folder") return void (searchFolder = call.searchFolder);
     return dispatcher.run(call).catch((thrown: unknown) => {
       const { reason, message } = asHalt(thrown);
       return { reason, message };
@@ -72,18 +72,18 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
   try {
     result = await search({ isInMemory: !isKept });
     // The first job's threads have ended, and so its memory is free again.
-    const only = isKept ? [] : result.checks.filter(isFull).map(({ name }) => name);
-    if (only.length > 0 && place && bundle)
-      result = merged(result, await search({ isInMemory: false, spilled: { bundle, place }, only }));
+    const only = isKept ? [] : result.checks.filter(ranOutOfRoom).map(({ name }) => name);
+    if (only.length > 0 && searchFolder && bundle)
+      result = merged(result, await search({ isInMemory: false, spilled: { bundle, searchFolder }, only }));
     return result;
   } finally {
     await dispatcher.close();
-    const isOver = result?.verdict === "error" ? place?.isNew : result !== undefined && !isCutShort(result);
-    if (place) tidy(place.folder, !isKept || (!checkpoint && isOver === true));
+    const isOver = result?.verdict === "error" ? searchFolder?.isNew : result !== undefined && !isCutShort(result);
+    if (searchFolder) tidy(searchFolder.path, !isKept || (!checkpoint && isOver === true));
   }
 }
 
-function isFull({ stopped }: MachineResult): boolean {
+function ranOutOfRoom({ stopped }: MachineResult): boolean {
   return stopped?.reason === "memory" || stopped?.reason === "limit";
 }
 
@@ -99,7 +99,7 @@ function merged(first: Result, second: Result): Result {
 
 /** A machine whose turn on disk never came was stopped by whatever ended the check. */
 function withStop(check: MachineResult, { checks }: Result): MachineResult {
-  const stopped = isFull(check) && checks.find(({ name }) => name === check.name)?.stopped;
+  const stopped = ranOutOfRoom(check) && checks.find(({ name }) => name === check.name)?.stopped;
   return stopped ? { ...check, stopped } : check;
 }
 
@@ -109,6 +109,6 @@ function tidy(folder: string, isRemoved: boolean): void {
     if (isRemoved) removeSearch(folder);
     else removeFiles(ownFiles(folder).filter((path) => path.endsWith(".tmp")));
   } catch {
-    // They stay.
+    // The files stay.
   }
 }

@@ -12,10 +12,10 @@ import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 import { connect, type JobData, queueNameOf } from "./queue.js";
 import { addressOf } from "./redis-url.js";
 
-/** In milliseconds: between two looks at the queue, and the longest between two at the store. */
+/** Milliseconds between two looks at the queue, and at most between two looks at the store. */
 const REVIEW = 1000;
 const MAX_POLL = 50;
-/** How long there may be no worker at first, and no worker or no Redis later. */
+/** Milliseconds to wait for a first worker, and later for a worker or Redis that has gone. */
 const FIRST_PATIENCE = 5000;
 const PATIENCE = 120_000;
 
@@ -89,7 +89,7 @@ export class Cluster implements Dispatcher {
     if ("reason" in redis) return redis;
     if (this.isClosed) return void redis.disconnect();
     const queue = new Queue<JobData>(name, { connection: redis, streams: { events: { maxLen: 100 } } });
-    // `review` tells of what matters.
+    // Errors are ignored here, because `review` notices those that matter.
     queue.on("error", () => {});
     this.link = { redis, queue };
     // What failed for an earlier coordinator, such as on a full disk, gets another try.
@@ -134,7 +134,7 @@ export class Cluster implements Dispatcher {
   }
 }
 
-/** Undefined if it fails or takes longer. */
+/** The result of `work`, or undefined if it fails or takes longer. */
 async function within<T>(milliseconds: number, work: Promise<T>): Promise<T | undefined> {
   const timer = new AbortController();
   const late = sleep(milliseconds, undefined, { signal: timer.signal });
@@ -143,7 +143,7 @@ async function within<T>(milliseconds: number, work: Promise<T>): Promise<T | un
     .finally(() => timer.abort());
 }
 
-/** A worker gives its reason before a colon. BullMQ's own are of a job that took its workers down with it. */
+/** Reads why a job failed. A worker writes its reason before a colon. Any other text is BullMQ's, about a job that killed its workers. */
 function failureIn(text: string): DispatchFailure {
   const [, reason, message] = /^(memory|limit|storage|crash): (.*)$/s.exec(text) ?? [];
   return reason

@@ -1,10 +1,9 @@
-/** The leader's side of a check whose states may go to disk. */
+/** The job that coordinates a check whose states may go to disk. The calling thread has its tasks done. */
 import type { Bundle } from "../../asm/source/bundle.js";
 import type { Machine } from "../../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../../asm/core/source.js";
-import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { namesakesOf, paramsIn, paramsUsedBy } from "../../asm/semantics/params.js";
-import { instantiate, type Instance } from "../../asm/semantics/instance.js";
+import type { Instance } from "../../asm/semantics/instance.js";
 import { loadBundle, readBundle } from "../../asm/source/load.js";
 import { type FolderLayout, openLayout, type DiskTask } from "../../explorer/disk/layout.js";
 import { DiskSearch } from "../../explorer/disk/search.js";
@@ -20,20 +19,20 @@ import { type ParamRecord, recordParams, instanceKey, instancesFrom } from "../.
 import type { SearchPlan } from "../../check/plan.js";
 import type { Result } from "../../result/result.js";
 import { runCheck, type RunOptions } from "../../check/run.js";
-import { select, type Selection } from "../../check/select.js";
+import { prepare, type Selection } from "../../check/select.js";
 import { createSystem } from "../../check/system.js";
 import { callProblem, type PartialResult } from "../../result/verdicts.js";
 import type { DispatchCall, DispatchFailure } from "./dispatch.js";
 import {
-  type About,
+  type MachineRecord,
   digest,
   type Fingerprint,
   machineFolder,
-  openPlace,
+  openSearchFolder,
   type ParamMatch,
-  type Place,
+  type SearchFolder,
   refusing,
-} from "./place.js";
+} from "./search-folder.js";
 import { ownTables, portableSpec } from "./portable.js";
 import { createTables } from "./tables.js";
 
@@ -42,8 +41,8 @@ export interface ScaleRequest
   readonly model: string;
   /** Whether to search in memory, and to write the levels of a search that runs out of it. */
   readonly isInMemory: boolean;
-  /** What such a job left for this one. */
-  readonly spilled?: { readonly bundle: Bundle; readonly place: Place };
+  /** What an earlier job that searched in memory left for this one. */
+  readonly spilled?: { readonly bundle: Bundle; readonly searchFolder: SearchFolder };
 }
 
 export type ScaleContext = JobContext<PartialResult, DispatchCall, DispatchFailure | undefined>;
@@ -53,35 +52,33 @@ export interface ScaleAnswer {
   readonly bundle: Bundle;
 }
 
-/** A cluster gets more, so that each of its workers has a job. */
+/** The default number of partitions. A cluster gets more, so that each of its workers has a task. */
 const PARTITIONS = { local: 32, cluster: 64 };
 
-/** For the sample of steps by which a layout is chosen. */
+/** The memory for the sample of steps from which the partition key is chosen. */
 const SAMPLE_BYTES = 1 << 26;
 
 export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleAnswer {
   const bundle = request.spilled?.bundle ?? readBundle(context.files, request.model);
   const model = loadBundle(bundle);
-  const instance = instantiate(model, new Map(Object.entries(request.set ?? {})));
-  const selected = select(model, request);
-  const machines = selected.map(({ machine }) => machine);
+  const { instance, selected, machines } = prepare(model, request);
   const fingerprint = fingerprintOf(instance, selected, bundle, request);
-  const place =
-    request.spilled?.place ??
-    openPlace({ fingerprint, bundle }, request, (saved) => compareParams(saved, instance, machines));
+  const searchFolder =
+    request.spilled?.searchFolder ??
+    openSearchFolder({ fingerprint, bundle }, request, (saved) => compareParams(saved, instance, machines));
   const poll = (): void => heedStop(context.stop);
-  context.call({ kind: "place", place }, () => {});
+  context.call({ kind: "folder", searchFolder }, () => {});
 
-  const open = (task: SearchTask): Opened => {
+  const open = (task: SearchTask): MachineFolder => {
     const spec = portableSpec(task);
     const { name } = task.interpreter.machine;
-    const about: About = {
+    const about: MachineRecord = {
       name,
       properties: task.properties.map((property) => property.name),
       symmetry: task.symmetry === true,
     };
     const partitions = request.partitions ?? PARTITIONS[request.store ? "cluster" : "local"];
-    const folder = machineFolder(place.folder, name);
+    const folder = machineFolder(searchFolder.path, name);
     const isDurable = request.checkpoint !== undefined || request.store !== undefined;
     return {
       spec,
@@ -95,25 +92,25 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleA
   };
   const engine = (request.isInMemory ? inMemory : onDisk)(context, open, poll);
   const result = runCheck(model, request, engine, context);
-  const anew = place.repeats
+  const notResumed = searchFolder.repeats
     ? callProblem(
         "ambiguous-param",
-        `the saved search does not say which of several params with one name has which value, so it was repeated from the start; its files in '${place.repeats}' can be deleted`,
+        `the saved search does not say which of several params with one name has which value, so it was repeated from the start; its files in '${searchFolder.repeats}' can be deleted`,
       )
     : callProblem("nothing-to-resume", "there was no saved search to resume, so this one began at the start");
   return {
-    result: request.resume && place.isNew ? { ...result, warnings: [...result.warnings, anew] } : result,
+    result: request.resume && searchFolder.isNew ? { ...result, warnings: [...result.warnings, notResumed] } : result,
     bundle,
   };
 }
 
-interface Opened {
+interface MachineFolder {
   readonly spec: PortableSpec;
   readonly folder: string;
   readonly layout: FolderLayout;
 }
 
-/** Also refuses what no search on disk could check, before anything is written. */
+/** The fingerprint of the search. It also refuses what no search on disk could check, before anything is written. */
 function fingerprintOf(
   instance: Instance,
   selected: readonly Selection[],
@@ -121,8 +118,7 @@ function fingerprintOf(
   request: ScaleRequest,
 ): Fingerprint {
   const flag = request.store ? "--cluster" : request.checkpoint ? "--checkpoint" : "--spill";
-  const refusals = selected.flatMap(({ machine, properties }) => {
-    new Interpreter(instance, machine).initial();
+  const refusals = selected.flatMap(({ properties }) => {
     const others = properties
       .filter((property) => !analysisOf(property))
       .map(({ name }) => `--property ${name}`);
@@ -160,7 +156,7 @@ function compareParams(saved: ParamRecord, instance: Instance, machines: readonl
   return keys.length === 1 ? "same" : "ambiguous";
 }
 
-function inMemory(context: ScaleContext, open: (task: SearchTask) => Opened, poll: () => void): Engine {
+function inMemory(context: ScaleContext, open: (task: SearchTask) => MachineFolder, poll: () => void): Engine {
   const engine = context.engine();
   let last: { task: SearchTask; plan: SearchPlan; search: SpillingSearch } | undefined;
   return {
@@ -185,7 +181,7 @@ function inMemory(context: ScaleContext, open: (task: SearchTask) => Opened, pol
   };
 }
 
-function onDisk(context: ScaleContext, open: (task: SearchTask) => Opened, poll: () => void): Engine {
+function onDisk(context: ScaleContext, open: (task: SearchTask) => MachineFolder, poll: () => void): Engine {
   const engine = context.engine();
   return {
     ...engine,

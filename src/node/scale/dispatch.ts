@@ -1,28 +1,28 @@
-/** What the leader of a search on disk asks of the calling thread. */
+/** What the coordinator of a search on disk asks of the calling thread. */
 import type { DiagnosticCode } from "../../asm/core/codes.js";
 import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { Halt, PortableSpec } from "../../explorer/system.js";
-import type { Place } from "./place.js";
+import type { SearchFolder } from "./search-folder.js";
 
 export interface Batch {
-  /** That of one machine's search. */
+  /** The folder of one machine's search. */
   readonly folder: string;
   readonly spec: PortableSpec;
   readonly tasks: readonly DiskTask[];
 }
 
 export type DispatchCall =
-  { readonly kind: "place"; readonly place: Place } | ({ readonly kind: "run" } & Batch);
+  { readonly kind: "folder"; readonly searchFolder: SearchFolder } | ({ readonly kind: "run" } & Batch);
 
 export interface DispatchFailure extends Pick<Halt, "reason" | "message"> {
-  /** Set if it is a mistake in the call. */
+  /** Set if the failure is a mistake in the call. */
   readonly refusal?: { readonly code: DiagnosticCode; readonly help: string };
 }
 
 export interface Dispatcher {
-  /** Gives undefined once every job's file is there. */
+  /** Gives undefined once every task's file is there. */
   run(batch: Batch): Promise<DispatchFailure | undefined>;
-  /** What keeps the jobs from being done, if anything. */
+  /** What keeps the tasks from being done, if anything. */
   readonly waiting?: string;
   close(): Promise<void>;
 }

@@ -4,7 +4,7 @@ import { maskOf, positionOf } from "../../asm/compile/layout.js";
 import { Flattener, isReference } from "../../asm/compile/runtime/flat.js";
 import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
-import type { Own } from "../../explorer/disk/search.js";
+import type { OrderedContents } from "../../explorer/disk/search.js";
 import type { PortableSpec, HeapReference } from "../../explorer/system.js";
 import { caveatSource } from "../../check/caveats/index.js";
 import { isSearched } from "../../check/deciders.js";
@@ -13,7 +13,7 @@ import { type SearchPlan, planSearch } from "../../check/plan.js";
 import { reduced, type SystemData } from "../../check/system.js";
 import type { TablesData } from "./tables.js";
 
-/** Room for the initial values. */
+/** The size of the heap that holds a machine's initial values. */
 const PLAN_BYTES = 1 << 28;
 
 export function portableSpec({
@@ -51,8 +51,8 @@ export function portableSpec({
   };
 }
 
-/** For the states of a plan, whose references are to this heap. */
-export function ownTables(plan: SearchPlan, heap: HeapMemory, charge: (bytes: number) => void): Own {
+/** The tables for a plan's states, whose references are to this heap. */
+export function ownTables(plan: SearchPlan, heap: HeapMemory, charge: (bytes: number) => void): OrderedContents {
   const flattener = new Flattener(kindsOf(plan), new Heap(heap, charge));
   return {
     flatten: (...args) => flattener.flatten(...args),
@@ -65,7 +65,7 @@ function kindsOf({ layout }: SearchPlan): Shape[] {
   return [...new Set([...layout.fields.values()].map(({ shape }) => shape))].filter(isReference);
 }
 
-/** A deadlock gives only a note, which is not worth expanding a saved level again. It is always the first observation. */
+/** Identifies the observations. That of a deadlock, always the first, is left out: its note is not worth expanding a saved level again. */
 function observedBy({ observations }: SearchPlan): string | undefined {
   const places = observations.flatMap((observation) => {
     if (observation.on === "deadlock") return [];

@@ -1,4 +1,4 @@
-/** What a cluster's coordinator and its workers agree on. Only this and the two of them load BullMQ. */
+/** What a cluster's coordinator and its workers agree on. Only those two load BullMQ. */
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
@@ -6,7 +6,7 @@ import { Redis } from "ioredis";
 import { io, readRecord, writeRecord } from "../../explorer/disk/files.js";
 import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { DispatchFailure } from "./dispatch.js";
-import { SEARCH_FOLDER } from "./place.js";
+import { SEARCH_FOLDER } from "./search-folder.js";
 import { addressOf, connectionOf } from "./redis-url.js";
 
 /** All that a job sends through Redis. */

@@ -6,16 +6,16 @@ import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { instancesFrom } from "../../check/params.js";
 import { select } from "../../check/select.js";
-import { type About, SEARCH_FILE, type SearchRecord } from "./place.js";
+import { type MachineRecord, SEARCH_FILE, type SearchRecord } from "./search-folder.js";
 import { portableSpec } from "./portable.js";
 
-/** The system of a machine's folder, from the model's text. That is all that a cluster's worker takes from others. */
+/** Compiles the system of a machine's folder from the model's stored text. A cluster's worker never takes code from others. */
 export function recompile(folder: string): PortableSpec {
   const { fingerprint, bundle } = readRecord<SearchRecord>(join(folder, "..", SEARCH_FILE));
-  const about = readRecord<FolderLayout>(join(folder, FILES.layout)).about as About;
+  const about = readRecord<FolderLayout>(join(folder, FILES.layout)).about as MachineRecord;
   const model = loadBundle(bundle);
   const [{ machine }] = select(model, { only: [about.name], property: ["WellDefined"] });
-  // The leader resumes no search whose params can be read in several ways.
+  // The coordinator resumes no search whose params can be read in several ways.
   const [instance] = instancesFrom(model, fingerprint, [machine]);
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
   return portableSpec({

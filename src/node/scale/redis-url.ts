@@ -3,7 +3,7 @@ import type { RedisOptions } from "ioredis";
 
 const FORM = "redis://[user[:password]@]host[:port][/database], or rediss:// for TLS";
 
-/** Undefined if it is a good one. */
+/** What is wrong with the address, if anything. */
 export function mistakeInUrl(text: string): string | undefined {
   try {
     const { protocol, hostname, pathname, search, hash } = new URL(text);
@@ -16,7 +16,7 @@ export function mistakeInUrl(text: string): string | undefined {
   return `the address of Redis must have the form ${FORM}; in a password, percent-encode such signs as / # ? and %`;
 }
 
-/** A password in the environment keeps it out of the list of processes. */
+/** The password may come from the environment, which keeps it out of the list of processes. */
 export function connectionOf(
   text: string,
 ): Pick<RedisOptions, "host" | "port" | "db" | "username" | "password" | "tls"> {
@@ -32,7 +32,7 @@ export function connectionOf(
   };
 }
 
-/** For messages. */
+/** The address as messages show it. */
 export function addressOf(text: string): string {
   const { protocol, host } = new URL(text);
   return `${protocol}//${host}`;

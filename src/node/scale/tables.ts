@@ -36,7 +36,7 @@ class HeapTables implements Tables {
     this.heap.revert(this.data.heap);
   }
 
-  /** The size of the heap bounds it, so it charges nothing. */
+  /** The system charges nothing, since the size of the heap bounds its memory. */
   createSystem(host: Host): TransitionSystem {
     return createSystem({ ...this.data, heap: this.memory }, { ...host, charge: () => {} });
   }

@@ -1,4 +1,4 @@
-/** The threads that do the jobs of searches on disk, in the process of the search or of a cluster's worker. */
+/** The threads that do the tasks of searches on disk, in the process of the search or of a cluster's worker. */
 import { Worker } from "node:worker_threads";
 import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
@@ -14,7 +14,7 @@ export interface DiskWorkerRequest {
   readonly spec?: PortableSpec;
 }
 
-interface Thread {
+interface DiskThread {
   readonly worker: Worker;
   folder?: string;
   settle?: (failure: DispatchFailure | undefined) => void;
@@ -28,11 +28,11 @@ const LEAST_BYTES = 2 * MB;
 /** The buffers of compression are freed only with the young objects, so those are collected often. */
 const YOUNG_MB = 4;
 
-export class Threads implements Dispatcher {
+export class ThreadDispatcher implements Dispatcher {
   readonly size: number;
   private readonly budget: number;
-  private readonly all = new Set<Thread>();
-  private readonly idle: Thread[] = [];
+  private readonly all = new Set<DiskThread>();
+  private readonly idle: DiskThread[] = [];
   private isClosed = false;
 
   constructor(private readonly limits: Pick<CheckOptions, "workers" | "maxMemory">) {
@@ -53,7 +53,7 @@ export class Threads implements Dispatcher {
     return failure;
   }
 
-  /** At most `size` may be under way at once. */
+  /** At most `size` tasks may be under way at once. */
   runOne({ folder, task, spec }: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
     return new Promise((resolve) => {
       if (this.isClosed) return resolve({ reason: "asked", message: "the search was stopped" });
@@ -74,15 +74,15 @@ export class Threads implements Dispatcher {
     await Promise.all([...this.all].map(({ worker }) => worker.terminate()));
   }
 
-  private start(): Thread {
+  private start(): DiskThread {
     const options = threadOptions(this.limits.maxMemory);
     const resourceLimits = { ...options.resourceLimits, maxYoungGenerationSizeMb: YOUNG_MB };
-    const worker = new Worker(new URL("./thread.js", import.meta.url), {
+    const worker = new Worker(new URL("./disk-thread.js", import.meta.url), {
       ...options,
       resourceLimits,
       workerData: this.budget,
     });
-    const thread: Thread = { worker };
+    const thread: DiskThread = { worker };
     const end = (failure: DispatchFailure): void => {
       this.all.delete(thread);
       if (this.idle.includes(thread)) this.idle.splice(this.idle.indexOf(thread), 1);

@@ -1,16 +1,16 @@
-/** The entry point of a thread that does the jobs of searches on disk, one at a time. */
+/** The entry point of a thread that does the tasks of searches on disk, one at a time. */
 import { parentPort, workerData } from "node:worker_threads";
 import { DiskWorker } from "../../explorer/disk/disk-worker.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { asLimit } from "../../check/system.js";
 import type { DispatchFailure } from "./dispatch.js";
-import type { DiskWorkerRequest } from "./threads.js";
+import type { DiskWorkerRequest } from "./thread-dispatcher.js";
 
 /** Searches that share a cluster take turns, so a few compiled machines are kept. */
 const KEPT = 4;
 
-const hand = new DiskWorker(workerData as number);
+const worker = new DiskWorker(workerData as number);
 const specs = new Map<string, PortableSpec>();
 
 async function specOf(folder: string): Promise<PortableSpec> {
@@ -27,7 +27,7 @@ parentPort?.on("message", async ({ folder, task, spec }: DiskWorkerRequest) => {
   let failure: DispatchFailure | undefined;
   try {
     if (spec) keep(folder, spec);
-    await hand.run(folder, task, () => specOf(folder));
+    await worker.run(folder, task, () => specOf(folder));
   } catch (thrown) {
     const { reason, message } = asLimit(thrown) ?? asHalt(thrown);
     failure = { reason, message };

@@ -1,9 +1,9 @@
-/** Where a search's files are, and whose they are. */
+/** Finds or makes the folder of a search on disk, and decides whether a saved search is the one that was asked for. */
 import { createHash, randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { DiagnosticCode } from "../../asm/core/codes.js";
-import type { Bundle } from "../../asm/source/bundle.js";
+import { type Bundle, searchesAlike } from "../../asm/source/bundle.js";
 import { ModelError } from "../../asm/core/source.js";
 import { io, ownFiles, readRecord, removeFiles, writeRecord } from "../../explorer/disk/files.js";
 import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
@@ -11,6 +11,7 @@ import { StateReader } from "../../explorer/disk/state-file.js";
 import { Halt } from "../../explorer/system.js";
 import type { CheckOptions } from "../../result/options.js";
 import { type ParamRecord, valueText } from "../../check/params.js";
+import { FILE_SYSTEM } from "../file-system.js";
 
 /** All that decides the states and findings of a search. */
 export interface Fingerprint extends ParamRecord {
@@ -29,11 +30,11 @@ export interface SearchRecord {
   readonly bundle: Bundle;
 }
 
-/** A machine's `Layout.about`. */
-export type About = Fingerprint["machines"][number] & { readonly symmetry: boolean };
+/** What a machine's folder stores as `FolderLayout.about`. */
+export type MachineRecord = Fingerprint["machines"][number] & { readonly symmetry: boolean };
 
 /** The one file that lies directly in a checkpoint's folder. */
-interface Pointer {
+interface CheckpointPointer {
   readonly fingerprint: Fingerprint;
   /** The name of the search's folder: beside this file, or in the store of a cluster. */
   readonly search: string;
@@ -52,25 +53,27 @@ export function machineFolder(search: string, machine: string): string {
   return join(search, `machine-${digest(machine, 12)}`);
 }
 
-export interface Place {
-  readonly folder: string;
+export interface SearchFolder {
+  readonly path: string;
   readonly isNew: boolean;
   /** The folder of a saved search that is repeated, because its record does not tell its namesake params apart. */
   readonly repeats?: string;
 }
 
 /** Finds the folder of a search to resume, or makes one. Throws a `ModelError` if it cannot be used. */
-export function openPlace(
+export function openSearchFolder(
   record: SearchRecord,
   options: Pick<CheckOptions, "spill" | "checkpoint" | "store" | "resume">,
   compareParams: (saved: ParamRecord) => ParamMatch,
-): Place {
+): SearchFolder {
   const { spill, checkpoint, store, resume } = options;
   const { fingerprint } = record;
   const root = (store ?? checkpoint ?? spill) as string;
   const prefix = `mcheck-${digest(fingerprint, 12)}-`;
-  const difference = (saved: Fingerprint): Difference | undefined =>
-    differenceOf(saved, fingerprint, compareParams);
+  const difference: Comparison = (saved, name) =>
+    saved.model === fingerprint.model || hasSameModel(recordIn(join(root, name)), saved, record.bundle)
+      ? differenceOf(saved, fingerprint, compareParams)
+      : "of another model, or of another text of this one";
   return refusing(() => {
     for (const folder of [root, checkpoint ?? root])
       io("write", folder, () => mkdirSync(folder, { recursive: true }));
@@ -79,8 +82,8 @@ export function openPlace(
       : resume
         ? latestIn(root, prefix, difference)
         : undefined;
-    // Only searching again can tell whether such states belong to today's values, so the search starts beside them.
-    const recorded = found && fingerprintIn(join(root, found));
+    // If a record is ambiguous, nothing says that its states belong to today's values. A new search then starts beside it.
+    const recorded = found && recordIn(join(root, found))?.fingerprint;
     const repeats = recorded && compareParams(recorded) === "ambiguous" ? join(root, found) : undefined;
     const saved = repeats ? undefined : found;
     const name = saved ?? prefix + randomBytes(6).toString("hex");
@@ -89,13 +92,13 @@ export function openPlace(
     if (checkpoint && !saved)
       writeRecord(
         join(checkpoint, POINTER_FILE),
-        { fingerprint, search: name, isInStore: store !== undefined } satisfies Pointer,
+        { fingerprint, search: name, isInStore: store !== undefined } satisfies CheckpointPointer,
         { isDurable: true },
       );
     if (saved) verify(folder);
     io("write", folder, () => mkdirSync(folder, { recursive: true }));
     if (isNew) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: true });
-    return { folder, isNew, repeats };
+    return { path: folder, isNew, repeats };
   });
 }
 
@@ -115,7 +118,7 @@ function refuse(code: DiagnosticCode, message: string, help: string): never {
 
 function pointedAt(
   checkpoint: string,
-  differenceFrom: (saved: Fingerprint) => Difference | undefined,
+  differenceFrom: Comparison,
   { resume, store }: Pick<CheckOptions, "resume" | "store">,
 ): string | undefined {
   const path = join(checkpoint, POINTER_FILE);
@@ -126,8 +129,8 @@ function pointedAt(
       `'${checkpoint}' holds a checkpoint already`,
       "go on from it with --resume, or give another folder",
     );
-  const pointer = readRecord<Pointer>(path);
-  const difference = differenceFrom(pointer.fingerprint);
+  const pointer = readRecord<CheckpointPointer>(path);
+  const difference = differenceFrom(pointer.fingerprint, basename(pointer.search));
   if (difference)
     refuse(
       "other-checkpoint",
@@ -148,12 +151,19 @@ function pointedAt(
 /** How a saved search differs from today's, in words that follow "the checkpoint is". */
 type Difference = string;
 
+/** Compares a saved search, whose folder has this name, with today's. */
+type Comparison = (saved: Fingerprint, name: string) => Difference | undefined;
+
+/** Whether the record is of the search with this fingerprint, and its text differs from today's in nothing that counts. */
+function hasSameModel(record: SearchRecord | undefined, saved: Fingerprint, today: Bundle): boolean {
+  return record?.fingerprint.model === saved.model && searchesAlike(record.bundle, today, FILE_SYSTEM);
+}
+
 function differenceOf(
   saved: Fingerprint,
   now: Fingerprint,
   compareParams: (saved: ParamRecord) => ParamMatch,
 ): Difference | undefined {
-  if (saved.model !== now.model) return "of another model, or of another text of this one";
   const params = compareParams(saved);
   const settings = Object.entries(saved.params)
     .map(([name, value]) => `${name}=${valueText(value)}`)
@@ -171,23 +181,23 @@ function differenceOf(
 function latestIn(
   store: string,
   prefix: string,
-  differenceFrom: (saved: Fingerprint) => Difference | undefined,
+  differenceFrom: Comparison,
 ): string | undefined {
   const changed = (name: string): number =>
     statSync(join(store, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   // One search can have several prefixes, since its params can be recorded in several ways.
   const isSame = (name: string): boolean => {
-    const fingerprint = fingerprintIn(join(store, name));
-    return fingerprint ? differenceFrom(fingerprint) === undefined : name.startsWith(prefix);
+    const fingerprint = recordIn(join(store, name))?.fingerprint;
+    return fingerprint ? differenceFrom(fingerprint, name) === undefined : name.startsWith(prefix);
   };
   const names = io("read", store, () => readdirSync(store)).filter((name) => SEARCH_FOLDER.test(name));
   return names.sort((a, b) => changed(b) - changed(a)).find(isSame);
 }
 
-/** A store is shared, so another search's folder may be half made or damaged. */
-function fingerprintIn(folder: string): Fingerprint | undefined {
+/** Undefined if the record cannot be read. A store is shared, so another search's folder may be half made or damaged. */
+function recordIn(folder: string): SearchRecord | undefined {
   try {
-    return readRecord<SearchRecord>(join(folder, SEARCH_FILE)).fingerprint;
+    return readRecord<SearchRecord>(join(folder, SEARCH_FILE));
   } catch (thrown) {
     if (thrown instanceof Halt) return undefined;
     throw thrown;

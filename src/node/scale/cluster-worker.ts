@@ -1,4 +1,4 @@
-/** A cluster's worker. */
+/** `mcheck worker`: takes tasks from a cluster's queue, and does them on its own threads. */
 import { once } from "node:events";
 import { join } from "node:path";
 import { UnrecoverableError, Worker } from "bullmq";
@@ -9,7 +9,7 @@ import type { Problem } from "../../result/result.js";
 import { callProblem } from "../../result/verdicts.js";
 import { connect, isJobData, queueNameOf } from "./queue.js";
 import { addressOf, mistakeInUrl } from "./redis-url.js";
-import { Threads } from "./threads.js";
+import { ThreadDispatcher } from "./thread-dispatcher.js";
 
 export interface WorkerOptions extends Pick<CheckOptions, "workers" | "maxMemory"> {
   readonly redis: string;
@@ -42,7 +42,7 @@ export async function work(options: WorkerOptions): Promise<{ jobs: number } | P
   if ("reason" in connection)
     return { ...callProblem("no-redis", connection.message), help: connection.refusal?.help };
 
-  const threads = new Threads(options);
+  const threads = new ThreadDispatcher(options);
   let jobs = 0;
   let lastSearch = "";
   const worker = new Worker(
