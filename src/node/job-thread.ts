@@ -42,8 +42,11 @@ post(
     call(call, poll) {
       const before = Atomics.load(replies, 0);
       post({ kind: "call", call });
-      do poll();
-      while (Atomics.wait(replies, 0, before, POLL_MS) === "timed-out");
+      // Only the count says that the reply is there. A wake-up may be the late notice of the reply before.
+      do {
+        poll();
+        Atomics.wait(replies, 0, before, POLL_MS);
+      } while (Atomics.load(replies, 0) === before);
       return receiveMessageOnPort(parentPort as MessagePort)?.message;
     },
   }),
