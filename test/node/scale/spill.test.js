@@ -43,7 +43,7 @@ test.each(["spill", "checkpoint"])("--%s refuses a property of whole runs by nam
   expect(errors[0]).toMatchObject({
     code: "needs-memory",
     message: expect.stringContaining(`--${flag} cannot check 'NoStarvation'`),
-    line: 60,
+    line: 61,
   });
   expect(filesIn(folder)).toEqual([]);
 });
