@@ -4,7 +4,17 @@
  */
 import { existsSync } from "node:fs";
 import { type Command, Option } from "commander";
-import { checkFlags, jsonFlag, onlyFlag, refuseBadReporting, reporterFlags, scaleFlags, sharedFlags, traceOutFlag, whole } from "./flags.js";
+import {
+  checkFlags,
+  jsonFlag,
+  onlyFlag,
+  refuseBadReporting,
+  reporterFlags,
+  scaleFlags,
+  sharedFlags,
+  traceOutFlag,
+  whole,
+} from "./flags.js";
 import { type CommandOutcome, SEE_HELP, UsageError } from "./outcome.js";
 
 const MODEL = "a .mcheck or .asm file, a folder with a main.mcheck, or a name from 'mcheck list'";
@@ -12,7 +22,11 @@ const TRACE = "an .itf.json file, or the output of 'check --json'";
 const MAX_INDUCTION = 100;
 
 /** Adds the commands in the order of `--help`. The one that runs hands its outcome to `finish`. Returns `check`. */
-export function defineCommands(program: Command, json: boolean, finish: (outcome: CommandOutcome) => void): Command {
+export function defineCommands(
+  program: Command,
+  json: boolean,
+  finish: (outcome: CommandOutcome) => void,
+): Command {
   const define = (name: string, description: string, flags: readonly Option[] = []): Command =>
     [...flags, jsonFlag()].reduce(
       (command, flag) => command.addOption(flag),
@@ -70,7 +84,11 @@ export function defineCommands(program: Command, json: boolean, finish: (outcome
     .argument("[new]", "the same")
     .action(async (older: string | undefined, newer: string | undefined, flags) => {
       if (older === undefined || newer === undefined)
-        throw new UsageError("usage", "diff takes two models", "as in 'mcheck diff HEAD:lock.mcheck lock.mcheck'");
+        throw new UsageError(
+          "usage",
+          "diff takes two models",
+          "as in 'mcheck diff HEAD:lock.mcheck lock.mcheck'",
+        );
       refuseBadReporting(flags, json);
       const { diffCommand } = await import("./commands/diff.js");
       finish(await diffCommand({ old: older, new: newer }, flags, json));
@@ -84,7 +102,8 @@ export function defineCommands(program: Command, json: boolean, finish: (outcome
     .argument("<model>", MODEL)
     .argument("[trace]", TRACE)
     .action(async (model, trace: string | undefined, flags) => {
-      if (trace === undefined) throw new UsageError("usage", "no trace was given", "Usage: mcheck replay <model> <trace>");
+      if (trace === undefined)
+        throw new UsageError("usage", "no trace was given", "Usage: mcheck replay <model> <trace>");
       finish(await (await import("./commands/replay.js")).replayCommand(model, trace, flags, json));
     });
 
@@ -130,7 +149,10 @@ export function defineCommands(program: Command, json: boolean, finish: (outcome
 
   define("worker", "do the jobs of a cluster's searches", [
     new Option("--redis <url>", "the cluster's Redis server, as in redis://host:6379").makeOptionMandatory(),
-    new Option("--store <dir>", "this machine's path to the folder that the cluster shares").makeOptionMandatory(),
+    new Option(
+      "--store <dir>",
+      "this machine's path to the folder that the cluster shares",
+    ).makeOptionMandatory(),
     ...sharedFlags("workers", "max-memory"),
   ]).action(async (flags) => finish(await (await import("./commands/worker.js")).workerCommand(flags, json)));
 

@@ -39,7 +39,10 @@ export function writeWhole(path: string, content: string | Uint8Array): void {
     // A device or a pipe cannot be replaced.
     if (existing && !existing.isFile()) return fs.writeFileSync(path, content);
     const target = existing ? fs.realpathSync(path) : path;
-    temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${randomBytes(4).toString("hex")}.tmp`);
+    temporary = join(
+      dirname(target),
+      `.${basename(target).slice(0, 60)}.${randomBytes(4).toString("hex")}.tmp`,
+    );
     fs.writeFileSync(temporary, content, { flag: "wx", flush: true });
     if (existing) fs.chmodSync(temporary, existing.mode);
     fs.renameSync(temporary, target);

@@ -51,7 +51,9 @@ export function scaleFlags(): Option[] {
     new Option("--resume", "go on with the saved search"),
     new Option("--cluster <url>", "have the workers at this Redis server search"),
     new Option("--store <dir>", "the folder that the cluster shares"),
-    new Option("--partitions <n>", "divide each level on disk into n jobs").argParser(whole("--partitions", 1)),
+    new Option("--partitions <n>", "divide each level on disk into n jobs").argParser(
+      whole("--partitions", 1),
+    ),
   ];
 }
 
@@ -76,11 +78,13 @@ export function reporterFlags(): Option[] {
       if (REPORTERS.some((name) => name === text)) return text;
       throw invalid("--reporter", `one of ${REPORTERS.join(", ")}`, text);
     }),
-    new Option("--output <file>", "write the report to this file, and the usual output too").argParser((path) => {
-      if (path === "" || /\.mcheck$/i.test(path)) throw invalid("--output", "a file for the report", path);
-      requireWritable(path);
-      return path;
-    }),
+    new Option("--output <file>", "write the report to this file, and the usual output too").argParser(
+      (path) => {
+        if (path === "" || /\.mcheck$/i.test(path)) throw invalid("--output", "a file for the report", path);
+        requireWritable(path);
+        return path;
+      },
+    ),
   ];
 }
 
@@ -89,7 +93,11 @@ export function refuseBadReporting({ reporter, output }: ReporterOptions, json: 
   if (output !== undefined && reporter === undefined)
     throw new UsageError("usage", "--output needs --reporter", `the reporters are ${REPORTERS.join(", ")}`);
   if (json && reporter !== undefined && output === undefined)
-    throw new UsageError("usage", "--json and --reporter both want standard output", "add --output FILE for the report");
+    throw new UsageError(
+      "usage",
+      "--json and --reporter both want standard output",
+      "add --output FILE for the report",
+    );
 }
 
 export function jsonFlag(): Option {

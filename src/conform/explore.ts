@@ -14,7 +14,10 @@ export function explore(
   request: ConformRequest,
   { files, stop, call }: JobContext<never, readonly Item[], void>,
 ): void {
-  const interpreter = prepareOne(loadModel(files, request.model), request, { message: "an implementation is compared with one machine", option: "the option 'only'" });
+  const interpreter = prepareOne(loadModel(files, request.model), request, {
+    message: "an implementation is compared with one machine",
+    option: "the option 'only'",
+  });
   let batch: Item[] = [];
   let due = 0;
   for (const item of withinLimits(itemsOf(interpreter, request.depth))) {

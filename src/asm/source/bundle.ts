@@ -69,7 +69,9 @@ function searchedSyntax({ name, text }: Source): string | undefined {
     return undefined;
   }
   // A span may stand for a keyword that was written, such as `lossy`, so its presence counts.
-  return JSON.stringify(syntax, (key, value) => (UNSEARCHED.has(key) ? undefined : value?.source === source || value));
+  return JSON.stringify(syntax, (key, value) =>
+    UNSEARCHED.has(key) ? undefined : value?.source === source || value,
+  );
 }
 
 export function lowerBundle({ language, files }: Bundle, report: Diagnostics): Model {

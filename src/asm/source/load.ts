@@ -1,6 +1,6 @@
 /** From a name or a text to a model in the core language, through either front end. */
 import { lowerModel } from "../asmetal/model.js";
-import { ModuleReader } from "../asmetal/syntax/modules.js";
+import { ModuleReader } from "./asmetal-files.js";
 import { type Bundle, bundleOfFiles, bundleOfModules, lowerBundle } from "./bundle.js";
 import type { Model } from "../core/model.js";
 import { ModelError, type Source } from "../core/source.js";

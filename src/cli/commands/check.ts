@@ -4,7 +4,7 @@ import type { Result } from "../../result/result.js";
 import { isCutShort } from "../../result/verdicts.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import type { ReporterOptions } from "../flags.js";
-import { withProgress } from "../progress.js";
+import { withProgress } from "../with-progress.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reported } from "../reporting.js";
 
@@ -25,8 +25,7 @@ async function checked(
   options: CheckOptions,
   json: boolean,
 ): Promise<{ result: Result; outcome: CommandOutcome }> {
-  const checking = withProgress((hooks) => check(model, { ...options,
-    ...hooks }));
+  const checking = withProgress((hooks) => check(model, { ...options, ...hooks }));
 
   // The search runs on other threads, so the report's code can load meanwhile.
   const [result, text] = await Promise.all([

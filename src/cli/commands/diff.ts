@@ -6,7 +6,7 @@ import { findingsOfCheck } from "../../report/ci/findings.js";
 import { renderDiff } from "../../report/text/diff.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import type { ReporterOptions } from "../flags.js";
-import { withProgress } from "../progress.js";
+import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
@@ -26,12 +26,9 @@ export async function diffCommand(
   json: boolean,
 ): Promise<CommandOutcome> {
   const { depth, set, only, maxMemory, timeout } = flags;
-  const result = await withProgress((hooks) => diffModels(runJob, models, { depth,
-    set,
-    only,
-    maxMemory,
-    timeout,
-    ...hooks }));
+  const result = await withProgress((hooks) =>
+    diffModels(runJob, models, { depth, set, only, maxMemory, timeout, ...hooks }),
+  );
   if ("checks" in result)
     return reportedFindings(await errorOutcome(result, json), findingsOfCheck(result), TITLE, flags);
 

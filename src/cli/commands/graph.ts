@@ -11,7 +11,11 @@ type GraphFlags = GraphRequest & {
   readonly output?: string;
 };
 
-export async function graphCommand(model: string, options: GraphFlags, json: boolean): Promise<CommandOutcome> {
+export async function graphCommand(
+  model: string,
+  options: GraphFlags,
+  json: boolean,
+): Promise<CommandOutcome> {
   const { output, timeout } = options;
   if (output !== undefined) requireWritable(output);
   const graph = answerOf(

@@ -4,7 +4,7 @@ import type { MutationResult } from "../../commands/mutate/result.js";
 import type { CheckOptions } from "../../result/options.js";
 import { renderMutants } from "../../report/text/mutants.js";
 import { terminalOf } from "../../report/text/terminal.js";
-import { withProgress } from "../progress.js";
+import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
 const CODES: Readonly<Record<MutationResult["verdict"], number>> = {
@@ -18,8 +18,7 @@ export async function mutateCommand(
   options: CheckOptions,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const result = await withProgress((hooks) => mutateModel(runJob, model, { ...options,
-    ...hooks }));
+  const result = await withProgress((hooks) => mutateModel(runJob, model, { ...options, ...hooks }));
   const terminal = terminalOf(process.stdout, process.env);
 
   if ("mutants" in result) {

@@ -19,7 +19,8 @@ export async function proveCommand(model: string, flags: ProveFlags, json: boole
   if (options.infer && !json && process.stderr.isTTY)
     process.stderr.write("Looking for missing invariants; the table follows.\n");
   let printed = 0;
-  const result = await proveModel(runJob, model, { ...options,
+  const result = await proveModel(runJob, model, {
+    ...options,
     signal: interruptSignal(),
     onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
     onPartial: (partial) => {

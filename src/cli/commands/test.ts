@@ -9,7 +9,7 @@ import { terminalOf } from "../../report/text/terminal.js";
 import { renderTests } from "../../report/text/tests.js";
 import type { ReporterOptions } from "../flags.js";
 import { writeWhole } from "../files.js";
-import { withProgress } from "../progress.js";
+import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
 
@@ -27,11 +27,14 @@ export async function testCommand(
   const errors = validateOptions(paths[0], budgets);
   if (errors.length > 0) return errorOutcome(errorResult(errors), json);
 
-  const result = await withProgress((hooks) => testModels(runJob, FILE_SYSTEM, paths, {
-    ...budgets,
-    strict: flags.strict,
-    save: flags.update ? writeWhole : undefined,
-    ...hooks }));
+  const result = await withProgress((hooks) =>
+    testModels(runJob, FILE_SYSTEM, paths, {
+      ...budgets,
+      strict: flags.strict,
+      save: flags.update ? writeWhole : undefined,
+      ...hooks,
+    }),
+  );
 
   const code = EXIT_CODES[result.verdict];
   const outcome = json

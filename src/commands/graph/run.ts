@@ -6,5 +6,8 @@ import { type GraphLimits, graphOf, type GraphResult } from "./graph.js";
 export type GraphRequest = GraphLimits & Pick<CheckOptions, "set" | "only">;
 
 export function runGraph(model: Model, request: GraphRequest): GraphResult {
-  return graphOf(prepareOne(model, request, { message: "a graph shows one machine", option: "--only" }), request);
+  return graphOf(
+    prepareOne(model, request, { message: "a graph shows one machine", option: "--only" }),
+    request,
+  );
 }

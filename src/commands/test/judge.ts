@@ -32,7 +32,11 @@ export function judge({ claim, depth: within }: Expectation, search: SearchSoFar
     const expected = claim.states.value;
     if (isOver) return compared(expected, search.states, `it has ${counted(search.states, "state")}${scope}`);
     if (search.states <= expected) return undefined;
-    return { status: "failed", message: `it has at least ${counted(search.states, "state")}`, isFinal: false };
+    return {
+      status: "failed",
+      message: `it has at least ${counted(search.states, "state")}`,
+      isFinal: false,
+    };
   }
 
   const property = search.property as PropertyResult;

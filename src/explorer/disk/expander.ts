@@ -86,7 +86,8 @@ export class Expander {
     this.feed(
       task.level,
       task.partition,
-      (source) => this.worker.precedeFrom(source, fromPortable(portable, this.layout.references, this.tables)),
+      (source) =>
+        this.worker.precedeFrom(source, fromPortable(portable, this.layout.references, this.tables)),
       () => hits.push(...this.hitsOf(this.worker.report())),
     );
     writeRecord(join(this.folder, outputOf(task)), hits);
@@ -94,7 +95,9 @@ export class Expander {
 
   private renew(): [SearchWorker, Hasher] {
     this.tables.clear();
-    const worker = new SearchWorker(this.limits.memory, this.spec, (_, host) => this.tables.createSystem(host));
+    const worker = new SearchWorker(this.limits.memory, this.spec, (_, host) =>
+      this.tables.createSystem(host),
+    );
     worker.clear();
     return [worker, new Hasher(this.layout, this.tables)];
   }

@@ -4,7 +4,8 @@
  * again and writes them once.
  */
 import { hashOf, mix } from "../hash.js";
-import { type Host, type Packing, pinnedWords, type PortableSpec, type Tables } from "../system.js";
+import { createHost } from "../host.js";
+import type { Packing, PortableSpec, Tables } from "../system.js";
 import { type PartitionKey, Hasher } from "./partition.js";
 
 /** Neighbouring fields are taken together, so that there are at most this many to choose from. */
@@ -105,16 +106,10 @@ function keyOf({ width }: Packing, fields: PortableSpec["fields"]): PartitionKey
  * random states of each level, which gets deep and, unlike a random run, is drawn to where most states are.
  */
 function sampleSteps(spec: PortableSpec, tables: Tables): Step[] {
-  const [current, next] = [0, 1].map(() => pinnedWords(spec.width));
   const seen = new Set<number>();
   let level: Step[] = [];
   let [emitted, found] = [0, 0];
-  const host: Host = {
-    current,
-    next,
-    counts: new Float64Array(spec.counters),
-    watched: new Uint8Array(spec.checks),
-    flag: () => {},
+  const host = createHost(spec, {
     charge: () => {},
     emit: () => {
       if (++emitted > MAX_EMITTED || tables.bytes > MAX_SAMPLE_BYTES) throw ENOUGH;
@@ -124,7 +119,8 @@ function sampleSteps(spec: PortableSpec, tables: Tables): Step[] {
       const slot = ++found <= BEAM ? found - 1 : (hash >>> 1) % found;
       if (slot < BEAM) level[slot] = [current.slice(), next.slice()];
     },
-  };
+  });
+  const { current, next } = host;
   const system = tables.createSystem(host);
   const steps: Step[] = [];
   try {

@@ -77,7 +77,10 @@ export class DiskSearch implements Levels {
   }
 
   private restored(hits: readonly PortableHit[]): Hit[] {
-    return hits.map((hit) => ({ ...hit, state: fromPortable(hit.state, this.layout.references, this.tables) }));
+    return hits.map((hit) => ({
+      ...hit,
+      state: fromPortable(hit.state, this.layout.references, this.tables),
+    }));
   }
 
   /** Undefined unless the level's record and all its files are there, and it was searched with all of these checks. */

@@ -1,3 +1,4 @@
+import { createHost } from "../host.js";
 import { RecentInputChoices } from "../input-choices.js";
 import { charge, Control, type SharedMemory } from "./shared-memory.js";
 import { appendRange, type Ranges, StateStore } from "../store.js";
@@ -65,7 +66,7 @@ export class SearchWorker {
     };
     const watched = new Uint8Array(new ArrayBuffer(spec.checks));
     this.store = new StateStore(memory, spec, arrays);
-    this.host = {
+    this.host = createHost(spec, {
       ...arrays,
       watched,
       emit: this.store.kernel.emit,
@@ -76,7 +77,7 @@ export class SearchWorker {
       },
       inputChoices: this.inputChoices,
       charge: (bytes) => charge(memory, bytes),
-    };
+    });
     this.system = factory(spec.data, this.host);
   }
 

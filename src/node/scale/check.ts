@@ -78,7 +78,8 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
     return result;
   } finally {
     await dispatcher.close();
-    const isOver = result?.verdict === "error" ? searchFolder?.isNew : result !== undefined && !isCutShort(result);
+    const isOver =
+      result?.verdict === "error" ? searchFolder?.isNew : result !== undefined && !isCutShort(result);
     if (searchFolder) tidy(searchFolder.path, !isKept || (!checkpoint && isOver === true));
   }
 }

@@ -99,7 +99,10 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleA
       )
     : callProblem("nothing-to-resume", "there was no saved search to resume, so this one began at the start");
   return {
-    result: request.resume && searchFolder.isNew ? { ...result, warnings: [...result.warnings, notResumed] } : result,
+    result:
+      request.resume && searchFolder.isNew
+        ? { ...result, warnings: [...result.warnings, notResumed] }
+        : result,
     bundle,
   };
 }
@@ -156,7 +159,11 @@ function compareParams(saved: ParamRecord, instance: Instance, machines: readonl
   return keys.length === 1 ? "same" : "ambiguous";
 }
 
-function inMemory(context: ScaleContext, open: (task: SearchTask) => MachineFolder, poll: () => void): Engine {
+function inMemory(
+  context: ScaleContext,
+  open: (task: SearchTask) => MachineFolder,
+  poll: () => void,
+): Engine {
   const engine = context.engine();
   let last: { task: SearchTask; plan: SearchPlan; search: SpillingSearch } | undefined;
   return {

@@ -1,9 +1,8 @@
 /** The entry point of a thread that does the tasks of searches on disk, one at a time. */
 import { parentPort, workerData } from "node:worker_threads";
 import { DiskWorker } from "../../explorer/disk/disk-worker.js";
-import { asHalt } from "../../explorer/threads/search-worker.js";
 import type { PortableSpec } from "../../explorer/system.js";
-import { asLimit } from "../../check/system.js";
+import { haltOf } from "../../check/stops.js";
 import type { DispatchFailure } from "./dispatch.js";
 import type { DiskWorkerRequest } from "./thread-dispatcher.js";
 
@@ -29,7 +28,7 @@ parentPort?.on("message", async ({ folder, task, spec }: DiskWorkerRequest) => {
     if (spec) keep(folder, spec);
     await worker.run(folder, task, () => specOf(folder));
   } catch (thrown) {
-    const { reason, message } = asLimit(thrown) ?? asHalt(thrown);
+    const { reason, message } = haltOf(thrown);
     failure = { reason, message };
   }
   parentPort?.postMessage(failure);

@@ -52,7 +52,11 @@ export function portableSpec({
 }
 
 /** The tables for a plan's states, whose references are to this heap. */
-export function ownTables(plan: SearchPlan, heap: HeapMemory, charge: (bytes: number) => void): OrderedContents {
+export function ownTables(
+  plan: SearchPlan,
+  heap: HeapMemory,
+  charge: (bytes: number) => void,
+): OrderedContents {
   const flattener = new Flattener(kindsOf(plan), new Heap(heap, charge));
   return {
     flatten: (...args) => flattener.flatten(...args),

@@ -178,11 +178,7 @@ function differenceOf(
 }
 
 /** The newest search in the store that can be resumed. */
-function latestIn(
-  store: string,
-  prefix: string,
-  differenceFrom: Comparison,
-): string | undefined {
+function latestIn(store: string, prefix: string, differenceFrom: Comparison): string | undefined {
   const changed = (name: string): number =>
     statSync(join(store, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   // One search can have several prefixes, since its params can be recorded in several ways.

@@ -1,0 +1,74 @@
+/** Reads an AsmetaL file and those that it imports. */
+import type { Source, Span } from "../core/source.js";
+import { normalise } from "./decode.js";
+import { readTextFile } from "./files.js";
+import { fail, AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
+import { type FileStore, splitPath } from "./file-store.js";
+import { parseModule } from "../asmetal/syntax/parse-module.js";
+import type { Module } from "../asmetal/syntax/modules.js";
+import type { AsmetaName } from "../asmetal/syntax/tree.js";
+
+const BUILT_IN = /(standard|ctl|ltl)library(\.asm)?$/i;
+
+export class ModuleReader {
+  /** Each module comes after those that it imports. */
+  readonly modules: Module[] = [];
+  /** Every file that was read, even one that could not be parsed. */
+  readonly sources: Source[] = [];
+  private readonly byPath = new Map<string, Module | undefined>();
+  private readonly importing: string[] = [];
+
+  constructor(
+    private readonly store: FileStore,
+    private readonly report: Diagnostics,
+  ) {}
+
+  read(path: string, from?: Span): Module {
+    const { store, report, importing } = this;
+    const real = store.realPath(path);
+    if (importing.includes(real)) {
+      const cycle = [...importing.slice(importing.indexOf(real)), real].map((file) =>
+        store.displayName(file),
+      );
+      fail("import-cycle", from as Span, `import cycle: ${cycle.join(" imports ")}`);
+    }
+    if (!this.byPath.has(real)) {
+      this.byPath.set(real, undefined);
+      const name = store.displayName(store.resolve(path));
+      const source = { name, text: normalise(readTextFile(store, real, name, from)) };
+      this.sources.push(source);
+      report.addSource(source);
+      const syntax = parseModule(source);
+      importing.push(real);
+      const imports = syntax.imports.flatMap((clause) => {
+        const module = report.attempt(() => this.readImport(clause.path, splitPath(store, real).folder));
+        return module ? { ...clause, module } : [];
+      });
+      importing.pop();
+      const module = { ...syntax, imports };
+      this.modules.push(module);
+      this.byPath.set(real, module);
+    }
+    const module = this.byPath.get(real);
+    if (!module) throw new AbortConstruct();
+    return module;
+  }
+
+  private readImport({ text, span }: AsmetaName, folder: string): Module | undefined {
+    const written = text.replace(/^"|"$/g, "").replace(/\\+/g, "/");
+    if (BUILT_IN.test(written)) return undefined;
+    const file = `${written.replace(/\.asm$/, "")}.asm`;
+    const path = this.spelt(this.store.resolve(folder, file));
+    return path ? this.read(path, span) : fail("missing-file", span, `cannot find the file '${file}'`);
+  }
+
+  /** The path as the store spells it. Windows ignores case, so imports written there may get it wrong. */
+  private spelt(path: string): string | undefined {
+    if (this.store.entry(path)) return path;
+    const { folder: parent, name: base } = splitPath(this.store, path);
+    const folder = base === "" ? undefined : this.spelt(parent);
+    if (folder === undefined || this.store.entry(folder)?.kind !== "folder") return undefined;
+    const alike = this.store.namesIn(folder).filter((name) => name.toLowerCase() === base.toLowerCase());
+    return alike.length === 1 ? this.store.resolve(folder, alike[0]) : undefined;
+  }
+}
