@@ -1,10 +1,10 @@
 /** The variables of quantifiers, comprehensions, `forall`, `choose` and `let`. */
 import { binary, type Let, literal, setOf, use } from "../core/build.js";
+import { isCollection } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr, Local } from "../core/expr.js";
 import { INT } from "../core/types.js";
 import { localsIn } from "../core/walk.js";
-import { isCollection } from "../elaborate/typing/unify.js";
 import { isLiteral } from "./constants.js";
 import { type Domain, domainOf, isDomain } from "./domains.js";
 import { membersOf } from "./members.js";

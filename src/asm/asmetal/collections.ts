@@ -15,11 +15,11 @@ import {
   slice,
   test,
 } from "../core/build.js";
+import { type Collection, fieldTypes, isCollection } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { INT, tupleOf } from "../core/types.js";
-import { type Collection, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
 import { constantValue } from "./constants.js";
 import type { Library, LibraryCall } from "./library.js";
 import type { TypedExpr } from "./scope.js";

@@ -1,18 +1,16 @@
 /** Static and derived functions, and the equations that give any function its values. */
-import { construct, declared, literal, use } from "../core/build.js";
+import { construct, declared, literal, type Mutable, use } from "../core/build.js";
 import { fail } from "../core/diagnostics.js";
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Def } from "../core/model.js";
 import type { Span } from "../core/source.js";
-import type { Mutable } from "../elaborate/names/scope.js";
 import { didYouMean } from "../syntax/suggest.js";
 import { basicDomain, domainOf, elementTag, isSubdomain } from "./domains.js";
 import { testsOfMember } from "./members.js";
 import type { NameEntry } from "./names.js";
 import { type Overload, pick, refuseArguments, regroup } from "./overloads.js";
 import { type AsmetaScope, type Lowering, moduleScope, type TypedExpr, withBindings } from "./scope.js";
-import type { Module } from "./syntax/modules.js";
-import type { AsmetaName, Equation, FunctionDeclaration } from "./syntax/tree.js";
+import type { AsmetaName, Equation, FunctionDeclaration, Module } from "./syntax/tree.js";
 import { lowerTerm, missing, selfIn } from "./terms.js";
 import { canBeUndef, coerce, guarded, testsOfDefined, undef, undefinable, whenDefined } from "./values.js";
 

@@ -11,9 +11,8 @@ import { didYouMean } from "../syntax/suggest.js";
 import { constantValue } from "./constants.js";
 import type { NameEntry } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";
-import type { Module } from "./syntax/modules.js";
 import { unsupported } from "./syntax/tokens.js";
-import type { AsmetaTerm, Binder, DomainDeclaration, FunctionDeclaration } from "./syntax/tree.js";
+import type { AsmetaTerm, Binder, DomainDeclaration, FunctionDeclaration, Module } from "./syntax/tree.js";
 import { lowerTerm } from "./terms.js";
 import { coerce } from "./values.js";
 

@@ -1,11 +1,11 @@
 /** The statements by which the environment gives a function its values. */
 import { binary, collection, eachOf, fold, read, setOf, use } from "../core/build.js";
+import type { Collection } from "../core/data-types.js";
 import type { Expr, Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { tupleOf } from "../core/types.js";
 import type { Data } from "../core/value.js";
-import type { Collection } from "../elaborate/typing/unify.js";
 import { showCall } from "../interpret/show.js";
 import { itemsOf } from "../semantics/domain.js";
 import { constantValue, showValues } from "./constants.js";

@@ -6,20 +6,20 @@ import {
   eachOf,
   fold,
   literal,
+  type Mutable,
   not,
   sharing,
   temporary,
   test,
   use,
 } from "../core/build.js";
+import { contentOf } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { BinaryOp, Expr } from "../core/expr.js";
 import type { Def } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { BOOL, INT } from "../core/types.js";
 import { nodesIn } from "../core/walk.js";
-import type { Mutable } from "../elaborate/names/scope.js";
-import { contentOf } from "../elaborate/typing/unify.js";
 import { COLLECTION_FUNCTIONS } from "./collections.js";
 import type { AsmetaScope, TypedExpr } from "./scope.js";
 import { unsupported } from "./syntax/tokens.js";

@@ -1,10 +1,10 @@
 /** A domain's members in the core: the set of them, the test for one, and the index that one has in a table. */
 import { collection, construct, eachOf, fold, setOf, test } from "../core/build.js";
+import { allPartsOf } from "../core/data-types.js";
 import type { Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { BOOL } from "../core/types.js";
 import type { Value } from "../core/value.js";
-import { allPartsOf } from "../elaborate/typing/unify.js";
 import { itemsOf } from "../semantics/domain.js";
 import type { MissingBound } from "./bounds.js";
 import { constantValue, isLiteral, showValues } from "./constants.js";

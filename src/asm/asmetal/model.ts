@@ -8,9 +8,9 @@ import { Bounds } from "./bounds.js";
 import { lowerMachine } from "./machine.js";
 import { AsmetaNames } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";
-import type { Module } from "./syntax/modules.js";
 import { parseTerm } from "./syntax/parse-terms.js";
 import { Tokens } from "./syntax/tokens.js";
+import type { Module } from "./syntax/tree.js";
 import { lowerTerm } from "./terms.js";
 
 /**

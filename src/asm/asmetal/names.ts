@@ -1,7 +1,12 @@
 /** What a name means in a module. */
 import { type Diagnostics, fail } from "../core/diagnostics.js";
-import type { Module } from "./syntax/modules.js";
-import type { AsmetaName, DomainDeclaration, FunctionDeclaration, RuleDeclaration } from "./syntax/tree.js";
+import type {
+  AsmetaName,
+  DomainDeclaration,
+  FunctionDeclaration,
+  Module,
+  RuleDeclaration,
+} from "./syntax/tree.js";
 
 export interface NameEntry<Syntax> {
   readonly syntax: Syntax;

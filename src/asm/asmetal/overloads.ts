@@ -1,11 +1,10 @@
 /** Which of the functions or rules with one name is meant. */
+import { contentOf } from "../core/data-types.js";
 import { fail, plural } from "../core/diagnostics.js";
-import { contentOf } from "../elaborate/typing/unify.js";
 import { type Domain, isSubdomain } from "./domains.js";
 import { type NameEntry, nearest } from "./names.js";
 import type { TypedExpr } from "./scope.js";
-import type { Module } from "./syntax/modules.js";
-import type { AsmetaName } from "./syntax/tree.js";
+import type { AsmetaName, Module } from "./syntax/tree.js";
 import {
   canBeUndef,
   join,

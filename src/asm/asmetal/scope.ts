@@ -9,13 +9,13 @@ import type { Definition } from "./definitions.js";
 import type { Domain } from "./domains.js";
 import type { AsmetaNames, NameEntry } from "./names.js";
 import type { FunctionStore } from "./stores.js";
-import type { Module } from "./syntax/modules.js";
 import type {
   AsmetaTerm,
   DomainDeclaration,
   Equation,
   FunctionDeclaration,
   InitialState,
+  Module,
   RuleDeclaration,
 } from "./syntax/tree.js";
 

@@ -9,6 +9,7 @@ import {
   letStatements,
   literal,
   mapOf,
+  type Mutable,
   read,
   sharing,
   temporary,
@@ -22,7 +23,6 @@ import type { Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { BOOL, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
-import type { Mutable } from "../elaborate/names/scope.js";
 import { type DeclaredFunction, equatedValue } from "./definitions.js";
 import { type Domain, domainOf, listed } from "./domains.js";
 import { type Index, indexOf, isSurelyIn, testsOfMember } from "./members.js";

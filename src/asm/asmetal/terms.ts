@@ -14,11 +14,11 @@ import {
   test,
   withLets,
 } from "../core/build.js";
+import { contentOf } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr, Type } from "../core/expr.js";
 import { assertNever, type Span } from "../core/source.js";
 import { BOOL, INT } from "../core/types.js";
-import { contentOf } from "../elaborate/typing/unify.js";
 import { bindLet, bindRanges } from "./binders.js";
 import { constantValue } from "./constants.js";
 import { applyStatic, type DeclaredFunction, functionsNamed, isDynamic, unknownName } from "./definitions.js";

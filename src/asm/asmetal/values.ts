@@ -13,12 +13,12 @@ import {
   test,
   unwrap,
 } from "../core/build.js";
+import { asForm, type Collection, contentOf, fieldTypes, isCollection } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { Expr, Type } from "../core/expr.js";
 import type { Span } from "../core/source.js";
 import { INT, NEVER, NONE, optionOf, SOME, tupleOf } from "../core/types.js";
 import type { Data, Value } from "../core/value.js";
-import { asForm, type Collection, contentOf, fieldTypes, isCollection } from "../elaborate/typing/unify.js";
 import { itemsOf } from "../semantics/domain.js";
 
 export function undefinable(type: Type): Type {

@@ -1,13 +1,13 @@
 import type { Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
-import { localsIn, nodesIn } from "../core/walk.js";
+import { conjunctsOf, localsIn, nodesIn } from "../core/walk.js";
 import { inOwnBranch, NeedsLog, type RuleBranch, type RuleContext } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
 import { withoutEscapes } from "./control.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
-import { compileBlock, conjuncts } from "./stmt.js";
+import { compileBlock } from "./stmt.js";
 import type { PackedView, Unit } from "./unit.js";
 import { numberOf } from "./val.js";
 
@@ -37,7 +37,9 @@ export function compileRule(
     (node) => node.kind === "send" && node.wire !== undefined,
   );
   const statements = withoutEscapes(rule.body).flatMap((stmt): Block =>
-    stmt.kind === "require" ? conjuncts(stmt.condition).map((condition) => ({ ...stmt, condition })) : [stmt],
+    stmt.kind === "require"
+      ? conjunctsOf(stmt.condition).map((condition) => ({ ...stmt, condition }))
+      : [stmt],
   );
   for (let logged = new Map<Variable, Shape>(); ;) {
     try {

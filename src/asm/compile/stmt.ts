@@ -2,7 +2,7 @@ import { clauseOf } from "../core/clause.js";
 import type { Arm, Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import type { Block, Stages, Stmt } from "../core/stmt.js";
-import { nodesIn } from "../core/walk.js";
+import { conjunctsOf, nodesIn } from "../core/walk.js";
 import { inOwnBranch, type Nesting, type RuleBranch } from "./branch.js";
 import { compileReceive, compileSend, isChoice } from "./channels.js";
 import { choose, type Rest, withEnumerator } from "./choice.js";
@@ -56,7 +56,7 @@ function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
       branch.env.set(stmt.local, reusable(branch, expression(branch, stmt.value)));
       break;
     case "require":
-      for (const part of conjuncts(stmt.condition)) branch.reject(js.not(testOf(expression(branch, part))));
+      for (const part of conjunctsOf(stmt.condition)) branch.reject(js.not(testOf(expression(branch, part))));
       break;
     case "assert":
       branch.fail(js.not(testOf(expression(branch, stmt.condition))));
@@ -103,16 +103,6 @@ function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
       return assertNever(stmt);
   }
   rest(branch);
-}
-
-export function conjuncts(condition: Expr): Expr[] {
-  const found: Expr[] = [];
-  for (const todo = [condition]; todo.length > 0;) {
-    const next = todo.pop() as Expr;
-    if (next.kind === "binary" && next.op === "and") todo.push(next.right, next.left);
-    else found.push(next);
-  }
-  return found;
 }
 
 /** Generates a statement whose paths meet again, and then the rest. */

@@ -2,7 +2,7 @@
 import type { Expr } from "../core/expr.js";
 import type { Rule } from "../core/model.js";
 import type { Value } from "../core/value.js";
-import { localsIn } from "../core/walk.js";
+import { conjunctsOf, localsIn } from "../core/walk.js";
 import { cardinality, valuesOf } from "../semantics/domain.js";
 import type { Evaluator } from "./evaluator.js";
 import { attempt, type Frame } from "./frame.js";
@@ -51,14 +51,4 @@ export function argumentsFor(rule: Rule, evaluator: Evaluator, empty: Frame): It
   }
 
   return types.some((type) => cardinality(type) === 0) ? [] : extend([], empty.fork(), guardsOf(rule));
-}
-
-/** The operands of a chain of `and`s, from the left. */
-function conjunctsOf(expr: Expr): Expr[] {
-  const conjuncts: Expr[] = [];
-  for (let pending = [expr], next; (next = pending.pop());) {
-    if (next.kind === "binary" && next.op === "and") pending.push(next.right, next.left);
-    else conjuncts.push(next);
-  }
-  return conjuncts;
 }

@@ -5,8 +5,7 @@ import { readTextFile } from "./files.js";
 import { fail, AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
 import { type FileStore, splitPath } from "./file-store.js";
 import { parseModule } from "../asmetal/syntax/parse-module.js";
-import type { Module } from "../asmetal/syntax/modules.js";
-import type { AsmetaName } from "../asmetal/syntax/tree.js";
+import type { Module, AsmetaName } from "../asmetal/syntax/tree.js";
 
 const BUILT_IN = /(standard|ctl|ltl)library(\.asm)?$/i;
 

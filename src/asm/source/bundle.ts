@@ -1,6 +1,6 @@
 /** A model's text as plain data, from which it can be loaded again without any file. */
 import { lowerModel } from "../asmetal/model.js";
-import type { Module } from "../asmetal/syntax/modules.js";
+import type { Module } from "../asmetal/syntax/tree.js";
 import { parseModule } from "../asmetal/syntax/parse-module.js";
 import type { Model } from "../core/model.js";
 import type { Source } from "../core/source.js";

@@ -185,3 +185,8 @@ export interface ModuleSyntax {
   main?: RuleDeclaration;
   readonly inits: InitialState[];
 }
+
+/** A parsed AsmetaL file, with the modules that it imports. */
+export interface Module extends Omit<ModuleSyntax, "imports"> {
+  readonly imports: readonly (AsmetaImport & { readonly module: Module })[];
+}
