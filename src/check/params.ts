@@ -19,8 +19,8 @@ import { valueOf } from "../trace/saved/values.js";
 
 export type ParamRecord = Pick<Result, "params" | "qualifiedParams">;
 
-/** An old record with more doubtful names than this has too many readings to try. */
-const MAX_DOUBTFUL = 8;
+/** An old record with more ambiguous names than this has too many readings to try. */
+const MAX_AMBIGUOUS = 8;
 
 /**
  * The params as a run of these machines shows them. Namesakes stand under their bare name if those that the machines
@@ -92,13 +92,13 @@ export function instancesFrom(
     return instantiate(model, new Map([...kept, ...replaced]));
   };
   const namesakes = [...recorded.keys()].filter((param) => namesakesOf(model, param).length > 1);
-  const doubtful = record.qualifiedParams ? [] : [...new Set(namesakes.map(({ name }) => name))];
-  if (doubtful.length === 0) return [instanceWithout([])];
-  if (doubtful.length > MAX_DOUBTFUL) throw new ModelError([ambiguousParams(doubtful)]);
+  const ambiguous = record.qualifiedParams ? [] : [...new Set(namesakes.map(({ name }) => name))];
+  if (ambiguous.length === 0) return [instanceWithout([])];
+  if (ambiguous.length > MAX_AMBIGUOUS) throw new ModelError([ambiguousParams(ambiguous)]);
 
   const used = paramsUsedBy(model, machines);
   const instances = new Map<string, Instance>();
-  for (const unset of subsetsOf(doubtful)) {
+  for (const unset of subsetsOf(ambiguous)) {
     try {
       const original = instanceWithout(unset, new Map());
       const lasts = unset.map((name) => namesakes.findLast((param) => param.name === name) as Constant);
@@ -136,7 +136,8 @@ function recordedValues(
     if (qualified.has(own)) return qualified.get(own);
     const namesakes = [...qualified.keys()].filter((name) => bareNameOf(name) === param.name);
     if (namesakes.length === 0) return bare.get(param.name);
-    // A new heir's copy follows its declaration. Copies that differ were computed from overridden params.
+    // The copy in a new derived machine follows its declaration. Copies that differ were computed from overridden
+    // params.
     const copies = valuesOf(copiesOf(model, param).map((copy) => qualifiedName(model, copy)));
     if (copies.length > 0) return copies.every((json) => isSameJson(json, copies[0])) ? copies[0] : undefined;
     // A recorded namesake that the model lacks may be this param, under a former name of its machine or import.

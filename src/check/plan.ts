@@ -1,3 +1,8 @@
+/**
+ * Compiles a machine, with the checks of its properties and the probes of its caveats, into a system for the
+ * explorer.
+ */
+
 import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
 import { type PackedLayout, layOut } from "../asm/compile/layout.js";
 import { compileStarts, compileSteps } from "../asm/compile/machine.js";
@@ -10,7 +15,7 @@ import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
 import { compileSimulation } from "../refinement/simulation/compile.js";
-import { ObservationCode } from "./caveats/compile.js";
+import { ProbeCode } from "./caveats/compile.js";
 import type { CaveatProbe } from "./caveats/source.js";
 import { cutOf } from "../result/kinds.js";
 import type { SearchFinding } from "../trace/explain/replay.js";
@@ -22,7 +27,7 @@ export interface SearchPlan {
   readonly spec: SystemSpec;
   /** What each of the system's checks means. Of those that fire together, the first explains best. */
   readonly findings: readonly SearchFinding[];
-  /** What the checks after those of the findings look out for. */
+  /** The probes of caveats. Their checks follow those of the findings. */
   readonly observations: readonly CaveatProbe[];
   /** What each counter stands for, after those of the rules and the one of the start states. */
   readonly cuts: MachineResult["cuts"];
@@ -115,37 +120,40 @@ class Planner {
       return { onState: guarded(onState), onStep: guarded(onStep), isEarly: this.ignoresLosses(property) };
     });
     const { current: from, next: to } = this;
-    const observed = new ObservationCode(unit, { from, to }, observations, this.findings.length);
+    const probeCode = new ProbeCode(unit, { from, to }, observations, this.findings.length);
     const emit = `${unit.constant("links.host.emit")}(label);`;
     const start = compileStarts(unit, {
       from,
       to,
-      onCut: (cause) => this.countCut(cause) + observed.onCutStart(cause),
+      onCut: (cause) => this.countCut(cause) + probeCode.onCutStart(cause),
       onError: initError,
       onStep: emit,
     });
     const steps = compileSteps(unit, {
       from,
       to,
-      onCut: (cause) => observed.onMove + this.countCut(cause) + observed.onCutStep(cause),
-      onError: observed.onMove + ruleError,
+      onCut: (cause) => probeCode.onMove + this.countCut(cause) + probeCode.onCutStep(cause),
+      onError: probeCode.onMove + ruleError,
       beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
-      onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join("") + observed.onStep,
-      onStep: observed.onMove + emit,
+      onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join("") + probeCode.onStep,
+      onStep: probeCode.onMove + emit,
       // Statistics count every step, and a check on steps must see each.
       ...(!this.withStats &&
-        observed.onStep === "" &&
+        probeCode.onStep === "" &&
         checks.every(({ onStep }) => onStep === "") && {
           isNewJunction: (array) => `(${unit.constant("links.host.inputChoices")}?.isNew(${array}) ?? true)`,
         }),
-      onJunction: observed.onMove,
+      onJunction: probeCode.onMove,
     });
-    const onState = [...checks.map(({ onState }) => onState), observed.onState];
+    const onState = [...checks.map(({ onState }) => onState), probeCode.onState];
     unit.add(`function inspect(isStart) { ${onState.join("\n")} }`);
-    return unit.finish(`{ start: ${start}, expand: ${observed.expanding(steps)}, inspect }`);
+    return unit.finish(`{ start: ${start}, expand: ${probeCode.expanding(steps)}, inspect }`);
   }
 
-  /** Whether a check on a step says the same whatever the step loses. A bound could remove every such step. */
+  /**
+   * Whether a check on a step gives the same answer whichever messages the step loses, so that it can run once
+   * before the losses. It cannot if there is a bound, which might cut every one of those steps.
+   */
   private ignoresLosses(property: Searched): boolean {
     const read = variablesRead(property.kind === "refinement" ? relationOf(property) : [property.condition]);
     const isLossy = (variable: Variable): boolean => variable.channel?.kind === "lossyReplay";
@@ -174,17 +182,17 @@ class Planner {
       const side = this.interpreter.abstractOf(property);
       const abstract = { machine: side.machine, layout: layOut(unit.instance, side.machine, unit.shapes) };
       const initial = `links.initials[${this.sides.push({ view: abstract, side }) - 1}]`;
-      const breach = (obligation: Obligation): string =>
+      const violation = (obligation: Obligation): string =>
         this.report({ kind: "obligation", property, obligation });
       return compileSimulation(
         unit,
         property,
         { current, next, abstract, initial },
         {
-          totality: breach("totality"),
-          initialisation: breach("initialisation"),
-          correctness: breach("correctness"),
-          finalisation: breach("finalisation"),
+          totality: violation("totality"),
+          initialisation: violation("initialisation"),
+          correctness: violation("correctness"),
+          finalisation: violation("finalisation"),
           error: this.report({ kind: "error", at: "state", property }),
         },
       );

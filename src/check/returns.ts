@@ -8,7 +8,7 @@ import { mapBlock, rewriter } from "../asm/core/rewrite.js";
 import type { Stmt } from "../asm/core/stmt.js";
 import { NONE, optionOf, SOME, tupleOf } from "../asm/core/types.js";
 
-/** The ways in which a step can give its caller a value. */
+/** The two ways in which a step can give its caller a value: as a result, or as an exception. */
 export const EXITS = ["result", "thrown"] as const;
 
 export type RuleExit = (typeof EXITS)[number];

@@ -41,7 +41,7 @@ export function select(model: Model, options: Pick<CheckOptions, "only" | "prope
     .map((machine) => ({
       machine,
       properties: machine.properties.filter(({ name }) =>
-        wanted.some((one) => name === one || isHalfOf(one, name, machine)),
+        wanted.some((one) => name === one || isRequiresPartOf(one, name, machine)),
       ),
     }))
     .filter(({ properties }) => properties.length > 0 || wanted.includes(WELL_DEFINED));
@@ -65,7 +65,7 @@ function machineNamed(model: Model, name: string): Machine {
 }
 
 /** Whether it is the part of an `implements` that compares the preconditions. */
-function isHalfOf(whole: string, name: string, { properties }: Machine): boolean {
+function isRequiresPartOf(whole: string, name: string, { properties }: Machine): boolean {
   return name === `${whole}.requires` && properties.some((p) => p.name === name && p.kind === "invariant");
 }
 

@@ -40,8 +40,9 @@ export const analyseRefinement: Analysis<Refinement> = (refinement, context) => 
 };
 
 /**
- * The cuts that remove a step during which the abstract machine may stand still. Where the state after the step is
- * unknown, the steps that remain speak for it: those of its rule for a supply, and all of them for a full channel.
+ * The cuts that remove a step during which the abstract machine may stand still. After a supply or a full channel
+ * cuts a step, its successor is unknown. Such a step is assumed to behave like those that remain: the steps of its
+ * own rule for a supply, and all steps for a full channel.
  */
 function cutsWhileStandingStill(refinement: Refinement, context: AnalysisContext): Cut[] {
   const cutGraph = new CutGraph(context, context.interpreter.machine);

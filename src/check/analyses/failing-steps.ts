@@ -1,18 +1,21 @@
-/** A step that fails is shown to no property, so a search misses the clauses of contracts that only such steps break. */
+/**
+ * Finds the clauses of contracts that only a failing step breaks. A search misses them, since it checks no property
+ * on such a step.
+ */
 import type { Property } from "../../asm/core/model.js";
 import type { PropertyResult } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { blameClauseOfFailure } from "../../trace/explain/clauses.js";
 import { failureOf, follow } from "../../trace/explain/replay.js";
 import { statesOf, traceOf } from "../../trace/explain/trace.js";
-import type { AnalysisContext } from "./analysis.js";
+import type { GraphTools, AnalysisInput } from "./machine-graph.js";
 
 export type Violations = Map<Property, Pick<PropertyResult, "trace" | "failure">>;
 
 /** The nearest violation of each of these contracts' properties by a failing step, within the depth. */
 export function brokenByFailingSteps(
   properties: readonly Property[],
-  { interpreter, depth, budget, graphOf }: Omit<AnalysisContext, "runs" | "searched">,
+  { interpreter, depth, budget, graphOf }: AnalysisInput & GraphTools,
 ): Violations {
   const violations: Violations = new Map();
   const machine = graphOf(interpreter);

@@ -73,7 +73,9 @@ class Observer extends ObservedMachine implements ObservedGraph {
   readonly graph: StateGraph;
   readonly observe: ObservedGraph["observe"];
 
-  /** Both sides share `numbers`. */
+  /**
+   * `numbers` gives equal observations equal numbers, so the concrete and the abstract observer must share it.
+   */
   constructor(
     readonly machine: MachineGraph,
     expr: Expr,

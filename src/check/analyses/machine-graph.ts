@@ -12,6 +12,7 @@ import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
 import type { Host } from "../../explorer/system.js";
+import { charge, heedStop, type SharedMemory, refund } from "../../explorer/threads/shared-memory.js";
 import type { MachineResult } from "../../result/result.js";
 import type { StatePath } from "../../trace/explain/replay.js";
 import { type SearchPlan, planSearch } from "../plan.js";
@@ -41,6 +42,30 @@ interface GraphOptions {
   readonly emitFor?: (host: Host, plan: SearchPlan) => Host["emit"];
 }
 
+/** The machine that is analysed, and what its search has shown. */
+export interface AnalysisInput {
+  readonly interpreter: Interpreter;
+  /** `--depth`, if it cut the machine's search short. */
+  readonly depth?: number;
+  /** The size of the machine's search, if its graph is known to be at least as large. */
+  readonly searched?: GraphSizeHint;
+}
+
+/** What an analysis builds its graphs with. */
+export interface GraphTools {
+  /** What is charged to it is given back when the analysis ends. */
+  readonly budget: Budget;
+  readonly heap: GraphHeap;
+  /** A new graph of any machine, without symmetry. */
+  graphOf(interpreter: Interpreter, expected?: GraphSizeHint): MachineGraph;
+}
+
+/** The memory budget and stop word of a check, and its heap. */
+export interface CheckMemory {
+  readonly memory: SharedMemory;
+  readonly heap: HeapMemory;
+}
+
 /** A compiled machine as a graph. A step's label is the index of its rule. */
 export class MachineGraph {
   readonly graph: StateGraph;
@@ -67,7 +92,10 @@ export class MachineGraph {
     return this.plan.states.decode(this.graph.current);
   }
 
-  /** Tells `visit` what has cut a step or a start state since the last call. Each cause is always the same object. */
+  /**
+   * Calls `visit` with whatever has cut a step or a start state since the last call. One cause always gives the
+   * same object.
+   */
   takeCuts(visit: (cut: Cut) => void): void {
     const { counts } = this.graph;
     const first = this.interpreter.machine.rules.length + 1;
@@ -116,5 +144,28 @@ export class MachineGraph {
       word: (state) => (this.graph.load(state), evaluate()),
       value: (word) => codec.decode(codec.fromWord(word)),
     };
+  }
+}
+
+/** Runs `work` within the engine's memory budget, and until it is asked to stop. */
+export function withGraphs<T>({ memory, heap }: CheckMemory, work: (tools: GraphTools) => T): T {
+  let kiB = 0;
+  const budget: Budget = {
+    charge(bytes) {
+      charge(memory, bytes);
+      kiB += Math.ceil(bytes / 1024);
+    },
+    poll: () => heedStop(memory.stop),
+  };
+  // The heap outlives the work, so what it takes is not given back.
+  const store = { memory: heap, charge: (bytes: number) => charge(memory, bytes) };
+  try {
+    return work({
+      budget,
+      heap: store,
+      graphOf: (interpreter, expected) => new MachineGraph(interpreter, store, budget, { expected }),
+    });
+  } finally {
+    refund(memory, kiB * 1024);
   }
 }

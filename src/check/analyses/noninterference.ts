@@ -25,10 +25,10 @@ import { InterpretedGraph } from "../interpreted-graph.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 
 export const analyseNonInterference: Analysis<NonInterference> = (property, context) => {
-  const machine = new Classified(property, context);
+  const machine = new ClassifiedSteps(property, context);
   try {
     const outcome = findLeak(
-      (state) => machine.moves(state),
+      (state) => machine.stepsFrom(state),
       context.budget,
       context.depth,
       (state) => machine.atHorizon.has(state),
@@ -43,24 +43,27 @@ export const analyseNonInterference: Analysis<NonInterference> = (property, cont
   } catch (thrown) {
     if (!(thrown instanceof Unobservable)) throw thrown;
     const types = new TypeTable();
-    const trace = tell(thrown.run, types, context);
+    const trace = traceOfRun(thrown.run, types, context);
     const blame = blameError(context.interpreter.evaluator, thrown.error);
     return { verdict: "violated", trace, failure: failureOf(blame, undefined, [], types) };
   }
 };
 
 /** Searches again, with an observer who also sees how each public step ends. */
-function unobservedResults(machine: Classified, { interpreter, budget, depth }: AnalysisContext): Caveat[] {
+function unobservedResults(
+  machine: ClassifiedSteps,
+  { interpreter, budget, depth }: AnalysisContext,
+): Caveat[] {
   if (machine.endings.size === 0 || interpreter.machine.allowed?.includes("result-not-observed")) return [];
-  const caveat = (weakness: string): Caveat => ({
+  const caveat = (leak: string): Caveat => ({
     code: "result-not-observed",
     message:
-      `${weakness}, but only 'observing' is compared; store it in a var and observe that too, ` +
+      `${leak}, but only 'observing' is compared; store it in a var and observe that too, ` +
       "or name the rule after 'secret' if the observer cannot call it",
   });
   try {
-    const { moves, ruleOf } = machine.withEndings();
-    const outcome = findLeak(moves, budget, depth);
+    const { stepsFrom, ruleOf } = machine.withEndings();
+    const outcome = findLeak(stepsFrom, budget, depth);
     if (outcome.kind === "secure") return [];
     const rule = outcome.first.map(ruleOf).findLast((rule) => rule !== undefined);
     const what = [rule?.result && "result", rule?.thrown && "exception"].filter(Boolean).join(" or ");
@@ -98,17 +101,17 @@ class Numbering<T extends Value> {
   }
 }
 
-/** About what the interpreter's states and the moves take. */
+/** About what the interpreter's states and the labelled steps take. */
 const LOCATION_BYTES = 32;
-const MOVE_BYTES = 96;
+const STEP_BYTES = 96;
 
-/** How a step ends whose rule neither returns nor throws. */
+/** The ending of a step whose rule neither returns nor throws. */
 const NO_ENDING = -1;
 
-/** The machine's steps, each split into what is seen and what is secret. Only the interpreter tells a step's arguments. */
-class Classified {
+/** The machine's steps, each labelled with what the observer sees of it and what is secret. */
+class ClassifiedSteps {
   readonly observations = new Numbering<Value>();
-  /** For each public move of a rule that can return or throw: the rule, and the number of how it ended. */
+  /** For each public step of a rule that can return or throw: the rule, and the number of how it ended. */
   readonly endings = new Map<LabelledStep, { readonly rule: Rule; readonly ending: number }>();
   /** The expanded states whose steps a `horizon` bound cuts. */
   readonly atHorizon = new Set<number>();
@@ -129,54 +132,56 @@ class Classified {
     this.secretLocations = locations.filter(({ variable }) => property.variables.includes(variable));
   }
 
-  moves(state: number): readonly LabelledStep[] {
-    let moves = this.expanded.get(state);
-    if (moves === undefined) {
+  stepsFrom(state: number): readonly LabelledStep[] {
+    let steps = this.expanded.get(state);
+    if (steps === undefined) {
       const { budget, interpreter } = this.context;
-      moves = Array.from(this.steps(state), ([step, target]) => this.classify(state, step, target));
-      budget.charge(MOVE_BYTES * moves.length + LOCATION_BYTES * interpreter.layout.locations.length);
-      this.expanded.set(state, moves);
+      steps = Array.from(this.outcomesFrom(state), ([outcome, target]) =>
+        this.classify(state, outcome, target),
+      );
+      budget.charge(STEP_BYTES * steps.length + LOCATION_BYTES * interpreter.layout.locations.length);
+      this.expanded.set(state, steps);
     }
-    return moves;
+    return steps;
   }
 
-  /** The same moves, between states that also hold, and show, how the last public step ended. */
-  withEndings(): { moves: LabelledSteps; ruleOf: (move: LabelledStep) => Rule | undefined } {
+  /** The same steps, between states that also hold, and show, how the last public step ended. */
+  withEndings(): { stepsFrom: LabelledSteps; ruleOf: (step: LabelledStep) => Rule | undefined } {
     const pairs = new Numbering<List<number>>();
     const shown = new Numbering<List<number>>();
     const expanded = new Map<number, LabelledStep[]>();
     const rules = new Map<LabelledStep, Rule | undefined>();
     const expand = (pair: number): LabelledStep[] => {
       const [state, before] = pair === ORIGIN ? [ORIGIN, NO_ENDING] : pairs.values[pair];
-      this.context.budget.charge(MOVE_BYTES * this.moves(state).length);
-      return this.moves(state).map((move) => {
-        const ended = this.endings.get(move);
-        const ending = move.event === HIDDEN ? before : (ended?.ending ?? NO_ENDING);
-        const target = pairs.numberOf(List([move.target, ending]));
-        const copy = { ...move, target, shown: shown.numberOf(List([move.shown, ending])) };
+      this.context.budget.charge(STEP_BYTES * this.stepsFrom(state).length);
+      return this.stepsFrom(state).map((step) => {
+        const ended = this.endings.get(step);
+        const ending = step.event === HIDDEN ? before : (ended?.ending ?? NO_ENDING);
+        const target = pairs.numberOf(List([step.target, ending]));
+        const copy = { ...step, target, shown: shown.numberOf(List([step.shown, ending])) };
         rules.set(copy, ended?.rule);
         return copy;
       });
     };
     return {
-      moves(pair) {
-        const moves = expanded.get(pair) ?? expand(pair);
-        expanded.set(pair, moves);
-        return moves;
+      stepsFrom(pair) {
+        const steps = expanded.get(pair) ?? expand(pair);
+        expanded.set(pair, steps);
+        return steps;
       },
-      ruleOf: (move) => rules.get(move),
+      ruleOf: (step) => rules.get(step),
     };
   }
 
-  /** The start and the steps that a run's moves stand for. */
+  /** The interpreter's start and steps for a run of labelled steps. */
   outcomes(run: readonly LabelledStep[]): StepOutcome[] {
-    return run.map((move, i) => {
+    return run.map((step, i) => {
       const from = i === 0 ? ORIGIN : run[i - 1].target;
-      return [...this.steps(from)][this.moves(from).indexOf(move)][0];
+      return [...this.outcomesFrom(from)][this.stepsFrom(from).indexOf(step)][0];
     });
   }
 
-  private *steps(state: number): Iterable<[step: StepOutcome, target: number]> {
+  private *outcomesFrom(state: number): Iterable<[outcome: StepOutcome, target: number]> {
     for (const { outcome, to } of this.graph.edgesFrom(state === ORIGIN ? undefined : state)) {
       this.context.budget.poll();
       if (outcome.kind === "step") yield [outcome, to as number];
@@ -184,8 +189,8 @@ class Classified {
     }
   }
 
-  private classify(from: number, step: StepOutcome, target: number): LabelledStep {
-    const { rule, args, state } = step;
+  private classify(from: number, outcome: StepOutcome, target: number): LabelledStep {
+    const { rule, args, state } = outcome;
     const { rules, params, variables } = this.property;
     if (target === this.shown.length) this.shown.push(this.observe(target));
     const index = rule ? this.context.interpreter.machine.rules.indexOf(rule) : -1;
@@ -193,23 +198,23 @@ class Classified {
       from !== ORIGIN &&
       rule &&
       (rule.disturbs ? variables.includes(rule.disturbs.channel) : rules.includes(rule.name));
-    const open = args.filter(
+    const publicArgs = args.filter(
       (_, i) => !params.some((param) => param.rule === rule?.name && param.index === i),
     );
     const stored = this.secretLocations.map((location) => valueIn(state, location));
-    const move = {
+    const step = {
       target,
-      event: isHidden ? HIDDEN : this.labels.numberOf(List([index, ...open])),
+      event: isHidden ? HIDDEN : this.labels.numberOf(List([index, ...publicArgs])),
       secrets: this.labels.numberOf(List([index, ...args, ...stored])),
       shown: this.shown[target],
     };
     const { layout } = this.context.interpreter;
     const ending = [rule?.result ?? [], rule?.thrown ?? []]
       .flat()
-      .map((variable) => valueIn(endingOf(step), layout.locate(variable, [])));
+      .map((variable) => valueIn(endingOf(outcome), layout.locate(variable, [])));
     if (rule && !isHidden && ending.length > 0)
-      this.endings.set(move, { rule, ending: this.endingLabels.numberOf(List([index, ...ending])) });
-    return move;
+      this.endings.set(step, { rule, ending: this.endingLabels.numberOf(List([index, ...ending])) });
+    return step;
   }
 
   private observe(number: number): number {
@@ -220,13 +225,17 @@ class Classified {
   }
 }
 
-function tell([start, ...steps]: readonly StepOutcome[], types: TypeTable, context: AnalysisContext): Trace {
+function traceOfRun(
+  [start, ...steps]: readonly StepOutcome[],
+  types: TypeTable,
+  context: AnalysisContext,
+): Trace {
   return traceOf(context.interpreter, { initial: start.state, sentAtStart: start.sent, steps }, types);
 }
 
 function violation(
   leak: Leak,
-  machine: Classified,
+  machine: ClassifiedSteps,
   property: NonInterference,
   context: AnalysisContext,
 ): Conclusion {
@@ -250,7 +259,7 @@ function violation(
     ],
   };
   const types = new TypeTable();
-  const trace = tell(first, types, context);
-  const other = { trace: tell(second, types, context), aligned: leak.aligned };
+  const trace = traceOfRun(first, types, context);
+  const other = { trace: traceOfRun(second, types, context), aligned: leak.aligned };
   return { verdict: "violated", trace, failure: { ...failureOf(blame, undefined, [], types), other } };
 }

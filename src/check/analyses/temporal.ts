@@ -23,7 +23,7 @@ import { brokenOn, isCtl } from "./temporal/judge.js";
 import type { ConfirmedRun, MachineRuns } from "./temporal/runs.js";
 
 /** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */
-interface Question extends ReturnType<typeof groundFormula> {
+interface TemporalProblem extends ReturnType<typeof groundFormula> {
   readonly runs: MachineRuns;
   readonly structure: Structure;
   readonly unreadable: StateSet;
@@ -55,14 +55,14 @@ export const analyseTemporal: Analysis<Temporal> = (property, context) => {
     }),
     budget,
   );
-  const question = { groundFormulas, atoms, runs, structure, unreadable };
+  const problem = { groundFormulas, atoms, runs, structure, unreadable };
   return isCtl(property, groundFormulas)
-    ? decideCtl(question, context)
-    : decideLtl(property, question, context);
+    ? decideCtl(problem, context)
+    : decideLtl(property, problem, context);
 };
 
-function decideCtl(question: Question, context: AnalysisContext): Conclusion {
-  const { groundFormulas, atoms, runs, structure, unreadable } = question;
+function decideCtl(problem: TemporalProblem, context: AnalysisContext): Conclusion {
+  const { groundFormulas, atoms, runs, structure, unreadable } = problem;
   const { budget } = context;
   const withScratch = scratchBudget(budget);
   const frontier = runs.frontier(unreadable, budget);
@@ -92,7 +92,7 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
   }
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
   if (answers.some(({ verdict }) => verdict === "vacuous")) return inconclusive(NO_FAIR_RUN);
-  const cuts = cutsThatMatter(question, context, (lifted) =>
+  const cuts = cutsThatMatter(problem, context, (lifted) =>
     formulas.some((formula) =>
       withScratch((scratch) => checkCtl(structure, formula, scratch, lifted).verdict !== "holds"),
     ),
@@ -101,8 +101,8 @@ function decideCtl(question: Question, context: AnalysisContext): Conclusion {
   return unrefuted(cuts, isInDoubt ? lenient?.cuts : undefined);
 }
 
-function decideLtl(property: Temporal, question: Question, context: AnalysisContext): Conclusion {
-  const { groundFormulas, atoms, runs, structure, unreadable } = question;
+function decideLtl(property: Temporal, problem: TemporalProblem, context: AnalysisContext): Conclusion {
+  const { groundFormulas, atoms, runs, structure, unreadable } = problem;
   const { interpreter, budget } = context;
   const withScratch = scratchBudget(budget);
   const formula = runs.adapted(apply("and", ...groundFormulas.map((ground) => ground.formula)), atoms.length);
@@ -122,7 +122,7 @@ function decideLtl(property: Temporal, question: Question, context: AnalysisCont
   }
   if (runs.gap) return inconclusive(`no known run refutes it, but ${runs.gap}`);
   if (answer.verdict === "vacuous") return inconclusive(NO_FAIR_RUN);
-  const cuts = cutsThatMatter(question, context, ({ open }) =>
+  const cuts = cutsThatMatter(problem, context, ({ open }) =>
     withScratch((scratch) => isUnsettledAt(structure, formula, open, scratch)),
   );
   const lenient = cuts.length > 0 ? runs.lenient(structure, budget) : undefined;
@@ -133,7 +133,7 @@ function decideLtl(property: Temporal, question: Question, context: AnalysisCont
 
 /** The cuts beyond which the formula might be false. If it takes several together, they are all given. */
 function cutsThatMatter(
-  { runs, unreadable }: Question,
+  { runs, unreadable }: TemporalProblem,
   { budget }: AnalysisContext,
   mightFail: (lifted: Frontier) => boolean,
 ): readonly Cut[] {
@@ -149,14 +149,15 @@ function cutsThatMatter(
 }
 
 /**
- * The conclusion when nothing refutes the formula and the runs have no gap. `starved` is given if the verdict turns on
- * a loop that is unfair only to steps which those cuts remove: the fair runs leave the bounds there, to an unknown end.
+ * The conclusion when nothing refutes the formula and the runs have no gap. `starving` is given if the verdict
+ * depends on a loop that is unfair only to steps which those cuts remove. The fair runs leave the bounds there, so
+ * the verdict is unknown.
  */
-function unrefuted(cuts: readonly Cut[], starved?: readonly Cut[]): Conclusion {
+function unrefuted(cuts: readonly Cut[], starving?: readonly Cut[]): Conclusion {
   if (cuts.length === 0) return { verdict: "holds" };
-  if (starved)
+  if (starving)
     return inconclusive(
-      `${cutting(starved)} a step that fairness demands, and the verdict depends on what follows it`,
+      `${cutting(starving)} a step that fairness demands, and the verdict depends on what follows it`,
     );
   return { verdict: "holds", caveats: [cutCaveat(cuts, "a run on which the formula could still fail")] };
 }

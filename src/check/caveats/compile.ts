@@ -6,8 +6,11 @@ import type { Bound, Variable } from "../../asm/core/model.js";
 import { cutsRealStates } from "./cuts.js";
 import type { CaveatProbe } from "./source.js";
 
-/** The statements of generated code by which a search makes its observations. Each observation is one check. */
-export class ObservationCode {
+/**
+ * The generated statements by which a search evaluates the probes of caveats. Each probe is one check of the
+ * system.
+ */
+export class ProbeCode {
   /** For each new state. */
   readonly onState: string = "";
   /** For each step that no bound cuts. */
@@ -26,20 +29,20 @@ export class ObservationCode {
   ) {
     const { bounds } = views.to.machine;
     const [cutStates, cutSteps]: string[][] = [[], []];
-    for (const [i, observation] of observations.entries()) {
+    for (const [i, probe] of observations.entries()) {
       const check = firstCheck + i;
-      switch (observation.on) {
+      switch (probe.on) {
         case "state": {
-          const truth = compileStateCondition(unit, observation.condition, views.from);
+          const truth = compileStateCondition(unit, probe.condition, views.from);
           this.onState += this.flagIf(check, [`${truth} === ${Truth.True}`]);
           break;
         }
         case "step":
-          this.onStep += this.flagIf(check, [`${this.ofStep(observation.condition)} === ${Truth.True}`]);
+          this.onStep += this.flagIf(check, [`${this.ofStep(probe.condition)} === ${Truth.True}`]);
           break;
         case "cut state":
         case "cut step": {
-          const { on, bound, condition } = observation;
+          const { on, bound, condition } = probe;
           const truth = on === "cut step" ? this.ofStep(condition) : this.ofSuccessor(condition);
           const unreal = bounds.filter((other) => !cutsRealStates(other));
           const tests = [this.breaks(bound), ...unreal.map(this.keeps), `${truth} !== ${Truth.True}`];
@@ -47,8 +50,8 @@ export class ObservationCode {
           break;
         }
         case "sole cut": {
-          const others = bounds.filter((other) => other !== observation.bound);
-          cutStates.push(this.flagIf(check, [this.breaks(observation.bound), ...others.map(this.keeps)]));
+          const others = bounds.filter((other) => other !== probe.bound);
+          cutStates.push(this.flagIf(check, [this.breaks(probe.bound), ...others.map(this.keeps)]));
           break;
         }
         case "deadlock":
@@ -57,7 +60,7 @@ export class ObservationCode {
           unit.add(`var ${this.deadlock.moved} = 0;`);
           break;
         default:
-          observation satisfies never;
+          probe satisfies never;
       }
     }
     this.onCutState = this.callOf(cutStates);
@@ -82,7 +85,10 @@ export class ObservationCode {
     return name;
   }
 
-  /** An observation changes no verdict, so a limit of the checker ends no search here. `atLimit` says if it is then met. */
+  /**
+   * Flags the check if all the tests pass. A probe changes no verdict, so a limit of the checker that it meets must
+   * not end the search. `atLimit` says whether the probe then counts as met.
+   */
   private flagIf(check: number, tests: readonly string[], { atLimit = false } = {}): string {
     const [watched, flag] = [this.unit.constant("links.host.watched"), this.unit.constant("links.host.flag")];
     return `if (${watched}[${check}] !== 0) {
@@ -91,7 +97,9 @@ export class ObservationCode {
     }`;
   }
 
-  /** Moves statements out of the functions that every step runs through. */
+  /**
+   * Wraps statements in a function of their own, to keep the functions that every step runs through small.
+   */
   private callOf(statements: readonly string[]): string {
     if (statements.length === 0) return "";
     const name = this.unit.name("observe");
@@ -122,7 +130,7 @@ export class ObservationCode {
   }
 }
 
-/** A full channel leaves no state to look at. */
+/** Whether a cut leaves a successor for the probes to look at. A full channel does not. */
 function isRealCut(cause: Bound | Variable): boolean {
   return "condition" in cause && cutsRealStates(cause);
 }

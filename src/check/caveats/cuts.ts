@@ -16,24 +16,27 @@ export function cutCaveats(
   effect: Effect = "breaks",
 ): CaveatSource {
   const bounds = machine.bounds.filter(cutsRealStates);
-  const suspicions = new Map<Property | undefined, Suspicion[][]>();
+  const candidates = new Map<Property | undefined, CandidateCaveat[][]>();
   for (const property of properties) {
     if (property.kind === "invariant" || property.kind === "step")
-      suspicions.set(
+      candidates.set(
         property,
-        bounds.map((bound) => suspicionsOf(property, bound, effect)),
+        bounds.map((bound) => candidatesOf(property, bound, effect)),
       );
   }
   return {
-    observations: [...suspicions.values()].flat(2).map(({ observation }) => observation),
+    observations: [...candidates.values()].flat(2).map(({ probe }) => probe),
     caveatsOf: (property, evidence) =>
-      (suspicions.get(property) ?? []).flatMap(
-        (ofBound) => ofBound.find(({ observation }) => evidence.met(observation))?.caveat ?? [],
+      (candidates.get(property) ?? []).flatMap(
+        (ofBound) => ofBound.find(({ probe }) => evidence.met(probe))?.caveat ?? [],
       ),
   };
 }
 
-/** The caveats of finding that no state satisfies a `reachable`. That is the invariant which negates it. */
+/**
+ * The caveats on the verdict that no state satisfies a `reachable`. They are those of the invariant that negates
+ * it.
+ */
 export function unreachedCaveats(machine: Machine, goals: readonly Condition[]): CaveatSource {
   const invariants = new Map<Property | undefined, Condition>(
     goals.map((goal) => [goal, { ...goal, kind: "invariant", condition: not(goal.condition, goal.span) }]),
@@ -45,21 +48,21 @@ export function unreachedCaveats(machine: Machine, goals: readonly Condition[]):
 /** What a cut state or step does to the property. */
 type Effect = "breaks" | "satisfies";
 
-/** A caveat, with the observation that proves it. */
-interface Suspicion {
-  readonly observation: CaveatProbe;
+/** A caveat that applies if its probe is met. */
+interface CandidateCaveat {
+  readonly probe: CaveatProbe;
   readonly caveat: Caveat;
 }
 
 /** The ways in which a bound may hide a violation of a property, the surest first. */
-function suspicionsOf(property: Condition, bound: Bound, effect: Effect): Suspicion[] {
+function candidatesOf(property: Condition, bound: Bound, effect: Effect): CandidateCaveat[] {
   const on = property.kind === "step" ? "cut step" : "cut state";
-  const observation = { on, bound, condition: property.condition } as const;
+  const probe = { on, bound, condition: property.condition } as const;
   const event = eventLimitedBy(bound);
-  if (event === undefined) return [{ observation, caveat: hidesViolation(bound, on, effect) }];
-  const breach = { observation, caveat: repeatBreaks(event, effect) };
+  if (event === undefined) return [{ probe, caveat: hidesViolation(bound, on, effect) }];
+  const breach = { probe, caveat: repeatBreaks(event, effect) };
   if (!countsClaims(property, bound)) return [breach];
-  return [breach, { observation: { on: "sole cut", bound }, caveat: repeatUnjudged(event) }];
+  return [breach, { probe: { on: "sole cut", bound }, caveat: repeatUnjudged(event) }];
 }
 
 /** The event whose repeats a bound limits. Such a bound is declared by the event itself. */
@@ -67,7 +70,10 @@ export function eventLimitedBy({ condition, span }: Bound): Variable | undefined
   return [...(variablesRead([condition]) ?? [])].find((variable) => variable.event && variable.span === span);
 }
 
-/** An injective agreement reads both the history and the counts of its claim, but only the counts of the other event. */
+/**
+ * Whether an agreement counts the claims that this bound limits. An injective agreement reads both the history and
+ * the counts of its claim's event, but only the counts of the other event.
+ */
 function countsClaims({ claim, condition }: Condition, repeats: Bound): boolean {
   const read = variablesRead([condition]);
   const limited = [...(variablesRead([repeats.condition]) ?? [])];

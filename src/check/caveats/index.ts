@@ -2,16 +2,29 @@ import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { comparisonCaveats } from "./comparisons.js";
 import { cutCaveats } from "./cuts.js";
-import { modelCaveats } from "./model/index.js";
+import { attackerCaveats } from "./model/attacker.js";
+import { claimCaveats } from "./model/claims.js";
+import { staticCaveats } from "./model/static.js";
 import type { CaveatSource, CaveatProbe } from "./source.js";
 
 export const DEADLOCK: CaveatProbe = { on: "deadlock" };
 
-/** All that a search of these properties looks out for, and the caveats that follow from it. */
+/**
+ * The sources of all caveats as one: the probes that a search of these properties needs, and the caveats that
+ * follow.
+ */
 export function caveatSource(interpreter: Interpreter, properties: readonly Property[]): CaveatSource {
+  const { machine } = interpreter;
+  const fromText: CaveatSource = {
+    observations: [],
+    caveatsOf: (property, evidence) =>
+      staticCaveats(machine, property, (rule) => evidence.scope === "sample" || evidence.fired(rule)),
+  };
   const sources = [
-    ...modelCaveats(interpreter, properties),
-    cutCaveats(interpreter.machine, properties),
+    fromText,
+    ...claimCaveats(machine, properties),
+    ...attackerCaveats(interpreter),
+    cutCaveats(machine, properties),
     comparisonCaveats(interpreter),
   ];
   return {

@@ -1,8 +1,13 @@
-/** How the code that knows of a weakness asks a search for evidence, and turns that into caveats. */
+/**
+ * The interface by which a source of caveats asks a search for evidence, and turns that evidence into caveats.
+ */
+import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Property, Rule } from "../../asm/core/model.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { SharedMemory } from "../../explorer/threads/shared-memory.js";
+import type { ThreadPool } from "../../explorer/threads/thread-pool.js";
 
 /**
  * Something that a search looks out for, beside the properties. It is compiled into the search, and evaluated until
@@ -26,7 +31,26 @@ export interface Resources {
   readonly memory: SharedMemory;
   /** Whether the verdict depends on the caveats, so that only the budget and the stop word may end such a search. */
   readonly strict: boolean;
+  /** Checks the one property of a changed machine, without caveats. `tick` is told the number of stored states. */
+  readonly checkAlone: (
+    task: {
+      readonly interpreter: Interpreter;
+      readonly properties: readonly [Property];
+      readonly depth?: number;
+    },
+    engine: SideEngine,
+    tick: (states: number) => void,
+  ) => SideVerdict;
 }
+
+/** One thread and a heap of its own. */
+export interface SideEngine {
+  readonly pool: ThreadPool;
+  readonly heap: HeapMemory;
+}
+
+/** A property is `broken` if it is violated or has an error. `cutShort` says why the check decided nothing. */
+export type SideVerdict = "holds" | "broken" | { readonly cutShort: string };
 
 /** What a search has seen. None of it depends on threads or timing. */
 export interface SearchEvidence {
@@ -34,7 +58,7 @@ export interface SearchEvidence {
   readonly scope: "complete" | "depth" | "sample";
   /** With the scope `depth`, how many steps from a start it covers. */
   readonly depth?: number;
-  met(observation: CaveatProbe): boolean;
+  met(probe: CaveatProbe): boolean;
   fired(rule: Rule): boolean;
   /** Whether the bound has cut a step or a start state. */
   cut(bound: Bound): boolean;
@@ -42,7 +66,7 @@ export interface SearchEvidence {
 
 /**
  * Sources are made before the search, from the machine, its params and the selected properties alone: a cluster's
- * worker makes them again, and must get the same observations in the same order.
+ * worker makes them again, and must get the same probes in the same order.
  */
 export interface CaveatSource {
   readonly observations: readonly CaveatProbe[];

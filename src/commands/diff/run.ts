@@ -2,7 +2,8 @@ import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js"
 import { LimitError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { instantiate, reject, type Instance } from "../../asm/semantics/instance.js";
-import { withGraphs } from "../../check/analyses/index.js";
+import { withGraphs } from "../../check/analyses/machine-graph.js";
+import { withoutClauseErrors } from "../../check/clause-errors.js";
 import type { Engine } from "../../check/explore.js";
 import { paramsOf } from "../../check/params.js";
 import { runCheck, type CheckListener, throttle } from "../../check/run.js";
@@ -134,7 +135,7 @@ class Comparison {
         const graphs = both(
           (version) =>
             new VersionGraph(
-              interpreters[version],
+              withoutClauseErrors(interpreters[version]),
               interpreters[otherVersion(version)].machine,
               store,
               budget,

@@ -1,18 +1,18 @@
-import { type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import type { Property } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { caveatSource } from "../../check/caveats/index.js";
 import type { CaveatSource, SearchEvidence, CaveatProbe } from "../../check/caveats/source.js";
 import { analysisOf } from "../../check/deciders.js";
+import { decidedBy, confirmedResult, openResult } from "../../check/property-results.js";
 import { noStartState, stopOf } from "../../check/stops.js";
 import { Random } from "../../explorer/random.js";
 import { Halt } from "../../explorer/system.js";
 import { withCaveats } from "../../result/caveats.js";
-import { assumptionsOf, kindOf } from "../../result/kinds.js";
-import { positionOf } from "../../result/problems.js";
+import { assumptionsOf } from "../../result/kinds.js";
 import type { PropertyResult, Simulation, Stop } from "../../result/result.js";
 import type { SearchStatus } from "../../result/verdicts.js";
-import { type SearchFinding, replay } from "../../trace/explain/replay.js";
+import type { SearchFinding } from "../../trace/explain/replay.js";
 import { type RunLink, shorten } from "./shorten.js";
 import { Walker } from "./walker.js";
 
@@ -53,7 +53,7 @@ export class Sampling {
     const { walker, violation, runs, steps, deadEnds } = this;
     const { name, rules } = this.task.interpreter.machine;
     const open = [...this.task.properties.filter(({ kind }) => kind !== "reachable"), undefined].map(
-      (property) => this.qualified(property),
+      (property) => this.resultWithCaveats(property),
     );
     return {
       name,
@@ -104,7 +104,7 @@ export class Sampling {
       if (step % STEPS_PER_TICK === 0) tick();
       walker.compactHeap(heapLimit);
       walker.inspect(step === 0, step < depth);
-      const check = this.judge(walker, run);
+      const check = this.brokenCheck(walker, run);
       if (check !== undefined) {
         const whole = this.repeat(walker, run, step);
         return this.confirm(
@@ -128,7 +128,7 @@ export class Sampling {
   }
 
   /** Counts the `reachable`s that fired, and gives the check that best explains a violation, if there is one. */
-  private judge({ stepper: { fired, plan } }: Walker, run: number): number | undefined {
+  private brokenCheck({ stepper: { fired, plan } }: Walker, run: number): number | undefined {
     if (fired.size === 0) return undefined;
     const broken: number[] = [];
     for (const check of fired) {
@@ -157,31 +157,24 @@ export class Sampling {
     run: readonly RunLink[],
     steps: number,
   ): void {
-    const { interpreter } = this.task;
     const finding = plan.findings[check];
-    const path = {
-      states: run.map(({ state }) => plan.states.decode(state)),
-      rules: run.slice(1).map(({ label }) => interpreter.machine.rules[label]),
-    };
-    const explained = replay(interpreter, path, finding);
-    const result: PropertyResult = {
-      ...this.openResult(finding.kind === "error" ? undefined : finding.property),
-      verdict: "violated",
-      ...(finding.kind === "obligation" && { obligation: finding.obligation }),
-      ...explained,
+    const path = { states: run.map(({ state }) => state), labels: run.slice(1).map(({ label }) => label) };
+    const result = {
+      ...this.openResult(decidedBy(finding)),
+      ...confirmedResult(this.task.interpreter, plan, finding, path),
     };
     this.violation = { result, foundAfter: steps + Number(needsStep(finding)) };
   }
 
   /** That no run broke a property is no pass, but the same caveats make it mean less. */
-  private qualified(property: Property | undefined): PropertyResult {
+  private resultWithCaveats(property: Property | undefined): PropertyResult {
     const { walker } = this;
     const open = this.openResult(property);
     if (this.end?.reason !== "runs" || open.reason !== undefined || walker === undefined) return open;
     const { machine } = this.task.interpreter;
     const evidence: SearchEvidence = {
       scope: "sample",
-      met: (observation) => this.met.has(observation),
+      met: (probe) => this.met.has(probe),
       fired: (rule) => this.taken.has(machine.rules.indexOf(rule)),
       cut: (bound) => walker.cuts.includes(walker.stepper.plan.cutters.indexOf(bound)),
     };
@@ -190,15 +183,8 @@ export class Sampling {
 
   /** `undefined` is `WellDefined`. */
   private openResult(property: Property | undefined): PropertyResult {
-    return {
-      name: property?.name ?? WELL_DEFINED,
-      kind: property ? kindOf(property) : "builtin",
-      verdict: "inconclusive",
-      ...(property &&
-        analysisOf(property) && { reason: "random runs cannot check a property of whole runs" }),
-      ...(property?.doc && { doc: property.doc }),
-      position: positionOf((property ?? this.task.interpreter.machine).span),
-    };
+    const reason = property && analysisOf(property) && "random runs cannot check a property of whole runs";
+    return openResult(this.task.interpreter.machine, property, reason);
   }
 }
 

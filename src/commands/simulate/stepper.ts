@@ -11,7 +11,7 @@ import type { TransitionSystem } from "../../explorer/system.js";
 /** `state` is overwritten after the call. */
 export type Visitor = (label: number, state: Int32Array) => void;
 
-export interface StepObservations {
+export interface ProbeLog {
   readonly observations: readonly CaveatProbe[];
   readonly met: Set<CaveatProbe>;
 }
@@ -31,7 +31,7 @@ export class Stepper {
     interpreter: Interpreter,
     properties: readonly Property[],
     heap: HeapMemory,
-    observed?: StepObservations,
+    observed?: ProbeLog,
   ) {
     // The heap's own size is the only budget.
     const charge = (): void => {};

@@ -2,7 +2,7 @@ import { createHeapMemory, heapBytes } from "../../asm/compile/runtime/heap.js";
 import type { Property } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Random } from "../../explorer/random.js";
-import { type StepObservations, Stepper, type Visitor } from "./stepper.js";
+import { type ProbeLog, Stepper, type Visitor } from "./stepper.js";
 
 /**
  * The address space of the heap, which takes memory only when used. Repeating a run for its trace keeps all its
@@ -28,7 +28,7 @@ export class Walker {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly properties: readonly Property[],
-    private readonly observed?: StepObservations,
+    private readonly observed?: ProbeLog,
   ) {
     this.stepper = new Stepper(interpreter, properties, this.heap, observed);
     const { width } = this.stepper.plan.spec;

@@ -10,7 +10,7 @@ export interface GraphSizeHint {
   readonly steps: number;
 }
 
-/** What the caller of `expandTo` decides and hears about each state. */
+/** The hooks that `expandTo` calls for each state. */
 export interface Expansion {
   /** False leaves the state without steps. */
   readonly admits?: (state: number) => boolean;
@@ -44,7 +44,10 @@ export class StateGraph implements Graph {
   private readonly states: Words;
   /** For each state, its first step and the one after its last; -1 until it is expanded. */
   private readonly spans: Words;
-  /** An entry is 0, or a state's number plus 1 in the bits that choose a slot and the rest of its hash above them. */
+  /**
+   * The hash index. An empty entry is 0. Any other holds a state's number plus 1 in its low bits, as many as choose
+   * a slot, and the rest of the state's hash above them.
+   */
   private index = new Int32Array(4 * BATCH);
   /** The states that wait for their numbers. */
   private readonly batch: Int32Array;
@@ -75,7 +78,7 @@ export class StateGraph implements Graph {
     this.counts = host.counts;
     this.system = factory(spec.data, host);
     this.system.start();
-    this.settle();
+    this.numberWaiting();
     this.starts = this.size;
   }
 
@@ -93,7 +96,7 @@ export class StateGraph implements Graph {
   firstStep(state: number): number {
     if (!this.isExpanded(state)) {
       this.expand(state);
-      this.settle();
+      this.numberWaiting();
     }
     return this.spans.items[2 * state];
   }
@@ -124,7 +127,7 @@ export class StateGraph implements Graph {
         this.add(this.current, label);
         this.spans.items[2 * state + 1]++;
       }
-      this.settle();
+      this.numberWaiting();
     }
     return state;
   }
@@ -182,14 +185,14 @@ export class StateGraph implements Graph {
     const at = this.waiting * width;
     for (let i = 0; i < width; i++) batch[at + i] = words[i];
     if (this.expanding >= 0) this.labels.push(label);
-    if (++this.waiting === BATCH) this.settle();
+    if (++this.waiting === BATCH) this.numberWaiting();
   }
 
   /**
    * Numbers the waiting states in their order. Short passes, whose cache misses overlap, guess each one's number from
    * its hash and compare the whole states; a wrong guess gets a full search.
    */
-  private settle(): void {
+  private numberWaiting(): void {
     const { width, batch, hashes, entries, differences, waiting, targets } = this;
     const isStep = this.expanding >= 0;
     if (2 * this.size > this.index.length) this.growIndex(2 * this.index.length);

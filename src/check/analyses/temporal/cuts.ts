@@ -5,8 +5,13 @@ import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { Words } from "../../../explorer/graph/budget.js";
 import type { Expansion, GraphSizeHint } from "../../../explorer/graph/state-graph.js";
 import { cutOf } from "../../../result/kinds.js";
-import type { AnalysisContext } from "../analysis.js";
-import { type Cut, type MachineGraph, PROBE_ERROR } from "../machine-graph.js";
+import {
+  type Cut,
+  type MachineGraph,
+  PROBE_ERROR,
+  type GraphTools,
+  type AnalysisInput,
+} from "../machine-graph.js";
 
 const WITHIN_BOUNDS = -1;
 
@@ -23,12 +28,14 @@ export class CutGraph {
   /** The channels that `init` overfills. */
   readonly blockedAtStart: Cut[] = [];
   private readonly bounds: readonly Cut[];
-  /** By state: the index of the first bound that is not true there. It is empty if there are no bounds. */
+  /**
+   * For each state, the index of the first bound that is not true there. The list is empty if there are no bounds.
+   */
   private readonly broken: Words;
   private hasBoundError = false;
 
   constructor(
-    { interpreter, budget, graphOf }: Pick<AnalysisContext, "interpreter" | "budget" | "graphOf">,
+    { interpreter, budget, graphOf }: AnalysisInput & GraphTools,
     machine: Machine,
     {
       depth,
@@ -66,7 +73,9 @@ export class CutGraph {
     return this.hasBoundError || this.machine.graph.failing.size > 0;
   }
 
-  /** All that cuts a step or a start state: bounds and supplies in the machine's order, and then channels. */
+  /**
+   * Whatever cuts a step or a start state: the bounds and supplies in the machine's order, and then the channels.
+   */
   get cuts(): Cut[] {
     const indices = new Set(this.broken.items.subarray(0, this.broken.length));
     const channels = new Set([...this.blockedAtStart, ...this.blocked.keys()]);

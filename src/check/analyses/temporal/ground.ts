@@ -56,7 +56,9 @@ function eachBinding(
   });
 }
 
-/** The formula holds if all the instances do. Atoms have no free names. */
+/**
+ * Expands the quantifiers of a formula, which holds if all the `groundFormulas` do. The atoms have no free names.
+ */
 export function groundFormula(
   interpreter: Interpreter,
   root: TemporalFormula,
@@ -200,7 +202,7 @@ export function splitRules(
 }
 
 /** Throws a `ModelError` if the property or the machine's fairness is too large or has no meaning. */
-export function vetTemporal(interpreter: Interpreter, property: Temporal): void {
+export function validateTemporal(interpreter: Interpreter, property: Temporal): void {
   groundFormula(interpreter, property.formula);
   splitRules(interpreter, groundFairness(interpreter));
 }

@@ -8,6 +8,7 @@ import type { Events } from "../../../asm/interpret/outcome.js";
 import { holdsOnLasso, isBranching } from "../../../temporal/formula.js";
 import { isRefutedByPrefix } from "../../../temporal/prefix.js";
 import { isRefutedBy } from "../../../temporal/witness.js";
+import { withoutClauseErrors } from "../../clause-errors.js";
 import { type FairAction, covers, groundFairness, groundFormula, type GroundFormula } from "./ground.js";
 
 /** `steps[i]` leads from `states[i]` to `states[i + 1]`, and `loop` is as in a `Trace`. */
@@ -26,7 +27,7 @@ export function isCtl({ logic }: Temporal, groundFormulas: readonly GroundFormul
 }
 
 /**
- * Whether every finite run is the beginning of a fair one, if perhaps beyond the bounds. Fairness to rules cannot
+ * Whether every finite run can be continued to a fair one, if need be beyond the bounds. Fairness to rules cannot
  * prevent that, but fairness to states and assumptions about states can.
  */
 export function alwaysGoesOnFairly({ bounds, constraints = [] }: Machine): boolean {
@@ -34,7 +35,8 @@ export function alwaysGoesOnFairly({ bounds, constraints = [] }: Machine): boole
 }
 
 /** Whether the loop closes, and going round it for ever is a fair run. */
-export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: Lasso): boolean {
+export function isFairLasso(original: Interpreter, { states, steps, loop }: Lasso): boolean {
+  const interpreter = withoutClauseErrors(original);
   const last = states[steps.length];
   if (loop === steps.length) return interpreter.evaluate(enabledIn(interpreter), last) === false;
   if (!last.equals(states[loop])) return false;
@@ -51,7 +53,11 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
     }
     return false;
   };
-  const [round, taken] = [states.slice(loop, -1), steps.slice(loop)];
+  const round = states.slice(loop, -1);
+  const taken = steps.slice(loop).map(({ rule, args }) => ({
+    rule: rule && interpreter.machine.rules[original.machine.rules.indexOf(rule)],
+    args,
+  }));
   return groundFairness(interpreter).every(({ strength, actions }) => {
     if (taken.some(({ rule, args }) => actions.some((action) => covers(action, rule, args)))) return true;
     const isEnabled = (state: State): boolean => actions.some((action) => isPossible(action, state));
@@ -64,11 +70,12 @@ export function isFairLasso(interpreter: Interpreter, { states, steps, loop }: L
  * a fair one. Throws an `EvalError` if an atom has one.
  */
 export function brokenOn(
-  interpreter: Interpreter,
+  original: Interpreter,
   property: Temporal,
   lasso: Omit<Lasso, "loop"> & { readonly loop?: number },
 ): GroundFormula | undefined {
   const { states, steps, loop } = lasso;
+  const interpreter = withoutClauseErrors(original);
   const { groundFormulas, atoms } = groundFormula(interpreter, property.formula);
   const atomAt = (atom: number, at: number): boolean =>
     interpreter.evaluate(atoms[atom], states[at]) === true;

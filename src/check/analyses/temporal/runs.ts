@@ -16,12 +16,18 @@ import {
   type Structure,
 } from "../../../temporal/structure.js";
 import { disagree } from "../../../trace/explain/replay.js";
-import type { AnalysisContext } from "../analysis.js";
-import { type Cut, type MachineGraph, type Probe, PROBE_ERROR } from "../machine-graph.js";
+import {
+  type Cut,
+  type MachineGraph,
+  type Probe,
+  PROBE_ERROR,
+  type GraphTools,
+  type AnalysisInput,
+} from "../machine-graph.js";
 import { CutGraph } from "./cuts.js";
 import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
 import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./judge.js";
-import { inHalves } from "./split-inputs.js";
+import { withSplitInputs } from "./split-inputs.js";
 
 export interface ConfirmedRun {
   readonly start: StepOutcome;
@@ -36,26 +42,28 @@ export class MachineRuns {
   readonly gap?: string;
   readonly cuts: readonly Cut[];
   private readonly groups: FairActionGroup[];
-  /** By label. The label after them marks staying in a state without steps. */
+  /**
+   * The action of each label. One more label, after these, marks the self-loop of a state that has no steps.
+   */
   private readonly actions: FairAction[];
   private readonly machine: MachineGraph;
   private readonly cutGraph: CutGraph;
-  /** If the graph takes each step in two halves, the states between them. */
+  /** The states in the middle of a step, if the graph splits each step before its inputs. */
   private readonly beforeInputs?: StateSet;
 
-  constructor(private readonly context: Omit<AnalysisContext, "runs">) {
+  constructor(private readonly context: AnalysisInput & GraphTools) {
     const { interpreter, depth, searched } = context;
     this.groups = groundFairness(interpreter);
     const { machine, actions } = splitRules(interpreter, this.groups);
-    const halves = inHalves(machine);
-    this.actions = halves ? [actions[0], actions[0]] : actions;
+    const splitMachine = withSplitInputs(machine);
+    this.actions = splitMachine ? [actions[0], actions[0]] : actions;
     // Any state may need a step to itself.
     const expected = searched && {
       states: searched.states,
-      steps: (halves ? searched.states : searched.steps) + searched.states,
+      steps: (splitMachine ? searched.states : searched.steps) + searched.states,
     };
-    this.cutGraph = new CutGraph(context, halves?.machine ?? machine, {
-      depth: depth && depth * (halves ? 2 : 1),
+    this.cutGraph = new CutGraph(context, splitMachine?.machine ?? machine, {
+      depth: depth && depth * (splitMachine ? 2 : 1),
       expected,
       stay: (graph) => {
         let enabled: Probe | undefined;
@@ -68,15 +76,18 @@ export class MachineRuns {
     this.machine = this.cutGraph.machine;
     this.cuts = this.cutGraph.cuts;
     this.gap = this.findGap();
-    if (halves) {
-      const beforeInputs = this.machine.probe(halves.beforeInputs);
+    if (splitMachine) {
+      const beforeInputs = this.machine.probe(splitMachine.beforeInputs);
       this.beforeInputs = newSet(context.budget, this.machine.graph.size).map((_, state) =>
         beforeInputs.word(state),
       );
     }
   }
 
-  /** The formula to check on the structure, which has this many atoms of the property's. */
+  /**
+   * The formula to check on the structure. `atoms` is the number of atoms in the property, after which
+   * `beforeInputs` comes.
+   */
   adapted(formula: Formula, atoms: number): Formula {
     return this.beforeInputs ? overSplitSteps(formula, { op: "atom", atom: atoms }) : formula;
   }
@@ -141,8 +152,8 @@ export class MachineRuns {
   }
 
   /**
-   * The structure in which a step that is cut belongs to no group, so that a loop which starves it is fair, and the
-   * cuts that make it differ. Undefined if no group has such a step.
+   * The structure in which a step that is cut belongs to no fairness group, so that a loop which never takes it is
+   * fair. It comes with the cuts that make it differ, and is undefined if no group has such a step.
    */
   lenient(structure: Structure, budget: Budget): { structure: Structure; cuts: Cut[] } | undefined {
     const grouped = new Set(structure.fairness.flatMap((one) => ("labels" in one ? one.labels : [])));
@@ -176,8 +187,8 @@ export class MachineRuns {
   }
 
   /**
-   * The frontier if these cuts were lifted, in a graph without a gap. It takes in the first state beyond a cut, where
-   * that can be read. Undefined if they cut a start state that cannot.
+   * The frontier if these cuts were lifted, in a graph without a gap. It includes the first state beyond each cut,
+   * unless that is unreadable. Undefined if they cut a start state that is unreadable.
    */
   frontierWithout(cuts: readonly Cut[], unreadable: StateSet, budget: Budget): Frontier | undefined {
     const { cutGraph } = this;

@@ -1,6 +1,7 @@
 /**
- * A rule that ends by choosing inputs has a step for each value of them, from each state. Taken in two halves, all
- * the states that get to one place share the second half, so a graph grows with the inputs and not with their square.
+ * A rule that ends by choosing inputs has a step for each of their values, from each state. If each step is split
+ * before that choice, all the states that reach one point share the second half. A graph then grows with the number
+ * of inputs, and not with its square.
  */
 import type { Expr } from "../../../asm/core/expr.js";
 import { splitInputs, type Machine, type Variable } from "../../../asm/core/model.js";
@@ -8,8 +9,11 @@ import type { Stmt } from "../../../asm/core/stmt.js";
 import { BOOL } from "../../../asm/core/types.js";
 import { literal, not, read, setOf, test, use } from "../../../asm/core/build.js";
 
-/** The machine that does so, whose last variable is `beforeInputs`; undefined unless the one rule has inputs. */
-export function inHalves(machine: Machine): { machine: Machine; beforeInputs: Expr } | undefined {
+/**
+ * The machine with split steps, whose last variable is `beforeInputs`. Undefined unless there is one rule, with
+ * inputs.
+ */
+export function withSplitInputs(machine: Machine): { machine: Machine; beforeInputs: Expr } | undefined {
   const [rule, other] = machine.rules;
   if (other || !rule?.inputs || machine.fairness.length > 0) return undefined;
   const { span } = rule;

@@ -12,22 +12,22 @@ import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { CaveatSource, CaveatProbe } from "../source.js";
 import { isSecurityClaim } from "./claims.js";
 import { deliveriesOf, suppliesIn } from "./deliveries.js";
-import { Experiment, type Lack, type Weakness } from "./experiment.js";
 import { derivableFrom, eachHeld, isSameNominal, type NominalType } from "./expressions.js";
 import { isPrivateKey, type KeyPairs, keyPairsIn } from "./key-pairs.js";
 import { withOwnValues, withPrivateKeys } from "./stronger-attacker.js";
+import { type Reliance, StrongerSearch, type MissingKnowledge } from "./stronger-search.js";
 
-/** The outcomes of `init` that are tried for a value that the attacker is given there. */
+/** How many outcomes of `init` are tried to see whether the attacker is given a value there. */
 const MAX_STARTS = 64;
 
-type StateObservation = CaveatProbe & { readonly on: "state" };
+type StateProbe = CaveatProbe & { readonly on: "state" };
 
-interface ValueLack extends Lack {
+interface MissingValue extends MissingKnowledge {
   readonly type: NominalType;
-  readonly hasAny: StateObservation;
+  readonly hasAny: StateProbe;
 }
 
-interface KeyLack extends Lack {
+interface MissingKey extends MissingKnowledge {
   readonly pairs: KeyPairs;
 }
 
@@ -37,52 +37,53 @@ export function attackerCaveats(interpreter: Interpreter): CaveatSource[] {
   if (attacker === undefined) return [];
   const keyPairs = keyPairsIn(machine);
   const isPrivate = ({ owner }: KeyPairs): boolean => "private" in owner && owner.private;
-  const values = suppliesIn(deliveriesOf(machine)).map((type): ValueLack => ({
+  const values = suppliesIn(deliveriesOf(machine)).map((type): MissingValue => ({
     type,
     hasAny: knowsAny(attacker, type),
   }));
-  const keys = keyPairs.filter(isPrivate).map((pairs): KeyLack => ({
+  const keys = keyPairs.filter(isPrivate).map((pairs): MissingKey => ({
     type: pairs.owner,
     pairs,
     hasAny: pairs.isReceived ? knowsAnyKey(attacker, pairs) : undefined,
   }));
 
-  // Each experiment is made when the first property passes, and serves them all.
+  // Each search is made when the first property passes, and serves them all.
   const withValues = once(() => {
     if (allowed.includes("attacker-lacks-value")) return undefined;
-    const lacks = values.filter((lack) => !isGivenAtStart(interpreter, lack));
-    const types = lacks.map(({ type }) => type);
-    return lacks.length > 0
-      ? new Experiment(machine, (depth) => withOwnValues(interpreter, types, keyPairs, depth), lacks)
+    const allMissing = values.filter((missing) => !isGivenAtStart(interpreter, missing));
+    const types = allMissing.map(({ type }) => type);
+    return allMissing.length > 0
+      ? new StrongerSearch(machine, (depth) => withOwnValues(interpreter, types, keyPairs, depth), allMissing)
       : undefined;
   });
   const withKeys = once(() => {
     if (allowed.includes("attacker-lacks-private-key") || keys.length === 0) return undefined;
-    return new Experiment(
+    return new StrongerSearch(
       machine,
       (depth) => withPrivateKeys(interpreter, keyPairs.filter(isPrivate), depth),
       keys,
     );
   });
-  const experiments: CaveatSource = {
+  const searches: CaveatSource = {
     observations: [...values, ...keys].flatMap(({ hasAny }) => hasAny ?? []),
     caveatsOf(property, evidence, resources) {
       // A stronger attacker can only reach more.
       if (property?.kind === "reachable" || evidence.scope === "sample" || !resources) return [];
-      const lackedKeys = withKeys()?.weaknessesOf(property, evidence, resources) ?? [];
+      const onKeys = withKeys()?.reliancesOf(property, evidence, resources) ?? [];
       // An added value comes with its private key, which may be all that was missing.
-      const lackedValues = (withValues()?.weaknessesOf(property, evidence, resources) ?? []).filter(
-        (value) => !lackedKeys.some((key) => !key.cutShort && isSameNominal(key.lack.type, value.lack.type)),
+      const onValues = (withValues()?.reliancesOf(property, evidence, resources) ?? []).filter(
+        (value) =>
+          !onKeys.some((key) => !key.cutShort && isSameNominal(key.missing.type, value.missing.type)),
       );
-      return [...lackedValues.map((weakness) => lacksValue(weakness, keyPairs)), ...lackedKeys.map(lacksKey)];
+      return [...onValues.map((reliance) => lacksValue(reliance, keyPairs)), ...onKeys.map(lacksKey)];
     },
   };
   const named = keyPairs.filter((pairs) => pairs.isReceived && !isPrivate(pairs));
-  return [experiments, ...named.map((pairs) => noKeyOfAnyName(attacker, pairs))];
+  return [searches, ...named.map((pairs) => noKeyOfAnyName(attacker, pairs))];
 }
 
 function lacksValue(
-  { lack: { type }, usedBy, isAttack, cutShort }: Weakness<ValueLack>,
+  { missing: { type }, usedBy, isAttack, cutShort }: Reliance<MissingValue>,
   keyPairs: readonly KeyPairs[],
 ): Caveat {
   if (cutShort) return unfinished("attacker-lacks-value", `a ${type.name} of its own`, cutShort);
@@ -97,7 +98,7 @@ function lacksValue(
   };
 }
 
-function lacksKey({ lack: { pairs }, isAttack, cutShort }: Weakness<KeyLack>): Caveat {
+function lacksKey({ missing: { pairs }, isAttack, cutShort }: Reliance<MissingKey>): Caveat {
   if (cutShort)
     return unfinished(
       "attacker-lacks-private-key",
@@ -122,7 +123,7 @@ function unfinished(code: Caveat["code"], addition: string, reason: string): Cav
   };
 }
 
-/** Where key pairs have public names, no experiment can tell which name is the attacker's: the model must say. */
+/** Where key pairs have public names, no search can tell which name is the attacker's: the model must say. */
 function noKeyOfAnyName(attacker: Variable, pairs: KeyPairs): CaveatSource {
   const hasAny = knowsAnyKey(attacker, pairs);
   const message =
@@ -142,27 +143,23 @@ function ownerName({ term, tag }: KeyPairs): string {
   return term.variants[tag].name;
 }
 
-function holdsAny(
-  attacker: Variable,
-  type: Type,
-  fits: (value: Expr, knowledge: Expr) => Expr,
-): StateObservation {
+function holdsAny(attacker: Variable, type: Type, fits: (value: Expr, knowledge: Expr) => Expr): StateProbe {
   const { span } = attacker;
   const knowledge = read(attacker, [], span);
   const { clause, member } = eachHeld(knowledge, type);
   return { on: "state", condition: fold("any", [clause], fits(member, knowledge), BOOL, span) };
 }
 
-function knowsAny(attacker: Variable, type: Type): StateObservation {
+function knowsAny(attacker: Variable, type: Type): StateProbe {
   return holdsAny(attacker, type, (value, knowledge) => derivableFrom(knowledge, value));
 }
 
-function knowsAnyKey(attacker: Variable, pairs: KeyPairs): StateObservation {
+function knowsAnyKey(attacker: Variable, pairs: KeyPairs): StateProbe {
   return holdsAny(attacker, pairs.term, (term) => isPrivateKey(pairs, term));
 }
 
 /** A value that `init` sends on a channel, rather than leaks, may be an honest agent's, and so does not count. */
-function isGivenAtStart(interpreter: Interpreter, { type, hasAny }: ValueLack): boolean {
+function isGivenAtStart(interpreter: Interpreter, { type, hasAny }: MissingValue): boolean {
   const sends = [...nodesIn(interpreter.machine.init?.body ?? [], true)].flatMap((node) =>
     node.kind === "send" &&
     [...nodesIn([node.message])].some((part) => "type" in part && isSameNominal(part.type, type))

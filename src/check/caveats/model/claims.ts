@@ -1,4 +1,7 @@
-/** Secrets and agreements that hold because they were never judged, or because only a whole value is judged. */
+/**
+ * Caveats on secrets and agreements that hold because no case ever arose, or because only a whole value is kept
+ * secret.
+ */
 import {
   binary,
   collection,
@@ -91,7 +94,7 @@ function partlyDerivable(claim: Condition, { attacker }: Machine): CaveatSource 
   if (!mayHaveSeveralParts(secret)) return undefined;
   const { span, type } = secret;
   const exposed = partsOfValues({ clauses, value: secret }).map(({ clauses, value }) => {
-    // A part that needs no knowledge, such as a name beside a nonce, is no news.
+    // A part that the attacker can build without any knowledge, such as a name beside a nonce, is no leak.
     const isLearnt = not(derivableFrom(attacker.initial, value), span);
     const condition = test("and", derivableFrom(read(attacker, [], span), value), isLearnt, span);
     return someBinding([...clauses, { kind: "filter", condition }], secret);

@@ -90,8 +90,9 @@ class InitAccesses {
   }
 
   /**
-   * A read after an update in the text misses it. One before it may mean the old value, and is taken to do so if it
-   * is a guard, or if the update itself builds on the old value, as in `require n < 3; owner := n; n += 1`.
+   * A read that follows an update in the text counts as missing it. A read that comes first may mean the old value.
+   * It is taken to do so if it is a guard, or if the update builds on the old value, as in `require n < 3; owner :=
+   * n; n += 1`.
    */
   private block(block: Block): Accesses {
     const parts = block.map((stmt) => this.statement(stmt));

@@ -1,4 +1,4 @@
-/** What the caveats need to ask about the attacker's knowledge. */
+/** Builds the expressions by which caveats ask about the attacker's knowledge. */
 import { eachOf, field, setOf } from "../../../asm/core/build.js";
 import type { Clause, Expr, Type } from "../../../asm/core/expr.js";
 import type { Span } from "../../../asm/core/source.js";

@@ -21,8 +21,9 @@ export function nodesOfSteps(machine: Machine): Set<Node> {
 }
 
 /**
- * `undefined` is `WellDefined`. Everything bears on it, but it has a slice only where it says something of its own:
- * if the machine has an `assert`, or no other property. Otherwise each caveat would be printed twice.
+ * The slice of a property, where `undefined` is `WellDefined`. Every part of the machine bears on that one, so it
+ * would repeat each caveat of the others. Its slice is therefore empty, unless the machine has an `assert` or no
+ * other property.
  */
 export function sliceOf(machine: Machine, property: Property | undefined): Slice {
   if (property === undefined) {

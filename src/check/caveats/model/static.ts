@@ -7,8 +7,8 @@ import { declaredReads } from "./declared-values.js";
 import { expressionsIn, sliceOf, wholeOf } from "./slice.js";
 
 /**
- * The caveats on a pass of this property, less those that the machine allows. `undefined` is `WellDefined`. A search
- * can say which rules have fired in it.
+ * The caveats on a pass of this property, less those that the machine allows. `undefined` is `WellDefined`. After a
+ * search, `canFire` tells which rules have fired.
  */
 export function staticCaveats(
   machine: Machine,
@@ -64,8 +64,8 @@ function firstOfEach<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {
 }
 
 /**
- * What the attacker is given at the start counts only if no channel is used without its hearing: the machine is
- * then a question about that knowledge alone.
+ * The caveat that the attacker never learns anything. It is not given if the attacker has knowledge from the start
+ * and no rule sends anything, since the machine is then a question about that knowledge alone.
  */
 function learnsNothing(
   machine: Machine,

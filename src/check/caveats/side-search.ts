@@ -1,17 +1,23 @@
 /** A small search of a changed copy of a machine, on one thread and in a store of its own. */
-import { createHeapMemory } from "../../../asm/compile/runtime/heap.js";
-import type { Condition, Rule } from "../../../asm/core/model.js";
-import type { Interpreter } from "../../../asm/interpret/interpreter.js";
-import { ThreadPool } from "../../../explorer/threads/thread-pool.js";
-import { charge, heedStop, uncharged } from "../../../explorer/threads/shared-memory.js";
-import { Search } from "../../../explorer/search.js";
-import { Halt } from "../../../explorer/system.js";
-import { planSearch } from "../../plan.js";
-import { createSystem } from "../../system.js";
-import type { Resources } from "../source.js";
+import { createSystem } from "../system.js";
+import { createHeapMemory } from "../../asm/compile/runtime/heap.js";
+import type { Condition, Rule } from "../../asm/core/model.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { Search } from "../../explorer/search.js";
+import { Halt } from "../../explorer/system.js";
+import { type SharedMemory, charge, heedStop, uncharged } from "../../explorer/threads/shared-memory.js";
+import { ThreadPool } from "../../explorer/threads/thread-pool.js";
+import { planSearch } from "../plan.js";
+import type { SideEngine, Resources } from "./source.js";
 
 /** Without `--strict`, where a caveat decides nothing, the search gives up beyond this many states. */
 const MAX_STATES = 50_000;
+
+/** An engine that may use the memory which the check has left, and that stops when the check is asked to. */
+export function sideEngine(memory: SharedMemory): SideEngine {
+  const budget = uncharged(memory);
+  return { pool: new ThreadPool({ budget, stop: memory.stop }), heap: createHeapMemory(budget) };
+}
 
 /** Ends a search for caveats that has stored more states than it may. */
 export function limitStates(stored: number, strict: boolean): void {
@@ -26,7 +32,10 @@ export interface NearestHit {
   readonly rule?: Rule;
 }
 
-/** Each `reachable` that is reached, and each other condition that is violated or an error. `undefined` is `WellDefined`. */
+/**
+ * The nearest hit of each `reachable` that is reached, and of each other condition that is violated or is an error.
+ * The key `undefined` stands for `WellDefined`.
+ */
 export type NearestHits = Map<Condition | undefined, NearestHit>;
 
 /**
@@ -41,9 +50,7 @@ export function sideSearch(
   witnesses: NearestHits,
 ): void {
   heedStop(memory.stop);
-  const budget = uncharged(memory);
-  const pool = new ThreadPool({ budget, stop: memory.stop });
-  const heap = createHeapMemory(budget);
+  const { pool, heap } = sideEngine(memory);
   const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(pool.memory, bytes));
   const search: Search = new Search(pool, plan.spec, createSystem, () => {
     limitStates(search.stored, strict);

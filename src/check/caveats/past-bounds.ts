@@ -12,21 +12,25 @@ import { cutsRealStates } from "./cuts.js";
 /** A property that compares runs, so that no condition on one cut state or step can stand for it. */
 export type RunComparison = Refinement | Inclusion | DataRefinement | NonInterference;
 
-/** Trace inclusion searches the abstract machine, which may have no end without its bounds. It goes this far past them. */
+/**
+ * How many steps past its bounds trace inclusion follows the abstract machine, which may be endless without them.
+ */
 const ABSTRACT_STEPS = 16;
 
 export function isComparison(property: Property): property is RunComparison {
   return ["refinement", "inclusion", "contract", "noninterference"].includes(property.kind);
 }
 
-/** The machine with the steps that its bounds cut, and with this property alone. A diagram that is cut may run to its end. */
-export function loosenedFor(machine: Machine, property: RunComparison): Machine {
+/**
+ * The machine with the steps that its bounds cut, and with this property alone. A diagram may run on to its end.
+ */
+export function withCutSteps(machine: Machine, property: RunComparison): Machine {
   const steps = property.kind === "refinement" ? property.concreteSteps : 1;
-  return { ...pastBounds(machine, steps), properties: [withLooserAbstract(property)] };
+  return { ...pastBounds(machine, steps), properties: [withAbstractPastBounds(property)] };
 }
 
 /** Lets the abstract machine match a cut step by one that its own bounds cut. */
-function withLooserAbstract(property: RunComparison): RunComparison {
+function withAbstractPastBounds(property: RunComparison): RunComparison {
   switch (property.kind) {
     case "refinement":
       // Divergence has a caveat of its own.
@@ -65,7 +69,7 @@ function pastBounds(machine: Machine, steps: number): Machine {
   if (!machine.bounds.some(cutsRealStates)) return machine;
   const { span } = machine;
   const [zero, one, limit] = [0, 1, steps].map((value) => literal(value, span));
-  // It counts the steps that a run has taken from its first state outside the bounds.
+  // This variable counts the steps that a run has taken since its first state outside the bounds.
   const variable: Variable = {
     name: "",
     span,

@@ -1,0 +1,57 @@
+/** A property's result before a search, and once the search has found a path that decides it. */
+
+import { kindOf } from "../result/kinds.js";
+import { positionOf } from "../result/problems.js";
+import { WELL_DEFINED, type Property, type Machine } from "../asm/core/model.js";
+import type { Interpreter } from "../asm/interpret/interpreter.js";
+import type { SearchPath } from "../explorer/search.js";
+import type { PropertyResult } from "../result/result.js";
+import { replay, type SearchFinding } from "../trace/explain/replay.js";
+import type { SearchPlan } from "./plan.js";
+
+/** The result of a property that nothing has decided yet. `undefined` is `WellDefined`. */
+export function openResult(
+  machine: Machine,
+  property: Property | undefined,
+  reason?: string,
+): PropertyResult {
+  return {
+    name: property?.name ?? WELL_DEFINED,
+    kind: property ? kindOf(property) : "builtin",
+    verdict: "inconclusive",
+    ...(reason !== undefined && { reason }),
+    ...(property?.doc && { doc: property.doc }),
+    position: positionOf((property ?? machine).span),
+  };
+}
+
+/** Whether a result has neither a verdict nor a reason for lacking one. */
+export function isOpen({ verdict, reason }: PropertyResult): boolean {
+  return verdict === "inconclusive" && reason === undefined;
+}
+
+/** The property that a finding decides. An error decides `WellDefined`, even if it is met in a property. */
+export function decidedBy(finding: SearchFinding): Property | undefined {
+  return finding.kind === "error" ? undefined : finding.property;
+}
+
+/** Has the interpreter replay the path to a finding, and gives the verdict with that counterexample or witness. */
+export function confirmedResult(
+  interpreter: Interpreter,
+  plan: SearchPlan,
+  finding: SearchFinding,
+  { states, labels }: SearchPath,
+): PropertyResult {
+  const { machine } = interpreter;
+  const path = {
+    states: states.map((state) => plan.states.decode(state)),
+    rules: labels.map((label) => machine.rules[label]),
+  };
+  const open = openResult(machine, decidedBy(finding));
+  return {
+    ...open,
+    verdict: open.kind === "reachable" ? "holds" : "violated",
+    ...(finding.kind === "obligation" && { obligation: finding.obligation }),
+    ...replay(interpreter, path, finding),
+  };
+}

@@ -1,0 +1,252 @@
+/** Turns what a machine's search finds, and how it ends, into a result for each property. */
+
+import type { HeapMemory } from "../asm/compile/runtime/heap.js";
+import { type Property, WELL_DEFINED } from "../asm/core/model.js";
+import { ModelError } from "../asm/core/source.js";
+import type { Interpreter } from "../asm/interpret/interpreter.js";
+import type { Levels } from "../explorer/search.js";
+import type { Hit } from "../explorer/threads/search-worker.js";
+import { charge } from "../explorer/threads/shared-memory.js";
+import { withCaveats } from "../result/caveats.js";
+import type { PropertyResult, Stop } from "../result/result.js";
+import type { SearchStatus } from "../result/verdicts.js";
+import type { Conclusion } from "./analyses/analysis.js";
+import { type Violations, brokenByFailingSteps } from "./analyses/failing-steps.js";
+import { withGraphs } from "./analyses/machine-graph.js";
+import type { EvidenceLog } from "./caveats/evidence.js";
+import type { SearchEvidence, CaveatSource, Resources } from "./caveats/source.js";
+import { concretise } from "./concretise.js";
+import { deciderOf } from "./deciders.js";
+import type { SearchPlan } from "./plan.js";
+import { confirmedResult, isOpen, openResult, decidedBy } from "./property-results.js";
+import { stopOf } from "./stops.js";
+
+/** A search that has begun, and what the verdicts may use to look further. */
+export interface RunningSearch {
+  readonly plan: SearchPlan;
+  readonly search: Levels;
+  readonly log: EvidenceLog;
+  readonly resources: Resources;
+  readonly heap: HeapMemory;
+}
+
+export type SearchEnd = NonNullable<SearchStatus["end"]>;
+
+export interface VerdictTask {
+  readonly interpreter: Interpreter;
+  readonly properties: readonly Property[];
+  readonly symmetry?: boolean;
+  /** Keeps an error in a property from counting against `WellDefined`; `errorIn` gives it. */
+  readonly separateErrors?: boolean;
+}
+
+/** Wherever a method takes a property, `undefined` stands for `WellDefined`. */
+export class Verdicts {
+  /** The last level that was searched whole. */
+  depth = 0;
+  private readonly results = new Map<Property | undefined, PropertyResult>();
+  private readonly errors = new Map<Property, PropertyResult>();
+  /** The plan's checks, by the property that they are about. */
+  private readonly checks = new Map<Property | undefined, number[]>();
+  /** The clauses that only failing steps break, cached by the depth of the search for them. */
+  private readonly brokenByFailures = new Map<number | undefined, Violations | Stop>();
+  private running: RunningSearch | undefined;
+
+  constructor(
+    private readonly task: VerdictTask,
+    private readonly caveats: CaveatSource | undefined,
+  ) {
+    for (const property of [...task.properties, undefined])
+      this.results.set(property, openResult(task.interpreter.machine, property));
+  }
+
+  /** The results so far, with that of `WellDefined` last. */
+  get all(): PropertyResult[] {
+    return [...this.results.values()];
+  }
+
+  /** Call it before the search takes its first level. */
+  follow(running: RunningSearch): void {
+    this.running = running;
+    running.plan.findings.forEach((finding, check) => {
+      const property = "property" in finding ? finding.property : undefined;
+      this.checks.set(property, [...this.checksOf(property), check]);
+    });
+  }
+
+  /** The result of a property so far, which is `inconclusive` while it is open. */
+  resultOf(property: Property | undefined): PropertyResult {
+    return this.results.get(property) as PropertyResult;
+  }
+
+  /** With `separateErrors`: the nearest error in evaluating a property, as a violation of `WellDefined`. */
+  errorIn(property: Property): PropertyResult | undefined {
+    return this.errors.get(property);
+  }
+
+  /** Stops evaluating a property. If it is still open, it stays inconclusive. */
+  abandon(property: Property): void {
+    const result = this.resultOf(property);
+    if (result.verdict === "inconclusive")
+      this.results.set(property, { reason: "it was not searched to the end", ...result });
+    this.unwatch(property);
+  }
+
+  /** Decides the property that a hit is about, once the interpreter has confirmed the hit. */
+  decideHit(hit: Hit, depth: number): void {
+    const { plan, search, resources } = this.running as RunningSearch;
+    const finding = plan.findings[hit.check];
+    const property = "property" in finding ? finding.property : undefined;
+    const decided = decidedBy(finding);
+    if (finding.kind === "error") {
+      search.watched[hit.check] = 0;
+      if (property && this.resultOf(property).verdict === "inconclusive") {
+        this.results.set(property, {
+          ...this.resultOf(property),
+          reason: `evaluating it is an error; see ${WELL_DEFINED}`,
+        });
+      }
+    }
+    const failing = this.task.separateErrors && finding.kind === "error" ? property : undefined;
+    const { verdict } = this.resultOf(decided);
+    if (failing ? this.errors.has(failing) : verdict !== "inconclusive") return;
+
+    const stateDepth = hit.onStep ? depth - 1 : depth;
+    const stored = stateDepth < 0 ? { states: [], labels: [] } : search.pathTo(hit.state, stateDepth);
+    const path = this.task.symmetry
+      ? concretise(plan, stored, (bytes) => charge(resources.memory, bytes))
+      : stored;
+    const result = confirmedResult(this.task.interpreter, plan, finding, path);
+    if (failing) return void this.errors.set(failing, result);
+    this.results.set(decided, result);
+    this.unwatch(decided);
+    if (finding.kind === "error") this.blameCaller(result);
+  }
+
+  /**
+   * No property is checked on a step that fails. If such a step broke a precondition first, this violates its
+   * property.
+   */
+  private blameCaller({ trace, failure }: PropertyResult): void {
+    for (const [property, result] of this.results) {
+      if (result.name !== failure?.blame?.property || result.verdict !== "inconclusive") continue;
+      this.results.set(property, { ...result, verdict: "violated", trace, failure });
+      this.unwatch(property);
+    }
+  }
+
+  /** Gives the verdicts and caveats that follow from the end of the search. */
+  decideSearched(end: SearchEnd): void {
+    const scope = end === "complete" ? end : end.reason === "depth" ? "depth" : undefined;
+    for (const property of this.results.keys())
+      this.results.set(property, this.resultIfEnded(property, scope));
+  }
+
+  /**
+   * A property's result if the search ends here, having covered every state, or every state within a depth, or
+   * neither. This is the only place where the absence of a counterexample becomes "holds".
+   */
+  resultIfEnded(property: Property | undefined, scope?: "complete" | "depth"): PropertyResult {
+    const result = this.resultOf(property);
+    if (result.verdict === "holds") return this.passWithCaveats(property, result, scope ?? "sample");
+    if (scope === undefined || !isOpen(result) || !this.isWatched(property)) return result;
+    switch (property ? deciderOf(property).by : "counterexample") {
+      case "counterexample":
+        return (
+          this.unlessBrokenByFailure(property, scope) ??
+          this.passWithCaveats(property, { ...result, verdict: "holds" }, scope)
+        );
+      case "witness":
+        return scope === "complete"
+          ? { ...result, verdict: "violated", reason: "no reachable state satisfies it" }
+          : { ...result, reason: "no state within the depth satisfies it" };
+      case "analysis":
+        return result;
+    }
+  }
+
+  /**
+   * The result of a contract's property if a failing step breaks it, or if the search for such a step ended early.
+   */
+  private unlessBrokenByFailure(
+    property: Property | undefined,
+    scope: "complete" | "depth",
+  ): PropertyResult | undefined {
+    const { running } = this;
+    const isOpenClause = (one: Property): boolean =>
+      one.kind === "step" && one.claim === "contract" && isOpen(this.resultOf(one));
+    if (!property || !isOpenClause(property) || !running) return undefined;
+    if (this.resultOf(undefined).verdict !== "violated") return undefined;
+    const depth = scope === "depth" ? this.depth : undefined;
+    const { interpreter, properties } = this.task;
+    const { resources, heap } = running;
+    let found = this.brokenByFailures.get(depth);
+    try {
+      found ??= withGraphs({ memory: resources.memory, heap }, (tools) =>
+        brokenByFailingSteps(properties.filter(isOpenClause), { ...tools, interpreter, depth }),
+      );
+    } catch (thrown) {
+      found = stopOf(thrown, resources.memory.stop);
+    }
+    this.brokenByFailures.set(depth, found);
+    const open = this.resultOf(property);
+    if ("reason" in found)
+      return {
+        ...open,
+        reason: `a step that fails may break it, and ${found.message}`,
+        stopped: found.reason,
+      };
+    const violation = found.get(property);
+    return violation && { ...open, verdict: "violated", ...violation };
+  }
+
+  /** Decides a property of whole runs by `analyse`, if the search has left it open and did not end early. */
+  decideAnalysed(property: Property, end: SearchEnd, analyse: () => Conclusion): void {
+    const open = this.resultOf(property);
+    if (!isOpen(open)) return;
+
+    if (end !== "complete" && end.reason !== "depth")
+      return void this.results.set(property, { ...open, reason: end.message, stopped: end.reason });
+    const { interpreter } = this.task;
+    try {
+      const conclusion = analyse();
+      const isCut = conclusion.verdict === "inconclusive" && end !== "complete";
+      const result: PropertyResult = { ...open, ...(isCut && { stopped: "depth" }), ...conclusion };
+      this.results.set(
+        property,
+        result.verdict === "holds"
+          ? this.passWithCaveats(property, result, end === "complete" ? end : "depth")
+          : withCaveats(result, interpreter.machine),
+      );
+    } catch (thrown) {
+      if (thrown instanceof ModelError) throw thrown;
+      const stop = stopOf(thrown, (this.running as RunningSearch).resources.memory.stop);
+      this.results.set(property, { ...open, reason: stop.message, stopped: stop.reason });
+    }
+  }
+
+  /** A pass, with its caveats. */
+  private passWithCaveats(
+    property: Property | undefined,
+    pass: PropertyResult,
+    scope: SearchEvidence["scope"],
+  ): PropertyResult {
+    const evidence = this.running?.log.evidence(scope);
+    const caveats = evidence && this.caveats?.caveatsOf(property, evidence, this.running?.resources);
+    return withCaveats(pass, this.task.interpreter.machine, caveats);
+  }
+
+  /** Whether the search has checks for the property, and has run them all along. */
+  private isWatched(property: Property | undefined): boolean {
+    const checks = this.checksOf(property);
+    return checks.length > 0 && checks.every((check) => this.running?.search.watched[check] === 1);
+  }
+
+  private unwatch(property: Property | undefined): void {
+    for (const check of this.checksOf(property)) if (this.running) this.running.search.watched[check] = 0;
+  }
+
+  private checksOf(property: Property | undefined): number[] {
+    return this.checks.get(property) ?? [];
+  }
+}
