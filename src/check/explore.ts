@@ -172,7 +172,7 @@ export class Exploration {
       (bytes) => charge(pool.memory, bytes),
       {
         withStats: stats,
-        observations: this.caveats?.observations,
+        probes: this.caveats?.probes,
       },
     );
 

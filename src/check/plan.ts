@@ -28,7 +28,7 @@ export interface SearchPlan {
   /** What each of the system's checks means. Of those that fire together, the first explains best. */
   readonly findings: readonly SearchFinding[];
   /** The probes of caveats. Their checks follow those of the findings. */
-  readonly observations: readonly CaveatProbe[];
+  readonly probes: readonly CaveatProbe[];
   /** What each counter stands for, after those of the rules and the one of the start states. */
   readonly cuts: MachineResult["cuts"];
   /** The bound or channel behind each of `cuts`. */
@@ -41,7 +41,7 @@ export interface SearchPlan {
 
 interface PlanOptions {
   readonly withStats?: boolean;
-  readonly observations?: readonly CaveatProbe[];
+  readonly probes?: readonly CaveatProbe[];
 }
 
 export function planSearch(
@@ -49,11 +49,11 @@ export function planSearch(
   properties: readonly Searched[],
   heap: HeapMemory,
   charge: (bytes: number) => void,
-  { withStats = false, observations = [] }: PlanOptions = {},
+  { withStats = false, probes = [] }: PlanOptions = {},
 ): SearchPlan {
   const { instance, machine } = interpreter;
   const planner = new Planner(createUnit(instance), interpreter, withStats);
-  const program = planner.compile(properties, observations);
+  const program = planner.compile(properties, probes);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
     const states = new States(view.layout.width, [...view.layout.fields.values()], codec);
@@ -76,9 +76,9 @@ export function planSearch(
     width: layout.width,
     counters: withStats ? timers + properties.length : discoveries,
     ...(withStats && { discoveries }),
-    checks: findings.length + observations.length,
+    checks: findings.length + probes.length,
   };
-  return { spec, findings, observations, cuts, cutters, states: coded[0].states, layout, timers };
+  return { spec, findings, probes, cuts, cutters, states: coded[0].states, layout, timers };
 }
 
 class Planner {
@@ -103,7 +103,7 @@ class Planner {
     this.sides = [{ view: this.current, side: interpreter }];
   }
 
-  compile(properties: readonly Searched[], observations: readonly CaveatProbe[]): SystemData["program"] {
+  compile(properties: readonly Searched[], probes: readonly CaveatProbe[]): SystemData["program"] {
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
@@ -120,7 +120,7 @@ class Planner {
       return { onState: guarded(onState), onStep: guarded(onStep), isEarly: this.ignoresLosses(property) };
     });
     const { current: from, next: to } = this;
-    const probeCode = new ProbeCode(unit, { from, to }, observations, this.findings.length);
+    const probeCode = new ProbeCode(unit, { from, to }, probes, this.findings.length);
     const emit = `${unit.constant("links.host.emit")}(label);`;
     const start = compileStarts(unit, {
       from,

@@ -25,7 +25,7 @@ const INTERVAL = 100;
 /** Levels that are always reported. A search with very many is reported by time alone. */
 const EARLY_LEVELS = 100;
 
-/** A draft has every level, and both threads must keep up with copying it. */
+/** A partial result has every level, and both threads must keep up with copying it. */
 const MS_PER_LEVEL = 0.002;
 
 /** Checks a model on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
@@ -44,7 +44,7 @@ export function runCheck(
   });
   const params = recordParams(instance, machines);
   const warnings = model.warnings.map(problemOf);
-  const draft = (): PartialResult => ({
+  const partial = (): PartialResult => ({
     ...params,
     maxDepth: options.depth,
     ...(options.symmetry && { symmetry: true }),
@@ -54,20 +54,20 @@ export function runCheck(
 
   for (const exploration of explorations) {
     const machine = exploration.standing.name;
-    const [isProgressDue, isDraftDue] = [
+    const [isProgressDue, isPartialDue] = [
       throttle(),
       throttle(() => exploration.standing.levels.length * MS_PER_LEVEL),
     ];
     let levels = 0;
-    listener?.partial(draft());
+    listener?.partial(partial());
     listener?.progress({ machine, level: 0, states: 0 });
     exploration.run(engine, {
       tick: (level, states) => void (isProgressDue() && listener?.progress({ machine, level, states })),
       level: (isNews) =>
-        void ((isNews || levels++ < EARLY_LEVELS || isDraftDue()) && listener?.partial(draft())),
+        void ((isNews || levels++ < EARLY_LEVELS || isPartialDue()) && listener?.partial(partial())),
     });
   }
-  return conclude(draft());
+  return conclude(partial());
 }
 
 /** A function that is true at most once in each `INTERVAL`, which `extra` lengthens. */

@@ -12,7 +12,7 @@ import type { CaveatSource, Resources, SideVerdict } from "./source.js";
 export function comparisonCaveats(interpreter: Interpreter): CaveatSource {
   const verdicts = new Map<Property, Map<number | undefined, SideVerdict>>();
   return {
-    observations: [],
+    probes: [],
     caveatsOf(property, evidence, resources) {
       if (!property || !isComparison(property) || !resources || evidence.scope === "sample") return [];
       const { bounds, allowed } = interpreter.machine;

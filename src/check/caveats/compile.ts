@@ -24,12 +24,12 @@ export class ProbeCode {
   constructor(
     private readonly unit: Unit,
     private readonly views: Pick<StepSink, "from" | "to">,
-    observations: readonly CaveatProbe[],
+    probes: readonly CaveatProbe[],
     firstCheck: number,
   ) {
     const { bounds } = views.to.machine;
     const [cutStates, cutSteps]: string[][] = [[], []];
-    for (const [i, probe] of observations.entries()) {
+    for (const [i, probe] of probes.entries()) {
       const check = firstCheck + i;
       switch (probe.on) {
         case "state": {

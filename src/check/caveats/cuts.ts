@@ -25,7 +25,7 @@ export function cutCaveats(
       );
   }
   return {
-    observations: [...candidates.values()].flat(2).map(({ probe }) => probe),
+    probes: [...candidates.values()].flat(2).map(({ probe }) => probe),
     caveatsOf: (property, evidence) =>
       (candidates.get(property) ?? []).flatMap(
         (ofBound) => ofBound.find(({ probe }) => evidence.met(probe))?.caveat ?? [],
@@ -41,8 +41,8 @@ export function unreachedCaveats(machine: Machine, goals: readonly Condition[]):
   const invariants = new Map<Property | undefined, Condition>(
     goals.map((goal) => [goal, { ...goal, kind: "invariant", condition: not(goal.condition, goal.span) }]),
   );
-  const { observations, caveatsOf } = cutCaveats(machine, [...invariants.values()], "satisfies");
-  return { observations, caveatsOf: (goal, evidence) => caveatsOf(invariants.get(goal), evidence) };
+  const { probes, caveatsOf } = cutCaveats(machine, [...invariants.values()], "satisfies");
+  return { probes, caveatsOf: (goal, evidence) => caveatsOf(invariants.get(goal), evidence) };
 }
 
 /** What a cut state or step does to the property. */

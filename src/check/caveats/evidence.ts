@@ -17,10 +17,10 @@ export class EvidenceLog {
 
   /** Takes the hits of the level at `depth`. A probe that has been met is no longer evaluated. */
   record(hits: readonly Hit[], depth: number): void {
-    const { findings, observations } = this.plan;
+    const { findings, probes } = this.plan;
     for (const { check, onStep } of hits) {
       if (check < findings.length) continue;
-      const probe = observations[check - findings.length];
+      const probe = probes[check - findings.length];
       if (!this.met.has(probe)) this.met.set(probe, onStep ? depth - 1 : depth);
       this.search.watched[check] = 0;
     }

@@ -16,7 +16,7 @@ export const DEADLOCK: CaveatProbe = { on: "deadlock" };
 export function caveatSource(interpreter: Interpreter, properties: readonly Property[]): CaveatSource {
   const { machine } = interpreter;
   const fromText: CaveatSource = {
-    observations: [],
+    probes: [],
     caveatsOf: (property, evidence) =>
       staticCaveats(machine, property, (rule) => evidence.scope === "sample" || evidence.fired(rule)),
   };
@@ -28,7 +28,7 @@ export function caveatSource(interpreter: Interpreter, properties: readonly Prop
     comparisonCaveats(interpreter),
   ];
   return {
-    observations: [...new Set([DEADLOCK, ...sources.flatMap(({ observations }) => observations)])],
+    probes: [...new Set([DEADLOCK, ...sources.flatMap(({ probes }) => probes)])],
     caveatsOf: (...question) => sources.flatMap((source) => source.caveatsOf(...question)),
   };
 }

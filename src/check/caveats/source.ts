@@ -69,7 +69,7 @@ export interface SearchEvidence {
  * worker makes them again, and must get the same probes in the same order.
  */
 export interface CaveatSource {
-  readonly observations: readonly CaveatProbe[];
+  readonly probes: readonly CaveatProbe[];
   /**
    * Asked for each property that passes; `undefined` is `WellDefined`. It need not heed `allow`. Random runs give
    * no `resources`.

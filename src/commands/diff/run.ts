@@ -54,7 +54,7 @@ export function runDiff(
   );
   const { pairs, unpaired } = pairMachines(models, request.only);
   const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
-  const draft = (): PartialDiff => ({
+  const partial = (): PartialDiff => ({
     ...both((version) => ({
       model: request.names[version],
       params: paramsOf(
@@ -70,7 +70,7 @@ export function runDiff(
   });
   const comparisonListener: ComparisonListener = {
     progress: (progress) => listener?.progress(progress),
-    changed: () => listener?.partial(draft()),
+    changed: () => listener?.partial(partial()),
   };
   const comparisons = pairs.map(
     (pair) => new Comparison(instances, pair, { depth: request.depth, settings }, engine, comparisonListener),
@@ -79,7 +79,7 @@ export function runDiff(
   // A behaviour explains a difference best, so all behaviours are compared first, in case time runs out.
   for (const comparison of comparisons) comparison.compareBehaviours();
   for (const comparison of comparisons) comparison.compareVerdicts();
-  return concludeDiff(draft(), PENDING.reason);
+  return concludeDiff(partial(), PENDING.reason);
 }
 
 interface ComparisonListener extends Pick<CheckListener, "progress"> {

@@ -10,11 +10,11 @@ export type PartialDiff = Omit<DiffResult, "version" | "verdict">;
 export const PENDING = { status: "open", reason: "" } as const;
 
 /** The final result. `reason` says why the parts that are still pending were not compared. */
-export function concludeDiff(draft: PartialDiff, reason: string): DiffResult {
-  const machines = draft.machines.map((machine) => withPendingReason(machine, reason));
-  const verdicts = [...machines.flatMap(verdictsOn), ...draft.unpaired.map(() => "different")];
+export function concludeDiff(partial: PartialDiff, reason: string): DiffResult {
+  const machines = partial.machines.map((machine) => withPendingReason(machine, reason));
+  const verdicts = [...machines.flatMap(verdictsOn), ...partial.unpaired.map(() => "different")];
   const verdict = (["different", "inconclusive"] as const).find((one) => verdicts.includes(one)) ?? "same";
-  return { version: 1, verdict, ...draft, machines };
+  return { version: 1, verdict, ...partial, machines };
 }
 
 const VERDICT_BY_STATUS = { none: "same", found: "different", open: "inconclusive" } as const;

@@ -51,7 +51,7 @@ export function runMutation(
     position: excerptOf(span),
     trials,
   }));
-  const draft: PartialMutation = {
+  const partial: PartialMutation = {
     version: 1,
     params,
     ...(maxDepth !== undefined && { maxDepth }),
@@ -78,7 +78,7 @@ export function runMutation(
   for (const isLastRound of [false, true]) {
     for (const [i, { machine }] of selections.entries()) {
       for (const [n, { mutation, trials, slot }] of cases[i].entries()) {
-        if (stop[0] !== 0) return concludeMutation(draft, askedStop(stop[0]).message);
+        if (stop[0] !== 0) return concludeMutation(partial, askedStop(stop[0]).message);
         const { status, reason } = trials[slot];
         if (
           status !== "undecided" ||
@@ -87,13 +87,13 @@ export function runMutation(
         )
           continue;
         label = `${machine.name}, mutant ${n + 1} of ${cases[i].length}`;
-        listener?.partial(draft);
+        listener?.partial(partial);
         const limits = isLastRound ? undefined : firstRoundLimits(unmutated.checks[i]);
         trials[slot] = runners[i].try(mutation, limits);
       }
     }
   }
-  return concludeMutation(draft);
+  return concludeMutation(partial);
 }
 
 function firstRoundLimits({ states, depth }: MachineResult): SearchLimits {

@@ -9,15 +9,15 @@ export interface PartialMutation extends Omit<MutationResult, "verdict" | "mutan
 }
 
 /** `reason` says why the trials that are still to come never will. */
-export function concludeMutation({ version, ...draft }: PartialMutation, reason?: string): MutationResult {
+export function concludeMutation({ version, ...partial }: PartialMutation, reason?: string): MutationResult {
   const close = (trial: Trial): Trial =>
     trial.status === "undecided" ? { ...trial, reason: trial.reason ?? reason } : trial;
-  const mutants = draft.mutants.map(({ trials, ...mutant }): Mutant => {
+  const mutants = partial.mutants.map(({ trials, ...mutant }): Mutant => {
     const status = RANKING.find((rank) => trials.some((trial) => trial.status === rank)) as MutantStatus;
     const shown = status === "caught" ? trials.filter((trial) => trial.status === status) : trials.map(close);
     return { ...mutant, status, trials: shown };
   });
   const has = (status: MutantStatus): boolean => mutants.some((mutant) => mutant.status === status);
   const verdict = has("surviving") ? "surviving" : has("undecided") ? "undecided" : "caught";
-  return { version, verdict, ...draft, mutants };
+  return { version, verdict, ...partial, mutants };
 }

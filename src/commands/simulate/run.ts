@@ -10,7 +10,7 @@ import { Sampling, type SamplingTask } from "./sampling.js";
 export type SimulateOptions = Pick<CheckOptions, "set" | "only" | "property"> &
   Omit<SamplingTask, "interpreter" | "properties">;
 
-/** Milliseconds between drafts. */
+/** Milliseconds between partial results. */
 const INTERVAL = 100;
 
 /** Makes random runs on this thread, which it blocks. Throws a `ModelError` if the model or the options are wrong. */
@@ -18,7 +18,7 @@ export function runSimulation(
   model: Model,
   options: SimulateOptions,
   stop: Int32Array,
-  onDraft?: (draft: PartialResult) => void,
+  onPartial?: (partial: PartialResult) => void,
 ): Result {
   const { instance, selected, machines } = prepare(model, options);
   const samplings = selected.map(
@@ -26,19 +26,19 @@ export function runSimulation(
   );
   const params = recordParams(instance, machines);
   const warnings = model.warnings.map(problemOf);
-  const draft = (): PartialResult => ({
+  const partial = (): PartialResult => ({
     ...params,
     warnings,
-    machines: samplings.map(({ standing }) => standing),
+    machines: samplings.map(({ status }) => status),
   });
-  let draftedAt = 0;
+  let reportedAt = 0;
   const report = (): void => {
-    draftedAt = performance.now();
-    onDraft?.(draft());
+    reportedAt = performance.now();
+    onPartial?.(partial());
   };
   for (const sampling of samplings) {
     report();
-    sampling.run(() => void (performance.now() - draftedAt >= INTERVAL && report()));
+    sampling.run(() => void (performance.now() - reportedAt >= INTERVAL && report()));
   }
-  return conclude(draft());
+  return conclude(partial());
 }

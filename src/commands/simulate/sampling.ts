@@ -49,7 +49,7 @@ export class Sampling {
       if (property.kind === "reachable") this.reached.set(property, { runs: 0, last: -1 });
   }
 
-  get standing(): SearchStatus {
+  get status(): SearchStatus {
     const { walker, violation, runs, steps, deadEnds } = this;
     const { name, rules } = this.task.interpreter.machine;
     const open = [...this.task.properties.filter(({ kind }) => kind !== "reachable"), undefined].map(
@@ -76,8 +76,8 @@ export class Sampling {
   /** Throws a `ModelError` if the machine has no start state. */
   run(tick: () => void): void {
     try {
-      const observed = { observations: this.caveats.observations, met: this.met };
-      const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties, observed));
+      const log = { probes: this.caveats.probes, met: this.met };
+      const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties, log));
       for (let run = 0; run < this.task.runs && this.violation === undefined; run++)
         this.sample(walker, run, tick);
       this.end = this.violation

@@ -12,7 +12,7 @@ import type { TransitionSystem } from "../../explorer/system.js";
 export type Visitor = (label: number, state: Int32Array) => void;
 
 export interface ProbeLog {
-  readonly observations: readonly CaveatProbe[];
+  readonly probes: readonly CaveatProbe[];
   readonly met: Set<CaveatProbe>;
 }
 
@@ -27,23 +27,18 @@ export class Stepper {
   private visitor: Visitor = () => {};
 
   /** The probes of `observed` that fire are added to its `met`. */
-  constructor(
-    interpreter: Interpreter,
-    properties: readonly Property[],
-    heap: HeapMemory,
-    observed?: ProbeLog,
-  ) {
+  constructor(interpreter: Interpreter, properties: readonly Property[], heap: HeapMemory, log?: ProbeLog) {
     // The heap's own size is the only budget.
     const charge = (): void => {};
     this.plan = planSearch(interpreter, properties.filter(isSearched), heap, charge, {
-      observations: observed?.observations,
+      probes: log?.probes,
     });
-    const { findings, observations } = this.plan;
+    const { findings, probes } = this.plan;
     const host = createHost(this.plan.spec, {
       emit: (label) => this.visitor(label, host.next),
       flag: (check) => {
         if (check < findings.length) return void this.fired.add(check);
-        observed?.met.add(observations[check - findings.length]);
+        log?.met.add(probes[check - findings.length]);
         host.watched[check] = 0;
       },
       charge,

@@ -28,9 +28,9 @@ export class Walker {
   constructor(
     private readonly interpreter: Interpreter,
     private readonly properties: readonly Property[],
-    private readonly observed?: ProbeLog,
+    private readonly log?: ProbeLog,
   ) {
-    this.stepper = new Stepper(interpreter, properties, this.heap, observed);
+    this.stepper = new Stepper(interpreter, properties, this.heap, log);
     const { width } = this.stepper.plan.spec;
     this.state = new Int32Array(width);
     this.stepCounts = new Float64Array(interpreter.machine.rules.length + 1);
@@ -82,7 +82,7 @@ export class Walker {
     // The memory is used again, since the garbage collector feels no pressure to free a shared buffer.
     new Int32Array(this.heap.index).fill(0, 0, used / 4);
     this.heap.control.set(this.emptyControl);
-    this.stepper = new Stepper(this.interpreter, this.properties, this.heap, this.observed);
+    this.stepper = new Stepper(this.interpreter, this.properties, this.heap, this.log);
     this.state.set(this.stepper.plan.states.encode(state));
     this.bytesKept = heapBytes(this.heap);
   }

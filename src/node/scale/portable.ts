@@ -22,8 +22,8 @@ export function portableSpec({
   symmetry,
 }: Pick<SearchTask, "interpreter" | "properties" | "symmetry">): PortableSpec {
   const memory = createHeapMemory(PLAN_BYTES);
-  const { observations } = caveatSource(interpreter, properties);
-  const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {}, { observations });
+  const { probes } = caveatSource(interpreter, properties);
+  const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {}, { probes });
   const spec = symmetry ? reduced(plan.spec) : plan.spec;
   const kinds = kindsOf(plan);
   const references: HeapReference[] = [];
@@ -69,12 +69,12 @@ function kindsOf({ layout }: SearchPlan): Shape[] {
   return [...new Set([...layout.fields.values()].map(({ shape }) => shape))].filter(isReference);
 }
 
-/** Identifies the observations. That of a deadlock, always the first, is left out: its note is not worth expanding a saved level again. */
-function observedBy({ observations }: SearchPlan): string | undefined {
-  const places = observations.flatMap((observation) => {
-    if (observation.on === "deadlock") return [];
-    const { span } = "condition" in observation ? observation.condition : observation.bound;
-    return [[observation.on, span.start, span.end]];
+/** Identifies the probes. That of a deadlock, always the first, is left out: its note is not worth expanding a saved level again. */
+function observedBy({ probes }: SearchPlan): string | undefined {
+  const places = probes.flatMap((probe) => {
+    if (probe.on === "deadlock") return [];
+    const { span } = "condition" in probe ? probe.condition : probe.bound;
+    return [[probe.on, span.start, span.end]];
   });
   return places.length === 0 ? undefined : createHash("sha256").update(JSON.stringify(places)).digest("hex");
 }

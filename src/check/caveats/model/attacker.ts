@@ -65,7 +65,7 @@ export function attackerCaveats(interpreter: Interpreter): CaveatSource[] {
     );
   });
   const searches: CaveatSource = {
-    observations: [...values, ...keys].flatMap(({ hasAny }) => hasAny ?? []),
+    probes: [...values, ...keys].flatMap(({ hasAny }) => hasAny ?? []),
     caveatsOf(property, evidence, resources) {
       // A stronger attacker can only reach more.
       if (property?.kind === "reachable" || evidence.scope === "sample" || !resources) return [];
@@ -130,7 +130,7 @@ function noKeyOfAnyName(attacker: Variable, pairs: KeyPairs): CaveatSource {
     `a receive takes pk(x) for any x of type ${ownerName(pairs)} from the attacker, which has no sk(x) at all; ` +
     "give it a name of its own, as in 'knows Own: sk(eve)'";
   return {
-    observations: [hasAny],
+    probes: [hasAny],
     caveatsOf(property, evidence) {
       const isClaim = property?.kind === "invariant" && isSecurityClaim(property);
       if (!isClaim || evidence.scope === "sample" || evidence.met(hasAny)) return [];

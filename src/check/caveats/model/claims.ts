@@ -68,7 +68,7 @@ function neverJudged(claim: Condition): CaveatSource | undefined {
   const emitted: CaveatProbe =
     history?.event && clauses.length > 1 ? { on: "state", condition: someBinding([first], claim) } : judged;
   return {
-    observations: [judged, emitted],
+    probes: [judged, emitted],
     caveatsOf(property, evidence) {
       if (property !== claim || evidence.scope === "sample" || evidence.met(judged)) return [];
       const within = evidence.scope === "depth" ? " within the depth" : "";
@@ -110,7 +110,7 @@ function partlyDerivable(claim: Condition, { attacker }: Machine): CaveatSource 
       : "claim each part in a secret of its own";
   const message = `the attacker can derive a part of this secret, which fails only if it derives every part; ${advice}`;
   return {
-    observations: [someExposed],
+    probes: [someExposed],
     caveatsOf: (property, evidence) =>
       property === claim && evidence.met(someExposed) ? [{ code: "secret-partly-derivable", message }] : [],
   };
