@@ -21,7 +21,7 @@ const LAYERS = {
   "asm/interpret": ["asm/core", "asm/semantics", "attacker"],
   "asm/compile": ["asm/core", "asm/semantics", "attacker", "explorer/system.js"],
   "asm/symmetry": ["asm/core", "asm/semantics", "asm/compile", "explorer/system.js"],
-  "asm/asmetal": ["asm/core", "asm/syntax", "asm/elaborate", "asm/semantics", "asm/interpret"],
+  "asm/asmetal": ["asm/core", "asm/syntax", "asm/semantics", "asm/interpret"],
   "asm/source": ["asm/core", "asm/syntax", "asm/elaborate", "asm/asmetal"],
   refinement: ["asm", "explorer"],
   result: ["asm"],
