@@ -123,13 +123,16 @@ describe("check", () => {
     });
   });
 
-  test.each(["order.port", "order.request"])("a thread that dies (%s) is inconclusive", async (field) => {
-    const saboteur = `const { workerData: order } = require("node:worker_threads"); if (order && ${field}) process.exit(1);`;
-    const nodeArgs = ["--require", join(folderWith({ "die.cjs": saboteur }), "die.cjs")];
-    const args = ["mondex", "--only", "Between", "--set", "maxSeq=3", "--workers", "2", "--json"];
-    const { code, stdout, stderr } = await mcheck(args, { nodeArgs });
-    expect({ code, verdict: JSON.parse(stdout).verdict }).toEqual({ code: 3, verdict: "inconclusive" });
-    expect(stdout).toContain("a worker thread died");
-    expect(stderr).not.toMatch(/\n\s+at /);
-  });
+  test.each(["data instanceof MessagePort", "data.request"])(
+    "a thread that dies (%s) is inconclusive",
+    async (field) => {
+      const saboteur = `const { workerData: data } = require("node:worker_threads"); if (data && ${field}) process.exit(1);`;
+      const nodeArgs = ["--require", join(folderWith({ "die.cjs": saboteur }), "die.cjs")];
+      const args = ["mondex", "--only", "Between", "--set", "maxSeq=3", "--workers", "2", "--json"];
+      const { code, stdout, stderr } = await mcheck(args, { nodeArgs });
+      expect({ code, verdict: JSON.parse(stdout).verdict }).toEqual({ code: 3, verdict: "inconclusive" });
+      expect(stdout).toContain("a worker thread died");
+      expect(stderr).not.toMatch(/\n\s+at /);
+    },
+  );
 });
