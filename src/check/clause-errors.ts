@@ -1,6 +1,6 @@
 /**
- * An error in a contract's clause violates `WellDefined`, but unlike any other error it loses no step: the clause counts
- * as false, and the rule goes on. So what reasons about whole runs must not take it for a step that failed.
+ * An error in a contract's clause violates `WellDefined`, but unlike any other error it loses no step: the clause
+ * counts as false, and the rule goes on. So what reasons about whole runs must not take it for a failed step.
  */
 
 import { isCheck, hasChecks } from "../asm/core/clause.js";

@@ -28,10 +28,7 @@ import { type VerdictTask, Verdicts, type RunningSearch, type SearchEnd } from "
 export interface Engine {
   readonly pool: ThreadPool;
   readonly heap: HeapMemory;
-  /**
-   * Makes a search other than the plain one in memory. `spec` is that of the plan, reduced by symmetry if asked
-   * for.
-   */
+  /** Makes a search other than the plain one in memory. `spec` is that of the plan, reduced by symmetry if asked for. */
   readonly open?: (task: SearchTask, plan: SearchPlan, spec: SystemSpec, tick: () => void) => Levels;
   /** Called when a search ends early, while its states are still stored. It may throw another `Halt`. */
   readonly onHalt?: (halt: Halt) => void;
@@ -54,10 +51,7 @@ export interface SearchListener {
   tick(level: number, states: number): void;
   /** Called after each level. `isNews` is true if a property was decided. */
   level(isNews: boolean): void;
-  /**
-   * Called after each whole level, with its number of new states. If it gives true, the search ends without
-   * verdicts.
-   */
+  /** Called after each whole level, with its number of new states. If it gives true, the search ends without verdicts. */
   isEnough?(depth: number, size: number): boolean;
 }
 
@@ -203,10 +197,7 @@ export class Exploration {
     listener.level(found.length > 0);
   }
 
-  /**
-   * The size of the machine's graph. It is unknown if the search checks a refinement, which may multiply the
-   * states.
-   */
+  /** The size of the machine's graph. It is unknown if the search checks a refinement, which may multiply the states. */
   private get graphSize(): GraphSizeHint | undefined {
     if (!this.running || this.task.properties.some(({ kind }) => kind === "refinement")) return undefined;
     const { levels, counts } = this.running.search;

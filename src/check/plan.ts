@@ -1,7 +1,4 @@
-/**
- * Compiles a machine, with the checks of its properties and the probes of its caveats, into a system for the
- * explorer.
- */
+/** Compiles a machine, with the checks of its properties and the probes of its caveats, into a system for the explorer. */
 
 import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
 import { type PackedLayout, layOut } from "../asm/compile/layout.js";

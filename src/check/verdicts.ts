@@ -123,10 +123,7 @@ export class Verdicts {
     if (finding.kind === "error") this.blameCaller(result);
   }
 
-  /**
-   * No property is checked on a step that fails. If such a step broke a precondition first, this violates its
-   * property.
-   */
+  /** No property is checked on a step that fails. If such a step broke a precondition first, this violates its property. */
   private blameCaller({ trace, failure }: PropertyResult): void {
     for (const [property, result] of this.results) {
       if (result.name !== failure?.blame?.property || result.verdict !== "inconclusive") continue;
@@ -165,9 +162,7 @@ export class Verdicts {
     }
   }
 
-  /**
-   * The result of a contract's property if a failing step breaks it, or if the search for such a step ended early.
-   */
+  /** The result of a contract's property if a failing step breaks it, or if the search for such a step ended early. */
   private unlessBrokenByFailure(
     property: Property | undefined,
     scope: "complete" | "depth",

@@ -9,9 +9,7 @@ type Fields = Readonly<Record<string, unknown>>;
 const NAMES_SHOWN = 12;
 
 export class Comparer {
-  /**
-   * The names in the first observation. Each later one must have the same, so that nothing drops out unnoticed.
-   */
+  /** The names in the first observation. Each later one must have the same, so that nothing drops out unnoticed. */
   observed?: readonly string[];
 
   constructor(private readonly outline: Outline) {}

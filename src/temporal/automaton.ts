@@ -12,9 +12,7 @@ const MAX_EVENTUALITIES = 32;
 const MAX_STATES = 4096;
 const MAX_MOVES = 1024;
 
-/**
- * The automaton starts in state 0, and accepts a run on which no eventuality (an `until`) is postponed for ever.
- */
+/** The automaton starts in state 0, and accepts a run on which no eventuality (an `until`) is postponed for ever. */
 export interface Automaton {
   readonly size: number;
   /** For each state of the structure, the number of its valuation. */
@@ -24,9 +22,7 @@ export interface Automaton {
   readonly targets: Int32Array;
   /** For each move, a bit for each `until` that the move postpones. */
   readonly postponed: Int32Array;
-  /**
-   * The state with no formula left to satisfy, from which every run is accepted. Absent if it is unreachable.
-   */
+  /** The state with no formula left to satisfy, from which every run is accepted. Absent if it is unreachable. */
   readonly fulfilled?: number;
 }
 

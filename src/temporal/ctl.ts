@@ -56,9 +56,7 @@ export function checkCtl(
   return { verdict: starts.every((state) => states[state]) ? "holds" : "unknown" };
 }
 
-/**
- * An under-approximation (the runs that the machine surely has) or an over-approximation (those it may have).
- */
+/** An under-approximation (the runs that the machine surely has) or an over-approximation (those it may have). */
 interface Approximation {
   readonly masks: readonly FairnessMasks[];
   /** The states whose successors are unknown, so that every continuation counts as possible. */
@@ -80,10 +78,7 @@ class Labeller {
   readonly sure: Approximation;
   readonly possible: Approximation;
   private readonly withScratch;
-  /**
-   * The reversed steps: the predecessors of state `s` are `sources` from `firstSource[s]` up to `firstSource[s +
-   * 1]`.
-   */
+  /** The reversed steps: the predecessors of state `s` are `sources` from `firstSource[s]` up to `firstSource[s + 1]`. */
   private readonly firstSource: Int32Array;
   private readonly sources: Int32Array;
   private readonly queue: Int32Array;

@@ -17,10 +17,7 @@ export interface EdgePath {
 /** Breadth-first searches of a product. */
 export class ProductSearch {
   private readonly seen: Int32Array;
-  /**
-   * Four words for each node met: the node, the offset of its parent in this queue, and the step and move between
-   * them.
-   */
+  /** Four words for each node met: the node, the offset of its parent in this queue, and the step and move between them. */
   private readonly queue: Words;
   private round = 0;
 

@@ -21,14 +21,10 @@ export function nodeCount(structure: Structure, automaton: Automaton): number {
  * automaton's state `q` is `state * automaton.size + q`. Edges are not stored.
  */
 export class Product {
-  /**
-   * For each node, the number of its strongly connected component, which is negated if the component is fair.
-   */
+  /** For each node, the number of its strongly connected component, which is negated if the component is fair. */
   readonly components: Int32Array;
   hasFairLoop = false;
-  /**
-   * The depth-first number of each node, from 1. It is 0 if the node has yet to be searched, or searched again.
-   */
+  /** The depth-first number of each node, from 1. It is 0 if the node has yet to be searched, or searched again. */
   private readonly order: Int32Array;
   private lastComponent = 0;
   private ticks = 0;
@@ -36,10 +32,7 @@ export class Product {
   private readonly open: Words;
   /** The stack of the search: the node, move, step and low-link of each suspended call. */
   private readonly calls: Words;
-  /**
-   * The nodes to search again: what is left of an unfair component without the nodes whose requests it cannot
-   * grant.
-   */
+  /** The nodes to search again: what is left of an unfair component without the nodes whose requests it cannot grant. */
   private readonly remains: Words;
 
   /** Finds the components among the nodes that can be reached from the states below `roots`. */
@@ -63,10 +56,7 @@ export class Product {
     }
   }
 
-  /**
-   * Tarjan's algorithm. It may enter nodes of `remains` at any time, since no edge leads from them to a node in
-   * `open`.
-   */
+  /** Tarjan's algorithm. It may enter nodes of `remains` at any time, since no edge leads from them to a node in `open`. */
   private search(root: number): void {
     const { order, open, calls, budget } = this;
     const { first, targets } = this.structure;

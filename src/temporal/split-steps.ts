@@ -1,6 +1,4 @@
-/**
- * Formulas and runs for a structure in which each step is split in two, with a state before the inputs in between.
- */
+/** Formulas and runs for a structure in which each step is split in two, with a state before the inputs in between. */
 import type { GraphRun } from "../explorer/graph/graph.js";
 import { apply, conjunctsOf, type Formula } from "./formula.js";
 

@@ -18,9 +18,7 @@ export interface Structure {
   readonly labelCount: number;
   readonly atoms: readonly StateSet[];
   readonly fairness: readonly Constraint[];
-  /**
-   * The labels of a state's steps that have an error. Such a step leads nowhere, but fairness counts it as enabled.
-   */
+  /** The labels of a state's steps that have an error. Such a step leads nowhere, but fairness counts it as enabled. */
   readonly failing?: (state: number) => readonly number[] | undefined;
 }
 

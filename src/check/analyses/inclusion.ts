@@ -73,9 +73,7 @@ class Observer extends ObservedMachine implements ObservedGraph {
   readonly graph: StateGraph;
   readonly observe: ObservedGraph["observe"];
 
-  /**
-   * `numbers` gives equal observations equal numbers, so the concrete and the abstract observer must share it.
-   */
+  /** `numbers` gives equal observations equal numbers, so the concrete and the abstract observer must share it. */
   constructor(
     readonly machine: MachineGraph,
     expr: Expr,

@@ -6,10 +6,7 @@ import type { Bound, Variable } from "../../asm/core/model.js";
 import { cutsRealStates } from "./cuts.js";
 import type { CaveatProbe } from "./source.js";
 
-/**
- * The generated statements by which a search evaluates the probes of caveats. Each probe is one check of the
- * system.
- */
+/** The generated statements by which a search evaluates the probes of caveats. Each probe is one check of the system. */
 export class ProbeCode {
   /** For each new state. */
   readonly onState: string = "";
@@ -97,9 +94,7 @@ export class ProbeCode {
     }`;
   }
 
-  /**
-   * Wraps statements in a function of their own, to keep the functions that every step runs through small.
-   */
+  /** Wraps statements in a function of their own, to keep the functions that every step runs through small. */
   private callOf(statements: readonly string[]): string {
     if (statements.length === 0) return "";
     const name = this.unit.name("observe");

@@ -1,5 +1,4 @@
 /** The caveats about what a bound keeps a search from seeing. */
-import { not } from "../../asm/core/build.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Bound, Condition, Machine, Property, Variable } from "../../asm/core/model.js";
 import { variablesRead } from "../../asm/core/walk.js";
@@ -10,18 +9,14 @@ export function cutsRealStates({ assumed, supply }: Bound): boolean {
   return !assumed && !supply;
 }
 
-export function cutCaveats(
-  machine: Machine,
-  properties: readonly Property[],
-  effect: Effect = "breaks",
-): CaveatSource {
+export function cutCaveats(machine: Machine, properties: readonly Property[]): CaveatSource {
   const bounds = machine.bounds.filter(cutsRealStates);
   const candidates = new Map<Property | undefined, CandidateCaveat[][]>();
   for (const property of properties) {
     if (property.kind === "invariant" || property.kind === "step")
       candidates.set(
         property,
-        bounds.map((bound) => candidatesOf(property, bound, effect)),
+        bounds.map((bound) => candidatesOf(property, bound)),
       );
   }
   return {
@@ -33,21 +28,6 @@ export function cutCaveats(
   };
 }
 
-/**
- * The caveats on the verdict that no state satisfies a `reachable`. They are those of the invariant that negates
- * it.
- */
-export function unreachedCaveats(machine: Machine, goals: readonly Condition[]): CaveatSource {
-  const invariants = new Map<Property | undefined, Condition>(
-    goals.map((goal) => [goal, { ...goal, kind: "invariant", condition: not(goal.condition, goal.span) }]),
-  );
-  const { probes, caveatsOf } = cutCaveats(machine, [...invariants.values()], "satisfies");
-  return { probes, caveatsOf: (goal, evidence) => caveatsOf(invariants.get(goal), evidence) };
-}
-
-/** What a cut state or step does to the property. */
-type Effect = "breaks" | "satisfies";
-
 /** A caveat that applies if its probe is met. */
 interface CandidateCaveat {
   readonly probe: CaveatProbe;
@@ -55,14 +35,14 @@ interface CandidateCaveat {
 }
 
 /** The ways in which a bound may hide a violation of a property, the surest first. */
-function candidatesOf(property: Condition, bound: Bound, effect: Effect): CandidateCaveat[] {
+function candidatesOf(property: Condition, bound: Bound): CandidateCaveat[] {
   const on = property.kind === "step" ? "cut step" : "cut state";
   const probe = { on, bound, condition: property.condition } as const;
   const event = eventLimitedBy(bound);
-  if (event === undefined) return [{ probe, caveat: hidesViolation(bound, on, effect) }];
-  const breach = { probe, caveat: repeatBreaks(event, effect) };
-  if (!countsClaims(property, bound)) return [breach];
-  return [breach, { probe: { on: "sole cut", bound }, caveat: repeatUnjudged(event) }];
+  if (event === undefined) return [{ probe, caveat: hidesViolation(bound, on) }];
+  const violation = { probe, caveat: repeatBreaks(event) };
+  if (!countsClaims(property, bound)) return [violation];
+  return [violation, { probe: { on: "sole cut", bound }, caveat: repeatUnjudged(event) }];
 }
 
 /** The event whose repeats a bound limits. Such a bound is declared by the event itself. */
@@ -80,18 +60,18 @@ function countsClaims({ claim, condition }: Condition, repeats: Bound): boolean 
   return claim === "agreement" && limited.every((variable) => read?.has(variable));
 }
 
-function hidesViolation({ name }: Bound, on: CaveatProbe["on"], effect: Effect): Caveat {
+function hidesViolation({ name }: Bound, on: CaveatProbe["on"]): Caveat {
   const what = on === "cut step" ? "step" : "state";
   return {
     code: "bound-hides-violation",
-    message: `the bound '${name}' cuts a ${what} that ${effect} it; loosen the bound to see the trace, or guard the rule with 'require' if that ${what} cannot happen`,
+    message: `the bound '${name}' cuts a ${what} that breaks it; loosen the bound to see the trace, or guard the rule with 'require' if that ${what} cannot happen`,
   };
 }
 
-function repeatBreaks({ name }: Variable, effect: Effect): Caveat {
+function repeatBreaks({ name }: Variable): Caveat {
   return {
     code: "repeats-cut",
-    message: `the limit on repeats of '${name}' cuts a step that ${effect} it; raise the event's 'upto' to see the trace`,
+    message: `the limit on repeats of '${name}' cuts a step that breaks it; raise the event's 'upto' to see the trace`,
   };
 }
 

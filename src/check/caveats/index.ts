@@ -9,10 +9,7 @@ import type { CaveatSource, CaveatProbe } from "./source.js";
 
 export const DEADLOCK: CaveatProbe = { on: "deadlock" };
 
-/**
- * The sources of all caveats as one: the probes that a search of these properties needs, and the caveats that
- * follow.
- */
+/** The sources of all caveats as one: the probes that a search of these properties needs, and the caveats that follow. */
 export function caveatSource(interpreter: Interpreter, properties: readonly Property[]): CaveatSource {
   const { machine } = interpreter;
   const fromText: CaveatSource = {

@@ -12,18 +12,14 @@ import { cutsRealStates } from "./cuts.js";
 /** A property that compares runs, so that no condition on one cut state or step can stand for it. */
 export type RunComparison = Refinement | Inclusion | DataRefinement | NonInterference;
 
-/**
- * How many steps past its bounds trace inclusion follows the abstract machine, which may be endless without them.
- */
+/** How many steps past its bounds trace inclusion follows the abstract machine, which may be endless without them. */
 const ABSTRACT_STEPS = 16;
 
 export function isComparison(property: Property): property is RunComparison {
   return ["refinement", "inclusion", "contract", "noninterference"].includes(property.kind);
 }
 
-/**
- * The machine with the steps that its bounds cut, and with this property alone. A diagram may run on to its end.
- */
+/** The machine with the steps that its bounds cut, and with this property alone. A diagram may run on to its end. */
 export function withCutSteps(machine: Machine, property: RunComparison): Machine {
   const steps = property.kind === "refinement" ? property.concreteSteps : 1;
   return { ...pastBounds(machine, steps), properties: [withAbstractPastBounds(property)] };

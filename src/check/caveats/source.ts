@@ -1,6 +1,4 @@
-/**
- * The interface by which a source of caveats asks a search for evidence, and turns that evidence into caveats.
- */
+/** The interface by which a source of caveats asks a search for evidence, and turns that evidence into caveats. */
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Expr } from "../../asm/core/expr.js";

@@ -6,10 +6,7 @@ import { HalfSteps } from "./half-steps.js";
 import type { Age, ExtraBehaviour } from "./result.js";
 import type { WorkCounter, VersionSide } from "./side.js";
 
-/**
- * The length of each direction's first turn. It counts steps followed and not time, so that the answer is
- * repeatable.
- */
+/** The length of each direction's first turn. It counts steps followed and not time, so that the answer is repeatable. */
 const FIRST_TURN = 2 ** 14;
 
 /** Once a difference is known, the longest turn that the other direction gets. */

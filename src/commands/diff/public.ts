@@ -33,10 +33,7 @@ function isNewTo(others: readonly Declared[], type: Declared): boolean {
   );
 }
 
-/**
- * Whether the other version keeps this value private. Values are paired by variant, and then by the name of their
- * type.
- */
+/** Whether the other version keeps this value private. Values are paired by variant, and then by the name of their type. */
 function isPrivateIn(others: readonly Declared[], type: Declared, value: string): boolean {
   const holders = others.filter((other) => valuesOf(other).includes(value));
   const namesakes = others.filter(({ name }) => name === type.name);

@@ -75,9 +75,7 @@ export interface VerdictChanges {
   readonly depth?: number;
   /** The properties that a version lacks, that a search without a depth left undecided, or whose verdicts differ. */
   readonly changes: readonly VerdictChange[];
-  /**
-   * The caveats of the properties that pass in both versions. `only` marks a caveat that the other version lacks.
-   */
+  /** The caveats of the properties that pass in both versions. `only` marks a caveat that the other version lacks. */
   readonly caveats: readonly (Caveat & {
     readonly property: string;
     readonly only?: Age;

@@ -1,7 +1,4 @@
-/**
- * One version as trace inclusion sees it: each state shows the values that are compared, and a failure is a state
- * too.
- */
+/** One version as trace inclusion sees it: each state shows the values that are compared, and a failure is a state too. */
 
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { Words, type Budget } from "../../explorer/graph/budget.js";

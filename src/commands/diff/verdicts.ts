@@ -31,9 +31,7 @@ function verdictsOn({ onlyNew, onlyOld, publicInOne, verdicts }: MachineDiff): D
   ];
 }
 
-/**
- * A property that a version lacks counts as holding there, so adding or removing one that passes is no difference.
- */
+/** A property that a version lacks counts as holding there, so adding or removing one that passes is no difference. */
 function verdictOnChange(change: Both<PropertyResult | undefined>): DiffVerdict {
   const verdicts = both((version) => change[version]?.verdict ?? "holds");
   if (VERSIONS.some((version) => isOverBudget(change[version]))) return "inconclusive";
@@ -82,9 +80,7 @@ export function verdictChanges(
   };
 }
 
-/**
- * The caveats of a property that both versions have. They are paired by code, since a message may name a line.
- */
+/** The caveats of a property that both versions have. They are paired by code, since a message may name a line. */
 function caveatsOf({ name: property, ...versions }: VerdictChange): VerdictChanges["caveats"] {
   const { position } = versions.new as PropertyResult;
   return VERSIONS.flatMap((version) =>

@@ -31,9 +31,7 @@ export class VersionGraph {
   /** The graph of the machine with its recorders. Its labels are indices into `labels`. */
   private readonly recording: MachineGraph;
   private readonly recorders: readonly Recorder[];
-  /**
-   * The first labels are those of the rules without an outcome. Labels with an outcome are added as they are met.
-   */
+  /** The first labels are those of the rules without an outcome. Labels with an outcome are added as they are met. */
   private readonly labels: Label[];
 
   /** `other` is the version that it is compared with. */
@@ -93,9 +91,7 @@ export class VersionGraph {
     };
   }
 
-  /**
-   * The label of the step that led to this state. A step either returns or throws, so only one recorder is set.
-   */
+  /** The label of the step that led to this state. A step either returns or throws, so only one recorder is set. */
   private labelRecorded(state: State): Label {
     const index = this.recorders.findIndex((_, i) => (state.get(i) as Data).tag !== NONE);
     const { rule: number, exit } = this.recorders[index];

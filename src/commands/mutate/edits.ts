@@ -9,6 +9,23 @@ import { type Hooks, mapBlock, rewriter } from "../../asm/core/rewrite.js";
 import { assertNever, type Source, type Span } from "../../asm/core/source.js";
 import type { Stmt } from "../../asm/core/stmt.js";
 import { type Node, nodesIn } from "../../asm/core/walk.js";
+import type { MutationKind } from "./result.js";
+
+/** One edit of the text. Its `kind`, `span` and `field` identify it, in whichever machine. */
+export interface Mutation {
+  readonly kind: MutationKind;
+  readonly span: Span;
+  /** For a field of a `receive`, its path in the pattern. */
+  readonly field?: string;
+  /** The edit in words. It is only for display, and does not identify the mutation. */
+  readonly change: string;
+  /** The rewriting hooks that make the edit. They work only on the machines that the mutation was found in. */
+  readonly hooks: Hooks;
+}
+
+export function isSameMutation(a: Mutation, b: Mutation): boolean {
+  return a.kind === b.kind && a.field === b.field && isSamePlace(a.span, b.span);
+}
 
 export function isSamePlace(a: Span, b: Span): boolean {
   return a.source === b.source && a.start === b.start && a.end === b.end;

@@ -7,29 +7,18 @@ import type { Stmt } from "../../asm/core/stmt.js";
 import { BOOL } from "../../asm/core/types.js";
 import { boundBy, type Node, nodesIn } from "../../asm/core/walk.js";
 import { isWritten, oneLine } from "../../trace/explain/evidence.js";
-import { ByPlace, isSamePlace, nodesOf, mutated, withRulesEdited } from "./edits.js";
-import type { MutationKind } from "./result.js";
+import {
+  ByPlace,
+  isSamePlace,
+  nodesOf,
+  mutated,
+  withRulesEdited,
+  isSameMutation,
+  type Mutation,
+} from "./edits.js";
 import { StatementMutations } from "./statements.js";
 
 export { mutated };
-
-/** One edit of the text. Its `kind`, `span` and `field` identify it, in whichever machine. */
-export interface Mutation {
-  readonly kind: MutationKind;
-  readonly span: Span;
-  /** For a field of a `receive`, its path in the pattern. */
-  readonly field?: string;
-  /** The edit in words. It is only for display, and does not identify the mutation. */
-  readonly change: string;
-  /**
-   * The rewriting hooks that make the edit. They work only on the machines that the mutation was found in.
-   */
-  readonly hooks: Hooks;
-}
-
-export function isSameMutation(a: Mutation, b: Mutation): boolean {
-  return a.kind === b.kind && a.field === b.field && isSamePlace(a.span, b.span);
-}
 
 /** What each comparison becomes: an ordering is off by one, and an equality is negated. */
 const CHANGED: Partial<Record<BinaryOp, BinaryOp>> = {
@@ -72,18 +61,12 @@ export function mutationsOf(...machines: readonly Machine[]): Mutation[] {
     );
 }
 
-/**
- * Whether two expressions are copies of one text. The nodes that sugar expands to share its span, but differ in
- * kind.
- */
+/** Whether two expressions are copies of one text. The nodes that sugar expands to share its span, but differ in kind. */
 function isSame(a: Expr, b: Expr): boolean {
   return isSamePlace(a.span, b.span) && a.kind === b.kind && a.type.kind === b.type.kind;
 }
 
-/**
- * The conditions of a node that a mutation can drop. A conjunction is not dropped whole, but one conjunct at a
- * time.
- */
+/** The conditions of a node that a mutation can drop. A conjunction is not dropped whole, but one conjunct at a time. */
 function guardsOf(node: Node): Expr[] {
   return conditionsOf(node).filter((condition) => !isConjunction(condition));
 }
@@ -117,9 +100,7 @@ function isBookkeeping(condition: Expr): boolean {
   );
 }
 
-/**
- * Whether this is a local that the front end made, such as the one that says if a call met its precondition.
- */
+/** Whether this is a local that the front end made, such as the one that says if a call met its precondition. */
 function isUnnamed(expr: Expr): boolean {
   return expr.kind === "local" && expr.local.name === "";
 }

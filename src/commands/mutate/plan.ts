@@ -1,8 +1,8 @@
 /** Which mutants there are, and the machines in which each is tried. */
 import { type Node, nodesIn } from "../../asm/core/walk.js";
 import type { Selection } from "../../check/select.js";
-import { abstractOf, ByPlace, nodesOf } from "./edits.js";
-import { isSameMutation, type Mutation, mutationsOf } from "./mutations.js";
+import { abstractOf, ByPlace, nodesOf, type Mutation, isSameMutation } from "./edits.js";
+import { mutationsOf } from "./mutations.js";
 import type { Trial } from "./result.js";
 
 /** Picks the mutations to try among those of a machine. */

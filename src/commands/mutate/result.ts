@@ -5,9 +5,7 @@ export interface MutationResult extends Pick<Result, "version" | "params" | "max
   /** `caught` if every mutant is caught or equivalent. `surviving` outranks `undecided`. */
   readonly verdict: "caught" | "surviving" | "undecided";
   readonly mutants: readonly Mutant[];
-  /**
-   * The caveats of the unmutated model's properties. A property with a caveat may catch less than it seems to.
-   */
+  /** The caveats of the unmutated model's properties. A property with a caveat may catch less than it seems to. */
   readonly caveats: readonly (Caveat & { readonly machine: string; readonly property: string })[];
 }
 

@@ -6,8 +6,7 @@ import { type Span, textOf } from "../../asm/core/source.js";
 import type { Block, Stmt } from "../../asm/core/stmt.js";
 import { localsIn, type Node } from "../../asm/core/walk.js";
 import { oneLine } from "../../trace/explain/evidence.js";
-import { ByPlace, isSamePlace, routinesOf } from "./edits.js";
-import type { Mutation } from "./mutations.js";
+import { ByPlace, isSamePlace, routinesOf, type Mutation } from "./edits.js";
 import { ignoringFields, type Receive, withoutReceiving } from "./receives.js";
 import type { MutationKind } from "./result.js";
 

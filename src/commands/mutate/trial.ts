@@ -14,9 +14,8 @@ import { Halt, type SystemSpec } from "../../explorer/system.js";
 import { charge } from "../../explorer/threads/shared-memory.js";
 import type { MachineResult, PropertyResult } from "../../result/result.js";
 import { concludeMachine } from "../../result/verdicts.js";
-import { abstractOf, editedProperty } from "./edits.js";
+import { abstractOf, editedProperty, type Mutation, mutated } from "./edits.js";
 import { createSystem, lockstep } from "./lockstep.js";
-import { mutated, type Mutation } from "./mutations.js";
 import type { Trial } from "./result.js";
 
 type TrialOutcome = Omit<Trial, "machine">;

@@ -53,9 +53,7 @@ class Shortener {
     return run;
   }
 
-  /**
-   * Steps from each state straight to the latest state of the run that one step reaches, which also removes loops.
-   */
+  /** Steps from each state straight to the latest state of the run that one step reaches, which also removes loops. */
   private withShortcuts(run: RunLink[]): RunLink[] {
     const latest = new Map(run.map(({ state }, i) => [state.join(), i]));
     let last = run[0];

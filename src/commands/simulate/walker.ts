@@ -52,17 +52,13 @@ export class Walker {
     this.stepper.starts(this.consider);
   }
 
-  /**
-   * Checks the state. With `expand` it also checks the steps from there, of which the next `move` picks one.
-   */
+  /** Checks the state. With `expand` it also checks the steps from there, of which the next `move` picks one. */
   inspect(isStart: boolean, expand: boolean): void {
     this.forgetSteps();
     this.stepper.visit(this.state, isStart, expand ? this.consider : undefined);
   }
 
-  /**
-   * Takes a random one of the steps that `begin` or `inspect` found, if there is any, and gives its label.
-   */
+  /** Takes a random one of the steps that `begin` or `inspect` found, if there is any, and gives its label. */
   move(): number | undefined {
     if (this.labels.length === 0) return undefined;
     const label = this.labels[this.random.below(this.labels.length)];

@@ -30,9 +30,7 @@ const ENTRY_BYTES = 256;
 const LOCATION_BYTES = 48;
 const CHARGE_BYTES = 65536;
 
-/**
- * Checks the obligations of a data refinement on the interpreter. It throws the `EvalError`s that it meets.
- */
+/** Checks the obligations of a data refinement on the interpreter. It throws the `EvalError`s that it meets. */
 export class DataRefinementChecker {
   readonly abstract: Interpreter;
   private readonly pairings: OperationPairing[] = [];

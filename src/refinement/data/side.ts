@@ -36,10 +36,7 @@ const INPUT_BYTES = 128;
 
 const UNGUIDED = { shortlist: () => undefined, admits: () => true };
 
-/**
- * The concrete or the abstract operation of a pair, on the interpreter. Its methods throw the `EvalError`s they
- * meet.
- */
+/** The concrete or the abstract operation of a pair, on the interpreter. Its methods throw the `EvalError`s they meet. */
 export class OperationSide {
   /** Every input of the operation, in value order. */
   readonly inputs: Input[] = [];

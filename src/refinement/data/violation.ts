@@ -26,8 +26,6 @@ export interface DataViolation {
   readonly span: Span;
   /** The concrete step that is at fault, from the state that was checked. */
   readonly step?: StepOutcome;
-  /**
-   * An index into the states related to the last concrete state or, in a forward refinement, to the one before it.
-   */
+  /** An index into the states related to the last concrete state or, in a forward refinement, to the one before it. */
   readonly offending?: number;
 }

@@ -40,9 +40,7 @@ export function checkInclusion(
   const pairs = new Pairs(subsets, budget);
   let observed = false;
 
-  /**
-   * Queues the pair that a step from the pair `parent` leads to. It gives false if no abstract state matches.
-   */
+  /** Queues the pair that a step from the pair `parent` leads to. It gives false if no abstract state matches. */
   const matches = (parent: number, step: number, state: number): boolean => {
     const shown = observe(state);
     let set = parent < 0 ? Subsets.START : pairs.sets.items[parent];

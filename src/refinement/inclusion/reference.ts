@@ -1,6 +1,4 @@
-/**
- * Trace inclusion along one run, on the interpreter. It confirms what the check on compiled graphs has found.
- */
+/** Trace inclusion along one run, on the interpreter. It confirms what the check on compiled graphs has found. */
 
 import { is, OrderedSet, Set as ValueSet } from "immutable";
 import type { Expr } from "../../asm/core/expr.js";

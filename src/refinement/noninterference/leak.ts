@@ -44,10 +44,7 @@ interface Pair {
   readonly others: readonly number[];
   readonly shown: number;
   readonly parent?: Pair;
-  /**
-   * The first copy's step to this pair, and the `secrets` of the second copy's. After a hidden step, only one is
-   * set.
-   */
+  /** The first copy's step to this pair, and the `secrets` of the second copy's. After a hidden step, only one is set. */
   readonly step?: LabelledStep;
   readonly secrets?: number;
 }

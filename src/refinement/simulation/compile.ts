@@ -27,7 +27,7 @@ export interface Sides {
 }
 
 /** The result of finalisation, in place of a `Truth`, when no abstract state is related. */
-export const UNRELATED = -1;
+const UNRELATED = -1;
 
 const SMALL_MEMO_BITS = 12;
 
@@ -38,10 +38,7 @@ export interface SimulationCode {
   readonly related: (view: PackedView) => string;
   /** The `Truth` of finalisation, or `UNRELATED`. */
   readonly finalTruth: (view: PackedView) => string;
-  /**
-   * Names a function that takes the related sets at the two ends of a diagram, and gives 1 if the diagram is
-   * correct.
-   */
+  /** Names a function that takes the related sets at the two ends of a diagram, and gives 1 if the diagram is correct. */
   readonly isCorrect: string;
 }
 

@@ -1,6 +1,4 @@
-/**
- * Checks on a graph what a simulation asks of several steps together: diagrams, and the absence of divergence.
- */
+/** Checks on a graph what a simulation asks of several steps together: diagrams, and the absence of divergence. */
 
 import type { Refinement } from "../../asm/core/model.js";
 import { Words, type Budget } from "../../explorer/graph/budget.js";
@@ -17,9 +15,7 @@ export interface Obligations {
   isCorrect(before: number, after: number): boolean;
   /** See `Simulator.stuck`. */
   stuck(before: number, after: number): readonly number[];
-  /**
-   * Whether a state without steps in the graph really has none. It is false if a bound or an error removed them.
-   */
+  /** Whether a state without steps in the graph really has none. It is false if a bound or an error removed them. */
   isDeadEnd(state: number): boolean;
 }
 
@@ -31,9 +27,7 @@ export interface ViolatingRun extends GraphRun {
 /** About what an entry of a `Map` takes. */
 const ENTRY_BYTES = 80;
 
-/**
- * A frame of the depth-first search for a loop on which the abstract machine stays in the state `abstract`.
- */
+/** A frame of the depth-first search for a loop on which the abstract machine stays in the state `abstract`. */
 interface Visit {
   readonly node: number;
   readonly abstract: number;

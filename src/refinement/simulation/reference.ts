@@ -4,24 +4,17 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 
-/**
- * An obligation that fails. `offending` is an index into the states that are related to the last concrete state.
- */
+/** An obligation that fails. `offending` is an index into the states that are related to the last concrete state. */
 export type SimulationViolation =
   | { readonly obligation: "totality" }
   /** Only a forward simulation has an offending state here, and only a backward one in initialisation. */
   | { readonly obligation: "initialisation" | "finalisation"; readonly offending?: number }
   | { readonly obligation: "correctness" | "divergence"; readonly offending: number }
-  /**
-   * In a forward simulation, `unmatched` is an index into the states related to `before`, where the diagram begins.
-   */
+  /** In a forward simulation, `unmatched` is an index into the states related to `before`, where the diagram begins. */
   | { readonly obligation: "correctness"; readonly before: State; readonly unmatched: number };
 
 export interface StepJudgement {
-  /**
-   * An error in the relation's body, after which nothing is checked, or in `finally`, after which the rest still
-   * is.
-   */
+  /** An error in the relation's body, after which nothing is checked, or in `finally`, after which the rest still is. */
   readonly error?: EvalError;
   readonly breaches: readonly SimulationViolation[];
 }

@@ -28,9 +28,7 @@ export class CutGraph {
   /** The channels that `init` overfills. */
   readonly blockedAtStart: Cut[] = [];
   private readonly bounds: readonly Cut[];
-  /**
-   * For each state, the index of the first bound that is not true there. The list is empty if there are no bounds.
-   */
+  /** For each state, the index of the first bound that is not true there. The list is empty if there are no bounds. */
   private readonly broken: Words;
   private hasBoundError = false;
 
@@ -73,9 +71,7 @@ export class CutGraph {
     return this.hasBoundError || this.machine.graph.failing.size > 0;
   }
 
-  /**
-   * Whatever cuts a step or a start state: the bounds and supplies in the machine's order, and then the channels.
-   */
+  /** Whatever cuts a step or a start state: the bounds and supplies in the machine's order, and then the channels. */
   get cuts(): Cut[] {
     const indices = new Set(this.broken.items.subarray(0, this.broken.length));
     const channels = new Set([...this.blockedAtStart, ...this.blocked.keys()]);

@@ -56,9 +56,7 @@ function eachBinding(
   });
 }
 
-/**
- * Expands the quantifiers of a formula, which holds if all the `groundFormulas` do. The atoms have no free names.
- */
+/** Expands the quantifiers of a formula, which holds if all the `groundFormulas` do. The atoms have no free names. */
 export function groundFormula(
   interpreter: Interpreter,
   root: TemporalFormula,

@@ -42,9 +42,7 @@ export class MachineRuns {
   readonly gap?: string;
   readonly cuts: readonly Cut[];
   private readonly groups: FairActionGroup[];
-  /**
-   * The action of each label. One more label, after these, marks the self-loop of a state that has no steps.
-   */
+  /** The action of each label. One more label, after these, marks the self-loop of a state that has no steps. */
   private readonly actions: FairAction[];
   private readonly machine: MachineGraph;
   private readonly cutGraph: CutGraph;

@@ -9,10 +9,7 @@ import type { Stmt } from "../../../asm/core/stmt.js";
 import { BOOL } from "../../../asm/core/types.js";
 import { literal, not, read, setOf, test, use } from "../../../asm/core/build.js";
 
-/**
- * The machine with split steps, whose last variable is `beforeInputs`. Undefined unless there is one rule, with
- * inputs.
- */
+/** The machine with split steps, whose last variable is `beforeInputs`. Undefined unless there is one rule, with inputs. */
 export function withSplitInputs(machine: Machine): { machine: Machine; beforeInputs: Expr } | undefined {
   const [rule, other] = machine.rules;
   if (other || !rule?.inputs || machine.fairness.length > 0) return undefined;

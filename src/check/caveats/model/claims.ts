@@ -1,7 +1,4 @@
-/**
- * Caveats on secrets and agreements that hold because no case ever arose, or because only a whole value is kept
- * secret.
- */
+/** Caveats on secrets and agreements that hold because no case ever arose, or because only a whole value is kept secret. */
 import {
   binary,
   collection,

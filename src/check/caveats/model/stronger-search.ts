@@ -1,6 +1,4 @@
-/**
- * Searches a machine whose attacker is given the knowledge that it lacked, and says which passes rely on that lack.
- */
+/** Searches a machine whose attacker is given the knowledge that it lacked, and says which passes rely on that lack. */
 import { not, test } from "../../../asm/core/build.js";
 import type { Expr, Type } from "../../../asm/core/expr.js";
 import type { Condition, Machine, Property, Rule, Variable } from "../../../asm/core/model.js";
@@ -16,9 +14,7 @@ import type { Strengthened } from "./stronger-attacker.js";
 export interface MissingKnowledge {
   /** The type of the value, or of the `x` in `sk(x)`. */
   readonly type: Type;
-  /**
-   * Met if the attacker has any such thing in some state. Absent if only an attack can show that the lack matters.
-   */
+  /** Met if the attacker has any such thing in some state. Absent if only an attack can show that the lack matters. */
   readonly hasAny?: CaveatProbe;
 }
 
@@ -101,9 +97,7 @@ export class StrongerSearch<L extends MissingKnowledge> {
     }
   }
 
-  /**
-   * Covers all the machine's properties, so that what is said of one does not depend on which are selected.
-   */
+  /** Covers all the machine's properties, so that what is said of one does not depend on which are selected. */
   private checksFor(missing: L, used: Expr, isAddedStep: Expr | undefined): AdditionChecks<L> {
     const { properties, attacker } = this.machine;
     const { span } = used;
