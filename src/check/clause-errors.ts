@@ -3,7 +3,7 @@
  * counts as false, and the rule goes on. So what reasons about whole runs must not take it for a failed step.
  */
 
-import { isCheck, hasChecks } from "../asm/core/clause.js";
+import { isCheck, hasChecks } from "../asm/core/contract-checks.js";
 import { mapBlock, rewriter } from "../asm/core/rewrite.js";
 import type { Stmt } from "../asm/core/stmt.js";
 import { Interpreter } from "../asm/interpret/interpreter.js";

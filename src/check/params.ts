@@ -11,7 +11,8 @@ import {
   qualifiedName,
 } from "../asm/semantics/params.js";
 import { isSettable, type Setting, settingsByParam } from "../asm/semantics/settings.js";
-import { instantiate, type Instance } from "../asm/semantics/instance.js";
+import { instantiate } from "../asm/interpret/instantiate.js";
+import type { Instance } from "../asm/semantics/instance.js";
 import { jsonOf } from "../result/json.js";
 import type { CheckOptions } from "../result/options.js";
 import type { JsonValue, Result } from "../result/result.js";

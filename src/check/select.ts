@@ -2,8 +2,9 @@ import { type Machine, type Model, type Property, WELL_DEFINED } from "../asm/co
 import { type Diagnostic, ModelError } from "../asm/core/source.js";
 import { nodesIn } from "../asm/core/walk.js";
 import { Interpreter } from "../asm/interpret/interpreter.js";
-import { type Instance, instantiate } from "../asm/semantics/instance.js";
-import { nearest } from "../asm/syntax/suggest.js";
+import { instantiate } from "../asm/interpret/instantiate.js";
+import type { Instance } from "../asm/semantics/instance.js";
+import { nearest } from "../asm/core/suggest.js";
 import type { CheckOptions } from "../result/options.js";
 
 export interface Selection {

@@ -183,7 +183,7 @@ function extraArgument(words: readonly string[]): UsageError {
 async function refuseMistypedCommand(word: string, program: Command): Promise<void> {
   if (!/^[\w-]+$/.test(word) || existsSync(word) || existsSync(`${word}.mcheck`)) return;
   const [{ nearest }, { bundledModels }, { FILE_SYSTEM }] = await Promise.all([
-    import("../asm/syntax/suggest.js"),
+    import("../asm/core/suggest.js"),
     import("../asm/source/bundled.js"),
     import("../node/file-system.js"),
   ]);

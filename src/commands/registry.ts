@@ -1,6 +1,6 @@
 /** The jobs that run on any platform, by name. Each loads its code only when it runs, which keeps start-up quick. */
 import type { Model } from "../asm/core/model.js";
-import { instantiate } from "../asm/semantics/instance.js";
+import { instantiate } from "../asm/interpret/instantiate.js";
 import { loadModel } from "../asm/source/load.js";
 import type { RunOptions } from "../check/run.js";
 import type { ProofResult } from "../prover/proof/result.js";

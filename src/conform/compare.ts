@@ -1,5 +1,5 @@
 /** Compares what an adapter observed, which may be anything, with the model's values. */
-import { nearest } from "../asm/syntax/suggest.js";
+import { nearest } from "../asm/core/suggest.js";
 import type { JsonValue, TypeId, TypeInfo } from "../result/result.js";
 import type { Outline } from "./protocol.js";
 import type { Difference, Fault, ChannelMessage, Values } from "./types.js";

@@ -1,7 +1,7 @@
 // Compares `prove` with `check` on a run of seeds. It is a worker, because runaway recursion needs a deep stack.
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { runCheck } from "../../dist/check/run.js";

@@ -4,7 +4,7 @@ import { ModelError } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { knownValues } from "../../dist/asm/interpret/knowledge.js";
 import { show } from "../../dist/asm/interpret/show.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { randomModel } from "../random/generate.js";

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { derivationOf } from "../../dist/asm/interpret/derivation.js";
 import { matchingDepth } from "../../dist/asm/semantics/matching.js";
 import { show } from "../../dist/asm/interpret/show.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { checkText, verdictsOf } from "../helpers/engine.js";
 

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { showLocation } from "../../dist/asm/interpret/layout.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { loadModel, modelFromText } from "../helpers/models.js";
 import { parseTraces } from "../../dist/trace/saved/read.js";
 import { replayTraces } from "../../dist/commands/replay/run.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { loadModel, modelFromText } from "../helpers/models.js";
 import { describe as describeWorld } from "../../dist/commands/describe/describe.js";
 import { instanceOf } from "../../dist/commands/test/settings.js";

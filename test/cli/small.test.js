@@ -3,7 +3,7 @@ import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { loadModel, modelFromText } from "../helpers/models.js";
 import { graphOf } from "../../dist/commands/graph/graph.js";
 import { renderDot } from "../../dist/report/dot.js";

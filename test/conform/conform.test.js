@@ -5,7 +5,7 @@ import { afterAll, expect, test } from "vitest";
 import { Comparer } from "../../dist/conform/compare.js";
 import { itemsOf } from "../../dist/conform/edges.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { conform } from "../../dist/index.js";
 import { blocksOf } from "../docs/pages.js";

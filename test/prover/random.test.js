@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from "vitest";
 import { ModelError } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { Prover } from "../../dist/prover/proof/prover.js";
 import { runProof } from "../../dist/commands/prove/run.js";

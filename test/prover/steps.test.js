@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from "vitest";
 import { textOf } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { splitConjuncts } from "../../dist/prover/encode/conjuncts.js";
 import { encodeObligation, simulationObligations } from "../../dist/prover/encode/obligations.js";

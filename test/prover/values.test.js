@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from "vitest";
 import { textOf } from "../../dist/asm/core/source.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { exists, forall } from "../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";

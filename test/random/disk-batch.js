@@ -4,7 +4,7 @@ import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { orderDependences } from "../../dist/asm/symmetry/order.js";
 import { analysisOf } from "../../dist/check/deciders.js";

@@ -1,4 +1,4 @@
-import { isCheck } from "../../dist/asm/core/clause.js";
+import { isCheck } from "../../dist/asm/core/contract-checks.js";
 import { mapBlock, rewriter } from "../../dist/asm/core/rewrite.js";
 import { equal } from "../../dist/asm/interpret/collections.js";
 

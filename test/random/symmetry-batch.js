@@ -2,7 +2,7 @@
 import { deepStrictEqual } from "node:assert";
 import { parentPort, workerData } from "node:worker_threads";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { orderDependences, permutedTypes } from "../../dist/asm/symmetry/order.js";
 import { runCheck } from "../../dist/check/run.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { modelFromText } from "../helpers/models.js";
-import { instantiate } from "../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { describe as describeModel } from "../../dist/commands/describe/describe.js";
 import { jsonOf } from "../../dist/result/json.js";
 import { mutationsOf } from "../../dist/commands/mutate/mutations.js";

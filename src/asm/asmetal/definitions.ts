@@ -4,7 +4,7 @@ import { fail } from "../core/diagnostics.js";
 import type { Expr, Local, Type } from "../core/expr.js";
 import type { Def } from "../core/model.js";
 import type { Span } from "../core/source.js";
-import { didYouMean } from "../syntax/suggest.js";
+import { didYouMean } from "../core/suggest.js";
 import { basicDomain, domainOf, elementTag, isSubdomain } from "./domains.js";
 import { testsOfMember } from "./members.js";
 import type { NameEntry } from "./names.js";

@@ -7,7 +7,7 @@ import type { Span } from "../core/source.js";
 import { BOOL, type DataType, INT, tupleOf, type Variant } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
 import { itemsOf } from "../semantics/domain.js";
-import { didYouMean } from "../syntax/suggest.js";
+import { didYouMean } from "../core/suggest.js";
 import { constantValue } from "./constants.js";
 import type { NameEntry } from "./names.js";
 import { type Lowering, moduleScope } from "./scope.js";

@@ -1,7 +1,7 @@
 /** Lowers terms with CTL or LTL operators to temporal formulas. */
 import { fail, plural } from "../core/diagnostics.js";
+import type { TemporalFormula as Formula } from "../core/properties.js";
 import type { Span } from "../core/source.js";
-import type { TemporalFormula as Formula } from "../core/temporal.js";
 import { INT } from "../core/types.js";
 import { variablesRead } from "../core/walk.js";
 import { bindRanges } from "./binders.js";

@@ -1,8 +1,7 @@
 /** The front end for AsmetaL, the language of the ASMETA tools. */
 import { Diagnostics, fail } from "../core/diagnostics.js";
 import type { Expr } from "../core/expr.js";
-import type { Machine, Model } from "../core/model.js";
-import { keepQueries } from "../core/queries.js";
+import { keepQueries, type Machine, type Model } from "../core/model.js";
 import { variablesRead } from "../core/walk.js";
 import { Bounds } from "./bounds.js";
 import { lowerMachine } from "./machine.js";

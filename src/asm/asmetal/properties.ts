@@ -1,7 +1,7 @@
 /** Invariants, temporal properties, and the constraints that they assume. */
 import type { Expr } from "../core/expr.js";
 import type { Bound, Declared, Property } from "../core/model.js";
-import type { StateFairness, TemporalFormula } from "../core/temporal.js";
+import type { StateFairness, TemporalFormula } from "../core/properties.js";
 import { variablesRead } from "../core/walk.js";
 import { FormulaLowering } from "./formulas.js";
 import { type Lowering, moduleScope } from "./scope.js";

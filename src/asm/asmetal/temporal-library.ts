@@ -1,5 +1,5 @@
 /** The operators of ASMETA's CTL and LTL libraries, each spelt out in the operators of the core. */
-import type { TemporalFormula as Formula } from "../core/temporal.js";
+import type { TemporalFormula as Formula } from "../core/properties.js";
 
 export type Logic = "ctl" | "ltl";
 

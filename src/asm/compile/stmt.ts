@@ -1,4 +1,4 @@
-import { clauseOf } from "../core/clause.js";
+import { clauseOf } from "../core/contract-checks.js";
 import type { Arm, Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import type { Block, Stages, Stmt } from "../core/stmt.js";

@@ -1,11 +1,9 @@
 import type { CaveatCode } from "./codes.js";
 import type { DataRefinement } from "./data-refinement.js";
 import type { Expr, Local, Type } from "./expr.js";
-import type { Inclusion } from "./inclusion.js";
-import type { NonInterference } from "./noninterference.js";
+import type { Fairness, Inclusion, NonInterference, StateFairness, Temporal } from "./properties.js";
 import type { Diagnostic, Span } from "./source.js";
 import type { Block } from "./stmt.js";
-import type { Fairness, StateFairness, Temporal } from "./temporal.js";
 
 /** A checked model: names are resolved, and imports, `extends` and sugar are gone. */
 export interface Model {
@@ -248,4 +246,17 @@ export interface Expectation {
   readonly claim:
     | { readonly kind: "states"; readonly states: Figure }
     | { readonly kind: "holds" | "violated"; readonly property: string; readonly steps?: Figure };
+}
+
+export function keepQueries(machine: Machine, query: NonNullable<Machine["query"]>): void {
+  Object.assign(machine, { query });
+}
+
+/**
+ * Lowers an expression that a user types. It may use `locals`, and all that an invariant of the machine may. Its
+ * mistakes are thrown as a `ModelError`.
+ */
+export function lowerQuery(machine: Machine, text: string, locals: readonly Local[]): Expr {
+  if (!machine.query) throw new Error(`internal error: ${machine.name} takes no queries`);
+  return machine.query(text, locals);
 }

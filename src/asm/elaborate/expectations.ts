@@ -3,7 +3,7 @@
 import { fail } from "../core/diagnostics.js";
 import { type Constant, type Expectation, type Machine, WELL_DEFINED } from "../core/model.js";
 import { textOf } from "../core/source.js";
-import { didYouMean } from "../syntax/suggest.js";
+import { didYouMean } from "../core/suggest.js";
 import type { ExpectSyntax, TermSyntax } from "../syntax/tree.js";
 import { check } from "./expr/expressions.js";
 import { missing } from "./late-fields.js";

@@ -2,7 +2,7 @@
 
 import { Diagnostics, fail } from "../core/diagnostics.js";
 import type { Expr, Local } from "../core/expr.js";
-import { keepQueries } from "../core/queries.js";
+import { keepQueries } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import { BRACKETS, Cursor } from "../syntax/cursor.js";
 import { tokenise } from "../syntax/lexer.js";

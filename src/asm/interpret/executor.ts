@@ -1,5 +1,5 @@
 import { List } from "immutable";
-import { clauseOf } from "../core/clause.js";
+import { clauseOf } from "../core/contract-checks.js";
 import type { Clause } from "../core/expr.js";
 import type { Channel, Variable } from "../core/model.js";
 import { assertNever } from "../core/source.js";

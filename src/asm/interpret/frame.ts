@@ -1,9 +1,9 @@
 /** What an expression is evaluated in, and the error that evaluating it can throw. */
-import type { Checked } from "../core/clause.js";
 import type { Expr } from "../core/expr.js";
 import { FrameOf } from "../core/frame.js";
 import type { Def, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
+import type { Checked } from "../core/stmt.js";
 import type { Value } from "../core/value.js";
 
 /** A state, as an expression sees it. */

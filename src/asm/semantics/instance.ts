@@ -4,8 +4,6 @@ import { type Diagnostic, ModelError } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
 import type { Value } from "../core/value.js";
 
-export { beforeSearch, instantiate } from "../interpret/instantiate.js";
-
 /**
  * A model with a value for each parameter. The interpreter's `instantiate` makes it, and every back end takes its
  * constants and its bounds from it.

@@ -3,7 +3,7 @@ import type { Constant, Model } from "../core/model.js";
 import { type Diagnostic, ModelError } from "../core/source.js";
 import type { GroundType, TypeOf } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
-import { didYouMean } from "../syntax/suggest.js";
+import { didYouMean } from "../core/suggest.js";
 import { paramLabel, paramsIn, paramsNamed, qualifiedName } from "./params.js";
 
 /** A param's value: as the command line would give it, or as a file holds it. */

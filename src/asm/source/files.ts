@@ -7,7 +7,7 @@ import { MAX_FILE_BYTES } from "../syntax/limits.js";
 import { parseFile } from "../syntax/parse-file.js";
 import { AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
 import { type FileStore, splitPath, type StoredPath } from "./file-store.js";
-import { nearest } from "../syntax/suggest.js";
+import { nearest } from "../core/suggest.js";
 import type { Name, ParsedFile } from "../syntax/tree.js";
 
 export const BUNDLED_PREFIX = "mcheck:";

@@ -8,7 +8,7 @@ import { parseMemberName } from "./parse-contract.js";
 import { MEMBER_KEYWORDS, parseDeclaration, SHARED_KEYWORDS } from "./parse-declarations.js";
 import { parseNested } from "./parse-operators.js";
 import { expectDefinition, parsePath } from "./parse-primary.js";
-import { didYouMean } from "./suggest.js";
+import { didYouMean } from "../core/suggest.js";
 import {
   CLAUSE_KEYWORDS,
   type ColumnSyntax,

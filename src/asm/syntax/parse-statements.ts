@@ -3,7 +3,7 @@ import { type Cursor, HEAD, LINE } from "./cursor.js";
 import { Level, parseNested, parsePattern, parsePostfixed } from "./parse-operators.js";
 import { expectDefinition, parseBinding, parseGenerators, parseMatch, startsMatch } from "./parse-primary.js";
 import { parseType } from "./parse-types.js";
-import { didYouMean } from "./suggest.js";
+import { didYouMean } from "../core/suggest.js";
 import type { BodySyntax, Qualifier, Statement } from "./tree.js";
 
 const UPDATES = [":=", "+=", "-="] as const;

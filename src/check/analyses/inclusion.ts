@@ -1,6 +1,6 @@
 import { is, Map as ValueMap } from "immutable";
 import type { Expr } from "../../asm/core/expr.js";
-import type { Inclusion } from "../../asm/core/inclusion.js";
+import type { Inclusion } from "../../asm/core/properties.js";
 import type { Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -11,7 +11,7 @@ import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/r
 import { positionOf } from "../../result/problems.js";
 import { TypeTable } from "../../result/type-table.js";
 import { type Blame, blameError } from "../../trace/explain/blame.js";
-import { failureOf, type StatePath, replayPath, disagree } from "../../trace/explain/replay.js";
+import { disagree, failureOf, replayPath, type StatePath } from "../../trace/explain/replay.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
 

@@ -1,7 +1,7 @@
 import { List, Map as ValueMap } from "immutable";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { Rule } from "../../asm/core/model.js";
-import type { NonInterference } from "../../asm/core/noninterference.js";
+import type { NonInterference } from "../../asm/core/properties.js";
 import type { Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
@@ -11,9 +11,9 @@ import { Halt } from "../../explorer/system.js";
 import {
   findLeak,
   HIDDEN,
-  type Leak,
   type LabelledStep,
   type LabelledSteps,
+  type Leak,
   ORIGIN,
 } from "../../refinement/noninterference/leak.js";
 import type { Trace } from "../../result/result.js";

@@ -1,5 +1,5 @@
+import type { Temporal } from "../../asm/core/properties.js";
 import { placeOf } from "../../asm/core/source.js";
-import type { Temporal } from "../../asm/core/temporal.js";
 import { EvalError } from "../../asm/interpret/frame.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { TypeTable } from "../../result/type-table.js";
@@ -13,7 +13,7 @@ import {
   type StateSet,
   type Structure,
 } from "../../temporal/structure.js";
-import { failureOf, disagree } from "../../trace/explain/replay.js";
+import { disagree, failureOf } from "../../trace/explain/replay.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";

@@ -2,9 +2,8 @@
 import { binary, conditional, literal, read, test } from "../../asm/core/build.js";
 import type { DataRefinement } from "../../asm/core/data-refinement.js";
 import type { Expr } from "../../asm/core/expr.js";
-import type { Inclusion } from "../../asm/core/inclusion.js";
 import type { Machine, Property, Refinement, Rule, Variable } from "../../asm/core/model.js";
-import type { NonInterference } from "../../asm/core/noninterference.js";
+import type { Inclusion, NonInterference } from "../../asm/core/properties.js";
 import type { Stmt } from "../../asm/core/stmt.js";
 import { BOOL, INT } from "../../asm/core/types.js";
 import { cutsRealStates } from "./cuts.js";

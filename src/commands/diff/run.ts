@@ -1,7 +1,8 @@
 import { type Machine, type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import { LimitError } from "../../asm/core/source.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { instantiate, reject, type Instance } from "../../asm/semantics/instance.js";
+import { instantiate } from "../../asm/interpret/instantiate.js";
+import { reject, type Instance } from "../../asm/semantics/instance.js";
 import { withGraphs } from "../../check/analyses/machine-graph.js";
 import { withoutClauseErrors } from "../../check/clause-errors.js";
 import type { Engine } from "../../check/explore.js";

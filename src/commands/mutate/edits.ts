@@ -3,7 +3,7 @@
  * rule that is also called, in each machine that inherits it, and in the checks of a contract. An edit changes all
  * of these copies.
  */
-import { isCheck } from "../../asm/core/clause.js";
+import { isCheck } from "../../asm/core/contract-checks.js";
 import type { Machine, Property, Rule } from "../../asm/core/model.js";
 import { type Hooks, mapBlock, rewriter } from "../../asm/core/rewrite.js";
 import { assertNever, type Source, type Span } from "../../asm/core/source.js";

@@ -1,19 +1,18 @@
 /** Judges a replayed run as a whole, for the properties that no single state or step breaks. */
-import type { Inclusion } from "../../asm/core/inclusion.js";
 import type { Property } from "../../asm/core/model.js";
-import type { Temporal } from "../../asm/core/temporal.js";
+import type { Inclusion, Temporal } from "../../asm/core/properties.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
-import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
-import { isRefutedByOneRun } from "../../temporal/witness.js";
 import { groundFormula, type GroundFormula } from "../../check/analyses/temporal/ground.js";
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/judge.js";
+import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
+import { isRefutedByOneRun } from "../../temporal/witness.js";
 import type { Blame } from "../../trace/explain/blame.js";
 import { type Behaviour, statesOf } from "../../trace/explain/trace.js";
 import type { FollowedRun, ReplayFinding } from "../../trace/saved/follow.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
-import { isJudged, violationOf } from "./judge.js";
 import { refuse } from "../../trace/saved/read.js";
+import { isJudged, violationOf } from "./judge.js";
 
 const NOT_ON_ONE_RUN = "mcheck does not judge this kind of property on one run";
 

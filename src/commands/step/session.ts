@@ -3,28 +3,27 @@
  * limit.
  */
 import type { Local } from "../../asm/core/expr.js";
-import { type Model, WELL_DEFINED } from "../../asm/core/model.js";
+import { lowerQuery, type Model, WELL_DEFINED } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { knownValues } from "../../asm/interpret/knowledge.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import { show } from "../../asm/interpret/show.js";
-import { lowerQuery } from "../../asm/core/queries.js";
-import { oneLine } from "../../trace/explain/evidence.js";
-import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
-import { TypeTable } from "../../result/type-table.js";
 import { paramsOf, recordParams } from "../../check/params.js";
 import { positionOf } from "../../result/problems.js";
 import type { Trace } from "../../result/result.js";
+import { TypeTable } from "../../result/type-table.js";
+import { oneLine } from "../../trace/explain/evidence.js";
+import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
 import { errorFinding, followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { Header, SavedTrace } from "../../trace/saved/format.js";
-import { isJudged, judge } from "../replay/judge.js";
 import { refuse } from "../../trace/saved/read.js";
-import { interpretersFor, type Overrides } from "../replay/run.js";
 import { typesWithin, valueOf } from "../../trace/saved/values.js";
+import { isJudged, judge } from "../replay/judge.js";
+import { interpretersFor, type Overrides } from "../replay/run.js";
+import { type EnabledStep, type EnabledSteps, enabledSteps, labelOf } from "./enabled-steps.js";
 import { runToEnd, timeBudget, type TimeLimiter } from "./time-limit.js";
-import { labelOf, type EnabledStep, type EnabledSteps, enabledSteps } from "./enabled-steps.js";
 
 export interface Snapshot extends Pick<Header, "machine" | "params"> {
   /** The label of the start, and then of each step. It is empty while there is a start state to choose. */

@@ -5,7 +5,8 @@ import { Data } from "../../asm/core/value.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import { copiesOf } from "../../asm/semantics/params.js";
-import { beforeSearch, instantiate, type Instance } from "../../asm/semantics/instance.js";
+import { beforeSearch, instantiate } from "../../asm/interpret/instantiate.js";
+import type { Instance } from "../../asm/semantics/instance.js";
 
 /** The model under a line's settings. A param that a setting reads has its default value. Throws a `ModelError`. */
 export function instanceOf(model: Model, { settings }: Expectation): Instance {

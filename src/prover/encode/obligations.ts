@@ -1,8 +1,8 @@
 /** Proof obligations, and the SMT query for each: the query is satisfiable if the obligation has a counterexample. */
-import type { Checked } from "../../asm/core/clause.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Constant, Machine, Refinement, Rule, Variable } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
+import type { Checked } from "../../asm/core/stmt.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js";

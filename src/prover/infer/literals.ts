@@ -1,9 +1,9 @@
 /** The tests that candidates are made of. */
+import { conforms, contentOf } from "../../asm/core/data-types.js";
 import type { Local, Type } from "../../asm/core/expr.js";
 import type { Machine } from "../../asm/core/model.js";
 import { NONE } from "../../asm/core/types.js";
 import { compareValues, type Data, type Value } from "../../asm/core/value.js";
-import { conforms, contentOf } from "../../asm/elaborate/typing/unify.js";
 import { itemsOf } from "../../asm/semantics/domain.js";
 import { domainText } from "./scopes.js";
 import { type CandidateTerm, comparisonsIn, enumerators } from "./terms.js";

@@ -1,10 +1,9 @@
 /** What a candidate may quantify over. Candidates are written as source text, which the front end checks and lowers. */
+import { asForm, isEnum, showType } from "../../asm/core/data-types.js";
 import type { Clause, Expr, Local, Type } from "../../asm/core/expr.js";
-import type { Machine, Variable } from "../../asm/core/model.js";
-import { lowerQuery } from "../../asm/core/queries.js";
+import { lowerQuery, type Machine, type Variable } from "../../asm/core/model.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
 import { boundBy } from "../../asm/core/walk.js";
-import { asForm, isEnum, showType } from "../../asm/elaborate/typing/unify.js";
 import { showCall } from "../../asm/interpret/show.js";
 
 export interface CandidateScope {

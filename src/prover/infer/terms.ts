@@ -1,9 +1,9 @@
 /** The values that a candidate may speak of in a scope. */
+import { asForm, conforms, contentOf, isEnum } from "../../asm/core/data-types.js";
 import type { Expr, Local, Type } from "../../asm/core/expr.js";
 import type { Machine } from "../../asm/core/model.js";
 import { textOf } from "../../asm/core/source.js";
 import { localsIn, nodesIn } from "../../asm/core/walk.js";
-import { asForm, conforms, contentOf, isEnum } from "../../asm/elaborate/typing/unify.js";
 import { showCall } from "../../asm/interpret/show.js";
 import { type CandidateScope, tryLower, visibleVariables } from "./scopes.js";
 

@@ -1,8 +1,9 @@
 /** The table of obligations: which rows and cells each property has, and what must be proved for each cell. */
-import { type Checked, isCheck } from "../../asm/core/clause.js";
+import { isCheck } from "../../asm/core/contract-checks.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
+import type { Checked } from "../../asm/core/stmt.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import { excerptOf } from "../../result/problems.js";
 import { oneLine } from "../../trace/explain/evidence.js";

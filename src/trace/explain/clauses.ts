@@ -1,10 +1,10 @@
 /** Finds the clause of a contract that a step broke, and who is to blame. */
-import { assertion, type Check, type Checked, hasChecks, isCheck } from "../../asm/core/clause.js";
+import { assertion, type Check, hasChecks, isCheck } from "../../asm/core/contract-checks.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Machine, Rule } from "../../asm/core/model.js";
 import { mapBlock, rewriter } from "../../asm/core/rewrite.js";
 import type { Span } from "../../asm/core/source.js";
-import type { Block, Stmt } from "../../asm/core/stmt.js";
+import type { Block, Checked, Stmt } from "../../asm/core/stmt.js";
 import type { State } from "../../asm/core/value.js";
 import { boundBy, variablesRead } from "../../asm/core/walk.js";
 import { equal } from "../../asm/interpret/collections.js";
@@ -15,7 +15,7 @@ import type { Events, FailedOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { excerptOf } from "../../result/problems.js";
 import type { ContractBlame } from "../../result/result.js";
-import { type Blame, blameCondition, blameError, type BlamedParty } from "./blame.js";
+import { type Blame, blameCondition, type BlamedParty, blameError } from "./blame.js";
 import { ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 
 /** One place in a rule where a clause is checked. */

@@ -11,7 +11,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
-import { didYouMean } from "../../asm/syntax/suggest.js";
+import { didYouMean } from "../../asm/core/suggest.js";
 import { cutOf } from "../../result/kinds.js";
 import { type Blame, blameCondition } from "../explain/blame.js";
 import { ClauseEvidence, isInside } from "../explain/evidence.js";

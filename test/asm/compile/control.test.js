@@ -1,6 +1,6 @@
 // Loops, escapes and transient variables, in both back ends and in the commands that build on them.
 import { describe, expect, test } from "vitest";
-import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../../helpers/models.js";
 import { orderDependences } from "../../../dist/asm/symmetry/order.js";
 import { mutationsOf } from "../../../dist/commands/mutate/mutations.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../../helpers/models.js";
 import { mutated, mutationsOf } from "../../../dist/commands/mutate/mutations.js";
 import { checkText } from "../../helpers/engine.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { loadModel } from "../../helpers/models.js";
 import { machineOf, outcomesOf, pathsOf } from "./support.js";
 

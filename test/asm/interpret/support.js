@@ -3,7 +3,7 @@ import { modelFromText } from "../../helpers/models.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { showLocation } from "../../../dist/asm/interpret/layout.js";
 import { show } from "../../../dist/asm/interpret/show.js";
-import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 
 export function instanceOf(text, settings = {}) {
   return instantiate(modelFromText(text), new Map(Object.entries(settings)));

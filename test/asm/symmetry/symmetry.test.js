@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../../helpers/models.js";
 import { orderDependences } from "../../../dist/asm/symmetry/order.js";
 import { check } from "../../../dist/index.js";

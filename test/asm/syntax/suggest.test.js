@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { nearest } from "../../../dist/asm/syntax/suggest.js";
+import { nearest } from "../../../dist/asm/core/suggest.js";
 
 test.each([
   ["balanse", ["status", "balance"], "balance"],

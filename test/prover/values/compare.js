@@ -6,7 +6,7 @@ import { localsIn, nodesIn } from "../../../dist/asm/core/walk.js";
 import { cardinality, itemsOf, valueAt } from "../../../dist/asm/semantics/domain.js";
 import { attempt, EvalError } from "../../../dist/asm/interpret/frame.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
-import { instantiate } from "../../../dist/asm/semantics/instance.js";
+import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { forall } from "../../../dist/prover/smt/quantifiers.js";
 import { scriptOf } from "../../../dist/prover/smt/script.js";
 import { any, constant, eq, FALSE, not, or, variable } from "../../../dist/prover/smt/term.js";

@@ -1,7 +1,7 @@
 /** The statements that check one clause of a contract. */
 
 import { change, holds, literal, test } from "../../core/build.js";
-import type { Check } from "../../core/clause.js";
+import type { Check } from "../../core/contract-checks.js";
 import { allPartsOf } from "../../core/data-types.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Checked } from "../../core/stmt.js";

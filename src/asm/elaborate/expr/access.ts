@@ -6,7 +6,7 @@ import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import { INT, optionOf } from "../../core/types.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import type { Name, TermSyntaxOf } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
 import { mismatch, UNWRAP_HELP } from "../typing/unify.js";

@@ -6,7 +6,7 @@ import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Variable } from "../../core/model.js";
 import { INT } from "../../core/types.js";
-import { nearest } from "../../syntax/suggest.js";
+import { nearest } from "../../core/suggest.js";
 import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
 import { check, infer } from "../expr/expressions.js";
 import { inferOrBroken } from "../expr/patterns.js";

@@ -5,7 +5,7 @@ import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { fail } from "../../core/diagnostics.js";
 import { type Machine, WELL_DEFINED } from "../../core/model.js";
 import { MAX_MEMBERS } from "../../syntax/limits.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
 import { clauseNames, contractClausesOf, dropClauses } from "../contracts/clauses.js";
 import { viewThrough } from "../contracts/interface-view.js";

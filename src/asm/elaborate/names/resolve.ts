@@ -6,7 +6,7 @@ import type { Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
 import { type Span, textOf } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import type { Name, TermSyntax } from "../../syntax/tree.js";
 import { commonType } from "../typing/unify.js";
 import { noteRebinding } from "./rebinding.js";

@@ -310,5 +310,3 @@ export class Lazy<T> implements CheckedText {
     return this.force() ?? giveUp();
   }
 }
-
-export type { Mutable } from "../../core/build.js";

@@ -7,7 +7,7 @@ import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local } from "../../core/expr.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn } from "../../core/walk.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import type {
   DeclarationOf,
   GlobalSyntax,

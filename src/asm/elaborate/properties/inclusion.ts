@@ -3,7 +3,7 @@
 import { declared } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr } from "../../core/expr.js";
-import type { Inclusion } from "../../core/inclusion.js";
+import type { Inclusion } from "../../core/properties.js";
 import { rewriter } from "../../core/rewrite.js";
 import { type Node, nodesIn, partsOf, variablesRead } from "../../core/walk.js";
 import type { DeclarationOf } from "../../syntax/tree.js";

@@ -1,8 +1,8 @@
 import { declared } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Variable } from "../../core/model.js";
-import type { NonInterference } from "../../core/noninterference.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import type { NonInterference } from "../../core/properties.js";
+import { didYouMean } from "../../core/suggest.js";
 import type { DeclarationOf, SecretSyntax } from "../../syntax/tree.js";
 import { infer } from "../expr/expressions.js";
 import { type CheckedMembers, rulesIn } from "../members.js";

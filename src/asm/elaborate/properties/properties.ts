@@ -3,7 +3,7 @@
 import { declared } from "../../core/build.js";
 import type { DataRefinement } from "../../core/data-refinement.js";
 import type { Property, Refinement } from "../../core/model.js";
-import type { Fairness } from "../../core/temporal.js";
+import type { Fairness } from "../../core/properties.js";
 import { BOOL } from "../../core/types.js";
 import type { Declaration } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";

@@ -6,7 +6,7 @@ import type { Refinement } from "../../core/model.js";
 import type { Block } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { variablesUpdated } from "../../core/walk.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import type { BodySyntax, DeclarationOf, Name, TermSyntax } from "../../syntax/tree.js";
 import { check } from "../expr/expressions.js";
 import type { MachineVariables } from "../hidden-variables.js";

@@ -5,10 +5,10 @@ import { declared, fold, literal } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Clause, Expr } from "../../core/expr.js";
 import type { Rule } from "../../core/model.js";
+import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/properties.js";
 import type { Span } from "../../core/source.js";
-import type { FairGroup, Fairness, Temporal, TemporalFormula } from "../../core/temporal.js";
 import { BOOL } from "../../core/types.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import {
   type ActionSyntax,
   type DeclarationOf,

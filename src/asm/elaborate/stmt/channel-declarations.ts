@@ -3,7 +3,7 @@ import { fail } from "../../core/diagnostics.js";
 import type { Local, Type } from "../../core/expr.js";
 import type { Channel, Variable } from "../../core/model.js";
 import { tupleOf } from "../../core/types.js";
-import { didYouMean } from "../../syntax/suggest.js";
+import { didYouMean } from "../../core/suggest.js";
 import { type DeclarationOf, RIGHTS } from "../../syntax/tree.js";
 import type { Scope } from "../names/scope.js";
 import { requireStorable } from "../typing/unify.js";

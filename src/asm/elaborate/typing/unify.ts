@@ -206,15 +206,3 @@ export function requireFinite(type: Type, span: Span): void {
     help: "use a range such as '0..3' in place of Int",
   });
 }
-
-export {
-  allPartsOf,
-  asForm,
-  type Collection,
-  conforms,
-  contentOf,
-  fieldTypes,
-  isCollection,
-  isEnum,
-  showType,
-} from "../../core/data-types.js";

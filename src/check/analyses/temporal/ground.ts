@@ -2,15 +2,16 @@
 import { is, List, Map as ValueMap } from "immutable";
 import type { Clause, Expr, Local } from "../../../asm/core/expr.js";
 import type { Machine, Rule } from "../../../asm/core/model.js";
+import type { Temporal, TemporalFormula } from "../../../asm/core/properties.js";
 import type { Span } from "../../../asm/core/source.js";
-import type { Temporal, TemporalFormula } from "../../../asm/core/temporal.js";
 import type { Value } from "../../../asm/core/value.js";
 import { boundBy, localsIn } from "../../../asm/core/walk.js";
-import { cardinality, fits, valuesOf } from "../../../asm/semantics/domain.js";
 import { Frame } from "../../../asm/interpret/frame.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { showMisfit } from "../../../asm/interpret/show.js";
-import { beforeSearch, reject } from "../../../asm/semantics/instance.js";
+import { cardinality, fits, valuesOf } from "../../../asm/semantics/domain.js";
+import { beforeSearch } from "../../../asm/interpret/instantiate.js";
+import { reject } from "../../../asm/semantics/instance.js";
 import type { Formula } from "../../../temporal/formula.js";
 
 const MAX_FORMULA = 20_000;

@@ -1,7 +1,7 @@
 /** What the interpreter says about a lasso, or about a finite prefix of a run. */
 import type { Expr } from "../../../asm/core/expr.js";
 import type { Machine } from "../../../asm/core/model.js";
-import type { Temporal } from "../../../asm/core/temporal.js";
+import type { Temporal } from "../../../asm/core/properties.js";
 import type { State } from "../../../asm/core/value.js";
 import type { Interpreter } from "../../../asm/interpret/interpreter.js";
 import type { Events } from "../../../asm/interpret/outcome.js";
@@ -9,7 +9,7 @@ import { holdsOnLasso, isBranching } from "../../../temporal/formula.js";
 import { isRefutedByPrefix } from "../../../temporal/prefix.js";
 import { isRefutedBy } from "../../../temporal/witness.js";
 import { withoutClauseErrors } from "../../clause-errors.js";
-import { type FairAction, covers, groundFairness, groundFormula, type GroundFormula } from "./ground.js";
+import { covers, type FairAction, groundFairness, type GroundFormula, groundFormula } from "./ground.js";
 
 /** `steps[i]` leads from `states[i]` to `states[i + 1]`, and `loop` is as in a `Trace`. */
 export interface Lasso {

@@ -1,5 +1,5 @@
 /** Finds the reads that see a var's declared value although `init` gives the var another. */
-import { isCheck } from "../../../asm/core/clause.js";
+import { isCheck } from "../../../asm/core/contract-checks.js";
 import type { Expr, Local } from "../../../asm/core/expr.js";
 import type { Machine, Proc, Variable } from "../../../asm/core/model.js";
 import { placeOf } from "../../../asm/core/source.js";

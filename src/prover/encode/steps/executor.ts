@@ -1,9 +1,9 @@
 /** Translates statements to terms. It mirrors the interpreter's executor, but takes all branches at once. */
-import { type Checked, clauseOf } from "../../../asm/core/clause.js";
+import { clauseOf } from "../../../asm/core/contract-checks.js";
 import type { Clause, Expr, Pattern } from "../../../asm/core/expr.js";
 import type { Channel, Variable } from "../../../asm/core/model.js";
 import { assertNever, type Span } from "../../../asm/core/source.js";
-import type { Block, Label, Stmt } from "../../../asm/core/stmt.js";
+import type { Block, Checked, Label, Stmt } from "../../../asm/core/stmt.js";
 import { escapesFrom, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
 import { exists, forall } from "../../smt/quantifiers.js";
 import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } from "../../smt/term.js";

@@ -32,5 +32,3 @@ export function withChecksAsserted(block: Block): Block {
   ];
   return mapBlock(block, rewriter({ stmt }, true));
 }
-
-export type { Checked } from "./stmt.js";

@@ -1,6 +1,8 @@
+/** The properties of whole runs, and those that compare runs. `model.ts` has the ones that a search checks itself. */
+
 import type { TemporalOperator } from "../../temporal/formula.js";
 import type { Clause, Expr } from "./expr.js";
-import type { Declared } from "./model.js";
+import type { Declared, Machine, Variable } from "./model.js";
 import type { Span } from "./source.js";
 
 /**
@@ -46,4 +48,34 @@ export interface FairGroup {
   readonly strength: "weak" | "strong";
   /** Rules by name. An argument that is absent may have any value. */
   readonly actions: readonly { readonly rule: string; readonly args: readonly (Expr | undefined)[] }[];
+}
+
+/**
+ * `traces to`. Both observations have one type; if that is an option, a state whose observation is `none` is
+ * unobserved. For every run there must be an abstract run that shows the same observations in order. Between two
+ * adjacent observed states, the abstract observation changes at most once, unobserved abstract states aside. Across
+ * unobserved concrete states, the abstract machine may take any steps.
+ */
+export interface Inclusion extends Declared {
+  readonly kind: "inclusion";
+  readonly abstract: Machine;
+  readonly observation: Expr;
+  /** Reads the abstract machine's state as its current one. */
+  readonly abstractObservation: Expr;
+}
+
+/**
+ * The observer sees the observation in every state, and each step of a public rule with its public arguments. A run's
+ * secrets are its steps of secret rules, its secret arguments, and the values of its secret variables. No secret rule
+ * may change the observation. Of two runs that look the same so far, whatever the observer can see next in one must
+ * be possible after some run with the other's secrets, and with any secrets that this next step can have there.
+ */
+export interface NonInterference extends Declared {
+  readonly kind: "noninterference";
+  /** The steps by which a secret channel loses or duplicates are secret too. */
+  readonly variables: readonly Variable[];
+  /** The secret rules. They are given by name, since a rewritten rule is a new object with the same name. */
+  readonly rules: readonly string[];
+  readonly params: readonly { readonly rule: string; readonly index: number }[];
+  readonly observation: Expr;
 }
