@@ -4,7 +4,7 @@ import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import type { Property } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { GraphSizeHint } from "../explorer/graph/state-graph.js";
-import { type Levels, Search } from "../explorer/search.js";
+import { type LevelSearch, Search } from "../explorer/search.js";
 import type { Halt, SystemSpec } from "../explorer/system.js";
 import { asHalt } from "../explorer/threads/search-worker.js";
 import { charge } from "../explorer/threads/shared-memory.js";
@@ -29,7 +29,7 @@ export interface Engine {
   readonly pool: ThreadPool;
   readonly heap: HeapMemory;
   /** Makes a search other than the plain one in memory. `spec` is that of the plan, reduced by symmetry if asked for. */
-  readonly open?: (task: SearchTask, plan: SearchPlan, spec: SystemSpec, tick: () => void) => Levels;
+  readonly open?: (task: SearchTask, plan: SearchPlan, spec: SystemSpec, tick: () => void) => LevelSearch;
   /** Called when a search ends early, while its states are still stored. It may throw another `Halt`. */
   readonly onHalt?: (halt: Halt) => void;
 }
@@ -73,7 +73,7 @@ export class Exploration {
     this.verdicts = new Verdicts(task, this.caveats);
   }
 
-  get standing(): SearchStatus {
+  get status(): SearchStatus {
     const { name, rules } = this.task.interpreter.machine;
     const counts = this.running?.search.counts ?? [];
     const deadlock = this.running?.log.met.get(DEADLOCK);
@@ -172,7 +172,8 @@ export class Exploration {
 
     const spec = symmetry ? reduced(plan.spec) : plan.spec;
     const tick = (): void => listener.tick(search.levels.length, search.stored);
-    const search: Levels = open?.(this.task, plan, spec, tick) ?? new Search(pool, spec, createSystem, tick);
+    const search: LevelSearch =
+      open?.(this.task, plan, spec, tick) ?? new Search(pool, spec, createSystem, tick);
     const log = new EvidenceLog(interpreter.machine, plan, search);
     return { plan, search, log, heap, resources: { memory: pool.memory, strict, checkAlone } };
   }
@@ -242,6 +243,6 @@ const checkAlone: Resources["checkAlone"] = (task, engine, tick) => {
   if (isBroken()) return "broken";
   const { verdict, reason } = exploration.resultOf(property);
   if (verdict === "holds") return "holds";
-  const { end } = exploration.standing;
+  const { end } = exploration.status;
   return { cutShort: reason ?? (typeof end === "object" ? end.message : "it was not decided") };
 };

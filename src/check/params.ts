@@ -16,7 +16,7 @@ import type { Instance } from "../asm/semantics/instance.js";
 import { jsonOf } from "../result/json.js";
 import type { CheckOptions } from "../result/options.js";
 import type { JsonValue, Result } from "../result/result.js";
-import { valueOf } from "../trace/saved/values.js";
+import { valueFromJson } from "../trace/saved/values.js";
 
 export type ParamRecord = Pick<Result, "params" | "qualifiedParams">;
 
@@ -150,7 +150,8 @@ function recordedValues(
   const values = new Map<Constant, Setting>();
   for (const param of paramsIn(model)) {
     const json = recordedFor(param);
-    if (json !== undefined) values.set(param, { text: valueText(json), read: (type) => valueOf(json, type) });
+    if (json !== undefined)
+      values.set(param, { text: valueText(json), read: (type) => valueFromJson(json, type) });
   }
   return values;
 }

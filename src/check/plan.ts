@@ -138,9 +138,10 @@ class Planner {
       ...(!this.withStats &&
         probeCode.onStep === "" &&
         checks.every(({ onStep }) => onStep === "") && {
-          isNewJunction: (array) => `(${unit.constant("links.host.inputChoices")}?.isNew(${array}) ?? true)`,
+          shouldChooseInputs: (array) =>
+            `(${unit.constant("links.host.inputChoices")}?.isNew(${array}) ?? true)`,
         }),
-      onJunction: probeCode.onMove,
+      beforeInputs: probeCode.onMove,
     });
     const onState = [...checks.map(({ onState }) => onState), probeCode.onState];
     unit.add(`function inspect(isStart) { ${onState.join("\n")} }`);

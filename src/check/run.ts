@@ -49,14 +49,14 @@ export function runCheck(
     maxDepth: options.depth,
     ...(options.symmetry && { symmetry: true }),
     warnings,
-    machines: explorations.map(({ standing }) => standing),
+    machines: explorations.map(({ status: standing }) => standing),
   });
 
   for (const exploration of explorations) {
-    const machine = exploration.standing.name;
+    const machine = exploration.status.name;
     const [isProgressDue, isPartialDue] = [
       throttle(),
-      throttle(() => exploration.standing.levels.length * MS_PER_LEVEL),
+      throttle(() => exploration.status.levels.length * MS_PER_LEVEL),
     ];
     let levels = 0;
     listener?.partial(partial());

@@ -4,7 +4,7 @@ import type { HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Property, WELL_DEFINED } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
-import type { Levels } from "../explorer/search.js";
+import type { LevelSearch } from "../explorer/search.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import { charge } from "../explorer/threads/shared-memory.js";
 import { withCaveats } from "../result/caveats.js";
@@ -24,7 +24,7 @@ import { stopOf } from "./stops.js";
 /** A search that has begun, and what the verdicts may use to look further. */
 export interface RunningSearch {
   readonly plan: SearchPlan;
-  readonly search: Levels;
+  readonly search: LevelSearch;
   readonly log: EvidenceLog;
   readonly resources: Resources;
   readonly heap: HeapMemory;

@@ -4,7 +4,7 @@ import type { CheckOptions } from "../result/options.js";
 import type { Result, Stop } from "../result/result.js";
 import { validateOptions } from "../result/validate.js";
 import { conclude, errorResult, type PartialResult, strictResult } from "../result/verdicts.js";
-import type { Both } from "./diff/common.js";
+import type { ByVersion } from "./diff/common.js";
 import type { DiffResult } from "./diff/result.js";
 import type { JobLimits, JobOutcome, JobRunner } from "./job.js";
 import type { MutationResult } from "./mutate/result.js";
@@ -38,7 +38,7 @@ export type DiffOptions = Pick<CheckOptions, "depth" | "set" | "only"> & Omit<Jo
 /** A `Result` says why nothing was compared. */
 export async function diffModels(
   run: JobRunner<Jobs>,
-  names: Both<string>,
+  names: ByVersion<string>,
   options: DiffOptions,
 ): Promise<DiffResult | Result> {
   const errors = validateOptions(names.old, options);

@@ -21,7 +21,7 @@ export interface SearchPath {
 }
 
 /** A breadth-first search, wherever it keeps its states. */
-export interface Levels {
+export interface LevelSearch {
   /** The number of states at each depth so far. */
   readonly levels: readonly number[];
   readonly counts: Float64Array;
@@ -73,7 +73,7 @@ export function pathBack(
  * A search in memory. Threads share out one level and meet at its end, so each level's states and hits are
  * the same for any number of threads, and the first hit of a check is a nearest one.
  */
-export class Search implements Levels {
+export class Search implements LevelSearch {
   readonly levels: number[] = [];
   readonly counts: Float64Array;
   /** Milliseconds of work, summed over the threads. */

@@ -73,13 +73,13 @@ export interface Packing {
   readonly references: readonly HeapReference[];
 }
 
-export interface Strings {
+export interface WordSink {
   push(word: number): void;
 }
 
 /** Turns a reference into its content, words that are the same in every process, and back. Two references of one kind are equal just if their contents are. */
 export interface Contents {
-  flatten(kind: number, reference: number, content: Strings): void;
+  flatten(kind: number, reference: number, content: WordSink): void;
   /** The reference to the content that begins at this place. */
   restore(kind: number, content: Int32Array, at: number): number;
 }

@@ -4,7 +4,7 @@ import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { describe as describeModel } from "../../dist/commands/describe/describe.js";
 import { jsonOf } from "../../dist/result/json.js";
 import { mutationsOf } from "../../dist/commands/mutate/mutations.js";
-import { valueOf } from "../../dist/trace/saved/values.js";
+import { valueFromJson } from "../../dist/trace/saved/values.js";
 import { Data } from "../../dist/asm/core/value.js";
 import { itfOf } from "../../dist/report/itf.js";
 import { mermaidOf } from "../../dist/report/mermaid.js";
@@ -138,7 +138,7 @@ describe("terms", () => {
     const term = new Data(0, [new Data(8, [new Data(0, [5])]), new Data(9, [new Data(1, [])])]);
     const json = { tag: "pair", args: [{ tag: "atom 1", args: [{ m: 5 }] }, "off"] };
     expect(jsonOf(term, sort)).toEqual(json);
-    expect(valueOf(json, sort)).toEqual(term);
+    expect(valueFromJson(json, sort)).toEqual(term);
   });
 
   test("are variants in ITF", () => {

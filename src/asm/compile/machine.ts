@@ -23,9 +23,9 @@ export interface StepSink {
   /** Takes a step that fails. In `compileSteps`, the variable `label` holds the index of the rule here too. */
   readonly onError: string;
   /** A test for whether to choose inputs for the state in this array. It can be false if that has been done before. */
-  readonly isNewJunction?: (array: string) => string;
+  readonly shouldChooseInputs?: (array: string) => string;
   /** Runs when a step has got as far as choosing its inputs, whether or not they are then chosen. */
-  readonly onJunction?: string;
+  readonly beforeInputs?: string;
   /** Notes that this bound, or this full channel, removed a step. */
   readonly onCut: (cause: Machine["bounds"][number] | Variable) => string;
 }
@@ -99,12 +99,12 @@ function compileSplitRule(unit: Unit, rule: Rule, sink: StepSink, deliver: strin
   const forget = masks.flatMap((mask, word) =>
     mask === 0 ? [] : `${beforeInputs.array}[${word}] &= ${~mask};`,
   );
-  const isNew = sink.isNewJunction?.(beforeInputs.array) ?? js.TRUE;
+  const isNew = sink.shouldChooseInputs?.(beforeInputs.array) ?? js.TRUE;
   return compileFiring(
     unit,
     { params: rule.params, body: own },
     { ...sink, to: beforeInputs },
-    `${forget.join(" ")} ${sink.onJunction ?? ""} if (${isNew}) ${choose}();`,
+    `${forget.join(" ")} ${sink.beforeInputs ?? ""} if (${isNew}) ${choose}();`,
   );
 }
 

@@ -7,8 +7,8 @@ import { DataRefinementChecker, ruleOf } from "../../refinement/data/checker.js"
 import { type DataViolation, type DataObligation, OBLIGATIONS } from "../../refinement/data/violation.js";
 import type { Verdict } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Blame, blameError } from "../../trace/explain/blame.js";
-import { failureOf, follow, type StatePath } from "../../trace/explain/replay.js";
+import { type Explanation, explainError } from "../../trace/explain/blame.js";
+import { failureOf, confirmPath, type StatePath } from "../../trace/explain/replay.js";
 import { assignmentsOf, variablesOf } from "../../trace/explain/states.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
@@ -66,8 +66,8 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
     .map((violation) => ({ violation, path: extended(pathTo(violation.state), violation.step) }))
     .sort((a, b) => a.path.rules.length - b.path.rules.length);
   if (nearest === undefined) {
-    const blame = blameError(interpreter.evaluator, error as EvalError);
-    return { verdict: "violated", obligations, ...explain(context, checker, pathTo(state), blame) };
+    const explanation = explainError(interpreter.evaluator, error as EvalError);
+    return { verdict: "violated", obligations, ...explain(context, checker, pathTo(state), explanation) };
   }
   const { obligation, message, span, offending, step } = nearest.violation;
   const explained = explain(
@@ -106,14 +106,14 @@ function explain(
   { interpreter }: AnalysisContext,
   checker: DataRefinementChecker,
   path: StatePath,
-  blame: Blame,
+  explanation: Explanation,
   { offending, step }: Pick<DataViolation, "offending" | "step"> = {},
 ): Pick<Conclusion, "trace" | "failure"> {
   const { abstract } = checker;
   const types = new TypeTable();
   // Other arguments may lead to the same state, so the trace ends in the very step that was found at fault.
   const prefix = step ? { states: path.states.slice(0, -1), rules: path.rules.slice(0, -1) } : path;
-  const run = follow(interpreter, prefix);
+  const run = confirmPath(interpreter, prefix);
   const trace = traceOf(interpreter, step ? { ...run, steps: [...run.steps, step] } : run, types);
   const related = path.states.map((state) => {
     const others = attempt(() => checker.related(state));
@@ -127,6 +127,6 @@ function explain(
     ...(offending !== undefined && { offending }),
     ...(offending !== undefined && step && { from: path.rules.length - 1 }),
   };
-  const failure = failureOf(blame, undefined, path.states, types);
+  const failure = failureOf(explanation, undefined, path.states, types);
   return { trace, failure: { ...failure, abstract: view } };
 }

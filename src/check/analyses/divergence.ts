@@ -10,8 +10,8 @@ import { Diagrams, type ViolatingRun, type Obligations } from "../../refinement/
 import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import { Simulator } from "../../refinement/simulation/simulator.js";
 import { TypeTable } from "../../result/type-table.js";
-import { blameBreach } from "../../trace/explain/obligations.js";
-import { failureOf, replayPath, disagree } from "../../trace/explain/replay.js";
+import { explainObligation } from "../../trace/explain/obligations.js";
+import { failureOf, traceOfPath, disagree } from "../../trace/explain/replay.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut, MachineGraph } from "./machine-graph.js";
 import { cutCaveat, CutGraph } from "./temporal/cuts.js";
@@ -125,21 +125,21 @@ function explain(
   const { states } = path;
   const last = states[states.length - 1];
   const types = new TypeTable();
-  const trace = replayPath(interpreter, path, types);
+  const trace = traceOfPath(interpreter, path, types);
   const simulation = new ReferenceSimulation(interpreter, refinement);
   const isDeadEnd = [...interpreter.steps(last)].length === 0;
   const breach = confirm(violation, simulation, states, isDeadEnd);
   if (breach === undefined) disagree(`'${refinement.name}' does not fail ${obligation} here`);
-  const blame = blameBreach(interpreter, simulation, breach, last);
+  const explanation = explainObligation(interpreter, simulation, breach, last);
   const why = isDeadEnd
     ? "it has no step"
     : `it ends the ${refinement.concreteSteps} steps that a diagram may take`;
-  const message = obligation === "totality" ? `${blame.message}, and ${why}` : blame.message;
+  const message = obligation === "totality" ? `${explanation.message}, and ${why}` : explanation.message;
   return {
     verdict: "violated",
     obligation,
     trace: loop === undefined ? trace : { ...trace, loop },
-    failure: failureOf({ ...blame, message }, { simulation, breach }, states, types),
+    failure: failureOf({ ...explanation, message }, { simulation, breach }, states, types),
   };
 }
 
@@ -158,9 +158,9 @@ function confirm(
       return steps >= (isDeadEnd ? 1 : simulation.refinement.concreteSteps) ? { obligation } : undefined;
     }
     case "finalisation":
-      return simulation.judgeState(last, false).breaches.at(0);
+      return simulation.checkState(last, false).violations.at(0);
     case "correctness":
-      return simulation.judgeStep(ends[ends.length - 2], last);
+      return simulation.checkStep(ends[ends.length - 2], last);
     case "divergence": {
       const stuck = ends.slice(1).map((after, i) => simulation.stuck(ends[i], after));
       const offending = simulation

@@ -5,8 +5,8 @@
 import type { Property } from "../../asm/core/model.js";
 import type { PropertyResult } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { blameClauseOfFailure } from "../../trace/explain/clauses.js";
-import { failureOf, follow } from "../../trace/explain/replay.js";
+import { explainClauseOfFailure } from "../../trace/explain/clauses.js";
+import { failureOf, confirmPath } from "../../trace/explain/replay.js";
 import { statesOf, traceOf } from "../../trace/explain/trace.js";
 import type { GraphTools, AnalysisInput } from "./machine-graph.js";
 
@@ -29,18 +29,18 @@ export function brokenByFailingSteps(
     for (const step of interpreter.steps(state)) {
       if (step.kind !== "failed") continue;
       for (const property of properties.filter((one) => !violations.has(one))) {
-        const blame = blameClauseOfFailure(
+        const explanation = explainClauseOfFailure(
           interpreter,
           state,
           step,
           (clause) => clause.property === property.name,
         );
-        if (!blame) continue;
-        const prefix = follow(interpreter, machine.path(graph.shortestRunTo(number)));
+        if (!explanation) continue;
+        const prefix = confirmPath(interpreter, machine.path(graph.shortestRunTo(number)));
         const behaviour = { ...prefix, steps: [...prefix.steps, step] };
         const [states, types] = [statesOf(behaviour), new TypeTable()];
         const trace = traceOf(interpreter, behaviour, types);
-        violations.set(property, { trace, failure: failureOf(blame, undefined, states, types) });
+        violations.set(property, { trace, failure: failureOf(explanation, undefined, states, types) });
       }
     }
   }

@@ -10,8 +10,8 @@ import { ABSENT, checkInclusion, type ObservedGraph } from "../../refinement/inc
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
 import { positionOf } from "../../result/problems.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Blame, blameError } from "../../trace/explain/blame.js";
-import { disagree, failureOf, replayPath, type StatePath } from "../../trace/explain/replay.js";
+import { type Explanation, explainError } from "../../trace/explain/blame.js";
+import { disagree, failureOf, traceOfPath, type StatePath } from "../../trace/explain/replay.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
 
@@ -48,7 +48,7 @@ export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
     const error = attempt(() => observer.shown(observer.machine.state(state)));
     if (!(error instanceof EvalError)) return disagree("the observation has no error here");
     const path = observer.machine.path(observer.graph.shortestRunTo(state));
-    if (observer === concrete) return violation(path, blameError(interpreter.evaluator, error), context);
+    if (observer === concrete) return violation(path, explainError(interpreter.evaluator, error), context);
     const when =
       path.rules.length === 0 ? "at its start" : `after ${path.rules.map(({ name }) => name).join(", ")}`;
     const { line } = positionOf(error.span);
@@ -97,10 +97,10 @@ class Observer extends ObservedMachine implements ObservedGraph {
   }
 }
 
-function violation(path: StatePath, blame: Blame, { interpreter }: AnalysisContext): Conclusion {
+function violation(path: StatePath, explanation: Explanation, { interpreter }: AnalysisContext): Conclusion {
   const types = new TypeTable();
-  const trace = replayPath(interpreter, path, types);
-  return { verdict: "violated", trace, failure: failureOf(blame, undefined, path.states, types) };
+  const trace = traceOfPath(interpreter, path, types);
+  return { verdict: "violated", trace, failure: failureOf(explanation, undefined, path.states, types) };
 }
 
 function blameMismatch(
@@ -108,7 +108,7 @@ function blameMismatch(
   abstract: Observer,
   path: StatePath,
   { budget }: AnalysisContext,
-): Blame {
+): Explanation {
   const shown = path.states.map((state) => concrete.shown(state));
   const [last, earlier] = [shown[shown.length - 1], shown.slice(0, -1)];
   const alternatives = alternativesAfter(abstract, earlier, budget.poll);

@@ -12,7 +12,7 @@ import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
 import type { Host } from "../../explorer/system.js";
-import { charge, heedStop, type SharedMemory, refund } from "../../explorer/threads/shared-memory.js";
+import { charge, throwIfStopped, type SharedMemory, refund } from "../../explorer/threads/shared-memory.js";
 import type { MachineResult } from "../../result/result.js";
 import type { StatePath } from "../../trace/explain/replay.js";
 import { type SearchPlan, planSearch } from "../plan.js";
@@ -155,7 +155,7 @@ export function withGraphs<T>({ memory, heap }: CheckMemory, work: (tools: Graph
       charge(memory, bytes);
       kiB += Math.ceil(bytes / 1024);
     },
-    poll: () => heedStop(memory.stop),
+    poll: () => throwIfStopped(memory.stop),
   };
   // The heap outlives the work, so what it takes is not given back.
   const store = { memory: heap, charge: (bytes: number) => charge(memory, bytes) };

@@ -18,7 +18,7 @@ import {
 } from "../../refinement/noninterference/leak.js";
 import type { Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Blame, blameError } from "../../trace/explain/blame.js";
+import { type Explanation, explainError } from "../../trace/explain/blame.js";
 import { failureOf } from "../../trace/explain/replay.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import { InterpretedGraph } from "../interpreted-graph.js";
@@ -44,8 +44,8 @@ export const analyseNonInterference: Analysis<NonInterference> = (property, cont
     if (!(thrown instanceof Unobservable)) throw thrown;
     const types = new TypeTable();
     const trace = traceOfRun(thrown.run, types, context);
-    const blame = blameError(context.interpreter.evaluator, thrown.error);
-    return { verdict: "violated", trace, failure: failureOf(blame, undefined, [], types) };
+    const explanation = explainError(context.interpreter.evaluator, thrown.error);
+    return { verdict: "violated", trace, failure: failureOf(explanation, undefined, [], types) };
   }
 };
 
@@ -250,7 +250,7 @@ function violation(
     refused: `the first run can take this public step of '${rule}', and no run with the second's secrets can`,
     shown: `the first run shows ${show(one, groundType)}, which no run with the second's secrets can show here`,
   };
-  const blame: Blame = {
+  const explanation: Explanation = {
     message: messages[leak.kind],
     span: property.observation.span,
     facts: [
@@ -261,5 +261,5 @@ function violation(
   const types = new TypeTable();
   const trace = traceOfRun(first, types, context);
   const other = { trace: traceOfRun(second, types, context), aligned: leak.aligned };
-  return { verdict: "violated", trace, failure: { ...failureOf(blame, undefined, [], types), other } };
+  return { verdict: "violated", trace, failure: { ...failureOf(explanation, undefined, [], types), other } };
 }

@@ -1,5 +1,5 @@
 import type { Machine } from "../../asm/core/model.js";
-import type { Levels } from "../../explorer/search.js";
+import type { LevelSearch } from "../../explorer/search.js";
 import type { Hit } from "../../explorer/threads/search-worker.js";
 import type { SearchPlan } from "../plan.js";
 import type { CaveatProbe, SearchEvidence } from "./source.js";
@@ -12,7 +12,7 @@ export class EvidenceLog {
   constructor(
     private readonly machine: Machine,
     private readonly plan: SearchPlan,
-    private readonly search: Levels,
+    private readonly search: LevelSearch,
   ) {}
 
   /** Takes the hits of the level at `depth`. A probe that has been met is no longer evaluated. */

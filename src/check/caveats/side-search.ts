@@ -5,7 +5,12 @@ import type { Condition, Rule } from "../../asm/core/model.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { Search } from "../../explorer/search.js";
 import { Halt } from "../../explorer/system.js";
-import { type SharedMemory, charge, heedStop, uncharged } from "../../explorer/threads/shared-memory.js";
+import {
+  type SharedMemory,
+  charge,
+  throwIfStopped,
+  uncharged,
+} from "../../explorer/threads/shared-memory.js";
 import { ThreadPool } from "../../explorer/threads/thread-pool.js";
 import { planSearch } from "../plan.js";
 import type { SideEngine, Resources } from "./source.js";
@@ -49,14 +54,14 @@ export function sideSearch(
   { memory, strict }: Resources,
   witnesses: NearestHits,
 ): void {
-  heedStop(memory.stop);
+  throwIfStopped(memory.stop);
   const { pool, heap } = sideEngine(memory);
   const plan = planSearch(interpreter, conditions, heap, (bytes) => charge(pool.memory, bytes));
   const search: Search = new Search(pool, plan.spec, createSystem, () => {
     limitStates(search.stored, strict);
   });
   for (let depth = 0; depth <= maxDepth; depth++) {
-    heedStop(memory.stop);
+    throwIfStopped(memory.stop);
     const { size, hits, halt } = search.advance();
     if (halt) throw halt;
     for (const { check, state } of hits) {

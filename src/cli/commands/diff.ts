@@ -1,6 +1,6 @@
 import { diffModels, type DiffOptions } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
-import type { Age, DiffVerdict } from "../../commands/diff/result.js";
+import type { VersionName, DiffVerdict } from "../../commands/diff/result.js";
 import { findingsOfDiff } from "../../report/ci/diff.js";
 import { findingsOfCheck } from "../../report/ci/findings.js";
 import { renderDiff } from "../../report/text/diff.js";
@@ -21,7 +21,7 @@ const CODES: Readonly<Record<DiffVerdict, number>> = {
 };
 
 export async function diffCommand(
-  models: Record<Age, string>,
+  models: Record<VersionName, string>,
   flags: DiffFlags,
   json: boolean,
 ): Promise<CommandOutcome> {

@@ -6,7 +6,7 @@ import { problemOf } from "../../result/problems.js";
 import { Session, TIME_LIMIT } from "../../commands/step/session.js";
 import { errorResult } from "../../result/verdicts.js";
 import { itfOfRun } from "../../report/itf.js";
-import { Controller } from "../../report/step/controller.js";
+import { StepController } from "../../report/step/controller.js";
 import { terminalOf } from "../../report/text/terminal.js";
 import { within } from "../../node/deadline.js";
 import { FILE_SYSTEM } from "../../node/file-system.js";
@@ -34,7 +34,7 @@ export async function stepCommand(
       const run = session.saved();
       writeWhole(path, itfOfRun(run.header, run.trace));
     };
-    const controller = new Controller(session, { exists: existsSync, read, save });
+    const controller = new StepController(session, { exists: existsSync, read, save });
     if (loaded) controller.notice = { text: loaded };
     await (await import("../../report/step/screen.js")).showStepScreen(controller, terminal.color);
     return { code: 0 };

@@ -1,9 +1,9 @@
 /** Finds the behaviours that only one version has, by checking trace inclusion in both directions. */
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { checkInclusion, type ObservedGraph } from "../../refinement/inclusion/inclusion.js";
-import { type Both, otherVersion } from "./common.js";
+import { type ByVersion, otherVersion } from "./common.js";
 import { HalfSteps } from "./half-steps.js";
-import type { Age, ExtraBehaviour } from "./result.js";
+import type { VersionName, ExtraBehaviour } from "./result.js";
 import type { WorkCounter, VersionSide } from "./side.js";
 
 /** The length of each direction's first turn. It counts steps followed and not time, so that the answer is repeatable. */
@@ -36,11 +36,11 @@ export function runsOf(side: VersionSide, counter: WorkCounter, withOutcomes: bo
  * turns of growing length. Each turn starts its search again, but keeps the graphs as far as they are explored.
  */
 export function* extraBehaviours(
-  sides: Both<VersionRuns>,
+  sides: ByVersion<VersionRuns>,
   counter: WorkCounter,
   depth: number | undefined,
-): Iterable<[Age, ExtraBehaviour]> {
-  const open = new Set<Age>(["new", "old"]);
+): Iterable<[VersionName, ExtraBehaviour]> {
+  const open = new Set<VersionName>(["new", "old"]);
   let differs = false;
   for (let turn = FIRST_TURN; open.size > 0; turn *= 4) {
     for (const version of open) {

@@ -5,18 +5,18 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import { type RuleExit, EXITS } from "../../check/returns.js";
 import { namingOf } from "./namesakes.js";
-import type { Age, LeftOut } from "./result.js";
+import type { VersionName, LeftOut } from "./result.js";
 import { knowledgeText, textOf } from "./values.js";
 
 export const VERSIONS = ["old", "new"] as const;
 
-export type Both<T> = Readonly<Record<Age, T>>;
+export type ByVersion<T> = Readonly<Record<VersionName, T>>;
 
-export function both<T>(make: (version: Age) => T): Both<T> {
+export function byVersion<T>(make: (version: VersionName) => T): ByVersion<T> {
   return { old: make("old"), new: make("new") };
 }
 
-export function otherVersion(version: Age): Age {
+export function otherVersion(version: VersionName): VersionName {
   return version === "old" ? "new" : "old";
 }
 
@@ -30,7 +30,7 @@ export interface ComparedPart {
 }
 
 export interface ComparisonBasis {
-  readonly parts: Both<readonly ComparedPart[]>;
+  readonly parts: ByVersion<readonly ComparedPart[]>;
   readonly compared: readonly string[];
   readonly leftOut: readonly LeftOut[];
   /** Whether at least one of the things that are compared exists in both versions. */
@@ -39,8 +39,8 @@ export interface ComparisonBasis {
 
 const EXIT_NAMES: Readonly<Record<RuleExit, string>> = { result: "results", thrown: "exceptions" };
 
-export function comparisonBasis(interpreters: Both<Interpreter>): ComparisonBasis {
-  const machines = both((version) => interpreters[version].machine);
+export function comparisonBasis(interpreters: ByVersion<Interpreter>): ComparisonBasis {
+  const machines = byVersion((version) => interpreters[version].machine);
   const { parts, compared, leftOut } = commonVariables(interpreters);
   let overlaps = compared.length > 0;
   const include = (has: (machine: Machine) => boolean, ...names: string[]): boolean => {
@@ -59,8 +59,8 @@ export function comparisonBasis(interpreters: Both<Interpreter>): ComparisonBasi
 }
 
 /** A machine without an attacker is like one whose attacker learns nothing. */
-function knowledgeOf(interpreters: Both<Interpreter>, version: Age): ComparedPart {
-  const locations = both((one) => {
+function knowledgeOf(interpreters: ByVersion<Interpreter>, version: VersionName): ComparedPart {
+  const locations = byVersion((one) => {
     const { machine, layout } = interpreters[one];
     return machine.attacker && layout.locate(machine.attacker, []);
   });
@@ -76,17 +76,17 @@ function knowledgeOf(interpreters: Both<Interpreter>, version: Age): ComparedPar
   };
 }
 
-function commonVariables(interpreters: Both<Interpreter>): {
-  parts: Both<ComparedPart[]>;
+function commonVariables(interpreters: ByVersion<Interpreter>): {
+  parts: ByVersion<ComparedPart[]>;
   compared: string[];
   leftOut: LeftOut[];
 } {
-  const named = both((version) => locationsByName(interpreters[version]));
-  const parts = both((): ComparedPart[] => []);
+  const named = byVersion((version) => locationsByName(interpreters[version]));
+  const parts = byVersion((): ComparedPart[] => []);
   const compared: string[] = [];
   const leftOut: LeftOut[] = [];
   for (const name of new Set([...named.new.keys(), ...named.old.keys()])) {
-    const own = both((version) => named[version].get(name) ?? new Map<string, StateLocation[]>());
+    const own = byVersion((version) => named[version].get(name) ?? new Map<string, StateLocation[]>());
     const variables = VERSIONS.flatMap((version) => [...own[version].values()].at(0)?.[0].variable ?? []);
     const reason = variables.map(whyLeftOut).find((one) => one !== undefined);
     if (reason !== undefined) {

@@ -7,31 +7,31 @@ import { unknownSettings } from "../../asm/semantics/settings.js";
 import { reject } from "../../asm/semantics/instance.js";
 import type { CheckOptions } from "../../result/options.js";
 import { positionOf } from "../../result/problems.js";
-import { VERSIONS, type Both, both } from "./common.js";
+import { VERSIONS, type ByVersion, byVersion } from "./common.js";
 import type { DiffResult, LeftOut } from "./result.js";
 
 /** Gives each version the settings of the params that it has. A setting that neither takes is an error. */
 export function settingsOf(
-  models: Both<Model>,
+  models: ByVersion<Model>,
   set: CheckOptions["set"] = {},
-): Both<NonNullable<CheckOptions["set"]>> {
+): ByVersion<NonNullable<CheckOptions["set"]>> {
   const takes = (model: Model, name: string): boolean => paramsNamed(model, name.normalize()).length > 0;
   const strays = Object.keys(set).filter((name) => !VERSIONS.some((version) => takes(models[version], name)));
   if (strays.length > 0) throw new ModelError(unknownSettings(models.new, strays));
-  return both((version) =>
+  return byVersion((version) =>
     Object.fromEntries(Object.entries(set).filter(([name]) => takes(models[version], name))),
   );
 }
 
 /** Pairs the machines that a check would take: directly if each version has one, and otherwise by name. */
 export function pairMachines(
-  models: Both<Model>,
+  models: ByVersion<Model>,
   only: readonly string[] = [],
-): { pairs: Both<Machine>[]; unpaired: DiffResult["unpaired"] } {
+): { pairs: ByVersion<Machine>[]; unpaired: DiffResult["unpaired"] } {
   const find = ({ checked, machines }: Model, name: string): Machine | undefined =>
     [...checked, ...machines].find((machine) => machine.name === name);
   const wanted = [...new Set(only.map((name) => name.normalize()))];
-  const chosen = both((version) =>
+  const chosen = byVersion((version) =>
     wanted.length > 0 ? wanted.flatMap((name) => find(models[version], name) ?? []) : models[version].checked,
   );
   const names = [...new Set([...chosen.new, ...chosen.old].map(({ name }) => name))];
@@ -45,10 +45,12 @@ export function pairMachines(
     });
   }
   if (VERSIONS.every((version) => chosen[version].length === 1))
-    return { pairs: [both((version) => chosen[version][0])], unpaired: [] };
+    return { pairs: [byVersion((version) => chosen[version][0])], unpaired: [] };
 
-  const found = names.map((name) => both((version) => find(models[version], name)));
-  const pairs = found.filter((pair): pair is Both<Machine> => VERSIONS.every((version) => pair[version]));
+  const found = names.map((name) => byVersion((version) => find(models[version], name)));
+  const pairs = found.filter((pair): pair is ByVersion<Machine> =>
+    VERSIONS.every((version) => pair[version]),
+  );
   if (pairs.length === 0) {
     const help = "to pair two machines of different names, give --only for each";
     reject({ code: "nothing-in-common", message: "the versions have no machine in common", help });
@@ -63,7 +65,7 @@ export function pairMachines(
 
 /** The machines that either version has, and that are neither compared nor reported as missing from the other. */
 export function machinesLeftOut(
-  models: Both<Model>,
+  models: ByVersion<Model>,
   { pairs, unpaired }: ReturnType<typeof pairMachines>,
 ): LeftOut[] {
   const names = VERSIONS.flatMap((version) =>

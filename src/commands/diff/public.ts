@@ -5,14 +5,14 @@
 import type { Type } from "../../asm/core/expr.js";
 import type { Machine } from "../../asm/core/model.js";
 import { type Node, nodesIn } from "../../asm/core/walk.js";
-import { VERSIONS, type Both, both, otherVersion } from "./common.js";
+import { VERSIONS, type ByVersion, byVersion, otherVersion } from "./common.js";
 import type { PublicType } from "./result.js";
 
 type Declared = Extract<Type, { readonly private: boolean }>;
 
 /** The types that the attacker of each version deals with, and that are public in only one of them. */
-export function publicInOne(machines: Both<Machine>): PublicType[] {
-  const types = both((version) => typesOfAttacker(machines[version]));
+export function publicInOne(machines: ByVersion<Machine>): PublicType[] {
+  const types = byVersion((version) => typesOfAttacker(machines[version]));
   return VERSIONS.flatMap((version) => {
     const others = types[otherVersion(version)];
     // A type without a counterpart may be a renaming of any type of the other version that has none either.

@@ -17,7 +17,11 @@ export interface DiffResult {
   readonly maxDepth?: number;
   readonly machines: readonly MachineDiff[];
   /** The machines that one version lacks. */
-  readonly unpaired: readonly { readonly name: string; readonly only: Age; readonly position: Position }[];
+  readonly unpaired: readonly {
+    readonly name: string;
+    readonly only: VersionName;
+    readonly position: Position;
+  }[];
   /** What no comparison of a pair of machines covers. */
   readonly leftOut: readonly LeftOut[];
   readonly warnings: readonly Problem[];
@@ -26,7 +30,7 @@ export interface DiffResult {
 /** `same` only if the behaviours are the same, the same types are public, and no verdict changed. */
 export type DiffVerdict = "same" | "different" | "inconclusive";
 
-export type Age = "old" | "new";
+export type VersionName = "old" | "new";
 
 export interface Version {
   readonly model: string;
@@ -55,7 +59,7 @@ export interface LeftOut {
 /** A type whose values the attacker has from the start in only one version. */
 export interface PublicType {
   readonly type: string;
-  readonly only: Age;
+  readonly only: VersionName;
 }
 
 export interface Undecided {
@@ -78,7 +82,7 @@ export interface VerdictChanges {
   /** The caveats of the properties that pass in both versions. `only` marks a caveat that the other version lacks. */
   readonly caveats: readonly (Caveat & {
     readonly property: string;
-    readonly only?: Age;
+    readonly only?: VersionName;
     readonly position: Position;
   })[];
 }

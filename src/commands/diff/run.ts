@@ -14,16 +14,23 @@ import { positionOf, problemOf } from "../../result/problems.js";
 import type { MachineResult } from "../../result/result.js";
 import { askedStop } from "../../result/verdicts.js";
 import { extraBehaviours, runsOf } from "./behaviours.js";
-import { VERSIONS, type Both, both, type ComparisonBasis, comparisonBasis, otherVersion } from "./common.js";
+import {
+  VERSIONS,
+  type ByVersion,
+  byVersion,
+  type ComparisonBasis,
+  comparisonBasis,
+  otherVersion,
+} from "./common.js";
 import { machinesLeftOut, pairMachines, settingsOf } from "./pairing.js";
 import { publicInOne } from "./public.js";
-import type { Age, DiffResult, LeftOut, MachineDiff } from "./result.js";
+import type { VersionName, DiffResult, LeftOut, MachineDiff } from "./result.js";
 import { WorkCounter, VersionSide } from "./side.js";
 import { withPendingReason, concludeDiff, type PartialDiff, PENDING, verdictChanges } from "./verdicts.js";
 import { VersionGraph } from "./version-graph.js";
 
 export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"> {
-  readonly names: Both<string>;
+  readonly names: ByVersion<string>;
 }
 
 export interface DiffListener extends Pick<CheckListener, "progress"> {
@@ -44,19 +51,19 @@ const NEVER_COMPARED: readonly LeftOut[] = [
 
 /** Compares two models on this thread. Throws a `ModelError` if they cannot be compared. */
 export function runDiff(
-  models: Both<Model>,
+  models: ByVersion<Model>,
   request: DiffRequest,
   engine: Engine,
   listener?: DiffListener,
 ): DiffResult {
   const settings = settingsOf(models, request.set);
-  const instances = both((version) =>
+  const instances = byVersion((version) =>
     instantiate(models[version], new Map(Object.entries(settings[version]))),
   );
   const { pairs, unpaired } = pairMachines(models, request.only);
   const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
   const partial = (): PartialDiff => ({
-    ...both((version) => ({
+    ...byVersion((version) => ({
       model: request.names[version],
       params: paramsOf(
         instances[version],
@@ -90,19 +97,19 @@ interface ComparisonListener extends Pick<CheckListener, "progress"> {
 /** The two versions of one machine. */
 class Comparison {
   result: MachineDiff;
-  private readonly interpreters: Both<Interpreter>;
+  private readonly interpreters: ByVersion<Interpreter>;
   private readonly parts: ComparisonBasis["parts"];
   private verdictDepth?: number;
   private isHalted = false;
 
   constructor(
-    instances: Both<Instance>,
-    machines: Both<Machine>,
-    private readonly request: { readonly depth?: number; readonly settings: Both<CheckOptions["set"]> },
+    instances: ByVersion<Instance>,
+    machines: ByVersion<Machine>,
+    private readonly request: { readonly depth?: number; readonly settings: ByVersion<CheckOptions["set"]> },
     private readonly engine: Engine,
     private readonly listener: ComparisonListener,
   ) {
-    this.interpreters = both((version) => new Interpreter(instances[version], machines[version]));
+    this.interpreters = byVersion((version) => new Interpreter(instances[version], machines[version]));
     for (const version of VERSIONS) this.interpreters[version].initial();
     const { parts, compared, leftOut, overlaps } = comparisonBasis(this.interpreters);
     if (!overlaps) {
@@ -116,7 +123,7 @@ class Comparison {
     this.parts = parts;
     this.verdictDepth = request.depth;
     this.result = {
-      ...both((version) => machines[version].name),
+      ...byVersion((version) => machines[version].name),
       position: positionOf(machines.new.span),
       compared,
       leftOut,
@@ -133,7 +140,7 @@ class Comparison {
     try {
       withGraphs({ memory: pool.memory, heap }, ({ budget, heap: store }) => {
         const { interpreters } = this;
-        const graphs = both(
+        const graphs = byVersion(
           (version) =>
             new VersionGraph(
               withoutClauseErrors(interpreters[version]),
@@ -149,9 +156,9 @@ class Comparison {
           if (isDue()) this.listener.progress({ machine: this.result.new, level: 0, states });
         };
         const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
-        const sides = both((version) => new VersionSide(graphs[version], this.parts[version], counter));
+        const sides = byVersion((version) => new VersionSide(graphs[version], this.parts[version], counter));
         const withOutcomes = VERSIONS.some((version) => graphs[version].hasOutcomes);
-        const runs = both((version) => runsOf(sides[version], counter, withOutcomes));
+        const runs = byVersion((version) => runsOf(sides[version], counter, withOutcomes));
         let differs = false;
         for (const [version, extra] of extraBehaviours(runs, counter, depth)) {
           differs ||= extra.status === "found";
@@ -173,11 +180,11 @@ class Comparison {
 
   compareVerdicts(): void {
     if (this.isHalted) return;
-    const checks = both((version) => this.check(version));
+    const checks = byVersion((version) => this.check(version));
     this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
   }
 
-  private check(version: Age): MachineResult {
+  private check(version: VersionName): MachineResult {
     const { instance, machine } = this.interpreters[version];
     const options = {
       set: this.request.settings[version],

@@ -5,7 +5,7 @@ import { Words, type Budget } from "../../explorer/graph/budget.js";
 import { type Graph, DerivedGraph, type GraphRun } from "../../explorer/graph/graph.js";
 import type { ObservedGraph } from "../../refinement/inclusion/inclusion.js";
 import { TypeTable } from "../../result/type-table.js";
-import { replay, replayPath } from "../../trace/explain/replay.js";
+import { confirmFinding, traceOfPath } from "../../trace/explain/replay.js";
 import type { ComparedPart } from "./common.js";
 import type { ExtraBehaviour } from "./result.js";
 import { Tuples } from "./tuples.js";
@@ -102,7 +102,7 @@ export class VersionSide extends DerivedGraph implements ObservedGraph {
     if (start === this.failed)
       return {
         status: "found",
-        ...replay(interpreter, { states: [], rules: [] }, { kind: "error", at: "init" }),
+        ...confirmFinding(interpreter, { states: [], rules: [] }, { kind: "error", at: "init" }),
       };
     const taken: number[] = [];
     let state = start;
@@ -113,8 +113,8 @@ export class VersionSide extends DerivedGraph implements ObservedGraph {
     }
     const path = this.machine.path({ start, steps: taken });
     return state === this.failed
-      ? { status: "found", ...replay(interpreter, path, { kind: "error", at: "rule" }) }
-      : { status: "found", trace: replayPath(interpreter, path, new TypeTable()) };
+      ? { status: "found", ...confirmFinding(interpreter, path, { kind: "error", at: "rule" }) }
+      : { status: "found", trace: traceOfPath(interpreter, path, new TypeTable()) };
   }
 
   /** The greatest depth, up to `most`, within which there are about `states` states at most. */

@@ -1,7 +1,7 @@
 /** Compares the verdicts on the two versions' properties, and draws the verdict of the whole comparison. */
 
 import type { MachineResult, PropertyResult } from "../../result/result.js";
-import { VERSIONS, type Both, both, otherVersion } from "./common.js";
+import { VERSIONS, type ByVersion, byVersion, otherVersion } from "./common.js";
 import type { DiffResult, DiffVerdict, MachineDiff, VerdictChange, VerdictChanges } from "./result.js";
 
 /** A comparison so far. The parts that have not been compared yet are `PENDING`. */
@@ -32,8 +32,8 @@ function verdictsOn({ onlyNew, onlyOld, publicInOne, verdicts }: MachineDiff): D
 }
 
 /** A property that a version lacks counts as holding there, so adding or removing one that passes is no difference. */
-function verdictOnChange(change: Both<PropertyResult | undefined>): DiffVerdict {
-  const verdicts = both((version) => change[version]?.verdict ?? "holds");
+function verdictOnChange(change: ByVersion<PropertyResult | undefined>): DiffVerdict {
+  const verdicts = byVersion((version) => change[version]?.verdict ?? "holds");
   if (VERSIONS.some((version) => isOverBudget(change[version]))) return "inconclusive";
   if (verdicts.old === verdicts.new) return "same";
   return VERSIONS.some((version) => verdicts[version] === "inconclusive") ? "inconclusive" : "different";
@@ -57,7 +57,7 @@ export function withPendingReason(machine: MachineDiff, reason: string): Machine
 }
 
 export function verdictChanges(
-  checks: Both<MachineResult>,
+  checks: ByVersion<MachineResult>,
   depth: number | undefined,
 ): MachineDiff["verdicts"] {
   const stops = VERSIONS.flatMap((version) => checks[version].stopped ?? []);
@@ -65,7 +65,7 @@ export function verdictChanges(
   if (budget) return { status: "open", reason: budget.message };
   const names = new Set([...checks.new.properties, ...checks.old.properties].map(({ name }) => name));
   const pairs = [...names].map((name): VerdictChange => {
-    const versions = both((version) => checks[version].properties.find((one) => one.name === name));
+    const versions = byVersion((version) => checks[version].properties.find((one) => one.name === name));
     return { name, verdict: verdictOnChange(versions), ...versions };
   });
   const isListed = (pair: VerdictChange): boolean =>

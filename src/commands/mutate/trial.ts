@@ -111,14 +111,14 @@ export class MutantRunner {
     exploration.run(this.engine, {
       tick: (level, stored) => this.tick(level, (states = stored)),
       level: (isNews) => {
-        const isCaught = isNews && violated(exploration.standing.properties).some(isDeclared);
+        const isCaught = isNews && violated(exploration.status.properties).some(isDeclared);
         const isLarge = limits !== undefined && (++levels > limits.levels || states > limits.states);
-        if (!(isCaught || isLarge) || exploration.standing.end !== undefined) return;
+        if (!(isCaught || isLarge) || exploration.status.end !== undefined) return;
         isPostponed = !isCaught;
         throw new Halt("limit", "the search was ended early");
       },
     });
-    const { standing } = exploration;
+    const { status: standing } = exploration;
     return outcomeOf(
       concludeMachine(standing, standing.end as NonNullable<typeof standing.end>),
       isPostponed,

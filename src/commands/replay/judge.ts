@@ -9,8 +9,8 @@ import { isSearched } from "../../check/deciders.js";
 import { kindOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import { explainProperty } from "../../trace/explain/claims.js";
-import { blameClause } from "../../trace/explain/clauses.js";
-import { blameBreach } from "../../trace/explain/obligations.js";
+import { explainBrokenClause } from "../../trace/explain/clauses.js";
+import { explainObligation } from "../../trace/explain/obligations.js";
 import { errorFinding, type ReplayFinding } from "../../trace/saved/follow.js";
 
 export function violationOf(property: Property): ReplayFinding["property"] {
@@ -45,15 +45,15 @@ export function judge(
   const about = violationOf(property);
   if (property.kind === "refinement") {
     const simulation = new ReferenceSimulation(interpreter, property);
-    const { error, breaches } = simulation.judgeState(state, old === undefined);
+    const { error, violations: breaches } = simulation.checkState(state, old === undefined);
     if (error) return errorFinding(interpreter, error);
     // A single step cannot break a simulation whose diagram has several concrete steps.
     if (property.concreteSteps > 1) return undefined;
-    const breach = (old && simulation.judgeStep(old, state)) ?? breaches.at(0);
+    const breach = (old && simulation.checkStep(old, state)) ?? breaches.at(0);
     return (
       breach && {
         property: { ...about, obligation: breach.obligation },
-        explanation: blameBreach(interpreter, simulation, breach, state),
+        explanation: explainObligation(interpreter, simulation, breach, state),
         refinement: { simulation, breach },
       }
     );
@@ -67,7 +67,12 @@ export function judge(
   if (old && kind === "step" && property.claim === "contract")
     return {
       property: about,
-      explanation: blameClause(interpreter, old, arrival, (clause) => clause.property === property.name),
+      explanation: explainBrokenClause(
+        interpreter,
+        old,
+        arrival,
+        (clause) => clause.property === property.name,
+      ),
     };
   return {
     property: about,

@@ -7,7 +7,7 @@ import { groundFormula, type GroundFormula } from "../../check/analyses/temporal
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/judge.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
 import { isRefutedByOneRun } from "../../temporal/witness.js";
-import type { Blame } from "../../trace/explain/blame.js";
+import type { Explanation } from "../../trace/explain/blame.js";
 import { type Behaviour, statesOf } from "../../trace/explain/trace.js";
 import type { FollowedRun, ReplayFinding } from "../../trace/saved/follow.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
@@ -27,7 +27,7 @@ export function judgeWhole(
   { behaviour, departure, isOnlyWay }: FollowedRun,
 ): Looping<ReplayFinding> | undefined {
   if (isJudged(property) && loop === undefined) return undefined;
-  const explanation = attempt((): Looping<Blame> | undefined => {
+  const explanation = attempt((): Looping<Explanation> | undefined => {
     if (property.kind === "inclusion") return judgeInclusion(interpreter, property, behaviour);
     if (property.kind !== "temporal") return cannotTell(property, NOT_ON_ONE_RUN);
     return judgeTemporal(interpreter, property, behaviour, loop, departure !== undefined);
@@ -49,10 +49,10 @@ function judgeTemporal(
   run: Behaviour,
   loop: number | undefined,
   departs: boolean,
-): Looping<Blame> | undefined {
+): Looping<Explanation> | undefined {
   const { groundFormulas } = groundFormula(interpreter, property.formula);
   const prefix = { states: statesOf(run), steps: run.steps };
-  const explain = ({ span, bound }: GroundFormula): Blame => ({
+  const explain = ({ span, bound }: GroundFormula): Explanation => ({
     message: "this run breaks the formula",
     span,
     facts: bound.map(({ local, value }) => ({
@@ -78,7 +78,11 @@ function judgeTemporal(
   return undefined;
 }
 
-function judgeInclusion(interpreter: Interpreter, property: Inclusion, run: Behaviour): Blame | undefined {
+function judgeInclusion(
+  interpreter: Interpreter,
+  property: Inclusion,
+  run: Behaviour,
+): Explanation | undefined {
   const { abstract, observation, abstractObservation } = property;
   const concrete = new ObservedMachine(interpreter, observation);
   const side = new ObservedMachine(new Interpreter(interpreter.instance, abstract), abstractObservation);

@@ -19,7 +19,7 @@ import { type TakenStep, traceOf } from "../../trace/explain/trace.js";
 import { errorFinding, followSavedTrace, type ReplayFinding } from "../../trace/saved/follow.js";
 import type { Header, SavedTrace } from "../../trace/saved/format.js";
 import { refuse } from "../../trace/saved/read.js";
-import { typesWithin, valueOf } from "../../trace/saved/values.js";
+import { typesWithin, valueFromJson } from "../../trace/saved/values.js";
 import { isJudged, judge } from "../replay/judge.js";
 import { interpretersFor, type Overrides } from "../replay/run.js";
 import { type EnabledStep, type EnabledSteps, enabledSteps, labelOf } from "./enabled-steps.js";
@@ -139,7 +139,7 @@ export class Session {
       const groundType = instance.groundType(type);
       if (groundType.kind !== "symmetric") continue;
       for (const name of text.match(/[\p{L}\p{N}_]+/gu) ?? []) {
-        const value = valueOf(name, groundType);
+        const value = valueFromJson(name, groundType);
         if (value !== undefined) frame.bind(locals[locals.push({ name, type }) - 1], value);
       }
     }

@@ -102,7 +102,7 @@ export function searchFor(
   });
   // A level that was cut short may still have given a trace.
   settle();
-  return open.size === 0 ? undefined : (exploration.standing.end as Stop);
+  return open.size === 0 ? undefined : (exploration.status.end as Stop);
 }
 
 function analyseFor(

@@ -4,7 +4,7 @@
  */
 import { join } from "node:path";
 import { finish, hashOf, mix } from "../hash.js";
-import { Halt, type HeapReference, type Strings } from "../system.js";
+import { Halt, type HeapReference, type WordSink } from "../system.js";
 import { type StateBlock, CONTENT } from "./block.js";
 import type { WorkerMemory } from "./expander.js";
 import { FILES, isDeflated, type FolderLayout, outputOf, type DiskTask } from "./layout.js";
@@ -280,7 +280,7 @@ export class Deduplicator {
     return Math.floor((GROUPS * (arena.length - 1 - place)) / (arena.length - bottom));
   }
 
-  flatten(_kind: number, place: number, content: Strings): void {
+  flatten(_kind: number, place: number, content: WordSink): void {
     const { arena } = this;
     for (let i = 0; i < arena[place]; i++) content.push(arena[place + CONTENT + i]);
   }

@@ -2,7 +2,7 @@
  * A state's words may hold references, which mean something only in one thread's tables. In a portable state each is
  * replaced by its content: a string of words that is the same wherever the value is.
  */
-import type { Contents, HeapReference, Strings } from "../system.js";
+import type { Contents, HeapReference, WordSink } from "../system.js";
 
 /** A state as JSON records hold it, where speed does not count. The references' bits are 0 in `words`. */
 export interface PortableState {
@@ -11,7 +11,7 @@ export interface PortableState {
 }
 
 /** A list of words that grows. */
-export class WordList implements Strings {
+export class WordList implements WordSink {
   items = new Int32Array(1024);
   length = 0;
 

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Hit } from "../threads/search-worker.js";
-import { leastHits, type Level, type Levels, type SearchPath, pathBack } from "../search.js";
+import { leastHits, type Level, type LevelSearch, type SearchPath, pathBack } from "../search.js";
 import type { Contents, PortableSpec, TransitionSystem } from "../system.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
 import { FILES, type FolderLayout, type LevelRecord, outputOf, type DiskTask } from "./layout.js";
@@ -16,7 +16,7 @@ export interface OrderedContents extends Contents, Pick<TransitionSystem, "compa
  * A breadth-first search whose levels are files. It does no task itself: `run` returns when all that it is given are
  * done, by threads or by other machines, or else throws a `Halt`. A level that is there already is not searched again.
  */
-export class DiskSearch implements Levels {
+export class DiskSearch implements LevelSearch {
   readonly levels: number[] = [];
   readonly counts: Float64Array;
   readonly watched: Uint8Array;

@@ -65,7 +65,7 @@ export function outOfMemory(): Halt {
 }
 
 /** Throws if `SharedMemory.stop` has been set. */
-export function heedStop(stop: Int32Array): void {
+export function throwIfStopped(stop: Int32Array): void {
   if (Atomics.load(stop, 0) !== 0) throw new Halt("asked", "the search was stopped");
 }
 

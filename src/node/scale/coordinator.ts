@@ -8,7 +8,7 @@ import { loadBundle, readBundle } from "../../asm/source/load.js";
 import { type FolderLayout, openLayout, type DiskTask } from "../../explorer/disk/layout.js";
 import { DiskSearch } from "../../explorer/disk/search.js";
 import { SpillingSearch } from "../../explorer/disk/spill.js";
-import { charge, heedStop } from "../../explorer/threads/shared-memory.js";
+import { charge, throwIfStopped } from "../../explorer/threads/shared-memory.js";
 import { Halt, type PortableSpec } from "../../explorer/system.js";
 import { analysisOf } from "../../check/deciders.js";
 import type { Engine, SearchTask } from "../../check/explore.js";
@@ -66,7 +66,7 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleA
   const searchFolder =
     request.spilled?.searchFolder ??
     openSearchFolder({ fingerprint, bundle }, request, (saved) => compareParams(saved, instance, machines));
-  const poll = (): void => heedStop(context.stop);
+  const poll = (): void => throwIfStopped(context.stop);
   context.call({ kind: "folder", searchFolder }, () => {});
 
   const open = (task: SearchTask): MachineFolder => {

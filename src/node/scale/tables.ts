@@ -2,7 +2,7 @@
 import { Flattener } from "../../asm/compile/runtime/flat.js";
 import { createHeapMemory, Heap, heapBytes } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
-import type { Host, Strings, Tables, TablesFactory, TransitionSystem } from "../../explorer/system.js";
+import type { Host, WordSink, Tables, TablesFactory, TransitionSystem } from "../../explorer/system.js";
 import { createSystem, type SystemData } from "../../check/system.js";
 
 export interface TablesData extends Omit<SystemData, "heap"> {
@@ -41,7 +41,7 @@ class HeapTables implements Tables {
     return createSystem({ ...this.data, heap: this.memory }, { ...host, charge: () => {} });
   }
 
-  flatten(kind: number, word: number, content: Strings): void {
+  flatten(kind: number, word: number, content: WordSink): void {
     this.flattener.flatten(kind, word, content);
   }
 

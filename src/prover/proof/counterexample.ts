@@ -13,9 +13,9 @@ import { fits } from "../../asm/semantics/domain.js";
 import { ReferenceSimulation, type SimulationViolation } from "../../refinement/simulation/reference.js";
 import type { Failure, Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Blame, blameCondition, blameError } from "../../trace/explain/blame.js";
-import { blameClause, blameClauseOfFailure } from "../../trace/explain/clauses.js";
-import { blameBreach } from "../../trace/explain/obligations.js";
+import { type Explanation, explainCondition, explainError } from "../../trace/explain/blame.js";
+import { explainBrokenClause, explainClauseOfFailure } from "../../trace/explain/clauses.js";
+import { explainObligation } from "../../trace/explain/obligations.js";
 import { failureOf } from "../../trace/explain/replay.js";
 import { type Behaviour, statesOf, traceOf } from "../../trace/explain/trace.js";
 import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
@@ -32,7 +32,7 @@ export interface Counterexample {
 }
 
 interface Violation {
-  readonly blame: () => Blame;
+  readonly blame: () => Explanation;
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
@@ -126,7 +126,7 @@ function violationOf(
     if (obligation.kind !== "wellDefined") return undefined;
     const { preconditions } = obligation;
     if (preconditions === undefined) return errorViolation(interpreter, step.error);
-    const broken = blameClauseOfFailure(interpreter, states[states.length - 1], step, (one) =>
+    const broken = explainClauseOfFailure(interpreter, states[states.length - 1], step, (one) =>
       preconditions.has(one),
     );
     return broken && { blame: () => broken };
@@ -134,12 +134,12 @@ function violationOf(
   const [state, old] = [states[states.length - 1], states.at(-2)];
   if (obligation.kind === "simulation") {
     const simulation = new ReferenceSimulation(interpreter, obligation.refinement);
-    const { error, breaches } = old
-      ? { error: undefined, breaches: [simulation.judgeStep(old, state)] }
-      : simulation.judgeState(state, obligation.part === "initialisation");
+    const { error, violations: breaches } = old
+      ? { error: undefined, breaches: [simulation.checkStep(old, state)] }
+      : simulation.checkState(state, obligation.part === "initialisation");
     const breach = breaches.find((one) => one?.obligation === obligation.part);
     if (breach === undefined) return error && errorViolation(interpreter, error);
-    const blame = (): Blame => blameBreach(interpreter, simulation, breach, state);
+    const blame = (): Explanation => explainObligation(interpreter, simulation, breach, state);
     return { blame, refinement: { simulation, breach } };
   }
   const ending = step?.kind === "step" ? endingOf(step) : state;
@@ -155,16 +155,16 @@ function violationOf(
       contract &&
       old &&
       step &&
-      blameClause(interpreter, old, step, ({ property }) => property === contract.name);
+      explainBrokenClause(interpreter, old, step, ({ property }) => property === contract.name);
     if (broken) return { blame: () => broken };
     const frame = interpreter.frame(ending, { old });
-    return { blame: () => blameCondition(interpreter.evaluator, { expr, frame }) };
+    return { blame: () => explainCondition(interpreter.evaluator, { expr, frame }) };
   }
   return undefined;
 }
 
 function errorViolation({ evaluator }: Interpreter, error: EvalError): Violation {
-  return { blame: () => blameError(evaluator, error) };
+  return { blame: () => explainError(evaluator, error) };
 }
 
 function counterexampleOf(

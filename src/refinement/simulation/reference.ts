@@ -13,10 +13,10 @@ export type SimulationViolation =
   /** In a forward simulation, `unmatched` is an index into the states related to `before`, where the diagram begins. */
   | { readonly obligation: "correctness"; readonly before: State; readonly unmatched: number };
 
-export interface StepJudgement {
+export interface StateCheck {
   /** An error in the relation's body, after which nothing is checked, or in `finally`, after which the rest still is. */
   readonly error?: EvalError;
-  readonly breaches: readonly SimulationViolation[];
+  readonly violations: readonly SimulationViolation[];
 }
 
 /** The obligations of a simulation, on the interpreter: the meaning that the compiled checks must have. */
@@ -41,22 +41,22 @@ export class ReferenceSimulation {
   }
 
   /** Totality and finalisation, and for a start state initialisation. */
-  judgeState(state: State, isStart: boolean): StepJudgement {
+  checkState(state: State, isStart: boolean): StateCheck {
     const related = this.related(state);
-    if (related instanceof EvalError) return { error: related, breaches: [] };
+    if (related instanceof EvalError) return { error: related, violations: [] };
     if (related.length === 0) {
       const mayBeUnrelated = !isStart && this.refinement.concreteSteps > 1;
-      return { breaches: mayBeUnrelated ? [] : [{ obligation: "totality" }] };
+      return { violations: mayBeUnrelated ? [] : [{ obligation: "totality" }] };
     }
     const starts = isStart ? related.map((abstract) => this.isAbstractStart(abstract)) : [true];
     const breaches: SimulationViolation[] = this.violationsOf("initialisation", starts, !this.isForward);
     const truths = attempt(() => this.finalTruths(state, related));
-    if (truths instanceof EvalError) return { error: truths, breaches };
-    return { breaches: [...breaches, ...this.violationsOf("finalisation", truths, this.isForward)] };
+    if (truths instanceof EvalError) return { error: truths, violations: breaches };
+    return { violations: [...breaches, ...this.violationsOf("finalisation", truths, this.isForward)] };
   }
 
   /** Correctness of the diagram between two states. An end with an error or no related state is for `judgeState`. */
-  judgeStep(before: State, after: State): SimulationViolation | undefined {
+  checkStep(before: State, after: State): SimulationViolation | undefined {
     const index = this.matches(before, after, this.refinement.abstractSteps.least).indexOf(false);
     if (index < 0) return undefined;
     return this.isForward

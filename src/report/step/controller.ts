@@ -21,7 +21,7 @@ interface Files {
   save(path: string): void;
 }
 
-export class Controller {
+export class StepController {
   snapshot: Snapshot;
   filter = "";
   selected = 0;

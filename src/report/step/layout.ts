@@ -4,7 +4,7 @@ import { BLANK, type Line, line, type Style, styled } from "../text/line.js";
 import { settingsOf } from "../text/summary.js";
 import { wrap } from "../text/wrap.js";
 import { counted } from "../words.js";
-import type { Controller, Prompt } from "./controller.js";
+import type { StepController, Prompt } from "./controller.js";
 
 const KEYS = "Enter fire  u undo  r redo  / filter  e evaluate  s save  l load  q quit";
 
@@ -25,7 +25,7 @@ const MARKS: Readonly<Record<PropertyStatus["status"], readonly [Style, string]>
 };
 
 /** The caller cuts a line that is wider than `columns`. */
-export function screenLines(controller: Controller, columns: number, rows: number): Line[] {
+export function screenLines(controller: StepController, columns: number, rows: number): Line[] {
   const { snapshot, prompt, notice, scroll } = controller;
   const { machine, params, history } = snapshot;
   const recent = history
@@ -100,7 +100,7 @@ function propertyLines({ properties }: Snapshot, columns: number): Line[] {
 }
 
 function stepListLines(
-  { moves: { moves, incomplete }, selected, filter, snapshot }: Controller,
+  { moves: { moves, incomplete }, selected, filter, snapshot }: StepController,
   columns: number,
   room: number,
 ): Line[] {

@@ -1,7 +1,7 @@
 import { Box, render, Text, useApp, useInput, useStdout } from "ink";
 import { type ReactElement, useEffect, useReducer } from "react";
 import { paint } from "../text/line.js";
-import type { Controller } from "./controller.js";
+import type { StepController } from "./controller.js";
 import { screenLines } from "./layout.js";
 
 /** A filter applies once typing has paused for this many milliseconds. */
@@ -11,7 +11,7 @@ function StepScreen({
   controller,
   color,
 }: {
-  readonly controller: Controller;
+  readonly controller: StepController;
   readonly color: boolean;
 }): ReactElement {
   const { exit } = useApp();
@@ -47,6 +47,6 @@ function StepScreen({
   );
 }
 
-export async function showStepScreen(controller: Controller, color: boolean): Promise<void> {
+export async function showStepScreen(controller: StepController, color: boolean): Promise<void> {
   await render(<StepScreen {...{ controller, color }} />, { patchConsole: false }).waitUntilExit();
 }

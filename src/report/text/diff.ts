@@ -1,6 +1,6 @@
 /** The report of `mcheck diff`. */
 import type {
-  Age,
+  VersionName,
   DiffResult,
   MachineDiff,
   PublicType,
@@ -158,11 +158,11 @@ export function unpairedText({ name, only }: DiffResult["unpaired"][number]): st
 }
 
 /** The behaviour that only this version has, if any. */
-export function exclusiveOf(machine: MachineDiff, age: Age): MachineDiff["onlyNew"] {
+export function exclusiveOf(machine: MachineDiff, age: VersionName): MachineDiff["onlyNew"] {
   return age === "new" ? machine.onlyNew : machine.onlyOld;
 }
 
-export function exclusiveText(machine: MachineDiff, age: Age, depth: number | undefined): string {
+export function exclusiveText(machine: MachineDiff, age: VersionName, depth: number | undefined): string {
   const exclusive = exclusiveOf(machine, age);
   if (exclusive.status === "none")
     return `no behaviour is ${age === "new" ? "added" : "removed"}${depthSuffix(depth)}`;
@@ -175,7 +175,7 @@ export function exclusiveText(machine: MachineDiff, age: Age, depth: number | un
 }
 
 /** A run that only one version has, as a violated property, because the trace renderers take properties. */
-export function evidenceOf(machine: MachineDiff, age: Age): Traced | undefined {
+export function evidenceOf(machine: MachineDiff, age: VersionName): Traced | undefined {
   const exclusive = exclusiveOf(machine, age);
   if (exclusive.status !== "found") return undefined;
   const { trace, failure } = exclusive;

@@ -7,7 +7,7 @@ import { boundByClauses, ClauseEvidence, firstCase, isWritten, type NamedPart } 
 import { SentenceWriter } from "./sentences.js";
 
 /** What is wrong, where, and the values that show it. */
-export interface Blame {
+export interface Explanation {
   readonly message: string;
   readonly span: Span;
   readonly facts: readonly NamedPart[];
@@ -41,21 +41,21 @@ const MAX_RECURSION_FOLLOWED = 32;
 const MAX_REASONS = 5;
 
 /** The smallest clause that makes a condition false. */
-export function blameCondition(evaluator: Evaluator, site: Site): Blame {
+export function explainCondition(evaluator: Evaluator, site: Site): Explanation {
   const { expr, frame } = site;
   if (expr.kind === "holds") {
     const truth = attempt(() => evaluator.evaluate(expr.operand, frame.fork()));
     return truth instanceof EvalError
-      ? blameError(evaluator, truth)
-      : blameCondition(evaluator, { expr: expr.operand, frame });
+      ? explainError(evaluator, truth)
+      : explainCondition(evaluator, { expr: expr.operand, frame });
   }
   return new Explainer(evaluator).explain({ ...site, truth: false });
 }
 
-export function blameError(evaluator: Evaluator, { span, message, site }: EvalError): Blame {
+export function explainError(evaluator: Evaluator, { span, message, site }: EvalError): Explanation {
   if (site === undefined) return { message, span, facts: [] };
   if (!site.asserted) return { message, span, facts: new ClauseEvidence(evaluator).about(site) };
-  const explanation = blameCondition(evaluator, site);
+  const explanation = explainCondition(evaluator, site);
   return { ...explanation, message: `${message}: ${explanation.message}` };
 }
 
@@ -66,7 +66,7 @@ class Explainer {
     this.evidence = new ClauseEvidence(evaluator);
   }
 
-  explain(root: EvaluatedCondition): Blame {
+  explain(root: EvaluatedCondition): Explanation {
     // Descend while the value has a single cause. The clause to report is the last false condition on that path: below
     // it, conditions are true under a `not`, or have several causes.
     const names = new Map<string, NamedPart>();

@@ -11,7 +11,7 @@ import { itemsOf } from "../../asm/semantics/domain.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import type { Frame, Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
-import { type Blame, blameCondition } from "./blame.js";
+import { type Explanation, explainCondition } from "./blame.js";
 import { explainPrecondition } from "./clauses.js";
 import { boundByClauses, ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 
@@ -19,7 +19,7 @@ type Fold = Extract<Expr, { kind: "fold" }>;
 type For = Extract<Clause, { kind: "for" }>;
 
 /** Explains a property that is false in the frame's state. */
-export function explainProperty(evaluator: Evaluator, property: Condition, frame: Frame): Blame {
+export function explainProperty(evaluator: Evaluator, property: Condition, frame: Frame): Explanation {
   const { condition, claim } = property;
   const site = { expr: condition, frame };
   const explanation =
@@ -28,11 +28,11 @@ export function explainProperty(evaluator: Evaluator, property: Condition, frame
       : claim === "contract"
         ? explainPrecondition(evaluator, property, frame)
         : claim && explainAgreement(evaluator, condition as Fold, frame);
-  return explanation ?? blameCondition(evaluator, site);
+  return explanation ?? explainCondition(evaluator, site);
 }
 
 /** A secret is lowered to `all(not derivable(v) for ...)`, or to `not derivable(v)` if it has no clauses. */
-function explainSecret(evaluator: Evaluator, { expr, frame: outer }: Site): Blame | undefined {
+function explainSecret(evaluator: Evaluator, { expr, frame: outer }: Site): Explanation | undefined {
   const { clauses, body } = expr.kind === "fold" ? expr : { clauses: [], body: expr };
   const frame = firstCase(evaluator, { clauses, body }, outer, false);
   if (!frame || body.kind !== "unary" || body.operand.kind !== "derivable") return undefined;
@@ -52,7 +52,11 @@ function explainSecret(evaluator: Evaluator, { expr, frame: outer }: Site): Blam
  * An agreement is lowered to `all(any(EVENTS) for CLAIM in ...)`, or if injective to `all(sum(CLAIMS) <= sum(EVENTS)
  * for ...)`.
  */
-function explainAgreement(evaluator: Evaluator, { clauses, body }: Fold, outer: Frame): Blame | undefined {
+function explainAgreement(
+  evaluator: Evaluator,
+  { clauses, body }: Fold,
+  outer: Frame,
+): Explanation | undefined {
   const [claims, ...filters] = clauses as [For, ...Clause[]];
   const type = (claims.domain.type as Expr["type"] & { kind: "set" }).element;
   const local = { name: "", type };

@@ -15,7 +15,7 @@ import type { Events, FailedOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { excerptOf } from "../../result/problems.js";
 import type { ContractBlame } from "../../result/result.js";
-import { type Blame, blameCondition, type BlamedParty, blameError } from "./blame.js";
+import { type Explanation, explainCondition, type BlamedParty, explainError } from "./blame.js";
 import { ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 
 /** One place in a rule where a clause is checked. */
@@ -25,12 +25,12 @@ interface CheckSite {
 }
 
 /** Takes the step again, and stops at the first of the `wanted` clauses that is false. */
-export function blameClause(
+export function explainBrokenClause(
   interpreter: Interpreter,
   before: State,
   step: Events,
   wanted: (clause: Checked) => boolean,
-): Blame | undefined {
+): Explanation | undefined {
   if (!step.rule || !hasChecks(step.rule.body)) return undefined;
   const checkSites = new Map<Expr, CheckSite>();
   for (const outcome of interpreter.steps(before, withAssertions(step.rule, wanted, checkSites))) {
@@ -46,14 +46,14 @@ export function blameClause(
  * Explains the `wanted` clause that a failing step has broken: the clause that is the error itself, or else a
  * precondition that was broken before the error.
  */
-export function blameClauseOfFailure(
+export function explainClauseOfFailure(
   interpreter: Interpreter,
   before: State,
   step: FailedOutcome,
   wanted: (clause: Checked) => boolean,
-): Blame | undefined {
+): Explanation | undefined {
   const { clause } = step.error;
-  return blameClause(
+  return explainBrokenClause(
     interpreter,
     before,
     step,
@@ -62,10 +62,14 @@ export function blameClauseOfFailure(
 }
 
 /** An error is the caller's fault if a broken precondition came before it. */
-export function explainFailedStep(interpreter: Interpreter, before: State, step: FailedOutcome): Blame {
-  const error = withBoundHint(interpreter.machine, step.error, blameError(interpreter.evaluator, step.error));
+export function explainFailedStep(interpreter: Interpreter, before: State, step: FailedOutcome): Explanation {
+  const error = withBoundHint(
+    interpreter.machine,
+    step.error,
+    explainError(interpreter.evaluator, step.error),
+  );
   if (step.error.clause) return error;
-  const cause = blameClause(interpreter, before, step, ({ kind }) => kind === "requires");
+  const cause = explainBrokenClause(interpreter, before, step, ({ kind }) => kind === "requires");
   if (!cause) return error;
   return {
     ...error,
@@ -75,7 +79,7 @@ export function explainFailedStep(interpreter: Interpreter, before: State, step:
 }
 
 /** A modeller who bounds a var may expect the bound to cut the step that overflows it. */
-function withBoundHint({ bounds }: Machine, { overflows }: EvalError, explanation: Blame): Blame {
+function withBoundHint({ bounds }: Machine, { overflows }: EvalError, explanation: Explanation): Explanation {
   const bound = overflows && bounds.find(({ condition }) => variablesRead([condition])?.has(overflows));
   if (!bound) return explanation;
   const hint = `the bound ${bound.name} cuts a step only after its values are stored, so give ${overflows.name} a type wider than the bound`;
@@ -130,7 +134,7 @@ function explainCheck(
   evaluator: Evaluator,
   { check: { checks }, call }: CheckSite,
   { expr, frame }: Site,
-): Blame {
+): Explanation {
   const site = { expr: expr.kind === "holds" ? expr.operand : expr, frame };
   const { kind, routine, outcome, span, property } = checks;
   const isCallers = kind === "requires";
@@ -144,7 +148,7 @@ function explainCheck(
     call: call?.span,
   };
   const truth = attempt(() => evaluator.evaluate(site.expr, frame.fork()));
-  if (truth instanceof EvalError) return { ...blameError(evaluator, truth), blamed };
+  if (truth instanceof EvalError) return { ...explainError(evaluator, truth), blamed };
   const [fact] = new ClauseEvidence(evaluator).names(outcome ? [outcome] : [], site.frame);
   const shown = fact && show(fact.value, fact.groundType);
   switch (kind) {
@@ -165,7 +169,7 @@ function explainCheck(
     case "modifies":
       return { message: `${routine} changes ${changeAt(evaluator, site)}`, span, facts: [], blamed };
     default: {
-      const explanation = blameCondition(evaluator, site);
+      const explanation = explainCondition(evaluator, site);
       const message =
         kind === "signals" ? `after ${routine} throws ${shown}, ${explanation.message}` : explanation.message;
       return { ...explanation, message, blamed };
@@ -196,7 +200,7 @@ export function explainPrecondition(
   evaluator: Evaluator,
   { condition }: Condition,
   outer: Frame,
-): Blame | undefined {
+): Explanation | undefined {
   for (const part of foldsOf(condition)) {
     const frame = firstCase(evaluator, part, outer, false);
     if (frame === undefined) continue;
@@ -207,7 +211,7 @@ export function explainPrecondition(
     const explanation =
       part.body.kind === "fits"
         ? { message: `an argument is outside ${oneLine(part.body.span)}`, span: part.body.span, facts: [] }
-        : blameCondition(evaluator, { expr: part.body, frame });
+        : explainCondition(evaluator, { expr: part.body, frame });
     const call = showCall(oneLine(part.span), args);
     return { ...explanation, message: `the interface allows ${call} here, but ${explanation.message}` };
   }

@@ -6,7 +6,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import type { SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import type { AbstractView } from "../../result/result.js";
-import { type Blame, blameCondition } from "./blame.js";
+import { type Explanation, explainCondition } from "./blame.js";
 import type { NamedPart } from "./evidence.js";
 import { assignmentsOf, isShown, variablesOf } from "./states.js";
 import type { TypeTable } from "../../result/type-table.js";
@@ -14,15 +14,15 @@ import type { TypeTable } from "../../result/type-table.js";
 const MAX_CANDIDATES = 3;
 
 /** Explains an obligation that fails in `state`, or on the step into it. */
-export function blameBreach(
+export function explainObligation(
   concrete: Interpreter,
   simulation: ReferenceSimulation,
   violation: SimulationViolation,
   state: State,
-): Blame {
+): Explanation {
   const { refinement } = simulation;
   const machine = refinement.abstract.name;
-  const about = (message: string): Blame => ({ message, span: refinement.span, facts: [] });
+  const about = (message: string): Explanation => ({ message, span: refinement.span, facts: [] });
   switch (violation.obligation) {
     case "totality":
       return about(`no state of ${machine} is related to this state`);
@@ -42,7 +42,7 @@ export function blameBreach(
       const related = simulation.statesFor(state);
       const frame = concrete.frame(state, { abstract: related[violation.offending ?? 0], refinement });
       const explanation =
-        refinement.finally && blameCondition(concrete.evaluator, { expr: refinement.finally, frame });
+        refinement.finally && explainCondition(concrete.evaluator, { expr: refinement.finally, frame });
       if (explanation === undefined)
         throw new Error("internal error: finalisation fails without a 'finally'");
       const several =
@@ -72,7 +72,7 @@ function explainUnmatched(
   before: State,
   unmatched: number,
   after: State,
-): Blame {
+): Explanation {
   const { abstract, refinement } = simulation;
   const { name } = abstract.machine;
   const [sources, targets] = [simulation.statesFor(before), simulation.statesFor(after)];

@@ -9,11 +9,11 @@ import { type SimulationViolation, ReferenceSimulation } from "../../refinement/
 import { excerptOf } from "../../result/problems.js";
 import type { Failure, Obligation, Trace } from "../../result/result.js";
 import { AttackerHistory } from "./attacker.js";
-import { type Blame, blameCondition, blameError } from "./blame.js";
+import { type Explanation, explainCondition, explainError } from "./blame.js";
 import { explainProperty } from "./claims.js";
-import { blameClause, explainFailedStep, contractBlameOf } from "./clauses.js";
+import { explainBrokenClause, explainFailedStep, contractBlameOf } from "./clauses.js";
 import { oneLine } from "./evidence.js";
-import { abstractViewOf, blameBreach } from "./obligations.js";
+import { abstractViewOf, explainObligation } from "./obligations.js";
 import { type Behaviour, statesOf, traceOf } from "./trace.js";
 import { TypeTable } from "../../result/type-table.js";
 
@@ -40,7 +40,7 @@ interface Confirmed {
   /** The step from the path's last state that the finding is about. */
   readonly step?: Behaviour["steps"][number];
   /** Absent for the witness of a `reachable`. */
-  readonly explanation?: Blame;
+  readonly explanation?: Explanation;
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
@@ -48,7 +48,7 @@ interface Confirmed {
  * Confirms a finding on the interpreter and explains it. It throws if the interpreter disagrees, so a fault of
  * the compiler never becomes a verdict. `observe` is given the states of the trace.
  */
-export function replay(
+export function confirmFinding(
   interpreter: Interpreter,
   path: StatePath,
   finding: SearchFinding,
@@ -56,7 +56,7 @@ export function replay(
   const prefix: Behaviour =
     finding.kind === "error" && finding.at === "init"
       ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
-      : follow(interpreter, path);
+      : confirmPath(interpreter, path);
   const { step, explanation, refinement } = confirm(interpreter, statesOf(prefix), finding);
   const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
   const states = statesOf(behaviour);
@@ -69,12 +69,12 @@ export function replay(
 }
 
 /** Confirms a path on the interpreter, and returns its trace. It throws if the interpreter disagrees. */
-export function replayPath(interpreter: Interpreter, path: StatePath, types: TypeTable): Trace {
-  return traceOf(interpreter, follow(interpreter, path), types);
+export function traceOfPath(interpreter: Interpreter, path: StatePath, types: TypeTable): Trace {
+  return traceOf(interpreter, confirmPath(interpreter, path), types);
 }
 
 export function failureOf(
-  explanation: Blame,
+  explanation: Explanation,
   refinement: Confirmed["refinement"],
   states: readonly State[],
   types: TypeTable,
@@ -109,7 +109,7 @@ function firstOf<T>(
 }
 
 /** The interpreter's steps along a path, preferring those that lose no message. It throws if a step is missing. */
-export function follow(interpreter: Interpreter, { states, rules, admits }: StatePath): Behaviour {
+export function confirmPath(interpreter: Interpreter, { states, rules, admits }: StatePath): Behaviour {
   const [initial] = states;
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
   const start = interpreter.startAt(initial) ?? disagree("the first state is no start state");
@@ -162,11 +162,11 @@ function confirmStep(interpreter: Interpreter, old: State, { name, condition, cl
     firstOf(interpreter.steps(old), (outcome) => outcome.kind === "step" && breaks(outcome) && outcome) ??
     disagree(`no step from the last state breaks '${name}'`);
   if (claim === "contract") {
-    const explanation = blameClause(interpreter, old, step, ({ property }) => property === name);
+    const explanation = explainBrokenClause(interpreter, old, step, ({ property }) => property === name);
     return { step, explanation: explanation ?? disagree(`the last step breaks no clause of '${name}'`) };
   }
   const frame = interpreter.frame(endingOf(step), { old });
-  return { step, explanation: blameCondition(interpreter.evaluator, { expr: condition, frame }) };
+  return { step, explanation: explainCondition(interpreter.evaluator, { expr: condition, frame }) };
 }
 
 function confirmObligation(
@@ -180,18 +180,18 @@ function confirmObligation(
   const confirmed = (breach: SimulationViolation | undefined, step?: StepOutcome): Confirmed | undefined =>
     breach && {
       step,
-      explanation: blameBreach(interpreter, simulation, breach, step?.state ?? last),
+      explanation: explainObligation(interpreter, simulation, breach, step?.state ?? last),
       refinement: { simulation, breach },
     };
   const inState = (): SimulationViolation | undefined =>
     simulation
-      .judgeState(last, states.length === 1)
-      .breaches.find((breach) => breach.obligation === obligation);
+      .checkState(last, states.length === 1)
+      .violations.find((breach) => breach.obligation === obligation);
   const found =
     obligation === "correctness"
       ? firstOf(
           interpreter.steps(last),
-          (step) => step.kind === "step" && confirmed(simulation.judgeStep(last, step.state), step),
+          (step) => step.kind === "step" && confirmed(simulation.checkStep(last, step.state), step),
         )
       : confirmed(inState());
   return found ?? disagree(`'${property.name}' does not fail ${obligation} here`);
@@ -207,7 +207,7 @@ function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "
     explanation:
       at === "rule"
         ? explainFailedStep(interpreter, state, failed)
-        : blameError(interpreter.evaluator, failed.error),
+        : explainError(interpreter.evaluator, failed.error),
   };
 }
 
@@ -217,14 +217,14 @@ function confirmPropertyError(
   property: Searched,
   at: "state" | "step",
 ): Confirmed {
-  const explainErrorIn = (state: State, old?: State): Blame | undefined => {
+  const explainErrorIn = (state: State, old?: State): Explanation | undefined => {
     const result =
       property.kind === "refinement"
-        ? new ReferenceSimulation(interpreter, property).judgeState(state, false).error
+        ? new ReferenceSimulation(interpreter, property).checkState(state, false).error
         : attempt(() => interpreter.evaluate(property.condition, state, { old }));
-    return result instanceof EvalError ? blameError(interpreter.evaluator, result) : undefined;
+    return result instanceof EvalError ? explainError(interpreter.evaluator, result) : undefined;
   };
-  const confirmed = (explanation: Blame | undefined, step?: StepOutcome): Confirmed | undefined =>
+  const confirmed = (explanation: Explanation | undefined, step?: StepOutcome): Confirmed | undefined =>
     explanation && { step, explanation };
   const found =
     at === "state"

@@ -11,7 +11,7 @@ import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import type { ReferenceSimulation, SimulationViolation } from "../../refinement/simulation/reference.js";
 import { positionOf } from "../../result/problems.js";
 import type { Assignment, PropertyResult } from "../../result/result.js";
-import { type Blame, blameError } from "../explain/blame.js";
+import { type Explanation, explainError } from "../explain/blame.js";
 import { assignmentAt, assignmentsOf } from "../explain/states.js";
 import { type Behaviour, statesOf, type TakenStep } from "../explain/trace.js";
 import type { SavedTrace } from "./format.js";
@@ -23,7 +23,7 @@ import { agrees } from "./values.js";
 /** A property that fails, a `reachable` that is reached, or an error. */
 export interface ReplayFinding {
   readonly property: Omit<PropertyResult, "trace" | "failure">;
-  readonly explanation?: Blame;
+  readonly explanation?: Explanation;
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
@@ -31,7 +31,7 @@ export function errorFinding({ machine, evaluator }: Interpreter, error: EvalErr
   const position = positionOf(machine.span);
   return {
     property: { name: WELL_DEFINED, kind: "builtin", verdict: "violated", position },
-    explanation: blameError(evaluator, error),
+    explanation: explainError(evaluator, error),
   };
 }
 

@@ -9,7 +9,7 @@ import { itemsOf } from "../../asm/semantics/domain.js";
 import { jsonOf } from "../../result/json.js";
 import { atomFormsOf } from "../../result/term-json.js";
 import { isRecord } from "./read.js";
-import { agrees, typesWithin, valueOf, variantOf } from "./values.js";
+import { agrees, typesWithin, valueFromJson, variantOf } from "./values.js";
 
 /** A saved value, and the value of today's run that should stand for it. */
 export interface ValuePair {
@@ -37,7 +37,7 @@ export class Renaming {
   /** Today's value for a saved one, if the renaming decides it. */
   read(saved: unknown, type: GroundType): Value | undefined {
     const { supplies } = this;
-    return valueOf(saved, type, supplies && ((name, supply) => supplies.get(supply.id)?.get(name)));
+    return valueFromJson(saved, type, supplies && ((name, supply) => supplies.get(supply.id)?.get(name)));
   }
 
   admits(pair: ValuePair): boolean {

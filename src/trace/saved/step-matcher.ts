@@ -13,13 +13,13 @@ import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/core/suggest.js";
 import { cutOf } from "../../result/kinds.js";
-import { type Blame, blameCondition } from "../explain/blame.js";
+import { type Explanation, explainCondition } from "../explain/blame.js";
 import { ClauseEvidence, isInside } from "../explain/evidence.js";
 import type { TakenStep } from "../explain/trace.js";
 import type { SavedMessage, SavedStep } from "./format.js";
 import { choiceName, FixedValuesGuide } from "./fixed-values.js";
 import type { ValuePair, Renaming } from "./renaming.js";
-import { valueOf } from "./values.js";
+import { valueFromJson } from "./values.js";
 
 /** A matching step, with the renaming of fresh values under which it matches. */
 export interface MatchedStep {
@@ -28,7 +28,7 @@ export interface MatchedStep {
 }
 
 /** Why a saved step cannot be taken. */
-export interface Departure extends Blame {
+export interface Departure extends Explanation {
   readonly by: "require" | "choose" | "receive" | "rule" | "argument" | "bound" | "channel" | "supply";
 }
 
@@ -211,7 +211,7 @@ export class StepMatcher extends FixedValuesGuide {
     if (stmt.kind === "require") {
       // The `with` of a `choose` is a `require` in the core.
       const by = /^require\b/.test(textOf(stmt.span)) ? "require" : "choose";
-      const explanation = blameCondition(evaluator, { expr: stmt.condition, frame });
+      const explanation = explainCondition(evaluator, { expr: stmt.condition, frame });
       return {
         ...explanation,
         by,
@@ -254,7 +254,7 @@ export class StepMatcher extends FixedValuesGuide {
    * ones.
    */
   private valueToShow(saved: unknown, type: GroundType): Value | undefined {
-    return this.renaming.read(saved, type) ?? valueOf(saved, type);
+    return this.renaming.read(saved, type) ?? valueFromJson(saved, type);
   }
 }
 

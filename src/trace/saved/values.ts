@@ -38,7 +38,7 @@ export function variantOf(json: unknown): { tag: string; args: readonly unknown[
 type FreshReader = (name: string, supply: Extract<GroundType, { kind: "symmetric" }>) => Value | undefined;
 
 /** The inverse of `jsonOf`, if the JSON has the form of the type. The value may be outside the type's bounds. */
-export function valueOf(json: unknown, type: GroundType, fresh?: FreshReader): Value | undefined {
+export function valueFromJson(json: unknown, type: GroundType, fresh?: FreshReader): Value | undefined {
   switch (type.kind) {
     case "never":
       return undefined;
@@ -57,7 +57,7 @@ export function valueOf(json: unknown, type: GroundType, fresh?: FreshReader): V
       return dataOf(json, type, fresh);
     default: {
       const items = Array.isArray(json)
-        ? allDefined(json.map((item) => valueOf(item, type.element, fresh)))
+        ? allDefined(json.map((item) => valueFromJson(item, type.element, fresh)))
         : undefined;
       return (
         items &&
@@ -71,7 +71,9 @@ function dataOf(json: unknown, groundType: DataType<number>, fresh?: FreshReader
   const { form, variants } = groundType;
   const build = (tag: number, parts: unknown): Value | undefined => {
     if (tag < 0 || !Array.isArray(parts) || parts.length !== variants[tag].fields.length) return undefined;
-    const fields = allDefined(variants[tag].fields.map(({ type }, i) => valueOf(parts[i], type, fresh)));
+    const fields = allDefined(
+      variants[tag].fields.map(({ type }, i) => valueFromJson(parts[i], type, fresh)),
+    );
     return fields && new Data(tag, fields);
   };
   if (form === "tuple") return build(0, json);

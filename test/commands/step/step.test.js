@@ -6,7 +6,7 @@ import { writeWhole } from "../../../dist/cli/files.js";
 import { itfOfRun } from "../../../dist/report/itf.js";
 import { within } from "../../../dist/node/deadline.js";
 import { readTraces } from "../../../dist/node/trace-file.js";
-import { Controller } from "../../../dist/report/step/controller.js";
+import { StepController } from "../../../dist/report/step/controller.js";
 import { screenLines } from "../../../dist/report/step/layout.js";
 import { render } from "../../../dist/report/text/line.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
@@ -22,7 +22,7 @@ machine M {
 function open(text, moment = 60_000) {
   const session = new Session(modelFromText(text), {}, moment, within);
   const save = (path) => writeWhole(path, itfOfRun(session.saved().header, session.saved().trace));
-  const controller = new Controller(session, {
+  const controller = new StepController(session, {
     exists: () => false,
     read: (path) => readTraces(path)[0],
     save,

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { checkText } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";
 import { randomModel } from "../../random/generate.js";
-import { replay } from "../../../dist/trace/explain/replay.js";
+import { confirmFinding } from "../../../dist/trace/explain/replay.js";
 import { machineOf, pathsOf } from "../../asm/interpret/support.js";
 
 const DISAGREE = "internal error: the interpreter and the compiled engine disagree";
@@ -13,7 +13,10 @@ function find(members, finding, declarations = "") {
   const [property] = interpreter.machine.properties;
   for (const path of pathsOf(interpreter)) {
     try {
-      const result = replay(interpreter, path, { ...finding, ...(finding.at !== "rule" && { property }) });
+      const result = confirmFinding(interpreter, path, {
+        ...finding,
+        ...(finding.at !== "rule" && { property }),
+      });
       expect(JSON.parse(JSON.stringify(result))).toStrictEqual(result);
       return result;
     } catch (error) {
@@ -225,7 +228,11 @@ describe("findings", () => {
 
   test("an error in init is a trace of no steps", () => {
     const interpreter = machineOf("var x: 0..2 = 1\ninit { x := 7 }");
-    const { trace, failure } = replay(interpreter, { states: [], rules: [] }, { kind: "error", at: "init" });
+    const { trace, failure } = confirmFinding(
+      interpreter,
+      { states: [], rules: [] },
+      { kind: "error", at: "init" },
+    );
     expect(trace).toMatchObject({ initial: [{ var: "x", value: 1 }], steps: [] });
     expect(failure.position).toMatchObject({ line: 4, column: 8 });
   });
@@ -249,7 +256,7 @@ describe("findings", () => {
   test("a column shows the appended step's state too", () => {
     const interpreter = machineOf(`${COUNTER}\nstep Still: x == old(x)\ncolumn count: x`);
     const finding = { kind: "step", property: interpreter.machine.properties[0] };
-    const { trace } = replay(interpreter, { states: [interpreter.initial()], rules: [] }, finding);
+    const { trace } = confirmFinding(interpreter, { states: [interpreter.initial()], rules: [] }, finding);
     expect(trace.columns[0].parts[0].values.map(({ value }) => value)).toEqual([0, 1]);
   });
 
@@ -259,7 +266,7 @@ describe("findings", () => {
     const attempt = (...values) => {
       const states = values.map((value) => interpreter.initial().set(0, value));
       const path = { states, rules: states.slice(1).map(() => rules[0]) };
-      return () => replay(interpreter, path, { kind: "state", property: properties[0] });
+      return () => confirmFinding(interpreter, path, { kind: "state", property: properties[0] });
     };
     expect(attempt(0, 1, 2)).not.toThrow();
     for (const values of [

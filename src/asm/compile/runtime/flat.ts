@@ -1,7 +1,7 @@
 /**
  * Flattens values to strings of words without heap ids, which mean the same in every process. Checkpoints hold them.
  */
-import type { Contents, Strings } from "../../../explorer/system.js";
+import type { Contents, WordSink } from "../../../explorer/system.js";
 import { isWide, type Shape } from "../shape.js";
 import type { Heap } from "./heap.js";
 
@@ -25,7 +25,7 @@ export class Flattener implements Contents {
     private readonly heap: Heap,
   ) {}
 
-  flatten(kind: number, word: number, content: Strings): void {
+  flatten(kind: number, word: number, content: WordSink): void {
     this.write(this.kinds[kind], word, content);
   }
 
@@ -35,7 +35,7 @@ export class Flattener implements Contents {
     return this.read(this.kinds[kind], content);
   }
 
-  private write(shape: Shape, word: number, content: Strings): void {
+  private write(shape: Shape, word: number, content: WordSink): void {
     const { words } = this.heap;
     if (shape.kind === "int") {
       content.push(word & 1 ? 1 : word);
