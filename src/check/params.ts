@@ -13,7 +13,7 @@ import {
 import { isSettable, type Setting, settingsByParam } from "../asm/semantics/settings.js";
 import { instantiate } from "../asm/interpret/instantiate.js";
 import type { Instance } from "../asm/semantics/instance.js";
-import { jsonOf } from "../result/json.js";
+import { jsonOf } from "../result/value-json.js";
 import type { CheckOptions } from "../result/options.js";
 import type { JsonValue, Result } from "../result/result.js";
 import { valueFromJson } from "../trace/saved/values.js";

@@ -15,7 +15,7 @@ import { compileSimulation } from "../refinement/simulation/compile.js";
 import { ProbeCode } from "./caveats/compile.js";
 import type { CaveatProbe } from "./caveats/source.js";
 import { cutOf } from "../result/kinds.js";
-import type { SearchFinding } from "../trace/explain/replay.js";
+import type { SearchFinding } from "../trace/explain/confirm.js";
 import type { MachineResult, Obligation } from "../result/result.js";
 import type { SystemData } from "./system.js";
 

@@ -6,7 +6,7 @@ import { WELL_DEFINED, type Property, type Machine } from "../asm/core/model.js"
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SearchPath } from "../explorer/search.js";
 import type { PropertyResult } from "../result/result.js";
-import { confirmFinding, type SearchFinding } from "../trace/explain/replay.js";
+import { confirmFinding, type SearchFinding } from "../trace/explain/confirm.js";
 import type { SearchPlan } from "./plan.js";
 
 /** The result of a property that nothing has decided yet. `undefined` is `WellDefined`. */

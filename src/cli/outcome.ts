@@ -1,7 +1,7 @@
 import type { DiagnosticCode } from "../asm/core/codes.js";
 import type { Diagnostic } from "../asm/core/source.js";
 import type { Result } from "../result/result.js";
-import { terminalOf } from "../report/text/terminal.js";
+import { terminalOf } from "./terminal.js";
 
 /** All that a command prints at its end, and how the process then exits. */
 export interface CommandOutcome {

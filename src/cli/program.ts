@@ -1,7 +1,7 @@
 /** Parses the command line and runs the command that it names. */
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { terminalOf } from "../report/text/terminal.js";
+import { terminalOf } from "./terminal.js";
 import { defineCommands } from "./definitions.js";
 import { jsonFlag } from "./flags.js";
 import { formatItem, helpFooter } from "./help.js";

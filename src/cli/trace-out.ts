@@ -8,7 +8,7 @@ import { mermaidOf } from "../report/mermaid.js";
 import { svgOf } from "../report/svg/document.js";
 import { line, render } from "../report/text/line.js";
 import { settingsOf } from "../report/text/summary.js";
-import type { Traced } from "../report/trace/picture.js";
+import type { Traced } from "../report/diagram.js";
 import { traceFormatOf } from "./flags.js";
 import { writeWhole } from "./files.js";
 import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";

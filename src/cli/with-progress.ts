@@ -1,6 +1,6 @@
 import type { JobLimits } from "../commands/job.js";
-import { ProgressDisplay } from "../report/progress/display.js";
-import { terminalOf } from "../report/text/terminal.js";
+import { ProgressDisplay } from "./progress/display.js";
+import { terminalOf } from "./terminal.js";
 import { interruptSignal } from "./interrupt.js";
 
 /** Runs `work` with its progress shown on standard error, and with a signal that Ctrl-C aborts. */

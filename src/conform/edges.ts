@@ -7,7 +7,7 @@ import type { StepOutcome, Transfer } from "../asm/interpret/outcome.js";
 import { show } from "../asm/interpret/show.js";
 import { InterpretedGraph } from "../check/interpreted-graph.js";
 import { noStartState } from "../check/stops.js";
-import { jsonOf } from "../result/json.js";
+import { jsonOf } from "../result/value-json.js";
 import { cutOf } from "../result/kinds.js";
 import { problemOf } from "../result/problems.js";
 import { TypeTable } from "../result/type-table.js";

@@ -15,7 +15,7 @@ import {
   startLines,
   stepLines,
   type Traced,
-} from "./trace/picture.js";
+} from "./diagram.js";
 import { type Arrow, RUN_NAMES, type FormattedTrace } from "./trace/formatted.js";
 import { counted } from "./words.js";
 

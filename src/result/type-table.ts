@@ -1,7 +1,7 @@
 import { assertNever } from "../asm/core/source.js";
 import { type DataType, NONE, SOME, type GroundType } from "../asm/core/types.js";
 import type { Value } from "../asm/core/value.js";
-import { jsonOf } from "./json.js";
+import { jsonOf } from "./value-json.js";
 import type { TypedValue, TypeId, TypeInfo } from "./result.js";
 import { atomFormsOf } from "./term-json.js";
 

@@ -3,7 +3,7 @@ import type { Expr } from "../asm/core/expr.js";
 import type { State } from "../asm/core/value.js";
 import { attempt, EvalError } from "../asm/interpret/frame.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
-import { jsonOf } from "../result/json.js";
+import { jsonOf } from "../result/value-json.js";
 import type { JsonValue, LedgerRow, Trace, TraceColumn } from "../result/result.js";
 import type { TypeTable } from "../result/type-table.js";
 

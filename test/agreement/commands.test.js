@@ -66,7 +66,7 @@ test("test fails 'holds' and passes 'violated' for each violated property", { ti
   for (const group of groupsOf(models, GROUP)) {
     const lines = group.flatMap((model) =>
       violatedIn(model).flatMap(({ name, kind, endsInFailedStep }) => {
-        // As docs/ci.md says, `test` charges an error in a property to that property's lines, and not to `WellDefined`.
+        // As docs/reference/cli.md says, `test` charges an error in a property to that property's lines, and not to `WellDefined`.
         if (kind === "builtin" && !endsInFailedStep) return [];
         // Only a complete search refutes a `reachable`.
         const subject = `expect m${model.seed}.M.${name}`;

@@ -18,7 +18,7 @@ export function judgeDiagrams(interpreter, simulation, { starts, expanded }, dep
       for (const target of successors.get(state)) {
         const ends = isRelated(target);
         const fails = ends
-          ? simulation.judgeStep(origin, target) || simulation.judgeState(target, false).breaches.length > 0
+          ? simulation.checkStep(origin, target) || simulation.checkState(target, false).violations.length > 0
           : taken + 1 === concreteSteps || isDeadEnd(target);
         if (fails) return `violated in ${level}`;
         if (ends) diagrams.push([origin, target]);

@@ -50,10 +50,10 @@ export function referenceSearch(interpreter, maxOutcomes) {
   const inspect = (state) => {
     for (const property of open()) {
       if (property.kind === "refinement") {
-        const { error, breaches } = simulations.get(property).judgeState(state, depth === 0);
+        const { error, violations } = simulations.get(property).checkState(state, depth === 0);
         note(property, {
           error,
-          isDecisive: breaches.length > 0 && (depth === 0 || property.concreteSteps === 1),
+          isDecisive: violations.length > 0 && (depth === 0 || property.concreteSteps === 1),
         });
       } else if (property.kind !== "step") evaluate(property, state);
     }
@@ -71,7 +71,7 @@ export function referenceSearch(interpreter, maxOutcomes) {
       if (kind !== "step") continue;
       for (const property of from ? open() : []) {
         if (property.kind === "step") evaluate(property, ending ?? state, from);
-        if (property.concreteSteps === 1 && simulations.get(property).judgeStep(from, state))
+        if (property.concreteSteps === 1 && simulations.get(property).checkStep(from, state))
           decide(property.name);
       }
       if (seen.has(state)) continue;

@@ -13,9 +13,9 @@ function faultsOf(relation, abstract = COUNTER) {
   const simulation = new ReferenceSimulation(interpreter, interpreter.machine.properties[0]);
   return [...pathsOf(interpreter)].flatMap(({ states }) => {
     const state = states.at(-1);
-    const { error, violations: breaches } = simulation.checkState(state, states.length === 1);
+    const { error, violations: violations } = simulation.checkState(state, states.length === 1);
     const steps = Array.from(interpreter.steps(state), (step) => simulation.checkStep(state, step.state));
-    const faults = [error?.message, ...[...breaches, ...steps].map((breach) => breach?.obligation)];
+    const faults = [error?.message, ...[...violations, ...steps].map((breach) => breach?.obligation)];
     return faults.filter(Boolean).map((fault) => `${state.get(0)}: ${fault}`);
   });
 }

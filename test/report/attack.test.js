@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { modelFromText } from "../helpers/models.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { describe as describeModel } from "../../dist/commands/describe/describe.js";
-import { jsonOf } from "../../dist/result/json.js";
+import { jsonOf } from "../../dist/result/value-json.js";
 import { mutationsOf } from "../../dist/commands/mutate/mutations.js";
 import { valueFromJson } from "../../dist/trace/saved/values.js";
 import { Data } from "../../dist/asm/core/value.js";

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { renderJson } from "../../dist/report/json.js";
 import { textWidth } from "../../dist/report/text/line.js";
 import { renderProblems } from "../../dist/report/text/problems.js";
-import { terminalOf } from "../../dist/report/text/terminal.js";
+import { terminalOf } from "../../dist/cli/terminal.js";
 import { excerpt, terminal } from "./fixtures.js";
 
 function show(problem, to = terminal()) {

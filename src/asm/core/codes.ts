@@ -23,7 +23,7 @@ export interface Caveat {
   readonly message: string;
 }
 
-/** The codes of errors and warnings. docs/codes.md says what each means. */
+/** The codes of errors and warnings. docs/reference/codes.md says what each means. */
 export const DIAGNOSTIC_CODES = [
   // Files and text
   "missing-file",

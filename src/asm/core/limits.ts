@@ -1,4 +1,4 @@
-/** The limits that the front ends and back ends share. docs/limits.md states them for users. */
+/** The limits that the front ends and back ends share. docs/reference/limits.md states them for users. */
 
 /** Calls of recursive defs in progress at once. One more is runaway recursion. */
 export const MAX_RECURSION = 10_000;

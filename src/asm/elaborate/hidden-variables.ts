@@ -8,7 +8,7 @@ import { NONE, optionOf } from "../core/types.js";
 import { missing } from "./late-fields.js";
 import type { Hidden, HiddenVariables, Purpose } from "./mentions.js";
 import type { Scope } from "./names/scope.js";
-import type { Knowledge } from "./security/knowledge.js";
+import type { KnowledgeVariable } from "./security/knowledge.js";
 
 /** The part of a scope that is needed to make a hidden variable. */
 export type Owner = Pick<Scope, "checker" | "machine">;
@@ -57,5 +57,5 @@ export interface MachineVariables {
   /** Those that it declares, then the hidden ones, then the attacker's knowledge. */
   readonly variables: readonly Variable[];
   readonly hidden: readonly Hidden[];
-  readonly attacker?: Knowledge;
+  readonly attacker?: KnowledgeVariable;
 }

@@ -1,6 +1,6 @@
 /** What an expression is evaluated in, and the error that evaluating it can throw. */
 import type { Expr } from "../core/expr.js";
-import { FrameOf } from "../core/frame.js";
+import { FrameOf } from "../semantics/frame.js";
 import type { Def, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import type { Checked } from "../core/stmt.js";

@@ -1,5 +1,5 @@
 import { List, Map as PersistentMap } from "immutable";
-import { LeastSolution } from "../core/least.js";
+import { LeastSolution } from "../semantics/least-solution.js";
 import { MAX_FACTS } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { Sorted, type Value } from "../core/value.js";

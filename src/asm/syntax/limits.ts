@@ -1,4 +1,4 @@
-/** The limits on a model's text. docs/limits.md states them for users. */
+/** The limits on a model's text. docs/reference/limits.md states them for users. */
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 

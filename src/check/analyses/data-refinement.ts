@@ -7,8 +7,8 @@ import { DataRefinementChecker, ruleOf } from "../../refinement/data/checker.js"
 import { type DataViolation, type DataObligation, OBLIGATIONS } from "../../refinement/data/violation.js";
 import type { Verdict } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Explanation, explainError } from "../../trace/explain/blame.js";
-import { failureOf, confirmPath, type StatePath } from "../../trace/explain/replay.js";
+import { type Explanation, explainError } from "../../trace/explain/explanation.js";
+import { failureOf, confirmPath, type StatePath } from "../../trace/explain/confirm.js";
 import { assignmentsOf, variablesOf } from "../../trace/explain/states.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";

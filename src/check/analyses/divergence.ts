@@ -11,7 +11,7 @@ import { type SimulationViolation, ReferenceSimulation } from "../../refinement/
 import { Simulator } from "../../refinement/simulation/simulator.js";
 import { TypeTable } from "../../result/type-table.js";
 import { explainObligation } from "../../trace/explain/obligations.js";
-import { failureOf, traceOfPath, disagree } from "../../trace/explain/replay.js";
+import { failureOf, traceOfPath, disagree } from "../../trace/explain/confirm.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut, MachineGraph } from "./machine-graph.js";
 import { cutCaveat, CutGraph } from "./temporal/cuts.js";

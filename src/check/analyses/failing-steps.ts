@@ -6,7 +6,7 @@ import type { Property } from "../../asm/core/model.js";
 import type { PropertyResult } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { explainClauseOfFailure } from "../../trace/explain/clauses.js";
-import { failureOf, confirmPath } from "../../trace/explain/replay.js";
+import { failureOf, confirmPath } from "../../trace/explain/confirm.js";
 import { statesOf, traceOf } from "../../trace/explain/trace.js";
 import type { GraphTools, AnalysisInput } from "./machine-graph.js";
 

@@ -10,8 +10,8 @@ import { ABSENT, checkInclusion, type ObservedGraph } from "../../refinement/inc
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
 import { positionOf } from "../../result/problems.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Explanation, explainError } from "../../trace/explain/blame.js";
-import { disagree, failureOf, traceOfPath, type StatePath } from "../../trace/explain/replay.js";
+import { type Explanation, explainError } from "../../trace/explain/explanation.js";
+import { disagree, failureOf, traceOfPath, type StatePath } from "../../trace/explain/confirm.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
 

@@ -14,7 +14,7 @@ import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph
 import type { Host } from "../../explorer/system.js";
 import { charge, throwIfStopped, type SharedMemory, refund } from "../../explorer/threads/shared-memory.js";
 import type { MachineResult } from "../../result/result.js";
-import type { StatePath } from "../../trace/explain/replay.js";
+import type { StatePath } from "../../trace/explain/confirm.js";
 import { type SearchPlan, planSearch } from "../plan.js";
 import { createSystem } from "../system.js";
 

@@ -18,8 +18,8 @@ import {
 } from "../../refinement/noninterference/leak.js";
 import type { Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Explanation, explainError } from "../../trace/explain/blame.js";
-import { failureOf } from "../../trace/explain/replay.js";
+import { type Explanation, explainError } from "../../trace/explain/explanation.js";
+import { failureOf } from "../../trace/explain/confirm.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import { InterpretedGraph } from "../interpreted-graph.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";

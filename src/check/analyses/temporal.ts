@@ -13,13 +13,13 @@ import {
   type StateSet,
   type Structure,
 } from "../../temporal/structure.js";
-import { disagree, failureOf } from "../../trace/explain/replay.js";
+import { disagree, failureOf } from "../../trace/explain/confirm.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
 import type { Cut } from "./machine-graph.js";
 import { cutCaveat, cutting } from "./temporal/cuts.js";
 import { groundFormula, type GroundFormula } from "./temporal/ground.js";
-import { brokenOn, isCtl } from "./temporal/judge.js";
+import { brokenOn, isCtl } from "./temporal/reference.js";
 import type { ConfirmedRun, MachineRuns } from "./temporal/runs.js";
 
 /** A property with its quantifiers spelt out, and the runs on which its atoms have been evaluated. */

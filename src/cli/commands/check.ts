@@ -2,7 +2,7 @@ import { check } from "../../index.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { isCutShort } from "../../result/verdicts.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import type { ReporterOptions } from "../flags.js";
 import { withProgress } from "../with-progress.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";

@@ -1,7 +1,7 @@
 import { answerOf } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
 import { renderDescription } from "../../report/text/description.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import type { SetFlags } from "../flags.js";
 import { errorOutcome, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 

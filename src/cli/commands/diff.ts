@@ -4,7 +4,7 @@ import type { VersionName, DiffVerdict } from "../../commands/diff/result.js";
 import { findingsOfDiff } from "../../report/ci/diff.js";
 import { findingsOfCheck } from "../../report/ci/findings.js";
 import { renderDiff } from "../../report/text/diff.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import type { ReporterOptions } from "../flags.js";
 import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";

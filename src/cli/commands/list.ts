@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { bundledModels } from "../../asm/source/bundled.js";
 import { FILE_SYSTEM } from "../../node/file-system.js";
 import { indented, line, paragraphs, render, styled } from "../../report/text/line.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import { table } from "../../report/text/wrap.js";
 import { headerOf } from "../model-header.js";
 import { jsonOutcome, type CommandOutcome } from "../outcome.js";

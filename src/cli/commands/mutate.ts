@@ -3,7 +3,7 @@ import { runJob } from "../../node/run-job.js";
 import type { MutationResult } from "../../commands/mutate/result.js";
 import type { CheckOptions } from "../../result/options.js";
 import { renderMutants } from "../../report/text/mutants.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 

@@ -4,7 +4,7 @@ import { runJob } from "../../node/run-job.js";
 import type { NamedScript } from "../../commands/registry.js";
 import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import { makeFolder, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";

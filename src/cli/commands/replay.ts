@@ -3,7 +3,7 @@ import { runJob } from "../../node/run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import { errorResult } from "../../result/verdicts.js";
 import { renderReplays } from "../../report/text/replay.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import { interruptSignal } from "../interrupt.js";
 import {
   errorOutcome,

@@ -3,7 +3,7 @@ import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { simulateModel } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 

@@ -6,8 +6,8 @@ import { problemOf } from "../../result/problems.js";
 import { Session, TIME_LIMIT } from "../../commands/step/session.js";
 import { errorResult } from "../../result/verdicts.js";
 import { itfOfRun } from "../../report/itf.js";
-import { StepController } from "../../report/step/controller.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { StepController } from "../step/controller.js";
+import { terminalOf } from "../terminal.js";
 import { within } from "../../node/deadline.js";
 import { FILE_SYSTEM } from "../../node/file-system.js";
 import { readTraces } from "../../node/trace-file.js";
@@ -36,7 +36,7 @@ export async function stepCommand(
     };
     const controller = new StepController(session, { exists: existsSync, read, save });
     if (loaded) controller.notice = { text: loaded };
-    await (await import("../../report/step/screen.js")).showStepScreen(controller, terminal.color);
+    await (await import("../step/screen.js")).showStepScreen(controller, terminal.color);
     return { code: 0 };
   } catch (error) {
     if (!(error instanceof ModelError)) throw error;

@@ -5,7 +5,7 @@ import type { CheckOptions } from "../../result/options.js";
 import { validateOptions } from "../../result/validate.js";
 import { errorResult } from "../../result/verdicts.js";
 import { findingsOfTests } from "../../report/ci/findings.js";
-import { terminalOf } from "../../report/text/terminal.js";
+import { terminalOf } from "../terminal.js";
 import { renderTests } from "../../report/text/tests.js";
 import type { ReporterOptions } from "../flags.js";
 import { writeWhole } from "../files.js";

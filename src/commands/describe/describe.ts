@@ -4,7 +4,7 @@ import { assertNever, textOf } from "../../asm/core/source.js";
 import { type DataType, SOME, type GroundType } from "../../asm/core/types.js";
 import { namesakesOf, qualifiedName } from "../../asm/semantics/params.js";
 import type { Instance } from "../../asm/semantics/instance.js";
-import { jsonOf } from "../../result/json.js";
+import { jsonOf } from "../../result/value-json.js";
 import { kindOf } from "../../result/kinds.js";
 import { positionOf, problemOf } from "../../result/problems.js";
 import type { JsonValue, Position, Problem } from "../../result/result.js";

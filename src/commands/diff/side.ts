@@ -5,7 +5,7 @@ import { Words, type Budget } from "../../explorer/graph/budget.js";
 import { type Graph, DerivedGraph, type GraphRun } from "../../explorer/graph/graph.js";
 import type { ObservedGraph } from "../../refinement/inclusion/inclusion.js";
 import { TypeTable } from "../../result/type-table.js";
-import { confirmFinding, traceOfPath } from "../../trace/explain/replay.js";
+import { confirmFinding, traceOfPath } from "../../trace/explain/confirm.js";
 import type { ComparedPart } from "./common.js";
 import type { ExtraBehaviour } from "./result.js";
 import { Tuples } from "./tuples.js";

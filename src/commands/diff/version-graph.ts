@@ -13,7 +13,7 @@ import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { StateGraph } from "../../explorer/graph/state-graph.js";
 import type { Host } from "../../explorer/system.js";
-import type { StatePath } from "../../trace/explain/replay.js";
+import type { StatePath } from "../../trace/explain/confirm.js";
 import { Tuples } from "./tuples.js";
 import { textOf } from "./values.js";
 

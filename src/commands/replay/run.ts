@@ -8,7 +8,7 @@ import type { CheckOptions } from "../../result/options.js";
 import { paramsOf, instancesFrom } from "../../check/params.js";
 import { problemOf } from "../../result/problems.js";
 import { AttackerHistory } from "../../trace/explain/attacker.js";
-import { failureOf } from "../../trace/explain/replay.js";
+import { failureOf } from "../../trace/explain/confirm.js";
 import { statesOf, traceOf } from "../../trace/explain/trace.js";
 import { TypeTable } from "../../result/type-table.js";
 import { select } from "../../check/select.js";

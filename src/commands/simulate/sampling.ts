@@ -12,7 +12,7 @@ import { withCaveats } from "../../result/caveats.js";
 import { assumptionsOf } from "../../result/kinds.js";
 import type { PropertyResult, Simulation, Stop } from "../../result/result.js";
 import type { SearchStatus } from "../../result/verdicts.js";
-import type { SearchFinding } from "../../trace/explain/replay.js";
+import type { SearchFinding } from "../../trace/explain/confirm.js";
 import { type RunLink, shorten } from "./shorten.js";
 import { Walker } from "./walker.js";
 

@@ -19,7 +19,7 @@ interface SearchSetup extends Pick<SearchTask, "strict"> {
   readonly exact: boolean;
 }
 
-export interface SearchListener {
+export interface ExpectationListener {
   tick(level: number, states: number): void;
   /** A judgement that is not final may be replaced by a more exact one. */
   judged(line: Expectation, judgement: ExpectationStatus, isFinal: boolean): void;
@@ -48,7 +48,7 @@ export function isAnalysed(line: Expectation): boolean {
 export function searchFor(
   lines: readonly Expectation[],
   { instance, engine, exact, strict }: SearchSetup,
-  listener: SearchListener,
+  listener: ExpectationListener,
 ): Stop | undefined {
   if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict }, listener);
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
@@ -108,7 +108,7 @@ export function searchFor(
 function analyseFor(
   lines: readonly Expectation[],
   { instance, engine, strict }: SearchSetup,
-  listener: SearchListener,
+  listener: ExpectationListener,
 ): Stop | undefined {
   const [{ machine, depth }] = lines;
   const property = propertyOf(lines[0]) as Property;

@@ -1,4 +1,4 @@
-/** The files of a search on disk. Each appears whole or not at all, and has a checksum. docs/scaling.md gives the format. */
+/** The files of a search on disk. Each appears whole or not at all, and has a checksum. docs/reference/formats.md gives the format. */
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";

@@ -1,5 +1,5 @@
 /** The module from which a thread of a search on disk builds a compiled machine, on a heap of its own. */
-import { Flattener } from "../../asm/compile/runtime/flat.js";
+import { Flattener } from "../../asm/compile/runtime/flattener.js";
 import { createHeapMemory, Heap, heapBytes } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
 import type { Host, WordSink, Tables, TablesFactory, TransitionSystem } from "../../explorer/system.js";

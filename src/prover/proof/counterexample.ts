@@ -13,10 +13,10 @@ import { fits } from "../../asm/semantics/domain.js";
 import { ReferenceSimulation, type SimulationViolation } from "../../refinement/simulation/reference.js";
 import type { Failure, Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
-import { type Explanation, explainCondition, explainError } from "../../trace/explain/blame.js";
+import { type Explanation, explainCondition, explainError } from "../../trace/explain/explanation.js";
 import { explainBrokenClause, explainClauseOfFailure } from "../../trace/explain/clauses.js";
 import { explainObligation } from "../../trace/explain/obligations.js";
-import { failureOf } from "../../trace/explain/replay.js";
+import { failureOf } from "../../trace/explain/confirm.js";
 import { type Behaviour, statesOf, traceOf } from "../../trace/explain/trace.js";
 import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
 
@@ -134,10 +134,10 @@ function violationOf(
   const [state, old] = [states[states.length - 1], states.at(-2)];
   if (obligation.kind === "simulation") {
     const simulation = new ReferenceSimulation(interpreter, obligation.refinement);
-    const { error, violations: breaches } = old
-      ? { error: undefined, breaches: [simulation.checkStep(old, state)] }
+    const { error, violations: violations } = old
+      ? { error: undefined, violations: [simulation.checkStep(old, state)] }
       : simulation.checkState(state, obligation.part === "initialisation");
-    const breach = breaches.find((one) => one?.obligation === obligation.part);
+    const breach = violations.find((one) => one?.obligation === obligation.part);
     if (breach === undefined) return error && errorViolation(interpreter, error);
     const blame = (): Explanation => explainObligation(interpreter, simulation, breach, state);
     return { blame, refinement: { simulation, breach } };

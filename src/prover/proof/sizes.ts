@@ -8,7 +8,7 @@ import type { Instance } from "../../asm/semantics/instance.js";
 import { paramLabel, paramsNamed } from "../../asm/semantics/params.js";
 import { type Setting, settingsByParam } from "../../asm/semantics/settings.js";
 import { instanceKey, paramsOf } from "../../check/params.js";
-import { jsonOf } from "../../result/json.js";
+import { jsonOf } from "../../result/value-json.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { oneLine } from "../../trace/explain/evidence.js";

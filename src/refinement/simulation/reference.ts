@@ -49,10 +49,10 @@ export class ReferenceSimulation {
       return { violations: mayBeUnrelated ? [] : [{ obligation: "totality" }] };
     }
     const starts = isStart ? related.map((abstract) => this.isAbstractStart(abstract)) : [true];
-    const breaches: SimulationViolation[] = this.violationsOf("initialisation", starts, !this.isForward);
+    const violations: SimulationViolation[] = this.violationsOf("initialisation", starts, !this.isForward);
     const truths = attempt(() => this.finalTruths(state, related));
-    if (truths instanceof EvalError) return { error: truths, violations: breaches };
-    return { violations: [...breaches, ...this.violationsOf("finalisation", truths, this.isForward)] };
+    if (truths instanceof EvalError) return { error: truths, violations: violations };
+    return { violations: [...violations, ...this.violationsOf("finalisation", truths, this.isForward)] };
   }
 
   /** Correctness of the diagram between two states. An end with an error or no related state is for `judgeState`. */

@@ -2,7 +2,7 @@
 import { type Chart, chartOf, type Drawing } from "../svg/chart.js";
 import { type Content, element, raw, sourceOf } from "../svg/markup.js";
 import { caveatText } from "../text/caveats.js";
-import { headlineOf, otherDiagramOf, diagramOf, type Traced } from "../trace/picture.js";
+import { headlineOf, otherDiagramOf, diagramOf, type Traced } from "../diagram.js";
 import { RUN_NAMES } from "../trace/formatted.js";
 import { panelOf } from "./panel.js";
 import { PAGE_STYLE } from "./style.js";

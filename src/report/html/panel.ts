@@ -6,7 +6,7 @@ import { type Attributes, type Content, element, raw, spans } from "../svg/marku
 import { offendingAt } from "../text/failure.js";
 import { obligationLines } from "../text/summary.js";
 import { historiesOf } from "../trace/history.js";
-import { diagramFailureLines, legendLines, otherDiagramOf, type Diagram } from "../trace/picture.js";
+import { diagramFailureLines, legendLines, otherDiagramOf, type Diagram } from "../diagram.js";
 import { factsOf } from "../trace/states.js";
 import { RUN_NAMES } from "../trace/formatted.js";
 import { keyOf, type Notation } from "../trace/values.js";

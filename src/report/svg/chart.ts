@@ -2,7 +2,7 @@
 import { type Line, styled } from "../text/line.js";
 import { loopNotes, relatedNotes } from "../text/notes.js";
 import { wrap } from "../text/wrap.js";
-import { arrowLines, crossingsOf, type Diagram, stepLines } from "../trace/picture.js";
+import { arrowLines, crossingsOf, type Diagram, stepLines } from "../diagram.js";
 import type { Arrow, FormattedTrace } from "../trace/formatted.js";
 import { drawColumns } from "./columns.js";
 import { type Content, element } from "./markup.js";

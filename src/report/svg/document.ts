@@ -9,7 +9,7 @@ import {
   diagramOf,
   startLines,
   type Traced,
-} from "../trace/picture.js";
+} from "../diagram.js";
 import { RUN_NAMES } from "../trace/formatted.js";
 import { chartOf, type Drawing, MARGIN } from "./chart.js";
 import { element, raw, sourceOf } from "./markup.js";

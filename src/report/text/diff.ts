@@ -8,7 +8,7 @@ import type {
   VerdictChanges,
 } from "../../commands/diff/result.js";
 import type { Caveat, Position, PropertyResult } from "../../result/result.js";
-import type { Traced } from "../trace/picture.js";
+import type { Traced } from "../diagram.js";
 import { counted } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";

@@ -1,7 +1,7 @@
 /** The report of `mcheck check` and `mcheck simulate`. */
 import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
 import { whenOf } from "../words.js";
-import type { Traced } from "../trace/picture.js";
+import type { Traced } from "../diagram.js";
 import { runKey } from "../trace/formatted.js";
 import { type Line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { statsLines } from "./stats.js";

@@ -1,5 +1,5 @@
 import { Abbreviations } from "../trace/abbreviations.js";
-import type { Traced } from "../trace/picture.js";
+import type { Traced } from "../diagram.js";
 import { finalFacts } from "../trace/states.js";
 import { type AbstractTrace, type FormattedTrace, formatTrace } from "../trace/formatted.js";
 import { keyOf } from "../trace/values.js";

@@ -11,7 +11,7 @@ import { itemsOf } from "../../asm/semantics/domain.js";
 import type { Evaluator } from "../../asm/interpret/evaluator.js";
 import type { Frame, Site } from "../../asm/interpret/frame.js";
 import { show, showCall } from "../../asm/interpret/show.js";
-import { type Explanation, explainCondition } from "./blame.js";
+import { type Explanation, explainCondition } from "./explanation.js";
 import { explainPrecondition } from "./clauses.js";
 import { boundByClauses, ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 

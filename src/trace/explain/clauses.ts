@@ -15,7 +15,7 @@ import type { Events, FailedOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { excerptOf } from "../../result/problems.js";
 import type { ContractBlame } from "../../result/result.js";
-import { type Explanation, explainCondition, type BlamedParty, explainError } from "./blame.js";
+import { type Explanation, explainCondition, type BlamedParty, explainError } from "./explanation.js";
 import { ClauseEvidence, firstCase, oneLine } from "./evidence.js";
 
 /** One place in a rule where a clause is checked. */

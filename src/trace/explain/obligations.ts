@@ -6,7 +6,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { showLocation, valueIn } from "../../asm/interpret/layout.js";
 import type { SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import type { AbstractView } from "../../result/result.js";
-import { type Explanation, explainCondition } from "./blame.js";
+import { type Explanation, explainCondition } from "./explanation.js";
 import type { NamedPart } from "./evidence.js";
 import { assignmentsOf, isShown, variablesOf } from "./states.js";
 import type { TypeTable } from "../../result/type-table.js";

@@ -6,7 +6,7 @@ import { difference, equal } from "../../asm/interpret/collections.js";
 import { itemsOf } from "../../asm/semantics/domain.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
-import { jsonOf } from "../../result/json.js";
+import { jsonOf } from "../../result/value-json.js";
 import type { Assignment, Change, JsonValue, TypedValue, VariableInfo } from "../../result/result.js";
 import type { TypeTable } from "../../result/type-table.js";
 

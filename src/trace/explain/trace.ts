@@ -12,7 +12,7 @@ import {
   type Transfer,
 } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
-import { jsonOf } from "../../result/json.js";
+import { jsonOf } from "../../result/value-json.js";
 import type { JsonValue, Message, Step, Trace, TypedValue, TypeId } from "../../result/result.js";
 import { type StepValue, stepValues } from "../step-values.js";
 import { columnsOf } from "../trace-columns.js";

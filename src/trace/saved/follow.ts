@@ -11,7 +11,7 @@ import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import type { ReferenceSimulation, SimulationViolation } from "../../refinement/simulation/reference.js";
 import { positionOf } from "../../result/problems.js";
 import type { Assignment, PropertyResult } from "../../result/result.js";
-import { type Explanation, explainError } from "../explain/blame.js";
+import { type Explanation, explainError } from "../explain/explanation.js";
 import { assignmentAt, assignmentsOf } from "../explain/states.js";
 import { type Behaviour, statesOf, type TakenStep } from "../explain/trace.js";
 import type { SavedTrace } from "./format.js";

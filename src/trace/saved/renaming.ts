@@ -6,7 +6,7 @@ import { Map as PersistentMap } from "immutable";
 import { type DataType, NONE, type GroundType } from "../../asm/core/types.js";
 import type { Data, Value } from "../../asm/core/value.js";
 import { itemsOf } from "../../asm/semantics/domain.js";
-import { jsonOf } from "../../result/json.js";
+import { jsonOf } from "../../result/value-json.js";
 import { atomFormsOf } from "../../result/term-json.js";
 import { isRecord } from "./read.js";
 import { agrees, typesWithin, valueFromJson, variantOf } from "./values.js";

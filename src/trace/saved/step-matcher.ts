@@ -13,7 +13,7 @@ import type { Outcome, Transfer } from "../../asm/interpret/outcome.js";
 import { show } from "../../asm/interpret/show.js";
 import { didYouMean } from "../../asm/core/suggest.js";
 import { cutOf } from "../../result/kinds.js";
-import { type Explanation, explainCondition } from "../explain/blame.js";
+import { type Explanation, explainCondition } from "../explain/explanation.js";
 import { ClauseEvidence, isInside } from "../explain/evidence.js";
 import type { TakenStep } from "../explain/trace.js";
 import type { SavedMessage, SavedStep } from "./format.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { LeastSolution } from "../../../dist/asm/core/least.js";
+import { LeastSolution } from "../../../dist/asm/semantics/least-solution.js";
 import { MAX_FACTS } from "../../../dist/asm/core/limits.js";
 import { checkText, verdictsOf } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";

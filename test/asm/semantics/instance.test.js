@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { textOf } from "../../../dist/asm/core/source.js";
 import { cardinality } from "../../../dist/asm/semantics/domain.js";
-import { jsonOf } from "../../../dist/result/json.js";
+import { jsonOf } from "../../../dist/result/value-json.js";
 import { instanceOf } from "../interpret/support.js";
 
 const MODEL = `

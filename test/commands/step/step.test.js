@@ -6,8 +6,8 @@ import { writeWhole } from "../../../dist/cli/files.js";
 import { itfOfRun } from "../../../dist/report/itf.js";
 import { within } from "../../../dist/node/deadline.js";
 import { readTraces } from "../../../dist/node/trace-file.js";
-import { StepController } from "../../../dist/report/step/controller.js";
-import { screenLines } from "../../../dist/report/step/layout.js";
+import { StepController } from "../../../dist/cli/step/controller.js";
+import { screenLines } from "../../../dist/cli/step/layout.js";
 import { render } from "../../../dist/report/text/line.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
 

@@ -1,4 +1,4 @@
-import { LeastSolution } from "../../core/least.js";
+import { LeastSolution } from "../../semantics/least-solution.js";
 
 /** The compiled body of a least def. It gives `undefined` on an error. */
 type Body = (...args: number[]) => number | undefined;

@@ -11,7 +11,7 @@ import { withLateFields } from "../late-fields.js";
 import { join } from "../typing/unify.js";
 
 /** What a machine's attacker knows: one set for each of the private, `Enc` and term types that it may learn. */
-export interface Knowledge {
+export interface KnowledgeVariable {
   readonly variable: Variable;
   readonly kinds: readonly Type[];
 }
@@ -32,7 +32,7 @@ export class Attacker {
   }
 
   /** Gives the knowledge one set for each private, `Enc` or term type inside the types that the attacker may learn. */
-  finish(learnt: readonly Type[]): Knowledge {
+  finish(learnt: readonly Type[]): KnowledgeVariable {
     const kinds: Type[] = [];
     for (const part of learnt.flatMap(allPartsOf)) {
       if (!("private" in part && part.private) && !asForm(part, "enc") && !asForm(part, "term")) continue;
@@ -50,8 +50,8 @@ export class Attacker {
 
 /** The update by which a refinement gives the abstract attacker what the concrete one knows. */
 export function copyKnowledge(
-  { variable, kinds }: Knowledge,
-  concrete: Knowledge | undefined,
+  { variable, kinds }: KnowledgeVariable,
+  concrete: KnowledgeVariable | undefined,
   span: Span,
 ): Stmt {
   const sets = kinds.map((kind) => {

@@ -15,7 +15,7 @@ import {
   type StateSet,
   type Structure,
 } from "../../../temporal/structure.js";
-import { disagree } from "../../../trace/explain/replay.js";
+import { disagree } from "../../../trace/explain/confirm.js";
 import {
   type Cut,
   type MachineGraph,
@@ -26,7 +26,7 @@ import {
 } from "../machine-graph.js";
 import { CutGraph } from "./cuts.js";
 import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
-import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./judge.js";
+import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./reference.js";
 import { withSplitInputs } from "./split-inputs.js";
 
 export interface ConfirmedRun {

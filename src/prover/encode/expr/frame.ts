@@ -1,4 +1,4 @@
-import { FrameOf } from "../../../asm/core/frame.js";
+import { FrameOf } from "../../../asm/semantics/frame.js";
 import type { Variable } from "../../../asm/core/model.js";
 import type { SmtTerm } from "../../smt/term.js";
 import type { SymValue } from "../values/value.js";

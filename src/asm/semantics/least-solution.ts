@@ -1,4 +1,4 @@
-import { MAX_FACTS, MAX_GROWTH } from "./limits.js";
+import { MAX_FACTS, MAX_GROWTH } from "../core/limits.js";
 
 /** A call of a `least def`, with the value that it has so far. */
 export interface LeastEntry<Call, Value> {

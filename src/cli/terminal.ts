@@ -1,5 +1,5 @@
 /** Reads the width and abilities of a terminal from its stream and the environment. */
-import type { Terminal } from "./line.js";
+import type { Terminal } from "../report/text/line.js";
 
 const PIPE_COLUMNS = 100;
 const MIN_COLUMNS = 40;

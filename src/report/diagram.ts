@@ -2,15 +2,21 @@
  * What the Mermaid, SVG and HTML diagrams of a trace share. They use the words of the text report, and always have
  * lanes.
  */
-import type { Failure, PropertyResult, Trace } from "../../result/result.js";
-import { failureLines } from "../text/failure.js";
-import { type Line, line, styled } from "../text/line.js";
-import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "../text/notes.js";
-import { wrap } from "../text/wrap.js";
-import { Abbreviations } from "./abbreviations.js";
-import { chartLanesOf } from "./lanes.js";
-import { whenOf } from "../words.js";
-import { type Arrow, crosses, type FormattedStep, type FormattedTrace, formatTrace } from "./formatted.js";
+import type { Failure, PropertyResult, Trace } from "../result/result.js";
+import { failureLines } from "./text/failure.js";
+import { type Line, line, styled } from "./text/line.js";
+import { arrowNote, effectNotes, factLines, originNotes, titleLines } from "./text/notes.js";
+import { wrap } from "./text/wrap.js";
+import { Abbreviations } from "./trace/abbreviations.js";
+import { chartLanesOf } from "./trace/lanes.js";
+import { whenOf } from "./words.js";
+import {
+  type Arrow,
+  crosses,
+  type FormattedStep,
+  type FormattedTrace,
+  formatTrace,
+} from "./trace/formatted.js";
 
 export type Traced = PropertyResult & { readonly trace: Trace };
 

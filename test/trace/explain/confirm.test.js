@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { checkText } from "../../helpers/engine.js";
 import { compareBackEnds } from "../../random/compare.js";
 import { randomModel } from "../../random/generate.js";
-import { confirmFinding } from "../../../dist/trace/explain/replay.js";
+import { confirmFinding } from "../../../dist/trace/explain/confirm.js";
 import { machineOf, pathsOf } from "../../asm/interpret/support.js";
 
 const DISAGREE = "internal error: the interpreter and the compiled engine disagree";

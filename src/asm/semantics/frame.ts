@@ -1,4 +1,4 @@
-import type { Local } from "./expr.js";
+import type { Local } from "../core/expr.js";
 
 export interface Binding<Value> {
   readonly local: Local;

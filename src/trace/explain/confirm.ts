@@ -9,7 +9,7 @@ import { type SimulationViolation, ReferenceSimulation } from "../../refinement/
 import { excerptOf } from "../../result/problems.js";
 import type { Failure, Obligation, Trace } from "../../result/result.js";
 import { AttackerHistory } from "./attacker.js";
-import { type Explanation, explainCondition, explainError } from "./blame.js";
+import { type Explanation, explainCondition, explainError } from "./explanation.js";
 import { explainProperty } from "./claims.js";
 import { explainBrokenClause, explainFailedStep, contractBlameOf } from "./clauses.js";
 import { oneLine } from "./evidence.js";

@@ -1,6 +1,6 @@
 import type { Progress } from "../../result/result.js";
-import { line, render, type Terminal } from "../text/line.js";
-import { wrap } from "../text/wrap.js";
+import { line, render, type Terminal } from "../../report/text/line.js";
+import { wrap } from "../../report/text/wrap.js";
 import { figuresOf } from "./figures.js";
 import type { Screen } from "./screen.js";
 

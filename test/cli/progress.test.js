@@ -2,9 +2,9 @@ import { PassThrough } from "node:stream";
 import { render } from "ink-testing-library";
 import { createElement } from "react";
 import { expect, test } from "vitest";
-import { ProgressDisplay } from "../../dist/report/progress/display.js";
-import { ProgressScreen } from "../../dist/report/progress/screen.js";
-import { terminal } from "./fixtures.js";
+import { ProgressDisplay } from "../../dist/cli/progress/display.js";
+import { ProgressScreen } from "../../dist/cli/progress/screen.js";
+import { terminal } from "../report/fixtures.js";
 
 const progress = { machine: "Between", level: 9, states: 2_500_000, seconds: 2, bytes: 300 * 2 ** 20 };
 

@@ -1,7 +1,7 @@
 import { Box, render, Text } from "ink";
 import type { ReactElement } from "react";
 import type { Progress } from "../../result/result.js";
-import { line, paint, styled, type Terminal } from "../text/line.js";
+import { line, paint, styled, type Terminal } from "../../report/text/line.js";
 import { figuresOf } from "./figures.js";
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";

@@ -1,9 +1,9 @@
 /** The lines of the screen of `mcheck step`. */
 import type { Snapshot, PropertyStatus } from "../../commands/step/session.js";
-import { BLANK, type Line, line, type Style, styled } from "../text/line.js";
-import { settingsOf } from "../text/summary.js";
-import { wrap } from "../text/wrap.js";
-import { counted } from "../words.js";
+import { BLANK, type Line, line, type Style, styled } from "../../report/text/line.js";
+import { settingsOf } from "../../report/text/summary.js";
+import { wrap } from "../../report/text/wrap.js";
+import { counted } from "../../report/words.js";
 import type { StepController, Prompt } from "./controller.js";
 
 const KEYS = "Enter fire  u undo  r redo  / filter  e evaluate  s save  l load  q quit";

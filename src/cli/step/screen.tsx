@@ -1,6 +1,6 @@
 import { Box, render, Text, useApp, useInput, useStdout } from "ink";
 import { type ReactElement, useEffect, useReducer } from "react";
-import { paint } from "../text/line.js";
+import { paint } from "../../report/text/line.js";
 import type { StepController } from "./controller.js";
 import { screenLines } from "./layout.js";
 

@@ -1,5 +1,5 @@
 import type { Progress } from "../../result/result.js";
-import { counted, duration, grouped, memory } from "../words.js";
+import { counted, duration, grouped, memory } from "../../report/words.js";
 
 /** A running search in words, most important first. */
 export function figuresOf({ level, states, seconds, bytes, waiting }: Progress): string[] {
