@@ -1,6 +1,5 @@
 // What `check` violates, no other command passes.
 //
-// For a longer hunt: MCHECK_SEEDS=0..1999 npm test -- agreement/commands
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { check } from "../../dist/index.js";

@@ -1,6 +1,5 @@
 // `diff` says "the same" only if no verdict, result or exception changed, and does say it if nothing did.
 //
-// For a longer hunt: MCHECK_SEEDS=0..499 npm test -- agreement/diff
 import { expect, test } from "vitest";
 import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "../random/run-batch.js";

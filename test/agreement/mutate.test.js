@@ -1,6 +1,5 @@
 // A mutant's status is that of the same edit made in the text.
 //
-// For a longer hunt: MCHECK_SEEDS=0..499 npm test -- agreement/mutate
 import { expect, test } from "vitest";
 import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "../random/run-batch.js";

@@ -57,7 +57,8 @@ async function disagreementsOn(text) {
   ];
 }
 
-for (let seed = workerData.first; seed <= workerData.last && summary.failures.length < 3; seed++) {
+for (const seed of workerData.seeds) {
+  if (summary.failures.length >= 3) break;
   const { text } = randomModel(seed);
   if (text.length > MAX_CHARACTERS) continue;
   const found = await disagreementsOn(text).catch((error) => [error.stack]);

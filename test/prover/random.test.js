@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from "vitest";
+import { seedsOr } from "../helpers/seeds.js";
 import { ModelError } from "../../dist/asm/core/source.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
@@ -12,11 +13,8 @@ import { randomProgram } from "../random/program.js";
 import { BruteForce } from "./random/brute-force.js";
 import { randomProtocol } from "./random/protocol.js";
 
-// For a longer hunt: RANDOM_MODELS=500 RANDOM_SEED=1000 npm test -- prover/random
-const count = Number(process.env.RANDOM_MODELS ?? 8);
-const first = Number(process.env.RANDOM_SEED ?? 0);
-const seeds = (length) => Array.from({ length }, (_, i) => first + i);
-const timeout = 10_000 * count;
+const seeds = seedsOr(8);
+const timeout = 10_000 * seeds.length;
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
@@ -77,11 +75,11 @@ async function compareWithBruteForce(seedsToTry, generate) {
 
 // Few of these models are small enough for brute force.
 test("each obligation of a random model is decided as brute force decides it", { timeout }, () =>
-  compareWithBruteForce(seeds(6 * count), (seed) => randomModel(seed).text),
+  compareWithBruteForce(seedsOr(48), (seed) => randomModel(seed).text),
 );
 
 test("so is each obligation of a random model with loops and exceptions", { timeout }, () =>
-  compareWithBruteForce(seeds(Math.ceil(count / 4)), randomProgram),
+  compareWithBruteForce(seedsOr(2), randomProgram),
 );
 
 const isAnswered = ({ cells }) => cells.every(({ verdict }) => verdict !== "inconclusive");
@@ -91,7 +89,7 @@ test(
   { timeout },
   async () => {
     const verdicts = [];
-    for (const seed of seeds(count)) {
+    for (const seed of seeds) {
       const text = randomProtocol(seed);
       const model = modelFromText(text);
       const [machine] = model.checked;

@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from "vitest";
+import { seedsOr } from "../helpers/seeds.js";
 import { textOf } from "../../dist/asm/core/source.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
@@ -14,19 +15,17 @@ import { randomModel } from "../random/generate.js";
 import { Dice } from "../random/generator/dice.js";
 import { compareExpressions } from "./values/compare.js";
 
-// For a longer hunt: RANDOM_MODELS=500 RANDOM_SEED=1000 npm test -- prover/values
-const count = Number(process.env.RANDOM_MODELS ?? 6);
-const first = Number(process.env.RANDOM_SEED ?? 0);
+const seeds = seedsOr(6);
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 test(
   "random expressions translate to the interpreter's values and errors",
-  { timeout: 15_000 * count },
+  { timeout: 15_000 * seeds.length },
   async () => {
     let total = 0;
-    for (let seed = first; seed < first + count; seed++) {
+    for (const seed of seeds) {
       const model = modelFromText(randomModel(seed).text);
       if (model.checked[0].attacker) continue;
       for (const open of model.constants.some(canBeOpen) ? [false, true] : [false]) {
@@ -35,7 +34,7 @@ test(
         total += compared;
       }
     }
-    expect(total).toBeGreaterThan(50 * count);
+    expect(total).toBeGreaterThan(50 * seeds.length);
   },
 );
 

@@ -6,7 +6,8 @@ import { randomModel } from "./generate.js";
 
 const engine = engineHere();
 const summary = { features: new Set(), verdicts: new Set(), states: 0, failures: [] };
-for (let seed = workerData.first; seed < workerData.end && summary.failures.length < 3; seed++) {
+for (const seed of workerData.seeds) {
+  if (summary.failures.length >= 3) break;
   const { text, features } = randomModel(seed);
   for (const feature of features) summary.features.add(feature);
   try {

@@ -68,7 +68,8 @@ function compare(text) {
   summary.traces += expected.checks[0].properties.filter(({ trace }) => trace?.steps.length > 0).length;
 }
 
-for (let seed = workerData.first; seed < workerData.end && summary.failures.length < 3; seed++) {
+for (const seed of workerData.seeds) {
+  if (summary.failures.length >= 3) break;
   const { text } = randomModel(seed);
   try {
     compare(text);

@@ -1,20 +1,20 @@
 import { expect, test } from "vitest";
+import { seedsOr } from "../helpers/seeds.js";
 import { folderWith } from "../helpers/cli.js";
 import { runBatch } from "./run-batch.js";
 
-const count = Number(process.env.RANDOM_MODELS ?? 60);
-const first = Number(process.env.RANDOM_SEED ?? 0);
+const seeds = seedsOr(60);
 
 test(
   "a search on disk gives the result of one in memory, traces too",
-  { timeout: 1500 * count },
+  { timeout: 1500 * seeds.length },
   async () => {
     const { failures, ...counts } = await runBatch("./disk-batch.js", {
-      first,
-      end: first + count,
+      seeds,
       folder: folderWith({}),
     });
     expect(failures.join("\n\n")).toBe("");
-    for (const [what, found] of Object.entries(counts)) expect(found, what).toBeGreaterThan(count / 20);
+    for (const [what, found] of Object.entries(counts))
+      expect(found, what).toBeGreaterThan(seeds.length / 20);
   },
 );

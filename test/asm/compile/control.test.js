@@ -1,5 +1,6 @@
 // Loops, escapes and transient variables, in both back ends and in the commands that build on them.
 import { describe, expect, test } from "vitest";
+import { seedsOr } from "../../helpers/seeds.js";
 import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../../helpers/models.js";
 import { orderDependences } from "../../../dist/asm/symmetry/order.js";
@@ -51,12 +52,11 @@ describe("one step", () => {
   ])("%s", (_, body, expected, members) => expect(outcomesOf(body, members)).toEqual(expected));
 });
 
-// For a longer hunt: RANDOM_MODELS=2000 npm test -- compile/control
-const programs = Number(process.env.RANDOM_MODELS ?? 15);
+const seeds = seedsOr(15);
 
-test("the back ends agree on random models with dense control flow", { timeout: 1000 * programs }, () => {
+test("the back ends agree on random models with dense control flow", { timeout: 1000 * seeds.length }, () => {
   const verdicts = new Set();
-  for (let seed = 0; seed < programs; seed++) {
+  for (const seed of seeds) {
     const { S } = compareBackEnds(randomProgram(seed), 300, engine).verdicts;
     verdicts.add(S.split(" ")[0]);
   }
