@@ -1,7 +1,8 @@
 /** Evaluates a machine's `column`s in the states of a trace. */
 import type { Expr } from "../asm/core/expr.js";
+import { LimitError } from "../asm/core/source.js";
 import type { State } from "../asm/core/value.js";
-import { attempt, EvalError } from "../asm/interpret/frame.js";
+import { EvalError } from "../asm/interpret/frame.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { jsonOf } from "../result/value-json.js";
 import type { JsonValue, LedgerRow, Trace, TraceColumn } from "../result/result.js";
@@ -18,9 +19,8 @@ export function columnsOf(
     parts: parts.map(({ heading, value: expr }) => ({
       heading,
       values: states.map((state) => {
-        const value = attempt(() => interpreter.evaluate(expr, state));
         const groundType = interpreter.instance.groundType(expr.type);
-        return value instanceof EvalError ? null : types.typed({ value, groundType });
+        return unlessUndefined(() => types.typed({ value: interpreter.evaluate(expr, state), groundType }));
       }),
     })),
   }));
@@ -39,15 +39,25 @@ function ledgerOf(interpreter: Interpreter, states: readonly State[]): LedgerRow
   if (!cash || !maybeLost || !definitelyLost) return undefined;
   const json = (expr: Expr, state: State): JsonValue =>
     jsonOf(interpreter.evaluate(expr, state), interpreter.instance.groundType(expr.type));
-  const rows = attempt(() =>
+  const rows = unlessUndefined(() =>
     states.map((state) => ({
       purses: amount(json(cash, state)),
       maybeLost: worth(json(maybeLost, state)),
       definitelyLost: worth(json(definitelyLost, state)),
     })),
   );
-  if (rows instanceof EvalError) return undefined;
+  if (rows === null) return undefined;
   return rows.every((row) => Object.values(row).every(Number.isFinite)) ? rows : undefined;
+}
+
+/** Null if `compute` meets an error or one of the checker's limits, since neither may cost a trace its verdict. */
+function unlessUndefined<T>(compute: () => T): T | null {
+  try {
+    return compute();
+  } catch (thrown) {
+    if ([EvalError, LimitError, RangeError].some((kind) => thrown instanceof kind)) return null;
+    throw thrown;
+  }
 }
 
 function amount(value: unknown): number {

@@ -34,13 +34,13 @@ test("a column has a value for each state, and none where it meets an error", ()
   ]);
 });
 
-test("a column changes no verdict and no count", () => {
+test.each(["1 / 0", "0..2000000000"])("the column `%s` changes no verdict and no count", (value) => {
   const outline = (text) =>
     checkText(text).checks.map(({ states, properties }) => [
       states,
       properties.map(({ verdict }) => verdict),
     ]);
-  expect(outline(tank("column broken: 1 / 0"))).toEqual(outline(tank("")));
+  expect(outline(tank(`column broken: ${value}`))).toEqual(outline(tank("")));
 });
 
 describe("a machine that extends another", () => {
