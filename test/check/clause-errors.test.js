@@ -76,3 +76,38 @@ test("an error in a filter of steps does lose a step, so it leaves a temporal pr
   const [arrives] = checkText(text, { property: ["Arrives"], keepGoing: true }).checks[0].properties;
   expect(arrives.verdict).toBe("inconclusive");
 });
+
+describe("a clause of the abstract machine", () => {
+  const verdictsAgainst = (rule) => {
+    const text = `
+machine A {
+  var n: 0..3 = 0
+  ${rule}
+}
+machine M {
+  var n: 0..3 = 0
+  rule up { require n < 2; n := n + 1 }
+  refinement Forward: forward to A { A.n := n } finally A.n == n
+  refinement Backward: backward to A { A.n := n } finally A.n == n
+  refinement Steps: forward to A for 1..2 steps { A.n := n } finally A.n == n
+  refinement Traces: traces to A observing n as A.n
+  refinement Data: forward contract to A { relation { A.n := n }; pair up with up } finally A.n == n
+}
+check M
+`;
+    const { properties } = checkText(text, { keepGoing: true }).checks[0];
+    return properties.slice(0, -1).map(({ verdict }) => verdict);
+  };
+
+  test.each([
+    `rule up requires ${ERROR} { require n < 2; n := n + 1 }`,
+    `rule up modifies n ensures ${ERROR}`,
+    ...Object.values(PLACES).map((rulesWith) => rulesWith(ERROR)),
+  ])("that meets an error justifies no step: %s", (rule) => {
+    expect(verdictsAgainst(rule)).toEqual(Array(5).fill("violated"));
+  });
+
+  test("that is only false leaves the step", () => {
+    expect(verdictsAgainst(PLACES["a postcondition"](FALSE))).toEqual(Array(5).fill("holds"));
+  });
+});

@@ -236,6 +236,22 @@ test("an error in a postcondition fails that clause, and hides no other violatio
   expect([Owned.verdict, Consistent.verdict]).toEqual(["violated", "violated"]);
 });
 
+test("an abstract step whose clause meets an error justifies no step", async () => {
+  const { Refines } = propertiesOf(
+    await prove(`machine A {
+      var n: 0..3 = 0
+      rule up modifies n ensures 1 / (n - n) == 1
+    }
+    machine M {
+      var n: 0..3 = 0
+      rule up { require n < 3; n += 1 }
+      refinement Refines: forward to A { A.n := n } finally A.n == n
+    }
+    check M`),
+  );
+  expect(Refines.verdict).toBe("violated");
+});
+
 test("a step property sees a rule fire that is declared after it", async () => {
   const { KeepsZero } = propertiesOf(
     await prove(`machine M {

@@ -1,6 +1,7 @@
 /** How the checks of a contract's clauses appear in the core. */
 
 import type { Expr } from "./expr.js";
+import type { Machine } from "./model.js";
 import { mapBlock, rewriter } from "./rewrite.js";
 import type { Block, Checked, Stmt } from "./stmt.js";
 import { type Node, nodesIn } from "./walk.js";
@@ -31,4 +32,19 @@ export function withChecksAsserted(block: Block): Block {
     isCheck(old) ? assertion(old.condition) : descend(),
   ];
   return mapBlock(block, rewriter({ stmt }, true));
+}
+
+/**
+ * The same machine, in which an error in a clause fails the step, as any other error does. The abstract side of a
+ * refinement needs this. Nothing reports its errors, so a step that went on past one would justify a concrete step.
+ */
+export function withClauseErrorsFailing(machine: Machine): Machine {
+  if (!machine.rules.some(({ body }) => hasChecks(body))) return machine;
+  const unguard = (stmt: Stmt): Stmt => {
+    if (!isCheck(stmt)) return stmt;
+    const condition = clauseOf(stmt) ?? stmt.condition;
+    return { kind: "if", condition, then: stmt.then, else: stmt.else, span: stmt.span };
+  };
+  const mapper = rewriter({ expr: (expr) => expr, stmt: (_, descend) => [unguard(descend())] }, true);
+  return { ...machine, rules: machine.rules.map((rule) => ({ ...rule, body: mapBlock(rule.body, mapper) })) };
 }

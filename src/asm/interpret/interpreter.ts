@@ -1,4 +1,5 @@
 import { List } from "immutable";
+import { withClauseErrorsFailing } from "../core/contract-checks.js";
 import type { Expr } from "../core/expr.js";
 import type { Machine, Refinement, Relation, Rule } from "../core/model.js";
 import { Data, type State, type Value } from "../core/value.js";
@@ -130,8 +131,10 @@ export class Interpreter {
     });
   }
 
+  /** The abstract side of a refinement of any kind. */
   abstractOf({ abstract }: Pick<Relation, "abstract">): Interpreter {
-    const interpreter = this.abstracts.get(abstract) ?? new Interpreter(this.instance, abstract);
+    const interpreter =
+      this.abstracts.get(abstract) ?? new Interpreter(this.instance, withClauseErrorsFailing(abstract));
     this.abstracts.set(abstract, interpreter);
     return interpreter;
   }

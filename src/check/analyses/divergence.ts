@@ -77,7 +77,7 @@ function obligationsOn(
   const { interpreter, graph, heap } = machine;
   const { instance } = interpreter;
   const unit = createUnit(instance);
-  const [concrete, abstract] = [interpreter.machine, refinement.abstract].map((side) => ({
+  const [concrete, abstract] = [interpreter, interpreter.abstractOf(refinement)].map(({ machine: side }) => ({
     machine: side,
     layout: layOut(instance, side, unit.shapes),
   }));

@@ -3,7 +3,6 @@ import type { Expr } from "../../asm/core/expr.js";
 import type { Inclusion } from "../../asm/core/properties.js";
 import type { Value } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
-import { Interpreter } from "../../asm/interpret/interpreter.js";
 import { show } from "../../asm/interpret/show.js";
 import type { StateGraph } from "../../explorer/graph/state-graph.js";
 import { ABSENT, checkInclusion, type ObservedGraph } from "../../refinement/inclusion/inclusion.js";
@@ -23,7 +22,7 @@ export const analyseInclusion: Analysis<Inclusion> = (property, context) => {
   const numbers = ValueMap<Value, number>().asMutable();
   const concrete = new Observer(context.graphOf(interpreter), property.observation, numbers);
   const abstract = new Observer(
-    context.graphOf(new Interpreter(interpreter.instance, property.abstract)),
+    context.graphOf(interpreter.abstractOf(property)),
     property.abstractObservation,
     numbers,
   );

@@ -2,7 +2,7 @@
 import type { Property } from "../../asm/core/model.js";
 import type { Inclusion, Temporal } from "../../asm/core/properties.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
-import { Interpreter } from "../../asm/interpret/interpreter.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { groundFormula, type GroundFormula } from "../../check/analyses/temporal/ground.js";
 import { alwaysGoesOnFairly, brokenOn, isCtl, isFairLasso } from "../../check/analyses/temporal/reference.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
@@ -85,7 +85,7 @@ function judgeInclusion(
 ): Explanation | undefined {
   const { abstract, observation, abstractObservation } = property;
   const concrete = new ObservedMachine(interpreter, observation);
-  const side = new ObservedMachine(new Interpreter(interpreter.instance, abstract), abstractObservation);
+  const side = new ObservedMachine(interpreter.abstractOf(property), abstractObservation);
   const shown = statesOf(run).map((state) => concrete.shown(state));
   if (alternativesAfter(side, shown, () => {}) !== undefined) return undefined;
   return {

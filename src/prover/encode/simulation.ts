@@ -1,4 +1,5 @@
 /** The obligations of a simulation whose diagrams have one concrete step, as terms that are true where they fail. */
+import { withClauseErrorsFailing } from "../../asm/core/contract-checks.js";
 import type { Refinement, Variable } from "../../asm/core/model.js";
 import { exists } from "../smt/quantifiers.js";
 import { all, and, any, FALSE, not, or, type SmtTerm, TRUE } from "../smt/term.js";
@@ -36,7 +37,7 @@ export class SymSimulation {
     if (refinement.concreteSteps > 1) throw new Untranslatable(span, "a diagram of several concrete steps");
     if (!refinement.mayDiverge) throw new Untranslatable(span, "the absence of divergence");
     if (abstract.attacker) throw new Untranslatable(span, "an abstract attacker's deductions");
-    this.abstract = new SymMachine(concrete.translator, abstract);
+    this.abstract = new SymMachine(concrete.translator, withClauseErrorsFailing(abstract));
     this.isForward = refinement.direction === "forward";
     this.variables = abstract.variables.filter(({ transient }) => !transient);
   }
