@@ -92,9 +92,7 @@ export class Exploration {
 
   /** What has cut a step or a start state so far. */
   get cuts(): SearchStatus["cuts"] {
-    const { running } = this;
-    const first = this.task.interpreter.machine.rules.length + 1;
-    return running?.plan.cuts.filter((_, i) => running.search.counts[first + i] > 0) ?? [];
+    return this.running?.log.cuts ?? [];
   }
 
   /** Throws a `ModelError` if the machine has no start state. */

@@ -155,11 +155,17 @@ export class Verdicts {
         );
       case "witness":
         return scope === "complete"
-          ? { ...result, verdict: "violated", reason: "no reachable state satisfies it" }
+          ? { ...result, verdict: "violated", reason: this.lackOfWitness() }
           : { ...result, reason: "no state within the depth satisfies it" };
       case "analysis":
         return result;
     }
+  }
+
+  /** Why a complete search has no witness. If it cut any step, there may be one beyond the cut. */
+  private lackOfWitness(): string {
+    const isCut = (this.running as RunningSearch).log.cuts.length > 0;
+    return `no reachable state satisfies it${isCut ? " within the bounds" : ""}`;
   }
 
   /** The result of a contract's property if a failing step breaks it, or if the search for such a step ended early. */

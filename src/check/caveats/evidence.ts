@@ -26,6 +26,12 @@ export class EvidenceLog {
     }
   }
 
+  /** What has cut a step or a start state so far. */
+  get cuts(): SearchPlan["cuts"] {
+    const first = this.machine.rules.length + 1;
+    return this.plan.cuts.filter((_, i) => this.search.counts[first + i] > 0);
+  }
+
   /** What the search has seen so far, given how much of the machine that covers. */
   evidence(scope: SearchEvidence["scope"]): SearchEvidence {
     const { rules } = this.machine;
