@@ -11,7 +11,7 @@ const EXIT_CODES = [
   ["0", "every property holds, within the depth asked for"],
   ["1", "a property is violated"],
   ["2", "the call or the model is wrong"],
-  ["3", "inconclusive: a budget or Ctrl-C ended the search, or a reachable has no witness within --depth"],
+  ["3", "inconclusive: a budget or a bound left a property undecided, or --strict met a caveat"],
 ] as const;
 
 type Rows = readonly (readonly [string, string])[];
