@@ -1,5 +1,5 @@
 // What `check` violates, no other command passes.
-//
+
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { check } from "../../dist/index.js";

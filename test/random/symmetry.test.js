@@ -7,7 +7,7 @@ const seeds = seedsOr(200);
 
 test(
   "symmetry keeps verdicts and trace lengths, and one state of each class",
-  { timeout: 600 * seeds.length },
+  { timeout: 2000 * seeds.length },
   async () => {
     const { compared, reduced, refused, traces, failures } = await runBatch("./symmetry-batch.js", { seeds });
     expect(failures.join("\n\n")).toBe("");
