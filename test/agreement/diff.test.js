@@ -1,5 +1,5 @@
 // `diff` says "the same" only if no verdict, result or exception changed, and does say it if nothing did.
-//
+
 import { expect, test } from "vitest";
 import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "../random/run-batch.js";

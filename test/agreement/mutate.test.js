@@ -1,5 +1,5 @@
 // A mutant's status is that of the same edit made in the text.
-//
+
 import { expect, test } from "vitest";
 import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "../random/run-batch.js";

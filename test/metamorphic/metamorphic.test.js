@@ -1,6 +1,6 @@
 // The interpreter and the compiler share the front end, so comparing them cannot find its faults. These tests edit a
 // model's text in ways that keep its meaning, and require the same verdicts, caveats, counts and trace lengths.
-//
+
 import { beforeAll, expect, test } from "vitest";
 import { bundledModels } from "../helpers/models.js";
 import { seedsOr } from "../helpers/seeds.js";
