@@ -147,3 +147,15 @@ test("machines with exceptions, results and local vars can refine each other", (
     check B`);
   expect(verdictsOf(machine).R).toBe("holds");
 });
+
+test("a proc and a variant of one name are told apart by their arguments", () => {
+  const { checks } = checkText(`type Array = own | buffer
+    machine M {
+      var a: Array = own
+      var same: Bool = false
+      proc buffer(n: 0..1): Bool { return n == 1 }
+      rule r { a := buffer; let answer = buffer(1); same := answer }
+      reachable Both: same and a != own
+    }`);
+  expect(verdictsOf(checks[0]).Both).toBe("holds in 1");
+});

@@ -283,11 +283,15 @@ function variantOf(type: Type | undefined, name: Name): Meaning | undefined {
   return union && tag >= 0 ? { kind: "variant", type: union, tag } : undefined;
 }
 
+/** Those of the unions whose variant of this name has so many fields. */
+export function unionsFitting(unions: readonly EntityOf<"type">[], name: Name, arity: number): DataTypeUse[] {
+  return unions
+    .map((union) => union.cell.get(name.span) as DataTypeUse)
+    .filter((type) => type.variants.some((v) => v.name === name.text && v.fields.length === arity));
+}
+
 function pickVariant(unions: readonly EntityOf<"type">[], name: Name, arity: number): Meaning | undefined {
-  const types = unions.map((union) => union.cell.get(name.span) as DataTypeUse);
-  const fitting = types.filter((type) =>
-    type.variants.some((v) => v.name === name.text && v.fields.length === arity),
-  );
+  const fitting = unionsFitting(unions, name, arity);
   if (fitting.length > 1) {
     fail(
       "ambiguous-name",
@@ -298,7 +302,7 @@ function pickVariant(unions: readonly EntityOf<"type">[], name: Name, arity: num
       },
     );
   }
-  return variantOf(fitting[0] ?? types[0], name);
+  return variantOf(fitting[0] ?? unions.at(0)?.cell.get(name.span), name);
 }
 
 function resolvePath(

@@ -7,12 +7,13 @@ import type { Block, Label, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import type { Statement, StatementOf, TermSyntax } from "../../syntax/tree.js";
 import { checkArguments, typesOf } from "../expr/references.js";
-import { entityAt, namesInScope, referenceOf, unknownName } from "../names/resolve.js";
+import { entityAt, namesInScope, referenceOf, unionsFitting, unknownName } from "../names/resolve.js";
 import type { Callee, CheckedProc, Routine } from "../names/routine-types.js";
 import {
   attempt,
   bind,
   BROKEN,
+  entitiesNamed,
   isInScope,
   ruleNamed,
   ruleNames,
@@ -103,19 +104,17 @@ export function lowerCall(scope: Scope, { call, span }: StatementOf<"call">): Bl
   return returns ? caught([stmt], [ignoring(returns)], span) : [stmt];
 }
 
-/** Whether a term in a value's place calls a proc or rule. Any value of the same name takes precedence. */
+/** Whether a term in a value's place calls a proc or rule. A value of the same name that fits takes precedence. */
 function callsRoutine(scope: Scope, term: TermSyntax): boolean {
   const { head, args } = referenceOf(term);
-  if (
-    head.kind !== "name" ||
-    scope.checker.builtins.has(head.text) ||
-    unionsWith(scope, head.text).length > 0
-  )
-    return false;
+  if (head.kind !== "name" || scope.checker.builtins.has(head.text)) return false;
   if (args.length === 0 && scope.locals.has(head.text)) return false;
-  return isInScope(scope, head.text)
-    ? procAt(scope, term) !== undefined
-    : ruleNamed(scope, head.text) !== undefined;
+  if (!isInScope(scope, head.text)) return ruleNamed(scope, head.text) !== undefined;
+  return (
+    entitiesNamed(scope, head.text).some(({ kind }) => kind === "proc") &&
+    unionsFitting(unionsWith(scope, head.text), head, args.length).length === 0 &&
+    procAt(scope, term) !== undefined
+  );
 }
 
 /** The name of the local for a call's result. No model can write it, since it has a space. */
