@@ -80,7 +80,7 @@ function addClause(program, dice, kinds, isTrue, clausesFor) {
   return forSome(dice, routines, (item) => {
     const name = program.freshName("Clause");
     const read = someVar(dice, item.machine, item);
-    const clauses = clausesFor(name, read).filter(
+    const clauses = clausesFor(name, read, item).filter(
       (clause) => clause && !(isTorn && clause.startsWith("ensures")),
     );
     if (clauses.length === 0) return undefined;
@@ -107,10 +107,19 @@ export function addTrueContract(program, dice) {
   ]);
 }
 
-/** A clause that is false, or has an error, removes no step, and so hides no other violation. */
+/** Whether a refinement may have this machine's rules on its abstract side. */
+function mayBeAbstract(program, machine) {
+  const abstracts = new Set(program.members.map(({ node }) => (node.abstract?.name ?? node.abstract)?.text));
+  return program.family(machine).some((other) => abstracts.has(nameOf(other)));
+}
+
+/**
+ * A clause that is false, or has an error, removes no step, and so hides no other violation. Only an abstract step with
+ * an error matches nothing.
+ */
 export function addFailingContract(program, dice) {
-  return addClause(program, dice, ["rule"], false, (name) => [
+  return addClause(program, dice, ["rule"], false, (name, _, { machine }) => [
     `ensures ${name}: false`,
-    `ensures ${name}: 1 / 0 == 1`,
+    !mayBeAbstract(program, machine) && `ensures ${name}: 1 / 0 == 1`,
   ]);
 }

@@ -20,15 +20,15 @@ export const TRANSFORMATIONS = {
   "add an unused def": { apply: addDef, refusals: ["unknown-name"] },
   "add an unused param": { apply: addParam },
   "add an unused import": { apply: addImport, refusals: ["needs-type"] },
-  // An `override` with other parameters cannot inherit the clause.
-  "add a true contract": { apply: addTrueContract, refusals: ["wrong-arity"] },
+  // An `override` with other parameters cannot inherit the clause, nor a machine that drops the var which it reads.
+  "add a true contract": { apply: addTrueContract, refusals: ["wrong-arity", "unknown-name"] },
   "add a failing contract": { apply: addFailingContract, refusals: ["wrong-arity"] },
   "add an annotation": { apply: addAnnotation },
   // A recursive def needs its type, and so does a value such as `{}`, which is otherwise a set.
   "remove an annotation": { apply: removeAnnotation, refusals: ["cycle", "needs-type", "type-mismatch"] },
   "restate a binder's range": { apply: restateBinderRange },
-  // A derived machine may drop a name that only the extracted text still uses.
-  "extract a def": { apply: extractDef, refusals: ["unknown-name"] },
+  // A derived machine may drop a name that only the extracted text still uses. A least def's cycle may hold no plain def.
+  "extract a def": { apply: extractDef, refusals: ["unknown-name", "bad-least"] },
   "inline a def": { apply: inlineDef },
   "extract a proc": { apply: extractProc, refusals: ["unknown-name"] },
   "inline a proc": { apply: inlineProc },
