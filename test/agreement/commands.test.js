@@ -35,11 +35,14 @@ function folderOf(group, lines) {
   return folderWith({ ...files, "main.mcheck": [...imports, ...lines].join("\n") });
 }
 
-/** The status of each `expect` line of the folder's main file. */
+/** The status of each `expect` line of the folder's main file. A line about an `implements` has two, and the worse counts. */
 async function statusesIn(cwd) {
   const { files, errors } = JSON.parse((await mcheck(["test", "main.mcheck", "--json"], { cwd })).stdout);
   expect(errors).toEqual([]);
-  return files[0].expectations.map(({ text, status }) => `${text}: ${status}`);
+  const byLine = new Map();
+  for (const { position, text, status } of files[0].expectations)
+    if (!byLine.has(position.line) || status !== "passed") byLine.set(position.line, `${text}: ${status}`);
+  return [...byLine.values()];
 }
 
 test("the models can be checked, and most have a violation", () => {
