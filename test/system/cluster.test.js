@@ -50,7 +50,10 @@ test("a worker joins late", async () => {
   const first = await cluster.worker();
   const search = cluster.search(MONDEX);
   await untilFile(cluster.store, /level-2\.json$/);
+  // The search waits, since a worker can take as long to start as the other takes to do all the jobs.
+  search.child.kill("SIGSTOP");
   const late = await cluster.worker();
+  search.child.kill("SIGCONT");
   expect(await search.outcome()).toEqual(await outcomeOfRun(MONDEX));
   for (const worker of [first, late]) expect((await worker.stop()).jobs).toBeGreaterThan(0);
 });
