@@ -2,7 +2,24 @@ import { configDefaults, defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
 
 /** The tests on random models take minutes, so they are a suite of their own: `npm run test:random`. */
-const RANDOM = ["random", "metamorphic", "agreement"].map((folder) => `test/${folder}/**/*.test.js`);
+const RANDOM = [
+  "test/{random,metamorphic,agreement}/**/*.test.js",
+  "test/asm/compile/control.test.js",
+  "test/prover/{random,values}.test.js",
+  "test/temporal/random.test.js",
+];
+
+/** So are those that run many whole searches and proofs: `npm run test:long`. */
+const LONG = [
+  "test/asm/asmetal/commands.test.js",
+  "test/asm/symmetry/symmetry.test.js",
+  "test/commands/{diff,single-thread}/*.test.js",
+  "test/docs/docs.test.js",
+  "test/models/{classics,refinements,workers}.test.js",
+  "test/mondex/conformance.test.js",
+  "test/node/scale/*.test.js",
+  "test/prover/{faults,infer}.test.js",
+];
 
 /** The comparison of the two engines is the longest test, so it starts first and the others run beside it. */
 class LongestFirst extends BaseSequencer {
@@ -26,9 +43,10 @@ export default defineConfig({
         test: {
           name: "quick",
           include: ["test/**/*.test.{js,ts}"],
-          exclude: [...configDefaults.exclude, "test/browser/**", "test/system/**", ...RANDOM],
+          exclude: [...configDefaults.exclude, "test/browser/**", "test/system/**", ...RANDOM, ...LONG],
         },
       },
+      { extends: true, test: { name: "long", include: LONG } },
       { extends: true, test: { name: "random", include: RANDOM } },
     ],
   },
