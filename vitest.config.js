@@ -4,12 +4,13 @@ import { BaseSequencer } from "vitest/node";
 /** The tests on random models take minutes, so they are a suite of their own: `npm run test:random`. */
 const RANDOM = [
   "test/{random,metamorphic,agreement}/**/*.test.js",
+  "test/asm/asmetal/temporal.test.js",
   "test/asm/compile/control.test.js",
   "test/prover/{random,values}.test.js",
   "test/temporal/random.test.js",
 ];
 
-/** So are those that run many whole searches and proofs: `npm run test:long`. */
+/** These run many whole searches or proofs, and would take `npm test` past five minutes: `npm run test:long`. */
 const LONG = [
   "test/asm/asmetal/commands.test.js",
   "test/asm/symmetry/symmetry.test.js",
@@ -24,8 +25,8 @@ const LONG = [
 /** The comparison of the two engines is the longest test, so it starts first and the others run beside it. */
 class LongestFirst extends BaseSequencer {
   async sort(files) {
-    const isLong = (file) => file.moduleId.endsWith("/test/random/random.test.js");
-    return (await super.sort(files)).sort((a, b) => isLong(b) - isLong(a));
+    const isLongest = (file) => file.moduleId.endsWith("/test/random/random.test.js");
+    return (await super.sort(files)).sort((a, b) => isLongest(b) - isLongest(a));
   }
 }
 

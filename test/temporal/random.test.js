@@ -4,10 +4,11 @@ import { holdsOnLasso } from "../../dist/temporal/formula.js";
 import { checkLtl } from "../../dist/temporal/ltl.js";
 import { isRefutedByPrefix } from "../../dist/temporal/prefix.js";
 import { checkText } from "../helpers/engine.js";
+import { seedsOr } from "../helpers/seeds.js";
 import { ctlVerdict, isFairLoop, ltlVerdict, shortestRefutation } from "./brute-force.js";
 import { CTL, LABELS, LTL, modelOf, randomCase, times } from "./cases.js";
 
-const SCALE = Number(process.env.TEMPORAL_SCALE ?? 1);
+const [GRAPH_SEEDS, MACHINE_SEEDS, DEPTH_SEEDS, BOUND_SEEDS] = [400, 25, 30, 60].map(seedsOr);
 const LOGICS = {
   LTL: { ops: LTL, check: checkLtl, oracle: ltlVerdict },
   CTL: { ops: CTL, check: checkCtl, oracle: ctlVerdict },
@@ -22,7 +23,7 @@ function structureOf({ size, starts, edges, atoms, fairness }) {
 describe.each(Object.entries(LOGICS))("%s agrees with brute force", (logic, { ops, check, oracle }) => {
   test("on graphs with justice and compassion too", () => {
     const verdicts = new Set();
-    for (let seed = 0; seed < 400 * SCALE; seed++) {
+    for (const seed of GRAPH_SEEDS) {
       const { graph, formula } = randomCase(seed, ops, ["weak", "strong", "justice", "compassion"]);
       const { verdict, run } = check(structureOf(graph), formula, { charge() {}, poll() {} });
       expect(verdict, `seed ${seed}`).toBe(oracle(graph, formula));
@@ -43,7 +44,7 @@ describe.each(Object.entries(LOGICS))("%s agrees with brute force", (logic, { op
   }, 120_000);
 
   test("on machines", () => {
-    for (let seed = 0; seed < 25 * SCALE; seed++) {
+    for (const seed of MACHINE_SEEDS) {
       const { graph, formula } = randomCase(seed, ops, ["weak", "strong"]);
       const text = modelOf(graph, formula);
       expect(checkText(text).checks[0].properties[0].verdict, text).toBe(oracle(graph, formula));
@@ -57,7 +58,7 @@ test("a prefix that refutes LTL is a shortest one, with past operators too", () 
   const has = (ops, { op, operands = [] }) => ops.includes(op) || operands.some((part) => has(ops, part));
   const guesses = (f) =>
     ["previous", "since"].includes(f.op) ? has(LTL, f) : (f.operands ?? []).some(guesses);
-  for (let seed = 0; seed < 400 * SCALE; seed++) {
+  for (const seed of GRAPH_SEEDS) {
     const { graph, formula } = randomCase(seed, [...LTL, "previous", "since"], ["weak", "strong"]);
     const viable = new Uint8Array(graph.size).fill(1);
     const { verdict, run } = checkLtl(structureOf(graph), formula, { charge() {}, poll() {} }, viable);
@@ -84,7 +85,7 @@ describe.each(Object.entries(LOGICS))("%s on part of a machine", (logic, { ops, 
     "is refuted under a depth only if the whole machine refutes it",
     () => {
       let refuted = 0;
-      for (let seed = 0; seed < 30 * SCALE; seed++) {
+      for (const seed of DEPTH_SEEDS) {
         const { graph, formula } = randomCase(seed, ops, ["weak", "strong"], 4);
         const [text, depth] = [modelOf(graph, formula), seed % 3];
         const { verdict, stopped } = resultOf(text, { depth });
@@ -95,16 +96,16 @@ describe.each(Object.entries(LOGICS))("%s on part of a machine", (logic, { ops, 
         if (logic === "LTL" && shortestRefutation(moving, formula, depth) !== undefined)
           expect(verdict, text).toBe("violated");
       }
-      expect(refuted).toBeGreaterThan(5 * SCALE);
+      expect(refuted).toBeGreaterThan(DEPTH_SEEDS.length / 6);
     },
-    120_000 * SCALE,
+    4000 * DEPTH_SEEDS.length,
   );
 
   test(
     "is judged within a bound as the whole machine allows",
     () => {
       const seen = new Set();
-      for (let seed = 0; seed < 60 * SCALE; seed++) {
+      for (const seed of BOUND_SEEDS) {
         const { graph, formula } = randomCase(seed, ops, ["weak", "strong"], 3);
         const last = graph.size - 1;
         const text = modelOf(graph, formula, `bound B: s < ${last}`);
@@ -124,6 +125,6 @@ describe.each(Object.entries(LOGICS))("%s on part of a machine", (logic, { ops, 
       }
       expect(seen.size).toBe(4);
     },
-    120_000 * SCALE,
+    2000 * BOUND_SEEDS.length,
   );
 });

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
+import { seedsOr } from "../../helpers/seeds.js";
 import { Dice } from "../../random/generator/dice.js";
 import { ctlVerdict, ltlVerdict } from "../../temporal/brute-force.js";
 import { asm, checkAsm, lettersOf } from "./support.js";
 
-const SCALE = Number(process.env.TEMPORAL_SCALE ?? 1);
+const SEEDS = seedsOr(40);
 
 const apply = (op, ...operands) => ({ op, operands });
 const not = (p) => apply("not", p);
@@ -94,7 +95,7 @@ test.each([
   "%s agrees with brute force, with inputs, fairness and INVAR",
   (keyword, oracle) => {
     const seen = new Set();
-    for (let seed = 0; seed < 40 * SCALE; seed++) {
+    for (const seed of SEEDS) {
       const { model, graph, specs } = randomCase(seed, keyword);
       const found = checkAsm(model)
         .checks[0].properties.slice(0, -1)
@@ -106,7 +107,7 @@ test.each([
     }
     expect(seen.size).toBe(3);
   },
-  120_000 * SCALE,
+  3000 * SEEDS.length,
 );
 
 /** n counts 0, 1, 2, 3, 3, ... */
