@@ -19,7 +19,7 @@ const LAYERS = {
   "asm/elaborate": ["asm/core", "asm/syntax", "temporal"],
   "asm/semantics": ["asm/core", "asm/syntax", "attacker"],
   "asm/interpret": ["asm/core", "asm/semantics", "attacker"],
-  "asm/compile": ["asm/core", "asm/semantics", "attacker", "explorer/system.js"],
+  "asm/compile": ["asm/core", "asm/semantics", "attacker", "explorer/system.js", "explorer/reservation.js"],
   "asm/symmetry": ["asm/core", "asm/semantics", "asm/compile", "explorer/system.js"],
   "asm/asmetal": ["asm/core", "asm/syntax", "asm/semantics", "asm/interpret"],
   "asm/source": ["asm/core", "asm/syntax", "asm/elaborate", "asm/asmetal"],

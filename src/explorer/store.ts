@@ -4,11 +4,11 @@ import {
   BLOCK,
   Control,
   countDown,
-  outOfMemory,
   type SharedMemory,
   chargeTouched,
   waitUntilZero,
 } from "./threads/shared-memory.js";
+import { reservationFull } from "./reservation.js";
 import { Halt, type Host } from "./system.js";
 
 /** State numbers as pairs: a first number, and the one after the last. */
@@ -28,7 +28,7 @@ const MAX_LOAD = 0.7;
 export function resetStore(memory: SharedMemory, threads: number): void {
   const bits = Math.ceil(Math.log2(8 * threads * BLOCK));
   const index = new Int32Array(memory.index);
-  if (2 ** bits > index.length) throw outOfMemory();
+  if (2 ** bits > index.length) throw reservationFull();
   chargeTouched(memory, Control.IndexTouched, 2 ** bits);
   index.fill(0, 0, 2 ** bits);
   memory.filled.fill(0, 0, memory.control[Control.Blocks]);
@@ -117,7 +117,9 @@ export class StateStore {
 
   private full(table: Int32Array): Halt {
     const isCapped = table.byteLength >= 2 ** 32 && 2 * table.byteLength <= this.memory.budget;
-    return isCapped ? new Halt("limit", "the search has more states than one store can hold") : outOfMemory();
+    return isCapped
+      ? new Halt("limit", "the search has more states than one store can hold")
+      : reservationFull();
   }
 
   private isOverloaded(): boolean {

@@ -115,23 +115,6 @@ export class Halt extends Error {
   }
 }
 
-/**
- * Reserves shared words, of which only those that are touched take memory. Threads cannot hand each other a
- * new buffer in mid-search, so a table that grows does so inside such a reservation. Each thread makes its own
- * view of it, because a message cuts the length of a view to 32 bits.
- */
-export function reserveWords(wanted: number): ArrayBufferLike {
-  // A browser may withhold shared memory. There can then be only one thread, for which plain memory will do.
-  const Memory = globalThis.SharedArrayBuffer ?? ArrayBuffer;
-  for (let words = Math.ceil(wanted); ; words = Math.ceil(words / 4)) {
-    try {
-      return new Memory(4 * words);
-    } catch {
-      if (words < 1 << 16) throw new Halt("memory", "the machine has no memory to spare");
-    }
-  }
-}
-
 /** V8 keeps a short array among its movable objects unless it is given a buffer, and each access then costs more. */
 export function pinnedWords(length: number): Int32Array {
   return new Int32Array(new ArrayBuffer(4 * length));

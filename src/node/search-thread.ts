@@ -4,7 +4,9 @@ import type { SystemFactory, SystemSpec } from "../explorer/system.js";
 import { SearchWorker } from "../explorer/threads/search-worker.js";
 import { Control, countDown, type SharedMemory } from "../explorer/threads/shared-memory.js";
 import type { Instruction } from "../explorer/threads/thread-pool.js";
+import { heedAddressLimit } from "./address-space.js";
 
+heedAddressLimit();
 const port = workerData as MessagePort;
 const memory = receiveMessageOnPort(port)?.message as SharedMemory;
 const { control } = memory;

@@ -1,5 +1,6 @@
 import { createHost } from "../host.js";
 import { RecentInputChoices } from "../input-choices.js";
+import { noMemoryToSpare } from "../reservation.js";
 import { charge, Control, type SharedMemory } from "./shared-memory.js";
 import { appendRange, type Ranges, StateStore } from "../store.js";
 import {
@@ -224,8 +225,6 @@ export class SearchWorker {
 export function asHalt(thrown: unknown): Halt {
   if (thrown instanceof Halt) return thrown;
   const message = thrown instanceof Error ? thrown.message : String(thrown);
-  if (thrown instanceof RangeError && /allocation failed/.test(message)) {
-    return new Halt("memory", "the machine has no memory to spare");
-  }
+  if (thrown instanceof RangeError && /allocation failed/.test(message)) return noMemoryToSpare();
   return new Halt("crash", message.startsWith("internal error") ? message : `internal error: ${message}`);
 }

@@ -1,5 +1,6 @@
 /** The memory that the threads of a search share, and the budget that it is charged to. */
-import { Halt, reserveWords } from "../system.js";
+import { reserveWords } from "../reservation.js";
+import { Halt } from "../system.js";
 
 /** State numbers are handed to threads in blocks of this many. */
 export const BLOCK = 1024;
@@ -49,10 +50,12 @@ export interface SharedMemory {
 
 export function createMemory(budget: number, stop: Int32Array): SharedMemory {
   const words = Math.max(budget / 4, 1 << 20);
+  // The arena may be too large to be anything but a plain buffer. The index comes next, to part it from any other.
+  const arena = reserveWords(Math.min(words, MAX_ARENA_WORDS));
   const index = reserveWords(Math.min(2 ** Math.floor(Math.log2(words)), MAX_INDEX_SLOTS));
   return {
     control: new Int32Array(reserveWords(Control.Size)),
-    arena: reserveWords(Math.min(words, MAX_ARENA_WORDS)),
+    arena,
     index,
     filled: new Int32Array(reserveWords(index.byteLength / 4 / BLOCK)),
     stop,

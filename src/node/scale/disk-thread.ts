@@ -3,12 +3,14 @@ import { parentPort, workerData } from "node:worker_threads";
 import { DiskWorker } from "../../explorer/disk/disk-worker.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { haltOf } from "../../check/stops.js";
+import { heedAddressLimit } from "../address-space.js";
 import type { DispatchFailure } from "./dispatch.js";
 import type { DiskWorkerRequest } from "./thread-dispatcher.js";
 
 /** Searches that share a cluster take turns, so a few compiled machines are kept. */
 const KEPT = 4;
 
+heedAddressLimit();
 const worker = new DiskWorker(workerData as number);
 const specs = new Map<string, PortableSpec>();
 

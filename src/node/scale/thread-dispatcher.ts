@@ -2,9 +2,10 @@
 import { Worker } from "node:worker_threads";
 import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
-import { BASE_BYTES, resourcesFor, THREAD_BYTES } from "../engine.js";
-import { causeOf, threadOptions } from "../run-job.js";
-import type { CheckOptions } from "../../result/options.js";
+import { ADDRESS_LIMIT } from "../address-space.js";
+import { guardMemory } from "../memory-guard.js";
+import { BASE_BYTES, MB, type ResourceOptions, resourcesFor, THREAD_BYTES } from "../resources.js";
+import { causeOf, THREAD_ADDRESSES, threadOptions } from "../thread-options.js";
 import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 
 /** Without a `spec`, a thread that has not met the folder compiles the model's text in it. */
@@ -20,7 +21,11 @@ interface DiskThread {
   settle?: (failure: DispatchFailure | undefined) => void;
 }
 
-const MB = 2 ** 20;
+interface ThreadShares {
+  readonly size: number;
+  /** The bytes for each thread's tables. */
+  readonly budget: number;
+}
 
 /** A thread needs this much, whatever the budget. */
 const LEAST_BYTES = 2 * MB;
@@ -29,17 +34,15 @@ const LEAST_BYTES = 2 * MB;
 const YOUNG_MB = 4;
 
 export class ThreadDispatcher implements Dispatcher {
-  readonly size: number;
-  private readonly budget: number;
+  private shares: ThreadShares | undefined;
   private readonly all = new Set<DiskThread>();
   private readonly idle: DiskThread[] = [];
   private isClosed = false;
 
-  constructor(private readonly limits: Pick<CheckOptions, "workers" | "maxMemory">) {
-    const { total, threads } = resourcesFor(limits);
-    this.size = threads;
-    const overhead = BASE_BYTES + (this.size + 1) * THREAD_BYTES;
-    this.budget = Math.max(LEAST_BYTES, (total - Math.min(0.75 * total, overhead)) / this.size);
+  constructor(private readonly limits: ResourceOptions) {}
+
+  get size(): number {
+    return this.share().size;
   }
 
   async run({ folder, spec, tasks }: Batch): Promise<DispatchFailure | undefined> {
@@ -47,18 +50,37 @@ export class ThreadDispatcher implements Dispatcher {
     let failure: DispatchFailure | undefined;
     const work = async (): Promise<void> => {
       for (let task; !failure && (task = pending.pop());)
-        failure = (await this.runOne({ folder, task, spec })) ?? failure;
+        failure = (await this.assign({ folder, task, spec })) ?? failure;
     };
     await Promise.all(Array.from({ length: this.size }, work));
     return failure;
   }
 
-  /** At most `size` tasks may be under way at once. */
-  runOne({ folder, task, spec }: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
+  /**
+   * Does a task for a search in another process. No job guards the memory of this one, so each task does.
+   * At most `size` tasks may be under way at once.
+   */
+  async runOne(request: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
+    let excess: DispatchFailure | undefined;
+    const endGuard = guardMemory(this.limits.maxMemory, ({ message }) => {
+      excess = { reason: "memory", message };
+      this.idle.length = 0;
+      for (const { worker } of this.all) void worker.terminate();
+    });
+    const failure = await this.assign(request).finally(endGuard);
+    return failure && (excess ?? failure);
+  }
+
+  private assign({ folder, task, spec }: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
     return new Promise((resolve) => {
       if (this.isClosed) return resolve({ reason: "asked", message: "the search was stopped" });
       const known = this.idle.findLastIndex((thread) => thread.folder === folder);
-      const thread = this.idle.splice(known, 1).at(0) ?? this.start();
+      let thread: DiskThread;
+      try {
+        thread = this.idle.splice(known, 1).at(0) ?? this.start();
+      } catch (error) {
+        return resolve(causeOf(error) as DispatchFailure);
+      }
       thread.settle = resolve;
       thread.worker.postMessage({
         folder,
@@ -74,13 +96,18 @@ export class ThreadDispatcher implements Dispatcher {
     await Promise.all([...this.all].map(({ worker }) => worker.terminate()));
   }
 
+  /** It is worked out at the first use, by when the search's coordinator has taken its address space. */
+  private share(): ThreadShares {
+    return (this.shares ??= sharesFor(this.limits));
+  }
+
   private start(): DiskThread {
     const options = threadOptions(this.limits.maxMemory);
     const resourceLimits = { ...options.resourceLimits, maxYoungGenerationSizeMb: YOUNG_MB };
     const worker = new Worker(new URL("./disk-thread.js", import.meta.url), {
       ...options,
       resourceLimits,
-      workerData: this.budget,
+      workerData: this.share().budget,
     });
     const thread: DiskThread = { worker };
     const end = (failure: DispatchFailure): void => {
@@ -97,4 +124,14 @@ export class ThreadDispatcher implements Dispatcher {
     this.all.add(thread);
     return thread;
   }
+}
+
+function sharesFor(limits: ResourceOptions): ThreadShares {
+  const { total, threads } = resourcesFor(limits);
+  const addresses = ADDRESS_LIMIT?.free() ?? Infinity;
+  const size = Math.max(1, Math.min(threads, Math.floor(addresses / 2 / THREAD_ADDRESSES)));
+  const overhead = BASE_BYTES + (size + 1) * THREAD_BYTES;
+  // A thread reserves three times its budget, and must leave more than half of the address space free.
+  const bytes = Math.min(total - Math.min(0.75 * total, overhead), (addresses - size * THREAD_ADDRESSES) / 8);
+  return { size, budget: Math.max(LEAST_BYTES, bytes / size) };
 }

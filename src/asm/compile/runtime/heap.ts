@@ -1,4 +1,5 @@
-import { Halt, reserveWords } from "../../../explorer/system.js";
+import { reservationFull, reserveWords } from "../../../explorer/reservation.js";
+import { Halt } from "../../../explorer/system.js";
 import { CODE_BITS } from "../shape.js";
 
 /** The shared words behind a `Heap`. */
@@ -185,6 +186,6 @@ export class Heap {
   private full(): Halt {
     return this.words.length === 2 ** CODE_BITS
       ? new Halt("limit", "the search's distinct collections take more than 4 GB")
-      : new Halt("memory", "the search ran out of memory");
+      : reservationFull();
   }
 }
