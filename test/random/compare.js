@@ -1,5 +1,6 @@
 import { deepStrictEqual } from "node:assert";
 import { isDeepStrictEqual } from "node:util";
+import { SHARING } from "../../dist/asm/compile/procs.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
@@ -59,6 +60,17 @@ function comparableVerdicts({ properties }) {
   return Object.fromEntries(
     properties.map((one) => [one.name, one.trace ? `${one.verdict} ${how(one)}` : one.verdict]),
   );
+}
+
+/** Runs `body` while the compiler makes a function of every proc, as it otherwise does only in very large rules. */
+export function withProcsShared(body) {
+  const usual = { ...SHARING };
+  Object.assign(SHARING, { growth: -1, proc: -1, calls: 1 });
+  try {
+    return body();
+  } finally {
+    Object.assign(SHARING, usual);
+  }
 }
 
 /** Asserts that both back ends agree on the machine `M`: on every state's outcomes, on the levels and the verdicts. */

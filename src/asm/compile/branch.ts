@@ -1,11 +1,14 @@
 /** What the compiler knows at one point in a rule. */
-import type { Variable } from "../core/model.js";
+import type { Proc, Variable } from "../core/model.js";
 import type { Label, Update } from "../core/stmt.js";
 import type { Hole, JumpTarget } from "./code.js";
 import * as js from "./js.js";
 import type { Shape } from "./shape.js";
 import { type CompileScope, failWith, type PackedView } from "./unit.js";
 import type { IncomingPath, Val } from "./val.js";
+
+/** Each pair of a variable's pending updates is compared, so past this many they go to the log. */
+export const MAX_TRACKED = 200;
 
 /** A step of a path, with its index or key evaluated. */
 export type CompiledSelector =
@@ -25,8 +28,25 @@ export interface PendingUpdate {
   readonly value: Val;
   /** A test for whether the execution made this update. */
   readonly guard: string;
-  /** The arm that the update is in, for each `if` or `match` around it. */
-  readonly arms: ReadonlyMap<object, number>;
+  readonly arms: Arms;
+}
+
+/** The arm that a point is in, for the innermost `if` or `match` around it, and so on outwards. */
+export type Arms =
+  | { readonly statement: object; readonly arm: number; readonly depth: number; readonly outer: Arms }
+  | undefined;
+
+/** The procs that are functions in a rule's code, and the generated variables through which they report. */
+export interface Sharing {
+  readonly procs: ReadonlySet<Proc>;
+  /** Whether an error has been met since the rule's own code made its call. */
+  readonly erred: string;
+  /** The value of the escape by which a function has just been left. */
+  readonly escaped: string;
+  /** How many calls the rule's own call has led to. */
+  readonly calls: string;
+  /** Whether this is the code of one of the procs. */
+  readonly isInside: boolean;
 }
 
 /** What stays the same throughout one rule. */
@@ -38,6 +58,9 @@ export interface RuleContext {
    * shape of its values in that log.
    */
   readonly logged: ReadonlyMap<Variable, Shape>;
+  /** What `logged` has turned out to lack. Unless it stays empty, the code is thrown away and compiled again. */
+  readonly wanted: Map<Variable, Shape>;
+  readonly sharing?: Sharing;
   /** The name of the generated variable that holds the log. */
   readonly log: string;
   /** The name of the generated variable for the attacker's new knowledge, if the rule can change that. */
@@ -49,7 +72,7 @@ export interface RuleContext {
 /** One branch of a rule's generated code, as far as it has been compiled. Many executions may pass through it. */
 export interface RuleBranch extends CompileScope {
   readonly context: RuleContext;
-  readonly pending: PendingUpdate[];
+  readonly pending: Map<Variable, readonly PendingUpdate[]>;
   /** Drops this execution, and goes on with the next choice. */
   readonly reject: JumpTarget;
   /** How many copies of the rest of the rule the `if`s and `match`es so far have made. */
@@ -78,25 +101,23 @@ export interface Landing {
 export interface Nesting {
   /** The place just before the outermost nested statement, where the guards of pending updates are cleared. */
   readonly before: Hole;
-  readonly arms: ReadonlyMap<object, number>;
+  readonly arms: Arms;
   readonly isLooped: boolean;
   /** The name of the `ChoiceEnumerator` that makes the choices here. */
   readonly enumerator?: string;
 }
 
-/** Thrown to compile the rule again, with this variable logged in this shape. */
-export class NeedsLog {
-  constructor(
-    readonly variable: Variable,
-    readonly shape: Shape,
-  ) {}
+/** Has the rule compiled again, with this variable logged in this shape. */
+export function needsLog({ context }: RuleBranch, variable: Variable, shape: Shape): void {
+  if (context.logged.get(variable) === shape) throw new Error("internal error: a log cannot hold its values");
+  context.wanted.set(variable, shape);
 }
 
 /** Generates `body` in a block of its own, so that dropping its execution does not affect the executions after it. */
 export function inOwnBranch(branch: Omit<RuleBranch, "reject">, body: (branch: RuleBranch) => void): void {
   branch.code.leavable((reject, label) => {
     const fail = failWith(branch.code, `{ ${branch.context.onError} break ${label}; }`);
-    body({ ...branch, env: new Map(branch.env), pending: [...branch.pending], reject, fail });
+    body({ ...branch, env: new Map(branch.env), pending: new Map(branch.pending), reject, fail });
   });
 }
 
@@ -114,9 +135,23 @@ export function track(branch: RuleBranch, update: Omit<PendingUpdate, "guard" | 
     guard = branch.code.assign("true", "false");
     branch.nested.before.push(`${guard} = false;`);
   }
-  branch.pending.push({ ...update, guard, arms: branch.nested?.arms ?? new Map() });
+  const { variable } = update;
+  branch.pending.set(variable, [
+    ...pendingOn(branch, variable),
+    { ...update, guard, arms: branch.nested?.arms },
+  ]);
 }
 
+export function pendingOn(branch: RuleBranch, variable: Variable): readonly PendingUpdate[] {
+  return branch.pending.get(variable) ?? [];
+}
+
+/** Whether two updates are in different arms of one statement. */
 export function excludeEachOther(a: PendingUpdate, b: PendingUpdate): boolean {
-  return [...a.arms].some(([statement, arm]) => (b.arms.get(statement) ?? arm) !== arm);
+  let [x, y] = [a.arms, b.arms];
+  while (x && y && x.statement !== y.statement) {
+    if (x.depth >= y.depth) x = x.outer;
+    else y = y.outer;
+  }
+  return x !== undefined && y !== undefined && x.arm !== y.arm;
 }

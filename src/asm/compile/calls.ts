@@ -1,15 +1,19 @@
 /** Calls of defs. A small def is inlined, and any other becomes a function for each tuple of argument shapes. */
+import type { Local } from "../core/expr.js";
 import { MAX_RECURSION } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import * as js from "./js.js";
 import { compileLeastCall } from "./least.js";
 import type { Shape } from "./shape.js";
-import { compileExpr, type CompileScope } from "./unit.js";
+import { compileExpr, type CompileScope, type Unit } from "./unit.js";
 import { numberOf, numberVal, reusable, type Val } from "./val.js";
 
 /** A def is inlined while its nodes, and those of the defs that it calls, number at most this. */
 const MAX_INLINED = 60;
+
+/** A def is compiled for at most this many tuples of its arguments' own shapes. */
+const MAX_VERSIONS = 16;
 
 /** A def, compiled to a function for some views and argument shapes. On an error the function sets `failed`. */
 interface Compiled {
@@ -26,17 +30,32 @@ export function compileCall(scope: CompileScope, def: Def, args: readonly Val[])
     def.params.forEach((param, i) => scope.env.set(param, reusable(scope, args[i])));
     return compileExpr(scope, def.body);
   }
-  // Recursion could ask for ever wider shapes, so a recursive def takes only the stored shape or the general one.
-  const shapes = args.map((arg, i) => {
-    const type = unit.instance.groundType(def.params[i].type);
-    if (!def.recursive) return unit.shapes.join(arg.shape, unit.shapes.hint(type));
-    const stored = unit.shapes.stored(type);
-    return unit.shapes.covers(stored, arg.shape) ? stored : unit.shapes.general(type);
-  });
+  const exact = args.map((arg, i) =>
+    unit.shapes.join(arg.shape, unit.shapes.hint(unit.instance.groundType(def.params[i].type))),
+  );
+  // Recursion could ask for ever wider shapes, and defs that each call the next one twice for ever more of them.
+  const shapes = def.recursive || !admits(unit, def, exact) ? closedShapes(unit, def.params, args) : exact;
   const { name, result, canFail } = specialise(scope, def, shapes);
   const value = code.assign(`${name}(${args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ")})`);
   if (canFail) scope.fail("(failed && !(failed = false))");
   return numberVal(scope, result, value);
+}
+
+/** For each argument, the stored shape of its parameter or else the general one. */
+export function closedShapes(unit: Unit, params: readonly Local[], args: readonly Val[]): Shape[] {
+  return args.map((arg, i) => {
+    const type = unit.instance.groundType(params[i].type);
+    const stored = unit.shapes.stored(type);
+    return unit.shapes.covers(stored, arg.shape) ? stored : unit.shapes.general(type);
+  });
+}
+
+/** Whether these shapes are among the first `MAX_VERSIONS` with which the def is called. */
+function admits(unit: Unit, def: Def, shapes: readonly Shape[]): boolean {
+  const versions = unit.once(`versions ${unit.idOf(def)}`, () => new Set<string>());
+  const version = shapes.map(({ id }) => id).join();
+  if (versions.size < MAX_VERSIONS) versions.add(version);
+  return versions.has(version);
 }
 
 function inlinedSize(scope: CompileScope, def: Def): number {

@@ -1,7 +1,7 @@
 import type { Channel, Variable } from "../core/model.js";
 import type { Stmt } from "../core/stmt.js";
 import { learn } from "./attacker.js";
-import { NeedsLog, type RuleBranch, track } from "./branch.js";
+import { MAX_TRACKED, needsLog, pendingOn, type RuleBranch, track } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
 import type { JumpTarget } from "./code.js";
 import { contains, isEmpty, memberAt, sizeOf, tailOf, withItem, withoutItem } from "./collections.js";
@@ -29,8 +29,9 @@ export function isChoice(receive: Receive): boolean {
 
 function isLogged(branch: RuleBranch, variable: Variable): boolean {
   if (branch.context.logged.has(variable)) return true;
-  if (branch.nested?.isLooped) throw new NeedsLog(variable, fieldIn(branch.view, variable).shape);
-  return false;
+  if (!branch.nested?.isLooped && pendingOn(branch, variable).length < MAX_TRACKED) return false;
+  needsLog(branch, variable, fieldIn(branch.view, variable).shape);
+  return true;
 }
 
 function logEffect(branch: RuleBranch, variable: Variable, index: string, op: LogOp, value: string): void {
@@ -99,7 +100,7 @@ function remaining(branch: RuleBranch, variable: Variable, index: string): Val {
       `rt.log.remaining(${branch.context.log}, ${branch.unit.idOf(variable)}, ${index}, ${old})`,
     );
   }
-  const takes = branch.pending.filter((update) => update.variable === variable && update.op === "take");
+  const takes = pendingOn(branch, variable).filter(({ op }) => op === "take");
   const code = takes.reduce(
     (earlier, take) =>
       js.pick(
@@ -146,7 +147,7 @@ export function commitChannel(
     each(LogOp.Take, (index, value) => store(branch, context.target.array, field, index, value));
     return each(LogOp.Send, deliver);
   }
-  const pending = branch.pending.filter((update) => update.variable === variable);
+  const pending = pendingOn(branch, variable);
   for (const { guard, index, value } of pending.filter(({ op }) => op === "take")) {
     code.when(guard, () => store(branch, context.target.array, field, index, numberOf(branch, value)));
   }

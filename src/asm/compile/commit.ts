@@ -4,7 +4,7 @@
 import type { Variable } from "../core/model.js";
 import { arithmetic } from "./arithmetic.js";
 import { cast, widthAt } from "./bits.js";
-import { excludeEachOther, NeedsLog, type PendingUpdate, type RuleBranch } from "./branch.js";
+import { excludeEachOther, needsLog, pendingOn, type PendingUpdate, type RuleBranch } from "./branch.js";
 import { commitChannel } from "./channels.js";
 import type { JumpTarget } from "./code.js";
 import { combine } from "./collections.js";
@@ -29,7 +29,7 @@ export function commitChannels(branch: RuleBranch, overflow: (channel: Variable)
     if (hasFault === js.FALSE) before.push(`${(hasFault = branch.code.variable("false"))} = false;`);
     branch.code.line(`if (${test}) ${hasFault} = true;`);
   };
-  for (const variable of branch.context.target.layout.fields.keys()) {
+  for (const variable of changedIn(branch)) {
     if (variable.channel) commitChannel(branch, variable, overflow(variable), noteFault);
   }
   return hasFault;
@@ -42,7 +42,8 @@ export function commitUpdates(
 ): void {
   const { code, context, unit } = branch;
   if (context.logged.size > 0) branch.fail(`${context.log}.hasFault`);
-  for (const [variable, field] of context.target.layout.fields) {
+  for (const variable of changedIn(branch)) {
+    const field = fieldIn(context.target, variable);
     const put = (index: string, number: string): void => {
       store(branch, context.target.array, field, index, number);
       onStore?.(variable, index);
@@ -62,16 +63,25 @@ export function commitUpdates(
   }
 }
 
+/** The variables that the execution may have changed. Their order decides which full channel is blamed for a cut. */
+function changedIn({ context: { logged, target }, pending, unit }: RuleBranch): Variable[] {
+  const places = unit.once(
+    `places ${unit.idOf(target.layout)}`,
+    () => new Map([...target.layout.fields.keys()].map((variable, i) => [variable, i])),
+  );
+  const placeOf = (variable: Variable): number => places.get(variable) as number;
+  return [...new Set([...logged.keys(), ...pending.keys()])].sort((a, b) => placeOf(a) - placeOf(b));
+}
+
 function commitTracked(
   branch: RuleBranch,
   variable: Variable,
   put: (index: string, number: string) => void,
 ): void {
   const field = fieldIn(branch.context.target, variable);
-  const updates = branch.pending.filter(
-    ({ op, variable: updated }) => updated === variable && op !== "take" && op !== "send",
-  );
-  const overlaps = overlapsOf(branch, updates);
+  const updates = pendingOn(branch, variable).filter(({ op }) => op !== "take" && op !== "send");
+  const overlaps = overlapsOf(updates);
+  if (overlaps === undefined) return needsLog(branch, variable, field.shape);
   for (const { a, b } of overlaps) {
     if (a.op !== "set" && b.op !== "set") continue;
     branch.code.when(js.and(a.guard, b.guard), () =>
@@ -114,7 +124,7 @@ function summed(branch: RuleBranch, update: PendingUpdate, partners: readonly Pe
     partners.length > 0 &&
     [total, update.value, ...partners.map(({ value }) => value)].some(({ shape }) => isWide(shape))
   ) {
-    throw new NeedsLog(update.variable, field.shape);
+    needsLog(branch, update.variable, field.shape);
   }
   for (const change of [update, ...partners]) {
     let amount = change.value;
@@ -134,21 +144,19 @@ function summed(branch: RuleBranch, update: PendingUpdate, partners: readonly Pe
   return width ? cast(branch, width, total) : total;
 }
 
-/** The pairs of updates that may have the same place. If one place may lie inside another, the variable is logged. */
-function overlapsOf(
-  branch: RuleBranch,
-  updates: readonly PendingUpdate[],
-): { a: PendingUpdate; b: PendingUpdate }[] {
+/**
+ * The pairs of updates that may have the same place. Gives `undefined` if the log should compare them instead: when
+ * they are many, or one place may lie inside another.
+ */
+function overlapsOf(updates: readonly PendingUpdate[]): { a: PendingUpdate; b: PendingUpdate }[] | undefined {
   const overlaps = updates.flatMap((a, i) =>
     updates.slice(0, i).flatMap((b) => (areApart(a, b) ? [] : { a, b })),
   );
   const costly = overlaps.filter(
     ({ a, b }) => a.op === "set" || b.op === "set" || a.value.shape.kind === "int",
   );
-  if (costly.length > MAX_OVERLAPS || overlaps.some(({ a, b }) => a.path.length !== b.path.length)) {
-    throw new NeedsLog(updates[0].variable, fieldIn(branch.context.target, updates[0].variable).shape);
-  }
-  return overlaps;
+  const isNested = overlaps.some(({ a, b }) => a.path.length !== b.path.length);
+  return costly.length > MAX_OVERLAPS || isNested ? undefined : overlaps;
 }
 
 function areApart(a: PendingUpdate, b: PendingUpdate): boolean {

@@ -12,7 +12,7 @@ import { incomingPath, merge, numberOf, reusable, testOf, type Val } from "./val
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
 /** Generates a block inside a nested statement. */
-type Inline = (branch: RuleBranch, block: Block) => void;
+export type Inline = (branch: RuleBranch, block: Block) => void;
 
 export function compileLoop(
   branch: RuleBranch,
@@ -62,7 +62,7 @@ export function escape(branch: RuleBranch, label: Label, value: Val): never {
 }
 
 /** Generates `body`, which must leave by a jump. What follows runs after an escape to `label`, and gets its value. */
-function land(branch: RuleBranch, label: Label, body: (branch: RuleBranch) => void): Val {
+export function land(branch: RuleBranch, label: Label, body: (branch: RuleBranch) => void): Val {
   const arrivals: Landing["arrivals"] = [];
   branch.code.leavable((_, block) =>
     body({

@@ -50,21 +50,21 @@ export function firstMatch<Body, T>(
   scope: CompileScope,
   arms: readonly Arm<Body>[],
   subject: Val,
-  body: (arm: Arm<Body>) => T,
+  body: (arm: Arm<Body>, index: number) => T,
   noMatch?: JumpTarget,
 ): (T | undefined)[] {
   const { code } = scope;
   const results: (T | undefined)[] = [];
   const shared = reusable(scope, subject);
   code.leavable((_, done) => {
-    for (const arm of arms) {
+    for (const [index, arm] of arms.entries()) {
       let canMiss = false;
       const result = code.leavable((next) => {
         match(scope, arm.pattern, shared, (test) => {
           canMiss ||= test !== js.FALSE;
           next(test);
         });
-        const given = body(arm);
+        const given = body(arm, index);
         code.line(`break ${done};`);
         return given;
       });

@@ -1,18 +1,27 @@
 import type { Local } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { Block, Stmt } from "../core/stmt.js";
-import { conjunctsOf, localsIn, nodesIn } from "../core/walk.js";
-import { inOwnBranch, NeedsLog, type RuleBranch, type RuleContext } from "./branch.js";
+import { conjunctsOf, containing, localsIn } from "../core/walk.js";
+import { inOwnBranch, type RuleBranch, type RuleContext, type Sharing } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
 import { withoutEscapes } from "./control.js";
+import { changedBy, sharingIn } from "./procs.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
 import { compileBlock } from "./stmt.js";
-import type { PackedView, Unit } from "./unit.js";
+import type { CompileScope, PackedView, Unit } from "./unit.js";
 import { numberOf } from "./val.js";
 
 /** A parameter's loop is unrolled while that makes at most this many copies. */
 const MAX_COPIES = 1;
+
+/**
+ * Widening one logged variable can call for widening the next. After compiling a rule this often, all are widened at
+ * once.
+ */
+const MAX_NARROW_PASSES = 6;
+
+const informsAttacker = containing((stmt) => stmt.kind === "send" && stmt.wire !== undefined);
 
 interface RuleBody {
   readonly params: readonly Local[];
@@ -33,36 +42,48 @@ export function compileRule(
 ): string {
   const [name, log] = [unit.name("r"), unit.name("log")];
   const { attacker } = from.machine;
-  const informsAttacker = [...nodesIn(rule.body, true)].some(
-    (node) => node.kind === "send" && node.wire !== undefined,
-  );
   const statements = withoutEscapes(rule.body).flatMap((stmt): Block =>
     stmt.kind === "require"
       ? conjunctsOf(stmt.condition).map((condition) => ({ ...stmt, condition }))
       : [stmt],
   );
-  for (let logged = new Map<Variable, Shape>(); ;) {
-    try {
-      unit.define(name, [], { view: from }, "", (scope) => {
-        if (rule.params.some((param) => unit.stored(param.type).size === 0)) return;
-        if (logged.size > 0) scope.code.line(`${log} = rt.log.empty;`);
-        const knows =
-          informsAttacker && attacker ? load(scope, from.array, fieldIn(from, attacker), "0") : undefined;
-        const knowledge = knows && scope.code.assign(numberOf(scope, knows));
-        const context = { target, onError, logged, log, knowledge };
-        inOwnBranch({ ...scope, context, pending: [], forks: 1, seqs: [], landings: new Map() }, (branch) =>
-          withParams(branch, rule.params, statements, finish),
-        );
-      });
-      if (logged.size > 0) unit.add(`let ${log} = null;`);
-      return name;
-    } catch (thrown) {
-      if (!(thrown instanceof NeedsLog)) throw thrown;
-      if (logged.get(thrown.variable) === thrown.shape)
-        throw new Error("internal error: a log cannot hold its values", { cause: thrown });
-      logged = new Map([...logged, [thrown.variable, thrown.shape]]);
-    }
+  const sharing = sharingIn(unit, statements);
+  const widest = (variable: Variable): [Variable, Shape] => [
+    variable,
+    variable.channel
+      ? fieldIn(from, variable).shape
+      : unit.shapes.general(unit.instance.groundType(variable.type)),
+  ];
+  let logged = new Map(sharing && [...changedBy(sharing)].map(widest));
+  for (let pass = 1; ; pass++) {
+    const wanted = new Map<Variable, Shape>();
+    unit.define(name, [], { view: from }, "", (scope) => {
+      if (rule.params.some((param) => unit.stored(param.type).size === 0)) return;
+      if (logged.size > 0) scope.code.line(`${log} = rt.log.empty;`);
+      const knowledge =
+        attacker && rule.body.some(informsAttacker) ? knowledgeIn(scope, attacker, sharing) : undefined;
+      const context = { target, onError, logged, wanted, sharing, log, knowledge };
+      const start = { ...scope, context, pending: new Map(), forks: 1, seqs: [], landings: new Map() };
+      inOwnBranch(start, (branch) => withParams(branch, rule.params, statements, finish));
+    });
+    if (wanted.size === 0) break;
+    unit.dropLast();
+    logged = new Map([...logged, ...wanted]);
+    if (pass >= MAX_NARROW_PASSES) logged = new Map([...logged.keys()].map(widest));
   }
+  if (logged.size > 0) unit.add(`let ${log} = null;`);
+  return name;
+}
+
+/** Loads the attacker's knowledge into a variable. It is declared outside the rule if shared procs need it too. */
+function knowledgeIn(scope: CompileScope, attacker: Variable, sharing: Sharing | undefined): string {
+  const { code, unit, view } = scope;
+  const known = numberOf(scope, load(scope, view.array, fieldIn(view, attacker), "0"));
+  if (sharing === undefined) return code.assign(known);
+  const name = unit.name("knowledge");
+  unit.add(`let ${name} = 0;`);
+  code.line(`${name} = ${known};`);
+  return name;
 }
 
 /**

@@ -10,7 +10,11 @@ function apply({ context: { log, logged }, code }: RuleBranch, operation: string
 export function openSeq(branch: RuleBranch, locals: readonly Variable[] = []): RuleBranch {
   const { log, logged } = branch.context;
   apply(branch, "open");
-  const view = branch.view.overlay ? branch.view : { ...branch.view, overlay: { log, shapes: logged } };
+  // All the `seq`s of a rule have one view, since a def is compiled once for each view.
+  const view = branch.unit.once(`overlay ${branch.unit.idOf(logged)}`, () => ({
+    ...branch.view,
+    overlay: { log, shapes: logged },
+  }));
   return { ...branch, view, seqs: [...branch.seqs, locals] };
 }
 

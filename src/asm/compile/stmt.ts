@@ -1,8 +1,8 @@
 import { clauseOf } from "../core/contract-checks.js";
-import type { Arm, Expr } from "../core/expr.js";
+import type { Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import type { Block, Stages, Stmt } from "../core/stmt.js";
-import { conjunctsOf, nodesIn } from "../core/walk.js";
+import { conjunctsOf, containing } from "../core/walk.js";
 import { inOwnBranch, type Nesting, type RuleBranch } from "./branch.js";
 import { compileReceive, compileSend, isChoice } from "./channels.js";
 import { choose, type Rest, withEnumerator } from "./choice.js";
@@ -11,6 +11,7 @@ import { expression } from "./expr.js";
 import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
+import { compileSharedCall } from "./procs.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
 import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";
@@ -34,7 +35,7 @@ type Branching = Stmt & { readonly kind: "if" | "match" };
 export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from = 0): void {
   for (let at = from; at < block.length; at++) {
     const stmt = block[at];
-    if (hasChoice(branch, stmt))
+    if (hasChoice(stmt))
       return compileStmt(branch, stmt, (inner) => compileBlock(inner, block, rest, at + 1));
     // Without a choice the branch stays the same, so a long block needs no deep recursion.
     compileStmt(branch, stmt, () => {});
@@ -42,13 +43,7 @@ export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from 
   rest(branch);
 }
 
-function hasChoice(branch: RuleBranch, stmt: Stmt): boolean {
-  return branch.unit.once(`choice ${branch.unit.idOf(stmt)}`, () =>
-    [...nodesIn([stmt], true)].some(
-      (node) => node.kind === "choose" || (node.kind === "receive" && isChoice(node)),
-    ),
-  );
-}
+const hasChoice = containing((stmt) => stmt.kind === "choose" || (stmt.kind === "receive" && isChoice(stmt)));
 
 function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
   switch (stmt.kind) {
@@ -72,6 +67,10 @@ function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
     case "receive":
       return compileReceive(branch, stmt, rest);
     case "call": {
+      if (branch.context.sharing?.procs.has(stmt.proc))
+        return nest(branch, stmt, rest, (inner, nested) =>
+          compileSharedCall({ ...inner, nested }, stmt, inline),
+        );
       const args = stmt.args.map((arg) => reusable(branch, expression(branch, arg)));
       stmt.proc.params.forEach((param, i) => branch.env.set(param, args[i]));
       return compileBlock(branch, stmt.proc.body, rest);
@@ -113,25 +112,25 @@ function nest(
   body: (branch: RuleBranch, nesting: Nesting) => void,
 ): void {
   const proceed = (inner: RuleBranch, enumerator?: string): void => {
-    body(inner, inner.nested ?? { before: inner.code.hole(), arms: new Map(), isLooped: false, enumerator });
+    body(inner, inner.nested ?? { before: inner.code.hole(), arms: undefined, isLooped: false, enumerator });
     rest(inner);
   };
-  if (branch.nested === undefined && hasChoice(branch, stmt)) withEnumerator(branch, proceed);
+  if (branch.nested === undefined && hasChoice(stmt)) withEnumerator(branch, proceed);
   else proceed(branch);
 }
 
 function compileBranching(branch: RuleBranch, stmt: Branching, rest: Rest): void {
   const forks = branch.forks * (stmt.kind === "if" ? 2 : stmt.arms.length);
-  if (branch.nested === undefined && forks <= MAX_FORKS && hasChoice(branch, stmt)) {
+  if (branch.nested === undefined && forks <= MAX_FORKS && hasChoice(stmt)) {
     return eachArm(branch, stmt, (block) =>
       inOwnBranch({ ...branch, forks }, (inner) => compileBlock(inner, block, rest)),
     );
   }
   nest(branch, stmt, rest, (inner, nesting) => {
     // One statement can be compiled many times over, so each copy is identified by a new object.
-    const branching = {};
+    const statement = {};
     eachArm(inner, stmt, (block, arm) => {
-      const arms = new Map([...nesting.arms, [branching, arm]]);
+      const arms = { statement, arm, depth: (nesting.arms?.depth ?? 0) + 1, outer: nesting.arms };
       compileBlock({ ...inner, nested: { ...nesting, arms } }, block, () => {});
     });
   });
@@ -139,9 +138,7 @@ function compileBranching(branch: RuleBranch, stmt: Branching, rest: Rest): void
 
 function eachArm(branch: RuleBranch, stmt: Branching, body: (block: Block, arm: number) => void): void {
   if (stmt.kind === "match") {
-    firstMatch(branch, stmt.arms, expression(branch, stmt.subject), (arm: Arm<Block>) =>
-      body(arm.body, stmt.arms.indexOf(arm)),
-    );
+    firstMatch(branch, stmt.arms, expression(branch, stmt.subject), (arm, i) => body(arm.body, i));
     return;
   }
   const test = testOf(expression(branch, stmt.condition));

@@ -87,6 +87,11 @@ export class Unit {
     this.definitions.push(definition);
   }
 
+  /** Takes back the function that has just been defined. */
+  dropLast(): void {
+    this.definitions.pop();
+  }
+
   /** Names a value that is computed once, when the code is loaded. */
   constant(value: string): string {
     return this.once(`constant ${value}`, () => this.fresh(value));

@@ -2,7 +2,7 @@
 import type { PathStep, Update } from "../core/stmt.js";
 import { SOME } from "../core/types.js";
 import { widthAt } from "./bits.js";
-import { type CompiledSelector, NeedsLog, type RuleBranch, track } from "./branch.js";
+import { type CompiledSelector, MAX_TRACKED, needsLog, pendingOn, type RuleBranch, track } from "./branch.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
 import { expression, unwrap } from "./expr.js";
 import { LogOp } from "./runtime/log.js";
@@ -11,9 +11,6 @@ import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
 import type { CompileScope } from "./unit.js";
 import { dataVal, fieldOf, numberOf, reusable, type Val } from "./val.js";
-
-/** Each pair of a variable's pending updates is compared, so past this many they go to the log. */
-const MAX_TRACKED = 200;
 
 export function compileUpdate(branch: RuleBranch, update: Update): void {
   const { variable, op } = update;
@@ -30,21 +27,23 @@ export function compileUpdate(branch: RuleBranch, update: Update): void {
 
   const shape = branch.context.logged.get(variable);
   if (shape === undefined) {
-    const isOverLimit = branch.pending.filter((update) => update.variable === variable).length >= MAX_TRACKED;
+    const isOverLimit = pendingOn(branch, variable).length >= MAX_TRACKED;
     if (branch.nested?.isLooped || branch.view.overlay || isOverLimit)
-      throw new NeedsLog(variable, field.shape);
+      return needsLog(branch, variable, field.shape);
     return track(branch, { variable, index, path, op, value });
   }
   const general = branch.unit.shapes.general(branch.unit.instance.groundType(variable.type));
   const within = (val: Val, wanted: Shape): string => {
-    if (!branch.unit.shapes.covers(wanted, val.shape)) throw new NeedsLog(variable, general);
-    return numberOf(branch, val, wanted);
+    if (branch.unit.shapes.covers(wanted, val.shape)) return numberOf(branch, val, wanted);
+    needsLog(branch, variable, general);
+    return "0";
   };
   let part = shape;
-  const steps = path.map((step) => {
+  const steps: string[] = [];
+  for (const step of path) {
     const outer = part;
     part = shapeAt(branch, outer, step);
-    if (part.kind === "never" && shape !== general) throw new NeedsLog(variable, general);
+    if (part.kind === "never" && shape !== general) return needsLog(branch, variable, general);
     const at =
       step.kind === "key"
         ? within(step.at, entryOf(branch, outer)[0])
@@ -53,10 +52,10 @@ export function compileUpdate(branch: RuleBranch, update: Update): void {
           : step.kind === "field"
             ? step.index
             : 0;
-    return `{ kind: ${SELECTOR_KINDS[step.kind]}, at: ${at}, codec: ${branch.unit.codec(part)} }`;
-  });
+    steps.push(`{ kind: ${SELECTOR_KINDS[step.kind]}, at: ${at}, codec: ${branch.unit.codec(part)} }`);
+  }
   // Sums of numbers and of bags can leave any bounds.
-  if (op !== "set" && part.kind !== "set" && shape !== general) throw new NeedsLog(variable, general);
+  if (op !== "set" && part.kind !== "set" && shape !== general) return needsLog(branch, variable, general);
   const width = op === "set" ? undefined : widthAt(variable.type, path);
   const site = branch.unit.constant(
     `{ variable: ${branch.unit.idOf(variable)}, codec: ${branch.unit.codec(shape)}, stored: ${branch.unit.codec(field.shape)}${width ? `, width: "${width}"` : ""} }`,

@@ -4,7 +4,7 @@ import type { Expr } from "./expr.js";
 import type { Machine } from "./model.js";
 import { mapBlock, rewriter } from "./rewrite.js";
 import type { Block, Checked, Stmt } from "./stmt.js";
-import { type Node, nodesIn } from "./walk.js";
+import { containing, type Node } from "./walk.js";
 
 export type Check = Stmt & { readonly kind: "if"; readonly checks: Checked };
 
@@ -17,8 +17,10 @@ export function clauseOf({ checks, condition }: Stmt & { readonly kind: "if" }):
   return checks && condition.kind === "holds" ? condition.operand : undefined;
 }
 
+const hasCheck = containing(isCheck);
+
 export function hasChecks(block: Block): boolean {
-  return [...nodesIn(block, true)].some(isCheck);
+  return block.some(hasCheck);
 }
 
 export function assertion(condition: Expr): Stmt {

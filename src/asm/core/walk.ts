@@ -1,7 +1,7 @@
 import type { Clause, Expr, Local, Pattern } from "./expr.js";
 import type { Variable } from "./model.js";
 import { assertNever } from "./source.js";
-import type { Label, Stmt } from "./stmt.js";
+import type { Block, Label, Stmt } from "./stmt.js";
 
 export type Node = Expr | Stmt;
 
@@ -120,40 +120,64 @@ export function nodesIn(roots: readonly Node[], followCalls = false): Set<Node> 
   return seen;
 }
 
-const escapes = new WeakMap<Node, ReadonlySet<Label>>();
-
-/** The labels of the escapes that may leave these statements. */
-export function escapesFrom(block: readonly Node[]): Set<Label> {
-  // A chain of `else if`s nests too deeply for recursion.
-  const isOpen = (node: Node): node is Stmt => !("type" in node) && !escapes.has(node);
-  const pending = block.filter(isOpen);
-  for (let stmt = pending.at(-1); stmt; stmt = pending.at(-1)) {
-    const inner = (stmt.kind === "call" ? stmt.proc.body : partsOf(stmt)).filter(isOpen);
-    for (const part of inner) pending.push(part);
-    if (inner.length > 0) continue;
-    escapes.set(stmt, escapesOf(stmt));
-    pending.pop();
-  }
-  return knownEscapes(block);
+/** The statements directly inside a statement. For a call, they are the body of its proc. */
+export function statementsIn(stmt: Stmt): Block {
+  return stmt.kind === "call" ? stmt.proc.body : partsOf(stmt).filter(isStmt);
 }
 
-function knownEscapes(block: readonly Node[]): Set<Label> {
-  return new Set(block.flatMap((node) => [...(escapes.get(node) ?? [])]));
+export function isStmt(node: Node): node is Stmt {
+  return !("type" in node);
 }
 
-/** The escapes that may leave `stmt`. Those of the statements inside it must be in `escapes` already. */
-function escapesOf(stmt: Stmt): ReadonlySet<Label> {
-  const labels = knownEscapes(
-    stmt.kind === "call" ? stmt.proc.body : "body" in stmt ? stmt.body : partsOf(stmt),
-  );
+/**
+ * Makes a function that summarises a statement from the summaries of its `statementsIn`. Each statement is summarised
+ * once, so asking at every level of a deep nest, or at every call of a proc, takes linear time in all.
+ */
+export function summariser<T>(
+  summarise: (stmt: Stmt, summaryOf: (inner: Stmt) => T) => T,
+): (stmt: Stmt) => T {
+  const summaries = new WeakMap<Stmt, T>();
+  const known = (stmt: Stmt): T => summaries.get(stmt) as T;
+  return (root) => {
+    // A chain of `else if`s nests too deeply for recursion.
+    const pending = [root];
+    for (let stmt = pending.at(-1); stmt; stmt = pending.at(-1)) {
+      if (!summaries.has(stmt)) {
+        const open = statementsIn(stmt).filter((inner) => !summaries.has(inner));
+        for (const inner of open) pending.push(inner);
+        if (open.length > 0) continue;
+        summaries.set(stmt, summarise(stmt, known));
+      }
+      pending.pop();
+    }
+    return known(root);
+  };
+}
+
+/** Makes a test for whether a statement passes `test`, or holds one that does, at any depth and through calls. */
+export function containing(test: (stmt: Stmt) => boolean): (stmt: Stmt) => boolean {
+  return summariser<boolean>((stmt, contains) => test(stmt) || statementsIn(stmt).some(contains));
+}
+
+const escapesOf = summariser<ReadonlySet<Label>>((stmt, inner) => {
+  const labels = labelsOf(stmt.kind === "catch" ? stmt.body : statementsIn(stmt), inner);
   if (stmt.kind === "escape") labels.add(stmt.label);
   if (stmt.kind === "capture") labels.delete(stmt.label);
   if (stmt.kind === "catch") {
     for (const { label, pattern } of stmt.handlers)
       if (pattern.kind === "any" || pattern.kind === "bind") labels.delete(label);
-    for (const label of knownEscapes(stmt.handlers.flatMap(({ body }) => body))) labels.add(label);
+    for (const { body } of stmt.handlers) for (const label of labelsOf(body, inner)) labels.add(label);
   }
   return labels;
+});
+
+function labelsOf(block: Block, escapes: (stmt: Stmt) => ReadonlySet<Label>): Set<Label> {
+  return new Set(block.flatMap((stmt) => [...escapes(stmt)]));
+}
+
+/** The labels of the escapes that may leave these statements. */
+export function escapesFrom(block: readonly Node[]): Set<Label> {
+  return labelsOf(block.filter(isStmt), escapesOf);
 }
 
 export function localsIn(roots: readonly Node[]): Set<Local> {

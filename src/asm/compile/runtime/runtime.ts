@@ -1,4 +1,6 @@
 import { pinnedWords } from "../../../explorer/system.js";
+import { MAX_CALLS } from "../../core/limits.js";
+import { LimitError } from "../../core/source.js";
 import type { GroundType } from "../../core/types.js";
 import { valuesOf } from "../../semantics/domain.js";
 import type { Shape } from "../shape.js";
@@ -96,6 +98,10 @@ export class Runtime {
     const pairs = mask - ((mask >> 1) & 0x55555555);
     const nibbles = (pairs & 0x33333333) + ((pairs >> 2) & 0x33333333);
     return Math.imul((nibbles + (nibbles >> 4)) & 0x0f0f0f0f, 0x01010101) >> 24;
+  }
+
+  tooManyCalls(): never {
+    throw new LimitError(`one call of a proc leads to more than ${MAX_CALLS.toLocaleString("en-US")} others`);
   }
 
   stopwatch(): Stopwatch {
