@@ -3,7 +3,9 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { refuseOldNode } from "../bin/node-version.js";
 
+refuseOldNode();
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 function run(command) {
@@ -14,7 +16,7 @@ function run(command) {
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
-  run("npm ci --include=dev --ignore-scripts");
+  run("npm ci --include=dev --include=optional --ignore-scripts");
 }
 
 // A folder's time changes when a file in it is moved or deleted. Every build removes the stamp with the rest of dist.

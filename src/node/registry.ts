@@ -1,8 +1,10 @@
 /** The jobs that can run under Node, and what they may use of it. */
+import { ModelError } from "../asm/core/source.js";
 import type { JobContext, Platform } from "../commands/job.js";
 import { JOBS } from "../commands/registry.js";
 import type { ConformRequest, Item } from "../conform/protocol.js";
 import { FILE_SYSTEM } from "./file-system.js";
+import { missingPackages } from "./optional.js";
 import type { ScaleContext, ScaleRequest } from "./scale/coordinator.js";
 
 export type NodeJobs = typeof NODE_JOBS;
@@ -23,5 +25,9 @@ export const NODE_PLATFORM: Platform = {
   files: FILE_SYSTEM,
   loadVersion: async (name) => (await import("./git.js")).loadVersion(name),
   readTraces: async (path) => (await import("./trace-file.js")).readTraces(path),
-  openSolver: async () => new (await import("./z3-solver.js")).Z3Solver(),
+  async openSolver() {
+    const missing = missingPackages("prove");
+    if (missing) throw new ModelError([missing]);
+    return new (await import("./z3-solver.js")).Z3Solver();
+  },
 };

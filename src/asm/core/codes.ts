@@ -171,6 +171,7 @@ export const DIAGNOSTIC_CODES = [
   "storage",
   "no-redis",
   "no-worker",
+  "missing-package",
   // What ended a replay early, beside `storage`
   "timeout",
   "interrupt",

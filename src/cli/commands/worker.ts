@@ -1,4 +1,6 @@
-import { work, type WorkerOptions } from "../../node/scale/cluster-worker.js";
+import { missingPackages } from "../../node/optional.js";
+import type { WorkerOptions } from "../../node/scale/cluster-worker.js";
+import { problemOf } from "../../result/problems.js";
 import { validateOptions } from "../../result/validate.js";
 import { errorResult } from "../../result/verdicts.js";
 import { counted } from "../../report/words.js";
@@ -11,6 +13,9 @@ export async function workerCommand(flags: WorkerFlags, json: boolean): Promise<
   const { workers, maxMemory, store } = flags;
   const errors = validateOptions("", { workers, maxMemory, store });
   if (errors.length > 0) return errorOutcome(errorResult(errors), json);
+  const missing = missingPackages("worker");
+  if (missing) return errorOutcome(errorResult([problemOf(missing)]), json);
+  const { work } = await import("../../node/scale/cluster-worker.js");
   const outcome = await work({
     ...flags,
     signal: interruptSignal(),

@@ -2,8 +2,10 @@
 import { ownFiles, removeFiles, removeSearch } from "../../explorer/disk/files.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
 import { answerOf } from "../../commands/calls.js";
+import { missingPackages } from "../optional.js";
 import { runJob } from "../run-job.js";
 import type { CheckOptions } from "../../result/options.js";
+import { problemOf } from "../../result/problems.js";
 import type { MachineResult, Result } from "../../result/result.js";
 import { callProblem, errorResult, isCutShort, worst } from "../../result/verdicts.js";
 import type { DispatchCall, Dispatcher, DispatchFailure } from "./dispatch.js";
@@ -33,6 +35,8 @@ function mistakeIn({
 export async function checkAtScale(model: string, options: CheckOptions): Promise<Result> {
   const mistake = mistakeIn(options);
   if (mistake) return errorResult([callProblem("bad-option", mistake)]);
+  const missing = options.cluster && missingPackages("--cluster");
+  if (missing) return errorResult([problemOf(missing)]);
   const { signal, onProgress, cluster, store, checkpoint, timeout, ...rest } = options;
   const deadline = performance.now() + 1000 * (timeout ?? Infinity);
   const dispatcher: Dispatcher = cluster
