@@ -74,7 +74,7 @@ export function itfOfRun(
       "#meta": { index, mcheck: step && savedStep(step) },
       ...Object.fromEntries(variables.map((variable) => [variable.name, values.variable(variable, state)])),
       [ACTION]: step?.rule ?? "init",
-      [PICKS]: Object.fromEntries(names.map((name) => [name, step ? values.pick(step, name) : NONE])),
+      [PICKS]: recordOf(names.map((name) => [name, step ? values.pick(step, name) : NONE])),
     };
   });
   const meta = {
@@ -101,6 +101,16 @@ function successor(trace: Trace, state: readonly Assignment[], step: Step): Assi
 
 function bigint(value: JsonValue): JsonValue {
   return { "#bigint": String(value) };
+}
+
+/**
+ * Quint takes an object with just the keys `tag` and `value` for a variant, and `{"tag": "UNIT"}` for the empty tuple.
+ * With a `#meta`, which it skips, it reads the record that was meant.
+ */
+function recordOf(fields: readonly (readonly [string, JsonValue])[]): JsonValue {
+  const names = fields.map(([name]) => name);
+  const isAmbiguous = names.includes("tag") && names.every((name) => name === "tag" || name === "value");
+  return { ...(isAmbiguous && { "#meta": {} }), ...Object.fromEntries(fields) };
 }
 
 /** Several parts become a tuple, and a single part stays as it is. */
@@ -161,9 +171,7 @@ class ItfValues {
       case "enc":
         return { tag: "enc", value: packed(this.each(record.args, [info.key, info.content])) };
       case "record":
-        return Object.fromEntries(
-          info.fields.map(({ name, type }) => [name, this.value(record[name], type)]),
-        );
+        return recordOf(info.fields.map(({ name, type }) => [name, this.value(record[name], type)]));
       case "tuple":
         return { "#tup": this.each(value, info.fields) };
       case "option": {
