@@ -1,4 +1,4 @@
-/** Models as they are in a commit. Only git's objects are read, never the work tree. */
+/** Models as they are in a commit or in the index. Only git's objects are read, never the work tree. */
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
@@ -13,23 +13,40 @@ import { FILE_SYSTEM } from "./file-system.js";
 const MAX_LINKS = 40;
 const MAX_OUTPUT = 2 ** 28;
 const LINK_MODE = "120000";
+const SUBMODULE_MODE = "160000";
 
-interface GitObject extends FileEntry {
-  readonly id: string;
-  readonly isLink?: boolean;
-}
+type Listing = Map<string, GitObject>;
 
-/** Loads a model, or `REF:path`. As in git, the path starts at the repository's root, unless with `./` or `../`. */
+type GitObject =
+  | { readonly kind: "folder"; readonly listing: () => Listing }
+  | { readonly kind: "file" | "other"; readonly id: string; readonly isLink: boolean };
+
+/**
+ * Loads a model, or what `git show` would find under that name: `REF:path` in a commit or tree, and `:path` or
+ * `:STAGE:path` in the index. The path starts at the repository's root, unless with `./` or `../`.
+ */
 export function loadVersion(name: string): Model {
-  const colon = name.indexOf(":");
+  const colon = colonOf(name);
   if (colon < 0 || name.startsWith(BUNDLED_PREFIX) || isAbsolute(name) || existsSync(name))
     return loadModel(FILE_SYSTEM, name);
   const [ref, path] = [name.slice(0, colon), name.slice(colon + 1)];
-  const commit = new Commit(ref);
+  const snapshot = new Snapshot(ref);
   return loadStoredModel({
-    store: commit,
-    path: resolve(/^\.\.?([/\\]|$)/.test(path) ? "." : commit.root, path),
+    store: snapshot,
+    path: resolve(/^\.\.?([/\\]|$)/.test(path) ? "." : snapshot.root, path),
   });
+}
+
+/** Where the ref ends, or -1. A colon between braces is part of it, as in `main@{10:30}` and `HEAD^{/fix: lock}`. */
+function colonOf(name: string): number {
+  if (/^:[0-3]:/.test(name)) return 2;
+  let depth = 0;
+  for (let i = 0; i < name.length; i++) {
+    if (name[i] === "{") depth++;
+    else if (name[i] === "}" && depth > 0) depth--;
+    else if (name[i] === ":" && depth === 0) return i;
+  }
+  return -1;
 }
 
 function git(...args: string[]): Buffer {
@@ -50,40 +67,87 @@ function revParse(args: readonly string[], code: DiagnosticCode, message: string
   }
 }
 
-/** A commit's files, at the paths that they would have in the work tree. */
-class Commit implements FileStore {
+function leafOf(mode: string, id: string): GitObject {
+  return { kind: mode === SUBMODULE_MODE ? "other" : "file", id, isLink: mode === LINK_MODE };
+}
+
+/** The folder that is the tree `id`. It is listed when that is first needed. */
+function treeOf(id: string): GitObject {
+  let listing: Listing | undefined;
+  const list = (): Listing => {
+    const rows = git("ls-tree", "--full-tree", "-z", id)
+      .toString()
+      .matchAll(/(\d+) (\w+) (\w+)\t([^\0]*)\0/g);
+    return new Map(
+      Array.from(rows, ([, mode, type, id, name]) => [name, type === "tree" ? treeOf(id) : leafOf(mode, id)]),
+    );
+  };
+  return { kind: "folder", listing: () => (listing ??= list()) };
+}
+
+function treeOfRef(ref: string): GitObject {
+  const id = revParse(
+    ["--verify", "--quiet", `${ref}^{tree}`],
+    "unknown-ref",
+    `git knows no commit '${ref}'`,
+    "a shallow clone may have to fetch it first",
+  );
+  if (!/^[0-9a-f]+$/.test(id)) reject({ code: "unknown-ref", message: `'${ref}' is not one commit` });
+  return treeOf(id);
+}
+
+/** The index as a folder. A file that is in conflict is taken at `stage`, and any other has only stage 0. */
+function treeOfIndex(root: string, stage: string): GitObject {
+  const folderOf = (listing: Listing): GitObject => ({ kind: "folder", listing: () => listing });
+  const top: Listing = new Map();
+  const text = git("-C", root, "ls-files", "--stage", "-z").toString();
+  for (const [, mode, id, itsStage, path] of text.matchAll(/(\d+) (\w+) (\d)\t([^\0]*)\0/g)) {
+    if (itsStage !== "0" && itsStage !== stage) continue;
+    const names = path.split("/");
+    let listing = top;
+    for (const name of names.slice(0, -1)) {
+      if (!listing.has(name)) listing.set(name, folderOf(new Map()));
+      listing = listingOf(listing.get(name));
+    }
+    listing.set(names[names.length - 1], leafOf(mode, id));
+  }
+  return folderOf(top);
+}
+
+function listingOf(object: GitObject | undefined): Listing {
+  return object?.kind === "folder" ? object.listing() : new Map();
+}
+
+/** The files of a commit, a tree or the index, at the paths that they would have in the work tree. */
+class Snapshot implements FileStore {
   readonly root: string;
   readonly resolve = resolve;
   readonly bundled = FILE_SYSTEM.bundled;
   private readonly top: GitObject;
-  private readonly listings = new Map<string, Map<string, GitObject>>();
+  private readonly sizes = new Map<string, number>();
 
+  /** `ref` is empty for the index, or a colon and the number of one of its stages. */
   constructor(private readonly ref: string) {
-    if (ref === "" || ref.startsWith("-"))
+    if (ref.startsWith("-"))
       reject({
         code: "unknown-ref",
         message: `'${ref}' is not a git ref`,
         help: "write REF:path, as in HEAD:model.mcheck",
       });
+    const isIndex = ref === "" || ref.startsWith(":");
     this.root = resolve(
       revParse(
         ["--show-cdup"],
         "no-repository",
-        `cannot read '${ref}': there is no usable git repository here`,
+        `cannot read ${isIndex ? "the index" : `'${ref}'`}: there is no usable git repository here`,
       ),
     );
-    const id = revParse(
-      ["--verify", "--quiet", `${ref}^{tree}`],
-      "unknown-ref",
-      `git knows no commit '${ref}'`,
-      "a shallow clone may have to fetch it first",
-    );
-    if (!/^[0-9a-f]+$/.test(id)) reject({ code: "unknown-ref", message: `'${ref}' is not one commit` });
-    this.top = { kind: "folder", size: 0, id };
+    this.top = isIndex ? treeOfIndex(this.root, ref.slice(1)) : treeOfRef(ref);
   }
 
   entry(path: string): FileEntry | undefined {
-    return this.find(path)?.object;
+    const object = this.find(path)?.object;
+    return object && { kind: object.kind, size: object.kind === "file" ? this.sizeOf(object.id) : 0 };
   }
 
   realPath(path: string): string {
@@ -91,41 +155,35 @@ class Commit implements FileStore {
   }
 
   bytes(path: string): Buffer {
-    return git("cat-file", "blob", (this.entry(path) as GitObject).id);
+    const object = this.find(path)?.object;
+    if (object?.kind !== "file") throw Object.assign(new Error(`there is no file '${path}'`), { code: "ENOENT" });
+    return git("cat-file", "blob", object.id);
   }
 
   namesIn(folder: string): string[] {
-    return [...this.listing(this.find(folder)?.object).keys()];
+    return [...listingOf(this.find(folder)?.object).keys()];
   }
 
   displayName(path: string): string {
     return `${this.ref}:${relative(this.root, path).replaceAll(sep, "/")}`;
   }
 
+  private sizeOf(id: string): number {
+    const size = this.sizes.get(id) ?? Number(git("cat-file", "-s", id).toString());
+    this.sizes.set(id, size);
+    return size;
+  }
+
   private find(path: string, links = 0): { path: string; object: GitObject } | undefined {
     const parts = relative(this.root, path).split(sep).filter(Boolean);
     let object: GitObject | undefined = this.top;
     for (const [i, part] of parts.entries()) {
-      object = this.listing(object).get(part);
+      object = listingOf(object).get(part);
       if (object === undefined || links > MAX_LINKS) return undefined;
-      if (!object.isLink) continue;
+      if (object.kind === "folder" || !object.isLink) continue;
       const target = git("cat-file", "blob", object.id).toString();
       return this.find(resolve(this.root, ...parts.slice(0, i), target, ...parts.slice(i + 1)), links + 1);
     }
     return { path: join(this.root, ...parts), object };
-  }
-
-  private listing(folder: GitObject | undefined): Map<string, GitObject> {
-    if (folder?.kind !== "folder") return new Map();
-    const known = this.listings.get(folder.id);
-    if (known) return known;
-    const listing = new Map<string, GitObject>();
-    const text = git("ls-tree", "--full-tree", "--long", "-z", folder.id).toString();
-    for (const [, mode, type, id, size, name] of text.matchAll(/(\d+) (\w+) (\w+) +(\S+)\t([^\0]*)\0/g)) {
-      const kind = type === "blob" ? "file" : type === "tree" ? "folder" : "other";
-      listing.set(name, { kind, id, size: Number(size) || 0, isLink: mode === LINK_MODE });
-    }
-    this.listings.set(folder.id, listing);
-    return listing;
   }
 }
