@@ -69,9 +69,11 @@ export function defineCommands(
     new Option("--emit-smt <dir>", "write the queries there, as SMT-LIB"),
     ...sharedFlags("strict"),
     ...sharedFlags("set", "only", "property", "timeout"),
+    ...reporterFlags(),
   ])
     .argument("<model>", MODEL)
     .action(async (model, flags) => {
+      refuseBadReporting(flags, json);
       finish(await (await import("./commands/prove.js")).proveCommand(model, flags, json));
     });
 

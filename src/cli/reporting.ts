@@ -1,9 +1,9 @@
 /** `--reporter` and `--output`. */
 import { appendFileSync } from "node:fs";
-import { isAbsolute, sep } from "node:path";
-import { pathToFileURL } from "node:url";
+import { repositoryPaths } from "../node/repository.js";
 import type { Result } from "../result/result.js";
 import type { Finding } from "../report/ci/finding.js";
+import { located } from "../report/ci/locate.js";
 import { refuseBadReporting, type ReporterOptions } from "./flags.js";
 import { writeWhole } from "./files.js";
 import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
@@ -46,23 +46,20 @@ export async function reportedFindings(
 
 async function reportOf(
   reporter: NonNullable<ReporterOptions["reporter"]>,
-  findings: readonly Finding[],
+  given: readonly Finding[],
   title: string,
 ): Promise<string> {
+  const findings = located(given, repositoryPaths());
   switch (reporter) {
     case "junit":
       return (await import("../report/ci/junit.js")).junitOf(findings, title);
     case "sarif":
-      return (await import("../report/ci/sarif.js")).sarifOf(findings, uriOf);
+      return (await import("../report/ci/sarif.js")).sarifOf(findings);
     case "github":
       return (await import("../report/ci/github.js")).githubOf(findings, title);
     case "markdown":
       return (await import("../report/ci/markdown.js")).markdownOf(findings, title);
   }
-}
-
-export function uriOf(file: string): string {
-  return isAbsolute(file) ? pathToFileURL(file).href : file.split(sep).map(encodeURIComponent).join("/");
 }
 
 function appendSummary(path: string, markdown: string): void {

@@ -156,7 +156,8 @@ class Snapshot implements FileStore {
 
   bytes(path: string): Buffer {
     const object = this.find(path)?.object;
-    if (object?.kind !== "file") throw Object.assign(new Error(`there is no file '${path}'`), { code: "ENOENT" });
+    if (object?.kind !== "file")
+      throw Object.assign(new Error(`there is no file '${path}'`), { code: "ENOENT" });
     return git("cat-file", "blob", object.id);
   }
 

@@ -1,10 +1,15 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { reported, uriOf } from "../../dist/cli/reporting.js";
+import { CODES } from "../../dist/asm/core/codes.js";
+import { reported } from "../../dist/cli/reporting.js";
 import { findingsOfCheck, findingsOfTests } from "../../dist/report/ci/findings.js";
 import { githubOf } from "../../dist/report/ci/github.js";
 import { junitOf } from "../../dist/report/ci/junit.js";
+import { located } from "../../dist/report/ci/locate.js";
 import { markdownOf } from "../../dist/report/ci/markdown.js";
 import { sarifOf } from "../../dist/report/ci/sarif.js";
+import { ROOT } from "../helpers/cli.js";
 import { checkText } from "../helpers/engine.js";
 
 const ODD = '<b>&"%0A::</script>```{0}';
@@ -27,7 +32,7 @@ test("JUnit counts an undecided property as an error, and escapes text", () => {
 });
 
 test("SARIF points at the property, and escapes paths and placeholders", () => {
-  const { results } = JSON.parse(sarifOf([...findings, odd], uriOf)).runs[0];
+  const { results } = JSON.parse(sarifOf([...findings, odd])).runs[0];
   expect(results[0]).toMatchObject({ ruleId: "invariant", level: "error" });
   expect(results[0].locations[0].physicalLocation.region.startLine).toBe(5);
   expect(results[0].message.text).toContain("{{0}}");
@@ -56,7 +61,7 @@ test("a report replaces the text, and one that cannot be written does not", asyn
   const outcome = { code: 1, stdout: "text" };
   expect(await reported(outcome, result, { reporter: "sarif" }, false)).toEqual({
     code: 1,
-    stdout: sarifOf(findings, uriOf),
+    stdout: sarifOf(located(findings, () => undefined)),
   });
   expect(await reported(outcome, result, { reporter: "sarif", output: "." }, false)).toMatchObject({
     code: 2,
@@ -77,5 +82,61 @@ test("a failed expectation points at the property only if that broke, and is in 
     ...rest,
   }));
   const found = findingsOfTests({ files: [{ file: "f", expectations }], errors: [], warnings: [] });
-  expect(found.map((finding) => finding.position.line)).toEqual([5, 1, 1, 1]);
+  const placed = located(found, (file) => (file.startsWith("/") ? undefined : file));
+  expect(placed.map((finding) => finding.position.line)).toEqual([5, 1, 1, 1]);
+});
+
+test("every SARIF rule has the three texts that code scanning requires, and a title of its own", () => {
+  const ids = [...CODES, "invariant", "secret", "well-defined", "expectation", "behaviour", "proof"];
+  const { rules } = JSON.parse(sarifOf(ids.map((rule) => ({ ...odd, rule })))).runs[0].tool.driver;
+  const text = { text: expect.stringMatching(/^.{10,1024}$/) };
+  expect(rules).toEqual(ids.map((id) => ({ id, shortDescription: text, fullDescription: text, help: text })));
+  expect(new Set(rules.map((rule) => rule.shortDescription.text)).size).toBe(ids.length);
+});
+
+/** The message of the first error, as the runner decodes it, once it is seen to fit. */
+function errorOf(findings) {
+  const [, message] = /^::error .*?::(.*)$/m.exec(githubOf(findings, "t"));
+  expect(message.length).toBeLessThanOrEqual(4096);
+  return decodeURIComponent(message);
+}
+
+test("the annotation of the attack on Needham-Schroeder has every step, and the explanation", () => {
+  const nspk = readFileSync(join(ROOT, "models/protocols/nspk.mcheck"), "utf8");
+  const message = errorOf(findingsOfCheck(checkText(nspk)));
+  expect(message.match(/^ {2}\d {2}\w+/gm)).toHaveLength(4);
+  expect(message).not.toContain("left out");
+  expect(message).toMatch(/ResponderSecrecy fails: the attacker can derive[^]*decrypting with sk\(eve\)$/);
+});
+
+test("an annotation that is too long keeps its start, its last steps and its explanation", () => {
+  const long = checkText(`machine M {
+    var n: 0..900 = 0
+    rule up() { require n < 900; n := n + 1 }
+    ${"/// 100% of a long comment\n".repeat(400)}
+    invariant Small: n < 900
+  }`);
+  expect(errorOf(findingsOfCheck(long))).toMatch(
+    /^Small is violated after 900 steps[^]*100% of[^]*start {2}n = 0[^]*lines left out[^]*899 → 900[^]*Small fails/,
+  );
+  expect(errorOf([{ ...odd, message: "😀%".repeat(5000) }])).toMatch(/^(😀%){800,}😀?…$/u);
+});
+
+test("a step gets ten errors and ten warnings at most, and the rest are in the log as plain text", () => {
+  const many = (status, count) =>
+    Array.from({ length: count }, (_, i) => ({ ...odd, status, message: `${status} ${i}\n::a ##[b]` }));
+  const lines = githubOf(
+    [...many("warning", 30), ...many("failed", 500), ...many("inconclusive", 1)],
+    "t",
+  ).split("\n");
+  const [errors, warnings] = ["::error", "::warning"].map((kind) =>
+    lines.filter((one) => one.startsWith(kind)),
+  );
+  expect([errors.length, warnings.length]).toEqual([10, 10]);
+  expect(errors[9]).toMatch(/^::error title=491 more::.{1000,4096}$/);
+  expect(warnings[0]).toContain("inconclusive 0");
+  const logged = lines.filter((one) => one.startsWith("- "));
+  expect(logged).toHaveLength(491 + 22);
+  expect(logged[0]).toBe("- a b,c#.mcheck:1: failed 9 ::a ## [b]");
+  expect(githubOf(many("failed", 10), "t")).not.toContain("more");
 });

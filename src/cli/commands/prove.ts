@@ -1,20 +1,26 @@
 import { join } from "node:path";
 import { proveModel, type ProveOptions } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
+import type { ProofResult } from "../../prover/proof/result.js";
 import type { NamedScript } from "../../commands/registry.js";
+import { findingsOfProof } from "../../report/ci/proof.js";
 import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
 import { terminalOf } from "../terminal.js";
 import { makeFolder, writeWhole } from "../files.js";
+import type { ReporterOptions } from "../flags.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
+import { reportedFindings } from "../reporting.js";
 
-type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> & {
-  readonly emitSmt?: string;
-};
+type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> &
+  ReporterOptions & {
+    readonly emitSmt?: string;
+  };
 
 export async function proveCommand(model: string, flags: ProveFlags, json: boolean): Promise<CommandOutcome> {
-  const { emitSmt, ...options } = flags;
+  const { emitSmt, reporter, output, ...options } = flags;
+  const showsText = !json && (reporter === undefined || output !== undefined);
   const terminal = terminalOf(process.stdout, process.env);
   if (options.infer && !json && process.stderr.isTTY)
     process.stderr.write("Looking for missing invariants; the table follows.\n");
@@ -24,14 +30,22 @@ export async function proveCommand(model: string, flags: ProveFlags, json: boole
     signal: interruptSignal(),
     onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
     onPartial: (partial) => {
-      if (json) return;
+      if (!showsText) return;
       const tables = renderTables(partial, terminal);
       if (tables.length > printed) process.stdout.write(tables.slice(printed));
       printed = tables.length;
     },
   });
+  const outcome = json
+    ? await jsonOutcome(result, EXIT_CODES[result.verdict])
+    : await textOutcome(result, printed);
+  return reportedFindings(outcome, findingsOfProof(result), "mcheck prove", flags);
+}
+
+/** `printed` is the length of the report's start that is on standard output already. */
+async function textOutcome(result: ProofResult, printed: number): Promise<CommandOutcome> {
   const code = EXIT_CODES[result.verdict];
-  if (json) return jsonOutcome(result, code);
+  const terminal = terminalOf(process.stdout, process.env);
   const stderr = await problemsText({ warnings: result.warnings, errors: result.errors });
   if (result.verdict === "error") return { code, stderr };
   const seconds = process.stdout.isTTY ? process.uptime() : undefined;

@@ -64,7 +64,7 @@ function ofPublicTypes(machine: MachineDiff): Finding[] {
 }
 
 function ofVerdicts({ verdicts, new: group, position }: MachineDiff): Finding[] {
-  const common = { group, rule: "changed-verdict", position };
+  const common = { group, rule: "changed-verdict", position, fallback: position };
   if (verdicts.status === "open") {
     const message = `the verdicts of ${group} were not compared: ${verdicts.reason}`;
     return [{ ...common, status: "inconclusive", name: "verdicts", message }];

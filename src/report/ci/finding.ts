@@ -1,8 +1,6 @@
 import type { Caveat, Position, PropertyResult } from "../../result/result.js";
 import { caveatText } from "../text/caveats.js";
-import { render, UNSAFE } from "../text/line.js";
-import { obligationLines } from "../text/summary.js";
-import { traceLines } from "../text/trace.js";
+import { UNSAFE } from "../text/line.js";
 
 /** One thing that a command has to say. A list of these is all that a reporter sees. */
 export interface Finding {
@@ -17,6 +15,8 @@ export interface Finding {
   /** One sentence that stands by itself. */
   readonly message: string;
   readonly position?: Position;
+  /** Where to show it if `position` is not in the user's repository. */
+  readonly fallback?: Position;
   readonly related?: readonly { readonly message: string; readonly position: Position }[];
   /** The property whose doc comment and trace go with it. */
   readonly evidence?: PropertyResult;
@@ -37,21 +37,6 @@ export function withCaveatWarnings(findings: readonly Finding[]): Finding[] {
       position: finding.position,
     })),
   ]);
-}
-
-const PLAIN = { columns: 100, measured: false, color: false, interactive: false };
-
-/** The doc comment, the obligations and the trace as plain text; empty if there are none. */
-export function detailOf({ evidence }: Finding): string {
-  if (evidence === undefined) return "";
-  const { doc, trace } = evidence;
-  const steps = trace ? render(traceLines([{ ...evidence, trace }], PLAIN), false).trimEnd() : "";
-  const obligations = render(obligationLines(evidence, PLAIN.columns), false).trimEnd();
-  return [printable(doc ?? ""), obligations, steps].filter(Boolean).join("\n\n");
-}
-
-export function fullText(finding: Finding): string {
-  return [printable(finding.message), detailOf(finding)].filter(Boolean).join("\n\n");
 }
 
 /** Replaces the control characters other than line ends, and the code points that XML forbids. */

@@ -5,7 +5,7 @@ import { circumstancesOf, earlyEnd, matchingOf } from "../text/summary.js";
 import { counted, whenOf } from "../words.js";
 import type { Finding } from "./finding.js";
 
-const STATUSES = { holds: "passed", violated: "failed", inconclusive: "inconclusive" } as const;
+export const STATUSES = { holds: "passed", violated: "failed", inconclusive: "inconclusive" } as const;
 
 export function findingsOfCheck(result: Result): Finding[] {
   return [
@@ -66,6 +66,7 @@ function ofProperty(property: PropertyResult, machine: MachineResult, result: Re
     rule: kind === "builtin" ? "well-defined" : kind,
     message: `${name} ${outcomeOf(property, machine, result)} (${where})`,
     position,
+    fallback: machinePosition(machine),
     ...(caveats && { caveats }),
     ...(verdict === "violated" && { evidence: property, related: clauseOf(property) }),
   };
@@ -89,11 +90,7 @@ function outcomeOf(
 function ofExpectation(expectation: ExpectationResult, group: string): Finding[] {
   const { status, text, message, position, property, actual, warning, caveats, cuts } = expectation;
   // A property that broke is shown where it is declared. Otherwise it is the `expect` line that needs a look.
-  const broken =
-    property?.verdict === "violated" &&
-    property.kind !== "builtin" &&
-    actual === undefined &&
-    (isInProject(property.position) || !isInProject(position));
+  const broken = property?.verdict === "violated" && property.kind !== "builtin" && actual === undefined;
   const within = cuts ? `, with steps cut by ${cuts.map(({ name }) => name).join(", ")}` : "";
   const finding: Finding = {
     status: status === "updated" ? "passed" : status,
@@ -102,6 +99,7 @@ function ofExpectation(expectation: ExpectationResult, group: string): Finding[]
     rule: "expectation",
     message: status === "failed" ? `${text}, but ${message}` : `${text}: ${status}, ${message}${within}`,
     position: broken ? property.position : position,
+    fallback: position,
     related: [...(broken ? [{ message: text, position }] : []), ...clauseOf(property)],
     evidence: property,
   };
@@ -114,10 +112,9 @@ function ofExpectation(expectation: ExpectationResult, group: string): Finding[]
     : [qualified];
 }
 
-/** Whether the file is in the repository. CI shows no annotation on any other file. */
-function isInProject({ file }: Position): boolean {
-  const isAbsolute = /^([A-Za-z]:)?[\\/]/.test(file);
-  return !isAbsolute && !file.split(/[\\/]/).includes("node_modules");
+/** Where a machine is declared, which is the position of its `WellDefined`. */
+export function machinePosition({ properties }: Pick<MachineResult, "properties">): Position | undefined {
+  return properties.find(({ kind }) => kind === "builtin")?.position;
 }
 
 function clauseOf(property?: PropertyResult): NonNullable<Finding["related"]> {

@@ -1,6 +1,7 @@
 /** JUnit XML, within the schema of Jenkins's xUnit plugin. */
 import { caveatText } from "../text/caveats.js";
-import { countOf, type Finding, fullText, printable } from "./finding.js";
+import { fullText } from "./detail.js";
+import { countOf, type Finding, printable } from "./finding.js";
 
 export function junitOf(findings: readonly Finding[], title: string): string {
   const cases = findings.filter(({ status }) => status !== "warning");

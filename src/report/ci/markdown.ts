@@ -1,7 +1,8 @@
 /** GitHub Flavored Markdown, for a job summary or a comment on a pull request. */
 import { mermaidOf } from "../mermaid.js";
 import { counted, grouped } from "../words.js";
-import { countOf, detailOf, type Finding, isFault, printable, withCaveatWarnings } from "./finding.js";
+import { detailOf } from "./detail.js";
+import { countOf, type Finding, isFault, printable, withCaveatWarnings } from "./finding.js";
 
 /** A comment may have 65,536 characters. The rest is left for the heading and the last line. */
 const MAX_LENGTH = 60_000;

@@ -1,12 +1,14 @@
 /** SARIF 2.1.0. Section numbers are those of the OASIS standard. */
 import type { Position } from "../../result/result.js";
 import { renderJson } from "../json.js";
-import { countOf, type Finding, fullText, isFault, withCaveatWarnings } from "./finding.js";
+import { fullText } from "./detail.js";
+import { countOf, type Finding, isFault, withCaveatWarnings } from "./finding.js";
+import { describeRule } from "./rules.js";
 
 const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-/** `uriOf` turns a file's name into a URI reference, which depends on the platform. */
-export function sarifOf(findings: readonly Finding[], uriOf: (file: string) => string): string {
+/** The findings must be `located`, so that each file's name is a relative path with `/`. */
+export function sarifOf(findings: readonly Finding[]): string {
   const shown = withCaveatWarnings(findings).filter(({ status }) => status !== "passed");
   const placed = shown.filter(({ position }) => position !== undefined);
   const rules = [...new Set(placed.map(({ rule }) => rule))];
@@ -15,7 +17,7 @@ export function sarifOf(findings: readonly Finding[], uriOf: (file: string) => s
     message: messageOf(fullText(finding)),
   });
   const run = {
-    tool: { driver: { name: "mcheck", rules: rules.map((id) => ({ id })) } },
+    tool: { driver: { name: "mcheck", rules: rules.map(descriptorOf) } },
     columnKind: "unicodeCodePoints",
     invocations: [
       {
@@ -28,15 +30,20 @@ export function sarifOf(findings: readonly Finding[], uriOf: (file: string) => s
       ruleId: finding.rule,
       ruleIndex: rules.indexOf(finding.rule),
       ...common(finding),
-      locations: [locationOf(finding.position as Position, uriOf)],
+      locations: [locationOf(finding.position as Position)],
       relatedLocations: (finding.related ?? []).map(({ message, position }, id) => ({
         id,
         message: messageOf(message),
-        ...locationOf(position, uriOf),
+        ...locationOf(position),
       })),
     })),
   };
   return renderJson({ $schema: SCHEMA, version: "2.1.0", runs: [run] });
+}
+
+function descriptorOf(id: string): object {
+  const { short, full, help } = describeRule(id);
+  return { id, shortDescription: { text: short }, fullDescription: { text: full }, help: { text: help } };
 }
 
 /** Braces would be placeholders (3.11.5), and `[text](target)` a link (3.11.6). */
@@ -44,10 +51,8 @@ function messageOf(text: string): { text: string } {
   return { text: text.replace(/[{}]/g, "$&$&").replaceAll("](", "] (") };
 }
 
-function locationOf(
-  { file, line, column, endLine, endColumn }: Position,
-  uriOf: (file: string) => string,
-): object {
+function locationOf({ file, line, column, endLine, endColumn }: Position): object {
+  const uri = file.split("/").map(encodeURIComponent).join("/");
   const region = { startLine: line, startColumn: column, endLine, endColumn };
-  return { physicalLocation: { artifactLocation: { uri: uriOf(file) }, region } };
+  return { physicalLocation: { artifactLocation: { uri }, region } };
 }

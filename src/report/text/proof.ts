@@ -54,7 +54,7 @@ function counterexample(property: PropertyProof, machine: MachineProof, terminal
 }
 
 /** Such as `is not inductive: receiveVal breaks B-10`. */
-function faultOf({ kind, obligation, rows, trace, counterexample: found }: PropertyProof): string {
+export function faultOf({ kind, obligation, rows, trace, counterexample: found }: PropertyProof): string {
   const rule = trace?.steps.at(-1)?.rule;
   if (obligation) return `fails ${obligation}${rule ? ` on ${rule}` : ""}`;
   if (kind === "builtin") return `is not proved: ${rule ?? "the start"} can meet an error`;

@@ -19,7 +19,17 @@ const START = "start  ";
 const END = "end    ";
 
 /** Draws the trace that these properties share, and then the failure of each. */
-export function traceLines(properties: readonly Traced[], outer: Terminal): Line[] {
+export function traceLines(properties: readonly Traced[], terminal: Terminal): Line[] {
+  const { steps, legend, explanation } = traceParts(properties, terminal, "chart");
+  return paragraphs([steps, legend, explanation]);
+}
+
+/** The paragraphs of `traceLines`. A trace that has no chart, or no room for it, is a list in either `form`. */
+export function traceParts(
+  properties: readonly Traced[],
+  outer: Terminal,
+  form: "chart" | "list",
+): Record<"steps" | "legend" | "explanation", Line[]> {
   const terminal = { ...outer, columns: outer.columns - 2 };
   const width = terminal.columns;
   const { trace } = properties[0];
@@ -27,7 +37,7 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
   const notation = abbreviations.notationFor(trace);
   const run = formatTrace(trace, notation, abstractTracesOf(properties, abbreviations));
   const other = properties[0].failure?.other;
-  const layout = other ? undefined : layoutChart(run, width);
+  const layout = other || form === "list" ? undefined : layoutChart(run, width);
 
   const startOf = (run: FormattedTrace, room: number): Line[] =>
     labelled(
@@ -59,15 +69,12 @@ export function traceLines(properties: readonly Traced[], outer: Terminal): Line
   const legend = [...abbreviations.legend, ...(layout?.table?.legend ?? [])].flatMap(({ name, text }) =>
     labelled(line(name, styled("faint", " = ")), [line(text)], width),
   );
-  return indented(
-    paragraphs([
-      ...runs,
-      end ? labelled(styled("faint", END), factLines(end, width - END.length), width) : [],
-      legend,
-      ...failures,
-    ]),
-    2,
-  );
+  const endLines = end ? labelled(styled("faint", END), factLines(end, width - END.length), width) : [];
+  return {
+    steps: indented(paragraphs([...runs, endLines]), 2),
+    legend: indented(legend, 2),
+    explanation: indented(paragraphs(failures), 2),
+  };
 }
 
 function abstractTracesOf(properties: readonly Traced[], abbreviations: Abbreviations): AbstractTrace[] {
