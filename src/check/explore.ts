@@ -19,6 +19,7 @@ import { caveatSource, DEADLOCK } from "./caveats/index.js";
 import type { CaveatSource, Resources } from "./caveats/source.js";
 import { isSearched } from "./deciders.js";
 import { type SearchPlan, planSearch } from "./plan.js";
+import type { ProgressListener } from "./progress.js";
 import { statsOf, withAnalyses } from "./stats.js";
 import { haltOf, stopOf, noStartState } from "./stops.js";
 import { createSystem, reduced } from "./system.js";
@@ -46,9 +47,7 @@ export interface SearchTask extends VerdictTask {
   readonly strict?: boolean;
 }
 
-export interface SearchListener {
-  /** Called often while the search runs. */
-  tick(level: number, states: number): void;
+export interface SearchListener extends ProgressListener {
   /** Called after each level. `isNews` is true if a property was decided. */
   level(isNews: boolean): void;
   /** Called after each whole level, with its number of new states. If it gives true, the search ends without verdicts. */
@@ -61,6 +60,7 @@ export class Exploration {
   private readonly attacker: SearchStatus["attacker"];
   private readonly caveats: CaveatSource | undefined;
   private running: RunningSearch | undefined;
+  private states = 0;
   private end: SearchStatus["end"];
   private stats: SearchStatus["stats"];
 
@@ -103,6 +103,7 @@ export class Exploration {
 
     if (pool.memory.stop[0] !== 0) return void (this.end = askedStop(pool.memory.stop[0]));
     try {
+      listener.phase?.({ phase: "compiling" });
       this.running = this.open(engine, listener);
       this.verdicts.follow(this.running);
       for (let depth = 0; this.end === undefined; depth++) this.advance(this.running, depth, listener);
@@ -123,17 +124,28 @@ export class Exploration {
       this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
     }
     const depth = this.end === "complete" ? undefined : this.task.depth;
+    let analysing: (visited: number) => void;
     const seconds = runAnalyses(
       properties,
       { interpreter, depth, searched: this.graphSize },
-      { memory: pool.memory, heap },
+      { memory: pool.memory, heap, onWork: (visited) => analysing(visited) },
       (property, analyse) =>
         this.verdicts.decideAnalysed(property, this.end as SearchEnd, () => {
           listener.level(true);
+          let done = 0;
+          analysing = (visited) =>
+            listener.phase?.({ phase: "analysing", property: property.name, done: (done += visited) });
+          analysing(0);
           return analyse();
         }),
     );
     if (this.stats && seconds.size > 0) this.stats = withAnalyses(this.stats, seconds);
+  }
+
+  /** Lets go of the compiled machine and its search. Nothing may be asked of the exploration afterwards. */
+  release(): void {
+    this.running = undefined;
+    this.verdicts.release();
   }
 
   // A caller that watches the search may read and abandon verdicts between levels. See `Verdicts` for each.
@@ -178,7 +190,9 @@ export class Exploration {
 
   /** Searches the level at `depth`, and sets `end` if it is the last. */
   private advance(running: RunningSearch, depth: number, listener: SearchListener): void {
+    listener.phase?.({ phase: "searching" });
     const { size, hits, halt } = running.search.advance();
+    this.states += size;
     const found = hits.filter(({ check }) => check < running.plan.findings.length);
     if (halt?.reason !== "crash") for (const hit of found) this.verdicts.decideHit(hit, depth);
     if (halt !== undefined) throw halt;
@@ -189,6 +203,8 @@ export class Exploration {
     if (this.end !== undefined) {
       // Caveats can take a while, and a thread that is killed meanwhile must not lose what this level found.
       if (found.length > 0) listener.level(true);
+      listener.tick(Math.max(0, running.search.levels.length - 1), this.states);
+      listener.phase?.({ phase: "caveats" });
       this.verdicts.decideSearched(this.end);
     }
     if (listener.isEnough?.(depth, size))

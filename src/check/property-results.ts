@@ -35,6 +35,20 @@ export function decidedBy(finding: SearchFinding): Property | undefined {
   return finding.kind === "error" ? undefined : finding.property;
 }
 
+/** Whether a finding violates the property that it decides. The other findings are witnesses. */
+export function isViolation(finding: SearchFinding): boolean {
+  return decidedBy(finding)?.kind !== "reachable";
+}
+
+/** What is reported of a violation if the check ends before its trace is ready. */
+export function untracedViolation(machine: Machine, finding: SearchFinding): PropertyResult {
+  return {
+    ...openResult(machine, decidedBy(finding), "the check ended before its trace was rebuilt and confirmed"),
+    verdict: "violated",
+    ...(finding.kind === "obligation" && { obligation: finding.obligation }),
+  };
+}
+
 /** Has the interpreter replay the path to a finding, and gives the verdict with that counterexample or witness. */
 export function confirmedResult(
   interpreter: Interpreter,

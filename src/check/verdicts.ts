@@ -74,6 +74,10 @@ export class Verdicts {
     });
   }
 
+  release(): void {
+    this.running = undefined;
+  }
+
   /** The result of a property so far, which is `inconclusive` while it is open. */
   resultOf(property: Property | undefined): PropertyResult {
     return this.results.get(property) as PropertyResult;

@@ -100,7 +100,7 @@ export async function proveModel(
       signal,
       onPartial({ result, script }) {
         if (script) onScript?.(script);
-        onPartial?.(result);
+        else onPartial?.(result);
       },
     },
   );

@@ -3,10 +3,12 @@ import type { Model } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { FileStore } from "../asm/source/file-store.js";
 import type { Engine } from "../check/explore.js";
+import type { CheckProgress } from "../check/progress.js";
 import type { Solver } from "../prover/smt/solver.js";
+import type { Path } from "../result/changes.js";
 import type { CheckOptions } from "../result/options.js";
 import { problemOf } from "../result/problems.js";
-import type { Problem, Progress, Stop } from "../result/result.js";
+import type { Problem, Stop } from "../result/result.js";
 import type { SavedTrace } from "../trace/saved/format.js";
 
 /** All that a job may use of the world outside the checker. */
@@ -18,7 +20,7 @@ export interface Platform {
   openSolver(): Promise<Solver & { close(): void }>;
 }
 
-export type JobProgress = Pick<Progress, "machine" | "level" | "states">;
+export type JobProgress = CheckProgress;
 
 export interface JobContext<Partial = never, Call = never, Reply = never> extends Platform {
   /** Its one word becomes a `StopWord` once the job is asked to stop. */
@@ -26,8 +28,11 @@ export interface JobContext<Partial = never, Call = never, Reply = never> extend
   /** The threads and memory for searches, which the first call sets up. */
   engine(): Engine;
   progress(progress: JobProgress): void;
-  /** Reports the answer so far. The last such report is all that is left if the job has to be killed. */
-  partial(partial: Partial): void;
+  /**
+   * Reports the answer so far. The last such report is all that is left if the job has to be killed. If `changed` is
+   * given, it must lead to all that differs from the job's last report, and only those parts are copied.
+   */
+  partial(partial: Partial, changed?: readonly Path[]): void;
   /** Waits for the reply of `JobOptions.onCall`, and calls `poll` meanwhile. If `poll` throws, the job must make no more calls. */
   call(call: Call, poll: () => void): Reply;
 }
@@ -46,6 +51,7 @@ export type JobOutcome<Answer, Partial = never> =
 export type JobLimits = Pick<CheckOptions, "workers" | "maxMemory" | "timeout" | "signal" | "onProgress">;
 
 export interface JobOptions<Partial = never, Call = never, Reply = never> extends JobLimits {
+  /** The value may be changed in place once this returns. */
   readonly onPartial?: (partial: Partial) => void;
   /** Replies to `JobContext.call`. It must not reject. */
   readonly onCall?: (call: Call) => Promise<Reply>;

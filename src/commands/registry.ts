@@ -4,6 +4,7 @@ import { instantiate } from "../asm/interpret/instantiate.js";
 import { loadModel } from "../asm/source/load.js";
 import type { RunOptions } from "../check/run.js";
 import type { ProofResult } from "../prover/proof/result.js";
+import { changesBetween } from "../result/changes.js";
 import type { CheckOptions } from "../result/options.js";
 import type { PartialResult } from "../result/verdicts.js";
 import type { DiffRequest } from "./diff/run.js";
@@ -32,6 +33,9 @@ export interface PartialProof {
   /** The query that has just been sent to the solver, if the request asks for those. */
   readonly script?: NamedScript;
 }
+
+/** How far below a proof's result its rows lie: `checks[i].properties[j].rows[k]`. */
+const PROOF_DEPTH = 6;
 
 export type Jobs = typeof JOBS;
 
@@ -66,12 +70,16 @@ export const JOBS = {
   /** A proof does not poll `stop`. It is killed, and the solver's process ends with its thread. */
   async prove(request: ProofRequest & { readonly withScripts: boolean }, context: JobContext<PartialProof>) {
     const [{ runProof }, solver] = await Promise.all([import("./prove/run.js"), context.openSolver()]);
-    let result: ProofResult;
+    let result: ProofResult | undefined;
     try {
       return await runProof(modelOf(request, context), request, solver, {
-        onPartial: (partial) => context.partial({ result: (result = partial) }),
+        onPartial(partial) {
+          const changed = changesBetween(result, partial, PROOF_DEPTH, ["result"]);
+          context.partial({ result: (result = partial) }, [...changed, ["script"]]);
+        },
         onScript: request.withScripts
-          ? (name, text) => context.partial({ result, script: { name, text } })
+          ? (name, text) =>
+              context.partial({ result: result as ProofResult, script: { name, text } }, [["script"]])
           : undefined,
       });
     } finally {

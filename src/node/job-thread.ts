@@ -9,9 +9,12 @@ import {
 import type { Engine } from "../check/explore.js";
 import { outcomeOf, type UntypedJob } from "../commands/job.js";
 import type { WorkerChannel } from "../explorer/threads/thread-pool.js";
+import { partAt, type Path } from "../result/changes.js";
+import { heedAddressLimit } from "./address-space.js";
 import { createEngine } from "./engine.js";
 import { NODE_JOBS, NODE_PLATFORM } from "./registry.js";
 import type { JobMessage, JobRequest } from "./run-job.js";
+import { StepSender } from "./step-transfer.js";
 
 const POLL_MS = 50;
 
@@ -32,22 +35,31 @@ function spawn(): WorkerChannel {
   };
 }
 
-post(
-  await outcomeOf(NODE_JOBS[name] as UntypedJob, request, {
-    ...NODE_PLATFORM,
-    stop,
-    engine: () => (engine ??= createEngine(limits, stop, spawn)),
-    progress: (progress) => post({ kind: "progress", progress }),
-    partial: (partial) => post({ kind: "partial", partial }),
-    call(call, poll) {
-      const before = Atomics.load(replies, 0);
-      post({ kind: "call", call });
-      // Only the count says that the reply is there. A wake-up may be the late notice of the reply before.
-      do {
-        poll();
-        Atomics.wait(replies, 0, before, POLL_MS);
-      } while (Atomics.load(replies, 0) === before);
-      return receiveMessageOnPort(parentPort as MessagePort)?.message;
-    },
-  }),
-);
+const steps = new StepSender((batch) => post({ kind: "steps", steps: batch }));
+let hasReported = false;
+
+function reportPartial(partial: unknown, changed?: readonly Path[]): void {
+  const paths = hasReported && changed ? changed : [[]];
+  hasReported = true;
+  post({ kind: "partial", paths, parts: steps.pack(paths.map((path) => partAt(partial, path))) });
+}
+
+heedAddressLimit();
+const outcome = await outcomeOf(NODE_JOBS[name] as UntypedJob, request, {
+  ...NODE_PLATFORM,
+  stop,
+  engine: () => (engine ??= createEngine(limits, stop, spawn)),
+  progress: (progress) => post({ kind: "progress", progress }),
+  partial: reportPartial,
+  call(call, poll) {
+    const before = Atomics.load(replies, 0);
+    post({ kind: "call", call });
+    // Only the count says that the reply is there. A wake-up may be the late notice of the reply before.
+    do {
+      poll();
+      Atomics.wait(replies, 0, before, POLL_MS);
+    } while (Atomics.load(replies, 0) === before);
+    return receiveMessageOnPort(parentPort as MessagePort)?.message;
+  },
+});
+post(steps.pack(outcome));

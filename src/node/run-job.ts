@@ -1,9 +1,13 @@
 /** The calling thread's side of a job: it starts the threads, watches them, and ends them. */
 import { type MessagePort, Worker, type WorkerOptions } from "node:worker_threads";
 import type { JobLimits, JobOptions, JobOutcome, JobProgress, JobRunner } from "../commands/job.js";
+import { type Path, Replica } from "../result/changes.js";
 import type { Stop } from "../result/result.js";
 import { askedStop, StopWord } from "../result/verdicts.js";
+import { guardMemory } from "./memory-guard.js";
 import type { NodeJobs } from "./registry.js";
+import { StepReceiver } from "./step-transfer.js";
+import { causeOf, threadOptions } from "./thread-options.js";
 
 /** The `workerData` of a job's thread. */
 export interface JobRequest {
@@ -20,16 +24,25 @@ export type JobMessage =
   | { readonly kind: "spawn"; readonly port: MessagePort }
   | { readonly kind: "progress"; readonly progress: JobProgress }
   | { readonly kind: "call"; readonly call: unknown }
-  | { readonly kind: "partial"; readonly partial: unknown }
+  | { readonly kind: "steps"; readonly steps: readonly unknown[] }
+  | { readonly kind: "partial"; readonly paths: readonly Path[]; readonly parts: readonly unknown[] }
   | JobOutcome<unknown>;
 
 /** Milliseconds that a search has to stop by itself. One that is deep in a rule's choices cannot, and is killed. */
 const GRACE = 700;
+/** Milliseconds that the caller waits for killed threads. One that is in a system call, or in V8's compiler, lingers. */
+const EXIT_WAIT = 300;
 const PROGRESS_INTERVAL = 200;
+/** Seconds after which loading is reported. A shorter load is not, so most listeners only ever see a named machine. */
+const SLOW_LOAD = 1;
 const MAX_TIMER = 2 ** 31 - 1;
 
-/** Deep enough for `MAX_RECURSION` calls in the interpreter. */
-const STACK_MB = 256;
+const lingering = new Set<Promise<unknown>>();
+
+/** Resolves once every thread that was killed has ended. Until then, `process.exit` would wait for them. */
+export function threadsEnded(): Promise<unknown> {
+  return Promise.all(lingering);
+}
 
 /** Runs a job on a thread of its own. */
 export const runJob = runOnThread as JobRunner<NodeJobs>;
@@ -51,18 +64,29 @@ function runOnThread(
     const stop = new Int32Array(new SharedArrayBuffer(4));
     const workers: Worker[] = [];
     const timers: NodeJS.Timeout[] = [];
-    let partial: unknown;
-    let latest: (JobProgress & { began: number }) | undefined;
+    const steps = new StepReceiver();
+    const partial = new Replica();
+    let latest: JobProgress = { machine: "", level: 0, states: 0, phase: "loading" };
+    let began = performance.now();
     let isOver = false;
 
     const finish = (settle: () => void): void => {
       if (isOver) return;
       isOver = true;
       timers.forEach(clearTimeout);
+      endGuard();
       signal?.removeEventListener("abort", interrupt);
-      void Promise.all(workers.map((worker) => worker.terminate())).then(settle);
+      const patience = setTimeout(settle, EXIT_WAIT);
+      const ended = Promise.all(workers.map((worker) => worker.terminate())).then(() => {
+        lingering.delete(ended);
+        clearTimeout(patience);
+        settle();
+      });
+      lingering.add(ended);
     };
-    const abandon = (why: Stop): void => finish(() => resolve({ kind: "killed", stop: why, partial }));
+    const abandon = (why: Stop): void =>
+      finish(() => resolve({ kind: "killed", stop: why, partial: partial.value }));
+    const endGuard = guardMemory(maxMemory, abandon);
     const askToStop = (word: StopWord): void => {
       if (Atomics.compareExchange(stop, 0, 0, word) === 0)
         timers.push(setTimeout(() => abandon(askedStop(word)), GRACE));
@@ -106,17 +130,20 @@ function runOnThread(
       switch (message.kind) {
         case "spawn":
           return void start("./search-thread.js", { workerData: message.port, transferList: [message.port] });
-        case "progress": {
-          const began = latest?.machine === message.progress.machine ? latest.began : performance.now();
-          return void (latest = { ...message.progress, began });
-        }
+        case "progress":
+          if (latest.machine !== message.progress.machine) began = performance.now();
+          return void (latest = message.progress);
         case "call":
           return void onCall?.(message.call).then(reply);
+        case "steps":
+          return steps.add(message.steps);
         case "partial":
-          ({ partial } = message);
-          return notify(() => onPartial?.(partial));
-        default:
-          return finish(() => resolve(message));
+          steps.unpack(message.parts).forEach((part, i) => partial.set(message.paths[i], part));
+          return notify(() => onPartial?.(partial.value));
+        default: {
+          const outcome = steps.unpack(message);
+          return finish(() => resolve(outcome));
+        }
       }
     });
     if (isOver) return;
@@ -125,28 +152,11 @@ function runOnThread(
     if (signal?.aborted) interrupt();
     signal?.addEventListener("abort", interrupt);
     const report = (): void => {
-      if (latest === undefined) return;
-      const { began, ...where } = latest;
-      const seconds = (performance.now() - began) / 1000;
-      notify(() => onProgress?.({ ...where, seconds, bytes: process.memoryUsage.rss() }));
+      const elapsed = (performance.now() - began) / 1000;
+      if (latest.phase === "loading" && elapsed < SLOW_LOAD) return;
+      const seconds = latest.phase === "loading" ? 0 : elapsed;
+      notify(() => onProgress?.({ ...latest, seconds, bytes: process.memoryUsage.rss() }));
     };
     if (onProgress) timers.push(setInterval(report, PROGRESS_INTERVAL));
   });
-}
-
-export function threadOptions(maxMemory: number | undefined): WorkerOptions {
-  const heap = maxMemory === undefined ? {} : { maxOldGenerationSizeMb: Math.max(128, maxMemory / 2 ** 20) };
-  // Flags such as --input-type apply to the host program alone, and would stop a thread from starting.
-  const execArgv = process.execArgv.some((flag) => /^--(input-type|eval|print)|^-[ep]$/.test(flag))
-    ? { execArgv: [] }
-    : {};
-  return { ...execArgv, resourceLimits: { stackSizeMb: STACK_MB, ...heap } };
-}
-
-export function causeOf(error: unknown): Stop {
-  const { code, message } = error as Partial<NodeJS.ErrnoException>;
-  if (code === "ERR_WORKER_OUT_OF_MEMORY" || /no memory to spare|allocation failed/.test(String(message))) {
-    return { reason: "memory", message: "the search ran out of memory" };
-  }
-  return { reason: "crash", message: `a worker thread died: ${message ?? String(error)}` };
 }

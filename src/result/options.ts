@@ -38,6 +38,6 @@ export interface CheckOptions {
   readonly timeout?: number;
   /** Ends the check as Ctrl-C does: what is still undecided is inconclusive. */
   readonly signal?: AbortSignal;
-  /** Called several times a second while a search runs. */
+  /** Called several times a second while the check runs. */
   readonly onProgress?: (progress: Progress) => void;
 }

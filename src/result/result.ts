@@ -420,12 +420,27 @@ export interface AbstractView {
   readonly offending?: number;
 }
 
-/** A running search, as it stands. */
+/** A running check, as it stands. */
 export interface Progress {
+  /** Empty while the model is loaded. */
   readonly machine: string;
+  /** How far the machine's search has come. In the phases after it, where it ended. */
   readonly level: number;
   readonly states: number;
-  /** Since this machine's search began. */
+  /**
+   * `tracing` follows a trace back from its last state, and `confirming` replays it on the interpreter. `analysing`
+   * decides a property of whole runs, and `caveats` looks for what weakens a pass. More phases may be added.
+   */
+  readonly phase?: "loading" | "compiling" | "searching" | "tracing" | "confirming" | "analysing" | "caveats";
+  /** The property that is traced, confirmed or analysed. */
+  readonly property?: string;
+  /** The work of this phase so far: the steps of a trace, or about how often an analysis has visited a state. */
+  readonly done?: number;
+  /** What `done` will reach, if that is known. */
+  readonly total?: number;
+  /** The first violation that the check has come upon. It is known before its level ends, and before its trace. */
+  readonly violation?: { readonly machine: string; readonly property: string };
+  /** Since this machine's search began, and so 0 while the model is loaded. */
   readonly seconds: number;
   /** The resident memory of the process. */
   readonly bytes: number;

@@ -96,7 +96,7 @@ class Labeller {
     for (let step = 0; step < first[size]; step++) ends[targets[step]]++;
     for (let state = 0; state < size; state++) ends[state + 1] += ends[state];
     for (let state = 0; state < size; state++) {
-      if ((state & POLL_MASK) === 0) budget.poll();
+      if ((state & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
       for (let step = first[state]; step < first[state + 1]; step++)
         this.sources[--ends[targets[step]]] = state;
     }
@@ -220,7 +220,7 @@ class Labeller {
   private where(test: (state: number) => boolean): StateSet {
     const set = newSet(this.budget, this.structure.size);
     for (let state = 0; state < set.length; state++) {
-      if ((state & POLL_MASK) === 0) this.budget.poll();
+      if ((state & POLL_MASK) === 0) this.budget.poll(POLL_MASK + 1);
       set[state] = test(state) ? 1 : 0;
     }
     return set;
@@ -249,7 +249,7 @@ class Labeller {
     let end = 0;
     for (let state = 0; state < set.length; state++) if (set[state]) queue[end++] = state;
     for (let at = 0; at < end; at++) {
-      if ((at & POLL_MASK) === 0) this.budget.poll();
+      if ((at & POLL_MASK) === 0) this.budget.poll(POLL_MASK + 1);
       for (let i = firstSource[queue[at]]; i < firstSource[queue[at] + 1]; i++) {
         if (set[sources[i]] || !within[sources[i]]) continue;
         set[sources[i]] = 1;
@@ -283,7 +283,7 @@ class Labeller {
       };
       for (const state of from) meet(state);
       for (let node = 0; node < tree.size; node++) {
-        if ((node & POLL_MASK) === 0) scratch.poll();
+        if ((node & POLL_MASK) === 0) scratch.poll(POLL_MASK + 1);
         const state = tree.states.items[node];
         if (goal[state] & this.sure.fair[state]) return tree.runTo(node);
         if (!within[state]) continue;

@@ -33,7 +33,7 @@ function pack(structure: Structure, constraints: readonly Constraint[], budget: 
     }
   });
   for (let state = 0; state < size; state++) {
-    if ((state & POLL_MASK) === 0) budget.poll();
+    if ((state & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
     let enabled = 0;
     for (let step = first[state]; step < first[state + 1]; step++) enabled |= labelGrants[labels[step]];
     failing?.(state)?.forEach((label) => (enabled |= labelGrants[label]));

@@ -51,7 +51,7 @@ export function withoutPast(given: Structure, root: Formula, budget: Budget): Pa
     for (let guess = 0; guess < ways; guess++) numberOf(state, history.after(-1, 0, state, guess));
   const starts = origins.length;
   for (let at = 0; at < origins.length; at++) {
-    if ((at & POLL_MASK) === 0) budget.poll();
+    if ((at & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
     first.push(targets.length);
     const state = origins.items[at];
     for (let step = given.first[state]; step < given.first[state + 1]; step++) {

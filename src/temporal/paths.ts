@@ -46,7 +46,7 @@ export class ProductSearch {
     queue.length = 0;
     for (const source of sources) meet(source, -1, -1, -1);
     for (let at = 0; at < queue.length; at += 4) {
-      if ((at & POLL_MASK) === 0) budget.poll();
+      if ((at & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
       const state = (queue.items[at] / width) | 0;
       const row = automaton.letters[state] * width + (queue.items[at] % width);
       for (let move = automaton.first[row]; move < automaton.first[row + 1]; move++) {

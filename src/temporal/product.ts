@@ -67,7 +67,7 @@ export class Product {
     let step = 0;
     let low = 0;
     visit: for (;;) {
-      if ((this.ticks++ & POLL_MASK) === 0) budget.poll();
+      if ((this.ticks++ & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
       const state = (node / width) | 0;
       const row = letters[state] * width + node - state * width;
       if (move < 0) {
@@ -154,7 +154,7 @@ export class Product {
     const { size: width, letters, first: firstMove, targets: moveTargets, postponed } = this.automaton;
     let [requested, granted] = [masks ? 0 : -1, 0];
     for (let i = from; i < end && granted !== -1; i++) {
-      if ((i & POLL_MASK) === POLL_MASK) this.budget.poll();
+      if ((i & POLL_MASK) === POLL_MASK) this.budget.poll(POLL_MASK + 1);
       const state = (items[i] / width) | 0;
       const row = letters[state] * width + items[i] - state * width;
       if (masks) {

@@ -64,6 +64,8 @@ export interface GraphTools {
 export interface CheckMemory {
   readonly memory: SharedMemory;
   readonly heap: HeapMemory;
+  /** Called often, with the number of states that were visited since the last call. */
+  readonly onWork?: (visited: number) => void;
 }
 
 /** A compiled machine as a graph. A step's label is the index of its rule. */
@@ -148,14 +150,17 @@ export class MachineGraph {
 }
 
 /** Runs `work` within the engine's memory budget, and until it is asked to stop. */
-export function withGraphs<T>({ memory, heap }: CheckMemory, work: (tools: GraphTools) => T): T {
+export function withGraphs<T>({ memory, heap, onWork }: CheckMemory, work: (tools: GraphTools) => T): T {
   let kiB = 0;
   const budget: Budget = {
     charge(bytes) {
       charge(memory, bytes);
       kiB += Math.ceil(bytes / 1024);
     },
-    poll: () => throwIfStopped(memory.stop),
+    poll(visited = 1) {
+      throwIfStopped(memory.stop);
+      onWork?.(visited);
+    },
   };
   // The heap outlives the work, so what it takes is not given back.
   const store = { memory: heap, charge: (bytes: number) => charge(memory, bytes) };

@@ -1,19 +1,23 @@
 import type { Progress } from "../../result/result.js";
 import { line, render, type Terminal } from "../../report/text/line.js";
 import { wrap } from "../../report/text/wrap.js";
-import { figuresOf } from "./figures.js";
+import { figuresOf, violationNotice } from "./figures.js";
 import type { Screen } from "./screen.js";
 
-/** Loading ink takes longer than most checks, so only a search that has already run this long gets a screen. */
+/** Loading ink takes longer than most checks, so only a check that has already run this long gets a screen. */
 const SCREEN_AFTER_SECONDS = 1;
+/** A violation is announced once its report is this late, so that a short check prints nothing more than its report. */
+const NOTICE_AFTER_SECONDS = 0.35;
 const SECONDS_PER_LINE = 5;
 const ERASE_LINE = "\r\x1b[K";
 
-/** Shows a search's progress: live on a terminal, and elsewhere as a plain line now and then. */
+/** Shows a check's progress: live on a terminal, and elsewhere as a plain line now and then. */
 export class ProgressDisplay {
   private mode: "waiting" | "loading" | "plain" | "closed";
   private screen?: Screen;
   private lastLineAt = 0;
+  private violatedAt?: number;
+  private isAnnounced = false;
 
   constructor(
     private readonly stream: NodeJS.WriteStream,
@@ -23,12 +27,24 @@ export class ProgressDisplay {
   }
 
   /** `elapsed` counts the seconds of the whole check, whereas a `Progress` counts those of one machine. */
-  update(progress: Progress, elapsed: number): void {
+  update(given: Progress, elapsed: number): void {
+    const progress = given.phase === "loading" ? { ...given, seconds: elapsed } : given;
     this.screen?.update(progress);
-    if (this.mode === "waiting" && progress.seconds >= SCREEN_AFTER_SECONDS) void this.openScreen(progress);
-    if (this.mode === "plain" && elapsed - this.lastLineAt >= SECONDS_PER_LINE) {
+    const { machine, violation } = progress;
+    if (violation) this.violatedAt ??= elapsed;
+    const isNoticeDue =
+      violation !== undefined && elapsed - (this.violatedAt as number) >= NOTICE_AFTER_SECONDS;
+    // Many short searches make a long check too.
+    const isLong = progress.seconds >= SCREEN_AFTER_SECONDS || elapsed >= 2 * SCREEN_AFTER_SECONDS;
+    if (this.mode === "waiting" && (isLong || isNoticeDue)) void this.openScreen(progress);
+    if (this.mode !== "plain") return;
+    if (isNoticeDue && !this.isAnnounced) {
+      this.isAnnounced = true;
+      this.stream.write(render([line(violationNotice(violation))], false));
+    }
+    if (elapsed - this.lastLineAt >= SECONDS_PER_LINE) {
       this.lastLineAt = elapsed;
-      const text = line(`${progress.machine}: ${figuresOf(progress).join(", ")}`);
+      const text = line(machine && `${machine}: `, figuresOf(progress).join(", "));
       this.stream.write(render(wrap(text, this.terminal.columns, 2), false));
     }
   }

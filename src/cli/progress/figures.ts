@@ -1,14 +1,51 @@
 import type { Progress } from "../../result/result.js";
 import { counted, duration, grouped, memory } from "../../report/words.js";
 
-/** A running search in words, most important first. */
-export function figuresOf({ level, states, seconds, bytes, waiting }: Progress): string[] {
+/** What a check is doing, unless it is searching. */
+function phaseOf({ phase, property }: Progress): string | undefined {
+  switch (phase) {
+    case undefined:
+    case "searching":
+      return undefined;
+    case "loading":
+      return "loading the model";
+    case "compiling":
+      return "compiling";
+    case "tracing":
+      return `rebuilding the trace of ${property}`;
+    case "confirming":
+      return `confirming the trace of ${property}`;
+    case "analysing":
+      return `checking ${property} on whole runs`;
+    case "caveats":
+      return "looking for caveats";
+  }
+}
+
+function workOf({ done, total }: Progress): string[] {
+  if (done === undefined) return [];
+  return [
+    total === undefined
+      ? `${counted(done, "visit")} to states`
+      : `${grouped(done)} of ${counted(total, "step")}`,
+  ];
+}
+
+/** The news of a violation whose report is still to come. */
+export function violationNotice({ machine, property }: NonNullable<Progress["violation"]>): string {
+  return `${property} is violated in ${machine}. The check goes on; Ctrl-C ends it, and reports what is known.`;
+}
+
+/** A running check in words, most important first. */
+export function figuresOf(progress: Progress): string[] {
+  const { level, states, seconds, bytes, waiting } = progress;
+  const phase = phaseOf(progress);
   const rate = seconds > 0 ? states / seconds : 0;
   return [
     ...(waiting ? [`waiting for ${waiting}`] : []),
-    `level ${level}`,
-    counted(states, "state"),
-    `${grouped(rate)} states/s`,
+    ...(phase === undefined
+      ? [`level ${level}`, counted(states, "state"), `${grouped(rate)} states/s`]
+      : [phase, ...workOf(progress), ...(states > 0 ? [`${counted(states, "state")} stored`] : [])]),
     memory(bytes),
     duration(seconds),
   ];

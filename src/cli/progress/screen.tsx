@@ -2,7 +2,7 @@ import { Box, render, Text } from "ink";
 import type { ReactElement } from "react";
 import type { Progress } from "../../result/result.js";
 import { line, paint, styled, type Terminal } from "../../report/text/line.js";
-import { figuresOf } from "./figures.js";
+import { figuresOf, violationNotice } from "./figures.js";
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
@@ -17,16 +17,19 @@ interface Props {
 export function ProgressScreen({ progress, frame, terminal }: Props): ReactElement {
   const heading = line(
     styled("message", SPINNER[frame % SPINNER.length]),
-    " Checking ",
-    styled("strong", progress.machine),
+    " Checking",
+    styled("strong", progress.machine && ` ${progress.machine}`),
     styled("faint", "  Ctrl-C stops"),
   );
   return (
     <Box flexDirection="column" width={terminal.columns}>
+      {progress.violation && (
+        <Text>{paint(line(styled("bad", "✗ "), violationNotice(progress.violation)), terminal.color)}</Text>
+      )}
       <Text wrap="truncate">{paint(heading, terminal.color)}</Text>
       <Box flexWrap="wrap" columnGap={3} paddingLeft={2}>
         {figuresOf(progress).map((figure, i) => (
-          <Text key={i}>{figure}</Text>
+          <Text key={i}>{paint(line(figure), false)}</Text>
         ))}
       </Box>
     </Box>

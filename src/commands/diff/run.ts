@@ -7,7 +7,9 @@ import { withGraphs } from "../../check/analyses/machine-graph.js";
 import { withoutClauseErrors } from "../../check/clause-errors.js";
 import type { Engine } from "../../check/explore.js";
 import { paramsOf } from "../../check/params.js";
-import { runCheck, type CheckListener, throttle } from "../../check/run.js";
+import type { PartialListener } from "../../check/partial-results.js";
+import { progressOf } from "../../check/progress.js";
+import { runCheck, type CheckListener } from "../../check/run.js";
 import { Halt } from "../../explorer/system.js";
 import type { CheckOptions } from "../../result/options.js";
 import { positionOf, problemOf } from "../../result/problems.js";
@@ -34,7 +36,7 @@ export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"
 }
 
 export interface DiffListener extends Pick<CheckListener, "progress"> {
-  partial(partial: PartialDiff): void;
+  partial: PartialListener<PartialDiff>;
 }
 
 /**
@@ -62,7 +64,8 @@ export function runDiff(
   );
   const { pairs, unpaired } = pairMachines(models, request.only);
   const leftOut = [...NEVER_COMPARED, ...machinesLeftOut(models, { pairs, unpaired })];
-  const partial = (): PartialDiff => ({
+  const machines: MachineDiff[] = [];
+  const partial: PartialDiff = {
     ...byVersion((version) => ({
       model: request.names[version],
       params: paramsOf(
@@ -71,27 +74,32 @@ export function runDiff(
       ),
     })),
     ...(request.depth !== undefined && { maxDepth: request.depth }),
-    machines: comparisons.map(({ result }) => result),
+    machines,
     unpaired,
     leftOut,
     warnings: models.new.warnings.map(problemOf),
-  });
-  const comparisonListener: ComparisonListener = {
-    progress: (progress) => listener?.progress(progress),
-    changed: () => listener?.partial(partial()),
   };
-  const comparisons = pairs.map(
-    (pair) => new Comparison(instances, pair, { depth: request.depth, settings }, engine, comparisonListener),
-  );
-  comparisonListener.changed();
+  const comparisons = pairs.map((pair, i) => {
+    const comparison = new Comparison(instances, pair, { depth: request.depth, settings }, engine, {
+      // A violation in one version is no finding of a comparison.
+      progress: (progress) => listener?.progress({ ...progress, violation: undefined }),
+      changed(result) {
+        machines[i] = result;
+        listener?.partial(partial, [["machines", i]]);
+      },
+    });
+    machines[i] = comparison.result;
+    return comparison;
+  });
+  listener?.partial(partial);
   // A behaviour explains a difference best, so all behaviours are compared first, in case time runs out.
   for (const comparison of comparisons) comparison.compareBehaviours();
   for (const comparison of comparisons) comparison.compareVerdicts();
-  return concludeDiff(partial(), PENDING.reason);
+  return concludeDiff(partial, PENDING.reason);
 }
 
 interface ComparisonListener extends Pick<CheckListener, "progress"> {
-  changed(): void;
+  changed(result: MachineDiff): void;
 }
 
 /** The two versions of one machine. */
@@ -137,7 +145,9 @@ class Comparison {
   compareBehaviours(): void {
     const { pool, heap } = this.engine;
     const { depth } = this.request;
+    const progress = progressOf(this.listener, this.result.new);
     try {
+      progress.phase({ phase: "compiling" });
       withGraphs({ memory: pool.memory, heap }, ({ budget, heap: store }) => {
         const { interpreters } = this;
         const graphs = byVersion(
@@ -149,11 +159,10 @@ class Comparison {
               budget,
             ),
         );
-        const isDue = throttle();
+        progress.phase({ phase: "searching" });
         const poll = (): void => {
           budget.poll();
-          const states = graphs.old.graph.size + graphs.new.graph.size;
-          if (isDue()) this.listener.progress({ machine: this.result.new, level: 0, states });
+          progress.tick(0, graphs.old.graph.size + graphs.new.graph.size);
         };
         const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
         const sides = byVersion((version) => new VersionSide(graphs[version], this.parts[version], counter));
@@ -201,6 +210,6 @@ class Comparison {
 
   private update(changes: Partial<MachineDiff>): void {
     this.result = { ...this.result, ...changes };
-    this.listener.changed();
+    this.listener.changed(this.result);
   }
 }

@@ -4,6 +4,8 @@ import type { Engine } from "../../check/explore.js";
 import type { CheckOptions } from "../../result/options.js";
 import { excerptOf } from "../../result/problems.js";
 import type { MachineResult, Result } from "../../result/result.js";
+import type { PartialListener } from "../../check/partial-results.js";
+import { throttle } from "../../check/progress.js";
 import { runCheck, type CheckListener } from "../../check/run.js";
 import { prepare, type Selection } from "../../check/select.js";
 import { askedStop, type PartialResult } from "../../result/verdicts.js";
@@ -19,10 +21,8 @@ export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "onl
 
 export interface MutateListener extends Pick<CheckListener, "progress"> {
   /** That of the unmutated model's check, and then that of the mutants. */
-  partial(partial: PartialResult | PartialMutation): void;
+  partial: PartialListener<PartialResult | PartialMutation>;
 }
-
-const PROGRESS_INTERVAL = 100;
 
 /**
  * Tries every mutant on this thread, which it blocks. If the check of the unmutated model is inconclusive, that
@@ -64,12 +64,12 @@ export function runMutation(
     warnings,
   };
   const { stop } = engine.pool.memory;
-  let [label, reportedAt] = ["", 0];
-  const tick = (level: number, states: number): void => {
-    if (performance.now() - reportedAt < PROGRESS_INTERVAL) return;
-    reportedAt = performance.now();
-    listener?.progress({ machine: label, level, states });
-  };
+  const places = new Map(entries.map(({ trials }, i) => [trials, i]));
+  const isDue = throttle();
+  let label = "";
+  const tick = (level: number, states: number): void =>
+    void (isDue() && listener?.progress({ machine: label, level, states, phase: "searching" }));
+  listener?.partial(partial);
   const runners = selections.map(
     (selection) => new MutantRunner({ ...selection, instance, depth: options.depth }, engine, tick),
   );
@@ -87,9 +87,9 @@ export function runMutation(
         )
           continue;
         label = `${machine.name}, mutant ${n + 1} of ${cases[i].length}`;
-        listener?.partial(partial);
         const limits = isLastRound ? undefined : firstRoundLimits(unmutated.checks[i]);
         trials[slot] = runners[i].try(mutation, limits);
+        listener?.partial(partial, [["mutants", places.get(trials) as number, "trials", slot]]);
       }
     }
   }

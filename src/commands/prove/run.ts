@@ -27,6 +27,10 @@ export interface ProofRunListener {
   readonly onScript?: ProofListener["onScript"];
 }
 
+/** Partial results may take this many milliseconds, and beyond them this share of the time. */
+const FREE_MS = 200;
+const SHARE = 0.05;
+
 /** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
 export async function runProof(
   model: Model,
@@ -46,30 +50,65 @@ export async function runProof(
       properties,
       { named, induction, strict },
       {
-        onChange: () => listener.onPartial?.(resultSoFar()),
+        onChange: () => report(),
         onScript: listener.onScript,
       },
     );
     return { prover, proof };
   });
   const params = sizes.pinned(machines.map(({ prover }) => prover.machine));
+  const open = sizes.open.map((param) => ({ name: paramLabel(model, param), type: declaredType(param) }));
+  const warnings = model.warnings.map(problemOf);
+  let checks = machines.map(({ proof }) => proof.result);
+  let running = 0;
   const resultSoFar = (): ProofResult => {
-    const checks = machines.map(({ proof }) => proof.result);
+    checks = checks.with(running, machines[running].proof.result);
     return {
       version: 1,
       verdict: worst(checks),
       params,
-      open: sizes.open.map((param) => ({ name: paramLabel(model, param), type: declaredType(param) })),
+      open,
       induction,
       checks,
-      warnings: model.warnings.map(problemOf),
+      warnings,
       errors: [],
     };
   };
-  listener.onPartial?.(resultSoFar());
+  const { report, cancel } = rationed(() => listener.onPartial?.(resultSoFar()));
+  report();
   const inference = request.infer ? await import("../../prover/infer/infer.js") : undefined;
-  for (const { prover, proof } of machines) {
-    await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));
+  try {
+    for (const [index, { prover, proof }] of machines.entries()) {
+      running = index;
+      await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));
+      checks = checks.with(index, proof.result);
+      report();
+    }
+  } finally {
+    cancel();
   }
   return resultSoFar();
+}
+
+/**
+ * Makes `report` call `work` at once, until that has taken more than its share of the time. It is then put off, since
+ * a partial result costs time in proportion to the machine's table.
+ */
+function rationed(work: () => void): { report(): void; cancel(): void } {
+  const began = performance.now();
+  let spent = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const cancel = (): void => {
+    clearTimeout(timer);
+    timer = undefined;
+  };
+  const report = (): void => {
+    const now = performance.now();
+    const wait = began + (spent - FREE_MS) / SHARE - now;
+    if (wait > 0) return void (timer ??= setTimeout(() => (cancel(), report()), wait));
+    cancel();
+    work();
+    spent += performance.now() - now;
+  };
+  return { report, cancel };
 }

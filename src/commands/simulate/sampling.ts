@@ -4,7 +4,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { caveatSource } from "../../check/caveats/index.js";
 import type { CaveatSource, SearchEvidence, CaveatProbe } from "../../check/caveats/source.js";
 import { analysisOf } from "../../check/deciders.js";
-import { decidedBy, confirmedResult, openResult } from "../../check/property-results.js";
+import { decidedBy, confirmedResult, openResult, untracedViolation } from "../../check/property-results.js";
 import { noStartState, stopOf } from "../../check/stops.js";
 import { Random } from "../../explorer/random.js";
 import { Halt } from "../../explorer/system.js";
@@ -73,8 +73,8 @@ export class Sampling {
     };
   }
 
-  /** Throws a `ModelError` if the machine has no start state. */
-  run(tick: () => void): void {
+  /** Calls `tick` often, and with true at a violation. Throws a `ModelError` if the machine has no start state. */
+  run(tick: (isNews?: boolean) => void): void {
     try {
       const log = { probes: this.caveats.probes, met: this.met };
       const walker = (this.walker = new Walker(this.task.interpreter, this.task.properties, log));
@@ -86,10 +86,12 @@ export class Sampling {
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
       this.end = stopOf(thrown, this.stop);
+      // The interpreter may have disagreed.
+      if (this.end.reason === "crash") this.violation = undefined;
     }
   }
 
-  private sample(walker: Walker, run: number, tick: () => void): void {
+  private sample(walker: Walker, run: number, tick: (isNews?: boolean) => void): void {
     const { seed, depth, heapLimit = HEAP_LIMIT } = this.task;
     this.poll();
     this.runs++;
@@ -106,6 +108,10 @@ export class Sampling {
       walker.inspect(step === 0, step < depth);
       const check = this.brokenCheck(walker, run);
       if (check !== undefined) {
+        const finding = walker.stepper.plan.findings[check];
+        const foundAfter = step + Number(needsStep(finding));
+        this.violation = { result: untracedViolation(this.task.interpreter.machine, finding), foundAfter };
+        tick(true);
         const whole = this.repeat(walker, run, step);
         return this.confirm(
           walker,

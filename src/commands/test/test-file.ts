@@ -5,7 +5,7 @@ import type { JobContext } from "../job.js";
 import { paramsOf, instanceKey } from "../../check/params.js";
 import { positionOf, problemOf } from "../../result/problems.js";
 import type { Stop } from "../../result/result.js";
-import { throttle } from "../../check/run.js";
+import { throttle } from "../../check/progress.js";
 import { claimsTrace } from "./judge.js";
 import { isAnalysed, propertyOf, searchFor } from "./search.js";
 import { instanceOf } from "./settings.js";

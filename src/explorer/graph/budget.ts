@@ -5,8 +5,8 @@ import { Halt } from "../system.js";
 export interface Budget {
   /** Takes bytes from the memory budget. */
   readonly charge: (bytes: number) => void;
-  /** Called often. It throws to end the work. */
-  readonly poll: () => void;
+  /** Called often, with the number of states visited since the last call, if more than one. It throws to end the work. */
+  readonly poll: (visited?: number) => void;
 }
 
 /** The most entries in any of a graph's tables. */

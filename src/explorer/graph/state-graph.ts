@@ -113,7 +113,7 @@ export class StateGraph implements Graph {
     let state = 0;
     for (let level = 0; level < depth && state < this.size; level++) {
       for (const end = this.size; state < end; state++) {
-        if ((state & 1023) === 0) this.budget.poll();
+        if ((state & 1023) === 0) this.budget.poll(1024);
         const first = this.labels.length;
         if (admits && !admits(state)) {
           this.spans.items.fill(first, 2 * state, 2 * state + 2);

@@ -59,7 +59,7 @@ export function checkInclusion(
   let pair = 0;
   for (let level = 0; level < depth && pair < pairs.tree.size; level++) {
     for (const end = pairs.tree.size; pair < end; pair++) {
-      if ((pair & 255) === 0) budget.poll();
+      if ((pair & 255) === 0) budget.poll(256);
       const state = pairs.tree.states.items[pair];
       for (let step = graph.firstStep(state); step < graph.endStep(state); step++) {
         if (matches(pair, step, graph.targets.items[step])) continue;
@@ -198,7 +198,7 @@ class Subsets {
       while (marks.length <= state) marks.push(0);
       if (marks.items[state] === walk) return;
       marks.items[state] = walk;
-      if ((met.push(state) & 1023) === 1) this.budget.poll();
+      if ((met.push(state) & 1023) === 1) this.budget.poll(1024);
     };
     for (const state of from) meet(state);
     for (const state of met) {

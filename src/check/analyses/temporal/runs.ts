@@ -108,7 +108,7 @@ export class MachineRuns {
       const probe = this.machine.probe(condition);
       const set = newSet(budget, size);
       for (let state = 0; state < size; state++) {
-        if ((state & POLL_MASK) === 0) budget.poll();
+        if ((state & POLL_MASK) === 0) budget.poll(POLL_MASK + 1);
         if (this.beforeInputs?.[state] || unreadable[state]) continue;
         const word = probe.word(state);
         if (word !== PROBE_ERROR) set[state] = word;
