@@ -10,8 +10,9 @@ import tseslint from "typescript-eslint";
  * so there can be no cycle. `asm` stands for all of its parts, and `type` allows only `import type`.
  */
 const LAYERS = {
+  fs: [],
   explorer: [],
-  "explorer/disk": ["explorer"],
+  "explorer/disk": ["fs", "explorer"],
   attacker: [],
   temporal: ["explorer"],
   "asm/core": ["type temporal"],
@@ -32,13 +33,24 @@ const LAYERS = {
   report: ["result", "type trace", "type prover", "type commands"],
   conform: ["asm", "explorer", "result", "trace", "check", "commands", "report"],
   mondex: ["result", "conform"],
-  node: ["asm", "explorer", "explorer/disk", "result", "trace", "check", "prover", "commands", "conform"],
+  node: [
+    "fs",
+    "asm",
+    "explorer",
+    "explorer/disk",
+    "result",
+    "trace",
+    "check",
+    "prover",
+    "commands",
+    "conform",
+  ],
   "index.js": ["result", "commands", "conform", "node"],
-  cli: ["asm", "result", "trace", "prover", "commands", "report", "node", "index.js"],
+  cli: ["fs", "asm", "result", "trace", "prover", "commands", "report", "node", "index.js"],
 };
 
 /** Only these folders may use Node's modules and globals. The rest also runs in a browser. */
-const NODE_FOLDERS = ["node", "cli", "conform", "mondex", "explorer/disk"];
+const NODE_FOLDERS = ["fs", "node", "cli", "conform", "mondex", "explorer/disk"];
 
 const SRC = fileURLToPath(new URL("src", import.meta.url));
 const ORDER = Object.keys(LAYERS);

@@ -23,6 +23,7 @@ export type {
  * worker threads. A wrong model or option does not reject; it gives the verdict `error`.
  */
 export async function check(model: string, options: CheckOptions = {}): Promise<Result> {
+  options ??= {};
   return checkModel(runJob, model, options, async () => {
     const { spill, checkpoint, resume, cluster, store, partitions } = options;
     if (!(spill || checkpoint || resume || cluster || store || partitions)) return undefined;

@@ -1,11 +1,14 @@
 /** Parses the command line and runs the command that it names. */
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import type { InputsRequest } from "../node/inputs.js";
 import { terminalOf } from "./terminal.js";
 import { defineCommands } from "./definitions.js";
 import { jsonFlag } from "./flags.js";
 import { formatItem, helpFooter } from "./help.js";
+import { startClock } from "./interrupt.js";
 import { type CommandOutcome, SEE_HELP, UsageError } from "./outcome.js";
+import { outputsOf } from "./outputs.js";
 
 export async function run(args: readonly string[], json: boolean): Promise<CommandOutcome> {
   const { columns } = terminalOf(process.stdout, process.env);
@@ -25,16 +28,27 @@ export async function run(args: readonly string[], json: boolean): Promise<Comma
     .exitOverride()
     .configureHelp({ helpWidth: Math.min(columns, 100), minWidthToWrap: 10, formatItem })
     .configureOutput({ writeOut: (text) => (printed += text), writeErr: () => {} });
+  program.hook("preAction", (_, command) => startClock(wholeTimeoutOf(command)));
+  program.hook("preAction", async () => (await import("../node/memory-guard.js")).claimProcess());
+  program.hook("preAction", async (_, command) => {
+    const outputs = outputsOf(command.opts(), process.env);
+    if (outputs.length === 0) return;
+    const { refuseOverwrites } = await import("./overwrites.js");
+    const began = process.uptime();
+    outcome = await refuseOverwrites(outputs, modelsOf(command), command.opts(), json);
+    if (outcome) throw skipAction();
+    const timeout = wholeTimeoutOf(command);
+    if (timeout !== undefined)
+      command.setOptionValue("timeout", Math.max(timeout - (process.uptime() - began), Number.MIN_VALUE));
+  });
   const check = defineCommands(program, json, (result) => (outcome = result));
   for (const command of program.commands.filter((one) => ["check", "test"].includes(one.name()))) {
     command.option("--watch", "run again whenever a model changes").hook("preAction", async () => {
       if (!command.opts().watch) return;
-      const paths = command.args.length > 0 ? command.args : ["."];
       const rest = args.filter((arg) => arg !== "--watch");
       const { watch } = await import("./watch.js");
-      outcome = await watch({ args: rest, paths, isRecursive: command !== check });
-      // This keeps commander from running the command's own action.
-      throw new CommanderError(0, "watched", "");
+      outcome = await watch(rest, modelsOf(command), outputsOf(command.opts(), process.env));
+      throw skipAction();
     });
   }
   program
@@ -53,6 +67,21 @@ export async function run(args: readonly string[], json: boolean): Promise<Comma
     if (error.exitCode !== 0) throw usageError(error);
   }
   return outcome ?? { code: 0, stdout: printed };
+}
+
+/** A hook throws this to keep commander from running the command's own action. */
+function skipAction(): CommanderError {
+  return new CommanderError(0, "skipped", "");
+}
+
+/** The timeout of `test` is for each of its searches, and not for the command. */
+function wholeTimeoutOf(command: Command): number | undefined {
+  return command.name() === "test" ? undefined : command.opts().timeout;
+}
+
+function modelsOf(command: Command): InputsRequest {
+  const isTest = command.name() === "test";
+  return { models: isTest && command.args.length === 0 ? ["."] : command.args, isRecursive: isTest };
 }
 
 function version(): string {

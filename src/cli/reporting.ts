@@ -5,7 +5,7 @@ import type { Result } from "../result/result.js";
 import type { Finding } from "../report/ci/finding.js";
 import { located } from "../report/ci/locate.js";
 import { refuseBadReporting, type ReporterOptions } from "./flags.js";
-import { writeWhole } from "./files.js";
+import { writeOutput } from "./files.js";
 import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
 /** The outcome of `check`, with the report that was asked for, if any. */
@@ -32,7 +32,7 @@ export async function reportedFindings(
   const report = await reportOf(reporter, findings, title);
   const shown = output === undefined ? { ...outcome, stdout: report } : outcome;
   try {
-    if (output !== undefined) writeWhole(output, report);
+    if (output !== undefined) await writeOutput(output, report);
     const summary = process.env.GITHUB_STEP_SUMMARY;
     if (reporter === "github" && summary) appendSummary(summary, await reportOf("markdown", findings, title));
     return shown;

@@ -10,7 +10,7 @@ import { line, render } from "../report/text/line.js";
 import { settingsOf } from "../report/text/summary.js";
 import type { Traced } from "../report/diagram.js";
 import { traceFormatOf } from "./flags.js";
-import { writeWhole } from "./files.js";
+import { writeOutput } from "./files.js";
 import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
 interface MachineTrace {
@@ -36,7 +36,7 @@ export async function withTraceOut(
     );
   }
   try {
-    writeWhole(path, traceFile(path, result, named));
+    await writeOutput(path, traceFile(path, result, named));
     return outcome;
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;

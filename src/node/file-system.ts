@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { FileStore } from "../asm/source/file-store.js";
@@ -16,7 +16,16 @@ export const FILE_SYSTEM: FileStore = {
       return undefined;
     }
   },
-  realPath: (path) => realpathSync(path),
+  realPath(path) {
+    try {
+      // Only the native call gives a name's true case on macOS and Windows, and follows a link before a `..`.
+      return realpathSync.native(path);
+    } catch (error) {
+      // It fails for a pipe behind `/dev/stdin`, and on some virtual drives of Windows.
+      if (existsSync(path)) return resolve(path);
+      throw error;
+    }
+  },
   bytes: (path) => readFileSync(path),
   namesIn: (folder) => readdirSync(folder),
   displayName(path) {

@@ -5,12 +5,17 @@ import { JOBS } from "../commands/registry.js";
 import type { ConformRequest, Item } from "../conform/protocol.js";
 import { FILE_SYSTEM } from "./file-system.js";
 import { missingPackages } from "./optional.js";
+import type { InputsRequest } from "./inputs.js";
 import type { ScaleContext, ScaleRequest } from "./scale/coordinator.js";
 
 export type NodeJobs = typeof NODE_JOBS;
 
 export const NODE_JOBS = {
   ...JOBS,
+
+  async inputs(request: InputsRequest, { files }: JobContext) {
+    return (await import("./inputs.js")).inputsOf(files, request);
+  },
 
   async checkOnDisk(request: ScaleRequest, context: ScaleContext) {
     return (await import("./scale/coordinator.js")).coordinate(request, context);

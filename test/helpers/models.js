@@ -5,5 +5,6 @@ import { FILE_SYSTEM } from "../../dist/node/file-system.js";
 
 export const loadModel = (name) => load.loadModel(FILE_SYSTEM, name);
 export const modelFromText = (text, name) => load.modelFromText(FILE_SYSTEM, text, name);
-export const sourcesOf = (name) => load.sourcesOf(FILE_SYSTEM, name);
+export const sourcesOf = (name) =>
+  load.readBundle(FILE_SYSTEM, name).files.map(({ name, text }) => ({ name, text }));
 export const bundledModels = () => bundled.bundledModels(FILE_SYSTEM);

@@ -1,5 +1,5 @@
 /** Reads an AsmetaL file and those that it imports. */
-import type { Source, Span } from "../core/source.js";
+import type { Span } from "../core/source.js";
 import { normalise } from "./decode.js";
 import { readTextFile } from "./files.js";
 import { fail, AbortConstruct, type Diagnostics } from "../core/diagnostics.js";
@@ -12,8 +12,6 @@ const BUILT_IN = /(standard|ctl|ltl)library(\.asm)?$/i;
 export class ModuleReader {
   /** Each module comes after those that it imports. */
   readonly modules: Module[] = [];
-  /** Every file that was read, even one that could not be parsed. */
-  readonly sources: Source[] = [];
   private readonly byPath = new Map<string, Module | undefined>();
   private readonly importing: string[] = [];
 
@@ -35,7 +33,6 @@ export class ModuleReader {
       this.byPath.set(real, undefined);
       const name = store.displayName(store.resolve(path));
       const source = { name, text: normalise(readTextFile(store, real, name, from)) };
-      this.sources.push(source);
       report.addSource(source);
       const syntax = parseModule(source);
       importing.push(real);

@@ -28,7 +28,8 @@ export class FileReader {
       bundledFile(store, name.replace(BUNDLED_PREFIX, "")) ??
       fileAt(store, name + EXTENSION);
     if (file !== undefined) return void this.read(file);
-    if (store.entry(name)?.kind === "folder") refuseFolder(name);
+    if (store.entry(name)?.kind === "folder") refuseFolder(store, name, name);
+    refuseIfDenied(store, name, name);
     const help =
       similarFile(store, name, ".") ??
       similarBundled(store, name) ??
@@ -46,7 +47,8 @@ export class FileReader {
     const file = fileAt(store, path) ?? fileAt(store, path + EXTENSION);
     if (file !== undefined) return void this.read(file);
     const shown = store.displayName(path);
-    if (store.entry(path)) refuseFolder(shown);
+    if (store.entry(path)) refuseFolder(store, path, shown);
+    refuseIfDenied(store, path, shown);
     const { folder, name } = splitPath(store, path);
     refuse("missing-file", `cannot find the model '${shown}'`, undefined, similarFile(store, name, folder));
   }
@@ -99,7 +101,19 @@ function refuse(code: DiagnosticCode, message: string, span?: Span, help?: strin
   throw new AbortConstruct({ code, message, span, help });
 }
 
-function refuseFolder(name: string): never {
+/** A file in a folder that may not be entered has no entry, but need not be missing. */
+function refuseIfDenied(store: FileStore, path: string, name: string, from?: Span): undefined {
+  try {
+    store.realPath(path);
+  } catch (error) {
+    if ((error as { code?: string }).code === "EACCES")
+      refuse("unreadable-file", `cannot read '${name}': permission denied`, from);
+  }
+  return undefined;
+}
+
+function refuseFolder(store: FileStore, path: string, name: string): never {
+  refuseIfDenied(store, store.resolve(path, MAIN_FILE), name);
   refuse(
     "missing-file",
     `the folder '${name}' has no ${MAIN_FILE}`,
@@ -152,6 +166,7 @@ function importedFile(store: FileStore, { text, span }: Name, folder: string): S
   return (
     fileAt(store, path) ??
     fileAt(store, path + EXTENSION) ??
+    refuseIfDenied(store, path, text, span) ??
     refuse("missing-file", `cannot find the file '${text}'`, span, help())
   );
 }
@@ -177,7 +192,7 @@ function similarBundled(store: FileStore, name: string): string | undefined {
 }
 
 function similarFile(store: FileStore, written: string, base: string): string | undefined {
-  const folder = written.slice(0, written.lastIndexOf("/") + 1);
+  const folder = written.replace(/[^\\/]*$/, "");
   const stem = (file: string): string => file.replace(/\.mcheck$/, "");
   try {
     const siblings = store.namesIn(store.resolve(base, folder)).filter((file) => file.endsWith(EXTENSION));

@@ -3,7 +3,7 @@ import { lowerModel } from "../asmetal/model.js";
 import { ModuleReader } from "./asmetal-files.js";
 import { type Bundle, bundleOfFiles, bundleOfModules, lowerBundle } from "./bundle.js";
 import type { Model } from "../core/model.js";
-import { ModelError, type Source } from "../core/source.js";
+import { ModelError } from "../core/source.js";
 import { FileReader } from "./files.js";
 import { Diagnostics } from "../core/diagnostics.js";
 import { type FileStore, type StoredPath, withText } from "./file-store.js";
@@ -11,7 +11,6 @@ import { checkModel } from "../elaborate/model.js";
 
 /** A model's files, as one of the two front ends has parsed them. */
 interface Parsed {
-  sources(): Source[];
   bundle(): Bundle;
   lower(): Model;
 }
@@ -51,12 +50,34 @@ export function loadBundle(bundle: Bundle): Model {
   return load((report) => ({ lower: () => lowerBundle(bundle, report) }));
 }
 
-/** The files of a model, as far as they can be read. */
-export function sourcesOf(store: FileStore, name: string): Source[] {
+export interface ModelFiles {
+  /** Every path that loading tries to read, both as it is written and with its links followed. */
+  readonly paths: readonly string[];
+  /** False if a file is missing or cannot be parsed, so that the model may import more. */
+  readonly isComplete: boolean;
+}
+
+export function filesOf(store: FileStore, name: string): ModelFiles {
+  const paths = new Set<string>();
+  // Both front ends ask for a file's real path before they read it.
+  const recording = (store: FileStore): FileStore => ({
+    ...store,
+    realPath(path) {
+      const real = store.realPath(path);
+      paths.add(path).add(real);
+      return real;
+    },
+    get bundled() {
+      return store.bundled && { ...store.bundled, store: recording(store.bundled.store) };
+    },
+  });
+  const report = new Diagnostics();
   try {
-    return parseModel(store, name, new Diagnostics()).sources();
+    parseModel(recording(store), name, report);
+    report.conclude();
+    return { paths: [...paths], isComplete: true };
   } catch {
-    return [];
+    return { paths: [...paths], isComplete: false };
   }
 }
 
@@ -71,7 +92,6 @@ function parseOwn(report: Diagnostics, read: (reader: FileReader) => void): Pars
   const reader = new FileReader(report);
   report.attempt(() => read(reader));
   return {
-    sources: () => reader.files.map(({ source }) => source),
     bundle: () => bundleOfFiles(reader.files),
     lower: () => checkModel(reader.files, report),
   };
@@ -83,7 +103,6 @@ function parseAsmetaL(store: FileStore, path: string, report: Diagnostics): Pars
   const reader = new ModuleReader(store, report);
   report.attempt(() => reader.read(path));
   return {
-    sources: () => reader.sources,
     bundle: () => bundleOfModules(reader.modules),
     lower: () => lowerModel(reader.modules, report),
   };

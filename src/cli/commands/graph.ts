@@ -2,7 +2,7 @@ import { answerOf } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
 import type { GraphRequest } from "../../commands/graph/run.js";
 import { renderDot } from "../../report/dot.js";
-import { requireWritable, writeWhole } from "../files.js";
+import { requireWritable, writeOutput } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
 
@@ -22,6 +22,6 @@ export async function graphCommand(
     await runJob("graph", { ...options, model }, { timeout, signal: interruptSignal() }),
   );
   if ("verdict" in graph) return errorOutcome(graph, json);
-  if (output !== undefined) writeWhole(output, renderDot(graph));
+  if (output !== undefined) await writeOutput(output, renderDot(graph));
   return json ? jsonOutcome(graph) : { code: 0, stdout: output === undefined ? renderDot(graph) : undefined };
 }

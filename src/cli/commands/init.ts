@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { EXTENSION, MAIN_FILE } from "../../asm/source/bundled.js";
 import { writeNew } from "../files.js";
 import { withoutGroup } from "../model-header.js";
@@ -11,16 +11,21 @@ export async function initCommand(path: string, json: boolean): Promise<CommandO
   const file = isFolder(path) ? join(path, MAIN_FILE) : path.endsWith(EXTENSION) ? path : path + EXTENSION;
   writeNew(file, withoutGroup(readFileSync(STARTER, "utf8")));
   if (json) return jsonOutcome({ version: 1, file });
-  const word = /^[\w./-]+$/.test(file) ? file : `'${file.replaceAll("'", "'\\''")}'`;
   return {
     code: 0,
-    stdout: `Wrote ${file}, a small model with a bug in it. To find the bug:\n\n  mcheck ${word}\n`,
+    stdout: `Wrote ${file}, a small model with a bug in it. To find the bug:\n\n  mcheck ${shellWord(file)}\n`,
   };
+}
+
+function shellWord(path: string): string {
+  if (/^[\w./-]+$/.test(path)) return path;
+  // cmd.exe knows only double quotes, which no file name on Windows can hold.
+  return process.platform === "win32" ? `"${path}"` : `'${path.replaceAll("'", "'\\''")}'`;
 }
 
 function isFolder(path: string): boolean {
   try {
-    return path.endsWith("/") || statSync(path).isDirectory();
+    return path.endsWith("/") || path.endsWith(sep) || statSync(path).isDirectory();
   } catch {
     return false;
   }

@@ -7,8 +7,8 @@ import { findingsOfProof } from "../../report/ci/proof.js";
 import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
 import { terminalOf } from "../terminal.js";
-import { makeFolder, writeWhole } from "../files.js";
 import type { ReporterOptions } from "../flags.js";
+import { makeWritableFolder, writeWhole } from "../files.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedFindings } from "../reporting.js";
@@ -53,7 +53,7 @@ async function textOutcome(result: ProofResult, printed: number): Promise<Comman
 }
 
 function scriptWriter(folder: string): (script: NamedScript) => void {
-  makeFolder(folder);
+  makeWritableFolder(folder);
   const taken = new Map<string, number>();
   return ({ name, text }) => {
     const stem = name.map((part) => part.replace(/[^\w]+/g, "_").slice(0, 50)).join("-");

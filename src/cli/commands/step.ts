@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { ModelError } from "../../asm/core/source.js";
-import { loadModel } from "../../asm/source/load.js";
+import { filesOf, loadModel } from "../../asm/source/load.js";
 import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
 import { Session, TIME_LIMIT } from "../../commands/step/session.js";
@@ -14,6 +14,7 @@ import { readTraces } from "../../node/trace-file.js";
 import type { SavedTrace } from "../../trace/saved/format.js";
 import { writeWhole } from "../files.js";
 import { errorOutcome, type CommandOutcome, UsageError } from "../outcome.js";
+import { refuseToReplace } from "../overwrites.js";
 
 export async function stepCommand(
   model: string,
@@ -28,9 +29,12 @@ export async function stepCommand(
     throw new UsageError("no-terminal", "'mcheck step' needs a terminal, and does not run under CI", help);
   try {
     const session = new Session(loadModel(FILE_SYSTEM, model), options, TIME_LIMIT, within);
+    // The trace that was loaded is left out: saving over it is an edit, which the screen asks about.
+    const inputs = filesOf(FILE_SYSTEM, model);
     const read = (path: string): SavedTrace => readTraces(path)[0];
     const loaded = trace === undefined ? undefined : session.load(read(trace));
     const save = (path: string): void => {
+      refuseToReplace({ name: "the trace", path }, inputs);
       const run = session.saved();
       writeWhole(path, itfOfRun(run.header, run.trace));
     };

@@ -1,22 +1,16 @@
 /** The files of a search on disk. Each appears whole or not at all, and has a checksum. docs/reference/formats.md gives the format. */
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
+import { reasonOf, renameOver, syncFolder } from "../../fs/operations.js";
 import { Halt } from "../system.js";
 
 /** The version of the files that are written. A release must go on reading every earlier version. */
 export const FORMAT_VERSION = 1;
 
 const REASONS: Readonly<Record<string, string>> = {
-  ENOSPC: "the disk is full",
-  EDQUOT: "the disk quota is used up",
-  EFBIG: "the file is larger than the system allows",
-  EACCES: "permission is denied",
-  EPERM: "permission is denied",
-  EROFS: "the file system is read-only",
   ENOENT: "it does not exist",
-  ENOTDIR: "a part of its path is no folder",
   EEXIST: "it is no folder",
 };
 
@@ -27,7 +21,7 @@ export function io<T>(verb: "read" | "write" | "remove", path: string, operation
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
     if (code === undefined || syscall === undefined) throw error;
-    throw new Halt("storage", `cannot ${verb} '${path}': ${REASONS[code] ?? code}`);
+    throw new Halt("storage", `cannot ${verb} '${path}': ${REASONS[code] ?? reasonOf(error) ?? code}`);
   }
 }
 
@@ -56,13 +50,9 @@ export class TemporaryFile {
     io("write", this.path, () => {
       if (isDurable) fs.fsyncSync(this.file as number);
       this.close();
-      if (!isFirstKept) return fs.renameSync(this.temporaryPath, this.path);
-      try {
-        fs.linkSync(this.temporaryPath, this.path);
-      } catch {
-        // Some file systems have no links.
-        if (!fs.existsSync(this.path)) fs.renameSync(this.temporaryPath, this.path);
-      }
+      if (isFirstKept) this.link();
+      else renameOver(this.temporaryPath, this.path);
+      if (isDurable) syncFolder(dirname(this.path));
     });
   }
 
@@ -70,6 +60,15 @@ export class TemporaryFile {
   discard(): void {
     this.close();
     fs.rmSync(this.temporaryPath, { force: true });
+  }
+
+  private link(): void {
+    try {
+      fs.linkSync(this.temporaryPath, this.path);
+    } catch {
+      // Some file systems have no links.
+      if (!fs.existsSync(this.path)) renameOver(this.temporaryPath, this.path);
+    }
   }
 
   private close(): void {

@@ -1,7 +1,8 @@
 /** The folder of one machine's search, and the tasks that fill it. */
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { makeFolder } from "../../fs/operations.js";
 import { Halt, type Packing, type PortableSpec, type Tables } from "../system.js";
 import { io, readRecord, writeRecord } from "./files.js";
 import { choosePartitionKey } from "./partition-key.js";
@@ -95,7 +96,7 @@ export function openLayout(
 ): FolderLayout {
   const path = join(folder, FILES.layout);
   if (!existsSync(path)) {
-    io("write", folder, () => mkdirSync(folder, { recursive: true }));
+    io("write", folder, () => makeFolder(folder));
     const { width, references, signature, observed } = spec;
     const focus = choosePartitionKey(spec, tables, wanted.partitions);
     const layout: FolderLayout = {

@@ -1,6 +1,6 @@
 /** Finds or makes the folder of a search on disk, and decides whether a saved search is the one that was asked for. */
 import { createHash, randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { DiagnosticCode } from "../../asm/core/codes.js";
 import { type Bundle, searchesAlike } from "../../asm/source/bundle.js";
@@ -9,6 +9,7 @@ import { io, ownFiles, readRecord, removeFiles, writeRecord } from "../../explor
 import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import { StateReader } from "../../explorer/disk/state-file.js";
 import { Halt } from "../../explorer/system.js";
+import { makeFolder } from "../../fs/operations.js";
 import type { CheckOptions } from "../../result/options.js";
 import { type ParamRecord, valueText } from "../../check/params.js";
 import { FILE_SYSTEM } from "../file-system.js";
@@ -75,8 +76,7 @@ export function openSearchFolder(
       ? differenceOf(saved, fingerprint, compareParams)
       : "of another model, or of another text of this one";
   return refusing(() => {
-    for (const folder of [root, checkpoint ?? root])
-      io("write", folder, () => mkdirSync(folder, { recursive: true }));
+    for (const folder of [root, checkpoint ?? root]) io("write", folder, () => makeFolder(folder));
     const found = checkpoint
       ? pointedAt(checkpoint, difference, options)
       : resume
@@ -96,7 +96,7 @@ export function openSearchFolder(
         { isDurable: true },
       );
     if (saved) verify(folder);
-    io("write", folder, () => mkdirSync(folder, { recursive: true }));
+    io("write", folder, () => makeFolder(folder));
     if (isNew) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: true });
     return { path: folder, isNew, repeats };
   });
