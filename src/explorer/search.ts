@@ -1,7 +1,8 @@
 /** Breadth-first search, level by level, and the way back from a state to a start state. */
+import { type Budget, Words } from "./graph/budget.js";
 import type { ThreadPool } from "./threads/thread-pool.js";
 import { type Hit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
-import { BLOCK, Control } from "./threads/shared-memory.js";
+import { BLOCK, chargeTouched, Control } from "./threads/shared-memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
 
@@ -69,6 +70,10 @@ export function pathBack(
   return { states: states.reverse(), labels: labels.reverse() };
 }
 
+/** The words that a level takes in the lists of the search and of its result, with their room to grow. */
+const LEVEL_WORDS = 10;
+const UNCHARGED: Budget = { charge: () => {}, poll: () => {} };
+
 /**
  * A search in memory. Threads share out one level and meet at its end, so each level's states and hits are
  * the same for any number of threads, and the first hit of a check is a nearest one.
@@ -81,8 +86,8 @@ export class Search implements LevelSearch {
   readonly watched: Uint8Array;
   private readonly worker: SearchWorker;
   /** Every level's ranges, one level after another; a deep search has too many levels for an array each. */
-  private readonly ranges: Ranges = [];
-  private readonly levelStarts: number[] = [];
+  private readonly ranges = new Words(UNCHARGED);
+  private readonly levelStarts = new Words(UNCHARGED);
 
   /** `tick` is called often while the search runs. */
   constructor(
@@ -110,18 +115,21 @@ export class Search implements LevelSearch {
 
   /** Up to `most` states, spread evenly over those stored. */
   sample(most: number): Int32Array[] {
-    const stride = Math.ceil(countStates(this.ranges) / most);
+    const ranges = Array.from(this.ranges.items.subarray(0, this.ranges.length));
+    const stride = Math.ceil(countStates(ranges) / most);
     const states: Int32Array[] = [];
-    for (let i = 0, skip = 0; i < this.ranges.length; i += 2) {
-      let id = this.ranges[i] + skip;
-      for (; id < this.ranges[i + 1]; id += stride) states.push(this.worker.stateAt(id));
-      skip = id - this.ranges[i + 1];
+    for (let i = 0, skip = 0; i < ranges.length; i += 2) {
+      let id = ranges[i] + skip;
+      for (; id < ranges[i + 1]; id += stride) states.push(this.worker.stateAt(id));
+      skip = id - ranges[i + 1];
     }
     return states;
   }
 
   advance(): Level {
     const { worker, watched } = this;
+    // The charge comes first, so that a level whose hits have been found is not lost to it.
+    chargeTouched(this.pool.memory, Control.LevelsTouched, this.levelWords);
     const reports =
       this.levels.length === 0
         ? [worker.start(watched)]
@@ -162,8 +170,17 @@ export class Search implements LevelSearch {
     });
   }
 
+  /** About how many words are kept about the levels, beside their states. */
+  protected get levelWords(): number {
+    return LEVEL_WORDS * this.levels.length;
+  }
+
   protected rangesOf(level: number): Ranges {
-    return this.ranges.slice(this.levelStarts[level], this.levelStarts[level + 1]);
+    const { ranges, levelStarts } = this;
+    const end = level + 1 < levelStarts.length ? levelStarts.items[level + 1] : ranges.length;
+    const own: Ranges = [];
+    for (let i = levelStarts.items[level]; i < end; i++) own.push(ranges.items[i]);
+    return own;
   }
 
   private chunks(level: number): Ranges {

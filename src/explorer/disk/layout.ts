@@ -57,6 +57,9 @@ export type DiskTask = { readonly level: number; readonly partition: number } &
     | { readonly kind: "precede"; readonly target: string }
   );
 
+/** A search with more levels is not moved from memory to disk, where each level takes files and some milliseconds. */
+export const MAX_DISK_LEVELS = 100_000;
+
 const DEFLATED_STATES = 1 << 20;
 
 /** Deflating more than halves a level's file, at a tenth of the search's time. That does not pay for a small file that is not kept. */

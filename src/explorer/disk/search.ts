@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Hit } from "../threads/search-worker.js";
 import { leastHits, type Level, type LevelSearch, type SearchPath, pathBack } from "../search.js";
 import type { Contents, PortableSpec, TransitionSystem } from "../system.js";
+import { EarlierLevels } from "./earlier-levels.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
 import { FILES, type FolderLayout, type LevelRecord, outputOf, type DiskTask } from "./layout.js";
 import { fromPortable, toPortable } from "./portable.js";
@@ -21,8 +22,10 @@ export class DiskSearch implements LevelSearch {
   readonly counts: Float64Array;
   readonly watched: Uint8Array;
   stored = 0;
-  /** The number of states, by level and then by partition. */
-  private readonly sizes: (readonly number[])[] = [];
+  private readonly earlier: EarlierLevels;
+  /** The number of states in each partition of the last level. */
+  private lastSizes: readonly number[] = [];
+  private nextLevel = 0;
 
   constructor(
     private readonly folder: string,
@@ -33,16 +36,18 @@ export class DiskSearch implements LevelSearch {
   ) {
     this.counts = new Float64Array(spec.counters);
     this.watched = new Uint8Array(spec.checks).fill(1);
+    this.earlier = new EarlierLevels(folder, layout);
   }
 
   advance(): Level {
-    const level = this.sizes.length;
-    const sources = level === 0 ? [0] : this.filled(level - 1);
+    const level = this.nextLevel;
+    const sources = level === 0 ? [0] : filled(this.lastSizes);
     const { sizes, hits, counts } = this.recorded(level) ?? this.search(level, sources);
     removeFiles(sources.map((source) => this.path(FILES.candidates(level, source))));
     counts.forEach((count, i) => (this.counts[i] += count));
     const size = sizes.reduce((a, b) => a + b);
-    this.sizes.push(sizes);
+    this.earlier.add(this.nextLevel++, sizes);
+    this.lastSizes = sizes;
     this.stored += size;
     if (size > 0) this.levels.push(size);
     return { size, hits: this.restored(hits) };
@@ -52,7 +57,8 @@ export class DiskSearch implements LevelSearch {
     return pathBack(state, depth, this.tables.compare, (level, after) => {
       const portable = toPortable(after, this.layout.references, this.tables);
       const target = createHash("sha256").update(JSON.stringify(portable)).digest("hex").slice(0, 16);
-      const tasks = this.filled(level).map((partition): DiskTask => ({
+      const { sizes } = readRecord<LevelRecord>(this.path(FILES.record(level)));
+      const tasks = filled(sizes).map((partition): DiskTask => ({
         kind: "precede",
         level,
         partition,
@@ -69,11 +75,6 @@ export class DiskSearch implements LevelSearch {
 
   private path(name: string): string {
     return join(this.folder, name);
-  }
-
-  /** The partitions of a level that have states. */
-  private filled(level: number): number[] {
-    return this.sizes[level].flatMap((size, partition) => (size > 0 ? partition : []));
   }
 
   private restored(hits: readonly PortableHit[]): Hit[] {
@@ -126,14 +127,14 @@ export class DiskSearch implements LevelSearch {
       removeFiles(sources.map((source) => this.path(FILES.candidates(level, source))));
     const watched = Array.from(this.watched);
     const { sizes: candidates, sourcesOf } = done(
-      largestFirst(sources, this.sizes.at(-1)).map((partition) => ({
+      largestFirst(sources, this.lastSizes).map((partition) => ({
         kind: "expand",
         level,
         partition,
         watched,
       })),
     );
-    const offered = candidates.flatMap((size, partition) => (size > 0 ? partition : []));
+    const offered = filled(candidates);
     const { sizes } = done(
       largestFirst(offered, candidates).map((partition) => ({
         kind: "deduplicate",
@@ -141,7 +142,11 @@ export class DiskSearch implements LevelSearch {
         partition,
         candidates: candidates[partition],
         sources: [...sourcesOf[partition]],
-        earlier: this.sizes.flatMap((old, i) => (old[partition] > 0 ? i : [])),
+        earlier: this.earlier.toRead(
+          partition,
+          candidates[partition],
+          [...sourcesOf[partition]].map((source) => FILES.candidates(level, source)),
+        ),
       })),
     );
     const least = portableHits(leastHits(this.restored(hits), this.tables.compare), layout, this.tables);
@@ -154,6 +159,11 @@ export class DiskSearch implements LevelSearch {
     );
     return record;
   }
+}
+
+/** The partitions that have states. */
+function filled(sizes: readonly number[]): number[] {
+  return sizes.flatMap((size, partition) => (size > 0 ? partition : []));
 }
 
 /** The largest partitions go first, so that no thread is left with a long task at the end. */

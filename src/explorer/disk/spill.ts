@@ -1,10 +1,10 @@
 /** `--spill`: the hand-over from a search in memory to a search on disk. */
 import { join } from "node:path";
 import { type Level, Search } from "../search.js";
-import type { Contents } from "../system.js";
+import { type Contents, Halt } from "../system.js";
 import { StateBlock } from "./block.js";
 import { writeRecord } from "./files.js";
-import { FILES, isDeflated, type FolderLayout, type LevelRecord } from "./layout.js";
+import { FILES, isDeflated, type FolderLayout, type LevelRecord, MAX_DISK_LEVELS } from "./layout.js";
 import { Hasher, Sorter } from "./partition.js";
 import { portableHits, StateWriter } from "./state-file.js";
 
@@ -13,24 +13,42 @@ const CHUNK = 1 << 18;
 
 /** A search in memory that can write its whole levels as those of a search on disk. */
 export class SpillingSearch extends Search {
-  private readonly finished: { readonly hits: Level["hits"]; readonly counts: readonly number[] }[] = [];
+  /** The hits of the whole levels that have any. */
+  private readonly hits = new Map<number, Level["hits"]>();
+  /** For each whole level: pairs of a counter and what the level added to it, and then -1. */
+  private readonly added: number[] = [];
+  private wholeLevels = 0;
 
   override advance(): Level {
+    if (this.levels.length > MAX_DISK_LEVELS) return super.advance();
     const before = this.counts.slice();
     const level = super.advance();
-    if (!level.halt && level.size > 0)
-      this.finished.push({
-        hits: level.hits,
-        counts: Array.from(this.counts, (count, i) => count - before[i]),
-      });
+    if (level.halt || level.size === 0) return level;
+    if (level.hits.length > 0) this.hits.set(this.wholeLevels, level.hits);
+    this.counts.forEach((count, i) => count !== before[i] && this.added.push(i, count - before[i]));
+    this.added.push(-1);
+    this.wholeLevels++;
     return level;
+  }
+
+  protected override get levelWords(): number {
+    return super.levelWords + 3 * this.added.length;
   }
 
   /** Writes the levels that are whole. `poll` may throw to end the work. */
   spill(folder: string, layout: FolderLayout, tables: Contents, poll: () => void): void {
+    if (this.levels.length > MAX_DISK_LEVELS) {
+      const most = MAX_DISK_LEVELS.toLocaleString("en-US");
+      throw new Halt(
+        "limit",
+        `the search ran out of memory, and only one of at most ${most} levels can go on to disk`,
+      );
+    }
     const [sorter, hasher, block] = [new Sorter(layout), new Hasher(layout, tables), new StateBlock(layout)];
     const arena = new Int32Array(this.pool.memory.arena);
-    this.finished.forEach(({ hits, counts }, level) => {
+    for (let level = 0, at = 0; level < this.wholeLevels; level++, at++) {
+      const counts = Array.from(this.counts, () => 0);
+      for (; this.added[at] >= 0; at += 2) counts[this.added[at]] = this.added[at + 1];
       const sizes = new Array<number>(layout.partitions).fill(0);
       const writers = new Map<number, StateWriter>();
       try {
@@ -67,11 +85,11 @@ export class SpillingSearch extends Search {
         layout: layout.id,
         level,
         sizes,
-        hits: portableHits(hits, layout, tables),
+        hits: portableHits(this.hits.get(level) ?? [], layout, tables),
         counts,
         written,
         read: 0,
       } satisfies LevelRecord);
-    });
+    }
   }
 }

@@ -25,6 +25,8 @@ export const enum Control {
   IndexTouched = 7,
   /** Non-zero from before a task opens until its last worker has left. */
   Shared = 8,
+  /** As `ArenaTouched`, for the lists that have an entry for each level. */
+  LevelsTouched = 9,
   NextChunk = 16,
   Blocks = 32,
   ChargedKiB = 33,
@@ -91,7 +93,7 @@ export function refund(memory: SharedMemory, bytes: number): void {
 /** Charges for the part of a table's first `words` that no search has touched before. */
 export function chargeTouched(
   memory: SharedMemory,
-  table: Control.ArenaTouched | Control.IndexTouched,
+  table: Control.ArenaTouched | Control.IndexTouched | Control.LevelsTouched,
   words: number,
 ): void {
   const kiB = Math.ceil(words / 256);
