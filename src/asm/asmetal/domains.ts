@@ -1,5 +1,6 @@
 /** The domains that a model declares, and those that are built in. */
 import { construct, literal, setOf } from "../core/build.js";
+import { tagNamed } from "../core/data-types.js";
 import { fail, plural } from "../core/diagnostics.js";
 import type { Expr, Type } from "../core/expr.js";
 import { INT_MAX } from "../core/limits.js";
@@ -139,10 +140,10 @@ export function basicDomain(lowering: Lowering, name: string, span: Span): Domai
 /** A string or a character. The types String and Char have just the values that the model spells out. */
 export function textValue(lowering: Lowering, text: string, span: Span): Expr {
   const type = basicDomain(lowering, text.startsWith('"') ? "String" : "Char", span).base as DataType<Expr>;
-  const tag = type.variants.findIndex(({ name }) => name === text);
+  const tag = tagNamed(type, text);
   return construct(
     type,
-    tag >= 0 ? tag : (type.variants as Variant<Expr>[]).push({ name: text, fields: [] }) - 1,
+    tag ?? (type.variants as Variant<Expr>[]).push({ name: text, fields: [] }) - 1,
     [],
     span,
   );

@@ -70,10 +70,19 @@ export function partsOf(shape: Shape): readonly Shape[] {
   return "element" in shape ? [shape.element] : [];
 }
 
+type Extent = "stored" | "hint" | "general";
+
 /** Makes shapes, one object for each, so that `===` compares them. */
 export class Shapes {
   readonly all: Shape[] = [];
   private readonly byKey = new Map<string, Shape>();
+  /** What `ofType` and `join` have given. Both take time in the size of a type, and are asked at each use of it. */
+  private readonly byType = {
+    stored: new Map<GroundType, Shape>(),
+    hint: new Map<GroundType, Shape>(),
+    general: new Map<GroundType, Shape>(),
+  };
+  private readonly joins = new Map<string, Shape>();
   readonly never = this.intern("never", 0, true, { kind: "never" });
   readonly bool = this.int(0, 1, "bool");
   readonly wide = this.int(-SAFE, SAFE);
@@ -112,6 +121,7 @@ export class Shapes {
   /** The least shape that covers both `base` and the values of variant `tag` whose fields have these shapes. */
   including(base: DataShape, tag: number, fields: readonly Shape[]): DataShape {
     if (base.isTerm && tag < FIRST_ATOM) return fields.reduce((a, b) => this.join(a, b), base) as DataShape;
+    if (base.variants[tag].every((part, k) => this.covers(part, fields[k]))) return base;
     const variants = base.variants.map((parts, i) =>
       i === tag ? parts.map((part, k) => this.join(part, fields[k])) : parts,
     );
@@ -137,22 +147,29 @@ export class Shapes {
 
   /** The shape of exactly the values that a location of this type may store. */
   stored(type: GroundType): Shape {
-    return this.ofType(type, this.int(INT_MIN, INT_MAX), Infinity);
+    return this.ofType(type, "stored");
   }
 
   /** The shape of just the declared bounds. Literals start from this shape, so that they seldom need converting. */
   hint(type: GroundType): Shape {
-    return this.ofType(type, this.never, 0);
+    return this.ofType(type, "hint");
   }
 
   /** The shape of every value of the type, whatever its bounds. */
   general(type: GroundType): Shape {
-    return this.ofType(type, this.wide, Infinity, true);
+    return this.ofType(type, "general");
   }
 
   /** The least shape that covers two shapes of one type. */
   join(a: Shape, b: Shape): Shape {
     if (a === b || b.kind === "never") return a;
+    if (a.kind !== "data") return this.joinAnew(a, b);
+    const key = `${a.id} ${b.id}`;
+    if (!this.joins.has(key)) this.joins.set(key, this.joinAnew(a, b));
+    return this.joins.get(key) as Shape;
+  }
+
+  private joinAnew(a: Shape, b: Shape): Shape {
     switch (a.kind) {
       case "never":
         return b;
@@ -177,15 +194,23 @@ export class Shapes {
     return this.join(outer, inner) === outer;
   }
 
-  private ofType(type: GroundType, int: Shape, capacity: number, unbounded = false): Shape {
-    const inner = (part: GroundType): Shape => this.ofType(part, int, capacity, unbounded);
+  private ofType(type: GroundType, extent: Extent): Shape {
+    const known = this.byType[extent];
+    if (!known.has(type)) known.set(type, this.ofNewType(type, extent));
+    return known.get(type) as Shape;
+  }
+
+  private ofNewType(type: GroundType, extent: Extent): Shape {
+    const inner = (part: GroundType): Shape => this.ofType(part, extent);
     switch (type.kind) {
       case "never":
         return this.never;
       case "bool":
         return this.bool;
       case "int":
-        return type.range && !unbounded ? this.int(type.range.low, type.range.high) : int;
+        if (extent === "general") return this.wide;
+        if (type.range) return this.int(type.range.low, type.range.high);
+        return extent === "stored" ? this.int(INT_MIN, INT_MAX) : this.never;
       case "symmetric":
         return this.int(0, type.size - 1, type.supply ? "supply" : type.id);
       case "data":
@@ -199,7 +224,7 @@ export class Shapes {
         return this.collection(
           type.kind,
           inner(type.element),
-          unbounded ? Infinity : (type.capacity ?? capacity),
+          extent === "general" ? Infinity : (type.capacity ?? (extent === "stored" ? Infinity : 0)),
         );
       default:
         return assertNever(type);

@@ -27,7 +27,7 @@ export function isCollection(type: Type | undefined): type is Collection {
 }
 
 export function isEnum(type: Type): boolean {
-  return asForm(type, "union")?.variants.every((variant) => variant.fields.length === 0) ?? false;
+  return asForm(type, "union") !== undefined && typesInside(type).length === 0;
 }
 
 /** The type inside any options. A literal needs only this type, since it is lifted into the options. */
@@ -36,11 +36,29 @@ export function withoutOptions(type: Type | undefined): Type | undefined {
   return content ? withoutOptions(content) : type;
 }
 
+const typesInUnions = new WeakMap<Type, readonly Type[]>();
+
 /** The types directly inside a type, other than itself. */
-export function typesInside(type: Type): Type[] {
+export function typesInside(type: Type): readonly Type[] {
   if (isTerm(type)) return atomsOf(type).map((atom) => atom.type);
-  if (type.kind === "data") return type.variants.flatMap((_, tag) => fieldTypes(type, tag));
-  return isCollection(type) ? [type.element] : [];
+  if (type.kind !== "data") return isCollection(type) ? [type.element] : [];
+  const inside = typesInUnions.get(type) ?? type.variants.flatMap((_, tag) => fieldTypes(type, tag));
+  // A union may have thousands of variants, and each use of one asks about them all.
+  if (type.form === "union") typesInUnions.set(type, inside);
+  return inside;
+}
+
+const tagsByName = new WeakMap<object, { readonly tags: Map<string, number>; indexed: number }>();
+
+/** The tag of the first variant with this name. AsmetaL's strings gain variants, so the index catches up on each use. */
+export function tagNamed({ variants }: DataTypeUse, name: string): number | undefined {
+  const known = tagsByName.get(variants) ?? { tags: new Map<string, number>(), indexed: 0 };
+  tagsByName.set(variants, known);
+  for (; known.indexed < variants.length; known.indexed++) {
+    const text = variants[known.indexed].name;
+    if (!known.tags.has(text)) known.tags.set(text, known.indexed);
+  }
+  return known.tags.get(name);
 }
 
 /** A type and all those inside it, outermost first. */

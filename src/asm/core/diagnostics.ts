@@ -24,7 +24,8 @@ export function plural(count: number, noun: string): string {
 export class Diagnostics {
   private readonly errors: Diagnostic[] = [];
   private readonly warnings: Diagnostic[] = [];
-  private readonly sources: Source[] = [];
+  private readonly sources = new Map<Source | undefined, number>();
+  private readonly reported = new Map<Source | undefined, Set<string>>();
 
   /**
    * How many attempts were aborted. If it grows while something is built, the result has gaps, and is not checked
@@ -34,18 +35,18 @@ export class Diagnostics {
 
   /** Diagnostics are sorted by the order in which their files are added. */
   addSource(source: Source): void {
-    this.sources.push(source);
+    if (!this.sources.has(source)) this.sources.set(source, this.sources.size);
   }
 
   error(diagnostic: Diagnostic): void {
-    addOnce(this.errors, diagnostic);
+    if (this.isNew("error", diagnostic)) this.errors.push(diagnostic);
     if (this.errors.length < MAX_ERRORS) return;
     const last: Diagnostic = { code: "too-many-errors", message: `stopped after ${MAX_ERRORS} errors` };
     throw new ModelError([...this.sorted(this.errors), last]);
   }
 
   warn(diagnostic: Diagnostic): void {
-    addOnce(this.warnings, diagnostic);
+    if (this.isNew("warning", diagnostic)) this.warnings.push(diagnostic);
   }
 
   /** Runs `action`. If it gives up, reports why and returns undefined. */
@@ -67,15 +68,17 @@ export class Diagnostics {
   }
 
   private sorted(diagnostics: readonly Diagnostic[]): Diagnostic[] {
-    const file = ({ span }: Diagnostic): number => (span ? this.sources.indexOf(span.source) : -1);
+    const file = ({ span }: Diagnostic): number => this.sources.get(span?.source) ?? -1;
     return diagnostics.toSorted((a, b) => file(a) - file(b) || (a.span?.start ?? 0) - (b.span?.start ?? 0));
   }
-}
 
-/** Inherited members are checked again in each machine, and would repeat their diagnostics. */
-function addOnce(list: Diagnostic[], diagnostic: Diagnostic): void {
-  const { code, span } = diagnostic;
-  const same = (other: Diagnostic): boolean =>
-    other.code === code && other.span?.source === span?.source && other.span?.start === span?.start;
-  if (!list.some(same)) list.push(diagnostic);
+  /** Inherited members are checked again in each machine, and would repeat their diagnostics. */
+  private isNew(severity: string, { code, span }: Diagnostic): boolean {
+    const known = this.reported.get(span?.source) ?? new Set();
+    this.reported.set(span?.source, known);
+    const key = `${severity} ${code} ${span?.start}`;
+    if (known.has(key)) return false;
+    known.add(key);
+    return true;
+  }
 }

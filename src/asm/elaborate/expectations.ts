@@ -11,7 +11,7 @@ import type { CheckedMachine } from "./layout.js";
 import type { DeclaredFile } from "./names/files.js";
 import { isProperty } from "./names/inheritance.js";
 import { entityAt, resolveMachine } from "./names/resolve.js";
-import { attempt, type MachineScope, type Scope } from "./names/scope.js";
+import { attempt, type MachineScope, membersCalled, type Scope } from "./names/scope.js";
 import type { CheckedProperties } from "./properties/properties.js";
 import { restrict } from "./restrictions.js";
 
@@ -48,22 +48,16 @@ function lowerExpectation(
   if (claim.kind === "states") return [{ ...common, claim }];
 
   const { text, span } = claim.property;
-  const known = [
-    WELL_DEFINED,
-    ...machine.members.filter((member) => isProperty(member.syntax)).map((member) => member.syntax.name.text),
-    ...(properties.get(machine) ?? missing(`the properties of ${machine.core.name}`)).all.map(
-      ({ name }) => name,
-    ),
-  ];
-  if (!known.includes(text)) {
+  const { all } = properties.get(machine) ?? missing(`the properties of ${machine.core.name}`);
+  const own = membersCalled(machine, text).find((member) => isProperty(member.syntax));
+  if (!own && text !== WELL_DEFINED && !all.some(({ name }) => name === text)) {
+    const written = machine.members.flatMap(({ syntax }) => (isProperty(syntax) ? syntax.name.text : []));
     fail("unknown-name", span, `${machine.core.name} has no property '${text}'`, {
-      help: didYouMean(text, known),
+      help: didYouMean(text, [WELL_DEFINED, ...written, ...all.map(({ name }) => name)]),
     });
   }
   // An `implements` is two properties, `Name` and `Name.requires`. It holds only if both do.
-  const isImplements = machine.members.some(
-    ({ syntax: own }) => own.kind === "implements" && own.name.text === text,
-  );
+  const isImplements = own?.syntax.kind === "implements";
   const names = isImplements && claim.kind === "holds" ? [text, `${text}.requires`] : [text];
   return names.map((property) => ({ ...common, claim: { ...claim, property } }));
 }

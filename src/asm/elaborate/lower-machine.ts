@@ -1,6 +1,7 @@
 /** Turns a checked machine into the core, in which `fresh`, `stepwise`, `fired` and relations are spelt out. */
 
 import { withChecksAsserted } from "../core/contract-checks.js";
+import { groupedBy } from "../core/grouped.js";
 import type { Machine, Property, Rule } from "../core/model.js";
 import type { Checker } from "./checker.js";
 import { firingOf } from "./expr/step-predicates.js";
@@ -48,6 +49,7 @@ function lowerRules(
   { hidden }: MachineVariables,
 ): Pick<Machine, "rules" | "init"> {
   const { queue } = members;
+  const about = groupedBy(hidden, ({ of }) => of);
   const memberAt = new Map(machine.members.map((member) => [member.syntax.name.span, member]));
   /** The rule with a value given to each `fresh`, or nothing if that is an error. */
   const allocated = (rule: Rule): Rule[] => {
@@ -60,7 +62,7 @@ function lowerRules(
     if (!syntax) return written;
     return allocated(written).map((rule) => {
       const body = queue ? scheduled(queue, rule, syntax.interrupts === true) : rule.body;
-      return { ...rule, body: [...body, ...firingOf(syntax, rule, hidden)] };
+      return { ...rule, body: [...body, ...firingOf(rule, about.get(syntax) ?? [])] };
     });
   });
   const queued = queue

@@ -14,10 +14,13 @@ import {
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
 
+const typesByModel = new WeakMap<Model, Set<Type>>();
+
 /** Throws a `ModelError` if a setting is wrong, or if a constant or a type has no meaning with these settings. */
 export function instantiate(model: Model, settings: Settings): Instance {
   const instance = new LazyInstance(model, settingsByParam(model, settings));
-  for (const type of typesIn(model)) instance.groundType(type);
+  if (!typesByModel.has(model)) typesByModel.set(model, typesIn(model));
+  for (const type of typesByModel.get(model) as Set<Type>) instance.groundType(type);
   return instance;
 }
 

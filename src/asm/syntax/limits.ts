@@ -11,6 +11,9 @@ export const MAX_OPERATORS = 10_000;
 /** The members of one machine, inherited ones included. */
 export const MAX_MEMBERS = 10_000;
 
+/** The members that the machines of a model inherit. Each machine is checked as a whole, so each heir counts. */
+export const MAX_INHERITED = 200_000;
+
 /** The parts of a type, with every name in it written out. */
 export const MAX_TYPE_PARTS = 10_000;
 

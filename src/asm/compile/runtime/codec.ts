@@ -47,8 +47,13 @@ export class Codec {
   tagOf(value: number): number {
     if (this.shape.kind !== "data") return 0;
     if (!this.shape.packed) return this.heap.words[value + 1];
+    const { offsets } = this.shape;
     let tag = 0;
-    while (value >= this.shape.offsets[tag + 1]) tag++;
+    for (let end = offsets.length - 1; end - tag > 1;) {
+      const middle = (tag + end) >> 1;
+      if (value >= offsets[middle]) tag = middle;
+      else end = middle;
+    }
     return tag;
   }
 

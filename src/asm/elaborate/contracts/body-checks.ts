@@ -8,7 +8,7 @@ import type { Block, Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { nodesIn, variablesUpdated } from "../../core/walk.js";
 import type { ContractClause, ContractVariable, Routine } from "../names/routine-types.js";
-import { attempt, type MachineScope } from "../names/scope.js";
+import { attempt, type MachineScope, membersCalled } from "../names/scope.js";
 import { stepQueueOf } from "../stepwise/step-queue.js";
 import { onExit } from "../stmt/escapes.js";
 import { checkDefined, checkDefinedFor, checkOf, evaluated, mayFail } from "./clause-checks.js";
@@ -30,7 +30,8 @@ interface Obligation {
 export function withContract(routine: Routine, written: Block): Block {
   const { scope, syntax } = routine;
   const machine = scope.machine as MachineScope;
-  const own = machine.members.find((member) => member.syntax === syntax)?.contract ?? [];
+  const own =
+    membersCalled(machine, syntax.name.text).find((member) => member.syntax === syntax)?.contract ?? [];
   const supertypes = supertypesOf(routine);
   if (own.length === 0 && supertypes.length === 0) return written;
   return attempt(scope, () => new BodyChecks(routine, machine).around(written, own, supertypes)) ?? written;

@@ -94,6 +94,7 @@ export function clauseProperties(
   others: readonly Declared[],
 ): Condition[] {
   const seen = new Set<string>();
+  const rivals = new Map(others.toReversed().map((other) => [other.name, other]));
   const clauses = machine.members.flatMap(({ syntax, contract = [] }) =>
     contract.filter((contractClause) => !contractClause.dropped && isClaim(machine, syntax, contractClause)),
   );
@@ -102,7 +103,7 @@ export function clauseProperties(
     seen.add(property);
     const claim = checker.report.attempt(() => {
       const { span } = syntax.name ?? syntax;
-      const rival = others.find(({ name }) => name === property);
+      const rival = rivals.get(property);
       if (rival) duplicate({ text: property, span }, rival.span);
       if (property === WELL_DEFINED)
         fail("reserved-name", span, `'${WELL_DEFINED}' is the name of the built-in property`);

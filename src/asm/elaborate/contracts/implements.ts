@@ -5,7 +5,7 @@ import type { Clause, Expr, Type } from "../../core/expr.js";
 import type { Condition } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import { BOOL } from "../../core/types.js";
-import type { DeclarationOf } from "../../syntax/tree.js";
+import type { Declaration, DeclarationOf } from "../../syntax/tree.js";
 import { missing } from "../late-fields.js";
 import type { ContractVariable, InterfaceView, Routine, Signature } from "../names/routine-types.js";
 import type { MachineScope, Scope } from "../names/scope.js";
@@ -31,9 +31,7 @@ export interface Supertype {
 export function supertypesOf({ scope, syntax, params }: Routine): Supertype[] {
   const machine = scope.machine as MachineScope;
   if (syntax.kind !== "rule") return [];
-  return machine.members.flatMap((member) => {
-    const claim = member.syntax;
-    if (claim.kind !== "implements") return [];
+  return [...machine.interfaces.keys()].flatMap((claim) => {
     const seen = viewOf(machine, claim);
     const wanted = seen?.pairs.find(([, own]) => own.syntax === syntax)?.[0];
     if (!seen || !wanted) return [];
@@ -97,7 +95,7 @@ function weakenings(scope: Scope, view: MachineScope, wanted: Signature, own: Si
 }
 
 /** The machine as the interface of this `implements` sees it; undefined after an error. */
-function viewOf(machine: MachineScope, claim: Implements): InterfaceView | undefined {
+function viewOf(machine: MachineScope, claim: Declaration): InterfaceView | undefined {
   return (machine.interfaces.get(claim) ?? missing(`a through for '${claim.name.text}'`)).force();
 }
 

@@ -7,6 +7,7 @@ import {
   type DataTypeUse,
   fieldTypes,
   showType,
+  tagNamed,
   withoutOptions,
 } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
@@ -245,12 +246,12 @@ class Matcher {
   }
 
   private ground(term: TermSyntax, type: Type): Pattern {
-    const variants = allPartsOf(type).flatMap((part) =>
-      part.kind === "data" && part.form !== "term" ? part.variants : [],
-    );
+    const isVariant = (text: string): boolean =>
+      allPartsOf(type).some(
+        (part) => part.kind === "data" && !isTerm(part) && tagNamed(part, text) !== undefined,
+      );
     const unknown = bareNamesIn(term).find(
-      ({ text }) =>
-        !isInScope(this.scope, text) && !isPredefined(text) && !variants.some(({ name }) => name === text),
+      ({ text }) => !isInScope(this.scope, text) && !isPredefined(text) && !isVariant(text),
     );
     if (unknown)
       unknownName(this.scope, unknown, { otherwise: `to bind a new name, write '?${unknown.text}'` });

@@ -159,13 +159,10 @@ function argumentsOf(params: readonly Local[], span: Span): Expr {
   return values.length === 1 ? values[0] : construct(tupleOf(typesOf(params)), 0, values, span);
 }
 
-/**
- * The updates that end a rule, so that `fired` can tell that it was the step. `hidden` are the variables of its
- * machine.
- */
-export function firingOf(syntax: DeclarationOf<"rule">, rule: Rule, hidden: readonly Hidden[]): Stmt[] {
-  return hidden.flatMap(({ role, of, variable }) => {
-    if (of !== syntax || (role !== "fired" && role !== "arguments")) return [];
+/** The updates that end a rule, so that `fired` can tell that it was the step. `hidden` are the variables about it. */
+export function firingOf(rule: Rule, hidden: readonly Hidden[]): Stmt[] {
+  return hidden.flatMap(({ role, variable }) => {
+    if (role !== "fired" && role !== "arguments") return [];
     const { type, span } = variable;
     const value =
       role === "fired" ? literal(true, span) : construct(type, SOME, [argumentsOf(rule.params, span)], span);

@@ -126,11 +126,13 @@ function variantsOf(
   if (body.kind !== "alias" || body.type.kind !== "name") return undefined;
   const { text } = body.type;
   if (text === name.text || PRIMITIVES.has(text) || entitiesNamed(scope, text).length > 0) return undefined;
+  const variant = [{ name: body.type, fields: [] }];
   // `type Flag = Boool` is a misspelt alias, not a new variant.
+  if (!/^\p{Lu}/u.test(text) && nearest(text, PRIMITIVES.keys()) === undefined) return variant;
   const others = typeNames(scope).filter((other) => other !== name.text);
   const similar = nearest(text, others);
   const misspelt = similar !== undefined && (/^\p{Lu}/u.test(text) || PRIMITIVES.has(similar));
-  return misspelt ? undefined : [{ name: body.type, fields: [] }];
+  return misspelt ? undefined : variant;
 }
 
 function lowerType(scope: Scope, syntax: DeclarationOf<"type">): Type {

@@ -3,13 +3,14 @@
 import type { Name, ParsedFile } from "../../syntax/tree.js";
 import type { Checker } from "../checker.js";
 import { declare, declareVariants } from "./declarations.js";
-import { assembleMachine } from "./inheritance.js";
+import { assembleMachine, limitInheritance } from "./inheritance.js";
+import { FileTable, type NameTable } from "./name-table.js";
 import {
   addName,
   attempt,
   duplicate,
-  emptyNames,
   type Entity,
+  type EntityOf,
   fileScope,
   Lazy,
   type MachineEntity,
@@ -40,8 +41,11 @@ export interface Declarations {
 
 export function declareModel(checker: Checker, parsed: readonly ParsedFile[]): Declarations {
   const declared = new Map<ParsedFile, DeclaredFile>();
-  for (const file of parsed) declared.set(file, declareFile(checker, file, declared));
+  const tablesOf = fileTables();
+  for (const file of parsed)
+    declared.set(file, declareFile(fileScope(checker, tablesOf(file)), file, declared));
   const files = [...declared.values()];
+  limitInheritance(files.flatMap((file) => file.machines));
   const machines = files.flatMap((file) => file.machines).flatMap(({ cell }) => cell.force() ?? []);
   const ordered = new Set<MachineScope>();
   const add = (machine: MachineScope): void => {
@@ -53,16 +57,35 @@ export function declareModel(checker: Checker, parsed: readonly ParsedFile[]): D
   return { files, machines, basesFirst: [...ordered] };
 }
 
-/** Gives a file its names: those that it imports, then its own. `imported` has the files that came before. */
+/**
+ * Makes a function that gives each file in turn its tables, with the names that it imports. Two imports may bring the
+ * same name, which is an error only where that name is used.
+ */
+function fileTables(): (file: ParsedFile) => Names {
+  const maker = <T>(): ((file: ParsedFile) => FileTable<T>) => {
+    const index = new Map<string, FileTable<T>[]>();
+    const tables = new Map<ParsedFile, FileTable<T>>();
+    return (file) => {
+      const imports = file.imports.flatMap((one) =>
+        one.alias ? [] : (tables.get(one.file) as FileTable<T>),
+      );
+      const table = new FileTable(index, 1n << BigInt(tables.size), imports);
+      tables.set(file, table);
+      return table;
+    };
+  };
+  const [entities, variants, machines] = [maker<Entity>(), maker<EntityOf<"type">>(), maker<MachineEntity>()];
+  return (file) => ({ entities: entities(file), variants: variants(file), machines: machines(file) });
+}
+
+/** Gives a file the aliases of its imports, then its own names. `imported` has the files that came before. */
 function declareFile(
-  checker: Checker,
+  scope: Scope,
   file: ParsedFile,
   imported: ReadonlyMap<ParsedFile, DeclaredFile>,
 ): DeclaredFile {
-  const names = emptyNames();
-  const scope = fileScope(checker, names);
+  const names = scope.file;
   const namesOf = (other: ParsedFile): Names => (imported.get(other) as DeclaredFile).scope.file;
-  for (const { file: other, alias } of file.imports) if (!alias) merge(names, namesOf(other));
   for (const { file: other, alias } of file.imports) {
     if (!alias) continue;
     const same = names.entities
@@ -78,28 +101,19 @@ function declareFile(
   const machines = file.syntax.machines
     .map((syntax) => {
       const cycle = { message: `the machine '${syntax.name.text}' extends itself` };
-      return { name: syntax.name, cell: new Lazy(scope, () => assembleMachine(scope, syntax), cycle) };
+      return {
+        name: syntax.name,
+        syntax,
+        scope,
+        cell: new Lazy(scope, () => assembleMachine(scope, syntax), cycle),
+      };
     })
     .filter((machine) => enter(scope, names.machines, machine));
   return { scope, entities, machines };
 }
 
-/** Adds an import's names. Two imports may bring the same name, which is an error only where that name is used. */
-function merge(names: Names, imported: Names): void {
-  const copy = <T>(to: Map<string, T[]>, from: Map<string, T[]>): void => {
-    for (const [text, meanings] of from) for (const meaning of meanings) addName(to, text, meaning);
-  };
-  copy(names.entities, imported.entities);
-  copy(names.variants, imported.variants);
-  copy(names.machines, imported.machines);
-}
-
 /** Adds a name, or reports that it is taken. */
-function enter<T extends { readonly name: Name }>(
-  scope: Scope,
-  table: Map<string, T[]>,
-  meaning: T,
-): boolean {
+function enter<T extends { readonly name: Name }>(scope: Scope, table: NameTable<T>, meaning: T): boolean {
   const { name } = meaning;
   const first = table.get(name.text)?.[0].name.span;
   if (!first) {

@@ -4,9 +4,10 @@ import { declared, type Mutable } from "../../core/build.js";
 import { CAVEAT_CODES, type CaveatCode } from "../../core/codes.js";
 import { fail } from "../../core/diagnostics.js";
 import { type Machine, WELL_DEFINED } from "../../core/model.js";
-import { MAX_MEMBERS } from "../../syntax/limits.js";
+import { MAX_INHERITED, MAX_MEMBERS } from "../../syntax/limits.js";
 import { didYouMean } from "../../core/suggest.js";
 import type { Declaration, MachineSyntax, Name } from "../../syntax/tree.js";
+import { speculatively } from "../checker.js";
 import { clauseNames, contractClausesOf, dropClauses } from "../contracts/clauses.js";
 import { viewThrough } from "../contracts/interface-view.js";
 import { withLateFields } from "../late-fields.js";
@@ -15,15 +16,17 @@ import { makeStepQueue } from "../stepwise/actions.js";
 import { declareRule } from "../stmt/routines.js";
 import { findExceptions } from "../typing/exception-survey.js";
 import { declare, declareVariants } from "./declarations.js";
-import { resolveMachine } from "./resolve.js";
+import { machineAt, resolveMachine } from "./resolve.js";
 import {
   addName,
   attempt,
   duplicate,
   emptyNames,
   Lazy,
+  type MachineEntity,
   type MachineScope,
   type Member,
+  membersCalled,
   memberScope,
   type Scope,
 } from "./scope.js";
@@ -43,6 +46,40 @@ const PROPERTIES = [
 ];
 const STATICS = ["param", "const", "type"];
 
+/**
+ * Refuses a model whose machines inherit too much, before any is assembled. In a chain of machines that each add a
+ * member, the members to check grow with the square of the text.
+ */
+export function limitInheritance(machines: readonly MachineEntity[]): void {
+  const inherited = new Map<MachineEntity, number>();
+  const inheritedBy = (machine: MachineEntity): number => {
+    if (!inherited.has(machine)) {
+      // A base that is unknown, or that extends this machine, is reported when the machine is assembled.
+      inherited.set(machine, 0);
+      const { scope, syntax } = machine;
+      const base = speculatively(scope.checker, (checker) =>
+        checker.report.attempt(() => syntax.parent && machineAt({ ...scope, checker }, syntax.parent)),
+      );
+      if (base) {
+        const added = base.syntax.members.filter(({ override }) => !override).length;
+        inherited.set(machine, Math.max(0, inheritedBy(base) + added - syntax.drops.length));
+      }
+    }
+    return inherited.get(machine) as number;
+  };
+  let total = 0;
+  const last = machines.find((machine) => (total += inheritedBy(machine)) > MAX_INHERITED);
+  if (last === undefined) return;
+  const { report } = last.scope.checker;
+  report.error({
+    code: "too-large",
+    message: `the machines up to this one inherit more than ${MAX_INHERITED.toLocaleString("en-US")} members in all`,
+    span: last.name.span,
+    help: "a member counts once for each machine that inherits it, so use fewer or shorter chains of 'extends'",
+  });
+  report.conclude();
+}
+
 /** Works out a machine's members, with those that it inherits, and gives them their meanings in this machine. */
 export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineScope {
   const parent = syntax.parent && resolveMachine(scope, syntax.parent).cell.get(syntax.parent.span);
@@ -51,6 +88,7 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
   if (machine.members.length + syntax.members.length > MAX_MEMBERS) {
     fail("too-large", syntax.name.span, `this machine has more than ${MAX_MEMBERS} members`);
   }
+  for (const member of machine.members) index(machine, member);
   for (const member of syntax.members) attempt(scope, () => add(machine, member));
   for (const column of syntax.columns) attempt(scope, () => addColumn(machine, column));
 
@@ -65,12 +103,8 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
     const isStatic = STATICS.includes(kind);
     if (isStatic && shares && member.declaringMachine !== machine)
       return parent?.names.entities.get(name.text) ?? [];
-    return (
-      declare(
-        { ...memberScope(scope.checker, machine, member), within: isStatic ? "static" : undefined },
-        member.syntax,
-      ) ?? []
-    );
+    const own = memberScope(scope.checker, machine, member);
+    return declare(isStatic ? { ...own, within: "static" } : own, member.syntax) ?? [];
   });
   for (const entity of entities) addName(machine.names.entities, entity.name.text, entity);
   for (const entity of entities) declareVariants(machine.names, entity);
@@ -104,6 +138,7 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
       file: scope.file,
       base,
       members: [...(base?.members ?? [])],
+      membersByName: new Map(),
       columns: [...(base?.columns ?? [])],
       names: emptyNames(),
       dropped: new Map(base?.dropped),
@@ -142,7 +177,6 @@ export function isProperty({ kind }: Declaration): boolean {
 
 /** All members share one namespace, except that a property may be named after a def or a rule. */
 function clash(a: Declaration, b: Declaration): boolean {
-  if (a.name.text !== b.name.text) return false;
   return (
     isProperty(a) === isProperty(b) || ![a.kind, b.kind].some((kind) => kind === "def" || kind === "rule")
   );
@@ -169,11 +203,20 @@ function drop(machine: MachineScope, name: Name): void {
   machine.dropped.set(name.text, { span: name.span, by: machine });
 }
 
+function index(machine: MachineScope, member: Member, replaced?: Member): void {
+  const { text } = member.syntax.name;
+  const others = membersCalled(machine, text);
+  machine.membersByName.set(
+    text,
+    replaced ? others.with(others.indexOf(replaced), member) : [...others, member],
+  );
+}
+
 function add(machine: MachineScope, syntax: Declaration): void {
   const { name } = syntax;
   if (name.text === WELL_DEFINED)
     fail("reserved-name", name.span, `'${WELL_DEFINED}' is the name of the built-in property`);
-  const rivals = machine.members.filter((other) => clash(other.syntax, syntax));
+  const rivals = membersCalled(machine, name.text).filter((other) => clash(other.syntax, syntax));
   const own = rivals.find(({ declaringMachine }) => declaringMachine === machine);
   if (own || rivals.length > 1) duplicate(name, (own ?? rivals[0]).syntax.name.span);
 
@@ -185,6 +228,7 @@ function add(machine: MachineScope, syntax: Declaration): void {
     contract: contractClausesOf(syntax, machine, replaced),
   };
   machine.members[replaced ? machine.members.indexOf(replaced) : machine.members.length] = member;
+  index(machine, member, replaced);
   if (replaced && !syntax.override) {
     fail("missing-override", name.span, `${machine.core.name} already inherits '${name.text}'`, {
       help: `to replace it, write 'override ${syntax.kind}'`,

@@ -2,7 +2,7 @@
 
 import type { Rebinding } from "../../core/model.js";
 import type { Name } from "../../syntax/tree.js";
-import type { Entity, MachineScope, Scope } from "./scope.js";
+import { type Entity, type MachineScope, membersCalled, type Scope } from "./scope.js";
 
 /** Records the new meaning of a name in inherited text, if it meant a member that this machine has dropped. */
 export function noteRebinding(
@@ -18,9 +18,9 @@ export function noteRebinding(
     const drop = machine.dropped.get(name.text);
     if (!drop || drop === declaringMachine.dropped.get(name.text)) continue;
     // A machine that drops a member and declares another of that name replaces it on purpose.
-    const successor = machine.members.find(({ syntax }) => syntax.name.text === name.text);
+    const successor = membersCalled(machine, name.text).at(0);
     const isMember = machine.names.entities.has(text) || machine.names.variants.has(text);
-    const isKept = machine.members.some(({ syntax }) => syntax.name === name);
+    const isKept = membersCalled(machine, name.text).some(({ syntax }) => syntax.name === name);
     if (isKept || (isMember && successor?.declaringMachine === drop.by)) continue;
     const now = "name" in meaning ? { kind: kindOf(meaning), span: meaning.name.span } : meaning;
     const isShared = scope.within === "static";
@@ -34,6 +34,7 @@ function kindOf(entity: Entity): string {
 
 /** The machine's rebindings, with those in the params, consts and types that it shares with its bases. */
 export function rebindingsOf(machine: MachineScope): Rebinding[] {
+  if (machine.dropped.size === 0) return [];
   const found = new Map(machine.rebound);
   for (
     let derivedMachine = machine;

@@ -1,6 +1,13 @@
 /** Finds what a name or a dotted path means in a scope. */
 
-import { asForm, contentOf, type DataTypeUse, showType, withoutOptions } from "../../core/data-types.js";
+import {
+  asForm,
+  contentOf,
+  type DataTypeUse,
+  showType,
+  withoutOptions,
+  tagNamed,
+} from "../../core/data-types.js";
 import { fail, plural } from "../../core/diagnostics.js";
 import type { Local, Type } from "../../core/expr.js";
 import type { Variable } from "../../core/model.js";
@@ -15,6 +22,7 @@ import {
   type Entity,
   type EntityOf,
   type MachineEntity,
+  membersCalled,
   type Names,
   type Scope,
   unionsWith,
@@ -91,7 +99,7 @@ function moduleAt(scope: Scope, path: TermSyntax): Names | undefined {
   return entity?.kind === "module" ? entity.names : undefined;
 }
 
-function machineAt(scope: Scope, path: TermSyntax): MachineEntity | undefined {
+export function machineAt(scope: Scope, path: TermSyntax): MachineEntity | undefined {
   if (path.kind === "member")
     return only(moduleAt(scope, path.target)?.machines.get(path.name.text), path.name);
   return path.kind === "name" ? only(scope.file.machines.get(path.text), path) : undefined;
@@ -279,15 +287,18 @@ function suits(scope: Scope, entity: Entity, { args }: Reference, union: Type | 
 
 function variantOf(type: Type | undefined, name: Name): Meaning | undefined {
   const union = asForm(type, "union");
-  const tag = union?.variants.findIndex((variant) => variant.name === name.text) ?? -1;
-  return union && tag >= 0 ? { kind: "variant", type: union, tag } : undefined;
+  const tag = union && tagNamed(union, name.text);
+  return union && tag !== undefined ? { kind: "variant", type: union, tag } : undefined;
 }
 
 /** Those of the unions whose variant of this name has so many fields. */
 export function unionsFitting(unions: readonly EntityOf<"type">[], name: Name, arity: number): DataTypeUse[] {
   return unions
     .map((union) => union.cell.get(name.span) as DataTypeUse)
-    .filter((type) => type.variants.some((v) => v.name === name.text && v.fields.length === arity));
+    .filter((type) => {
+      const tag = tagNamed(type, name.text);
+      return tag !== undefined && type.variants[tag].fields.length === arity;
+    });
 }
 
 function pickVariant(unions: readonly EntityOf<"type">[], name: Name, arity: number): Meaning | undefined {
@@ -358,7 +369,7 @@ export function unknownName(
       note: { message: "it is dropped here", span: dropped.span },
     });
   }
-  const member = scope.declaringMachine?.members.find(({ syntax }) => syntax.name.text === text)?.syntax.kind;
+  const member = membersCalled(scope.declaringMachine, text).at(0)?.syntax.kind;
   const kind =
     entitiesNamed(scope, text)[0]?.kind ?? member ?? (scope.file.machines.has(text) ? "machine" : undefined);
   if (kind) {

@@ -11,6 +11,7 @@ import type { Declaration, DeclarationOf, MachineSyntax, Name } from "../../synt
 import type { Checker } from "../checker.js";
 import type { CheckedText, HiddenVariables, Mention } from "../mentions.js";
 import type { Attacker } from "../security/knowledge.js";
+import type { NameTable } from "./name-table.js";
 import type {
   Callee,
   ContractClause,
@@ -21,12 +22,12 @@ import type {
   StepQueue,
 } from "./routine-types.js";
 
-/** The names of a file, with those that it imports, or of a machine. Several meanings make a name ambiguous. */
+/** The names of a file, with those that it imports, or of a machine. */
 export interface Names {
-  readonly entities: Map<string, Entity[]>;
+  readonly entities: NameTable<Entity>;
   /** The unions that have a variant of each name. */
-  readonly variants: Map<string, EntityOf<"type">[]>;
-  readonly machines: Map<string, MachineEntity[]>;
+  readonly variants: NameTable<EntityOf<"type">>;
+  readonly machines: NameTable<MachineEntity>;
 }
 
 /** The text that gives a declaration its type, and the scope of that text. */
@@ -81,6 +82,8 @@ export type EntityOf<K extends Entity["kind"]> = Extract<Entity, { kind: K }>;
 
 export interface MachineEntity {
   readonly name: Name;
+  readonly syntax: MachineSyntax;
+  readonly scope: Scope;
   readonly cell: Lazy<MachineScope>;
 }
 
@@ -106,6 +109,8 @@ export interface MachineScope {
   readonly base?: MachineScope;
   /** Its own and those that it inherits, in order. */
   readonly members: Member[];
+  /** The same members by their names. A property may have the name of a def or a rule. */
+  readonly membersByName: Map<string, readonly Member[]>;
   readonly columns: DeclaredColumn[];
   readonly names: Names;
   /** Where it or an ancestor dropped each name. */
@@ -164,8 +169,10 @@ interface AttackerValue {
   readonly chosen?: Type;
 }
 
+const NO_LOCALS = PersistentMap<string, Local>();
+
 export function fileScope(checker: Checker, file: Names): Scope {
-  return { checker, file, locals: PersistentMap() };
+  return { checker, file, locals: NO_LOCALS };
 }
 
 /** The scope for what belongs to a machine as a whole, and to none of its members. */
@@ -178,14 +185,18 @@ export function memberScope(
   machine: MachineScope,
   { declaringMachine }: Pick<Member, "declaringMachine">,
 ): Scope {
-  return { ...fileScope(checker, declaringMachine.file), machine, declaringMachine };
+  return { checker, file: declaringMachine.file, locals: NO_LOCALS, machine, declaringMachine };
+}
+
+export function membersCalled(machine: MachineScope | undefined, text: string): readonly Member[] {
+  return machine?.membersByName.get(text) ?? [];
 }
 
 export function emptyNames(): Names {
   return { entities: new Map(), variants: new Map(), machines: new Map() };
 }
 
-export function addName<T>(table: Map<string, T[]>, name: string, meaning: T): void {
+export function addName<T>(table: NameTable<T>, name: string, meaning: T): void {
   const meanings = table.get(name) ?? [];
   if (!meanings.includes(meaning)) table.set(name, [...meanings, meaning]);
 }
@@ -204,8 +215,8 @@ export function bind(scope: Scope, locals: readonly Local[]): Scope {
 function membersNamed<T>(
   scope: Scope,
   text: string,
-  table: (names: Names) => Map<string, T[]>,
-): T[] | undefined {
+  table: (names: Names) => NameTable<T>,
+): readonly T[] | undefined {
   const { machine, declaringMachine } = scope;
   return machine && declaringMachine && table(declaringMachine.names).has(text)
     ? table(machine.names).get(text)

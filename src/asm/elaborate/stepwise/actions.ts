@@ -11,7 +11,15 @@ import { infer } from "../expr/expressions.js";
 import { hiddenVariable } from "../hidden-variables.js";
 import { entityAt, referenceOf } from "../names/resolve.js";
 import type { Queued, StepQueue, StepwiseAction } from "../names/routine-types.js";
-import { attempt, bind, type MachineScope, memberScope, type Scope } from "../names/scope.js";
+import {
+  attempt,
+  bind,
+  type MachineScope,
+  type Member,
+  membersCalled,
+  memberScope,
+  type Scope,
+} from "../names/scope.js";
 import { requireStorable } from "../typing/unify.js";
 import { lowerParameters } from "../typing/written-types.js";
 
@@ -29,7 +37,8 @@ function callOf(scope: Scope, statement: StatementOf<"call">): ReturnType<typeof
   const { head, args } = referenceOf(statement.call);
   const entity = entityAt(scope, { head, args })?.entity;
   const { checker, machine } = scope;
-  const member = machine?.members.find(({ syntax }) => syntax.name === entity?.name);
+  const member =
+    entity && membersCalled(machine, entity.name.text).find(({ syntax }) => syntax.name === entity.name);
   if (!machine || member?.syntax.kind !== "proc") return undefined;
   const params = lowerParameters(
     memberScope(checker, machine, member),
@@ -126,15 +135,27 @@ class Write {
 function queuedIn(
   checker: Checker,
   machine: MachineScope,
-  { members }: MachineScope,
+  holder: MachineScope,
 ): { scope: Scope; statement: Queued }[] {
-  return members.flatMap((member) => {
+  return stepwiseIn(holder).map(({ member, statement }) => ({
+    scope: memberScope(checker, machine, member),
+    statement,
+  }));
+}
+
+const stepwiseByMachine = new WeakMap<MachineScope, readonly { member: Member; statement: Queued }[]>();
+
+/** Each heir of the machine asks for these statements, so they are found once. */
+function stepwiseIn(machine: MachineScope): readonly { member: Member; statement: Queued }[] {
+  let found = stepwiseByMachine.get(machine);
+  found ??= machine.members.flatMap((member) => {
     const { syntax } = member;
     const body =
       syntax.kind === "rule" || syntax.kind === "proc" || syntax.kind === "init" ? syntax.body : [];
-    const scope = memberScope(checker, machine, member);
-    return body.flatMap((part) => leaves(part, false)).map((statement) => ({ scope, statement }));
+    return body.flatMap((part) => leaves(part, false)).map((statement) => ({ member, statement }));
   });
+  stepwiseByMachine.set(machine, found);
+  return found;
 }
 
 function leaves(statement: Statement, isQueued: boolean): Queued[] {
@@ -168,6 +189,9 @@ export function mapBodies(statement: Statement, map: (body: BodySyntax) => BodyS
 }
 
 export function makeStepQueue(checker: Checker, machine: MachineScope): StepQueue | undefined {
+  let queueing: MachineScope | undefined = machine;
+  while (queueing && stepwiseIn(queueing).length === 0) queueing = queueing.base;
+  if (queueing === undefined) return undefined;
   const actionsIn = (declaringMachine: MachineScope): StepwiseAction[] =>
     queuedIn(checker, machine, declaringMachine).flatMap(({ scope, statement }) =>
       declaringMachine === machine || statement.kind === "call"
