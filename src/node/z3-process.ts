@@ -1,11 +1,16 @@
 /** The entry point of the solver's process, and the only module that loads Z3. */
 import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model } from "z3-solver";
 import type { Constants, SolverAnswer } from "../prover/smt/solver.js";
-import type { SolverQuery } from "./z3-solver.js";
+import type { SolverMessage, SolverQuery } from "./z3-solver.js";
 
 // Z3's threads would keep the process alive, and `exit` waits for them.
 const die = (): void => void process.kill(process.pid, "SIGKILL");
-process.on("disconnect", die).on("uncaughtException", die);
+const fail = (error: unknown): void => {
+  const failure = String((error as Partial<Error> | undefined)?.message ?? error);
+  if (process.connected) process.send?.({ failure } satisfies SolverMessage, die);
+  else die();
+};
+process.on("disconnect", die).on("uncaughtException", fail);
 // Ctrl-C reaches the whole process group, and the parent decides what it means.
 process.on("SIGINT", () => undefined);
 
@@ -31,8 +36,9 @@ async function answer({ script, milliseconds, effort }: SolverQuery): Promise<So
     if (outcome === Z3_lbool.Z3_L_FALSE) return { kind: "unsat" };
     if (outcome === Z3_lbool.Z3_L_TRUE)
       return { kind: "sat", constants: constantsOf(context, Z3.solver_get_model(context, solver)) };
-    const isLate =
-      effort === undefined && /timeout|canceled/.test(Z3.solver_get_reason_unknown(context, solver));
+    const why = Z3.solver_get_reason_unknown(context, solver);
+    if (/memout|memory/.test(why)) return { kind: "unknown", reason: "the solver ran out of memory" };
+    const isLate = effort === undefined && /timeout|canceled/.test(why);
     return { kind: "unknown", reason: isLate ? "the solver ran out of time" : "the solver gave up" };
   } finally {
     Z3.solver_dec_ref(context, solver);
@@ -65,7 +71,7 @@ function constantsOf(context: Z3_context, model: Z3_model): Constants {
 }
 
 process.on("message", (query: SolverQuery) => {
-  answer(query).then((reply) => process.send?.(reply), die);
+  answer(query).then((reply) => process.send?.(reply), fail);
 });
-if (process.connected) process.send?.("ready");
+if (process.connected) process.send?.({ isReady: true } satisfies SolverMessage);
 else die();

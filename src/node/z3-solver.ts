@@ -1,12 +1,26 @@
 /** Z3 in a child process, which can be killed in the middle of a query. If it crashes, the answer is `unknown`. */
 import { type ChildProcess, fork } from "node:child_process";
 import type { Solver, SolverAnswer } from "../prover/smt/solver.js";
+import { ADDRESS_LIMIT } from "./address-space.js";
 
 /** The message that the solver's process receives. */
 export interface SolverQuery {
   readonly script: string;
   readonly milliseconds: number;
   readonly effort?: number;
+}
+
+/** What is left of a process that has ended: its last error, or else the signal or code with which it ended. */
+interface SolverFailure {
+  readonly failure: string;
+}
+
+/** The messages that the solver's process sends. It ends after a failure. */
+export type SolverMessage = { readonly isReady: true } | SolverAnswer | SolverFailure;
+
+interface SolverProcess {
+  readonly child: ChildProcess;
+  readonly ready: Promise<SolverMessage>;
 }
 
 /** How long the solver may overrun its limit before it is killed, in milliseconds. */
@@ -17,7 +31,7 @@ const MAX_SCRIPT = 8 * 2 ** 20;
 
 /** Answers one query at a time, in the order asked. The process starts with the first query. */
 export class Z3Solver implements Solver {
-  private process?: { readonly child: ChildProcess; readonly ready: Promise<unknown> };
+  private process?: SolverProcess;
   private queue: Promise<unknown> = Promise.resolve();
   private isClosed = false;
 
@@ -38,21 +52,24 @@ export class Z3Solver implements Solver {
     if (this.isClosed) return unknown("the solver was stopped");
     if (query.script.length > MAX_SCRIPT) return unknown("the query is too large for the solver");
     const { child, ready } = (this.process ??= start());
-    let timer: NodeJS.Timeout | undefined;
+    const first = await ready;
+    if (this.isClosed) return unknown("the solver was stopped");
+    // A process that could not start is not started again for every query.
+    if ("failure" in first) return unknown(reasonFor(first, "could not start"));
     let isLate = false;
-    if ((await ready) !== undefined && child.connected) {
-      timer = setTimeout(() => {
-        isLate = true;
-        child.kill("SIGKILL");
-      }, query.milliseconds + GRACE);
-      child.send(query);
-    }
-    const answer = timer && ((await nextMessage(child)) as SolverAnswer | undefined);
+    const timer = setTimeout(() => {
+      isLate = true;
+      child.kill("SIGKILL");
+    }, query.milliseconds + GRACE);
+    const reply = child.connected ? nextMessage(child) : endOf(child);
+    if (child.connected) child.send(query);
+    const answer = (await reply) as SolverAnswer | SolverFailure;
     clearTimeout(timer);
-    if (answer !== undefined && !isLate) return answer;
+    if (!("failure" in answer) && !isLate) return answer;
     this.kill();
+    if (this.isClosed) return unknown("the solver was stopped");
     return unknown(
-      this.isClosed ? "the solver was stopped" : isLate ? "the solver ran out of time" : "the solver crashed",
+      "failure" in answer && !isLate ? reasonFor(answer, "crashed") : "the solver ran out of time",
     );
   }
 
@@ -66,9 +83,14 @@ function unknown(reason: string): SolverAnswer {
   return { kind: "unknown", reason };
 }
 
-function start(): { child: ChildProcess; ready: Promise<unknown> } {
+function start(): SolverProcess {
   const child = fork(new URL("./z3-process.js", import.meta.url), {
     execArgv: [],
+    // Without its trap handler, V8 reserves only Z3's 2 GB, and not 10 GB around them. An arena of glibc takes 64 MB.
+    ...(ADDRESS_LIMIT && {
+      execArgv: ["--disable-wasm-trap-handler"],
+      env: { ...process.env, MALLOC_ARENA_MAX: "1" },
+    }),
     serialization: "advanced",
     stdio: ["ignore", "ignore", "ignore", "ipc"],
   });
@@ -77,14 +99,29 @@ function start(): { child: ChildProcess; ready: Promise<unknown> } {
   return { child, ready: nextMessage(child) };
 }
 
-/** The child's next message, or undefined if the child ends first. */
-function nextMessage(child: ChildProcess): Promise<unknown> {
+function reasonFor({ failure }: SolverFailure, what: "could not start" | "crashed"): string {
+  // V8 ends with one of these signals when it is refused memory.
+  if (ADDRESS_LIMIT && /could not allocate memory|^SIG(TRAP|ABRT|ILL)$/.test(failure))
+    return `the solver needs about 4 GB of address space, and cannot get it under '${ADDRESS_LIMIT.name}'`;
+  if (/could not allocate memory/.test(failure)) return "the solver could not get its 2 GB of memory";
+  if (/\bOOM\b|out of memory|enlarge memory/i.test(failure)) return "the solver ran out of memory";
+  if (failure === "SIGKILL") return "the solver was killed, as happens when the machine runs out of memory";
+  return `the solver ${what}: ${failure.split("\n")[0].slice(0, 200)}`;
+}
+
+function endOf({ signalCode, exitCode }: ChildProcess): SolverFailure {
+  return { failure: signalCode ?? (exitCode === null ? "its process is gone" : `exit code ${exitCode}`) };
+}
+
+/** The child's next message, or how it ended. Its "close" comes after the last message, which "exit" may not. */
+function nextMessage(child: ChildProcess): Promise<SolverMessage> {
   return new Promise((resolve) => {
-    const settle = (message?: unknown): void => {
-      child.off("message", settle).off("exit", fail).off("error", fail);
+    const settle = (message: SolverMessage): void => {
+      child.off("message", settle).off("close", end).off("error", fail);
       resolve(message);
     };
-    const fail = (): void => settle();
-    child.on("message", settle).on("exit", fail).on("error", fail);
+    const end = (): void => settle(endOf(child));
+    const fail = ({ message }: Error): void => settle({ failure: message });
+    child.on("message", settle).on("close", end).on("error", fail);
   });
 }

@@ -4,7 +4,14 @@ import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { ADDRESS_LIMIT } from "../address-space.js";
 import { guardMemory } from "../memory-guard.js";
-import { BASE_BYTES, MB, type ResourceOptions, resourcesFor, THREAD_BYTES } from "../resources.js";
+import {
+  BASE_BYTES,
+  LEAST_BUDGET,
+  MB,
+  type ResourceOptions,
+  resourcesFor,
+  THREAD_BYTES,
+} from "../resources.js";
 import { causeOf, THREAD_ADDRESSES, threadOptions } from "../thread-options.js";
 import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 
@@ -29,6 +36,9 @@ interface ThreadShares {
 
 /** A thread needs this much, whatever the budget. */
 const LEAST_BYTES = 2 * MB;
+
+/** How far the plan may pass a budget that the threads alone would fill. The guard on memory allows a little more. */
+const STRETCH = 1.15;
 
 /** The buffers of compression are freed only with the young objects, so those are collected often. */
 const YOUNG_MB = 4;
@@ -129,9 +139,19 @@ export class ThreadDispatcher implements Dispatcher {
 function sharesFor(limits: ResourceOptions): ThreadShares {
   const { total, threads } = resourcesFor(limits);
   const addresses = ADDRESS_LIMIT?.free() ?? Infinity;
-  const size = Math.max(1, Math.min(threads, Math.floor(addresses / 2 / THREAD_ADDRESSES)));
-  const overhead = BASE_BYTES + (size + 1) * THREAD_BYTES;
-  // A thread reserves three times its budget, and must leave more than half of the address space free.
-  const bytes = Math.min(total - Math.min(0.75 * total, overhead), (addresses - size * THREAD_ADDRESSES) / 8);
+  // The coordinator has a thread too.
+  const overheadOf = (size: number): number => BASE_BYTES + (size + 1) * THREAD_BYTES;
+  const ceiling = STRETCH * Math.max(total, LEAST_BUDGET);
+  const fitting = Math.min(
+    (ceiling - overheadOf(0)) / (1.25 * THREAD_BYTES),
+    addresses / 2 / THREAD_ADDRESSES,
+  );
+  const size = Math.max(1, Math.min(threads, Math.floor(fitting)));
+  const bytes = Math.min(
+    Math.max(total - overheadOf(size), total / 4),
+    ceiling - overheadOf(size),
+    // A thread reserves three times its budget, and must leave more than half of the address space free.
+    (addresses - size * THREAD_ADDRESSES) / 8,
+  );
   return { size, budget: Math.max(LEAST_BYTES, bytes / size) };
 }
