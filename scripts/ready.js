@@ -1,7 +1,7 @@
 // Installs the dependencies and builds, if either is missing or stale, so that
 // `npm start` and `npm test` work on a fresh clone.
 import { spawnSync } from "node:child_process";
-import { readdirSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { refuseOldNode } from "../bin/node-version.js";
 
@@ -10,10 +10,10 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 function run(command) {
   const { status } = spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] });
-  if (status !== 0) process.exit(status ?? 1);
+  if (status !== 0) process.exit(status || 1);
 }
 
-const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 
 if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
   run("npm ci --include=dev --include=optional --ignore-scripts");

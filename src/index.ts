@@ -1,3 +1,4 @@
+import { oldNodeMessage } from "#node-version";
 import { checkModel } from "./commands/calls.js";
 import { runJob } from "./node/run-job.js";
 import type { CheckOptions } from "./result/options.js";
@@ -17,6 +18,8 @@ export type {
   Trace,
   Verdict,
 } from "./result/result.js";
+
+if (oldNodeMessage !== undefined) throw new Error(oldNodeMessage);
 
 /**
  * Checks a model: a file, a folder with a `main.mcheck`, or a bundled name such as `mondex`. The search runs on

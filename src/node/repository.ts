@@ -2,12 +2,11 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { RepositoryPath } from "../report/ci/locate.js";
 
 const PACKAGE = resolve(fileURLToPath(new URL("../..", import.meta.url)));
 
-/** Outside any repository, the working folder stands for its root. */
-export function repositoryPaths(): RepositoryPath {
+/** Gives a file's path from the root of the repository, if it is there. With no repository, the root is the working folder. */
+export function repositoryPaths(): (file: string) => string | undefined {
   const repository = repositoryOf(process.cwd());
   const root = repository ?? process.cwd();
   const pathOf = (file: string): string | undefined => {

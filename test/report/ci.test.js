@@ -92,6 +92,8 @@ test("every SARIF rule has the three texts that code scanning requires, and a ti
   const text = { text: expect.stringMatching(/^.{10,1024}$/) };
   expect(rules).toEqual(ids.map((id) => ({ id, shortDescription: text, fullDescription: text, help: text })));
   expect(new Set(rules.map((rule) => rule.shortDescription.text)).size).toBe(ids.length);
+  const pass = { ...odd, status: "passed", caveats: [{ code: "never-judged", message: "" }] };
+  expect(sarifOf([pass])).toContain("allow never-judged");
 });
 
 /** The message of the first error, as the runner decodes it, once it is seen to fit. */

@@ -12,6 +12,7 @@ export interface Finding {
   readonly name: string;
   /** Its kind, such as `invariant`, `expectation` or a diagnostic's code. */
   readonly rule: string;
+  readonly isCaveat?: true;
   /** One sentence that stands by itself. */
   readonly message: string;
   readonly position?: Position;
@@ -33,6 +34,7 @@ export function withCaveatWarnings(findings: readonly Finding[]): Finding[] {
       group: finding.group,
       name: finding.name,
       rule: caveat.code,
+      isCaveat: true,
       message: `${finding.name} has a caveat: ${caveatText(caveat)}`,
       position: finding.position,
     })),

@@ -3,7 +3,7 @@ import type { Position } from "../../result/result.js";
 import type { Finding } from "./finding.js";
 
 /** A file's path from the root of the repository, with `/`, or undefined if it is not one of the repository's files. */
-export type RepositoryPath = (file: string) => string | undefined;
+type RepositoryPath = (file: string) => string | undefined;
 
 /** A finding with no place in the repository loses its position, and names that place in its message. */
 export function located(findings: readonly Finding[], pathOf: RepositoryPath): Finding[] {

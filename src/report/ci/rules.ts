@@ -1,6 +1,6 @@
 /** What each rule of a finding stands for. GitHub's code scanning shows these texts around an alert, and requires them. */
-import { CAVEAT_CODES } from "../../asm/core/codes.js";
 import type { PropertyResult } from "../../result/result.js";
+import type { Finding } from "./finding.js";
 
 export interface RuleDescription {
   readonly short: string;
@@ -70,14 +70,14 @@ const OTHERS: Readonly<Record<string, RuleDescription>> = {
 };
 
 /** A rule that has no entry above is the code of a caveat or of a diagnostic. */
-export function describeRule(rule: string): RuleDescription {
+export function describeRule({ rule, isCaveat }: Finding): RuleDescription {
   if (Object.hasOwn(OTHERS, rule)) return OTHERS[rule];
   if (Object.hasOwn(CLAIMS, rule)) {
     const [subject, full] = CLAIMS[rule as keyof typeof CLAIMS];
     return { short: `${subject} is violated or undecided`, full, help: PROPERTY_HELP };
   }
   const words = rule.replaceAll("-", " ");
-  if (CAVEAT_CODES.some((code) => code === rule))
+  if (isCaveat)
     return {
       short: `A pass has a caveat: ${words}`,
       full: `The property passes, but the caveat '${rule}' makes that mean less than it reads.`,

@@ -11,13 +11,14 @@ const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schem
 export function sarifOf(findings: readonly Finding[]): string {
   const shown = withCaveatWarnings(findings).filter(({ status }) => status !== "passed");
   const placed = shown.filter(({ position }) => position !== undefined);
-  const rules = [...new Set(placed.map(({ rule }) => rule))];
+  const examples = new Map(placed.map((finding) => [finding.rule, finding]));
+  const rules = [...examples.keys()];
   const common = (finding: Finding): object => ({
     level: isFault(finding) ? "error" : "warning",
     message: messageOf(fullText(finding)),
   });
   const run = {
-    tool: { driver: { name: "mcheck", rules: rules.map(descriptorOf) } },
+    tool: { driver: { name: "mcheck", rules: Array.from(examples.values(), descriptorOf) } },
     columnKind: "unicodeCodePoints",
     invocations: [
       {
@@ -41,9 +42,14 @@ export function sarifOf(findings: readonly Finding[]): string {
   return renderJson({ $schema: SCHEMA, version: "2.1.0", runs: [run] });
 }
 
-function descriptorOf(id: string): object {
-  const { short, full, help } = describeRule(id);
-  return { id, shortDescription: { text: short }, fullDescription: { text: full }, help: { text: help } };
+function descriptorOf(finding: Finding): object {
+  const { short, full, help } = describeRule(finding);
+  return {
+    id: finding.rule,
+    shortDescription: { text: short },
+    fullDescription: { text: full },
+    help: { text: help },
+  };
 }
 
 /** Braces would be placeholders (3.11.5), and `[text](target)` a link (3.11.6). */
