@@ -101,8 +101,26 @@ export const KINDS = {
   ],
   "def-chain": [500, (n) => defs(n, (d) => `${d}(a) + x`)],
   "def-diamond": [100, (n) => defs(n, (d) => `if x == 1 then ${d}(a) else ${d}(x)`)],
+  "def-diamond-of-sums": [100, (n) => defs(n, (d) => `if x == 1 then ${d}(a + 1) else ${d}(a + x)`)],
   "proc-chain": [500, (n) => procs(n, "x := 0", (p) => `require x < 9; ${p}()`)],
   procs: [100, (n) => procs(n, "choose c in 0..1; x := c", (p) => `if x == 1 { ${p}() } else { ${p}() }`)],
+  "procs-with-contracts": [
+    100,
+    (n) =>
+      counter(
+        `proc p0 ensures x == 0 { x := 0 }
+        ${repeat(n, (i) => `proc p${i + 1} { if x == 1 { p${i}() } else { p${i}() } }`)}\nrule go { p${n}() }`,
+      ),
+  ],
+  "procs-with-fresh": [
+    100,
+    (n) =>
+      `type Nonce = fresh 2\n` +
+      procs(n, "require x < 3; x := 0", (p) => `if x == 1 { ${p}() } else { ${p}() }`).replace(
+        "rule go {",
+        "rule go { fresh v: Nonce;",
+      ),
+  ],
   "rules-and-procs": [
     200,
     (n) =>
@@ -117,6 +135,7 @@ export const KINDS = {
       `param c0 = 0\n${repeat(n, (i) => `const c${i + 1} = c${i} + 1`)}\n${counter(`invariant C: c${n} > 0`)}`,
   ],
   types: [900, (n) => repeat(n, (i) => `type T${i} = a${i} | b${i}(Bool)`) + `\n${counter()}`],
+  "unit-types": [900, (n) => repeat(n, (i) => `type T${i} = only${i}`) + `\n${counter()}`],
   aliases: [
     900,
     (n) => `type T0 = 0..3\n${repeat(n, (i) => `type T${i + 1} = T${i}`)}\n${counter(`var t: T${n} = 0`)}`,
@@ -152,7 +171,7 @@ export const KINDS = {
   machines: [100, (n) => repeat(n, (i) => counter("", `machine M${i}`))],
   "one-of-many-machines": [500, (n) => repeat(n, (i) => counter("", `machine M${i}`)) + "check M0"],
   heirs: [
-    100,
+    50,
     (n) =>
       counter("", "machine M0") +
       repeat(n, (i) => `machine M${i + 1} extends M${i} { var v${i}: Bool = false }`) +
@@ -189,6 +208,14 @@ export const KINDS = {
   ifs: [400, (n) => counter(`rule go {\n${repeat(n, (i) => `if x == ${i} { x := 0 }`)}\n}`)],
   choices: [100, (n) => counter(`rule go {\n${repeat(n, (i) => `choose c${i} in x..x`)}\nx := 3 - c0\n}`)],
   stages: [900, (n) => counter(`rule go { seq {\n${repeat(n, () => "x := 3 - x")}\n} }`)],
+  "vars-in-stages": [
+    400,
+    (n) =>
+      counter(
+        `${repeat(n + 1, (i) => `var v${i}: 0..3 = 0`)}
+        rule go { seq {\nv0 := x\n${repeat(n, (i) => `v${i + 1} := v${i}`)}\n} }`,
+      ),
+  ],
   "set-literal": [
     5000,
     (n) => `const S = {${repeat(n, (i) => 2 * i, ", ")}}\n${counter("invariant In: 2 * x in S")}`,

@@ -1,27 +1,11 @@
 /** Turns spans and diagnostics into the positions and problems of a `Result`. */
-import type { Diagnostic, Source, Span } from "../asm/core/source.js";
+import { extentOfLine, locate } from "../asm/core/lines.js";
+import type { Diagnostic, Span } from "../asm/core/source.js";
 import type { Excerpt, Position, Problem } from "./result.js";
 
 /** An excerpt of a longer line is cut to this many code points, starting `LEAD` before the span. */
 const MAX_LINE = 240;
 const LEAD = 60;
-
-const lineStartsBySource = new WeakMap<Source, readonly number[]>();
-
-function lineStarts(source: Source): readonly number[] {
-  let starts = lineStartsBySource.get(source);
-  if (starts === undefined) {
-    starts = [0, ...Array.from(source.text.matchAll(/\n/g), (match) => match.index + 1)];
-    lineStartsBySource.set(source, starts);
-  }
-  return starts;
-}
-
-function locate(source: Source, offset: number): { line: number; column: number } {
-  const starts = lineStarts(source);
-  const index = starts.findLastIndex((start) => start <= offset);
-  return { line: index + 1, column: [...source.text.slice(starts[index], offset)].length + 1 };
-}
 
 export function positionOf({ source, start, end }: Span): Position {
   const last = locate(source, end);
@@ -30,11 +14,16 @@ export function positionOf({ source, start, end }: Span): Position {
 
 export function excerptOf(span: Span): Excerpt {
   const position = positionOf(span);
-  const starts = lineStarts(span.source);
-  const end = position.line < starts.length ? starts[position.line] - 1 : undefined;
-  const line = [...span.source.text.slice(starts[position.line - 1], end)];
-  const skipped = line.length > MAX_LINE ? Math.max(0, position.column - 1 - LEAD) : 0;
-  const sourceLine = line.slice(skipped, skipped + MAX_LINE).join("");
+  const { source } = span;
+  const { start, end } = extentOfLine(source, position.line);
+  const skipped = locate(source, end).column - 1 > MAX_LINE ? Math.max(0, position.column - 1 - LEAD) : 0;
+  // Only the text near the span is split into code points, since a line may be megabytes long.
+  const near = (from: number, to: number): string[] => [
+    ...source.text.slice(Math.max(start, from), Math.min(end, to)),
+  ];
+  const before = near(span.start - 2 * MAX_LINE, span.start);
+  const shown = before.slice(before.length - (position.column - 1 - skipped));
+  const sourceLine = [...shown, ...near(span.start, span.start + 2 * MAX_LINE)].slice(0, MAX_LINE).join("");
   return { ...position, sourceLine, sourceColumn: skipped + 1 };
 }
 

@@ -1,6 +1,7 @@
 /** Source text, places in it, and the errors that point to them. */
 
 import type { DiagnosticCode } from "./codes.js";
+import { locate } from "./lines.js";
 
 /** A model's file, decoded, with every line end as `\n`. */
 export interface Source {
@@ -46,5 +47,5 @@ export function assertNever(value: never): never {
 
 /** `file:line`, for a message that has no room for an excerpt. */
 export function placeOf({ source, start }: Span): string {
-  return `${source.name}:${source.text.slice(0, start).split("\n").length}`;
+  return `${source.name}:${locate(source, start).line}`;
 }

@@ -25,6 +25,7 @@ export class ProbeCode {
     firstCheck: number,
   ) {
     const { bounds } = views.to.machine;
+    const unreal = bounds.filter((other) => !cutsRealStates(other));
     const [cutStates, cutSteps]: string[][] = [[], []];
     for (const [i, probe] of probes.entries()) {
       const check = firstCheck + i;
@@ -41,7 +42,6 @@ export class ProbeCode {
         case "cut step": {
           const { on, bound, condition } = probe;
           const truth = on === "cut step" ? this.ofStep(condition) : this.ofSuccessor(condition);
-          const unreal = bounds.filter((other) => !cutsRealStates(other));
           const tests = [this.breaks(bound), ...unreal.map(this.keeps), `${truth} !== ${Truth.True}`];
           (on === "cut step" ? cutSteps : cutStates).push(this.flagIf(check, tests, { atLimit: true }));
           break;

@@ -6,8 +6,10 @@ export interface FileTestState {
   /** The file's text as it was tested. */
   readonly text: string;
   readonly entries: ExpectationState[];
-  /** The searches that are left, each as indices of `entries`. The first is the one that runs. */
-  searches: number[][];
+  /** Each search, as indices of `entries`. */
+  readonly searches: number[][];
+  /** The index of the search that runs. Those before it are over. */
+  running: number;
   /** Whether that search is its job's first, and so has all of the memory. */
   isFirstOfJob: boolean;
   readonly warnings: readonly Problem[];
@@ -25,15 +27,17 @@ export interface ExpectationState {
 
 /** Ends the running search. Where a `stop` may be the doing of other lines, the open ones are tried without them. */
 export function advance(state: FileTestState, stop?: Stop): void {
-  const all = state.searches.shift() ?? [];
+  const all = state.searches.at(state.running++) ?? [];
   const open = all.filter((i) => !state.entries[i].isFinal);
   if (stop === undefined || open.length === 0) return;
   const properties = [...new Set(open.map((i) => state.entries[i].property))];
   const isBudget = stop.reason === "timeout" || stop.reason === "interrupt" || stop.reason === "memory";
   const wasShared = all.some((i) => state.entries[i].property !== properties[0]);
-  if (stop.reason === "memory" && !state.isFirstOfJob) state.searches.unshift(open);
+  if (stop.reason === "memory" && !state.isFirstOfJob) state.searches.splice(state.running, 0, open);
   else if (!isBudget && wasShared)
-    state.searches.unshift(
+    state.searches.splice(
+      state.running,
+      0,
       ...properties.map((name) => open.filter((i) => state.entries[i].property === name)),
     );
   else

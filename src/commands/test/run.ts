@@ -80,7 +80,7 @@ async function runTests(
       if (state === undefined) return { ...nothing, stopped: outcome.stop.message };
       advance(state, outcome.stop);
     }
-  } while (state.searches.length > 0 && !options.signal?.aborted);
+  } while (state.running < state.searches.length && !options.signal?.aborted);
   if (options.save && !options.signal?.aborted) update(store, file, state, options.save);
   return {
     file,

@@ -1,9 +1,11 @@
 /** One search for several `expect` lines. Each is settled at the level where a search of its own would end. */
-import { type Expectation, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { groupedBy } from "../../asm/core/grouped.js";
+import { type Expectation, type Machine, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Instance } from "../../asm/semantics/instance.js";
 import { analysisOf } from "../../check/deciders.js";
 import { type Engine, Exploration, type SearchTask } from "../../check/explore.js";
+import type { ProgressListener } from "../../check/progress.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
 import { claimsTrace, counted, judge, judgeAnalysed, type SearchSoFar } from "./judge.js";
 import type { ExpectationStatus } from "./result.js";
@@ -19,16 +21,19 @@ interface SearchSetup extends Pick<SearchTask, "strict"> {
   readonly exact: boolean;
 }
 
-export interface ExpectationListener {
-  tick(level: number, states: number): void;
+export interface ExpectationListener extends ProgressListener {
   /** A judgement that is not final may be replaced by a more exact one. */
   judged(line: Expectation, judgement: ExpectationStatus, isFinal: boolean): void;
 }
 
+const propertiesByName = new WeakMap<Machine, ReadonlyMap<string, readonly Property[]>>();
+
 /** The property that a line is about. Undefined for a count of states, and for `WellDefined`. */
 export function propertyOf({ machine, claim }: Expectation): Property | undefined {
   if (claim.kind === "states") return undefined;
-  const property = machine.properties.find(({ name }) => name === claim.property);
+  const byName = propertiesByName.get(machine) ?? groupedBy(machine.properties, ({ name }) => name);
+  propertiesByName.set(machine, byName);
+  const property = byName.get(claim.property)?.[0];
   if (property === undefined && claim.property !== WELL_DEFINED)
     throw new Error(`internal error: '${machine.name}' has no property '${claim.property}'`);
   return property;
@@ -53,7 +58,10 @@ export function searchFor(
   if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict }, listener);
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
-  const properties = [...new Set(open.values())].filter((property) => property !== undefined);
+  const linesOn = new Map(
+    [...groupedBy(lines, propertyOf)].map(([property, own]) => [property, new Set(own)]),
+  );
+  const properties = [...linesOn.keys()].filter((property) => property !== undefined);
   const interpreter = new Interpreter(instance, lines[0].machine);
   const exploration = new Exploration({
     interpreter,
@@ -83,7 +91,8 @@ export function searchFor(
       if (isFinal || (!exact && (extent.states > maxStates || extent.depth >= FIGURE_DEPTH))) {
         open.delete(line);
         listener.judged(line, qualified(line, judgement, result, exploration), true);
-        if (property && ![...open.values()].includes(property)) exploration.abandon(property);
+        linesOn.get(property)?.delete(line);
+        if (property && linesOn.get(property)?.size === 0) exploration.abandon(property);
       } else if (!failing.has(line)) {
         failing.add(line);
         listener.judged(line, judgement, false);
@@ -93,6 +102,7 @@ export function searchFor(
 
   exploration.run(engine, {
     tick: listener.tick,
+    phase: listener.phase,
     level: () => {},
     isEnough(depth, size) {
       extent = { depth, states: extent.states + size, complete: size === 0 };
@@ -122,6 +132,7 @@ function analyseFor(
   });
   exploration.run(engine, {
     tick: listener.tick,
+    phase: listener.phase,
     level: () => {},
     isEnough: () => exploration.resultOf(property).verdict === "violated",
   });

@@ -1,11 +1,11 @@
 /** The job that runs the searches for one file's `expect` lines. */
-import type { Expectation, Model } from "../../asm/core/model.js";
+import type { Expectation, Machine, Model } from "../../asm/core/model.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
 import type { JobContext } from "../job.js";
 import { paramsOf, instanceKey } from "../../check/params.js";
 import { positionOf, problemOf } from "../../result/problems.js";
-import type { Stop } from "../../result/result.js";
-import { throttle } from "../../check/progress.js";
+import type { Result, Stop } from "../../result/result.js";
+import { progressOf } from "../../check/progress.js";
 import { claimsTrace } from "./judge.js";
 import { isAnalysed, propertyOf, searchFor } from "./search.js";
 import { instanceOf } from "./settings.js";
@@ -33,12 +33,13 @@ export function testFile(
     ]);
   const state = request.state ?? initialState(model, text);
   state.isFirstOfJob = true;
-  while (state.searches.length > 0) {
-    context.partial(state);
+  context.partial(state);
+  while (state.running < state.searches.length) {
     const stop = search(model, state, request, context);
     advance(state, stop);
     if (stop !== undefined || request.once) break;
     state.isFirstOfJob = false;
+    context.partial(state, [["running"], ["isFirstOfJob"]]);
   }
   return state;
 }
@@ -49,22 +50,23 @@ function search(
   { exact, strict }: TestRequest,
   context: JobContext<FileTestState>,
 ): Stop | undefined {
-  const [indices] = state.searches;
+  const indices = state.searches[state.running];
   const lines = indices.map((i) => model.expectations[i]);
-  const machine = lines[0].machine.name;
-  const isDue = throttle();
-  context.progress({ machine, level: 0, states: 0 });
+  const indexOf = new Map(lines.map((line, at) => [line, indices[at]]));
+  const { report, ...progress } = progressOf(context, lines[0].machine.name);
+  report();
   try {
     return searchFor(
       lines,
       { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict },
       {
-        tick: (level, states) => void (isDue() && context.progress({ machine, level, states })),
+        ...progress,
         judged(line, judgement, isFinal) {
-          const entry = state.entries[model.expectations.indexOf(line)];
+          const index = indexOf.get(line) as number;
+          const entry = state.entries[index];
           entry.result = { ...entry.result, ...judgement };
           entry.isFinal = isFinal;
-          context.partial(state);
+          context.partial(state, [["entries", index]]);
         },
       },
     );
@@ -74,36 +76,56 @@ function search(
       indices.map((i) => state.entries[i]),
       thrown,
     );
+    context.partial(state, [["errors"], ...indices.map((i) => ["entries", i])]);
     return undefined;
   }
 }
 
+/** The params under a line's settings: as results show them, and as a key. */
+interface Setup {
+  readonly params: Result["params"];
+  readonly key: string;
+}
+
 function initialState(model: Model, text: string): FileTestState {
   const warnings = model.warnings.map(problemOf);
-  const state: FileTestState = { text, entries: [], searches: [], isFirstOfJob: true, warnings, errors: [] };
+  const state: FileTestState = {
+    text,
+    entries: [],
+    searches: [],
+    running: 0,
+    isFirstOfJob: true,
+    warnings,
+    errors: [],
+  };
   const searches = new Map<string, number[]>();
+  const machines = new Map(model.machines.map((machine, i) => [machine, i]));
+  const plain = new Map<Machine, Setup>();
+  const setupOf = (line: Expectation): Setup => {
+    const known = line.settings.length === 0 && plain.get(line.machine);
+    if (known) return known;
+    const instance = instanceOf(model, line);
+    const setup = { params: paramsOf(instance, [line.machine]), key: instanceKey(instance) };
+    if (line.settings.length === 0) plain.set(line.machine, setup);
+    return setup;
+  };
   model.expectations.forEach((line, i) => {
     const entry = entryOf(line);
     state.entries.push(entry);
     try {
       refuseNeedlessSteps(line);
-      const instance = instanceOf(model, line);
-      entry.result = { ...entry.result, params: paramsOf(instance, [line.machine]) };
+      const setup = setupOf(line);
+      entry.result = { ...entry.result, params: setup.params };
       // An analysis follows a search to one depth, and must have its budget to itself.
       const own = isAnalysed(line) && [entry.property, line.depth];
-      const key = JSON.stringify([
-        model.machines.indexOf(line.machine),
-        line.machine.name,
-        instanceKey(instance),
-        own,
-      ]);
-      searches.set(key, [...(searches.get(key) ?? []), i]);
+      const key = JSON.stringify([machines.get(line.machine), setup.key, own]);
+      if (!searches.has(key)) searches.set(key, []);
+      searches.get(key)?.push(i);
     } catch (thrown) {
       refuse(state, [entry], thrown);
     }
   });
-  state.searches = [...searches.values()];
-  return state;
+  return { ...state, searches: [...searches.values()] };
 }
 
 function entryOf(line: Expectation): ExpectationState {

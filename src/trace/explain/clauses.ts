@@ -106,14 +106,15 @@ function isPrefixOf(part: Events, whole: Events): boolean {
 }
 
 /**
- * A copy of the rule with an `assert` for each wanted clause. Each call of a proc gets its own copy of the body, so
- * that the failed assertion identifies the call.
+ * A copy of the rule with an `assert` for each wanted clause. Each statement that calls a proc gets its own copy of
+ * the body, so that the failed assertion identifies the call.
  */
 function withAssertions(
   rule: Rule,
   wanted: (clause: Checked) => boolean,
   checkSites: Map<Expr, CheckSite>,
 ): Rule {
+  const calls = new Map<Stmt, { readonly owner: string; readonly copy: Stmt }>();
   const copy = (block: Block, owner: string, call?: CheckSite["call"]): Block => {
     const stmt = (original: Stmt, descend: () => Stmt): Block => {
       if (isCheck(original) && wanted(original.checks)) {
@@ -123,7 +124,14 @@ function withAssertions(
       }
       if (original.kind !== "call" || !hasChecks(original.proc.body)) return [descend()];
       const { proc, span } = original;
-      return [{ ...original, proc: { ...proc, body: copy(proc.body, proc.name, { caller: owner, span }) } }];
+      const known = calls.get(original);
+      if (known?.owner === owner) return [known.copy];
+      const made = {
+        ...original,
+        proc: { ...proc, body: copy(proc.body, proc.name, { caller: owner, span }) },
+      };
+      calls.set(original, { owner, copy: made });
+      return [made];
     };
     return mapBlock(block, rewriter({ stmt }));
   };

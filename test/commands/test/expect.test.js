@@ -118,11 +118,11 @@ test("a search that times out is no pass, and the next still runs", async () => 
 
 test("lines that shared a search that met a limit are tried apart, once", () => {
   const entries = ["A", "B", "A"].map((property) => ({ property, result: { status: "inconclusive" } }));
-  const state = { entries, searches: [[0, 1, 2]], isFirstOfJob: true };
+  const state = { entries, searches: [[0, 1, 2]], running: 0, isFirstOfJob: true };
   advance(state, { reason: "limit", message: "too deep" });
-  expect(state.searches).toEqual([[0, 2], [1]]);
+  expect(state.searches.slice(state.running)).toEqual([[0, 2], [1]]);
   advance(state, { reason: "limit", message: "too deep" });
-  expect(state.searches).toEqual([[1]]);
+  expect(state.searches.slice(state.running)).toEqual([[1]]);
   expect(entries[2].result).toEqual({ status: "inconclusive", message: "too deep" });
 });
 

@@ -1,7 +1,7 @@
 /** The part of a machine on which a property's verdict can depend: its cone of influence. */
 import type { Machine, Property, Rule, Variable } from "../../../asm/core/model.js";
 import type { Stmt } from "../../../asm/core/stmt.js";
-import { type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
+import { containing, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
 
 export interface Slice {
   readonly variables: ReadonlySet<Variable>;
@@ -80,10 +80,11 @@ function nodesBearingOn(machine: Machine, variables: ReadonlySet<Variable>, own:
   };
   const canEndRun = ({ kind }: Node): boolean =>
     ["require", "assert", "choose", "receive", "escape"].includes(kind);
-  const matters = (stmt: Stmt): boolean =>
-    stmt.kind === "let" || [...nodesIn([stmt], true)].some((node) => changes(node) || canEndRun(node));
+  const mayMatter = containing((stmt) => changes(stmt) || canEndRun(stmt));
+  const matters = (stmt: Stmt): boolean => stmt.kind === "let" || mayMatter(stmt);
 
-  const rules = machine.rules.filter(({ body }) => [...nodesIn(body, true)].some(changes));
+  const mayChange = containing(changes);
+  const rules = machine.rules.filter(({ body }) => body.some(mayChange));
   const pending = new Set<Node>([
     ...own,
     ...machine.bounds.map(({ condition }) => condition),
