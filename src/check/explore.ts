@@ -6,7 +6,7 @@ import { ModelError } from "../asm/core/source.js";
 import type { GraphSizeHint } from "../explorer/graph/state-graph.js";
 import { type LevelSearch, Search } from "../explorer/search.js";
 import type { Halt, SystemSpec } from "../explorer/system.js";
-import { asHalt } from "../explorer/threads/search-worker.js";
+import { asHalt, type Hit, type OnHit } from "../explorer/threads/search-worker.js";
 import { charge } from "../explorer/threads/shared-memory.js";
 import type { ThreadPool } from "../explorer/threads/thread-pool.js";
 import { assumptionsOf } from "../result/kinds.js";
@@ -19,10 +19,12 @@ import { caveatSource, DEADLOCK } from "./caveats/index.js";
 import type { CaveatSource, Resources } from "./caveats/source.js";
 import { isSearched } from "./deciders.js";
 import { type SearchPlan, planSearch } from "./plan.js";
-import type { ProgressListener } from "./progress.js";
+import { type ProgressListener, throttle } from "./progress.js";
+import { isViolation } from "./property-results.js";
 import { statsOf, withAnalyses } from "./stats.js";
 import { haltOf, stopOf, noStartState } from "./stops.js";
 import { createSystem, reduced } from "./system.js";
+import { Tracer } from "./tracer.js";
 import { type VerdictTask, Verdicts, type RunningSearch, type SearchEnd } from "./verdicts.js";
 
 /** What the searches of one check share. */
@@ -48,7 +50,7 @@ export interface SearchTask extends VerdictTask {
 }
 
 export interface SearchListener extends ProgressListener {
-  /** Called after each level. `isNews` is true if a property was decided. */
+  /** Called after each level. `isNews` is true if a property was decided, and it is then also called within a level. */
   level(isNews: boolean): void;
   /** Called after each whole level, with its number of new states. If it gives true, the search ends without verdicts. */
   isEnough?(depth: number, size: number): boolean;
@@ -61,6 +63,9 @@ export class Exploration {
   private readonly caveats: CaveatSource | undefined;
   private running: RunningSearch | undefined;
   private states = 0;
+  private onHit: OnHit | undefined;
+  /** Whether there is an early violation that the listener has not heard of. */
+  private hasNews = false;
   private end: SearchStatus["end"];
   private stats: SearchStatus["stats"];
 
@@ -106,6 +111,14 @@ export class Exploration {
       listener.phase?.({ phase: "compiling" });
       this.running = this.open(engine, listener);
       this.verdicts.follow(this.running);
+      let isFirst = true;
+      this.onHit = (hit) => {
+        if (!this.verdicts.noteHit(hit)) return;
+        // The thread may never come back from this step. The other violations wait, as thousands may come at once.
+        if (isFirst) listener.level(true);
+        else this.hasNews = true;
+        isFirst = false;
+      };
       for (let depth = 0; this.end === undefined; depth++) this.advance(this.running, depth, listener);
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
@@ -116,6 +129,8 @@ export class Exploration {
         halt = asHalt(second);
       }
       this.end = stopOf(halt, pool.memory.stop);
+      this.verdicts.keepEarly(this.end);
+      listener.level(true);
       this.verdicts.decideSearched(this.end);
     }
 
@@ -169,32 +184,36 @@ export class Exploration {
   /** Compiles the machine, and makes its search. */
   private open({ pool, heap, open }: Engine, listener: SearchListener): RunningSearch {
     const { interpreter, properties, stats, symmetry, strict = false } = this.task;
-    const plan = planSearch(
-      interpreter,
-      properties.filter(isSearched),
-      heap,
-      (bytes) => charge(pool.memory, bytes),
-      {
-        withStats: stats,
-        probes: this.caveats?.probes,
-      },
-    );
+    const take = (bytes: number): void => charge(pool.memory, bytes);
+    const plan = planSearch(interpreter, properties.filter(isSearched), heap, take, {
+      withStats: stats,
+      probes: this.caveats?.probes,
+    });
 
     const spec = symmetry ? reduced(plan.spec) : plan.spec;
-    const tick = (): void => listener.tick(search.levels.length, search.stored);
+    const tick = (): void => {
+      listener.tick(search.levels.length, search.stored);
+      if (!this.verdicts.traceEarly(search.levels.length) && !this.hasNews) return;
+      this.hasNews = false;
+      listener.level(true);
+    };
     const search: LevelSearch =
       open?.(this.task, plan, spec, tick) ?? new Search(pool, spec, createSystem, tick);
     const log = new EvidenceLog(interpreter.machine, plan, search);
-    return { plan, search, log, heap, resources: { memory: pool.memory, strict, checkAlone } };
+    const tracer = new Tracer({ interpreter, plan, search, symmetry, charge: take, onPhase: listener.phase });
+    const resources = { memory: pool.memory, strict, checkAlone };
+    return { plan, search, log, tracer, threads: pool.size, heap, resources };
   }
 
   /** Searches the level at `depth`, and sets `end` if it is the last. */
   private advance(running: RunningSearch, depth: number, listener: SearchListener): void {
     listener.phase?.({ phase: "searching" });
-    const { size, hits, halt } = running.search.advance();
+    const { size, hits, halt } = running.search.advance(this.onHit);
+    this.verdicts.endLevel();
     this.states += size;
     const found = hits.filter(({ check }) => check < running.plan.findings.length);
-    if (halt?.reason !== "crash") for (const hit of found) this.verdicts.decideHit(hit, depth);
+    if (found.length > 0 && halt?.reason !== "crash")
+      this.decideHits(found, depth, halt === undefined, listener);
     if (halt !== undefined) throw halt;
     running.log.record(hits, depth);
     if (depth === 0 && size === 0 && found.length === 0) throw this.noStartState();
@@ -212,6 +231,21 @@ export class Exploration {
     listener.level(found.length > 0);
   }
 
+  /** The listener hears of the violations first, since a thread that is killed over one trace must not lose them. */
+  private decideHits(hits: readonly Hit[], depth: number, isWhole: boolean, listener: SearchListener): void {
+    const { findings } = (this.running as RunningSearch).plan;
+    hits.forEach((hit) => this.verdicts.noteHit(hit));
+    this.verdicts.endLevel();
+    const isViolated = hits.some(({ check }) => isViolation(findings[check]));
+    if (isViolated) listener.level(true);
+    const isFinalLevel = isViolated && !this.task.keepGoing;
+    const isDue = throttle();
+    hits.forEach((hit, i) => {
+      this.verdicts.decideHit(hit, depth, { isWhole, isLast: isFinalLevel && i === hits.length - 1 });
+      if (i === 0 || isDue()) listener.level(true);
+    });
+  }
+
   /** The size of the machine's graph. It is unknown if the search checks a refinement, which may multiply the states. */
   private get graphSize(): GraphSizeHint | undefined {
     if (!this.running || this.task.properties.some(({ kind }) => kind === "refinement")) return undefined;
@@ -224,8 +258,7 @@ export class Exploration {
   }
 
   private endAfter(depth: number, size: number): SearchStatus["end"] {
-    const isViolated = this.verdicts.all.some(({ verdict }) => verdict === "violated");
-    if (isViolated && !this.task.keepGoing)
+    if (this.verdicts.isViolated && !this.task.keepGoing)
       return { reason: "violation", message: "the search ended at a violation" };
     if (size === 0) return "complete";
     return depth === this.task.depth

@@ -6,7 +6,7 @@ import { WELL_DEFINED, type Property, type Machine } from "../asm/core/model.js"
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SearchPath } from "../explorer/search.js";
 import type { PropertyResult } from "../result/result.js";
-import { confirmFinding, type SearchFinding } from "../trace/explain/confirm.js";
+import { confirmFinding, type Extension, type SearchFinding } from "../trace/explain/confirm.js";
 import type { SearchPlan } from "./plan.js";
 
 /** The result of a property that nothing has decided yet. `undefined` is `WellDefined`. */
@@ -35,6 +35,10 @@ export function decidedBy(finding: SearchFinding): Property | undefined {
   return finding.kind === "error" ? undefined : finding.property;
 }
 
+export function nameOf(finding: SearchFinding): string {
+  return decidedBy(finding)?.name ?? WELL_DEFINED;
+}
+
 /** Whether a finding violates the property that it decides. The other findings are witnesses. */
 export function isViolation(finding: SearchFinding): boolean {
   return decidedBy(finding)?.kind !== "reachable";
@@ -55,6 +59,7 @@ export function confirmedResult(
   plan: SearchPlan,
   finding: SearchFinding,
   { states, labels }: SearchPath,
+  extension?: Extension,
 ): PropertyResult {
   const { machine } = interpreter;
   const path = {
@@ -66,6 +71,6 @@ export function confirmedResult(
     ...open,
     verdict: open.kind === "reachable" ? "holds" : "violated",
     ...(finding.kind === "obligation" && { obligation: finding.obligation }),
-    ...confirmFinding(interpreter, path, finding),
+    ...confirmFinding(interpreter, path, finding, extension),
   };
 }

@@ -6,7 +6,6 @@ import { ModelError } from "../asm/core/source.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { LevelSearch } from "../explorer/search.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
-import { charge } from "../explorer/threads/shared-memory.js";
 import { withCaveats } from "../result/caveats.js";
 import type { PropertyResult, Stop } from "../result/result.js";
 import type { SearchStatus } from "../result/verdicts.js";
@@ -15,17 +14,20 @@ import { type Violations, brokenByFailingSteps } from "./analyses/failing-steps.
 import { withGraphs } from "./analyses/machine-graph.js";
 import type { EvidenceLog } from "./caveats/evidence.js";
 import type { SearchEvidence, CaveatSource, Resources } from "./caveats/source.js";
-import { concretise } from "./concretise.js";
 import { deciderOf } from "./deciders.js";
+import { EarlyViolations } from "./early-violations.js";
 import type { SearchPlan } from "./plan.js";
-import { confirmedResult, isOpen, openResult, decidedBy } from "./property-results.js";
+import { isOpen, isViolation, openResult, decidedBy } from "./property-results.js";
 import { stopOf } from "./stops.js";
+import type { Tracer } from "./tracer.js";
 
 /** A search that has begun, and what the verdicts may use to look further. */
 export interface RunningSearch {
   readonly plan: SearchPlan;
   readonly search: LevelSearch;
   readonly log: EvidenceLog;
+  readonly tracer: Tracer;
+  readonly threads: number;
   readonly resources: Resources;
   readonly heap: HeapMemory;
 }
@@ -40,6 +42,13 @@ export interface VerdictTask {
   readonly separateErrors?: boolean;
 }
 
+interface HitContext {
+  /** Whether the hit's level was searched to its end. */
+  readonly isWhole: boolean;
+  /** Whether the search will have no other hit. */
+  readonly isLast: boolean;
+}
+
 /** Wherever a method takes a property, `undefined` stands for `WellDefined`. */
 export class Verdicts {
   /** The last level that was searched whole. */
@@ -50,19 +59,27 @@ export class Verdicts {
   private readonly checks = new Map<Property | undefined, number[]>();
   /** The clauses that only failing steps break, cached by the depth of the search for them. */
   private readonly brokenByFailures = new Map<number | undefined, Violations | Stop>();
+  private hasViolation = false;
+  private readonly early: EarlyViolations;
   private running: RunningSearch | undefined;
 
   constructor(
     private readonly task: VerdictTask,
     private readonly caveats: CaveatSource | undefined,
   ) {
+    this.early = new EarlyViolations(task.interpreter.machine);
     for (const property of [...task.properties, undefined])
       this.results.set(property, openResult(task.interpreter.machine, property));
   }
 
   /** The results so far, with that of `WellDefined` last. */
   get all(): PropertyResult[] {
-    return [...this.results.values()];
+    return [...this.results].map(([property, result]) => this.early.results.get(property) ?? result);
+  }
+
+  /** Whether a property has been decided as violated. */
+  get isViolated(): boolean {
+    return this.hasViolation;
   }
 
   /** Call it before the search takes its first level. */
@@ -96,9 +113,43 @@ export class Verdicts {
     this.unwatch(property);
   }
 
+  /** Takes note of a hit whose level goes on, or whose trace is still to come. Returns whether it is a new violation. */
+  noteHit(hit: Hit): boolean {
+    const { plan, threads } = this.running as RunningSearch;
+    const finding = plan.findings.at(hit.check);
+    if (finding === undefined || !isViolation(finding) || this.task.separateErrors) return false;
+    return (
+      this.resultOf(decidedBy(finding)).verdict === "inconclusive" && this.early.add(hit, finding, threads)
+    );
+  }
+
+  /** Called often while the level at `depth` is searched. Returns whether `all` may have changed. */
+  traceEarly(depth: number): boolean {
+    const { search, tracer } = this.running as RunningSearch;
+    return search.anyPathTo !== undefined && this.early.traceIfDue((hit) => tracer.anyResultOf(hit, depth));
+  }
+
+  endLevel(): void {
+    this.early.endLevel();
+  }
+
+  /** Keeps the violations of a search that ended before it could decide them. A crash or a limit may be the interpreter's, and then only confirmed ones count. */
+  keepEarly({ reason }: Stop): void {
+    for (const [property, result] of this.early.results)
+      if (result.trace || (reason !== "crash" && reason !== "limit")) this.decide(property, result);
+    this.early.results.clear();
+  }
+
+  private decide(property: Property | undefined, result: PropertyResult): void {
+    this.results.set(property, result);
+    this.early.results.delete(property);
+    this.hasViolation ||= result.verdict === "violated";
+    this.unwatch(property);
+  }
+
   /** Decides the property that a hit is about, once the interpreter has confirmed the hit. */
-  decideHit(hit: Hit, depth: number): void {
-    const { plan, search, resources } = this.running as RunningSearch;
+  decideHit(hit: Hit, depth: number, { isWhole, isLast }: HitContext): void {
+    const { plan, search, tracer } = this.running as RunningSearch;
     const finding = plan.findings[hit.check];
     const property = "property" in finding ? finding.property : undefined;
     const decided = decidedBy(finding);
@@ -115,15 +166,14 @@ export class Verdicts {
     const { verdict } = this.resultOf(decided);
     if (failing ? this.errors.has(failing) : verdict !== "inconclusive") return;
 
-    const stateDepth = hit.onStep ? depth - 1 : depth;
-    const stored = stateDepth < 0 ? { states: [], labels: [] } : search.pathTo(hit.state, stateDepth);
-    const path = this.task.symmetry
-      ? concretise(plan, stored, (bytes) => charge(resources.memory, bytes))
-      : stored;
-    const result = confirmedResult(this.task.interpreter, plan, finding, path);
+    const early = this.early.results.get(decided);
+    const result = isWhole
+      ? tracer.resultOf(hit, depth, isLast)
+      : early?.trace
+        ? early
+        : tracer.anyResultOf(hit, depth);
     if (failing) return void this.errors.set(failing, result);
-    this.results.set(decided, result);
-    this.unwatch(decided);
+    this.decide(decided, result);
     if (finding.kind === "error") this.blameCaller(result);
   }
 
@@ -131,8 +181,7 @@ export class Verdicts {
   private blameCaller({ trace, failure }: PropertyResult): void {
     for (const [property, result] of this.results) {
       if (result.name !== failure?.blame?.property || result.verdict !== "inconclusive") continue;
-      this.results.set(property, { ...result, verdict: "violated", trace, failure });
-      this.unwatch(property);
+      this.decide(property, { ...result, verdict: "violated", trace, failure });
     }
   }
 

@@ -1,7 +1,7 @@
 /** Breadth-first search, level by level, and the way back from a state to a start state. */
 import { type Budget, Words } from "./graph/budget.js";
 import type { ThreadPool } from "./threads/thread-pool.js";
-import { type Hit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
+import { type Hit, type OnHit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
 import { BLOCK, chargeTouched, Control } from "./threads/shared-memory.js";
 import { countStates, type Ranges, resetStore } from "./store.js";
 import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "./system.js";
@@ -30,11 +30,19 @@ export interface LevelSearch {
   readonly watched: Uint8Array;
   /** About how many states the search has stored. */
   readonly stored: number;
-  /** Finds the next level: at first the start states. An empty level is not recorded. */
-  advance(): Level;
+  /**
+   * Finds the next level: at first the start states. An empty level is not recorded. `onHit` hears of checks that fire
+   * long before the level ends. Which hits it gets, and how often, depends on timing.
+   */
+  advance(onHit?: OnHit): Level;
   /** Rebuilds the run to a state of the given depth, through the least predecessor in each level. */
-  pathTo(state: Int32Array, depth: number): SearchPath;
+  pathTo(state: Int32Array, depth: number, isKnown?: IsKnown): SearchPath;
+  /** Rebuilds the run through the first predecessors that it meets. It may be called from `tick`, and after a halt. */
+  anyPathTo?(state: Int32Array, depth: number): SearchPath;
 }
+
+/** Whether the caller has the run to this state already. The path that it gets then begins there. */
+export type IsKnown = (state: Int32Array, level: number) => boolean;
 
 type Compare = TransitionSystem["compare"];
 
@@ -57,10 +65,11 @@ export function pathBack(
   depth: number,
   compare: Compare,
   predecessors: (level: number, target: Int32Array) => readonly Hit[],
+  isKnown?: IsKnown,
 ): SearchPath {
   const states = [state];
   const labels: number[] = [];
-  for (let level = depth - 1; level >= 0; level--) {
+  for (let level = depth - 1; level >= 0 && !isKnown?.(states[states.length - 1], level + 1); level--) {
     const hits = predecessors(level, states[states.length - 1]);
     if (hits.length === 0) throw new Halt("crash", "internal error: a stored state has no predecessor");
     const least = hits.reduce((a, b) => (compare(a.state, b.state) < 0 ? a : b));
@@ -85,6 +94,7 @@ export class Search implements LevelSearch {
   busy = 0;
   readonly watched: Uint8Array;
   private readonly worker: SearchWorker;
+  private spare: SearchWorker | undefined;
   /** Every level's ranges, one level after another; a deep search has too many levels for an array each. */
   private readonly ranges = new Words(UNCHARGED);
   private readonly levelStarts = new Words(UNCHARGED);
@@ -92,8 +102,8 @@ export class Search implements LevelSearch {
   /** `tick` is called often while the search runs. */
   constructor(
     protected readonly pool: ThreadPool,
-    spec: SystemSpec,
-    factory: SystemFactory,
+    private readonly spec: SystemSpec,
+    private readonly factory: SystemFactory,
     private readonly tick: () => void,
   ) {
     resetStore(pool.memory, pool.size);
@@ -126,8 +136,9 @@ export class Search implements LevelSearch {
     return states;
   }
 
-  advance(): Level {
+  advance(onHit?: OnHit): Level {
     const { worker, watched } = this;
+    worker.onHit = onHit;
     // The charge comes first, so that a level whose hits have been found is not lost to it.
     chargeTouched(this.pool.memory, Control.LevelsTouched, this.levelWords);
     const reports =
@@ -157,8 +168,8 @@ export class Search implements LevelSearch {
     return { size, hits, halt: haltOf(reports) };
   }
 
-  pathTo(state: Int32Array, depth: number): SearchPath {
-    return pathBack(state, depth, this.worker.system.compare, (level, target) => {
+  pathTo(state: Int32Array, depth: number, isKnown?: IsKnown): SearchPath {
+    const predecessors = (level: number, target: Int32Array): Hit[] => {
       const reports = this.pool.run(
         this.worker,
         { kind: "precede", chunks: this.chunks(level), target },
@@ -167,6 +178,27 @@ export class Search implements LevelSearch {
       const halt = haltOf(reports);
       if (halt !== undefined) throw halt;
       return reports.flatMap((report) => report.hits);
+    };
+    return pathBack(state, depth, this.worker.system.compare, predecessors, isKnown);
+  }
+
+  anyPathTo(state: Int32Array, depth: number): SearchPath {
+    const { memory } = this.pool;
+    // A worker with control words of its own disturbs no task that is under way.
+    const worker = (this.spare ??= new SearchWorker(
+      { ...memory, control: memory.control.slice() },
+      this.spec,
+      this.factory,
+    ));
+    return pathBack(state, depth, worker.system.compare, (level, target) => {
+      const chunks = this.chunks(level);
+      for (let i = 0; i < chunks.length; i += 2) {
+        worker.precedeFrom((visit) => worker.store.kernel.expand(chunks[i], chunks[i + 1], visit), target);
+        const { hits, halt } = worker.report();
+        if (halt !== undefined) throw new Halt(halt.reason, halt.message);
+        if (hits.length > 0) return hits;
+      }
+      return [];
     });
   }
 

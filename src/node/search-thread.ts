@@ -38,6 +38,7 @@ for (let seen = 0; ;) {
   Atomics.add(control, Control.ActiveWorkers, 1);
   if (Atomics.load(control, Control.OpenTask) === instruction.id) {
     worker ??= new SearchWorker(memory, spec, createSystem);
+    worker.onHit = (hit) => port.postMessage(hit);
     port.postMessage(worker.work(instruction.task));
   }
   countDown(control, Control.ActiveWorkers);

@@ -11,6 +11,11 @@ export class TypeTable {
   private readonly byType = new Map<GroundType, TypeId>();
   private readonly byContent = new Map<string, TypeId>();
 
+  /** `known` are the first entries. */
+  constructor(known: readonly TypeInfo[] = []) {
+    for (const info of known) this.byContent.set(JSON.stringify(info), this.types.push(info) - 1);
+  }
+
   idOf(type: GroundType): TypeId {
     const known = this.byType.get(type);
     if (known !== undefined) return known;

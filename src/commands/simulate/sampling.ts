@@ -86,8 +86,8 @@ export class Sampling {
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
       this.end = stopOf(thrown, this.stop);
-      // The interpreter may have disagreed.
-      if (this.end.reason === "crash") this.violation = undefined;
+      // The interpreter may have disagreed, or met a limit.
+      if (this.end.reason === "crash" || this.end.reason === "limit") this.violation = undefined;
     }
   }
 

@@ -1,8 +1,15 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Hit } from "../threads/search-worker.js";
-import { leastHits, type Level, type LevelSearch, type SearchPath, pathBack } from "../search.js";
+import type { Hit, OnHit } from "../threads/search-worker.js";
+import {
+  type IsKnown,
+  leastHits,
+  type Level,
+  type LevelSearch,
+  type SearchPath,
+  pathBack,
+} from "../search.js";
 import type { Contents, PortableSpec, TransitionSystem } from "../system.js";
 import { EarlierLevels } from "./earlier-levels.js";
 import { damaged, readRecord, removeFiles, writeRecord } from "./files.js";
@@ -32,17 +39,17 @@ export class DiskSearch implements LevelSearch {
     private readonly layout: FolderLayout,
     private readonly spec: PortableSpec,
     private readonly tables: OrderedContents,
-    private readonly run: (tasks: readonly DiskTask[]) => void,
+    private readonly run: (tasks: readonly DiskTask[], whileWaiting?: () => void) => void,
   ) {
     this.counts = new Float64Array(spec.counters);
     this.watched = new Uint8Array(spec.checks).fill(1);
     this.earlier = new EarlierLevels(folder, layout);
   }
 
-  advance(): Level {
+  advance(onHit?: OnHit): Level {
     const level = this.nextLevel;
     const sources = level === 0 ? [0] : filled(this.lastSizes);
-    const { sizes, hits, counts } = this.recorded(level) ?? this.search(level, sources);
+    const { sizes, hits, counts } = this.recorded(level) ?? this.search(level, sources, onHit);
     removeFiles(sources.map((source) => this.path(FILES.candidates(level, source))));
     counts.forEach((count, i) => (this.counts[i] += count));
     const size = sizes.reduce((a, b) => a + b);
@@ -53,8 +60,8 @@ export class DiskSearch implements LevelSearch {
     return { size, hits: this.restored(hits) };
   }
 
-  pathTo(state: Int32Array, depth: number): SearchPath {
-    return pathBack(state, depth, this.tables.compare, (level, after) => {
+  pathTo(state: Int32Array, depth: number, isKnown?: IsKnown): SearchPath {
+    const predecessors = (level: number, after: Int32Array): Hit[] => {
       const portable = toPortable(after, this.layout.references, this.tables);
       const target = createHash("sha256").update(JSON.stringify(portable)).digest("hex").slice(0, 16);
       const { sizes } = readRecord<LevelRecord>(this.path(FILES.record(level)));
@@ -70,7 +77,23 @@ export class DiskSearch implements LevelSearch {
       const hits = this.restored(files.slice(1).flatMap((file) => readRecord<PortableHit[]>(file)));
       removeFiles(files);
       return hits;
-    });
+    };
+    return pathBack(state, depth, this.tables.compare, predecessors, isKnown);
+  }
+
+  /** A function that passes on the hits of those tasks that have been done since its last call. */
+  private watch(tasks: readonly DiskTask[], onHit: OnHit): () => void {
+    const awaited = new Set(
+      tasks.filter(({ kind }) => kind === "expand").map((task) => this.path(outputOf(task))),
+    );
+    return () => {
+      for (const path of [...awaited].filter((path) => existsSync(path))) {
+        awaited.delete(path);
+        this.restored(StateReader.open(path, this.layout.id, ({ footer }) => footer.hits)).forEach((hit) =>
+          onHit(hit),
+        );
+      }
+    };
   }
 
   private path(name: string): string {
@@ -98,14 +121,14 @@ export class DiskSearch implements LevelSearch {
       : undefined;
   }
 
-  private search(level: number, sources: readonly number[]): LevelRecord {
+  private search(level: number, sources: readonly number[], onHit?: OnHit): LevelRecord {
     const { layout } = this;
     const hits: PortableHit[] = [];
     const counts = Array.from(this.counts, () => 0);
     let [written, read] = [0, 0];
     /** Gives, for each partition, how many states the tasks' files have in it, and which tasks gave it any. */
     const done = (tasks: readonly DiskTask[]): { sizes: number[]; sourcesOf: Set<number>[] } => {
-      this.run(tasks);
+      this.run(tasks, onHit && this.watch(tasks, onHit));
       const sizes = new Array<number>(layout.partitions).fill(0);
       const sourcesOf = sizes.map(() => new Set<number>());
       for (const task of tasks) {
@@ -115,6 +138,7 @@ export class DiskSearch implements LevelSearch {
           sourcesOf[partition].add(task.partition);
         }
         hits.push(...footer.hits);
+        if (onHit) this.restored(footer.hits).forEach((hit) => onHit(hit));
         footer.counts.forEach((count, i) => (counts[i] += count));
         written += size;
         read += footer.read;

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { type Level, Search } from "../search.js";
 import { type Contents, Halt } from "../system.js";
+import type { OnHit } from "../threads/search-worker.js";
 import { StateBlock } from "./block.js";
 import { writeRecord } from "./files.js";
 import { FILES, isDeflated, type FolderLayout, type LevelRecord, MAX_DISK_LEVELS } from "./layout.js";
@@ -19,10 +20,10 @@ export class SpillingSearch extends Search {
   private readonly added: number[] = [];
   private wholeLevels = 0;
 
-  override advance(): Level {
-    if (this.levels.length > MAX_DISK_LEVELS) return super.advance();
+  override advance(onHit?: OnHit): Level {
+    if (this.levels.length > MAX_DISK_LEVELS) return super.advance(onHit);
     const before = this.counts.slice();
-    const level = super.advance();
+    const level = super.advance(onHit);
     if (level.halt || level.size === 0) return level;
     if (level.hits.length > 0) this.hits.set(this.wholeLevels, level.hits);
     this.counts.forEach((count, i) => count !== before[i] && this.added.push(i, count - before[i]));

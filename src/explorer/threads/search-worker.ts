@@ -26,6 +26,8 @@ export interface Hit {
   readonly onStep: boolean;
 }
 
+export type OnHit = (hit: Hit) => void;
+
 /** One thread's share of a task's outcome. */
 export interface WorkerReport {
   /** The states that it stored. */
@@ -47,6 +49,8 @@ const FOUND = Symbol("found");
 export class SearchWorker {
   readonly store: StateStore;
   readonly system: TransitionSystem;
+  /** Hears the first hit of each check since the last report, in the middle of a step. */
+  onHit: OnHit | undefined;
   private readonly host: Host;
   private readonly hits = new Map<number, Hit>();
   private readonly inputChoices = new RecentInputChoices();
@@ -191,7 +195,9 @@ export class SearchWorker {
     const { current } = this.host;
     const best = this.hits.get(check);
     if (best !== undefined && this.system.compare(current, best.state) >= 0) return;
-    this.hits.set(check, { check, state: current.slice(), onStep: this.onStep });
+    const hit = { check, state: current.slice(), onStep: this.onStep };
+    this.hits.set(check, hit);
+    if (best === undefined) this.onHit?.(hit);
   }
 
   private attempt(action: () => void): void {

@@ -1,7 +1,7 @@
 /** How threads share a level: the thread of the search posts a task, and every worker that is ready takes chunks of it. */
 import type { SystemSpec } from "../system.js";
-import type { SearchWorker, WorkerReport, WorkerTask } from "./search-worker.js";
-import { Control, createMemory, type SharedMemory, waitUntilZero } from "./shared-memory.js";
+import type { Hit, SearchWorker, WorkerReport, WorkerTask } from "./search-worker.js";
+import { Control, createMemory, type SharedMemory } from "./shared-memory.js";
 
 /** A `spec` starts a new search, and a `task` is part of the current one. */
 export type Instruction = { readonly spec: SystemSpec } | { readonly id: number; readonly task: WorkerTask };
@@ -10,7 +10,8 @@ export type Instruction = { readonly spec: SystemSpec } | { readonly id: number;
 export interface WorkerChannel {
   /** The first message is the memory. It goes to the worker directly, since a thread that passed it on would keep it alive. */
   send(message: SharedMemory | Instruction): void;
-  receive(): WorkerReport | undefined;
+  /** A worker sends the first hit of each check at once, and its report at the end of a task. */
+  receive(): Hit | WorkerReport | undefined;
 }
 
 /** The threads that may search beside the one that owns the pool. */
@@ -33,6 +34,9 @@ export interface ThreadPoolOptions {
 
 /** A task shorter than this, in milliseconds, is over before a worker could wake. */
 const SHARE_AFTER = 0.3;
+
+/** How often the owner looks for hits while it waits for the last chunks. */
+const LISTEN_MS = 100;
 
 /** The thread that owns the pool works on every task too, and never waits for a worker to start. */
 export class ThreadPool {
@@ -67,8 +71,16 @@ export class ThreadPool {
     let isOpen = false;
     control[Control.NextChunk] = 0;
     control[Control.Halted] = 0;
-    const reports = [
+    const reports: WorkerReport[] = [];
+    const listen = (): void => {
+      for (const channel of this.channels)
+        for (let message; (message = channel.receive());)
+          if ("hits" in message) reports.push(message);
+          else own.onHit?.(message);
+    };
+    reports.unshift(
       own.work(task, () => {
+        if (isOpen) listen();
         between();
         if (isOpen || workers === undefined) return;
         const elapsed = performance.now() - began;
@@ -78,13 +90,17 @@ export class ThreadPool {
         this.open(task);
         isOpen = true;
       }),
-    ];
+    );
     this.searched += performance.now() - began;
     if (!isOpen) return reports;
     Atomics.store(control, Control.OpenTask, 0);
-    waitUntilZero(control, Control.ActiveWorkers);
+    for (let active; (active = Atomics.load(control, Control.ActiveWorkers)) !== 0;) {
+      if (Atomics.wait(control, Control.ActiveWorkers, active, LISTEN_MS) !== "timed-out") continue;
+      listen();
+      between();
+    }
     Atomics.store(control, Control.Shared, 0);
-    for (const channel of this.channels) for (let report; (report = channel.receive());) reports.push(report);
+    listen();
     return reports;
   }
 

@@ -194,8 +194,11 @@ function onDisk(context: ScaleContext, open: (task: SearchTask) => MachineFolder
     ...engine,
     open: (task, plan, _, tick) => {
       const { spec, folder, layout } = refusing(() => open(task));
-      const run = (tasks: readonly DiskTask[]): void => {
-        const failure = context.call({ kind: "run", folder, spec, tasks }, () => (poll(), tick()));
+      const run = (tasks: readonly DiskTask[], whileWaiting?: () => void): void => {
+        const failure = context.call(
+          { kind: "run", folder, spec, tasks },
+          () => (whileWaiting?.(), poll(), tick()),
+        );
         if (failure?.refusal) throw new ModelError([{ ...failure.refusal, message: failure.message }]);
         if (failure) throw new Halt(failure.reason, failure.message);
       };

@@ -1,19 +1,28 @@
 /** The report of `mcheck check` and `mcheck simulate`. */
 import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
-import { whenOf } from "../words.js";
+import { groupedBy } from "../groups.js";
+import { counted, whenOf } from "../words.js";
 import type { Traced } from "../diagram.js";
 import { runKey } from "../trace/formatted.js";
-import { type Line, paragraphs, render, styled, type Terminal } from "./line.js";
+import { type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { statsLines } from "./stats.js";
 import { circumstancesOf, claimLines, machineLines, verdictLines } from "./summary.js";
-import { traceLines } from "./trace.js";
+import { stepsDrawn, traceLines } from "./trace.js";
+import { wrap } from "./wrap.js";
 
 export { earlyEnd } from "./summary.js";
 
-interface TextOptions {
+/** Once a report has drawn this many steps, it draws only the traces that were asked for by name. */
+const REPORT_STEPS = 20_000;
+
+export interface TextOptions {
   /** The properties that the user asked for by name. Their witnesses are printed in full. */
   readonly named?: readonly string[];
   readonly seconds?: number;
+  /** Whether the search could already use the disk. */
+  readonly isOnDisk?: boolean;
+  /** Draws no trace at all. */
+  readonly isBrief?: boolean;
 }
 
 /** The report of a check that ran. `renderProblems` gives its warnings, and the errors of one that did not. */
@@ -21,29 +30,53 @@ export function renderResult(result: Result, terminal: Terminal, options: TextOp
   const { verdict, checks } = result;
   if (verdict === "error") return "";
   const { columns } = terminal;
+  const { named = [], isBrief } = options;
+  let room = REPORT_STEPS;
+  const undrawn: PropertyResult[] = [];
+  const drawn = (alike: readonly PropertyResult[], machine: MachineResult): Line[][] => {
+    const headlines = (group: readonly PropertyResult[]): Line[] =>
+      group.flatMap((property) => headline(property, machine, result, columns));
+    if (!alike.every(hasTrace)) return [headlines(alike)];
+    const isWanted = (property: Traced): boolean => !isBrief && (room > 0 || named.includes(property.name));
+    const [wanted, rest] = [alike.filter(isWanted), alike.filter((property) => !isWanted(property))];
+    const blocks = byTrace(wanted).flatMap((group) => {
+      if (!group.some(isWanted)) return (rest.push(...group), []);
+      room -= stepsDrawn(group[0].trace);
+      return [headlines(group), traceLines(group, terminal)];
+    });
+    rest.forEach((property) => undrawn.push(property));
+    return [...blocks, headlines(rest.filter((property) => property.verdict === "violated"))];
+  };
   const blocks = (shown: (machine: MachineResult) => readonly PropertyResult[]): Line[][] =>
-    checks.flatMap((machine) =>
-      byTrace(shown(machine)).flatMap((group) => [
-        group.flatMap((property) => headline(property, machine, result, columns)),
-        group.every(hasTrace) ? traceLines(group, terminal) : [],
-      ]),
-    );
-  const witnesses = (machine: MachineResult): PropertyResult[] => witnessesOf(machine, options.named ?? []);
+    checks.flatMap((machine) => byLength(shown(machine)).flatMap((alike) => drawn(alike, machine)));
+  const witnesses = (machine: MachineResult): PropertyResult[] => witnessesOf(machine, named);
   const hints = checks
-    .flatMap((machine) =>
-      machine.properties.filter((one) => hasTrace(one) && !witnesses(machine).includes(one)),
-    )
+    .flatMap((machine) => {
+      const shown = new Set(witnesses(machine));
+      return machine.properties.filter((one) => hasTrace(one) && !shown.has(one));
+    })
     .slice(0, 1)
     .map(({ name }) => `To see a witness, add --property ${name}`);
   return render(
     paragraphs([
       ...blocks((machine) => machine.properties.filter((property) => property.verdict === "violated")),
       ...blocks(witnesses),
+      isBrief ? [] : undrawnNote(undrawn, columns),
       ...checks.map((machine) => statsLines(machine, columns)),
       ...checks.map((machine) => machineLines(machine, result, columns)),
-      verdictLines(result, verdict, columns, hints, options.seconds),
+      verdictLines(result, verdict, columns, hints, options),
     ]),
     terminal.color,
+  );
+}
+
+function undrawnNote(undrawn: readonly PropertyResult[], width: number): Line[] {
+  if (undrawn.length === 0) return [];
+  const traces = counted(undrawn.length, "more trace is", "more traces are");
+  return wrap(
+    line(`${traces} left out of this long report. To see one, add --property ${undrawn[0].name}`),
+    width,
+    2,
   );
 }
 
@@ -63,15 +96,23 @@ function witnessesOf({ properties }: MachineResult, named: readonly string[]): P
   );
 }
 
-/** Groups the properties that share a trace, shortest first. Those without one come last. */
-function byTrace(properties: readonly PropertyResult[]): PropertyResult[][] {
+/** Groups properties by the length of their traces, shortest first. Those without one come last. */
+function byLength(properties: readonly PropertyResult[]): PropertyResult[][] {
   const length = ({ trace }: PropertyResult): number => trace?.steps.length ?? Number.MAX_SAFE_INTEGER;
-  const groups = new Map<string, PropertyResult[]>();
-  for (const property of properties.toSorted((a, b) => length(a) - length(b))) {
-    const key = [property.trace, property.failure?.other?.trace].map((run) => run && runKey(run)).join();
-    groups.set(key, [...(groups.get(key) ?? []), property]);
-  }
-  return [...groups.values()];
+  return [
+    ...groupedBy(
+      properties.toSorted((a, b) => length(a) - length(b)),
+      length,
+    ).values(),
+  ];
+}
+
+/** Groups the properties that share a trace. */
+function byTrace(properties: readonly Traced[]): Traced[][] {
+  if (properties.length === 1) return [[...properties]];
+  const keyOf = ({ trace, failure }: Traced): string =>
+    [trace, failure?.other?.trace].map((run) => run && runKey(run)).join();
+  return [...groupedBy(properties, keyOf).values()];
 }
 
 function headline(property: PropertyResult, machine: MachineResult, result: Result, width: number): Line[] {

@@ -6,15 +6,15 @@ import { wrap } from "./wrap.js";
 
 const MIN_NOTES = 24;
 
-/** The steps as a numbered list, for a trace without lanes or with more than fit. */
-export function listLines(run: FormattedTrace, width: number): Line[] {
+/** The steps as a numbered list, for a trace without lanes or with more than fit. `before` steps precede the run. */
+export function listLines(run: FormattedTrace, width: number, before = 0): Line[] {
   const marks = (state: number): Line[] => loopNotes(run, state).flatMap((note) => wrap(note, width, 2));
-  return [...marks(0), ...stepBlocks(run, width).flatMap((block, i) => [...block, ...marks(i + 1)])];
+  return [...marks(0), ...stepBlocks(run, width, before).flatMap((block, i) => [...block, ...marks(i + 1)])];
 }
 
 /** The lines of each step. */
-export function stepBlocks(run: FormattedTrace, width: number): Line[][] {
-  const digits = String(run.steps.length).length;
+export function stepBlocks(run: FormattedTrace, width: number, before = 0): Line[][] {
+  const digits = String(before + run.steps.length).length;
   const room = width - digits - 2;
   const actors = run.steps.map(({ by }) => line(by === null ? "" : `${by}: `));
   const actorWidth = Math.min(widest(actors), Math.floor(room / 3));
@@ -40,7 +40,7 @@ export function stepBlocks(run: FormattedTrace, width: number): Line[][] {
     const rows = beside
       ? [line(padEnd(title[0], column), body[0] ?? ""), ...indented(body.slice(1), indent)]
       : [...title, ...indented(body, indent)];
-    const number = styled("strong", String(i + 1).padStart(digits));
+    const number = styled("strong", String(before + i + 1).padStart(digits));
     return rows.map((row, n) => line(n === 0 ? number : spaces(digits), "  ", row));
   });
 }

@@ -8,6 +8,7 @@ import type {
   Stop,
   Verdict,
 } from "../../result/result.js";
+import { groupedBy } from "../groups.js";
 import { counted, duration, isTemporal, whenOf } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
@@ -17,12 +18,10 @@ import { labelled, wrap } from "./wrap.js";
 const STYLES: Readonly<Record<Verdict, Style>> = { holds: "good", violated: "bad", inconclusive: "warn" };
 const SIGNS: Readonly<Record<Verdict, string>> = { holds: "✓ ", violated: "✗ ", inconclusive: "? " };
 
-const ADVICE: Readonly<Record<Stop["reason"], string>> = {
+const ADVICE: Readonly<Record<Exclude<Stop["reason"], "memory">, string>> = {
   depth: "Raise --depth, or leave it out to search every state.",
   violation: "Use --keep-going to decide the other properties too.",
   timeout: "The time ran out: raise --timeout, or shrink the search with --depth or --set.",
-  memory:
-    "Memory ran out: allow more with --max-memory, go on to disk with --spill DIR, or shrink the search with --depth or --set.",
   interrupt: "The search was interrupted: let it run for longer, or shrink the search with --depth or --set.",
   limit: "The search met a limit of mcheck: shrink the model's types or parameters.",
   storage: "The search could not use its files. That says nothing about the model.",
@@ -31,6 +30,17 @@ const ADVICE: Readonly<Record<Stop["reason"], string>> = {
   crash:
     "The search broke down. That is a fault of mcheck or of the computer, and says nothing about the model.",
 };
+
+function memoryAdvice({ checks }: Result, isOnDisk = false): string {
+  const messages = checks.flatMap(({ stopped, properties }) => [
+    stopped?.message,
+    ...properties.map(({ reason }) => reason),
+  ]);
+  if (messages.some((message) => message?.includes("address space")))
+    return "Raise the limit of ulimit, or shrink the search with --depth or --set.";
+  const spill = isOnDisk ? "" : " go on to disk with --spill DIR,";
+  return `Memory ran out: allow more with --max-memory,${spill} or shrink the search with --depth or --set.`;
+}
 
 function marked(verdict: Verdict, text: Line, width: number): Line[] {
   return labelled(styled(STYLES[verdict], SIGNS[verdict]), [text], width);
@@ -117,7 +127,6 @@ function searchExtent(
 /** Properties with the same outcome and caveats share a line, unless they have obligations to list. */
 function propertyLines({ properties }: MachineResult, width: number): Line[] {
   return (["violated", "holds", "inconclusive"] as const).flatMap((verdict) => {
-    const alike = new Map<string, PropertyResult[]>();
     const own = properties.filter((property) => property.verdict === verdict);
     const row = (group: readonly PropertyResult[]): Line[] => {
       const [names, outcome] = [group.map(({ name }) => name).join(", "), outcomeOf(group[0])];
@@ -127,10 +136,10 @@ function propertyLines({ properties }: MachineResult, width: number): Line[] {
         ...caveatLines(group[0].caveats, 2, width),
       ];
     };
-    for (const property of own.filter(({ obligations }) => !obligations)) {
-      const key = JSON.stringify([outcomeOf(property), property.caveats]);
-      alike.set(key, [...(alike.get(key) ?? []), property]);
-    }
+    const alike = groupedBy(
+      own.filter(({ obligations }) => !obligations),
+      (property) => JSON.stringify([outcomeOf(property), property.caveats]),
+    );
     const hasOutcome = ([first]: readonly PropertyResult[]): number => Number(outcomeOf(first) !== "");
     const shared = [...alike.values()].sort((a, b) => hasOutcome(a) - hasOutcome(b));
     const itemised = own.filter(({ obligations }) => obligations).map((property) => [property]);
@@ -162,7 +171,7 @@ export function verdictLines(
   verdict: Verdict,
   width: number,
   hints: readonly string[],
-  seconds?: number,
+  { seconds, isOnDisk }: { readonly seconds?: number; readonly isOnDisk?: boolean } = {},
 ): Line[] {
   const properties = result.checks.flatMap((machine) => machine.properties);
   const count = (wanted: Verdict): number =>
@@ -191,7 +200,7 @@ export function verdictLines(
         (reason === "runs" && verdict !== "violated"),
     );
   const advice = new Set([
-    ...stops.map((reason) => ADVICE[reason]),
+    ...stops.map((reason) => (reason === "memory" ? memoryAdvice(result, isOnDisk) : ADVICE[reason])),
     ...(properties.some(({ kind, stopped }) => isTemporal(kind) && stopped === "depth")
       ? ["Only a search of every state can confirm a temporal property."]
       : []),

@@ -1,3 +1,6 @@
+import type { Trace } from "../../result/result.js";
+import { counted } from "../words.js";
+import { excerptOf } from "../trace/excerpt.js";
 import { Abbreviations } from "../trace/abbreviations.js";
 import type { Traced } from "../diagram.js";
 import { finalFacts } from "../trace/states.js";
@@ -10,10 +13,19 @@ import { indented, type Line, line, paragraphs, styled, type Terminal } from "./
 import { pairLines } from "./pair.js";
 import { listLines } from "./steps.js";
 import { factLines, relatedNotes } from "./notes.js";
-import { labelled } from "./wrap.js";
+import { labelled, wrap } from "./wrap.js";
 
 /** After more steps than this, a reader can no longer keep the state in their head. */
 const SHORT_TRACE = 8;
+
+/** The most steps that are drawn whole. Of a longer trace, only `END_STEPS` at each end are. */
+const LONG_TRACE = 10_000;
+const END_STEPS = 50;
+
+/** How many of a trace's steps are drawn. */
+export function stepsDrawn({ steps: { length } }: Trace): number {
+  return length > LONG_TRACE ? 2 * END_STEPS : length;
+}
 
 const START = "start  ";
 const END = "end    ";
@@ -35,9 +47,15 @@ export function traceParts(
   const { trace } = properties[0];
   const abbreviations = new Abbreviations();
   const notation = abbreviations.notationFor(trace);
-  const run = formatTrace(trace, notation, abstractTracesOf(properties, abbreviations));
   const other = properties[0].failure?.other;
-  const layout = other || form === "list" ? undefined : layoutChart(run, width);
+  const { length } = trace.steps;
+  const isAbridged = !other && stepsDrawn(trace) < length;
+  const formatted = (from: number, to: number): FormattedTrace => {
+    const shown = isAbridged ? properties.map((property) => excerptOf(property, from, to)) : properties;
+    return formatTrace(shown[0].trace, notation, abstractTracesOf(shown, abbreviations));
+  };
+  const run = formatted(0, END_STEPS);
+  const layout = other || isAbridged || form === "list" ? undefined : layoutChart(run, width);
 
   const startOf = (run: FormattedTrace, room: number): Line[] =>
     labelled(
@@ -60,6 +78,11 @@ export function traceParts(
         ),
       ]
     : [startOf(run, width), layout ? chartLines(layout) : listLines(run, width)];
+  if (isAbridged) {
+    const note = `… ${counted(length - 2 * END_STEPS, "step")} are left out here. --json and --trace-out give them all.`;
+    const from = length - END_STEPS;
+    runs.push(wrap(styled("faint", note), width, 2), listLines(formatted(from, length), width, from));
+  }
   const unexplained = properties.some(({ failure }) => !failure?.abstract && !failure?.values.length);
   const showsEnd = !other && run.related.length > 1 && (unexplained || trace.steps.length > SHORT_TRACE);
   const end = showsEnd ? finalFacts(notation, trace) : undefined;

@@ -1,4 +1,5 @@
 import type { Assignment, Trace } from "../../result/result.js";
+import { groupedBy } from "../groups.js";
 import { statesAlong, variableNamed } from "./states.js";
 import { formatCall, formatItems, formatValue, type JsonList, type Notation } from "./values.js";
 
@@ -31,6 +32,6 @@ export function historiesOf(notation: Notation, trace: Trace): History[] {
     }
     from++;
   }
-  const histories = [...locations.values()];
-  return trace.variables.flatMap(({ name }) => histories.filter(({ latest }) => latest.var === name));
+  const histories = groupedBy(locations.values(), ({ latest }) => latest.var);
+  return trace.variables.flatMap(({ name }) => histories.get(name) ?? []);
 }

@@ -1,5 +1,6 @@
 /** Rebuilds the states of a trace from its start and its steps' changes, and formats them. */
 import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../result/result.js";
+import { groupedBy } from "../groups.js";
 import {
   formatCall,
   formatItems,
@@ -16,8 +17,15 @@ export interface LocationValue {
   readonly value: string;
 }
 
+const indexes = new WeakMap<readonly VariableInfo[], Map<string, VariableInfo[]>>();
+
 export function variableNamed(variables: readonly VariableInfo[], name: string): VariableInfo {
-  const variable = variables.find((candidate) => candidate.name === name);
+  if (!indexes.has(variables))
+    indexes.set(
+      variables,
+      groupedBy(variables, (variable) => variable.name),
+    );
+  const variable = indexes.get(variables)?.get(name)?.[0];
   if (variable === undefined) throw new Error(`a trace names '${name}', which it does not declare`);
   return variable;
 }
@@ -27,7 +35,9 @@ export function variableNamed(variables: readonly VariableInfo[], name: string):
  * of their sending.
  */
 export function stateAfter(trace: Trace, steps: number): Assignment[] {
-  return [...[...statesAlong({ ...trace, steps: trace.steps.slice(0, steps) })].at(-1)!.values()];
+  let last: ReadonlyMap<string, Assignment> = new Map();
+  for (const state of statesAlong({ ...trace, steps: trace.steps.slice(0, steps) })) last = state;
+  return [...last.values()];
 }
 
 /**
@@ -73,8 +83,9 @@ export function factsOf(
   state: readonly Assignment[],
   variables: readonly VariableInfo[],
 ): LocationValue[] {
+  const byVariable = groupedBy(state, (assignment) => assignment.var);
   return variables.flatMap(({ name, args, type, channel, event }): LocationValue[] => {
-    const own = state.filter((assignment) => assignment.var === name);
+    const own = byVariable.get(name) ?? [];
     const placeOf = (location: Location): string => formatCall(notation, name, location.args, args);
     if (event && own.every(({ value }) => (value as JsonList).length === 0)) return [];
     if (channel !== undefined) {

@@ -7,14 +7,15 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { endingOf, type Outcome, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { type SimulationViolation, ReferenceSimulation } from "../../refinement/simulation/reference.js";
 import { excerptOf } from "../../result/problems.js";
-import type { Failure, Obligation, Trace } from "../../result/result.js";
+import type { Failure, Obligation, Step, Trace } from "../../result/result.js";
 import { AttackerHistory } from "./attacker.js";
 import { type Explanation, explainCondition, explainError } from "./explanation.js";
 import { explainProperty } from "./claims.js";
 import { explainBrokenClause, explainFailedStep, contractBlameOf } from "./clauses.js";
 import { oneLine } from "./evidence.js";
 import { abstractViewOf, explainObligation } from "./obligations.js";
-import { type Behaviour, statesOf, traceOf } from "./trace.js";
+import { prefixesOf, type TracePrefix } from "./prefix.js";
+import { type Behaviour, compact, statesOf, traceOf } from "./trace.js";
 import { TypeTable } from "../../result/type-table.js";
 
 /** A start state and its successors; `rules[i]` leads from `states[i]` to `states[i + 1]`. */
@@ -44,25 +45,51 @@ interface Confirmed {
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
 }
 
+/** How a path continues earlier ones, and who wants to continue it in turn. */
+export interface Extension {
+  /** The trace that leads to the path's first state, which then need not be a start state. */
+  readonly from?: TracePrefix;
+  /** Is given the trace to each state of the path that is new, with the index of that state. */
+  readonly onPrefix?: (prefix: TracePrefix, index: number) => void;
+  /** Called with the index of each step of the path, before it is confirmed. */
+  readonly onStep?: (index: number) => void;
+}
+
 /**
  * Confirms a finding on the interpreter and explains it. It throws if the interpreter disagrees, so a fault of
- * the compiler never becomes a verdict. `observe` is given the states of the trace.
+ * the compiler never becomes a verdict.
  */
 export function confirmFinding(
   interpreter: Interpreter,
   path: StatePath,
   finding: SearchFinding,
+  { from, onPrefix, onStep }: Extension = {},
 ): { trace: Trace; failure?: Failure } {
-  const prefix: Behaviour =
-    finding.kind === "error" && finding.at === "init"
-      ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
-      : confirmPath(interpreter, path);
+  const earlier = from ? prefixesOf(from) : [];
+  const isAtInit = finding.kind === "error" && finding.at === "init";
+  const outcomes = isAtInit
+    ? []
+    : [
+        ...(from ? earlier.map(({ outcome }) => outcome) : [confirmStart(interpreter, path)]),
+        ...confirmSteps(interpreter, path, onStep),
+      ];
+  const prefix: Behaviour = isAtInit
+    ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
+    : { initial: outcomes[0].state, sentAtStart: outcomes[0].sent, steps: outcomes.slice(1) };
   const { step, explanation, refinement } = confirm(interpreter, statesOf(prefix), finding);
   const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
   const states = statesOf(behaviour);
-  const types = new TypeTable();
+  const types = new TypeTable(from?.types);
   const attacker = new AttackerHistory(interpreter, behaviour, types);
-  const trace = traceOf(interpreter, behaviour, types);
+  const written = earlier.slice(1).map((one) => one.step as Step);
+  let last = from;
+  const extend = (steps: readonly Step[]): void => {
+    if (steps.length < earlier.length || steps.length >= outcomes.length) return;
+    const table = last?.types.length === types.types.length ? last.types : [...types.types];
+    last = { before: last, step: steps.at(-1), outcome: outcomes[steps.length], types: table };
+    onPrefix?.(last, steps.length - written.length);
+  };
+  const trace = traceOf(interpreter, behaviour, types, written, onPrefix && extend);
   return explanation
     ? { trace, failure: failureOf(explanation, refinement, states, types, attacker) }
     : { trace };
@@ -109,20 +136,49 @@ function firstOf<T>(
 }
 
 /** The interpreter's steps along a path, preferring those that lose no message. It throws if a step is missing. */
-export function confirmPath(interpreter: Interpreter, { states, rules, admits }: StatePath): Behaviour {
-  const [initial] = states;
+export function confirmPath(interpreter: Interpreter, path: StatePath): Behaviour {
+  const start = confirmStart(interpreter, path);
+  return { initial: start.state, sentAtStart: start.sent, steps: confirmSteps(interpreter, path) };
+}
+
+function confirmStart(interpreter: Interpreter, { states, rules }: StatePath): StepOutcome {
   if (states.length !== rules.length + 1) disagree("the path does not have one rule for each step");
-  const start = interpreter.startAt(initial) ?? disagree("the first state is no start state");
-  const steps = rules.map((rule, i) => {
+  return interpreter.startAt(states[0]) ?? disagree("the first state is no start state");
+}
+
+function confirmSteps(
+  interpreter: Interpreter,
+  { states, rules, admits }: StatePath,
+  onStep?: Extension["onStep"],
+): StepOutcome[] {
+  return rules.map((rule, i) => {
+    onStep?.(i);
     let lossy: StepOutcome | undefined;
     for (const step of interpreter.stepsTo(states[i], states[i + 1], rule)) {
       if (admits?.(step, i) === false) continue;
-      if (step.lost.length === 0) return step;
+      if (step.lost.length === 0) return compacted(step, states[i + 1]);
       lossy ??= step;
     }
-    return lossy ?? disagree(`'${rule.name}' does not lead to the state after step ${i + 1}`);
+    return compacted(
+      lossy ?? disagree(`'${rule.name}' does not lead to the state after step ${i + 1}`),
+      states[i + 1],
+    );
   });
-  return { initial, sentAtStart: start.sent, steps };
+}
+
+/** The same step in less memory. `state` is equal to its own. */
+function compacted({ kind, rule, ending, ...events }: StepOutcome, state: State): StepOutcome {
+  return {
+    kind,
+    rule,
+    state,
+    ending,
+    args: compact(events.args),
+    choices: compact(events.choices),
+    sent: compact(events.sent),
+    received: compact(events.received),
+    lost: compact(events.lost),
+  };
 }
 
 function confirm(interpreter: Interpreter, states: readonly State[], finding: SearchFinding): Confirmed {

@@ -28,8 +28,10 @@ export function variablesOf({ machine, instance }: Interpreter, types: TypeTable
     }));
 }
 
-export function argsOf({ args, argTypes }: StateLocation): JsonValue[] {
-  return args.map((arg, i) => jsonOf(arg, argTypes[i]));
+const NO_ARGS: readonly JsonValue[] = [];
+
+export function argsOf({ args, argTypes }: StateLocation): readonly JsonValue[] {
+  return args.length === 0 ? NO_ARGS : args.map((arg, i) => jsonOf(arg, argTypes[i]));
 }
 
 export function assignmentAt(location: StateLocation, state: State): Assignment {

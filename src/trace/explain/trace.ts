@@ -36,13 +36,29 @@ export function statesOf({ initial, steps }: Behaviour): State[] {
   return [initial, ...steps.flatMap((step) => (step.kind === "step" ? [step.state] : []))];
 }
 
-export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: TypeTable): Trace {
+/**
+ * `written` are the first steps, if an earlier trace has them; `types` must then begin as that trace's did. `onStep` is
+ * called before each other step is written, and after the last, with the steps so far.
+ */
+export function traceOf(
+  interpreter: Interpreter,
+  behaviour: Behaviour,
+  types: TypeTable,
+  written: readonly Step[] = [],
+  onStep?: (steps: readonly Step[]) => void,
+): Trace {
   const states = statesOf(behaviour);
   const variables = variablesOf(interpreter, types);
   const writer = new StepWriter(interpreter, types, behaviour);
+  const steps = [...written];
+  for (let i = steps.length; i < behaviour.steps.length; i++) {
+    onStep?.(steps);
+    steps.push(writer.step(states[i], behaviour.steps[i], i));
+  }
+  onStep?.(steps);
   return {
     initial: assignmentsOf(interpreter, behaviour.initial),
-    steps: behaviour.steps.map((outcome, i) => writer.step(states[i], outcome, i)),
+    steps,
     variables,
     types: types.types,
     ...(interpreter.machine.attacker && { known: writer.known(behaviour.initial) }),
@@ -50,10 +66,19 @@ export function traceOf(interpreter: Interpreter, behaviour: Behaviour, types: T
   };
 }
 
+/** The steps of a long trace share their empty parts, which would otherwise take most of its memory. */
+const NO_ITEMS: readonly never[] = [];
+const NO_NAMES = { values: {}, types: {} };
+
+export function compact<T>(items: readonly T[]): readonly T[] {
+  return items.length === 0 ? NO_ITEMS : items.slice();
+}
+
 /** Writes the steps of one trace in order. */
 class StepWriter {
   private readonly attacker: AttackerHistory;
   private readonly wireForms: WireForms;
+  private readonly stepTypes = new Map<string, Step["types"]>();
 
   constructor(
     private readonly interpreter: Interpreter,
@@ -76,26 +101,25 @@ class StepWriter {
       .map((transfer) => write(transfer, isHostile(transfer)));
     const emitted = emittedBetween(this.interpreter, before, after, this.types);
     const leaked = outcome.sent.filter(isLeak).flatMap(({ wire }) => (wire ? this.types.typed(wire) : []));
-    const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
-    const learnt = this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
+    const learnt = this.learnt(before, after);
     const [thrown, result] = [rule.thrown, rule.result].map((variable) => this.recorded(outcome, variable));
     return {
       rule: rule.name,
       by: this.actor(rule, outcome.args, before),
       args: args.values,
       choices: choices.values,
-      received,
-      lost: outcome.lost.map((transfer) => this.message(transfer, before)),
-      sent: outcome.sent
-        .filter(isVisible)
-        .map((transfer) => write(transfer, rule.disturbs?.how === "inject")),
-      changes: changesOf(this.interpreter, before, after),
+      received: compact(received),
+      lost: compact(outcome.lost.map((transfer) => this.message(transfer, before))),
+      sent: compact(
+        outcome.sent.filter(isVisible).map((transfer) => write(transfer, rule.disturbs?.how === "inject")),
+      ),
+      changes: compact(changesOf(this.interpreter, before, after)),
       ...(emitted.length > 0 && { emitted }),
       ...(thrown && { thrown }),
       ...(result && { result }),
       ...(leaked.length > 0 && { leaked }),
       ...(learnt.length > 0 && { learnt }),
-      types: { args: args.types, choices: choices.types },
+      types: this.shared({ args: args.types, choices: choices.types }),
       ...(rule.disturbs && { disturbance: rule.disturbs.how }),
       ...(rule.disturbs?.channel.channel?.kind === "queue" && {
         queue: assignmentAt(this.interpreter.layout.locate(rule.disturbs.channel, outcome.args), after),
@@ -109,6 +133,17 @@ class StepWriter {
     if (machine.attacker === undefined) return [];
     const location = layout.locate(machine.attacker, []);
     return knownValues(valueIn(state, location), location.groundType).map((term) => this.types.typed(term));
+  }
+
+  private learnt(before: State, after: State): TypedValue[] {
+    const knownBefore = new Set(this.known(before).map((term) => JSON.stringify(term)));
+    return this.known(after).filter((term) => !knownBefore.has(JSON.stringify(term)));
+  }
+
+  private shared(types: Step["types"]): Step["types"] {
+    const content = JSON.stringify(types);
+    if (!this.stepTypes.has(content)) this.stepTypes.set(content, types);
+    return this.stepTypes.get(content) as Step["types"];
   }
 
   /** The exception or result of a step, which the step leaves in a transient optional variable. */
@@ -132,6 +167,7 @@ class StepWriter {
     values: Record<string, JsonValue>;
     types: Record<string, TypeId>;
   } {
+    if (bound.length === 0) return NO_NAMES;
     const entries = bound.map((named) => [named.name, this.types.typed(named)] as const);
     return {
       values: Object.fromEntries(entries.map(([name, { value }]) => [name, value])),
