@@ -102,7 +102,7 @@ function start(): SolverProcess {
 function reasonFor({ failure }: SolverFailure, what: "could not start" | "crashed"): string {
   // V8 ends with one of these signals when it is refused memory.
   if (ADDRESS_LIMIT && /could not allocate memory|^SIG(TRAP|ABRT|ILL)$/.test(failure))
-    return `the solver needs about 4 GB of address space, and cannot get it under '${ADDRESS_LIMIT.name}'`;
+    return `the solver needs about 5 GB of address space, and cannot get it under '${ADDRESS_LIMIT.name}'`;
   if (/could not allocate memory/.test(failure)) return "the solver could not get its 2 GB of memory";
   if (/\bOOM\b|out of memory|enlarge memory/i.test(failure)) return "the solver ran out of memory";
   if (failure === "SIGKILL") return "the solver was killed, as happens when the machine runs out of memory";
