@@ -3,8 +3,6 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -20,25 +18,10 @@ export function folderWith(files) {
   return folder;
 }
 
-/**
- * Linux refuses to fork a process whose adjacent reservations exceed the machine's memory. Those of finished searches
- * on this thread last until they are collected, and the second collection waits until the first has freed them.
- */
-export function withRoomToFork(start, ...args) {
-  try {
-    return start(...args);
-  } catch (error) {
-    if (error.code !== "ENOMEM") throw error;
-    setFlagsFromString("--expose-gc");
-    runInNewContext("gc(); gc()");
-    return start(...args);
-  }
-}
-
 /** Starts the real command, with none of the terminal settings of whoever runs the tests. */
 export function startMcheck(args, { cwd = ROOT, env = {}, nodeArgs = [] } = {}) {
   const neutral = { COLUMNS: undefined, NO_COLOR: undefined, FORCE_COLOR: undefined };
-  const child = withRoomToFork(spawn, process.execPath, [...nodeArgs, join(ROOT, "bin/mcheck.js"), ...args], {
+  const child = spawn(process.execPath, [...nodeArgs, join(ROOT, "bin/mcheck.js"), ...args], {
     cwd,
     env: { ...process.env, ...neutral, ...env },
     stdio: ["ignore", "pipe", "pipe"],

@@ -1,12 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { withRoomToFork } from "./cli.js";
 
 const SETTINGS = ["user.name=test", "user.email=test@example.com", "commit.gpgSign=false"];
 
 /** Makes the folder a repository whose first commit has its files, and gives a function that runs git there. */
 export function repositoryIn(cwd) {
   const git = (...args) =>
-    withRoomToFork(execFileSync, "git", [...SETTINGS.flatMap((setting) => ["-c", setting]), ...args], {
+    execFileSync("git", [...SETTINGS.flatMap((setting) => ["-c", setting]), ...args], {
       cwd,
       encoding: "utf8",
       stdio: "pipe",

@@ -6,7 +6,7 @@ import { loadModel, modelFromText } from "../../helpers/models.js";
 import { runDiff } from "../../../dist/commands/diff/run.js";
 import { findingsOfDiff } from "../../../dist/report/ci/diff.js";
 import { renderDiff } from "../../../dist/report/text/diff.js";
-import { folderWith, mcheck, withRoomToFork } from "../../helpers/cli.js";
+import { folderWith, mcheck } from "../../helpers/cli.js";
 import { engineHere } from "../../helpers/engine.js";
 
 function diff(older, newer, options = {}, load = modelFromText) {
@@ -254,15 +254,10 @@ test("REF:path takes its imports from the commit, and a wrong one is a clear err
   });
   symlinkSync("top.mcheck", join(cwd, "link.mcheck"));
   const git = (...args) =>
-    withRoomToFork(
-      execFileSync,
-      "git",
-      ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args],
-      {
-        cwd,
-        stdio: "ignore",
-      },
-    );
+    execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args], {
+      cwd,
+      stdio: "ignore",
+    });
   git("init");
   git("add", ".");
   git("commit", "--no-gpg-sign", "-m", "first");
