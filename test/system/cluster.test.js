@@ -71,7 +71,7 @@ test("a job runs twice, as a worker that was given up for dead wakes and publish
   await until("the first has done it too", () => statSync(file).ino !== ino);
   search.child.kill("SIGCONT");
   expect(await search.outcome()).toEqual(await outcomeOfRun(MONDEX));
-  expect(sleeper.log + other.log).not.toContain("cannot");
+  expect(sleeper.log + other.log).not.toContain("failed");
 });
 
 test.each([
@@ -136,12 +136,13 @@ default init s0: function n = 0`,
 
 test("a worker refuses a job that names a path outside the store, and goes on", async () => {
   const cluster = await startCluster();
-  await cluster.worker();
+  const worker = await cluster.worker();
   const task = { kind: "expand", level: 0, partition: 0, watched: [] };
   const queue = queueOf(cluster);
   await queue.add("expand", { search: "..", machine: "machine-000000000000", task });
   await until("the job has failed", async () => (await queue.getFailedCount()) > 0);
   expect((await queue.getFailed())[0].failedReason).toContain("no job of mcheck's");
+  await until("the worker has logged it", () => /job 1 failed: .*no job of mcheck's/.test(worker.log));
   expect(await cluster.search(COMMIT).outcome()).toEqual(await outcomeOfRun(COMMIT));
 });
 
@@ -155,6 +156,7 @@ test("a worker's full disk ends the search with the reason, and it can be resume
     expect.stringMatching(/^on a worker, .* the disk is full$/),
   ]);
   await worker.stop();
+  expect(worker.log).toMatch(/job .*level-3-.* failed: .* the disk is full/);
   await cluster.worker();
   expect(await cluster.search([...COMMIT, "--resume"]).outcome()).toEqual(await outcomeOfRun(COMMIT));
 });

@@ -1,13 +1,14 @@
 /** `mcheck worker`: takes tasks from a cluster's queue, and does them on its own threads. */
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { join } from "node:path";
 import { UnrecoverableError, Worker } from "bullmq";
-import { outputOf } from "../../explorer/disk/layout.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Problem } from "../../result/result.js";
 import { callProblem } from "../../result/verdicts.js";
-import { connect, isJobData, queueNameOf } from "./queue.js";
+import { HEARTBEAT, isJobData, QUEUE_OPTIONS, queueNameOf } from "./queue.js";
+import { connect, type Connection, isReply, textOf } from "./redis-connection.js";
 import { addressOf, mistakeInUrl } from "./redis-url.js";
 import { ThreadDispatcher } from "./thread-dispatcher.js";
 
@@ -26,6 +27,9 @@ const LEASES = {
   maxStalledCount: 5,
   runRetryDelay: 500,
 };
+
+/** Milliseconds before an error that Redis keeps giving is logged again. */
+const LOG_AGAIN = 60_000;
 
 /** Does jobs until the signal is given, and gives their number; or says why it cannot begin. */
 export async function work(options: WorkerOptions): Promise<{ jobs: number } | Problem> {
@@ -55,32 +59,55 @@ export async function work(options: WorkerOptions): Promise<{ jobs: number } | P
       // A job that is cut short keeps its lease until that runs out, and then goes to another worker.
       if (signal.aborted) return new Promise(() => {});
       if (failure === undefined) return void jobs++;
-      log(`cannot make ${outputOf(task)}: ${failure.message}`);
       throw new Error(`${failure.reason}: ${failure.message}`);
     },
-    { connection, concurrency: threads.size, ...LEASES },
+    { connection, concurrency: threads.size, ...LEASES, ...QUEUE_OPTIONS },
   );
-  worker.on("error", () => {});
-  const address = addressOf(url);
-  let isConnected = true;
-  for (const [event, isUp] of [
-    ["close", false],
-    ["ready", true],
-  ] as const) {
-    connection.on(event, () => {
-      if (isConnected !== isUp && !signal.aborted)
-        log(isUp ? `connected to ${address} again` : `lost ${address}; trying again`);
-      isConnected = isUp;
-    });
-  }
+  worker.on("failed", (job, error) => log(textOf(`job ${job?.id} failed: ${error.message}`, url)));
+  logConnection(connection, options);
+  const heartbeat = startHeartbeat(worker, connection, options);
   const stopped = signal.aborted ? Promise.resolve() : once(signal, "abort");
   await Promise.race([worker.waitUntilReady(), stopped]);
   log(
-    `ready: ${threads.size} ${threads.size === 1 ? "thread" : "threads"}, Redis at ${address}, store '${store}'`,
+    `ready: ${threads.size} ${threads.size === 1 ? "thread" : "threads"}, Redis at ${addressOf(url)}, store '${store}'`,
   );
   await stopped;
+  clearInterval(heartbeat);
   void worker.close(true).catch(() => {});
   await threads.close();
   connection.disconnect();
   return { jobs };
+}
+
+function logConnection(connection: Connection, { redis: url, signal, log }: WorkerOptions): void {
+  const address = addressOf(url);
+  let isConnected = true;
+  const change = (isUp: boolean): void => {
+    if (isConnected !== isUp && !signal.aborted)
+      log(isUp ? `connected to ${address} again` : `lost ${address}; trying again`);
+    isConnected = isUp;
+  };
+  connection.on("close", () => change(false)).on("ready", () => change(true));
+}
+
+/** Logs the errors that Redis gives. While they go on the worker may get no jobs, so it sends no heartbeat either. */
+function startHeartbeat(worker: Worker, connection: Connection, options: WorkerOptions): NodeJS.Timeout {
+  const { redis: url, log } = options;
+  const loggedAt = new Map<string, number>();
+  let refusedAt = -Infinity;
+  const onError = (error: unknown): void => {
+    if (!isReply(error)) return;
+    const text = textOf(error, url);
+    refusedAt = performance.now();
+    if (refusedAt - (loggedAt.get(text) ?? -Infinity) < LOG_AGAIN) return;
+    loggedAt.set(text, refusedAt);
+    log(`Redis at ${addressOf(url)} gives an error: ${text}`);
+  };
+  const beat = (): void => {
+    if (connection.status !== "ready" || performance.now() - refusedAt < 2 * LEASES.runRetryDelay) return;
+    connection.set(worker.toKey(HEARTBEAT.key), randomUUID(), "PX", HEARTBEAT.lifetime).catch(onError);
+  };
+  worker.on("error", onError);
+  beat();
+  return setInterval(beat, HEARTBEAT.interval);
 }

@@ -6,18 +6,20 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
-import type { Redis } from "ioredis";
 import { outputOf } from "../../explorer/disk/layout.js";
 import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
-import { connect, type JobData, queueNameOf } from "./queue.js";
+import { HEARTBEAT, type JobData, QUEUE_OPTIONS, queueNameOf } from "./queue.js";
+import { connect, type Connection, isLasting, textOf } from "./redis-connection.js";
 import { addressOf } from "./redis-url.js";
 
 /** Milliseconds between two looks at the queue, and at most between two looks at the store. */
 const REVIEW = 1000;
 const MAX_POLL = 50;
-/** Milliseconds to wait for a first worker, and later for a worker or Redis that has gone. */
-const FIRST_PATIENCE = 5000;
-const PATIENCE = 120_000;
+/** Milliseconds that a search which has ended spends on taking its jobs out of the queue. */
+const CLOSE = 400;
+/** Milliseconds to wait for what is unlikely to come right, and for a worker or a Redis that may come back. */
+const SHORT_WAIT = 5000;
+const LONG_WAIT = 120_000;
 
 const JOB_OPTIONS = {
   attempts: 3,
@@ -32,10 +34,25 @@ interface Job {
   readonly data: JobData;
 }
 
+/** What keeps the jobs from being done. If it lasts for `wait` milliseconds, the search ends with `failure`. */
+interface Obstacle {
+  readonly waitingFor?: string;
+  readonly wait: number;
+  readonly failure: DispatchFailure;
+}
+
+interface Link {
+  readonly redis: Connection;
+  readonly queue: Queue<JobData>;
+}
+
 export class Cluster implements Dispatcher {
   waiting: string | undefined;
-  private link: { readonly redis: Redis; readonly queue: Queue<JobData> } | undefined;
+  private link: Link | undefined;
   private pending: readonly Job[] = [];
+  private hasClearedFailures = false;
+  /** Undefined until Redis has been asked, and null if no worker was alive then. */
+  private lastHeartbeat: string | null | undefined;
   private hasHadWorker = false;
   private isClosed = false;
 
@@ -51,20 +68,19 @@ export class Cluster implements Dispatcher {
       file: join(folder, outputOf(task)),
       data: { search, machine, task },
     }));
-    const refusal = this.link ? undefined : await this.open(search);
+    const refusal = this.link ? undefined : await this.open();
     if (refusal) return refusal;
     let healthyAt = performance.now();
     for (let reviewAt = 0, pause = 1; !this.isClosed; pause = Math.min(MAX_POLL, pause + 0.5)) {
       const open = this.pending.findIndex(({ file }) => !existsSync(file));
+      if (open !== 0 && reviewAt > 0) [this.hasHadWorker, this.waiting] = [true, undefined];
       if (open < 0) return void (this.pending = []);
       this.pending = this.pending.slice(open);
       if (performance.now() >= reviewAt) {
-        const outcome = await within(REVIEW * 2, this.review());
-        if (typeof outcome === "object") return outcome;
-        this.waiting = outcome === "working" ? undefined : (outcome ?? "Redis");
-        if (outcome === "working") healthyAt = performance.now();
-        if (performance.now() - healthyAt > (this.hasHadWorker ? PATIENCE : FIRST_PATIENCE))
-          return this.abandoned();
+        const obstacle = await this.obstacle(this.link as Link, search);
+        this.waiting = obstacle?.waitingFor;
+        if (obstacle === undefined) healthyAt = performance.now();
+        else if (performance.now() - healthyAt >= obstacle.wait) return obstacle.failure;
         reviewAt = performance.now() + REVIEW;
       }
       await sleep(pause);
@@ -76,71 +92,90 @@ export class Cluster implements Dispatcher {
     this.isClosed = true;
     if (!this.link) return;
     const { redis, queue } = this.link;
-    await within(
-      REVIEW,
-      Promise.all(this.pending.map(({ id }) => queue.remove(id))).then(() => queue.close()),
-    );
+    const removed = Promise.all(this.pending.map(({ id }) => queue.remove(id))).then(() => queue.close());
+    // Jobs that stay in the queue do no harm.
+    await within(CLOSE, removed).catch(() => {});
     redis.disconnect();
   }
 
-  private async open(search: string): Promise<DispatchFailure | undefined> {
+  private async open(): Promise<DispatchFailure | undefined> {
     const name = queueNameOf(this.store);
     const redis = await connect(this.url);
     if ("reason" in redis) return redis;
     if (this.isClosed) return void redis.disconnect();
-    const queue = new Queue<JobData>(name, { connection: redis, streams: { events: { maxLen: 100 } } });
-    // Errors are ignored here, because `review` notices those that matter.
+    const streams = { events: { maxLen: 100 } };
+    const queue = new Queue<JobData>(name, { connection: redis, streams, ...QUEUE_OPTIONS });
+    // An error that matters also fails the next review.
     queue.on("error", () => {});
     this.link = { redis, queue };
-    // What failed for an earlier coordinator, such as on a full disk, gets another try.
-    const failed = (await within(REVIEW * 2, queue.getFailed())) ?? [];
-    await within(
-      REVIEW * 2,
-      Promise.all(failed.filter(({ id }) => id?.startsWith(search)).map((job) => job.remove())),
-    );
     return undefined;
   }
 
-  /** Adds the jobs that the queue lacks, and sees whether any has failed for good. */
-  private async review(): Promise<DispatchFailure | "working" | "a worker" | "Redis"> {
-    const { redis, queue } = this.link as NonNullable<typeof this.link>;
-    if (redis.status !== "ready") return "Redis";
+  private async obstacle(link: Link, search: string): Promise<Obstacle | undefined> {
+    const address = addressOf(this.url);
+    const isConnected = link.redis.status === "ready";
+    try {
+      const reviewed = isConnected ? await within(2 * REVIEW, this.review(link, search)) : undefined;
+      if (reviewed) return reviewed.value;
+      return {
+        waitingFor: "Redis",
+        wait: this.hasHadWorker ? LONG_WAIT : SHORT_WAIT,
+        failure: { reason: "cluster", message: `Redis at ${address} has stopped answering` },
+      };
+    } catch (error) {
+      const text = textOf(error, this.url);
+      return {
+        waitingFor: `Redis (${text})`,
+        wait: this.hasHadWorker && !isLasting(error) ? LONG_WAIT : SHORT_WAIT,
+        failure: { reason: "cluster", message: `Redis at ${address} gives an error: ${text}` },
+      };
+    }
+  }
+
+  /** Adds the jobs that the queue lacks, and sees whether any has failed for good, and whether a worker is alive. */
+  private async review({ redis, queue }: Link, search: string): Promise<Obstacle | undefined> {
+    if (!this.hasClearedFailures) {
+      // What failed for an earlier coordinator, such as on a full disk, gets another try.
+      const earlier = (await queue.getFailed()).filter((job) => job?.id?.startsWith(search));
+      await Promise.all(earlier.map((job) => job.remove()));
+      this.hasClearedFailures = true;
+    }
     const jobs = this.pending.filter(({ file }) => !existsSync(file));
-    const [, failed, workers] = await Promise.all([
+    const [, failed, heartbeat] = await Promise.all([
       queue.addBulk(
         jobs.map(({ id, data }) => ({ name: data.task.kind, data, opts: { ...JOB_OPTIONS, jobId: id } })),
       ),
       queue.getFailed(),
-      queue.getWorkersCount(),
+      redis.get(queue.toKey(HEARTBEAT.key)),
     ]);
     const lost = failed.find((job) => jobs.some(({ id, file }) => id === job?.id && !existsSync(file)));
-    if (lost) return failureIn(lost.failedReason);
-    this.hasHadWorker ||= workers > 0;
-    return workers > 0 ? "working" : "a worker";
+    if (lost) return { wait: 0, failure: failureIn(lost.failedReason) };
+    // The first heartbeat that is seen may be the last of a worker that has just gone.
+    const isNew = this.lastHeartbeat !== undefined && heartbeat !== this.lastHeartbeat;
+    this.hasHadWorker ||= heartbeat !== null && isNew;
+    this.lastHeartbeat = heartbeat;
+    return heartbeat === null ? this.noWorker() : undefined;
   }
 
-  private abandoned(): DispatchFailure {
+  private noWorker(): Obstacle {
+    const waitingFor = "a worker";
+    if (this.hasHadWorker) {
+      const message = `there has been no worker for ${LONG_WAIT / 1000} seconds`;
+      return { waitingFor, wait: LONG_WAIT, failure: { reason: "cluster", message } };
+    }
     const address = addressOf(this.url);
-    if (this.waiting === "Redis")
-      return { reason: "cluster", message: `Redis at ${address} has stopped answering` };
-    if (this.hasHadWorker)
-      return { reason: "cluster", message: `there has been no worker for ${PATIENCE / 1000} seconds` };
     const help = `start one with 'mcheck worker --redis ${address} --store DIR', where DIR is that machine's path to '${this.store}'`;
-    return {
-      reason: "cluster",
-      message: `no worker is connected to ${address} for this store`,
-      refusal: { code: "no-worker", help },
-    };
+    const message = `no worker is connected to ${address} for this store`;
+    const refusal = { code: "no-worker", help } as const;
+    return { waitingFor, wait: SHORT_WAIT, failure: { reason: "cluster", message, refusal } };
   }
 }
 
-/** The result of `work`, or undefined if it fails or takes longer. */
-async function within<T>(milliseconds: number, work: Promise<T>): Promise<T | undefined> {
+/** The result of `work`, or undefined if it takes longer. */
+async function within<T>(milliseconds: number, work: Promise<T>): Promise<{ value: T } | undefined> {
   const timer = new AbortController();
   const late = sleep(milliseconds, undefined, { signal: timer.signal });
-  return Promise.race([work, late])
-    .catch(() => undefined)
-    .finally(() => timer.abort());
+  return Promise.race([work.then((value) => ({ value })), late]).finally(() => timer.abort());
 }
 
 /** Reads why a job failed. A worker writes its reason before a colon. Any other text is BullMQ's, about a job that killed its workers. */

@@ -1,13 +1,10 @@
-/** What a cluster's coordinator and its workers agree on. Only those two load BullMQ. */
+/** What a cluster's coordinator and its workers agree on. */
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { Redis } from "ioredis";
 import { io, readRecord, writeRecord } from "../../explorer/disk/files.js";
 import type { DiskTask } from "../../explorer/disk/layout.js";
-import type { DispatchFailure } from "./dispatch.js";
 import { SEARCH_FOLDER } from "./search-folder.js";
-import { addressOf, connectionOf } from "./redis-url.js";
 
 /** All that a job sends through Redis. */
 export interface JobData {
@@ -17,16 +14,25 @@ export interface JobData {
   readonly task: DiskTask;
 }
 
-const CONNECT_MS = 3000;
-const RECONNECT_MS = 250;
+/** BullMQ would ask for the version with `INFO`, which a restricted user may not send. */
+export const QUEUE_OPTIONS = { skipVersionCheck: true };
 
-/** Each store has a queue of its own, so a worker only gets jobs whose files it can reach. */
+/**
+ * Each live worker writes a new value to this key of the queue at every `interval`, and the key expires after `lifetime`.
+ * Both are milliseconds on one machine's clock, so the machines' clocks need not agree.
+ */
+export const HEARTBEAT = { key: "heartbeat", interval: 500, lifetime: 3000 };
+
+/**
+ * Each store has a queue of its own, so a worker only gets jobs whose files it can reach. The braces are a hash tag,
+ * which keeps all the queue's keys on one node of a Redis Cluster.
+ */
 export function queueNameOf(store: string): string {
   const path = join(store, "mcheck-store.json");
   io("write", store, () => mkdirSync(store, { recursive: true }));
   if (!existsSync(path))
     writeRecord(path, { id: randomBytes(8).toString("hex") }, { isDurable: true, isFirstKept: true });
-  return `mcheck-${readRecord<{ id: string }>(path).id}`;
+  return `mcheck-{${readRecord<{ id: string }>(path).id}}`;
 }
 
 /** Anyone who can write to Redis can make a job, so nothing in one is taken on trust. */
@@ -47,42 +53,4 @@ export function isJobData(data: unknown): data is JobData {
   return fields.kind === "expand"
     ? areCounts(fields.watched)
     : fields.kind === "precede" && matches(fields.target, /^[0-9a-f]{16}$/);
-}
-
-/** A connection that comes back by itself once it has been made, or else why there is none. */
-export async function connect(url: string): Promise<Redis | DispatchFailure> {
-  const redis = new Redis({
-    ...connectionOf(url),
-    lazyConnect: true,
-    maxRetriesPerRequest: null,
-    connectTimeout: CONNECT_MS,
-    retryStrategy: () => RECONNECT_MS,
-  });
-  let timer: NodeJS.Timeout | undefined;
-  const trouble = await new Promise<NodeJS.ErrnoException | undefined>((resolve) => {
-    timer = setTimeout(() => resolve(new Error("it does not answer")), CONNECT_MS);
-    redis.on("error", resolve);
-    redis.connect().then(() => redis.ping().then(() => resolve(undefined), resolve), resolve);
-  });
-  clearTimeout(timer);
-  if (trouble === undefined) return redis;
-  redis.disconnect();
-  const isRefused = /WRONGPASS|NOAUTH|AUTH/.test(trouble.message);
-  const { password } = connectionOf(url);
-  const told = password ? trouble.message.replaceAll(password, "***") : trouble.message;
-  const why = isRefused
-    ? "it needs a password, or another one"
-    : trouble.code === "ECONNREFUSED"
-      ? "nothing listens there"
-      : told;
-  const help = isRefused
-    ? "put the password in MCHECK_REDIS_PASSWORD, or in the address"
-    : /certificate/i.test(why)
-      ? "name the certificate of your authority in NODE_EXTRA_CA_CERTS"
-      : "start redis-server or valkey-server, and check the address";
-  return {
-    reason: "cluster",
-    message: `cannot reach Redis at ${addressOf(url)}: ${why}`,
-    refusal: { code: "no-redis", help },
-  };
 }

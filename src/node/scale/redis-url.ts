@@ -32,8 +32,9 @@ export function connectionOf(
   };
 }
 
-/** The address as messages show it. */
+/** The address as messages show it. A worker and a search only meet in the same database, so it has that number too. */
 export function addressOf(text: string): string {
   const { protocol, host } = new URL(text);
-  return `${protocol}//${host}`;
+  const { db } = connectionOf(text);
+  return `${protocol}//${host}${db ? `/${db}` : ""}`;
 }
