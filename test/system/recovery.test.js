@@ -1,10 +1,12 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { check } from "../../dist/index.js";
 import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
 import { outcomeOf } from "../helpers/engine.js";
 import { filesIn, outcomeOfRun, untilFile } from "../helpers/scale.js";
 import { POST, saved } from "../node/scale/saved.js";
+import { startRun } from "./support.js";
 
 const whole = outcomeOf(await check(POST));
 
@@ -32,7 +34,7 @@ test.each(["next-6-", "level-6-", "level-6\\.json"])("a disk that fills at %s lo
   expect(outcomeOf(await resume())).toEqual(whole);
 });
 
-describe("a damaged file", () => {
+describe("a damaged or missing file", () => {
   const flipped = (share) => (bytes) =>
     bytes.map((byte, i) => (i === Math.floor(share * bytes.length) ? byte ^ 1 : byte));
   test.each([
@@ -42,16 +44,92 @@ describe("a damaged file", () => {
     ["level-3-0.states", "altered in its list of blocks", flipped(0.9)],
     ["level-3-0.states", "another's copy", (_, path) => readFileSync(path("level-3-1.states"))],
     ["level-2.json", "altered", (bytes) => bytes.toString().replace('"sizes":[', '"sizes":[1')],
+    ["level-2.json", "another's copy", (_, path) => readFileSync(path("level-3.json"))],
+    ["level-0-0.states", "missing"],
+    ["level-4-1.states", "missing"],
+    ["level-2.json", "missing"],
+    ["level-4.json", "missing"],
     ["layout.json", "cut short", (bytes) => bytes.subarray(0, 40)],
+    ["layout.json", "missing"],
     ["search.json", "altered", flipped(0.5)],
-  ])("is named, and the search goes on without it: %s, %s", async (name, _, damage) => {
+    ["search.json", "missing"],
+    ["mcheck-checkpoint.json", "empty", () => ""],
+    ["mcheck-checkpoint.json", "missing"],
+  ])("is named and made again: %s, %s", async (name, _, damage) => {
     const { path, resume } = saved();
     const file = path(name);
-    writeFileSync(file, damage(readFileSync(file), path));
-    expect((await resume()).errors).toMatchObject([
-      { code: "storage", message: `'${file}' is damaged: it is cut short or has been altered` },
+    if (damage) writeFileSync(file, damage(readFileSync(file), path));
+    else rmSync(file);
+    const { warnings, checks } = outcomeOf(await resume());
+    expect(checks).toEqual(whole.checks);
+    expect(warnings).toMatchObject([
+      {
+        code: "checkpoint-repaired",
+        message: expect.stringContaining(`'${file}' was ${damage ? "damaged" : "missing"}; `),
+      },
     ]);
-    rmSync(file);
-    expect(outcomeOf(await resume()).checks).toEqual(whole.checks);
+    expect(outcomeOf(await resume())).toEqual(whole);
   });
+
+  test("of the earliest level says where the search goes on", async () => {
+    const { path, resume } = saved();
+    for (const name of ["level-4.json", "level-2-1.states", "search.json"]) writeFileSync(path(name), "");
+    const { warnings, checks } = outcomeOf(await resume());
+    expect(checks).toEqual(whole.checks);
+    expect(warnings[0].message).toMatch(/level-2-1.states' was damaged, and 2 more files .* from level 1,/);
+  });
+});
+
+describe("a search that runs", () => {
+  const ENDLESS = ["mondex", "--only", "Between", "--set", "maxSeq=5", "--workers", "1"];
+
+  test("keeps others out of its checkpoint, until it is killed", async () => {
+    const folder = folderWith({});
+    const args = [...ENDLESS, "--checkpoint", folder, "--resume"];
+    const first = startRun(args);
+    await untilFile(folder, /level-2\.json$/);
+    expect(await outcomeOfRun(args)).toMatchObject({ code: 2, errors: [{ code: "checkpoint-in-use" }] });
+    await first.kill();
+    const resumed = await outcomeOfRun([...args, "--depth", "3"]);
+    expect(resumed).toEqual(await outcomeOfRun([...ENDLESS, "--depth", "3"]));
+    expect(filesIn(folder).filter((name) => name.endsWith(".lock"))).toEqual([]);
+  });
+
+  test("stops when it has lost its lock", async () => {
+    const folder = folderWith({});
+    const run = startRun([...ENDLESS, "--checkpoint", folder]);
+    await untilFile(folder, /level-2\.json$/);
+    rmSync(
+      join(
+        folder,
+        readdirSync(folder).find((name) => name.endsWith(".lock")),
+      ),
+    );
+    const { code, checks } = await run.outcome();
+    expect([code, checks[0].stopped.message]).toEqual([3, expect.stringContaining("the lock on")]);
+  });
+
+  test("keeps its spill, which the next search clears away once it is killed", async () => {
+    const spill = folderWith({});
+    const first = startRun([...ENDLESS, "--spill", spill]);
+    await untilFile(spill, /search\.json$/);
+    await check(POST, { spill });
+    expect(readdirSync(spill)).toHaveLength(1);
+    await first.kill();
+    await check(POST, { spill });
+    expect(readdirSync(spill)).toEqual([]);
+  });
+});
+
+test("of searches that begin together on one checkpoint, exactly one runs", async () => {
+  const checkpoint = folderWith({});
+  const stop = new AbortController();
+  const options = { only: ["Between"], set: { maxSeq: 5 }, workers: 1, checkpoint, resume: true };
+  const refusals = [];
+  const runs = [1, 2, 3].map(async () => {
+    const { errors } = await check("mondex", { ...options, signal: stop.signal });
+    if (refusals.push(...errors.map(({ code }) => code)) === 2) stop.abort();
+  });
+  await Promise.all(runs);
+  expect(refusals).toEqual(["checkpoint-in-use", "checkpoint-in-use"]);
 });

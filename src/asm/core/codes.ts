@@ -167,6 +167,8 @@ export const DIAGNOSTIC_CODES = [
   "needs-memory",
   "checkpoint-exists",
   "other-checkpoint",
+  "checkpoint-in-use",
+  "checkpoint-repaired",
   "nothing-to-resume",
   "storage",
   "no-redis",

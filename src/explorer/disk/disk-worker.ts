@@ -6,7 +6,8 @@ import type { PortableSpec, TablesFactory } from "../system.js";
 import { StateBlock } from "./block.js";
 import { Deduplicator } from "./deduplicator.js";
 import { Expander, type WorkerMemory } from "./expander.js";
-import { outputOf, readLayout, type DiskTask } from "./layout.js";
+import { readRecord } from "./files.js";
+import { FILES, type FolderLayout, outputOf, readLayout, type DiskTask } from "./layout.js";
 
 /** Larger tables would save little writing, and miss the processor's caches more. */
 const MAX_INDEX_SLOTS = 1 << 26;
@@ -15,7 +16,13 @@ const MAX_ARENA_WORDS = 1 << 29;
 export class DiskWorker {
   private readonly memory: WorkerMemory;
   private open:
-    { readonly folder: string; readonly expander: Expander; readonly deduplicator: Deduplicator } | undefined;
+    | {
+        readonly folder: string;
+        readonly id: string;
+        readonly expander: Expander;
+        readonly deduplicator: Deduplicator;
+      }
+    | undefined;
 
   /** `budget` is in bytes. A fifth of it is kept back for what a single state may add to a table that is nearly full. */
   constructor(private readonly budget: number) {
@@ -32,10 +39,12 @@ export class DiskWorker {
     };
   }
 
-  /** Throws a `Halt` if the task cannot be done. `specOf` is called only if the folder differs from the last task's. */
+  /** Throws a `Halt` if the task cannot be done. `specOf` is called only if the folder or its layout differs from the last task's. */
   async run(folder: string, task: DiskTask, specOf: () => Promise<PortableSpec>): Promise<void> {
     if (existsSync(join(folder, outputOf(task)))) return;
-    if (this.open?.folder !== folder) {
+    // A resumed search replaces a damaged layout, while a cluster's worker may still have the old one.
+    const { id } = readRecord<FolderLayout>(join(folder, FILES.layout));
+    if (this.open?.folder !== folder || this.open.id !== id) {
       const spec = await specOf();
       const { createTables } = (await import(spec.module)) as { createTables: TablesFactory };
       const layout = readLayout(folder, spec);
@@ -48,7 +57,12 @@ export class DiskWorker {
         this.memory,
         blocks,
       );
-      this.open = { folder, expander, deduplicator: new Deduplicator(folder, layout, this.memory, blocks) };
+      this.open = {
+        folder,
+        id: layout.id,
+        expander,
+        deduplicator: new Deduplicator(folder, layout, this.memory, blocks),
+      };
     }
     const { open } = this;
     // A task that fails may leave the system in the middle of a step.

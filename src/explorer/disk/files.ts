@@ -20,13 +20,18 @@ export function io<T>(verb: "read" | "write" | "remove", path: string, operation
     return operation();
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
+    if (path.includes("\0"))
+      throw new Halt("storage", `cannot ${verb} ${JSON.stringify(path)}: it is no path`);
     if (code === undefined || syscall === undefined) throw error;
     throw new Halt("storage", `cannot ${verb} '${path}': ${REASONS[code] ?? reasonOf(error) ?? code}`);
   }
 }
 
-export function damaged(path: string): Halt {
-  return new Halt("storage", `'${path}' is damaged: it is cut short or has been altered`);
+/** A file whose content is wrong, as opposed to one that cannot be read. */
+export class Damage extends Halt {}
+
+export function damaged(path: string): Damage {
+  return new Damage("storage", `'${path}' is damaged: it is cut short or has been altered`);
 }
 
 /** A file that is being written under another name. */

@@ -1,15 +1,19 @@
 /** A check whose states may go to disk, as the calling thread sees it. */
 import { ownFiles, removeFiles, removeSearch } from "../../explorer/disk/files.js";
+import { MAX_DISK_LEVELS } from "../../explorer/disk/layout.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
 import { answerOf } from "../../commands/calls.js";
 import { missingPackages } from "../optional.js";
 import { runJob } from "../run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
-import type { MachineResult, Result } from "../../result/result.js";
+import type { MachineResult, Problem, Result } from "../../result/result.js";
 import { callProblem, errorResult, isCutShort, worst } from "../../result/verdicts.js";
-import type { DispatchCall, Dispatcher, DispatchFailure } from "./dispatch.js";
-import type { ScaleAnswer, ScaleRequest } from "./coordinator.js";
+import type { Dispatcher, DispatchFailure } from "./dispatch.js";
+import type { OpenedSearch, ScaleCall, ScaleRequest } from "./coordinator.js";
+import { FolderLock } from "./lock.js";
+import type { ProcessRecord } from "./process-record.js";
+import { repairMessage } from "./repair.js";
 import type { SearchFolder } from "./search-folder.js";
 import { mistakeInUrl } from "./redis-url.js";
 import { ThreadDispatcher } from "./thread-dispatcher.js";
@@ -42,19 +46,36 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
   const dispatcher: Dispatcher = cluster
     ? new (await import("./cluster.js")).Cluster(cluster, store as string)
     : new ThreadDispatcher(options);
-  let searchFolder: SearchFolder | undefined;
-  let bundle: ScaleAnswer["bundle"] | undefined;
+  const locks: FolderLock[] = [];
+  const ended = new AbortController();
+  let opened: OpenedSearch | undefined;
 
-  const onCall = async (call: DispatchCall): Promise<DispatchFailure | undefined> => {
-    if (call.kind === "folder") return void (searchFolder = call.searchFolder);
-    return dispatcher.run(call).catch((thrown: unknown) => {
+  const answer = async (call: ScaleCall): Promise<DispatchFailure | undefined> => {
+    switch (call.kind) {
+      case "lock": {
+        const lock = await FolderLock.take(call.folder, call.isTemporary, ended.signal);
+        return lock instanceof FolderLock ? void locks.push(lock) : inUse(call.folder, lock.record);
+      }
+      case "opened":
+        return void (opened = { bundle: call.bundle, searchFolder: call.searchFolder });
+      case "run": {
+        const lost = locks.find((lock) => lock.isLost);
+        if (lost === undefined) return dispatcher.run(call);
+        return {
+          reason: "storage",
+          message: `the lock on '${lost.folder}' was removed, or taken by another search`,
+        };
+      }
+    }
+  };
+  const onCall = (call: ScaleCall): Promise<DispatchFailure | undefined> =>
+    answer(call).catch((thrown: unknown) => {
       const { reason, message } = asHalt(thrown);
       return { reason, message };
     });
-  };
   const search = async (more: Pick<ScaleRequest, "isInMemory" | "spilled" | "only">): Promise<Result> => {
     const request: ScaleRequest = { ...rest, store, checkpoint, model, ...more };
-    const answer = answerOf(
+    return answerOf(
       await runJob("checkOnDisk", request, {
         ...rest,
         signal,
@@ -66,9 +87,6 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
         onCall,
       }),
     );
-    if (!("result" in answer)) return answer;
-    ({ bundle } = answer);
-    return answer.result;
   };
 
   const isKept = checkpoint !== undefined || cluster !== undefined;
@@ -77,19 +95,43 @@ export async function checkAtScale(model: string, options: CheckOptions): Promis
     result = await search({ isInMemory: !isKept });
     // The first job's threads have ended, and so its memory is free again.
     const only = isKept ? [] : result.checks.filter(ranOutOfRoom).map(({ name }) => name);
-    if (only.length > 0 && searchFolder && bundle)
-      result = merged(result, await search({ isInMemory: false, spilled: { bundle, searchFolder }, only }));
-    return result;
+    if (only.length > 0 && opened)
+      result = merged(result, await search({ isInMemory: false, spilled: opened, only }));
+    if (!options.resume || !opened || result.verdict === "error") return result;
+    return { ...result, warnings: [...result.warnings, ...resumeWarnings(opened.searchFolder)] };
   } finally {
+    ended.abort();
     await dispatcher.close();
     const isOver =
-      result?.verdict === "error" ? searchFolder?.isNew : result !== undefined && !isCutShort(result);
-    if (searchFolder) tidy(searchFolder.path, !isKept || (!checkpoint && isOver === true));
+      result?.verdict === "error" ? opened?.searchFolder.isNew : result !== undefined && !isCutShort(result);
+    const folder = opened?.searchFolder.path ?? locks.find(({ isTemporary }) => isTemporary)?.folder;
+    tidy(folder, locks, !isKept || (!checkpoint && isOver === true));
   }
 }
 
-function ranOutOfRoom({ stopped }: MachineResult): boolean {
-  return stopped?.reason === "memory" || stopped?.reason === "limit";
+function inUse(folder: string, holder: ProcessRecord | undefined): DispatchFailure {
+  const who = holder ? `: process ${holder.pid} on ${holder.host}` : "";
+  return {
+    reason: "storage",
+    message: `'${folder}' is in use by another search${who}`,
+    refusal: { code: "checkpoint-in-use", help: "wait until it ends, or give another folder" },
+  };
+}
+
+function resumeWarnings({ isNew, repeats, lost }: SearchFolder): Problem[] {
+  if (repeats) {
+    const message = `the saved search does not say which of several params with one name has which value, so it was repeated from the start; its files in '${repeats}' can be deleted`;
+    return [callProblem("ambiguous-param", message)];
+  }
+  if (isNew)
+    return [
+      callProblem("nothing-to-resume", "there was no saved search to resume, so this one began at the start"),
+    ];
+  return lost.length > 0 ? [callProblem("checkpoint-repaired", repairMessage(lost))] : [];
+}
+
+function ranOutOfRoom({ stopped, levels }: MachineResult): boolean {
+  return (stopped?.reason === "memory" || stopped?.reason === "limit") && levels.length <= MAX_DISK_LEVELS;
 }
 
 /** The first result, with the machines that the second has searched further. */
@@ -108,12 +150,16 @@ function withStop(check: MachineResult, { checks }: Result): MachineResult {
   return stopped ? { ...check, stopped } : check;
 }
 
-/** Files that cannot be removed do not cost the user the result. */
-function tidy(folder: string, isRemoved: boolean): void {
+/** Removes the search's files, or only those that are half written, and releases its locks. */
+function tidy(folder: string | undefined, locks: readonly FolderLock[], isRemoved: boolean): void {
   try {
-    if (isRemoved) removeSearch(folder);
-    else removeFiles(ownFiles(folder).filter((path) => path.endsWith(".tmp")));
+    // After a lost lock, the files may be another search's.
+    const isOurs = folder !== undefined && locks.every((lock) => !lock.isLost || lock.isTemporary);
+    if (isOurs) removeFiles(ownFiles(folder).filter((path) => isRemoved || path.endsWith(".tmp")));
+    for (const lock of locks) lock.release();
+    if (isOurs && isRemoved) removeSearch(folder);
   } catch {
-    // The files stay.
+    // Files that cannot be removed do not cost the user the result.
+    for (const lock of locks) lock.release();
   }
 }

@@ -21,8 +21,8 @@ import type { Result } from "../../result/result.js";
 import { runCheck, type RunOptions } from "../../check/run.js";
 import { prepare, type Selection } from "../../check/select.js";
 import { createSystem } from "../../check/system.js";
-import { callProblem, type PartialResult } from "../../result/verdicts.js";
-import type { DispatchCall, DispatchFailure } from "./dispatch.js";
+import type { PartialResult } from "../../result/verdicts.js";
+import type { Batch, DispatchFailure } from "./dispatch.js";
 import {
   type MachineRecord,
   digest,
@@ -42,15 +42,21 @@ export interface ScaleRequest
   /** Whether to search in memory, and to write the levels of a search that runs out of it. */
   readonly isInMemory: boolean;
   /** What an earlier job that searched in memory left for this one. */
-  readonly spilled?: { readonly bundle: Bundle; readonly searchFolder: SearchFolder };
+  readonly spilled?: OpenedSearch;
 }
 
-export type ScaleContext = JobContext<PartialResult, DispatchCall, DispatchFailure | undefined>;
-
-export interface ScaleAnswer {
-  readonly result: Result;
+export interface OpenedSearch {
   readonly bundle: Bundle;
+  readonly searchFolder: SearchFolder;
 }
+
+/** What the coordinator asks of the calling thread. Locks are held there, because a heartbeat needs an event loop. */
+export type ScaleCall =
+  | { readonly kind: "lock"; readonly folder: string; readonly isTemporary: boolean }
+  | ({ readonly kind: "opened" } & OpenedSearch)
+  | ({ readonly kind: "run" } & Batch);
+
+export type ScaleContext = JobContext<PartialResult, ScaleCall, DispatchFailure | undefined>;
 
 /** The default number of partitions. A cluster gets more, so that each of its workers has a task. */
 const PARTITIONS = { local: 32, cluster: 64 };
@@ -58,16 +64,21 @@ const PARTITIONS = { local: 32, cluster: 64 };
 /** The memory for the sample of steps from which the partition key is chosen. */
 const SAMPLE_BYTES = 1 << 26;
 
-export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleAnswer {
+export function coordinate(request: ScaleRequest, context: ScaleContext): Result {
   const bundle = request.spilled?.bundle ?? readBundle(context.files, request.model);
   const model = loadBundle(bundle);
   const { instance, selected, machines } = prepare(model, request);
   const fingerprint = fingerprintOf(instance, selected, bundle, request);
   const searchFolder =
     request.spilled?.searchFolder ??
-    openSearchFolder({ fingerprint, bundle }, request, (saved) => compareParams(saved, instance, machines));
+    openSearchFolder(
+      { fingerprint, bundle },
+      request,
+      (saved) => compareParams(saved, instance, machines),
+      (folder, isTemporary) => ask(context, { kind: "lock", folder, isTemporary }),
+    );
   const poll = (): void => throwIfStopped(context.stop);
-  context.call({ kind: "folder", searchFolder }, () => {});
+  ask(context, { kind: "opened", bundle, searchFolder });
 
   const open = (task: SearchTask): MachineFolder => {
     const spec = portableSpec(task);
@@ -91,20 +102,13 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): ScaleA
     };
   };
   const engine = (request.isInMemory ? inMemory : onDisk)(context, open, poll);
-  const result = runCheck(model, request, engine, context);
-  const notResumed = searchFolder.repeats
-    ? callProblem(
-        "ambiguous-param",
-        `the saved search does not say which of several params with one name has which value, so it was repeated from the start; its files in '${searchFolder.repeats}' can be deleted`,
-      )
-    : callProblem("nothing-to-resume", "there was no saved search to resume, so this one began at the start");
-  return {
-    result:
-      request.resume && searchFolder.isNew
-        ? { ...result, warnings: [...result.warnings, notResumed] }
-        : result,
-    bundle,
-  };
+  return runCheck(model, request, engine, context);
+}
+
+function ask(context: ScaleContext, call: ScaleCall, poll = (): void => {}): void {
+  const failure = context.call(call, poll);
+  if (failure?.refusal) throw new ModelError([{ ...failure.refusal, message: failure.message }]);
+  if (failure) throw new Halt(failure.reason, failure.message);
 }
 
 interface MachineFolder {
@@ -194,14 +198,8 @@ function onDisk(context: ScaleContext, open: (task: SearchTask) => MachineFolder
     ...engine,
     open: (task, plan, _, tick) => {
       const { spec, folder, layout } = refusing(() => open(task));
-      const run = (tasks: readonly DiskTask[], whileWaiting?: () => void): void => {
-        const failure = context.call(
-          { kind: "run", folder, spec, tasks },
-          () => (whileWaiting?.(), poll(), tick()),
-        );
-        if (failure?.refusal) throw new ModelError([{ ...failure.refusal, message: failure.message }]);
-        if (failure) throw new Halt(failure.reason, failure.message);
-      };
+      const run = (tasks: readonly DiskTask[], whileWaiting?: () => void): void =>
+        ask(context, { kind: "run", folder, spec, tasks }, () => (whileWaiting?.(), poll(), tick()));
       return new DiskSearch(
         folder,
         layout,

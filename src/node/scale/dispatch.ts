@@ -2,7 +2,6 @@
 import type { DiagnosticCode } from "../../asm/core/codes.js";
 import type { DiskTask } from "../../explorer/disk/layout.js";
 import type { Halt, PortableSpec } from "../../explorer/system.js";
-import type { SearchFolder } from "./search-folder.js";
 
 export interface Batch {
   /** The folder of one machine's search. */
@@ -10,9 +9,6 @@ export interface Batch {
   readonly spec: PortableSpec;
   readonly tasks: readonly DiskTask[];
 }
-
-export type DispatchCall =
-  { readonly kind: "folder"; readonly searchFolder: SearchFolder } | ({ readonly kind: "run" } & Batch);
 
 export interface DispatchFailure extends Pick<Halt, "reason" | "message"> {
   /** Set if the failure is a mistake in the call. */

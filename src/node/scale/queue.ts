@@ -1,10 +1,11 @@
 /** What a cluster's coordinator and its workers agree on. */
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { io, readRecord, writeRecord } from "../../explorer/disk/files.js";
 import type { DiskTask } from "../../explorer/disk/layout.js";
-import { SEARCH_FOLDER } from "./search-folder.js";
+import { makeFolder } from "../../fs/operations.js";
+import { SEARCH_FOLDER, STORE_FILE } from "./names.js";
 
 /** All that a job sends through Redis. */
 export interface JobData {
@@ -28,8 +29,8 @@ export const HEARTBEAT = { key: "heartbeat", interval: 500, lifetime: 3000 };
  * which keeps all the queue's keys on one node of a Redis Cluster.
  */
 export function queueNameOf(store: string): string {
-  const path = join(store, "mcheck-store.json");
-  io("write", store, () => mkdirSync(store, { recursive: true }));
+  const path = join(store, STORE_FILE);
+  io("write", store, () => makeFolder(store));
   if (!existsSync(path))
     writeRecord(path, { id: randomBytes(8).toString("hex") }, { isDurable: true, isFirstKept: true });
   return `mcheck-{${readRecord<{ id: string }>(path).id}}`;

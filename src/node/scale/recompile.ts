@@ -6,7 +6,8 @@ import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
 import { instancesFrom } from "../../check/params.js";
 import { select } from "../../check/select.js";
-import { type MachineRecord, SEARCH_FILE, type SearchRecord } from "./search-folder.js";
+import { SEARCH_FILE } from "./names.js";
+import type { MachineRecord, SearchRecord } from "./search-folder.js";
 import { portableSpec } from "./portable.js";
 
 /** Compiles the system of a machine's folder from the model's stored text. A cluster's worker never takes code from others. */

@@ -1,18 +1,21 @@
 /** Finds or makes the folder of a search on disk, and decides whether a saved search is the one that was asked for. */
 import { createHash, randomBytes } from "node:crypto";
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { DiagnosticCode } from "../../asm/core/codes.js";
 import { type Bundle, searchesAlike } from "../../asm/source/bundle.js";
 import { ModelError } from "../../asm/core/source.js";
-import { io, ownFiles, readRecord, removeFiles, writeRecord } from "../../explorer/disk/files.js";
-import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
-import { StateReader } from "../../explorer/disk/state-file.js";
+import { io, readRecord, writeRecord } from "../../explorer/disk/files.js";
 import { Halt } from "../../explorer/system.js";
+import { destinationOf, identityOf } from "../../fs/identity.js";
 import { makeFolder } from "../../fs/operations.js";
 import type { CheckOptions } from "../../result/options.js";
 import { type ParamRecord, valueText } from "../../check/params.js";
 import { FILE_SYSTEM } from "../file-system.js";
+import { removeDeadSpills } from "./dead-spills.js";
+import { locksIn } from "./lock.js";
+import { POINTER_FILE, SEARCH_FILE, SEARCH_FOLDER } from "./names.js";
+import { isWhole, type LostFile, repair } from "./repair.js";
 
 /** All that decides the states and findings of a search. */
 export interface Fingerprint extends ParamRecord {
@@ -42,10 +45,6 @@ interface CheckpointPointer {
   readonly isInStore: boolean;
 }
 
-export const SEARCH_FILE = "search.json";
-const POINTER_FILE = "mcheck-checkpoint.json";
-export const SEARCH_FOLDER = /^mcheck-[0-9a-f]{12}-[0-9a-f]{12}$/;
-
 export function digest(content: unknown, length = 64): string {
   return createHash("sha256").update(JSON.stringify(content)).digest("hex").slice(0, length);
 }
@@ -59,6 +58,8 @@ export interface SearchFolder {
   readonly isNew: boolean;
   /** The folder of a saved search that is repeated, because its record does not tell its namesake params apart. */
   readonly repeats?: string;
+  /** The files of a saved search that are made again. */
+  readonly lost: readonly LostFile[];
 }
 
 /** Finds the folder of a search to resume, or makes one. Throws a `ModelError` if it cannot be used. */
@@ -66,49 +67,78 @@ export function openSearchFolder(
   record: SearchRecord,
   options: Pick<CheckOptions, "spill" | "checkpoint" | "store" | "resume">,
   compareParams: (saved: ParamRecord) => ParamMatch,
+  lock: (folder: string, isTemporary: boolean) => void,
 ): SearchFolder {
   const { spill, checkpoint, store, resume } = options;
   const { fingerprint } = record;
-  const root = (store ?? checkpoint ?? spill) as string;
+  const root = folderAt((store ?? checkpoint ?? spill) as string);
+  const isSpill = (store ?? checkpoint) === undefined;
   const prefix = `mcheck-${digest(fingerprint, 12)}-`;
   const difference: Comparison = (saved, name) =>
     saved.model === fingerprint.model || hasSameModel(recordIn(join(root, name)), saved, record.bundle)
       ? differenceOf(saved, fingerprint, compareParams)
       : "of another model, or of another text of this one";
   return refusing(() => {
-    for (const folder of [root, checkpoint ?? root]) io("write", folder, () => makeFolder(folder));
-    const found = checkpoint
-      ? pointedAt(checkpoint, difference, options)
-      : resume
-        ? latestIn(root, prefix, difference)
+    if (isSpill) removeDeadSpills(root);
+    const pointerPath = checkpoint && join(folderAt(checkpoint), POINTER_FILE);
+    if (pointerPath) lock(dirname(pointerPath), false);
+    const latest = (): string | undefined => latestIn(root, prefix, difference);
+    const pointer = pointerPath ? pointerAt(pointerPath, difference, latest, options) : undefined;
+    // A new checkpoint never adopts a search from a store, where it may be somebody else's.
+    const found = pointer
+      ? basename(pointer.search)
+      : resume && !(checkpoint && store)
+        ? latest()
         : undefined;
     // If a record is ambiguous, nothing says that its states belong to today's values. A new search then starts beside it.
-    const recorded = found && recordIn(join(root, found))?.fingerprint;
+    const recorded = found && (recordIn(join(root, found))?.fingerprint ?? pointer?.fingerprint);
     const repeats = recorded && compareParams(recorded) === "ambiguous" ? join(root, found) : undefined;
     const saved = repeats ? undefined : found;
     const name = saved ?? prefix + randomBytes(6).toString("hex");
     const folder = join(root, name);
-    const isNew = !existsSync(join(folder, SEARCH_FILE));
-    if (checkpoint && !saved)
-      writeRecord(
-        join(checkpoint, POINTER_FILE),
-        { fingerprint, search: name, isInStore: store !== undefined } satisfies CheckpointPointer,
-        { isDurable: true },
-      );
-    if (saved) verify(folder);
-    io("write", folder, () => makeFolder(folder));
-    if (isNew) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: true });
-    return { path: folder, isNew, repeats };
+    const lost: LostFile[] = [];
+    if (pointerPath && !(saved && pointer?.fingerprint)) {
+      if (saved) lost.push({ path: pointerPath, cause: pointer ? "damaged" : "missing" });
+      const content: CheckpointPointer = {
+        fingerprint: (saved && recorded) || fingerprint,
+        search: name,
+        isInStore: store !== undefined,
+      };
+      writeRecord(pointerPath, content, { isDurable: true });
+    }
+    io("write", root, () => makeFolder(folder));
+    // The lock of a checkpoint covers the search that lies in it.
+    if (isSpill || store) lock(folder, isSpill);
+    const repaired = saved ? repair(folder) : [];
+    const hasRecord = existsSync(join(folder, SEARCH_FILE));
+    if (!hasRecord) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: !isSpill });
+    return {
+      path: folder,
+      isNew: !hasRecord && repaired.length === 0,
+      repeats,
+      lost: [...lost, ...repaired],
+    };
   });
 }
 
+/** Makes a folder that the user has named, and gives a path to it that stays right when it is tidied by `join`. */
+function folderAt(path: string): string {
+  return refusing(() =>
+    io("write", path, () => {
+      makeFolder(path);
+      // After a link, `..` is not the folder that the text suggests.
+      return identityOf(join(path)) === identityOf(path) ? join(path) : destinationOf(path);
+    }),
+  );
+}
+
 /** Before a search begins, trouble with its files is a mistake in the call. */
-export function refusing<T>(action: () => T, help?: string): T {
+export function refusing<T>(action: () => T): T {
   try {
     return action();
   } catch (thrown) {
     if (!(thrown instanceof Halt) || thrown.reason !== "storage") throw thrown;
-    throw new ModelError([{ code: "storage", message: thrown.message, help }]);
+    throw new ModelError([{ code: "storage", message: thrown.message }]);
   }
 }
 
@@ -116,12 +146,14 @@ function refuse(code: DiagnosticCode, message: string, help: string): never {
   throw new ModelError([{ code, message, help }]);
 }
 
-function pointedAt(
-  checkpoint: string,
+/** The checkpoint's pointer, if it has one. For a damaged one it gives only the `latest` search that matches today's. */
+function pointerAt(
+  path: string,
   differenceFrom: Comparison,
+  latest: () => string | undefined,
   { resume, store }: Pick<CheckOptions, "resume" | "store">,
-): string | undefined {
-  const path = join(checkpoint, POINTER_FILE);
+): (Partial<CheckpointPointer> & Pick<CheckpointPointer, "search">) | undefined {
+  const checkpoint = dirname(path);
   if (!existsSync(path)) return undefined;
   if (!resume)
     refuse(
@@ -129,6 +161,15 @@ function pointedAt(
       `'${checkpoint}' holds a checkpoint already`,
       "go on from it with --resume, or give another folder",
     );
+  if (!isWhole(() => readRecord(path))) {
+    const search = latest();
+    if (search !== undefined) return { search };
+    refuse(
+      "storage",
+      `'${path}' is damaged, and no saved search is of this model and these options`,
+      "run the command that made the checkpoint, or delete that file to begin anew",
+    );
+  }
   const pointer = readRecord<CheckpointPointer>(path);
   const difference = differenceFrom(pointer.fingerprint, basename(pointer.search));
   if (difference)
@@ -145,7 +186,7 @@ function pointedAt(
       help,
     );
   }
-  return basename(pointer.search);
+  return pointer;
 }
 
 /** How a saved search differs from today's, in words that follow "the checkpoint is". */
@@ -187,7 +228,9 @@ function latestIn(store: string, prefix: string, differenceFrom: Comparison): st
     return fingerprint ? differenceFrom(fingerprint, name) === undefined : name.startsWith(prefix);
   };
   const names = io("read", store, () => readdirSync(store)).filter((name) => SEARCH_FOLDER.test(name));
-  return names.sort((a, b) => changed(b) - changed(a)).find(isSame);
+  const isSpill = (name: string): boolean =>
+    locksIn(join(store, name)).some(({ record }) => record?.isTemporary);
+  return names.sort((a, b) => changed(b) - changed(a)).find((name) => isSame(name) && !isSpill(name));
 }
 
 /** Undefined if the record cannot be read. A store is shared, so another search's folder may be half made or damaged. */
@@ -198,23 +241,4 @@ function recordIn(folder: string): SearchRecord | undefined {
     if (thrown instanceof Halt) return undefined;
     throw thrown;
   }
-}
-
-/** Reads every file, so that no damage shows hours later, and removes what a killed search left half written. */
-function verify(folder: string): void {
-  const files = ownFiles(folder);
-  removeFiles(files.filter((path) => path.endsWith(".tmp")));
-  const layouts = new Map<string, FolderLayout>();
-  refusing(() => {
-    for (const path of files.filter((file) => file.endsWith(".json"))) {
-      const content = readRecord(path);
-      if (basename(path) === FILES.layout) layouts.set(join(path, ".."), content as FolderLayout);
-    }
-    for (const path of files.filter((file) => file.endsWith(".states"))) {
-      const layout = layouts.get(join(path, ".."));
-      if (layout) StateReader.open(path, layout.id, (reader) => Array.from(reader.blocks(), () => 0));
-    }
-  }, "restore that file, or delete it: --resume then goes on from the last level that is whole");
-  // Without its layout, nothing in a machine's folder can be read.
-  removeFiles(files.filter((path) => basename(path) !== SEARCH_FILE && !layouts.has(join(path, ".."))));
 }
