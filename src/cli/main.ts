@@ -1,5 +1,11 @@
+import { threadsEnded } from "../node/lingering.js";
+import { afterStop } from "./interrupt.js";
 import { EXIT_CODES, errorOutcome, type CommandOutcome, unchecked, UsageError } from "./outcome.js";
+import { print } from "./print.js";
 import { run } from "./program.js";
+
+/** How long killed threads may take to end after a stop. It is long, because giving back much memory takes time too. */
+const LINGER_MS = 10_000;
 
 /** Runs the command line, prints what it gives, and ends the process. */
 export async function main(args: readonly string[]): Promise<void> {
@@ -12,7 +18,7 @@ export async function main(args: readonly string[]): Promise<void> {
 
   const crashed = new Promise<never>((_, reject) => process.on("uncaughtException", reject));
   const outcome = await Promise.race([run(args, json), crashed]).catch((error) => explain(error, json));
-  process.exit(await print(withoutPasswords(outcome, args)));
+  await exit(await print(withoutPasswords(outcome, args)));
 }
 
 /** An error may repeat an argument, and that may be an address with a password. */
@@ -35,16 +41,9 @@ async function explain(error: unknown, json: boolean): Promise<CommandOutcome> {
   );
 }
 
-/** Gives the exit code once everything is written, since exiting earlier would cut output on a pipe short. */
-async function print({ code, stdout, stderr }: CommandOutcome): Promise<number> {
-  await write(process.stderr, stderr && stdout ? `${stderr}\n` : stderr);
-  const failure = await write(process.stdout, stdout);
-  // A reader that has seen enough, such as `head`, is no failure. A full disk is, and must not read as a pass.
-  if (!failure || failure.code === "EPIPE" || failure.code === "ECONNRESET") return code;
-  await write(process.stderr, `error[output]: cannot write the result: ${failure.message}\n`);
-  return code || EXIT_CODES.inconclusive;
-}
-
-function write(stream: NodeJS.WriteStream, text?: string): Promise<NodeJS.ErrnoException | null | undefined> {
-  return new Promise((resolve) => (text ? stream.write(text, resolve) : resolve(null)));
+/** `process.exit` waits for a killed thread that cannot end, such as one whose file system hangs. A signal does not. */
+async function exit(code: number): Promise<never> {
+  afterStop(0, LINGER_MS).addEventListener("abort", () => process.kill(process.pid, "SIGKILL"));
+  await threadsEnded();
+  process.exit(code);
 }

@@ -5,6 +5,7 @@ import type { InputsRequest } from "../node/inputs.js";
 import { terminalOf } from "./terminal.js";
 import { defineCommands } from "./definitions.js";
 import { jsonFlag } from "./flags.js";
+import { limitFormatting } from "./format.js";
 import { formatItem, helpFooter } from "./help.js";
 import { startClock } from "./interrupt.js";
 import { type CommandOutcome, SEE_HELP, UsageError } from "./outcome.js";
@@ -30,6 +31,7 @@ export async function run(args: readonly string[], json: boolean): Promise<Comma
     .configureOutput({ writeOut: (text) => (printed += text), writeErr: () => {} });
   program.hook("preAction", (_, command) => startClock(wholeTimeoutOf(command)));
   program.hook("preAction", async () => (await import("../node/memory-guard.js")).claimProcess());
+  program.hook("preAction", (_, command) => limitFormatting(command.opts().maxMemory));
   program.hook("preAction", async (_, command) => {
     const outputs = outputsOf(command.opts(), process.env);
     if (outputs.length === 0) return;

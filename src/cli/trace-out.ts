@@ -11,7 +11,8 @@ import { settingsOf } from "../report/text/summary.js";
 import type { Traced } from "../report/diagram.js";
 import { traceFormatOf } from "./flags.js";
 import { writeOutput } from "./files.js";
-import { EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
+import { format } from "./format.js";
+import { cutShort, EXIT_CODES, type CommandOutcome, problemsText, unchecked, UsageError } from "./outcome.js";
 
 interface MachineTrace {
   readonly machine: MachineResult;
@@ -35,8 +36,10 @@ export async function withTraceOut(
       render([line(`There is no counterexample or witness, so '${path}' was not written.`)], false),
     );
   }
+  const content = await format("traceFile", path, result, named);
+  if (typeof content !== "string") return cutShort(outcome, "the trace was not saved", content);
   try {
-    await writeOutput(path, traceFile(path, result, named));
+    await writeOutput(path, content);
     return outcome;
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
@@ -46,7 +49,7 @@ export async function withTraceOut(
 
 /** The content for a file of this name. The result must have a trace. `named` are the `--property`s. */
 export function traceFile(path: string, result: Result, named: readonly string[] = []): string {
-  const format = traceFormatOf(path);
+  const extension = traceFormatOf(path);
   const traces = tracesOf(result, named);
   if (traces.length === 0) throw new Error("the result has no trace to save");
   const captioned = ({ machine, property }: MachineTrace): PageTrace => ({
@@ -55,7 +58,7 @@ export function traceFile(path: string, result: Result, named: readonly string[]
     circumstances: [machine.name, settingsOf(result)].filter(Boolean).join("; "),
   });
   const { machine, property } = traces[0];
-  switch (format) {
+  switch (extension) {
     case ".html":
       return htmlOf(traces.map(captioned), {
         script: readFileSync(new URL("../report/html/browser/stepper.js", import.meta.url), "utf8"),

@@ -48,7 +48,7 @@ export async function watch(
     // An editor may write a file in several pieces.
     for (let last = seen; !isOver() && last !== (last = fingerprint());) await sleep(POLL_MS / 3);
   }
-  return { code };
+  return { code, endsAtSignal: true };
 }
 
 /** A process of its own can be stopped at any point, and gives its memory back. It inherits the descriptors that it writes to. */

@@ -1,7 +1,8 @@
 import type { JobLimits } from "../commands/job.js";
+import type { Progress } from "../result/result.js";
 import { ProgressDisplay } from "./progress/display.js";
 import { terminalOf } from "./terminal.js";
-import { interruptSignal } from "./interrupt.js";
+import { interruptSignal, rememberViolation } from "./interrupt.js";
 
 /** Runs `work` with its progress shown on standard error, and with a signal that Ctrl-C aborts. */
 export function withProgress<T>(
@@ -9,7 +10,9 @@ export function withProgress<T>(
 ): Promise<T> {
   const signal = interruptSignal();
   const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
-  return work({ signal, onProgress: (progress) => display.update(progress, process.uptime()) }).finally(() =>
-    display.close(signal.aborted),
-  );
+  const onProgress = (progress: Progress): void => {
+    if (progress.violation) rememberViolation();
+    display.update(progress, process.uptime());
+  };
+  return work({ signal, onProgress }).finally(() => display.close(signal.aborted));
 }

@@ -98,6 +98,7 @@ export async function proveModel(
     {
       timeout: rest.timeout,
       signal,
+      grace: 0,
       onPartial({ result, script }) {
         if (script) onScript?.(script);
         else onPartial?.(result);

@@ -51,6 +51,8 @@ export type JobOutcome<Answer, Partial = never> =
 export type JobLimits = Pick<CheckOptions, "workers" | "maxMemory" | "timeout" | "signal" | "onProgress">;
 
 export interface JobOptions<Partial = never, Call = never, Reply = never> extends JobLimits {
+  /** Milliseconds that the job has to stop by itself, before it is killed. One that never looks at `stop` needs none. */
+  readonly grace?: number;
   /** The value may be changed in place once this returns. */
   readonly onPartial?: (partial: Partial) => void;
   /** Replies to `JobContext.call`. It must not reject. */

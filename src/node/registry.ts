@@ -17,6 +17,12 @@ export const NODE_JOBS = {
     return (await import("./inputs.js")).inputsOf(files, request);
   },
 
+  /** Calls an export of a module. It is for work that needs only to be kept within the limits of a job. */
+  async apply({ module, name, args }: { module: string; name: string; args: readonly unknown[] }) {
+    const exports = (await import(module)) as Record<string, (...args: unknown[]) => unknown>;
+    return exports[name](...args);
+  },
+
   async checkOnDisk(request: ScaleRequest, context: ScaleContext) {
     return (await import("./scale/coordinator.js")).coordinate(request, context);
   },

@@ -4,6 +4,7 @@ import type { JobLimits, JobOptions, JobOutcome, JobProgress, JobRunner } from "
 import { type Path, Replica } from "../result/changes.js";
 import type { Stop } from "../result/result.js";
 import { askedStop, StopWord } from "../result/verdicts.js";
+import { endThreads } from "./lingering.js";
 import { guardMemory } from "./memory-guard.js";
 import type { NodeJobs } from "./registry.js";
 import { StepReceiver } from "./step-transfer.js";
@@ -30,19 +31,12 @@ export type JobMessage =
 
 /** Milliseconds that a search has to stop by itself. One that is deep in a rule's choices cannot, and is killed. */
 const GRACE = 700;
-/** Milliseconds that the caller waits for killed threads. One that is in a system call, or in V8's compiler, lingers. */
+/** Milliseconds that the caller waits for threads after a stop. One that is in a system call, or in V8's compiler, lingers. */
 const EXIT_WAIT = 300;
 const PROGRESS_INTERVAL = 200;
 /** Seconds after which loading is reported. A shorter load is not, so most listeners only ever see a named machine. */
 const SLOW_LOAD = 1;
 const MAX_TIMER = 2 ** 31 - 1;
-
-const lingering = new Set<Promise<unknown>>();
-
-/** Resolves once every thread that was killed has ended. Until then, `process.exit` would wait for them. */
-export function threadsEnded(): Promise<unknown> {
-  return Promise.all(lingering);
-}
 
 /** Runs a job on a thread of its own. */
 export const runJob = runOnThread as JobRunner<NodeJobs>;
@@ -54,6 +48,7 @@ function runOnThread(
     workers: threads,
     maxMemory,
     timeout,
+    grace = GRACE,
     signal,
     onProgress,
     onPartial,
@@ -76,20 +71,18 @@ function runOnThread(
       timers.forEach(clearTimeout);
       endGuard();
       signal?.removeEventListener("abort", interrupt);
-      const patience = setTimeout(settle, EXIT_WAIT);
-      const ended = Promise.all(workers.map((worker) => worker.terminate())).then(() => {
-        lingering.delete(ended);
+      const patience = Atomics.load(stop, 0) === 0 ? undefined : setTimeout(settle, EXIT_WAIT);
+      void endThreads(workers).then(() => {
         clearTimeout(patience);
         settle();
       });
-      lingering.add(ended);
     };
     const abandon = (why: Stop): void =>
       finish(() => resolve({ kind: "killed", stop: why, partial: partial.value }));
     const endGuard = guardMemory(maxMemory, abandon);
     const askToStop = (word: StopWord): void => {
       if (Atomics.compareExchange(stop, 0, 0, word) === 0)
-        timers.push(setTimeout(() => abandon(askedStop(word)), GRACE));
+        timers.push(setTimeout(() => abandon(askedStop(word)), grace));
     };
     const interrupt = (): void => askToStop(StopWord.Interrupt);
 

@@ -2,8 +2,8 @@ import { check } from "../../index.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { isCutShort } from "../../result/verdicts.js";
-import { terminalOf } from "../terminal.js";
 import type { ReporterOptions } from "../flags.js";
+import { checkOutcome } from "../format.js";
 import { withProgress } from "../with-progress.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reported } from "../reporting.js";
@@ -32,17 +32,17 @@ async function checked(
     checking,
     json ? undefined : import("../../report/text/result.js"),
   ]);
-  const code = EXIT_CODES[result.verdict];
-  if (text === undefined) return { result, outcome: await jsonOutcome(result, code) };
+  if (text === undefined) return { result, outcome: await jsonOutcome(result, EXIT_CODES[result.verdict]) };
 
   // The time is shown only on a terminal, so that a saved report is the same on every run.
   const seconds = process.stdout.isTTY ? process.uptime() : undefined;
-  const terminal = terminalOf(process.stdout, process.env);
-  const stdout = text.renderResult(result, terminal, { named: options.property, seconds });
+  const isKept = (options.checkpoint ?? options.cluster) !== undefined;
+  const isOnDisk = isKept || options.spill !== undefined;
   const stderr = text.earlyEnd(result) ? undefined : await problemsText(result);
-  const isResumable = (options.checkpoint ?? options.cluster) !== undefined && isCutShort(result);
+  const outcome = await checkOutcome(result, { named: options.property, seconds, isOnDisk }, stderr);
+  const isResumable = isKept && isCutShort(result);
   return {
     result,
-    outcome: { code, stdout: isResumable ? `${stdout}  To go on, add --resume.\n` : stdout, stderr },
+    outcome: isResumable ? { ...outcome, stdout: `${outcome.stdout}  To go on, add --resume.\n` } : outcome,
   };
 }

@@ -1,18 +1,14 @@
 import { diffModels, type DiffOptions } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
 import type { VersionName, DiffVerdict } from "../../commands/diff/result.js";
-import { findingsOfDiff } from "../../report/ci/diff.js";
-import { findingsOfCheck } from "../../report/ci/findings.js";
-import { renderDiff } from "../../report/text/diff.js";
+import { withText } from "../format.js";
 import { terminalOf } from "../terminal.js";
 import type { ReporterOptions } from "../flags.js";
 import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
-import { reportedFindings } from "../reporting.js";
+import { reportedOn } from "../reporting.js";
 
 type DiffFlags = ReporterOptions & DiffOptions;
-
-const TITLE = "mcheck diff";
 
 const CODES: Readonly<Record<DiffVerdict, number>> = {
   same: EXIT_CODES.holds,
@@ -29,16 +25,13 @@ export async function diffCommand(
   const result = await withProgress((hooks) =>
     diffModels(runJob, models, { depth, set, only, maxMemory, timeout, ...hooks }),
   );
-  if ("checks" in result)
-    return reportedFindings(await errorOutcome(result, json), findingsOfCheck(result), TITLE, flags);
+  const subject = { command: "diff", result } as const;
+  if ("checks" in result) return reportedOn(await errorOutcome(result, json), subject, flags);
 
   const code = CODES[result.verdict];
+  const terminal = terminalOf(process.stdout, process.env);
   const outcome = json
     ? await jsonOutcome(result, code)
-    : {
-        code,
-        stdout: renderDiff(result, terminalOf(process.stdout, process.env)),
-        stderr: await problemsText({ warnings: result.warnings }),
-      };
-  return reportedFindings(outcome, findingsOfDiff(result), TITLE, flags);
+    : await withText({ code, stderr: await problemsText(result) }, "diff", result, terminal);
+  return reportedOn(outcome, subject, flags);
 }

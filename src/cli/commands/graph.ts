@@ -1,10 +1,10 @@
 import { answerOf } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
 import type { GraphRequest } from "../../commands/graph/run.js";
-import { renderDot } from "../../report/dot.js";
 import { requireWritable, writeOutput } from "../files.js";
+import { format } from "../format.js";
 import { interruptSignal } from "../interrupt.js";
-import { errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
+import { cutShort, errorOutcome, jsonOutcome, type CommandOutcome } from "../outcome.js";
 
 type GraphFlags = GraphRequest & {
   readonly timeout?: number;
@@ -19,9 +19,13 @@ export async function graphCommand(
   const { output, timeout } = options;
   if (output !== undefined) requireWritable(output);
   const graph = answerOf(
-    await runJob("graph", { ...options, model }, { timeout, signal: interruptSignal() }),
+    await runJob("graph", { ...options, model }, { timeout, signal: interruptSignal(), grace: 0 }),
   );
   if ("verdict" in graph) return errorOutcome(graph, json);
-  if (output !== undefined) await writeOutput(output, renderDot(graph));
-  return json ? jsonOutcome(graph) : { code: 0, stdout: output === undefined ? renderDot(graph) : undefined };
+  if (json && output === undefined) return jsonOutcome(graph);
+  const dot = await format("dot", graph);
+  if (typeof dot !== "string") return cutShort({ code: 0 }, "the graph was not written", dot);
+  if (output === undefined) return { code: 0, stdout: dot };
+  await writeOutput(output, dot);
+  return json ? jsonOutcome(graph) : { code: 0 };
 }

@@ -2,7 +2,7 @@ import { mutateModel } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
 import type { MutationResult } from "../../commands/mutate/result.js";
 import type { CheckOptions } from "../../result/options.js";
-import { renderMutants } from "../../report/text/mutants.js";
+import { checkOutcome, withText } from "../format.js";
 import { terminalOf } from "../terminal.js";
 import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
@@ -24,11 +24,13 @@ export async function mutateCommand(
   if ("mutants" in result) {
     const code = CODES[result.verdict];
     if (json) return jsonOutcome(result, code);
-    const stdout = renderMutants(result, terminal, process.stdout.isTTY ? process.uptime() : undefined);
-    return { code, stdout, stderr: await problemsText({ warnings: result.warnings }) };
+    const seconds = process.stdout.isTTY ? process.uptime() : undefined;
+    return withText({ code, stderr: await problemsText(result) }, "mutants", result, terminal, seconds);
   }
   if (json || result.verdict === "error") return errorOutcome(result, json);
-  const { renderResult } = await import("../../report/text/result.js");
-  const stdout = `${renderResult(result, terminal)}  No mutant was tried: the unmutated model must pass first.\n`;
-  return { code: EXIT_CODES[result.verdict], stdout };
+  const outcome = await checkOutcome(result, {});
+  return {
+    ...outcome,
+    stdout: `${outcome.stdout}  No mutant was tried: the unmutated model must pass first.\n`,
+  };
 }

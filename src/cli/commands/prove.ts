@@ -1,17 +1,17 @@
 import { join } from "node:path";
 import { proveModel, type ProveOptions } from "../../commands/calls.js";
+import { rationed } from "../../commands/prove/rationed.js";
 import { runJob } from "../../node/run-job.js";
 import type { ProofResult } from "../../prover/proof/result.js";
 import type { NamedScript } from "../../commands/registry.js";
-import { findingsOfProof } from "../../report/ci/proof.js";
-import { renderProof } from "../../report/text/proof.js";
 import { renderTables } from "../../report/text/proof-table.js";
 import { terminalOf } from "../terminal.js";
 import type { ReporterOptions } from "../flags.js";
 import { makeWritableFolder, writeWhole } from "../files.js";
+import { withText } from "../format.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
-import { reportedFindings } from "../reporting.js";
+import { reportedOn } from "../reporting.js";
 
 type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> &
   ReporterOptions & {
@@ -25,21 +25,25 @@ export async function proveCommand(model: string, flags: ProveFlags, json: boole
   if (options.infer && !json && process.stderr.isTTY)
     process.stderr.write("Looking for missing invariants; the table follows.\n");
   let printed = 0;
+  let latest: ProofResult;
+  const table = rationed(() => {
+    const tables = renderTables(latest, terminal);
+    if (tables.length > printed) process.stdout.write(tables.slice(printed));
+    printed = tables.length;
+  });
   const result = await proveModel(runJob, model, {
     ...options,
     signal: interruptSignal(),
     onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
     onPartial: (partial) => {
-      if (!showsText) return;
-      const tables = renderTables(partial, terminal);
-      if (tables.length > printed) process.stdout.write(tables.slice(printed));
-      printed = tables.length;
+      latest = partial;
+      if (showsText) table.report();
     },
-  });
+  }).finally(table.cancel);
   const outcome = json
     ? await jsonOutcome(result, EXIT_CODES[result.verdict])
     : await textOutcome(result, printed);
-  return reportedFindings(outcome, findingsOfProof(result), "mcheck prove", flags);
+  return reportedOn(outcome, { command: "prove", result }, flags);
 }
 
 /** `printed` is the length of the report's start that is on standard output already. */
@@ -49,7 +53,8 @@ async function textOutcome(result: ProofResult, printed: number): Promise<Comman
   const stderr = await problemsText({ warnings: result.warnings, errors: result.errors });
   if (result.verdict === "error") return { code, stderr };
   const seconds = process.stdout.isTTY ? process.uptime() : undefined;
-  return { code, stdout: renderProof(result, terminal, seconds).slice(printed), stderr };
+  const outcome = await withText({ code, stderr }, "proof", result, terminal, seconds);
+  return { ...outcome, stdout: outcome.stdout?.slice(printed) };
 }
 
 function scriptWriter(folder: string): (script: NamedScript) => void {

@@ -2,7 +2,7 @@ import { DIAGNOSTIC_CODES } from "../../asm/core/codes.js";
 import { runJob } from "../../node/run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import { errorResult } from "../../result/verdicts.js";
-import { renderReplays } from "../../report/text/replay.js";
+import { withText } from "../format.js";
 import { terminalOf } from "../terminal.js";
 import { interruptSignal } from "../interrupt.js";
 import {
@@ -20,7 +20,11 @@ export async function replayCommand(
   { set, only, timeout }: CheckOptions,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const outcome = await runJob("replay", { model, trace, set, only }, { timeout, signal: interruptSignal() });
+  const outcome = await runJob(
+    "replay",
+    { model, trace, set, only },
+    { timeout, signal: interruptSignal(), grace: 0 },
+  );
   if (outcome.kind === "refused") return errorOutcome(errorResult(outcome.errors), json);
   if (outcome.kind === "killed") {
     const message = `the replay did not finish: ${outcome.stop.message}`;
@@ -30,6 +34,6 @@ export async function replayCommand(
   const result = outcome.answer;
   const code = EXIT_CODES[result.verdict];
   if (json) return jsonOutcome(result, code);
-  const stdout = renderReplays(result, terminalOf(process.stdout, process.env));
-  return { code, stdout, stderr: await problemsText({ warnings: result.warnings }) };
+  const stderr = await problemsText(result);
+  return withText({ code, stderr }, "replays", result, terminalOf(process.stdout, process.env));
 }

@@ -3,7 +3,7 @@ import type { CheckOptions } from "../../result/options.js";
 import type { Result } from "../../result/result.js";
 import { simulateModel } from "../../commands/calls.js";
 import { runJob } from "../../node/run-job.js";
-import { terminalOf } from "../terminal.js";
+import { checkOutcome } from "../format.js";
 import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 
@@ -28,10 +28,6 @@ export async function simulateCommand(
 }
 
 async function textOutcome(result: Result): Promise<CommandOutcome> {
-  const { earlyEnd, renderResult } = await import("../../report/text/result.js");
-  return {
-    code: EXIT_CODES[result.verdict],
-    stdout: renderResult(result, terminalOf(process.stdout, process.env)),
-    stderr: earlyEnd(result) ? undefined : await problemsText(result),
-  };
+  const { earlyEnd } = await import("../../report/text/result.js");
+  return checkOutcome(result, {}, earlyEnd(result) ? undefined : await problemsText(result));
 }

@@ -4,14 +4,14 @@ import { runJob } from "../../node/run-job.js";
 import type { CheckOptions } from "../../result/options.js";
 import { validateOptions } from "../../result/validate.js";
 import { errorResult } from "../../result/verdicts.js";
-import { findingsOfTests } from "../../report/ci/findings.js";
 import { terminalOf } from "../terminal.js";
-import { renderTests } from "../../report/text/tests.js";
 import type { ReporterOptions } from "../flags.js";
 import { writeWhole } from "../files.js";
+import { withText } from "../format.js";
+import { startClock } from "../interrupt.js";
 import { withProgress } from "../with-progress.js";
 import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
-import { reportedFindings } from "../reporting.js";
+import { reportedOn } from "../reporting.js";
 
 interface TestFlags
   extends ReporterOptions, Pick<CheckOptions, "strict" | "workers" | "maxMemory" | "timeout"> {
@@ -36,13 +36,12 @@ export async function testCommand(
     }),
   );
 
+  // Each search has had the timeout to itself, and so has the report.
+  startClock(flags.timeout);
   const code = EXIT_CODES[result.verdict];
+  const terminal = terminalOf(process.stdout, process.env);
   const outcome = json
     ? await jsonOutcome(result, code)
-    : {
-        code,
-        stdout: renderTests(result, terminalOf(process.stdout, process.env)),
-        stderr: await problemsText(result),
-      };
-  return reportedFindings(outcome, findingsOfTests(result), "mcheck test", flags);
+    : await withText({ code, stderr: await problemsText(result) }, "tests", result, terminal);
+  return reportedOn(outcome, { command: "test", result }, flags);
 }

@@ -22,7 +22,8 @@ export async function workerCommand(flags: WorkerFlags, json: boolean): Promise<
     log: (line) => process.stderr.write(`${line}\n`),
   });
   if (!("jobs" in outcome)) return errorOutcome(errorResult([outcome]), json);
-  return json
-    ? jsonOutcome({ version: 1, ...outcome })
+  const farewell = json
+    ? await jsonOutcome({ version: 1, ...outcome })
     : { code: 0, stderr: `stopped after ${counted(outcome.jobs, "job")}\n` };
+  return { ...farewell, endsAtSignal: true };
 }

@@ -9,6 +9,7 @@ import { MachineProver, type ProofListener } from "../../prover/proof/machine-pr
 import { Prover } from "../../prover/proof/prover.js";
 import type { ProofResult } from "../../prover/proof/result.js";
 import { declaredType, Sizes } from "../../prover/proof/sizes.js";
+import { rationed } from "./rationed.js";
 
 export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout" | "strict"> {
   /** The model's path or bundled name. */
@@ -26,10 +27,6 @@ export interface ProofRunListener {
   onPartial?(partial: ProofResult): void;
   readonly onScript?: ProofListener["onScript"];
 }
-
-/** Partial results may take this many milliseconds, and beyond them this share of the time. */
-const FREE_MS = 200;
-const SHARE = 0.05;
 
 /** Proves a model's properties on this thread. Throws a `ModelError` if the model or the request is wrong. */
 export async function runProof(
@@ -88,27 +85,4 @@ export async function runProof(
     cancel();
   }
   return resultSoFar();
-}
-
-/**
- * Makes `report` call `work` at once, until that has taken more than its share of the time. It is then put off, since
- * a partial result costs time in proportion to the machine's table.
- */
-function rationed(work: () => void): { report(): void; cancel(): void } {
-  const began = performance.now();
-  let spent = 0;
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const cancel = (): void => {
-    clearTimeout(timer);
-    timer = undefined;
-  };
-  const report = (): void => {
-    const now = performance.now();
-    const wait = began + (spent - FREE_MS) / SHARE - now;
-    if (wait > 0) return void (timer ??= setTimeout(() => (cancel(), report()), wait));
-    cancel();
-    work();
-    spent += performance.now() - now;
-  };
-  return { report, cancel };
 }

@@ -137,11 +137,22 @@ function ranOutOfRoom({ stopped, levels }: MachineResult): boolean {
 /** The first result, with the machines that the second has searched further. */
 function merged(first: Result, second: Result): Result {
   if (second.verdict === "error") return second;
-  const checks = first.checks.map(
-    (check) =>
-      second.checks.find(({ name, states }) => name === check.name && states > 0) ?? withStop(check, second),
-  );
+  const checks = first.checks.map((check) => {
+    const further = second.checks.find(({ name, states }) => name === check.name && states > 0);
+    return further ? withViolationsOf(check, further) : withStop(check, second);
+  });
   return { ...first, verdict: worst(checks), checks };
+}
+
+/** The search on disk may be stopped before it has found again what the search in memory had. */
+function withViolationsOf(earlier: MachineResult, further: MachineResult): MachineResult {
+  if (further.stopped === undefined || further.stopped.reason === "depth") return further;
+  const properties = further.properties.map((property, i) =>
+    property.trace === undefined && earlier.properties[i].verdict === "violated"
+      ? earlier.properties[i]
+      : property,
+  );
+  return { ...further, verdict: worst(properties), properties };
 }
 
 /** A machine whose turn on disk never came was stopped by whatever ended the check. */

@@ -1,6 +1,7 @@
 /** The report of `mcheck check` and `mcheck simulate`. */
 import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
 import { groupedBy } from "../groups.js";
+import { hasMorePartsThan } from "../size.js";
 import { counted, whenOf } from "../words.js";
 import type { Traced } from "../diagram.js";
 import { runKey } from "../trace/formatted.js";
@@ -14,6 +15,7 @@ export { earlyEnd } from "./summary.js";
 
 /** Once a report has drawn this many steps, it draws only the traces that were asked for by name. */
 const REPORT_STEPS = 20_000;
+const BRIEF = { steps: 200, parts: 10_000 };
 
 export interface TextOptions {
   /** The properties that the user asked for by name. Their witnesses are printed in full. */
@@ -21,7 +23,7 @@ export interface TextOptions {
   readonly seconds?: number;
   /** Whether the search could already use the disk. */
   readonly isOnDisk?: boolean;
-  /** Draws no trace at all. */
+  /** Draws only the traces that take next to no time. */
   readonly isBrief?: boolean;
 }
 
@@ -31,13 +33,16 @@ export function renderResult(result: Result, terminal: Terminal, options: TextOp
   if (verdict === "error") return "";
   const { columns } = terminal;
   const { named = [], isBrief } = options;
-  let room = REPORT_STEPS;
+  let room = isBrief ? BRIEF.steps : REPORT_STEPS;
   const undrawn: PropertyResult[] = [];
   const drawn = (alike: readonly PropertyResult[], machine: MachineResult): Line[][] => {
     const headlines = (group: readonly PropertyResult[]): Line[] =>
       group.flatMap((property) => headline(property, machine, result, columns));
     if (!alike.every(hasTrace)) return [headlines(alike)];
-    const isWanted = (property: Traced): boolean => !isBrief && (room > 0 || named.includes(property.name));
+    const isWanted = (property: Traced): boolean =>
+      isBrief
+        ? room > 0 && property.verdict === "violated" && !hasMorePartsThan(BRIEF.parts, property)
+        : room > 0 || named.includes(property.name);
     const [wanted, rest] = [alike.filter(isWanted), alike.filter((property) => !isWanted(property))];
     const blocks = byTrace(wanted).flatMap((group) => {
       if (!group.some(isWanted)) return (rest.push(...group), []);
