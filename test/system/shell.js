@@ -1,6 +1,5 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { withRoomToFork } from "../helpers/cli.js";
 
 /** `npm run` sets these for its own project, and they would steer an npm in another. */
 const FROM_NPM_RUN =
@@ -11,7 +10,7 @@ export function startShell(script, { cwd, env = {} }) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !FROM_NPM_RUN.test(name) && !name.startsWith("GITHUB_"),
   );
-  const child = withRoomToFork(spawn, "bash", ["--noprofile", "--norc", "-eo", "pipefail", "-c", script], {
+  const child = spawn("bash", ["--noprofile", "--norc", "-eo", "pipefail", "-c", script], {
     cwd,
     env: { ...Object.fromEntries(inherited), NO_COLOR: "1", FORCE_COLOR: undefined, ...env },
     stdio: ["ignore", "pipe", "pipe"],
