@@ -3,19 +3,18 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import { descriptorOf, destinationOf, statsOf } from "../fs/identity.js";
-import { codeOf, makeFolder, reasonOf, renameOver, syncFolder } from "../fs/operations.js";
+import { codeOf, makeFolder, renameOver, syncFolder, writeReasonOf } from "../fs/operations.js";
 import { UsageError } from "./outcome.js";
 import { requireOpen, writeStream } from "./streams.js";
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "its folder does not exist",
-  ENOTDIR: "its folder does not exist",
   EEXIST: "it exists already; give another name",
   EBADF: "that descriptor is not open for writing",
 };
 
 function unwritable(path: string, error: unknown): UsageError {
-  const reason = REASONS[codeOf(error) ?? ""] ?? reasonOf(error) ?? (error as Error).message;
+  const reason = writeReasonOf(error) ?? REASONS[codeOf(error) ?? ""] ?? (error as Error).message;
   return new UsageError("output", `cannot write '${path}': ${reason}`);
 }
 

@@ -28,6 +28,15 @@ export function reasonOf(error: unknown): string | undefined {
   return REASONS[codeOf(error) ?? ""];
 }
 
+/** Like `reasonOf`, for making a file or a folder. `/proc` refuses that by saying that its folders do not exist. */
+export function writeReasonOf(error: unknown): string | undefined {
+  const { code, syscall, path = "" } = error as NodeJS.ErrnoException;
+  const isMaking = syscall === "open" || syscall === "mkdir";
+  return code === "ENOENT" && isMaking && fs.existsSync(dirname(path))
+    ? "nothing can be made there"
+    : reasonOf(error);
+}
+
 /**
  * Makes a folder and those above it, so that they outlive a power cut. Node's recursive `mkdir` loops for ever under
  * `/proc`, and reports a read-only file system as a missing folder.
@@ -42,8 +51,7 @@ export function makeFolder(path: string): void {
   } catch (error) {
     // Another process may have made it meanwhile, and `a/..` exists as soon as `a` does.
     if (fs.statSync(path, { throwIfNoEntry: false })?.isDirectory()) return;
-    if (codeOf(error) !== "ENOENT" || !fs.existsSync(parent)) throw error;
-    throw Object.assign(error as Error, { code: "ENOTSUP" });
+    throw error;
   }
   syncFolder(parent);
 }

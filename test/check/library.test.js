@@ -136,3 +136,9 @@ describe("check", () => {
     },
   );
 });
+
+test("null stands for no options, and a path that cannot be one is an error", async () => {
+  const model = file(COUNTER);
+  expect((await check(model, null)).verdict).toBe("violated");
+  expect((await check(model, { checkpoint: "a\0b" })).errors).toMatchObject([{ code: "storage" }]);
+});

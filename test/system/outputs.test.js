@@ -109,7 +109,7 @@ test
   ])("mcheck %s refuses a folder that cannot be made", (call) => {
   expect(shell(`mcheck ${call} /proc/x/y`)).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining("cannot write '/proc/x/y'"),
+    stderr: expect.stringContaining("cannot write '/proc/x/y': nothing can be made there"),
   });
 });
 
@@ -123,4 +123,28 @@ test.each(["SIGHUP", "SIGKILL"])("%s to --watch ends its search, which removes i
   await done;
   await until("the spill is gone", () => fs.readdirSync(spill).length === 0);
   expect(fs.readdirSync(spill)).toEqual([]);
+});
+
+describe("a folder without the permission is not called missing:", () => {
+  // Root has every permission, so the command gives that up once Node has started.
+  const AS_NOBODY = "data:text/javascript,if (process.getuid() === 0) process.setuid(65534)";
+  const isRoot = process.getuid() === 0;
+  const canRun = !isRoot || spawnSync("cat", [join(ROOT, "bin/mcheck.js")], { uid: 65534 }).status === 0;
+
+  test
+    .runIf(canRun)
+    .each([
+      "m.mcheck --checkpoint read-only",
+      "m.mcheck --spill read-only/a/b",
+      "graph m.mcheck --output read-only/writable",
+      "prove m.mcheck --emit-smt read-only/a",
+      "closed/main.mcheck",
+    ])("%s", async (call) => {
+    const cwd = folderWith({ ...FILES, "read-only/writable": "", "closed/main.mcheck": "" });
+    const modes = { ".": 0o755, "read-only/writable": 0o666, "read-only": 0o555, closed: 0 };
+    for (const [name, mode] of Object.entries(modes)) fs.chmodSync(join(cwd, name), mode);
+    const { code, stderr } = await mcheck(call.split(" "), { cwd, nodeArgs: ["--import", AS_NOBODY] });
+    for (const name of Object.keys(modes)) fs.chmodSync(join(cwd, name), 0o755);
+    expect([code, stderr]).toEqual([2, expect.stringMatching(/permission (is )?denied/)]);
+  });
 });

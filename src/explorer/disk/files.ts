@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
-import { reasonOf, renameOver, syncFolder } from "../../fs/operations.js";
+import { reasonOf, renameOver, syncFolder, writeReasonOf } from "../../fs/operations.js";
 import { Halt } from "../system.js";
 
 /** The version of the files that are written. A release must go on reading every earlier version. */
@@ -23,7 +23,8 @@ export function io<T>(verb: "read" | "write" | "remove", path: string, operation
     if (path.includes("\0"))
       throw new Halt("storage", `cannot ${verb} ${JSON.stringify(path)}: it is no path`);
     if (code === undefined || syscall === undefined) throw error;
-    throw new Halt("storage", `cannot ${verb} '${path}': ${REASONS[code] ?? reasonOf(error) ?? code}`);
+    const reason = (verb === "write" ? writeReasonOf : reasonOf)(error) ?? REASONS[code] ?? code;
+    throw new Halt("storage", `cannot ${verb} '${path}': ${reason}`);
   }
 }
 
