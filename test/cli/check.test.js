@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
+import { folderWith, HAS_SIGNALS, mcheck, startMcheck } from "../helpers/cli.js";
 
 const COUNTER = `/// Where it stops.
 param top: 1.. = 3
@@ -132,7 +132,7 @@ describe("a search that is cut short is inconclusive", () => {
     ]);
   });
 
-  test("by Ctrl-C or SIGTERM, after a plain line of progress", async () => {
+  test.runIf(HAS_SIGNALS)("by Ctrl-C or SIGTERM, after a plain line of progress", async () => {
     const cwd = folderWith({ "m.mcheck": ENDLESS });
     const interrupted = async (signal, args) => {
       const { child, done } = startMcheck(["m.mcheck", ...args], { cwd });

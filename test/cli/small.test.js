@@ -7,7 +7,7 @@ import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { loadModel, modelFromText } from "../helpers/models.js";
 import { graphOf } from "../../dist/commands/graph/graph.js";
 import { renderDot } from "../../dist/report/dot.js";
-import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
+import { folderWith, HAS_SIGNALS, mcheck, startMcheck } from "../helpers/cli.js";
 import { checkText, verdictsOf } from "../helpers/engine.js";
 
 const graph = (model, limits) =>
@@ -54,24 +54,27 @@ test("a large graph is refused", async () => {
   expect(stderr).toContain("more than 500 states");
 });
 
-test("--watch runs again when an import is replaced, also after an error, and ends with the last exit code", async () => {
-  const cwd = folderWith({
-    "main.mcheck": 'import "./parts/limit.mcheck"\nmachine M { var x: 0..1 = 1; invariant Low: x < limit }',
-    "parts/limit.mcheck": "const limit = ",
-  });
-  const { child, done } = startMcheck(["main.mcheck", "--watch"], { cwd });
-  let errors = "";
-  child.stderr.on("data", (text) => (errors += text));
-  const runs = async (count) => {
-    while (errors.split("Watching").length <= count) await once(child.stderr, "data");
-  };
-  await runs(1);
-  writeFileSync(join(cwd, "parts/draft"), "const limit = 1");
-  renameSync(join(cwd, "parts/draft"), join(cwd, "parts/limit.mcheck"));
-  await runs(2);
-  child.kill("SIGINT");
-  expect(await done).toMatchObject({ code: 1, stdout: expect.stringContaining("Low is violated") });
-});
+test.runIf(HAS_SIGNALS)(
+  "--watch runs again when an import is replaced, also after an error, and ends with the last exit code",
+  async () => {
+    const cwd = folderWith({
+      "main.mcheck": 'import "./parts/limit.mcheck"\nmachine M { var x: 0..1 = 1; invariant Low: x < limit }',
+      "parts/limit.mcheck": "const limit = ",
+    });
+    const { child, done } = startMcheck(["main.mcheck", "--watch"], { cwd });
+    let errors = "";
+    child.stderr.on("data", (text) => (errors += text));
+    const runs = async (count) => {
+      while (errors.split("Watching").length <= count) await once(child.stderr, "data");
+    };
+    await runs(1);
+    writeFileSync(join(cwd, "parts/draft"), "const limit = 1");
+    renameSync(join(cwd, "parts/draft"), join(cwd, "parts/limit.mcheck"));
+    await runs(2);
+    child.kill("SIGINT");
+    expect(await done).toMatchObject({ code: 1, stdout: expect.stringContaining("Low is violated") });
+  },
+);
 
 test("graph writes a step as check does", async () => {
   const text =

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -7,10 +7,15 @@ import { onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+/** On Windows, `kill` ends a process outright, whatever the signal. */
+export const HAS_SIGNALS = process.platform !== "win32";
+
 /** A folder that holds these files until the test ends. */
 export function folderWith(files) {
-  const folder = mkdtempSync(join(tmpdir(), "mcheck-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  // The temporary folder is behind a link on macOS, and may have a shortened name on Windows.
+  const folder = realpathSync.native(mkdtempSync(join(tmpdir(), "mcheck-")));
+  // Windows cannot remove the working folder of a process that is still ending.
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);

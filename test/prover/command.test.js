@@ -7,7 +7,7 @@ import { runProof } from "../../dist/commands/prove/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";
 import { renderTables } from "../../dist/report/text/proof-table.js";
-import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
+import { folderWith, HAS_SIGNALS, mcheck, startMcheck } from "../helpers/cli.js";
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
@@ -178,7 +178,7 @@ test("the command prints JSON, and writes queries that stand alone", async () =>
   expect(await solver.check(script)).toEqual({ kind: "unsat" });
 });
 
-test("Ctrl-C ends a proof as inconclusive", async () => {
+test.runIf(HAS_SIGNALS)("Ctrl-C ends a proof as inconclusive", async () => {
   const { child, done } = startMcheck(["prove", "m.mcheck", "--unbounded"], {
     cwd: folderWith({ "m.mcheck": CUBES }),
   });
