@@ -47,7 +47,11 @@ export function isViolation(finding: SearchFinding): boolean {
 /** What is reported of a violation if the check ends before its trace is ready. */
 export function untracedViolation(machine: Machine, finding: SearchFinding): PropertyResult {
   return {
-    ...openResult(machine, decidedBy(finding), "the check ended before its trace was rebuilt and confirmed"),
+    ...openResult(
+      machine,
+      decidedBy(finding),
+      "a counterexample was found, but the check ended before its trace was rebuilt and confirmed",
+    ),
     verdict: "violated",
     ...(finding.kind === "obligation" && { obligation: finding.obligation }),
   };

@@ -30,7 +30,9 @@ export async function run(args: readonly string[], json: boolean): Promise<Comma
     .configureHelp({ helpWidth: Math.min(columns, 100), minWidthToWrap: 10, formatItem })
     .configureOutput({ writeOut: (text) => (printed += text), writeErr: () => {} });
   program.hook("preAction", (_, command) => startClock(wholeTimeoutOf(command)));
-  program.hook("preAction", async () => (await import("../node/memory-guard.js")).claimProcess());
+  program.hook("preAction", async (_, command) =>
+    (await import("../node/memory-guard.js")).claimProcess(command.opts().maxMemory),
+  );
   program.hook("preAction", (_, command) => limitFormatting(command.opts().maxMemory));
   program.hook("preAction", async (_, command) => {
     const outputs = outputsOf(command.opts(), process.env);

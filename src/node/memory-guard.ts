@@ -2,6 +2,7 @@
  * Watches the memory that the process really takes. A search charges its tables to the budget, but nothing counts the
  * objects of loading, compiling and explaining, nor garbage.
  */
+import { setFlagsFromString } from "node:v8";
 import { isMainThread } from "node:worker_threads";
 import { addressSpaceMessage } from "../explorer/reservation.js";
 import type { Stop } from "../result/result.js";
@@ -19,12 +20,16 @@ const SPARE_ADDRESSES = 32 * MB;
 const BYTES_PER_MS = 2 * MB;
 const INTERVAL_MS = { least: 2, most: 100 };
 
+const TIGHT_BUDGET = 256 * MB;
+
 let isOwnProcess = false;
 const guards = new Set<object>();
 
 /** Says that the process runs nothing but mcheck, so that all of its memory counts. */
-export function claimProcess(): void {
+export function claimProcess(maxMemory?: number): void {
   isOwnProcess = true;
+  // The main thread has no `resourceLimits`. Its young objects would take 32 MB or more once it receives a large result.
+  if (maxMemory !== undefined && maxMemory < TIGHT_BUDGET) setFlagsFromString("--semi-space-growth-factor=1");
 }
 
 /** Calls `onExcess` at most once, and never before it returns. Gives a function that ends the watch. */

@@ -17,7 +17,7 @@ const positive = (unit: string): Constraint => ({
 });
 
 const names: Constraint = {
-  accepts: (value) => Array.isArray(value) && value.every((name) => typeof name === "string"),
+  accepts: (value) => Array.isArray(value) && Array.from(value).every((name) => typeof name === "string"),
   expected: "an array of names",
 };
 
@@ -69,7 +69,8 @@ const CONSTRAINTS: Record<keyof CheckOptions, Constraint> = {
 export function validateOptions(model: unknown, options: CheckOptions): Problem[] {
   if (typeof model !== "string")
     return [callProblem("bad-option", "the model must be a path or a bundled name")];
-  return Object.entries(options ?? {}).flatMap(([name, value]) => {
+  // An option may also be inherited, as from a class.
+  return [...new Set([...Object.keys(options ?? {}), ...Object.keys(CONSTRAINTS)])].flatMap((name) => {
     if (!Object.hasOwn(CONSTRAINTS, name)) {
       return callProblem(
         "bad-option",
@@ -77,6 +78,7 @@ export function validateOptions(model: unknown, options: CheckOptions): Problem[
       );
     }
     const { accepts, expected } = CONSTRAINTS[name as keyof CheckOptions];
+    const value = options?.[name as keyof CheckOptions];
     return value === undefined || accepts(value)
       ? []
       : callProblem("bad-option", `option '${name}' must be ${expected}`);

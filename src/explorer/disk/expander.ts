@@ -1,6 +1,6 @@
 /** The tasks that run the system on the states of one file, taking as many states at a time as fit in memory. */
 import { join } from "node:path";
-import { SearchWorker } from "../threads/search-worker.js";
+import { type Hit, SearchWorker, type StateSource } from "../threads/search-worker.js";
 import { outOfMemory, type SharedMemory } from "../threads/shared-memory.js";
 import { Halt, type PortableSpec, type Tables } from "../system.js";
 import { type StateBlock, CONTENT } from "./block.js";
@@ -20,6 +20,9 @@ export interface WorkerMemory {
 
 /** The states that are expanded between two inspections of their successors. */
 const CHUNK = 512;
+
+/** A task that has run for longer than this, in milliseconds, makes its hits known before it ends. */
+const LONG_TASK = 100;
 
 /** Marks a dictionary entry that has not been put into the tables yet. */
 const UNRESTORED = -1;
@@ -62,17 +65,24 @@ export class Expander {
         writer.write(partition, this.arena, numbers, layout.width, this.blocks.output, tables),
       );
     };
+    const began = performance.now();
+    const early = new Map<number, PortableHit>();
+    let published = 0;
+    const expand = (source: StateSource): void => {
+      const fresh: Hit[] = [];
+      this.worker.onHit = (hit) => void (early.has(hit.check) || fresh.push(hit));
+      this.worker.expandFrom(source, watched);
+      for (const hit of portableHits(fresh, layout, tables)) early.set(hit.check, hit);
+      if (early.size === published || performance.now() - began < LONG_TASK) return;
+      published = early.size;
+      writeRecord(earlyPath, [...early.values()]);
+    };
+    const earlyPath = join(this.folder, FILES.earlyHits(task.level, task.partition));
     try {
       this.worker.clear();
       let read = 0;
       if (task.level === 0) save(this.worker.start(watched));
-      else
-        read = this.feed(
-          task.level - 1,
-          task.partition,
-          (source) => this.worker.expandFrom(source, watched),
-          save,
-        );
+      else read = this.feed(task.level - 1, task.partition, expand, save);
       writer.finish({ hits, counts, read }, false);
     } finally {
       writer.discard();

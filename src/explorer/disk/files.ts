@@ -132,7 +132,7 @@ export function readRecord<T>(path: string): T {
 
 const OWN_FOLDER = /^machine-[0-9a-f]{12}$/;
 const OWN_FILE =
-  /^(?:(?:search|layout|level-\d+|target-[0-9a-f]{16}(?:-\d+-\d+)?)\.json|(?:level|next)-\d+-\d+\.states)(?:\.[0-9a-f]{12}\.tmp)?$/;
+  /^(?:(?:search|layout|level-\d+|hits-\d+-\d+|target-[0-9a-f]{16}(?:-\d+-\d+)?)\.json|(?:level|next)-\d+-\d+\.states)(?:\.[0-9a-f]{12}\.tmp)?$/;
 
 /** The files in a search's folder, or in one of its machines', whose names are those that a search gives. */
 export function ownFiles(folder: string): string[] {

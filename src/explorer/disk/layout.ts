@@ -72,6 +72,8 @@ export const FILES = {
   record: (level: number): string => `level-${level}.json`,
   states: (level: number, partition: number): string => `level-${level}-${partition}.states`,
   candidates: (level: number, source: number): string => `next-${level}-${source}.states`,
+  /** The hits of an `expand` task that is still running. */
+  earlyHits: (level: number, source: number): string => `hits-${level}-${source}.json`,
   target: (target: string): string => `target-${target}.json`,
 };
 

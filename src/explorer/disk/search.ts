@@ -81,19 +81,18 @@ export class DiskSearch implements LevelSearch {
     return pathBack(state, depth, this.tables.compare, predecessors, isKnown);
   }
 
-  /** A function that passes on the hits of those tasks that have been done since its last call. */
+  /** A function that passes on what these `expand` tasks have hit so far. */
   private watch(tasks: readonly DiskTask[], onHit: OnHit): () => void {
-    const awaited = new Set(
-      tasks.filter(({ kind }) => kind === "expand").map((task) => this.path(outputOf(task))),
-    );
-    return () => {
-      for (const path of [...awaited].filter((path) => existsSync(path))) {
-        awaited.delete(path);
-        this.restored(StateReader.open(path, this.layout.id, ({ footer }) => footer.hits)).forEach((hit) =>
-          onHit(hit),
-        );
-      }
+    const awaited = new Set(tasks);
+    const hitsOf = (task: DiskTask): readonly PortableHit[] => {
+      const [output, early] = [outputOf(task), FILES.earlyHits(task.level, task.partition)].map((name) =>
+        this.path(name),
+      );
+      if (!existsSync(output)) return existsSync(early) ? readRecord<PortableHit[]>(early) : [];
+      awaited.delete(task);
+      return StateReader.open(output, this.layout.id, ({ footer }) => footer.hits);
     };
+    return () => this.restored([...awaited].flatMap(hitsOf)).forEach((hit) => onHit(hit));
   }
 
   private path(name: string): string {
@@ -128,7 +127,14 @@ export class DiskSearch implements LevelSearch {
     let [written, read] = [0, 0];
     /** Gives, for each partition, how many states the tasks' files have in it, and which tasks gave it any. */
     const done = (tasks: readonly DiskTask[]): { sizes: number[]; sourcesOf: Set<number>[] } => {
-      this.run(tasks, onHit && this.watch(tasks, onHit));
+      const expansions = tasks.filter(({ kind }) => kind === "expand");
+      try {
+        this.run(tasks, onHit && this.watch(expansions, onHit));
+      } finally {
+        removeFiles(
+          expansions.map(({ partition }) => this.path(FILES.earlyHits(level, partition))).filter(existsSync),
+        );
+      }
       const sizes = new Array<number>(layout.partitions).fill(0);
       const sourcesOf = sizes.map(() => new Set<number>());
       for (const task of tasks) {

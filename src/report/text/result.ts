@@ -14,7 +14,7 @@ import { wrap } from "./wrap.js";
 export { earlyEnd } from "./summary.js";
 
 /** Once a report has drawn this many steps, it draws only the traces that were asked for by name. */
-const REPORT_STEPS = 20_000;
+const REPORT_STEPS = 10_000;
 const BRIEF = { steps: 200, parts: 10_000 };
 
 export interface TextOptions {

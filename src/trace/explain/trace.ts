@@ -33,7 +33,9 @@ export interface Behaviour {
 }
 
 export function statesOf({ initial, steps }: Behaviour): State[] {
-  return [initial, ...steps.flatMap((step) => (step.kind === "step" ? [step.state] : []))];
+  const states = [initial];
+  for (const step of steps) if (step.kind === "step") states.push(step.state);
+  return states;
 }
 
 /**
