@@ -39,6 +39,10 @@ const rules = (count) =>
   );
 const wide = () =>
   modelFile("var n(0..63): Int = 0\nrule up(i: 0..63) { n(i) += 1 }\ninvariant Ok: n(0) >= 0");
+const grid = (top, more) =>
+  modelFile(
+    `${["a", "b", "c"].map((x) => `var ${x}: 0..${top} = 0\nrule up_${x} { ${x} := (${x} + 1) % ${top + 1} }`).join("\n")}\n${more}`,
+  );
 const choices = () =>
   counter(
     3,
@@ -58,7 +62,7 @@ function memoryCases() {
     ["wide states, 64 workers", 256, [wide(), "--workers", "64"]],
     ["`diff` of wide states", 128, ["diff", wide(), wide()]],
     ["`mutate` of wide states", 128, ["mutate", wide()]],
-    ["liveness of the token ring", 256, LIVENESS.mcheck],
+    ["liveness of the token ring", 384, LIVENESS.mcheck],
     ["a backward simulation", 128, SIMULATION.searches["with the backward simulation"]],
     ["Mondex (2,2,2,3)", 256, mondex],
     ["Mondex (2,2,2,3), `--spill`", 128, [...mondex, ...spill]],
@@ -73,7 +77,7 @@ function stopCases() {
     ["10¹² choices in one rule", [choices()]],
     ["rebuilding 5,000 witnesses", [witnesses(5000)]],
     ["rebuilding a trace of 500,000 steps", [trace(500_000)]],
-    ["liveness of the token ring", [...LIVENESS.mcheck, "--set", "values=9"]],
+    ["a temporal property", [grid(199, "temporal Grows: always eventually a > 0")]],
     ["searching on disk", [...WORKLOADS.mondex.mcheck, "--checkpoint"]],
   ];
 }

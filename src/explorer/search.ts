@@ -1,5 +1,5 @@
 /** Breadth-first search, level by level, and the way back from a state to a start state. */
-import { type Budget, Words } from "./graph/budget.js";
+import { LevelRanges } from "./level-ranges.js";
 import type { ThreadPool } from "./threads/thread-pool.js";
 import { type Hit, type OnHit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
 import { BLOCK, chargeTouched, Control } from "./threads/shared-memory.js";
@@ -80,24 +80,21 @@ export function pathBack(
 }
 
 /** The words that a level takes in the lists of the search and of its result, with their room to grow. */
-const LEVEL_WORDS = 10;
-const UNCHARGED: Budget = { charge: () => {}, poll: () => {} };
+const LEVEL_WORDS = 8;
 
 /**
  * A search in memory. Threads share out one level and meet at its end, so each level's states and hits are
  * the same for any number of threads, and the first hit of a check is a nearest one.
  */
 export class Search implements LevelSearch {
-  readonly levels: number[] = [];
+  protected readonly ranges = new LevelRanges();
+  readonly levels: readonly number[] = this.ranges.sizes;
   readonly counts: Float64Array;
   /** Milliseconds of work, summed over the threads. */
   busy = 0;
   readonly watched: Uint8Array;
   private readonly worker: SearchWorker;
   private spare: SearchWorker | undefined;
-  /** Every level's ranges, one level after another; a deep search has too many levels for an array each. */
-  private readonly ranges = new Words(UNCHARGED);
-  private readonly levelStarts = new Words(UNCHARGED);
 
   /** `tick` is called often while the search runs. */
   constructor(
@@ -125,7 +122,7 @@ export class Search implements LevelSearch {
 
   /** Up to `most` states, spread evenly over those stored. */
   sample(most: number): Int32Array[] {
-    const ranges = Array.from(this.ranges.items.subarray(0, this.ranges.length));
+    const ranges = this.ranges.all;
     const stride = Math.ceil(countStates(ranges) / most);
     const states: Int32Array[] = [];
     for (let i = 0, skip = 0; i < ranges.length; i += 2) {
@@ -149,18 +146,13 @@ export class Search implements LevelSearch {
             { kind: "expand", chunks: this.chunks(this.levels.length - 1), watched },
             this.tick,
           );
-    const start = this.ranges.length;
-    let size = 0;
-    for (const { fresh, counts, busy } of reports) {
+    for (const { counts, busy } of reports) {
       this.busy += busy;
-      size += countStates(fresh);
-      for (const end of fresh) this.ranges.push(end);
       counts.forEach((count, i) => (this.counts[i] += count));
     }
-    if (size > 0) {
-      this.levels.push(size);
-      this.levelStarts.push(start);
-    }
+    const size = this.ranges.add(
+      reports.length === 1 ? reports[0].fresh : reports.flatMap(({ fresh }) => fresh),
+    );
     const hits = leastHits(
       reports.flatMap((report) => report.hits),
       worker.system.compare,
@@ -207,18 +199,10 @@ export class Search implements LevelSearch {
     return LEVEL_WORDS * this.levels.length;
   }
 
-  protected rangesOf(level: number): Ranges {
-    const { ranges, levelStarts } = this;
-    const end = level + 1 < levelStarts.length ? levelStarts.items[level + 1] : ranges.length;
-    const own: Ranges = [];
-    for (let i = levelStarts.items[level]; i < end; i++) own.push(ranges.items[i]);
-    return own;
-  }
-
   private chunks(level: number): Ranges {
     const size = Math.min(BLOCK, Math.ceil(this.levels[level] / (16 * this.pool.size)));
     const chunks: Ranges = [];
-    const ranges = this.rangesOf(level);
+    const ranges = this.ranges.of(level);
     for (let i = 0; i < ranges.length; i += 2) {
       const to = ranges[i + 1];
       for (let from = ranges[i]; from < to; from += size) chunks.push(from, Math.min(from + size, to));

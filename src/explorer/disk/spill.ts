@@ -53,7 +53,7 @@ export class SpillingSearch extends Search {
       const sizes = new Array<number>(layout.partitions).fill(0);
       const writers = new Map<number, StateWriter>();
       try {
-        const ranges = this.rangesOf(level);
+        const ranges = this.ranges.of(level);
         for (let i = 0; i < ranges.length;) {
           poll();
           const chunk: number[] = [];
