@@ -18,14 +18,21 @@ function unwritable(path: string, error: unknown): UsageError {
   return new UsageError("output", `cannot write '${path}': ${reason}`);
 }
 
+/** Node would make a file of this name, which Windows keeps for its null device. */
+function isWindowsNull(path: string): boolean {
+  return process.platform === "win32" && /^nul:?$/i.test(path);
+}
+
 /** Whether writing adds to what is there: the path names a descriptor, a pipe or a device. */
 export function isStream(path: string): boolean {
+  if (isWindowsNull(path)) return true;
   const stats = statsOf(path);
   return descriptorOf(path) !== undefined || (stats !== undefined && !stats.isFile() && !stats.isDirectory());
 }
 
 /** Refuses a path that `writeOutput` is sure to fail on, so that a long search is not run in vain. */
 export function requireWritable(path: string): void {
+  if (isWindowsNull(path)) return;
   try {
     const descriptor = descriptorOf(path);
     if (descriptor !== undefined) return requireOpen(descriptor);
@@ -42,6 +49,7 @@ export function requireWritable(path: string): void {
 
 /** Writes to what a flag names, which may be a stream. */
 export async function writeOutput(path: string, content: string): Promise<void> {
+  if (isWindowsNull(path)) return;
   if (!isStream(path)) return writeWhole(path, content);
   try {
     await writeStream(descriptorOf(path) ?? path, Buffer.from(content));

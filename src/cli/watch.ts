@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import { descriptorOf } from "../fs/identity.js";
 import { FILE_SYSTEM } from "../node/file-system.js";
 import { inputsOf, type InputsRequest, rootsOf } from "../node/inputs.js";
+import { onHangUp } from "./hang-up.js";
 import { interruptSignal } from "./interrupt.js";
 import { EXIT_CODES, type CommandOutcome } from "./outcome.js";
 import type { Output } from "./outputs.js";
@@ -30,7 +31,7 @@ export async function watch(
 ): Promise<CommandOutcome> {
   const interrupt = interruptSignal();
   let isHungUp = false;
-  process.on("SIGHUP", () => (isHungUp = true));
+  onHangUp(() => (isHungUp = true));
   const isOver = (): boolean => interrupt.aborted || isHungUp;
   let code = EXIT_CODES.inconclusive;
   while (!isOver()) {

@@ -2,6 +2,7 @@
  * The entry point of one run under `--watch`. Its standard input is a pipe from the watching process, which the system
  * closes however that process ends, so the run cannot outlive it.
  */
+import { onHangUp } from "./hang-up.js";
 import { interruptSignal } from "./interrupt.js";
 import { main } from "./main.js";
 import { EXIT_CODES } from "./outcome.js";
@@ -17,7 +18,7 @@ function stop(): void {
   setTimeout(() => process.exit(EXIT_CODES.inconclusive), GRACE_MS);
 }
 
-process.on("SIGHUP", stop);
+onHangUp(stop);
 process.stdin.on("close", stop).on("error", stop).resume();
 
 await main(process.argv.slice(2));

@@ -11,6 +11,9 @@ import { filesIn } from "../helpers/scale.js";
 
 const MODEL = 'import "./parts/a.txt"\nmachine M { var x: 0..1 = 1; invariant Low: x < limit }';
 
+/** Windows drops `down/..` as text, before it follows the link. */
+const onPosix = (row) => (process.platform === "win32" ? [] : [row]);
+
 function project() {
   const folder = folderWith({
     "main.mcheck": MODEL,
@@ -24,7 +27,7 @@ function project() {
     "old.xml": "",
   });
   const at = (path) => `${folder}/${path}`;
-  symlinkSync("parts/deep", at("down"));
+  symlinkSync("parts/deep", at("down"), "dir");
   symlinkSync("main.mcheck", at("soft"));
   symlinkSync("new.html", at("dangling"));
   symlinkSync("../main.mcheck", at("parts/M.smt2"));
@@ -45,7 +48,7 @@ describe("an output and the run's inputs", () => {
     ["main.mcheck", { output: "main.mcheck" }],
     ["main", { output: "soft" }],
     ["main.mcheck", { output: "hard" }],
-    ["main.mcheck", { output: "down/../a.txt" }],
+    ...onPosix(["main.mcheck", { output: "down/../a.txt" }]),
     ["main.mcheck", { traceOut: "down/b.html" }],
     ["main.mcheck", { emitSmt: "parts" }],
     ["k.asm", { output: "lib.asm" }],
@@ -79,7 +82,7 @@ describe("two outputs", () => {
   test.each([
     { output: "x.html", traceOut: "x.html" },
     { output: "dangling", traceOut: "new.html" },
-    { output: "down/../x.html", traceOut: "parts/x.html" },
+    ...onPosix({ output: "down/../x.html", traceOut: "parts/x.html" }),
     { output: "saved", checkpoint: "saved" },
     { output: "saved", spill: "saved/below" },
     { output: "down/mcheck-checkpoint.json", checkpoint: "parts/deep" },
@@ -89,7 +92,7 @@ describe("two outputs", () => {
   });
 
   test.each([
-    { output: "down/../x.html", traceOut: "x.html" },
+    ...onPosix({ output: "down/../x.html", traceOut: "x.html" }),
     { output: "report.xml", checkpoint: ".", store: "." },
   ])("do not clash: %j", async (flags) => {
     expect(await attempt(flags)).toBeUndefined();
