@@ -102,8 +102,19 @@ export const KINDS = {
   "def-chain": [500, (n) => defs(n, (d) => `${d}(a) + x`)],
   "def-diamond": [100, (n) => defs(n, (d) => `if x == 1 then ${d}(a) else ${d}(x)`)],
   "def-diamond-of-sums": [100, (n) => defs(n, (d) => `if x == 1 then ${d}(a + 1) else ${d}(a + x)`)],
+  "defs-called-twice": [10, (n) => defs(n, (d) => `max(${d}(a), ${d}(a))`)],
   "proc-chain": [500, (n) => procs(n, "x := 0", (p) => `require x < 9; ${p}()`)],
   procs: [100, (n) => procs(n, "choose c in 0..1; x := c", (p) => `if x == 1 { ${p}() } else { ${p}() }`)],
+  "procs-with-arguments": [
+    100,
+    (n) =>
+      counter(
+        `proc p0(a: Int) { require a >= 0; x := a mod 4 }
+        ${repeat(n, (i) => `proc p${i + 1}(a: Int) { if a mod ${i + 2} == 1 { p${i}(a + 1) } else { p${i}(a + x) } }`)}
+        rule go { p${n}(x) }`,
+      ),
+  ],
+  "procs-called-twice": [10, (n) => procs(n, "x := 0", (p) => `${p}(); ${p}()`)],
   "procs-with-contracts": [
     100,
     (n) =>
@@ -168,6 +179,19 @@ export const KINDS = {
       `type R = { ${repeat(n, (i) => `f${i}: Bool`, ", ")} }\n` +
       counter(`var r: R = R { ${repeat(n, (i) => `f${i}: false`, ", ")} }\nrule flip { r.f0 := not r.f1 }`),
   ],
+  "field-reads": [
+    400,
+    (n) =>
+      `type R = { ${repeat(n, (i) => `f${i}: Bool`, ", ")} }\n` +
+      counter(
+        `var r: R = R { ${repeat(n, (i) => `f${i}: false`, ", ")} }\n${repeat(n, (i) => `invariant I${i}: not r.f${i}`)}`,
+      ),
+  ],
+  alternatives: [
+    900,
+    (n) =>
+      enumeration(n) + counter(`var e: E = e0\ninvariant Some: e is ${repeat(n, (i) => `e${i}`, " | ")}`),
+  ],
   machines: [100, (n) => repeat(n, (i) => counter("", `machine M${i}`))],
   "one-of-many-machines": [500, (n) => repeat(n, (i) => counter("", `machine M${i}`)) + "check M0"],
   heirs: [
@@ -184,11 +208,26 @@ export const KINDS = {
       counter(repeat(n, (i) => `refinement R${i}: forward to A { A.x := x }`)) +
       "check M",
   ],
+  overrides: [
+    400,
+    (n) =>
+      counter(
+        repeat(n, (i) => `def d${i} = ${i}\ndef e${i} = ${i}`),
+        "machine A",
+      ) + `machine M extends A {\n${repeat(n, (i) => `override def d${i} = 0\ndrop e${i}`)}\n}`,
+  ],
   "import-chain": [100, (n) => imports(n, (i) => [i - 1])],
   "import-diamond": [100, (n) => imports(n, (i) => [i - 1, i - 2])],
   lets: [
     900,
     (n) => counter(`rule go {\nlet a0 = x\n${repeat(n, (i) => `let a${i + 1} = 3 - a${i}`)}\nx := a${n}\n}`),
+  ],
+  "rule-parameters": [
+    100,
+    (n) =>
+      counter(
+        `rule go(${repeat(n, (i) => `p${i}: 0..0`, ", ")}) {\n${repeat(n, (i) => `require x >= p${i}`)}\n}`,
+      ),
   ],
   "else-ifs": [
     400,
@@ -228,6 +267,24 @@ export const KINDS = {
     200,
     (n) => counter(repeat(n, (i) => `rule r${i} requires x < ${i + 4} ensures x == 0 modifies x { x := 0 }`)),
   ],
+  "stepwise-calls": [
+    100,
+    (n) =>
+      counter(repeat(n, (i) => `proc p${i} { x := 0 }\nrule r${i} { require x > 3; stepwise { p${i}() } }`)),
+  ],
+  "known-terms": [
+    200,
+    (n) =>
+      enumeration(n).replace("= ", "= private ") +
+      hostile(`knows All: {${repeat(n, (i) => `e${i}`, ", ")}}\nsecret S: hidden`),
+  ],
+  "hostile-rules": [
+    200,
+    (n) =>
+      hostile(
+        `${repeat(n, (i) => `rule r${i} { receive open on net; send hidden on net }`)}\nsecret S: hidden`,
+      ),
+  ],
   secrets: [200, (n) => hostile(repeat(n, (i) => `secret S${i}: hidden`))],
   events: [
     200,
@@ -240,6 +297,25 @@ export const KINDS = {
           agreement A${i}: end${i}(?b) after begin${i}(b)`,
         ),
       ),
+  ],
+  "violation-among-vars": [
+    900,
+    (n) => counter(`${repeat(n, (i) => `var v${i}: Bool = false`)}\ninvariant Low: x < 3`),
+  ],
+  "violation-among-conjuncts": [
+    400,
+    (n) => counter(`invariant All: ${repeat(n, (i) => `x != ${n + 2 - i}`, " and ")}`),
+  ],
+  "violation-among-defs": [
+    100,
+    (n) => defs(n, (d) => `max(${d}(a), ${d}(a))`).replace("Deep: d", "Deep: 5 - d"),
+  ],
+  violations: [100, (n) => counter(repeat(n, (i) => `invariant I${i}: x < 3`))],
+  columns: [400, (n) => counter(`${repeat(n, (i) => `column c${i}: x + ${i}`)}\ninvariant Low: x < 3`)],
+  "init-updates": [
+    400,
+    (n) =>
+      counter(`${repeat(n, (i) => `var v${i}: 0..3 = 0`)}\ninit {\n${repeat(n, (i) => `v${i} := 1 + x`)}\n}`),
   ],
   comments: [10_000, (n) => repeat(n, (i) => `/// Comment ${i}`) + `\n${counter()}`],
   "long-line": [900, (n) => counter(repeat(n, (i) => `invariant I${i}: x != ${i + 4}`, "; "))],

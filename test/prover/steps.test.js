@@ -45,9 +45,20 @@ const VARIABLES = `var a: 0..3 = 0; var b: 0..3 = 0; var f(P): 0..3 = 0; var s: 
   var r: (0..3, 0..3) = (0, 0); var m: Map<Bool, 0..3> = {}; var l: Seq<0..3, 2> = []
   channel q: Queue<0..3, 2>; channel g: Bag<0..3, 2>; channel e: LossyReplay<P>`;
 
+/** So many assignments that they are not compared in pairs. */
+const many = (statement) => Array.from({ length: 40 }, (_, i) => statement(i)).join("; ");
+
 // A rule, what is true after each of its steps, whether a step can fail, and whether to leave the size open too.
 test.each([
   ["a := b; b := a", "a == old(b) and b == old(a)", false],
+  [many((i) => `if b == ${i} { a := ${i % 4} }`), "a == old(b)", false],
+  [many((i) => `if b >= ${i} { a := ${i % 2} }`), "a == 0 and b == 0", true],
+  [`choose p in P; choose o in P; ${many(() => "f(p) := a")}; f(o) := b`, "any(f(p) == b for p in P)", true],
+  [
+    `choose p in P; choose o in P with o != p; ${many(() => "f(p) := a")}; f(o) := b`,
+    "any(f(p) == a for p in P)",
+    false,
+  ],
   ["a := 1; a := b", "a == 1 and b == 1", true],
   ["require a < 2; a += 1; a += 1", "a == old(a) + 2", false],
   ["a += 1; require a < 3", "a == old(a) + 1", false],
@@ -89,6 +100,13 @@ test.each([
   if (!alsoOpen) return;
   expect(await refute(loaded, holds, true)).toBeUndefined();
   expect(await refute(loaded, never, true)).toBe(true);
+});
+
+test("a call that leads to too many others is not translated", async () => {
+  const procs = Array.from({ length: 40 }, (_, i) => `proc p${i + 1} { p${i}(); p${i}() }`).join("\n");
+  const loaded = load(`var a: 0..3 = 0\nproc p0 { assert a < 3 }\n${procs}\nrule go { p40() }`);
+  const obligation = { kind: "wellDefined", rule: loaded.machine.rules[0], assumed: [] };
+  await expect(refute(loaded, obligation)).rejects.toThrow(/more than 20,000 others/);
 });
 
 test("a loop over an open type may send on a queue only where the order of its rounds cannot show", async () => {

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { SHARING } from "../../dist/asm/compile/procs.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
+import { CACHING } from "../../dist/asm/semantics/cached-calls.js";
 import { modelFromText } from "../helpers/models.js";
 import { planSearch } from "../../dist/check/plan.js";
 import { runCheck } from "../../dist/check/run.js";
@@ -62,14 +63,16 @@ function comparableVerdicts({ properties }) {
   );
 }
 
-/** Runs `body` while the compiler makes a function of every proc, as it otherwise does only in very large rules. */
-export function withProcsShared(body) {
-  const usual = { ...SHARING };
+/** Runs `body` while every proc is shared and every def cached, as they otherwise are only in very large models. */
+export function withCallsShared(body) {
+  const usual = [{ ...SHARING }, { ...CACHING }];
   Object.assign(SHARING, { growth: -1, proc: -1, calls: 1 });
+  CACHING.calls = -1;
   try {
     return body();
   } finally {
-    Object.assign(SHARING, usual);
+    Object.assign(SHARING, usual[0]);
+    Object.assign(CACHING, usual[1]);
   }
 }
 

@@ -1,9 +1,11 @@
 /** An AsmetaL model, with one of its initial states, as a machine of the core. */
 import { declared } from "../core/build.js";
 import { fail } from "../core/diagnostics.js";
-import type { Machine, Rule, Variable } from "../core/model.js";
+import { groupedBy } from "../core/grouped.js";
+import type { Def, Machine, Rule, Variable } from "../core/model.js";
+import { components } from "../core/scc.js";
 import type { Block } from "../core/stmt.js";
-import { nodesIn, variablesRead } from "../core/walk.js";
+import { type Node, nodesIn, variablesRead } from "../core/walk.js";
 import { assignEquations, declarationOf, definitionOf, isDynamic, unknownName } from "./definitions.js";
 import { declaredDomain, domainDefinitions } from "./domains.js";
 import { initialise, initialValues } from "./initial.js";
@@ -121,11 +123,10 @@ function lowerSignature(lowering: Lowering): void {
 /** The variables in the order of their declaration. Namesakes get their domain or their module added to their name. */
 function nameVariables({ project, stores, transients }: Lowering): Variable[] {
   const all = project.names.functions.all.flatMap(({ syntax }) => stores.get(syntax) ?? []);
+  const byName = groupedBy(all, ({ declaration }) => declaration.syntax.name.text);
   for (const store of all) {
     const { syntax, module, params } = store.declaration;
-    const namesakes = all.filter(
-      (other) => other !== store && other.declaration.syntax.name.text === syntax.name.text,
-    );
+    const namesakes = (byName.get(syntax.name.text) ?? []).filter((other) => other !== store);
     if (namesakes.some((other) => other.declaration.module === module))
       store.variable.name += `[${params.map(({ name }) => name).join(",")}]`;
     if (namesakes.some((other) => other.declaration.module !== module) && module !== project.main)
@@ -160,15 +161,29 @@ function mainRule(lowering: Lowering, main: RuleDeclaration, own: Block, read: R
 }
 
 function finishDefinitions({ definitions, project }: Lowering): void {
+  const defs = [...definitions.values()].map(({ def }) => def);
+  const nodesOf = ({ body }: Def): Node[] => [...nodesIn([body])];
+  const recursive = new Set<Def>();
+  /** For each def that reads the state, one variable that it reads. */
+  const reads = new Map<Def, Variable | undefined>();
+  for (const { members, cyclic } of components(defs, (def) =>
+    nodesOf(def).flatMap((node) => ("def" in node ? node.def : [])),
+  )) {
+    const nodes = members.flatMap(nodesOf);
+    const read =
+      nodes.find((node) => node.kind === "read")?.variable ??
+      nodes.flatMap((node) => ("def" in node ? (reads.get(node.def) ?? []) : [])).at(0);
+    for (const member of members) reads.set(member, read);
+    if (cyclic) for (const member of members) recursive.add(member);
+  }
   for (const [{ kind, name }, { def }] of definitions) {
-    const nodes = [...nodesIn([def.body], true)];
-    def.recursive = nodes.some((node) => "def" in node && node.def === def);
-    const read = nodes.find((node) => node.kind === "read");
+    def.recursive = recursive.has(def);
+    const read = reads.get(def);
     if (kind === "static" && read)
       project.diagnostics.warn({
         code: "static-reads-state",
         span: name.span,
-        message: `'${name.text}' is static but reads '${read.variable.name}', so it is taken as derived`,
+        message: `'${name.text}' is static but reads '${read.name}', so it is taken as derived`,
         help: "declare it 'derived'",
       });
   }

@@ -3,6 +3,7 @@ import type { Local } from "../core/expr.js";
 import { MAX_RECURSION } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
+import { isCached } from "../semantics/cached-calls.js";
 import * as js from "./js.js";
 import { compileLeastCall } from "./least.js";
 import type { Shape } from "./shape.js";
@@ -26,7 +27,7 @@ interface Compiled {
 export function compileCall(scope: CompileScope, def: Def, args: readonly Val[]): Val {
   const { unit, code } = scope;
   if (def.least !== undefined) return compileLeastCall(scope, def, args);
-  if (inlinedSize(scope, def) <= MAX_INLINED) {
+  if (inlinedSize(scope, def) <= MAX_INLINED && !isCached(def)) {
     def.params.forEach((param, i) => scope.env.set(param, reusable(scope, args[i])));
     return compileExpr(scope, def.body);
   }
@@ -69,6 +70,20 @@ function inlinedSize(scope: CompileScope, def: Def): number {
   });
 }
 
+/** Gives a function like `compute` that caches its results. They depend on `depth`, since recursion may run away. */
+function throughCache(unit: Unit, compute: string, arity: number): string {
+  const [name, cache] = [unit.name("cached"), unit.constant("rt.callCache()")];
+  const args = Array.from({ length: arity }, (_, i) => `a${i}`).join(", ");
+  unit.add(`function ${name}(${args}) {
+    const value = ${cache}.call([${unit.idOf({})}, depth, ${args}], () => {
+      const computed = ${compute}(${args});
+      return failed ? undefined : computed;
+    });
+    return value ?? 0;
+  }`);
+  return name;
+}
+
 function specialise(caller: CompileScope, def: Def, shapes: readonly Shape[]): Compiled {
   const { unit } = caller;
   const key = [def, caller.view, caller.old, caller.abstract, ...shapes]
@@ -91,7 +106,11 @@ function specialise(caller: CompileScope, def: Def, shapes: readonly Shape[]): C
         scope.code.line(`return ${numberOf(scope, val)};`);
         result = val.shape;
       });
-      return { name, result, canFail: errors > 0 };
+      return {
+        name: isCached(def) ? throughCache(unit, name, shapes.length) : name,
+        result,
+        canFail: errors > 0,
+      };
     });
   }
   const result = unit.shapes.general(unit.instance.groundType(def.body.type));

@@ -68,7 +68,7 @@ export function onFieldsRead(
   compute: (view: PackedView) => string,
 ): (view: PackedView) => string {
   const key = keyOf(roots, like);
-  const all = bitsOf(like.layout, undefined);
+  const all = unit.once(`bits ${unit.idOf(like.layout)}`, () => bitsOf(like.layout, undefined));
   const readsAll = bitsOf(like.layout, variablesRead(roots)).every((mask, word) => mask === all[word]);
   if (readsAll || key.length > MAX_KEY_WORDS)
     return (view) => unit.once(`direct ${unit.idOf(roots)} ${unit.idOf(view)}`, () => compute(view));

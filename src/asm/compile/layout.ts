@@ -79,8 +79,9 @@ export function maskOf(bits: number): number {
 /** For each word of a state, the mask of the bits that hold these variables. `undefined` means all of them. */
 export function bitsOf(layout: PackedLayout, variables: ReadonlySet<Variable> | undefined): number[] {
   const masks = new Array<number>(layout.width).fill(0);
-  for (const [variable, field] of layout.fields) {
-    if (variables !== undefined && !variables.has(variable)) continue;
+  for (const variable of variables ?? layout.fields.keys()) {
+    const field = layout.fields.get(variable);
+    if (field === undefined) continue;
     for (let i = 0; i < field.count; i++) {
       const { word, shift } = positionOf(field, i);
       masks[word] |= maskOf(field.bits) << shift;

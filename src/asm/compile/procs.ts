@@ -82,6 +82,11 @@ export function changedBy({ procs }: Sharing): Set<Variable> {
   );
 }
 
+/** Counts a call inside a shared proc. Sharing bounds the code, but not the calls that one execution makes. */
+export function countCall({ code, context: { sharing } }: RuleBranch): void {
+  if (sharing?.isInside) code.line(`if (++${sharing.calls} > ${MAX_CALLS}) rt.tooManyCalls();`);
+}
+
 /** Generates the call of a shared proc, as a nested statement. */
 export function compileSharedCall(
   branch: RuleBranch,
@@ -96,9 +101,7 @@ export function compileSharedCall(
   const key = [proc, branch.view, context.logged, ...shapes].map((part) => unit.idOf(part)).join();
   const { name, escapes } = unit.once(`proc ${key}`, () => define(branch, proc, shapes, inline));
   const numbers = vals.map((val, i) => numberOf(branch, val, shapes[i]));
-  code.line(
-    isInside ? `if (++${calls} > ${MAX_CALLS}) rt.tooManyCalls();` : `${calls} = 0; ${erred} = false;`,
-  );
+  if (!isInside) code.line(`${calls} = 0; ${erred} = false;`);
   const ending = code.assign(`${name}(${[branch.nested?.enumerator ?? "null", ...numbers].join(", ")})`);
   if (!isInside) code.line(`if (${erred}) { ${context.onError} }`);
   branch.reject(js.compare(ending, "===", Ending.Dropped));

@@ -11,7 +11,7 @@ import { expression } from "./expr.js";
 import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
-import { compileSharedCall } from "./procs.js";
+import { compileSharedCall, countCall } from "./procs.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
 import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";
@@ -67,6 +67,7 @@ function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
     case "receive":
       return compileReceive(branch, stmt, rest);
     case "call": {
+      countCall(branch);
       if (branch.context.sharing?.procs.has(stmt.proc))
         return nest(branch, stmt, rest, (inner, nested) =>
           compileSharedCall({ ...inner, nested }, stmt, inline),

@@ -3,8 +3,8 @@
 /** Calls of recursive defs in progress at once. One more is runaway recursion. */
 export const MAX_RECURSION = 10_000;
 
-/** The calls of shared procs that one call in a rule may lead to. More is a `LimitError`. */
-export const MAX_CALLS = 1_000_000;
+/** The calls of procs that one call of a shared proc may lead to. More is a `LimitError`. */
+export const MAX_CALLS = 4_000_000;
 
 /** How often the value of one call of a least def may grow. */
 export const MAX_GROWTH = 1_000;

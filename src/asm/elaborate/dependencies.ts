@@ -5,7 +5,7 @@ import type { Expr, Type } from "../core/expr.js";
 import type { Constant, Def, Variable } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import type { Checker } from "./checker.js";
-import { components } from "./scc.js";
+import { components } from "../core/scc.js";
 
 /** A vertex of the dependency graph. An `Expr` here is a bound of a type. */
 type Vertex = Def | Constant | Variable | Expr;

@@ -5,7 +5,7 @@ import type { Def, Proc } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { type Node, nodesIn } from "../core/walk.js";
 import type { Supply } from "./mentions.js";
-import { components } from "./scc.js";
+import { components } from "../core/scc.js";
 
 export const EFFECTS = {
   state: {

@@ -8,19 +8,26 @@ export function withLateFields<T extends object>(
   object: Partial<T>,
   fields: readonly (keyof T & string)[],
 ): T {
-  for (const field of fields) {
-    const common = { configurable: true, enumerable: true };
-    Object.defineProperty(object, field, {
-      ...common,
-      get() {
-        throw new Error(`internal error: '${field}' is read before the phase that makes it has ended`);
-      },
-      set(value: unknown) {
-        Object.defineProperty(object, field, { ...common, writable: true, value });
-      },
-    });
-  }
+  for (const field of fields) Object.defineProperty(object, field, unassigned(field));
   return object as T;
+}
+
+const accessors = new Map<string, PropertyDescriptor>();
+
+/** The accessors of a field that is not yet assigned. Objects share them, since a model may have very many. */
+function unassigned(field: string): PropertyDescriptor {
+  const accessor = accessors.get(field) ?? {
+    configurable: true,
+    enumerable: true,
+    get() {
+      throw new Error(`internal error: '${field}' is read before the phase that makes it has ended`);
+    },
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, field, { configurable: true, enumerable: true, writable: true, value });
+    },
+  };
+  accessors.set(field, accessor);
+  return accessor;
 }
 
 /** Throws the internal error that an earlier phase has not made `what`. */

@@ -8,7 +8,7 @@ import { comparedBy, type Node, nodesIn, partsOf } from "../core/walk.js";
 import type { DeclarationOf } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { BROKEN } from "./names/scope.js";
-import { components } from "./scc.js";
+import { components } from "../core/scc.js";
 
 export interface WrittenDef extends Def {
   /** It is written `least def`, or is a copy of such a def. */

@@ -8,6 +8,7 @@ import type { Variable } from "../core/model.js";
 import { assertNever, placeOf, type Span, textOf } from "../core/source.js";
 import { isTerm, NONE, SOME } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
+import { isCached } from "../semantics/cached-calls.js";
 import { fits } from "../semantics/domain.js";
 import type { Instance } from "../semantics/instance.js";
 import { openTemplate } from "../semantics/matching.js";
@@ -25,6 +26,7 @@ import {
 } from "./collections.js";
 import { attempt, EvalError, fail, Frame, type Site, type View } from "./frame.js";
 import { attackerOf } from "./knowledge.js";
+import { cachedCall } from "./cached-call.js";
 import { LeastDefs } from "./least.js";
 import { apply, Collector, slice } from "./operators.js";
 import { show, showCall, showMisfit } from "./show.js";
@@ -121,6 +123,7 @@ export class Evaluator {
         const { def } = expr;
         const args = yield* this.values(expr.args, frame);
         if (def.least !== undefined) return yield* this.least.call(def, args, site);
+        if (isCached(def)) return yield* cachedCall(def, args, frame);
         const depth = frame.depth + Number(def.recursive);
         if (depth > MAX_RECURSION) {
           fail(site, `runaway recursion: '${def.name}' is more than ${MAX_RECURSION} calls deep`);

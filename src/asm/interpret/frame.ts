@@ -1,4 +1,5 @@
 /** What an expression is evaluated in, and the error that evaluating it can throw. */
+import type { List, Map as PersistentMap } from "immutable";
 import type { Expr } from "../core/expr.js";
 import { FrameOf } from "../semantics/frame.js";
 import type { Def, Variable } from "../core/model.js";
@@ -23,6 +24,8 @@ interface Views {
   readonly current?: View;
   readonly old?: View;
   readonly abstract?: View;
+  /** During the outermost call of a def that `isCached`: the results of such defs so far. */
+  readonly results?: PersistentMap<List<unknown>, Value>;
   /** While a fixed point is being found: its group of least defs, and the value that each call has so far. */
   readonly solving?: { readonly group: number; read(call: LeastCall): Value };
 }

@@ -16,6 +16,9 @@ import { Refusals } from "./refusals.js";
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
 
+/** A def or proc is analysed for at most this many tuples of its arguments' own shapes, and then for the general ones. */
+export const MAX_VERSIONS = 256;
+
 interface Estimate {
   readonly shape: Shape;
   readonly failure?: Span;
@@ -32,6 +35,7 @@ export class Estimator {
   private readonly locals = new Map<Local, Shape>();
   /** What a `seq` may have stored, which can lie outside the variable's type. */
   private readonly widened = new Map<Variable, Shape>();
+  private widenings = 0;
   private readonly calls = new Map<Def, Map<string, Estimate>>();
   private readonly constants = new Map<Constant, Shape>();
 
@@ -60,8 +64,15 @@ export class Estimator {
   }
 
   widen(variable: Variable, shape: Shape): void {
+    if (this.shapes.covers(this.read(variable), shape)) return;
     this.widened.set(variable, this.shapes.join(this.read(variable), shape));
+    this.widenings++;
     this.calls.clear();
+  }
+
+  /** While this number stays the same, so do the shapes of the variables. */
+  get epoch(): number {
+    return this.widened.size === 0 ? 0 : this.widenings;
   }
 
   /** Forgets what `widen` was told. */
@@ -221,9 +232,10 @@ export class Estimator {
   private call(expr: Of<"call">): Shape {
     const { def } = expr;
     const given = expr.args.map((arg) => this.of(arg));
-    const args = def.recursive ? def.params.map((param) => this.general(param)) : given;
     const known = this.calls.get(def) ?? new Map<string, Estimate>();
     this.calls.set(def, known);
+    const args =
+      def.recursive || known.size >= MAX_VERSIONS ? def.params.map((param) => this.general(param)) : given;
     const key = args.map(({ id }) => id).join();
     if (!known.has(key)) {
       const isNatural = def.body.type.kind === "int" && !this.signed.has(def);

@@ -7,6 +7,7 @@ import {
   type Channel,
   type Def,
   type Machine,
+  type Proc,
   type Property,
   type Searched,
   type Variable,
@@ -15,7 +16,7 @@ import { assertNever, type Diagnostic, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { boundBy, escapesFrom, nodesIn } from "../core/walk.js";
 import type { Instance } from "../semantics/instance.js";
-import { Estimator } from "./estimator.js";
+import { Estimator, MAX_VERSIONS } from "./estimator.js";
 import { Refusals, symmetricIn } from "./refusals.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
@@ -30,6 +31,13 @@ interface Copy {
 interface QueueUse {
   readonly stmt: Of<"send" | "receive">;
   readonly copies: readonly Copy[];
+}
+
+/** What the body of a proc added to the lists of an analysis. Of failures and rejections, only the first counts. */
+interface Visit {
+  readonly failure?: Span;
+  readonly rejection?: Span;
+  readonly queueUses: readonly QueueUse[];
 }
 
 /** The ids of the symmetric types that occur in the machine's state, and so are permuted. */
@@ -83,6 +91,8 @@ class OrderAnalysis {
   private readonly rejections: Span[] = [];
   private readonly queueUses: QueueUse[] = [];
   private readonly copies = new Map<Local, readonly Copy[]>();
+  private readonly visits = new Map<Proc, Map<string, Visit>>();
+  private readonly ids = new Map<Local, number>();
   private seqDepth = 0;
 
   constructor(
@@ -156,8 +166,7 @@ class OrderAnalysis {
         estimator.failures.push(stmt.span);
         return estimator.bind(stmt.local, estimator.general(stmt.label));
       case "call":
-        this.bind(stmt.proc.params, stmt.args);
-        return this.block(stmt.proc.body);
+        return this.call(stmt);
       case "update":
         return this.update(stmt);
       case "send":
@@ -166,6 +175,51 @@ class OrderAnalysis {
       default:
         return assertNever(stmt);
     }
+  }
+
+  /** Like calls share one walk. Procs that each call the next one twice would otherwise double it at every level. */
+  private call({ proc, args }: Of<"call">): void {
+    const { estimator, rejections, queueUses } = this;
+    const { failures, epoch } = estimator;
+    const visits = this.visits.get(proc) ?? new Map<string, Visit>();
+    this.visits.set(proc, visits);
+    const given = proc.params.map((param, i) => {
+      const own = estimator.of(args[i]);
+      const [shape, copies] = [
+        visits.size < MAX_VERSIONS ? own : estimator.general(param),
+        this.copiesIn(args[i]),
+      ];
+      return { param, shape, copies };
+    });
+    const key = JSON.stringify([
+      epoch,
+      this.seqDepth > 0,
+      given.map(({ shape, copies }) => [shape.id, copies.map(({ local, path }) => [this.idOf(local), path])]),
+    ]);
+    let visit = visits.get(key);
+    if (visit === undefined) {
+      for (const { param, shape, copies } of given) {
+        estimator.bind(param, shape);
+        this.copies.set(param, copies);
+      }
+      const before = [failures.length, rejections.length, queueUses.length];
+      this.block(proc.body);
+      visit = {
+        failure: failures.splice(before[0]).at(0),
+        rejection: rejections.splice(before[1]).at(0),
+        queueUses: [...new Set(queueUses.splice(before[2]))],
+      };
+      // A walk that has widened a variable cannot stand for another, which would have to widen it too.
+      if (estimator.epoch === epoch) visits.set(key, visit);
+    }
+    if (visit.failure) failures.push(visit.failure);
+    if (visit.rejection) rejections.push(visit.rejection);
+    for (const use of visit.queueUses) queueUses.push(use);
+  }
+
+  private idOf(local: Local): number {
+    if (!this.ids.has(local)) this.ids.set(local, this.ids.size);
+    return this.ids.get(local) as number;
   }
 
   private inSequence(visit: () => void): void {

@@ -61,8 +61,9 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
       help: "put it in 'machine Name { ... }'",
     });
   } else {
-    const help = didYouMean(first.text, FILE_KEYWORDS) ?? `a file holds: ${FILE_KEYWORDS.join(", ")}`;
-    file.declarations.push(parseDeclaration(cursor) ?? cursor.cannotStart("a declaration", help));
+    const help = (): string =>
+      didYouMean(first.text, FILE_KEYWORDS) ?? `a file holds: ${FILE_KEYWORDS.join(", ")}`;
+    file.declarations.push(parseDeclaration(cursor) ?? cursor.cannotStart("a declaration", help()));
   }
 }
 

@@ -8,7 +8,7 @@ import { mutationsOf } from "../../../dist/commands/mutate/mutations.js";
 import { Session } from "../../../dist/commands/step/session.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
 import { checkText, engineHere, verdictsOf } from "../../helpers/engine.js";
-import { compareBackEnds, withProcsShared } from "../../random/compare.js";
+import { compareBackEnds, withCallsShared } from "../../random/compare.js";
 import { randomProgram } from "../../random/program.js";
 
 const engine = engineHere();
@@ -19,7 +19,7 @@ function outcomesOf(body, members = "") {
     machine M { var x: 0..9 = 0; var y: 0..9 = 0
     ${members}
     rule r { require x == 0 and y == 0; ${body} } }`;
-  if (members.includes("proc ")) withProcsShared(() => compareBackEnds(text, 100, engine));
+  if (members.includes("proc ")) withCallsShared(() => compareBackEnds(text, 100, engine));
   const [{ outcomes }] = compareBackEnds(text, 100, engine).expanded;
   return outcomes.map(({ state, error }) => error?.message ?? `${state.get(0)} ${state.get(1)}`);
 }
@@ -59,7 +59,7 @@ test("the back ends agree on random models with dense control flow", { timeout: 
   const verdicts = new Set();
   for (const seed of seeds) {
     const { S } = compareBackEnds(randomProgram(seed), 300, engine).verdicts;
-    if (seed % 2 === 0) withProcsShared(() => compareBackEnds(randomProgram(seed), 300, engine));
+    if (seed % 2 === 0) withCallsShared(() => compareBackEnds(randomProgram(seed), 300, engine));
     verdicts.add(S.split(" ")[0]);
   }
   expect([...verdicts].sort()).toEqual(["holds", "violated"]);

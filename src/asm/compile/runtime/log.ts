@@ -2,7 +2,9 @@
  * The updates of an execution that the compiler cannot track: those in loops, in a `seq`, or on overlapping places.
  * A log is never changed, so a choice backtracks by going back to an earlier log.
  */
+import { Map as PersistentMap } from "immutable";
 import { type Width, wrap } from "../../core/bits.js";
+import { groupedBy } from "../../core/grouped.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
 import { type PackedPath, partAt, startsWith, withPart } from "./places.js";
@@ -42,11 +44,21 @@ interface Entry extends Cell {
 /** An immutable list, with the newest item first. */
 type Chain<T> = { readonly last: T; readonly earlier: Chain<T> } | null;
 
+/** A chain of cells. A read that has far to go leaves a `summary` of this cell and all earlier ones for later reads. */
+interface Overlay {
+  readonly last: Cell;
+  readonly earlier: Overlay | null;
+  summary: PersistentMap<number, number> | null;
+}
+
+/** Up to this many cells or updates are scanned. More are indexed, or a long `seq` would take quadratic time. */
+const MAX_SCANNED = 64;
+
 export interface Log {
   /** The updates of the innermost stage, or of the rule. */
   readonly updates: Chain<Entry>;
   /** What the stages so far have stored. */
-  readonly overlay: Chain<Cell>;
+  readonly overlay: Overlay | null;
   /** The innermost `seq`: the updates of its earlier stages, and the log as it was around it. */
   readonly seq: { readonly done: Chain<Entry>; readonly outer: Log } | null;
   readonly transfers: Chain<Cell & { readonly op: LogOp }>;
@@ -111,10 +123,28 @@ export function withFault(log: Log): Log {
 }
 
 export function read(log: Log, variable: number, index: number, stored: number): number {
+  let scanned = 0;
   for (let link = log.overlay; link !== null; link = link.earlier) {
     if (link.last.variable === variable && link.last.index === index) return link.last.value;
+    if (link.summary !== null) return link.summary.get(locationOf(variable, index), stored);
+    if (++scanned > MAX_SCANNED)
+      return summarise(log.overlay as Overlay).get(locationOf(variable, index), stored);
   }
   return stored;
+}
+
+function summarise(overlay: Overlay): PersistentMap<number, number> {
+  const recent: Cell[] = [];
+  let link: Overlay | null = overlay;
+  for (; link !== null && link.summary === null; link = link.earlier) recent.push(link.last);
+  return (overlay.summary = (link?.summary ?? PersistentMap<number, number>()).withMutations((summary) => {
+    for (const { variable, index, value } of recent.reverse())
+      summary.set(locationOf(variable, index), value);
+  }));
+}
+
+function locationOf(variable: number, index: number): number {
+  return variable * 2 ** 20 + index;
 }
 
 export function transfers(log: Log, variable: number, op: LogOp): Cell[] {
@@ -138,7 +168,7 @@ export function stage(log: Log): Log {
   for (const group of byLocation(entries)) {
     const { site, variable, index } = group[0];
     const value = merge(group);
-    if (value !== undefined) overlay = { last: { variable, index, value }, earlier: overlay };
+    if (value !== undefined) overlay = { last: { variable, index, value }, earlier: overlay, summary: null };
     hasFault ||= value === undefined || site.codec.convert(value, site.stored) === undefined;
   }
   const seq = { done: extend(log.seq.done, entries), outer: log.seq.outer };
@@ -157,10 +187,22 @@ export function close(log: Log, locals?: readonly number[]): Log {
   return logOf(updates, outer.overlay, outer.seq, log.transfers, log.hasFault);
 }
 
+/** The last long chain of updates that `results` was asked about, by variable. It is asked once for each variable. */
+let indexed: { readonly updates: Chain<Entry>; readonly byVariable: Map<number, Entry[]> } | undefined;
+
+function updatesOf({ updates }: Log, variable: number): readonly Entry[] {
+  if (indexed?.updates !== updates) {
+    const entries = oldestFirst(updates);
+    if (entries.length <= MAX_SCANNED) return entries.filter((entry) => entry.variable === variable);
+    indexed = { updates, byVariable: groupedBy(entries, (entry) => entry.variable) };
+  }
+  return indexed.byVariable.get(variable) ?? [];
+}
+
 /** The variable's new values, in its stored shape; null if the step fails. */
 export function results(log: Log, variable: number): Cell[] | null {
   const cells: Cell[] = [];
-  for (const group of byLocation(oldestFirst(log.updates).filter((entry) => entry.variable === variable))) {
+  for (const group of byLocation(updatesOf(log, variable))) {
     const { site, index } = group[0];
     const merged = merge(group);
     const value = merged === undefined ? undefined : site.codec.convert(merged, site.stored);
@@ -172,18 +214,11 @@ export function results(log: Log, variable: number): Cell[] | null {
 
 function groupBy(entries: readonly Entry[], keyOf: (entry: Entry) => number | string): (readonly Entry[])[] {
   if (entries.length <= 1) return entries.length === 0 ? [] : [entries];
-  const groups = new Map<number | string, Entry[]>();
-  for (const entry of entries) {
-    const key = keyOf(entry);
-    const group = groups.get(key);
-    if (group === undefined) groups.set(key, [entry]);
-    else group.push(entry);
-  }
-  return [...groups.values()];
+  return [...groupedBy(entries, keyOf).values()];
 }
 
 function byLocation(entries: readonly Entry[]): (readonly Entry[])[] {
-  return groupBy(entries, ({ variable, index }) => variable * 2 ** 20 + index);
+  return groupBy(entries, ({ variable, index }) => locationOf(variable, index));
 }
 
 /** Groups one location's updates by place. Outer places come before those inside them. */

@@ -5,6 +5,7 @@ import type { GroundType } from "../../core/types.js";
 import { valuesOf } from "../../semantics/domain.js";
 import type { Shape } from "../shape.js";
 import { PackedAttacker } from "./attacker.js";
+import { CallCache } from "./call-cache.js";
 import { ChoiceEnumerator } from "./choice-enumerator.js";
 import { Codec } from "./codec.js";
 import type { Heap } from "./heap.js";
@@ -110,6 +111,10 @@ export class Runtime {
 
   leastSolver(): LeastSolver {
     return new LeastSolver();
+  }
+
+  callCache(): CallCache {
+    return new CallCache();
   }
 
   choiceEnumerator(): ChoiceEnumerator {

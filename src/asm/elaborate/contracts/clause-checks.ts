@@ -6,7 +6,9 @@ import { allPartsOf } from "../../core/data-types.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Checked } from "../../core/stmt.js";
 import { isTerm } from "../../core/types.js";
-import { nodesIn } from "../../core/walk.js";
+import type { Def } from "../../core/model.js";
+import { components } from "../../core/scc.js";
+import { type Node, nodesIn } from "../../core/walk.js";
 import { mayExceed } from "../expr/binder-types.js";
 import type { ContractClause, Routine } from "../names/routine-types.js";
 import { brokenFlag } from "./clauses.js";
@@ -56,11 +58,17 @@ export function mayFail(condition: Expr, inRange: readonly Local[] = []): boolea
   const surelyFits = (arg: Expr, type: Type): boolean =>
     allPartsOf(type).every((part) => part.kind === "bool" || (part.kind === "data" && !isTerm(part))) ||
     (arg.kind === "local" && inRange.includes(arg.local) && !mayExceed(arg.local.type, type));
-  return [...nodesIn([condition], true)].some((node) => {
+  const nodes = [...nodesIn([condition], true)];
+  // Recursive defs are marked only in a later phase.
+  const calleesIn = (all: Iterable<Node>): Def[] =>
+    [...all].flatMap((node) => ("def" in node ? node.def : []));
+  const groups = components(calleesIn(nodes), ({ body }) => calleesIn(nodesIn([body])));
+  const recursive = new Set(groups.flatMap(({ members, cyclic }) => (cyclic ? members : [])));
+  return nodes.some((node) => {
     if (node.kind === "read")
       return !node.args.every((arg, i) => surelyFits(arg, node.variable.params[i].type));
     if (node.kind === "match") return true;
-    if (node.kind === "call") return "def" in node && nodesIn([node.def.body], true).has(node);
+    if (node.kind === "call") return "def" in node && recursive.has(node.def);
     if (node.kind === "fold" || node.kind === "collection")
       return node.type.kind === "map" || ("op" in node && (node.op === "min" || node.op === "max"));
     return node.kind === "slice" || ("op" in node && PARTIAL.includes(node.op));

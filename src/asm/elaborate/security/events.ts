@@ -26,7 +26,7 @@ import type { DeclarationOf, StatementOf, TermSyntax } from "../../syntax/tree.j
 import { checkArguments } from "../expr/references.js";
 import { hiddenVariable } from "../hidden-variables.js";
 import { entityAt, namesInScope, occurrenceOf, referenceOf, unknownName } from "../names/resolve.js";
-import type { Scope } from "../names/scope.js";
+import type { MachineScope, Scope } from "../names/scope.js";
 import { requireStorable } from "../typing/unify.js";
 import { limitSize, lowerBound, resolveType } from "../typing/written-types.js";
 
@@ -63,18 +63,27 @@ export function repeatsOf(scope: Scope, syntax: DeclarationOf<"event">, event: V
   return [{ name: `${event.name} repeats`, span, condition }];
 }
 
+const countedByMachine = new WeakMap<MachineScope, ReadonlySet<string>>();
+
+/** The names of the events that the machine's injective agreements speak of. */
+function countedIn(machine: MachineScope): ReadonlySet<string> {
+  let names = countedByMachine.get(machine);
+  names ??= new Set(
+    machine.members
+      .flatMap(({ syntax }) =>
+        syntax.kind === "agreement" && syntax.injective ? [syntax.claim, syntax.earlier] : [],
+      )
+      .map((term) => referenceOf(term).head)
+      .flatMap((head) => (head.kind === "name" ? head.text : [])),
+  );
+  countedByMachine.set(machine, names);
+  return names;
+}
+
 /** The event's history as a bag, which counts repeats. A machine keeps it only if an injective agreement needs it. */
 export function countsOf(scope: Scope, event: Variable): Variable | undefined {
   const { name, span } = event;
-  const isNamed = (term: TermSyntax): boolean => {
-    const { head } = referenceOf(term);
-    return head.kind === "name" && head.text === name;
-  };
-  const isCounted = scope.machine?.members.some(
-    ({ syntax }) =>
-      syntax.kind === "agreement" && syntax.injective && [syntax.claim, syntax.earlier].some(isNamed),
-  );
-  if (!isCounted) return undefined;
+  if (!scope.machine || !countedIn(scope.machine).has(name)) return undefined;
   const type: Type = { kind: "bag", element: occurrenceOf(event), capacity: literal(COUNTS_CAPACITY, span) };
   return hiddenVariable(scope, { role: "counts", of: event }, () => ({
     name: `${name} counts`,

@@ -1,27 +1,20 @@
 /** Slices a block down to its guards, to tell whether a step that has run out of fresh values would exist. */
 
 import type { Local } from "../../core/expr.js";
-import type { Variable } from "../../core/model.js";
+import type { Proc, Variable } from "../../core/model.js";
 import type { Block, Stmt } from "../../core/stmt.js";
 import {
   comparedBy,
+  containing,
   escapesFrom,
   localsIn,
   type Node,
-  nodesIn,
   partsOf,
   variablesRead,
   variablesUpdated,
 } from "../../core/walk.js";
 
-const GUARDS = ["require", "choose", "receive"];
-
-export function inlined({ proc, args, span }: Stmt & { kind: "call" }): Block {
-  return [
-    ...proc.params.map((local, i): Stmt => ({ kind: "let", local, value: args[i], span })),
-    ...proc.body,
-  ];
-}
+const hasGuard = containing(({ kind }) => kind === "require" || kind === "choose" || kind === "receive");
 
 /**
  * A block that changes nothing, and has an execution whenever `block` has one. It keeps the guards up to the first that
@@ -31,11 +24,24 @@ export function guardsOf(block: Block, isUnknown: (stmt: Stmt) => boolean): Bloc
   return new Slicer(isUnknown).block(block);
 }
 
+/** A proc that is sliced for calls with these unknown parameters and stale variables. */
+interface Slice {
+  readonly unknown: readonly Local[];
+  readonly stale: readonly Variable[];
+  readonly proc: Proc;
+  readonly stops: boolean;
+}
+
+function areSame<T>(a: readonly T[], b: readonly T[]): boolean {
+  return a.length === b.length && a.every((item, i) => item === b[i]);
+}
+
 class Slicer {
   private readonly unknown = new Set<Local>();
   /** What the earlier stages of the enclosing `seq`s update. */
   private stale: readonly Variable[] = [];
   private stopped = false;
+  private readonly slices = new Map<Proc, Slice[]>();
 
   constructor(private readonly isUnknown: (stmt: Stmt) => boolean) {}
 
@@ -64,13 +70,13 @@ class Slicer {
     }
     // What follows an escape may never be reached, and a `capture` binds a name.
     if (stmt.kind === "capture" || escapesFrom([stmt]).size > 0) return this.stop();
-    if (![...nodesIn([stmt], true)].some(({ kind }) => GUARDS.includes(kind))) return [];
+    if (!hasGuard(stmt)) return [];
     switch (stmt.kind) {
       case "catch":
       case "loop":
         return this.stop();
       case "call":
-        return this.block(inlined(stmt));
+        return this.call(stmt);
       case "seq":
         return this.stages(stmt.stages);
       case "if": {
@@ -94,6 +100,28 @@ class Slicer {
     }
   }
 
+  /** Like calls share one slice. Procs that each call the next one twice would otherwise double it at every level. */
+  private call(stmt: Stmt & { kind: "call" }): Block {
+    const { proc, args } = stmt;
+    const { stale } = this;
+    const isKnown = args.map((arg) => !this.needsUnknown([arg]));
+    const unknown = proc.params.filter((_, i) => !isKnown[i]);
+    const slices = this.slices.get(proc) ?? [];
+    let slice = slices.find((other) => areSame(other.unknown, unknown) && areSame(other.stale, stale));
+    if (slice === undefined) {
+      for (const param of unknown) this.unknown.add(param);
+      const sliced = {
+        ...proc,
+        params: proc.params.filter((_, i) => isKnown[i]),
+        body: this.block(proc.body),
+      };
+      slice = { unknown, stale, proc: sliced, stops: this.stopped };
+      this.slices.set(proc, [...slices, slice]);
+    }
+    this.stopped = slice.stops;
+    return [{ ...stmt, proc: slice.proc, args: args.filter((_, i) => isKnown[i]) }];
+  }
+
   private branches(bodies: readonly Block[]): Block[] {
     let stopped = false;
     const sliced = bodies.map((body) => {
@@ -110,7 +138,7 @@ class Slicer {
     const outer = this.stale;
     const guards = stages.flatMap((stage) => {
       const sliced = this.block(stage);
-      this.stale = [...this.stale, ...variablesUpdated(stage, true)];
+      this.stale = [...new Set([...this.stale, ...variablesUpdated(stage, true)])];
       return sliced;
     });
     this.stale = outer;

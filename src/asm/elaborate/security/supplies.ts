@@ -25,14 +25,14 @@ import type { Bound } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Stmt } from "../../core/stmt.js";
 import { INT } from "../../core/types.js";
-import { escapesFrom, type Node, nodesIn } from "../../core/walk.js";
+import { containing, escapesFrom, type Node, nodesIn } from "../../core/walk.js";
 import { MAX_FRESH } from "../../syntax/limits.js";
 import { isFresh, supplyOf } from "../effects.js";
 import { findHidden, hiddenVariable } from "../hidden-variables.js";
 import { missing } from "../late-fields.js";
 import type { Hidden, Supply } from "../mentions.js";
 import type { MachineScope, Scope } from "../names/scope.js";
-import { guardsOf, inlined } from "./guard-slice.js";
+import { guardsOf } from "./guard-slice.js";
 
 function suppliesIn(block: Block): Supply[] {
   const types = [...nodesIn(block, true)].flatMap((node) => supplyOf(node) ?? []);
@@ -106,6 +106,13 @@ export function allocate(machine: MachineScope, body: Block): Block {
   return [...head, { kind: "if", condition, then, else: [...guardsOf(rest, isFresh), ...cuts], span }];
 }
 
+function inlined({ proc, args, span }: Stmt & { kind: "call" }): Block {
+  return [
+    ...proc.params.map((local, i): Stmt => ({ kind: "let", local, value: args[i], span })),
+    ...proc.body,
+  ];
+}
+
 /** The kinds of statement that can run before it is known whether enough values are left. */
 const LEADING = ["let", "require", "choose", "receive"];
 
@@ -147,6 +154,8 @@ interface Numbered {
 class Numbering {
   private numbered = 0;
 
+  private readonly takesValue = containing((stmt) => supplyOf(stmt) === this.supply);
+
   constructor(private readonly supply: Supply) {}
 
   block(block: Block, first: Expr): Numbered {
@@ -156,6 +165,7 @@ class Numbering {
   }
 
   private freshIn(block: Block): Node | undefined {
+    if (!block.some(this.takesValue)) return undefined;
     return [...nodesIn(block, true)].find((node) => supplyOf(node) === this.supply);
   }
 
@@ -191,8 +201,7 @@ class Numbering {
   }
 
   private statement(stmt: Stmt, first: Expr): Numbered {
-    const fresh = this.freshIn([stmt]);
-    if (!fresh) return { guesses: [], block: [stmt], count: NOTHING };
+    if (!this.takesValue(stmt)) return { guesses: [], block: [stmt], count: NOTHING };
     switch (stmt.kind) {
       case "let":
         if (++this.numbered > MAX_FRESH)
@@ -233,7 +242,8 @@ class Numbering {
         );
       default: {
         const loop = stmt.kind === "loop" ? "loop" : "'forall'";
-        return fail("not-allowed-here", fresh.span, `'fresh' cannot be used inside a ${loop}`, {
+        const { span } = this.freshIn([stmt]) as Node;
+        return fail("not-allowed-here", span, `'fresh' cannot be used inside a ${loop}`, {
           help: "take each value in a step of its own, or give each party one with 'type Key = private key(Agent)'",
           note: { message: `the ${loop} is here`, span: stmt.span },
         });

@@ -5,7 +5,7 @@ type Variants = DataTypeUse["variants"];
 /** Numbers the nominal types of one model: its unions, term types and symmetric types. */
 export class TypeIds {
   private last = 0;
-  private readonly shared: { role: string; variants: Variants; id: number }[] = [];
+  private readonly shared = new Map<string, number>();
 
   /** A new id, for a declared type. */
   next(): number {
@@ -18,14 +18,8 @@ export class TypeIds {
    * of the fields.
    */
   structural(role: "event" | "stepwise", variants: Variants): number {
-    const isSame = (others: Variants): boolean =>
-      others.length === variants.length &&
-      others.every(
-        ({ name, fields }, i) => name === variants[i].name && fields.length === variants[i].fields.length,
-      );
-    const known = this.shared.find((other) => other.role === role && isSame(other.variants));
-    if (known) return known.id;
-    this.shared.push({ role, variants, id: this.next() });
-    return this.last;
+    const key = JSON.stringify([role, variants.map(({ name, fields }) => [name, fields.length])]);
+    if (!this.shared.has(key)) this.shared.set(key, this.next());
+    return this.shared.get(key) as number;
   }
 }

@@ -4,7 +4,7 @@ import type { Clause, Expr, Pattern } from "../../../asm/core/expr.js";
 import type { Channel, Variable } from "../../../asm/core/model.js";
 import { assertNever, type Span } from "../../../asm/core/source.js";
 import type { Block, Checked, Label, Stmt } from "../../../asm/core/stmt.js";
-import { escapesFrom, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
+import { containing, escapesFrom, statementsIn, summariser } from "../../../asm/core/walk.js";
 import { exists, forall } from "../../smt/quantifiers.js";
 import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } from "../../smt/term.js";
 import { SymFrame } from "../expr/frame.js";
@@ -33,6 +33,7 @@ interface Context {
   readonly path: SmtTerm;
   /** The variables of the enclosing loops over open types. */
   readonly scope: readonly SmtTerm[];
+  readonly isInProc?: boolean;
 }
 
 /** An escape that no handler has caught yet. Its guard is true if the run is escaping this way. */
@@ -62,6 +63,9 @@ type Stage = (context: Context) => SymFrame | undefined;
 /** A loop is unrolled, up to this many rounds. */
 const MAX_ROUNDS = 64;
 
+/** Each call of a proc is translated anew, up to this many for one call in a rule. */
+const MAX_CALLS = 20_000;
+
 /** One run of a body. */
 export class SymExecution {
   /** No `require`, choice or error has ended the run. */
@@ -76,6 +80,7 @@ export class SymExecution {
   /** What queues and bags still hold, for those that were received from. */
   readonly remaining = new Map<Variable, SymStore>();
   private escapes: Escape[] = [];
+  private calls = 0;
 
   constructor(
     private readonly translator: Translator,
@@ -169,9 +174,13 @@ export class SymExecution {
       }
       case "call": {
         const args = stmt.args.map((arg) => this.value(arg, context));
+        this.calls = context.isInProc ? this.calls + 1 : 0;
+        if (this.calls > MAX_CALLS)
+          refuse(`a call that leads to more than ${MAX_CALLS.toLocaleString("en-US")} others`);
         this.block(stmt.proc.body, {
           ...context,
           frame: new SymFrame(frame.views).bindAll(stmt.proc.params, args),
+          isInProc: true,
         });
         return frame;
       }
@@ -503,20 +512,21 @@ function singleton(message: SymValue, { type }: Variable): SymValue {
  * blocked before it meets an error.
  */
 function dependsOnOrder(body: Block): boolean {
-  const canBlock = [...nodesIn(body, true)].some(({ kind }) =>
-    ["require", "choose", "receive"].includes(kind),
-  );
-  return canBlock || sendsOnQueues(body) > 0;
+  return body.some(canBlock) || sendsOnQueues(body) > 0;
 }
 
+const canBlock = containing(({ kind }) => kind === "require" || kind === "choose" || kind === "receive");
+
 /** How many messages the block may send on queues. */
-function sendsOnQueues(block: readonly Node[]): number {
-  return block.reduce((total, node) => {
-    if (node.kind === "send") return total + Number(node.channel.type.kind === "seq");
-    const inside = sendsOnQueues("proc" in node ? node.proc.body : partsOf(node));
-    return total + ((node.kind === "forall" || node.kind === "loop") && inside > 0 ? Infinity : inside);
-  }, 0);
+function sendsOnQueues(block: Block, sendsOf = queueSendsOf): number {
+  return block.reduce((total, stmt) => total + sendsOf(stmt), 0);
 }
+
+const queueSendsOf = summariser<number>((stmt, sendsOf): number => {
+  if (stmt.kind === "send") return Number(stmt.channel.type.kind === "seq");
+  const inside = sendsOnQueues(statementsIn(stmt), sendsOf);
+  return (stmt.kind === "forall" || stmt.kind === "loop") && inside > 0 ? Infinity : inside;
+});
 
 function translatableChannel(variable: Variable, span: Span): Channel {
   const channel = variable.channel as Channel;

@@ -1,4 +1,5 @@
 /** Parallel updates: the state that they give, and when they clash or leave a type. */
+import { groupedBy } from "../../../asm/core/grouped.js";
 import type { Variable } from "../../../asm/core/model.js";
 import type { Span } from "../../../asm/core/source.js";
 import { cached } from "../../cached.js";
@@ -45,6 +46,9 @@ export interface SymWrite {
   readonly value: SymValue;
   readonly span: Span;
 }
+
+/** Up to this many writes of a variable are compared in pairs. Most pairs then drop out, as their guards conflict. */
+const MAX_PAIRED = 32;
 
 export class SymWrites {
   private readonly byVariable = new Map<Variable, SymWrite[]>();
@@ -107,20 +111,22 @@ export class SymWrites {
    */
   netWrites(final: SymStore): SymWrite[] {
     const { writes } = this;
+    const byVariable = groupedBy(writes.entries(), ([, { variable }]) => variable);
     return writes.flatMap((write, index): SymWrite[] => {
       const { variable, args, path } = write;
       const collidesWith = (test: (other: SymWrite, position: number) => boolean): SmtTerm =>
         any(
-          writes
-            .filter((other, position) => other.variable === variable && test(other, position))
-            .map((other) => this.renamed(other))
+          (byVariable.get(variable) ?? [])
+            .filter(([position, other]) => test(other, position))
+            .map(([, other]) => this.renamed(other))
             .map((other) => exists(other.variables, this.collide(write, other))),
         );
-      const guard = and(write.guard, not(collidesWith((other) => other.path.length < path.length)));
-      const isSet = collidesWith((other) => other.path.length > path.length || other.op === "set");
+      const isInside = path.length === 0 ? FALSE : collidesWith((other) => other.path.length < path.length);
+      const guard = and(write.guard, not(isInside));
       const [old, value] = [this.before, final].map((from) => partAt(from(variable, args), path).value);
+      if (write.op === "set") return [{ ...write, guard, value }];
+      const isSet = collidesWith((other) => other.path.length > path.length || other.op === "set");
       const set: SymWrite = { ...write, guard: and(guard, isSet), op: "set", value };
-      if (write.op === "set") return [{ ...set, guard }];
       const type = typeAt(variable.type, path);
       if (write.variables.length > 0 && type.kind !== "set") this.instantiate(write, args);
       const isFirst = not(collidesWith((_, position) => position < index));
@@ -186,6 +192,12 @@ export class SymWrites {
 
   private clashOf(variable: Variable, where: (write: SymWrite) => SmtTerm): SmtTerm {
     const writes = this.byVariable.get(variable) ?? [];
+    if (writes.every(({ op }) => op !== "set")) return FALSE;
+    // Assignments of numbers or Booleans agree with each other exactly if each agrees with the one that is stored.
+    if (writes.length > MAX_PAIRED && writes.every(isPlainAssignment)) {
+      const differs = ({ args, value }: SymWrite): SmtTerm => not(equal(value, this.after(variable, args)));
+      return any(writes.map((write) => and(where(write), write.guard, differs(write))));
+    }
     const clashes: SmtTerm[] = [];
     for (const [i, first] of writes.entries()) {
       for (const second of writes.slice(first.variables.length > 0 ? i : i + 1)) {
@@ -235,6 +247,10 @@ export class SymWrites {
       value: within(write.value),
     };
   }
+}
+
+function isPlainAssignment({ op, path, variables, value }: SymWrite): boolean {
+  return op === "set" && path.length === 0 && variables.length === 0 && value.kind === "term";
 }
 
 function renaming(variables: readonly SmtTerm[]): Map<SmtTerm, SmtTerm> {
