@@ -18,7 +18,7 @@ import { StepSender } from "./step-transfer.js";
 
 const POLL_MS = 50;
 
-const { name, request, limits, stop, replies } = workerData as JobRequest;
+const { name, request, limits, stop, replies, turns } = workerData as JobRequest;
 let engine: Engine | undefined;
 
 function post(message: JobMessage, transfer: MessagePort[] = []): void {
@@ -35,7 +35,14 @@ function spawn(): WorkerChannel {
   };
 }
 
-const steps = new StepSender((batch) => post({ kind: "steps", steps: batch }));
+const steps = new StepSender((batch, isFull) => {
+  post({ kind: "steps", steps: batch });
+  if (!isFull) return;
+  // The calling thread reads all waiting messages in one go, and meanwhile sees no signal and no lack of memory.
+  const before = Atomics.load(turns, 0);
+  post({ kind: "yield" });
+  while (Atomics.load(turns, 0) === before) Atomics.wait(turns, 0, before);
+});
 let hasReported = false;
 
 function reportPartial(partial: unknown, changed?: readonly Path[]): void {

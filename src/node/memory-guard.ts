@@ -23,13 +23,21 @@ const INTERVAL_MS = { least: 2, most: 100 };
 const TIGHT_BUDGET = 256 * MB;
 
 let isOwnProcess = false;
+let isTight = false;
 const guards = new Set<object>();
 
 /** Says that the process runs nothing but mcheck, so that all of its memory counts. */
 export function claimProcess(maxMemory?: number): void {
   isOwnProcess = true;
-  // The main thread has no `resourceLimits`. Its young objects would take 32 MB or more once it receives a large result.
-  if (maxMemory !== undefined && maxMemory < TIGHT_BUDGET) setFlagsFromString("--semi-space-growth-factor=1");
+  isTight = maxMemory !== undefined && maxMemory < TIGHT_BUDGET;
+}
+
+/**
+ * The main thread has no `resourceLimits`, and its young objects would take 32 MB or more once it receives a large
+ * result. V8 resets this flag whenever it makes a heap, so call this each time that a thread has started.
+ */
+export function keepYoungHeapSmall(): void {
+  if (isTight) setFlagsFromString("--semi-space-growth-factor=1");
 }
 
 /** Calls `onExcess` at most once, and never before it returns. Gives a function that ends the watch. */

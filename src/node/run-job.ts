@@ -5,7 +5,7 @@ import { type Path, Replica } from "../result/changes.js";
 import type { Stop } from "../result/result.js";
 import { askedStop, StopWord } from "../result/verdicts.js";
 import { endThreads } from "./lingering.js";
-import { guardMemory } from "./memory-guard.js";
+import { guardMemory, keepYoungHeapSmall } from "./memory-guard.js";
 import type { NodeJobs } from "./registry.js";
 import { StepReceiver } from "./step-transfer.js";
 import { causeOf, threadOptions } from "./thread-options.js";
@@ -18,6 +18,8 @@ export interface JobRequest {
   readonly stop: Int32Array;
   /** Counts the replies to the job's calls, so that the job can sleep until the next. */
   readonly replies: Int32Array;
+  /** Counts the messages `yield` after which the calling thread has been round its event loop. */
+  readonly turns: Int32Array;
 }
 
 /** What a job's thread tells the calling thread. */
@@ -26,6 +28,7 @@ export type JobMessage =
   | { readonly kind: "progress"; readonly progress: JobProgress }
   | { readonly kind: "call"; readonly call: unknown }
   | { readonly kind: "steps"; readonly steps: readonly unknown[] }
+  | { readonly kind: "yield" }
   | { readonly kind: "partial"; readonly paths: readonly Path[]; readonly parts: readonly unknown[] }
   | JobOutcome<unknown>;
 
@@ -100,6 +103,7 @@ function runOnThread(
           ...threadOptions(maxMemory),
           ...options,
         });
+        worker.on("online", keepYoungHeapSmall);
         worker.on("error", (error) => abandon(causeOf(error)));
         worker.on("exit", () => abandon({ reason: "crash", message: "a worker thread died" }));
         workers.push(worker);
@@ -111,7 +115,15 @@ function runOnThread(
     };
 
     const replies = new Int32Array(new SharedArrayBuffer(4));
-    const workerData: JobRequest = { name, request, limits: { workers: threads, maxMemory }, stop, replies };
+    const turns = new Int32Array(new SharedArrayBuffer(4));
+    const workerData: JobRequest = {
+      name,
+      request,
+      limits: { workers: threads, maxMemory },
+      stop,
+      replies,
+      turns,
+    };
     const job = start("./job-thread.js", { workerData });
     const reply = (value: unknown): void => {
       job?.postMessage(value);
@@ -130,6 +142,8 @@ function runOnThread(
           return void onCall?.(message.call).then(reply);
         case "steps":
           return steps.add(message.steps);
+        case "yield":
+          return void setImmediate(() => (Atomics.add(turns, 0, 1), Atomics.notify(turns, 0)));
         case "partial":
           steps.unpack(message.parts).forEach((part, i) => partial.set(message.paths[i], part));
           return notify(() => onPartial?.(partial.value));

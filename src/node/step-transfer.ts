@@ -30,14 +30,14 @@ export class StepSender {
   private readonly numbers = new Map<unknown, number>();
 
   /** `send` must deliver to `StepReceiver.add`, before any value that is packed later arrives. */
-  constructor(private readonly send: (steps: readonly unknown[]) => void) {}
+  constructor(private readonly send: (steps: readonly unknown[], isFull: boolean) => void) {}
 
   /** Sends the new steps in `value`, which must never change afterwards, and gives it with numbers in their place. */
   pack<T>(value: T): T {
     const { numbers } = this;
     let batch: unknown[] = [];
     const flush = (): void => {
-      if (batch.length > 0) this.send(batch);
+      if (batch.length > 0) this.send(batch, batch.length === BATCH);
       batch = [];
     };
     const numberOf = (step: unknown): number => {

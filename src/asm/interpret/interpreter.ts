@@ -118,7 +118,8 @@ export class Interpreter {
   evaluate(expr: Expr, state: State, others: OtherStates = {}): Value {
     const refinement =
       others.refinement ??
-      this.machine.properties.find((p): p is Refinement => p.kind === "refinement" && p.finally === expr);
+      (others.abstract &&
+        this.machine.properties.find((p): p is Refinement => p.kind === "refinement" && p.finally === expr));
     return this.evaluator.evaluate(expr, this.frame(state, { ...others, refinement }));
   }
 
