@@ -8,6 +8,7 @@ import { githubOf } from "../../dist/report/ci/github.js";
 import { junitOf } from "../../dist/report/ci/junit.js";
 import { located } from "../../dist/report/ci/locate.js";
 import { markdownOf } from "../../dist/report/ci/markdown.js";
+import { findingsOfProof } from "../../dist/report/ci/proof.js";
 import { sarifOf } from "../../dist/report/ci/sarif.js";
 import { ROOT } from "../helpers/cli.js";
 import { checkText } from "../helpers/engine.js";
@@ -141,4 +142,22 @@ test("a step gets ten errors and ten warnings at most, and the rest are in the l
   expect(logged).toHaveLength(491 + 22);
   expect(logged[0]).toBe("- a b,c#.mcheck:1: failed 9 ::a ## [b]");
   expect(githubOf(many("failed", 10), "t")).not.toContain("more");
+});
+
+test("the report of a proof counts only what decides it, and is no pass if the proof ended early", () => {
+  const [violated] = result.checks[0].properties;
+  const proved = { name: "Ok", kind: "invariant", verdict: "holds", position, decides: true, rows: [] };
+  const proofOf = (verdict, properties, rest) =>
+    findingsOfProof({ ...result, verdict, open: [], checks: [{ name: "M", properties }], ...rest });
+  const notInductive = { ...violated, decides: true, rows: [], counterexample: { row: 0, params: {} } };
+  const markdown = markdownOf(proofOf("violated", [notInductive]), "t");
+  expect(markdown).toContain("Small is not inductive: up breaks it");
+  expect(markdown).not.toContain("violated");
+  expect(proofOf("holds", [proved, { ...notInductive, decides: false }])).toMatchObject([
+    { status: "passed" },
+  ]);
+  expect(proofOf("inconclusive", [proved], { stopped: { message: "the time ran out" } })).toMatchObject([
+    { status: "passed" },
+    { status: "inconclusive", message: "the proof is inconclusive: the time ran out" },
+  ]);
 });

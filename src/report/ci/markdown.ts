@@ -58,10 +58,12 @@ export function tallyOf(findings: readonly Finding[]): string {
 function section(finding: Finding): string {
   const { status, name, message, evidence } = finding;
   const detail = detailOf(finding);
+  // A chart says that its property is violated, which a counterexample to induction does not show.
+  const trace = finding.rule === "proof" ? undefined : evidence?.trace;
   return [
     `### ${SIGNS[status]} ${escaped(name)}`,
     `${escaped(message)}${placeOf(finding)}`,
-    evidence?.trace ? fenced("mermaid", mermaidOf({ ...evidence, trace: evidence.trace })) : "",
+    evidence && trace ? fenced("mermaid", mermaidOf({ ...evidence, trace })) : "",
     detail && folded("Details", fenced("text", detail)),
   ]
     .filter(Boolean)

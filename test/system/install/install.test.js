@@ -99,9 +99,11 @@ describe.each([10, 11, 12])("npm %i", (major) => {
     expect(await outputOf(run(recipe("As a command"), newFolder()))).toContain(HOLDS);
   });
 
-  test("installs from a git URL, and again from the lock", async () => {
+  test("installs from a git URL", async () => {
     const project = newProject();
     expect(await outputOf(run(recipe("From a git URL"), project))).toContain(HOLDS);
+    // Only from npm 12 on does this depend on the `.npmrc`, and it compiles mcheck once more.
+    if (major < 12) return;
     expect(await outputOf(run("npm ci && node_modules/.bin/mcheck --version", project))).toContain(version);
   });
 
