@@ -202,7 +202,7 @@ export class Exploration {
     const log = new EvidenceLog(interpreter.machine, plan, search);
     const tracer = new Tracer({ interpreter, plan, search, symmetry, charge: take, onPhase: listener.phase });
     const resources = { memory: pool.memory, strict, checkAlone };
-    return { plan, search, log, tracer, threads: pool.size, heap, resources };
+    return { plan, search, log, tracer, heap, resources };
   }
 
   /** Searches the level at `depth`, and sets `end` if it is the last. */

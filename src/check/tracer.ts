@@ -59,11 +59,11 @@ export class Tracer {
   }
 
   /** The result of a hit in a level that is not whole, with the shortest trace that is quickest to find. */
-  anyResultOf(hit: Hit, depth: number): PropertyResult {
+  anyResultOf(hit: Hit, depth: number, poll?: () => void): PropertyResult {
     const { interpreter, plan, search } = this.task;
     const total = hit.onStep ? depth - 1 : depth;
     const stored =
-      total < 0 ? NO_PATH : (search.anyPathTo?.(hit.state, total) ?? search.pathTo(hit.state, total));
+      total < 0 ? NO_PATH : (search.anyPathTo?.(hit.state, total, poll) ?? search.pathTo(hit.state, total));
     return confirmedResult(interpreter, plan, plan.findings[hit.check], this.concretised(stored));
   }
 

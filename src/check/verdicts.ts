@@ -27,7 +27,6 @@ export interface RunningSearch {
   readonly search: LevelSearch;
   readonly log: EvidenceLog;
   readonly tracer: Tracer;
-  readonly threads: number;
   readonly resources: Resources;
   readonly heap: HeapMemory;
 }
@@ -115,18 +114,19 @@ export class Verdicts {
 
   /** Takes note of a hit whose level goes on, or whose trace is still to come. Returns whether it is a new violation. */
   noteHit(hit: Hit): boolean {
-    const { plan, threads } = this.running as RunningSearch;
+    const { plan } = this.running as RunningSearch;
     const finding = plan.findings.at(hit.check);
     if (finding === undefined || !isViolation(finding) || this.task.separateErrors) return false;
-    return (
-      this.resultOf(decidedBy(finding)).verdict === "inconclusive" && this.early.add(hit, finding, threads)
-    );
+    return this.resultOf(decidedBy(finding)).verdict === "inconclusive" && this.early.add(hit, finding);
   }
 
   /** Called often while the level at `depth` is searched. Returns whether `all` may have changed. */
   traceEarly(depth: number): boolean {
     const { search, tracer } = this.running as RunningSearch;
-    return search.anyPathTo !== undefined && this.early.traceIfDue((hit) => tracer.anyResultOf(hit, depth));
+    return (
+      search.anyPathTo !== undefined &&
+      this.early.traceIfDue((hit, poll) => tracer.anyResultOf(hit, depth, poll))
+    );
   }
 
   endLevel(): void {

@@ -37,8 +37,8 @@ export interface LevelSearch {
   advance(onHit?: OnHit): Level;
   /** Rebuilds the run to a state of the given depth, through the least predecessor in each level. */
   pathTo(state: Int32Array, depth: number, isKnown?: IsKnown): SearchPath;
-  /** Rebuilds the run through the first predecessors that it meets. It may be called from `tick`, and after a halt. */
-  anyPathTo?(state: Int32Array, depth: number): SearchPath;
+  /** Rebuilds the run through the first predecessors that it meets. It may be called from `tick`, and after a halt. `poll` may throw to give up. */
+  anyPathTo?(state: Int32Array, depth: number, poll?: () => void): SearchPath;
 }
 
 /** Whether the caller has the run to this state already. The path that it gets then begins there. */
@@ -174,7 +174,7 @@ export class Search implements LevelSearch {
     return pathBack(state, depth, this.worker.system.compare, predecessors, isKnown);
   }
 
-  anyPathTo(state: Int32Array, depth: number): SearchPath {
+  anyPathTo(state: Int32Array, depth: number, poll?: () => void): SearchPath {
     const { memory } = this.pool;
     // A worker with control words of its own disturbs no task that is under way.
     const worker = (this.spare ??= new SearchWorker(
@@ -189,6 +189,7 @@ export class Search implements LevelSearch {
         const { hits, halt } = worker.report();
         if (halt !== undefined) throw new Halt(halt.reason, halt.message);
         if (hits.length > 0) return hits;
+        poll?.();
       }
       return [];
     });

@@ -56,3 +56,27 @@ test("a short search draws nothing on a terminal", () => {
   display.close();
   expect(stream.read()).toBeNull();
 });
+
+test.each([
+  [
+    { phase: "analysing", property: "Live", done: 4096 },
+    "checking Live on whole runs   4,096 visits to states",
+  ],
+  [{ phase: "tracing", property: "Safe", done: 2, total: 9 }, "rebuilding the trace of Safe   2 of 9 steps"],
+  [{ phase: "loading", machine: "", states: 0 }, "Checking  Ctrl-C stops\n  loading the model   300 MB"],
+  [{ violation: { machine: "Between", property: "Safe" } }, "✗ Safe is violated in Between."],
+])("the screen shows %o", (more, text) => {
+  const { lastFrame, unmount } = render(screen({ progress: { ...progress, ...more } }));
+  expect(lastFrame()).toContain(text);
+  unmount();
+});
+
+test("without a terminal, a violation gets one line if its report does not follow at once", () => {
+  const stream = new PassThrough({ encoding: "utf8" });
+  const display = new ProgressDisplay(stream, terminal());
+  const violated = { ...progress, violation: { machine: "Between", property: "Safe" } };
+  display.update(violated, 0.6);
+  expect(stream.read()).toBeNull();
+  for (const second of [1, 2, 3]) display.update(violated, second);
+  expect(stream.read()).toMatch(/^Safe is violated in Between\. [^\n]*\n$/);
+});
