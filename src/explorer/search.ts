@@ -80,7 +80,7 @@ export function pathBack(
 }
 
 /** The words that a level takes in the lists of the search and of its result, with their room to grow. */
-const LEVEL_WORDS = 8;
+const LEVEL_WORDS = 11;
 
 /**
  * A search in memory. Threads share out one level and meet at its end, so each level's states and hits are
