@@ -42,9 +42,11 @@ export function keepYoungHeapSmall(): void {
 
 /** Calls `onExcess` at most once, and never before it returns. Gives a function that ends the watch. */
 export function guardMemory(maxMemory: number | undefined, onExcess: (stop: Stop) => void): () => void {
+  // A worker of a cluster begins each task with its tables resident already.
+  const machine = machineBytes(isOwnProcess ? Infinity : BASE_BYTES);
   const limit = Math.max(
     TOLERANCE * LEAST_BUDGET,
-    Math.min(TOLERANCE * (maxMemory ?? Infinity), MACHINE_SHARE * machineBytes()),
+    Math.min(TOLERANCE * (maxMemory ?? Infinity), MACHINE_SHARE * machine),
   );
   const used = isOwnProcess ? process.memoryUsage.rss : usageWithinHost();
   const look = (): void => {

@@ -28,10 +28,13 @@ export function resourcesFor({ workers, maxMemory }: ResourceOptions): { total: 
   return { total, threads: Math.max(1, Math.floor(threads)) };
 }
 
-/** The most that mcheck could have. Resident memory beyond its own base may be that of a program which calls it. */
-export function machineBytes(): number {
+/**
+ * The most that mcheck could have, if it holds at most `held` bytes now. Resident memory beyond that may belong to a
+ * program which calls it.
+ */
+export function machineBytes(held = BASE_BYTES): number {
   return Math.min(
-    freeBytes() + Math.min(process.memoryUsage.rss(), BASE_BYTES),
+    freeBytes() + Math.min(process.memoryUsage.rss(), held),
     process.constrainedMemory() || Infinity,
   );
 }
