@@ -1,9 +1,9 @@
 import type { Pattern } from "../core/expr.js";
 import { inOwnBranch, type RuleBranch, saveForBacktracking } from "./branch.js";
-import { iterate, type IterationSource } from "./iterate.js";
+import { intervalOf, iterate, type IterationSource } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { type IncomingPath, incomingPath, merge, type Val } from "./val.js";
+import { type IncomingPath, incomingPath, merge, numberVal, type Val } from "./val.js";
 
 /** Generates what follows a statement: the rest of the rule, or the rest of the block inside a nested statement. */
 export type Rest = (branch: RuleBranch) => void;
@@ -33,6 +33,16 @@ function enumeratedMember(branch: RuleBranch, source: IterationSource): Val {
   const { code } = branch;
   const enumerator = branch.nested?.enumerator as string;
   const left = code.assign(`${enumerator}.pick()`);
+  // Counting up to each member in turn would take quadratic time over a long range.
+  const interval = intervalOf(branch, source);
+  if (interval !== undefined) {
+    const member = code.assign(js.plus(interval.first, left));
+    code.when(js.compare(member, ">", interval.last), () => {
+      code.line(`${enumerator}.exhausted();`);
+      branch.reject(js.TRUE);
+    });
+    return numberVal(branch, interval.shape, member);
+  }
   const paths: IncomingPath[] = [];
   code.leavable((_, found) => {
     iterate(branch, source, 0, (member) =>

@@ -32,6 +32,22 @@ export function sourceOf(scope: CompileScope, domain: Expr): IterationSource {
   return { kind: "value", collection: compileExpr(scope, domain) };
 }
 
+/** Code for the first and the last number of a source, if its members are all the numbers between two. */
+export function intervalOf(
+  scope: CompileScope,
+  source: IterationSource,
+): { shape: Shape; first: string; last: string } | undefined {
+  if (source.kind === "range") {
+    const { low, high } = source;
+    const shape = scope.unit.shapes.int((low.shape as IntShape).low, (high.shape as IntShape).high);
+    return { shape, first: numberOf(scope, low), last: numberOf(scope, high) };
+  }
+  if (source.kind !== "type") return undefined;
+  const shape = scope.unit.stored(source.type);
+  if (!shape.packed && shape.kind !== "int") return undefined;
+  return { shape, first: js.literal(lowest(shape)), last: js.literal(lowest(shape) + shape.size - 1) };
+}
+
 /**
  * Generates `body` for the members of a source, in order. It is unrolled where that keeps the number of copies
  * within `maxCopies`. Each round is a block of its own.
@@ -64,16 +80,11 @@ export function iterate(
     loop(`for (${item} of ${iterable})`, runs, () => numberVal(scope, shape, item));
   };
 
+  const interval = intervalOf(scope, source);
+  if (interval !== undefined) return count(interval.shape, interval.first, interval.last);
   if (source.kind === "type") {
     const shape = unit.stored(source.type);
-    if (shape.packed || shape.kind === "int")
-      count(shape, js.literal(lowest(shape)), js.literal(lowest(shape) + shape.size - 1));
-    else each(shape, shape.size, `rt.valuesOf(${unit.groundType(source.type)}, ${shape.id})`);
-    return;
-  }
-  if (source.kind === "range") {
-    const shape = unit.shapes.int((source.low.shape as IntShape).low, (source.high.shape as IntShape).high);
-    return count(shape, numberOf(scope, source.low), numberOf(scope, source.high));
+    return each(shape, shape.size, `rt.valuesOf(${unit.groundType(source.type)}, ${shape.id})`);
   }
   if (source.kind === "subsets") {
     const [shape, set] = [shapeOf(source.set), numberOf(scope, source.set)];
@@ -83,7 +94,7 @@ export function iterate(
     return loop(head, shape.size, () => numberVal(scope, shape, subset));
   }
 
-  const { collection } = source;
+  const { collection } = source as IterationSource & { kind: "value" };
   const shape = shapeOf(collection);
   if (
     collection.form === "items" &&

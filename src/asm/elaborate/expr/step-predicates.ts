@@ -21,7 +21,7 @@ import type { Rule, Variable } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import { BOOL, NEVER, NONE, optionOf, SOME, tupleOf } from "../../core/types.js";
-import type { DeclarationOf, TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
+import type { TermSyntax, TermSyntaxOf } from "../../syntax/tree.js";
 import type { StepPredicateMarker } from "../effects.js";
 import { optionalTransient, transientVariable } from "../hidden-variables.js";
 import type { Hidden } from "../mentions.js";
