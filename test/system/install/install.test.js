@@ -6,7 +6,7 @@ import { delimiter, dirname, join } from "node:path";
 import semver from "semver";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { recipesOf } from "../../docs/recipes.js";
-import { ROOT } from "../../helpers/cli.js";
+import { folderWith, ROOT } from "../../helpers/cli.js";
 import { repositoryIn } from "../../helpers/git.js";
 import { freePort } from "../redis.js";
 import { filled, shell } from "../shell.js";
@@ -28,16 +28,18 @@ const TOO_OLD = NODES.filter((node) => !CLAIMED.includes(node));
 
 const recipes = new Map(recipesOf("install").map(({ heading, text }) => [heading, text]));
 
-let scratch;
-beforeAll(() => void (scratch = fs.mkdtempSync(join(tmpdir(), "mcheck-install-"))));
-afterAll(() => fs.rmSync(scratch, { recursive: true }));
+const PROJECT = { "package.json": '{ "private": true, "type": "module" }' };
 
-const newFolder = () => fs.mkdtempSync(join(scratch, "folder-"));
-
-function newProject() {
-  const folder = newFolder();
-  fs.writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
-  return folder;
+/** Gives a function that makes folders which last as long as the enclosing suite. */
+function suiteFolders() {
+  const folders = [];
+  afterAll(() => folders.forEach((folder) => fs.rmSync(folder, { recursive: true })));
+  return (files = {}) => {
+    const folder = fs.mkdtempSync(join(tmpdir(), "mcheck-install-"));
+    folders.push(folder);
+    for (const [name, text] of Object.entries(files)) fs.writeFileSync(join(folder, name), text);
+    return folder;
+  };
 }
 
 /** Runs a script with these folders first on the `PATH`. */
@@ -75,11 +77,12 @@ test("every recipe for installing is run below", () => {
 });
 
 describe.each([10, 11, 12])("npm %i", (major) => {
+  const newFolder = suiteFolders();
   let clone, run;
   const recipe = (heading) => filled(recipes.get(heading), "/path/to/mcheck", clone);
 
   beforeAll(async () => {
-    const tools = newProject();
+    const tools = newFolder(PROJECT);
     await outputOf(runWith([], `npm install npm@${major}`, tools));
     const npm = manifestOf(join(tools, "node_modules/npm"));
     // With no Node that it supports, npm warns and goes on.
@@ -93,14 +96,16 @@ describe.each([10, 11, 12])("npm %i", (major) => {
     clone = cloneInto(newFolder());
     repositoryIn(clone);
     expect(await outputOf(run(recipes.get("Make the package"), clone))).not.toContain("EBADENGINE");
+    // Files that are removed before they reach the disk cost far less time.
+    fs.rmSync(join(clone, "node_modules"), { recursive: true });
   });
 
   test("installs the command", async () => {
-    expect(await outputOf(run(recipe("As a command"), newFolder()))).toContain(HOLDS);
+    expect(await outputOf(run(recipe("As a command"), folderWith({})))).toContain(HOLDS);
   });
 
   test("installs from a git URL", async () => {
-    const project = newProject();
+    const project = folderWith(PROJECT);
     expect(await outputOf(run(recipe("From a git URL"), project))).toContain(HOLDS);
     // Only from npm 12 on does this depend on the `.npmrc`, and it compiles mcheck once more.
     if (major < 12) return;
@@ -108,7 +113,7 @@ describe.each([10, 11, 12])("npm %i", (major) => {
   });
 
   test("installs all into a project, or under half of it, which says what to add", async () => {
-    const project = newProject();
+    const project = folderWith(PROJECT);
     const mcheck = (args) => run(`node_modules/.bin/mcheck ${args}`, project);
     expect(await outputOf(run(recipe("In a project"), project))).toContain(HOLDS);
     await outputOf(mcheck(`prove ${MODEL}`));
@@ -132,11 +137,12 @@ describe.each([10, 11, 12])("npm %i", (major) => {
 });
 
 describe("a fresh clone", () => {
+  const newFolder = suiteFolders();
   let clone, project;
 
   // The README's `npm test` is narrowed to one file, since all of it is a suite of its own.
   beforeAll(async () => {
-    [clone, project] = [cloneInto(newFolder()), newProject()];
+    [clone, project] = [cloneInto(newFolder()), newFolder(PROJECT)];
     const output = await outputOf(
       runWith([], filled(recipes.get("mcheck"), "npm test", "npm test -- test/docs/links"), clone),
     );
@@ -157,7 +163,7 @@ describe("a fresh clone", () => {
   test.each(CLAIMED)("gives a package that works on Node $version", async ({ folder }) => {
     const script = `node use.js
       mcheck mondex --only Between --depth 8 --workers 2
-      mcheck ${MODEL} --property Consistent --checkpoint "${newFolder()}"
+      mcheck ${MODEL} --property Consistent --checkpoint "${folderWith({})}"
       mcheck prove ${MODEL}
       mcheck test node_modules/mcheck/models/${MODEL}.mcheck
       mcheck diff ${MODEL} ${MODEL}`;
