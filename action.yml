@@ -45,7 +45,7 @@ runs:
         if [[ -f node_modules/.mcheck-key && $(< node_modules/.mcheck-key) == "$MCHECK_KEY" ]]; then exit 0; fi
         flags=(--include=optional --ignore-scripts --no-audit --no-fund)
         npm ci --include=dev "${flags[@]}"
-        node scripts/build.js --noCheck
+        node scripts/build.js --noCheck --declaration false
         npm prune --omit=dev --no-save "${flags[@]}"
         echo "$MCHECK_KEY" > node_modules/.mcheck-key
         echo "built=true" >> "$GITHUB_OUTPUT"

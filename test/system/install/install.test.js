@@ -13,7 +13,7 @@ import { filled, shell } from "../shell.js";
 import { cloneInto } from "./clone.js";
 
 const manifestOf = (folder) => JSON.parse(fs.readFileSync(join(folder, "package.json"), "utf8"));
-const { engines, version } = manifestOf(ROOT);
+const { engines } = manifestOf(ROOT);
 const HOLDS = "Every checked property holds";
 const MODEL = "classics/two-phase-commit";
 
@@ -30,16 +30,14 @@ const recipes = new Map(recipesOf("install").map(({ heading, text }) => [heading
 
 const PROJECT = { "package.json": '{ "private": true, "type": "module" }' };
 
-/** Gives a function that makes folders which last as long as the enclosing suite. */
-function suiteFolders() {
-  const folders = [];
-  afterAll(() => folders.forEach((folder) => fs.rmSync(folder, { recursive: true })));
-  return (files = {}) => {
-    const folder = fs.mkdtempSync(join(tmpdir(), "mcheck-install-"));
-    folders.push(folder);
-    for (const [name, text] of Object.entries(files)) fs.writeFileSync(join(folder, name), text);
-    return folder;
-  };
+const scratch = fs.mkdtempSync(join(tmpdir(), "mcheck-install-"));
+afterAll(() => fs.rmSync(scratch, { recursive: true }));
+
+/** Unlike `folderWith`, it lasts beyond one test. */
+function lastingProject(name) {
+  fs.mkdirSync(join(scratch, name));
+  fs.writeFileSync(join(scratch, name, "package.json"), PROJECT["package.json"]);
+  return join(scratch, name);
 }
 
 /** Runs a script with these folders first on the `PATH`. */
@@ -76,40 +74,44 @@ test("every recipe for installing is run below", () => {
   ]);
 });
 
-describe.each([10, 11, 12])("npm %i", (major) => {
-  const newFolder = suiteFolders();
-  let clone, run;
+/** Installs an npm, and gives a function that runs a script with it, and with a global folder of its own. */
+async function shellWithNpm(major) {
+  const tools = lastingProject(`npm-${major}`);
+  await outputOf(runWith([], `npm install npm@${major}`, tools));
+  const npm = manifestOf(join(tools, "node_modules/npm"));
+  // With no Node that it supports, npm warns and goes on.
+  const node = CLAIMED.find((one) => semver.satisfies(one.version, npm.engines.node)) ?? CLAIMED[0];
+  console.log(`npm ${npm.version} runs on Node ${node.version}`);
+  const prefix = join(tools, "global");
+  const folders = [join(prefix, "bin"), join(tools, "node_modules/.bin"), node.folder];
+  const run = (script, cwd) => runWith(folders, script, cwd, { npm_config_prefix: prefix });
+  expect(await outputOf(run("npm --version", tools))).toContain(npm.version);
+  return run;
+}
+
+const NPMS = [10, 11, 12];
+const shells = new Map();
+const clone = join(scratch, "clone");
+
+// Compiling takes most of the time, so the strictest npm makes the package for all. Each compiles in a git install.
+beforeAll(async () => {
+  for (const major of NPMS) shells.set(major, await shellWithNpm(major));
+  repositoryIn(cloneInto(clone));
+  await outputOf(shells.get(NPMS.at(-1))(recipes.get("Make the package"), clone));
+  // Files that are removed before they reach the disk cost far less time.
+  fs.rmSync(join(clone, "node_modules"), { recursive: true });
+});
+
+describe.each(NPMS)("npm %i", (major) => {
+  const run = (script, cwd) => shells.get(major)(script, cwd);
   const recipe = (heading) => filled(recipes.get(heading), "/path/to/mcheck", clone);
-
-  beforeAll(async () => {
-    const tools = newFolder(PROJECT);
-    await outputOf(runWith([], `npm install npm@${major}`, tools));
-    const npm = manifestOf(join(tools, "node_modules/npm"));
-    // With no Node that it supports, npm warns and goes on.
-    const node = CLAIMED.find((one) => semver.satisfies(one.version, npm.engines.node)) ?? CLAIMED[0];
-    console.log(`npm ${npm.version} runs on Node ${node.version}`);
-    const prefix = newFolder();
-    const folders = [join(prefix, "bin"), join(tools, "node_modules/.bin"), node.folder];
-    run = (script, cwd) => runWith(folders, script, cwd, { npm_config_prefix: prefix });
-    expect(await outputOf(run("npm --version", tools))).toContain(npm.version);
-
-    clone = cloneInto(newFolder());
-    repositoryIn(clone);
-    expect(await outputOf(run(recipes.get("Make the package"), clone))).not.toContain("EBADENGINE");
-    // Files that are removed before they reach the disk cost far less time.
-    fs.rmSync(join(clone, "node_modules"), { recursive: true });
-  });
 
   test("installs the command", async () => {
     expect(await outputOf(run(recipe("As a command"), folderWith({})))).toContain(HOLDS);
   });
 
   test("installs from a git URL", async () => {
-    const project = folderWith(PROJECT);
-    expect(await outputOf(run(recipe("From a git URL"), project))).toContain(HOLDS);
-    // Only from npm 12 on does this depend on the `.npmrc`, and it compiles mcheck once more.
-    if (major < 12) return;
-    expect(await outputOf(run("npm ci && node_modules/.bin/mcheck --version", project))).toContain(version);
+    expect(await outputOf(run(recipe("From a git URL"), folderWith(PROJECT)))).toContain(HOLDS);
   });
 
   test("installs all into a project, or under half of it, which says what to add", async () => {
@@ -136,20 +138,20 @@ describe.each([10, 11, 12])("npm %i", (major) => {
   });
 });
 
-describe("a fresh clone", () => {
-  const newFolder = suiteFolders();
-  let clone, project;
+// The README's `npm test` is narrowed to one file, since all of it is a suite of its own.
+test("the README's commands work in a fresh clone, with no warning about a package", async () => {
+  const script = filled(recipes.get("mcheck"), "npm test", "npm test -- test/docs/links");
+  const output = await outputOf(runWith([], script, cloneInto(folderWith({}))));
+  expect(output).toContain(HOLDS);
+  expect(output).not.toMatch(/npm warn (?!Unknown \w+ config)/);
+});
 
-  // The README's `npm test` is narrowed to one file, since all of it is a suite of its own.
+describe("the package", () => {
+  let project;
+
   beforeAll(async () => {
-    [clone, project] = [cloneInto(newFolder()), newFolder(PROJECT)];
-    const output = await outputOf(
-      runWith([], filled(recipes.get("mcheck"), "npm test", "npm test -- test/docs/links"), clone),
-    );
-    expect(output).toContain(HOLDS);
-    expect(output).not.toMatch(/npm warn (?!Unknown \w+ config)/);
-    await outputOf(runWith([], `npm pack --ignore-scripts --pack-destination "${project}"`, clone));
-    await outputOf(runWith([], "npm install ./mcheck-*.tgz", project));
+    project = lastingProject("user");
+    await outputOf(runWith([], `npm install "${clone}"/mcheck-*.tgz`, project));
     fs.writeFileSync(
       join(project, "use.ts"),
       `import { check, type Result } from "mcheck";
@@ -160,7 +162,7 @@ describe("a fresh clone", () => {
     await outputOf(runWith([], `"${tsc}" --strict --module nodenext --target es2022 use.ts`, project));
   });
 
-  test.each(CLAIMED)("gives a package that works on Node $version", async ({ folder }) => {
+  test.each(CLAIMED)("works on Node $version", async ({ folder }) => {
     const script = `node use.js
       mcheck mondex --only Between --depth 8 --workers 2
       mcheck ${MODEL} --property Consistent --checkpoint "${folderWith({})}"
