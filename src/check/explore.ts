@@ -50,8 +50,10 @@ export interface SearchTask extends VerdictTask {
 }
 
 export interface SearchListener extends ProgressListener {
-  /** Called after each level. `isNews` is true if a property was decided, and it is then also called within a level. */
+  /** Called after each level. `isNews` is true if a property was decided. */
   level(isNews: boolean): void;
+  /** Called within a level, when `status` has a new violation or trace. It must not throw. */
+  news?(): void;
   /** Called after each whole level, with its number of new states. If it gives true, the search ends without verdicts. */
   isEnough?(depth: number, size: number): boolean;
 }
@@ -115,7 +117,7 @@ export class Exploration {
       this.onHit = (hit) => {
         if (!this.verdicts.noteHit(hit)) return;
         // The thread may never come back from this step. The other violations wait, as thousands may come at once.
-        if (isFirst) listener.level(true);
+        if (isFirst) listener.news?.();
         else this.hasNews = true;
         isFirst = false;
       };
@@ -130,7 +132,7 @@ export class Exploration {
       }
       this.end = stopOf(halt, pool.memory.stop);
       this.verdicts.keepEarly(this.end);
-      listener.level(true);
+      listener.news?.();
       this.verdicts.decideSearched(this.end);
     }
 
@@ -195,7 +197,7 @@ export class Exploration {
       listener.tick(search.levels.length, search.stored);
       if (!this.verdicts.traceEarly(search.levels.length) && !this.hasNews) return;
       this.hasNews = false;
-      listener.level(true);
+      listener.news?.();
     };
     const search: LevelSearch =
       open?.(this.task, plan, spec, tick) ?? new Search(pool, spec, createSystem, tick);
@@ -237,12 +239,12 @@ export class Exploration {
     hits.forEach((hit) => this.verdicts.noteHit(hit));
     this.verdicts.endLevel();
     const isViolated = hits.some(({ check }) => isViolation(findings[check]));
-    if (isViolated) listener.level(true);
+    if (isViolated) listener.news?.();
     const isFinalLevel = isViolated && !this.task.keepGoing;
     const isDue = throttle();
     hits.forEach((hit, i) => {
       this.verdicts.decideHit(hit, depth, { isWhole, isLast: isFinalLevel && i === hits.length - 1 });
-      if (i === 0 || isDue()) listener.level(true);
+      if (i === 0 || isDue()) listener.news?.();
     });
   }
 

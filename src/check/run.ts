@@ -69,6 +69,7 @@ export function runCheck(
     let levels = 0;
     exploration.run(engine, {
       ...progress,
+      news: update,
       level: (isNews) => void ((isNews || levels++ < EARLY_LEVELS || isPartialDue()) && update()),
     });
     update();

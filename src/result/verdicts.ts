@@ -37,7 +37,7 @@ export function conclude(
   { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
   stop?: Stop,
 ): Result {
-  const checks = machines.map((machine) => concludeMachine(machine, machine.end ?? (stop as Stop)));
+  const checks = machines.map((machine) => concludeMachine(stop ? withStop(machine, stop) : machine, machine.end ?? (stop as Stop)));
   const isEarly = checks.length === 0 && stop !== undefined;
   return {
     version: 1,
@@ -50,6 +50,16 @@ export function conclude(
     warnings: isEarly ? [callProblem("not-started", `${stop.message} before a search began`)] : warnings,
     errors: [],
   };
+}
+
+/** A machine whose search has ended may have been stopped in an analysis, which its `end` does not show. */
+function withStop(machine: SearchStatus, { reason: stopped, message: reason }: Stop): SearchStatus {
+  const { end } = machine;
+  if (end !== "complete" && end?.reason !== "depth") return machine;
+  const properties = machine.properties.map((one) =>
+    one.verdict === "inconclusive" && one.reason === undefined ? { ...one, reason, stopped } : one,
+  );
+  return { ...machine, properties };
 }
 
 export function errorResult(errors: readonly Problem[]): Result {

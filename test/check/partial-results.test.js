@@ -166,3 +166,14 @@ test("progress names each phase, and after the search gives where it ended", () 
   ]);
   expect(seen.at(-1)).toMatchObject({ machine: "M", level: 5, states: 6 });
 });
+
+test("a job that is killed in an analysis says why the property is undecided", () => {
+  const listener = replicating();
+  let killed;
+  listener.progress = ({ phase }) => {
+    if (phase === "analysing") killed ??= conclude(structuredClone(listener.replica.value), askedStop(1));
+  };
+  runCheck(modelFromText(counter(5, "temporal Ends: eventually x >= 0")), {}, engineHere(), listener);
+  expect(killed.verdict).toBe("inconclusive");
+  expect(killed.checks[0].properties[0]).toMatchObject({ reason: "the time ran out", stopped: "timeout" });
+});
