@@ -1,11 +1,7 @@
-import { threadsEnded } from "../node/lingering.js";
-import { afterStop } from "./interrupt.js";
+import { exit } from "./exit.js";
 import { EXIT_CODES, errorOutcome, type CommandOutcome, unchecked, UsageError } from "./outcome.js";
 import { print } from "./print.js";
 import { run } from "./program.js";
-
-/** How long killed threads may take to end after a stop. It is long, because giving back much memory takes time too. */
-const LINGER_MS = 10_000;
 
 /** Runs the command line, prints what it gives, and ends the process. */
 export async function main(args: readonly string[]): Promise<void> {
@@ -39,11 +35,4 @@ async function explain(error: unknown, json: boolean): Promise<CommandOutcome> {
     await unchecked("inconclusive", { code: "internal", message: `internal error: ${cause}` }),
     json,
   );
-}
-
-/** `process.exit` waits for a killed thread that cannot end, such as one whose file system hangs. A signal does not. */
-async function exit(code: number): Promise<never> {
-  afterStop(0, LINGER_MS).addEventListener("abort", () => process.kill(process.pid, "SIGKILL"));
-  await threadsEnded();
-  process.exit(code);
 }

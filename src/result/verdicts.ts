@@ -37,7 +37,9 @@ export function conclude(
   { machines, params, qualifiedParams, maxDepth, symmetry, warnings }: PartialResult,
   stop?: Stop,
 ): Result {
-  const checks = machines.map((machine) => concludeMachine(stop ? withStop(machine, stop) : machine, machine.end ?? (stop as Stop)));
+  const checks = machines.map((machine) =>
+    concludeMachine(stop ? withStop(machine, stop) : machine, machine.end ?? (stop as Stop)),
+  );
   const isEarly = checks.length === 0 && stop !== undefined;
   return {
     version: 1,

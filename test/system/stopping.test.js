@@ -1,6 +1,6 @@
 /** Each of these commands would run for minutes, or for ever, if it did not stop when told. */
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { chmodSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
@@ -93,6 +93,19 @@ describe("a reader that has stopped reading", () => {
     child.stdout.pause();
     expect(await once(child, "exit")).toEqual([3, null]);
   });
+});
+
+test("a git that hangs does not outlast a signal", async () => {
+  const git = '#!/bin/sh\ntouch started\nwhile kill -0 "$PPID"; do sleep 1; done\n';
+  const cwd = folderWith({ "m.mcheck": counter(1, ""), "bin/git": git });
+  chmodSync(join(cwd, "bin/git"), 0o755);
+  const env = { PATH: `${join(cwd, "bin")}:${process.env.PATH}` };
+  const { child, done } = startMcheck(["diff", "HEAD:m.mcheck", "m.mcheck"], { cwd, env });
+  while (!existsSync(join(cwd, "started"))) await sleep(20);
+  child.kill("SIGTERM");
+  const { code, stderr } = await done;
+  expect(code).not.toBe(0);
+  expect(stderr).toContain("interrupted");
 });
 
 test("a page of half a million steps is given up at a signal, and the verdicts are still shown", async () => {
