@@ -40,6 +40,8 @@ export function requireWritable(path: string): void {
     const existing = fs.statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory() || path.endsWith("/") || path.endsWith(sep)) throw { code: "EISDIR" };
     if (existing) fs.accessSync(path, fs.constants.W_OK);
+    // No guard sees a file at `missing/../name`, so the one at `name` must not be replaced that way.
+    else if (statsOf(destinationOf(path))) throw { code: "ENOENT" };
     // A file is replaced by a rename, which changes its folder.
     if (!existing || existing.isFile()) fs.accessSync(dirname(destinationOf(path)), fs.constants.W_OK);
   } catch (error) {

@@ -2,6 +2,7 @@ import fs, { linkSync, readFileSync, symlinkSync } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { writeWhole } from "../../dist/cli/files.js";
 import { outputsOf } from "../../dist/cli/outputs.js";
 import { refuseOverwrites, refuseToReplace } from "../../dist/cli/overwrites.js";
 import { FILE_SYSTEM } from "../../dist/node/file-system.js";
@@ -120,4 +121,13 @@ test("the command exits with 2, and leaves the model as it is", async () => {
     stderr: expect.stringMatching(/^error\[output\]: --output 'main.mcheck' would overwrite 'main.mcheck'/),
   });
   expect(readFileSync(at("main.mcheck"), "utf8")).toBe(MODEL);
+});
+
+describe.skipIf(process.platform === "win32")("a path with '..' is taken as the system takes it", () => {
+  test.each(["missing/../main.mcheck", "missing/../soft", "by-missing"])("%s leads nowhere", (path) => {
+    const { at } = project();
+    symlinkSync("missing/../main.mcheck", at("by-missing"));
+    expect(() => writeWhole(at(path), "a report")).toThrow(/its folder does not exist/);
+    expect(readFileSync(at("main.mcheck"), "utf8")).toBe(MODEL);
+  });
 });

@@ -148,3 +148,10 @@ describe("a folder without the permission is not called missing:", () => {
     expect([code, stderr]).toEqual([2, expect.stringMatching(/permission (is )?denied/)]);
   });
 });
+
+test("--emit-smt writes to the folder that '..' after a link leads to", () => {
+  const cwd = folderWith({ ...FILES, "far/down/file": "", "smt/file": "" });
+  expect(shell("ln -s far/down link; mcheck prove m.mcheck --emit-smt link/../smt", cwd).code).toBe(1);
+  expect(filesIn(join(cwd, "smt"))).toEqual(["file"]);
+  expect(filesIn(join(cwd, "far/smt"))).toContainEqual(expect.stringMatching(/\.smt2$/));
+});

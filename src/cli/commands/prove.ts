@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { sep } from "node:path";
 import { proveModel, type ProveOptions } from "../../commands/calls.js";
 import { rationed } from "../../commands/prove/rationed.js";
 import { runJob } from "../../node/run-job.js";
@@ -66,6 +66,7 @@ function scriptWriter(folder: string): (script: NamedScript) => void {
     const uses = (taken.get(stem.toLowerCase()) ?? 0) + 1;
     taken.set(stem.toLowerCase(), uses);
     const content = `; unsat means that the obligation holds\n(set-logic ALL)\n${text.trimEnd()}\n(check-sat)\n`;
-    writeWhole(join(folder, `${stem}${uses > 1 ? `.${uses}` : ""}.smt2`), content);
+    // `join` would tidy `link/..` as text, and so reach another folder than the one that was checked.
+    writeWhole(`${folder}${sep}${stem}${uses > 1 ? `.${uses}` : ""}.smt2`, content);
   };
 }
