@@ -1,11 +1,11 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { check } from "../../dist/index.js";
 import { folderWith, mcheck, startMcheck } from "../helpers/cli.js";
 import { outcomeOf } from "../helpers/engine.js";
 import { filesIn, outcomeOfRun, untilFile } from "../helpers/scale.js";
-import { POST, saved } from "../node/scale/saved.js";
+import { POST, saved, STRIDES } from "../node/scale/saved.js";
 import { startRun } from "./support.js";
 
 const whole = outcomeOf(await check(POST));
@@ -51,6 +51,8 @@ describe("a damaged or missing file", () => {
     ["level-4.json", "missing"],
     ["layout.json", "cut short", (bytes) => bytes.subarray(0, 40)],
     ["layout.json", "missing"],
+    ["search.json", "another record's copy", (_, path) => readFileSync(path("mcheck-checkpoint.json"))],
+    ["mcheck-checkpoint.json", "another record's copy", (_, path) => readFileSync(path("layout.json"))],
     ["search.json", "altered", flipped(0.5)],
     ["search.json", "missing"],
     ["mcheck-checkpoint.json", "empty", () => ""],
@@ -77,6 +79,31 @@ describe("a damaged or missing file", () => {
     const { warnings, checks } = outcomeOf(await resume());
     expect(checks).toEqual(whole.checks);
     expect(warnings[0].message).toMatch(/level-2-1.states' was damaged, and 2 more files .* from level 1,/);
+  });
+});
+
+describe("files that were copied from another search are not believed", () => {
+  async function searched(options) {
+    const checkpoint = folderWith({});
+    await check(STRIDES, { only: ["Bad"], partitions: 1, checkpoint, ...options });
+    const layout = filesIn(checkpoint).find((file) => file.endsWith("layout.json"));
+    return { checkpoint, machine: dirname(join(checkpoint, layout)) };
+  }
+
+  test.each([
+    ["the folder of a machine with other params", { set: { stride: 2 } }, "."],
+    ["the folder of another machine", { only: ["Good"] }, "."],
+    ["all that is in the search's folder", { set: { stride: 2 } }, ".."],
+  ])("%s", async (_, options, part) => {
+    const [own, other] = [await searched({ depth: 0 }), await searched(options)];
+    cpSync(join(other.machine, part), join(own.machine, part), { recursive: true });
+    const resume = () => check(STRIDES, { only: ["Bad"], checkpoint: own.checkpoint, resume: true });
+    const expected = outcomeOf(await check(STRIDES, { only: ["Bad"] }));
+    expect(expected.verdict).toBe("violated");
+    const { checks, warnings } = outcomeOf(await resume());
+    expect(checks).toEqual(expected.checks);
+    expect(warnings).toMatchObject([{ message: expect.stringContaining("was of another search") }]);
+    expect(outcomeOf(await resume())).toEqual(expected);
   });
 });
 

@@ -61,12 +61,12 @@ export class Cluster implements Dispatcher {
     private readonly store: string,
   ) {}
 
-  async run({ folder, tasks }: Batch): Promise<DispatchFailure | undefined> {
+  async run({ folder, layout, tasks }: Batch): Promise<DispatchFailure | undefined> {
     const [search, machine] = [basename(dirname(folder)), basename(folder)];
     this.pending = tasks.map((task) => ({
       id: `${search}-${machine}-${outputOf(task)}`,
       file: join(folder, outputOf(task)),
-      data: { search, machine, task },
+      data: { search, machine, layout, task },
     }));
     const refusal = this.link ? undefined : await this.open();
     if (refusal) return refusal;

@@ -1,4 +1,5 @@
 /** The job that coordinates a check whose states may go to disk. The calling thread has its tasks done. */
+import { basename } from "node:path";
 import type { Bundle } from "../../asm/source/bundle.js";
 import type { Machine } from "../../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../../asm/core/source.js";
@@ -87,6 +88,7 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
       name,
       properties: task.properties.map((property) => property.name),
       symmetry: task.symmetry === true,
+      search: basename(searchFolder.path),
     };
     const partitions = request.partitions ?? PARTITIONS[request.store ? "cluster" : "local"];
     const folder = machineFolder(searchFolder.path, name);
@@ -199,7 +201,11 @@ function onDisk(context: ScaleContext, open: (task: SearchTask) => MachineFolder
     open: (task, plan, _, tick) => {
       const { spec, folder, layout } = refusing(() => open(task));
       const run = (tasks: readonly DiskTask[], whileWaiting?: () => void): void =>
-        ask(context, { kind: "run", folder, spec, tasks }, () => (whileWaiting?.(), poll(), tick()));
+        ask(
+          context,
+          { kind: "run", folder, layout: layout.id, spec, tasks },
+          () => (whileWaiting?.(), poll(), tick()),
+        );
       return new DiskSearch(
         folder,
         layout,

@@ -6,6 +6,8 @@ import type { Halt, PortableSpec } from "../../explorer/system.js";
 export interface Batch {
   /** The folder of one machine's search. */
   readonly folder: string;
+  /** The id of the folder's layout. */
+  readonly layout: string;
   readonly spec: PortableSpec;
   readonly tasks: readonly DiskTask[];
 }

@@ -12,6 +12,8 @@ export interface JobData {
   /** The names of a search's folder in the store, and of a machine's in that. */
   readonly search: string;
   readonly machine: string;
+  /** The id of the layout for which the task was made. Older coordinators do not send it. */
+  readonly layout?: string;
   readonly task: DiskTask;
 }
 

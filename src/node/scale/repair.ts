@@ -10,15 +10,22 @@ import { SEARCH_FILE } from "./names.js";
 
 export interface LostFile {
   readonly path: string;
-  readonly cause: "damaged" | "missing";
+  readonly cause: "damaged" | "missing" | "of another search";
   /** The first level that must be searched again, if any must. */
   readonly level?: number;
 }
 
 const LEVEL_FILE = /^(level|next)-(\d+)/;
 
+/** A checksum does not tell a search's own record from one that was copied there from another search or machine. */
+export interface Ownership {
+  /** Whose record the content of `search.json` is. Undefined if it is some other kind of record. */
+  ofSearch(content: unknown): "own" | "foreign" | undefined;
+  hasLayout(machineFolder: string, content: unknown): boolean;
+}
+
 /** Reads every file, so that no damage shows hours later. Nothing is removed if one cannot be read, or is of a newer format. */
-export function repair(folder: string): LostFile[] {
+export function repair(folder: string, ownership: Ownership): LostFile[] {
   const all = ownFiles(folder);
   const drafts = all.filter((path) => path.endsWith(".tmp"));
   const machines = new Map<string, Set<string>>();
@@ -29,16 +36,26 @@ export function repair(folder: string): LostFile[] {
   const lost: LostFile[] = [];
   if (!all.includes(record)) {
     if (machines.size > 0) lost.push({ path: record, cause: "missing" });
-  } else if (!isWhole(() => readRecord(record))) lost.push({ path: record, cause: "damaged" });
+  } else {
+    const owner = isWhole(() => readRecord(record)) ? ownership.ofSearch(readRecord(record)) : undefined;
+    if (owner === undefined) lost.push({ path: record, cause: "damaged" });
+    if (owner === "foreign") {
+      // The levels may have come with it, or a cluster's workers may have made them from it.
+      removeFiles([...all.filter((path) => path !== record), record]);
+      return [{ path: record, cause: "of another search", level: 0 }];
+    }
+  }
 
   const unreadable: string[] = [];
   for (const [machine, names] of machines) {
     const path = join(machine, FILES.layout);
-    if (names.has(FILES.layout) && isWhole(() => readRecord(path))) {
+    const isReadable = names.has(FILES.layout) && isWhole(() => readRecord(path));
+    if (isReadable && ownership.hasLayout(machine, readRecord(path))) {
       for (const file of lostIn(machine, names, readRecord(path))) lost.push(file);
     } else {
       // Without its layout, nothing in a machine's folder can be read.
-      lost.push({ path, cause: names.has(FILES.layout) ? "damaged" : "missing", level: 0 });
+      const cause = isReadable ? "of another search" : names.has(FILES.layout) ? "damaged" : "missing";
+      lost.push({ path, cause, level: 0 });
       for (const name of names) unreadable.push(join(machine, name));
     }
   }

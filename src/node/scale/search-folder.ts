@@ -15,7 +15,7 @@ import { FILE_SYSTEM } from "../file-system.js";
 import { removeDeadSpills } from "./dead-spills.js";
 import { locksIn } from "./lock.js";
 import { POINTER_FILE, SEARCH_FILE, SEARCH_FOLDER } from "./names.js";
-import { isWhole, type LostFile, repair } from "./repair.js";
+import { isWhole, type LostFile, type Ownership, repair } from "./repair.js";
 
 /** All that decides the states and findings of a search. */
 export interface Fingerprint extends ParamRecord {
@@ -35,7 +35,11 @@ export interface SearchRecord {
 }
 
 /** What a machine's folder stores as `FolderLayout.about`. */
-export type MachineRecord = Fingerprint["machines"][number] & { readonly symmetry: boolean };
+export type MachineRecord = Fingerprint["machines"][number] & {
+  readonly symmetry: boolean;
+  /** The name of the search's folder. Older layouts lack it. */
+  readonly search?: string;
+};
 
 /** The one file that lies directly in a checkpoint's folder. */
 interface CheckpointPointer {
@@ -91,7 +95,8 @@ export function openSearchFolder(
         ? latest()
         : undefined;
     // If a record is ambiguous, nothing says that its states belong to today's values. A new search then starts beside it.
-    const recorded = found && (recordIn(join(root, found))?.fingerprint ?? pointer?.fingerprint);
+    const stored = found ? recordIn(join(root, found))?.fingerprint : undefined;
+    const recorded = found && (stored && !difference(stored, found) ? stored : pointer?.fingerprint);
     const repeats = recorded && compareParams(recorded) === "ambiguous" ? join(root, found) : undefined;
     const saved = repeats ? undefined : found;
     const name = saved ?? prefix + randomBytes(6).toString("hex");
@@ -109,7 +114,7 @@ export function openSearchFolder(
     io("write", root, () => makeFolder(folder));
     // The lock of a checkpoint covers the search that lies in it.
     if (isSpill || store) lock(folder, isSpill);
-    const repaired = saved ? repair(folder) : [];
+    const repaired = saved ? repair(folder, ownershipOf(folder, fingerprint, difference)) : [];
     const hasRecord = existsSync(join(folder, SEARCH_FILE));
     if (!hasRecord) writeRecord(join(folder, SEARCH_FILE), record, { isDurable: !isSpill });
     return {
@@ -119,6 +124,22 @@ export function openSearchFolder(
       lost: [...lost, ...repaired],
     };
   });
+}
+
+function ownershipOf(folder: string, { symmetry }: Fingerprint, differenceFrom: Comparison): Ownership {
+  const name = basename(folder);
+  return {
+    ofSearch(content) {
+      const saved = (content as Partial<SearchRecord>).bundle && (content as SearchRecord).fingerprint;
+      return saved && (differenceFrom(saved, name) === undefined ? "own" : "foreign");
+    },
+    hasLayout(machine, content) {
+      const { about } = content as { about?: MachineRecord };
+      if (!about || machineFolder(folder, about.name) !== machine) return false;
+      // A machine without symmetric types is not reduced, even under --symmetry.
+      return (about.search ?? name) === name && (symmetry || !about.symmetry);
+    },
+  };
 }
 
 /** Makes a folder that the user has named, and gives a path to it that stays right when it is tidied by `join`. */
@@ -161,7 +182,7 @@ function pointerAt(
       `'${checkpoint}' holds a checkpoint already`,
       "go on from it with --resume, or give another folder",
     );
-  if (!isWhole(() => readRecord(path))) {
+  if (!isWhole(() => readRecord(path)) || readRecord<Partial<CheckpointPointer>>(path).search === undefined) {
     const search = latest();
     if (search !== undefined) return { search };
     refuse(
@@ -236,7 +257,8 @@ function latestIn(store: string, prefix: string, differenceFrom: Comparison): st
 /** Undefined if the record cannot be read. A store is shared, so another search's folder may be half made or damaged. */
 function recordIn(folder: string): SearchRecord | undefined {
   try {
-    return readRecord<SearchRecord>(join(folder, SEARCH_FILE));
+    const record = readRecord<Partial<SearchRecord>>(join(folder, SEARCH_FILE));
+    return record.bundle && (record as SearchRecord);
   } catch (thrown) {
     if (thrown instanceof Halt) return undefined;
     throw thrown;
