@@ -2,11 +2,13 @@
  * Runs mcheck beside SPIN and Rumur, and prints Markdown tables. It fails if a state count is wrong.
  *
  *   npm run bench -- [mondex] [commit] [window] [whole] [growth] [simulation] [liveness] [disk] [cluster]
- *     [--no-rumur] [--runs N]
+ *     [budgets] [text] [--no-rumur] [--runs N]
  */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
+import { budgets } from "./budgets.js";
 import { onCluster } from "./cluster.js";
+import { textSizes } from "./growth.js";
 import { buildSpin, mcheck, missingTools, newFolder, rumur } from "./tools.js";
 import {
   ABSTRACT_STATES,
@@ -44,6 +46,8 @@ const parts = {
   liveness,
   disk,
   cluster,
+  budgets: () => budgets({ table, row }),
+  text: () => textSizes({ table, row }),
 };
 if (!(runs >= 1) || positionals.some((name) => !Object.hasOwn(parts, name))) {
   refuse(`usage: npm run bench -- [${Object.keys(parts).join("] [")}] [--no-rumur] [--runs N]`);
