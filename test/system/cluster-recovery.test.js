@@ -70,7 +70,7 @@ test("a job that was queued for a layout which has since been replaced is not do
   }
   await cluster.worker();
   await until("the jobs are taken", async () => (await queue.getCompletedCount()) === 6);
-  expect(await cluster.search(args).outcome()).toMatchObject({ code: 1, warnings: [] });
+  expect(await cluster.search(args).outcome()).toEqual(await outcomeOfRun([STRIDES, "--only", "Bad"]));
 });
 
 test("a second coordinator cannot resume a search that runs", async () => {

@@ -39,8 +39,16 @@ export class DiskWorker {
     };
   }
 
-  /** Throws a `Halt` if the task cannot be done. `specOf` is called only if the folder or its layout differs from the last task's. */
-  async run(folder: string, task: DiskTask, specOf: () => Promise<PortableSpec>): Promise<void> {
+  /**
+   * Throws a `Halt` if the task cannot be done. `specOf` is called only if the folder or its layout differs from the last
+   * task's. A task that was `madeFor` a layout with another id is dropped, since its partitions had other states.
+   */
+  async run(
+    folder: string,
+    task: DiskTask,
+    specOf: () => Promise<PortableSpec>,
+    madeFor?: string,
+  ): Promise<void> {
     if (existsSync(join(folder, outputOf(task)))) return;
     // A resumed search replaces a damaged layout, while a cluster's worker may still have the old one.
     const { id } = readRecord<FolderLayout>(join(folder, FILES.layout));
@@ -65,6 +73,7 @@ export class DiskWorker {
       };
     }
     const { open } = this;
+    if (madeFor !== undefined && madeFor !== open.id) return;
     // A task that fails may leave the system in the middle of a step.
     this.open = undefined;
     if (task.kind === "expand") open.expander.expand(task);

@@ -3,8 +3,6 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { join } from "node:path";
 import { UnrecoverableError, Worker } from "bullmq";
-import { readRecord } from "../../explorer/disk/files.js";
-import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import { asHalt } from "../../explorer/threads/search-worker.js";
 import type { CheckOptions } from "../../result/options.js";
 import type { Problem } from "../../result/result.js";
@@ -56,11 +54,8 @@ export async function work(options: WorkerOptions): Promise<{ jobs: number } | P
     async ({ data }) => {
       if (!isJobData(data)) throw new UnrecoverableError("crash: this is no job of mcheck's");
       const { search, machine, layout, task } = data;
-      const folder = join(store, search, machine);
-      // The coordinator adds the job again, for today's layout, if it still wants the file.
-      if (layout !== undefined && isReplaced(folder, layout)) return;
       if (search !== lastSearch) log(`working for ${(lastSearch = search)}`);
-      const failure = await threads.runOne({ folder, task });
+      const failure = await threads.runOne({ folder: join(store, search, machine), layout, task });
       // A job that is cut short keeps its lease until that runs out, and then goes to another worker.
       if (signal.aborted) return new Promise(() => {});
       if (failure === undefined) return void jobs++;
@@ -82,16 +77,6 @@ export async function work(options: WorkerOptions): Promise<{ jobs: number } | P
   await threads.close();
   connection.disconnect();
   return { jobs };
-}
-
-/** A killed coordinator leaves jobs behind, and one that resumes may make a new layout, whose partitions have other states. */
-function isReplaced(folder: string, layout: string): boolean {
-  try {
-    return readRecord<FolderLayout>(join(folder, FILES.layout)).id !== layout;
-  } catch {
-    // The task fails on the same file, and says why.
-    return false;
-  }
 }
 
 function logConnection(connection: Connection, { redis: url, signal, log }: WorkerOptions): void {

@@ -24,11 +24,11 @@ function keep(folder: string, spec: PortableSpec): PortableSpec {
   return spec;
 }
 
-parentPort?.on("message", async ({ folder, task, spec }: DiskWorkerRequest) => {
+parentPort?.on("message", async ({ folder, layout, task, spec }: DiskWorkerRequest) => {
   let failure: DispatchFailure | undefined;
   try {
     if (spec) keep(folder, spec);
-    await worker.run(folder, task, () => specOf(folder));
+    await worker.run(folder, task, () => specOf(folder), layout);
   } catch (thrown) {
     const { reason, message } = haltOf(thrown);
     failure = { reason, message };

@@ -18,6 +18,8 @@ import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 /** Without a `spec`, a thread that has not met the folder compiles the model's text in it. */
 export interface DiskWorkerRequest {
   readonly folder: string;
+  /** The id of the layout for which the task was made, if that may have been replaced since. */
+  readonly layout?: string;
   readonly task: DiskTask;
   readonly spec?: PortableSpec;
 }
@@ -81,7 +83,7 @@ export class ThreadDispatcher implements Dispatcher {
     return failure && (excess ?? failure);
   }
 
-  private assign({ folder, task, spec }: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
+  private assign({ folder, layout, task, spec }: DiskWorkerRequest): Promise<DispatchFailure | undefined> {
     return new Promise((resolve) => {
       if (this.isClosed) return resolve({ reason: "asked", message: "the search was stopped" });
       const known = this.idle.findLastIndex((thread) => thread.folder === folder);
@@ -94,6 +96,7 @@ export class ThreadDispatcher implements Dispatcher {
       thread.settle = resolve;
       thread.worker.postMessage({
         folder,
+        layout,
         task,
         spec: thread.folder === folder ? undefined : spec,
       } satisfies DiskWorkerRequest);
