@@ -80,6 +80,29 @@ test("--symmetry sees a queue that is shared deep among procs, on a later call t
   expect([refusals("p"), refusals("c")]).toEqual([0, 1]);
 });
 
+describe("--symmetry still tells which calls can fail after hundreds of others", () => {
+  const refusals = (members, call) => {
+    const model = modelFromText(`type P = symmetric 2
+      machine M { var a(P): Bool = false; var t(0..299): Bool = false\n${members}
+      rule each(k: 0..2) { forall p in P { require not a(p); ${call} } } }`);
+    return orderDependences(instantiate(model, new Map()), model.machines[0], []).length;
+  };
+
+  test("of a proc, from as many rules", () => {
+    const rules = lines(300, (i) => `rule r${i}(k: 0..2) { mark(k) }`);
+    const members = `proc mark(k: Int) { t(k) := true }\n${rules}`;
+    expect(["mark(k)", "mark(k + 1)", "mark(k - 1)"].map((call) => refusals(members, call))).toEqual([
+      0, 0, 1,
+    ]);
+  });
+
+  test("of a def, with as many arguments", () => {
+    const members = `def at(i: 0..299) = t(i)\nrule first { ${lines(300, (i) => `require at(${i})`)} }`;
+    const calls = ["a(p) := at(k)", "a(p) := at(k + 298)"];
+    expect(calls.map((call) => refusals(members, call))).toEqual([0, 1]);
+  });
+});
+
 test("each expect line is reported to the caller on its own", () => {
   let copied = 0;
   const partial = (state, changed) => (copied += changed?.length ?? state.entries.length);

@@ -109,6 +109,15 @@ test("a call that leads to too many others is not translated", async () => {
   await expect(refute(loaded, obligation)).rejects.toThrow(/more than 20,000 others/);
 });
 
+test("the calls that the rounds of a loop make are all translated", async () => {
+  const loaded = load(`var a: 0..3 = 0
+    proc cell(n: Int) { assert n < 87 }
+    proc table { forall i in 0..29, j in 0..29, k in 0..29 { cell(i + j + k) } }
+    rule go { table() }`);
+  const obligation = { kind: "wellDefined", rule: loaded.machine.rules[0], assumed: [] };
+  expect(await refute(loaded, obligation)).toHaveProperty("states");
+});
+
 test("a loop over an open type may send on a queue only where the order of its rounds cannot show", async () => {
   const attempt = (body) => {
     const loaded = load(

@@ -9,15 +9,15 @@ import {
 import { isWordOp, wordInterval, wrapInterval } from "../core/bits.js";
 import type { Clause, Expr, Local, Pattern } from "../core/expr.js";
 import { MAX_COLLECTION } from "../core/limits.js";
-import type { Constant, Def, Variable } from "../core/model.js";
+import type { Constant, Def, Proc, Variable } from "../core/model.js";
 import { assertNever, type Span } from "../core/source.js";
 import type { Instance } from "../semantics/instance.js";
 import { Refusals } from "./refusals.js";
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
 
-/** A def or proc is analysed for at most this many tuples of its arguments' own shapes, and then for the general ones. */
-export const MAX_VERSIONS = 256;
+/** A def or proc is analysed for at most this many tuples of its arguments' own shapes. */
+const MAX_VERSIONS = 256;
 
 interface Estimate {
   readonly shape: Shape;
@@ -37,6 +37,7 @@ export class Estimator {
   private readonly widened = new Map<Variable, Shape>();
   private widenings = 0;
   private readonly calls = new Map<Def, Map<string, Estimate>>();
+  private readonly versions = new Map<Def | Proc, Set<string>>();
   private readonly constants = new Map<Constant, Shape>();
 
   /**
@@ -61,6 +62,21 @@ export class Estimator {
 
   bind(local: Local, shape: Shape): void {
     this.locals.set(local, shape);
+  }
+
+  /**
+   * The shapes for which a call is analysed. Past `MAX_VERSIONS`, an argument gets the shape of its parameter's type,
+   * which still shows that it lies within that type's bounds.
+   */
+  versionFor(callee: Def | Proc, given: readonly Shape[]): readonly Shape[] {
+    const versions = this.versions.get(callee) ?? new Set();
+    this.versions.set(callee, versions);
+    const version = given.map(({ id }) => id).join();
+    if (versions.size < MAX_VERSIONS) versions.add(version);
+    if (versions.has(version)) return given;
+    return callee.params.map((param, i) =>
+      this.shapes.covers(this.stored(param), given[i]) ? this.stored(param) : this.general(param),
+    );
   }
 
   widen(variable: Variable, shape: Shape): void {
@@ -234,8 +250,7 @@ export class Estimator {
     const given = expr.args.map((arg) => this.of(arg));
     const known = this.calls.get(def) ?? new Map<string, Estimate>();
     this.calls.set(def, known);
-    const args =
-      def.recursive || known.size >= MAX_VERSIONS ? def.params.map((param) => this.general(param)) : given;
+    const args = def.recursive ? def.params.map((param) => this.general(param)) : this.versionFor(def, given);
     const key = args.map(({ id }) => id).join();
     if (!known.has(key)) {
       const isNatural = def.body.type.kind === "int" && !this.signed.has(def);

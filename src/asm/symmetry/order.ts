@@ -16,7 +16,7 @@ import { assertNever, type Diagnostic, type Span } from "../core/source.js";
 import type { Block, Stmt } from "../core/stmt.js";
 import { boundBy, escapesFrom, nodesIn } from "../core/walk.js";
 import type { Instance } from "../semantics/instance.js";
-import { Estimator, MAX_VERSIONS } from "./estimator.js";
+import { Estimator } from "./estimator.js";
 import { Refusals, symmetricIn } from "./refusals.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
@@ -183,14 +183,13 @@ class OrderAnalysis {
     const { failures, epoch } = estimator;
     const visits = this.visits.get(proc) ?? new Map<string, Visit>();
     this.visits.set(proc, visits);
-    const given = proc.params.map((param, i) => {
-      const own = estimator.of(args[i]);
-      const [shape, copies] = [
-        visits.size < MAX_VERSIONS ? own : estimator.general(param),
-        this.copiesIn(args[i]),
-      ];
-      return { param, shape, copies };
-    });
+    const own = args.map((arg) => estimator.of(arg));
+    const shapes = estimator.versionFor(proc, own);
+    const given = proc.params.map((param, i) => ({
+      param,
+      shape: shapes[i],
+      copies: this.copiesIn(args[i]),
+    }));
     const key = JSON.stringify([
       epoch,
       this.seqDepth > 0,

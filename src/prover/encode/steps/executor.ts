@@ -33,7 +33,8 @@ interface Context {
   readonly path: SmtTerm;
   /** The variables of the enclosing loops over open types. */
   readonly scope: readonly SmtTerm[];
-  readonly isInProc?: boolean;
+  /** Whether this is inside a call that is past `MAX_EXPANDED`. */
+  readonly countsCalls?: boolean;
 }
 
 /** An escape that no handler has caught yet. Its guard is true if the run is escaping this way. */
@@ -63,8 +64,15 @@ type Stage = (context: Context) => SymFrame | undefined;
 /** A loop is unrolled, up to this many rounds. */
 const MAX_ROUNDS = 64;
 
-/** Each call of a proc is translated anew, up to this many for one call in a rule. */
+/** Each call of a proc is translated anew. A call is translated whole if writing it out gives at most this many. */
+const MAX_EXPANDED = 1_000_000;
+
+/** A larger call may lead to this many others. That is enough where constant conditions rule out most of them. */
 const MAX_CALLS = 20_000;
+
+const expandedCalls = summariser<number>((stmt, callsIn) =>
+  statementsIn(stmt).reduce((total, inner) => total + callsIn(inner), Number(stmt.kind === "call")),
+);
 
 /** One run of a body. */
 export class SymExecution {
@@ -174,13 +182,13 @@ export class SymExecution {
       }
       case "call": {
         const args = stmt.args.map((arg) => this.value(arg, context));
-        this.calls = context.isInProc ? this.calls + 1 : 0;
+        this.calls = context.countsCalls ? this.calls + 1 : 0;
         if (this.calls > MAX_CALLS)
           refuse(`a call that leads to more than ${MAX_CALLS.toLocaleString("en-US")} others`);
         this.block(stmt.proc.body, {
           ...context,
           frame: new SymFrame(frame.views).bindAll(stmt.proc.params, args),
-          isInProc: true,
+          countsCalls: context.countsCalls || expandedCalls(stmt) > MAX_EXPANDED,
         });
         return frame;
       }
