@@ -1,25 +1,46 @@
-import { threadsEnded } from "../node/lingering.js";
-import { stopOfProcess } from "./interrupt.js";
+/** Ends the process with an exit code, even if one of its threads cannot be killed. */
+import { createRequire } from "node:module";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Worker } from "node:worker_threads";
 
-const POLL_MS = 400;
-/** A process that takes less processor time than this in `POLL_MS` is only waiting. */
-const IDLE_MICROSECONDS = 4000;
-/** How often a busy thread is waited for. It may be giving back much memory, or be in V8's compiler. */
-const MOST_POLLS = 25;
+declare const WebAssembly: { Memory: new (pages: { initial: number }) => object };
 
-/**
- * `process.exit` waits for a thread that cannot be killed, such as one that waits for git or for a file system that
- * hangs. After a timeout or Ctrl-C the process then ends by a signal, at the price of its exit code.
- */
-export async function exit(code: number): Promise<never> {
-  let usage = process.cpuUsage();
-  let polls = 0;
-  setInterval(() => {
-    const { user, system } = process.cpuUsage(usage);
-    usage = process.cpuUsage();
-    if (stopOfProcess() && (user + system < IDLE_MICROSECONDS || ++polls > MOST_POLLS))
-      process.kill(process.pid, "SIGKILL");
-  }, POLL_MS);
-  await threadsEnded();
-  process.exit(code);
+/** Milliseconds that threads have to end. */
+const THREADS_MS = 200;
+/** Milliseconds that they have in addition, where the only other way out is a signal, which loses the exit code. */
+const LAST_MS = 2000;
+
+let isExiting = false;
+const threads = new Set<Worker>();
+process.on("worker", (thread) => {
+  threads.add(thread);
+  thread.once("exit", () => threads.delete(thread));
+});
+
+/** `process.exit` alone would wait for a thread that is in V8's compiler, or waits for git or for a file system. */
+export async function exit(code: number): Promise<void> {
+  if (isExiting) return;
+  isExiting = true;
+  // Without its listeners, the end of a thread is not reported as a crash.
+  const ended = Promise.all([...threads].map((thread) => thread.removeAllListeners().terminate()));
+  void ended.then(() => process.exit(code));
+  await sleep(THREADS_MS);
+  try {
+    const exitAtOnce = systemExit();
+    process.emit("exit", code);
+    exitAtOnce(code);
+  } catch {
+    await sleep(LAST_MS);
+    process.kill(process.pid, "SIGKILL");
+  }
+}
+
+/** The C library's `exit`, which Node offers only through WASI. Throws if `ulimit -v` leaves no room for WebAssembly. */
+function systemExit(): (code: number) => void {
+  const memory = new WebAssembly.Memory({ initial: 1 });
+  // Node prints its warning about this module on the next tick, which an `import` would wait for.
+  const { WASI } = createRequire(import.meta.url)("node:wasi") as typeof import("node:wasi");
+  const wasi = new WASI({ version: "preview1", returnOnExit: false });
+  wasi.initialize({ exports: { memory } });
+  return wasi.wasiImport.proc_exit as (code: number) => void;
 }

@@ -1,6 +1,7 @@
 /** What tells the process to stop: Ctrl-C, SIGTERM and `--timeout`. */
 import { setMaxListeners } from "node:events";
 import type { Stop } from "../result/result.js";
+import { exit } from "./exit.js";
 import { EXIT_CODES } from "./outcome.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -37,7 +38,7 @@ export function interruptSignal(): AbortSignal {
   let firstAt: number | undefined;
   const interrupt = (): void => {
     firstAt ??= performance.now();
-    if (performance.now() - firstAt > ECHO_MS) process.exit(abruptCode);
+    if (performance.now() - firstAt > ECHO_MS) return void exit(abruptCode);
     controller.abort();
     stopProcess({ reason: "interrupt", message: "the command was interrupted" });
   };

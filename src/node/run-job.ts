@@ -4,7 +4,6 @@ import type { JobLimits, JobOptions, JobOutcome, JobProgress, JobRunner } from "
 import { type Path, Replica } from "../result/changes.js";
 import type { Stop } from "../result/result.js";
 import { askedStop, StopWord } from "../result/verdicts.js";
-import { endThreads } from "./lingering.js";
 import { guardMemory, keepYoungHeapSmall } from "./memory-guard.js";
 import type { NodeJobs } from "./registry.js";
 import { StepReceiver } from "./step-transfer.js";
@@ -75,7 +74,7 @@ function runOnThread(
       endGuard();
       signal?.removeEventListener("abort", interrupt);
       const patience = Atomics.load(stop, 0) === 0 ? undefined : setTimeout(settle, EXIT_WAIT);
-      void endThreads(workers).then(() => {
+      void Promise.all(workers.map((worker) => worker.terminate())).then(() => {
         clearTimeout(patience);
         settle();
       });

@@ -95,17 +95,37 @@ describe("a reader that has stopped reading", () => {
   });
 });
 
-test("a git that hangs does not outlast a signal", async () => {
-  const git = '#!/bin/sh\ntouch started\nwhile kill -0 "$PPID"; do sleep 1; done\n';
-  const cwd = folderWith({ "m.mcheck": counter(1, ""), "bin/git": git });
-  chmodSync(join(cwd, "bin/git"), 0o755);
-  const env = { PATH: `${join(cwd, "bin")}:${process.env.PATH}` };
-  const { child, done } = startMcheck(["diff", "HEAD:m.mcheck", "m.mcheck"], { cwd, env });
-  while (!existsSync(join(cwd, "started"))) await sleep(20);
-  child.kill("SIGTERM");
-  const { code, stderr } = await done;
-  expect(code).not.toBe(0);
-  expect(stderr).toContain("interrupted");
+describe("a git that hangs", () => {
+  async function startDiff(...flags) {
+    const git = '#!/bin/sh\ntouch started\nwhile kill -0 "$PPID"; do sleep 1; done\n';
+    const cwd = folderWith({ "m.mcheck": counter(1, ""), "bin/git": git });
+    chmodSync(join(cwd, "bin/git"), 0o755);
+    const env = { PATH: `${join(cwd, "bin")}:${process.env.PATH}` };
+    const run = startMcheck(["diff", "HEAD:m.mcheck", "m.mcheck", ...flags], { cwd, env });
+    while (!existsSync(join(cwd, "started")) && run.child.exitCode === null) await sleep(20);
+    return run;
+  }
+
+  test("does not outlast the timeout", async () => {
+    const { code, stderr } = await (await startDiff("--timeout", "3")).done;
+    expect([code, stderr]).toEqual([3, expect.stringContaining("the time ran out")]);
+  });
+
+  test("does not outlast a signal", async () => {
+    const { child, done } = await startDiff();
+    child.kill("SIGTERM");
+    const { code, stderr } = await done;
+    expect([code, stderr]).toEqual([3, expect.stringContaining("interrupted")]);
+    expect(stderr).not.toContain("Warning");
+  });
+
+  test("does not outlast a second signal", async () => {
+    const { child, done } = await startDiff();
+    child.kill("SIGTERM");
+    await sleep(500);
+    child.kill("SIGTERM");
+    expect((await done).code).toBe(3);
+  });
 });
 
 test("a page of half a million steps is given up at a signal, and the verdicts are still shown", async () => {
