@@ -5,6 +5,8 @@
 import { readFileSync } from "node:fs";
 import { limitReservations } from "../explorer/reservation.js";
 
+declare const WebAssembly: { Memory: new (pages: { initial: number }) => object };
+
 export interface AddressLimit {
   /** The limit as its user set it, such as "ulimit -v 4000000". */
   readonly name: string;
@@ -32,6 +34,16 @@ export function heedAddressLimit(): void {
   const { name, free } = ADDRESS_LIMIT;
   const kept = free() / 2;
   limitReservations({ name, free: () => free() - kept });
+}
+
+/** Whether the limit, if there is one, leaves the address space that V8 reserves for so many memories of WebAssembly. */
+export function hasRoomForWasm(memories: number): boolean {
+  try {
+    if (ADDRESS_LIMIT) Array.from({ length: memories }, () => new WebAssembly.Memory({ initial: 1 }));
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function figureIn(file: string, pattern: RegExp): number {

@@ -86,6 +86,31 @@ describe.runIf(process.platform === "linux")("address space", () => {
     expect(under(limit, command)).toEqual([3, expect.stringContaining(`'ulimit ${limit}'`)]);
   });
 
+  /** Runs the command with streams that say that they are terminals. */
+  function onTerminalUnder(limit, command) {
+    const cwd = folderWith({
+      ...FILES,
+      "endless.mcheck": "machine M {\n  var x: 0..1000000000 = 0\n  rule up() { x += 1 }\n  invariant Up: x >= 0\n}\n",
+      "tty.cjs": 'for (const name of ["stdin", "stdout", "stderr"]) process[name].isTTY = true;',
+    });
+    const script = `ulimit -c 0; ulimit ${limit}; exec "$0" -r ./tty.cjs "$1" ${command}`;
+    const args = ["-c", script, process.execPath, join(ROOT, "bin/mcheck.js")];
+    const env = { PATH: process.env.PATH, TERM: "xterm", NO_COLOR: "1" };
+    const { status, stdout, stderr } = spawnSync("sh", args, { cwd, env, encoding: "utf8" });
+    return [status, (stdout + stderr).replace(/\s+/g, " ")];
+  }
+
+  test("the screen of progress does not end a check under ulimit -v", () => {
+    const [code, output] = onTerminalUnder("-v 4000000", "endless.mcheck --timeout 3");
+    expect([code, output]).toEqual([3, expect.stringContaining("the time ran out")]);
+    expect(output).not.toContain("WebAssembly");
+  });
+
+  test("step names a limit that leaves no room for its screen", () => {
+    const output = expect.stringContaining("'ulimit -v 4000000'");
+    expect(onTerminalUnder("-v 4000000", "step small.mcheck")).toEqual([2, output]);
+  });
+
   const isStrict =
     process.platform === "linux" && readFileSync("/proc/sys/vm/overcommit_memory", "utf8").trim() === "2";
 

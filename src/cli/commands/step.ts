@@ -8,6 +8,7 @@ import { errorResult } from "../../result/verdicts.js";
 import { itfOfRun } from "../../report/itf.js";
 import { StepController } from "../step/controller.js";
 import { terminalOf } from "../terminal.js";
+import { ADDRESS_LIMIT, hasRoomForWasm } from "../../node/address-space.js";
 import { within } from "../../node/deadline.js";
 import { FILE_SYSTEM } from "../../node/file-system.js";
 import { readTraces } from "../../node/trace-file.js";
@@ -15,6 +16,9 @@ import type { SavedTrace } from "../../trace/saved/format.js";
 import { writeWhole } from "../files.js";
 import { errorOutcome, type CommandOutcome, UsageError } from "../outcome.js";
 import { refuseToReplace } from "../overwrites.js";
+
+/** Ink's layout has a memory of WebAssembly, and loading it makes Node set up that of `fetch`. */
+const SCREEN_MEMORIES = 2;
 
 export async function stepCommand(
   model: string,
@@ -27,6 +31,12 @@ export async function stepCommand(
   if (json) throw new UsageError("usage", "'mcheck step' is a screen, and has no --json", help);
   if (!process.stdin.isTTY || !terminal.interactive)
     throw new UsageError("no-terminal", "'mcheck step' needs a terminal, and does not run under CI", help);
+  if (!hasRoomForWasm(SCREEN_MEMORIES))
+    throw new UsageError(
+      "no-terminal",
+      `the screen of 'mcheck step' needs over 20 GB of address space, more than '${ADDRESS_LIMIT?.name}' allows`,
+      "raise the limit, or set NODE_OPTIONS=--disable-wasm-trap-handler",
+    );
   try {
     const session = new Session(loadModel(FILE_SYSTEM, model), options, TIME_LIMIT, within);
     // The trace that was loaded is left out: saving over it is an edit, which the screen asks about.

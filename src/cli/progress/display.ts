@@ -1,3 +1,4 @@
+import { ADDRESS_LIMIT } from "../../node/address-space.js";
 import type { Progress } from "../../result/result.js";
 import { line, render, type Terminal } from "../../report/text/line.js";
 import { wrap } from "../../report/text/wrap.js";
@@ -23,7 +24,8 @@ export class ProgressDisplay {
     private readonly stream: NodeJS.WriteStream,
     private readonly terminal: Terminal,
   ) {
-    this.mode = terminal.interactive ? "waiting" : "plain";
+    // Ink lays out its screen in WebAssembly, which takes over 20 GB of address space, or crashes the process.
+    this.mode = terminal.interactive && !ADDRESS_LIMIT ? "waiting" : "plain";
   }
 
   /** `elapsed` counts the seconds of the whole check, whereas a `Progress` counts those of one machine. */
