@@ -3,7 +3,7 @@ import type { ProofResult } from "../prover/proof/result.js";
 import type { CheckOptions } from "../result/options.js";
 import type { Result, Stop } from "../result/result.js";
 import { validateOptions } from "../result/validate.js";
-import { conclude, errorResult, type PartialResult, strictResult } from "../result/verdicts.js";
+import { callProblem, conclude, errorResult, type PartialResult, strictResult } from "../result/verdicts.js";
 import type { ByVersion } from "./diff/common.js";
 import type { DiffResult } from "./diff/result.js";
 import type { JobLimits, JobOutcome, JobRunner } from "./job.js";
@@ -63,8 +63,13 @@ export async function mutateModel(
   const outcome = await run("mutate", { model, depth, set, only, property }, options);
   if (outcome.kind !== "killed") return answerOf(outcome);
   const { partial, stop } = outcome;
-  if (partial === undefined || !("mutants" in partial)) return answerOf<Result>({ ...outcome, partial });
-  return (await import("./mutate/verdicts.js")).concludeMutation(partial, stop.message);
+  if (partial !== undefined && "mutants" in partial)
+    return (await import("./mutate/verdicts.js")).concludeMutation(partial, stop.message);
+  const unmutated = answerOf<Result>({ ...outcome, partial });
+  if (unmutated.verdict !== "holds") return unmutated;
+  // That the unmutated model passes is no pass of this command.
+  const warnings = [callProblem("not-started", `${stop.message} before a mutant was tried`)];
+  return { ...unmutated, verdict: "inconclusive", checks: [], warnings };
 }
 
 export async function simulateModel(
