@@ -23,6 +23,8 @@ const SHORT_SEARCH_MS = 1500;
 export class EarlyViolations {
   /** `undefined` stands for `WellDefined`. */
   readonly results = new Map<Property | undefined, PropertyResult>();
+  /** The properties whose hit the interpreter could not confirm. Only a trace can make them violated now. */
+  private readonly unconfirmed = new Set<Property | undefined>();
   private readonly began = performance.now();
   private nextAttempt = this.began + PAUSE_MS;
   private first: { readonly hit: Hit; readonly property?: Property; readonly at: number } | undefined;
@@ -32,7 +34,7 @@ export class EarlyViolations {
   /** Returns whether the violation is new. */
   add(hit: Hit, finding: SearchFinding): boolean {
     const property = decidedBy(finding);
-    if (this.results.has(property)) return false;
+    if (this.results.has(property) || this.unconfirmed.has(property)) return false;
     if (this.results.size === 0) this.first = { hit, property, at: performance.now() };
     this.results.set(property, untracedViolation(this.machine, finding));
     return true;
@@ -56,6 +58,7 @@ export class EarlyViolations {
       if (reason === "asked" || reason === "memory") return false;
       // The interpreter may have disagreed. The hit comes again at the end of the level, and then ends the search.
       this.results.delete(property);
+      this.unconfirmed.add(property);
     }
     this.first = undefined;
     return true;

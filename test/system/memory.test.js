@@ -90,7 +90,8 @@ describe.runIf(process.platform === "linux")("address space", () => {
   function onTerminalUnder(limit, command) {
     const cwd = folderWith({
       ...FILES,
-      "endless.mcheck": "machine M {\n  var x: 0..1000000000 = 0\n  rule up() { x += 1 }\n  invariant Up: x >= 0\n}\n",
+      "endless.mcheck":
+        "machine M {\n  var x: 0..1000000000 = 0\n  rule up() { x += 1 }\n  invariant Up: x >= 0\n}\n",
       "tty.cjs": 'for (const name of ["stdin", "stdout", "stderr"]) process[name].isTTY = true;',
     });
     const script = `ulimit -c 0; ulimit ${limit}; exec "$0" -r ./tty.cjs "$1" ${command}`;
