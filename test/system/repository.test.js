@@ -106,5 +106,10 @@ test("a property from outside the repository is shown at the user's machine or e
       expect(violation.message.text).toContain("violated");
       expect(violation.locations[0].physicalLocation.region.startLine).toBe(line);
     }
-  expect((await placesOf(["protocols/nspk"], cwd)).files).toEqual([]);
+  const { files, run } = await placesOf(["protocols/nspk"], cwd);
+  expect([files, run.invocations[0].executionSuccessful]).toEqual([[], false]);
+  expect(run.invocations[0].toolExecutionNotifications).toContainEqual({
+    level: "error",
+    message: { text: expect.stringContaining("ResponderSecrecy is violated") },
+  });
 });

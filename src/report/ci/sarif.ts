@@ -11,6 +11,8 @@ const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schem
 export function sarifOf(findings: readonly Finding[]): string {
   const shown = withCaveatWarnings(findings).filter(({ status }) => status !== "passed");
   const placed = shown.filter(({ position }) => position !== undefined);
+  // Code scanning refuses a result without a location, so these become notifications.
+  const unplaced = shown.filter(({ position }) => position === undefined);
   const examples = new Map(placed.map((finding) => [finding.rule, finding]));
   const rules = [...examples.keys()];
   const common = (finding: Finding): object => ({
@@ -22,9 +24,9 @@ export function sarifOf(findings: readonly Finding[]): string {
     columnKind: "unicodeCodePoints",
     invocations: [
       {
-        executionSuccessful: countOf(findings, "error") === 0,
-        // Code scanning refuses a result without a location.
-        toolExecutionNotifications: shown.filter(({ position }) => position === undefined).map(common),
+        // A fault that is no result must not leave a run that looks clean (3.20.21).
+        executionSuccessful: countOf(findings, "error") === 0 && !unplaced.some(isFault),
+        toolExecutionNotifications: unplaced.map(common),
       },
     ],
     results: placed.map((finding) => ({
