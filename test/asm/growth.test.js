@@ -132,6 +132,14 @@ describe("limits", () => {
     );
   });
 
+  test("the calls that loops make in shared procs are not limited", () => {
+    const text = `machine M { var x: 0..3 = 0; proc ok(i: Int) { assert i + x >= 0 }
+      proc p0 { forall i in 0..49999 { ok(i) } }
+      ${lines(10, (i) => `proc p${i + 1} { p${i}(); p${i}() }`)}
+      rule go { require x == 0; p10(); x := 1 } }`;
+    expect(verdictsOf(check(text))).toEqual({ WellDefined: "holds" });
+  });
+
   test("a step that would make 2^40 calls is inconclusive", () => {
     const text = textOf("procs-called-twice", 40).replace("proc p0 { x := 0 }", "proc p0 { require x < 9 }");
     const { properties, stopped } = check(text);

@@ -45,6 +45,8 @@ export interface Sharing {
   readonly escaped: string;
   /** How many calls the rule's own call has led to. */
   readonly calls: string;
+  /** Whether `calls` is counted and limited. */
+  readonly countsCalls: boolean;
   /** Whether this is the code of one of the procs. */
   readonly isInside: boolean;
 }

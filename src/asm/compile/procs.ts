@@ -65,7 +65,8 @@ export function sharingIn(unit: Unit, body: Block): Sharing | undefined {
   if (procs.size === 0) return undefined;
   const [erred, escaped, count] = ["erred", "escaped", "calls"].map((prefix) => unit.name(prefix));
   unit.add(`let ${erred} = false, ${escaped} = 0, ${count} = 0;`);
-  return { procs, erred, escaped, calls: count, isInside: false };
+  // A smaller rule can pass the limit only by its loops, which are not limited in any other rule.
+  return { procs, erred, escaped, calls: count, countsCalls: expanded > MAX_CALLS, isInside: false };
 }
 
 /** The variables that the shared procs update, and the channels that they use. */
@@ -84,7 +85,8 @@ export function changedBy({ procs }: Sharing): Set<Variable> {
 
 /** Counts a call inside a shared proc. Sharing bounds the code, but not the calls that one execution makes. */
 export function countCall({ code, context: { sharing } }: RuleBranch): void {
-  if (sharing?.isInside) code.line(`if (++${sharing.calls} > ${MAX_CALLS}) rt.tooManyCalls();`);
+  if (sharing?.isInside && sharing.countsCalls)
+    code.line(`if (++${sharing.calls} > ${MAX_CALLS}) rt.tooManyCalls();`);
 }
 
 /** Generates the call of a shared proc, as a nested statement. */
