@@ -1,9 +1,10 @@
 // What can be told about the package and the recipes without installing or running them.
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import semver from "semver";
 import { expect, test } from "vitest";
-import { mcheck, ROOT } from "../helpers/cli.js";
+import { folderWith, mcheck, ROOT } from "../helpers/cli.js";
 import { blocksOf, readPages } from "./pages.js";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
@@ -45,5 +46,20 @@ test.each(["18.20.5", "20.18.3"])("Node %s is told which version it needs", asyn
     code: 2,
     stdout: "",
     stderr: `error: mcheck needs Node 20.19 or later, and this is Node ${version}\n`,
+  });
+});
+
+test.each([
+  ["fails", "process.on('uncaughtException', () => {}); throw new Error('broken')"],
+  ["never settles", "await new Promise(() => {})"],
+])("a command that %s is inconclusive", (_, body) => {
+  const copied = ["package.json", "bin/mcheck.js", "bin/node-version.js"].map((path) => [path, read(path)]);
+  const cwd = folderWith({
+    ...Object.fromEntries(copied),
+    "dist/cli/main.js": `export async function main() { ${body} }`,
+  });
+  expect(spawnSync(process.execPath, ["bin/mcheck.js"], { cwd, encoding: "utf8" })).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/^error\[internal\]: .*\n$/),
   });
 });
