@@ -96,14 +96,52 @@ function treeOfRef(ref: string): GitObject {
   return treeOf(id);
 }
 
-/** The index as a folder. A file that is in conflict is taken at `stage`, and any other has only stage 0. */
-function treeOfIndex(root: string, stage: string): GitObject {
+/**
+ * One stage of the index as a folder. Stages 1 to 3 have only the files in conflict. The rest are merged already, and so
+ * belong to neither side: they come from the commit that has the stage's files, and without one they are missing.
+ */
+function treeOfStage(root: string, stage: number): GitObject {
+  const rows = git("-C", root, "ls-files", "--stage", "-z")
+    .toString()
+    .matchAll(/(\d+) (\w+) (\d)\t([^\0]*)\0/g);
+  const entries = Array.from(rows).flatMap(([, mode, id, itsStage, path]) =>
+    Number(itsStage) === stage ? [{ mode, id, names: path.split("/") }] : [],
+  );
+  const isSource = (tree: GitObject): boolean =>
+    entries.every(({ id, names }) => {
+      const object = names.reduce<GitObject | undefined>((folder, name) => listingOf(folder).get(name), tree);
+      return object?.kind !== "folder" && object?.id === id;
+    });
+  const source = stage > 0 && entries.length > 0 ? sidesAt(stage).find(isSource) : undefined;
+  return source ?? treeOfEntries(entries);
+}
+
+/** The trees that a stage may come from, in a merge, a cherry-pick, a revert or a rebase. */
+function sidesAt(stage: number): GitObject[] {
+  const answer = (...args: string[]): string[] => {
+    try {
+      return [
+        git(...args)
+          .toString()
+          .trim(),
+      ];
+    } catch {
+      return [];
+    }
+  };
+  const refs =
+    stage === 1
+      ? [...answer("merge-base", "HEAD", "MERGE_HEAD"), "CHERRY_PICK_HEAD^", "REVERT_HEAD", "REBASE_HEAD^"]
+      : stage === 2
+        ? ["HEAD"]
+        : ["MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD^", "REBASE_HEAD"];
+  return refs.flatMap((ref) => answer("rev-parse", "--verify", "--quiet", `${ref}^{tree}`)).map(treeOf);
+}
+
+function treeOfEntries(entries: readonly { mode: string; id: string; names: string[] }[]): GitObject {
   const folderOf = (listing: Listing): GitObject => ({ kind: "folder", listing: () => listing });
   const top: Listing = new Map();
-  const text = git("-C", root, "ls-files", "--stage", "-z").toString();
-  for (const [, mode, id, itsStage, path] of text.matchAll(/(\d+) (\w+) (\d)\t([^\0]*)\0/g)) {
-    if (itsStage !== "0" && itsStage !== stage) continue;
-    const names = path.split("/");
+  for (const { mode, id, names } of entries) {
     let listing = top;
     for (const name of names.slice(0, -1)) {
       if (!listing.has(name)) listing.set(name, folderOf(new Map()));
@@ -142,7 +180,7 @@ class Snapshot implements FileStore {
         `cannot read ${isIndex ? "the index" : `'${ref}'`}: there is no usable git repository here`,
       ),
     );
-    this.top = isIndex ? treeOfIndex(this.root, ref.slice(1)) : treeOfRef(ref);
+    this.top = isIndex ? treeOfStage(this.root, Number(ref.slice(1))) : treeOfRef(ref);
   }
 
   entry(path: string): FileEntry | undefined {

@@ -60,6 +60,29 @@ test("diff reads each stage of a conflict", async () => {
   expect(await Promise.all([1, 2, 3].map((stage) => topOf(`:${stage}:m`, cwd)))).toEqual([1, 4, 2]);
 });
 
+test.each(["merge", "cherry-pick"])(
+  "a stage of a %s has its own side of a file that git has merged",
+  async (command) => {
+    const { cwd, git, setTop } = versions();
+    const commitNotes = (text) => {
+      writeFileSync(join(cwd, "notes"), text);
+      git("add", ".");
+      git("commit", "-m", text);
+    };
+    git("checkout", "--force", "-b", "side");
+    setTop(4);
+    commitNotes("theirs");
+    git("checkout", "main");
+    commitNotes("ours");
+    expect(await topOf(":2:m", cwd)).toContain("cannot find the model");
+    expect(() => git(command, "side")).toThrow();
+    setTop(9);
+    expect(await Promise.all([2, 3].map((stage) => topOf(`:${stage}:m`, cwd)))).toEqual([2, 4]);
+    git(command, "--quit");
+    expect(await topOf(":3:m", cwd)).toContain("cannot find the model");
+  },
+);
+
 /** Every place that the SARIF and the annotations point at, and the text of the annotations. */
 async function placesOf(args, cwd) {
   const report = async (reporter) => (await mcheck([...args, "--reporter", reporter], { cwd })).stdout;
