@@ -161,3 +161,12 @@ test("the report of a proof counts only what decides it, and is no pass if the p
     { status: "inconclusive", message: "the proof is inconclusive: the time ran out" },
   ]);
 });
+
+test.each([
+  ["inconclusive", false],
+  ["warning", true],
+])("a SARIF run whose only finding is %s and has no place is successful: %s", (status, isSuccessful) => {
+  const finding = { status, group: "mcheck", name: "proof", rule: "proof", message: "the time ran out" };
+  const [run] = JSON.parse(sarifOf([finding])).runs;
+  expect([run.results, run.invocations[0].executionSuccessful]).toEqual([[], isSuccessful]);
+});

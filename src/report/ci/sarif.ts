@@ -24,8 +24,9 @@ export function sarifOf(findings: readonly Finding[]): string {
     columnKind: "unicodeCodePoints",
     invocations: [
       {
-        // A fault that is no result must not leave a run that looks clean (3.20.21).
-        executionSuccessful: countOf(findings, "error") === 0 && !unplaced.some(isFault),
+        // A fault or a missing answer that is no result must not leave a run that looks clean (3.20.21).
+        executionSuccessful:
+          countOf(findings, "error") === 0 && countOf(unplaced, "failed", "inconclusive") === 0,
         toolExecutionNotifications: unplaced.map(common),
       },
     ],
