@@ -42,12 +42,14 @@ runs:
         MCHECK_KEY: ${{ steps.source.outputs.key }}
       run: |
         cd "$GITHUB_ACTION_PATH"
-        if [[ -f node_modules/.mcheck-key && $(< node_modules/.mcheck-key) == "$MCHECK_KEY" ]]; then exit 0; fi
+        # With `uses: ./`, another step may have replaced either folder, and its key with it.
+        is_current() { [[ -f $1/.mcheck-key && $(< "$1/.mcheck-key") == "$MCHECK_KEY" ]]; }
+        if is_current dist && is_current node_modules; then exit 0; fi
         flags=(--include=optional --ignore-scripts --no-audit --no-fund)
         npm ci --include=dev "${flags[@]}"
         node scripts/build.js --noCheck --declaration false
         npm prune --omit=dev --no-save "${flags[@]}"
-        echo "$MCHECK_KEY" > node_modules/.mcheck-key
+        echo "$MCHECK_KEY" | tee dist/.mcheck-key > node_modules/.mcheck-key
         echo "built=true" >> "$GITHUB_OUTPUT"
     # actions/cache would save at the end of the job, and not at all after a violation.
     - name: Save the build of mcheck
@@ -87,7 +89,8 @@ runs:
         echo "::stop-commands::$token"
         status=0
         node "$GITHUB_ACTION_PATH/bin/mcheck.js" "${call[@]}" 2>&1 || status=$?
-        echo "::$token::"
+        # A run that is killed may leave its last line open.
+        printf '\n::%s::\n' "$token"
         if [[ $MCHECK_REPORTER == github && -f $report ]]; then cat -- "$report"; fi
 
         # Node also exits with 1 when it cannot start a program, but then there is no report.

@@ -38,11 +38,13 @@ async function builtAction({ isWhole }) {
   const action = folderWith({});
   const copied = ["action.yml", "package.json", "package-lock.json", "tsconfig.json", "bin", "scripts"];
   for (const name of copied) fs.cpSync(join(ROOT, name), join(action, name), { recursive: true });
-  for (const name of isWhole ? ["src", "dist"] : ["src"])
-    fs.symlinkSync(join(ROOT, name), join(action, name));
+  fs.symlinkSync(join(ROOT, "src"), join(action, "src"));
   const { output } = await shell("node scripts/cache-key.js", { cwd: action });
-  fs.mkdirSync(join(action, "node_modules"));
-  fs.writeFileSync(join(action, "node_modules/.mcheck-key"), /^key=(.*)/m.exec(output)[1]);
+  for (const folder of ["dist", "node_modules"]) {
+    fs.mkdirSync(join(action, folder));
+    fs.writeFileSync(join(action, folder, ".mcheck-key"), /^key=(.*)/m.exec(output)[1]);
+  }
+  if (isWhole) fs.symlinkSync(join(ROOT, "dist/cli"), join(action, "dist/cli"));
   return action;
 }
 
@@ -192,3 +194,15 @@ test.each([
   const job = await runner.job([WORKFLOW[0], { uses: "OWNER/mcheck@REF", with: inputs }]);
   expect(job).toMatchObject({ code, log: expect.stringContaining(text) });
 });
+
+test.each(["dist", "node_modules"])(
+  "the Action builds again if another step has replaced %s",
+  async (folder) => {
+    const runner = await runnerFor(CHANGES.right);
+    fs.rmSync(join(runner.action, folder, ".mcheck-key"));
+    const tools = folderWith({});
+    fs.writeFileSync(join(tools, "npm"), "#!/bin/sh\nexit 42\n", { mode: 0o755 });
+    runner.env.PATH = `${tools}:${process.env.PATH}`;
+    expect((await runner.job(WORKFLOW)).code).toBe(42);
+  },
+);
