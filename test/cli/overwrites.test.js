@@ -13,7 +13,7 @@ import { filesIn } from "../helpers/scale.js";
 const MODEL = 'import "./parts/a.txt"\nmachine M { var x: 0..1 = 1; invariant Low: x < limit }';
 
 /** Windows drops `down/..` as text, before it follows the link. */
-const onPosix = (row) => (process.platform === "win32" ? [] : [row]);
+const testOnPosix = test.skipIf(process.platform === "win32");
 
 function project() {
   const folder = folderWith({
@@ -49,7 +49,6 @@ describe("an output and the run's inputs", () => {
     ["main.mcheck", { output: "main.mcheck" }],
     ["main", { output: "soft" }],
     ["main.mcheck", { output: "hard" }],
-    ...onPosix(["main.mcheck", { output: "down/../a.txt" }]),
     ["main.mcheck", { traceOut: "down/b.html" }],
     ["main.mcheck", { emitSmt: "parts" }],
     ["k.asm", { output: "lib.asm" }],
@@ -69,6 +68,10 @@ describe("an output and the run's inputs", () => {
     expect(attempt(model, flags)).not.toThrow();
   });
 
+  testOnPosix("an import is kept from a path that goes up from a link", () => {
+    expect(attempt("main.mcheck", { output: "down/../a.txt" })).toThrow(/would overwrite/);
+  });
+
   test("a bundled model's imports are inputs", () => {
     const inputs = inputsOf(FILE_SYSTEM, { models: ["mondex/faults/no-log-epv"], isRecursive: false });
     const folder = join(ROOT, "models/mondex");
@@ -83,7 +86,6 @@ describe("two outputs", () => {
   test.each([
     { output: "x.html", traceOut: "x.html" },
     { output: "dangling", traceOut: "new.html" },
-    ...onPosix({ output: "down/../x.html", traceOut: "parts/x.html" }),
     { output: "saved", checkpoint: "saved" },
     { output: "saved", spill: "saved/below" },
     { output: "down/mcheck-checkpoint.json", checkpoint: "parts/deep" },
@@ -92,11 +94,16 @@ describe("two outputs", () => {
     await expect(attempt(flags)).rejects.toThrow(/would overwrite the output of/);
   });
 
-  test.each([
-    ...onPosix({ output: "down/../x.html", traceOut: "x.html" }),
-    { output: "report.xml", checkpoint: ".", store: "." },
-  ])("do not clash: %j", async (flags) => {
-    expect(await attempt(flags)).toBeUndefined();
+  test("do not clash in one folder under different names", async () => {
+    expect(await attempt({ output: "report.xml", checkpoint: ".", store: "." })).toBeUndefined();
+  });
+
+  testOnPosix("clash where a path that goes up from a link leads, and not where it seems to", async () => {
+    const output = "down/../x.html";
+    await expect(attempt({ output, traceOut: "parts/x.html" })).rejects.toThrow(
+      /would overwrite the output of/,
+    );
+    expect(await attempt({ output, traceOut: "x.html" })).toBeUndefined();
   });
 
   test("clash in different cases, on a file system that ignores case", async () => {
