@@ -6,7 +6,7 @@ import { queueNameOf } from "../../dist/node/scale/queue.js";
 import { folderWith } from "../helpers/cli.js";
 import { outcomeOfRun, until, untilFile } from "../helpers/scale.js";
 import { freePort, HOST } from "./redis.js";
-import { COMMIT, MONDEX, startCluster, startRedis, startRun } from "./support.js";
+import { COMMIT, startCluster, startRedis, startRun } from "./support.js";
 
 const MODEL = ["classics/die-hard"];
 
@@ -50,13 +50,13 @@ test("a Redis whose memory fills says so, and the search can be resumed", async 
   const cluster = await startCluster();
   const worker = await cluster.worker();
   const client = clientOf(cluster);
-  const search = cluster.search(MONDEX);
+  const search = cluster.search(COMMIT);
   await untilFile(cluster.store, /level-2\.json$/);
   await client.config("SET", "maxmemory", "1");
   expect(await stopOf(search)).toMatch(/gives an error: OOM .*'maxmemory'$/);
   expect(worker.log).toContain("gives an error: OOM");
   await client.config("SET", "maxmemory", "0");
-  expect(await cluster.search([...MONDEX, "--resume"]).outcome()).toEqual(await outcomeOfRun(MONDEX));
+  expect(await cluster.search([...COMMIT, "--resume"]).outcome()).toEqual(await outcomeOfRun(COMMIT));
 });
 
 test("a database that the server lacks is refused with the server's words", async () => {
