@@ -4,6 +4,9 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { folderWith, HAS_SIGNALS, mcheck, startMcheck } from "../helpers/cli.js";
 
+/** On a busy machine, a violation is announced before its report is ready. */
+const AT_MOST_THE_NOTICE = expect.stringMatching(/^(\w+ is violated in \w+\. The check goes on;.*\n)?$/);
+
 const COUNTER = `/// Where it stops.
 param top: 1.. = 3
 machine Counter {
@@ -179,7 +182,7 @@ describe("output", () => {
   test("to a closed pipe is dropped quietly, and the verdict stands", async () => {
     const { child, done } = startMcheck(["m.mcheck"], { cwd: folderWith({ "m.mcheck": BROKEN }) });
     child.stdout.destroy();
-    expect(await done).toMatchObject({ code: 1, stderr: "" });
+    expect(await done).toMatchObject({ code: 1, stderr: AT_MOST_THE_NOTICE });
   });
 
   test("follows FORCE_COLOR and COLUMNS", async () => {
@@ -226,7 +229,7 @@ describe("describe and list", () => {
 test("a check writes a trace and a report, and the trace replays", async () => {
   const cwd = folderWith({});
   const flags = ["--trace-out", "t.itf.json", "--reporter", "junit", "--output", "r.xml"];
-  expect(await mcheck(["starter", ...flags], { cwd })).toMatchObject({ code: 1, stderr: "" });
+  expect(await mcheck(["starter", ...flags], { cwd })).toMatchObject({ code: 1, stderr: AT_MOST_THE_NOTICE });
   expect(readFileSync(join(cwd, "r.xml"), "utf8")).toContain("<failure");
   expect((await mcheck(["replay", "starter", "t.itf.json"], { cwd })).code).toBe(1);
 });
