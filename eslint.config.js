@@ -8,8 +8,10 @@ import tseslint from "typescript-eslint";
 /**
  * What each folder of `src` may import; docs/architecture.md gives the reasons. A folder may name only folders above it,
  * so there can be no cycle. `asm` stands for all of its parts, and `type` allows only `import type`.
+ * Every folder may import `collections`.
  */
 const LAYERS = {
+  collections: [],
   fs: [],
   explorer: [],
   "explorer/disk": ["fs", "explorer"],
@@ -80,7 +82,11 @@ const layers = {
       if (isBuiltin(specifier)) return !NODE_FOLDERS.includes(layer) && "must run without Node";
       if (!specifier.startsWith(".")) return false;
       const path = belowSrc(resolve(dirname(context.filename), specifier));
-      if (layerOf(path) === layer || LAYERS[layer].some((entry) => allows(entry, path, isType))) return false;
+      if (
+        layerOf(path) === layer ||
+        ["collections", ...LAYERS[layer]].some((entry) => allows(entry, path, isType))
+      )
+        return false;
       return `may not import src/${path}`;
     };
     const check = (node) => {

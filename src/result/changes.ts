@@ -1,4 +1,5 @@
 /** Names the parts in which a partial result differs from the one before, so that only those need be copied. */
+import { sameItems } from "../collections/arrays.js";
 
 /** The way from a value to one of its parts. A last step `{ from }` stands for the rest of an array. */
 export type Path = readonly (string | number | { readonly from: number })[];
@@ -27,10 +28,6 @@ export function changesBetween(before: unknown, after: unknown, depth: number, a
   // The order of keys shows in JSON, so an object whose keys have changed is replaced whole.
   const isAlike = Array.isArray(before) === Array.isArray(after) && sameItems(Object.keys(before), keys);
   return isAlike ? keys.flatMap(within) : [at];
-}
-
-function sameItems(a: readonly string[], b: readonly string[]): boolean {
-  return a.length === b.length && a.every((item, i) => item === b[i]);
 }
 
 /** The part of `whole` that a path leads to. */

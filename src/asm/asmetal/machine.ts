@@ -1,11 +1,11 @@
 /** An AsmetaL model, with one of its initial states, as a machine of the core. */
 import { declared } from "../core/build.js";
 import { fail } from "../core/diagnostics.js";
-import { groupedBy } from "../core/grouped.js";
+import { groupedBy } from "../../collections/grouped.js";
 import type { Def, Machine, Rule, Variable } from "../core/model.js";
 import { components } from "../core/scc.js";
 import type { Block } from "../core/stmt.js";
-import { type Node, nodesIn, variablesRead } from "../core/walk.js";
+import { calleesOf, type Node, nodesIn, variablesRead } from "../core/walk.js";
 import { assignEquations, declarationOf, definitionOf, isDynamic, unknownName } from "./definitions.js";
 import { declaredDomain, domainDefinitions } from "./domains.js";
 import { initialise, initialValues } from "./initial.js";
@@ -166,9 +166,7 @@ function finishDefinitions({ definitions, project }: Lowering): void {
   const recursive = new Set<Def>();
   /** For each def that reads the state, one variable that it reads. */
   const reads = new Map<Def, Variable | undefined>();
-  for (const { members, cyclic } of components(defs, (def) =>
-    nodesOf(def).flatMap((node) => ("def" in node ? node.def : [])),
-  )) {
+  for (const { members, cyclic } of components(defs, calleesOf)) {
     const nodes = members.flatMap(nodesOf);
     const read =
       nodes.find((node) => node.kind === "read")?.variable ??

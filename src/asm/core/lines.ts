@@ -1,5 +1,6 @@
 /** Lines and columns of a source. Both count from 1, and a column counts code points. */
 
+import { countBelow } from "../../collections/arrays.js";
 import type { Source } from "./source.js";
 
 interface Offsets {
@@ -22,17 +23,6 @@ function offsetsIn(source: Source): Offsets {
     offsetsBySource.set(source, offsets);
   }
   return offsets;
-}
-
-/** How many of the ascending numbers are below the limit. */
-function countBelow(numbers: readonly number[], limit: number): number {
-  let [low, high] = [0, numbers.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (numbers[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 export function locate(source: Source, offset: number): { line: number; column: number } {

@@ -1,5 +1,5 @@
 import type { Clause, Expr, Local, Pattern } from "./expr.js";
-import type { Variable } from "./model.js";
+import type { Def, Variable } from "./model.js";
 import { assertNever } from "./source.js";
 import type { Block, Label, Stmt } from "./stmt.js";
 
@@ -118,6 +118,15 @@ export function nodesIn(roots: readonly Node[], followCalls = false): Set<Node> 
     for (const part of "def" in node ? [node.def.body] : node.proc.body) seen.add(part);
   }
   return seen;
+}
+
+/** The defs that a def's body calls directly, once for each call. */
+export function calleesOf({ body }: Def): Def[] {
+  return defsCalledBy(nodesIn([body]));
+}
+
+export function defsCalledBy(nodes: Iterable<Node>): Def[] {
+  return [...nodes].flatMap((node) => ("def" in node ? node.def : []));
 }
 
 /** The statements directly inside a statement. For a call, they are the body of its proc. */

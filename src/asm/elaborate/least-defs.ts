@@ -4,7 +4,7 @@ import { showType } from "../core/data-types.js";
 import { fail } from "../core/diagnostics.js";
 import type { Clause, Expr, Local, Type } from "../core/expr.js";
 import type { Def } from "../core/model.js";
-import { comparedBy, type Node, nodesIn, partsOf } from "../core/walk.js";
+import { calleesOf, comparedBy, type Node, nodesIn, partsOf } from "../core/walk.js";
 import type { DeclarationOf } from "../syntax/tree.js";
 import type { Checker } from "./checker.js";
 import { BROKEN } from "./names/scope.js";
@@ -35,9 +35,7 @@ export function requireLeastResult(checker: Checker, syntax: DeclarationOf<"def"
  */
 export function groupLeastDefs({ defs, report }: Checker): void {
   if (!defs.some(isDeclaredLeast)) return;
-  const callees = ({ body }: Def): Def[] =>
-    [...nodesIn([body])].flatMap((node) => ("def" in node ? node.def : []));
-  components<Def>(defs, callees).forEach(({ members, cyclic }, id) => {
+  components<Def>(defs, calleesOf).forEach(({ members, cyclic }, id) => {
     const least = members.find(isDeclaredLeast);
     if (!cyclic || !least) return;
     report.attempt(() => {

@@ -1,7 +1,7 @@
 /** Turns a checked machine into the core, in which `fresh`, `stepwise`, `fired` and relations are spelt out. */
 
 import { withChecksAsserted } from "../core/contract-checks.js";
-import { groupedBy } from "../core/grouped.js";
+import { groupedBy } from "../../collections/grouped.js";
 import type { Machine, Property, Rule } from "../core/model.js";
 import type { Checker } from "./checker.js";
 import { firingOf } from "./expr/step-predicates.js";

@@ -4,7 +4,7 @@
  */
 import type { Def } from "../core/model.js";
 import { components } from "../core/scc.js";
-import { nodesIn } from "../core/walk.js";
+import { calleesOf, nodesIn } from "../core/walk.js";
 
 /** Tests lower the threshold, so that small models cache calls too. */
 export const CACHING = {
@@ -32,8 +32,6 @@ export function isCached(def: Def): boolean {
 }
 
 function countCalls(root: Def): void {
-  const calleesOf = ({ body }: Def): Def[] =>
-    [...nodesIn([body])].flatMap((node) => ("def" in node ? node.def : []));
   for (const { members } of components([root], (def) => calleesOf(def).filter((one) => !counts.has(one)))) {
     const known = members.flatMap(calleesOf).flatMap((callee) => counts.get(callee) ?? []);
     const count = {

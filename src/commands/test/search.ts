@@ -1,5 +1,5 @@
 /** One search for several `expect` lines. Each is settled at the level where a search of its own would end. */
-import { groupedBy } from "../../asm/core/grouped.js";
+import { groupedBy } from "../../collections/grouped.js";
 import { type Expectation, type Machine, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Instance } from "../../asm/semantics/instance.js";

@@ -3,6 +3,7 @@
  * levels quadratic, so the hashes of their states are kept, and a small level is read only if it has a candidate's hash.
  */
 import { join } from "node:path";
+import { countBelow } from "../../collections/arrays.js";
 import { finish, hashOf, mix } from "../hash.js";
 import { CONTENT, StateBlock } from "./block.js";
 import { FILES, type FolderLayout } from "./layout.js";
@@ -126,11 +127,5 @@ export class EarlierLevels {
 }
 
 function includesSorted(levels: readonly number[], level: number): boolean {
-  let [low, high] = [0, levels.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (levels[middle] < level) low = middle + 1;
-    else high = middle;
-  }
-  return levels[low] === level;
+  return levels[countBelow(levels, level)] === level;
 }

@@ -1,6 +1,6 @@
 /** The report of `mcheck check` and `mcheck simulate`. */
 import type { MachineResult, PropertyResult, Result } from "../../result/result.js";
-import { groupedBy } from "../groups.js";
+import { groupedBy } from "../../collections/grouped.js";
 import { hasMorePartsThan } from "../size.js";
 import { counted, whenOf } from "../words.js";
 import type { Traced } from "../diagram.js";

@@ -8,7 +8,7 @@ import type {
   Stop,
   Verdict,
 } from "../../result/result.js";
-import { groupedBy } from "../groups.js";
+import { groupedBy } from "../../collections/grouped.js";
 import { counted, duration, isTemporal, whenOf } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";

@@ -1,5 +1,5 @@
 import type { Assignment, Trace } from "../../result/result.js";
-import { groupedBy } from "../groups.js";
+import { groupedBy } from "../../collections/grouped.js";
 import { statesAlong, variableNamed } from "./states.js";
 import { formatCall, formatItems, formatValue, type JsonList, type Notation } from "./values.js";
 

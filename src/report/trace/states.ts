@@ -1,6 +1,6 @@
 /** Rebuilds the states of a trace from its start and its steps' changes, and formats them. */
 import type { Assignment, Location, Message, Step, Trace, VariableInfo } from "../../result/result.js";
-import { groupedBy } from "../groups.js";
+import { groupedBy } from "../../collections/grouped.js";
 import {
   formatCall,
   formatItems,

@@ -1,5 +1,6 @@
 /** The attacker's part in one run: what it saw when, and how it came by what it delivered. */
 import { Map as ValueMap } from "immutable";
+import { countBelow } from "../../collections/arrays.js";
 import type { Variable } from "../../asm/core/model.js";
 import type { GroundType } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
@@ -64,7 +65,7 @@ export class AttackerHistory {
   ): Pick<Message, "forged" | "derivation" | "sentIn" | "replayed"> {
     const traffic = this.trafficOf(transfer);
     const sendings = stepsThatSent(traffic, wire);
-    const count = countUpTo(sendings, steps);
+    const count = countBelow(sendings, steps + 1);
     if (count === 0) {
       const derivation = needed && this.derivation(needed, steps);
       return { forged: true, ...(derivation && { derivation }) };
@@ -123,7 +124,7 @@ export class AttackerHistory {
       );
       this.observed = { values, steps: values.map(({ step }) => step) };
     }
-    return this.observed.values.slice(0, countUpTo(this.observed.steps, steps));
+    return this.observed.values.slice(0, countBelow(this.observed.steps, steps + 1));
   }
 
   /** Flattens a derivation tree to lines. A value that is needed twice gets one line. */
@@ -172,17 +173,6 @@ function stepsThatSent({ sent, stepsByWire }: Traffic, wire: GroundValue | undef
     );
   }
   return stepsByWire.get(wire?.value) as number[];
-}
-
-/** How many of these ascending numbers are at most `most`. */
-function countUpTo(ascending: readonly number[], most: number): number {
-  let [low, high] = [0, ascending.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] <= most) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 function premisesOf(node: ValueDerivation): readonly ValueDerivation[] {

@@ -4,7 +4,7 @@
  */
 import { Map as PersistentMap } from "immutable";
 import { type Width, wrap } from "../../core/bits.js";
-import { groupedBy } from "../../core/grouped.js";
+import { groupedBy } from "../../../collections/grouped.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
 import { type PackedPath, partAt, startsWith, withPart } from "./places.js";

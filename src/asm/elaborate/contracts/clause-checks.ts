@@ -6,9 +6,8 @@ import { allPartsOf } from "../../core/data-types.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Checked } from "../../core/stmt.js";
 import { isTerm } from "../../core/types.js";
-import type { Def } from "../../core/model.js";
 import { components } from "../../core/scc.js";
-import { type Node, nodesIn } from "../../core/walk.js";
+import { calleesOf, defsCalledBy, nodesIn } from "../../core/walk.js";
 import { mayExceed } from "../expr/binder-types.js";
 import type { ContractClause, Routine } from "../names/routine-types.js";
 import { brokenFlag } from "./clauses.js";
@@ -60,9 +59,7 @@ export function mayFail(condition: Expr, inRange: readonly Local[] = []): boolea
     (arg.kind === "local" && inRange.includes(arg.local) && !mayExceed(arg.local.type, type));
   const nodes = [...nodesIn([condition], true)];
   // Recursive defs are marked only in a later phase.
-  const calleesIn = (all: Iterable<Node>): Def[] =>
-    [...all].flatMap((node) => ("def" in node ? node.def : []));
-  const groups = components(calleesIn(nodes), ({ body }) => calleesIn(nodesIn([body])));
+  const groups = components(defsCalledBy(nodes), calleesOf);
   const recursive = new Set(groups.flatMap(({ members, cyclic }) => (cyclic ? members : [])));
   return nodes.some((node) => {
     if (node.kind === "read")

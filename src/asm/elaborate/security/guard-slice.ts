@@ -1,5 +1,6 @@
 /** Slices a block down to its guards, to tell whether a step that has run out of fresh values would exist. */
 
+import { sameItems } from "../../../collections/arrays.js";
 import type { Local } from "../../core/expr.js";
 import type { Proc, Variable } from "../../core/model.js";
 import type { Block, Stmt } from "../../core/stmt.js";
@@ -30,10 +31,6 @@ interface Slice {
   readonly stale: readonly Variable[];
   readonly proc: Proc;
   readonly stops: boolean;
-}
-
-function areSame<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a.length === b.length && a.every((item, i) => item === b[i]);
 }
 
 class Slicer {
@@ -107,7 +104,7 @@ class Slicer {
     const isKnown = args.map((arg) => !this.needsUnknown([arg]));
     const unknown = proc.params.filter((_, i) => !isKnown[i]);
     const slices = this.slices.get(proc) ?? [];
-    let slice = slices.find((other) => areSame(other.unknown, unknown) && areSame(other.stale, stale));
+    let slice = slices.find((other) => sameItems(other.unknown, unknown) && sameItems(other.stale, stale));
     if (slice === undefined) {
       for (const param of unknown) this.unknown.add(param);
       const sliced = {

@@ -1,5 +1,5 @@
 /** Parallel updates: the state that they give, and when they clash or leave a type. */
-import { groupedBy } from "../../../asm/core/grouped.js";
+import { groupedBy } from "../../../collections/grouped.js";
 import type { Variable } from "../../../asm/core/model.js";
 import type { Span } from "../../../asm/core/source.js";
 import { cached } from "../../cached.js";
