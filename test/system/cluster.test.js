@@ -139,7 +139,7 @@ test("a worker refuses a job that names a path outside the store, and goes on", 
   const worker = await cluster.worker();
   const task = { kind: "expand", level: 0, partition: 0, watched: [] };
   const queue = queueOf(cluster);
-  await queue.add("expand", { search: "..", machine: "machine-000000000000", task });
+  await queue.add("expand", { search: "..", machine: "machine-000000000000", layout: "0".repeat(16), task });
   await until("the job has failed", async () => (await queue.getFailedCount()) > 0);
   expect((await queue.getFailed())[0].failedReason).toContain("no job of mcheck's");
   await until("the worker has logged it", () => /job 1 failed: .*no job of mcheck's/.test(worker.log));

@@ -12,8 +12,8 @@ export interface JobData {
   /** The names of a search's folder in the store, and of a machine's in that. */
   readonly search: string;
   readonly machine: string;
-  /** The id of the layout for which the task was made. Older coordinators do not send it. */
-  readonly layout?: string;
+  /** The id of the layout for which the task was made. */
+  readonly layout: string;
   readonly task: DiskTask;
 }
 
@@ -40,7 +40,7 @@ export function queueNameOf(store: string): string {
 
 /** Anyone who can write to Redis can make a job, so nothing in one is taken on trust. */
 export function isJobData(data: unknown): data is JobData {
-  const { search, machine, task } = (data ?? {}) as Partial<Record<keyof JobData, unknown>>;
+  const { search, machine, layout, task } = (data ?? {}) as Partial<Record<keyof JobData, unknown>>;
   const fields = (task ?? {}) as Record<string, unknown>;
   const matches = (text: unknown, form: RegExp): boolean => typeof text === "string" && form.test(text);
   const areCounts = (list: unknown): boolean =>
@@ -48,6 +48,7 @@ export function isJobData(data: unknown): data is JobData {
   if (
     !matches(search, SEARCH_FOLDER) ||
     !matches(machine, /^machine-[0-9a-f]{12}$/) ||
+    !matches(layout, /^[0-9a-f]{16}$/) ||
     !areCounts([fields.level, fields.partition])
   )
     return false;
