@@ -3,8 +3,9 @@ import { Halt } from "./system.js";
 
 /** A limit of the operating system on what a process reserves. */
 export interface ReservationLimit {
+  /** The limit as its user set it, such as "ulimit -v 4000000". */
   readonly name: string;
-  /** The bytes that tables may still take. */
+  /** The bytes that can still be reserved. */
   free(): number;
 }
 

@@ -3,16 +3,9 @@
  * cannot reserve its own, so threads and tables must stop short of them. Only Linux tells them.
  */
 import { readFileSync } from "node:fs";
-import { limitReservations } from "../explorer/reservation.js";
+import { limitReservations, type ReservationLimit } from "../explorer/reservation.js";
 
 declare const WebAssembly: { Memory: new (pages: { initial: number }) => object };
-
-export interface AddressLimit {
-  /** The limit as its user set it, such as "ulimit -v 4000000". */
-  readonly name: string;
-  /** The bytes that can still be reserved. */
-  free(): number;
-}
 
 const KINDS = [
   { flag: "-v", limit: /^Max address space +(\d+)/m, used: /^VmSize:\s+(\d+)/m },
@@ -20,7 +13,7 @@ const KINDS = [
 ];
 
 /** The limit with the least room, if there is any. */
-export const ADDRESS_LIMIT: AddressLimit | undefined = KINDS.flatMap(({ flag, limit, used }) => {
+export const ADDRESS_LIMIT: ReservationLimit | undefined = KINDS.flatMap(({ flag, limit, used }) => {
   const bytes = figureIn("limits", limit);
   const free = (): number => Math.max(0, bytes - 1024 * figureIn("status", used));
   return bytes > 0 ? { name: `ulimit ${flag} ${Math.floor(bytes / 1024)}`, free } : [];

@@ -8,7 +8,7 @@ import type { CheckOptions } from "../../result/options.js";
 import type { Problem } from "../../result/result.js";
 import { callProblem } from "../../result/verdicts.js";
 import { HEARTBEAT, isJobData, QUEUE_OPTIONS, queueNameOf } from "./queue.js";
-import { connect, type Connection, isReply, textOf } from "./redis-connection.js";
+import { connect, type Connection, isReply, errorText } from "./redis-connection.js";
 import { addressOf, mistakeInUrl } from "./redis-url.js";
 import { ThreadDispatcher } from "./thread-dispatcher.js";
 
@@ -63,7 +63,7 @@ export async function work(options: WorkerOptions): Promise<{ jobs: number } | P
     },
     { connection, concurrency: threads.size, ...LEASES, ...QUEUE_OPTIONS },
   );
-  worker.on("failed", (job, error) => log(textOf(`job ${job?.id} failed: ${error.message}`, url)));
+  worker.on("failed", (job, error) => log(errorText(`job ${job?.id} failed: ${error.message}`, url)));
   logConnection(connection, options);
   const heartbeat = startHeartbeat(worker, connection, options);
   const stopped = signal.aborted ? Promise.resolve() : once(signal, "abort");
@@ -97,7 +97,7 @@ function startHeartbeat(worker: Worker, connection: Connection, options: WorkerO
   let refusedAt = -Infinity;
   const onError = (error: unknown): void => {
     if (!isReply(error)) return;
-    const text = textOf(error, url);
+    const text = errorText(error, url);
     refusedAt = performance.now();
     if (refusedAt - (loggedAt.get(text) ?? -Infinity) < LOG_AGAIN) return;
     loggedAt.set(text, refusedAt);

@@ -9,7 +9,7 @@ import { Queue } from "bullmq";
 import { outputOf } from "../../explorer/disk/layout.js";
 import type { Batch, Dispatcher, DispatchFailure } from "./dispatch.js";
 import { HEARTBEAT, type JobData, QUEUE_OPTIONS, queueNameOf } from "./queue.js";
-import { connect, type Connection, isLasting, textOf } from "./redis-connection.js";
+import { connect, type Connection, isLasting, errorText } from "./redis-connection.js";
 import { addressOf } from "./redis-url.js";
 
 /** Milliseconds between two looks at the queue, and at most between two looks at the store. */
@@ -73,7 +73,11 @@ export class Cluster implements Dispatcher {
     let healthyAt = performance.now();
     for (let reviewAt = 0, pause = 1; !this.isClosed; pause = Math.min(MAX_POLL, pause + 0.5)) {
       const open = this.pending.findIndex(({ file }) => !existsSync(file));
-      if (open !== 0 && reviewAt > 0) [this.hasHadWorker, this.waiting] = [true, undefined];
+      // A file that has appeared since the first look shows a live worker, even before its heartbeat is read.
+      if (open !== 0 && reviewAt > 0) {
+        this.hasHadWorker = true;
+        this.waiting = undefined;
+      }
       if (open < 0) return void (this.pending = []);
       this.pending = this.pending.slice(open);
       if (performance.now() >= reviewAt) {
@@ -123,7 +127,7 @@ export class Cluster implements Dispatcher {
         failure: { reason: "cluster", message: `Redis at ${address} has stopped answering` },
       };
     } catch (error) {
-      const text = textOf(error, this.url);
+      const text = errorText(error, this.url);
       return {
         waitingFor: `Redis (${text})`,
         wait: this.hasHadWorker && !isLasting(error) ? LONG_WAIT : SHORT_WAIT,

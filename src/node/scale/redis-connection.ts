@@ -53,7 +53,7 @@ async function opened<T>(redis: Connection, ask: () => Promise<T>): Promise<T | 
 function unreachable(url: string, trouble: NodeJS.ErrnoException): DispatchFailure {
   const [why, help] = /WRONGPASS|NOAUTH|AUTH/.test(trouble.message)
     ? ["it needs a password, or another one", "put the password in MCHECK_REDIS_PASSWORD, or in the address"]
-    : [trouble.code === "ECONNREFUSED" ? "nothing listens there" : textOf(trouble, url), helpFor(trouble)];
+    : [trouble.code === "ECONNREFUSED" ? "nothing listens there" : errorText(trouble, url), helpFor(trouble)];
   return {
     reason: "cluster",
     message: `cannot reach Redis at ${addressOf(url)}: ${why}`,
@@ -74,14 +74,14 @@ export function isReply(error: unknown): boolean {
   return error instanceof ReplyError;
 }
 
-/** Whether Redis has refused a command for a reason that does not pass, as a restart or a failover does. */
+/** Whether Redis will go on refusing the command. The errors of a restart or a failover end by themselves. */
 export function isLasting(error: unknown): boolean {
   const passing = /^(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|READONLY|UNBLOCKED)\b/;
   return isReply(error) && !passing.test((error as Error).message);
 }
 
 /** The error's own words on one line, without the place in a Lua script that Redis may add. */
-export function textOf(error: unknown, url: string): string {
+export function errorText(error: unknown, url: string): string {
   const { password } = connectionOf(url);
   const text = error instanceof Error ? error.message : String(error);
   return (password ? text.replaceAll(password, "***") : text)
