@@ -8,7 +8,7 @@ import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { budgets } from "./budgets.js";
 import { onCluster } from "./cluster.js";
-import { textSizes } from "./growth.js";
+import { textSizes } from "./text-sizes.js";
 import { buildSpin, mcheck, missingTools, newFolder, rumur } from "./tools.js";
 import {
   ABSTRACT_STATES,

@@ -4,7 +4,7 @@ import { runMutation } from "../../dist/commands/mutate/run.js";
 import { concludeMutation } from "../../dist/commands/mutate/verdicts.js";
 import { runSimulation } from "../../dist/commands/simulate/run.js";
 import { partAt, Replica } from "../../dist/result/changes.js";
-import { askedStop, conclude } from "../../dist/result/verdicts.js";
+import { askedStop, conclude, StopWord } from "../../dist/result/verdicts.js";
 import { checkText, engineHere, verdictsOf } from "../helpers/engine.js";
 import { modelFromText } from "../helpers/models.js";
 
@@ -129,14 +129,14 @@ describe("a violation whose level goes on", () => {
 
   test("is in the partial result at once, which changes nothing in the end", () => {
     let killed;
-    const result = checkWide((partial) => (killed = conclude(partial, askedStop(1))));
+    const result = checkWide((partial) => (killed = conclude(partial, askedStop(StopWord.Timeout))));
     expect(killed).toMatchObject({ verdict: "violated", checks: [{ levels: [1, 5000] }] });
     expect(killed.checks[0].properties[0].reason).toContain("before its trace");
     expect(result).toEqual(checkText(WIDE));
   });
 
   test("has a trace after a stop", () => {
-    const [machine] = checkWide((_, { pool }) => (pool.memory.stop[0] = 1)).checks;
+    const [machine] = checkWide((_, { pool }) => (pool.memory.stop[0] = StopWord.Timeout)).checks;
     expect(machine.stopped.reason).toBe("timeout");
     expect(machine.states).toBeLessThan(10_001);
     expect(verdictsOf(machine)).toEqual({ Unmarked: "violated in 2", WellDefined: "inconclusive" });
@@ -171,7 +171,8 @@ test("a job that is killed in an analysis says why the property is undecided", (
   const listener = replicating();
   let killed;
   listener.progress = ({ phase }) => {
-    if (phase === "analysing") killed ??= conclude(structuredClone(listener.replica.value), askedStop(1));
+    if (phase === "analysing")
+      killed ??= conclude(structuredClone(listener.replica.value), askedStop(StopWord.Timeout));
   };
   runCheck(modelFromText(counter(5, "temporal Ends: eventually x >= 0")), {}, engineHere(), listener);
   expect(killed.verdict).toBe("inconclusive");

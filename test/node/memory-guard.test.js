@@ -1,3 +1,5 @@
+import { syncBuiltinESMExports } from "node:module";
+import os from "node:os";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { claimProcess, guardMemory } from "../../dist/node/memory-guard.js";
 import { MB } from "../../dist/node/resources.js";
@@ -10,6 +12,7 @@ beforeEach(() => {
 afterEach(() => {
   vi.useRealTimers();
   vi.restoreAllMocks();
+  syncBuiltinESMExports();
 });
 
 /** The reasons that a guard gives in a second during which the process holds this many megabytes. */
@@ -36,6 +39,9 @@ test.runIf(process.platform === "linux")(
   "without a budget, what the process holds already is not missing from the machine",
   () => {
     vi.spyOn(process, "availableMemory").mockReturnValue(100 * MB);
+    // In a container, `availableMemory` is not asked.
+    vi.spyOn(os, "freemem").mockReturnValue(100 * MB);
+    syncBuiltinESMExports();
     vi.spyOn(process, "constrainedMemory").mockReturnValue(0);
     expect(reasonsAt(1000)).toEqual([]);
   },

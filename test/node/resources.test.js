@@ -1,8 +1,13 @@
+import { syncBuiltinESMExports } from "node:module";
+import os from "node:os";
 import { afterEach, expect, test, vi } from "vitest";
 import { containerFreeBytes } from "../../dist/node/cgroup.js";
 import { MB, resourcesFor } from "../../dist/node/resources.js";
 
-afterEach(() => vi.restoreAllMocks());
+afterEach(() => {
+  vi.restoreAllMocks();
+  syncBuiltinESMExports();
+});
 
 test.each([
   [16, 2],
@@ -16,6 +21,16 @@ test.runIf(process.platform === "linux" && containerFreeBytes() === undefined)(
   "the default budget is within what is available, however much the calling program holds",
   () => {
     vi.spyOn(process, "availableMemory").mockReturnValue(200 * MB);
+    vi.spyOn(process.memoryUsage, "rss").mockReturnValue(4000 * MB);
+    expect(resourcesFor({})).toEqual({ total: 0.9 * (264 * MB), threads: 1 });
+  },
+);
+
+test.runIf(process.platform === "linux")(
+  "the same holds for the free memory, which a container also heeds",
+  () => {
+    vi.spyOn(os, "freemem").mockReturnValue(200 * MB);
+    syncBuiltinESMExports();
     vi.spyOn(process.memoryUsage, "rss").mockReturnValue(4000 * MB);
     expect(resourcesFor({})).toEqual({ total: 0.9 * (264 * MB), threads: 1 });
   },

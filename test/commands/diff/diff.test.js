@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -7,6 +6,7 @@ import { runDiff } from "../../../dist/commands/diff/run.js";
 import { findingsOfDiff } from "../../../dist/report/ci/diff.js";
 import { renderDiff } from "../../../dist/report/text/diff.js";
 import { folderWith, mcheck } from "../../helpers/cli.js";
+import { repositoryIn } from "../../helpers/git.js";
 import { engineHere } from "../../helpers/engine.js";
 
 function diff(older, newer, options = {}, load = modelFromText) {
@@ -253,14 +253,7 @@ test("REF:path takes its imports from the commit, and a wrong one is a clear err
     "top.mcheck": "const top = 2",
   });
   symlinkSync("top.mcheck", join(cwd, "link.mcheck"));
-  const git = (...args) =>
-    execFileSync("git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args], {
-      cwd,
-      stdio: "ignore",
-    });
-  git("init");
-  git("add", ".");
-  git("commit", "--no-gpg-sign", "-m", "first");
+  repositoryIn(cwd);
   writeFileSync(join(cwd, "top.mcheck"), "const top = 3");
   const [changed, ...wrong] = await Promise.all([
     mcheck(["diff", "HEAD:./", ".", "--reporter", "markdown"], { cwd: join(cwd, "m") }),

@@ -67,6 +67,7 @@ test.each([
     const { result, reads } = onDisk(model, partitions);
     expect(outcomeOf(result)).toEqual(outcomeOf(runCheck(model, {}, engineHere())));
     expect(result.checks[0].levels.length).toBeGreaterThan(levels);
+    expect(reads).toBeGreaterThan(0);
     expect(reads).toBeLessThan(2 * levels);
   },
 );

@@ -174,6 +174,8 @@ describe("the package", () => {
     expect(output).not.toMatch(/Warning/);
   });
 
+  if (TOO_OLD.length === 0) test.todo("tells an old Node which version it needs; name one in MCHECK_NODES");
+
   test.each(TOO_OLD)("tells Node $version which version it needs", async (node) => {
     const output = expect.stringContaining(`needs Node 20.19 or later, and this is Node ${node.version}`);
     const run = (script, cwd) => runWith([node.folder], script, cwd);
