@@ -1,5 +1,5 @@
-// Compiles src to dist. Its arguments go to tsc. An installation gives --noCheck, which writes the same code sooner,
-// and needs no types from the optional packages.
+// Compiles src to dist, and bundles a part of it. Its arguments go to tsc. An installation gives --noCheck, which writes
+// the same code sooner, and needs no types from the optional packages.
 import { spawnSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -17,3 +17,5 @@ for (const project of [".", "src/report/html/browser"]) {
   const args = [tsc, "--project", project, ...process.argv.slice(2)];
   if (spawnSync(process.execPath, args, { stdio: "inherit" }).status !== 0) process.exit(1);
 }
+
+await import("./bundle.js");

@@ -22,7 +22,7 @@ if (modified("node_modules/.package-lock.json") < modified("package-lock.json"))
 // A folder's time changes when a file in it is moved or deleted. Every build removes the stamp with the rest of dist.
 const STAMP = "dist/.built";
 const sources = readdirSync("src", { recursive: true }).map((path) => `src/${path}`);
-const inputs = ["src", ...sources, "tsconfig.json", "node_modules/.package-lock.json"];
+const inputs = ["src", ...sources, "scripts/bundle.js", "tsconfig.json", "node_modules/.package-lock.json"];
 if (inputs.some((path) => modified(path) >= modified(STAMP))) {
   run("npm run --silent build");
   writeFileSync(STAMP, "");
