@@ -1,22 +1,27 @@
 /**
  * Runs mcheck beside SPIN and Rumur, and prints Markdown tables. It fails if a state count is wrong.
  *
- *   npm run bench -- [mondex] [commit] [window] [whole] [growth] [simulation] [liveness] [disk] [cluster]
- *     [budgets] [text] [--no-rumur] [--runs N]
+ *   npm run bench -- [PART...] [--no-rumur] [--runs N] [--baseline FOLDER]
+ *
+ * `--baseline` names another build of mcheck, such as the last release, for the unreduced search of the part `purses`.
  */
 import { availableParallelism, cpus } from "node:os";
+import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { budgets } from "./budgets.js";
 import { onCluster } from "./cluster.js";
 import { textSizes } from "./text-sizes.js";
-import { buildSpin, mcheck, missingTools, newFolder, rumur } from "./tools.js";
+import { buildSpin, hasRumurModel, mcheck, missingTools, newFolder, rumur } from "./tools.js";
 import {
   ABSTRACT_STATES,
+  FORMS,
   GROWTH,
+  INDEPENDENT,
   LIVENESS,
   SIMULATION,
   SMALL_MONDEX,
   SPILLS,
+  THREE_PURSES,
   WORKLOADS,
 } from "./workloads.js";
 
@@ -27,7 +32,11 @@ function refuse(message) {
 
 function readArguments() {
   try {
-    const options = { "no-rumur": { type: "boolean" }, runs: { type: "string", default: "1" } };
+    const options = {
+      "no-rumur": { type: "boolean" },
+      runs: { type: "string", default: "3" },
+      baseline: { type: "string" },
+    };
     return parseArgs({ options, allowPositionals: true });
   } catch (error) {
     return refuse(error.message);
@@ -41,6 +50,9 @@ const parts = {
     Object.entries(WORKLOADS).map(([name, workload]) => [name, () => sideBySide(workload)]),
   ),
   whole,
+  forms,
+  independent,
+  purses,
   growth,
   simulation,
   liveness,
@@ -50,7 +62,9 @@ const parts = {
   text: () => textSizes({ table, row }),
 };
 if (!(runs >= 1) || positionals.some((name) => !Object.hasOwn(parts, name))) {
-  refuse(`usage: npm run bench -- [${Object.keys(parts).join("] [")}] [--no-rumur] [--runs N]`);
+  refuse(
+    `usage: npm run bench -- [${Object.keys(parts).join("] [")}] [--no-rumur] [--runs N] [--baseline FOLDER]`,
+  );
 }
 const missing = missingTools([
   "spin",
@@ -66,8 +80,9 @@ if (missing.length > 0) {
 }
 
 const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+const count = (number) => number.toLocaleString("en-US");
 const seconds = (run) => `${run.seconds.toFixed(2)} s`;
-const megabytes = (run) => `${Math.round(run.bytes / 1e6).toLocaleString("en-US")} MB`;
+const megabytes = (run) => `${count(Math.round(run.bytes / 1e6))} MB`;
 
 function table(title, ...columns) {
   console.log(`\n${title}\n`);
@@ -91,11 +106,15 @@ function medians(checkers, times = runs) {
   return checkers.map((_, i) => median(rounds.map((round) => round[i])));
 }
 
+/** Mondex is also searched with a quarter of SPIN's memory as its budget. */
 function sideBySide(workload) {
   const { name, states } = workload;
   const columns = ["checker", "time", "peak memory", "speed against SPIN", "memory against SPIN"];
-  table(`${name}: ${states.toLocaleString("en-US")} states`, ...columns);
-  const threads = (count) => [() => mcheck([...workload.mcheck, "--workers", count]), states];
+  table(`${name}: ${count(states)} states`, ...columns);
+  const threads = (workers, ...more) => [
+    () => mcheck([...workload.mcheck, "--workers", workers, ...more]),
+    states,
+  ];
   const [spin, one, two] = medians([[buildSpin(workload).run, states], threads("1"), threads("2")]);
   const report = (checker, run) =>
     row(
@@ -106,9 +125,48 @@ function sideBySide(workload) {
       `${(run.bytes / spin.bytes).toFixed(2)}×`,
     );
   report("SPIN", spin);
-  if (!values["no-rumur"]) report("Rumur, 2 threads", medians([[() => rumur(workload, 2), states]], 1)[0]);
+  if (!values["no-rumur"] && hasRumurModel(workload))
+    report("Rumur, 2 threads", medians([[() => rumur(workload, 2), states]], 1)[0]);
   report("mcheck, 1 thread", one);
   report("mcheck, 2 threads", two);
+  if (workload.peer !== "mondex") return;
+  const quarter = `${Math.floor(spin.bytes / 4 / 2 ** 20)}M`;
+  report(`mcheck, 1 thread, at ${quarter}`, medians([threads("1", "--max-memory", quarter)])[0]);
+}
+
+function forms() {
+  table("Two ways to write one model, on one thread", "form", "states", "time", "tuned form", "against it");
+  for (const { name, natural, tuned } of FORMS) {
+    const search = (args) => () => mcheck([...args, "--workers", "1"]);
+    const { states } = search(tuned)();
+    const [slow, fast] = medians([natural, tuned].map((args) => [search(args), states]));
+    row(name, count(states), seconds(slow), seconds(fast), `${(slow.seconds / fast.seconds).toFixed(2)}×`);
+  }
+}
+
+function independent() {
+  table("Six independent workers", "search", "states", "time");
+  const [plain] = medians([[() => mcheck(INDEPENDENT.mcheck), INDEPENDENT.states]], 1);
+  const reduced = mcheck([...INDEPENDENT.mcheck, "--reduce"]);
+  row("plain", count(plain.states), seconds(plain));
+  row("`--reduce`", count(reduced.states), seconds(reduced));
+}
+
+/** These searches take minutes, so each runs once. */
+function purses() {
+  table("Mondex with three purses, to depth 8", "job", "states", "time", "peak memory", "against Between");
+  const baseline = values.baseline && resolve(values.baseline);
+  const [between] = medians([[() => mcheck(THREE_PURSES.between, baseline), THREE_PURSES.states]], 1);
+  const report = (job, run) =>
+    row(
+      job,
+      run.checks.map(({ states }) => count(states)).join(" + "),
+      seconds(run),
+      megabytes(run),
+      `${(run.seconds / between.seconds).toFixed(2)}×`,
+    );
+  report(`Between alone${baseline ? ", by the baseline" : ""}`, between);
+  report("four machines, `--reduce`", mcheck([...THREE_PURSES.all, "--reduce"]));
 }
 
 function whole() {
@@ -147,19 +205,13 @@ function growth() {
     const [run] = medians([[() => mcheck([...args, "--workers", "1"]), states]]);
     const each = (run.seconds / states) * 1e9;
     first ??= each;
-    row(
-      name,
-      states.toLocaleString("en-US"),
-      seconds(run),
-      `${each.toFixed(0)} ns`,
-      `${(each / first).toFixed(2)}×`,
-    );
+    row(name, count(states), seconds(run), `${each.toFixed(0)} ns`, `${(each / first).toFixed(2)}×`);
   }
 }
 
 function simulation() {
   const { name, states, searches } = SIMULATION;
-  const title = `Simulations on ${name}: ${states.toLocaleString("en-US")} states, on one thread`;
+  const title = `Simulations on ${name}: ${count(states)} states, on one thread`;
   table(title, "search", "time", "peak memory", "against the plain search");
   const results = medians(
     Object.values(searches).map((args) => [() => mcheck([...args, "--workers", "1"]), states]),
@@ -173,11 +225,11 @@ function simulation() {
 
 function liveness() {
   const { name, states, product } = LIVENESS;
-  const title = `Liveness of the ${name}: ${states.toLocaleString("en-US")} states`;
+  const title = `Liveness of the ${name}: ${count(states)} states`;
   table(title, "checker", "time", "peak memory", "speed against SPIN");
   // Only a search without the claim shows that SPIN's model has the same states.
   medians([[buildSpin(LIVENESS).run, states]], 1);
-  const threads = (count) => [() => mcheck([...LIVENESS.mcheck, "--workers", count]), states];
+  const threads = (workers) => [() => mcheck([...LIVENESS.mcheck, "--workers", workers]), states];
   const results = medians([[buildSpin(LIVENESS, "cycles").run, product], threads("1"), threads("2")]);
   ["SPIN", "mcheck, 1 thread", "mcheck, 2 threads"].forEach((checker, i) => {
     const run = results[i];
@@ -226,7 +278,7 @@ async function cluster() {
         workers === 1 ? "1 worker" : `${workers} workers`,
         seconds(run),
         `${(run.seconds / alone.seconds).toFixed(1)}×`,
-        run.jobs.toLocaleString("en-US"),
+        count(run.jobs),
         ...[run.written, run.read, run.kept].map((total) => (total / states).toFixed(1)),
       );
     }

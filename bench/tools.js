@@ -1,6 +1,6 @@
 /** Builds and runs each checker on a workload. A run gives `{ seconds, bytes, states }`. */
 import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -41,10 +41,14 @@ function measure(command, cwd = scratch) {
   return { seconds, bytes: 1024 * Number(readFileSync(usage, "utf8")), stdout };
 }
 
-export function mcheck(args) {
-  const run = measure([process.execPath, "bin/mcheck.js", ...args, "--json"], ROOT);
-  return { ...run, states: JSON.parse(run.stdout).checks[0].states };
+/** `folder` holds the build of mcheck to run. `states` is the count of the first machine. */
+export function mcheck(args, folder = ROOT) {
+  const run = measure([process.execPath, join(folder, "bin/mcheck.js"), ...args, "--json"], ROOT);
+  const { checks } = JSON.parse(run.stdout);
+  return { ...run, checks, states: checks[0].states };
 }
+
+export const hasRumurModel = ({ peer }) => existsSync(join(ROOT, `bench/peers/${peer}.m`));
 
 /** Gives the seconds that the build took, and a function that runs the search. */
 export function buildSpin({ peer, sizes, spin }, search = "safety") {

@@ -1,11 +1,15 @@
 /** What the benchmark searches. `peer` names the files in `peers/`; `extra` is the states that only SPIN counts. */
 
-const mondex = (maxSeq, states, hashBits) => ({
-  name: `Mondex (2,2,2,${maxSeq})`,
+const set = (params) => Object.entries(params).flatMap(([name, value]) => ["--set", `${name}=${value}`]);
+
+const BETWEEN = ["mondex", "--only", "Between", "--property", "NoValueCreated"];
+
+const mondex = ({ funds, maxSeq }, states, hashBits) => ({
+  name: `Mondex (2,${funds},${funds},${maxSeq})`,
   states,
-  mcheck: ["mondex", "--only", "Between", "--property", "NoValueCreated", "--set", `maxSeq=${maxSeq}`],
+  mcheck: [...BETWEEN, ...set({ funds, maxValue: funds, maxSeq })],
   peer: "mondex",
-  sizes: { MAXSEQ: maxSeq },
+  sizes: { FUNDS: funds, MAXVALUE: funds, MAXSEQ: maxSeq },
   spin: { run: [`-w${hashBits}`], extra: 1 },
 });
 
@@ -19,7 +23,8 @@ const twoPhaseCommit = (managers, states) => ({
 });
 
 export const WORKLOADS = {
-  mondex: mondex(3, 16_379_512, 25),
+  mondex: mondex({ funds: 2, maxSeq: 3 }, 16_379_512, 25),
+  wide: mondex({ funds: 8, maxSeq: 2 }, 7_465_553, 24),
   commit: twoPhaseCommit(9, 10_340_352),
   window: {
     name: "sliding window",
@@ -29,9 +34,58 @@ export const WORKLOADS = {
     sizes: {},
     spin: { run: ["-w25", "-m2000000"], extra: 0 },
   },
+  raft: {
+    name: "Raft, 3 servers",
+    states: 6_824_316,
+    mcheck: ["bench/raft.mcheck", "--property", "ElectionSafety", ...set({ values: 2 })],
+    peer: "raft",
+    sizes: { VALUES: 2 },
+    spin: { run: ["-w24"], extra: 0 },
+  },
+  cache: {
+    name: "German's cache protocol, 5",
+    states: 10_977_849,
+    mcheck: ["bench/german.mcheck", ...set({ nodes: 5, values: 1 })],
+    peer: "german",
+    sizes: { NODES: 5, VALUES: 1 },
+    spin: { run: ["-w25", "-m1000000"], extra: 0 },
+  },
 };
 
-export const SMALL_MONDEX = mondex(2, 61_319, 18);
+const form = (name, file, ...flags) => {
+  const only = (machine) => [`bench/forms/${file}.mcheck`, "--only", machine, ...flags];
+  return { name, natural: only("Natural"), tuned: only("Tuned") };
+};
+
+const raftForm = (name, file) => ({
+  name,
+  natural: [`bench/forms/${file}.mcheck`, ...set({ values: 2 })],
+  tuned: ["bench/raft.mcheck", ...set({ values: 2 })],
+});
+
+/** Pairs of models with the same states. */
+export const FORMS = [
+  form("a `Map` over a finite key", "map", ...set({ n: 5 }), "--depth", "12"),
+  raftForm("the same in Raft", "raft-map"),
+  form("a parameter that must be in a set", "param", ...set({ n: 8 })),
+  raftForm("the same in Raft", "raft-param"),
+  form("`choose` inside `forall`", "forall", ...set({ n: 11 })),
+  form("`least def`", "closure", ...set({ n: 6 }), "--depth", "7"),
+  form("quorums as `subsets`", "quorum", ...set({ n: 14 })),
+];
+
+export const THREE_PURSES = {
+  all: ["mondex", "--depth", "8", ...set({ purses: 3 })],
+  between: [...BETWEEN.slice(0, 3), "--depth", "8", ...set({ purses: 3 })],
+  states: 96_526_563,
+};
+
+export const INDEPENDENT = {
+  states: 7_054_567,
+  mcheck: ["bench/independent.mcheck", ...set({ workers: 6 })],
+};
+
+export const SMALL_MONDEX = mondex({ funds: 2, maxSeq: 2 }, 61_319, 18);
 
 export const GROWTH = [twoPhaseCommit(8, 1_745_408), WORKLOADS.commit, twoPhaseCommit(10, 61_515_776)];
 
@@ -41,17 +95,7 @@ export const SPILLS = [
 ];
 
 const between = (machine, ...properties) => [
-  ...[
-    "mondex/refinements",
-    "--only",
-    machine,
-    "--set",
-    "funds=1",
-    "--set",
-    "maxValue=1",
-    "--set",
-    "maxSeq=3",
-  ],
+  ...["mondex/refinements", "--only", machine, ...set({ funds: 1, maxValue: 1, maxSeq: 3 })],
   ...["NoValueCreated", ...properties].flatMap((name) => ["--property", name]),
 ];
 
