@@ -4,11 +4,13 @@ import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import type { Property } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import type { GraphSizeHint } from "../explorer/graph/state-graph.js";
-import { type LevelSearch, Search } from "../explorer/search.js";
-import type { Halt, SystemSpec } from "../explorer/system.js";
+import { type Level, type LevelSearch, Search } from "../explorer/search.js";
+import type { Halt } from "../explorer/system.js";
 import { asHalt, type Hit, type OnHit } from "../explorer/threads/search-worker.js";
 import { charge } from "../explorer/threads/shared-memory.js";
 import type { ThreadPool } from "../explorer/threads/thread-pool.js";
+import { Chain } from "../reduction/chain.js";
+import type { Reduction } from "../reduction/reduction.js";
 import { assumptionsOf } from "../result/kinds.js";
 import type { PropertyResult } from "../result/result.js";
 import { askedStop, type SearchStatus } from "../result/verdicts.js";
@@ -18,12 +20,14 @@ import { EvidenceLog } from "./caveats/evidence.js";
 import { caveatSource, DEADLOCK } from "./caveats/index.js";
 import type { CaveatSource, Resources } from "./caveats/source.js";
 import { isSearched } from "./deciders.js";
-import { type SearchPlan, planSearch } from "./plan.js";
+import { Lifter } from "./lift.js";
+import { planChain, type SearchPlan } from "./plan.js";
 import { type ProgressListener, throttle } from "./progress.js";
 import { isViolation } from "./property-results.js";
+import { chainOf, revisedAfter } from "./reductions.js";
 import { statsOf, withAnalyses } from "./stats.js";
 import { haltOf, stopOf, noStartState } from "./stops.js";
-import { createSystem, reduced } from "./system.js";
+import { createSystem } from "./system.js";
 import { Tracer } from "./tracer.js";
 import { type VerdictTask, Verdicts, type RunningSearch, type SearchEnd } from "./verdicts.js";
 
@@ -31,8 +35,8 @@ import { type VerdictTask, Verdicts, type RunningSearch, type SearchEnd } from "
 export interface Engine {
   readonly pool: ThreadPool;
   readonly heap: HeapMemory;
-  /** Makes a search other than the plain one in memory. `spec` is that of the plan, reduced by symmetry if asked for. */
-  readonly open?: (task: SearchTask, plan: SearchPlan, spec: SystemSpec, tick: () => void) => LevelSearch;
+  /** Makes a search other than the plain one in memory. */
+  readonly open?: (task: SearchTask, chain: Chain, plan: SearchPlan, tick: () => void) => LevelSearch;
   /** Called when a search ends early, while its states are still stored. It may throw another `Halt`. */
   readonly onHalt?: (halt: Halt) => void;
 }
@@ -40,7 +44,12 @@ export interface Engine {
 export interface SearchTask extends VerdictTask {
   readonly depth?: number;
   readonly keepGoing?: boolean;
-
+  /** Reduces by symmetry, which the caller has found to be sound. */
+  readonly symmetry?: boolean;
+  /** Applies every reduction that is sound, or every such one of these. */
+  readonly reduce?: boolean | readonly Reduction[];
+  /** For a caller that reads verdicts between levels: each finding must be met at its true depth. */
+  readonly keepDepths?: boolean;
   readonly stats?: boolean;
 
   /** For a caller that wants only verdicts: the search gathers no evidence for caveats. */
@@ -54,13 +63,16 @@ export interface SearchListener extends ProgressListener {
   level(isNews: boolean): void;
   /** Called within a level, when `status` has a new violation or trace. It must not throw. */
   news?(): void;
+  /** Called when a reduction has turned out not to apply. The search then starts again at depth 0, with no verdicts. */
+  restart?(): void;
   /** Called after each whole level, with its number of new states. If it gives true, the search ends without verdicts. */
   isEnough?(depth: number, size: number): boolean;
 }
 
 /** One machine's search, from its first level to its verdicts. */
 export class Exploration {
-  private readonly verdicts: Verdicts;
+  private verdicts: Verdicts;
+  private chain: Chain | undefined;
   private readonly attacker: SearchStatus["attacker"];
   private readonly caveats: CaveatSource | undefined;
   private running: RunningSearch | undefined;
@@ -83,7 +95,8 @@ export class Exploration {
   get status(): SearchStatus {
     const { name, rules } = this.task.interpreter.machine;
     const counts = this.running?.search.counts ?? [];
-    const deadlock = this.running?.log.met.get(DEADLOCK);
+    const hidesDeadlock = this.chain?.stages.some((stage) => stage.hidesDeadlock);
+    const deadlock = hidesDeadlock ? undefined : this.running?.log.met.get(DEADLOCK);
     return {
       name,
       levels: this.running?.search.levels ?? [],
@@ -94,6 +107,7 @@ export class Exploration {
       properties: this.verdicts.all,
       end: this.end,
       stats: this.stats,
+      ...(this.task.reduce && this.chain && { reductions: this.chain.notes }),
     };
   }
 
@@ -111,17 +125,12 @@ export class Exploration {
     if (pool.memory.stop[0] !== 0) return void (this.end = askedStop(pool.memory.stop[0]));
     try {
       listener.phase?.({ phase: "compiling" });
-      this.running = this.open(engine, listener);
-      this.verdicts.follow(this.running);
-      let isFirst = true;
-      this.onHit = (hit) => {
-        if (!this.verdicts.noteHit(hit)) return;
-        // The thread may never come back from this step. The other violations wait, as thousands may come at once.
-        if (isFirst) listener.news?.();
-        else this.hasNews = true;
-        isFirst = false;
-      };
-      for (let depth = 0; this.end === undefined; depth++) this.advance(this.running, depth, listener);
+      let chain: Chain | undefined = chainOf(this.task, this.caveats?.probes ?? []);
+      while ((chain = this.search(chain, engine, listener))) {
+        this.verdicts = new Verdicts(this.task, this.caveats);
+        [this.running, this.states] = [undefined, 0];
+        listener.restart?.();
+      }
     } catch (thrown) {
       if (thrown instanceof ModelError) throw thrown;
       let halt = haltOf(thrown);
@@ -183,16 +192,36 @@ export class Exploration {
     this.verdicts.abandon(property);
   }
 
-  /** Compiles the machine, and makes its search. */
-  private open({ pool, heap, open }: Engine, listener: SearchListener): RunningSearch {
-    const { interpreter, properties, stats, symmetry, strict = false } = this.task;
-    const take = (bytes: number): void => charge(pool.memory, bytes);
-    const plan = planSearch(interpreter, properties.filter(isSearched), heap, take, {
-      withStats: stats,
-      probes: this.caveats?.probes,
-    });
+  /** Searches level by level. If that refutes an assumption of the reductions, it gives those to start again with. */
+  private search(chain: Chain, engine: Engine, listener: SearchListener): Chain | undefined {
+    this.chain = chain;
+    const running = (this.running = this.open(chain, engine, listener));
+    this.verdicts.follow(running);
+    let isFirst = true;
+    this.onHit = (hit) => {
+      // Until its level has ended, a hit may be due to an assumption that is wrong.
+      if (chain.alarms.length > 0 || revisedAfter([hit], chain, running.plan)) return;
+      if (!this.verdicts.noteHit(hit)) return;
+      // The thread may never come back from this step. The other violations wait, as thousands may come at once.
+      if (isFirst) listener.news?.();
+      else this.hasNews = true;
+      isFirst = false;
+    };
+    for (let depth = 0; this.end === undefined; depth++) {
+      listener.phase?.({ phase: "searching" });
+      const level = running.search.advance(this.onHit);
+      const revised = revisedAfter(level.hits, chain, running.plan);
+      if (revised) return new Chain(chain.original, revised);
+      this.record(level, running, depth, listener);
+    }
+    return undefined;
+  }
 
-    const spec = symmetry ? reduced(plan.spec) : plan.spec;
+  /** Compiles the machine, and makes its search. */
+  private open(chain: Chain, { pool, heap, open }: Engine, listener: SearchListener): RunningSearch {
+    const { interpreter, stats, strict = false } = this.task;
+    const take = (bytes: number): void => charge(pool.memory, bytes);
+    const plan = planChain(chain, heap, take, stats);
     const tick = (): void => {
       listener.tick(search.levels.length, search.stored);
       if (!this.verdicts.traceEarly(search.levels.length) && !this.hasNews) return;
@@ -200,17 +229,17 @@ export class Exploration {
       listener.news?.();
     };
     const search: LevelSearch =
-      open?.(this.task, plan, spec, tick) ?? new Search(pool, spec, createSystem, tick);
+      open?.(this.task, chain, plan, tick) ?? new Search(pool, plan.spec, createSystem, tick);
     const log = new EvidenceLog(interpreter.machine, plan, search);
-    const tracer = new Tracer({ interpreter, plan, search, symmetry, charge: take, onPhase: listener.phase });
+    const lifter = new Lifter(chain, plan, take);
+    const tracer = new Tracer({ interpreter, plan, search, lifter, onPhase: listener.phase });
     const resources = { memory: pool.memory, strict, checkAlone };
     return { plan, search, log, tracer, heap, resources };
   }
 
-  /** Searches the level at `depth`, and sets `end` if it is the last. */
-  private advance(running: RunningSearch, depth: number, listener: SearchListener): void {
-    listener.phase?.({ phase: "searching" });
-    const { size, hits, halt } = running.search.advance(this.onHit);
+  /** Takes in the level at `depth`, and sets `end` if it is the last. */
+  private record(level: Level, running: RunningSearch, depth: number, listener: SearchListener): void {
+    const { size, hits, halt } = level;
     this.verdicts.endLevel();
     this.states += size;
     const found = hits.filter(({ check }) => check < running.plan.findings.length);

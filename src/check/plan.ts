@@ -11,6 +11,8 @@ import { type Bound, type Machine, relationOf, type Searched, type Variable } fr
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { SystemSpec } from "../explorer/system.js";
+import type { Chain } from "../reduction/chain.js";
+import type { Subject } from "../reduction/reduction.js";
 import { compileSimulation } from "../refinement/simulation/compile.js";
 import { ProbeCode } from "./caveats/compile.js";
 import type { CaveatProbe } from "./caveats/source.js";
@@ -41,6 +43,7 @@ interface PlanOptions {
   readonly probes?: readonly CaveatProbe[];
 }
 
+/** The plan of a search without reductions. */
 export function planSearch(
   interpreter: Interpreter,
   properties: readonly Searched[],
@@ -48,9 +51,40 @@ export function planSearch(
   charge: (bytes: number) => void,
   { withStats = false, probes = [] }: PlanOptions = {},
 ): SearchPlan {
+  return planSubject({ interpreter, properties, probes }, heap, charge, withStats);
+}
+
+/** The plan of a reduced search. Its findings, probes and cutters are those of the search that was asked for. */
+export function planChain(
+  { original, subject, alarms }: Chain,
+  heap: HeapMemory,
+  charge: (bytes: number) => void,
+  withStats = false,
+): SearchPlan {
+  const plan = planSubject(subject, heap, charge, withStats);
+  const [given, reduced] = [original.interpreter.machine, subject.interpreter.machine];
+  const properties = new Map(subject.properties.map((property, i) => [property, original.properties[i]]));
+  const findings = plan.findings.map((finding) =>
+    "property" in finding
+      ? ({ ...finding, property: properties.get(finding.property) } as SearchFinding)
+      : finding,
+  );
+  const cutters = plan.cutters.map((cutter) =>
+    "condition" in cutter ? given.bounds[reduced.bounds.indexOf(cutter)] : cutter,
+  );
+  return { ...plan, findings, probes: [...original.probes, ...alarms], cutters };
+}
+
+export function planSubject(
+  subject: Subject,
+  heap: HeapMemory,
+  charge: (bytes: number) => void,
+  withStats = false,
+): SearchPlan {
+  const { interpreter, properties, probes, symmetry } = subject;
   const { instance, machine } = interpreter;
   const planner = new Planner(createUnit(instance), interpreter, withStats);
-  const program = planner.compile(properties, probes);
+  const program = planner.compile(subject);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
     const states = new States(view.layout.width, [...view.layout.fields.values()], codec);
@@ -62,6 +96,12 @@ export function planSearch(
     heap,
     fields: [...layout.fields.values()],
     initials: coded.map(({ initial }) => initial),
+    ...(symmetry && { symmetry }),
+    refutations: new Map(
+      probes.flatMap((probe, i) =>
+        probe.on === "refutation" ? [[probe.guess, planner.findings.length + i]] : [],
+      ),
+    ),
   };
   const { findings, cutters } = planner;
   const cuts = cutters.map(cutOf);
@@ -100,7 +140,8 @@ class Planner {
     this.sides = [{ view: this.current, side: interpreter }];
   }
 
-  compile(properties: readonly Searched[], probes: readonly CaveatProbe[]): SystemData["program"] {
+  compile(subject: Subject): SystemData["program"] {
+    const { properties, probes, lossless } = subject;
     const { unit } = this;
     const [initError, ruleError] = [
       this.report({ kind: "error", at: "init" }),
@@ -118,7 +159,11 @@ class Planner {
     });
     const { current: from, next: to } = this;
     const probeCode = new ProbeCode(unit, { from, to }, probes, this.findings.length);
-    const emit = `${unit.constant("links.host.emit")}(label);`;
+    const normalise = (subject.normalisers ?? [])
+      .map((of) => `{ ${of(unit, to, "links.initials[0]")} }`)
+      .join("");
+    unit.add(`function normalise() { ${normalise} }`);
+    const emit = `${normalise && "normalise();"}${unit.constant("links.host.emit")}(label);`;
     const start = compileStarts(unit, {
       from,
       to,
@@ -126,9 +171,10 @@ class Planner {
       onError: initError,
       onStep: emit,
     });
-    const steps = compileSteps(unit, {
+    const steps = (subject.steps ?? compileSteps)(unit, {
       from,
       to,
+      ...(lossless && { lossless }),
       onCut: (cause) => probeCode.onMove + this.countCut(cause) + probeCode.onCutStep(cause),
       onError: probeCode.onMove + ruleError,
       beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
@@ -145,7 +191,7 @@ class Planner {
     });
     const onState = [...checks.map(({ onState }) => onState), probeCode.onState];
     unit.add(`function inspect(isStart) { ${onState.join("\n")} }`);
-    return unit.finish(`{ start: ${start}, expand: ${probeCode.expanding(steps)}, inspect }`);
+    return unit.finish(`{ start: ${start}, expand: ${probeCode.expanding(steps)}, inspect, normalise }`);
   }
 
   /**

@@ -13,7 +13,7 @@ import { conclude, type PartialResult } from "../result/verdicts.js";
 
 export type RunOptions = Pick<
   CheckOptions,
-  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
+  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "reduce" | "stats" | "strict"
 >;
 
 export interface CheckListener {
@@ -33,7 +33,8 @@ export function runCheck(
 ): Result {
   const { instance, selected, machines } = prepare(model, options);
   const explorations = selected.map(({ machine, properties, interpreter }) => {
-    const symmetry = options.symmetry === true && permutedTypes(instance, machine).size > 0;
+    const symmetry =
+      options.symmetry === true && !options.reduce && permutedTypes(instance, machine).size > 0;
     const refusals = symmetry ? orderDependences(instance, machine, properties) : [];
     if (refusals.length > 0) throw new ModelError(refusals);
     return new Exploration({ ...options, symmetry, interpreter, properties });
@@ -42,7 +43,7 @@ export function runCheck(
     {
       ...recordParams(instance, machines),
       maxDepth: options.depth,
-      ...(options.symmetry && { symmetry: true }),
+      ...(options.symmetry && !options.reduce && { symmetry: true }),
       warnings: model.warnings.map(problemOf),
     },
     explorations.map(({ status }) => status),

@@ -6,7 +6,13 @@ import { States } from "../asm/compile/runtime/states.js";
 import { Canonicaliser } from "../asm/symmetry/canonical/canonicaliser.js";
 import { emitRepresentatives } from "../asm/symmetry/canonical/emit.js";
 import { LimitError } from "../asm/core/source.js";
-import { Halt, type SystemFactory, type SystemSpec, type TransitionSystem } from "../explorer/system.js";
+import {
+  Halt,
+  type Host,
+  type SystemFactory,
+  type SystemSpec,
+  type TransitionSystem,
+} from "../explorer/system.js";
 import { Simulator } from "../refinement/simulation/simulator.js";
 
 export interface SystemData {
@@ -17,18 +23,28 @@ export interface SystemData {
   readonly initials: readonly Int32Array[];
   /** Whether to emit each state's representative in its place. */
   readonly symmetry?: boolean;
+  /** For each guess of a reduction, the check that fires if it is wrong. */
+  readonly refutations: ReadonlyMap<number, number>;
 }
 
-export const createSystem: SystemFactory = (data, host) => {
-  const { program, heap, fields, initials, symmetry } = data as SystemData;
+export const createSystem: SystemFactory = (data, host) => createMachineSystem(data as SystemData, host);
+
+export interface MachineSystem extends TransitionSystem {
+  /** Applies the normalisers of the reductions to `host.next`. */
+  normalise(): void;
+}
+
+export function createMachineSystem(data: SystemData, host: Host): MachineSystem {
+  const { program, heap, fields, initials, symmetry, refutations } = data;
   const runtime = new Runtime(program, new Heap(heap, host.charge));
   const states = new States(host.current.length, fields, runtime.codec);
   const emit = symmetry
     ? emitRepresentatives(host, new Canonicaliser(fields, states, runtime.codec))
     : host.emit;
-  const code = runtime.load({ host: { ...host, emit }, initials, Simulator, asLimit }) as Pick<
-    TransitionSystem,
-    "start" | "expand" | "inspect"
+  const refute = (guess: number): void => host.flag(refutations.get(guess) as number);
+  const code = runtime.load({ host: { ...host, emit }, initials, Simulator, asLimit, refute }) as Pick<
+    MachineSystem,
+    "start" | "expand" | "inspect" | "normalise"
   >;
   return {
     start() {
@@ -37,14 +53,21 @@ export const createSystem: SystemFactory = (data, host) => {
     },
     expand: code.expand,
     inspect: code.inspect,
+    normalise: code.normalise,
     compare: (a, b) => states.compare(a, b),
     explain: asLimit,
   };
-};
+}
 
-/** The same system, with one state for each class under the permutations of its symmetric types. */
-export function reduced(spec: SystemSpec): SystemSpec {
-  return { ...spec, data: { ...(spec.data as SystemData), symmetry: true } };
+/** Gives a function that writes the representative of a state's class, under the permutations of the symmetric types. */
+export function createRepresenter(
+  spec: SystemSpec,
+  charge: Host["charge"],
+): (state: Int32Array, representative: Int32Array) => void {
+  const { program, heap, fields } = spec.data as SystemData;
+  const { codec } = new Runtime(program, new Heap(heap, charge));
+  const canonicaliser = new Canonicaliser(fields, new States(spec.width, fields, codec), codec);
+  return (state, representative) => canonicaliser.represent(state, representative);
 }
 
 /** The halt that a thrown value amounts to, if it is one of the checker's limits. */

@@ -1,12 +1,11 @@
 /** Rebuilds and confirms the traces of one search. */
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import type { LevelSearch, SearchPath } from "../explorer/search.js";
-import type { Host } from "../explorer/system.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import type { PropertyResult } from "../result/result.js";
 import type { Extension } from "../trace/explain/confirm.js";
 import type { TracePrefix } from "../trace/explain/prefix.js";
-import { concretise } from "./concretise.js";
+import type { Lifter } from "./lift.js";
 import type { SearchPlan } from "./plan.js";
 import type { Activity } from "./progress.js";
 import { confirmedResult, nameOf } from "./property-results.js";
@@ -15,8 +14,7 @@ export interface TracerTask {
   readonly interpreter: Interpreter;
   readonly plan: SearchPlan;
   readonly search: LevelSearch;
-  readonly symmetry?: boolean;
-  readonly charge: Host["charge"];
+  readonly lifter: Lifter;
   readonly onPhase?: (activity: Activity) => void;
 }
 
@@ -28,14 +26,14 @@ export class Tracer {
    * a later path that meets one is not followed further back, and its trace shares those steps.
    */
   private readonly prefixes = new Map<string, TracePrefix>();
-  /** Under symmetry, the member of its class that the trace to a stored state ends in. */
-  private readonly concrete = new Map<TracePrefix | undefined, Int32Array>();
+  /** Under reductions, the real state in which the trace to a stored state ends. */
+  private readonly ends = new Map<TracePrefix | undefined, Int32Array>();
 
   constructor(private readonly task: TracerTask) {}
 
   /** The result of a hit in the level at `depth`, with the trace that is the same on every run. `isLast` if no other follows. */
   resultOf(hit: Hit, depth: number, isLast: boolean): PropertyResult {
-    const { plan, search, symmetry } = this.task;
+    const { plan, search, lifter } = this.task;
     const total = hit.onStep ? depth - 1 : depth;
     const report = this.reporter(hit, total);
     const isKnown = (state: Int32Array, level: number): boolean => {
@@ -45,10 +43,10 @@ export class Tracer {
     report("tracing", 0);
     const stored = total < 0 ? NO_PATH : search.pathTo(hit.state, total, isKnown);
     const from = total < 0 ? undefined : this.prefixes.get(stored.states[0].join());
-    const path = this.concretised(stored, this.concrete.get(from));
+    const path = lifter.lift(stored, this.ends.get(from));
     const onPrefix = (prefix: TracePrefix, index: number): void => {
       this.prefixes.set(stored.states[index].join(), prefix);
-      if (symmetry) this.concrete.set(prefix, path.states[index]);
+      if (lifter.isNeeded) this.ends.set(prefix, path.states[index]);
     };
     const extension: Extension = {
       from,
@@ -60,17 +58,11 @@ export class Tracer {
 
   /** The result of a hit in a level that is not whole, with the shortest trace that is quickest to find. */
   anyResultOf(hit: Hit, depth: number, poll?: () => void): PropertyResult {
-    const { interpreter, plan, search } = this.task;
+    const { interpreter, plan, search, lifter } = this.task;
     const total = hit.onStep ? depth - 1 : depth;
     const stored =
       total < 0 ? NO_PATH : (search.anyPathTo?.(hit.state, total, poll) ?? search.pathTo(hit.state, total));
-    return confirmedResult(interpreter, plan, plan.findings[hit.check], this.concretised(stored));
-  }
-
-  private concretised(stored: SearchPath, first = stored.states[0]): SearchPath {
-    const { plan, symmetry, charge } = this.task;
-    if (!symmetry || stored === NO_PATH) return stored;
-    return concretise(plan, { ...stored, states: stored.states.with(0, first) }, charge);
+    return confirmedResult(interpreter, plan, plan.findings[hit.check], lifter.lift(stored));
   }
 
   private reporter(hit: Hit, total: number): (phase: Activity["phase"], done: number) => void {

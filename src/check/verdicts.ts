@@ -36,7 +36,6 @@ export type SearchEnd = NonNullable<SearchStatus["end"]>;
 export interface VerdictTask {
   readonly interpreter: Interpreter;
   readonly properties: readonly Property[];
-  readonly symmetry?: boolean;
   /** Keeps an error in a property from counting against `WellDefined`; `errorIn` gives it. */
   readonly separateErrors?: boolean;
 }

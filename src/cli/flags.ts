@@ -24,6 +24,7 @@ export function checkFlags(): Option[] {
     new Option("--keep-going", "find the shortest trace for every property"),
     new Option("--strict", "make a pass that has a caveat inconclusive"),
     new Option("--symmetry", "store one state for each permutation class of the symmetric types"),
+    new Option("--reduce", "search fewer states, by every reduction that keeps the verdicts"),
     new Option("--stats", "show what makes the search large or slow"),
     new Option("--workers <n>", "threads; by default every core, once a search is large").argParser(
       whole("--workers", 1),

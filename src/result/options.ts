@@ -16,6 +16,8 @@ export interface CheckOptions {
   readonly strict?: boolean;
   /** Store one state for each permutation class of the `symmetric` types. */
   readonly symmetry?: boolean;
+  /** Apply every reduction that keeps the verdicts. The counts are then those of the reduced search. */
+  readonly reduce?: boolean;
   /** Add `stats` to each machine's result. The search is a little slower for it. */
   readonly stats?: boolean;
   /** Threads; the default uses the cores once a search is large. */

@@ -96,10 +96,23 @@ export interface MachineResult {
   readonly deadlock?: { readonly depth: number };
   /** In the model's order, then `WellDefined`. */
   readonly properties: readonly PropertyResult[];
+  /** With `--reduce`: every reduction, in the order in which they apply. */
+  readonly reductions?: readonly ReductionNote[];
   /** With `--stats`. */
   readonly stats?: Stats;
   /** Set by `mcheck simulate`, which stores no states: `states` and `depth` are then 0. */
   readonly sample?: Sample;
+}
+
+export type ReductionName =
+  "lossy-channels" | "unused-variables" | "dead-values" | "symmetry" | "partial-order";
+
+export interface ReductionNote {
+  readonly name: ReductionName;
+  /** A reduction is `irrelevant` if the machine has nothing that it could apply to. */
+  readonly status: "used" | "left-out" | "irrelevant";
+  /** What it was used on, or why it was not. */
+  readonly detail: string;
 }
 
 /** With `untyped` matching, some variable of a `receive` takes any term of at most `depth`. */

@@ -51,6 +51,7 @@ const CONSTRAINTS: Record<keyof CheckOptions, Constraint> = {
   keepGoing: flag,
   strict: flag,
   symmetry: flag,
+  reduce: flag,
   stats: flag,
   workers: upTo(MAX_WORKERS),
   spill: text,

@@ -6,7 +6,16 @@ import type { MachineResult, Problem, PropertyResult, Result, Stop, Verdict } fr
 /** A machine's search so far. A property that is `inconclusive` without a reason is still open. */
 export interface SearchStatus extends Pick<
   MachineResult,
-  "name" | "levels" | "cuts" | "attacker" | "neverFired" | "deadlock" | "properties" | "stats" | "sample"
+  | "name"
+  | "levels"
+  | "cuts"
+  | "attacker"
+  | "neverFired"
+  | "deadlock"
+  | "properties"
+  | "reductions"
+  | "stats"
+  | "sample"
 > {
   /** How the search ended, once it has. */
   readonly end?: Stop | "complete";
@@ -74,7 +83,7 @@ export function callProblem(code: DiagnosticCode, message: string): Problem {
 }
 
 export function concludeMachine(
-  { name, levels, cuts, attacker, neverFired, deadlock, properties, stats, sample }: SearchStatus,
+  { name, levels, cuts, attacker, neverFired, deadlock, properties, reductions, stats, sample }: SearchStatus,
   end: Stop | "complete",
 ): MachineResult {
   const explained = properties.map((property) => withReason(property, end));
@@ -91,6 +100,7 @@ export function concludeMachine(
     neverFired: end === "complete" || end.reason === "depth" || end.reason === "runs" ? neverFired : [],
     ...(deadlock && { deadlock }),
     properties: explained,
+    ...(reductions && { reductions }),
     ...(stats && { stats }),
     ...(sample && { sample }),
   };

@@ -27,9 +27,9 @@ const memory = createMemory(BUDGET, new Int32Array(1));
 const summary = { compared: 0, withReferences: 0, reduced: 0, traces: 0, renewals: 0, failures: [] };
 
 /** Does the jobs on this thread, in so little room that a few dozen states overflow every table. */
-function open(task, plan) {
+function open(task, chain, plan) {
   const folder = mkdtempSync(join(workerData.folder, "machine-"));
-  const spec = portableSpec(task);
+  const spec = portableSpec(chain);
   const wanted = { about: null, partitions: 1 + (summary.compared % 3), isDurable: false };
   const layout = openLayout(folder, spec, createTables(spec.data, BUDGET), wanted);
   const tables = createTables(spec.data, BUDGET);

@@ -56,6 +56,8 @@ export class ProbeCode {
           this.onMove = `${this.deadlock.moved} = 1;`;
           unit.add(`var ${this.deadlock.moved} = 0;`);
           break;
+        case "refutation":
+          break;
         default:
           probe satisfies never;
       }

@@ -1,27 +1,14 @@
 /** The interface by which a source of caveats asks a search for evidence, and turns that evidence into caveats. */
 import type { HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Caveat } from "../../asm/core/codes.js";
-import type { Expr } from "../../asm/core/expr.js";
 import type { Bound, Property, Rule } from "../../asm/core/model.js";
+import type { Probe } from "../../asm/core/probe.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { SharedMemory } from "../../explorer/threads/shared-memory.js";
 import type { ThreadPool } from "../../explorer/threads/thread-pool.js";
 
-/**
- * Something that a search looks out for, beside the properties. It is compiled into the search, and evaluated until
- * the end of the level in which it is first met. A condition that is an error is not satisfied.
- */
-export type CaveatProbe =
-  /** A reached state satisfies the condition. */
-  | { readonly on: "state"; readonly condition: Expr }
-  /** A step satisfies the condition, which is read as that of a `step` property. */
-  | { readonly on: "step"; readonly condition: Expr }
-  /** The bound cuts a state, or a step, of which the condition is false or cannot be evaluated. */
-  | { readonly on: "cut state" | "cut step"; readonly bound: Bound; readonly condition: Expr }
-  /** The bound cuts a state that no other bound would. */
-  | { readonly on: "sole cut"; readonly bound: Bound }
-  /** A reached state has no step, not even one that is cut or is an error. */
-  | { readonly on: "deadlock" };
+/** A probe that gathers evidence for a caveat. */
+export type CaveatProbe = Probe;
 
 /** What a source may spend on a search of its own. */
 export interface Resources {

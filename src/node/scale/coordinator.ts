@@ -14,6 +14,7 @@ import { Halt, type PortableSpec } from "../../explorer/system.js";
 import { analysisOf } from "../../check/deciders.js";
 import type { Engine, SearchTask } from "../../check/explore.js";
 import type { JobContext } from "../../commands/job.js";
+import type { Chain } from "../../reduction/chain.js";
 import { kindOf } from "../../result/kinds.js";
 import type { CheckOptions } from "../../result/options.js";
 import { type ParamRecord, recordParams, instanceKey, instancesFrom } from "../../check/params.js";
@@ -81,8 +82,8 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
   const poll = (): void => throwIfStopped(context.stop);
   ask(context, { kind: "opened", bundle, searchFolder });
 
-  const open = (task: SearchTask): MachineFolder => {
-    const spec = portableSpec(task);
+  const open = (task: SearchTask, chain: Chain): MachineFolder => {
+    const spec = portableSpec(chain);
     const { name } = task.interpreter.machine;
     const about: MachineRecord = {
       name,
@@ -167,23 +168,27 @@ function compareParams(saved: ParamRecord, instance: Instance, machines: readonl
 
 function inMemory(
   context: ScaleContext,
-  open: (task: SearchTask) => MachineFolder,
+  open: (task: SearchTask, chain: Chain) => MachineFolder,
   poll: () => void,
 ): Engine {
   const engine = context.engine();
-  let last: { task: SearchTask; plan: SearchPlan; search: SpillingSearch } | undefined;
+  let last: { task: SearchTask; chain: Chain; plan: SearchPlan; search: SpillingSearch } | undefined;
   return {
     ...engine,
-    open: (task, plan, spec, tick) => {
+    open: (task, chain, plan, tick) => {
       last = undefined;
-      return (last = { task, plan, search: new SpillingSearch(engine.pool, spec, createSystem, tick) })
-        .search;
+      return (last = {
+        task,
+        chain,
+        plan,
+        search: new SpillingSearch(engine.pool, plan.spec, createSystem, tick),
+      }).search;
     },
     onHalt: ({ reason }) => {
       const halted = last;
       last = undefined;
       if (halted === undefined || (reason !== "memory" && reason !== "limit")) return;
-      const { folder, layout } = open(halted.task);
+      const { folder, layout } = open(halted.task, halted.chain);
       halted.search.spill(
         folder,
         layout,
@@ -194,12 +199,16 @@ function inMemory(
   };
 }
 
-function onDisk(context: ScaleContext, open: (task: SearchTask) => MachineFolder, poll: () => void): Engine {
+function onDisk(
+  context: ScaleContext,
+  open: (task: SearchTask, chain: Chain) => MachineFolder,
+  poll: () => void,
+): Engine {
   const engine = context.engine();
   return {
     ...engine,
-    open: (task, plan, _, tick) => {
-      const { spec, folder, layout } = refusing(() => open(task));
+    open: (task, chain, plan, tick) => {
+      const { spec, folder, layout } = refusing(() => open(task, chain));
       const run = (tasks: readonly DiskTask[], whileWaiting?: () => void): void =>
         ask(
           context,

@@ -6,25 +6,18 @@ import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runti
 import type { Shape } from "../../asm/compile/shape.js";
 import type { OrderedContents } from "../../explorer/disk/search.js";
 import type { PortableSpec, HeapReference } from "../../explorer/system.js";
-import { caveatSource } from "../../check/caveats/index.js";
-import { isSearched } from "../../check/deciders.js";
-import type { SearchTask } from "../../check/explore.js";
-import { type SearchPlan, planSearch } from "../../check/plan.js";
-import { reduced, type SystemData } from "../../check/system.js";
+import { planChain, type SearchPlan } from "../../check/plan.js";
+import type { SystemData } from "../../check/system.js";
+import type { Chain } from "../../reduction/chain.js";
 import type { TablesData } from "./tables.js";
 
 /** The size of the heap that holds a machine's initial values. */
 const PLAN_BYTES = 1 << 28;
 
-export function portableSpec({
-  interpreter,
-  properties,
-  symmetry,
-}: Pick<SearchTask, "interpreter" | "properties" | "symmetry">): PortableSpec {
+export function portableSpec(chain: Chain): PortableSpec {
   const memory = createHeapMemory(PLAN_BYTES);
-  const { probes } = caveatSource(interpreter, properties);
-  const plan = planSearch(interpreter, properties.filter(isSearched), memory, () => {}, { probes });
-  const spec = symmetry ? reduced(plan.spec) : plan.spec;
+  const plan = planChain(chain, memory, () => {});
+  const { spec } = plan;
   const kinds = kindsOf(plan);
   const references: HeapReference[] = [];
   const fields = [...plan.layout.fields.values()].flatMap((field) =>
@@ -72,7 +65,7 @@ function kindsOf({ layout }: SearchPlan): Shape[] {
 /** Identifies the probes. That of a deadlock, always the first, is left out: its note is not worth expanding a saved level again. */
 function observedBy({ probes }: SearchPlan): string | undefined {
   const places = probes.flatMap((probe) => {
-    if (probe.on === "deadlock") return [];
+    if (probe.on === "deadlock" || probe.on === "refutation") return [];
     const { span } = "condition" in probe ? probe.condition : probe.bound;
     return [[probe.on, span.start, span.end]];
   });

@@ -4,6 +4,8 @@ import { loadBundle } from "../../asm/source/load.js";
 import { readRecord } from "../../explorer/disk/files.js";
 import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import type { PortableSpec } from "../../explorer/system.js";
+import { caveatSource } from "../../check/caveats/index.js";
+import { chainOf } from "../../check/reductions.js";
 import { instancesFrom } from "../../check/params.js";
 import { select } from "../../check/select.js";
 import { SEARCH_FILE } from "./names.js";
@@ -19,9 +21,7 @@ export function recompile(folder: string): PortableSpec {
   // The coordinator resumes no search whose params can be read in several ways.
   const [instance] = instancesFrom(model, fingerprint, [machine]);
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
-  return portableSpec({
-    interpreter: new Interpreter(instance, machine),
-    properties,
-    symmetry: about.symmetry,
-  });
+  const interpreter = new Interpreter(instance, machine);
+  const { probes } = caveatSource(interpreter, properties);
+  return portableSpec(chainOf({ interpreter, properties, symmetry: about.symmetry }, probes));
 }

@@ -20,9 +20,9 @@ const BUDGET = 1 << 24;
 function onDisk(model, partitions) {
   const engine = engineHere();
   let reads = 0;
-  const open = (task, plan) => {
+  const open = (task, chain, plan) => {
     const folder = mkdtempSync(join(folderWith({}), "machine-"));
-    const spec = portableSpec(task);
+    const spec = portableSpec(chain);
     const layout = openLayout(folder, spec, createTables(spec.data, BUDGET), {
       about: null,
       partitions,

@@ -1,0 +1,47 @@
+/** Decides which reductions a search may use, from what is asked of it. */
+import type { Probe } from "../asm/core/probe.js";
+import type { Hit } from "../explorer/threads/search-worker.js";
+import { REDUCTIONS } from "../reduction/all.js";
+import { Chain, keepingDepths, leftOut } from "../reduction/chain.js";
+import type { Reduction } from "../reduction/reduction.js";
+import { analysisOf, isSearched } from "./deciders.js";
+import type { SearchTask } from "./explore.js";
+import type { SearchPlan } from "./plan.js";
+
+/** The symmetry of `--symmetry`, which is refused before the search if it is not sound. */
+const GIVEN_SYMMETRY: Reduction = {
+  name: "symmetry",
+  apply: (subject) => ({ subject: { ...subject, symmetry: true }, detail: "" }),
+};
+
+export function chainOf(task: SearchTask, probes: readonly Probe[]): Chain {
+  const { interpreter, properties, depth } = task;
+  return new Chain(
+    { interpreter, properties: properties.filter(isSearched), probes, depth },
+    reductionsOf(task),
+  );
+}
+
+function reductionsOf({ properties, symmetry, reduce, keepDepths }: SearchTask): readonly Reduction[] {
+  if (!reduce) return symmetry ? [GIVEN_SYMMETRY] : [];
+  const reductions = reduce === true ? REDUCTIONS : reduce;
+  const analysed = properties.find(analysisOf);
+  if (analysed) {
+    const reason = `'${analysed.name}' is about whole runs, and needs every state`;
+    return reductions.map((reduction) => leftOut(reduction, reason));
+  }
+  if (!keepDepths) return reductions;
+  return reductions.map((reduction) => keepingDepths(reduction, "it would change the depths of states"));
+}
+
+/** If these hits refute an assumption, the reductions to start again with. */
+export function revisedAfter(
+  hits: readonly Hit[],
+  chain: Chain,
+  { findings }: SearchPlan,
+): Reduction[] | undefined {
+  return chain.revised(
+    hits.some(({ check }) => findings.at(check)?.kind === "error"),
+    hits.map(({ check }) => check - findings.length),
+  );
+}

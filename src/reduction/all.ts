@@ -1,0 +1,14 @@
+import type { Reduction } from "./reduction.js";
+import { symmetry } from "./symmetry/symmetry.js";
+
+/**
+ * Each applies to what those before it have left. Those that change states come before symmetry, which must see the
+ * states as they are stored. Partial order comes last, as its choice of steps need not agree with any other reduction.
+ */
+export const REDUCTIONS: readonly Reduction[] = [
+  // unused-variables
+  // dead-values
+  // lossy-channels
+  symmetry,
+  // partial-order
+];
