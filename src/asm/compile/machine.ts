@@ -5,7 +5,7 @@ import { commitChannels, commitUpdates } from "./commit.js";
 import { expression } from "./expr.js";
 import * as js from "./js.js";
 import { bitsOf } from "./layout.js";
-import { compileRule } from "./rule.js";
+import { compileRule, type RuleBody } from "./rule.js";
 import { copyState, fieldIn, load, scratchView, store } from "./state.js";
 import { type PackedView, type Unit } from "./unit.js";
 import { numberOf, testOf } from "./val.js";
@@ -26,27 +26,42 @@ export interface StepSink {
   readonly shouldChooseInputs?: (array: string) => string;
   /** Runs when a step has got as far as choosing its inputs, whether or not they are then chosen. */
   readonly beforeInputs?: string;
+  /** The lossy channels whose losses are left out. */
+  readonly lossless?: ReadonlySet<Variable>;
   /** Notes that this bound, or this full channel, removed a step. */
   readonly onCut: (cause: Machine["bounds"][number] | Variable) => string;
 }
 
 /** Gives a function that makes every step from the state in `from`. */
 export function compileSteps(unit: Unit, sink: StepSink): string {
-  const { machine } = sink.from;
-  const lossy = machine.variables.filter((variable) => variable.channel?.kind === "lossyReplay");
-  const deliver = lossy.reduceRight(
+  const calls = compileRules(unit, sink, sink.from.machine.rules).map((rule) => `${rule}();`);
+  const name = unit.name("steps");
+  unit.add(`function ${name}() { ${calls.join(" ")} }`);
+  return name;
+}
+
+/** Gives a function for each rule, which makes its steps from the state in `from`. Its label is its index. */
+export function compileRules(unit: Unit, sink: StepSink, rules: readonly (Rule & RuleBody)[]): string[] {
+  const deliver = lossyChannels(sink.from.machine, sink.lossless).reduceRight(
     (then, variable) => compileLosses(unit, sink.to, variable, then),
     compileBounds(unit, sink),
   );
-  const name = unit.name("steps");
-  const look = sink.beforeLosses ? `${name}look();` : "";
-  if (look) unit.add(`function ${name}look() { ${sink.beforeLosses} }`);
-  const calls = machine.rules.map((rule, label) => {
+  const look = sink.beforeLosses ? `${unit.name("look")}()` : "";
+  if (look) unit.add(`function ${look} { ${sink.beforeLosses} }`);
+  return rules.map((rule, label) => {
     const own = { ...sink, onError: `{ const label = ${label}; ${sink.onError} }` };
-    return `${(rule.inputs ? compileSplitRule : compileFiring)(unit, rule, own, `${look} ${deliver}(${label});`)}();`;
+    return (rule.inputs ? compileSplitRule : compileFiring)(
+      unit,
+      rule,
+      own,
+      `${look}; ${deliver}(${label});`,
+    );
   });
-  unit.add(`function ${name}() { ${calls.join(" ")} }`);
-  return name;
+}
+
+/** The channels that may lose messages at every step. */
+export function lossyChannels({ variables }: Machine, lossless?: ReadonlySet<Variable>): Variable[] {
+  return variables.filter((variable) => variable.channel?.kind === "lossyReplay" && !lossless?.has(variable));
 }
 
 /** Gives a function that makes every start state, from the initial values in `from`. The label is `rules.length`. */
@@ -60,12 +75,7 @@ export function compileStarts(unit: Unit, sink: StepSink): string {
   );
 }
 
-function compileFiring(
-  unit: Unit,
-  rule: Pick<Rule, "params" | "body">,
-  sink: StepSink,
-  deliver: string,
-): string {
+function compileFiring(unit: Unit, rule: RuleBody, sink: StepSink, deliver: string): string {
   const { from, to, onError } = sink;
   return compileRule(unit, rule, {
     from,

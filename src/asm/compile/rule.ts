@@ -23,7 +23,9 @@ const MAX_NARROW_PASSES = 6;
 
 const informsAttacker = containing((stmt) => stmt.kind === "send" && stmt.wire !== undefined);
 
-interface RuleBody {
+export interface RuleBody {
+  /** Binds names for the body, beside its parameters. */
+  readonly bind?: (scope: CompileScope) => void;
   readonly params: readonly Local[];
   readonly body: Block;
 }
@@ -59,6 +61,7 @@ export function compileRule(
     const wanted = new Map<Variable, Shape>();
     unit.define(name, [], { view: from }, "", (scope) => {
       if (rule.params.some((param) => unit.stored(param.type).size === 0)) return;
+      rule.bind?.(scope);
       if (logged.size > 0) scope.code.line(`${log} = rt.log.empty;`);
       const knowledge =
         attacker && rule.body.some(informsAttacker) ? knowledgeIn(scope, attacker, sharing) : undefined;
