@@ -1,5 +1,6 @@
 /** Drives one machine's search level by level, and then its analyses. */
 
+import type { ValuePacking } from "../asm/compile/layout.js";
 import { heapBytes, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import type { Property } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
@@ -37,6 +38,8 @@ export interface Engine {
   readonly heap: HeapMemory;
   /** Makes a search other than the plain one in memory. */
   readonly open?: (task: SearchTask, chain: Chain, plan: SearchPlan, tick: () => void) => LevelSearch;
+  /** How the states that `open` would resume were packed. */
+  readonly packingOf?: (task: SearchTask) => ValuePacking;
   /** Called when a search ends early, while its states are still stored. It may throw another `Halt`. */
   readonly onHalt?: (halt: Halt) => void;
 }
@@ -125,7 +128,7 @@ export class Exploration {
     if (pool.memory.stop[0] !== 0) return void (this.end = askedStop(pool.memory.stop[0]));
     try {
       listener.phase?.({ phase: "compiling" });
-      let chain: Chain | undefined = chainOf(this.task, this.caveats?.probes ?? []);
+      let chain: Chain | undefined = chainOf(this.task, this.caveats?.probes ?? [], engine.packingOf?.(this.task));
       while ((chain = this.search(chain, engine, listener))) {
         this.verdicts = new Verdicts(this.task, this.caveats);
         [this.running, this.states] = [undefined, 0];

@@ -1,7 +1,7 @@
 /** Compiles a machine, with the checks of its properties and the probes of its caveats, into a system for the explorer. */
 
 import { compileCondition, compileStateCondition, createUnit, Truth } from "../asm/compile/condition.js";
-import { type PackedLayout, layOut } from "../asm/compile/layout.js";
+import { type PackedLayout, layOut, type ValuePacking } from "../asm/compile/layout.js";
 import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
@@ -83,7 +83,7 @@ export function planSubject(
 ): SearchPlan {
   const { interpreter, properties, probes, symmetry } = subject;
   const { instance, machine } = interpreter;
-  const planner = new Planner(createUnit(instance), interpreter, withStats);
+  const planner = new Planner(createUnit(instance), interpreter, withStats, subject.packing);
   const program = planner.compile(subject);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
@@ -131,9 +131,10 @@ class Planner {
     private readonly unit: Unit,
     private readonly interpreter: Interpreter,
     private readonly withStats: boolean,
+    packing: ValuePacking | undefined,
   ) {
     const { machine } = interpreter;
-    const layout = layOut(unit.instance, machine, unit.shapes);
+    const layout = layOut(unit.instance, machine, unit.shapes, packing);
     this.machine = machine;
     this.current = { machine, layout, array: unit.fresh("links.host.current") };
     this.next = { machine, layout, array: unit.fresh("links.host.next") };

@@ -1,4 +1,5 @@
 /** Decides which reductions a search may use, from what is asked of it. */
+import type { ValuePacking } from "../asm/compile/layout.js";
 import type { Probe } from "../asm/core/probe.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import { REDUCTIONS } from "../reduction/all.js";
@@ -14,10 +15,10 @@ const GIVEN_SYMMETRY: Reduction = {
   apply: (subject) => ({ subject: { ...subject, symmetry: true }, detail: "" }),
 };
 
-export function chainOf(task: SearchTask, probes: readonly Probe[]): Chain {
+export function chainOf(task: SearchTask, probes: readonly Probe[], packing?: ValuePacking): Chain {
   const { interpreter, properties, depth } = task;
   return new Chain(
-    { interpreter, properties: properties.filter(isSearched), probes, depth },
+    { interpreter, properties: properties.filter(isSearched), probes, depth, packing },
     reductionsOf(task),
   );
 }

@@ -1,5 +1,6 @@
 /** `--stats`: what makes a search large or slow. */
 import { bitsOf } from "../asm/compile/layout.js";
+import { bitsIn } from "../asm/compile/storage.js";
 import type { Machine, Property } from "../asm/core/model.js";
 import type { Search } from "../explorer/search.js";
 import type { SearchPlan } from "./plan.js";
@@ -40,10 +41,10 @@ export function statsOf(
     },
     sampled: sample.length,
     variables: [...layout.fields]
-      .filter(([, { bits }]) => bits > 0)
-      .map(([variable, { bits, count }]) => ({
+      .filter(([, storage]) => bitsIn(storage) > 0)
+      .map(([variable, storage]) => ({
         name: variable.name,
-        bits: bits * count,
+        bits: bitsIn(storage),
         values: distinct(sample, bitsOf(layout, new Set([variable]))),
       })),
   };

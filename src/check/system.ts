@@ -1,8 +1,8 @@
 /** The module from which each thread builds a compiled machine. It loads the runtime, but not the compiler. */
-import type { Field } from "../asm/compile/layout.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Program, Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
+import type { Storage } from "../asm/compile/storage.js";
 import { Canonicaliser } from "../asm/symmetry/canonical/canonicaliser.js";
 import { emitRepresentatives } from "../asm/symmetry/canonical/emit.js";
 import { LimitError } from "../asm/core/source.js";
@@ -18,7 +18,7 @@ import { Simulator } from "../refinement/simulation/simulator.js";
 export interface SystemData {
   readonly program: Program;
   readonly heap: HeapMemory;
-  readonly fields: readonly Field[];
+  readonly fields: readonly Storage[];
   /** The state before `init`: of the machine, then of each abstract one. */
   readonly initials: readonly Int32Array[];
   /** Whether to emit each state's representative in its place. */
@@ -39,7 +39,7 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
   const runtime = new Runtime(program, new Heap(heap, host.charge));
   const states = new States(host.current.length, fields, runtime.codec);
   const emit = symmetry
-    ? emitRepresentatives(host, new Canonicaliser(fields, states, runtime.codec))
+    ? emitRepresentatives(host, new Canonicaliser(states.fields, states, runtime.codec))
     : host.emit;
   const refute = (guess: number): void => host.flag(refutations.get(guess) as number);
   const code = runtime.load({ host: { ...host, emit }, initials, Simulator, asLimit, refute }) as Pick<
@@ -66,7 +66,8 @@ export function createRepresenter(
 ): (state: Int32Array, representative: Int32Array) => void {
   const { program, heap, fields } = spec.data as SystemData;
   const { codec } = new Runtime(program, new Heap(heap, charge));
-  const canonicaliser = new Canonicaliser(fields, new States(spec.width, fields, codec), codec);
+  const states = new States(spec.width, fields, codec);
+  const canonicaliser = new Canonicaliser(states.fields, states, codec);
   return (state, representative) => canonicaliser.represent(state, representative);
 }
 

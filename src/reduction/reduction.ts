@@ -1,4 +1,5 @@
 /** What a reduction is: a way to turn the search of a machine into a smaller one with the same verdicts. */
+import type { ValuePacking } from "../asm/compile/layout.js";
 import type { StepSink } from "../asm/compile/machine.js";
 import type { PackedView, Unit } from "../asm/compile/unit.js";
 import type { Searched, Variable } from "../asm/core/model.js";
@@ -22,6 +23,7 @@ export interface Subject {
   readonly properties: readonly Searched[];
   /** What the search looks out for beside the properties. */
   readonly probes: readonly Probe[];
+  readonly packing?: ValuePacking;
   /** The most steps that the search follows. */
   readonly depth?: number;
   /** The lossy channels whose losses the steps leave out. */

@@ -1,4 +1,6 @@
+import { NONE, SOME } from "../core/types.js";
 import { arithmetic, order } from "./arithmetic.js";
+import type { Hole } from "./code.js";
 import * as js from "./js.js";
 import { packedLength, packedRank, packedSlice } from "./sequences.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
@@ -6,15 +8,21 @@ import type { CompileScope } from "./unit.js";
 import {
   appendRank,
   convert,
+  dataVal,
+  eachRank,
   equal,
+  fieldOf,
   fromRank,
   fromWord,
+  hasTag,
   intVal,
   numberOf,
   numberVal,
   rankOf,
   reusable,
+  type Table,
   type Val,
+  whenEntry,
   wordOf,
 } from "./val.js";
 
@@ -65,10 +73,49 @@ export function fromArray(scope: CompileScope, shape: CollectionShape, array: st
   return numberVal(scope, shape, result);
 }
 
+/** The most keys for which a computed map is a table. */
+const MAX_TABLE = 64;
+
+/**
+ * The map of entries that are computed at several places, each perhaps many times, after `start`. Gives `undefined`
+ * if the map has too many keys for a table.
+ */
+export function tableOf(
+  scope: CompileScope,
+  shape: CollectionShape,
+  start: Hole,
+  entries: readonly { readonly val: Val; readonly end: Hole }[],
+): Table | undefined {
+  const { code, unit } = scope;
+  const [keys, values] = entryOf(scope, shape);
+  if (shape.kind !== "map" || shape.capacity === 0 || !keys.packed || keys.size > MAX_TABLE) return undefined;
+  const table = code.variable("null");
+  start.push(`${table} = [${new Array(keys.size).fill("null").join(", ")}];`);
+  for (const { val, end } of entries) {
+    code.into(end, () => {
+      const at = `${table}[${code.keep(rankOf(keys, numberOf(scope, fieldOf(scope, val, 0, 0), keys)))}]`;
+      const value = code.keep(numberOf(scope, fieldOf(scope, val, 0, 1), values));
+      scope.fail(`(${at} !== null && ${at} !== ${value})`);
+      code.line(`${at} = ${value};`);
+    });
+  }
+  const entry = (inner: CompileScope, rank: string): Val => {
+    const value = inner.code.assign(`${table}[${rank}]`, "null");
+    const field = (user: CompileScope): Val => numberVal(user, values, `(${value} ?? 0)`);
+    return { form: "lazy", shape: unit.shapes.option(values), isSome: `(${value} !== null)`, field };
+  };
+  return { form: "table", shape, keys, entry };
+}
+
 export function sizeOf(scope: CompileScope, val: Val): Val {
   const shape = shapeOf(val);
   if (val.form === "items" && (shape.kind !== "set" || val.items.length <= 1))
     return intVal(scope, val.items.length);
+  if (val.form === "table") {
+    const count = scope.code.assign("0");
+    eachEntry(scope, val, () => scope.code.line(`${count}++;`));
+    return numberVal(scope, scope.unit.shapes.int(0, val.keys.size), count);
+  }
   const code = numberOf(scope, val);
   const size = isMask(shape)
     ? `rt.popCount(${code})`
@@ -86,6 +133,7 @@ export function contains(scope: CompileScope, collection: Val, member: Val): str
   const shape = shapeOf(collection);
   const items = fewItems(collection);
   if (items) return js.or(...items.map((item) => equal(scope, item, member)));
+  if (collection.form === "table") return hasTag(lookUp(scope, collection, member), SOME);
   if (shape.kind === "map")
     return js.not(js.compare(numberOf(scope, keyPosition(scope, collection, member)), "<", 0));
   return scope.code.attempt((absent) => {
@@ -247,7 +295,32 @@ function keyPosition(scope: CompileScope, map: Val, key: Val): Val {
   return numberVal(scope, scope.unit.shapes.int(-1, 2 ** 30), position);
 }
 
+/** Generates a loop over the entries of a map, in order. */
+export function eachEntry(scope: CompileScope, map: Val, body: (entry: Val) => void): void {
+  if (map.form === "table") return eachRank(scope, map.keys, (rank) => whenEntry(scope, map, rank, body));
+  const { code } = scope;
+  const [list, i] = [numberVal(scope, map.shape, numberOf(scope, map)), code.variable()];
+  const size = numberOf(scope, sizeOf(scope, list));
+  code.block(`for (${i} = 0; ${i} < ${size}; ${i}++)`, () => body(memberAt(scope, list, i)));
+}
+
+function lookUpInTable(scope: CompileScope, table: Table, key: Val): Val {
+  const { code, unit } = scope;
+  const { keys } = table;
+  if (unit.shapes.covers(keys, key.shape)) return table.entry(scope, code.keep(rankOf(keys, numberOf(scope, key, keys))));
+  const rank = code.assign("0");
+  const isKey = code.attempt((absent) => {
+    code.line(`${rank} = ${rankOf(keys, convert(scope, key, keys, absent))};`);
+    return js.TRUE;
+  });
+  const option = table.entry(scope, rank);
+  if (option.form === "lazy") return { ...option, isSome: js.and(isKey, hasTag(option, SOME)) };
+  const none = dataVal(scope, option.shape as DataShape, NONE, []);
+  return numberVal(scope, option.shape, js.pick(isKey, numberOf(scope, option), numberOf(scope, none)));
+}
+
 export function lookUp(scope: CompileScope, map: Val, key: Val): Val {
+  if (map.form === "table") return lookUpInTable(scope, map, key);
   const option = scope.unit.shapes.option(entryOf(scope, map.shape)[1]);
   const operation = `rt.lookup(${map.shape.id}, ${option.id})`;
   const position = numberOf(scope, keyPosition(scope, map, key));

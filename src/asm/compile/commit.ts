@@ -10,9 +10,9 @@ import type { JumpTarget } from "./code.js";
 import { combine } from "./collections.js";
 import * as js from "./js.js";
 import { isWide } from "./shape.js";
-import { fieldIn, load, store } from "./state.js";
-import { changedAt, follow } from "./updates.js";
-import { convert, equal, intVal, numberOf, numberVal, type Val } from "./val.js";
+import { assign, fieldIn, load, store } from "./state.js";
+import { changeStored, follow } from "./updates.js";
+import { equal, intVal, numberOf, numberVal, type Val } from "./val.js";
 
 /** If one variable's updates would need more comparisons than this at run time, the log is faster. */
 const MAX_OVERLAPS = 64;
@@ -49,7 +49,7 @@ export function commitUpdates(
       onStore?.(variable, index);
     };
     if (!context.logged.has(variable)) {
-      commitTracked(branch, variable, put);
+      commitTracked(branch, variable, onStore);
       continue;
     }
     const [results, result] = [
@@ -76,8 +76,9 @@ function changedIn({ context: { logged, target }, pending, unit }: RuleBranch): 
 function commitTracked(
   branch: RuleBranch,
   variable: Variable,
-  put: (index: string, number: string) => void,
+  onStore?: (variable: Variable, index: string) => void,
 ): void {
+  const { array } = branch.context.target;
   const field = fieldIn(branch.context.target, variable);
   const updates = pendingOn(branch, variable).filter(({ op }) => op !== "take" && op !== "send");
   const overlaps = overlapsOf(updates);
@@ -97,17 +98,15 @@ function commitTracked(
       .flatMap(({ a, b }) => (a === update ? b : b === update ? a : []))
       .filter((other) => other.op !== "set");
     branch.code.when(guard, () => {
-      let result = value;
-      if (op !== "set" || path.length > 0) {
-        const current = load(branch, branch.context.target.array, field, index);
-        result = changedAt(branch, current, path, (part) => {
+      if (op === "set" && path.length === 0) assign(branch, array, field, index, value, branch.fail);
+      else
+        changeStored(branch, array, field, index, path, (part) => {
           if (op === "set") return value;
           return part.shape.kind === "int"
             ? summed(branch, update, partners)
             : combine(branch, op === "add" ? "union" : "difference", part, value);
         });
-      }
-      put(index, convert(branch, result, field.shape, branch.fail));
+      onStore?.(variable, index);
     });
   }
 }
@@ -163,8 +162,14 @@ function areApart(a: PendingUpdate, b: PendingUpdate): boolean {
   if (js.compare(a.index, "===", b.index) === js.FALSE || excludeEachOther(a, b)) return true;
   return a.path.some((step, i) => {
     const other = b.path.at(i);
-    return step.kind === "field" && other?.kind === "field" && step.index !== other.index;
+    if (step.kind === "field") return other?.kind === "field" && step.index !== other.index;
+    return "at" in step && other !== undefined && "at" in other && areDistinct(step.at, other.at);
   });
+}
+
+function areDistinct(a: Val, b: Val): boolean {
+  if (a.form !== "number" || b.form !== "number" || a.shape.kind !== "int") return false;
+  return js.compare(a.code, "===", b.code) === js.FALSE;
 }
 
 /** A test for whether two updates have the same place. They must not be `areApart`, and both their guards must hold. */

@@ -1,7 +1,7 @@
 /** Quantifiers, sums, extremes and comprehensions. */
 import type { Expr } from "../core/expr.js";
 import type { Hole } from "./code.js";
-import { fromArray } from "./collections.js";
+import { fromArray, tableOf } from "./collections.js";
 import { iterate, iterateClauses, type Round, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { type CollectionShape, type IntShape, SAFE, type Shape } from "./shape.js";
@@ -94,6 +94,8 @@ function collect(scope: CompileScope, hint: Shape, rounds: Rounds): Val {
   const element = items.reduce((joined, { val }) => unit.shapes.join(joined, val.shape), declared);
   const shape = unit.shapes.collection(kind, element, capacity);
   if (items.length === 0) return numberVal(scope, shape, "0");
+  const table = tableOf(scope, shape, start, items);
+  if (table !== undefined) return table;
   const isMask = kind === "set" && shape.packed;
   const result = code.variable(isMask ? "0" : "null");
   start.push(`${result} = ${isMask ? "0" : "[]"};`);

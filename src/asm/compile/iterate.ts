@@ -1,10 +1,10 @@
 import type { Clause, Expr, Type } from "../core/expr.js";
-import { lowestMember, memberAt, shapeOf, sizeOf } from "./collections.js";
+import { eachEntry, lowestMember, memberAt, shapeOf, sizeOf } from "./collections.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
 import { type IntShape, lowest, type Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { numberOf, numberVal, rankOf, reusable, testOf, type Val } from "./val.js";
+import { numberOf, numberVal, rankOf, reusable, testOf, type Val, whenEntry } from "./val.js";
 
 /** One generated copy of a loop's body. */
 export interface Round {
@@ -101,6 +101,14 @@ export function iterate(
     (shape.kind === "seq" ? unrolls(collection.items.length) : collection.items.length <= 1)
   ) {
     for (const item of collection.items) copy(collection.items.length, js.TRUE, () => item);
+    return;
+  }
+  if (collection.form === "table") {
+    const { keys } = collection;
+    if (!unrolls(keys.size))
+      return eachEntry(scope, collection, (entry) => body(entry, { runs: keys.size, isLooped: true, copies: scope.copies }));
+    const round = { runs: 1, isLooped: false, copies: scope.copies * keys.size };
+    for (let rank = 0; rank < keys.size; rank++) whenEntry(scope, collection, js.literal(rank), (entry) => body(entry, round));
     return;
   }
   const whole = numberVal(scope, shape, numberOf(scope, collection));

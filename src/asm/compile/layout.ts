@@ -1,52 +1,37 @@
 import type { Machine, Variable } from "../core/model.js";
 import type { Instance } from "../semantics/instance.js";
-import { CODE_BITS, combinations, type Shape, type Shapes } from "./shape.js";
+import type { Shapes } from "./shape.js";
+import { type Field, fieldsOf, splitStorage, type Storage, wholeStorage } from "./storage.js";
 
-/**
- * Where a variable's locations lie in a packed state. Location `i` takes `bits` bits of word
- * `word + floor(i / perWord)`, from bit `shift + (i % perWord) * bits`.
- */
-export interface Field {
-  readonly shape: Shape;
-  readonly params: readonly Shape[];
-  readonly count: number;
-  readonly bits: number;
-  readonly perWord: number;
-  readonly word: number;
-  readonly shift: number;
-}
+export type { Field };
 
 export interface PackedLayout {
   readonly width: number;
   /** In the order of the machine's variables. */
-  readonly fields: ReadonlyMap<Variable, Field>;
+  readonly fields: ReadonlyMap<Variable, Storage>;
 }
 
-function bitsFor(shape: Shape): number {
-  if (shape.packed) return shape.size <= 1 ? 0 : 32 - Math.clz32(shape.size - 1);
-  return shape.kind === "int" ? 32 : CODE_BITS;
-}
+/** Whether large values are split into fields. Some checkpoints were saved with each value `whole`. */
+export type ValuePacking = "split" | "whole";
 
-/** Packs the largest variables first, each into the first word with room. */
-export function layOut(instance: Instance, machine: Machine, shapes: Shapes): PackedLayout {
-  const sized = machine.variables.map((variable) => {
+/** Packs the largest fields first, each into the first word with room. */
+export function layOut(
+  instance: Instance,
+  machine: Machine,
+  shapes: Shapes,
+  packing: ValuePacking = "split",
+): PackedLayout {
+  const storages = machine.variables.map((variable) => {
     const type = instance.groundType(variable.type);
-    const shape = variable === machine.attacker ? shapes.general(type) : shapes.stored(type);
+    const isKnowledge = variable === machine.attacker;
+    const shape = isKnowledge ? shapes.general(type) : shapes.stored(type);
     const params = variable.params.map((param) => shapes.stored(instance.groundType(param.type)));
-    const count = combinations(params);
-    const bits = count === 0 ? 0 : bitsFor(shape);
-    return {
-      shape,
-      params,
-      count,
-      bits,
-      perWord: bits === 0 ? count : Math.floor(32 / bits),
-      word: 0,
-      shift: 0,
-    };
+    return packing === "whole" || isKnowledge
+      ? wholeStorage(shape, params)
+      : splitStorage(shapes, shape, params);
   });
   const used: number[] = [];
-  for (const field of sized.toSorted((a, b) => b.bits * b.count - a.bits * a.count)) {
+  for (const field of storages.flatMap(fieldsOf).sort((a, b) => b.bits * b.count - a.bits * a.count)) {
     const total = field.bits * field.count;
     if (total === 0) continue;
     field.word = used.findIndex((bits) => bits + total <= 32);
@@ -61,7 +46,7 @@ export function layOut(instance: Instance, machine: Machine, shapes: Shapes): Pa
   }
   return {
     width: Math.max(1, used.length),
-    fields: new Map(machine.variables.map((variable, i) => [variable, sized[i]])),
+    fields: new Map(machine.variables.map((variable, i) => [variable, storages[i]])),
   };
 }
 
@@ -80,11 +65,12 @@ export function maskOf(bits: number): number {
 export function bitsOf(layout: PackedLayout, variables: ReadonlySet<Variable> | undefined): number[] {
   const masks = new Array<number>(layout.width).fill(0);
   for (const variable of variables ?? layout.fields.keys()) {
-    const field = layout.fields.get(variable);
-    if (field === undefined) continue;
-    for (let i = 0; i < field.count; i++) {
-      const { word, shift } = positionOf(field, i);
-      masks[word] |= maskOf(field.bits) << shift;
+    const storage = layout.fields.get(variable);
+    for (const field of storage ? fieldsOf(storage) : []) {
+      for (let i = 0; i < field.count; i++) {
+        const { word, shift } = positionOf(field, i);
+        masks[word] |= maskOf(field.bits) << shift;
+      }
     }
   }
   return masks;

@@ -1,14 +1,32 @@
 /** Generates the reads and writes of locations in a packed state. */
 import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
+import { assertNever } from "../core/source.js";
+import { NONE, SOME } from "../core/types.js";
+import type { JumpTarget } from "./code.js";
+import { eachEntry } from "./collections.js";
 import * as js from "./js.js";
-import { bitsOf, type Field, maskOf, positionOf } from "./layout.js";
-import { strides } from "./shape.js";
+import { bitsOf, maskOf, positionOf } from "./layout.js";
+import { type CollectionShape, type DataShape, strides } from "./shape.js";
+import type { Field, Storage } from "./storage.js";
 import { compileExpr, type CompileScope, type PackedView, type Unit } from "./unit.js";
-import { convert, fromRank, fromWord, numberOf, numberVal, rankOf, type Val, wordOf } from "./val.js";
+import {
+  convert,
+  dataVal,
+  eachRank,
+  fieldOf,
+  fromRank,
+  fromWord,
+  hasTag,
+  numberOf,
+  numberVal,
+  rankOf,
+  type Val,
+  wordOf,
+} from "./val.js";
 
-export function fieldIn(view: PackedView, variable: Variable): Field {
-  return view.layout.fields.get(variable) as Field;
+export function fieldIn(view: PackedView, variable: Variable): Storage {
+  return view.layout.fields.get(variable) as Storage;
 }
 
 /** A view of a new array, for a state of the same machine as `like`. */
@@ -21,7 +39,7 @@ export function scratchView(unit: Unit, like: Pick<PackedView, "machine" | "layo
 }
 
 /** Evaluates a location's arguments, and gives its index among the variable's locations. */
-export function locate(scope: CompileScope, field: Field, args: readonly Expr[]): string {
+export function locate(scope: CompileScope, field: Storage, args: readonly Expr[]): string {
   const vals = args.map((arg) => compileExpr(scope, arg));
   const terms = strides(field.params).map((stride, i) =>
     js.times(rankOf(field.params[i], convert(scope, vals[i], field.params[i], scope.fail)), stride),
@@ -42,23 +60,132 @@ function position(field: Field, index: string): { word: string; shift: string } 
   };
 }
 
-/** The value of a location in an array, without regard to the earlier stages of a `seq`. */
-export function load(scope: CompileScope, array: string, field: Field, index: string): Val {
-  const { shape, bits } = field;
-  if (bits === 0) return numberVal(scope, shape, fromRank(shape, "0"));
-  const { word, shift } = position(field, index);
-  const shifted = shift === "0" ? `${array}[${word}]` : `(${array}[${word}] >> ${shift})`;
-  if (bits === 32) return numberVal(scope, shape, fromWord(shape, shifted));
-  return numberVal(scope, shape, fromRank(shape, `(${shifted} & ${maskOf(bits)})`));
+/** The index, among the entries of a split map, of the one with a key of this rank. */
+export function entryIndex(scope: CompileScope, { keys }: Storage & { kind: "map" }, index: string, rank: string): string {
+  return scope.code.keep(js.plus(js.times(index, keys.size), rank));
 }
 
-export function store(scope: CompileScope, array: string, field: Field, index: string, number: string): void {
+function numberIn(array: string, field: Field, index: string): string {
   const { shape, bits } = field;
+  if (bits === 0) return fromRank(shape, "0");
+  const { word, shift } = position(field, index);
+  const shifted = shift === "0" ? `${array}[${word}]` : `(${array}[${word}] >> ${shift})`;
+  return bits === 32 ? fromWord(shape, shifted) : fromRank(shape, `(${shifted} & ${maskOf(bits)})`);
+}
+
+/**
+ * The value of a location in an array, without regard to the log. The parts of a split value are loaded only when they
+ * are used, so the array must not change before then.
+ */
+export function load(scope: CompileScope, array: string, storage: Storage, index: string): Val {
+  const { shape } = storage;
+  switch (storage.kind) {
+    case "field":
+      return numberVal(scope, shape, numberIn(array, storage, index));
+    case "record":
+      return {
+        form: "lazy",
+        shape: shape as DataShape,
+        field: (inner, i) => load(inner, array, storage.parts[i], index),
+      };
+    case "option":
+      return {
+        form: "lazy",
+        shape: shape as DataShape,
+        isSome: `(${numberIn(array, storage.isSome, index)} !== 0)`,
+        field: (inner) => load(inner, array, storage.content, index),
+      };
+    case "map":
+      return {
+        form: "table",
+        shape: shape as CollectionShape,
+        keys: storage.keys,
+        entry: (inner, rank) => load(inner, array, storage.entries, entryIndex(inner, storage, index, rank)),
+      };
+    case "lifted":
+      return fieldOf(scope, load(scope, array, storage.option, index), SOME, 0);
+    default:
+      return assertNever(storage);
+  }
+}
+
+/** Stores a number of the location's shape. */
+export function store(scope: CompileScope, array: string, storage: Storage, index: string, number: string): void {
+  const { shape } = storage;
+  if (storage.kind !== "field") return assign(scope, array, storage, index, numberVal(scope, shape, number), scope.fail);
+  storeBits(scope, array, storage, index, storage.bits === 32 ? wordOf(shape, number) : rankOf(shape, number));
+}
+
+function storeBits(scope: CompileScope, array: string, field: Field, index: string, value: string): void {
+  const { bits } = field;
   if (bits === 0) return;
   const { word, shift } = position(field, index);
   const at = `${array}[${scope.code.keep(word)}]`;
-  if (bits === 32) return scope.code.line(`${at} = ${wordOf(shape, number)};`);
-  scope.code.line(`${at} = ${at} & ~(${maskOf(bits)} << ${shift}) | ${rankOf(shape, number)} << ${shift};`);
+  if (bits === 32) return scope.code.line(`${at} = ${value};`);
+  scope.code.line(`${at} = ${at} & ~(${maskOf(bits)} << ${shift}) | ${value} << ${shift};`);
+}
+
+/** Stores a value, or leaves by `misfit` if the location cannot hold it. Some parts may have been stored by then. */
+export function assign(
+  scope: CompileScope,
+  array: string,
+  storage: Storage,
+  index: string,
+  val: Val,
+  misfit: JumpTarget,
+): void {
+  const { code } = scope;
+  const put = (part: Storage, value: Val, at = index): void => assign(scope, array, part, at, value, misfit);
+  switch (storage.kind) {
+    case "field":
+      return store(scope, array, storage, index, convert(scope, val, storage.shape, misfit));
+    case "record":
+      return storage.parts.forEach((part, i) => put(part, fieldOf(scope, val, 0, i)));
+    case "option":
+      code.when(hasTag(val, NONE), () => storeBlank(scope, array, storage, index));
+      return code.when(hasTag(val, SOME), () => {
+        store(scope, array, storage.isSome, index, "1");
+        put(storage.content, fieldOf(scope, val, SOME, 0));
+      });
+    case "map": {
+      const { keys, entries } = storage;
+      const at = (rank: string): string => entryIndex(scope, storage, index, rank);
+      if (val.form === "table" && val.keys === keys)
+        return eachRank(scope, keys, (rank) => put(entries, val.entry(scope, rank), at(rank)));
+      const options = entries.shape as DataShape;
+      eachRank(scope, keys, (rank) => put(entries, dataVal(scope, options, NONE, []), at(rank)));
+      return eachEntry(scope, val, (entry) => {
+        const rank = rankOf(keys, convert(scope, fieldOf(scope, entry, 0, 0), keys, misfit));
+        put(entries, dataVal(scope, options, SOME, [fieldOf(scope, entry, 0, 1)]), at(rank));
+      });
+    }
+    case "lifted":
+      return put(storage.option, dataVal(scope, storage.option.shape as DataShape, SOME, [val]));
+    default:
+      return assertNever(storage);
+  }
+}
+
+function storeBlank(scope: CompileScope, array: string, storage: Storage, index: string): void {
+  switch (storage.kind) {
+    case "field":
+      return storeBits(scope, array, storage, index, "0");
+    case "record":
+      return storage.parts.forEach((part) => storeBlank(scope, array, part, index));
+    case "option":
+      storeBlank(scope, array, storage.isSome, index);
+      return storeBlank(scope, array, storage.content, index);
+    case "map":
+      return eachRank(scope, storage.keys, (rank) =>
+        storeBlank(scope, array, storage.entries, entryIndex(scope, storage, index, rank)),
+      );
+    case "lifted": {
+      const none = dataVal(scope, storage.option.shape as DataShape, NONE, []);
+      return store(scope, array, storage.option, index, numberOf(scope, none));
+    }
+    default:
+      return assertNever(storage);
+  }
 }
 
 /** The location as the scope's view shows it, which inside a `seq` includes the earlier stages. */

@@ -1,6 +1,6 @@
 /** Compiles an update statement, to a pending update or to a call of the log. */
 import type { PathStep, Update } from "../core/stmt.js";
-import { SOME } from "../core/types.js";
+import { NONE, SOME } from "../core/types.js";
 import { widthAt } from "./bits.js";
 import { type CompiledSelector, MAX_TRACKED, needsLog, pendingOn, type RuleBranch, track } from "./branch.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
@@ -8,9 +8,10 @@ import { expression, unwrap } from "./expr.js";
 import { LogOp } from "./runtime/log.js";
 import { SelectorKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
-import { fieldIn, locate, read } from "./state.js";
+import { assign, entryIndex, fieldIn, load, locate, read } from "./state.js";
+import type { Storage } from "./storage.js";
 import type { CompileScope } from "./unit.js";
-import { dataVal, fieldOf, numberOf, reusable, type Val } from "./val.js";
+import { convert, dataVal, fieldOf, hasTag, numberOf, rankOf, reusable, type Val } from "./val.js";
 
 export function compileUpdate(branch: RuleBranch, update: Update): void {
   const { variable, op } = update;
@@ -101,8 +102,40 @@ function shapeAt(scope: CompileScope, shape: Shape, step: CompiledSelector): Sha
     : scope.unit.shapes.option(entryOf(scope, shape)[1]);
 }
 
+/** Applies `change` at the end of a path in a location, and stores only the fields that hold that place. */
+export function changeStored(
+  scope: CompileScope,
+  array: string,
+  storage: Storage,
+  index: string,
+  path: readonly CompiledSelector[],
+  change: (part: Val) => Val,
+): void {
+  const [step, ...deeper] = path;
+  if (path.length === 0 || storage.kind === "field" || storage.kind === "lifted") {
+    const changed = changedAt(scope, load(scope, array, storage, index), path, change);
+    return assign(scope, array, storage, index, changed, scope.fail);
+  }
+  if (storage.kind !== "map") {
+    const part = storage.kind === "option" ? storage.content : storage.parts[(step as { index: number }).index];
+    return changeStored(scope, array, part, index, deeper, change);
+  }
+  const { keys, entries } = storage;
+  scope.code.leavable((skip) => {
+    // A key outside the type is absent, and an update may leave it so.
+    const key = convert(scope, (step as { at: Val }).at, keys, (isOutside) => {
+      scope.code.when(isOutside, () => {
+        const absent = dataVal(scope, entries.shape as DataShape, NONE, []);
+        scope.fail(hasTag(changedAt(scope, absent, deeper, change), SOME));
+      });
+      skip(isOutside);
+    });
+    changeStored(scope, array, entries, entryIndex(scope, storage, index, rankOf(keys, key)), deeper, change);
+  });
+}
+
 /** The whole value, with `change` applied at the end of the path. */
-export function changedAt(
+function changedAt(
   scope: CompileScope,
   whole: Val,
   path: readonly CompiledSelector[],

@@ -1,3 +1,4 @@
+import { NONE, SOME } from "../core/types.js";
 import type { Hole, JumpTarget } from "./code.js";
 import * as js from "./js.js";
 import { packedConcat, packedLength } from "./sequences.js";
@@ -30,7 +31,25 @@ export type Val =
   /** A set, sequence or bag. The items may repeat and are in no order, except a sequence's. */
   | { readonly form: "items"; readonly shape: CollectionShape; readonly items: readonly Val[] }
   /** A concatenation of packed sequences. It stays in parts, since it may be too long to pack until it is stored. */
-  | { readonly form: "joined"; readonly shape: CollectionShape; readonly parts: readonly Val[] };
+  | { readonly form: "joined"; readonly shape: CollectionShape; readonly parts: readonly Val[] }
+  /** A record or an option in a state, whose fields are loaded when they are asked for. */
+  | {
+      readonly form: "lazy";
+      readonly shape: DataShape;
+      /** A test, for an option. */
+      readonly isSome?: string;
+      /** An option's content can be loaded even if it is `none`, and then means nothing. */
+      readonly field: (scope: CompileScope, index: number) => Val;
+    }
+  /** A map as the option under each of `keys`, by the key's rank. */
+  | {
+      readonly form: "table";
+      readonly shape: CollectionShape;
+      readonly keys: Shape;
+      readonly entry: (scope: CompileScope, rank: string) => Val;
+    };
+
+export type Table = Val & { readonly form: "table" };
 
 export function numberVal(scope: CompileScope, shape: Shape, code: string): Val {
   if (shape.size === 0) scope.code.unreachable();
@@ -96,6 +115,8 @@ export function convert(scope: CompileScope, val: Val, to: Shape, misfit: JumpTa
   const { unit, code } = scope;
   if (to.size === 0) misfit(js.TRUE);
   if (val.form === "test") return js.pick(val.code, "1", "0");
+  if (val.form === "lazy") return assemble(scope, val, to as DataShape, misfit);
+  if (val.form === "table") return listEntries(scope, val, to as CollectionShape, misfit);
   if (val.form === "data") {
     const fields = val.fields.map((field, i) =>
       convert(scope, field, (to as DataShape).variants[val.tag][i], misfit),
@@ -128,6 +149,47 @@ export function convert(scope: CompileScope, val: Val, to: Shape, misfit: JumpTa
   const converted = code.assign(unit.memoised(`rt.converter(${from.id}, ${to.id})`, val.code));
   if (!alwaysFits) misfit(`(${converted} < 0)`);
   return converted;
+}
+
+/** The variant of a value that is known to have this tag, in pieces. */
+function inPieces(scope: CompileScope, val: Val, tag: number): Val & { form: "data" } {
+  const shape = val.shape as DataShape;
+  return { form: "data", shape, tag, fields: shape.variants[tag].map((_, i) => fieldOf(scope, val, tag, i)) };
+}
+
+function assemble(scope: CompileScope, val: Val & { form: "lazy" }, to: DataShape, misfit: JumpTarget): string {
+  const { code } = scope;
+  const variant = (tag: number): string => convert(scope, inPieces(scope, val, tag), to, misfit);
+  if (val.isSome === undefined) return variant(0);
+  const result = code.assign(variant(NONE));
+  code.when(val.isSome, () => code.line(`${result} = ${variant(SOME)};`));
+  return result;
+}
+
+/** Generates a loop over the ranks of a table's keys. */
+export function eachRank(scope: CompileScope, keys: Shape, body: (rank: string) => void): void {
+  const rank = scope.code.variable();
+  scope.code.block(`for (${rank} = 0; ${rank} < ${keys.size}; ${rank}++)`, () => body(rank));
+}
+
+/** Generates `body` for the entry of a table under one key, if it has one. */
+export function whenEntry(scope: CompileScope, table: Table, rank: string, body: (entry: Val) => void): void {
+  const option = table.entry(scope, rank);
+  scope.code.when(hasTag(option, SOME), () => {
+    const fields = [numberVal(scope, table.keys, fromRank(table.keys, rank)), fieldOf(scope, option, SOME, 0)];
+    body({ form: "data", shape: table.shape.element as DataShape, tag: 0, fields });
+  });
+}
+
+function listEntries(scope: CompileScope, table: Table, to: CollectionShape, misfit: JumpTarget): string {
+  const { code } = scope;
+  const entries = code.assign("[]", "null");
+  eachRank(scope, table.keys, (rank) =>
+    whenEntry(scope, table, rank, (entry) =>
+      code.line(`${entries}.push(${convert(scope, entry, to.element, misfit)});`),
+    ),
+  );
+  return code.assign(`rt.heap.list(${entries})`);
 }
 
 function join(
@@ -193,6 +255,7 @@ export function appendRank(shape: CollectionShape, seq: string, rank: string): s
 
 export function hasTag(val: Val, tag: number): string {
   if (val.form === "data") return val.tag === tag ? js.TRUE : js.FALSE;
+  if (val.form === "lazy") return val.isSome === undefined ? js.TRUE : tag === SOME ? val.isSome : js.not(val.isSome);
   const { variants, offsets, packed, size } = val.shape as DataShape;
   if (combinations(variants[tag]) === 0) return js.FALSE;
   if (variants.every((fields, i) => i === tag || combinations(fields) === 0)) return js.TRUE;
@@ -209,6 +272,7 @@ export function hasTag(val: Val, tag: number): string {
 /** A field of a value that is known to have this tag. */
 export function fieldOf(scope: CompileScope, val: Val, tag: number, index: number): Val {
   if (val.form === "data") return val.fields[index];
+  if (val.form === "lazy") return val.field(scope, index);
   const { variants, offsets, packed } = val.shape as DataShape;
   const shape = variants[tag][index];
   if (!packed) return numberVal(scope, shape, fromWord(shape, `H[${testOf(val)} + ${index + 2}]`));
@@ -223,6 +287,9 @@ export function equal(scope: CompileScope, a: Val, b: Val): string {
       ? js.FALSE
       : js.compare(numberOf(scope, a), "===", numberOf(scope, b));
   }
+  if (a.form === "table" || b.form === "table") return equalMaps(scope, a, b);
+  if (a.form === "lazy" && b.form !== "data") return equalByParts(scope, a, b);
+  if (b.form === "lazy" && a.form !== "data") return equalByParts(scope, b, a);
   const swap = a.form === "number" ? b.form === "number" && b.shape.size > a.shape.size : b.form !== "data";
   const [whole, other] = swap ? [b, a] : [a, b];
   return scope.code.attempt((differs) => {
@@ -233,6 +300,38 @@ export function equal(scope: CompileScope, a: Val, b: Val): string {
       );
     }
     return js.compare(numberOf(scope, whole), "===", convert(scope, other, whole.shape, differs));
+  });
+}
+
+function equalByParts(scope: CompileScope, lazy: Val & { form: "lazy" }, other: Val): string {
+  if (lazy.isSome === undefined) return equal(scope, other, inPieces(scope, lazy, 0));
+  const { code } = scope;
+  const result = code.assign(`!!${js.and(hasTag(lazy, NONE), hasTag(other, NONE))}`, "false");
+  code.when(js.and(lazy.isSome, hasTag(other, SOME)), () => {
+    const isSame = equal(scope, fieldOf(scope, lazy, SOME, 0), fieldOf(scope, other, SOME, 0));
+    code.line(`${result} = !!${isSame};`);
+  });
+  return result;
+}
+
+/** Compares two maps, of which one or both are tables. */
+function equalMaps(scope: CompileScope, a: Val, b: Val): string {
+  if (a.form !== "table") return equalMaps(scope, b, a);
+  return scope.code.attempt((differs) => {
+    if (b.form === "table" && b.keys === a.keys) {
+      eachRank(scope, a.keys, (rank) => differs(js.not(equal(scope, a.entry(scope, rank), b.entry(scope, rank)))));
+      return js.TRUE;
+    }
+    const list = scope.code.keep(numberOf(scope, b));
+    const { element } = b.shape as CollectionShape;
+    const seen = scope.code.assign("0");
+    eachRank(scope, a.keys, (rank) =>
+      whenEntry(scope, a, rank, (entry) => {
+        differs(`(${seen}++ === H[${list}])`);
+        differs(js.not(equal(scope, numberVal(scope, element, `H[${list} + ${seen}]`), entry)));
+      }),
+    );
+    return `(${seen} === H[${list}])`;
   });
 }
 

@@ -1,5 +1,6 @@
 /** The job that coordinates a check whose states may go to disk. The calling thread has its tasks done. */
 import { basename } from "node:path";
+import type { ValuePacking } from "../../asm/compile/layout.js";
 import type { Bundle } from "../../asm/source/bundle.js";
 import type { Machine } from "../../asm/core/model.js";
 import { type Diagnostic, ModelError } from "../../asm/core/source.js";
@@ -31,6 +32,7 @@ import {
   type Fingerprint,
   machineFolder,
   openSearchFolder,
+  packingIn,
   type ParamMatch,
   type SearchFolder,
   refusing,
@@ -82,6 +84,8 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
   const poll = (): void => throwIfStopped(context.stop);
   ask(context, { kind: "opened", bundle, searchFolder });
 
+  const packingOf = (task: SearchTask): ValuePacking =>
+    refusing(() => packingIn(machineFolder(searchFolder.path, task.interpreter.machine.name)));
   const open = (task: SearchTask, chain: Chain): MachineFolder => {
     const spec = portableSpec(chain);
     const { name } = task.interpreter.machine;
@@ -89,6 +93,7 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
       name,
       properties: task.properties.map((property) => property.name),
       symmetry: task.symmetry === true,
+      packing: packingOf(task),
       search: basename(searchFolder.path),
     };
     const partitions = request.partitions ?? PARTITIONS[request.store ? "cluster" : "local"];
@@ -105,7 +110,7 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
     };
   };
   const engine = (request.isInMemory ? inMemory : onDisk)(context, open, poll);
-  return runCheck(model, request, engine, context);
+  return runCheck(model, request, { ...engine, packingOf }, context);
 }
 
 function ask(context: ScaleContext, call: ScaleCall, poll = (): void => {}): void {

@@ -1,9 +1,10 @@
 /** A compiled machine as a system whose states can leave the process. */
 import { createHash } from "node:crypto";
-import { maskOf, positionOf } from "../../asm/compile/layout.js";
+import { maskOf, positionOf, type ValuePacking } from "../../asm/compile/layout.js";
 import { Flattener, isReference } from "../../asm/compile/runtime/flattener.js";
 import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
+import { fieldsOf } from "../../asm/compile/storage.js";
 import type { OrderedContents } from "../../explorer/disk/search.js";
 import type { PortableSpec, HeapReference } from "../../explorer/system.js";
 import { planChain, type SearchPlan } from "../../check/plan.js";
@@ -20,7 +21,7 @@ export function portableSpec(chain: Chain): PortableSpec {
   const { spec } = plan;
   const kinds = kindsOf(plan);
   const references: HeapReference[] = [];
-  const fields = [...plan.layout.fields.values()].flatMap((field) =>
+  const fields = plan.states.fields.flatMap((field) =>
     Array.from({ length: field.bits === 0 ? 0 : field.count }, (_, i) => {
       const bits = { ...positionOf(field, i), mask: maskOf(field.bits) };
       return isReference(field.shape)
@@ -58,8 +59,8 @@ export function ownTables(
   };
 }
 
-function kindsOf({ layout }: SearchPlan): Shape[] {
-  return [...new Set([...layout.fields.values()].map(({ shape }) => shape))].filter(isReference);
+function kindsOf({ states }: SearchPlan): Shape[] {
+  return [...new Set(states.fields.map(({ shape }) => shape))].filter(isReference);
 }
 
 /** Identifies the probes. That of a deadlock, always the first, is left out: its note is not worth expanding a saved level again. */
@@ -83,14 +84,14 @@ function signatureOf({ layout, findings, cuts }: SearchPlan): string {
       ];
     return shape.kind === "never" ? null : [shape.kind, shape.packed, outline(shape.element)];
   };
-  const fields = [...layout.fields].map(([{ name }, { shape, count, bits, word, shift }]) => [
+  const fields = [...layout.fields].flatMap(([{ name }, storage]) => fieldsOf(storage).map(({ shape, count, bits, word, shift }) => [
     name,
     outline(shape),
     count,
     bits,
     word,
     shift,
-  ]);
+  ]));
   const checks = findings.map((finding) =>
     Object.entries(finding)
       .map(([key, value]) => `${key} ${typeof value === "string" ? value : value.name}`)

@@ -9,7 +9,7 @@ import { chainOf } from "../../check/reductions.js";
 import { instancesFrom } from "../../check/params.js";
 import { select } from "../../check/select.js";
 import { SEARCH_FILE } from "./names.js";
-import type { MachineRecord, SearchRecord } from "./search-folder.js";
+import { type MachineRecord, packingIn, type SearchRecord } from "./search-folder.js";
 import { portableSpec } from "./portable.js";
 
 /** Compiles the system of a machine's folder from the model's stored text. A cluster's worker never takes code from others. */
@@ -23,5 +23,5 @@ export function recompile(folder: string): PortableSpec {
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
   const interpreter = new Interpreter(instance, machine);
   const { probes } = caveatSource(interpreter, properties);
-  return portableSpec(chainOf({ interpreter, properties, symmetry: about.symmetry }, probes));
+  return portableSpec(chainOf({ interpreter, properties, symmetry: about.symmetry }, probes, packingIn(folder)));
 }

@@ -2,10 +2,12 @@
 import { createHash, randomBytes } from "node:crypto";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import type { ValuePacking } from "../../asm/compile/layout.js";
 import type { DiagnosticCode } from "../../asm/core/codes.js";
 import { type Bundle, searchesAlike } from "../../asm/source/bundle.js";
 import { ModelError } from "../../asm/core/source.js";
 import { io, readRecord, writeRecord } from "../../explorer/disk/files.js";
+import { FILES, type FolderLayout } from "../../explorer/disk/layout.js";
 import { Halt } from "../../explorer/system.js";
 import { destinationOf, identityOf } from "../../fs/identity.js";
 import { makeFolder } from "../../fs/operations.js";
@@ -39,6 +41,8 @@ export type MachineRecord = Fingerprint["machines"][number] & {
   readonly symmetry: boolean;
   /** The name of the search's folder. Older layouts lack it. */
   readonly search?: string;
+  /** Older layouts lack it, and their values are whole. */
+  readonly packing?: ValuePacking;
 };
 
 /** The one file that lies directly in a checkpoint's folder. */
@@ -55,6 +59,13 @@ export function digest(content: unknown, length = 64): string {
 
 export function machineFolder(search: string, machine: string): string {
   return join(search, `machine-${digest(machine, 12)}`);
+}
+
+/** How the states in a machine's folder are packed, or will be. */
+export function packingIn(folder: string): ValuePacking {
+  const path = join(folder, FILES.layout);
+  if (!existsSync(path)) return "split";
+  return (readRecord<FolderLayout>(path).about as MachineRecord).packing ?? "whole";
 }
 
 export interface SearchFolder {

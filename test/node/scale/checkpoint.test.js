@@ -1,11 +1,11 @@
 import { copyFileSync, cpSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { check } from "../../../dist/index.js";
 import { folderWith } from "../../helpers/cli.js";
 import { outcomeOf } from "../../helpers/engine.js";
 import { filesIn } from "../../helpers/scale.js";
-import { POST, saved } from "./saved.js";
+import { LEDGER, POST, saved } from "./saved.js";
 
 const COMMIT = "classics/two-phase-commit";
 const whole = outcomeOf(await check(POST));
@@ -87,4 +87,21 @@ describe("a checkpoint is refused, and left as it is,", () => {
       /version 2 of the format, so it needs a newer mcheck/,
     );
   });
+});
+
+test.each([
+  ["plain", {}],
+  ["symmetry", { symmetry: true }],
+])("a checkpoint that holds maps as whole values goes on: %s", async (name, options) => {
+  const checkpoint = folderWith({});
+  cpSync(join(dirname(LEDGER), "ledger-version-1", name), checkpoint, { recursive: true });
+  const level = join(checkpoint, filesIn(checkpoint).find((file) => /level-4-\d\.states$/.test(file)));
+  const before = readFileSync(level);
+  const resumed = await check(LEDGER, { ...options, checkpoint, resume: true });
+  const fresh = await check(LEDGER, options);
+  expect(resumed.warnings).toEqual([]);
+  expect(readFileSync(level)).toEqual(before);
+  expect(resumed.checks[0].levels).toEqual(fresh.checks[0].levels);
+  expect(resumed.checks[0].properties.map(({ verdict }) => verdict)).toEqual(["holds", "holds", "holds"]);
+  if (!options.symmetry) expect(outcomeOf(resumed)).toEqual(outcomeOf(fresh));
 });

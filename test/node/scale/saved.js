@@ -8,6 +8,8 @@ export const POST = join(ROOT, "test/node/scale/fixtures/post.mcheck");
 
 export const STRIDES = join(ROOT, "test/node/scale/fixtures/strides.mcheck");
 
+export const LEDGER = join(ROOT, "test/node/scale/fixtures/ledger.mcheck");
+
 /** A copy of the checkpoint that version 1 of the format made of POST's first four levels. Never make it anew. */
 export function saved() {
   const checkpoint = folderWith({});
