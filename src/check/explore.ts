@@ -128,7 +128,11 @@ export class Exploration {
     if (pool.memory.stop[0] !== 0) return void (this.end = askedStop(pool.memory.stop[0]));
     try {
       listener.phase?.({ phase: "compiling" });
-      let chain: Chain | undefined = chainOf(this.task, this.caveats?.probes ?? [], engine.packingOf?.(this.task));
+      let chain: Chain | undefined = chainOf(
+        this.task,
+        this.caveats?.probes ?? [],
+        engine.packingOf?.(this.task),
+      );
       while ((chain = this.search(chain, engine, listener))) {
         this.verdicts = new Verdicts(this.task, this.caveats);
         [this.running, this.states] = [undefined, 0];

@@ -102,7 +102,9 @@ function loop(cx, word, inner, first = () => "") {
 function choice(cx) {
   const name = fresh(cx);
   const inner = { ...cx, keys: [...cx.keys, name] };
-  const body = cx.dice.chance(0.6) ? `if ${name} == 1 ${block({ ...cx, depth: 0 }, 1)}` : statement({ ...inner, depth: 0 });
+  const body = cx.dice.chance(0.6)
+    ? `if ${name} == 1 ${block({ ...cx, depth: 0 }, 1)}`
+    : statement({ ...inner, depth: 0 });
   return `{ choose ${name} in ${cx.dice.pick(["1..2", "1..2", "Key", "tags"])}\n${body} }`;
 }
 
@@ -122,7 +124,10 @@ function statement(cx) {
     if (cx.dice.chance(0.1)) return `require ${condition(cx)}`;
     return cx.mayThrow && cx.dice.chance(0.08) ? `if ${condition(cx)} { throw oops }` : update();
   }
-  const [deeper, round] = [{ ...cx, depth: cx.depth - 1 }, { ...cx, mayThrow: false }];
+  const [deeper, round] = [
+    { ...cx, depth: cx.depth - 1 },
+    { ...cx, mayThrow: false },
+  ];
   return one(
     cx,
     () => `if ${condition(cx)} ${block(cx, 2)} else ${block(cx, 1)}`,
@@ -136,7 +141,7 @@ function statement(cx) {
     () => loop(cx, "forall", round, (inside) => `{ if ${condition(inside)} ${choice(inside)} }`),
     () => loop(cx, "for", cx),
     () => `while x < 3 upto 2 { x += 1\n${statement(deeper)} }`,
-    () => `try ${block({ ...cx, mayThrow: true })} catch oops ${block(cx, 1)}`,
+    () => `try ${block({ ...cx, mayThrow: true })} catch _ ${block(cx, 1)}`,
   );
 }
 

@@ -307,7 +307,8 @@ export function eachEntry(scope: CompileScope, map: Val, body: (entry: Val) => v
 function lookUpInTable(scope: CompileScope, table: Table, key: Val): Val {
   const { code, unit } = scope;
   const { keys } = table;
-  if (unit.shapes.covers(keys, key.shape)) return table.entry(scope, code.keep(rankOf(keys, numberOf(scope, key, keys))));
+  if (unit.shapes.covers(keys, key.shape))
+    return table.entry(scope, code.keep(rankOf(keys, numberOf(scope, key, keys))));
   const rank = code.assign("0");
   const isKey = code.attempt((absent) => {
     code.line(`${rank} = ${rankOf(keys, convert(scope, key, keys, absent))};`);

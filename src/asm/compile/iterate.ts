@@ -106,9 +106,12 @@ export function iterate(
   if (collection.form === "table") {
     const { keys } = collection;
     if (!unrolls(keys.size))
-      return eachEntry(scope, collection, (entry) => body(entry, { runs: keys.size, isLooped: true, copies: scope.copies }));
+      return eachEntry(scope, collection, (entry) =>
+        body(entry, { runs: keys.size, isLooped: true, copies: scope.copies }),
+      );
     const round = { runs: 1, isLooped: false, copies: scope.copies * keys.size };
-    for (let rank = 0; rank < keys.size; rank++) whenEntry(scope, collection, js.literal(rank), (entry) => body(entry, round));
+    for (let rank = 0; rank < keys.size; rank++)
+      whenEntry(scope, collection, js.literal(rank), (entry) => body(entry, round));
     return;
   }
   const whole = numberVal(scope, shape, numberOf(scope, collection));

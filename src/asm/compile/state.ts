@@ -61,7 +61,12 @@ function position(field: Field, index: string): { word: string; shift: string } 
 }
 
 /** The index, among the entries of a split map, of the one with a key of this rank. */
-export function entryIndex(scope: CompileScope, { keys }: Storage & { kind: "map" }, index: string, rank: string): string {
+export function entryIndex(
+  scope: CompileScope,
+  { keys }: Storage & { kind: "map" },
+  index: string,
+  rank: string,
+): string {
   return scope.code.keep(js.plus(js.times(index, keys.size), rank));
 }
 
@@ -110,10 +115,23 @@ export function load(scope: CompileScope, array: string, storage: Storage, index
 }
 
 /** Stores a number of the location's shape. */
-export function store(scope: CompileScope, array: string, storage: Storage, index: string, number: string): void {
+export function store(
+  scope: CompileScope,
+  array: string,
+  storage: Storage,
+  index: string,
+  number: string,
+): void {
   const { shape } = storage;
-  if (storage.kind !== "field") return assign(scope, array, storage, index, numberVal(scope, shape, number), scope.fail);
-  storeBits(scope, array, storage, index, storage.bits === 32 ? wordOf(shape, number) : rankOf(shape, number));
+  if (storage.kind !== "field")
+    return assign(scope, array, storage, index, numberVal(scope, shape, number), scope.fail);
+  storeBits(
+    scope,
+    array,
+    storage,
+    index,
+    storage.bits === 32 ? wordOf(shape, number) : rankOf(shape, number),
+  );
 }
 
 function storeBits(scope: CompileScope, array: string, field: Field, index: string, value: string): void {

@@ -117,7 +117,8 @@ export function changeStored(
     return assign(scope, array, storage, index, changed, scope.fail);
   }
   if (storage.kind !== "map") {
-    const part = storage.kind === "option" ? storage.content : storage.parts[(step as { index: number }).index];
+    const part =
+      storage.kind === "option" ? storage.content : storage.parts[(step as { index: number }).index];
     return changeStored(scope, array, part, index, deeper, change);
   }
   const { keys, entries } = storage;

@@ -157,7 +157,12 @@ function inPieces(scope: CompileScope, val: Val, tag: number): Val & { form: "da
   return { form: "data", shape, tag, fields: shape.variants[tag].map((_, i) => fieldOf(scope, val, tag, i)) };
 }
 
-function assemble(scope: CompileScope, val: Val & { form: "lazy" }, to: DataShape, misfit: JumpTarget): string {
+function assemble(
+  scope: CompileScope,
+  val: Val & { form: "lazy" },
+  to: DataShape,
+  misfit: JumpTarget,
+): string {
   const { code } = scope;
   const variant = (tag: number): string => convert(scope, inPieces(scope, val, tag), to, misfit);
   if (val.isSome === undefined) return variant(0);
@@ -176,7 +181,10 @@ export function eachRank(scope: CompileScope, keys: Shape, body: (rank: string) 
 export function whenEntry(scope: CompileScope, table: Table, rank: string, body: (entry: Val) => void): void {
   const option = table.entry(scope, rank);
   scope.code.when(hasTag(option, SOME), () => {
-    const fields = [numberVal(scope, table.keys, fromRank(table.keys, rank)), fieldOf(scope, option, SOME, 0)];
+    const fields = [
+      numberVal(scope, table.keys, fromRank(table.keys, rank)),
+      fieldOf(scope, option, SOME, 0),
+    ];
     body({ form: "data", shape: table.shape.element as DataShape, tag: 0, fields });
   });
 }
@@ -255,7 +263,8 @@ export function appendRank(shape: CollectionShape, seq: string, rank: string): s
 
 export function hasTag(val: Val, tag: number): string {
   if (val.form === "data") return val.tag === tag ? js.TRUE : js.FALSE;
-  if (val.form === "lazy") return val.isSome === undefined ? js.TRUE : tag === SOME ? val.isSome : js.not(val.isSome);
+  if (val.form === "lazy")
+    return val.isSome === undefined ? js.TRUE : tag === SOME ? val.isSome : js.not(val.isSome);
   const { variants, offsets, packed, size } = val.shape as DataShape;
   if (combinations(variants[tag]) === 0) return js.FALSE;
   if (variants.every((fields, i) => i === tag || combinations(fields) === 0)) return js.TRUE;
@@ -319,7 +328,9 @@ function equalMaps(scope: CompileScope, a: Val, b: Val): string {
   if (a.form !== "table") return equalMaps(scope, b, a);
   return scope.code.attempt((differs) => {
     if (b.form === "table" && b.keys === a.keys) {
-      eachRank(scope, a.keys, (rank) => differs(js.not(equal(scope, a.entry(scope, rank), b.entry(scope, rank)))));
+      eachRank(scope, a.keys, (rank) =>
+        differs(js.not(equal(scope, a.entry(scope, rank), b.entry(scope, rank)))),
+      );
       return js.TRUE;
     }
     const list = scope.code.keep(numberOf(scope, b));

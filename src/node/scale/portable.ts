@@ -84,14 +84,16 @@ function signatureOf({ layout, findings, cuts }: SearchPlan): string {
       ];
     return shape.kind === "never" ? null : [shape.kind, shape.packed, outline(shape.element)];
   };
-  const fields = [...layout.fields].flatMap(([{ name }, storage]) => fieldsOf(storage).map(({ shape, count, bits, word, shift }) => [
-    name,
-    outline(shape),
-    count,
-    bits,
-    word,
-    shift,
-  ]));
+  const fields = [...layout.fields].flatMap(([{ name }, storage]) =>
+    fieldsOf(storage).map(({ shape, count, bits, word, shift }) => [
+      name,
+      outline(shape),
+      count,
+      bits,
+      word,
+      shift,
+    ]),
+  );
   const checks = findings.map((finding) =>
     Object.entries(finding)
       .map(([key, value]) => `${key} ${typeof value === "string" ? value : value.name}`)

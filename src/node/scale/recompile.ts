@@ -23,5 +23,7 @@ export function recompile(folder: string): PortableSpec {
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
   const interpreter = new Interpreter(instance, machine);
   const { probes } = caveatSource(interpreter, properties);
-  return portableSpec(chainOf({ interpreter, properties, symmetry: about.symmetry }, probes, packingIn(folder)));
+  return portableSpec(
+    chainOf({ interpreter, properties, symmetry: about.symmetry }, probes, packingIn(folder)),
+  );
 }

@@ -95,7 +95,10 @@ test.each([
 ])("a checkpoint that holds maps as whole values goes on: %s", async (name, options) => {
   const checkpoint = folderWith({});
   cpSync(join(dirname(LEDGER), "ledger-version-1", name), checkpoint, { recursive: true });
-  const level = join(checkpoint, filesIn(checkpoint).find((file) => /level-4-\d\.states$/.test(file)));
+  const level = join(
+    checkpoint,
+    filesIn(checkpoint).find((file) => /level-4-\d\.states$/.test(file)),
+  );
   const before = readFileSync(level);
   const resumed = await check(LEDGER, { ...options, checkpoint, resume: true });
   const fresh = await check(LEDGER, options);

@@ -122,7 +122,12 @@ export class States {
         );
       }
       case "lifted":
-        return this.write(words, storage.option, index, value === undefined ? ABSENT : new Data(SOME, [value]));
+        return this.write(
+          words,
+          storage.option,
+          index,
+          value === undefined ? ABSENT : new Data(SOME, [value]),
+        );
       default:
         return assertNever(storage);
     }
@@ -147,7 +152,9 @@ export class States {
         const { keys, entries } = storage;
         const present = entryIndices(storage, index).flatMap((at, rank) => {
           const { tag, fields } = this.read(words, entries, at) as Data;
-          return tag === NONE ? [] : new Data(0, [this.codecOf(keys.id).decode(lowest(keys) + rank), fields[0]]);
+          return tag === NONE
+            ? []
+            : new Data(0, [this.codecOf(keys.id).decode(lowest(keys) + rank), fields[0]]);
         });
         return new Sorted(List(present));
       }
