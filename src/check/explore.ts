@@ -10,10 +10,10 @@ import type { Halt } from "../explorer/system.js";
 import { asHalt, type Hit, type OnHit } from "../explorer/threads/search-worker.js";
 import { charge } from "../explorer/threads/shared-memory.js";
 import type { ThreadPool } from "../explorer/threads/thread-pool.js";
-import { Chain } from "../reduction/chain.js";
+import type { Chain } from "../reduction/chain.js";
 import type { Reduction } from "../reduction/reduction.js";
 import { assumptionsOf } from "../result/kinds.js";
-import type { PropertyResult } from "../result/result.js";
+import type { Omission, PropertyResult } from "../result/result.js";
 import { askedStop, type SearchStatus } from "../result/verdicts.js";
 import { runAnalyses } from "./analyses/run.js";
 import { validateTemporal } from "./analyses/temporal/ground.js";
@@ -25,7 +25,7 @@ import { Lifter } from "./lift.js";
 import { planChain, type SearchPlan } from "./plan.js";
 import { type ProgressListener, throttle } from "./progress.js";
 import { isViolation } from "./property-results.js";
-import { chainOf, revisedAfter } from "./reductions.js";
+import { chainOf, refutationIn } from "./reductions.js";
 import { statsOf, withAnalyses } from "./stats.js";
 import { haltOf, stopOf, noStartState } from "./stops.js";
 import { createSystem } from "./system.js";
@@ -83,6 +83,7 @@ export class Exploration {
   private onHit: OnHit | undefined;
   /** Whether there is an early violation that the listener has not heard of. */
   private hasNews = false;
+  private hasShortestTraces = false;
   private end: SearchStatus["end"];
   private stats: SearchStatus["stats"];
 
@@ -98,8 +99,8 @@ export class Exploration {
   get status(): SearchStatus {
     const { name, rules } = this.task.interpreter.machine;
     const counts = this.running?.search.counts ?? [];
-    const hidesDeadlock = this.chain?.stages.some((stage) => stage.hidesDeadlock);
-    const deadlock = hidesDeadlock ? undefined : this.running?.log.met.get(DEADLOCK);
+    const { omitted } = this;
+    const deadlock = omitted.includes("deadlock") ? undefined : this.running?.log.met.get(DEADLOCK);
     return {
       name,
       levels: this.running?.search.levels ?? [],
@@ -111,7 +112,16 @@ export class Exploration {
       end: this.end,
       stats: this.stats,
       ...(this.task.reduce && this.chain && { reductions: this.chain.notes }),
+      ...(omitted.length > 0 && { omitted }),
     };
+  }
+
+  private get omitted(): Omission[] {
+    const mayBeLong = this.chain?.lengthensTraces && !this.hasShortestTraces;
+    return [
+      ...(this.chain?.hidesDeadlock ? (["deadlock"] as const) : []),
+      ...(mayBeLong && this.verdicts.all.some(({ trace }) => trace) ? (["shortest-traces"] as const) : []),
+    ];
   }
 
   /** What has cut a step or a start state so far. */
@@ -156,6 +166,7 @@ export class Exploration {
       const task = { machine: interpreter.machine, properties: properties.filter(isSearched) };
       this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
     }
+    if (this.chain?.lengthensTraces) this.shortenTraces(engine, listener);
     const depth = this.end === "complete" ? undefined : this.task.depth;
     let analysing: (visited: number) => void;
     const seconds = runAnalyses(
@@ -207,7 +218,7 @@ export class Exploration {
     let isFirst = true;
     this.onHit = (hit) => {
       // Until its level has ended, a hit may be due to an assumption that is wrong.
-      if (chain.alarms.length > 0 || revisedAfter([hit], chain, running.plan)) return;
+      if (chain.alarms.length > 0 || chain.isRefutedBy(refutationIn([hit], chain, running.plan))) return;
       if (!this.verdicts.noteHit(hit)) return;
       // The thread may never come back from this step. The other violations wait, as thousands may come at once.
       if (isFirst) listener.news?.();
@@ -217,11 +228,38 @@ export class Exploration {
     for (let depth = 0; this.end === undefined; depth++) {
       listener.phase?.({ phase: "searching" });
       const level = running.search.advance(this.onHit);
-      const revised = revisedAfter(level.hits, chain, running.plan);
-      if (revised) return new Chain(chain.original, revised);
+      const refutation = refutationIn(level.hits, chain, running.plan);
+      if (chain.isRefutedBy(refutation)) return chain.after(refutation);
       this.record(level, running, depth, listener);
     }
     return undefined;
+  }
+
+  /** Searches again, without the reductions that lengthen traces, until all that has a trace has a shortest one. */
+  private shortenTraces(engine: Engine, listener: SearchListener): void {
+    const { task, verdicts, end } = this;
+    const traced = [...task.properties, undefined].filter((property) => verdicts.resultOf(property).trace);
+    if (traced.length === 0 || !isRegular(end)) return;
+    // The nearest violation may be of another property, and so may the nearest error.
+    const needsAll = (verdicts.isViolated && !task.keepGoing) || traced.includes(undefined);
+    const properties = needsAll ? task.properties : traced.filter((property) => property !== undefined);
+    const second = new Exploration({
+      ...task,
+      properties,
+      keepDepths: true,
+      stats: false,
+      withoutCaveats: task.withoutCaveats || !needsAll,
+    });
+    const isTraced = (property: Property | undefined): boolean =>
+      second.resultOf(property).trace !== undefined;
+    const { tick, phase } = listener;
+    listener.level(true);
+    second.run(engine, { tick, phase, level: () => {}, isEnough: () => traced.every(isTraced) });
+    for (const property of [...properties, undefined]) {
+      if (needsAll && isRegular(second.end)) verdicts.replace(property, second.resultOf(property));
+      else if (isTraced(property)) verdicts.replaceTrace(property, second.resultOf(property));
+    }
+    this.hasShortestTraces = isRegular(second.end) || traced.every(isTraced);
   }
 
   /** Compiles the machine, and makes its search. */
@@ -312,6 +350,11 @@ export class Exploration {
         : "no choice gets 'init' past its 'require' and 'choose'";
     return new ModelError([noStartState(this.task.interpreter.machine, help)]);
   }
+}
+
+/** Whether a search ended for a reason that lies in the model or the depth. */
+function isRegular(end: SearchStatus["end"]): boolean {
+  return end === "complete" || end?.reason === "depth" || end?.reason === "violation";
 }
 
 const checkAlone: Resources["checkAlone"] = (task, engine, tick) => {

@@ -28,7 +28,8 @@ export class PartialResults {
     this.reportedLevels[index] = status.levels.length;
     const fields = Object.keys({ ...before, ...status }) as (keyof SearchStatus)[];
     const changed = fields.flatMap((field) =>
-      field === "levels"
+      // A search that starts again has fewer levels than before.
+      field === "levels" && from <= status.levels.length
         ? [[...at, field, { from }]]
         : changesBetween(before[field], status[field], 1, [...at, field]),
     );

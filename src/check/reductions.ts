@@ -3,7 +3,7 @@ import type { ValuePacking } from "../asm/compile/layout.js";
 import type { Probe } from "../asm/core/probe.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import { REDUCTIONS } from "../reduction/all.js";
-import { Chain, keepingDepths, leftOut } from "../reduction/chain.js";
+import { Chain, keepingDepths, leftOut, type Refutation } from "../reduction/chain.js";
 import type { Reduction } from "../reduction/reduction.js";
 import { analysisOf, isSearched } from "./deciders.js";
 import type { SearchTask } from "./explore.js";
@@ -35,14 +35,16 @@ function reductionsOf({ properties, symmetry, reduce, keepDepths }: SearchTask):
   return reductions.map((reduction) => keepingDepths(reduction, "it would change the depths of states"));
 }
 
-/** If these hits refute an assumption, the reductions to start again with. */
-export function revisedAfter(
+/** What these hits say against the assumptions of a chain. */
+export function refutationIn(
   hits: readonly Hit[],
-  chain: Chain,
+  { original }: Chain,
   { findings }: SearchPlan,
-): Reduction[] | undefined {
-  return chain.revised(
-    hits.some(({ check }) => findings.at(check)?.kind === "error"),
-    hits.map(({ check }) => check - findings.length),
-  );
+): Refutation {
+  return {
+    hasError: hits.some(({ check }) => findings.at(check)?.kind === "error"),
+    probes: hits
+      .map(({ check }) => check - findings.length)
+      .filter((probe) => probe >= original.probes.length),
+  };
 }

@@ -71,6 +71,7 @@ export function runCheck(
     exploration.run(engine, {
       ...progress,
       news: update,
+      restart: update,
       level: (isNews) => void ((isNews || levels++ < EARLY_LEVELS || isPartialDue()) && update()),
     });
     update();

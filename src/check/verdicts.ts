@@ -103,6 +103,17 @@ export class Verdicts {
     return this.errors.get(property);
   }
 
+  /** Takes the result that another search has for the property. */
+  replace(property: Property | undefined, result: PropertyResult): void {
+    this.results.set(property, result);
+  }
+
+  /** Takes another search's counterexample or witness. A witness keeps its caveats, which rest on the whole search. */
+  replaceTrace(property: Property | undefined, traced: PropertyResult): void {
+    const own = this.resultOf(property);
+    this.replace(property, own.kind === "reachable" ? { ...own, trace: traced.trace } : traced);
+  }
+
   /** Stops evaluating a property. If it is still open, it stays inconclusive. */
   abandon(property: Property): void {
     const result = this.resultOf(property);

@@ -1,3 +1,4 @@
+import { lossyChannels } from "./lossy/lossy.js";
 import type { Reduction } from "./reduction.js";
 import { symmetry } from "./symmetry/symmetry.js";
 
@@ -8,7 +9,7 @@ import { symmetry } from "./symmetry/symmetry.js";
 export const REDUCTIONS: readonly Reduction[] = [
   // unused-variables
   // dead-values
-  // lossy-channels
+  lossyChannels,
   symmetry,
   // partial-order
 ];

@@ -1,12 +1,19 @@
 /** Applies reductions one after another. */
 import type { Probe } from "../asm/core/probe.js";
 import type { ReductionNote } from "../result/result.js";
-import type { Reduced, Reduction, Subject } from "./reduction.js";
+import type { Assumption, Reduced, Reduction, Subject } from "./reduction.js";
 
 /** A reduction that is used, with the search that it was given. */
 export interface Stage extends Reduced {
   readonly reduction: Reduction;
   readonly given: Subject;
+}
+
+/** What a level of a search has met that may refute an assumption. */
+export interface Refutation {
+  readonly hasError: boolean;
+  /** Indices into the probes of the reduced search. */
+  readonly probes: readonly number[];
 }
 
 export class Chain {
@@ -19,6 +26,8 @@ export class Chain {
   constructor(
     readonly original: Subject,
     private readonly reductions: readonly Reduction[],
+    /** What earlier searches have met, and so led to these reductions. */
+    readonly refutations: readonly Refutation[] = [],
   ) {
     let given = original;
     for (const reduction of reductions) {
@@ -36,22 +45,43 @@ export class Chain {
     this.subject = given;
   }
 
+  get lengthensTraces(): boolean {
+    return this.stages.some((stage) => stage.lengthensTraces);
+  }
+
+  get hidesDeadlock(): boolean {
+    return this.stages.some((stage) => stage.hidesDeadlock);
+  }
+
   /** The probes that the reductions have added. */
   get alarms(): readonly Probe[] {
     return this.subject.probes.slice(this.original.probes.length);
   }
 
-  /** If an error, or meeting the probes at these indices, refutes an assumption: the reductions to start again with. */
-  revised(hasError: boolean, probes: readonly number[]): Reduction[] | undefined {
-    for (const { reduction, assumption, given, subject } of this.stages) {
-      const first = given.probes.length;
-      const met = probes.filter((i) => i >= first && i < subject.probes.length).map((i) => i - first);
-      if (!assumption || (met.length === 0 && !(hasError && assumption.isRefutedByError))) continue;
-      const next = assumption.fallback?.(met) ?? leftOut(reduction, assumption.reason);
-      return this.reductions.map((one) => (one === reduction ? next : one));
-    }
-    return undefined;
+  isRefutedBy(refutation: Refutation): boolean {
+    return this.stages.some((stage) => refutes(refutation, stage));
   }
+
+  /** The chain to start again with. The first refuted reduction gives way to its fallback, or is left out. */
+  after(refutation: Refutation): Chain {
+    const stage = this.stages.find((one) => refutes(refutation, one)) as Stage;
+    const { reason, fallback } = stage.assumption as Assumption;
+    const next = fallback?.(alarmsMet(refutation, stage)) ?? leftOut(stage.reduction, reason);
+    const reductions = this.reductions.map((one) => (one === stage.reduction ? next : one));
+    return new Chain(this.original, reductions, [...this.refutations, refutation]);
+  }
+}
+
+function refutes(refutation: Refutation, stage: Stage): boolean {
+  const { assumption } = stage;
+  if (assumption === undefined) return false;
+  return (refutation.hasError && assumption.isRefutedByError) || alarmsMet(refutation, stage).length > 0;
+}
+
+/** Which of the probes that a stage has appended are met. */
+function alarmsMet({ probes }: Refutation, { given, subject }: Stage): number[] {
+  const first = given.probes.length;
+  return probes.filter((i) => i >= first && i < subject.probes.length).map((i) => i - first);
 }
 
 /** A reduction that stands aside for this reason, unless it has one of its own. */

@@ -98,6 +98,8 @@ export interface MachineResult {
   readonly properties: readonly PropertyResult[];
   /** With `--reduce`: every reduction, in the order in which they apply. */
   readonly reductions?: readonly ReductionNote[];
+  /** What a search without reductions would have given, and this one does not. */
+  readonly omitted?: readonly Omission[];
   /** With `--stats`. */
   readonly stats?: Stats;
   /** Set by `mcheck simulate`, which stores no states: `states` and `depth` are then 0. */
@@ -106,6 +108,9 @@ export interface MachineResult {
 
 export type ReductionName =
   "lossy-channels" | "unused-variables" | "dead-values" | "symmetry" | "partial-order";
+
+/** `shortest-traces` is missing only if the second search, which finds them, was stopped. */
+export type Omission = "deadlock" | "shortest-traces";
 
 export interface ReductionNote {
   readonly name: ReductionName;

@@ -14,6 +14,7 @@ export interface SearchStatus extends Pick<
   | "deadlock"
   | "properties"
   | "reductions"
+  | "omitted"
   | "stats"
   | "sample"
 > {
@@ -83,7 +84,19 @@ export function callProblem(code: DiagnosticCode, message: string): Problem {
 }
 
 export function concludeMachine(
-  { name, levels, cuts, attacker, neverFired, deadlock, properties, reductions, stats, sample }: SearchStatus,
+  {
+    name,
+    levels,
+    cuts,
+    attacker,
+    neverFired,
+    deadlock,
+    properties,
+    reductions,
+    omitted,
+    stats,
+    sample,
+  }: SearchStatus,
   end: Stop | "complete",
 ): MachineResult {
   const explained = properties.map((property) => withReason(property, end));
@@ -101,6 +114,7 @@ export function concludeMachine(
     ...(deadlock && { deadlock }),
     properties: explained,
     ...(reductions && { reductions }),
+    ...(omitted && { omitted }),
     ...(stats && { stats }),
     ...(sample && { sample }),
   };

@@ -26,14 +26,12 @@ function mistakeIn({
   store,
   partitions,
   stats,
-  reduce,
 }: CheckOptions): string | undefined {
   if (cluster && !store) return "--cluster needs --store DIR, a folder that every worker can reach";
   if (store && !cluster) return "--store needs --cluster URL; on one machine, use --spill or --checkpoint";
   if (resume && !checkpoint && !cluster) return "--resume needs --checkpoint DIR, or --cluster";
   if (partitions && !spill && !checkpoint && !cluster)
     return "--partitions needs --spill, --checkpoint or --cluster";
-  if (reduce) return "--reduce is only for a search in memory";
   if (stats) return "--stats is only for a search in memory; try it with a small --depth";
   return cluster && mistakeInUrl(cluster);
 }

@@ -34,6 +34,7 @@ import {
   openSearchFolder,
   packingIn,
   type ParamMatch,
+  type ReducedRecord,
   type SearchFolder,
   refusing,
 } from "./search-folder.js";
@@ -85,7 +86,7 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
   ask(context, { kind: "opened", bundle, searchFolder });
 
   const packingOf = (task: SearchTask): ValuePacking =>
-    refusing(() => packingIn(machineFolder(searchFolder.path, task.interpreter.machine.name)));
+    refusing(() => packingIn(machineFolder(searchFolder.path, { name: task.interpreter.machine.name })));
   const open = (task: SearchTask, chain: Chain): MachineFolder => {
     const spec = portableSpec(chain);
     const { name } = task.interpreter.machine;
@@ -95,9 +96,10 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
       symmetry: task.symmetry === true,
       packing: packingOf(task),
       search: basename(searchFolder.path),
+      ...(task.reduce && { reduced: recordOf(task, chain) }),
     };
     const partitions = request.partitions ?? PARTITIONS[request.store ? "cluster" : "local"];
-    const folder = machineFolder(searchFolder.path, name);
+    const folder = machineFolder(searchFolder.path, about);
     const isDurable = request.checkpoint !== undefined || request.store !== undefined;
     return {
       spec,
@@ -111,6 +113,20 @@ export function coordinate(request: ScaleRequest, context: ScaleContext): Result
   };
   const engine = (request.isInMemory ? inMemory : onDisk)(context, open, poll);
   return runCheck(model, request, { ...engine, packingOf }, context);
+}
+
+/** A search can be resumed with another depth, unless that changes its reductions or may change their choice of steps. */
+function recordOf(
+  { properties, depth, keepDepths, withoutCaveats }: SearchTask,
+  chain: Chain,
+): ReducedRecord {
+  const { stages, refutations, subject } = chain;
+  const key = digest([
+    properties.map(({ name }) => name),
+    stages.map(({ reduction, detail }) => [reduction.name, detail]),
+    [refutations, keepDepths, withoutCaveats, subject.steps && depth],
+  ]);
+  return { depth, keepDepths, withoutCaveats, refutations, key };
 }
 
 function ask(context: ScaleContext, call: ScaleCall, poll = (): void => {}): void {
@@ -155,7 +171,8 @@ function fingerprintOf(
       name: machine.name,
       properties: properties.map(({ name }) => name),
     })),
-    symmetry: request.symmetry === true,
+    symmetry: request.symmetry === true && !request.reduce,
+    ...(request.reduce && { reduce: true }),
   };
 }
 

@@ -22,8 +22,14 @@ export function recompile(folder: string): PortableSpec {
   const [instance] = instancesFrom(model, fingerprint, [machine]);
   const properties = machine.properties.filter(({ name }) => about.properties.includes(name));
   const interpreter = new Interpreter(instance, machine);
-  const { probes } = caveatSource(interpreter, properties);
+  const { symmetry, reduced } = about;
+  const probes = reduced?.withoutCaveats ? [] : caveatSource(interpreter, properties).probes;
+  const first = chainOf(
+    { ...reduced, interpreter, properties, symmetry, reduce: reduced !== undefined },
+    probes,
+    packingIn(folder),
+  );
   return portableSpec(
-    chainOf({ interpreter, properties, symmetry: about.symmetry }, probes, packingIn(folder)),
+    (reduced?.refutations ?? []).reduce((chain, refutation) => chain.after(refutation), first),
   );
 }

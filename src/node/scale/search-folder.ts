@@ -12,6 +12,8 @@ import { Halt } from "../../explorer/system.js";
 import { destinationOf, identityOf } from "../../fs/identity.js";
 import { makeFolder } from "../../fs/operations.js";
 import type { CheckOptions } from "../../result/options.js";
+import type { SearchTask } from "../../check/explore.js";
+import type { Refutation } from "../../reduction/chain.js";
 import { type ParamRecord, valueText } from "../../check/params.js";
 import { FILE_SYSTEM } from "../file-system.js";
 import { removeDeadSpills } from "./dead-spills.js";
@@ -25,6 +27,7 @@ export interface Fingerprint extends ParamRecord {
   readonly model: string;
   readonly machines: readonly { readonly name: string; readonly properties: readonly string[] }[];
   readonly symmetry: boolean;
+  readonly reduce?: true;
 }
 
 /** How the params of a saved search of the same model compare with today's. */
@@ -43,7 +46,15 @@ export type MachineRecord = Fingerprint["machines"][number] & {
   readonly search?: string;
   /** Older layouts lack it, and their values are whole. */
   readonly packing?: ValuePacking;
+  readonly reduced?: ReducedRecord;
 };
+
+/** With `--reduce`, a machine may be searched several times. This says how to apply one search's reductions again. */
+export interface ReducedRecord extends Pick<SearchTask, "depth" | "keepDepths" | "withoutCaveats"> {
+  readonly refutations: readonly Refutation[];
+  /** Tells the search from the others of its machine. */
+  readonly key: string;
+}
 
 /** The one file that lies directly in a checkpoint's folder. */
 interface CheckpointPointer {
@@ -57,8 +68,11 @@ export function digest(content: unknown, length = 64): string {
   return createHash("sha256").update(JSON.stringify(content)).digest("hex").slice(0, length);
 }
 
-export function machineFolder(search: string, machine: string): string {
-  return join(search, `machine-${digest(machine, 12)}`);
+export function machineFolder(
+  search: string,
+  { name, reduced }: Pick<MachineRecord, "name" | "reduced">,
+): string {
+  return join(search, `machine-${digest(reduced ? [name, reduced.key] : name, 12)}`);
 }
 
 /** How the states in a machine's folder are packed, or will be. */
@@ -137,7 +151,11 @@ export function openSearchFolder(
   });
 }
 
-function ownershipOf(folder: string, { symmetry }: Fingerprint, differenceFrom: Comparison): Ownership {
+function ownershipOf(
+  folder: string,
+  { symmetry, reduce }: Fingerprint,
+  differenceFrom: Comparison,
+): Ownership {
   const name = basename(folder);
   return {
     ofSearch(content) {
@@ -146,7 +164,8 @@ function ownershipOf(folder: string, { symmetry }: Fingerprint, differenceFrom: 
     },
     hasLayout(machine, content) {
       const { about } = content as { about?: MachineRecord };
-      if (!about || machineFolder(folder, about.name) !== machine) return false;
+      if (!about || machineFolder(folder, about) !== machine) return false;
+      if (!reduce !== !about.reduced) return false;
       // A machine without symmetric types is not reduced, even under --symmetry.
       return (about.search ?? name) === name && (symmetry || !about.symmetry);
     },
@@ -246,6 +265,7 @@ function differenceOf(
     const machines = saved.machines.map(({ name, properties }) => `${name} (${properties.join(", ")})`);
     return `for other machines or properties: ${machines.join(", ")}`;
   }
+  if (saved.reduce !== now.reduce) return `of a search ${saved.reduce ? "with" : "without"} --reduce`;
   if (saved.symmetry !== now.symmetry) return `of a search ${saved.symmetry ? "with" : "without"} --symmetry`;
   return undefined;
 }

@@ -12,6 +12,7 @@ import { groupedBy } from "../../collections/grouped.js";
 import { counted, duration, isTemporal, whenOf } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
+import { reductionRemarks } from "./reductions.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
 import { labelled, wrap } from "./wrap.js";
 
@@ -87,6 +88,7 @@ export function machineLines(machine: MachineResult, result: Result, width: numb
   const remarks = [
     ...(machine.sample ? sampleRemarks(machine.sample) : []),
     ...cutRemarks(machine.cuts).map((remark) => line(remark)),
+    ...reductionRemarks(machine),
     deadlockNote(machine),
     machine.attacker && machine.properties.some(isPass)
       ? line(`Assumed: ${matchingOf(machine.attacker)}`)

@@ -1,0 +1,44 @@
+/** What `--reduce` did for a machine, and what it could not do. */
+import { groupedBy } from "../../collections/grouped.js";
+import type { MachineResult, Omission, ReductionName } from "../../result/result.js";
+import { type Line, line, styled } from "./line.js";
+
+const WORDS: Readonly<Record<ReductionName, string>> = {
+  "unused-variables": "unused variables",
+  "dead-values": "dead values",
+  "lossy-channels": "lossy channels",
+  symmetry: "symmetry",
+  "partial-order": "partial order",
+};
+
+/** One remark for the reductions that were used, and one for each reason why others were not. */
+export function reductionRemarks({
+  reductions,
+  omitted = [],
+}: Pick<MachineResult, "reductions" | "omitted">): Line[] {
+  if (reductions === undefined) return [];
+  const used = reductions
+    .filter(({ status }) => status === "used")
+    .map(({ name, detail }) => (detail ? `${WORDS[name]} (${detail})` : WORDS[name]));
+  const leftOut = groupedBy(
+    reductions.filter(({ status }) => status === "left-out"),
+    ({ detail }) => detail,
+  );
+  const reasons = [...leftOut].map(
+    ([reason, notes]) => `Not by ${notes.map(({ name }) => WORDS[name]).join(" or ")}: ${reason}`,
+  );
+  return [
+    line(
+      used.length > 0
+        ? `Reduced by ${used.join(", ")}`
+        : `Not reduced${reasons.length > 0 ? "" : ": no reduction applies"}`,
+    ),
+    ...reasons.map((reason) => styled("faint", reason)),
+    ...omitted.map((what) => styled("faint", `note: ${OMISSIONS[what]}`)),
+  ];
+}
+
+const OMISSIONS: Readonly<Record<Omission, string>> = {
+  deadlock: "the reduced search does not look for deadlocks",
+  "shortest-traces": "the search for the shortest traces was stopped, so there may be shorter ones",
+};

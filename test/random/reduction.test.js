@@ -1,0 +1,21 @@
+import { describe, expect, test } from "vitest";
+import { seedsOr } from "../helpers/seeds.js";
+import { runBatch } from "./run-batch.js";
+
+describe("each reduction, and all together, keep verdicts, lengths of traces, caveats and cuts", () => {
+  const seeds = seedsOr(150);
+  const timeout = 2000 * seeds.length;
+
+  test("on systems of processes", { timeout }, async () => {
+    const { failures, smaller } = await runBatch("./reduction-batch.js", { seeds, family: "processes" });
+    expect(failures.join("\n\n")).toBe("");
+    for (const [name, count] of Object.entries(smaller))
+      expect(count, `searches that ${name} made smaller`).toBeGreaterThan(seeds.length / 15);
+  });
+
+  test("on models of the whole language", { timeout }, async () => {
+    const { failures, smaller } = await runBatch("./reduction-batch.js", { seeds, family: "general" });
+    expect(failures.join("\n\n")).toBe("");
+    expect(Math.max(...Object.values(smaller))).toBeGreaterThan(0);
+  });
+});
