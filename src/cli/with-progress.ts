@@ -4,12 +4,13 @@ import { ProgressDisplay } from "./progress/display.js";
 import { terminalOf } from "./terminal.js";
 import { interruptSignal, rememberViolation } from "./interrupt.js";
 
-/** Runs `work` with its progress shown on standard error, and with a signal that Ctrl-C aborts. */
+/** Runs `work` with its progress shown on standard error, and with a signal that Ctrl-C aborts. Long work also shows `advice`. */
 export function withProgress<T>(
   work: (hooks: Pick<JobLimits, "signal" | "onProgress">) => Promise<T>,
+  advice?: string,
 ): Promise<T> {
   const signal = interruptSignal();
-  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env));
+  const display = new ProgressDisplay(process.stderr, terminalOf(process.stderr, process.env), advice);
   const onProgress = (progress: Progress): void => {
     if (progress.violation) rememberViolation();
     display.update(progress, process.uptime());

@@ -25,7 +25,10 @@ async function checked(
   options: CheckOptions,
   json: boolean,
 ): Promise<{ result: Result; outcome: CommandOutcome }> {
-  const checking = withProgress((hooks) => check(model, { ...options, ...hooks }));
+  const checking = withProgress(
+    (hooks) => check(model, { ...options, ...hooks }),
+    options.reduce ? undefined : "A search with --reduce may be much shorter.",
+  );
 
   // The search runs on other threads, so the report's code can load meanwhile.
   const [result, text] = await Promise.all([

@@ -9,6 +9,7 @@ import type { Screen } from "./screen.js";
 const SCREEN_AFTER_SECONDS = 1;
 /** A violation is announced once its report is this late, so that a short check prints nothing more than its report. */
 const NOTICE_AFTER_SECONDS = 0.35;
+const ADVICE_AFTER_SECONDS = 15;
 const SECONDS_PER_LINE = 5;
 const ERASE_LINE = "\r\x1b[K";
 
@@ -19,10 +20,12 @@ export class ProgressDisplay {
   private lastLineAt = 0;
   private violatedAt?: number;
   private isAnnounced = false;
+  private isAdvised = false;
 
   constructor(
     private readonly stream: NodeJS.WriteStream,
     private readonly terminal: Terminal,
+    private readonly advice?: string,
   ) {
     // Ink lays out its screen in WebAssembly, which takes over 20 GB of address space, or crashes the process.
     this.mode = terminal.interactive && !ADDRESS_LIMIT ? "waiting" : "plain";
@@ -31,7 +34,9 @@ export class ProgressDisplay {
   /** `elapsed` counts the seconds of the whole check, whereas a `Progress` counts those of one machine. */
   update(given: Progress, elapsed: number): void {
     const progress = given.phase === "loading" ? { ...given, seconds: elapsed } : given;
-    this.screen?.update(progress);
+    const isLongSearch = progress.phase === "searching" && progress.seconds >= ADVICE_AFTER_SECONDS;
+    const advice = isLongSearch ? this.advice : undefined;
+    this.screen?.update(progress, advice);
     const { machine, violation } = progress;
     if (violation) this.violatedAt ??= elapsed;
     const isNoticeDue =
@@ -43,6 +48,10 @@ export class ProgressDisplay {
     if (isNoticeDue && !this.isAnnounced) {
       this.isAnnounced = true;
       this.stream.write(render([line(violationNotice(violation))], false));
+    }
+    if (advice && !this.isAdvised) {
+      this.isAdvised = true;
+      this.stream.write(render([line(advice)], false));
     }
     if (elapsed - this.lastLineAt >= SECONDS_PER_LINE) {
       this.lastLineAt = elapsed;

@@ -11,10 +11,11 @@ interface Props {
   /** Counts the updates, and so turns the spinner only while the search is alive. */
   readonly frame: number;
   readonly terminal: Terminal;
+  readonly advice?: string;
 }
 
 /** Colours come from `paint`, because ink would decide on them by standard output, and this is not drawn there. */
-export function ProgressScreen({ progress, frame, terminal }: Props): ReactElement {
+export function ProgressScreen({ progress, frame, terminal, advice }: Props): ReactElement {
   const heading = line(
     styled("message", SPINNER[frame % SPINNER.length]),
     " Checking",
@@ -32,12 +33,13 @@ export function ProgressScreen({ progress, frame, terminal }: Props): ReactEleme
           <Text key={i}>{paint(line(figure), false)}</Text>
         ))}
       </Box>
+      {advice && <Text wrap="truncate">{paint(line("  ", styled("faint", advice)), terminal.color)}</Text>}
     </Box>
   );
 }
 
 export interface Screen {
-  update(progress: Progress): void;
+  update(progress: Progress, advice?: string): void;
   /** Leaves the terminal as it was. */
   close(): void;
 }
@@ -46,7 +48,8 @@ export function openScreen(stream: NodeJS.WriteStream, terminal: Terminal): Scre
   let frame = 0;
   const app = render(null, { stdout: stream, patchConsole: false, exitOnCtrlC: false });
   return {
-    update: (progress) => app.rerender(<ProgressScreen {...{ progress, terminal }} frame={frame++} />),
+    update: (progress, advice) =>
+      app.rerender(<ProgressScreen {...{ progress, terminal, advice }} frame={frame++} />),
     close: () => {
       app.rerender(null);
       app.clear();

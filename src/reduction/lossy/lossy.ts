@@ -3,10 +3,10 @@
  * can do, the same state with more messages can then do too, in as many steps. So the runs that lose nothing, which are
  * runs of the machine, show all that the others do.
  */
-import { relationOf, type Searched, type Variable } from "../../asm/core/model.js";
+import { type Machine, relationOf, type Searched, type Variable } from "../../asm/core/model.js";
 import type { Probe } from "../../asm/core/probe.js";
 import { placeOf } from "../../asm/core/source.js";
-import type { Reduction, Subject } from "../reduction.js";
+import type { LeftOut, Reduction, Subject } from "../reduction.js";
 import { type Demand, Monotonicity } from "./monotonicity.js";
 
 export const lossyChannels: Reduction = {
@@ -15,7 +15,7 @@ export const lossyChannels: Reduction = {
     const lossy = subject.interpreter.machine.variables.filter(
       ({ channel }) => channel?.kind === "lossyReplay",
     );
-    if (lossy.length === 0) return { reason: "no channel is a LossyReplay", isIrrelevant: true };
+    if (lossy.length === 0) return withoutLossyReplay(subject.interpreter.machine);
     const demands = demandsOf(subject);
     const uses = lossy.map((channel) => ({ channel, ...new Monotonicity(channel, demands).outcome }));
     const kept = uses.filter(({ obstacle }) => obstacle === undefined);
@@ -33,6 +33,14 @@ export const lossyChannels: Reduction = {
     };
   },
 };
+
+/** A queue or a bag loses a message in a step of its own, and may be full without it. */
+function withoutLossyReplay({ rules }: Machine): LeftOut {
+  const buffer = rules.find(({ disturbs }) => disturbs?.how === "lose")?.disturbs?.channel;
+  return buffer
+    ? { reason: `a loss from '${buffer.name}' makes room for another message` }
+    : { reason: "no channel loses messages", isIrrelevant: true };
+}
 
 /** What the search must not miss. Nothing is lost before the first step, so `init` may use the channel in any way. */
 function demandsOf({ interpreter: { machine }, properties, probes }: Subject): Demand[] {

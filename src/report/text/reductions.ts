@@ -1,6 +1,6 @@
 /** What `--reduce` did for a machine, and what it could not do. */
 import { groupedBy } from "../../collections/grouped.js";
-import type { MachineResult, Omission, ReductionName } from "../../result/result.js";
+import type { MachineResult, Omission, ReductionName, Result } from "../../result/result.js";
 import { type Line, line, styled } from "./line.js";
 
 const WORDS: Readonly<Record<ReductionName, string>> = {
@@ -10,6 +10,16 @@ const WORDS: Readonly<Record<ReductionName, string>> = {
   symmetry: "symmetry",
   "partial-order": "partial order",
 };
+
+const OMISSIONS: Readonly<Record<Omission, string>> = {
+  deadlock: "the reduced search does not look for deadlocks",
+  "shortest-traces": "the search for the shortest traces was stopped, so there may be shorter ones",
+};
+
+export const REDUCE_ADVICE = "With --reduce, a search may need far fewer states for the same verdicts.";
+
+/** A search of this many states takes some seconds. */
+const MANY_STATES = 5_000_000;
 
 /** One remark for the reductions that were used, and one for each reason why others were not. */
 export function reductionRemarks({
@@ -38,7 +48,10 @@ export function reductionRemarks({
   ];
 }
 
-const OMISSIONS: Readonly<Record<Omission, string>> = {
-  deadlock: "the reduced search does not look for deadlocks",
-  "shortest-traces": "the search for the shortest traces was stopped, so there may be shorter ones",
-};
+/** Whether a search without `--reduce` was long, or would have been. */
+export function mayGainByReduction({ checks, simulation }: Result): boolean {
+  const isLong = ({ states, stopped }: MachineResult): boolean =>
+    states >= MANY_STATES ||
+    (states > 0 && ["timeout", "memory", "interrupt"].includes(stopped?.reason ?? ""));
+  return !simulation && !checks.some(({ reductions }) => reductions) && checks.some(isLong);
+}

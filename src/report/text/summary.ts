@@ -12,7 +12,7 @@ import { groupedBy } from "../../collections/grouped.js";
 import { counted, duration, isTemporal, whenOf } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, type Style, styled } from "./line.js";
-import { reductionRemarks } from "./reductions.js";
+import { mayGainByReduction, REDUCE_ADVICE, reductionRemarks } from "./reductions.js";
 import { repeatAdvice, sampleExtent, sampleRemarks } from "./sample.js";
 import { labelled, wrap } from "./wrap.js";
 
@@ -203,6 +203,7 @@ export function verdictLines(
     );
   const advice = new Set([
     ...stops.map((reason) => (reason === "memory" ? memoryAdvice(result, isOnDisk) : ADVICE[reason])),
+    ...(mayGainByReduction(result) ? [REDUCE_ADVICE] : []),
     ...(properties.some(({ kind, stopped }) => isTemporal(kind) && stopped === "depth")
       ? ["Only a search of every state can confirm a temporal property."]
       : []),
