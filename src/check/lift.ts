@@ -20,7 +20,7 @@ export class Lifter {
   /** Whether a stored state may differ from those that it stands for. */
   get isNeeded(): boolean {
     const { symmetry, normalisers } = this.chain.subject;
-    return symmetry === true || normalisers !== undefined;
+    return symmetry !== undefined || normalisers !== undefined;
   }
 
   /** The run begins in `first`, which the path's first state must stand for, or else in a start state. */
@@ -28,8 +28,9 @@ export class Lifter {
     if (!this.isNeeded || path.states.length === 0) return path;
     const { states } = this.plan;
     const store = this.storer();
-    // Every permutation of a start state is one.
-    first ??= this.chain.subject.normalisers ? undefined : path.states[0];
+    const { normalisers, symmetry } = this.chain.subject;
+    // Every permutation of a start state is one, unless it moves fresh values.
+    if (normalisers === undefined && symmetry?.counters.size === 0) first ??= path.states[0];
     const run = first ? [first] : [];
     let step = run.length;
     const emit = (label: number): void => {
@@ -63,7 +64,7 @@ export class Lifter {
   private storer(): (state: Int32Array) => Int32Array {
     const { spec } = this.plan;
     const host = createHost(spec, { emit: () => {}, charge: this.charge });
-    const { normalise } = createMachineSystem({ ...(spec.data as SystemData), symmetry: false }, host);
+    const { normalise } = createMachineSystem({ ...(spec.data as SystemData), symmetry: undefined }, host);
     const represent = this.chain.subject.symmetry ? createRepresenter(spec, this.charge) : undefined;
     const representative = new Int32Array(spec.width);
     return (state) => {

@@ -6,10 +6,12 @@ import { compileStarts, compileSteps } from "../asm/compile/machine.js";
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
+import { Shapes } from "../asm/compile/shape.js";
 import type { Unit, PackedView } from "../asm/compile/unit.js";
 import { type Bound, type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
+import { countersIn } from "../asm/symmetry/symmetry.js";
 import type { SystemSpec } from "../explorer/system.js";
 import type { Chain } from "../reduction/chain.js";
 import type { Subject } from "../reduction/reduction.js";
@@ -83,7 +85,8 @@ export function planSubject(
 ): SearchPlan {
   const { interpreter, properties, probes, symmetry } = subject;
   const { instance, machine } = interpreter;
-  const planner = new Planner(createUnit(instance), interpreter, withStats, subject.packing);
+  const unit = createUnit(instance, new Shapes(symmetry?.permutes));
+  const planner = new Planner(unit, interpreter, withStats, subject.packing);
   const program = planner.compile(subject);
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
@@ -96,7 +99,7 @@ export function planSubject(
     heap,
     fields: [...layout.fields.values()],
     initials: coded.map(({ initial }) => initial),
-    ...(symmetry && { symmetry }),
+    ...(symmetry && { symmetry: { counters: countersIn(layout, symmetry) } }),
     refutations: new Map(
       probes.flatMap((probe, i) =>
         probe.on === "refutation" ? [[probe.guess, planner.findings.length + i]] : [],

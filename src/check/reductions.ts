@@ -1,6 +1,7 @@
 /** Decides which reductions a search may use, from what is asked of it. */
 import type { ValuePacking } from "../asm/compile/layout.js";
 import type { Probe } from "../asm/core/probe.js";
+import { DECLARED_SYMMETRY } from "../asm/symmetry/symmetry.js";
 import type { Hit } from "../explorer/threads/search-worker.js";
 import { REDUCTIONS } from "../reduction/all.js";
 import { Chain, keepingDepths, leftOut, type Refutation } from "../reduction/chain.js";
@@ -12,7 +13,7 @@ import type { SearchPlan } from "./plan.js";
 /** The symmetry of `--symmetry`, which is refused before the search if it is not sound. */
 const GIVEN_SYMMETRY: Reduction = {
   name: "symmetry",
-  apply: (subject) => ({ subject: { ...subject, symmetry: true }, detail: "" }),
+  apply: (subject) => ({ subject: { ...subject, symmetry: DECLARED_SYMMETRY }, detail: "" }),
 };
 
 export function chainOf(task: SearchTask, probes: readonly Probe[], packing?: ValuePacking): Chain {

@@ -7,8 +7,10 @@ import { Canonicaliser } from "../asm/symmetry/canonical/canonicaliser.js";
 import { emitRepresentatives } from "../asm/symmetry/canonical/emit.js";
 import { LimitError } from "../asm/core/source.js";
 import {
+  type BitField,
   Halt,
   type Host,
+  pinnedWords,
   type SystemFactory,
   type SystemSpec,
   type TransitionSystem,
@@ -21,8 +23,8 @@ export interface SystemData {
   readonly fields: readonly Storage[];
   /** The state before `init`: of the machine, then of each abstract one. */
   readonly initials: readonly Int32Array[];
-  /** Whether to emit each state's representative in its place. */
-  readonly symmetry?: boolean;
+  /** If given, each state's representative is emitted in its place. The shapes say which types are permuted. */
+  readonly symmetry?: { readonly counters: ReadonlyMap<number, BitField> };
   /** For each guess of a reduction, the check that fires if it is wrong. */
   readonly refutations: ReadonlyMap<number, number>;
 }
@@ -39,7 +41,7 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
   const runtime = new Runtime(program, new Heap(heap, host.charge));
   const states = new States(host.current.length, fields, runtime.codec);
   const emit = symmetry
-    ? emitRepresentatives(host, new Canonicaliser(states.fields, states, runtime.codec))
+    ? emitRepresentatives(host, new Canonicaliser(host.next, states, symmetry.counters, runtime.codec))
     : host.emit;
   const refute = (guess: number): void => host.flag(refutations.get(guess) as number);
   const code = runtime.load({ host: { ...host, emit }, initials, Simulator, asLimit, refute }) as Pick<
@@ -64,11 +66,15 @@ export function createRepresenter(
   spec: SystemSpec,
   charge: Host["charge"],
 ): (state: Int32Array, representative: Int32Array) => void {
-  const { program, heap, fields } = spec.data as SystemData;
+  const { program, heap, fields, symmetry } = spec.data as SystemData;
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const states = new States(spec.width, fields, codec);
-  const canonicaliser = new Canonicaliser(states.fields, states, codec);
-  return (state, representative) => canonicaliser.represent(state, representative);
+  const given = pinnedWords(spec.width);
+  const { represent, result } = new Canonicaliser(given, states, symmetry?.counters ?? new Map(), codec);
+  return (state, representative) => {
+    given.set(state);
+    representative.set(represent() ? result : given);
+  };
 }
 
 /** The halt that a thrown value amounts to, if it is one of the checker's limits. */

@@ -5,6 +5,7 @@ import type { PackedView, Unit } from "../asm/compile/unit.js";
 import type { Searched, Variable } from "../asm/core/model.js";
 import type { Probe } from "../asm/core/probe.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
+import type { Symmetry } from "../asm/symmetry/symmetry.js";
 import type { ReductionName } from "../result/result.js";
 
 /** Gives the name of a generated function, as `compileSteps` does. */
@@ -32,8 +33,8 @@ export interface Subject {
   readonly steps?: StepCompiler;
   /** Each is applied in turn to every start state and successor, after its checks and before `symmetry`. */
   readonly normalisers?: readonly Normaliser[];
-  /** Whether each state is replaced by the representative of its class. */
-  readonly symmetry?: boolean;
+  /** If given, each state is replaced by the representative of its class. */
+  readonly symmetry?: Symmetry;
 }
 
 /**

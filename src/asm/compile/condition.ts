@@ -5,12 +5,13 @@ import type { Instance } from "../semantics/instance.js";
 import { expression } from "./expr.js";
 import { bitsOf } from "./layout.js";
 import { compileEnabled } from "./machine.js";
+import type { Shapes } from "./shape.js";
 import { scratchView, wordsOf } from "./state.js";
 import { type PackedView, type PackedViews, Unit } from "./unit.js";
 import { numberOf } from "./val.js";
 
-export function createUnit(instance: Instance): Unit {
-  return new Unit(instance, { expr: expression, enabled: compileEnabled });
+export function createUnit(instance: Instance, shapes?: Shapes): Unit {
+  return new Unit(instance, { expr: expression, enabled: compileEnabled }, shapes);
 }
 
 /** What a compiled condition gives. */

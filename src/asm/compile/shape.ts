@@ -30,7 +30,7 @@ type Structure =
   | { readonly kind: CollectionKind; readonly element: Shape; readonly capacity: number };
 
 /** A number is the id of a symmetric type whose values can be permuted. */
-type Atom = "bool" | "supply" | number;
+type Atom = "bool" | "fixed" | number;
 
 export type CollectionKind = "set" | "seq" | "bag" | "map";
 export type IntShape = Shape & { readonly kind: "int" };
@@ -86,6 +86,11 @@ export class Shapes {
   readonly never = this.intern("never", 0, true, { kind: "never" });
   readonly bool = this.int(0, 1, "bool");
   readonly wide = this.int(-SAFE, SAFE);
+
+  /** Symmetric types that are not permuted share their shapes. */
+  constructor(
+    private readonly permutes = (type: GroundType & { kind: "symmetric" }): boolean => !type.supply,
+  ) {}
 
   int(low: number, high: number, atom?: Atom): Shape {
     if (low > high) return this.never;
@@ -212,7 +217,7 @@ export class Shapes {
         if (type.range) return this.int(type.range.low, type.range.high);
         return extent === "stored" ? this.int(INT_MIN, INT_MAX) : this.never;
       case "symmetric":
-        return this.int(0, type.size - 1, type.supply ? "supply" : type.id);
+        return this.int(0, type.size - 1, this.permutes(type) ? type.id : "fixed");
       case "data":
         if (type.form === "term") return this.term(atomsOf(type).map((atom) => inner(atom.type)));
         return this.data(type.variants.map(({ fields }) => fields.map((field) => inner(field.type))));

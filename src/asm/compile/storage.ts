@@ -81,9 +81,12 @@ function split(shapes: Shapes, shape: Shape, params: readonly Shape[], mayBeBlan
   return { kind: "lifted", ...locations, option: wholeStorage(shapes.option(shape), params) };
 }
 
-/** Whether a field of zeros holds a value, and one that every permutation of symmetric values leaves as it is. */
+/**
+ * Whether a field of zeros holds a value, and one that every permutation of symmetric or fresh values leaves as it is.
+ * It disregards which types a search permutes, so that a reduced search and the machine pack their states alike.
+ */
 function isZeroBlank(shape: Shape): boolean {
-  if (shape.kind === "int") return typeof shape.atom !== "number";
+  if (shape.kind === "int") return shape.atom === undefined || shape.atom === "bool";
   if (shape.kind !== "data") return shape.kind !== "never";
   const first = shape.variants.find((fields) => combinations(fields) > 0);
   return shape.packed && first !== undefined && first.every(isZeroBlank);

@@ -51,7 +51,6 @@ const MEMO_BITS = 15;
  * it, never text from the model. It runs with `rt`, a `Runtime`, in scope.
  */
 export class Unit {
-  readonly shapes = new Shapes();
   private readonly groundTypes: GroundType[] = [];
   private readonly texts: string[] = [];
   private readonly definitions: string[] = [];
@@ -65,6 +64,7 @@ export class Unit {
   constructor(
     readonly instance: Instance,
     readonly compilers: Compilers,
+    readonly shapes = new Shapes(),
   ) {}
 
   name(prefix: string): string {

@@ -6,10 +6,14 @@ import type { TypeOf } from "./types.js";
 /** A type whose bounds are expressions over parameters and constants. */
 export type Type = TypeOf<Expr>;
 
+export type Supply = Extract<Type, { kind: "symmetric" }>;
+
 /** A bound name. Its identity is the object; the name is only for display. */
 export interface Local {
   readonly name: string;
   readonly type: Type;
+  /** Marks the name that a `fresh` binds. Its `let` takes a value that the supply's counter has not yet passed. */
+  readonly supply?: Supply;
 }
 
 /** Operands are evaluated left to right as listed, and all of them unless a case says otherwise. */

@@ -1,6 +1,6 @@
 import type { CaveatCode } from "./codes.js";
 import type { DataRefinement } from "./data-refinement.js";
-import type { Expr, Local, Type } from "./expr.js";
+import type { Expr, Local, Supply, Type } from "./expr.js";
 import type { Fairness, Inclusion, NonInterference, StateFairness, Temporal } from "./properties.js";
 import type { Diagnostic, Span } from "./source.js";
 import type { Block } from "./stmt.js";
@@ -81,6 +81,8 @@ export interface Variable extends Declared {
    * with limited rights, or a hostile channel by which the attacker overhears (named `leak` if that is the cause).
    */
   readonly hidden?: boolean;
+  /** It says how many values of this supply are used, which are the first ones. It never falls. */
+  readonly counts?: Supply;
   /** The history of an `event`: a set of the values of a union whose one variant has the event's name. */
   readonly event?: boolean;
   /**

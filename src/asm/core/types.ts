@@ -20,7 +20,7 @@ export type TypeOf<B> =
       readonly id: number;
       readonly size: B;
       readonly private: boolean;
-      /** Declared `fresh`: its values are handed out in order, so they are never permuted. */
+      /** Declared `fresh`: its values are handed out in order, so the unused ones are never permuted. */
       readonly supply?: boolean;
     }
   | DataType<B>

@@ -1,10 +1,9 @@
 /** The effects that expressions and statements can have, and the places that forbid each. */
 
-import type { Local } from "../core/expr.js";
+import type { Local, Supply } from "../core/expr.js";
 import type { Def, Proc } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { type Node, nodesIn } from "../core/walk.js";
-import type { Supply } from "./mentions.js";
 import { components } from "../core/scc.js";
 
 export const EFFECTS = {
@@ -110,16 +109,9 @@ export function effectOf(node: Node): Effect | undefined {
   }
 }
 
-/**
- * A name that `fresh` binds. Its `let` has the supply's first value as a stand-in, until `allocate` gives it the real
- * one.
- */
-export interface FreshLocal extends Local {
-  readonly supply?: Supply;
-}
-
+/** The `let` of a `fresh` has the supply's first value as a stand-in, until `allocate` gives it the real one. */
 export function supplyOf(node: Node): Supply | undefined {
-  return node.kind === "let" ? (node.local as FreshLocal).supply : undefined;
+  return node.kind === "let" ? node.local.supply : undefined;
 }
 
 export function isFresh(node: Node): boolean {

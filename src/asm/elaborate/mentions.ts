@@ -1,11 +1,9 @@
 /** What the text asks the front end to add to a machine. `layout.ts` orders the state by these mentions. */
 
-import type { Local, Type } from "../core/expr.js";
+import type { Local, Supply, Type } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import type { DeclarationOf } from "../syntax/tree.js";
 import type { MachineScope } from "./names/scope.js";
-
-export type Supply = Extract<Type, { kind: "symmetric" }>;
 
 /** What a hidden variable is for. A machine has at most one for each `role` and `of`. */
 export type Purpose =

@@ -2,7 +2,7 @@
  * Finds what would make a reduction by symmetry unsound. A model cannot name a symmetric value, but its loops visit
  * such values in a fixed order, on which the result may depend.
  */
-import type { Expr, Local, Pattern } from "../core/expr.js";
+import type { Expr, Local, Pattern, Supply } from "../core/expr.js";
 import {
   type Channel,
   type Def,
@@ -17,7 +17,8 @@ import type { Block, Stmt } from "../core/stmt.js";
 import { boundBy, escapesFrom, nodesIn } from "../core/walk.js";
 import type { Instance } from "../semantics/instance.js";
 import { Estimator } from "./estimator.js";
-import { Refusals, symmetricIn } from "./refusals.js";
+import { type Dependence, Refusals, symmetricIn } from "./refusals.js";
+import { DECLARED_SYMMETRY, type SymmetricType } from "./symmetry.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
@@ -40,25 +41,53 @@ interface Visit {
   readonly queueUses: readonly QueueUse[];
 }
 
-/** The ids of the symmetric types that occur in the machine's state, and so are permuted. */
-export function permutedTypes(instance: Instance, { variables }: Machine): Set<number> {
+/** The symmetric types and supplies that occur in the machine's state, and have something to permute. */
+export function storedTypes(instance: Instance, { variables }: Machine): SymmetricType[] {
   const typed = variables.flatMap((variable) => [variable, ...variable.params]);
-  return new Set(typed.flatMap(({ type }) => symmetricIn(instance.groundType(type)).map(({ id }) => id)));
+  const types = typed.flatMap(({ type }) => symmetricIn(instance.groundType(type)));
+  return [...new Map(types.map((type) => [type.id, type])).values()];
 }
 
-/** The places at which the machine, or one of these properties, may tell two permutations of a state apart. */
+/** The ids of the types that `--symmetry` permutes. */
+export function permutedTypes(instance: Instance, machine: Machine): Set<number> {
+  const types = storedTypes(instance, machine).filter(DECLARED_SYMMETRY.permutes);
+  return new Set(types.map(({ id }) => id));
+}
+
+/** The reasons to refuse `--symmetry` for the machine and these properties. */
 export function orderDependences(
   instance: Instance,
   machine: Machine,
   properties: readonly Property[],
 ): Diagnostic[] {
   const permuted = permutedTypes(instance, machine);
+  return dependencesOn(permuted, { instance, machine }, properties.filter(isReduced)).map(
+    ({ reason, ...rest }) => ({
+      code: "not-symmetric",
+      message: `--symmetry cannot be used: ${reason}`,
+      ...rest,
+    }),
+  );
+}
+
+/**
+ * The places at which the machine, a property or a further condition may tell apart two states that differ by a
+ * permutation of the types with these ids. Of a supply, the permutation must move only values that are used.
+ */
+export function dependencesOn(
+  permuted: ReadonlySet<number>,
+  { instance, machine }: { readonly instance: Instance; readonly machine: Machine },
+  properties: readonly Searched[],
+  conditions: readonly Expr[] = [],
+): Dependence[] {
   for (const signed = new Set<Def>(); ;) {
     const known = signed.size;
     const refusals = new Refusals(instance, permuted);
-    const analysis = new OrderAnalysis(new Estimator(instance, refusals, signed), refusals);
-    analysis.machine(machine);
-    for (const property of properties.filter(isReduced)) analysis.property(property);
+    const estimator = new Estimator(instance, refusals, signed);
+    const analysis = new OrderAnalysis(estimator, refusals);
+    analysis.searched(machine);
+    for (const property of properties) analysis.property(property);
+    for (const condition of conditions) estimator.of(condition);
     if (signed.size === known) return refusals.all;
   }
 }
@@ -94,13 +123,22 @@ class OrderAnalysis {
   private readonly visits = new Map<Proc, Map<string, Visit>>();
   private readonly ids = new Map<Local, number>();
   private seqDepth = 0;
+  /** The ids of the supplies whose unused values are known to stay in place. */
+  private counted: readonly number[] = [];
 
   constructor(
     private readonly estimator: Estimator,
     private readonly refusals: Refusals,
   ) {}
 
-  machine({ variables, knows, init, rules, bounds }: Machine): void {
+  searched(machine: Machine): void {
+    this.counted = machine.variables.flatMap(({ counts }) => counts?.id ?? []);
+    this.machine(machine);
+    // An abstract machine has counters of its own, so it may draw a value that a permutation moves.
+    this.counted = [];
+  }
+
+  private machine({ variables, knows, init, rules, bounds }: Machine): void {
     const { estimator } = this;
     const declare = (params: readonly Local[]): void =>
       params.forEach((param) => estimator.bind(param, estimator.stored(param)));
@@ -130,7 +168,9 @@ class OrderAnalysis {
     const { estimator } = this;
     switch (stmt.kind) {
       case "let":
-        return this.bind([stmt.local], [stmt.value]);
+        return stmt.local.supply
+          ? this.fresh(stmt, stmt.local.supply)
+          : this.bind([stmt.local], [stmt.value]);
       case "require":
       case "assert":
         estimator.of(stmt.condition);
@@ -175,6 +215,14 @@ class OrderAnalysis {
       default:
         return assertNever(stmt);
     }
+  }
+
+  /** A `fresh` goes by the order of its supply, but takes a value that is unused. */
+  private fresh({ local, span }: Of<"let">, supply: Supply): void {
+    const { estimator, refusals } = this;
+    estimator.bind(local, estimator.stored(local));
+    if (refusals.permuted.has(supply.id) && !this.counted.includes(supply.id))
+      refusals.add(span, "which value an abstract machine draws", supply.name, {});
   }
 
   /** Like calls share one walk. Procs that each call the next one twice would otherwise double it at every level. */

@@ -2,27 +2,34 @@ import type { Clause } from "../core/expr.js";
 import type { Diagnostic, Span } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
 import type { Instance } from "../semantics/instance.js";
+import type { SymmetricType } from "./symmetry.js";
 
-/** The symmetric types within a type whose values can be permuted: those with two or more, other than supplies. */
-export function symmetricIn(type: GroundType): (GroundType & { kind: "symmetric" })[] {
-  if (type.kind === "symmetric") return type.size > 1 && !type.supply ? [type] : [];
+/** A place where the order of a type's values may matter. */
+export interface Dependence extends Pick<Diagnostic, "span" | "help" | "note"> {
+  /** A clause that says what may depend on the order, and of which type. */
+  readonly reason: string;
+}
+
+/** The symmetric types within a type whose values can be permuted: those with two or more. */
+export function symmetricIn(type: GroundType): SymmetricType[] {
+  if (type.kind === "symmetric") return type.size > 1 ? [type] : [];
   if (type.kind !== "data") return "element" in type ? symmetricIn(type.element) : [];
   return type.variants.flatMap(({ fields }) =>
     fields.flatMap((field) => (field.type === type ? [] : symmetricIn(field.type))),
   );
 }
 
-/** Collects the reasons to refuse `--symmetry`: places where the order of a symmetric type's values may matter. */
+/** Collects the places where the order of a symmetric type's values may matter. */
 export class Refusals {
-  private readonly bySpan = new Map<Span, Diagnostic>();
+  private readonly bySpan = new Map<Span, Dependence>();
 
   /** `permuted` holds the ids of the symmetric types that the reduction permutes. */
   constructor(
     private readonly instance: Instance,
-    private readonly permuted: ReadonlySet<number>,
+    readonly permuted: ReadonlySet<number>,
   ) {}
 
-  get all(): Diagnostic[] {
+  get all(): Dependence[] {
     return [...this.bySpan.values()];
   }
 
@@ -38,7 +45,7 @@ export class Refusals {
   }
 
   add(span: Span, what: string, type: string, details: Pick<Diagnostic, "help" | "note">): void {
-    const message = `--symmetry cannot be used: ${what} may depend on the order of the values of '${type}'`;
-    if (!this.bySpan.has(span)) this.bySpan.set(span, { code: "not-symmetric", message, span, ...details });
+    const reason = `${what} may depend on the order of the values of '${type}'`;
+    if (!this.bySpan.has(span)) this.bySpan.set(span, { reason, span, ...details });
   }
 }

@@ -3,11 +3,10 @@
 import { literal } from "../../core/build.js";
 import { showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
-import type { Type } from "../../core/expr.js";
+import type { Local, Type } from "../../core/expr.js";
 import type { Span } from "../../core/source.js";
 import type { Stmt } from "../../core/stmt.js";
 import type { StatementOf } from "../../syntax/tree.js";
-import type { FreshLocal } from "../effects.js";
 import { attempt, bind, type Lowered, requireDistinct, type Scope } from "../names/scope.js";
 import { typeOrBroken } from "../typing/written-types.js";
 import { valueAt } from "./supplies.js";
@@ -23,7 +22,7 @@ export function lowerFresh(scope: Scope, { names, type: written, span }: Stateme
         names.map(({ text }) => ({ name: text, type })),
       ),
     };
-  const locals = names.map(({ text }): FreshLocal => ({ name: text, type, supply: type }));
+  const locals = names.map(({ text }): Local => ({ name: text, type, supply: type }));
   const stmts = locals.map((local): Stmt => ({
     kind: "let",
     local,

@@ -20,7 +20,7 @@ import {
   use,
 } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
-import type { Expr, Local } from "../../core/expr.js";
+import type { Expr, Local, Supply } from "../../core/expr.js";
 import type { Bound } from "../../core/model.js";
 import type { Span } from "../../core/source.js";
 import type { Block, Stmt } from "../../core/stmt.js";
@@ -30,7 +30,7 @@ import { MAX_FRESH } from "../../syntax/limits.js";
 import { isFresh, supplyOf } from "../effects.js";
 import { findHidden, hiddenVariable } from "../hidden-variables.js";
 import { missing } from "../late-fields.js";
-import type { Hidden, Supply } from "../mentions.js";
+import type { Hidden } from "../mentions.js";
 import type { MachineScope, Scope } from "../names/scope.js";
 import { guardsOf } from "./guard-slice.js";
 
@@ -50,6 +50,7 @@ export function addCounters(scope: Scope, body: Block): void {
       params: [],
       type: { kind: "int", range: { low: zero, high: plus(size, literal(1, size.span)) } },
       initial: zero,
+      counts: supply,
     }));
   }
 }

@@ -1,9 +1,14 @@
-import type { Field } from "../../compile/layout.js";
+import { type BitField, pinnedWords } from "../../../explorer/system.js";
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { States } from "../../compile/runtime/states.js";
 import { Elements } from "./elements.js";
-import { Locations, Tier } from "./locations.js";
+import { Occurrences } from "./occurrences.js";
 import { Partition } from "./partition.js";
+import { Permuter } from "./permuter.js";
+import { placesOf } from "./places.js";
+import { Renamer } from "./renamer.js";
+import { Signer } from "./signer.js";
+import { compileSort } from "./sort.js";
 
 const NO_CELL = -1;
 
@@ -15,7 +20,6 @@ interface Leaf {
 
 /** The search for one state's representative, which is needed where signatures leave elements tied. */
 interface SearchTree {
-  readonly state: Int32Array;
   readonly least: Int32Array;
   readonly path: number[];
   /** For each node on the path, a union-find forest of the elements that its automorphisms exchange. */
@@ -30,76 +34,87 @@ interface SearchTree {
  * states of a class reach the same candidates, on any thread.
  */
 export class Canonicaliser {
-  private readonly elements: Elements;
-  private readonly locations: Locations;
-  private readonly root: Partition;
-  private readonly signatures: Int32Array;
-  private readonly candidate: Int32Array;
+  /** Where `represent` leaves the representative. */
+  readonly result: Int32Array;
+  /** Finds the representative of the state. It gives false, and no result, if it sees that the state is its own. */
+  readonly represent: () => boolean;
+  private readonly signer: Signer;
+  private readonly permuter: Permuter;
+  private readonly image: Int32Array;
 
+  /** `state` is the array from which each call of `represent` reads. */
   constructor(
-    fields: readonly Field[],
+    state: Int32Array,
     private readonly states: States,
+    counters: ReadonlyMap<number, BitField>,
     codecOf: (shape: number) => Codec,
   ) {
-    this.elements = new Elements(fields);
-    this.locations = new Locations(this.elements, fields, states, codecOf);
-    this.root = new Partition(this.elements.count);
-    this.signatures = new Int32Array(this.elements.count);
-    this.candidate = new Int32Array(states.width);
+    const { fields } = states;
+    const elements = new Elements(fields, counters);
+    const occurrences = new Occurrences(elements);
+    const renamer = new Renamer(elements, occurrences);
+    const places = placesOf(fields, elements, occurrences, codecOf);
+    const root = new Partition(elements.count, pinnedWords);
+    this.signer = new Signer(state, elements, places, occurrences);
+    this.permuter = new Permuter(state, elements, places, renamer);
+    this.image = renamer.image;
+    this.result = this.permuter.result;
+    this.represent = compileSort(elements, this.signer, {
+      root,
+      image: this.image,
+      permute: this.permuter.permute,
+      breakTies: () => this.breakTies(root),
+    });
   }
 
-  /** Writes the representative of `state` to `result`, which must be another array. */
-  represent(state: Int32Array, result: Int32Array): void {
-    const { root, locations, signatures } = this;
-    root.reset(this.elements.firsts);
-    for (let tier = Tier.Plain; tier <= Tier.List && !root.isDiscrete; tier++) {
-      locations.sign(state, tier, signatures);
-      root.split(signatures);
-    }
-    const cell = this.targetCell(state, root) === NO_CELL ? NO_CELL : this.refine(state, root);
+  /** Does the rest of `represent`, where signatures have left elements tied. */
+  private breakTies(root: Partition): boolean {
+    const cell = this.targetCell(root) === NO_CELL ? NO_CELL : this.refine(root);
     if (cell !== NO_CELL) {
-      this.branch({ state, least: result, path: [], orbits: [], leaves: new Map() }, root, cell);
-    } else if (isAscending(root.order)) {
-      for (let i = 0; i < state.length; i++) result[i] = state[i];
-    } else {
-      locations.permute(state, root.order, result);
+      const least = new Int32Array(this.result.length);
+      this.branch({ least, path: [], orbits: [], leaves: new Map() }, root, cell);
+      this.result.set(least);
+      return true;
     }
+    if (!root.number(this.image)) return false;
+    this.permuter.permute();
+    return true;
   }
 
   /**
    * The start of the first cell whose order matters, or `NO_CELL`. The order does not matter in a cell of twins:
    * elements that can be swapped without changing the state.
    */
-  private targetCell(state: Int32Array, { order, colours }: Partition): number {
+  private targetCell({ order, colours }: Partition): number {
     for (let i = 1; i < order.length; i++) {
       const start = colours[order[i]];
-      if (start !== i && !this.locations.areTwins(state, order[i - 1], order[i])) return start;
+      if (start !== i && !this.permuter.areTwins(order[i - 1], order[i])) return start;
     }
     return NO_CELL;
   }
 
   /** Splits cells for as long as that tells elements apart, and then gives `targetCell`. */
-  private refine(state: Int32Array, partition: Partition): number {
-    do this.locations.signAmong(state, partition.colours, this.signatures);
-    while (partition.split(this.signatures));
-    return this.targetCell(state, partition);
+  private refine(partition: Partition): number {
+    do this.signer.signAmong(partition.colours);
+    while (partition.split(this.signer.signatures));
+    return this.targetCell(partition);
   }
 
   /** Individualises each element of the cell in turn. Gives the depth of the node at which the search goes on. */
   private branch(tree: SearchTree, partition: Partition, cell: number): number {
-    const { state, path, orbits } = tree;
+    const { path, orbits } = tree;
     const depth = path.length;
     const forest = (orbits[depth] = partition.order.map((_, i) => i));
     const tried: number[] = [];
     for (const element of partition.cellAt(cell)) {
       const isLike = (other: number): boolean =>
-        rootOf(forest, other) === rootOf(forest, element) || this.locations.areTwins(state, other, element);
+        rootOf(forest, other) === rootOf(forest, element) || this.permuter.areTwins(other, element);
       if (tried.some(isLike)) continue;
       tried.push(element);
       const child = partition.individualised(element);
-      const next = this.refine(state, child);
+      const next = this.refine(child);
       path.push(element);
-      const resume = next === NO_CELL ? this.visit(tree, child.order) : this.branch(tree, child, next);
+      const resume = next === NO_CELL ? this.visit(tree, child) : this.branch(tree, child, next);
       path.pop();
       if (resume < depth) return resume;
     }
@@ -111,9 +126,11 @@ export class Canonicaliser {
    * automorphism. It maps the current branch, from where the two paths part, onto a branch that is finished, so the
    * rest of the current branch can be skipped.
    */
-  private visit({ state, least, path, orbits, leaves }: SearchTree, order: Int32Array): number {
-    const { candidate } = this;
-    this.locations.permute(state, order, candidate);
+  private visit({ least, path, orbits, leaves }: SearchTree, leaf: Partition): number {
+    const { order } = leaf;
+    const candidate = this.result;
+    leaf.number(this.image);
+    this.permuter.permute();
     const key = candidate.join();
     const earlier = leaves.get(key);
     if (earlier === undefined) {
@@ -126,11 +143,6 @@ export class Canonicaliser {
       order.forEach((element, i) => (forest[rootOf(forest, element)] = rootOf(forest, earlier.order[i])));
     return fork;
   }
-}
-
-function isAscending(order: Int32Array): boolean {
-  for (let i = 0; i < order.length; i++) if (order[i] !== i) return false;
-  return true;
 }
 
 function rootOf(forest: Int32Array, element: number): number {

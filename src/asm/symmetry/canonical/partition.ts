@@ -4,9 +4,9 @@ export class Partition {
   /** For each element, the position at which its cell starts. */
   readonly colours: Int32Array;
 
-  constructor(size: number) {
-    this.order = new Int32Array(size);
-    this.colours = new Int32Array(size);
+  constructor(size: number, allocate = (length: number): Int32Array => new Int32Array(length)) {
+    this.order = allocate(size);
+    this.colours = allocate(size);
   }
 
   /** Starts again with one cell for each type. `firsts` gives, for each element, the first element of its type. */
@@ -45,6 +45,17 @@ export class Partition {
     const { order, colours } = this;
     for (let i = 1; i < order.length; i++) if (colours[order[i]] !== i) return false;
     return true;
+  }
+
+  /** Writes each element's position to `image`, and says whether any element is out of its own. */
+  number(image: Int32Array): boolean {
+    const { order } = this;
+    let moved = 0;
+    for (let i = 0; i < order.length; i++) {
+      image[order[i]] = i;
+      moved |= order[i] ^ i;
+    }
+    return moved !== 0;
   }
 
   cellAt(start: number): Int32Array {

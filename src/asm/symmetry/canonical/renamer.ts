@@ -1,37 +1,74 @@
+import { pinnedWords } from "../../../explorer/system.js";
 import type { Codec } from "../../compile/runtime/codec.js";
 import type { Elements } from "./elements.js";
 import type { Occurrences } from "./occurrences.js";
+import { generated } from "./unrolled.js";
 
 const CACHE_BITS = 15;
 
-/** Up to this many elements, permutations are few enough to remember results for each. */
-const FEW_ELEMENTS = 5;
+/** Up to this many permutations, results are remembered for each. */
+const FEW_PERMUTATIONS = 240;
 
 export type Rename = (value: number) => number;
 
 /** Applies a permutation of the elements to values. */
 export class Renamer {
-  /** The permutation: what each element becomes. Call `changed` after writing to it. */
+  /** The permutation: what each element becomes. */
   readonly image: Int32Array;
-  /** A small number that identifies `image` if there are few elements, and otherwise -1. */
-  code = -1;
+  /** What the code of `preamble` and `codeFor` refers to. */
+  readonly links: Record<string, unknown>;
+  /** A statement that must run between a change to `image` and any renaming. */
+  readonly preamble: string = "";
+  private readonly changed: () => void;
+  private readonly isFew: boolean;
+  /** If there are few permutations, a number that identifies `image`. */
+  private readonly code = pinnedWords(1);
   private readonly byShape: Rename[] = [];
-  /** Each entry is four words: a shape, a value, a key for the permutation, and the renamed value. */
-  private readonly cache = new Int32Array(4 << CACHE_BITS).fill(-1);
+  private readonly uncached: Rename[] = [];
+  /** Renames a value through a cache. `key` must identify the images of the value's elements. */
+  private readonly cached: (shape: number, value: number, key: number) => number;
 
   constructor(
     private readonly elements: Elements,
     private readonly occurrences: Occurrences,
   ) {
-    this.image = new Int32Array(elements.count);
+    const { code, uncached } = this;
+    const image = (this.image = pinnedWords(elements.count));
+    this.isFew = elements.permutations <= FEW_PERMUTATIONS;
+    if (this.isFew) {
+      // The image of a type's first element follows from the others.
+      let digits = "0";
+      for (const { base, size } of elements.types)
+        for (let i = 1; i < size; i++) digits = `(${digits}) * ${size} + image[${base + i}] - ${base} | 0`;
+      this.preamble = `code[0] = ${digits};`;
+    }
+    this.changed = generated("changed()", this.preamble, { code, image });
+    // Each entry is four words: a shape, a value, a key, and the renamed value.
+    const cache = pinnedWords(4 << CACHE_BITS).fill(-1);
+    const fill = (at: number, shape: number, value: number, key: number): number => {
+      const renamed = uncached[shape](value);
+      cache[at] = shape;
+      cache[at + 1] = value;
+      cache[at + 2] = key;
+      return (cache[at + 3] = renamed);
+    };
+    this.cached = generated(
+      "renameCached(shape, value, key)",
+      `const at = Math.imul(value + Math.imul(key, 0x632be5ab) + (shape << 20) | 0, 0x9e3779b1) >>> ${32 - CACHE_BITS} << 2;
+      if ((cache[at] ^ shape | cache[at + 1] ^ value | cache[at + 2] ^ key) === 0) return cache[at + 3];
+      return fill(at, shape, value, key) | 0;`,
+      { cache, fill },
+    );
+    this.links = { image, code, cached: this.cached };
   }
 
-  changed(): void {
+  /** Makes `image` the swap of two elements. */
+  swap(a: number, b: number): void {
     const { image } = this;
-    if (image.length > FEW_ELEMENTS) return;
-    let code = 0;
-    for (let i = 0; i < image.length; i++) code = code * image.length + image[i];
-    this.code = code;
+    for (let i = 0; i < image.length; i++) image[i] = i;
+    image[a] = b;
+    image[b] = a;
+    this.changed();
   }
 
   /** The function that renames values of one shape, by whatever `image` holds when the function is called. */
@@ -39,8 +76,18 @@ export class Renamer {
     return (this.byShape[codec.shape.id] ??= this.create(codec));
   }
 
+  /** Code that does what `for(codec)` does to `value`. */
+  codeFor(codec: Codec, value: string): string {
+    const { shape } = codec;
+    const base = this.elements.baseOf(shape);
+    if (base >= 0) return `(image[${base} + ${value}] - ${base})`;
+    if (!this.elements.occurIn(shape)) return value;
+    this.links[`rename${shape.id}`] = this.for(codec);
+    return this.isFew ? `cached(${shape.id}, ${value}, code[0])` : `rename${shape.id}(${value})`;
+  }
+
   private create(codec: Codec): Rename {
-    const { image, elements } = this;
+    const { image, elements, cached, code } = this;
     const { shape } = codec;
     const base = elements.baseOf(shape);
     if (base >= 0) return (value) => image[base + value] - base;
@@ -51,9 +98,9 @@ export class Renamer {
       : shape.packed
         ? this.byBits(codec)
         : this.byMembers(codec);
-    // Every empty collection is 0.
-    if (image.length <= FEW_ELEMENTS)
-      return (value) => (isListed && value === 0 ? 0 : this.cached(shape.id, value, this.code, rename));
+    const { id } = shape;
+    this.uncached[id] = rename;
+    if (this.isFew) return (value) => cached(id, value, code[0]);
     return isListed ? rename : this.byOwnElements(codec, rename);
   }
 
@@ -109,19 +156,7 @@ export class Renamer {
         moved |= image[records[i]] ^ records[i];
       }
       if (moved === 0) return value;
-      return key < 2 ** 31 ? this.cached(shape, value, key, rename) : rename(value);
+      return key < 2 ** 31 ? this.cached(shape, value, key) : rename(value);
     };
-  }
-
-  private cached(shape: number, value: number, key: number, rename: Rename): number {
-    const { cache } = this;
-    const at =
-      4 * (Math.imul(value + Math.imul(key, 0x632be5ab) + (shape << 20), 0x9e3779b1) >>> (32 - CACHE_BITS));
-    if (cache[at] === shape && cache[at + 1] === value && cache[at + 2] === key) return cache[at + 3];
-    const renamed = rename(value);
-    cache[at] = shape;
-    cache[at + 1] = value;
-    cache[at + 2] = key;
-    return (cache[at + 3] = renamed);
   }
 }

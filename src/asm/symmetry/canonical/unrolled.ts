@@ -1,20 +1,25 @@
 /** Generates straight-line functions, for the loops of symmetry reduction that run on every successor. */
+
 /** The most statements in one function. V8 does not optimise a very long one. */
 const CHUNK = 128;
 
 let loads = 0;
 
-/**
- * Makes a function that runs the statements in order. They may use the parameters, and the fields of `links` by
- * name.
- */
-export function unrolled<Result>(params: string, statements: readonly string[], links: object): Result {
-  const chunks: string[] = [];
-  for (let i = 0; i < statements.length; i += CHUNK)
-    chunks.push(`function part${i}(${params}) { ${statements.slice(i, i + CHUNK).join("\n")} }`);
-  const calls = chunks.map((_, i) => `part${i * CHUNK}(${params});`);
+/** Makes a function from its name with its parameters, and a body that may use the fields of `links` as constants. */
+export function generated<Result>(head: string, body: string, links: object): Result {
   // The counter makes each source unique. V8 shares the code of equal sources, and links are then not constants.
-  const source = `"use strict"; const { ${Object.keys(links).join()} } = links; ${chunks.join("\n")}
-    return ${chunks.length === 1 ? "part0" : `(${params}) => { ${calls.join(" ")} }`}; // ${loads++}`;
+  const source = `"use strict"; const { ${Object.keys(links).join()} } = links;
+    return function ${head} { ${body} }; // ${loads++}`;
   return new Function("links", source)(links) as Result;
+}
+
+/** Makes a function that runs the statements in order, however many they are. */
+export function unrolled(name: string, statements: readonly string[], links: object): () => void {
+  if (statements.length <= CHUNK) return generated(`${name}()`, statements.join("\n"), links);
+  const parts: (() => void)[] = [];
+  for (let i = 0; i < statements.length; i += CHUNK)
+    parts.push(unrolled(name, statements.slice(i, i + CHUNK), links));
+  return () => {
+    for (const part of parts) part();
+  };
 }
