@@ -1,14 +1,16 @@
+import { deadValues } from "./dead-values/dead-values.js";
 import { lossyChannels } from "./lossy/lossy.js";
 import type { Reduction } from "./reduction.js";
 import { symmetry } from "./symmetry/symmetry.js";
+import { unusedVariables } from "./unused-variables/unused-variables.js";
 
 /**
  * Each applies to what those before it have left. Those that change states come before symmetry, which must see the
  * states as they are stored. Partial order comes last, as its choice of steps need not agree with any other reduction.
  */
 export const REDUCTIONS: readonly Reduction[] = [
-  // unused-variables
-  // dead-values
+  unusedVariables,
+  deadValues,
   lossyChannels,
   symmetry,
   // partial-order

@@ -92,6 +92,11 @@ export function expression(scope: CompileScope, expr: Expr): Val {
       return testVal(scope, code.assign(`${unit.compilers.enabled(unit, scope.view)}()`, "false"));
     case "fits":
       return fits(scope, sub(expr.operand), unit.stored(expr.of));
+    case "refute":
+      // Code that can meet no error may be skipped or moved.
+      code.errors++;
+      code.line(`links.refute(${expr.guess});`);
+      return sub(expr.operand);
     case "holds":
       return testVal(
         scope,

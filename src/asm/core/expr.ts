@@ -60,6 +60,8 @@ export type Expr = { readonly type: Type; readonly span: Span } & (
   | { readonly kind: "fits"; readonly operand: Expr; readonly of: Type }
   /** Whether the condition is true and meets no error. It is never an error itself, and binds no name. */
   | { readonly kind: "holds"; readonly operand: Expr }
+  /** The operand's value. Only a reduction makes this: a search that evaluates it has shown that guess to be wrong. */
+  | { readonly kind: "refute"; readonly guess: number; readonly operand: Expr }
   /** `knowledge` reads the machine's `attacker` variable. */
   | { readonly kind: "derivable"; readonly knowledge: Expr; readonly term: Expr }
   /**

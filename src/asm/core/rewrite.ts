@@ -76,6 +76,7 @@ export function mapExpr(expr: Expr, mapper: Mapper): Expr {
     case "at":
     case "fits":
     case "holds":
+    case "refute":
       return { ...expr, operand: map(expr.operand) };
     case "binary":
       return { ...expr, left: map(expr.left), right: map(expr.right) };

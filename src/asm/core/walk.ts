@@ -48,6 +48,7 @@ export function partsOf(node: Node): readonly Node[] {
     case "at":
     case "fits":
     case "holds":
+    case "refute":
       return [node.operand];
     case "binary":
       return [node.left, node.right];

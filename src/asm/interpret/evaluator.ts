@@ -173,6 +173,8 @@ export class Evaluator {
         return stateOf(frame).enabled();
       case "fits":
         return fits(yield { expr: expr.operand, frame }, instance.groundType(expr.of));
+      case "refute":
+        return yield { expr: expr.operand, frame };
       case "holds":
         return attempt(() => this.evaluate(expr.operand, frame.fork())) === true;
       case "derivable": {

@@ -209,6 +209,7 @@ export class Estimator {
       case "fold":
         return this.fold(expr);
       case "at":
+      case "refute":
         return this.of(expr.operand);
       case "enabled":
         return shapes.bool;

@@ -194,6 +194,8 @@ export class Translator {
         return errorFree(stateOf(frame).enabled?.() ?? refuse("'enabled'"));
       case "fits":
         return this.strict([expr.operand], frame, ([value]) => errorFree(fits(value, this.symType(expr.of))));
+      case "refute":
+        return this.evaluate(expr.operand, frame);
       case "holds":
         return errorFree(this.holds(expr.operand, frame.fork()));
       case "derivable":

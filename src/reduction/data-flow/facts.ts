@@ -1,0 +1,39 @@
+/** What is known to be true at a point of an execution. */
+import { Map as PersistentMap } from "immutable";
+import { type Cases, EVERY_CASE, intersect, unite } from "./cases.js";
+
+/** Two expressions with the same name have the same value, and the same case. */
+export type Name = number;
+
+/** The cases that some named values are known to have. It is `undefined` at a point that no execution reaches. */
+export type Facts = PersistentMap<Name, Cases> | undefined;
+
+export const NO_FACTS: Facts = PersistentMap();
+
+export function fact(name: Name, cases: Cases): Facts {
+  return cases.length === 0 ? undefined : PersistentMap([[name, cases]]);
+}
+
+export function casesUnder(facts: Facts, name: Name): Cases {
+  return facts === undefined ? [] : (facts.get(name) ?? EVERY_CASE);
+}
+
+/** What is known where both are. */
+export function both(a: Facts, b: Facts): Facts {
+  if (a === undefined || b === undefined) return undefined;
+  if (a.size < b.size) return both(b, a);
+  let facts = a;
+  for (const [name, cases] of b) {
+    const shared = intersect(casesUnder(a, name), cases);
+    if (shared.length === 0) return undefined;
+    facts = facts.set(name, shared);
+  }
+  return facts;
+}
+
+/** What is known where one of them is. */
+export function either(a: Facts, b: Facts): Facts {
+  if (a === undefined || b === undefined || a === b) return a ?? b;
+  if (a.size > b.size) return either(b, a);
+  return a.filter((_, name) => b.has(name)).map((cases, name) => unite(cases, casesUnder(b, name)));
+}
