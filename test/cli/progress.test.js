@@ -49,6 +49,20 @@ test("without a terminal there is a plain line every five seconds", () => {
   );
 });
 
+test("a long search shows the advice, which a plain stream gets once", () => {
+  const stream = new PassThrough({ encoding: "utf8" });
+  const display = new ProgressDisplay(stream, terminal(), "Try this.");
+  const show = (seconds) => display.update({ ...progress, phase: "searching", seconds }, seconds);
+  show(10);
+  expect(stream.read()).not.toContain("Try this.");
+  [20, 30].forEach(show);
+  expect(stream.read().match(/Try this\./g)).toHaveLength(1);
+
+  const { lastFrame, unmount } = render(screen({ advice: "Try this." }));
+  expect(lastFrame()).toMatch(/\n {2}Try this\.$/);
+  unmount();
+});
+
 test("a short search draws nothing on a terminal", () => {
   const stream = new PassThrough();
   const display = new ProgressDisplay(stream, terminal(80, { interactive: true }));

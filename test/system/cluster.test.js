@@ -45,6 +45,13 @@ test("a worker is killed in mid-level", async () => {
   expect(filesIn(cluster.store)).toEqual(["mcheck-store.json"]);
 });
 
+test("a worker applies the same reductions, also after the search has started again", async () => {
+  const cluster = await startCluster();
+  await cluster.worker();
+  const args = ["test/reduction/restarts.mcheck", "--reduce", "--keep-going"];
+  expect(await cluster.search(args).outcome()).toEqual(await outcomeOfRun(args));
+});
+
 test("a worker joins late", async () => {
   const cluster = await startCluster();
   const first = await cluster.worker();

@@ -2,17 +2,20 @@ import { copyFileSync, cpSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { check } from "../../../dist/index.js";
-import { folderWith } from "../../helpers/cli.js";
+import { folderWith, ROOT } from "../../helpers/cli.js";
 import { outcomeOf } from "../../helpers/engine.js";
 import { filesIn } from "../../helpers/scale.js";
 import { LEDGER, POST, saved } from "./saved.js";
 
 const COMMIT = "classics/two-phase-commit";
+const RESTARTS = join(ROOT, "test/reduction/restarts.mcheck");
 const whole = outcomeOf(await check(POST));
 
 test.each([
   ["mondex/faults/no-log-epv", { keepGoing: true, depth: 5 }],
   ["mondex", { only: ["Between"], symmetry: true, depth: 5 }],
+  ["mondex", { only: ["Concrete"], reduce: true, depth: 5 }],
+  [RESTARTS, { reduce: true, keepGoing: true }],
   ["protocols/nspk", {}],
 ])("%s gives the result that it gives in memory, traces too", async (model, options) => {
   const onDisk = await check(model, { ...options, checkpoint: folderWith({}), partitions: 3 });
@@ -37,6 +40,17 @@ test("a search that ended at a violation goes on with --keep-going", async () =>
   const resumed = await check(model, { ...options, checkpoint, resume: true });
   expect(outcomeOf(resumed)).toEqual(outcomeOf(await check(model, options)));
 });
+
+test.each([2, 5])(
+  "a reduced search goes on from depth %i, before or after it started again",
+  async (depth) => {
+    const [checkpoint, options] = [folderWith({}), { reduce: true, keepGoing: true }];
+    await check(RESTARTS, { ...options, checkpoint, depth, partitions: 2 });
+    const resumed = await check(RESTARTS, { ...options, checkpoint, resume: true, partitions: 2 });
+    expect(outcomeOf(resumed)).toEqual(outcomeOf(await check(RESTARTS, options)));
+    expect(filesIn(checkpoint).filter((name) => name.endsWith("layout.json"))).toHaveLength(2);
+  },
+);
 
 test("--resume with nothing saved begins at the start, and says so", async () => {
   const result = await check(COMMIT, { checkpoint: folderWith({}), resume: true, depth: 2 });
@@ -66,6 +80,15 @@ describe("a checkpoint is refused, and left as it is,", () => {
     await check(COMMIT, { checkpoint, depth: 1 });
     expect(await refusalOf(checkpoint, COMMIT, { set: { managers: 4 } })).toMatch(/parameters: managers=3$/);
     expect(await refusalOf(checkpoint, COMMIT, { symmetry: true })).toMatch(/without --symmetry$/);
+  });
+
+  test.each([
+    [true, /with --reduce$/],
+    [false, /without --reduce$/],
+  ])("with another --reduce than %s", async (reduce, message) => {
+    const checkpoint = folderWith({});
+    await check(COMMIT, { checkpoint, depth: 1, reduce });
+    expect(await refusalOf(checkpoint, COMMIT, { reduce: !reduce })).toMatch(message);
   });
 
   test("if an imported file has changed, but not if the model has only moved", async () => {

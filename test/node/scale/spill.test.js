@@ -29,6 +29,13 @@ test("a search that runs out of memory suggests --spill, and with it gives the w
   expect(filesIn(spill)).toEqual(["level-1-0.states", stranger, "notes/layout.json"]);
 });
 
+test("a reduced search goes on with its reductions", async () => {
+  const options = { ...BETWEEN, only: ["Concrete"], depth: 9, reduce: true };
+  expect((await check("mondex", { ...options, maxMemory })).checks[0].stopped.reason).toBe("memory");
+  const spilled = await check("mondex", { ...options, maxMemory, spill: folderWith({}) });
+  expect(outcomeOf(spilled)).toEqual(outcomeOf(await check("mondex", options)));
+});
+
 test("a search that fits leaves nothing behind", async () => {
   const spill = folderWith({});
   const result = await check(MODEL, { spill });
