@@ -66,7 +66,7 @@ export interface SearchListener extends ProgressListener {
   level(isNews: boolean): void;
   /** Called within a level, when `status` has a new violation or trace. It must not throw. */
   news?(): void;
-  /** Called when a reduction has turned out not to apply. The search then starts again at depth 0, with no verdicts. */
+  /** Called when a reduction has turned out not to apply. The search then starts again at depth 0. */
   restart?(): void;
   /** Called after each whole level, with its number of new states. If it gives true, the search ends without verdicts. */
   isEnough?(depth: number, size: number): boolean;
@@ -144,7 +144,7 @@ export class Exploration {
         engine.packingOf?.(this.task),
       );
       while ((chain = this.search(chain, engine, listener))) {
-        this.verdicts = new Verdicts(this.task, this.caveats);
+        this.verdicts = this.verdicts.restarted();
         [this.running, this.states] = [undefined, 0];
         listener.restart?.();
       }

@@ -103,9 +103,18 @@ export class Verdicts {
     return this.errors.get(property);
   }
 
+  /** The verdicts of a search that starts again. It reports the traces so far until it has found its own. */
+  restarted(): Verdicts {
+    const next = new Verdicts(this.task, this.caveats);
+    for (const [property, result] of [...this.early.results, ...this.results])
+      if (result.trace) next.early.results.set(property, result);
+    return next;
+  }
+
   /** Takes the result that another search has for the property. */
   replace(property: Property | undefined, result: PropertyResult): void {
     this.results.set(property, result);
+    this.early.results.delete(property);
   }
 
   /** Takes another search's counterexample or witness. A witness keeps its caveats, which rest on the whole search. */

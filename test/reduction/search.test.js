@@ -1,4 +1,5 @@
 // What a check does around its reductions. The reductions here are made for one model each, so that they stay put.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
@@ -11,6 +12,8 @@ import { mcheck, ROOT } from "../helpers/cli.js";
 import { checkText, verdictsOf } from "../helpers/engine.js";
 import { modelFromText } from "../helpers/models.js";
 import { terminal } from "../report/fixtures.js";
+
+const RESTARTS = join(ROOT, "test/reduction/restarts.mcheck");
 
 const counter = (properties) => `machine M {
   var x: 0..9 = 0
@@ -62,9 +65,8 @@ describe("a reduction that lengthens traces", () => {
 });
 
 test("a search that starts again reports only its last levels, on any number of threads", async () => {
-  const model = join(ROOT, "test/reduction/restarts.mcheck");
-  const [plain] = (await check(model, { keepGoing: true, symmetry: true })).checks;
-  const [reduced] = (await check(model, { keepGoing: true, reduce: true, workers: 2 })).checks;
+  const [plain] = (await check(RESTARTS, { keepGoing: true, symmetry: true })).checks;
+  const [reduced] = (await check(RESTARTS, { keepGoing: true, reduce: true, workers: 2 })).checks;
   expect(verdictsOf(reduced)).toEqual(verdictsOf(plain));
   expect(reduced.levels).toEqual(plain.levels);
   expect(reduced.reductions).toContainEqual({
@@ -72,6 +74,24 @@ test("a search that starts again reports only its last levels, on any number of 
     status: "left-out",
     detail: "a loss might avoid an error",
   });
+});
+
+test("a search that is stopped after it has started again keeps the violation that it had found", () => {
+  const text = readFileSync(RESTARTS, "utf8").replace(
+    "reachable",
+    "invariant Full: all(left(n) == 3 for n in Node)\nreachable",
+  );
+  const stop = new Int32Array(1);
+  const partial = ({ machines: [{ levels, reductions }] }) => {
+    if (reductions && levels.length === 0 && hasBegun) stop[0] = StopWord.Timeout;
+    hasBegun ||= levels.length > 1;
+  };
+  let hasBegun = false;
+  const engine = createEngine({ workers: 1, maxMemory: 2 ** 30 }, stop);
+  const options = { reduce: true, keepGoing: true };
+  const [stopped] = runCheck(modelFromText(text), options, engine, { progress() {}, partial }).checks;
+  expect(stopped.stopped.reason).toBe("timeout");
+  expect(verdictsOf(stopped)).toMatchObject({ Full: "violated in 1", Heard: "inconclusive" });
 });
 
 const ORDERED = `type P = symmetric 3
