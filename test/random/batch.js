@@ -2,7 +2,7 @@
 import { deepStrictEqual } from "node:assert";
 import { parentPort, workerData } from "node:worker_threads";
 import { engineHere } from "../helpers/engine.js";
-import { compareBackEnds, withCallsShared } from "./compare.js";
+import { compareBackEnds, withCallsShared, withLoopsNarrowed } from "./compare.js";
 import { randomModel } from "./generate.js";
 
 const outcomesIn = (expanded) =>
@@ -17,7 +17,9 @@ for (const seed of workerData.seeds) {
   try {
     const { expanded, verdicts } = compareBackEnds(text, 600, engine);
     // Both back ends cache calls, so the interpreter is also compared with itself.
-    const shared = withCallsShared(() => compareBackEnds(text, 100, engine)).expanded;
+    const shared = withCallsShared(() =>
+      withLoopsNarrowed(() => compareBackEnds(text, 100, engine)),
+    ).expanded;
     deepStrictEqual(outcomesIn(shared), outcomesIn(expanded.slice(0, shared.length)));
     summary.states += expanded.length;
     for (const verdict of Object.values(verdicts)) summary.verdicts.add(verdict.split(" ")[0]);

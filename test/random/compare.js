@@ -1,5 +1,6 @@
 import { deepStrictEqual } from "node:assert";
 import { isDeepStrictEqual } from "node:util";
+import { NARROWING } from "../../dist/asm/compile/narrow.js";
 import { SHARING } from "../../dist/asm/compile/procs.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
@@ -73,6 +74,17 @@ export function withCallsShared(body) {
   } finally {
     Object.assign(SHARING, usual[0]);
     Object.assign(CACHING, usual[1]);
+  }
+}
+
+/** Runs `body` while every loop counts as long, so that it is narrowed wherever that is sound. */
+export function withLoopsNarrowed(body) {
+  const usual = NARROWING.many;
+  NARROWING.many = 0;
+  try {
+    return body();
+  } finally {
+    NARROWING.many = usual;
   }
 }
 

@@ -117,6 +117,21 @@ export class Code {
     return result;
   }
 
+  /** Generates `first`, and `otherwise` for the executions that leave it early, if there can be any. */
+  withFallback(first: (leave: JumpTarget) => void, otherwise: () => void): void {
+    this.leavable((done) => {
+      let canLeave = false;
+      this.leavable((leave) => {
+        first((test) => {
+          canLeave ||= test !== FALSE;
+          leave(test);
+        });
+        done(TRUE);
+      });
+      if (canLeave) otherwise();
+    });
+  }
+
   /** Generates `body`, and gives the text of the whole function. */
   define(name: string, params: readonly string[], body: () => void): string {
     this.into(this.root, body);

@@ -13,7 +13,7 @@ import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import { fieldIn, locate, read } from "./state.js";
-import type { CompileScope, PackedView } from "./unit.js";
+import { catching, type CompileScope, type PackedView } from "./unit.js";
 import {
   convert,
   dataVal,
@@ -100,7 +100,7 @@ export function expression(scope: CompileScope, expr: Expr): Val {
     case "holds":
       return testVal(
         scope,
-        code.attempt((fail) => testOf(expression({ ...scope, fail }, expr.operand))),
+        code.attempt((fail) => catching(scope, fail, (inner) => testOf(expression(inner, expr.operand)))),
       );
     case "derivable":
       return testVal(scope, derivable(scope, expr));

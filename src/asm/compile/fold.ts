@@ -1,12 +1,17 @@
 /** Quantifiers, sums, extremes and comprehensions. */
 import type { Expr } from "../core/expr.js";
+import { type Let, size } from "../core/build.js";
+import { iterateClauses } from "./clauses.js";
 import type { Hole } from "./code.js";
 import { fromArray, tableOf } from "./collections.js";
-import { iterate, iterateClauses, type Round, sourceOf } from "./iterate.js";
+import type { Guards } from "./guards.js";
+import { iterate, type Round, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
+import type { For } from "./narrow.js";
+import { type Counting, countingOf } from "./quorums.js";
 import { type CollectionShape, type IntShape, SAFE, type Shape } from "./shape.js";
-import { compileExpr, type CompileScope } from "./unit.js";
-import { numberOf, numberVal, rankOf, testOf, testVal, type Val } from "./val.js";
+import { catching, compileExpr, type CompileScope, onTrial } from "./unit.js";
+import { numberOf, numberVal, rankOf, reusable, testOf, testVal, type Val } from "./val.js";
 
 /** A fold is unrolled while that makes at most this many copies of its body. */
 const MAX_COPIES = 12;
@@ -15,11 +20,8 @@ type Fold = Expr & { readonly kind: "fold" };
 type Rounds = (visit: (val: Val, round: Round) => void) => void;
 
 export function compileFold(scope: CompileScope, fold: Fold): Val {
-  const rounds: Rounds = (visit) =>
-    iterateClauses(scope, fold.clauses, MAX_COPIES, (inner, round) =>
-      visit(compileExpr(inner, fold.body), round),
-    );
-  if (fold.op === "all" || fold.op === "any") return quantify(scope, fold.op === "any", rounds);
+  if (fold.op === "all" || fold.op === "any") return compileQuantifier(scope, fold);
+  const rounds = roundsOf(scope, fold);
   if (fold.op === "sum") return sum(scope, rounds);
   if (fold.op === "collect")
     return collect(scope, scope.unit.shapes.hint(scope.unit.instance.groundType(fold.type)), rounds);
@@ -31,6 +33,57 @@ export function compileSet(scope: CompileScope, domain: Expr): Val {
   const { shapes } = scope.unit;
   const source = sourceOf(scope, domain);
   return collect(scope, shapes.collection("set", shapes.never), (visit) => iterate(scope, source, 0, visit));
+}
+
+function roundsOf(scope: CompileScope, { op, clauses, body }: Fold): Rounds {
+  const guardsOfBody = (guards: Guards): boolean =>
+    (op === "all" || op === "any") && guards.addCondition(body, op === "any");
+  return (visit) =>
+    iterateClauses(scope, clauses, MAX_COPIES, guardsOfBody, (inner, round) =>
+      visit(compileExpr(inner, body), round),
+    );
+}
+
+function compileQuantifier(scope: CompileScope, fold: Fold): Val {
+  const isAny = fold.op === "any";
+  const inRounds = (whole: Fold): Val => quantify(scope, isAny, roundsOf(scope, whole));
+  const last = fold.clauses.findLastIndex(({ kind }) => kind === "for");
+  const innermost = { ...fold, clauses: fold.clauses.slice(last) };
+  // In a least def, a further call of its group could lead to an error in a later round.
+  const counting = last < 0 || scope.callInGroup ? undefined : countingOf(innermost);
+  if (counting === undefined) return inRounds(fold);
+  if (last > 0) return inRounds({ ...fold, clauses: fold.clauses.slice(0, last), body: innermost });
+  if (!isSafeAtEverySize(scope, counting)) return inRounds(fold);
+
+  const { code, unit } = scope;
+  const result = code.variable("false");
+  code.withFallback(
+    (onError) =>
+      catching(scope, onError, (inner) => {
+        bindAll(inner, [...counting.lets, { local: counting.size, value: counting.count }]);
+        code.line(`${result} = ${isAny ? "!!" : "!"}${testOf(compileExpr(inner, counting.exists))};`);
+      }),
+    // Counting looks at every member. Only the subsets themselves can tell whether an error in one of them is met.
+    () => code.line(`${result} = !!${testOf(inRounds(fold))};`),
+  );
+  unit.slow.delete((fold.clauses[0] as For).domain.span);
+  return testVal(scope, result);
+}
+
+function bindAll(scope: CompileScope, lets: readonly Let[]): void {
+  for (const { local, value } of lets) scope.env.set(local, reusable(scope, compileExpr(scope, value)));
+}
+
+/** Whether the conditions on a subset's size have no error, also at the sizes that counting does not try. */
+function isSafeAtEverySize(scope: CompileScope, counting: Counting): boolean {
+  const isSafe = onTrial(scope, (trial) => {
+    const { lets, set } = counting;
+    bindAll(trial, [...lets, { local: counting.size, value: size(set, set.span) }]);
+    const { errors } = trial.code;
+    compileExpr(trial, counting.exists);
+    return trial.code.errors === errors;
+  });
+  return isSafe === true;
 }
 
 function quantify(scope: CompileScope, decisive: boolean, rounds: Rounds): Val {

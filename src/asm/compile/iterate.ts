@@ -1,10 +1,9 @@
-import type { Clause, Expr, Type } from "../core/expr.js";
 import { eachEntry, lowestMember, memberAt, shapeOf, sizeOf } from "./collections.js";
+import type { Expr, Type } from "../core/expr.js";
 import * as js from "./js.js";
-import { match } from "./pattern.js";
 import { type IntShape, lowest, type Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { numberOf, numberVal, rankOf, reusable, testOf, type Val, whenEntry } from "./val.js";
+import { numberOf, numberVal, rankOf, testOf, type Val, whenEntry } from "./val.js";
 
 /** One generated copy of a loop's body. */
 export interface Round {
@@ -134,32 +133,4 @@ export function iterate(
   loop(`for (${i} = 0; ${i} < ${size}; ${i}++)`, Math.min(shape.capacity, 2 ** 30), () =>
     memberAt(scope, whole, i),
   );
-}
-
-/** Generates `body` for each binding of the clauses. */
-export function iterateClauses<S extends CompileScope>(
-  scope: S,
-  clauses: readonly Clause[],
-  maxCopies: number,
-  body: (scope: S, round: Round) => void,
-): void {
-  const from = (inner: S, at: number, round: Round): void => {
-    const clause = clauses.at(at);
-    if (clause === undefined) return body(inner, round);
-    if (clause.kind === "let") {
-      inner.env.set(clause.local, reusable(inner, compileExpr(inner, clause.value)));
-      return from(inner, at + 1, round);
-    }
-    if (clause.kind === "filter") {
-      return inner.code.when(testOf(compileExpr(inner, clause.condition)), () => from(inner, at + 1, round));
-    }
-    iterate(inner, sourceOf(inner, clause.domain), maxCopies, (member, { runs, isLooped, copies }) => {
-      inner.code.leavable((skip) => {
-        const deeper = { ...inner, copies };
-        match(deeper, clause.pattern, member, skip);
-        from(deeper, at + 1, { runs: round.runs * runs, isLooped: round.isLooped || isLooped, copies });
-      });
-    });
-  };
-  from(scope, 0, { runs: 1, isLooped: false, copies: scope.copies });
 }

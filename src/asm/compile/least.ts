@@ -5,12 +5,38 @@ import { bottomOf } from "../semantics/domain.js";
 import { sizeOf } from "./collections.js";
 import { constantVal } from "./constants.js";
 import * as js from "./js.js";
+import { tabled } from "./least-tables.js";
 import { wordsOf } from "./state.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { numberOf, numberVal, type Val } from "./val.js";
+import { convert, type IncomingPath, incomingPath, merge, numberOf, numberVal, type Val } from "./val.js";
 
-/** A call of a least def. Arguments and results have their general shapes, so equal values are equal numbers. */
+const ADVICE =
+  "give its parameters small types that its own calls stay within, make its result a Bool or a set of a type " +
+  "with at most 30 values, and keep what could have an error out of its body";
+
 export function compileLeastCall(scope: CompileScope, def: Def, args: readonly Val[]): Val {
+  const inGroup = scope.callInGroup?.(scope, def, args);
+  if (inGroup !== undefined) return inGroup;
+  const table = tabled(scope, def, (defs) => stateRead(scope, defs));
+  if (table === undefined) {
+    scope.unit.noteSlow(def.body.span, "this `least def` is solved in rounds", ADVICE);
+    return callInRounds(scope, def, args);
+  }
+  const paths: IncomingPath[] = [];
+  scope.code.withFallback(
+    (misfit) => {
+      const numbers = args.map((arg, i) => convert(scope, arg, table.params[i], misfit));
+      paths.push(
+        incomingPath(scope, numberVal(scope, table.result, `${table.solve}(${numbers.join(", ")})`)),
+      );
+    },
+    () => paths.push(incomingPath(scope, callInRounds(scope, def, args))),
+  );
+  return merge(scope, paths)[0];
+}
+
+/** Arguments and results have their general shapes, so equal values are equal numbers. */
+function callInRounds(scope: CompileScope, def: Def, args: readonly Val[]): Val {
   const { unit, code } = scope;
   const { params, body } = def;
   const resultType = unit.instance.groundType(body.type);
@@ -24,10 +50,12 @@ export function compileLeastCall(scope: CompileScope, def: Def, args: readonly V
   }));
   if (!compiled.isBegun) {
     compiled.isBegun = true;
+    const callInGroup: CompileScope["callInGroup"] = (inner, callee, vals) =>
+      callee.least === def.least ? callInRounds(inner, callee, vals) : undefined;
     const names = shapes.map((_, i) => `a${i}`);
     unit.define(compiled.name, names, scope, "return undefined;", (inner) => {
       params.forEach((param, i) => inner.env.set(param, numberVal(inner, shapes[i], names[i])));
-      const value = inner.code.keep(numberOf(inner, compileExpr(inner, body), result));
+      const value = inner.code.keep(numberOf(inner, compileExpr({ ...inner, callInGroup }, body), result));
       if (resultType.kind === "set") {
         const size = sizeOf(inner, numberVal(inner, result, value));
         inner.fail(js.compare(numberOf(inner, size), ">", MAX_FACTS));
@@ -38,7 +66,8 @@ export function compileLeastCall(scope: CompileScope, def: Def, args: readonly V
 
   const bottom = numberOf(scope, constantVal(scope, bottomOf(def), resultType), result);
   const numbers = args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ");
-  const call = `${solver}.call(${unit.idOf(def)}, ${compiled.name}, ${bottom}, [${numbers}], ${stateRead(scope, def)})`;
+  const state = stateRead(scope, [def]);
+  const call = `${solver}.call(${unit.idOf(def)}, ${compiled.name}, ${bottom}, [${numbers}], ${state && `[${state.join(", ")}]`})`;
   // The depth of recursion starts from 0 inside a least def, so that its result does not depend on the caller.
   const outer = code.assign("depth");
   code.line("depth = 0;");
@@ -48,16 +77,15 @@ export function compileLeastCall(scope: CompileScope, def: Def, args: readonly V
   return numberVal(scope, result, value);
 }
 
-/** Code for the words of the state that the def depends on, or for `undefined` if it depends on more. */
-function stateRead({ view }: CompileScope, { body }: Def): string {
-  const variables = variablesRead([body]);
-  if (variables?.size === 0) return "[]";
+/** Code for the words of the state that the defs depend on, or `undefined` if they depend on more. */
+function stateRead({ view }: CompileScope, defs: readonly Def[]): string[] | undefined {
+  const bodies = defs.map(({ body }) => body);
+  const variables = variablesRead(bodies);
+  if (variables?.size === 0) return [];
   const readsElsewhere =
     variables === undefined ||
     view.overlay !== undefined ||
     [...variables].some((variable) => variable.transient) ||
-    [...nodesIn([body], true)].some(({ kind }) => kind === "at");
-  if (readsElsewhere) return "undefined";
-  const words = wordsOf(variables, view).map(({ code }) => code);
-  return `[${words.join(", ")}]`;
+    [...nodesIn(bodies, true)].some(({ kind }) => kind === "at");
+  return readsElsewhere ? undefined : wordsOf(variables, view).map(({ code }) => code);
 }

@@ -5,7 +5,19 @@ import type { JumpTarget } from "./code.js";
 import { memberAt, sizeOf } from "./collections.js";
 import * as js from "./js.js";
 import { compileExpr, type CompileScope } from "./unit.js";
-import { equal, fieldOf, hasTag, incomingPath, merge, numberOf, reusable, testOf, type Val } from "./val.js";
+import {
+  convert,
+  equal,
+  fieldOf,
+  hasTag,
+  incomingPath,
+  merge,
+  numberOf,
+  numberVal,
+  reusable,
+  testOf,
+  type Val,
+} from "./val.js";
 
 /** Binds the pattern's names in the scope, or leaves by `mismatch`. */
 export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch: JumpTarget): void {
@@ -28,8 +40,7 @@ export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch:
         match(scope, item, memberAt(scope, val, js.literal(i)), mismatch),
       );
     case "guarded":
-      match(scope, pattern.pattern, val, mismatch);
-      return mismatch(js.not(testOf(compileExpr(scope, pattern.condition))));
+      return matchGuarded(scope, pattern, val, mismatch);
     case "either": {
       const locals = boundBy(pattern);
       const arms = pattern.options.map((option) => ({ pattern: option, body: undefined }));
@@ -40,6 +51,25 @@ export function match(scope: CompileScope, pattern: Pattern, val: Val, mismatch:
     default:
       return assertNever(pattern);
   }
+}
+
+function matchGuarded(
+  scope: CompileScope,
+  { pattern, condition }: Pattern & { kind: "guarded" },
+  val: Val,
+  mismatch: JumpTarget,
+): void {
+  const tested = condition.kind === "fits" && condition.operand.kind === "local" && condition.operand.local;
+  if (pattern.kind === "bind" && tested === pattern.local && condition.kind === "fits") {
+    // A name that is known to lie within a type takes that type's shape, which spares its uses their checks.
+    const shape = scope.unit.stored(condition.of);
+    const fitted = scope.unit.shapes.covers(shape, val.shape)
+      ? val
+      : numberVal(scope, shape, convert(scope, val, shape, mismatch));
+    return match(scope, pattern, fitted, mismatch);
+  }
+  match(scope, pattern, val, mismatch);
+  mismatch(js.not(testOf(compileExpr(scope, condition))));
 }
 
 /**

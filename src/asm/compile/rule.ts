@@ -4,6 +4,7 @@ import type { Block, Stmt } from "../core/stmt.js";
 import { conjunctsOf, containing, localsIn } from "../core/walk.js";
 import { inOwnBranch, type RuleBranch, type RuleContext, type Sharing } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
+import { loopOfParams } from "./clauses.js";
 import { withoutEscapes } from "./control.js";
 import { changedBy, sharingIn } from "./procs.js";
 import type { Shape } from "./shape.js";
@@ -104,11 +105,13 @@ function withParams(
     const local = unbound.find((param) => used.has(param));
     if (local === undefined) continue;
     const others = unbound.filter((param) => param !== local);
-    return compileBlock(branch, statements.slice(0, at), (outer) =>
-      choose(outer, { kind: "type", type: local.type }, { kind: "bind", local }, MAX_COPIES, (inner) =>
-        withParams(inner, others, statements.slice(at), finish),
-      ),
-    );
+    const rest = statements.slice(at);
+    return compileBlock(branch, statements.slice(0, at), (outer) => {
+      const { source, pattern, count } = loopOfParams(outer, [local, ...others], rest);
+      choose(outer, source, pattern, MAX_COPIES, (inner) =>
+        withParams(inner, others.slice(count - 1), rest, finish),
+      );
+    });
   }
   compileBlock(branch, statements, finish);
 }

@@ -6,9 +6,9 @@ import { conjunctsOf, containing } from "../core/walk.js";
 import { inOwnBranch, type Nesting, type RuleBranch } from "./branch.js";
 import { compileReceive, compileSend, isChoice } from "./channels.js";
 import { choose, type Rest, withEnumerator } from "./choice.js";
+import { iterateClauses, loopOfChoice } from "./clauses.js";
 import { compileCapture, compileCatch, compileLoop, escape } from "./control.js";
 import { expression } from "./expr.js";
-import { iterateClauses, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch } from "./pattern.js";
 import { compileSharedCall, countCall } from "./procs.js";
@@ -35,6 +35,10 @@ type Branching = Stmt & { readonly kind: "if" | "match" };
 export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from = 0): void {
   for (let at = from; at < block.length; at++) {
     const stmt = block[at];
+    if (stmt.kind === "choose") {
+      const { source, pattern, count } = loopOfChoice(branch, block, at);
+      return choose(branch, source, pattern, 0, (inner) => compileBlock(inner, block, rest, at + count));
+    }
     if (hasChoice(stmt))
       return compileStmt(branch, stmt, (inner) => compileBlock(inner, block, rest, at + 1));
     // Without a choice the branch stays the same, so a long block needs no deep recursion.
@@ -45,7 +49,7 @@ export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from 
 
 const hasChoice = containing((stmt) => stmt.kind === "choose" || (stmt.kind === "receive" && isChoice(stmt)));
 
-function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
+function compileStmt(branch: RuleBranch, stmt: Exclude<Stmt, { kind: "choose" }>, rest: Rest): void {
   switch (stmt.kind) {
     case "let":
       branch.env.set(stmt.local, reusable(branch, expression(branch, stmt.value)));
@@ -62,8 +66,6 @@ function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
     case "send":
       compileSend(branch, stmt);
       break;
-    case "choose":
-      return choose(branch, sourceOf(branch, stmt.domain), stmt.pattern, 0, rest);
     case "receive":
       return compileReceive(branch, stmt, rest);
     case "call": {
@@ -91,12 +93,17 @@ function compileStmt(branch: RuleBranch, stmt: Stmt, rest: Rest): void {
       return compileBranching(branch, stmt, rest);
     case "forall":
       return nest(branch, stmt, rest, (inner, nesting) =>
-        iterateClauses(inner, stmt.clauses, MAX_COPIES, (round, { isLooped }) =>
-          compileBlock(
-            { ...round, nested: { ...nesting, isLooped: nesting.isLooped || isLooped } },
-            stmt.body,
-            () => {},
-          ),
+        iterateClauses(
+          inner,
+          stmt.clauses,
+          MAX_COPIES,
+          (guards) => guards.addRound(stmt.body),
+          (round, { isLooped }) =>
+            compileBlock(
+              { ...round, nested: { ...nesting, isLooped: nesting.isLooped || isLooped } },
+              stmt.body,
+              () => {},
+            ),
         ),
       );
     default:

@@ -1,5 +1,6 @@
 import type { Expr, Local, Type } from "../core/expr.js";
-import type { Machine, Variable } from "../core/model.js";
+import type { Def, Machine, Variable } from "../core/model.js";
+import type { Span } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
 import type { Instance } from "../semantics/instance.js";
 import { Code, type JumpTarget } from "./code.js";
@@ -34,6 +35,8 @@ export interface CompileScope extends PackedViews {
   readonly fail: JumpTarget;
   /** How many times unrolled loops and inlined calls repeat the code at this point. */
   readonly copies: number;
+  /** In the body of a least def: compiles a call, if it is of a def of the same group. */
+  readonly callInGroup?: (scope: CompileScope, def: Def, args: readonly Val[]) => Val | undefined;
 }
 
 /** How the compilers of expressions and of rules reach each other without importing each other. */
@@ -41,6 +44,13 @@ interface Compilers {
   expr(scope: CompileScope, expr: Expr): Val;
   /** The name of a function that tells whether some step exists. */
   enabled(unit: Unit, view: PackedView): string;
+}
+
+/** A construct that the compiler has no quick code for. */
+export interface SlowConstruct {
+  readonly what: string;
+  /** What to write instead. */
+  readonly advice: string;
 }
 
 /** The number of entries in a memo is 2 to this power, unless its keys are long. */
@@ -51,6 +61,7 @@ const MEMO_BITS = 15;
  * it, never text from the model. It runs with `rt`, a `Runtime`, in scope.
  */
 export class Unit {
+  readonly slow = new Map<Span, SlowConstruct>();
   private readonly groundTypes: GroundType[] = [];
   private readonly texts: string[] = [];
   private readonly definitions: string[] = [];
@@ -85,6 +96,11 @@ export class Unit {
 
   add(definition: string): void {
     this.definitions.push(definition);
+  }
+
+  /** Notes a construct for `--stats`, which shows it if its rule or property takes much of the time. */
+  noteSlow(span: Span, what: string, advice: string): void {
+    if (!this.slow.has(span)) this.slow.set(span, { what, advice });
   }
 
   /** Takes back the function that has just been defined. */
@@ -207,10 +223,34 @@ function keyOfAnotherEntry(arity: number, bits: number): number {
 }
 
 export function failWith(code: Code, jump: string): JumpTarget {
+  return counting(code, code.exit(jump));
+}
+
+function counting(code: Code, jump: JumpTarget): JumpTarget {
   return (test) => {
     if (test !== FALSE) code.errors++;
-    code.exit(jump)(test);
+    jump(test);
   };
+}
+
+/**
+ * Generates code that is thrown away, to learn its shapes or whether it has `errors`. Gives `undefined` if the end of
+ * `body` is unreachable.
+ */
+export function onTrial<T>(scope: CompileScope, body: (trial: CompileScope) => T): T | undefined {
+  const code = new Code();
+  return code.into([], () => body({ ...scope, code, env: new Map(scope.env), fail: failWith(code, "") }));
+}
+
+/** Generates `body`, whose errors jump to `handler` and are no errors of the code around it. */
+export function catching<T>(scope: CompileScope, handler: JumpTarget, body: (inner: CompileScope) => T): T {
+  const { code } = scope;
+  const { errors } = code;
+  try {
+    return body({ ...scope, fail: counting(code, handler) });
+  } finally {
+    code.errors = errors;
+  }
 }
 
 export function compileExpr(scope: CompileScope, expr: Expr): Val {

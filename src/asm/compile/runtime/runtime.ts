@@ -10,6 +10,7 @@ import { ChoiceEnumerator } from "./choice-enumerator.js";
 import { Codec } from "./codec.js";
 import type { Heap } from "./heap.js";
 import { LeastSolver } from "./least.js";
+import { LeastTable } from "./least-table.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
 import { Stopwatch } from "./stopwatch.js";
@@ -111,6 +112,10 @@ export class Runtime {
 
   leastSolver(): LeastSolver {
     return new LeastSolver();
+  }
+
+  leastTable(size: number, kindsOfMark: number): LeastTable {
+    return new LeastTable(size, kindsOfMark);
   }
 
   callCache(): CallCache {
