@@ -17,8 +17,8 @@ export function iterateClauses<S extends CompileScope>(
   scope: S,
   clauses: readonly Clause[],
   maxCopies: number,
-  guardsOfBody: (guards: Guards) => unknown,
   body: (scope: S, round: Round) => void,
+  guardsOfBody?: (guards: Guards) => unknown,
 ): void {
   const from = (inner: S, at: number, round: Round): void => {
     const clause = clauses.at(at);
@@ -32,7 +32,7 @@ export function iterateClauses<S extends CompileScope>(
     }
     const loops = leading(clauses, at, (next) => (next.kind === "for" ? next : undefined));
     const follow = (guards: Guards): unknown =>
-      guards.addClauses(clauses.slice(at + loops.length)) && guardsOfBody(guards);
+      guards.addClauses(clauses.slice(at + loops.length)) && guardsOfBody?.(guards);
     const { source, pattern, count } = openLoop(inner, loops, follow, maxCopies / inner.copies);
     iterate(inner, source, maxCopies, (member, { runs, isLooped, copies }) => {
       inner.code.leavable((skip) => {

@@ -39,8 +39,12 @@ function roundsOf(scope: CompileScope, { op, clauses, body }: Fold): Rounds {
   const guardsOfBody = (guards: Guards): boolean =>
     (op === "all" || op === "any") && guards.addCondition(body, op === "any");
   return (visit) =>
-    iterateClauses(scope, clauses, MAX_COPIES, guardsOfBody, (inner, round) =>
-      visit(compileExpr(inner, body), round),
+    iterateClauses(
+      scope,
+      clauses,
+      MAX_COPIES,
+      (inner, round) => visit(compileExpr(inner, body), round),
+      guardsOfBody,
     );
 }
 

@@ -97,13 +97,13 @@ function compileStmt(branch: RuleBranch, stmt: Exclude<Stmt, { kind: "choose" }>
           inner,
           stmt.clauses,
           MAX_COPIES,
-          (guards) => guards.addRound(stmt.body),
           (round, { isLooped }) =>
             compileBlock(
               { ...round, nested: { ...nesting, isLooped: nesting.isLooped || isLooped } },
               stmt.body,
               () => {},
             ),
+          (guards) => guards.addRound(stmt.body),
         ),
       );
     default:
