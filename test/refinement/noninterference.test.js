@@ -1,13 +1,18 @@
-import { List } from "immutable";
+import { List, Map as ValueMap } from "immutable";
 import { describe, expect, it } from "vitest";
 import { modelFromText } from "../helpers/models.js";
 import { runCheck } from "../../dist/check/run.js";
 import { Random } from "../../dist/explorer/random.js";
-import { findLeak, HIDDEN, ORIGIN } from "../../dist/refinement/noninterference/leak.js";
+import { ClassifiedGraph, HIDDEN } from "../../dist/refinement/noninterference/classified.js";
+import { findLeak } from "../../dist/refinement/noninterference/leak.js";
 import { engineHere } from "../helpers/engine.js";
+import { seedsOr } from "../helpers/seeds.js";
 import { problemsOf } from "./problems.js";
+import { interferenceModel, interpreterOf } from "./random-models.js";
 
 const engine = engineHere();
+const budget = { charge() {}, poll() {} };
+const ORIGIN = -1;
 const times = (n, make) => Array.from({ length: n }, (_, i) => make(i));
 
 /** A state is `2 * secret + shown`. Most steps keep the secret out of what is shown. */
@@ -28,6 +33,24 @@ function randomMoves(random) {
   ]);
   const starts = times(1 + random.below(2), () => move(1, random.below(4), slip(0)));
   return (state) => (state === ORIGIN ? starts : table[state]);
+}
+
+/** The graph of `randomMoves`, with the move behind each step. */
+class MoveGraph extends ClassifiedGraph {
+  moves = [];
+
+  constructor(movesFrom) {
+    super(budget);
+    this.movesFrom = movesFrom;
+    times(8, (state) => this.shown.push(state % 2));
+  }
+
+  expand(state) {
+    for (const move of this.movesFrom(state - 1)) {
+      this.moves.push(move);
+      this.addStep(move.target + 1, move.event, move.secrets);
+    }
+  }
 }
 
 const groups = (runs, keyOf) =>
@@ -70,7 +93,9 @@ it("finds a shortest leak of random machines, as brute force does", () => {
   const seen = new Set();
   for (let i = 0; i < 500; i++) {
     const moves = randomMoves(random);
-    const { kind, first, second, aligned } = findLeak(moves, { charge() {}, poll() {} }, 4);
+    const graph = new MoveGraph(moves);
+    const { kind, aligned, ...steps } = findLeak(graph, budget, 4);
+    const [first, second] = [steps.first, steps.second].map((run) => run?.map((step) => graph.moves[step]));
     const length = first && first.length - 1 + second.filter(({ event }) => event === HIDDEN).length;
     expect(length, `case ${i}`).toBe(shortestLeak(moves, 4));
     seen.add(kind).add(length);
@@ -81,6 +106,52 @@ it("finds a shortest leak of random machines, as brute force does", () => {
     expect([aligned.length, aligned.at(-1)]).toEqual([first.length, second.length - 1]);
   }
   expect([...seen]).toEqual(expect.arrayContaining(["secure", "hidden", "refused", "shown", 0, 1, 2, 3, 4]));
+});
+
+/** The interpreter's steps as moves, whose targets are states. */
+function interpretedMoves(interpreter) {
+  const { variables, rules, params, observation } = interpreter.machine.properties[0];
+  const secret = interpreter.layout.locations.filter(({ variable }) => variables.includes(variable));
+  const moveOf = ({ rule, args, state }, isStart) => {
+    const name = isStart ? "" : rule.name;
+    const isHidden =
+      !isStart && (rule.disturbs ? variables.includes(rule.disturbs.channel) : rules.includes(name));
+    const seen = args.filter((_, i) => !params.some((param) => param.rule === name && param.index === i));
+    return {
+      target: state,
+      event: isHidden ? HIDDEN : JSON.stringify([name, seen]),
+      secrets: JSON.stringify([name, args, secret.map(({ index }) => state.get(index))]),
+      shown: JSON.stringify(interpreter.evaluate(observation, state)),
+    };
+  };
+  const known = ValueMap().asMutable();
+  return (state) => {
+    if (!known.has(state)) {
+      const outcomes = [...(state === ORIGIN ? interpreter.starts() : interpreter.steps(state))];
+      known.set(
+        state,
+        outcomes.flatMap((one) => (one.kind === "step" ? moveOf(one, state === ORIGIN) : [])),
+      );
+    }
+    return known.get(state);
+  };
+}
+
+it("decides random models as brute force on the interpreter does", () => {
+  const seen = new Set();
+  for (const seed of seedsOr(80)) {
+    const text = interferenceModel(seed);
+    // An error in the observation is no leak.
+    if (text.includes("observing 2 /")) continue;
+    const moves = interpretedMoves(interpreterOf(text));
+    const resultAt = (depth) =>
+      runCheck(modelFromText(text), { depth, keepGoing: true }, engine).checks[0].properties[0];
+    const length = shortestLeak(moves, 2);
+    expect(resultAt(length ?? 2).verdict === "violated", text).toBe(length !== undefined);
+    if (length > 0) expect(resultAt(length - 1).verdict, text).not.toBe("violated");
+    seen.add(length);
+  }
+  expect([...seen]).toEqual(expect.arrayContaining([undefined, 1, 2]));
 });
 
 describe("noninterference", () => {

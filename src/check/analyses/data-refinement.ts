@@ -1,14 +1,27 @@
+import { Heap } from "../../asm/compile/runtime/heap.js";
 import type { Caveat } from "../../asm/core/codes.js";
 import type { DataRefinement } from "../../asm/core/data-refinement.js";
 import type { Machine, Rule } from "../../asm/core/model.js";
+import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
-import { DataRefinementChecker, ruleOf } from "../../refinement/data/checker.js";
-import { type DataViolation, type DataObligation, OBLIGATIONS } from "../../refinement/data/violation.js";
+import { DataObligations } from "../../refinement/data/obligations.js";
+import { pairOf, ReferenceDataRefinement, ruleOf } from "../../refinement/data/reference.js";
+import { machineOperation } from "../../refinement/data/side.js";
+import {
+  type DataViolation,
+  type DataObligation,
+  faultOf,
+  type Faults,
+  OBLIGATIONS,
+} from "../../refinement/data/violation.js";
+import { OperationGraph } from "../../refinement/operations/graph.js";
+import { inCompiledOrder } from "../../refinement/operations/order.js";
+import { OperationSystem } from "../../refinement/operations/system.js";
 import type { Verdict } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { type Explanation, explainError } from "../../trace/explain/explanation.js";
-import { failureOf, confirmPath, type StatePath } from "../../trace/explain/confirm.js";
+import { disagree, failureOf, confirmPath, type StatePath } from "../../trace/explain/confirm.js";
 import { assignmentsOf, variablesOf } from "../../trace/explain/states.js";
 import { traceOf } from "../../trace/explain/trace.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
@@ -22,28 +35,44 @@ const STATELESS: readonly DataObligation[] = [
 
 export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, context) => {
   const { interpreter, budget, depth } = context;
-  const machine = context.graphOf(interpreter);
+  const reference = new ReferenceDataRefinement(interpreter, refinement, budget);
+  const heap = new Heap(context.heap.memory, context.heap.charge);
+  const operations = interpreter.machine.rules.map((rule) =>
+    machineOperation(pairOf(refinement, rule).concrete, rule),
+  );
+  const system = new OperationSystem(interpreter, operations, heap, budget);
+  const machine = new OperationGraph(system, inCompiledOrder(system), budget, context.searched);
   const { graph } = machine;
   const expanded = graph.expandTo(depth);
-  const checker = new DataRefinementChecker(interpreter, refinement, budget);
 
   // States are numbered breadth first, so each obligation's first violation is a nearest one.
   const found = new Map<DataObligation, DataViolation & { readonly state: number }>();
+  let known: Faults = 0;
   let state = 0;
   const note = (violations: Iterable<DataViolation>): void => {
-    for (const violation of violations)
+    for (const violation of violations) {
       if (!found.has(violation.obligation)) found.set(violation.obligation, { ...violation, state });
+      known |= faultOf(violation.obligation);
+    }
+  };
+  const confirm = (faults: Faults, check: (current: State) => Iterable<DataViolation>): void => {
+    if ((faults & ~known) === 0) return;
+    note(check(machine.state(state)));
+    if ((faults & ~known) !== 0) disagree("an obligation of the contract does not fail in this state");
   };
   const error = attempt(() => {
-    note(checker.checkInputs());
+    note(reference.checkInputs());
+    const compiled = new DataObligations(machine, reference, heap, budget);
     // All states are checked before any step, so that an error in the relation is blamed on its own state.
     for (; state < graph.size; state++) {
-      const current = machine.state(state);
-      if (state < graph.starts) note(checker.checkStart(current));
-      note(checker.checkFinalisation(current));
+      if (state < graph.starts)
+        confirm(compiled.checkStart(state), (current) => reference.checkStart(current));
+      confirm(compiled.checkFinalisation(state), (current) => reference.checkFinalisation(current));
     }
     for (state = 0; state < graph.size; state++)
-      note(checker.checkOperations(machine.state(state), state < expanded));
+      confirm(compiled.checkOperations(state), (current) =>
+        reference.checkOperations(current, state < expanded),
+      );
   });
 
   const hasFailed = error instanceof EvalError;
@@ -67,12 +96,12 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
     .sort((a, b) => a.path.rules.length - b.path.rules.length);
   if (nearest === undefined) {
     const explanation = explainError(interpreter.evaluator, error as EvalError);
-    return { verdict: "violated", obligations, ...explain(context, checker, pathTo(state), explanation) };
+    return { verdict: "violated", obligations, ...explain(context, reference, pathTo(state), explanation) };
   }
   const { obligation, message, span, offending, step } = nearest.violation;
   const explained = explain(
     context,
-    checker,
+    reference,
     nearest.path,
     { message, span, facts: [] },
     { offending, step },
@@ -104,26 +133,26 @@ function extended(path: StatePath, step: StepOutcome | undefined): StatePath {
 
 function explain(
   { interpreter }: AnalysisContext,
-  checker: DataRefinementChecker,
+  reference: ReferenceDataRefinement,
   path: StatePath,
   explanation: Explanation,
   { offending, step }: Pick<DataViolation, "offending" | "step"> = {},
 ): Pick<Conclusion, "trace" | "failure"> {
-  const { abstract } = checker;
+  const { abstract } = reference;
   const types = new TypeTable();
   // Other arguments may lead to the same state, so the trace ends in the very step that was found at fault.
   const prefix = step ? { states: path.states.slice(0, -1), rules: path.rules.slice(0, -1) } : path;
   const run = confirmPath(interpreter, prefix);
   const trace = traceOf(interpreter, step ? { ...run, steps: [...run.steps, step] } : run, types);
   const related = path.states.map((state) => {
-    const others = attempt(() => checker.related(state));
+    const others = attempt(() => reference.related(state));
     return others instanceof EvalError ? [] : others.map((other) => assignmentsOf(abstract, other));
   });
   const view = {
     machine: abstract.machine.name,
     variables: variablesOf(abstract, types),
     related,
-    ...(checker.refinement.direction === "forward" && { direction: "forward" as const }),
+    ...(reference.refinement.direction === "forward" && { direction: "forward" as const }),
     ...(offending !== undefined && { offending }),
     ...(offending !== undefined && step && { from: path.rules.length - 1 }),
   };

@@ -7,12 +7,13 @@ import { show } from "../../asm/interpret/show.js";
 import type { StateGraph } from "../../explorer/graph/state-graph.js";
 import { ABSENT, checkInclusion, type ObservedGraph } from "../../refinement/inclusion/inclusion.js";
 import { alternativesAfter, ObservedMachine } from "../../refinement/inclusion/reference.js";
+import { PROBE_ERROR } from "../../refinement/probe.js";
 import { positionOf } from "../../result/problems.js";
 import { TypeTable } from "../../result/type-table.js";
 import { type Explanation, explainError } from "../../trace/explain/explanation.js";
 import { disagree, failureOf, traceOfPath, type StatePath } from "../../trace/explain/confirm.js";
 import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
-import { type MachineGraph, PROBE_ERROR } from "./machine-graph.js";
+import type { MachineGraph } from "./machine-graph.js";
 
 /** A failure lists this many of the observations that the abstract machine could have shown. */
 const MAX_ALTERNATIVES = 6;

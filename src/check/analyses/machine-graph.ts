@@ -1,34 +1,19 @@
-import { createUnit, onFieldsRead } from "../../asm/compile/condition.js";
-import { expression } from "../../asm/compile/expr.js";
-import { layOut } from "../../asm/compile/layout.js";
 import { Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
-import { Runtime } from "../../asm/compile/runtime/runtime.js";
-import type { PackedView } from "../../asm/compile/unit.js";
-import { numberOf, wordOf } from "../../asm/compile/val.js";
 import type { Expr } from "../../asm/core/expr.js";
-import type { State, Value } from "../../asm/core/value.js";
+import type { State } from "../../asm/core/value.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph/budget.js";
 import type { GraphRun } from "../../explorer/graph/graph.js";
 import { type GraphSizeHint, StateGraph } from "../../explorer/graph/state-graph.js";
 import type { Host } from "../../explorer/system.js";
 import { charge, throwIfStopped, type SharedMemory, refund } from "../../explorer/threads/shared-memory.js";
+import { type Probe, probeOf } from "../../refinement/probe.js";
 import type { MachineResult } from "../../result/result.js";
 import type { StatePath } from "../../trace/explain/confirm.js";
 import { type SearchPlan, planSearch } from "../plan.js";
 import { createSystem } from "../system.js";
 
-/** The word of an expression that meets an error. No value has it, since a probe's integers are boxed. */
-export const PROBE_ERROR = -1;
-
 export type Cut = MachineResult["cuts"][number];
-
-/** A compiled expression over the states of a graph. */
-export interface Probe {
-  /** Equal values have equal words, and a Boolean is 0 or 1. Other words may depend on timing: never order by them. */
-  word(state: number): number;
-  value(word: number): Value;
-}
 
 /** The heap that holds a graph's large values, and the budget that it is charged to. */
 export interface GraphHeap {
@@ -123,29 +108,7 @@ export class MachineGraph {
 
   /** `expr` reads one state, and has no free names. */
   probe(expr: Expr): Probe {
-    const { instance, machine } = this.interpreter;
-    const unit = createUnit(instance);
-    const view = {
-      machine,
-      layout: layOut(instance, machine, unit.shapes),
-      array: unit.fresh("links.current"),
-    };
-    const shape = unit.shapes.general(instance.groundType(expr.type));
-    const compute = (state: PackedView): string => {
-      const name = unit.name("probe");
-      unit.define(name, [], { view: state }, `return ${PROBE_ERROR};`, (scope) =>
-        scope.code.line(`return ${wordOf(shape, numberOf(scope, expression(scope, expr), shape))};`),
-      );
-      return `${name}()`;
-    };
-    const program = unit.finish(`() => ${onFieldsRead(unit, [expr], view, compute)(view)}`);
-    const runtime = new Runtime(program, new Heap(this.heap.memory, this.heap.charge));
-    const evaluate = runtime.load({ current: this.graph.current }) as () => number;
-    const codec = runtime.codec(shape.id);
-    return {
-      word: (state) => (this.graph.load(state), evaluate()),
-      value: (word) => codec.decode(codec.fromWord(word)),
-    };
+    return probeOf(this.interpreter, this.graph, new Heap(this.heap.memory, this.heap.charge), expr);
   }
 }
 

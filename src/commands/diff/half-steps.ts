@@ -5,7 +5,7 @@
 import { type Graph, DerivedGraph, type GraphRun } from "../../explorer/graph/graph.js";
 import type { ObservedGraph } from "../../refinement/inclusion/inclusion.js";
 import { type WorkCounter, NO_OUTCOME, type VersionSide } from "./side.js";
-import { Tuples } from "./tuples.js";
+import { Tuples } from "../../explorer/graph/tuples.js";
 
 /** The outcome of a node that stands for a state itself, and not for the middle of a step. */
 const AFTER_STEP = -1;

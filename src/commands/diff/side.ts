@@ -8,7 +8,7 @@ import { TypeTable } from "../../result/type-table.js";
 import { confirmFinding, traceOfPath } from "../../trace/explain/confirm.js";
 import type { ComparedPart } from "./common.js";
 import type { ExtraBehaviour } from "./result.js";
-import { Tuples } from "./tuples.js";
+import { Tuples } from "../../explorer/graph/tuples.js";
 import type { VersionGraph } from "./version-graph.js";
 
 /** About what an entry of a `Map` takes beside its key. */

@@ -14,7 +14,7 @@ import type { GraphRun } from "../../explorer/graph/graph.js";
 import { StateGraph } from "../../explorer/graph/state-graph.js";
 import type { Host } from "../../explorer/system.js";
 import type { StatePath } from "../../trace/explain/confirm.js";
-import { Tuples } from "./tuples.js";
+import { Tuples } from "../../explorer/graph/tuples.js";
 import { textOf } from "./values.js";
 
 /** What a label of the graph stands for. */

@@ -1,4 +1,4 @@
-import { List, Map as ValueMap } from "immutable";
+import { Map as ValueMap } from "immutable";
 import type { DataRefinement, Pair } from "../../asm/core/data-refinement.js";
 import type { Local } from "../../asm/core/expr.js";
 import type { Value } from "../../asm/core/value.js";
@@ -20,12 +20,11 @@ export class OperationPairing {
     private readonly direction: DataRefinement["direction"],
     private readonly budget: Budget,
   ) {
-    const indices = ValueMap(abstract.inputs.map((input, i) => [List(input), i]));
     const locals = [...pair.concrete.inputs, ...pair.abstract.inputs];
     this.partners = concrete.inputs.map((input) => {
       const { inputs: relation } = pair;
       if (relation === undefined) {
-        const equal = indices.get(List(pair.abstract.inputs.length === 0 ? [] : input));
+        const equal = abstract.indexOf(pair.abstract.inputs.length === 0 ? [] : input);
         return equal === undefined ? [] : [equal];
       }
       const related = abstract.inputs.flatMap((other, i) => {

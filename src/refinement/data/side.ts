@@ -1,3 +1,4 @@
+import { List, Map as ValueMap } from "immutable";
 import type { Global, Operation } from "../../asm/core/data-refinement.js";
 import type { Expr, Local } from "../../asm/core/expr.js";
 import type { Rule } from "../../asm/core/model.js";
@@ -10,12 +11,14 @@ import { endingOf, type StepOutcome } from "../../asm/interpret/outcome.js";
 import { show, showCall } from "../../asm/interpret/show.js";
 import { valuesOf } from "../../asm/semantics/domain.js";
 import type { Budget } from "../../explorer/graph/budget.js";
+import type { MachineOperation } from "../operations/compile.js";
+import { NO_OUTPUT } from "../operations/system.js";
 
 export type Input = readonly Value[];
 
 export interface OperationStep {
   readonly state: State;
-  /** It is `true` if the operation has no output. */
+  /** It is `NO_OUTPUT` if the operation has none. */
   readonly output: Value;
   /** Absent for `skip`. */
   readonly step?: StepOutcome;
@@ -40,6 +43,7 @@ const UNGUIDED = { shortlist: () => undefined, admits: () => true };
 export class OperationSide {
   /** Every input of the operation, in value order. */
   readonly inputs: Input[] = [];
+  private indices?: ValueMap<List<Value>, number>;
 
   constructor(
     readonly interpreter: Interpreter,
@@ -52,6 +56,12 @@ export class OperationSide {
       budget.poll();
       if (this.inputs.push((tuple as Data).fields) % 1024 === 0) budget.charge(1024 * INPUT_BYTES);
     }
+  }
+
+  /** The place of an input in `inputs`, if it is one. */
+  indexOf(input: Input): number | undefined {
+    this.indices ??= ValueMap(this.inputs.map((one, i) => [List(one), i]));
+    return this.indices.get(List(input));
   }
 
   effect(state: State, input: Input): OperationEffect {
@@ -85,10 +95,15 @@ export class OperationSide {
   /** `state` still holds what the step stored in its transient variables, which `thrown` and `fired` read. */
   private output(old: State, input: Input, state: State): Value {
     const { interpreter, operation } = this;
-    if (operation.output === undefined) return true;
+    if (operation.output === undefined) return NO_OUTPUT;
     const frame = frameOf(interpreter, state, old).bindAll(operation.inputs, input);
     return interpreter.evaluator.evaluate(operation.output.value, frame);
   }
+}
+
+/** An operation of a pair, for the compiler. */
+export function machineOperation({ inputs, output }: Operation, rule: Rule | undefined): MachineOperation {
+  return { rule, output: output && { inputs, value: output.value } };
 }
 
 /** On the abstract side of a data refinement, a name means the same with its machine's prefix and without. */

@@ -20,6 +20,16 @@ export const OBLIGATIONS = [
 
 export type DataObligation = (typeof OBLIGATIONS)[number];
 
+/** A set of obligations that fail, with one bit for each. */
+export type Faults = number;
+
+export function faultOf(obligation: DataObligation): Faults {
+  return 1 << OBLIGATIONS.indexOf(obligation);
+}
+
+/** A check has met an error of the model. The bits beside it mean nothing. */
+export const ERROR: Faults = 1 << OBLIGATIONS.length;
+
 export interface DataViolation {
   readonly obligation: DataObligation;
   readonly message: string;

@@ -4,14 +4,9 @@ import type { Machine } from "../../../asm/core/model.js";
 import { Interpreter } from "../../../asm/interpret/interpreter.js";
 import { Words } from "../../../explorer/graph/budget.js";
 import type { Expansion, GraphSizeHint } from "../../../explorer/graph/state-graph.js";
+import { PROBE_ERROR } from "../../../refinement/probe.js";
 import { cutOf } from "../../../result/kinds.js";
-import {
-  type Cut,
-  type MachineGraph,
-  PROBE_ERROR,
-  type GraphTools,
-  type AnalysisInput,
-} from "../machine-graph.js";
+import { type Cut, type MachineGraph, type GraphTools, type AnalysisInput } from "../machine-graph.js";
 
 const WITHIN_BOUNDS = -1;
 

@@ -4,6 +4,7 @@ import { attempt, EvalError } from "../../../asm/interpret/frame.js";
 import type { Outcome, StepOutcome } from "../../../asm/interpret/outcome.js";
 import type { Budget } from "../../../explorer/graph/budget.js";
 import type { GraphRun } from "../../../explorer/graph/graph.js";
+import { type Probe, PROBE_ERROR } from "../../../refinement/probe.js";
 import type { Formula } from "../../../temporal/formula.js";
 import { overSplitSteps, wholeSteps } from "../../../temporal/split-steps.js";
 import {
@@ -16,14 +17,7 @@ import {
   type Structure,
 } from "../../../temporal/structure.js";
 import { disagree } from "../../../trace/explain/confirm.js";
-import {
-  type Cut,
-  type MachineGraph,
-  type Probe,
-  PROBE_ERROR,
-  type GraphTools,
-  type AnalysisInput,
-} from "../machine-graph.js";
+import { type Cut, type MachineGraph, type GraphTools, type AnalysisInput } from "../machine-graph.js";
 import { CutGraph } from "./cuts.js";
 import { type FairAction, covers, groundFairness, type FairActionGroup, splitRules } from "./ground.js";
 import { alwaysGoesOnFairly, enabledIn, isFairLasso } from "./reference.js";

@@ -1,4 +1,4 @@
-import { Words, type Budget } from "../../explorer/graph/budget.js";
+import { Words, type Budget } from "./budget.js";
 
 /** Numbers tuples of words from 0, in the order in which they are met. */
 export class Tuples {
@@ -30,6 +30,11 @@ export class Tuples {
     return this.words.items.subarray(number * this.width, (number + 1) * this.width);
   }
 
+  /** One word of the tuple with this number. */
+  wordOf(number: number, position: number): number {
+    return this.words.items[number * this.width + position];
+  }
+
   /** The slot that holds the tuple, or the empty one where it belongs. */
   private slotOf(source: Int32Array, from: number): number {
     const { width, index } = this;
@@ -46,5 +51,20 @@ export class Tuples {
       while (i < width && items[at + i] === source[from + i]) i++;
       if (i === width) return slot;
     }
+  }
+}
+
+/** Numbers pairs of words. */
+export class Pairs extends Tuples {
+  private readonly pair = new Int32Array(2);
+
+  constructor(budget: Budget) {
+    super(2, budget);
+  }
+
+  numberOfPair(first: number, second: number): number {
+    this.pair[0] = first;
+    this.pair[1] = second;
+    return this.numberOf(this.pair);
   }
 }

@@ -1,8 +1,8 @@
-import { is, Map as ValueMap, Set as ValueSet } from "immutable";
+import { is, Map as ValueMap } from "immutable";
 import type { DataRefinement, Operation, Pair } from "../../asm/core/data-refinement.js";
 import type { Machine, Rule } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
-import type { State, Value } from "../../asm/core/value.js";
+import type { State } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph/budget.js";
@@ -25,22 +25,16 @@ interface AbstractCall {
   readonly effect: OperationEffect;
 }
 
-/** Estimated sizes of the cached entries, for the memory budget. */
-const ENTRY_BYTES = 256;
-const LOCATION_BYTES = 48;
-const CHARGE_BYTES = 65536;
-
-/** Checks the obligations of a data refinement on the interpreter. It throws the `EvalError`s that it meets. */
-export class DataRefinementChecker {
+/**
+ * The obligations of a data refinement on the interpreter. It decides those that depend on no state, and confirms and
+ * explains what `DataObligations` finds in a state. It throws the `EvalError`s that it meets.
+ */
+export class ReferenceDataRefinement {
   readonly abstract: Interpreter;
-  private readonly pairings: OperationPairing[] = [];
-  private readonly relatedStates = ValueMap<State, readonly State[]>().asMutable();
+  /** One for each concrete rule, once `checkInputs` has run. */
+  readonly pairings: OperationPairing[] = [];
   /** One object for each abstract state, so that `===` compares them. */
   private readonly interned = ValueMap<State, State>().asMutable();
-  private readonly effects = new Map<OperationSide, Map<State, OperationEffect[]>>();
-  private readonly checkedOutputs = new Map<OperationPairing, ValueSet<Value>>();
-  private abstractStarts?: Set<State>;
-  private uncharged = 0;
 
   /** Throws a `ModelError` if an operation of either machine takes several steps. */
   constructor(
@@ -57,7 +51,7 @@ export class DataRefinementChecker {
   *checkInputs(): Iterable<DataViolation> {
     const { concrete, abstract, refinement, budget } = this;
     for (const rule of concrete.machine.rules) {
-      const pair = this.pairOf(rule);
+      const pair = pairOf(refinement, rule);
       const partner = ruleOf(pair.abstract, abstract.machine);
       const [ours, theirs] = [
         new OperationSide(concrete, pair.concrete, rule, budget),
@@ -71,22 +65,17 @@ export class DataRefinementChecker {
 
   /** The distinct abstract states, in the order in which the relation gives them. */
   related(state: State): readonly State[] {
-    const known = this.relatedStates.get(state);
-    if (known) return known;
     const found = new Set<State>();
     for (const outcome of this.concrete.related(this.refinement.relation, state)) {
       this.budget.poll();
       if (outcome.kind === "failed") throw outcome.error;
       if (outcome.kind === "step") found.add(this.intern(outcome.state));
     }
-    const related = [...found];
-    this.chargeEntry(state.size + related.length);
-    this.relatedStates.set(state, related);
-    return related;
+    return [...found];
   }
 
   *checkStart(state: State): Iterable<DataViolation> {
-    const starts = (this.abstractStarts ??= this.startsOfAbstract());
+    const starts = this.startsOfAbstract();
     const { direction, span } = this.refinement;
     const { name } = this.abstract.machine;
     const related = this.related(state);
@@ -172,7 +161,7 @@ export class DataRefinementChecker {
           yield { obligation: "applicability", message, span: pair.span };
         }
         for (const move of withSteps ? moves : []) {
-          yield* this.checkOutput(pairing, move);
+          for (const violation of pairing.checkOutput(move.output)) yield { ...violation, step: move.step };
           const mustMatch = isBackward
             ? partners[i].length > 0 && applicableCalls.length === all.length
             : mustApply;
@@ -221,36 +210,11 @@ export class DataRefinementChecker {
     };
   }
 
-  private *checkOutput(pairing: OperationPairing, { output, step }: OperationStep): Iterable<DataViolation> {
-    const checked = this.checkedOutputs.get(pairing) ?? ValueSet<Value>();
-    if (checked.has(output)) return;
-    this.checkedOutputs.set(pairing, checked.add(output));
-    this.chargeEntry(1);
-    for (const violation of pairing.checkOutput(output)) yield { ...violation, step };
-  }
-
   private abstractCall(side: OperationSide, state: State, index: number): AbstractCall {
-    const byState = this.effects.get(side) ?? new Map<State, OperationEffect[]>();
-    const byInput = byState.get(state) ?? [];
     const input = side.inputs[index];
-    if (byInput[index] === undefined) {
-      const { applicable, moves } = side.effect(state, input);
-      byInput[index] = {
-        applicable,
-        moves: moves.map((move) => ({ state: this.intern(move.state), output: move.output })),
-      };
-      this.effects.set(side, byState.set(state, byInput));
-      this.chargeEntry(moves.length);
-    }
-    return { state, input, effect: byInput[index] };
-  }
-
-  /** A channel's own steps, which a model cannot name, refine skip. */
-  private pairOf({ name, span, params, disturbs }: Rule): Pair {
-    const pair = this.refinement.pairs.find(({ concrete }) => concrete.rule === name);
-    if (disturbs) return { span, concrete: { rule: name, inputs: params }, abstract: { inputs: [] } };
-    if (pair === undefined) throw new Error(`internal error: '${name}' has no pair`);
-    return pair;
+    const { applicable, moves } = side.effect(state, input);
+    const interned = moves.map(({ state, output }) => ({ state: this.intern(state), output }));
+    return { state, input, effect: { applicable, moves: interned } };
   }
 
   private startsOfAbstract(): Set<State> {
@@ -266,17 +230,17 @@ export class DataRefinementChecker {
   private intern(state: State): State {
     const known = this.interned.get(state);
     if (known) return known;
-    this.chargeEntry(state.size);
     this.interned.set(state, state);
     return state;
   }
+}
 
-  private chargeEntry(locations: number): void {
-    this.uncharged += ENTRY_BYTES + LOCATION_BYTES * locations;
-    if (this.uncharged < CHARGE_BYTES) return;
-    this.budget.charge(this.uncharged);
-    this.uncharged = 0;
-  }
+/** A channel's own steps, which a model cannot name, refine skip. */
+export function pairOf({ pairs }: DataRefinement, { name, span, params, disturbs }: Rule): Pair {
+  const pair = pairs.find(({ concrete }) => concrete.rule === name);
+  if (disturbs) return { span, concrete: { rule: name, inputs: params }, abstract: { inputs: [] } };
+  if (pair === undefined) throw new Error(`internal error: '${name}' has no pair`);
+  return pair;
 }
 
 /** The rule of an operation, or `undefined` for `skip`. */
