@@ -5,7 +5,17 @@
  */
 import { SAFE, type Shape } from "../../asm/compile/shape.js";
 import type { Interval } from "../../asm/core/bits.js";
-import { allOf, anyOf, literal, matches, not, test, unwrap } from "../../asm/core/build.js";
+import {
+  allOf,
+  anyOf,
+  literal,
+  matches,
+  not,
+  somePattern,
+  temporary,
+  test,
+  use,
+} from "../../asm/core/build.js";
 import type { Expr, Pattern } from "../../asm/core/expr.js";
 import { type GroundType, NONE, SOME, type TypeOf } from "../../asm/core/types.js";
 import type { Data, Value } from "../../asm/core/value.js";
@@ -121,8 +131,12 @@ export function hasCase(value: Expr, cases: Cases): Expr {
     const isNone = matches(value, { kind: "construct", tag: NONE, fields: [] }, span);
     const present = subtract(cases, ABSENT);
     if (present.length === 0) return isNone;
-    const inside = plainContent(type) ? hasCase(unwrap(value, span), present) : literal(true, span);
-    return overlaps(cases, ABSENT) ? anyOf([isNone, inside], span) : allOf([not(isNone, span), inside], span);
+    const content = temporary(type.variants[SOME].fields[0].type);
+    const isSome = matches(value, somePattern({ kind: "bind", local: content }), span);
+    const isPresent = plainContent(type)
+      ? allOf([isSome, hasCase(use(content, span), present)], span)
+      : isSome;
+    return overlaps(cases, ABSENT) ? anyOf([isNone, isPresent], span) : isPresent;
   }
   if (type.kind === "int") {
     const within = ({ low, high }: Interval): Expr =>

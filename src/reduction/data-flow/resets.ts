@@ -26,14 +26,20 @@ export function isPlain(variable: Variable, { attacker }: Machine): boolean {
 export function withResets(subject: Subject, resets: readonly Reset[]): Subject {
   const normaliser: Normaliser = (unit, view, initial) => {
     const name = unit.name("reset");
-    unit.define(name, [], { view }, "", (start) => {
+    unit.define(name, [], { view }, "return;", (start) => {
       for (const { variable, when } of resets) {
         const field = fieldIn(view, variable);
         const { clauses, args } = eachLocation(variable, variable.span);
         iterateClauses(start, clauses, MAX_COPIES, (scope) =>
           scope.code.when(testOf(compileExpr(scope, when(args))), () => {
             const index = locate(scope, field, args);
-            store(scope, view.array, field, index, numberOf(scope, load(scope, initial, field, index)));
+            store(
+              scope,
+              view.array,
+              field,
+              index,
+              numberOf(scope, load(scope, unit.constant(initial), field, index)),
+            );
           }),
         );
       }
