@@ -1,12 +1,12 @@
 /** Generates the store's inner loops as JavaScript. */
+import { Block, LINE, PART, PLAIN } from "./arena.js";
+import { decoderCode, rowCode } from "./block-codec.js";
+import { forEachWord, generate, oneUnlessZero } from "./generate.js";
 import { BLOCK } from "./threads/shared-memory.js";
 import { pinnedWords, type SystemSpec } from "./system.js";
 
 /** How many successors are looked up together, so that their cache misses overlap. */
-const BATCH = 256;
-
-/** States up to this wide get straight-line code; wider ones get loops. */
-const UNROLLED_WIDTH = 24;
+const BATCH = PART;
 
 /** The size of each thread's filter of recent states, chosen to stay in a core's own cache. */
 const RECENT_WORDS = 1 << 16;
@@ -15,7 +15,10 @@ export type KernelSpec = Pick<SystemSpec, "width" | "discoveries">;
 
 export interface KernelLinks {
   readonly arena: Int32Array;
+  readonly blocks: Int32Array;
   readonly index: Int32Array;
+  /** The states for `expand`, `inspect` and `rehash`. */
+  readonly copies: Int32Array;
   readonly current: Int32Array;
   readonly next: Int32Array;
   readonly counts: Float64Array;
@@ -32,12 +35,12 @@ export interface Kernel {
   /** Empties the batch without storing it. Gives the label of its first step to `target`, or -1. */
   find(target: Int32Array): number;
   /** Stores the batch's new states. The index must not grow meanwhile. `isAlone` if no other thread uses it. */
-  insert(mask: number, isAlone: boolean): void;
-  /** Enters stored states into an emptied index. */
-  rehash(from: number, to: number, mask: number, isAlone: boolean): void;
-  /** Copies each of these states to `current` and calls `visit`. */
-  expand(from: number, to: number, visit: () => void): void;
-  inspect(from: number, to: number, visit: (isStart: boolean) => void, isStart: boolean): void;
+  insert(slots: number, isAlone: boolean): void;
+  /** Enters the first states of `copies` into an emptied index. They are numbered from `first`. */
+  rehash(first: number, count: number, slots: number, isAlone: boolean): void;
+  /** Copies each of the first states of `copies` to `current` and calls `visit`. */
+  expand(count: number, visit: () => void): void;
+  inspect(count: number, visit: (isStart: boolean) => void, isStart: boolean): void;
   /** The number that this thread's next new state will get. */
   cursor(): number;
   /** Forgets all states, once the store has been emptied. */
@@ -47,33 +50,50 @@ export interface Kernel {
 /**
  * Generates the loops for one state width, which lets the engine keep a state in registers.
  *
- * An index entry is 0 or holds a state's number plus 1 in the bits of `mask`, and the rest of its hash above
- * them. A thread writes a state to the arena before it publishes the entry, with a compare-and-swap. Whole
+ * The high bits of a state's hash choose its first slot. An index entry is 0 or holds a state's number plus 1 in as
+ * many bits as number the slots, and above them a tag, the low bits of its hash.
+ * A thread writes a state to the arena before it publishes the entry, with a compare-and-swap. Whole
  * states are always compared, so the hash only ever saves time.
  *
  * Whether a successor is new cannot be predicted, so the passes that weed out a batch have no branches: each
  * writes every state, and moves on by one or by none.
  */
 export function createKernel({ width, discoveries }: KernelSpec, links: KernelLinks): Kernel {
-  const unrolled = width <= UNROLLED_WIDTH;
-  const each = (line: (i: string) => string): string =>
-    unrolled
-      ? Array.from({ length: width }, (_, i) => line(String(i))).join(" ")
-      : `for (let w = 0; w < ${width}; w++) { ${line("w")} }`;
+  const each = (line: (i: string) => string): string => forEachWord(width, line);
   const copy = (to: string, from: string): string => each((i) => `${to}${i}] = ${from}${i}];`);
   const hash = (words: string): string =>
     `let h = 0x2545f491; ${each((i) => `h = Math.imul(h ^ ${words}${i}], 0x9e3779b1); h ^= h >>> 15;`)}
      h = Math.imul(h, 0x85ebca6b); h ^= h >>> 16;`;
-  const oneUnlessZero = (word: string): string => `((${word} | 0 - ${word} | 0) >>> 31)`;
   const crediting = (statement: string): string => (discoveries === undefined ? "" : statement);
+  const locate = `const at = (id >> ${Math.log2(BLOCK)}) * ${Block.Size}, row = id & ${BLOCK - 1};
+    const block = blocks[at + ${Block.Place}] * ${LINE}, rowBits = blocks[at + ${Block.RowBits}];`;
+  const decoder = decoderCode("arena", "block", "rowBits", width, "row");
+  const indexShape =
+    "const slots = indexSlots | 0, idBits = 32 - Math.clz32(slots - 1), mask = (1 << idBits) - 1;";
   const recentSlots = 2 ** Math.max(1, Math.floor(Math.log2(RECENT_WORDS / width)));
 
-  const source = `"use strict";
-    const { arena, index, current, next, counts, flush, claim } = links;
-    const batch = words(${BATCH * width}), recent = words(${recentSlots * width});
-    const labels = words(${BATCH}), hashes = words(${BATCH}), entries = words(${BATCH}), open = words(${BATCH});
-    const batchSize = words(1), isStarting = words(1).fill(1);
-    const self = { cursor: 0, end: 0 };
+  const firstPlace = `const twist = homes[i] & ${LINE - 1}; let place = homes[i] ^ twist;`;
+  const nextSlot = `if (++place === slots) place = 0;`;
+  const constants = {
+    ...links,
+    batch: pinnedWords(BATCH * width),
+    batchSize: pinnedWords(1),
+    isStarting: pinnedWords(1),
+    visited: pinnedWords(PART * width),
+    recent: pinnedWords(recentSlots * width),
+    labels: pinnedWords(BATCH),
+    hashes: pinnedWords(BATCH),
+    homes: pinnedWords(BATCH),
+    places: pinnedWords(BATCH),
+    entries: pinnedWords(BATCH),
+    open: pinnedWords(BATCH),
+    matches: pinnedWords(BATCH),
+    // Takes the values that are loaded only to warm the cache, so that V8 keeps the loads.
+    warmed: pinnedWords(1),
+  };
+
+  const code = (asLocals: string): string => `
+    const self = { cursor: 0, end: 0, origin: 0 };
 
     // An empty filter slot reads as the all-zero state, so that state's own slot starts as another one.
     function clear() {
@@ -101,10 +121,17 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
 
     // Drops the states that this thread has seen lately.
     function dropRecent(size) {
-      let kept = 0;
+      ${asLocals}
+      let kept = 0, loaded = 0;
       for (let i = 0; i < size; i++) {
-        const b = i * ${width} | 0, k = kept * ${width} | 0;
+        const b = i * ${width} | 0;
         ${hash("batch[b + ")}
+        hashes[i] = h;
+        loaded |= recent[(h & ${recentSlots - 1}) * ${width}];
+      }
+      warmed[0] = loaded;
+      for (let i = 0; i < size; i++) {
+        const b = i * ${width} | 0, k = kept * ${width} | 0, h = hashes[i];
         const r = (h & ${recentSlots - 1}) * ${width};
         let d = 0, x = 0;
         ${each((i) => `x = batch[b + ${i}]; d |= x ^ recent[r + ${i}]; recent[r + ${i}] = batch[k + ${i}] = x;`)}
@@ -115,47 +142,98 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       return kept;
     }
 
-    // Lists in \`open\` those that are not stored in their first two slots.
-    function probeFirstSlots(size, mask) {
-      for (let i = 0; i < size; i++) entries[i] = index[hashes[i] & mask];
-      let kept = 0;
-      for (let i = 0; i < size; i++) {
-        const h = hashes[i], b = i * ${width} | 0, first = entries[i];
-        let d = (first ^ h) & ~mask;
-        const entry = first ^ (first ^ index[(h & mask) + 1 & mask]) & 0 - ${oneUnlessZero("d")};
-        const id = (entry & mask) - 1;
-        d = (entry ^ h) & ~mask | id >> 31;
-        const a = (id & ${oneUnlessZero("d")} - 1) * ${width};
+    // Sets each state's first slot, and loads the entries from there on into the cache.
+    function loadSlots(size, slots) {
+      const scale = slots / ${2 ** 31};
+      for (let i = 0; i < size; i++) homes[i] = (hashes[i] >>> 1) * scale | 0;
+      for (let i = 0; i < size; i++) entries[i] = index[homes[i]];
+    }
+
+    // Zero just if the state at this place in the batch is the stored one with this number.
+    function difference(b, id) {
+      ${locate}
+      let d = 0;
+      if (rowBits === ${PLAIN}) {
+        const a = block + row * ${width};
         ${each((i) => `d |= batch[b + ${i}] ^ arena[a + ${i}];`)}
-        open[kept] = i;
-        kept = kept + ${oneUnlessZero("d")} | 0;
+      } else {
+        ${decoder.begin}
+        ${each((i) => `${decoder.next(i)} d |= batch[b + ${i}] ^ value;`)}
+      }
+      return d;
+    }
+
+    // Moves each state on to the first slot that is empty or has its tag. Lists in \`open\` those that are not stored there.
+    function probe(size, indexSlots) {
+      ${asLocals}
+      ${indexShape}
+      let kept = 0, matched = 0;
+      for (let i = 0; i < size; i++) {
+        const tag = hashes[i] << idBits;
+        ${firstPlace}
+        let entry = entries[i];
+        while (entry !== 0 && (entry & ~mask) !== tag) {
+          ${nextSlot}
+          entry = index[place ^ twist];
+        }
+        places[i] = place;
+        entries[i] = (entry & mask) - 1;
+        open[kept] = matches[matched] = i;
+        const isMatch = ${oneUnlessZero("entry")};
+        matched = matched + isMatch | 0;
+        kept = kept + 1 - isMatch | 0;
+      }
+      let loaded = 0;
+      for (let k = 0; k < matched; k++) {
+        const id = entries[matches[k]];
+        ${locate}
+        if (rowBits === ${PLAIN}) loaded |= arena[block + row * ${width}];
+        else loaded |= arena[block] | arena[${rowCode("block", "rowBits", width, "row")}];
+      }
+      warmed[0] = loaded;
+      for (let k = 0; k < matched; k++) {
+        const i = matches[k];
+        if (difference(i * ${width} | 0, entries[i]) !== 0) open[kept++] = i;
       }
       return kept;
     }
 
-    function insert(mask, isAlone) {
-      const size = probeFirstSlots(dropRecent(batchSize[0]), mask);
+    function claimBlock() {
+      self.end = (self.cursor = claim()) + ${BLOCK};
+      const id = self.cursor;
+      ${locate}
+      self.origin = block;
+    }
+
+    function insert(slots, isAlone) {
+      const size = dropRecent(batchSize[0]);
       batchSize[0] = 0;
-      states: for (let k = 0; k < size; k++) {
-        const i = open[k], h = hashes[i], b = i * ${width} | 0;
-        slots: for (let slot = h & mask; ; slot = (slot + 1) & mask) {
+      loadSlots(size, slots);
+      add(probe(size, slots), slots, isAlone);
+    }
+
+    function add(size, indexSlots, isAlone) {
+      ${asLocals}
+      ${indexShape}
+      for (let k = 0; k < size; k++) {
+        const i = open[k], tag = hashes[i] << idBits, b = i * ${width} | 0;
+        for (let place = places[i]; ; ) {
+          const slot = place ^ homes[i] & ${LINE - 1};
           let entry = index[slot];
           if (entry === 0) {
-            if (self.cursor === self.end) self.end = (self.cursor = claim()) + ${BLOCK};
-            const id = self.cursor, a = id * ${width}, own = (h & ~mask) | (id + 1);
+            if (self.cursor === self.end) claimBlock();
+            const id = self.cursor, a = self.origin + (id & ${BLOCK - 1}) * ${width}, own = tag | id + 1;
             ${copy("arena[a + ", "batch[b + ")}
             if (isAlone) index[slot] = own;
             else entry = Atomics.compareExchange(index, slot, 0, own);
             if (entry === 0) {
               self.cursor = id + 1;
               ${crediting(`counts[${discoveries} + labels[i]]++;`)}
-              continue states;
+              break;
             }
           }
-          if (((entry ^ h) & ~mask) !== 0) continue;
-          const a = ((entry & mask) - 1) * ${width};
-          ${each((i) => `if (batch[b + ${i}] !== arena[a + ${i}]) continue slots;`)}
-          continue states;
+          if ((entry & ~mask) === tag && difference(b, (entry & mask) - 1) === 0) break;
+          ${nextSlot}
         }
       }
     }
@@ -171,47 +249,43 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       return -1;
     }
 
-    function rehash(from, to, mask, isAlone) {
-      for (; from < to; from += ${BATCH}) {
-        const size = Math.min(${BATCH}, to - from);
-        for (let i = 0; i < size; i++) {
-          const a = (from + i) * ${width};
-          ${hash("arena[a + ")}
-          hashes[i] = h;
-        }
-        // These loads only warm the cache.
-        for (let i = 0; i < size; i++) entries[i] = index[hashes[i] & mask];
-        for (let i = 0; i < size; i++) {
-          const h = hashes[i], entry = (h & ~mask) | (from + i + 1);
-          let slot = h & mask;
-          while (index[slot] !== 0 || (!isAlone && Atomics.compareExchange(index, slot, 0, entry) !== 0))
-            slot = (slot + 1) & mask;
-          if (isAlone) index[slot] = entry;
-        }
+    function rehash(first, count, indexSlots, isAlone) {
+      ${asLocals}
+      ${indexShape}
+      for (let i = 0; i < count; i++) {
+        const a = i * ${width} | 0;
+        ${hash("copies[a + ")}
+        hashes[i] = h;
+      }
+      loadSlots(count, slots);
+      for (let i = 0; i < count; i++) {
+        const entry = hashes[i] << idBits | first + i + 1;
+        ${firstPlace}
+        while (index[place ^ twist] !== 0 || (!isAlone && Atomics.compareExchange(index, place ^ twist, 0, entry) !== 0))
+          ${nextSlot}
+        if (isAlone) index[place ^ twist] = entry;
       }
     }
 
-    function expand(from, to, visit) {
+    function expand(count, visit) {
       isStarting[0] = 0;
-      for (let id = from; id < to; id++) {
-        const a = id * ${width};
-        ${copy("current[", "arena[a + ")}
+      // A step may lead to a rehash, which overwrites the copies.
+      visited.set(copies.subarray(0, count * ${width}));
+      for (let i = 0; i < count; i++) {
+        const a = i * ${width} | 0;
+        ${copy("current[", "visited[a + ")}
         visit();
       }
     }
 
-    function inspect(from, to, visit, isStart) {
-      for (let id = from; id < to; id++) {
-        const a = id * ${width};
-        ${copy("current[", "arena[a + ")}
+    function inspect(count, visit, isStart) {
+      for (let i = 0; i < count; i++) {
+        const a = i * ${width} | 0;
+        ${copy("current[", "copies[a + ")}
         visit(isStart);
       }
     }
 
-    return { emit, insert, find, rehash, expand, inspect, clear, cursor: () => self.cursor };
-    // ${(kernels += 1)}`;
-  return new Function("links", "words", source)(links, pinnedWords) as Kernel;
+    return { emit, insert, find, rehash, expand, inspect, clear, cursor: () => self.cursor };`;
+  return generate(constants, code);
 }
-
-/** V8 shares the code of equal sources, and then stops treating their closures' arrays as constants. */
-let kernels = 0;

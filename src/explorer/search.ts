@@ -1,4 +1,5 @@
 /** Breadth-first search, level by level, and the way back from a state to a start state. */
+import { arenaBytes } from "./arena.js";
 import { LevelRanges } from "./level-ranges.js";
 import type { ThreadPool } from "./threads/thread-pool.js";
 import { type Hit, type OnHit, SearchWorker, type WorkerReport } from "./threads/search-worker.js";
@@ -79,6 +80,9 @@ export function pathBack(
   return { states: states.reverse(), labels: labels.reverse() };
 }
 
+/** A level that is this many times the one before it suggests that most states are still to come. */
+const WIDENING = 1.1;
+
 /** The words that a level takes in the lists of the search and of its result, with their room to grow. */
 const LEVEL_WORDS = 11;
 
@@ -93,7 +97,7 @@ export class Search implements LevelSearch {
   /** Milliseconds of work, summed over the threads. */
   busy = 0;
   readonly watched: Uint8Array;
-  private readonly worker: SearchWorker;
+  protected readonly worker: SearchWorker;
   private spare: SearchWorker | undefined;
 
   /** `tick` is called often while the search runs. */
@@ -117,7 +121,12 @@ export class Search implements LevelSearch {
   }
 
   get indexBytes(): number {
-    return 4 * 2 ** this.pool.memory.control[Control.IndexBits];
+    return 4 * this.pool.memory.control[Control.IndexSlots];
+  }
+
+  /** What the states take, of which most may be compressed. */
+  get arenaBytes(): number {
+    return arenaBytes(this.pool.memory);
   }
 
   /** Up to `most` states, spread evenly over those stored. */
@@ -138,6 +147,8 @@ export class Search implements LevelSearch {
     worker.onHit = onHit;
     // The charge comes first, so that a level whose hits have been found is not lost to it.
     chargeTouched(this.pool.memory, Control.LevelsTouched, this.levelWords);
+    const [before = 0, last = 0] = this.levels.slice(-2);
+    this.pool.memory.control[Control.IsNarrowing] = Number(last > 0 && last < WIDENING * before);
     const reports =
       this.levels.length === 0
         ? [worker.start(watched)]
@@ -177,15 +188,11 @@ export class Search implements LevelSearch {
   anyPathTo(state: Int32Array, depth: number, poll?: () => void): SearchPath {
     const { memory } = this.pool;
     // A worker with control words of its own disturbs no task that is under way.
-    const worker = (this.spare ??= new SearchWorker(
-      { ...memory, control: memory.control.slice() },
-      this.spec,
-      this.factory,
-    ));
+    const worker = (this.spare ??= new SearchWorker(memory, this.spec, this.factory, memory.control.slice()));
     return pathBack(state, depth, worker.system.compare, (level, target) => {
       const chunks = this.chunks(level);
       for (let i = 0; i < chunks.length; i += 2) {
-        worker.precedeFrom((visit) => worker.store.kernel.expand(chunks[i], chunks[i + 1], visit), target);
+        worker.precedeFrom((visit) => worker.store.expand(chunks[i], chunks[i + 1], visit), target);
         const { hits, halt } = worker.report();
         if (halt !== undefined) throw new Halt(halt.reason, halt.message);
         if (hits.length > 0) return hits;

@@ -1,39 +1,49 @@
 /** The set of visited states: an arena of their words, and a hash index over it that grows while threads insert. */
+import { Arena, arenaBytes, LINE, PART, resetArena } from "./arena.js";
 import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
 import {
   BLOCK,
-  Control,
-  countDown,
-  type SharedMemory,
   chargeTouched,
-  waitUntilZero,
+  Control,
+  type SharedMemory,
+  tableFull,
+  uncharged,
 } from "./threads/shared-memory.js";
+import { StoreLock } from "./threads/store-lock.js";
 import { reservationFull } from "./reservation.js";
 import { Halt, type Host } from "./system.js";
 
 /** State numbers as pairs: a first number, and the one after the last. */
 export type Ranges = number[];
 
-const enum Growth {
-  None,
-  /** One thread works alone; the others wait. */
-  Exclusive,
-  /** Any thread may help to refill the index. */
-  Rehashing,
+/** What threads share out while the store is paused. */
+const enum Work {
+  ClearIndex,
+  RefillIndex,
+  Compress,
 }
 
-const MAX_LOAD = 0.7;
+/** Between two looks at the load each thread may claim a block, for which the smallest index keeps an eighth of its slots. */
+const MAX_LOAD = 0.85;
 
-/** Empties the store, leaving room for every thread to claim a block before the index can grow. */
+/** An index doubles. Up to this many slots it skips a size, unless the search seems to be past its middle. */
+const SMALL_INDEX = 2 ** 25;
+
+/** Less growth than this does not repay refilling the index. */
+const LEAST_GROWTH = 1.05;
+
+/** The slots that a thread clears at a time. */
+const CLEARED_SLOTS = 2 ** 16;
+
+/** Empties the store. */
 export function resetStore(memory: SharedMemory, threads: number): void {
-  const bits = Math.ceil(Math.log2(8 * threads * BLOCK));
+  const slots = 2 ** Math.ceil(Math.log2(8 * threads * BLOCK));
   const index = new Int32Array(memory.index);
-  if (2 ** bits > index.length) throw reservationFull();
-  chargeTouched(memory, Control.IndexTouched, 2 ** bits);
-  index.fill(0, 0, 2 ** bits);
-  memory.filled.fill(0, 0, memory.control[Control.Blocks]);
-  memory.control[Control.IndexBits] = bits;
-  memory.control[Control.Blocks] = 0;
+  if (slots > index.length) throw reservationFull();
+  chargeTouched(memory, Control.IndexTouched, slots);
+  index.fill(0, 0, slots);
+  memory.control[Control.IndexSlots] = slots;
+  resetArena(memory);
 }
 
 /** One thread's handle on the exact set of states that all threads share. A state keeps its number for good. */
@@ -41,8 +51,9 @@ export class StateStore {
   readonly kernel: Kernel;
   /** While this is set, it is called for each full batch, and the batch is not stored. */
   interceptBatch: (() => void) | undefined;
-  private readonly arena: Int32Array;
+  private readonly arena: Arena;
   private readonly index: Int32Array;
+  private readonly lock: StoreLock<Work>;
   private fresh: Ranges = [];
   private block = -1;
   /** This thread's states from here to the kernel's cursor are not in `fresh` yet. */
@@ -50,15 +61,18 @@ export class StateStore {
 
   constructor(
     private readonly memory: SharedMemory,
-    private readonly spec: KernelSpec,
+    spec: KernelSpec,
     arrays: Pick<Host, "current" | "next" | "counts">,
   ) {
-    const arena = (this.arena = new Int32Array(memory.arena));
-    const index = (this.index = new Int32Array(memory.index));
+    this.arena = new Arena(memory, spec.width);
+    this.index = new Int32Array(memory.index);
+    this.lock = new StoreLock(memory.control, (work, item) => this.perform(work, item));
     this.kernel = createKernel(spec, {
       ...arrays,
-      arena,
-      index,
+      arena: this.arena.words,
+      blocks: memory.blocks,
+      index: this.index,
+      copies: this.arena.copies,
       flush: () => (this.interceptBatch ? this.interceptBatch() : this.flush()),
       claim: () => this.claim(),
     });
@@ -67,15 +81,32 @@ export class StateStore {
   /** Stores what has been emitted so far. */
   flush(): void {
     const { control, stop } = this.memory;
-    this.enter();
+    this.enterWithRoom();
     try {
-      this.kernel.insert((1 << control[Control.IndexBits]) - 1, control[Control.Shared] === 0);
+      this.kernel.insert(control[Control.IndexSlots], control[Control.Shared] === 0);
     } finally {
       this.publish();
-      countDown(control, Control.Inserters);
+      this.lock.leave();
     }
     if (Atomics.load(stop, 0) !== 0 || Atomics.load(control, Control.Halted) !== 0) {
       throw new Halt("asked", "the search was stopped");
+    }
+  }
+
+  /** Copies each of these states to `current` and calls `visit`, which may emit. */
+  expand(from: number, to: number, visit: () => void): void {
+    while (from < to) {
+      const count = this.fetch(from, to);
+      this.kernel.expand(count, visit);
+      from += count;
+    }
+  }
+
+  inspect(from: number, to: number, visit: (isStart: boolean) => void, isStart: boolean): void {
+    while (from < to) {
+      const count = this.fetch(from, to);
+      this.kernel.inspect(count, visit, isStart);
+      from += count;
     }
   }
 
@@ -95,6 +126,18 @@ export class StateStore {
     return fresh;
   }
 
+  /** Copies the first of these states, since a compression may move them, and gives their number. */
+  private fetch(from: number, to: number): number {
+    const count = Math.min(to - from, PART - (from % PART));
+    this.lock.enter();
+    try {
+      this.arena.read(from, from + count);
+    } finally {
+      this.lock.leave();
+    }
+    return count;
+  }
+
   private publish(): void {
     const cursor = this.kernel.cursor();
     if (cursor === this.reported) return;
@@ -104,80 +147,73 @@ export class StateStore {
   }
 
   private claim(): number {
-    const { arena } = this;
-    const { control } = this.memory;
     this.publish();
-    const block = Atomics.add(control, Control.Blocks, 1);
-    const words = (block + 1) * BLOCK * this.spec.width;
-    if (words > arena.length) throw this.full(arena);
-    chargeTouched(this.memory, Control.ArenaTouched, words);
-    this.block = block;
-    return (this.reported = block * BLOCK);
+    this.block = this.arena.claim();
+    return (this.reported = this.block * BLOCK);
   }
 
-  private full(table: Int32Array): Halt {
-    const isCapped = table.byteLength >= 2 ** 32 && 2 * table.byteLength <= this.memory.budget;
-    return isCapped
-      ? new Halt("limit", "the search has more states than one store can hold")
-      : reservationFull();
-  }
-
-  private isOverloaded(): boolean {
+  private get isOverloaded(): boolean {
     const { control } = this.memory;
-    return Atomics.load(control, Control.Blocks) * BLOCK > MAX_LOAD * (1 << control[Control.IndexBits]);
+    return Atomics.load(control, Control.Blocks) * BLOCK > MAX_LOAD * control[Control.IndexSlots];
   }
 
-  /** Counts this thread among the `Inserters`, once the index has room and is not growing. */
-  private enter(): void {
-    const { control } = this.memory;
-    for (;;) {
-      Atomics.add(control, Control.Inserters, 1);
-      const growth: Growth = Atomics.load(control, Control.Growth);
-      if (growth === Growth.None && !this.isOverloaded()) return;
-      if (growth === Growth.Rehashing) this.rehash();
-      countDown(control, Control.Inserters);
-      if (growth !== Growth.None) Atomics.wait(control, Control.Growth, growth);
-      else if (
-        Atomics.compareExchange(control, Control.Growth, Growth.None, Growth.Exclusive) === Growth.None
-      ) {
-        this.grow();
-      }
+  /** Enters the lock, once the index and the arena have room for a batch. */
+  private enterWithRoom(): void {
+    const { arena, lock } = this;
+    for (lock.enter(); this.isOverloaded || arena.isCompressionDue; lock.enter()) {
+      lock.leave();
+      lock.pause(() => {
+        if (this.isOverloaded) this.growIndex();
+        if (!arena.isCompressionDue) return;
+        lock.share(Work.Compress, this.memory.control[Control.Pages]);
+        arena.freePages();
+      });
     }
   }
 
   /** Enlarges the index in place and refills it from the arena, so that two indexes never exist at once. */
-  private grow(): void {
-    const { index } = this;
-    const { control } = this.memory;
-    const announce = (growth: Growth): void => {
-      Atomics.store(control, Control.Growth, growth);
-      Atomics.notify(control, Control.Growth);
-    };
-    try {
-      waitUntilZero(control, Control.Inserters);
-      if (!this.isOverloaded()) return;
-      const old = control[Control.IndexBits];
-      // While memory is plentiful, skip every other size.
-      const bits = old + (old % 2 === 1 && 2 ** (old + 2) <= Math.min(1 << 25, index.length / 16) ? 2 : 1);
-      if (2 ** bits > index.length) throw this.full(index);
-      chargeTouched(this.memory, Control.IndexTouched, 2 ** bits);
-      index.fill(0, 0, 2 ** bits);
-      control[Control.IndexBits] = bits;
-      control[Control.NextRehashBlock] = 0;
-      announce(Growth.Rehashing);
-      this.rehash();
-      announce(Growth.Exclusive);
-      waitUntilZero(control, Control.Inserters);
-    } finally {
-      announce(Growth.None);
-    }
+  private growIndex(): void {
+    const { memory, index, lock } = this;
+    const { control } = memory;
+    const old = control[Control.IndexSlots];
+    const least = Math.ceil(LEAST_GROWTH * old);
+    if (least > index.length) throw tableFull(memory, memory.index);
+    const skips = control[Control.IsNarrowing] === 0 && 4 * old <= Math.min(SMALL_INDEX, index.length / 16);
+    const wanted = (skips ? 4 : 2) * old;
+    const slots =
+      LINE * Math.ceil(Math.max(least, Math.min(wanted, index.length, this.affordableSlots)) / LINE);
+    chargeTouched(memory, Control.IndexTouched, slots);
+    control[Control.IndexSlots] = slots;
+    lock.share(Work.ClearIndex, Math.ceil(slots / CLEARED_SLOTS));
+    lock.share(Work.RefillIndex, control[Control.Blocks]);
   }
 
-  private rehash(): void {
+  /** The size of the index that will be full when the memory is, if all that is charged grows with the states. */
+  private get affordableSlots(): number {
+    const { control, budget } = this.memory;
+    const slots = control[Control.IndexSlots];
+    const touched = 1024 * (control[Control.IndexTouched] + control[Control.ArenaTouched]);
+    // An earlier search may have paid for more of the tables than this one uses.
+    const free = uncharged(this.memory) + touched - 4 * slots - arenaBytes(this.memory);
+    return Math.floor((slots * budget) / (budget - free));
+  }
+
+  private perform(work: Work, item: number): void {
     const { control, filled } = this.memory;
-    const mask = (1 << control[Control.IndexBits]) - 1;
-    for (let block; (block = Atomics.add(control, Control.NextRehashBlock, 1)) < control[Control.Blocks];) {
-      this.kernel.rehash(block * BLOCK, block * BLOCK + filled[block], mask, control[Control.Shared] === 0);
+    const slots = control[Control.IndexSlots];
+    switch (work) {
+      case Work.ClearIndex:
+        this.index.fill(0, item * CLEARED_SLOTS, Math.min(slots, (item + 1) * CLEARED_SLOTS));
+        return;
+      case Work.RefillIndex:
+        for (let from = item * BLOCK, end = from + filled[item]; from < end; from += PART) {
+          const to = Math.min(end, from + PART);
+          this.arena.read(from, to);
+          this.kernel.rehash(from, to - from, slots, control[Control.Shared] === 0);
+        }
+        return;
+      case Work.Compress:
+        return this.arena.compress(item);
     }
   }
 }

@@ -3,6 +3,7 @@ import { afterEach, expect, test } from "vitest";
 import { ThreadPool } from "../../dist/explorer/threads/thread-pool.js";
 import { Search } from "../../dist/explorer/search.js";
 import { createSystem } from "./grid.js";
+import * as scatter from "./scatter.js";
 
 const workers = [];
 afterEach(() => Promise.all(workers.splice(0).map((worker) => worker.terminate())));
@@ -70,6 +71,75 @@ test("a path goes through the least predecessors", () => {
 
 test("a search halts at its budget, and the pool can then do a smaller one", () => {
   const pool = poolOf(2, 2 ** 20);
-  expect(searchGrid(pool, 1000, 2).halt.reason).toBe("memory");
+  expect(searchGrid(pool, 2000, 2).halt.reason).toBe("memory");
   expect(searchGrid(pool, 10, 2).search.levels.reduce((a, b) => a + b)).toBe(100);
+});
+
+/** The levels of the scattered graph, by a plain search. */
+function scatteredLevels(size) {
+  const isMet = new Uint8Array(size).fill(1, 0, 1);
+  const levels = [];
+  for (let level = [0]; level.length > 0;) {
+    levels.push(level);
+    level = level
+      .flatMap((node) => scatter.stepsFrom(node, size))
+      .filter((node) => !isMet[node] && ++isMet[node]);
+  }
+  return levels;
+}
+
+function searchScattered(pool, size, width, tick = () => {}) {
+  const module = new URL("./scatter.js", import.meta.url).href;
+  const spec = { module, data: { size }, width, counters: 2, checks: 1 };
+  const search = new Search(pool, spec, scatter.createSystem, () => tick(search));
+  for (;;) {
+    const { size, hits, halt } = search.advance();
+    expect(hits).toEqual([]);
+    if (size === 0 || halt) return { search, halt };
+  }
+}
+
+const nodesOf = ({ states }) => states.map((state) => state.at(-1));
+const isPath = (nodes, size) =>
+  nodes[0] === 0 && nodes.slice(1).every((node, i) => scatter.stepsFrom(nodes[i], size).includes(node));
+
+test.each([
+  [1, 1, 300_000, 2 ** 22],
+  [4, 2, 300_000, 2 ** 22],
+  [1, 4, 200_000, 2 ** 22],
+  [4, 4, 200_000, 2 ** 22],
+  [3, 30, 50_000, 2 ** 22],
+])(
+  "%i threads keep compressed states of %i words exactly, and find paths through them",
+  (threads, width, size, budget) => {
+    const levels = scatteredLevels(size);
+    const nodes = levels.flat();
+    const { search, halt } = searchScattered(poolOf(threads, budget), size, width);
+    expect(halt).toBeUndefined();
+    expect(search.levels).toEqual(levels.map((level) => level.length));
+    expect([...search.counts]).toEqual([1 + 3 * nodes.length, nodes.reduce((a, b) => a + b)]);
+    expect(search.arenaBytes).toBeLessThan(0.9 * 4 * width * nodes.length);
+
+    const depth = levels.length - 1;
+    const [goal] = search.sample(nodes.length).filter((state) => state.at(-1) === levels[depth][0]);
+    const path = nodesOf(search.pathTo(goal, depth));
+    expect(path).toHaveLength(levels.length);
+    expect(isPath(path, size)).toBe(true);
+  },
+);
+
+test("a path can be rebuilt while other threads compress its levels, and after the memory has run out", () => {
+  const size = 2_000_000;
+  let goal;
+  const paths = [];
+  const trace = (search) => {
+    const depth = search.levels.length - 1;
+    if (depth === 9) goal ??= search.sample(size).at(-1);
+    if (goal && paths.length < 2 * (depth - 8)) paths.push(nodesOf(search.anyPathTo(goal, 9)));
+  };
+  const { search, halt } = searchScattered(poolOf(3, 2 ** 21), size, 4, trace);
+  expect(halt.reason).toBe("memory");
+  paths.push(nodesOf(search.anyPathTo(goal, 9)), nodesOf(search.pathTo(goal, 9)));
+  expect(paths.length).toBeGreaterThan(4);
+  expect(paths.filter((path) => path.length !== 10 || !isPath(path, size))).toEqual([]);
 });

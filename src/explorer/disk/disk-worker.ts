@@ -26,7 +26,7 @@ export class DiskWorker {
 
   /** `budget` is in bytes. A fifth of it is kept back for what a single state may add to a table that is nearly full. */
   constructor(private readonly budget: number) {
-    const memory = createMemory(budget, new Int32Array(1));
+    const memory = createMemory(budget, new Int32Array(1), { compresses: false });
     this.memory = {
       memory,
       arenaWords: Math.min(Math.floor((0.4 * budget) / 4), MAX_ARENA_WORDS, memory.arena.byteLength / 4),

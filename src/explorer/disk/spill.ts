@@ -9,8 +9,8 @@ import { FILES, isDeflated, type FolderLayout, type LevelRecord, MAX_DISK_LEVELS
 import { Hasher, Sorter } from "./partition.js";
 import { portableHits, StateWriter } from "./state-file.js";
 
-/** The states that are sorted at once. */
-const CHUNK = 1 << 18;
+/** The most states, and words of states, that are sorted at once. */
+const CHUNK = { states: 1 << 18, words: 1 << 20 };
 
 /** A search in memory that can write its whole levels as those of a search on disk. */
 export class SpillingSearch extends Search {
@@ -46,7 +46,11 @@ export class SpillingSearch extends Search {
       );
     }
     const [sorter, hasher, block] = [new Sorter(layout), new Hasher(layout, tables), new StateBlock(layout)];
-    const arena = new Int32Array(this.pool.memory.arena);
+    const { store, current } = this.worker;
+    const most = Math.min(CHUNK.states, Math.ceil(CHUNK.words / layout.width));
+    const rows = new Int32Array(most * layout.width);
+    let count = 0;
+    const copy = (): void => rows.set(current, layout.width * count++);
     for (let level = 0, at = 0; level < this.wholeLevels; level++, at++) {
       const counts = Array.from(this.counts, () => 0);
       for (; this.added[at] >= 0; at += 2) counts[this.added[at]] = this.added[at + 1];
@@ -56,14 +60,12 @@ export class SpillingSearch extends Search {
         const ranges = this.ranges.of(level);
         for (let i = 0; i < ranges.length;) {
           poll();
-          const chunk: number[] = [];
-          for (let room = CHUNK; room > 0 && i < ranges.length;) {
-            const taken = Math.min(room, ranges[i + 1] - ranges[i]);
-            chunk.push(ranges[i], (ranges[i] += taken));
-            room -= taken;
+          for (count = 0; count < most && i < ranges.length;) {
+            const taken = Math.min(most - count, ranges[i + 1] - ranges[i]);
+            store.inspect(ranges[i], (ranges[i] += taken), copy, false);
             if (ranges[i] === ranges[i + 1]) i += 2;
           }
-          sorter.sort(arena, chunk, hasher, (partition, numbers) => {
+          sorter.sort(rows, [0, count], hasher, (partition, numbers) => {
             if (!writers.has(partition))
               writers.set(
                 partition,
@@ -73,7 +75,7 @@ export class SpillingSearch extends Search {
                   isDeflated(layout, this.levels[level] / layout.partitions),
                 ),
               );
-            writers.get(partition)?.write(partition, arena, numbers, layout.width, block, tables);
+            writers.get(partition)?.write(partition, rows, numbers, layout.width, block, tables);
             sizes[partition] += numbers.length;
           });
         }

@@ -59,11 +59,14 @@ export class SearchWorker {
   private busy = 0;
   private halt: WorkerReport["halt"];
 
+  /** With a `control` of its own, a worker's halts and charges do not reach the other threads. */
   constructor(
-    private readonly memory: SharedMemory,
+    memory: SharedMemory,
     spec: SystemSpec,
     factory: SystemFactory,
+    private readonly control = memory.control,
   ) {
+    const charged = { ...memory, control };
     const arrays = {
       current: pinnedWords(spec.width),
       next: pinnedWords(spec.width),
@@ -81,14 +84,14 @@ export class SearchWorker {
         this.record(check);
       },
       inputChoices: this.inputChoices,
-      charge: (bytes) => charge(memory, bytes),
+      charge: (bytes) => charge(charged, bytes),
     });
     this.system = factory(spec.data, this.host);
   }
 
   /** A copy of a stored state. */
   stateAt(id: number): Int32Array {
-    this.store.kernel.inspect(id, id + 1, () => {}, false);
+    this.store.inspect(id, id + 1, () => {}, false);
     return this.host.current.slice();
   }
 
@@ -100,12 +103,11 @@ export class SearchWorker {
 
   /** Takes chunks until none is left, calling `between` after each. */
   work(task: WorkerTask, between?: () => void): WorkerReport {
-    const { control } = this.memory;
+    const { control } = this;
     while (this.halt === undefined) {
       const at = 2 * Atomics.add(control, Control.NextChunk, 1);
       if (at >= task.chunks.length) break;
-      const source: StateSource = (visit) =>
-        this.store.kernel.expand(task.chunks[at], task.chunks[at + 1], visit);
+      const source: StateSource = (visit) => this.store.expand(task.chunks[at], task.chunks[at + 1], visit);
       if (task.kind === "precede") this.precedeFrom(source, task.target);
       else this.expandFrom(source, task.watched);
       between?.();
@@ -143,7 +145,7 @@ export class SearchWorker {
     if (watched) this.host.watched.set(watched);
     else this.host.watched.fill(0);
     // Tells the kernel that the start states are over.
-    this.store.kernel.expand(0, 0, this.system.expand);
+    this.store.kernel.expand(0, this.system.expand);
   }
 
   /** Stores the emitted states, and inspects the new ones while they are still in the cache. It does so even after a halt. */
@@ -158,7 +160,7 @@ export class SearchWorker {
     const fresh = this.store.takeFresh();
     for (let i = 0; i < fresh.length; i += 2) {
       appendRange(this.fresh, fresh[i], fresh[i + 1]);
-      this.attempt(() => this.store.kernel.inspect(fresh[i], fresh[i + 1], this.system.inspect, isStart));
+      this.attempt(() => this.store.inspect(fresh[i], fresh[i + 1], this.system.inspect, isStart));
     }
     this.busy += performance.now() - began;
   }
@@ -206,7 +208,7 @@ export class SearchWorker {
     } catch (thrown) {
       const { reason, message } = this.system.explain(thrown) ?? asHalt(thrown);
       this.halt ??= { reason, message };
-      Atomics.store(this.memory.control, Control.Halted, 1);
+      Atomics.store(this.control, Control.Halted, 1);
     }
   }
 

@@ -1,5 +1,5 @@
 /** The memory that the threads of a search share, and the budget that it is charged to. */
-import { reserveWords } from "../reservation.js";
+import { reservationFull, reserveWords } from "../reservation.js";
 import { Halt } from "../system.js";
 
 /** State numbers are handed to threads in blocks of this many. */
@@ -18,8 +18,9 @@ export const enum Control {
   ActiveWorkers = 2,
   /** Non-zero once any thread has halted. */
   Halted = 3,
-  IndexBits = 4,
-  Growth = 5,
+  IndexSlots = 4,
+  /** Whether the store is paused, and for what. */
+  Phase = 5,
   /** The most words that any search so far has touched, in KiB, since those stay resident. */
   ArenaTouched = 6,
   IndexTouched = 7,
@@ -27,39 +28,59 @@ export const enum Control {
   Shared = 8,
   /** As `ArenaTouched`, for the lists that have an entry for each level. */
   LevelsTouched = 9,
+  /** How many items the work of a pause has. */
+  Items = 10,
+  /** How many pages the last compression left in use. */
+  KeptPages = 11,
+  /** Non-zero while the last whole level is hardly larger than the one before it. */
+  IsNarrowing = 12,
   NextChunk = 16,
   Blocks = 32,
   ChargedKiB = 33,
-  /** How many threads are using the index now. */
-  Inserters = 48,
-  NextRehashBlock = 64,
+  /** How many pages are in use. */
+  Pages = 34,
+  ArenaLines = 35,
+  /** How many threads are using the store now. */
+  Users = 48,
+  NextItem = 64,
   Size = 80,
 }
 
 /** What the threads of a run share. One search after another uses it. */
 export interface SharedMemory {
   readonly control: Int32Array;
-  /** The states, by number. Append-only. */
+  /** The blocks of states. */
   readonly arena: ArrayBufferLike;
   /** Open addressing over the arena. */
   readonly index: ArrayBufferLike;
   /** How many states each block of the arena holds. */
   readonly filled: Int32Array;
+  /** Two words for each block, which say where and how it is stored. */
+  readonly blocks: Int32Array;
+  /** Two words for each page of the arena, those in use first. */
+  readonly pages: Int32Array;
+  /** Whether full blocks are compressed. */
+  readonly compresses: boolean;
   /** Its one word is set from outside to end the search. */
   readonly stop: Int32Array;
   readonly budget: number;
 }
 
-export function createMemory(budget: number, stop: Int32Array): SharedMemory {
+export function createMemory(budget: number, stop: Int32Array, { compresses = true } = {}): SharedMemory {
   const words = Math.max(budget / 4, 1 << 20);
   // The arena may be too large to be anything but a plain buffer. The index comes next, to part it from any other.
   const arena = reserveWords(Math.min(words, MAX_ARENA_WORDS));
   const index = reserveWords(Math.min(2 ** Math.floor(Math.log2(words)), MAX_INDEX_SLOTS));
+  const perBlock = (words: number): Int32Array =>
+    new Int32Array(reserveWords((words * index.byteLength) / 4 / BLOCK));
   return {
     control: new Int32Array(reserveWords(Control.Size)),
     arena,
     index,
-    filled: new Int32Array(reserveWords(index.byteLength / 4 / BLOCK)),
+    filled: perBlock(1),
+    blocks: perBlock(2),
+    pages: perBlock(2),
+    compresses,
     stop,
     budget,
   };
@@ -67,6 +88,14 @@ export function createMemory(budget: number, stop: Int32Array): SharedMemory {
 
 export function outOfMemory(): Halt {
   return new Halt("memory", "the search ran out of memory");
+}
+
+/** The halt for the arena or the index, once it has filled its reservation. */
+export function tableFull({ budget }: SharedMemory, { byteLength }: ArrayBufferLike): Halt {
+  const isCapped = byteLength >= 2 ** 32 && 2 * byteLength <= budget;
+  return isCapped
+    ? new Halt("limit", "the search has more states than one store can hold")
+    : reservationFull();
 }
 
 /** Throws if `SharedMemory.stop` has been set. */
