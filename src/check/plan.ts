@@ -7,8 +7,9 @@ import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { Runtime } from "../asm/compile/runtime/runtime.js";
 import { States } from "../asm/compile/runtime/states.js";
 import { Shapes } from "../asm/compile/shape.js";
-import type { Unit, PackedView } from "../asm/compile/unit.js";
+import type { PackedView, SlowConstruct, Unit } from "../asm/compile/unit.js";
 import { type Bound, type Machine, relationOf, type Searched, type Variable } from "../asm/core/model.js";
+import type { Span } from "../asm/core/source.js";
 import { variablesRead } from "../asm/core/walk.js";
 import type { Interpreter } from "../asm/interpret/interpreter.js";
 import { countersIn } from "../asm/symmetry/symmetry.js";
@@ -22,6 +23,7 @@ import { cutOf } from "../result/kinds.js";
 import type { SearchFinding } from "../trace/explain/confirm.js";
 import type { MachineResult, Obligation } from "../result/result.js";
 import type { SystemData } from "./system.js";
+import { Timers } from "./timers.js";
 
 /** A machine and some of its properties, compiled. */
 export interface SearchPlan {
@@ -36,8 +38,9 @@ export interface SearchPlan {
   readonly cutters: readonly (Bound | Variable)[];
   readonly states: States;
   readonly layout: PackedLayout;
-  /** With statistics, the counters from here on hold each property's milliseconds. */
+  /** With statistics, the counters from here on hold the milliseconds of each rule, and then of each property. */
   readonly timers: number;
+  readonly slow: ReadonlyMap<Span, SlowConstruct>;
 }
 
 interface PlanOptions {
@@ -114,11 +117,11 @@ export function planSubject(
     module: new URL("./system.js", import.meta.url).href,
     data,
     width: layout.width,
-    counters: withStats ? timers + properties.length : discoveries,
+    counters: withStats ? timers + machine.rules.length + properties.length : discoveries,
     ...(withStats && { discoveries }),
     checks: findings.length + probes.length,
   };
-  return { spec, findings, probes, cuts, cutters, states: coded[0].states, layout, timers };
+  return { spec, findings, probes, cuts, cutters, states: coded[0].states, layout, timers, slow: unit.slow };
 }
 
 class Planner {
@@ -151,15 +154,20 @@ class Planner {
       this.report({ kind: "error", at: "init" }),
       this.report({ kind: "error", at: "rule" }, "label"),
     ];
+    const timers = new Timers(unit, this.withStats, this.machine.rules.length, properties.length);
     const checks = properties.map((property, i) => {
       const first = this.findings.length;
       const { onState, onStep } = this.compileProperty(property);
       // A property is evaluated for as long as the check that decides it, its first, is watched.
       const guarded = (code?: string): string =>
         code
-          ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${this.timed(code, i - properties.length)} }`
+          ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${timers.ofProperty(code, i)} }`
           : "";
-      return { onState: guarded(onState), onStep: guarded(onStep), isEarly: this.ignoresLosses(property) };
+      return {
+        onState: guarded(onState),
+        onStep: timers.outsideRule(guarded(onStep)),
+        isEarly: this.ignoresLosses(property),
+      };
     });
     const { current: from, next: to } = this;
     const probeCode = new ProbeCode(unit, { from, to }, probes, this.findings.length);
@@ -183,7 +191,8 @@ class Planner {
       onError: probeCode.onMove + ruleError,
       beforeLosses: checks.map(({ onStep, isEarly }) => (isEarly ? onStep : "")).join(""),
       onEnding: checks.map(({ onStep, isEarly }) => (isEarly ? "" : onStep)).join("") + probeCode.onStep,
-      onStep: probeCode.onMove + emit,
+      onStep: probeCode.onMove + timers.outsideRule(emit),
+      timed: timers.ofRule,
       // Statistics count every step, and a check on steps must see each.
       ...(!this.withStats &&
         probeCode.onStep === "" &&
@@ -206,13 +215,6 @@ class Planner {
     const read = variablesRead(property.kind === "refinement" ? relationOf(property) : [property.condition]);
     const isLossy = (variable: Variable): boolean => variable.channel?.kind === "lossyReplay";
     return this.machine.bounds.length === 0 && read !== undefined && ![...read].some(isLossy);
-  }
-
-  /** `counter` counts from the end, since the number of cuts is not known yet. */
-  private timed(code: string, counter: number): string {
-    if (!this.withStats) return code;
-    const [watch, counts] = [this.unit.fresh("rt.stopwatch()"), this.unit.constant("links.host.counts")];
-    return `${watch}.start(); { ${code} } ${counts}[${counts}.length + ${counter}] += ${watch}.stop();`;
   }
 
   private countCut(cause: Bound | Variable): string {

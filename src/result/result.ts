@@ -128,10 +128,25 @@ export type Assumptions =
 export interface Stats {
   /** The time of the search, summed over its threads, and of deciding the properties of whole runs. */
   readonly seconds: number;
-  /** A state that several rules lead to is new for the one that gets there first. */
-  readonly rules: readonly { readonly name: string; readonly steps: number; readonly newStates: number }[];
+  /**
+   * A state that several rules lead to is new for the one that gets there first. `share` is the estimated part of
+   * `seconds` that went into making the rule's steps, without storing them.
+   */
+  readonly rules: readonly {
+    readonly name: string;
+    readonly steps: number;
+    readonly newStates: number;
+    readonly share: number;
+  }[];
   /** Each property's estimated part of `seconds`, from 0 to 1. */
   readonly properties: readonly { readonly name: string; readonly share: number }[];
+  /** What the compiler has no quick code for. `share` is that of all the rules and properties that use it. */
+  readonly slow: readonly {
+    readonly position: Position;
+    readonly message: string;
+    readonly help: string;
+    readonly share: number;
+  }[];
   /** `collections` is what this search added to the sets and sequences that states share. */
   readonly bytesPerState: { readonly packed: number; readonly index: number; readonly collections: number };
   /** In how many states the variables' values were counted. */

@@ -26,6 +26,8 @@ export interface StepSink {
   readonly shouldChooseInputs?: (array: string) => string;
   /** Runs when a step has got as far as choosing its inputs, whether or not they are then chosen. */
   readonly beforeInputs?: string;
+  /** Gives the function to call in place of a rule's own, so as to time it. */
+  readonly timed?: (rule: string, label: number) => string;
   /** The lossy channels whose losses are left out. */
   readonly lossless?: ReadonlySet<Variable>;
   /** Notes that this bound, or this full channel, removed a step. */
@@ -50,12 +52,13 @@ export function compileRules(unit: Unit, sink: StepSink, rules: readonly (Rule &
   if (look) unit.add(`function ${look} { ${sink.beforeLosses} }`);
   return rules.map((rule, label) => {
     const own = { ...sink, onError: `{ const label = ${label}; ${sink.onError} }` };
-    return (rule.inputs ? compileSplitRule : compileFiring)(
+    const name = (rule.inputs ? compileSplitRule : compileFiring)(
       unit,
       rule,
       own,
       `${look}; ${deliver}(${label});`,
     );
+    return sink.timed?.(name, label) ?? name;
   });
 }
 

@@ -1,23 +1,42 @@
 /** Every run is timed up to this many, since the first are the slowest. After that, one in `ONE_IN` is sampled. */
 const FIRST_RUNS = 2000;
-const ONE_IN = 16;
+const ONE_IN = 32;
 
 /** Estimates the milliseconds in a stretch of code that may take less time than reading the clock does. */
 export class Stopwatch {
   private runs = 0;
+  private untilSample = 1;
+  /** How many runs the present one stands for, or 0 if it is not timed. */
   private weight = 0;
   private began = 0;
+  private elapsed = 0;
 
   start(): void {
-    this.weight = this.runs++ < FIRST_RUNS ? 1 : Math.random() * ONE_IN < 1 ? ONE_IN : 0;
+    if (--this.untilSample > 0) return;
+    this.weight = this.runs++ < FIRST_RUNS ? 1 : ONE_IN;
+    // The gaps vary, so that they cannot keep in step with a pattern among the runs.
+    this.untilSample = this.runs < FIRST_RUNS ? 1 : 1 + Math.floor(Math.random() * (2 * ONE_IN - 1));
+    this.elapsed = 0;
+    this.resume();
+  }
+
+  pause(): void {
+    if (this.weight !== 0) this.elapsed += performance.now() - this.began;
+  }
+
+  resume(): void {
     if (this.weight === 0) return;
     const first = performance.now();
-    // The start is moved forward by the cost of one reading of the clock, so that `stop` does not count its own.
+    // The start is moved forward by the cost of one reading of the clock, so that `pause` does not count its own.
     this.began = 2 * performance.now() - first;
   }
 
   /** What to add to the estimate for this run. */
   stop(): number {
-    return this.weight === 0 ? 0 : this.weight * (performance.now() - this.began);
+    if (this.weight === 0) return 0;
+    this.pause();
+    const estimate = this.weight * this.elapsed;
+    this.weight = 0;
+    return estimate;
   }
 }
