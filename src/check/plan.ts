@@ -200,6 +200,7 @@ class Planner {
           shouldChooseInputs: (array) =>
             `(${unit.constant("links.host.inputChoices")}?.isNew(${array}) ?? true)`,
         }),
+      ...(!this.withStats && { skipsRepeats: unit.constant("links.host.inputChoices !== undefined") }),
       beforeInputs: probeCode.onMove,
     });
     const onState = [...checks.map(({ onState }) => onState), probeCode.onState];

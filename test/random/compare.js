@@ -26,7 +26,7 @@ function describeOutcomes(outcomes, { rules }) {
 }
 
 /** Runs the compiled machine without an explorer, and describes its outcomes as `describeOutcomes` does. */
-function compiledOutcomes(interpreter, heap) {
+function compiledOutcomes(interpreter, heap, inputChoices) {
   const { rules } = interpreter.machine;
   const { spec, states, cuts } = planSearch(interpreter, [], heap, () => {});
   let lines;
@@ -42,6 +42,7 @@ function compiledOutcomes(interpreter, heap) {
     },
     flag: () => lines.push("error"),
     charge: () => {},
+    inputChoices,
   };
   const system = createSystem(spec.data, host);
   return (state) => {
@@ -95,10 +96,14 @@ export function compareBackEnds(text, maxOutcomes = 1500, engine = engineHere(),
   const interpreter = new Interpreter(instantiate(model, new Map()), machine);
   const reference = referenceSearch(interpreter, maxOutcomes);
   const compiled = compiledOutcomes(interpreter, engine.heap);
+  // A host with a cache of inputs lets the system leave out repeated steps.
+  const withoutRepeats = compiledOutcomes(interpreter, engine.heap, { isNew: () => true });
   deepStrictEqual(compiled(), describeOutcomes(reference.starts, machine));
   for (const { state, outcomes } of reference.expanded) {
     const from = show(state);
-    deepStrictEqual({ from, to: compiled(state) }, { from, to: describeOutcomes(outcomes, machine) });
+    const expected = { from, to: describeOutcomes(outcomes, machine) };
+    for (const outcomesOf of [compiled, withoutRepeats])
+      deepStrictEqual({ from, to: outcomesOf(state) }, expected);
   }
   if (reference.starts.every(({ kind }) => kind === "cut")) return reference;
 

@@ -2,13 +2,10 @@
 import type { Proc, Variable } from "../core/model.js";
 import type { Label, Update } from "../core/stmt.js";
 import type { Hole, JumpTarget } from "./code.js";
-import * as js from "./js.js";
 import type { Shape } from "./shape.js";
+import { copyState, scratchView } from "./state.js";
 import { type CompileScope, failWith, type PackedView } from "./unit.js";
 import type { IncomingPath, Val } from "./val.js";
-
-/** Each pair of a variable's pending updates is compared, so past this many they go to the log. */
-export const MAX_TRACKED = 200;
 
 /** A step of a path, with its index or key evaluated. */
 export type CompiledSelector =
@@ -24,11 +21,24 @@ export interface PendingUpdate {
   readonly variable: Variable;
   readonly index: string;
   readonly path: readonly CompiledSelector[];
-  readonly op: Update["op"] | "take" | "send";
+  readonly op: Update["op"] | "take" | "send" | Seq;
   readonly value: Val;
-  /** A test for whether the execution made this update. */
+  /** A test for whether the execution made this update. With `repeats`, it is the length of the list. */
   readonly guard: string;
+  /** For an update in a loop: the list to which each round adds a number for each of these variables. */
+  readonly repeats?: { readonly list: string; readonly variables: readonly string[] };
   readonly arms: Arms;
+  /** The `seq` whose stage stores the update, if it is not left to the end of the execution. */
+  readonly seq: Seq | undefined;
+}
+
+/** One generated copy of a `seq`. As the `op` of an update, it replaces all of a variable by its result. */
+export interface Seq {
+  readonly locals: readonly Variable[];
+  /** The state that its stages change, unless all their updates are logged. */
+  readonly draft: PackedView | undefined;
+  /** The generated variables that get each variable's words when the `seq` ends. */
+  readonly results: ReadonlyMap<Variable, readonly string[]>;
 }
 
 /** The arm that a point is in, for the innermost `if` or `match` around it, and so on outwards. */
@@ -69,6 +79,10 @@ export interface RuleContext {
   readonly knowledge?: string;
   /** The statement to run on an error, before the execution is dropped. */
   readonly onError: string;
+  /** The statement that hands the rule to its version without drafts. Without one, there are no drafts. */
+  readonly fallBack?: string;
+  /** A test for whether a step may be left out if an earlier execution has made the same. */
+  readonly skipsRepeats: string;
 }
 
 /** One branch of a rule's generated code, as far as it has been compiled. Many executions may pass through it. */
@@ -81,8 +95,10 @@ export interface RuleBranch extends CompileScope {
   readonly forks: number;
   /** Set inside a nested statement. */
   readonly nested?: Nesting;
-  /** The locals of each `seq` around this point, outermost first. */
-  readonly seqs: readonly (readonly Variable[])[];
+  /** Each `seq` around this point, outermost first. */
+  readonly seqs: readonly Seq[];
+  /** The generated variable that counts the execution's updates, sends and receives, where they are counted. */
+  readonly effects?: string;
   readonly landings: ReadonlyMap<Label, Landing>;
 }
 
@@ -105,6 +121,8 @@ export interface Nesting {
   readonly before: Hole;
   readonly arms: Arms;
   readonly isLooped: boolean;
+  /** Whether a generated loop lies between this point and the innermost stage around it, or else the rule. */
+  readonly isLoopedInStage: boolean;
   /** The name of the `ChoiceEnumerator` that makes the choices here. */
   readonly enumerator?: string;
 }
@@ -123,37 +141,19 @@ export function inOwnBranch(branch: Omit<RuleBranch, "reject">, body: (branch: R
   });
 }
 
-/** Saves the log and the attacker's knowledge. Gives the statement that restores them before each alternative. */
+/** Saves all that an execution changes in place. Gives the statement that restores it before each alternative. */
 export function saveForBacktracking(branch: RuleBranch): string {
+  const { code, unit, effects } = branch;
   const { logged, log, knowledge } = branch.context;
-  const restoreLog = logged.size > 0 ? `${log} = ${branch.code.assign(log, "null")};` : "";
-  return restoreLog + (knowledge === undefined ? "" : `${knowledge} = ${branch.code.assign(knowledge)};`);
-}
-
-/** Adds a pending update, under a guard that says whether the execution got here. */
-export function track(branch: RuleBranch, update: Omit<PendingUpdate, "guard" | "arms">): void {
-  let guard = js.TRUE;
-  if (branch.nested !== undefined) {
-    guard = branch.code.assign("true", "false");
-    branch.nested.before.push(`${guard} = false;`);
-  }
-  const { variable } = update;
-  branch.pending.set(variable, [
-    ...pendingOn(branch, variable),
-    { ...update, guard, arms: branch.nested?.arms },
-  ]);
-}
-
-export function pendingOn(branch: RuleBranch, variable: Variable): readonly PendingUpdate[] {
-  return branch.pending.get(variable) ?? [];
-}
-
-/** Whether two updates are in different arms of one statement. */
-export function excludeEachOther(a: PendingUpdate, b: PendingUpdate): boolean {
-  let [x, y] = [a.arms, b.arms];
-  while (x && y && x.statement !== y.statement) {
-    if (x.depth >= y.depth) x = x.outer;
-    else y = y.outer;
-  }
-  return x !== undefined && y !== undefined && x.arm !== y.arm;
+  const numbers = [knowledge, effects].filter((name) => name !== undefined);
+  const drafts = branch.seqs.flatMap(({ draft }) => draft ?? []);
+  return [
+    logged.size > 0 ? `${log} = ${code.assign(log, "null")};` : "",
+    ...numbers.map((name) => `${name} = ${code.assign(name)};`),
+    ...drafts.map((draft) => {
+      const saved = scratchView(unit, draft);
+      code.line(copyState(draft, saved));
+      return copyState(saved, draft);
+    }),
+  ].join("");
 }

@@ -1,7 +1,7 @@
 import type { Channel, Variable } from "../core/model.js";
 import type { Stmt } from "../core/stmt.js";
 import { learn } from "./attacker.js";
-import { MAX_TRACKED, needsLog, pendingOn, type RuleBranch, track } from "./branch.js";
+import { needsLog, type RuleBranch } from "./branch.js";
 import { choose, type Rest } from "./choice.js";
 import type { JumpTarget } from "./code.js";
 import { contains, isEmpty, memberAt, sizeOf, tailOf, withItem, withoutItem } from "./collections.js";
@@ -9,6 +9,7 @@ import { expression } from "./expr.js";
 import { sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
+import { eachTime, MAX_TRACKED, pendingOn, track } from "./pending.js";
 import { LogOp } from "./runtime/log.js";
 import type { CollectionShape } from "./shape.js";
 import { fieldIn, load, locate, read, store } from "./state.js";
@@ -27,9 +28,13 @@ export function isChoice(receive: Receive): boolean {
   return kind === "hostile" || (kind !== "queue" && receive.pattern.kind !== "equal");
 }
 
-function isLogged(branch: RuleBranch, variable: Variable): boolean {
+/** In a loop, only sends can be tracked, and only one of them on a queue, where their order matters. */
+function isLogged(branch: RuleBranch, variable: Variable, op: "send" | "take"): boolean {
   if (branch.context.logged.has(variable)) return true;
-  if (!branch.nested?.isLooped && pendingOn(branch, variable).length < MAX_TRACKED) return false;
+  const earlier = pendingOn(branch, variable);
+  const mayRepeat =
+    op === "send" && (channelOf(variable).kind !== "queue" || !earlier.some(({ repeats }) => repeats));
+  if ((mayRepeat || !branch.nested?.isLooped) && earlier.length < MAX_TRACKED) return false;
   needsLog(branch, variable, fieldIn(branch.view, variable).shape);
   return true;
 }
@@ -50,7 +55,8 @@ export function compileSend(branch: RuleBranch, send: Send): void {
     branch.env.set(wire.local, value);
     branch.code.line(`${knowledge} = ${learn(branch, knowledge, wire.term)};`);
   }
-  if (!isLogged(branch, variable)) return track(branch, { variable, index, path: [], op: "send", value });
+  if (!isLogged(branch, variable, "send"))
+    return track(branch, { variable, index, path: [], op: "send", value });
   const isSent = branch.code.attempt((misfit) => {
     const message = convert(branch, value, branch.unit.stored(channelOf(variable).message), misfit);
     if (wire === undefined) logEffect(branch, variable, index, LogOp.Send, message);
@@ -72,7 +78,8 @@ export function compileReceive(branch: RuleBranch, receive: Receive, rest: Rest)
   const take = (inner: RuleBranch, message: Val): void => {
     if (isConsumed) {
       const value = kind === "queue" ? tailOf(inner, content) : withoutItem(inner, content, message);
-      if (isLogged(inner, variable)) logEffect(inner, variable, index, LogOp.Take, numberOf(inner, value));
+      if (isLogged(inner, variable, "take"))
+        logEffect(inner, variable, index, LogOp.Take, numberOf(inner, value));
       else track(inner, { variable, index, path: [], op: "take", value });
     }
     rest(inner);
@@ -93,7 +100,7 @@ export function compileReceive(branch: RuleBranch, receive: Receive, rest: Rest)
 function remaining(branch: RuleBranch, variable: Variable, index: string): Val {
   const before = read(branch, variable, index);
   const old = numberOf(branch, before);
-  if (isLogged(branch, variable)) {
+  if (isLogged(branch, variable, "take")) {
     return numberVal(
       branch,
       before.shape,
@@ -151,8 +158,9 @@ export function commitChannel(
   for (const { guard, index, value } of pending.filter(({ op }) => op === "take")) {
     code.when(guard, () => store(branch, context.target.array, field, index, numberOf(branch, value)));
   }
-  for (const { guard, index, value } of pending.filter(({ op }) => op === "send")) {
-    code.when(guard, () => {
+  for (const send of pending.filter(({ op }) => op === "send")) {
+    const { index, value } = send;
+    eachTime(branch, send, () => {
       const fits = code.attempt((misfit) => {
         const message = convert(branch, value, messages, misfit);
         if (!isHostile) deliver(index, message);

@@ -3,7 +3,7 @@ import { inOwnBranch, type RuleBranch, saveForBacktracking } from "./branch.js";
 import { intervalOf, iterate, type IterationSource } from "./iterate.js";
 import * as js from "./js.js";
 import { match } from "./pattern.js";
-import { type IncomingPath, incomingPath, merge, numberVal, type Val } from "./val.js";
+import { type IncomingPath, incomingPath, merge, numberVal, reusable, type Val } from "./val.js";
 
 /** Generates what follows a statement: the rest of the rule, or the rest of the block inside a nested statement. */
 export type Rest = (branch: RuleBranch) => void;
@@ -22,6 +22,8 @@ export function choose(
   };
   if (branch.nested !== undefined) return proceed(branch, enumeratedMember(branch, source));
   const restore = saveForBacktracking(branch);
+  // The rest of the rule may change the draft that the members are read from.
+  if (source.kind === "value") source = { ...source, collection: reusable(branch, source.collection) };
   iterate(branch, source, maxCopies, (member, { copies }) => {
     branch.code.line(restore);
     inOwnBranch({ ...branch, copies }, (inner) => proceed(inner, member));
@@ -32,9 +34,9 @@ export function choose(
 function enumeratedMember(branch: RuleBranch, source: IterationSource): Val {
   const { code } = branch;
   const enumerator = branch.nested?.enumerator as string;
-  const left = code.assign(`${enumerator}.pick()`);
   // Counting up to each member in turn would take quadratic time over a long range.
   const interval = intervalOf(branch, source);
+  const left = code.assign(`${enumerator}.pick(${interval ? `${interval.last} - ${interval.first}` : -1})`);
   if (interval !== undefined) {
     const member = code.assign(js.plus(interval.first, left));
     code.when(js.compare(member, ">", interval.last), () => {

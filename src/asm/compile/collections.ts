@@ -76,6 +76,12 @@ export function fromArray(scope: CompileScope, shape: CollectionShape, array: st
 /** The most keys for which a computed map is a table. */
 const MAX_TABLE = 64;
 
+export function fitsTable(scope: CompileScope, shape: Shape): boolean {
+  if (shape.kind !== "map" || shape.capacity === 0) return false;
+  const [keys] = entryOf(scope, shape);
+  return keys.packed && keys.size <= MAX_TABLE;
+}
+
 /**
  * The map of entries that are computed at several places, each perhaps many times, after `start`. Gives `undefined`
  * if the map has too many keys for a table.
@@ -87,8 +93,8 @@ export function tableOf(
   entries: readonly { readonly val: Val; readonly end: Hole }[],
 ): Table | undefined {
   const { code, unit } = scope;
+  if (!fitsTable(scope, shape)) return undefined;
   const [keys, values] = entryOf(scope, shape);
-  if (shape.kind !== "map" || shape.capacity === 0 || !keys.packed || keys.size > MAX_TABLE) return undefined;
   const table = code.variable("null");
   start.push(`${table} = [${new Array(keys.size).fill("null").join(", ")}];`);
   for (const { val, end } of entries) {

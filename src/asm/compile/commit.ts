@@ -2,20 +2,15 @@
  * The end of an execution, where its pending and logged updates are checked for clashes and stored in the new state.
  */
 import type { Variable } from "../core/model.js";
-import { arithmetic } from "./arithmetic.js";
-import { cast, widthAt } from "./bits.js";
-import { excludeEachOther, needsLog, pendingOn, type PendingUpdate, type RuleBranch } from "./branch.js";
+import { needsLog, type PendingUpdate, type RuleBranch } from "./branch.js";
 import { commitChannel } from "./channels.js";
 import type { JumpTarget } from "./code.js";
-import { combine } from "./collections.js";
 import * as js from "./js.js";
-import { isWide } from "./shape.js";
-import { assign, fieldIn, load, store } from "./state.js";
-import { changeStored, follow } from "./updates.js";
-import { equal, intVal, numberOf, numberVal, type Val } from "./val.js";
-
-/** If one variable's updates would need more comparisons than this at run time, the log is faster. */
-const MAX_OVERLAPS = 64;
+import { bitsOf } from "./layout.js";
+import { mergeUpdates } from "./parallel.js";
+import { excludeEachOther, pendingOn } from "./pending.js";
+import { fieldIn, store, wordsOf } from "./state.js";
+import type { PackedView } from "./unit.js";
 
 /**
  * Applies the receives and sends to the target, which holds a copy of the old state. Gives a test for whether a
@@ -49,7 +44,10 @@ export function commitUpdates(
       onStore?.(variable, index);
     };
     if (!context.logged.has(variable)) {
-      commitTracked(branch, variable, onStore);
+      const updates = pendingOn(branch, variable).filter(
+        ({ op, seq }) => op !== "take" && op !== "send" && !seq,
+      );
+      commitPending(branch, context.target, variable, updates, (index) => onStore?.(variable, index));
       continue;
     }
     const [results, result] = [
@@ -73,110 +71,29 @@ function changedIn({ context: { logged, target }, pending, unit }: RuleBranch): 
   return [...new Set([...logged.keys(), ...pending.keys()])].sort((a, b) => placeOf(a) - placeOf(b));
 }
 
-function commitTracked(
+/** Stores parallel updates of a variable in a state that holds its old values. */
+export function commitPending(
   branch: RuleBranch,
+  to: PackedView,
   variable: Variable,
-  onStore?: (variable: Variable, index: string) => void,
+  updates: readonly PendingUpdate[],
+  onStore?: (index: string) => void,
 ): void {
-  const { array } = branch.context.target;
-  const field = fieldIn(branch.context.target, variable);
-  const updates = pendingOn(branch, variable).filter(({ op }) => op !== "take" && op !== "send");
-  const overlaps = overlapsOf(updates);
-  if (overlaps === undefined) return needsLog(branch, variable, field.shape);
-  for (const { a, b } of overlaps) {
-    if (a.op !== "set" && b.op !== "set") continue;
-    branch.code.when(js.and(a.guard, b.guard), () =>
-      branch.code.when(samePlace(branch, a, b), () =>
-        branch.fail(a.op === b.op ? js.not(equal(branch, a.value, b.value)) : js.TRUE),
+  const storage = fieldIn(to, variable);
+  const plain = updates.filter(({ op }) => typeof op === "string");
+  mergeUpdates(branch, { array: to.array, storage, onStore }, plain);
+  for (const update of updates) {
+    const { op: seq, guard } = update;
+    if (typeof seq === "string") continue;
+    // Only the log can tell which places a `seq` has updated.
+    if (!updates.every((other) => other === update || excludeEachOther(update, other)))
+      return needsLog(branch, variable, storage.shape);
+    const results = seq.results.get(variable) as readonly string[];
+    const masks = bitsOf(to.layout, new Set([variable]));
+    branch.code.when(guard, () =>
+      wordsOf(new Set([variable]), to).forEach(({ word }, i) =>
+        branch.code.line(`${to.array}[${word}] = ${to.array}[${word}] & ${~masks[word]} | ${results[i]};`),
       ),
     );
   }
-  // Removals go first, so that a set or bag becomes (old - removed) + added.
-  for (const update of updates.toSorted((a, b) => Number(b.op === "remove") - Number(a.op === "remove"))) {
-    const { guard, index, path, op, value } = update;
-    const partners = overlaps
-      .flatMap(({ a, b }) => (a === update ? b : b === update ? a : []))
-      .filter((other) => other.op !== "set");
-    branch.code.when(guard, () => {
-      if (op === "set" && path.length === 0) assign(branch, array, field, index, value, branch.fail);
-      else
-        changeStored(branch, array, field, index, path, (part) => {
-          if (op === "set") return value;
-          return part.shape.kind === "int"
-            ? summed(branch, update, partners)
-            : combine(branch, op === "add" ? "union" : "difference", part, value);
-        });
-      onStore?.(variable, index);
-    });
-  }
-}
-
-/** A number's old value plus all the `+=` and `-=` on it. Each of those updates stores this same total. */
-function summed(branch: RuleBranch, update: PendingUpdate, partners: readonly PendingUpdate[]): Val {
-  const field = fieldIn(branch.view, update.variable);
-  let total = update.path.reduce(
-    (part, step) => follow(branch, part, step),
-    load(branch, branch.view.array, field, update.index),
-  );
-  // Partial sums of large numbers could be inexact where the total is not.
-  if (
-    partners.length > 0 &&
-    [total, update.value, ...partners.map(({ value }) => value)].some(({ shape }) => isWide(shape))
-  ) {
-    needsLog(branch, update.variable, field.shape);
-  }
-  for (const change of [update, ...partners]) {
-    let amount = change.value;
-    if (change !== update) {
-      const shape = branch.unit.shapes.join(amount.shape, intVal(branch, 0).shape);
-      const share = branch.code.assign("0");
-      branch.code.when(change.guard, () =>
-        branch.code.when(samePlace(branch, update, change), () =>
-          branch.code.line(`${share} = ${numberOf(branch, change.value)};`),
-        ),
-      );
-      amount = numberVal(branch, shape, share);
-    }
-    total = arithmetic(branch, change.op === "add" ? "+" : "-", total, amount);
-  }
-  const width = widthAt(update.variable.type, update.path);
-  return width ? cast(branch, width, total) : total;
-}
-
-/**
- * The pairs of updates that may have the same place. Gives `undefined` if the log should compare them instead: when
- * they are many, or one place may lie inside another.
- */
-function overlapsOf(updates: readonly PendingUpdate[]): { a: PendingUpdate; b: PendingUpdate }[] | undefined {
-  const overlaps = updates.flatMap((a, i) =>
-    updates.slice(0, i).flatMap((b) => (areApart(a, b) ? [] : { a, b })),
-  );
-  const costly = overlaps.filter(
-    ({ a, b }) => a.op === "set" || b.op === "set" || a.value.shape.kind === "int",
-  );
-  const isNested = overlaps.some(({ a, b }) => a.path.length !== b.path.length);
-  return costly.length > MAX_OVERLAPS || isNested ? undefined : overlaps;
-}
-
-function areApart(a: PendingUpdate, b: PendingUpdate): boolean {
-  if (js.compare(a.index, "===", b.index) === js.FALSE || excludeEachOther(a, b)) return true;
-  return a.path.some((step, i) => {
-    const other = b.path.at(i);
-    if (step.kind === "field") return other?.kind === "field" && step.index !== other.index;
-    return "at" in step && other !== undefined && "at" in other && areDistinct(step.at, other.at);
-  });
-}
-
-function areDistinct(a: Val, b: Val): boolean {
-  if (a.form !== "number" || b.form !== "number" || a.shape.kind !== "int") return false;
-  return js.compare(a.code, "===", b.code) === js.FALSE;
-}
-
-/** A test for whether two updates have the same place. They must not be `areApart`, and both their guards must hold. */
-function samePlace(branch: RuleBranch, a: PendingUpdate, b: PendingUpdate): string {
-  const steps = a.path.map((step, i) => {
-    const other = b.path[i];
-    return "at" in step && "at" in other ? equal(branch, step.at, other.at) : js.TRUE;
-  });
-  return js.and(js.compare(a.index, "===", b.index), ...steps);
 }

@@ -6,7 +6,7 @@ import { expression } from "./expr.js";
 import { iterate, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
-import { closeSeq, endStage, leaveSeqs, openSeq } from "./stages.js";
+import { closeSeq, endStage, leaveSeqs, openSeq, storeStage } from "./stages.js";
 import { incomingPath, merge, numberOf, reusable, testOf, type Val } from "./val.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
@@ -21,7 +21,7 @@ export function compileLoop(
 ): void {
   const { code } = branch;
   const open = (): RuleBranch =>
-    openSeq({ ...branch, nested: { ...(branch.nested as Nesting), isLooped: true } }, locals);
+    openSeq({ ...branch, nested: { ...(branch.nested as Nesting), isLooped: true } }, stages, locals);
   const round = (inside: RuleBranch): void => {
     for (const stage of stages) {
       inline(inside, stage);
@@ -55,6 +55,9 @@ export function escape(branch: RuleBranch, label: Label, value: Val): never {
   const landing = branch.landings.get(label);
   if (landing === undefined) throw new Error(`internal error: nothing takes an escape to '${label.name}'`);
   const shared = reusable(branch, value);
+  // The stage would be stored without the updates that later code has made in earlier rounds.
+  if (branch.nested?.isLoopedInStage && landing.depth < branch.seqs.length)
+    throw new Error("internal error: an escape leaves a 'forall'");
   leaveSeqs(branch, landing.depth);
   landing.arrivals.push(incomingPath(branch, shared));
   branch.code.line(`break ${landing.block};`);
@@ -90,7 +93,7 @@ export function compileCatch(
   { body, handlers, sequential }: Of<"catch">,
   inline: Inline,
 ): void {
-  const branch = sequential ? openSeq(outer) : outer;
+  const branch = sequential ? openSeq(outer, [body, ...handlers.map((handler) => handler.body)]) : outer;
   const labels = [...new Set(handlers.map(({ label }) => label))];
   branch.code.leavable((done) => {
     const from = (guarded: RuleBranch, at: number): void => {
@@ -100,7 +103,7 @@ export function compileCatch(
         return done(js.TRUE);
       }
       const value = land(guarded, label, (inner) => from(inner, at + 1));
-      if (sequential) endStage(branch);
+      if (sequential) storeStage(branch);
       // The handlers are generated outside the labels of this statement, so that it does not catch their escapes.
       firstMatch(
         branch,

@@ -24,6 +24,8 @@ export interface StepSink {
   readonly onError: string;
   /** A test for whether to choose inputs for the state in this array. It can be false if that has been done before. */
   readonly shouldChooseInputs?: (array: string) => string;
+  /** A test for whether a step may be left out if an earlier execution of its rule has made the same. */
+  readonly skipsRepeats?: string;
   /** Runs when a step has got as far as choosing its inputs, whether or not they are then chosen. */
   readonly beforeInputs?: string;
   /** Gives the function to call in place of a rule's own, so as to time it. */
@@ -79,11 +81,12 @@ export function compileStarts(unit: Unit, sink: StepSink): string {
 }
 
 function compileFiring(unit: Unit, rule: RuleBody, sink: StepSink, deliver: string): string {
-  const { from, to, onError } = sink;
+  const { from, to, onError, skipsRepeats } = sink;
   return compileRule(unit, rule, {
     from,
     target: to,
     onError,
+    skipsRepeats,
     finish: (branch) => {
       branch.code.line(copyState(from, to));
       const overflow = (channel: Variable) => (test: string) => {

@@ -140,7 +140,13 @@ function define(caller: RuleBranch, proc: Proc, shapes: readonly Shape[], inline
   const params = shapes.map((_, i) => `a${i}`);
   unit.define(name, ["choices", ...params], caller, "", (scope) => {
     proc.params.forEach((param, i) => scope.env.set(param, numberVal(scope, shapes[i], params[i])));
-    const nested = { before: scope.code.hole(), arms: undefined, isLooped: true, enumerator: "choices" };
+    const nested = {
+      before: scope.code.hole(),
+      arms: undefined,
+      isLooped: true,
+      isLoopedInStage: true,
+      enumerator: "choices",
+    };
     const start = { ...scope, context, nested, pending: new Map(), forks: 1, seqs: [], landings: new Map() };
     inOwnBranch(start, (branch) => from(branch, 0));
     scope.code.line(`return ${Ending.Dropped};`);

@@ -6,6 +6,7 @@ import { inOwnBranch, type RuleBranch, type RuleContext, type Sharing } from "./
 import { choose, type Rest } from "./choice.js";
 import { loopOfParams } from "./clauses.js";
 import { withoutEscapes } from "./control.js";
+import * as js from "./js.js";
 import { changedBy, sharingIn } from "./procs.js";
 import type { Shape } from "./shape.js";
 import { fieldIn, load } from "./state.js";
@@ -22,6 +23,13 @@ const MAX_COPIES = 1;
  */
 const MAX_NARROW_PASSES = 6;
 
+/** A `seq` copies the state to its draft, which for a wider state could take longer than the log. */
+const MAX_DRAFT_WORDS = 256;
+
+const hasStages = containing(
+  (stmt) => stmt.kind === "seq" || stmt.kind === "loop" || (stmt.kind === "catch" && stmt.sequential),
+);
+
 const informsAttacker = containing((stmt) => stmt.kind === "send" && stmt.wire !== undefined);
 
 export interface RuleBody {
@@ -31,26 +39,57 @@ export interface RuleBody {
   readonly body: Block;
 }
 
-interface RuleOutput extends Pick<RuleContext, "target" | "onError"> {
+interface RuleOutput
+  extends Pick<RuleContext, "target" | "onError">, Partial<Pick<RuleContext, "skipsRepeats">> {
   readonly from: PackedView;
   /** Generates the end of an execution that has got through the body. */
   readonly finish: Rest;
 }
 
 /** Defines a function that makes every execution of a rule, an `init` or a refinement's body, and gives its name. */
-export function compileRule(
-  unit: Unit,
-  rule: RuleBody,
-  { from, target, onError, finish }: RuleOutput,
-): string {
-  const [name, log] = [unit.name("r"), unit.name("log")];
-  const { attacker } = from.machine;
-  const statements = withoutEscapes(rule.body).flatMap((stmt): Block =>
+export function compileRule(unit: Unit, rule: RuleBody, output: RuleOutput): string {
+  const { from, target, finish, skipsRepeats = js.FALSE } = output;
+  const body = withoutEscapes(rule.body).flatMap((stmt): Block =>
     stmt.kind === "require"
       ? conjunctsOf(stmt.condition).map((condition) => ({ ...stmt, condition }))
       : [stmt],
   );
-  const sharing = sharingIn(unit, statements);
+  const sharing = sharingIn(unit, body);
+  const version = (more: Version): string =>
+    compileVersion(unit, { ...rule, body }, { ...output, sharing, ...more });
+  const mayDraft =
+    sharing === undefined && target.layout === from.layout && from.layout.width <= MAX_DRAFT_WORDS;
+  if (!mayDraft || !body.some(hasStages)) return version({ finish });
+
+  // Both versions make the same executions in the same order, so the second passes over those that are finished.
+  const [name, finished] = [unit.name("r"), unit.name("finished")];
+  const logging = version({
+    finish: (branch) => {
+      branch.reject(`(${finished}-- > 0)`);
+      finish(branch);
+    },
+  });
+  const drafting = version({
+    fallBack: `{ if (${skipsRepeats}) ${finished} = 0; return ${logging}(); }`,
+    finish: (branch) => {
+      branch.code.line(`${finished}++;`);
+      finish(branch);
+    },
+  });
+  unit.add(`let ${finished} = 0; function ${name}() { ${finished} = 0; return ${drafting}(); }`);
+  return name;
+}
+
+type Version = Pick<RuleOutput, "finish"> & Pick<RuleContext, "sharing" | "fallBack">;
+
+/** Compiles the rule until it is known which variables must be logged. */
+function compileVersion(
+  unit: Unit,
+  rule: RuleBody,
+  { from, target, onError, finish, sharing, fallBack, skipsRepeats = js.FALSE }: RuleOutput & Version,
+): string {
+  const [name, log] = [unit.name("r"), unit.name("log")];
+  const { attacker } = from.machine;
   const widest = (variable: Variable): [Variable, Shape] => [
     variable,
     variable.channel
@@ -66,9 +105,9 @@ export function compileRule(
       if (logged.size > 0) scope.code.line(`${log} = rt.log.empty;`);
       const knowledge =
         attacker && rule.body.some(informsAttacker) ? knowledgeIn(scope, attacker, sharing) : undefined;
-      const context = { target, onError, logged, wanted, sharing, log, knowledge };
+      const context = { target, onError, fallBack, skipsRepeats, logged, wanted, sharing, log, knowledge };
       const start = { ...scope, context, pending: new Map(), forks: 1, seqs: [], landings: new Map() };
-      inOwnBranch(start, (branch) => withParams(branch, rule.params, statements, finish));
+      inOwnBranch(start, (branch) => withParams(branch, rule.params, rule.body, finish));
     });
     if (wanted.size === 0) break;
     unit.dropLast();

@@ -3,8 +3,8 @@ import type { Expr } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import { assertNever } from "../core/source.js";
 import { NONE, SOME } from "../core/types.js";
-import type { JumpTarget } from "./code.js";
-import { eachEntry } from "./collections.js";
+import type { Hole, JumpTarget } from "./code.js";
+import { eachEntry, fitsTable, tableOf } from "./collections.js";
 import * as js from "./js.js";
 import { bitsOf, maskOf, positionOf } from "./layout.js";
 import { type CollectionShape, type DataShape, strides } from "./shape.js";
@@ -18,9 +18,11 @@ import {
   fromRank,
   fromWord,
   hasTag,
+  inPieces,
   numberOf,
   numberVal,
   rankOf,
+  reusable,
   type Val,
   wordOf,
 } from "./val.js";
@@ -210,10 +212,38 @@ function storeBlank(scope: CompileScope, array: string, storage: Storage, index:
 export function read(scope: CompileScope, variable: Variable, index: string): Val {
   const { view } = scope;
   const stored = load(scope, view.array, fieldIn(view, variable), index);
-  const shape = variable.channel ? undefined : view.overlay?.shapes.get(variable);
-  if (view.overlay === undefined || shape === undefined) return stored;
+  if (view.overlay === undefined || variable.channel) return stored;
+  const shape = view.overlay.shapes.get(variable);
+  if (shape === undefined) return changing(stored);
   const args = [view.overlay.log, scope.unit.idOf(variable), index, numberOf(scope, stored, shape)];
   return numberVal(scope, shape, `rt.log.read(${args.join(", ")})`);
+}
+
+/** Marks a value that is read on demand from a draft, and its parts too. */
+function changing(val: Val): Val {
+  if (val.form === "lazy") return { ...val, copy, field: (scope, i) => changing(val.field(scope, i)) };
+  if (val.form === "table") return { ...val, copy, entry: (scope, rank) => changing(val.entry(scope, rank)) };
+  return val;
+}
+
+function copy(scope: CompileScope, val: Val): Val {
+  const { code } = scope;
+  if (val.form !== "lazy") {
+    const start = code.hole();
+    const entries: { val: Val; end: Hole }[] = [];
+    if (fitsTable(scope, val.shape))
+      eachEntry(scope, val, (entry) => entries.push({ val: entry, end: code.hole() }));
+    return (
+      tableOf(scope, val.shape as CollectionShape, start, entries) ??
+      numberVal(scope, val.shape, numberOf(scope, val))
+    );
+  }
+  const loaded = (tag: number): Val[] =>
+    inPieces(scope, val, tag).fields.map((field) => reusable(scope, field));
+  if (val.isSome === undefined) return { form: "data", shape: val.shape, tag: 0, fields: loaded(0) };
+  const isSome = code.assign(`!!${val.isSome}`, "false");
+  const content = code.block(`if (${isSome})`, () => loaded(SOME)[0]);
+  return { form: "lazy", shape: val.shape, isSome, field: (user) => content ?? user.code.unreachable() };
 }
 
 /**

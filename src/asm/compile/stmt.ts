@@ -9,9 +9,11 @@ import { choose, type Rest, withEnumerator } from "./choice.js";
 import { iterateClauses, loopOfChoice } from "./clauses.js";
 import { compileCapture, compileCatch, compileLoop, escape } from "./control.js";
 import { expression } from "./expr.js";
+import { sourceOf } from "./iterate.js";
 import * as js from "./js.js";
-import { firstMatch } from "./pattern.js";
+import { firstMatch, match } from "./pattern.js";
 import { compileSharedCall, countCall } from "./procs.js";
+import { type Candidate, candidatesOf, chainRounds, type Forall } from "./rounds.js";
 import { closeSeq, endStage, openSeq } from "./stages.js";
 import { failWith } from "./unit.js";
 import { compileUpdate } from "./updates.js";
@@ -50,6 +52,7 @@ export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from 
 const hasChoice = containing((stmt) => stmt.kind === "choose" || (stmt.kind === "receive" && isChoice(stmt)));
 
 function compileStmt(branch: RuleBranch, stmt: Exclude<Stmt, { kind: "choose" }>, rest: Rest): void {
+  if (branch.effects && mayHaveEffect(branch, stmt)) branch.code.line(`${branch.effects}++;`);
   switch (stmt.kind) {
     case "let":
       branch.env.set(stmt.local, reusable(branch, expression(branch, stmt.value)));
@@ -92,24 +95,55 @@ function compileStmt(branch: RuleBranch, stmt: Exclude<Stmt, { kind: "choose" }>
     case "match":
       return compileBranching(branch, stmt, rest);
     case "forall":
-      return nest(branch, stmt, rest, (inner, nesting) =>
-        iterateClauses(
-          inner,
-          stmt.clauses,
-          MAX_COPIES,
-          (round, { isLooped }) =>
-            compileBlock(
-              { ...round, nested: { ...nesting, isLooped: nesting.isLooped || isLooped } },
-              stmt.body,
-              () => {},
-            ),
-          (guards) => guards.addRound(stmt.body),
-        ),
-      );
+      return compileForall(branch, stmt, rest);
     default:
       return assertNever(stmt);
   }
   rest(branch);
+}
+
+function mayHaveEffect({ context }: RuleBranch, stmt: Stmt): boolean {
+  if (stmt.kind === "call") return context.sharing?.procs.has(stmt.proc) ?? false;
+  return stmt.kind === "update" || stmt.kind === "send" || stmt.kind === "receive";
+}
+
+function compileForall(branch: RuleBranch, stmt: Forall, rest: Rest): void {
+  const [first, clauses] = [stmt.clauses.at(0), stmt.clauses.slice(1)];
+  const chooses = branch.nested === undefined && hasChoice(stmt) && first?.kind === "for";
+  const candidates = chooses && candidatesOf(branch, sourceOf(branch, first.domain));
+  if (!candidates) return nest(branch, stmt, rest, (inner, nesting) => compileRounds(inner, nesting, stmt));
+  const round = (inner: RuleBranch, { member, test }: Candidate, next: Rest): void => {
+    if (test === js.TRUE && first.pattern.kind === "bind" && (clauses.at(0)?.kind ?? "for") === "for") {
+      inner.env.set(first.pattern.local, member);
+      // An arm must not get a copy of the later rounds.
+      const unforked = { ...inner, forks: Infinity };
+      return clauses.length > 0
+        ? compileForall(unforked, { ...stmt, clauses }, next)
+        : compileBlock(unforked, stmt.body, next);
+    }
+    nest(inner, stmt, next, (nested, nesting) =>
+      nested.code.leavable((skip) => {
+        skip(js.not(test));
+        match(nested, first.pattern, member, skip);
+        compileRounds(nested, nesting, { ...stmt, clauses });
+      }),
+    );
+  };
+  chainRounds(branch, candidates, round, (after) => rest({ ...after, forks: branch.forks }));
+}
+
+function compileRounds(branch: RuleBranch, nesting: Nesting, { clauses, body }: Forall): void {
+  iterateClauses(
+    branch,
+    clauses,
+    MAX_COPIES,
+    (round, { isLooped }) =>
+      inline(
+        { ...round, nested: isLooped ? { ...nesting, isLooped, isLoopedInStage: true } : nesting },
+        body,
+      ),
+    (guards) => guards.addRound(body),
+  );
 }
 
 /** Generates a statement whose paths meet again, and then the rest. */
@@ -120,7 +154,16 @@ function nest(
   body: (branch: RuleBranch, nesting: Nesting) => void,
 ): void {
   const proceed = (inner: RuleBranch, enumerator?: string): void => {
-    body(inner, inner.nested ?? { before: inner.code.hole(), arms: undefined, isLooped: false, enumerator });
+    body(
+      inner,
+      inner.nested ?? {
+        before: inner.code.hole(),
+        arms: undefined,
+        isLooped: false,
+        isLoopedInStage: false,
+        enumerator,
+      },
+    );
     rest(inner);
   };
   if (branch.nested === undefined && hasChoice(stmt)) withEnumerator(branch, proceed);
@@ -179,9 +222,9 @@ function compileSeq(branch: RuleBranch, { stages, locals }: Stages, rest: Rest):
       });
     }
     closeSeq(inner);
-    rest({ ...inner, view: branch.view, seqs: branch.seqs });
+    rest({ ...inner, view: branch.view, seqs: branch.seqs, nested: branch.nested });
   };
-  from(openSeq(branch, locals), 0);
+  from(openSeq(branch, stages, locals), 0);
 }
 
 function inline(branch: RuleBranch, block: Block): void {

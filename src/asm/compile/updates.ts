@@ -2,9 +2,10 @@
 import type { PathStep, Update } from "../core/stmt.js";
 import { NONE, SOME } from "../core/types.js";
 import { widthAt } from "./bits.js";
-import { type CompiledSelector, MAX_TRACKED, needsLog, pendingOn, type RuleBranch, track } from "./branch.js";
+import { type CompiledSelector, needsLog, type RuleBranch } from "./branch.js";
 import { elementAt, entryOf, lookUp, withElement, withEntry } from "./collections.js";
 import { expression, unwrap } from "./expr.js";
+import { MAX_TRACKED, pendingOn, track } from "./pending.js";
 import { LogOp } from "./runtime/log.js";
 import { SelectorKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
@@ -29,7 +30,7 @@ export function compileUpdate(branch: RuleBranch, update: Update): void {
   const shape = branch.context.logged.get(variable);
   if (shape === undefined) {
     const isOverLimit = pendingOn(branch, variable).length >= MAX_TRACKED;
-    if (branch.nested?.isLooped || branch.view.overlay || isOverLimit)
+    if (isOverLimit || (branch.seqs.length > 0 && branch.context.fallBack === undefined))
       return needsLog(branch, variable, field.shape);
     return track(branch, { variable, index, path, op, value });
   }
@@ -94,7 +95,7 @@ export function follow(scope: CompileScope, val: Val, step: CompiledSelector): V
   return step.kind === "index" ? elementAt(scope, val, step.at) : lookUp(scope, val, step.at);
 }
 
-function shapeAt(scope: CompileScope, shape: Shape, step: CompiledSelector): Shape {
+export function shapeAt(scope: CompileScope, shape: Shape, step: CompiledSelector): Shape {
   if (step.kind === "field") return (shape as DataShape).variants[0][step.index];
   if (step.kind === "unwrap") return (shape as DataShape).variants[SOME][0];
   return step.kind === "index"

@@ -38,8 +38,8 @@ export type Val =
       readonly shape: DataShape;
       /** A test, for an option. */
       readonly isSome?: string;
-      /** An option's content can be loaded even if it is `none`, and then means nothing. */
       readonly field: (scope: CompileScope, index: number) => Val;
+      readonly copy?: Copier;
     }
   /** A map as the option under each of `keys`, by the key's rank. */
   | {
@@ -47,7 +47,11 @@ export type Val =
       readonly shape: CollectionShape;
       readonly keys: Shape;
       readonly entry: (scope: CompileScope, rank: string) => Val;
+      readonly copy?: Copier;
     };
+
+/** A value that is read on demand from a state that will change has one, to load it now. */
+type Copier = (scope: CompileScope, val: Val) => Val;
 
 export type Table = Val & { readonly form: "table" };
 
@@ -68,8 +72,9 @@ export function testOf(val: Val): string {
   return (val as Val & { form: "number" | "test" }).code;
 }
 
-/** Makes a value cheap to use many times. */
+/** Makes a value cheap to use many times, and valid in the later stages of a `seq`. */
 export function reusable(scope: CompileScope, val: Val): Val {
+  if ("copy" in val && val.copy) return val.copy(scope, val);
   return val.form === "test" && !js.isAtom(val.code)
     ? testVal(scope, scope.code.assign(`!!${val.code}`, "false"))
     : val;
@@ -152,7 +157,7 @@ export function convert(scope: CompileScope, val: Val, to: Shape, misfit: JumpTa
 }
 
 /** The variant of a value that is known to have this tag, in pieces. */
-function inPieces(scope: CompileScope, val: Val, tag: number): Val & { form: "data" } {
+export function inPieces(scope: CompileScope, val: Val, tag: number): Val & { form: "data" } {
   const shape = val.shape as DataShape;
   return { form: "data", shape, tag, fields: shape.variants[tag].map((_, i) => fieldOf(scope, val, tag, i)) };
 }
@@ -183,7 +188,7 @@ export function whenEntry(scope: CompileScope, table: Table, rank: string, body:
   scope.code.when(hasTag(option, SOME), () => {
     const fields = [
       numberVal(scope, table.keys, fromRank(table.keys, rank)),
-      fieldOf(scope, option, SOME, 0),
+      reusable(scope, fieldOf(scope, option, SOME, 0)),
     ];
     body({ form: "data", shape: table.shape.element as DataShape, tag: 0, fields });
   });

@@ -3,29 +3,37 @@
  * asks for the position of its member, and reports when that position is past its last member.
  */
 export class ChoiceEnumerator {
-  private readonly positions: number[] = [];
+  /** For each open choice, its position and then the last one that it may have. */
+  private readonly stack: number[] = [];
+  private top = 0;
   private asked = 0;
 
   reset(): void {
-    this.positions.length = this.asked = 0;
+    this.top = this.asked = 0;
   }
 
-  /** The position of the member that the next choice takes. */
-  pick(): number {
-    if (this.asked === this.positions.length) this.positions.push(0);
-    return this.positions[this.asked++];
+  /** The position of the member that the next choice takes. Knowing the `last` saves a run that finds no member. */
+  pick(last: number): number {
+    if (this.asked === this.top) {
+      this.stack[this.top++] = 0;
+      this.stack[this.top++] = last;
+    }
+    this.asked += 2;
+    return this.stack[this.asked - 2];
   }
 
   /** The last choice has no member at its position, so this execution ends. */
   exhausted(): void {
-    this.positions.pop();
+    this.top -= 2;
   }
 
   /** Moves on to the next execution, if there is one. */
   advance(): boolean {
+    const { stack } = this;
     this.asked = 0;
-    if (this.positions.length === 0) return false;
-    this.positions[this.positions.length - 1]++;
+    while (this.top > 0 && stack[this.top - 2] === stack[this.top - 1]) this.top -= 2;
+    if (this.top === 0) return false;
+    stack[this.top - 2]++;
     return true;
   }
 }
