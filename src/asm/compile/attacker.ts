@@ -2,11 +2,15 @@
 import type { Expr, Pattern } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import { placeOf } from "../core/source.js";
-import { comparedBy } from "../core/walk.js";
+import { comparedBy, type Node, nodesIn } from "../core/walk.js";
 import { openTemplate } from "../semantics/matching.js";
+import { onFieldsRead } from "./condition.js";
+import { compileFold } from "./fold.js";
 import { fieldIn } from "./state.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, type Val, wordOf } from "./val.js";
+
+type Fold = Expr & { readonly kind: "fold" };
 
 /** Code for the `PackedAttacker` of the scope's machine. */
 function attackerOf(scope: CompileScope): string {
@@ -63,4 +67,35 @@ export function offers(scope: CompileScope, expr: Expr & { kind: "offers" }): Va
   ];
   const operation = `${attackerOf(scope)}.offerer(${args.join(", ")})`;
   return numberVal(scope, shape, unit.memoised(operation, knowledge, ...operands.map(({ word }) => word)));
+}
+
+/** Whether a fold is a set of deliverable messages that depends on nothing but what the attacker knows. */
+export function isByKnowledge({ view, env }: CompileScope, fold: Fold): boolean {
+  if (fold.op !== "collect" || fold.type.kind !== "set" || !view.machine.attacker || view.overlay)
+    return false;
+  const nodes = [...nodesIn([fold])];
+  const isAllowed = (node: Node): boolean => {
+    if (node.kind === "read") return node.variable === view.machine.attacker;
+    return node.kind === "local" ? !env.has(node.local) : !["call", "at", "enabled"].includes(node.kind);
+  };
+  return nodes.some(({ kind }) => kind === "offers") && nodes.every(isAllowed);
+}
+
+/** Compiles such a fold through a memo on the knowledge, which many states share. An error is remembered as -1. */
+export function byKnowledge(scope: CompileScope, fold: Fold): Val {
+  const { unit, view, code } = scope;
+  let [shape, canFail] = [unit.shapes.never, false];
+  const memo = onFieldsRead(unit, [fold], view, (state) => {
+    const name = unit.name("deliverable");
+    const { errors } = unit.define(name, [], { view: state }, "return -1;", (inner) => {
+      const set = compileFold(inner, fold);
+      inner.code.line(`return ${numberOf(inner, set)};`);
+      shape = set.shape;
+    });
+    canFail = errors > 0;
+    return `${name}()`;
+  });
+  const set = code.assign(memo(view));
+  if (canFail) scope.fail(`(${set} < 0)`);
+  return numberVal(scope, shape, set);
 }

@@ -67,6 +67,7 @@ export function onFieldsRead(
   roots: readonly Node[],
   like: PackedView,
   compute: (view: PackedView) => string,
+  memoBits = MEMO_BITS,
 ): (view: PackedView) => string {
   const key = keyOf(roots, like);
   const all = unit.once(`bits ${unit.idOf(like.layout)}`, () => bitsOf(like.layout, undefined));
@@ -75,7 +76,7 @@ export function onFieldsRead(
     return (view) => unit.once(`direct ${unit.idOf(roots)} ${unit.idOf(view)}`, () => compute(view));
   const scratch = scratchView(unit, like);
   const loads = key.map(({ word }, i) => `${scratch.array}[${word}] = a${i}`);
-  const memo = unit.memo(Math.max(1, key.length), `(${[...loads, compute(scratch)].join(", ")})`, MEMO_BITS);
+  const memo = unit.memo(Math.max(1, key.length), `(${[...loads, compute(scratch)].join(", ")})`, memoBits);
   return (view) => {
     const args = keyOf(roots, view).map(({ code }) => code);
     return `${memo}(${args.join(", ") || "0"})`;

@@ -3,7 +3,7 @@ import type { Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import { SOME } from "../core/types.js";
 import { arithmetic, order } from "./arithmetic.js";
-import { derivable, offers } from "./attacker.js";
+import { byKnowledge, derivable, isByKnowledge, offers } from "./attacker.js";
 import { cast, wordOperation } from "./bits.js";
 import { compileCall } from "./calls.js";
 import * as collections from "./collections.js";
@@ -85,7 +85,7 @@ export function expression(scope: CompileScope, expr: Expr): Val {
         firstMatch(scope, expr.arms, sub(expr.subject), (arm) => incomingPath(scope, sub(arm.body))),
       )[0];
     case "fold":
-      return compileFold(scope, expr);
+      return isByKnowledge(scope, expr) ? byKnowledge(scope, expr) : compileFold(scope, expr);
     case "at":
       return expression({ ...scope, view: scope[expr.state] as PackedView }, expr.operand);
     case "enabled":

@@ -56,10 +56,16 @@ export class Terms {
 
   /** The index of the set in the `attacker` variable that stores this known term. */
   slotOf(term: Term): number {
+    const slot = this.findSlot(term);
+    if (slot < 0) throw new Error(`internal error: the attacker has no place for a ${term.label.name}`);
+    return slot;
+  }
+
+  /** Like `slotOf` for any term. It gives -1 for one that the attacker can never store. */
+  findSlot(term: Term): number {
     let slot = this.slots.get(term);
     if (slot === undefined) {
       slot = this.slotTypes.findIndex((messageType) => hasType(term, messageType, "ignored"));
-      if (slot < 0) throw new Error(`internal error: the attacker has no place for a ${term.label.name}`);
       this.slots.set(term, slot);
     }
     return slot;

@@ -29,7 +29,8 @@ export interface Sides {
 /** The result of finalisation, in place of a `Truth`, when no abstract state is related. */
 const UNRELATED = -1;
 
-const SMALL_MEMO_BITS = 12;
+/** A memo in front of the factors saves only their defs, so it pays only while it stays in the cache. */
+const SMALL_MEMO_BITS = 11;
 
 /** A refinement as generated code. It needs `Simulator` in `links`. */
 export interface SimulationCode {
@@ -58,10 +59,12 @@ export function compileObligations(
 
   const relation = relationOf(refinement);
   const factors = factorsOf(relation, refinement.body);
-  const related = onFieldsRead(unit, relation, current, (view) => {
+  const isFactored = factors.defs.length > 0;
+  const relate = (view: PackedView): string => {
     const states = `${simulation}.relate(${compileBody(unit, refinement, view, to, simulation)})`;
-    return factors.defs.length > 0 ? onFactors(unit, factors, view, states) : states;
-  });
+    return isFactored ? onFactors(unit, factors, view, states) : states;
+  };
+  const related = onFieldsRead(unit, relation, current, relate, isFactored ? SMALL_MEMO_BITS : undefined);
 
   const finalisation = (view: PackedView, condition: Expr, set: string): string => {
     const name = unit.name("finalises");

@@ -2,6 +2,7 @@ import type { Codec } from "../../compile/runtime/codec.js";
 import type { Elements } from "./elements.js";
 
 const CACHE_BITS = 16;
+const MEMBER_BITS = 13;
 const RECORD_WORDS = 1 << 20;
 
 export function mix(a: number, b: number): number {
@@ -14,6 +15,13 @@ export function mix(a: number, b: number): number {
 interface Group {
   hash: number;
   readonly roles: Map<number, number>;
+}
+
+/** The group of a value, as a member of a collection that has this role. */
+interface Member extends Group {
+  readonly codec: Codec;
+  readonly value: number;
+  readonly role: number;
 }
 
 /**
@@ -30,6 +38,7 @@ export class Occurrences {
   private top = 1;
   /** Each entry is three words: a shape, a value, and the offset of the value's record. */
   private readonly cache = new Int32Array(3 << CACHE_BITS).fill(-1);
+  private readonly members = new Array<Member | undefined>(1 << MEMBER_BITS).fill(undefined);
 
   constructor(private readonly elements: Elements) {}
 
@@ -38,7 +47,7 @@ export class Occurrences {
     const { cache } = this;
     const at = 3 * (Math.imul(value + Math.imul(shape, 0x632be5ab), 0x9e3779b1) >>> (32 - CACHE_BITS));
     if (cache[at] === shape && cache[at + 1] === value) return cache[at + 2];
-    const offset = this.store(this.recordOf(codec, value));
+    const offset = this.record(codec, value);
     cache[at] = shape;
     cache[at + 1] = value;
     return (cache[at + 2] = offset);
@@ -51,27 +60,41 @@ export class Occurrences {
     return group;
   }
 
-  private recordOf(codec: Codec, value: number): number[] {
+  private record(codec: Codec, value: number): number {
     const whole: Group = { hash: 0, roles: new Map() };
     const members: Group[] = [];
     whole.hash = this.walk(codec, value, 0, whole, members);
-    const flat = ({ hash, roles }: Group): number[] => {
-      const words = [hash, roles.size];
-      for (const [element, role] of roles) words.push(element, role);
-      return words;
-    };
-    return flat(whole).concat(members.length, members.flatMap(flat));
-  }
-
-  private store(words: readonly number[]): number {
-    if (this.top + words.length > this.records.length) {
-      if (words.length >= this.records.length) this.records = new Int32Array(2 * words.length);
+    const size = members.reduce((sum, { roles }) => sum + 2 + 2 * roles.size, 3 + 2 * whole.roles.size);
+    if (this.top + size > this.records.length) {
+      if (size >= this.records.length) this.records = new Int32Array(2 * size);
       this.cache.fill(-1);
       this.top = 1;
     }
-    this.records.set(words, this.top);
-    this.top += words.length;
-    return this.top - words.length;
+    const offset = this.top;
+    this.write(whole);
+    this.records[this.top++] = members.length;
+    for (const member of members) this.write(member);
+    return offset;
+  }
+
+  private write({ hash, roles }: Group): void {
+    const { records } = this;
+    records[this.top++] = hash;
+    records[this.top++] = roles.size;
+    for (const [element, role] of roles) {
+      records[this.top++] = element;
+      records[this.top++] = role;
+    }
+  }
+
+  /** The group of a member of a collection. There are far fewer members than collections, so it is remembered. */
+  private memberGroup(codec: Codec, value: number, role: number): Group {
+    const at = mix(value + codec.shape.id, role) >>> (32 - MEMBER_BITS);
+    const known = this.members[at];
+    if (known?.codec === codec && known.value === value && known.role === role) return known;
+    const member = { codec, value, role, hash: 0, roles: new Map<number, number>() };
+    member.hash = mix(role, this.walk(codec, value, role, member));
+    return (this.members[at] = member);
   }
 
   /** Adds the value's elements to `group`, and gives its hash. */
@@ -90,8 +113,7 @@ export class Occurrences {
         hash = mix(hash, this.walk(codec.part(tag, i), part, mix(mix(role, tag), i), group, members));
         return;
       }
-      const member: Group = { hash: 0, roles: new Map() };
-      member.hash = mix(role, this.walk(codec.element, part, role, member));
+      const member = this.memberGroup(codec.element, part, role);
       for (const [element, inner] of member.roles) addRole(group, element, mix(member.hash, inner));
       if (member.roles.size > 1) members?.push(member);
       hash = (hash + member.hash) | 0;

@@ -1,5 +1,6 @@
 import { pinnedWords } from "../../../explorer/system.js";
 import type { Codec } from "../../compile/runtime/codec.js";
+import type { DataShape } from "../../compile/shape.js";
 import type { Elements } from "./elements.js";
 import type { Occurrences } from "./occurrences.js";
 import { generated } from "./unrolled.js";
@@ -93,15 +94,36 @@ export class Renamer {
     if (base >= 0) return (value) => image[base + value] - base;
     if (!elements.occurIn(shape)) return (value) => value;
     const isListed = shape.kind !== "data" && shape.kind !== "seq";
-    const rename = !isListed
-      ? this.byParts(codec)
-      : shape.packed
-        ? this.byBits(codec)
-        : this.byMembers(codec);
+    const rename = this.byStructure(codec);
     const { id } = shape;
     this.uncached[id] = rename;
     if (this.isFew) return (value) => cached(id, value, code[0]);
     return isListed ? rename : this.byOwnElements(codec, rename);
+  }
+
+  private byStructure(codec: Codec): Rename {
+    const { kind, packed } = codec.shape;
+    if (kind === "seq") return this.byParts(codec);
+    if (kind === "data") return packed ? this.byParts(codec) : this.byFields(codec);
+    return packed ? this.byBits(codec) : this.byMembers(codec);
+  }
+
+  /** Copies the list of a record or term in the heap. A field that can hold an element is its own word there. */
+  private byFields(codec: Codec): Rename {
+    const { heap } = codec;
+    const { words } = heap;
+    const { variants } = codec.shape as DataShape;
+    // A term contains terms, so each call works above those that it interrupts.
+    const stack: number[] = [];
+    return (value) => {
+      const [size, tag, start] = [words[value], words[value + 1], stack.length];
+      for (let i = 0; i < variants[tag].length; i++)
+        stack.push(this.for(codec.part(tag, i))(words[value + 2 + i]));
+      const list = heap.buffer(size);
+      for (let i = 0; i < size; i++) list[i] = words[value + 1 + i];
+      for (let i = stack.length - start; i > 0; i--) list[i] = stack.pop() as number;
+      return heap.intern(list, size);
+    };
   }
 
   private byParts(codec: Codec): Rename {
