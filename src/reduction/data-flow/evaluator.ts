@@ -45,6 +45,11 @@ export function dependingOn<P extends Point>(at: P, ...inputs: readonly Dependen
   return { ...at, control: { inputs: at.control ? [...inputs, at.control] : inputs } };
 }
 
+/** Something that is done with these inputs if an execution gets to this point. */
+export function doneAt({ control, facts }: Point, inputs: readonly Dependent[]): Dependent {
+  return { inputs: control ? [...inputs, control] : inputs, gates: [facts] };
+}
+
 export function assuming<P extends Point>(at: P, condition: Symbolic, outcome = true): P {
   const facts = both(at.facts, impliedBy(condition, outcome));
   const isKnown = impliedBy(condition, !outcome) === undefined && condition.inputs.length === 0;
@@ -86,11 +91,11 @@ export class Evaluator {
   }
 
   decide(at: Point, ...inputs: readonly Dependent[]): void {
-    if (at.facts) this.flow.decisions.push(dependingOn(at, ...inputs).control as Dependent);
+    if (at.facts) this.flow.decisions.push(doneAt(at, inputs));
   }
 
   risk(at: Point, ...inputs: readonly Dependent[]): void {
-    if (at.facts) this.flow.risks.push(dependingOn(at, ...inputs).control as Dependent);
+    if (at.facts) this.flow.risks.push(doneAt(at, inputs));
   }
 
   /** Evaluates the arguments of a location. */
@@ -114,15 +119,15 @@ export class Evaluator {
     const { values } = this;
     const type = values.instance.groundType(variable.type);
     if (at.state === "abstract") return values.some(type, args);
-    const access = this.accessOf(node, variable, args, at);
+    const use = this.accessOf(node, variable, args, at);
     const isStaged = at.staged.has(variable);
     const isSet =
-      isStaged && at.overwritten.some((set) => set.variable === variable && covers(set, access.args));
-    if (at.facts && !isSet) this.flow.uses.push(access);
+      isStaged && at.overwritten.some((set) => set.variable === variable && covers(set, use.args));
+    if (at.facts && !isSet) this.flow.uses.push(use);
     // A stage may store a value outside its type, and no bounds apply to the attacker's knowledge.
-    if (isStaged || variable === this.machine.attacker) return { ...values.some(type, args), variable };
-    const value = { ...values.some(type, args, values.stored(variable.type)), variable };
-    return values.under(at.facts, { ...value, name: values.nameAt(access) });
+    if (isStaged || variable === this.machine.attacker) return { ...values.some(type, args), variable, use };
+    const value = values.some(type, args, values.stored(variable.type));
+    return values.under(at.facts, { ...value, name: values.nameAt(use), variable, use });
   }
 
   /** The condition that the subject matches. The pattern's names are bound in the scope of `at`. */
@@ -350,7 +355,7 @@ export class Evaluator {
     const type = this.typeOf(expr);
     const { at, loops } = this.clauses(expr.clauses, start);
     const body = this.evaluate(expr.body, at);
-    const inputs = [body, ...loops.map(({ collection }) => collection), ...(at.control ? [at.control] : [])];
+    const inputs = [doneAt(at, [body])];
     const rounds = loops.reduce(
       (most, { collection: { shape } }) =>
         Math.min(most * Math.min("capacity" in shape ? shape.capacity : 0, SAFE), SAFE),

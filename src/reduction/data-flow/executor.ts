@@ -1,16 +1,18 @@
 /** Runs a rule's statements symbolically, on all of its paths at once, and records their updates. */
 import type { Shape } from "../../asm/compile/shape.js";
 import type { Mutable } from "../../asm/core/build.js";
+import { widthOf } from "../../asm/core/data-types.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Variable } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import type { Block, Stmt, Update } from "../../asm/core/stmt.js";
 import { escapesFrom, partsOf, variablesUpdated } from "../../asm/core/walk.js";
 import { groupedBy } from "../../collections/grouped.js";
-import { casesIn } from "./cases.js";
+import { EVERY_CASE } from "./cases.js";
 import {
   assuming,
   dependingOn,
+  doneAt,
   type Evaluator,
   forked,
   type Loop,
@@ -19,7 +21,7 @@ import {
 } from "./evaluator.js";
 import { either, type Facts, type Name } from "./facts.js";
 import { covers, type Dependent, type Overwrite, type Region, type Write } from "./flow.js";
-import { applyBinary } from "./operators.js";
+import { type Applied, applyBinary } from "./operators.js";
 import type { Symbolic } from "./values.js";
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
@@ -52,6 +54,7 @@ export class Executor {
     const repeated = new Set(this.repeated);
     for (const [variable, group] of groupedBy(writes.slice(first), (write) => write.variable)) {
       if (!repeated.has(variable) || group.every(changesMembers)) continue;
+      for (const write of group) if (!setsWhole(write.node)) write.cases = EVERY_CASE;
       // Whole values clash only with each other. Whether other updates clash or fit depends on the old value too.
       const inputs = group.map(({ source }) => source);
       risks.push(group.every(({ node }) => setsWhole(node)) ? { inputs } : { inputs, variable });
@@ -280,13 +283,14 @@ export class Executor {
       .slice(args.length, -1)
       .map((key) => evaluator.evaluate(key as Expr, at));
     const value = evaluator.evaluate(stmt.value, at);
-    const source = dependingOn(at, ...args, ...keys, value).control as Dependent;
+    const source = doneAt(at, [...args, ...keys, value]);
     const old = setsWhole(stmt) ? undefined : evaluator.use(stmt, variable, args, at);
-    const dependence = this.failureOf(stmt, keys, value, old);
+    const total = old && this.totalOf(stmt, old, value);
+    const dependence = this.failureOf(stmt, keys, value, old, total);
     if (dependence) evaluator.risk(at, source, ...dependence);
 
     const access = evaluator.accessOf(stmt, variable, args, at);
-    const cases = old ? casesIn(values.stored(variable.type), old.type) : value.cases;
+    const cases = old ? (total?.value.cases ?? EVERY_CASE) : value.cases;
     if (at.facts)
       evaluator.flow.writes.push({ ...access, node: stmt, cases, region: this.region as Region, source });
     if (
@@ -298,12 +302,22 @@ export class Executor {
     return { after: at, overwrites: old ? [] : [{ variable, args: access.args }] };
   }
 
+  /** What `+=` or `-=` makes of a whole number or bag, if it is the only update of the location. */
+  private totalOf({ op, path }: Update, old: Symbolic, value: Symbolic): Applied | undefined {
+    const { type } = old;
+    const isNumber = type.kind === "int" && !type.width;
+    if (path.length > 0 || !(isNumber || (type.kind === "bag" && op === "add"))) return undefined;
+    const operator = !isNumber ? "union" : op === "add" ? "+" : "-";
+    return applyBinary(this.evaluator.values, operator, old, value, type);
+  }
+
   /** If an update may fail on its own, what that depends on beside its operands. */
   private failureOf(
     { variable, path, op }: Of<"update">,
     keys: readonly Symbolic[],
     value: Symbolic,
     old: Symbolic | undefined,
+    total: Applied | undefined,
   ): Dependent[] | undefined {
     const { values } = this.evaluator;
     const { shapes } = values;
@@ -320,12 +334,9 @@ export class Executor {
     if (op === "set") return keyFits && shapes.covers(place, value.shape) ? undefined : [];
     if (op === "remove" && place.kind !== "int") return undefined;
     if (place.kind === "set") return shapes.covers(place, value.shape) ? undefined : [];
-    const before = old as Symbolic;
-    if (path.length > 0) return [before];
-    if (before.type.kind === "int" && before.type.width) return undefined;
-    const operator = place.kind !== "int" ? "union" : op === "add" ? "+" : "-";
-    const total = applyBinary(values, operator, before, value, before.type);
-    return !total.mayFail && shapes.covers(place, total.value.shape) ? undefined : [before];
+    const wraps = path.length === 0 && widthOf(variable.type) !== undefined;
+    const fits = total !== undefined && !total.mayFail && shapes.covers(place, total.value.shape);
+    return wraps || fits ? undefined : [old as Symbolic];
   }
 
   private noteUpdate(variable: Variable): void {

@@ -10,6 +10,10 @@ import type { Facts, Name } from "./facts.js";
 export interface Dependent {
   readonly inputs: readonly Dependent[];
   readonly variable?: Variable;
+  /** The use that gives its value. */
+  readonly use?: Access;
+  /** Its inputs make no difference where a value has a case that any one of these rules out. */
+  readonly gates?: readonly Facts[];
 }
 
 /** A location of the state that a rule or property is evaluated in, or of the one before the step. */
@@ -50,7 +54,7 @@ export interface Region {
 export interface Write extends Access {
   readonly node: Update & Node;
   /** The cases that the location may have afterwards. */
-  readonly cases: Cases;
+  cases: Cases;
   readonly region: Region;
   /** What decides whether it is made, where, and with which value. */
   readonly source: Dependent;

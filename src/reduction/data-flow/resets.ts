@@ -1,5 +1,5 @@
 /** Stores the locations whose values do not matter as their initial values. */
-import { iterateClauses } from "../../asm/compile/iterate.js";
+import { iterateClauses } from "../../asm/compile/clauses.js";
 import { fieldIn, load, locate, store } from "../../asm/compile/state.js";
 import { compileExpr } from "../../asm/compile/unit.js";
 import { numberOf, testOf } from "../../asm/compile/val.js";

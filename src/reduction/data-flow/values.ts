@@ -173,7 +173,7 @@ export class Values {
 
   condition(ifTrue: Facts, ifFalse: Facts, inputs: readonly Dependent[]): Symbolic {
     const cases = between(ifFalse ? 0 : 1, ifTrue ? 1 : 0);
-    return { ...this.some(BOOL, inputs), cases, outcomes: { ifTrue, ifFalse } };
+    return { ...this.some(BOOL, inputs), cases, outcomes: { ifTrue, ifFalse }, gates: [ifTrue, ifFalse] };
   }
 
   truth(value: boolean): Symbolic {

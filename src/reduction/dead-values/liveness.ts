@@ -8,8 +8,9 @@ import type { Variable } from "../../asm/core/model.js";
 import { groupedBy } from "../../collections/grouped.js";
 import type { Analysis } from "../data-flow/analyse.js";
 import { type Cases, casesIn, intersect, isWithin, overlaps, subtract, unite } from "../data-flow/cases.js";
-import { casesUnder, type Name } from "../data-flow/facts.js";
+import { casesUnder, type Facts, type Name, NO_FACTS } from "../data-flow/facts.js";
 import { type Access, covers, type Overwrite, type Region, type Write } from "../data-flow/flow.js";
+import { demandsIn } from "./demand.js";
 
 /** Each location of `variable` belongs to the location of `control` that has its arguments at these `positions`. */
 export interface Pairing {
@@ -21,8 +22,20 @@ export interface Pairing {
 export interface Liveness extends Pairing {
   /** The cases of the control in which the analysis has shown the variable to be dead. */
   readonly dead: Cases;
-  /** More cases, those included, in which it is dead unless the control has one of them at a doubtful access. */
-  readonly guess?: { readonly dead: Cases; readonly doubts: readonly Access[] };
+  readonly guess?: Guess;
+}
+
+/** More cases in which a variable is dead, unless its control has one of them at a doubtful access. */
+interface Guess {
+  readonly dead: Cases;
+  readonly doubts: readonly Access[];
+}
+
+/** A use of the variable, with the cases that the control may have there, and those in which the use matters. */
+interface Use {
+  readonly access: Access;
+  readonly cases: Cases;
+  readonly mattersIn: Cases;
 }
 
 /** An update that may take the control from some cases to some. */
@@ -38,10 +51,12 @@ export class LivenessAnalysis {
   work = 0;
   private readonly uses: Map<Variable, Access[]>;
   private readonly writes: Map<Variable, Write[]>;
+  private readonly demands: ReadonlyMap<Access, Facts>;
   /** The overwrites of each region, by variable. */
   private readonly regions = new Map<Region, Map<Variable, Overwrite[]>>();
 
   constructor(private readonly flow: Analysis) {
+    this.demands = demandsIn(flow);
     this.uses = groupedBy(flow.uses, ({ variable }) => variable);
     this.writes = groupedBy(flow.writes, ({ variable }) => variable);
   }
@@ -54,10 +69,11 @@ export class LivenessAnalysis {
   /** The controls that something is known of where the variable is used or updated. */
   pairingsOf(variable: Variable): Pairing[] {
     const { values } = this.flow;
-    const uses = this.uses.get(variable) ?? [];
-    if (uses.some(({ isConditional }) => !isConditional)) return [];
+    const uses = (this.uses.get(variable) ?? []).map((use) => ({ ...use, demand: this.demandOf(use) }));
+    if (uses.some(({ isConditional, demand }) => !isConditional && demand?.size === 0)) return [];
+    const demands = uses.map(({ args, demand }) => ({ args, facts: demand }));
     const found = new Map<Variable, Map<string, Pairing>>();
-    for (const { args, facts } of [...uses, ...(this.writes.get(variable) ?? [])]) {
+    for (const { args, facts } of [...uses, ...demands, ...(this.writes.get(variable) ?? [])]) {
       this.work += facts?.size ?? 0;
       for (const name of facts?.keys() ?? []) {
         const location = values.locations.get(name);
@@ -76,46 +92,75 @@ export class LivenessAnalysis {
     const { variable, control, positions } = pairing;
     const { values } = this.flow;
     const all = casesIn(values.stored(control.type), values.instance.groundType(control.type));
-    const uses = (this.uses.get(variable) ?? []).map((use) => {
-      const name = values.nameAt({
-        variable: control,
-        args: positions.map((i) => use.args[i]),
-        isOld: use.isOld,
-      });
-      return { use, cases: intersect(all, casesUnder(use.facts, name)) };
+    const uses = (this.uses.get(variable) ?? []).map((access): Use => {
+      const args = positions.map((i) => access.args[i]);
+      const name = values.nameAt({ variable: control, args, isOld: access.isOld });
+      const cases = intersect(all, casesUnder(access.facts, name));
+      return { access, cases, mattersIn: intersect(cases, casesUnder(this.demandOf(access), name)) };
     });
+    this.work += uses.length;
     const transitions = (this.writes.get(control) ?? []).map((write) =>
       this.transitionOf(write, pairing, all),
     );
     const keeping = transitions.filter(({ overwrites }) => !overwrites);
-    this.work += uses.length;
     const dead = subtract(
       all,
       this.reaching(
-        uses.map(({ cases }) => cases),
+        uses.flatMap(({ mattersIn }) => mattersIn),
         keeping,
       ),
     );
+    const guess = this.guessOf(control, all, uses, transitions);
+    const isMore = guess && isWithin(dead, guess.dead) && !isWithin(guess.dead, dead);
+    return { ...pairing, dead, ...(isMore && { guess }) };
+  }
 
-    // Where nothing is known of the control, an invariant may rule out the cases that look dead elsewhere. The search
-    // can check that, unless a read of the control there might not give its value in the state.
-    const isDoubtful = (access: Access, cases: Cases): boolean =>
-      isWithin(all, cases) && !access.staged.has(control) && !control.input;
-    const set = transitions.filter(({ write, overwrites }) => overwrites && !isWithin(all, write.cases));
-    const sure = uses.filter(({ use, cases }) => !isDoubtful(use, cases)).map(({ cases }) => cases);
-    const live = this.reaching(
-      sure.length < uses.length ? [...sure, ...set.map(({ write }) => write.cases)] : sure,
-      keeping.filter(({ write, from }) => !isDoubtful(write, from)),
+  /**
+   * Where nothing is known of the control, an invariant may still rule out the cases that look dead elsewhere. The
+   * variable is taken to be live at least in the cases that its overwrites lead to. A guess allows no use of a dead
+   * value, even one that does not matter, because partial order looks at the parts of a guard one by one.
+   */
+  private guessOf(
+    control: Variable,
+    all: Cases,
+    uses: readonly Use[],
+    transitions: readonly Transition[],
+  ): Guess | undefined {
+    const starts = transitions.flatMap(({ write: { cases }, overwrites }) =>
+      overwrites && !isWithin(all, cases) ? cases : [],
     );
-    const guessed = subtract(all, live);
-    if (set.length === 0 || isWithin(guessed, dead) || !isWithin(dead, guessed)) return { ...pairing, dead };
+    // A check reads the control. The updates of inputs may read nothing, and a later stage would read its new value.
+    if (starts.length === 0 || control.input) return undefined;
+    const isSure = (access: Access, cases: Cases): boolean =>
+      !isWithin(all, cases) || access.staged.has(control);
+    const sure = uses.filter(({ access, cases }) => isSure(access, cases));
+    const keeping = transitions.filter(({ overwrites }) => !overwrites);
+    const live = this.reaching(
+      [...sure.flatMap(({ cases }) => cases), ...(sure.length < uses.length ? starts : [])],
+      keeping.filter(({ write, from }) => isSure(write, from)),
+    );
+    const dead = subtract(all, live);
+    // A wrong guess costs a search, so the rules must look as if they start to use the variable, and then abandon it.
+    const leads =
+      (source: Cases, target: Cases) =>
+      ({ from, write }: Transition): boolean =>
+        from.length > 0 && isWithin(from, source) && isWithin(write.cases, target);
+    const isLikely =
+      transitions.filter(({ overwrites }) => overwrites).some(leads(dead, live)) &&
+      keeping.some(leads(all, dead));
+    if (!isLikely) return undefined;
     const doubts = [
-      ...uses.filter(({ cases }) => overlaps(cases, guessed)).map(({ use }) => use),
-      ...keeping
-        .filter(({ write, from }) => overlaps(from, guessed) && overlaps(write.cases, live))
-        .map(({ write }) => write),
+      ...uses.flatMap(({ access, cases }) => (overlaps(cases, dead) ? access : [])),
+      ...keeping.flatMap(({ write, from }) =>
+        overlaps(from, dead) && overlaps(write.cases, live) ? write : [],
+      ),
     ];
-    return { ...pairing, dead, guess: { dead: guessed, doubts } };
+    return { dead, doubts };
+  }
+
+  /** What is known wherever the value of this use makes a difference. An update needs the value wherever it is made. */
+  private demandOf(use: Access): Facts {
+    return use.node.kind === "read" ? this.demands.get(use) : NO_FACTS;
   }
 
   /** Whether the control's arguments are distinct arguments of the variable, with the same types. */
@@ -148,8 +193,8 @@ export class LivenessAnalysis {
   }
 
   /** The cases from which these transitions can lead to one of the targets. */
-  private reaching(targets: readonly Cases[], transitions: readonly Transition[]): Cases {
-    let live = unite(targets.flat());
+  private reaching(targets: Cases, transitions: readonly Transition[]): Cases {
+    let live = unite(targets);
     // Rules tend to follow the order of their cases, so going backwards takes few passes.
     for (let open = transitions, count = -1; open.length !== count;) {
       count = open.length;

@@ -108,7 +108,11 @@ export function phaseModel(seed) {
     );
 
   const rule = ([from, to], index) => {
-    const move = `pc(${slip("p", "q")}) := ${slip(values[to], `if out == 0 then ${values[to]} else ${values[0]}`)}`;
+    const target = `pc(${slip("p", "q")})`;
+    const move =
+      isNumber && to !== from && dice.chance(0.5)
+        ? slip(`${target} += ${to - from}`, `${target} += 1; ${target} += 1`)
+        : `${target} := ${slip(values[to], `if out == 0 then ${values[to]} else ${values[0]}`)}`;
     const effects = [
       ...maybe(0.6, statistic),
       ...(from === 0 && to !== 0 ? overwrites() : maybe(from === 0 ? danger : 0.8, use)),
@@ -130,6 +134,9 @@ export function phaseModel(seed) {
       () => `require ${guard}; seq { ${body} }`,
       () => `require ${guard}; try { ${body} } catch _ { ${slip("skip", `out := ${peek()}`)} }`,
       () => `require ${guard}; for round in 0..${slip(0, 1, -1)} { ${body} }`,
+      () =>
+        `let early = ${slip(peek(), `1 / ${peek()}`)}; ${slip("skip", "require early == 1")}; require ${guard}; ${body}; ${from === 0 ? "skip" : "assert early < out + 1"}`,
+      () => `require ${from === 0 ? guard : `${peek()} <= out ${slip("and", "or")} ${guard}`}; ${body}`,
       // Only an invariant ties `busy` to the phase.
       () => `require ${from === 0 ? guard : `p ${slip("in", "not in")} busy`}; ${body}`,
       () =>
@@ -151,6 +158,9 @@ export function phaseModel(seed) {
   const busy = () => slip(pick(isAt(1), isAt(2), `pc(p) != ${values[0]}`, "p in busy"), "out == 0");
   const property = (index) =>
     oneOf(
+      () =>
+        `invariant I${index}: not any(${slip(peek(), `1 / ${peek()}`)} == ${bit()} and ${busy()} for p in P, q in P)`,
+      () => `reachable R${index}: any(out == 1 for p in P, q in P if ${peek()} == ${bit()} if ${busy()})`,
       () => `invariant I${index}: out != ${dice.between(1, 2)}`,
       () => `invariant I${index}: all(${peek()} == ${bit()} for p in P, q in P if ${busy()})`,
       () => `reachable R${index}: any(${busy()} and ${peek()} != out for p in P, q in P)`,
