@@ -28,7 +28,7 @@ const LAYERS = {
   "asm/source": ["asm/core", "asm/syntax", "asm/elaborate", "asm/asmetal"],
   refinement: ["asm", "explorer"],
   result: ["asm"],
-  reduction: ["asm", "explorer/system.js", "refinement", "type result"],
+  reduction: ["asm", "explorer/system.js", "explorer/random.js", "refinement", "type result"],
   trace: ["asm", "refinement", "result"],
   check: ["asm", "explorer", "temporal", "refinement", "result", "reduction", "trace"],
   prover: ["asm", "explorer", "refinement", "result", "trace", "check"],

@@ -15,6 +15,7 @@ import {
   type SystemSpec,
   type TransitionSystem,
 } from "../explorer/system.js";
+import { StubbornSets } from "../reduction/partial-order/stubborn-sets.js";
 import { Simulator } from "../refinement/simulation/simulator.js";
 
 export interface SystemData {
@@ -44,7 +45,7 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
     ? emitRepresentatives(host, new Canonicaliser(host.next, states, symmetry.counters, runtime.codec))
     : host.emit;
   const refute = (guess: number): void => host.flag(refutations.get(guess) as number);
-  const code = runtime.load({ host: { ...host, emit }, initials, Simulator, asLimit, refute }) as Pick<
+  const code = runtime.load({ host: { ...host, emit }, initials, Simulator, StubbornSets, asLimit, refute }) as Pick<
     MachineSystem,
     "start" | "expand" | "inspect" | "normalise"
   >;

@@ -1,5 +1,6 @@
 import { deadValues } from "./dead-values/dead-values.js";
 import { lossyChannels } from "./lossy/lossy.js";
+import { partialOrder } from "./partial-order/partial-order.js";
 import type { Reduction } from "./reduction.js";
 import { symmetry } from "./symmetry/symmetry.js";
 import { unusedVariables } from "./unused-variables/unused-variables.js";
@@ -13,5 +14,5 @@ export const REDUCTIONS: readonly Reduction[] = [
   deadValues,
   lossyChannels,
   symmetry,
-  // partial-order
+  partialOrder,
 ];

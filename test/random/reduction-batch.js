@@ -5,14 +5,18 @@ import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
-import { REDUCTIONS } from "../../dist/reduction/all.js";
+import * as all from "../../dist/reduction/all.js";
+import { partialOrder, partialOrderFrom } from "../../dist/reduction/partial-order/partial-order.js";
 import { engineHere } from "../helpers/engine.js";
 import { modelFromText } from "../helpers/models.js";
 import { randomModel } from "./generate.js";
 import { Dice } from "./generator/dice.js";
 import { processModel } from "./generator/processes.js";
+import { workersModel } from "./generator/workers.js";
 import { referenceSearch } from "./reference-search.js";
 
+/** Partial order is applied even where it does not pay. */
+const REDUCTIONS = all.REDUCTIONS.map((one) => (one === partialOrder ? partialOrderFrom(0) : one));
 const engine = engineHere();
 /** For each reduction, the number of models in which it alone made the search smaller. */
 const smaller = Object.fromEntries(REDUCTIONS.map(({ name }) => [name, 0]));
@@ -23,6 +27,10 @@ function processCase(seed, dice) {
     text: processModel(seed),
     options: () => ({ depth: dice.chance(0.3) ? dice.between(1, 7) : undefined }),
   };
+}
+
+function workersCase(seed) {
+  return { text: workersModel(seed), options: () => ({}) };
 }
 
 /** A model of the whole language, with some of its properties, searched only as deep as it stays small. */
@@ -74,7 +82,7 @@ function compare({ text, options: optionsOf }, dice) {
 for (const seed of workerData.seeds) {
   if (failures.length >= 3) break;
   const dice = new Dice(~seed);
-  const example = { processes: processCase, general: generalCase }[workerData.family](seed, dice);
+  const example = { processes: processCase, workers: workersCase, general: generalCase }[workerData.family](seed, dice);
   try {
     compare(example, dice);
   } catch (error) {

@@ -1,0 +1,273 @@
+/** Finds the places that one instance of a rule may read and write, and in which states it does not. */
+import { clauseOf } from "../../asm/core/contract-checks.js";
+import type { Clause, Expr } from "../../asm/core/expr.js";
+import type { Variable } from "../../asm/core/model.js";
+import { assertNever } from "../../asm/core/source.js";
+import type { Block, Stmt, Update } from "../../asm/core/stmt.js";
+import { variablesUpdated } from "../../asm/core/walk.js";
+import type { SymbolicEvaluator } from "./evaluator.js";
+import { bodyOf, type SplitRule } from "./instances.js";
+import { memberOf, type Part, type Place } from "./places.js";
+import { known, opaque, type Read, reading, readsUnless, type Symbolic, type Test } from "./symbolic.js";
+
+export interface Footprint {
+  /** While one of these holds, nothing happens: no step, no cut and no error. */
+  readonly guards: readonly Test[];
+  /** All that decides what happens, in the sense of `Symbolic.reads`. It includes the writes. */
+  readonly reads: readonly Read[];
+  readonly writes: readonly Read[];
+}
+
+/** How executions get through a statement. */
+interface Flow {
+  /** While one of these holds, every execution is dropped. */
+  readonly guards: readonly Test[];
+  /** Whether an execution may leave by an error or an escape, which no later guard prevents. */
+  readonly mayLeave: boolean;
+  /** Set if no execution ever gets to the next statement. */
+  readonly isLast?: boolean;
+}
+
+type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
+
+export function footprintOf(evaluator: SymbolicEvaluator, rule: SplitRule, ranks: readonly number[]): Footprint {
+  evaluator.locals.clear();
+  rule.fixed.forEach(({ local, values }, i) => evaluator.locals.set(local, known(values[ranks[i]])));
+  const walker = new Walker(evaluator);
+  const { guards } = walker.block(bodyOf(rule), []);
+  return { guards, reads: [...walker.reads, ...walker.writes], writes: walker.writes };
+}
+
+/** A flow without guards. */
+function either(flows: readonly Flow[]): Flow {
+  return { guards: [], mayLeave: flows.some(({ mayLeave }) => mayLeave) };
+}
+
+function inTurn(flows: readonly Flow[]): Flow {
+  const leaving = flows.findIndex(({ mayLeave }) => mayLeave);
+  const guards = (leaving < 0 ? flows : flows.slice(0, leaving + 1)).flatMap((flow) => flow.guards);
+  return { guards, mayLeave: leaving >= 0 };
+}
+
+const LEAVES: Flow = { guards: [], mayLeave: true };
+
+/** In each method, `unless` are tests that keep every execution from getting to that point. */
+class Walker {
+  readonly reads: Read[] = [];
+  readonly writes: Read[] = [];
+
+  constructor(private readonly evaluator: SymbolicEvaluator) {}
+
+  block(block: Block, unless: readonly Test[]): Flow {
+    const flows: Flow[] = [];
+    for (const stmt of block) {
+      const flow = this.statement(stmt, unless);
+      flows.push(flow);
+      if (flow.isLast) break;
+      if (flow.guards.length > 0) unless = [...unless, ...flow.guards];
+    }
+    return inTurn(flows);
+  }
+
+  private statement(stmt: Stmt, unless: readonly Test[]): Flow {
+    const { evaluator } = this;
+    const { evaluate } = evaluator;
+    switch (stmt.kind) {
+      case "let":
+        return this.failures([evaluator.bind(stmt.local, stmt.value)], unless);
+      case "require": {
+        const condition = evaluate(stmt.condition);
+        return { ...this.note([condition], unless), guards: condition.falseIf, isLast: condition.value === false };
+      }
+      case "assert": {
+        const condition = evaluate(stmt.condition);
+        this.note([condition], unless);
+        return { guards: [], mayLeave: condition.value !== true };
+      }
+      case "choose":
+        return this.note([evaluate(stmt.domain), evaluator.match(stmt.pattern, opaque([]))], unless);
+      case "if":
+        return this.if(stmt, unless);
+      case "match":
+        return this.match(stmt, unless);
+      case "forall":
+        return this.rounds(stmt.clauses, unless, (inner) => this.block(stmt.body, inner));
+      case "seq":
+        return this.stages(stmt.stages, unless);
+      case "loop":
+        return this.loop(stmt, unless);
+      case "escape":
+        return either([this.note([evaluate(stmt.value)], unless), LEAVES]);
+      case "catch":
+        this.block(stmt.body, unless);
+        this.after(stmt.sequential ? stmt.body : [], () => {
+          for (const { pattern, body } of stmt.handlers) {
+            this.note([evaluator.match(pattern, opaque([]))], unless);
+            this.block(body, unless);
+          }
+        });
+        return LEAVES;
+      case "capture":
+        this.block(stmt.body, unless);
+        evaluator.locals.set(stmt.local, opaque([]));
+        return LEAVES;
+      case "call": {
+        const args = stmt.args.map(evaluate);
+        stmt.proc.params.forEach((param, i) => evaluator.locals.set(param, args[i]));
+        return inTurn([this.failures(args, unless), this.block(stmt.proc.body, unless)]);
+      }
+      case "update":
+        return this.update(stmt, unless);
+      case "send":
+        return this.send(stmt, unless);
+      case "receive":
+        return this.receive(stmt, unless);
+      default:
+        return assertNever(stmt);
+    }
+  }
+
+  /** Records that the execution depends on these values. */
+  private note(values: readonly Symbolic[], unless: readonly Test[]): Flow {
+    const { reads, mayFail } = opaque(values);
+    this.record(this.reads, reads, unless);
+    return { guards: [], mayLeave: mayFail };
+  }
+
+  /** Records the values that are only given names. They matter where they are used, or if they are errors. */
+  private failures(values: readonly Symbolic[], unless: readonly Test[]): Flow {
+    return this.note(
+      values.filter(({ mayFail }) => mayFail),
+      unless,
+    );
+  }
+
+  private write(places: readonly Place[], unless: readonly Test[]): void {
+    this.record(this.writes, reading(places).reads, unless);
+  }
+
+  private record(list: Read[], reads: readonly Read[], unless: readonly Test[]): void {
+    this.evaluator.spend(1 + reads.length * (1 + unless.length));
+    for (const read of readsUnless(reads, unless)) list.push(read);
+  }
+
+  private if(stmt: Of<"if">, unless: readonly Test[]): Flow {
+    const condition = this.evaluator.evaluate(stmt.condition);
+    const clause = clauseOf(stmt);
+    const test = this.note(clause ? [condition, this.evaluator.evaluate(clause)] : [condition], unless);
+    if (condition.value !== undefined)
+      return inTurn([test, this.block(condition.value ? stmt.then : stmt.else, unless)]);
+    return either([
+      test,
+      this.block(stmt.then, [...unless, ...condition.falseIf]),
+      this.block(stmt.else, [...unless, ...condition.trueIf]),
+    ]);
+  }
+
+  private match({ subject, arms }: Of<"match">, unless: readonly Test[]): Flow {
+    const value = this.evaluator.evaluate(subject);
+    const flows = [this.failures([value], unless)];
+    for (const { pattern, body } of arms) {
+      const matches = this.evaluator.match(pattern, value);
+      if (matches.value === false) continue;
+      flows.push(this.note([matches], unless), this.block(body, [...unless, ...matches.falseIf]));
+      if (matches.value === true) break;
+      unless = [...unless, ...matches.trueIf];
+    }
+    return either(flows);
+  }
+
+  private rounds(clauses: readonly Clause[], unless: readonly Test[], body: (unless: Test[]) => Flow): Flow {
+    const flows: Flow[] = [];
+    this.evaluator.bindings(clauses, (isMade) =>
+      flows.push(this.note([isMade], unless), body([...unless, ...isMade.falseIf])),
+    );
+    return either(flows);
+  }
+
+  /** Runs `action` on a state in which the updates of these statements may have been stored. */
+  private after<T>(earlier: Block, action: () => T): T {
+    return this.evaluator.within(
+      ({ changed = [] }) => ({ changed: new Set([...changed, ...variablesUpdated(earlier, true)]) }),
+      action,
+    );
+  }
+
+  private stages([first, ...rest]: readonly Block[], unless: readonly Test[]): Flow {
+    if (first === undefined) return either([]);
+    const flow = this.block(first, unless);
+    return inTurn([flow, this.after(first, () => this.stages(rest, [...unless, ...flow.guards]))]);
+  }
+
+  /** What a loop updates may have changed in any round, so one visit of the body stands for all its rounds. */
+  private loop(stmt: Of<"loop">, unless: readonly Test[]): Flow {
+    const { rounds, stages } = stmt;
+    const body = (inner: readonly Test[]): Flow => this.stages(stages, inner);
+    return this.after([stmt], () => {
+      if (rounds.kind === "each")
+        return this.rounds([{ kind: "for", pattern: rounds.pattern, domain: rounds.domain }], unless, body);
+      this.note([rounds.limit, rounds.condition].map(this.evaluator.evaluate), unless);
+      return either([body(unless), LEAVES]);
+    });
+  }
+
+  private update({ variable, args, path, op, value }: Update, unless: readonly Test[]): Flow {
+    const { evaluate } = this.evaluator;
+    const location = this.locate(variable, args, unless);
+    const flows: Flow[] = [location.flow];
+    let { part, places } = location;
+    for (const step of path) {
+      const key = step.kind === "key" ? step.key : step.kind === "index" ? step.index : undefined;
+      const at = key ? evaluate(key) : known(step.kind === "field" ? step.index : 0);
+      flows.push(this.note([at], unless));
+      if (step.kind === "unwrap" || step.kind === "index") flows.push(LEAVES);
+      part = step.kind === "unwrap" ? undefined : part && memberOf(part, step.kind, at.value);
+      places = part?.places ?? places;
+    }
+    const result = evaluate(value);
+    if (part && op === "set") return either([...flows, this.set(part, result, unless)]);
+    this.write(places, unless);
+    return either([...flows, this.note([result], unless)]);
+  }
+
+  /** A field that is only copied to where it came from is neither read nor written. */
+  private set(part: Part, value: Symbolic, unless: readonly Test[]): Flow {
+    const { fields, stored } = value;
+    if (stored?.part === part && stored.time === "now") return either([]);
+    if (fields && part.kind === "field")
+      return either(part.members.map((member, i) => this.set(member, fields[i], unless)));
+    this.write(part.places, unless);
+    return this.note([value], unless);
+  }
+
+  private send({ channel, args, message, wire }: Of<"send">, unless: readonly Test[]): Flow {
+    const { evaluator } = this;
+    const { attacker } = evaluator.interpreter.machine;
+    const { places, flow } = this.locate(channel, args, unless);
+    if (channel.channel?.kind !== "hostile") this.write(places, unless);
+    if (wire && attacker) this.write(evaluator.places.of(attacker), unless);
+    const sent = wire ? [evaluator.bind(wire.local, message), evaluator.evaluate(wire.term)] : [evaluator.evaluate(message)];
+    return either([flow, this.note(sent, unless)]);
+  }
+
+  private receive({ channel, args, pattern, offered }: Of<"receive">, unless: readonly Test[]): Flow {
+    const { evaluator } = this;
+    const { places, flow } = this.locate(channel, args, unless);
+    const kind = channel.channel?.kind;
+    if (kind === "queue" || kind === "bag") this.write(places, unless);
+    const messages = offered ? evaluator.evaluate(offered) : reading(places);
+    return either([flow, this.note([messages, evaluator.match(pattern, opaque([]))], unless)]);
+  }
+
+  /** The places that a location may have, and its part if it is known. */
+  private locate(
+    variable: Variable,
+    args: readonly Expr[],
+    unless: readonly Test[],
+  ): { part?: Part; places: readonly Place[]; flow: Flow } {
+    const location = this.evaluator.locate(variable, args);
+    return "part" in location
+      ? { part: location.part, places: location.part.places, flow: either([]) }
+      : { places: this.evaluator.places.of(variable), flow: this.note([location], unless) };
+  }
+}
