@@ -45,10 +45,14 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
     ? emitRepresentatives(host, new Canonicaliser(host.next, states, symmetry.counters, runtime.codec))
     : host.emit;
   const refute = (guess: number): void => host.flag(refutations.get(guess) as number);
-  const code = runtime.load({ host: { ...host, emit }, initials, Simulator, StubbornSets, asLimit, refute }) as Pick<
-    MachineSystem,
-    "start" | "expand" | "inspect" | "normalise"
-  >;
+  const code = runtime.load({
+    host: { ...host, emit },
+    initials,
+    Simulator,
+    StubbornSets,
+    asLimit,
+    refute,
+  }) as Pick<MachineSystem, "start" | "expand" | "inspect" | "normalise">;
   return {
     start() {
       host.current.set(initials[0]);

@@ -80,7 +80,12 @@ class Judge {
 
   checkInstance(rule, ranks, pairs) {
     const { guards, reads, writes } = footprintOf(this.evaluator, rule, ranks);
-    const whole = { ...rule, params: rule.fixed.map(({ local }) => local), body: bodyOf(rule), disturbs: undefined };
+    const whole = {
+      ...rule,
+      params: rule.fixed.map(({ local }) => local),
+      body: bodyOf(rule),
+      disturbs: undefined,
+    };
     const args = rule.fixed.map(({ values }, i) => values[ranks[i]]);
     /** The kind of each outcome, and what it leaves in the places that it may write. */
     const effectsIn = (state, others) => {
@@ -90,7 +95,9 @@ class Judge {
             write.place === place &&
             !write.unless.some((test) => others.every((other) => this.holds(test, other))),
         );
-      const outcomes = this.interpreter.guided(state, whole, args, ANY_CHOICE, (after) => [{ state: after, lost: [] }]);
+      const outcomes = this.interpreter.guided(state, whole, args, ANY_CHOICE, (after) => [
+        { state: after, lost: [] },
+      ]);
       return List(outcomes).map(({ kind, state: after }) => {
         if (kind !== "step") return kind;
         const [old, now] = [this.valuesIn(state), this.valuesIn(after)];
@@ -127,7 +134,8 @@ function check(text, dice) {
   });
   const judge = new Judge(interpreter);
   const rules = machine.rules.map((rule) => splitRule(interpreter, rule));
-  for (const { rule, ranks } of dice.several(8, 8, () => dice.pick(instancesOf(rules)) ?? []).flat()) judge.checkInstance(rules[rule], ranks, pairs);
+  for (const { rule, ranks } of dice.several(8, 8, () => dice.pick(instancesOf(rules)) ?? []).flat())
+    judge.checkInstance(rules[rule], ranks, pairs);
   for (const property of machine.properties)
     if (property.kind === "invariant" || property.kind === "reachable") judge.checkCondition(property, pairs);
 }

@@ -82,7 +82,10 @@ function compare({ text, options: optionsOf }, dice) {
 for (const seed of workerData.seeds) {
   if (failures.length >= 3) break;
   const dice = new Dice(~seed);
-  const example = { processes: processCase, workers: workersCase, general: generalCase }[workerData.family](seed, dice);
+  const example = { processes: processCase, workers: workersCase, general: generalCase }[workerData.family](
+    seed,
+    dice,
+  );
   try {
     compare(example, dice);
   } catch (error) {

@@ -133,7 +133,10 @@ describe("what only some orders of steps show is still found", () => {
     ["step P: not (x == 1 and old(x) == 1 and y == 1 and old(y) == 1)", { P: "violated in 3" }],
     [`rule check { assert x != 1 or y != 1 }\n${fine}`, { WellDefined: "violated in 3" }],
     [`rule check { require 2 / (x - 1) == 7 and y == 2 }\n${fine}`, { WellDefined: "violated in 2" }],
-    ["var z: Bool = false\nrule mark { require y == 1 and x == 0; z := true }\ninvariant P: not z", { P: "violated in 2" }],
+    [
+      "var z: Bool = false\nrule mark { require y == 1 and x == 0; z := true }\ninvariant P: not z",
+      { P: "violated in 2" },
+    ],
     [
       "var z: 0..1 = 0\nvar a: Bool = false\nvar b: Bool = false\nrule zero { require not a; a := true; z := 0 }\n" +
         "rule one { require not b; b := true; z := 1 }\ninvariant P: not (a and b and z == 0)",
@@ -157,12 +160,23 @@ describe("it stands aside, and says why", () => {
   const counters = "var n(W): 0..2 = 0\nrule work(w: W) { require n(w) < 2; n(w) += 1 }";
   test.each([
     ["it may put a step off until after the depth", `${counters}\ninvariant P: n(1) < 3`, { depth: 3 }],
-    ["the properties depend on the order of most steps", `${counters}\ninvariant P: sum(n(w) for w in W) < 11`],
-    ["a property asks whether any rule is enabled", `${counters}\ninvariant P: enabled implies n(1) + n(2) < 5`],
-    ["every step may lose messages from 'net'", `${counters}\nchannel net: LossyReplay<Bool>\ninvariant P: true`],
+    [
+      "the properties depend on the order of most steps",
+      `${counters}\ninvariant P: sum(n(w) for w in W) < 11`,
+    ],
+    [
+      "a property asks whether any rule is enabled",
+      `${counters}\ninvariant P: enabled implies n(1) + n(2) < 5`,
+    ],
+    [
+      "every step may lose messages from 'net'",
+      `${counters}\nchannel net: LossyReplay<Bool>\ninvariant P: true`,
+    ],
     ["too few steps are independent", "var last: W = 1\nrule work(w: W) { last := w }\ninvariant P: true"],
   ])("%s", (detail, members, options = {}) => {
-    const [plain, reduced] = [false, [partialOrder]].map((reduce) => checked(workers(members), { ...options, reduce }));
+    const [plain, reduced] = [false, [partialOrder]].map((reduce) =>
+      checked(workers(members), { ...options, reduce }),
+    );
     expect(reduced.reductions).toEqual([{ name: "partial-order", status: "left-out", detail }]);
     expect(reduced.states).toBe(plain.states);
   });

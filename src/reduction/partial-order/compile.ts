@@ -5,7 +5,16 @@ import * as js from "../../asm/compile/js.js";
 import { compileRules, type StepSink } from "../../asm/compile/machine.js";
 import { scratchView } from "../../asm/compile/state.js";
 import { compileExpr, type CompileScope, type PackedView, type Unit } from "../../asm/compile/unit.js";
-import { convert, fromRank, hasTag, numberOf, numberVal, rankOf, reusable, type Val } from "../../asm/compile/val.js";
+import {
+  convert,
+  fromRank,
+  hasTag,
+  numberOf,
+  numberVal,
+  rankOf,
+  reusable,
+  type Val,
+} from "../../asm/compile/val.js";
 import { allPartsOf } from "../../asm/core/data-types.js";
 import type { Normaliser, StepCompiler } from "../reduction.js";
 import type { Instance, SplitRule } from "./instances.js";
@@ -83,7 +92,11 @@ function compileInstances(unit: Unit, { rules, instances }: Parts, sink: StepSin
 }
 
 /** Gives code for a `Reading`, and a function that fills it from the view. A transient place stays zero. */
-function compileReading(unit: Unit, places: readonly Place[], view: PackedView): { reading: string; fill: string } {
+function compileReading(
+  unit: Unit,
+  places: readonly Place[],
+  view: PackedView,
+): { reading: string; fill: string } {
   const [codes, measures] = [0, 1].map(() => unit.fresh(`new Float64Array(${places.length})`));
   const calls: string[] = [];
   for (let first = 0; first < places.length; first += PLACES_PER_FUNCTION) {

@@ -165,7 +165,9 @@ export class SymbolicEvaluator {
     if (members.size === 0) return proceed(FALSE);
     const outer = this.copies;
     this.copies *= members.size;
-    const rounds = Array.from(iterate(members), (member) => proceed(this.match(clause.pattern, known(member))));
+    const rounds = Array.from(iterate(members), (member) =>
+      proceed(this.match(clause.pattern, known(member))),
+    );
     this.copies = outer;
     return rounds.every(Boolean);
   }
@@ -182,7 +184,8 @@ export class SymbolicEvaluator {
     const args = exprs.map(this.evaluate);
     const types = variable.params.map(({ type }) => this.ground(type));
     const isWithin = args.every((arg, i) => this.fits(arg, types[i]).value === true);
-    if (!isWithin || args.some(({ value }) => value === undefined)) return opaque(args, { mayFail: !isWithin });
+    if (!isWithin || args.some(({ value }) => value === undefined))
+      return opaque(args, { mayFail: !isWithin });
     const location = interpreter.layout.locate(
       variable,
       args.map(({ value }) => value as Value),
@@ -340,7 +343,9 @@ export class SymbolicEvaluator {
   private select(subject: Symbolic, [arm, ...rest]: readonly Arm<Expr>[]): Symbolic {
     const matches = this.match(arm.pattern, subject);
     const body = (): Symbolic => this.evaluate(arm.body);
-    return rest.length === 0 ? after([matches], body()) : conditional(matches, body, () => this.select(subject, rest));
+    return rest.length === 0
+      ? after([matches], body())
+      : conditional(matches, body, () => this.select(subject, rest));
   }
 
   private fold({ op, clauses, body, type }: Of<"fold">, site: Site): Symbolic {

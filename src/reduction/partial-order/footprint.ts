@@ -30,7 +30,11 @@ interface Flow {
 
 type Of<Kind extends Stmt["kind"]> = Extract<Stmt, { kind: Kind }>;
 
-export function footprintOf(evaluator: SymbolicEvaluator, rule: SplitRule, ranks: readonly number[]): Footprint {
+export function footprintOf(
+  evaluator: SymbolicEvaluator,
+  rule: SplitRule,
+  ranks: readonly number[],
+): Footprint {
   evaluator.locals.clear();
   rule.fixed.forEach(({ local, values }, i) => evaluator.locals.set(local, known(values[ranks[i]])));
   const walker = new Walker(evaluator);
@@ -77,7 +81,11 @@ class Walker {
         return this.failures([evaluator.bind(stmt.local, stmt.value)], unless);
       case "require": {
         const condition = evaluate(stmt.condition);
-        return { ...this.note([condition], unless), guards: condition.falseIf, isLast: condition.value === false };
+        return {
+          ...this.note([condition], unless),
+          guards: condition.falseIf,
+          isLast: condition.value === false,
+        };
       }
       case "assert": {
         const condition = evaluate(stmt.condition);
@@ -246,7 +254,9 @@ class Walker {
     const { places, flow } = this.locate(channel, args, unless);
     if (channel.channel?.kind !== "hostile") this.write(places, unless);
     if (wire && attacker) this.write(evaluator.places.of(attacker), unless);
-    const sent = wire ? [evaluator.bind(wire.local, message), evaluator.evaluate(wire.term)] : [evaluator.evaluate(message)];
+    const sent = wire
+      ? [evaluator.bind(wire.local, message), evaluator.evaluate(wire.term)]
+      : [evaluator.evaluate(message)];
     return either([flow, this.note(sent, unless)]);
   }
 

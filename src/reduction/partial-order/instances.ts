@@ -35,7 +35,10 @@ export interface Instance {
 export function instancesOf(rules: readonly SplitRule[]): Instance[] {
   return rules.flatMap(({ fixed }, rule) =>
     fixed
-      .reduce<number[][]>((tuples, { values }) => tuples.flatMap((ranks) => values.map((_, i) => [...ranks, i])), [[]])
+      .reduce<number[][]>(
+        (tuples, { values }) => tuples.flatMap((ranks) => values.map((_, i) => [...ranks, i])),
+        [[]],
+      )
       .map((ranks) => ({ rule, ranks })),
   );
 }
@@ -81,9 +84,12 @@ function freeChoice({ evaluator }: Interpreter, stmt: Stmt): Pick<Fixed, "local"
   if (local === undefined || stmt.kind !== "choose") return undefined;
   const { domain, span } = stmt;
   if (domain.kind === "domain") return { local, type: domain.of };
-  const isConstant = ({ kind }: Node): boolean => kind === "literal" || kind === "constant" || kind === "binary";
+  const isConstant = ({ kind }: Node): boolean =>
+    kind === "literal" || kind === "constant" || kind === "binary";
   if (domain.kind !== "range" || ![...nodesIn([domain.low, domain.high])].every(isConstant)) return undefined;
-  const [low, high] = [domain.low, domain.high].map((end) => attempt(() => evaluator.evaluate(end, new Frame({}))));
+  const [low, high] = [domain.low, domain.high].map((end) =>
+    attempt(() => evaluator.evaluate(end, new Frame({}))),
+  );
   if (typeof low !== "number" || typeof high !== "number" || low < INT_MIN || high > INT_MAX || low > high)
     return undefined;
   return { local, type: { kind: "int", range: { low: literal(low, span), high: literal(high, span) } } };
@@ -93,6 +99,8 @@ function freeChoice({ evaluator }: Interpreter, stmt: Stmt): Pick<Fixed, "local"
 function selectorsOf(node: Node): readonly Expr[] {
   if (node.kind === "binary") return node.op === "lookup" || node.op === "index" ? [node.right] : [];
   if (node.kind !== "update") return "args" in node ? node.args : [];
-  const keys = node.path.flatMap((step) => (step.kind === "key" ? step.key : step.kind === "index" ? step.index : []));
+  const keys = node.path.flatMap((step) =>
+    step.kind === "key" ? step.key : step.kind === "index" ? step.index : [],
+  );
   return [...node.args, ...keys];
 }

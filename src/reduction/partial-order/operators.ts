@@ -54,8 +54,10 @@ export function unary(op: UnaryOp, operand: Symbolic, site: Site): Symbolic {
       return lift([operand], ([value]) => itemsOf(value).size, operand.stored && { magnitude: 2 ** 32 });
     case "subsets":
       return opaque([operand]);
-    case "unwrap":
-      return lift([operand], ([option]) => (option as Data).fields.at(0) ?? fail(site, "none"), { mayFail: true });
+    case "unwrap": {
+      const mayFail = operand.stored?.time === "changed" || !operand.stored?.part.places[0].isPresent;
+      return lift([operand], ([option]) => (option as Data).fields.at(0) ?? fail(site, "none"), { mayFail });
+    }
     default:
       return lift([operand], ([value]) => wrap(op, value as number), { magnitude: 2 ** 32 });
   }
@@ -70,7 +72,8 @@ export function binary(
   site: Site,
 ): Symbolic {
   const [a, b] = [left.stored, right.stored];
-  if (a && a.part === b?.part && a.time === b.time && a.time !== "changed" && REFLEXIVE.includes(op)) return TRUE;
+  if (a && a.part === b?.part && a.time === b.time && a.time !== "changed" && REFLEXIVE.includes(op))
+    return TRUE;
   const entry = op === "lookup" && storedMember(left, "key", right.value);
   if (entry) return entry;
   const element = op === "index" && storedMember(left, "index", right.value);

@@ -52,12 +52,13 @@ function reduce(subject: Subject, minShare: number): Reduced | LeftOut {
   const dependencies = dependenciesOf(subject, places, rules, instances);
   const parts = { places: places.all, rules, instances, normalisers };
   const sample = new Sample(subject, parts);
-  if (sample.shareLeftOut(dependencies) >= minShare) {
-    const steps = reducedSteps(parts, dependencies, sample.order);
+  const { order, share } = sample.fit(dependencies);
+  if (share >= minShare) {
+    const steps = reducedSteps(parts, dependencies, order);
     return { subject: { ...subject, steps }, detail: "", lengthensTraces: true };
   }
   const unobserved = dependenciesOf({ ...subject, properties: [], probes: [] }, places, rules, instances);
-  return sample.shareLeftOut(unobserved) >= minShare
+  return sample.fit(unobserved).share >= minShare
     ? { reason: "the properties depend on the order of most steps" }
     : { reason: "too few steps are independent" };
 }

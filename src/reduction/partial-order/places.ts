@@ -22,6 +22,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import { partAt, type SelectorPath } from "../../asm/interpret/places.js";
 import { cardinality, valuesOf } from "../../asm/semantics/domain.js";
+import { fullVariables } from "./full-variables.js";
 
 /** A type with at most this many values has a cell for each. */
 const MAX_CELLS = 1024;
@@ -46,16 +47,26 @@ export interface Place {
   readonly cells: readonly Value[];
   /** Whether the place has no values but its cells. */
   readonly isComplete: boolean;
+  /** Set for an entry or element that is never absent. */
+  readonly isPresent: boolean;
 }
 
 /** A part of the state, with all the places inside it. Its members are in the order of their `keys`. */
 export type Part = { readonly places: readonly Place[] } & (
   | { readonly kind: "place" }
-  | { readonly kind: "field" | "key" | "index"; readonly keys: readonly Value[]; readonly members: readonly Part[] }
+  | {
+      readonly kind: "field" | "key" | "index";
+      readonly keys: readonly Value[];
+      readonly members: readonly Part[];
+    }
 );
 
 /** The member of a part under a field's number, a key or an index, if the part is split that way. */
-export function memberOf(part: Part, kind: "field" | "key" | "index", key: Value | undefined): Part | undefined {
+export function memberOf(
+  part: Part,
+  kind: "field" | "key" | "index",
+  key: Value | undefined,
+): Part | undefined {
   if (part.kind !== kind || key === undefined) return undefined;
   return part.members[part.keys.findIndex((other) => equal(other, key))];
 }
@@ -78,8 +89,10 @@ export class Places {
   private readonly byVariable = new Map<Variable, Place[]>();
   private readonly families = new Map<string, number>();
   private readonly domains = new Map<GroundType, readonly Value[]>();
+  private readonly full: ReadonlySet<Variable>;
 
   constructor(private readonly interpreter: Interpreter) {
+    this.full = fullVariables(interpreter);
     for (const variable of interpreter.machine.variables) this.byVariable.set(variable, []);
     this.locations = interpreter.layout.locations.map((location) => {
       const { variable, args } = location;
@@ -91,7 +104,9 @@ export class Places {
       );
       const bindings = new Map(params.map((param, i) => [param, args[i]]));
       const route = { variable, expr, bindings, initial: valueIn(interpreter.initial(), location), path: [] };
-      return variable.channel || variable === interpreter.machine.attacker ? this.place(route) : this.split(route);
+      return variable.channel || variable === interpreter.machine.attacker
+        ? this.place(route)
+        : this.split(route);
     });
   }
 
@@ -103,6 +118,7 @@ export class Places {
     const { expr } = route;
     const { type, span } = expr;
     const ground = this.interpreter.instance.groundType(type);
+    const isFull = this.full.has(route.variable);
     const parts = (kind: "field" | "key" | "index", keys: Value[], part: (key: Value) => Part): Part => {
       const members = keys.map(part);
       return { kind, keys, members, places: members.flatMap(({ places }) => places) };
@@ -110,7 +126,11 @@ export class Places {
     if (type.kind === "data" && (type.form === "record" || type.form === "tuple")) {
       return parts("field", [...fieldTypes(type).keys()], (key) => {
         const at = key as number;
-        return this.split({ ...route, expr: field(expr, at, span), path: [...route.path, { kind: "field", at }] });
+        return this.split({
+          ...route,
+          expr: field(expr, at, span),
+          path: [...route.path, { kind: "field", at }],
+        });
       });
     }
     if (type.kind === "map") {
@@ -120,19 +140,19 @@ export class Places {
       const key = temporary(keyType);
       const entry = binary("lookup", expr, use(key, span), optionOf(valueType), span);
       return parts("key", [...valuesOf(keys)], (value) =>
-        this.place({ ...route, expr: entry, bindings: new Map([...route.bindings, [key, value]]) }),
+        this.place({ ...route, expr: entry, bindings: new Map([...route.bindings, [key, value]]) }, isFull),
       );
     }
     if (type.kind === "seq" && ground.kind === "seq" && (ground.capacity ?? Infinity) <= MAX_ENTRIES) {
       const option = optionOf(type.element);
       return parts("index", [...Array(ground.capacity).keys()], (at) =>
-        this.place({ ...route, expr: elementOrNone(expr, at as number, type.element, option) }),
+        this.place({ ...route, expr: elementOrNone(expr, at as number, type.element, option) }, isFull),
       );
     }
     return this.place(route);
   }
 
-  private place({ variable, expr, bindings, initial, path }: Route): Part {
+  private place({ variable, expr, bindings, initial, path }: Route, isPresent = false): Part {
     const { instance, machine } = this.interpreter;
     const type = instance.groundType(expr.type);
     const name = [machine.variables.indexOf(variable), ...path.map(({ at }) => at)].join();
@@ -145,7 +165,17 @@ export class Places {
         ? windowAround(partAt(initial, path) as number, type)
         : [];
     const family = this.families.get(name) as number;
-    const place = { index: this.all.length, variable, family, expr, bindings, type, cells, isComplete };
+    const place = {
+      index: this.all.length,
+      variable,
+      family,
+      expr,
+      bindings,
+      type,
+      cells,
+      isComplete,
+      isPresent,
+    };
     this.all.push(place);
     this.byVariable.get(variable)?.push(place);
     return { kind: "place", places: [place] };

@@ -10,7 +10,8 @@ import { Random } from "../../explorer/random.js";
 import type { Subject } from "../reduction.js";
 import { compileTrials, type Parts } from "./compile.js";
 import { TOO_LARGE, Unsupported } from "./evaluator.js";
-import { type Change, fitOrder, type ProgressOrder } from "./progress.js";
+import { type Change, fitOrder } from "./fit-order.js";
+import type { ProgressOrder } from "./progress.js";
 import { type Dependencies, StubbornSets, type Trials } from "./stubborn-sets.js";
 
 const RUNS = 4;
@@ -34,12 +35,18 @@ interface Code {
   start(): void;
 }
 
+/** A step from a state in which `choices` instances had one. */
+interface Step {
+  readonly from: Int32Array;
+  readonly instance: number;
+  readonly choices: number;
+  readonly changes: readonly Change[];
+}
+
 export class Sample {
-  readonly order: ProgressOrder;
   private readonly code: Code;
   private readonly starts: Int32Array[] = [];
-  private readonly states: Int32Array[] = [];
-  private readonly changes: Change[] = [];
+  private readonly steps: Step[] = [];
   private readonly random = new Random(0, 0);
   private successors = 0;
 
@@ -52,23 +59,28 @@ export class Sample {
     untilEnough(() => {
       for (let run = 0; run < RUNS && this.starts.length > 0; run++) this.run();
     });
-    this.order = fitOrder(
-      parts.places.map(({ family }) => family),
-      this.changes,
-    );
   }
 
-  /** Of the instances that have a step in a state of the sample, the share that stubborn sets leave out. */
-  shareLeftOut(dependencies: Dependencies): number {
-    const sets = new StubbornSets(dependencies, this.order, this.code.trials);
-    const count = (instances: number[]): number => instances.filter((one) => sets.hasStep(one)).length;
-    let [fired, all] = [0, 0];
-    for (const state of this.states) {
-      this.code.from.set(state);
-      fired += count(sets.select());
-      all += count([...this.parts.instances.keys()]);
+  /** Gives an order of progress, and the share of the sample's choices that stubborn sets then leave out. */
+  fit(dependencies: Dependencies): { order: ProgressOrder; share: number } {
+    const { from, trials } = this.code;
+    const families = this.parts.places.map(({ family }) => family);
+    const unordered = new StubbornSets(dependencies, fitOrder(families, [], []), trials);
+    const [independent, others]: (readonly Change[])[][] = [[], []];
+    for (const step of this.steps) {
+      from.set(step.from);
+      unordered.load();
+      (step.choices > 1 && unordered.isIndependent(step.instance) ? independent : others).push(step.changes);
     }
-    return all === 0 ? 0 : 1 - fired / all;
+    const order = fitOrder(families, independent, others);
+    const sets = new StubbornSets(dependencies, order, trials);
+    let [leftOut, all] = [0, 0];
+    for (const step of this.steps) {
+      from.set(step.from);
+      leftOut += step.choices - sets.select().filter((instance) => sets.hasStep(instance)).length;
+      all += step.choices;
+    }
+    return { order, share: leftOut / Math.max(1, all) };
   }
 
   private load({ interpreter, lossless, packing }: Subject): Code {
@@ -78,13 +90,17 @@ export class Sample {
     const [from, to] = [0, 1].map(() => scratchView(unit, { machine, layout }));
     const start = compileStarts(unit, { from, to, onStep: "links.onStart();", onError: "", onCut: () => "" });
     const trials = compileTrials(unit, this.parts, from, to, lossless);
-    const program = unit.finish(`{ from: ${from.array}, to: ${to.array}, start: ${start}, trials: ${trials} }`);
+    const program = unit.finish(
+      `{ from: ${from.array}, to: ${to.array}, start: ${start}, trials: ${trials} }`,
+    );
     let bytes = 0;
     const charge = (more: number): void => {
       if ((bytes += more) > HEAP_BYTES / 2) throw new Unsupported(TOO_LARGE);
     };
     const runtime = new Runtime(program, new Heap(createHeapMemory(HEAP_BYTES), charge));
-    const initial = new States(layout.width, [...layout.fields.values()], runtime.codec).encode(interpreter.initial());
+    const initial = new States(layout.width, [...layout.fields.values()], runtime.codec).encode(
+      interpreter.initial(),
+    );
     const onStart = (): void => {
       if (this.starts.push(code.to.slice()) === MAX_STARTS) throw new Enough();
     };
@@ -95,35 +111,37 @@ export class Sample {
 
   private run(): void {
     const { from, trials } = this.code;
-    from.set(this.starts[this.random.below(this.starts.length)]);
+    let state = this.starts[this.random.below(this.starts.length)];
+    from.set(state);
+    trials.load();
     for (let step = 0; step < STEPS_PER_RUN; step++) {
-      const next = this.anySuccessor();
-      if (next === undefined) return;
-      this.states.push(from.slice());
-      trials.load();
+      const choices = this.choices();
+      if (choices.length === 0) return;
+      const [instance, next] = choices[this.random.below(choices.length)];
       const before = trials.before.measures.slice();
       from.set(next);
       trials.load();
-      trials.before.measures.forEach((to, i) => {
-        const { family } = this.parts.places[i];
-        if (to !== before[i]) this.changes.push({ step: this.states.length, family, from: before[i], to });
-      });
+      const after = trials.before.measures;
+      const changes = this.parts.places.flatMap(({ family }, i) =>
+        before[i] === after[i] ? [] : { family, from: before[i], to: after[i] },
+      );
+      this.steps.push({ from: state, instance, choices: choices.length, changes });
+      state = next;
     }
   }
 
-  /** Each instance that has a step is as likely as any other. */
-  private anySuccessor(): Int32Array | undefined {
+  /** Each instance that has a step, with one of its successors. */
+  private choices(): [number, Int32Array][] {
     const { to, trials } = this.code;
-    const options: Int32Array[] = [];
+    const successors = new Map<number, Int32Array>();
     for (const instance of this.parts.instances.keys()) {
-      const at = options.length;
       let seen = 0;
       const stepped = (): void => {
-        if (this.random.below(++seen) === 0) options[at] = to.slice();
+        if (this.random.below(++seen) === 0) successors.set(instance, to.slice());
       };
       trials.attempt(instance, { changed: this.countSuccessor, stepped });
     }
-    return options.at(this.random.below(options.length));
+    return [...successors];
   }
 
   private readonly countSuccessor = (): void => {

@@ -85,8 +85,7 @@ export class StubbornSets implements TrialListener {
    */
   select(): number[] {
     const { instances } = this.dependencies;
-    this.trials.load();
-    this.outcomes.fill(Outcome.Untried);
+    this.load();
     let best: number[] | undefined;
     let fewest = Infinity;
     for (let seed = 0; seed < instances && fewest > 1; seed++) {
@@ -100,7 +99,17 @@ export class StubbornSets implements TrialListener {
     return fired;
   }
 
-  /** Whether an instance has a step in the state of the last `select`. */
+  /** Takes up the present state. */
+  load(): void {
+    this.trials.load();
+    this.outcomes.fill(Outcome.Untried);
+  }
+
+  /** Whether no other instance that has a step must be fired with this one. */
+  isIndependent(instance: number): boolean {
+    return this.close(instance, 2) < 2;
+  }
+
   hasStep(instance: number): boolean {
     return this.outcomeOf(instance) !== Outcome.NoStep;
   }

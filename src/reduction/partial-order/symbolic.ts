@@ -1,6 +1,7 @@
 /** Symbolic values: what is known of an expression's value before the state is, and how such values combine. */
 import { Map as ValueMap } from "immutable";
 import { INT_MIN } from "../../asm/core/limits.js";
+import { NONE } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
@@ -55,7 +56,10 @@ export interface Symbolic {
 export type Traits = Partial<Pick<Symbolic, "mayFail" | "magnitude">>;
 
 /** A value that depends on the operands in a way that is not known. */
-export function opaque(operands: readonly Symbolic[], { mayFail, magnitude = Infinity }: Traits = {}): Symbolic {
+export function opaque(
+  operands: readonly Symbolic[],
+  { mayFail, magnitude = Infinity }: Traits = {},
+): Symbolic {
   return {
     reads: [...new Set(operands.flatMap(({ reads }) => reads))],
     mayFail: mayFail === true || operands.some((operand) => operand.mayFail),
@@ -85,7 +89,10 @@ export function stored(part: Part, time: Time): Symbolic {
   const [place] = part.places;
   const range = place.type.kind === "int" ? (place.type.range ?? { low: INT_MIN, high: 0 }) : undefined;
   const magnitude = range ? Math.max(Math.abs(range.low), Math.abs(range.high)) : Infinity;
-  const table = place.cells.length > 0 ? { place, time, cells: place.cells } : undefined;
+  const cells: Cells = place.isPresent
+    ? place.cells.map((cell, i) => (i === NONE ? undefined : cell))
+    : place.cells;
+  const table = cells.length > 0 ? { place, time, cells } : undefined;
   return { ...reading([place], { magnitude }), ...(table && testsOf(table)), table, ...whole };
 }
 
@@ -121,15 +128,18 @@ export function tabulate(
   if (!operands.every(isAlike)) return undefined;
   let throws = false;
   const cellAt = (i: number): Value | undefined => {
-    const result = attempt(() => compute(operands.map((operand) => operand.value ?? operand.table?.cells[i])));
+    const result = attempt(() =>
+      compute(operands.map((operand) => operand.value ?? operand.table?.cells[i])),
+    );
     if (!(result instanceof EvalError)) return result;
     throws = true;
     return undefined;
   };
   const cells = table ? table.cells.map((_, i) => cellAt(i)) : [cellAt(0)];
-  const [first] = cells;
+  const possible = table?.place.isPresent ? cells.slice(NONE + 1) : cells;
+  const [first] = possible;
   const isComplete = table?.place.isComplete ?? true;
-  if (isComplete && first !== undefined && cells.every((cell) => cell !== undefined && equal(cell, first)))
+  if (isComplete && first !== undefined && possible.every((cell) => cell !== undefined && equal(cell, first)))
     return known(first);
   const general = opaque(operands, { ...traits, mayFail: throws || (!isComplete && traits.mayFail) });
   if (table === undefined) return general;
@@ -138,7 +148,7 @@ export function tabulate(
     ...general,
     ...testsOf(result),
     ...(isComplete && { magnitude: Math.max(...cells.map((cell) => known(cell ?? 0).magnitude)) }),
-    mayFail: general.mayFail && (!isComplete || cells.includes(undefined)),
+    mayFail: general.mayFail && (!isComplete || possible.includes(undefined)),
     reads: [{ place: table.place, classes: classesOf(cells), unless: [] }],
     table: result,
   };
@@ -175,7 +185,9 @@ export function negation(operand: Symbolic): Symbolic {
 
 /** Each operand is evaluated only if those before it are true. */
 export function conjunction(operands: readonly Symbolic[]): Symbolic {
-  const parts = operands.flatMap((operand) => operand.conjuncts ?? operand).filter(({ value }) => value !== true);
+  const parts = operands
+    .flatMap((operand) => operand.conjuncts ?? operand)
+    .filter(({ value }) => value !== true);
   if (parts.length <= 1) return parts.at(0) ?? TRUE;
   const failing = parts.findIndex(({ mayFail }) => mayFail);
   const decisive = failing < 0 ? parts : parts.slice(0, failing + 1);
@@ -184,7 +196,12 @@ export function conjunction(operands: readonly Symbolic[]): Symbolic {
   if (table) return table;
   const falseIf = decisive.flatMap((part) => part.falseIf);
   const result = opaque(parts);
-  return { ...result, reads: readsUnless(result.reads, falseIf), falseIf, ...(failing < 0 && { conjuncts: parts }) };
+  return {
+    ...result,
+    reads: readsUnless(result.reads, falseIf),
+    falseIf,
+    ...(failing < 0 && { conjuncts: parts }),
+  };
 }
 
 export function disjunction(operands: readonly Symbolic[]): Symbolic {
@@ -197,7 +214,11 @@ export function conditional(condition: Symbolic, then: () => Symbolic, otherwise
   const arms = [then(), otherwise()];
   const traits = { magnitude: Math.max(arms[0].magnitude, arms[1].magnitude) };
   return (
-    tabulate([condition, ...arms], ([truth, a, b]) => (truth === undefined ? undefined : truth ? a : b), traits) ?? {
+    tabulate(
+      [condition, ...arms],
+      ([truth, a, b]) => (truth === undefined ? undefined : truth ? a : b),
+      traits,
+    ) ?? {
       ...opaque([condition, ...arms], traits),
       reads: [
         ...condition.reads,

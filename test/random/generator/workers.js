@@ -21,7 +21,10 @@ const STYLES = [
   }),
   (pcs, count) => ({
     isIndexed: true,
-    declarations: [`var pc: Seq<${pcs}, ${count}> = [0 for w in W]`, `var v: Seq<0..2, ${count}> = [0 for w in W]`],
+    declarations: [
+      `var pc: Seq<${pcs}, ${count}> = [0 for w in W]`,
+      `var v: Seq<0..2, ${count}> = [0 for w in W]`,
+    ],
     get: (name, w) => `${name}[${w}]`,
   }),
 ];
@@ -71,7 +74,11 @@ export function workersModel(seed) {
       `seq {\n ${v("w")} := ${small()}\n if ${v("w")} == 1 { g := ${small()} }\n }`,
     );
   const ownEffect = () =>
-    pick(`${v("w")} := ${small()}`, `${v("w")} := (${v("w")} + 1) % 3`, `choose c in 0..1 { ${v("w")} := c }`);
+    pick(
+      `${v("w")} := ${small()}`,
+      `${v("w")} := (${v("w")} + 1) % 3`,
+      `choose c in 0..1 { ${v("w")} := c }`,
+    );
   const effect = () => {
     const plain = dice.chance(sharing) ? sharedEffect() : ownEffect();
     return dice.chance(0.25) ? `if ${test()} { ${plain} }` : plain;
@@ -83,15 +90,24 @@ export function workersModel(seed) {
   ].map(([from, to]) => ({
     from,
     guards: maybe(0.3, test),
-    body: [...maybe(danger, () => `assert ${test()}`), ...maybe(0.7, effect), `${pc("w")} := ${to}`].join("\n"),
+    body: [...maybe(danger, () => `assert ${test()}`), ...maybe(0.7, effect), `${pc("w")} := ${to}`].join(
+      "\n",
+    ),
   }));
   const guarded = ({ from, guards }) =>
-    (dice.chance(0.5) ? [`${pc("w")} == ${from}`, ...guards] : [...guards, `${pc("w")} == ${from}`]).join(" and ");
+    (dice.chance(0.5) ? [`${pc("w")} == ${from}`, ...guards] : [...guards, `${pc("w")} == ${from}`]).join(
+      " and ",
+    );
   const rule = (name, body) =>
     dice.chance(0.7) ? `rule ${name}(w: W) {\n${body}\n}` : `rule ${name} {\nchoose w in W\n${body}\n}`;
   const rules = dice.chance(0.65)
     ? moves.map((move, i) => rule(`r${i}`, `require ${guarded(move)}\n${move.body}`))
-    : [rule("go", `${moves.map((move) => `if ${guarded(move)} {\n${move.body}\n}`).join(" else ")} else { require false }`)];
+    : [
+        rule(
+          "go",
+          `${moves.map((move) => `if ${guarded(move)} {\n${move.body}\n}`).join(" else ")} else { require false }`,
+        ),
+      ];
 
   const at = (w) => `${pc(w)} == ${place()}${maybe(0.5, () => ` and ${v(w)} == ${small()}`).join("")}`;
   const situation = () =>
@@ -123,7 +139,11 @@ export function workersModel(seed) {
       `step P${i}: ${change()}`,
     );
   const bound = () =>
-    pick("g < 2", `all(${v("a")} < 2 for a in W)`, `count(${pc("a")} == ${dice.between(1, last)} for a in W) < 2`);
+    pick(
+      "g < 2",
+      `all(${v("a")} < 2 for a in W)`,
+      `count(${pc("a")} == ${dice.between(1, last)} for a in W) < 2`,
+    );
 
   return [
     `type W = ${isSymmetric ? `symmetric ${count}` : `0..${count - 1}`}`,

@@ -1,0 +1,61 @@
+/** Finds the variables whose maps and sequences are used as arrays, so that reading an entry is never an error. */
+import { allPartsOf, type DataTypeUse, fieldTypes } from "../../asm/core/data-types.js";
+import type { Expr } from "../../asm/core/expr.js";
+import type { Variable } from "../../asm/core/model.js";
+import type { Update } from "../../asm/core/stmt.js";
+import { type GroundType, SOME } from "../../asm/core/types.js";
+import type { Data, Value } from "../../asm/core/value.js";
+import { nodesIn, variablesRead } from "../../asm/core/walk.js";
+import { OutOfScope } from "../../asm/interpret/evaluator.js";
+import { EvalError, Frame } from "../../asm/interpret/frame.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
+import { valueIn } from "../../asm/interpret/layout.js";
+import { cardinality, itemsOf } from "../../asm/semantics/domain.js";
+
+/** The variables that are full at the start, and that no update can leave less than full. */
+export function fullVariables(interpreter: Interpreter): Set<Variable> {
+  const { machine, layout } = interpreter;
+  const full = new Set(machine.variables.filter(({ channel, type }) => !channel && hasEntries(type)));
+  for (const location of layout.locations) {
+    const { variable, groundType } = location;
+    if (full.has(variable) && !isFull(valueIn(interpreter.initial(), location), groundType))
+      full.delete(variable);
+  }
+  const bodies = [...machine.rules, machine.init].flatMap((rule) => rule?.body ?? []);
+  for (const node of nodesIn(bodies, true))
+    if (node.kind === "update" && full.has(node.variable) && !keepsFull(interpreter, node))
+      full.delete(node.variable);
+  return full;
+}
+
+function hasEntries(type: Expr["type"]): boolean {
+  return allPartsOf(type).some(({ kind }) => kind === "map" || kind === "seq");
+}
+
+/** Whether each map has every key and each sequence is at its capacity, in the value itself and through its fields. */
+function isFull(value: Value, type: GroundType): boolean {
+  if (type.kind === "seq") return itemsOf(value).size === type.capacity;
+  if (type.kind === "map")
+    return itemsOf(value).size === cardinality(type.element.variants[0].fields[0].type);
+  if (type.kind !== "data" || type.variants.length > 1) return true;
+  return type.variants[0].fields.every((field, i) => isFull((value as Data).fields[i], field.type));
+}
+
+function keepsFull({ instance, evaluator }: Interpreter, { variable, path, op, value }: Update): boolean {
+  const at = path.findIndex(({ kind }) => kind !== "field");
+  if (at >= 0 && path[at].kind === "key" && at === path.length - 1)
+    return value.kind === "construct" && value.tag === SOME;
+  if (at >= 0) return true;
+  const part = path.reduce(
+    (type, step) => (step.kind === "field" ? fieldTypes(type as DataTypeUse)[step.index] : type),
+    variable.type,
+  );
+  if (!hasEntries(part)) return true;
+  if (path.length > 0 || op !== "set" || variablesRead([value])?.size !== 0) return false;
+  try {
+    return isFull(evaluator.evaluate(value, new Frame({})), instance.groundType(variable.type));
+  } catch (thrown) {
+    if (thrown instanceof OutOfScope || thrown instanceof EvalError) return false;
+    throw thrown;
+  }
+}
