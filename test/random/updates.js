@@ -74,6 +74,9 @@ const UPDATES = {
   number: (cx) => `${numberPlace(cx)} := ${number(cx)}`,
   sum: (cx) => `${numberPlace(cx)} ${cx.dice.pick(["+=", "-="])} ${cx.dice.pick(["1", "1", "0", key(cx)])}`,
   transfer: (cx) => `par { a(${key(cx)}) += 1; a(${key(cx)}) -= 1 }`,
+  reset: (cx) => `par { a(${key(cx)}) += 1; if ${condition(cx)} { a(${key(cx)}) := 2 } }`,
+  inside: (cx) =>
+    `par { cells[${key(cx)}]!.${cx.dice.pick(["n += 1", "n -= 0", "tags += {2}"])}; cells[2]${cx.dice.pick([` := ${cell(cx)}`, "!.tags := {2}"])} }`,
   set: (cx) => `${setPlace(cx)} ${cx.dice.pick(["+=", "-=", "+=", "-=", ":="])} {${key(cx)}}`,
   far: (cx) => `far ${cx.dice.pick(["+=", "-="])} {${key(cx)}}`,
   cell: (cx) => `${cellPlace(cx)} := ${cell(cx)}`,

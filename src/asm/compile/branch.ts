@@ -15,13 +15,14 @@ export type CompiledSelector =
 
 /**
  * An update, send or receive that is tracked at compile time, so that the step can apply it without any bookkeeping
- * at run time. For a receive, `op` is `take` and `value` is what the channel holds afterwards.
+ * at run time. For a receive, `op` is `take` and `value` is what the channel holds afterwards. For
+ * what a `seq` has done to a variable, `op` is `draft` and `value` lists the variable's words and then their marks.
  */
 export interface PendingUpdate {
   readonly variable: Variable;
   readonly index: string;
   readonly path: readonly CompiledSelector[];
-  readonly op: Update["op"] | "take" | "send" | Seq;
+  readonly op: Update["op"] | "take" | "send" | "draft";
   readonly value: Val;
   /** A test for whether the execution made this update. With `repeats`, it is the length of the list. */
   readonly guard: string;
@@ -32,13 +33,22 @@ export interface PendingUpdate {
   readonly seq: Seq | undefined;
 }
 
-/** One generated copy of a `seq`. As the `op` of an update, it replaces all of a variable by its result. */
+/** One generated copy of a `seq`. */
 export interface Seq {
   readonly locals: readonly Variable[];
-  /** The state that its stages change, unless all their updates are logged. */
-  readonly draft: PackedView | undefined;
-  /** The generated variables that get each variable's words when the `seq` ends. */
-  readonly results: ReadonlyMap<Variable, readonly string[]>;
+  /** As in the `Nesting` around it. */
+  readonly isLoopedInStage: boolean;
+  /** It has none if all its updates are logged. */
+  readonly draft?: Draft;
+}
+
+/** The copy of the state that the stages of a `seq` change. */
+export interface Draft {
+  readonly state: PackedView;
+  /** Has the bits set that the stages have stored to. */
+  readonly marks: PackedView;
+  /** The variables whose changes outlast the `seq`. */
+  readonly variables: readonly Variable[];
 }
 
 /** The arm that a point is in, for the innermost `if` or `match` around it, and so on outwards. */
@@ -146,7 +156,7 @@ export function saveForBacktracking(branch: RuleBranch): string {
   const { code, unit, effects } = branch;
   const { logged, log, knowledge } = branch.context;
   const numbers = [knowledge, effects].filter((name) => name !== undefined);
-  const drafts = branch.seqs.flatMap(({ draft }) => draft ?? []);
+  const drafts = branch.seqs.flatMap(({ draft }) => (draft ? [draft.state, draft.marks] : []));
   return [
     logged.size > 0 ? `${log} = ${code.assign(log, "null")};` : "",
     ...numbers.map((name) => `${name} = ${code.assign(name)};`),

@@ -2,7 +2,7 @@ import { NONE, SOME } from "../core/types.js";
 import { arithmetic, order } from "./arithmetic.js";
 import type { Hole } from "./code.js";
 import * as js from "./js.js";
-import { packedLength, packedRank, packedSlice } from "./sequences.js";
+import { packedLength, packedRank, packedReplace, packedSlice } from "./sequences.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
 import type { CompileScope } from "./unit.js";
 import {
@@ -61,9 +61,31 @@ export function literalOf(scope: CompileScope, hint: CollectionShape, items: rea
   const shape = widened(scope, hint, element, items.length);
   if (shape.kind !== "map")
     return { form: "items", shape, items: items.map((item) => reusable(scope, item)) };
-  return items.length === 0
-    ? numberVal(scope, shape, "0")
-    : fromArray(scope, shape, `[${items.map((item) => numberOf(scope, item, element)).join(", ")}]`);
+  if (items.length === 0) return numberVal(scope, shape, "0");
+  if (!fitsTable(scope, shape))
+    return fromArray(scope, shape, `[${items.map((item) => numberOf(scope, item, element)).join(", ")}]`);
+  if (items.length === 1) return singleEntry(scope, shape, reusable(scope, items[0]));
+  const start = scope.code.hole();
+  return tableOf(
+    scope,
+    shape,
+    start,
+    items.map((val) => ({ val, end: scope.code.hole() })),
+  ) as Table;
+}
+
+function singleEntry(scope: CompileScope, shape: CollectionShape, only: Val): Table {
+  const [keys, values] = entryOf(scope, shape);
+  const place = scope.code.keep(rankOf(keys, numberOf(scope, fieldOf(scope, only, 0, 0), keys)));
+  const value = numberVal(scope, values, numberOf(scope, fieldOf(scope, only, 0, 1), values));
+  const options = scope.unit.shapes.option(values);
+  const entry = (_: CompileScope, rank: string): Val => ({
+    form: "lazy",
+    shape: options,
+    isSome: js.compare(rank, "===", place),
+    field: () => value,
+  });
+  return { form: "table", shape, keys, entry };
 }
 
 /** The collection of the numbers in an array. */
@@ -253,6 +275,14 @@ export function elementAt(scope: CompileScope, seq: Val, index: Val): Val {
 export function withElement(scope: CompileScope, seq: Val, index: Val, item: Val): Val {
   const shape = widened(scope, shapeOf(seq), item.shape, shapeOf(seq).capacity);
   const word = wordOf(shape.element, numberOf(scope, item, shape.element));
+  if (shape.packed) {
+    const rank = rankOf(shape.element, word);
+    return numberVal(
+      scope,
+      shape,
+      packedReplace(scope, shape, numberOf(scope, seq, shape), numberOf(scope, index), rank),
+    );
+  }
   return numberVal(
     scope,
     shape,

@@ -6,11 +6,12 @@ import { needsLog, type PendingUpdate, type RuleBranch } from "./branch.js";
 import { commitChannel } from "./channels.js";
 import type { JumpTarget } from "./code.js";
 import * as js from "./js.js";
-import { bitsOf } from "./layout.js";
 import { mergeUpdates } from "./parallel.js";
-import { excludeEachOther, pendingOn } from "./pending.js";
-import { fieldIn, store, wordsOf } from "./state.js";
-import type { PackedView } from "./unit.js";
+import { eachTime, pendingOn } from "./pending.js";
+import { fieldIn, scratchView, store, type Target, wordsOf } from "./state.js";
+import { fieldsOf } from "./storage.js";
+import { failWith, type PackedView } from "./unit.js";
+import { numberOf, type Val } from "./val.js";
 
 /**
  * Applies the receives and sends to the target, which holds a copy of the old state. Gives a test for whether a
@@ -74,26 +75,41 @@ function changedIn({ context: { logged, target }, pending, unit }: RuleBranch): 
 /** Stores parallel updates of a variable in a state that holds its old values. */
 export function commitPending(
   branch: RuleBranch,
-  to: PackedView,
+  to: PackedView & Target,
   variable: Variable,
   updates: readonly PendingUpdate[],
   onStore?: (index: string) => void,
 ): void {
+  const { code, context, unit } = branch;
   const storage = fieldIn(to, variable);
-  const plain = updates.filter(({ op }) => typeof op === "string");
-  mergeUpdates(branch, { array: to.array, storage, onStore }, plain);
-  for (const update of updates) {
-    const { op: seq, guard } = update;
-    if (typeof seq === "string") continue;
-    // Only the log can tell which places a `seq` has updated.
-    if (!updates.every((other) => other === update || excludeEachOther(update, other)))
-      return needsLog(branch, variable, storage.shape);
-    const results = seq.results.get(variable) as readonly string[];
-    const masks = bitsOf(to.layout, new Set([variable]));
-    branch.code.when(guard, () =>
-      wordsOf(new Set([variable]), to).forEach(({ word }, i) =>
-        branch.code.line(`${to.array}[${word}] = ${to.array}[${word}] & ${~masks[word]} | ${results[i]};`),
-      ),
+  const drafts = updates.filter(({ op }) => op === "draft");
+  if (drafts.length === 0) return mergeUpdates(branch, { ...to, storage, onStore }, updates);
+  const isAlone = updates.length === 1 && !updates[0].repeats;
+  // A place without bits leaves no mark.
+  if (!isAlone && fieldsOf(storage).some(({ bits }) => bits === 0))
+    return needsLog(branch, variable, storage.shape);
+
+  // Only the log can merge what a `seq` has done with another update of the same bits.
+  const fail = failWith(code, context.fallBack as string);
+  const words = wordsOf(new Set([variable]), to).map(({ word }) => word);
+  const stored = isAlone
+    ? undefined
+    : unit.once(`stored ${unit.idOf(to.layout)}`, () => scratchView(unit, to).array);
+  if (stored) {
+    for (const word of words) code.line(`${stored}[${word}] = 0;`);
+    const plain = updates.filter(({ op }) => op !== "draft");
+    mergeUpdates({ ...branch, fail }, { array: to.array, marks: stored, storage }, plain);
+    if (to.marks) for (const word of words) code.line(`${to.marks}[${word}] |= ${stored}[${word}];`);
+  }
+  for (const draft of drafts) {
+    const numbers = (draft.value as Val & { form: "items" }).items.map((item) => numberOf(branch, item));
+    eachTime(branch, draft, () =>
+      words.forEach((word, i) => {
+        const [at, bits, marks] = [`${to.array}[${word}]`, numbers[i], numbers[words.length + i]];
+        if (stored) fail(`(${stored}[${word}] & ${marks})`);
+        for (const array of [stored, to.marks]) if (array) code.line(`${array}[${word}] |= ${marks};`);
+        code.line(`${at} = ${at} & ~${marks} | ${bits} & ${marks};`);
+      }),
     );
   }
 }

@@ -3,11 +3,11 @@ import { groupedBy } from "../../collections/grouped.js";
 import { arithmetic } from "./arithmetic.js";
 import { cast, widthAt } from "./bits.js";
 import { type CompiledSelector, needsLog, type PendingUpdate, type RuleBranch } from "./branch.js";
-import { combine, entryOf } from "./collections.js";
+import { combine, entryOf, literalOf } from "./collections.js";
 import * as js from "./js.js";
 import { eachTime, excludeEachOther } from "./pending.js";
 import { type CollectionShape, type IntShape, isWide, type Shape } from "./shape.js";
-import { assign, load } from "./state.js";
+import { assign, load, type Target } from "./state.js";
 import type { Storage } from "./storage.js";
 import { changeStored, follow, shapeAt } from "./updates.js";
 import { convert, equal, intVal, numberOf, numberVal, rankOf, type Val } from "./val.js";
@@ -22,8 +22,7 @@ const MAX_PLACES = 2 ** 20;
 const MAX_REPEATED_AMOUNT = 2 ** 24;
 
 /** Where the updates are stored. */
-export interface Destination {
-  readonly array: string;
+export interface Destination extends Target {
   readonly storage: Storage;
   readonly onStore?: (index: string) => void;
 }
@@ -72,14 +71,28 @@ function inOrder(updates: readonly PendingUpdate[]): PendingUpdate[] {
 function apply(branch: RuleBranch, to: Destination, update: PendingUpdate, sum: (present: Val) => Val): void {
   const { variable, index, path, op, value } = update;
   const change = (part: Val): Val => {
-    if (op === "set") return value;
-    if (!isSum(update)) return combine(branch, op === "add" ? "union" : "difference", part, value);
+    if (op === "set") return narrowed(branch, value, part.shape);
+    if (op === "remove" && !isSum(update)) return combine(branch, "difference", part, value);
+    if (!isSum(update))
+      return combine(branch, "union", part, narrowedMembers(branch, value, part.shape as CollectionShape));
     const width = widthAt(variable.type, path);
-    return width ? cast(branch, width, sum(part)) : sum(part);
+    return narrowed(branch, width ? cast(branch, width, sum(part)) : sum(part), part.shape);
   };
-  if (op === "set" && path.length === 0) assign(branch, to.array, to.storage, index, value, branch.fail);
-  else changeStored(branch, to.array, to.storage, index, path, change);
+  if (op === "set" && path.length === 0) assign(branch, to, to.storage, index, value, branch.fail);
+  else changeStored(branch, to, to.storage, index, path, change);
   to.onStore?.(index);
+}
+
+/** Checks a part against its type before it is put in place, so that the value around it needs no wider shape. */
+function narrowed(branch: RuleBranch, val: Val, shape: Shape): Val {
+  if (!shape.packed || branch.unit.shapes.covers(shape, val.shape)) return val;
+  return numberVal(branch, shape, convert(branch, val, shape, branch.fail));
+}
+
+function narrowedMembers(branch: RuleBranch, val: Val, shape: CollectionShape): Val {
+  if (val.form !== "items") return val;
+  const items = val.items.map((item) => narrowed(branch, item, shape.element));
+  return literalOf(branch, shape, items);
 }
 
 function partAt(branch: RuleBranch, whole: Val, path: readonly CompiledSelector[]): Val {

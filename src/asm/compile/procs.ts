@@ -92,11 +92,16 @@ export function countCall({ code, context: { sharing } }: RuleBranch): void {
 /** Generates the call of a shared proc, as a nested statement. */
 export function compileSharedCall(
   branch: RuleBranch,
-  { proc, args }: Stmt & { readonly kind: "call" },
+  { proc, args, span }: Stmt & { readonly kind: "call" },
   inline: Inline,
 ): void {
   const { code, context, unit } = branch;
   const { erred, escaped, calls, isInside } = context.sharing as Sharing;
+  unit.noteSlow(
+    span,
+    "this proc is too large to expand at each call, so its updates are logged",
+    "call it from fewer places",
+  );
   const vals = args.map((arg) => expression(branch, arg));
   const shapes = closedShapes(unit, proc.params, vals);
   // The view says whether the call is inside a `seq`, and `logged` is new each time that a rule is compiled.

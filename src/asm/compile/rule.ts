@@ -69,11 +69,13 @@ export function compileRule(unit: Unit, rule: RuleBody, output: RuleOutput): str
       finish(branch);
     },
   });
+  const fallBack = (skipped: string): string =>
+    `{ ${finished} = ${js.pick(skipsRepeats, "0", skipped)}; return ${logging}(); }`;
   const drafting = version({
-    fallBack: `{ if (${skipsRepeats}) ${finished} = 0; return ${logging}(); }`,
+    fallBack: fallBack(finished),
     finish: (branch) => {
       branch.code.line(`${finished}++;`);
-      finish(branch);
+      finish({ ...branch, context: { ...branch.context, fallBack: fallBack(`${finished} - 1`) } });
     },
   });
   unit.add(`let ${finished} = 0; function ${name}() { ${finished} = 0; return ${drafting}(); }`);

@@ -6,6 +6,8 @@ import * as js from "./js.js";
 import { CODE_BITS, type CollectionShape } from "./shape.js";
 import type { CompileScope, Unit } from "./unit.js";
 
+const MAX_TABLE = 4096;
+
 interface Numeration {
   /** The rank of the first sequence of a length. */
   first(length: string): string;
@@ -48,7 +50,14 @@ function shifted(unit: Unit, base: number, number: string, digits: string): stri
 }
 
 export function packedLength(scope: CompileScope, shape: CollectionShape, seq: string): string {
-  return shape.capacity === 0 ? "0" : numeration(scope.unit, shape.element.size).length(seq);
+  if (shape.capacity === 0) return "0";
+  if (!isTabled(shape)) return numeration(scope.unit, shape.element.size).length(seq);
+  return `${scope.unit.constant(`rt.lengthsOf(${shape.id})`)}[${seq}]`;
+}
+
+/** Whether the shape's sequences are few enough for tables of their lengths and members to stay in the cache. */
+function isTabled({ size, capacity, element }: CollectionShape): boolean {
+  return element.size > 1 && size * capacity <= MAX_TABLE;
 }
 
 /** A sequence without its last `count` members. It must have at least that many. */
@@ -92,8 +101,24 @@ export function packedRank(
 ): string {
   const base = shape.element.size;
   if (base <= 1) return "0";
+  if (isTabled(shape))
+    return `${scope.unit.constant(`rt.ranksOf(${shape.id})`)}[${js.plus(js.times(seq, shape.capacity), position)}]`;
   const after = scope.code.keep(`${packedLength(scope, shape, seq)} - ${js.plus(position, 1)}`);
   return js.modulo(`(${withoutLast(scope, base, seq, after)} - 1)`, base);
+}
+
+/** The sequence with the member of this rank at a position that it has. */
+export function packedReplace(
+  scope: CompileScope,
+  shape: CollectionShape,
+  seq: string,
+  position: string,
+  rank: string,
+): string {
+  if (shape.element.size <= 1) return seq;
+  const change = `${rank} - ${packedRank(scope, shape, seq, position)}`;
+  const after = `${packedLength(scope, shape, seq)} - ${js.plus(position, 1)}`;
+  return `(${seq} + Math.imul(${change}, ${numeration(scope.unit, shape.element.size).power(after)}) | 0)`;
 }
 
 /** Concatenates two sequences of a shape that has room for the result. `length` is that of `b`. */

@@ -5,16 +5,17 @@
  * A draft cannot hold a value outside its type, and does not go on after a clash, though a later guard may yet remove
  * the step. On either, the rule falls back to a version that logs all the updates in its stages.
  */
+import { INT_MAX, INT_MIN } from "../core/limits.js";
 import type { Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { statementsIn, summariser } from "../core/walk.js";
-import { needsLog, type RuleBranch, type Seq } from "./branch.js";
+import { type Draft, type RuleBranch, type Seq } from "./branch.js";
+import { literalOf } from "./collections.js";
 import { commitPending } from "./commit.js";
-import * as js from "./js.js";
 import { pendingOn, track } from "./pending.js";
-import { copyState, fieldIn, scratchView, wordsOf } from "./state.js";
+import { copyState, scratchView, wordsOf } from "./state.js";
 import { failWith, type PackedView } from "./unit.js";
-import { testVal } from "./val.js";
+import { numberVal } from "./val.js";
 
 /** The variables whose updates reach the statements around this one. */
 const updatedBy = summariser<readonly Variable[]>((stmt, inside) => {
@@ -49,16 +50,15 @@ export function openSeq(
     overlay: { log, shapes: logged },
   }));
   if (isDrafted) code.line(copyState(branch.view, view));
-  const results = new Map(
-    drafted
-      .filter((variable) => !locals.includes(variable))
-      .map((variable) => [variable, wordsOf(new Set([variable]), view).map(() => code.variable())]),
-  );
-  const seq: Seq = { locals, draft: isDrafted ? view : undefined, results };
-  for (const variable of results.keys()) {
-    if (nested?.isLoopedInStage) needsLog(branch, variable, fieldIn(view, variable).shape);
-    else track(branch, { variable, index: "0", path: [], op: seq, value: testVal(branch, js.TRUE) });
-  }
+  const variables = drafted.filter((variable) => !locals.includes(variable));
+  const marks = isDrafted && unit.once(`marks ${view.array}`, () => scratchView(unit, view));
+  if (marks)
+    for (const { word } of wordsOf(new Set(variables), marks)) code.line(`${marks.array}[${word}] = 0;`);
+  const seq: Seq = {
+    locals,
+    isLoopedInStage: nested?.isLoopedInStage ?? false,
+    draft: marks ? { state: view, marks, variables } : undefined,
+  };
   return {
     ...branch,
     view,
@@ -72,11 +72,13 @@ export function storeStage(branch: RuleBranch): void {
   const { code, context, nested } = branch;
   const seq = branch.seqs[branch.seqs.length - 1];
   apply(branch, "stage");
-  if (seq.draft === undefined) return;
+  const { draft } = seq;
+  if (draft === undefined) return;
   const fail = failWith(code, context.fallBack as string);
   for (const variable of branch.pending.keys()) {
     const updates = pendingOn(branch, variable).filter((update) => update.seq === seq);
-    commitPending({ ...branch, fail }, seq.draft, variable, updates);
+    const marks = draft.variables.includes(variable) ? draft.marks.array : undefined;
+    commitPending({ ...branch, fail }, { ...draft.state, marks }, variable, updates);
     // A loop may come to this stage again.
     if (nested !== undefined) for (const { guard } of updates) code.line(`${guard} = 0;`);
   }
@@ -94,13 +96,20 @@ export function endStage(branch: RuleBranch): void {
 
 /** Ends the innermost `seq` of `inside`, whose last stage has been stored. */
 export function closeSeq(inside: RuleBranch): void {
-  const { locals, draft, results } = inside.seqs[inside.seqs.length - 1];
-  for (const [variable, words] of results)
-    wordsOf(new Set([variable]), draft as PackedView).forEach(({ code }, i) =>
-      inside.code.line(`${words[i]} = ${code};`),
-    );
-  const ids = locals.map((local) => inside.unit.idOf(local));
-  apply(inside, "close", ...(ids.length > 0 ? [inside.unit.constant(`[${ids.join(", ")}]`)] : []));
+  const { nested, seqs, unit } = inside;
+  const { locals, draft, isLoopedInStage } = seqs[seqs.length - 1];
+  const outside = { ...inside, seqs: seqs.slice(0, -1), nested: nested && { ...nested, isLoopedInStage } };
+  const word = unit.shapes.int(INT_MIN, INT_MAX);
+  for (const variable of draft?.variables ?? []) {
+    const { state, marks } = draft as Draft;
+    const items = [state, marks]
+      .flatMap((view) => wordsOf(new Set([variable]), view))
+      .map(({ code }) => numberVal(inside, word, code));
+    const value = literalOf(inside, unit.shapes.collection("seq", word), items);
+    track(outside, { variable, index: "0", path: [], op: "draft", value });
+  }
+  const ids = locals.map((local) => unit.idOf(local));
+  apply(inside, "close", ...(ids.length > 0 ? [unit.constant(`[${ids.join(", ")}]`)] : []));
 }
 
 /** Stores the current stage and ends its `seq`, and so on outwards, until `depth` of them are left. */

@@ -116,6 +116,13 @@ export function load(scope: CompileScope, array: string, storage: Storage, index
   }
 }
 
+/** A state that is being changed. */
+export interface Target {
+  readonly array: string;
+  /** The name of an array as wide as the state, in which all the bits that are stored to get set. */
+  readonly marks?: string;
+}
+
 /** Stores a number of the location's shape. */
 export function store(
   scope: CompileScope,
@@ -124,23 +131,26 @@ export function store(
   index: string,
   number: string,
 ): void {
-  const { shape } = storage;
-  if (storage.kind !== "field")
-    return assign(scope, array, storage, index, numberVal(scope, shape, number), scope.fail);
+  assign(scope, { array }, storage, index, numberVal(scope, storage.shape, number), scope.fail);
+}
+
+function storeNumber(scope: CompileScope, to: Target, field: Field, index: string, number: string): void {
   storeBits(
     scope,
-    array,
-    storage,
+    to,
+    field,
     index,
-    storage.bits === 32 ? wordOf(shape, number) : rankOf(shape, number),
+    field.bits === 32 ? wordOf(field.shape, number) : rankOf(field.shape, number),
   );
 }
 
-function storeBits(scope: CompileScope, array: string, field: Field, index: string, value: string): void {
+function storeBits(scope: CompileScope, to: Target, field: Field, index: string, value: string): void {
   const { bits } = field;
   if (bits === 0) return;
   const { word, shift } = position(field, index);
-  const at = `${array}[${scope.code.keep(word)}]`;
+  const kept = scope.code.keep(word);
+  const at = `${to.array}[${kept}]`;
+  if (to.marks) scope.code.line(`${to.marks}[${kept}] |= ${maskOf(bits)} << ${shift};`);
   if (bits === 32) return scope.code.line(`${at} = ${value};`);
   scope.code.line(`${at} = ${at} & ~(${maskOf(bits)} << ${shift}) | ${value} << ${shift};`);
 }
@@ -148,23 +158,23 @@ function storeBits(scope: CompileScope, array: string, field: Field, index: stri
 /** Stores a value, or leaves by `misfit` if the location cannot hold it. Some parts may have been stored by then. */
 export function assign(
   scope: CompileScope,
-  array: string,
+  to: Target,
   storage: Storage,
   index: string,
   val: Val,
   misfit: JumpTarget,
 ): void {
   const { code } = scope;
-  const put = (part: Storage, value: Val, at = index): void => assign(scope, array, part, at, value, misfit);
+  const put = (part: Storage, value: Val, at = index): void => assign(scope, to, part, at, value, misfit);
   switch (storage.kind) {
     case "field":
-      return store(scope, array, storage, index, convert(scope, val, storage.shape, misfit));
+      return storeNumber(scope, to, storage, index, convert(scope, val, storage.shape, misfit));
     case "record":
       return storage.parts.forEach((part, i) => put(part, fieldOf(scope, val, 0, i)));
     case "option":
-      code.when(hasTag(val, NONE), () => storeBlank(scope, array, storage, index));
+      code.when(hasTag(val, NONE), () => storeBlank(scope, to, storage, index));
       return code.when(hasTag(val, SOME), () => {
-        store(scope, array, storage.isSome, index, "1");
+        storeNumber(scope, to, storage.isSome, index, "1");
         put(storage.content, fieldOf(scope, val, SOME, 0));
       });
     case "map": {
@@ -186,22 +196,22 @@ export function assign(
   }
 }
 
-function storeBlank(scope: CompileScope, array: string, storage: Storage, index: string): void {
+function storeBlank(scope: CompileScope, to: Target, storage: Storage, index: string): void {
   switch (storage.kind) {
     case "field":
-      return storeBits(scope, array, storage, index, "0");
+      return storeBits(scope, to, storage, index, "0");
     case "record":
-      return storage.parts.forEach((part) => storeBlank(scope, array, part, index));
+      return storage.parts.forEach((part) => storeBlank(scope, to, part, index));
     case "option":
-      storeBlank(scope, array, storage.isSome, index);
-      return storeBlank(scope, array, storage.content, index);
+      storeBlank(scope, to, storage.isSome, index);
+      return storeBlank(scope, to, storage.content, index);
     case "map":
       return eachRank(scope, storage.keys, (rank) =>
-        storeBlank(scope, array, storage.entries, entryIndex(scope, storage, index, rank)),
+        storeBlank(scope, to, storage.entries, entryIndex(scope, storage, index, rank)),
       );
     case "lifted": {
       const none = dataVal(scope, storage.option.shape as DataShape, NONE, []);
-      return store(scope, array, storage.option, index, numberOf(scope, none));
+      return storeNumber(scope, to, storage.option, index, numberOf(scope, none));
     }
     default:
       return assertNever(storage);

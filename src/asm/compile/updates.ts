@@ -9,7 +9,7 @@ import { MAX_TRACKED, pendingOn, track } from "./pending.js";
 import { LogOp } from "./runtime/log.js";
 import { SelectorKind } from "./runtime/places.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
-import { assign, entryIndex, fieldIn, load, locate, read } from "./state.js";
+import { assign, entryIndex, fieldIn, load, locate, read, type Target } from "./state.js";
 import type { Storage } from "./storage.js";
 import type { CompileScope } from "./unit.js";
 import { convert, dataVal, fieldOf, hasTag, numberOf, rankOf, reusable, type Val } from "./val.js";
@@ -106,7 +106,7 @@ export function shapeAt(scope: CompileScope, shape: Shape, step: CompiledSelecto
 /** Applies `change` at the end of a path in a location, and stores only the fields that hold that place. */
 export function changeStored(
   scope: CompileScope,
-  array: string,
+  to: Target,
   storage: Storage,
   index: string,
   path: readonly CompiledSelector[],
@@ -114,13 +114,13 @@ export function changeStored(
 ): void {
   const [step, ...deeper] = path;
   if (path.length === 0 || storage.kind === "field" || storage.kind === "lifted") {
-    const changed = changedAt(scope, load(scope, array, storage, index), path, change);
-    return assign(scope, array, storage, index, changed, scope.fail);
+    const changed = changedAt(scope, load(scope, to.array, storage, index), path, change);
+    return assign(scope, to, storage, index, changed, scope.fail);
   }
   if (storage.kind !== "map") {
     const part =
       storage.kind === "option" ? storage.content : storage.parts[(step as { index: number }).index];
-    return changeStored(scope, array, part, index, deeper, change);
+    return changeStored(scope, to, part, index, deeper, change);
   }
   const { keys, entries } = storage;
   scope.code.leavable((skip) => {
@@ -132,7 +132,7 @@ export function changeStored(
       });
       skip(isOutside);
     });
-    changeStored(scope, array, entries, entryIndex(scope, storage, index, rankOf(keys, key)), deeper, change);
+    changeStored(scope, to, entries, entryIndex(scope, storage, index, rankOf(keys, key)), deeper, change);
   });
 }
 

@@ -21,8 +21,14 @@ export const operations = {
     return Number(codec.parts(a).every((member, i) => member === whole[i]));
   },
 
+  /** Replaces a member of a sequence in the heap. */
   replace(codec: Codec, seq: number, position: number, word: number): number {
-    return codec.make(0, codec.parts(seq).with(position, codec.element.fromWord(word)));
+    const { heap } = codec;
+    const length = heap.words[seq];
+    const buffer = heap.buffer(length);
+    for (let i = 0; i < length; i++) buffer[i] = heap.words[seq + 1 + i];
+    buffer[position] = word;
+    return heap.intern(buffer, length);
   },
 
   /** Adds to a collection in the heap. Memos miss on this more than on anything else, so it allocates nothing. */
