@@ -9,12 +9,12 @@ function permutationsOf(size) {
   );
 }
 
-/** Every way to permute the symmetric types in these groundTypes, each as an object from a type's id to an array. */
-function renamingsOf(roots) {
+/** Every way to permute the permuted types within these, each as an object from a type's id to an array. */
+function renamingsOf(roots, permutes) {
   const groundTypes = new Set(roots);
   const sizes = new Map();
   for (const groundType of groundTypes) {
-    if (groundType.kind === "symmetric") sizes.set(groundType.id, groundType.size);
+    if (groundType.kind === "symmetric" && permutes(groundType)) sizes.set(groundType.id, groundType.size);
     if (groundType.element) groundTypes.add(groundType.element);
     for (const { fields } of groundType.variants ?? []) for (const { type } of fields) groundTypes.add(type);
   }
@@ -25,7 +25,7 @@ function renamingsOf(roots) {
 }
 
 function rename(value, groundType, renaming) {
-  if (groundType.kind === "symmetric") return renaming[groundType.id][value];
+  if (groundType.kind === "symmetric") return renaming[groundType.id]?.[value] ?? value;
   if (groundType.kind === "data") {
     const { fields } = groundType.variants[value.tag];
     return new Data(
@@ -39,9 +39,10 @@ function rename(value, groundType, renaming) {
 }
 
 /** Gives a function from a state to a text that is the same for exactly the states of its class. */
-export function classifier({ layout }) {
+export function classifier({ layout }, { permutes, counters }) {
   const renamings = renamingsOf(
     layout.locations.flatMap(({ groundType, argTypes }) => [groundType, ...argTypes]),
+    permutes,
   );
   const permuted = (state, renaming) => {
     const values = [];
@@ -54,6 +55,13 @@ export function classifier({ layout }) {
     }
     return List(values);
   };
-  return (state) =>
-    JSON.stringify(renamings.map((renaming) => permuted(state, renaming)).sort(compareValues)[0]);
+  const keepsUnused = (state, renaming) =>
+    [...counters].every(([id, counter]) => {
+      const used = state.get(layout.locate(counter, []).index);
+      return renaming[id].every((image, value) => value < used || image === value);
+    });
+  return (state) => {
+    const allowed = renamings.filter((renaming) => keepsUnused(state, renaming));
+    return JSON.stringify(allowed.map((renaming) => permuted(state, renaming)).sort(compareValues)[0]);
+  };
 }

@@ -2,17 +2,18 @@ import { expect, test } from "vitest";
 import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "./run-batch.js";
 
-// Only some of the models have a symmetric type in their state.
-const seeds = seedsOr(200);
-
-test(
-  "symmetry keeps verdicts and trace lengths, and one state of each class",
-  { timeout: 2000 * seeds.length },
-  async () => {
-    const { compared, reduced, refused, traces, failures } = await runBatch("./symmetry-batch.js", { seeds });
-    expect(failures.join("\n\n")).toBe("");
-    expect(reduced).toBeGreaterThan(seeds.length / 50);
-    expect(traces).toBeGreaterThan(seeds.length / 50);
-    expect(refused).toBeLessThan(compared);
+// Only some models of the whole language have a symmetric type in their state.
+test.for([
+  { family: "--symmetry", seeds: seedsOr(200), share: 1 / 50 },
+  { family: "fresh values", seeds: seedsOr(60), share: 1 / 3 },
+])(
+  "$family: symmetry keeps verdicts and trace lengths, and one state of each class",
+  { timeout: 2000 * seedsOr(200).length },
+  async ({ family, seeds, share }) => {
+    const summary = await runBatch("./symmetry-batch.js", { seeds, family });
+    expect(summary.failures.join("\n\n")).toBe("");
+    expect(summary.reduced).toBeGreaterThan(seeds.length * share);
+    expect(summary.traces).toBeGreaterThan(seeds.length * share);
+    expect(summary.refused).toBeLessThan(summary.compared);
   },
 );
