@@ -46,7 +46,11 @@ test("unused values keep their order, since a guess at the next one differs from
       reachable Second: hitAt == 2
       reachable Third: hitAt == 3
     }`);
-  expect(verdictsOf(reduced)).toMatchObject({ First: "holds in 2", Second: "holds in 3", Third: "holds in 4" });
+  expect(verdictsOf(reduced)).toMatchObject({
+    First: "holds in 2",
+    Second: "holds in 3",
+    Third: "holds in 4",
+  });
 });
 
 test.each(["first := a; second := b", "first := b; second := a"])(
@@ -113,8 +117,11 @@ test.each([
 test("Lowe's attack is found among fewer states, in as many steps", () => {
   const [plain, reduced] = [false, reduce].map(
     (given) =>
-      runCheck(loadModel("protocols/nspk"), { set: { runs: 2 }, keepGoing: true, reduce: given }, engineHere())
-        .checks[0],
+      runCheck(
+        loadModel("protocols/nspk"),
+        { set: { runs: 2 }, keepGoing: true, reduce: given },
+        engineHere(),
+      ).checks[0],
   );
   expect(verdictsOf(reduced)).toEqual(verdictsOf(plain));
   expect(verdictsOf(reduced).ResponderSecrecy).toBe("violated in 4");
