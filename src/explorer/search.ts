@@ -80,8 +80,8 @@ export function pathBack(
   return { states: states.reverse(), labels: labels.reverse() };
 }
 
-/** A level that is this many times the one before it suggests that most states are still to come. */
-const WIDENING = 1.1;
+/** While the last level holds this share of the states, most are likely still to come. */
+const FAST_SHARE = 0.2;
 
 /** The words that a level takes in the lists of the search and of its result, with their room to grow. */
 const LEVEL_WORDS = 11;
@@ -147,8 +147,7 @@ export class Search implements LevelSearch {
     worker.onHit = onHit;
     // The charge comes first, so that a level whose hits have been found is not lost to it.
     chargeTouched(this.pool.memory, Control.LevelsTouched, this.levelWords);
-    const [before = 0, last = 0] = this.levels.slice(-2);
-    this.pool.memory.control[Control.IsNarrowing] = Number(last > 0 && last < WIDENING * before);
+    this.pool.memory.control[Control.HasSlowed] = Number((this.levels.at(-1) ?? 0) < FAST_SHARE * this.stored);
     const reports =
       this.levels.length === 0
         ? [worker.start(watched)]

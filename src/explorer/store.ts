@@ -1,13 +1,12 @@
 /** The set of visited states: an arena of their words, and a hash index over it that grows while threads insert. */
-import { Arena, arenaBytes, LINE, PART, resetArena } from "./arena.js";
+import { Arena, PART, resetArena } from "./arena.js";
+import { firstSlots, grownSlots, isGrowthDue } from "./index-size.js";
 import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
 import {
   BLOCK,
   chargeTouched,
   Control,
   type SharedMemory,
-  tableFull,
-  uncharged,
 } from "./threads/shared-memory.js";
 import { StoreLock } from "./threads/store-lock.js";
 import { reservationFull } from "./reservation.js";
@@ -23,21 +22,12 @@ const enum Work {
   Compress,
 }
 
-/** Between two looks at the load each thread may claim a block, for which the smallest index keeps an eighth of its slots. */
-const MAX_LOAD = 0.85;
-
-/** An index doubles. Up to this many slots it skips a size, unless the search seems to be past its middle. */
-const SMALL_INDEX = 2 ** 25;
-
-/** Less growth than this does not repay refilling the index. */
-const LEAST_GROWTH = 1.05;
-
 /** The slots that a thread clears at a time. */
 const CLEARED_SLOTS = 2 ** 16;
 
 /** Empties the store. */
 export function resetStore(memory: SharedMemory, threads: number): void {
-  const slots = 2 ** Math.ceil(Math.log2(8 * threads * BLOCK));
+  const slots = firstSlots(threads);
   const index = new Int32Array(memory.index);
   if (slots > index.length) throw reservationFull();
   chargeTouched(memory, Control.IndexTouched, slots);
@@ -152,20 +142,15 @@ export class StateStore {
     return (this.reported = this.block * BLOCK);
   }
 
-  private get isOverloaded(): boolean {
-    const { control } = this.memory;
-    return Atomics.load(control, Control.Blocks) * BLOCK > MAX_LOAD * control[Control.IndexSlots];
-  }
-
   /** Enters the lock, once the index and the arena have room for a batch. */
   private enterWithRoom(): void {
-    const { arena, lock } = this;
-    for (lock.enter(); this.isOverloaded || arena.isCompressionDue; lock.enter()) {
+    const { arena, lock, memory } = this;
+    for (lock.enter(); isGrowthDue(memory) || arena.isCompressionDue; lock.enter()) {
       lock.leave();
       lock.pause(() => {
-        if (this.isOverloaded) this.growIndex();
+        if (isGrowthDue(memory)) this.growIndex();
         if (!arena.isCompressionDue) return;
-        lock.share(Work.Compress, this.memory.control[Control.Pages]);
+        lock.share(Work.Compress, memory.control[Control.Pages]);
         arena.freePages();
       });
     }
@@ -173,29 +158,13 @@ export class StateStore {
 
   /** Enlarges the index in place and refills it from the arena, so that two indexes never exist at once. */
   private growIndex(): void {
-    const { memory, index, lock } = this;
+    const { memory, lock } = this;
     const { control } = memory;
-    const old = control[Control.IndexSlots];
-    const least = Math.ceil(LEAST_GROWTH * old);
-    if (least > index.length) throw tableFull(memory, memory.index);
-    const skips = control[Control.IsNarrowing] === 0 && 4 * old <= Math.min(SMALL_INDEX, index.length / 16);
-    const wanted = (skips ? 4 : 2) * old;
-    const slots =
-      LINE * Math.ceil(Math.max(least, Math.min(wanted, index.length, this.affordableSlots)) / LINE);
+    const slots = grownSlots(memory);
     chargeTouched(memory, Control.IndexTouched, slots);
     control[Control.IndexSlots] = slots;
     lock.share(Work.ClearIndex, Math.ceil(slots / CLEARED_SLOTS));
     lock.share(Work.RefillIndex, control[Control.Blocks]);
-  }
-
-  /** The size of the index that will be full when the memory is, if all that is charged grows with the states. */
-  private get affordableSlots(): number {
-    const { control, budget } = this.memory;
-    const slots = control[Control.IndexSlots];
-    const touched = 1024 * (control[Control.IndexTouched] + control[Control.ArenaTouched]);
-    // An earlier search may have paid for more of the tables than this one uses.
-    const free = uncharged(this.memory) + touched - 4 * slots - arenaBytes(this.memory);
-    return Math.floor((slots * budget) / (budget - free));
   }
 
   private perform(work: Work, item: number): void {

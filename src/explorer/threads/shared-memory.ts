@@ -32,8 +32,8 @@ export const enum Control {
   Items = 10,
   /** How many pages the last compression left in use. */
   KeptPages = 11,
-  /** Non-zero while the last whole level is hardly larger than the one before it. */
-  IsNarrowing = 12,
+  /** Non-zero while the last whole level holds few of the states. */
+  HasSlowed = 12,
   NextChunk = 16,
   Blocks = 32,
   ChargedKiB = 33,
