@@ -147,7 +147,9 @@ export class Search implements LevelSearch {
     worker.onHit = onHit;
     // The charge comes first, so that a level whose hits have been found is not lost to it.
     chargeTouched(this.pool.memory, Control.LevelsTouched, this.levelWords);
-    this.pool.memory.control[Control.HasSlowed] = Number((this.levels.at(-1) ?? 0) < FAST_SHARE * this.stored);
+    this.pool.memory.control[Control.HasSlowed] = Number(
+      (this.levels.at(-1) ?? 0) < FAST_SHARE * this.stored,
+    );
     const reports =
       this.levels.length === 0
         ? [worker.start(watched)]

@@ -2,12 +2,7 @@
 import { Arena, PART, resetArena } from "./arena.js";
 import { firstSlots, grownSlots, isGrowthDue } from "./index-size.js";
 import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
-import {
-  BLOCK,
-  chargeTouched,
-  Control,
-  type SharedMemory,
-} from "./threads/shared-memory.js";
+import { BLOCK, chargeTouched, Control, type SharedMemory } from "./threads/shared-memory.js";
 import { StoreLock } from "./threads/store-lock.js";
 import { reservationFull } from "./reservation.js";
 import { Halt, type Host } from "./system.js";
