@@ -1,7 +1,7 @@
 import type { Model } from "../asm/core/model.js";
 import { ModelError } from "../asm/core/source.js";
 import { orderDependences, permutedTypes } from "../asm/symmetry/order.js";
-import { type Engine, Exploration } from "./explore.js";
+import { type Engine, Exploration, type SearchTask } from "./explore.js";
 import type { CheckOptions } from "../result/options.js";
 import { recordParams } from "./params.js";
 import { problemOf } from "../result/problems.js";
@@ -13,8 +13,8 @@ import { conclude, type PartialResult } from "../result/verdicts.js";
 
 export type RunOptions = Pick<
   CheckOptions,
-  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "reduce" | "stats" | "strict"
->;
+  "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
+> & Pick<SearchTask, "reduce">;
 
 export interface CheckListener {
   progress(progress: CheckProgress): void;

@@ -51,7 +51,7 @@ export function defineCommands(
   define("test", "check the 'expect' lines of models", [
     new Option("--update", "rewrite the numbers of states and steps that are wrong"),
     ...reporterFlags(),
-    ...sharedFlags("strict", "workers", "max-memory", "timeout"),
+    ...sharedFlags("strict", "symmetry", "reduce", "workers", "max-memory", "timeout"),
   ])
     .argument("[paths...]", "files and folders; by default the current folder")
     .action(async (paths: string[], flags) => {
@@ -78,7 +78,7 @@ export function defineCommands(
     });
 
   define("diff", "show how two versions of a model differ in behaviour", [
-    ...sharedFlags("depth", "set", "only", "max-memory", "timeout"),
+    ...sharedFlags("depth", "set", "only", "symmetry", "reduce", "workers", "max-memory", "timeout"),
     ...reporterFlags(),
   ])
     .usage("<old> <new> [options]")
@@ -132,7 +132,7 @@ export function defineCommands(
     });
 
   define("mutate", "make small mistakes in the rules, and see whether the properties notice", [
-    ...sharedFlags("depth", "set", "only", "property", "workers", "max-memory", "timeout"),
+    ...sharedFlags("depth", "set", "only", "property", "symmetry", "reduce", "workers", "max-memory", "timeout"),
   ])
     .argument("<model>", MODEL)
     .action(async (model, flags) => {

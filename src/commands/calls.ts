@@ -33,7 +33,7 @@ export async function checkModel(
   return options.strict ? strictResult(result) : result;
 }
 
-export type DiffOptions = Pick<CheckOptions, "depth" | "set" | "only"> & Omit<JobLimits, "workers">;
+export type DiffOptions = Pick<CheckOptions, "depth" | "set" | "only" | "reduce" | "symmetry"> & JobLimits;
 
 /** A `Result` says why nothing was compared. */
 export async function diffModels(
@@ -43,8 +43,8 @@ export async function diffModels(
 ): Promise<DiffResult | Result> {
   const errors = validateOptions(names.old, options);
   if (errors.length > 0) return errorResult(errors);
-  const { depth, set, only } = options;
-  const outcome = await run("diff", { names, depth, set, only }, options);
+  const { depth, set, only, reduce, symmetry } = options;
+  const outcome = await run("diff", { names, depth, set, only, reduce, symmetry }, options);
   if (outcome.kind !== "killed") return answerOf(outcome);
   const { partial, stop } = outcome;
   if (partial === undefined) return answerOf<Result>({ ...outcome, partial });
@@ -59,8 +59,8 @@ export async function mutateModel(
 ): Promise<MutationResult | Result> {
   const errors = validateOptions(model, options);
   if (errors.length > 0) return errorResult(errors);
-  const { depth, set, only, property } = options;
-  const outcome = await run("mutate", { model, depth, set, only, property }, options);
+  const { depth, set, only, property, reduce, symmetry } = options;
+  const outcome = await run("mutate", { model, depth, set, only, property, reduce, symmetry }, options);
   if (outcome.kind !== "killed") return answerOf(outcome);
   const { partial, stop } = outcome;
   if (partial !== undefined && "mutants" in partial)

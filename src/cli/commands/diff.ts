@@ -21,9 +21,9 @@ export async function diffCommand(
   flags: DiffFlags,
   json: boolean,
 ): Promise<CommandOutcome> {
-  const { depth, set, only, maxMemory, timeout } = flags;
+  const { depth, set, only, reduce, symmetry, workers, maxMemory, timeout } = flags;
   const result = await withProgress((hooks) =>
-    diffModels(runJob, models, { depth, set, only, maxMemory, timeout, ...hooks }),
+    diffModels(runJob, models, { depth, set, only, reduce, symmetry, workers, maxMemory, timeout, ...hooks }),
   );
   const subject = { command: "diff", result } as const;
   if ("checks" in result) return reportedOn(await errorOutcome(result, json), subject, flags);

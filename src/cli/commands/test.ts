@@ -14,7 +14,7 @@ import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsTex
 import { reportedOn } from "../reporting.js";
 
 interface TestFlags
-  extends ReporterOptions, Pick<CheckOptions, "strict" | "workers" | "maxMemory" | "timeout"> {
+  extends ReporterOptions, Pick<CheckOptions, "strict" | "reduce" | "symmetry" | "workers" | "maxMemory" | "timeout"> {
   readonly update?: boolean;
 }
 
@@ -31,6 +31,8 @@ export async function testCommand(
     testModels(runJob, FILE_SYSTEM, paths, {
       ...budgets,
       strict: flags.strict,
+      reduce: flags.reduce,
+      symmetry: flags.symmetry,
       save: flags.update ? writeWhole : undefined,
       ...hooks,
     }),

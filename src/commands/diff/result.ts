@@ -3,6 +3,7 @@ import type {
   Position,
   Problem,
   PropertyResult,
+  ReductionNote,
   Result,
   Trace,
   Failure,
@@ -49,6 +50,8 @@ export interface MachineDiff {
   readonly onlyNew: ExtraBehaviour;
   readonly onlyOld: ExtraBehaviour;
   readonly verdicts: VerdictChanges | Undecided;
+  /** With `--reduce` or `--symmetry`: what became of each reduction in comparing the behaviours, and in each version's check. */
+  readonly reductions?: Readonly<Partial<Record<"behaviours" | VersionName, readonly ReductionNote[]>>>;
 }
 
 export interface LeftOut {

@@ -8,13 +8,16 @@ import { withoutClauseErrors } from "../../check/clause-errors.js";
 import type { Engine } from "../../check/explore.js";
 import { paramsOf } from "../../check/params.js";
 import type { PartialListener } from "../../check/partial-results.js";
-import { progressOf } from "../../check/progress.js";
+import { type ProgressListener, progressOf } from "../../check/progress.js";
 import { runCheck, type CheckListener } from "../../check/run.js";
 import { Halt } from "../../explorer/system.js";
+import type { Reduction } from "../../reduction/reduction.js";
 import type { CheckOptions } from "../../result/options.js";
 import { positionOf, problemOf } from "../../result/problems.js";
-import type { MachineResult } from "../../result/result.js";
+import type { MachineResult, ReductionNote } from "../../result/result.js";
 import { askedStop } from "../../result/verdicts.js";
+import { Lockstep } from "../lockstep/search.js";
+import { allLeftOut, ENDS_EARLIER, isUnreachable, type ReductionFlags, reductionsFor } from "../reductions.js";
 import { extraBehaviours, runsOf } from "./behaviours.js";
 import {
   VERSIONS,
@@ -27,11 +30,12 @@ import {
 import { machinesLeftOut, pairMachines, settingsOf } from "./pairing.js";
 import { publicInOne } from "./public.js";
 import type { VersionName, DiffResult, LeftOut, MachineDiff } from "./result.js";
+import { packAlike } from "./same-packing.js";
 import { WorkCounter, VersionSide } from "./side.js";
 import { withPendingReason, concludeDiff, type PartialDiff, PENDING, verdictChanges } from "./verdicts.js";
 import { VersionGraph } from "./version-graph.js";
 
-export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only"> {
+export interface DiffRequest extends Pick<CheckOptions, "depth" | "set" | "only">, ReductionFlags {
   readonly names: ByVersion<string>;
 }
 
@@ -45,6 +49,10 @@ export interface DiffListener extends Pick<CheckListener, "progress"> {
  */
 const VERDICT_STATES = 200_000;
 const VERDICT_STEPS = 10_000;
+
+/** Why trace inclusion, which follows where the versions do not have the same steps, is never reduced. */
+const OTHER_VARIABLES = "the versions differ in their variables or types, so their runs are compared state by state";
+const OTHER_STEPS = "the versions differ in a step, or one fails, so their runs are compared state by state";
 
 const NEVER_COMPARED: readonly LeftOut[] = [
   { name: "the rule and arguments of a step", reason: "unless it returns or throws" },
@@ -79,8 +87,9 @@ export function runDiff(
     leftOut,
     warnings: models.new.warnings.map(problemOf),
   };
+  const options = { depth: request.depth, settings, reductions: reductionsFor(request) };
   const comparisons = pairs.map((pair, i) => {
-    const comparison = new Comparison(instances, pair, { depth: request.depth, settings }, engine, {
+    const comparison = new Comparison(instances, pair, options, engine, {
       // A violation in one version is no finding of a comparison.
       progress: (progress) => listener?.progress({ ...progress, violation: undefined }),
       changed(result) {
@@ -102,6 +111,12 @@ interface ComparisonListener extends Pick<CheckListener, "progress"> {
   changed(result: MachineDiff): void;
 }
 
+interface ComparisonOptions {
+  readonly depth?: number;
+  readonly settings: ByVersion<CheckOptions["set"]>;
+  readonly reductions?: readonly Reduction[];
+}
+
 /** The two versions of one machine. */
 class Comparison {
   result: MachineDiff;
@@ -113,7 +128,7 @@ class Comparison {
   constructor(
     instances: ByVersion<Instance>,
     machines: ByVersion<Machine>,
-    private readonly request: { readonly depth?: number; readonly settings: ByVersion<CheckOptions["set"]> },
+    private readonly request: ComparisonOptions,
     private readonly engine: Engine,
     private readonly listener: ComparisonListener,
   ) {
@@ -143,17 +158,62 @@ class Comparison {
   }
 
   compareBehaviours(): void {
-    const { pool, heap } = this.engine;
-    const { depth } = this.request;
     const progress = progressOf(this.listener, this.result.new);
     try {
       progress.phase({ phase: "compiling" });
+      const interpreters = byVersion((version) => withoutClauseErrors(this.interpreters[version]));
+      if (this.haveSameSteps(interpreters, progress))
+        this.update({ onlyNew: { status: "none" }, onlyOld: { status: "none" } });
+      else this.compareRuns(interpreters, progress);
+    } catch (error) {
+      if (!(error instanceof Halt || error instanceof LimitError)) throw error;
+      const word = Atomics.load(this.engine.pool.memory.stop, 0);
+      this.isHalted = true;
+      this.update(withPendingReason(this.result, word === 0 ? error.message : askedStop(word).message));
+    }
+  }
+
+  compareVerdicts(): void {
+    if (this.isHalted) return;
+    const { reductions } = this.request;
+    const checks = byVersion((version) => {
+      const check = this.check(version, reductions);
+      const endsEarlier = reductions && this.verdictDepth !== undefined && check.properties.some(isUnreachable);
+      return endsEarlier ? this.check(version, allLeftOut(reductions, ENDS_EARLIER)) : check;
+    });
+    this.noteReductions(byVersion((version) => checks[version].reductions));
+    this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
+  }
+
+  /**
+   * Versions with the same steps from every state have the same behaviours. An ordinary search can show that, on all
+   * threads and under symmetry, where trace inclusion can use neither.
+   */
+  private haveSameSteps(interpreters: ByVersion<Interpreter>, progress: Required<ProgressListener>): boolean {
+    const { depth, reductions } = this.request;
+    const unreduced = (detail: string): ReductionNote[] | undefined =>
+      reductions?.map(({ name }) => ({ name, status: "left-out", detail }));
+    if (!packAlike(interpreters)) {
+      this.noteReductions({ behaviours: unreduced(OTHER_VARIABLES) });
+      return false;
+    }
+    const lockstep = new Lockstep(interpreters.old, { depth, reductions, comparesRules: false }, this.engine, (level, states) => {
+      progress.phase({ phase: "searching" });
+      progress.tick(level, states);
+    });
+    const { differsAt, notes } = lockstep.compareWith(interpreters.new);
+    this.noteReductions({ behaviours: differsAt === undefined ? notes : unreduced(OTHER_STEPS) });
+    return differsAt === undefined;
+  }
+
+  private compareRuns(interpreters: ByVersion<Interpreter>, progress: Required<ProgressListener>): void {
+    const { pool, heap } = this.engine;
+    const { depth } = this.request;
       withGraphs({ memory: pool.memory, heap }, ({ budget, heap: store }) => {
-        const { interpreters } = this;
         const graphs = byVersion(
           (version) =>
             new VersionGraph(
-              withoutClauseErrors(interpreters[version]),
+              interpreters[version],
               interpreters[otherVersion(version)].machine,
               store,
               budget,
@@ -179,21 +239,9 @@ class Comparison {
         );
         if (reach < Infinity) this.verdictDepth = reach;
       });
-    } catch (error) {
-      if (!(error instanceof Halt || error instanceof LimitError)) throw error;
-      const word = Atomics.load(pool.memory.stop, 0);
-      this.isHalted = true;
-      this.update(withPendingReason(this.result, word === 0 ? error.message : askedStop(word).message));
-    }
   }
 
-  compareVerdicts(): void {
-    if (this.isHalted) return;
-    const checks = byVersion((version) => this.check(version));
-    this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
-  }
-
-  private check(version: VersionName): MachineResult {
+  private check(version: VersionName, reduce: ComparisonOptions["reductions"]): MachineResult {
     const { instance, machine } = this.interpreters[version];
     const options = {
       set: this.request.settings[version],
@@ -201,11 +249,16 @@ class Comparison {
       property: [...machine.properties.map(({ name }) => name), WELL_DEFINED],
       depth: this.verdictDepth,
       keepGoing: true,
+      reduce,
     };
     return runCheck(instance.model, options, this.engine, {
       progress: this.listener.progress,
       partial: () => {},
     }).checks[0];
+  }
+
+  private noteReductions(notes: MachineDiff["reductions"]): void {
+    if (this.request.reductions) this.update({ reductions: { ...this.result.reductions, ...notes } });
   }
 
   private update(changes: Partial<MachineDiff>): void {

@@ -1,4 +1,4 @@
-import type { Caveat, Excerpt, Result } from "../../result/result.js";
+import type { Caveat, Excerpt, ReductionNote, Result } from "../../result/result.js";
 
 /** What `mcheck mutate --json` prints. Fields may be added but never changed. */
 export interface MutationResult extends Pick<Result, "version" | "params" | "maxDepth" | "warnings"> {
@@ -7,6 +7,14 @@ export interface MutationResult extends Pick<Result, "version" | "params" | "max
   readonly mutants: readonly Mutant[];
   /** The caveats of the unmutated model's properties. A property with a caveat may catch less than it seems to. */
   readonly caveats: readonly (Caveat & { readonly machine: string; readonly property: string })[];
+  /** With `--reduce` or `--symmetry`: what the unmutated machines allow. A mutant gets only what is sound for it too. */
+  readonly reductions?: readonly {
+    readonly machine: string;
+    /** In the checks of the properties. */
+    readonly checks: readonly ReductionNote[];
+    /** In the comparisons of the mutants with the original. */
+    readonly comparisons: readonly ReductionNote[];
+  }[];
 }
 
 export type MutationKind = "guard" | "receive" | "update" | "send" | "comparison" | "field" | "throw";

@@ -9,12 +9,13 @@ import { throttle } from "../../check/progress.js";
 import { runCheck, type CheckListener } from "../../check/run.js";
 import { prepare, type Selection } from "../../check/select.js";
 import { askedStop, type PartialResult } from "../../result/verdicts.js";
+import { allLeftOut, ENDS_EARLIER, isUnreachable, type ReductionFlags, reductionsFor } from "../reductions.js";
 import { planTrials, type MutationSampler } from "./plan.js";
 import type { MutationResult } from "./result.js";
 import { type SearchLimits, MutantRunner } from "./trial.js";
 import { concludeMutation, type PartialMutation } from "./verdicts.js";
 
-export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property"> {
+export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property">, ReductionFlags {
   /** Without it, all mutations are tried. */
   readonly sample?: MutationSampler;
 }
@@ -40,10 +41,23 @@ export function runMutation(
     const message = "there is nothing to mutate: no rule has a guard, an update, a send or a comparison";
     throw new ModelError([{ code: "no-mutant", message, span: selections[0].machine.span }]);
   }
-  const unmutated = runCheck(model, options, engine, listener);
+  const { depth, set, only, property } = options;
+  const reductions = reductionsFor(options);
+  const checkWith = (reduce: typeof reductions): Result =>
+    runCheck(model, { depth, set, only, property, reduce }, engine, listener);
+  let unmutated = checkWith(reductions);
+  if (reductions && depth !== undefined && unmutated.checks.some(({ properties }) => properties.some(isUnreachable)))
+    unmutated = checkWith(allLeftOut(reductions, ENDS_EARLIER));
   if (unmutated.verdict === "violated") throw failsUnmutated(unmutated, selections);
   if (unmutated.verdict !== "holds") return unmutated;
 
+  const isDue = throttle();
+  let label = "";
+  const tick = (level: number, states: number): void =>
+    void (isDue() && listener?.progress({ machine: label, level, states, phase: "searching" }));
+  const runners = selections.map(
+    (selection) => new MutantRunner({ ...selection, instance, depth, reductions }, engine, tick),
+  );
   const { params, maxDepth, warnings } = unmutated;
   const mutants = entries.map(({ mutation: { kind, change, span }, trials }) => ({
     kind,
@@ -61,18 +75,18 @@ export function runMutation(
         caveats.map((caveat) => ({ machine, property, ...caveat })),
       ),
     ),
+    ...(reductions && {
+      reductions: unmutated.checks.map(({ name, reductions: checks = [] }, i) => ({
+        machine: name,
+        checks,
+        comparisons: runners[i].lockstep.notes,
+      })),
+    }),
     warnings,
   };
   const { stop } = engine.pool.memory;
   const places = new Map(entries.map(({ trials }, i) => [trials, i]));
-  const isDue = throttle();
-  let label = "";
-  const tick = (level: number, states: number): void =>
-    void (isDue() && listener?.progress({ machine: label, level, states, phase: "searching" }));
   listener?.partial(partial);
-  const runners = selections.map(
-    (selection) => new MutantRunner({ ...selection, instance, depth: options.depth }, engine, tick),
-  );
 
   // A mutant may have endless states. Those that grow large wait until the others have had their turn.
   for (const isLastRound of [false, true]) {

@@ -1,21 +1,19 @@
-import { bitsOf } from "../../asm/compile/layout.js";
 import type { Machine, Property } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Instance } from "../../asm/semantics/instance.js";
 import { isSearched } from "../../check/deciders.js";
-import { type Engine, Exploration } from "../../check/explore.js";
-import { planSearch } from "../../check/plan.js";
-import { withRecorders } from "../../check/returns.js";
+import { type Engine, Exploration, type SearchTask } from "../../check/explore.js";
+import { chainOf } from "../../check/reductions.js";
 import { stopOf } from "../../check/stops.js";
-import { Search } from "../../explorer/search.js";
-import { Halt, type SystemSpec } from "../../explorer/system.js";
-import { charge } from "../../explorer/threads/shared-memory.js";
+import { Halt } from "../../explorer/system.js";
+import type { Reduction } from "../../reduction/reduction.js";
 import type { MachineResult, PropertyResult } from "../../result/result.js";
 import { concludeMachine } from "../../result/verdicts.js";
+import { Lockstep } from "../lockstep/search.js";
+import { isUnreachable } from "../reductions.js";
 import { abstractOf, editedProperty, type Mutation, mutated } from "./edits.js";
-import { createSystem, lockstep } from "./lockstep.js";
 import type { Trial } from "./result.js";
 
 type TrialOutcome = Omit<Trial, "machine">;
@@ -25,6 +23,7 @@ export interface MutationTarget {
   readonly machine: Machine;
   readonly properties: readonly Property[];
   readonly depth?: number;
+  readonly reductions?: readonly Reduction[];
 }
 
 /** How far the search of a mutant may go before it is postponed to the last round. */
@@ -33,21 +32,24 @@ export interface SearchLimits {
   readonly levels: number;
 }
 
-/** A machine with its recorders, compiled, and the masks of their bits. */
-interface Compiled {
-  readonly spec: SystemSpec;
-  readonly recorded: readonly number[];
+/** The search of a mutant, and whether it was ended because it outgrew its limits. */
+interface MutantSearch extends MachineResult {
+  readonly isPostponed: boolean;
 }
 
 /** Tries mutants of one machine, which has passed its own check. */
 export class MutantRunner {
-  private original?: Compiled;
+  readonly lockstep: Lockstep;
 
   constructor(
     private readonly target: MutationTarget,
     private readonly engine: Engine,
     private readonly tick: (level: number, states: number) => void,
-  ) {}
+  ) {
+    const { instance, machine, depth, reductions } = target;
+    const options = { depth, reductions, comparesRules: true };
+    this.lockstep = new Lockstep(new Interpreter(instance, machine), options, engine, tick);
+  }
 
   /** A mutant that outgrows the limits is `undecided` without a reason. */
   try({ hooks }: Mutation, limits?: SearchLimits): Trial {
@@ -58,12 +60,13 @@ export class MutantRunner {
       const mutant = { ...mutated(target.machine, hooks), properties };
       const reason = whyNoInitialState(target.instance, mutant);
       if (reason !== undefined) return { machine, status: "caught", caughtBy: [], reason };
-      const differsAt = this.firstDifference(mutant);
+      const interpreter = new Interpreter(target.instance, mutant);
+      const { differsAt } = this.lockstep.compareWith(interpreter);
       if (differsAt === undefined && !target.properties.some(seesMoreThanSteps))
         return { machine, status: "equivalent" };
       const passed: TrialOutcome =
         differsAt === undefined ? { status: "equivalent" } : { status: "surviving", differsAt };
-      return { machine, ...(this.check(mutant, limits) ?? passed) };
+      return { machine, ...(outcomeOf(this.check(interpreter, limits)) ?? passed) };
     } catch (thrown) {
       if (thrown instanceof ModelError && thrown.diagnostics[0].code === "no-start-state")
         return { machine, status: "caught", caughtBy: [], reason: "it has no start state" };
@@ -71,45 +74,31 @@ export class MutantRunner {
     }
   }
 
-  /** The depth of the first start state or step that only one of the two has. */
-  private firstDifference(mutant: Machine): number | undefined {
-    const { machine, depth: maxDepth } = this.target;
-    const { spec, recorded } = (this.original ??= this.compile(machine));
-    const system = lockstep(spec, this.compile(mutant).spec, recorded);
-    const search: Search = new Search(this.engine.pool, system, createSystem, () =>
-      this.tick(search.levels.length, search.stored),
-    );
-    for (let depth = 0; ; depth++) {
-      const { size, hits, halt } = search.advance();
-      if (halt !== undefined) throw halt;
-      if (hits.length > 0) return depth;
-      if (size === 0 || depth === maxDepth) return undefined;
-    }
-  }
-
-  private compile(written: Machine): Compiled {
-    const { pool, heap } = this.engine;
-    const { machine, recorders } = withRecorders(written);
-    const interpreter = new Interpreter(this.target.instance, machine);
-    const { spec, layout } = planSearch(interpreter, [], heap, (bytes) => charge(pool.memory, bytes));
-    return { spec, recorded: bitsOf(layout, new Set(recorders.map(({ variable }) => variable))) };
-  }
-
   /**
-   * Checks the mutant's properties, and gives nothing if they pass. The search goes on past an error, to see
-   * whether a declared property catches the mutant too.
+   * A trial names all that catches the mutant by the first level that does. So a reduced search that finds anything is
+   * repeated, for as long as its reductions may have changed what that level holds.
    */
-  private check(mutant: Machine, limits?: SearchLimits): TrialOutcome | undefined {
-    const exploration = new Exploration({
-      interpreter: new Interpreter(this.target.instance, mutant),
-      properties: mutant.properties,
-      depth: this.target.depth,
-      keepGoing: true,
-      withoutCaveats: true,
-    });
+  private check(interpreter: Interpreter, limits?: SearchLimits): MutantSearch {
+    const { depth, reductions: reduce } = this.target;
+    const { properties } = interpreter.machine;
+    const task = { interpreter, properties, depth, keepGoing: true, withoutCaveats: true };
+    if (reduce === undefined) return this.search(task, limits);
+    let search = this.search({ ...task, reduce }, limits);
+    if (search.verdict !== "holds" && !search.isPostponed && chainOf({ ...task, reduce }, []).lengthensTraces)
+      search = this.search({ ...task, reduce, keepDepths: true }, limits);
+    const catchers = violated(search.properties);
+    const dependsOnLastLevel =
+      catchers.some(isUnreachable) && (depth !== undefined || !catchers.every(isUnreachable));
+    return dependsOnLastLevel ? this.search(task, limits) : search;
+  }
+
+  /** It goes on past an error, to see whether a declared property catches the mutant too. */
+  private search(task: SearchTask, limits?: SearchLimits): MutantSearch {
+    const exploration = new Exploration(task);
     let [levels, states, isPostponed] = [0, 0, false];
     exploration.run(this.engine, {
       tick: (level, stored) => this.tick(level, (states = stored)),
+      restart: () => (levels = 0),
       level: (isNews) => {
         const isCaught = isNews && violated(exploration.status.properties).some(isDeclared);
         const isLarge = limits !== undefined && (++levels > limits.levels || states > limits.states);
@@ -118,11 +107,8 @@ export class MutantRunner {
         throw new Halt("limit", "the search was ended early");
       },
     });
-    const { status: standing } = exploration;
-    return outcomeOf(
-      concludeMachine(standing, standing.end as NonNullable<typeof standing.end>),
-      isPostponed,
-    );
+    const { status } = exploration;
+    return { ...concludeMachine(status, status.end as NonNullable<typeof status.end>), isPostponed };
   }
 }
 
@@ -138,10 +124,8 @@ function whyNoInitialState(instance: Instance, mutant: Machine): string | undefi
   }
 }
 
-function outcomeOf(
-  { verdict, properties, stopped }: MachineResult,
-  isPostponed: boolean,
-): TrialOutcome | undefined {
+/** It gives nothing if the mutant's properties pass. */
+function outcomeOf({ verdict, properties, stopped, isPostponed }: MutantSearch): TrialOutcome | undefined {
   if (verdict === "holds") return undefined;
   if (verdict === "inconclusive") {
     const { name, kind, reason } = properties.find(

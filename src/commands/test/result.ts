@@ -4,6 +4,7 @@ import type {
   Position,
   Problem,
   PropertyResult,
+  ReductionNote,
   Result,
   Verdict,
 } from "../../result/result.js";
@@ -47,4 +48,6 @@ export interface ExpectationStatus {
   readonly caveats?: readonly Caveat[];
   /** For a pass that no trace shows: what cut steps from its search. */
   readonly cuts?: MachineResult["cuts"];
+  /** With `--reduce` or `--symmetry`: what became of each reduction in its search. */
+  readonly reductions?: readonly ReductionNote[];
 }

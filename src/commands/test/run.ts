@@ -5,13 +5,14 @@ import type { Problem } from "../../result/result.js";
 import { askedStop, callProblem, StopWord } from "../../result/verdicts.js";
 import { findModels } from "./files.js";
 import type { JobLimits, JobRunner } from "../job.js";
+import type { ReductionFlags } from "../reductions.js";
 import type { Jobs } from "../registry.js";
 import type { ExpectationResult, FileResult, TestResult } from "./result.js";
 import { advance, type FileTestState } from "./file-state.js";
 import { withFigures } from "./update.js";
 
 /** `timeout` and `maxMemory` apply to each search. */
-export interface TestOptions extends JobLimits {
+export interface TestOptions extends JobLimits, ReductionFlags {
   /** If given, wrong figures are corrected, and this saves each changed file. */
   readonly save?: (file: string, bytes: Uint8Array) => void;
   /** Make a pass that has a caveat inconclusive. */
@@ -68,6 +69,8 @@ async function runTests(
     model: store.resolve(file),
     exact: options.save !== undefined,
     strict: options.strict,
+    reduce: options.reduce,
+    symmetry: options.symmetry,
     once: options.timeout !== undefined,
   };
   let state: FileTestState | undefined;

@@ -6,7 +6,10 @@ import type { Instance } from "../../asm/semantics/instance.js";
 import { analysisOf } from "../../check/deciders.js";
 import { type Engine, Exploration, type SearchTask } from "../../check/explore.js";
 import type { ProgressListener } from "../../check/progress.js";
+import { chainOf } from "../../check/reductions.js";
+import type { Reduction } from "../../reduction/reduction.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
+import { allLeftOut } from "../reductions.js";
 import { claimsTrace, counted, judge, judgeAnalysed, type SearchSoFar } from "./judge.js";
 import type { ExpectationStatus } from "./result.js";
 
@@ -15,10 +18,13 @@ const FIGURE_STATES = 200_000;
 /** The true figure is also sought only to this depth, since a level costs far more than a state. */
 const FIGURE_DEPTH = 10_000;
 
+const NOTHING_SEARCHED: SearchSoFar = { depth: -1, states: 0, complete: false };
+
 interface SearchSetup extends Pick<SearchTask, "strict"> {
   readonly instance: Instance;
   readonly engine: Engine;
   readonly exact: boolean;
+  readonly reductions?: readonly Reduction[];
 }
 
 export interface ExpectationListener extends ProgressListener {
@@ -45,6 +51,45 @@ export function isAnalysed(line: Expectation): boolean {
   return property !== undefined && analysisOf(property) !== undefined;
 }
 
+/** Why a line's answer may change under any reduction, if it may. */
+function whyUnreduced(line: Expectation): string | undefined {
+  const { claim, depth } = line;
+  if (claim.kind === "states") return "a line counts the states";
+  // Such a line passes only if the search is complete by then, as a reduced one may be sooner.
+  const isBoundedLack = depth !== undefined && claim.kind === "violated" && propertyOf(line)?.kind === "reachable";
+  return isBoundedLack ? "a line asks that a 'reachable' is violated within a depth" : undefined;
+}
+
+/** Whether a line that passes says nothing of depths: no state at all has a trace for it. */
+function ignoresDepths(line: Expectation): boolean {
+  const { claim, depth } = line;
+  return depth === undefined && claim.kind !== "states" && !claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin");
+}
+
+/**
+ * Divides lines that could share a search, so that each part may be reduced as far as possible. A line stays with an
+ * unreduced search that must go as deep anyway.
+ */
+export function splitForReductions(
+  lines: readonly Expectation[],
+  instance: Instance,
+  reductions: readonly Reduction[],
+): Expectation[][] {
+  const depthOf = (line: Expectation): number => line.depth ?? Infinity;
+  const deepest = lines.filter(whyUnreduced).reduce((most, line) => Math.max(most, depthOf(line)), -1);
+  const [unreduced, others] = [true, false].map((is) => lines.filter((line) => depthOf(line) <= deepest === is));
+  const free = others.filter(ignoresDepths);
+  const isSplit = free.length > 0 && free.length < others.length && lengthensTraces(free, instance, reductions);
+  const parts = isSplit ? [others.filter((line) => !ignoresDepths(line)), free] : [others];
+  return [unreduced, ...parts].filter((part) => part.length > 0);
+}
+
+function lengthensTraces(lines: readonly Expectation[], instance: Instance, reduce: readonly Reduction[]): boolean {
+  const interpreter = new Interpreter(instance, lines[0].machine);
+  const properties = [...new Set(lines.flatMap((line) => propertyOf(line) ?? []))];
+  return chainOf({ interpreter, properties, reduce }, []).lengthensTraces;
+}
+
 /**
  * Runs one search for lines that share a machine and `instance`. If one `isAnalysed`, they share its property and depth
  * too. With `exact`, a true figure is sought however long that takes.
@@ -52,10 +97,28 @@ export function isAnalysed(line: Expectation): boolean {
  */
 export function searchFor(
   lines: readonly Expectation[],
-  { instance, engine, exact, strict }: SearchSetup,
+  setup: SearchSetup,
   listener: ExpectationListener,
 ): Stop | undefined {
-  if (lines.some(isAnalysed)) return analyseFor(lines, { instance, engine, exact, strict }, listener);
+  if (lines.some(isAnalysed)) return analyseFor(lines, setup, listener);
+  const { instance, reductions } = setup;
+  const reason = lines.map(whyUnreduced).find((one) => one !== undefined);
+  if (reason !== undefined)
+    return settleLines(lines, { ...setup, reductions: allLeftOut(reductions, reason) }, listener);
+  if (!reductions || !lines.every(ignoresDepths) || !lengthensTraces(lines, instance, reductions))
+    return settleLines(lines, setup, listener);
+  const traced: Expectation[] = [];
+  const stop = settleLines(lines, setup, listener, (line) => traced.push(line));
+  return stop ?? (traced.length > 0 ? settleLines(traced, setup, listener) : undefined);
+}
+
+/** With `defer`, the reductions may lengthen traces, and each line that would show a trace is left to it. */
+function settleLines(
+  lines: readonly Expectation[],
+  { instance, engine, exact, strict, reductions }: SearchSetup,
+  listener: ExpectationListener,
+  defer?: (line: Expectation) => void,
+): Stop | undefined {
   const open = new Map(lines.map((line) => [line, propertyOf(line)]));
   const failing = new Set<Expectation>();
   const linesOn = new Map(
@@ -67,13 +130,22 @@ export function searchFor(
     interpreter,
     properties,
     strict,
+    reduce: reductions,
+    keepDepths: defer === undefined,
     keepGoing: true,
     separateErrors: true,
     withoutCaveats: !lines.some(({ claim }) => claim.kind === "holds"),
   });
-  let extent: SearchSoFar = { depth: -1, states: 0, complete: false };
+  let extent = NOTHING_SEARCHED;
+
+  const close = (line: Expectation, property: Property | undefined): void => {
+    open.delete(line);
+    linesOn.get(property)?.delete(line);
+    if (property && linesOn.get(property)?.size === 0) exploration.abandon(property);
+  };
 
   const settle = (): void => {
+    const notes = reductions && { reductions: exploration.status.reductions };
     for (const [line, property] of open) {
       const error = property && exploration.errorIn(property);
       const scope = extent.complete ? "complete" : extent.depth === line.depth ? "depth" : undefined;
@@ -81,6 +153,11 @@ export function searchFor(
         line.claim.kind === "states"
           ? exploration.resultOf(undefined)
           : exploration.resultIfEnded(property, scope);
+      if (defer && (result.trace || error || exploration.resultOf(undefined).trace)) {
+        defer(line);
+        close(line, property);
+        continue;
+      }
       const judged = judge(line, { ...extent, property: result, error });
       if (judged === undefined) continue;
       const { isFinal, ...judgement } = judged;
@@ -89,10 +166,8 @@ export function searchFor(
         line.claim.kind === "states" ? 2 * line.claim.states.value : 0,
       );
       if (isFinal || (!exact && (extent.states > maxStates || extent.depth >= FIGURE_DEPTH))) {
-        open.delete(line);
-        listener.judged(line, qualified(line, judgement, result, exploration), true);
-        linesOn.get(property)?.delete(line);
-        if (property && linesOn.get(property)?.size === 0) exploration.abandon(property);
+        listener.judged(line, { ...qualified(line, judgement, result, exploration), ...notes }, true);
+        close(line, property);
       } else if (!failing.has(line)) {
         failing.add(line);
         listener.judged(line, judgement, false);
@@ -104,6 +179,7 @@ export function searchFor(
     tick: listener.tick,
     phase: listener.phase,
     level: () => {},
+    restart: () => (extent = NOTHING_SEARCHED),
     isEnough(depth, size) {
       extent = { depth, states: extent.states + size, complete: size === 0 };
       settle();
@@ -117,7 +193,7 @@ export function searchFor(
 
 function analyseFor(
   lines: readonly Expectation[],
-  { instance, engine, strict }: SearchSetup,
+  { instance, engine, strict, reductions }: SearchSetup,
   listener: ExpectationListener,
 ): Stop | undefined {
   const [{ machine, depth }] = lines;
@@ -127,6 +203,7 @@ function analyseFor(
     properties: [property],
     depth,
     strict,
+    reduce: reductions,
     keepGoing: true,
     separateErrors: true,
   });
@@ -139,9 +216,10 @@ function analyseFor(
   const result = exploration.resultOf(property);
   if (result.stopped !== undefined && result.stopped !== "depth")
     return { reason: result.stopped, message: result.reason as string };
+  const notes = reductions && { reductions: exploration.status.reductions };
   for (const line of lines) {
     const judgement = judgeAnalysed(line, result, exploration.errorIn(property));
-    listener.judged(line, qualified(line, judgement, result, exploration), true);
+    listener.judged(line, { ...qualified(line, judgement, result, exploration), ...notes }, true);
   }
   return undefined;
 }

@@ -2,16 +2,17 @@
 import type { Expectation, Machine, Model } from "../../asm/core/model.js";
 import { ModelError, textOf } from "../../asm/core/source.js";
 import type { JobContext } from "../job.js";
+import { type ReductionFlags, reductionsFor } from "../reductions.js";
 import { paramsOf, instanceKey } from "../../check/params.js";
 import { positionOf, problemOf } from "../../result/problems.js";
 import type { Result, Stop } from "../../result/result.js";
 import { progressOf } from "../../check/progress.js";
 import { claimsTrace } from "./judge.js";
-import { isAnalysed, propertyOf, searchFor } from "./search.js";
+import { isAnalysed, propertyOf, searchFor, splitForReductions } from "./search.js";
 import { instanceOf } from "./settings.js";
 import { advance, type ExpectationState, type FileTestState } from "./file-state.js";
 
-export interface TestRequest {
+export interface TestRequest extends ReductionFlags {
   readonly model: string;
   /** The state that an earlier job for this file left. */
   readonly state?: FileTestState;
@@ -31,7 +32,7 @@ export function testFile(
     throw new ModelError([
       { code: "file-changed", message: `'${request.model}' changed while it was tested` },
     ]);
-  const state = request.state ?? initialState(model, text);
+  const state = request.state ?? initialState(model, text, request);
   state.isFirstOfJob = true;
   context.partial(state);
   while (state.running < state.searches.length) {
@@ -47,9 +48,10 @@ export function testFile(
 function search(
   model: Model,
   state: FileTestState,
-  { exact, strict }: TestRequest,
+  request: TestRequest,
   context: JobContext<FileTestState>,
 ): Stop | undefined {
+  const { exact, strict } = request;
   const indices = state.searches[state.running];
   const lines = indices.map((i) => model.expectations[i]);
   const indexOf = new Map(lines.map((line, at) => [line, indices[at]]));
@@ -58,7 +60,7 @@ function search(
   try {
     return searchFor(
       lines,
-      { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict },
+      { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict, reductions: reductionsFor(request) },
       {
         ...progress,
         judged(line, judgement, isFinal) {
@@ -87,7 +89,7 @@ interface Setup {
   readonly key: string;
 }
 
-function initialState(model: Model, text: string): FileTestState {
+function initialState(model: Model, text: string, flags: ReductionFlags): FileTestState {
   const warnings = model.warnings.map(problemOf);
   const state: FileTestState = {
     text,
@@ -125,7 +127,23 @@ function initialState(model: Model, text: string): FileTestState {
       refuse(state, [entry], thrown);
     }
   });
-  return { ...state, searches: [...searches.values()] };
+  return { ...state, searches: [...searches.values()].flatMap((shared) => divided(model, shared, flags)) };
+}
+
+/** The searches for lines that would share one without reductions. */
+function divided(model: Model, indices: number[], flags: ReductionFlags): number[][] {
+  const reductions = reductionsFor(flags);
+  if (reductions === undefined) return [indices];
+  const indexOf = new Map(indices.map((i) => [model.expectations[i], i]));
+  const lines = [...indexOf.keys()];
+  try {
+    const parts = splitForReductions(lines, instanceOf(model, lines[0]), reductions);
+    return parts.map((part) => part.map((line) => indexOf.get(line) as number));
+  } catch (thrown) {
+    if (!(thrown instanceof ModelError)) throw thrown;
+    // Their search meets the same mistake, and reports it.
+    return [indices];
+  }
 }
 
 function entryOf(line: Expectation): ExpectationState {

@@ -12,6 +12,7 @@ import type { Traced } from "../diagram.js";
 import { counted } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
+import { reductionsUnder } from "./reductions-under.js";
 import { settingsOf } from "./summary.js";
 import { traceLines } from "./trace.js";
 import { labelled, table, wrap } from "./wrap.js";
@@ -90,7 +91,17 @@ function machineBlocks(machine: MachineDiff, { maxDepth }: DiffResult, terminal:
     machine.publicInOne.flatMap((type) => wrap(line(MARKS.found, publicText(type)), columns, 2)),
     ...exclusives,
     verdictLines(machine, columns),
+    reductionLines(machine, columns),
   ];
+}
+
+function reductionLines({ reductions = {} }: MachineDiff, columns: number): Line[] {
+  const searches = [
+    ["Comparing the behaviours", reductions.behaviours],
+    ["Checking the old version", reductions.old],
+    ["Checking the new version", reductions.new],
+  ] as const;
+  return searches.flatMap(([heading, notes]) => (notes ? reductionsUnder(heading, notes, columns) : []));
 }
 
 function verdictLines({ verdicts }: MachineDiff, columns: number): Line[] {

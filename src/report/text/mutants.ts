@@ -3,6 +3,7 @@ import type { Mutant, MutationResult, MutantStatus, Trial } from "../../commands
 import { counted, duration, grouped } from "../words.js";
 import { caveatLines } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled, type Terminal } from "./line.js";
+import { reductionsUnder } from "./reductions-under.js";
 import { claimLines, settingsOf } from "./summary.js";
 import { wrap } from "./wrap.js";
 
@@ -26,9 +27,16 @@ export function renderMutants(
     return entries.length === 0 ? [] : [...wrap(styled(style, title), columns, 4), ...indented(entries, 2)];
   });
   return render(
-    paragraphs([...sections, unmutatedLines(result, columns), verdictLines(result, columns, seconds)]),
+    paragraphs([...sections, reductionLines(result, columns), unmutatedLines(result, columns), verdictLines(result, columns, seconds)]),
     color,
   );
+}
+
+function reductionLines({ reductions = [] }: MutationResult, width: number): Line[] {
+  return reductions.flatMap(({ machine, checks, comparisons }) => [
+    ...reductionsUnder(`${machine}, checking the properties`, checks, width),
+    ...reductionsUnder(`${machine}, comparing with the mutants`, comparisons, width),
+  ]);
 }
 
 function unmutatedLines({ caveats }: MutationResult, width: number): Line[] {

@@ -1,8 +1,10 @@
 /** The report of `mcheck test`. */
+import { groupedBy } from "../../collections/grouped.js";
 import type { ExpectationResult, FileResult, TestResult } from "../../commands/test/result.js";
 import { counted, grouped } from "../words.js";
 import { caveatAdvice, caveatLines, cutRemarks } from "./caveats.js";
 import { indented, type Line, line, paragraphs, render, type Style, styled, type Terminal } from "./line.js";
+import { reductionsUnder } from "./reductions-under.js";
 import { traceLines } from "./trace.js";
 import { labelled } from "./wrap.js";
 
@@ -46,6 +48,7 @@ export function renderTests({ files, errors }: TestResult, terminal: Terminal): 
           width,
         ),
         ...cutLines(file, width),
+        ...reductionLines(file, width),
       ]),
       [
         ...marked(worst, styled(MARKS[worst][0], total.filter(Boolean).join("; ")), width),
@@ -81,6 +84,18 @@ function cutLines({ expectations }: FileResult, width: number): Line[] {
     (cut, i) => i === all.findIndex(({ kind, name }) => kind === cut.kind && name === cut.name),
   );
   return cutRemarks(cuts).flatMap((remark) => labelled(line("  "), [styled("faint", remark)], width));
+}
+
+/** For each machine, what became of the reductions. Searches that fared alike are shown once. */
+function reductionLines({ expectations }: FileResult, width: number): Line[] {
+  const reduced = expectations.filter(({ reductions }) => reductions);
+  const alike = groupedBy(reduced, ({ machine, reductions }) => JSON.stringify([machine, reductions]));
+  return [...alike.values()].flatMap((lines) => {
+    const [{ machine, reductions = [] }] = lines;
+    const numbers = lines.map(({ position }) => position.line).join(", ");
+    const heading = `${machine}, ${lines.length === 1 ? "line" : "lines"} ${numbers}`;
+    return indented(reductionsUnder(heading, reductions, width - 2), 2);
+  });
 }
 
 function marked(status: Status, text: Line, width: number): Line[] {
