@@ -14,7 +14,8 @@ import { conclude, type PartialResult } from "../result/verdicts.js";
 export type RunOptions = Pick<
   CheckOptions,
   "depth" | "set" | "only" | "property" | "keepGoing" | "symmetry" | "stats" | "strict"
-> & Pick<SearchTask, "reduce">;
+> &
+  Pick<SearchTask, "reduce">;
 
 export interface CheckListener {
   progress(progress: CheckProgress): void;

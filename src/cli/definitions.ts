@@ -132,7 +132,17 @@ export function defineCommands(
     });
 
   define("mutate", "make small mistakes in the rules, and see whether the properties notice", [
-    ...sharedFlags("depth", "set", "only", "property", "symmetry", "reduce", "workers", "max-memory", "timeout"),
+    ...sharedFlags(
+      "depth",
+      "set",
+      "only",
+      "property",
+      "symmetry",
+      "reduce",
+      "workers",
+      "max-memory",
+      "timeout",
+    ),
   ])
     .argument("<model>", MODEL)
     .action(async (model, flags) => {

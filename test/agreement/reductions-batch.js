@@ -20,7 +20,8 @@ function essenceOf(answer, command) {
     if (key !== "reductions") return key === "failure" ? undefined : value;
     JSON.stringify(value, (place, notes) => {
       if (!Array.isArray(notes)) return notes;
-      for (const { name, status } of notes) if (status === "used") summary.used.add([command, place, name].filter(Boolean).join(" "));
+      for (const { name, status } of notes)
+        if (status === "used") summary.used.add([command, place, name].filter(Boolean).join(" "));
       return notes;
     });
     return undefined;
@@ -31,25 +32,34 @@ function essenceOf(answer, command) {
 function compare(command, run) {
   const plain = essenceOf(run({}), command);
   for (const flags of [{ reduce: true }, { symmetry: true }])
-    deepStrictEqual({ command, flags, answer: essenceOf(run(flags), command) }, { command, flags, answer: plain });
+    deepStrictEqual(
+      { command, flags, answer: essenceOf(run(flags), command) },
+      { command, flags, answer: plain },
+    );
 }
 
 function compareTests(text, { properties, states }, dice) {
   const within = () => (dice.chance(0.3) ? ` within ${dice.between(1, 9)} steps` : "");
   const lines = [
     ...(dice.chance(0.4) ? [`expect M has ${states} states${within()}`] : []),
-    ...properties.map(({ name }) => `expect M.${name} ${dice.pick(["holds", "holds", "violated"])}${within()}`),
+    ...properties.map(
+      ({ name }) => `expect M.${name} ${dice.pick(["holds", "holds", "violated"])}${within()}`,
+    ),
   ];
   const model = modelFromText(`${text}\n${lines.join("\n")}`);
   const context = { engine: () => engine, progress() {}, partial() {} };
   // A warning quotes the error of one of the shortest traces.
   const answerOf = ({ result }) => ({ ...result, warning: result.warning?.replace(/:.*/, "") });
-  compare("test", (flags) => testFile(model, { ...flags, model: "", exact: true }, context).entries.map(answerOf));
+  compare("test", (flags) =>
+    testFile(model, { ...flags, model: "", exact: true }, context).entries.map(answerOf),
+  );
 }
 
 function compareDiffs(text, depth, dice) {
   const statements = text.match(/^ {4}(require|\w+(\(p\))? :=) .*\n/gm);
-  const edited = dice.chance(0.3) ? text.replaceAll("rule r", "rule s") : text.replace(dice.pick(statements), "");
+  const edited = dice.chance(0.3)
+    ? text.replaceAll("rule r", "rule s")
+    : text.replace(dice.pick(statements), "");
   const names = { old: "old", new: "new" };
   const diff = (newer, flags) =>
     unlessRefused(() =>
@@ -57,10 +67,14 @@ function compareDiffs(text, depth, dice) {
     );
   // A reduced search may be complete within the depth, and the verdicts are then not said to be bounded by it.
   const answerOf = (result) =>
-    result && { ...result, machines: result.machines.map((one) => ({ ...one, verdicts: { ...one.verdicts, depth } })) };
+    result && {
+      ...result,
+      machines: result.machines.map((one) => ({ ...one, verdicts: { ...one.verdicts, depth } })),
+    };
   compare("diff", (flags) => answerOf(diff(edited, flags)));
   // A further variable keeps the versions from being searched in lockstep.
-  const behaviours = (result) => essenceOf(result?.machines.map(({ onlyNew, onlyOld }) => [onlyNew, onlyOld]));
+  const behaviours = (result) =>
+    essenceOf(result?.machines.map(({ onlyNew, onlyOld }) => [onlyNew, onlyOld]));
   const wider = edited.replace("machine M {", "machine M { var spare: Bool = false");
   deepStrictEqual(behaviours(diff(edited, {})), behaviours(diff(wider, {})));
 }
@@ -70,7 +84,9 @@ function compareMutations(model, { properties }, depth, dice) {
   if (!property.includes("WellDefined")) return;
   const offset = dice.between(0, 3);
   const sample = (mutations) => mutations.filter((_, i) => i % 4 === offset);
-  compare("mutate", (flags) => unlessRefused(() => runMutation(model, { ...flags, depth, property, sample }, engine)));
+  compare("mutate", (flags) =>
+    unlessRefused(() => runMutation(model, { ...flags, depth, property, sample }, engine)),
+  );
 }
 
 for (const seed of workerData.seeds) {

@@ -14,7 +14,9 @@ import { errorOutcome, EXIT_CODES, jsonOutcome, type CommandOutcome, problemsTex
 import { reportedOn } from "../reporting.js";
 
 interface TestFlags
-  extends ReporterOptions, Pick<CheckOptions, "strict" | "reduce" | "symmetry" | "workers" | "maxMemory" | "timeout"> {
+  extends
+    ReporterOptions,
+    Pick<CheckOptions, "strict" | "reduce" | "symmetry" | "workers" | "maxMemory" | "timeout"> {
   readonly update?: boolean;
 }
 

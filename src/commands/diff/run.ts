@@ -17,7 +17,7 @@ import { positionOf, problemOf } from "../../result/problems.js";
 import type { MachineResult, ReductionNote } from "../../result/result.js";
 import { askedStop } from "../../result/verdicts.js";
 import { Lockstep } from "../lockstep/search.js";
-import { allLeftOut, ENDS_EARLIER, isUnreachable, type ReductionFlags, reductionsFor } from "../reductions.js";
+import { allBarred, ENDS_EARLIER, isUnreachable, type ReductionFlags, reductionsFor } from "../reductions.js";
 import { extraBehaviours, runsOf } from "./behaviours.js";
 import {
   VERSIONS,
@@ -51,7 +51,8 @@ const VERDICT_STATES = 200_000;
 const VERDICT_STEPS = 10_000;
 
 /** Why trace inclusion, which follows where the versions do not have the same steps, is never reduced. */
-const OTHER_VARIABLES = "the versions differ in their variables or types, so their runs are compared state by state";
+const OTHER_VARIABLES =
+  "the versions differ in their variables or types, so their runs are compared state by state";
 const OTHER_STEPS = "the versions differ in a step, or one fails, so their runs are compared state by state";
 
 const NEVER_COMPARED: readonly LeftOut[] = [
@@ -178,8 +179,9 @@ class Comparison {
     const { reductions } = this.request;
     const checks = byVersion((version) => {
       const check = this.check(version, reductions);
-      const endsEarlier = reductions && this.verdictDepth !== undefined && check.properties.some(isUnreachable);
-      return endsEarlier ? this.check(version, allLeftOut(reductions, ENDS_EARLIER)) : check;
+      const endsEarlier =
+        reductions && this.verdictDepth !== undefined && check.properties.some(isUnreachable);
+      return endsEarlier ? this.check(version, allBarred(reductions, ENDS_EARLIER)) : check;
     });
     this.noteReductions(byVersion((version) => checks[version].reductions));
     this.update({ verdicts: verdictChanges(checks, this.verdictDepth) });
@@ -197,10 +199,15 @@ class Comparison {
       this.noteReductions({ behaviours: unreduced(OTHER_VARIABLES) });
       return false;
     }
-    const lockstep = new Lockstep(interpreters.old, { depth, reductions, comparesRules: false }, this.engine, (level, states) => {
-      progress.phase({ phase: "searching" });
-      progress.tick(level, states);
-    });
+    const lockstep = new Lockstep(
+      interpreters.old,
+      { depth, reductions, comparesRules: false },
+      this.engine,
+      (level, states) => {
+        progress.phase({ phase: "searching" });
+        progress.tick(level, states);
+      },
+    );
     const { differsAt, notes } = lockstep.compareWith(interpreters.new);
     this.noteReductions({ behaviours: differsAt === undefined ? notes : unreduced(OTHER_STEPS) });
     return differsAt === undefined;
@@ -209,36 +216,31 @@ class Comparison {
   private compareRuns(interpreters: ByVersion<Interpreter>, progress: Required<ProgressListener>): void {
     const { pool, heap } = this.engine;
     const { depth } = this.request;
-      withGraphs({ memory: pool.memory, heap }, ({ budget, heap: store }) => {
-        const graphs = byVersion(
-          (version) =>
-            new VersionGraph(
-              interpreters[version],
-              interpreters[otherVersion(version)].machine,
-              store,
-              budget,
-            ),
-        );
-        progress.phase({ phase: "searching" });
-        const poll = (): void => {
-          budget.poll();
-          progress.tick(0, graphs.old.graph.size + graphs.new.graph.size);
-        };
-        const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
-        const sides = byVersion((version) => new VersionSide(graphs[version], this.parts[version], counter));
-        const withOutcomes = VERSIONS.some((version) => graphs[version].hasOutcomes);
-        const runs = byVersion((version) => runsOf(sides[version], counter, withOutcomes));
-        let differs = false;
-        for (const [version, extra] of extraBehaviours(runs, counter, depth)) {
-          differs ||= extra.status === "found";
-          this.update(version === "new" ? { onlyNew: extra } : { onlyOld: extra });
-        }
-        if (!differs || depth !== undefined) return;
-        const reach = Math.min(
-          ...VERSIONS.map((version) => sides[version].depthWithin(VERDICT_STATES, VERDICT_STEPS)),
-        );
-        if (reach < Infinity) this.verdictDepth = reach;
-      });
+    withGraphs({ memory: pool.memory, heap }, ({ budget, heap: store }) => {
+      const graphs = byVersion(
+        (version) =>
+          new VersionGraph(interpreters[version], interpreters[otherVersion(version)].machine, store, budget),
+      );
+      progress.phase({ phase: "searching" });
+      const poll = (): void => {
+        budget.poll();
+        progress.tick(0, graphs.old.graph.size + graphs.new.graph.size);
+      };
+      const counter = new WorkCounter(this.parts.new.length, { charge: budget.charge, poll });
+      const sides = byVersion((version) => new VersionSide(graphs[version], this.parts[version], counter));
+      const withOutcomes = VERSIONS.some((version) => graphs[version].hasOutcomes);
+      const runs = byVersion((version) => runsOf(sides[version], counter, withOutcomes));
+      let differs = false;
+      for (const [version, extra] of extraBehaviours(runs, counter, depth)) {
+        differs ||= extra.status === "found";
+        this.update(version === "new" ? { onlyNew: extra } : { onlyOld: extra });
+      }
+      if (!differs || depth !== undefined) return;
+      const reach = Math.min(
+        ...VERSIONS.map((version) => sides[version].depthWithin(VERDICT_STATES, VERDICT_STEPS)),
+      );
+      if (reach < Infinity) this.verdictDepth = reach;
+    });
   }
 
   private check(version: VersionName, reduce: ComparisonOptions["reductions"]): MachineResult {

@@ -12,6 +12,7 @@ import { charge } from "../../explorer/threads/shared-memory.js";
 import { Chain } from "../../reduction/chain.js";
 import type { Reduction, Subject } from "../../reduction/reduction.js";
 import type { ReductionNote } from "../../result/result.js";
+import { barred } from "../reductions.js";
 import { createSystem, lockstep } from "./system.js";
 
 export interface LockstepOptions {
@@ -87,7 +88,7 @@ export class Lockstep {
     return new Chain(
       { interpreter, properties: [], probes: [], depth },
       reductions.map((reduction) =>
-        reduction.name === "symmetry" ? reduction : never(reduction),
+        reduction.name === "symmetry" ? reduction : barred(reduction, NEEDS_EVERY_STEP),
       ),
     );
   }
@@ -98,10 +99,6 @@ export class Lockstep {
   }
 }
 
-function never({ name }: Reduction): Reduction {
-  return { name, apply: () => ({ reason: NEEDS_EVERY_STEP }) };
-}
-
 /** For each type of the state that might be permuted, whether it is. */
 function permutedIn({ interpreter: { instance, machine }, symmetry }: Subject): boolean[] {
   return storedTypes(instance, machine).map((type) => symmetry?.permutes(type) ?? false);
@@ -109,7 +106,11 @@ function permutedIn({ interpreter: { instance, machine }, symmetry }: Subject): 
 
 /** The notes for two machines whose symmetries differ, with the reason of one that has none. */
 function withoutSymmetry(...chains: readonly Chain[]): ReductionNote[] {
-  const refusal = chains.flatMap(({ notes }) => notes).find(({ name, status }) => name === "symmetry" && status !== "used");
+  const refusal = chains
+    .flatMap(({ notes }) => notes)
+    .find(({ name, status }) => name === "symmetry" && status !== "used");
   const detail = refusal?.detail ?? "the two machines are not symmetric in the same types";
-  return chains[0].notes.map((note) => (note.name === "symmetry" ? { ...note, status: "left-out", detail } : note));
+  return chains[0].notes.map((note) =>
+    note.name === "symmetry" ? { ...note, status: "left-out", detail } : note,
+  );
 }

@@ -24,7 +24,10 @@ export function lockstep(data: LockstepData): SystemSpec {
 export const createSystem: SystemFactory = (data, host) => {
   const { current, next } = host;
   const { specs, recorded, comparesRules, symmetric } = data as LockstepData;
-  const emit = emitWithout({ current, next, emit: symmetric ? emitClass(host, symmetric) : host.emit }, recorded);
+  const emit = emitWithout(
+    { current, next, emit: symmetric ? emitClass(host, symmetric) : host.emit },
+    recorded,
+  );
   const [original, changed] = specs.map((spec, side) => {
     const steps = new Steps(spec.width);
     const system = createMachine(

@@ -9,13 +9,14 @@ import { throttle } from "../../check/progress.js";
 import { runCheck, type CheckListener } from "../../check/run.js";
 import { prepare, type Selection } from "../../check/select.js";
 import { askedStop, type PartialResult } from "../../result/verdicts.js";
-import { allLeftOut, ENDS_EARLIER, isUnreachable, type ReductionFlags, reductionsFor } from "../reductions.js";
+import { allBarred, ENDS_EARLIER, isUnreachable, type ReductionFlags, reductionsFor } from "../reductions.js";
 import { planTrials, type MutationSampler } from "./plan.js";
 import type { MutationResult } from "./result.js";
 import { type SearchLimits, MutantRunner } from "./trial.js";
 import { concludeMutation, type PartialMutation } from "./verdicts.js";
 
-export interface MutateOptions extends Pick<CheckOptions, "depth" | "set" | "only" | "property">, ReductionFlags {
+export interface MutateOptions
+  extends Pick<CheckOptions, "depth" | "set" | "only" | "property">, ReductionFlags {
   /** Without it, all mutations are tried. */
   readonly sample?: MutationSampler;
 }
@@ -46,8 +47,12 @@ export function runMutation(
   const checkWith = (reduce: typeof reductions): Result =>
     runCheck(model, { depth, set, only, property, reduce }, engine, listener);
   let unmutated = checkWith(reductions);
-  if (reductions && depth !== undefined && unmutated.checks.some(({ properties }) => properties.some(isUnreachable)))
-    unmutated = checkWith(allLeftOut(reductions, ENDS_EARLIER));
+  if (
+    reductions &&
+    depth !== undefined &&
+    unmutated.checks.some(({ properties }) => properties.some(isUnreachable))
+  )
+    unmutated = checkWith(allBarred(reductions, ENDS_EARLIER));
   if (unmutated.verdict === "violated") throw failsUnmutated(unmutated, selections);
   if (unmutated.verdict !== "holds") return unmutated;
 

@@ -9,7 +9,7 @@ import type { ProgressListener } from "../../check/progress.js";
 import { chainOf } from "../../check/reductions.js";
 import type { Reduction } from "../../reduction/reduction.js";
 import type { PropertyResult, Stop } from "../../result/result.js";
-import { allLeftOut } from "../reductions.js";
+import { allBarred } from "../reductions.js";
 import { claimsTrace, counted, judge, judgeAnalysed, type SearchSoFar } from "./judge.js";
 import type { ExpectationStatus } from "./result.js";
 
@@ -56,14 +56,19 @@ function whyUnreduced(line: Expectation): string | undefined {
   const { claim, depth } = line;
   if (claim.kind === "states") return "a line counts the states";
   // Such a line passes only if the search is complete by then, as a reduced one may be sooner.
-  const isBoundedLack = depth !== undefined && claim.kind === "violated" && propertyOf(line)?.kind === "reachable";
+  const isBoundedLack =
+    depth !== undefined && claim.kind === "violated" && propertyOf(line)?.kind === "reachable";
   return isBoundedLack ? "a line asks that a 'reachable' is violated within a depth" : undefined;
 }
 
 /** Whether a line that passes says nothing of depths: no state at all has a trace for it. */
 function ignoresDepths(line: Expectation): boolean {
   const { claim, depth } = line;
-  return depth === undefined && claim.kind !== "states" && !claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin");
+  return (
+    depth === undefined &&
+    claim.kind !== "states" &&
+    !claimsTrace(claim.kind, propertyOf(line)?.kind ?? "builtin")
+  );
 }
 
 /**
@@ -77,14 +82,21 @@ export function splitForReductions(
 ): Expectation[][] {
   const depthOf = (line: Expectation): number => line.depth ?? Infinity;
   const deepest = lines.filter(whyUnreduced).reduce((most, line) => Math.max(most, depthOf(line)), -1);
-  const [unreduced, others] = [true, false].map((is) => lines.filter((line) => depthOf(line) <= deepest === is));
+  const [unreduced, others] = [true, false].map((is) =>
+    lines.filter((line) => depthOf(line) <= deepest === is),
+  );
   const free = others.filter(ignoresDepths);
-  const isSplit = free.length > 0 && free.length < others.length && lengthensTraces(free, instance, reductions);
+  const isSplit =
+    free.length > 0 && free.length < others.length && lengthensTraces(free, instance, reductions);
   const parts = isSplit ? [others.filter((line) => !ignoresDepths(line)), free] : [others];
   return [unreduced, ...parts].filter((part) => part.length > 0);
 }
 
-function lengthensTraces(lines: readonly Expectation[], instance: Instance, reduce: readonly Reduction[]): boolean {
+function lengthensTraces(
+  lines: readonly Expectation[],
+  instance: Instance,
+  reduce: readonly Reduction[],
+): boolean {
   const interpreter = new Interpreter(instance, lines[0].machine);
   const properties = [...new Set(lines.flatMap((line) => propertyOf(line) ?? []))];
   return chainOf({ interpreter, properties, reduce }, []).lengthensTraces;
@@ -104,7 +116,7 @@ export function searchFor(
   const { instance, reductions } = setup;
   const reason = lines.map(whyUnreduced).find((one) => one !== undefined);
   if (reason !== undefined)
-    return settleLines(lines, { ...setup, reductions: allLeftOut(reductions, reason) }, listener);
+    return settleLines(lines, { ...setup, reductions: allBarred(reductions, reason) }, listener);
   if (!reductions || !lines.every(ignoresDepths) || !lengthensTraces(lines, instance, reductions))
     return settleLines(lines, setup, listener);
   const traced: Expectation[] = [];

@@ -60,7 +60,13 @@ function search(
   try {
     return searchFor(
       lines,
-      { instance: instanceOf(model, lines[0]), engine: context.engine(), exact, strict, reductions: reductionsFor(request) },
+      {
+        instance: instanceOf(model, lines[0]),
+        engine: context.engine(),
+        exact,
+        strict,
+        reductions: reductionsFor(request),
+      },
       {
         ...progress,
         judged(line, judgement, isFinal) {

@@ -27,7 +27,12 @@ export function renderMutants(
     return entries.length === 0 ? [] : [...wrap(styled(style, title), columns, 4), ...indented(entries, 2)];
   });
   return render(
-    paragraphs([...sections, reductionLines(result, columns), unmutatedLines(result, columns), verdictLines(result, columns, seconds)]),
+    paragraphs([
+      ...sections,
+      reductionLines(result, columns),
+      unmutatedLines(result, columns),
+      verdictLines(result, columns, seconds),
+    ]),
     color,
   );
 }
