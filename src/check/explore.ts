@@ -26,6 +26,7 @@ import { planChain, type SearchPlan } from "./plan.js";
 import { type ProgressListener, throttle } from "./progress.js";
 import { isViolation } from "./property-results.js";
 import { chainOf, refutationIn } from "./reductions.js";
+import { isRegular, shortenTraces } from "./shortest-traces.js";
 import { statsOf, withAnalyses } from "./stats.js";
 import { haltOf, stopOf, noStartState } from "./stops.js";
 import { createSystem } from "./system.js";
@@ -166,7 +167,7 @@ export class Exploration {
       const task = { machine: interpreter.machine, properties: properties.filter(isSearched) };
       this.stats = statsOf(task, this.running.plan, this.running.search, heapBytes(heap) - heapBefore);
     }
-    if (this.chain?.lengthensTraces) this.shortenTraces(engine, listener);
+    if (this.chain?.lengthensTraces && isRegular(this.end)) this.shortenTraces(engine, listener);
     const depth = this.end === "complete" ? undefined : this.task.depth;
     let analysing: (visited: number) => void;
     const seconds = runAnalyses(
@@ -235,31 +236,14 @@ export class Exploration {
     return undefined;
   }
 
-  /** Searches again, without the reductions that lengthen traces, until all that has a trace has a shortest one. */
   private shortenTraces(engine: Engine, listener: SearchListener): void {
-    const { task, verdicts, end } = this;
-    const traced = [...task.properties, undefined].filter((property) => verdicts.resultOf(property).trace);
-    if (traced.length === 0 || !isRegular(end)) return;
-    // The nearest violation may be of another property, and so may the nearest error.
-    const needsAll = (verdicts.isViolated && !task.keepGoing) || traced.includes(undefined);
-    const properties = needsAll ? task.properties : traced.filter((property) => property !== undefined);
-    const second = new Exploration({
-      ...task,
-      properties,
-      keepDepths: true,
-      stats: false,
-      withoutCaveats: task.withoutCaveats || !needsAll,
-    });
-    const isTraced = (property: Property | undefined): boolean =>
-      second.resultOf(property).trace !== undefined;
     const { tick, phase } = listener;
-    listener.level(true);
-    second.run(engine, { tick, phase, level: () => {}, isEnough: () => traced.every(isTraced) });
-    for (const property of [...properties, undefined]) {
-      if (needsAll && isRegular(second.end)) verdicts.replace(property, second.resultOf(property));
-      else if (isTraced(property)) verdicts.replaceTrace(property, second.resultOf(property));
-    }
-    this.hasShortestTraces = isRegular(second.end) || traced.every(isTraced);
+    this.hasShortestTraces = shortenTraces(this.task, this.verdicts, (task, isEnough) => {
+      listener.level(true);
+      const second = new Exploration(task);
+      second.run(engine, { tick, phase, level: () => {}, isEnough: () => isEnough(second.verdicts) });
+      return { verdicts: second.verdicts, end: second.end };
+    });
   }
 
   /** Compiles the machine, and makes its search. */
@@ -350,11 +334,6 @@ export class Exploration {
         : "no choice gets 'init' past its 'require' and 'choose'";
     return new ModelError([noStartState(this.task.interpreter.machine, help)]);
   }
-}
-
-/** Whether a search ended for a reason that lies in the model or the depth. */
-function isRegular(end: SearchStatus["end"]): boolean {
-  return end === "complete" || end?.reason === "depth" || end?.reason === "violation";
 }
 
 const checkAlone: Resources["checkAlone"] = (task, engine, tick) => {

@@ -7,10 +7,12 @@ import { analysisOf } from "../../dist/check/deciders.js";
 import { runCheck } from "../../dist/check/run.js";
 import * as all from "../../dist/reduction/all.js";
 import { partialOrder, partialOrderFrom } from "../../dist/reduction/partial-order/partial-order.js";
+import { lossyChannels } from "../../dist/reduction/lossy/lossy.js";
 import { engineHere } from "../helpers/engine.js";
 import { modelFromText } from "../helpers/models.js";
 import { randomModel } from "./generate.js";
 import { Dice } from "./generator/dice.js";
+import { lossModel } from "./generator/losses.js";
 import { processModel } from "./generator/processes.js";
 import { workersModel } from "./generator/workers.js";
 import { referenceSearch } from "./reference-search.js";
@@ -21,6 +23,7 @@ const engine = engineHere();
 /** For each reduction, the number of models in which it alone made the search smaller. */
 const smaller = Object.fromEntries(REDUCTIONS.map(({ name }) => [name, 0]));
 const failures = [];
+const EACH_AND_ALL = [REDUCTIONS, ...REDUCTIONS.map((reduction) => [reduction])];
 
 function processCase(seed, dice) {
   return {
@@ -31,6 +34,10 @@ function processCase(seed, dice) {
 
 function workersCase(seed) {
   return { text: workersModel(seed), options: () => ({}) };
+}
+
+function lossCase(seed) {
+  return { text: lossModel(seed), options: () => ({}), trials: [[lossyChannels]] };
 }
 
 /** A model of the whole language, with some of its properties, searched only as deep as it stays small. */
@@ -60,14 +67,14 @@ function essenceOf(check, other) {
   return { properties, cuts, neverFired, ...(!hidesDeadlock && { deadlock }) };
 }
 
-function compare({ text, options: optionsOf }, dice) {
+function compare({ text, options: optionsOf, trials = EACH_AND_ALL }, dice) {
   const model = modelFromText(text);
   const given = optionsOf(model);
   if (given === undefined) return;
   const options = { ...given, keepGoing: dice.chance(0.7) };
   const [plain] = runCheck(model, options, engine).checks;
   if (plain.stopped?.reason === "limit") return;
-  for (const reduce of [REDUCTIONS, ...REDUCTIONS.map((reduction) => [reduction])]) {
+  for (const reduce of trials) {
     const [reduced] = runCheck(model, { ...options, reduce }, engine).checks;
     try {
       deepStrictEqual(essenceOf(reduced, plain), essenceOf(plain, reduced));
@@ -79,13 +86,12 @@ function compare({ text, options: optionsOf }, dice) {
   }
 }
 
+const FAMILIES = { processes: processCase, workers: workersCase, losses: lossCase, general: generalCase };
+
 for (const seed of workerData.seeds) {
   if (failures.length >= 3) break;
   const dice = new Dice(~seed);
-  const example = { processes: processCase, workers: workersCase, general: generalCase }[workerData.family](
-    seed,
-    dice,
-  );
+  const example = FAMILIES[workerData.family](seed, dice);
   try {
     compare(example, dice);
   } catch (error) {

@@ -13,6 +13,16 @@ describe("each reduction, and all together, keep verdicts, lengths of traces, ca
       expect(count, `searches that ${name} made smaller`).toBeGreaterThan(seeds.length / 15);
   });
 
+  test("on formulas about a lossy channel", { timeout }, async () => {
+    const more = seeds.flatMap((seed) => Array.from({ length: 4 }, (_, i) => 4 * seed + i));
+    const { failures, smaller } = await runBatch("./reduction-batch.js", {
+      seeds: more,
+      family: "losses",
+    });
+    expect(failures.join("\n\n")).toBe("");
+    expect(smaller["lossy-channels"]).toBeGreaterThan(more.length / 10);
+  });
+
   test("on models of the whole language", { timeout }, async () => {
     const { failures, smaller } = await runBatch("./reduction-batch.js", { seeds, family: "general" });
     expect(failures.join("\n\n")).toBe("");
