@@ -23,7 +23,7 @@ import type { CaveatSource, Resources } from "./caveats/source.js";
 import { isSearched } from "./deciders.js";
 import { Lifter } from "./lift.js";
 import { planChain, type SearchPlan } from "./plan.js";
-import { type ProgressListener, throttle } from "./progress.js";
+import { type Activity, type ProgressListener, throttle } from "./progress.js";
 import { isViolation } from "./property-results.js";
 import { chainOf, refutationIn } from "./reductions.js";
 import { isRegular, shortenTraces } from "./shortest-traces.js";
@@ -237,7 +237,9 @@ export class Exploration {
   }
 
   private shortenTraces(engine: Engine, listener: SearchListener): void {
-    const { tick, phase } = listener;
+    const { tick } = listener;
+    const phase = (activity: Activity): void =>
+      listener.phase?.(activity.phase === "searching" ? { phase: "shortening" } : activity);
     this.hasShortestTraces = shortenTraces(this.task, this.verdicts, (task, isEnough) => {
       listener.level(true);
       const second = new Exploration(task);

@@ -462,9 +462,11 @@ export interface Progress {
   readonly states: number;
   /**
    * `tracing` follows a trace back from its last state, and `confirming` replays it on the interpreter. `analysing`
-   * decides a property of whole runs, and `caveats` looks for what weakens a pass. More phases may be added.
+   * decides a property of whole runs, and `caveats` looks for what weakens a pass. `shortening` is the second
+   * search for shortest traces that partial order needs. More phases may be added.
    */
-  readonly phase?: "loading" | "compiling" | "searching" | "tracing" | "confirming" | "analysing" | "caveats";
+  readonly phase?:
+    "loading" | "compiling" | "searching" | "tracing" | "confirming" | "analysing" | "caveats" | "shortening";
   /** The property that is traced, confirmed or analysed. */
   readonly property?: string;
   /** The work of this phase so far: the steps of a trace, or about how often an analysis has visited a state. */

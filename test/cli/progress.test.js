@@ -77,6 +77,7 @@ test.each([
     "checking Live on whole runs   4,096 visits to states",
   ],
   [{ phase: "tracing", property: "Safe", done: 2, total: 9 }, "rebuilding the trace of Safe   2 of 9 steps"],
+  [{ phase: "shortening" }, "searching again for the shortest traces   2,500,000 states stored"],
   [{ phase: "loading", machine: "", states: 0 }, "Checking  Ctrl-C stops\n  loading the model   300 MB"],
   [{ violation: { machine: "Between", property: "Safe" } }, "✗ Safe is violated in Between."],
 ])("the screen shows %o", (more, text) => {

@@ -19,6 +19,8 @@ function phaseOf({ phase, property }: Progress): string | undefined {
       return `checking ${property} on whole runs`;
     case "caveats":
       return "looking for caveats";
+    case "shortening":
+      return "searching again for the shortest traces";
   }
 }
 
