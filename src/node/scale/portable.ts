@@ -1,6 +1,6 @@
 /** A compiled machine as a system whose states can leave the process. */
 import { createHash } from "node:crypto";
-import { maskOf, positionOf, type ValuePacking } from "../../asm/compile/layout.js";
+import { maskOf, positionOf } from "../../asm/compile/layout.js";
 import { Flattener, isReference } from "../../asm/compile/runtime/flattener.js";
 import { createHeapMemory, Heap, type HeapMemory } from "../../asm/compile/runtime/heap.js";
 import type { Shape } from "../../asm/compile/shape.js";
