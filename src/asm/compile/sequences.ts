@@ -3,10 +3,11 @@
  * `((a + 1) * base + b + 1) * base + c + 1`, so the sequences of one length lie together, in positional notation.
  */
 import * as js from "./js.js";
+import type { SequenceTables } from "./runtime/sequence-tables.js";
 import { CODE_BITS, type CollectionShape } from "./shape.js";
 import type { CompileScope, Unit } from "./unit.js";
 
-const MAX_TABLE = 4096;
+const MAX_TABLE = 2048;
 
 interface Numeration {
   /** The rank of the first sequence of a length. */
@@ -52,10 +53,18 @@ function shifted(unit: Unit, base: number, number: string, digits: string): stri
 export function packedLength(scope: CompileScope, shape: CollectionShape, seq: string): string {
   if (shape.capacity === 0) return "0";
   if (!isTabled(shape)) return numeration(scope.unit, shape.element.size).length(seq);
-  return `${scope.unit.constant(`rt.lengthsOf(${shape.id})`)}[${seq}]`;
+  return `${tableOf(scope, shape, "lengths")}[${seq}]`;
 }
 
-/** Whether the shape's sequences are few enough for tables of their lengths and members to stay in the cache. */
+function tableOf({ unit }: CompileScope, shape: CollectionShape, table: keyof SequenceTables): string {
+  return unit.constant(`${unit.constant(`rt.sequenceTables(${shape.id})`)}.${table}`);
+}
+
+function inTable(scope: CompileScope, shape: CollectionShape, table: keyof SequenceTables, seq: string, position: string): string {
+  return `${tableOf(scope, shape, table)}[${js.plus(js.times(seq, shape.capacity + 1), position)}]`;
+}
+
+/** Whether the shape's sequences are few enough for their `SequenceTables` to stay in the cache. */
 function isTabled({ size, capacity, element }: CollectionShape): boolean {
   return element.size > 1 && size * capacity <= MAX_TABLE;
 }
@@ -87,6 +96,10 @@ export function packedSlice(
   const { code } = scope;
   const base = shape.element.size;
   if (shape.capacity === 0) return "0";
+  if (isTabled(shape)) {
+    const prefix = end === length ? seq : inTable(scope, shape, "prefixes", seq, end);
+    return from === "0" ? prefix : inTable(scope, shape, "suffixes", prefix, from);
+  }
   const front =
     end === length ? seq : code.keep(withoutLast(scope, base, seq, code.keep(`${length} - ${end}`)));
   return from === "0" ? front : last(scope, base, front, code.keep(`${end} - ${from}`));
@@ -102,7 +115,7 @@ export function packedRank(
   const base = shape.element.size;
   if (base <= 1) return "0";
   if (isTabled(shape))
-    return `${scope.unit.constant(`rt.ranksOf(${shape.id})`)}[${js.plus(js.times(seq, shape.capacity), position)}]`;
+    return inTable(scope, shape, "ranks", seq, position);
   const after = scope.code.keep(`${packedLength(scope, shape, seq)} - ${js.plus(position, 1)}`);
   return js.modulo(`(${withoutLast(scope, base, seq, after)} - 1)`, base);
 }

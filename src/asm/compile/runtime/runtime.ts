@@ -3,7 +3,7 @@ import { MAX_CALLS } from "../../core/limits.js";
 import { LimitError } from "../../core/source.js";
 import type { GroundType } from "../../core/types.js";
 import { valuesOf } from "../../semantics/domain.js";
-import { type CollectionShape, lowest, type Shape } from "../shape.js";
+import type { Shape } from "../shape.js";
 import { PackedAttacker } from "./attacker.js";
 import { CallCache } from "./call-cache.js";
 import { ChoiceEnumerator } from "./choice-enumerator.js";
@@ -13,6 +13,7 @@ import { LeastSolver } from "./least.js";
 import { LeastTable } from "./least-table.js";
 import * as log from "./log.js";
 import { operations, putKey, subsetsOf, valueAt } from "./operations.js";
+import { type SequenceTables, sequenceTables } from "./sequence-tables.js";
 import { Stopwatch } from "./stopwatch.js";
 
 /** Compiled code, as plain data that any thread can load. */
@@ -96,31 +97,8 @@ export class Runtime {
     return set === 0 ? ONLY_EMPTY : subsetsOf(this.codec(shape), set);
   }
 
-  /** The length of each sequence of a packed shape. */
-  lengthsOf(shape: number): Int32Array {
-    const sequences = this.sequencesOf(shape);
-    return this.words(
-      sequences.length,
-      sequences.map(({ length }) => length),
-    );
-  }
-
-  /** The ranks of the members of each sequence of a packed shape, in rows as long as its capacity. */
-  ranksOf(shape: number): Int32Array {
-    const { size, capacity, element } = this.program.shapes[shape] as CollectionShape;
-    const ranks = this.words(size * capacity);
-    this.sequencesOf(shape).forEach((members, seq) =>
-      ranks.set(
-        members.map((member) => member - lowest(element)),
-        seq * capacity,
-      ),
-    );
-    return ranks;
-  }
-
-  private sequencesOf(shape: number): number[][] {
-    const codec = this.codec(shape);
-    return Array.from({ length: codec.shape.size }, (_, seq) => codec.parts(seq));
+  sequenceTables(shape: number): SequenceTables {
+    return sequenceTables(this.codec(shape));
   }
 
   popCount(mask: number): number {
