@@ -84,6 +84,8 @@ const UPDATES = {
   marks: (cx) => `${rowPlace(cx)}.marks := ${marks(cx)}`,
   mark: (cx) => `${rowPlace(cx)}.marks[${key(cx)}] := ${cx.dice.pick(["none", number(cx)])}`,
   entry: (cx) => `rows[${key(cx)}] := ${cx.dice.pick(["none", `rows[${key(cx)}]`])}`,
+  merged: (cx) =>
+    `rows := rows ${cx.dice.pick([`+ {${key(cx)}: ${row(cx)}}`, `- ${setPlace(cx)}`, `- {${key(cx)}} + {3: row}`])}`,
   whole: (cx) => `cells := {c: Cell { ...v, n: ${number(cx)} } for (c, v) in cells}`,
   send: (cx) => `send ${number(cx)} on ${cx.dice.pick(["queue", "heard"])}`,
 };

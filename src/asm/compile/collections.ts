@@ -3,7 +3,7 @@ import { arithmetic, order } from "./arithmetic.js";
 import type { Hole } from "./code.js";
 import * as js from "./js.js";
 import { packedLength, packedRank, packedReplace, packedSlice } from "./sequences.js";
-import type { CollectionShape, DataShape, Shape } from "./shape.js";
+import { type CollectionShape, type DataShape, lowest, type Shape } from "./shape.js";
 import type { CompileScope } from "./unit.js";
 import {
   appendRank,
@@ -117,20 +117,20 @@ export function tableOf(
   const { code, unit } = scope;
   if (!fitsTable(scope, shape)) return undefined;
   const [keys, values] = entryOf(scope, shape);
-  const table = code.variable("null");
-  start.push(`${table} = [${new Array(keys.size).fill("null").join(", ")}];`);
+  const [table, absent] = [code.variable("null"), js.literal(lowest(values) - 1)];
+  start.push(`${table} = [${new Array(keys.size).fill(absent).join(", ")}];`);
   for (const { val, end } of entries) {
     code.into(end, () => {
       const at = `${table}[${code.keep(rankOf(keys, numberOf(scope, fieldOf(scope, val, 0, 0), keys)))}]`;
       const value = code.keep(numberOf(scope, fieldOf(scope, val, 0, 1), values));
-      scope.fail(`(${at} !== null && ${at} !== ${value})`);
+      scope.fail(`(${at} !== ${absent} && ${at} !== ${value})`);
       code.line(`${at} = ${value};`);
     });
   }
   const entry = (inner: CompileScope, rank: string): Val => {
-    const value = inner.code.assign(`${table}[${rank}]`, "null");
-    const field = (user: CompileScope): Val => numberVal(user, values, `(${value} ?? 0)`);
-    return { form: "lazy", shape: unit.shapes.option(values), isSome: `(${value} !== null)`, field };
+    const value = inner.code.assign(`${table}[${rank}]`);
+    const field = (user: CompileScope): Val => numberVal(user, values, value);
+    return { form: "lazy", shape: unit.shapes.option(values), isSome: `(${value} !== ${absent})`, field };
   };
   return { form: "table", shape, keys, entry };
 }

@@ -9,6 +9,7 @@ import { iterate, type Round, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import type { For } from "./narrow.js";
 import { type Counting, countingOf } from "./quorums.js";
+import { compileMapOperator } from "./map-operators.js";
 import { type CollectionShape, type IntShape, SAFE, type Shape } from "./shape.js";
 import { catching, compileExpr, type CompileScope, onTrial } from "./unit.js";
 import { numberOf, numberVal, rankOf, reusable, testOf, testVal, type Val } from "./val.js";
@@ -21,6 +22,8 @@ type Rounds = (visit: (val: Val, round: Round) => void) => void;
 
 export function compileFold(scope: CompileScope, fold: Fold): Val {
   if (fold.op === "all" || fold.op === "any") return compileQuantifier(scope, fold);
+  const table = compileMapOperator(scope, fold);
+  if (table !== undefined) return table;
   const rounds = roundsOf(scope, fold);
   if (fold.op === "sum") return sum(scope, rounds);
   if (fold.op === "collect")

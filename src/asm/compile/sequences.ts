@@ -60,7 +60,13 @@ function tableOf({ unit }: CompileScope, shape: CollectionShape, table: keyof Se
   return unit.constant(`${unit.constant(`rt.sequenceTables(${shape.id})`)}.${table}`);
 }
 
-function inTable(scope: CompileScope, shape: CollectionShape, table: keyof SequenceTables, seq: string, position: string): string {
+function inTable(
+  scope: CompileScope,
+  shape: CollectionShape,
+  table: keyof SequenceTables,
+  seq: string,
+  position: string,
+): string {
   return `${tableOf(scope, shape, table)}[${js.plus(js.times(seq, shape.capacity + 1), position)}]`;
 }
 
@@ -114,8 +120,7 @@ export function packedRank(
 ): string {
   const base = shape.element.size;
   if (base <= 1) return "0";
-  if (isTabled(shape))
-    return inTable(scope, shape, "ranks", seq, position);
+  if (isTabled(shape)) return inTable(scope, shape, "ranks", seq, position);
   const after = scope.code.keep(`${packedLength(scope, shape, seq)} - ${js.plus(position, 1)}`);
   return js.modulo(`(${withoutLast(scope, base, seq, after)} - 1)`, base);
 }

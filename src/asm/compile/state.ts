@@ -27,6 +27,9 @@ import {
   wordOf,
 } from "./val.js";
 
+/** The most entries of a map that are stored without a loop. */
+const MAX_UNROLLED = 16;
+
 export function fieldIn(view: PackedView, variable: Variable): Storage {
   return view.layout.fields.get(variable) as Storage;
 }
@@ -180,8 +183,12 @@ export function assign(
     case "map": {
       const { keys, entries } = storage;
       const at = (rank: string): string => entryIndex(scope, storage, index, rank);
-      if (val.form === "table" && val.keys === keys)
-        return eachRank(scope, keys, (rank) => put(entries, val.entry(scope, rank), at(rank)));
+      if (val.form === "table" && val.keys === keys) {
+        const putEntry = (rank: string): void => put(entries, val.entry(scope, rank), at(rank));
+        if (entries.kind !== "field" || keys.size > MAX_UNROLLED) return eachRank(scope, keys, putEntry);
+        for (let rank = 0; rank < keys.size; rank++) putEntry(js.literal(rank));
+        return;
+      }
       const options = entries.shape as DataShape;
       eachRank(scope, keys, (rank) => put(entries, dataVal(scope, options, NONE, []), at(rank)));
       return eachEntry(scope, val, (entry) => {

@@ -47,6 +47,8 @@ export type Val =
       readonly shape: CollectionShape;
       readonly keys: Shape;
       readonly entry: (scope: CompileScope, rank: string) => Val;
+      /** How many tables each entry is computed from, if more than one. */
+      readonly operands?: number;
       readonly copy?: Copier;
     };
 
