@@ -8,11 +8,11 @@ import { isBuildable, type Term } from "./term.js";
  */
 export type Knowledge = ReadonlySet<Term>;
 
-export function derivable(knowledge: Pick<Knowledge, "has">, term: Term): boolean {
+export function derivable(knowledge: Knowledge, term: Term): boolean {
   return term.guessable || (term.kind !== "public" && knowledge.has(term)) || canBuild(knowledge, term);
 }
 
-function canBuild(knowledge: Pick<Knowledge, "has">, term: Term): boolean {
+function canBuild(knowledge: Knowledge, term: Term): boolean {
   if (!isBuildable(term.kind)) return false;
   for (const arg of term.args) if (!derivable(knowledge, arg)) return false;
   return true;

@@ -1,4 +1,4 @@
-/** Compiles the attacker's expressions to memoised calls of the runtime's `PackedAttacker`. */
+/** Compiles the attacker's expressions to calls of the runtime's `PackedAttacker`. */
 import type { Expr, Pattern } from "../core/expr.js";
 import type { Variable } from "../core/model.js";
 import { placeOf } from "../core/source.js";
@@ -37,7 +37,8 @@ export function learn(scope: CompileScope, knowledge: string, term: Expr): strin
 export function derivable(scope: CompileScope, expr: Expr & { kind: "derivable" }): string {
   const knowledge = numberOf(scope, compileExpr(scope, expr.knowledge));
   const { word, reader } = operand(scope, expr.term);
-  return `(${scope.code.assign(scope.unit.memoised(`${attackerOf(scope)}.deriver(${reader})`, knowledge, word))} !== 0)`;
+  const derives = scope.unit.constant(`${attackerOf(scope)}.deriver(${reader})`);
+  return `(${scope.code.assign(`${derives}(${knowledge}, ${word})`)} !== 0)`;
 }
 
 export function offers(scope: CompileScope, expr: Expr & { kind: "offers" }): Val {

@@ -1,19 +1,24 @@
-import { derivable, type Knowledge, learn } from "../../../attacker/knowledge.js";
+import { type Knowledge, learn } from "../../../attacker/knowledge.js";
 import type { TermSource } from "../../../attacker/synthesis.js";
 import type { Template } from "../../../attacker/template.js";
-import type { Term } from "../../../attacker/term.js";
+import { isBuildable, type Term } from "../../../attacker/term.js";
 import type { GroundType } from "../../core/types.js";
 import { Terms } from "../../semantics/terms.js";
+import { lowest } from "../shape.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
 
 /** From a word to the term that it stands for. */
 type Reader = (word: number) => Term;
 
-/** Where the knowledge would store a term: in which set, and as which number. The slot is -1 if it never would. */
-interface Place {
+/** A term, prepared for asking packed knowledge whether it is derivable. */
+interface Goal {
+  /** The set of the knowledge that would store the term, or -1 if none would. */
   readonly slot: number;
-  readonly member: number;
+  /** The term's word as a member of that set. */
+  readonly word: number;
+  /** The arguments that are not guessable, if the attacker can build the term from its arguments. */
+  readonly needs: readonly Goal[] | undefined;
 }
 
 const MAX_CACHED_KNOWLEDGE = 1 << 14;
@@ -27,12 +32,12 @@ function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
   return value;
 }
 
-/** The attacker's operations on words. Generated code calls them through memos. */
+/** The attacker's operations on words. Generated code calls the costly ones through memos. */
 export class PackedAttacker {
   private readonly terms: Terms;
   private readonly knowledge = new Map<number, Knowledge>();
-  private readonly slots: readonly { readonly codec: Codec; readonly read: Reader }[];
-  private readonly places = new Map<Term, Place>();
+  private readonly slots: readonly { readonly codec: Codec; readonly low: number; readonly read: Reader }[];
+  private readonly goals = new Map<Term, Goal>();
 
   /** `codec` and `knowledgeType` are those of the machine's `attacker` variable. */
   constructor(
@@ -45,6 +50,7 @@ export class PackedAttacker {
       const set = codec.part(0, i);
       return {
         codec: set,
+        low: lowest(set.element.shape),
         read: this.reader(set.element.shape.id, (type as GroundType & { kind: "set" }).element),
       };
     });
@@ -65,11 +71,11 @@ export class PackedAttacker {
   }
 
   deriver(read: Reader): (knowledge: number, word: number) => number {
-    let number = 0;
-    const knowledge = { has: (term: Term) => this.has(number, term) };
-    return (given, word) => {
-      number = given;
-      return Number(derivable(knowledge, read(word)));
+    const goals = new Map<number, Goal>();
+    return (number, word) => {
+      let goal = goals.get(word);
+      if (goal === undefined) goals.set(word, (goal = this.goalOf(read(word))));
+      return this.derives(number, goal) ? 1 : 0;
     };
   }
 
@@ -97,26 +103,33 @@ export class PackedAttacker {
     };
   }
 
-  /** Looks for a term in the packed knowledge, which is quicker than decoding that. */
-  private has(number: number, term: Term): boolean {
-    const { heap, shape } = this.codec;
-    const { slot, member } = this.placeOf(term);
-    if (slot < 0) return false;
-    const set = shape.packed ? this.codec.parts(number)[slot] : heap.words[number + 2 + slot];
-    const { codec } = this.slots[slot];
-    return codec.shape.packed
-      ? codec.parts(set).includes(member)
-      : heap.has(set, codec.element.toWord(member));
+  /** Does what `derivable` does, without decoding the knowledge. */
+  private derives(number: number, { slot, word, needs }: Goal): boolean {
+    if (slot >= 0 && this.has(number, slot, word)) return true;
+    if (needs === undefined) return false;
+    for (let i = 0; i < needs.length; i++) if (!this.derives(number, needs[i])) return false;
+    return true;
   }
 
-  private placeOf(term: Term): Place {
-    let place = this.places.get(term);
-    if (place === undefined) {
-      const slot = this.terms.findSlot(term);
-      const member = slot < 0 ? 0 : this.slots[slot].codec.element.encode(this.terms.valueOf(term));
-      this.places.set(term, (place = { slot, member }));
-    }
-    return place;
+  private has(number: number, slot: number, word: number): boolean {
+    const { heap, isOrdered } = this.codec;
+    const set = isOrdered ? this.codec.parts(number)[slot] : heap.words[number + 2 + slot];
+    const { codec, low } = this.slots[slot];
+    return codec.isOrdered ? ((set >> (word - low)) & 1) !== 0 : heap.has(set, word);
+  }
+
+  private goalOf(term: Term): Goal {
+    return cached(this.goals, term, () => {
+      const slot = term.guessable || term.kind === "public" ? -1 : this.terms.findSlot(term);
+      const element = slot < 0 ? undefined : this.slots[slot].codec.element;
+      const word = element?.toWord(element.encode(this.terms.valueOf(term))) ?? 0;
+      const unknown = term.args.filter(({ guessable }) => !guessable);
+      return {
+        slot,
+        word,
+        needs: isBuildable(term.kind) ? unknown.map((arg) => this.goalOf(arg)) : undefined,
+      };
+    });
   }
 
   private termsIn(number: number): Term[] {
@@ -141,18 +154,21 @@ export class PackedAttacker {
     const sets = this.codec.parts(number);
     for (const term of added) {
       const slot = this.terms.slotOf(term);
-      const { codec } = this.slots[slot];
-      const { member } = this.placeOf(term);
-      sets[slot] = codec.shape.packed
-        ? sets[slot] | codec.make(0, [member])
-        : operations.add(codec, sets[slot], codec.element.toWord(member));
+      const { codec, low } = this.slots[slot];
+      const { word } = this.goalOf(term);
+      sets[slot] = codec.isOrdered
+        ? sets[slot] | (1 << (word - low))
+        : operations.add(codec, sets[slot], word);
     }
     return this.codec.make(0, sets);
   }
 
   private encodeAnew(knowledge: Knowledge): number {
     const sets = this.slots.map((): number[] => []);
-    for (const term of knowledge) sets[this.terms.slotOf(term)].push(this.placeOf(term).member);
+    for (const term of knowledge) {
+      const slot = this.terms.slotOf(term);
+      sets[slot].push(this.slots[slot].codec.element.fromWord(this.goalOf(term).word));
+    }
     return this.codec.make(
       0,
       sets.map((members, i) => this.slots[i].codec.collect(members)),

@@ -172,22 +172,24 @@ export class Codec {
     if (a === b || this.isOrdered) return a - b;
     const { words } = this.heap;
     const { kind } = this.shape;
-    const at = (codec: Codec, i: number, k: number): number =>
-      codec.compare(codec.fromWord(words[a + i]), codec.fromWord(words[b + k]));
     if (kind === "data") {
       const tag = words[a + 1];
       if (tag !== words[b + 1]) return tag - words[b + 1];
       let i = 2;
       while (words[a + i] === words[b + i]) i++;
-      return at(this.variants[tag][i - 2], i, i);
+      return this.variants[tag][i - 2].compareWords(words[a + i], words[b + i]);
     }
     const [m, n] = [words[a], words[b]];
     if (kind === "seq" && m !== n) return m - n;
     for (let k = 0; k < m && k < n; k++) {
       const [i, j] = kind === "seq" ? [k + 1, k + 1] : [m - k, n - k];
-      if (words[a + i] !== words[b + j]) return at(this.element, i, j);
+      if (words[a + i] !== words[b + j]) return this.element.compareWords(words[a + i], words[b + j]);
     }
     return m - n;
+  }
+
+  private compareWords(a: number, b: number): number {
+    return this.compare(this.fromWord(a), this.fromWord(b));
   }
 
   /** The same value in another shape of its type, or `undefined` if that shape lacks it. */

@@ -13,8 +13,9 @@ export function mix(a: number, b: number): number {
 
 /** Elements that occur together, each with a hash of the roles that it has there. */
 interface Group {
-  hash: number;
-  readonly roles: Map<number, number>;
+  readonly hash: number;
+  /** Each element, followed by its role. */
+  readonly roles: readonly number[];
 }
 
 /** The group of a value, as a member of a collection that has this role. */
@@ -22,6 +23,31 @@ interface Member extends Group {
   readonly codec: Codec;
   readonly value: number;
   readonly role: number;
+}
+
+/** Adds up the roles of each element, for one group after another. */
+class RoleSums {
+  private roles: number[] = [];
+  /** For each element, the index of its role in `roles`, or 0. */
+  private readonly indices: Int32Array;
+
+  constructor(elements: number) {
+    this.indices = new Int32Array(elements);
+  }
+
+  add(element: number, role: number): void {
+    const at = this.indices[element];
+    if (at === 0) this.indices[element] = this.roles.push(element, role) - 1;
+    else this.roles[at] = (this.roles[at] + role) | 0;
+  }
+
+  /** Gives the group's roles, and begins the next. */
+  take(): number[] {
+    const { roles } = this;
+    for (let i = 0; i < roles.length; i += 2) this.indices[roles[i]] = 0;
+    this.roles = [];
+    return roles;
+  }
 }
 
 /**
@@ -39,6 +65,7 @@ export class Occurrences {
   /** Each entry is three words: a shape, a value, and the offset of the value's record. */
   private readonly cache = new Int32Array(3 << CACHE_BITS).fill(-1);
   private readonly members = new Array<Member | undefined>(1 << MEMBER_BITS).fill(undefined);
+  private readonly spareSums: RoleSums[] = [];
 
   constructor(private readonly elements: Elements) {}
 
@@ -55,16 +82,23 @@ export class Occurrences {
 
   /** The group of some values taken together, such as a location's arguments. */
   together(codecs: readonly Codec[], values: readonly number[]): Group {
-    const group: Group = { hash: 0, roles: new Map() };
-    codecs.forEach((codec, i) => (group.hash = mix(group.hash, this.walk(codec, values[i], i, group))));
+    return this.group((sums) =>
+      codecs.reduce((hash, codec, i) => mix(hash, this.walk(codec, values[i], i, sums)), 0),
+    );
+  }
+
+  /** The group of the elements that `walk` adds, with the hash that it gives. */
+  private group(walk: (sums: RoleSums) => number): Group {
+    const sums = this.spareSums.pop() ?? new RoleSums(this.elements.count);
+    const group = { hash: walk(sums), roles: sums.take() };
+    this.spareSums.push(sums);
     return group;
   }
 
   private record(codec: Codec, value: number): number {
-    const whole: Group = { hash: 0, roles: new Map() };
     const members: Group[] = [];
-    whole.hash = this.walk(codec, value, 0, whole, members);
-    const size = members.reduce((sum, { roles }) => sum + 2 + 2 * roles.size, 3 + 2 * whole.roles.size);
+    const whole = this.group((sums) => this.walk(codec, value, 0, sums, members));
+    const size = members.reduce((sum, { roles }) => sum + 2 + roles.length, 3 + whole.roles.length);
     if (this.top + size > this.records.length) {
       if (size >= this.records.length) this.records = new Int32Array(2 * size);
       this.cache.fill(-1);
@@ -80,11 +114,8 @@ export class Occurrences {
   private write({ hash, roles }: Group): void {
     const { records } = this;
     records[this.top++] = hash;
-    records[this.top++] = roles.size;
-    for (const [element, role] of roles) {
-      records[this.top++] = element;
-      records[this.top++] = role;
-    }
+    records[this.top++] = roles.length >> 1;
+    for (const word of roles) records[this.top++] = word;
   }
 
   /** The group of a member of a collection. There are far fewer members than collections, so it is remembered. */
@@ -92,36 +123,34 @@ export class Occurrences {
     const at = mix(value + codec.shape.id, role) >>> (32 - MEMBER_BITS);
     const known = this.members[at];
     if (known?.codec === codec && known.value === value && known.role === role) return known;
-    const member = { codec, value, role, hash: 0, roles: new Map<number, number>() };
-    member.hash = mix(role, this.walk(codec, value, role, member));
+    const { hash, roles } = this.group((sums) => mix(role, this.walk(codec, value, role, sums)));
+    const member = { hash, roles, codec, value, role };
     return (this.members[at] = member);
   }
 
-  /** Adds the value's elements to `group`, and gives its hash. */
-  private walk(codec: Codec, value: number, role: number, group: Group, members?: Group[]): number {
+  /** Adds the value's elements to `sums`, and gives its hash. */
+  private walk(codec: Codec, value: number, role: number, sums: RoleSums, members?: Group[]): number {
     const { shape } = codec;
     const base = this.elements.baseOf(shape);
     if (base >= 0) {
-      addRole(group, base + value, mix(role, 1));
+      sums.add(base + value, mix(role, 1));
       return 0;
     }
     if (codec.isOrdered && !this.elements.occurIn(shape)) return mix(value | 0, (value / 2 ** 32) | 0);
-    const tag = codec.tagOf(value);
+    const [tag, parts] = [codec.tagOf(value), codec.parts(value)];
     let hash = mix(tag, 2);
-    codec.parts(value).forEach((part, i) => {
-      if (shape.kind === "data" || shape.kind === "seq") {
-        hash = mix(hash, this.walk(codec.part(tag, i), part, mix(mix(role, tag), i), group, members));
-        return;
-      }
+    if (shape.kind === "data" || shape.kind === "seq") {
+      for (let i = 0; i < parts.length; i++)
+        hash = mix(hash, this.walk(codec.part(tag, i), parts[i], mix(mix(role, tag), i), sums, members));
+      return hash;
+    }
+    for (const part of parts) {
       const member = this.memberGroup(codec.element, part, role);
-      for (const [element, inner] of member.roles) addRole(group, element, mix(member.hash, inner));
-      if (member.roles.size > 1) members?.push(member);
+      const { roles } = member;
+      for (let i = 0; i < roles.length; i += 2) sums.add(roles[i], mix(member.hash, roles[i + 1]));
+      if (roles.length > 2) members?.push(member);
       hash = (hash + member.hash) | 0;
-    });
+    }
     return hash;
   }
-}
-
-function addRole({ roles }: Group, element: number, role: number): void {
-  roles.set(element, ((roles.get(element) ?? 0) + role) | 0);
 }

@@ -36,7 +36,7 @@ export function placesOf(
     for (let index = 0; bits > 0 && index < count; index++) {
       const values = params.map((param, k) => lowest(param) + (Math.floor(index / steps[k]) % param.size));
       const { hash, roles } = occurrences.together(codecs, values);
-      if (roles.size === 0 && !holdsElements) continue;
+      if (roles.length === 0 && !holdsElements) continue;
       const { word, shift } = positionOf(field, index);
       places.push({
         word,
@@ -47,7 +47,10 @@ export function placesOf(
         codec: codecOf(shape.id),
         holdsElements,
         hash: mix(variable, hash),
-        owners: Array.from(roles, ([element, role]) => ({ element, role })),
+        owners: Array.from({ length: roles.length / 2 }, (_, i) => ({
+          element: roles[2 * i],
+          role: roles[2 * i + 1],
+        })),
         args: params.flatMap((param, k) =>
           elements.occurIn(param) ? { codec: codecs[k], value: values[k], stride: steps[k] } : [],
         ),
