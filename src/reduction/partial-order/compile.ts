@@ -19,8 +19,7 @@ import { allPartsOf } from "../../asm/core/data-types.js";
 import type { Normaliser, StepCompiler } from "../reduction.js";
 import type { Instance, SplitRule } from "./instances.js";
 import type { Place } from "./places.js";
-import type { ProgressOrder } from "./progress.js";
-import type { Dependencies } from "./stubborn-sets.js";
+import type { Dependencies, Strategy } from "./stubborn-sets.js";
 
 /** A machine, taken apart for the reduction. */
 export interface Parts {
@@ -33,14 +32,14 @@ export interface Parts {
 /** Each function that reads places takes at most this many, so that V8 will optimise it. */
 const PLACES_PER_FUNCTION = 64;
 
-export function reducedSteps(parts: Parts, dependencies: Dependencies, order: ProgressOrder): StepCompiler {
+export function reducedSteps(parts: Parts, dependencies: Dependencies, strategy: Strategy): StepCompiler {
   return (unit, sink) => {
     const trials = compileTrials(unit, parts, sink.from, scratchView(unit, sink.from), sink.lossless);
     const fire = compileInstances(unit, parts, sink);
     const [sets, name] = [unit.name("sets"), unit.name("steps")];
     // The tables hold only numbers.
-    unit.add(`const ${sets} = new links.StubbornSets(${JSON.stringify(dependencies)}, ${JSON.stringify(order)}, ${trials});
-      function ${name}() { for (const instance of ${sets}.select()) ${fire}(instance); }`);
+    unit.add(`const ${sets} = new links.StubbornSets(${JSON.stringify(dependencies)}, ${JSON.stringify(strategy)}, ${trials});
+      function ${name}() { for (let i = 0, count = ${sets}.select(); i < count; i++) ${fire}(${sets}.selected[i]); }`);
     return name;
   };
 }
@@ -131,7 +130,8 @@ function codeOf(scope: CompileScope, { type, cells, isComplete }: Place, val: Va
 function measureOf(scope: CompileScope, { type, expr, isComplete }: Place, val: Val, code: string): string {
   const isSymmetric = allPartsOf(expr.type).some(({ kind }) => kind === "symmetric");
   if ("element" in type) return numberOf(scope, sizeOf(scope, val));
-  if (type.kind === "int" || (isComplete && !isSymmetric)) return code;
+  if (type.kind === "int") return numberOf(scope, val);
+  if (isComplete && !isSymmetric) return code;
   if (type.kind !== "data") return "0";
   return type.variants.reduce((others, _, tag) => js.pick(hasTag(val, tag), js.literal(tag), others), "0");
 }

@@ -26,6 +26,11 @@ export function dependenciesOf(
   return tablesOf([...steps, ...observers.footprints], steps.length, places);
 }
 
+export function withoutObservers(dependencies: Dependencies): Dependencies {
+  const { instances, readers } = dependencies;
+  return { ...dependencies, readers: readers.map((all) => all.filter(({ node }) => node < instances)) };
+}
+
 function riding(riders: readonly Rider[], evaluator: SymbolicEvaluator): (footprint: Footprint) => Footprint {
   const always = riders.flatMap(({ triggers, reads }) => (triggers ? [] : reads));
   const triggered = groupedBy(

@@ -3,13 +3,13 @@ import { lossyChannels } from "../../asm/compile/machine.js";
 import { LimitError } from "../../asm/core/source.js";
 import type { LeftOut, Reduced, Reduction, Subject } from "../reduction.js";
 import { reducedSteps } from "./compile.js";
-import { dependenciesOf } from "./dependencies.js";
+import { dependenciesOf, withoutObservers } from "./dependencies.js";
 import { TOO_LARGE, Unsupported } from "./evaluator.js";
 import { instancesOf, splitRule } from "./instances.js";
 import { Places } from "./places.js";
 import { Sample } from "./sample.js";
 
-/** The most locations, places or instances. Each state costs time in proportion to them. */
+/** The most locations, places, or instances and observers. Each state costs time in proportion to them. */
 const MAX_PARTS = 4096;
 
 /** Choosing a stubborn set costs more than firing every rule, so it must leave out at least this share of the steps. */
@@ -50,15 +50,17 @@ function reduce(subject: Subject, minShare: number): Reduced | LeftOut {
   const places = new Places(interpreter);
   if (Math.max(places.all.length, instances.length) > MAX_PARTS) return { reason: TOO_LARGE };
   const dependencies = dependenciesOf(subject, places, rules, instances);
+  if (dependencies.nodes.length > MAX_PARTS) return { reason: TOO_LARGE };
   const parts = { places: places.all, rules, instances, normalisers };
   const sample = new Sample(subject, parts);
-  const { order, share } = sample.fit(dependencies);
-  if (share >= minShare) {
-    const steps = reducedSteps(parts, dependencies, order);
-    return { subject: { ...subject, steps }, detail: "", lengthensTraces: true };
+  if (sample.shareLeftOut(dependencies) < minShare) {
+    return sample.shareLeftOut(withoutObservers(dependencies)) < minShare
+      ? { reason: "too few steps are independent" }
+      : { reason: "the properties depend on the order of most steps" };
   }
-  const unobserved = dependenciesOf({ ...subject, properties: [], probes: [] }, places, rules, instances);
-  return sample.fit(unobserved).share >= minShare
-    ? { reason: "the properties depend on the order of most steps" }
-    : { reason: "too few steps are independent" };
+  const strategy = sample.strategyFor(dependencies);
+  if (sample.shareLeftOut(dependencies, strategy) < minShare)
+    return { reason: "most of the independent steps may close a cycle" };
+  const steps = reducedSteps(parts, dependencies, strategy);
+  return { subject: { ...subject, steps }, detail: "", lengthensTraces: true };
 }

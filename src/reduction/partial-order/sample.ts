@@ -6,16 +6,22 @@ import { createHeapMemory, Heap } from "../../asm/compile/runtime/heap.js";
 import { Runtime } from "../../asm/compile/runtime/runtime.js";
 import { States } from "../../asm/compile/runtime/states.js";
 import { scratchView } from "../../asm/compile/state.js";
+import { groupedBy } from "../../collections/grouped.js";
 import { Random } from "../../explorer/random.js";
 import type { Subject } from "../reduction.js";
 import { compileTrials, type Parts } from "./compile.js";
 import { TOO_LARGE, Unsupported } from "./evaluator.js";
 import { type Change, fitOrder } from "./fit-order.js";
-import type { ProgressOrder } from "./progress.js";
-import { type Dependencies, StubbornSets, type Trials } from "./stubborn-sets.js";
+import { type Dependencies, type Strategy, StubbornSets, type Trials } from "./stubborn-sets.js";
 
 const RUNS = 4;
 const STEPS_PER_RUN = 128;
+
+/** A state is much like the one before it, so shares are taken of one in so many. */
+const STRIDE = 3;
+
+/** How often a rule must have been taken for the sample to judge it. */
+const MIN_TRIES = 16;
 
 /** The runs begin in the first so many start states. */
 const MAX_STARTS = 64;
@@ -61,26 +67,42 @@ export class Sample {
     });
   }
 
-  /** Gives an order of progress, and the share of the sample's choices that stubborn sets then leave out. */
-  fit(dependencies: Dependencies): { order: ProgressOrder; share: number } {
-    const { from, trials } = this.code;
-    const families = this.parts.places.map(({ family }) => family);
-    const unordered = new StubbornSets(dependencies, fitOrder(families, [], []), trials);
-    const [independent, others]: (readonly Change[])[][] = [[], []];
-    for (const step of this.steps) {
-      from.set(step.from);
-      unordered.load();
-      (step.choices > 1 && unordered.isIndependent(step.instance) ? independent : others).push(step.changes);
-    }
-    const order = fitOrder(families, independent, others);
-    const sets = new StubbornSets(dependencies, order, trials);
+  /** The share of the sample's choices that stubborn sets leave out. Without a strategy, it is the most that any allows. */
+  shareLeftOut(dependencies: Dependencies, strategy = this.unfitted): number {
+    const sets = new StubbornSets(dependencies, strategy, this.code.trials);
     let [leftOut, all] = [0, 0];
-    for (const step of this.steps) {
-      from.set(step.from);
-      leftOut += step.choices - sets.select().filter((instance) => sets.hasStep(instance)).length;
-      all += step.choices;
+    for (const { from, choices } of this.steps.filter((_, i) => i % STRIDE === 0)) {
+      this.code.from.set(from);
+      const selected = sets.selected.subarray(0, sets.select());
+      leftOut += choices - selected.filter((instance) => sets.hasStep(instance)).length;
+      all += choices;
     }
-    return { order, share: leftOut / Math.max(1, all) };
+    return leftOut / Math.max(1, all);
+  }
+
+  /** A rule gives no seeds if it was often taken, and its stubborn set never left anything out. */
+  strategyFor(dependencies: Dependencies): Strategy {
+    const { places, instances } = this.parts;
+    const sets = new StubbornSets(dependencies, this.unfitted, this.code.trials);
+    const judged = this.steps.map((step) => {
+      this.code.from.set(step.from);
+      sets.load();
+      return { ...step, steppers: sets.close(step.instance, step.choices) };
+    });
+    const byRule = groupedBy(judged, ({ instance }) => instances[instance].rule);
+    const isUseless = (steps: typeof judged = []): boolean =>
+      steps.length >= MIN_TRIES && steps.every(({ steppers }) => steppers === Infinity);
+    const changesOf = (isAlone: boolean): (readonly Change[])[] =>
+      judged.filter(({ steppers }) => (steppers === 1) === isAlone).map(({ changes }) => changes);
+    const families = places.map(({ family }) => family);
+    return {
+      seeds: this.unfitted.seeds.filter((seed) => !isUseless(byRule.get(instances[seed].rule))),
+      order: fitOrder(families, changesOf(true), changesOf(false)),
+    };
+  }
+
+  private get unfitted(): Strategy {
+    return { seeds: [...this.parts.instances.keys()] };
   }
 
   private load({ interpreter, lossless, packing }: Subject): Code {

@@ -2,6 +2,7 @@
  * Picks the instances to fire in a state: a stubborn set (Valmari, "Stubborn sets for reduced state space generation",
  * 1991). The instances outside it can neither change what those inside do, nor be changed by them.
  */
+import { IndexSet } from "./index-set.js";
 import { Progress, type ProgressOrder } from "./progress.js";
 
 /** Plain numbers. A node is an instance of a rule or, from `instances` on, an observer. */
@@ -44,7 +45,17 @@ export interface TrialListener {
   stepped(): void;
 }
 
+/** What is fitted to a sample. Any strategy is sound. */
+export interface Strategy {
+  /** The instances around which a set is worth building. */
+  readonly seeds: readonly number[];
+  /** Without it, every step counts as progress. That is only good for estimates. */
+  readonly order?: ProgressOrder;
+}
+
+/** What is known of an instance in the present state. */
 const enum Outcome {
+  Blocked,
   Untried,
   NoStep,
   Step,
@@ -52,81 +63,124 @@ const enum Outcome {
 }
 
 export class StubbornSets implements TrialListener {
-  private readonly progress: Progress;
+  /** The instances to fire, as `select` leaves them. */
+  readonly selected: Int32Array;
+  private readonly seeds: readonly number[];
+  private readonly progress: Progress | undefined;
   private readonly outcomes: Uint8Array;
+  private unblocked = 0;
   /** For each instance that has been tried, the nodes that can tell its successors from the present state. */
-  private readonly affected: number[][];
+  private readonly affected: readonly IndexSet[];
   private trying = 0;
-  /** The set that is being built. An entry of the marks is set if it equals `mark`. */
-  private members: number[] = [];
-  private readonly isMember: Float64Array;
-  private readonly isFixed: Float64Array;
-  private readonly isAffected: Float64Array;
-  private mark = 0;
-  private trial = 0;
+  /** The set that is being built, how many unblocked instances it has, and the places that only it can change. */
+  private readonly members: IndexSet;
+  private taken = 0;
+  private readonly fixed: IndexSet;
+  /** The seeds whose sets have been built in this state, and whether the present set has met one. */
+  private readonly triedSeeds: IndexSet;
+  private isRepeat = false;
 
   constructor(
     private readonly dependencies: Dependencies,
-    order: ProgressOrder,
+    { seeds, order }: Strategy,
     private readonly trials: Trials,
   ) {
     const { instances, nodes, writers } = dependencies;
-    this.progress = new Progress(order);
+    this.selected = new Int32Array(instances);
+    this.seeds = seeds;
+    this.progress = order && new Progress(order);
     this.outcomes = new Uint8Array(instances);
-    this.affected = Array.from({ length: instances }, () => []);
-    this.isMember = new Float64Array(nodes.length);
-    this.isAffected = new Float64Array(nodes.length);
-    this.isFixed = new Float64Array(writers.length);
+    this.affected = Array.from({ length: instances }, () => new IndexSet(nodes.length));
+    this.members = new IndexSet(nodes.length);
+    this.fixed = new IndexSet(writers.length);
+    this.triedSeeds = new IndexSet(instances);
   }
 
   /**
-   * The instances to fire in the present state. Unless that is all of them, one makes progress, so no instance is put off
-   * for ever: every state leads to one where all are fired.
+   * Finds the instances to fire in the present state, and gives their number. Unless they are all that can fire, one
+   * makes progress. So every state leads to one where all are fired, and no instance is put off for ever.
    */
-  select(): number[] {
-    const { instances } = this.dependencies;
+  select(): number {
+    const { selected, outcomes, members, seeds } = this;
     this.load();
-    let best: number[] | undefined;
+    let count = 0;
     let fewest = Infinity;
-    for (let seed = 0; seed < instances && fewest > 1; seed++) {
-      if (this.outcomeOf(seed) !== Outcome.Progress) continue;
-      const steppers = this.close(seed, fewest);
-      if (steppers < fewest) [best, fewest] = [this.members, steppers];
+    for (let i = 0; i < seeds.length && fewest > 1 && this.unblocked > 1; i++) {
+      if (this.outcomeOf(seeds[i]) !== Outcome.Progress) continue;
+      const steppers = this.close(seeds[i], fewest);
+      this.triedSeeds.add(seeds[i]);
+      if (steppers >= fewest) continue;
+      fewest = steppers;
+      count = 0;
+      for (let k = 0; k < members.size; k++)
+        if (this.isUnblocked(members.at(k))) selected[count++] = members.at(k);
     }
-    const fired: number[] = [];
-    for (const node of best ?? this.outcomes.keys())
-      if (node < instances && !this.isBlocked(node)) fired.push(node);
-    return fired;
+    if (count > 0) return count;
+    for (let i = 0; i < outcomes.length; i++) if (outcomes[i] !== Outcome.Blocked) selected[count++] = i;
+    return count;
   }
 
   /** Takes up the present state. */
   load(): void {
+    const { outcomes } = this;
     this.trials.load();
-    this.outcomes.fill(Outcome.Untried);
-  }
-
-  /** Whether no other instance that has a step must be fired with this one. */
-  isIndependent(instance: number): boolean {
-    return this.close(instance, 2) < 2;
+    this.triedSeeds.clear();
+    this.unblocked = 0;
+    for (let instance = 0; instance < outcomes.length; instance++) {
+      const isBlocked = this.anyHolds(this.dependencies.nodes[instance].guards);
+      outcomes[instance] = isBlocked ? Outcome.Blocked : Outcome.Untried;
+      if (!isBlocked) this.unblocked++;
+    }
   }
 
   hasStep(instance: number): boolean {
-    return this.outcomeOf(instance) !== Outcome.NoStep;
+    return this.outcomeOf(instance) >= Outcome.Step;
+  }
+
+  /**
+   * Builds the stubborn set around a seed, and counts its instances that have a step. It gives up, with `Infinity`, on a
+   * set that has `limit` of them, or every unblocked instance, or an earlier seed, since that would be no better.
+   */
+  close(seed: number, limit: number): number {
+    const { members } = this;
+    members.clear();
+    this.fixed.clear();
+    this.taken = 0;
+    this.isRepeat = false;
+    this.add(seed);
+    let steppers = 0;
+    for (let i = 0; i < members.size; i++) {
+      const node = members.at(i);
+      const { guards, reads } = this.dependencies.nodes[node];
+      const blocker = this.cheapest(guards, -1);
+      if (blocker >= 0) {
+        this.fix(blocker);
+      } else {
+        for (let k = 0; k < reads.length; k++) this.fix(this.cheapest(reads[k].unless, reads[k].place));
+        if (this.isUnblocked(node)) {
+          if (this.hasStep(node)) steppers++;
+          const affected = this.affected[node];
+          for (let k = 0; k < affected.size; k++) this.add(affected.at(k));
+        }
+      }
+      if (steppers >= limit || this.isRepeat || this.taken === this.unblocked) return Infinity;
+    }
+    return steppers;
   }
 
   changed(): void {
     const { readers, cells } = this.dependencies;
-    const [before, after] = [this.trials.before.codes, this.trials.after.codes];
+    const affected = this.affected[this.trying];
+    const before = this.trials.before.codes;
+    const after = this.trials.after.codes;
     for (let place = 0; place < before.length; place++) {
       const from = before[place];
       const to = after[place];
       if (from === to) continue;
       for (const { node, classes } of readers[place]) {
         const classOf = cells[classes];
-        const isUnseen = hasCell(classOf, from) && hasCell(classOf, to) && classOf[from] === classOf[to];
-        if (isUnseen || this.isAffected[node] === this.trial) continue;
-        this.isAffected[node] = this.trial;
-        this.affected[this.trying].push(node);
+        if (!hasCell(classOf, from) || !hasCell(classOf, to) || classOf[from] !== classOf[to])
+          affected.add(node);
       }
     }
   }
@@ -134,23 +188,27 @@ export class StubbornSets implements TrialListener {
   stepped(): void {
     const { outcomes, trying, trials } = this;
     if (outcomes[trying] === Outcome.Progress) return;
-    const isProgress = this.progress.isMade(trials.before.measures, trials.after.measures);
+    const isProgress = this.progress?.isMade(trials.before.measures, trials.after.measures) ?? true;
     outcomes[trying] = isProgress ? Outcome.Progress : Outcome.Step;
   }
 
   private outcomeOf(instance: number): Outcome {
     if (this.outcomes[instance] === Outcome.Untried) {
       this.outcomes[instance] = Outcome.NoStep;
-      this.affected[instance].length = 0;
+      this.affected[instance].clear();
       this.trying = instance;
-      this.trial++;
-      if (!this.isBlocked(instance)) this.trials.attempt(instance, this);
+      this.trials.attempt(instance, this);
     }
     return this.outcomes[instance];
   }
 
-  private isBlocked(node: number): boolean {
-    for (const test of this.dependencies.nodes[node].guards) if (this.holds(test)) return true;
+  /** Whether the node is an instance, and none of its guards holds. */
+  private isUnblocked(node: number): boolean {
+    return node < this.outcomes.length && this.outcomes[node] !== Outcome.Blocked;
+  }
+
+  private anyHolds(tests: readonly number[]): boolean {
+    for (let i = 0; i < tests.length; i++) if (this.holds(tests[i])) return true;
     return false;
   }
 
@@ -161,56 +219,32 @@ export class StubbornSets implements TrialListener {
     return hasCell(marks, code) && marks[code] === 1;
   }
 
-  /** Builds the stubborn set around a seed, and counts its instances that have a step. It gives up at `limit`. */
-  private close(seed: number, limit: number): number {
-    const { instances, nodes } = this.dependencies;
-    this.mark++;
-    this.members = [];
-    this.add(seed);
-    let steppers = 0;
-    for (const node of this.members) {
-      const { guards, reads } = nodes[node];
-      const blocker = this.cheapest(guards, -1);
-      if (blocker >= 0) {
-        this.fix(blocker);
-        continue;
-      }
-      if (node < instances) {
-        if (this.hasStep(node) && ++steppers >= limit) break;
-        for (const other of this.affected[node]) this.add(other);
-      }
-      for (const { place, unless } of reads) this.fix(this.cheapest(unless, place));
-    }
-    return steppers;
-  }
-
   private add(node: number): void {
-    if (this.isMember[node] === this.mark) return;
-    this.isMember[node] = this.mark;
-    this.members.push(node);
+    if (!this.members.add(node) || !this.isUnblocked(node)) return;
+    this.taken++;
+    this.isRepeat ||= this.triedSeeds.has(node);
   }
 
   /** Makes sure that nothing outside the set changes a place. */
   private fix(place: number): void {
-    if (this.isFixed[place] === this.mark) return;
-    this.isFixed[place] = this.mark;
-    for (const node of this.dependencies.writers[place]) this.add(node);
+    if (this.fixed.add(place)) for (const node of this.dependencies.writers[place]) this.add(node);
   }
 
   /** Of `otherwise` and the places of the tests that hold, the one that adds least to the set when it is fixed. */
   private cheapest(tests: readonly number[], otherwise: number): number {
     let best = otherwise;
-    for (const test of tests) {
-      const { place } = this.dependencies.tests[test];
-      if (this.holds(test) && (best < 0 || this.costOf(place) < this.costOf(best))) best = place;
+    for (let i = 0; i < tests.length; i++) {
+      const { place } = this.dependencies.tests[tests[i]];
+      if (place !== best && this.holds(tests[i]) && (best < 0 || this.costOf(place) < this.costOf(best)))
+        best = place;
     }
     return best;
   }
 
   private costOf(place: number): number {
-    if (this.isFixed[place] === this.mark) return 0;
+    if (this.fixed.has(place)) return 0;
     let cost = 0;
-    for (const node of this.dependencies.writers[place]) if (this.isMember[node] !== this.mark) cost++;
+    for (const node of this.dependencies.writers[place]) if (!this.members.has(node)) cost++;
     return cost;
   }
 }
