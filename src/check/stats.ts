@@ -49,7 +49,7 @@ export function statsOf(
     })),
     slow: slowConstructs(slow, parts, shares),
     bytesPerState: {
-      packed: 4 * layout.width,
+      packed: Math.min(4 * layout.width, perState(search.arenaBytes)),
       index: perState(search.indexBytes),
       collections: perState(collectionBytes),
     },

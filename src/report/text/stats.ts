@@ -43,7 +43,7 @@ export function statsLines({ name, states, stats }: MachineResult, width: number
       ],
     ),
     note(
-      `A state takes ${grouped(packed + index + collections)} bytes: ${packed} packed, ` +
+      `A state takes ${grouped(packed + index + collections)} bytes: ${grouped(packed)} packed, ` +
         `${grouped(index)} in the index, ${grouped(collections)} in shared collections.`,
     ),
     ...stats.slow

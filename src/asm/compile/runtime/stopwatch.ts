@@ -2,6 +2,9 @@
 const FIRST_RUNS = 2000;
 const ONE_IN = 32;
 
+/** A run that takes this many milliseconds more than is usual has probably been interrupted, and is counted once. */
+const MAX_JITTER = 0.05;
+
 /** Estimates the milliseconds in a stretch of code that may take less time than reading the clock does. */
 export class Stopwatch {
   private runs = 0;
@@ -10,6 +13,7 @@ export class Stopwatch {
   private weight = 0;
   private began = 0;
   private elapsed = 0;
+  private mean = 0;
 
   start(): void {
     if (--this.untilSample > 0) return;
@@ -35,7 +39,9 @@ export class Stopwatch {
   stop(): number {
     if (this.weight === 0) return 0;
     this.pause();
-    const estimate = this.weight * this.elapsed;
+    const usual = Math.min(this.elapsed, MAX_JITTER + 100 * this.mean);
+    const estimate = this.weight * usual + (this.elapsed - usual);
+    this.mean += (usual - this.mean) / 64;
     this.weight = 0;
     return estimate;
   }
