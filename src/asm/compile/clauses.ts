@@ -2,12 +2,17 @@
 import { eachValue } from "../core/build.js";
 import type { Clause, Local } from "../core/expr.js";
 import type { Block } from "../core/stmt.js";
-import type { Guards } from "./guards.js";
+import { localsIn, nodesIn } from "../core/walk.js";
+import type { Follow } from "./guards.js";
+import { withInvariantGuards } from "./hoist.js";
 import { iterate, type Round } from "./iterate.js";
 import { type For, type Loop, openLoop } from "./narrow.js";
 import { match } from "./pattern.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { reusable, testOf } from "./val.js";
+
+/** The loops of a rule's parameters are unrolled while all the copies of the rule have at most this many nodes. */
+const MAX_UNROLLED_NODES = 400;
 
 /**
  * Generates `body` for each binding of the clauses. `guardsOfBody` adds the conditions without which a round of the
@@ -18,7 +23,7 @@ export function iterateClauses<S extends CompileScope>(
   clauses: readonly Clause[],
   maxCopies: number,
   body: (scope: S, round: Round) => void,
-  guardsOfBody?: (guards: Guards) => unknown,
+  guardsOfBody?: Follow,
 ): void {
   const from = (inner: S, at: number, round: Round): void => {
     const clause = clauses.at(at);
@@ -31,14 +36,16 @@ export function iterateClauses<S extends CompileScope>(
       return inner.code.when(testOf(compileExpr(inner, clause.condition)), () => from(inner, at + 1, round));
     }
     const loops = leading(clauses, at, (next) => (next.kind === "for" ? next : undefined));
-    const follow = (guards: Guards): unknown =>
+    const follow: Follow = (guards) =>
       guards.addClauses(clauses.slice(at + loops.length)) && guardsOfBody?.(guards);
-    const { source, pattern, count } = openLoop(inner, loops, follow, maxCopies / inner.copies);
-    iterate(inner, source, maxCopies, (member, { runs, isLooped, copies }) => {
-      inner.code.leavable((skip) => {
-        const deeper = { ...inner, copies };
-        match(deeper, pattern, member, skip);
-        from(deeper, at + count, { runs: round.runs * runs, isLooped: round.isLooped || isLooped, copies });
+    withInvariantGuards(inner, loops, follow, (guarded) => {
+      const { source, pattern, count } = openLoop(guarded, loops, follow, maxCopies / guarded.copies);
+      iterate(guarded, source, maxCopies, (member, { runs, isLooped, copies }) => {
+        guarded.code.leavable((skip) => {
+          const deeper = { ...guarded, copies };
+          match(deeper, pattern, member, skip);
+          from(deeper, at + count, { runs: round.runs * runs, isLooped: round.isLooped || isLooped, copies });
+        });
       });
     });
   };
@@ -52,9 +59,39 @@ export function loopOfChoice(scope: CompileScope, block: Block, at: number): Loo
 }
 
 /** The loop for the first of a rule's parameters that have no value yet, and perhaps for some of the next. */
-export function loopOfParams(scope: CompileScope, params: readonly Local[], rest: Block): Loop {
+export function loopOfParams(
+  scope: CompileScope,
+  params: readonly Local[],
+  rest: Block,
+): Loop & { maxCopies: number } {
   const loops = params.map((param) => eachValue(param, rest[0].span) as For);
-  return openLoop(scope, loops, (guards) => guards.addStatements(rest));
+  const together = openedInTurn(params, rest);
+  const follow: Follow = (guards) => guards.addClauses(loops.slice(together)) && guards.addStatements(rest);
+  return { ...openLoop(scope, loops.slice(0, together), follow), maxCopies: copiesOf(rest) };
+}
+
+/**
+ * How many of the parameters, from the first on, get their loops in that order and before any other choice. Only these
+ * may be bound together, so that the order of executions is the same whether or not a loop is narrowed.
+ */
+function openedInTurn(params: readonly Local[], rest: Block): number {
+  const opened = new Set<Local>();
+  for (const stmt of rest) {
+    const used = localsIn([stmt]);
+    for (const param of params) if (used.has(param)) opened.add(param);
+    if (opened.size === params.length || (stmt.kind !== "require" && stmt.kind !== "let")) break;
+  }
+  const inTurn = [...opened].findIndex((param, i) => param !== params[i]);
+  return inTurn < 0 ? opened.size : inTurn;
+}
+
+/** A rule with loops or stages is left as it is, since copies of it would keep those from being unrolled or tracked. */
+function copiesOf(rest: Block): number {
+  const nodes = [...nodesIn(rest, true)];
+  const hasLoop = nodes.some(
+    ({ kind }) => kind === "fold" || kind === "forall" || kind === "loop" || kind === "seq",
+  );
+  return hasLoop ? 1 : MAX_UNROLLED_NODES / nodes.length;
 }
 
 function leading<T>(items: readonly T[], at: number, asLoop: (item: T) => For | undefined): For[] {

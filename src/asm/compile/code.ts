@@ -18,6 +18,9 @@ export class Code {
   private readonly variables: string[] = [];
   private labels = 0;
 
+  /** The code of a trial is thrown away. It is not optimised, since that would take further trials at each level. */
+  constructor(readonly isTrial = false) {}
+
   line(text: string): void {
     this.at.push(text);
   }
@@ -140,6 +143,15 @@ export class Code {
       hole.forEach((part) => (typeof part === "string" ? text.push(part) : flatten(part)));
     flatten(this.root);
     const declarations = this.variables.length > 0 ? `let ${this.variables.join(", ")};\n` : "";
-    return `function ${name}(${params.join(", ")}) {\n${declarations}${text.join("\n")}\n}`;
+    return `function ${name}(${params.join(", ")}) {\n${declarations}${withLocalArrays(text.join("\n"))}\n}`;
   }
+}
+
+const ARRAY_USE = /\b(?:k\d+|H)(?=\[)/g;
+
+/** Inside nested loops, V8 checks an array of the enclosing scope at each use, unless it has been copied to a local. */
+function withLocalArrays(body: string): string {
+  const arrays = body.includes("for (") ? [...new Set(body.match(ARRAY_USE))] : [];
+  if (arrays.length === 0) return body;
+  return `const ${arrays.map((array) => `$${array} = ${array}`).join(", ")};\n${body.replace(ARRAY_USE, "$$$&")}`;
 }

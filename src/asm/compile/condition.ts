@@ -76,9 +76,33 @@ export function onFieldsRead(
     return (view) => unit.once(`direct ${unit.idOf(roots)} ${unit.idOf(view)}`, () => compute(view));
   const scratch = scratchView(unit, like);
   const loads = key.map(({ word }, i) => `${scratch.array}[${word}] = a${i}`);
-  const memo = unit.memo(Math.max(1, key.length), `(${[...loads, compute(scratch)].join(", ")})`, memoBits);
+  const memo = whileItPays(
+    unit,
+    Math.max(1, key.length),
+    `(${[...loads, compute(scratch)].join(", ")})`,
+    memoBits,
+  );
   return (view) => {
     const args = keyOf(roots, view).map(({ code }) => code);
     return `${memo}(${args.join(", ") || "0"})`;
   };
+}
+
+/** A memo that has fewer than `hits` in this many `calls` is left out of the next `rest`. */
+const USELESS = { calls: 4096, hits: 256, rest: 65_536 };
+
+/** Like `Unit.memo`, but gives the memo a rest whenever it almost always misses, since each miss is one of the cache. */
+function whileItPays(unit: Unit, arity: number, compute: string, bits: number): string {
+  const [name, counts] = [unit.name("adaptive"), unit.fresh("rt.words(3)")];
+  const [calls, misses, rest] = [0, 1, 2].map((i) => `${counts}[${i}]`);
+  const args = Array.from({ length: arity }, (_, i) => `a${i}`).join(", ");
+  unit.add(`function ${name}(${args}) {
+    if (${rest} > 0) { ${rest}--; return ${compute}; }
+    if (++${calls} === ${USELESS.calls}) {
+      if (${misses} > ${USELESS.calls - USELESS.hits}) ${rest} = ${USELESS.rest};
+      ${calls} = ${misses} = 0;
+    }
+    return ${unit.memo(arity, `(${misses}++, ${compute})`, bits)}(${args});
+  }`);
+  return name;
 }

@@ -57,7 +57,7 @@ function compileQuantifier(scope: CompileScope, fold: Fold): Val {
   const last = fold.clauses.findLastIndex(({ kind }) => kind === "for");
   const innermost = { ...fold, clauses: fold.clauses.slice(last) };
   // In a least def, a further call of its group could lead to an error in a later round.
-  const counting = last < 0 || scope.callInGroup ? undefined : countingOf(innermost);
+  const counting = last < 0 || scope.callInGroup || scope.code.isTrial ? undefined : countingOf(innermost);
   if (counting === undefined) return inRounds(fold);
   if (last > 0) return inRounds({ ...fold, clauses: fold.clauses.slice(0, last), body: innermost });
   if (!isSafeAtEverySize(scope, counting)) return inRounds(fold);

@@ -118,6 +118,16 @@ export class Guards {
   }
 }
 
+/** Adds the guards that come after some loops. */
+export type Follow = (guards: Guards) => unknown;
+
+/** The loops, and then as many of the guards after them as can be read. */
+export function readAhead(loops: readonly Clause[], follow: Follow): readonly Clause[] {
+  const guards = new Guards();
+  if (guards.addClauses(loops)) follow(guards);
+  return guards.clauses;
+}
+
 function isSmall(expr: Expr): boolean {
   return nodesIn([expr]).size <= MAX_NODES;
 }

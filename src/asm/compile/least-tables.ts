@@ -133,7 +133,7 @@ function defineGroup(scope: CompileScope, group: Group, state: readonly string[]
     const args = params.map((_, i) => `a${i}`);
     const index = strides(params).map((stride, i) => js.times(rankOf(params[i], args[i]), stride));
     const body = unit.name("body");
-    unit.define(body, args, scope, "", (inner) =>
+    unit.define(body, args, scope, "return 0;", (inner) =>
       inner.code.line(`return ${compileBody(inner, group, def, args)};`),
     );
     unit.add(`function ${visit}(${args.join(", ")}) {

@@ -8,13 +8,14 @@ import type { Clause, Expr, Local, Pattern, Type } from "../core/expr.js";
 import { tupleOf } from "../core/types.js";
 import { itemsOf } from "../semantics/domain.js";
 import { interval, order } from "./arithmetic.js";
-import { Guards, Varying } from "./guards.js";
+import { type Follow, readAhead, Varying } from "./guards.js";
+import { countErrorFree, hoistLets } from "./hoist.js";
 import { type IterationSource, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { baseOf, testOfMembers } from "./quorums.js";
-import type { IntShape, Shape } from "./shape.js";
-import { compileExpr, type CompileScope, onTrial } from "./unit.js";
-import { intVal, numberOf, numberVal, reusable, testOf, type Val } from "./val.js";
+import type { IntShape } from "./shape.js";
+import { compileExpr, type CompileScope } from "./unit.js";
+import { intVal, numberOf, numberVal, type Val } from "./val.js";
 
 /** Tests lower the threshold, so that the small types of random models are narrowed too. */
 export const NARROWING = {
@@ -65,20 +66,14 @@ const PREFERENCE: readonly Narrowing["kind"][] = ["equal", "member", "subsets", 
  * Evaluates the domain of the first of `loops`, which are directly inside each other. `follow` adds the guards that
  * come after them. A loop of at most `unrolled` values is left as it is.
  */
-export function openLoop(
-  scope: CompileScope,
-  loops: readonly For[],
-  follow: (guards: Guards) => unknown,
-  unrolled = 1,
-): Loop {
+export function openLoop(scope: CompileScope, loops: readonly For[], follow: Follow, unrolled = 1): Loop {
   const [{ pattern, domain }] = loops;
   const binders = leadingBinders(scope, loops);
-  if (binders.length > 0 && binders[0].size > Math.max(1, unrolled)) {
-    const guards = new Guards();
-    if (guards.addClauses(loops)) follow(guards);
-    const found = findNarrowings(scope, binders, guards.clauses);
-    const safe = withoutErrors(scope, binders.length, guards.clauses, found);
-    if (safe.length > 0) return narrowed(scope, binders[0], guards.clauses, safe);
+  if (!scope.code.isTrial && binders.length > 0 && binders[0].size > Math.max(1, unrolled)) {
+    const clauses = readAhead(loops, follow);
+    const found = findNarrowings(scope, binders, clauses);
+    const safe = withoutErrors(scope, binders.length, clauses, found);
+    if (safe.length > 0) return narrowed(scope, binders[0], clauses, safe);
     noteSlowLoop(scope, binders, found.length > 0);
   }
   return { source: sourceOf(scope, domain), pattern, count: 1 };
@@ -262,37 +257,12 @@ function withoutErrors(
 ): Narrowing[] {
   const last = found.at(-1);
   if (last === undefined) return [];
-  let passed = 0;
-  onTrial(scope, (trial) => {
-    for (const clause of clauses.slice(0, last.at + 1)) {
-      if (!tryClause(trial, clause) || trial.code.errors > 0) return;
-      passed++;
-    }
-  });
+  const passed = countErrorFree(scope, clauses.slice(0, last.at + 1));
   // Every round gets to the first guard, so an error in that guard is met whether or not the loop is narrowed.
   const firstGuard = clauses.findIndex(({ kind }, at) => at >= loops && kind !== "let");
   return found.filter(
     ({ at, failsAlike }) => at < passed || (at === passed && at === firstGuard && failsAlike),
   );
-}
-
-/** Generates a clause for arbitrary values of the loops. Gives false if what follows it cannot be generated. */
-function tryClause(trial: CompileScope, clause: Clause): boolean {
-  if (clause.kind === "filter") return testOf(compileExpr(trial, clause.condition)) !== js.FALSE;
-  if (clause.kind === "let") {
-    trial.env.set(clause.local, reusable(trial, compileExpr(trial, clause.value)));
-    return true;
-  }
-  const source = sourceOf(trial, clause.domain);
-  const shape: Shape | undefined =
-    source.kind === "type"
-      ? trial.unit.stored(source.type)
-      : source.kind === "subsets"
-        ? source.set.shape
-        : undefined;
-  if (shape === undefined || clause.pattern.kind !== "bind") return false;
-  trial.env.set(clause.pattern.local, numberVal(trial, shape, trial.code.variable()));
-  return true;
 }
 
 function narrowed(
@@ -302,12 +272,7 @@ function narrowed(
   safe: readonly Narrowing[],
 ): Loop {
   const [best] = safe.toSorted((a, b) => PREFERENCE.indexOf(a.kind) - PREFERENCE.indexOf(b.kind));
-  const varying = new Varying();
-  for (const clause of clauses.slice(0, best.kind === "bounds" ? safe[safe.length - 1].at : best.at)) {
-    if (clause.kind === "let" && !varying.isIn(clause.value))
-      scope.env.set(clause.local, reusable(scope, compileExpr(scope, clause.value)));
-    varying.add(clause);
-  }
+  hoistLets(scope, clauses.slice(0, best.kind === "bounds" ? safe[safe.length - 1].at : best.at));
   if (best.kind === "subsets")
     return {
       source: { kind: "subsets", set: compileExpr(scope, best.set) },

@@ -14,9 +14,6 @@ import { compileBlock } from "./stmt.js";
 import type { CompileScope, PackedView, Unit } from "./unit.js";
 import { numberOf } from "./val.js";
 
-/** A parameter's loop is unrolled while that makes at most this many copies. */
-const MAX_COPIES = 1;
-
 /**
  * Widening one logged variable can call for widening the next. After compiling a rule this often, all are widened at
  * once.
@@ -148,8 +145,8 @@ function withParams(
     const others = unbound.filter((param) => param !== local);
     const rest = statements.slice(at);
     return compileBlock(branch, statements.slice(0, at), (outer) => {
-      const { source, pattern, count } = loopOfParams(outer, [local, ...others], rest);
-      choose(outer, source, pattern, MAX_COPIES, (inner) =>
+      const { source, pattern, count, maxCopies } = loopOfParams(outer, [local, ...others], rest);
+      choose(outer, source, pattern, maxCopies, (inner) =>
         withParams(inner, others.slice(count - 1), rest, finish),
       );
     });

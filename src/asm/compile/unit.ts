@@ -35,6 +35,8 @@ export interface CompileScope extends PackedViews {
   readonly fail: JumpTarget;
   /** How many times unrolled loops and inlined calls repeat the code at this point. */
   readonly copies: number;
+  /** The guards that have been tested ahead of the loops around this point, and need not be ahead of others. */
+  readonly hoisted?: ReadonlySet<Span>;
   /** In the body of a least def: compiles a call, if it is of a def of the same group. */
   readonly callInGroup?: (scope: CompileScope, def: Def, args: readonly Val[]) => Val | undefined;
 }
@@ -238,7 +240,7 @@ function counting(code: Code, jump: JumpTarget): JumpTarget {
  * `body` is unreachable.
  */
 export function onTrial<T>(scope: CompileScope, body: (trial: CompileScope) => T): T | undefined {
-  const code = new Code();
+  const code = new Code(true);
   return code.into([], () => body({ ...scope, code, env: new Map(scope.env), fail: failWith(code, "") }));
 }
 

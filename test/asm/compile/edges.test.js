@@ -44,3 +44,12 @@ test.each([
   expect(levels.length).toBeGreaterThan(room);
   expect(verdicts).toMatchObject({ WellDefined: `violated in ${Math.floor(room / 2) + 2}` });
 });
+
+test("an error after the round that decides a quantifier is still an error of a contract's clause", () => {
+  const { expanded } = compareBackEnds(`machine M {
+    var k: 0..1 = 0
+    var broken: Bool = false
+    rule r ensures any(2 / (x - k) > 0 for x in [2, 0]) { broken := true }
+  }`);
+  expect(expanded[0].outcomes.map(({ kind }) => kind)).toContain("failed");
+});

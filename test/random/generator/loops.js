@@ -125,7 +125,9 @@ const LOOPS = [
 
 function loop(cx) {
   const { names, guards, node } = cx.dice.pick(LOOPS)(cx);
-  const others = () => cx.dice.several(0, 1, () => aboutNode(cx, `(${node})`));
+  // A guard about `k` is the same in every round, and one about `a` in every round of `b`.
+  const subjects = [`(${node})`, `(${node})`, "(k % 3 + 1)", ...("a" in names ? ["a"] : [])];
+  const others = () => cx.dice.several(0, 1, () => aboutNode(cx, cx.dice.pick(subjects)));
   const conditions = [...others(), cx.dice.pick(guards), ...others()];
   const entries = Object.entries(names);
   const domain = (type) =>
