@@ -19,7 +19,7 @@ import {
   type Point,
   scopeOf,
 } from "./evaluator.js";
-import { either, type Facts, type Name } from "./facts.js";
+import { both, either, type Facts, type Name } from "./facts.js";
 import { covers, type Dependent, type Overwrite, type Region, type Write } from "./flow.js";
 import { type Applied, applyBinary } from "./operators.js";
 import type { Symbolic } from "./values.js";
@@ -198,12 +198,11 @@ export class Executor {
         const effect = this.block(block, start);
         const updated = this.firstUpdates.splice(first);
         for (const variable of updated) this.updated.delete(variable);
-        return { ...effect, updated, hasLearnt: effect.after.facts !== start.facts };
+        return { ...effect, updated };
       });
     for (const variable of taken.flatMap(({ updated }) => updated)) this.noteUpdate(variable);
-    const facts = taken.some(({ hasLearnt }) => hasLearnt)
-      ? taken.reduce<Facts>((known, { after }) => either(known, after.facts), undefined)
-      : before.facts;
+    const joined = taken.reduce<Facts>((known, { after }) => either(known, after.facts), undefined);
+    const facts = both(before.facts, joined);
     const [one = [], ...others] = taken.map(({ overwrites }) => overwrites);
     const overwrites = others.reduce((shared, other) => {
       const byVariable = groupedBy(other, ({ variable }) => variable);

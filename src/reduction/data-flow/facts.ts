@@ -10,6 +10,9 @@ export type Facts = PersistentMap<Name, Cases> | undefined;
 
 export const NO_FACTS: Facts = PersistentMap();
 
+/** Where facts are joined, any more than these are forgotten, so that the work stays linear in the size of a rule. */
+export const MAX_FACTS = 64;
+
 export function fact(name: Name, cases: Cases): Facts {
   return cases.length === 0 ? undefined : PersistentMap([[name, cases]]);
 }
@@ -38,5 +41,6 @@ export function nameByName(a: Facts, b: Facts): Facts {
 export function either(a: Facts, b: Facts): Facts {
   if (a === undefined || b === undefined || a === b) return a ?? b;
   if (a.size > b.size) return either(b, a);
-  return a.filter((_, name) => b.has(name)).map((cases, name) => unite(cases, casesUnder(b, name)));
+  const shared = a.toSeq().take(MAX_FACTS).filter((_, name) => b.has(name));
+  return PersistentMap(shared.map((cases, name) => unite(cases, casesUnder(b, name))));
 }

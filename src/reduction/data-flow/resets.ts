@@ -11,6 +11,8 @@ import type { Normaliser, Subject } from "../reduction.js";
 /** The loop over a variable's locations is unrolled if it has at most this many. */
 const MAX_COPIES = 16;
 
+const MAX_NAMES = 12;
+
 export interface Reset {
   readonly variable: Variable;
   /** The condition on which the location with these arguments is reset. It meets no error, and reads none that is. */
@@ -47,4 +49,11 @@ export function withResets(subject: Subject, resets: readonly Reset[]): Subject 
     return `${name}();`;
   };
   return { ...subject, normalisers: [...(subject.normalisers ?? []), normaliser] };
+}
+
+/** The names of some variables, for a note in a report. */
+export function namesOf(variables: readonly Variable[], quote = ""): string {
+  const names = [...new Set(variables)].map(({ name }) => quote + name + quote);
+  const shown = names.slice(0, MAX_NAMES).join(", ");
+  return names.length > MAX_NAMES ? `${shown} and ${names.length - MAX_NAMES} more` : shown;
 }

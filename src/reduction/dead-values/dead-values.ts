@@ -8,7 +8,7 @@ import type { Machine, Variable } from "../../asm/core/model.js";
 import { type Analysis, analyseFlow } from "../data-flow/analyse.js";
 import { type Cases, hasCase } from "../data-flow/cases.js";
 import { type Access, NotAnalysed } from "../data-flow/flow.js";
-import { isPlain, type Reset, withResets } from "../data-flow/resets.js";
+import { isPlain, namesOf, type Reset, withResets } from "../data-flow/resets.js";
 import type { Reduction } from "../reduction.js";
 import { coneOf } from "../unused-variables/cone.js";
 import { type Check, withChecks } from "./guesses.js";
@@ -42,7 +42,7 @@ function withoutGuesses(refuted: ReadonlySet<number>): Reduction {
         }),
       ];
       if (resets.length === 0) return { reason: whyNone([...refuted].map((place) => found[place].variable)) };
-      const detail = namesOf(resets.map(({ variable }) => variable)).join(", ");
+      const detail = namesOf(resets.map(({ variable }) => variable));
       if (guesses.length === 0) return { subject: withResets(subject, resets), detail };
 
       const checks = guesses.map(({ place, dead, doubts }) => checksOf(found[place], dead, doubts));
@@ -117,12 +117,7 @@ function checksOf(pairing: Pairing, dead: Cases, doubts: readonly Access[]): Che
 }
 
 function whyNone(refuted: readonly Variable[]): string {
-  const names = namesOf(refuted).map((name) => `'${name}'`);
-  return names.length > 0
-    ? `${names.join(", ")} may be read before being overwritten`
+  return refuted.length > 0
+    ? `${namesOf(refuted, "'")} may be read before being overwritten`
     : "every value may be read before it is overwritten";
-}
-
-function namesOf(variables: readonly Variable[]): string[] {
-  return [...new Set(variables)].map(({ name }) => name);
 }

@@ -1,10 +1,7 @@
 /** Finds where the value that a read gives makes a difference, which may be decided only after the read. */
 import { components } from "../../asm/core/scc.js";
-import { either, type Facts, nameByName, NO_FACTS } from "../data-flow/facts.js";
+import { either, type Facts, MAX_FACTS, nameByName, NO_FACTS } from "../data-flow/facts.js";
 import type { Access, Dependent, Flow } from "../data-flow/flow.js";
-
-/** Longer lists of facts are not carried along, so that the work stays linear in the size of a rule. */
-const MAX_FACTS = 64;
 
 /**
  * For each use, the cases that each named value must have if the use is to affect a decision, an error or an update.

@@ -6,7 +6,7 @@ import { literal } from "../../asm/core/build.js";
 import { variablesUpdated } from "../../asm/core/walk.js";
 import { analyseFlow } from "../data-flow/analyse.js";
 import { NotAnalysed } from "../data-flow/flow.js";
-import { isPlain, withResets } from "../data-flow/resets.js";
+import { isPlain, namesOf, withResets } from "../data-flow/resets.js";
 import type { Reduction } from "../reduction.js";
 import { coneOf } from "./cone.js";
 
@@ -27,11 +27,11 @@ export const unusedVariables: Reduction = {
     const unused = changing.filter((variable) => !cone.variables.has(variable));
     if (unused.length > 0) {
       const resets = unused.map((variable) => ({ variable, when: () => literal(true, variable.span) }));
-      return { subject: withResets(subject, resets), detail: unused.map(({ name }) => name).join(", ") };
+      return { subject: withResets(subject, resets), detail: namesOf(unused) };
     }
-    const risky = changing.filter((variable) => cone.forErrors.has(variable)).map(({ name }) => `'${name}'`);
+    const risky = changing.filter((variable) => cone.forErrors.has(variable));
     return risky.length > 0
-      ? { reason: `an error may depend on ${risky.join(", ")}` }
+      ? { reason: `an error may depend on ${namesOf(risky, "'")}` }
       : { reason: "a property or a guard depends on every variable" };
   },
 };
