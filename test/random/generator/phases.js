@@ -12,6 +12,11 @@ const CONTROLS = [
   { type: "(0..1)?", values: ["none", "0", "1"] },
 ];
 
+/** The kinds of way to break the discipline. A model has one kind, since a second would often hide the first. */
+const FAULTS = "none alias guard overwrite partial loop clash statistic control escape early stage old".split(
+  " ",
+);
+
 /** The text of a model whose machine is `M`. A seed always gives the same one. */
 export function phaseModel(seed) {
   const dice = new Dice(seed);
@@ -20,13 +25,14 @@ export function phaseModel(seed) {
   const maybe = (probability, make) => (dice.chance(probability) ? [make()] : []);
   const bit = () => dice.between(0, 1);
   const { type, values, isNumber } = dice.pick(CONTROLS);
-  const danger = pick(0, 0.05, 0.05, 0.15);
-  const slip = (usual, ...slips) => (dice.chance(danger) ? dice.pick(slips) : usual);
+  const fault = dice.pick(FAULTS);
+  const slip = (kind, usual, ...slips) => (kind === fault && dice.chance(0.6) ? dice.pick(slips) : usual);
 
-  const isAt = (phase, who = slip("p", "q")) => {
+  const isAt = (phase, who = slip("alias", "p", "q")) => {
     const [pc, value] = [`pc(${who})`, values[phase]];
     const [one, other] = values.filter((_, i) => i !== phase);
     return slip(
+      "guard",
       pick(
         `${pc} == ${value}`,
         `${pc} in {${value}}`,
@@ -42,18 +48,14 @@ export function phaseModel(seed) {
       `${pc} in {${value}, ${one}}`,
     );
   };
-  const peek = (who = slip("p", "q")) =>
-    pick(
-      `data(${who})`,
-      `data(${who})`,
-      `pair(${who}).a`,
-      `size(seen(${who})) % 2`,
-      `link(${who}, q)`,
-      `deep(${who}, 2)`,
-    );
+  const reads = ["data(_)", "pair(_).a", "size(seen(_)) % 2", "link(_, q)", "deep(_, 2)"];
+  const favourite = { loop: reads[3], old: reads[0] }[fault] ?? dice.pick(reads);
+  const peek = (who = slip("alias", "p", "q")) =>
+    (dice.chance(0.7) ? favourite : dice.pick(reads)).replace("_", who);
 
   const set = (whole) =>
     slip(
+      "overwrite",
       whole,
       "skip",
       `if out == 0 { ${whole} }`,
@@ -62,9 +64,10 @@ export function phaseModel(seed) {
     );
   const overwrites = () => [
     set(`data(p) := ${pick(bit(), "out % 2", "1")}`),
-    slip(set(`pair(p) := Pair { a: ${bit()}, b: 1 }`), "pair(p).b := 1"),
-    slip(set(`seen(p) := {${bit()}}`), "seen(p) += {1}"),
+    slip("partial", set(`pair(p) := Pair { a: ${bit()}, b: 1 }`), "pair(p).b := 1"),
+    slip("partial", set(`seen(p) := {${bit()}}`), "seen(p) += {1}"),
     slip(
+      "loop",
       "forall t in P { link(p, t) := 1 }",
       "forall t in P with t != p { link(p, t) := 1 }",
       "forall t in P { link(t, p) := 1 }",
@@ -75,16 +78,18 @@ export function phaseModel(seed) {
   const use = () =>
     oneOf(
       () => `out := ${peek()}`,
+      () => `out := 1 - ${peek()}`,
       () => `if ${peek()} == 1 { out := 2 }`,
       () => `require ${peek()} == ${bit()} or out == 0`,
       () => `assert ${peek()} + out < 3`,
       () => pick("data(p) := 1 - data(p)", "pair(p).a := 1", "seen(p) -= {0}", "link(p, q) := 0"),
       () =>
-        `seq { ${slip("spare := 1", "if out == 1 { spare := 1 }", "{ spare := 1; spare := out % 2 }; require spare == 1")}; out := spare }`,
+        `seq { ${slip("clash", "spare := 1", "if out == 1 { spare := 1 }", "{ spare := 1; spare := out % 2 }; require spare == 1")}; out := spare }`,
       () => `seq { spare := ${peek()}; out := spare + 1 }`,
     );
   const statistic = () =>
     slip(
+      "statistic",
       pick(
         "count := (count + 1) % 3",
         "count := min(count + 1, 2)",
@@ -108,20 +113,20 @@ export function phaseModel(seed) {
     );
 
   const rule = ([from, to], index) => {
-    const target = `pc(${slip("p", "q")})`;
+    const target = `pc(${slip("alias", "p", "q")})`;
     const move =
       isNumber && to !== from && dice.chance(0.5)
-        ? slip(`${target} += ${to - from}`, `${target} += 1; ${target} += 1`)
-        : `${target} := ${slip(values[to], `if out == 0 then ${values[to]} else ${values[0]}`)}`;
+        ? slip("control", `${target} += ${to - from}`, `${target} += 1; ${target} += 1`)
+        : `${target} := ${slip("control", values[to], `if out == 0 then ${values[to]} else ${values[0]}`)}`;
     const effects = [
       ...maybe(0.6, statistic),
-      ...(from === 0 && to !== 0 ? overwrites() : maybe(from === 0 ? danger : 0.8, use)),
+      ...(from === 0 && to !== 0 ? overwrites() : maybe(from === 0 ? 0 : 0.8, use)),
     ];
     effects.splice(
       dice.between(0, effects.length),
       0,
       move,
-      ...maybe(danger, () => "if out == 1 { throw oops }"),
+      ...slip("escape", [], ["if out == 1 { throw oops }"]),
     );
     const body = effects.join("; ");
     const guard = isAt(from);
@@ -132,15 +137,17 @@ export function phaseModel(seed) {
       () => `if not (${guard}) { return }; ${body}`,
       () => `match pc(p) { ${values[from]} => { ${body} }\n _ => skip }`,
       () => `require ${guard}; seq { ${body} }`,
-      () => `require ${guard}; try { ${body} } catch _ { ${slip("skip", `out := ${peek()}`)} }`,
-      () => `require ${guard}; for round in 0..${slip(0, 1, -1)} { ${body} }`,
+      () => `require ${guard}; try { ${body} } catch _ { ${slip("escape", "skip", `out := ${peek()}`)} }`,
+      () => `require ${guard}; for round in 0..${slip("loop", 0, 1, -1)} { ${body} }`,
       () =>
-        `let early = ${slip(peek(), `1 / ${peek()}`)}; ${slip("skip", "require early == 1")}; require ${guard}; ${body}; ${from === 0 ? "skip" : "assert early < out + 1"}`,
-      () => `require ${from === 0 ? guard : `${peek()} <= out ${slip("and", "or")} ${guard}`}; ${body}`,
+        `let early = ${slip("early", peek(), `1 / ${peek()}`)}; ${slip("early", "skip", "require early == 1")}; require ${guard}; ${body}; ${from === 0 ? "skip" : "assert early < out + 1"}`,
+      () =>
+        `require ${from === 0 ? guard : `${peek()} <= out ${slip("early", "and", "or")} ${guard}`}; ${body}`,
       // Only an invariant ties `busy` to the phase.
-      () => `require ${from === 0 ? guard : `p ${slip("in", "not in")} busy`}; ${body}`,
+      () => `require ${from === 0 ? guard : `p ${slip("guard", "in", "not in")} busy`}; ${body}`,
       () =>
         slip(
+          "stage",
           `require ${guard}; ${body}`,
           `${body}; require ${guard}`,
           `seq { ${move}; if ${isAt(to)} { ${use()} } }`,
@@ -155,22 +162,24 @@ export function phaseModel(seed) {
     ...dice.several(0, 1, () => [dice.between(0, 2), dice.between(0, 2)]),
   ];
 
-  const busy = () => slip(pick(isAt(1), isAt(2), `pc(p) != ${values[0]}`, "p in busy"), "out == 0");
+  const busy = () => slip("guard", pick(isAt(1), isAt(2), `pc(p) != ${values[0]}`, "p in busy"), "out == 0");
   const property = (index) =>
     oneOf(
       () =>
-        `invariant I${index}: not any(${slip(peek(), `1 / ${peek()}`)} == ${bit()} and ${busy()} for p in P, q in P)`,
+        `invariant I${index}: not any(${slip("early", peek(), `1 / ${peek()}`)} == ${bit()} and ${busy()} for p in P, q in P)`,
       () => `reachable R${index}: any(out == 1 for p in P, q in P if ${peek()} == ${bit()} if ${busy()})`,
       () => `invariant I${index}: out != ${dice.between(1, 2)}`,
       () => `invariant I${index}: all(${peek()} == ${bit()} for p in P, q in P if ${busy()})`,
       () => `reachable R${index}: any(${busy()} and ${peek()} != out for p in P, q in P)`,
       () =>
-        `step S${index}: all(old(${busy()}) implies ${slip("old(data(p))", "data(p)")} >= out % 2 for p in P, q in P)`,
+        `step S${index}: all(old(${busy()}) implies ${slip("old", "old(data(p))", "data(p)")} >= out % 2 for p in P, q in P)`,
       () =>
-        `step S${index}: all(${busy()} implies ${slip("data(p)", "old(data(p))")} >= old(out) % 2 for p in P, q in P)`,
+        `step S${index}: all(${busy()} implies ${slip("old", "data(p)", "old(data(p))")} >= old(out) % 2 for p in P, q in P)`,
       () =>
         `refinement A${index}: forward to A { A.level := size({p for p in P, q in P if ${busy()} and data(p) == 1}) }`,
-      () => `invariant E${index}: ${slip("enabled", "count < 2", "size(visited) < 2")}`,
+      () =>
+        `step S${index}: all(${slip("old", `old(${busy()})`, busy())} implies old(data(p)) <= out for p in P, q in P)`,
+      () => `invariant E${index}: ${slip("statistic", "enabled", "count < 2", "size(visited) < 2")}`,
     );
 
   return [
@@ -201,6 +210,13 @@ export function phaseModel(seed) {
     "  rule fail { require false; throw other }",
     ...maybe(0.2, () => "  init { choose p in P; data(p) := 1; count := 1 }"),
     ...moves.map(rule),
+    ...slip(
+      "stage",
+      [],
+      [
+        `  rule visit(p: P, q: P) { seq { pc(p) := ${values[1]}; if ${isAt(1)} { out := ${peek()} }; ${overwrites().join("; ")} } }`,
+      ],
+    ),
     ...maybe(0.15, () => `  bound Small: all(${busy()} implies ${peek()} <= 1 - out % 2 for p in P, q in P)`),
     ...dice.several(1, 2, property).map((line) => `  ${line}`),
     "}",
