@@ -13,6 +13,7 @@ import { modelFromText } from "../helpers/models.js";
 import { randomModel } from "./generate.js";
 import { Dice } from "./generator/dice.js";
 import { lossModel } from "./generator/losses.js";
+import { phaseModel } from "./generator/phases.js";
 import { processModel } from "./generator/processes.js";
 import { workersModel } from "./generator/workers.js";
 import { referenceSearch } from "./reference-search.js";
@@ -24,6 +25,13 @@ const engine = engineHere();
 const smaller = Object.fromEntries(REDUCTIONS.map(({ name }) => [name, 0]));
 const failures = [];
 const EACH_AND_ALL = [REDUCTIONS, ...REDUCTIONS.map((reduction) => [reduction])];
+
+function phaseCase(seed, dice) {
+  return {
+    text: phaseModel(seed),
+    options: () => ({ depth: dice.chance(0.3) ? dice.between(1, 7) : undefined }),
+  };
+}
 
 function processCase(seed, dice) {
   return {
@@ -86,7 +94,13 @@ function compare({ text, options: optionsOf, trials = EACH_AND_ALL }, dice) {
   }
 }
 
-const FAMILIES = { processes: processCase, workers: workersCase, losses: lossCase, general: generalCase };
+const FAMILIES = {
+  phases: phaseCase,
+  processes: processCase,
+  workers: workersCase,
+  losses: lossCase,
+  general: generalCase,
+};
 
 for (const seed of workerData.seeds) {
   if (failures.length >= 3) break;

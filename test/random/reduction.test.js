@@ -13,6 +13,13 @@ describe("each reduction, and all together, keep verdicts, lengths of traces, ca
       expect(count, `searches that ${name} made smaller`).toBeGreaterThan(seeds.length / 15);
   });
 
+  test("on processes that go through phases", { timeout }, async () => {
+    const { failures, smaller } = await runBatch("./reduction-batch.js", { seeds, family: "phases" });
+    expect(failures.join("\n\n")).toBe("");
+    for (const name of ["unused-variables", "dead-values"])
+      expect(smaller[name], `searches that ${name} made smaller`).toBeGreaterThan(seeds.length / 15);
+  });
+
   test("on formulas about a lossy channel", { timeout }, async () => {
     const more = seeds.flatMap((seed) => Array.from({ length: 4 }, (_, i) => 4 * seed + i));
     const { failures, smaller } = await runBatch("./reduction-batch.js", {

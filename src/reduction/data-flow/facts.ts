@@ -41,6 +41,9 @@ export function nameByName(a: Facts, b: Facts): Facts {
 export function either(a: Facts, b: Facts): Facts {
   if (a === undefined || b === undefined || a === b) return a ?? b;
   if (a.size > b.size) return either(b, a);
-  const shared = a.toSeq().take(MAX_FACTS).filter((_, name) => b.has(name));
+  const shared = a
+    .toSeq()
+    .take(MAX_FACTS)
+    .filter((_, name) => b.has(name));
   return PersistentMap(shared.map((cases, name) => unite(cases, casesUnder(b, name))));
 }
