@@ -6,10 +6,11 @@ import { LimitError } from "../../dist/asm/core/source.js";
 import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
-import { SymbolicEvaluator, Unsupported } from "../../dist/reduction/partial-order/evaluator.js";
+import { SymbolicEvaluator } from "../../dist/reduction/partial-order/evaluator.js";
 import { footprintOf } from "../../dist/reduction/partial-order/footprint.js";
 import { bodyOf, instancesOf, splitRule } from "../../dist/reduction/partial-order/instances.js";
 import { Places } from "../../dist/reduction/partial-order/places.js";
+import { Unsupported } from "../../dist/reduction/partial-order/unsupported.js";
 import { modelFromText } from "../helpers/models.js";
 import { randomModel } from "./generate.js";
 import { Dice } from "./generator/dice.js";
@@ -39,7 +40,9 @@ class Judge {
         expr,
         interpreter.frame(state).bindAll([...bindings.keys()], [...bindings.values()]),
       );
-    if (!this.known.has(state)) this.known.set(state, this.places.all.map(valueOf));
+    // The analysis adds places for comparisons as it goes.
+    if (this.known.get(state)?.length !== this.places.all.length)
+      this.known.set(state, this.places.all.map(valueOf));
     return this.known.get(state);
   }
 
@@ -92,7 +95,7 @@ class Judge {
       const isWritten = (place) =>
         writes.some(
           (write) =>
-            write.place === place &&
+            write.place === (place.compares ?? place) &&
             !write.unless.some((test) => others.every((other) => this.holds(test, other))),
         );
       const outcomes = this.interpreter.guided(state, whole, args, ANY_CHOICE, (after) => [

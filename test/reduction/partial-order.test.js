@@ -96,6 +96,13 @@ describe("five independent workers have a hundred times fewer states", () => {
       step Slow: all(round(w) <= old(round(w)) + 1 for w in W)`,
     ],
     [
+      "in a map of records with large fields",
+      `var own: Map<W, { pc: Int, isBusy: Bool }> = {w: { pc: 100000, isBusy: false } for w in W}
+      rule work(w: W) { require own[w]!.pc < 100009; own[w] := { ...own[w]!, pc: own[w]!.pc + 1 } }
+      rule reset(w: W) { require all(own[u]!.pc == 100009 for u in W); own[w]!.pc := 100000 }
+      invariant Few: count(own[w]!.pc > 100009 for w in W) == 0`,
+    ],
+    [
       "in integers under a bound",
       `var n(W): Int = 0
       rule work(w: W) { n(w) += 1 }

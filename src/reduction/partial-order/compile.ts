@@ -108,7 +108,8 @@ function compileReading(
         const val = reusable(scope, compileExpr(scope, place.expr));
         const code = scope.code.keep(codeOf(scope, place, val));
         scope.code.line(`${codes}[${place.index}] = ${code};`);
-        scope.code.line(`${measures}[${place.index}] = ${measureOf(scope, place, val, code)};`);
+        if (!place.compares)
+          scope.code.line(`${measures}[${place.index}] = ${measureOf(scope, place, val, code)};`);
       }
     });
     calls.push(`${name}();`);
@@ -118,20 +119,18 @@ function compileReading(
   return { reading: `{ codes: ${codes}, measures: ${measures} }`, fill };
 }
 
-function codeOf(scope: CompileScope, { type, cells, isComplete }: Place, val: Val): string {
-  if (type.kind === "int") return js.plus(numberOf(scope, val), -(cells[0] as number));
-  if (!isComplete) return numberOf(scope, val);
+function codeOf(scope: CompileScope, { type, cells }: Place, val: Val): string {
+  if (cells.length === 0) return numberOf(scope, val);
   const shape = scope.unit.shapes.stored(type);
   if (!shape.packed) throw new Error("internal error: a small type is not packed");
   return rankOf(shape, convert(scope, val, shape, scope.fail));
 }
 
 /** The code itself where that depends on neither a symmetry nor the heap, and otherwise the size or the tag. */
-function measureOf(scope: CompileScope, { type, expr, isComplete }: Place, val: Val, code: string): string {
+function measureOf(scope: CompileScope, { type, expr, cells }: Place, val: Val, code: string): string {
   const isSymmetric = allPartsOf(expr.type).some(({ kind }) => kind === "symmetric");
   if ("element" in type) return numberOf(scope, sizeOf(scope, val));
-  if (type.kind === "int") return numberOf(scope, val);
-  if (isComplete && !isSymmetric) return code;
+  if (type.kind === "int" || (cells.length > 0 && !isSymmetric)) return code;
   if (type.kind !== "data") return "0";
   return type.variants.reduce((others, _, tag) => js.pick(hasTag(val, tag), js.literal(tag), others), "0");
 }

@@ -34,7 +34,12 @@ export function withoutObservers(dependencies: Dependencies): Dependencies {
 function riding(riders: readonly Rider[], evaluator: SymbolicEvaluator): (footprint: Footprint) => Footprint {
   const always = riders.flatMap(({ triggers, reads }) => (triggers ? [] : reads));
   const triggered = groupedBy(
-    riders.flatMap((rider) => [...new Set(rider.triggers)].map((place) => ({ place, rider }))),
+    riders.flatMap((rider) =>
+      [...new Set(rider.triggers?.map((place) => place.compares ?? place))].map((place) => ({
+        place,
+        rider,
+      })),
+    ),
     ({ place }) => place,
   );
   return (footprint) => {
@@ -91,7 +96,7 @@ function tablesOf(footprints: readonly Footprint[], instances: number, places: P
     instances,
     nodes,
     tests: tests.all.map(([place, marks]) => ({ place, marks })),
-    writers: writers.map((set) => [...set]),
+    writers: places.all.map((place) => [...writers[(place.compares ?? place).index]]),
     readers: readers.map(({ all }) => all.map(([node, classes]) => ({ node, classes }))),
     cells: cells.all,
   };

@@ -4,7 +4,7 @@ import type { Arm, Clause, Expr, Local, Pattern } from "../../asm/core/expr.js";
 import type { Variable } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import type { GroundType } from "../../asm/core/types.js";
-import { Data, type Value } from "../../asm/core/value.js";
+import type { Value } from "../../asm/core/value.js";
 import { boundBy, comparedBy, conjunctsOf, nodesIn, variablesRead } from "../../asm/core/walk.js";
 import {
   buildSet,
@@ -25,6 +25,7 @@ import {
   after,
   conditional,
   conjunction,
+  constructed,
   disjunction,
   FALSE,
   known,
@@ -37,6 +38,7 @@ import {
   tabulate,
   TRUE,
 } from "./symbolic.js";
+import { TOO_LARGE, Unsupported } from "./unsupported.js";
 
 /** The analysis gives up after about this many nodes, reads and cells. */
 const MAX_WORK = 3_000_000;
@@ -47,10 +49,7 @@ const MAX_COPIES = 4096;
 /** A domain or range is built if it has at most this many members. */
 const MAX_BUILT = 256;
 
-/** Ends the analysis. Its message is the reason for standing aside. */
-export class Unsupported extends Error {}
-
-export const TOO_LARGE = "the rules are too large to analyse";
+const ASKS_ENABLED = "a property asks whether any rule is enabled";
 
 /** How the state is read. */
 export interface Context {
@@ -107,13 +106,18 @@ export class SymbolicEvaluator {
       case "bind":
         this.locals.set(pattern.local, subject);
         return TRUE;
-      case "equal":
-        return lift([subject, this.evaluate(pattern.value)], ([a, b]) => equal(a, b));
+      case "equal": {
+        const value = this.evaluate(pattern.value);
+        return (
+          operators.comparison(this.places, "==", subject, value) ??
+          lift([subject, value], ([a, b]) => equal(a, b))
+        );
+      }
       case "construct": {
         const { tag, fields } = pattern;
-        const isProduct = subject.fields !== undefined || subject.stored?.part.kind === "field";
-        const hasTag = isProduct ? TRUE : lift([subject], ([data]) => (data as Data).tag === tag);
-        return this.matchEach(hasTag, fields, (i) => operators.fieldOf(subject, tag, i));
+        return this.matchEach(operators.hasTag(subject, tag), fields, (i) =>
+          operators.fieldOf(subject, tag, i),
+        );
       }
       case "sequence": {
         const hasSize = lift([subject], ([list]) => (list as List<Value>).size === pattern.items.length);
@@ -220,12 +224,8 @@ export class SymbolicEvaluator {
         return operators.unary(expr.op, evaluate(expr.operand), site);
       case "binary":
         return this.binary(expr, site);
-      case "construct": {
-        const fields = expr.fields.map(evaluate);
-        const data = lift(fields, (values) => new Data(expr.tag, values));
-        const isProduct = expr.type.kind === "data" && expr.type.variants.length === 1;
-        return isProduct && !fields.some(({ mayFail }) => mayFail) ? { ...data, fields } : data;
-      }
+      case "construct":
+        return constructed(expr.tag, expr.fields.map(evaluate));
       case "field":
         return operators.fieldOf(evaluate(expr.operand), 0, expr.index);
       case "collection": {
@@ -291,7 +291,7 @@ export class SymbolicEvaluator {
   }
 
   private enabled(): Symbolic {
-    if (!this.context.isEnabled) throw new Unsupported("a property asks whether any rule is enabled");
+    if (!this.context.isEnabled) throw new Unsupported(ASKS_ENABLED);
     return TRUE;
   }
 
@@ -307,7 +307,7 @@ export class SymbolicEvaluator {
     const values = args.map(this.evaluate);
     if (def.recursive || def.least !== undefined) {
       const variables = variablesRead([def.body]);
-      if (variables === undefined) throw new Unsupported("a property asks whether any rule is enabled");
+      if (variables === undefined) throw new Unsupported(ASKS_ENABLED);
       const places = [...variables].flatMap((variable) => this.places.of(variable));
       return opaque([...values, reading(places)], { mayFail: true });
     }
@@ -326,9 +326,10 @@ export class SymbolicEvaluator {
       return negation(conjunction(opposites));
     }
     const value = this.evaluate(left);
-    if (op !== "in") return operators.binary(op, value, this.evaluate(right), site);
-    if (right.kind === "domain") return this.fits(value, this.ground(right.of));
-    return operators.membership(value, this.evaluate(right), right.type.kind === "map");
+    if (op === "in" && right.kind === "domain") return this.fits(value, this.ground(right.of));
+    const other = this.evaluate(right);
+    if (op === "in") return operators.membership(value, other, right.type.kind === "map");
+    return operators.comparison(this.places, op, value, other) ?? operators.binary(op, value, other, site);
   }
 
   private upToFalse(operands: readonly Expr[], truthOf: (operand: Expr, i: number) => Symbolic): Symbolic[] {

@@ -224,26 +224,37 @@ class Walker {
     const location = this.locate(variable, args, unless);
     const flows: Flow[] = [location.flow];
     let { part, places } = location;
+    // Whether the path so far leads to an option that always holds `part`.
+    let isWrapped = false;
     for (const step of path) {
-      const key = step.kind === "key" ? step.key : step.kind === "index" ? step.index : undefined;
-      const at = key ? evaluate(key) : known(step.kind === "field" ? step.index : 0);
+      if (step.kind === "unwrap") {
+        if (!isWrapped) flows.push(LEAVES);
+        part = isWrapped ? part : undefined;
+        isWrapped = false;
+        continue;
+      }
+      const at =
+        step.kind === "field" ? known(step.index) : evaluate(step.kind === "key" ? step.key : step.index);
+      const member: ReturnType<typeof memberOf> = part && memberOf(part, step.kind, at.value);
       flows.push(this.note([at], unless));
-      if (step.kind === "unwrap" || step.kind === "index") flows.push(LEAVES);
-      part = step.kind === "unwrap" ? undefined : part && memberOf(part, step.kind, at.value);
-      places = part?.places ?? places;
+      if (step.kind === "index" && member?.isOptional !== false) flows.push(LEAVES);
+      places = member?.part.places ?? places;
+      part = member?.isOptional === false ? member.part : undefined;
+      isWrapped = step.kind === "key" && part !== undefined;
     }
     const result = evaluate(value);
-    if (part && op === "set") return either([...flows, this.set(part, result, unless)]);
+    const content = isWrapped ? result.data?.fields.at(0) : result;
+    if (part && content && op === "set") return either([...flows, this.set(part, content, unless)]);
     this.write(places, unless);
     return either([...flows, this.note([result], unless)]);
   }
 
   /** A field that is only copied to where it came from is neither read nor written. */
   private set(part: Part, value: Symbolic, unless: readonly Test[]): Flow {
-    const { fields, stored } = value;
+    const { data, stored } = value;
     if (stored?.part === part && stored.time === "now") return either([]);
-    if (fields && part.kind === "field")
-      return either(part.members.map((member, i) => this.set(member, fields[i], unless)));
+    if (data && part.kind === "field")
+      return either(part.members.map((member, i) => this.set(member, data.fields[i], unless)));
     this.write(part.places, unless);
     return this.note([value], unless);
   }

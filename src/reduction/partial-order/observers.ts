@@ -8,10 +8,11 @@ import type { Searched } from "../../asm/core/model.js";
 import type { Probe } from "../../asm/core/probe.js";
 import { assertNever } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
-import { type SymbolicEvaluator, Unsupported } from "./evaluator.js";
+import type { SymbolicEvaluator } from "./evaluator.js";
 import type { Footprint } from "./footprint.js";
 import type { Place } from "./places.js";
 import type { Read, Symbolic } from "./symbolic.js";
+import { Unsupported } from "./unsupported.js";
 
 /** Reads that a step makes beside those of its rule, if it writes one of the `triggers`. Without any, every step does. */
 export interface Rider {

@@ -8,11 +8,12 @@ import { lookup, membersOfValue } from "../../asm/interpret/collections.js";
 import { fail, type Site } from "../../asm/interpret/frame.js";
 import { apply, Collector } from "../../asm/interpret/operators.js";
 import { itemsOf } from "../../asm/semantics/domain.js";
-import { memberOf } from "./places.js";
+import { memberOf, type Places } from "./places.js";
 import {
   after,
   conditional,
   conjunction,
+  constructed,
   disjunction,
   known,
   lift,
@@ -24,21 +25,29 @@ import {
   TRUE,
 } from "./symbolic.js";
 
-/** The member of a part of the state, if the operand is such a part and is split that way. */
-export function storedMember(
+/** A field of a part of the state, or an option for its entry or element, if the part is split that way. */
+function storedMember(
   operand: Symbolic,
   kind: "field" | "key" | "index",
   key: Value | undefined,
 ): Symbolic | undefined {
-  if (operand.stored === undefined) return undefined;
-  const member = memberOf(operand.stored.part, kind, key);
-  return member && stored(member, operand.stored.time);
+  const member = operand.stored && memberOf(operand.stored.part, kind, key);
+  if (operand.stored === undefined || member === undefined) return undefined;
+  const value = stored(member.part, operand.stored.time);
+  return kind === "field" || member.isOptional ? value : constructed(SOME, [value]);
+}
+
+export function hasTag(operand: Symbolic, tag: number): Symbolic {
+  if (operand.data) return known(operand.data.tag === tag);
+  return operand.stored?.part.kind === "field"
+    ? TRUE
+    : lift([operand], ([data]) => (data as Data).tag === tag);
 }
 
 /** A field of a value that has this tag wherever the field is used. */
 export function fieldOf(operand: Symbolic, tag: number, index: number): Symbolic {
+  if (operand.data?.tag === tag) return operand.data.fields[index];
   return (
-    operand.fields?.[index] ??
     storedMember(operand, "field", index) ??
     lift([operand], ([data]) => ((data as Data).tag === tag ? (data as Data).fields[index] : undefined))
   );
@@ -54,13 +63,40 @@ export function unary(op: UnaryOp, operand: Symbolic, site: Site): Symbolic {
       return lift([operand], ([value]) => itemsOf(value).size, operand.stored && { magnitude: 2 ** 32 });
     case "subsets":
       return opaque([operand]);
-    case "unwrap": {
-      const mayFail = operand.stored?.time === "changed" || !operand.stored?.part.places[0].isPresent;
-      return lift([operand], ([option]) => (option as Data).fields.at(0) ?? fail(site, "none"), { mayFail });
-    }
+    case "unwrap":
+      if (operand.data?.tag === SOME) return operand.data.fields[0];
+      return lift([operand], ([option]) => (option as Data).fields.at(0) ?? fail(site, "none"), {
+        mayFail: true,
+      });
     default:
       return lift([operand], ([value]) => wrap(op, value as number), { magnitude: 2 ** 32 });
   }
+}
+
+const MIRRORED: Partial<Record<BinaryOp, BinaryOp>> = {
+  "==": "==",
+  "!=": "!=",
+  "<": ">",
+  "<=": ">=",
+  ">": "<",
+  ">=": "<=",
+};
+
+/** The comparison of a number with a place that has no cells, if that is what the operands are. */
+export function comparison(
+  places: Places,
+  op: BinaryOp,
+  left: Symbolic,
+  right: Symbolic,
+): Symbolic | undefined {
+  const mirrored = MIRRORED[op];
+  if (mirrored === undefined) return undefined;
+  if (left.value !== undefined && right.stored) return comparison(places, mirrored, right, left);
+  if (typeof right.value !== "number" || left.table || left.stored?.part.kind !== "place") return undefined;
+  const { part, time } = left.stored;
+  const [place] = part.places;
+  if (place.type.kind !== "int" || time === "changed") return undefined;
+  return stored(places.comparison(place, op, right.value), time);
 }
 
 const REFLEXIVE: readonly BinaryOp[] = ["==", "<=", ">=", "subset", "prefix"];
@@ -107,7 +143,7 @@ export function membership(member: Symbolic, collection: Symbolic, isMap: boolea
   if (!isMap) return lift([member, collection], ([value, all]) => membersOfValue(all).has(value));
   const entry = storedMember(collection, "key", member.value);
   return entry
-    ? lift([entry], ([option]) => (option as Data).tag === SOME)
+    ? hasTag(entry, SOME)
     : lift([member, collection], ([key, map]) => lookup(map as Sorted, key).tag === SOME);
 }
 
@@ -147,7 +183,7 @@ export function fold(op: FoldOp, rounds: readonly Round[], type: GroundType, sit
   const options = rounds.map(({ isMade, body }) =>
     conditional(
       isMade,
-      () => lift([body], (value) => new Data(SOME, value)),
+      () => constructed(SOME, [body]),
       () => known(new Data(NONE, [])),
     ),
   );

@@ -4,13 +4,10 @@ import { LimitError } from "../../asm/core/source.js";
 import type { LeftOut, Reduced, Reduction, Subject } from "../reduction.js";
 import { reducedSteps } from "./compile.js";
 import { dependenciesOf, withoutObservers } from "./dependencies.js";
-import { TOO_LARGE, Unsupported } from "./evaluator.js";
 import { instancesOf, splitRule } from "./instances.js";
 import { Places } from "./places.js";
 import { Sample } from "./sample.js";
-
-/** The most locations, places, or instances and observers. Each state costs time in proportion to them. */
-const MAX_PARTS = 4096;
+import { MAX_PARTS, TOO_LARGE, Unsupported } from "./unsupported.js";
 
 /** Choosing a stubborn set costs more than firing every rule, so it must leave out at least this share of the steps. */
 const MIN_SHARE = 0.2;
@@ -33,8 +30,7 @@ export function partialOrderFrom(minShare: number): Reduction {
   };
 }
 
-function obstacleIn({ interpreter: { machine, layout }, depth, lossless }: Subject): LeftOut | undefined {
-  if (layout.locations.length > MAX_PARTS) return { reason: TOO_LARGE };
+function obstacleIn({ interpreter: { machine }, depth, lossless }: Subject): LeftOut | undefined {
   if (machine.rules.some(({ inputs }) => inputs)) return { reason: "every step chooses the inputs" };
   const [lossy] = lossyChannels(machine, lossless);
   if (lossy) return { reason: `every step may lose messages from '${lossy.name}'` };
@@ -47,10 +43,10 @@ function reduce(subject: Subject, minShare: number): Reduced | LeftOut {
   const rules = interpreter.machine.rules.map((rule) => splitRule(interpreter, rule));
   const instances = instancesOf(rules);
   if (instances.length < 2) return { reason: "no two steps are independent", isIrrelevant: true };
+  if (instances.length > MAX_PARTS) return { reason: TOO_LARGE };
   const places = new Places(interpreter);
-  if (Math.max(places.all.length, instances.length) > MAX_PARTS) return { reason: TOO_LARGE };
   const dependencies = dependenciesOf(subject, places, rules, instances);
-  if (dependencies.nodes.length > MAX_PARTS) return { reason: TOO_LARGE };
+  if (Math.max(dependencies.nodes.length, places.all.length) > MAX_PARTS) return { reason: TOO_LARGE };
   const parts = { places: places.all, rules, instances, normalisers };
   const sample = new Sample(subject, parts);
   if (sample.shareLeftOut(dependencies) < minShare) {

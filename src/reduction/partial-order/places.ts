@@ -9,31 +9,27 @@ import {
   size,
   temporary,
   test,
+  unwrap,
   use,
 } from "../../asm/core/build.js";
 import { allPartsOf, fieldTypes } from "../../asm/core/data-types.js";
-import type { Expr, Local, Type } from "../../asm/core/expr.js";
-import { INT_MAX, INT_MIN } from "../../asm/core/limits.js";
+import type { BinaryOp, Expr, Local, Type } from "../../asm/core/expr.js";
 import type { Variable } from "../../asm/core/model.js";
-import { type GroundType, isTerm, NONE, optionOf, SOME } from "../../asm/core/types.js";
+import { BOOL, type GroundType, isTerm, NONE, optionOf, SOME } from "../../asm/core/types.js";
 import type { Value } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { valueIn } from "../../asm/interpret/layout.js";
-import { partAt, type SelectorPath } from "../../asm/interpret/places.js";
 import { cardinality, valuesOf } from "../../asm/semantics/domain.js";
 import { fullVariables } from "./full-variables.js";
+import { MAX_PARTS, TOO_LARGE, Unsupported } from "./unsupported.js";
 
 /** A type with at most this many values has a cell for each. */
 const MAX_CELLS = 1024;
 
-/** A larger range of integers has cells for this many values around the initial one. */
-const WINDOW = 256;
-
 /** A map or sequence with more entries than this is one place. */
 const MAX_ENTRIES = 128;
 
-/** A location, or a field, entry or element inside one. An entry or element is an option, as it may be absent. */
+/** A location, or a field, entry or element inside one. An entry or element that may be absent is an option. */
 export interface Place {
   readonly index: number;
   readonly variable: Variable;
@@ -43,12 +39,10 @@ export interface Place {
   readonly expr: Expr;
   readonly bindings: ReadonlyMap<Local, Value>;
   readonly type: GroundType;
-  /** The values, consecutive in value order, for which expressions over this place are tabulated. */
+  /** All its values in value order, or none if they are too many. */
   readonly cells: readonly Value[];
-  /** Whether the place has no values but its cells. */
-  readonly isComplete: boolean;
-  /** Set for an entry or element that is never absent. */
-  readonly isPresent: boolean;
+  /** Set if this stands for the truth of a comparison of that place, and so changes only with it. */
+  readonly compares?: Place;
 }
 
 /** A part of the state, with all the places inside it. Its members are in the order of their `keys`. */
@@ -58,17 +52,20 @@ export type Part = { readonly places: readonly Place[] } & (
       readonly kind: "field" | "key" | "index";
       readonly keys: readonly Value[];
       readonly members: readonly Part[];
+      /** Whether each member is an option, since it may be absent. */
+      readonly isOptional: boolean;
     }
 );
 
 /** The member of a part under a field's number, a key or an index, if the part is split that way. */
 export function memberOf(
-  part: Part,
+  whole: Part,
   kind: "field" | "key" | "index",
   key: Value | undefined,
-): Part | undefined {
-  if (part.kind !== kind || key === undefined) return undefined;
-  return part.members[part.keys.findIndex((other) => equal(other, key))];
+): { part: Part; isOptional: boolean } | undefined {
+  if (whole.kind !== kind || key === undefined) return undefined;
+  const at = whole.keys.findIndex((other) => equal(other, key));
+  return at < 0 ? undefined : { part: whole.members[at], isOptional: whole.isOptional };
 }
 
 /** Whether generated code numbers the values of a small type by their rank in value order. */
@@ -76,10 +73,12 @@ export function isRanked(type: Type): boolean {
   return !allPartsOf(type).some((part) => part.kind === "bag" || part.kind === "map" || isTerm(part));
 }
 
-/** The way to a part. `initial` is the value of its whole location. */
+/** The way to a part. */
 interface Route extends Pick<Place, "variable" | "expr" | "bindings"> {
-  readonly initial: Value;
-  readonly path: SelectorPath;
+  /** The numbers of the fields on the way. */
+  readonly fields: readonly number[];
+  /** Whether the next map or sequence on the way always has all its entries. */
+  readonly isFull: boolean;
 }
 
 export class Places {
@@ -89,10 +88,10 @@ export class Places {
   private readonly byVariable = new Map<Variable, Place[]>();
   private readonly families = new Map<string, number>();
   private readonly domains = new Map<GroundType, readonly Value[]>();
-  private readonly full: ReadonlySet<Variable>;
+  private readonly comparisons = new Map<string, Part>();
 
   constructor(private readonly interpreter: Interpreter) {
-    this.full = fullVariables(interpreter);
+    const full = fullVariables(interpreter);
     for (const variable of interpreter.machine.variables) this.byVariable.set(variable, []);
     this.locations = interpreter.layout.locations.map((location) => {
       const { variable, args } = location;
@@ -103,7 +102,7 @@ export class Places {
         span,
       );
       const bindings = new Map(params.map((param, i) => [param, args[i]]));
-      const route = { variable, expr, bindings, initial: valueIn(interpreter.initial(), location), path: [] };
+      const route = { variable, expr, bindings, fields: [], isFull: full.has(variable) };
       return variable.channel || variable === interpreter.machine.attacker
         ? this.place(route)
         : this.split(route);
@@ -114,68 +113,76 @@ export class Places {
     return this.byVariable.get(variable) as Place[];
   }
 
+  /** A further place for the truth of a comparison, so that even an integer without cells is read by value. */
+  comparison(place: Place, op: BinaryOp, number: number): Part {
+    const name = [place.index, op, number].join();
+    if (!this.comparisons.has(name)) {
+      const { span } = place.expr;
+      const expr = test(op, place.expr, literal(number, span), span);
+      const truth = {
+        ...place,
+        index: this.all.length,
+        expr,
+        type: BOOL,
+        cells: [false, true],
+        compares: place,
+      };
+      this.all.push(truth);
+      this.comparisons.set(name, { kind: "place", places: [truth] });
+    }
+    return this.comparisons.get(name) as Part;
+  }
+
   private split(route: Route): Part {
-    const { expr } = route;
+    const { expr, isFull } = route;
     const { type, span } = expr;
     const ground = this.interpreter.instance.groundType(type);
-    const isFull = this.full.has(route.variable);
     const parts = (kind: "field" | "key" | "index", keys: Value[], part: (key: Value) => Part): Part => {
       const members = keys.map(part);
-      return { kind, keys, members, places: members.flatMap(({ places }) => places) };
+      const isOptional = kind !== "field" && !isFull;
+      return { kind, keys, members, isOptional, places: members.flatMap(({ places }) => places) };
     };
+    const entry = (option: Expr, bindings = route.bindings): Part =>
+      isFull
+        ? this.split({ ...route, expr: unwrap(option, span), bindings, isFull: false })
+        : this.place({ ...route, expr: option, bindings });
     if (type.kind === "data" && (type.form === "record" || type.form === "tuple")) {
-      return parts("field", [...fieldTypes(type).keys()], (key) => {
-        const at = key as number;
-        return this.split({
+      return parts("field", [...fieldTypes(type).keys()], (key) =>
+        this.split({
           ...route,
-          expr: field(expr, at, span),
-          path: [...route.path, { kind: "field", at }],
-        });
-      });
+          expr: field(expr, key as number, span),
+          fields: [...route.fields, key as number],
+        }),
+      );
     }
     if (type.kind === "map") {
       const [keyType, valueType] = fieldTypes(type.element);
       const keys = this.interpreter.instance.groundType(keyType);
       if (cardinality(keys) > MAX_ENTRIES) return this.place(route);
       const key = temporary(keyType);
-      const entry = binary("lookup", expr, use(key, span), optionOf(valueType), span);
+      const option = binary("lookup", expr, use(key, span), optionOf(valueType), span);
       return parts("key", [...valuesOf(keys)], (value) =>
-        this.place({ ...route, expr: entry, bindings: new Map([...route.bindings, [key, value]]) }, isFull),
+        entry(option, new Map([...route.bindings, [key, value]])),
       );
     }
-    if (type.kind === "seq" && ground.kind === "seq" && (ground.capacity ?? Infinity) <= MAX_ENTRIES) {
-      const option = optionOf(type.element);
+    if (type.kind === "seq" && ground.kind === "seq" && (ground.capacity ?? Infinity) <= MAX_ENTRIES)
       return parts("index", [...Array(ground.capacity).keys()], (at) =>
-        this.place({ ...route, expr: elementOrNone(expr, at as number, type.element, option) }, isFull),
+        entry(elementOrNone(expr, at as number, type.element)),
       );
-    }
     return this.place(route);
   }
 
-  private place({ variable, expr, bindings, initial, path }: Route, isPresent = false): Part {
+  private place({ variable, expr, bindings, fields }: Route): Part {
     const { instance, machine } = this.interpreter;
+    if (this.all.length >= MAX_PARTS) throw new Unsupported(TOO_LARGE);
     const type = instance.groundType(expr.type);
-    const name = [machine.variables.indexOf(variable), ...path.map(({ at }) => at)].join();
+    const name = [machine.variables.indexOf(variable), ...fields].join();
     if (!this.families.has(name)) this.families.set(name, this.families.size);
     // No bounds apply to the attacker's knowledge, so its type does not tell its values.
-    const isComplete = variable !== machine.attacker && isRanked(expr.type) && cardinality(type) <= MAX_CELLS;
-    const cells = isComplete
-      ? this.valuesOf(type)
-      : type.kind === "int"
-        ? windowAround(partAt(initial, path) as number, type)
-        : [];
+    const isSmall = variable !== machine.attacker && isRanked(expr.type) && cardinality(type) <= MAX_CELLS;
+    const cells = isSmall ? this.valuesOf(type) : [];
     const family = this.families.get(name) as number;
-    const place = {
-      index: this.all.length,
-      variable,
-      family,
-      expr,
-      bindings,
-      type,
-      cells,
-      isComplete,
-      isPresent,
-    };
+    const place = { index: this.all.length, variable, family, expr, bindings, type, cells };
     this.all.push(place);
     this.byVariable.get(variable)?.push(place);
     return { kind: "place", places: [place] };
@@ -187,7 +194,8 @@ export class Places {
   }
 }
 
-function elementOrNone(sequence: Expr, at: number, element: Type, option: Type): Expr {
+function elementOrNone(sequence: Expr, at: number, element: Type): Expr {
+  const option = optionOf(element);
   const { span } = sequence;
   const index = literal(at, span);
   return conditional(
@@ -196,10 +204,4 @@ function elementOrNone(sequence: Expr, at: number, element: Type, option: Type):
     construct(option, NONE, [], span),
     span,
   );
-}
-
-function windowAround(value: number, { range }: GroundType & { kind: "int" }): number[] {
-  const [low, high] = [range?.low ?? INT_MIN, range?.high ?? INT_MAX];
-  const first = Math.max(low, Math.min(value - WINDOW / 2, high - WINDOW + 1));
-  return Array.from({ length: WINDOW }, (_, i) => first + i);
 }

@@ -10,9 +10,9 @@ import { groupedBy } from "../../collections/grouped.js";
 import { Random } from "../../explorer/random.js";
 import type { Subject } from "../reduction.js";
 import { compileTrials, type Parts } from "./compile.js";
-import { TOO_LARGE, Unsupported } from "./evaluator.js";
 import { type Change, fitOrder } from "./fit-order.js";
 import { type Dependencies, type Strategy, StubbornSets, type Trials } from "./stubborn-sets.js";
+import { TOO_LARGE, Unsupported } from "./unsupported.js";
 
 const RUNS = 4;
 const STEPS_PER_RUN = 128;

@@ -1,13 +1,12 @@
 /** Symbolic values: what is known of an expression's value before the state is, and how such values combine. */
 import { Map as ValueMap } from "immutable";
 import { INT_MIN } from "../../asm/core/limits.js";
-import { NONE } from "../../asm/core/types.js";
-import type { Value } from "../../asm/core/value.js";
+import { Data, type Value } from "../../asm/core/value.js";
 import { equal } from "../../asm/interpret/collections.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Part, Place } from "./places.js";
 
-/** A condition on one place. It holds for the cells that are marked, and for no other value. */
+/** A condition on one place. It holds for the cells that are marked. */
 export interface Test {
   readonly place: Place;
   readonly cells: readonly boolean[];
@@ -16,7 +15,7 @@ export interface Test {
 /** A dependence on a place. */
 export interface Read {
   readonly place: Place;
-  /** A number for each cell. Two cells with one number are not told apart; all other values are. */
+  /** A number for each cell. Two cells with one number are not told apart. Without them, all values are. */
   readonly classes?: readonly number[];
   /** While one of these holds, the place does not matter. */
   readonly unless: readonly Test[];
@@ -47,12 +46,12 @@ export interface Symbolic {
   /** Set if the value is just that of a part of the state. */
   readonly stored?: { readonly part: Part; readonly time: Time };
   /** What the value is put together from, where nothing can fail. */
-  readonly fields?: readonly Symbolic[];
+  readonly data?: { readonly tag: number; readonly fields: readonly Symbolic[] };
   readonly conjuncts?: readonly Symbolic[];
   readonly negated?: Symbolic;
 }
 
-/** What holds of an operation's result whatever its operands are. */
+/** What holds of an operation's result where it cannot be tabulated. */
 export type Traits = Partial<Pick<Symbolic, "mayFail" | "magnitude">>;
 
 /** A value that depends on the operands in a way that is not known. */
@@ -89,9 +88,7 @@ export function stored(part: Part, time: Time): Symbolic {
   const [place] = part.places;
   const range = place.type.kind === "int" ? (place.type.range ?? { low: INT_MIN, high: 0 }) : undefined;
   const magnitude = range ? Math.max(Math.abs(range.low), Math.abs(range.high)) : Infinity;
-  const cells: Cells = place.isPresent
-    ? place.cells.map((cell, i) => (i === NONE ? undefined : cell))
-    : place.cells;
+  const { cells } = place;
   const table = cells.length > 0 ? { place, time, cells } : undefined;
   return { ...reading([place], { magnitude }), ...(table && testsOf(table)), table, ...whole };
 }
@@ -114,12 +111,11 @@ function classesOf(cells: Cells): number[] {
 
 /**
  * Applies `compute` cell by cell, if the operands depend on at most one place between them. It may throw an
- * `EvalError`. `traits` serve for the values that have no cell.
+ * `EvalError`.
  */
 export function tabulate(
   operands: readonly Symbolic[],
   compute: (values: Cells) => Value | undefined,
-  traits: Traits = {},
 ): Symbolic | undefined {
   const { table } = operands.find((operand) => operand.table) ?? {};
   const isAlike = (operand: Symbolic): boolean =>
@@ -136,20 +132,17 @@ export function tabulate(
     return undefined;
   };
   const cells = table ? table.cells.map((_, i) => cellAt(i)) : [cellAt(0)];
-  const possible = table?.place.isPresent ? cells.slice(NONE + 1) : cells;
-  const [first] = possible;
-  const isComplete = table?.place.isComplete ?? true;
-  if (isComplete && first !== undefined && possible.every((cell) => cell !== undefined && equal(cell, first)))
+  const [first] = cells;
+  if (first !== undefined && cells.every((cell) => cell !== undefined && equal(cell, first)))
     return known(first);
-  const general = opaque(operands, { ...traits, mayFail: throws || (!isComplete && traits.mayFail) });
-  if (table === undefined) return general;
+  const mayFail = throws || (cells.includes(undefined) && operands.some((operand) => operand.mayFail));
+  if (table === undefined) return opaque([], { mayFail });
   const result = { ...table, cells };
   return {
-    ...general,
-    ...testsOf(result),
-    ...(isComplete && { magnitude: Math.max(...cells.map((cell) => known(cell ?? 0).magnitude)) }),
-    mayFail: general.mayFail && (!isComplete || possible.includes(undefined)),
     reads: [{ place: table.place, classes: classesOf(cells), unless: [] }],
+    mayFail,
+    magnitude: Math.max(...cells.map((cell) => known(cell ?? 0).magnitude)),
+    ...testsOf(result),
     table: result,
   };
 }
@@ -162,7 +155,12 @@ export function lift(
 ): Symbolic {
   const strict = (values: Cells): Value | undefined =>
     values.includes(undefined) ? undefined : compute(values as Value[]);
-  return tabulate(operands, strict, traits) ?? opaque(operands, traits);
+  return tabulate(operands, strict) ?? opaque(operands, traits);
+}
+
+export function constructed(tag: number, fields: readonly Symbolic[]): Symbolic {
+  const result = lift(fields, (values) => new Data(tag, values));
+  return fields.some(({ mayFail }) => mayFail) ? result : { ...result, data: { tag, fields } };
 }
 
 /** `result`, unless one of the values before it is an error. */
@@ -214,11 +212,7 @@ export function conditional(condition: Symbolic, then: () => Symbolic, otherwise
   const arms = [then(), otherwise()];
   const traits = { magnitude: Math.max(arms[0].magnitude, arms[1].magnitude) };
   return (
-    tabulate(
-      [condition, ...arms],
-      ([truth, a, b]) => (truth === undefined ? undefined : truth ? a : b),
-      traits,
-    ) ?? {
+    tabulate([condition, ...arms], ([truth, a, b]) => (truth === undefined ? undefined : truth ? a : b)) ?? {
       ...opaque([condition, ...arms], traits),
       reads: [
         ...condition.reads,
