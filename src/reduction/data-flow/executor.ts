@@ -275,7 +275,6 @@ export class Executor {
 
   private update(stmt: Of<"update">, at: Point): Effect {
     const { evaluator } = this;
-    const { values } = evaluator;
     const { variable } = stmt;
     const args = evaluator.locate(variable, stmt.args, at);
     const keys = partsOf(stmt)
