@@ -75,11 +75,9 @@ function findDeadValues(machine: Machine, flow: Analysis): { scratch: Variable[]
   // A control must keep its value, or it would no longer tell which locations have been reset.
   const [reset, controls] = [new Set<Variable>(), new Set<Variable>()];
   const found: Liveness[] = [];
-  const shown = new Set(tried.filter(isShown).map(({ variable }) => variable));
   let guesses = 0;
   for (const one of [...tried.filter(isShown), ...tried.filter((other) => !isShown(other))]) {
-    const mayGuess = guesses < MAX_GUESSES && (isShown(one) || !shown.has(one.variable));
-    const guess = mayGuess ? one.guess : undefined;
+    const guess = guesses < MAX_GUESSES ? one.guess : undefined;
     if ((!isShown(one) && !guess) || reset.has(one.control) || controls.has(one.variable)) continue;
     reset.add(one.variable);
     controls.add(one.control);
