@@ -36,7 +36,7 @@ export function compileLeastCall(scope: CompileScope, def: Def, args: readonly V
 }
 
 /** Arguments and results have their general shapes, so equal values are equal numbers. */
-function callInRounds(scope: CompileScope, def: Def, args: readonly Val[]): Val {
+function callInRounds(scope: CompileScope, def: Def, args: readonly Val[], isInGroup = false): Val {
   const { unit, code } = scope;
   const { params, body } = def;
   const resultType = unit.instance.groundType(body.type);
@@ -51,7 +51,7 @@ function callInRounds(scope: CompileScope, def: Def, args: readonly Val[]): Val 
   if (!compiled.isBegun) {
     compiled.isBegun = true;
     const callInGroup: CompileScope["callInGroup"] = (inner, callee, vals) =>
-      callee.least === def.least ? callInRounds(inner, callee, vals) : undefined;
+      callee.least === def.least ? callInRounds(inner, callee, vals, true) : undefined;
     const names = shapes.map((_, i) => `a${i}`);
     unit.define(compiled.name, names, scope, "return undefined;", (inner) => {
       params.forEach((param, i) => inner.env.set(param, numberVal(inner, shapes[i], names[i])));
@@ -65,9 +65,11 @@ function callInRounds(scope: CompileScope, def: Def, args: readonly Val[]): Val 
   }
 
   const bottom = numberOf(scope, constantVal(scope, bottomOf(def), resultType), result);
-  const numbers = args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ");
-  const state = stateRead(scope, [def]);
-  const call = `${solver}.call(${unit.idOf(def)}, ${compiled.name}, ${bottom}, [${numbers}], ${state && `[${state.join(", ")}]`})`;
+  const numbers = args.map((arg, i) => code.keep(numberOf(scope, arg, shapes[i])));
+  // Calls within the group are answered by the solution in progress, and need no key.
+  const state = isInGroup ? undefined : stateRead(scope, [def]);
+  const key = state && `[${[...numbers, ...state].join(", ")}]`;
+  const call = `${solver}.call(${compiled.name}, ${bottom}, [${numbers.join(", ")}], ${key})`;
   // The depth of recursion starts from 0 inside a least def, so that its result does not depend on the caller.
   const outer = code.assign("depth");
   code.line("depth = 0;");

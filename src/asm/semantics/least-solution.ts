@@ -17,7 +17,7 @@ export interface LeastEntry<Call, Value> {
 export class LeastSolution<Call, Value> {
   /** Why there is no solution. */
   runaway?: string;
-  private readonly entries = new Map<string, LeastEntry<Call, Value>>();
+  private readonly entries = new Map<string | number, LeastEntry<Call, Value>>();
   private stale = new Set<LeastEntry<Call, Value>>();
   private waiting: LeastEntry<Call, Value>[] = [];
   private changed: { readonly entry: LeastEntry<Call, Value>; readonly value: Value }[] = [];
@@ -26,7 +26,7 @@ export class LeastSolution<Call, Value> {
   constructor(private readonly same: (a: Value, b: Value) => boolean) {}
 
   /** The value so far of the call that `key` identifies. */
-  read(key: string, call: Call, bottom: Value): Value {
+  read(key: string | number, call: Call, bottom: Value): Value {
     let entry = this.entries.get(key);
     if (entry === undefined) {
       this.entries.set(key, (entry = { call, value: bottom, changes: 0, readers: new Set() }));
