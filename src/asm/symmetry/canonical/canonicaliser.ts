@@ -86,9 +86,9 @@ export class Canonicaliser {
    * elements that can be swapped without changing the state.
    */
   private targetCell({ order, colours }: Partition): number {
-    for (let i = 1; i < order.length; i++) {
-      const start = colours[order[i]];
-      if (start !== i && !this.permuter.areTwins(order[i - 1], order[i])) return start;
+    for (let start = 0, end = 1; end < order.length; start = end++) {
+      while (end < order.length && colours[order[end]] === start) end++;
+      if (end - start > 1 && !this.permuter.areAllTwins(order, start, end)) return start;
     }
     return NO_CELL;
   }

@@ -60,20 +60,45 @@ export class Permuter {
 
   /** Whether swapping two elements of one type leaves the state as it is. It may overwrite the renamer's image. */
   areTwins(a: number, b: number): boolean {
-    const { state, swaps, difference } = this;
+    return this.ownAlike(a, b) && this.keepsValues(a, b);
+  }
+
+  /** Like `areTwins`, for every pair of the elements from `order[start]` up to `order[end]`. */
+  areAllTwins(order: Int32Array, start: number, end: number): boolean {
+    for (let i = start + 1; i < end; i++) if (!this.ownAlike(order[i - 1], order[i])) return false;
+    if (!this.keepsValues(order[start], order[start + 1])) return false;
+    if (this.compareValues === undefined || end - start === 2) return true;
+    // One swap and one rotation generate all the permutations of the elements.
+    this.renamer.rotate(order, start, end);
+    return this.isKept(this.compareValues);
+  }
+
+  /** Whether a swap keeps the places in `owned`. */
+  private ownAlike(a: number, b: number): boolean {
+    const { state, swaps } = this;
     const pairs =
       swaps.length === 0
         ? this.exchangedBy(a, b)
         : (swaps[a * this.elements.count + b] ??= this.exchangedBy(a, b));
     for (let i = 0; i < pairs.length; i += 3) {
-      const [from, to] = [pairs[i], pairs[i + 1]];
+      const from = pairs[i];
+      const to = pairs[i + 1];
       if ((((state[from >> 5] >> from) ^ (state[to >> 5] >> to)) & pairs[i + 2]) !== 0) return false;
     }
+    return true;
+  }
+
+  /** Whether a swap keeps the places whose values can hold an element. */
+  private keepsValues(a: number, b: number): boolean {
     if (this.compareValues === undefined) return true;
     this.renamer.swap(a, b);
-    difference[0] = 0;
-    this.compareValues();
-    return difference[0] === 0;
+    return this.isKept(this.compareValues);
+  }
+
+  private isKept(compareValues: () => void): boolean {
+    this.difference[0] = 0;
+    compareValues();
+    return this.difference[0] === 0;
   }
 
   /**

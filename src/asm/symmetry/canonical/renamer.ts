@@ -72,6 +72,15 @@ export class Renamer {
     this.changed();
   }
 
+  /** Makes `image` take each of the elements from `order[start]` up to `order[end]` to the next, in a circle. */
+  rotate(order: Int32Array, start: number, end: number): void {
+    const { image } = this;
+    for (let i = 0; i < image.length; i++) image[i] = i;
+    for (let i = start + 1; i < end; i++) image[order[i - 1]] = order[i];
+    image[order[end - 1]] = order[start];
+    this.changed();
+  }
+
   /** The function that renames values of one shape, by whatever `image` holds when the function is called. */
   for(codec: Codec): Rename {
     return (this.byShape[codec.shape.id] ??= this.create(codec));
