@@ -14,8 +14,8 @@ export const enum Block {
   Size,
 }
 
-/** A block is read in parts of at most this many states. */
-export const PART = 256;
+/** A block is read in parts, of at most this many states and, unless one state has more, this many words. */
+export const PART = { states: 256, words: 2 ** 16 };
 
 export const PLAIN = -1;
 
@@ -52,6 +52,8 @@ export class Arena {
   readonly copies: Int32Array;
   /** How many blocks are claimed from one compression to the next. */
   private readonly plainBlocks: number;
+  /** The states in a part of a block. */
+  private readonly part: number;
   private madeCodec: BlockCodec | undefined;
 
   constructor(
@@ -59,7 +61,8 @@ export class Arena {
     private readonly width: number,
   ) {
     this.words = new Int32Array(memory.arena);
-    this.copies = pinnedWords(PART * width);
+    this.part = Math.max(1, Math.min(PART.states, Math.floor(PART.words / width)));
+    this.copies = pinnedWords(this.part * width);
     const room = Math.min(memory.budget, memory.arena.byteLength);
     const bytes = Math.min(PLAIN_SHARE * room, width > NARROW_WIDTH ? PLAIN_BYTES : Infinity);
     this.plainBlocks =
@@ -78,16 +81,18 @@ export class Arena {
     return block;
   }
 
-  /** Copies states of one part of a block to `copies`. */
-  read(from: number, to: number): void {
+  /** Copies the first of these states to `copies`, and gives their number. */
+  read(from: number, to: number): number {
     const { words, copies, width } = this;
     const { blocks } = this.memory;
     const block = Block.Size * Math.floor(from / BLOCK);
     const start = LINE * blocks[block + Block.Place];
     const rowBits = blocks[block + Block.RowBits];
     const row = from % BLOCK;
-    if (rowBits !== PLAIN) return this.codec.decode(start, rowBits, row, to - from);
-    copies.set(words.subarray(start + row * width, start + (row + to - from) * width));
+    const count = Math.min(to - from, BLOCK - row, this.part);
+    if (rowBits === PLAIN) copies.set(words.subarray(start + row * width, start + (row + count) * width));
+    else this.codec.decode(start, rowBits, row, count);
+    return count;
   }
 
   get isCompressionDue(): boolean {

@@ -13,8 +13,8 @@ import { forEachWord, generate } from "./generate.js";
 import { pinnedWords } from "./system.js";
 import { BLOCK } from "./threads/shared-memory.js";
 
-/** The bits of a wider block could not be counted in 31 bits. */
-export const MAX_COMPRESSED_WIDTH = 2 ** 15;
+/** A codec takes the room of two plain blocks, which for wider states is more than a thread may have. */
+export const MAX_COMPRESSED_WIDTH = 1024;
 
 const SIZE_SHIFT = 6;
 const BITS_MASK = 2 ** SIZE_SHIFT - 1;

@@ -5,8 +5,8 @@ import { forEachWord, generate, oneUnlessZero } from "./generate.js";
 import { BLOCK } from "./threads/shared-memory.js";
 import { pinnedWords, type SystemSpec } from "./system.js";
 
-/** How many successors are looked up together, so that their cache misses overlap. */
-const BATCH = PART;
+/** How many successors are looked up together, so that their cache misses overlap. `rehash` does a part of a block alike. */
+const BATCH = PART.states;
 
 /** The size of each thread's filter of recent states, chosen to stay in a core's own cache. */
 const RECENT_WORDS = 1 << 16;
@@ -50,13 +50,15 @@ export interface Kernel {
 /**
  * Generates the loops for one state width, which lets the engine keep a state in registers.
  *
- * The high bits of a state's hash choose its first slot. An index entry is 0 or holds a state's number plus 1 in as
- * many bits as number the slots, and above them a tag, the low bits of its hash.
- * A thread writes a state to the arena before it publishes the entry, with a compare-and-swap. Whole
- * states are always compared, so the hash only ever saves time.
+ * An index entry is 0, or holds a state's number plus 1 in as many bits as number the slots. Above them is a tag, the low
+ * bits of the state's hash. A thread writes a state to the arena before it publishes the entry, with a compare-and-swap.
+ * Whole states are always compared, so the hash only ever saves time.
  *
- * Whether a successor is new cannot be predicted, so the passes that weed out a batch have no branches: each
- * writes every state, and moves on by one or by none.
+ * The high bits of the hash choose a state's home slot. A lookup counts places from the start of that slot's cache line,
+ * and tries the slot `place ^ twist`. So it begins at home, and seldom needs a second line.
+ *
+ * A batch goes through short passes, whose cache misses overlap. Whether a successor is new cannot be predicted, so a
+ * pass that weeds some out writes every state, and moves on by one or by none.
  */
 export function createKernel({ width, discoveries }: KernelSpec, links: KernelLinks): Kernel {
   const each = (line: (i: string) => string): string => forEachWord(width, line);
@@ -79,7 +81,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     batch: pinnedWords(BATCH * width),
     batchSize: pinnedWords(1),
     isStarting: pinnedWords(1),
-    visited: pinnedWords(PART * width),
+    visited: pinnedWords(links.copies.length),
     recent: pinnedWords(recentSlots * width),
     labels: pinnedWords(BATCH),
     hashes: pinnedWords(BATCH),
@@ -121,17 +123,10 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
 
     // Drops the states that this thread has seen lately.
     function dropRecent(size) {
-      ${asLocals}
-      let kept = 0, loaded = 0;
+      let kept = 0;
       for (let i = 0; i < size; i++) {
-        const b = i * ${width} | 0;
+        const b = i * ${width} | 0, k = kept * ${width} | 0;
         ${hash("batch[b + ")}
-        hashes[i] = h;
-        loaded |= recent[(h & ${recentSlots - 1}) * ${width}];
-      }
-      warmed[0] = loaded;
-      for (let i = 0; i < size; i++) {
-        const b = i * ${width} | 0, k = kept * ${width} | 0, h = hashes[i];
         const r = (h & ${recentSlots - 1}) * ${width};
         let d = 0, x = 0;
         ${each((i) => `x = batch[b + ${i}]; d |= x ^ recent[r + ${i}]; recent[r + ${i}] = batch[k + ${i}] = x;`)}
@@ -142,7 +137,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
       return kept;
     }
 
-    // Sets each state's first slot, and loads the entries from there on into the cache.
+    // Finds each state's home slot, and loads its entry.
     function loadSlots(size, slots) {
       const scale = slots / ${2 ** 31};
       for (let i = 0; i < size; i++) homes[i] = (hashes[i] >>> 1) * scale | 0;

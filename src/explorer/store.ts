@@ -1,5 +1,5 @@
 /** The set of visited states: an arena of their words, and a hash index over it that grows while threads insert. */
-import { Arena, PART, resetArena } from "./arena.js";
+import { Arena, resetArena } from "./arena.js";
 import { firstSlots, grownSlots, isGrowthDue } from "./index-size.js";
 import { createKernel, type Kernel, type KernelSpec } from "./kernel.js";
 import { BLOCK, chargeTouched, Control, type SharedMemory } from "./threads/shared-memory.js";
@@ -113,14 +113,12 @@ export class StateStore {
 
   /** Copies the first of these states, since a compression may move them, and gives their number. */
   private fetch(from: number, to: number): number {
-    const count = Math.min(to - from, PART - (from % PART));
     this.lock.enter();
     try {
-      this.arena.read(from, from + count);
+      return this.arena.read(from, to);
     } finally {
       this.lock.leave();
     }
-    return count;
   }
 
   private publish(): void {
@@ -170,10 +168,10 @@ export class StateStore {
         this.index.fill(0, item * CLEARED_SLOTS, Math.min(slots, (item + 1) * CLEARED_SLOTS));
         return;
       case Work.RefillIndex:
-        for (let from = item * BLOCK, end = from + filled[item]; from < end; from += PART) {
-          const to = Math.min(end, from + PART);
-          this.arena.read(from, to);
-          this.kernel.rehash(from, to - from, slots, control[Control.Shared] === 0);
+        for (let from = item * BLOCK, to = from + filled[item]; from < to; ) {
+          const count = this.arena.read(from, to);
+          this.kernel.rehash(from, count, slots, control[Control.Shared] === 0);
+          from += count;
         }
         return;
       case Work.Compress:

@@ -2,6 +2,7 @@ import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_thread
 import { afterEach, expect, test } from "vitest";
 import { ThreadPool } from "../../dist/explorer/threads/thread-pool.js";
 import { Search } from "../../dist/explorer/search.js";
+import { check } from "../../dist/index.js";
 import { createSystem } from "./grid.js";
 import * as scatter from "./scatter.js";
 
@@ -109,6 +110,7 @@ test.each([
   [1, 4, 200_000, 2 ** 22],
   [4, 4, 200_000, 2 ** 22],
   [3, 30, 50_000, 2 ** 22],
+  [2, 300, 10_000, 2 ** 24],
 ])(
   "%i threads keep compressed states of %i words exactly, and find paths through them",
   (threads, width, size, budget) => {
@@ -142,4 +144,20 @@ test("a path can be rebuilt while other threads compress its levels, and after t
   paths.push(nodesOf(search.anyPathTo(goal, 9)), nodesOf(search.pathTo(goal, 9)));
   expect(paths.length).toBeGreaterThan(4);
   expect(paths.filter((path) => path.length !== 10 || !isPath(path, size))).toEqual([]);
+});
+
+test("a check that is short of memory gives the counts and the trace of one that is not", async () => {
+  const text = `machine M {
+    var n(0..3): 0..1000000 = 0
+    rule up(i: 0..3) { require n(i) < 17; n(i) += 1 }
+    invariant Low: n(0) + n(1) + n(2) + n(3) < 60
+  }`;
+  const outcome = async (options) => {
+    const [{ states, properties }] = (await check({ text }, options)).checks;
+    return { states, properties };
+  };
+  const roomy = await outcome({ workers: 1 });
+  expect(roomy.properties[0].verdict).toBe("violated");
+  // The plain states alone would take more than the half of this that the store gets.
+  expect(await outcome({ workers: 2, maxMemory: 2.25 * 2 ** 20 })).toEqual(roomy);
 });
