@@ -265,7 +265,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     function expand(count, visit) {
       isStarting[0] = 0;
       // A step may lead to a rehash, which overwrites the copies.
-      visited.set(copies.subarray(0, count * ${width}));
+      for (let i = 0; i < count * ${width}; i++) visited[i] = copies[i];
       for (let i = 0; i < count; i++) {
         const a = i * ${width} | 0;
         ${copy("current[", "visited[a + ")}

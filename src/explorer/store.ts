@@ -168,7 +168,7 @@ export class StateStore {
         this.index.fill(0, item * CLEARED_SLOTS, Math.min(slots, (item + 1) * CLEARED_SLOTS));
         return;
       case Work.RefillIndex:
-        for (let from = item * BLOCK, to = from + filled[item]; from < to; ) {
+        for (let from = item * BLOCK, to = from + filled[item]; from < to;) {
           const count = this.arena.read(from, to);
           this.kernel.rehash(from, count, slots, control[Control.Shared] === 0);
           from += count;

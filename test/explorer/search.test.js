@@ -1,8 +1,10 @@
+import { join } from "node:path";
 import { MessageChannel, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { afterEach, expect, test } from "vitest";
 import { ThreadPool } from "../../dist/explorer/threads/thread-pool.js";
 import { Search } from "../../dist/explorer/search.js";
 import { check } from "../../dist/index.js";
+import { folderWith } from "../helpers/cli.js";
 import { createSystem } from "./grid.js";
 import * as scatter from "./scatter.js";
 
@@ -152,8 +154,9 @@ test("a check that is short of memory gives the counts and the trace of one that
     rule up(i: 0..3) { require n(i) < 17; n(i) += 1 }
     invariant Low: n(0) + n(1) + n(2) + n(3) < 60
   }`;
+  const file = join(folderWith({ "m.mcheck": text }), "m.mcheck");
   const outcome = async (options) => {
-    const [{ states, properties }] = (await check({ text }, options)).checks;
+    const [{ states, properties }] = (await check(file, options)).checks;
     return { states, properties };
   };
   const roomy = await outcome({ workers: 1 });
