@@ -3,12 +3,16 @@ import { deepStrictEqual } from "node:assert";
 import { parentPort, workerData } from "node:worker_threads";
 import { runDiff } from "../../dist/commands/diff/run.js";
 import { runMutation } from "../../dist/commands/mutate/run.js";
+import { SMALL_SEARCH } from "../../dist/commands/mutate/trial.js";
 import { testFile } from "../../dist/commands/test/test-file.js";
 import { engineHere } from "../helpers/engine.js";
 import { modelFromText } from "../helpers/models.js";
 import { Dice } from "../random/generator/dice.js";
 import { processModel } from "../random/generator/processes.js";
 import { checked, unlessRefused } from "./subjects.js";
+
+// Otherwise no mutant of these small models would be reduced.
+SMALL_SEARCH.levels = 0;
 
 const engine = engineHere();
 const summary = { used: new Set(), failures: [] };

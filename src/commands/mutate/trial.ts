@@ -32,6 +32,9 @@ export interface SearchLimits {
   readonly levels: number;
 }
 
+/** Most mutants are caught by a search that costs less than choosing its reductions would. The random tests lower this. */
+export const SMALL_SEARCH: SearchLimits = { states: 50_000, levels: 1000 };
+
 /** The search of a mutant, and whether it was ended because it outgrew its limits. */
 interface MutantSearch extends MachineResult {
   readonly isPostponed: boolean;
@@ -83,6 +86,8 @@ export class MutantRunner {
     const { properties } = interpreter.machine;
     const task = { interpreter, properties, depth, keepGoing: true, withoutCaveats: true };
     if (reduce === undefined) return this.search(task, limits);
+    const small = this.search(task, SMALL_SEARCH);
+    if (!small.isPostponed) return small;
     let search = this.search({ ...task, reduce }, limits);
     if (search.verdict !== "holds" && !search.isPostponed && chainOf({ ...task, reduce }, []).lengthensTraces)
       search = this.search({ ...task, reduce, keepDepths: true }, limits);

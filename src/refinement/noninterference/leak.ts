@@ -28,6 +28,9 @@ const NONE = -1;
 /** Asking the budget costs more than expanding a pair. */
 const POLL_PAIRS = 64;
 
+/** Pairs that look alike have most successors in common, so a cache of 2 to this power recent ones spares most look-ups. */
+const RECENT_BITS = 13;
+
 /** Takes the first copy's step, the second's move, and the state and the set that they lead to. */
 type Visitor = (step: number, move: number, state: number, others: number) => void;
 
@@ -60,7 +63,12 @@ class SelfComposition {
   search(depth: number): InterferenceOutcome {
     const { pairs, parents } = this;
     let pair = NONE;
+    const recent = new Int32Array(2 << RECENT_BITS).fill(NONE);
     const add: Visitor = (_step, _move, state, others) => {
+      const at = (Math.imul(Math.imul(state, 0x85ebca6b) ^ others, 0x9e3779b1) >>> (32 - RECENT_BITS)) << 1;
+      if (recent[at] === state && recent[at + 1] === others) return;
+      recent[at] = state;
+      recent[at + 1] = others;
       if (pairs.numberOfPair(state, others) === parents.length) parents.push(pair);
     };
     add(NONE, NONE, ORIGIN, this.sets.singleton(ORIGIN));
