@@ -6,12 +6,16 @@ import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { DataObligations } from "../../refinement/data/obligations.js";
-import { pairOf, ReferenceDataRefinement, ruleOf } from "../../refinement/data/reference.js";
+import { type OperationPairing, pairingsOf, pairOf, ruleOf } from "../../refinement/data/pairing.js";
+import { ReferenceDataRefinement } from "../../refinement/data/reference.js";
 import { machineOperation } from "../../refinement/data/side.js";
+import { compiledSolver } from "../../refinement/data/solver.js";
 import {
   type DataViolation,
   type DataObligation,
+  ERROR,
   faultOf,
+  faultsAmong,
   type Faults,
   OBLIGATIONS,
 } from "../../refinement/data/violation.js";
@@ -61,8 +65,13 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
     if ((faults & ~known) !== 0) disagree("an obligation of the contract does not fail in this state");
   };
   const error = attempt(() => {
-    note(reference.checkInputs());
-    const compiled = new DataObligations(machine, reference, heap, budget);
+    const pairings: OperationPairing[] = [];
+    const faults = attempt(() => {
+      pairings.push(...pairingsOf(refinement, interpreter, compiledSolver(interpreter, heap, budget), budget));
+      return faultsAmong(pairings.flatMap((pairing) => [...pairing.checkInputs()]));
+    });
+    confirm(faults instanceof EvalError ? ERROR : faults, () => reference.checkInputs());
+    const compiled = new DataObligations(machine, refinement, pairings, heap, budget);
     // All states are checked before any step, so that an error in the relation is blamed on its own state.
     for (; state < graph.size; state++) {
       if (state < graph.starts)

@@ -3,7 +3,7 @@ import type { Budget } from "../../explorer/graph/budget.js";
 import type { Label } from "../operations/system.js";
 import { ValueNumbers } from "../value-numbers.js";
 import type { OperationPairing } from "./pairing.js";
-import { ERROR, faultOf, type Faults } from "./violation.js";
+import { ERROR, type Faults, faultsAmong } from "./violation.js";
 
 type Side = "concrete" | "abstract";
 
@@ -77,7 +77,7 @@ export class Calls {
   private judgeOutput({ operation, output }: Label & { kind: "step" }): OutputDemand {
     const pairing = this.pairings[operation];
     const demand = attempt(() => ({
-      faults: [...pairing.checkOutput(output)].reduce((faults, one) => faults | faultOf(one.obligation), 0),
+      faults: faultsAmong(pairing.checkOutput(output)),
       related: pairing.relatedOutputs(output).map((other) => this.outputs.numberOf(other)),
     }));
     return demand instanceof EvalError ? { faults: ERROR, related: [] } : demand;
@@ -85,7 +85,7 @@ export class Calls {
 
   private callOf(side: Side, label: number): number {
     const { operation, args } = this.labels[side][label] as Label & { kind: "step" | "cut" };
-    const input = this.pairings[operation][side].indexOf(args);
+    const input = this.pairings[operation][side].indicesOf([args]).at(0);
     if (input === undefined) throw new Error("internal error: a step's arguments are no input of its rule");
     return this.firsts[side][operation] + input;
   }

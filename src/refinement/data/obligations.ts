@@ -1,10 +1,11 @@
 import type { Heap } from "../../asm/compile/runtime/heap.js";
+import type { DataRefinement } from "../../asm/core/data-refinement.js";
 import { Words, type Budget } from "../../explorer/graph/budget.js";
 import type { OperationGraph } from "../operations/graph.js";
 import { OperationSystem } from "../operations/system.js";
 import { AbstractSteps } from "./abstract-steps.js";
 import { Calls } from "./calls.js";
-import type { ReferenceDataRefinement } from "./reference.js";
+import type { OperationPairing } from "./pairing.js";
 import { CompiledRelation } from "./relation.js";
 import { machineOperation } from "./side.js";
 import { ERROR, faultOf, type Faults } from "./violation.js";
@@ -30,16 +31,17 @@ export class DataObligations {
   /** For each member of a set, whether an abstract step has arrived there. */
   private readonly isReached: Words;
 
-  /** The graph's operations are the concrete ones of the reference's pairings, and it gets no more states. */
+  /** The graph's operations are the concrete ones of the pairings, and it gets no more states. */
   constructor(
     private readonly concrete: OperationGraph,
-    { refinement, pairings, abstract: interpreter }: ReferenceDataRefinement,
+    refinement: DataRefinement,
+    pairings: readonly OperationPairing[],
     private readonly heap: Heap,
     private readonly budget: Budget,
   ) {
     const { system, graph } = concrete;
     const operations = pairings.map(({ abstract }) => machineOperation(abstract.operation, abstract.rule));
-    const abstract = new OperationSystem(interpreter, operations, heap, budget);
+    const abstract = new OperationSystem(system.interpreter.abstractOf(refinement.relation), operations, heap, budget);
     this.isBackward = refinement.direction === "backward";
     this.relation = new CompiledRelation(refinement, system.interpreter, graph.current, abstract, heap);
     this.calls = new Calls(pairings, { concrete: system.labels, abstract: abstract.labels }, budget);

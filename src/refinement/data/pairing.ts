@@ -1,53 +1,80 @@
 import { Map as ValueMap } from "immutable";
-import type { DataRefinement, Pair } from "../../asm/core/data-refinement.js";
+import type { DataRefinement, Operation, Pair } from "../../asm/core/data-refinement.js";
 import type { Local } from "../../asm/core/expr.js";
+import type { Machine, Rule } from "../../asm/core/model.js";
 import type { Value } from "../../asm/core/value.js";
-import { valuesOf } from "../../asm/semantics/domain.js";
+import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph/budget.js";
-import { globalValues, satisfies, showAs, type OperationSide } from "./side.js";
+import { globalValues, satisfies, showAs, OperationSide } from "./side.js";
+import type { Solutions, Solver } from "./solver.js";
 import type { DataViolation } from "./violation.js";
+
+/** One pairing for each concrete rule, in their order. It throws the `EvalError`s that it meets. */
+export function* pairingsOf(
+  refinement: DataRefinement,
+  concrete: Interpreter,
+  solver: Solver,
+  budget: Budget,
+): Iterable<OperationPairing> {
+  const abstract = concrete.abstractOf(refinement.relation);
+  for (const rule of concrete.machine.rules) {
+    const pair = pairOf(refinement, rule);
+    const ours = new OperationSide(concrete, pair.concrete, rule, budget);
+    const theirs = new OperationSide(abstract, pair.abstract, ruleOf(pair.abstract, abstract.machine), budget);
+    yield new OperationPairing(pair, ours, theirs, refinement.direction, solver, budget);
+  }
+}
+
+/** A channel's own steps, which a model cannot name, refine skip. */
+export function pairOf({ pairs }: DataRefinement, { name, span, params, disturbs }: Rule): Pair {
+  const pair = pairs.find(({ concrete }) => concrete.rule === name);
+  if (disturbs) return { span, concrete: { rule: name, inputs: params }, abstract: { inputs: [] } };
+  if (pair === undefined) throw new Error(`internal error: '${name}' has no pair`);
+  return pair;
+}
+
+/** The rule of an operation, or `undefined` for `skip`. */
+export function ruleOf(operation: Operation, { rules }: Machine): Rule | undefined {
+  if (operation.rule === undefined) return undefined;
+  const rule = rules.find(({ name }) => name === operation.rule);
+  if (rule === undefined) throw new Error(`internal error: the paired rule '${operation.rule}' is missing`);
+  return rule;
+}
 
 /** A pair's relations on inputs and outputs, and the obligations on them, which depend on no state. */
 export class OperationPairing {
   /** For each concrete input, the indices of the related abstract inputs. */
   readonly partners: readonly (readonly number[])[];
   private readonly outputs = ValueMap<Value, readonly Value[]>().asMutable();
+  /** The abstract outputs, and the global ones, of a concrete output. */
+  private readonly abstractOutputs?: Solutions;
+  private readonly globalOutputs?: Solutions;
 
   constructor(
     readonly pair: Pair,
     readonly concrete: OperationSide,
     readonly abstract: OperationSide,
     private readonly direction: DataRefinement["direction"],
+    private readonly solver: Solver,
     private readonly budget: Budget,
   ) {
-    const locals = [...pair.concrete.inputs, ...pair.abstract.inputs];
+    const abstractInputs = pair.inputs && solver(pair.inputs, pair.concrete.inputs, pair.abstract.inputs);
     this.partners = concrete.inputs.map((input) => {
-      const { inputs: relation } = pair;
-      if (relation === undefined) {
-        const equal = abstract.indexOf(pair.abstract.inputs.length === 0 ? [] : input);
-        return equal === undefined ? [] : [equal];
-      }
-      const related = abstract.inputs.flatMap((other, i) => {
-        budget.poll();
-        return satisfies(concrete.interpreter, relation, locals, [...input, ...other]) ? [i] : [];
-      });
+      if (abstractInputs === undefined) return abstract.indicesOf([pair.abstract.inputs.length === 0 ? [] : input]);
+      const related = abstract.indicesOf(abstractInputs(input));
       budget.charge(8 * related.length);
       return related;
     });
+    const { outputs, globalOutput: global } = pair;
+    this.abstractOutputs = outputs && solver(outputs, [this.outputLocal("concrete")], [this.outputLocal("abstract")]);
+    this.globalOutputs = global && solver(global.concrete, [this.outputLocal("concrete")], [global.local]);
   }
 
   relatedOutputs(output: Value): readonly Value[] {
-    const { outputs: relation } = this.pair;
-    if (relation === undefined) return [output];
+    if (this.abstractOutputs === undefined) return [output];
     const known = this.outputs.get(output);
     if (known) return known;
-    const { interpreter } = this.concrete;
-    const locals = [this.outputLocal("concrete"), this.outputLocal("abstract")];
-    const related: Value[] = [];
-    for (const other of valuesOf(interpreter.instance.groundType(locals[1].type))) {
-      this.budget.poll();
-      if (satisfies(interpreter, relation, locals, [output, other])) related.push(other);
-    }
+    const related = Array.from(this.abstractOutputs([output]), ([other]) => other);
     this.budget.charge(64 * (related.length + 1));
     this.outputs.set(output, related);
     return related;
@@ -71,24 +98,21 @@ export class OperationPairing {
     }
     const global = pair.globalInput;
     if (global === undefined) return;
+    const concreteInputs = this.solver(global.concrete, [global.local], pair.concrete.inputs);
+    const locals = [global.local, ...pair.abstract.inputs];
     for (const value of globalValues(interpreter, global)) {
-      const gives = (side: "concrete" | "abstract", i: number): boolean => {
+      const givesAbstract = (input: number): boolean => {
         this.budget.poll();
-        return satisfies(
-          interpreter,
-          global[side],
-          [global.local, ...pair[side].inputs],
-          [value, ...this[side].inputs[i]],
-        );
+        return satisfies(interpreter, global.abstract, locals, [value, ...abstract.inputs[input]]);
       };
       const subject = `the global input ${showAs(interpreter, global.local, value)}`;
-      const given = [...concrete.inputs.keys()].filter((i) => gives("concrete", i));
+      const given = concrete.indicesOf(concreteInputs([value]));
       if (given.length === 0) {
         const message = `${subject} gives '${pair.concrete.rule}' no input`;
         yield { obligation: "global input totality", message, span: global.concrete.span };
       }
       for (const i of given) {
-        const wrong = partners[i].filter((j) => !gives("abstract", j));
+        const wrong = partners[i].filter((j) => !givesAbstract(j));
         if (wrong.length === 0 || (this.direction === "forward" && wrong.length < partners[i].length))
           continue;
         yield {
@@ -111,16 +135,16 @@ export class OperationPairing {
       const message = `${subject} is related to no abstract output`;
       yield { obligation: "output finalisation", message, span: pair.outputs?.span ?? pair.span };
     }
-    if (global === undefined) return;
+    if (global === undefined || this.globalOutputs === undefined) return;
+    const locals = [global.local, this.outputLocal("abstract")];
     let isTotal = false;
-    for (const value of globalValues(interpreter, global)) {
-      const gives = (side: "concrete" | "abstract", local: Value): boolean => {
+    for (const [value] of this.globalOutputs([output])) {
+      const givesAbstract = (other: Value): boolean => {
         this.budget.poll();
-        return satisfies(interpreter, global[side], [global.local, this.outputLocal(side)], [value, local]);
+        return satisfies(interpreter, global.abstract, locals, [value, other]);
       };
-      if (!gives("concrete", output)) continue;
       isTotal = true;
-      const wrong = related.filter((other) => !gives("abstract", other));
+      const wrong = related.filter((other) => !givesAbstract(other));
       if (wrong.length === 0 || (this.direction === "backward" && wrong.length < related.length)) continue;
       yield {
         obligation: "output finalisation",

@@ -1,12 +1,12 @@
 import { is, Map as ValueMap } from "immutable";
-import type { DataRefinement, Operation, Pair } from "../../asm/core/data-refinement.js";
-import type { Machine, Rule } from "../../asm/core/model.js";
+import type { DataRefinement } from "../../asm/core/data-refinement.js";
+import type { Machine } from "../../asm/core/model.js";
 import { ModelError } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph/budget.js";
-import { OperationPairing } from "./pairing.js";
+import { type OperationPairing, pairingsOf } from "./pairing.js";
 import {
   type OperationEffect,
   frameOf,
@@ -14,8 +14,9 @@ import {
   type Input,
   type OperationStep,
   showAs,
-  OperationSide,
+  type OperationSide,
 } from "./side.js";
+import { interpretedSolver } from "./solver.js";
 import type { DataViolation } from "./violation.js";
 
 /** An abstract operation, called in one state with one input. */
@@ -26,13 +27,12 @@ interface AbstractCall {
 }
 
 /**
- * The obligations of a data refinement on the interpreter. It decides those that depend on no state, and confirms and
- * explains what `DataObligations` finds in a state. It throws the `EvalError`s that it meets.
+ * The obligations of a data refinement on the interpreter, which confirms and explains what `DataObligations` finds.
+ * It throws the `EvalError`s that it meets.
  */
 export class ReferenceDataRefinement {
   readonly abstract: Interpreter;
-  /** One for each concrete rule, once `checkInputs` has run. */
-  readonly pairings: OperationPairing[] = [];
+  private pairings?: readonly OperationPairing[];
   /** One object for each abstract state, so that `===` compares them. */
   private readonly interned = ValueMap<State, State>().asMutable();
 
@@ -47,20 +47,8 @@ export class ReferenceDataRefinement {
     this.abstract = concrete.abstractOf(refinement.relation);
   }
 
-  /** Checks the obligations on inputs and pairs the operations. Call it once, before any state is checked. */
   *checkInputs(): Iterable<DataViolation> {
-    const { concrete, abstract, refinement, budget } = this;
-    for (const rule of concrete.machine.rules) {
-      const pair = pairOf(refinement, rule);
-      const partner = ruleOf(pair.abstract, abstract.machine);
-      const [ours, theirs] = [
-        new OperationSide(concrete, pair.concrete, rule, budget),
-        new OperationSide(abstract, pair.abstract, partner, budget),
-      ];
-      const pairing = new OperationPairing(pair, ours, theirs, refinement.direction, budget);
-      this.pairings.push(pairing);
-      yield* pairing.checkInputs();
-    }
+    for (const pairing of this.pairOperations()) yield* pairing.checkInputs();
   }
 
   /** The distinct abstract states, in the order in which the relation gives them. */
@@ -143,7 +131,7 @@ export class ReferenceDataRefinement {
   *checkOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
     const related = this.related(state);
     const isBackward = this.refinement.direction === "backward";
-    for (const pairing of this.pairings) {
+    for (const pairing of (this.pairings ??= [...this.pairOperations()])) {
       const { concrete, abstract, partners, pair } = pairing;
       for (const [i, input] of concrete.inputs.entries()) {
         const { applicable, moves } = concrete.effect(state, input);
@@ -210,6 +198,11 @@ export class ReferenceDataRefinement {
     };
   }
 
+  private pairOperations(): Iterable<OperationPairing> {
+    const { refinement, concrete, budget } = this;
+    return pairingsOf(refinement, concrete, interpretedSolver(concrete, budget), budget);
+  }
+
   private abstractCall(side: OperationSide, state: State, index: number): AbstractCall {
     const input = side.inputs[index];
     const { applicable, moves } = side.effect(state, input);
@@ -233,22 +226,6 @@ export class ReferenceDataRefinement {
     this.interned.set(state, state);
     return state;
   }
-}
-
-/** A channel's own steps, which a model cannot name, refine skip. */
-export function pairOf({ pairs }: DataRefinement, { name, span, params, disturbs }: Rule): Pair {
-  const pair = pairs.find(({ concrete }) => concrete.rule === name);
-  if (disturbs) return { span, concrete: { rule: name, inputs: params }, abstract: { inputs: [] } };
-  if (pair === undefined) throw new Error(`internal error: '${name}' has no pair`);
-  return pair;
-}
-
-/** The rule of an operation, or `undefined` for `skip`. */
-export function ruleOf(operation: Operation, { rules }: Machine): Rule | undefined {
-  if (operation.rule === undefined) return undefined;
-  const rule = rules.find(({ name }) => name === operation.rule);
-  if (rule === undefined) throw new Error(`internal error: the paired rule '${operation.rule}' is missing`);
-  return rule;
 }
 
 /** The obligations treat an operation as one step, and the steps that `stepwise` queues cannot be paired. */

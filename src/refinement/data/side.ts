@@ -58,10 +58,10 @@ export class OperationSide {
     }
   }
 
-  /** The place of an input in `inputs`, if it is one. */
-  indexOf(input: Input): number | undefined {
-    this.indices ??= ValueMap(this.inputs.map((one, i) => [List(one), i]));
-    return this.indices.get(List(input));
+  /** The places in `inputs` of those tuples that are inputs. */
+  indicesOf(tuples: Iterable<Input>): number[] {
+    const indices = (this.indices ??= ValueMap(this.inputs.map((input, i) => [List(input), i])));
+    return [...tuples].flatMap((tuple) => indices.get(List(tuple)) ?? []);
   }
 
   effect(state: State, input: Input): OperationEffect {

@@ -27,6 +27,12 @@ export function faultOf(obligation: DataObligation): Faults {
   return 1 << OBLIGATIONS.indexOf(obligation);
 }
 
+export function faultsAmong(violations: Iterable<DataViolation>): Faults {
+  let faults = 0;
+  for (const { obligation } of violations) faults |= faultOf(obligation);
+  return faults;
+}
+
 /** A check has met an error of the model. The bits beside it mean nothing. */
 export const ERROR: Faults = 1 << OBLIGATIONS.length;
 
