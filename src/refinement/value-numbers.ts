@@ -1,7 +1,7 @@
 import { Map as ValueMap } from "immutable";
 import type { Value } from "../asm/core/value.js";
 
-/** Gives equal values equal numbers, from 0. */
+/** Gives equal values equal numbers, from 0. They must be of one type, since values of two types may compare as equal. */
 export class ValueNumbers {
   private readonly numbers = ValueMap<Value, number>().asMutable();
 

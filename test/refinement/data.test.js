@@ -149,6 +149,17 @@ test("outputs are compared, and may read the old state", () => {
   expect(faultsOf({ pairs: "pair go with flip { output y as old(x) }" })).toEqual(["correctness violated"]);
 });
 
+test("the outputs of one pair are not mistaken for those of another type", () => {
+  const parts = {
+    abstract: "rule look { skip }; rule flip { x := not x }",
+    concrete: "rule peek { skip }; rule go { y := not y }",
+    pairs: "pair peek with look { output only as only }; pair go with flip { output (y, y) as (x, old(x)) }",
+  };
+  expect(notHolding(contractsOf(`type One = only | other\n${small(parts)}`)[0])).toEqual([
+    "correctness violated",
+  ]);
+});
+
 test("the trace ends in the arguments that are at fault", () => {
   const [{ trace }] = contractsOf(
     small({

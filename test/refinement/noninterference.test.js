@@ -213,6 +213,11 @@ describe("noninterference", () => {
     ]);
   });
 
+  it("does not mistake a result for an argument of another type", () => {
+    const text = `type Side = left | right\n${model("echo.side", "rule echo(side: Side): Side { return side }")}`;
+    expect(resultOf(text).caveats).toMatchObject([{ code: "result-not-observed" }]);
+  });
+
   it("does not pass a secret that never differs", () => {
     expect(resultOf(model("high", "rule copy { low := high }")).verdict).toBe("inconclusive");
   });

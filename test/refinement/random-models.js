@@ -80,7 +80,14 @@ export function contractModel(seed) {
       const named = (side) =>
         params.length === 0 ? "" : `(${params.map((param) => side + param).join(", ")})`;
       const others = params.slice(1).map((param) => ` and a${param} == c${param}`);
-      const input = either("ap == cp", "ap <= cp", "ap == cp + 1", "ap == max(cp, 1)", "ap == 2 - cp", "ap == 2 / cp");
+      const input = either(
+        "ap == cp",
+        "ap <= cp",
+        "ap == cp + 1",
+        "ap == max(cp, 1)",
+        "ap == 2 - cp",
+        "ap == 2 / cp",
+      );
       const inputs = [
         `input ${input}${others}`,
         ...rarely(

@@ -67,7 +67,9 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
   const error = attempt(() => {
     const pairings: OperationPairing[] = [];
     const faults = attempt(() => {
-      pairings.push(...pairingsOf(refinement, interpreter, compiledSolver(interpreter, heap, budget), budget));
+      pairings.push(
+        ...pairingsOf(refinement, interpreter, compiledSolver(interpreter, heap, budget), budget),
+      );
       return faultsAmong(pairings.flatMap((pairing) => [...pairing.checkInputs()]));
     });
     confirm(faults instanceof EvalError ? ERROR : faults, () => reference.checkInputs());

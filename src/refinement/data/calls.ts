@@ -25,7 +25,8 @@ export class Calls {
   readonly isOptional: readonly boolean[];
   /** For each pairing, the number of its first call. */
   private readonly firsts: Record<Side, number[]> = { concrete: [0], abstract: [0] };
-  private readonly outputs = new ValueNumbers();
+  /** For each pairing, the numbers of its abstract outputs. */
+  private readonly outputs: readonly ValueNumbers[];
   private readonly concreteCalls: number[] = [];
   private readonly demands: OutputDemand[] = [];
   private readonly abstractLabels: { readonly call: number; readonly output: number }[] = [];
@@ -49,6 +50,7 @@ export class Calls {
       partners.forEach((partner) => implementers[partner].push(call)),
     );
     this.implementers = implementers;
+    this.outputs = pairings.map(() => new ValueNumbers());
     this.isOptional = pairings.flatMap(({ concrete }) =>
       concrete.inputs.map(() => concrete.rule?.disturbs !== undefined),
     );
@@ -64,7 +66,7 @@ export class Calls {
     const meaning = this.labels.abstract[label];
     return (this.abstractLabels[label] ??= {
       call: this.callOf("abstract", label),
-      output: meaning.kind === "step" ? this.outputs.numberOf(meaning.output) : -1,
+      output: meaning.kind === "step" ? this.outputs[meaning.operation].numberOf(meaning.output) : -1,
     });
   }
 
@@ -78,7 +80,7 @@ export class Calls {
     const pairing = this.pairings[operation];
     const demand = attempt(() => ({
       faults: faultsAmong(pairing.checkOutput(output)),
-      related: pairing.relatedOutputs(output).map((other) => this.outputs.numberOf(other)),
+      related: pairing.relatedOutputs(output).map((other) => this.outputs[operation].numberOf(other)),
     }));
     return demand instanceof EvalError ? { faults: ERROR, related: [] } : demand;
   }

@@ -41,7 +41,12 @@ export class DataObligations {
   ) {
     const { system, graph } = concrete;
     const operations = pairings.map(({ abstract }) => machineOperation(abstract.operation, abstract.rule));
-    const abstract = new OperationSystem(system.interpreter.abstractOf(refinement.relation), operations, heap, budget);
+    const abstract = new OperationSystem(
+      system.interpreter.abstractOf(refinement.relation),
+      operations,
+      heap,
+      budget,
+    );
     this.isBackward = refinement.direction === "backward";
     this.relation = new CompiledRelation(refinement, system.interpreter, graph.current, abstract, heap);
     this.calls = new Calls(pairings, { concrete: system.labels, abstract: abstract.labels }, budget);

@@ -20,7 +20,12 @@ export function* pairingsOf(
   for (const rule of concrete.machine.rules) {
     const pair = pairOf(refinement, rule);
     const ours = new OperationSide(concrete, pair.concrete, rule, budget);
-    const theirs = new OperationSide(abstract, pair.abstract, ruleOf(pair.abstract, abstract.machine), budget);
+    const theirs = new OperationSide(
+      abstract,
+      pair.abstract,
+      ruleOf(pair.abstract, abstract.machine),
+      budget,
+    );
     yield new OperationPairing(pair, ours, theirs, refinement.direction, solver, budget);
   }
 }
@@ -60,13 +65,15 @@ export class OperationPairing {
   ) {
     const abstractInputs = pair.inputs && solver(pair.inputs, pair.concrete.inputs, pair.abstract.inputs);
     this.partners = concrete.inputs.map((input) => {
-      if (abstractInputs === undefined) return abstract.indicesOf([pair.abstract.inputs.length === 0 ? [] : input]);
+      if (abstractInputs === undefined)
+        return abstract.indicesOf([pair.abstract.inputs.length === 0 ? [] : input]);
       const related = abstract.indicesOf(abstractInputs(input));
       budget.charge(8 * related.length);
       return related;
     });
     const { outputs, globalOutput: global } = pair;
-    this.abstractOutputs = outputs && solver(outputs, [this.outputLocal("concrete")], [this.outputLocal("abstract")]);
+    this.abstractOutputs =
+      outputs && solver(outputs, [this.outputLocal("concrete")], [this.outputLocal("abstract")]);
     this.globalOutputs = global && solver(global.concrete, [this.outputLocal("concrete")], [global.local]);
   }
 

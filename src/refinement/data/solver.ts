@@ -42,11 +42,16 @@ export function compiledSolver(interpreter: Interpreter, heap: Heap, budget: Bud
     // An output may lie outside the bounds of its type.
     const givenShapes = given.map(({ type }) => unit.shapes.general(instance.groundType(type)));
     const soughtShapes = sought.map(({ type }) => unit.stored(type));
-    const clauses: Clause[] = [...sought.map((local) => eachValue(local, condition.span)), { kind: "filter", condition }];
+    const clauses: Clause[] = [
+      ...sought.map((local) => eachValue(local, condition.span)),
+      { kind: "filter", condition },
+    ];
     unit.define("solve", ["given", "found"], { view }, "return false;", (scope) => {
       given.forEach((local, i) => scope.env.set(local, numberVal(scope, givenShapes[i], `given[${i}]`)));
       iterateClauses(scope, clauses, 0, (inner) => {
-        const numbers = sought.map((local, i) => numberOf(inner, inner.env.get(local) as Val, soughtShapes[i]));
+        const numbers = sought.map((local, i) =>
+          numberOf(inner, inner.env.get(local) as Val, soughtShapes[i]),
+        );
         inner.code.line(`found.push([${numbers.join(", ")}]);`);
       });
       scope.code.line("return true;");

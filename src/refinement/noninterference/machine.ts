@@ -43,7 +43,12 @@ export class ClassifiedMachine extends ClassifiedGraph {
   /** For each step, its label. */
   private readonly labels: Words;
   private readonly observation: Probe;
-  private readonly values = new ValueNumbers();
+  /** Each numbers lists that begin with an operation, which decides the types of the rest. */
+  private readonly numbers = {
+    events: new ValueNumbers(),
+    calls: new ValueNumbers(),
+    endings: new ValueNumbers(),
+  };
   private readonly classifications: Classification[] = [];
   /** For each word of a state, the bits of the secret variables; and for each state, the number of what those hold. */
   private readonly secretBits: readonly number[];
@@ -100,9 +105,11 @@ export class ClassifiedMachine extends ClassifiedGraph {
     const { graph, startLabels } = this.machine;
     if (state === ORIGIN) {
       if ([...startLabels].some(isAtHorizon)) this.unknown.add(state);
-      const start = this.values.numberOf(List([START]));
+      const [event, call] = [this.numbers.events, this.numbers.calls].map((one) =>
+        one.numberOf(List([START])),
+      );
       this.observeNewStates();
-      for (let target = 0; target < graph.starts; target++) this.add(START, target, start, start);
+      for (let target = 0; target < graph.starts; target++) this.add(START, target, event, call);
       return;
     }
     const first = graph.firstStep(state - 1);
@@ -136,15 +143,15 @@ export class ClassifiedMachine extends ClassifiedGraph {
   }
 
   private classify({ operation, args, output }: Label & { kind: "step" }): Classification {
-    const { values } = this;
+    const { events, calls, endings } = this.numbers;
     const { rule, output: ending } = this.machine.system.operations[operation];
     const seen = publicArguments(this.property, rule as Rule, args);
     const hasEnding = seen !== undefined && ending !== undefined;
     this.hasEndings ||= hasEnding;
     return {
-      event: seen ? values.numberOf(List([operation, ...seen])) : HIDDEN,
-      call: values.numberOf(List([operation, ...args])),
-      ending: hasEnding ? values.numberOf(List([operation, output])) : NO_ENDING,
+      event: seen ? events.numberOf(List([operation, ...seen])) : HIDDEN,
+      call: calls.numberOf(List([operation, ...args])),
+      ending: hasEnding ? endings.numberOf(List([operation, output])) : NO_ENDING,
     };
   }
 }
