@@ -6,16 +6,17 @@ const DECLARATIONS = `
 type Key = 1..3
 type Owner = symmetric 2
 type Cell = { n: 0..3, tags: Set<Key> }
-type Row = { cell: Cell, marks: Map<Key, 0..3>, owner: Owner?, wide: Int, list: Seq<0..3, 2> }
+type Row = { cell: Cell, marks: Map<Key, 0..3>, owner: Owner?, wide: Int, list: Seq<0..3, 2>, seen: Set<-60..3> }
 type Badge = { owner: Owner, n: Int }
 type Fault = oops | ouch
-def blank(n: 0..3) = Row { cell: Cell { n, tags: {} }, marks: {1: n, 2: 1}, owner: none, wide: 0, list: [1] }
+def blank(n: 0..3) = Row { cell: Cell { n, tags: {} }, marks: {1: n, 2: 1}, owner: none, wide: 0, list: [1], seen: {-60, 2} }
 
 machine M {
   var x: 0..3 = 1
   var a(Key): 0..3 = 1
   var tags: Set<Key> = {2}
   var far: Set<0..99> = {1, 3}
+  var spots(Key): Set<LEAST..3> = {2, 3}
   var cells: Map<Key, Cell> = {k: Cell { n: k, tags: {k} } for k in Key}
   var rows: Map<Key, Row> = {1: blank(0), 2: blank(2)}
   var row: Row = blank(1)
@@ -32,7 +33,7 @@ const key = (cx) =>
   cx.dice.chance(0.06) ? "x + 1" : cx.dice.pick([...cx.keys, ...cx.keys, ...cx.keys.slice(-1), "1", "2"]);
 const rowPlace = (cx) => cx.dice.pick(["row", `rows[${key(cx)}]!`, "rows[2]!"]);
 const cellPlace = (cx) => cx.dice.pick([`cells[${key(cx)}]!`, `${rowPlace(cx)}.cell`]);
-const setPlace = (cx) => cx.dice.pick(["tags", `${cellPlace(cx)}.tags`]);
+const setPlace = (cx) => cx.dice.pick(["tags", `${cellPlace(cx)}.tags`, `spots(${key(cx)})`, `${rowPlace(cx)}.seen`]);
 const numberPlace = (cx) =>
   cx.dice.pick([
     "x",
@@ -43,7 +44,7 @@ const numberPlace = (cx) =>
   ]);
 
 function number(cx) {
-  const sized = cx.dice.pick(["rows", "cells", "row.marks"]);
+  const sized = cx.dice.pick(["rows", "cells", "row.marks", "spots(2)"]);
   return cx.dice.pick([key(cx), "0", numberPlace(cx), `(${numberPlace(cx)} + 1) % 4`, `size(${sized})`]);
 }
 
@@ -65,6 +66,8 @@ const condition = (cx) =>
     `${numberPlace(cx)} < ${cx.dice.between(2, 3)}`,
     `${number(cx)} != ${number(cx)}`,
     `${key(cx)} in ${cx.dice.pick(["rows", "tags", "row.marks"])}`,
+    `${setPlace(cx)} ${cx.dice.pick(["!=", "<="])} ${cx.dice.pick(["{}", "{1, 2}", setPlace(cx)])}`,
+    `${key(cx)} in ${setPlace(cx)}`,
     `${rowPlace(cx)}.marks != ${marks(cx)}`,
     `rows[${key(cx)}] != rows[${key(cx)}]`,
     `${rowPlace(cx)} != (${row(cx)})`,
@@ -78,6 +81,7 @@ const UPDATES = {
   inside: (cx) =>
     `par { cells[${key(cx)}]!.${cx.dice.pick(["n += 1", "n -= 0", "tags += {2}"])}; cells[2]${cx.dice.pick([` := ${cell(cx)}`, "!.tags := {2}"])} }`,
   set: (cx) => `${setPlace(cx)} ${cx.dice.pick(["+=", "-=", "+=", "-=", ":="])} {${key(cx)}}`,
+  sets: (cx) => `${setPlace(cx)} ${cx.dice.pick(["+=", "-=", ":="])} ${setPlace(cx)} ${cx.dice.pick(["+", "-", "*"])} ${setPlace(cx)}`,
   far: (cx) => `far ${cx.dice.pick(["+=", "-="])} {${key(cx)}}`,
   cell: (cx) => `${cellPlace(cx)} := ${cell(cx)}`,
   row: (cx) => cx.dice.pick([`row := ${row(cx)}`, `rows[${key(cx)}] := ${row(cx)}`]),
@@ -99,7 +103,7 @@ function block(cx, most = 3) {
 /** A set of the heap makes a generated loop, where the others are unrolled. */
 function loop(cx, word, inner, first = () => "") {
   const name = fresh(cx);
-  const domain = cx.dice.pick(["Key", "1..2", "tags", "far", "far", `Key with ${name} != x`]);
+  const domain = cx.dice.pick(["Key", "1..2", "tags", "far", "far", "spots(3)", `Key with ${name} != x`]);
   const inside = { ...inner, keys: [...cx.keys, name] };
   return `${word} ${name} in ${domain} ${first(inside) || block(inside, 2)}`;
 }
@@ -158,5 +162,5 @@ export function randomUpdates(seed) {
     const cx = { dice, updates, keys: ["p"], names: { count: 0 }, depth: dice.between(1, 3), mayThrow: true };
     return `rule r${i}(p: Key) ${block({ ...cx, depth: cx.depth + 1 }, 2)}`;
   });
-  return `${DECLARATIONS}${rules.join("\n")}\nrule drain { receive ?m on queue }\n}`;
+  return `const LEAST = ${dice.pick([-27, -28, -29, -30, -31, -45, -60])}${DECLARATIONS}${rules.join("\n")}\nrule drain { receive ?m on queue }\n}`;
 }

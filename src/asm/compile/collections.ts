@@ -2,6 +2,7 @@ import { NONE, SOME } from "../core/types.js";
 import { arithmetic, order } from "./arithmetic.js";
 import type { Hole } from "./code.js";
 import * as js from "./js.js";
+import { bitsFor, isEmptyMask, toLongMask, wordwise } from "./long-masks.js";
 import { packedLength, packedRank, packedReplace, packedSlice } from "./sequences.js";
 import { type CollectionShape, type DataShape, lowest, type Shape } from "./shape.js";
 import type { CompileScope } from "./unit.js";
@@ -139,6 +140,8 @@ export function sizeOf(scope: CompileScope, val: Val): Val {
   const shape = shapeOf(val);
   if (val.form === "items" && (shape.kind !== "set" || val.items.length <= 1))
     return intVal(scope, val.items.length);
+  if (val.form === "mask")
+    return numberVal(scope, scope.unit.shapes.int(0, shape.capacity), val.words.map((word) => `rt.popCount(${word})`).join(" + "));
   if (val.form === "table") {
     const count = scope.code.assign("0");
     eachEntry(scope, val, () => scope.code.line(`${count}++;`));
@@ -154,7 +157,7 @@ export function sizeOf(scope: CompileScope, val: Val): Val {
 }
 
 export function isEmpty(scope: CompileScope, val: Val): string {
-  return js.compare(numberOf(scope, val), "===", 0);
+  return val.form === "mask" ? isEmptyMask(val) : js.compare(numberOf(scope, val), "===", 0);
 }
 
 export function contains(scope: CompileScope, collection: Val, member: Val): string {
@@ -166,6 +169,7 @@ export function contains(scope: CompileScope, collection: Val, member: Val): str
     return js.not(js.compare(numberOf(scope, keyPosition(scope, collection, member)), "<", 0));
   return scope.code.attempt((absent) => {
     const item = convert(scope, member, shape.element, absent);
+    if (collection.form === "mask") return js.not(isEmptyMask(wordwise(scope, collection, "&", bitsFor(scope, shape, item))));
     const code = numberOf(scope, collection);
     if (isMask(shape)) return `((${code} & ${js.bit(rankOf(shape.element, item))}) !== 0)`;
     const word = wordOf(shape.element, item);
@@ -179,6 +183,8 @@ export function contains(scope: CompileScope, collection: Val, member: Val): str
 /** A set, bag or sequence with one more member. `room` is a shape that is known to hold the result. */
 export function withItem(scope: CompileScope, collection: Val, item: Val, room?: CollectionShape): Val {
   const shape = room ?? widened(scope, shapeOf(collection), item.shape, shapeOf(collection).capacity + 1);
+  if (collection.form === "mask" && shape === collection.shape)
+    return wordwise(scope, collection, "|", bitsFor(scope, shape, numberOf(scope, item, shape.element)));
   const [code, added] = [numberOf(scope, collection, shape), numberOf(scope, item, shape.element)];
   if (!shape.packed)
     return numberVal(scope, shape, operate(scope, "add", shape, code, wordOf(shape.element, added)));
@@ -193,6 +199,13 @@ export function withItem(scope: CompileScope, collection: Val, item: Val, room?:
 /** A set or bag with one member fewer, if it has that member. */
 export function withoutItem(scope: CompileScope, collection: Val, item: Val): Val {
   const shape = shapeOf(collection);
+  if (collection.form === "mask") {
+    const words = collection.words.map((word) => scope.code.assign(word));
+    scope.code.leavable((absent) =>
+      bitsFor(scope, shape, convert(scope, item, shape.element, absent)).forEach((bit, i) => scope.code.line(`${words[i]} &= ~${bit};`)),
+    );
+    return { ...collection, words };
+  }
   const result = scope.code.assign(numberOf(scope, collection));
   scope.code.leavable((absent) => {
     const removed = convert(scope, item, shape.element, absent);
@@ -222,6 +235,8 @@ export function combine(scope: CompileScope, op: Combination, left: Val, right: 
       left,
     );
   }
+  if (left.form === "mask" && op !== "concat" && scope.unit.shapes.covers(a, b))
+    return wordwise(scope, left, MASK_OPERATORS[op], toLongMask(scope, right, a, scope.fail).words);
   const grows = op === "union" || op === "concat";
   const shape = widened(
     scope,
@@ -241,6 +256,8 @@ export function combine(scope: CompileScope, op: Combination, left: Val, right: 
 /** A test for whether `left` is a subset, a sub-bag or a prefix of `right`. */
 export function isWithin(scope: CompileScope, left: Val, right: Val): string {
   const shape = scope.unit.shapes.join(left.shape, right.shape) as CollectionShape;
+  if (right.form === "mask" && shape === right.shape)
+    return isEmptyMask(wordwise(scope, toLongMask(scope, left, shape, scope.fail), "& ~", right.words));
   const [x, y] = [numberOf(scope, left, shape), numberOf(scope, right, shape)];
   if (isMask(shape)) return `((${x} & ~${y}) === 0)`;
   return `(${scope.code.assign(operate(scope, shape.kind === "seq" ? "prefix" : "subset", shape, x, y))} !== 0)`;

@@ -1,6 +1,7 @@
 import { eachEntry, lowestMember, memberAt, shapeOf, sizeOf } from "./collections.js";
 import type { Expr, Type } from "../core/expr.js";
 import * as js from "./js.js";
+import { eachMember } from "./long-masks.js";
 import { type IntShape, lowest, type Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, rankOf, testOf, type Val, whenEntry } from "./val.js";
@@ -104,6 +105,8 @@ export function iterate(
     for (const item of collection.items) copy(collection.items.length, js.TRUE, () => item);
     return;
   }
+  if (collection.form === "mask")
+    return eachMember(scope, collection, (member) => body(member, { runs: shape.capacity, isLooped: true, copies: scope.copies }));
   if (collection.form === "table") {
     const { keys } = collection;
     if (!unrolls(keys.size))

@@ -26,7 +26,7 @@ export function layOut(
     const isKnowledge = variable === machine.attacker;
     const shape = isKnowledge ? shapes.general(type) : shapes.stored(type);
     const params = variable.params.map((param) => shapes.stored(instance.groundType(param.type)));
-    return packing === "whole" || isKnowledge
+    return packing === "whole" || isKnowledge || variable.channel
       ? wholeStorage(shape, params)
       : splitStorage(shapes, shape, params);
   });

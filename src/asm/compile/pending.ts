@@ -42,6 +42,7 @@ function listed(branch: RuleBranch, effect: Effect): Omit<PendingUpdate, "arms" 
   const keptVal = (val: Val): Val => {
     if (val.form === "data") return { ...val, fields: val.fields.map(keptVal) };
     if (val.form === "items") return { ...val, items: val.items.map(keptVal) };
+    if (val.form === "mask") return { ...val, words: val.words.map(kept) };
     if (val.form === "joined") return { ...val, parts: val.parts.map(keptVal) };
     return { form: "number", shape: val.shape, code: kept(numberOf(branch, val)) };
   };

@@ -7,6 +7,7 @@ import type { Hole, JumpTarget } from "./code.js";
 import { eachEntry, fitsTable, tableOf } from "./collections.js";
 import * as js from "./js.js";
 import { bitsOf, maskOf, positionOf } from "./layout.js";
+import { longMask, toLongMask } from "./long-masks.js";
 import { type CollectionShape, type DataShape, strides } from "./shape.js";
 import type { Field, Storage } from "./storage.js";
 import { compileExpr, type CompileScope, type PackedView, type Unit } from "./unit.js";
@@ -83,6 +84,39 @@ function numberIn(array: string, field: Field, index: string): string {
   return bits === 32 ? fromWord(shape, shifted) : fromRank(shape, `(${shifted} & ${maskOf(bits)})`);
 }
 
+/** Up to 32 bits from bit `shift` of `word`. Those that do not fit there are the lowest of word `next`. */
+interface BitRun {
+  readonly word: string;
+  readonly shift: string;
+  readonly next: string;
+  readonly mask: number;
+}
+
+/** Where the two words of a split set lie. */
+function runsOf({ code }: CompileScope, { keys, members }: Storage & { kind: "set" }, index: string): BitRun[] {
+  return [0, 32].map((from) => {
+    const length = Math.max(0, Math.min(32, keys.size - from));
+    // The positions of a run without bits must still lie within the state.
+    const first = code.keep(js.plus(js.times(index, keys.size), 32 * members.word + members.shift + (length > 0 ? from : 0)));
+    const [word, next] = [first, js.plus(first, Math.max(0, length - 1))].map((bit) => code.keep(js.over(bit, 32)));
+    return { word, shift: code.keep(js.modulo(first, 32)), next, mask: maskOf(length) };
+  });
+}
+
+function loadRun(array: string, { word, shift, next, mask }: BitRun): string {
+  const rest = next === word ? "" : ` | ${array}[${next}] << 1 << (31 - ${shift})`;
+  return `((${array}[${word}] >>> ${shift}${rest}) & ${mask})`;
+}
+
+function storeRun({ code }: CompileScope, to: Target, { word, shift, next, mask }: BitRun, bits: string): void {
+  const put = (at: string, moved: (value: string | number) => string): void => {
+    code.line(`${to.array}[${at}] = ${to.array}[${at}] & ~${moved(mask)} | ${moved(bits)};`);
+    if (to.marks) code.line(`${to.marks}[${at}] |= ${moved(mask)};`);
+  };
+  put(word, (value) => `(${value} << ${shift})`);
+  if (next !== word) put(next, (value) => `(${value} >>> 1 >>> (31 - ${shift}))`);
+}
+
 /**
  * The value of a location in an array, without regard to the log. The parts of a split value are loaded only when they
  * are used, so the array must not change before then.
@@ -112,6 +146,8 @@ export function load(scope: CompileScope, array: string, storage: Storage, index
         keys: storage.keys,
         entry: (inner, rank) => load(inner, array, storage.entries, entryIndex(inner, storage, index, rank)),
       };
+    case "set":
+      return longMask(scope, shape, runsOf(scope, storage, index).map((run) => loadRun(array, run)));
     case "lifted":
       return fieldOf(scope, load(scope, array, storage.option, index), SOME, 0);
     default:
@@ -196,6 +232,10 @@ export function assign(
         put(entries, dataVal(scope, options, SOME, [fieldOf(scope, entry, 0, 1)]), at(rank));
       });
     }
+    case "set": {
+      const { words } = toLongMask(scope, val, storage.shape as CollectionShape, misfit);
+      return runsOf(scope, storage, index).forEach((run, i) => storeRun(scope, to, run, words[i]));
+    }
     case "lifted":
       return put(storage.option, dataVal(scope, storage.option.shape as DataShape, SOME, [val]));
     default:
@@ -216,6 +256,8 @@ function storeBlank(scope: CompileScope, to: Target, storage: Storage, index: st
       return eachRank(scope, storage.keys, (rank) =>
         storeBlank(scope, to, storage.entries, entryIndex(scope, storage, index, rank)),
       );
+    case "set":
+      return runsOf(scope, storage, index).forEach((run) => storeRun(scope, to, run, "0"));
     case "lifted": {
       const none = dataVal(scope, storage.option.shape as DataShape, NONE, []);
       return storeNumber(scope, to, storage.option, index, numberOf(scope, none));

@@ -1,6 +1,6 @@
 /**
  * How the locations of a variable are stored in a packed state. A value that is too large for one number would be an
- * id in the heap, and each update of it would look up a new value there. So maps, records and options are split into
+ * id in the heap, and each update of it would look up a new value there. So maps, sets, records and options are split into
  * parts with fields of their own, and a map's key is one more argument of the location.
  */
 import { assertNever } from "../core/source.js";
@@ -33,11 +33,16 @@ type Split =
   | { readonly kind: "option"; readonly isSome: Field; readonly content: Storage }
   /** Location `i * keys.size + rank` of `entries` is the option under a key of map `i`. */
   | { readonly kind: "map"; readonly keys: Shape; readonly entries: Storage }
+  /** Location `i * keys.size + rank` of `members` says whether set `i` has the member of that rank. */
+  | { readonly kind: "set"; readonly keys: Shape; readonly members: Field }
   /** Part of an option's content for which zero cannot be the blank. It is stored as an option itself. */
   | { readonly kind: "lifted"; readonly option: Field };
 
 /** A variable that would take more bits is not split, since a map with many keys may have few entries. */
 const MAX_SPLIT_BITS = 2048;
+
+/** The most possible members of a set that is split. Larger sets tend to be sparse. */
+const MAX_SPLIT_SET = 64;
 
 export function wholeStorage(shape: Shape, params: readonly Shape[]): Field {
   const count = combinations(params);
@@ -64,6 +69,10 @@ function split(shapes: Shapes, shape: Shape, params: readonly Shape[], mayBeBlan
       const entries = split(shapes, shapes.option(values), [...params, keys], mayBeBlank);
       return { kind: "map", ...locations, keys, entries };
     }
+  }
+  if (shape.kind === "set" && !shape.packed && shape.element.packed && shape.element.size <= MAX_SPLIT_SET) {
+    const keys = shape.element;
+    return { kind: "set", ...locations, keys, members: wholeStorage(shapes.bool, [...params, keys]) };
   }
   if (shape.kind === "data" && !shape.packed && shape.size > 0) {
     const { variants } = shape;
@@ -102,6 +111,8 @@ export function fieldsOf(storage: Storage): Field[] {
       return [storage.isSome, ...fieldsOf(storage.content)];
     case "map":
       return fieldsOf(storage.entries);
+    case "set":
+      return [storage.members];
     case "lifted":
       return [storage.option];
     default:

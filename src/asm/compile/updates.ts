@@ -113,7 +113,7 @@ export function changeStored(
   change: (part: Val) => Val,
 ): void {
   const [step, ...deeper] = path;
-  if (path.length === 0 || storage.kind === "field" || storage.kind === "lifted") {
+  if (path.length === 0 || storage.kind === "field" || storage.kind === "lifted" || storage.kind === "set") {
     const changed = changedAt(scope, load(scope, to.array, storage, index), path, change);
     return assign(scope, to, storage, index, changed, scope.fail);
   }

@@ -41,6 +41,8 @@ export type Val =
       readonly field: (scope: CompileScope, index: number) => Val;
       readonly copy?: Copier;
     }
+  /** A set whose possible members have a bit each, in two words. */
+  | { readonly form: "mask"; readonly shape: CollectionShape; readonly words: readonly string[] }
   /** A map as the option under each of `keys`, by the key's rank. */
   | {
       readonly form: "table";
@@ -55,6 +57,7 @@ export type Val =
 /** A value that is read on demand from a state that will change has one, to load it now. */
 type Copier = (scope: CompileScope, val: Val) => Val;
 
+export type LongMask = Val & { readonly form: "mask" };
 export type Table = Val & { readonly form: "table" };
 
 export function numberVal(scope: CompileScope, shape: Shape, code: string): Val {
@@ -122,6 +125,10 @@ export function convert(scope: CompileScope, val: Val, to: Shape, misfit: JumpTa
   const { unit, code } = scope;
   if (to.size === 0) misfit(js.TRUE);
   if (val.form === "test") return js.pick(val.code, "1", "0");
+  if (val.form === "mask") {
+    const list = unit.memoised(`rt.operation("fromMask", ${val.shape.id})`, ...val.words);
+    return convert(scope, numberVal(scope, val.shape, list), to, misfit);
+  }
   if (val.form === "lazy") return assemble(scope, val, to as DataShape, misfit);
   if (val.form === "table") return listEntries(scope, val, to as CollectionShape, misfit);
   if (val.form === "data") {
@@ -303,6 +310,9 @@ export function equal(scope: CompileScope, a: Val, b: Val): string {
       ? js.FALSE
       : js.compare(numberOf(scope, a), "===", numberOf(scope, b));
   }
+  if (a.form === "mask" && b.form === "mask" && a.shape === b.shape)
+    return js.and(...a.words.map((word, i) => js.compare(word, "===", b.words[i])));
+  if (a.form === "mask" && b.form === "items" && b.items.length === 0) return `((${a.words.join(" | ")}) === 0)`;
   if (a.form === "table" || b.form === "table") return equalMaps(scope, a, b);
   if (a.form === "lazy" && b.form !== "data") return equalByParts(scope, a, b);
   if (b.form === "lazy" && a.form !== "data") return equalByParts(scope, b, a);

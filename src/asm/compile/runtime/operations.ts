@@ -1,5 +1,6 @@
 import { NONE, SOME } from "../../core/types.js";
 import { limitCollectionSize } from "../../semantics/size-limits.js";
+import { lowest } from "../shape.js";
 import type { Codec } from "./codec.js";
 
 /** The operations on collections that generated code calls through a memo. Members come and go as words. */
@@ -65,6 +66,16 @@ export const operations = {
     const buffer = codec.heap.buffer(length);
     for (let i = 0; i < length; i++) buffer[i] = words[from + (i < position ? 1 : 2) + i];
     return codec.heap.intern(buffer, length);
+  },
+
+  /** The set in the heap whose members have their bits set in two words. */
+  fromMask(codec: Codec, low: number, high: number): number {
+    const members = codec.heap.buffer(64);
+    const first = lowest(codec.element.shape);
+    let size = 0;
+    for (let rest = low; rest !== 0; rest &= rest - 1) members[size++] = first + 31 - Math.clz32(rest & -rest);
+    for (let rest = high; rest !== 0; rest &= rest - 1) members[size++] = first + 63 - Math.clz32(rest & -rest);
+    return codec.heap.intern(members, size);
   },
 
   /** The set of all subsets. `codec` is that of the result. */

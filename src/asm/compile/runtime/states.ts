@@ -3,7 +3,7 @@ import { assertNever } from "../../core/source.js";
 import { NONE, SOME } from "../../core/types.js";
 import { Data, Sorted, type State, type Value } from "../../core/value.js";
 import { maskOf, positionOf } from "../layout.js";
-import { lowest } from "../shape.js";
+import { lowest, type Shape } from "../shape.js";
 import { type Field, fieldsOf, type Storage } from "../storage.js";
 import type { Codec } from "./codec.js";
 
@@ -73,6 +73,14 @@ export class States {
     return (this.slotsOf.get(field) as readonly Slot[])[index];
   }
 
+  private rankOf(shape: Shape, value: Value): number {
+    return this.codecOf(shape.id).encode(value) - lowest(shape);
+  }
+
+  private valueAt(shape: Shape, rank: number): Value {
+    return this.codecOf(shape.id).decode(lowest(shape) + rank);
+  }
+
   private inValueOrder(storage: Storage, index: number): Slot[] {
     switch (storage.kind) {
       case "field":
@@ -86,6 +94,8 @@ export class States {
         return entryIndices(storage, index)
           .reverse()
           .flatMap((at) => this.inValueOrder(storage.entries, at));
+      case "set":
+        return entryIndices(storage, index).reverse().map((at) => this.slot(storage.members, at));
       case "lifted":
         return [this.slot(storage.option, index)];
       default:
@@ -115,11 +125,17 @@ export class States {
         const options = new Array<Data>(keys.size).fill(ABSENT);
         for (const entry of (value as Sorted | undefined)?.items ?? []) {
           const [key, content] = (entry as Data).fields;
-          options[this.codecOf(keys.id).encode(key) - lowest(keys)] = new Data(SOME, [content]);
+          options[this.rankOf(keys, key)] = new Data(SOME, [content]);
         }
         return entryIndices(storage, index).forEach((at, rank) =>
           this.write(words, entries, at, value === undefined ? undefined : options[rank]),
         );
+      }
+      case "set": {
+        const { keys, members } = storage;
+        for (const member of (value as Sorted | undefined)?.items ?? [])
+          this.write(words, members, index * keys.size + this.rankOf(keys, member), true);
+        return;
       }
       case "lifted":
         return this.write(
@@ -154,9 +170,15 @@ export class States {
           const { tag, fields } = this.read(words, entries, at) as Data;
           return tag === NONE
             ? []
-            : new Data(0, [this.codecOf(keys.id).decode(lowest(keys) + rank), fields[0]]);
+            : new Data(0, [this.valueAt(keys, rank), fields[0]]);
         });
         return new Sorted(List(present));
+      }
+      case "set": {
+        const members = entryIndices(storage, index).flatMap((at, rank) =>
+          this.read(words, storage.members, at) ? [this.valueAt(storage.keys, rank)] : [],
+        );
+        return new Sorted(List(members));
       }
       case "lifted":
         return (this.read(words, storage.option, index) as Data).fields[0];
@@ -166,7 +188,7 @@ export class States {
   }
 }
 
-function entryIndices({ keys }: Storage & { kind: "map" }, index: number): number[] {
+function entryIndices({ keys }: { keys: Shape }, index: number): number[] {
   return Array.from({ length: keys.size }, (_, rank) => index * keys.size + rank);
 }
 
