@@ -109,6 +109,8 @@ function loop(cx, word, inner, first = () => "") {
 }
 
 function choice(cx) {
+  // Choices multiply, above all in nested loops.
+  if (cx.keys.length > 2 || cx.names.choices++ >= 2) return block({ ...cx, depth: 0 }, 1);
   const name = fresh(cx);
   const inner = { ...cx, keys: [...cx.keys, name] };
   const body = cx.dice.chance(0.6)
@@ -159,7 +161,7 @@ export function randomUpdates(seed) {
   const rules = dice.several(5, 5, (i) => {
     // A rule with few kinds of update has more that meet.
     const updates = dice.several(1, 4, () => dice.pick(Object.values(UPDATES)));
-    const cx = { dice, updates, keys: ["p"], names: { count: 0 }, depth: dice.between(1, 3), mayThrow: true };
+    const cx = { dice, updates, keys: ["p"], names: { count: 0, choices: 0 }, depth: dice.between(1, 3), mayThrow: true };
     return `rule r${i}(p: Key) ${block({ ...cx, depth: cx.depth + 1 }, 2)}`;
   });
   return `const LEAST = ${dice.pick([-27, -28, -29, -30, -31, -45, -60])}${DECLARATIONS}${rules.join("\n")}\nrule drain { receive ?m on queue }\n}`;
