@@ -33,7 +33,8 @@ const key = (cx) =>
   cx.dice.chance(0.06) ? "x + 1" : cx.dice.pick([...cx.keys, ...cx.keys, ...cx.keys.slice(-1), "1", "2"]);
 const rowPlace = (cx) => cx.dice.pick(["row", `rows[${key(cx)}]!`, "rows[2]!"]);
 const cellPlace = (cx) => cx.dice.pick([`cells[${key(cx)}]!`, `${rowPlace(cx)}.cell`]);
-const setPlace = (cx) => cx.dice.pick(["tags", `${cellPlace(cx)}.tags`, `spots(${key(cx)})`, `${rowPlace(cx)}.seen`]);
+const setPlace = (cx) =>
+  cx.dice.pick(["tags", `${cellPlace(cx)}.tags`, `spots(${key(cx)})`, `${rowPlace(cx)}.seen`]);
 const numberPlace = (cx) =>
   cx.dice.pick([
     "x",
@@ -81,7 +82,8 @@ const UPDATES = {
   inside: (cx) =>
     `par { cells[${key(cx)}]!.${cx.dice.pick(["n += 1", "n -= 0", "tags += {2}"])}; cells[2]${cx.dice.pick([` := ${cell(cx)}`, "!.tags := {2}"])} }`,
   set: (cx) => `${setPlace(cx)} ${cx.dice.pick(["+=", "-=", "+=", "-=", ":="])} {${key(cx)}}`,
-  sets: (cx) => `${setPlace(cx)} ${cx.dice.pick(["+=", "-=", ":="])} ${setPlace(cx)} ${cx.dice.pick(["+", "-", "*"])} ${setPlace(cx)}`,
+  sets: (cx) =>
+    `${setPlace(cx)} ${cx.dice.pick(["+=", "-=", ":="])} ${setPlace(cx)} ${cx.dice.pick(["+", "-", "*"])} ${setPlace(cx)}`,
   far: (cx) => `far ${cx.dice.pick(["+=", "-="])} {${key(cx)}}`,
   cell: (cx) => `${cellPlace(cx)} := ${cell(cx)}`,
   row: (cx) => cx.dice.pick([`row := ${row(cx)}`, `rows[${key(cx)}] := ${row(cx)}`]),
@@ -161,7 +163,14 @@ export function randomUpdates(seed) {
   const rules = dice.several(5, 5, (i) => {
     // A rule with few kinds of update has more that meet.
     const updates = dice.several(1, 4, () => dice.pick(Object.values(UPDATES)));
-    const cx = { dice, updates, keys: ["p"], names: { count: 0, choices: 0 }, depth: dice.between(1, 3), mayThrow: true };
+    const cx = {
+      dice,
+      updates,
+      keys: ["p"],
+      names: { count: 0, choices: 0 },
+      depth: dice.between(1, 3),
+      mayThrow: true,
+    };
     return `rule r${i}(p: Key) ${block({ ...cx, depth: cx.depth + 1 }, 2)}`;
   });
   return `const LEAST = ${dice.pick([-27, -28, -29, -30, -31, -45, -60])}${DECLARATIONS}${rules.join("\n")}\nrule drain { receive ?m on queue }\n}`;

@@ -141,7 +141,11 @@ export function sizeOf(scope: CompileScope, val: Val): Val {
   if (val.form === "items" && (shape.kind !== "set" || val.items.length <= 1))
     return intVal(scope, val.items.length);
   if (val.form === "mask")
-    return numberVal(scope, scope.unit.shapes.int(0, shape.capacity), val.words.map((word) => `rt.popCount(${word})`).join(" + "));
+    return numberVal(
+      scope,
+      scope.unit.shapes.int(0, shape.capacity),
+      val.words.map((word) => `rt.popCount(${word})`).join(" + "),
+    );
   if (val.form === "table") {
     const count = scope.code.assign("0");
     eachEntry(scope, val, () => scope.code.line(`${count}++;`));
@@ -169,7 +173,8 @@ export function contains(scope: CompileScope, collection: Val, member: Val): str
     return js.not(js.compare(numberOf(scope, keyPosition(scope, collection, member)), "<", 0));
   return scope.code.attempt((absent) => {
     const item = convert(scope, member, shape.element, absent);
-    if (collection.form === "mask") return js.not(isEmptyMask(wordwise(scope, collection, "&", bitsFor(scope, shape, item))));
+    if (collection.form === "mask")
+      return js.not(isEmptyMask(wordwise(scope, collection, "&", bitsFor(scope, shape, item))));
     const code = numberOf(scope, collection);
     if (isMask(shape)) return `((${code} & ${js.bit(rankOf(shape.element, item))}) !== 0)`;
     const word = wordOf(shape.element, item);
@@ -202,7 +207,9 @@ export function withoutItem(scope: CompileScope, collection: Val, item: Val): Va
   if (collection.form === "mask") {
     const words = collection.words.map((word) => scope.code.assign(word));
     scope.code.leavable((absent) =>
-      bitsFor(scope, shape, convert(scope, item, shape.element, absent)).forEach((bit, i) => scope.code.line(`${words[i]} &= ~${bit};`)),
+      bitsFor(scope, shape, convert(scope, item, shape.element, absent)).forEach((bit, i) =>
+        scope.code.line(`${words[i]} &= ~${bit};`),
+      ),
     );
     return { ...collection, words };
   }

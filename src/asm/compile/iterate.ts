@@ -106,7 +106,9 @@ export function iterate(
     return;
   }
   if (collection.form === "mask")
-    return eachMember(scope, collection, (member) => body(member, { runs: shape.capacity, isLooped: true, copies: scope.copies }));
+    return eachMember(scope, collection, (member) =>
+      body(member, { runs: shape.capacity, isLooped: true, copies: scope.copies }),
+    );
   if (collection.form === "table") {
     const { keys } = collection;
     if (!unrolls(keys.size))

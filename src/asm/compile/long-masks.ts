@@ -10,7 +10,12 @@ export function longMask(scope: CompileScope, shape: Shape, words: readonly stri
 }
 
 /** A set as a mask of this shape, leaving by `misfit` if the shape lacks it. */
-export function toLongMask(scope: CompileScope, val: Val, shape: CollectionShape, misfit: JumpTarget): LongMask {
+export function toLongMask(
+  scope: CompileScope,
+  val: Val,
+  shape: CollectionShape,
+  misfit: JumpTarget,
+): LongMask {
   const { code } = scope;
   if (val.form === "mask" && val.shape === shape) return val;
   const [low, high] = [code.assign("0"), code.assign("0")];
@@ -33,8 +38,17 @@ export function bitsFor({ code }: CompileScope, { element }: CollectionShape, me
   return [js.pick(isHigh, "0", js.bit(rank)), js.pick(isHigh, js.bit(rank), "0")];
 }
 
-export function wordwise(scope: CompileScope, mask: LongMask, operator: string, words: readonly string[]): LongMask {
-  return longMask(scope, mask.shape, mask.words.map((word, i) => `(${word} ${operator} ${words[i]})`));
+export function wordwise(
+  scope: CompileScope,
+  mask: LongMask,
+  operator: string,
+  words: readonly string[],
+): LongMask {
+  return longMask(
+    scope,
+    mask.shape,
+    mask.words.map((word, i) => `(${word} ${operator} ${words[i]})`),
+  );
 }
 
 export function isEmptyMask({ words }: LongMask): string {
@@ -42,7 +56,11 @@ export function isEmptyMask({ words }: LongMask): string {
 }
 
 /** Generates a loop over the members, in order. */
-export function eachMember(scope: CompileScope, { shape, words }: LongMask, body: (member: Val) => void): void {
+export function eachMember(
+  scope: CompileScope,
+  { shape, words }: LongMask,
+  body: (member: Val) => void,
+): void {
   const { code } = scope;
   const [low, high] = words.map((word) => code.assign(word));
   const lowest = (word: string): string => `Math.clz32(${word} & -${word})`;

@@ -12,6 +12,7 @@ import {
   dataVal,
   fromRank,
   hasTag,
+  type IncomingPath,
   incomingPath,
   merge,
   numberVal,
@@ -59,7 +60,8 @@ function overridden({ unit }: CompileScope, older: Table, newer: Table): Table {
 
 function either(scope: CompileScope, test: string, a: Val, b: Val): Val {
   if (test === js.TRUE || test === js.FALSE) return test === js.TRUE ? a : b;
-  const arm = (head: string, val: Val) => scope.code.block(head, () => incomingPath(scope, val));
+  const arm = (head: string, val: Val): IncomingPath | undefined =>
+    scope.code.block(head, () => incomingPath(scope, val));
   return merge(scope, [arm(`if (${test})`, a), arm("else", b)])[0];
 }
 

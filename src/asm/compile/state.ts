@@ -93,12 +93,20 @@ interface BitRun {
 }
 
 /** Where the two words of a split set lie. */
-function runsOf({ code }: CompileScope, { keys, members }: Storage & { kind: "set" }, index: string): BitRun[] {
+function runsOf(
+  { code }: CompileScope,
+  { keys, members }: Storage & { kind: "set" },
+  index: string,
+): BitRun[] {
   return [0, 32].map((from) => {
     const length = Math.max(0, Math.min(32, keys.size - from));
     // The positions of a run without bits must still lie within the state.
-    const first = code.keep(js.plus(js.times(index, keys.size), 32 * members.word + members.shift + (length > 0 ? from : 0)));
-    const [word, next] = [first, js.plus(first, Math.max(0, length - 1))].map((bit) => code.keep(js.over(bit, 32)));
+    const first = code.keep(
+      js.plus(js.times(index, keys.size), 32 * members.word + members.shift + (length > 0 ? from : 0)),
+    );
+    const [word, next] = [first, js.plus(first, Math.max(0, length - 1))].map((bit) =>
+      code.keep(js.over(bit, 32)),
+    );
     return { word, shift: code.keep(js.modulo(first, 32)), next, mask: maskOf(length) };
   });
 }
@@ -108,7 +116,12 @@ function loadRun(array: string, { word, shift, next, mask }: BitRun): string {
   return `((${array}[${word}] >>> ${shift}${rest}) & ${mask})`;
 }
 
-function storeRun({ code }: CompileScope, to: Target, { word, shift, next, mask }: BitRun, bits: string): void {
+function storeRun(
+  { code }: CompileScope,
+  to: Target,
+  { word, shift, next, mask }: BitRun,
+  bits: string,
+): void {
   const put = (at: string, moved: (value: string | number) => string): void => {
     code.line(`${to.array}[${at}] = ${to.array}[${at}] & ~${moved(mask)} | ${moved(bits)};`);
     if (to.marks) code.line(`${to.marks}[${at}] |= ${moved(mask)};`);
@@ -147,7 +160,11 @@ export function load(scope: CompileScope, array: string, storage: Storage, index
         entry: (inner, rank) => load(inner, array, storage.entries, entryIndex(inner, storage, index, rank)),
       };
     case "set":
-      return longMask(scope, shape, runsOf(scope, storage, index).map((run) => loadRun(array, run)));
+      return longMask(
+        scope,
+        shape,
+        runsOf(scope, storage, index).map((run) => loadRun(array, run)),
+      );
     case "lifted":
       return fieldOf(scope, load(scope, array, storage.option, index), SOME, 0);
     default:

@@ -312,7 +312,8 @@ export function equal(scope: CompileScope, a: Val, b: Val): string {
   }
   if (a.form === "mask" && b.form === "mask" && a.shape === b.shape)
     return js.and(...a.words.map((word, i) => js.compare(word, "===", b.words[i])));
-  if (a.form === "mask" && b.form === "items" && b.items.length === 0) return `((${a.words.join(" | ")}) === 0)`;
+  if (a.form === "mask" && b.form === "items" && b.items.length === 0)
+    return `((${a.words.join(" | ")}) === 0)`;
   if (a.form === "table" || b.form === "table") return equalMaps(scope, a, b);
   if (a.form === "lazy" && b.form !== "data") return equalByParts(scope, a, b);
   if (b.form === "lazy" && a.form !== "data") return equalByParts(scope, b, a);

@@ -73,8 +73,10 @@ export const operations = {
     const members = codec.heap.buffer(64);
     const first = lowest(codec.element.shape);
     let size = 0;
-    for (let rest = low; rest !== 0; rest &= rest - 1) members[size++] = first + 31 - Math.clz32(rest & -rest);
-    for (let rest = high; rest !== 0; rest &= rest - 1) members[size++] = first + 63 - Math.clz32(rest & -rest);
+    for (let rest = low; rest !== 0; rest &= rest - 1)
+      members[size++] = first + 31 - Math.clz32(rest & -rest);
+    for (let rest = high; rest !== 0; rest &= rest - 1)
+      members[size++] = first + 63 - Math.clz32(rest & -rest);
     return codec.heap.intern(members, size);
   },
 

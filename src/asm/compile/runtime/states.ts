@@ -95,7 +95,9 @@ export class States {
           .reverse()
           .flatMap((at) => this.inValueOrder(storage.entries, at));
       case "set":
-        return entryIndices(storage, index).reverse().map((at) => this.slot(storage.members, at));
+        return entryIndices(storage, index)
+          .reverse()
+          .map((at) => this.slot(storage.members, at));
       case "lifted":
         return [this.slot(storage.option, index)];
       default:
@@ -168,9 +170,7 @@ export class States {
         const { keys, entries } = storage;
         const present = entryIndices(storage, index).flatMap((at, rank) => {
           const { tag, fields } = this.read(words, entries, at) as Data;
-          return tag === NONE
-            ? []
-            : new Data(0, [this.valueAt(keys, rank), fields[0]]);
+          return tag === NONE ? [] : new Data(0, [this.valueAt(keys, rank), fields[0]]);
         });
         return new Sorted(List(present));
       }
