@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { folderWith, HAS_SIGNALS, mcheck, startMcheck } from "../helpers/cli.js";
+import { INCOMPRESSIBLE } from "../helpers/incompressible.js";
 
 /** On a busy machine, a violation is announced before its report is ready. */
 const AT_MOST_THE_NOTICE = expect.stringMatching(/^(\w+ is violated in \w+\. The check goes on;.*\n)?$/);
@@ -152,7 +153,7 @@ describe("a search that is cut short is inconclusive", () => {
   });
 
   test("by --max-memory", async () => {
-    const wide = machine("var n(0..63): Int = 0\nrule up(i: 0..63) { n(i) += 1 }\ninvariant Fine: n(0) >= 0");
+    const wide = machine(INCOMPRESSIBLE);
     expect(stopOf(await checkText(wide, ["--max-memory", "200M", "--json"]))).toEqual([
       3,
       "inconclusive",

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { folderWith, mcheck, ROOT } from "../helpers/cli.js";
+import { INCOMPRESSIBLE } from "../helpers/incompressible.js";
 
 const counter = (top, more = "") =>
   `machine M {\nvar x: 0..${top} = 0\nrule up { require x < ${top}; x += 1 }\ninvariant Ok: x * x >= 0\n${more}\n}\n`;
@@ -12,8 +13,7 @@ const FILES = {
   "small.mcheck": `${counter(3)}expect M.Ok holds\n`,
   "deep.mcheck": counter(30_000_000),
   "rules.mcheck": counter(9, Array.from({ length: 9000 }, (_, i) => rule(i)).join("\n")),
-  "wide.mcheck":
-    "machine M {\nvar n(0..63): Int = 0\nrule up(i: 0..63) { n(i) += 1 }\ninvariant Ok: n(0) >= 0\n}\n",
+  "wide.mcheck": `machine M {\n${INCOMPRESSIBLE}\n}\n`,
 };
 
 /** Runs a program that has the library's `check`, and gives what it prints as JSON. */
