@@ -55,6 +55,7 @@ export function hoistLets(scope: CompileScope, clauses: readonly Clause[]): void
 
 /** How many of the clauses, from the first on, are known to have no error in any round. */
 export function countErrorFree(scope: CompileScope, clauses: readonly Clause[]): number {
+  if (clauses.length === 0) return 0;
   let count = 0;
   onTrial(scope, (trial) => {
     for (const clause of clauses) {
