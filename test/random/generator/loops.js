@@ -5,6 +5,7 @@ import { Dice } from "./dice.js";
 const PRELUDE = `type Node = 1..3
 type Message = { from: Node, to: Node, ok: Bool }
 const majorities = {q for q in subsets(Node) if 2 * size(q) > 3}
+const sparse = {(a, x) for a in 1..4, x in -3..12 if (a + x) % 3 == 0}
 const links = {(1, 2), (2, 3), (3, 3)}
 def isQuorum(q: Set<Node>) = size(q) >= 2
 machine M {
@@ -43,6 +44,7 @@ function aboutNode(cx, a) {
     `not seen(${a})`,
     `(${a}, 1) not in edges`,
     "k < 3",
+    `(${a} + k, 5 * k - 4) in sparse`,
   ];
   const guarded = [`(size(queue) < ${a} or queue[${a} - 1].ok)`];
   const risky = [`2 / level(${a}) > 0`, `owner[${a}]! > 1`, `level(${a} + k - 1) > 0`, "6 / (3 - k) > 2"];
