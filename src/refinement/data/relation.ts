@@ -2,7 +2,7 @@
 
 import { compileCondition, createUnit, Truth } from "../../asm/compile/condition.js";
 import { expression } from "../../asm/compile/expr.js";
-import { iterateClauses } from "../../asm/compile/iterate.js";
+import { iterateClauses } from "../../asm/compile/clauses.js";
 import { layOut } from "../../asm/compile/layout.js";
 import type { Heap } from "../../asm/compile/runtime/heap.js";
 import { Runtime } from "../../asm/compile/runtime/runtime.js";
