@@ -180,7 +180,7 @@ export function contains(scope: CompileScope, collection: Val, member: Val): str
     const word = wordOf(shape.element, item);
     const found = shape.packed
       ? `(${operate(scope, "has", shape, code, word)} !== 0)`
-      : `rt.heap.has(${code}, ${word})`;
+      : `rt.heap.${shape.kind !== "seq" && shape.element.packed ? "hasSorted" : "has"}(${code}, ${word})`;
     return scope.code.assign(found, "false");
   });
 }

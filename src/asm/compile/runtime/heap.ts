@@ -19,6 +19,7 @@ const enum Control {
   Size = 32,
 }
 
+const MAX_SCANNED = 8;
 const FIRST_SLOTS = 1 << 12;
 const CHARGE_WORDS = 1 << 14;
 
@@ -107,6 +108,20 @@ export class Heap {
   has(id: number, word: number): boolean {
     const { words } = this;
     for (let i = id + words[id]; i > id; i--) if (words[i] === word) return true;
+    return false;
+  }
+
+  /** Like `has`, for a list whose words ascend. */
+  hasSorted(id: number, word: number): boolean {
+    const { words } = this;
+    let low = id;
+    let high = id + words[id];
+    while (high - low > MAX_SCANNED) {
+      const middle = (low + high) >>> 1;
+      if (words[middle] < word) low = middle;
+      else high = middle;
+    }
+    for (let i = high; i > low; i--) if (words[i] === word) return true;
     return false;
   }
 
