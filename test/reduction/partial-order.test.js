@@ -155,6 +155,21 @@ describe("what only some orders of steps show is still found", () => {
     expect(verdictsOf(reduced)).toMatchObject(verdicts);
   });
 
+  test("a broken contract", () => {
+    const members = "proc use(n: Int) requires n != 1 { }\nrule call { require x == 0; use(y) }";
+    const [plain, reduced] = [false, [partialOrderFrom(0)]].map((reduce) => checked(withSpinner(members), { reduce }));
+    expect(Object.values(verdictsOf(plain))).toContain("violated in 2");
+    expect(verdictsOf(reduced)).toEqual(verdictsOf(plain));
+    expect(reduced.reductions[0].status).toBe("used");
+  });
+
+  test("a violation that a bound hides", () => {
+    const text = withSpinner("bound B: x < 2\ninvariant P: not (x == 2 and y == 1)");
+    const { properties, reductions } = checked(text, { reduce: [partialOrderFrom(0)] });
+    expect(properties[0].caveats.map(({ code }) => code)).toEqual(["bound-hides-violation"]);
+    expect(reductions[0].status).toBe("used");
+  });
+
   test("a deadlock, at its depth", () => {
     const text = workers(`var pc(W): 0..3 = 0
       rule work(w: W) { require pc(w) < 3; pc(w) += 1 }

@@ -155,6 +155,13 @@ export function workersModel(seed) {
     "var lock: W? = none",
     "var pair: Pair = Pair { a: 0, b: 0 }",
     `channel box: ${pick("Queue<0..1, 1>", "Bag<0..1, 2>", "Replay<0..1>")}`,
+    // A cycle that meets nothing else could put every other step off for ever.
+    ...maybe(0.3, () =>
+      pick(
+        "var turn: 0..2 = 0\nrule spin { turn := (turn + 1) % 3 }",
+        "var turn: W? = none\nrule spin(w: W) { require turn != w; turn := w }",
+      ),
+    ),
     ...rules,
     ...dice.several(0, 1, (i) => maybe(0.5, () => `bound B${i}: ${bound()}`)).flat(),
     ...dice.several(1, 2, property),
