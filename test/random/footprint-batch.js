@@ -106,6 +106,10 @@ class Judge {
         const [old, now] = [this.valuesIn(state), this.valuesIn(after)];
         const isKept = (place) => isWritten(place) || is(old[place.index], now[place.index]);
         ok(this.places.all.every(isKept), `${rule.name} writes more`);
+        for (const { place } of writes) {
+          const values = [old[place.index], ...writes.flatMap((one) => (one.place === place ? [one.value] : []))];
+          ok(values.some((value) => value === undefined || is(value, now[place.index])), `${rule.name} writes another value`);
+        }
         return List(this.places.all.filter(isWritten).map(({ index }) => now[index]));
       });
     };

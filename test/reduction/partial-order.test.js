@@ -103,6 +103,16 @@ describe("five independent workers have a hundred times fewer states", () => {
       invariant Few: count(own[w]!.pc > 100009 for w in W) == 0`,
     ],
     [
+      "with a lock that says who may leave, and a set of those that are active",
+      `var pc(W): 0..9 = 0
+      var holder: W? = none
+      var active: Set<W> = {w for w in W}
+      rule work(w: W) { require w in active and pc(w) < 8; pc(w) += 1 }
+      rule enter(w: W) { require holder == none and pc(w) == 8; holder := w; pc(w) := 9 }
+      rule leave(w: W) { require holder == w; holder := none; pc(w) := 0; active -= {w} }
+      invariant Mutex: size({w for w in active if pc(w) == 9}) <= 1`,
+    ],
+    [
       "in integers under a bound",
       `var n(W): Int = 0
       rule work(w: W) { n(w) += 1 }

@@ -1,11 +1,12 @@
 /** Gathers the footprints of a search into the tables of numbers that `StubbornSets` works from. */
+import { equal } from "../../asm/interpret/collections.js";
 import { groupedBy } from "../../collections/grouped.js";
 import type { Subject } from "../reduction.js";
 import { SymbolicEvaluator } from "./evaluator.js";
-import { type Footprint, footprintOf } from "./footprint.js";
+import { type Footprint, footprintOf, type Write } from "./footprint.js";
 import type { Instance, SplitRule } from "./instances.js";
 import { isTransient, Observers, type Rider } from "./observers.js";
-import type { Places } from "./places.js";
+import type { Place, Places } from "./places.js";
 import type { Dependencies } from "./stubborn-sets.js";
 import { readsUnless, type Test } from "./symbolic.js";
 
@@ -72,32 +73,50 @@ class Lists {
 }
 
 function tablesOf(footprints: readonly Footprint[], instances: number, places: Places): Dependencies {
-  const [cells, tests, reads] = [new Lists(), new Lists(), new Lists()];
-  const testId = (test: Test): number => tests.idOf([test.place.index, cells.idOf(test.cells)]);
+  const [cells, tests, reads, writers] = [new Lists(), new Lists(), new Lists(), new Lists()];
+  const writes = groupedBy(
+    footprints.flatMap((footprint, node) => footprint.writes.map((write) => ({ ...write, node }))),
+    ({ place }) => place,
+  );
+  const writersOf = (place: Place, counts: (write: Write) => boolean): number =>
+    writers.idOf([...new Set(writes.get(place.compares ?? place)?.flatMap((write) => (counts(write) ? write.node : [])))]);
+  // A transient variable is the same in every state, so no two steps meet in it.
+  const changers = places.all.map((place) => writersOf(place, () => !isTransient(place)));
+  const testIds = new Map<Test, number>();
+  const testId = (test: Test): number => {
+    if (!testIds.has(test)) {
+      const breakers = writersOf(test.place, (write) => mayBreak(write, test));
+      testIds.set(test, tests.idOf([test.place.index, cells.idOf(test.cells), breakers]));
+    }
+    return testIds.get(test) as number;
+  };
   const noClasses = cells.idOf([]);
-  const writers = places.all.map(() => new Set<number>());
   const readers = places.all.map(() => new Lists());
   const nodes = footprints.map((footprint, node) => {
     const guards = new Set(footprint.guards.map(testId));
     const own = new Set<number>();
-    // A transient variable is the same in every state, so no two steps meet in it.
-    for (const { place } of footprint.writes) if (!isTransient(place)) writers[place.index].add(node);
     for (const { place, classes, unless } of footprint.reads) {
       if (isTransient(place)) continue;
       readers[place.index].idOf([node, classes ? cells.idOf(classes) : noClasses]);
-      own.add(reads.idOf([place.index, ...new Set(unless.map(testId).filter((test) => !guards.has(test)))]));
+      own.add(reads.idOf([changers[place.index], ...new Set(unless.map(testId).filter((test) => !guards.has(test)))]));
     }
     return {
       guards: [...guards],
-      reads: [...own].map((id) => ({ place: reads.all[id][0], unless: reads.all[id].slice(1) })),
+      reads: [...own].map((id) => ({ changers: reads.all[id][0], unless: reads.all[id].slice(1) })),
     };
   });
   return {
     instances,
     nodes,
-    tests: tests.all.map(([place, marks]) => ({ place, marks })),
-    writers: places.all.map((place) => [...writers[(place.compares ?? place).index]]),
+    tests: tests.all.map(([place, marks, breakers]) => ({ place, marks, breakers })),
     readers: readers.map(({ all }) => all.map(([node, classes]) => ({ node, classes }))),
+    writers: writers.all,
     cells: cells.all,
   };
+}
+
+/** Whether a test may be false after a write. */
+function mayBreak({ place, value }: Write, test: Test): boolean {
+  if (value === undefined || place !== test.place) return true;
+  return test.cells[place.cells.findIndex((cell) => equal(cell, value))] !== true;
 }

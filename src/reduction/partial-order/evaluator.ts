@@ -159,21 +159,33 @@ export class SymbolicEvaluator {
     const proceed = (passes: Symbolic): boolean => this.bindings(rest, visit, conjunction([isMade, passes]));
     if (clause.kind === "filter") return proceed(this.evaluate(clause.condition));
     if (clause.kind === "let") return proceed(after([this.bind(clause.local, clause.value)], TRUE));
-    const members = this.membersOf(clause.domain);
-    if (!("size" in members) || members.size * this.copies > MAX_COPIES) {
-      const member = opaque("size" in members ? [] : [members]);
+    const domain = this.membersOf(clause.domain);
+    const candidates = this.candidatesOf(domain);
+    if (candidates === undefined) {
+      const member = opaque("size" in domain ? [] : [domain]);
       proceed(conjunction([member, this.match(clause.pattern, member)]));
       return false;
     }
     // The clauses so far may still be an error.
-    if (members.size === 0) return proceed(FALSE);
+    if (candidates.length === 0) return proceed(FALSE);
     const outer = this.copies;
-    this.copies *= members.size;
-    const rounds = Array.from(iterate(members), (member) =>
-      proceed(this.match(clause.pattern, known(member))),
+    this.copies *= candidates.length;
+    const rounds = candidates.map(({ isThere, member }) =>
+      proceed(conjunction([isThere, this.match(clause.pattern, member)])),
     );
     this.copies = outer;
     return rounds.every(Boolean);
+  }
+
+  /** What a loop over the domain goes through, if it can be unrolled. */
+  private candidatesOf(domain: Members | Symbolic): operators.Candidate[] | undefined {
+    const most = MAX_COPIES / this.copies;
+    if (!("size" in domain)) {
+      const candidates = operators.candidatesOf(domain);
+      return candidates && candidates.length <= most ? candidates : undefined;
+    }
+    if (domain.size > most) return undefined;
+    return Array.from(iterate(domain), (value) => ({ isThere: TRUE, member: known(value) }));
   }
 
   bind(local: Local, expr: Expr): Symbolic {

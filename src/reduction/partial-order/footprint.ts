@@ -4,18 +4,25 @@ import type { Clause, Expr } from "../../asm/core/expr.js";
 import type { Variable } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import type { Block, Stmt, Update } from "../../asm/core/stmt.js";
+import type { Value } from "../../asm/core/value.js";
 import { variablesUpdated } from "../../asm/core/walk.js";
+import { itemsOf } from "../../asm/semantics/domain.js";
 import type { SymbolicEvaluator } from "./evaluator.js";
 import { bodyOf, type SplitRule } from "./instances.js";
 import { memberOf, type Part, type Place } from "./places.js";
 import { known, opaque, type Read, reading, readsUnless, type Symbolic, type Test } from "./symbolic.js";
+
+export interface Write extends Read {
+  /** What the place becomes, if that is always the same. */
+  readonly value?: Value;
+}
 
 export interface Footprint {
   /** While one of these holds, nothing happens: no step, no cut and no error. */
   readonly guards: readonly Test[];
   /** All that decides what happens, in the sense of `Symbolic.reads`. It includes the writes. */
   readonly reads: readonly Read[];
-  readonly writes: readonly Read[];
+  readonly writes: readonly Write[];
 }
 
 /** How executions get through a statement. */
@@ -53,12 +60,19 @@ function inTurn(flows: readonly Flow[]): Flow {
   return { guards, mayLeave: leaving >= 0 };
 }
 
+/** The places that stand for these members of a set, if each has one. */
+function placesOfMembers(set: Part, members: Value): Place[] | undefined {
+  if (set.kind !== "member") return undefined;
+  const places = Array.from(itemsOf(members), (member) => memberOf(set, "member", member)?.part.places[0]);
+  return places.every((place) => place !== undefined) ? places : undefined;
+}
+
 const LEAVES: Flow = { guards: [], mayLeave: true };
 
 /** In each method, `unless` are tests that keep every execution from getting to that point. */
 class Walker {
   readonly reads: Read[] = [];
-  readonly writes: Read[] = [];
+  readonly writes: Write[] = [];
 
   constructor(private readonly evaluator: SymbolicEvaluator) {}
 
@@ -138,7 +152,8 @@ class Walker {
   /** Records that the execution depends on these values. */
   private note(values: readonly Symbolic[], unless: readonly Test[]): Flow {
     const { reads, mayFail } = opaque(values);
-    this.record(this.reads, reads, unless);
+    this.evaluator.spend(1 + reads.length * (1 + unless.length));
+    for (const read of readsUnless(reads, unless)) this.reads.push(read);
     return { guards: [], mayLeave: mayFail };
   }
 
@@ -150,13 +165,9 @@ class Walker {
     );
   }
 
-  private write(places: readonly Place[], unless: readonly Test[]): void {
-    this.record(this.writes, reading(places).reads, unless);
-  }
-
-  private record(list: Read[], reads: readonly Read[], unless: readonly Test[]): void {
-    this.evaluator.spend(1 + reads.length * (1 + unless.length));
-    for (const read of readsUnless(reads, unless)) list.push(read);
+  private write(places: readonly Place[], unless: readonly Test[], value?: Value): void {
+    this.evaluator.spend(places.length * (1 + unless.length));
+    for (const place of places) this.writes.push({ place, unless, value });
   }
 
   private if(stmt: Of<"if">, unless: readonly Test[]): Flow {
@@ -245,7 +256,8 @@ class Walker {
     const result = evaluate(value);
     const content = isWrapped ? result.data?.fields.at(0) : result;
     if (part && content && op === "set") return either([...flows, this.set(part, content, unless)]);
-    this.write(places, unless);
+    const members = part && !isWrapped && result.value !== undefined ? placesOfMembers(part, result.value) : undefined;
+    this.write(members ?? places, unless, members && op === "add");
     return either([...flows, this.note([result], unless)]);
   }
 
@@ -255,7 +267,7 @@ class Walker {
     if (stored?.part === part && stored.time === "now") return either([]);
     if (data && part.kind === "field")
       return either(part.members.map((member, i) => this.set(member, data.fields[i], unless)));
-    this.write(part.places, unless);
+    this.write(part.places, unless, part.kind === "place" ? value.value : undefined);
     return this.note([value], unless);
   }
 

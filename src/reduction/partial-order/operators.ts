@@ -8,7 +8,7 @@ import { lookup, membersOfValue } from "../../asm/interpret/collections.js";
 import { fail, type Site } from "../../asm/interpret/frame.js";
 import { apply, Collector } from "../../asm/interpret/operators.js";
 import { itemsOf } from "../../asm/semantics/domain.js";
-import { memberOf, type Places } from "./places.js";
+import { memberOf, type Places, type Split } from "./places.js";
 import {
   after,
   conditional,
@@ -25,16 +25,16 @@ import {
   TRUE,
 } from "./symbolic.js";
 
-/** A field of a part of the state, or an option for its entry or element, if the part is split that way. */
+/** A field of a part of the state, an option for its entry or element, or whether it has a member, if the part is split that way. */
 function storedMember(
   operand: Symbolic,
-  kind: "field" | "key" | "index",
+  kind: Split,
   key: Value | undefined,
 ): Symbolic | undefined {
   const member = operand.stored && memberOf(operand.stored.part, kind, key);
   if (operand.stored === undefined || member === undefined) return undefined;
   const value = stored(member.part, operand.stored.time);
-  return kind === "field" || member.isOptional ? value : constructed(SOME, [value]);
+  return kind === "field" || kind === "member" || member.isOptional ? value : constructed(SOME, [value]);
 }
 
 export function hasTag(operand: Symbolic, tag: number): Symbolic {
@@ -140,11 +140,35 @@ function upTo(magnitude: number): Traits {
 }
 
 export function membership(member: Symbolic, collection: Symbolic, isMap: boolean): Symbolic {
-  if (!isMap) return lift([member, collection], ([value, all]) => membersOfValue(all).has(value));
+  if (!isMap) {
+    return (
+      storedMember(collection, "member", member.value) ??
+      lift([member, collection], ([value, all]) => membersOfValue(all).has(value))
+    );
+  }
   const entry = storedMember(collection, "key", member.value);
   return entry
     ? hasTag(entry, SOME)
     : lift([member, collection], ([key, map]) => lookup(map as Sorted, key).tag === SOME);
+}
+
+/** What a collection may have, with the condition that it does. */
+export interface Candidate {
+  readonly isThere: Symbolic;
+  readonly member: Symbolic;
+}
+
+/** The candidates of a part of the state that is split, in the order of iteration. */
+export function candidatesOf(collection: Symbolic): Candidate[] | undefined {
+  const { part, time } = collection.stored ?? {};
+  // Within a `seq`, a collection may have members outside its type.
+  if (part === undefined || part.kind === "place" || time === "changed") return undefined;
+  return part.keys.map((key) => {
+    const held = storedMember(collection, part.kind, key) as Symbolic;
+    if (part.kind === "member") return { isThere: held, member: known(key) };
+    const content = fieldOf(held, SOME, 0);
+    return { isThere: hasTag(held, SOME), member: part.kind === "key" ? constructed(0, [known(key), content]) : content };
+  });
 }
 
 export function collect(type: GroundType, items: readonly Value[], site: Site): Value {

@@ -29,7 +29,10 @@ const MAX_CELLS = 1024;
 /** A map or sequence with more entries than this is one place. */
 const MAX_ENTRIES = 128;
 
-/** A location, or a field, entry or element inside one. An entry or element that may be absent is an option. */
+/** A set that may have more members than this is one place. */
+const MAX_MEMBERS = 32;
+
+/** A location, or a field, entry, element or member inside one. An entry or element that may be absent is an option. */
 export interface Place {
   readonly index: number;
   readonly variable: Variable;
@@ -45,11 +48,14 @@ export interface Place {
   readonly compares?: Place;
 }
 
+/** How a record, map, sequence or set is split. A set has a Boolean for each value that it may have. */
+export type Split = "field" | "key" | "index" | "member";
+
 /** A part of the state, with all the places inside it. Its members are in the order of their `keys`. */
 export type Part = { readonly places: readonly Place[] } & (
   | { readonly kind: "place" }
   | {
-      readonly kind: "field" | "key" | "index";
+      readonly kind: Split;
       readonly keys: readonly Value[];
       readonly members: readonly Part[];
       /** Whether each member is an option, since it may be absent. */
@@ -60,7 +66,7 @@ export type Part = { readonly places: readonly Place[] } & (
 /** The member of a part under a field's number, a key or an index, if the part is split that way. */
 export function memberOf(
   whole: Part,
-  kind: "field" | "key" | "index",
+  kind: Split,
   key: Value | undefined,
 ): { part: Part; isOptional: boolean } | undefined {
   if (whole.kind !== kind || key === undefined) return undefined;
@@ -137,9 +143,9 @@ export class Places {
     const { expr, isFull } = route;
     const { type, span } = expr;
     const ground = this.interpreter.instance.groundType(type);
-    const parts = (kind: "field" | "key" | "index", keys: Value[], part: (key: Value) => Part): Part => {
+    const parts = (kind: Split, keys: Value[], part: (key: Value) => Part): Part => {
       const members = keys.map(part);
-      const isOptional = kind !== "field" && !isFull;
+      const isOptional = (kind === "key" || kind === "index") && !isFull;
       return { kind, keys, members, isOptional, places: members.flatMap(({ places }) => places) };
     };
     const entry = (option: Expr, bindings = route.bindings): Part =>
@@ -163,6 +169,13 @@ export class Places {
       const option = binary("lookup", expr, use(key, span), optionOf(valueType), span);
       return parts("key", [...valuesOf(keys)], (value) =>
         entry(option, new Map([...route.bindings, [key, value]])),
+      );
+    }
+    if (type.kind === "set" && ground.kind === "set" && cardinality(ground.element) <= MAX_MEMBERS) {
+      const member = temporary(type.element);
+      const isIn = test("in", use(member, span), expr, span);
+      return parts("member", [...valuesOf(ground.element)], (value) =>
+        this.place({ ...route, expr: isIn, bindings: new Map([...route.bindings, [member, value]]) }),
       );
     }
     if (type.kind === "seq" && ground.kind === "seq" && (ground.capacity ?? Infinity) <= MAX_ENTRIES)

@@ -8,15 +8,17 @@ import { Progress, type ProgressOrder } from "./progress.js";
 /** Plain numbers. A node is an instance of a rule or, from `instances` on, an observer. */
 export interface Dependencies {
   readonly instances: number;
-  /** `guards` and `unless` are indices into `tests`. */
+  /** `guards` and `unless` are indices into `tests`. `changers` may write the place that is read. */
   readonly nodes: readonly {
     readonly guards: readonly number[];
-    readonly reads: readonly { readonly place: number; readonly unless: readonly number[] }[];
+    readonly reads: readonly { readonly changers: number; readonly unless: readonly number[] }[];
   }[];
-  readonly tests: readonly { readonly place: number; readonly marks: number }[];
-  /** For each place, the nodes that may write it, and those that may read or write it. */
-  readonly writers: readonly (readonly number[])[];
+  /** Only `breakers` can make a test false. */
+  readonly tests: readonly { readonly place: number; readonly marks: number; readonly breakers: number }[];
+  /** For each place, the nodes that may read or write it. */
   readonly readers: readonly (readonly { readonly node: number; readonly classes: number }[])[];
+  /** What `changers` and `breakers` refer to: lists of instances. */
+  readonly writers: readonly (readonly number[])[];
   /** What `marks` and `classes` refer to: lists with a number for each cell of a place. */
   readonly cells: readonly (readonly number[])[];
 }
@@ -72,10 +74,10 @@ export class StubbornSets implements TrialListener {
   /** For each instance that has been tried, the nodes that can tell its successors from the present state. */
   private readonly affected: readonly IndexSet[];
   private trying = 0;
-  /** The set that is being built, how many unblocked instances it has, and the places that only it can change. */
+  /** The set that is being built, how many unblocked instances it has, and the lists of writers that it has. */
   private readonly members: IndexSet;
   private taken = 0;
-  private readonly fixed: IndexSet;
+  private readonly lists: IndexSet;
   /** The seeds whose sets have been built in this state, and whether the present set has met one. */
   private readonly triedSeeds: IndexSet;
   private isRepeat = false;
@@ -92,7 +94,7 @@ export class StubbornSets implements TrialListener {
     this.outcomes = new Uint8Array(instances);
     this.affected = Array.from({ length: instances }, () => new IndexSet(nodes.length));
     this.members = new IndexSet(nodes.length);
-    this.fixed = new IndexSet(writers.length);
+    this.lists = new IndexSet(writers.length);
     this.triedSeeds = new IndexSet(instances);
   }
 
@@ -144,7 +146,7 @@ export class StubbornSets implements TrialListener {
   close(seed: number, limit: number): number {
     const { members } = this;
     members.clear();
-    this.fixed.clear();
+    this.lists.clear();
     this.taken = 0;
     this.isRepeat = false;
     this.add(seed);
@@ -154,9 +156,9 @@ export class StubbornSets implements TrialListener {
       const { guards, reads } = this.dependencies.nodes[node];
       const blocker = this.cheapest(guards, -1);
       if (blocker >= 0) {
-        this.fix(blocker);
+        this.addWriters(blocker);
       } else {
-        for (let k = 0; k < reads.length; k++) this.fix(this.cheapest(reads[k].unless, reads[k].place));
+        for (let k = 0; k < reads.length; k++) this.addWriters(this.cheapest(reads[k].unless, reads[k].changers));
         if (this.isUnblocked(node)) {
           if (this.hasStep(node)) steppers++;
           const affected = this.affected[node];
@@ -225,26 +227,25 @@ export class StubbornSets implements TrialListener {
     this.isRepeat ||= this.triedSeeds.has(node);
   }
 
-  /** Makes sure that nothing outside the set changes a place. */
-  private fix(place: number): void {
-    if (this.fixed.add(place)) for (const node of this.dependencies.writers[place]) this.add(node);
+  private addWriters(list: number): void {
+    if (this.lists.add(list)) for (const node of this.dependencies.writers[list]) this.add(node);
   }
 
-  /** Of `otherwise` and the places of the tests that hold, the one that adds least to the set when it is fixed. */
+  /** Of the list `otherwise` and the breakers of the tests that hold, the list that adds least to the set. */
   private cheapest(tests: readonly number[], otherwise: number): number {
     let best = otherwise;
     for (let i = 0; i < tests.length; i++) {
-      const { place } = this.dependencies.tests[tests[i]];
-      if (place !== best && this.holds(tests[i]) && (best < 0 || this.costOf(place) < this.costOf(best)))
-        best = place;
+      const { breakers } = this.dependencies.tests[tests[i]];
+      if (breakers === best || !this.holds(tests[i])) continue;
+      if (best < 0 || this.costOf(breakers) < this.costOf(best)) best = breakers;
     }
     return best;
   }
 
-  private costOf(place: number): number {
-    if (this.fixed.has(place)) return 0;
+  private costOf(list: number): number {
+    if (this.lists.has(list)) return 0;
     let cost = 0;
-    for (const node of this.dependencies.writers[place]) if (!this.members.has(node)) cost++;
+    for (const node of this.dependencies.writers[list]) if (!this.members.has(node)) cost++;
     return cost;
   }
 }
