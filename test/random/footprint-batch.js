@@ -107,8 +107,14 @@ class Judge {
         const isKept = (place) => isWritten(place) || is(old[place.index], now[place.index]);
         ok(this.places.all.every(isKept), `${rule.name} writes more`);
         for (const { place } of writes) {
-          const values = [old[place.index], ...writes.flatMap((one) => (one.place === place ? [one.value] : []))];
-          ok(values.some((value) => value === undefined || is(value, now[place.index])), `${rule.name} writes another value`);
+          const values = [
+            old[place.index],
+            ...writes.flatMap((one) => (one.place === place ? [one.value] : [])),
+          ];
+          ok(
+            values.some((value) => value === undefined || is(value, now[place.index])),
+            `${rule.name} writes another value`,
+          );
         }
         return List(this.places.all.filter(isWritten).map(({ index }) => now[index]));
       });

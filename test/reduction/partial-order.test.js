@@ -167,7 +167,9 @@ describe("what only some orders of steps show is still found", () => {
 
   test("a broken contract", () => {
     const members = "proc use(n: Int) requires n != 1 { }\nrule call { require x == 0; use(y) }";
-    const [plain, reduced] = [false, [partialOrderFrom(0)]].map((reduce) => checked(withSpinner(members), { reduce }));
+    const [plain, reduced] = [false, [partialOrderFrom(0)]].map((reduce) =>
+      checked(withSpinner(members), { reduce }),
+    );
     expect(Object.values(verdictsOf(plain))).toContain("violated in 2");
     expect(verdictsOf(reduced)).toEqual(verdictsOf(plain));
     expect(reduced.reductions[0].status).toBe("used");

@@ -79,7 +79,9 @@ function tablesOf(footprints: readonly Footprint[], instances: number, places: P
     ({ place }) => place,
   );
   const writersOf = (place: Place, counts: (write: Write) => boolean): number =>
-    writers.idOf([...new Set(writes.get(place.compares ?? place)?.flatMap((write) => (counts(write) ? write.node : [])))]);
+    writers.idOf([
+      ...new Set(writes.get(place.compares ?? place)?.flatMap((write) => (counts(write) ? write.node : []))),
+    ]);
   // A transient variable is the same in every state, so no two steps meet in it.
   const changers = places.all.map((place) => writersOf(place, () => !isTransient(place)));
   const testIds = new Map<Test, number>();
@@ -98,7 +100,12 @@ function tablesOf(footprints: readonly Footprint[], instances: number, places: P
     for (const { place, classes, unless } of footprint.reads) {
       if (isTransient(place)) continue;
       readers[place.index].idOf([node, classes ? cells.idOf(classes) : noClasses]);
-      own.add(reads.idOf([changers[place.index], ...new Set(unless.map(testId).filter((test) => !guards.has(test)))]));
+      own.add(
+        reads.idOf([
+          changers[place.index],
+          ...new Set(unless.map(testId).filter((test) => !guards.has(test))),
+        ]),
+      );
     }
     return {
       guards: [...guards],

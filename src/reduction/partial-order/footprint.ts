@@ -256,7 +256,8 @@ class Walker {
     const result = evaluate(value);
     const content = isWrapped ? result.data?.fields.at(0) : result;
     if (part && content && op === "set") return either([...flows, this.set(part, content, unless)]);
-    const members = part && !isWrapped && result.value !== undefined ? placesOfMembers(part, result.value) : undefined;
+    const members =
+      part && !isWrapped && result.value !== undefined ? placesOfMembers(part, result.value) : undefined;
     this.write(members ?? places, unless, members && op === "add");
     return either([...flows, this.note([result], unless)]);
   }

@@ -26,11 +26,7 @@ import {
 } from "./symbolic.js";
 
 /** A field of a part of the state, an option for its entry or element, or whether it has a member, if the part is split that way. */
-function storedMember(
-  operand: Symbolic,
-  kind: Split,
-  key: Value | undefined,
-): Symbolic | undefined {
+function storedMember(operand: Symbolic, kind: Split, key: Value | undefined): Symbolic | undefined {
   const member = operand.stored && memberOf(operand.stored.part, kind, key);
   if (operand.stored === undefined || member === undefined) return undefined;
   const value = stored(member.part, operand.stored.time);
@@ -167,7 +163,10 @@ export function candidatesOf(collection: Symbolic): Candidate[] | undefined {
     const held = storedMember(collection, part.kind, key) as Symbolic;
     if (part.kind === "member") return { isThere: held, member: known(key) };
     const content = fieldOf(held, SOME, 0);
-    return { isThere: hasTag(held, SOME), member: part.kind === "key" ? constructed(0, [known(key), content]) : content };
+    return {
+      isThere: hasTag(held, SOME),
+      member: part.kind === "key" ? constructed(0, [known(key), content]) : content,
+    };
   });
 }
 

@@ -46,7 +46,8 @@ function reduce(subject: Subject, minShare: number): Reduced | LeftOut {
   if (instances.length > MAX_PARTS) return { reason: TOO_LARGE };
   const places = new Places(interpreter);
   const dependencies = dependenciesOf(subject, places, rules, instances);
-  if (Math.max(dependencies.nodes.length, dependencies.writers.length, places.all.length) > MAX_PARTS) return { reason: TOO_LARGE };
+  if (Math.max(dependencies.nodes.length, dependencies.writers.length, places.all.length) > MAX_PARTS)
+    return { reason: TOO_LARGE };
   const parts = { places: places.all, rules, instances, normalisers };
   const sample = new Sample(subject, parts);
   if (sample.shareLeftOut(dependencies) < minShare) {

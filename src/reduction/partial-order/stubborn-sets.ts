@@ -158,7 +158,8 @@ export class StubbornSets implements TrialListener {
       if (blocker >= 0) {
         this.addWriters(blocker);
       } else {
-        for (let k = 0; k < reads.length; k++) this.addWriters(this.cheapest(reads[k].unless, reads[k].changers));
+        for (let k = 0; k < reads.length; k++)
+          this.addWriters(this.cheapest(reads[k].unless, reads[k].changers));
         if (this.isUnblocked(node)) {
           if (this.hasStep(node)) steppers++;
           const affected = this.affected[node];
