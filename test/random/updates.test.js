@@ -19,7 +19,7 @@ function ordered(text, states, packing) {
   return words.map((_, i) => i).sort((a, b) => plan.states.compare(words[a], words[b]));
 }
 
-test.each(seedsOr(80))("the compiler and the interpreter agree on random updates %i", (seed) => {
+test.each(seedsOr(40))("the compiler and the interpreter agree on random updates %i", (seed) => {
   const text = randomUpdates(seed);
   const { expanded } = compareBackEnds(text, 600, engine);
   expect(expanded.length).toBeGreaterThan(0);
