@@ -6,8 +6,6 @@ import { type IntShape, lowest, type Shape } from "./shape.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { numberOf, numberVal, rankOf, testOf, type Val, whenEntry } from "./val.js";
 
-export { iterateClauses } from "./clauses.js";
-
 /** One generated copy of a loop's body. */
 export interface Round {
   /** An upper bound on how often the round's code runs. */
