@@ -11,8 +11,8 @@ import { match } from "./pattern.js";
 import { compileExpr, type CompileScope } from "./unit.js";
 import { reusable, testOf } from "./val.js";
 
-/** The loops of a rule's parameters are unrolled while all the copies of the rule have at most this many nodes. */
-const MAX_UNROLLED_NODES = 400;
+/** The loops of parameters are unrolled up to this many nodes for a rule, and for all the rules of a machine. */
+const MAX_UNROLLED = { rule: 400, machine: 8_000 };
 
 /**
  * Generates `body` for each binding of the clauses. `guardsOfBody` adds the conditions without which a round of the
@@ -67,7 +67,7 @@ export function loopOfParams(
   const loops = params.map((param) => eachValue(param, rest[0].span) as For);
   const together = openedInTurn(params, rest);
   const follow: Follow = (guards) => guards.addClauses(loops.slice(together)) && guards.addStatements(rest);
-  return { ...openLoop(scope, loops.slice(0, together), follow), maxCopies: copiesOf(rest) };
+  return { ...openLoop(scope, loops.slice(0, together), follow), maxCopies: copiesOf(scope, rest) };
 }
 
 /**
@@ -86,12 +86,13 @@ function openedInTurn(params: readonly Local[], rest: Block): number {
 }
 
 /** A rule with loops or stages is left as it is, since copies of it would keep those from being unrolled or tracked. */
-function copiesOf(rest: Block): number {
+function copiesOf({ view }: CompileScope, rest: Block): number {
   const nodes = [...nodesIn(rest, true)];
   const hasLoop = nodes.some(
     ({ kind }) => kind === "fold" || kind === "forall" || kind === "loop" || kind === "seq",
   );
-  return hasLoop ? 1 : MAX_UNROLLED_NODES / nodes.length;
+  const budget = Math.min(MAX_UNROLLED.rule, MAX_UNROLLED.machine / view.machine.rules.length);
+  return hasLoop ? 1 : budget / nodes.length;
 }
 
 function leading<T>(items: readonly T[], at: number, asLoop: (item: T) => For | undefined): For[] {

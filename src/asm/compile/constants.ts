@@ -5,7 +5,7 @@ import { literalOf } from "./collections.js";
 import * as js from "./js.js";
 import type { CollectionShape, DataShape } from "./shape.js";
 import type { CompileScope } from "./unit.js";
-import { convert, dataVal, intVal, numberOf, numberVal, rankOf, type Val } from "./val.js";
+import { dataVal, intVal, numberOf, numberVal, type Val } from "./val.js";
 
 /** A value that is known at compile time. */
 export function constantVal(scope: CompileScope, value: Value, type: GroundType): Val {
@@ -36,23 +36,4 @@ export function constantVal(scope: CompileScope, value: Value, type: GroundType)
     shape,
     scope.unit.constant(`${scope.unit.codec(shape)}.collect([${entries.join(", ")}])`),
   );
-}
-
-/** A constant set gets a table of bits if it has more members than this, of a shape with at most that many values. */
-const TABLE = { members: 8, values: 2 ** 24 };
-
-/** A test for membership in a constant that takes one look-up. There is none for a small or a sparse collection. */
-export function inConstant(scope: CompileScope, constant: Val, member: Val): string | undefined {
-  if (constant.form !== "items" || constant.shape.packed || constant.items.length <= TABLE.members)
-    return undefined;
-  const { element } = constant.shape;
-  if (!element.packed || element.size > Math.min(TABLE.values, 4096 * constant.items.length))
-    return undefined;
-  const ranks = constant.items.map((item) => rankOf(element, numberOf(scope, item, element)));
-  if (ranks.some((rank) => js.valueOf(rank) === undefined)) return undefined;
-  const table = scope.unit.constant(`rt.bits(${element.size}, [${ranks.join(", ")}])`);
-  return scope.code.attempt((absent) => {
-    const rank = scope.code.keep(rankOf(element, convert(scope, member, element, absent)));
-    return `((${table}[${rank} >> 5] >> (${rank} & 31) & 1) !== 0)`;
-  });
 }

@@ -7,7 +7,7 @@ import { byKnowledge, derivable, isByKnowledge, offers } from "./attacker.js";
 import { cast, wordOperation } from "./bits.js";
 import { compileCall } from "./calls.js";
 import * as collections from "./collections.js";
-import { constantVal, inConstant } from "./constants.js";
+import { constantVal } from "./constants.js";
 import { compileFold, compileSet } from "./fold.js";
 import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
@@ -213,7 +213,5 @@ function membership(scope: CompileScope, member: Val, collection: Expr): Val {
   if (collection.kind === "unary" && collection.op === "subsets") {
     return testVal(scope, collections.isWithin(scope, member, expression(scope, collection.operand)));
   }
-  const whole = expression(scope, collection);
-  const inTable = collection.kind === "constant" ? inConstant(scope, whole, member) : undefined;
-  return testVal(scope, inTable ?? collections.contains(scope, whole, member));
+  return testVal(scope, collections.contains(scope, expression(scope, collection), member));
 }

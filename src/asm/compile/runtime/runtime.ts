@@ -59,13 +59,6 @@ export class Runtime {
     return words;
   }
 
-  /** A table of `size` bits, of which these are set. */
-  bits(size: number, ones: readonly number[]): Int32Array {
-    const words = pinnedWords(Math.ceil(size / 32));
-    for (const one of ones) words[one >> 5] |= 1 << (one & 31);
-    return words;
-  }
-
   // On a few words these are quicker than `fill` and `includes`, which leave optimised code.
   clear(words: Int32Array): void {
     for (let i = 0; i < words.length; i++) words[i] = 0;
