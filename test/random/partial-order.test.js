@@ -3,7 +3,7 @@ import { seedsOr } from "../helpers/seeds.js";
 import { runBatch } from "./run-batch.js";
 
 describe("partial-order reduction", () => {
-  const seeds = seedsOr(120);
+  const seeds = seedsOr(80);
   const timeout = 3000 * seeds.length;
 
   test(

@@ -55,7 +55,9 @@ const ASKS_ENABLED = "a property asks whether any rule is enabled";
 export interface Context {
   /** The variables that a `seq` around this point may have changed. */
   readonly changed?: ReadonlySet<Variable>;
-  /** Set for a condition on a step. Otherwise `old` is the state itself, and transient variables are as at the start. */
+  /**
+   * Set for a condition on a step. Otherwise `old` is the state itself, and transient variables are as at the start.
+   */
   readonly step?: "now" | "old";
   /** Whether `enabled` is taken to be true. Otherwise it is not supported. */
   readonly isEnabled?: boolean;

@@ -1,6 +1,6 @@
 /**
- * Turns properties, probes and bounds into footprints. An observer counts as a step that changes nothing, and is enabled
- * where the search has something to report. Whatever keeps a step from being lost then keeps the report too.
+ * Turns properties, probes and bounds into footprints. An observer counts as a step that changes nothing, and is
+ * enabled where the search has something to report. Whatever keeps a step from being lost then keeps the report too.
  */
 import { not } from "../../asm/core/build.js";
 import type { Expr } from "../../asm/core/expr.js";
@@ -14,7 +14,9 @@ import type { Place } from "./places.js";
 import type { Read, Symbolic } from "./symbolic.js";
 import { Unsupported } from "./unsupported.js";
 
-/** Reads that a step makes beside those of its rule, if it writes one of the `triggers`. Without any, every step does. */
+/**
+ * Reads that a step makes beside those of its rule, if it writes one of the `triggers`. Without any, every step does.
+ */
 export interface Rider {
   readonly triggers?: readonly Place[];
   readonly reads: readonly Read[];

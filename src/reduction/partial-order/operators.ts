@@ -25,7 +25,10 @@ import {
   TRUE,
 } from "./symbolic.js";
 
-/** A field of a part of the state, an option for its entry or element, or whether it has a member, if the part is split that way. */
+/**
+ * A field of a part of the state, an option for its entry or element, or whether it has a member, if the part is split
+ * that way.
+ */
 function storedMember(operand: Symbolic, kind: Split, key: Value | undefined): Symbolic | undefined {
   const member = operand.stored && memberOf(operand.stored.part, kind, key);
   if (operand.stored === undefined || member === undefined) return undefined;

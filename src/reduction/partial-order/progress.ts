@@ -1,4 +1,6 @@
-/** An order on states. No cycle can rise in it at every step, so any order will do against putting a step off for ever. */
+/**
+ * An order on states. No cycle can rise in it at every step, so any order will do against putting a step off for ever.
+ */
 
 /** Ranks measures as numbers, upwards or downwards, or else by a list. A measure that is not listed has rank 0. */
 export type Ranking = 1 | -1 | { readonly measures: readonly number[]; readonly ranks: readonly number[] };

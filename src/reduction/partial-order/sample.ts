@@ -67,7 +67,9 @@ export class Sample {
     });
   }
 
-  /** The share of the sample's choices that stubborn sets leave out. Without a strategy, it is the most that any allows. */
+  /**
+   * The share of the sample's choices that stubborn sets leave out. Without a strategy, it is the most that any allows.
+   */
   shareLeftOut(dependencies: Dependencies, strategy = this.unfitted): number {
     const sets = new StubbornSets(dependencies, strategy, this.code.trials);
     let [leftOut, all] = [0, 0];

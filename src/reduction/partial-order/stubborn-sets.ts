@@ -23,7 +23,9 @@ export interface Dependencies {
   readonly cells: readonly (readonly number[])[];
 }
 
-/** A state, place by place. Two values of a place have one code just if they are equal, and a cell's code is its index. */
+/**
+ * A state, place by place. Two values of a place have one code just if they are equal, and a cell's code is its index.
+ */
 export interface Reading {
   readonly codes: Float64Array;
   /** A number that `Progress` orders by. No symmetry changes it. */
@@ -140,8 +142,8 @@ export class StubbornSets implements TrialListener {
   }
 
   /**
-   * Builds the stubborn set around a seed, and counts its instances that have a step. It gives up, with `Infinity`, on a
-   * set that has `limit` of them, or every unblocked instance, or an earlier seed, since that would be no better.
+   * Builds the stubborn set around a seed, and counts its instances that have a step. It gives up, with `Infinity`, on
+   * a set that has `limit` of them, or every unblocked instance, or an earlier seed, since that would be no better.
    */
   close(seed: number, limit: number): number {
     const { members } = this;
