@@ -39,8 +39,10 @@ export class Stopwatch {
   stop(): number {
     if (this.weight === 0) return 0;
     this.pause();
-    const usual = Math.min(this.elapsed, MAX_JITTER + 100 * this.mean);
-    const estimate = this.weight * usual + (this.elapsed - usual);
+    // The time is negative if the reading of the clock that `resume` allows for was itself slow.
+    const elapsed = Math.max(0, this.elapsed);
+    const usual = Math.min(elapsed, MAX_JITTER + 100 * this.mean);
+    const estimate = this.weight * usual + (elapsed - usual);
     this.mean += (usual - this.mean) / 64;
     this.weight = 0;
     return estimate;
