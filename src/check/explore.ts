@@ -84,7 +84,8 @@ export class Exploration {
   private onHit: OnHit | undefined;
   /** Whether there is an early violation that the listener has not heard of. */
   private hasNews = false;
-  private hasShortestTraces = false;
+  /** Whether a trace may come from a search whose reductions lengthen traces. */
+  private mayHaveLongTraces = false;
   private end: SearchStatus["end"];
   private stats: SearchStatus["stats"];
 
@@ -118,10 +119,10 @@ export class Exploration {
   }
 
   private get omitted(): Omission[] {
-    const mayBeLong = this.chain?.lengthensTraces && !this.hasShortestTraces;
+    const hasLongTraces = this.mayHaveLongTraces && this.verdicts.all.some(({ trace }) => trace);
     return [
       ...(this.chain?.hidesDeadlock ? (["deadlock"] as const) : []),
-      ...(mayBeLong && this.verdicts.all.some(({ trace }) => trace) ? (["shortest-traces"] as const) : []),
+      ...(hasLongTraces ? (["shortest-traces"] as const) : []),
     ];
   }
 
@@ -214,6 +215,7 @@ export class Exploration {
   /** Searches level by level. If that refutes an assumption of the reductions, it gives those to start again with. */
   private search(chain: Chain, engine: Engine, listener: SearchListener): Chain | undefined {
     this.chain = chain;
+    this.mayHaveLongTraces ||= chain.lengthensTraces;
     const running = (this.running = this.open(chain, engine, listener));
     this.verdicts.follow(running);
     let isFirst = true;
@@ -240,12 +242,23 @@ export class Exploration {
     const { tick } = listener;
     const phase = (activity: Activity): void =>
       listener.phase?.(activity.phase === "searching" ? { phase: "shortening" } : activity);
-    this.hasShortestTraces = shortenTraces(this.task, this.verdicts, (task, isEnough) => {
+    this.mayHaveLongTraces = !shortenTraces(this.task, this.verdicts, (task, isEnough) => {
       listener.level(true);
       const second = new Exploration(task);
       second.run(engine, { tick, phase, level: () => {}, isEnough: () => isEnough(second.verdicts) });
+      if (this.end !== "complete" && second.end === "complete") this.takeOver(second, listener);
       return { verdicts: second.verdicts, end: second.end };
     });
+  }
+
+  /**
+   * Reports the second search in place of the first, which ended at an error that does not count: one in a property
+   * that has a nearer witness. Only the second has then seen every cut and every rule that fires.
+   */
+  private takeOver(second: Exploration, listener: SearchListener): void {
+    this.running = undefined;
+    listener.restart?.();
+    [this.chain, this.running, this.end] = [second.chain, second.running, second.end];
   }
 
   /** Compiles the machine, and makes its search. */
@@ -265,7 +278,7 @@ export class Exploration {
     const lifter = new Lifter(chain, plan, take);
     const tracer = new Tracer({ interpreter, plan, search, lifter, onPhase: listener.phase });
     const resources = { memory: pool.memory, strict, checkAlone };
-    return { plan, search, log, tracer, heap, resources };
+    return { plan, search, log, tracer, heap, resources, lengthensTraces: chain.lengthensTraces };
   }
 
   /** Takes in the level at `depth`, and sets `end` if it is the last. */
@@ -282,6 +295,8 @@ export class Exploration {
     this.verdicts.depth = depth;
     this.end = this.endAfter(depth, size);
     if (this.end !== undefined) {
+      this.verdicts.forgetEarlierSearches();
+      this.mayHaveLongTraces = running.lengthensTraces;
       // Caveats can take a while, and a thread that is killed meanwhile must not lose what this level found.
       if (found.length > 0) listener.level(true);
       listener.tick(Math.max(0, running.search.levels.length - 1), this.states);

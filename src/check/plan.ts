@@ -158,11 +158,13 @@ class Planner {
     const checks = properties.map((property, i) => {
       const first = this.findings.length;
       const { onState, onStep } = this.compileProperty(property);
-      // A property is evaluated for as long as the check that decides it, its first, is watched.
+      // A property is evaluated for as long as the check that decides it, its first, is watched. The check for an
+      // error in a `reachable`, its second, may be watched for longer.
+      const isWatched = (property.kind === "reachable" ? [first, first + 1] : [first])
+        .map((check) => `${unit.constant("links.host.watched")}[${check}] !== 0`)
+        .join(" || ");
       const guarded = (code?: string): string =>
-        code
-          ? `if (${unit.constant("links.host.watched")}[${first}] !== 0) { ${timers.ofProperty(code, i)} }`
-          : "";
+        code ? `if (${isWatched}) { ${timers.ofProperty(code, i)} }` : "";
       return {
         onState: guarded(onState),
         onStep: timers.outsideRule(guarded(onStep)),

@@ -29,6 +29,8 @@ export interface RunningSearch {
   readonly tracer: Tracer;
   readonly resources: Resources;
   readonly heap: HeapMemory;
+  /** Whether its reductions may put a finding off until after one that lies deeper in the machine. */
+  readonly lengthensTraces: boolean;
 }
 
 export type SearchEnd = NonNullable<SearchStatus["end"]>;
@@ -111,6 +113,11 @@ export class Verdicts {
     return next;
   }
 
+  /** Call it when a search has come to its own end. What it has not met is then no longer reported from an earlier one. */
+  forgetEarlierSearches(): void {
+    this.early.results.clear();
+  }
+
   /** Takes the result that another search has for the property. */
   replace(property: Property | undefined, result: PropertyResult): void {
     this.results.set(property, result);
@@ -120,7 +127,7 @@ export class Verdicts {
   /** Takes another search's counterexample or witness. A witness keeps its caveats, which rest on the whole search. */
   replaceTrace(property: Property | undefined, traced: PropertyResult): void {
     const own = this.resultOf(property);
-    this.replace(property, own.kind === "reachable" ? { ...own, trace: traced.trace } : traced);
+    this.replace(property, own.kind === "reachable" && own.trace ? { ...own, trace: traced.trace } : traced);
   }
 
   /** Stops evaluating a property. If it is still open, it stays inconclusive. */
@@ -163,7 +170,11 @@ export class Verdicts {
     this.results.set(property, result);
     this.early.results.delete(property);
     this.hasViolation ||= result.verdict === "violated";
-    this.unwatch(property);
+    const { running } = this;
+    // An error in a `reachable` counts if it is no deeper than the nearest witness, which this one may not be.
+    if (result.kind === "reachable" && running?.lengthensTraces)
+      running.search.watched[this.checksOf(property)[0]] = 0;
+    else this.unwatch(property);
   }
 
   /** Decides the property that a hit is about, once the interpreter has confirmed the hit. */

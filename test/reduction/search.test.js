@@ -27,8 +27,8 @@ const withoutJumps = {
   name: "partial-order",
   apply(subject) {
     const { instance, machine } = subject.interpreter;
-    const [walk, jump] = machine.rules;
-    const rules = [walk, { ...jump, body: walk.body }];
+    const [walk, jump, ...others] = machine.rules;
+    const rules = [walk, { ...jump, body: walk.body }, ...others];
     const interpreter = new Interpreter(instance, { ...machine, rules });
     return { subject: { ...subject, interpreter }, detail: "", lengthensTraces: true };
   },
@@ -49,15 +49,51 @@ describe("a reduction that lengthens traces", () => {
     expect(reduced.omitted).toBeUndefined();
   });
 
-  test("keeps its own trace if the second search is stopped, and says so", () => {
+  /** Checks a model, and stops the check as soon as its first search has ended. */
+  function withoutSecondSearch(properties) {
     const stop = new Int32Array(1);
     const partial = ({ machines }) => void (machines[0].end && (stop[0] = StopWord.Timeout));
-    const result = runCheck(
-      modelFromText(counter("invariant NotEight: x != 8")),
+    return runCheck(
+      modelFromText(counter(properties)),
       { reduce: [withoutJumps] },
       createEngine({ workers: 1, maxMemory: 2 ** 30 }, stop),
       { progress() {}, partial },
     );
+  }
+
+  test("meets an error in a reachable that it has put off until after a witness", () => {
+    const property = "reachable Three: x == 3 or 1 / (x - 7) == 5";
+    const [whole] = checkText(counter(property), { reduce: [withoutJumps] }).checks;
+    expect(verdictsOf(whole)).toEqual({ Three: "inconclusive", WellDefined: "violated in 1" });
+    expect(verdictsOf(withoutSecondSearch(property).checks[0]).WellDefined).toBe("violated in 7");
+  });
+
+  test("reports the cuts of the whole machine if the error that ended it lies beyond the nearest witness", () => {
+    const text = counter(`reachable Seven: x == 7 or 1 / (x - 3) == 5
+      bound Small: x < 9
+      rule idle { require x == 9 }`);
+    const [plain, reduced] = [false, [withoutJumps]].map((reduce) => checkText(text, { reduce }).checks[0]);
+    expect(verdictsOf(reduced)).toEqual({ Seven: "holds in 1", WellDefined: "holds" });
+    expect(reduced).toMatchObject({ complete: true, cuts: [{ name: "Small" }], neverFired: ["idle"] });
+    expect(reduced.levels).toEqual(plain.levels);
+  });
+
+  test("leaves no long trace behind when the search starts again without it", () => {
+    const refuted = {
+      name: "partial-order",
+      apply: (subject) => ({
+        ...withoutJumps.apply(subject),
+        assumption: { isRefutedByError: true, reason: "there is an error" },
+      }),
+    };
+    const text = counter("reachable Three: x == 3\n invariant Defined: 1 / (x - 7) < 2");
+    const [reduced] = checkText(text, { reduce: [refuted] }).checks;
+    expect(verdictsOf(reduced)).toEqual(verdictsOf(checkText(text).checks[0]));
+    expect(verdictsOf(reduced).Three).toBe("inconclusive");
+  });
+
+  test("keeps its own trace if the second search is stopped, and says so", () => {
+    const result = withoutSecondSearch("invariant NotEight: x != 8");
     expect(verdictsOf(result.checks[0]).NotEight).toBe("violated in 8");
     expect(result.checks[0].omitted).toEqual(["shortest-traces"]);
     expect(renderResult(result, terminal(100))).toContain("there may be shorter ones");
