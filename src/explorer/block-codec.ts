@@ -58,6 +58,7 @@ export function createCodec(words: Int32Array, states: Int32Array, width: number
     // Gives the size of the dictionary. Whether a value is new cannot be predicted, so there is no branch. Two values
     // with one hash may each be entered more than once, which costs only room.
     function listValues(from, column, firstEntry) {
+      ${asLocals}
       let end = firstEntry;
       for (let at = column; at < ${BLOCK * width}; at += ${width}) {
         const value = words[from + at], slot = ${slotOf("value")};
@@ -71,6 +72,7 @@ export function createCodec(words: Int32Array, states: Int32Array, width: number
 
     // Gives the second word of the column's header.
     function encodeColumn(from, column, firstEntry) {
+      ${asLocals}
       const size = listValues(from, column, firstEntry), first = dictionaries[firstEntry];
       let varying = 0;
       for (let i = 0; i < size; i++) {

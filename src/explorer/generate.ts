@@ -17,8 +17,8 @@ export function oneUnlessZero(word: string): string {
 /**
  * Runs code in which each of `constants` is a variable, and gives what it returns.
  *
- * Within nested loops, V8 learns too late that an outer variable is a constant, and checks an array's kind and length
- * at each access. So a function with nested loops begins with `asLocals`, which copies the constants.
+ * In a function with several loops, V8 learns too late that an outer variable is a constant, and checks an array's kind and length
+ * at each access. So such a function begins with `asLocals`, which copies the constants.
  */
 export function generate<Made>(constants: object, code: (asLocals: string) => string): Made {
   const names = Object.keys(constants);

@@ -11,7 +11,7 @@ const MAX_LOAD = 0.85;
 /** There is memory to spare if this many times the index is free. */
 const SPARE = 32;
 
-/** An early growth is fourfold as long as that adds no more slots than this. */
+/** An early growth is fourfold as long as that adds no more slots than this. A larger index does not grow early. */
 const FAR_SLOTS = 2 ** 24;
 
 /** Less growth than this does not repay its time. */
@@ -34,7 +34,7 @@ export function grownSlots(memory: SharedMemory): number {
   const least = LEAST_GROWTH * slots;
   const most = LINE * Math.floor(memory.index.byteLength / 4 / LINE);
   if (least > most) throw tableFull(memory, memory.index);
-  const added = growsEarly(memory) ? Math.max(slots, Math.min(3 * slots, FAR_SLOTS)) : slots;
+  const added = growsEarly(memory) ? Math.min(3 * slots, FAR_SLOTS) : slots;
   return LINE * Math.ceil(Math.max(least, Math.min(slots + added, most, affordableSlots(memory))) / LINE);
 }
 
@@ -42,6 +42,7 @@ function growsEarly(memory: SharedMemory): boolean {
   const bytes = 4 * memory.control[Control.IndexSlots];
   return (
     memory.control[Control.HasSlowed] === 0 &&
+    bytes <= 4 * FAR_SLOTS &&
     SPARE * bytes <= freeBytes(memory) &&
     4 * bytes <= memory.index.byteLength
   );

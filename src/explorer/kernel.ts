@@ -123,6 +123,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
 
     // Drops the states that this thread has seen lately.
     function dropRecent(size) {
+      ${asLocals}
       let kept = 0;
       for (let i = 0; i < size; i++) {
         const b = i * ${width} | 0, k = kept * ${width} | 0;
@@ -139,6 +140,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
 
     // Finds each state's home slot, and loads its entry.
     function loadSlots(size, slots) {
+      ${asLocals}
       const scale = slots / ${2 ** 31};
       for (let i = 0; i < size; i++) homes[i] = (hashes[i] >>> 1) * scale | 0;
       for (let i = 0; i < size; i++) entries[i] = index[homes[i]];
@@ -263,6 +265,7 @@ export function createKernel({ width, discoveries }: KernelSpec, links: KernelLi
     }
 
     function expand(count, visit) {
+      ${asLocals}
       isStarting[0] = 0;
       // A step may lead to a rehash, which overwrites the copies.
       for (let i = 0; i < count * ${width}; i++) visited[i] = copies[i];

@@ -80,7 +80,7 @@ export function pathBack(
   return { states: states.reverse(), labels: labels.reverse() };
 }
 
-/** While the last level holds this share of the states, most are likely still to come. */
+/** While the levels widen and the last holds this share of the states, most are likely still to come. */
 const FAST_SHARE = 0.2;
 
 /** The words that a level takes in the lists of the search and of its result, with their room to grow. */
@@ -147,9 +147,7 @@ export class Search implements LevelSearch {
     worker.onHit = onHit;
     // The charge comes first, so that a level whose hits have been found is not lost to it.
     chargeTouched(this.pool.memory, Control.LevelsTouched, this.levelWords);
-    this.pool.memory.control[Control.HasSlowed] = Number(
-      (this.levels.at(-1) ?? 0) < FAST_SHARE * this.stored,
-    );
+    this.pool.memory.control[Control.HasSlowed] = Number(this.hasSlowed);
     const reports =
       this.levels.length === 0
         ? [worker.start(watched)]
@@ -206,6 +204,11 @@ export class Search implements LevelSearch {
   /** About how many words are kept about the levels, beside their states. */
   protected get levelWords(): number {
     return LEVEL_WORDS * this.levels.length;
+  }
+
+  private get hasSlowed(): boolean {
+    const last = this.levels.at(-1) ?? 0;
+    return last < (this.levels.at(-2) ?? 0) || last < FAST_SHARE * this.stored;
   }
 
   private chunks(level: number): Ranges {

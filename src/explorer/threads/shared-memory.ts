@@ -32,7 +32,7 @@ export const enum Control {
   Items = 10,
   /** How many pages the last compression left in use. */
   KeptPages = 11,
-  /** Non-zero while the last whole level holds few of the states. */
+  /** Non-zero while most states seem to have been found. */
   HasSlowed = 12,
   NextChunk = 16,
   Blocks = 32,
