@@ -150,6 +150,20 @@ describe("each location follows its own control", () => {
   );
 });
 
+test.each(["let row = not p", "choose row in Bool"])(
+  "a loop does not overwrite a row that each round picks by %s",
+  (pick) => {
+    const { reduced, note } = compared(`machine M {
+    var open(Bool): Bool = false
+    var cell(Bool, Bool): 0..1 = 0
+    rule fill { require not any(open(a) for a in Bool); forall a in Bool, b in Bool { cell(a, b) := 1 } }
+    rule start { forall p in Bool { ${pick}; open(row) := true; cell(row, p) := 0 } }
+    invariant Clear: all(open(a) implies cell(a, b) == 0 for a in Bool for b in Bool)
+  }`);
+    expect([verdictsOf(reduced).Clear, note.status]).toEqual(["violated in 2", "left-out"]);
+  },
+);
+
 describe("where only an invariant ties a read to the control, the search checks the guess", () => {
   const members = "var token: Set<0..0> = {}";
   const take = "job := j; token += {0}";

@@ -74,6 +74,17 @@ describe("a variable is kept if an error may depend on it:", () => {
   });
 });
 
+test("two rounds of a loop may clash although they take different branches", () => {
+  const grid = (other) =>
+    compared(
+      `count := (count + 1) % 4; forall p in Bool { if p { cell(p, false) := count } else { ${other} := 0 } }`,
+      "var cell(Bool, Bool): 0..3 = 0",
+    );
+  const { reduced, note } = grid("cell(true, p)");
+  expect([verdictsOf(reduced).WellDefined, note.detail]).toEqual(["violated in 2", "cell"]);
+  expect(grid("cell(p, true)").note.detail).toBe("count, cell");
+});
+
 describe("a variable is kept if a step or a verdict depends on it:", () => {
   test.each([
     ["require count < 3", ""],

@@ -20,7 +20,7 @@ import {
   scopeOf,
 } from "./evaluator.js";
 import { both, either, type Facts, type Name } from "./facts.js";
-import { covers, type Dependent, type Overwrite, type Region, type Write } from "./flow.js";
+import { covers, type Dependent, type Location, type Overwrite, type Region, type Write } from "./flow.js";
 import { type Applied, applyBinary } from "./operators.js";
 import type { Symbolic } from "./values.js";
 
@@ -43,6 +43,8 @@ export class Executor {
   private readonly firstUpdates: Variable[] = [];
   /** The variable of each update that may not be the only one of its location. */
   private readonly repeated: Variable[] = [];
+  /** For each variable, which argument of its updates is the member of each loop around them, from the outermost. */
+  private readonly memberPositions = new Map<Variable, readonly number[]>();
 
   constructor(private readonly evaluator: Evaluator) {}
 
@@ -214,6 +216,7 @@ export class Executor {
   }
 
   private forall({ clauses, body }: Of<"forall">, before: Point): Effect {
+    const firstInside = this.evaluator.values.nextName;
     const { at, loops } = this.evaluator.clauses(clauses, before);
     const isDistinct = ({ collection: { type } }: Loop): boolean =>
       type.kind === "set" || type.kind === "map";
@@ -226,13 +229,17 @@ export class Executor {
       loops.every(isWhole) && clauses.every(({ kind }) => kind !== "filter") && escapesFrom(body).size === 0;
     return {
       after: before,
-      overwrites: runsEveryRound ? overwrites.map((set) => this.inAllRounds(set, loops)) : [],
+      overwrites: runsEveryRound ? overwrites.map((set) => this.inAllRounds(set, loops, firstInside)) : [],
     };
   }
 
-  /** What loops over whole types set, if each of their rounds sets this. */
-  private inAllRounds({ variable, args }: Overwrite, loops: readonly Loop[]): Overwrite {
+  /** What loops over whole types set, if each of their rounds sets this. The names from `firstInside` on were made in them. */
+  private inAllRounds({ variable, args }: Overwrite, loops: readonly Loop[], firstInside: Name): Overwrite {
     const { values } = this.evaluator;
+    // `x(f(p), p)` for all `p` does not set the whole row of any `f(p)`.
+    const mayDependOnRound = (arg: Name | undefined): boolean =>
+      arg !== undefined && arg >= firstInside && !loops.some(({ member }) => member.name === arg);
+    if (args.some(mayDependOnRound)) return { variable, args };
     const all = args.map((arg, i) => {
       const member = loops.find(({ member }) => member.name === arg)?.member;
       const isEvery =
@@ -291,13 +298,20 @@ export class Executor {
     const cases = old ? (total?.value.cases ?? EVERY_CASE) : value.cases;
     if (at.facts)
       evaluator.flow.writes.push({ ...access, node: stmt, cases, region: this.region as Region, source });
-    if (
-      this.updated.has(variable) ||
-      !this.rounds.every((name) => name !== undefined && access.args.includes(name))
-    )
-      this.repeated.push(variable);
+    if (this.updated.has(variable) || !this.keepsRoundsApart(access)) this.repeated.push(variable);
     this.noteUpdate(variable);
     return { after: at, overwrites: old ? [] : [{ variable, args: access.args }] };
+  }
+
+  /**
+   * Whether no other round of the running loops can update this location. Two rounds may take different branches, so
+   * every update of the variable must have the loops' members at the same positions.
+   */
+  private keepsRoundsApart({ variable, args }: Location): boolean {
+    const positions = this.rounds.map((name) => (name === undefined ? -1 : args.indexOf(name)));
+    const earlier = this.memberPositions.get(variable) ?? [];
+    if (positions.length > earlier.length) this.memberPositions.set(variable, positions);
+    return positions.every((position, i) => position >= 0 && position === (earlier[i] ?? position));
   }
 
   /** What `+=` or `-=` makes of a whole number or bag, if it is the only update of the location. */

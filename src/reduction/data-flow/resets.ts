@@ -19,9 +19,9 @@ export interface Reset {
   readonly when: (args: readonly Expr[]) => Expr;
 }
 
-/** Whether only updates change the variable, and a state keeps its value. */
+/** Whether only updates change the variable, a state keeps its value, and symmetry does not read it as a supply's counter. */
 export function isPlain(variable: Variable, { attacker }: Machine): boolean {
-  return !variable.channel && !variable.transient && variable !== attacker;
+  return !variable.channel && !variable.transient && !variable.counts && variable !== attacker;
 }
 
 /** The initial values are a fixed point of every permutation, so resetting a state commutes with symmetry. */

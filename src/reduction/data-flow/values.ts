@@ -50,6 +50,11 @@ export class Values {
 
   constructor(readonly instance: Instance) {}
 
+  /** Names are given in ascending order. */
+  get nextName(): Name {
+    return this.nameCount;
+  }
+
   /** The name of what an operator gives for operands with these names. */
   nameOf(operator: string, ...operands: readonly number[]): Name {
     const key = `${operator} ${operands.join()}`;
