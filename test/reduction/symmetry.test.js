@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
+import { withOwnValues } from "../../dist/check/caveats/model/stronger-attacker.js";
 import { runCheck } from "../../dist/check/run.js";
+import { prepare } from "../../dist/check/select.js";
 import { symmetry } from "../../dist/reduction/symmetry/symmetry.js";
 import { checkText, engineHere, verdictsOf } from "../helpers/engine.js";
-import { loadModel } from "../helpers/models.js";
+import { loadModel, modelFromText } from "../helpers/models.js";
 
 const reduce = [symmetry];
 
@@ -112,6 +114,51 @@ test.each([
   const { plain, reduced, note } = compared(text);
   expect(reduced.states).toBe(plain.states);
   expect(note).toMatchObject({ status: "left-out", detail: expect.stringMatching(reason) });
+});
+
+test("a supply is not permuted in a machine that names one of its values", () => {
+  const model = modelFromText(`type N = private fresh 2
+    machine M {
+      channel c: Hostile<N>
+      var got: Set<N> = {}
+      rule take { receive ?n on c; got += {n} }
+      invariant Nothing: got == {}
+    }`);
+  const [{ interpreter, machine }] = prepare(model, {}).selected;
+  const supply = machine.variables.find(({ name }) => name === "got").type.element;
+  const stronger = withOwnValues(interpreter, [supply], [], Infinity);
+  const outcomeFor = (given) => symmetry.apply({ interpreter: given, properties: [], probes: [] });
+  expect(outcomeFor(interpreter).detail).toBe("N");
+  expect(outcomeFor(stronger.interpreter).reason).toMatch(/which value is named here/);
+});
+
+test("a trace is lifted where dead values are reset in a state that draws no more", () => {
+  const text = `type N = fresh 3
+    type Phase = draw | play | over
+    machine M {
+      var phase: Phase = draw
+      var a: N? = none
+      var b: N? = none
+      rule deal { require phase == draw; fresh x, y: N; a := y; b := x; phase := play }
+      rule swap { require phase == play; a := b; b := a; phase := over }
+      invariant Same: phase != over or a == b
+    }`;
+  const [result] = checkText(text, { reduce: true }).checks;
+  const used = result.reductions.filter(({ status }) => status === "used").map(({ name }) => name);
+  expect(used).toEqual(["dead-values", "symmetry"]);
+  expect(verdictsOf(result).Same).toBe("violated in 2");
+});
+
+test("the permuted types are named in the order of their declarations", () => {
+  const { note } = compared(`type A = symmetric 2
+    type B = fresh 2
+    machine M {
+      var b: Set<B> = {}
+      var a: Set<A> = {}
+      rule add(x: A) { fresh y: B; a += {x}; b += {y} }
+      invariant Few: size(a) <= size(b)
+    }`);
+  expect(note.detail).toBe("A, B");
 });
 
 test("Lowe's attack is found among fewer states, in as many steps", () => {

@@ -150,7 +150,7 @@ export class Estimator {
     const { shapes } = this;
     switch (expr.kind) {
       case "literal":
-        return typeof expr.value === "number" ? shapes.int(expr.value, expr.value) : shapes.bool;
+        return this.literal(expr);
       case "constant":
         return this.constant(expr.constant);
       case "local":
@@ -226,6 +226,13 @@ export class Estimator {
       default:
         return assertNever(expr);
     }
+  }
+
+  /** A model cannot name a permuted value, but a machine that is derived from it can, as with the attacker's own. */
+  private literal({ value, type, span }: Of<"literal">): Shape {
+    const permuted = this.refusals.permutedIn(this.instance.groundType(type));
+    if (permuted !== undefined) this.refusals.add(span, "which value is named here", permuted, {});
+    return typeof value === "number" ? this.shapes.int(value, value) : this.shapes.bool;
   }
 
   private read(variable: Variable): Shape {

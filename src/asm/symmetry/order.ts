@@ -217,7 +217,10 @@ class OrderAnalysis {
     }
   }
 
-  /** A `fresh` goes by the order of its supply, but takes a value that is unused. */
+  /**
+   * A `fresh` takes its value by position in the supply, which would reveal the order. But that position is never below
+   * the machine's counter, and a permutation moves only the values below it.
+   */
   private fresh({ local, span }: Of<"let">, supply: Supply): void {
     const { estimator, refusals } = this;
     estimator.bind(local, estimator.stored(local));

@@ -23,7 +23,10 @@ export const symmetry: Reduction = {
     const [obstacle] = obstacles.values();
     if (permuted.length === 0) return { reason: obstacle };
     const ids = idsOf(permuted);
-    const names = permuted.map(({ name }) => name).join(", ");
+    const names = permuted
+      .toSorted((a, b) => a.id - b.id)
+      .map(({ name }) => name)
+      .join(", ");
     return {
       subject: {
         ...subject,
