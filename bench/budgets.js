@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { INCOMPRESSIBLE } from "../test/helpers/incompressible.js";
 import { newFolder, ROOT } from "./tools.js";
 import { LIVENESS, SIMULATION, WORKLOADS } from "./workloads.js";
 
@@ -37,8 +38,7 @@ const rules = (count) =>
     `${lines(count, (i) => `rule r${i}(k: 0..3) { require (x + k) % 7 == ${i % 7}; x := (x * ${i} + k) % 10 }`)}
   invariant Ok: x < 10`,
   );
-const wide = () =>
-  modelFile("var n(0..63): Int = 0\nrule up(i: 0..63) { n(i) += 1 }\ninvariant Ok: n(0) >= 0");
+const wide = () => modelFile(INCOMPRESSIBLE);
 const grid = (top, more) =>
   modelFile(
     `${["a", "b", "c"].map((x) => `var ${x}: 0..${top} = 0\nrule up_${x} { ${x} := (${x} + 1) % ${top + 1} }`).join("\n")}\n${more}`,
