@@ -159,6 +159,11 @@ describe("what only some orders of steps show is still found", () => {
         "rule one { require not b; b := true; z := 1 }\ninvariant P: not (a and b and z == 0)",
       { P: "violated in 2" },
     ],
+    [
+      "var m: Map<0..1, 0..1> = {0: 0, 1: 0}\nvar go: Bool = false\n" +
+        `rule check { seq { m := {0: 0, 7: 0}; require m[1]! == 0; require go } }\n${fine}`,
+      { WellDefined: "violated in 1" },
+    ],
     ["bound B: x + y <= 2\ninvariant P: y < 2", { P: "violated in 2" }],
   ])("%s", (members, verdicts) => {
     const reduced = checked(withSpinner(members), { reduce: [partialOrderFrom(0)] });

@@ -10,7 +10,7 @@ import { OutOfScope } from "../../asm/interpret/evaluator.js";
 import { EvalError, Frame } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
-import { cardinality, itemsOf } from "../../asm/semantics/domain.js";
+import { cardinality, fits, itemsOf } from "../../asm/semantics/domain.js";
 
 /** The variables that are full at the start, and that no update can leave less than full. */
 export function fullVariables(interpreter: Interpreter): Set<Variable> {
@@ -32,7 +32,10 @@ function hasEntries(type: Expr["type"]): boolean {
   return allPartsOf(type).some(({ kind }) => kind === "map" || kind === "seq");
 }
 
-/** Whether each map has every key and each sequence is at its capacity, in the value itself and through its fields. */
+/**
+ * Whether each map has every key and each sequence is at its capacity, in the value itself and through its fields. The
+ * value must fit the type.
+ */
 function isFull(value: Value, type: GroundType): boolean {
   if (type.kind === "seq") return itemsOf(value).size === type.capacity;
   if (type.kind === "map")
@@ -41,11 +44,14 @@ function isFull(value: Value, type: GroundType): boolean {
   return type.variants[0].fields.every((field, i) => isFull((value as Data).fields[i], field.type));
 }
 
+/** Whether the variable is full after the update, if it was before. */
 function keepsFull({ instance, evaluator }: Interpreter, { variable, path, op, value }: Update): boolean {
   const at = path.findIndex(({ kind }) => kind !== "field");
-  if (at >= 0 && path[at].kind === "key" && at === path.length - 1)
-    return value.kind === "construct" && value.tag === SOME;
-  if (at >= 0) return true;
+  if (at >= 0) {
+    // Only `m[k] := none` can remove an entry. A longer path, or an index, changes one that is there.
+    const setsEntry = path[at].kind === "key" && at === path.length - 1;
+    return !setsEntry || (value.kind === "construct" && value.tag === SOME);
+  }
   const part = path.reduce(
     (type, step) => (step.kind === "field" ? fieldTypes(type as DataTypeUse)[step.index] : type),
     variable.type,
@@ -53,7 +59,9 @@ function keepsFull({ instance, evaluator }: Interpreter, { variable, path, op, v
   if (!hasEntries(part)) return true;
   if (path.length > 0 || op !== "set" || variablesRead([value])?.size !== 0) return false;
   try {
-    return isFull(evaluator.evaluate(value, new Frame({})), instance.groundType(variable.type));
+    const [constant, type] = [evaluator.evaluate(value, new Frame({})), instance.groundType(variable.type)];
+    // A `seq` goes on reading a map with keys outside its type, which may have the right size and yet lack a key.
+    return fits(constant, type) && isFull(constant, type);
   } catch (thrown) {
     if (thrown instanceof OutOfScope || thrown instanceof EvalError) return false;
     throw thrown;
