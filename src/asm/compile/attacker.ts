@@ -66,6 +66,7 @@ export function offers(scope: CompileScope, expr: Expr & { kind: "offers" }): Va
     `(words) => (${template(expr.template)})`,
     unit.text(placeOf(expr.span)),
   ];
+  scope.code.enumerates(Infinity);
   const operation = `${attackerOf(scope)}.offerer(${args.join(", ")})`;
   return numberVal(scope, shape, unit.memoised(operation, knowledge, ...operands.map(({ word }) => word)));
 }
@@ -96,6 +97,7 @@ export function byKnowledge(scope: CompileScope, fold: Fold): Val {
     canFail = errors > 0;
     return `${name}()`;
   });
+  code.enumerates(Infinity);
   const set = code.assign(memo(view));
   if (canFail) scope.fail(`(${set} < 0)`);
   return numberVal(scope, shape, set);

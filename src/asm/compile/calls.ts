@@ -4,6 +4,7 @@ import { MAX_RECURSION } from "../core/limits.js";
 import type { Def } from "../core/model.js";
 import { nodesIn } from "../core/walk.js";
 import { isCached } from "../semantics/cached-calls.js";
+import type { Code } from "./code.js";
 import * as js from "./js.js";
 import { compileLeastCall } from "./least.js";
 import type { Shape } from "./shape.js";
@@ -22,6 +23,8 @@ interface Compiled {
   /** The shape of the result, which is `never` if the def always fails. */
   readonly result: Shape;
   readonly canFail: boolean;
+  /** As in `Code`. */
+  readonly mostEnumerated: number;
 }
 
 export function compileCall(scope: CompileScope, def: Def, args: readonly Val[]): Val {
@@ -36,7 +39,8 @@ export function compileCall(scope: CompileScope, def: Def, args: readonly Val[])
   );
   // Recursion could ask for ever wider shapes, and defs that each call the next one twice for ever more of them.
   const shapes = def.recursive || !admits(unit, def, exact) ? closedShapes(unit, def.params, args) : exact;
-  const { name, result, canFail } = specialise(scope, def, shapes);
+  const { name, result, canFail, mostEnumerated } = specialise(scope, def, shapes);
+  code.enumerates(mostEnumerated);
   const value = code.assign(`${name}(${args.map((arg, i) => numberOf(scope, arg, shapes[i])).join(", ")})`);
   if (canFail) scope.fail("(failed && !(failed = false))");
   return numberVal(scope, result, value);
@@ -90,18 +94,18 @@ function specialise(caller: CompileScope, def: Def, shapes: readonly Shape[]): C
     .map((part) => unit.idOf(part))
     .join();
   const name = unit.once(`name ${key}`, () => unit.name("f"));
-  const define = (onError: string, body: (scope: CompileScope) => void): number => {
+  const define = (onError: string, body: (scope: CompileScope) => void): Code => {
     const params = shapes.map((_, i) => `a${i}`);
     return unit.define(name, params, caller, onError, (scope) => {
       def.params.forEach((param, i) => scope.env.set(param, numberVal(scope, shapes[i], params[i])));
       body(scope);
-    }).errors;
+    });
   };
 
   if (!def.recursive) {
     return unit.once(`def ${key}`, () => {
       let result = unit.shapes.never;
-      const errors = define("{ failed = true; return 0; }", (scope) => {
+      const { errors, mostEnumerated } = define("{ failed = true; return 0; }", (scope) => {
         const val = compileExpr(scope, def.body);
         scope.code.line(`return ${numberOf(scope, val)};`);
         result = val.shape;
@@ -110,6 +114,7 @@ function specialise(caller: CompileScope, def: Def, shapes: readonly Shape[]): C
         name: isCached(def) ? throughCache(unit, name, shapes.length) : name,
         result,
         canFail: errors > 0,
+        mostEnumerated,
       };
     });
   }
@@ -123,5 +128,5 @@ function specialise(caller: CompileScope, def: Def, shapes: readonly Shape[]): C
       scope.code.line(`depth--; return ${number};`);
     });
   }
-  return { name, result, canFail: true };
+  return { name, result, canFail: true, mostEnumerated: Infinity };
 }

@@ -1,3 +1,4 @@
+import { MAX_COLLECTION } from "../core/limits.js";
 import { FALSE, isAtom, TRUE } from "./js.js";
 
 /** A place in a function's text, which can still be filled after later text has been written. */
@@ -13,6 +14,9 @@ const UNREACHABLE = Symbol("unreachable");
 export class Code {
   /** How many jumps on an error have been generated so far. */
   errors = 0;
+  /** The most values that one point of the code so far can enumerate, with the loops around it. */
+  mostEnumerated = 1;
+  private enumerated = 1;
   private readonly root: Hole = [];
   private at = this.root;
   private readonly variables: string[] = [];
@@ -20,6 +24,28 @@ export class Code {
 
   /** The code of a trial is thrown away. It is not optimised, since that would take further trials at each level. */
   constructor(readonly isTrial = false) {}
+
+  /** Whether the code so far could enumerate more values than a collection may hold, and so stop or stall a search. */
+  get mayBeTooLarge(): boolean {
+    return this.mostEnumerated > MAX_COLLECTION;
+  }
+
+  /** Whether the code so far may run where the model does not ask for it. */
+  get isHarmless(): boolean {
+    return this.errors === 0 && !this.mayBeTooLarge;
+  }
+
+  /** Notes that the code here enumerates up to `count` values that are stored nowhere, and generates `body` for each. */
+  enumerates(count: number, body?: () => void): void {
+    const outer = this.enumerated;
+    this.enumerated *= Math.max(1, count);
+    this.mostEnumerated = Math.max(this.mostEnumerated, this.enumerated);
+    try {
+      body?.();
+    } finally {
+      this.enumerated = outer;
+    }
+  }
 
   line(text: string): void {
     this.at.push(text);

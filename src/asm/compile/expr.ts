@@ -9,6 +9,7 @@ import { compileCall } from "./calls.js";
 import * as collections from "./collections.js";
 import { constantVal } from "./constants.js";
 import { compileFold, compileSet } from "./fold.js";
+import { countSubsets } from "./iterate.js";
 import * as js from "./js.js";
 import { firstMatch, match } from "./pattern.js";
 import type { CollectionShape, DataShape, Shape } from "./shape.js";
@@ -141,6 +142,7 @@ function unary(scope: CompileScope, op: (Expr & { kind: "unary" })["op"], operan
     case "size":
       return collections.sizeOf(scope, operand);
     case "subsets":
+      scope.code.enumerates(countSubsets(operand));
       return collections.subsetsOf(scope, operand);
     case "unwrap":
       return unwrap(scope, operand);

@@ -60,7 +60,7 @@ function compileQuantifier(scope: CompileScope, fold: Fold): Val {
   const counting = last < 0 || scope.callInGroup || scope.code.isTrial ? undefined : countingOf(innermost);
   if (counting === undefined) return inRounds(fold);
   if (last > 0) return inRounds({ ...fold, clauses: fold.clauses.slice(0, last), body: innermost });
-  if (!isSafeAtEverySize(scope, counting)) return inRounds(fold);
+  if (!canCount(scope, counting)) return inRounds(fold);
 
   const { code, unit } = scope;
   const result = code.variable("false");
@@ -81,11 +81,16 @@ function bindAll(scope: CompileScope, lets: readonly Let[]): void {
   for (const { local, value } of lets) scope.env.set(local, reusable(scope, compileExpr(scope, value)));
 }
 
-/** Whether the conditions on a subset's size have no error, also at the sizes that counting does not try. */
-function isSafeAtEverySize(scope: CompileScope, counting: Counting): boolean {
+/**
+ * Counting tests members that no subset of a wanted size may hold, so those tests must meet no limit. It leaves sizes
+ * untried, so the conditions on the size must have no error.
+ */
+function canCount(scope: CompileScope, counting: Counting): boolean {
   const isSafe = onTrial(scope, (trial) => {
     const { lets, set } = counting;
     bindAll(trial, [...lets, { local: counting.size, value: size(set, set.span) }]);
+    compileExpr(trial, counting.count);
+    if (trial.code.mayBeTooLarge) return false;
     const { errors } = trial.code;
     compileExpr(trial, counting.exists);
     return trial.code.errors === errors;

@@ -32,8 +32,8 @@ export function withInvariantGuards<S extends CompileScope>(
     varying.add(clause);
     return isWanted ? { at, condition: clause.condition } : [];
   });
-  const errorFree = countErrorFree(scope, clauses.slice(0, (invariant.at(-1)?.at ?? -1) + 1));
-  const guards = invariant.filter(({ at }) => at < errorFree);
+  const harmless = countHarmless(scope, clauses.slice(0, (invariant.at(-1)?.at ?? -1) + 1));
+  const guards = invariant.filter(({ at }) => at < harmless);
   if (guards.length === 0) return body(scope);
   scope.code.leavable((skip) => {
     hoistLets(scope, clauses.slice(0, guards[guards.length - 1].at));
@@ -43,7 +43,7 @@ export function withInvariantGuards<S extends CompileScope>(
   });
 }
 
-/** Evaluates those `let`s among the clauses that do not depend on their loops. They must have no error. */
+/** Evaluates those `let`s among the clauses that do not depend on their loops. They must be harmless. */
 export function hoistLets(scope: CompileScope, clauses: readonly Clause[]): void {
   const varying = new Varying();
   for (const clause of clauses) {
@@ -53,14 +53,14 @@ export function hoistLets(scope: CompileScope, clauses: readonly Clause[]): void
   }
 }
 
-/** How many of the clauses, from the first on, are known to have no error in any round. */
-export function countErrorFree(scope: CompileScope, clauses: readonly Clause[]): number {
+/** How many of the clauses, from the first on, can have no error and meet no limit, in any round. */
+export function countHarmless(scope: CompileScope, clauses: readonly Clause[]): number {
   if (clauses.length === 0) return 0;
   let count = 0;
   onTrial(scope, (trial) => {
     for (const clause of clauses) {
       tryClause(trial, clause);
-      if (trial.code.errors > 0) return;
+      if (!trial.code.isHarmless) return;
       count++;
     }
   });

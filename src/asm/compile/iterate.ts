@@ -58,6 +58,35 @@ export function iterate(
   maxCopies: number,
   body: (member: Val, round: Round) => void,
 ): void {
+  scope.code.enumerates(enumeratedBy(scope, source), () => generateRounds(scope, source, maxCopies, body));
+}
+
+/** An upper bound on the members of a source, or 1 if they are those of a collection that exists already. */
+function enumeratedBy(scope: CompileScope, source: IterationSource): number {
+  switch (source.kind) {
+    case "type":
+      return scope.unit.stored(source.type).size;
+    case "range":
+      return (source.high.shape as IntShape).high - (source.low.shape as IntShape).low + 1;
+    case "subsets":
+      return countSubsets(source.set);
+    case "value":
+      return 1;
+  }
+}
+
+/** An upper bound on the number of subsets of a set. */
+export function countSubsets(set: Val): number {
+  const { capacity, element } = shapeOf(set);
+  return 2 ** Math.min(capacity, element.size);
+}
+
+function generateRounds(
+  scope: CompileScope,
+  source: IterationSource,
+  maxCopies: number,
+  body: (member: Val, round: Round) => void,
+): void {
   const { code, unit } = scope;
   const loop = (head: string, runs: number, member: () => Val): void => {
     code.block(head, () => body(member(), { runs, isLooped: true, copies: scope.copies }));

@@ -81,7 +81,7 @@ function layOutGroup(unit: Unit, defs: readonly Def[]): Group | undefined {
   return isPacked && size <= MAX_TABLE && !readsOtherStates ? group : undefined;
 }
 
-/** Whether the def's body has no error, and its result and the arguments of its calls always lie within their types. */
+/** Whether the def's body is harmless, and its result and the arguments of its calls always lie within their types. */
 function staysInTable(scope: CompileScope, group: Group, def: Def): boolean {
   let mayMisfit = false;
   const hasNoError = onTrial({ ...scope, copies: 1 }, (trial) => {
@@ -90,7 +90,7 @@ function staysInTable(scope: CompileScope, group: Group, def: Def): boolean {
       mayMisfit ||= test !== js.FALSE;
       trial.fail(test);
     });
-    return trial.code.errors === 0;
+    return trial.code.isHarmless;
   });
   return hasNoError === true && !mayMisfit;
 }

@@ -9,7 +9,7 @@ import { tupleOf } from "../core/types.js";
 import { itemsOf } from "../semantics/domain.js";
 import { interval, order } from "./arithmetic.js";
 import { type Follow, readAhead, Varying } from "./guards.js";
-import { countErrorFree, hoistLets } from "./hoist.js";
+import { countHarmless, hoistLets } from "./hoist.js";
 import { type IterationSource, sourceOf } from "./iterate.js";
 import * as js from "./js.js";
 import { baseOf, testOfMembers } from "./quorums.js";
@@ -257,7 +257,7 @@ function withoutErrors(
 ): Narrowing[] {
   const last = found.at(-1);
   if (last === undefined) return [];
-  const passed = countErrorFree(scope, clauses.slice(0, last.at + 1));
+  const passed = countHarmless(scope, clauses.slice(0, last.at + 1));
   // Every round gets to the first guard, so an error in that guard is met whether or not the loop is narrowed.
   const firstGuard = clauses.findIndex(({ kind }, at) => at >= loops && kind !== "let");
   return found.filter(

@@ -61,3 +61,29 @@ test.each([
   }`);
   expect(errors > 0).toBe(fails);
 });
+
+test.each([
+  "invariant I: all(on(a) implies size(subsets(s)) > 1 for a in Wide)",
+  "invariant I: all(on(a) implies n not in (1..n) - {n} for a in Wide)",
+  "invariant I: all(on(a) implies size(long(n)) > 0 for a in Wide)",
+  "invariant I: all(on(a) implies (1, 1) in pairs + {} for a in Wide)",
+  "invariant I: n > 3 implies not any(all(size(subsets(s)) > a for a in q) for q in subsets(1..3) if size(q) > n)",
+  "rule pick { choose x in Wide with n < 100 and x in {2 * i for i in 1..n}; on(0) := true }; invariant I: n > 0",
+])("nothing too large is built ahead of the guard that prevents it: %s", (member) => {
+  const terms = Array.from({ length: 30 }, (_, i) => `{${i}}`).join(" + ");
+  const [{ states, stopped }] = checkText(
+    `type Wide = 0..39
+    machine M {
+      var s: Set<Wide> = Wide
+      var n: Int = 2000000000
+      var side: 0..3000 = 3000
+      var on(Wide): Bool = false
+      def long(high: Int) = (1..high) + ${terms}
+      def pairs = {(i, j) for i in 1..side, j in 1..side}
+      rule shrink { on(0) := true; s := {1}; n := 3; side := 2 }
+      ${member}
+    }`,
+    { timeout: 60 },
+  ).checks;
+  expect({ states, stopped }).toEqual({ states: 2, stopped: undefined });
+});
