@@ -3,7 +3,7 @@
  * spare grows early and far while the search itself grows fast. Otherwise it fills up, and grows no further than will be of use.
  */
 import { arenaBytes, LINE } from "./arena.js";
-import { BLOCK, Control, type SharedMemory, tableFull, uncharged } from "./threads/shared-memory.js";
+import { BLOCK, Control, type SharedMemory, tableFull } from "./threads/shared-memory.js";
 
 const EARLY_LOAD = 0.6;
 const MAX_LOAD = 0.85;
@@ -43,7 +43,7 @@ function growsEarly(memory: SharedMemory): boolean {
   return (
     memory.control[Control.HasSlowed] === 0 &&
     bytes <= 4 * FAR_SLOTS &&
-    SPARE * bytes <= freeBytes(memory) &&
+    SPARE * bytes <= memory.budget - usedBytes(memory) &&
     4 * bytes <= memory.index.byteLength
   );
 }
@@ -51,12 +51,12 @@ function growsEarly(memory: SharedMemory): boolean {
 /** The size of an index that is full when the memory is, if all that has been charged grows with the states. */
 function affordableSlots(memory: SharedMemory): number {
   const { control, budget } = memory;
-  return (control[Control.IndexSlots] * budget) / (budget - freeBytes(memory));
+  return (control[Control.IndexSlots] * budget) / usedBytes(memory);
 }
 
-/** An earlier search may have paid for more of the tables than this one uses. */
-function freeBytes(memory: SharedMemory): number {
+/** What has been charged, less the part of the tables that only an earlier search used. */
+function usedBytes(memory: SharedMemory): number {
   const { control } = memory;
-  const paid = 1024 * (control[Control.IndexTouched] + control[Control.ArenaTouched]);
-  return uncharged(memory) + paid - 4 * control[Control.IndexSlots] - arenaBytes(memory);
+  const otherKiB = control[Control.ChargedKiB] - control[Control.IndexTouched] - control[Control.ArenaTouched];
+  return 1024 * otherKiB + 4 * control[Control.IndexSlots] + arenaBytes(memory);
 }

@@ -78,6 +78,12 @@ test("a search halts at its budget, and the pool can then do a smaller one", () 
   expect(searchGrid(pool, 10, 2).search.levels.reduce((a, b) => a + b)).toBe(100);
 });
 
+test("the index grows under a budget without a limit", () => {
+  const { search, halt } = searchGrid(poolOf(1, Infinity), 200, 2);
+  expect(halt).toBeUndefined();
+  expect(search.levels.reduce((a, b) => a + b)).toBe(200 * 200);
+});
+
 /** The levels of the scattered graph, by a plain search. */
 function scatteredLevels(size) {
   const isMet = new Uint8Array(size).fill(1, 0, 1);
