@@ -57,6 +57,7 @@ function affordableSlots(memory: SharedMemory): number {
 /** What has been charged, less the part of the tables that only an earlier search used. */
 function usedBytes(memory: SharedMemory): number {
   const { control } = memory;
-  const otherKiB = control[Control.ChargedKiB] - control[Control.IndexTouched] - control[Control.ArenaTouched];
+  const otherKiB =
+    control[Control.ChargedKiB] - control[Control.IndexTouched] - control[Control.ArenaTouched];
   return 1024 * otherKiB + 4 * control[Control.IndexSlots] + arenaBytes(memory);
 }

@@ -34,6 +34,8 @@ export const enum Control {
   KeptPages = 11,
   /** Non-zero while most states seem to have been found. */
   HasSlowed = 12,
+  /** Non-zero if a thread has failed at one of the `Items`. */
+  IsItemLost = 13,
   NextChunk = 16,
   Blocks = 32,
   ChargedKiB = 33,

@@ -1,4 +1,5 @@
 /** Lets any number of threads use the store, until one pauses them all to rebuild a part of it with their help. */
+import { noMemoryToSpare } from "../reservation.js";
 import { Control, countDown, waitUntilZero } from "./shared-memory.js";
 
 /** The values of `Control.Phase`. From `Sharing` on, each stands for one kind of work. */
@@ -11,7 +12,7 @@ const enum Phase {
 
 /** `Work` numbers the kinds of work that threads share during a pause, from 0. */
 export class StoreLock<Work extends number> {
-  /** `perform` does one item of some work. */
+  /** `perform` does one item of some work. It fails only if the machine refuses it memory. */
   constructor(
     private readonly control: Int32Array,
     private readonly perform: (work: Work, item: number) => void,
@@ -26,6 +27,10 @@ export class StoreLock<Work extends number> {
       if (phase === Phase.Open) return;
       try {
         if (phase !== Phase.Exclusive) this.help((phase - Phase.Sharing) as Work);
+      } catch (thrown) {
+        // The caller may survive this, as an early attempt at a trace does. The search must not go on without the item.
+        Atomics.store(control, Control.IsItemLost, 1);
+        throw thrown;
       } finally {
         this.leave();
       }
@@ -50,11 +55,11 @@ export class StoreLock<Work extends number> {
     }
   }
 
-  /** Within `pause`, does so many items of some work together with the threads that wait. */
+  /** Within `pause`, does so many items of some work together with the threads that wait. Throws unless all are done. */
   share(work: Work, items: number): void {
     const { control } = this;
     control[Control.Items] = items;
-    control[Control.NextItem] = 0;
+    control[Control.NextItem] = control[Control.IsItemLost] = 0;
     this.announce(Phase.Sharing + work);
     try {
       this.help(work);
@@ -62,6 +67,7 @@ export class StoreLock<Work extends number> {
       this.announce(Phase.Exclusive);
       waitUntilZero(control, Control.Users);
     }
+    if (control[Control.IsItemLost] !== 0) throw noMemoryToSpare();
   }
 
   private help(work: Work): void {
