@@ -36,7 +36,8 @@ export interface PendingUpdate {
 /** One generated copy of a `seq`. */
 export interface Seq {
   readonly locals: readonly Variable[];
-  /** As in the `Nesting` around it. */
+  /** These two are as in the `Nesting` around it. */
+  readonly isLooped: boolean;
   readonly isLoopedInStage: boolean;
   /** It has none if all its updates are logged. */
   readonly draft?: Draft;
@@ -103,6 +104,8 @@ export interface RuleBranch extends CompileScope {
   readonly reject: JumpTarget;
   /** How many copies of the rest of the rule the `if`s and `match`es so far have made. */
   readonly forks: number;
+  /** How much deeper the chained rounds of the `forall`s so far have made the code, as `chainDepth` counts it. */
+  readonly chained?: number;
   /** Set inside a nested statement. */
   readonly nested?: Nesting;
   /** Each `seq` around this point, outermost first. */

@@ -20,8 +20,10 @@ export function compileLoop(
   inline: Inline,
 ): void {
   const { code } = branch;
-  const open = (): RuleBranch =>
-    openSeq({ ...branch, nested: { ...(branch.nested as Nesting), isLooped: true } }, stages, locals);
+  const open = (): RuleBranch => {
+    const inside = openSeq(branch, stages, locals);
+    return { ...inside, nested: { ...(inside.nested as Nesting), isLooped: true } };
+  };
   const round = (inside: RuleBranch): void => {
     for (const stage of stages) {
       inline(inside, stage);

@@ -187,6 +187,9 @@ function mergeByPlace(
     const inside = partnersOf(update, overlaps).filter(
       ({ op, path }) => op !== "set" && path.length > update.path.length,
     );
+    // Comparing each round of one loop with each round of another would take quadratic time.
+    if (update.repeats && inside.some(({ repeats }) => repeats))
+      return needsLog(branch, update.variable, to.storage.shape);
     eachTime(branch, update, () => {
       for (const inner of inside) eachTime(branch, inner, () => requireHolds(branch, to, update, inner));
     });

@@ -9,13 +9,19 @@ import { INT_MAX, INT_MIN } from "../core/limits.js";
 import type { Variable } from "../core/model.js";
 import type { Block } from "../core/stmt.js";
 import { statementsIn, summariser } from "../core/walk.js";
-import { type Draft, type RuleBranch, type Seq } from "./branch.js";
+import { type Draft, needsLog, type RuleBranch, type Seq } from "./branch.js";
 import { literalOf } from "./collections.js";
 import { commitPending } from "./commit.js";
 import { pendingOn, track } from "./pending.js";
-import { copyState, scratchView, wordsOf } from "./state.js";
+import { copyState, fieldIn, scratchView, wordsOf } from "./state.js";
 import { failWith, type PackedView } from "./unit.js";
 import { numberVal } from "./val.js";
+
+/** The most words of one variable that the drafts of parallel `seq`s hand on in all. Each word has code of its own. */
+const MAX_HANDED_ON = 128;
+
+/** In a loop, handing on more words of a variable takes longer than logging the few locations that a round sets. */
+const MAX_HANDED_ON_IN_LOOP = 16;
 
 /** The variables whose updates reach the statements around this one. */
 const updatedBy = summariser<readonly Variable[]>((stmt, inside) => {
@@ -56,6 +62,7 @@ export function openSeq(
     for (const { word } of wordsOf(new Set(variables), marks)) code.line(`${marks.array}[${word}] = 0;`);
   const seq: Seq = {
     locals,
+    isLooped: nested?.isLooped ?? false,
     isLoopedInStage: nested?.isLoopedInStage ?? false,
     draft: marks ? { state: view, marks, variables } : undefined,
   };
@@ -97,11 +104,19 @@ export function endStage(branch: RuleBranch): void {
 /** Ends the innermost `seq` of `inside`, whose last stage has been stored. */
 export function closeSeq(inside: RuleBranch): void {
   const { nested, seqs, unit } = inside;
-  const { locals, draft, isLoopedInStage } = seqs[seqs.length - 1];
-  const outside = { ...inside, seqs: seqs.slice(0, -1), nested: nested && { ...nested, isLoopedInStage } };
+  const { locals, draft, isLooped, isLoopedInStage } = seqs[seqs.length - 1];
+  const outside = {
+    ...inside,
+    seqs: seqs.slice(0, -1),
+    nested: nested && { ...nested, isLooped, isLoopedInStage },
+  };
   const word = unit.shapes.int(INT_MIN, INT_MAX);
   for (const variable of draft?.variables ?? []) {
     const { state, marks } = draft as Draft;
+    if (isCheaperToLog(outside, variable)) {
+      needsLog(outside, variable, fieldIn(state, variable).shape);
+      continue;
+    }
     const items = [state, marks]
       .flatMap((view) => wordsOf(new Set([variable]), view))
       .map(({ code }) => numberVal(inside, word, code));
@@ -110,6 +125,16 @@ export function closeSeq(inside: RuleBranch): void {
   }
   const ids = locals.map((local) => unit.idOf(local));
   apply(inside, "close", ...(ids.length > 0 ? [unit.constant(`[${ids.join(", ")}]`)] : []));
+}
+
+/** A `seq` hands on every word of a variable, however few it has changed. `outside` is the branch around it. */
+function isCheaperToLog(outside: RuleBranch, variable: Variable): boolean {
+  const words = wordsOf(new Set([variable]), outside.view).length;
+  const drafts = pendingOn(outside, variable).filter(({ op }) => op === "draft").length + 1;
+  if (drafts * words > MAX_HANDED_ON) return true;
+  // The log would put a split value together at each use, which costs more still.
+  const isWhole = fieldIn(outside.view, variable).kind === "field";
+  return isWhole && outside.nested?.isLooped === true && words > MAX_HANDED_ON_IN_LOOP;
 }
 
 /** Stores the current stage and ends its `seq`, and so on outwards, until `depth` of them are left. */

@@ -2,7 +2,7 @@ import { clauseOf } from "../core/contract-checks.js";
 import type { Expr } from "../core/expr.js";
 import { assertNever } from "../core/source.js";
 import type { Block, Stages, Stmt } from "../core/stmt.js";
-import { conjunctsOf, containing } from "../core/walk.js";
+import { conjunctsOf, containing, statementsIn, summariser } from "../core/walk.js";
 import { inOwnBranch, type Nesting, type RuleBranch } from "./branch.js";
 import { compileReceive, compileSend, isChoice } from "./channels.js";
 import { choose, type Rest, withEnumerator } from "./choice.js";
@@ -28,6 +28,9 @@ const MAX_FORKS = 16;
 /** A `forall` is unrolled up to this many copies, which keeps its updates out of the log. */
 const MAX_COPIES = 64;
 
+/** The most `chainDepth` that the rounds on one path through a rule add up to. Far more would overflow the stack. */
+const MAX_CHAINED = 128;
+
 type Branching = Stmt & { readonly kind: "if" | "match" };
 
 /**
@@ -50,6 +53,15 @@ export function compileBlock(branch: RuleBranch, block: Block, rest: Rest, from 
 }
 
 const hasChoice = containing((stmt) => stmt.kind === "choose" || (stmt.kind === "receive" && isChoice(stmt)));
+
+/** How many statements and stages in this one have the rest of the rule generated inside them. */
+const chainDepth = summariser<number>((stmt, inner) => {
+  if (!hasChoice(stmt)) return 0;
+  return statementsIn(stmt).reduce(
+    (sum, part) => sum + inner(part),
+    stmt.kind === "seq" ? stmt.stages.length : 1,
+  );
+});
 
 function compileStmt(branch: RuleBranch, stmt: Exclude<Stmt, { kind: "choose" }>, rest: Rest): void {
   if (branch.effects && mayHaveEffect(branch, stmt)) branch.code.line(`${branch.effects}++;`);
@@ -111,7 +123,9 @@ function compileForall(branch: RuleBranch, stmt: Forall, rest: Rest): void {
   const [first, clauses] = [stmt.clauses.at(0), stmt.clauses.slice(1)];
   const chooses = branch.nested === undefined && hasChoice(stmt) && first?.kind === "for";
   const candidates = chooses && candidatesOf(branch, sourceOf(branch, first.domain));
-  if (!candidates) return nest(branch, stmt, rest, (inner, nesting) => compileRounds(inner, nesting, stmt));
+  const chained = (branch.chained ?? 0) + (candidates ? candidates.length * chainDepth(stmt) : 0);
+  if (!candidates || chained > MAX_CHAINED)
+    return nest(branch, stmt, rest, (inner, nesting) => compileRounds(inner, nesting, stmt));
   const round = (inner: RuleBranch, { member, test }: Candidate, next: Rest): void => {
     if (test === js.TRUE && first.pattern.kind === "bind" && (clauses.at(0)?.kind ?? "for") === "for") {
       inner.env.set(first.pattern.local, member);
@@ -129,7 +143,7 @@ function compileForall(branch: RuleBranch, stmt: Forall, rest: Rest): void {
       }),
     );
   };
-  chainRounds(branch, candidates, round, (after) => rest({ ...after, forks: branch.forks }));
+  chainRounds({ ...branch, chained }, candidates, round, (after) => rest({ ...after, forks: branch.forks }));
 }
 
 function compileRounds(branch: RuleBranch, nesting: Nesting, { clauses, body }: Forall): void {

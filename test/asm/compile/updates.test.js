@@ -36,8 +36,27 @@ test.each([
      var found: -100..100 = 0
      rule r(n: -70..70) { require found == 0 and (n + 1) in s; found := n }`,
   ],
+  [
+    "each round of a loop has a seq on a wide variable",
+    `var x(0..19): Int = 0
+     var far: Set<0..99> = {1, 19}
+     rule r(n: 0..1) { forall i in far { seq { x(i) := n; x(i) += 1 } } }
+     rule s { for i in far { if x(i) > 0 { seq { x(i - 1) := x(i); x(i) -= 1 } } } }
+     rule t { forall i in 0..19 { seq { x(i) := 1; x(i) -= 1 } } }`,
+  ],
 ])("the compiler agrees with the interpreter where %s", (_, members) => {
   expect(compareBackEnds(machine(members)).expanded.length).toBeGreaterThan(1);
+});
+
+test("a rule may have many foralls that choose", () => {
+  const round = "forall i in 0..31 { choose a in s; choose b in s; x(i) += a * b }";
+  const text = machine(`
+    var x(0..31): 0..20 = 0
+    var s: Set<0..1> = {1}
+    rule r { require x(0) == 0\n${`${round}\n`.repeat(20)} }
+    reachable Full: all(x(i) == 20 for i in 0..31)`);
+  const [{ states, complete, properties }] = checkText(text).checks;
+  expect([states, complete, properties[0].trace.steps.length]).toEqual([2, true, 1]);
 });
 
 test("statistics count each alternative of a forall, also those without effect", () => {
