@@ -159,8 +159,8 @@ class Planner {
       const first = this.findings.length;
       const { onState, onStep } = this.compileProperty(property);
       // A property is evaluated for as long as the check that decides it, its first, is watched. The check for an
-      // error in a `reachable`, its second, may be watched for longer.
-      const isWatched = (property.kind === "reachable" ? [first, first + 1] : [first])
+      // error in a condition, its second, may be watched for longer.
+      const isWatched = (property.kind === "refinement" ? [first] : [first, first + 1])
         .map((check) => `${unit.constant("links.host.watched")}[${check}] !== 0`)
         .join(" || ");
       const guarded = (code?: string): string =>

@@ -14,7 +14,7 @@ import { type Violations, brokenByFailingSteps } from "./analyses/failing-steps.
 import { withGraphs } from "./analyses/machine-graph.js";
 import type { EvidenceLog } from "./caveats/evidence.js";
 import type { SearchEvidence, CaveatSource, Resources } from "./caveats/source.js";
-import { deciderOf } from "./deciders.js";
+import { deciderOf, isSearched } from "./deciders.js";
 import { EarlyViolations } from "./early-violations.js";
 import type { SearchPlan } from "./plan.js";
 import { isOpen, isViolation, openResult, decidedBy } from "./property-results.js";
@@ -171,8 +171,8 @@ export class Verdicts {
     this.early.results.delete(property);
     this.hasViolation ||= result.verdict === "violated";
     const { running } = this;
-    // An error in a `reachable` counts if it is no deeper than the nearest witness, which this one may not be.
-    if (result.kind === "reachable" && running?.lengthensTraces)
+    // An error in a property counts if it is no deeper than the nearest state that decides it, which this one may not be.
+    if (property && isSearched(property) && running?.lengthensTraces)
       running.search.watched[this.checksOf(property)[0]] = 0;
     else this.unwatch(property);
   }

@@ -50,12 +50,12 @@ describe("a reduction that lengthens traces", () => {
   });
 
   /** Checks a model, and stops the check as soon as its first search has ended. */
-  function withoutSecondSearch(properties) {
+  function withoutSecondSearch(properties, options = {}) {
     const stop = new Int32Array(1);
     const partial = ({ machines }) => void (machines[0].end && (stop[0] = StopWord.Timeout));
     return runCheck(
       modelFromText(counter(properties)),
-      { reduce: [withoutJumps] },
+      { ...options, reduce: [withoutJumps] },
       createEngine({ workers: 1, maxMemory: 2 ** 30 }, stop),
       { progress() {}, partial },
     );
@@ -66,6 +66,14 @@ describe("a reduction that lengthens traces", () => {
     const [whole] = checkText(counter(property), { reduce: [withoutJumps] }).checks;
     expect(verdictsOf(whole)).toEqual({ Three: "inconclusive", WellDefined: "violated in 1" });
     expect(verdictsOf(withoutSecondSearch(property).checks[0]).WellDefined).toBe("violated in 7");
+  });
+
+  test.each(["invariant", "step"])("meets an error that it has put off until after a violated %s", (kind) => {
+    const property = `${kind} NotThree: x != 3 and 1 / (x - 7) != 5`;
+    expect(verdictsOf(withoutSecondSearch(property, { keepGoing: true }).checks[0])).toEqual({
+      NotThree: "violated in 3",
+      WellDefined: "violated in 7",
+    });
   });
 
   test("reports the cuts of the whole machine if the error that ended it lies beyond the nearest witness", () => {
