@@ -1,4 +1,4 @@
-import { isBuildable, type Term } from "./term.js";
+import { isBuildable, subterms, type Term } from "./term.js";
 
 /**
  * What a Dolev-Yao attacker knows, in a canonical form: the terms that it can derive, but cannot build from
@@ -31,6 +31,11 @@ export function learn(knowledge: Knowledge, term: Term): Knowledge {
   while (openCiphers(known));
   for (const member of known) if (canBuild(known, member)) known.delete(member);
   return known;
+}
+
+/** The terms that could, once learnt, help the attacker to open or to build this known one. */
+export function bearingOn({ kind, args }: Term): Set<Term> {
+  return subterms(kind === "enc" ? [...args, args[0].inverse] : args);
 }
 
 /** Adds the parts of `term` that can be reached without a key. */

@@ -1,4 +1,4 @@
-import { type Knowledge, learn } from "../../../attacker/knowledge.js";
+import { bearingOn, exposedBy, type Knowledge, learn } from "../../../attacker/knowledge.js";
 import type { TermSource } from "../../../attacker/synthesis.js";
 import type { Template } from "../../../attacker/template.js";
 import { isBuildable, type Term } from "../../../attacker/term.js";
@@ -7,6 +7,7 @@ import { Terms } from "../../semantics/terms.js";
 import { lowest } from "../shape.js";
 import type { Codec } from "./codec.js";
 import { operations } from "./operations.js";
+import { WordCache } from "./word-cache.js";
 
 /** From a word to the term that it stands for. */
 type Reader = (word: number) => Term;
@@ -19,6 +20,25 @@ interface Goal {
   readonly word: number;
   /** The arguments that are not guessable, if the attacker can build the term from its arguments. */
   readonly needs: readonly Goal[] | undefined;
+}
+
+/** A term that the attacker sees, prepared for adding it to packed knowledge. */
+interface Sighting {
+  readonly term: Term;
+  readonly goal: Goal;
+  /** Whether the attacker would store the term, and can read no part of it without a key. */
+  readonly isOpaque: boolean;
+  /** What opens the term, if it is a cipher. */
+  readonly key: Goal | undefined;
+}
+
+/** One of the sets of which packed knowledge consists. */
+interface Slot {
+  readonly codec: Codec;
+  readonly low: number;
+  readonly read: Reader;
+  /** `bearingOn`, for each member. */
+  readonly bearing: WordCache<ReadonlySet<Term>>;
 }
 
 const MAX_CACHED_KNOWLEDGE = 1 << 14;
@@ -36,7 +56,7 @@ function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
 export class PackedAttacker {
   private readonly terms: Terms;
   private readonly knowledge = new Map<number, Knowledge>();
-  private readonly slots: readonly { readonly codec: Codec; readonly low: number; readonly read: Reader }[];
+  private readonly slots: readonly Slot[];
   private readonly goals = new Map<Term, Goal>();
 
   /** `codec` and `knowledgeType` are those of the machine's `attacker` variable. */
@@ -48,11 +68,9 @@ export class PackedAttacker {
     this.terms = new Terms(knowledgeType);
     this.slots = (knowledgeType as GroundType & { kind: "data" }).variants[0].fields.map(({ type }, i) => {
       const set = codec.part(0, i);
-      return {
-        codec: set,
-        low: lowest(set.element.shape),
-        read: this.reader(set.element.shape.id, (type as GroundType & { kind: "set" }).element),
-      };
+      const read = this.reader(set.element.shape.id, (type as GroundType & { kind: "set" }).element);
+      const bearing = new WordCache((word) => bearingOn(read(word)));
+      return { codec: set, low: lowest(set.element.shape), read, bearing };
     });
   }
 
@@ -63,20 +81,20 @@ export class PackedAttacker {
   }
 
   learner(read: Reader): (knowledge: number, word: number) => number {
+    const sightings = new WordCache((word) => this.sightingOf(read(word)));
     return (number, word) => {
+      const sighting = sightings.get(word);
+      if (this.derives(number, sighting.goal)) return number;
+      if (this.teachesOnlyItself(number, sighting)) return this.add(number, sighting.goal);
       const before = this.decode(number);
-      const after = learn(before, read(word));
+      const after = learn(before, sighting.term);
       return after === before ? number : this.encode(after, before, number);
     };
   }
 
   deriver(read: Reader): (knowledge: number, word: number) => number {
-    const goals = new Map<number, Goal>();
-    return (number, word) => {
-      let goal = goals.get(word);
-      if (goal === undefined) goals.set(word, (goal = this.goalOf(read(word))));
-      return this.derives(number, goal) ? 1 : 0;
-    };
+    const goals = new WordCache((word) => this.goalOf(read(word)));
+    return (number, word) => (this.derives(number, goals.get(word)) ? 1 : 0);
   }
 
   offerer(
@@ -92,13 +110,14 @@ export class PackedAttacker {
       this.terms
         .offers(knowledge, source, of, template(words), () => place)
         .map((term) => cached(numbers, term, () => set.element.encode(this.terms.valueOf(term))));
-    const seenIn = new Map<Term, readonly number[]>();
+    const seenIn = this.slots.map(({ read }) => new WordCache((word) => offers(new Set([read(word)]), [])));
     return (number, ...words) => {
       if (source !== "seen" || words.length > 0) return set.collect(offers(this.decode(number), words));
       // What is seen in each term does not depend on the others, and there are far fewer terms than sets of them.
       const seen: number[] = [];
-      for (const term of this.termsIn(number))
-        for (const part of cached(seenIn, term, () => offers(new Set([term]), words))) seen.push(part);
+      for (let slot = 0; slot < seenIn.length; slot++)
+        for (const member of this.membersOf(number, slot))
+          for (const part of seenIn[slot].get(member)) seen.push(part);
       return set.collect(seen);
     };
   }
@@ -112,10 +131,44 @@ export class PackedAttacker {
   }
 
   private has(number: number, slot: number, word: number): boolean {
-    const { heap, isOrdered } = this.codec;
-    const set = isOrdered ? this.codec.parts(number)[slot] : heap.words[number + 2 + slot];
+    const set = this.setOf(number, slot);
     const { codec, low } = this.slots[slot];
-    return codec.isOrdered ? ((set >> (word - low)) & 1) !== 0 : heap.has(set, word);
+    return codec.isOrdered ? ((set >> (word - low)) & 1) !== 0 : codec.heap.has(set, word);
+  }
+
+  private setOf(number: number, slot: number): number {
+    const { codec } = this;
+    return codec.isOrdered ? codec.parts(number)[slot] : codec.heap.words[number + 2 + slot];
+  }
+
+  private membersOf(number: number, slot: number): number[] {
+    return this.slots[slot].codec.parts(this.setOf(number, slot));
+  }
+
+  /** Whether `learn` would add this underivable term and change nothing else, so that nothing need be decoded. */
+  private teachesOnlyItself(number: number, { term, isOpaque, key }: Sighting): boolean {
+    if (!isOpaque || (key !== undefined && this.derives(number, key))) return false;
+    for (let slot = 0; slot < this.slots.length; slot++)
+      for (const member of this.membersOf(number, slot))
+        if (this.slots[slot].bearing.get(member).has(term)) return false;
+    return true;
+  }
+
+  /** The knowledge with one more term, which must have a slot. */
+  private add(number: number, { slot, word }: Goal): number {
+    const { codec, low } = this.slots[slot];
+    const before = this.setOf(number, slot);
+    const after = codec.isOrdered ? before | (1 << (word - low)) : operations.add(codec, before, word);
+    // In the heap, the sets follow the tag.
+    return this.codec.isOrdered
+      ? this.codec.make(0, this.codec.parts(number).with(slot, after))
+      : operations.replace(this.codec, number, 1 + slot, after);
+  }
+
+  private sightingOf(term: Term): Sighting {
+    const goal = this.goalOf(term);
+    const key = term.kind === "enc" ? this.goalOf(term.args[0].inverse) : undefined;
+    return { term, goal, isOpaque: goal.slot >= 0 && exposedBy(term).length === 0, key };
   }
 
   private goalOf(term: Term): Goal {
@@ -151,16 +204,10 @@ export class PackedAttacker {
     for (const term of knowledge) if (!earlier.has(term)) added.push(term);
     if (knowledge.size !== earlier.size + added.length || added.length > FEW_ADDED)
       return this.encodeAnew(knowledge);
-    const sets = this.codec.parts(number);
-    for (const term of added) {
-      const slot = this.terms.slotOf(term);
-      const { codec, low } = this.slots[slot];
-      const { word } = this.goalOf(term);
-      sets[slot] = codec.isOrdered
-        ? sets[slot] | (1 << (word - low))
-        : operations.add(codec, sets[slot], word);
-    }
-    return this.codec.make(0, sets);
+    return added.reduce(
+      (known, term) => this.add(known, { ...this.goalOf(term), slot: this.terms.slotOf(term) }),
+      number,
+    );
   }
 
   private encodeAnew(knowledge: Knowledge): number {
