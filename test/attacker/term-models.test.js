@@ -36,6 +36,24 @@ describe("a model with terms", () => {
     },
   );
 
+  test.each([
+    ["enc(hash(k), j)", "hash(k)", 4],
+    ["enc(pk(k), j)", "sk(k)", 4],
+    ["enc((alice, enc(k, 0)), j)", "enc(k, 0)", 4],
+    ["sign(k, j)", "hash(j)", 3],
+  ])("learns the same from %s and %s in either order", (first, second, states) => {
+    const check = checked(`rule one { send ${first} on net }
+      rule two { send ${second} on net }
+      reachable Opened: derivable(j)`);
+    expect(verdictsOf(check).Opened).toMatch(/^holds/);
+    expect(check.states).toBe(states);
+  });
+
+  test("forgets a term that it comes to be able to build", () => {
+    const check = checked("rule one { send hash(hash(k)) on net }\nrule two { send hash(k) on net }");
+    expect(check.states).toBe(3);
+  });
+
   test("has a type flaw only up to the stated depth", () => {
     const members = `knows Seen: {enc(k, (j, alice, eve))}
       rule r { receive enc(k, (j, ?key: Key upto flaw)) on net; last := key }

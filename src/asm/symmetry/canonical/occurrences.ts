@@ -137,7 +137,8 @@ export class Occurrences {
       return 0;
     }
     if (codec.isOrdered && !this.elements.occurIn(shape)) return mix(value | 0, (value / 2 ** 32) | 0);
-    const [tag, parts] = [codec.tagOf(value), codec.parts(value)];
+    const tag = codec.tagOf(value);
+    const parts = codec.parts(value);
     let hash = mix(tag, 2);
     if (shape.kind === "data" || shape.kind === "seq") {
       for (let i = 0; i < parts.length; i++)

@@ -122,15 +122,27 @@ export class Renamer {
     const { heap } = codec;
     const { words } = heap;
     const { variants } = codec.shape as DataShape;
-    // A term contains terms, so each call works above those that it interrupts.
+    // A term contains terms, so its fields' functions cannot be made yet, and each call works above those that it
+    // interrupts.
+    const renames: (readonly Rename[] | undefined)[] = variants.map(() => undefined);
     const stack: number[] = [];
+    let top = 0;
     return (value) => {
-      const [size, tag, start] = [words[value], words[value + 1], stack.length];
-      for (let i = 0; i < variants[tag].length; i++)
-        stack.push(this.for(codec.part(tag, i))(words[value + 2 + i]));
+      const size = words[value];
+      const tag = words[value + 1];
+      const start = top;
+      const fields = (renames[tag] ??= variants[tag].map((_, i) => this.for(codec.part(tag, i))));
+      let changed = 0;
+      for (let i = 0; i < fields.length; i++) {
+        const renamed = fields[i](words[value + 2 + i]);
+        changed |= renamed ^ words[value + 2 + i];
+        stack[top++] = renamed;
+      }
+      top = start;
+      if (changed === 0) return value;
       const list = heap.buffer(size);
       for (let i = 0; i < size; i++) list[i] = words[value + 1 + i];
-      for (let i = stack.length - start; i > 0; i--) list[i] = stack.pop() as number;
+      for (let i = 0; i < fields.length; i++) list[1 + i] = stack[start + i];
       return heap.intern(list, size);
     };
   }
@@ -163,13 +175,15 @@ export class Renamer {
     return (value) => {
       const size = words[value];
       if (size > members.length) members = new Int32Array(2 * size);
+      let changed = 0;
       for (let i = 0; i < size; i++) {
         const member = rename(words[value + 1 + i]);
+        changed |= member ^ words[value + 1 + i];
         let k = i;
         for (; k > 0 && element.compare(members[k - 1], member) > 0; k--) members[k] = members[k - 1];
         members[k] = member;
       }
-      return heap.intern(members, size);
+      return changed === 0 ? value : heap.intern(members, size);
     };
   }
 
