@@ -27,25 +27,37 @@ interface Member extends Group {
 
 /** Adds up the roles of each element, for one group after another. */
 class RoleSums {
-  private roles: number[] = [];
-  /** For each element, the index of its role in `roles`, or 0. */
+  /** The group, as it lies in a record. */
+  readonly group: Int32Array;
+  /** For each element, the index of its role in `group`, or 0. */
   private readonly indices: Int32Array;
 
   constructor(elements: number) {
+    this.group = new Int32Array(2 + 2 * elements);
     this.indices = new Int32Array(elements);
   }
 
-  add(element: number, role: number): void {
-    const at = this.indices[element];
-    if (at === 0) this.indices[element] = this.roles.push(element, role) - 1;
-    else this.roles[at] = (this.roles[at] + role) | 0;
+  clear(): void {
+    const { group } = this;
+    for (let i = 2 * group[1]; i > 0; i -= 2) this.indices[group[i]] = 0;
+    group[1] = 0;
   }
 
-  /** Gives the group's roles, and begins the next. */
-  take(): number[] {
-    const { roles } = this;
-    for (let i = 0; i < roles.length; i += 2) this.indices[roles[i]] = 0;
-    this.roles = [];
+  add(element: number, role: number): void {
+    const { group } = this;
+    let at = this.indices[element];
+    if (at === 0) {
+      at = this.indices[element] = 1 + 2 * ++group[1];
+      group[at - 1] = element;
+      group[at] = 0;
+    }
+    group[at] += role;
+  }
+
+  get roles(): number[] {
+    const { group } = this;
+    const roles: number[] = [];
+    for (let i = 0; i < 2 * group[1]; i++) roles.push(group[2 + i]);
     return roles;
   }
 }
@@ -80,6 +92,14 @@ export class Occurrences {
     return (cache[at + 2] = offset);
   }
 
+  /** The group of the whole value, with which its record would start. It lasts until the next call of any method. */
+  wholeOf(codec: Codec, value: number): Int32Array {
+    const sums = this.emptySums();
+    sums.group[0] = this.walk(codec, value, 0, sums);
+    this.spareSums.push(sums);
+    return sums.group;
+  }
+
   /** The group of some values taken together, such as a location's arguments. */
   together(codecs: readonly Codec[], values: readonly number[]): Group {
     return this.group((sums) =>
@@ -89,10 +109,16 @@ export class Occurrences {
 
   /** The group of the elements that `walk` adds, with the hash that it gives. */
   private group(walk: (sums: RoleSums) => number): Group {
-    const sums = this.spareSums.pop() ?? new RoleSums(this.elements.count);
-    const group = { hash: walk(sums), roles: sums.take() };
+    const sums = this.emptySums();
+    const group = { hash: walk(sums), roles: sums.roles };
     this.spareSums.push(sums);
     return group;
+  }
+
+  private emptySums(): RoleSums {
+    const sums = this.spareSums.pop() ?? new RoleSums(this.elements.count);
+    sums.clear();
+    return sums;
   }
 
   private record(codec: Codec, value: number): number {
@@ -138,15 +164,21 @@ export class Occurrences {
     }
     if (codec.isOrdered && !this.elements.occurIn(shape)) return mix(value | 0, (value / 2 ** 32) | 0);
     const tag = codec.tagOf(value);
-    const parts = codec.parts(value);
+    // The parts of a value in the heap are read where they lie.
+    const { words } = codec.heap;
+    const unpacked = shape.packed ? codec.parts(value) : undefined;
+    const first = value + (shape.kind === "data" ? 2 : 1);
+    const count = unpacked?.length ?? (shape.kind === "data" ? shape.variants[tag].length : words[value]);
+    const isPositional = shape.kind === "data" || shape.kind === "seq";
     let hash = mix(tag, 2);
-    if (shape.kind === "data" || shape.kind === "seq") {
-      for (let i = 0; i < parts.length; i++)
-        hash = mix(hash, this.walk(codec.part(tag, i), parts[i], mix(mix(role, tag), i), sums, members));
-      return hash;
-    }
-    for (const part of parts) {
-      const member = this.memberGroup(codec.element, part, role);
+    for (let k = 0; k < count; k++) {
+      const inner = codec.part(tag, k);
+      const part = unpacked ? unpacked[k] : inner.fromWord(words[first + k]);
+      if (isPositional) {
+        hash = mix(hash, this.walk(inner, part, mix(mix(role, tag), k), sums, members));
+        continue;
+      }
+      const member = this.memberGroup(inner, part, role);
       const { roles } = member;
       for (let i = 0; i < roles.length; i += 2) sums.add(roles[i], mix(member.hash, roles[i + 1]));
       if (roles.length > 2) members?.push(member);

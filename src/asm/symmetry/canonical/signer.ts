@@ -85,9 +85,10 @@ export class Signer {
   private byValues(places: readonly Place[]): (() => void) | undefined {
     const { occurrences } = this;
     const { count } = this.elements;
+    const isMemoised = count <= MEMOISED_ELEMENTS;
     const sign = (p: number, value: number, signatures: Int32Array): void =>
-      signValue(occurrences, places[p], value, signatures);
-    if (count > MEMOISED_ELEMENTS || places.length === 0)
+      signValue(occurrences, places[p], value, signatures, isMemoised);
+    if (!isMemoised || places.length === 0)
       return this.tier(
         places.map((place, p) => `sign(${p}, ${bitsOf(place)}, signatures);`),
         { sign },
@@ -135,7 +136,13 @@ function isList({ holdsElements, codec: { shape } }: Place): boolean {
 }
 
 /** Adds to the signatures of the elements that own a place or occur in its value. */
-function signValue(occurrences: Occurrences, place: Place, value: number, signatures: Int32Array): void {
+function signValue(
+  occurrences: Occurrences,
+  place: Place,
+  value: number,
+  signatures: Int32Array,
+  isMemoised: boolean,
+): void {
   const { codec, hash, owners } = place;
   let content = 0;
   if (isList(place)) {
@@ -145,6 +152,9 @@ function signValue(occurrences: Occurrences, place: Place, value: number, signat
       const at = occurrences.of(element, element.shape.id, heap.words[i]);
       content = (content + signRecord(occurrences.records, at, place, signatures)) | 0;
     }
+  } else if (isMemoised && place.field.count === 1) {
+    // A record would only remember again what the memo does.
+    content = signRecord(occurrences.wholeOf(codec, value), 0, place, signatures);
   } else {
     const at = occurrences.of(codec, codec.shape.id, value);
     content = signRecord(occurrences.records, at, place, signatures);
