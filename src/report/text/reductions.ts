@@ -34,8 +34,9 @@ export function reductionRemarks({
     reductions.filter(({ status }) => status === "left-out"),
     ({ detail }) => detail,
   );
+  const either = new Intl.ListFormat("en-GB", { type: "disjunction" });
   const reasons = [...leftOut].map(
-    ([reason, notes]) => `Not by ${notes.map(({ name }) => WORDS[name]).join(" or ")}: ${reason}`,
+    ([reason, notes]) => `Not by ${either.format(notes.map(({ name }) => WORDS[name]))}: ${reason}`,
   );
   return [
     line(
