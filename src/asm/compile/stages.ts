@@ -94,11 +94,12 @@ export function storeStage(branch: RuleBranch): void {
 /** Stores the innermost stage, of which no more code is to come. */
 export function endStage(branch: RuleBranch): void {
   storeStage(branch);
-  for (const [variable, updates] of branch.pending)
-    branch.pending.set(
-      variable,
-      updates.filter(({ seq }) => seq !== branch.seqs.at(-1)),
-    );
+  for (const [variable, updates] of branch.pending) {
+    const left = updates.filter(({ seq }) => seq !== branch.seqs.at(-1));
+    // Each later stage would visit an empty entry.
+    if (left.length === 0) branch.pending.delete(variable);
+    else branch.pending.set(variable, left);
+  }
 }
 
 /** Ends the innermost `seq` of `inside`, whose last stage has been stored. */
