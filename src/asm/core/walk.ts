@@ -110,13 +110,18 @@ export function partsOf(node: Node): readonly Node[] {
   }
 }
 
+/** The body of the def or proc that this node calls. Any other node has none. */
+export function calledBody(node: Node): readonly Node[] {
+  if (node.kind !== "call") return [];
+  return "def" in node ? [node.def.body] : node.proc.body;
+}
+
 /** Every node inside the roots, the roots included; with `followCalls`, also inside the defs and procs they call. */
 export function nodesIn(roots: readonly Node[], followCalls = false): Set<Node> {
   const seen = new Set(roots);
   for (const node of seen) {
     for (const part of partsOf(node)) seen.add(part);
-    if (!followCalls || node.kind !== "call") continue;
-    for (const part of "def" in node ? [node.def.body] : node.proc.body) seen.add(part);
+    if (followCalls) for (const part of calledBody(node)) seen.add(part);
   }
   return seen;
 }

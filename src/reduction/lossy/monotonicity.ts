@@ -2,7 +2,7 @@
 import type { Clause, Expr } from "../../asm/core/expr.js";
 import type { Variable } from "../../asm/core/model.js";
 import type { Stmt } from "../../asm/core/stmt.js";
-import { comparedBy, isStmt, type Node, nodesIn, partsOf } from "../../asm/core/walk.js";
+import { calledBody, comparedBy, isStmt, type Node, nodesIn, partsOf } from "../../asm/core/walk.js";
 
 /**
  * What more messages may do to a value: false lies below true, a set below its supersets, and a statement `rises` if it
@@ -32,7 +32,7 @@ export class Monotonicity {
     for (const node of nodesIn(roots, true)) {
       if (node.kind === "enabled" || (node.kind === "read" && node.variable === channel))
         this.readers.add(node);
-      for (const part of [...partsOf(node), ...bodyOf(node)])
+      for (const part of [...partsOf(node), ...calledBody(node)])
         if (!parents.get(part)?.push(node)) parents.set(part, [node]);
     }
     for (const reader of this.readers)
@@ -126,15 +126,10 @@ function stay(...nodes: readonly Node[]): Demand[] {
   return nodes.map((node) => ({ node, trend: "stays" }));
 }
 
-function bodyOf(node: Node): readonly Node[] {
-  if (node.kind !== "call") return [];
-  return "def" in node ? [node.def.body] : node.proc.body;
-}
-
 /** A statement keeps its executions if it only requires more of the channel, or chooses from more. */
 function ofStatement(stmt: Stmt): Demand[] {
   const rising = stmt.kind === "require" ? stmt.condition : stmt.kind === "choose" ? stmt.domain : undefined;
-  return [...partsOf(stmt), ...bodyOf(stmt)].map((node) => ({
+  return [...partsOf(stmt), ...calledBody(stmt)].map((node) => ({
     node,
     trend: isStmt(node) || node === rising ? "rises" : "stays",
   }));

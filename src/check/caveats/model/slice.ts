@@ -1,7 +1,7 @@
 /** The part of a machine on which a property's verdict can depend: its cone of influence. */
 import type { Machine, Property, Rule, Variable } from "../../../asm/core/model.js";
 import type { Stmt } from "../../../asm/core/stmt.js";
-import { containing, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
+import { calledBody, containing, type Node, nodesIn, partsOf } from "../../../asm/core/walk.js";
 
 export interface Slice {
   readonly variables: ReadonlySet<Variable>;
@@ -98,8 +98,7 @@ function nodesBearingOn(machine: Machine, variables: ReadonlySet<Variable>, own:
     if (!("type" in node) && !matters(node)) continue;
     nodes.add(node);
     for (const part of partsOf(node)) pending.add(part);
-    if (node.kind === "call")
-      for (const part of "def" in node ? [node.def.body] : node.proc.body) pending.add(part);
+    for (const part of calledBody(node)) pending.add(part);
   }
   return nodes;
 }
