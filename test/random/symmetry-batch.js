@@ -50,8 +50,12 @@ function outcomeOf(check) {
   return { depth, complete, stopped, cuts, neverFired, deadlock, caveats, verdicts: verdictsOf(check) };
 }
 
-function tracesOf({ properties }) {
-  return properties.map(({ trace }) => trace?.steps.length);
+/** Only a complete search decides a `reachable` that has no witness. */
+function findingsOf({ properties }) {
+  return properties.map(({ kind, verdict, trace }) => ({
+    verdict: kind === "reachable" && !trace ? "not reached" : verdict,
+    steps: trace?.steps.length,
+  }));
 }
 
 function compare(text) {
@@ -68,7 +72,7 @@ function compare(text) {
   const [off] = runCheck(model, options, engine).checks;
   // A state may lie deeper than one with its fresh values permuted, so the reduced search can be complete sooner.
   const isSooner = symmetry.counters.size > 0 && on.complete && (on.depth < off.depth || !off.complete);
-  const essenceOf = isSooner ? tracesOf : outcomeOf;
+  const essenceOf = isSooner ? findingsOf : outcomeOf;
   deepStrictEqual(essenceOf(on), essenceOf(off));
   const classOf = classifier(interpreter, symmetry);
   const steps = [...starts, ...expanded.flatMap(({ outcomes }) => outcomes)].filter(
@@ -84,7 +88,7 @@ for (const seed of workerData.seeds) {
   if (summary.failures.length >= 3) break;
   const text = family.textOf(seed);
   try {
-    if (text.includes("symmetric")) compare(text);
+    compare(text);
   } catch (error) {
     summary.failures.push(`seed ${seed}:\n${text}\n${error.stack}`);
   }
