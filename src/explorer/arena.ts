@@ -81,7 +81,7 @@ export class Arena {
     return block;
   }
 
-  /** Copies the first of these states to `copies`, and gives their number. */
+  /** Copies as many of these states as fit to `copies`, and gives how many. */
   read(from: number, to: number): number {
     const { words, copies, width } = this;
     const { blocks } = this.memory;

@@ -111,7 +111,7 @@ export class StateStore {
     return fresh;
   }
 
-  /** Copies the first of these states, since a compression may move them, and gives their number. */
+  /** Copies as many of these states as fit, since a compression may move them, and gives how many. */
   private fetch(from: number, to: number): number {
     this.lock.enter();
     try {

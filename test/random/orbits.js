@@ -9,7 +9,7 @@ function permutationsOf(size) {
   );
 }
 
-/** Every way to permute the permuted types within these, each as an object from a type's id to an array. */
+/** Every renaming of the symmetric types in `roots` that `permutes` accepts, as an object from a type's id to an array. */
 function renamingsOf(roots, permutes) {
   const groundTypes = new Set(roots);
   const sizes = new Map();

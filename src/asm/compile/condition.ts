@@ -88,18 +88,18 @@ export function onFieldsRead(
   };
 }
 
-/** A memo that has fewer than `hits` in this many `calls` is left out of the next `rest`. */
-const USELESS = { calls: 4096, hits: 256, rest: 65_536 };
+/** A memo that has fewer than `hits` in this many `calls` is bypassed in the next `bypassed`. */
+const USELESS = { calls: 4096, hits: 256, bypassed: 65_536 };
 
-/** Like `Unit.memo`, but gives the memo a rest whenever it almost always misses, since each miss is one of the cache. */
+/** Like `Unit.memo`, but bypasses the memo while it almost always misses, since each lookup then waits for memory. */
 function whileItPays(unit: Unit, arity: number, compute: string, bits: number): string {
   const [name, counts] = [unit.name("adaptive"), unit.fresh("rt.words(3)")];
-  const [calls, misses, rest] = [0, 1, 2].map((i) => `${counts}[${i}]`);
+  const [calls, misses, bypassed] = [0, 1, 2].map((i) => `${counts}[${i}]`);
   const args = Array.from({ length: arity }, (_, i) => `a${i}`).join(", ");
   unit.add(`function ${name}(${args}) {
-    if (${rest} > 0) { ${rest}--; return ${compute}; }
+    if (${bypassed} > 0) { ${bypassed}--; return ${compute}; }
     if (++${calls} === ${USELESS.calls}) {
-      if (${misses} > ${USELESS.calls - USELESS.hits}) ${rest} = ${USELESS.rest};
+      if (${misses} > ${USELESS.calls - USELESS.hits}) ${bypassed} = ${USELESS.bypassed};
       ${calls} = ${misses} = 0;
     }
     return ${unit.memo(arity, `(${misses}++, ${compute})`, bits)}(${args});

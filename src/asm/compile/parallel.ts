@@ -71,12 +71,12 @@ function inOrder(updates: readonly PendingUpdate[]): PendingUpdate[] {
 function apply(branch: RuleBranch, to: Destination, update: PendingUpdate, sum: (present: Val) => Val): void {
   const { variable, index, path, op, value } = update;
   const change = (part: Val): Val => {
-    if (op === "set") return narrowed(branch, value, part.shape);
+    if (op === "set") return fitted(branch, value, part.shape);
     if (op === "remove" && !isSum(update)) return combine(branch, "difference", part, value);
     if (!isSum(update))
-      return combine(branch, "union", part, narrowedMembers(branch, value, part.shape as CollectionShape));
+      return combine(branch, "union", part, fittedMembers(branch, value, part.shape as CollectionShape));
     const width = widthAt(variable.type, path);
-    return narrowed(branch, width ? cast(branch, width, sum(part)) : sum(part), part.shape);
+    return fitted(branch, width ? cast(branch, width, sum(part)) : sum(part), part.shape);
   };
   if (op === "set" && path.length === 0) assign(branch, to, to.storage, index, value, branch.fail);
   else changeStored(branch, to, to.storage, index, path, change);
@@ -84,14 +84,14 @@ function apply(branch: RuleBranch, to: Destination, update: PendingUpdate, sum: 
 }
 
 /** Checks a part against its type before it is put in place, so that the value around it needs no wider shape. */
-function narrowed(branch: RuleBranch, val: Val, shape: Shape): Val {
+function fitted(branch: RuleBranch, val: Val, shape: Shape): Val {
   if (!shape.packed || branch.unit.shapes.covers(shape, val.shape)) return val;
   return numberVal(branch, shape, convert(branch, val, shape, branch.fail));
 }
 
-function narrowedMembers(branch: RuleBranch, val: Val, shape: CollectionShape): Val {
+function fittedMembers(branch: RuleBranch, val: Val, shape: CollectionShape): Val {
   if (val.form !== "items") return val;
-  const items = val.items.map((item) => narrowed(branch, item, shape.element));
+  const items = val.items.map((item) => fitted(branch, item, shape.element));
   return literalOf(branch, shape, items);
 }
 

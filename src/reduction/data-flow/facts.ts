@@ -24,16 +24,16 @@ export function casesUnder(facts: Facts, name: Name): Cases {
 /** What is known where both are. */
 export function both(a: Facts, b: Facts): Facts {
   if (a === undefined || b === undefined) return undefined;
-  const facts = nameByName(a, b);
+  const facts = intersectPerName(a, b);
   return (a.size < b.size ? a : b).some((_, name) => casesUnder(facts, name).length === 0)
     ? undefined
     : facts;
 }
 
 /** For each name, the cases that both allow. That one name has none says nothing of the others. */
-export function nameByName(a: Facts, b: Facts): Facts {
+export function intersectPerName(a: Facts, b: Facts): Facts {
   if (a === undefined || b === undefined) return undefined;
-  if (a.size < b.size) return nameByName(b, a);
+  if (a.size < b.size) return intersectPerName(b, a);
   return b.reduce((facts, cases, name) => facts.set(name, intersect(casesUnder(a, name), cases)), a);
 }
 

@@ -76,9 +76,9 @@ function findDeadValues(machine: Machine, flow: Analysis): { scratch: Variable[]
   const [reset, controls] = [new Set<Variable>(), new Set<Variable>()];
   const found: Liveness[] = [];
   let guesses = 0;
-  for (const one of [...tried.filter(isShown), ...tried.filter((other) => !isShown(other))]) {
+  for (const one of [...tried.filter(isProvedDead), ...tried.filter((other) => !isProvedDead(other))]) {
     const guess = guesses < MAX_GUESSES ? one.guess : undefined;
-    if ((!isShown(one) && !guess) || reset.has(one.control) || controls.has(one.variable)) continue;
+    if ((!isProvedDead(one) && !guess) || reset.has(one.control) || controls.has(one.variable)) continue;
     reset.add(one.variable);
     controls.add(one.control);
     found.push({ ...one, guess });
@@ -87,7 +87,7 @@ function findDeadValues(machine: Machine, flow: Analysis): { scratch: Variable[]
   return { scratch, found };
 }
 
-function isShown({ dead }: Liveness): boolean {
+function isProvedDead({ dead }: Liveness): boolean {
   return dead.length > 0;
 }
 

@@ -1,6 +1,6 @@
 /** Finds where the value that a read gives makes a difference, which may be decided only after the read. */
 import { components } from "../../asm/core/scc.js";
-import { either, type Facts, MAX_FACTS, nameByName, NO_FACTS } from "../data-flow/facts.js";
+import { either, type Facts, MAX_FACTS, intersectPerName, NO_FACTS } from "../data-flow/facts.js";
 import type { Access, Dependent, Flow } from "../data-flow/flow.js";
 
 /**
@@ -17,7 +17,8 @@ export function demandsIn({ decisions, risks, writes }: Flow): Map<Access, Facts
     const demand = demands.get(node);
     if (node.use) ofUses.set(node.use, either(ofUses.get(node.use), demand));
     const passed = (node.gates ?? []).reduce(
-      (facts, gate) => ((facts?.size ?? 0) + (gate?.size ?? 0) > MAX_FACTS ? facts : nameByName(facts, gate)),
+      (facts, gate) =>
+        (facts?.size ?? 0) + (gate?.size ?? 0) > MAX_FACTS ? facts : intersectPerName(facts, gate),
       demand,
     );
     for (const input of node.inputs) demands.set(input, either(demands.get(input), passed));

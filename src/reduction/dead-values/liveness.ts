@@ -195,7 +195,7 @@ export class LivenessAnalysis {
   /** The cases from which these transitions can lead to one of the targets. */
   private reaching(targets: Cases, transitions: readonly Transition[]): Cases {
     let live = unite(targets);
-    // Rules tend to follow the order of their cases, so going backwards takes few passes.
+    // Passes alternate in direction. The first goes backwards, since rules tend to follow the order of their cases.
     for (let open = transitions, count = -1; open.length !== count;) {
       count = open.length;
       this.work += count;

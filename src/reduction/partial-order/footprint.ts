@@ -258,7 +258,8 @@ class Walker {
     if (part && content && op === "set") return either([...flows, this.set(part, content, unless)]);
     const members =
       part && !isWrapped && result.value !== undefined ? placesOfMembers(part, result.value) : undefined;
-    this.write(members ?? places, unless, members && op === "add");
+    const isMemberAfter = members === undefined ? undefined : op === "add";
+    this.write(members ?? places, unless, isMemberAfter);
     return either([...flows, this.note([result], unless)]);
   }
 

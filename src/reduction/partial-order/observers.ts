@@ -15,7 +15,8 @@ import type { Read, Symbolic } from "./symbolic.js";
 import { Unsupported } from "./unsupported.js";
 
 /**
- * Reads that a step makes beside those of its rule, if it writes one of the `triggers`. Without any, every step does.
+ * Reads that a step makes beside those of its rule, if it writes one of the `triggers`. If that is undefined,
+ * every step makes them; if it is empty, none does.
  */
 export interface Rider {
   readonly triggers?: readonly Place[];
