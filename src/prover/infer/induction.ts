@@ -21,9 +21,9 @@ interface Task {
   lastFailedRound: number;
 }
 
-const SECONDS = 20;
-/** A condition's conjuncts are first tried in one query. If that takes longer than this, they are tried one by one. */
-const SECONDS_TOGETHER = 1;
+const EFFORT = 30_000_000;
+/** A condition's conjuncts are first tried in one query. If that takes more effort, they are tried one by one. */
+const EFFORT_TOGETHER = 1_500_000;
 
 export class InductionChecker {
   private readonly tasks = new Map<Condition, Task[]>();
@@ -49,8 +49,7 @@ export class InductionChecker {
       const obligation: ProofObligation = atStart
         ? { kind: "start", goals, depth: at }
         : { kind: "step", rule: at, assumed, goals, depth: this.depth };
-      const options =
-        goals.length > 1 ? { seconds: SECONDS_TOGETHER, proofOnly: true } : { seconds: SECONDS };
+      const options = goals.length > 1 ? { effort: EFFORT_TOGETHER, proofOnly: true } : { effort: EFFORT };
       const decision = await this.prover.decide(obligation, options);
       if (decision.kind === "holds") {
         proofs.push(atStart ? [] : invariants);

@@ -39,8 +39,8 @@ interface PropertyStatus {
   column?: number;
 }
 
-/** The longest that a query may take when a proof is repeated with fewer assumptions, in seconds. */
-const RETRY_SECONDS = 10;
+/** The effort for a query when a proof is repeated with fewer assumptions. */
+const RETRY_EFFORT = 15_000_000;
 /** The effort for a query that can only add or remove a caveat: about a second's work. `--strict` lifts it. */
 const CAVEAT_EFFORT = 1_000_000;
 
@@ -238,10 +238,9 @@ export class MachineProver {
   }
 
   private async holdsWith(status: PropertyStatus, invariants: readonly Condition[]): Promise<boolean> {
-    const effort = status.result.decides ? undefined : this.caveatEffort;
-    const limits = effort === undefined ? { seconds: RETRY_SECONDS } : { effort };
+    const effort = (status.result.decides ? undefined : this.caveatEffort) ?? RETRY_EFFORT;
     for (const task of this.rowsOf(status, invariants).flatMap(({ tasks }) => tasks)) {
-      if ((await this.decide(task, { proofOnly: true, ...limits })).kind !== "holds") return false;
+      if ((await this.decide(task, { proofOnly: true, effort })).kind !== "holds") return false;
     }
     return true;
   }

@@ -43,10 +43,11 @@ export interface DecideOptions extends Partial<Limits> {
 /**
  * At an open size most proofs are quick, but the solver may search for a counterexample for ever. So a query first gets
  * a short try, then small sizes are searched for a counterexample, and only then does it get its full time.
+ * The early tries are limited in effort, so that what they find does not depend on the computer's load.
  */
-const FIRST_TRY_SECONDS = 1;
-const COMBINED_TRY_SECONDS = 4;
-const SMALL_SIZE_SECONDS = 10;
+const FIRST_TRY_EFFORT = 1_500_000;
+const COMBINED_TRY_EFFORT = 6_000_000;
+const SMALL_SIZE_EFFORT = 20_000_000;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
@@ -98,13 +99,13 @@ export class Prover {
     if (known) return { kind: "violated", example: known };
     const isOpen = this.sizes.open.length > 0;
     const limits = { seconds, effort };
-    let answer = await this.ask(query, proofOnly ? limits : this.shortened(limits, FIRST_TRY_SECONDS));
+    let answer = await this.ask(query, proofOnly ? limits : this.shortened(limits, FIRST_TRY_EFFORT));
     if (!proofOnly && (answer.kind === "sat" || (isOpen && answer.kind === "unknown"))) {
       const solverParams = answer.kind === "sat" ? query.params(lookupIn(answer.constants)) : undefined;
       const example = await this.findCounterexample(
         obligation,
         solverParams,
-        this.shortened(limits, SMALL_SIZE_SECONDS),
+        this.shortened(limits, SMALL_SIZE_EFFORT),
       );
       if (example) return { kind: "violated", example };
       answer = await this.ask(query, limits);
@@ -134,14 +135,14 @@ export class Prover {
     return tryTranslate(() => encodeObligation(this.machine, obligation, this.sizes.translator));
   }
 
-  /** The limits of an early try at an open size. A query that has a limit on its effort is short already. */
-  private shortened(limits: Limits, seconds: number): Limits {
-    if (this.sizes.open.length === 0 || limits.effort !== undefined) return limits;
-    return { seconds: Math.min(seconds, limits.seconds) };
+  /** The limits of an early try at an open size. */
+  private shortened(limits: Limits, effort: number): Limits {
+    if (this.sizes.open.length === 0) return limits;
+    return { seconds: limits.seconds, effort: Math.min(effort, limits.effort ?? Infinity) };
   }
 
   private async provesCombined(combined: ProofObligation, limits: Limits): Promise<boolean> {
-    const options = { proofOnly: true, ...this.shortened(limits, COMBINED_TRY_SECONDS) };
+    const options = { proofOnly: true, ...this.shortened(limits, COMBINED_TRY_EFFORT) };
     const isProved =
       this.combinedProofs.get(combined) ?? (await this.decide(combined, options)).kind === "holds";
     this.combinedProofs.set(combined, isProved);
