@@ -35,7 +35,7 @@ import { SymWrites } from "./writes.js";
  * One run of a rule. It is a step where `exists` is true, and has an error where `fails` is. Both are true only after
  * an error in a contract's clause.
  */
-interface SymStep {
+export interface SymStep {
   readonly args: readonly SymValue[];
   readonly exists: SmtTerm;
   readonly fails: SmtTerm;
@@ -127,9 +127,10 @@ export class SymMachine {
     return { ...step, exists: and(not(initialFails), step.exists), fails: or(initialFails, step.fails) };
   }
 
-  step(rule: Rule, before: SymStore): SymStep {
+  /** A step that the solver picks. It picks the arguments too, unless they are given. */
+  step(rule: Rule, before: SymStore, args?: readonly SymValue[]): SymStep {
     const { lossy } = this;
-    const step = this.fire(rule, before, SOLVER_CHOOSES);
+    const step = this.fire(rule, before, SOLVER_CHOOSES, args);
     if (lossy.length === 0) return this.bounded(step);
     const kept = freshState(this.translator, { ...this.machine, variables: lossy });
     const after = memoised((variable, args) => {
@@ -163,13 +164,20 @@ export class SymMachine {
    * negated.
    */
   someRun(before: SymStore, test: (step: SymStep) => SmtTerm): SmtTerm {
-    return any(
-      this.machine.rules
-        .flatMap((rule) =>
-          withSpan(rule.span, () => allChoicePaths((chooser) => this.fire(rule, before, chooser))),
-        )
-        .map(({ variables, result }) => exists(variables, test(result))),
+    return any(this.machine.rules.map((rule) => this.someRunOf(rule, before, test)));
+  }
+
+  /** Like `someRun`, for one rule and, if they are given, these arguments. */
+  someRunOf(
+    rule: Rule,
+    before: SymStore,
+    test: (step: SymStep) => SmtTerm,
+    args?: readonly SymValue[],
+  ): SmtTerm {
+    const paths = withSpan(rule.span, () =>
+      allChoicePaths((chooser) => this.fire(rule, before, chooser, args)),
     );
+    return any(paths.map(({ variables, result }) => exists(variables, test(result))));
   }
 
   /**
@@ -200,10 +208,13 @@ export class SymMachine {
     }));
   }
 
-  private fire(rule: Rule, before: SymStore, chooser: Chooser): SymStep {
+  private fire(rule: Rule, before: SymStore, chooser: Chooser, given?: readonly SymValue[]): SymStep {
     const { translator } = this;
     const chosen = withSpan(rule.span, () =>
-      rule.params.map(({ type }) => chooser.choose(domainOf(translator.symType(type)), [])),
+      rule.params.map(({ type }, i) => {
+        const domain = domainOf(translator.symType(type));
+        return given ? { value: given[i], guard: domain.has(given[i]) } : chooser.choose(domain, []);
+      }),
     );
     const args = chosen.map(({ value }) => value);
     const isCall = all(chosen.map(({ guard }) => guard));
