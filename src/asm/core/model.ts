@@ -85,6 +85,8 @@ export interface Variable extends Declared {
   readonly counts?: Supply;
   /** The history of an `event`: a set of the values of a union whose one variant has the event's name. */
   readonly event?: boolean;
+  /** A proof added it: a `Replay` channel with all that was ever in another channel. No rule reads it. */
+  readonly history?: boolean;
   /**
    * It lasts for one step: a `seq` and the `step` properties read what the step stored in it, but every state has
    * it at its initial value, which reads no variable. Nothing else may read it. It is no channel.
@@ -206,6 +208,8 @@ export interface Machine extends Declared {
   readonly allowed?: readonly CaveatCode[];
   /** Lowers an expression about this machine, in the language of its model. See `lowerQuery`. */
   readonly query?: (text: string, locals: readonly Local[]) => Expr;
+  /** Lowers the invariants that it or a base drops, if they still have a meaning in it. Nothing claims them. */
+  readonly droppedInvariants?: () => readonly Condition[];
   /** Each use of an inherited name whose meaning a `drop` has changed, in the order of the text. */
   readonly rebound?: readonly Rebinding[];
 }

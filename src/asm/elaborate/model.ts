@@ -14,6 +14,7 @@ import { lowerMachine } from "./lower-machine.js";
 import { checkMembers } from "./members.js";
 import { declareModel } from "./names/files.js";
 import { qualifyDuplicateNames } from "./names/qualify.js";
+import { lowerDroppedInvariants } from "./properties/dropped.js";
 import { checkProperties } from "./properties/properties.js";
 import { enableQueries } from "./query.js";
 import { checkEffects } from "./restrictions.js";
@@ -62,7 +63,10 @@ export function checkModel(files: readonly ParsedFile[], report: Diagnostics): M
 
   const warnings = report.conclude();
   qualifyDuplicateNames(declarations.basesFirst, main.scope.file);
-  for (const machine of declarations.machines) enableQueries(checker, machine);
+  for (const machine of declarations.machines) {
+    enableQueries(checker, machine);
+    machine.core.droppedInvariants = () => lowerDroppedInvariants(checker, machine);
+  }
   return {
     constants,
     machines: declarations.machines.map(({ core }) => core),

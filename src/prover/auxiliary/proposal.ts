@@ -1,6 +1,7 @@
 /** Auxiliary invariants, which the prover proposes by itself. They are assumed only as far as they are proved. */
 import type { Condition, Machine } from "../../asm/core/model.js";
 import type { Sizes } from "../proof/sizes.js";
+import { proposeHistories } from "./history/propose.js";
 
 export interface Proposal {
   /**
@@ -17,7 +18,7 @@ export interface Proposal {
 type Proposer = (machine: Machine, invariants: readonly Condition[], sizes: Sizes) => Proposal | undefined;
 
 /** Each is given the machine and the invariants of those before it. */
-const PROPOSERS: readonly Proposer[] = [];
+const PROPOSERS: readonly Proposer[] = [proposeHistories];
 
 export function propose(machine: Machine, given: readonly Condition[], sizes: Sizes): Proposal | undefined {
   let sum: Proposal | undefined;

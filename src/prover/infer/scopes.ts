@@ -30,7 +30,11 @@ export function tryLower(machine: Machine, text: string, locals: readonly Local[
 
 export function visibleVariables(machine: Machine): Variable[] {
   return machine.variables.filter(
-    (variable) => !variable.hidden && variable !== machine.attacker && variable.channel?.kind !== "hostile",
+    (variable) =>
+      !variable.hidden &&
+      !variable.history &&
+      variable !== machine.attacker &&
+      variable.channel?.kind !== "hostile",
   );
 }
 

@@ -142,6 +142,7 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
       columns: [...(base?.columns ?? [])],
       names: emptyNames(),
       dropped: new Map(base?.dropped),
+      droppedMembers: [...(base?.droppedMembers ?? [])],
       rebound: new Map(),
       rules: new Map(),
       interfaces: new Map(),
@@ -200,6 +201,7 @@ function drop(machine: MachineScope, name: Name): void {
     });
   }
   machine.members.splice(machine.members.indexOf(member), 1);
+  machine.droppedMembers.push(member);
   machine.dropped.set(name.text, { span: name.span, by: machine });
 }
 

@@ -115,6 +115,8 @@ export interface MachineScope {
   readonly names: Names;
   /** Where it or an ancestor dropped each name. */
   readonly dropped: Map<string, { readonly span: Span; readonly by: MachineScope }>;
+  /** The members that it or an ancestor dropped. */
+  readonly droppedMembers: Member[];
   /** The names whose meaning a `drop` has changed, by the span of each use. See `noteRebinding`. */
   readonly rebound: Map<Span, Rebinding & { readonly isShared: boolean }>;
   readonly rules: Map<string, RuleCells>;
