@@ -94,7 +94,7 @@ export function planSubject(
   const { codec } = new Runtime(program, new Heap(heap, charge));
   const coded = planner.sides.map(({ view, side }) => {
     const states = new States(view.layout.width, [...view.layout.fields.values()], codec);
-    return { states, initial: states.encode(side.initial()) };
+    return { states, initial: states.encodeAll(side.initials({ limited: true })) };
   });
   const { layout } = planner.current;
   const data: SystemData = {

@@ -1,7 +1,7 @@
 /** The module from which each thread builds a compiled machine. It loads the runtime, but not the compiler. */
 import { Heap, type HeapMemory } from "../asm/compile/runtime/heap.js";
 import { type Program, Runtime } from "../asm/compile/runtime/runtime.js";
-import { States } from "../asm/compile/runtime/states.js";
+import { forEachState, States } from "../asm/compile/runtime/states.js";
 import type { Storage } from "../asm/compile/storage.js";
 import { Canonicaliser } from "../asm/symmetry/canonical/canonicaliser.js";
 import { emitRepresentatives } from "../asm/symmetry/canonical/emit.js";
@@ -22,7 +22,7 @@ export interface SystemData {
   readonly program: Program;
   readonly heap: HeapMemory;
   readonly fields: readonly Storage[];
-  /** The state before `init`: of the machine, then of each abstract one. */
+  /** The states before `init`, one after another: of the machine, then of each abstract one. */
   readonly initials: readonly Int32Array[];
   /** If given, each state's representative is emitted in its place. The shapes say which types are permuted. */
   readonly symmetry?: { readonly counters: ReadonlyMap<number, BitField> };
@@ -54,10 +54,7 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
     refute,
   }) as Pick<MachineSystem, "start" | "expand" | "inspect" | "normalise">;
   return {
-    start() {
-      host.current.set(initials[0]);
-      code.start();
-    },
+    start: () => forEachState(initials[0], host.current, code.start),
     expand: code.expand,
     inspect: code.inspect,
     normalise: code.normalise,

@@ -79,6 +79,7 @@ function lowerPass(lowering: Lowering, main: RuleDeclaration): Machine | undefin
     init,
     rules,
     defs,
+    assumptions: [],
     bounds,
     properties,
     fairness: [],

@@ -123,6 +123,7 @@ export const DIAGNOSTIC_CODES = [
   "undefined-value",
   "too-many-locations",
   "no-start-state",
+  "unsatisfiable-assumption",
   "unknown-machine",
   "unknown-property",
   "no-machine",

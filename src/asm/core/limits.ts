@@ -18,6 +18,9 @@ export const MAX_REMAINING = 100;
 /** Locations in one machine's state, channels included. */
 export const MAX_LOCATIONS = 65_536;
 
+/** The ways to give values to a machine's statics that a search tries. */
+export const MAX_INTERPRETATIONS = 1 << 20;
+
 /** Members of a collection that has to be built, rather than iterated over. More is a `LimitError`. */
 export const MAX_COLLECTION = 1 << 22;
 

@@ -75,6 +75,11 @@ export interface Variable extends Declared {
   readonly type: Type;
   /** May use `params`, and read other variables; there is no cycle. */
   readonly initial: Expr;
+  /**
+   * Nothing updates it. It starts as any function that the machine's `assumptions` allow, before the initial values
+   * are computed, so its `initial` is just a read of itself. Its types hold no term and no `fresh` value.
+   */
+  readonly static?: boolean;
   readonly channel?: Channel;
   /**
    * The front end added it for its own use: a supply's counter, the counts of an event, the store behind a channel
@@ -134,6 +139,11 @@ export interface Bound extends Declared {
   readonly supply?: boolean;
   /** The checker added it, to end a search past the model's bounds. The steps of a state where it cuts are unknown. */
   readonly horizon?: boolean;
+  readonly condition: Expr;
+}
+
+/** A condition on the statics and constants. The functions for which it is false are not among the machine's. */
+export interface Assumption extends Declared {
   readonly condition: Expr;
 }
 
@@ -198,6 +208,7 @@ export interface Machine extends Declared {
   readonly init?: Rule;
   readonly rules: readonly Rule[];
   readonly defs: readonly Def[];
+  readonly assumptions: readonly Assumption[];
   readonly bounds: readonly Bound[];
   readonly properties: readonly Property[];
   /** What temporal properties assume of a run. */

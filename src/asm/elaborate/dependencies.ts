@@ -40,7 +40,7 @@ function describeCycle(vertex: Vertex): string {
 function needs(vertex: Vertex): Vertex[] {
   if ("kind" in vertex) return usedBy([vertex]);
   if ("body" in vertex) return usedBy([vertex.body]);
-  if ("initial" in vertex) return usedBy([vertex.initial]);
+  if ("initial" in vertex) return vertex.static ? [] : usedBy([vertex.initial]);
   const exprs = [vertex.value, vertex.low, vertex.high].filter((expr) => expr !== undefined);
   return [...usedBy(exprs), ...boundsOf(vertex.type)];
 }

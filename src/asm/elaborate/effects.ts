@@ -11,6 +11,10 @@ export const EFFECTS = {
     does: "read the state",
     help: "only params, consts and defs over them have a value before the search",
   },
+  static: {
+    does: "read a static",
+    help: "a static has many values; for one value, use a param, a const or a def",
+  },
   attacker: { does: "ask the attacker", help: undefined },
   old: { does: "use 'old'", help: "'old' belongs in a 'step' property, and cannot be nested" },
   fact: {
@@ -32,11 +36,12 @@ export const EFFECTS = {
 type Effect = keyof typeof EFFECTS;
 
 const TIMELESS: readonly Effect[] = ["fact", "old", "enabled"];
+const CONSTANT: readonly Effect[] = ["state", "static", ...TIMELESS];
 
 /** The effects that are forbidden in each place, directly or through the defs and procs that it calls. */
 export const FORBIDDEN = {
-  "a constant": ["state", ...TIMELESS],
-  "a type's bound": ["state", ...TIMELESS],
+  "a constant": CONSTANT,
+  "a type's bound": CONSTANT,
   "an initial value": ["attacker", ...TIMELESS],
   "'knows'": ["attacker", ...TIMELESS],
   "'via'": ["attacker", ...TIMELESS],
@@ -45,9 +50,10 @@ export const FORBIDDEN = {
   "a rule": TIMELESS,
   "a postcondition": ["attacker", "enabled"],
   "a bound": TIMELESS,
-  "a quantifier over runs": ["state", ...TIMELESS],
-  "an argument in 'fair'": ["state", ...TIMELESS],
-  "an agreement": ["state", ...TIMELESS],
+  "an assumption": ["attacker", "state", ...TIMELESS],
+  "a quantifier over runs": CONSTANT,
+  "an argument in 'fair'": CONSTANT,
+  "an agreement": CONSTANT,
   "a refinement's body": TIMELESS,
   "a call in a refinement": ["receive", "change", "flow"],
   "a def of the abstract machine": TIMELESS,
@@ -91,7 +97,7 @@ export function effectOf(node: Node): Effect | undefined {
     case "loop":
       return "flow";
     case "read":
-      return "state";
+      return node.variable.static ? "static" : "state";
     case "derivable":
     case "offers":
       return "attacker";

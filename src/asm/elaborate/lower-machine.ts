@@ -33,6 +33,7 @@ export function lowerMachine(
     knows: members.knows,
     ...lowerRules(checker, machine, members, state),
     defs: members.defs,
+    assumptions: members.assumptions,
     // The bounds of supplies go first. A step that runs out of fresh values is left half done, and the model's own
     // bounds must not see its state.
     bounds: [...supplyBounds(state.hidden), ...members.bounds],

@@ -1,8 +1,8 @@
-/** Checks the members of a machine other than its properties: its state, rules, procs, bounds and `knows`. */
+/** Checks the members of a machine other than its properties: its state, rules, procs and so on. */
 
 import { declared, temporary } from "../core/build.js";
 import type { Expr } from "../core/expr.js";
-import type { Bound, Def, Rule, Variable } from "../core/model.js";
+import type { Assumption, Bound, Def, Rule, Variable } from "../core/model.js";
 import { assertNever } from "../core/source.js";
 import { BOOL } from "../core/types.js";
 import type { Declaration, DeclarationOf, TermSyntax } from "../syntax/tree.js";
@@ -39,6 +39,7 @@ interface Parts {
   /** A rule that a channel adds has no syntax. */
   readonly rules: readonly { readonly rule: Rule; readonly syntax?: DeclarationOf<"rule"> }[];
   readonly defs: readonly Def[];
+  readonly assumptions: readonly Assumption[];
   readonly bounds: readonly Bound[];
   readonly knows: readonly Expr[];
   readonly init?: Rule;
@@ -71,6 +72,7 @@ export function checkMembers(checker: Checker, machine: MachineScope): CheckedMe
     variables: parts.flatMap(({ variables = [] }) => variables),
     rules: parts.flatMap(({ rules = [] }) => rules),
     defs: parts.flatMap(({ defs = [] }) => defs),
+    assumptions: parts.flatMap(({ assumptions = [] }) => assumptions),
     bounds: parts.flatMap(({ bounds = [] }) => bounds),
     knows: parts.flatMap(({ knows = [] }) => knows),
     init: parts.find(({ init }) => init)?.init,
@@ -98,6 +100,7 @@ function checkMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
     case "def":
       return { defs: [entity("def").cell.get(span).def] };
     case "var":
+    case "static":
       return { variables: [entity("var").cell.get(span)] };
     case "event": {
       const event = entity("var").cell.get(span);
@@ -117,6 +120,10 @@ function checkMember(scope: Scope, machine: MachineScope, syntax: Declaration): 
     }
     case "knows":
       return { knows: lowerKnown(scope, machine, syntax.terms) };
+    case "assume": {
+      const condition = restrict(scope, "an assumption", check(scope, syntax.condition, BOOL));
+      return { assumptions: [{ ...declared(syntax), condition }] };
+    }
     case "bound": {
       const condition = restrict(scope, "a bound", check(scope, syntax.condition, BOOL));
       return { bounds: [{ ...declared(syntax), condition }] };

@@ -7,8 +7,13 @@ import type { Checker, Restriction } from "./checker.js";
 import { calleeOf, effectOf, EFFECTS, FORBIDDEN, summarise } from "./effects.js";
 import { attempt, type Scope } from "./names/scope.js";
 
-const AGREEMENT_HELP =
-  "it speaks of the moment of the claim: put the value in the event, or test it before the 'emit'";
+/** The help for places that need other advice than the effect's own. */
+const HELP: Partial<Record<Restriction["place"], string>> = {
+  "an agreement":
+    "it speaks of the moment of the claim: put the value in the event, or test it before the 'emit'",
+  "an assumption":
+    "it may use statics, params and consts; to restrict vars, use 'require' in 'init', or a 'bound'",
+};
 
 /**
  * Notes that `root` stands in `place`, so that `checkEffects` can later refuse what is forbidden there. Returns
@@ -38,7 +43,7 @@ export function checkEffects(checker: Checker): void {
       const origin = inherited?.get(effect);
       const note = origin && { message: `'${callee?.name}' does so here`, span: origin };
       const { does } = EFFECTS[effect];
-      const help = place === "an agreement" ? AGREEMENT_HELP : EFFECTS[effect].help;
+      const help = HELP[place] ?? EFFECTS[effect].help;
       attempt(scope, () => fail("not-allowed-here", node.span, `${place} cannot ${does}`, { help, note }));
     }
   }

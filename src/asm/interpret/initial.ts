@@ -1,21 +1,28 @@
 import { List } from "immutable";
 import type { Machine } from "../core/model.js";
+import { initialOf } from "../core/statics.js";
 import type { State, Value } from "../core/value.js";
 import { fits } from "../semantics/domain.js";
 import { reject } from "../semantics/instance.js";
 import type { Evaluator } from "./evaluator.js";
 import { Frame, type View } from "./frame.js";
 import { beforeSearch } from "./instantiate.js";
+import type { Interpretation } from "./interpretations.js";
 import { afterLearning } from "./knowledge.js";
 import { showLocation, type StateLayout, type StateLocation, valueIn } from "./layout.js";
 import { show, showMisfit } from "./show.js";
 
 /**
- * The state before `init`: each location's initial value, and the attacker having learnt the `knows` terms. Throws a
- * `ModelError` if a value has an error or is outside its type.
+ * The state before `init`: these statics, each other location's initial value, and the attacker having learnt the
+ * `knows` terms. Throws a `ModelError` if a value has an error or is outside its type.
  */
-export function initialState(machine: Machine, layout: StateLayout, evaluator: Evaluator): State {
-  const values = new Map<StateLocation, Value>();
+export function initialState(
+  machine: Machine,
+  layout: StateLayout,
+  evaluator: Evaluator,
+  statics: Interpretation,
+): State {
+  const values = new Map(statics);
   // An initial value may read a variable that is declared after it, so each is computed when first needed.
   const current: View = {
     read: (variable, args) => initialValue(layout.locate(variable, args)),
@@ -29,7 +36,7 @@ export function initialState(machine: Machine, layout: StateLayout, evaluator: E
     if (known !== undefined) return known;
     const { variable, args, groundType } = location;
     const frame = new Frame({ current }).bindAll(variable.params, args);
-    const initial = machine.initials?.get(variable) ?? variable.initial;
+    const initial = initialOf(machine, variable);
     const value = beforeSearch(initial, () => evaluator.evaluate(initial, frame));
     if (!fits(value, groundType)) {
       const message = `${showLocation(location)} cannot start as ${show(value, groundType)}: ${showMisfit(value, groundType)}`;

@@ -11,6 +11,7 @@ import { Evaluator } from "./evaluator.js";
 import { type Execution, Executor, type Guide } from "./executor.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
 import { initialState } from "./initial.js";
+import { type Interpretation, type InterpretationOptions, Interpretations } from "./interpretations.js";
 import { afterLearning } from "./knowledge.js";
 import { showLocation, StateLayout, type StateLocation, valueIn } from "./layout.js";
 import type { Events, Outcome, StepOutcome } from "./outcome.js";
@@ -36,6 +37,8 @@ export class Interpreter {
   private readonly executor: Executor;
   readonly lossy: readonly StateLocation[];
   readonly transients: readonly StateLocation[];
+  readonly statics: readonly StateLocation[];
+  private readonly interpretations: Interpretations;
   private readonly abstracts = new Map<Machine, Interpreter>();
   private initialState?: State;
 
@@ -49,37 +52,43 @@ export class Interpreter {
     this.executor = this.executorWith();
     this.lossy = this.layout.locations.filter(({ variable }) => variable.channel?.kind === "lossyReplay");
     this.transients = this.layout.locations.filter(({ variable }) => variable.transient);
+    this.statics = this.layout.locations.filter(({ variable }) => variable.static);
+    this.interpretations = new Interpretations(machine, this.layout, this.evaluator);
   }
 
-  /** The state before `init`. Throws a `ModelError` if it has an error or a value outside its type. */
+  /**
+   * The first of `initials`. Throws a `ModelError` if nothing satisfies the assumptions, or if the state has an error
+   * or a value outside its type.
+   */
   initial(): State {
-    return (this.initialState ??= initialState(this.machine, this.layout, this.evaluator));
+    return (this.initialState ??= this.initialWith(this.interpretations.first()));
   }
 
-  *starts(): Iterable<Outcome> {
-    const { init } = this.machine;
-    const state = this.initial();
-    if (init !== undefined) for (const outcome of this.fire(init, state)) yield this.checkBounds(outcome);
-    else
-      yield this.checkBounds({
-        kind: "step",
-        state,
-        args: [],
-        choices: [],
-        sent: [],
-        received: [],
-        lost: [],
-      });
+  /** The states before `init`: one for each interpretation of the statics. Throws as `initial` does. */
+  *initials(options: InterpretationOptions = {}): Iterable<State> {
+    const first = this.initial();
+    if (this.statics.length === 0) yield first;
+    else for (const statics of this.interpretations.all(options)) yield this.initialWith(statics);
   }
 
-  /** The first of `starts` that is a step to `target`, found without trying every value of the inputs. */
+  /** The one of `initials` that has the statics of `state`, if the assumptions allow them. */
+  initialLike(state: State): State | undefined {
+    const [initial] = this.initials({ fixed: (location) => valueIn(state, location) });
+    return initial;
+  }
+
+  *starts(initials = this.initials()): Iterable<Outcome> {
+    for (const initial of initials)
+      for (const outcome of this.fireInit(initial)) yield { ...this.checkBounds(outcome), initial };
+  }
+
+  /** The first of `starts` that is a step to `target`, found without trying every value of the statics and inputs. */
   startAt(target: State): StepOutcome | undefined {
-    const { init } = this.machine;
-    const outcomes = init ? this.fire(init, this.initial(), this.executorTowards(target)) : this.starts();
-    for (const fired of outcomes) {
+    const initial = this.initialLike(target);
+    for (const fired of initial ? this.fireInit(initial, this.executorTowards(target)) : []) {
       const outcome =
         fired.kind === "step" && fired.state.equals(target) ? this.checkBounds(fired) : undefined;
-      if (outcome?.kind === "step") return outcome;
+      if (outcome?.kind === "step") return { ...outcome, initial };
     }
     return undefined;
   }
@@ -158,6 +167,16 @@ export class Interpreter {
       if (kept instanceof EvalError) yield { ...events, kind: "failed", error: kept };
       else if (kept) yield { ...events, kind: "step", state: stored.state };
     }
+  }
+
+  private initialWith(statics: Interpretation): State {
+    return initialState(this.machine, this.layout, this.evaluator, statics);
+  }
+
+  private fireInit(state: State, executor = this.executor): Iterable<Outcome> {
+    const { init } = this.machine;
+    if (init) return this.fire(init, state, executor);
+    return [{ kind: "step", state, args: [], choices: [], sent: [], received: [], lost: [] }];
   }
 
   private executorWith(guide?: Guide): Executor {

@@ -23,6 +23,8 @@ export interface Choice {
 export interface Events {
   /** The rule that fired. It is absent for a refinement's body, and for the start of a machine without `init`. */
   readonly rule?: Rule;
+  /** For a start, the state before `init`. */
+  readonly initial?: State;
   readonly args: readonly Value[];
   readonly choices: readonly Choice[];
   readonly sent: readonly Transfer[];

@@ -138,7 +138,7 @@ class OrderAnalysis {
     this.counted = [];
   }
 
-  private machine({ variables, knows, init, rules, bounds }: Machine): void {
+  private machine({ variables, knows, init, rules, assumptions, bounds }: Machine): void {
     const { estimator } = this;
     const declare = (params: readonly Local[]): void =>
       params.forEach((param) => estimator.bind(param, estimator.stored(param)));
@@ -146,7 +146,8 @@ class OrderAnalysis {
       declare(params);
       estimator.of(initial);
     }
-    for (const expr of [...knows, ...bounds.map(({ condition }) => condition)]) estimator.of(expr);
+    for (const expr of [...knows, ...[...assumptions, ...bounds].map(({ condition }) => condition)])
+      estimator.of(expr);
     for (const { params, body } of init ? [init, ...rules] : rules) {
       declare(params);
       this.block(body);

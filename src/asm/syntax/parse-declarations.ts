@@ -14,7 +14,7 @@ export const SHARED_KEYWORDS = ["param", "const", "type", "def"] as const;
 
 export const MEMBER_KEYWORDS = [
   ...SHARED_KEYWORDS,
-  ...(["var", "channel", "rule", "proc", "init", "knows", "event"] as const),
+  ...(["var", "static", "assume", "channel", "rule", "proc", "init", "knows", "event"] as const),
   ...(["bound", "invariant", "step", "reachable", "refinement", "secret", "agreement"] as const),
   ...(["temporal", "fair", "noninterference"] as const),
 ];
@@ -28,7 +28,10 @@ export function parseDeclaration(cursor: Cursor): Declaration | undefined {
   if (!kind) return undefined;
   cursor.startDeclaration();
   const { text, span } = cursor.next();
-  const name = kind === "init" ? { text, span } : cursor.name(`a name for this ${kind}`);
+  const name =
+    kind === "init"
+      ? { text, span }
+      : cursor.name(`a name for this ${kind === "assume" ? "assumption" : kind}`);
   return { name, doc, override, least, ...parseDeclarationBody(cursor, kind) };
 }
 
@@ -56,6 +59,17 @@ function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[num
       const enumHelp = "declare the union first, as in 'type Status = idle | busy'";
       expectDefinition(cursor, cursor.at("|") ? enumHelp : "a var needs an initial value");
       return { kind, params, type, initial: parseNested(cursor, LINE) };
+    }
+    case "static": {
+      const params = parseParameters(cursor, false);
+      cursor.expect(":", "write 'static name(Argument): Type'");
+      const type = parseType(cursor);
+      if (cursor.at("="))
+        cursor.unexpected(
+          "the end of the line",
+          "a static has no value; restrict it with 'assume', or use 'def'",
+        );
+      return { kind, params, type };
     }
     case "channel":
       return parseChannel(cursor);

@@ -219,6 +219,7 @@ export type DeclarationBody =
       readonly type?: TermSyntax;
       readonly initial: TermSyntax;
     }
+  | { readonly kind: "static"; readonly params: readonly Parameter[]; readonly type: TermSyntax }
   | {
       readonly kind: "channel";
       readonly params: readonly Parameter[];
@@ -241,7 +242,7 @@ export type DeclarationBody =
       readonly condition?: TermSyntax;
     }
   | { readonly kind: "knows"; readonly terms: TermSyntax }
-  | { readonly kind: "bound" | "invariant" | "step" | "reachable"; readonly condition: TermSyntax }
+  | { readonly kind: "assume" | "bound" | "invariant" | "step" | "reachable"; readonly condition: TermSyntax }
   | RefinementSyntax
   | TemporalSyntax
   | FairnessSyntax

@@ -50,6 +50,8 @@ export interface VariableDescription extends MemberDescription {
 export interface MachineDescription extends MemberDescription {
   /** Whether a check without `--only` covers it. */
   readonly checked: boolean;
+  readonly statics: readonly VariableDescription[];
+  readonly assumptions: readonly MemberDescription[];
   readonly vars: readonly VariableDescription[];
   readonly channels: readonly VariableDescription[];
   readonly events: readonly (MemberDescription & { readonly args: readonly Argument[] })[];
@@ -105,19 +107,19 @@ function describeMachine(machine: Machine, instance: Instance): MachineDescripti
   const argsOf = (params: readonly Local[]): Argument[] =>
     params.map(({ name, type }) => ({ name, type: typeText(instance.groundType(type)) }));
   const declared = machine.variables.filter((variable) => variable !== machine.attacker && !variable.hidden);
-  const variables = (channels: boolean): VariableDescription[] =>
-    declared
-      .filter((variable) => !variable.event && (variable.channel !== undefined) === channels)
-      .map((variable) => ({
-        ...memberOf(variable),
-        args: argsOf(variable.params),
-        type: variableType(variable, machine, instance),
-      }));
+  const variables = (isWanted: (variable: Variable) => boolean): VariableDescription[] =>
+    declared.filter(isWanted).map((variable) => ({
+      ...memberOf(variable),
+      args: argsOf(variable.params),
+      type: variableType(variable, machine, instance),
+    }));
   return {
     ...memberOf(machine),
     checked: instance.model.checked.includes(machine),
-    vars: variables(false),
-    channels: variables(true),
+    statics: variables((variable) => variable.static === true),
+    assumptions: machine.assumptions.map(memberOf),
+    vars: variables((variable) => !variable.static && !variable.event && !variable.channel),
+    channels: variables(({ channel }) => channel !== undefined),
     events: declared
       .filter(({ event }) => event)
       .map((event) => ({

@@ -48,11 +48,13 @@ function valuesOf(type: Declared): string[] {
 
 /** The unions and symmetric types inside whatever the attacker learns, builds or is asked about. */
 function typesOfAttacker(machine: Machine): Declared[] {
-  const { rules, init, defs, bounds, properties, knows } = machine;
+  const { rules, init, defs, assumptions, bounds, properties, knows } = machine;
   const roots = [
     ...[...rules, ...(init ? [init] : [])].flatMap(({ body }) => body),
     ...defs.map(({ body }) => body),
-    ...[...bounds, ...properties].flatMap((member) => ("condition" in member ? member.condition : [])),
+    ...[...assumptions, ...bounds, ...properties].flatMap((member) =>
+      "condition" in member ? member.condition : [],
+    ),
   ];
   const types = new Set([...knows.map(({ type }) => type), ...[...nodesIn(roots, true)].flatMap(typesShown)]);
   for (const type of types) for (const part of partsOf(type)) types.add(part);

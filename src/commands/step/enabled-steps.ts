@@ -104,6 +104,13 @@ function endOf({ layout }: Interpreter, step: StepOutcome): string[] {
   );
 }
 
+/** The values that a start gives the statics. */
+function staticsOf({ statics }: Interpreter, { initial }: TakenStep): string[] {
+  if (initial === undefined || statics.length === 0) return [];
+  const values = statics.map((at) => `${showLocation(at)} = ${show(valueIn(initial, at), at.groundType)}`);
+  return [`with ${values.join(", ")}`];
+}
+
 export function labelOf(interpreter: Interpreter, outcome: TakenStep): string {
   const { instance } = interpreter;
   const { rule } = outcome;
@@ -120,6 +127,7 @@ export function labelOf(interpreter: Interpreter, outcome: TakenStep): string {
       : [];
   return [
     outcomeLabel(instance, outcome),
+    ...staticsOf(interpreter, outcome),
     ...outcome.received.filter(isVisible).map((transfer) => `receives ${message(transfer)}`),
     ...outcome.sent.filter(isVisible).map((transfer) => `sends ${message(transfer)}`),
     ...outcome.sent.filter(isLeak).map((transfer) => `leaks ${message(transfer)}`),

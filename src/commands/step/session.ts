@@ -189,7 +189,7 @@ export class Session {
     this.interpreter = interpreter;
     this.taken = [start, ...behaviour.steps];
     this.undone = [];
-    this.permanent = interpreter.machine.init ? 0 : 1;
+    this.permanent = interpreter.machine.init || interpreter.statics.length > 0 ? 0 : 1;
     const loaded = `loaded ${behaviour.steps.length} of ${saved.steps.length} steps`;
     if (departure === undefined) return loaded;
     const { file, line } = positionOf(departure.span);
@@ -202,7 +202,11 @@ export class Session {
    */
   private stateAt(index: number): State {
     const upTo = this.taken.slice(0, index + 1 || undefined);
-    return upTo.findLast((outcome) => outcome.kind === "step")?.state ?? this.interpreter.initial();
+    return (
+      upTo.findLast((outcome) => outcome.kind === "step")?.state ??
+      upTo.at(0)?.initial ??
+      this.interpreter.initial()
+    );
   }
 
   private propertyStatuses(): PropertyStatus[] {

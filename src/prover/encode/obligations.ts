@@ -2,6 +2,7 @@
 import type { Expr } from "../../asm/core/expr.js";
 import type { Constant, Machine, Refinement, Rule, Variable } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
+import { staticsOf } from "../../asm/core/statics.js";
 import type { Checked } from "../../asm/core/stmt.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { variablesRead } from "../../asm/core/walk.js";
@@ -58,8 +59,8 @@ export type ProofObligation =
 /** The run that a solver's model describes. The interpreter has not confirmed it. */
 export interface SolverWitness {
   /**
-   * The states in order. `start` and `step` have depth + 1 of them, `correctness` has two, a failing start has none,
-   * and the others have one.
+   * The states in order. `start` and `step` have depth + 1 of them, `correctness` has two, and the others have one. A
+   * failing start has none, or one of which only the statics count.
    */
   readonly states: readonly State[];
   /** `steps[i]` leaves `states[i]`. The last step of `wellDefined` fails, and so leads to no state. */
@@ -222,7 +223,11 @@ class SymRun {
   }
 
   private failure({ rule, assumed, preconditions }: ProofObligation & { kind: "wellDefined" }): void {
-    if (rule === undefined) return void this.facts.push(this.symbolic.start().fails);
+    if (rule === undefined) {
+      const { fails, after } = this.symbolic.start();
+      if (staticsOf(this.symbolic.machine).length > 0) this.states.push(after);
+      return void this.facts.push(fails);
+    }
     this.anyState();
     const { fails, args, violations } = this.symbolic.step(rule, this.last);
     this.facts.push(fails);

@@ -48,10 +48,9 @@ export class SymSimulation {
   }
 
   breaksInitialisation(start: SymStore): SmtTerm {
-    const starts = allChoicePaths((chooser) => this.abstract.start(chooser));
     const isStart = (state: SymStore): SmtTerm =>
       any(
-        starts.map(({ variables, result }) =>
+        allChoicePaths((chooser) => this.abstract.start(chooser, state)).map(({ variables, result }) =>
           exists(variables, and(result.exists, this.same(result.after, state))),
         ),
       );

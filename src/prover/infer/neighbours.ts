@@ -26,7 +26,10 @@ export function neighboursOf(
 ): State[][] {
   const { layout, machine } = interpreter;
   const random = new Random(1, 0);
-  const premises = [...machine.bounds.map(({ condition }) => condition), ...assumed];
+  const premises = [
+    ...[...machine.assumptions, ...machine.bounds].map(({ condition }) => condition),
+    ...assumed,
+  ];
   const areTrue = (exprs: readonly Expr[], state: State, old?: State): boolean =>
     exprs.every((expr) => isTrueIn(interpreter, expr, state, old));
   const found: State[][] = [];

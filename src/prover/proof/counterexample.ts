@@ -1,13 +1,13 @@
 /** Confirms the solver's witness by running it on the interpreter. No counterexample is reported without that. */
 import type { Expr } from "../../asm/core/expr.js";
-import type { State } from "../../asm/core/value.js";
+import type { State, Value } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import { type Loss, losses, lossesTo } from "../../asm/interpret/channels.js";
 import { equal } from "../../asm/interpret/collections.js";
 import type { Guide } from "../../asm/interpret/executor.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { valueIn } from "../../asm/interpret/layout.js";
+import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
 import { fits } from "../../asm/semantics/domain.js";
 import { ReferenceSimulation, type SimulationViolation } from "../../refinement/simulation/reference.js";
@@ -77,11 +77,12 @@ export function confirm(
 
   const [initial] = witness.states;
   if (beginsAtStart(obligation)) {
-    for (const start of interpreter.starts()) {
+    const fixed = initial && ((location: StateLocation): Value => valueIn(initial, location));
+    for (const start of interpreter.starts(interpreter.initials({ fixed }))) {
       if (start.kind === "step" && obligation.kind !== "wellDefined" && start.state.equals(initial))
         return extend({ initial, sentAtStart: start.sent, steps: [] });
       if (start.kind === "failed" && obligation.kind === "wellDefined") {
-        const behaviour = { initial: interpreter.initial(), sentAtStart: [], steps: [] };
+        const behaviour = { initial: start.initial as State, sentAtStart: [], steps: [] };
         return counterexampleOf(interpreter, behaviour, errorViolation(interpreter, start.error));
       }
     }
@@ -90,6 +91,7 @@ export function confirm(
   const isState =
     interpreter.transients.every((at) => equal(valueIn(initial, at), valueIn(interpreter.initial(), at))) &&
     interpreter.layout.locations.every((location) => fits(valueIn(initial, location), location.groundType)) &&
+    interpreter.machine.assumptions.every(({ condition }) => isTrueIn(interpreter, condition, initial)) &&
     interpreter.machine.bounds.every(({ condition }) => isTrueIn(interpreter, condition, initial));
   return isState && isAssumed(initial) ? extend({ initial, sentAtStart: [], steps: [] }) : undefined;
 }

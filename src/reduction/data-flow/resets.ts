@@ -6,6 +6,7 @@ import { numberOf, testOf } from "../../asm/compile/val.js";
 import { eachLocation } from "../../asm/core/build.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Machine, Variable } from "../../asm/core/model.js";
+import { dependentOnStatics } from "../../asm/core/statics.js";
 import type { Normaliser, Subject } from "../reduction.js";
 
 /** The loop over a variable's locations is unrolled if it has at most this many. */
@@ -19,9 +20,14 @@ export interface Reset {
   readonly when: (args: readonly Expr[]) => Expr;
 }
 
-/** Whether only updates change the variable, a state keeps its value, and symmetry does not read it as a supply's counter. */
-export function isPlain(variable: Variable, { attacker }: Machine): boolean {
-  return !variable.channel && !variable.transient && !variable.counts && variable !== attacker;
+/**
+ * Whether only updates change the variable, a state keeps its value, symmetry does not read it as a supply's counter,
+ * and it has just one initial value.
+ */
+export function isPlain(variable: Variable, machine: Machine): boolean {
+  if (variable.channel || variable.transient || variable.counts || variable === machine.attacker)
+    return false;
+  return !dependentOnStatics(machine).has(variable);
 }
 
 /** The initial values are a fixed point of every permutation, so resetting a state commutes with symmetry. */

@@ -2,6 +2,7 @@
 import { allPartsOf, type DataTypeUse, fieldTypes } from "../../asm/core/data-types.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Variable } from "../../asm/core/model.js";
+import { dependentOnStatics } from "../../asm/core/statics.js";
 import type { Update } from "../../asm/core/stmt.js";
 import { type GroundType, SOME } from "../../asm/core/types.js";
 import type { Data, Value } from "../../asm/core/value.js";
@@ -16,6 +17,8 @@ import { cardinality, fits, itemsOf } from "../../asm/semantics/domain.js";
 export function fullVariables(interpreter: Interpreter): Set<Variable> {
   const { machine, layout } = interpreter;
   const full = new Set(machine.variables.filter(({ channel, type }) => !channel && hasEntries(type)));
+  // Only one of the states before `init` is looked at.
+  for (const variable of dependentOnStatics(machine)) full.delete(variable);
   for (const location of layout.locations) {
     const { variable, groundType } = location;
     if (full.has(variable) && !isFull(valueIn(interpreter.initial(), location), groundType))

@@ -122,15 +122,19 @@ export class Sample {
       if ((bytes += more) > HEAP_BYTES / 2) throw new Unsupported(TOO_LARGE);
     };
     const runtime = new Runtime(program, new Heap(createHeapMemory(HEAP_BYTES), charge));
-    const initial = new States(layout.width, [...layout.fields.values()], runtime.codec).encode(
-      interpreter.initial(),
-    );
+    const states = new States(layout.width, [...layout.fields.values()], runtime.codec);
+    const initial = states.encode(interpreter.initial());
     const onStart = (): void => {
       if (this.starts.push(code.to.slice()) === MAX_STARTS) throw new Enough();
     };
     const code = runtime.load({ initials: [initial], onStart, refute() {} }) as Code;
-    code.from.set(initial);
-    return code;
+    const startAll = (): void => {
+      for (const state of interpreter.initials({ limited: true })) {
+        code.from.set(states.encode(state));
+        code.start();
+      }
+    };
+    return { ...code, start: startAll };
   }
 
   private run(): void {

@@ -71,7 +71,7 @@ export class CompiledRelation {
     );
     this.isBackward = direction === "backward";
     this.other = pinnedWords(other.layout.width);
-    const initial = abstract.states.encode(abstract.interpreter.initial());
+    const initial = abstract.states.encodeAll(abstract.interpreter.initials({ limited: true }));
     this.code = new Runtime(program, heap).load({
       current,
       other: this.other,

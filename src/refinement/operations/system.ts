@@ -113,9 +113,11 @@ export class OperationSystem {
   }
 
   starts(visit: LabelVisitor): void {
-    this.from.set(this.states.encode(this.interpreter.initial()));
     this.visit = visit;
-    this.code.starts();
+    for (const initial of this.interpreter.initials({ limited: true })) {
+      this.from.set(this.states.encode(initial));
+      this.code.starts();
+    }
   }
 
   /** Visits the executions from the state that begins at `offset`, rule by rule. */

@@ -22,7 +22,7 @@ export interface Sides {
   readonly current: PackedView;
   readonly next: PackedView;
   readonly abstract: Pick<PackedView, "machine" | "layout">;
-  /** Code for the abstract machine's state before `init`. */
+  /** Code for the abstract machine's states before `init`, one after another. */
   readonly initial: string;
 }
 

@@ -1,4 +1,5 @@
 import type { Heap } from "../../asm/compile/runtime/heap.js";
+import { forEachState } from "../../asm/compile/runtime/states.js";
 
 /** The abstract machine as generated code. Both functions leave each state in `to` and call `Simulator.collect`. */
 export interface AbstractCode {
@@ -73,8 +74,8 @@ export class Simulator {
 
   isInitialised(related: number): boolean {
     if (this.startStates === undefined) {
-      this.abstract.from.set(this.abstract.initial);
-      this.startStates = this.gather(this.abstract.starts);
+      const { initial, from, starts } = this.abstract;
+      this.startStates = this.gather(() => forEachState(initial, from, starts));
     }
     const starts = this.startStates;
     const isStart = (state: number): boolean => this.has(starts, state);

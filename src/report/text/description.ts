@@ -47,6 +47,12 @@ function machineLines(machine: MachineDescription, seen: Set<string>, width: num
       ? ""
       : `(${args.map(({ name, type }) => (name ? `${name}: ${type}` : type)).join(", ")})`;
   const members: { label: string; member: MemberDescription; rest: string }[] = [
+    ...machine.statics.map((member) => ({
+      label: "static",
+      member,
+      rest: `${signature(member)}: ${member.type}`,
+    })),
+    ...machine.assumptions.map((member) => ({ label: "assume", member, rest: "" })),
     ...machine.vars.map((member) => ({ label: "var", member, rest: `${signature(member)}: ${member.type}` })),
     ...machine.channels.map((member) => ({
       label: "channel",

@@ -40,6 +40,8 @@ export type SearchFinding =
 interface Confirmed {
   /** The step from the path's last state that the finding is about. */
   readonly step?: Behaviour["steps"][number];
+  /** For an error in `init`, the state before it. */
+  readonly initial?: State;
   /** Absent for the witness of a `reachable`. */
   readonly explanation?: Explanation;
   readonly refinement?: { readonly simulation: ReferenceSimulation; readonly breach: SimulationViolation };
@@ -76,8 +78,13 @@ export function confirmFinding(
   const prefix: Behaviour = isAtInit
     ? { initial: interpreter.initial(), sentAtStart: [], steps: [] }
     : { initial: outcomes[0].state, sentAtStart: outcomes[0].sent, steps: outcomes.slice(1) };
-  const { step, explanation, refinement } = confirm(interpreter, statesOf(prefix), finding);
-  const behaviour = step ? { ...prefix, steps: [...prefix.steps, step] } : prefix;
+  const {
+    step,
+    initial = prefix.initial,
+    explanation,
+    refinement,
+  } = confirm(interpreter, statesOf(prefix), finding);
+  const behaviour = { ...prefix, initial, steps: step ? [...prefix.steps, step] : prefix.steps };
   const states = statesOf(behaviour);
   const types = new TypeTable(from?.types);
   const attacker = new AttackerHistory(interpreter, behaviour, types);
@@ -260,6 +267,7 @@ function confirmRuleError(interpreter: Interpreter, state: State, at: "init" | "
     disagree(at === "init" ? "the start has no error" : "no step from the last state fails");
   return {
     step: at === "rule" ? failed : undefined,
+    initial: failed.initial,
     explanation:
       at === "rule"
         ? explainFailedStep(interpreter, state, failed)

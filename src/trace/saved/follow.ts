@@ -3,11 +3,12 @@
  */
 import { List, Map as ValueMap, Set as ValueSet } from "immutable";
 import { WELL_DEFINED } from "../../asm/core/model.js";
-import type { State } from "../../asm/core/value.js";
+import type { State, Value } from "../../asm/core/value.js";
 import type { EvalError } from "../../asm/interpret/frame.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
-import { valueIn } from "../../asm/interpret/layout.js";
+import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import type { StepOutcome } from "../../asm/interpret/outcome.js";
+import { fits } from "../../asm/semantics/domain.js";
 import type { ReferenceSimulation, SimulationViolation } from "../../refinement/simulation/reference.js";
 import { positionOf } from "../../result/problems.js";
 import type { Assignment, PropertyResult } from "../../result/result.js";
@@ -18,7 +19,7 @@ import type { SavedTrace } from "./format.js";
 import { refuse } from "./read.js";
 import { holdsFresh, type ValuePair, Renaming } from "./renaming.js";
 import { type Departure, StepMatcher, type MatchedStep } from "./step-matcher.js";
-import { agrees } from "./values.js";
+import { agrees, valueFromJson } from "./values.js";
 
 /** A property that fails, a `reachable` that is reached, or an error. */
 export interface ReplayFinding {
@@ -84,7 +85,7 @@ function followUnder(
   };
   let best: FollowedRun | undefined;
   for (const { outcome: start, renaming, startDiffers } of startsLike(interpreter, saved.initial, first)) {
-    const initial = start.kind === "step" ? start.state : interpreter.initial();
+    const initial = start.kind === "step" ? start.state : (start.initial ?? interpreter.initial());
     const steps: TakenStep[] = [];
     const run = (end: Pick<FollowedRun, "finding" | "departure">): FollowedRun => ({
       behaviour: { initial, sentAtStart: start.sent, steps: [...steps] },
@@ -160,7 +161,14 @@ function* startsLike(
   let closest: MatchedStep[] = [];
   let least = Infinity;
   let failed: TakenStep | undefined;
-  for (const start of interpreter.starts()) {
+  const fixed = (location: StateLocation): Value | undefined => {
+    const json = saved.get(placeOf(assignmentAt(location, interpreter.initial())));
+    const value = json === undefined ? undefined : valueFromJson(json, location.groundType);
+    return value !== undefined && fits(value, location.groundType) ? value : undefined;
+  };
+  // The statics are as they were saved, unless the assumptions no longer allow that.
+  const [isAllowed] = interpreter.initials({ fixed });
+  for (const start of interpreter.starts(interpreter.initials(isAllowed ? { fixed } : { limited: true }))) {
     if (start.kind === "failed") failed ??= start;
     if (start.kind !== "step") continue;
     const pairs = new Map<string, ValuePair>();

@@ -18,6 +18,14 @@ interface Slot {
 
 const ABSENT = new Data(NONE, []);
 
+/** Copies each state from `States.encodeAll` in turn to `into`, which is one state wide, and calls `visit`. */
+export function forEachState(states: Int32Array, into: Int32Array, visit: () => void): void {
+  for (let at = 0; at < states.length; at += into.length) {
+    for (let i = 0; i < into.length; i++) into[i] = states[at + i];
+    visit();
+  }
+}
+
 /** Encodes, decodes and compares the packed states of one machine. */
 export class States {
   readonly fields: readonly Field[];
@@ -54,6 +62,22 @@ export class States {
     const words = new Int32Array(this.width);
     this.locations.forEach(({ storage, index }, i) => this.write(words, storage, index, state.get(i) ?? 0));
     return words;
+  }
+
+  /** The packed states, one after another. */
+  encodeAll(states: Iterable<State>): Int32Array {
+    let words = new Int32Array(this.width);
+    let length = 0;
+    for (const state of states) {
+      if (length === words.length) {
+        const roomier = new Int32Array(2 * length);
+        roomier.set(words);
+        words = roomier;
+      }
+      words.set(this.encode(state), length);
+      length += this.width;
+    }
+    return words.slice(0, length);
   }
 
   decode(words: Int32Array): State {

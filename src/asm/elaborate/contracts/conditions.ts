@@ -180,7 +180,9 @@ function lowerPlace(
   if (!entity) unknownName(scope, head, { what: "var" });
   // In an interface's clause, a def may stand for one of its vars.
   const written = declaringMachine.names.entities.get(head.text)?.[0];
-  const variable = [entity, written].find((meaning) => meaning?.kind === "var" && !meaning.event);
+  const variable = [entity, written].find(
+    (meaning) => meaning?.kind === "var" && !meaning.event && !meaning.static,
+  );
   if (variable?.kind !== "var") fail("not-assignable", head.span, `'${head.text}' is not a var`, { help });
   const { params } = entity.kind === "def" ? entity.cell.get(head.span).def : variable.cell.get(head.span);
   if (args.length > 0) requireArity(call, params.length);

@@ -47,6 +47,9 @@ export function viewThrough(scope: Scope, machine: MachineScope, claim: Implemen
       const help = `declare a var or a def that stands for it, as in 'def ${name.text} = ...'`;
       const stands = ours?.kind === "var" || ours?.kind === "def";
       entities.set(name.text, [stands ? ours : lacks("var or def", member.syntax, help)]);
+    } else if (kind === "static") {
+      const stands = ours?.kind === "def" || (ours?.kind === "var" && ours.static);
+      entities.set(name.text, [stands ? ours : lacks("static or def", member.syntax)]);
     } else if (kind === "channel" || kind === "event") {
       entities.set(name.text, [ours ?? lacks(kind, member.syntax)]);
     } else if (theirs && isStatic(theirs)) {

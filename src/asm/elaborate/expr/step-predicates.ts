@@ -96,7 +96,9 @@ export function lowerUnchanged(scope: Scope, call: ReferenceSite): Expr {
   const tests = [...names.entities.values()]
     .flat()
     .flatMap((entity) =>
-      entity.kind === "var" && !entity.event ? [isUnchanged(entity.cell.get(span), span)] : [],
+      entity.kind === "var" && !entity.event && !entity.static
+        ? [isUnchanged(entity.cell.get(span), span)]
+        : [],
     );
   return stepPredicate(conjunction(tests, span));
 }

@@ -1,6 +1,6 @@
 /** Gives each declaration its entity, and types it when it is first needed. */
 
-import { declared, type Mutable } from "../../core/build.js";
+import { declared, type Mutable, read, use } from "../../core/build.js";
 import { allPartsOf, asForm } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
@@ -79,6 +79,10 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
         `the initial value of '${name.text}' reads itself`,
       );
       return { kind: "var", name, syntax, cell, definition, head };
+    }
+    case "static": {
+      const cell = lazy(() => lowerStatic(inner, syntax), `the type of '${name.text}' depends on itself`);
+      return { kind: "var", name, syntax, cell, head, static: true };
     }
     case "event": {
       const cell = lazy(() => lowerEvent(scope, syntax), `the type of '${name.text}' depends on itself`);
@@ -231,13 +235,33 @@ function defineDef(scope: Scope, syntax: DeclarationOf<"def">, { def, result }: 
   return true;
 }
 
-function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "channel">): Local[] {
+function lowerArguments(scope: Scope, syntax: DeclarationOf<"var" | "static" | "channel">): Local[] {
   return lowerParameters(scope, syntax.params, (type, span) => {
     requireFinite(type, span);
     if (allPartsOf(type).some(({ kind }) => kind === "bag" || kind === "map")) {
       fail("bad-argument-type", span, `the argument of a ${syntax.kind} cannot hold a bag or a map`);
     }
   });
+}
+
+function lowerStatic(scope: Scope, syntax: DeclarationOf<"static">): Variable {
+  const { span } = syntax.name;
+  const params = lowerArguments(scope, syntax);
+  const type = typeOrBroken(scope, syntax.type, requireStorable);
+  const parts = [type, ...params.map((param) => param.type)].flatMap(allPartsOf);
+  if (parts.some((part) => asForm(part, "term") ?? (part.kind === "symmetric" && part.supply))) {
+    fail("not-allowed-here", span, "a static cannot hold terms or fresh values", {
+      help: "it is chosen before a run makes any; use a symmetric type or a union",
+    });
+  }
+  const head = { ...declared(syntax), params, type, static: true };
+  const variable = withLateFields<Mutable<Variable>>(head, ["initial"]);
+  variable.initial = read(
+    variable,
+    params.map((param) => use(param, span)),
+    span,
+  );
+  return variable;
 }
 
 /** A var with a declared type gets its initial value from `defineVar`. */

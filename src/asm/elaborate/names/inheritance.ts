@@ -131,6 +131,7 @@ function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | 
         "knows",
         "rules",
         "defs",
+        "assumptions",
         "bounds",
         "properties",
         "fairness",

@@ -58,7 +58,7 @@ export type Entity = {
       /** Fills in the body. */
       readonly definition: Lazy<true>;
     }
-  /** An event reads as a var without arguments. */
+  /** An event reads as a var without arguments, and a static as a var that nothing updates. */
   | {
       readonly kind: "var";
       readonly syntax: Pick<DeclarationOf<"var">, "params" | "type">;
@@ -66,6 +66,7 @@ export type Entity = {
       /** Fills in the initial value. */
       readonly definition?: Lazy<true>;
       readonly event?: boolean;
+      readonly static?: boolean;
     }
   | {
       readonly kind: "channel";

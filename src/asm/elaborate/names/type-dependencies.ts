@@ -20,7 +20,7 @@ export function namesIn(root: object, kind: "name" | "member" = "name"): Set<str
 export function headOf(syntax: Declaration): object {
   if (syntax.kind === "def" || syntax.kind === "var")
     return syntax.type ? [syntax.params, syntax.type] : syntax;
-  return syntax.kind === "channel" ? [syntax.params, syntax.type] : syntax;
+  return syntax.kind === "channel" || syntax.kind === "static" ? [syntax.params, syntax.type] : syntax;
 }
 
 /** Whether checking this text may need the type of the declaration that `scope` is typing, which has none yet. */

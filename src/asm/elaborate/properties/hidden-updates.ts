@@ -11,8 +11,8 @@ import type { MachineVariables } from "../hidden-variables.js";
 import type { Hidden } from "../mentions.js";
 
 /**
- * Copies the concrete machine's hidden variables to the abstract one, and also the events that the body does not
- * `set`.
+ * Copies the concrete machine's hidden variables to the abstract one, and also the events and statics that the body
+ * does not `set`.
  */
 export function hiddenUpdates(
   abstract: MachineVariables,
@@ -20,10 +20,9 @@ export function hiddenUpdates(
   set: ReadonlySet<Variable>,
   span: Span,
 ): Stmt[] {
-  const events = abstract.variables.flatMap((variable) => {
-    const source = concrete.variables.find(({ name, event }) => event && name === variable.name);
-    const copies = variable.event && !set.has(variable) && source && isAlike(source, variable);
-    return copies ? [copy(source, variable, span)] : [];
+  const shared = abstract.variables.flatMap((variable) => {
+    const source = set.has(variable) ? undefined : counterpartOf(variable, concrete);
+    return source ? [copy(source, variable, span)] : [];
   });
   const stored = abstract.hidden.filter(({ variable }) => variable.channel?.kind !== "hostile");
   const others = stored.map((hidden) => {
@@ -49,7 +48,17 @@ export function hiddenUpdates(
       note: { message: "it arises here", span: variable.span },
     });
   });
-  return [...events, ...others];
+  return [...shared, ...others];
+}
+
+/** The concrete event or static that an abstract one is copied from, unless the relation says otherwise. */
+export function counterpartOf(variable: Variable, concrete: MachineVariables): Variable | undefined {
+  return concrete.variables.find(
+    (source) =>
+      ((variable.event && source.event) || (variable.static && source.static)) &&
+      source.name === variable.name &&
+      isAlike(source, variable),
+  );
 }
 
 function isAlike(a: Variable, b: Variable): boolean {

@@ -34,7 +34,7 @@ function addSecret(
   { name, param }: SecretSyntax,
 ): void {
   const known = machine.members.flatMap(({ syntax }) =>
-    ["var", "channel", "rule"].includes(syntax.kind) ? [syntax.name.text] : [],
+    ["var", "static", "channel", "rule"].includes(syntax.kind) ? [syntax.name.text] : [],
   );
   if (!known.includes(name.text)) {
     fail("unknown-name", name.span, `${machine.core.name} has no var, channel or rule '${name.text}'`, {

@@ -99,7 +99,7 @@ export function lowerRefinement(
 ): Refinement {
   const { body: own, name } = written ?? giveUp();
   const abstract = stateOf(target);
-  const body = refinement.where ? candidatesFor(refinement.where, abstract) : [...own];
+  const body = refinement.where ? candidatesFor(refinement.where, abstract, concrete) : [...own];
   body.push(...hiddenUpdates(abstract, concrete, variablesUpdated(body), name.span));
   requireAllSet(body, abstract, name);
   if (abstract.attacker) body.push(copyKnowledge(abstract.attacker, concrete.attacker, name.span));

@@ -24,6 +24,7 @@ import type { Stmt } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
 import { boundBy, localsIn, nodesIn, variablesRead } from "../../core/walk.js";
 import type { MachineVariables } from "../hidden-variables.js";
+import { counterpartOf } from "./hidden-updates.js";
 
 /**
  * A conjunct that says what all locations of a variable hold: `A.x == e`, `A.x in s`, or `all(A.f(p) == e for p in
@@ -37,20 +38,26 @@ interface Definition {
   readonly clauses: readonly Clause[];
 }
 
-export function candidatesFor(predicate: Expr, abstract: MachineVariables): Stmt[] {
+export function candidatesFor(
+  predicate: Expr,
+  abstract: MachineVariables,
+  concrete: MachineVariables,
+): Stmt[] {
   const builder = new CandidateBuilder(predicate.span);
   for (let pending = splitConjuncts(predicate), count = Infinity; pending.length < count;) {
     count = pending.length;
     pending = builder.pass(pending);
   }
   const read = variablesRead([...nodesIn([predicate])].filter((node) => node.kind === "at"));
+  const isCopied = (variable: Variable): boolean =>
+    variable.event === true || counterpartOf(variable, concrete) !== undefined;
   // Whether the predicate must decide this variable. The other variables are copied from the concrete machine.
   const isOpen = (variable: Variable): boolean =>
     !variable.hidden &&
     !variable.stepwise &&
     variable !== abstract.attacker?.variable &&
     variable.channel?.kind !== "hostile" &&
-    (!variable.event || read?.has(variable) !== false);
+    (!isCopied(variable) || read?.has(variable) !== false);
   for (const variable of abstract.variables.filter(isOpen)) {
     if (builder.isDecided(variable)) continue;
     if (!isEnumerable(variable.type)) {

@@ -113,6 +113,11 @@ function assignable(scope: Scope, entity: Entity, foreign: boolean, span: Span):
       note: { message: "declare it as a var to let rules change it", span: entity.name.span },
     });
   }
+  if (entity.kind === "var" && entity.static && !foreign) {
+    fail("not-assignable", span, `cannot update '${text}': it is a static`, {
+      note: { message: "declare it as a var to let rules change it", span: entity.name.span },
+    });
+  }
   if (scope.refining && !foreign) {
     fail("not-allowed-here", span, "a refinement cannot change the concrete state", {
       help: `it sets the abstract one, as in '${scope.refining.abstract.core.name}.${text} := ...'`,

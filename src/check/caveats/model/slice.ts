@@ -87,7 +87,7 @@ function nodesBearingOn(machine: Machine, variables: ReadonlySet<Variable>, own:
   const rules = machine.rules.filter(({ body }) => body.some(mayChange));
   const pending = new Set<Node>([
     ...own,
-    ...machine.bounds.map(({ condition }) => condition),
+    ...[...machine.assumptions, ...machine.bounds].map(({ condition }) => condition),
     ...[...variables].map(({ initial }) => initial),
     ...(hasAttacker ? machine.knows : []),
     ...(machine.init?.body ?? []),

@@ -1,6 +1,7 @@
 /** A machine's states and steps as terms. */
 import type { Expr } from "../../../asm/core/expr.js";
 import type { Machine, Rule, Variable } from "../../../asm/core/model.js";
+import { staticsOf } from "../../../asm/core/statics.js";
 import { cached } from "../../cached.js";
 import { exists } from "../../smt/quantifiers.js";
 import {
@@ -93,25 +94,55 @@ export class SymMachine {
     );
   }
 
-  /** Any state that lies within its types and the bounds. */
+  /** Any state that lies within its types and the bounds, and whose statics satisfy the assumptions. */
   anyState(): { state: SymStore; exists: SmtTerm } {
     const fresh = freshState(this.translator, this.machine);
     const state: SymStore = (variable, args) => fresh.read(variable, args);
-    return { state, exists: and(fresh.wellTyped, this.bounds(state).within) };
+    return { state, exists: all([fresh.wellTyped, this.assumptions(state).hold, this.bounds(state).within]) };
   }
 
-  start(chooser = SOLVER_CHOOSES): SymStep {
+  /**
+   * A start, with the statics of `given`. Without that the solver picks them, which is sound only for a start whose
+   * existence a query asserts.
+   */
+  start(chooser = SOLVER_CHOOSES, given?: SymStore): SymStep {
+    const variables = staticsOf(this.machine);
+    if (given === undefined && chooser !== SOLVER_CHOOSES && variables.length > 0)
+      throw new Untranslatable(variables[0].span, "all the values of a static");
+    const fresh = freshState(this.translator, { ...this.machine, variables: given ? [] : variables });
+    const statics: SymStore = given ?? ((variable, args) => fresh.read(variable, args));
+    const { hold, fail } = this.assumptions(statics);
+    const step = this.startWith(statics, chooser);
+    return {
+      ...step,
+      exists: all([fresh.wellTyped, hold, step.exists]),
+      fails: and(fresh.wellTyped, or(fail, and(hold, step.fails))),
+    };
+  }
+
+  /** Whether all the assumptions are true, and whether one has an error while none is false. */
+  assumptions(state: SymStore): { hold: SmtTerm; fail: SmtTerm } {
+    const results = this.machine.assumptions.map(({ condition }) =>
+      this.translator.condition(condition, this.frame(state)),
+    );
+    const errs = any(results.map(({ error }) => error));
+    const noneFalse = all(results.map(({ value, error }) => or(error, value)));
+    return { hold: and(not(errs), noneFalse), fail: and(errs, noneFalse) };
+  }
+
+  private startWith(statics: SymStore, chooser: Chooser): SymStep {
     const { translator, machine } = this;
     const valueOf = (variable: Variable, args: readonly SymValue[]): { value: SymValue; error: SmtTerm } =>
       translator.evaluate(variable.initial, this.frame(initial).bindAll(variable.params, args));
     const initial: SymStore = memoised((variable, args) => {
+      if (variable.static) return statics(variable, args);
       if (variable === machine.attacker && machine.knows.length > 0)
         throw new Untranslatable(machine.knows[0].span, "an attacker's deductions");
       return valueOf(variable, args).value;
     });
     const initialFails = any(
       machine.variables
-        .filter((variable) => variable !== machine.attacker)
+        .filter((variable) => variable !== machine.attacker && !variable.static)
         .map((variable) =>
           someLocation(translator, variable, (args) => {
             const { value, error } = valueOf(variable, args);
