@@ -34,12 +34,13 @@ export function standardVariable(sort: SmtSort, index: number, height?: number):
   );
 }
 
-/** A term that `x` must equal for `condition` to be true. */
+/** A term that `x` must equal for `condition` to be true, by one of its equations or by a chain of them. */
 export function solveFor(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
-  for (const { op, args } of conjunctTermsOf(condition)) {
-    if (op !== "=" || !args.includes(x)) continue;
-    const other = args[0] === x ? args[1] : args[0];
-    if (!other.free.includes(x)) return other;
+  const equations = conjunctTermsOf(condition).filter(({ op }) => op === "=");
+  const equals = new Set([x]);
+  for (const term of equals) {
+    if (!term.free.includes(x)) return term;
+    for (const { args } of equations) if (args.includes(term)) for (const side of args) equals.add(side);
   }
   return undefined;
 }

@@ -1,9 +1,9 @@
 /** Quantifiers and comprehensions: `all`, `any`, `sum`, `min`, `max`, and those that build a collection. */
 import type { Clause, Expr } from "../../../asm/core/expr.js";
 import { exists } from "../../smt/quantifiers.js";
-import { and, any, FALSE, int, ite, lt, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
-import { MAX_MEMBERS, refuse, requireAtMost, withSpan } from "../untranslatable.js";
-import { bagOf, mapFrom, setFrom } from "../values/collections.js";
+import { and, any, FALSE, or, type SmtTerm, TRUE } from "../../smt/term.js";
+import { MAX_MEMBERS, requireAtMost, withSpan } from "../untranslatable.js";
+import { bagOf, contains, mapFrom, setFrom } from "../values/collections.js";
 import { membersOf } from "../values/members.js";
 import { seqOf } from "../values/sequences.js";
 import {
@@ -11,13 +11,17 @@ import {
   errorFree,
   forEvery,
   forSome,
-  intOf,
   isExplicit,
+  lazySet,
   type ListingKind,
+  member,
   type SymMember,
   type SymOutcome,
+  type SymValue,
 } from "../values/value.js";
+import { extremumOf } from "./extrema.js";
 import type { SymFrame } from "./frame.js";
+import { byCounting } from "./quorums.js";
 import { sumOf } from "./sums.js";
 import type { Translator } from "./translator.js";
 
@@ -28,12 +32,13 @@ interface SymBinding {
   readonly frame: SymFrame;
 }
 
-/** The listing `explicit` is like `any`, but avoids variables where it can. */
+/** The listing `explicit` is like `any`, but avoids variables where it can. `only` keeps one loop to one value. */
 function bindingsOf(
   translator: Translator,
   clauses: readonly Clause[],
   frame: SymFrame,
   listing: ListingKind | "explicit",
+  only?: { readonly loop: Clause; readonly value: SymValue },
 ): SymOutcome<SymBinding[]> {
   const errors: SmtTerm[] = [];
   const valueOf = <T>({ variables, guard }: SymBinding, { value, error }: SymOutcome<T>): T => {
@@ -54,13 +59,11 @@ function bindingsOf(
       return [binding];
     }
     const domain = valueOf(binding, translator.evaluate(clause.domain, frame));
-    const members = withSpan(clause.domain.span, () =>
-      listing !== "explicit"
-        ? membersOf(domain, listing)
-        : domain.kind === "set"
-          ? domain.list(true)
-          : membersOf(domain),
-    );
+    const members = withSpan(clause.domain.span, () => {
+      if (clause === only?.loop) return [member(only.value, contains(domain, only.value))];
+      if (listing !== "explicit") return membersOf(domain, listing);
+      return domain.kind === "set" ? domain.list(true) : membersOf(domain);
+    });
     return members.map((m) => {
       const inner = {
         variables: [...binding.variables, ...m.variables],
@@ -114,33 +117,52 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
   };
   switch (expr.op) {
     case "all":
-      return from("any", (members) => errorFree(forEvery(members, (m) => boolOf(m.value))));
-    case "any":
-      return from("any", (members) => errorFree(forSome(members, (m) => boolOf(m.value))));
+    case "any": {
+      const quantify = expr.op === "all" ? forEvery : forSome;
+      return byCounting(translator, expr, frame, () =>
+        from("any", (members) => errorFree(quantify(members, (m) => boolOf(m.value)))),
+      );
+    }
     case "sum":
       return from("distinct", (members) => sumOf(members, () => items("ordered").value));
     case "min":
-    case "max":
-      return from("explicit", (members) => extremumOf(expr.op === "min", members));
+    case "max": {
+      const { op } = expr;
+      return from("explicit", (members) => extremumOf(op, members));
+    }
     case "collect":
       if (expr.type.kind === "seq") return from("ordered", (members) => errorFree(seqOf(members)));
       if (expr.type.kind === "bag") return from("distinct", (members) => errorFree(bagOf(members)));
       return from("any", (members) => {
         const list = (explicit: boolean): SymMember[] =>
           isExplicit(members) ? members : items(explicit ? "explicit" : "any").value;
-        return expr.type.kind === "map" ? mapFrom(list) : errorFree(setFrom(list));
+        if (expr.type.kind === "map") return mapFrom(list);
+        const set = setFrom(list);
+        const has = isExplicit(members) ? undefined : familyTestOf(translator, expr, frame);
+        return errorFree(has ? lazySet({ ...set, has }) : set);
       });
   }
 }
 
-function extremumOf(least: boolean, members: readonly SymMember[]): SymOutcome<SmtTerm> {
-  if (!isExplicit(members)) refuse(`the ${least ? "min" : "max"} of a collection of unknown size`);
-  let [best, found] = [int(0), FALSE];
-  for (const [i, { guard, value }] of members.entries()) {
-    const term = intOf(value);
-    const better = least ? lt(term, best) : lt(best, term);
-    best = i === 0 ? term : ite(and(guard, or(not(found), better)), term, best);
-    found = or(found, guard);
-  }
-  return { value: best, error: not(found) };
+/**
+ * The membership test of a family of collections such as `{q for q in subsets(Node) if size(q) > 1}`. It puts the
+ * candidate in the place of `q`, which needs no quantifier over collections.
+ */
+function familyTestOf(
+  translator: Translator,
+  { clauses, body }: Expr & { kind: "fold" },
+  frame: SymFrame,
+): ((candidate: SymValue) => SmtTerm) | undefined {
+  if (body.kind !== "local" || !("element" in body.type)) return undefined;
+  const loop = clauses.find(
+    (clause) =>
+      clause.kind === "for" &&
+      clause.domain.type.kind !== "map" &&
+      clause.pattern.kind === "bind" &&
+      clause.pattern.local === body.local,
+  );
+  return (
+    loop &&
+    ((value) => forSome(bindingsOf(translator, clauses, frame, "any", { loop, value }).value, () => TRUE))
+  );
 }

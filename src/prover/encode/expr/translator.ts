@@ -20,10 +20,11 @@ import {
   TRUE,
 } from "../../smt/term.js";
 import { refuse, withSpan } from "../untranslatable.js";
-import { bagOf, mapFrom, setOf, sizeOf, subsetsOf } from "../values/collections.js";
+import { bagOf, mapFrom, setOf, sizeOf } from "../values/collections.js";
 import { domainOf } from "../values/domains.js";
 import { firstOf, merge } from "../values/merge.js";
 import { slice } from "../values/sequences.js";
+import { subsetsOf } from "../values/subsets.js";
 import { fits } from "../values/types.js";
 import {
   boolOf,
@@ -160,7 +161,7 @@ export class Translator {
           };
         });
       case "unary":
-        return this.strict([expr.operand], frame, ([operand]) => unary(expr, operand));
+        return this.strict([expr.operand], frame, ([operand]) => unary(this, expr, operand));
       case "binary":
         return this.binary(expr, frame);
       case "construct":
@@ -273,7 +274,8 @@ function andThen<T>(first: SymOutcome<T>, next: (value: T) => SymOutcome): SymOu
   return { value, error: or(first.error, error) };
 }
 
-function unary({ op }: Of<"unary">, operand: SymValue): SymOutcome {
+function unary(translator: Translator, expr: Of<"unary">, operand: SymValue): SymOutcome {
+  const { op } = expr;
   switch (op) {
     case "not":
       return errorFree(not(boolOf(operand)));
@@ -281,8 +283,10 @@ function unary({ op }: Of<"unary">, operand: SymValue): SymOutcome {
       return errorFree(sub(int(0), intOf(operand)));
     case "size":
       return errorFree(sizeOf(operand));
-    case "subsets":
-      return errorFree(subsetsOf(operand));
+    case "subsets": {
+      const written = translator.symType(expr.operand.type);
+      return errorFree(subsetsOf(operand, "element" in written ? written.element : written));
+    }
     case "unwrap":
       return { value: fieldOf(operand, SOME, 0), error: not(hasTag(operand, SOME)) };
     default:

@@ -1,23 +1,11 @@
 /** Operations on symbolic sets, bags and maps. */
 import { SOME } from "../../../asm/core/types.js";
 import { substitute } from "../../smt/quantifiers.js";
-import {
-  all,
-  and,
-  bool,
-  BOOL_SORT,
-  FALSE,
-  implies,
-  le,
-  lt,
-  not,
-  or,
-  type SmtTerm,
-  variable,
-} from "../../smt/term.js";
+import { and, FALSE, le, lt, not, or, type SmtTerm } from "../../smt/term.js";
 import { refuse } from "../untranslatable.js";
-import { copies, equal, isSubset } from "./compare.js";
+import { copies, equal } from "./compare.js";
 import { countMembers } from "./counting.js";
+import { witnessesOf } from "./descriptions.js";
 import { membersOf } from "./members.js";
 import { firstOf, merge, substituteIn } from "./merge.js";
 import {
@@ -28,8 +16,6 @@ import {
   hasTag,
   isExplicit,
   lazySet,
-  MAX_EXPLICIT_LIST,
-  MAX_SHORT_LIST,
   member,
   NEVER,
   NONE_VALUE,
@@ -82,16 +68,11 @@ export function mapFrom(list: (explicit: boolean) => readonly SymMember[]): SymO
   const at = (wanted: SymValue): SymValue =>
     firstOf(
       list(true).map((entry) => {
-        const [x] = entry.variables;
-        if (entry.variables.length === 0)
-          return member(content(entry), and(entry.guard, equal(key(entry), wanted)));
-        if (wanted.kind !== "term") return member(NEVER, FALSE);
-        const chosen = new Map([[x, wanted]]);
-        return member(substituteIn(content(entry), chosen), substitute(entry.guard, chosen));
+        const isWanted = and(entry.guard, equal(key(entry), wanted));
+        const witnesses = witnessesOf(entry.variables, isWanted);
+        return member(substituteIn(content(entry), witnesses), substitute(isWanted, witnesses));
       }),
     );
-  if (entries.some((entry) => entry.variables.length > 1 || entry.variables.some((x) => x !== key(entry))))
-    refuse("a map built from a collection of unknown size");
   const error = forSome(entries, (entry) => not(equal(at(key(entry)), content(entry))));
   return { value: { kind: "map", keys, at }, error };
 }
@@ -137,31 +118,6 @@ function copiesWhere(a: SymBag, b: SymBag, keep: (earlier: SmtTerm, inB: SmtTerm
       member(value, and(guard, keep(copies(a.members.slice(0, i), value), copies(b.members, value)))),
     ),
   );
-}
-
-export function subsetsOf(collection: SymValue): SymSet {
-  const set = asSet(collection);
-  const list = (explicit: boolean): SymMember[] => {
-    const members = membersOf(set, "distinct");
-    if (!isExplicit(members)) refuse("the subsets of a set of unknown size");
-    const subset = (variables: SmtTerm[], chosen: SmtTerm[]): SymMember => {
-      const kept = members.map((m, i) => member(m.value, chosen[i])).filter(({ guard }) => guard !== FALSE);
-      const guard = all(members.map((m, i) => implies(chosen[i], m.guard)));
-      return { variables, guard, value: { ...setOf(kept), distinct: true } };
-    };
-    if (2 ** members.length > (explicit ? MAX_EXPLICIT_LIST : MAX_SHORT_LIST)) {
-      const variables = members.map(() => variable(BOOL_SORT));
-      return [subset(variables, variables)];
-    }
-    return Array.from({ length: 2 ** members.length }, (_, bits) =>
-      subset(
-        [],
-        members.map((_, i) => bool(((bits >> i) & 1) === 1)),
-      ),
-    );
-  };
-  const element = set.element && ({ kind: "set", element: set.element } as const);
-  return lazySet({ has: (value) => isSubset(value, set), list, distinct: true, element });
 }
 
 /** A map's value for a key, as an option. */

@@ -21,6 +21,7 @@ import {
 import { MAX_MEMBERS, refuse, requireAtMost } from "../untranslatable.js";
 import { bagOf, mapFrom, setOf } from "./collections.js";
 import { equal } from "./compare.js";
+import { contentOf, handleSortOf } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf } from "./merge.js";
 import {
@@ -119,6 +120,12 @@ function everyValue(type: SymType, limit = MAX_EXPLICIT_LIST): readonly SymValue
   return values.length <= limit ? values : undefined;
 }
 
+/** Whether the values of a collection type are too many or too long to be spelled out, so that they need handles. */
+export function needsHandle(type: SymType): boolean {
+  if (type.kind === "set") return everyValue(type.element) === undefined;
+  return type.kind === "map" && everyValue(keyAndContentOf(type)[0]) === undefined;
+}
+
 /** Like `everyValue`, but throws `Untranslatable` if the values cannot be listed. */
 export function requireEveryValue(type: SymType): readonly SymValue[] {
   return (
@@ -174,6 +181,7 @@ export function quantifiedValue(type: SymType): SymMember {
   });
   const build = (part: SymType): SymValue => {
     refuseTerms(part);
+    if (needsHandle(part)) return contentOf(unknown(handleSortOf(part)));
     switch (part.kind) {
       case "never":
         return NEVER;

@@ -12,13 +12,16 @@ import {
   INT_SORT,
   ite,
   lt,
+  type SmtDeclaration,
   type SmtInterval,
   type SmtSort,
   type SmtTerm,
+  TRUE,
 } from "../../smt/term.js";
-import { bagOf, contains, lookup } from "./collections.js";
+import { bagOf, contains, lookup, setWhere } from "./collections.js";
 import { copies } from "./compare.js";
-import { domainOf, requireEveryValue } from "./domains.js";
+import { domainOf, needsHandle, requireEveryValue } from "./domains.js";
+import { extensionalityOf, handleOf, handleSortOf } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf, substituteIn } from "./merge.js";
 import {
@@ -35,6 +38,7 @@ import {
   asSeq,
   fieldOf,
   hasTag,
+  isExplicit,
   lazySet,
   NEVER,
   restrict,
@@ -49,6 +53,8 @@ import {
  */
 export function flatten(value: SymValue, type: SymType): SmtTerm[] {
   refuseTerms(type);
+  if (needsHandle(type))
+    return [value.kind === "never" ? defaultTermOf(handleSortOf(type)) : handleOf(value, type)];
   const flattenIf = (condition: SmtTerm, part: SymValue, of: SymType): SmtTerm[] =>
     flatten(part, of).map((term) => ite(condition, term, defaultTermOf(term.sort)));
   switch (type.kind) {
@@ -95,7 +101,7 @@ type FreshFunction = (args: readonly SmtTerm[]) => SymValue;
 export function freshFunction(type: SymType, params: readonly SmtSort[]): FreshFunction {
   refuseTerms(type);
   const unknown = (sort: SmtSort, interval?: SmtInterval): ((args: readonly SmtTerm[]) => SmtTerm) => {
-    const declaration = declare(params, sort, interval);
+    const declaration = declareFunction(params, sort, interval);
     return (args) => apply(declaration, args);
   };
   switch (type.kind) {
@@ -143,11 +149,17 @@ export function freshFunction(type: SymType, params: readonly SmtSort[]): FreshF
   }
 }
 
+function declareFunction(params: readonly SmtSort[], sort: SmtSort, interval?: SmtInterval): SmtDeclaration {
+  const declaration = declare(params, sort, interval);
+  declaration.axioms.push(...extensionalityOf(params));
+  return declaration;
+}
+
 function freshSetFunction(
   element: SymType,
   params: readonly SmtSort[],
 ): (args: readonly SmtTerm[]) => SymSet {
-  const declaration = declare([...params, ...sortsOf(element)], BOOL_SORT);
+  const declaration = declareFunction([...params, ...sortsOf(element)], BOOL_SORT);
   const domain = domainOf(element);
   return (args) => {
     const marked = (x: SymValue): SmtTerm => apply(declaration, [...args, ...flatten(x, element)]);
@@ -175,8 +187,19 @@ export function freshValue(type: SymType, scope: readonly SmtTerm[] = []): SymCh
   return { value, guard: isValueOf(value, type) };
 }
 
+/** Any subset of `base`. The solver may pick a different one for each value of the variables in `scope`. */
+export function freshSubset(
+  { base, within }: NonNullable<SymSet["subsetsOf"]>,
+  scope: readonly SmtTerm[] = [],
+): SymSet {
+  const isChosen = declareFunction([...scope.map(({ sort }) => sort), ...sortsOf(within)], BOOL_SORT);
+  return setWhere(base, (x) => apply(isChosen, [...scope, ...flatten(x, within)]));
+}
+
 /** Any member of a collection. The solver may pick a different one for each value of the variables in `scope`. */
 export function freshMember(collection: SymValue, scope: readonly SmtTerm[] = []): SymChoice {
+  if (collection.kind === "set" && collection.subsetsOf && !isExplicit(collection.subsetsOf.base.list(true)))
+    return { value: freshSubset(collection.subsetsOf, scope), guard: TRUE };
   if (collection.kind === "set" && collection.element) {
     const { value, guard } = freshValue(collection.element, scope);
     return { value, guard: and(guard, collection.has(value)) };

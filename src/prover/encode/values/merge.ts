@@ -1,6 +1,7 @@
 /** If-then-else and substitution, lifted from terms to symbolic values. */
 import { substitute } from "../../smt/quantifiers.js";
 import { FALSE, ite, not, type SmtTerm, TRUE, variable } from "../../smt/term.js";
+import { contentOf, ownHandleOf } from "./handles.js";
 import { compact, lazySet, NEVER, restrict, type SymMember, type SymSet, type SymValue } from "./value.js";
 
 /** `then` where the condition is true, and `otherwise` elsewhere. */
@@ -71,6 +72,8 @@ export function firstOf(cases: readonly Omit<SymMember, "variables">[]): SymValu
 export function substituteIn(value: SymValue, replacements: ReadonlyMap<SmtTerm, SmtTerm>): SymValue {
   if (replacements.size === 0) return value;
   const term = (part: SmtTerm): SmtTerm => substitute(part, replacements);
+  const handle = ownHandleOf(value);
+  if (handle) return contentOf(term(handle));
   const inner = (part: SymValue): SymValue => substituteIn(part, replacements);
   const entry = (m: SymMember): SymMember => ({ ...m, guard: term(m.guard), value: inner(m.value) });
   // The argument of `has` or `at` may contain the variables that are being replaced, and there they must stay. So they

@@ -85,6 +85,88 @@ export function keyAndContentOf(type: SymType & { kind: "map" }): SymType[] {
   return type.element.variants[0].fields.map((field) => field.type);
 }
 
+/** The ends of ranges, the sizes and the capacities that a type mentions. */
+export function boundsIn(type: SymType): SmtTerm[] {
+  switch (type.kind) {
+    case "bool":
+    case "never":
+      return [];
+    case "int":
+      return type.range ? [type.range.low, type.range.high] : [];
+    case "symmetric":
+      return [type.size];
+    case "data":
+      return type.variants.flatMap(({ fields }) => fields.flatMap((field) => boundsIn(field.type)));
+    case "set":
+    case "map":
+      return boundsIn(type.element);
+    case "seq":
+    case "bag":
+      return [...(type.capacity ? [type.capacity] : []), ...boundsIn(type.element)];
+  }
+}
+
+const typeKeys = new WeakMap<SymType, string>();
+
+/** A cache key. Types with the same key have the same values. */
+export function typeKeyOf(type: SymType): string {
+  return cached(typeKeys, type, () => `${type.kind}(${partsOfKey(type).join()})`);
+}
+
+function partsOfKey(type: SymType): (string | number | undefined)[] {
+  switch (type.kind) {
+    case "bool":
+    case "never":
+    case "int":
+      return boundsIn(type).map(({ id }) => id);
+    case "symmetric":
+      return [type.id, type.size.id];
+    case "data":
+      return [
+        type.id,
+        ...type.variants.map(({ fields }) => `[${fields.map((field) => typeKeyOf(field.type)).join()}]`),
+      ];
+    case "set":
+    case "map":
+      return [typeKeyOf(type.element)];
+    case "seq":
+    case "bag":
+      return [typeKeyOf(type.element), type.capacity?.id];
+  }
+}
+
+/** The type that holds every value that an expression of this type can have. It is `type` itself if that does. */
+export function widened(type: SymType): SymType {
+  const wide = withoutBounds(type);
+  return typeKeyOf(wide) === typeKeyOf(type) ? type : wide;
+}
+
+function withoutBounds(type: SymType): SymType {
+  switch (type.kind) {
+    case "bool":
+    case "never":
+    case "symmetric":
+      return type;
+    case "int":
+      return {
+        kind: "int",
+        range: { low: int(Number.MIN_SAFE_INTEGER), high: int(Number.MAX_SAFE_INTEGER) },
+      };
+    case "data": {
+      const variants = type.variants.map(({ name, fields }) => ({
+        name,
+        fields: fields.map((field) => ({ ...field, type: withoutBounds(field.type) })),
+      }));
+      return { ...type, variants };
+    }
+    case "set":
+    case "map":
+    case "seq":
+    case "bag":
+      return { kind: type.kind, element: withoutBounds(type.element) } as SymType;
+  }
+}
+
 export function refuseTerms(type: SymType): void {
   if (type.kind === "data" && type.form === "term") refuse("a cryptographic term");
 }
@@ -127,7 +209,9 @@ function isWithin(value: SymValue, type: SymType, isFresh: boolean): SmtTerm {
       return and(tagged, ...variants);
     }
     case "set":
-      return value.kind === "set" && value.element === type.element ? TRUE : members(type.element);
+      return value.kind === "set" && value.element && typeKeyOf(value.element) === typeKeyOf(type.element)
+        ? TRUE
+        : members(type.element);
     case "map":
       return members(type.element);
     case "seq":

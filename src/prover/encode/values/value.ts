@@ -44,6 +44,8 @@ export interface SymSet {
   readonly element?: SymType;
   /** The set's size, if that is known without counting. */
   readonly size?: SmtTerm;
+  /** Present if the members are all the subsets of `base`, whose own members lie `within` a type without variables. */
+  readonly subsetsOf?: { readonly base: SymSet; readonly within: SymType };
 }
 
 /** A set with more possible members than this is listed with variables, unless an explicit list is asked for. */

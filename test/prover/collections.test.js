@@ -1,0 +1,112 @@
+import { afterAll, describe, expect, test } from "vitest";
+import { instantiate } from "../../dist/asm/interpret/instantiate.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
+import { SymFrame } from "../../dist/prover/encode/expr/frame.js";
+import { Translator } from "../../dist/prover/encode/expr/translator.js";
+import { freshState } from "../../dist/prover/encode/steps/fresh-state.js";
+import { scriptOf } from "../../dist/prover/smt/script.js";
+import { not } from "../../dist/prover/smt/term.js";
+import { modelFromText } from "../helpers/models.js";
+
+/** Enough for the solver to find a proof like those of the true claims. */
+const SHORT_EFFORT = 300_000;
+
+const solver = new Z3Solver();
+afterAll(() => solver.close());
+
+/** The solver's answer to whether a condition can be untrue in some state, with the params open or pinned. */
+async function refutation(members, condition, open, effort) {
+  const model = modelFromText(`
+    param n: 1.. = 3
+    type Node = symmetric n
+    machine M {
+      ${members}
+      invariant Claim: ${condition}
+    }`);
+  const [machine] = model.checked;
+  const translator = new Translator(instantiate(model, new Map()), new Set(open ? model.constants : []));
+  const current = freshState(translator, machine);
+  const holds = translator.holds(machine.properties[0].condition, new SymFrame({ current }));
+  return (await solver.check(scriptOf([current.wellTyped, not(holds)]).text, 20, effort)).kind;
+}
+
+/** Each true claim must be proved for any size. Each false one must fail with three nodes, and not be proved. */
+function claims(members, truths, falsehoods) {
+  test.each(truths)("%s is proved", { timeout: 30_000 }, async (claim) => {
+    expect(await refutation(members, claim, true)).toBe("unsat");
+  });
+  test.each(falsehoods)("%s is not proved", { timeout: 30_000 }, async (claim) => {
+    expect(await refutation(members, claim, false)).toBe("sat");
+    expect(await refutation(members, claim, true, SHORT_EFFORT)).not.toBe("unsat");
+  });
+}
+
+describe("min and max", () => {
+  claims(
+    `var s: Set<Node> = {}
+     var t: Set<Node> = {}
+     var load(Node): 0..n = 0`,
+    [
+      "all(load(x) <= max(load(y) for y in s) for x in s)",
+      "any(load(x) == min(load(y) for y in Node) for x in Node)",
+      "s != {} and s <= t implies min(load(x) for x in t) <= min(load(x) for x in s)",
+      "all(max(load(y) for y in Node if load(y) <= load(x)) == load(x) for x in Node)",
+    ],
+    [
+      "max(load(x) for x in s) >= 0",
+      "all(load(x) <= max(load(y) for y in s + {x} - t) for x in t if s - t != {})",
+    ],
+  );
+});
+
+describe("subsets", () => {
+  claims(
+    `var s: Set<Node> = {}
+     var t: Set<Node> = {}
+     var load(Node): 0..n = 0
+     def quorums: Set<Set<Node>> = {q for q in subsets(Node) if 2 * size(q) > n}`,
+    [
+      "s * t in subsets(s)",
+      "any(2 * size(q) > n and all(x in s for x in q) for q in subsets(Node)) iff 2 * size(s) > n",
+      "any(q <= s for q in quorums) iff s in quorums",
+      "all(x in s for q in subsets(s) for x in q if q != t)",
+      "all(k > n for q in subsets({load(x) + n + 1 for x in s}) for k in q)",
+    ],
+    [
+      "s in subsets(t)",
+      "any(2 * size(q) > n and q <= s for q in subsets(Node)) iff 2 * size(s) >= n - 1",
+      "all(q != t for q in subsets(s))",
+      "all(k <= n for q in subsets({load(x) + 1 for x in s}) for k in q)",
+      "any(1 / (n - size(q)) >= 0 and q <= {} for q in subsets(Node))",
+    ],
+  );
+});
+
+describe("sets inside sets and arguments", () => {
+  claims(
+    `var s: Set<Node> = {}
+     var t: Set<Node> = {}
+     var family: Set<Set<Node>> = {}
+     var weight(Set<Node>): 0..n = 0`,
+    [
+      "s <= t and t <= s implies weight(s) == weight(t)",
+      "s in family and all(q <= t for q in family) implies s <= t",
+      "s + t in family implies t + s in family",
+    ],
+    ["s <= t implies weight(s) == weight(t)", "s in family implies s * t in family"],
+  );
+});
+
+describe("maps", () => {
+  claims(
+    `var s: Set<Node> = {}
+     var load(Node): 0..n = 0
+     var owner: Map<Node, Node> = {}`,
+    [
+      "all({(y, y): load(y) for y in s}[(x, x)] == load(x) for x in s)",
+      "all(load(x) != load(y) for x in s, y in s if x != y) implies all({load(y): y for y in s}[load(x)] == x for x in s)",
+      "all(x in s for (_, x) in {k: v for (k, v) in owner if v in s})",
+    ],
+    ["all({load(y): y for y in s}[load(x)] != none for x in s)"],
+  );
+});
