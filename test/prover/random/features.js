@@ -1,0 +1,82 @@
+// Compares proofs without bounds with searches at several sizes, on random models of each feature of the prover.
+import { expect } from "vitest";
+import { runCheck } from "../../../dist/check/run.js";
+import { runProof } from "../../../dist/commands/prove/run.js";
+import { engineHere } from "../../helpers/engine.js";
+import { modelFromText } from "../../helpers/models.js";
+import { handshake, orders } from "./templates/channels.js";
+import { census, election, ledger, voting } from "./templates/counting.js";
+import { lawsOfSizes, lawsOfSubsets, lawsOfSums } from "./templates/laws.js";
+import { BACKWARD, FORWARD } from "./templates/simulations.js";
+import { Variation } from "./variation.js";
+
+export const FEATURES = {
+  sums: [ledger, lawsOfSums],
+  "sizes and majorities": [voting, lawsOfSizes, census],
+  subsets: [election, lawsOfSubsets],
+  "forward simulations": FORWARD,
+  "backward simulations": BACKWARD,
+  "lossy channels": [handshake],
+  "hostile channels": [orders],
+};
+
+/** The searches that check a proof. The faults of the templates lie within these depths. */
+const SEARCHES = [{ nodes: 1 }, { nodes: 2 }, { nodes: 3, depth: 6 }, { nodes: 4, depth: 6 }];
+const SECONDS_PER_QUERY = 10;
+
+/** The least shares of the models that are proved, that are false, and that are false only from three nodes on. */
+const SHARES = { proved: 1 / 3, refuted: 1 / 3, late: 1 / 8 };
+
+const engine = engineHere();
+
+/** Each template in turn gets four seeds, which are all the kinds of `Variation`. */
+export function modelOf(feature, seed) {
+  const templates = FEATURES[feature];
+  const variation = new Variation(seed);
+  const text = templates[Math.floor(seed / 4) % templates.length](variation);
+  return { text, isCorrect: variation.isCorrect };
+}
+
+/** The least number of nodes with which a search violates each property. */
+export function refutationsOf(model) {
+  const least = new Map();
+  for (const { nodes, depth } of SEARCHES) {
+    const [{ properties }] = runCheck(model, { set: { nodes }, depth, keepGoing: true }, engine).checks;
+    for (const { name, verdict } of properties)
+      if (verdict === "violated" && !least.has(name)) least.set(name, nodes);
+  }
+  return least;
+}
+
+/** For each property of a model, its verdict without bounds and the least size that refutes it. */
+export async function outcomesOf(text, solver) {
+  const model = modelFromText(text);
+  const refutations = refutationsOf(model);
+  const request = { model: "random", unbounded: true, timeout: SECONDS_PER_QUERY };
+  const [{ properties }] = (await runProof(model, request, solver)).checks;
+  return properties.map((property) => ({ ...property, refutedAt: refutations.get(property.name) }));
+}
+
+export async function compareWithSearches(feature, seeds, solver) {
+  const tally = { proved: 0, refuted: 0, late: 0 };
+  for (const seed of seeds) {
+    const { text, isCorrect } = modelOf(feature, seed);
+    const outcomes = await outcomesOf(text, solver);
+    const falseProofs = outcomes.filter(({ verdict, refutedAt }) => verdict === "holds" && refutedAt);
+    expect(
+      falseProofs.map(({ name }) => name),
+      `seed ${seed}:\n${text}`,
+    ).toEqual([]);
+    const claims = outcomes.filter(({ decides }) => decides);
+    const isRefuted = claims.some(({ refutedAt }) => refutedAt);
+    expect(isCorrect && isRefuted, `the template is wrong, with seed ${seed}:\n${text}`).toBe(false);
+    tally.proved += claims.every(({ verdict }) => verdict === "holds");
+    tally.refuted += isRefuted;
+    tally.late += claims.some(({ refutedAt }) => refutedAt >= 3);
+  }
+  // A prover that gave up on everything would agree too, and so would any prover on models that are all correct.
+  for (const [kind, share] of Object.entries(SHARES))
+    expect(tally[kind] / seeds.length, `${kind}: ${tally[kind]} of ${seeds.length}`).toBeGreaterThanOrEqual(
+      share,
+    );
+}
