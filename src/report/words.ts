@@ -1,4 +1,5 @@
 /** Numbers and phrases that all reports share. Numbers never follow the locale, so that output is the same everywhere. */
+import type { OpenParam } from "../prover/proof/result.js";
 import type { ContractBlame, Trace } from "../result/result.js";
 
 export function grouped(n: number): string {
@@ -31,6 +32,14 @@ export function whenOf({ steps: { length }, loop }: Trace): string {
   return loop === length
     ? `by a run that stops ${start}`
     : `by a loop of ${counted(length - loop, "step")} that begins ${start}`;
+}
+
+/** The sizes that a proof covers, as a phrase that follows "for all". It is empty if no param is open. */
+export function openParamsText(open: readonly OpenParam[]): string {
+  const conditions = open.flatMap(({ where }) => where ?? []);
+  const params = open.map(({ name, type }) => `${name}: ${type}`).join(", ");
+  if (conditions.length === 0) return params;
+  return `${params} where ${conditions.map((text) => (conditions.length > 1 ? `(${text})` : text)).join(" and ")}`;
 }
 
 export function isTemporal(kind: string | undefined): boolean {

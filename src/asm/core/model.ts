@@ -39,6 +39,11 @@ export interface Constant extends Declared {
   readonly low?: Expr;
   readonly high?: Expr;
   readonly value: Expr;
+  /**
+   * A proof that leaves this parameter open covers only the values for which this is true. It may use any constant,
+   * this one too.
+   */
+  readonly provedWhere?: Expr;
   /** For a parameter that must be set: the error if it is not. */
   readonly missing?: Diagnostic;
 }

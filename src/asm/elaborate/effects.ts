@@ -41,6 +41,7 @@ const CONSTANT: readonly Effect[] = ["state", "static", ...TIMELESS];
 /** The effects that are forbidden in each place, directly or through the defs and procs that it calls. */
 export const FORBIDDEN = {
   "a constant": CONSTANT,
+  "'proved where'": CONSTANT,
   "a type's bound": CONSTANT,
   "an initial value": ["attacker", ...TIMELESS],
   "'knows'": ["attacker", ...TIMELESS],

@@ -13,14 +13,17 @@ import {
 } from "../semantics/settings.js";
 import { Evaluator } from "./evaluator.js";
 import { EvalError, Frame } from "./frame.js";
+import { requireDefaultsCovered } from "./proved-where.js";
 
 const typesByModel = new WeakMap<Model, Set<Type>>();
 
 /** Throws a `ModelError` if a setting is wrong, or if a constant or a type has no meaning with these settings. */
 export function instantiate(model: Model, settings: Settings): Instance {
-  const instance = new LazyInstance(model, settingsByParam(model, settings));
+  const byParam = settingsByParam(model, settings);
+  const instance = new LazyInstance(model, byParam);
   if (!typesByModel.has(model)) typesByModel.set(model, typesIn(model));
   for (const type of typesByModel.get(model) as Set<Type>) instance.groundType(type);
+  requireDefaultsCovered(instance, (param) => byParam.has(param));
   return instance;
 }
 

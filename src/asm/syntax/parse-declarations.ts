@@ -41,7 +41,12 @@ function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[num
     case "const": {
       const type = parseAnnotation(cursor);
       expectDefinition(cursor, `a ${kind} needs a value`);
-      return { kind, type, value: parseNested(cursor, LINE) };
+      const value = parseNested(cursor, LINE);
+      if (!cursor.at("proved")) return { kind, type, value };
+      if (kind === "const") cursor.unexpected("the end of the line", "only a param can have 'proved where'");
+      cursor.next();
+      cursor.expect("where", "write 'proved where condition'");
+      return { kind, type, value, provedWhere: parseNested(cursor, LINE) };
     }
     case "type":
       expectDefinition(cursor);

@@ -204,7 +204,12 @@ export interface RoutineSyntax extends ContractedBody {
 }
 
 export type DeclarationBody =
-  | { readonly kind: "param"; readonly type?: TermSyntax; readonly value: TermSyntax }
+  | {
+      readonly kind: "param";
+      readonly type?: TermSyntax;
+      readonly value: TermSyntax;
+      readonly provedWhere?: TermSyntax;
+    }
   | { readonly kind: "const"; readonly type?: TermSyntax; readonly value: TermSyntax }
   | { readonly kind: "type"; readonly private: boolean; readonly body: TypeBody }
   | {

@@ -31,6 +31,8 @@ export interface ParamDescription extends MemberDescription {
   readonly type: string;
   /** The expression in the model. */
   readonly default: string;
+  /** The condition after `proved where`. */
+  readonly provedWhere?: string;
   /** With the settings applied. */
   readonly value: JsonValue;
 }
@@ -87,6 +89,7 @@ export function describe(instance: Instance): Description {
       }),
       type: paramType(constant, instance),
       default: textOf(constant.value.span),
+      ...(constant.provedWhere && { provedWhere: textOf(constant.provedWhere.span) }),
       value: jsonOf(value, instance.groundType(constant.type)),
     })),
     machines: instance.model.machines.map((machine) => describeMachine(machine, instance)),

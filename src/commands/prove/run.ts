@@ -8,7 +8,7 @@ import { worst } from "../../result/verdicts.js";
 import { MachineProver, type ProofListener } from "../../prover/proof/machine-prover.js";
 import { Prover } from "../../prover/proof/prover.js";
 import type { ProofResult } from "../../prover/proof/result.js";
-import { declaredType, Sizes } from "../../prover/proof/sizes.js";
+import { coverageOf, Sizes } from "../../prover/proof/sizes.js";
 import { rationed } from "./rationed.js";
 
 export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout" | "strict"> {
@@ -54,7 +54,7 @@ export async function runProof(
     return { prover, proof };
   });
   const params = sizes.pinned(machines.map(({ prover }) => prover.machine));
-  const open = sizes.open.map((param) => ({ name: paramLabel(model, param), type: declaredType(param) }));
+  const open = sizes.open.map((param) => ({ name: paramLabel(model, param), ...coverageOf(param) }));
   const warnings = model.warnings.map(problemOf);
   let checks = machines.map(({ proof }) => proof.result);
   let running = 0;

@@ -92,7 +92,7 @@ export function encodeObligation(
     "refinement" in obligation ? obligation.refinement : "rule" in obligation ? obligation.rule : machine;
   const { span } = subject ?? machine;
   withSpan(span, () => run.assertFailureOf(obligation));
-  const formula = all(run.facts);
+  const formula = all([...run.facts, translator.coverage()]);
   const trivial = formula === FALSE;
   const decoder = withWitness && !trivial ? withSpan(span, () => run.decoder()) : undefined;
   const params = [...translator.open].map((param) => {

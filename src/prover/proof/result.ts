@@ -2,13 +2,21 @@ import type { Excerpt, Position, PropertyResult, Result, Stop, Verdict } from ".
 
 /** The result of `mcheck prove`, which `--json` prints as it is. `params` has only the params that were pinned. */
 export interface ProofResult extends Pick<Result, "version" | "verdict" | "params" | "warnings" | "errors"> {
-  /** The parameters that were left open, each with its declared type, such as `2..`. */
-  readonly open: readonly { readonly name: string; readonly type: string }[];
+  /** The parameters that were left open. */
+  readonly open: readonly OpenParam[];
   /** The number of consecutive states that a step of the induction assumes. */
   readonly induction: number;
   readonly checks: readonly MachineProof[];
   /** Why the proof ended early. */
   readonly stopped?: Stop;
+}
+
+export interface OpenParam {
+  readonly name: string;
+  /** As it is declared, such as `2..`. */
+  readonly type: string;
+  /** The condition after `proved where`. The proof covers only the values that satisfy it. */
+  readonly where?: string;
 }
 
 export interface MachineProof {

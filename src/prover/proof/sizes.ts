@@ -1,10 +1,12 @@
 /** The size of a proof, and the small sizes at which its counterexamples are looked for. */
+import { INT_MAX } from "../../asm/core/limits.js";
 import type { Constant, Machine, Model } from "../../asm/core/model.js";
-import { ModelError } from "../../asm/core/source.js";
+import { type Diagnostic, ModelError } from "../../asm/core/source.js";
 import { Evaluator } from "../../asm/interpret/evaluator.js";
 import { Frame } from "../../asm/interpret/frame.js";
 import { instantiate } from "../../asm/interpret/instantiate.js";
-import type { Instance } from "../../asm/semantics/instance.js";
+import { isCovered } from "../../asm/interpret/proved-where.js";
+import { type Instance, reject } from "../../asm/semantics/instance.js";
 import { paramLabel, paramsNamed } from "../../asm/semantics/params.js";
 import { type Setting, settingsByParam } from "../../asm/semantics/settings.js";
 import { instanceKey, paramsOf } from "../../check/params.js";
@@ -15,6 +17,7 @@ import { oneLine } from "../../trace/explain/evidence.js";
 import { cached } from "../cached.js";
 import { canBeOpen } from "../encode/expr/instance.js";
 import { Translator } from "../encode/expr/translator.js";
+import type { OpenParam } from "./result.js";
 
 type Settings = ReadonlyMap<Constant, Setting>;
 
@@ -22,11 +25,12 @@ type Settings = ReadonlyMap<Constant, Setting>;
 export type SolverParams = ReadonlyMap<Constant, number | boolean>;
 
 const SMALL_VALUES = [1, 2, 3, 4];
+const NEAR = 32;
 
 export class Sizes {
   /**
-   * The pinned values, with the defaults for the open params. Its existence shows that the proof covers at least one
-   * size.
+   * The pinned values, with the defaults for the open params, or values near them if a `proved where` asks for that.
+   * Its existence shows that the proof covers at least one size.
    */
   readonly instance: Instance;
   readonly open: readonly Constant[];
@@ -35,14 +39,19 @@ export class Sizes {
   private readonly instances = new Map<string, Instance | undefined>();
 
   /** Throws a `ModelError` if a setting is wrong. */
-  constructor(model: Model, set: NonNullable<CheckOptions["set"]>, unbounded: boolean) {
+  constructor(
+    private readonly model: Model,
+    set: NonNullable<CheckOptions["set"]>,
+    unbounded: boolean,
+  ) {
     this.settings = settingsByParam(model, new Map(Object.entries(set)));
-    this.instance = instantiate(model, this.settings);
+    const defaults = instantiate(model, this.settings);
+    this.instances.set(instanceKey(defaults), defaults);
     this.open = model.constants.filter(
       (one) => unbounded && one.param && canBeOpen(one) && !this.settings.has(one),
     );
+    this.instance = this.coveredNear(new Map()) ?? reject(nothingCovered(defaults, this.open));
     this.translator = new Translator(this.instance, new Set(this.open), new Set(this.settings.keys()));
-    this.instances.set(instanceKey(this.instance), this.instance);
   }
 
   /** The params that are not open, as a proof of these machines shows them. */
@@ -67,7 +76,7 @@ export class Sizes {
   *samples(solverParams?: SolverParams): Iterable<Instance> {
     const seen = new Set<Instance>();
     for (const settings of this.candidates(solverParams)) {
-      const instance = this.instanceOf(settings);
+      const instance = this.coveredNear(settings);
       if (instance === undefined || seen.has(instance)) continue;
       seen.add(instance);
       yield instance;
@@ -112,6 +121,27 @@ export class Sizes {
     return settings;
   }
 
+  /** The instance with these settings, after changing each param whose `proved where` they break. */
+  private coveredNear(wanted: Settings): Instance | undefined {
+    let settings = wanted;
+    for (const param of this.open) {
+      const instance = this.instanceOf(settings);
+      if (instance === undefined || isCovered(instance, param)) continue;
+      const values =
+        param.type.kind === "int"
+          ? numbersNear(instance.constant(param) as number)
+          : this.valueNamesOf(param);
+      const changed = values.map((value): Settings => new Map([...settings, [param, value]]));
+      settings =
+        changed.find((candidate) => {
+          const other = this.instanceOf(candidate);
+          return other !== undefined && isCovered(other, param);
+        }) ?? settings;
+    }
+    const instance = this.instanceOf(settings);
+    return instance && this.open.every((param) => isCovered(instance, param)) ? instance : undefined;
+  }
+
   /** The values of a Bool or an enum, as `--set` takes them. */
   private valueNamesOf({ type }: Constant): string[] {
     return type.kind === "bool"
@@ -126,7 +156,7 @@ export class Sizes {
    */
   private instanceOf(settings: Settings): Instance | undefined {
     try {
-      const instance = instantiate(this.instance.model, new Map([...this.settings, ...settings]));
+      const instance = instantiate(this.model, new Map([...this.settings, ...settings]));
       return cached(this.instances, instanceKey(instance), () => instance);
     } catch (error) {
       if (error instanceof ModelError) return undefined;
@@ -135,8 +165,31 @@ export class Sizes {
   }
 }
 
+/** The nearest first: each number within `NEAR`, and then ever larger steps. */
+function numbersNear(start: number): number[] {
+  const numbers: number[] = [];
+  for (let gap = 1; gap <= INT_MAX; gap = gap < NEAR ? gap + 1 : Math.ceil(gap * 1.5))
+    numbers.push(start + gap, start - gap);
+  return numbers;
+}
+
+function nothingCovered(defaults: Instance, open: readonly Constant[]): Diagnostic {
+  const { name, span, provedWhere } = open.find((param) => !isCovered(defaults, param)) as Constant;
+  return {
+    code: "out-of-range",
+    message: `with these settings, no value of '${name}' was found that satisfies its 'proved where'`,
+    span: provedWhere?.span ?? span,
+    help: `a proof would cover nothing; give '${name}' a value with --set`,
+  };
+}
+
+/** The values that a proof covers of a param that it leaves open. */
+export function coverageOf(param: Constant): Omit<OpenParam, "name"> {
+  return { type: declaredType(param), ...(param.provedWhere && { where: oneLine(param.provedWhere.span) }) };
+}
+
 /** A param's type as it is declared, such as `2..` or `Bool`. */
-export function declaredType({ type, low, high }: Constant): string {
+function declaredType({ type, low, high }: Constant): string {
   if (low ?? high) return [low, high].map((end) => (end ? oneLine(end.span) : "")).join("..");
   return type.kind === "int"
     ? "Int"

@@ -2,6 +2,7 @@
 import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proof/result.js";
 import { faultOf } from "../text/proof.js";
 import { circumstancesOf } from "../text/summary.js";
+import { openParamsText } from "../words.js";
 import type { Finding } from "./finding.js";
 import { findingOfProblem, machinePosition, STATUSES } from "./findings.js";
 
@@ -22,7 +23,7 @@ export function findingsOfProof(result: ProofResult): Finding[] {
 
 function ofProperty(property: PropertyProof, machine: MachineProof, result: ProofResult): Finding {
   const { name, verdict, reason, position, caveats, counterexample } = property;
-  const open = result.open.map((param) => `${param.name}: ${param.type}`).join(", ");
+  const open = openParamsText(result.open);
   const outcome =
     verdict === "holds"
       ? `is proved${open && ` for all ${open}`}`

@@ -30,8 +30,12 @@ function paramLines(params: readonly ParamDescription[], width: number): Line[] 
   const rows = params.map((param): [Line, Line] => {
     const value = typeof param.value === "string" ? param.value : JSON.stringify(param.value);
     const otherwise = value === param.default ? "" : ` (default ${param.default})`;
+    const proved = param.provedWhere ? ` proved where ${param.provedWhere}` : "";
     return [
-      line(styled("strong", param.qualifiedName ?? param.name), `: ${param.type} = ${value}${otherwise}`),
+      line(
+        styled("strong", param.qualifiedName ?? param.name),
+        `: ${param.type} = ${value}${otherwise}${proved}`,
+      ),
       prose(param.doc),
     ];
   });

@@ -1,7 +1,7 @@
 /** The report of `mcheck prove`. */
 import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proof/result.js";
 import type { Caveat } from "../../result/result.js";
-import { duration } from "../words.js";
+import { duration, openParamsText } from "../words.js";
 import { caveatAdvice, caveatLines } from "./caveats.js";
 import { BLANK, indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { renderTables } from "./proof-table.js";
@@ -125,7 +125,7 @@ function otherRules({ rows, trace }: PropertyProof): string {
 
 function verdictLines(result: ProofResult, width: number, seconds?: number): Line[] {
   const verdict = result.verdict === "error" ? "inconclusive" : result.verdict;
-  const open = result.open.map(({ name, type }) => `${name}: ${type}`).join(", ");
+  const open = openParamsText(result.open);
   const size = [open && `for all ${open}`, settingsOf(result), seconds !== undefined && duration(seconds)];
   const word = { holds: proved(result), violated: "Not proved", inconclusive: "Inconclusive" }[verdict];
   return [

@@ -5,7 +5,7 @@ import { allPartsOf, asForm } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Expr, Local, Type } from "../../core/expr.js";
 import type { Constant, Def, Variable } from "../../core/model.js";
-import { INT } from "../../core/types.js";
+import { BOOL, INT } from "../../core/types.js";
 import { nearest } from "../../core/suggest.js";
 import type { Declaration, DeclarationOf, TermSyntax, VariantSyntax } from "../../syntax/tree.js";
 import { check, infer } from "../expr/expressions.js";
@@ -53,7 +53,10 @@ export function declare(scope: Scope, syntax: Declaration): Entity | undefined {
     case "param":
     case "const": {
       const cell = lazy(() => lowerConstant(inner, syntax), `the value of '${name.text}' depends on itself`);
-      return { kind: "constant", name, syntax, cell, head };
+      const definition: Lazy<true> = new Lazy(scope, () =>
+        defineProvedWhere(scope, syntax, cell.get(name.span)),
+      );
+      return { kind: "constant", name, syntax, cell, definition, head };
     }
     case "type": {
       const cell = lazy(
@@ -210,6 +213,17 @@ function lowerConstant(scope: Scope, syntax: DeclarationOf<"param" | "const">): 
   const constant = { ...declared(syntax), param: syntax.kind === "param", type, ...range, value };
   scope.checker.constants.push(constant);
   return constant;
+}
+
+/** The condition speaks of its own param, so it is checked once that has a type. */
+function defineProvedWhere(
+  scope: Scope,
+  syntax: DeclarationOf<"param" | "const">,
+  constant: Mutable<Constant>,
+): true {
+  if (syntax.kind === "param" && syntax.provedWhere)
+    constant.provedWhere = restrict(scope, "'proved where'", check(scope, syntax.provedWhere, BOOL));
+  return true;
 }
 
 interface TypedDef {

@@ -44,6 +44,8 @@ export type Entity = {
       readonly kind: "constant";
       readonly syntax: DeclarationOf<"param" | "const">;
       readonly cell: Lazy<Constant>;
+      /** Fills in `provedWhere`. */
+      readonly definition: Lazy<true>;
     }
   | {
       readonly kind: "type";

@@ -18,6 +18,7 @@ export function namesIn(root: object, kind: "name" | "member" = "name"): Set<str
 
 /** The text that must be checked to give a declaration its type. */
 export function headOf(syntax: Declaration): object {
+  if (syntax.kind === "param") return [syntax.type, syntax.value];
   if (syntax.kind === "def" || syntax.kind === "var")
     return syntax.type ? [syntax.params, syntax.type] : syntax;
   return syntax.kind === "channel" || syntax.kind === "static" ? [syntax.params, syntax.type] : syntax;

@@ -75,6 +75,15 @@ export class Translator {
     );
   }
 
+  /** The open params satisfy their `proved where`s. */
+  coverage(): SmtTerm {
+    return all(
+      [...this.open].flatMap(({ provedWhere }) =>
+        provedWhere ? this.holds(provedWhere, new SymFrame({})) : [],
+      ),
+    );
+  }
+
   symType(type: Type): SymType {
     return this.symInstance.symType(type);
   }
