@@ -1,6 +1,6 @@
 /** Proof obligations, and the SMT query for each: the query is satisfiable if the obligation has a counterexample. */
 import type { Expr } from "../../asm/core/expr.js";
-import type { Constant, Machine, Refinement, Rule, Variable } from "../../asm/core/model.js";
+import type { Constant, Machine, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import { staticsOf } from "../../asm/core/statics.js";
 import type { Checked } from "../../asm/core/stmt.js";
@@ -10,8 +10,8 @@ import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js"
 import { all, any, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
 import { type Decoder, stateDecoder, valueDecoder } from "./decode.js";
 import type { Translator } from "./expr/translator.js";
-import { SymSimulation } from "./simulation.js";
-import { type AnyStep, SymMachine } from "./steps/machine.js";
+import { SymSimulation } from "./simulation/simulation.js";
+import { type AnyStep, SymMachine, type SymStep } from "./steps/machine.js";
 import type { SymStore } from "./steps/store.js";
 import { withSpan } from "./untranslatable.js";
 import { intOf } from "./values/value.js";
@@ -45,7 +45,7 @@ export type ProofObligation =
       readonly assumed: readonly Expr[];
       readonly preconditions?: ReadonlySet<Checked>;
     }
-  /** One obligation of a simulation, at a pinned size. Only `correctness` has a rule. */
+  /** One obligation of a simulation. Only `correctness` has a rule. */
   | {
       readonly kind: "simulation";
       readonly refinement: Refinement;
@@ -211,7 +211,7 @@ class SymRun {
   private induction({ rule, assumed, goals, depth = 1 }: ProofObligation & { kind: "step" }): void {
     this.anyState();
     for (let i = 1; i < depth; i++) this.anyStep();
-    const changed = this.step(rule);
+    const { changed } = this.step(rule);
     const isKept = (goal: Expr): boolean => {
       const read = variablesRead([goal]);
       return (
@@ -247,16 +247,18 @@ class SymRun {
     const simulation = new SymSimulation(this.symbolic, refinement);
     if (part === "initialisation") {
       this.start();
-      return void this.facts.push(simulation.breaksInitialisation(this.last));
+      return void this.facts.push(simulation.relation.breaksInitialisation(this.last));
     }
     this.anyState();
     const before = this.last;
     if (rule !== undefined) {
-      this.step(rule);
-      this.facts.push(simulation.breaksCorrectness(before, this.last));
+      const { footprint } = this.step(rule);
+      this.facts.push(simulation.breaksCorrectness(before, this.last, footprint));
     } else {
       this.facts.push(
-        part === "totality" ? simulation.breaksTotality(before) : simulation.breaksFinalisation(before),
+        part === "totality"
+          ? simulation.relation.breaksTotality(before)
+          : simulation.relation.breaksFinalisation(before),
       );
     }
     this.assume(assumed, [before]);
@@ -278,11 +280,11 @@ class SymRun {
     this.arrive(after, exists);
   }
 
-  private step(rule: Rule): ReadonlySet<Variable> {
-    const { exists, after, args, changed } = this.symbolic.step(rule, this.last);
-    this.steps.push([{ rule, taken: TRUE, args }]);
-    this.arrive(after, exists);
-    return changed;
+  private step(rule: Rule): SymStep {
+    const step = this.symbolic.step(rule, this.last);
+    this.steps.push([{ rule, taken: TRUE, args: step.args }]);
+    this.arrive(step.after, step.exists);
+    return step;
   }
 
   private arrive(state: SymStore, exists: SmtTerm): void {

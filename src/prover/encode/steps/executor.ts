@@ -1,6 +1,6 @@
 /** Translates statements to terms. It mirrors the interpreter's executor, but takes all branches at once. */
 import { clauseOf } from "../../../asm/core/contract-checks.js";
-import type { Clause, Expr, Pattern } from "../../../asm/core/expr.js";
+import type { Clause, Expr, Pattern, Type } from "../../../asm/core/expr.js";
 import type { Channel, Variable } from "../../../asm/core/model.js";
 import { assertNever, type Span } from "../../../asm/core/source.js";
 import type { Block, Checked, Label, Stmt } from "../../../asm/core/stmt.js";
@@ -17,7 +17,7 @@ import { firstOf, merge } from "../values/merge.js";
 import { slice } from "../values/sequences.js";
 import { fits } from "../values/types.js";
 import { asSeq, intOf, isExplicit, listOf, member, type SymValue } from "../values/value.js";
-import type { Chooser } from "./choices.js";
+import type { Chooser, MadeChoice } from "./choices.js";
 import { partAt, type SymSelector, typeAt } from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
 import { type SymWrite, SymWrites } from "./writes.js";
@@ -85,6 +85,7 @@ export class SymExecution {
   writes: SymWrite[] = [];
   sent: SymWrite[] = [];
   violations: ClauseViolation[] = [];
+  readonly choices: MadeChoice[] = [];
   /** What queues and bags still hold, for those that were received from. */
   readonly remaining = new Map<Variable, SymStore>();
   private escapes: Escape[] = [];
@@ -137,8 +138,11 @@ export class SymExecution {
         else this.fail(not(test.holds), context);
         return test.holds === FALSE ? undefined : test.frame;
       }
-      case "choose":
-        return this.choose(stmt.pattern, this.value(stmt.domain, context), context)?.frame;
+      case "choose": {
+        const { pattern, domain } = stmt;
+        const type = "element" in domain.type ? domain.type.element : domain.type;
+        return this.choose(pattern, type, this.value(domain, context), context)?.frame;
+      }
       case "if": {
         const test = this.test(stmt.condition, context);
         const clause = clauseOf(stmt);
@@ -248,10 +252,13 @@ export class SymExecution {
 
   private choose(
     pattern: Pattern,
+    type: Type,
     collection: SymValue,
     context: Context,
   ): { value: SymValue; frame: SymFrame } | undefined {
-    const { value, guard } = this.chooser.choose(collection, context.scope);
+    const site = { binder: pattern, type, collection, scope: context.scope };
+    const { value, guard } = this.chooser.choose(site);
+    this.choices.push({ ...site, value });
     this.require(guard, context);
     if (guard === FALSE) return undefined;
     const { holds, frame } = this.match(pattern, value, context);
@@ -487,13 +494,13 @@ export class SymExecution {
     { channel, args: exprs, pattern, span }: Of<"receive">,
     context: Context,
   ): SymFrame | undefined {
-    const { kind } = translatableChannel(channel, span);
+    const { kind, message } = translatableChannel(channel, span);
     const args = this.location(channel, exprs, context);
     const held = this.remaining.get(channel) ?? this.before;
     const content = held(channel, args);
     const { length, items } = asSeq(content);
     const offered = kind === "queue" ? { ...listOf(items.slice(0, 1)), length } : content;
-    const chosen = this.choose(pattern, offered, context);
+    const chosen = this.choose(pattern, message, offered, context);
     if (chosen === undefined || (kind !== "queue" && kind !== "bag")) return chosen?.frame;
     const { value, frame } = chosen;
     if (context.scope.length > 0) throw new Untranslatable(span, "a receive in a forall of unknown length");

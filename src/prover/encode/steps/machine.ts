@@ -3,7 +3,6 @@ import type { Expr } from "../../../asm/core/expr.js";
 import type { Machine, Rule, Variable } from "../../../asm/core/model.js";
 import { staticsOf } from "../../../asm/core/statics.js";
 import { cached } from "../../cached.js";
-import { exists } from "../../smt/quantifiers.js";
 import {
   all,
   and,
@@ -26,9 +25,10 @@ import { domainOf } from "../values/domains.js";
 import { merge } from "../values/merge.js";
 import { fits } from "../values/types.js";
 import type { SymValue } from "../values/value.js";
-import { allChoicePaths, type Chooser, SOLVER_CHOOSES } from "./choices.js";
+import { type Chooser, SOLVER_CHOOSES, someChoices } from "./choices.js";
 import { type ClauseViolation, SymExecution } from "./executor.js";
 import { freshState } from "./fresh-state.js";
+import { type Footprint, NO_FOOTPRINT, type SymRead } from "./footprint.js";
 import { memoised, someLocation, type SymStore } from "./store.js";
 import { SymWrites } from "./writes.js";
 
@@ -45,6 +45,7 @@ export interface SymStep {
   /** The variables that the run may change. */
   readonly changed: ReadonlySet<Variable>;
   readonly violations: readonly ClauseViolation[];
+  readonly footprint: Footprint;
 }
 
 /** A step of any rule. */
@@ -153,7 +154,15 @@ export class SymMachine {
     const step = this.bounded(
       machine.init
         ? this.fire(machine.init, initial, chooser)
-        : { args: [], exists: TRUE, fails: FALSE, after: initial, changed: new Set(), violations: [] },
+        : {
+            args: [],
+            exists: TRUE,
+            fails: FALSE,
+            after: initial,
+            changed: new Set(),
+            violations: [],
+            footprint: NO_FOOTPRINT,
+          },
     );
     return { ...step, exists: and(not(initialFails), step.exists), fails: or(initialFails, step.fails) };
   }
@@ -205,10 +214,7 @@ export class SymMachine {
     test: (step: SymStep) => SmtTerm,
     args?: readonly SymValue[],
   ): SmtTerm {
-    const paths = withSpan(rule.span, () =>
-      allChoicePaths((chooser) => this.fire(rule, before, chooser, args)),
-    );
-    return any(paths.map(({ variables, result }) => exists(variables, test(result))));
+    return withSpan(rule.span, () => someChoices((chooser) => test(this.fire(rule, before, chooser, args))));
   }
 
   /**
@@ -239,20 +245,34 @@ export class SymMachine {
     }));
   }
 
-  private fire(rule: Rule, before: SymStore, chooser: Chooser, given?: readonly SymValue[]): SymStep {
+  /** One run of a rule, before messages are lost and bounds are applied. */
+  fire(rule: Rule, before: SymStore, chooser: Chooser, given?: readonly SymValue[]): SymStep {
     const { translator } = this;
     const chosen = withSpan(rule.span, () =>
-      rule.params.map(({ type }, i) => {
-        const domain = domainOf(translator.symType(type));
-        return given ? { value: given[i], guard: domain.has(given[i]) } : chooser.choose(domain, []);
+      rule.params.map((param, i) => {
+        const collection = domainOf(translator.symType(param.type));
+        if (given) return { value: given[i], guard: collection.has(given[i]) };
+        return chooser.choose({ binder: param, type: param.type, collection, scope: [] });
       }),
     );
     const args = chosen.map(({ value }) => value);
     const isCall = all(chosen.map(({ guard }) => guard));
-    const run = new SymExecution(translator, chooser, before).execute(
+    const reads: SymRead[] = [];
+    const read: SymStore = (variable, at) => {
+      const value = before(variable, at);
+      reads.push({ variable, args: at, value });
+      return value;
+    };
+    const run = new SymExecution(translator, chooser, read).execute(
       rule.body,
-      this.frame(before).bindAll(rule.params, args),
+      new SymFrame({ current: { ...this.view(before), read } }).bindAll(rule.params, args),
     );
+    const footprint = {
+      args: rule.params.map(({ type }, i) => ({ type, value: args[i] })),
+      reads: [...reads],
+      writes: [...run.writes, ...run.sent],
+      choices: run.choices,
+    };
     const received: SymStore = (variable, at) => (run.remaining.get(variable) ?? before)(variable, at);
     const stored = new SymWrites(translator, received, run.writes);
     const delivered = new SymWrites(translator, stored.after, run.sent);
@@ -278,6 +298,7 @@ export class SymMachine {
       after,
       changed,
       violations: run.violations,
+      footprint,
       exists: and(ends, not(failsAtEnd)),
       fails: or(and(isCall, run.errs), and(ends, failsAtEnd)),
     };

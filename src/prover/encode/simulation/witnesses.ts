@@ -1,0 +1,147 @@
+/**
+ * Proves that a body has a run with some property. At an open size its choices may be sets, or one for each round of a
+ * loop, over which the solver cannot quantify; and it seldom guesses a value that stands inside a sum. So candidates
+ * are tried beside the quantifier, or in its place.
+ */
+import { exists, substitute } from "../../smt/quantifiers.js";
+import {
+  and,
+  any,
+  apply,
+  BOOL_SORT,
+  declare,
+  eq,
+  FALSE,
+  int,
+  INT_SORT,
+  type SmtDeclaration,
+  type SmtTerm,
+  TRUE,
+  variable,
+} from "../../smt/term.js";
+import type { Translator } from "../expr/translator.js";
+import {
+  choicePaths,
+  type ChoiceSite,
+  type Chooser,
+  type MadeChoice,
+  optionsIn,
+  someChoices,
+} from "../steps/choices.js";
+import { type Footprint, NO_FOOTPRINT, type TypedValue, valuesIn } from "../steps/footprint.js";
+import { tryTranslate, Untranslatable } from "../untranslatable.js";
+import { contains, setWhere } from "../values/collections.js";
+import { flatten, sortsOf } from "../values/fresh.js";
+import { membersOf } from "../values/members.js";
+import { firstOf, substituteIn } from "../values/merge.js";
+import { isExplicit, type SymMember } from "../values/value.js";
+import { baseOf, candidatesAt, isPowerset } from "./candidates.js";
+import { existsFunctions } from "./choice-functions.js";
+
+/** Stands for one value for each value of its variables and functions. */
+interface Option extends SymMember {
+  readonly functions?: readonly SmtDeclaration[];
+  readonly isCandidate?: boolean;
+}
+
+/** The most combinations of candidates that are tried for one body, and for one obligation. */
+const MAX_PER_BODY = 256;
+const MAX_PER_OBLIGATION = 2048;
+
+export class Witnesses {
+  private readonly values: readonly TypedValue[];
+  private tried = 0;
+
+  /** `footprint` is that of the concrete step which the runs have to match, if there is one. */
+  constructor(
+    private readonly translator: Translator,
+    footprint: Footprint = NO_FOOTPRINT,
+  ) {
+    this.values = this.areExact ? [] : valuesIn(footprint);
+  }
+
+  /** At a pinned size nothing is approximated, so that a model of the query is a counterexample. */
+  get areExact(): boolean {
+    return this.translator.open.size === 0;
+  }
+
+  /**
+   * A term that is true only if `run` gives a true term for some choices. It may be proved, but never assumed, and `run`
+   * must allow for errors that are overestimated. `near` are the same body's choices at the other end of the step.
+   */
+  some(run: (chooser: Chooser) => SmtTerm, near: readonly MadeChoice[] = []): SmtTerm {
+    if (this.areExact) return someChoices(run);
+    const runWith = (choose: Chooser["choose"]): SmtTerm => run({ choose, isExact: false });
+    const hints = { values: this.values, choices: near };
+    const guesses = choicePaths(runWith, (site, earlier): readonly Option[] => {
+      const candidates =
+        this.tried < MAX_PER_OBLIGATION ? candidatesAt(this.translator, hints, site, earlier) : [];
+      return candidates.length > 0
+        ? candidates.map((one) => ({ ...one, variables: [], isCandidate: true }))
+        : this.everyOption(site);
+    });
+    const cases: SmtTerm[] = [];
+    let [guessed, isComplete] = [0, true];
+    for (const path of guesses) {
+      cases.push(closed(path) ?? FALSE);
+      if (!path.taken.some(({ isCandidate }) => isCandidate)) continue;
+      isComplete = false;
+      if (++guessed === MAX_PER_BODY) break;
+    }
+    this.tried += guessed;
+    if (isComplete) return any(cases);
+    const exact = tryTranslate(() =>
+      Array.from(
+        choicePaths(runWith, (site) => this.everyOption(site)),
+        (path) => closed(path) ?? FALSE,
+      ),
+    );
+    return any([...cases, ...(exact instanceof Untranslatable ? [] : exact)]);
+  }
+
+  /** Options that together stand for every way to make the choice. */
+  private everyOption({ collection, scope, type }: ChoiceSite): readonly Option[] {
+    const sorts = scope.map(({ sort }) => sort);
+    const base = baseOf(collection);
+    if (base && type.kind === "set" && (scope.length > 0 || !isExplicit(membersOf(base)))) {
+      const element = this.translator.symType(type.element);
+      const has = declare([...sorts, ...sortsOf(element)], BOOL_SORT);
+      const value = setWhere(base, (x) => apply(has, [...scope, ...flatten(x, element)]));
+      const guard = isPowerset(collection) ? TRUE : contains(collection, value);
+      return [{ variables: [], functions: [has], value, guard }];
+    }
+    const options = optionsIn(collection);
+    if (scope.length === 0 || options.length === 0) return options;
+    const { variables, guard, value } = oneOf(options);
+    const functions = variables.map((x) => declare(sorts, x.sort, x));
+    const terms = new Map(variables.map((x, i) => [x, apply(functions[i], scope)]));
+    return [{ variables: [], functions, guard: substitute(guard, terms), value: substituteIn(value, terms) }];
+  }
+}
+
+/** One entry that stands for all of these. */
+function oneOf(members: readonly SymMember[]): SymMember {
+  if (members.length === 1) return members[0];
+  const index = variable(INT_SORT);
+  const cases = members.map(({ value }, i) => ({ value, guard: eq(index, int(i)) }));
+  return {
+    variables: [index, ...members.flatMap(({ variables }) => variables)],
+    guard: any(members.map(({ guard }, i) => and(cases[i].guard, guard))),
+    value: firstOf(cases),
+  };
+}
+
+/** The result of a path, quantified over what its options leave open. */
+function closed({ taken, result }: { taken: readonly Option[]; result: SmtTerm }): SmtTerm | undefined {
+  const body = existsFunctions(
+    taken.flatMap(({ functions = [] }) => functions),
+    result,
+  );
+  return (
+    body &&
+    exists(
+      taken.flatMap(({ variables }) => variables),
+      body,
+    )
+  );
+}
