@@ -69,6 +69,9 @@ export function defineCommands(
     new Option("--emit-smt <dir>", "write the queries there, as SMT-LIB"),
     ...sharedFlags("strict"),
     ...sharedFlags("set", "only", "property", "timeout"),
+    new Option("--workers <n>", "solver processes; by default one for each core").argParser(
+      whole("--workers", 1),
+    ),
     ...reporterFlags(),
   ])
     .argument("<model>", MODEL)

@@ -83,8 +83,8 @@ export async function simulateModel(
   return result.verdict === "error" ? result : { ...result, simulation: { seed, runs, depth } };
 }
 
-export interface ProveOptions extends Omit<ProofRequest, "model"> {
-  readonly signal?: AbortSignal;
+export interface ProveOptions
+  extends Omit<ProofRequest, "model">, Pick<CheckOptions, "signal" | "onProgress"> {
   /** Called whenever the table of obligations has grown. */
   readonly onPartial?: (partial: ProofResult) => void;
   /** Called with each query of that table that needs the solver. */
@@ -96,13 +96,14 @@ export async function proveModel(
   model: string,
   options: ProveOptions = {},
 ): Promise<ProofResult> {
-  const { signal, onPartial, onScript, ...rest } = options;
+  const { signal, onProgress, onPartial, onScript, ...rest } = options;
   const outcome = await run(
     "prove",
     { ...rest, model, withScripts: onScript !== undefined },
     {
       timeout: rest.timeout,
       signal,
+      onProgress,
       grace: 0,
       onPartial({ result, script }) {
         if (script) onScript?.(script);

@@ -17,7 +17,8 @@ export interface Platform {
   /** Loads one side of `mcheck diff`, whose name may refer to a model's history. */
   loadVersion(name: string): Promise<Model>;
   readTraces(path: string): Promise<SavedTrace[]>;
-  openSolver(): Promise<Solver & { close(): void }>;
+  /** `workers` is the most queries that the solver works on at once. */
+  openSolver(workers?: number): Promise<Solver & { close(): void }>;
 }
 
 export type JobProgress = CheckProgress;

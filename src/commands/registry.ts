@@ -67,12 +67,16 @@ export const JOBS = {
     return runMutation(modelOf(request, context), request, context.engine(), context);
   },
 
-  /** A proof does not poll `stop`. It is killed, and the solver's process ends with its thread. */
+  /** A proof does not poll `stop`. It is killed, and the solver's processes end with its thread. */
   async prove(request: ProofRequest & { readonly withScripts: boolean }, context: JobContext<PartialProof>) {
-    const [{ runProof }, solver] = await Promise.all([import("./prove/run.js"), context.openSolver()]);
+    const [{ runProof }, solver] = await Promise.all([
+      import("./prove/run.js"),
+      context.openSolver(request.workers),
+    ]);
     let result: ProofResult | undefined;
     try {
       return await runProof(modelOf(request, context), request, solver, {
+        onProgress: context.progress,
         onPartial(partial) {
           const changed = changesBetween(result, partial, PROOF_DEPTH, ["result"]);
           context.partial({ result: (result = partial) }, [...changed, ["script"]]);

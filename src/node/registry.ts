@@ -36,9 +36,9 @@ export const NODE_PLATFORM: Platform = {
   files: FILE_SYSTEM,
   loadVersion: async (name) => (await import("./git.js")).loadVersion(name),
   readTraces: async (path) => (await import("./trace-file.js")).readTraces(path),
-  async openSolver() {
+  async openSolver(workers) {
     const missing = missingPackages("prove");
     if (missing) throw new ModelError([missing]);
-    return new (await import("./z3-solver.js")).Z3Solver();
+    return new (await import("./z3-solver.js")).Z3Solver(workers);
   },
 };

@@ -11,6 +11,9 @@ export const MB = 2 ** 20;
 export const BASE_BYTES = 64 * MB;
 export const THREAD_BYTES = 32 * MB;
 
+/** What is set aside for a process of the solver. It takes 150 MB at first, and a hard query takes more. */
+const SOLVER_BYTES = 1024 * MB;
+
 /** The least budget that the whole process can keep to. A smaller one only shrinks the tables. */
 export const LEAST_BUDGET = 128 * MB;
 
@@ -23,9 +26,19 @@ export function resourcesFor({ workers, maxMemory }: ResourceOptions): { total: 
   // Threads may take a quarter of the budget, or half of it if they were asked for.
   const threads =
     workers === undefined
-      ? Math.min(availableParallelism(), Math.ceil(cpuQuota()), total / (4 * THREAD_BYTES))
+      ? Math.min(cores(), total / (4 * THREAD_BYTES))
       : Math.min(workers, Math.max(total, LEAST_BUDGET) / (2 * THREAD_BYTES));
   return { total, threads: Math.max(1, Math.floor(threads)) };
+}
+
+/** How many processes of the solver a proof may run. */
+export function solverProcessesFor(workers: number | undefined): number {
+  const affordable = Math.floor((MACHINE_SHARE * machineBytes()) / SOLVER_BYTES);
+  return Math.max(1, Math.min(workers ?? cores(), affordable));
+}
+
+function cores(): number {
+  return Math.min(availableParallelism(), Math.ceil(cpuQuota()));
 }
 
 /**

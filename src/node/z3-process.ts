@@ -1,7 +1,7 @@
 /** The entry point of the solver's process, and the only module that loads Z3. */
-import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model } from "z3-solver";
-import type { Constants, SolverAnswer } from "../prover/smt/solver.js";
-import type { SolverMessage, SolverQuery } from "./z3-solver.js";
+import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model, type Z3_solver } from "z3-solver";
+import { type Constants, GAVE_UP, OUT_OF_TIME, type SolverAnswer, unknown } from "../prover/smt/solver.js";
+import type { SolverMessage, SolverQuery } from "./z3-child.js";
 
 // Z3's threads would keep the process alive, and `exit` waits for them.
 const die = (): void => void process.kill(process.pid, "SIGKILL");
@@ -16,7 +16,7 @@ process.on("SIGINT", () => undefined);
 
 const { Z3 } = await init();
 
-async function answer({ script, milliseconds, effort }: SolverQuery): Promise<SolverAnswer> {
+async function answer({ script, milliseconds, effort, seed }: SolverQuery): Promise<SolverAnswer> {
   // A context of its own makes an answer independent of the queries before it.
   const config = Z3.mk_config();
   Z3.set_param_value(config, "timeout", String(milliseconds));
@@ -26,10 +26,12 @@ async function answer({ script, milliseconds, effort }: SolverQuery): Promise<So
   const solver = Z3.mk_simple_solver(context);
   Z3.solver_inc_ref(context, solver);
   try {
+    if (seed !== undefined) setSeed(context, solver, seed);
     // Z3 reads on after an error, and would answer for what is left of the script.
     Z3.solver_from_string(context, solver, script);
     const refusal = errorOf(context);
     if (refusal) return refusal;
+    const began = performance.now();
     const outcome = await Z3.solver_check(context, solver);
     const failure = errorOf(context);
     if (failure) return failure;
@@ -37,20 +39,28 @@ async function answer({ script, milliseconds, effort }: SolverQuery): Promise<So
     if (outcome === Z3_lbool.Z3_L_TRUE)
       return { kind: "sat", constants: constantsOf(context, Z3.solver_get_model(context, solver)) };
     const why = Z3.solver_get_reason_unknown(context, solver);
-    if (/memout|memory/.test(why)) return { kind: "unknown", reason: "the solver ran out of memory" };
-    const isLate = effort === undefined && /timeout|canceled/.test(why);
-    return { kind: "unknown", reason: isLate ? "the solver ran out of time" : "the solver gave up" };
+    if (/memout|memory/.test(why)) return unknown("the solver ran out of memory");
+    // Z3 says "canceled" at either of its limits.
+    return unknown(performance.now() - began >= milliseconds ? OUT_OF_TIME : GAVE_UP);
   } finally {
     Z3.solver_dec_ref(context, solver);
     Z3.del_context(context);
   }
 }
 
+function setSeed(context: Z3_context, solver: Z3_solver, seed: number): void {
+  const params = Z3.mk_params(context);
+  Z3.params_inc_ref(context, params);
+  Z3.params_set_uint(context, params, Z3.mk_string_symbol(context, "random_seed"), seed);
+  Z3.solver_set_params(context, solver, params);
+  Z3.params_dec_ref(context, params);
+}
+
 function errorOf(context: Z3_context): SolverAnswer | undefined {
   const code = Z3.get_error_code(context);
   if (code === Z3_error_code.Z3_OK) return undefined;
   const [message] = Z3.get_error_msg(context, code).trim().split("\n");
-  return { kind: "unknown", reason: `the solver reported an error: ${message}` };
+  return unknown(`the solver reported an error: ${message}`);
 }
 
 function constantsOf(context: Z3_context, model: Z3_model): Constants {

@@ -463,13 +463,23 @@ export interface Progress {
   /**
    * `tracing` follows a trace back from its last state, and `confirming` replays it on the interpreter. `analysing`
    * decides a property of whole runs, and `caveats` looks for what weakens a pass. `shortening` is the second
-   * search for shortest traces that partial order needs. More phases may be added.
+   * search for shortest traces that partial order needs. In a proof, `inferring` looks for further invariants, and
+   * `proving` fills the table. More phases may be added.
    */
   readonly phase?:
-    "loading" | "compiling" | "searching" | "tracing" | "confirming" | "analysing" | "caveats" | "shortening";
-  /** The property that is traced, confirmed or analysed. */
+    | "loading"
+    | "compiling"
+    | "searching"
+    | "tracing"
+    | "confirming"
+    | "analysing"
+    | "caveats"
+    | "shortening"
+    | "inferring"
+    | "proving";
+  /** The property that is traced, confirmed, analysed or proved. */
   readonly property?: string;
-  /** The work of this phase so far: the steps of a trace, or about how often an analysis has visited a state. */
+  /** The work of this phase so far: the steps of a trace, a proof's cells, or about how often an analysis has visited a state. */
   readonly done?: number;
   /** What `done` will reach, if that is known. */
   readonly total?: number;

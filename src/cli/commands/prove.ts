@@ -9,37 +9,40 @@ import { terminalOf } from "../terminal.js";
 import type { ReporterOptions } from "../flags.js";
 import { makeWritableFolder, writeWhole } from "../files.js";
 import { withText } from "../format.js";
-import { interruptSignal } from "../interrupt.js";
 import { EXIT_CODES, jsonOutcome, type CommandOutcome, problemsText } from "../outcome.js";
 import { reportedOn } from "../reporting.js";
+import { withProgress } from "../with-progress.js";
 
-type ProveFlags = Omit<ProveOptions, "signal" | "onPartial" | "onScript"> &
+type ProveFlags = Omit<ProveOptions, "signal" | "onProgress" | "onPartial" | "onScript"> &
   ReporterOptions & {
     readonly emitSmt?: string;
   };
 
 export async function proveCommand(model: string, flags: ProveFlags, json: boolean): Promise<CommandOutcome> {
   const { emitSmt, reporter, output, ...options } = flags;
-  const showsText = !json && (reporter === undefined || output !== undefined);
+  // A table that reaches the terminal through a pipe would arrive in the middle of the progress screen.
+  const mayCollide = process.stderr.isTTY && !process.stdout.isTTY;
+  const showsRows = !json && (reporter === undefined || output !== undefined) && !mayCollide;
   const terminal = terminalOf(process.stdout, process.env);
-  if (options.infer && !json && process.stderr.isTTY)
-    process.stderr.write("Looking for missing invariants; the table follows.\n");
+  const onScript = emitSmt === undefined ? undefined : scriptWriter(emitSmt);
   let printed = 0;
-  let latest: ProofResult;
-  const table = rationed(() => {
-    const tables = renderTables(latest, terminal);
-    if (tables.length > printed) process.stdout.write(tables.slice(printed));
-    printed = tables.length;
-  });
-  const result = await proveModel(runJob, model, {
-    ...options,
-    signal: interruptSignal(),
-    onScript: emitSmt === undefined ? undefined : scriptWriter(emitSmt),
-    onPartial: (partial) => {
-      latest = partial;
-      if (showsText) table.report();
+  const result = await withProgress(
+    (hooks, display) => {
+      let latest: ProofResult;
+      const table = rationed(() => {
+        const tables = renderTables(latest, terminal);
+        if (tables.length > printed) display.above(() => process.stdout.write(tables.slice(printed)));
+        printed = tables.length;
+      });
+      const onPartial = (partial: ProofResult): void => {
+        latest = partial;
+        if (showsRows) table.report();
+      };
+      return proveModel(runJob, model, { ...options, ...hooks, onScript, onPartial }).finally(table.cancel);
     },
-  }).finally(table.cancel);
+    undefined,
+    "Proving",
+  );
   const outcome = json
     ? await jsonOutcome(result, EXIT_CODES[result.verdict])
     : await textOutcome(result, printed);

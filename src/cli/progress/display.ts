@@ -2,7 +2,7 @@ import { ADDRESS_LIMIT } from "../../node/address-space.js";
 import type { Progress } from "../../result/result.js";
 import { line, render, type Terminal } from "../../report/text/line.js";
 import { wrap } from "../../report/text/wrap.js";
-import { figuresOf, violationNotice } from "./figures.js";
+import { figuresOf, violationNotice, type Work } from "./figures.js";
 import type { Screen } from "./screen.js";
 
 /** Loading ink takes longer than most checks, so only a check that has already run this long gets a screen. */
@@ -26,6 +26,7 @@ export class ProgressDisplay {
     private readonly stream: NodeJS.WriteStream,
     private readonly terminal: Terminal,
     private readonly advice?: string,
+    private readonly work?: Work,
   ) {
     // Ink lays out its screen in WebAssembly, which takes over 20 GB of address space, or crashes the process.
     this.mode = terminal.interactive && !ADDRESS_LIMIT ? "waiting" : "plain";
@@ -55,9 +56,15 @@ export class ProgressDisplay {
     }
     if (elapsed - this.lastLineAt >= SECONDS_PER_LINE) {
       this.lastLineAt = elapsed;
-      const text = line(machine && `${machine}: `, figuresOf(progress).join(", "));
+      const text = line(machine && `${machine}: `, figuresOf(progress, this.work).join(", "));
       this.stream.write(render(wrap(text, this.terminal.columns, 2), false));
     }
+  }
+
+  /** Runs `write`, which may print whole lines on the same terminal. */
+  above(write: () => void): void {
+    if (this.screen) this.screen.above(write);
+    else write();
   }
 
   /** After an interrupt it also erases the `^C` that a terminal echoes where the report would begin. */
@@ -75,7 +82,7 @@ export class ProgressDisplay {
     try {
       const { openScreen } = await import("./screen.js");
       if (this.mode !== "loading") return;
-      this.screen = openScreen(this.stream, this.terminal);
+      this.screen = openScreen(this.stream, this.terminal, this.work);
       this.screen.update(progress);
     } catch {
       // If the screen cannot be drawn, the search goes on with plain lines.

@@ -21,15 +21,19 @@ function phaseOf({ phase, property }: Progress): string | undefined {
       return "looking for caveats";
     case "shortening":
       return "searching again for the shortest traces";
+    case "inferring":
+      return "looking for further invariants";
+    case "proving":
+      return property === undefined ? "proving" : `proving ${property}`;
   }
 }
 
-function workOf({ done, total }: Progress): string[] {
+function workOf({ phase, done, total }: Progress): string[] {
   if (done === undefined) return [];
   return [
     total === undefined
       ? `${counted(done, "visit")} to states`
-      : `${grouped(done)} of ${counted(total, "step")}`,
+      : `${grouped(done)} of ${counted(total, phase === "proving" ? "cell" : "step")}`,
   ];
 }
 
@@ -38,8 +42,11 @@ export function violationNotice({ machine, property }: NonNullable<Progress["vio
   return `${property} is violated in ${machine}. The check goes on; Ctrl-C ends it, and reports what is known.`;
 }
 
+/** What the progress is that of. */
+export type Work = "Checking" | "Proving";
+
 /** A running check in words, most important first. */
-export function figuresOf(progress: Progress): string[] {
+export function figuresOf(progress: Progress, work: Work = "Checking"): string[] {
   const { level, states, seconds, bytes, waiting } = progress;
   const phase = phaseOf(progress);
   const rate = seconds > 0 ? states / seconds : 0;
@@ -48,7 +55,8 @@ export function figuresOf(progress: Progress): string[] {
     ...(phase === undefined
       ? [`level ${level}`, counted(states, "state"), `${grouped(rate)} states/s`]
       : [phase, ...workOf(progress), ...(states > 0 ? [`${counted(states, "state")} stored`] : [])]),
-    memory(bytes),
+    // A proof's memory is mostly that of the solver's processes, which `bytes` leaves out.
+    ...(work === "Proving" ? [] : [memory(bytes)]),
     duration(seconds),
   ];
 }

@@ -1,8 +1,8 @@
-import { Box, render, Text } from "ink";
+import { Box, type Instance, render, Text } from "ink";
 import type { ReactElement } from "react";
 import type { Progress } from "../../result/result.js";
 import { line, paint, styled, type Terminal } from "../../report/text/line.js";
-import { figuresOf, violationNotice } from "./figures.js";
+import { figuresOf, violationNotice, type Work } from "./figures.js";
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
@@ -12,13 +12,20 @@ interface Props {
   readonly frame: number;
   readonly terminal: Terminal;
   readonly advice?: string;
+  readonly work?: Work;
 }
 
 /** Colours come from `paint`, because ink would decide on them by standard output, and this is not drawn there. */
-export function ProgressScreen({ progress, frame, terminal, advice }: Props): ReactElement {
+export function ProgressScreen({
+  progress,
+  frame,
+  terminal,
+  advice,
+  work = "Checking",
+}: Props): ReactElement {
   const heading = line(
     styled("message", SPINNER[frame % SPINNER.length]),
-    " Checking",
+    ` ${work}`,
     styled("strong", progress.machine && ` ${progress.machine}`),
     styled("faint", "  Ctrl-C stops"),
   );
@@ -29,7 +36,7 @@ export function ProgressScreen({ progress, frame, terminal, advice }: Props): Re
       )}
       <Text wrap="truncate">{paint(heading, terminal.color)}</Text>
       <Box flexWrap="wrap" columnGap={3} paddingLeft={2}>
-        {figuresOf(progress).map((figure, i) => (
+        {figuresOf(progress, work).map((figure, i) => (
           <Text key={i}>{paint(line(figure), false)}</Text>
         ))}
       </Box>
@@ -40,20 +47,33 @@ export function ProgressScreen({ progress, frame, terminal, advice }: Props): Re
 
 export interface Screen {
   update(progress: Progress, advice?: string): void;
+  /** Runs `write`, whose lines then stand above the screen. */
+  above(write: () => void): void;
   /** Leaves the terminal as it was. */
   close(): void;
 }
 
-export function openScreen(stream: NodeJS.WriteStream, terminal: Terminal): Screen {
+export function openScreen(stream: NodeJS.WriteStream, terminal: Terminal, work?: Work): Screen {
+  const open = (): Instance => render(null, { stdout: stream, patchConsole: false, exitOnCtrlC: false });
   let frame = 0;
-  const app = render(null, { stdout: stream, patchConsole: false, exitOnCtrlC: false });
+  let app = open();
+  let shown: ReactElement | null = null;
+  const close = (): void => {
+    app.rerender(null);
+    app.clear();
+    app.unmount();
+  };
   return {
-    update: (progress, advice) =>
-      app.rerender(<ProgressScreen {...{ progress, terminal, advice }} frame={frame++} />),
-    close: () => {
-      app.rerender(null);
-      app.clear();
-      app.unmount();
+    update(progress, advice) {
+      shown = <ProgressScreen {...{ progress, terminal, advice, work }} frame={frame++} />;
+      app.rerender(shown);
     },
+    above(write) {
+      close();
+      write();
+      app = open();
+      app.rerender(shown);
+    },
+    close,
   };
 }

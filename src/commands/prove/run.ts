@@ -3,15 +3,20 @@ import { paramLabel } from "../../asm/semantics/params.js";
 import type { Solver } from "../../prover/smt/solver.js";
 import type { CheckOptions } from "../../result/options.js";
 import { problemOf } from "../../result/problems.js";
+import type { CheckProgress } from "../../check/progress.js";
 import { select } from "../../check/select.js";
 import { worst } from "../../result/verdicts.js";
 import { MachineProver, type ProofListener } from "../../prover/proof/machine-prover.js";
 import { Prover } from "../../prover/proof/prover.js";
+import { Queries } from "../../prover/proof/queries.js";
 import type { ProofResult } from "../../prover/proof/result.js";
 import { coverageOf, Sizes } from "../../prover/proof/sizes.js";
 import { rationed } from "./rationed.js";
 
-export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "property" | "timeout" | "strict"> {
+export interface ProofRequest extends Pick<
+  CheckOptions,
+  "set" | "workers" | "only" | "property" | "timeout" | "strict"
+> {
   /** The model's path or bundled name. */
   readonly model: string;
   /** Leave open every parameter that `set` does not pin. */
@@ -25,6 +30,7 @@ export interface ProofRequest extends Pick<CheckOptions, "set" | "only" | "prope
 export interface ProofRunListener {
   /** The result so far, in which whatever is undecided is inconclusive. */
   onPartial?(partial: ProofResult): void;
+  onProgress?(progress: CheckProgress): void;
   readonly onScript?: ProofListener["onScript"];
 }
 
@@ -38,8 +44,9 @@ export async function runProof(
   const { induction = 1, strict = false, timeout } = request;
   const sizes = new Sizes(model, request.set ?? {}, request.unbounded === true);
   const named = request.property?.map((name) => name.normalize()) ?? [];
+  const queries = new Queries(solver);
   const machines = select(model, request).map(({ machine, properties }) => {
-    const prover = new Prover(machine, sizes, solver, timeout);
+    const prover = new Prover(machine, sizes, queries, timeout);
     // A mistake in a later machine should not wait for the earlier proofs.
     prover.interpreter.initial();
     const proof = new MachineProver(
@@ -48,6 +55,8 @@ export async function runProof(
       { named, induction, strict },
       {
         onChange: () => report(),
+        onActivity: (activity) =>
+          listener.onProgress?.({ machine: machine.name, level: 0, states: 0, ...activity }),
         onScript: listener.onScript,
       },
     );

@@ -4,7 +4,7 @@ import type { Condition, Rule } from "../../asm/core/model.js";
 import { cached } from "../cached.js";
 import type { ProofObligation } from "../encode/obligations.js";
 import type { Counterexample } from "../proof/counterexample.js";
-import type { Prover } from "../proof/prover.js";
+import type { DecideOptions, Decision, Prover } from "../proof/prover.js";
 import { conjunctExprs } from "../proof/table.js";
 
 type InductionFailure =
@@ -23,7 +23,8 @@ interface Task {
 
 const EFFORT = 30_000_000;
 /** A condition's conjuncts are first tried in one query. If that takes more effort, they are tried one by one. */
-const EFFORT_TOGETHER = 1_500_000;
+const FIRST_TRY: DecideOptions = { effort: 1_500_000, proofOnly: true };
+const MAX_BATCH = 8;
 
 export class InductionChecker {
   private readonly tasks = new Map<Condition, Task[]>();
@@ -42,27 +43,34 @@ export class InductionChecker {
       .flatMap((condition) => this.tasksOf(condition))
       .sort((a, b) => b.lastFailedRound - a.lastFailedRound);
     this.round++;
-    for (let task = tasks.shift(); task !== undefined; task = tasks.shift()) {
-      const { condition, goals, at, proofs } = task;
-      if (proofs.some((proof) => proof.every((used) => invariants.includes(used)))) continue;
-      const atStart = typeof at === "number";
-      const obligation: ProofObligation = atStart
+    const obligationOf = ({ goals, at }: Task): ProofObligation =>
+      typeof at === "number"
         ? { kind: "start", goals, depth: at }
         : { kind: "step", rule: at, assumed, goals, depth: this.depth };
-      const options = goals.length > 1 ? { effort: EFFORT_TOGETHER, proofOnly: true } : { effort: EFFORT };
-      const decision = await this.prover.decide(obligation, options);
-      if (decision.kind === "holds") {
-        proofs.push(atStart ? [] : invariants);
-        continue;
+    const decide = async (task: Task, options: DecideOptions): Promise<Decision> => {
+      const decision = await this.prover.decide(obligationOf(task), options);
+      if (decision.kind === "holds") task.proofs.push(typeof task.at === "number" ? [] : invariants);
+      return decision;
+    };
+    const waiting = tasks.filter(
+      ({ proofs }) => !proofs.some((proof) => proof.every((used) => invariants.includes(used))),
+    );
+    // A failure ends the check, and is most likely early on. So the batches that are tried at once begin small.
+    for (let size = 1; waiting.length > 0; size = Math.min(2 * size, MAX_BATCH)) {
+      const batch = waiting.splice(0, size);
+      const tries = await Promise.all(batch.map((task) => decide(task, FIRST_TRY)));
+      for (const task of batch.filter((_, i) => tries[i].kind !== "holds")) {
+        if (task.goals.length > 1) {
+          waiting.unshift(...this.split(task));
+          continue;
+        }
+        const decision = await decide(task, { effort: EFFORT });
+        if (decision.kind === "holds") continue;
+        task.lastFailedRound = this.round;
+        return decision.kind === "unknown"
+          ? { kind: "unknown", condition: task.condition }
+          : { kind: "violated", example: decision.example, obligation: obligationOf(task) };
       }
-      if (goals.length > 1) {
-        tasks.unshift(...this.split(task));
-        continue;
-      }
-      task.lastFailedRound = this.round;
-      return decision.kind === "unknown"
-        ? { kind: "unknown", condition }
-        : { kind: "violated", example: decision.example, obligation };
     }
     return undefined;
   }

@@ -1,24 +1,37 @@
 /** Proves one machine's properties: fills in the table of obligations, and draws each property's verdict from it. */
-import { type Condition, type Property, WELL_DEFINED } from "../../asm/core/model.js";
+import { type Condition, type Machine, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { placeOf, type Span } from "../../asm/core/source.js";
 import { staticCaveats } from "../../check/caveats/model/static.js";
 import { paramsOf } from "../../check/params.js";
+import type { Activity } from "../../check/progress.js";
 import { strictly, withCaveats } from "../../result/caveats.js";
 import { kindOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import { worst } from "../../result/verdicts.js";
+import { propose } from "../auxiliary/proposal.js";
+import { survivorsOf } from "../auxiliary/survivors.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
 import { BoundProofs } from "./bounds.js";
 import { notAttemptedCaveats, wellDefinednessCaveats } from "./caveats.js";
+import { areProvable, cellOf, decideCell, type Goal, provable } from "./cells.js";
+import { wholeClauses } from "./clauses.js";
 import { beginsAtStart } from "./counterexample.js";
-import type { DecideOptions, Decision, Prover } from "./prover.js";
-import type { Cell, MachineProof, PropertyProof, Row } from "./result.js";
-import { type CellTask, isProvable, rowsOf, type TaskRow, translationProbeOf } from "./table.js";
+import type { Decision, Prover } from "./prover.js";
+import type { Cell, MachineProof, PropertyProof } from "./result.js";
+import {
+  type CellTask,
+  type Invariant,
+  isProvable,
+  rowsOf,
+  type TaskRow,
+  translationProbeOf,
+} from "./table.js";
 import { VacuityProofs } from "./vacuity.js";
 
 export interface ProofListener {
   /** Called whenever `MachineProver.result` has changed. */
   onChange(): void;
+  onActivity(activity: Activity): void;
   /** Called with each script of the table. `name` says which cell it belongs to. */
   readonly onScript?: (name: readonly string[], script: string) => void;
 }
@@ -35,31 +48,54 @@ interface PropertyStatus {
   readonly property?: Property;
   /** The verdict does not become `holds` until every invariant that the proof assumes is proved. */
   result: PropertyProof;
-  /** The column of the counterexample in `result`. */
-  column?: number;
+  /** The cell that the counterexample or the reason in `result` comes from. */
+  blamed?: Place;
+}
+
+interface Place {
+  readonly row: number;
+  readonly column: number;
+}
+
+/** Gives further invariants with which the given conditions are inductive. */
+type Inference = (
+  conditions: readonly Condition[],
+) => Promise<readonly { line: string; invariant: Condition }[]>;
+
+/** The invariants that the prover has added by itself, and the prover for the machine that they speak of. */
+interface Auxiliaries {
+  readonly prover: Prover;
+  readonly invariants: readonly Condition[];
+  readonly dropped: readonly string[];
 }
 
 /** The effort for a query when a proof is repeated with fewer assumptions. */
 const RETRY_EFFORT = 15_000_000;
+/** The effort for a query that shows whether a proof can do without further invariants. */
+const TRIAL_EFFORT = 6_000_000;
 /** The effort for a query that can only add or remove a caveat: about a second's work. `--strict` lifts it. */
 const CAVEAT_EFFORT = 1_000_000;
 
 export class MachineProver {
   private readonly statuses: PropertyStatus[];
   private readonly wellDefined: PropertyStatus;
-  private readonly bounds: BoundProofs;
-  private readonly vacuity: VacuityProofs;
+  /** The machine as it is written. That of `prover` may have ghost variables too. */
+  private readonly machine: Machine;
+  private bounds: BoundProofs;
+  private vacuity: VacuityProofs;
   private readonly notAttempted: readonly string[];
   private assumed: readonly Condition[] = [];
   private inferred?: readonly string[];
+  private dropped: readonly string[] = [];
 
   constructor(
-    private readonly prover: Prover,
+    private prover: Prover,
     properties: readonly Property[],
     private readonly options: ProofOptions,
     private readonly listener: ProofListener,
   ) {
     const { named, induction } = options;
+    this.machine = prover.machine;
     // A property that was asked for by name gets a verdict, even if that can only be inconclusive.
     const attempted = named.length > 0 ? properties : properties.filter(isProvable);
     this.notAttempted = properties.filter((one) => !attempted.includes(one)).map(({ name }) => name);
@@ -79,7 +115,7 @@ export class MachineProver {
   }
 
   get result(): MachineProof {
-    const { name, rules, bounds, variables } = this.prover.machine;
+    const { name, rules, bounds, variables } = this.machine;
     const properties = this.statuses.map((status) => this.resultWithCaveats(status));
     const deciding = properties.filter(({ decides }) => decides);
     const limited = variables.filter(({ channel }) => channel?.kind === "queue" || channel?.kind === "bag");
@@ -90,41 +126,87 @@ export class MachineProver {
       assumed: this.assumed.map((invariant) => invariant.name),
       bounds: [...bounds, ...limited].map((bound) => bound.name),
       ...(this.inferred && { inferred: this.inferred }),
+      ...(this.dropped.length > 0 && { dropped: this.dropped }),
       properties,
       notAttempted: this.notAttempted,
     };
   }
 
   /** `infer` proposes further invariants, which are then proved together with the given ones. */
-  async run(
-    infer?: (invariants: readonly Condition[]) => Promise<readonly { line: string; invariant: Condition }[]>,
-  ): Promise<void> {
+  async run(infer?: Inference): Promise<void> {
+    this.listener.onActivity({ phase: "proving" });
     if (!(await this.prover.canStart())) {
       for (const status of this.statuses)
         this.giveUp(status, "no start state was found, so a proof would say nothing");
       return;
     }
-    const encodable = this.statuses.filter((status) => this.canEncode(status));
-    const invariants = encodable.flatMap(({ property }) => (isInvariant(property) ? [property] : []));
-    const steps = encodable.flatMap(({ property }) => (property?.kind === "step" ? [property] : []));
-    const found = (await infer?.([...invariants, ...steps])) ?? [];
-    const added = found.map(({ invariant }) => initialStatus(invariant));
-    const firstOther = this.statuses.findIndex(({ property }) => !isInvariant(property));
-    this.statuses.splice(firstOther, 0, ...added);
-    if (infer) this.inferred = found.map(({ line }) => line);
-    this.assumed = [...invariants, ...found.map(({ invariant }) => invariant)];
+    const unencodable = new Set(this.statuses.filter((status) => !this.canEncode(status)));
+    const encodable = (): PropertyStatus[] => this.statuses.filter((status) => !unencodable.has(status));
+    this.assumed = encodable().flatMap(({ property }) => (isInvariant(property) ? [property] : []));
+    let auxiliaries = await this.auxiliariesFor(encodable());
+    if (infer) {
+      const isClosed = auxiliaries && (await this.canProve(encodable(), auxiliaries));
+      const steps = encodable().flatMap(({ property }) => (property?.kind === "step" ? [property] : []));
+      this.listener.onActivity({ phase: "inferring" });
+      const found = isClosed ? [] : await infer([...this.assumed, ...steps]);
+      this.inferred = found.map(({ line }) => line);
+      this.assume(found.map(({ invariant }) => invariant));
+      if (found.length > 0) auxiliaries = await this.auxiliariesFor(encodable());
+    }
+    if (auxiliaries) this.adopt(auxiliaries);
 
     // `WellDefined` is proved last and on its own, so that the others have verdicts even if it runs out of time.
-    const statuses = this.statuses.filter((one) => encodable.includes(one) || added.includes(one));
-    await this.proveTogether(statuses.filter((status) => status !== this.wellDefined));
+    await this.proveTogether(encodable().filter((status) => status !== this.wellDefined));
     await this.proveTogether([this.wellDefined]);
     await this.decideCaveats();
+  }
+
+  /** The proposed invariants that are inductive, unless there is no proposal or the proof needs none. */
+  private async auxiliariesFor(statuses: readonly PropertyStatus[]): Promise<Auxiliaries | undefined> {
+    const proposal = propose(this.machine, this.assumed, this.prover.sizes);
+    if (proposal === undefined) return undefined;
+    this.listener.onActivity({ phase: "inferring" });
+    if (await this.canProve(statuses, { prover: this.prover, invariants: [] })) return undefined;
+    const prover = this.prover.withMachine(proposal.machine);
+    return {
+      prover,
+      ...(await survivorsOf(prover, proposal.invariants, this.assumed, this.options.induction)),
+    };
+  }
+
+  private async canProve(
+    statuses: readonly PropertyStatus[],
+    { prover, invariants }: Omit<Auxiliaries, "dropped">,
+  ): Promise<boolean> {
+    const assumed = [...this.assumed, ...invariants];
+    // One property at a time, since the first that fails saves the queries of all the others.
+    for (const status of statuses)
+      if (!(await areProvable(prover, [this.goalOf(status, assumed, TRIAL_EFFORT, prover)]))) return false;
+    return true;
+  }
+
+  private adopt({ prover, invariants, dropped }: Auxiliaries): void {
+    this.prover = prover;
+    this.bounds = new BoundProofs(prover, this.options.induction);
+    this.vacuity = new VacuityProofs(prover);
+    this.dropped = dropped;
+    this.assume(invariants, { decides: false, auxiliary: true });
+  }
+
+  /** Adds invariants to those that are proved and assumed together. */
+  private assume(invariants: readonly Condition[], marks: Partial<PropertyProof> = {}): void {
+    const added = invariants
+      .map(initialStatus)
+      .map((one) => ({ ...one, result: { ...one.result, ...marks } }));
+    const firstOther = this.statuses.findIndex(({ property }) => !isInvariant(property));
+    this.statuses.splice(firstOther, 0, ...added);
+    this.assumed = [...this.assumed, ...invariants];
   }
 
   /** A property's result with its caveats. A caveat stands until it is ruled out, so a partial result has it too. */
   private resultWithCaveats({ property, result }: PropertyStatus): PropertyProof {
     if (result.verdict !== "holds" || !result.decides) return result;
-    const { machine } = this.prover;
+    const { machine } = this;
     const qualified = withCaveats(result, machine, [
       ...staticCaveats(machine, property),
       ...this.bounds.caveatsOf(property),
@@ -136,24 +218,35 @@ export class MachineProver {
   }
 
   private async decideCaveats(): Promise<void> {
-    const proved = this.statuses.flatMap(({ property, result }) =>
-      property && result.verdict === "holds" ? [property] : [],
+    const proved = this.statuses.filter(({ result }) => result.verdict === "holds");
+    const invariants = proved.map(({ property }) => property).filter(isInvariant);
+    const qualified = proved.flatMap(({ property, result }) =>
+      property && result.decides ? [property] : [],
     );
-    for (const property of proved) {
+    this.listener.onActivity({ phase: "caveats" });
+    await this.prover.queries.forEach(qualified, async (property) => {
       for (const proofs of [this.bounds, this.vacuity])
-        await proofs.prove(property, proved.filter(isInvariant), this.caveatEffort);
+        await proofs.prove(property, invariants, this.caveatEffort);
       this.listener.onChange();
-    }
+    });
   }
 
   private get caveatEffort(): number | undefined {
     return this.options.strict ? undefined : CAVEAT_EFFORT;
   }
 
+  /** The most effort for a query about this property, if that is limited. */
+  private effortFor(status: PropertyStatus): number | undefined {
+    return status === this.wellDefined && !status.result.decides ? this.caveatEffort : undefined;
+  }
+
   private async proveTogether(statuses: readonly PropertyStatus[]): Promise<void> {
-    const passed = this.statuses.filter(({ result }) => result.verdict === "holds");
-    for (const status of statuses) if (await this.fillRows(status)) passed.push(status);
-    for (const status of await this.withProvedAssumptions(passed))
+    const earlier = this.statuses.filter(({ result }) => result.verdict === "holds");
+    await this.fillRows(statuses);
+    const passed = statuses.filter(({ result }) =>
+      result.rows.every(({ cells }) => cells.every(({ verdict }) => verdict === "holds")),
+    );
+    for (const status of await this.withProvedAssumptions([...earlier, ...passed]))
       status.result = { ...status.result, verdict: "holds" };
     this.listener.onChange();
   }
@@ -168,53 +261,69 @@ export class MachineProver {
     return !(obstacle instanceof Untranslatable) || this.giveUp(status, obstacle.message, obstacle.span);
   }
 
-  /** Fills a property's rows, and returns whether every cell holds. */
-  private async fillRows(status: PropertyStatus): Promise<boolean> {
-    for (const [index, { tasks, ...label }] of this.rowsOf(status, this.assumed).entries()) {
-      const cells: Cell[] = [];
-      for (const task of tasks) {
-        const name = [this.prover.machine.name, status.result.name, `${index + 1}`, task.rule ?? task.at];
-        const decision = await this.decide(task, {
-          effort: status.result.decides ? undefined : this.caveatEffort,
-          onScript: this.listener.onScript?.bind(undefined, name),
-        });
-        cells.push(cellOf(task, decision));
-        this.recordFailure(status, { row: index, column: cells.length - 1 }, task, decision);
+  /** Decides the cells in any order, but adds the rows in the order of the table, and a clause's rows all at once. */
+  private async fillRows(statuses: readonly PropertyStatus[]): Promise<void> {
+    const tables = statuses.map((status) => ({ status, rows: this.rowsOf(status, this.assumed) }));
+    const jobs = tables.flatMap(({ status, rows }) =>
+      rows.flatMap(({ tasks }, row) => tasks.map((task, column) => ({ status, task, row, column }))),
+    );
+    const runs = tables.flatMap(({ status, rows }) => wholeClauses(rows).map((run) => ({ status, run })));
+    const cells = new Map<CellTask, Cell>();
+    let shown = 0;
+    const showFinished = (): void => {
+      for (; runs.at(shown)?.run.every(({ tasks }) => tasks.every((task) => cells.has(task))); shown++) {
+        const { status, run } = runs[shown];
+        const rows = run.map(({ tasks, ...label }) => ({
+          ...label,
+          cells: tasks.map((task) => cells.get(task) as Cell),
+        }));
+        status.result = { ...status.result, rows: [...status.result.rows, ...rows] };
+        this.listener.onChange();
       }
-      const row: Row = { ...label, cells };
-      status.result = { ...status.result, rows: [...status.result.rows, row] };
-      this.listener.onChange();
-    }
-    return status.result.rows.every(({ cells }) => cells.every(({ verdict }) => verdict === "holds"));
+      const property = runs.at(shown)?.status.result.name;
+      this.listener.onActivity({ phase: "proving", property, done: cells.size, total: jobs.length });
+    };
+    showFinished();
+    await this.prover.queries.forEach(jobs, async ({ status, task, ...place }) => {
+      const name = [this.machine.name, status.result.name, `${place.row + 1}`, task.rule ?? task.at];
+      const decision = await decideCell(this.prover, task, {
+        effort: this.effortFor(status),
+        proofOnly: status.result.auxiliary,
+        onScript: this.listener.onScript?.bind(undefined, name),
+      });
+      cells.set(task, cellOf(task, decision));
+      this.recordFailure(status, place, task, decision);
+      showFinished();
+    });
   }
 
   /**
    * Records why a property is not proved. It keeps the counterexample in the leftmost column, or else the first reason
    * why a cell is inconclusive.
    */
-  private recordFailure(
-    status: PropertyStatus,
-    { row, column }: { row: number; column: number },
-    task: CellTask,
-    decision: Decision,
-  ): void {
-    const { reason, untranslatable, ...rest } = status.result;
-    if (decision.kind === "holds" || column >= (status.column ?? Infinity)) return;
+  private recordFailure(status: PropertyStatus, place: Place, task: CellTask, decision: Decision): void {
+    if (decision.kind === "holds") return;
+    const { reason: _reason, untranslatable: _position, obligation: _part, ...rest } = status.result;
+    const { row, column } = status.blamed ?? { row: Infinity, column: Infinity };
+    const isViolated = rest.verdict === "violated";
     if (decision.kind === "unknown") {
-      if ((reason ?? untranslatable ?? status.column) === undefined)
-        this.giveUp(status, decision.reason, decision.span);
-      return;
+      if (isViolated || (place.row - row || place.column - column) > 0) return;
+      status.blamed = place;
+      status.result = rest;
+      return void this.giveUp(status, decision.reason, decision.span);
     }
-    status.column = column;
+    if (isViolated && (place.column - column || place.row - row) > 0) return;
+    status.blamed = place;
     const [obligation] = task.obligations;
-    const params = paramsOf(decision.example.interpreter.instance, [this.prover.machine]);
+    const params = paramsOf(decision.example.interpreter.instance, [this.machine]);
     status.result = {
       ...rest,
       verdict: "violated",
       ...(obligation.kind === "simulation" && { obligation: obligation.part }),
       ...decision.example.explain(),
-      counterexample: { row, params, reachable: beginsAtStart(obligation) },
+      counterexample: { row: place.row, params, reachable: beginsAtStart(obligation) },
     };
+    this.listener.onChange();
   }
 
   /**
@@ -224,42 +333,40 @@ export class MachineProver {
   private async withProvedAssumptions(passed: readonly PropertyStatus[]): Promise<readonly PropertyStatus[]> {
     let [proved, assumed] = [passed, this.assumed];
     for (;;) {
-      const left = assumed.filter((invariant) => proved.some(({ property }) => property === invariant));
+      const standing = new Set(proved.map(({ property }) => property));
+      const left = assumed.filter((invariant) => standing.has(invariant));
       if (left.length === assumed.length) return proved;
-      const unproved = this.assumed.filter((invariant) => !left.includes(invariant)).map(({ name }) => name);
+      const unproved = this.assumed.filter((invariant) => !standing.has(invariant)).map(({ name }) => name);
       const reason = `its proof assumes ${unproved.join(", ")}, which ${unproved.length > 1 ? "are" : "is"} not proved`;
-      const kept: PropertyStatus[] = [];
-      for (const status of proved) {
-        if (status.result.verdict === "holds" || (await this.holdsWith(status, left))) kept.push(status);
-        else this.giveUp(status, reason);
-      }
-      [proved, assumed] = [kept, left];
+      const goals = proved
+        .filter(({ result }) => result.verdict !== "holds")
+        .map((status) => ({ status, ...this.goalOf(status, left, RETRY_EFFORT) }));
+      this.listener.onActivity({ phase: "proving" });
+      const lost = new Set(goals.map(({ status }) => status));
+      for (const { status } of await provable(this.prover, goals)) lost.delete(status);
+      for (const status of lost) this.giveUp(status, reason);
+      [proved, assumed] = [proved.filter((status) => !lost.has(status)), left];
     }
   }
 
-  private async holdsWith(status: PropertyStatus, invariants: readonly Condition[]): Promise<boolean> {
-    const effort = (status.result.decides ? undefined : this.caveatEffort) ?? RETRY_EFFORT;
-    for (const task of this.rowsOf(status, invariants).flatMap(({ tasks }) => tasks)) {
-      if ((await this.decide(task, { proofOnly: true, effort })).kind !== "holds") return false;
-    }
-    return true;
+  private goalOf(
+    status: PropertyStatus,
+    invariants: readonly Condition[],
+    effort: number,
+    prover = this.prover,
+  ): Goal {
+    const tasks = this.rowsOf(status, invariants, prover).flatMap((row) => row.tasks);
+    return { tasks, effort: Math.min(effort, this.effortFor(status) ?? Infinity) };
   }
 
-  private async decide({ obligations, combined }: CellTask, options: DecideOptions): Promise<Decision> {
-    let together: Decision = { kind: "holds", trivial: true };
-    for (const obligation of obligations) {
-      const decision = await this.prover.decide(obligation, { ...options, combined });
-      if (decision.kind === "violated") return decision;
-      if (together.kind === "holds" && (decision.kind === "unknown" || !decision.trivial))
-        together = decision;
-    }
-    return together;
-  }
-
-  private rowsOf({ property }: PropertyStatus, invariants: readonly Condition[]): TaskRow[] {
+  private rowsOf(
+    { property }: PropertyStatus,
+    invariants: readonly Condition[],
+    { machine } = this.prover,
+  ): TaskRow[] {
     if (property && !isProvable(property))
       throw new Error(`internal error: induction does not decide '${property.name}'`);
-    return rowsOf(this.prover.machine, property, invariants, this.options.induction);
+    return rowsOf(machine, property, invariants, this.options.induction);
   }
 
   private giveUp(status: PropertyStatus, reason: string, span?: Span): false {
@@ -269,7 +376,7 @@ export class MachineProver {
   }
 }
 
-function isInvariant(property?: Property): property is Condition & { kind: "invariant" } {
+function isInvariant(property?: Property): property is Invariant {
   return property?.kind === "invariant";
 }
 
@@ -277,14 +384,4 @@ function initialStatus(property: Property): PropertyStatus {
   const { name, doc, span } = property;
   const about = { name, kind: kindOf(property), ...(doc && { doc }), position: positionOf(span) };
   return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [] } };
-}
-
-function cellOf({ at, rule }: CellTask, decision: Decision): Cell {
-  const place = { at, ...(rule !== undefined && { rule }) };
-  if (decision.kind === "unknown") return { ...place, verdict: "inconclusive", reason: decision.reason };
-  return {
-    ...place,
-    verdict: decision.kind,
-    ...(decision.kind === "holds" && decision.trivial && { trivial: true }),
-  };
 }

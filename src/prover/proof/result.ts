@@ -29,6 +29,8 @@ export interface MachineProof {
   readonly bounds: readonly string[];
   /** With `--infer`: the source lines that it added. Their invariants are among `properties`. */
   readonly inferred?: readonly string[];
+  /** The clauses that the prover proposed by itself but could not prove, and so did not assume. */
+  readonly dropped?: readonly string[];
   /** Invariants, then step properties and refinements, then `WellDefined`. */
   readonly properties: readonly PropertyProof[];
   /** Properties of kinds that induction does not decide. */
@@ -37,8 +39,10 @@ export interface MachineProof {
 
 /** `violated` means not inductive. The first state of `trace` is any state, unless `counterexample.reachable`. */
 export interface PropertyProof extends PropertyResult {
-  /** False for a `WellDefined` that was not asked for, which does not count towards the verdict. */
+  /** Whether it counts towards the verdict. An auxiliary invariant does not, nor a `WellDefined` that was not asked for. */
   readonly decides: boolean;
+  /** An invariant that the prover proposed by itself. */
+  readonly auxiliary?: true;
   /** The property's part of the table, as far as it was filled. */
   readonly rows: readonly Row[];
   /** What `reason` is about, if that is a construct with no translation. */

@@ -1,4 +1,5 @@
 /** The table of obligations: which rows and cells each property has, and what must be proved for each cell. */
+import { test } from "../../asm/core/build.js";
 import { isCheck } from "../../asm/core/contract-checks.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/core/model.js";
@@ -22,6 +23,8 @@ export interface CellTask extends Pick<Cell, "at" | "rule"> {
 export interface TaskRow extends Omit<Row, "cells"> {
   readonly tasks: readonly CellTask[];
 }
+
+export type Invariant = Condition & { readonly kind: "invariant" };
 
 type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement;
 
@@ -50,6 +53,16 @@ const conjuncts = new WeakMap<Condition, readonly Conjunct[]>();
  */
 function conjunctsOf(property: Condition): readonly Conjunct[] {
   return cached(conjuncts, property, () => splitConjuncts(property.condition));
+}
+
+/** The invariant with only those of its rows that `keeps` accepts, or undefined if that leaves none. */
+export function withClauses(invariant: Invariant, keeps: (row: number) => boolean): Invariant | undefined {
+  const kept = conjunctsOf(invariant).filter((_, row) => keeps(row));
+  if (kept.length === 0) return undefined;
+  const condition = kept.map(({ expr }) => expr).reduce((a, b) => test("and", a, b, invariant.span));
+  const weaker = { ...invariant, condition };
+  conjuncts.set(weaker, kept);
+  return weaker;
 }
 
 /** The conjuncts of all the conditions, which obligations take as their assumptions or goals. */

@@ -1,4 +1,5 @@
 /** The table of a proof: a row for each clause, and a column for the start and for each rule. */
+import { byClause } from "../../prover/proof/clauses.js";
 import type { Cell, MachineProof, ProofResult, Row } from "../../prover/proof/result.js";
 import { BLANK, type Line, line, render, styled, widthOf, type Terminal } from "./line.js";
 
@@ -7,6 +8,8 @@ const MARKS: Readonly<Record<Cell["verdict"], Line>> = {
   violated: styled("bad", "✗"),
   inconclusive: styled("warn", "?"),
 };
+
+const RANKS: Readonly<Record<Cell["verdict"], number>> = { holds: 1, inconclusive: 2, violated: 3 };
 
 const MIN_LABEL = 16;
 
@@ -25,10 +28,30 @@ function tableLines({ name, rules, properties }: MachineProof, width: number): L
   const body = properties
     .filter(({ rows }) => rows.length > 0)
     .flatMap((property) => [
-      line("  ", styled("faint", "│ ".repeat(rules.length + 1)), " ", styled("strong", property.name)),
-      ...property.rows.map((row) => line("  ", marksOf(row, rules), "   ", labelOf(row, room))),
+      line(
+        "  ",
+        styled("faint", "│ ".repeat(rules.length + 1)),
+        " ",
+        styled("strong", property.name),
+        styled("faint", property.auxiliary ? "  (auxiliary)" : ""),
+      ),
+      ...byClause(property.rows)
+        .map(merged)
+        .map((row) => line("  ", marksOf(row, rules), "   ", labelOf(row, room))),
     ]);
   return [styled("strong", name), ...heads, ...body];
+}
+
+/** One row for several. Each of its cells is the one that says least for the proof. */
+function merged(rows: readonly Row[]): Row {
+  const rank = ({ verdict, trivial }: Cell): number => (trivial ? 0 : RANKS[verdict]);
+  return {
+    ...rows[0],
+    clause: [...new Set(rows.map(({ clause }) => clause))].join(" and "),
+    cells: rows[0].cells.map((_, i) =>
+      rows.map(({ cells }) => cells[i]).reduce((a, b) => (rank(b) > rank(a) ? b : a)),
+    ),
+  };
 }
 
 function marksOf({ cells }: Row, rules: readonly string[]): Line {

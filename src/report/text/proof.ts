@@ -74,7 +74,7 @@ function inferredLines({ name, inferred = [] }: MachineProof): Line[] {
 }
 
 function summaryLines(machine: MachineProof, { induction, open }: ProofResult, width: number): Line[] {
-  const { name, properties, assumed, bounds, notAttempted, inferred } = machine;
+  const { name, properties, assumed, bounds, notAttempted, inferred, dropped } = machine;
   const byOutcome = new Map<string, PropertyProof[]>();
   for (const property of properties) {
     const key = JSON.stringify([property.verdict, outcomeOf(property), property.caveats]);
@@ -93,6 +93,9 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
     assumed.length > 0
       ? `Assumed together${induction > 1 ? `, in ${induction} states in a row` : ""}: ${assumed.join(", ")}.`
       : "No invariant was assumed.",
+    dropped &&
+      machine.verdict !== "holds" &&
+      `Proposed but not proved, and so not assumed: ${dropped.join(", ")}.`,
     "Values lie within their types, and steps that would break WellDefined are assumed away.",
     open.length > 0 && "An open number is any 32-bit value of its declared type.",
     bounds.length > 0 && `There are no steps beyond the bounds of ${bounds.join(", ")}.`,
@@ -111,7 +114,7 @@ function outcomeOf(property: PropertyProof): string {
   if (verdict === "holds") return "";
   const outcome =
     verdict === "violated" ? faultOf(property).replace(/^is /, "") + otherRules(property) : reason;
-  if (decides) return outcome;
+  if (decides || property.auxiliary) return outcome;
   return `${outcome} (${verdict === "violated" ? "shown and " : ""}counted only with --property WellDefined)`;
 }
 
