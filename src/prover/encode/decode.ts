@@ -4,13 +4,17 @@ import type { Machine } from "../../asm/core/model.js";
 import { Data, Sorted, type State, type Value } from "../../asm/core/value.js";
 import { StateLayout } from "../../asm/interpret/layout.js";
 import type { Valuation } from "../smt/script.js";
-import type { SmtTerm } from "../smt/term.js";
+import { and, apply, BOOL_SORT, declare, implies, type SmtTerm } from "../smt/term.js";
 import type { SymState } from "./expr/frame.js";
 import type { Translator } from "./expr/translator.js";
 import { refuse, withSpan } from "./untranslatable.js";
+import { bagOf, setFrom, setOf } from "./values/collections.js";
+import { equal } from "./values/compare.js";
 import { lift } from "./values/domains.js";
+import { freshValue } from "./values/fresh.js";
 import { membersOf } from "./values/members.js";
-import { fieldOf, isExplicit, type SymType, type SymValue } from "./values/value.js";
+import { seqOf } from "./values/sequences.js";
+import { fieldOf, isExplicit, member, type SymMember, type SymType, type SymValue } from "./values/value.js";
 
 /** The script must observe `terms`. `read` then builds the result from their values. */
 export interface Decoder<T> {
@@ -40,8 +44,8 @@ export function valueDecoder(value: SymValue, type: SymType): Decoder<Value> {
       },
     };
   }
-  const members = value.kind === "set" ? value.list(true) : membersOf(value, "distinct");
-  if (!isExplicit(members)) refuse("a counterexample with a set over so large a type");
+  const listed = value.kind === "set" ? value.list(true) : membersOf(value, "distinct");
+  const members = isExplicit(listed) ? listed : fewMembersOf(value, "element" in type ? type.element : type);
   const items = members.map((m) => ({
     guard: m.guard,
     ...valueDecoder(m.value, "element" in type ? type.element : type),
@@ -57,6 +61,31 @@ export function valueDecoder(value: SymValue, type: SymType): Decoder<Value> {
           : Sorted.set(values);
     },
   };
+}
+
+/** A collection with too many possible members to list is looked for among those with at most this many. */
+const MAX_DECODED = 4;
+
+/**
+ * The members of a collection that is required to be small. The requirement is an axiom of their guards, so that only a
+ * script that observes them has it. Such a script can show a counterexample, but proves nothing.
+ */
+function fewMembersOf(collection: SymValue, element: SymType): SymMember[] {
+  const guards = Array.from({ length: MAX_DECODED }, () => declare([], BOOL_SORT));
+  const choices = guards.map(() => freshValue(element));
+  const members = choices.map(({ value }, i) => member(value, apply(guards[i], [])));
+  const isSame =
+    collection.kind === "seq"
+      ? equal(collection, seqOf(members))
+      : collection.kind === "bag"
+        ? equal(collection, bagOf(members))
+        : equal(
+            setFrom(() => membersOf(collection)),
+            setOf(members),
+          );
+  const isSmall = and(isSame, ...choices.map(({ guard }, i) => implies(members[i].guard, guard)));
+  for (const { axioms } of guards) axioms.push(isSmall);
+  return members;
 }
 
 /** The translator must have no open param. */
