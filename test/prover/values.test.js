@@ -4,8 +4,9 @@ import { textOf } from "../../dist/asm/core/source.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { exists, forall } from "../../dist/prover/smt/quantifiers.js";
+import { lemmaLevelsOf } from "../../dist/prover/encode/sums/instances.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
-import { add, constant, eq, int, INT_SORT, le, not, variable } from "../../dist/prover/smt/term.js";
+import { add, all, constant, eq, int, INT_SORT, le, not, variable } from "../../dist/prover/smt/term.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { SymFrame } from "../../dist/prover/encode/expr/frame.js";
 import { canBeOpen } from "../../dist/prover/encode/expr/instance.js";
@@ -59,7 +60,9 @@ async function isValid(condition, open = true) {
   const translator = new Translator(instantiate(model, new Map()), new Set(open ? model.constants : []));
   const current = freshState(translator, machine);
   const holds = translator.holds(machine.properties[0].condition, new SymFrame({ current }));
-  const { kind } = await solver.check(scriptOf([current.wellTyped, not(holds)]).text);
+  const formula = all([current.wellTyped, not(holds)]);
+  const lemmas = lemmaLevelsOf(formula).map((level) => level());
+  const { kind } = await solver.check(scriptOf([formula, ...lemmas]).text);
   return { unsat: true, sat: false }[kind];
 }
 
@@ -84,10 +87,7 @@ test.each([
   expect(await isValid(condition)).toBe(valid);
 });
 
-test.each([
-  ["sum(load(x) for x in Node) >= 0", "a sum over a collection of unknown size"],
-  ["size([x for x in s]) >= 0", "the order of a collection of unknown size"],
-])(
+test.each([["size([x for x in s]) >= 0", "the order of a collection of unknown size"]])(
   "%s is refused with its place, unless the size is pinned",
   { timeout: 30_000 },
   async (condition, what) => {

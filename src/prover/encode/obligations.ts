@@ -7,12 +7,13 @@ import type { Checked } from "../../asm/core/stmt.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js";
-import { all, any, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
+import { all, any, type Approximation, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
 import { type Decoder, stateDecoder, valueDecoder } from "./decode.js";
 import type { Translator } from "./expr/translator.js";
 import { SymSimulation } from "./simulation/simulation.js";
 import { type AnyStep, SymMachine, type SymStep } from "./steps/machine.js";
 import type { SymStore } from "./steps/store.js";
+import { lemmaLevelsOf } from "./sums/instances.js";
 import { withSpan } from "./untranslatable.js";
 import { intOf } from "./values/value.js";
 
@@ -74,6 +75,10 @@ export interface Query {
   readonly trivial: boolean;
   /** SMT-LIB, without `(check-sat)`. `unsat` means that the obligation holds. */
   readonly script: string;
+  /** The constructs that the script only approximates. If there are any, `sat` does not mean that the obligation fails. */
+  readonly approximations: readonly Approximation[];
+  /** The same obligation with more lemmas, if there are more. */
+  stronger(): Query | undefined;
   /** The values of the open params in the solver's model. An enum's value is its tag. */
   params(get: ConstantLookup): Map<Constant, number | boolean>;
   /** The run in the solver's model. The query must have been encoded `withWitness`, and with no open param. */
@@ -99,25 +104,30 @@ export function encodeObligation(
     const value = translator.constant(param);
     return { param, term: value.kind === "data" ? value.tag : intOf(value) };
   });
-  const script = scriptOf(
-    [formula],
-    [...run.broken, ...params.map(({ term }) => term), ...(decoder?.terms ?? [])],
-  );
-  const valuationOf = (get: ConstantLookup): Valuation => {
-    const valueOf = script.valuation(get);
-    return (term) => (term.sort === BOOL_SORT ? Boolean(valueOf(term)) : valueOf(term));
+  const observed = [...run.broken, ...params.map(({ term }) => term), ...(decoder?.terms ?? [])];
+  const levels = lemmaLevelsOf(formula);
+  const queryWith = (facts: readonly SmtTerm[], level: number): Query => {
+    const asserted = level < levels.length ? [...facts, levels[level]()] : facts;
+    const script = scriptOf(asserted, observed);
+    const valuationOf = (get: ConstantLookup): Valuation => {
+      const valueOf = script.valuation(get);
+      return (term) => (term.sort === BOOL_SORT ? Boolean(valueOf(term)) : valueOf(term));
+    };
+    return {
+      trivial,
+      script: script.text,
+      approximations: script.approximations,
+      stronger: () => (level + 1 < levels.length ? queryWith(asserted, level + 1) : undefined),
+      params: (get) => new Map(params.map(({ param, term }) => [param, valuationOf(get)(term)])),
+      read(get) {
+        if (decoder === undefined) throw new Error("internal error: the query was encoded without a witness");
+        const valuation = valuationOf(get);
+        const broken = run.broken.flatMap((term, i) => (valuation(term) ? [i] : []));
+        return { ...decoder.read(valuation), broken };
+      },
+    };
   };
-  return {
-    trivial,
-    script: script.text,
-    params: (get) => new Map(params.map(({ param, term }) => [param, valuationOf(get)(term)])),
-    read(get) {
-      if (decoder === undefined) throw new Error("internal error: the query was encoded without a witness");
-      const valuation = valuationOf(get);
-      const broken = run.broken.flatMap((term, i) => (valuation(term) ? [i] : []));
-      return { ...decoder.read(valuation), broken };
-    },
-  };
+  return queryWith([formula], 0);
 }
 
 /** The obligations that together prove a simulation. */

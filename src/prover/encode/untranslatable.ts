@@ -1,5 +1,6 @@
 /** How the encoding gives up on a construct. The obligation is then inconclusive. */
 import type { Span } from "../../asm/core/source.js";
+import type { Approximation } from "../smt/term.js";
 
 /** Something in a model that has no translation at this size. */
 export class Untranslatable extends Error {
@@ -17,12 +18,24 @@ export function refuse(what: string): never {
   throw new Untranslatable(undefined, what);
 }
 
+/** The span of the innermost `withSpan` in progress. */
+let currentSpan: Span | undefined;
+
+/** Names the construct that is being translated, for `SmtDeclaration.approximates`. */
+export function approximation(what: string): Approximation {
+  return { what, span: currentSpan };
+}
+
 export function withSpan<T>(span: Span, translate: () => T): T {
+  const outer = currentSpan;
+  currentSpan = span;
   try {
     return translate();
   } catch (error) {
     if (error instanceof Untranslatable) error.span ??= span;
     throw error;
+  } finally {
+    currentSpan = outer;
   }
 }
 

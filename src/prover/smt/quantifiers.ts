@@ -64,6 +64,16 @@ export function forall(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
   );
 }
 
+/** Like `forall`, to be instantiated where the solver meets all the `triggers`. Together they must hold each variable. */
+export function forallOn(
+  variables: readonly SmtTerm[],
+  triggers: readonly SmtTerm[],
+  body: SmtTerm,
+): SmtTerm {
+  if (!variables.some((x) => body.free.includes(x))) return body;
+  return forall(variables, intern("triggered", [body, ...triggers], BOOL_SORT));
+}
+
 export function exists(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
   return not(forall(variables, not(body)));
 }

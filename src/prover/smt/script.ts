@@ -1,6 +1,14 @@
 /** Prints terms as an SMT-LIB script. */
 import { cached } from "../cached.js";
-import { all, constant, eq, type SmtDeclaration, type SmtSort, type SmtTerm } from "./term.js";
+import {
+  all,
+  type Approximation,
+  constant,
+  eq,
+  type SmtDeclaration,
+  type SmtSort,
+  type SmtTerm,
+} from "./term.js";
 
 /** The value that a solver's model gives to an observed term. */
 export type Valuation = (term: SmtTerm) => number | boolean;
@@ -11,7 +19,7 @@ export type ConstantLookup = (name: string) => number | boolean;
 export interface Script {
   /** Declarations and one assertion, without `check-sat`. Every name in it is generated. */
   readonly text: string;
-
+  readonly approximations: readonly Approximation[];
   valuation(get: ConstantLookup): Valuation;
 }
 
@@ -40,7 +48,7 @@ export function scriptOf(assertions: readonly SmtTerm[], observed: readonly SmtT
   );
   return {
     text: `${lines.join("\n")}\n`,
-
+    approximations: declarations.flatMap(({ approximates }) => approximates ?? []),
     valuation: (get) => (term) => {
       const name = names.get(term);
       if (term.value !== undefined) return term.value;
@@ -48,6 +56,11 @@ export function scriptOf(assertions: readonly SmtTerm[], observed: readonly SmtT
       return get(name);
     },
   };
+}
+
+/** The functions that a script of these terms declares. */
+export function declarationsOf(terms: readonly SmtTerm[]): SmtDeclaration[] {
+  return closureOf(terms, []).declarations;
 }
 
 /** The assertions together with their axioms, and the sorts and functions that these and `mentioned` use. */
@@ -77,6 +90,9 @@ function closureOf(
 
 /** Terms nested deeper than this get a name, which keeps the printer's recursion shallow. */
 const MAX_NESTING = 40;
+
+/** An instance may hold new terms that trigger further ones. With this weight, Z3 follows such a chain only a few links. */
+const TRIGGERED_WEIGHT = 4;
 
 class Printer {
   private readonly names = new Map<object, string>();
@@ -115,6 +131,13 @@ class Printer {
     return lets.join("") + this.term(root, named) + ")".repeat(lets.length);
   }
 
+  private body(body: SmtTerm): string {
+    if (body.op !== "triggered") return this.scope(body, false);
+    const [formula, ...triggers] = body.args;
+    const pattern = triggers.map((trigger) => this.term(trigger, new Map())).join(" ");
+    return `(! ${this.scope(formula, false)} :pattern (${pattern}) :weight ${TRIGGERED_WEIGHT})`;
+  }
+
   private term(term: SmtTerm, named: ReadonlyMap<SmtTerm, string>): string {
     const { op, args, value, declaration } = term;
     const name = named.get(term) ?? this.global.get(term);
@@ -123,7 +146,7 @@ class Printer {
     if (op === "variable" || op === "bound") return this.name(term, "x");
     if (op === "forall") {
       const variables = args.slice(0, -1).map((x) => `(${this.name(x, "x")} ${this.sort(x.sort)})`);
-      return `(forall (${variables.join(" ")}) ${this.scope(args[args.length - 1], false)})`;
+      return `(forall (${variables.join(" ")}) ${this.body(args[args.length - 1])})`;
     }
     const head = declaration ? this.name(declaration, "f") : op;
     return args.length === 0 ? head : `(${head} ${args.map((arg) => this.term(arg, named)).join(" ")})`;

@@ -1,4 +1,5 @@
 /** SMT terms. They are simplified as they are built, and hash-consed, so that equal terms are one object. */
+import type { Span } from "../../asm/core/source.js";
 import { cached } from "../cached.js";
 
 export interface SmtSort {
@@ -15,6 +16,13 @@ export interface SmtInterval {
   readonly high: number;
 }
 
+/** A construct of the model of which the solver knows only some facts. */
+export interface Approximation {
+  /** A noun phrase, such as "the sum". */
+  readonly what: string;
+  readonly span?: Span;
+}
+
 /** An uninterpreted function or constant. */
 export interface SmtDeclaration {
   readonly id: number;
@@ -23,6 +31,8 @@ export interface SmtDeclaration {
   readonly interval: SmtInterval;
   /** Facts that a script states if it uses the function. */
   readonly axioms: SmtTerm[];
+  /** Set if the facts about the function are true but do not determine it, so that a model of them may be spurious. */
+  approximates?: Approximation;
   /** Facts that a script states if it uses both this function and another. */
   readonly relations: { readonly other: SmtDeclaration; readonly axiom: () => SmtTerm }[];
   readonly applications: Map<string, SmtTerm>;
@@ -35,9 +45,10 @@ export interface SmtTerm extends SmtInterval {
   readonly id: number;
   /**
    * A `variable` is free, and a `bound` one belongs to a quantifier. The arguments of a `forall` are its `bound`
-   * variables and then its body.
+   * variables and then its body. That body may be a `triggered`: a formula, and then the applications at which the solver
+   * is to instantiate it.
    */
-  readonly op: SmtOperator | "literal" | "variable" | "bound" | "apply" | "forall";
+  readonly op: SmtOperator | "literal" | "variable" | "bound" | "apply" | "forall" | "triggered";
   readonly args: readonly SmtTerm[];
   readonly sort: SmtSort;
   /** The value of a literal. */
@@ -160,6 +171,13 @@ export function apply(declaration: SmtDeclaration, args: readonly SmtTerm[]): Sm
 
 export function constant(sort: SmtSort, interval = UNLIMITED): SmtTerm {
   return apply(declare([], sort, interval), []);
+}
+
+/** The terms and all that is in them, each once. */
+export function subtermsOf(roots: readonly SmtTerm[]): ReadonlySet<SmtTerm> {
+  const terms = new Set(roots);
+  for (const { args } of terms) for (const arg of args) terms.add(arg);
+  return terms;
 }
 
 export function not(term: SmtTerm): SmtTerm {
@@ -320,6 +338,8 @@ export function rebuild(term: SmtTerm, args: readonly SmtTerm[]): SmtTerm {
       return args[args.length - 1].op === "literal"
         ? args[args.length - 1]
         : intern("forall", args, BOOL_SORT);
+    case "triggered":
+      return a.op === "literal" ? a : intern("triggered", args, BOOL_SORT);
     case "not":
       return not(a);
     case "and":

@@ -124,7 +124,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
       );
     }
     case "sum":
-      return from("distinct", (members) => sumOf(members, () => items("ordered").value));
+      return from("counted", (members) => sumOf(members, () => items("ordered").value));
     case "min":
     case "max": {
       const { op } = expr;

@@ -1,43 +1,36 @@
-/** How a `sum` becomes a term. Listed members are added up; a sum over an open type must reduce to counts. */
-import { and, int, ite, magnitudeOf, mul, not, or, type SmtTerm, sum } from "../../smt/term.js";
+/** How a `sum` becomes a term. Listed members are added up, and an entry with variables is a sum of unknown length. */
+import { int, lt, magnitudeOf, or, type SmtTerm, sum } from "../../smt/term.js";
+import { sumOver } from "../sums/summation.js";
 import { refuse } from "../untranslatable.js";
-import { countMembers } from "../values/counting.js";
-import { errorFree, intOf, type SymMember, type SymOutcome } from "../values/value.js";
+import { errorFree, intOf, isExplicit, type SymMember, type SymOutcome } from "../values/value.js";
 import { calculate } from "./arithmetic.js";
 
+const MAX_EXACT = Number.MAX_SAFE_INTEGER;
+
 /**
- * The order of the terms matters only if a partial sum may exceed 2^53, which is an error. Only then is `inOrder`
- * called.
+ * A partial sum beyond 2^53 is an error. So the order of the terms matters if they are that large and differ in sign,
+ * and only then is `inOrder` called.
  */
 export function sumOf(
   members: readonly SymMember[],
   inOrder: () => readonly SymMember[],
 ): SymOutcome<SmtTerm> {
-  const terms = members.map(summandOf);
-  if (terms.reduce((most, term) => most + magnitudeOf(term), 0) <= Number.MAX_SAFE_INTEGER)
-    return errorFree(sum(terms));
+  const terms = members.map(totalOf);
+  const total = sum(terms);
+  if (terms.reduce((most, term) => most + magnitudeOf(term), 0) <= MAX_EXACT) return errorFree(total);
+  if (terms.every(({ low }) => low >= 0)) return { value: total, error: lt(int(MAX_EXACT), total) };
+  if (terms.every(({ high }) => high <= 0)) return { value: total, error: lt(total, int(-MAX_EXACT)) };
+  if (!isExplicit(members))
+    refuse("a sum of unknown length whose terms differ in sign and may add up past 2^53");
   return inOrder().reduce(
     (before, m) => {
-      const { value, error } = calculate("+", before.value, summandOf(m));
+      const { value, error } = calculate("+", before.value, totalOf(m));
       return { value, error: or(before.error, error) };
     },
     errorFree(int(0)),
   );
 }
 
-/**
- * What one entry adds to a sum. An entry with variables must have a literal value, or a choice among literals: each
- * literal is multiplied by the number of members that have it.
- */
-function summandOf({ variables, guard, value }: SymMember): SmtTerm {
-  const term = intOf(value);
-  if (variables.length === 0) return ite(guard, term, int(0));
-  if (term.value === 0) return term;
-  if (term.op === "literal") return mul(term, countMembers([{ variables, guard }]));
-  if (term.op !== "ite") refuse("a sum over a collection of unknown size");
-  const [condition, then, otherwise] = term.args;
-  return sum([
-    summandOf({ variables, guard: and(guard, condition), value: then }),
-    summandOf({ variables, guard: and(guard, not(condition)), value: otherwise }),
-  ]);
+function totalOf({ variables, guard, value }: SymMember): SmtTerm {
+  return sumOver(variables, guard, intOf(value));
 }

@@ -1,10 +1,10 @@
 /** Operations on symbolic sets, bags and maps. */
 import { SOME } from "../../../asm/core/types.js";
 import { substitute } from "../../smt/quantifiers.js";
-import { and, FALSE, le, lt, not, or, type SmtTerm } from "../../smt/term.js";
+import { and, FALSE, le, lt, not, or, type SmtTerm, int, sum } from "../../smt/term.js";
+import { sumOver } from "../sums/summation.js";
 import { refuse } from "../untranslatable.js";
 import { copies, equal } from "./compare.js";
-import { countMembers } from "./counting.js";
 import { witnessesOf } from "./descriptions.js";
 import { membersOf } from "./members.js";
 import { firstOf, merge, substituteIn } from "./merge.js";
@@ -87,7 +87,9 @@ export function contains(collection: SymValue, value: SymValue): SmtTerm {
 export function sizeOf(collection: SymValue): SmtTerm {
   if (collection.kind === "seq") return collection.length;
   if (collection.kind === "set" && collection.size) return collection.size;
-  return countMembers(membersOf(collection, "distinct"));
+  return sum(
+    membersOf(collection, "counted").map(({ variables, guard }) => sumOver(variables, guard, int(1))),
+  );
 }
 
 export function union(a: SymValue, b: SymValue): SymValue {

@@ -21,6 +21,7 @@ import { firstOf } from "./merge.js";
 import {
   compact,
   construct,
+  forSome,
   isExplicit,
   type ListingKind,
   member,
@@ -45,21 +46,18 @@ export function membersOf(collection: SymValue, listing: ListingKind = "any"): r
       }));
     case "set":
       if (listing === "any") return collection.list(false);
-      return listing === "distinct" ? distinctMembers(collection) : sorted(distinctMembers(collection));
+      return listing === "ordered"
+        ? sorted(distinctMembers(collection))
+        : distinctMembers(collection, listing);
     default:
       return [];
   }
 }
 
-function distinctMembers(set: SymSet): readonly SymMember[] {
+function distinctMembers(set: SymSet, listing: ListingKind = "distinct"): readonly SymMember[] {
   const listed = set.list(true);
+  if (!isExplicit(listed) && (listing === "counted" || !set.distinct)) return byParts(listed);
   if (set.distinct) return listed;
-  if (!isExplicit(listed)) {
-    const { value } = listed[0];
-    if (value.kind !== "term") refuse("the members of a set of unknown size, one by one");
-    const x = variable(value.sort);
-    return [{ variables: [x], guard: set.has(x), value: x }];
-  }
   const members = compact(listed);
   const known: SymMember[] = [];
   const unknown: SymMember[] = [];
@@ -70,6 +68,49 @@ function distinctMembers(set: SymSet): readonly SymMember[] {
     return member(value, and(guard, not(any(earlier))));
   });
   return [...known, ...firsts].filter(({ guard }) => guard !== FALSE);
+}
+
+/** The same members, with an entry for each combination of variants, whose variables are the member's scalar parts. */
+function byParts(listed: readonly SymMember[]): SymMember[] {
+  return shapesOf(listed.map(({ value }) => value))
+    .map(({ variables, value }) => ({
+      variables,
+      value,
+      guard: forSome(listed, (m) => equal(m.value, value)),
+    }))
+    .filter(({ guard }) => guard !== FALSE);
+}
+
+type Shape<T = SymValue> = { readonly variables: readonly SmtTerm[]; readonly value: T };
+
+/** Values of new variables, such that whatever one of `values` may be is exactly one of them, in exactly one way. */
+function shapesOf(values: readonly SymValue[]): Shape[] {
+  const terms = values.filter((value) => value.kind === "term");
+  if (terms.length > 0) {
+    const low = terms.reduce((least, term) => Math.min(least, term.low), Infinity);
+    const high = terms.reduce((most, term) => Math.max(most, term.high), -Infinity);
+    const x = variable(terms[0].sort, { low, high });
+    return [{ variables: [x], value: x }];
+  }
+  const data = values.filter((value) => value.kind === "data");
+  if (values.some(({ kind }) => kind !== "data" && kind !== "never"))
+    refuse("the members of a set of unknown size one by one, where they hold collections");
+  const tags = data.reduce((most, { variants }) => Math.max(most, variants.length), 0);
+  return Array.from({ length: tags }).flatMap((_, tag) => {
+    const cases = data.flatMap(({ variants }) => (variants[tag] ? [variants[tag]] : []));
+    let shapes: Shape<SymValue[]>[] = cases.length > 0 ? [{ variables: [], value: [] }] : [];
+    for (const i of cases.at(0)?.keys() ?? []) {
+      const fields = shapesOf(cases.map((one) => one[i]));
+      requireAtMost(MAX_COMPARED, shapes.length * fields.length);
+      shapes = shapes.flatMap(({ variables, value }) =>
+        fields.map((field) => ({
+          variables: [...variables, ...field.variables],
+          value: [...value, field.value],
+        })),
+      );
+    }
+    return shapes.map(({ variables, value }) => ({ variables, value: construct(tag, value) }));
+  });
 }
 
 /** Whether the value is built of literals in canonical form. Two such values are equal exactly if their keys are. */

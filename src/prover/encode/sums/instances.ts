@@ -1,0 +1,182 @@
+/** Chooses the instances of the lemmas that a query gets: for which combinations of its sums, and at which points. */
+import { groupedBy } from "../../../collections/grouped.js";
+import { declarationsOf } from "../../smt/script.js";
+import { all, and, int, type SmtDeclaration, type SmtTerm, subtermsOf, TRUE } from "../../smt/term.js";
+import {
+  type Combination,
+  combinationsIn,
+  indexKeyOf,
+  minus,
+  plus,
+  renamed,
+  single,
+  sizeOfRange,
+  times,
+} from "./combinations.js";
+import {
+  atLeastAnyTwoTerms,
+  atLeastAtPoints,
+  atLeastEachTerm,
+  exactlyAtPoints,
+  hasTermAboveMean,
+  hasTwoTerms,
+} from "./lemmas.js";
+import { awayFromPoints, pointsOf } from "./points.js";
+import {
+  closedFormOf,
+  type IndexRange,
+  rangeOf,
+  summandOf,
+  type Summation,
+  summationOf,
+} from "./summation.js";
+
+/** The most instances that relate several sums, at each level. Their number grows with a power of the sums'. */
+const MAX_RELATIONS = 160;
+
+interface Sum extends Combination {
+  readonly summation: Summation;
+  readonly range?: IndexRange;
+  readonly isCount: boolean;
+}
+
+/** The sums of a query that have one index, and what else of the query matters to their lemmas. */
+interface Family {
+  readonly sums: readonly Sum[];
+  /** The combinations of those sums that the query compares with something. */
+  readonly compared: readonly Combination[];
+  /** The query's applications without variables. */
+  readonly mentioned: readonly SmtTerm[];
+}
+
+/**
+ * The lemmas about the sums in a formula, in levels: each makes the solver slower, so it is added only when those before
+ * it are not enough. There is no level if there is no sum.
+ */
+export function lemmaLevelsOf(formula: SmtTerm): (() => SmtTerm)[] {
+  const sums = sumsIn(formula);
+  if (sums.length === 0) return [];
+  const terms = [...subtermsOf([formula])];
+  const mentioned = terms.filter(
+    ({ op, args, free }) => op === "apply" && args.length > 0 && free.length === 0,
+  );
+  const compared = groupedBy(
+    new Map(terms.flatMap(combinationsIn).map((one) => [one.total, one])).values(),
+    indexKeyOf,
+  );
+  const families = [...groupedBy(sums, indexKeyOf)].map(([key, members]): Family => ({
+    sums: members,
+    compared: compared.get(key) ?? [],
+    mentioned,
+  }));
+  return [changesAndSigns, comparisonsOfTwo, comparisonsOfThree].map(
+    (level) => () => all(families.flatMap((family) => [...level(family)])),
+  );
+}
+
+/** The sums in the formula, in the axioms that it brings, and in the summands of those sums. */
+function sumsIn(formula: SmtTerm): Sum[] {
+  const found = new Map<SmtDeclaration, Summation>();
+  for (let terms = [formula]; terms.length > 0;) {
+    const fresh = declarationsOf(terms).filter((one) => summationOf(one) && !found.has(one));
+    terms = fresh.map((declaration) => {
+      const summation = summationOf(declaration) as Summation;
+      found.set(declaration, summation);
+      return summandOf(summation);
+    });
+  }
+  return [...found].map(([declaration, summation]) => ({
+    ...single(declaration, summation),
+    summation,
+    range: rangeOf(summation.index, summation.guard),
+    isCount: summation.value === int(1),
+  }));
+}
+
+/** How a step changes each sum, and what follows from the signs of its terms. */
+function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
+  const alike = groupedBy(sums, ({ index, params, summand }) =>
+    [awayFromPoints(summand, index), ...params].map(({ id }) => id).join(),
+  );
+  yield* limited([...alike.values()].flatMap(pairsOf), ([a, b]) => exactly(minus(a, b)));
+  for (const sum of sums) {
+    const constant = constantPartOf(sum);
+    if (constant) yield exactly(minus(sum, constant));
+    yield* signOf(sum, mentioned);
+    if (sum.index.length === 1) yield atLeastEachTerm(sum);
+    if (sum.isCount) yield hasTwoTerms(sum);
+    if (sum.isCount && sum.range) yield notNegative(minus(sizeOfRange(sum.index, sum.range), sum), mentioned);
+  }
+}
+
+/** Which of two sums is the greater, and that two sets with no common member fit into their type together. */
+function* comparisonsOfTwo({ sums, compared, mentioned }: Family): Iterable<SmtTerm> {
+  for (const sum of sums) {
+    if (sum.index.length > 1) yield atLeastEachTerm(sum);
+    if (sum.isCount) yield atLeastAnyTwoTerms(sum);
+  }
+  yield* limited(compared, (combination) => all(signOf(combination, mentioned)));
+  yield* limited(pairsWithRepeats(sums.filter(({ isCount }) => isCount)), ([a, b]) =>
+    a.range ? notNegative(minus(sizeOfRange(a.index, a.range), plus(a, renamed(b)))) : TRUE,
+  );
+  const signed = compared.flatMap((combination) => [combination, times(-1, combination)]);
+  yield* limited(pairsWithRepeats([...sums, ...signed]), ([a, b]) => all(signOf(minus(a, renamed(b)))));
+}
+
+/** A sum that is split in two, the common part of two sets, and the bounds that a sum has from those of its terms. */
+function* comparisonsOfThree({ sums }: Family): Iterable<SmtTerm> {
+  for (const sum of sums.filter(({ isCount }) => !isCount)) {
+    yield atLeastAnyTwoTerms(sum);
+    yield atLeastEachTerm(times(-1, sum));
+    if (sum.range) yield and(hasTermAboveMean(sum, sum.range), hasTermAboveMean(times(-1, sum), sum.range));
+  }
+  yield* limited(triplesOf(sums), ([a, b, c]) => {
+    const excess = minus(plus(a, renamed(b)), renamed(c));
+    const common = a.isCount && b.isCount && c.isCount && a.range;
+    return all([...signOf(excess), common ? notNegative(minus(sizeOfRange(a.index, common), excess)) : TRUE]);
+  });
+}
+
+/** The sum that agrees with this one away from its points, if that has a closed form. */
+function constantPartOf({ summation, params }: Sum): Combination | undefined {
+  const { index } = summation;
+  const [guard, value] = [summation.guard, summation.value].map((term) => awayFromPoints(term, index));
+  const summand = summandOf({ guard, value });
+  const total = summand === int(0) ? summand : closedFormOf({ index, guard, value });
+  return total && { index, params, summand, total, triggers: [] };
+}
+
+function exactly(of: Combination): SmtTerm {
+  return exactlyAtPoints(of, pointsOf(of.index, [of.summand]));
+}
+
+function notNegative(of: Combination, mentioned: readonly SmtTerm[] = []): SmtTerm {
+  return atLeastAtPoints(of, pointsOf(of.index, [of.summand], mentioned));
+}
+
+function signOf(of: Combination, mentioned: readonly SmtTerm[] = []): SmtTerm[] {
+  const points = pointsOf(of.index, [of.summand], mentioned);
+  return [of, times(-1, of)].map((signed) => atLeastAtPoints(signed, points));
+}
+
+function* limited<T>(subjects: Iterable<T>, lemma: (subject: T) => SmtTerm): Iterable<SmtTerm> {
+  let left = MAX_RELATIONS;
+  for (const subject of subjects) {
+    if (left-- === 0) return;
+    yield lemma(subject);
+  }
+}
+
+function pairsOf<T>(items: readonly T[]): [T, T][] {
+  return items.flatMap((a, i) => items.slice(i + 1, i + 1 + MAX_RELATIONS).map((b): [T, T] => [a, b]));
+}
+
+/** A sum with params is also paired with itself, since it stands for many. */
+function pairsWithRepeats<T extends Combination>(items: readonly T[]): [T, T][] {
+  return [...items.filter(({ params }) => params.length > 0).map((a): [T, T] => [a, a]), ...pairsOf(items)];
+}
+
+function* triplesOf(sums: readonly Sum[]): Iterable<[Sum, Sum, Sum]> {
+  for (const [a, b] of pairsWithRepeats(sums))
+    for (const c of sums) if (c.params.length > 0 || (c !== a && c !== b)) yield [a, b, c];
+}
