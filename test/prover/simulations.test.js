@@ -96,3 +96,22 @@ simulation(
   refinement R: forward to A { forall p in P { A.x(p) := x(p) } } finally true`,
   [["A.x(p) := x(p)", "A.x(p) := 2 * x(p)", "totality"]],
 );
+
+simulation(
+  "a diagram of two concrete steps",
+  "var x(P): V = 0\nrule set(p: P, v: V) { require v > x(p); x(p) := v }",
+  `var x(P): V = 0
+  var next: (P, V)? = none
+  rule compute(p: P, v: V) { require next == none and v > x(p); next := (p, v) }
+  rule store { require next is some((?p, ?v)); x(p) := v; next := none }
+  refinement R: forward to A in 1..1 steps for 1..2 steps {
+    require next == none
+    forall p in P { A.x(p) := x(p) }
+  } finally all(A.x(p) == x(p) for p in P)`,
+  [
+    ["v > x(p)", "v >= x(p)", "correctness"],
+    ["; next := none }", " }", "totality"],
+    ["x(p) := v;", "require v < most; x(p) := v;", "totality"],
+    ["rule store", "init { choose p in P; next := (p, 1) }; rule store", "initialisation"],
+  ],
+);

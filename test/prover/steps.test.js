@@ -4,7 +4,8 @@ import { Interpreter } from "../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { modelFromText } from "../helpers/models.js";
 import { splitConjuncts } from "../../dist/prover/encode/conjuncts.js";
-import { encodeObligation, simulationObligations } from "../../dist/prover/encode/obligations.js";
+import { encodeObligation } from "../../dist/prover/encode/obligations.js";
+import { simulationObligations } from "../../dist/prover/encode/simulation/obligations.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { Translator } from "../../dist/prover/encode/expr/translator.js";
 

@@ -1,6 +1,6 @@
 /** Proof obligations, and the SMT query for each: the query is satisfiable if the obligation has a counterexample. */
 import type { Expr } from "../../asm/core/expr.js";
-import type { Constant, Machine, Refinement, Rule } from "../../asm/core/model.js";
+import type { Constant, Machine, Rule } from "../../asm/core/model.js";
 import { assertNever } from "../../asm/core/source.js";
 import { staticsOf } from "../../asm/core/statics.js";
 import type { Checked } from "../../asm/core/stmt.js";
@@ -10,6 +10,7 @@ import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js"
 import { all, any, type Approximation, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
 import { type Decoder, stateDecoder, valueDecoder } from "./decode.js";
 import type { Translator } from "./expr/translator.js";
+import type { SimulationObligation } from "./simulation/obligations.js";
 import { SymSimulation } from "./simulation/simulation.js";
 import { type AnyStep, SymMachine, type SymStep } from "./steps/machine.js";
 import type { SymStore } from "./steps/store.js";
@@ -46,21 +47,14 @@ export type ProofObligation =
       readonly assumed: readonly Expr[];
       readonly preconditions?: ReadonlySet<Checked>;
     }
-  /** One obligation of a simulation. Only `correctness` has a rule. */
-  | {
-      readonly kind: "simulation";
-      readonly refinement: Refinement;
-      readonly part: "totality" | "initialisation" | "correctness" | "finalisation";
-      readonly rule?: Rule;
-      readonly assumed: readonly Expr[];
-    }
+  | SimulationObligation
   /** There is no start state. Here `sat` is the good answer. */
   | { readonly kind: "noStart" };
 
 /** The run that a solver's model describes. The interpreter has not confirmed it. */
 export interface SolverWitness {
   /**
-   * The states in order. `start` and `step` have depth + 1 of them, `correctness` has two, and the others have one. A
+   * The states in order. `start` and `step` have depth + 1 of them, a simulation has `steps` + 1, and the others have one. A
    * failing start has none, or one of which only the statics count.
    */
   readonly states: readonly State[];
@@ -130,21 +124,6 @@ export function encodeObligation(
   return queryWith([formula], 0);
 }
 
-/** The obligations that together prove a simulation. */
-export function simulationObligations(
-  machine: Machine,
-  refinement: Refinement,
-  assumed: readonly Expr[],
-): (ProofObligation & { kind: "simulation" })[] {
-  const common = { kind: "simulation", refinement, assumed } as const;
-  return [
-    { ...common, part: "totality" },
-    { ...common, part: "initialisation" },
-    ...machine.rules.map((rule) => ({ ...common, part: "correctness", rule }) as const),
-    { ...common, part: "finalisation" },
-  ];
-}
-
 /** The base cases of an induction over `depth` consecutive states. */
 export function baseCases(goals: readonly Expr[], depth: number): ProofObligation[] {
   return Array.from({ length: depth }, (_, i) => ({ kind: "start", goals, depth: i }));
@@ -164,7 +143,7 @@ export function stepCases(
 class SymRun {
   readonly facts: SmtTerm[] = [];
   readonly states: SymStore[] = [];
-  readonly steps: AnyStep["options"][] = [];
+  readonly steps: (readonly Omit<AnyStep["options"][number], "footprint">[])[] = [];
   /** For each goal, the term which says that the goal is not true. */
   broken: SmtTerm[] = [];
   /** The last state before its transient variables were reset, which is how a goal sees it. */
@@ -253,25 +232,16 @@ class SymRun {
     this.assume(assumed, this.states);
   }
 
-  private simulation({ refinement, part, rule, assumed }: ProofObligation & { kind: "simulation" }): void {
+  private simulation({ refinement, part, rule, steps, assumed }: SimulationObligation): void {
     const simulation = new SymSimulation(this.symbolic, refinement);
-    if (part === "initialisation") {
-      this.start();
-      return void this.facts.push(simulation.relation.breaksInitialisation(this.last));
-    }
-    this.anyState();
-    const before = this.last;
-    if (rule !== undefined) {
-      const { footprint } = this.step(rule);
-      this.facts.push(simulation.breaksCorrectness(before, this.last, footprint));
-    } else {
-      this.facts.push(
-        part === "totality"
-          ? simulation.relation.breaksTotality(before)
-          : simulation.relation.breaksFinalisation(before),
-      );
-    }
-    this.assume(assumed, [before]);
+    if (part === "initialisation") this.start();
+    else this.anyState();
+    const footprints = Array.from({ length: steps }, (_, i) =>
+      rule && i === steps - 1 ? [this.step(rule)] : this.anyStep(),
+    ).flatMap((options) => options.map(({ footprint }) => footprint));
+    this.facts.push(simulation.breaks(part, this.states, footprints));
+    if (part !== "initialisation")
+      this.assume(assumed, part === "correctness" ? this.states.slice(0, -1) : this.states);
   }
 
   private start(): void {
@@ -284,10 +254,11 @@ class SymRun {
     this.arrive(state, exists);
   }
 
-  private anyStep(): void {
+  private anyStep(): AnyStep["options"] {
     const { exists, after, options } = this.symbolic.anyStep(this.last);
     this.steps.push(options);
     this.arrive(after, exists);
+    return options;
   }
 
   private step(rule: Rule): SymStep {

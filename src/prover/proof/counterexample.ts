@@ -19,6 +19,7 @@ import { explainObligation } from "../../trace/explain/obligations.js";
 import { failureOf } from "../../trace/explain/confirm.js";
 import { type Behaviour, statesOf, traceOf } from "../../trace/explain/trace.js";
 import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
+import { breachOf } from "./simulation-breach.js";
 
 /** A run on the interpreter that refutes an obligation. */
 export interface Counterexample {
@@ -136,11 +137,9 @@ function violationOf(
   const [state, old] = [states[states.length - 1], states.at(-2)];
   if (obligation.kind === "simulation") {
     const simulation = new ReferenceSimulation(interpreter, obligation.refinement);
-    const { error, violations: violations } = old
-      ? { error: undefined, violations: [simulation.checkStep(old, state)] }
-      : simulation.checkState(state, obligation.part === "initialisation");
-    const breach = violations.find((one) => one?.obligation === obligation.part);
-    if (breach === undefined) return error && errorViolation(interpreter, error);
+    const breach = breachOf(interpreter, simulation, obligation.part, states);
+    if (breach === undefined) return undefined;
+    if (breach instanceof EvalError) return errorViolation(interpreter, breach);
     const blame = (): Explanation => explainObligation(interpreter, simulation, breach, state);
     return { blame, refinement: { simulation, breach } };
   }

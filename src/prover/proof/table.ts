@@ -6,11 +6,13 @@ import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/c
 import { assertNever, type Span } from "../../asm/core/source.js";
 import type { Checked } from "../../asm/core/stmt.js";
 import { nodesIn } from "../../asm/core/walk.js";
+import { groupedBy } from "../../collections/grouped.js";
 import { excerptOf } from "../../result/problems.js";
 import { oneLine } from "../../trace/explain/evidence.js";
 import { cached } from "../cached.js";
 import { type Conjunct, splitConjuncts } from "../encode/conjuncts.js";
-import { baseCases, type ProofObligation, simulationObligations } from "../encode/obligations.js";
+import { baseCases, type ProofObligation } from "../encode/obligations.js";
+import { simulationObligations } from "../encode/simulation/obligations.js";
 import type { Cell, Row } from "./result.js";
 
 export interface CellTask extends Pick<Cell, "at" | "rule"> {
@@ -149,13 +151,15 @@ export function translationProbeOf(invariant: Condition): ProofObligation {
 }
 
 function simulationRows(machine: Machine, refinement: Refinement, assumed: readonly Expr[]): TaskRow[] {
-  const parts = new Map<string, CellTask[]>();
-  for (const obligation of simulationObligations(machine, refinement, assumed)) {
-    const { part, rule } = obligation;
-    const at = rule ? "rule" : part === "initialisation" ? "start" : "state";
-    cached(parts, part, () => []).push({ at, ...(rule && { rule: rule.name }), obligations: [obligation] });
-  }
-  return [...parts].map(([clause, tasks]) => ({ clause, position: excerptOf(refinement.span), tasks }));
+  const parts = groupedBy(simulationObligations(machine, refinement, assumed), ({ part }) => part);
+  return [...parts].map(([clause, all]) => ({
+    clause,
+    position: excerptOf(refinement.span),
+    tasks: [...groupedBy(all, ({ rule }) => rule)].map(([rule, obligations]): CellTask => {
+      if (rule) return { at: "rule", rule: rule.name, obligations };
+      return { at: clause === "initialisation" ? "start" : "state", obligations };
+    }),
+  }));
 }
 
 /**

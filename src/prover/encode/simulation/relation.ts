@@ -73,9 +73,14 @@ export class SymRelation {
 
   /** No abstract state is related to `state`, or the relation's body has an error. */
   breaksTotality(state: SymStore): SmtTerm {
-    const witnesses = new Witnesses(this.concrete.translator);
-    const isRelated = witnesses.some((chooser) => this.related(state, chooser).existsUnlessFails);
-    return or(this.one(state).fails, not(isRelated));
+    return or(this.one(state).fails, not(this.isRelated(state)));
+  }
+
+  /** Some abstract state is related to `state`. Like `some`, this may only be proved, and relies on totality. */
+  isRelated(state: SymStore): SmtTerm {
+    return new Witnesses(this.concrete.translator).some(
+      (chooser) => this.related(state, chooser).existsUnlessFails,
+    );
   }
 
   breaksInitialisation(start: SymStore): SmtTerm {

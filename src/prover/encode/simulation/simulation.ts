@@ -1,10 +1,11 @@
-/** The correctness of a simulation whose diagrams have one concrete step. */
-import type { Refinement } from "../../../asm/core/model.js";
-import { and, any, FALSE, not, or, type SmtTerm } from "../../smt/term.js";
+/** The obligations of a simulation, as terms that are true where they fail. */
+import type { Refinement, Rule } from "../../../asm/core/model.js";
+import { all, and, any, FALSE, not, or, type SmtTerm } from "../../smt/term.js";
 import type { Footprint } from "../steps/footprint.js";
 import type { SymMachine, SymStep } from "../steps/machine.js";
 import type { SymStore } from "../steps/store.js";
 import { Untranslatable, withSpan } from "../untranslatable.js";
+import type { SimulationObligation } from "./obligations.js";
 import { SymRelation } from "./relation.js";
 import { Witnesses } from "./witnesses.js";
 
@@ -12,23 +13,62 @@ import { Witnesses } from "./witnesses.js";
 const MAX_ABSTRACT_STEPS = 3;
 
 export class SymSimulation {
-  readonly relation: SymRelation;
+  private readonly relation: SymRelation;
 
   constructor(
     private readonly concrete: SymMachine,
     private readonly refinement: Refinement,
   ) {
     const { span } = refinement;
-    if (refinement.concreteSteps > 1) throw new Untranslatable(span, "a diagram of several concrete steps");
     if (!refinement.mayDiverge) throw new Untranslatable(span, "the absence of divergence");
     this.relation = new SymRelation(concrete, refinement);
   }
 
-  /** The abstract machine cannot match the step from `before` to `after`, whose footprint this is. */
-  breaksCorrectness(before: SymStore, after: SymStore, footprint: Footprint): SmtTerm {
+  /** The run through `states` breaks the obligation. Its steps lie within the `footprints`. */
+  breaks(
+    part: SimulationObligation["part"],
+    states: readonly SymStore[],
+    footprints: readonly Footprint[],
+  ): SmtTerm {
+    const { relation } = this;
+    const [first, last] = [states[0], states[states.length - 1]];
+    const mayBeUnrelated = this.refinement.concreteSteps > 1;
+    const isDiagram = all(states.slice(1, -1).map((state) => not(relation.isRelated(state))));
+    switch (part) {
+      case "initialisation":
+        return or(
+          relation.breaksInitialisation(first),
+          mayBeUnrelated ? not(relation.isRelated(first)) : FALSE,
+        );
+      case "totality":
+        if (states.length > 1) return and(isDiagram, this.breaksOff(first, last, states.length - 1));
+        return mayBeUnrelated ? relation.one(first).fails : relation.breaksTotality(first);
+      case "correctness":
+        return and(isDiagram, this.isUnmatched(first, last, footprints));
+      case "finalisation":
+        return relation.breaksFinalisation(first);
+    }
+  }
+
+  /** A diagram that began in `first` and has taken `steps` steps can neither end in `last` nor go on. */
+  private breaksOff(first: SymStore, last: SymStore, steps: number): SmtTerm {
+    const { concrete, relation } = this;
+    const witnesses = new Witnesses(concrete.translator);
+    const hasOutcome = (rule: Rule): SmtTerm =>
+      witnesses.some((chooser) => {
+        const { exists, fails } = concrete.fire(rule, last, chooser);
+        return chooser.isExact ? or(exists, fails) : exists;
+      });
+    const goesOn =
+      steps < this.refinement.concreteSteps ? any(concrete.machine.rules.map(hasOutcome)) : FALSE;
+    return and(relation.one(first).exists, not(relation.isRelated(last)), not(goesOn));
+  }
+
+  /** Both states have related ones, and the abstract machine cannot match the way from one to the other. */
+  private isUnmatched(before: SymStore, after: SymStore, footprints: readonly Footprint[]): SmtTerm {
     const { relation } = this;
     const isForward = this.refinement.direction === "forward";
-    const witnesses = new Witnesses(this.concrete.translator, footprint);
+    const witnesses = new Witnesses(this.concrete.translator, ...footprints);
     const given = relation.one(isForward ? before : after);
     const other = isForward ? after : before;
     const joins = (state: SymStore): SmtTerm =>

@@ -28,7 +28,7 @@ import {
   optionsIn,
   someChoices,
 } from "../steps/choices.js";
-import { type Footprint, NO_FOOTPRINT, type TypedValue, valuesIn } from "../steps/footprint.js";
+import { type Footprint, type TypedValue, valuesIn } from "../steps/footprint.js";
 import { tryTranslate, Untranslatable } from "../untranslatable.js";
 import { contains, setWhere } from "../values/collections.js";
 import { flatten, sortsOf } from "../values/fresh.js";
@@ -52,12 +52,12 @@ export class Witnesses {
   private readonly values: readonly TypedValue[];
   private tried = 0;
 
-  /** `footprint` is that of the concrete step which the runs have to match, if there is one. */
+  /** The `footprints` are those of the concrete steps which the runs have to match. */
   constructor(
     private readonly translator: Translator,
-    footprint: Footprint = NO_FOOTPRINT,
+    ...footprints: readonly Footprint[]
   ) {
-    this.values = this.areExact ? [] : valuesIn(footprint);
+    this.values = this.areExact ? [] : valuesIn(footprints);
   }
 
   /** At a pinned size nothing is approximated, so that a model of the query is a counterexample. */

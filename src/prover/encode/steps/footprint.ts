@@ -2,6 +2,7 @@
 import type { Type } from "../../../asm/core/expr.js";
 import type { Variable } from "../../../asm/core/model.js";
 import { INT } from "../../../asm/core/types.js";
+import { groupedBy } from "../../../collections/grouped.js";
 import { FALSE, type SmtTerm } from "../../smt/term.js";
 import { isExplicit, keyOf, type SymValue } from "../values/value.js";
 import type { MadeChoice } from "./choices.js";
@@ -28,8 +29,13 @@ export interface Footprint {
 
 export const NO_FOOTPRINT: Footprint = { args: [], reads: [], writes: [], choices: [] };
 
-/** The values of a footprint and their parts, each once, except those that differ between the rounds of a loop. */
-export function valuesIn({ args, reads, writes, choices }: Footprint): TypedValue[] {
+/** The values of the footprints and their parts, each once, except those that differ between the rounds of a loop. */
+export function valuesIn(footprints: readonly Footprint[]): TypedValue[] {
+  const values = footprints.flatMap(valuesTouched).filter(({ value }) => isGround(value));
+  return Array.from(groupedBy(values, ({ value }) => keyOf(value)).values(), ([first]) => first);
+}
+
+function valuesTouched({ args, reads, writes, choices }: Footprint): TypedValue[] {
   const location = ({ variable, args }: SymRead): TypedValue[] =>
     args.map((value, i) => ({ type: variable.params[i].type, value }));
   const written = writes
@@ -45,17 +51,8 @@ export function valuesIn({ args, reads, writes, choices }: Footprint): TypedValu
   const read = reads
     .filter(({ args }) => args.every(isGround))
     .flatMap((one) => [{ type: one.variable.type, value: one.value }, ...location(one)]);
-  const known = new Map<string, TypedValue>();
-  for (const one of [
-    ...[...args, ...writes.flatMap(location)].flatMap(partsOf),
-    ...chosen,
-    ...read.flatMap(partsOf),
-    ...written,
-  ]) {
-    const key = keyOf(one.value);
-    if (isGround(one.value) && !known.has(key)) known.set(key, one);
-  }
-  return [...known.values()];
+  const places = writes.flatMap(location);
+  return [...[...args, ...places].flatMap(partsOf), ...chosen, ...read.flatMap(partsOf), ...written];
 }
 
 function valuesWritten({ variable, path, op, value }: SymWrite): TypedValue[] {

@@ -57,6 +57,7 @@ export interface AnyStep {
     readonly rule: Rule;
     readonly taken: SmtTerm;
     readonly args: readonly SymValue[];
+    readonly footprint: Footprint;
   }[];
 }
 
