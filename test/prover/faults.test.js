@@ -29,7 +29,7 @@ const faults = bundledModels()
 test.each(faults)("$name, which a search refutes, is not proved", async ({ name, model }) => {
   // This fault needs two payments to one payee.
   const maxSeq = name.endsWith("val-ignores-to-seq") ? 2 : 1;
-  expect(await decide(model, maxSeq)).toBe(model.checked[0].attacker ? "unknown" : "violated");
+  expect(await decide(model, maxSeq)).toBe("violated");
 });
 
 test("the protocol without a fault is proved", async () => {

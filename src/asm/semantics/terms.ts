@@ -6,7 +6,7 @@ import type { Template } from "../../attacker/template.js";
 import { type Kind, type Term, type TermLabel, TermTable } from "../../attacker/term.js";
 import { INT_MAX, INT_MIN, MAX_COLLECTION } from "../core/limits.js";
 import { assertNever, LimitError } from "../core/source.js";
-import { type DataType, type GroundType, isTerm, TERM_CONSTRUCTORS } from "../core/types.js";
+import { type DataType, type GroundType, isTerm, TERM_CONSTRUCTORS, type TypeOf } from "../core/types.js";
 import { Data, Sorted, type Value } from "../core/value.js";
 import { itemsOf } from "./domain.js";
 
@@ -24,6 +24,9 @@ const KINDS: Record<(typeof TERM_CONSTRUCTORS)[number]["name"], Kind> = {
   pk: "pk",
   sk: "sk",
 };
+
+/** The kinds of a term type's first tags. */
+export const CONSTRUCTOR_KINDS = TERM_CONSTRUCTORS.map(({ name }) => KINDS[name]);
 
 /** Translates between a machine's values and the attacker's terms, for both back ends. */
 export class Terms {
@@ -165,9 +168,7 @@ export class Terms {
     const name = labelName(type);
     let label = this.labels.get(name);
     if (label === undefined) {
-      const recursive = isTerm(type)
-        ? TERM_CONSTRUCTORS.map((constructor) => KINDS[constructor.name])
-        : undefined;
+      const recursive = isTerm(type) ? CONSTRUCTOR_KINDS : undefined;
       this.labels.set(name, (label = { kind: labelKind(type), name, recursive, of: type.kind }));
     }
     return label;
@@ -178,14 +179,14 @@ export class Terms {
  * The name of a type's label. It leaves out bounds and the types of parts, because one value can come with several
  * ground types (`none` and `{}` have no element type of their own), and must be the same term under all of them.
  */
-function labelName(type: GroundType): string {
+export function labelName<B>(type: TypeOf<B>): string {
   if (type.kind === "symmetric") return `symmetric ${type.id}`;
   if (type.kind !== "data") return type.kind;
   if (type.form !== "record") return `${type.form} ${type.id}`;
   return `record ${type.variants[0].fields.map((field) => field.name).join(" ")}`;
 }
 
-function labelKind(type: GroundType): TermLabel["kind"] {
+export function labelKind<B>(type: TypeOf<B>): TermLabel["kind"] {
   if (type.kind === "data" && type.form === "enc") return "enc";
   return "private" in type && type.private ? "private" : "public";
 }

@@ -5,6 +5,7 @@ import { Data, Sorted, type State, type Value } from "../../asm/core/value.js";
 import { StateLayout } from "../../asm/interpret/layout.js";
 import type { Valuation } from "../smt/script.js";
 import { and, apply, BOOL_SORT, declare, implies, type SmtTerm } from "../smt/term.js";
+import { knowledgeDecoder } from "./attacker/decode.js";
 import type { SymState } from "./expr/frame.js";
 import type { Translator } from "./expr/translator.js";
 import { refuse, withSpan } from "./untranslatable.js";
@@ -14,6 +15,7 @@ import { lift } from "./values/domains.js";
 import { freshValue } from "./values/fresh.js";
 import { membersOf } from "./values/members.js";
 import { seqOf } from "./values/sequences.js";
+import { unfolded } from "./values/terms.js";
 import { fieldOf, isExplicit, member, type SymMember, type SymType, type SymValue } from "./values/value.js";
 
 /** The script must observe `terms`. `read` then builds the result from their values. */
@@ -23,7 +25,8 @@ export interface Decoder<T> {
 }
 
 /** The type must not depend on an open param. */
-export function valueDecoder(value: SymValue, type: SymType): Decoder<Value> {
+export function valueDecoder(value: SymValue, whole: SymType): Decoder<Value> {
+  const type = unfolded(whole);
   if (value.kind === "never") return { terms: [], read: () => refuse("a value that does not exist") };
   if (value.kind === "term") {
     if (value.sort.size) refuse("one value of a symmetric type of unknown size");
@@ -93,7 +96,10 @@ export function stateDecoder(translator: Translator, machine: Machine, state: Sy
   const locations = new StateLayout(translator.instance, machine).locations.map(({ variable, args }) =>
     withSpan(variable.span, () => {
       const lifted = args.map((arg, i) => lift(arg, translator.symType(variable.params[i].type)));
-      return valueDecoder(state.read(variable, lifted), translator.symType(variable.type));
+      const value = state.read(variable, lifted);
+      return variable === machine.attacker
+        ? knowledgeDecoder(translator, value, variable.type, valueDecoder)
+        : valueDecoder(value, translator.symType(variable.type));
     }),
   );
   return {

@@ -107,10 +107,12 @@ export class SymInstance {
       case "symmetric":
         return { ...type, size: this.bound(type.size) };
       case "data": {
-        // A term type contains itself, and is refused wherever its variants would matter.
-        const variants = (type.form === "term" ? [] : type.variants).map(({ name, fields }) => ({
+        // A term type contains itself. Those fields are left out here, and `unfolded` puts them back.
+        const variants = type.variants.map(({ name, fields }) => ({
           name,
-          fields: fields.map((field) => ({ name: field.name, type: this.symType(field.type) })),
+          fields: fields
+            .filter((field) => field.type !== type)
+            .map((field) => ({ name: field.name, type: this.symType(field.type) })),
         }));
         return { ...type, variants };
       }

@@ -1,6 +1,6 @@
 import type { Expr, Pattern, Type } from "../../../asm/core/expr.js";
 import type { Constant, Def, Variable } from "../../../asm/core/model.js";
-import { isTerm, SOME } from "../../../asm/core/types.js";
+import { SOME } from "../../../asm/core/types.js";
 import type { Instance } from "../../../asm/semantics/instance.js";
 import { cached } from "../../cached.js";
 import {
@@ -19,6 +19,8 @@ import {
   sub,
   TRUE,
 } from "../../smt/term.js";
+import { SymKnowledge } from "../attacker/knowledge.js";
+import { offered } from "../attacker/offers.js";
 import { refuse, withSpan } from "../untranslatable.js";
 import { bagOf, mapFrom, setOf, sizeOf } from "../values/collections.js";
 import { domainOf } from "../values/domains.js";
@@ -141,7 +143,6 @@ export class Translator {
   }
 
   private value(expr: Expr, frame: SymFrame): SymOutcome {
-    if (isTerm(expr.type)) refuse("a cryptographic term");
     switch (expr.kind) {
       case "literal":
         return errorFree(typeof expr.value === "boolean" ? bool(expr.value) : int(expr.value));
@@ -209,8 +210,13 @@ export class Translator {
       case "holds":
         return errorFree(this.holds(expr.operand, frame.fork()));
       case "derivable":
+        return this.strict([expr.knowledge, expr.term], frame, ([known, value]) =>
+          errorFree(SymKnowledge.of(known).derives({ value, type: this.symType(expr.term.type) })),
+        );
       case "offers":
-        return refuse("the attacker's deductions");
+        return this.strict([expr.knowledge], frame, ([known]) =>
+          errorFree(offered(this, expr, frame, SymKnowledge.of(known))),
+        );
     }
   }
 

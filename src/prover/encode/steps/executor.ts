@@ -2,11 +2,12 @@
 import { clauseOf } from "../../../asm/core/contract-checks.js";
 import type { Clause, Expr, Pattern, Type } from "../../../asm/core/expr.js";
 import type { Channel, Variable } from "../../../asm/core/model.js";
-import { assertNever, type Span } from "../../../asm/core/source.js";
+import { assertNever } from "../../../asm/core/source.js";
 import type { Block, Checked, Label, Stmt } from "../../../asm/core/stmt.js";
 import { containing, escapesFrom, statementsIn, summariser } from "../../../asm/core/walk.js";
 import { exists, forall } from "../../smt/quantifiers.js";
 import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } from "../../smt/term.js";
+import type { Overheard } from "../attacker/states.js";
 import { SymFrame } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
 import { refuse, Untranslatable, withSpan } from "../untranslatable.js";
@@ -84,6 +85,7 @@ export class SymExecution {
   failsAtEnd = FALSE;
   writes: SymWrite[] = [];
   sent: SymWrite[] = [];
+  readonly overheard: Overheard[] = [];
   violations: ClauseViolation[] = [];
   readonly choices: MadeChoice[] = [];
   /** What queues and bags still hold, for those that were received from. */
@@ -468,12 +470,24 @@ export class SymExecution {
     });
   }
 
-  private send({ channel, args: exprs, message, span }: Of<"send">, context: Context): void {
-    const type = translatableChannel(channel, span).message;
+  private send({ channel, args: exprs, message, wire, span }: Of<"send">, context: Context): void {
+    const type = (channel.channel as Channel).message;
     const args = this.location(channel, exprs, context);
     const sent = this.value(message, context);
     const isValid = fits(sent, this.translator.symType(type));
     this.failsAtEnd = or(this.failsAtEnd, and(context.path, not(isValid)));
+    if (wire) {
+      const frame = context.frame.fork().bind(wire.local, sent);
+      this.overheard.push({
+        variables: context.scope,
+        guard: context.path,
+        value: this.value(wire.term, { ...context, frame }),
+        type: this.translator.symType(wire.term.type),
+        message: { value: sent, type: this.translator.symType(type) },
+        span,
+      });
+    }
+    if (channel.channel?.kind === "hostile") return;
     // A message outside its type must not fill a queue or a bag, where an overflow would hide the error. A set cannot
     // overflow.
     const guard = channel.type.kind === "set" ? context.path : and(context.path, isValid);
@@ -491,13 +505,13 @@ export class SymExecution {
   }
 
   private receive(
-    { channel, args: exprs, pattern, span }: Of<"receive">,
+    { channel, args: exprs, pattern, offered: deliverable, span }: Of<"receive">,
     context: Context,
   ): SymFrame | undefined {
-    const { kind, message } = translatableChannel(channel, span);
+    const { kind, message } = channel.channel as Channel;
     const args = this.location(channel, exprs, context);
     const held = this.remaining.get(channel) ?? this.before;
-    const content = held(channel, args);
+    const content = deliverable ? this.value(deliverable, context) : held(channel, args);
     const { length, items } = asSeq(content);
     const offered = kind === "queue" ? { ...listOf(items.slice(0, 1)), length } : content;
     const chosen = this.choose(pattern, message, offered, context);
@@ -542,9 +556,3 @@ const queueSendsOf = summariser<number>((stmt, sendsOf): number => {
   const inside = sendsOnQueues(statementsIn(stmt), sendsOf);
   return (stmt.kind === "forall" || stmt.kind === "loop") && inside > 0 ? Infinity : inside;
 });
-
-function translatableChannel(variable: Variable, span: Span): Channel {
-  const channel = variable.channel as Channel;
-  if (channel.kind === "hostile") throw new Untranslatable(span, "an attacker's deductions");
-  return channel;
-}

@@ -2,23 +2,31 @@ import type { Machine, Variable } from "../../../asm/core/model.js";
 import { tupleOf } from "../../../asm/core/types.js";
 import { cached } from "../../cached.js";
 import { all, type SmtTerm, TRUE } from "../../smt/term.js";
+import { storesTerms, type TermShapes } from "../attacker/reachable-shapes.js";
+import { freshKnowledge } from "../attacker/states.js";
 import type { SymState } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
-import { refuse, Untranslatable } from "../untranslatable.js";
+import { Untranslatable } from "../untranslatable.js";
 import { membersOfType } from "../values/domains.js";
 import { flatten, freshFunction, sortsOf } from "../values/fresh.js";
 import { isValueOf } from "../values/types.js";
-import { construct, forEvery, keyOf, type SymValue } from "../values/value.js";
+import { construct, forEvery, keyOf, type SymType, type SymValue } from "../values/value.js";
 
 interface FreshState extends SymState {
   /** Every location holds a value of its type. */
   readonly wellTyped: SmtTerm;
 }
 
-/** A state that the solver picks. A variable that has no translation is refused only when it is read. */
-export function freshState(translator: Translator, machine: Machine): FreshState {
+/**
+ * A state that the solver picks. Its terms have the shapes that `shapes` gives. A variable that has no translation is
+ * refused only when it is read.
+ */
+export function freshState(translator: Translator, machine: Machine, shapes?: () => TermShapes): FreshState {
   const variables = new Map(
-    machine.variables.map((variable) => [variable, freshVariableOrRefusal(translator, machine, variable)]),
+    machine.variables.map((variable) => [
+      variable,
+      freshVariableOrRefusal(translator, machine, variable, shapes),
+    ]),
   );
   return {
     wellTyped: all([...variables.values()].map(({ wellTyped }) => wellTyped)),
@@ -36,18 +44,29 @@ interface FreshVariable {
   at(args: SymValue): SymValue;
 }
 
-function freshVariableOrRefusal(translator: Translator, machine: Machine, variable: Variable): FreshVariable {
+function freshVariableOrRefusal(
+  translator: Translator,
+  machine: Machine,
+  variable: Variable,
+  shapes?: () => TermShapes,
+): FreshVariable {
   try {
-    if (variable === machine.attacker) refuse("the attacker's knowledge");
-    return freshVariable(translator, variable);
+    if (shapes && variable === machine.attacker) {
+      const { knowledge, isValid } = freshKnowledge(translator, machine, shapes().held);
+      return { wellTyped: isValid, at: () => knowledge.value };
+    }
+    const shape = storesTerms(variable) ? shapes?.().stored.get(variable) : undefined;
+    return freshVariable(translator, variable, shape ?? translator.symType(variable.type));
   } catch (error) {
     if (!(error instanceof Untranslatable)) throw error;
-    return { wellTyped: TRUE, at: () => refuse(error.what) };
+    const at = (): never => {
+      throw new Untranslatable(error.span, error.what);
+    };
+    return { wellTyped: TRUE, at };
   }
 }
 
-function freshVariable(translator: Translator, variable: Variable): FreshVariable {
-  const type = translator.symType(variable.type);
+function freshVariable(translator: Translator, variable: Variable, type: SymType): FreshVariable {
   const params = tupleOf(variable.params.map((param) => translator.symType(param.type)));
   const valueAt = freshFunction(type, sortsOf(params));
   const known = new Map<string, SymValue>();

@@ -17,6 +17,10 @@ import {
   type SmtTerm,
   TRUE,
 } from "../../smt/term.js";
+import { SymKnowledge } from "../attacker/knowledge.js";
+import { afterLearning } from "../attacker/learning.js";
+import { reachableShapes, type TermShapes } from "../attacker/reachable-shapes.js";
+import { givenTerms, noKnowledge, type Overheard } from "../attacker/states.js";
 import { SymFrame, type SymState } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
 import { Untranslatable, withSpan } from "../untranslatable.js";
@@ -46,6 +50,8 @@ export interface SymStep {
   readonly changed: ReadonlySet<Variable>;
   readonly violations: readonly ClauseViolation[];
   readonly footprint: Footprint;
+  /** What the attacker is given. For a start, this includes the `knows` terms. */
+  readonly overheard: readonly Overheard[];
 }
 
 /** A step of any rule. */
@@ -68,8 +74,14 @@ export class SymMachine {
   constructor(
     readonly translator: Translator,
     readonly machine: Machine,
+    /** The shapes of the terms in a state. */
+    private readonly shapes: () => TermShapes = () => reachableShapes(this),
   ) {
     this.lossy = machine.variables.filter(({ channel }) => channel?.kind === "lossyReplay");
+  }
+
+  withShapes(shapes: TermShapes): SymMachine {
+    return new SymMachine(this.translator, this.machine, () => shapes);
   }
 
   frame(current: SymStore, others: { old?: SymStore; abstract?: SymStore } = {}): SymFrame {
@@ -98,7 +110,7 @@ export class SymMachine {
 
   /** Any state that lies within its types and the bounds, and whose statics satisfy the assumptions. */
   anyState(): { state: SymStore; exists: SmtTerm } {
-    const fresh = freshState(this.translator, this.machine);
+    const fresh = freshState(this.translator, this.machine, this.shapes);
     const state: SymStore = (variable, args) => fresh.read(variable, args);
     return { state, exists: all([fresh.wellTyped, this.assumptions(state).hold, this.bounds(state).within]) };
   }
@@ -138,12 +150,14 @@ export class SymMachine {
       translator.evaluate(variable.initial, this.frame(initial).bindAll(variable.params, args));
     const initial: SymStore = memoised((variable, args) => {
       if (variable.static) return statics(variable, args);
-      if (variable === machine.attacker && machine.knows.length > 0)
-        throw new Untranslatable(machine.knows[0].span, "an attacker's deductions");
+      if (variable === machine.attacker)
+        return afterLearning(noKnowledge(this.shapes().held), known.value).value;
       return valueOf(variable, args).value;
     });
-    const initialFails = any(
-      machine.variables
+    const known = givenTerms(translator, machine.knows, this.frame(initial));
+    const initialFails = or(
+      known.error,
+      ...machine.variables
         .filter((variable) => variable !== machine.attacker && !variable.static)
         .map((variable) =>
           someLocation(translator, variable, (args) => {
@@ -163,9 +177,15 @@ export class SymMachine {
             changed: new Set(),
             violations: [],
             footprint: NO_FOOTPRINT,
+            overheard: [],
           },
     );
-    return { ...step, exists: and(not(initialFails), step.exists), fails: or(initialFails, step.fails) };
+    return {
+      ...step,
+      exists: and(not(initialFails), step.exists),
+      fails: or(initialFails, step.fails),
+      overheard: [...known.value, ...step.overheard],
+    };
   }
 
   /** A step that the solver picks. It picks the arguments too, unless they are given. */
@@ -173,7 +193,7 @@ export class SymMachine {
     const { lossy } = this;
     const step = this.fire(rule, before, SOLVER_CHOOSES, args);
     if (lossy.length === 0) return this.bounded(step);
-    const kept = freshState(this.translator, { ...this.machine, variables: lossy });
+    const kept = freshState(this.translator, { ...this.machine, variables: lossy }, this.shapes);
     const after = memoised((variable, args) => {
       const value = step.after(variable, args);
       return lossy.includes(variable) ? intersection(value, kept.read(variable, args)) : value;
@@ -238,6 +258,15 @@ export class SymMachine {
     return { ...step, exists: and(step.exists, within), fails: or(step.fails, and(step.exists, fails)) };
   }
 
+  private eavesdropped(state: SymStore, overheard: readonly Overheard[]): SymStore {
+    return memoised((variable, args) => {
+      const value = state(variable, args);
+      return variable === this.machine.attacker
+        ? afterLearning(SymKnowledge.of(value), overheard).value
+        : value;
+    });
+  }
+
   private view(read: SymStore): SymState {
     let enabled: SmtTerm | undefined;
     return cached(this.views, read, () => ({
@@ -277,7 +306,8 @@ export class SymMachine {
     const received: SymStore = (variable, at) => (run.remaining.get(variable) ?? before)(variable, at);
     const stored = new SymWrites(translator, received, run.writes);
     const delivered = new SymWrites(translator, stored.after, run.sent);
-    const { after } = delivered;
+    const { overheard } = run;
+    const after = overheard.length === 0 ? delivered.after : this.eavesdropped(delivered.after, overheard);
     const overflows = any(
       [stored, delivered].map((writes) =>
         writes.some(({ variable, args: at }) => {
@@ -293,6 +323,7 @@ export class SymMachine {
     const changed = new Set([
       ...run.remaining.keys(),
       ...[...run.writes, ...run.sent].map((write) => write.variable),
+      ...(this.machine.attacker && overheard.length > 0 ? [this.machine.attacker] : []),
     ]);
     return {
       args,
@@ -300,6 +331,7 @@ export class SymMachine {
       changed,
       violations: run.violations,
       footprint,
+      overheard,
       exists: and(ends, not(failsAtEnd)),
       fails: or(and(isCall, run.errs), and(ends, failsAtEnd)),
     };

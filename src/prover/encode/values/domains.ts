@@ -24,6 +24,7 @@ import { equal } from "./compare.js";
 import { contentOf, handleSortOf } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf } from "./merge.js";
+import { possibleTags, unfolded } from "./terms.js";
 import {
   capacityOf,
   fits,
@@ -84,11 +85,11 @@ function groundTypeOf(type: SymType): GroundType | undefined {
 }
 
 /** Turns an interpreter's value into a symbolic one. */
-export function lift(value: Value, type: SymType): SymValue {
+export function lift(value: Value, whole: SymType): SymValue {
+  const type = unfolded(whole);
   if (type.kind === "symmetric" && sortOf(type) !== INT_SORT)
     refuse("one value of a symmetric type of unknown size");
   if (typeof value !== "object") return typeof value === "boolean" ? bool(value) : int(value);
-  refuseTerms(type);
   if (type.kind === "data") {
     const { tag, fields } = value as Data;
     return construct(
@@ -140,8 +141,8 @@ export function domainOf(type: SymType): SymSet {
     const values = everyValue(type, limit);
     if (values) return values.map((value) => member(value));
     if (type.kind === "data")
-      return type.variants.flatMap(({ fields }, tag) => {
-        const variant = { ...type, variants: [{ name: "", fields }] };
+      return possibleTags(type).flatMap((tag) => {
+        const variant = { ...type, variants: [type.variants[tag]] };
         const entries = everyValue(variant, limit)?.map((value) => member(value)) ?? [
           quantifiedValue(variant),
         ];
@@ -190,12 +191,14 @@ export function quantifiedValue(type: SymType): SymMember {
       case "symmetric":
         return unknown(sortOf(part), intervalOf(part));
       case "data": {
-        const last = part.variants.length - 1;
-        const tag = last === 0 ? int(0) : unknown(INT_SORT, { low: 0, high: last });
+        const tags = possibleTags(part);
+        const [low = 0, high = low] = [tags.at(0), tags.at(-1)];
         return {
           kind: "data",
-          tag,
-          variants: part.variants.map(({ fields }) => fields.map((field) => build(field.type))),
+          tag: low === high ? int(low) : unknown(INT_SORT, { low, high }),
+          variants: part.variants.map(({ fields }, tag) =>
+            tags.includes(tag) ? fields.map((field) => build(field.type)) : undefined,
+          ),
         };
       }
       case "set":

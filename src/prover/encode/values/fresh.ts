@@ -24,6 +24,7 @@ import { domainOf, needsHandle, requireEveryValue } from "./domains.js";
 import { extensionalityOf, handleOf, handleSortOf } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf, substituteIn } from "./merge.js";
+import { possibleTags } from "./terms.js";
 import {
   capacityOf,
   defaultTermOf,
@@ -68,7 +69,7 @@ export function flatten(value: SymValue, type: SymType): SmtTerm[] {
       const parts = type.variants.flatMap(({ fields }, tag) =>
         fields.flatMap((field, i) => flattenIf(hasTag(value, tag), fieldOf(value, tag, i), field.type)),
       );
-      return type.variants.length === 1 ? parts : [value.kind === "data" ? value.tag : int(0), ...parts];
+      return possibleTags(type).length <= 1 ? parts : [value.kind === "data" ? value.tag : int(0), ...parts];
     }
     case "set":
       return requireEveryValue(type.element).map((x) => contains(value, x));
@@ -112,15 +113,16 @@ export function freshFunction(type: SymType, params: readonly SmtSort[]): FreshF
     case "symmetric":
       return unknown(sortOf(type), intervalOf(type));
     case "data": {
-      const last = type.variants.length - 1;
-      const tag = last === 0 ? () => int(0) : unknown(INT_SORT, { low: 0, high: last });
-      const variants = type.variants.map(({ fields }) =>
-        fields.map((field) => freshFunction(field.type, params)),
+      const tags = possibleTags(type);
+      const [low = 0, high = low] = [tags.at(0), tags.at(-1)];
+      const tag = low === high ? () => int(low) : unknown(INT_SORT, { low, high });
+      const variants = type.variants.map(({ fields }, i) =>
+        tags.includes(i) ? fields.map((field) => freshFunction(field.type, params)) : undefined,
       );
       return (args) => ({
         kind: "data",
         tag: tag(args),
-        variants: variants.map((fields) => fields.map((field) => field(args))),
+        variants: variants.map((fields) => fields?.map((field) => field(args))),
       });
     }
     case "set":

@@ -5,6 +5,7 @@ import { exists, forall } from "../../smt/quantifiers.js";
 import {
   all,
   and,
+  any,
   between,
   BOOL_SORT,
   constant,
@@ -27,6 +28,7 @@ import {
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { sizeOf } from "./collections.js";
 import { membersOf } from "./members.js";
+import { possibleTags, unfolded } from "./terms.js";
 import { fieldOf, forEvery, hasTag, intOf, type SymType, type SymValue } from "./value.js";
 
 type ScalarType = SymType & { kind: "bool" | "int" | "symmetric" };
@@ -168,7 +170,7 @@ function withoutBounds(type: SymType): SymType {
 }
 
 export function refuseTerms(type: SymType): void {
-  if (type.kind === "data" && type.form === "term") refuse("a cryptographic term");
+  if (type.kind === "data" && type.form === "term") refuse("a cryptographic term of any depth");
 }
 
 /** Whether a value lies within the bounds of a type. */
@@ -181,8 +183,8 @@ export function isValueOf(value: SymValue, type: SymType): SmtTerm {
   return isWithin(value, type, true);
 }
 
-function isWithin(value: SymValue, type: SymType, isFresh: boolean): SmtTerm {
-  refuseTerms(type);
+function isWithin(value: SymValue, whole: SymType, isFresh: boolean): SmtTerm {
+  const type = unfolded(whole);
   if (value.kind === "never") return FALSE;
   const members = (element: SymType): SmtTerm =>
     forEvery(membersOf(value), (m) => isWithin(m.value, element, isFresh));
@@ -204,8 +206,12 @@ function isWithin(value: SymValue, type: SymType, isFresh: boolean): SmtTerm {
           all(fields.map((field, i) => isWithin(fieldOf(value, tag, i), field.type, isFresh))),
         );
       });
+      if (!isFresh || value.kind !== "data") return all(variants);
+      const tags = possibleTags(type);
       const tagged =
-        isFresh && value.kind === "data" ? between(int(0), value.tag, int(type.variants.length - 1)) : TRUE;
+        tags.length < type.variants.length
+          ? any(tags.map((tag) => hasTag(value, tag)))
+          : between(int(0), value.tag, int(tags.length - 1));
       return and(tagged, ...variants);
     }
     case "set":
