@@ -41,8 +41,9 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
   const { program, heap, fields, initials, symmetry, refutations } = data;
   const runtime = new Runtime(program, new Heap(heap, host.charge));
   const states = new States(host.current.length, fields, runtime.codec);
+  const phase = { isStarting: false };
   const emit = symmetry
-    ? emitRepresentatives(host, new Canonicaliser(host.next, states, symmetry.counters, runtime.codec))
+    ? emitRepresentatives(host, new Canonicaliser(host.next, states, symmetry.counters, runtime.codec), phase)
     : host.emit;
   const refute = (guess: number): void => host.flag(refutations.get(guess) as number);
   const code = runtime.load({
@@ -54,7 +55,11 @@ export function createMachineSystem(data: SystemData, host: Host): MachineSystem
     refute,
   }) as Pick<MachineSystem, "start" | "expand" | "inspect" | "normalise">;
   return {
-    start: () => forEachState(initials[0], host.current, code.start),
+    start() {
+      phase.isStarting = true;
+      forEachState(initials[0], host.current, code.start);
+      phase.isStarting = false;
+    },
     expand: code.expand,
     inspect: code.inspect,
     normalise: code.normalise,

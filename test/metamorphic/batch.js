@@ -26,7 +26,7 @@ function bundledProgram(name) {
 }
 
 /** How many transformations are applied in a row. */
-const CHAIN = 11;
+const CHAIN = 12;
 
 /** All transformations, in random chains. */
 function chainsFrom(dice) {

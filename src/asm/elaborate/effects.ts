@@ -54,7 +54,7 @@ export const FORBIDDEN = {
   "an assumption": ["attacker", "state", ...TIMELESS],
   "a quantifier over runs": CONSTANT,
   "an argument in 'fair'": CONSTANT,
-  "an agreement": CONSTANT,
+  "an agreement": ["state", ...TIMELESS],
   "a refinement's body": TIMELESS,
   "a call in a refinement": ["receive", "change", "flow"],
   "a def of the abstract machine": TIMELESS,

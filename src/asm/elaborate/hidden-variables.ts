@@ -2,7 +2,7 @@
 
 import { construct } from "../core/build.js";
 import type { Expr, Type } from "../core/expr.js";
-import type { Variable } from "../core/model.js";
+import type { Assumption, Variable } from "../core/model.js";
 import type { Span } from "../core/source.js";
 import { NONE, optionOf } from "../core/types.js";
 import { missing } from "./late-fields.js";
@@ -56,6 +56,7 @@ export interface MachineVariables {
   readonly name: string;
   /** Those that it declares, then the hidden ones, then the attacker's knowledge. */
   readonly variables: readonly Variable[];
+  readonly assumptions: readonly Assumption[];
   readonly hidden: readonly Hidden[];
   readonly attacker?: KnowledgeVariable;
 }

@@ -47,7 +47,13 @@ function stateOf(machine: MachineScope, members: CheckedMembers, layout: HiddenL
   const knowledge = machine.attacker.finish(layout.learnt);
   const attacker = machine.attacker.present ? knowledge : undefined;
   const added = [...hidden, ...(attacker ? [attacker] : [])].map(({ variable }) => variable);
-  return { name: machine.core.name, variables: [...members.variables, ...added], hidden, attacker };
+  return {
+    name: machine.core.name,
+    variables: [...members.variables, ...added],
+    assumptions: members.assumptions,
+    hidden,
+    attacker,
+  };
 }
 
 interface HiddenLayout {

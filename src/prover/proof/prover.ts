@@ -6,6 +6,7 @@ import { cached } from "../cached.js";
 import { encodeObligation, type ProofObligation, type Query } from "../encode/obligations.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
 import type { Solver } from "../smt/solver.js";
+import { refuseFailingStatics } from "./assumptions.js";
 import type { Counterexample } from "./counterexample.js";
 import { CounterexampleSearch } from "./counterexample-search.js";
 import { ProofSearch } from "./proof-search.js";
@@ -113,6 +114,10 @@ export class Prover {
 
   /** Whether the machine has a start state. Without one, every invariant would hold vacuously. */
   async canStart(): Promise<boolean> {
+    await refuseFailingStatics(this.interpreter, this.queries, {
+      seconds: this.seconds,
+      effort: COMBINED_EFFORT,
+    });
     for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
     if (this.sizes.open.length === 0) return false;
     const query = this.encode({ kind: "noStart" });

@@ -55,6 +55,19 @@ export function addParam(program, dice) {
   return declare(program, dice, "param", (name) => `${name} = ${paramValue(dice)}`);
 }
 
+/** The assumption leaves one function, so there are no more states than before. */
+export function addStatic(program, dice) {
+  const machine = dice.pick(program.machines);
+  const [name, assumption, local] = ["fixed", "Fixed", "flag"].map((prefix) => program.freshName(prefix));
+  const [head, condition] = dice.pick([
+    [`${name}: 0..2`, `${name} == 1`],
+    [`${name}(Bool): Bool`, `all(${name}(${local}) != ${local} for ${local} in Bool)`],
+  ]);
+  const text = `static ${head}\nassume ${assumption}: ${condition}\n`;
+  const next = dice.pick(machine.members);
+  return program.edited([next ? insertBefore(next, text) : insertAt(machine.span, machine.open, text)]);
+}
+
 /** Behind an alias, the new file declares namesakes of the model's own declarations. */
 export function addImport(program, dice) {
   const alias = dice.chance(0.6) && program.freshName("library");

@@ -1,6 +1,14 @@
 // The edits that must change no result. Each takes a `Program` and `Dice`, and gives the edited program, or undefined
 // if it finds no place to edit. That program may have `rename`, which maps the names of properties, or `addedClause`.
-import { addDef, addFailingContract, addImport, addParam, addTrueContract, addType } from "./additions.js";
+import {
+  addDef,
+  addFailingContract,
+  addImport,
+  addParam,
+  addStatic,
+  addTrueContract,
+  addType,
+} from "./additions.js";
 import { addAnnotation, removeAnnotation, restateBinderRange } from "./annotations.js";
 import { extractDef, extractProc } from "./extract.js";
 import { expandQuantifier, inlineDef, inlineProc } from "./inline.js";
@@ -19,6 +27,8 @@ export const TRANSFORMATIONS = {
   // A derived machine may drop the rule that the def names.
   "add an unused def": { apply: addDef, refusals: ["unknown-name"] },
   "add an unused param": { apply: addParam },
+  // A machine that refines or implements this one has no such static.
+  "add a static with one value": { apply: addStatic, refusals: ["unset-abstract", "not-implemented"] },
   "add an unused import": { apply: addImport, refusals: ["needs-type"] },
   // An `override` with other parameters cannot inherit the clause, nor a machine that drops the var which it reads.
   "add a true contract": { apply: addTrueContract, refusals: ["wrong-arity", "unknown-name"] },

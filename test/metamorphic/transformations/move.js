@@ -17,7 +17,8 @@ function withDependencies(program, chosen, items) {
 function decoyFor(item) {
   const { kind, node } = item;
   if (node.override) return undefined;
-  if (["invariant", "step", "reachable", "bound"].includes(kind)) return `${kind} ${nameOf(item)}: false`;
+  if (["invariant", "step", "reachable", "bound", "assume"].includes(kind))
+    return `${kind} ${nameOf(item)}: false`;
   const upTo = (part) => item.file.text.slice(item.span.start, part.span.start);
   if (kind === "param" && typeof node.value.value === "number" && !node.type)
     return `${upTo(node.value)}${node.value.value + 1}`;

@@ -8,11 +8,13 @@ import { handshake, orders } from "./templates/channels.js";
 import { census, election, ledger, voting } from "./templates/counting.js";
 import { lawsOfSizes, lawsOfSubsets, lawsOfSums } from "./templates/laws.js";
 import { BACKWARD, FORWARD } from "./templates/simulations.js";
+import { credits, quorums } from "./templates/statics.js";
 import { Variation } from "./variation.js";
 
 export const FEATURES = {
   sums: [ledger, lawsOfSums],
   "sizes and majorities": [voting, lawsOfSizes, census],
+  statics: [quorums, credits],
   subsets: [election, lawsOfSubsets],
   "forward simulations": FORWARD,
   "backward simulations": BACKWARD,

@@ -49,7 +49,7 @@ export function ascribed(cx, type, text) {
 
 /** The types of which `cx` can build a value, with a leaning to those that the state or a local holds. */
 export function typesAtHand(cx, accept = () => true) {
-  const held = [...cx.locals, ...cx.vars].map(({ type }) => type);
+  const held = [...cx.locals, ...cx.vars, ...(cx.statics ?? [])].map(({ type }) => type);
   return [...held, ...held, ...held.flatMap(T.typesIn), ...cx.types].filter(
     (type) => accept(type) && T.canBuild(cx, type),
   );
@@ -99,7 +99,7 @@ export function readable(cx, variables) {
 }
 
 function stateSources(cx, type) {
-  return readable(cx, cx.vars).flatMap((variable) =>
+  return readable(cx, [...cx.vars, ...(cx.statics ?? [])]).flatMap((variable) =>
     projections(() => read(cx, variable), variable.type, type),
   );
 }

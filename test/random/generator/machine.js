@@ -6,6 +6,7 @@ import { leastDefs } from "./least.js";
 import { bound, channel, def, driver, init, knows, proc, property, rule, variable } from "./members.js";
 import { refinementToBase, refinementToSmallMachine } from "./refinements.js";
 import { claims, events, supply } from "./security.js";
+import { declareStatics } from "./statics.js";
 import { tearing } from "./stepwise.js";
 import * as T from "./types.js";
 
@@ -84,6 +85,7 @@ function changes(cx, { rules, properties, clock }) {
 export function machines(outer, more) {
   const cx = { ...outer };
   declare(cx, "channels", 0, cx.dice.pick([0, 1, 1, 2]), () => channel(cx));
+  const statics = declareStatics(cx);
   const declared = cx.types.slice(1);
   declare(cx, "vars", cx.channels.length > 0 ? 1 : 2, 3, () =>
     variable(cx, cx.dice.pick([...declared, ...declared.filter(({ kind }) => kind !== "symmetric"), T.BOOL])),
@@ -108,6 +110,7 @@ export function machines(outer, more) {
   const subtype = subtyping(cx, clock?.tick);
   const others = [...refinement.machine, ...subtype.machine];
   const members = [
+    ...statics,
     ...linesOf([...cx.vars, ...(clock ? [clock] : []), ...cx.channels, ...cx.events]),
     ...(cx.supply?.lines ?? []),
     ...(cx.channels.some(({ kind }) => kind === "Hostile") && hasKnows(cx) ? knows(cx) : []),

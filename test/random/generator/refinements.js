@@ -46,6 +46,7 @@ function abstractMachine(concrete) {
   const cx = {
     ...concrete,
     vars: [],
+    statics: [],
     channels: [],
     defs: [],
     procs: [],

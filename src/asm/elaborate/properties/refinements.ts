@@ -1,7 +1,8 @@
 /** Checks forward and backward simulations, and completes their bodies. */
 
-import { declared } from "../../core/build.js";
+import { allOf, declared, holds } from "../../core/build.js";
 import { fail } from "../../core/diagnostics.js";
+import type { Expr } from "../../core/expr.js";
 import type { Refinement } from "../../core/model.js";
 import type { Block } from "../../core/stmt.js";
 import { BOOL } from "../../core/types.js";
@@ -103,7 +104,16 @@ export function lowerRefinement(
   body.push(...hiddenUpdates(abstract, concrete, variablesUpdated(body), name.span));
   requireAllSet(body, abstract, name);
   if (abstract.attacker) body.push(copyKnowledge(abstract.attacker, concrete.attacker, name.span));
-  return { ...refinement, body };
+  return { ...refinement, body, where: refinement.where && withAssumptions(refinement.where, abstract) };
+}
+
+/** A condition relates only states of the abstract machine, and their statics satisfy its assumptions. */
+function withAssumptions(where: Expr, { assumptions }: MachineVariables): Expr {
+  const assumed = assumptions.map(({ condition }): Expr => {
+    const operand = holds(condition);
+    return { kind: "at", state: "abstract", operand, type: BOOL, span: condition.span };
+  });
+  return allOf([...assumed, where], where.span);
 }
 
 function abstractOf({ syntax, scope }: Written): MachineScope {
