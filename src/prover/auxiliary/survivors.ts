@@ -1,5 +1,6 @@
 /** Keeps the clauses of proposed invariants that are inductive together with the given ones, as Houdini does. */
 import type { Condition } from "../../asm/core/model.js";
+import { Batches } from "../proof/batches.js";
 import { provable } from "../proof/cells.js";
 import type { Prover } from "../proof/prover.js";
 import { type Invariant, rowsOf, withClauses } from "../proof/table.js";
@@ -25,7 +26,8 @@ export async function survivorsOf(
     const clauses = invariants.map((invariant) =>
       rowsOf(prover.machine, invariant, assumed, induction).map((row) => ({ ...row, effort: EFFORT })),
     );
-    const proved = new Set(await provable(prover, clauses.flat()));
+    const batches = new Batches(clauses.map((rows) => rows.flatMap(({ tasks }) => tasks)));
+    const proved = new Set(await provable(prover, clauses.flat(), batches));
     if (clauses.flat().every((clause) => proved.has(clause))) return { invariants, dropped: [...dropped] };
     invariants = invariants.flatMap((invariant, i) => {
       for (const { comment, position } of clauses[i].filter((clause) => !proved.has(clause)))

@@ -51,6 +51,8 @@ export type ProofObligation =
   /** There is no start state. Here `sat` is the good answer. */
   | { readonly kind: "noStart" };
 
+export type GoalObligation = Extract<ProofObligation, { kind: "start" | "step" }>;
+
 /** The run that a solver's model describes. The interpreter has not confirmed it. */
 export interface SolverWitness {
   /**
@@ -67,6 +69,8 @@ export interface SolverWitness {
 export interface Query {
   /** The obligation holds by simplification alone. */
   readonly trivial: boolean;
+  /** Whether the goal at this position, taken alone, holds by simplification. */
+  isTrivialAt(goal: number): boolean;
   /** SMT-LIB, without `(check-sat)`. `unsat` means that the obligation holds. */
   readonly script: string;
   /** The constructs that the script only approximates. If there are any, `sat` does not mean that the obligation fails. */
@@ -109,6 +113,7 @@ export function encodeObligation(
     };
     return {
       trivial,
+      isTrivialAt: (goal) => run.broken[goal] === FALSE || all([...run.facts, run.broken[goal]]) === FALSE,
       script: script.text,
       approximations: script.approximations,
       stronger: () => (level + 1 < levels.length ? queryWith(asserted, level + 1) : undefined),

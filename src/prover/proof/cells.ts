@@ -1,16 +1,17 @@
 /** Decides the cells of the table. */
+import { Batches } from "./batches.js";
 import type { DecideOptions, Decision, Prover } from "./prover.js";
 import type { Cell } from "./result.js";
 import type { CellTask } from "./table.js";
 
 export async function decideCell(
   prover: Prover,
-  { obligations, combined }: CellTask,
+  { obligations }: CellTask,
   options: DecideOptions,
 ): Promise<Decision> {
   let together: Decision = { kind: "holds", trivial: true };
   for (const obligation of obligations) {
-    const decision = await prover.decide(obligation, { ...options, combined });
+    const decision = await prover.decide(obligation, options);
     if (decision.kind === "violated") return decision;
     if (together.kind === "holds" && (decision.kind === "unknown" || !decision.trivial)) together = decision;
   }
@@ -24,32 +25,19 @@ export interface Goal {
 }
 
 /** Those of the goals whose cells are all proved. No counterexample is looked for. */
-export async function provable<G extends Goal>(prover: Prover, goals: readonly G[]): Promise<G[]> {
+export async function provable<G extends Goal>(
+  prover: Prover,
+  goals: readonly G[],
+  batches = new Batches(goals.map(({ tasks }) => tasks)),
+): Promise<G[]> {
   const failed = new Set<G>();
-  await prover.queries.forEach(cellsOf(goals), async ({ goal, task }) => {
+  const cells = goals.flatMap((goal) => goal.tasks.map((task) => ({ goal, task })));
+  await prover.queries.forEach(cells, async ({ goal, task }) => {
     const isNeeded = (): boolean => !failed.has(goal);
-    if (isNeeded() && !(await proves(prover, task, goal.effort, isNeeded))) failed.add(goal);
+    const options = { proofOnly: true, effort: goal.effort, batches, isNeeded };
+    if (isNeeded() && (await decideCell(prover, task, options)).kind !== "holds") failed.add(goal);
   });
   return goals.filter((goal) => !failed.has(goal));
-}
-
-export function areProvable(prover: Prover, goals: readonly Goal[]): Promise<boolean> {
-  return prover.queries.every(cellsOf(goals), ({ goal, task }, isNeeded) =>
-    proves(prover, task, goal.effort, isNeeded),
-  );
-}
-
-function cellsOf<G extends Goal>(goals: readonly G[]): { goal: G; task: CellTask }[] {
-  return goals.flatMap((goal) => goal.tasks.map((task) => ({ goal, task })));
-}
-
-async function proves(
-  prover: Prover,
-  task: CellTask,
-  effort: number,
-  isNeeded: () => boolean,
-): Promise<boolean> {
-  return (await decideCell(prover, task, { proofOnly: true, effort, isNeeded })).kind === "holds";
 }
 
 export function cellOf({ at, rule }: CellTask, decision: Decision): Cell {

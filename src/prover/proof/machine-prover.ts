@@ -11,9 +11,10 @@ import { worst } from "../../result/verdicts.js";
 import { propose } from "../auxiliary/proposal.js";
 import { survivorsOf } from "../auxiliary/survivors.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
+import { Batches } from "./batches.js";
 import { BoundProofs } from "./bounds.js";
 import { notAttemptedCaveats, wellDefinednessCaveats } from "./caveats.js";
-import { areProvable, cellOf, decideCell, type Goal, provable } from "./cells.js";
+import { cellOf, decideCell, type Goal, provable } from "./cells.js";
 import { wholeClauses } from "./clauses.js";
 import { beginsAtStart } from "./counterexample.js";
 import type { Decision, Prover } from "./prover.js";
@@ -154,6 +155,7 @@ export class MachineProver {
       if (found.length > 0) auxiliaries = await this.auxiliariesFor(encodable());
     }
     if (auxiliaries) this.adopt(auxiliaries);
+    this.listener.onChange();
 
     // `WellDefined` is proved last and on its own, so that the others have verdicts even if it runs out of time.
     await this.proveTogether(encodable().filter((status) => status !== this.wellDefined));
@@ -181,7 +183,7 @@ export class MachineProver {
     const assumed = [...this.assumed, ...invariants];
     // One property at a time, since the first that fails saves the queries of all the others.
     for (const status of statuses)
-      if (!(await areProvable(prover, [this.goalOf(status, assumed, TRIAL_EFFORT, prover)]))) return false;
+      if ((await provable(prover, [this.goalOf(status, assumed, TRIAL_EFFORT, prover)])).length === 0) return false;
     return true;
   }
 
@@ -268,6 +270,7 @@ export class MachineProver {
       rows.flatMap(({ tasks }, row) => tasks.map((task, column) => ({ status, task, row, column }))),
     );
     const runs = tables.flatMap(({ status, rows }) => wholeClauses(rows).map((run) => ({ status, run })));
+    const batches = new Batches(tables.map(({ rows }) => rows.flatMap(({ tasks }) => tasks)));
     const cells = new Map<CellTask, Cell>();
     let shown = 0;
     const showFinished = (): void => {
@@ -287,6 +290,7 @@ export class MachineProver {
     await this.prover.queries.forEach(jobs, async ({ status, task, ...place }) => {
       const name = [this.machine.name, status.result.name, `${place.row + 1}`, task.rule ?? task.at];
       const decision = await decideCell(this.prover, task, {
+        batches,
         effort: this.effortFor(status),
         proofOnly: status.result.auxiliary,
         onScript: this.listener.onScript?.bind(undefined, name),

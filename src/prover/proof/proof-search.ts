@@ -1,31 +1,52 @@
 /** The tries to prove one obligation, and what they have shown so far. */
 import type { Query } from "../encode/obligations.js";
 import { GAVE_UP, lookupIn, type SolverAnswer } from "../smt/solver.js";
-import type { Undecided } from "./prover.js";
 import type { Attempt, Queries } from "./queries.js";
 import type { SolverParams } from "./sizes.js";
+
+/** One form of the query, and the solver's latest answer to it. */
+interface Form {
+  readonly query: Query;
+  answer?: SolverAnswer;
+}
 
 export class ProofSearch {
   /** The open params in the solver's latest model, if it has found one. */
   solverParams?: SolverParams;
-  private answer?: SolverAnswer;
+  /** The form that was tried last: 0 for the query itself, and one more for each `stronger`. */
+  strength = 0;
+  private readonly forms: Form[];
 
   constructor(
-    private readonly query: Query,
+    query: Query,
     private readonly queries: Queries,
-  ) {}
-
-  async succeeds(attempt: Attempt): Promise<boolean> {
-    if (this.answer && (this.answer.kind !== "unknown" || this.answer.reason !== GAVE_UP)) return false;
-    const answer = (this.answer = await this.queries.ask(this.query.script, attempt));
-    if (answer.kind === "sat") this.solverParams = this.query.params(lookupIn(answer.constants));
-    return answer.kind === "unsat";
+  ) {
+    this.forms = [{ query }];
   }
 
-  /** Why there is no verdict, once no counterexample has been confirmed either. */
-  failure(isOpen: boolean): Undecided {
-    if (this.answer?.kind === "unknown") return this.answer;
-    const where = isOpen ? "at no small size could it be confirmed" : "the interpreter does not confirm it";
-    return { kind: "unknown", reason: `the solver finds a counterexample, but ${where}` };
+  /** The form that was tried last, and its answer. */
+  get latest(): Readonly<Form> {
+    return this.forms[this.strength];
+  }
+
+  /** Tries each form that may yet be proved. The weakest comes first, since lemmas that are not needed slow a proof. */
+  async succeeds(attempt: Attempt): Promise<boolean> {
+    // A model of one form is a model of the weaker ones too.
+    const weakest = this.forms.findLastIndex(({ answer }) => answer?.kind === "sat") + 1;
+    for (let strength = weakest, form; (form = this.formAt(strength)); strength++) {
+      const { query, answer: before } = form;
+      if (before?.kind === "unknown" && before.reason !== GAVE_UP) continue;
+      const answer = (form.answer = await this.queries.ask(query.script, attempt));
+      this.strength = strength;
+      if (answer.kind === "unsat") return true;
+      if (answer.kind === "sat") this.solverParams = query.params(lookupIn(answer.constants));
+    }
+    return false;
+  }
+
+  private formAt(strength: number): Form | undefined {
+    const query = strength === this.forms.length && this.forms[strength - 1].query.stronger();
+    if (query) this.forms.push({ query });
+    return this.forms.at(strength);
   }
 }

@@ -3,10 +3,11 @@ import type { Machine } from "../../asm/core/model.js";
 import type { Span } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { cached } from "../cached.js";
-import { encodeObligation, type ProofObligation, type Query } from "../encode/obligations.js";
+import { encodeObligation, type GoalObligation, type ProofObligation, type Query } from "../encode/obligations.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
-import type { Solver } from "../smt/solver.js";
 import { refuseFailingStatics } from "./assumptions.js";
+import { GAVE_UP, OUT_OF_TIME, type Solver } from "../smt/solver.js";
+import type { Batches } from "./batches.js";
 import type { Counterexample } from "./counterexample.js";
 import { CounterexampleSearch } from "./counterexample-search.js";
 import { ProofSearch } from "./proof-search.js";
@@ -21,7 +22,7 @@ export type Decision =
 export interface Undecided {
   readonly kind: "unknown";
   readonly reason: string;
-  /** The construct that has no translation, if that is the reason. */
+  /** The construct that has no translation or only an approximate one, if that is the reason. */
   readonly span?: Span;
 }
 
@@ -30,8 +31,8 @@ export interface DecideOptions {
   readonly effort?: number;
   /** Look only for a proof: whatever does not hold is `unknown`. */
   readonly proofOnly?: boolean;
-  /** An obligation that implies this one. It is tried first, since one query for many conjuncts is much quicker. */
-  readonly combined?: ProofObligation;
+  /** The obligations that contain this one are tried first. */
+  readonly batches?: Batches;
   /** Once this gives false, the decision may end as `unknown`. */
   readonly isNeeded?: () => boolean;
   /** Called with the obligation's script, unless it needs no solver. */
@@ -58,13 +59,13 @@ const ROUNDS: readonly Round[] = [
   { effort: 6_000_000, seed: 1, sizes: Infinity, sizeEffort: 20_000_000 },
   { sizes: 0 },
 ];
-const COMBINED_EFFORT = 6_000_000;
+const BATCH_EFFORT = 6_000_000;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
   readonly queries: Queries;
   private readonly counterexamples: CounterexampleSearch;
-  private readonly combinedProofs = new WeakMap<ProofObligation, Promise<Decision>>();
+  private readonly batchProofs = new WeakMap<GoalObligation, Promise<ProofSearch | undefined>>();
 
   /** Provers that are given the same `Queries` share their answers. */
   constructor(
@@ -89,21 +90,19 @@ export class Prover {
 
   /** `violated` comes with a run that the interpreter has confirmed and shrunk. */
   async decide(obligation: ProofObligation, options: DecideOptions = {}): Promise<Decision> {
-    const { proofOnly, combined, onScript, isNeeded = (): boolean => true } = options;
-    if (
-      combined &&
-      obligation.kind === "step" &&
-      (await this.decideCombined(combined, options)).kind === "holds"
-    )
-      return this.corollary(obligation, onScript);
+    const { proofOnly, batches, onScript, isNeeded = (): boolean => true } = options;
+    for (const batch of batches?.containing(obligation) ?? []) {
+      const proof = await cached(this.batchProofs, batch, () => this.proveBatch(batch, options.effort));
+      if (proof && "goals" in obligation) return this.corollary(obligation, batch, proof, onScript);
+    }
     if (!isNeeded()) return { kind: "unknown", reason: "the answer was no longer needed" };
     const query = this.encode(obligation);
     if (query instanceof Untranslatable) return { kind: "unknown", reason: query.message, span: query.span };
     if (query.trivial) return { kind: "holds", trivial: true };
-    onScript?.(query.script);
     const known = proofOnly ? undefined : this.counterexamples.reuse(obligation);
-    if (known) return { kind: "violated", example: known };
-    return this.solve(obligation, new ProofSearch(query, this.queries), options);
+    if (known === undefined) return this.solve(obligation, new ProofSearch(query, this.queries), options);
+    onScript?.(query.script);
+    return { kind: "violated", example: known };
   }
 
   /** Why an obligation cannot be encoded, or undefined if it can. */
@@ -116,26 +115,26 @@ export class Prover {
   async canStart(): Promise<boolean> {
     await refuseFailingStatics(this.interpreter, this.queries, {
       seconds: this.seconds,
-      effort: COMBINED_EFFORT,
+      effort: BATCH_EFFORT,
     });
     for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
     if (this.sizes.open.length === 0) return false;
     const query = this.encode({ kind: "noStart" });
-    if (query instanceof Untranslatable || query.trivial) return false;
+    if (query instanceof Untranslatable || query.trivial || query.approximations.length > 0) return false;
     return (await this.queries.ask(query.script, { seconds: this.seconds })).kind === "sat";
   }
 
   private async solve(
     obligation: ProofObligation,
     proof: ProofSearch,
-    { effort: most, proofOnly, isNeeded = (): boolean => true }: DecideOptions,
+    { effort: most, proofOnly, onScript, isNeeded = (): boolean => true }: DecideOptions,
   ): Promise<Decision> {
     const { seconds, sizes } = this;
     const isOpen = sizes.open.length > 0;
     for (const round of ROUNDS) {
-      const effort = least(round.effort, most);
-      if (await proof.succeeds({ seconds, effort, seed: round.seed }))
-        return { kind: "holds", trivial: false };
+      const isProved = await proof.succeeds({ seconds, effort: least(round.effort, most), seed: round.seed });
+      if (round === ROUNDS[0]) onScript?.(proof.latest.query.script);
+      if (isProved) return { kind: "holds", trivial: false };
       const isLast = most !== undefined && (round.effort ?? Infinity) >= most;
       // At a pinned size, a search for a counterexample would only repeat the query that has just gone unanswered.
       if (!proofOnly && (isOpen || proof.solverParams)) {
@@ -147,27 +146,44 @@ export class Prover {
       }
       if (isLast || !isNeeded()) break;
     }
-    return proof.failure(isOpen);
+    return this.undecided(obligation, proof);
   }
 
-  private decideCombined(combined: ProofObligation, { effort }: DecideOptions): Promise<Decision> {
-    return cached(this.combinedProofs, combined, () =>
-      this.decide(combined, { proofOnly: true, effort: least(effort, COMBINED_EFFORT) }),
-    );
+  /** Why there is neither a proof nor a counterexample. */
+  private undecided(obligation: ProofObligation, { latest: { query, answer } }: ProofSearch): Undecided {
+    const stop = answer?.kind === "unknown" ? answer : undefined;
+    if (query.approximations.length > 0 && (!stop || [GAVE_UP, OUT_OF_TIME].includes(stop.reason))) {
+      // An approximation in the step or the goal is more likely to blame than one in an assumption.
+      const bare = "assumed" in obligation ? this.encode({ ...obligation, assumed: [] }) : query;
+      const [{ what, span }] = [...(bare instanceof Untranslatable ? [] : bare.approximations), ...query.approximations];
+      const outcome = stop?.reason === OUT_OF_TIME ? OUT_OF_TIME : "no proof was found";
+      return { kind: "unknown", reason: `${outcome} with an approximation of ${what}`, span };
+    }
+    const where = this.sizes.open.length > 0 ? "at no small size could it be confirmed" : "the interpreter does not confirm it";
+    return stop ?? { kind: "unknown", reason: `the solver finds a counterexample, but ${where}` };
   }
 
-  /** The decision for an obligation that follows from a proved one. */
+  private async proveBatch(batch: GoalObligation, effort: number | undefined): Promise<ProofSearch | undefined> {
+    const query = this.encode(batch);
+    if (query instanceof Untranslatable) return undefined;
+    const proof = new ProofSearch(query, this.queries);
+    const options = { proofOnly: true, effort: least(effort, BATCH_EFFORT) };
+    return query.trivial || (await this.solve(batch, proof, options)).kind === "holds" ? proof : undefined;
+  }
+
+  /** The decision for an obligation whose batch is proved. */
   private corollary(
-    obligation: ProofObligation & { kind: "step" },
+    obligation: GoalObligation,
+    batch: GoalObligation,
+    proof: ProofSearch,
     onScript: DecideOptions["onScript"],
   ): Decision {
-    // Assumptions are slow to translate. Those that are not goals are needed only if the script is written out.
-    const assumed = onScript
-      ? obligation.assumed
-      : obligation.goals.filter((goal) => obligation.assumed.includes(goal));
-    const query = this.encode({ ...obligation, assumed });
-    const trivial = !(query instanceof Untranslatable) && query.trivial;
-    if (!(query instanceof Untranslatable) && !trivial) onScript?.(query.script);
+    const trivial = obligation.goals.every((goal) => proof.latest.query.isTrivialAt(batch.goals.indexOf(goal)));
+    let query = onScript && !trivial ? this.encode(obligation) : undefined;
+    if (query && !(query instanceof Untranslatable)) {
+      for (let i = 0; i < proof.strength; i++) query = query.stronger() ?? query;
+      onScript?.(query.script);
+    }
     return { kind: "holds", trivial };
   }
 

@@ -56,18 +56,6 @@ export class Queries {
     if (errors.length > 0) throw errors[0];
   }
 
-  /** Whether every item passes. Once one has failed, no further test begins, and `isNeeded` tells the others to end. */
-  async every<T>(
-    items: Iterable<T>,
-    test: (item: T, isNeeded: () => boolean) => Promise<boolean>,
-  ): Promise<boolean> {
-    let passes = true;
-    await this.forEach(items, async (item) => {
-      if (passes && !(await test(item, () => passes))) passes = false;
-    });
-    return passes;
-  }
-
   private send(script: string, { seconds, effort, seed }: Attempt): Promise<SolverAnswer> {
     const sent = this.solver.check(script, seconds, effort, seed).then((answer) => {
       this.open.delete(sent);

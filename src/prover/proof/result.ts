@@ -45,7 +45,7 @@ export interface PropertyProof extends PropertyResult {
   readonly auxiliary?: true;
   /** The property's part of the table, as far as it was filled. */
   readonly rows: readonly Row[];
-  /** What `reason` is about, if that is a construct with no translation. */
+  /** What `reason` is about, if that is a construct with no translation, or only an approximate one. */
   readonly untranslatable?: Position;
   readonly counterexample?: {
     /** An index into `rows`. */

@@ -18,8 +18,6 @@ import type { Cell, Row } from "./result.js";
 export interface CellTask extends Pick<Cell, "at" | "rule"> {
   /** The cell holds if all these obligations do. */
   readonly obligations: readonly ProofObligation[];
-  /** The obligation for the same rule and all the conjuncts of the property at once. */
-  readonly combined?: ProofObligation;
 }
 
 export interface TaskRow extends Omit<Row, "cells"> {
@@ -116,14 +114,11 @@ function conditionRows(
         ...clauseErrorObligations(property, rule, assumed),
       ],
     }));
-  const parts = conjunctsOf(property);
-  const combined = parts.length > 1 ? stepsTo(parts.map(({ expr }) => expr)) : [];
-  return parts.map((conjunct) => {
+  return conjunctsOf(property).map((conjunct) => {
     const goals = [conjunct.expr];
-    const steps = stepsTo(goals).map((task, i) => ({ ...task, combined: combined.at(i)?.obligations[0] }));
     const start: CellTask[] =
       property.kind === "step" ? [] : [{ at: "start", obligations: baseCases(goals, depth) }];
-    return { ...labelOf(conjunct), tasks: [...start, ...steps] };
+    return { ...labelOf(conjunct), tasks: [...start, ...stepsTo(goals)] };
   });
 }
 

@@ -175,7 +175,7 @@ function adviceFor({ verdict, checks, open, params, stopped }: ProofResult): str
         (hasInferred ? "." : ", or try --infer or --induction 2."),
     open.length > 0 &&
       properties.some(({ untranslatable }) => untranslatable) &&
-      "What has no translation may have one at a fixed size: pin its params with --set.",
+      "What has no exact translation may have one at a fixed size: pin its params with --set.",
     checks.some((machine) => !machine.properties.some(({ decides }) => decides)) &&
       "A machine without an invariant, a step property or a simulation has nothing to prove.",
   ].filter((text) => typeof text === "string");
