@@ -141,7 +141,8 @@ export class MachineProver {
         this.giveUp(status, "no start state was found, so a proof would say nothing");
       return;
     }
-    const unencodable = new Set(this.statuses.filter((status) => !this.canEncode(status)));
+    const obstacles = this.obstaclesIn(this.statuses.map(({ property }) => property).filter(isInvariant));
+    const unencodable = new Set(this.statuses.filter((status) => !this.canEncode(status, obstacles)));
     const encodable = (): PropertyStatus[] => this.statuses.filter((status) => !unencodable.has(status));
     this.assumed = encodable().flatMap(({ property }) => (isInvariant(property) ? [property] : []));
     let auxiliaries = await this.auxiliariesFor(encodable());
@@ -183,7 +184,8 @@ export class MachineProver {
     const assumed = [...this.assumed, ...invariants];
     // One property at a time, since the first that fails saves the queries of all the others.
     for (const status of statuses)
-      if ((await provable(prover, [this.goalOf(status, assumed, TRIAL_EFFORT, prover)])).length === 0) return false;
+      if ((await provable(prover, [this.goalOf(status, assumed, TRIAL_EFFORT, prover)])).length === 0)
+        return false;
     return true;
   }
 
@@ -253,12 +255,25 @@ export class MachineProver {
     this.listener.onChange();
   }
 
-  private canEncode(status: PropertyStatus): boolean {
+  /** The invariants that have no translation. They are found by halving, since every probe translates a whole state. */
+  private obstaclesIn(invariants: readonly Condition[]): Map<Condition, Untranslatable> {
+    const obstacle =
+      invariants.length > 0 && this.prover.whyUntranslatable(translationProbeOf(this.machine, invariants));
+    if (!obstacle) return new Map();
+    if (invariants.length === 1) return new Map([[invariants[0], obstacle]]);
+    const half = invariants.length >> 1;
+    return new Map([
+      ...this.obstaclesIn(invariants.slice(0, half)),
+      ...this.obstaclesIn(invariants.slice(half)),
+    ]);
+  }
+
+  private canEncode(status: PropertyStatus, obstacles: ReadonlyMap<Condition, Untranslatable>): boolean {
     const { property } = status;
     if (property === undefined) return true;
     if (!isProvable(property)) return this.giveUp(status, "induction does not decide it: use 'mcheck check'");
     const obstacle = isInvariant(property)
-      ? this.prover.whyUntranslatable(translationProbeOf(property))
+      ? obstacles.get(property)
       : tryTranslate(() => this.rowsOf(status, []));
     return !(obstacle instanceof Untranslatable) || this.giveUp(status, obstacle.message, obstacle.span);
   }

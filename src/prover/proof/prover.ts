@@ -3,7 +3,12 @@ import type { Machine } from "../../asm/core/model.js";
 import type { Span } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { cached } from "../cached.js";
-import { encodeObligation, type GoalObligation, type ProofObligation, type Query } from "../encode/obligations.js";
+import {
+  encodeObligation,
+  type GoalObligation,
+  type ProofObligation,
+  type Query,
+} from "../encode/obligations.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
 import { refuseFailingStatics } from "./assumptions.js";
 import { GAVE_UP, OUT_OF_TIME, type Solver } from "../smt/solver.js";
@@ -155,15 +160,24 @@ export class Prover {
     if (query.approximations.length > 0 && (!stop || [GAVE_UP, OUT_OF_TIME].includes(stop.reason))) {
       // An approximation in the step or the goal is more likely to blame than one in an assumption.
       const bare = "assumed" in obligation ? this.encode({ ...obligation, assumed: [] }) : query;
-      const [{ what, span }] = [...(bare instanceof Untranslatable ? [] : bare.approximations), ...query.approximations];
+      const [{ what, span }] = [
+        ...(bare instanceof Untranslatable ? [] : bare.approximations),
+        ...query.approximations,
+      ];
       const outcome = stop?.reason === OUT_OF_TIME ? OUT_OF_TIME : "no proof was found";
       return { kind: "unknown", reason: `${outcome} with an approximation of ${what}`, span };
     }
-    const where = this.sizes.open.length > 0 ? "at no small size could it be confirmed" : "the interpreter does not confirm it";
+    const where =
+      this.sizes.open.length > 0
+        ? "at no small size could it be confirmed"
+        : "the interpreter does not confirm it";
     return stop ?? { kind: "unknown", reason: `the solver finds a counterexample, but ${where}` };
   }
 
-  private async proveBatch(batch: GoalObligation, effort: number | undefined): Promise<ProofSearch | undefined> {
+  private async proveBatch(
+    batch: GoalObligation,
+    effort: number | undefined,
+  ): Promise<ProofSearch | undefined> {
     const query = this.encode(batch);
     if (query instanceof Untranslatable) return undefined;
     const proof = new ProofSearch(query, this.queries);
@@ -178,7 +192,9 @@ export class Prover {
     proof: ProofSearch,
     onScript: DecideOptions["onScript"],
   ): Decision {
-    const trivial = obligation.goals.every((goal) => proof.latest.query.isTrivialAt(batch.goals.indexOf(goal)));
+    const trivial = obligation.goals.every((goal) =>
+      proof.latest.query.isTrivialAt(batch.goals.indexOf(goal)),
+    );
     let query = onScript && !trivial ? this.encode(obligation) : undefined;
     if (query && !(query instanceof Untranslatable)) {
       for (let i = 0; i < proof.strength; i++) query = query.stronger() ?? query;

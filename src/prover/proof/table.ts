@@ -138,11 +138,14 @@ function clauseErrorObligations(
   return preconditions.size > 0 ? [{ kind: "wellDefined", rule, assumed, preconditions }] : [];
 }
 
-/** An obligation that can be encoded only if the invariant has a translation in every state. It is never decided. */
-export function translationProbeOf(invariant: Condition): ProofObligation {
-  const { name, span, condition } = invariant;
+/** An obligation that can be encoded only if the invariants have a translation in every state. It is never decided. */
+export function translationProbeOf(
+  { name, span }: Machine,
+  invariants: readonly Condition[],
+): ProofObligation {
   const rule: Rule = { name, span, params: [], body: [] };
-  return { kind: "step", rule, assumed: conjunctExprs([invariant]), goals: [{ ...condition }] };
+  const goals = invariants.map(({ condition }) => ({ ...condition }));
+  return { kind: "step", rule, assumed: conjunctExprs(invariants), goals };
 }
 
 function simulationRows(machine: Machine, refinement: Refinement, assumed: readonly Expr[]): TaskRow[] {
