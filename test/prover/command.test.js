@@ -132,17 +132,21 @@ test.each([
   expect((await prove(`machine M {\nvar x: 0..3 = 0\n${members}\n}`, request)).verdict).toBe("inconclusive");
 });
 
-test("what has no translation is named with its position, and the rest is proved", async () => {
+test("what has no exact translation is named with its position, and the rest is proved", async () => {
   const text = `param n: 1.. = 2
     type P = symmetric n
     machine M {
       var x(P): 0..3 = 0
       rule r(p: P) { x(p) := 0 }
-      invariant Sum: sum(x(p) for p in P) == 0
-      invariant Each: all(x(p) == 0 for p in P)
+      invariant Even: sum(2 * x(p) for p in P) != 1
+      invariant Each: all(x(p) <= 2 for p in P)
+      def zero(k: Int): Int = if k <= 0 then 0 else zero(k - 1)
+      invariant Zero: zero(n) == 0
     }`;
-  const { Sum, Each } = propertiesOf(await prove(text, { unbounded: true }));
-  expect(Sum).toMatchObject({ verdict: "inconclusive", untranslatable: { line: 6 } });
+  const { Even, Each, Zero } = propertiesOf(await prove(text, { unbounded: true }));
+  expect(Even).toMatchObject({ verdict: "inconclusive", untranslatable: { line: 6 } });
+  expect(Even.reason).toMatch(/^no proof was found with an approximation of the sum/);
+  expect(Zero).toMatchObject({ verdict: "inconclusive", untranslatable: { line: 8 } });
   expect(Each.verdict).toBe("holds");
 });
 
