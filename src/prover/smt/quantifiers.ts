@@ -1,5 +1,6 @@
 import { cached } from "../cached.js";
 import {
+  and,
   BOOL_SORT,
   boundVariable,
   conjunctTermsOf,
@@ -76,4 +77,19 @@ export function forallOn(
 
 export function exists(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
   return not(forall(variables, not(body)));
+}
+
+/**
+ * Like `exists` of the conjunction. Where one of the `equations` gives a term of the variables a value without them,
+ * `condition` is stated of that value, which leaves it free of the variables more often.
+ */
+export function existsWith(variables: readonly SmtTerm[], equations: SmtTerm, condition: SmtTerm): SmtTerm {
+  const isBound = (term: SmtTerm): boolean => term.free.some((x) => variables.includes(x));
+  const values = new Map<SmtTerm, SmtTerm>();
+  for (const { op, args } of conjunctTermsOf(equations)) {
+    if (op !== "=" || isBound(args[0]) === isBound(args[1])) continue;
+    const [term, value] = isBound(args[0]) ? args : args.toReversed();
+    values.set(term, value);
+  }
+  return exists(variables, and(equations, substitute(condition, values)));
 }

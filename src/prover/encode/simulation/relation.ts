@@ -132,12 +132,12 @@ export class SymRelation {
     );
     const kept = where && translator.condition(where, concrete.frame(state, { abstract: writes.after }));
     const fault = or(writes.clash(), writes.outOfType(), ...unset, kept?.error ?? FALSE);
-    const existsUnlessFails = and(run.alive, kept?.value ?? TRUE);
+    const isKept = kept?.value ?? TRUE;
     return {
       state: writes.after,
-      exists: and(existsUnlessFails, not(fault)),
+      exists: and(run.alive, isKept, not(fault)),
       fails: or(run.errs, and(run.alive, fault)),
-      existsUnlessFails,
+      existsUnlessFails: and(run.permitted, isKept),
       choices: run.choices,
     };
   }

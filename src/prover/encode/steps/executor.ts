@@ -79,6 +79,8 @@ const expandedCalls = summariser<number>((stmt, callsIn) =>
 export class SymExecution {
   /** No `require`, choice or error has ended the run. */
   alive = TRUE;
+  /** Every `require` and choice lets the run go on. It is the same as `alive` for a run that has no error. */
+  permitted = TRUE;
   /** An error has ended the run. A loop over an open type has no order, so an error in any of its rounds counts. */
   error = FALSE;
   /** The run has made a clash or a value outside its type, which is an error only if the run gets to its end. */
@@ -213,11 +215,12 @@ export class SymExecution {
 
   private require(condition: SmtTerm, { path }: Context): void {
     this.alive = and(this.alive, implies(path, condition));
+    this.permitted = and(this.permitted, implies(path, condition));
   }
 
   private fail(condition: SmtTerm, context: Context): void {
     this.error = or(this.error, and(this.alive, context.path, condition));
-    this.require(not(condition), context);
+    this.alive = and(this.alive, implies(context.path, not(condition)));
   }
 
   private value(expr: Expr, context: Context): SymValue {
@@ -298,8 +301,9 @@ export class SymExecution {
   /** Translates one round of a `forall`, and quantifies its effects over all values of the variables. */
   private quantifiedRound(variables: readonly SmtTerm[], round: () => void): void {
     if (this.chooser.isExact) refuse("all the runs of a forall of unknown length");
-    const { alive, error, failsAtEnd, violations } = this;
+    const { alive, permitted, error, failsAtEnd, violations } = this;
     [this.alive, this.error, this.failsAtEnd, this.violations] = [TRUE, FALSE, FALSE, []];
+    this.permitted = TRUE;
     round();
     this.violations = [
       ...violations,
@@ -312,6 +316,7 @@ export class SymExecution {
     this.error = or(error, and(alive, exists(variables, this.error)));
     this.failsAtEnd = or(failsAtEnd, exists(variables, this.failsAtEnd));
     this.alive = and(alive, forall(variables, this.alive));
+    this.permitted = and(permitted, forall(variables, this.permitted));
   }
 
   /** Runs a block, and returns the escapes that leave it. They are not added to `this.escapes`. */

@@ -4,7 +4,7 @@ import { substitute } from "../../smt/quantifiers.js";
 import { and, FALSE, le, lt, not, or, type SmtTerm, int, sum } from "../../smt/term.js";
 import { sumOver } from "../sums/summation.js";
 import { refuse } from "../untranslatable.js";
-import { copies, equal } from "./compare.js";
+import { copies, equal, isAmong } from "./compare.js";
 import { witnessesOf } from "./descriptions.js";
 import { membersOf } from "./members.js";
 import { firstOf, merge, substituteIn } from "./merge.js";
@@ -38,7 +38,7 @@ export function setOf(members: readonly SymMember[]): SymSet {
 /** The set of the members that `list` gives. `list` must use new variables at each call. */
 export function setFrom(list: (explicit: boolean) => readonly SymMember[]): SymSet {
   const set: SymSet = lazySet({
-    has: (value) => forSome(set.list(false), (m) => equal(m.value, value)),
+    has: (value) => isAmong(set.list(false), value),
     list: (explicit) => compact(list(explicit)),
     distinct: false,
   });
@@ -81,7 +81,7 @@ export function mapFrom(list: (explicit: boolean) => readonly SymMember[]): SymO
 export function contains(collection: SymValue, value: SymValue): SmtTerm {
   if (collection.kind === "set") return collection.has(value);
   if (collection.kind === "map") return collection.keys.has(value);
-  return forSome(membersOf(collection), (m) => equal(m.value, value));
+  return isAmong(membersOf(collection), value);
 }
 
 export function sizeOf(collection: SymValue): SmtTerm {

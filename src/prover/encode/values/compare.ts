@@ -1,4 +1,5 @@
 /** Equality, inclusion and order of symbolic values. */
+import { existsWith } from "../../smt/quantifiers.js";
 import {
   all,
   and,
@@ -72,6 +73,11 @@ export function equalAll(as: readonly SymValue[], bs: readonly SymValue[]): SmtT
   const parts: SmtTerm[] = [];
   for (let i = 0; i < as.length && parts.at(-1) !== FALSE; i++) parts.push(equal(as[i], bs[i]));
   return all(parts);
+}
+
+/** Whether some entry stands for the value. */
+export function isAmong(members: readonly SymMember[], value: SymValue): SmtTerm {
+  return any(members.map((m) => existsWith(m.variables, equal(m.value, value), m.guard)));
 }
 
 /** How often a value occurs in a list without variables. */

@@ -16,12 +16,11 @@ import {
   variable,
 } from "../../smt/term.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
-import { equal, precedes } from "./compare.js";
+import { equal, isAmong, precedes } from "./compare.js";
 import { firstOf } from "./merge.js";
 import {
   compact,
   construct,
-  forSome,
   isExplicit,
   type ListingKind,
   member,
@@ -76,7 +75,7 @@ function byParts(listed: readonly SymMember[]): SymMember[] {
     .map(({ variables, value }) => ({
       variables,
       value,
-      guard: forSome(listed, (m) => equal(m.value, value)),
+      guard: isAmong(listed, value),
     }))
     .filter(({ guard }) => guard !== FALSE);
 }
