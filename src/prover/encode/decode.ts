@@ -93,14 +93,15 @@ function fewMembersOf(collection: SymValue, element: SymType): SymMember[] {
 
 /** The translator must have no open param. */
 export function stateDecoder(translator: Translator, machine: Machine, state: SymState): Decoder<State> {
-  const locations = new StateLayout(translator.instance, machine).locations.map(({ variable, args }) =>
-    withSpan(variable.span, () => {
-      const lifted = args.map((arg, i) => lift(arg, translator.symType(variable.params[i].type)));
-      const value = state.read(variable, lifted);
-      return variable === machine.attacker
-        ? knowledgeDecoder(translator, value, variable.type, valueDecoder)
-        : valueDecoder(value, translator.symType(variable.type));
-    }),
+  const locations = new StateLayout(translator.instance, machine).locations.map(
+    ({ variable, args, groundType }) =>
+      withSpan(variable.span, () => {
+        const lifted = args.map((arg, i) => lift(arg, translator.symType(variable.params[i].type)));
+        const value = state.read(variable, lifted);
+        return variable === machine.attacker
+          ? knowledgeDecoder(value, groundType, valueDecoder)
+          : valueDecoder(value, translator.symType(variable.type));
+      }),
   );
   return {
     terms: locations.flatMap(({ terms }) => terms),

@@ -2,7 +2,8 @@
 import { List } from "immutable";
 import type { GroundType } from "../../asm/core/types.js";
 import { compareValues, Data, Sorted, type Value } from "../../asm/core/value.js";
-import { valueIn } from "../../asm/interpret/layout.js";
+import { afterLearning, knownValues } from "../../asm/interpret/knowledge.js";
+import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
 import { beginsAtStart, confirm, type Counterexample } from "./counterexample.js";
 
@@ -20,20 +21,19 @@ export function shrink(
     if (confirmed) [best, current] = [confirmed, candidate];
     return Boolean(confirmed);
   };
-  const minimise = (
-    read: () => Value,
-    groundType: GroundType,
-    put: (value: Value) => SolverWitness,
-  ): void => {
-    while (attempts < MAX_ATTEMPTS && some(smaller(read(), groundType), (value) => accepts(put(value))));
+  const minimise = (candidates: () => Iterable<Value>, put: (value: Value) => SolverWitness): void => {
+    while (attempts < MAX_ATTEMPTS && some(candidates(), (value) => accepts(put(value))));
   };
-  const { layout, instance } = found.interpreter;
+  const { layout, instance, machine } = found.interpreter;
+  const smallerAt = (location: StateLocation, value: Value): Iterable<Value> =>
+    location.variable === machine.attacker
+      ? lessKnowledge(value, valueIn(found.interpreter.initial(), location), location.groundType)
+      : smaller(value, location.groundType);
   for (let before: SolverWitness | undefined; before !== current;) {
     before = current;
     for (const location of layout.locations.toReversed()) {
       minimise(
-        () => valueIn(current.states[0], location),
-        location.groundType,
+        () => smallerAt(location, valueIn(current.states[0], location)),
         (value) => ({
           ...current,
           states: current.states.with(0, current.states[0].set(location.index, value)),
@@ -43,8 +43,7 @@ export function shrink(
     for (const [i, { rule }] of witness.steps.entries()) {
       for (const [j, { type }] of rule.params.entries()) {
         minimise(
-          () => current.steps[i].args[j],
-          instance.groundType(type),
+          () => smaller(current.steps[i].args[j], instance.groundType(type)),
           (value) => ({
             ...current,
             steps: current.steps.with(i, { rule, args: current.steps[i].args.with(j, value) }),
@@ -83,6 +82,17 @@ function* smaller(value: Value, groundType: GroundType): Iterable<Value> {
       if (groundType.kind === "seq") yield list;
       else if (groundType.kind === "set") yield Sorted.set(list);
       else if (groundType.kind === "bag" || hasDistinctKeys(Sorted.bag(list).items)) yield Sorted.bag(list);
+    }
+  }
+}
+
+/** The attacker forgets some terms. It keeps what it knows at the start, and what it can read from the other terms. */
+function* lessKnowledge(known: Value, initial: Value, groundType: GroundType): Iterable<Value> {
+  const terms = knownValues(known, groundType);
+  for (let run = terms.length; run > 0; run >>= 1) {
+    for (let from = 0; from < terms.length; from += run) {
+      const less = afterLearning(initial, groundType, terms.toSpliced(from, run));
+      if (knownValues(less, groundType).length < terms.length) yield less;
     }
   }
 }

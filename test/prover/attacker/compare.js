@@ -4,8 +4,8 @@ import { LimitError } from "../../../dist/asm/core/source.js";
 import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { attackerOf, knownValues } from "../../../dist/asm/interpret/knowledge.js";
+import { constructorsOf } from "../../../dist/prover/encode/attacker/decode.js";
 import { SymKnowledge } from "../../../dist/prover/encode/attacker/knowledge.js";
-import { convert } from "../../../dist/prover/encode/attacker/messages.js";
 import { reachableShapes } from "../../../dist/prover/encode/attacker/reachable-shapes.js";
 import { valueDecoder } from "../../../dist/prover/encode/decode.js";
 import { Translator } from "../../../dist/prover/encode/expr/translator.js";
@@ -29,29 +29,37 @@ export async function compareRun(model, dice, solver, length) {
   const symbolic = new SymMachine(translator, machine);
   const shapes = tryTranslate(() => reachableShapes(symbolic));
   if (shapes instanceof Untranslatable) return { ...result, refused: shapes.what };
-  const values = shapes.held.flatMap((type) => domainOf(type).list(true).map((m) => ({ ...m, type })));
-  if (!isExplicit(values) || values.length > MAX_TERMS) return { ...result, refused: "too many terms to list" };
+  const values = shapes.held.flatMap((type) =>
+    domainOf(type)
+      .list(true)
+      .map((m) => ({ ...m, type })),
+  );
+  if (!isExplicit(values) || values.length > MAX_TERMS)
+    return { ...result, refused: "too many terms to list" };
 
   const attacker = interpreter.layout.locate(machine.attacker, []);
   const slots = machine.attacker.type.variants[0].fields.map(({ type }) => type.element);
-  const symTypes = new Map(slots.map((type) => [interpreter.instance.groundType(type), translator.symType(type)]));
-  const holdable = values.flatMap((message) =>
-    [...symTypes].flatMap(([groundType, type]) => {
-      const { value, guard } = convert(message, type);
-      return guard === FALSE ? [] : { groundType, value: valueDecoder(value, type).read((term) => term.value) };
-    }),
+  const symTypes = new Map(
+    slots.map((type) => [interpreter.instance.groundType(type), translator.symType(type)]),
   );
+  const holdable = values.map(({ value, type }) => {
+    const groundType = constructorsOf(type);
+    symTypes.set(groundType, type);
+    return { groundType, value: valueDecoder(value, type).read((term) => term.value) };
+  });
 
   /** The attacker derives the same terms in both states, and the other variables are equal. */
   function isState(store, state) {
     const known = state.get(attacker.index);
     const { terms, knowledge } = attackerOf(known, attacker.groundType);
     const symKnowledge = SymKnowledge.of(store(machine.attacker, []));
-    const derivations = [...holdable, ...knownValues(known, attacker.groundType)].map(({ value, groundType }) => {
-      const type = symTypes.get(groundType);
-      const isDerivable = derivable(knowledge, terms.termOf(value, groundType));
-      return eq(symKnowledge.derives({ value: lift(value, type), type }), bool(isDerivable));
-    });
+    const derivations = [...holdable, ...knownValues(known, attacker.groundType)].map(
+      ({ value, groundType }) => {
+        const type = symTypes.get(groundType);
+        const isDerivable = derivable(knowledge, terms.termOf(value, groundType));
+        return eq(symKnowledge.derives({ value: lift(value, type), type }), bool(isDerivable));
+      },
+    );
     const others = interpreter.layout.locations
       .filter((location) => location !== attacker)
       .map(({ variable, index }) =>
@@ -86,12 +94,21 @@ export async function compareRun(model, dice, solver, length) {
       );
       if (successors.length <= MAX_SUCCESSORS) {
         const given = and(before.exists, isState(before.state, state));
-        await compare(`step ${i}, ${rule.name}`, given, symbolic.step(rule, before.state), successors, any(misjudged));
+        await compare(
+          `step ${i}, ${rule.name}`,
+          given,
+          symbolic.step(rule, before.state),
+          successors,
+          any(misjudged),
+        );
       }
       state = dice.pick(successors) ?? state;
     } catch (error) {
       // The attacker may put any term into the pattern. Only the translation may give up on that too soon.
-      if (error instanceof LimitError && !(tryTranslate(() => symbolic.step(rule, before.state)) instanceof Untranslatable))
+      if (
+        error instanceof LimitError &&
+        !(tryTranslate(() => symbolic.step(rule, before.state)) instanceof Untranslatable)
+      )
         result.differences.push(`step ${i}, ${rule.name}: only the interpreter gives up`);
       else if (!(error instanceof Untranslatable || error instanceof LimitError)) throw error;
     }

@@ -4,7 +4,8 @@ const AGENTS = ["ann", "bob"];
 const NOTES = ["ping(0)", "ping(1)", "grant(k0)", "grant(k1)", "grant(k2)"];
 
 export function randomProtocol(dice) {
-  const atom = (names) => dice.pick([...KEYS, ...KEYS, ...AGENTS, "box(k1)", "box(k2)", "1", ...names, ...names]);
+  const atom = (names) =>
+    dice.pick([...KEYS, ...KEYS, ...AGENTS, "box(k1)", "box(k2)", "1", ...names, ...names]);
   const key = (names) =>
     dice.pick([
       () => dice.pick([...KEYS, ...names]),
@@ -58,7 +59,9 @@ export function randomProtocol(dice) {
   const input = () => {
     const parts = /\b(k\d|ann|bob)\b|hash\(\w+\)|\(\w+, \w+\)/g;
     const source = dice.pick(sent.filter((one) => !/\b(each|p|x)\b/.test(one))) ?? "hash(k0)";
-    const places = [...source.matchAll(parts)].filter(({ index }) => !/(box\(|\w)$/.test(source.slice(0, index)));
+    const places = [...source.matchAll(parts)].filter(
+      ({ index }) => !/(box\(|\w)$/.test(source.slice(0, index)),
+    );
     const place = dice.pick(places);
     if (place === undefined) return `receive ${source} on net`;
     const hole = dice.pick(["?x: Key", "?x: Key", "?x: Agent", "?x upto 1", "?x: Key upto 0", "?x", "?x"]);

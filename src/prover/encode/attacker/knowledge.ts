@@ -5,7 +5,6 @@ import { all, and, any, FALSE, implies, not, or, type SmtTerm, TRUE } from "../.
 import { refuse } from "../untranslatable.js";
 import { setWhere } from "../values/collections.js";
 import { domainOf } from "../values/domains.js";
-import { membersOf } from "../values/members.js";
 import {
   construct,
   forEvery,
@@ -77,13 +76,6 @@ export class SymKnowledge {
     return this.shapes
       .map(valuesOf)
       .map((m, i) => ({ ...m, guard: and(m.guard, this.sets[i].has(m.value)) }));
-  }
-
-  /** The held terms one by one, as far as their shapes can be listed. */
-  listed(): SymMessages[] {
-    return this.sets.flatMap((set, i) =>
-      membersOf(set, "distinct").map((m) => ({ ...m, type: this.shapes[i] })),
-    );
   }
 
   /** The terms that the interpreter stores: those that the attacker holds and cannot build. */
