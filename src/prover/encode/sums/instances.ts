@@ -105,7 +105,10 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
     yield* signOf(sum, mentioned);
     if (sum.index.length === 1) yield atLeastEachTerm(sum);
     if (sum.isCount) yield hasTwoTerms(sum);
-    if (sum.isCount && sum.range) yield notNegative(minus(sizeOfRange(sum.index, sum.range), sum), mentioned);
+    if (!sum.isCount || sum.range === undefined) continue;
+    const complement = minus(sizeOfRange(sum.index, sum.range), sum);
+    yield notNegative(complement, mentioned);
+    if (sum.index.length === 1) yield atLeastEachTerm(complement);
   }
 }
 
@@ -117,7 +120,7 @@ function* comparisonsOfTwo({ sums, compared, mentioned }: Family): Iterable<SmtT
   }
   yield* limited(compared, (combination) => all(signOf(combination, mentioned)));
   yield* limited(pairsWithRepeats(sums.filter(({ isCount }) => isCount)), ([a, b]) =>
-    a.range ? notNegative(minus(sizeOfRange(a.index, a.range), plus(a, renamed(b)))) : TRUE,
+    a.range ? all(signOf(minus(sizeOfRange(a.index, a.range), plus(a, renamed(b))))) : TRUE,
   );
   const signed = compared.flatMap((combination) => [combination, times(-1, combination)]);
   yield* limited(pairsWithRepeats([...sums, ...signed]), ([a, b]) => all(signOf(minus(a, renamed(b)))));
