@@ -138,7 +138,7 @@ test("what has no exact translation is named with its position, and the rest is 
     machine M {
       var x(P): 0..3 = 0
       rule r(p: P) { x(p) := 0 }
-      invariant Even: sum(2 * x(p) for p in P) != 1
+      invariant Even: sum((if x(p) == 0 then 0 else if x(p) == 1 then 2 else 4) for p in P) != 3
       invariant Each: all(x(p) <= 2 for p in P)
       def zero(k: Int): Int = if k <= 0 then 0 else zero(k - 1)
       invariant Zero: zero(n) == 0
