@@ -10,6 +10,7 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { budgets } from "./budgets.js";
 import { onCluster } from "./cluster.js";
+import { proofs } from "./proofs.js";
 import { textSizes } from "./text-sizes.js";
 import { buildSpin, hasRumurModel, mcheck, missingTools, newFolder, rumur } from "./tools.js";
 import {
@@ -60,6 +61,7 @@ const parts = {
   cluster,
   budgets: () => budgets({ table, row }),
   text: () => textSizes({ table, row }),
+  proofs: () => proofs({ table, row }),
 };
 if (!(runs >= 1) || positionals.some((name) => !Object.hasOwn(parts, name))) {
   refuse(
