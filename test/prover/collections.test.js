@@ -4,12 +4,13 @@ import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { SymFrame } from "../../dist/prover/encode/expr/frame.js";
 import { Translator } from "../../dist/prover/encode/expr/translator.js";
 import { freshState } from "../../dist/prover/encode/steps/fresh-state.js";
+import { lemmaLevelsOf } from "../../dist/prover/encode/sums/instances.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
-import { not } from "../../dist/prover/smt/term.js";
+import { and, not, TRUE } from "../../dist/prover/smt/term.js";
 import { modelFromText } from "../helpers/models.js";
 
-/** Enough for the solver to find a proof like those of the true claims. */
-const SHORT_EFFORT = 300_000;
+/** The solver's work on a claim at open sizes, the same for true and false ones. */
+const EFFORT = 300_000;
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
@@ -27,17 +28,24 @@ async function refutation(members, condition, open, effort) {
   const translator = new Translator(instantiate(model, new Map()), new Set(open ? model.constants : []));
   const current = freshState(translator, machine);
   const holds = translator.holds(machine.properties[0].condition, new SymFrame({ current }));
-  return (await solver.check(scriptOf([current.wellTyped, not(holds)]).text, 20, effort)).kind;
+  const facts = [and(current.wellTyped, not(holds))];
+  let answer;
+  for (const lemmas of [...lemmaLevelsOf(facts[0]), () => TRUE].slice(0, 2)) {
+    facts.push(lemmas());
+    answer = await solver.check(scriptOf(facts).text, 20, effort);
+    if (answer.kind === "unsat" || !open) break;
+  }
+  return answer.kind;
 }
 
 /** Each true claim must be proved for any size. Each false one must fail with three nodes, and not be proved. */
 function claims(members, truths, falsehoods) {
   test.each(truths)("%s is proved", { timeout: 30_000 }, async (claim) => {
-    expect(await refutation(members, claim, true)).toBe("unsat");
+    expect(await refutation(members, claim, true, EFFORT)).toBe("unsat");
   });
   test.each(falsehoods)("%s is not proved", { timeout: 30_000 }, async (claim) => {
     expect(await refutation(members, claim, false)).toBe("sat");
-    expect(await refutation(members, claim, true, SHORT_EFFORT)).not.toBe("unsat");
+    expect(await refutation(members, claim, true, EFFORT)).not.toBe("unsat");
   });
 }
 
@@ -69,12 +77,16 @@ describe("subsets", () => {
       "s * t in subsets(s)",
       "any(2 * size(q) > n and all(x in s for x in q) for q in subsets(Node)) iff 2 * size(s) > n",
       "any(q <= s for q in quorums) iff s in quorums",
+      "all(p * q != {} for p in quorums, q in quorums)",
+      "s in quorums and all(q * t != {} for q in quorums) implies s * t != {}",
+      "any(q == s and size(q) <= n for q in subsets(Node))",
       "all(x in s for q in subsets(s) for x in q if q != t)",
       "all(k > n for q in subsets({load(x) + n + 1 for x in s}) for k in q)",
     ],
     [
       "s in subsets(t)",
       "any(2 * size(q) > n and q <= s for q in subsets(Node)) iff 2 * size(s) >= n - 1",
+      "all(p * q * s != {} for p in quorums, q in quorums) or s == {}",
       "all(q != t for q in subsets(s))",
       "all(k <= n for q in subsets({load(x) + 1 for x in s}) for k in q)",
       "any(1 / (n - size(q)) >= 0 and q <= {} for q in subsets(Node))",
@@ -91,6 +103,7 @@ describe("sets inside sets and arguments", () => {
     [
       "s <= t and t <= s implies weight(s) == weight(t)",
       "s in family and all(q <= t for q in family) implies s <= t",
+      "s in family and t in family and s != t implies size(family) > 1",
       "s + t in family implies t + s in family",
     ],
     ["s <= t implies weight(s) == weight(t)", "s in family implies s * t in family"],
@@ -105,8 +118,59 @@ describe("maps", () => {
     [
       "all({(y, y): load(y) for y in s}[(x, x)] == load(x) for x in s)",
       "all(load(x) != load(y) for x in s, y in s if x != y) implies all({load(y): y for y in s}[load(x)] == x for x in s)",
+      "size(values(owner)) == size(owner)",
+      "all((owner + {x: x})[x] == x and x not in owner - {x} for x in Node)",
       "all(x in s for (_, x) in {k: v for (k, v) in owner if v in s})",
     ],
     ["all({load(y): y for y in s}[load(x)] != none for x in s)"],
+  );
+});
+
+describe("sequences", () => {
+  claims(
+    `var q: Seq<0..3, n> = []
+     var r: Seq<0..3, n> = []
+     var logs: Set<Seq<0..3, n>> = {}`,
+    [
+      "q == [] or [head(q)] + tail(q) == q",
+      "q <= q + r and (q <= r and r <= q implies q == r)",
+      "q == [] or last(reverse(q)) == head(q)",
+      "reverse(reverse(q)) == q",
+      "all(x in q or x in r for x in q + r)",
+      "sum(q + [2]) == sum(q) + 2",
+      "q == [] or sum(q) == head(q) + sum(tail(q))",
+      "size([x for x in q if x > 1]) <= size(q) and all(x > 1 for x in [x for x in q if x > 1])",
+      "all([x + 1 for x in q][i] == q[i] + 1 for i in 0..size(q) - 1)",
+      "q is [?x, ?y] implies q == [x, y]",
+      "q in logs and q == r implies r in logs",
+    ],
+    [
+      "head(q) >= 0",
+      "q + r == r + q",
+      "reverse(q) == q or size(q) == 2",
+      "q == [] or all(x in tail(q) for x in q)",
+      "q == [] or sum(q) == sum(tail(q))",
+      "all([x for x in q if x > 1][i] == q[i] for i in 0..count(x > 1 for x in q) - 1)",
+      "q in logs and q <= r implies r in logs",
+    ],
+  );
+});
+
+describe("bags", () => {
+  claims(
+    `var a: Bag<0..3, n> = {}
+     var b: Bag<0..3, n> = {}
+     var c: Bag<Node, n> = {}
+     var s: Set<Node> = {}`,
+    [
+      "a + b - b == a and a * b <= a",
+      "size(a + [1]) == size(a) + 1",
+      "all(size(c - [x]) == size(c) - 1 for x in c)",
+      "all(x in c implies size(c) > 0 for x in Node)",
+      "sum(a + [2]) == sum(a) + 2",
+      "2 in a implies sum(a - [2]) == sum(a) - 2",
+      "set(bag(s)) == s and size(bag(s)) == size(s)",
+    ],
+    ["a - b + b == a", "1 not in a - [1]", "size(set(c)) == size(c)", "sum(a - [2]) == sum(a) - 2"],
   );
 });

@@ -78,11 +78,14 @@ function closureOf(
   };
   for (const { args, sort, declaration } of terms) {
     for (const arg of args) terms.add(arg);
-    if (!sorts.has(sort)) sort.axioms.forEach(addAxiom);
-    sorts.add(sort);
+    if (!sorts.has(sort)) {
+      sort.axioms.forEach(addAxiom);
+      for (const earlier of declarations) earlier.axiomsWith?.(sort).forEach(addAxiom);
+      sorts.add(sort);
+    }
     if (declaration === undefined || declarations.has(declaration)) continue;
     declaration.axioms.forEach(addAxiom);
-    for (const { other, axiom } of declaration.relations) if (declarations.has(other)) addAxiom(axiom());
+    for (const earlier of sorts) declaration.axiomsWith?.(earlier).forEach(addAxiom);
     declarations.add(declaration);
   }
   return { facts, sorts: [...sorts], declarations: [...declarations] };

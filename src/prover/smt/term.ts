@@ -33,8 +33,8 @@ export interface SmtDeclaration {
   readonly axioms: SmtTerm[];
   /** Set if the facts about the function are true but do not determine it, so that a model of them may be spurious. */
   approximates?: Approximation;
-  /** Facts that a script states if it uses both this function and another. */
-  readonly relations: { readonly other: SmtDeclaration; readonly axiom: () => SmtTerm }[];
+  /** Facts that a script states if it uses both this function and the sort. */
+  axiomsWith?: (sort: SmtSort) => readonly SmtTerm[];
   readonly applications: Map<string, SmtTerm>;
 }
 
@@ -160,7 +160,7 @@ export function boundVariable(sort: SmtSort, height: number): SmtTerm {
 }
 
 export function declare(params: readonly SmtSort[], sort: SmtSort, interval = UNLIMITED): SmtDeclaration {
-  return { id: nextId++, params, sort, interval, axioms: [], relations: [], applications: new Map() };
+  return { id: nextId++, params, sort, interval, axioms: [], applications: new Map() };
 }
 
 export function apply(declaration: SmtDeclaration, args: readonly SmtTerm[]): SmtTerm {

@@ -1,10 +1,12 @@
 /** Quantifiers and comprehensions: `all`, `any`, `sum`, `min`, `max`, and those that build a collection. */
 import type { Clause, Expr } from "../../../asm/core/expr.js";
 import { exists } from "../../smt/quantifiers.js";
-import { and, any, FALSE, or, type SmtTerm, TRUE } from "../../smt/term.js";
+import { and, any, FALSE, INT_SORT, or, type SmtTerm, TRUE } from "../../smt/term.js";
 import { MAX_MEMBERS, requireAtMost, withSpan } from "../untranslatable.js";
-import { bagOf, contains, mapFrom, setFrom } from "../values/collections.js";
+import { bagOf } from "../values/bags.js";
+import {  contains, mapFrom, setFrom } from "../values/collections.js";
 import { membersOf } from "../values/members.js";
+import { anyItemOf } from "../values/open-sequences.js";
 import { seqOf } from "../values/sequences.js";
 import {
   boolOf,
@@ -32,12 +34,26 @@ interface SymBinding {
   readonly frame: SymFrame;
 }
 
-/** The listing `explicit` is like `any`, but avoids variables where it can. `only` keeps one loop to one value. */
+/**
+ * `explicit` is like `any`, but avoids variables where it can. `ascending` is like `ordered`, but an entry may have an
+ * integer variable, whose order is that of its members.
+ */
+type Listing = ListingKind | "explicit" | "ascending";
+
+function ascendingMembersOf(domain: SymValue): readonly SymMember[] {
+  if (domain.kind === "seq" && !domain.items) return [anyItemOf(domain)];
+  const members = domain.kind === "set" ? membersOf(domain, "distinct") : [];
+  const isNumber = ({ variables, value }: SymMember): boolean =>
+    variables.length === 1 && variables[0] === value && value.sort === INT_SORT;
+  return members.length === 1 && isNumber(members[0]) ? members : membersOf(domain, "ordered");
+}
+
+/** `only` keeps one loop to one value. */
 function bindingsOf(
   translator: Translator,
   clauses: readonly Clause[],
   frame: SymFrame,
-  listing: ListingKind | "explicit",
+  listing: Listing,
   only?: { readonly loop: Clause; readonly value: SymValue },
 ): SymOutcome<SymBinding[]> {
   const errors: SmtTerm[] = [];
@@ -61,6 +77,7 @@ function bindingsOf(
     const domain = valueOf(binding, translator.evaluate(clause.domain, frame));
     const members = withSpan(clause.domain.span, () => {
       if (clause === only?.loop) return [member(only.value, contains(domain, only.value))];
+      if (listing === "ascending") return ascendingMembersOf(domain);
       if (listing !== "explicit") return membersOf(domain, listing);
       return domain.kind === "set" ? domain.list(true) : membersOf(domain);
     });
@@ -91,7 +108,7 @@ function bindingsOf(
 
 export function fold(translator: Translator, expr: Expr & { kind: "fold" }, outer: SymFrame): SymOutcome {
   const frame = outer.fork();
-  const items = (listing: ListingKind | "explicit"): SymOutcome<SymMember[]> =>
+  const items = (listing: Listing): SymOutcome<SymMember[]> =>
     withSpan(expr.span, () => {
       const bindings = bindingsOf(translator, expr.clauses, frame, listing);
       const bodies = bindings.value.map((binding) => ({
@@ -108,7 +125,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
       };
     });
   const from = (
-    listing: ListingKind | "explicit",
+    listing: Listing,
     finish: (members: SymMember[]) => SymOutcome,
   ): SymOutcome => {
     const members = items(listing);
@@ -131,7 +148,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
       return from("explicit", (members) => extremumOf(op, members));
     }
     case "collect":
-      if (expr.type.kind === "seq") return from("ordered", (members) => errorFree(seqOf(members)));
+      if (expr.type.kind === "seq") return from("ascending", (members) => errorFree(seqOf(members)));
       if (expr.type.kind === "bag") return from("distinct", (members) => errorFree(bagOf(members)));
       return from("any", (members) => {
         const list = (explicit: boolean): SymMember[] =>

@@ -3,6 +3,7 @@ import { boundBy } from "../../../asm/core/walk.js";
 import { and, eq, FALSE, int, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
 import { equal } from "../values/compare.js";
 import { firstOf } from "../values/merge.js";
+import { itemAt } from "../values/sequences.js";
 import { asSeq, errorFree, fieldOf, hasTag, NEVER, type SymOutcome, type SymValue } from "../values/value.js";
 import type { SymFrame } from "./frame.js";
 import type { Translator } from "./translator.js";
@@ -40,9 +41,9 @@ export function match(
     case "construct":
       return each(hasTag(value, pattern.tag), pattern.fields, (i) => fieldOf(value, pattern.tag, i));
     case "sequence": {
-      const { length, items } = asSeq(value);
-      const fitting = pattern.items.length > items.length ? FALSE : eq(length, int(pattern.items.length));
-      return each(fitting, pattern.items, (i) => items[i]);
+      const [seq, { length }] = [asSeq(value), pattern.items];
+      const fitting = length > (seq.items?.length ?? Infinity) ? FALSE : eq(seq.length, int(length));
+      return each(fitting, pattern.items, (i) => itemAt(seq, int(i)));
     }
     case "guarded": {
       const inner = match(translator, pattern.pattern, value, frame);

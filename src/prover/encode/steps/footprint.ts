@@ -67,7 +67,7 @@ function valuesWritten({ variable, path, op, value }: SymWrite): TypedValue[] {
     op !== "set" && value.kind === "set"
       ? value.list(false)
       : op !== "set" && value.kind === "bag"
-        ? value.members
+        ? (value.members ?? [])
         : [];
   const members =
     "element" in type && isExplicit(added) ? added.map((m) => ({ type: type.element, value: m.value })) : [];
@@ -78,7 +78,7 @@ function valuesWritten({ variable, path, op, value }: SymWrite): TypedValue[] {
 function partsOf({ type, value }: TypedValue): TypedValue[] {
   let parts: TypedValue[] = [];
   if (value.kind === "seq" && type.kind === "seq")
-    parts = value.items.map((item) => ({ type: type.element, value: item }));
+    parts = (value.items ?? []).map((item) => ({ type: type.element, value: item }));
   if (value.kind === "data" && type.kind === "data")
     parts = value.variants.flatMap((fields = [], tag) =>
       fields.map((field, i) => ({ type: type.variants[tag].fields[i].type, value: field })),
@@ -90,7 +90,7 @@ function partsOf({ type, value }: TypedValue): TypedValue[] {
 function isGround(value: SymValue): boolean {
   if (value.kind === "data")
     return isGround(value.tag) && value.variants.every((fields = []) => fields.every(isGround));
-  if (value.kind === "seq") return [value.length, ...value.items].every(isGround);
+  if (value.kind === "seq") return [value.length, ...(value.items ?? [])].every(isGround);
   return value.kind !== "term" || value.free.length === 0;
 }
 

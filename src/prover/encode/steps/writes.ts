@@ -21,13 +21,13 @@ import {
 import { cast } from "../expr/bits.js";
 import type { Translator } from "../expr/translator.js";
 import { Untranslatable } from "../untranslatable.js";
-import { bagOf, difference, setFrom, setWhere, union } from "../values/collections.js";
+import { bagOf } from "../values/bags.js";
+import {  difference, setFrom, setWhere, union } from "../values/collections.js";
 import { equal, equalAll } from "../values/compare.js";
-import { membersOf } from "../values/members.js";
 import { merge, substituteIn } from "../values/merge.js";
 import { concat } from "../values/sequences.js";
 import { fits } from "../values/types.js";
-import { asSet, intOf, restrict, type SymValue } from "../values/value.js";
+import { asSet, intOf, listOf, type SymValue } from "../values/value.js";
 import { overlap, partAt, type SymPath, typeAt, withPart } from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
 
@@ -260,8 +260,9 @@ function renaming(variables: readonly SmtTerm[]): Map<SmtTerm, SmtTerm> {
 /** `old` after `+=` or `-=` where `guard` is true. */
 function accumulate(old: SymValue, op: "add" | "remove", operand: SymValue, guard: SmtTerm): SymValue {
   if (old.kind === "term") return (op === "add" ? add : sub)(old, ite(guard, intOf(operand), int(0)));
-  if (old.kind === "seq") return merge(guard, concat(old, operand), old);
+  if (old.kind === "seq")
+    return old.items ? merge(guard, concat(old, operand), old) : concat(old, merge(guard, operand, listOf([])));
   const members =
-    old.kind === "bag" ? bagOf(restrict(membersOf(operand), () => guard)) : setWhere(operand, () => guard);
+    old.kind === "bag" ? merge(guard, operand, bagOf([])) : setWhere(operand, () => guard);
   return (op === "add" ? union : difference)(old, members);
 }

@@ -26,6 +26,7 @@ import {
   TRUE,
 } from "../../smt/term.js";
 import { approximation } from "../untranslatable.js";
+import { rangeOfVariable } from "../values/ranges.js";
 
 /** The sum of `value` over the assignments to `index` that make `guard` true, of which there are finitely many. */
 export interface Summation {
@@ -70,6 +71,13 @@ export function sumOver(index: readonly SmtTerm[], guard: SmtTerm, value: SmtTer
     return then === ZERO
       ? sumOver(index, and(guard, not(condition)), otherwise)
       : sumOver(index, and(guard, condition), then);
+  }
+  // A variable that only numbers the copies in a bag becomes a factor.
+  for (const k of index.filter((x) => !value.free.includes(x))) {
+    const [others, range] = [index.filter((x) => x !== k), rangeOfVariable(k, guard)];
+    if (range === undefined || !readsAny(range.high, others)) continue;
+    const { low, high, condition } = range;
+    return sumOver(others, and(condition, le(low, high)), mul(sub(high, sub(low, ONE)), value));
   }
   const product = closedFormOf({ index, guard, value });
   if (product && magnitudeOf(product) <= MAX_STORED_SUM) return product;

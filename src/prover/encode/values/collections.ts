@@ -1,33 +1,16 @@
 /** Operations on symbolic sets, bags and maps. */
 import { SOME } from "../../../asm/core/types.js";
 import { substitute } from "../../smt/quantifiers.js";
-import { and, FALSE, le, lt, not, or, type SmtTerm, int, sum } from "../../smt/term.js";
+import { and, FALSE, int, not, or, type SmtTerm, sum, variable } from "../../smt/term.js";
 import { sumOver } from "../sums/summation.js";
 import { refuse } from "../untranslatable.js";
-import { copies, equal, isAmong } from "./compare.js";
+import { bagDifference, bagIntersection, bagUnion } from "./bags.js";
+import { equal, isAmong } from "./compare.js";
 import { witnessesOf } from "./descriptions.js";
+import { contentOf, ownHandleOf } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf, merge, substituteIn } from "./merge.js";
-import {
-  asSet,
-  compact,
-  fieldOf,
-  forSome,
-  hasTag,
-  isExplicit,
-  lazySet,
-  member,
-  NEVER,
-  NONE_VALUE,
-  restrict,
-  some,
-  type SymBag,
-  type SymMap,
-  type SymMember,
-  type SymOutcome,
-  type SymSet,
-  type SymValue,
-} from "./value.js";
+import { asSet, compact, fieldOf, forSome, hasTag, isExplicit, lazySet, member, NEVER, NONE_VALUE, restrict, some, type SymMap, type SymMember, type SymOutcome, type SymSet, type SymValue } from "./value.js";
 
 /** The set of these members, which must have no variables. */
 export function setOf(members: readonly SymMember[]): SymSet {
@@ -55,11 +38,6 @@ export function setWhere(collection: SymValue, test: (value: SymValue) => SmtTer
   });
 }
 
-export function bagOf(members: readonly SymMember[]): SymBag {
-  if (!isExplicit(members)) refuse("a bag of unknown size");
-  return { kind: "bag", members: members.filter(({ guard }) => guard !== FALSE) };
-}
-
 /** The map of the entries that `list` gives. Two values for one key are an error. */
 export function mapFrom(list: (explicit: boolean) => readonly SymMember[]): SymOutcome<SymMap> {
   const [key, content] = [0, 1].map((index) => (entry: SymMember) => fieldOf(entry.value, 0, index));
@@ -81,19 +59,28 @@ export function mapFrom(list: (explicit: boolean) => readonly SymMember[]): SymO
 export function contains(collection: SymValue, value: SymValue): SmtTerm {
   if (collection.kind === "set") return collection.has(value);
   if (collection.kind === "map") return collection.keys.has(value);
+  if (collection.kind === "bag" && !collection.members) return collection.support.has(value);
   return isAmong(membersOf(collection), value);
 }
 
 export function sizeOf(collection: SymValue): SmtTerm {
   if (collection.kind === "seq") return collection.length;
+  if (collection.kind === "bag" && !collection.members) return collection.size();
   if (collection.kind === "set" && collection.size) return collection.size;
-  return sum(
-    membersOf(collection, "counted").map(({ variables, guard }) => sumOver(variables, guard, int(1))),
-  );
+  const handle = ownHandleOf(collection);
+  if (handle === undefined || handle.op === "variable") return countMembers(membersOf(collection, "counted"));
+  // The sizes of all the collections of a sort are one function of the handle.
+  const any = variable(handle.sort);
+  return substitute(sizeOf(contentOf(any)), new Map([[any, handle]]));
+}
+
+/** How many members the entries stand for. */
+export function countMembers(members: readonly Omit<SymMember, "value">[]): SmtTerm {
+  return sum(members.map(({ variables, guard }) => sumOver(variables, guard, int(1))));
 }
 
 export function union(a: SymValue, b: SymValue): SymValue {
-  if (a.kind === "bag" && b.kind === "bag") return bagOf([...a.members, ...b.members]);
+  if (a.kind === "bag" && b.kind === "bag") return bagUnion(a, b);
   if (a.kind !== "set" || b.kind !== "set") return NEVER;
   return lazySet({
     has: (value) => or(a.has(value), b.has(value)),
@@ -104,22 +91,13 @@ export function union(a: SymValue, b: SymValue): SymValue {
 }
 
 export function difference(a: SymValue, b: SymValue): SymValue {
-  if (a.kind === "bag" && b.kind === "bag") return copiesWhere(a, b, (earlier, inB) => le(inB, earlier));
+  if (a.kind === "bag" && b.kind === "bag") return bagDifference(a, b);
   return a.kind === "set" ? setWhere(a, (value) => not(contains(b, value))) : NEVER;
 }
 
 export function intersection(a: SymValue, b: SymValue): SymValue {
-  if (a.kind === "bag" && b.kind === "bag") return copiesWhere(a, b, lt);
+  if (a.kind === "bag" && b.kind === "bag") return bagIntersection(a, b);
   return a.kind === "set" ? setWhere(a, (value) => contains(b, value)) : NEVER;
-}
-
-/** Filters the copies in `a`. `keep` is given the number of equal copies before this one, and the number in `b`. */
-function copiesWhere(a: SymBag, b: SymBag, keep: (earlier: SmtTerm, inB: SmtTerm) => SmtTerm): SymBag {
-  return bagOf(
-    a.members.map(({ guard, value }, i) =>
-      member(value, and(guard, keep(copies(a.members.slice(0, i), value), copies(b.members, value)))),
-    ),
-  );
 }
 
 /** A map's value for a key, as an option. */

@@ -1,34 +1,11 @@
 /** Equality, inclusion and order of symbolic values. */
-import { existsWith } from "../../smt/quantifiers.js";
-import {
-  all,
-  and,
-  any,
-  BOOL_SORT,
-  count,
-  eq,
-  FALSE,
-  implies,
-  int,
-  le,
-  lt,
-  not,
-  or,
-  type SmtTerm,
-  TRUE,
-} from "../../smt/term.js";
+import { existsWith, forall } from "../../smt/quantifiers.js";
+import { all, and, any, BOOL_SORT, count, eq, FALSE, implies, int, INT_SORT, le, lt, not, or, type SmtTerm, TRUE, variable } from "../../smt/term.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
-import {
-  construct,
-  forEvery,
-  forSome,
-  hasTag,
-  isExplicit,
-  type SymBag,
-  type SymMember,
-  type SymSet,
-  type SymValue,
-} from "./value.js";
+import { copiesIn } from "./bags.js";
+import { membersOf } from "./members.js";
+import { itemAt } from "./sequences.js";
+import { construct, forEvery, forSome, hasTag, isExplicit, type SymMember, type SymSeq, type SymSet, type SymValue } from "./value.js";
 
 export function equal(a: SymValue, b: SymValue): SmtTerm {
   if (a === b) return TRUE;
@@ -51,16 +28,10 @@ export function equal(a: SymValue, b: SymValue): SmtTerm {
       return and(isSubset(a, b), isSubset(b, a));
     case "seq": {
       const other = b as typeof a;
-      const shared = a.items.slice(0, other.items.length);
-      const items = shared.map((item, i) => implies(lt(int(i), a.length), equal(item, other.items[i])));
-      return and(eq(a.length, other.length), ...items);
+      return and(eq(a.length, other.length), agreeUpTo(a.length, a, other));
     }
-    case "bag": {
-      const other = b as SymBag;
-      return forEvery([...a.members, ...other.members], ({ value }) =>
-        eq(copies(a.members, value), copies(other.members, value)),
-      );
-    }
+    case "bag":
+      return forEvery([...membersOf(a), ...membersOf(b)], ({ value }) => eq(copiesIn(a, value), copiesIn(b, value)));
     case "map": {
       const other = b as typeof a;
       const values = forEvery(a.keys.list(false), ({ value }) => equal(a.at(value), other.at(value)));
@@ -80,17 +51,20 @@ export function isAmong(members: readonly SymMember[], value: SymValue): SmtTerm
   return any(members.map((m) => existsWith(m.variables, equal(m.value, value), m.guard)));
 }
 
-/** How often a value occurs in a list without variables. */
-export function copies(members: readonly SymMember[], value: SymValue): SmtTerm {
-  requireAtMost(MAX_COMPARED, members.length);
-  return count(members.map((m) => and(m.guard, equal(m.value, value))));
+/** Whether two sequences have the same items at the indices below `end`, given that both are at least that long. */
+export function agreeUpTo(end: SmtTerm, a: SymSeq, b: SymSeq): SmtTerm {
+  const agreeAt = (index: SmtTerm): SmtTerm => implies(lt(index, end), equal(itemAt(a, index), itemAt(b, index)));
+  const listed = Math.min(a.items?.length ?? Infinity, b.items?.length ?? Infinity);
+  if (listed < Infinity) return all(Array.from({ length: listed }, (_, i) => agreeAt(int(i))));
+  const index = variable(INT_SORT);
+  return forall([index], implies(le(int(0), index), agreeAt(index)));
 }
 
 /** Whether the set or bag `a` is included in `b`. */
 export function isSubset(a: SymValue, b: SymValue): SmtTerm {
   if (a.kind === "set" && b.kind === "set") return forEvery(a.list(false), ({ value }) => b.has(value));
   if (a.kind !== "bag" || b.kind !== "bag") return TRUE;
-  return forEvery(a.members, ({ value }) => le(copies(a.members, value), copies(b.members, value)));
+  return forEvery(membersOf(a), ({ value }) => le(copiesIn(a, value), copiesIn(b, value)));
 }
 
 /** Whether `a` comes before `b` in value order. */
@@ -109,15 +83,16 @@ export function precedes(a: SymValue, b: SymValue): SmtTerm {
     }
     case "seq": {
       const other = b as typeof a;
+      if (!a.items || !other.items) refuse("the order of collections of unknown size");
       const byItem = precedesAll(a.items, other.items, (i) => lt(int(i), a.length));
       return or(lt(a.length, other.length), and(eq(a.length, other.length), byItem));
     }
     case "bag":
       return precedesFromTop(
-        a.members,
-        (b as SymBag).members,
-        (x) => copies(a.members, x),
-        (x) => copies((b as SymBag).members, x),
+        membersOf(a),
+        membersOf(b),
+        (x) => copiesIn(a, x),
+        (x) => copiesIn(b, x),
       );
     case "set": {
       const other = b as SymSet;

@@ -19,7 +19,8 @@ import {
   variable,
 } from "../../smt/term.js";
 import { MAX_MEMBERS, refuse, requireAtMost } from "../untranslatable.js";
-import { bagOf, mapFrom, setOf } from "./collections.js";
+import { bagOf } from "./bags.js";
+import {  mapFrom, setOf } from "./collections.js";
 import { equal } from "./compare.js";
 import { contentOf, handleSortOf } from "./handles.js";
 import { membersOf } from "./members.js";
@@ -111,7 +112,7 @@ export function lift(value: Value, whole: SymType): SymValue {
 const listed = new WeakMap<SymType, readonly SymValue[]>();
 
 /** Every value of the type in value order, if the type is ground and has at most `limit` values. */
-function everyValue(type: SymType, limit = MAX_EXPLICIT_LIST): readonly SymValue[] | undefined {
+export function everyValue(type: SymType, limit = MAX_EXPLICIT_LIST): readonly SymValue[] | undefined {
   let values = listed.get(type);
   if (values === undefined) {
     const ground = groundTypeOf(type);
@@ -119,19 +120,6 @@ function everyValue(type: SymType, limit = MAX_EXPLICIT_LIST): readonly SymValue
     listed.set(type, (values = Array.from(enumerate(ground), (value) => lift(value, type))));
   }
   return values.length <= limit ? values : undefined;
-}
-
-/** Whether the values of a collection type are too many or too long to be spelled out, so that they need handles. */
-export function needsHandle(type: SymType): boolean {
-  if (type.kind === "set") return everyValue(type.element) === undefined;
-  return type.kind === "map" && everyValue(keyAndContentOf(type)[0]) === undefined;
-}
-
-/** Like `everyValue`, but throws `Untranslatable` if the values cannot be listed. */
-export function requireEveryValue(type: SymType): readonly SymValue[] {
-  return (
-    everyValue(type) ?? refuse("a collection over a large or unbounded type, inside a set or as an argument")
-  );
 }
 
 /** The set of all values of a type. */
@@ -175,14 +163,14 @@ export function quantifiedValue(type: SymType): SymMember {
     requireAtMost(MAX_MEMBERS, variables.push(variable(sort, interval)));
     return variables[variables.length - 1];
   };
-  const subset = (element: SymType): SymSet => ({
-    ...setOf(requireEveryValue(element).map((value) => member(value, unknown(BOOL_SORT)))),
+  const subset = (element: SymType, values: readonly SymValue[]): SymSet => ({
+    ...setOf(values.map((value) => member(value, unknown(BOOL_SORT)))),
     distinct: true,
     element,
   });
   const build = (part: SymType): SymValue => {
     refuseTerms(part);
-    if (needsHandle(part)) return contentOf(unknown(handleSortOf(part)));
+    const byHandle = (): SymValue => contentOf(unknown(handleSortOf(part)));
     switch (part.kind) {
       case "never":
         return NEVER;
@@ -201,22 +189,26 @@ export function quantifiedValue(type: SymType): SymMember {
           ),
         };
       }
-      case "set":
-        return subset(part.element);
-      case "seq": {
-        const items = Array.from({ length: capacityOf(part) }, () => build(part.element));
-        return { kind: "seq", length: unknown(INT_SORT, { low: 0, high: items.length }), items };
+      case "set": {
+        const values = everyValue(part.element);
+        return values ? subset(part.element, values) : byHandle();
       }
-      case "bag":
-        return bagOf(
-          Array.from({ length: capacityOf(part) }, () => member(build(part.element), unknown(BOOL_SORT))),
-        );
+      case "seq":
+      case "bag": {
+        const length = capacityOf(part);
+        if (length === undefined) return byHandle();
+        const items = Array.from({ length }, () => build(part.element));
+        if (part.kind === "bag") return bagOf(items.map((item) => member(item, unknown(BOOL_SORT))));
+        return { kind: "seq", length: unknown(INT_SORT, { low: 0, high: length }), items };
+      }
       case "map": {
         const [key, content] = keyAndContentOf(part);
-        const entries = requireEveryValue(key).map((value) => ({ key: value, content: build(content) }));
+        const keys = everyValue(key);
+        if (keys === undefined) return byHandle();
+        const entries = keys.map((value) => ({ key: value, content: build(content) }));
         const at = (wanted: SymValue): SymValue =>
           firstOf(entries.map((entry) => member(entry.content, equal(entry.key, wanted))));
-        return { kind: "map", keys: subset(key), at };
+        return { kind: "map", keys: subset(key, keys), at };
       }
     }
   };

@@ -18,12 +18,14 @@ import {
   type SmtTerm,
   TRUE,
 } from "../../smt/term.js";
-import { bagOf, contains, lookup, setWhere } from "./collections.js";
-import { copies } from "./compare.js";
-import { domainOf, needsHandle, requireEveryValue } from "./domains.js";
-import { extensionalityOf, handleOf, handleSortOf } from "./handles.js";
+import { bagOf, copiesIn, openBag } from "./bags.js";
+import {  contains, lookup, setWhere } from "./collections.js";
+import { domainOf, everyValue } from "./domains.js";
+import { extensionalityOf, handleOf, handleSortOf, offerAsInstances } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf, substituteIn } from "./merge.js";
+import { openSeq } from "./open-sequences.js";
+import { itemAt } from "./sequences.js";
 import { possibleTags } from "./terms.js";
 import {
   capacityOf,
@@ -54,8 +56,7 @@ import {
  */
 export function flatten(value: SymValue, type: SymType): SmtTerm[] {
   refuseTerms(type);
-  if (needsHandle(type))
-    return [value.kind === "never" ? defaultTermOf(handleSortOf(type)) : handleOf(value, type)];
+  const byHandle = (): SmtTerm[] => [value.kind === "never" ? defaultTermOf(handleSortOf(type)) : handleOf(value, type)];
   const flattenIf = (condition: SmtTerm, part: SymValue, of: SymType): SmtTerm[] =>
     flatten(part, of).map((term) => ite(condition, term, defaultTermOf(term.sort)));
   switch (type.kind) {
@@ -72,20 +73,18 @@ export function flatten(value: SymValue, type: SymType): SmtTerm[] {
       return possibleTags(type).length <= 1 ? parts : [value.kind === "data" ? value.tag : int(0), ...parts];
     }
     case "set":
-      return requireEveryValue(type.element).map((x) => contains(value, x));
+      return everyValue(type.element)?.map((x) => contains(value, x)) ?? byHandle();
     case "seq": {
-      const { length, items } = asSeq(value);
-      const places = Array.from({ length: capacityOf(type) }, (_, i) => i);
-      return [
-        length,
-        ...places.flatMap((i) => flattenIf(lt(int(i), length), items.at(i) ?? NEVER, type.element)),
-      ];
+      const [seq, length] = [asSeq(value), capacityOf(type)];
+      if (length === undefined) return byHandle();
+      const places = Array.from({ length }, (_, i) => int(i));
+      return [seq.length, ...places.flatMap((i) => flattenIf(lt(i, seq.length), itemAt(seq, i), type.element))];
     }
     case "bag":
-      return requireEveryValue(type.element).map((x) => copies(membersOf(value), x));
+      return everyValue(type.element)?.map((x) => copiesIn(value, x)) ?? byHandle();
     case "map": {
       const [key, content] = keyAndContentOf(type);
-      return requireEveryValue(key).flatMap((x) => flatten(lookup(value, x), optionOf(content)));
+      return everyValue(key)?.flatMap((x) => flatten(lookup(value, x), optionOf(content))) ?? byHandle();
     }
   }
 }
@@ -129,7 +128,9 @@ export function freshFunction(type: SymType, params: readonly SmtSort[]): FreshF
       return freshSetFunction(type.element, params);
     case "seq":
     case "bag": {
-      const items = Array.from({ length: capacityOf(type) }, () => freshFunction(type.element, params));
+      const capacity = capacityOf(type);
+      if (capacity === undefined) return (type.kind === "seq" ? freshOpenSeq : freshOpenBag)(type, params);
+      const items = Array.from({ length: capacity }, () => freshFunction(type.element, params));
       const length = items.length === 0 ? () => int(0) : unknown(INT_SORT, { low: 0, high: items.length });
       return (args) => {
         const seq = { kind: "seq", length: length(args), items: items.map((item) => item(args)) } as const;
@@ -163,7 +164,7 @@ function freshSetFunction(
 ): (args: readonly SmtTerm[]) => SymSet {
   const declaration = declareFunction([...params, ...sortsOf(element)], BOOL_SORT);
   const domain = domainOf(element);
-  return (args) => {
+  const setAt = (args: readonly SmtTerm[]): SymSet => {
     const marked = (x: SymValue): SmtTerm => apply(declaration, [...args, ...flatten(x, element)]);
     return lazySet({
       has: (x) => and(fits(x, element), marked(x)),
@@ -171,6 +172,31 @@ function freshSetFunction(
       distinct: true,
       element,
     });
+  };
+  offerAsInstances(declaration, params, element, setAt);
+  return setAt;
+}
+
+type SeqOrBagType = SymType & { kind: "seq" | "bag" };
+
+/** The interval of a length, or of a number of copies. */
+function upToCapacity({ capacity }: SeqOrBagType): SmtInterval {
+  return { low: 0, high: Math.max(0, capacity?.high ?? Number.MAX_SAFE_INTEGER) };
+}
+
+function freshOpenSeq(type: SeqOrBagType, params: readonly SmtSort[]): FreshFunction {
+  const length = declareFunction(params, INT_SORT, upToCapacity(type));
+  const item = freshFunction(type.element, [...params, INT_SORT]);
+  return (args) => openSeq(apply(length, args), (index) => item([...args, index]));
+}
+
+function freshOpenBag(type: SeqOrBagType, params: readonly SmtSort[]): FreshFunction {
+  const { element } = type;
+  const declaration = declareFunction([...params, ...sortsOf(element)], INT_SORT, upToCapacity(type));
+  return (args) => {
+    const copies = (x: SymValue): SmtTerm => apply(declaration, [...args, ...flatten(x, element)]);
+    const support = setWhere(domainOf(element), (x) => lt(int(0), copies(x)));
+    return openBag(support, (x) => ite(support.has(x), copies(x), int(0)));
   };
 }
 
@@ -195,7 +221,9 @@ export function freshSubset(
   scope: readonly SmtTerm[] = [],
 ): SymSet {
   const isChosen = declareFunction([...scope.map(({ sort }) => sort), ...sortsOf(within)], BOOL_SORT);
-  return setWhere(base, (x) => apply(isChosen, [...scope, ...flatten(x, within)]));
+  const subset = setWhere(base, (x) => apply(isChosen, [...scope, ...flatten(x, within)]));
+  if (scope.length === 0) offerAsInstances(isChosen, [], within, () => subset);
+  return subset;
 }
 
 /** Any member of a collection. The solver may pick a different one for each value of the variables in `scope`. */

@@ -5,16 +5,8 @@
  */
 import { cached } from "../../cached.js";
 import { forall } from "../../smt/quantifiers.js";
-import {
-  constant,
-  eq,
-  implies,
-  INT_SORT,
-  type SmtSort,
-  type SmtTerm,
-  uninterpretedSort,
-  variable,
-} from "../../smt/term.js";
+import { apply, declare, eq, implies, int, INT_SORT, le, type SmtDeclaration, type SmtSort, type SmtTerm, uninterpretedSort, variable } from "../../smt/term.js";
+import { approximation } from "../untranslatable.js";
 import { contains } from "./collections.js";
 import { equal } from "./compare.js";
 import { described } from "./descriptions.js";
@@ -24,6 +16,7 @@ import { boundsIn, isValueOf, typeKeyOf } from "./types.js";
 import { forEvery, type SymType, type SymValue } from "./value.js";
 
 interface HandleSort {
+  readonly type: SymType;
   contentOf(handle: SmtTerm): SymValue;
   /** Equal collections have the same handle. */
   readonly extensionality: SmtTerm;
@@ -42,7 +35,9 @@ export function handleSortOf(type: SymType): SmtSort {
 }
 
 function declareHandleSort(type: SymType): SmtSort {
-  const sort = uninterpretedSort(constant(INT_SORT, { low: 1, high: Infinity }));
+  const size = declare([], INT_SORT, { low: 1, high: Infinity });
+  size.approximates = approximation(`the set of all ${type.kind === "seq" ? "sequence" : type.kind}s of a type`);
+  const sort = uninterpretedSort(apply(size, []));
   const content = freshFunction(type, [sort]);
   const contents = new Map<SmtTerm, SymValue>();
   const contentOf = (handle: SmtTerm): SymValue =>
@@ -52,9 +47,9 @@ function declareHandleSort(type: SymType): SmtSort {
       return value;
     });
   const [a, b] = [variable(sort), variable(sort)];
-  sort.axioms.push(forall([a], isValueOf(contentOf(a), type)));
+  sort.axioms.push(le(int(1), apply(size, [])), forall([a], isValueOf(contentOf(a), type)));
   const extensionality = forall([a, b], implies(equal(contentOf(a), contentOf(b)), eq(a, b)));
-  handleSorts.set(sort, { contentOf, extensionality });
+  handleSorts.set(sort, { type, contentOf, extensionality });
   return sort;
 }
 
@@ -85,4 +80,24 @@ export function handleOf(value: SymValue, type: SymType): SmtTerm {
 /** The axioms that make a function with these params give equal results for equal collections. */
 export function extensionalityOf(params: readonly SmtSort[]): SmtTerm[] {
   return params.flatMap((sort) => handleSorts.get(sort)?.extensionality ?? []);
+}
+
+/**
+ * Gives handles to the sets that a predicate marks, in the scripts that have the sort. A quantifier over the sort then
+ * has those sets as instances.
+ */
+export function offerAsInstances(
+  predicate: SmtDeclaration,
+  params: readonly SmtSort[],
+  element: SymType,
+  setAt: (args: readonly SmtTerm[]) => SymValue,
+): void {
+  const parts = predicate.params.slice(params.length);
+  // With a sort on both sides, each instance would lead to another.
+  if (params.some((sort) => handleSorts.has(sort) || (sort.size && parts.includes(sort)))) return;
+  predicate.axiomsWith = (sort) => {
+    const type = handleSorts.get(sort)?.type;
+    if (type?.kind !== "set" || typeKeyOf(type.element) !== typeKeyOf(element)) return [];
+    return handleOf(setAt(params.map((param) => variable(param))), type).declaration?.axioms ?? [];
+  };
 }

@@ -17,6 +17,7 @@ import {
 } from "../../smt/term.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { equal, isAmong, precedes } from "./compare.js";
+import { contentOf, ownHandleOf } from "./handles.js";
 import { firstOf } from "./merge.js";
 import {
   compact,
@@ -32,12 +33,17 @@ import {
 /** The members of any collection. The members of a map are its entries. */
 export function membersOf(collection: SymValue, listing: ListingKind = "any"): readonly SymMember[] {
   switch (collection.kind) {
-    case "seq":
-      return collection.items
-        .map((item, i) => member(item, lt(int(i), collection.length)))
-        .filter(({ guard }) => guard !== FALSE);
-    case "bag":
-      return listing === "ordered" ? sorted(collection.members) : collection.members;
+    case "seq": {
+      const members = collection.items
+        ? collection.items.map((item, i) => member(item, lt(int(i), collection.length)))
+        : collection.segments.map((segment) => segment());
+      if (listing === "ordered" && !isExplicit(members)) refuse("the order of a collection of unknown size");
+      return members.filter(({ guard }) => guard !== FALSE);
+    }
+    case "bag": {
+      const members = collection.members ?? (listing === "any" ? collection.support.list(false) : collection.list());
+      return listing === "ordered" ? sorted(members) : members;
+    }
     case "map":
       return membersOf(collection.keys, listing).map((m) => ({
         ...m,
@@ -90,6 +96,12 @@ function shapesOf(values: readonly SymValue[]): Shape[] {
     const high = terms.reduce((most, term) => Math.max(most, term.high), -Infinity);
     const x = variable(terms[0].sort, { low, high });
     return [{ variables: [x], value: x }];
+  }
+  const sorts = new Set(values.filter(({ kind }) => kind !== "never").map((value) => ownHandleOf(value)?.sort));
+  const [sort] = sorts;
+  if (sort && sorts.size === 1) {
+    const handle = variable(sort);
+    return [{ variables: [handle], value: contentOf(handle) }];
   }
   const data = values.filter((value) => value.kind === "data");
   if (values.some(({ kind }) => kind !== "data" && kind !== "never"))
@@ -169,7 +181,7 @@ function concreteValueOf(value: SymValue): Value | undefined {
     const fields = tag === undefined ? undefined : each(value.variants[tag]);
     return fields && new Data(tag as number, fields);
   }
-  const members = membersOf(value).filter(({ guard }) => guard !== FALSE);
+  const members = membersOf(value, value.kind === "bag" ? "distinct" : "any").filter(({ guard }) => guard !== FALSE);
   if (!isExplicit(members) || members.some(({ guard }) => guard !== TRUE)) return undefined;
   const items = each(members.map((m) => m.value));
   return (

@@ -1,8 +1,10 @@
 /** If-then-else and substitution, lifted from terms to symbolic values. */
 import { substitute } from "../../smt/quantifiers.js";
 import { FALSE, ite, not, type SmtTerm, TRUE, variable } from "../../smt/term.js";
+import { mergeBags, openBag } from "./bags.js";
 import { contentOf, ownHandleOf } from "./handles.js";
-import { compact, lazySet, NEVER, restrict, type SymMember, type SymSet, type SymValue } from "./value.js";
+import { mergeOpen, openSeq } from "./open-sequences.js";
+import { compact, intOf, lazySet, NEVER, restrict, type SymBag, type SymMember, type SymSeq, type SymSet, type SymValue } from "./value.js";
 
 /** `then` where the condition is true, and `otherwise` elsewhere. */
 export function merge(condition: SmtTerm, then: SymValue, otherwise: SymValue): SymValue {
@@ -26,22 +28,16 @@ export function merge(condition: SmtTerm, then: SymValue, otherwise: SymValue): 
     case "set":
       return mergeSets(condition, then, otherwise as SymSet);
     case "seq": {
-      const other = otherwise as typeof then;
+      const other = otherwise as SymSeq;
+      if (!then.items || !other.items) return mergeOpen(condition, then, other);
       return {
         kind: "seq",
         length: ite(condition, then.length, other.length),
         items: each(then.items, other.items),
       };
     }
-    case "bag": {
-      const [a, b] = [then.members, (otherwise as typeof then).members];
-      const members = (a.length > b.length ? a : b).map((_, i) => ({
-        variables: [],
-        guard: ite(condition, a.at(i)?.guard ?? FALSE, b.at(i)?.guard ?? FALSE),
-        value: merge(condition, a.at(i)?.value ?? NEVER, b.at(i)?.value ?? NEVER),
-      }));
-      return { kind: "bag", members };
-    }
+    case "bag":
+      return mergeBags(condition, then, otherwise as SymBag);
     case "map": {
       const other = otherwise as typeof then;
       const keys = mergeSets(condition, then.keys, other.keys);
@@ -95,9 +91,21 @@ export function substituteIn(value: SymValue, replacements: ReadonlyMap<SmtTerm,
         variants: value.variants.map((fields) => fields?.map(inner)),
       };
     case "seq":
-      return { kind: "seq", length: term(value.length), items: value.items.map(inner) };
+      if (value.items) return { kind: "seq", length: term(value.length), items: value.items.map(inner) };
+      return openSeq(
+        term(value.length),
+        (index) => around((i) => value.at(intOf(i)), index),
+        value.segments.map((segment) => () => {
+          const item = segment();
+          return { ...entry(item), index: term(item.index) };
+        }),
+      );
     case "bag":
-      return { kind: "bag", members: value.members.map(entry) };
+      if (value.members) return { kind: "bag", members: value.members.map(entry) };
+      return openBag(inner(value.support) as SymSet, (x) => around((y) => value.copiesOf(y), x) as SmtTerm, {
+        list: () => value.list().map(entry),
+        size: () => term(value.size()),
+      });
     case "set":
       return lazySet({
         has: (x) => around((y) => value.has(y), x) as SmtTerm,
@@ -107,4 +115,10 @@ export function substituteIn(value: SymValue, replacements: ReadonlyMap<SmtTerm,
     case "map":
       return { kind: "map", keys: inner(value.keys) as SymSet, at: (key) => around((y) => value.at(y), key) };
   }
+}
+
+/** The same entry with new variables, which no other term mentions. */
+export function renamed({ variables, guard, value }: SymMember): SymMember {
+  const names = new Map(variables.map((x) => [x, variable(x.sort, x)]));
+  return { variables: [...names.values()], guard: substitute(guard, names), value: substituteIn(value, names) };
 }

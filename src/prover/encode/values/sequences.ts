@@ -1,23 +1,9 @@
-import {
-  add,
-  and,
-  count,
-  eq,
-  FALSE,
-  implies,
-  int,
-  le,
-  lt,
-  not,
-  numberOf,
-  type SmtTerm,
-  sub,
-  TRUE,
-} from "../../smt/term.js";
+import { add, and, count, eq, FALSE, int, le, lt, not, numberOf, type SmtTerm, sub, TRUE } from "../../smt/term.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
-import { equal } from "./compare.js";
+import { agreeUpTo } from "./compare.js";
 import { byRank } from "./members.js";
 import { firstOf, merge } from "./merge.js";
+import { ascending, concatOpen, sliceOpen, withElementOpen } from "./open-sequences.js";
 import {
   asSeq,
   isExplicit,
@@ -30,9 +16,17 @@ import {
   type SymValue,
 } from "./value.js";
 
-/** The sequence of the members whose guards are true. */
+/**
+ * The sequence of the members whose guards are true. An entry with a variable must have just one, an integer of its
+ * own, and stands for members in the order of that integer.
+ */
 export function seqOf(candidates: readonly SymMember[]): SymSeq {
-  if (!isExplicit(candidates)) refuse("a sequence of unknown size");
+  if (!isExplicit(candidates)) {
+    const variables = candidates.flatMap((m) => m.variables);
+    if (candidates.some((m) => m.variables.length > 1) || new Set(variables).size < variables.length)
+      refuse("a sequence built by nested loops of unknown length");
+    return candidates.map((m) => (m.variables.length > 0 ? ascending(m) : seqOf([m]))).reduce(concat);
+  }
   const members = candidates.filter(({ guard }) => guard !== FALSE);
   const guards = members.map((m) => m.guard);
   if (guards.every((guard) => guard === TRUE)) return listOf(members.map((m) => m.value));
@@ -50,7 +44,10 @@ function sequence(length: SmtTerm, items: readonly SymValue[]): SymSeq {
   return kept.length === 0 ? listOf([]) : { kind: "seq", length, items: kept };
 }
 
-function itemAt({ items }: SymSeq, index: SmtTerm): SymValue {
+/** The result means nothing if the index is out of range. */
+export function itemAt(seq: SymSeq, index: SmtTerm): SymValue {
+  const { items } = seq;
+  if (!items) return seq.at(index);
   const known = numberOf(index);
   if (known !== undefined) return known < 0 ? NEVER : (items.at(known) ?? NEVER);
   return firstOf(items.map((item, i) => member(item, eq(index, int(i)))));
@@ -63,6 +60,7 @@ export function elementAt(operand: SymValue, index: SmtTerm): SymOutcome {
 
 export function withElement(operand: SymValue, index: SmtTerm, element: SymValue): SymSeq {
   const seq = asSeq(operand);
+  if (!seq.items) return withElementOpen(seq, index, element);
   return { ...seq, items: seq.items.map((item, i) => merge(eq(index, int(i)), element, item)) };
 }
 
@@ -70,15 +68,15 @@ export function withElement(operand: SymValue, index: SmtTerm, element: SymValue
 export function slice(operand: SymValue, from: SmtTerm, to: SmtTerm): SymOutcome {
   const seq = asSeq(operand);
   const end = add(to, int(1));
+  const error = not(and(le(int(0), from), le(from, end), lt(to, seq.length)));
+  if (!seq.items) return { value: sliceOpen(seq, from, end), error };
   const items = seq.items.slice(Math.max(0, from.low)).map((_, i) => itemAt(seq, add(from, int(i))));
-  return {
-    value: sequence(sub(end, from), items),
-    error: not(and(le(int(0), from), le(from, end), lt(to, seq.length))),
-  };
+  return { value: sequence(sub(end, from), items), error };
 }
 
 export function concat(left: SymValue, right: SymValue): SymSeq {
   const [a, b] = [asSeq(left), asSeq(right)];
+  if (!a.items || !b.items) return concatOpen(a, b);
   requireAtMost(a.length.op === "literal" ? Infinity : MAX_COMPARED, a.items.length + b.items.length);
   const items = [...a.items, ...b.items].map((_, i) =>
     merge(lt(int(i), a.length), a.items.at(i) ?? NEVER, itemAt(b, sub(int(i), a.length))),
@@ -88,6 +86,5 @@ export function concat(left: SymValue, right: SymValue): SymSeq {
 
 export function isPrefix(left: SymValue, right: SymValue): SmtTerm {
   const [a, b] = [asSeq(left), asSeq(right)];
-  const items = a.items.map((item, i) => implies(lt(int(i), a.length), equal(item, b.items.at(i) ?? NEVER)));
-  return and(le(a.length, b.length), ...items);
+  return and(le(a.length, b.length), agreeUpTo(a.length, a, b));
 }

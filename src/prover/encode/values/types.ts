@@ -25,7 +25,7 @@ import {
   uninterpretedSort,
   variable,
 } from "../../smt/term.js";
-import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
+import { MAX_COMPARED, refuse } from "../untranslatable.js";
 import { sizeOf } from "./collections.js";
 import { membersOf } from "./members.js";
 import { possibleTags, unfolded } from "./terms.js";
@@ -76,11 +76,10 @@ export function intervalOf(type: ScalarType): SmtInterval | undefined {
   return range && { low: range.low.low, high: Math.max(range.low.low, range.high.high) };
 }
 
-export function capacityOf(type: SymType & { kind: "seq" | "bag" }): number {
-  const capacity =
-    (type.capacity && numberOf(type.capacity)) ?? refuse("a sequence, bag or channel of unknown capacity");
-  requireAtMost(MAX_COMPARED, capacity);
-  return capacity;
+/** The capacity, if it is known and small enough for the members to be listed. */
+export function capacityOf(type: SymType & { kind: "seq" | "bag" }): number | undefined {
+  const capacity = type.capacity && numberOf(type.capacity);
+  return capacity !== undefined && capacity <= MAX_COMPARED ? capacity : undefined;
 }
 
 export function keyAndContentOf(type: SymType & { kind: "map" }): SymType[] {
@@ -163,9 +162,10 @@ function withoutBounds(type: SymType): SymType {
     }
     case "set":
     case "map":
+      return { kind: type.kind, element: withoutBounds(type.element) } as SymType;
     case "seq":
     case "bag":
-      return { kind: type.kind, element: withoutBounds(type.element) } as SymType;
+      return { kind: type.kind, element: withoutBounds(type.element), capacity: int(Number.MAX_SAFE_INTEGER) };
   }
 }
 

@@ -53,17 +53,53 @@ export const MAX_SHORT_LIST = 256;
 /** A set with more possible members than this is always listed with variables. */
 export const MAX_EXPLICIT_LIST = 4096;
 
-export interface SymSeq {
+export type SymSeq = ListedSeq | OpenSeq;
+
+export interface ListedSeq {
   readonly kind: "seq";
   /** The length is at most the number of `items`. The items beyond it mean nothing. */
   readonly length: SmtTerm;
   readonly items: readonly SymValue[];
 }
 
-export interface SymBag {
+/** A sequence whose length has no small bound. */
+export interface OpenSeq {
+  readonly kind: "seq";
+  readonly length: SmtTerm;
+  readonly items?: undefined;
+  /** The result means nothing if the index is out of range. */
+  at(index: SmtTerm): SymValue;
+  /**
+   * The same items as entries, in order. Each call gives new variables. A slice or a concatenation keeps the variables
+   * of its operands, so that a quantifier or a sum over it has the same terms as one over them.
+   */
+  readonly segments: readonly (() => SymItem)[];
+}
+
+/** An entry in the list of a sequence's members, with their positions. */
+export interface SymItem extends SymMember {
+  readonly index: SmtTerm;
+}
+
+export type SymBag = ListedBag | OpenBag;
+
+export interface ListedBag {
   readonly kind: "bag";
   /** One entry for each copy, without variables. */
   readonly members: readonly SymMember[];
+}
+
+/** A bag whose size has no small bound. */
+export interface OpenBag {
+  readonly kind: "bag";
+  readonly members?: undefined;
+  /** How often the bag holds a value. It is never negative. */
+  copiesOf(value: SymValue): SmtTerm;
+  /** The values of which there is a copy. */
+  readonly support: SymSet;
+  /** Lists each copy once, with new variables at each call. */
+  list(): readonly SymMember[];
+  size(): SmtTerm;
 }
 
 export interface SymMap {
@@ -156,7 +192,7 @@ export function asSeq(value: SymValue): SymSeq {
   return value.kind === "seq" ? value : listOf([]);
 }
 
-export function listOf(items: readonly SymValue[]): SymSeq {
+export function listOf(items: readonly SymValue[]): ListedSeq {
   return { kind: "seq", length: int(items.length), items };
 }
 
@@ -182,7 +218,7 @@ export function keyOf(value: SymValue): string {
   return cached(keys, value, () => {
     if (value.kind === "data")
       return `(${value.tag.id} ${value.variants.map((v) => v?.map(keyOf).join()).join(";")})`;
-    return value.kind === "seq" ? `[${value.length.id} ${value.items.map(keyOf).join()}]` : `#${nextKey++}`;
+    return value.kind === "seq" && value.items ? `[${value.length.id} ${value.items.map(keyOf).join()}]` : `#${nextKey++}`;
   });
 }
 
