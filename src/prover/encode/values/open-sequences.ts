@@ -21,7 +21,7 @@ export function openSeq(length: SmtTerm, at: OpenSeq["at"], segments?: OpenSeq["
 /** One entry that stands for every item. Its variable is the index. */
 export function anyItemOf(seq: OpenSeq): SymItem {
   const index = variable(INT_SORT, { low: 0, high: Math.max(0, seq.length.high - 1) });
-  return { variables: [index], guard: and(le(int(0), index), lt(index, seq.length)), value: seq.at(index), index };
+  return { variables: [index], guard: and(le(int(0), index), le(index, sub(seq.length, int(1)))), value: seq.at(index), index };
 }
 
 /** The segments of any sequence, each changed by `change`. */
