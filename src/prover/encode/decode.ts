@@ -10,7 +10,7 @@ import type { SymState } from "./expr/frame.js";
 import type { Translator } from "./expr/translator.js";
 import { refuse, withSpan } from "./untranslatable.js";
 import { bagOf } from "./values/bags.js";
-import {  setFrom, setOf } from "./values/collections.js";
+import { setFrom, setOf } from "./values/collections.js";
 import { equal } from "./values/compare.js";
 import { lift } from "./values/domains.js";
 import { freshValue } from "./values/fresh.js";

@@ -3,7 +3,9 @@ import { constructorTag, FIRST_ATOM } from "../../../asm/core/types.js";
 import { CONSTRUCTOR_KINDS, labelKind, labelName } from "../../../asm/semantics/terms.js";
 import type { Kind } from "../../../attacker/term.js";
 import { all, and, any, FALSE, implies, int, lt, type SmtTerm, TRUE } from "../../smt/term.js";
-import { bagOf, mapFrom, setFrom } from "../values/collections.js";
+import { refuse } from "../untranslatable.js";
+import { bagOf } from "../values/bags.js";
+import { mapFrom, setFrom } from "../values/collections.js";
 import { membersOf } from "../values/members.js";
 import { firstOf } from "../values/merge.js";
 import { isTermShape, onlyVariant, possibleTags, unfolded } from "../values/terms.js";
@@ -154,13 +156,18 @@ export function convert(message: SymMessage, target: SymType): Omit<SymMember, "
     convert({ value: item, type: from.element }, to.element);
   if (to.kind === "seq") {
     const { length, items } = asSeq(value);
+    if (!items) refuse("a message that holds a sequence of unknown length");
     const converted = items.map(element);
     return {
       value: { kind: "seq", length, items: converted.map((item) => item.value) },
       guard: all(converted.map(({ guard }, i) => implies(lt(int(i), length), guard))),
     };
   }
-  const list = (): SymMember[] => membersOf(value).map((m) => ({ ...m, value: element(m.value).value }));
+  const list = (): SymMember[] =>
+    membersOf(value, to.kind === "bag" ? "distinct" : "any").map((m) => ({
+      ...m,
+      value: element(m.value).value,
+    }));
   return {
     value: to.kind === "set" ? setFrom(list) : to.kind === "bag" ? bagOf(list()) : mapFrom(list).value,
     guard: forEvery(membersOf(value), (m) => element(m.value).guard),

@@ -10,6 +10,7 @@ import { refuse } from "../untranslatable.js";
 import { setWhere } from "../values/collections.js";
 import { equal } from "../values/compare.js";
 import { domainOf } from "../values/domains.js";
+import { itemAt } from "../values/sequences.js";
 import { holdsTerms, onlyVariant, possibleTags, unfolded, withVariants } from "../values/terms.js";
 import {
   asSeq,
@@ -99,7 +100,9 @@ class Templates {
         template.fields.map((one, i) => this.respectsLimits(one, fieldOf(value, template.tag, i), ties)),
       );
     if (template.kind === "sequence")
-      return all(template.items.map((one, i) => this.respectsLimits(one, asSeq(value).items[i], ties)));
+      return all(
+        template.items.map((one, i) => this.respectsLimits(one, itemAt(asSeq(value), int(i)), ties)),
+      );
     if (template.kind !== "any") return TRUE;
     const { upto, tie } = template;
     if (tie !== undefined && !ties.has(tie)) ties.set(tie, value);

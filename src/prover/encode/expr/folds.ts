@@ -4,7 +4,7 @@ import { exists } from "../../smt/quantifiers.js";
 import { and, any, FALSE, INT_SORT, or, type SmtTerm, TRUE } from "../../smt/term.js";
 import { MAX_MEMBERS, requireAtMost, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
-import {  contains, mapFrom, setFrom } from "../values/collections.js";
+import { contains, mapFrom, setFrom } from "../values/collections.js";
 import { membersOf } from "../values/members.js";
 import { anyItemOf } from "../values/open-sequences.js";
 import { seqOf } from "../values/sequences.js";
@@ -124,10 +124,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
         ),
       };
     });
-  const from = (
-    listing: Listing,
-    finish: (members: SymMember[]) => SymOutcome,
-  ): SymOutcome => {
+  const from = (listing: Listing, finish: (members: SymMember[]) => SymOutcome): SymOutcome => {
     const members = items(listing);
     const { value, error } = finish(members.value);
     return { value, error: or(members.error, error) };

@@ -23,7 +23,7 @@ import { SymKnowledge } from "../attacker/knowledge.js";
 import { offered } from "../attacker/offers.js";
 import { refuse, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
-import {  mapFrom, setOf, sizeOf } from "../values/collections.js";
+import { mapFrom, setOf, sizeOf } from "../values/collections.js";
 import { domainOf } from "../values/domains.js";
 import { firstOf, merge } from "../values/merge.js";
 import { slice } from "../values/sequences.js";

@@ -12,7 +12,7 @@ import { SymFrame } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
 import { refuse, Untranslatable, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
-import {  difference, setOf } from "../values/collections.js";
+import { difference, setOf } from "../values/collections.js";
 import { equalAll } from "../values/compare.js";
 import { membersOf } from "../values/members.js";
 import { firstOf, merge } from "../values/merge.js";
@@ -520,7 +520,8 @@ export class SymExecution {
     const content = deliverable ? this.value(deliverable, context) : held(channel, args);
     const queue = asSeq(content);
     const { length } = queue;
-    const offered = kind === "queue" ? { ...listOf(queue.items?.slice(0, 1) ?? [itemAt(queue, int(0))]), length } : content;
+    const offered =
+      kind === "queue" ? { ...listOf(queue.items?.slice(0, 1) ?? [itemAt(queue, int(0))]), length } : content;
     const chosen = this.choose(pattern, message, offered, context);
     if (chosen === undefined || (kind !== "queue" && kind !== "bag")) return chosen?.frame;
     const { value, frame } = chosen;

@@ -22,7 +22,7 @@ import { cast } from "../expr/bits.js";
 import type { Translator } from "../expr/translator.js";
 import { Untranslatable } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
-import {  difference, setFrom, setWhere, union } from "../values/collections.js";
+import { difference, setFrom, setWhere, union } from "../values/collections.js";
 import { equal, equalAll } from "../values/compare.js";
 import { merge, substituteIn } from "../values/merge.js";
 import { concat } from "../values/sequences.js";
@@ -261,8 +261,9 @@ function renaming(variables: readonly SmtTerm[]): Map<SmtTerm, SmtTerm> {
 function accumulate(old: SymValue, op: "add" | "remove", operand: SymValue, guard: SmtTerm): SymValue {
   if (old.kind === "term") return (op === "add" ? add : sub)(old, ite(guard, intOf(operand), int(0)));
   if (old.kind === "seq")
-    return old.items ? merge(guard, concat(old, operand), old) : concat(old, merge(guard, operand, listOf([])));
-  const members =
-    old.kind === "bag" ? merge(guard, operand, bagOf([])) : setWhere(operand, () => guard);
+    return old.items
+      ? merge(guard, concat(old, operand), old)
+      : concat(old, merge(guard, operand, listOf([])));
+  const members = old.kind === "bag" ? merge(guard, operand, bagOf([])) : setWhere(operand, () => guard);
   return (op === "add" ? union : difference)(old, members);
 }

@@ -1,12 +1,38 @@
 /** Operations on symbolic bags. */
 import { cached } from "../../cached.js";
-import { add, and, count, FALSE, int, INT_SORT, ite, le, lt, type SmtTerm, sub, variable } from "../../smt/term.js";
+import {
+  add,
+  and,
+  count,
+  FALSE,
+  int,
+  INT_SORT,
+  ite,
+  le,
+  lt,
+  type SmtTerm,
+  sub,
+  variable,
+} from "../../smt/term.js";
 import { MAX_COMPARED, requireAtMost } from "../untranslatable.js";
 import { countMembers, setFrom, setWhere, sizeOf, union } from "./collections.js";
 import { equal } from "./compare.js";
 import { membersOf } from "./members.js";
 import { merge, renamed } from "./merge.js";
-import { asSet, isExplicit, keyOf, type ListedBag, member, NEVER, type OpenBag, restrict, type SymBag, type SymMember, type SymSet, type SymValue } from "./value.js";
+import {
+  asSet,
+  isExplicit,
+  keyOf,
+  type ListedBag,
+  member,
+  NEVER,
+  type OpenBag,
+  restrict,
+  type SymBag,
+  type SymMember,
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
 /** The bag with a copy for each member that the entries stand for. */
 export function bagOf(members: readonly SymMember[]): SymBag {
@@ -32,7 +58,13 @@ export function openBag(
     });
   const list = known.list ?? numbered;
   let size: SmtTerm | undefined;
-  return { kind: "bag", support, copiesOf, list, size: () => (size ??= known.size?.() ?? countMembers(list())) };
+  return {
+    kind: "bag",
+    support,
+    copiesOf,
+    list,
+    size: () => (size ??= known.size?.() ?? countMembers(list())),
+  };
 }
 
 /** How often a value occurs in a bag. */

@@ -10,7 +10,25 @@ import { witnessesOf } from "./descriptions.js";
 import { contentOf, ownHandleOf } from "./handles.js";
 import { membersOf } from "./members.js";
 import { firstOf, merge, substituteIn } from "./merge.js";
-import { asSet, compact, fieldOf, forSome, hasTag, isExplicit, lazySet, member, NEVER, NONE_VALUE, restrict, some, type SymMap, type SymMember, type SymOutcome, type SymSet, type SymValue } from "./value.js";
+import {
+  asSet,
+  compact,
+  fieldOf,
+  forSome,
+  hasTag,
+  isExplicit,
+  lazySet,
+  member,
+  NEVER,
+  NONE_VALUE,
+  restrict,
+  some,
+  type SymMap,
+  type SymMember,
+  type SymOutcome,
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
 /** The set of these members, which must have no variables. */
 export function setOf(members: readonly SymMember[]): SymSet {

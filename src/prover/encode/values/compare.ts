@@ -1,11 +1,39 @@
 /** Equality, inclusion and order of symbolic values. */
 import { existsWith, forall } from "../../smt/quantifiers.js";
-import { all, and, any, BOOL_SORT, count, eq, FALSE, implies, int, INT_SORT, le, lt, not, or, type SmtTerm, TRUE, variable } from "../../smt/term.js";
+import {
+  all,
+  and,
+  any,
+  BOOL_SORT,
+  count,
+  eq,
+  FALSE,
+  implies,
+  int,
+  INT_SORT,
+  le,
+  lt,
+  not,
+  or,
+  type SmtTerm,
+  TRUE,
+  variable,
+} from "../../smt/term.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { copiesIn } from "./bags.js";
 import { membersOf } from "./members.js";
 import { itemAt } from "./sequences.js";
-import { construct, forEvery, forSome, hasTag, isExplicit, type SymMember, type SymSeq, type SymSet, type SymValue } from "./value.js";
+import {
+  construct,
+  forEvery,
+  forSome,
+  hasTag,
+  isExplicit,
+  type SymMember,
+  type SymSeq,
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
 export function equal(a: SymValue, b: SymValue): SmtTerm {
   if (a === b) return TRUE;
@@ -31,7 +59,9 @@ export function equal(a: SymValue, b: SymValue): SmtTerm {
       return and(eq(a.length, other.length), agreeUpTo(a.length, a, other));
     }
     case "bag":
-      return forEvery([...membersOf(a), ...membersOf(b)], ({ value }) => eq(copiesIn(a, value), copiesIn(b, value)));
+      return forEvery([...membersOf(a), ...membersOf(b)], ({ value }) =>
+        eq(copiesIn(a, value), copiesIn(b, value)),
+      );
     case "map": {
       const other = b as typeof a;
       const values = forEvery(a.keys.list(false), ({ value }) => equal(a.at(value), other.at(value)));
@@ -53,7 +83,8 @@ export function isAmong(members: readonly SymMember[], value: SymValue): SmtTerm
 
 /** Whether two sequences have the same items at the indices below `end`, given that both are at least that long. */
 export function agreeUpTo(end: SmtTerm, a: SymSeq, b: SymSeq): SmtTerm {
-  const agreeAt = (index: SmtTerm): SmtTerm => implies(lt(index, end), equal(itemAt(a, index), itemAt(b, index)));
+  const agreeAt = (index: SmtTerm): SmtTerm =>
+    implies(lt(index, end), equal(itemAt(a, index), itemAt(b, index)));
   const listed = Math.min(a.items?.length ?? Infinity, b.items?.length ?? Infinity);
   if (listed < Infinity) return all(Array.from({ length: listed }, (_, i) => agreeAt(int(i))));
   const index = variable(INT_SORT);

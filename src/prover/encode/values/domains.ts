@@ -20,7 +20,7 @@ import {
 } from "../../smt/term.js";
 import { MAX_MEMBERS, refuse, requireAtMost } from "../untranslatable.js";
 import { bagOf } from "./bags.js";
-import {  mapFrom, setOf } from "./collections.js";
+import { mapFrom, setOf } from "./collections.js";
 import { equal } from "./compare.js";
 import { contentOf, handleSortOf } from "./handles.js";
 import { membersOf } from "./members.js";

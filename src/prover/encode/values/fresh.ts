@@ -19,7 +19,7 @@ import {
   TRUE,
 } from "../../smt/term.js";
 import { bagOf, copiesIn, openBag } from "./bags.js";
-import {  contains, lookup, setWhere } from "./collections.js";
+import { contains, lookup, setWhere } from "./collections.js";
 import { domainOf, everyValue } from "./domains.js";
 import { extensionalityOf, handleOf, handleSortOf, offerAsInstances } from "./handles.js";
 import { membersOf } from "./members.js";
@@ -56,7 +56,9 @@ import {
  */
 export function flatten(value: SymValue, type: SymType): SmtTerm[] {
   refuseTerms(type);
-  const byHandle = (): SmtTerm[] => [value.kind === "never" ? defaultTermOf(handleSortOf(type)) : handleOf(value, type)];
+  const byHandle = (): SmtTerm[] => [
+    value.kind === "never" ? defaultTermOf(handleSortOf(type)) : handleOf(value, type),
+  ];
   const flattenIf = (condition: SmtTerm, part: SymValue, of: SymType): SmtTerm[] =>
     flatten(part, of).map((term) => ite(condition, term, defaultTermOf(term.sort)));
   switch (type.kind) {
@@ -78,7 +80,10 @@ export function flatten(value: SymValue, type: SymType): SmtTerm[] {
       const [seq, length] = [asSeq(value), capacityOf(type)];
       if (length === undefined) return byHandle();
       const places = Array.from({ length }, (_, i) => int(i));
-      return [seq.length, ...places.flatMap((i) => flattenIf(lt(i, seq.length), itemAt(seq, i), type.element))];
+      return [
+        seq.length,
+        ...places.flatMap((i) => flattenIf(lt(i, seq.length), itemAt(seq, i), type.element)),
+      ];
     }
     case "bag":
       return everyValue(type.element)?.map((x) => copiesIn(value, x)) ?? byHandle();

@@ -5,7 +5,20 @@
  */
 import { cached } from "../../cached.js";
 import { forall } from "../../smt/quantifiers.js";
-import { apply, declare, eq, implies, int, INT_SORT, le, type SmtDeclaration, type SmtSort, type SmtTerm, uninterpretedSort, variable } from "../../smt/term.js";
+import {
+  apply,
+  declare,
+  eq,
+  implies,
+  int,
+  INT_SORT,
+  le,
+  type SmtDeclaration,
+  type SmtSort,
+  type SmtTerm,
+  uninterpretedSort,
+  variable,
+} from "../../smt/term.js";
 import { approximation } from "../untranslatable.js";
 import { contains } from "./collections.js";
 import { equal } from "./compare.js";
@@ -36,7 +49,9 @@ export function handleSortOf(type: SymType): SmtSort {
 
 function declareHandleSort(type: SymType): SmtSort {
   const size = declare([], INT_SORT, { low: 1, high: Infinity });
-  size.approximates = approximation(`the set of all ${type.kind === "seq" ? "sequence" : type.kind}s of a type`);
+  size.approximates = approximation(
+    `the set of all ${type.kind === "seq" ? "sequence" : type.kind}s of a type`,
+  );
   const sort = uninterpretedSort(apply(size, []));
   const content = freshFunction(type, [sort]);
   const contents = new Map<SmtTerm, SymValue>();

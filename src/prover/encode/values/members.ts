@@ -41,7 +41,8 @@ export function membersOf(collection: SymValue, listing: ListingKind = "any"): r
       return members.filter(({ guard }) => guard !== FALSE);
     }
     case "bag": {
-      const members = collection.members ?? (listing === "any" ? collection.support.list(false) : collection.list());
+      const members =
+        collection.members ?? (listing === "any" ? collection.support.list(false) : collection.list());
       return listing === "ordered" ? sorted(members) : members;
     }
     case "map":
@@ -97,7 +98,9 @@ function shapesOf(values: readonly SymValue[]): Shape[] {
     const x = variable(terms[0].sort, { low, high });
     return [{ variables: [x], value: x }];
   }
-  const sorts = new Set(values.filter(({ kind }) => kind !== "never").map((value) => ownHandleOf(value)?.sort));
+  const sorts = new Set(
+    values.filter(({ kind }) => kind !== "never").map((value) => ownHandleOf(value)?.sort),
+  );
   const [sort] = sorts;
   if (sort && sorts.size === 1) {
     const handle = variable(sort);
@@ -181,7 +184,9 @@ function concreteValueOf(value: SymValue): Value | undefined {
     const fields = tag === undefined ? undefined : each(value.variants[tag]);
     return fields && new Data(tag as number, fields);
   }
-  const members = membersOf(value, value.kind === "bag" ? "distinct" : "any").filter(({ guard }) => guard !== FALSE);
+  const members = membersOf(value, value.kind === "bag" ? "distinct" : "any").filter(
+    ({ guard }) => guard !== FALSE,
+  );
   if (!isExplicit(members) || members.some(({ guard }) => guard !== TRUE)) return undefined;
   const items = each(members.map((m) => m.value));
   return (

@@ -4,7 +4,18 @@ import { FALSE, ite, not, type SmtTerm, TRUE, variable } from "../../smt/term.js
 import { mergeBags, openBag } from "./bags.js";
 import { contentOf, ownHandleOf } from "./handles.js";
 import { mergeOpen, openSeq } from "./open-sequences.js";
-import { compact, intOf, lazySet, NEVER, restrict, type SymBag, type SymMember, type SymSeq, type SymSet, type SymValue } from "./value.js";
+import {
+  compact,
+  intOf,
+  lazySet,
+  NEVER,
+  restrict,
+  type SymBag,
+  type SymMember,
+  type SymSeq,
+  type SymSet,
+  type SymValue,
+} from "./value.js";
 
 /** `then` where the condition is true, and `otherwise` elsewhere. */
 export function merge(condition: SmtTerm, then: SymValue, otherwise: SymValue): SymValue {
@@ -120,5 +131,9 @@ export function substituteIn(value: SymValue, replacements: ReadonlyMap<SmtTerm,
 /** The same entry with new variables, which no other term mentions. */
 export function renamed({ variables, guard, value }: SymMember): SymMember {
   const names = new Map(variables.map((x) => [x, variable(x.sort, x)]));
-  return { variables: [...names.values()], guard: substitute(guard, names), value: substituteIn(value, names) };
+  return {
+    variables: [...names.values()],
+    guard: substitute(guard, names),
+    value: substituteIn(value, names),
+  };
 }

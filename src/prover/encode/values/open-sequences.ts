@@ -1,6 +1,19 @@
 /** Sequences whose length has no small bound: a length, and a function of the index. */
 import { cached } from "../../cached.js";
-import { add, and, eq, int, INT_SORT, ite, le, lt, not, type SmtTerm, sub, variable } from "../../smt/term.js";
+import {
+  add,
+  and,
+  eq,
+  int,
+  INT_SORT,
+  ite,
+  le,
+  lt,
+  not,
+  type SmtTerm,
+  sub,
+  variable,
+} from "../../smt/term.js";
 import { substitute } from "../../smt/quantifiers.js";
 import { countMembers } from "./collections.js";
 import { witnessesOf } from "./descriptions.js";
@@ -15,17 +28,29 @@ const MAX_SEGMENTS = 16;
 export function openSeq(length: SmtTerm, at: OpenSeq["at"], segments?: OpenSeq["segments"]): OpenSeq {
   const known = new Map<SmtTerm, SymValue>();
   const seq = { kind: "seq", length, at: (index: SmtTerm) => cached(known, index, () => at(index)) } as const;
-  return { ...seq, segments: segments && segments.length <= MAX_SEGMENTS ? segments : [() => anyItemOf({ ...seq, segments: [] })] };
+  return {
+    ...seq,
+    segments:
+      segments && segments.length <= MAX_SEGMENTS ? segments : [() => anyItemOf({ ...seq, segments: [] })],
+  };
 }
 
 /** One entry that stands for every item. Its variable is the index. */
 export function anyItemOf(seq: OpenSeq): SymItem {
   const index = variable(INT_SORT, { low: 0, high: Math.max(0, seq.length.high - 1) });
-  return { variables: [index], guard: and(le(int(0), index), le(index, sub(seq.length, int(1)))), value: seq.at(index), index };
+  return {
+    variables: [index],
+    guard: and(le(int(0), index), le(index, sub(seq.length, int(1)))),
+    value: seq.at(index),
+    index,
+  };
 }
 
 /** The segments of any sequence, each changed by `change`. */
-function segmentsOf(seq: SymSeq, change: (item: SymItem) => Partial<SymItem> = () => ({})): OpenSeq["segments"] {
+function segmentsOf(
+  seq: SymSeq,
+  change: (item: SymItem) => Partial<SymItem> = () => ({}),
+): OpenSeq["segments"] {
   const segments = seq.items
     ? seq.items.map((item, i) => () => ({ ...member(item, lt(int(i), seq.length)), index: int(i) }))
     : seq.segments;

@@ -1,4 +1,18 @@
-import { add, and, count, eq, FALSE, int, le, lt, not, numberOf, type SmtTerm, sub, TRUE } from "../../smt/term.js";
+import {
+  add,
+  and,
+  count,
+  eq,
+  FALSE,
+  int,
+  le,
+  lt,
+  not,
+  numberOf,
+  type SmtTerm,
+  sub,
+  TRUE,
+} from "../../smt/term.js";
 import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { agreeUpTo } from "./compare.js";
 import { byRank } from "./members.js";

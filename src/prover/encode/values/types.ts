@@ -165,7 +165,11 @@ function withoutBounds(type: SymType): SymType {
       return { kind: type.kind, element: withoutBounds(type.element) } as SymType;
     case "seq":
     case "bag":
-      return { kind: type.kind, element: withoutBounds(type.element), capacity: int(Number.MAX_SAFE_INTEGER) };
+      return {
+        kind: type.kind,
+        element: withoutBounds(type.element),
+        capacity: int(Number.MAX_SAFE_INTEGER),
+      };
   }
 }
 

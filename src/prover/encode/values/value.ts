@@ -218,7 +218,9 @@ export function keyOf(value: SymValue): string {
   return cached(keys, value, () => {
     if (value.kind === "data")
       return `(${value.tag.id} ${value.variants.map((v) => v?.map(keyOf).join()).join(";")})`;
-    return value.kind === "seq" && value.items ? `[${value.length.id} ${value.items.map(keyOf).join()}]` : `#${nextKey++}`;
+    return value.kind === "seq" && value.items
+      ? `[${value.length.id} ${value.items.map(keyOf).join()}]`
+      : `#${nextKey++}`;
   });
 }
 
