@@ -3,6 +3,7 @@ import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { SymFrame } from "../../dist/prover/encode/expr/frame.js";
 import { Translator } from "../../dist/prover/encode/expr/translator.js";
+import { inductionFor } from "../../dist/prover/encode/least/induction.js";
 import { freshState } from "../../dist/prover/encode/steps/fresh-state.js";
 import { lemmaLevelsOf } from "../../dist/prover/encode/sums/instances.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
@@ -29,6 +30,7 @@ async function refutation(members, condition, open, effort) {
   const current = freshState(translator, machine);
   const holds = translator.holds(machine.properties[0].condition, new SymFrame({ current }));
   const facts = [and(current.wellTyped, not(holds))];
+  facts.push(inductionFor(facts[0]));
   let answer;
   for (const lemmas of [...lemmaLevelsOf(facts[0]), () => TRUE].slice(0, 2)) {
     facts.push(lemmas());
@@ -172,5 +174,35 @@ describe("bags", () => {
       "set(bag(s)) == s and size(bag(s)) == size(s)",
     ],
     ["a - b + b == a", "1 not in a - [1]", "size(set(c)) == size(c)", "sum(a - [2]) == sum(a) - 2"],
+  );
+});
+
+describe("least defs", () => {
+  claims(
+    `var edge(Node, Node): Bool = false
+     var extra(Node, Node): Bool = false
+     var level(Node): 0..3 = 0
+     var s: Set<Node> = {}
+     least def path(a: Node, b: Node): Bool = edge(a, b) or any(path(a, c) and edge(c, b) for c in Node)
+     least def wider(a: Node, b: Node): Bool =
+       edge(a, b) or extra(a, b) or any(wider(a, c) and (edge(c, b) or extra(c, b)) for c in Node)
+     least def reached: Set<Node> = s + {b for a in reached for b in Node if edge(a, b)}
+     least def risky(a: Node): Bool = a in s or any(risky(b) and 1 / level(b) > 0 for b in Node)
+     least def rising(k: 0..3): Bool = k >= 0 and rising(k + 1)`,
+    [
+      "all(path(a, c) for a in Node, b in Node, c in Node if edge(a, b) and edge(b, c))",
+      "all(wider(a, b) for a in Node, b in Node if path(a, b))",
+      "all(path(a, c) for a in Node, b in Node, c in Node if path(a, b) and path(b, c))",
+      "all(level(a) < level(b) for a in Node, b in Node if edge(a, b)) implies all(level(a) < level(b) for a in Node, b in Node if path(a, b))",
+      "all(b in s for a in s, b in Node if edge(a, b)) implies reached == s",
+      "all(level(a) > 0 for a in Node) implies all(risky(a) for a in s)",
+    ],
+    [
+      "all(path(a, b) for a in Node, b in Node if wider(a, b))",
+      "all(not path(a, a) for a in Node) or any(edge(a, b) and edge(b, a) for a in Node, b in Node)",
+      "all(a in s or any(edge(b, a) for b in s) for a in reached)",
+      "all(risky(a) or true for a in Node)",
+      "not rising(0)",
+    ],
   );
 });

@@ -10,6 +10,7 @@ import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js"
 import { all, any, type Approximation, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
 import { type Decoder, stateDecoder, valueDecoder } from "./decode.js";
 import type { Translator } from "./expr/translator.js";
+import { inductionFor } from "./least/induction.js";
 import type { SimulationObligation } from "./simulation/obligations.js";
 import { SymSimulation } from "./simulation/simulation.js";
 import { type AnyStep, SymMachine, type SymStep } from "./steps/machine.js";
@@ -126,7 +127,7 @@ export function encodeObligation(
       },
     };
   };
-  return queryWith([formula], 0);
+  return queryWith([formula, inductionFor(formula)], 0);
 }
 
 /** The base cases of an induction over `depth` consecutive states. */

@@ -1,7 +1,7 @@
 import { FrameOf } from "../../../asm/semantics/frame.js";
-import type { Variable } from "../../../asm/core/model.js";
+import type { Def, Variable } from "../../../asm/core/model.js";
 import type { SmtTerm } from "../../smt/term.js";
-import type { SymValue } from "../values/value.js";
+import type { SymOutcome, SymValue } from "../values/value.js";
 
 /** A state, as an expression sees it. */
 export interface SymState {
@@ -14,6 +14,8 @@ export interface SymViews {
   readonly current?: SymState;
   readonly old?: SymState;
   readonly abstract?: SymState;
+  /** While the bodies of a group of least defs are translated: the group, and what its calls give. */
+  readonly solving?: { readonly group: number; read(def: Def, args: readonly SymValue[]): SymOutcome };
 }
 
 /** The values of the locals. Code under a false guard is not translated, and so binds none. */

@@ -21,6 +21,7 @@ import {
 } from "../../smt/term.js";
 import { SymKnowledge } from "../attacker/knowledge.js";
 import { offered } from "../attacker/offers.js";
+import { SymLeastDefs } from "../least/least-defs.js";
 import { refuse, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
 import { mapFrom, setOf, sizeOf } from "../values/collections.js";
@@ -63,6 +64,7 @@ const MAX_WORK = 3_000_000;
 export class Translator {
   private readonly symInstance: SymInstance;
   private readonly calls = new WeakMap<object, Map<Def, Map<string, SymOutcome>>>();
+  private readonly least = new SymLeastDefs(this);
   private nesting = 0;
   private work = 0;
 
@@ -259,7 +261,7 @@ export class Translator {
   }
 
   private unfold(def: Def, args: readonly SymValue[], caller: SymFrame): SymOutcome {
-    if (def.least !== undefined) refuse(`the least def '${def.name}'`);
+    if (def.least !== undefined) return this.least.call(def, args, caller.views);
     const depth = caller.depth + Number(def.recursive);
     if (depth > MAX_UNFOLDING)
       refuse(`the recursion of '${def.name}', which does not end within ${MAX_UNFOLDING} calls`);

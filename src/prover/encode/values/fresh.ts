@@ -157,7 +157,11 @@ export function freshFunction(type: SymType, params: readonly SmtSort[]): FreshF
   }
 }
 
-function declareFunction(params: readonly SmtSort[], sort: SmtSort, interval?: SmtInterval): SmtDeclaration {
+export function declareFunction(
+  params: readonly SmtSort[],
+  sort: SmtSort,
+  interval?: SmtInterval,
+): SmtDeclaration {
   const declaration = declare(params, sort, interval);
   declaration.axioms.push(...extensionalityOf(params));
   return declaration;
