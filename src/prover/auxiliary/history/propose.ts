@@ -33,12 +33,12 @@ function isLossy({ channel }: Variable): boolean {
 }
 
 /** A queue or a bag forgets a message when it is received, even if it loses none. */
-function forgets(variable: Variable): boolean {
+export function forgets(variable: Variable): boolean {
   return isLossy(variable) || variable.channel?.kind === "queue" || variable.channel?.kind === "bag";
 }
 
 /** A history is a `Replay` channel that gets a copy of every message. */
-function historyOf(variable: Variable): Variable {
+export function historyOf(variable: Variable): Variable {
   const { name, span, params } = variable;
   const { message } = variable.channel as Channel;
   const type = setOf(message);

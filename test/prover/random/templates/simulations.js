@@ -5,18 +5,18 @@ function escrow(v, direction) {
   const credit = v.pick(["sum(1 for q in Node if owes(q) == p)", "size({q for q in Node if owes(q) == p})"]);
   return v.mutated(`${v.nodes()}
     machine A {
-      var bal(Node): 0..2 * nodes = 1
+      var bal(Node): 0..nodes + 2 = 1
       rule pay(p: Node, q: Node) { require p != q and bal(p) > 0; bal(p) -= 1; bal(q) += 1 }
     }
     machine M {
-      var bal(Node): 0..nodes = 1
+      var bal(Node): 0..2 = 1
       var owes(Node): Node? = none
       rule debit(p: Node, q: Node) {
         require ${v.expr("owes(p) == none", "true")} and bal(p) > 0
         bal(p) -= ${v.expr("1", "bal(p)", "0")}; owes(p) := q
       }
       rule credit(p: Node) {
-        require owes(p) is some(?q)
+        require owes(p) is some(?q) and bal(q) < 2
         bal(q) += 1; ${v.stmts("owes(p) := none", "owes(p) := p")}
       }
       refinement Refines: ${direction} to A {
