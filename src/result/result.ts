@@ -287,6 +287,8 @@ export interface VariableInfo {
   readonly event?: true;
   /** Marks the sequence of the steps that remain of `stepwise` blocks. */
   readonly stepwise?: true;
+  /** Marks a channel that a proof has added. It holds all that was ever in the channel of this name. */
+  readonly historyOf?: string;
 }
 
 export interface Location {

@@ -95,8 +95,8 @@ export interface Variable extends Declared {
   readonly counts?: Supply;
   /** The history of an `event`: a set of the values of a union whose one variant has the event's name. */
   readonly event?: boolean;
-  /** A proof added it: a `Replay` channel with all that was ever in another channel. No rule reads it. */
-  readonly history?: boolean;
+  /** A proof added it: a `Replay` channel with all that was ever in this other channel. No rule reads it. */
+  readonly historyOf?: Variable;
   /**
    * It lasts for one step: a `seq` and the `step` properties read what the step stored in it, but every state has
    * it at its initial value, which reads no variable. Nothing else may read it. It is no channel.

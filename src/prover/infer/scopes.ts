@@ -32,7 +32,7 @@ export function visibleVariables(machine: Machine): Variable[] {
   return machine.variables.filter(
     (variable) =>
       !variable.hidden &&
-      !variable.history &&
+      !variable.historyOf &&
       variable !== machine.attacker &&
       variable.channel?.kind !== "hostile",
   );

@@ -1,6 +1,6 @@
 /** The report of `mcheck prove`. */
 import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proof/result.js";
-import type { Caveat } from "../../result/result.js";
+import type { Caveat, Trace } from "../../result/result.js";
 import { duration, openParamsText } from "../words.js";
 import { caveatAdvice, caveatLines } from "./caveats.js";
 import { BLANK, indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
@@ -47,10 +47,18 @@ function counterexample(property: PropertyProof, machine: MachineProof, terminal
         where,
         terminal.columns,
       ),
-      ...note(origin, terminal.columns),
+      ...[origin, ...historyNotes(trace)].flatMap((text) => note(text, terminal.columns)),
     ],
     traceLines([{ ...property, trace }], terminal),
   ];
+}
+
+function historyNotes({ variables }: Trace): string[] {
+  return variables.flatMap(({ name, historyOf }) =>
+    historyOf === undefined
+      ? []
+      : `The proof adds the ${name}: all that was ever in ${historyOf}. It is empty where it is not shown.`,
+  );
 }
 
 /** Such as `is not inductive: receiveVal breaks B-10`. */

@@ -49,6 +49,6 @@ export function historyOf(variable: Variable): Variable {
     type,
     initial: collection(type, [], span),
     channel: { kind: "replay", message },
-    history: true,
+    historyOf: variable,
   };
 }
