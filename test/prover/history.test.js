@@ -41,7 +41,9 @@ function prove(text, request = {}) {
 
 async function verdictsOf(text, request) {
   const [{ properties }] = (await prove(text, request)).checks;
-  return Object.fromEntries(properties.flatMap(({ name, verdict, decides }) => (decides ? [[name, verdict]] : [])));
+  return Object.fromEntries(
+    properties.flatMap(({ name, verdict, decides }) => (decides ? [[name, verdict]] : [])),
+  );
 }
 
 describe("a dropped invariant", () => {
@@ -52,7 +54,9 @@ describe("a dropped invariant", () => {
 
   test("is kept for the prover, by the machines that extend the one that drops it too", () => {
     expect(namesIn(handshake())).toEqual(["Sent"]);
-    expect(namesIn(handshake().replace("check Lossy", "machine Last extends Lossy {}\ncheck Last"))).toEqual(["Sent"]);
+    expect(namesIn(handshake().replace("check Lossy", "machine Last extends Lossy {}\ncheck Last"))).toEqual([
+      "Sent",
+    ]);
   });
 
   test("is left out in silence if it has no meaning any more", () => {
@@ -78,12 +82,17 @@ describe("a proof through the history of a channel", () => {
   });
 
   test("assumes no false clause", async () => {
-    const text = handshake({ sent: "and not granted(c)", members: "invariant Never: all(not granted(c) for c in Client)" });
+    const text = handshake({
+      sent: "and not granted(c)",
+      members: "invariant Never: all(not granted(c) for c in Client)",
+    });
     expect(await verdictsOf(text)).toEqual({ Safe: "holds", Never: "violated" });
   });
 
   test("does not take what is true of the history to be true of the channel", async () => {
-    const text = handshake({ members: "invariant Kept: all(granted(c) implies ask in link(c) for c in Client)" });
+    const text = handshake({
+      members: "invariant Kept: all(granted(c) implies ask in link(c) for c in Client)",
+    });
     expect(await verdictsOf(text)).toEqual({ Safe: "holds", Kept: "violated" });
   });
 

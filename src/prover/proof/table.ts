@@ -118,7 +118,7 @@ function conditionRows(
     const goals = [conjunct.expr];
     const start: CellTask[] =
       property.kind === "step" ? [] : [{ at: "start", obligations: baseCases(goals, depth) }];
-    return { ...labelOf(conjunct), tasks: [...start, ...stepsTo(goals)] };
+    return { ...labelOf(conjunct, property), tasks: [...start, ...stepsTo(goals)] };
   });
 }
 
@@ -162,9 +162,10 @@ function simulationRows(machine: Machine, refinement: Refinement, assumed: reado
 
 /**
  * A row is labelled by the innermost expression on the way to the conjunct whose line ends in a comment, since such a
- * comment often names the clause.
+ * comment often names the clause. An auxiliary invariant that has no text of its own is labelled by its `doc`.
  */
-function labelOf({ span, calls }: Conjunct): Omit<Row, "cells"> {
+function labelOf({ span, calls }: Conjunct, { doc, span: declared }: Condition): Omit<Row, "cells"> {
+  if (doc !== undefined && span === declared) return { clause: doc, position: excerptOf(span) };
   const named = [span, ...calls.toReversed()].find(commentAfter) ?? span;
   const comment = commentAfter(named);
   return { clause: oneLine(named), ...(comment && { comment }), position: excerptOf(named) };

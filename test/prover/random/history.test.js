@@ -20,29 +20,37 @@ function outcomesOf(interpreter, state, rule, width) {
   return outcomes;
 }
 
-test("histories change no step of a random model, and hold all that their channels hold", { timeout: 2000 * seeds.length }, () => {
-  let recorded = 0;
-  for (const seed of seeds) {
-    const { text } = randomModel(seed);
-    if (!/LossyReplay|Queue|Bag/.test(text)) continue;
-    const model = modelFromText(text);
-    const [machine] = model.checked;
-    const histories = new Map(machine.variables.filter(forgets).map((channel) => [channel, historyOf(channel)]));
-    const instance = instantiate(model, new Map());
-    const [plain, ghost] = [machine, recording(machine, histories)].map((one) => new Interpreter(instance, one));
-    const width = plain.layout.locations.length;
-    for (const state of statesOf(ghost)) {
-      for (const { condition } of historyInvariants(histories, [], []))
-        expect(ghost.evaluate(condition, state), text).toBe(true);
-      for (const [i, rule] of machine.rules.entries()) {
-        const expected = outcomesOf(plain, state.take(width), rule, width);
-        expect(outcomesOf(ghost, state, ghost.machine.rules[i], width), text).toEqual(expected);
+test(
+  "histories change no step of a random model, and hold all that their channels hold",
+  { timeout: 2000 * seeds.length },
+  () => {
+    let recorded = 0;
+    for (const seed of seeds) {
+      const { text } = randomModel(seed);
+      if (!/LossyReplay|Queue|Bag/.test(text)) continue;
+      const model = modelFromText(text);
+      const [machine] = model.checked;
+      const histories = new Map(
+        machine.variables.filter(forgets).map((channel) => [channel, historyOf(channel)]),
+      );
+      const instance = instantiate(model, new Map());
+      const [plain, ghost] = [machine, recording(machine, histories)].map(
+        (one) => new Interpreter(instance, one),
+      );
+      const width = plain.layout.locations.length;
+      for (const state of statesOf(ghost)) {
+        for (const { condition } of historyInvariants(histories, [], []))
+          expect(ghost.evaluate(condition, state), text).toBe(true);
+        for (const [i, rule] of machine.rules.entries()) {
+          const expected = outcomesOf(plain, state.take(width), rule, width);
+          expect(outcomesOf(ghost, state, ghost.machine.rules[i], width), text).toEqual(expected);
+        }
+        recorded += state.skip(width).some((history) => history.items.size > 0);
       }
-      recorded += state.skip(width).some((history) => history.items.size > 0);
     }
-  }
-  expect(recorded).toBeGreaterThan(20);
-});
+    expect(recorded).toBeGreaterThan(20);
+  },
+);
 
 function statesOf(interpreter) {
   try {

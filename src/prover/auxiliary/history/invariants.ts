@@ -39,7 +39,8 @@ function withinHistory(channel: Variable, history: Variable): Condition {
   const { clause, member } = eachOf(read(channel, args, span));
   const isRecorded = test("in", member, read(history, args, span), span);
   const condition = fold("all", [...clauses, clause], isRecorded, BOOL, span);
-  return { kind: "invariant", name: `${name} within its history`, span, condition };
+  const doc = `each message in ${name} is in its history`;
+  return { kind: "invariant", name: `${name} within its history`, doc, span, condition };
 }
 
 /**
