@@ -93,3 +93,9 @@ export function existsWith(variables: readonly SmtTerm[], equations: SmtTerm, co
   }
   return exists(variables, and(equations, substitute(condition, values)));
 }
+
+/** The body of a quantifier, with new free variables for those that it binds. */
+export function opened({ args }: SmtTerm): { variables: SmtTerm[]; body: SmtTerm } {
+  const names = new Map(args.slice(0, -1).map((x) => [x, variable(x.sort)]));
+  return { variables: [...names.values()], body: substitute(args[args.length - 1], names) };
+}

@@ -3,7 +3,7 @@
  * `f` that satisfies it at all points exactly if there is a value for each point.
  */
 import { cached } from "../../cached.js";
-import { exists, forall, substitute } from "../../smt/quantifiers.js";
+import { exists, forall, opened } from "../../smt/quantifiers.js";
 import {
   all,
   any,
@@ -109,10 +109,4 @@ class Elimination {
 
 function conjunctsIn(formula: SmtTerm): SmtTerm[] {
   return conjunctTermsOf(formula).flatMap((one) => (one.op === "and" ? conjunctsIn(one) : [one]));
-}
-
-/** The body of a quantifier, with new free variables for those that it binds. */
-function opened({ args }: SmtTerm): { variables: SmtTerm[]; body: SmtTerm } {
-  const names = new Map(args.slice(0, -1).map((x) => [x, variable(x.sort)]));
-  return { variables: [...names.values()], body: substitute(args[args.length - 1], names) };
 }

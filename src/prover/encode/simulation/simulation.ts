@@ -85,7 +85,7 @@ export class SymSimulation {
     const { abstract } = relation;
     const { abstractSteps, span } = this.refinement;
     const { least, most } = abstractSteps;
-    const stays = steps === 0 && least === 0 ? relation.same(source, target) : FALSE;
+    const stays = steps === 0 && least === 0 ? witnesses.splitAtStep(relation.same(source, target)) : FALSE;
     if (steps === most) return stays;
     const goesOn = steps + 1 < most;
     if (goesOn && abstract.lossy.length > 0)
@@ -98,7 +98,7 @@ export class SymSimulation {
       const arrives =
         steps + 1 < least
           ? FALSE
-          : and(relation.same(after, target, abstract.lossy), abstract.bounds(target).within);
+          : and(witnesses.splitAtStep(relation.same(after, target, abstract.lossy)), abstract.bounds(target).within);
       const passes = goesOn
         ? and(abstract.bounds(after).within, this.reaches(after, target, witnesses, steps + 1))
         : FALSE;

@@ -3,9 +3,11 @@
  * loop, over which the solver cannot quantify; and it seldom guesses a value that stands inside a sum. So candidates
  * are tried beside the quantifier, or in its place.
  */
-import { exists, substitute } from "../../smt/quantifiers.js";
+import { exists, forall, opened, substitute } from "../../smt/quantifiers.js";
 import {
+  all,
   and,
+  conjunctTermsOf,
   any,
   apply,
   BOOL_SORT,
@@ -24,7 +26,7 @@ import {
   choicePaths,
   type ChoiceSite,
   type Chooser,
-  type MadeChoice,
+  type MadeChoice, MAX_LISTED,
   optionsIn,
   someChoices,
 } from "../steps/choices.js";
@@ -97,6 +99,23 @@ export class Witnesses {
       ),
     );
     return any([...cases, ...(exact instanceof Untranslatable ? [] : exact)]);
+  }
+
+  /**
+   * The same condition, with each conjunct about all values of a variable split into the step's values and the rest.
+   * Candidates differ only at the step's values, so they share the rest, and the solver looks for one exception in all.
+   */
+  splitAtStep(condition: SmtTerm): SmtTerm {
+    const split = (conjunct: SmtTerm): SmtTerm => {
+      if (conjunct.op !== "forall" || conjunct.args.length > 2) return conjunct;
+      const { variables: [x], body } = opened(conjunct);
+      const points = this.values.flatMap(({ value }) => (value.kind === "term" && value.sort === x.sort ? [value] : []));
+      if (points.length > MAX_LISTED) return conjunct;
+      const isPoint = points.map((point) => eq(x, point));
+      const elsewhere = substitute(body, new Map(isPoint.map((equation) => [equation, FALSE])));
+      return all([...points.map((point) => substitute(body, new Map([[x, point]]))), forall([x], any([...isPoint, elsewhere]))]);
+    };
+    return all(conjunctTermsOf(condition).map(split));
   }
 
   /** Options that together stand for every way to make the choice. */
