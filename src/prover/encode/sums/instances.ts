@@ -20,8 +20,9 @@ import {
   exactlyAtPoints,
   hasTermAboveMean,
   hasTwoTerms,
+  neverNegative,
 } from "./lemmas.js";
-import { awayFromPoints, pointsOf } from "./points.js";
+import { awayFromPoints, changedPointsOf, pointsOf } from "./points.js";
 import {
   closedFormOf,
   type IndexRange,
@@ -102,8 +103,8 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
   for (const sum of sums) {
     const constant = constantPartOf(sum);
     if (constant) yield exactly(minus(sum, constant));
-    yield* signOf(sum, mentioned);
-    if (sum.index.length === 1) yield atLeastEachTerm(sum);
+    if (sum.index.length === 1) yield* [...signOf(sum, mentioned), atLeastEachTerm(sum)];
+    else yield* [sum, times(-1, sum)].map(neverNegative);
     if (sum.isCount) yield hasTwoTerms(sum);
     if (!sum.isCount || sum.range === undefined) continue;
     const complement = minus(sizeOfRange(sum.index, sum.range), sum);
@@ -115,7 +116,7 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
 /** Which of two sums is the greater, and that two sets with no common member fit into their type together. */
 function* comparisonsOfTwo({ sums, compared, mentioned }: Family): Iterable<SmtTerm> {
   for (const sum of sums) {
-    if (sum.index.length > 1) yield atLeastEachTerm(sum);
+    if (sum.index.length > 1) yield* [...signOf(sum, mentioned), atLeastEachTerm(sum)];
     if (sum.isCount) yield atLeastAnyTwoTerms(sum);
   }
   yield* limited(compared, (combination) => all(signOf(combination, mentioned)));
@@ -150,7 +151,7 @@ function constantPartOf({ summation, params }: Sum): Combination | undefined {
 }
 
 function exactly(of: Combination): SmtTerm {
-  return exactlyAtPoints(of, pointsOf(of.index, [of.summand]));
+  return exactlyAtPoints(of, changedPointsOf(of.index, of.summand));
 }
 
 function notNegative(of: Combination, mentioned: readonly SmtTerm[] = []): SmtTerm {

@@ -47,6 +47,12 @@ export function exactlyAtPoints(of: Combination, points: readonly Point[]): SmtT
   );
 }
 
+/** If no term is negative for any values of the params, the sum never is. */
+export function neverNegative(of: Combination): SmtTerm {
+  const { index, params, summand, total } = of;
+  return implies(forall([...params, ...index], le(ZERO, summand)), forEachInstance(of, le(ZERO, total)));
+}
+
 /** If no term is negative, the sum is at least each term. */
 export function atLeastEachTerm(of: Combination): SmtTerm {
   const { index, summand, total } = of;

@@ -35,22 +35,42 @@ export function pointsOf(
 ): Point[] {
   const params = terms.flatMap(({ free }) => free).filter((x) => !index.includes(x));
   const opened = withInnerSummands(terms, index);
-  const points = new Map<string, Point>();
-  const queue = [
+  return completed(index, opened, params, [
     ...solutionsIn(opened, index, params),
     ...endsIn(opened, index, params),
     ...matchesIn(opened, index, mentioned),
-  ];
+  ]);
+}
+
+/** The points at which a term may differ from `awayFromPoints` of it. They are fewer than those of `pointsOf`. */
+export function changedPointsOf(index: readonly SmtTerm[], term: SmtTerm): Point[] {
+  const opened = withInnerSummands([term], index);
+  const params = term.free.filter((x) => !index.includes(x));
+  return completed(index, opened, params, [...solutionsIn(opened, index, []), ...endsIn(opened, index, params)]);
+}
+
+/** The points that the equations in `terms` make of assignments to a part of the index. */
+function completed(
+  index: readonly SmtTerm[],
+  terms: readonly SmtTerm[],
+  params: readonly SmtTerm[],
+  seeds: readonly Assignment[],
+): Point[] {
+  const points = new Map<string, Point>();
+  const queue = [...seeds];
   for (const [tries, assignment] of queue.entries()) {
     const open = index.filter((x) => !assignment.has(x));
     if (open.length === 0) {
       const point = index.map((x) => assignment.get(x) as SmtTerm);
       points.set(point.map(({ id }) => id).join(), point);
     } else if (tries < MAX_TRIES) {
-      const rest = opened.map((term) => substitute(term, assignment));
-      const solutions = solutionsIn(rest, open, params);
-      const whole = solutions.filter(({ size }) => size === open.length);
-      for (const more of whole.length > 0 ? whole : solutions) queue.push(new Map([...assignment, ...more]));
+      // Where `x == f(x.a)` defines the whole of `x`, the point is `f(t)` whichever field was found to be `t`.
+      const whole = solutionsIn(terms, index, [...params, ...assignment.keys()])
+        .filter((solution) => open.every((x) => solution.has(x)))
+        .map((solution) => [...solution].map(([x, value]) => [x, substitute(value, assignment)] as const));
+      const rest = (): SmtTerm[] => terms.map((term) => substitute(term, assignment));
+      for (const more of whole.length > 0 ? whole : solutionsIn(rest(), open, params))
+        queue.push(new Map([...assignment, ...more]));
     }
   }
   return [...points.values()].slice(0, MAX_POINTS);
@@ -90,7 +110,8 @@ function solutionsIn(
     const solution = new Map<SmtTerm, SmtTerm>();
     for (const conjunct of conjunctTermsOf(part)) {
       const [x, value] = solutionOf(conjunct, unknowns, params) ?? [];
-      if (x && value && !solution.has(x)) solution.set(x, value);
+      // Of `x == p` and `x == f(p).a`, the second is the one that other conjunctions share.
+      if (x && value && value.args.length > (solution.get(x)?.args.length ?? -1)) solution.set(x, value);
       for (const arg of conjunct.args) parts.add(arg);
     }
     if (solution.size > 0) solutions.set(unknowns.map((x) => solution.get(x)?.id).join(), solution);
