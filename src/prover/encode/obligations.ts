@@ -13,6 +13,7 @@ import type { Translator } from "./expr/translator.js";
 import { inductionFor } from "./least/induction.js";
 import type { SimulationObligation } from "./simulation/obligations.js";
 import { SymSimulation } from "./simulation/simulation.js";
+import { witnessFormsOf } from "./simulation/witnesses.js";
 import { type AnyStep, SymMachine, type SymStep } from "./steps/machine.js";
 import type { SymStore } from "./steps/store.js";
 import { lemmaLevelsOf } from "./sums/instances.js";
@@ -96,7 +97,7 @@ export function encodeObligation(
     "refinement" in obligation ? obligation.refinement : "rule" in obligation ? obligation.rule : machine;
   const { span } = subject ?? machine;
   withSpan(span, () => run.assertFailureOf(obligation));
-  const formula = all([...run.facts, translator.coverage()]);
+  const [formula, ...fuller] = witnessFormsOf(all([...run.facts, translator.coverage()]));
   const trivial = formula === FALSE;
   const decoder = withWitness && !trivial ? withSpan(span, () => run.decoder()) : undefined;
   const params = [...translator.open].map((param) => {
@@ -104,9 +105,12 @@ export function encodeObligation(
     return { param, term: value.kind === "data" ? value.tag : intOf(value) };
   });
   const observed = [...run.broken, ...params.map(({ term }) => term), ...(decoder?.terms ?? [])];
-  const levels = lemmaLevelsOf(formula);
-  const queryWith = (facts: readonly SmtTerm[], level: number): Query => {
-    const asserted = level < levels.length ? [...facts, levels[level]()] : facts;
+  const queryWith = (
+    facts: readonly SmtTerm[],
+    [lemmas, ...levels]: readonly (() => SmtTerm)[],
+    [next, ...later]: readonly SmtTerm[],
+  ): Query => {
+    const asserted = lemmas ? [...facts, lemmas()] : facts;
     const script = scriptOf(asserted, observed);
     const valuationOf = (get: ConstantLookup): Valuation => {
       const valueOf = script.valuation(get);
@@ -117,7 +121,8 @@ export function encodeObligation(
       isTrivialAt: (goal) => run.broken[goal] === FALSE || all([...run.facts, run.broken[goal]]) === FALSE,
       script: script.text,
       approximations: script.approximations,
-      stronger: () => (level + 1 < levels.length ? queryWith(asserted, level + 1) : undefined),
+      stronger: () =>
+        next ? queryOf(next, later) : levels.length > 0 ? queryWith(asserted, levels, []) : undefined,
       params: (get) => new Map(params.map(({ param, term }) => [param, valuationOf(get)(term)])),
       read(get) {
         if (decoder === undefined) throw new Error("internal error: the query was encoded without a witness");
@@ -127,7 +132,9 @@ export function encodeObligation(
       },
     };
   };
-  return queryWith([formula, inductionFor(formula)], 0);
+  const queryOf = (form: SmtTerm, later: readonly SmtTerm[]): Query =>
+    queryWith([form, inductionFor(form)], lemmaLevelsOf(form), later);
+  return queryOf(formula, fuller);
 }
 
 /** The base cases of an induction over `depth` consecutive states. */

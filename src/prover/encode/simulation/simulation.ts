@@ -98,7 +98,10 @@ export class SymSimulation {
       const arrives =
         steps + 1 < least
           ? FALSE
-          : and(witnesses.splitAtStep(relation.same(after, target, abstract.lossy)), abstract.bounds(target).within);
+          : and(
+              witnesses.splitAtStep(relation.same(after, target, abstract.lossy)),
+              abstract.bounds(target).within,
+            );
       const passes = goesOn
         ? and(abstract.bounds(after).within, this.reaches(after, target, witnesses, steps + 1))
         : FALSE;

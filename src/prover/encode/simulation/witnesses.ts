@@ -16,6 +16,7 @@ import {
   FALSE,
   int,
   INT_SORT,
+  ite,
   type SmtDeclaration,
   type SmtTerm,
   TRUE,
@@ -26,12 +27,13 @@ import {
   choicePaths,
   type ChoiceSite,
   type Chooser,
-  type MadeChoice, MAX_LISTED,
+  type MadeChoice,
+  MAX_LISTED,
   optionsIn,
   someChoices,
 } from "../steps/choices.js";
 import { type Footprint, type TypedValue, valuesIn } from "../steps/footprint.js";
-import { tryTranslate, Untranslatable } from "../untranslatable.js";
+import { approximation, tryTranslate, Untranslatable } from "../untranslatable.js";
 import { contains, setWhere } from "../values/collections.js";
 import { flatten, sortsOf } from "../values/fresh.js";
 import { membersOf } from "../values/members.js";
@@ -50,7 +52,21 @@ interface Option extends SymMember {
 const MAX_PER_BODY = 256;
 const MAX_PER_OBLIGATION = 2048;
 
+/** Whether the quantifiers stand beside the candidates. `Witnesses.some` keeps its promise for either value. */
+const QUANTIFIES = variable(BOOL_SORT);
+
+/**
+ * A query with only the candidates, and then one with the quantifiers too, if there are any. They come second because
+ * the solver instantiates them with every combination of its terms, which often keeps it from the proof.
+ */
+export function witnessFormsOf(query: SmtTerm): SmtTerm[] {
+  if (!query.free.includes(QUANTIFIES)) return [query];
+  return [FALSE, TRUE].map((value) => substitute(query, new Map([[QUANTIFIES, value]])));
+}
+
 export class Witnesses {
+  /** Stands for the ways to choose that are left out. Nothing is known of it, and the report of a query names it. */
+  private readonly untried: SmtTerm;
   private readonly values: readonly TypedValue[];
   private tried = 0;
 
@@ -59,6 +75,9 @@ export class Witnesses {
     private readonly translator: Translator,
     ...footprints: readonly Footprint[]
   ) {
+    const untried = declare([], BOOL_SORT);
+    untried.approximates = approximation("the abstract states and steps to choose from");
+    this.untried = apply(untried, []);
     this.values = this.areExact ? [] : valuesIn(footprints);
   }
 
@@ -85,7 +104,7 @@ export class Witnesses {
     const cases: SmtTerm[] = [];
     let [guessed, isComplete] = [0, true];
     for (const path of guesses) {
-      cases.push(closed(path) ?? FALSE);
+      cases.push(closed(path) ?? this.untried);
       if (!path.taken.some(({ isCandidate }) => isCandidate)) continue;
       isComplete = false;
       if (++guessed === MAX_PER_BODY) break;
@@ -95,10 +114,13 @@ export class Witnesses {
     const exact = tryTranslate(() =>
       Array.from(
         choicePaths(runWith, (site) => this.everyOption(site)),
-        (path) => closed(path) ?? FALSE,
+        (path) => closed(path) ?? this.untried,
       ),
     );
-    return any([...cases, ...(exact instanceof Untranslatable ? [] : exact)]);
+    return any([
+      ...cases,
+      exact instanceof Untranslatable ? this.untried : ite(QUANTIFIES, any(exact), this.untried),
+    ]);
   }
 
   /**
@@ -108,12 +130,20 @@ export class Witnesses {
   splitAtStep(condition: SmtTerm): SmtTerm {
     const split = (conjunct: SmtTerm): SmtTerm => {
       if (conjunct.op !== "forall" || conjunct.args.length > 2) return conjunct;
-      const { variables: [x], body } = opened(conjunct);
-      const points = this.values.flatMap(({ value }) => (value.kind === "term" && value.sort === x.sort ? [value] : []));
+      const {
+        variables: [x],
+        body,
+      } = opened(conjunct);
+      const points = this.values.flatMap(({ value }) =>
+        value.kind === "term" && value.sort === x.sort ? [value] : [],
+      );
       if (points.length > MAX_LISTED) return conjunct;
       const isPoint = points.map((point) => eq(x, point));
       const elsewhere = substitute(body, new Map(isPoint.map((equation) => [equation, FALSE])));
-      return all([...points.map((point) => substitute(body, new Map([[x, point]]))), forall([x], any([...isPoint, elsewhere]))]);
+      return all([
+        ...points.map((point) => substitute(body, new Map([[x, point]]))),
+        forall([x], any([...isPoint, elsewhere])),
+      ]);
     };
     return all(conjunctTermsOf(condition).map(split));
   }

@@ -46,7 +46,10 @@ export function pointsOf(
 export function changedPointsOf(index: readonly SmtTerm[], term: SmtTerm): Point[] {
   const opened = withInnerSummands([term], index);
   const params = term.free.filter((x) => !index.includes(x));
-  return completed(index, opened, params, [...solutionsIn(opened, index, []), ...endsIn(opened, index, params)]);
+  return completed(index, opened, params, [
+    ...solutionsIn(opened, index, []),
+    ...endsIn(opened, index, params),
+  ]);
 }
 
 /** The points that the equations in `terms` make of assignments to a part of the index. */
