@@ -3,6 +3,7 @@ import type { Condition, Machine } from "../../asm/core/model.js";
 import type { Sizes } from "../proof/sizes.js";
 import { proposeHistories } from "./history/propose.js";
 import { proposeSigns } from "./signs.js";
+import { proposeSupplies } from "./supplies.js";
 
 export interface Proposal {
   /**
@@ -19,7 +20,7 @@ export interface Proposal {
 type Proposer = (machine: Machine, invariants: readonly Condition[], sizes: Sizes) => Proposal | undefined;
 
 /** Each is given the machine and the invariants of those before it. */
-const PROPOSERS: readonly Proposer[] = [proposeHistories, proposeSigns];
+const PROPOSERS: readonly Proposer[] = [proposeHistories, proposeSigns, proposeSupplies];
 
 export function propose(machine: Machine, given: readonly Condition[], sizes: Sizes): Proposal | undefined {
   let sum: Proposal | undefined;
