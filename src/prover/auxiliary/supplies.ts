@@ -86,7 +86,9 @@ class UsedValues {
     const { span } = value;
     const cases = variants.flatMap(({ fields }, tag) => {
       const locals = fields.map(({ type }) => temporary(type));
-      const parts = locals.filter(({ type }) => this.occursIn(type)).map((local) => this.inValue(use(local, span)));
+      const parts = locals
+        .filter(({ type }) => this.occursIn(type))
+        .map((local) => this.inValue(use(local, span)));
       if (parts.length === 0) return [];
       const binders = locals.map((local) => ({ kind: "bind", local }) as const);
       const isVariant = matches(value, { kind: "construct", tag, fields: binders }, span);

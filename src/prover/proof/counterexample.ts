@@ -1,5 +1,6 @@
 /** Confirms the solver's witness by running it on the interpreter. No counterexample is reported without that. */
 import type { Expr } from "../../asm/core/expr.js";
+import type { Condition, Machine } from "../../asm/core/model.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import { type Loss, losses, lossesTo } from "../../asm/interpret/channels.js";
@@ -14,6 +15,7 @@ import { ReferenceSimulation, type SimulationViolation } from "../../refinement/
 import type { Failure, Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { type Explanation, explainCondition, explainError } from "../../trace/explain/explanation.js";
+import { explainProperty } from "../../trace/explain/claims.js";
 import { explainBrokenClause, explainClauseOfFailure } from "../../trace/explain/clauses.js";
 import { explainObligation } from "../../trace/explain/obligations.js";
 import { failureOf } from "../../trace/explain/confirm.js";
@@ -159,9 +161,19 @@ function violationOf(
       explainBrokenClause(interpreter, old, step, ({ property }) => property === contract.name);
     if (broken) return { blame: () => broken };
     const frame = interpreter.frame(ending, { old });
+    const claim = securityClaimOf(interpreter.machine, expr);
+    if (claim) return { blame: () => explainProperty(interpreter.evaluator, claim, frame) };
     return { blame: () => explainCondition(interpreter.evaluator, { expr, frame }) };
   }
   return undefined;
+}
+
+/** The `secret` or `agreement` that the goal states. Such a claim has one conjunct, which keeps the claim's body. */
+function securityClaimOf({ properties }: Machine, goal: Expr): Condition | undefined {
+  const bodyOf = (expr: Expr): Expr => (expr.kind === "fold" ? expr.body : expr);
+  return properties
+    .filter((property): property is Condition => property.kind === "invariant")
+    .find(({ claim, condition }) => claim && claim !== "contract" && bodyOf(condition) === bodyOf(goal));
 }
 
 function errorViolation({ evaluator }: Interpreter, error: EvalError): Violation {

@@ -83,6 +83,14 @@ test.each([
     `${TICKET}\ninvariant Claim: ticket is none | some(mac(session, _))`,
     "holds",
   ],
+  [
+    "terms in a queue of any capacity",
+    `channel line: Queue<Message, n> attacker read
+    rule post(a: Agent) { send (a, enc(shared(a), payload)) on line }
+    rule relay { receive (_, ?t) on line; send hash(t) on net }
+    secret Claim: payload`,
+    "holds",
+  ],
   ["a stored term", `${TICKET}\ninvariant Claim: ticket == none`, "violated"],
 ])("for any size, %s", async (_, members, verdict) => {
   expect((await claimOf(members)).verdict).toBe(verdict);
@@ -91,7 +99,8 @@ test.each([
 test("the attacker of a counterexample knows its own terms, and no more than it needs", async () => {
   const result = await prove(`${WRAPPED}\nrule lose { leak master }`);
   const text = renderProof(result, { columns: 100, color: false, measured: false, interactive: false });
-  expect(text).toMatch(/attacker knows (own, session|session, own)\n/);
+  expect(text).toContain("attacker knows {payload}session, master, own\n");
+  expect(text).toContain("Claim fails: the attacker can derive payload\n");
 });
 
 test.each([
@@ -108,7 +117,7 @@ test.each([
   [
     "rule lose { leak master }\nrule echo { receive enc(master, ?x) on net; send x on net }",
     "a pattern into which the attacker may put any term",
-    "receive enc(master, ?x)",
+    "net; send x",
   ],
 ])("%s is refused with its place", async (rules, what, place) => {
   const { verdict, reason, untranslatable } = await claimOf(`${rules}\nsecret Claim: payload`);

@@ -55,12 +55,12 @@ function shapeFrom(
     case "map":
     case "seq":
     case "bag": {
-      if ((value.kind === "seq" && !value.items) || (value.kind === "bag" && !value.members))
+      const declared = isBounded ? capacityIn(type) : undefined;
+      if (!declared && ((value.kind === "seq" && !value.items) || (value.kind === "bag" && !value.members)))
         refuse("a message that holds a sequence or bag of unknown length");
       const members = membersOf(value);
       const element = joinAll(members.map((m) => shapeOfPart({ value: m.value, type: type.element })));
-      const capacity = (isBounded && "capacity" in type && type.capacity) || int(members.length);
-      return collectionShape(type.kind, element, capacity);
+      return collectionShape(type.kind, element, declared ?? int(members.length));
     }
   }
 }
