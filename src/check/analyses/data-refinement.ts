@@ -1,12 +1,9 @@
 import { Heap } from "../../asm/compile/runtime/heap.js";
-import type { Caveat } from "../../asm/core/codes.js";
 import type { DataRefinement } from "../../asm/core/data-refinement.js";
-import type { Machine, Rule } from "../../asm/core/model.js";
 import type { State } from "../../asm/core/value.js";
 import { attempt, EvalError } from "../../asm/interpret/frame.js";
-import type { StepOutcome } from "../../asm/interpret/outcome.js";
 import { DataObligations } from "../../refinement/data/obligations.js";
-import { type OperationPairing, pairingsOf, pairOf, ruleOf } from "../../refinement/data/pairing.js";
+import { type OperationPairing, pairingOf, pairOf } from "../../refinement/data/pairing.js";
 import { ReferenceDataRefinement } from "../../refinement/data/reference.js";
 import { machineOperation } from "../../refinement/data/side.js";
 import { compiledSolver } from "../../refinement/data/solver.js";
@@ -23,12 +20,10 @@ import { OperationGraph } from "../../refinement/operations/graph.js";
 import { inCompiledOrder } from "../../refinement/operations/order.js";
 import { OperationSystem } from "../../refinement/operations/system.js";
 import type { Verdict } from "../../result/result.js";
-import { TypeTable } from "../../result/type-table.js";
-import { type Explanation, explainError } from "../../trace/explain/explanation.js";
-import { disagree, failureOf, confirmPath, type StatePath } from "../../trace/explain/confirm.js";
-import { assignmentsOf, variablesOf } from "../../trace/explain/states.js";
-import { traceOf } from "../../trace/explain/trace.js";
-import type { Analysis, AnalysisContext, Conclusion } from "./analysis.js";
+import { disagree, confirmPath, type StatePath } from "../../trace/explain/confirm.js";
+import { explainDataFault } from "../../trace/explain/data-refinement.js";
+import { uncompared } from "../caveats/model/uncompared.js";
+import type { Analysis, Conclusion } from "./analysis.js";
 
 /** These obligations depend on no state, so they are decided even if `--depth` cuts the search short. */
 const STATELESS: readonly DataObligation[] = [
@@ -67,9 +62,9 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
   const error = attempt(() => {
     const pairings: OperationPairing[] = [];
     const faults = attempt(() => {
-      pairings.push(
-        ...pairingsOf(refinement, interpreter, compiledSolver(interpreter, heap, budget), budget),
-      );
+      const solver = compiledSolver(interpreter, heap, budget);
+      for (const rule of interpreter.machine.rules)
+        pairings.push(pairingOf(refinement, interpreter, rule, solver, budget));
       return faultsAmong(pairings.flatMap((pairing) => [...pairing.checkInputs()]));
     });
     confirm(faults instanceof EvalError ? ERROR : faults, () => reference.checkInputs());
@@ -103,70 +98,11 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
 
   const pathTo = (goal: number): StatePath => machine.path(graph.shortestRunTo(goal));
   const [nearest] = [...found.values()]
-    .map((violation) => ({ violation, path: extended(pathTo(violation.state), violation.step) }))
-    .sort((a, b) => a.path.rules.length - b.path.rules.length);
-  if (nearest === undefined) {
-    const explanation = explainError(interpreter.evaluator, error as EvalError);
-    return { verdict: "violated", obligations, ...explain(context, reference, pathTo(state), explanation) };
-  }
-  const { obligation, message, span, offending, step } = nearest.violation;
-  const explained = explain(
-    context,
-    reference,
-    nearest.path,
-    { message, span, facts: [] },
-    { offending, step },
-  );
-  return { verdict: "violated", obligation, obligations, ...explained };
+    .map((violation) => ({ violation, steps: pathTo(violation.state).rules.length + (violation.step ? 1 : 0) }))
+    .sort((a, b) => a.steps - b.steps);
+  const explain = (at: number, fault: DataViolation | EvalError): Pick<Conclusion, "trace" | "failure"> =>
+    explainDataFault(interpreter, reference, confirmPath(interpreter, pathTo(at)), fault);
+  if (nearest === undefined) return { verdict: "violated", obligations, ...explain(state, error as EvalError) };
+  const { violation } = nearest;
+  return { verdict: "violated", obligation: violation.obligation, obligations, ...explain(violation.state, violation) };
 };
-
-/** A data refinement compares only states and outputs, so a pair without an output ignores results and exceptions. */
-function uncompared({ pairs, relation }: DataRefinement, machine: Machine): Caveat[] {
-  return pairs.flatMap(({ concrete, abstract }): Caveat[] => {
-    if (concrete.output) return [];
-    const [ours, theirs] = [ruleOf(concrete, machine), ruleOf(abstract, relation.abstract)];
-    const pair = `the pair of '${concrete.rule}' and '${abstract.rule ?? "skip"}'`;
-    const messages = [
-      ours?.result &&
-        theirs?.result &&
-        `${pair} does not compare their results; give it an 'output' for them`,
-      theirs &&
-        (ours?.thrown ?? theirs.thrown) &&
-        `${pair} does not compare exceptions; give it 'output thrown as thrown'`,
-    ];
-    return messages.flatMap((message) => (message ? [{ code: "result-not-observed", message }] : []));
-  });
-}
-
-function extended(path: StatePath, step: StepOutcome | undefined): StatePath {
-  return step ? { states: [...path.states, step.state], rules: [...path.rules, step.rule as Rule] } : path;
-}
-
-function explain(
-  { interpreter }: AnalysisContext,
-  reference: ReferenceDataRefinement,
-  path: StatePath,
-  explanation: Explanation,
-  { offending, step }: Pick<DataViolation, "offending" | "step"> = {},
-): Pick<Conclusion, "trace" | "failure"> {
-  const { abstract } = reference;
-  const types = new TypeTable();
-  // Other arguments may lead to the same state, so the trace ends in the very step that was found at fault.
-  const prefix = step ? { states: path.states.slice(0, -1), rules: path.rules.slice(0, -1) } : path;
-  const run = confirmPath(interpreter, prefix);
-  const trace = traceOf(interpreter, step ? { ...run, steps: [...run.steps, step] } : run, types);
-  const related = path.states.map((state) => {
-    const others = attempt(() => reference.related(state));
-    return others instanceof EvalError ? [] : others.map((other) => assignmentsOf(abstract, other));
-  });
-  const view = {
-    machine: abstract.machine.name,
-    variables: variablesOf(abstract, types),
-    related,
-    ...(reference.refinement.direction === "forward" && { direction: "forward" as const }),
-    ...(offending !== undefined && { offending }),
-    ...(offending !== undefined && step && { from: path.rules.length - 1 }),
-  };
-  const failure = failureOf(explanation, undefined, path.states, types);
-  return { trace, failure: { ...failure, abstract: view } };
-}

@@ -9,25 +9,19 @@ import { globalValues, satisfies, showAs, OperationSide } from "./side.js";
 import type { Solutions, Solver } from "./solver.js";
 import type { DataViolation } from "./violation.js";
 
-/** One pairing for each concrete rule, in their order. It throws the `EvalError`s that it meets. */
-export function* pairingsOf(
+/** It throws the `EvalError`s that it meets. */
+export function pairingOf(
   refinement: DataRefinement,
   concrete: Interpreter,
+  rule: Rule,
   solver: Solver,
   budget: Budget,
-): Iterable<OperationPairing> {
+): OperationPairing {
   const abstract = concrete.abstractOf(refinement.relation);
-  for (const rule of concrete.machine.rules) {
-    const pair = pairOf(refinement, rule);
-    const ours = new OperationSide(concrete, pair.concrete, rule, budget);
-    const theirs = new OperationSide(
-      abstract,
-      pair.abstract,
-      ruleOf(pair.abstract, abstract.machine),
-      budget,
-    );
-    yield new OperationPairing(pair, ours, theirs, refinement.direction, solver, budget);
-  }
+  const pair = pairOf(refinement, rule);
+  const ours = new OperationSide(concrete, pair.concrete, rule, budget);
+  const theirs = new OperationSide(abstract, pair.abstract, ruleOf(pair.abstract, abstract.machine), budget);
+  return new OperationPairing(pair, ours, theirs, refinement.direction, solver, budget);
 }
 
 /** A channel's own steps, which a model cannot name, refine skip. */

@@ -1,12 +1,12 @@
 import { is, Map as ValueMap } from "immutable";
 import type { DataRefinement } from "../../asm/core/data-refinement.js";
-import type { Machine } from "../../asm/core/model.js";
-import { ModelError } from "../../asm/core/source.js";
+import type { Machine, Rule } from "../../asm/core/model.js";
+import { ModelError, type Span } from "../../asm/core/source.js";
 import type { State } from "../../asm/core/value.js";
 import { nodesIn } from "../../asm/core/walk.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import type { Budget } from "../../explorer/graph/budget.js";
-import { type OperationPairing, pairingsOf } from "./pairing.js";
+import { type OperationPairing, pairingOf } from "./pairing.js";
 import {
   type OperationEffect,
   frameOf,
@@ -32,7 +32,7 @@ interface AbstractCall {
  */
 export class ReferenceDataRefinement {
   readonly abstract: Interpreter;
-  private pairings?: readonly OperationPairing[];
+  private readonly pairings = new Map<Rule, OperationPairing>();
   /** One object for each abstract state, so that `===` compares them. */
   private readonly interned = ValueMap<State, State>().asMutable();
 
@@ -48,7 +48,7 @@ export class ReferenceDataRefinement {
   }
 
   *checkInputs(): Iterable<DataViolation> {
-    for (const pairing of this.pairOperations()) yield* pairing.checkInputs();
+    for (const rule of this.concrete.machine.rules) yield* this.pairing(rule).checkInputs();
   }
 
   /** The distinct abstract states, in the order in which the relation gives them. */
@@ -130,10 +130,35 @@ export class ReferenceDataRefinement {
   /** Checks applicability in a state and, if `withSteps`, the obligations on its steps and their outputs. */
   *checkOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
     const related = this.related(state);
+    for (const pairing of this.concrete.machine.rules.map((rule) => this.pairing(rule)))
+      for (const i of pairing.concrete.inputs.keys()) yield* this.checkInput(state, related, pairing, i, withSteps);
+  }
+
+  /** Like `checkOperations`, for one rule and one input. A tuple that is no input of the rule has no violation. */
+  *checkCall(state: State, rule: Rule, input: Input): Iterable<DataViolation> {
+    const pairing = this.pairing(rule);
+    for (const i of pairing.concrete.indicesOf([input]))
+      yield* this.checkInput(state, this.related(state), pairing, i, true);
+  }
+
+  pairing(rule: Rule): OperationPairing {
+    const { refinement, concrete, budget } = this;
+    const pairing =
+      this.pairings.get(rule) ?? pairingOf(refinement, concrete, rule, interpretedSolver(concrete, budget), budget);
+    this.pairings.set(rule, pairing);
+    return pairing;
+  }
+
+  private *checkInput(
+    state: State,
+    related: readonly State[],
+    pairing: OperationPairing,
+    i: number,
+    withSteps: boolean,
+  ): Iterable<DataViolation> {
+    const { concrete, abstract, partners, pair } = pairing;
+    const input = concrete.inputs[i];
     const isBackward = this.refinement.direction === "backward";
-    for (const pairing of (this.pairings ??= [...this.pairOperations()])) {
-      const { concrete, abstract, partners, pair } = pairing;
-      for (const [i, input] of concrete.inputs.entries()) {
         const { applicable, moves } = concrete.effect(state, input);
         const all = related.flatMap((other) => partners[i].map((j) => this.abstractCall(abstract, other, j)));
         const applicableCalls = all.filter(({ effect }) => effect.applicable);
@@ -159,8 +184,6 @@ export class ReferenceDataRefinement {
             : this.forward(pairing, applicableCalls, move, related);
           if (fault) yield { ...fault, obligation: "correctness", span: pair.span, step: move.step };
         }
-      }
-    }
   }
 
   private backward(
@@ -198,11 +221,6 @@ export class ReferenceDataRefinement {
     };
   }
 
-  private pairOperations(): Iterable<OperationPairing> {
-    const { refinement, concrete, budget } = this;
-    return pairingsOf(refinement, concrete, interpretedSolver(concrete, budget), budget);
-  }
-
   private abstractCall(side: OperationSide, state: State, index: number): AbstractCall {
     const input = side.inputs[index];
     const { applicable, moves } = side.effect(state, input);
@@ -228,20 +246,25 @@ export class ReferenceDataRefinement {
   }
 }
 
+/** Where a machine queues a step with `stepwise`, if it does. */
+export function queuedStepIn({ rules, init }: Machine): Span | undefined {
+  const bodies = [...rules, ...(init ? [init] : [])].flatMap(({ body }) => body);
+  return [...nodesIn(bodies, true)].find(
+    (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,
+  )?.span;
+}
+
 /** The obligations treat an operation as one step, and the steps that `stepwise` queues cannot be paired. */
 function refuseStepwise({ name, span }: DataRefinement, machine: Machine): void {
-  const bodies = [...machine.rules, ...(machine.init ? [machine.init] : [])].flatMap(({ body }) => body);
-  const queueing = [...nodesIn(bodies, true)].find(
-    (node) => node.kind === "update" && node.variable.stepwise && node.variable.transient,
-  );
-  if (!queueing) return;
+  const queued = queuedStepIn(machine);
+  if (!queued) return;
   throw new ModelError([
     {
       code: "not-allowed-here",
       message: `the contract '${name}' compares operations of one step, but ${machine.name} uses 'stepwise'`,
       span,
       help: "compare the machines with 'traces to', or with 'forward to ... for 1..n steps'",
-      note: { message: "a step is queued here", span: queueing.span },
+      note: { message: "a step is queued here", span: queued },
     },
   ]);
 }
