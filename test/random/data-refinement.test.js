@@ -1,19 +1,26 @@
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { attempt, EvalError } from "../../dist/asm/interpret/frame.js";
+import { valuesOf } from "../../dist/asm/semantics/domain.js";
 import { InterpretedGraph } from "../../dist/check/interpreted-graph.js";
 import { runCheck } from "../../dist/check/run.js";
+import { runProof } from "../../dist/commands/prove/run.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { ReferenceDataRefinement } from "../../dist/refinement/data/reference.js";
 import { engineHere } from "../helpers/engine.js";
 import { modelFromText } from "../helpers/models.js";
 import { seedsOr } from "../helpers/seeds.js";
 import { contractModel, interpreterOf } from "../refinement/random-models.js";
 
+const solver = new Z3Solver();
+afterAll(() => solver.close());
+
+function referenceOf(interpreter) {
+  return new ReferenceDataRefinement(interpreter, interpreter.machine.properties[0], { charge() {}, poll() {} });
+}
+
 /** Every obligation in every state, on the interpreter. It gives the steps to the nearest violation of each. */
 function bruteForce(interpreter, depth = Infinity) {
-  const reference = new ReferenceDataRefinement(interpreter, interpreter.machine.properties[0], {
-    charge() {},
-    poll() {},
-  });
+  const reference = referenceOf(interpreter);
   const graph = new InterpretedGraph(interpreter);
   Array.from(graph.edgesFrom());
   for (const state of graph.statesBefore(depth)) Array.from(graph.edgesFrom(state));
@@ -54,4 +61,77 @@ test("random contracts fail the obligations that brute force finds, as early", {
   }
   const ofStates = ["initialisation", "applicability", "correctness", "finalisation", "output finalisation"];
   expect([...seen]).toEqual(expect.arrayContaining(["holds", "inconclusive", "error", ...ofStates]));
+});
+
+/** The obligations that fail in some state within the types and the bounds, reachable or not. */
+function failingAnywhere(interpreter) {
+  const reference = referenceOf(interpreter);
+  const states = interpreter.layout.locations
+    .reduce(
+      (partial, { index, groundType }) =>
+        partial.flatMap((state) => Array.from(valuesOf(groundType), (value) => state.set(index, value))),
+      [interpreter.initial()],
+    )
+    .filter((state) => interpreter.machine.bounds.every(({ condition }) => interpreter.evaluate(condition, state)));
+  const starts = [...interpreter.starts()].filter(({ kind }) => kind === "step");
+  const violations = [
+    ...reference.checkInputs(),
+    ...starts.flatMap(({ state }) => [...reference.checkStart(state)]),
+    ...states.flatMap((state) => [...reference.checkFinalisation(state), ...reference.checkOperations(state, true)]),
+  ];
+  return new Set(violations.map(({ obligation }) => obligation));
+}
+
+const proofSeeds = seedsOr(60);
+const proofTimeout = 120_000 + 10_000 * proofSeeds.length;
+
+test("a proof refutes just the obligations that fail in some state", { timeout: proofTimeout }, async () => {
+  const seen = new Set();
+  for (const seed of proofSeeds) {
+    const text = contractModel(seed);
+    const request = { model: "random", property: ["R"], timeout: 30 };
+    const { verdict, rows } = (await runProof(modelFromText(text), request, solver)).checks[0].properties[0];
+    const failing = attempt(() => failingAnywhere(interpreterOf(text)));
+    if (failing instanceof EvalError) {
+      expect(verdict, text).toBe("violated");
+      seen.add("error");
+      continue;
+    }
+    const rowsWith = (wanted) => rows.filter(({ cells }) => cells.some((cell) => cell.verdict === wanted));
+    expect(rowsWith("inconclusive"), text).toEqual([]);
+    expect(new Set(rowsWith("violated").map(({ clause }) => clause)), text).toEqual(failing);
+    expect(verdict, text).toBe(failing.size === 0 ? "holds" : "violated");
+    for (const outcome of [verdict, ...failing]) seen.add(outcome);
+  }
+  const common = ["holds", "error", "initialisation", "applicability", "correctness", "finalisation"];
+  expect([...seen]).toEqual(expect.arrayContaining(common));
+});
+
+/** The model with an open size in place of 0..2, and with an invariant that may help its proof. */
+function withOpenSize(text, seed) {
+  const invariant = ["true", "z <= 2", "x <= 2 and z <= 2", "x == 0", "y == 0"][seed % 5];
+  const members = text.replaceAll("0..2", "0..top").replace(/}\ncheck M/, `  invariant I: ${invariant}\n$&`);
+  return `param top: 2.. = 2\n${members}`;
+}
+
+test("an obligation that is proved without bounds holds at each size", { timeout: proofTimeout }, async () => {
+  const engine = engineHere();
+  const seen = new Set();
+  for (const seed of proofSeeds) {
+    const text = withOpenSize(contractModel(seed), seed);
+    const model = modelFromText(text);
+    const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 10 };
+    const [invariant, { verdict, rows }] = (await runProof(model, request, solver)).checks[0].properties;
+    const proved = rows.filter(({ cells }) => cells.every((cell) => cell.verdict === "holds"));
+    for (const top of [2, 3, 5]) {
+      const { checks } = runCheck(model, { set: { top }, property: ["R"], keepGoing: true }, engine);
+      const searched = checks[0].properties.find(({ name }) => name === "R");
+      const violated = searched.obligations.filter((one) => one.verdict === "violated").map(({ name }) => name);
+      if (verdict === "holds") expect(searched.verdict, text).toBe("holds");
+      if (invariant.verdict === "holds")
+        expect(proved.filter(({ clause }) => violated.includes(clause)), text).toEqual([]);
+    }
+    seen.add(verdict);
+  }
+  expect([...seen]).toEqual(expect.arrayContaining(["holds", "violated"]));
 });

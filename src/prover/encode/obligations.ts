@@ -8,6 +8,7 @@ import type { State, Value } from "../../asm/core/value.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { type ConstantLookup, scriptOf, type Valuation } from "../smt/script.js";
 import { all, any, type Approximation, BOOL_SORT, FALSE, not, type SmtTerm, TRUE } from "../smt/term.js";
+import { contractFailure, type ContractObligation } from "./data/obligations.js";
 import { type Decoder, stateDecoder, valueDecoder } from "./decode.js";
 import type { Translator } from "./expr/translator.js";
 import { inductionFor } from "./least/induction.js";
@@ -50,6 +51,7 @@ export type ProofObligation =
       readonly preconditions?: ReadonlySet<Checked>;
     }
   | SimulationObligation
+  | ContractObligation
   /** There is no start state. Here `sat` is the good answer. */
   | { readonly kind: "noStart" };
 
@@ -62,7 +64,10 @@ export interface SolverWitness {
    * failing start has none, or one of which only the statics count.
    */
   readonly states: readonly State[];
-  /** `steps[i]` leaves `states[i]`. The last step of `wellDefined` fails, and so leads to no state. */
+  /**
+   * `steps[i]` leaves `states[i]`. The last step of `wellDefined` fails, and so leads to no state, and that of a
+   * `contract` is only a call.
+   */
   readonly steps: readonly { readonly rule: Rule; readonly args: readonly Value[] }[];
   /** The positions of goals that are not true in the last state; at least one, if there are goals. */
   readonly broken: readonly number[];
@@ -178,6 +183,8 @@ class SymRun {
         return this.failure(obligation);
       case "simulation":
         return this.simulation(obligation);
+      case "contract":
+        return this.contract(obligation);
       default:
         return assertNever(obligation);
     }
@@ -255,6 +262,16 @@ class SymRun {
     this.facts.push(simulation.breaks(part, this.states, footprints));
     if (part !== "initialisation")
       this.assume(assumed, part === "correctness" ? this.states.slice(0, -1) : this.states);
+  }
+
+  private contract(obligation: ContractObligation): void {
+    const { at, rule, assumed } = obligation;
+    if (at === "start") this.start();
+    else this.anyState();
+    const { fails, input } = contractFailure(this.symbolic, obligation, this.last);
+    this.facts.push(fails);
+    if (rule && input) this.steps.push([{ rule, taken: TRUE, args: input }]);
+    if (at !== "start") this.assume(assumed, this.states);
   }
 
   private start(): void {

@@ -12,7 +12,7 @@ import { type StateLocation, valueIn } from "../../asm/interpret/layout.js";
 import { endingOf, type Outcome } from "../../asm/interpret/outcome.js";
 import { fits } from "../../asm/semantics/domain.js";
 import { ReferenceSimulation, type SimulationViolation } from "../../refinement/simulation/reference.js";
-import type { Failure, Trace } from "../../result/result.js";
+import type { Failure, Obligation, Trace } from "../../result/result.js";
 import { TypeTable } from "../../result/type-table.js";
 import { type Explanation, explainCondition, explainError } from "../../trace/explain/explanation.js";
 import { explainProperty } from "../../trace/explain/claims.js";
@@ -21,6 +21,7 @@ import { explainObligation } from "../../trace/explain/obligations.js";
 import { failureOf } from "../../trace/explain/confirm.js";
 import { type Behaviour, statesOf, traceOf } from "../../trace/explain/trace.js";
 import type { ProofObligation, SolverWitness } from "../encode/obligations.js";
+import { confirmDataFault } from "./data-counterexample.js";
 import { breachOf } from "./simulation-breach.js";
 
 /** A run on the interpreter that refutes an obligation. */
@@ -31,7 +32,7 @@ export interface Counterexample {
   readonly states: readonly State[];
   /** The last of `states`, as a `step` property reads it. */
   readonly ending: State;
-  explain(): { readonly trace: Trace; readonly failure: Failure };
+  explain(): { readonly trace: Trace; readonly failure: Failure; readonly obligation?: Obligation };
 }
 
 interface Violation {
@@ -45,6 +46,7 @@ const EVERY_CHOICE: Guide = { shortlist: () => undefined, admits: () => true };
 const MAX_LOSSES = 32;
 
 export function beginsAtStart(obligation: ProofObligation): boolean {
+  if (obligation.kind === "contract") return obligation.at === "start";
   if (obligation.kind === "wellDefined") return obligation.rule === undefined;
   return obligation.kind === "simulation" ? obligation.part === "initialisation" : obligation.kind !== "step";
 }
@@ -64,6 +66,8 @@ export function confirm(
   const isAssumed = (state: State): boolean => assumed.every((expr) => isTrueIn(interpreter, expr, state));
 
   function extend(behaviour: Behaviour): Counterexample | undefined {
+    if (obligation.kind === "contract")
+      return confirmDataFault(interpreter, obligation, behaviour, witness.steps.at(0)?.args);
     const done = behaviour.steps.length;
     if (done === witness.steps.length) {
       const violation = violationOf(interpreter, obligation, behaviour);

@@ -1,6 +1,7 @@
 /** The table of obligations: which rows and cells each property has, and what must be proved for each cell. */
 import { test } from "../../asm/core/build.js";
 import { isCheck } from "../../asm/core/contract-checks.js";
+import type { DataRefinement } from "../../asm/core/data-refinement.js";
 import type { Expr } from "../../asm/core/expr.js";
 import type { Condition, Machine, Property, Refinement, Rule } from "../../asm/core/model.js";
 import { assertNever, type Span } from "../../asm/core/source.js";
@@ -11,6 +12,7 @@ import { excerptOf } from "../../result/problems.js";
 import { oneLine } from "../../trace/explain/evidence.js";
 import { cached } from "../cached.js";
 import { type Conjunct, splitConjuncts } from "../encode/conjuncts.js";
+import { contractObligations } from "../encode/data/obligations.js";
 import { baseCases, type ProofObligation } from "../encode/obligations.js";
 import { simulationObligations } from "../encode/simulation/obligations.js";
 import type { Cell, Row } from "./result.js";
@@ -26,7 +28,7 @@ export interface TaskRow extends Omit<Row, "cells"> {
 
 export type Invariant = Condition & { readonly kind: "invariant" };
 
-type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement;
+type Provable = (Condition & { readonly kind: "invariant" | "step" }) | Refinement | DataRefinement;
 
 /** Whether induction decides the property. A new kind of property does not compile until it has a case here. */
 export function isProvable(property: Property): property is Provable {
@@ -34,12 +36,12 @@ export function isProvable(property: Property): property is Provable {
     case "invariant":
     case "step":
     case "refinement":
+    case "contract":
       return true;
     case "reachable":
     case "temporal":
     case "inclusion":
     case "noninterference":
-    case "contract":
       return false;
     default:
       return assertNever(property);
@@ -94,6 +96,8 @@ export function rowsOf(
       return conditionRows(machine, property, assumed, 1);
     case "refinement":
       return simulationRows(machine, property, assumed);
+    case "contract":
+      return contractRows(machine, property, assumed);
     default:
       return assertNever(property);
   }
@@ -157,6 +161,18 @@ function simulationRows(machine: Machine, refinement: Refinement, assumed: reado
       if (rule) return { at: "rule", rule: rule.name, obligations };
       return { at: clause === "initialisation" ? "start" : "state", obligations };
     }),
+  }));
+}
+
+/** The obligations on inputs read no state, so those of all the rules share the cell of the start. */
+function contractRows(machine: Machine, refinement: DataRefinement, assumed: readonly Expr[]): TaskRow[] {
+  const parts = groupedBy(contractObligations(machine, refinement, assumed), ({ part }) => part);
+  return [...parts].map(([clause, all]) => ({
+    clause,
+    position: excerptOf(refinement.span),
+    tasks: [...groupedBy(all, ({ at, rule }) => (at === "rule" ? rule : at))].map(([at, obligations]) =>
+      typeof at === "string" ? { at, obligations } : { at: "rule", rule: at.name, obligations },
+    ),
   }));
 }
 
