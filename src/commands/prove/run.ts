@@ -90,6 +90,14 @@ export async function runProof(
       checks = checks.with(index, proof.result);
       report();
     }
+    for (const [index, { proof }] of machines.entries()) {
+      if (!checks[index].properties.some(({ optional }) => optional)) continue;
+      // The time may run out at any point from here on, and must then leave the verdict as it stands.
+      listener.onPartial?.(resultSoFar());
+      running = index;
+      await proof.runOptional();
+      checks = checks.with(index, proof.result);
+    }
   } finally {
     cancel();
   }

@@ -2,6 +2,7 @@
 import { type Condition, type Machine, type Property, WELL_DEFINED } from "../../asm/core/model.js";
 import { placeOf, type Span } from "../../asm/core/source.js";
 import { staticCaveats } from "../../check/caveats/model/static.js";
+import { uncompared } from "../../check/caveats/model/uncompared.js";
 import { paramsOf } from "../../check/params.js";
 import type { Activity } from "../../check/progress.js";
 import { strictly, withCaveats } from "../../result/caveats.js";
@@ -17,6 +18,7 @@ import { notAttemptedCaveats, wellDefinednessCaveats } from "./caveats.js";
 import { cellOf, decideCell, type Goal, provable } from "./cells.js";
 import { wholeClauses } from "./clauses.js";
 import { beginsAtStart } from "./counterexample.js";
+import { isSettled, optionalAmong } from "./optional.js";
 import type { Decision, Prover } from "./prover.js";
 import type { Cell, MachineProof, PropertyProof } from "./result.js";
 import {
@@ -84,7 +86,8 @@ export class MachineProver {
   private readonly machine: Machine;
   private bounds: BoundProofs;
   private vacuity: VacuityProofs;
-  private readonly notAttempted: readonly string[];
+  /** The properties that induction does not decide, and the optional ones. */
+  private readonly leftOut: readonly Property[];
   private assumed: readonly Condition[] = [];
   private inferred?: readonly string[];
   private dropped: readonly string[] = [];
@@ -99,7 +102,8 @@ export class MachineProver {
     this.machine = prover.machine;
     // A property that was asked for by name gets a verdict, even if that can only be inconclusive.
     const attempted = named.length > 0 ? properties : properties.filter(isProvable);
-    this.notAttempted = properties.filter((one) => !attempted.includes(one)).map(({ name }) => name);
+    const optional = named.length > 0 ? [] : optionalAmong(attempted);
+    this.leftOut = properties.filter((one) => !attempted.includes(one) || optional.includes(one));
     const wellDefined: PropertyProof = {
       name: WELL_DEFINED,
       kind: "builtin",
@@ -110,7 +114,10 @@ export class MachineProver {
     };
     const ordered = [...attempted.filter(isInvariant), ...attempted.filter((one) => !isInvariant(one))];
     this.wellDefined = { result: wellDefined };
-    this.statuses = [...ordered.map(initialStatus), this.wellDefined];
+    this.statuses = [
+      ...ordered.map((one) => initialStatus(one, optional.includes(one) ? { decides: false, optional: true } : {})),
+      this.wellDefined,
+    ];
     this.bounds = new BoundProofs(prover, induction);
     this.vacuity = new VacuityProofs(prover);
   }
@@ -143,7 +150,7 @@ export class MachineProver {
     }
     const obstacles = this.obstaclesIn(this.statuses.map(({ property }) => property).filter(isInvariant));
     const unencodable = new Set(this.statuses.filter((status) => !this.canEncode(status, obstacles)));
-    const encodable = (): PropertyStatus[] => this.statuses.filter((status) => !unencodable.has(status));
+    const encodable = (): PropertyStatus[] => this.statuses.filter((status) => !unencodable.has(status) && !status.result.optional);
     this.assumed = encodable().flatMap(({ property }) => (isInvariant(property) ? [property] : []));
     let auxiliaries = await this.auxiliariesFor(encodable());
     if (infer) {
@@ -162,6 +169,23 @@ export class MachineProver {
     await this.proveTogether(encodable().filter((status) => status !== this.wellDefined));
     await this.proveTogether([this.wellDefined]);
     await this.decideCaveats();
+  }
+
+  /** Attempts the optional properties. Call it after `run`, and once no other proof is waiting for the time. */
+  async runOptional(): Promise<void> {
+    const statuses = this.statuses.filter(({ result }) => result.optional && result.reason === undefined);
+    if (statuses.length === 0) return;
+    await this.proveTogether(statuses);
+    for (const status of statuses) status.result = { ...status.result, decides: isSettled(status.result) };
+    for (const status of statuses) {
+      const qualified = this.resultWithCaveats(status);
+      if (!isSettled(qualified)) status.result = { ...qualified, decides: false };
+    }
+  }
+
+  private get notAttempted(): string[] {
+    const decided = this.statuses.filter(({ result }) => result.decides).map(({ property }) => property);
+    return this.leftOut.filter((one) => !decided.includes(one)).map(({ name }) => name);
   }
 
   /** The proposed invariants that are inductive, unless there is no proposal or the proof needs none. */
@@ -199,9 +223,7 @@ export class MachineProver {
 
   /** Adds invariants to those that are proved and assumed together. */
   private assume(invariants: readonly Condition[], marks: Partial<PropertyProof> = {}): void {
-    const added = invariants
-      .map(initialStatus)
-      .map((one) => ({ ...one, result: { ...one.result, ...marks } }));
+    const added = invariants.map((one) => initialStatus(one, marks));
     const firstOther = this.statuses.findIndex(({ property }) => !isInvariant(property));
     this.statuses.splice(firstOther, 0, ...added);
     this.assumed = [...this.assumed, ...invariants];
@@ -213,6 +235,7 @@ export class MachineProver {
     const { machine } = this;
     const qualified = withCaveats(result, machine, [
       ...staticCaveats(machine, property),
+      ...(property?.kind === "contract" ? uncompared(property, machine) : []),
       ...this.bounds.caveatsOf(property),
       ...this.vacuity.caveatsOf(property),
       ...wellDefinednessCaveats(this.wellDefined.result),
@@ -399,8 +422,8 @@ function isInvariant(property?: Property): property is Invariant {
   return property?.kind === "invariant";
 }
 
-function initialStatus(property: Property): PropertyStatus {
+function initialStatus(property: Property, marks: Partial<PropertyProof>): PropertyStatus {
   const { name, doc, span } = property;
   const about = { name, kind: kindOf(property), ...(doc && { doc }), position: positionOf(span) };
-  return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [] } };
+  return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [], ...marks } };
 }

@@ -33,7 +33,7 @@ export interface MachineProof {
   readonly dropped?: readonly string[];
   /** Invariants, then step properties and refinements, then `WellDefined`. */
   readonly properties: readonly PropertyProof[];
-  /** Properties of kinds that induction does not decide. */
+  /** What the verdict leaves out: properties that induction does not decide, and optional ones that are not settled. */
   readonly notAttempted: readonly string[];
 }
 
@@ -43,6 +43,8 @@ export interface PropertyProof extends PropertyResult {
   readonly decides: boolean;
   /** An invariant that the prover proposed by itself. */
   readonly auxiliary?: true;
+  /** A refinement by contracts that was not asked for. It `decides` only if it is proved, or a real run breaks it. */
+  readonly optional?: true;
   /** The property's part of the table, as far as it was filled. */
   readonly rows: readonly Row[];
   /** What `reason` is about, if that is a construct with no translation, or only an approximate one. */

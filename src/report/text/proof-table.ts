@@ -1,6 +1,6 @@
 /** The table of a proof: a row for each clause, and a column for the start and for each rule. */
 import { byClause } from "../../prover/proof/clauses.js";
-import type { Cell, MachineProof, ProofResult, Row } from "../../prover/proof/result.js";
+import type { Cell, MachineProof, ProofResult, PropertyProof, Row } from "../../prover/proof/result.js";
 import { BLANK, type Line, line, render, styled, widthOf, type Terminal } from "./line.js";
 
 const MARKS: Readonly<Record<Cell["verdict"], Line>> = {
@@ -15,18 +15,32 @@ const MIN_LABEL = 16;
 
 /** The text for a later partial result always begins with that for an earlier one, so it can be printed as it grows. */
 export function renderTables({ checks }: ProofResult, { columns, color }: Terminal): string {
-  const filled = checks.filter(({ properties }) => properties.some(({ rows }) => rows.length > 0));
+  // The optional properties of all the machines are proved last.
+  const parts = [false, true].flatMap((isOptional) =>
+    checks.flatMap((machine) => {
+      const properties = machine.properties.filter(
+        ({ rows, optional = false }) => rows.length > 0 && optional === isOptional,
+      );
+      return properties.length > 0 ? [{ machine, properties }] : [];
+    }),
+  );
   return render(
-    filled.flatMap((machine, i) => [...(i > 0 ? [BLANK] : []), ...tableLines(machine, columns)]),
+    parts.flatMap(({ machine, properties }, i) => [
+      ...(i === 0 ? headLines(machine) : parts[i - 1].machine === machine ? [] : [BLANK, ...headLines(machine)]),
+      ...bodyLines(machine.rules, properties, columns),
+    ]),
     color,
   );
 }
 
-function tableLines({ name, rules, properties }: MachineProof, width: number): Line[] {
+function headLines({ name, rules }: MachineProof): Line[] {
   const heads = ["start", ...rules].map((head, i) => line("  ", styled("faint", "│ ".repeat(i)), head));
+  return [styled("strong", name), ...heads];
+}
+
+function bodyLines(rules: readonly string[], properties: readonly PropertyProof[], width: number): Line[] {
   const room = Math.max(MIN_LABEL, width - 2 * rules.length - 7);
-  const body = properties
-    .filter(({ rows }) => rows.length > 0)
+  return properties
     .flatMap((property) => [
       line(
         "  ",
@@ -39,7 +53,6 @@ function tableLines({ name, rules, properties }: MachineProof, width: number): L
         .map(merged)
         .map((row) => line("  ", marksOf(row, rules), "   ", labelOf(row, room))),
     ]);
-  return [styled("strong", name), ...heads, ...body];
 }
 
 /** One row for several. Each of its cells is the one that says least for the proof. */

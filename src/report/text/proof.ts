@@ -33,8 +33,8 @@ function note(text: string, width: number): Line[] {
 }
 
 function counterexample(property: PropertyProof, machine: MachineProof, terminal: Terminal): Line[][] {
-  const { trace, counterexample: found, decides } = property;
-  if (!decides || trace === undefined || found === undefined) return [];
+  const { trace, counterexample: found, decides, optional } = property;
+  if (!(decides || optional) || trace === undefined || found === undefined) return [];
   const where = circumstancesOf(machine.name, found);
   const origin = found.reachable
     ? "This run begins in a start state, so the fault is real."
@@ -62,14 +62,22 @@ function historyNotes({ variables }: Trace): string[] {
 }
 
 /** Such as `is not inductive: receiveVal breaks B-10`. */
-export function faultOf({ kind, obligation, rows, trace, counterexample: found }: PropertyProof): string {
-  const rule = trace?.steps.at(-1)?.rule;
+export function faultOf(property: PropertyProof): string {
+  const { kind, obligation, rows, counterexample: found } = property;
+  const rule = blamedRule(property);
   if (obligation) return `fails ${obligation}${rule ? ` on ${rule}` : ""}`;
   if (kind === "builtin") return `is not proved: ${rule ?? "the start"} can meet an error`;
+  if (kind === "contract") return `can meet an error${rule ? ` on ${rule}` : ""}`;
   const row = found && rows.at(found.row);
   const clause = row ? (row.comment ?? `the clause on line ${row.position.line}`) : "it";
   const how = found?.reachable ? "is violated" : "is not inductive";
   return `${how}: ${rule ?? "a start state"} breaks ${clause}`;
+}
+
+/** A counterexample may show a rule that has no step. The rule is then that of the first cell that fails in its row. */
+function blamedRule({ rows, trace, counterexample: found }: PropertyProof): string | undefined {
+  const cells = found && rows.at(found.row)?.cells;
+  return trace?.steps.at(-1)?.rule ?? cells?.find(({ verdict }) => verdict === "violated")?.rule;
 }
 
 function inferredLines({ name, inferred = [] }: MachineProof): Line[] {
@@ -82,7 +90,8 @@ function inferredLines({ name, inferred = [] }: MachineProof): Line[] {
 }
 
 function summaryLines(machine: MachineProof, { induction, open }: ProofResult, width: number): Line[] {
-  const { name, properties, assumed, bounds, notAttempted, inferred, dropped } = machine;
+  const { name, properties, assumed, bounds, inferred, dropped } = machine;
+  const notAttempted = machine.notAttempted.filter((other) => !isListed(machine, other));
   const byOutcome = new Map<string, PropertyProof[]>();
   for (const property of properties) {
     const key = JSON.stringify([property.verdict, outcomeOf(property), property.caveats]);
@@ -117,19 +126,25 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
   ];
 }
 
+function isListed({ properties }: MachineProof, name: string): boolean {
+  return properties.some((property) => property.name === name);
+}
+
 function outcomeOf(property: PropertyProof): string {
   const { verdict, reason = "", decides } = property;
   if (verdict === "holds") return "";
   const outcome =
     verdict === "violated" ? faultOf(property).replace(/^is /, "") + otherRules(property) : reason;
   if (decides || property.auxiliary) return outcome;
+  if (property.optional) return `${outcome} (counted only with --property ${property.name})`;
   return `${outcome} (${verdict === "violated" ? "shown and " : ""}counted only with --property WellDefined)`;
 }
 
-function otherRules({ rows, trace }: PropertyProof): string {
-  const failing = rows.flatMap(({ cells }) => cells.filter(({ verdict }) => verdict === "violated"));
+function otherRules(property: PropertyProof): string {
+  const blamed = blamedRule(property);
+  const failing = property.rows.flatMap(({ cells }) => cells.filter(({ verdict }) => verdict === "violated"));
   const others = new Set(
-    failing.flatMap(({ rule }) => (rule && rule !== trace?.steps.at(-1)?.rule ? [rule] : [])),
+    failing.flatMap(({ rule }) => (rule && rule !== blamed ? [rule] : [])),
   );
   return others.size === 0 ? "" : `; it also fails on ${[...others].join(", ")}`;
 }
@@ -150,13 +165,15 @@ function verdictLines(result: ProofResult, width: number, seconds?: number): Lin
 /** Such as `Proved, but a step may fail and T was not attempted`. */
 function proved(result: ProofResult): string {
   const codes = new Set(caveatsIn(result).map(({ code }) => code));
-  const left = result.checks.flatMap((machine) =>
-    caveatsIn({ checks: [machine] }).some(({ code }) => code === "not-attempted") ? machine.notAttempted : [],
+  const machines = result.checks.filter((machine) =>
+    caveatsIn({ checks: [machine] }).some(({ code }) => code === "not-attempted"),
   );
+  const left = machines.flatMap(({ notAttempted }) => notAttempted);
+  const wasTried = machines.some((machine) => machine.notAttempted.some((name) => isListed(machine, name)));
   const reservations = [
     codes.delete("well-definedness-unproved") && "a step may fail",
     codes.delete("not-attempted") &&
-      `${left.length === 1 ? `${left[0]} was` : `${left.length} properties were`} not attempted`,
+      `${left.length === 1 ? `${left[0]} was` : `${left.length} properties were`} not ${wasTried ? "proved" : "attempted"}`,
   ].filter((text) => typeof text === "string");
   const word = codes.size > 0 ? "Proved with caveats" : "Proved";
   return reservations.length > 0 ? `${word}, but ${reservations.join(" and ")}` : word;
