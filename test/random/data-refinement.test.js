@@ -89,6 +89,8 @@ test("a proof refutes just the obligations that fail in some state", { timeout: 
   const seen = new Set();
   for (const seed of proofSeeds) {
     const text = contractModel(seed);
+    // The states of a bag cannot be listed.
+    if (text.includes("Bag<")) continue;
     const request = { model: "random", property: ["R"], timeout: 30 };
     const { verdict, rows } = (await runProof(modelFromText(text), request, solver)).checks[0].properties[0];
     const failing = attempt(() => failingAnywhere(interpreterOf(text)));

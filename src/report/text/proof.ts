@@ -67,7 +67,7 @@ export function faultOf(property: PropertyProof): string {
   const rule = blamedRule(property);
   if (obligation) return `fails ${obligation}${rule ? ` on ${rule}` : ""}`;
   if (kind === "builtin") return `is not proved: ${rule ?? "the start"} can meet an error`;
-  if (kind === "contract") return `can meet an error${rule ? ` on ${rule}` : ""}`;
+  if (kind === "refinement") return `can meet an error${rule ? ` on ${rule}` : ""}`;
   const row = found && rows.at(found.row);
   const clause = row ? (row.comment ?? `the clause on line ${row.position.line}`) : "it";
   const how = found?.reachable ? "is violated" : "is not inductive";
