@@ -13,7 +13,7 @@ afterAll(() => solver.close());
 const TERMINAL = { columns: 100, color: false, measured: false, interactive: false };
 
 const prove = (text, request = {}, listener = undefined) =>
-  runProof(modelFromText(text), { model: "m", ...request }, solver, listener);
+  runProof(modelFromText(text), { model: "m", timeout: 20, ...request }, solver, listener);
 const refinementIn = ({ checks }) => checks[0].properties.find(({ name }) => name === "R");
 const failingRows = (result) =>
   refinementIn(result)
@@ -100,7 +100,8 @@ describe.each(["backward", "forward"])("a %s contract, at any size", (direction)
 });
 
 describe("a proof agrees with a search", () => {
-  const contract = (abstract, concrete, relation, pair = "") => `machine A { ${abstract} }
+  const contract = (abstract, concrete, relation, pair = "") => `type Fault = full | empty
+machine A { ${abstract} }
 machine M {
   ${concrete}
   refinement R: DIRECTION contract to A { relation { ${relation} }; pair go with go${pair} } finally true
@@ -108,17 +109,24 @@ machine M {
 check M`;
   const counter = (more, body = "require x < 2; x += 1") => `var x: 0..2 = 0; rule go { ${body} }; ${more}`;
   const wire = (kind) => `channel c: ${kind}<0..1>; rule go { send 1 on c }`;
-  const thrower = (limit) => counter("", `if x < ${limit} { x += 1 } else { throw x }`);
+  const thrower = counter("", "if x < 2 { x += 1 } else { throw full }");
 
   test.each([
     ["holds", "a concrete step that a bound cuts", counter(""), counter("bound B: x < 2"), "A.x := x"],
     ["violated", "an abstract step that a bound cuts", counter("bound B: x < 2"), counter(""), "A.x := x"],
     ["holds", "abstract losses", wire("LossyReplay"), wire("LossyReplay"), "A.c := c"],
     ["violated", "concrete losses", wire("Replay"), wire("LossyReplay"), "A.c := c"],
-    ["holds", "outputs after losses", wire("LossyReplay"), wire("LossyReplay"), "A.c := c", " { output size(c) as size(c) }"],
-    ["holds", "equal exceptions", thrower(2), thrower(2), "A.x := x", " { output thrown as thrown }"],
-    ["violated", "other exceptions", thrower(2), thrower(2), "A.x := x", " { output thrown as none }"],
-  ])("that it %s with %s", async (verdict, _, ...parts) => {
+    [
+      "holds",
+      "outputs after losses",
+      wire("LossyReplay"),
+      wire("LossyReplay"),
+      "A.c := c",
+      " { output size(c) as size(c) }",
+    ],
+    ["holds", "equal exceptions", thrower, thrower, "A.x := x", " { output thrown as thrown }"],
+    ["violated", "other exceptions", thrower, thrower, "A.x := x", " { output thrown as none }"],
+  ])("both say %s for %s", async (verdict, _, ...parts) => {
     for (const direction of ["backward", "forward"]) {
       const text = contract(...parts).replace("DIRECTION", direction);
       expect(refinementIn(runCheck(modelFromText(text), {}, engineHere())).verdict).toBe(verdict);
@@ -157,7 +165,7 @@ describe("a contract that is not asked for", () => {
   });
 
   test("is left out if an operation takes several steps", async () => {
-    const result = await prove(doubled({ put: "stepwise { twice := 0; twice := 2 }" }));
+    const result = await prove(doubled({ put: "stepwise { twice := 0; twice := 2 }", members: WEAK }));
     expect(result.verdict).toBe("holds");
     expect(refinementIn(result).reason).toContain("an operation of several steps");
   });

@@ -15,7 +15,10 @@ const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 function referenceOf(interpreter) {
-  return new ReferenceDataRefinement(interpreter, interpreter.machine.properties[0], { charge() {}, poll() {} });
+  return new ReferenceDataRefinement(interpreter, interpreter.machine.properties[0], {
+    charge() {},
+    poll() {},
+  });
 }
 
 /** Every obligation in every state, on the interpreter. It gives the steps to the nearest violation of each. */
@@ -72,12 +75,17 @@ function failingAnywhere(interpreter) {
         partial.flatMap((state) => Array.from(valuesOf(groundType), (value) => state.set(index, value))),
       [interpreter.initial()],
     )
-    .filter((state) => interpreter.machine.bounds.every(({ condition }) => interpreter.evaluate(condition, state)));
+    .filter((state) =>
+      interpreter.machine.bounds.every(({ condition }) => interpreter.evaluate(condition, state)),
+    );
   const starts = [...interpreter.starts()].filter(({ kind }) => kind === "step");
   const violations = [
     ...reference.checkInputs(),
     ...starts.flatMap(({ state }) => [...reference.checkStart(state)]),
-    ...states.flatMap((state) => [...reference.checkFinalisation(state), ...reference.checkOperations(state, true)]),
+    ...states.flatMap((state) => [
+      ...reference.checkFinalisation(state),
+      ...reference.checkOperations(state, true),
+    ]),
   ];
   return new Set(violations.map(({ obligation }) => obligation));
 }
@@ -116,24 +124,33 @@ function withOpenSize(text, seed) {
   return `param top: 2.. = 2\n${members}`;
 }
 
-test("an obligation that is proved without bounds holds at each size", { timeout: proofTimeout }, async () => {
-  const engine = engineHere();
-  const seen = new Set();
-  for (const seed of proofSeeds) {
-    const text = withOpenSize(contractModel(seed), seed);
-    const model = modelFromText(text);
-    const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 10 };
-    const [invariant, { verdict, rows }] = (await runProof(model, request, solver)).checks[0].properties;
-    const proved = rows.filter(({ cells }) => cells.every((cell) => cell.verdict === "holds"));
-    for (const top of [2, 3, 5]) {
-      const { checks } = runCheck(model, { set: { top }, property: ["R"], keepGoing: true }, engine);
-      const searched = checks[0].properties.find(({ name }) => name === "R");
-      const violated = searched.obligations.filter((one) => one.verdict === "violated").map(({ name }) => name);
-      if (verdict === "holds") expect(searched.verdict, text).toBe("holds");
-      if (invariant.verdict === "holds")
-        expect(proved.filter(({ clause }) => violated.includes(clause)), text).toEqual([]);
+test(
+  "an obligation that is proved without bounds holds at each size",
+  { timeout: proofTimeout },
+  async () => {
+    const engine = engineHere();
+    const seen = new Set();
+    for (const seed of proofSeeds) {
+      const text = withOpenSize(contractModel(seed), seed);
+      const model = modelFromText(text);
+      const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 10 };
+      const [invariant, { verdict, rows }] = (await runProof(model, request, solver)).checks[0].properties;
+      const proved = rows.filter(({ cells }) => cells.every((cell) => cell.verdict === "holds"));
+      for (const top of [2, 3, 5]) {
+        const { checks } = runCheck(model, { set: { top }, property: ["R"], keepGoing: true }, engine);
+        const searched = checks[0].properties.find(({ name }) => name === "R");
+        const violated = searched.obligations
+          .filter((one) => one.verdict === "violated")
+          .map(({ name }) => name);
+        if (verdict === "holds") expect(searched.verdict, text).toBe("holds");
+        if (invariant.verdict === "holds")
+          expect(
+            proved.filter(({ clause }) => violated.includes(clause)),
+            text,
+          ).toEqual([]);
+      }
+      seen.add(verdict);
     }
-    seen.add(verdict);
-  }
-  expect([...seen]).toEqual(expect.arrayContaining(["holds", "violated"]));
-});
+    expect([...seen]).toEqual(expect.arrayContaining(["holds", "violated"]));
+  },
+);

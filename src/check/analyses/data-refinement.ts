@@ -98,11 +98,20 @@ export const analyseDataRefinement: Analysis<DataRefinement> = (refinement, cont
 
   const pathTo = (goal: number): StatePath => machine.path(graph.shortestRunTo(goal));
   const [nearest] = [...found.values()]
-    .map((violation) => ({ violation, steps: pathTo(violation.state).rules.length + (violation.step ? 1 : 0) }))
+    .map((violation) => ({
+      violation,
+      steps: pathTo(violation.state).rules.length + (violation.step ? 1 : 0),
+    }))
     .sort((a, b) => a.steps - b.steps);
   const explain = (at: number, fault: DataViolation | EvalError): Pick<Conclusion, "trace" | "failure"> =>
     explainDataFault(interpreter, reference, confirmPath(interpreter, pathTo(at)), fault);
-  if (nearest === undefined) return { verdict: "violated", obligations, ...explain(state, error as EvalError) };
+  if (nearest === undefined)
+    return { verdict: "violated", obligations, ...explain(state, error as EvalError) };
   const { violation } = nearest;
-  return { verdict: "violated", obligation: violation.obligation, obligations, ...explain(violation.state, violation) };
+  return {
+    verdict: "violated",
+    obligation: violation.obligation,
+    obligations,
+    ...explain(violation.state, violation),
+  };
 };

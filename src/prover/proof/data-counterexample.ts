@@ -61,7 +61,8 @@ function violationsOf(
   state: State,
   input: readonly Value[],
 ): Iterable<DataViolation> {
-  if (rule === undefined) return at === "start" ? reference.checkStart(state) : reference.checkFinalisation(state);
+  if (rule === undefined)
+    return at === "start" ? reference.checkStart(state) : reference.checkFinalisation(state);
   return at === "start" ? reference.pairing(rule).checkInputs() : reference.checkCall(state, rule, input);
 }
 

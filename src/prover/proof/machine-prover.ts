@@ -115,7 +115,9 @@ export class MachineProver {
     const ordered = [...attempted.filter(isInvariant), ...attempted.filter((one) => !isInvariant(one))];
     this.wellDefined = { result: wellDefined };
     this.statuses = [
-      ...ordered.map((one) => initialStatus(one, optional.includes(one) ? { decides: false, optional: true } : {})),
+      ...ordered.map((one) =>
+        initialStatus(one, optional.includes(one) ? { decides: false, optional: true } : {}),
+      ),
       this.wellDefined,
     ];
     this.bounds = new BoundProofs(prover, induction);
@@ -150,7 +152,8 @@ export class MachineProver {
     }
     const obstacles = this.obstaclesIn(this.statuses.map(({ property }) => property).filter(isInvariant));
     const unencodable = new Set(this.statuses.filter((status) => !this.canEncode(status, obstacles)));
-    const encodable = (): PropertyStatus[] => this.statuses.filter((status) => !unencodable.has(status) && !status.result.optional);
+    const encodable = (): PropertyStatus[] =>
+      this.statuses.filter((status) => !unencodable.has(status) && !status.result.optional);
     this.assumed = encodable().flatMap(({ property }) => (isInvariant(property) ? [property] : []));
     let auxiliaries = await this.auxiliariesFor(encodable());
     if (infer) {

@@ -131,7 +131,8 @@ export class ReferenceDataRefinement {
   *checkOperations(state: State, withSteps: boolean): Iterable<DataViolation> {
     const related = this.related(state);
     for (const pairing of this.concrete.machine.rules.map((rule) => this.pairing(rule)))
-      for (const i of pairing.concrete.inputs.keys()) yield* this.checkInput(state, related, pairing, i, withSteps);
+      for (const i of pairing.concrete.inputs.keys())
+        yield* this.checkInput(state, related, pairing, i, withSteps);
   }
 
   /** Like `checkOperations`, for one rule and one input. A tuple that is no input of the rule has no violation. */
@@ -144,7 +145,8 @@ export class ReferenceDataRefinement {
   pairing(rule: Rule): OperationPairing {
     const { refinement, concrete, budget } = this;
     const pairing =
-      this.pairings.get(rule) ?? pairingOf(refinement, concrete, rule, interpretedSolver(concrete, budget), budget);
+      this.pairings.get(rule) ??
+      pairingOf(refinement, concrete, rule, interpretedSolver(concrete, budget), budget);
     this.pairings.set(rule, pairing);
     return pairing;
   }
@@ -159,31 +161,30 @@ export class ReferenceDataRefinement {
     const { concrete, abstract, partners, pair } = pairing;
     const input = concrete.inputs[i];
     const isBackward = this.refinement.direction === "backward";
-        const { applicable, moves } = concrete.effect(state, input);
-        const all = related.flatMap((other) => partners[i].map((j) => this.abstractCall(abstract, other, j)));
-        const applicableCalls = all.filter(({ effect }) => effect.applicable);
-        // If no abstract state or input is related, finalisation or input totality fails instead.
-        const mustApply =
-          applicableCalls.length > 0 && (!isBackward || applicableCalls.length === all.length);
-        if (mustApply && !applicable && !concrete.rule?.disturbs) {
-          const why =
-            abstract.rule === undefined
-              ? "it is paired with skip, which always has one"
-              : `the abstract ${abstract.call(applicableCalls[0].input)} has one in ${isBackward ? "every" : "a"} related state`;
-          const message = `${concrete.call(input)} has no step in this state, but ${why}`;
-          yield { obligation: "applicability", message, span: pair.span };
-        }
-        for (const move of withSteps ? moves : []) {
-          for (const violation of pairing.checkOutput(move.output)) yield { ...violation, step: move.step };
-          const mustMatch = isBackward
-            ? partners[i].length > 0 && applicableCalls.length === all.length
-            : mustApply;
-          if (!mustMatch) continue;
-          const fault = isBackward
-            ? this.backward(pairing, applicableCalls, move)
-            : this.forward(pairing, applicableCalls, move, related);
-          if (fault) yield { ...fault, obligation: "correctness", span: pair.span, step: move.step };
-        }
+    const { applicable, moves } = concrete.effect(state, input);
+    const all = related.flatMap((other) => partners[i].map((j) => this.abstractCall(abstract, other, j)));
+    const applicableCalls = all.filter(({ effect }) => effect.applicable);
+    // If no abstract state or input is related, finalisation or input totality fails instead.
+    const mustApply = applicableCalls.length > 0 && (!isBackward || applicableCalls.length === all.length);
+    if (mustApply && !applicable && !concrete.rule?.disturbs) {
+      const why =
+        abstract.rule === undefined
+          ? "it is paired with skip, which always has one"
+          : `the abstract ${abstract.call(applicableCalls[0].input)} has one in ${isBackward ? "every" : "a"} related state`;
+      const message = `${concrete.call(input)} has no step in this state, but ${why}`;
+      yield { obligation: "applicability", message, span: pair.span };
+    }
+    for (const move of withSteps ? moves : []) {
+      for (const violation of pairing.checkOutput(move.output)) yield { ...violation, step: move.step };
+      const mustMatch = isBackward
+        ? partners[i].length > 0 && applicableCalls.length === all.length
+        : mustApply;
+      if (!mustMatch) continue;
+      const fault = isBackward
+        ? this.backward(pairing, applicableCalls, move)
+        : this.forward(pairing, applicableCalls, move, related);
+      if (fault) yield { ...fault, obligation: "correctness", span: pair.span, step: move.step };
+    }
   }
 
   private backward(

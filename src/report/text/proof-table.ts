@@ -26,7 +26,11 @@ export function renderTables({ checks }: ProofResult, { columns, color }: Termin
   );
   return render(
     parts.flatMap(({ machine, properties }, i) => [
-      ...(i === 0 ? headLines(machine) : parts[i - 1].machine === machine ? [] : [BLANK, ...headLines(machine)]),
+      ...(i === 0
+        ? headLines(machine)
+        : parts[i - 1].machine === machine
+          ? []
+          : [BLANK, ...headLines(machine)]),
       ...bodyLines(machine.rules, properties, columns),
     ]),
     color,
@@ -40,19 +44,18 @@ function headLines({ name, rules }: MachineProof): Line[] {
 
 function bodyLines(rules: readonly string[], properties: readonly PropertyProof[], width: number): Line[] {
   const room = Math.max(MIN_LABEL, width - 2 * rules.length - 7);
-  return properties
-    .flatMap((property) => [
-      line(
-        "  ",
-        styled("faint", "│ ".repeat(rules.length + 1)),
-        " ",
-        styled("strong", property.name),
-        styled("faint", property.auxiliary ? "  (auxiliary)" : ""),
-      ),
-      ...byClause(property.rows)
-        .map(merged)
-        .map((row) => line("  ", marksOf(row, rules), "   ", labelOf(row, room))),
-    ]);
+  return properties.flatMap((property) => [
+    line(
+      "  ",
+      styled("faint", "│ ".repeat(rules.length + 1)),
+      " ",
+      styled("strong", property.name),
+      styled("faint", property.auxiliary ? "  (auxiliary)" : ""),
+    ),
+    ...byClause(property.rows)
+      .map(merged)
+      .map((row) => line("  ", marksOf(row, rules), "   ", labelOf(row, room))),
+  ]);
 }
 
 /** One row for several. Each of its cells is the one that says least for the proof. */

@@ -143,9 +143,7 @@ function outcomeOf(property: PropertyProof): string {
 function otherRules(property: PropertyProof): string {
   const blamed = blamedRule(property);
   const failing = property.rows.flatMap(({ cells }) => cells.filter(({ verdict }) => verdict === "violated"));
-  const others = new Set(
-    failing.flatMap(({ rule }) => (rule && rule !== blamed ? [rule] : [])),
-  );
+  const others = new Set(failing.flatMap(({ rule }) => (rule && rule !== blamed ? [rule] : [])));
   return others.size === 0 ? "" : `; it also fails on ${[...others].join(", ")}`;
 }
 

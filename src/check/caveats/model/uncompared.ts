@@ -20,4 +20,3 @@ export function uncompared({ pairs, relation }: DataRefinement, machine: Machine
     return messages.flatMap((message) => (message ? [{ code: "result-not-observed", message }] : []));
   });
 }
-

@@ -6,6 +6,7 @@ import type { Translator } from "../expr/translator.js";
 import { membersOfType } from "../values/domains.js";
 import { freshValue } from "../values/fresh.js";
 import { fieldOf, forSome, type SymValue } from "../values/value.js";
+import { withSolutions } from "./equations.js";
 
 /** Values that the solver picks. They lie within their types where `guard` is true. */
 export interface Picked {
@@ -25,5 +26,7 @@ export function someValues(
   test: (values: readonly SymValue[]) => SmtTerm,
 ): SmtTerm {
   const tuples = membersOfType(tupleOf(locals.map(({ type }) => translator.symType(type))));
-  return forSome(tuples, ({ value }) => test(locals.map((_, i) => fieldOf(value, 0, i))));
+  return forSome(tuples, ({ variables, value }) =>
+    withSolutions(variables, test(locals.map((_, i) => fieldOf(value, 0, i)))),
+  );
 }

@@ -15,7 +15,13 @@ export const NO_ERROR = "no operation has an error";
 
 const ON_INPUTS = ["input totality", "global input totality", "input initialisation"] as const;
 const ON_STATES = ["finalisation", "finalisation totality"] as const;
-const ON_CALLS = ["applicability", "correctness", "output finalisation", "output totality", NO_ERROR] as const;
+const ON_CALLS = [
+  "applicability",
+  "correctness",
+  "output finalisation",
+  "output totality",
+  NO_ERROR,
+] as const;
 
 /** Where an obligation applies: to each start state, to each state in which `assumed` are true, or to each call in one. */
 type Part =
@@ -59,7 +65,11 @@ interface Failure {
   readonly input?: SymInput;
 }
 
-export function contractFailure(machine: SymMachine, obligation: ContractObligation, state: SymStore): Failure {
+export function contractFailure(
+  machine: SymMachine,
+  obligation: ContractObligation,
+  state: SymStore,
+): Failure {
   const refinement = new SymDataRefinement(machine, obligation.refinement);
   if (obligation.at === "rule") return callFailure(machine, refinement, obligation, state);
   switch (obligation.part) {
@@ -98,6 +108,8 @@ function callFailure(
   if (part === "correctness") return where(and(exists, refinement.breaksCorrectness(call, step)));
   const [pairing, output] = [refinement.pairing(rule), refinement.outputOf(call, after)];
   const fails =
-    part === "output totality" ? pairing.breaksOutputTotality(output) : pairing.breaksOutputFinalisation(output);
+    part === "output totality"
+      ? pairing.breaksOutputTotality(output)
+      : pairing.breaksOutputFinalisation(output);
   return where(and(exists, fails));
 }

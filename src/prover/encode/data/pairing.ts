@@ -85,16 +85,26 @@ export class SymPairing {
     const locals = [global.local, this.outputLocal("abstract")];
     const gives = (partner: Values): SymOutcome<SmtTerm> =>
       this.condition(global.abstract, locals, [...given.values, ...partner]);
-    return or(isPartial(partners), and(given.guard, fallsShort(partners, gives, this.direction === "forward")));
+    return or(
+      isPartial(partners),
+      and(given.guard, fallsShort(partners, gives, this.direction === "forward")),
+    );
   }
 
   private globalOutputs(output: SymValue): Partners | undefined {
     const { globalOutput: global } = this.pair;
-    return global && this.solutions(global.concrete, [this.outputLocal("concrete")], [output], [global.local]);
+    return (
+      global && this.solutions(global.concrete, [this.outputLocal("concrete")], [output], [global.local])
+    );
   }
 
   /** The values of `sought` that satisfy a relation, beside these values of `given`. */
-  private solutions(relation: Expr, given: readonly Local[], values: Values, sought: readonly Local[]): Partners {
+  private solutions(
+    relation: Expr,
+    given: readonly Local[],
+    values: Values,
+    sought: readonly Local[],
+  ): Partners {
     const relates = (others: Values): SymOutcome<SmtTerm> =>
       this.condition(relation, [...given, ...sought], [...values, ...others]);
     return satisfying(this.translator, sought, relates);

@@ -67,7 +67,11 @@ export class SymDataRefinement {
   /** An error in the relation, in `finally` or on the abstract side of the global state also breaks finalisation. */
   breaksFinalisation(state: SymStore): SmtTerm {
     const { relation } = this;
-    return or(relation.breaksTotality(state), relation.breaksFinalisation(state), this.breaksGlobalState(state));
+    return or(
+      relation.breaksTotality(state),
+      relation.breaksFinalisation(state),
+      this.breaksGlobalState(state),
+    );
   }
 
   breaksFinalisationTotality(state: SymStore): SmtTerm {
@@ -89,7 +93,10 @@ export class SymDataRefinement {
 
   breaksCorrectness(call: SymCall, step: SymStep): SmtTerm {
     const witnesses = new Witnesses(this.concrete.translator, step.footprint);
-    const result = { state: this.concrete.resetTransients(step.after), output: this.outputOf(call, step.after) };
+    const result = {
+      state: this.concrete.resetTransients(step.after),
+      output: this.outputOf(call, step.after),
+    };
     return this.isBackward ? this.backward(call, result, witnesses) : this.forward(call, result, witnesses);
   }
 
@@ -120,7 +127,9 @@ export class SymDataRefinement {
     const wanted = this.pairing(call.rule).outputPartners(result.output).one();
     const accepts = (output: SymValue): SmtTerm => equal(output, wanted.values[0]);
     const leadsThere = (source: SymStore): SmtTerm =>
-      partners.some((input) => this.hasStep(call.rule, { source, input, target: target.state, accepts }, witnesses));
+      partners.some((input) =>
+        this.hasStep(call.rule, { source, input, target: target.state, accepts }, witnesses),
+      );
     const isMatched = relation.some(call.state, leadsThere, witnesses, target);
     const isObliged = and(partners.one().guard, this.allApply(call, witnesses, target));
     return and(isObliged, target.exists, wanted.guard, not(isMatched));
@@ -129,7 +138,8 @@ export class SymDataRefinement {
   /** Some related abstract call is applicable, and has no step to a state and output that are related to the step's. */
   private forward(call: SymCall, result: StepResult, witnesses: Witnesses): SmtTerm {
     const { related, input, exists } = this.applicableCall(call);
-    const accepts = (output: SymValue): SmtTerm => this.pairing(call.rule).areRelatedOutputs(result.output, output);
+    const accepts = (output: SymValue): SmtTerm =>
+      this.pairing(call.rule).areRelatedOutputs(result.output, output);
     const isReached = (target: SymStore): SmtTerm =>
       this.hasStep(call.rule, { source: related.state, input, target, accepts }, witnesses);
     return and(exists, not(this.relation.some(result.state, isReached, witnesses, related)));
@@ -157,7 +167,10 @@ export class SymDataRefinement {
 
   /** A related abstract state and input for which the abstract operation is applicable. The solver picks them. */
   private applicableCall(call: SymCall): { related: RelatedState; input: SymInput; exists: SmtTerm } {
-    const [related, { values: input, guard }] = [this.relation.one(call.state), this.inputPartners(call).one()];
+    const [related, { values: input, guard }] = [
+      this.relation.one(call.state),
+      this.inputPartners(call).one(),
+    ];
     const applies = this.theirs(call.rule).applies(related.state, input, SOLVER_CHOOSES);
     return { related, input, exists: and(related.exists, guard, applies) };
   }
