@@ -70,9 +70,13 @@ export function lemmaLevelsOf(formula: SmtTerm): (() => SmtTerm)[] {
     compared: compared.get(key) ?? [],
     mentioned,
   }));
-  return [changesAndSigns, comparisonsOfTwo, comparisonsOfThree].map(
-    (level) => () => all(families.flatMap((family) => [...level(family)])),
-  );
+  const hasRecords = sums.some(({ index }) => index.length > 1);
+  return [
+    changesAndSigns,
+    ...(hasRecords ? [boundsOfRecordSums] : []),
+    comparisonsOfTwo,
+    comparisonsOfThree,
+  ].map((level) => () => all(families.flatMap((family) => [...level(family)])));
 }
 
 /** The sums in the formula, in the axioms that it brings, and in the summands of those sums. */
@@ -111,6 +115,22 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
     yield notNegative(complement, mentioned);
     if (sum.index.length === 1) yield atLeastEachTerm(complement);
   }
+}
+
+/**
+ * That a sum over records is at most another, or at most a combination that the query compares, term by term. The points
+ * of such sums are many and large, so this is tried before the comparisons that have points.
+ */
+function boundsOfRecordSums({ sums, compared }: Family): Iterable<SmtTerm> {
+  const parts = sums.filter(({ index }) => index.length > 1);
+  const wholes = [
+    ...compared.flatMap((one) => [one, times(-1, one)]),
+    ...sums.filter(({ params }) => params.length === 0),
+  ];
+  const pairs = wholes.flatMap((whole) =>
+    parts.filter((part) => part !== whole).map((part) => [whole, part]),
+  );
+  return limited(pairs, ([whole, part]) => neverNegative(minus(whole, part)));
 }
 
 /** Which of two sums is the greater, and that two sets with no common member fit into their type together. */
