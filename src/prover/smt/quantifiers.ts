@@ -1,11 +1,14 @@
 import { cached } from "../cached.js";
 import {
+  all,
   and,
   BOOL_SORT,
   boundVariable,
   conjunctTermsOf,
+  FALSE,
   intern,
   not,
+  or,
   rebuild,
   type SmtSort,
   type SmtTerm,
@@ -51,11 +54,28 @@ export function solveFor(x: SmtTerm, condition: SmtTerm): SmtTerm | undefined {
  * height, so that none is captured, and formulas that differ only in the names of bound variables are one term.
  */
 export function forall(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
+  return byCases(variables, body, MAX_CASES);
+}
+
+/** The most quantifiers into which one is split. */
+const MAX_CASES = 16;
+
+/**
+ * The solver instantiates a quantifier by matching applications, and cannot match an argument such as
+ * `ite(tag = 1, field, 0)`, which a value of a union gives. So there is one quantifier for that tag and one for the rest.
+ */
+function byCases(variables: readonly SmtTerm[], body: SmtTerm, cases: number): SmtTerm {
   const used = variables.filter((x) => body.free.includes(x));
   if (used.length === 0) return body;
   for (const x of used) {
     const only = solveFor(x, not(body));
-    if (only !== undefined) return forall(used, substitute(body, new Map([[x, only]])));
+    if (only !== undefined) return byCases(used, substitute(body, new Map([[x, only]])), cases);
+  }
+  const test = cases > 1 && body.op !== "triggered" ? testInArgument(used, body) : undefined;
+  if (test) {
+    const [x, value] = used.includes(test.args[0]) ? test.args : test.args.toReversed();
+    const parts = [substitute(body, new Map([[x, value]])), or(test, substitute(body, new Map([[test, FALSE]])))];
+    return all(parts.map((part) => byCases(used, part, cases / 2)));
   }
   const bound = used.map((x, i) => standardVariable(x.sort, i, body.height));
   return intern(
@@ -63,6 +83,22 @@ export function forall(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm {
     [...bound, substitute(body, new Map(used.map((x, i) => [x, bound[i]])))],
     BOOL_SORT,
   );
+}
+
+/** An equation of one of the variables with a literal, on which an argument of an application in `body` depends. */
+function testInArgument(variables: readonly SmtTerm[], body: SmtTerm): SmtTerm | undefined {
+  const isTest = ({ op, args }: SmtTerm): boolean =>
+    op === "=" && args.some((x) => variables.includes(x)) && args.some((side) => side.op === "literal");
+  const terms = new Set([body]);
+  for (const { op, args } of terms) {
+    for (const arg of args) {
+      if (!arg.free.some((x) => variables.includes(x))) continue;
+      const test = op === "apply" && arg.op === "ite" && conjunctTermsOf(arg.args[0]).find(isTest);
+      if (test) return test;
+      terms.add(arg);
+    }
+  }
+  return undefined;
 }
 
 /** Like `forall`, to be instantiated where the solver meets all the `triggers`. Together they must hold each variable. */
