@@ -74,7 +74,10 @@ function byCases(variables: readonly SmtTerm[], body: SmtTerm, cases: number): S
   const test = cases > 1 && body.op !== "triggered" ? testInArgument(used, body) : undefined;
   if (test) {
     const [x, value] = used.includes(test.args[0]) ? test.args : test.args.toReversed();
-    const parts = [substitute(body, new Map([[x, value]])), or(test, substitute(body, new Map([[test, FALSE]])))];
+    const parts = [
+      substitute(body, new Map([[x, value]])),
+      or(test, substitute(body, new Map([[test, FALSE]]))),
+    ];
     return all(parts.map((part) => byCases(used, part, cases / 2)));
   }
   const bound = used.map((x, i) => standardVariable(x.sort, i, body.height));

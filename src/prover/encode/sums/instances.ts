@@ -74,6 +74,7 @@ export function lemmaLevelsOf(formula: SmtTerm): (() => SmtTerm)[] {
   return [
     changesAndSigns,
     ...(hasRecords ? [boundsOfRecordSums] : []),
+    ...(families.some(hasCountsToCompare) ? [comparisonsOfCounts] : []),
     comparisonsOfTwo,
     comparisonsOfThree,
   ].map((level) => () => all(families.flatMap((family) => [...level(family)])));
@@ -133,6 +134,22 @@ function boundsOfRecordSums({ sums, compared }: Family): Iterable<SmtTerm> {
   return limited(pairs, ([whole, part]) => neverNegative(minus(whole, part)));
 }
 
+/**
+ * The lemmas about two counts that have one instance for each application, where those of the next level have one for
+ * each pair. A count with params is compared with another at the same arguments, where the query need not mention that
+ * one. And if it has no member in common with a count without params, the two fit into their type together.
+ */
+function* comparisonsOfCounts({ sums }: Family): Iterable<SmtTerm> {
+  const pairs = pairsOf(sums.filter(({ isCount }) => isCount));
+  yield* limited(pairs.filter(haveSameParams), ([a, b]) =>
+    all([a, b].flatMap(({ triggers }) => signOf({ ...minus(a, b), triggers }))),
+  );
+  yield* limited(
+    pairs.filter(([a, b]) => (a.params.length === 0) !== (b.params.length === 0)),
+    ([a, b]) => (a.range ? notNegative(minus(sizeOfRange(a.index, a.range), plus(a, b))) : TRUE),
+  );
+}
+
 /** Which of two sums is the greater, and that two sets with no common member fit into their type together. */
 function* comparisonsOfTwo({ sums, compared, mentioned }: Family): Iterable<SmtTerm> {
   for (const sum of sums) {
@@ -189,6 +206,15 @@ function* limited<T>(subjects: Iterable<T>, lemma: (subject: T) => SmtTerm): Ite
     if (left-- === 0) return;
     yield lemma(subject);
   }
+}
+
+function hasCountsToCompare({ sums }: Family): boolean {
+  const counts = sums.filter(({ isCount }) => isCount);
+  return counts.length > 1 && counts.some(({ params }) => params.length > 0);
+}
+
+function haveSameParams([{ params: a }, { params: b }]: readonly [Sum, Sum]): boolean {
+  return a.length > 0 && a.length === b.length && a.every((x, i) => x === b[i]);
 }
 
 function pairsOf<T>(items: readonly T[]): [T, T][] {
