@@ -5,7 +5,7 @@ import { provable } from "../proof/cells.js";
 import type { Prover } from "../proof/prover.js";
 import { type Invariant, rowsOf, withClauses } from "../proof/table.js";
 
-const EFFORT = 15_000_000;
+const EFFORT = 8_000_000;
 
 interface Survivors {
   readonly invariants: readonly Invariant[];

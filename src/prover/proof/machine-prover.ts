@@ -73,9 +73,11 @@ interface Auxiliaries {
 }
 
 /** The effort for a query when a proof is repeated with fewer assumptions. */
-const RETRY_EFFORT = 15_000_000;
+const RETRY_EFFORT = 8_000_000;
 /** The effort for a query that shows whether a proof can do without further invariants. */
-const TRIAL_EFFORT = 6_000_000;
+const TRIAL_EFFORT = 2_000_000;
+/** The effort for a `WellDefined` that does not decide the verdict. */
+const OPTIONAL_EFFORT = 8_000_000;
 /** The effort for a query that can only add or remove a caveat: about a second's work. `--strict` lifts it. */
 const CAVEAT_EFFORT = 1_000_000;
 
@@ -267,7 +269,8 @@ export class MachineProver {
 
   /** The most effort for a query about this property, if that is limited. */
   private effortFor(status: PropertyStatus): number | undefined {
-    return status === this.wellDefined && !status.result.decides ? this.caveatEffort : undefined;
+    const isOptional = status === this.wellDefined && !status.result.decides;
+    return isOptional && !this.options.strict ? OPTIONAL_EFFORT : undefined;
   }
 
   private async proveTogether(statuses: readonly PropertyStatus[]): Promise<void> {

@@ -17,6 +17,7 @@ import type { Counterexample } from "./counterexample.js";
 import { CounterexampleSearch } from "./counterexample-search.js";
 import { ProofSearch } from "./proof-search.js";
 import { Queries } from "./queries.js";
+import { type Round, roundsWithin } from "./rounds.js";
 import type { Sizes } from "./sizes.js";
 
 export type Decision =
@@ -32,7 +33,7 @@ export interface Undecided {
 }
 
 export interface DecideOptions {
-  /** The most effort for one query. Without it, the last queries are limited only in time. */
+  /** The most effort for one query of ordinary length. Without it, the last queries are limited only in time. */
   readonly effort?: number;
   /** Look only for a proof: whatever does not hold is `unknown`. */
   readonly proofOnly?: boolean;
@@ -44,33 +45,15 @@ export interface DecideOptions {
   readonly onScript?: (script: string) => void;
 }
 
-/** A try for a proof, and then one for a counterexample. */
-interface Round {
-  /** Limits are on effort, so that what a round finds does not depend on the computer's load. */
-  readonly effort?: number;
-  /** A query that is hard under one seed is often easy under another. */
-  readonly seed?: number;
-  /** How many sizes are searched for a counterexample, and the effort at each. */
-  readonly sizes: number;
-  readonly sizeEffort?: number;
-}
-
-/**
- * Most proofs are quick, and so are most counterexamples at a small size. But at an open size the solver may search for
- * a counterexample for ever, and where there is none, each small size costs a proof of its own. So the two take turns.
- */
-const ROUNDS: readonly Round[] = [
-  { effort: 1_500_000, sizes: 2, sizeEffort: 1_500_000 },
-  { effort: 6_000_000, seed: 1, sizes: Infinity, sizeEffort: 20_000_000 },
-  { sizes: 0 },
-];
-const BATCH_EFFORT = 6_000_000;
+/** A batch that is not quick to prove is not worth more, since its parts are easier. */
+const BATCH_ROUNDS = roundsWithin(2_000_000).map((round) => ({ ...round, maxLength: 0 }));
+const STATICS_EFFORT = 6_000_000;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
   readonly queries: Queries;
   private readonly counterexamples: CounterexampleSearch;
-  private readonly batchProofs = new WeakMap<GoalObligation, Promise<ProofSearch | undefined>>();
+  private readonly batchProofs = new WeakMap<GoalObligation, Promise<Query | undefined>>();
 
   /** Provers that are given the same `Queries` share their answers. */
   constructor(
@@ -97,7 +80,7 @@ export class Prover {
   async decide(obligation: ProofObligation, options: DecideOptions = {}): Promise<Decision> {
     const { proofOnly, batches, onScript, isNeeded = (): boolean => true } = options;
     for (const batch of batches?.containing(obligation) ?? []) {
-      const proof = await cached(this.batchProofs, batch, () => this.proveBatch(batch, options.effort));
+      const proof = await cached(this.batchProofs, batch, () => this.proveBatch(batch));
       if (proof && "goals" in obligation) return this.corollary(obligation, batch, proof, onScript);
     }
     if (!isNeeded()) return { kind: "unknown", reason: "the answer was no longer needed" };
@@ -105,7 +88,13 @@ export class Prover {
     if (query instanceof Untranslatable) return { kind: "unknown", reason: query.message, span: query.span };
     if (query.trivial) return { kind: "holds", trivial: true };
     const known = proofOnly ? undefined : this.counterexamples.reuse(obligation);
-    if (known === undefined) return this.solve(obligation, new ProofSearch(query, this.queries), options);
+    if (known === undefined)
+      return this.solve(
+        obligation,
+        new ProofSearch(query, this.queries),
+        roundsWithin(options.effort),
+        options,
+      );
     onScript?.(query.script);
     return { kind: "violated", example: known };
   }
@@ -120,7 +109,7 @@ export class Prover {
   async canStart(): Promise<boolean> {
     await refuseFailingStatics(this.interpreter, this.queries, {
       seconds: this.seconds,
-      effort: BATCH_EFFORT,
+      effort: STATICS_EFFORT,
     });
     for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
     if (this.sizes.open.length === 0) return false;
@@ -132,26 +121,44 @@ export class Prover {
   private async solve(
     obligation: ProofObligation,
     proof: ProofSearch,
-    { effort: most, proofOnly, onScript, isNeeded = (): boolean => true }: DecideOptions,
+    rounds: readonly Round[],
+    { proofOnly, onScript, isNeeded = (): boolean => true }: DecideOptions,
   ): Promise<Decision> {
-    const { seconds, sizes } = this;
-    const isOpen = sizes.open.length > 0;
-    for (const round of ROUNDS) {
-      const isProved = await proof.succeeds({ seconds, effort: least(round.effort, most), seed: round.seed });
-      if (round === ROUNDS[0]) onScript?.(proof.latest.query.script);
-      if (isProved) return { kind: "holds", trivial: false };
-      const isLast = most !== undefined && (round.effort ?? Infinity) >= most;
-      // At a pinned size, a search for a counterexample would only repeat the query that has just gone unanswered.
-      if (!proofOnly && (isOpen || proof.solverParams)) {
-        const count = !isOpen || isLast ? Infinity : round.sizes;
-        const instances = first(count, sizes.samples(proof.solverParams));
-        const attempt = { seconds, effort: least(round.sizeEffort, most) };
-        const example = await this.counterexamples.find(obligation, instances, attempt);
-        if (example) return { kind: "violated", example };
+    let write = onScript;
+    const writeOnce = (): void => {
+      write?.(proof.latest.query.script);
+      write = undefined;
+    };
+    for (const [i, round] of rounds.entries()) {
+      const { effort, seed, maxLength } = round;
+      // The script is written in the form that decides it, but before a query that may never end.
+      if (effort === undefined) writeOnce();
+      if (await proof.succeeds({ seconds: this.seconds, effort, seed }, maxLength)) {
+        writeOnce();
+        return { kind: "holds", trivial: false };
       }
-      if (isLast || !isNeeded()) break;
+      if (!isNeeded() || (proofOnly && (proof.isRefuted || i === rounds.length - 1))) break;
+      // Even where only a proof is wanted, a quick counterexample saves the later rounds.
+      const example = (!proofOnly || i === 0) && (await this.findCounterexample(obligation, proof, round));
+      if (!example) continue;
+      writeOnce();
+      return proofOnly ? { kind: "unknown", reason: "it is not inductive" } : { kind: "violated", example };
     }
+    writeOnce();
     return this.undecided(obligation, proof);
+  }
+
+  private async findCounterexample(
+    obligation: ProofObligation,
+    { solverParams }: ProofSearch,
+    { sizes: count, sizeEffort: effort }: Round,
+  ): Promise<Counterexample | undefined> {
+    const { seconds, sizes } = this;
+    const isPinned = sizes.open.length === 0;
+    // At a pinned size, the search would only repeat the query that has just gone unanswered.
+    if (isPinned && solverParams === undefined) return undefined;
+    const instances = isPinned ? [sizes.instance] : first(count, sizes.samples(solverParams));
+    return this.counterexamples.find(obligation, instances, { seconds, effort });
   }
 
   /** Why there is neither a proof nor a counterexample. */
@@ -174,43 +181,32 @@ export class Prover {
     return stop ?? { kind: "unknown", reason: `the solver finds a counterexample, but ${where}` };
   }
 
-  private async proveBatch(
-    batch: GoalObligation,
-    effort: number | undefined,
-  ): Promise<ProofSearch | undefined> {
+  /** The batch's query, if it is proved. */
+  private async proveBatch(batch: GoalObligation): Promise<Query | undefined> {
     const query = this.encode(batch);
     if (query instanceof Untranslatable) return undefined;
+    if (query.trivial) return query;
     const proof = new ProofSearch(query, this.queries);
-    const options = { proofOnly: true, effort: least(effort, BATCH_EFFORT) };
-    return query.trivial || (await this.solve(batch, proof, options)).kind === "holds" ? proof : undefined;
+    const { kind } = await this.solve(batch, proof, BATCH_ROUNDS, { proofOnly: true });
+    return kind === "holds" ? query : undefined;
   }
 
   /** The decision for an obligation whose batch is proved. */
   private corollary(
     obligation: GoalObligation,
     batch: GoalObligation,
-    proof: ProofSearch,
+    proved: Query,
     onScript: DecideOptions["onScript"],
   ): Decision {
-    const trivial = obligation.goals.every((goal) =>
-      proof.latest.query.isTrivialAt(batch.goals.indexOf(goal)),
-    );
-    let query = onScript && !trivial ? this.encode(obligation) : undefined;
-    if (query && !(query instanceof Untranslatable)) {
-      for (let i = 0; i < proof.strength; i++) query = query.stronger() ?? query;
-      onScript?.(query.script);
-    }
+    const trivial = obligation.goals.every((goal) => proved.isTrivialAt(batch.goals.indexOf(goal)));
+    const query = onScript && !trivial && this.encode(obligation);
+    if (query && !(query instanceof Untranslatable)) onScript(query.script);
     return { kind: "holds", trivial };
   }
 
   private encode(obligation: ProofObligation): Query | Untranslatable {
     return tryTranslate(() => encodeObligation(this.machine, obligation, this.sizes.translator));
   }
-}
-
-/** The lower of two limits, of which either may be absent. */
-function least(a: number | undefined, b: number | undefined): number | undefined {
-  return a === undefined || b === undefined ? (a ?? b) : Math.min(a, b);
 }
 
 function* first<T>(count: number, items: Iterable<T>): Iterable<T> {

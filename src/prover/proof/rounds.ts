@@ -1,0 +1,41 @@
+/**
+ * How the solver's work on one obligation is divided. Most proofs are quick, and so are most counterexamples at a small
+ * size. But at an open size the solver may search for a counterexample for ever, and where there is none, each small
+ * size costs a proof of its own. So the two take turns, with growing limits.
+ *
+ * The limits are on effort, so that what a round finds does not depend on the computer's load. A million is about a
+ * second's work.
+ */
+
+/** A try for a proof, and then one for a counterexample. */
+export interface Round {
+  readonly effort?: number;
+  /** A query that is hard under one seed is often easy under another. */
+  readonly seed?: number;
+  /** The longest script whose stronger form is tried too; see `ProofSearch.succeeds`. */
+  readonly maxLength: number;
+  /** How many sizes are searched for a counterexample, and the effort at each. */
+  readonly sizes: number;
+  readonly sizeEffort?: number;
+}
+
+const ROUNDS: readonly Round[] = [
+  { effort: 1_500_000, maxLength: 0, sizes: 2, sizeEffort: 1_500_000 },
+  { effort: 2_000_000, seed: 1, maxLength: 50_000, sizes: 0, sizeEffort: 1_500_000 },
+  { effort: 8_000_000, seed: 2, maxLength: 400_000, sizes: Infinity, sizeEffort: 20_000_000 },
+  { seed: 3, maxLength: 0, sizes: 0 },
+];
+
+/** The rounds up to the first that spends `most`, which is then the last chance for a counterexample. */
+export function roundsWithin(most: number | undefined): readonly Round[] {
+  if (most === undefined) return ROUNDS;
+  const last = ROUNDS.findIndex(({ effort = Infinity }) => effort >= most);
+  const { maxLength } = ROUNDS[Math.min(last, ROUNDS.length - 2)];
+  return [
+    ...ROUNDS.slice(0, last).map((round) => ({
+      ...round,
+      sizeEffort: Math.min(round.sizeEffort ?? most, most),
+    })),
+    { ...ROUNDS[last], effort: most, maxLength, sizes: Infinity, sizeEffort: most },
+  ];
+}
