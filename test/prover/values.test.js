@@ -87,7 +87,7 @@ test.each([
   expect(await isValid(condition)).toBe(valid);
 });
 
-test.each([["size([x for x in s]) >= 0", "the order of a collection of unknown size"]])(
+test.each([["size([x for x in s for y in t]) >= 0", "a sequence built by nested loops of unknown length"]])(
   "%s is refused with its place, unless the size is pinned",
   { timeout: 30_000 },
   async (condition, what) => {

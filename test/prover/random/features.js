@@ -5,6 +5,7 @@ import { runProof } from "../../../dist/commands/prove/run.js";
 import { engineHere } from "../../helpers/engine.js";
 import { modelFromText } from "../../helpers/models.js";
 import { handshake, orders } from "./templates/channels.js";
+import { lawsOfBags, lawsOfFixedPoints, lawsOfMaps, lawsOfSequences } from "./templates/collections.js";
 import { census, election, ledger, voting } from "./templates/counting.js";
 import { lawsOfSizes, lawsOfSubsets, lawsOfSums } from "./templates/laws.js";
 import { BACKWARD, FORWARD } from "./templates/simulations.js";
@@ -16,6 +17,7 @@ export const FEATURES = {
   "sizes and majorities": [voting, lawsOfSizes, census],
   statics: [quorums, credits],
   subsets: [election, lawsOfSubsets],
+  collections: [lawsOfSequences, lawsOfBags, lawsOfMaps, lawsOfFixedPoints],
   "forward simulations": FORWARD,
   "backward simulations": BACKWARD,
   "lossy channels": [handshake],

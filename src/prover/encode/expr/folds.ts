@@ -1,7 +1,7 @@
 /** Quantifiers and comprehensions: `all`, `any`, `sum`, `min`, `max`, and those that build a collection. */
 import type { Clause, Expr } from "../../../asm/core/expr.js";
 import { exists } from "../../smt/quantifiers.js";
-import { and, any, FALSE, INT_SORT, or, type SmtTerm, TRUE } from "../../smt/term.js";
+import { and, any, FALSE, or, type SmtTerm, TRUE } from "../../smt/term.js";
 import { MAX_MEMBERS, requireAtMost, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
 import { contains, mapFrom, setFrom } from "../values/collections.js";
@@ -35,17 +35,16 @@ interface SymBinding {
 }
 
 /**
- * `explicit` is like `any`, but avoids variables where it can. `ascending` is like `ordered`, but an entry may have an
- * integer variable, whose order is that of its members.
+ * `explicit` is like `any`, but avoids variables where it can. `ascending` is like `ordered`, but an entry may have one
+ * variable, whose order is that of its members.
  */
 type Listing = ListingKind | "explicit" | "ascending";
 
 function ascendingMembersOf(domain: SymValue): readonly SymMember[] {
   if (domain.kind === "seq" && !domain.items) return [anyItemOf(domain)];
   const members = domain.kind === "set" ? membersOf(domain, "distinct") : [];
-  const isNumber = ({ variables, value }: SymMember): boolean =>
-    variables.length === 1 && variables[0] === value && value.sort === INT_SORT;
-  return members.length === 1 && isNumber(members[0]) ? members : membersOf(domain, "ordered");
+  const isScalar = ({ variables, value }: SymMember): boolean => variables.length === 1 && variables[0] === value;
+  return members.length === 1 && isScalar(members[0]) ? members : membersOf(domain, "ordered");
 }
 
 /** `only` keeps one loop to one value. */
@@ -146,7 +145,7 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
     }
     case "collect":
       if (expr.type.kind === "seq") return from("ascending", (members) => errorFree(seqOf(members)));
-      if (expr.type.kind === "bag") return from("distinct", (members) => errorFree(bagOf(members)));
+      if (expr.type.kind === "bag") return from("counted", (members) => errorFree(bagOf(members)));
       return from("any", (members) => {
         const list = (explicit: boolean): SymMember[] =>
           isExplicit(members) ? members : items(explicit ? "explicit" : "any").value;

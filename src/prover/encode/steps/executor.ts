@@ -10,7 +10,7 @@ import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } f
 import type { Overheard } from "../attacker/states.js";
 import { SymFrame } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
-import { refuse, Untranslatable, withSpan } from "../untranslatable.js";
+import { refuse, tryTranslate, Untranslatable, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
 import { difference, setOf } from "../values/collections.js";
 import { equalAll } from "../values/compare.js";
@@ -35,6 +35,8 @@ interface Context {
   readonly path: SmtTerm;
   /** The variables of the enclosing loops over open types. */
   readonly scope: readonly SmtTerm[];
+  /** Whether several assignments to `scope` may stand for one round. */
+  readonly mayRepeat?: boolean;
   /** Whether this is inside a call that is past `MAX_EXPANDED`. */
   readonly countsCalls?: boolean;
 }
@@ -285,11 +287,13 @@ export class SymExecution {
     }
     const { domain, pattern } = clause;
     const round = (value: SymValue, guard: SmtTerm, variables: readonly SmtTerm[]): void => {
-      const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables] };
+      const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables], mayRepeat: context.mayRepeat || (variables.length > 0 && !isCounted) };
       if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
     };
     const collection = this.value(domain, context);
-    const members = membersOf(collection, "distinct");
+    const counted = body.some(addsUp) ? tryTranslate(() => membersOf(collection, "counted")) : undefined;
+    const isCounted = counted !== undefined && !(counted instanceof Untranslatable);
+    const members = isCounted ? counted : membersOf(collection, "distinct");
     if (!isExplicit(members) && sendsOnQueues(body) * members.length > 1)
       refuse("the order in which a forall of unknown length sends on a queue");
     const isOrdered = isExplicit(members) && dependsOnOrder(body);
@@ -466,6 +470,7 @@ export class SymExecution {
     const value = this.value(update.value, context);
     this.writes.push({
       variables: context.scope,
+      isCounted: !context.mayRepeat,
       guard: context.path,
       variable,
       args,
@@ -500,6 +505,7 @@ export class SymExecution {
     const value = singleton(sent, channel);
     this.sent.push({
       variables: context.scope,
+      isCounted: !context.mayRepeat,
       guard,
       variable: channel,
       args,
@@ -553,6 +559,13 @@ function dependsOnOrder(body: Block): boolean {
 }
 
 const canBlock = containing(({ kind }) => kind === "require" || kind === "choose" || kind === "receive");
+
+/** Whether a statement may add to or take from a number or a bag, where it matters how often that is done. */
+const addsUp = containing(
+  (stmt) =>
+    (stmt.kind === "update" && stmt.op !== "set" && stmt.value.type.kind !== "set") ||
+    (stmt.kind === "send" && stmt.channel.type.kind === "bag"),
+);
 
 /** How many messages the block may send on queues. */
 function sendsOnQueues(block: Block, sendsOf = queueSendsOf): number {

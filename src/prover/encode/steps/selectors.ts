@@ -1,20 +1,12 @@
 /** Parts of symbolic values, as the path of an update selects and replaces them. */
 import type { Type } from "../../../asm/core/expr.js";
 import { type DataType, optionOf, SOME } from "../../../asm/core/types.js";
-import { all, FALSE, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
-import { lookup, withEntry } from "../values/collections.js";
+import { all, FALSE, int, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
+import { lookup, setWhere, union, withEntry } from "../values/collections.js";
 import { equal } from "../values/compare.js";
+import { openSeq } from "../values/open-sequences.js";
 import { elementAt, withElement } from "../values/sequences.js";
-import {
-  errorFree,
-  fieldOf,
-  hasTag,
-  intOf,
-  some,
-  type SymOutcome,
-  type SymValue,
-  withField,
-} from "../values/value.js";
+import { errorFree, fieldOf, hasTag, intOf, some, type SymOutcome, type SymSet, type SymValue, withField } from "../values/value.js";
 
 /** A `PathStep` whose index or key has been evaluated. `of` is the type of what it selects from. */
 export type SymSelector = { readonly of: Type } & (
@@ -22,6 +14,8 @@ export type SymSelector = { readonly of: Type } & (
   | { readonly kind: "unwrap" }
   | { readonly kind: "index" | "key"; readonly at: SymValue }
 );
+
+export type KeySelector = SymSelector & { readonly kind: "index" | "key"; readonly at: SymValue };
 
 export type SymPath = readonly SymSelector[];
 
@@ -56,6 +50,20 @@ export function withPart(whole: SymValue, path: SymPath, part: SymValue): SymVal
   return selector.kind === "key"
     ? withEntry(whole, selector.at, inner)
     : withElement(whole, intOf(selector.at), inner);
+}
+
+/**
+ * The map or sequence in which each key or index selects what `partFor` gives. `changed` has the keys for which that may
+ * differ from before.
+ */
+export function withEachPart(container: SymValue, changed: SymSet, partFor: (at: SymValue) => SymValue): SymValue {
+  if (container.kind === "seq")
+    return container.items
+      ? { ...container, items: container.items.map((_, i) => partFor(int(i))) }
+      : openSeq(container.length, partFor);
+  if (container.kind !== "map") return container;
+  const keys = setWhere(union(container.keys, changed), (key) => hasTag(partFor(key), SOME));
+  return { kind: "map", keys, at: (key) => fieldOf(partFor(key), SOME, 0) };
 }
 
 function select(value: SymValue, selector: SymSelector): SymOutcome {

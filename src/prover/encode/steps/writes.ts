@@ -20,15 +20,18 @@ import {
 } from "../../smt/term.js";
 import { cast } from "../expr/bits.js";
 import type { Translator } from "../expr/translator.js";
+import { sumOver } from "../sums/summation.js";
 import { Untranslatable } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
 import { difference, setFrom, setWhere, union } from "../values/collections.js";
 import { equal, equalAll } from "../values/compare.js";
+import { witnessesOf } from "../values/descriptions.js";
+import { membersOf } from "../values/members.js";
 import { merge, substituteIn } from "../values/merge.js";
 import { concat } from "../values/sequences.js";
 import { fits } from "../values/types.js";
-import { asSet, intOf, listOf, type SymValue } from "../values/value.js";
-import { overlap, partAt, type SymPath, typeAt, withPart } from "./selectors.js";
+import { asSet, intOf, listOf, type SymMember, type SymValue } from "../values/value.js";
+import { overlap, partAt, type SymPath, type KeySelector, typeAt, withEachPart, withPart } from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
 
 /** An update whose parts have been evaluated. A `send` is an `add`, which on a queue appends. */
@@ -38,6 +41,8 @@ export interface SymWrite {
    * satisfies `guard`.
    */
   readonly variables: readonly SmtTerm[];
+  /** Whether each round is just one assignment to `variables`, so that the rounds can be counted. */
+  readonly isCounted?: boolean;
   readonly guard: SmtTerm;
   readonly variable: Variable;
   readonly args: readonly SymValue[];
@@ -128,7 +133,9 @@ export class SymWrites {
       const isSet = collidesWith((other) => other.path.length > path.length || other.op === "set");
       const set: SymWrite = { ...write, guard: and(guard, isSet), op: "set", value };
       const type = typeAt(variable.type, path);
-      if (write.variables.length > 0 && type.kind !== "set") this.instantiate(write, args);
+      // The net change is that of all the rounds, so it must not be made once for each.
+      if (write.variables.length > 0 && type.kind !== "set" && this.at(write, args).variables.length > 0)
+        throw new Untranslatable(write.span, "a change of one location by any number of rounds in a seq");
       const isFirst = not(collidesWith((_, position) => position < index));
       const change = { ...write, guard: and(guard, not(isSet), isFirst) };
       const less = (a: SymValue, b: SymValue): SymValue => (type.kind === "int" ? a : difference(a, b));
@@ -142,52 +149,78 @@ export class SymWrites {
   }
 
   private stored(writes: readonly SymWrite[], variable: Variable, args: readonly SymValue[]): SymValue {
-    let whole = this.before(variable, args);
-    for (const general of writes) {
-      const { guard, path, op, value } = this.instantiate(general, args);
-      if (guard === FALSE) continue;
-      const type = typeAt(variable.type, path);
-      if (op !== "set" && type.kind === "int" && type.width) {
-        const total = intOf(accumulate(partAt(whole, path).value, op, value, TRUE));
-        whole = merge(guard, withPart(whole, path, cast(type.width, total)), whole);
-      } else if (op !== "set" && path.length === 0) {
-        whole = accumulate(whole, op, value, guard);
-      } else {
-        const part = op === "set" ? value : accumulate(partAt(whole, path).value, op, value, TRUE);
-        whole = merge(guard, withPart(whole, path, part), whole);
-      }
-    }
-    return whole;
+    return writes.reduce((whole, write) => this.applied(whole, this.at(write, args)), this.before(variable, args));
   }
 
-  /** A write without variables that has the same effect on the location at `args` as all the rounds of `general`. */
-  private instantiate(general: SymWrite, args: readonly SymValue[]): SymWrite {
-    let write = this.renamed(general);
-    write = { ...write, guard: and(write.guard, equalAll(write.args, args)) };
+  /** The rounds of a write that update the location at `args`. */
+  private at(general: SymWrite, args: readonly SymValue[]): SymWrite {
+    const write = this.renamed(general);
+    return this.where(write, equalAll(write.args, args));
+  }
+
+  /** The rounds of a write in which the condition is true, without the variables that an equation then fixes. */
+  private where(general: SymWrite, condition: SmtTerm): SymWrite {
+    let write = { ...general, guard: and(general.guard, condition) };
     for (const x of write.variables) {
       const only = solveFor(x, write.guard);
       const variables = write.variables.filter((other) => other !== x);
       if (only !== undefined) write = { ...this.substituted(write, new Map([[x, only]])), variables };
     }
-    const { variables, guard, path, op, value, span } = write;
-    if (variables.length === 0 || guard === FALSE) return write;
+    return write.guard === FALSE ? { ...write, variables: [] } : write;
+  }
+
+  /** A location's value after all the rounds of a write to it. They agree on the first `shared` selectors of the path. */
+  private applied(whole: SymValue, write: SymWrite, shared = 0): SymValue {
+    if (write.guard === FALSE) return whole;
+    const varying = write.path.findIndex((selector, i) => i >= shared && "at" in selector && varies(selector.at, write.variables));
+    if (varying >= 0) return this.appliedAtEach(whole, write, varying);
+    const { guard, path, op, value } = write.variables.length === 0 ? write : this.combined(write);
     const type = typeAt(write.variable.type, path);
-    const some = { ...write, variables: [], guard: exists(variables, guard) };
-    const varies = (part: SymValue): boolean => equal(part, substituteIn(part, renaming(variables))) !== TRUE;
-    if (!path.some((selector) => "at" in selector && varies(selector.at))) {
-      if (op === "set" && !varies(value)) return some;
-      if (op !== "set" && type.kind === "set") return { ...some, value: this.unionOfRounds(write) };
+    if (op !== "set" && type.kind === "int" && type.width) {
+      const total = intOf(accumulate(partAt(whole, path).value, op, value, TRUE));
+      return merge(guard, withPart(whole, path, cast(type.width, total)), whole);
     }
+    if (op !== "set" && path.length === 0) return accumulate(whole, op, value, guard);
+    const part = op === "set" ? value : accumulate(partAt(whole, path).value, op, value, TRUE);
+    return merge(guard, withPart(whole, path, part), whole);
+  }
+
+  /** Like `applied`, where the rounds differ in the key or index at this position of the path. */
+  private appliedAtEach(whole: SymValue, general: SymWrite, position: number): SymValue {
+    const selectorOf = ({ path }: SymWrite): KeySelector => path[position] as KeySelector;
+    const partAfter = (at: SymValue): SymValue => {
+      const write = this.renamed(general);
+      const path = write.path.with(position, { ...selectorOf(write), at });
+      const after = this.applied(whole, this.where({ ...write, path }, equal(selectorOf(write).at, at)), position + 1);
+      return partAt(after, path.slice(0, position + 1)).value;
+    };
+    const written = setFrom(() => {
+      const write = this.renamed(general);
+      return [{ variables: write.variables, guard: write.guard, value: selectorOf(write).at }];
+    });
+    const outer = general.path.slice(0, position);
+    return withPart(whole, outer, withEachPart(partAt(whole, outer).value, written, partAfter));
+  }
+
+  /** A write without variables that has the effect of all the rounds, which update one place. */
+  private combined(write: SymWrite): SymWrite {
+    const { variables, guard, path, op, value, span } = write;
+    const one = { ...write, variables: [], guard: exists(variables, guard) };
+    // Unless the assignments clash, any one of them gives the value.
+    if (op === "set") return varies(value, variables) ? { ...one, value: substituteIn(value, witnessesOf(variables, guard)) } : one;
+    const { kind } = typeAt(write.variable.type, path);
+    if (kind === "set") return { ...one, value: setFrom((explicit) => this.membersAdded(write, (set) => asSet(set).list(explicit))) };
+    // Without a round the total is nothing, which needs no guard unless the place may be missing.
+    const total = path.length === 0 ? { ...one, guard: TRUE } : one;
+    if (write.isCounted && kind === "int") return { ...total, value: sumOver(variables, guard, intOf(value)) };
+    if (write.isCounted && kind === "bag") return { ...total, value: bagOf(this.membersAdded(write, (bag) => membersOf(bag, "counted"))) };
     throw new Untranslatable(span, "an update of one location by any number of rounds");
   }
 
-  private unionOfRounds(write: SymWrite): SymValue {
-    return setFrom((explicit) => {
-      const { variables, guard, value } = this.renamed(write);
-      return asSet(value)
-        .list(explicit)
-        .map((m) => ({ ...m, variables: [...variables, ...m.variables], guard: and(guard, m.guard) }));
-    });
+  /** The members of the operands of all the rounds. */
+  private membersAdded(write: SymWrite, list: (operand: SymValue) => readonly SymMember[]): SymMember[] {
+    const { variables, guard, value } = this.renamed(write);
+    return list(value).map((m) => ({ ...m, variables: [...variables, ...m.variables], guard: and(guard, m.guard) }));
   }
 
   private clashOf(variable: Variable, where: (write: SymWrite) => SmtTerm): SmtTerm {
@@ -251,6 +284,11 @@ export class SymWrites {
 
 function isPlainAssignment({ op, path, variables, value }: SymWrite): boolean {
   return op === "set" && path.length === 0 && variables.length === 0 && value.kind === "term";
+}
+
+/** Whether the value may depend on the variables. */
+function varies(value: SymValue, variables: readonly SmtTerm[]): boolean {
+  return variables.length > 0 && equal(value, substituteIn(value, renaming(variables))) !== TRUE;
 }
 
 function renaming(variables: readonly SmtTerm[]): Map<SmtTerm, SmtTerm> {

@@ -51,7 +51,7 @@ export function openBag(
   const answers = new Map<string, SmtTerm>();
   const copiesOf = (value: SymValue): SmtTerm => cached(answers, keyOf(value), () => countCopies(value));
   const numbered = (): SymMember[] =>
-    membersOf(support, "distinct").map(({ variables, guard, value }) => {
+    membersOf(support, "counted").map(({ variables, guard, value }) => {
       const copies = copiesOf(value);
       const k = variable(INT_SORT, { low: 1, high: Math.max(1, copies.high) });
       return { variables: [...variables, k], guard: and(guard, le(int(1), k), le(k, copies)), value };

@@ -23,6 +23,7 @@ import { MAX_COMPARED, refuse, requireAtMost } from "../untranslatable.js";
 import { copiesIn } from "./bags.js";
 import { membersOf } from "./members.js";
 import { itemAt } from "./sequences.js";
+import { positionOf } from "./types.js";
 import {
   construct,
   forEvery,
@@ -103,7 +104,7 @@ export function precedes(a: SymValue, b: SymValue): SmtTerm {
   if (a === b || a.kind === "never" || b.kind === "never") return FALSE;
   switch (a.kind) {
     case "term":
-      if (a.sort.size) refuse("the order of a symmetric type of unknown size");
+      if (a.sort.size) return lt(positionOf(a), positionOf(b as SmtTerm));
       return a.sort === BOOL_SORT ? and(not(a), b as SmtTerm) : lt(a, b as SmtTerm);
     case "data": {
       const other = b as typeof a;

@@ -16,6 +16,7 @@ import {
 } from "../../smt/term.js";
 import { substitute } from "../../smt/quantifiers.js";
 import { countMembers } from "./collections.js";
+import { precedes } from "./compare.js";
 import { witnessesOf } from "./descriptions.js";
 import { countOf, rangeOfVariable } from "./ranges.js";
 import { merge, renamed, substituteIn } from "./merge.js";
@@ -99,14 +100,14 @@ export function withElementOpen(seq: OpenSeq, at: SmtTerm, element: SymValue): O
   );
 }
 
-/** The members of an entry whose one variable is an integer, in the order of that integer. */
+/** The members of an entry with one variable, in the value order of that variable. */
 export function ascending(entry: SymMember): OpenSeq {
   const [x] = entry.variables;
   const range = rangeOfVariable(x, entry.guard);
-  const y = variable(INT_SORT, x);
+  const y = variable(x.sort, x);
   const position = range
     ? sub(x, range.low)
-    : countMembers([{ variables: [y], guard: and(lt(y, x), substitute(entry.guard, new Map([[x, y]]))) }]);
+    : countMembers([{ variables: [y], guard: and(precedes(y, x), substitute(entry.guard, new Map([[x, y]]))) }]);
   const at = (index: SmtTerm): SymValue =>
     substituteIn(
       entry.value,

@@ -31,8 +31,8 @@ import {
 } from "./value.js";
 
 /**
- * The sequence of the members whose guards are true. An entry with a variable must have just one, an integer of its
- * own, and stands for members in the order of that integer.
+ * The sequence of the members whose guards are true. An entry with a variable must have just one, which no other
+ * entry has, and stands for members in the value order of that variable.
  */
 export function seqOf(candidates: readonly SymMember[]): SymSeq {
   if (!isExplicit(candidates)) {

@@ -2,29 +2,7 @@
 import { INT_MAX, INT_MIN } from "../../../asm/core/limits.js";
 import { cached } from "../../cached.js";
 import { exists, forall } from "../../smt/quantifiers.js";
-import {
-  all,
-  and,
-  any,
-  between,
-  BOOL_SORT,
-  constant,
-  eq,
-  FALSE,
-  implies,
-  int,
-  INT_SORT,
-  le,
-  not,
-  numberOf,
-  type SmtInterval,
-  type SmtSort,
-  type SmtTerm,
-  sub,
-  TRUE,
-  uninterpretedSort,
-  variable,
-} from "../../smt/term.js";
+import { all, and, any, apply, between, BOOL_SORT, constant, declare, eq, FALSE, implies, int, INT_SORT, le, not, numberOf, type SmtDeclaration, type SmtInterval, type SmtSort, type SmtTerm, sub, TRUE, uninterpretedSort, variable } from "../../smt/term.js";
 import { MAX_COMPARED, refuse } from "../untranslatable.js";
 import { sizeOf } from "./collections.js";
 import { membersOf } from "./members.js";
@@ -54,6 +32,20 @@ function openSort(size: SmtTerm): SmtSort {
     eq(le(int(3), size), three),
   );
   return sort;
+}
+
+const positions = new WeakMap<SmtSort, SmtDeclaration>();
+
+/** The place of a value of an open symmetric type in value order. The axiom says only that no two values share one. */
+export function positionOf(value: SmtTerm): SmtTerm {
+  const { sort } = value;
+  const position = cached(positions, sort, () => {
+    const declaration = declare([sort], INT_SORT);
+    const [x, y] = [variable(sort), variable(sort)];
+    declaration.axioms.push(forall([x, y], implies(eq(apply(declaration, [x]), apply(declaration, [y])), eq(x, y))));
+    return declaration;
+  });
+  return apply(position, [value]);
 }
 
 const defaultTerms = new WeakMap<SmtSort, SmtTerm>();

@@ -1,7 +1,7 @@
 // Laws of sums, sizes and subsets, as `step` properties of a machine that can reach every state. No `step` property is
 // assumed, so each stands or falls alone.
 
-function machine(v, variables, rules, laws) {
+export function machine(v, variables, rules, laws) {
   const properties = v.several(3, 3, (i) => `step Law${i}: ${v.mutated(v.pick(laws)())}`);
   return [v.nodes(), "machine M {", ...variables, ...rules, ...properties, "}"].join("\n");
 }
