@@ -1,4 +1,5 @@
 import { afterAll, describe, expect, test } from "vitest";
+import { runProof } from "../../dist/commands/prove/run.js";
 import { instantiate } from "../../dist/asm/interpret/instantiate.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { SymFrame } from "../../dist/prover/encode/expr/frame.js";
@@ -9,6 +10,8 @@ import { lemmaLevelsOf } from "../../dist/prover/encode/sums/instances.js";
 import { scriptOf } from "../../dist/prover/smt/script.js";
 import { and, not, TRUE } from "../../dist/prover/smt/term.js";
 import { modelFromText } from "../helpers/models.js";
+import { Dice } from "../random/generator/dice.js";
+import { compareExpressions } from "./values/compare.js";
 
 /** The solver's work on a claim at open sizes, the same for true and false ones. */
 const EFFORT = 300_000;
@@ -132,6 +135,7 @@ describe("sequences", () => {
   claims(
     `var q: Seq<0..3, n> = []
      var r: Seq<0..3, n> = []
+     var s: Set<Node> = {}
      var logs: Set<Seq<0..3, n>> = {}`,
     [
       "q == [] or [head(q)] + tail(q) == q",
@@ -144,6 +148,7 @@ describe("sequences", () => {
       "size([x for x in q if x > 1]) <= size(q) and all(x > 1 for x in [x for x in q if x > 1])",
       "all([x + 1 for x in q][i] == q[i] + 1 for i in 0..size(q) - 1)",
       "q is [?x, ?y] implies q == [x, y]",
+      "all(x in [y for y in s] for x in s) and size([x for x in s]) == size(s)",
       "q in logs and q == r implies r in logs",
     ],
     [
@@ -163,8 +168,10 @@ describe("bags", () => {
     `var a: Bag<0..3, n> = {}
      var b: Bag<0..3, n> = {}
      var c: Bag<Node, n> = {}
-     var s: Set<Node> = {}`,
+     var s: Set<Node> = {}
+     var pairs: Set<(Node, Node?)> = {}`,
     [
+      "size(bag(pairs)) == size(pairs)",
       "a + b - b == a and a * b <= a",
       "size(a + [1]) == size(a) + 1",
       "all(size(c - [x]) == size(c) - 1 for x in c)",
@@ -205,4 +212,105 @@ describe("least defs", () => {
       "not rising(0)",
     ],
   );
+});
+
+test.each([
+  [
+    "a lossy queue stays in order",
+    `var next: 0..room = 0
+      var lowest: 0..room = 0
+      channel line: Queue<0..room, room> lossy
+      rule put { require next < room; send next on line; next += 1 }
+      rule get { receive ?k on line; lowest := k }
+      invariant Sorted: lowest <= next and all(lowest <= k and k < next for k in line) and all(line[i] < line[j] for i in 0..size(line) - 1, j in 0..size(line) - 1 if i < j)`,
+    "send next on line",
+    "send 0 on line",
+  ],
+  [
+    "a bag holds one token",
+    `var holds(Node): Bool = false
+      var free: Bool = true
+      channel net: Bag<Node, room>
+      rule grant(a: Node) { require free; free := false; send a on net }
+      rule take { receive ?a on net; holds(a) := true }
+      rule release(a: Node) { require holds(a); holds(a) := false; free := true }
+      invariant One: size(net) + count(holds(a) for a in Node) + (if free then 1 else 0) == 1`,
+    "require free; ",
+    "",
+  ],
+  [
+    "marks stay within what is reached",
+    `var edge(Node, Node): Bool = false
+      var marked: Set<Node> = {}
+      var roots: Set<Node> = {}
+      least def reached: Set<Node> = roots + {b for a in reached for b in Node if edge(a, b)}
+      rule link(a: Node, b: Node) { edge(a, b) := true }
+      rule root(a: Node) { roots += {a}; marked += {a} }
+      rule mark(a: Node, b: Node) { require a in marked and edge(a, b); marked += {b} }
+      invariant Sound: marked <= reached`,
+    "a in marked and edge(a, b)",
+    "edge(a, b)",
+  ],
+  [
+    "quorums agree",
+    `var vote(Node): Bool? = none
+      var decided: Set<Bool> = {}
+      def quorums: Set<Set<Node>> = {q for q in subsets(Node) if 2 * size(q) > n}
+      rule cast(a: Node, v: Bool) { require vote(a) == none; vote(a) := v }
+      rule decide(v: Bool) { choose q in quorums with all(vote(a) == v for a in q); decided += {v} }
+      invariant Backed: all(any(all(vote(a) == v for a in q) for q in quorums) for v in decided)
+      invariant Agreement: size(decided) <= 1`,
+    "2 * size(q) > n",
+    "2 * size(q) >= n",
+  ],
+  [
+    "leases end with their holder",
+    `var owner: Map<Node, Node> = {}
+      var alive: Set<Node> = Node
+      rule lease(a: Node, b: Node) { require b in alive; owner += {a: b} }
+      rule crash(b: Node) { alive -= {b}; owner := {k: v for (k, v) in owner if v != b} }
+      invariant Alive: all(v in alive for v in values(owner))`,
+    "if v != b",
+    "if k != b",
+  ],
+])("for any size, %s, but not with a fault", async (_, members, correct, fault) => {
+  const verdictOf = async (text) => {
+    const model = modelFromText(
+      `param n: 1.. = 3\nparam room: 1.. = 2\ntype Node = symmetric n\nmachine M {\n${text}\n}`,
+    );
+    return (await runProof(model, { model: "m", unbounded: true }, solver)).verdict;
+  };
+  expect(await verdictOf(members)).toBe("holds");
+  expect(await verdictOf(members.replace(correct, fault))).toBe("violated");
+});
+
+test.each([
+  "[min(q), max(x + i for x in q)]",
+  "reverse(q + [i])[1..] + [x for x in q if x > i]",
+  "(b + bag(q) - [i]) * (b + b)",
+  "{load(x): x for x in s}",
+  "any(size(p) == i and all(4 / load(x) > 1 for x in p) for p in subsets(s))",
+  "{p for p in subsets(s) if size(p) > i}",
+  "sum([load(x) for x in s])",
+  "reached",
+])("%s has the interpreter's value and error in random states", async (expr) => {
+  const model = modelFromText(`
+    param n: 1.. = 3
+    type Node = symmetric n
+    machine M {
+      var s: Set<Node> = {}
+      var load(Node): 0..2 = 0
+      var i: 0..2 = 0
+      var q: Seq<0..2, n> = []
+      var b: Bag<0..2, n> = {}
+      least def reached: Set<Node> = s + {y for x in reached for y in Node if load(y) == load(x) + 1}
+      def subject = ${expr}
+    }`);
+  let total = 0;
+  for (const seed of [1, 2, 3]) {
+    const { compared, differences } = await compareExpressions(model, new Dice(seed), solver, seed > 1);
+    expect(differences, `seed ${seed}`).toEqual([]);
+    total += compared;
+  }
+  expect(total).toBeGreaterThan(0);
 });

@@ -81,6 +81,10 @@ test.each([
     false,
     true,
   ],
+  ["require b == 0; forall p in s { b += 1 }", "b == size(s)", false, true],
+  ["forall p in s { a := f(p) }", "all(a == f(p) for p in s)", true, true],
+  ["require size(g) == 0; forall p in s { send 1 on g }", "size(g) == size(s)", false, true],
+  ["forall p in P { m[p in s] := 1 }", "s == {} or m[true] == 1", false, true],
   ["forall p in s { send p on e }", "all(p in s or old(p in e) for p in e)", false, true],
 ])("%s", { timeout: 30_000 }, async (body, fact, canFail, alsoOpen) => {
   const loaded = load(`${VARIABLES}\nrule go { ${body} }\nstep Fact: ${fact}\nstep Never: false`);

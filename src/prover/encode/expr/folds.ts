@@ -43,7 +43,8 @@ type Listing = ListingKind | "explicit" | "ascending";
 function ascendingMembersOf(domain: SymValue): readonly SymMember[] {
   if (domain.kind === "seq" && !domain.items) return [anyItemOf(domain)];
   const members = domain.kind === "set" ? membersOf(domain, "distinct") : [];
-  const isScalar = ({ variables, value }: SymMember): boolean => variables.length === 1 && variables[0] === value;
+  const isScalar = ({ variables, value }: SymMember): boolean =>
+    variables.length === 1 && variables[0] === value;
   return members.length === 1 && isScalar(members[0]) ? members : membersOf(domain, "ordered");
 }
 

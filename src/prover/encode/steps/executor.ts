@@ -287,7 +287,12 @@ export class SymExecution {
     }
     const { domain, pattern } = clause;
     const round = (value: SymValue, guard: SmtTerm, variables: readonly SmtTerm[]): void => {
-      const inner = { ...context, path: and(context.path, guard), scope: [...context.scope, ...variables], mayRepeat: context.mayRepeat || (variables.length > 0 && !isCounted) };
+      const inner = {
+        ...context,
+        path: and(context.path, guard),
+        scope: [...context.scope, ...variables],
+        mayRepeat: context.mayRepeat || (variables.length > 0 && !isCounted),
+      };
       if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
     };
     const collection = this.value(domain, context);

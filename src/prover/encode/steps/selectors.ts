@@ -6,7 +6,17 @@ import { lookup, setWhere, union, withEntry } from "../values/collections.js";
 import { equal } from "../values/compare.js";
 import { openSeq } from "../values/open-sequences.js";
 import { elementAt, withElement } from "../values/sequences.js";
-import { errorFree, fieldOf, hasTag, intOf, some, type SymOutcome, type SymSet, type SymValue, withField } from "../values/value.js";
+import {
+  errorFree,
+  fieldOf,
+  hasTag,
+  intOf,
+  some,
+  type SymOutcome,
+  type SymSet,
+  type SymValue,
+  withField,
+} from "../values/value.js";
 
 /** A `PathStep` whose index or key has been evaluated. `of` is the type of what it selects from. */
 export type SymSelector = { readonly of: Type } & (
@@ -56,7 +66,11 @@ export function withPart(whole: SymValue, path: SymPath, part: SymValue): SymVal
  * The map or sequence in which each key or index selects what `partFor` gives. `changed` has the keys for which that may
  * differ from before.
  */
-export function withEachPart(container: SymValue, changed: SymSet, partFor: (at: SymValue) => SymValue): SymValue {
+export function withEachPart(
+  container: SymValue,
+  changed: SymSet,
+  partFor: (at: SymValue) => SymValue,
+): SymValue {
   if (container.kind === "seq")
     return container.items
       ? { ...container, items: container.items.map((_, i) => partFor(int(i))) }

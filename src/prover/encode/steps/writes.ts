@@ -31,7 +31,15 @@ import { merge, substituteIn } from "../values/merge.js";
 import { concat } from "../values/sequences.js";
 import { fits } from "../values/types.js";
 import { asSet, intOf, listOf, type SymMember, type SymValue } from "../values/value.js";
-import { overlap, partAt, type SymPath, type KeySelector, typeAt, withEachPart, withPart } from "./selectors.js";
+import {
+  overlap,
+  partAt,
+  type SymPath,
+  type KeySelector,
+  typeAt,
+  withEachPart,
+  withPart,
+} from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
 
 /** An update whose parts have been evaluated. A `send` is an `add`, which on a queue appends. */
@@ -149,7 +157,10 @@ export class SymWrites {
   }
 
   private stored(writes: readonly SymWrite[], variable: Variable, args: readonly SymValue[]): SymValue {
-    return writes.reduce((whole, write) => this.applied(whole, this.at(write, args)), this.before(variable, args));
+    return writes.reduce(
+      (whole, write) => this.applied(whole, this.at(write, args)),
+      this.before(variable, args),
+    );
   }
 
   /** The rounds of a write that update the location at `args`. */
@@ -172,7 +183,9 @@ export class SymWrites {
   /** A location's value after all the rounds of a write to it. They agree on the first `shared` selectors of the path. */
   private applied(whole: SymValue, write: SymWrite, shared = 0): SymValue {
     if (write.guard === FALSE) return whole;
-    const varying = write.path.findIndex((selector, i) => i >= shared && "at" in selector && varies(selector.at, write.variables));
+    const varying = write.path.findIndex(
+      (selector, i) => i >= shared && "at" in selector && varies(selector.at, write.variables),
+    );
     if (varying >= 0) return this.appliedAtEach(whole, write, varying);
     const { guard, path, op, value } = write.variables.length === 0 ? write : this.combined(write);
     const type = typeAt(write.variable.type, path);
@@ -191,7 +204,11 @@ export class SymWrites {
     const partAfter = (at: SymValue): SymValue => {
       const write = this.renamed(general);
       const path = write.path.with(position, { ...selectorOf(write), at });
-      const after = this.applied(whole, this.where({ ...write, path }, equal(selectorOf(write).at, at)), position + 1);
+      const after = this.applied(
+        whole,
+        this.where({ ...write, path }, equal(selectorOf(write).at, at)),
+        position + 1,
+      );
       return partAt(after, path.slice(0, position + 1)).value;
     };
     const written = setFrom(() => {
@@ -207,20 +224,33 @@ export class SymWrites {
     const { variables, guard, path, op, value, span } = write;
     const one = { ...write, variables: [], guard: exists(variables, guard) };
     // Unless the assignments clash, any one of them gives the value.
-    if (op === "set") return varies(value, variables) ? { ...one, value: substituteIn(value, witnessesOf(variables, guard)) } : one;
+    if (op === "set")
+      return varies(value, variables)
+        ? { ...one, value: substituteIn(value, witnessesOf(variables, guard)) }
+        : one;
     const { kind } = typeAt(write.variable.type, path);
-    if (kind === "set") return { ...one, value: setFrom((explicit) => this.membersAdded(write, (set) => asSet(set).list(explicit))) };
+    if (kind === "set")
+      return {
+        ...one,
+        value: setFrom((explicit) => this.membersAdded(write, (set) => asSet(set).list(explicit))),
+      };
     // Without a round the total is nothing, which needs no guard unless the place may be missing.
     const total = path.length === 0 ? { ...one, guard: TRUE } : one;
-    if (write.isCounted && kind === "int") return { ...total, value: sumOver(variables, guard, intOf(value)) };
-    if (write.isCounted && kind === "bag") return { ...total, value: bagOf(this.membersAdded(write, (bag) => membersOf(bag, "counted"))) };
+    if (write.isCounted && kind === "int")
+      return { ...total, value: sumOver(variables, guard, intOf(value)) };
+    if (write.isCounted && kind === "bag")
+      return { ...total, value: bagOf(this.membersAdded(write, (bag) => membersOf(bag, "counted"))) };
     throw new Untranslatable(span, "an update of one location by any number of rounds");
   }
 
   /** The members of the operands of all the rounds. */
   private membersAdded(write: SymWrite, list: (operand: SymValue) => readonly SymMember[]): SymMember[] {
     const { variables, guard, value } = this.renamed(write);
-    return list(value).map((m) => ({ ...m, variables: [...variables, ...m.variables], guard: and(guard, m.guard) }));
+    return list(value).map((m) => ({
+      ...m,
+      variables: [...variables, ...m.variables],
+      guard: and(guard, m.guard),
+    }));
   }
 
   private clashOf(variable: Variable, where: (write: SymWrite) => SmtTerm): SmtTerm {

@@ -107,7 +107,9 @@ export function ascending(entry: SymMember): OpenSeq {
   const y = variable(x.sort, x);
   const position = range
     ? sub(x, range.low)
-    : countMembers([{ variables: [y], guard: and(precedes(y, x), substitute(entry.guard, new Map([[x, y]]))) }]);
+    : countMembers([
+        { variables: [y], guard: and(precedes(y, x), substitute(entry.guard, new Map([[x, y]]))) },
+      ]);
   const at = (index: SmtTerm): SymValue =>
     substituteIn(
       entry.value,

@@ -2,7 +2,32 @@
 import { INT_MAX, INT_MIN } from "../../../asm/core/limits.js";
 import { cached } from "../../cached.js";
 import { exists, forall } from "../../smt/quantifiers.js";
-import { all, and, any, apply, between, BOOL_SORT, constant, declare, eq, FALSE, implies, int, INT_SORT, le, not, numberOf, type SmtDeclaration, type SmtInterval, type SmtSort, type SmtTerm, sub, TRUE, uninterpretedSort, variable } from "../../smt/term.js";
+import {
+  all,
+  and,
+  any,
+  apply,
+  between,
+  BOOL_SORT,
+  constant,
+  declare,
+  eq,
+  FALSE,
+  implies,
+  int,
+  INT_SORT,
+  le,
+  not,
+  numberOf,
+  type SmtDeclaration,
+  type SmtInterval,
+  type SmtSort,
+  type SmtTerm,
+  sub,
+  TRUE,
+  uninterpretedSort,
+  variable,
+} from "../../smt/term.js";
 import { MAX_COMPARED, refuse } from "../untranslatable.js";
 import { sizeOf } from "./collections.js";
 import { membersOf } from "./members.js";
@@ -42,7 +67,9 @@ export function positionOf(value: SmtTerm): SmtTerm {
   const position = cached(positions, sort, () => {
     const declaration = declare([sort], INT_SORT);
     const [x, y] = [variable(sort), variable(sort)];
-    declaration.axioms.push(forall([x, y], implies(eq(apply(declaration, [x]), apply(declaration, [y])), eq(x, y))));
+    declaration.axioms.push(
+      forall([x, y], implies(eq(apply(declaration, [x]), apply(declaration, [y])), eq(x, y))),
+    );
     return declaration;
   });
   return apply(position, [value]);

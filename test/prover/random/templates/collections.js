@@ -6,10 +6,12 @@ export function lawsOfSequences(v) {
   const laws = [
     () => `size(q) ${v.late("<= nodes", "<= 2", "<= 3")}`,
     (s = put()) => `all(${v.expr("x <= 1", "x < 1", "x in q")} for x in ${s})`,
-    (s = put()) => `q == [] or ${v.expr(`[head(${s})] + tail(${s}) == ${s}`, `tail(${s}) + [head(${s})] == ${s}`)}`,
+    (s = put()) =>
+      `q == [] or ${v.expr(`[head(${s})] + tail(${s}) == ${s}`, `tail(${s}) + [head(${s})] == ${s}`)}`,
     () => `q == [] or sum(q) == ${v.expr("head(q)", "last(q)", "1")} + sum(tail(q))`,
     () => `size(q) > old(size(q)) implies ${v.expr("old(q) <= q", "old(q) <= tail(q)", "q == [1] + old(q)")}`,
-    () => `size(q) < old(size(q)) implies all(q[i] == old(q)[${v.expr("i + 1", "i")}] for i in 0..size(q) - 1)`,
+    () =>
+      `size(q) < old(size(q)) implies all(q[i] == old(q)[${v.expr("i + 1", "i")}] for i in 0..size(q) - 1)`,
     () => `q == [] or ${v.expr("last(reverse(q)) == head(q)", "head(reverse(q)) == head(q)")}`,
     () => `all(x ${v.site("<=", "<")} max(q) and x >= ${v.expr("min(q)", "max(q)")} for x in q)`,
     () => `size([x for x in q if x == 1]) ${v.late("<= size(q)", "<= 2")}`,
@@ -30,7 +32,8 @@ export function lawsOfBags(v) {
     () => `size(net) ${v.late("<= nodes + 1", "<= 2", "<= 3")}`,
     () => `all(size(net - [p]) == size(net) - ${v.expr("1", "2", "size(net)")} for p in net)`,
     () => `all(${v.expr("p in net + [p] - [p]", "p in net - [p]", "p not in net - [p]")} for p in net)`,
-    () => `cast implies ${v.expr("all(p in net for p in a)", "all(p in a for p in net)", "all(p in net for p in Node)")}`,
+    () =>
+      `cast implies ${v.expr("all(p in net for p in a)", "all(p in a for p in net)", "all(p in net for p in Node)")}`,
     () => `cast implies size(net) == old(size(net)) + ${v.expr("size(a)", "1", "nodes")}`,
     () => `cast implies total == ${v.expr("size(a)", "min(size(a), 1)", "nodes")}`,
     () => `old(net) <= net or ${v.expr("net <= old(net)", "set(net) == set(old(net))", "net == []")}`,
