@@ -290,7 +290,8 @@ export class SymMachine {
     const reads: SymRead[] = [];
     const read: SymStore = (variable, at) => {
       const value = before(variable, at);
-      reads.push({ variable, args: at, value });
+      // The symbolic knowledge has a set for each shape, and so is no value of its declared type.
+      if (variable !== this.machine.attacker) reads.push({ variable, args: at, value });
       return value;
     };
     const run = new SymExecution(translator, chooser, read).execute(
