@@ -13,7 +13,7 @@ const MAX_BATCHES = 16;
 export class Batches {
   private readonly wider = new Map<ProofObligation, GoalObligation[]>();
 
-  /** Takes the cells of each property. Their steps must all have the same assumptions. */
+  /** Takes the cells of each property. */
   constructor(properties: readonly (readonly CellTask[])[]) {
     const size = Math.ceil(properties.length / MAX_BATCHES);
     for (let first = 0; size > 1 && first < properties.length; first += size)
@@ -34,10 +34,16 @@ export class Batches {
       const depths = cached(columns, rule, () => new Map<number | undefined, GoalObligation[]>());
       cached(depths, obligation.depth, () => []).push(obligation);
     }
-    for (const members of [...columns.values()].flatMap((depths) => [...depths.values()])) {
+    for (const column of [...columns.values()].flatMap((depths) => [...depths.values()])) {
+      const members = column.filter((one) => assumeAlike(one, column[0]));
       if (members.length === 1) continue;
       const combined = { ...members[0], goals: members.flatMap(({ goals }) => goals) };
       for (const member of members) cached(this.wider, member, () => []).push(combined);
     }
   }
+}
+
+function assumeAlike(a: GoalObligation, b: GoalObligation): boolean {
+  const [these, those] = [a, b].map((one) => (one.kind === "step" ? one.assumed : []));
+  return these === those || (these.length === those.length && these.every((expr, i) => expr === those[i]));
 }

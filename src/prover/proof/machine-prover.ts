@@ -1,63 +1,29 @@
 /** Proves one machine's properties: fills in the table of obligations, and draws each property's verdict from it. */
 import { type Condition, type Machine, type Property, WELL_DEFINED } from "../../asm/core/model.js";
-import { placeOf, type Span } from "../../asm/core/source.js";
 import { staticCaveats } from "../../check/caveats/model/static.js";
 import { uncompared } from "../../check/caveats/model/uncompared.js";
-import { paramsOf } from "../../check/params.js";
-import type { Activity } from "../../check/progress.js";
 import { strictly, withCaveats } from "../../result/caveats.js";
-import { kindOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import { worst } from "../../result/verdicts.js";
 import { propose } from "../auxiliary/proposal.js";
 import { survivorsOf } from "../auxiliary/survivors.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
-import { Batches } from "./batches.js";
 import { BoundProofs } from "./bounds.js";
 import { notAttemptedCaveats, wellDefinednessCaveats } from "./caveats.js";
-import { cellOf, decideCell, type Goal, provable } from "./cells.js";
-import { wholeClauses } from "./clauses.js";
-import { beginsAtStart } from "./counterexample.js";
+import { type Goal, provable } from "./cells.js";
+import { fillRows, type ProofListener } from "./fill.js";
 import { isSettled, optionalAmong } from "./optional.js";
-import type { Decision, Prover } from "./prover.js";
-import type { Cell, MachineProof, PropertyProof } from "./result.js";
-import {
-  type CellTask,
-  type Invariant,
-  isProvable,
-  rowsOf,
-  type TaskRow,
-  translationProbeOf,
-} from "./table.js";
+import type { Prover } from "./prover.js";
+import type { MachineProof, PropertyProof } from "./result.js";
+import { giveUp, initialStatus, type PropertyStatus } from "./status.js";
+import { type Invariant, isProvable, rowsOf, type TaskRow, translationProbeOf } from "./table.js";
 import { VacuityProofs } from "./vacuity.js";
-
-export interface ProofListener {
-  /** Called whenever `MachineProver.result` has changed. */
-  onChange(): void;
-  onActivity(activity: Activity): void;
-  /** Called with each script of the table. `name` says which cell it belongs to. */
-  readonly onScript?: (name: readonly string[], script: string) => void;
-}
 
 export interface ProofOptions {
   /** The properties that were asked for by name, if any were. */
   readonly named: readonly string[];
   readonly induction: number;
   readonly strict: boolean;
-}
-
-interface PropertyStatus {
-  /** Absent for `WellDefined`. */
-  readonly property?: Property;
-  /** The verdict does not become `holds` until every invariant that the proof assumes is proved. */
-  result: PropertyProof;
-  /** The cell that the counterexample or the reason in `result` comes from. */
-  blamed?: Place;
-}
-
-interface Place {
-  readonly row: number;
-  readonly column: number;
 }
 
 /** Gives further invariants with which the given conditions are inductive. */
@@ -149,7 +115,7 @@ export class MachineProver {
     this.listener.onActivity({ phase: "proving" });
     if (!(await this.prover.canStart())) {
       for (const status of this.statuses)
-        this.giveUp(status, "no start state was found, so a proof would say nothing");
+        giveUp(status, "no start state was found, so a proof would say nothing");
       return;
     }
     const obstacles = this.obstaclesIn(this.statuses.map(({ property }) => property).filter(isInvariant));
@@ -275,7 +241,12 @@ export class MachineProver {
 
   private async proveTogether(statuses: readonly PropertyStatus[]): Promise<void> {
     const earlier = this.statuses.filter(({ result }) => result.verdict === "holds");
-    await this.fillRows(statuses);
+    const tables = statuses.map((status) => ({
+      status,
+      rows: this.rowsOf(status, this.assumed),
+      effort: this.effortFor(status),
+    }));
+    await fillRows(this.prover, tables, this.listener);
     const passed = statuses.filter(({ result }) =>
       result.rows.every(({ cells }) => cells.every(({ verdict }) => verdict === "holds")),
     );
@@ -300,78 +271,11 @@ export class MachineProver {
   private canEncode(status: PropertyStatus, obstacles: ReadonlyMap<Condition, Untranslatable>): boolean {
     const { property } = status;
     if (property === undefined) return true;
-    if (!isProvable(property)) return this.giveUp(status, "induction does not decide it: use 'mcheck check'");
+    if (!isProvable(property)) return giveUp(status, "induction does not decide it: use 'mcheck check'");
     const obstacle = isInvariant(property)
       ? obstacles.get(property)
       : tryTranslate(() => this.rowsOf(status, []));
-    return !(obstacle instanceof Untranslatable) || this.giveUp(status, obstacle.message, obstacle.span);
-  }
-
-  /** Decides the cells in any order, but adds the rows in the order of the table, and a clause's rows all at once. */
-  private async fillRows(statuses: readonly PropertyStatus[]): Promise<void> {
-    const tables = statuses.map((status) => ({ status, rows: this.rowsOf(status, this.assumed) }));
-    const jobs = tables.flatMap(({ status, rows }) =>
-      rows.flatMap(({ tasks }, row) => tasks.map((task, column) => ({ status, task, row, column }))),
-    );
-    const runs = tables.flatMap(({ status, rows }) => wholeClauses(rows).map((run) => ({ status, run })));
-    const batches = new Batches(tables.map(({ rows }) => rows.flatMap(({ tasks }) => tasks)));
-    const cells = new Map<CellTask, Cell>();
-    let shown = 0;
-    const showFinished = (): void => {
-      for (; runs.at(shown)?.run.every(({ tasks }) => tasks.every((task) => cells.has(task))); shown++) {
-        const { status, run } = runs[shown];
-        const rows = run.map(({ tasks, ...label }) => ({
-          ...label,
-          cells: tasks.map((task) => cells.get(task) as Cell),
-        }));
-        status.result = { ...status.result, rows: [...status.result.rows, ...rows] };
-        this.listener.onChange();
-      }
-      const property = runs.at(shown)?.status.result.name;
-      this.listener.onActivity({ phase: "proving", property, done: cells.size, total: jobs.length });
-    };
-    showFinished();
-    await this.prover.queries.forEach(jobs, async ({ status, task, ...place }) => {
-      const name = [this.machine.name, status.result.name, `${place.row + 1}`, task.rule ?? task.at];
-      const decision = await decideCell(this.prover, task, {
-        batches,
-        effort: this.effortFor(status),
-        proofOnly: status.result.auxiliary,
-        onScript: this.listener.onScript?.bind(undefined, name),
-      });
-      cells.set(task, cellOf(task, decision));
-      this.recordFailure(status, place, task, decision);
-      showFinished();
-    });
-  }
-
-  /**
-   * Records why a property is not proved. It keeps the counterexample in the leftmost column, or else the first reason
-   * why a cell is inconclusive.
-   */
-  private recordFailure(status: PropertyStatus, place: Place, task: CellTask, decision: Decision): void {
-    if (decision.kind === "holds") return;
-    const { reason: _reason, untranslatable: _position, obligation: _part, ...rest } = status.result;
-    const { row, column } = status.blamed ?? { row: Infinity, column: Infinity };
-    const isViolated = rest.verdict === "violated";
-    if (decision.kind === "unknown") {
-      if (isViolated || (place.row - row || place.column - column) > 0) return;
-      status.blamed = place;
-      status.result = rest;
-      return void this.giveUp(status, decision.reason, decision.span);
-    }
-    if (isViolated && (place.column - column || place.row - row) > 0) return;
-    status.blamed = place;
-    const [obligation] = task.obligations;
-    const params = paramsOf(decision.example.interpreter.instance, [this.machine]);
-    status.result = {
-      ...rest,
-      verdict: "violated",
-      ...(obligation.kind === "simulation" && { obligation: obligation.part }),
-      ...decision.example.explain(),
-      counterexample: { row: place.row, params, reachable: beginsAtStart(obligation) },
-    };
-    this.listener.onChange();
+    return !(obstacle instanceof Untranslatable) || giveUp(status, obstacle.message, obstacle.span);
   }
 
   /**
@@ -392,7 +296,7 @@ export class MachineProver {
       this.listener.onActivity({ phase: "proving" });
       const lost = new Set(goals.map(({ status }) => status));
       for (const { status } of await provable(this.prover, goals)) lost.delete(status);
-      for (const status of lost) this.giveUp(status, reason);
+      for (const status of lost) giveUp(status, reason);
       [proved, assumed] = [proved.filter((status) => !lost.has(status)), left];
     }
   }
@@ -416,20 +320,8 @@ export class MachineProver {
       throw new Error(`internal error: induction does not decide '${property.name}'`);
     return rowsOf(machine, property, invariants, this.options.induction);
   }
-
-  private giveUp(status: PropertyStatus, reason: string, span?: Span): false {
-    const where = span && { reason: `${reason}, at ${placeOf(span)}`, untranslatable: positionOf(span) };
-    status.result = { ...status.result, reason, ...where };
-    return false;
-  }
 }
 
 function isInvariant(property?: Property): property is Invariant {
   return property?.kind === "invariant";
-}
-
-function initialStatus(property: Property, marks: Partial<PropertyProof>): PropertyStatus {
-  const { name, doc, span } = property;
-  const about = { name, kind: kindOf(property), ...(doc && { doc }), position: positionOf(span) };
-  return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [], ...marks } };
 }

@@ -1,0 +1,70 @@
+/** What is known of one property while it is being proved. */
+import type { Property } from "../../asm/core/model.js";
+import { placeOf, type Span } from "../../asm/core/source.js";
+import { paramsOf } from "../../check/params.js";
+import { kindOf } from "../../result/kinds.js";
+import { positionOf } from "../../result/problems.js";
+import { beginsAtStart } from "./counterexample.js";
+import type { Decision } from "./prover.js";
+import type { PropertyProof } from "./result.js";
+import type { CellTask } from "./table.js";
+
+export interface PropertyStatus {
+  /** Absent for `WellDefined`. */
+  readonly property?: Property;
+  /** The verdict does not become `holds` until every invariant that the proof assumes is proved. */
+  result: PropertyProof;
+  /** The cell that the counterexample or the reason in `result` comes from. */
+  blamed?: Place;
+}
+
+interface Place {
+  readonly row: number;
+  readonly column: number;
+}
+
+export function initialStatus(property: Property, marks: Partial<PropertyProof>): PropertyStatus {
+  const { name, doc, span } = property;
+  const about = { name, kind: kindOf(property), ...(doc && { doc }), position: positionOf(span) };
+  return { property, result: { ...about, verdict: "inconclusive", decides: true, rows: [], ...marks } };
+}
+
+export function giveUp(status: PropertyStatus, reason: string, span?: Span): false {
+  const where = span && { reason: `${reason}, at ${placeOf(span)}`, untranslatable: positionOf(span) };
+  status.result = { ...status.result, reason, ...where };
+  return false;
+}
+
+/**
+ * Records why a property is not proved. It keeps the counterexample in the leftmost column, or else the first reason
+ * why a cell is inconclusive.
+ */
+export function recordFailure(
+  status: PropertyStatus,
+  place: Place,
+  task: CellTask,
+  decision: Decision,
+): void {
+  if (decision.kind === "holds") return;
+  const { reason: _reason, untranslatable: _position, obligation: _part, ...rest } = status.result;
+  const { row, column } = status.blamed ?? { row: Infinity, column: Infinity };
+  const isViolated = rest.verdict === "violated";
+  if (decision.kind === "unknown") {
+    if (isViolated || (place.row - row || place.column - column) > 0) return;
+    status.blamed = place;
+    status.result = rest;
+    return void giveUp(status, decision.reason, decision.span);
+  }
+  if (isViolated && (place.column - column || place.row - row) > 0) return;
+  status.blamed = place;
+  const [obligation] = task.obligations;
+  const { instance, machine } = decision.example.interpreter;
+  const params = paramsOf(instance, [machine]);
+  status.result = {
+    ...rest,
+    verdict: "violated",
+    ...(obligation.kind === "simulation" && { obligation: obligation.part }),
+    ...decision.example.explain(),
+    counterexample: { row: place.row, params, reachable: beginsAtStart(obligation) },
+  };
+}
