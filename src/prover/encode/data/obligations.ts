@@ -8,13 +8,14 @@ import type { SymMachine } from "../steps/machine.js";
 import type { SymStore } from "../steps/store.js";
 import { pickValues } from "./locals.js";
 import type { SymInput } from "./operation.js";
-import { SymDataRefinement } from "./refinement.js";
+import { type Aspect, SymDataRefinement } from "./refinement.js";
 
 /** A search violates a data refinement if it meets an error, so a proof has this obligation beside the others. */
 export const NO_ERROR = "no operation has an error";
 
 const ON_INPUTS = ["input totality", "global input totality", "input initialisation"] as const;
-const ON_STATES = ["finalisation", "finalisation totality"] as const;
+/** The solver proves these parts of finalisation far sooner one at a time. */
+const ASPECTS = ["relation", "finally", "global state"] as const;
 const ON_CALLS = [
   "applicability",
   "correctness",
@@ -27,7 +28,13 @@ const ON_CALLS = [
 type Part =
   | { readonly at: "start"; readonly part: "initialisation" | typeof NO_ERROR; readonly rule?: undefined }
   | { readonly at: "start"; readonly part: (typeof ON_INPUTS)[number]; readonly rule: Rule }
-  | { readonly at: "state"; readonly part: (typeof ON_STATES)[number]; readonly rule?: undefined }
+  | {
+      readonly at: "state";
+      readonly part: "finalisation";
+      readonly aspect: Aspect;
+      readonly rule?: undefined;
+    }
+  | { readonly at: "state"; readonly part: "finalisation totality"; readonly rule?: undefined }
   | { readonly at: "rule"; readonly part: (typeof ON_CALLS)[number]; readonly rule: Rule };
 
 /**
@@ -49,7 +56,8 @@ export function contractObligations(
   const parts: Part[] = [
     { at: "start", part: "initialisation" },
     ...ON_INPUTS.flatMap((part) => rules.map((rule): Part => ({ at: "start", part, rule }))),
-    ...ON_STATES.map((part): Part => ({ at: "state", part })),
+    ...ASPECTS.map((aspect): Part => ({ at: "state", part: "finalisation", aspect })),
+    { at: "state", part: "finalisation totality" },
     ...ON_CALLS.flatMap((part): Part[] => [
       ...(part === NO_ERROR ? [{ at: "start", part } as const] : []),
       ...rules.map((rule): Part => ({ at: "rule", part, rule })),
@@ -84,7 +92,7 @@ export function contractFailure(
     case "input initialisation":
       return { fails: refinement.pairing(obligation.rule).breaksInputInitialisation() };
     case "finalisation":
-      return { fails: refinement.breaksFinalisation(state) };
+      return { fails: refinement.breaksFinalisation(state, obligation.aspect) };
     case "finalisation totality":
       return { fails: refinement.breaksFinalisationTotality(state) };
     default:

@@ -25,6 +25,9 @@ export interface SymCall {
   readonly state: SymStore;
 }
 
+/** Finalisation needs a related state, and that the related states satisfy `finally` and give the global state. */
+export type Aspect = "relation" | "finally" | "global state";
+
 /** What a concrete step leads to. */
 interface StepResult {
   readonly state: SymStore;
@@ -65,13 +68,15 @@ export class SymDataRefinement {
   }
 
   /** An error in the relation, in `finally` or on the abstract side of the global state also breaks finalisation. */
-  breaksFinalisation(state: SymStore): SmtTerm {
-    const { relation } = this;
-    return or(
-      relation.breaksTotality(state),
-      relation.breaksFinalisation(state),
-      this.breaksGlobalState(state),
-    );
+  breaksFinalisation(state: SymStore, aspect: Aspect): SmtTerm {
+    switch (aspect) {
+      case "relation":
+        return this.relation.breaksTotality(state);
+      case "finally":
+        return this.relation.breaksFinalisation(state);
+      case "global state":
+        return this.breaksGlobalState(state);
+    }
   }
 
   breaksFinalisationTotality(state: SymStore): SmtTerm {
