@@ -1,0 +1,143 @@
+import { afterAll, expect, test } from "vitest";
+import { runProof } from "../../dist/commands/prove/run.js";
+import { Z3Solver } from "../../dist/node/z3-solver.js";
+import { modelFromText } from "../helpers/models.js";
+
+const solver = new Z3Solver();
+afterAll(() => solver.close());
+
+const TYPES = `param n: 1.. = 2
+  param top: 1.. = 2
+  type P = symmetric n
+  type Order = { owner: P, price: 1..top, gift: P? }
+  type Note = ping | pay(P, 1..top)`;
+
+/** The verdicts of the machine's own properties, for all sizes. */
+async function verdictsOf(members) {
+  const model = modelFromText(`${TYPES}\nmachine M {\n${members}\n}`);
+  const { checks } = await runProof(model, { unbounded: true }, solver);
+  return checks[0].properties.filter(({ decides }) => decides).map(({ verdict }) => verdict);
+}
+
+const VARIABLES = `var a(P): 0..top = 0; var b(P): 0..top = 0; var d(P): -top..top = 0
+  var s: Set<P> = {}; var t: Set<P> = {}; var u: Set<P> = {}; var k: 0..top = 0
+  var orders: Set<Order> = {}; var more: Set<Order> = {}`;
+
+// A claim about every state, and one like it that is false.
+test.each([
+  ["all(a(q) <= sum(a(p) for p in P) for q in P)", "all(d(q) <= sum(d(p) for p in P) for q in P)"],
+  ["sum(a(p) for p in P) <= n * top", "sum(a(p) for p in P) <= 2 * top"],
+  ["sum(a(p) for p in s) <= sum(a(p) for p in P)", "sum(d(p) for p in s) <= sum(d(p) for p in P)"],
+  [
+    "sum(a(p) + b(p) for p in P) == sum(a(p) for p in P) + sum(b(p) for p in P)",
+    "sum(a(p) for p in s + t) == sum(a(p) for p in s) + sum(a(p) for p in t)",
+  ],
+  ["size(s + t) + size(s * t) == size(s) + size(t)", "size(s + t) == size(s) + size(t)"],
+  [
+    "size(s) + size(t) > n + size(u) implies s * t - u != {}",
+    "size(s) + size(t) >= n + size(u) implies s * t - u != {}",
+  ],
+  ["sum(2 for i in 1..k) == 2 * k", "sum(2 for i in 0..k) == 2 * k"],
+  ["count(true for p in P, q in P) == n * n", "count(p != q for p in P, q in P) == n * n - 2"],
+  [
+    "orders <= more implies sum(o.price for o in orders) <= sum(o.price for o in more)",
+    "size(orders) <= size(more) implies sum(o.price for o in orders) <= sum(o.price for o in more)",
+  ],
+  ["size({o.owner for o in orders}) <= n", "size({o.owner for o in orders}) == size(orders)"],
+  ["size(orders) == 0 iff orders == {}", "size(orders) <= 1 or any(o.gift != none for o in orders)"],
+])("in every state, %s", { timeout: 60_000 }, async (truth, falsehood) => {
+  const verdicts = await verdictsOf(`${VARIABLES}\nrule r {}\nstep True: ${truth}\nstep False: ${falsehood}`);
+  expect(verdicts).toEqual(["holds", "violated"]);
+});
+
+// A machine, with `@` where a right and a wrong text go.
+test.each([
+  [
+    "a payment to oneself",
+    `var x(P): Int = top
+    rule pay(p: P, q: P) { require @; let v = x(p); seq { x(q) += 1; x(p) := v - 1 } }
+    invariant I: sum(x(p) for p in P) == n * top`,
+    "p != q",
+    "true",
+  ],
+  [
+    "a set of records, which holds a member once",
+    `var open: Set<Order> = {}; var worth: Int = 0
+    rule add(o: Order) { require @; open += {o}; worth += o.price }
+    rule close { choose o in open; open -= {o}; worth -= o.price }
+    invariant I: sum(o.price for o in open) == worth`,
+    "o not in open",
+    "true",
+  ],
+  [
+    "the messages of a channel",
+    `channel net: Replay<Note>; var sent: Int = 0
+    rule post(m: Note) { if @ { sent += 1 }; send m on net }
+    invariant I: size(net) == sent`,
+    "m not in net",
+    "m not in net and m != ping",
+  ],
+  [
+    "a sum of sums",
+    `var owes(P, P): 0..top = 0; var debt: Int = 0
+    rule lend(p: P, q: P) { require owes(p, q) < top; owes(p, q) += 1; debt += @ }
+    invariant I: sum(sum(owes(p, q) for q in P) for p in P) == debt`,
+    "1",
+    "(if p == q then 2 else 1)",
+  ],
+  [
+    "a sum for each row",
+    `var owes(P, P): 0..top = 0; var debt(P): Int = 0
+    rule lend(p: P, q: P) { require owes(p, q) < top; owes(p, q) += 1; debt(@) += 1 }
+    rule forgive(p: P) { forall q in P { owes(p, q) := 0 }; debt(p) := 0 }
+    invariant I: all(sum(owes(p, q) for q in P) == debt(p) for p in P)`,
+    "p",
+    "q",
+  ],
+  [
+    "a step that changes every term",
+    `var x(P): 0..top = top; var y(P): 0..top = 0
+    rule sweep(s: Set<P>) { forall p in s { y(p) += x(p); x(p) := @ } }
+    invariant I: sum(x(p) for p in P) + sum(y(p) for p in P) == n * top`,
+    "0",
+    "x(p) - 1",
+  ],
+  [
+    "a range that grows",
+    `var item(1..top): 0..9 = 0; var length: 0..top = 0; var whole: Int = 0
+    rule push(v: 0..9) { require length < top; item(length + 1) := v; length += 1; whole += v }
+    rule pop { require length > 0; length -= 1; whole -= item(@) }
+    invariant I: sum(item(i) for i in 1..length) == whole`,
+    "length",
+    "1",
+  ],
+  [
+    "one holder at the start",
+    `var tokens(P): 0..top = 0
+    init { choose first in P; tokens(first) := @ }
+    rule pass(p: P, q: P) { require p != q and tokens(p) > 0; tokens(p) -= 1; tokens(q) += 1 }
+    invariant I: sum(tokens(p) for p in P) == top`,
+    "top",
+    "1",
+  ],
+  [
+    "majorities",
+    `var vote(P): (1..top)? = none; var decided: Set<1..top> = {}
+    def carried(v: 1..top) = 2 * count(vote(p) == v for p in P) @ n
+    rule cast(p: P, v: 1..top) { require vote(p) == none; vote(p) := v }
+    rule decide(v: 1..top) { require carried(v); decided += {v} }
+    invariant I: size(decided) <= 1 and all(carried(v) for v in decided)`,
+    ">",
+    ">=",
+  ],
+])("%s", { timeout: 60_000 }, async (_, members, right, wrong) => {
+  expect(await verdictsOf(members.replace("@", right))).toEqual(["holds"]);
+  expect(await verdictsOf(members.replace("@", wrong))).toEqual(["violated"]);
+});
+
+test.each([
+  ["stored numbers", "var x(P): 0..4000000000000000 = 4000000000000000", "sum(x(p) for p in P) >= 0"],
+  ["a constant", "var x: Int = 2000000000", "sum(x for i in 1..top) >= 0"],
+])("a sum of %s that can pass 2^53 is not proved", { timeout: 60_000 }, async (_, variable, claim) => {
+  expect(await verdictsOf(`${variable}\nrule r {}\ninvariant I: ${claim}`)).not.toEqual(["holds"]);
+});
