@@ -138,6 +138,8 @@ test.each([
 test.each([
   ["stored numbers", "var x(P): 0..4000000000000000 = 4000000000000000", "sum(x(p) for p in P) >= 0"],
   ["a constant", "var x: Int = 2000000000", "sum(x for i in 1..top) >= 0"],
+  ["products", "var x(P): Int = 2000000000", "sum(x(p) * n * n for p in P) >= 0"],
+  ["sizes", "var x: Set<P> = {}", "sum(n for p in P) >= 0 and n * top > 0"],
 ])("a sum of %s that can pass 2^53 is not proved", { timeout: 60_000 }, async (_, variable, claim) => {
   expect(await verdictsOf(`${variable}\nrule r {}\ninvariant I: ${claim}`)).not.toEqual(["holds"]);
 });

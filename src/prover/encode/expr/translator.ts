@@ -50,6 +50,7 @@ import { fold } from "./folds.js";
 import { SymFrame, type SymState } from "./frame.js";
 import { SymInstance } from "./instance.js";
 import { operate } from "./operators.js";
+import { isSearchable } from "./searchable.js";
 import { match } from "./patterns.js";
 
 type Of<Kind extends Expr["kind"]> = Extract<Expr, { kind: Kind }>;
@@ -65,6 +66,7 @@ export class Translator {
   private readonly symInstance: SymInstance;
   private readonly calls = new WeakMap<object, Map<Def, Map<string, SymOutcome>>>();
   private readonly least = new SymLeastDefs(this);
+  private searchable?: SmtTerm;
   private nesting = 0;
   private work = 0;
 
@@ -229,6 +231,8 @@ export class Translator {
   }
 
   private binary({ op, left, right }: Of<"binary">, frame: SymFrame): SymOutcome {
+    if (op === "+" || op === "-" || op === "*")
+      return this.strict([left, right], frame, ([a, b]) => this.whereSearchable(operate(op, a, b), frame));
     if (op !== "and" && op !== "or" && op !== "implies")
       return this.strict([left, right], frame, ([a, b]) => operate(op, a, b));
     const first = this.condition(left, frame);
@@ -238,6 +242,12 @@ export class Translator {
       value: ite(undecided, boolOf(second.value), bool(op !== "and")),
       error: or(first.error, and(undecided, second.error)),
     };
+  }
+
+  /** An overflow in a constant, which reads no state, rejects the model at any size. */
+  private whereSearchable({ value, error }: SymOutcome, frame: SymFrame): SymOutcome {
+    if (error === FALSE || frame.views.current === undefined) return { value, error };
+    return { value, error: and((this.searchable ??= isSearchable(this)), error) };
   }
 
   private arms({ arms }: Of<"match">, subject: SymValue, frame: SymFrame): SymOutcome {
