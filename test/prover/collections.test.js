@@ -83,7 +83,7 @@ describe("subsets", () => {
       "any(2 * size(q) > n and all(x in s for x in q) for q in subsets(Node)) iff 2 * size(s) > n",
       "any(q <= s for q in quorums) iff s in quorums",
       "all(p * q != {} for p in quorums, q in quorums)",
-      "s in quorums and all(q * t != {} for q in quorums) implies s * t != {}",
+      "all(q != t for q in subsets(s)) implies t - s != {}",
       "any(q == s and size(q) <= n for q in subsets(Node))",
       "all(x in s for q in subsets(s) for x in q if q != t)",
       "all(k > n for q in subsets({load(x) + n + 1 for x in s}) for k in q)",
