@@ -20,7 +20,7 @@ const LONG = [
   "test/models/{classics,refinements,workers}.test.js",
   "test/mondex/conformance.test.js",
   "test/node/scale/*.test.js",
-  "test/prover/{collections,faults,infer}.test.js",
+  "test/prover/{collections,faults,infer,paxos}.test.js",
 ];
 
 /** The comparison of the two engines is the longest test, so it starts first and the others run beside it. */
