@@ -15,6 +15,7 @@ import { inductionFor } from "./least/induction.js";
 import type { SimulationObligation } from "./simulation/obligations.js";
 import { SymSimulation } from "./simulation/simulation.js";
 import { witnessFormsOf } from "./simulation/witnesses.js";
+import { type Branches, forEachCase } from "./steps/branches.js";
 import { type AnyStep, SymMachine, type SymStep } from "./steps/machine.js";
 import type { SymStore } from "./steps/store.js";
 import { lemmaLevelsOf } from "./sums/instances.js";
@@ -97,12 +98,30 @@ export function encodeObligation(
   translator: Translator,
   withWitness = false,
 ): Query {
-  const run = new SymRun(new SymMachine(translator, machine));
+  return translate(machine, obligation, translator, { withWitness })();
+}
+
+/** Queries that together decide the obligation, one for each way through the branches of its rule. */
+export function encodeCases(machine: Machine, obligation: ProofObligation, translator: Translator): Query[] {
+  const rule = "rule" in obligation ? obligation.rule : undefined;
+  if (rule === undefined) return [encodeObligation(machine, obligation, translator)];
+  const cases = forEachCase(rule, (branches) => translate(machine, obligation, translator, { branches }));
+  return cases.map((query) => query());
+}
+
+/** The script is made only on demand. */
+function translate(
+  machine: Machine,
+  obligation: ProofObligation,
+  translator: Translator,
+  { withWitness = false, branches }: { withWitness?: boolean; branches?: Branches },
+): () => Query {
+  const run = new SymRun(new SymMachine(translator, machine, branches));
   const subject =
     "refinement" in obligation ? obligation.refinement : "rule" in obligation ? obligation.rule : machine;
   const { span } = subject ?? machine;
   withSpan(span, () => run.assertFailureOf(obligation));
-  const [formula, ...fuller] = witnessFormsOf(all([...run.facts, translator.coverage()]));
+  const [formula, ...fuller] = witnessFormsOf(all([...run.facts, ...(branches?.facts ?? []), translator.coverage()]));
   const trivial = formula === FALSE;
   const decoder = withWitness && !trivial ? withSpan(span, () => run.decoder()) : undefined;
   const params = [...translator.open].map((param) => {
@@ -139,7 +158,7 @@ export function encodeObligation(
   };
   const queryOf = (form: SmtTerm, later: readonly SmtTerm[]): Query =>
     queryWith([form, inductionFor(form)], lemmaLevelsOf(form), later);
-  return queryOf(formula, fuller);
+  return () => queryOf(formula, fuller);
 }
 
 /** The base cases of an induction over `depth` consecutive states. */

@@ -4,7 +4,7 @@ import type { Span } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { cached } from "../cached.js";
 import {
-  encodeObligation,
+  encodeCases, encodeObligation,
   type GoalObligation,
   type ProofObligation,
   type Query,
@@ -89,12 +89,10 @@ export class Prover {
     if (query.trivial) return { kind: "holds", trivial: true };
     const known = proofOnly ? undefined : this.counterexamples.reuse(obligation);
     if (known === undefined)
-      return this.solve(
-        obligation,
-        new ProofSearch(query, this.queries),
-        roundsWithin(options.effort),
-        options,
-      );
+      return this.solve(obligation, new ProofSearch(query, this.queries), roundsWithin(options.effort), {
+        ...options,
+        maySplit: this.sizes.open.length > 0,
+      });
     onScript?.(query.script);
     return { kind: "violated", example: known };
   }
@@ -122,8 +120,9 @@ export class Prover {
     obligation: ProofObligation,
     proof: ProofSearch,
     rounds: readonly Round[],
-    { proofOnly, onScript, isNeeded = (): boolean => true }: DecideOptions,
+    { maySplit, onScript, ...options }: DecideOptions & { readonly maySplit?: boolean },
   ): Promise<Decision> {
+    const { proofOnly, isNeeded = (): boolean => true } = options;
     let write = onScript;
     const writeOnce = (): void => {
       write?.(proof.latest.query.script);
@@ -140,12 +139,36 @@ export class Prover {
       if (!isNeeded() || (proofOnly && (proof.isRefuted || i === rounds.length - 1))) break;
       // Even where only a proof is wanted, a quick counterexample saves the later rounds.
       const example = (!proofOnly || i === 0) && (await this.findCounterexample(obligation, proof, round));
-      if (!example) continue;
+      if (example) {
+        writeOnce();
+        return proofOnly ? { kind: "unknown", reason: "it is not inductive" } : { kind: "violated", example };
+      }
+      const isHard = maySplit && proof.latest.answer?.kind === "unknown" && i < rounds.length - 1;
+      const cases = isHard ? this.casesOf(obligation) : [];
+      if (cases.length < 2) continue;
       writeOnce();
-      return proofOnly ? { kind: "unknown", reason: "it is not inductive" } : { kind: "violated", example };
+      return this.solveEach(obligation, cases, rounds, options);
     }
     writeOnce();
     return this.undecided(obligation, proof);
+  }
+
+  private casesOf(obligation: ProofObligation): Query[] {
+    const cases = tryTranslate(() => encodeCases(this.machine, obligation, this.sizes.translator));
+    return cases instanceof Untranslatable ? [] : cases;
+  }
+
+  private async solveEach(
+    obligation: ProofObligation,
+    cases: readonly Query[],
+    rounds: readonly Round[],
+    options: DecideOptions,
+  ): Promise<Decision> {
+    for (const query of cases.filter(({ trivial }) => !trivial)) {
+      const decision = await this.solve(obligation, new ProofSearch(query, this.queries), rounds, options);
+      if (decision.kind !== "holds") return decision;
+    }
+    return { kind: "holds", trivial: false };
   }
 
   private async findCounterexample(

@@ -7,6 +7,7 @@ import { quantifiedValue } from "../values/domains.js";
 import { freshMember, type SymChoice } from "../values/fresh.js";
 import { membersOf } from "../values/members.js";
 import { NEVER, type SymMember, type SymValue } from "../values/value.js";
+import type { Branches } from "./branches.js";
 
 /** Where a choice is made, and among what. */
 export interface ChoiceSite {
@@ -27,6 +28,8 @@ export interface Chooser {
   choose(site: ChoiceSite): SymChoice;
   /** Whether the resulting terms may be negated, in which case a run's errors must not be overestimated. */
   readonly isExact: boolean;
+  /** Decides the tests of `if`s and `match`es, where the obligation is split into cases. */
+  readonly branches?: Branches;
 }
 
 /** Leaves each choice to the solver. This is sound only for a run whose existence a query asserts. */

@@ -158,8 +158,9 @@ export class SymExecution {
           const { error } = this.translator.evaluate(clause, frame.fork());
           this.violations.push({ clause: stmt.checks, guard, errs: and(guard, error) });
         }
-        this.block(stmt.then, { ...context, frame: test.frame, path: and(path, test.holds) });
-        this.block(stmt.else, { ...context, path: and(path, not(test.holds)) });
+        const holds = stmt.checks ? test.holds : this.outcomeOf(test.holds);
+        this.block(stmt.then, { ...context, frame: test.frame, path: and(path, holds) });
+        this.block(stmt.else, { ...context, path: and(path, not(holds)) });
         return frame;
       }
       case "match":
@@ -252,10 +253,15 @@ export class SymExecution {
     for (const { pattern, body } of arms) {
       if (unmatched === FALSE) break;
       const arm = this.match(pattern, subject, { ...context, path: unmatched });
-      this.block(body, { ...context, frame: arm.frame, path: and(unmatched, arm.holds) });
-      unmatched = and(unmatched, not(arm.holds));
+      const holds = this.outcomeOf(arm.holds);
+      this.block(body, { ...context, frame: arm.frame, path: and(unmatched, holds) });
+      unmatched = and(unmatched, not(holds));
     }
     return unmatched;
+  }
+
+  private outcomeOf(test: SmtTerm): SmtTerm {
+    return this.chooser.branches?.outcomeOf(test) ?? test;
   }
 
   private choose(

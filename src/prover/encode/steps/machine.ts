@@ -30,6 +30,7 @@ import { merge } from "../values/merge.js";
 import { fits } from "../values/types.js";
 import type { SymValue } from "../values/value.js";
 import { type Chooser, SOLVER_CHOOSES, someChoices } from "./choices.js";
+import type { Branches } from "./branches.js";
 import { type ClauseViolation, SymExecution } from "./executor.js";
 import { freshState } from "./fresh-state.js";
 import { type Footprint, NO_FOOTPRINT, type SymRead } from "./footprint.js";
@@ -74,6 +75,8 @@ export class SymMachine {
   constructor(
     readonly translator: Translator,
     readonly machine: Machine,
+    /** The case that steps of one rule are kept to. */
+    private readonly branches?: Branches,
     /** The shapes of the terms in a state. */
     private readonly shapes: () => TermShapes = () => reachableShapes(this),
   ) {
@@ -81,7 +84,7 @@ export class SymMachine {
   }
 
   withShapes(shapes: TermShapes): SymMachine {
-    return new SymMachine(this.translator, this.machine, () => shapes);
+    return new SymMachine(this.translator, this.machine, undefined, () => shapes);
   }
 
   frame(current: SymStore, others: { old?: SymStore; abstract?: SymStore } = {}): SymFrame {
@@ -191,7 +194,8 @@ export class SymMachine {
   /** A step that the solver picks. It picks the arguments too, unless they are given. */
   step(rule: Rule, before: SymStore, args?: readonly SymValue[]): SymStep {
     const { lossy } = this;
-    const step = this.fire(rule, before, SOLVER_CHOOSES, args);
+    const branches = this.branches?.rule === rule ? this.branches : undefined;
+    const step = this.fire(rule, before, { ...SOLVER_CHOOSES, branches }, args);
     if (lossy.length === 0) return this.bounded(step);
     const kept = freshState(this.translator, { ...this.machine, variables: lossy }, this.shapes);
     const after = memoised((variable, args) => {
