@@ -121,7 +121,9 @@ function translate(
     "refinement" in obligation ? obligation.refinement : "rule" in obligation ? obligation.rule : machine;
   const { span } = subject ?? machine;
   withSpan(span, () => run.assertFailureOf(obligation));
-  const [formula, ...fuller] = witnessFormsOf(all([...run.facts, ...(branches?.facts ?? []), translator.coverage()]));
+  const [formula, ...fuller] = witnessFormsOf(
+    all([...run.facts, ...(branches?.facts ?? []), translator.coverage()]),
+  );
   const trivial = formula === FALSE;
   const decoder = withWitness && !trivial ? withSpan(span, () => run.decoder()) : undefined;
   const params = [...translator.open].map((param) => {

@@ -4,7 +4,8 @@ import type { Span } from "../../asm/core/source.js";
 import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { cached } from "../cached.js";
 import {
-  encodeCases, encodeObligation,
+  encodeCases,
+  encodeObligation,
   type GoalObligation,
   type ProofObligation,
   type Query,

@@ -94,9 +94,10 @@ export class Witnesses {
     if (this.areExact) return someChoices(run);
     const runWith = (choose: Chooser["choose"]): SmtTerm => run({ choose, isExact: false });
     const hints = { values: this.values, choices: near };
+    // Every path must meet the same options, although a nested call may use up the limit on the way.
+    const mayGuess = this.tried < MAX_PER_OBLIGATION;
     const guesses = choicePaths(runWith, (site, earlier): readonly Option[] => {
-      const candidates =
-        this.tried < MAX_PER_OBLIGATION ? candidatesAt(this.translator, hints, site, earlier) : [];
+      const candidates = mayGuess ? candidatesAt(this.translator, hints, site, earlier) : [];
       return candidates.length > 0
         ? candidates.map((one) => ({ ...one, variables: [], isCandidate: true }))
         : this.everyOption(site);
