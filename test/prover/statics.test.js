@@ -57,6 +57,20 @@ describe("statics in a proof", () => {
     expect((await prove(text, { unbounded: false, set: { n: 6 } })).verdict).toBe("holds");
   });
 
+  test("the solver settles assumptions on which backtracking would take too long", async () => {
+    const text = (holes) =>
+      machine(
+        `static hole(Node): 1..${holes}`,
+        "static stock(Node): 0..1000",
+        "assume Stock: sum(stock(a) for a in Node) == 1000 * n - 1",
+        "assume Apart: all(hole(a) != hole(b) for a in Node, b in Node if a != b)",
+        "invariant I: all(stock(a) > 998 for a in Node)",
+      );
+    const request = { unbounded: false, set: { n: 5 } };
+    expect((await prove(text(5), request)).verdict).toBe("holds");
+    await expect(prove(text(4), request)).rejects.toThrow("nothing satisfies the assumption 'Apart'");
+  });
+
   test.each([true, false])(
     "assumptions that nothing satisfies are an error (unbounded: %s)",
     async (unbounded) => {

@@ -9,9 +9,10 @@ import { type Diagnostic, LimitError, ModelError } from "../core/source.js";
 import type { GroundType } from "../core/types.js";
 import type { Value } from "../core/value.js";
 import { variablesRead } from "../core/walk.js";
-import { cardinality, valuesOf } from "../semantics/domain.js";
+import { cardinality, fits, valuesOf } from "../semantics/domain.js";
 import { reject } from "../semantics/instance.js";
 import { type Claim, expand } from "./assumptions.js";
+import { equal } from "./collections.js";
 import type { Evaluator } from "./evaluator.js";
 import { EvalError, Frame, type View } from "./frame.js";
 import { showLocation, type StateLayout, type StateLocation } from "./layout.js";
@@ -35,6 +36,7 @@ const UNASSIGNED = new Error("internal error: a static has no value yet");
 export class Interpretations {
   /** Those that no assumption reads come last, where their number is known without trying them. */
   private readonly locations: readonly StateLocation[];
+  private preferred?: Interpretation;
 
   constructor(
     private readonly machine: Machine,
@@ -48,6 +50,11 @@ export class Interpretations {
       .sort((a, b) => isFree(a) - isFree(b));
   }
 
+  /** Makes every search begin with these values. That changes the order of the interpretations, and nothing else. */
+  tryFirst(values: Interpretation): void {
+    this.preferred = values;
+  }
+
   /** Throws a `ModelError` at one for which an assumption has an error, unless another clause is false. */
   all(options: InterpretationOptions = {}): Iterable<Interpretation> {
     return this.satisfying(this.machine.assumptions, options);
@@ -56,7 +63,7 @@ export class Interpretations {
   /** Throws a `ModelError` if there is none. */
   first(): Interpretation {
     const [first] = this.all();
-    return first ?? reject(this.unsatisfiable());
+    return first ?? reject(this.blame());
   }
 
   private *satisfying(
@@ -85,7 +92,7 @@ export class Interpretations {
         yield search.complete();
       } else {
         const value = fixed?.(locations[depth]);
-        untried.push(value === undefined ? candidates(locations[depth].groundType) : [value].values());
+        untried.push(value === undefined ? this.candidates(locations[depth]) : [value].values());
       }
       while (untried.length > 0) {
         const next = untried[untried.length - 1].next();
@@ -95,25 +102,25 @@ export class Interpretations {
     } while (untried.length > 0);
   }
 
+  private *candidates(location: StateLocation): Generator<Value> {
+    const preferred = this.preferred?.get(location);
+    const first = preferred !== undefined && fits(preferred, location.groundType) ? preferred : undefined;
+    if (first !== undefined) yield first;
+    for (const value of valuesToTry(location.groundType))
+      if (first === undefined || !equal(value, first)) yield value;
+  }
+
   /** Blames the first assumption that cannot hold together with those before it. */
-  private unsatisfiable(): Diagnostic {
+  private blame(): Diagnostic {
     const code = "unsatisfiable-assumption";
     const empty = this.locations.find(({ groundType }) => cardinality(groundType) === 0)?.variable;
     if (empty) return { code, message: `the type of '${empty.name}' has no value`, span: empty.span };
     const { assumptions } = this.machine;
     const last = assumptions.findIndex((_, i) => !this.canHold(assumptions.slice(0, i + 1)));
-    const { name, span, condition } = assumptions[last];
-    if (variablesRead([condition])?.size === 0)
-      return { code, message: `the assumption '${name}' is false`, span, help: PARAMS_HELP };
-    const others = this.canHold([assumptions[last]]) ? assumptions.slice(0, last) : [];
-    const together =
-      others.length > 0 ? ` together with ${others.map((one) => `'${one.name}'`).join(", ")}` : "";
-    return {
-      code,
-      message: `nothing satisfies the assumption '${name}'${together}`,
-      span,
-      help: PARAMS_HELP,
-    };
+    return unsatisfiable(
+      assumptions[last],
+      this.canHold([assumptions[last]]) ? assumptions.slice(0, last) : [],
+    );
   }
 
   private canHold(assumptions: readonly Assumption[]): boolean {
@@ -127,11 +134,26 @@ export class Interpretations {
   }
 }
 
-const PARAMS_HELP =
-  "every property would hold of such a machine; weaken the assumption, or give the params other values";
+/** The error for an assumption that cannot hold together with the `others`. */
+export function unsatisfiable(
+  { name, span, condition }: Assumption,
+  others: readonly Assumption[],
+): Diagnostic {
+  const together =
+    others.length > 0 ? ` together with ${others.map((one) => `'${one.name}'`).join(", ")}` : "";
+  const isAboutParams = variablesRead([condition])?.size === 0;
+  return {
+    code: "unsatisfiable-assumption",
+    message: isAboutParams
+      ? `the assumption '${name}' is false`
+      : `nothing satisfies the assumption '${name}'${together}`,
+    span,
+    help: "every property would hold of such a machine; weaken the assumption, or give the params other values",
+  };
+}
 
 /** A type's values in value order, but those of `Int` from zero outwards. */
-function* candidates(type: GroundType): Generator<Value> {
+function* valuesToTry(type: GroundType): Generator<Value> {
   if (type.kind !== "int" || type.range) return yield* valuesOf(type);
   for (let number = 0; number <= INT_MAX; number++) yield* [number, -number - 1];
 }

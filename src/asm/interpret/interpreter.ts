@@ -38,7 +38,7 @@ export class Interpreter {
   readonly lossy: readonly StateLocation[];
   readonly transients: readonly StateLocation[];
   readonly statics: readonly StateLocation[];
-  private readonly interpretations: Interpretations;
+  readonly interpretations: Interpretations;
   private readonly abstracts = new Map<Machine, Interpreter>();
   private initialState?: State;
 
@@ -66,9 +66,14 @@ export class Interpreter {
 
   /** The states before `init`: one for each interpretation of the statics. Throws as `initial` does. */
   *initials(options: InterpretationOptions = {}): Iterable<State> {
-    const first = this.initial();
-    if (this.statics.length === 0) yield first;
-    else for (const statics of this.interpretations.all(options)) yield this.initialWith(statics);
+    if (this.statics.length === 0) return void (yield this.initial());
+    let isEmpty = true;
+    for (const statics of this.interpretations.all(options)) {
+      isEmpty = false;
+      yield this.initialWith(statics);
+    }
+    // This throws. With fixed values, it may be only those that the assumptions do not allow.
+    if (isEmpty && options.fixed === undefined) this.initial();
   }
 
   /** The one of `initials` that has the statics of `state`, if the assumptions allow them. */

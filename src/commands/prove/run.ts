@@ -48,8 +48,6 @@ export async function runProof(
   const queries = new Queries(solver);
   const machines = select(model, request).map(({ machine, properties }) => {
     const prover = new Prover(machine, sizes, queries, timeout);
-    // A mistake in a later machine should not wait for the earlier proofs.
-    prover.interpreter.initial();
     const proof = new MachineProver(
       prover,
       properties,
@@ -85,6 +83,8 @@ export async function runProof(
   report();
   const inference = request.infer ? await import("../../prover/infer/infer.js") : undefined;
   try {
+    // A mistake in a later machine should not wait for the earlier proofs.
+    for (const { prover } of machines) await prover.prepare();
     for (const [index, { prover, proof }] of machines.entries()) {
       running = index;
       await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));

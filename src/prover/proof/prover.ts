@@ -11,7 +11,6 @@ import {
   type Query,
 } from "../encode/obligations.js";
 import { tryTranslate, Untranslatable } from "../encode/untranslatable.js";
-import { refuseFailingStatics } from "./assumptions.js";
 import { GAVE_UP, OUT_OF_TIME, type Solver } from "../smt/solver.js";
 import type { Batches } from "./batches.js";
 import type { Counterexample } from "./counterexample.js";
@@ -20,6 +19,7 @@ import { ProofSearch } from "./proof-search.js";
 import { Queries } from "./queries.js";
 import { type Round, roundsWithin } from "./rounds.js";
 import type { Sizes } from "./sizes.js";
+import { examineStatics } from "./statics.js";
 
 export type Decision =
   | { readonly kind: "holds"; readonly trivial: boolean }
@@ -104,12 +104,14 @@ export class Prover {
     return query instanceof Untranslatable ? query : undefined;
   }
 
+  /** Throws a `ModelError` if the machine has no meaning at the interpreter's size. Call it before any proof. */
+  async prepare(): Promise<void> {
+    await examineStatics(this.interpreter, this.queries, { seconds: this.seconds, effort: STATICS_EFFORT });
+    this.interpreter.initial();
+  }
+
   /** Whether the machine has a start state. Without one, every invariant would hold vacuously. */
   async canStart(): Promise<boolean> {
-    await refuseFailingStatics(this.interpreter, this.queries, {
-      seconds: this.seconds,
-      effort: STATICS_EFFORT,
-    });
     for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
     if (this.sizes.open.length === 0) return false;
     const query = this.encode({ kind: "noStart" });
