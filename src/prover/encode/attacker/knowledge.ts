@@ -4,10 +4,11 @@ import { cached } from "../../cached.js";
 import { all, and, any, FALSE, implies, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
 import { refuse } from "../untranslatable.js";
 import { setWhere } from "../values/collections.js";
+import { equal } from "../values/compare.js";
 import { domainOf } from "../values/domains.js";
 import {
   construct,
-  forEvery,
+  forEvery, forSome,
   type SymData,
   type SymSet,
   type SymType,
@@ -20,6 +21,7 @@ import {
   convert,
   inverseOf,
   readableIn,
+  subtermsOf,
   type SymMessage,
   type SymMessages,
 } from "./messages.js";
@@ -34,6 +36,7 @@ const byValue = new WeakMap<SymValue, SymKnowledge>();
 export class SymKnowledge {
   /** The value of the machine's `attacker` variable. */
   readonly value: SymData;
+  private subterms?: readonly SymMessages[];
 
   private constructor(
     readonly shapes: readonly SymType[],
@@ -78,12 +81,17 @@ export class SymKnowledge {
       .map((m, i) => ({ ...m, guard: and(m.guard, this.sets[i].has(m.value)) }));
   }
 
-  /** The terms that the interpreter stores: those that the attacker holds and cannot build. */
-  canonical(): SymMessages[] {
-    return this.held().map((m) => ({
-      ...m,
-      guard: and(m.guard, not(byConstructor(m, (one) => this.builds(one)))),
-    }));
+  /** Whether the message is, or occurs in, a term that the interpreter stores: one that is held and cannot be built. */
+  hasSeen(message: SymMessage): SmtTerm {
+    return forSome(this.seen, (part) => {
+      const { value, guard } = convert(message, part.type);
+      return guard === FALSE ? FALSE : and(guard, equal(part.value, value));
+    });
+  }
+
+  /** The shapes of the terms for which `hasSeen` may be true. */
+  get seenShapes(): SymType[] {
+    return this.seen.map(({ type }) => type);
   }
 
   derives(message: SymMessage): SmtTerm {
@@ -106,6 +114,14 @@ export class SymKnowledge {
       return isOpen === FALSE ? TRUE : implies(and(one.guard, isOpen), this.derivesAll(parts));
     };
     return forEvery(this.held(), (m) => all(constructionsOf(m).map(isRead)));
+  }
+
+  /** The variables of these are never free in a result, so every call can use the same ones. */
+  private get seen(): readonly SymMessages[] {
+    return (this.subterms ??= this.held().flatMap((m) => {
+      const isBuilt = byConstructor(m, (one) => this.builds(one));
+      return subtermsOf({ ...m, guard: and(m.guard, not(isBuilt)) });
+    }));
   }
 
   private derivesAll(messages: readonly SymMessages[]): SmtTerm {

@@ -15,7 +15,6 @@ import { holdsTerms, onlyVariant, possibleTags, unfolded, withVariants } from ".
 import {
   asSeq,
   fieldOf,
-  forSome,
   hasTag,
   intOf,
   type SymSet,
@@ -23,7 +22,7 @@ import {
   type SymValue,
 } from "../values/value.js";
 import type { SymKnowledge } from "./knowledge.js";
-import { convert, kindOf, subtermsOf, type SymMessage } from "./messages.js";
+import { convert, kindOf, type SymMessage } from "./messages.js";
 import { boundedShapeOf, collectionShape, joinAll, requireSmall, valuesOf } from "./shapes.js";
 
 type Offers = Expr & { kind: "offers" };
@@ -50,10 +49,7 @@ function isFrom(source: Offers["source"], message: SymMessage, knowledge: SymKno
     case "derivable":
       return knowledge.derives(message);
     case "seen":
-      return forSome(knowledge.canonical().flatMap(subtermsOf), (part) => {
-        const { value, guard } = convert(message, part.type);
-        return guard === FALSE ? FALSE : and(guard, equal(part.value, value));
-      });
+      return knowledge.hasSeen(message);
   }
 }
 
@@ -79,8 +75,7 @@ class Templates {
 
   shape(): SymType {
     const { source, template, of } = this.offers;
-    const seen = source === "seen" ? this.knowledge.held().flatMap(subtermsOf) : [];
-    const origin = { isFree: source !== "seen", held: seen.map(({ type }) => type) };
+    const origin = { isFree: source !== "seen", held: source === "seen" ? this.knowledge.seenShapes : [] };
     const attempt = (): SymType | undefined => this.shapeAt(template, this.translator.symType(of), origin);
     // A second attempt knows the shapes of all the ties.
     return requireSmall(
