@@ -6,6 +6,7 @@ const RANDOM = [
   "test/{random,metamorphic,agreement}/**/*.test.js",
   "test/asm/asmetal/temporal.test.js",
   "test/asm/compile/control.test.js",
+  "test/prover/attacker/random.test.js",
   "test/prover/random/*.test.js",
   "test/prover/{random,values}.test.js",
   "test/temporal/random.test.js",
@@ -20,6 +21,7 @@ const LONG = [
   "test/models/{classics,refinements,workers}.test.js",
   "test/mondex/conformance.test.js",
   "test/node/scale/*.test.js",
+  "test/prover/attacker/protocols.test.js",
   "test/prover/{collections,faults,infer,paxos}.test.js",
 ];
 

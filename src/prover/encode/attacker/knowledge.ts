@@ -8,7 +8,8 @@ import { equal } from "../values/compare.js";
 import { domainOf } from "../values/domains.js";
 import {
   construct,
-  forEvery, forSome,
+  forEvery,
+  forSome,
   type SymData,
   type SymSet,
   type SymType,

@@ -12,15 +12,7 @@ import { equal } from "../values/compare.js";
 import { domainOf } from "../values/domains.js";
 import { itemAt } from "../values/sequences.js";
 import { holdsTerms, onlyVariant, possibleTags, unfolded, withVariants } from "../values/terms.js";
-import {
-  asSeq,
-  fieldOf,
-  hasTag,
-  intOf,
-  type SymSet,
-  type SymType,
-  type SymValue,
-} from "../values/value.js";
+import { asSeq, fieldOf, hasTag, intOf, type SymSet, type SymType, type SymValue } from "../values/value.js";
 import type { SymKnowledge } from "./knowledge.js";
 import { convert, kindOf, type SymMessage } from "./messages.js";
 import { boundedShapeOf, collectionShape, joinAll, requireSmall, valuesOf } from "./shapes.js";
