@@ -8,8 +8,8 @@ import { attempt, EvalError } from "../../../dist/asm/interpret/frame.js";
 import { Interpreter } from "../../../dist/asm/interpret/interpreter.js";
 import { instantiate } from "../../../dist/asm/interpret/instantiate.js";
 import { forall } from "../../../dist/prover/smt/quantifiers.js";
-import { scriptOf } from "../../../dist/prover/smt/script.js";
-import { any, constant, eq, FALSE, not, or, variable } from "../../../dist/prover/smt/term.js";
+import { declarationsOf, scriptOf } from "../../../dist/prover/smt/script.js";
+import { any, constant, eq, not, or, variable } from "../../../dist/prover/smt/term.js";
 import { SymFrame } from "../../../dist/prover/encode/expr/frame.js";
 import { canBeOpen } from "../../../dist/prover/encode/expr/instance.js";
 import { Translator } from "../../../dist/prover/encode/expr/translator.js";
@@ -165,15 +165,17 @@ export async function compareExpressions(model, dice, solver, open = false) {
     return differs ? [{ expr, differs }] : [];
   });
 
-  // With open params the translation may allow more than the interpreter's result, but must allow that.
+  // With open params or an approximation, the translation may allow more than the interpreter's result, but must allow that.
   const known = [current.wellTyped, ...facts.terms];
   const flags = cases.map(({ differs }) => differs);
   const agrees = await solver.check(scriptOf([...known, not(any(flags))]).text, 3);
-  const script = scriptOf([...known, open && agrees.kind !== "unsat" ? FALSE : any(flags)], flags);
+  const isExact = (flag) => !open && !declarationsOf([flag]).some(({ approximates }) => approximates);
+  const suspects = agrees.kind === "unsat" ? flags : flags.filter(isExact);
+  const script = scriptOf([...known, any(suspects)], suspects);
   const answer = await solver.check(script.text, 3);
   const valuation = answer.kind === "sat" && script.valuation((name) => answer.constants.get(name));
   const differences = cases
-    .filter(({ differs }) => valuation && valuation(differs) !== false)
+    .filter(({ differs }) => valuation && suspects.includes(differs) && valuation(differs) !== false)
     .map(({ expr }) => `${expr.kind}: ${textOf(expr.span)}`);
   if (agrees.kind === "unsat") differences.push("the interpreter's results are ruled out");
   const decided = agrees.kind === "sat" && answer.kind === "unsat";
