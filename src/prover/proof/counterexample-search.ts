@@ -11,6 +11,7 @@ import { lookupIn } from "../smt/solver.js";
 import { confirm, type Counterexample } from "./counterexample.js";
 import type { Attempt, Queries } from "./queries.js";
 import { shrink } from "./shrink.js";
+import type { Sizes } from "./sizes.js";
 
 export class CounterexampleSearch {
   private readonly examples: { readonly interpreter: Interpreter; readonly witness: SolverWitness }[] = [];
@@ -20,6 +21,7 @@ export class CounterexampleSearch {
 
   constructor(
     private readonly machine: Machine,
+    private readonly sizes: Sizes,
     private readonly queries: Queries,
   ) {}
 
@@ -72,6 +74,8 @@ export class CounterexampleSearch {
     const interpreter = this.interpreterAt(instance);
     const query = encodeObligation(this.machine, obligation, new Translator(instance), true);
     if (query.trivial) return "none";
+    // A size that the solver chose can be so large that a sum is not written out, and the interpreter would not finish it.
+    if (query.approximations.length > 0 && ![...this.sizes.samples()].includes(instance)) return "none";
     const answer = await this.queries.ask(query.script, attempt);
     if (answer.kind !== "sat") return answer.kind === "unsat" ? "none" : "unknown";
     const witness = query.read(lookupIn(answer.constants));

@@ -163,8 +163,15 @@ export class MachineProver {
   private async auxiliariesFor(statuses: readonly PropertyStatus[]): Promise<Auxiliaries | undefined> {
     const proposal = propose(this.machine, this.assumed, this.prover.sizes);
     if (proposal === undefined) return undefined;
+    const unaided = { prover: this.prover, invariants: [] };
+    const invariants = statuses.filter(({ property }) => isInvariant(property));
+    if (await this.canProve(invariants, unaided)) {
+      // Their rows and verdicts need not wait for the other properties.
+      await this.proveTogether(invariants);
+      const others = statuses.filter(({ property }) => !isInvariant(property));
+      if (await this.canProve(others, unaided)) return undefined;
+    }
     this.listener.onActivity({ phase: "inferring" });
-    if (await this.canProve(statuses, { prover: this.prover, invariants: [] })) return undefined;
     const prover = this.prover.withMachine(proposal.machine);
     return {
       prover,
@@ -178,9 +185,11 @@ export class MachineProver {
   ): Promise<boolean> {
     const assumed = [...this.assumed, ...invariants];
     // One property at a time, since the first that fails saves the queries of all the others.
-    for (const status of statuses)
-      if ((await provable(prover, [this.goalOf(status, assumed, TRIAL_EFFORT, prover)])).length === 0)
-        return false;
+    for (const status of statuses) {
+      this.listener.onActivity({ phase: "proving", property: status.result.name });
+      const goal = this.goalOf(status, assumed, TRIAL_EFFORT, prover);
+      if ((await provable(prover, [goal])).length === 0) return false;
+    }
     return true;
   }
 
@@ -239,7 +248,9 @@ export class MachineProver {
     return isOptional && !this.options.strict ? OPTIONAL_EFFORT : undefined;
   }
 
-  private async proveTogether(statuses: readonly PropertyStatus[]): Promise<void> {
+  /** Leaves out the properties whose rows are filled already. */
+  private async proveTogether(wanted: readonly PropertyStatus[]): Promise<void> {
+    const statuses = wanted.filter(({ result }) => result.rows.length === 0);
     const earlier = this.statuses.filter(({ result }) => result.verdict === "holds");
     const tables = statuses.map((status) => ({
       status,

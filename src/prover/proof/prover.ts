@@ -17,7 +17,7 @@ import type { Counterexample } from "./counterexample.js";
 import { CounterexampleSearch } from "./counterexample-search.js";
 import { ProofSearch } from "./proof-search.js";
 import { Queries } from "./queries.js";
-import { type Round, roundsWithin } from "./rounds.js";
+import { PROBE, type Round, roundsWithin } from "./rounds.js";
 import type { Sizes } from "./sizes.js";
 import { examineStatics } from "./statics.js";
 
@@ -64,7 +64,7 @@ export class Prover {
     private readonly seconds = DEFAULT_SECONDS,
   ) {
     this.queries = solver instanceof Queries ? solver : new Queries(solver);
-    this.counterexamples = new CounterexampleSearch(machine, this.queries);
+    this.counterexamples = new CounterexampleSearch(machine, sizes, this.queries);
   }
 
   /** The interpreter at the pinned values, with the defaults for the open params. */
@@ -89,13 +89,16 @@ export class Prover {
     if (query instanceof Untranslatable) return { kind: "unknown", reason: query.message, span: query.span };
     if (query.trivial) return { kind: "holds", trivial: true };
     const known = proofOnly ? undefined : this.counterexamples.reuse(obligation);
-    if (known === undefined)
-      return this.solve(obligation, new ProofSearch(query, this.queries), roundsWithin(options.effort), {
-        ...options,
-        maySplit: this.sizes.open.length > 0,
-      });
-    onScript?.(query.script);
-    return { kind: "violated", example: known };
+    if (known) {
+      onScript?.(query.script);
+      return { kind: "violated", example: known };
+    }
+    const isProbed = query.approximations.length > 0 && query.script.length <= PROBE.maxLength;
+    const rounds = [...(isProbed ? [PROBE] : []), ...roundsWithin(options.effort)];
+    return this.solve(obligation, new ProofSearch(query, this.queries), rounds, {
+      ...options,
+      maySplit: this.sizes.open.length > 0,
+    });
   }
 
   /** Why an obligation cannot be encoded, or undefined if it can. */
@@ -141,12 +144,14 @@ export class Prover {
       }
       if (!isNeeded() || (proofOnly && (proof.isRefuted || i === rounds.length - 1))) break;
       // Even where only a proof is wanted, a quick counterexample saves the later rounds.
-      const example = (!proofOnly || i === 0) && (await this.findCounterexample(obligation, proof, round));
+      const example =
+        (!proofOnly || round.sizes < Infinity) && (await this.findCounterexample(obligation, proof, round));
       if (example) {
         writeOnce();
         return proofOnly ? { kind: "unknown", reason: "it is not inductive" } : { kind: "violated", example };
       }
-      const isHard = maySplit && proof.latest.answer?.kind === "unknown" && i < rounds.length - 1;
+      const isHard =
+        maySplit && round !== PROBE && proof.latest.answer?.kind === "unknown" && i < rounds.length - 1;
       const cases = isHard ? this.casesOf(obligation) : [];
       if (cases.length < 2) continue;
       writeOnce();

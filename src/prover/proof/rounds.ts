@@ -26,6 +26,12 @@ const ROUNDS: readonly Round[] = [
   { seed: 3, maxLength: 0, sizes: 0 },
 ];
 
+/**
+ * Comes first for a short query that may have stronger forms. The form with the lemmas that a proof needs is mostly
+ * proved at once, whereas one without them spends all the effort that it is given.
+ */
+export const PROBE: Round = { effort: 400_000, maxLength: 50_000, sizes: 0, sizeEffort: 1_500_000 };
+
 /** The rounds up to the first that spends `most`, which is then the last chance for a counterexample. */
 export function roundsWithin(most: number | undefined): readonly Round[] {
   if (most === undefined) return ROUNDS;
