@@ -112,6 +112,25 @@ test.each([
     "1",
   ],
   [
+    "the size of a set of numbers",
+    `var s: Set<1..top> = {}
+    rule add(i: 1..top, j: 1..top) { s += {i, j} }
+    step I: size(s) @ top`,
+    "<=",
+    "<",
+  ],
+  [
+    "a rule with many branches",
+    `var x(P): Int = 1; var mode(P): 0..3 = 0; var out: Int = 0
+    rule act(p: P, q: P, m: 0..3) {
+      if mode(p) == 0 { mode(p) := m } else if mode(p) == 1 { x(p) -= 1; out += 1 }
+      else if p != q { x(p) -= 1; x(q) += 1 } else { x(p) += 1; out -= @ }
+    }
+    invariant I: sum(x(p) for p in P) + out == n`,
+    "1",
+    "2",
+  ],
+  [
     "one holder at the start",
     `var tokens(P): 0..top = 0
     init { choose first in P; tokens(first) := @ }

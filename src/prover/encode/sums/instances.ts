@@ -37,6 +37,7 @@ const MAX_RELATIONS = 160;
 
 interface Sum extends Combination {
   readonly summation: Summation;
+  /** A range to compare a count with. The guard need not keep the index within it. */
   readonly range?: IndexRange;
   readonly isCount: boolean;
 }
@@ -94,9 +95,17 @@ function sumsIn(formula: SmtTerm): Sum[] {
   return [...found].map(([declaration, summation]) => ({
     ...single(declaration, summation),
     summation,
-    range: rangeOf(summation.index, summation.guard),
+    range: likelyRangeOf(summation),
     isCount: summation.value === int(1),
   }));
+}
+
+/** The guard of a union bounds the index only in its parts. */
+function likelyRangeOf({ index, params, guard }: Summation): IndexRange | undefined {
+  const bounds = [...subtermsOf([guard])].filter(
+    ({ op, free }) => op === "<=" && free.every((x) => index.includes(x) || params.includes(x)),
+  );
+  return rangeOf(index, guard) ?? rangeOf(index, all(bounds));
 }
 
 /** How a step changes each sum, and what follows from the signs of its terms. */
@@ -108,8 +117,10 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
   for (const sum of sums) {
     const constant = constantPartOf(sum);
     if (constant) yield exactly(minus(sum, constant));
-    if (sum.index.length === 1) yield* [...signOf(sum, mentioned), atLeastEachTerm(sum)];
+    // The points of a sum over records are costly, so where there are many such sums they wait for a later level.
+    if (sum.index.length === 1 || sums.length <= 2) yield* signOf(sum, mentioned);
     else yield* [sum, times(-1, sum)].map(neverNegative);
+    if (sum.index.length === 1) yield atLeastEachTerm(sum);
     if (sum.isCount) yield hasTwoTerms(sum);
     if (!sum.isCount || sum.range === undefined) continue;
     const complement = minus(sizeOfRange(sum.index, sum.range), sum);
@@ -169,7 +180,8 @@ function* comparisonsOfThree({ sums }: Family): Iterable<SmtTerm> {
   for (const sum of sums.filter(({ isCount }) => !isCount)) {
     yield atLeastAnyTwoTerms(sum);
     yield atLeastEachTerm(times(-1, sum));
-    if (sum.range) yield and(hasTermAboveMean(sum, sum.range), hasTermAboveMean(times(-1, sum), sum.range));
+    const range = rangeOf(sum.index, sum.summation.guard);
+    if (range) yield and(hasTermAboveMean(sum, range), hasTermAboveMean(times(-1, sum), range));
   }
   yield* limited(triplesOf(sums), ([a, b, c]) => {
     const excess = minus(plus(a, renamed(b)), renamed(c));
