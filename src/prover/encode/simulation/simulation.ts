@@ -11,9 +11,13 @@ import { Witnesses } from "./witnesses.js";
 
 /** The abstract runs of a diagram are written out, and their number is exponential in their length. */
 const MAX_ABSTRACT_STEPS = 3;
+/** If candidates would give more runs of several steps than this, those runs are left to the quantifiers. */
+const MAX_CANDIDATE_RUNS = 150;
 
 export class SymSimulation {
   private readonly relation: SymRelation;
+  /** Witnesses that take no candidates from a step. */
+  private readonly quantified: Witnesses;
 
   constructor(
     private readonly concrete: SymMachine,
@@ -22,6 +26,7 @@ export class SymSimulation {
     const { span } = refinement;
     if (!refinement.mayDiverge) throw new Untranslatable(span, "the absence of divergence");
     this.relation = new SymRelation(concrete, refinement);
+    this.quantified = new Witnesses(concrete.translator);
   }
 
   /** The run through `states` breaks the obligation. Its steps lie within the `footprints`. */
@@ -53,9 +58,8 @@ export class SymSimulation {
   /** A diagram that began in `first` and has taken `steps` steps can neither end in `last` nor go on. */
   private breaksOff(first: SymStore, last: SymStore, steps: number): SmtTerm {
     const { concrete, relation } = this;
-    const witnesses = new Witnesses(concrete.translator);
     const hasOutcome = (rule: Rule): SmtTerm =>
-      witnesses.some((chooser) => {
+      this.quantified.some((chooser) => {
         const { exists, fails } = concrete.fire(rule, last, chooser);
         return chooser.isExact ? or(exists, fails) : exists;
       });
@@ -79,37 +83,46 @@ export class SymSimulation {
     return and(given.exists, isRelated, not(relation.some(other, joins, witnesses, given)));
   }
 
-  /** The abstract machine, having taken `steps` steps, can get from `source` to `target` within the diagram. */
-  private reaches(source: SymStore, target: SymStore, witnesses: Witnesses, steps = 0): SmtTerm {
-    const { relation } = this;
-    const { abstract } = relation;
+  /** The abstract machine can get from `source` to `target` within the diagram. */
+  private reaches(source: SymStore, target: SymStore, witnesses: Witnesses): SmtTerm {
     const { abstractSteps, span } = this.refinement;
     const { least, most } = abstractSteps;
-    const stays = steps === 0 && least === 0 ? witnesses.splitAtStep(relation.same(source, target)) : FALSE;
-    if (steps === most) return stays;
-    const goesOn = steps + 1 < most;
-    if (goesOn && abstract.lossy.length > 0)
+    if (most > 1 && this.relation.abstract.lossy.length > 0)
       throw new Untranslatable(span, "several abstract steps that lose messages");
     if (most > MAX_ABSTRACT_STEPS)
       throw new Untranslatable(span, `more than ${MAX_ABSTRACT_STEPS} abstract steps`);
-    const leadsOn = (step: SymStep): SmtTerm => {
-      if (step.exists === FALSE) return FALSE;
-      const after = abstract.resetTransients(step.after);
-      const arrives =
-        steps + 1 < least
-          ? FALSE
-          : and(
-              witnesses.splitAtStep(relation.same(after, target, abstract.lossy)),
-              abstract.bounds(target).within,
-            );
-      const passes = goesOn
-        ? and(abstract.bounds(after).within, this.reaches(after, target, witnesses, steps + 1))
-        : FALSE;
-      return and(step.exists, or(arrives, passes));
-    };
-    const moves = abstract.machine.rules.map((rule) =>
-      withSpan(rule.span, () => witnesses.some((chooser) => leadsOn(abstract.fire(rule, source, chooser)))),
+    let firstSteps = 0;
+    if (most > 1 && !witnesses.areExact) this.someStep(source, witnesses, () => (firstSteps++, FALSE));
+    const lengths = Array.from({ length: most - least + 1 }, (_, i) => least + i);
+    return any(
+      lengths.map((steps) => {
+        if (steps === 0) return witnesses.splitAtStep(this.relation.same(source, target));
+        const areTooMany = steps > 1 && firstSteps ** steps > MAX_CANDIDATE_RUNS;
+        return this.takes(steps, source, target, areTooMany ? this.quantified : witnesses);
+      }),
     );
-    return any([stays, ...moves]);
+  }
+
+  /** The abstract machine can get from `source` to `target` in exactly so many steps, which is at least one. */
+  private takes(steps: number, source: SymStore, target: SymStore, witnesses: Witnesses): SmtTerm {
+    const { relation } = this;
+    const { abstract } = relation;
+    return this.someStep(source, witnesses, (after) =>
+      steps > 1
+        ? and(abstract.bounds(after).within, this.takes(steps - 1, after, target, witnesses))
+        : and(witnesses.splitAtStep(relation.same(after, target, abstract.lossy)), abstract.bounds(target).within),
+    );
+  }
+
+  /** Some abstract step leads to a state that passes `test`, before messages are lost and bounds are applied. */
+  private someStep(source: SymStore, witnesses: Witnesses, test: (after: SymStore) => SmtTerm): SmtTerm {
+    const { abstract } = this.relation;
+    const passes = ({ exists, after }: SymStep): SmtTerm =>
+      exists === FALSE ? FALSE : and(exists, test(abstract.resetTransients(after)));
+    return any(
+      abstract.machine.rules.map((rule) =>
+        withSpan(rule.span, () => witnesses.some((chooser) => passes(abstract.fire(rule, source, chooser)))),
+      ),
+    );
   }
 }

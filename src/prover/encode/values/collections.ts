@@ -38,8 +38,10 @@ export function setOf(members: readonly SymMember[]): SymSet {
 
 /** The set of the members that `list` gives. `list` must use new variables at each call. */
 export function setFrom(list: (explicit: boolean) => readonly SymMember[]): SymSet {
+  // One list serves every test, since each binds its variables and no caller sees them.
+  let tested: readonly SymMember[] | undefined;
   const set: SymSet = lazySet({
-    has: (value) => isAmong(set.list(false), value),
+    has: (value) => isAmong((tested ??= set.list(false)), value),
     list: (explicit) => compact(list(explicit)),
     distinct: false,
   });
