@@ -1,8 +1,12 @@
 /** Simulations for any number of nodes. Each faulty one differs from a correct one in one place. */
 import { afterAll, describe, expect, test } from "vitest";
 import { runProof } from "../../dist/commands/prove/run.js";
+import { simulationObligations } from "../../dist/prover/encode/simulation/obligations.js";
+import { Prover } from "../../dist/prover/proof/prover.js";
+import { Sizes } from "../../dist/prover/proof/sizes.js";
+import { conjunctExprs } from "../../dist/prover/proof/table.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
-import { modelFromText } from "../helpers/models.js";
+import { loadModel, modelFromText } from "../helpers/models.js";
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
@@ -115,3 +119,29 @@ simulation(
     ["rule store", "init { choose p in P; next := (p, 1) }; rule store", "initialisation"],
   ],
 );
+
+simulation(
+  "two abstract steps for one",
+  "var x(P): V = 0\nrule up(p: P) { require x(p) < most; x(p) += 1 }",
+  `var x(P): V = 0
+  rule both(p: P, q: P) { require p != q and x(p) < most and x(q) < most; x(p) += 1; x(q) += 1 }
+  refinement R: forward to A in 0..2 steps { forall p in P { A.x(p) := x(p) } } finally true`,
+  [["in 0..2 steps", "in 0..1 steps", "correctness"]],
+);
+
+test.each([
+  ["mondex/refinements", "SettledLate", "Forward", "abort", "holds"],
+  ["mondex/refinements", "TakenForward", "Forward", "receiveVal", "violated"],
+  ["mondex/faults/no-log-epv", "NoLogEpv", "RefinesAbstract", "receiveReq", "holds"],
+  ["mondex/faults/no-log-epv", "NoLogEpv", "RefinesAbstract", "abort", "violated"],
+])("%s: %s.%s, for any number of purses, at %s: %s", async (file, name, property, rule, verdict) => {
+  const model = loadModel(file);
+  const named = (items, wanted) => items.find((one) => one.name === wanted);
+  const machine = named(model.machines, name);
+  const assumed = conjunctExprs(machine.properties.filter(({ kind }) => kind === "invariant"));
+  const obligation = simulationObligations(machine, named(machine.properties, property), assumed).find(
+    (one) => one.rule?.name === rule,
+  );
+  const prover = new Prover(machine, new Sizes(model, {}, true), solver);
+  expect((await prover.decide(obligation)).kind).toBe(verdict);
+});

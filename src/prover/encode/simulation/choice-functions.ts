@@ -3,19 +3,25 @@
  * `f` that satisfies it at all points exactly if there is a value for each point.
  */
 import { cached } from "../../cached.js";
-import { exists, forall, opened } from "../../smt/quantifiers.js";
+import { exists, forall, opened, substitute } from "../../smt/quantifiers.js";
 import {
   all,
   any,
+  BOOL_SORT,
   conjunctTermsOf,
   eq,
+  FALSE,
   implies,
+  int,
+  INT_SORT,
   not,
   rebuild,
   type SmtDeclaration,
   type SmtTerm,
+  TRUE,
   variable,
 } from "../../smt/term.js";
+import { MAX_LISTED } from "../steps/choices.js";
 
 /** The most cases into which one formula is split. */
 const MAX_CASES = 1000;
@@ -51,7 +57,7 @@ class Elimination {
     const local = bound.map((one) => this.atPoint(one));
     if (local.every((one) => one !== undefined)) {
       const others = conjuncts.filter((one) => !bound.includes(one));
-      return all([...others, forall(this.point, exists([this.value], all(local)))]);
+      return all([...others, forall(this.point, this.someValue(all(local)))]);
     }
     // The quantifier passes through a disjunction and through another existential.
     const obstacle = bound[local.indexOf(undefined)];
@@ -66,6 +72,20 @@ class Elimination {
     const { variables, body } = opened(negated);
     const inner = instead(not(body));
     return inner && exists(variables, inner);
+  }
+
+  /** A few values are listed, since the solver has no term to instantiate this quantifier with. */
+  private someValue(formula: SmtTerm): SmtTerm {
+    const { value } = this;
+    const { low, high, sort } = value;
+    const isFew = sort === INT_SORT && high - low < MAX_LISTED;
+    const values =
+      sort === BOOL_SORT
+        ? [FALSE, TRUE]
+        : isFew && Array.from({ length: high - low + 1 }, (_, i) => int(low + i));
+    return values
+      ? any(values.map((one) => substitute(formula, new Map([[value, one]]))))
+      : exists([value], formula);
   }
 
   /** What the formula asks of `value`, which stands for `f` at `point`. The formula is true if this is at every point. */

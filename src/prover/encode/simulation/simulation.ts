@@ -110,7 +110,10 @@ export class SymSimulation {
     return this.someStep(source, witnesses, (after) =>
       steps > 1
         ? and(abstract.bounds(after).within, this.takes(steps - 1, after, target, witnesses))
-        : and(witnesses.splitAtStep(relation.same(after, target, abstract.lossy)), abstract.bounds(target).within),
+        : and(
+            witnesses.splitAtStep(relation.same(after, target, abstract.lossy)),
+            abstract.bounds(target).within,
+          ),
     );
   }
 

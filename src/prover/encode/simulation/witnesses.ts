@@ -172,7 +172,7 @@ export class Witnesses {
 /** One entry that stands for all of these. */
 function oneOf(members: readonly SymMember[]): SymMember {
   if (members.length === 1) return members[0];
-  const index = variable(INT_SORT);
+  const index = variable(INT_SORT, { low: 0, high: members.length - 1 });
   const cases = members.map(({ value }, i) => ({ value, guard: eq(index, int(i)) }));
   return {
     variables: [index, ...members.flatMap(({ variables }) => variables)],

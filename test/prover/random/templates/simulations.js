@@ -115,5 +115,63 @@ function prophecy(v) {
     check M`);
 }
 
-export const FORWARD = [marking, (v) => escrow(v, "forward"), (v) => lock(v, "forward")];
-export const BACKWARD = [prophecy, (v) => escrow(v, "backward"), (v) => lock(v, "backward")];
+/** The relation chooses for each node what it will find, and the abstract machine has a choice for each node too. */
+function lottery(v) {
+  return v.mutated(`${v.nodes()}
+    machine A {
+      var prize(Node): (0..2)? = none
+      rule draw(p: Node, n: 0..2) { require prize(p) == none and ${v.expr("true", "n < 2")}; prize(p) := n }
+      rule shrink {
+        forall p in Node with prize(p) is some(?most) {
+          choose n in 0..2 with ${v.expr("n <= most", "n < most", "n == most")}
+          prize(p) := n
+        }
+      }
+    }
+    machine M {
+      var sealed(Node): Bool = false
+      var prize(Node): (0..2)? = none
+      rule buy(p: Node) { require prize(p) == none and not sealed(p); sealed(p) := true }
+      rule open(p: Node, n: 0..2) { require ${v.expr("sealed(p)", "true")}; sealed(p) := false; prize(p) := n }
+      rule cap { forall p in Node with prize(p) == ${v.expr("2", "0")} { prize(p) := 1 } }
+      refinement Refines: backward to A {
+        forall p in Node {
+          choose n in 0..2 with ${v.expr("true", "n < 2", "not sealed(p)")}
+          A.prize(p) := if sealed(p) then some(n) else prize(p)
+        }
+      } finally all(A.prize(p) == prize(p) for p in Node if ${v.expr("not sealed(p)", "true")})
+    }
+    check M`);
+}
+
+/** A swap in three steps refines an atomic one. The states in between are related to nothing. */
+function swap(v, direction) {
+  return v.mutated(`${v.nodes()}
+    machine A {
+      var on(Node): Bool = false
+      rule light(p: Node) { on(p) := true }
+      rule swap(p: Node, q: Node) { on(p) := on(q); on(q) := on(p) }
+    }
+    machine M {
+      var on(Node): Bool = false
+      var job: (Node, Node, Bool)? = none
+      var half: Bool = false
+      rule light(p: Node) { require ${v.expr("job == none", "true")}; on(p) := true }
+      rule save(p: Node, q: Node) { require job == none; job := (p, q, on(p)); half := false }
+      rule copy { require job is some((?p, ?q, _)) and ${v.expr("not half", "true", "on(q)")}; on(p) := on(q); half := true }
+      rule restore {
+        require job is some((_, ?q, ?saved)) and half
+        on(q) := ${v.expr("saved", "false")}; job := none
+      }
+      refinement Refines: ${direction} to A for 1..3 steps {
+        require job == none
+        forall p in Node { A.on(p) := on(p) }
+      } finally all(A.on(p) == on(p) for p in Node)
+    }
+    check M`);
+}
+
+const bothWays = (direction) => [escrow, lock, swap].map((template) => (v) => template(v, direction));
+
+export const FORWARD = [marking, ...bothWays("forward")];
+export const BACKWARD = [prophecy, lottery, ...bothWays("backward")];
