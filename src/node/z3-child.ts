@@ -1,6 +1,6 @@
 /** Z3 in a child process, which can be killed in the middle of a query. If it crashes, the answer is `unknown`. */
 import { fork, type ChildProcess } from "node:child_process";
-import { OUT_OF_TIME, type SolverAnswer, unknown } from "../prover/smt/solver.js";
+import { type Heuristics, OUT_OF_TIME, type SolverAnswer, unknown } from "../prover/smt/solver.js";
 import { ADDRESS_LIMIT } from "./address-space.js";
 
 /** The message that the solver's process receives. */
@@ -8,7 +8,7 @@ export interface SolverQuery {
   readonly script: string;
   readonly milliseconds: number;
   readonly effort?: number;
-  readonly seed?: number;
+  readonly heuristics?: Heuristics;
 }
 
 /** What is left of a process that has ended: its last error, or else the signal or code with which it ended. */

@@ -1,6 +1,13 @@
 /** The entry point of the solver's process, and the only module that loads Z3. */
 import { init, type Z3_context, Z3_error_code, Z3_lbool, type Z3_model, type Z3_solver } from "z3-solver";
-import { type Constants, GAVE_UP, OUT_OF_TIME, type SolverAnswer, unknown } from "../prover/smt/solver.js";
+import {
+  type Constants,
+  GAVE_UP,
+  type Heuristics,
+  OUT_OF_TIME,
+  type SolverAnswer,
+  unknown,
+} from "../prover/smt/solver.js";
 import type { SolverMessage, SolverQuery } from "./z3-child.js";
 
 // Z3's threads would keep the process alive, and `exit` waits for them.
@@ -16,7 +23,7 @@ process.on("SIGINT", () => undefined);
 
 const { Z3 } = await init();
 
-async function answer({ script, milliseconds, effort, seed }: SolverQuery): Promise<SolverAnswer> {
+async function answer({ script, milliseconds, effort, heuristics }: SolverQuery): Promise<SolverAnswer> {
   // A context of its own makes an answer independent of the queries before it.
   const config = Z3.mk_config();
   Z3.set_param_value(config, "timeout", String(milliseconds));
@@ -26,7 +33,7 @@ async function answer({ script, milliseconds, effort, seed }: SolverQuery): Prom
   const solver = Z3.mk_simple_solver(context);
   Z3.solver_inc_ref(context, solver);
   try {
-    if (seed !== undefined) setSeed(context, solver, seed);
+    if (heuristics) configure(context, solver, heuristics);
     // Z3 reads on after an error, and would answer for what is left of the script.
     Z3.solver_from_string(context, solver, script);
     const refusal = errorOf(context);
@@ -48,10 +55,11 @@ async function answer({ script, milliseconds, effort, seed }: SolverQuery): Prom
   }
 }
 
-function setSeed(context: Z3_context, solver: Z3_solver, seed: number): void {
+function configure(context: Z3_context, solver: Z3_solver, { seed, withoutMatching }: Heuristics): void {
   const params = Z3.mk_params(context);
   Z3.params_inc_ref(context, params);
   Z3.params_set_uint(context, params, Z3.mk_string_symbol(context, "random_seed"), seed);
+  if (withoutMatching) Z3.params_set_bool(context, params, Z3.mk_string_symbol(context, "ematching"), false);
   Z3.solver_set_params(context, solver, params);
   Z3.params_dec_ref(context, params);
 }

@@ -1,6 +1,6 @@
 /** A pool of Z3 processes, which grows while queries have to wait. */
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Solver, type SolverAnswer, unknown } from "../prover/smt/solver.js";
+import { type Heuristics, type Solver, type SolverAnswer, unknown } from "../prover/smt/solver.js";
 import { solverProcessesFor } from "./resources.js";
 import { MAX_MILLISECONDS, type SolverQuery, Z3Child } from "./z3-child.js";
 
@@ -31,11 +31,11 @@ export class Z3Solver implements Solver {
     this.limit = solverProcessesFor(workers);
   }
 
-  check(script: string, seconds = 30, effort?: number, seed?: number): Promise<SolverAnswer> {
+  check(script: string, seconds = 30, effort?: number, heuristics?: Heuristics): Promise<SolverAnswer> {
     const milliseconds = Math.min(Math.ceil(seconds * 1000), MAX_MILLISECONDS);
     const answer = new Promise<SolverAnswer>((resolve) => {
       if (script.length > MAX_SCRIPT) resolve(unknown("the query is too large for the solver"));
-      else this.waiting.push({ query: { script, milliseconds, effort, seed }, resolve });
+      else this.waiting.push({ query: { script, milliseconds, effort, heuristics }, resolve });
     });
     this.dispatch();
     const inOrder = this.lastAnswer.then(async () => nextTurn(await answer));

@@ -135,10 +135,10 @@ export class Prover {
       write = undefined;
     };
     for (const [i, round] of rounds.entries()) {
-      const { effort, seed, maxLength } = round;
+      const { effort, heuristics, maxLength } = round;
       // The script is written in the form that decides it, but before a query that may never end.
       if (effort === undefined) writeOnce();
-      if (await proof.succeeds({ seconds: this.seconds, effort, seed }, maxLength)) {
+      if (await proof.succeeds({ seconds: this.seconds, effort, heuristics }, maxLength)) {
         writeOnce();
         return { kind: "holds", trivial: false };
       }

@@ -3,14 +3,14 @@
  * queries does not depend on the computer, so a proof takes the same course on any number of cores.
  */
 import { cached } from "../cached.js";
-import type { Solver, SolverAnswer } from "../smt/solver.js";
+import type { Heuristics, Solver, SolverAnswer } from "../smt/solver.js";
 
 /** How one query is put to the solver. */
 export interface Attempt {
   readonly seconds: number;
   /** A limit in the solver's own units of work, so that a query ends at the same point on every run. */
   readonly effort?: number;
-  readonly seed?: number;
+  readonly heuristics?: Heuristics;
 }
 
 /** No further task begins while this many queries are open. */
@@ -27,12 +27,12 @@ export class Queries {
 
   /** A query with no limit on its effort would hold up every answer after it, so it waits until no other is open. */
   async ask(script: string, attempt: Attempt): Promise<SolverAnswer> {
-    const { seconds, effort, seed } = attempt;
+    const { seconds, effort, heuristics } = attempt;
     return (
       this.decided.get(script) ??
       cached(
         cached(this.attempts, script, () => new Map<string, Promise<SolverAnswer>>()),
-        [seconds, effort, seed].join(),
+        JSON.stringify([seconds, effort, heuristics]),
         async () => {
           if (effort === undefined) await this.lull();
           return this.send(script, attempt);
@@ -56,8 +56,8 @@ export class Queries {
     if (errors.length > 0) throw errors[0];
   }
 
-  private send(script: string, { seconds, effort, seed }: Attempt): Promise<SolverAnswer> {
-    const sent = this.solver.check(script, seconds, effort, seed).then((answer) => {
+  private send(script: string, { seconds, effort, heuristics }: Attempt): Promise<SolverAnswer> {
+    const sent = this.solver.check(script, seconds, effort, heuristics).then((answer) => {
       this.open.delete(sent);
       if (answer.kind !== "unknown") this.decided.set(script, answer);
       this.resumeInLull();

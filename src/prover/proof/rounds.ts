@@ -6,12 +6,12 @@
  * The limits are on effort, so that what a round finds does not depend on the computer's load. A million is about a
  * second's work.
  */
+import type { Heuristics } from "../smt/solver.js";
 
 /** A try for a proof, and then one for a counterexample. */
 export interface Round {
   readonly effort?: number;
-  /** A query that is hard under one seed is often easy under another. */
-  readonly seed?: number;
+  readonly heuristics?: Heuristics;
   /** The longest script whose stronger form is tried too; see `ProofSearch.succeeds`. */
   readonly maxLength: number;
   /** How many sizes are searched for a counterexample, and the effort at each. */
@@ -21,9 +21,16 @@ export interface Round {
 
 const ROUNDS: readonly Round[] = [
   { effort: 1_500_000, maxLength: 0, sizes: 2, sizeEffort: 1_500_000 },
-  { effort: 2_000_000, seed: 1, maxLength: 50_000, sizes: 0, sizeEffort: 1_500_000 },
-  { effort: 8_000_000, seed: 2, maxLength: 400_000, sizes: Infinity, sizeEffort: 20_000_000 },
-  { seed: 3, maxLength: 0, sizes: 0 },
+  { effort: 2_000_000, heuristics: { seed: 1 }, maxLength: 50_000, sizes: 0, sizeEffort: 1_500_000 },
+  {
+    effort: 2_000_000,
+    heuristics: { seed: 0, withoutMatching: true },
+    maxLength: 0,
+    sizes: 0,
+    sizeEffort: 1_500_000,
+  },
+  { effort: 8_000_000, heuristics: { seed: 2 }, maxLength: 400_000, sizes: Infinity, sizeEffort: 20_000_000 },
+  { heuristics: { seed: 3 }, maxLength: 0, sizes: 0 },
 ];
 
 /**

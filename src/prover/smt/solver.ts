@@ -18,16 +18,22 @@ export function unknown(reason: string): SolverAnswer {
   return { kind: "unknown", reason };
 }
 
+/** Variations of the solver's search. A query that is hard under one is often easy under another. */
+export interface Heuristics {
+  readonly seed: number;
+  /** Quantifiers are instantiated only from candidate models, since matching their patterns can go on for ever. */
+  readonly withoutMatching?: boolean;
+}
+
 export interface Solver {
   /**
    * Decides whether an SMT-LIB script of declarations and assertions is satisfiable. The promise never rejects.
-   * `effort` limits the solver's own count of its work, which does not depend on the computer or its load. `seed`
-   * varies its heuristics.
+   * `effort` limits the solver's own count of its work, which does not depend on the computer or its load.
    *
    * Several queries may be open. They must be answered in the order asked, each in a turn of the event loop of its own,
    * so that what the caller does next does not depend on which was quicker.
    */
-  check(script: string, seconds: number, effort?: number, seed?: number): Promise<SolverAnswer>;
+  check(script: string, seconds: number, effort?: number, heuristics?: Heuristics): Promise<SolverAnswer>;
 }
 
 export function lookupIn(constants: Constants): ConstantLookup {
