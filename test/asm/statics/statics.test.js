@@ -203,6 +203,7 @@ describe("a refinement to a machine with statics", () => {
     "backward to A { A.top := top; A.x := top - used } finally true",
     "backward to A where A.x == top - used finally A.top == top",
     "forward to A where A.x == top - used and A.top == top finally true",
+    "forward contract to A { relation { A.x := top - used }; pair down with down } finally true",
     "traces to A observing top - used as A.x",
   ])("%s holds only if the abstract assumption follows", (claim) => {
     const verdicts = ["top >= 2", "top <= 2"].map((assumed) => resultOf(text(assumed, claim)).verdict);
