@@ -64,11 +64,11 @@ export function randomProtocol(dice) {
     );
     const place = dice.pick(places);
     if (place === undefined) return `receive ${source} on net`;
-    const hole = dice.pick(["?x: Key", "?x: Key", "?x: Agent", "?x upto 1", "?x: Key upto 0", "?x", "?x"]);
+    const hole = dice.pick(["?x: Key", "?x: Key", "?x: Agent", "?x upto 1", "?x: Agent upto 2", "?x: Key upto 0", "?x", "?x"]);
     const pattern = source.slice(0, place.index) + hole + source.slice(place.index + place[0].length);
     const isGuarded = /^(enc|mac|sign)\(k\d, /.test(pattern);
     const safe = hole === "?x" && !isGuarded ? pattern.replace("?x", "?x: Key") : pattern;
-    const whole = dice.chance(0.2) ? `(${safe}, x)` : safe;
+    const whole = dice.pick([safe, safe, safe, `(${safe}, x)`, `(${safe}, hash(x))`]);
     return `receive ${whole} on net; got := x${dice.chance(0.3) ? `; ${output(["x"])}` : ""}`;
   };
 
