@@ -95,6 +95,8 @@ export interface Variable extends Declared {
   readonly counts?: Supply;
   /** The history of an `event`: a set of the values of a union whose one variant has the event's name. */
   readonly event?: boolean;
+  /** It is the hidden bag that holds each occurrence of this event as often as it was emitted. */
+  readonly occurrencesOf?: Variable;
   /** A proof added it: a `Replay` channel with all that was ever in this other channel. No rule reads it. */
   readonly historyOf?: Variable;
   /**

@@ -2,6 +2,7 @@
 import type { Condition, Machine } from "../../asm/core/model.js";
 import type { Sizes } from "../proof/sizes.js";
 import { proposeHistories } from "./history/propose.js";
+import { proposeOccurrences } from "./occurrences.js";
 import { proposeSigns } from "./signs.js";
 import { proposeSupplies } from "./supplies.js";
 
@@ -20,7 +21,7 @@ export interface Proposal {
 type Proposer = (machine: Machine, invariants: readonly Condition[], sizes: Sizes) => Proposal | undefined;
 
 /** Each is given the machine and the invariants of those before it. */
-const PROPOSERS: readonly Proposer[] = [proposeHistories, proposeSigns, proposeSupplies];
+const PROPOSERS: readonly Proposer[] = [proposeHistories, proposeSigns, proposeSupplies, proposeOccurrences];
 
 export function propose(machine: Machine, given: readonly Condition[], sizes: Sizes): Proposal | undefined {
   let sum: Proposal | undefined;

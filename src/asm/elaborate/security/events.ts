@@ -91,6 +91,7 @@ export function countsOf(scope: Scope, event: Variable): Variable | undefined {
     params: [],
     type,
     initial: collection(type, [], span),
+    occurrencesOf: event,
   }));
 }
 
