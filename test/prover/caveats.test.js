@@ -47,7 +47,7 @@ describe("the caveats of a proof", () => {
     expect([result.verdict, codesOf(result)]).toEqual([codes.length > 0 ? "inconclusive" : "holds", codes]);
   });
 
-  test("a replay that the limit on repeats cuts gives no pass", async () => {
+  test("a replay that the limit on repeats cuts gives no plain pass", async () => {
     const result = await prove(`type A = a
       machine M {
         event running(A)
@@ -55,8 +55,9 @@ describe("the caveats of a proof", () => {
         init { emit running(a) }
         rule accept { emit commit(a) }
         agreement G: injective commit(?x) after running(x)
+        invariant Ran: running(a) in running
       }`);
-    expect(result.verdict).toBe("inconclusive");
+    expect(codesOf(result)).toContain("bound-hides-violation");
   });
 
   test.each([

@@ -36,6 +36,11 @@ function invariantsOf(event: Variable, counts: Variable): Record<"isCounted" | "
   const sameMembers = test("and", within(history, bag), within(bag, history), span);
   return {
     isCounted: { kind: "invariant", name: `counts of ${name}`, span, condition: sameMembers },
-    hasNoRepeat: { kind: "invariant", name: `no repeat of ${name}`, span, condition: forEach(history, isSingle) },
+    hasNoRepeat: {
+      kind: "invariant",
+      name: `no repeat of ${name}`,
+      span,
+      condition: forEach(history, isSingle),
+    },
   };
 }

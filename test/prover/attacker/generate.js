@@ -64,7 +64,16 @@ export function randomProtocol(dice) {
     );
     const place = dice.pick(places);
     if (place === undefined) return `receive ${source} on net`;
-    const hole = dice.pick(["?x: Key", "?x: Key", "?x: Agent", "?x upto 1", "?x: Agent upto 2", "?x: Key upto 0", "?x", "?x"]);
+    const hole = dice.pick([
+      "?x: Key",
+      "?x: Key",
+      "?x: Agent",
+      "?x upto 1",
+      "?x: Agent upto 2",
+      "?x: Key upto 0",
+      "?x",
+      "?x",
+    ]);
     const pattern = source.slice(0, place.index) + hole + source.slice(place.index + place[0].length);
     const isGuarded = /^(enc|mac|sign)\(k\d, /.test(pattern);
     const safe = hole === "?x" && !isGuarded ? pattern.replace("?x", "?x: Key") : pattern;

@@ -96,6 +96,18 @@ test.each([
   expect((await claimOf(members)).verdict).toBe(verdict);
 });
 
+test.each([
+  ["require done(a) not in done", "holds"],
+  ["", "violated"],
+])("an injective agreement whose claim follows '%s' %s", async (guard, verdict) => {
+  const { checks } = await prove(`event began(Bool)
+    event done(Bool)
+    rule begin(a: Bool) { emit began(a) }
+    rule end(a: Bool) { require began(a) in began; ${guard}\nemit done(a) }
+    agreement Claim: injective done(?a) after began(a)`);
+  expect(checks[0].properties[0].verdict).toBe(verdict);
+});
+
 test("the attacker of a counterexample knows its own terms, and no more than it needs", async () => {
   const result = await prove(`${WRAPPED}\nrule lose { leak master }`);
   const text = renderProof(result, { columns: 100, color: false, measured: false, interactive: false });
