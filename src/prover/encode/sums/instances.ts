@@ -133,8 +133,11 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
  * That a sum over records is at most another, or at most a combination that the query compares, term by term. The points
  * of such sums are many and large, so this is tried before the comparisons that have points.
  */
-function boundsOfRecordSums({ sums, compared }: Family): Iterable<SmtTerm> {
+function* boundsOfRecordSums({ sums, compared }: Family): Iterable<SmtTerm> {
   const parts = sums.filter(({ index }) => index.length > 1);
+  // A sum may be empty for some values of its params only, and the whole may be bounded only by its terms' type.
+  for (const part of parts.filter(({ params }) => params.length > 0)) yield atLeastAtPoints(times(-1, part), []);
+  for (const sum of sums) if (sum.index.length === 1 && sum.range && !sum.isCount) yield hasTermAboveMean(sum, sum.range);
   const wholes = [
     ...compared.flatMap((one) => [one, times(-1, one)]),
     ...sums.filter(({ params }) => params.length === 0),
@@ -142,7 +145,7 @@ function boundsOfRecordSums({ sums, compared }: Family): Iterable<SmtTerm> {
   const pairs = wholes.flatMap((whole) =>
     parts.filter((part) => part !== whole).map((part) => [whole, part]),
   );
-  return limited(pairs, ([whole, part]) => neverNegative(minus(whole, part)));
+  yield* limited(pairs, ([whole, part]) => neverNegative(minus(whole, part)));
 }
 
 /**

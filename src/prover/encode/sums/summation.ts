@@ -103,7 +103,7 @@ export function rangeOf(index: readonly SmtTerm[], guard: SmtTerm): IndexRange |
     }
     const [low, high] = [0, 1].map(
       (side) =>
-        impliedBy(guard).find(
+        conjunctTermsOf(guard).find(
           ({ op, args }) => op === "<=" && args[1 - side] === x && !readsAny(args[side], index),
         )?.args[side],
     );
@@ -113,16 +113,6 @@ export function rangeOf(index: readonly SmtTerm[], guard: SmtTerm): IndexRange |
   });
   if (!ranges.every((range) => range !== undefined)) return undefined;
   return { guard: all(ranges.map((range) => range.guard)), size: ranges.map(({ size }) => size).reduce(mul) };
-}
-
-/** The conjuncts of a condition, and those that all the cases of a disjunction among them share, as in a union. */
-function impliedBy(condition: SmtTerm): SmtTerm[] {
-  return conjunctTermsOf(condition).flatMap((conjunct) => {
-    const negated = not(conjunct);
-    if (negated.op !== "and") return [conjunct];
-    const [first, ...others] = negated.args.map((one) => conjunctTermsOf(not(one)));
-    return first.filter((part) => others.every((parts) => parts.includes(part)));
-  });
 }
 
 export function readsAny(term: SmtTerm, variables: readonly SmtTerm[]): boolean {
