@@ -8,7 +8,7 @@ import { containing, escapesFrom, statementsIn, summariser } from "../../../asm/
 import { exists, forall } from "../../smt/quantifiers.js";
 import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } from "../../smt/term.js";
 import type { Overheard } from "../attacker/states.js";
-import { SymFrame } from "../expr/frame.js";
+import { SymFrame, type SymState } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
 import { refuse, tryTranslate, Untranslatable, withSpan } from "../untranslatable.js";
 import { bagOf } from "../values/bags.js";
@@ -20,6 +20,7 @@ import { itemAt, slice } from "../values/sequences.js";
 import { fits } from "../values/types.js";
 import { asSeq, intOf, isExplicit, listOf, member, type SymValue } from "../values/value.js";
 import type { Chooser, MadeChoice } from "./choices.js";
+import type { SymRead } from "./footprint.js";
 import { partAt, type SymSelector, typeAt } from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
 import { type SymWrite, SymWrites } from "./writes.js";
@@ -93,6 +94,7 @@ export class SymExecution {
   readonly overheard: Overheard[] = [];
   violations: ClauseViolation[] = [];
   readonly choices: MadeChoice[] = [];
+  readonly reads: SymRead[] = [];
   /** What queues and bags still hold, for those that were received from. */
   readonly remaining = new Map<Variable, SymStore>();
   private escapes: Escape[] = [];
@@ -110,8 +112,20 @@ export class SymExecution {
   }
 
   execute(body: Block, frame: SymFrame): this {
-    this.block(body, { frame, store: this.before, path: TRUE, scope: [] });
+    const { views } = frame;
+    const current = views.current && this.watched(views.current);
+    this.block(body, { frame: frame.fork({ ...views, current }), store: this.before, path: TRUE, scope: [] });
     return this;
+  }
+
+  /** The same state, whose reads are added to `reads`. */
+  private watched(state: SymState): SymState {
+    const read: SymStore = (variable, args) => {
+      const value = state.read(variable, args);
+      this.reads.push({ variable, args, value });
+      return value;
+    };
+    return { ...state, read };
   }
 
   /** Returns the frame at the block's end, or undefined if no run gets there. */
@@ -446,7 +460,7 @@ export class SymExecution {
       made.push(...own.filter(({ variable }) => !locals?.includes(variable)));
       store = writes.afterStage;
       if (next === undefined) break;
-      frame = next.fork({ current: { read: store } });
+      frame = next.fork({ current: this.watched({ read: store }) });
     }
     const net = new SymWrites(this.translator, context.store, made).netWrites(store);
     this.writes = [

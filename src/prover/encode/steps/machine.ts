@@ -33,7 +33,7 @@ import { type Chooser, SOLVER_CHOOSES, someChoices } from "./choices.js";
 import type { Branches } from "./branches.js";
 import { type ClauseViolation, SymExecution } from "./executor.js";
 import { freshState } from "./fresh-state.js";
-import { type Footprint, NO_FOOTPRINT, type SymRead } from "./footprint.js";
+import { type Footprint, NO_FOOTPRINT } from "./footprint.js";
 import { memoised, someLocation, type SymStore } from "./store.js";
 import { SymWrites } from "./writes.js";
 
@@ -291,20 +291,14 @@ export class SymMachine {
     );
     const args = chosen.map(({ value }) => value);
     const isCall = all(chosen.map(({ guard }) => guard));
-    const reads: SymRead[] = [];
-    const read: SymStore = (variable, at) => {
-      const value = before(variable, at);
-      // The symbolic knowledge has a set for each shape, and so is no value of its declared type.
-      if (variable !== this.machine.attacker) reads.push({ variable, args: at, value });
-      return value;
-    };
-    const run = new SymExecution(translator, chooser, read).execute(
+    const run = new SymExecution(translator, chooser, before).execute(
       rule.body,
-      new SymFrame({ current: { ...this.view(before), read } }).bindAll(rule.params, args),
+      this.frame(before).bindAll(rule.params, args),
     );
     const footprint = {
       args: rule.params.map(({ type }, i) => ({ type, value: args[i] })),
-      reads: [...reads],
+      // The symbolic knowledge has a set for each shape, and so is no value of its declared type.
+      reads: run.reads.filter(({ variable }) => variable !== this.machine.attacker),
       writes: [...run.writes, ...run.sent],
       choices: run.choices,
     };

@@ -1,7 +1,7 @@
 /** Chooses the instances of the lemmas that a query gets: for which combinations of its sums, and at which points. */
 import { groupedBy } from "../../../collections/grouped.js";
 import { declarationsOf } from "../../smt/script.js";
-import { all, and, int, type SmtDeclaration, type SmtTerm, subtermsOf, TRUE } from "../../smt/term.js";
+import { all, and, int, mul, type SmtDeclaration, type SmtTerm, subtermsOf, TRUE } from "../../smt/term.js";
 import {
   type Combination,
   combinationsIn,
@@ -49,6 +49,8 @@ interface Family {
   readonly compared: readonly Combination[];
   /** The query's applications without variables. */
   readonly mentioned: readonly SmtTerm[];
+  /** The query's upper limits on a function at all its arguments, such as those of a var's type. */
+  readonly limits: readonly SmtTerm[];
 }
 
 /**
@@ -66,10 +68,15 @@ export function lemmaLevelsOf(formula: SmtTerm): (() => SmtTerm)[] {
     new Map(terms.flatMap(combinationsIn).map((one) => [one.total, one])).values(),
     indexKeyOf,
   );
+  const limits = terms.filter(
+    ({ op, args }) =>
+      op === "<=" && args[0].op === "apply" && args[0].free.length > 0 && args[1].free.length === 0,
+  );
   const families = [...groupedBy(sums, indexKeyOf)].map(([key, members]): Family => ({
     sums: members,
     compared: compared.get(key) ?? [],
     mentioned,
+    limits,
   }));
   const hasRecords = sums.some(({ index }) => index.length > 1);
   return [
@@ -133,11 +140,12 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
  * That a sum over records is at most another, or at most a combination that the query compares, term by term. The points
  * of such sums are many and large, so this is tried before the comparisons that have points.
  */
-function* boundsOfRecordSums({ sums, compared }: Family): Iterable<SmtTerm> {
+function* boundsOfRecordSums({ sums, compared, limits }: Family): Iterable<SmtTerm> {
   const parts = sums.filter(({ index }) => index.length > 1);
   // A sum may be empty for some values of its params only, and the whole may be bounded only by its terms' type.
-  for (const part of parts.filter(({ params }) => params.length > 0)) yield atLeastAtPoints(times(-1, part), []);
-  for (const sum of sums) if (sum.index.length === 1 && sum.range && !sum.isCount) yield hasTermAboveMean(sum, sum.range);
+  for (const part of parts.filter(({ params }) => params.length > 0))
+    yield atLeastAtPoints(times(-1, part), []);
+  for (const sum of sums) yield* atMostRangeTimesLimit(sum, limits);
   const wholes = [
     ...compared.flatMap((one) => [one, times(-1, one)]),
     ...sums.filter(({ params }) => params.length === 0),
@@ -190,6 +198,21 @@ function* comparisonsOfThree({ sums }: Family): Iterable<SmtTerm> {
     const excess = minus(plus(a, renamed(b)), renamed(c));
     const common = a.isCount && b.isCount && c.isCount && a.range;
     return all([...signOf(excess), common ? notNegative(minus(sizeOfRange(a.index, common), excess)) : TRUE]);
+  });
+}
+
+/** A sum of a function's values is at most the number of terms times a limit on that function, if that is no product. */
+function atMostRangeTimesLimit(sum: Sum, limits: readonly SmtTerm[]): SmtTerm[] {
+  const { index, range, summation } = sum;
+  if (range === undefined) return [];
+  const own = limits.filter(
+    ({ args }) => args[0].declaration === summation.value.declaration && args[1].op !== "*",
+  );
+  return [...new Set(own.map(({ args }) => args[1]))].map((limit) => {
+    const summand = summandOf({ guard: range.guard, value: limit });
+    return neverNegative(
+      minus({ index, params: [], summand, total: mul(range.size, limit), triggers: [] }, sum),
+    );
   });
 }
 
