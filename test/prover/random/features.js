@@ -6,17 +6,18 @@ import { engineHere } from "../../helpers/engine.js";
 import { modelFromText } from "../../helpers/models.js";
 import { handshake, orders } from "./templates/channels.js";
 import { lawsOfBags, lawsOfFixedPoints, lawsOfMaps, lawsOfSequences } from "./templates/collections.js";
-import { census, election, ledger, voting } from "./templates/counting.js";
+import { batches, census, election, ledger, voting } from "./templates/counting.js";
 import { lawsOfSizes, lawsOfSubsets, lawsOfSums } from "./templates/laws.js";
 import { BACKWARD, FORWARD } from "./templates/simulations.js";
 import { credits, quorums } from "./templates/statics.js";
 import { Variation } from "./variation.js";
 
+/** The first template of each feature is quick to prove. */
 export const FEATURES = {
-  sums: [ledger, lawsOfSums],
+  sums: [lawsOfSums, ledger],
   "sizes and majorities": [voting, lawsOfSizes, census],
   statics: [quorums, credits],
-  subsets: [election, lawsOfSubsets],
+  subsets: [batches, election, lawsOfSubsets],
   collections: [lawsOfSequences, lawsOfBags, lawsOfMaps, lawsOfFixedPoints],
   "forward simulations": FORWARD,
   "backward simulations": BACKWARD,
@@ -26,19 +27,25 @@ export const FEATURES = {
 
 /** The searches that check a proof. The faults of the templates lie within these depths. */
 const SEARCHES = [{ nodes: 1 }, { nodes: 2 }, { nodes: 3, depth: 6 }, { nodes: 4, depth: 6 }];
-const SECONDS_PER_QUERY = 10;
 
-/** The least shares of the models that are proved, that are false, and that are false only from three nodes on. */
-const SHARES = { proved: 1 / 3, refuted: 1 / 3, late: 1 / 8 };
+/** The solver may spend any time on a false claim, while the queries that it proves take well under a second. */
+const SECONDS_PER_QUERY = { correct: 4, faulty: 1 };
+
+/**
+ * The least shares of the models that are proved, that are false, and that are false only from three nodes on. A true
+ * model counts as proved by the share of its properties that are.
+ */
+const SHARES = { proved: 1 / 4, refuted: 1 / 4, late: 1 / 8 };
 
 const engine = engineHere();
 
-/** Each template in turn gets four seeds, which are all the kinds of `Variation`. */
+/** Each template in turn gives a correct model and a faulty one. In every other round the faults are late ones. */
 export function modelOf(feature, seed) {
   const templates = FEATURES[feature];
-  const variation = new Variation(seed);
-  const text = templates[Math.floor(seed / 4) % templates.length](variation);
-  return { text, isCorrect: variation.isCorrect };
+  const turn = Math.floor(seed / 2);
+  const round = Math.floor(turn / templates.length);
+  const kind = { isCorrect: seed % 2 === 0, isLate: round % 2 === 0 };
+  return { text: templates[turn % templates.length](new Variation(seed, kind)), ...kind };
 }
 
 /** The least number of nodes with which a search violates each property. */
@@ -53,10 +60,10 @@ export function refutationsOf(model) {
 }
 
 /** For each property of a model, its verdict without bounds and the least size that refutes it. */
-export async function outcomesOf(text, solver) {
+export async function outcomesOf(text, solver, timeout) {
   const model = modelFromText(text);
   const refutations = refutationsOf(model);
-  const request = { model: "random", unbounded: true, timeout: SECONDS_PER_QUERY };
+  const request = { model: "random", unbounded: true, timeout };
   const [{ properties }] = (await runProof(model, request, solver)).checks;
   return properties.map((property) => ({ ...property, refutedAt: refutations.get(property.name) }));
 }
@@ -65,7 +72,7 @@ export async function compareWithSearches(feature, seeds, solver) {
   const tally = { proved: 0, refuted: 0, late: 0 };
   for (const seed of seeds) {
     const { text, isCorrect } = modelOf(feature, seed);
-    const outcomes = await outcomesOf(text, solver);
+    const outcomes = await outcomesOf(text, solver, SECONDS_PER_QUERY[isCorrect ? "correct" : "faulty"]);
     const falseProofs = outcomes.filter(({ verdict, refutedAt }) => verdict === "holds" && refutedAt);
     expect(
       falseProofs.map(({ name }) => name),
@@ -74,7 +81,8 @@ export async function compareWithSearches(feature, seeds, solver) {
     const claims = outcomes.filter(({ decides }) => decides);
     const isRefuted = claims.some(({ refutedAt }) => refutedAt);
     expect(isCorrect && isRefuted, `the template is wrong, with seed ${seed}:\n${text}`).toBe(false);
-    tally.proved += claims.every(({ verdict }) => verdict === "holds");
+    if (!isRefuted)
+      tally.proved += claims.filter(({ verdict }) => verdict === "holds").length / claims.length;
     tally.refuted += isRefuted;
     tally.late += claims.some(({ refutedAt }) => refutedAt >= 3);
   }

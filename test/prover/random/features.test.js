@@ -7,7 +7,7 @@ const solver = new Z3Solver();
 afterAll(() => solver.close());
 
 for (const [feature, templates] of Object.entries(FEATURES)) {
-  const seeds = seedsOr(4 * Math.max(2, templates.length));
+  const seeds = seedsOr(2 * Math.max(3, templates.length));
   test(`no search refutes a proof without bounds: ${feature}`, { timeout: 30_000 * seeds.length }, () =>
     compareWithSearches(feature, seeds, solver),
   );

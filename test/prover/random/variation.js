@@ -1,5 +1,4 @@
-// The choices by which a template becomes a model. Of every four seeds, two give a correct model, one a model with a
-// fault, and one a model with a fault that needs three or four nodes. A search has the last word on which is which.
+// The choices by which a template becomes a model, which is correct or has a fault. A search has the last word on that.
 import { Dice } from "../../random/generator/dice.js";
 
 /** Each is false with fewer than three nodes. */
@@ -15,10 +14,11 @@ const SITE = /§(\d+)§/g;
 export class Variation extends Dice {
   #sites = [];
 
-  constructor(seed) {
+  /** A late fault is one that needs three or four nodes. */
+  constructor(seed, { isCorrect, isLate }) {
     super(seed);
-    this.isCorrect = seed % 2 === 0;
-    this.isLate = seed % 4 === 1;
+    this.isCorrect = isCorrect;
+    this.isLate = isLate;
   }
 
   /** The declarations of `nodes` and `Node`. */

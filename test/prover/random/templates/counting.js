@@ -124,3 +124,18 @@ export function election(v) {
       invariant One: all(p == q for p in leaders for q in leaders)
     }`);
 }
+
+/** Jobs are finished in batches of any size. */
+export function batches(v) {
+  return v.mutated(`${v.nodes()}
+    machine M {
+      var waiting: Set<Node> = {}
+      var done: Set<Node> = {}
+      rule submit { choose s in subsets(${v.expr("{p for p in Node if p not in done}", "{p for p in Node}")}); waiting += s }
+      rule finish {
+        choose s in subsets(waiting)
+        waiting -= ${v.expr("s", "{p for p in s if all(q == p for q in s)}")}; done += ${v.expr("s", "waiting")}
+      }
+      invariant Apart: ${v.pick(["all(p not in done for p in waiting)", "waiting in subsets({p for p in Node if p not in done})"])}
+    }`);
+}

@@ -79,8 +79,7 @@ function marking(v) {
 }
 
 /** The abstract machine decides at the start of a job whether it fails, and the concrete one at its end. */
-function prophecy(v) {
-  const counts = v.chance(0.5);
+function prophecy(v, { counts }) {
   const [type, empty] = counts ? ["0..nodes", "0"] : ["Set<Node>", "{}"];
   const of = (set) => (counts ? `size(${set})` : set);
   const one = counts ? "1" : "{p}";
@@ -174,4 +173,9 @@ function swap(v, direction) {
 const bothWays = (direction) => [escrow, lock, swap].map((template) => (v) => template(v, direction));
 
 export const FORWARD = [marking, ...bothWays("forward")];
-export const BACKWARD = [prophecy, lottery, ...bothWays("backward")];
+export const BACKWARD = [
+  (v) => prophecy(v, { counts: false }),
+  (v) => prophecy(v, { counts: true }),
+  lottery,
+  ...bothWays("backward"),
+];
