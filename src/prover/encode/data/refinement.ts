@@ -3,7 +3,7 @@
  * No result may be negated.
  */
 import type { DataRefinement } from "../../../asm/core/data-refinement.js";
-import type { Rule } from "../../../asm/core/model.js";
+import type { Rule, Variable } from "../../../asm/core/model.js";
 import { pairOf, ruleOf } from "../../../refinement/data/pairing.js";
 import { queuedStepIn } from "../../../refinement/data/reference.js";
 import { and, FALSE, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
@@ -156,13 +156,15 @@ export class SymDataRefinement {
     const theirs = this.theirs(rule);
     const { machine, rule: partner } = theirs;
     const gives = (ending: SymStore): SmtTerm => accepts(theirs.output(source, input, ending).value);
-    if (partner === undefined) return and(relation.same(source, target), gives(source));
+    const isTarget = (state: SymStore, lossy?: readonly Variable[]): SmtTerm =>
+      witnesses.splitAtStep(relation.same(state, target, lossy));
+    if (partner === undefined) return and(isTarget(source), gives(source));
     const arrives = ({ exists, after }: SymStep): SmtTerm => {
       if (exists === FALSE) return FALSE;
       // The output is read once messages are lost, and `target` says which are left.
       const ending: SymStore = (variable, args) =>
         (machine.lossy.includes(variable) ? target : after)(variable, args);
-      return and(exists, relation.same(after, target, machine.lossy), gives(ending));
+      return and(exists, isTarget(after, machine.lossy), gives(ending));
     };
     const hasRun = withSpan(partner.span, () =>
       witnesses.some((chooser) => arrives(machine.fire(partner, source, chooser, input))),
