@@ -8,8 +8,9 @@ import { pairOf, ruleOf } from "../../../refinement/data/pairing.js";
 import { queuedStepIn } from "../../../refinement/data/reference.js";
 import { and, FALSE, not, or, type SmtTerm, TRUE } from "../../smt/term.js";
 import { type RelatedState, SymRelation } from "../simulation/relation.js";
-import { Witnesses } from "../simulation/witnesses.js";
+import { inSecondForm, Witnesses } from "../simulation/witnesses.js";
 import { SOLVER_CHOOSES, someChoices } from "../steps/choices.js";
+import type { Footprint } from "../steps/footprint.js";
 import type { SymMachine, SymStep } from "../steps/machine.js";
 import type { SymStore } from "../steps/store.js";
 import { tryTranslate, Untranslatable, withSpan } from "../untranslatable.js";
@@ -32,6 +33,7 @@ export type Aspect = "relation" | "finally" | "global state";
 interface StepResult {
   readonly state: SymStore;
   readonly output: SymValue;
+  readonly footprint: Footprint;
 }
 
 /** A step that is wanted of an abstract operation. */
@@ -97,12 +99,12 @@ export class SymDataRefinement {
   }
 
   breaksCorrectness(call: SymCall, step: SymStep): SmtTerm {
-    const witnesses = new Witnesses(this.concrete.translator, step.footprint);
     const result = {
       state: this.concrete.resetTransients(step.after),
       output: this.outputOf(call, step.after),
+      footprint: step.footprint,
     };
-    return this.isBackward ? this.backward(call, result, witnesses) : this.forward(call, result, witnesses);
+    return this.isBackward ? this.backward(call, result) : this.forward(call, result);
   }
 
   /** `ending` is the state after the call's step, with its transient variables not yet reset. */
@@ -125,29 +127,49 @@ export class SymDataRefinement {
   }
 
   /** Some state and output that are related to the step's result come from no related abstract call. */
-  private backward(call: SymCall, result: StepResult, witnesses: Witnesses): SmtTerm {
+  private backward(call: SymCall, result: StepResult): SmtTerm {
     const { relation } = this;
     const partners = this.inputPartners(call);
     const target = relation.one(result.state);
     const wanted = this.pairing(call.rule).outputPartners(result.output).one();
     const accepts = (output: SymValue): SmtTerm => equal(output, wanted.values[0]);
-    const leadsThere = (source: SymStore): SmtTerm =>
+    const leadsThere = (source: SymStore, witnesses: Witnesses): SmtTerm =>
       partners.some((input) =>
         this.hasStep(call.rule, { source, input, target: target.state, accepts }, witnesses),
       );
-    const isMatched = relation.some(call.state, leadsThere, witnesses, target);
+    const isMatched = this.someRelated(call.state, leadsThere, result.footprint, target);
+    const witnesses = new Witnesses(this.concrete.translator, result.footprint);
     const isObliged = and(partners.one().guard, this.allApply(call, witnesses, target));
     return and(isObliged, target.exists, wanted.guard, not(isMatched));
   }
 
   /** Some related abstract call is applicable, and has no step to a state and output that are related to the step's. */
-  private forward(call: SymCall, result: StepResult, witnesses: Witnesses): SmtTerm {
+  private forward(call: SymCall, result: StepResult): SmtTerm {
     const { related, input, exists } = this.applicableCall(call);
     const accepts = (output: SymValue): SmtTerm =>
       this.pairing(call.rule).areRelatedOutputs(result.output, output);
-    const isReached = (target: SymStore): SmtTerm =>
+    const isReached = (target: SymStore, witnesses: Witnesses): SmtTerm =>
       this.hasStep(call.rule, { source: related.state, input, target, accepts }, witnesses);
-    return and(exists, not(this.relation.some(result.state, isReached, witnesses, related)));
+    return and(exists, not(this.someRelated(result.state, isReached, result.footprint, related)));
+  }
+
+  /**
+   * Some related state passes the test, which may be proved but not assumed. An operation that is made of several parts
+   * stores many values, and each doubles the candidates for a set. So those that the step is given or reads come first.
+   */
+  private someRelated(
+    state: SymStore,
+    test: (abstract: SymStore, witnesses: Witnesses) => SmtTerm,
+    footprint: Footprint,
+    near: RelatedState,
+  ): SmtTerm {
+    const { translator } = this.concrete;
+    const among = (witnesses: Witnesses): SmtTerm =>
+      this.relation.some(state, (abstract) => test(abstract, witnesses), witnesses, near);
+    const few = new Witnesses(translator, { ...footprint, writes: [], choices: [] });
+    return few.areExact
+      ? among(few)
+      : or(among(few), inSecondForm(among(new Witnesses(translator, footprint))));
   }
 
   /** The abstract partner of `rule` has this step. The result may be proved, but not assumed. */

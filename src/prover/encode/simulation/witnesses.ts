@@ -64,6 +64,11 @@ export function witnessFormsOf(query: SmtTerm): SmtTerm[] {
   return [FALSE, TRUE].map((value) => substitute(query, new Map([[QUANTIFIES, value]])));
 }
 
+/** Further cases of something to be proved, which only the second form of a query has. */
+export function inSecondForm(cases: SmtTerm): SmtTerm {
+  return and(QUANTIFIES, cases);
+}
+
 export class Witnesses {
   /** Stands for the ways to choose that are left out. Nothing is known of it, and the report of a query names it. */
   private readonly untried: SmtTerm;
