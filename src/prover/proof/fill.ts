@@ -1,8 +1,8 @@
 /** Fills in the rows of the table. */
 import type { Activity } from "../../check/progress.js";
+import { wholeClauses } from "../../result/clauses.js";
 import { Batches } from "./batches.js";
 import { cellOf, decideCell } from "./cells.js";
-import { wholeClauses } from "./clauses.js";
 import type { Prover } from "./prover.js";
 import type { Cell } from "./result.js";
 import { type PropertyStatus, recordFailure } from "./status.js";

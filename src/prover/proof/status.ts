@@ -46,7 +46,8 @@ export function recordFailure(
   decision: Decision,
 ): void {
   if (decision.kind === "holds") return;
-  const { reason: _reason, untranslatable: _position, obligation: _part, ...rest } = status.result;
+  const rest = { ...status.result };
+  for (const field of ["reason", "untranslatable", "obligation"] as const) delete rest[field];
   const { row, column } = status.blamed ?? { row: Infinity, column: Infinity };
   const isViolated = rest.verdict === "violated";
   if (decision.kind === "unknown") {

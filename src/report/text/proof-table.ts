@@ -1,6 +1,6 @@
 /** The table of a proof: a row for each clause, and a column for the start and for each rule. */
-import { byClause } from "../../prover/proof/clauses.js";
 import type { Cell, MachineProof, ProofResult, PropertyProof, Row } from "../../prover/proof/result.js";
+import { byClause } from "../../result/clauses.js";
 import { BLANK, type Line, line, render, styled, widthOf, type Terminal } from "./line.js";
 
 const MARKS: Readonly<Record<Cell["verdict"], Line>> = {

@@ -1,16 +1,21 @@
-/** Which rows of a property are one clause to the reader. The text of the table shows such rows as one. */
-import { cached } from "../cached.js";
-import type { Row } from "./result.js";
+/** Which rows of a property's proof are one clause to the reader. The text of the table shows such rows as one. */
+import type { Position } from "./result.js";
 
-type Label = Omit<Row, "cells">;
+interface Label {
+  readonly clause: string;
+  readonly comment?: string;
+  readonly position: Position;
+}
 
 /** The rows that carry the same comment, or are the same text reached by several calls, in the order of their first rows. */
 export function byClause<R extends Label>(rows: readonly R[]): R[][] {
   const groups = new Map<string, R[]>();
   for (const row of rows) {
     const { comment, clause, position } = row;
-    const key = comment ?? [clause, position.file, position.line, position.column];
-    cached(groups, JSON.stringify(key), () => []).push(row);
+    const key = JSON.stringify(comment ?? [clause, position.file, position.line, position.column]);
+    const group = groups.get(key);
+    if (group) group.push(row);
+    else groups.set(key, [row]);
   }
   return [...groups.values()];
 }
