@@ -93,7 +93,8 @@ export class Prover {
       onScript?.(query.script);
       return { kind: "violated", example: known };
     }
-    const isProbed = query.approximations.length > 0 && query.script.length <= PROBE.maxLength;
+    const mayNotEnd = this.sizes.open.length > 0 || query.approximations.length > 0;
+    const isProbed = mayNotEnd && query.script.length <= PROBE.maxLength;
     const rounds = [...(isProbed ? [PROBE] : []), ...roundsWithin(options.effort)];
     return this.solve(obligation, new ProofSearch(query, this.queries), rounds, {
       ...options,

@@ -3,8 +3,8 @@
  * size. But at an open size the solver may search for a counterexample for ever, and where there is none, each small
  * size costs a proof of its own. So the two take turns, with growing limits.
  *
- * The limits are on effort, so that what a round finds does not depend on the computer's load. A million is about a
- * second's work.
+ * The limits are on effort, so that what a round finds does not depend on the computer's load. A million is one or
+ * two seconds' work.
  */
 import type { Heuristics } from "../smt/solver.js";
 
@@ -34,10 +34,10 @@ const ROUNDS: readonly Round[] = [
 ];
 
 /**
- * Comes first for a short query that may have stronger forms. The form with the lemmas that a proof needs is mostly
- * proved at once, whereas one without them spends all the effort that it is given.
+ * Comes first for a short query that is approximate or has an open size. Such a query is mostly proved at once in the form
+ * that has the lemmas it needs, whereas one that lacks them, or is false, spends all the effort that it is given.
  */
-export const PROBE: Round = { effort: 400_000, maxLength: 50_000, sizes: 0, sizeEffort: 1_500_000 };
+export const PROBE: Round = { effort: 400_000, maxLength: 50_000, sizes: 2, sizeEffort: 1_500_000 };
 
 /** The rounds up to the first that spends `most`, which is then the last chance for a counterexample. */
 export function roundsWithin(most: number | undefined): readonly Round[] {
