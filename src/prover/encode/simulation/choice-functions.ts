@@ -63,7 +63,7 @@ class Elimination {
     const obstacle = bound[local.indexOf(undefined)];
     const instead = (part: SmtTerm): SmtTerm | undefined =>
       this.from(all(conjuncts.map((one) => (one === obstacle ? part : one))));
-    const negated = not(obstacle);
+    const negated = not(withoutIte(obstacle));
     if (negated.op === "and") {
       const cases = negated.args.map((arg) => instead(not(arg)));
       return cases.every((one) => one !== undefined) ? any(cases) : undefined;
@@ -125,6 +125,12 @@ class Elimination {
         : cached(done, term, () => rebuild(term, term.args.map(visit)));
     return visit(root);
   }
+}
+
+function withoutIte(formula: SmtTerm): SmtTerm {
+  if (formula.op !== "ite") return formula;
+  const [condition, then, otherwise] = formula.args;
+  return any([all([condition, then]), all([not(condition), otherwise])]);
 }
 
 function conjunctsIn(formula: SmtTerm): SmtTerm[] {

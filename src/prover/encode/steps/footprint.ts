@@ -4,9 +4,10 @@ import type { Variable } from "../../../asm/core/model.js";
 import { INT } from "../../../asm/core/types.js";
 import { groupedBy } from "../../../collections/grouped.js";
 import { FALSE, type SmtTerm } from "../../smt/term.js";
-import { isExplicit, keyOf, type SymValue } from "../values/value.js";
+import { isExplicit, keyOf, NEVER, type SymValue } from "../values/value.js";
 import type { MadeChoice } from "./choices.js";
-import { typeAt } from "./selectors.js";
+import { partAt, typeAt } from "./selectors.js";
+import type { SymStore } from "./store.js";
 import type { SymWrite } from "./writes.js";
 
 export interface TypedValue {
@@ -25,9 +26,11 @@ export interface Footprint {
   readonly reads: readonly SymRead[];
   readonly writes: readonly SymWrite[];
   readonly choices: readonly MadeChoice[];
+  /** The state after the writes. */
+  readonly after: SymStore;
 }
 
-export const NO_FOOTPRINT: Footprint = { args: [], reads: [], writes: [], choices: [] };
+export const NO_FOOTPRINT: Footprint = { args: [], reads: [], writes: [], choices: [], after: () => NEVER };
 
 /** The values of the footprints and their parts, each once, except those that differ between the rounds of a loop. */
 export function valuesIn(footprints: readonly Footprint[]): TypedValue[] {
@@ -35,12 +38,12 @@ export function valuesIn(footprints: readonly Footprint[]): TypedValue[] {
   return Array.from(groupedBy(values, ({ value }) => keyOf(value)).values(), ([first]) => first);
 }
 
-function valuesTouched({ args, reads, writes, choices }: Footprint): TypedValue[] {
+function valuesTouched({ args, reads, writes, choices, after }: Footprint): TypedValue[] {
   const location = ({ variable, args }: SymRead): TypedValue[] =>
     args.map((value, i) => ({ type: variable.params[i].type, value }));
   const written = writes
     .filter(({ variables, guard }) => variables.length === 0 && guard !== FALSE)
-    .flatMap(valuesWritten)
+    .flatMap((write) => valuesWritten(write, after))
     .flatMap(partsOf);
   // A received message is mostly just compared with a pattern, and would repeat that pattern's values.
   const used = subtermsOf(written.flatMap(({ value }) => (value.kind === "term" ? [value] : [])));
@@ -55,14 +58,15 @@ function valuesTouched({ args, reads, writes, choices }: Footprint): TypedValue[
   return [...[...args, ...places].flatMap(partsOf), ...chosen, ...read.flatMap(partsOf), ...written];
 }
 
-function valuesWritten({ variable, path, op, value }: SymWrite): TypedValue[] {
+function valuesWritten({ variable, args, path, op, value }: SymWrite, after: SymStore): TypedValue[] {
   const type = typeAt(variable.type, path);
   const places = path.flatMap((selector): TypedValue[] => {
     if (!("at" in selector)) return [];
     const { of, at } = selector;
     return [{ type: of.kind === "map" ? of.element.variants[0].fields[0].type : INT, value: at }];
   });
-  const whole = { type: op !== "set" && type.kind === "int" ? INT : type, value };
+  if (op !== "set" && type.kind === "int")
+    return [...places, { type: INT, value }, { type, value: partAt(after(variable, args), path).value }];
   const added =
     op !== "set" && value.kind === "set"
       ? value.list(false)
@@ -71,7 +75,7 @@ function valuesWritten({ variable, path, op, value }: SymWrite): TypedValue[] {
         : [];
   const members =
     "element" in type && isExplicit(added) ? added.map((m) => ({ type: type.element, value: m.value })) : [];
-  return [...places, whole, ...members];
+  return [...places, { type, value }, ...members];
 }
 
 /** The value, and the fields and items in it. */

@@ -295,13 +295,6 @@ export class SymMachine {
       rule.body,
       this.frame(before).bindAll(rule.params, args),
     );
-    const footprint = {
-      args: rule.params.map(({ type }, i) => ({ type, value: args[i] })),
-      // The symbolic knowledge has a set for each shape, and so is no value of its declared type.
-      reads: run.reads.filter(({ variable }) => variable !== this.machine.attacker),
-      writes: [...run.writes, ...run.sent],
-      choices: run.choices,
-    };
     const received: SymStore = (variable, at) => (run.remaining.get(variable) ?? before)(variable, at);
     const stored = new SymWrites(translator, received, run.writes);
     const delivered = new SymWrites(translator, stored.after, run.sent);
@@ -324,6 +317,14 @@ export class SymMachine {
       ...[...run.writes, ...run.sent].map((write) => write.variable),
       ...(this.machine.attacker && overheard.length > 0 ? [this.machine.attacker] : []),
     ]);
+    const footprint = {
+      args: rule.params.map(({ type }, i) => ({ type, value: args[i] })),
+      // The symbolic knowledge has a set for each shape, and so is no value of its declared type.
+      reads: run.reads.filter(({ variable }) => variable !== this.machine.attacker),
+      writes: [...run.writes, ...run.sent],
+      choices: run.choices,
+      after,
+    };
     return {
       args,
       after,
