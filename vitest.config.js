@@ -22,7 +22,7 @@ const LONG = [
   "test/mondex/conformance.test.js",
   "test/node/scale/*.test.js",
   "test/prover/attacker/protocols.test.js",
-  "test/prover/{collections,faults,infer,paxos,sums,simulations}.test.js",
+  "test/prover/{collections,faults,history,infer,paxos,sums,simulations}.test.js",
 ];
 
 /** The comparison of the two engines is the longest test, so it starts first and the others run beside it. */

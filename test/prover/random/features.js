@@ -6,7 +6,7 @@ import { engineHere } from "../../helpers/engine.js";
 import { modelFromText } from "../../helpers/models.js";
 import { handshake, orders } from "./templates/channels.js";
 import { lawsOfBags, lawsOfFixedPoints, lawsOfMaps, lawsOfSequences } from "./templates/collections.js";
-import { batches, census, election, ledger, voting } from "./templates/counting.js";
+import { batches, census, election, ledger, tokens, voting } from "./templates/counting.js";
 import { lawsOfSizes, lawsOfSubsets, lawsOfSums } from "./templates/laws.js";
 import { BACKWARD, FORWARD } from "./templates/simulations.js";
 import { credits, quorums } from "./templates/statics.js";
@@ -14,7 +14,7 @@ import { Variation } from "./variation.js";
 
 /** The first template of each feature is quick to prove. */
 export const FEATURES = {
-  sums: [lawsOfSums, ledger],
+  sums: [tokens, lawsOfSums, ledger],
   "sizes and majorities": [voting, lawsOfSizes, census],
   statics: [quorums, credits],
   subsets: [batches, election, lawsOfSubsets],

@@ -139,3 +139,16 @@ export function batches(v) {
       invariant Apart: ${v.pick(["all(p not in done for p in waiting)", "waiting in subsets({p for p in Node if p not in done})"])}
     }`);
 }
+
+/** Tokens are passed on, and may be owed. */
+export function tokens(v) {
+  return v.mutated(`${v.nodes()}
+    machine M {
+      var held(Node): -1..1 = 0
+      rule pass(p: Node, q: Node) {
+        require p != q and held(p) > -1 and held(q) < 1
+        held(p) -= 1; held(q) += ${v.expr("1", "0")}
+      }
+      invariant Balanced: sum(${v.pick(["held(p)", "-held(p)"])} for p in Node) == 0
+    }`);
+}
