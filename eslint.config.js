@@ -31,7 +31,7 @@ const LAYERS = {
   reduction: ["asm", "explorer/system.js", "explorer/random.js", "refinement", "type result"],
   trace: ["asm", "refinement", "result"],
   check: ["asm", "explorer", "temporal", "refinement", "result", "reduction", "trace"],
-  prover: ["asm", "explorer", "refinement", "result", "trace", "check"],
+  prover: ["attacker", "asm", "explorer", "refinement", "result", "trace", "check"],
   commands: ["asm", "explorer", "temporal", "refinement", "result", "reduction", "trace", "check", "prover"],
   report: ["result", "type trace", "type prover", "type commands"],
   conform: ["asm", "explorer", "result", "trace", "check", "commands", "report"],

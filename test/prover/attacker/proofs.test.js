@@ -45,6 +45,9 @@ const CORRUPTED = `var lost: Set<Agent> = {}
   invariant Told: all(a in told and a not in lost for a in Agent if enc(shared(a), payload) in net)
   secret Claim: payload`;
 
+const BROADCAST = `${CORRUPTED}
+  rule tell { forall a in Agent with GUARD { told += {a}; send enc(shared(a), payload) on net } }`;
+
 const CHAINED = `knows First: {link(0)}
   rule wrap(i: 0..n, j: 0..n) { require GUARD; send enc(link(i), link(j)) on net }
   invariant Wrapped: all(not (enc(link(i), link(n)) in net) for i in 0..n)
@@ -76,6 +79,12 @@ test.each([
   ],
   ["keys that encrypt each other, except the last", CHAINED.replace("GUARD", "j < n"), "holds"],
   ["keys that all encrypt each other", CHAINED.replace("GUARD", "j == i + 1"), "violated"],
+  [
+    "a broadcast to all the agents whose keys never leak",
+    BROADCAST.replace("GUARD", "a not in lost"),
+    "holds",
+  ],
+  ["a broadcast to all agents", BROADCAST.replace("GUARD", "true"), "violated"],
   ["a fresh value that is only hashed", FRESH, "holds"],
   ["a kept value that is sent later", `${FRESH}\nrule slip { choose x in kept; send x on net }`, "violated"],
   [

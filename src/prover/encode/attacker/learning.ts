@@ -11,6 +11,7 @@ import {
   FALSE,
   not,
   type SmtTerm,
+  TRUE,
   variable,
 } from "../../smt/term.js";
 import { approximation } from "../untranslatable.js";
@@ -130,12 +131,12 @@ export function afterLearning(before: SymKnowledge, seen: readonly SymMessages[]
 
   let guards = guardsWith(before);
   const first = knowledgeFrom(guards);
+  const outright = guards.filter((guard) => guard === TRUE).length;
   for (let round = 1, known = first; ; round++) {
     const next = guardsWith(known);
     if (next.every((guard, i) => guard === guards[i])) return known;
-    // A guard that has become a literal stays so, and there are only so many of them.
-    const isSettling = next.some((guard, i) => guard !== guards[i] && guard.op === "literal");
-    if (round >= MAX_ROUNDS && !isSettling) break;
+    // A round that opens a cipher outright, as in a chain of constant keys, does not count.
+    if (round >= MAX_ROUNDS + next.filter((guard) => guard === TRUE).length - outright) break;
     known = knowledgeFrom((guards = next));
   }
   // The true knowledge is one of the possibilities, and a round leaves it as it is. The two rounds rule out others:
