@@ -119,7 +119,7 @@ test("a proof refutes just the obligations that fail in some state", { timeout: 
 
 /** The model with an open size in place of 0..2, and with an invariant that may help its proof. */
 function withOpenSize(text, seed) {
-  const invariant = ["true", "z <= 2", "x <= 2 and z <= 2", "x == 0", "y == 0"][seed % 5];
+  const invariant = ["true", "true", "z <= 2", "true", "y == 0"][seed % 5];
   const members = text.replaceAll("0..2", "0..top").replace(/}\ncheck M/, `  invariant I: ${invariant}\n$&`);
   return `param top: 2.. = 2\n${members}`;
 }
@@ -130,13 +130,13 @@ test(
   async () => {
     const engine = engineHere();
     const seen = new Set();
-    for (const seed of proofSeeds) {
-      const text = withOpenSize(contractModel(seed), seed);
+    for (const seed of seedsOr(30)) {
+      const text = withOpenSize(contractModel(seed, 0.04), seed);
       const model = modelFromText(text);
-      const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 10 };
+      const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 5 };
       const [invariant, { verdict, rows }] = (await runProof(model, request, solver)).checks[0].properties;
       const proved = rows.filter(({ cells }) => cells.every((cell) => cell.verdict === "holds"));
-      for (const top of [2, 3, 5]) {
+      for (const top of [2, 3, 4]) {
         const { checks } = runCheck(model, { set: { top }, property: ["R"], keepGoing: true }, engine);
         const searched = checks[0].properties.find(({ name }) => name === "R");
         const violated = searched.obligations

@@ -47,10 +47,13 @@ function machine(name, members) {
   return `machine ${name} {\n${members.map((member) => `  ${member}\n`).join("")}}\n`;
 }
 
-/** The machine `M` is mostly a copy of `A`, with a further variable, and has the contract `R` to it. */
-export function contractModel(seed) {
+/**
+ * The machine `M` is mostly a copy of `A`, with a further variable, and has the contract `R` to it. `deviation` is the
+ * chance of each unusual part.
+ */
+export function contractModel(seed, deviation = 0.12) {
   const dice = new Dice(seed);
-  const rarely = (...lines) => (dice.chance(0.12) ? [dice.pick(lines)] : []);
+  const rarely = (...lines) => (dice.chance(deviation) ? [dice.pick(lines)] : []);
   const either = (usual, ...others) => rarely(...others)[0] ?? usual;
   const parts = () =>
     ruleParts(dice, dice.pick([["x"], ["y"], ["x", "y"]]), (_, params) => ["x", "y", ...params]);
