@@ -9,7 +9,7 @@ import { interruptSignal, rememberViolation } from "./interrupt.js";
 export function withProgress<T>(
   work: (
     hooks: Pick<JobLimits, "signal" | "onProgress">,
-    display: Pick<ProgressDisplay, "above">,
+    display: Pick<ProgressDisplay, "print">,
   ) => Promise<T>,
   advice?: string,
   kind?: Work,

@@ -31,7 +31,7 @@ export async function proveCommand(model: string, flags: ProveFlags, json: boole
       let latest: ProofResult;
       const table = rationed(() => {
         const tables = renderTables(latest, terminal);
-        if (tables.length > printed) display.above(() => process.stdout.write(tables.slice(printed)));
+        if (tables.length > printed) display.print(tables.slice(printed));
         printed = tables.length;
       });
       const onPartial = (partial: ProofResult): void => {

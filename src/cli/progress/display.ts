@@ -61,10 +61,10 @@ export class ProgressDisplay {
     }
   }
 
-  /** Runs `write`, which may print whole lines on the same terminal. */
-  above(write: () => void): void {
-    if (this.screen) this.screen.above(write);
-    else write();
+  /** Writes whole lines to standard output, which may be the same terminal. */
+  print(text: string): void {
+    if (this.screen) this.screen.print(text);
+    else process.stdout.write(text);
   }
 
   /** After an interrupt it also erases the `^C` that a terminal echoes where the report would begin. */

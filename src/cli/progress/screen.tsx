@@ -1,4 +1,4 @@
-import { Box, type Instance, render, Text } from "ink";
+import { Box, render, Text, useStderr } from "ink";
 import type { ReactElement } from "react";
 import type { Progress } from "../../result/result.js";
 import { line, paint, styled, type Terminal } from "../../report/text/line.js";
@@ -47,33 +47,34 @@ export function ProgressScreen({
 
 export interface Screen {
   update(progress: Progress, advice?: string): void;
-  /** Runs `write`, whose lines then stand above the screen. */
-  above(write: () => void): void;
+  /** Writes whole lines to standard output, where they stand above the screen. */
+  print(text: string): void;
   /** Leaves the terminal as it was. */
   close(): void;
 }
 
 export function openScreen(stream: NodeJS.WriteStream, terminal: Terminal, work?: Work): Screen {
-  const open = (): Instance => render(null, { stdout: stream, patchConsole: false, exitOnCtrlC: false });
   let frame = 0;
-  let app = open();
-  let shown: ReactElement | null = null;
-  const close = (): void => {
-    app.rerender(null);
-    app.clear();
-    app.unmount();
+  let print = (text: string): void => void process.stdout.write(text);
+  // Ink draws on its `stdout`, and lifts the screen for whatever it writes to its `stderr`.
+  const app = render(null, {
+    stdout: stream,
+    stderr: process.stdout,
+    patchConsole: false,
+    exitOnCtrlC: false,
+  });
+  const Printing = (props: Props): ReactElement => {
+    print = useStderr().write;
+    return <ProgressScreen {...props} />;
   };
   return {
-    update(progress, advice) {
-      shown = <ProgressScreen {...{ progress, terminal, advice, work }} frame={frame++} />;
-      app.rerender(shown);
+    update: (progress, advice) =>
+      app.rerender(<Printing {...{ progress, terminal, advice, work }} frame={frame++} />),
+    print: (text) => print(text),
+    close: () => {
+      app.rerender(null);
+      app.clear();
+      app.unmount();
     },
-    above(write) {
-      close();
-      write();
-      app = open();
-      app.rerender(shown);
-    },
-    close,
   };
 }
