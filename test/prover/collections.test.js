@@ -284,6 +284,72 @@ test.each([
   expect(await verdictOf(members.replace(correct, fault))).toBe("violated");
 });
 
+/** The result of a proof for any size. */
+async function proofOf(members) {
+  const model = modelFromText(`param n: 2.. = 2\ntype Node = symmetric n\nmachine M {\n${members}\n}`);
+  return runProof(model, { model: "m", unbounded: true }, solver);
+}
+
+test.each([
+  [
+    "a slice that is out of range where it is not reached",
+    `var seen: Set<Seq<0..n, n>> = {}
+     var k: 0..1 = 0
+     var done: Bool = false
+     rule go { require k == 0 or [i for i in 0..n][k - 1..k] in seen; done := true }
+     invariant Claim: k == 0 and not done`,
+  ],
+  [
+    "a forall that would update a map which is missing",
+    `var m: Map<Node, 0..1>? = none
+     var done: Bool = false
+     rule go { done := true; if m != none { forall p in Node { m![p] := 1 } } }
+     invariant Claim: done implies m != none`,
+  ],
+  [
+    "a forall that updates only some of the maps in a map",
+    `var m: Map<Node, Map<Node, 0..1>> = {}
+     var done: Bool = false
+     rule go { done := true; forall p in keys(m), q in Node { m[p]![q] := 1 } }
+     invariant Claim: done implies m != {}`,
+  ],
+  [
+    "a least def whose argument is outside its type",
+    `var x: Bool = false
+     var y: Bool = false
+     least def f(i: 0..3): Bool = (i == 7 and x) or f(i)
+     rule look { require not f(7); y := true }
+     rule change { x := true }
+     invariant Claim: y implies not f(7)`,
+  ],
+  [
+    "a least def whose members are outside its type",
+    `var x: 7..8 = 7
+     var y: Bool = false
+     least def f: Set<0..3> = {k + 1 for k in {x}} + f
+     rule look { require size(f * {9}) == 0; y := true }
+     rule change { x := 8 }
+     invariant Claim: y implies size(f * {9}) == 0`,
+  ],
+])("an invariant that fails is not proved, with %s", { timeout: 60_000 }, async (_, members) => {
+  expect((await proofOf(members)).verdict).toBe("violated");
+});
+
+test("a forall of unknown length may send several messages on a queue only from one round", async () => {
+  const apart = await proofOf(`
+    channel q(Node): Queue<0..1, 2>
+    var done: Bool = false
+    rule go { require not done; done := true; forall p in Node, i in 0..1 { send i on q(p) } }
+    invariant Claim: all(q(p) == (if done then [0, 1] else []) for p in Node)`);
+  expect(apart.verdict).toBe("holds");
+  const interleaved = await proofOf(`
+    channel q: Queue<0..1, 2>
+    var done: Bool = false
+    rule go { require not done; done := true; forall p in 0..n, (k, i) in [(1, 0), (0, 1)] with p == k { send i on q } }
+    invariant Claim: q == (if done then [0, 1] else [])`);
+  expect(interleaved.verdict).not.toBe("holds");
+});
+
 test.each([
   "[min(q), max(x + i for x in q)]",
   "reverse(q + [i])[1..] + [x for x in q if x > i]",

@@ -66,10 +66,21 @@ interface Fact extends SymMember {
 
 export type Solution = (def: Def, args: readonly SymValue[]) => SymOutcome;
 
+/** The true facts of a state. They are known only where `isSafe` is true. */
+interface FixedPoint {
+  readonly holds: Interpretation;
+  readonly isSafe: SmtTerm;
+}
+
+/** A cache whose keys are the ids of `bodies`. Holding on to those terms keeps their ids. */
+type ByBodies<T> = Map<string, { readonly bodies: readonly SmtTerm[]; readonly shared: T }>;
+
 export class LeastGroup {
   /** Functions that only stand in for the facts, the bodies and their errors while two states are compared. */
   private readonly placeholders: Interpretation[];
-  private readonly solutions = new Map<string, { readonly bodies: SmtTerm[]; readonly solution: Solution }>();
+  private readonly fixedPoints: ByBodies<FixedPoint> = new Map();
+  private readonly unknownSolutions: ByBodies<Solution> = new Map();
+  private wide?: LeastGroup;
 
   constructor(
     private readonly translator: Translator,
@@ -78,8 +89,47 @@ export class LeastGroup {
     this.placeholders = [0, 1, 2].map(() => this.unknown(BOOL_SORT, []));
   }
 
-  /** States in which the bodies have the same translation share a solution. */
+  /** The outcomes of the group's calls in a state. */
   solutionIn(views: SymViews): Solution {
+    const { holds, isSafe } = this.sharedAmongStates(this.fixedPoints, views, (scope) =>
+      this.solve(views, scope),
+    );
+    let unknown: Solution | undefined;
+    return (def, args) => {
+      const [signature, call] = [this.signatureOf(def), construct(0, args)];
+      const isKnown = and(isSafe, fits(call, signature.args));
+      const value = valueOf(signature, call, holds);
+      if (isKnown === TRUE) return errorFree(value);
+      const other = (unknown ??= this.withoutBounds().unknownSolutionIn(views))(def, args);
+      return { value: merge(isKnown, value, other.value), error: and(not(isKnown), other.error) };
+    };
+  }
+
+  /** The same defs, on all arguments and members. Two states may agree within the declared types and differ outside. */
+  private withoutBounds(): LeastGroup {
+    return (this.wide ??= new LeastGroup(
+      this.translator,
+      this.signatures.map(({ def, args, result }) => ({ def, args: widened(args), result: widened(result) })),
+    ));
+  }
+
+  /** Any value or error, for the calls of which the axioms say nothing. */
+  private unknownSolutionIn(views: SymViews): Solution {
+    return this.sharedAmongStates(this.unknownSolutions, views, (scope) => {
+      const outcomes = this.signatures.map((signature) => unknownOutcome(signature, scope));
+      return (def, args) => outcomes[this.signatures.indexOf(this.signatureOf(def))](construct(0, args));
+    });
+  }
+
+  /**
+   * States in which the bodies have the same translation share what `make` gives. It is told the variables on which
+   * that translation depends.
+   */
+  private sharedAmongStates<T>(
+    known: ByBodies<T>,
+    views: SymViews,
+    make: (scope: readonly SmtTerm[]) => T,
+  ): T {
     const [facts, results, errors] = this.placeholders;
     const inner = this.viewsWith(views, facts);
     const bodies = this.signatures.flatMap((signature) => [
@@ -92,11 +142,11 @@ export class LeastGroup {
     ]);
     const key = bodies.map(({ id }) => id).join();
     const scope = [...new Set(bodies.flatMap(({ free }) => free))];
-    return cached(this.solutions, key, () => ({ bodies, solution: this.solve(views, scope) })).solution;
+    return cached(known, key, () => ({ bodies, shared: make(scope) })).shared;
   }
 
   /** `scope` has the variables on which the state depends. */
-  private solve(views: SymViews, scope: readonly SmtTerm[]): Solution {
+  private solve(views: SymViews, scope: readonly SmtTerm[]): FixedPoint {
     const declarations = new Map<Signature, SmtDeclaration>();
     const holds = this.unknown(BOOL_SORT, scope, declarations);
     const rank = this.unknown(INT_SORT, scope);
@@ -125,17 +175,7 @@ export class LeastGroup {
       if (scope.length === 0)
         allowInduction(declaration, { facts, rankOf: (terms) => rank(signature, terms) });
     }
-    const unknowns = new Map(
-      this.signatures.map((signature) => [signature, unknownOutcome(signature, scope)]),
-    );
-    return (def, args) => {
-      const [signature, call] = [this.signatureOf(def), construct(0, args)];
-      const isKnown = and(isSafe, fits(call, signature.args));
-      const value = valueOf(signature, call, holds);
-      if (isKnown === TRUE) return errorFree(value);
-      const other = (unknowns.get(signature) as (call: SymValue) => SymOutcome)(call);
-      return { value: merge(isKnown, value, other.value), error: and(not(isKnown), other.error) };
-    };
+    return { holds, isSafe };
   }
 
   /**
@@ -218,18 +258,16 @@ function valueOf(signature: Signature, call: SymValue, facts: Interpretation): S
   );
 }
 
-/** Any value or error, for the calls of which the axioms say nothing. */
 function unknownOutcome(
   { def, args, result }: Signature,
   scope: readonly SmtTerm[],
 ): (call: SymValue) => SymOutcome {
-  const wide = widened(args);
-  const params = [...scope.map(({ sort }) => sort), ...sortsOf(wide)];
-  const value = freshFunction(widened(result), params);
+  const params = [...scope.map(({ sort }) => sort), ...sortsOf(args)];
+  const value = freshFunction(result, params);
   const error = declareFunction(params, BOOL_SORT);
   error.approximates = approximation(`the errors of the least def '${def.name}'`);
   return (call) => {
-    const terms = [...scope, ...flatten(call, wide)];
+    const terms = [...scope, ...flatten(call, args)];
     return { value: value(terms), error: apply(error, terms) };
   };
 }

@@ -21,6 +21,7 @@ import { fits } from "../values/types.js";
 import { asSeq, intOf, isExplicit, listOf, member, type SymValue } from "../values/value.js";
 import type { Chooser, MadeChoice } from "./choices.js";
 import type { SymRead } from "./footprint.js";
+import { mayInterleave } from "./queue-order.js";
 import { partAt, type SymSelector, typeAt } from "./selectors.js";
 import { memoised, type SymStore } from "./store.js";
 import { type SymWrite, SymWrites } from "./writes.js";
@@ -65,6 +66,8 @@ interface TestResult {
 
 /** Runs a stage of a `seq`. Returns the frame at its end, or undefined if no run gets there. */
 type Stage = (context: Context) => SymFrame | undefined;
+
+const QUEUE_ORDER = "the order in which a forall of unknown length sends on a queue";
 
 /** A loop is unrolled, up to this many rounds. */
 const MAX_ROUNDS = 64;
@@ -319,8 +322,7 @@ export class SymExecution {
     const counted = body.some(addsUp) ? tryTranslate(() => membersOf(collection, "counted")) : undefined;
     const isCounted = counted !== undefined && !(counted instanceof Untranslatable);
     const members = isCounted ? counted : membersOf(collection, "distinct");
-    if (!isExplicit(members) && sendsOnQueues(body) * members.length > 1)
-      refuse("the order in which a forall of unknown length sends on a queue");
+    if (!isExplicit(members) && sendsOnQueues(body) * members.length > 1) refuse(QUEUE_ORDER);
     const isOrdered = isExplicit(members) && dependsOnOrder(body);
     for (const { value, guard, variables } of isOrdered ? membersOf(collection, "ordered") : members) {
       if (variables.length === 0) round(value, guard, []);
@@ -334,7 +336,9 @@ export class SymExecution {
     const { alive, permitted, error, failsAtEnd, violations } = this;
     [this.alive, this.error, this.failsAtEnd, this.violations] = [TRUE, FALSE, FALSE, []];
     this.permitted = TRUE;
+    const sentBefore = this.sent.length;
     round();
+    if (mayInterleave(this.sent.slice(sentBefore), variables)) refuse(QUEUE_ORDER);
     this.violations = [
       ...violations,
       ...this.violations.map(({ clause, guard, errs }) => ({

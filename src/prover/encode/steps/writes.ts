@@ -216,7 +216,9 @@ export class SymWrites {
       return [{ variables: write.variables, guard: write.guard, value: selectorOf(write).at }];
     });
     const outer = general.path.slice(0, position);
-    return withPart(whole, outer, withEachPart(partAt(whole, outer).value, written, partAfter));
+    const { value: container, missing } = partAt(whole, outer);
+    // Where no round runs, the container may be missing, and storing one would create it.
+    return merge(missing, whole, withPart(whole, outer, withEachPart(container, written, partAfter)));
   }
 
   /** A write without variables that has the effect of all the rounds, which update one place. */

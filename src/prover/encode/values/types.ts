@@ -31,8 +31,9 @@ import {
 import { MAX_COMPARED, refuse } from "../untranslatable.js";
 import { sizeOf } from "./collections.js";
 import { membersOf } from "./members.js";
+import { anyItemOf } from "./open-sequences.js";
 import { possibleTags, unfolded } from "./terms.js";
-import { fieldOf, forEvery, hasTag, intOf, type SymType, type SymValue } from "./value.js";
+import { fieldOf, forEvery, hasTag, intOf, type SymSeq, type SymType, type SymValue } from "./value.js";
 
 type ScalarType = SymType & { kind: "bool" | "int" | "symmetric" };
 
@@ -201,7 +202,10 @@ export function fits(value: SymValue, type: SymType): SmtTerm {
   return isWithin(value, type, false);
 }
 
-/** Like `fits`, for a value that the solver picks. Its tags, lengths and symmetric values must be constrained too. */
+/**
+ * Like `fits`, for a value that the solver picks or that an error has left. Its tags, lengths and symmetric values must
+ * be constrained too.
+ */
 export function isValueOf(value: SymValue, type: SymType): SmtTerm {
   return isWithin(value, type, true);
 }
@@ -250,7 +254,14 @@ function isWithin(value: SymValue, whole: SymType, isFresh: boolean): SmtTerm {
         isFresh ? le(int(0), size) : TRUE,
         type.capacity ? le(size, type.capacity) : TRUE,
         members(type.element),
+        isFresh && value.kind === "seq" ? hasItemAtEachIndex(value, type.element) : TRUE,
       );
     }
   }
+}
+
+/** After an error, such as a slice that is out of range, a sequence may be longer than the list of its members. */
+function hasItemAtEachIndex(seq: SymSeq, element: SymType): SmtTerm {
+  if (seq.items) return le(seq.length, int(seq.items.length));
+  return forEvery([anyItemOf(seq)], (item) => isValueOf(item.value, element));
 }
