@@ -18,7 +18,7 @@ const LONG = [
   "test/asm/symmetry/symmetry.test.js",
   "test/commands/{diff,single-thread}/*.test.js",
   "test/docs/docs.test.js",
-  "test/models/{classics,refinements,workers}.test.js",
+  "test/models/{classics,mondex-proofs,refinements,workers}.test.js",
   "test/mondex/conformance.test.js",
   "test/node/scale/*.test.js",
   "test/prover/attacker/protocols.test.js",
