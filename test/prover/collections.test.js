@@ -335,6 +335,15 @@ test.each([
   expect((await proofOf(members)).verdict).toBe("violated");
 });
 
+test("sets of sets from a range that differs in each round are refused", async () => {
+  const proof = await proofOf(`
+    var done: Bool = false
+    rule go { done := true; forall i in 0..n { choose f in subsets(subsets(i % 2..i % 2)) with {i % 2} in f } }
+    invariant Claim: not done`);
+  expect(proof.verdict).not.toBe("holds");
+  expect(JSON.stringify(proof)).toContain("whose range depends on a loop of unknown length");
+});
+
 test("a forall of unknown length may send several messages on a queue only from one round", async () => {
   const apart = await proofOf(`
     channel q(Node): Queue<0..1, 2>

@@ -19,7 +19,7 @@ import {
   uninterpretedSort,
   variable,
 } from "../../smt/term.js";
-import { approximation } from "../untranslatable.js";
+import { approximation, refuse } from "../untranslatable.js";
 import { contains } from "./collections.js";
 import { equal } from "./compare.js";
 import { described } from "./descriptions.js";
@@ -39,8 +39,11 @@ const sortsByBound = new WeakMap<object, Map<string, SmtSort>>();
 const handleSorts = new WeakMap<SmtSort, HandleSort>();
 const handles = new WeakMap<SymValue, SmtTerm>();
 
-/** The sort of a collection type's handles. No bound of the type may have a variable. */
+/** The sort of a collection type's handles. */
 export function handleSortOf(type: SymType): SmtSort {
+  // The axioms of a sort cannot speak of a different type for each value of a variable.
+  if (boundsIn(type).some(({ free }) => free.length > 0))
+    refuse("a collection of collections whose range depends on a loop of unknown length");
   // A sort is kept for as long as a bound that depends on an open param.
   const owner = boundsIn(type).find(({ op }) => op !== "literal") ?? INT_SORT;
   const known = cached(sortsByBound, owner, () => new Map());
