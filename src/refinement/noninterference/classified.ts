@@ -13,7 +13,7 @@ export const HIDDEN = -1;
 /** A graph whose numbers for events, secrets and observations are equal just if what they stand for is. */
 export abstract class ClassifiedGraph extends DerivedGraph {
   readonly starts = ORIGIN + 1;
-  /** For each step, the rule and its public arguments, or `HIDDEN`. All starts have one event. */
+  /** For each step, the rule and its public arguments, or `HIDDEN`. A start's event is its public statics. */
   readonly events: Words;
   /** For each step, the rule, all its arguments, and the secret variables afterwards. */
   readonly secrets: Words;

@@ -16,7 +16,7 @@ import { type Label, OperationSystem } from "../operations/system.js";
 import { type Probe, PROBE_ERROR, probeOf } from "../probe.js";
 import { ValueNumbers } from "../value-numbers.js";
 import { ClassifiedGraph, HIDDEN, ORIGIN } from "./classified.js";
-import { publicArguments } from "./policy.js";
+import { publicArguments, publicStatics } from "./policy.js";
 
 /** The ending of a step that is hidden, or whose rule neither returns nor throws. */
 export const NO_ENDING = -1;
@@ -50,10 +50,9 @@ export class ClassifiedMachine extends ClassifiedGraph {
     endings: new ValueNumbers(),
   };
   private readonly classifications: Classification[] = [];
-  /** For each word of a state, the bits of the secret variables; and for each state, the number of what those hold. */
-  private readonly secretBits: readonly number[];
-  private readonly secretWords: Int32Array;
-  private readonly secretValues: Tuples;
+  private readonly secretVariables: Projection;
+  private readonly publicStatics: Projection;
+  /** For each state, the number of what the secret variables hold. */
   private readonly stored: Words;
   private readonly callsAndStored: Pairs;
 
@@ -67,9 +66,9 @@ export class ClassifiedMachine extends ClassifiedGraph {
     const system = new OperationSystem(interpreter, interpreter.machine.rules.map(withEnding), heap, budget);
     this.machine = new OperationGraph(system, inInterpreterOrder(system, budget), budget);
     this.observation = probeOf(interpreter, this.machine.graph, heap, property.observation);
-    this.secretBits = bitsOf(system.layout, new Set(property.variables));
-    this.secretWords = new Int32Array(this.secretBits.length);
-    this.secretValues = new Tuples(this.secretBits.length, budget);
+    [this.secretVariables, this.publicStatics] = [property.variables, publicStatics(property, interpreter.machine)].map(
+      (variables) => new Projection(bitsOf(system.layout, new Set(variables)), budget),
+    );
     this.callsAndStored = new Pairs(budget);
     [this.labels, this.stored] = [new Words(budget), new Words(budget)];
   }
@@ -105,11 +104,13 @@ export class ClassifiedMachine extends ClassifiedGraph {
     const { graph, startLabels } = this.machine;
     if (state === ORIGIN) {
       if ([...startLabels].some(isAtHorizon)) this.unknown.add(state);
-      const [event, call] = [this.numbers.events, this.numbers.calls].map((one) =>
-        one.numberOf(List([START])),
-      );
       this.observeNewStates();
-      for (let target = 0; target < graph.starts; target++) this.add(START, target, event, call);
+      const { events, calls } = this.numbers;
+      for (let target = 0; target < graph.starts; target++) {
+        graph.load(target);
+        const start = List([START, this.publicStatics.numberOf(graph.current)]);
+        this.add(START, target, events.numberOf(start), calls.numberOf(start));
+      }
       return;
     }
     const first = graph.firstStep(state - 1);
@@ -131,14 +132,12 @@ export class ClassifiedMachine extends ClassifiedGraph {
 
   private observeNewStates(): void {
     const { graph } = this.machine;
-    const secrets = this.secretWords;
     for (let state = this.stored.length; state < graph.size; state++) {
       const word = this.observation.word(state);
       if (word === PROBE_ERROR) throw new Unobservable(graph.shortestRunTo(state));
       this.shown.push(word);
       graph.load(state);
-      for (let i = 0; i < secrets.length; i++) secrets[i] = graph.current[i] & this.secretBits[i];
-      this.stored.push(this.secretValues.numberOf(secrets));
+      this.stored.push(this.secretVariables.numberOf(graph.current));
     }
   }
 
@@ -153,6 +152,26 @@ export class ClassifiedMachine extends ClassifiedGraph {
       call: calls.numberOf(List([operation, ...args])),
       ending: hasEnding ? endings.numberOf(List([operation, output])) : NO_ENDING,
     };
+  }
+}
+
+/** Numbers the packed states by what they hold in some bits of each word. */
+class Projection {
+  private readonly words: Int32Array;
+  private readonly values: Tuples;
+
+  constructor(
+    private readonly bits: readonly number[],
+    budget: Budget,
+  ) {
+    this.words = new Int32Array(bits.length);
+    this.values = new Tuples(bits.length, budget);
+  }
+
+  numberOf(state: Int32Array): number {
+    const { bits, words } = this;
+    for (let i = 0; i < words.length; i++) words[i] = state[i] & bits[i];
+    return this.values.numberOf(words);
   }
 }
 

@@ -1,6 +1,7 @@
 /** Non-interference on the interpreter, which confirms a leak. */
 
 import { is, List, Set as ValueSet } from "immutable";
+import type { Variable } from "../../asm/core/model.js";
 import type { NonInterference } from "../../asm/core/properties.js";
 import type { State, Value } from "../../asm/core/value.js";
 import { attempt } from "../../asm/interpret/frame.js";
@@ -8,7 +9,7 @@ import type { Interpreter } from "../../asm/interpret/interpreter.js";
 import { valueIn } from "../../asm/interpret/layout.js";
 import type { Outcome, StepOutcome } from "../../asm/interpret/outcome.js";
 import type { Leak } from "./leak.js";
-import { publicArguments } from "./policy.js";
+import { publicArguments, publicStatics } from "./policy.js";
 
 /** A start has no rule here, so it has no arguments either. */
 export type RunStep = Pick<StepOutcome, "rule" | "args" | "state">;
@@ -40,9 +41,9 @@ export class ReferenceInterference {
   private continuations(run: readonly RunStep[], next: RunStep): RunStep[] {
     let states: Iterable<State> = [];
     for (const taken of run) {
-      const secrets = this.secretsOf(taken);
+      const [event, secrets] = [this.eventOf(taken), this.secretsOf(taken)];
       const alike = this.stepsLike(taken, states).filter(
-        (step) => is(this.secretsOf(step), secrets) && this.showSame(step, taken),
+        (step) => is(this.eventOf(step), event) && is(this.secretsOf(step), secrets) && this.showSame(step, taken),
       );
       states = ValueSet(alike.map(({ state }) => state));
     }
@@ -70,15 +71,19 @@ export class ReferenceInterference {
     });
   }
 
-  private eventOf({ rule, args }: RunStep): List<unknown> | undefined {
-    const seen = rule ? publicArguments(this.property, rule, args) : [];
+  private eventOf({ rule, args, state }: RunStep): List<unknown> | undefined {
+    const { property, interpreter } = this;
+    const seen = rule ? publicArguments(property, rule, args) : this.valuesIn(state, publicStatics(property, interpreter.machine));
     return seen && List([rule, ...seen]);
   }
 
   private secretsOf({ args, state }: RunStep): List<Value> {
+    return List([...args, ...this.valuesIn(state, this.property.variables)]);
+  }
+
+  private valuesIn(state: State, variables: readonly Variable[]): Value[] {
     const { locations } = this.interpreter.layout;
-    const secret = locations.filter(({ variable }) => this.property.variables.includes(variable));
-    return List([...args, ...secret.map((location) => valueIn(state, location))]);
+    return locations.filter(({ variable }) => variables.includes(variable)).map((at) => valueIn(state, at));
   }
 
   private showSame(a: RunStep, b: RunStep): boolean {
