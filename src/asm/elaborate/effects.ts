@@ -13,7 +13,7 @@ export const EFFECTS = {
   },
   static: {
     does: "read a static",
-    help: "a static has many values; for one value, use a param, a const or a def",
+    help: "a static has many values; for one value, use a param or a const",
   },
   attacker: { does: "ask the attacker", help: undefined },
   old: { does: "use 'old'", help: "'old' belongs in a 'step' property, and cannot be nested" },
@@ -52,6 +52,7 @@ export const FORBIDDEN = {
   "a postcondition": ["attacker", "enabled"],
   "a bound": TIMELESS,
   "an assumption": ["attacker", "state", ...TIMELESS],
+  "a def that stands for a static": ["attacker", "state", ...TIMELESS],
   "a quantifier over runs": CONSTANT,
   "an argument in 'fair'": CONSTANT,
   "an agreement": ["state", ...TIMELESS],

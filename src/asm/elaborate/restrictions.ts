@@ -13,6 +13,7 @@ const HELP: Partial<Record<Restriction["place"], string>> = {
     "it speaks of the moment of the claim: put the value in the event, or test it before the 'emit'",
   "an assumption":
     "it may use statics, params and consts; to restrict vars, use 'require' in 'init', or a 'bound'",
+  "a def that stands for a static": "the interface promises that it never changes",
 };
 
 /**

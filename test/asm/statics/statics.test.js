@@ -167,6 +167,33 @@ describe("what starts from a static", () => {
   });
 });
 
+test.each([
+  ["static key: Bool; static top: 1..1", "out := key == (pin == 0)", "violated"],
+  ["static top: 0..1", "out := top == 0", "holds"],
+])("the observer knows the statics that are not secret: %s; %s", (statics, update, verdict) => {
+  const text = machine(
+    statics,
+    "var pin: 0..1 = 0; var out = false",
+    "init { choose p in 0..top; pin := p }",
+    `rule r { ${update} }`,
+    "noninterference N: secret pin observing out",
+  );
+  expect(resultOf(text).verdict).toBe(verdict);
+});
+
+test("what stands for an interface's static cannot change", () => {
+  const text = (cap) => `
+    machine I { static cap: 0..3; var x: 0..3 = 0; rule up requires x < 3 modifies x ensures x <= cap }
+    machine C {
+      static most: 2..3; var x: 0..3 = 0; def cap = ${cap}
+      rule up requires x < 3 { x += 1 }
+      refinement R: implements I
+    }
+    check C`;
+  expect(["3", "most"].map((cap) => resultOf(text(cap)).verdict)).toEqual(["holds", "violated"]);
+  expect(refusalOf(text("x"))).toEqual(["not-allowed-here", "cap"]);
+});
+
 describe("a derived machine", () => {
   test.each([
     ["", 2],

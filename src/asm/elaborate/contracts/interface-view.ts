@@ -1,6 +1,6 @@
 /** Resolves an interface's names in a machine that `implements` it, and pairs up their rules. */
 
-import { read } from "../../core/build.js";
+import { read, use } from "../../core/build.js";
 import { conforms, showType } from "../../core/data-types.js";
 import { fail } from "../../core/diagnostics.js";
 import type { Span } from "../../core/source.js";
@@ -9,6 +9,7 @@ import { isStatic, resolveMachine } from "../names/resolve.js";
 import type { ContractVariable, InterfaceView, Signature } from "../names/routine-types.js";
 import { type Entity, type MachineScope, type Member, memberScope, type Scope } from "../names/scope.js";
 import { namesIn } from "../names/type-dependencies.js";
+import { restrict } from "../restrictions.js";
 import { lowerParameters, resolveType } from "../typing/written-types.js";
 import { varsOf } from "./derived-body.js";
 import type { Implements } from "./implements.js";
@@ -50,6 +51,7 @@ export function viewThrough(scope: Scope, machine: MachineScope, claim: Implemen
     } else if (kind === "static") {
       const stands = ours?.kind === "def" || (ours?.kind === "var" && ours.static);
       entities.set(name.text, [stands ? ours : lacks("static or def", member.syntax)]);
+      if (stands && theirs?.kind === "var") requireUnchanging(scope, theirs.cell.get(name.span), ours);
     } else if (kind === "channel" || kind === "event") {
       entities.set(name.text, [ours ?? lacks(kind, member.syntax)]);
     } else if (theirs && isStatic(theirs)) {
@@ -90,6 +92,13 @@ function observe(variable: ContractVariable["variable"], entity: Entity): Contra
   const own = (entity as Entity & { kind: "var" }).cell.get(span);
   requireAlike(entity.name, { params: own.params, result: own.type }, variable.span, wanted);
   return { variable, at: (args, at) => read(own, args, at) };
+}
+
+/** Requires that what stands for an interface's static has its signature, and reads no var. */
+function requireUnchanging(scope: Scope, wanted: ContractVariable["variable"], entity: Entity): void {
+  const { span } = entity.name;
+  const args = wanted.params.map((param) => use(param, span));
+  restrict(scope, "a def that stands for a static", observe(wanted, entity).at(args, span));
 }
 
 type Head = Pick<Signature, "params" | "result">;
