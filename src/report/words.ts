@@ -1,5 +1,5 @@
 /** Numbers and phrases that all reports share. Numbers never follow the locale, so that output is the same everywhere. */
-import type { OpenParam } from "../prover/proof/result.js";
+import type { MachineProof, OpenParam } from "../prover/proof/result.js";
 import type { ContractBlame, Trace } from "../result/result.js";
 
 export function grouped(n: number): string {
@@ -36,10 +36,13 @@ export function whenOf({ steps: { length }, loop }: Trace): string {
 
 /** The sizes that a proof covers, as a phrase that follows "for all". It is empty if no param is open. */
 export function openParamsText(open: readonly OpenParam[]): string {
-  const conditions = open.flatMap(({ where }) => where ?? []);
-  const params = open.map(({ name, type }) => `${name}: ${type}`).join(", ");
-  if (conditions.length === 0) return params;
-  return `${params} where ${conditions.map((text) => (conditions.length > 1 ? `(${text})` : text)).join(" and ")}`;
+  return open.map(({ name, type, where }) => `${name}: ${type}${where ? ` where ${where}` : ""}`).join(", ");
+}
+
+/** Such as `assuming Intersect`. It is empty if these machines have no `assume`. */
+export function assumptionsText(machines: readonly MachineProof[]): string {
+  const names = new Set(machines.flatMap(({ assumptions = [] }) => assumptions));
+  return names.size === 0 ? "" : `assuming ${[...names].join(", ")}`;
 }
 
 export function isTemporal(kind: string | undefined): boolean {

@@ -84,6 +84,26 @@ describe("statics in a proof", () => {
     await expect(prove(text)).rejects.toMatchObject(refusal("undefined-value"));
   });
 
+  test.each([
+    ["s > 100000000", "holds"],
+    ["s > 5 and s < 6", "inconclusive"],
+  ])("the solver looks for statics that 'init' accepts: %s", async (condition, verdict) => {
+    const text = machine("static s: Int", `init { require ${condition} }`, "invariant I: s > 5");
+    expect((await prove(text, { unbounded: false })).verdict).toBe(verdict);
+  });
+
+  test("the last line names the assumptions, which may rule out sizes", async () => {
+    const result = await prove(machine("assume Two: n >= 2", "invariant I: n > 1"));
+    expect(renderProof(result, { columns: 100, color: false })).toContain("(for all n: 1..; assuming Two)");
+  });
+
+  test("an abstract machine's assumptions must be satisfiable too", async () => {
+    const text = `${machine("static s: Bool", "assume A: s and not s")}
+      machine C { static s: Bool; refinement R: forward to M { M.s := s } finally true }
+      check C`;
+    await expect(prove(text)).rejects.toMatchObject(refusal("unsatisfiable-assumption"));
+  });
+
   test("inference uses the statics", async () => {
     const text = machine(
       "static trusted(Node): Bool",

@@ -2,7 +2,7 @@
 
 import type { TemporalOperator } from "../../temporal/formula.js";
 import type { Clause, Expr } from "./expr.js";
-import type { Declared, Machine, Variable } from "./model.js";
+import type { Declared, Machine, Property, Variable } from "./model.js";
 import type { Span } from "./source.js";
 
 /**
@@ -78,4 +78,10 @@ export interface NonInterference extends Declared {
   readonly rules: readonly string[];
   readonly params: readonly { readonly rule: string; readonly index: number }[];
   readonly observation: Expr;
+}
+
+/** The machine whose rules a property compares with those of its own machine, if there is one. */
+export function abstractOf(property: Property): Machine | undefined {
+  if (property.kind === "contract") return property.relation.abstract;
+  return "abstract" in property ? property.abstract : undefined;
 }

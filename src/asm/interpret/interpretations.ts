@@ -74,7 +74,7 @@ export class Interpretations {
     const sizes = locations.map(({ groundType }) => cardinality(groundType));
     if (sizes.includes(0)) return;
     const huge = limited ? sizes.findIndex((size) => size > MAX_INTERPRETATIONS) : -1;
-    if (huge >= 0) reject(tooMany(locations[huge]));
+    if (huge >= 0) reject(tooLargeType(locations[huge]));
     // The number of ways to give values to the locations from each on.
     const completions = [...sizes, 1];
     for (let i = sizes.length - 1; i >= 0; i--) completions[i] *= completions[i + 1];
@@ -152,10 +152,28 @@ export function unsatisfiable(
   };
 }
 
+/** The help for an error that these values of the statics lead to. */
+export function helpFor(statics: Interpretation): string | undefined {
+  if (statics.size === 0) return undefined;
+  const shown = [...statics]
+    .slice(0, MAX_SHOWN)
+    .map(([location, value]) => `${showLocation(location)} = ${show(value, location.groundType)}`);
+  return `this happens with ${shown.join(", ")}${statics.size > MAX_SHOWN ? ", ..." : ""}; an 'assume' can rule that out`;
+}
+
 /** A type's values in value order, but those of `Int` from zero outwards. */
 function* valuesToTry(type: GroundType): Generator<Value> {
   if (type.kind !== "int" || type.range) return yield* valuesOf(type);
   for (let number = 0; number <= INT_MAX; number++) yield* [number, -number - 1];
+}
+
+function tooLargeType({ variable }: StateLocation): Diagnostic {
+  return {
+    code: "too-large",
+    message: `a search cannot try the static '${variable.name}': its type has more than ${MAX_INTERPRETATIONS.toLocaleString("en-US")} values`,
+    span: variable.span,
+    help: "an 'assume' does not shrink a type; use a smaller one, such as '0..3', or 'mcheck prove', which leaves it open",
+  };
 }
 
 function tooMany({ variable }: StateLocation): Diagnostic {
@@ -229,13 +247,10 @@ class PartialInterpretation {
   /** The values, once every location has one. */
   complete(): Interpretation {
     const { locations, values } = this;
+    const statics = new Map(locations.map((location, i) => [location, values[i]]));
     const error = this.errors.at(0);
-    if (error === undefined) return new Map(locations.map((location, i) => [location, values[i]]));
-    const shown = locations
-      .slice(0, MAX_SHOWN)
-      .map((location, i) => `${showLocation(location)} = ${show(values[i], location.groundType)}`);
-    const where = `where ${shown.join(", ")}${locations.length > MAX_SHOWN ? ", ..." : ""}`;
-    const help = shown.length > 0 ? `${where}; another assumption can rule that out` : undefined;
+    if (error === undefined) return statics;
+    const help = helpFor(statics);
     return reject({ code: "undefined-value", message: error.message, span: error.span, help });
   }
 

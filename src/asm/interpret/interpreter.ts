@@ -2,6 +2,7 @@ import { List } from "immutable";
 import { withClauseErrorsFailing } from "../core/contract-checks.js";
 import type { Expr } from "../core/expr.js";
 import type { Machine, Refinement, Relation, Rule } from "../core/model.js";
+import { ModelError } from "../core/source.js";
 import { Data, type State, type Value } from "../core/value.js";
 import type { Instance } from "../semantics/instance.js";
 import { argumentsFor } from "./arguments.js";
@@ -11,7 +12,12 @@ import { Evaluator } from "./evaluator.js";
 import { type Execution, Executor, type Guide } from "./executor.js";
 import { attempt, EvalError, Frame, type View } from "./frame.js";
 import { initialState } from "./initial.js";
-import { type Interpretation, type InterpretationOptions, Interpretations } from "./interpretations.js";
+import {
+  helpFor,
+  type Interpretation,
+  type InterpretationOptions,
+  Interpretations,
+} from "./interpretations.js";
 import { afterLearning } from "./knowledge.js";
 import { showLocation, StateLayout, type StateLocation, valueIn } from "./layout.js";
 import type { Events, Outcome, StepOutcome } from "./outcome.js";
@@ -74,6 +80,12 @@ export class Interpreter {
     }
     // This throws. With fixed values, it may be only those that the assumptions do not allow.
     if (isEmpty && options.fixed === undefined) this.initial();
+  }
+
+  /** Throws what a search would throw on one of `initials`. */
+  requireInitials(): void {
+    const initials = this.initials({ limited: true })[Symbol.iterator]();
+    while (!initials.next().done);
   }
 
   /** The one of `initials` that has the statics of `state`, if the assumptions allow them. */
@@ -175,7 +187,12 @@ export class Interpreter {
   }
 
   private initialWith(statics: Interpretation): State {
-    return initialState(this.machine, this.layout, this.evaluator, statics);
+    try {
+      return initialState(this.machine, this.layout, this.evaluator, statics);
+    } catch (error) {
+      if (!(error instanceof ModelError) || statics.size === 0) throw error;
+      throw new ModelError(error.diagnostics.map((one) => ({ ...one, help: helpFor(statics) })));
+    }
   }
 
   private fireInit(state: State, executor = this.executor): Iterable<Outcome> {

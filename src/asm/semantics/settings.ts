@@ -3,6 +3,7 @@ import type { Constant, Model } from "../core/model.js";
 import { type Diagnostic, ModelError } from "../core/source.js";
 import type { GroundType, TypeOf } from "../core/types.js";
 import { Data, type Value } from "../core/value.js";
+import { staticsOf } from "../core/statics.js";
 import { didYouMean } from "../core/suggest.js";
 import { paramLabel, paramsIn, paramsNamed, qualifiedName } from "./params.js";
 
@@ -105,6 +106,10 @@ export function unknownSettings(model: Model, names: Iterable<string>): Diagnost
           span: constant.span,
           help,
         };
+      }
+      if (model.machines.flatMap(staticsOf).some((variable) => variable.name === name)) {
+        const help = "add a param for its value, and tie the two with 'assume'";
+        return { code: "unknown-param", message: `cannot set '${name}': it is a static`, help };
       }
       const known =
         params.length === 0 ? "the model has no parameters" : `the parameters are ${params.join(", ")}`;

@@ -40,8 +40,14 @@ function parseDeclarationBody(cursor: Cursor, kind: (typeof MEMBER_KEYWORDS)[num
     case "param":
     case "const": {
       const type = parseAnnotation(cursor);
-      expectDefinition(cursor, `a ${kind} needs a value`);
+      const isEarly = kind === "param" && cursor.atAny(["proved", "where"]);
+      expectDefinition(cursor, isEarly ? "'proved where' comes after the value" : `a ${kind} needs a value`);
       const value = parseNested(cursor, LINE);
+      if (kind === "param" && cursor.at("where"))
+        cursor.unexpected(
+          "the end of the line",
+          "write 'proved where' to narrow a proof, or 'assume' in a machine to refuse other values",
+        );
       if (!cursor.at("proved")) return { kind, type, value };
       if (kind === "const") cursor.unexpected("the end of the line", "only a param can have 'proved where'");
       cursor.next();

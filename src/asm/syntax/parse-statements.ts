@@ -14,6 +14,7 @@ const KEYWORDS =
 
 const FOREIGN_STATEMENTS = new Map([
   ["const", "for a local name, write 'let'"],
+  ["assume", "in a rule, write 'require'; 'assume' is a member of a machine, about its statics and params"],
   ["catch", "a 'catch' follows the block of a 'try'"],
 ]);
 

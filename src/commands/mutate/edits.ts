@@ -104,12 +104,6 @@ export function withRulesEdited(machine: Machine, hooks: Hooks, elsewhere: Hooks
   return { ...machine, rules: machine.rules.map(rewrite), init: machine.init && rewrite(machine.init) };
 }
 
-/** The machine whose rules a property compares with those of its own machine, if there is one. */
-export function abstractOf(property: Property): Machine | undefined {
-  if (property.kind === "contract") return property.relation.abstract;
-  return "abstract" in property ? property.abstract : undefined;
-}
-
 /** The property as it is after the edit, which may change the rules of its abstract machine. */
 export function editedProperty(property: Property, hooks: Hooks): Property {
   switch (property.kind) {

@@ -1,7 +1,8 @@
 /** Which mutants there are, and the machines in which each is tried. */
+import { abstractOf } from "../../asm/core/properties.js";
 import { type Node, nodesIn } from "../../asm/core/walk.js";
 import type { Selection } from "../../check/select.js";
-import { abstractOf, ByPlace, nodesOf, type Mutation, isSameMutation } from "./edits.js";
+import { ByPlace, nodesOf, type Mutation, isSameMutation } from "./edits.js";
 import { mutationsOf } from "./mutations.js";
 import type { Trial } from "./result.js";
 

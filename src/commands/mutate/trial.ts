@@ -1,4 +1,5 @@
 import type { Machine, Property } from "../../asm/core/model.js";
+import { abstractOf } from "../../asm/core/properties.js";
 import { ModelError } from "../../asm/core/source.js";
 import { variablesRead } from "../../asm/core/walk.js";
 import { Interpreter } from "../../asm/interpret/interpreter.js";
@@ -13,7 +14,7 @@ import type { MachineResult, PropertyResult } from "../../result/result.js";
 import { concludeMachine } from "../../result/verdicts.js";
 import { Lockstep } from "../lockstep/search.js";
 import { isUnreachable } from "../reductions.js";
-import { abstractOf, editedProperty, type Mutation, mutated } from "./edits.js";
+import { editedProperty, type Mutation, mutated } from "./edits.js";
 import type { Trial } from "./result.js";
 
 type TrialOutcome = Omit<Trial, "machine">;
@@ -121,7 +122,7 @@ export class MutantRunner {
 function whyNoInitialState(instance: Instance, mutant: Machine): string | undefined {
   const abstracts = mutant.properties.flatMap((property) => abstractOf(property) ?? []);
   try {
-    for (const machine of [mutant, ...abstracts]) new Interpreter(instance, machine).initial();
+    for (const machine of [mutant, ...abstracts]) new Interpreter(instance, machine).requireInitials();
     return undefined;
   } catch (thrown) {
     if (thrown instanceof ModelError) return thrown.diagnostics[0].message;

@@ -1,4 +1,6 @@
 import type { Model } from "../../asm/core/model.js";
+import { abstractOf } from "../../asm/core/properties.js";
+import { staticsOf } from "../../asm/core/statics.js";
 import { paramLabel } from "../../asm/semantics/params.js";
 import type { Solver } from "../../prover/smt/solver.js";
 import type { CheckOptions } from "../../result/options.js";
@@ -59,7 +61,8 @@ export async function runProof(
         onScript: listener.onScript,
       },
     );
-    return { prover, proof };
+    const abstracts = new Set(properties.flatMap((property) => abstractOf(property) ?? []));
+    return { prover, proof, abstracts };
   });
   const params = sizes.pinned(machines.map(({ prover }) => prover.machine));
   const open = sizes.open.map((param) => ({ name: paramLabel(model, param), ...coverageOf(param) }));
@@ -84,7 +87,12 @@ export async function runProof(
   const inference = request.infer ? await import("../../prover/infer/infer.js") : undefined;
   try {
     // A mistake in a later machine should not wait for the earlier proofs.
-    for (const { prover } of machines) await prover.prepare();
+    for (const { prover, abstracts } of machines) {
+      await prover.prepare();
+      for (const abstract of abstracts)
+        if (abstract.assumptions.length + staticsOf(abstract).length > 0)
+          await prover.withMachine(abstract).prepare();
+    }
     for (const [index, { prover, proof }] of machines.entries()) {
       running = index;
       await proof.run(inference && ((invariants) => inference.infer(prover, invariants, { induction })));

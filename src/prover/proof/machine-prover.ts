@@ -93,7 +93,7 @@ export class MachineProver {
   }
 
   get result(): MachineProof {
-    const { name, rules, bounds, variables } = this.machine;
+    const { name, rules, assumptions, bounds, variables } = this.machine;
     const properties = this.statuses.map((status) => this.resultWithCaveats(status));
     const deciding = properties.filter(({ decides }) => decides);
     const limited = variables.filter(({ channel }) => channel?.kind === "queue" || channel?.kind === "bag");
@@ -102,6 +102,7 @@ export class MachineProver {
       verdict: deciding.length === 0 ? "inconclusive" : worst(deciding),
       rules: rules.map((rule) => rule.name),
       assumed: this.assumed.map((invariant) => invariant.name),
+      ...(assumptions.length > 0 && { assumptions: assumptions.map((one) => one.name) }),
       bounds: [...bounds, ...limited].map((bound) => bound.name),
       ...(this.inferred && { inferred: this.inferred }),
       ...(this.dropped.length > 0 && { dropped: this.dropped }),

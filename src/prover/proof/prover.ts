@@ -49,6 +49,8 @@ export interface DecideOptions {
 /** A batch that is not quick to prove is not worth more, since its parts are easier. */
 const BATCH_ROUNDS = roundsWithin(2_000_000).map((round) => ({ ...round, maxLength: 0 }));
 const STATICS_EFFORT = 6_000_000;
+/** The solver is asked for a start state once this many values of the statics have given none. */
+const STATICS_TRIED = 100;
 const DEFAULT_SECONDS = 60;
 
 export class Prover {
@@ -116,11 +118,24 @@ export class Prover {
 
   /** Whether the machine has a start state. Without one, every invariant would hold vacuously. */
   async canStart(): Promise<boolean> {
-    for (const { kind } of this.interpreter.starts()) if (kind === "step") return true;
-    if (this.sizes.open.length === 0) return false;
+    const { interpreter } = this;
+    let tried = 0;
+    for (const initial of interpreter.initials()) {
+      for (const { kind } of interpreter.starts([initial])) if (kind === "step") return true;
+      // The statics may have more values than can be tried.
+      const answer = ++tried === STATICS_TRIED ? await this.solverFindsStart() : undefined;
+      if (answer !== undefined) return answer;
+    }
+    return this.sizes.open.length > 0 && (await this.solverFindsStart()) === true;
+  }
+
+  /** Undefined if the solver cannot tell. */
+  private async solverFindsStart(): Promise<boolean | undefined> {
     const query = this.encode({ kind: "noStart" });
-    if (query instanceof Untranslatable || query.trivial || query.approximations.length > 0) return false;
-    return (await this.queries.ask(query.script, { seconds: this.seconds })).kind === "sat";
+    if (query instanceof Untranslatable || query.approximations.length > 0) return undefined;
+    if (query.trivial) return false;
+    const { kind } = await this.queries.ask(query.script, { seconds: this.seconds });
+    return kind === "sat" || kind === "unsat" ? kind === "sat" : undefined;
   }
 
   private async solve(

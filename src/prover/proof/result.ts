@@ -25,6 +25,8 @@ export interface MachineProof {
   readonly rules: readonly string[];
   /** The invariants that the table's queries assume together. */
   readonly assumed: readonly string[];
+  /** The machine's `assume`s, if it has any. The proof covers only the statics and params that satisfy them. */
+  readonly assumptions?: readonly string[];
   /** The `bound`s, capacities of channels and supplies, beyond which there are no steps. */
   readonly bounds: readonly string[];
   /** With `--infer`: the source lines that it added. Their invariants are among `properties`. */

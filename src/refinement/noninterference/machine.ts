@@ -66,9 +66,10 @@ export class ClassifiedMachine extends ClassifiedGraph {
     const system = new OperationSystem(interpreter, interpreter.machine.rules.map(withEnding), heap, budget);
     this.machine = new OperationGraph(system, inInterpreterOrder(system, budget), budget);
     this.observation = probeOf(interpreter, this.machine.graph, heap, property.observation);
-    [this.secretVariables, this.publicStatics] = [property.variables, publicStatics(property, interpreter.machine)].map(
-      (variables) => new Projection(bitsOf(system.layout, new Set(variables)), budget),
-    );
+    [this.secretVariables, this.publicStatics] = [
+      property.variables,
+      publicStatics(property, interpreter.machine),
+    ].map((variables) => new Projection(bitsOf(system.layout, new Set(variables)), budget));
     this.callsAndStored = new Pairs(budget);
     [this.labels, this.stored] = [new Words(budget), new Words(budget)];
   }

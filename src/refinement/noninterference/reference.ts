@@ -43,7 +43,8 @@ export class ReferenceInterference {
     for (const taken of run) {
       const [event, secrets] = [this.eventOf(taken), this.secretsOf(taken)];
       const alike = this.stepsLike(taken, states).filter(
-        (step) => is(this.eventOf(step), event) && is(this.secretsOf(step), secrets) && this.showSame(step, taken),
+        (step) =>
+          is(this.eventOf(step), event) && is(this.secretsOf(step), secrets) && this.showSame(step, taken),
       );
       states = ValueSet(alike.map(({ state }) => state));
     }
@@ -73,7 +74,9 @@ export class ReferenceInterference {
 
   private eventOf({ rule, args, state }: RunStep): List<unknown> | undefined {
     const { property, interpreter } = this;
-    const seen = rule ? publicArguments(property, rule, args) : this.valuesIn(state, publicStatics(property, interpreter.machine));
+    const seen = rule
+      ? publicArguments(property, rule, args)
+      : this.valuesIn(state, publicStatics(property, interpreter.machine));
     return seen && List([rule, ...seen]);
   }
 

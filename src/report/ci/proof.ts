@@ -2,7 +2,7 @@
 import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proof/result.js";
 import { faultOf } from "../text/proof.js";
 import { circumstancesOf } from "../text/summary.js";
-import { openParamsText } from "../words.js";
+import { assumptionsText, openParamsText } from "../words.js";
 import type { Finding } from "./finding.js";
 import { findingOfProblem, machinePosition, STATUSES } from "./findings.js";
 
@@ -24,9 +24,10 @@ export function findingsOfProof(result: ProofResult): Finding[] {
 function ofProperty(property: PropertyProof, machine: MachineProof, result: ProofResult): Finding {
   const { name, verdict, reason, position, caveats, counterexample } = property;
   const open = openParamsText(result.open);
+  const assuming = assumptionsText([machine]);
   const outcome =
     verdict === "holds"
-      ? `is proved${open && ` for all ${open}`}`
+      ? `is proved${open && ` for all ${open}`}${assuming && `, ${assuming}`}`
       : verdict === "violated"
         ? faultOf(property)
         : `is undecided: ${reason}`;

@@ -1,7 +1,7 @@
 /** The report of `mcheck prove`. */
 import type { MachineProof, ProofResult, PropertyProof } from "../../prover/proof/result.js";
 import type { Caveat, Trace } from "../../result/result.js";
-import { duration, openParamsText } from "../words.js";
+import { assumptionsText, duration, openParamsText } from "../words.js";
 import { caveatAdvice, caveatLines } from "./caveats.js";
 import { BLANK, indented, type Line, line, paragraphs, render, styled, type Terminal } from "./line.js";
 import { renderTables } from "./proof-table.js";
@@ -150,7 +150,12 @@ function otherRules(property: PropertyProof): string {
 function verdictLines(result: ProofResult, width: number, seconds?: number): Line[] {
   const verdict = result.verdict === "error" ? "inconclusive" : result.verdict;
   const open = openParamsText(result.open);
-  const size = [open && `for all ${open}`, settingsOf(result), seconds !== undefined && duration(seconds)];
+  const size = [
+    open && `for all ${open}`,
+    assumptionsText(result.checks),
+    settingsOf(result),
+    seconds !== undefined && duration(seconds),
+  ];
   const word = { holds: proved(result), violated: "Not proved", inconclusive: "Inconclusive" }[verdict];
   return [
     ...claimLines(verdict, styled("strong", word), size.filter(Boolean).join("; "), width),

@@ -16,6 +16,14 @@ const counter = (assumed) => `machine Counter {
 const MODELS = {
   "any.mcheck": counter("limit > 0"),
   "low.mcheck": counter("limit > 0 and limit < 3"),
+  "capped.mcheck": `machine M {
+    static s: 0..2
+    def capped(k: Int) = if k >= 2 then 1 else k
+    var x: 0..1 = capped(s)
+    rule r { require capped(x) > 0; x := 0 }
+    invariant I: x <= s
+  }`,
+  "misfit.mcheck": "machine M { static s: 0..2; var x: 0..1 = s; invariant I: x <= s }",
   "none.mcheck": counter("limit > 3"),
 };
 const run = (line, cwd = folderWith(MODELS)) => mcheck(line.split(" "), { cwd });
@@ -41,6 +49,18 @@ test.each([
 test.each(["check", "graph", "mutate"])("%s refuses assumptions that nothing satisfies", async (command) => {
   const { code, stdout, stderr } = await run(`${command} none.mcheck`);
   expect([code, stdout + stderr]).toEqual([2, expect.stringContaining("none.mcheck:3:10")]);
+});
+
+test("an initial value that fails for one function names it", async () => {
+  const { code, stderr } = await run("misfit.mcheck");
+  expect([code, stderr]).toEqual([2, expect.stringContaining("this happens with s = 2")]);
+});
+
+test("mutate catches a mutant whose initial value fails for just one function", async () => {
+  const { stdout } = await run("mutate capped.mcheck --json");
+  expect(JSON.parse(stdout).mutants.flatMap(({ trials }) => trials)).toContainEqual(
+    expect.objectContaining({ status: "caught", reason: expect.stringContaining("x cannot start as 2") }),
+  );
 });
 
 test("step offers a start for each function", () => {

@@ -160,7 +160,7 @@ export function entityAt(
       fail(
         "not-allowed-here",
         head.span,
-        `a param, const or type cannot use the machine's ${entity.kind} '${head.text}'`,
+        `a param, const or type cannot use the machine's ${entity.kind === "var" && entity.static ? "static" : entity.kind} '${head.text}'`,
         {
           help: "it may use params, consts, and defs that stand outside the machine",
         },

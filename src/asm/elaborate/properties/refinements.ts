@@ -159,7 +159,9 @@ function requireAllSet(body: Block, abstract: MachineVariables, name: Name): voi
     name.span,
     `'${name.text}' never sets ${unset.map((variable) => `${abstract.name}.${variable.name}`).join(", ")}`,
     {
-      help: "the body must give every abstract location a value",
+      help: unset[0].static
+        ? "set it in the body, or declare a static of the same name and type, which is then copied"
+        : "the body must give every abstract location a value",
       note: { message: `'${unset[0].name}' is declared here`, span: unset[0].span },
     },
   );
