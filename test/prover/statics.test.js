@@ -97,6 +97,14 @@ describe("statics in a proof", () => {
     expect(renderProof(result, { columns: 100, color: false })).toContain("(for all n: 1..; assuming Two)");
   });
 
+  test("a start that breaks the abstract assumptions is confirmed without trying every static", async () => {
+    const text = `${machine("static s: Int", "assume A: s > 0")}
+      machine C { static s: Int; assume A: s >= 0; refinement R: forward to M { M.s := s } finally true }
+      check C`;
+    const { checks } = await prove(text);
+    expect(checks[0].properties[0]).toMatchObject({ verdict: "violated", obligation: "initialisation" });
+  });
+
   test("an abstract machine's assumptions must be satisfiable too", async () => {
     const text = `${machine("static s: Bool", "assume A: s and not s")}
       machine C { static s: Bool; refinement R: forward to M { M.s := s } finally true }

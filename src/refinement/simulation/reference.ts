@@ -147,10 +147,7 @@ export class ReferenceSimulation {
   }
 
   private isAbstractStart(state: State): boolean {
-    for (const outcome of this.abstract.starts()) {
-      if (outcome.kind === "step" && outcome.state.equals(state)) return true;
-    }
-    return false;
+    return this.abstract.startAt(state) !== undefined;
   }
 
   private isAbstractStep(source: State, target: State): boolean {
