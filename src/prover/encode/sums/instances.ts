@@ -131,8 +131,8 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
     if (sum.isCount) yield hasTwoTerms(sum);
     if (!sum.isCount || sum.range === undefined) continue;
     const complement = minus(sizeOfRange(sum.index, sum.range), sum);
-    yield notNegative(complement, mentioned);
-    if (sum.index.length === 1) yield atLeastEachTerm(complement);
+    if (sum.index.length === 1) yield* [...signOf(complement, mentioned), atLeastEachTerm(complement)];
+    else yield notNegative(complement, mentioned);
   }
 }
 
