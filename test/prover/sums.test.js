@@ -37,6 +37,11 @@ test.each([
     "size(s) + size(t) > n + size(u) implies s * t - u != {}",
     "size(s) + size(t) >= n + size(u) implies s * t - u != {}",
   ],
+  ["all(p in s for p in P) implies size(s) == n", "any(p in s for p in P) implies size(s) == n"],
+  [
+    "all(size(P - {p, q}) >= n - 2 for p in P, q in P)",
+    "all(size(P - {p, q}) == n - 2 for p in P, q in P)",
+  ],
   ["sum(2 for i in 1..k) == 2 * k", "sum(2 for i in 0..k) == 2 * k"],
   ["count(true for p in P, q in P) == n * n", "count(p != q for p in P, q in P) == n * n - 2"],
   [
@@ -161,4 +166,21 @@ test.each([
   ["sizes", "var x: Set<P> = {}", "sum(n for p in P) >= 0 and n * top > 0"],
 ])("a sum of %s that can pass 2^53 is not proved", { timeout: 60_000 }, async (_, variable, claim) => {
   expect(await verdictsOf(`${variable}\nrule r {}\ninvariant I: ${claim}`)).not.toEqual(["holds"]);
+});
+
+// A search finds each of these errors: the first four with `top` at 100,000, and the last with `n` at 20,000.
+test.each([
+  "sum(w for i in 1..top if i != k) * 60",
+  "sum(w for i in 1..top if i not in s) * 60",
+  "sum(w for i in (1..top) + {k}) * 60",
+  "sum(w + count(j == i for j in 1..top) for i in 1..top) * 60",
+  "sum(4 * x(p) for p in P) * 60",
+])("the overflow of %s is not ruled out", { timeout: 60_000 }, async (number) => {
+  const model = modelFromText(`${TYPES}
+    machine M {
+      var w: Int = 2000000000; var x(P): Int = 2000000000; var k: 0..1 = 0; var s: Set<1..top> = {}
+      rule r { if ${number} > 0 { k := 1 } }
+    }`);
+  const { checks } = await runProof(model, { unbounded: true }, solver);
+  expect(checks[0].properties.find(({ name }) => name === "WellDefined").verdict).not.toBe("holds");
 });

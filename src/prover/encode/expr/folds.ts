@@ -138,7 +138,9 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
       );
     }
     case "sum":
-      return from("counted", (members) => sumOf(members, () => items("ordered").value));
+      return from("counted", (members) =>
+        translator.whereSearchable(sumOf(members, () => items("ordered").value), frame),
+      );
     case "min":
     case "max": {
       const { op } = expr;

@@ -245,7 +245,7 @@ export class Translator {
   }
 
   /** An overflow in a constant, which reads no state, rejects the model at any size. */
-  private whereSearchable({ value, error }: SymOutcome, frame: SymFrame): SymOutcome {
+  whereSearchable({ value, error }: SymOutcome, frame: SymFrame): SymOutcome {
     if (error === FALSE || frame.views.current === undefined) return { value, error };
     return { value, error: and((this.searchable ??= isSearchable(this)), error) };
   }

@@ -148,17 +148,44 @@ function declarationOf(original: Summation): SmtDeclaration {
 function intervalOf(summation: Summation): SmtInterval {
   const { index, guard, value } = summation;
   const terms = Math.max(1, rangeOf(index, guard)?.size.high ?? Infinity);
-  const most = magnitudeOf(value) <= MAX_STORED_TERM && isOverStored(summation) ? MAX_STORED_SUM : Infinity;
+  const isStored = magnitudeOf(value) <= MAX_STORED_TERM && isOverStored(summation);
+  const most = isStored ? Math.max(MAX_STORED_SUM, MAX_LOCATIONS * magnitudeOf(value)) : Infinity;
   return {
     low: value.low < 0 ? Math.max(-most, terms * value.low) : 0,
     high: value.high > 0 ? Math.min(most, terms * value.high) : 0,
   };
 }
 
-/** Whether each variable of the index is a symmetric value, or selects a location or a member, or equals a stored value. */
-function isOverStored(summation: Summation): boolean {
-  const uses = [...subtermsOf([summandOf(summation)])].filter(
-    ({ op, args }) => op === "apply" || (op === "=" && args.some((arg) => arg.op === "apply")),
-  );
-  return summation.index.every((x) => x.sort !== INT_SORT || uses.some(({ args }) => args.includes(x)));
+/** Whether the state limits the number of terms. A range of integers alone may be longer than any state. */
+function isOverStored({ index, guard, value }: Summation): boolean {
+  const summand = summandOf({ guard, value });
+  return index.every((x) => x.sort !== INT_SORT || selectsLocation(x, summand) || isStoredIf(guard, x, index));
+}
+
+/** Whether `x` is an argument of a stored value in the term. Booleans do not count, since `x not in s` reads one too. */
+function selectsLocation(x: SmtTerm, term: SmtTerm): boolean {
+  return [...subtermsOf([term])].some(({ declaration, args, sort }) => {
+    if (declaration === undefined || sort === BOOL_SORT || !args.includes(x)) return false;
+    const inner = summationOf(declaration);
+    return inner === undefined || isOverStored({ ...inner, index: [inner.params[args.indexOf(x)]] });
+  });
+}
+
+/** Whether the guard is true only where `x` is a part of a stored member, or equals one of a few values. */
+function isStoredIf(guard: SmtTerm, x: SmtTerm, index: readonly SmtTerm[]): boolean {
+  const runsFreely = (y: SmtTerm): boolean => y.sort === INT_SORT && (y.op === "bound" || index.includes(y));
+  const known = new Map<string, boolean>();
+  const confines = (term: SmtTerm, isTrue: boolean): boolean =>
+    term.free.includes(x) &&
+    cached(known, `${term.id} ${isTrue}`, () => {
+      const { op, args } = term;
+      const inPart = (part: SmtTerm): boolean => confines(part, isTrue);
+      if (op === "not") return confines(args[0], !isTrue);
+      if (op === "and") return isTrue ? args.some(inPart) : args.every(inPart);
+      if (op === "ite") return args.slice(1).every(inPart);
+      if (op === "forall") return inPart(args[args.length - 1]);
+      if (!isTrue || !args.includes(x)) return false;
+      return op === "=" ? args.some((side) => side.op === "apply" || !side.free.some(runsFreely)) : op === "apply";
+    });
+  return confines(guard, true);
 }

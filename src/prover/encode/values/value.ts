@@ -117,7 +117,8 @@ export interface SymOutcome<T = SymValue> {
 
 /**
  * What a caller needs of a list of members. `any` may repeat members. `distinct` has each as often as the interpreter
- * meets it. `counted` is like `distinct`, and no two assignments to an entry's variables are one member either. `ordered` also has the interpreter's order, and no variables.
+ * meets it. `counted` is like `distinct`, and no two assignments to an entry's variables are one member either.
+ * `ordered` also has the interpreter's order, and no variables.
  */
 export type ListingKind = "any" | "distinct" | "counted" | "ordered";
 
