@@ -62,7 +62,8 @@ class Structure {
     return this.#once(`f${declaration.id} ${args}`, () => {
       const summation = summationOf(declaration);
       const { low, high } = declaration.interval;
-      if (!summation) return this.dice.pick(this.valuesOf(declaration.sort).filter((v) => low <= v && v <= high));
+      if (!summation)
+        return this.dice.pick(this.valuesOf(declaration.sort).filter((v) => low <= v && v <= high));
       const scope = new Map(summation.params.map((x, i) => [x, args[i]]));
       return this.sum(summation.index, summandOf(summation), scope);
     });
@@ -161,25 +162,32 @@ class Terms {
 
 const seeds = seedsOr(40);
 
-test("random sums have their real values, and every lemma is true of those", { timeout: 2000 * seeds.length }, () => {
-  let checked = 0;
-  for (const seed of seeds) {
-    const dice = new Dice(seed);
-    const structure = new Structure(dice);
-    const terms = new Terms(dice, structure.sort);
-    const formula = terms.claim();
-    for (const { outer, index, summand, total } of terms.sums) {
-      for (const scope of structure.assignments(outer, new Map())) {
-        const real = structure.sum(index, summand, scope);
-        expect(structure.valueOf(total, scope) + 0, `a sum of seed ${seed}`).toBe(real);
-        expect(total.low <= real && real <= total.high, `an interval of seed ${seed}`).toBe(true);
+test(
+  "random sums have their real values, and every lemma is true of those",
+  { timeout: 2000 * seeds.length },
+  () => {
+    let checked = 0;
+    for (const seed of seeds) {
+      const dice = new Dice(seed);
+      const structure = new Structure(dice);
+      const terms = new Terms(dice, structure.sort);
+      const formula = terms.claim();
+      for (const { outer, index, summand, total } of terms.sums) {
+        for (const scope of structure.assignments(outer, new Map())) {
+          const real = structure.sum(index, summand, scope);
+          expect(structure.valueOf(total, scope) + 0, `a sum of seed ${seed}`).toBe(real);
+          expect(total.low <= real && real <= total.high, `an interval of seed ${seed}`).toBe(true);
+        }
+      }
+      for (const [level, lemmas] of lemmaLevelsOf(formula).entries()) {
+        const parts = smt.conjunctTermsOf(lemmas());
+        expect(
+          parts.every((lemma) => structure.valueOf(lemma)),
+          `level ${level} of seed ${seed}`,
+        ).toBe(true);
+        checked += parts.length;
       }
     }
-    for (const [level, lemmas] of lemmaLevelsOf(formula).entries()) {
-      const parts = smt.conjunctTermsOf(lemmas());
-      expect(parts.every((lemma) => structure.valueOf(lemma)), `level ${level} of seed ${seed}`).toBe(true);
-      checked += parts.length;
-    }
-  }
-  expect(checked).toBeGreaterThan(seeds.length);
-});
+    expect(checked).toBeGreaterThan(seeds.length);
+  },
+);

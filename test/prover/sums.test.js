@@ -38,10 +38,7 @@ test.each([
     "size(s) + size(t) >= n + size(u) implies s * t - u != {}",
   ],
   ["all(p in s for p in P) implies size(s) == n", "any(p in s for p in P) implies size(s) == n"],
-  [
-    "all(size(P - {p, q}) >= n - 2 for p in P, q in P)",
-    "all(size(P - {p, q}) == n - 2 for p in P, q in P)",
-  ],
+  ["all(size(P - {p, q}) >= n - 2 for p in P, q in P)", "all(size(P - {p, q}) == n - 2 for p in P, q in P)"],
   ["sum(2 for i in 1..k) == 2 * k", "sum(2 for i in 0..k) == 2 * k"],
   ["count(true for p in P, q in P) == n * n", "count(p != q for p in P, q in P) == n * n - 2"],
   [
@@ -134,6 +131,14 @@ test.each([
     invariant I: sum(x(p) for p in P) + out == n`,
     "1",
     "2",
+  ],
+  [
+    "terms whose type grows with their number",
+    `static first(P): 0..top; var x(p: P): 0..n * top = first(p)
+    rule pay(p: P, q: P) { require p != q and x(p) > 0; x(p) -= 1; x(q) += @ }
+    invariant I: sum(x(p) for p in P) == sum(first(p) for p in P)`,
+    "1",
+    "0",
   ],
   [
     "one holder at the start",

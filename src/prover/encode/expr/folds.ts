@@ -139,7 +139,10 @@ export function fold(translator: Translator, expr: Expr & { kind: "fold" }, oute
     }
     case "sum":
       return from("counted", (members) =>
-        translator.whereSearchable(sumOf(members, () => items("ordered").value), frame),
+        translator.whereSearchable(
+          sumOf(members, () => items("ordered").value),
+          frame,
+        ),
       );
     case "min":
     case "max": {

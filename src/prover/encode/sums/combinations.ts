@@ -32,9 +32,10 @@ export function single(declaration: SmtDeclaration, summation: Summation): Combi
   return { index, params, summand: summandOf(summation), total, triggers: params.length > 0 ? [total] : [] };
 }
 
-/** The sum of ones over a range. */
-export function sizeOfRange(index: readonly SmtTerm[], { guard, size }: IndexRange): Combination {
-  return { index, params: [], summand: summandOf({ guard, value: int(1) }), total: size, triggers: [] };
+/** The sum of ones over a range, less the combination. For a count, that counts the values which it leaves out. */
+export function complementIn({ guard, size }: IndexRange, a: Combination): Combination {
+  const summand = summandOf({ guard, value: int(1) });
+  return minus({ index: a.index, params: [], summand, total: size, triggers: [] }, a);
 }
 
 export function plus(a: Combination, b: Combination): Combination {

@@ -5,12 +5,12 @@ import { all, and, int, mul, type SmtDeclaration, type SmtTerm, subtermsOf, TRUE
 import {
   type Combination,
   combinationsIn,
+  complementIn,
   indexKeyOf,
   minus,
   plus,
   renamed,
   single,
-  sizeOfRange,
   times,
 } from "./combinations.js";
 import {
@@ -78,10 +78,9 @@ export function lemmaLevelsOf(formula: SmtTerm): (() => SmtTerm)[] {
     mentioned,
     limits,
   }));
-  const hasRecords = sums.some(({ index }) => index.length > 1);
   return [
     changesAndSigns,
-    ...(hasRecords ? [boundsOfRecordSums] : []),
+    ...(sums.some(isOverRecords) ? [boundsOfRecordSums] : []),
     ...(families.some(hasCountsToCompare) ? [comparisonsOfCounts] : []),
     comparisonsOfTwo,
     comparisonsOfThree,
@@ -117,23 +116,29 @@ function likelyRangeOf({ index, params, guard }: Summation): IndexRange | undefi
 
 /** How a step changes each sum, and what follows from the signs of its terms. */
 function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
-  const alike = groupedBy(sums, ({ index, params, summand }) =>
+  // A sum before a step and the same sum after it differ only at the points that the step updates.
+  const versions = groupedBy(sums, ({ index, params, summand }) =>
     [awayFromPoints(summand, index), ...params].map(({ id }) => id).join(),
   );
-  yield* limited([...alike.values()].flatMap(pairsOf), ([a, b]) => exactly(minus(a, b)));
+  yield* limited([...versions.values()].flatMap(pairsOf), ([a, b]) => exactly(minus(a, b)));
   for (const sum of sums) {
     const constant = constantPartOf(sum);
     if (constant) yield exactly(minus(sum, constant));
     // The points of a sum over records are costly, so where there are many such sums they wait for a later level.
-    if (sum.index.length === 1 || sums.length <= 2) yield* signOf(sum, mentioned);
-    else yield* [sum, times(-1, sum)].map(neverNegative);
-    if (sum.index.length === 1) yield atLeastEachTerm(sum);
-    if (sum.isCount) yield hasTwoTerms(sum);
-    if (!sum.isCount || sum.range === undefined) continue;
-    const complement = minus(sizeOfRange(sum.index, sum.range), sum);
-    if (sum.index.length === 1) yield* [...signOf(complement, mentioned), atLeastEachTerm(complement)];
-    else yield notNegative(complement, mentioned);
+    if (isOverRecords(sum) && sums.length > 2) yield* [sum, times(-1, sum)].map(neverNegative);
+    else yield* bothSigns(sum, mentioned);
+    if (!isOverRecords(sum)) yield atLeastEachTerm(sum);
+    if (sum.isCount) yield* boundsOfCount(sum, mentioned);
   }
+}
+
+/** When a count exceeds 1, and how many values of its range it leaves out. */
+function* boundsOfCount(count: Sum, mentioned: readonly SmtTerm[]): Iterable<SmtTerm> {
+  yield hasTwoTerms(count);
+  if (count.range === undefined) return;
+  const complement = complementIn(count.range, count);
+  if (isOverRecords(count)) yield notNegative(complement, mentioned);
+  else yield* [...bothSigns(complement, mentioned), atLeastEachTerm(complement)];
 }
 
 /**
@@ -141,14 +146,13 @@ function* changesAndSigns({ sums, mentioned }: Family): Iterable<SmtTerm> {
  * of such sums are many and large, so this is tried before the comparisons that have points.
  */
 function* boundsOfRecordSums({ sums, compared, limits }: Family): Iterable<SmtTerm> {
-  const parts = sums.filter(({ index }) => index.length > 1);
+  const parts = sums.filter(isOverRecords);
   // A sum may be empty for some values of its params only, and the whole may be bounded only by its terms' type.
-  for (const part of parts.filter(({ params }) => params.length > 0))
-    yield atLeastAtPoints(times(-1, part), []);
+  for (const part of parts.filter(hasParams)) yield atLeastAtPoints(times(-1, part), []);
   for (const sum of sums) yield* atMostRangeTimesLimit(sum, limits);
   const wholes = [
     ...compared.flatMap((one) => [one, times(-1, one)]),
-    ...sums.filter(({ params }) => params.length === 0),
+    ...sums.filter((sum) => !hasParams(sum)),
   ];
   const pairs = wholes.flatMap((whole) =>
     parts.filter((part) => part !== whole).map((part) => [whole, part]),
@@ -164,26 +168,26 @@ function* boundsOfRecordSums({ sums, compared, limits }: Family): Iterable<SmtTe
 function* comparisonsOfCounts({ sums }: Family): Iterable<SmtTerm> {
   const pairs = pairsOf(sums.filter(({ isCount }) => isCount));
   yield* limited(pairs.filter(haveSameParams), ([a, b]) =>
-    all([a, b].flatMap(({ triggers }) => signOf({ ...minus(a, b), triggers }))),
+    all([a, b].flatMap(({ triggers }) => bothSigns({ ...minus(a, b), triggers }))),
   );
   yield* limited(
-    pairs.filter(([a, b]) => (a.params.length === 0) !== (b.params.length === 0)),
-    ([a, b]) => (a.range ? notNegative(minus(sizeOfRange(a.index, a.range), plus(a, b))) : TRUE),
+    pairs.filter(([a, b]) => hasParams(a) !== hasParams(b)),
+    ([a, b]) => (a.range ? notNegative(complementIn(a.range, plus(a, b))) : TRUE),
   );
 }
 
 /** Which of two sums is the greater, and that two sets with no common member fit into their type together. */
 function* comparisonsOfTwo({ sums, compared, mentioned }: Family): Iterable<SmtTerm> {
   for (const sum of sums) {
-    if (sum.index.length > 1) yield* [...signOf(sum, mentioned), atLeastEachTerm(sum)];
+    if (isOverRecords(sum)) yield* [...bothSigns(sum, mentioned), atLeastEachTerm(sum)];
     if (sum.isCount) yield atLeastAnyTwoTerms(sum);
   }
-  yield* limited(compared, (combination) => all(signOf(combination, mentioned)));
+  yield* limited(compared, (combination) => all(bothSigns(combination, mentioned)));
   yield* limited(pairsWithRepeats(sums.filter(({ isCount }) => isCount)), ([a, b]) =>
-    a.range ? all(signOf(minus(sizeOfRange(a.index, a.range), plus(a, renamed(b))))) : TRUE,
+    a.range ? all(bothSigns(complementIn(a.range, plus(a, renamed(b))))) : TRUE,
   );
   const signed = compared.flatMap((combination) => [combination, times(-1, combination)]);
-  yield* limited(pairsWithRepeats([...sums, ...signed]), ([a, b]) => all(signOf(minus(a, renamed(b)))));
+  yield* limited(pairsWithRepeats([...sums, ...signed]), ([a, b]) => all(bothSigns(minus(a, renamed(b)))));
 }
 
 /** A sum that is split in two, the common part of two sets, and the bounds that a sum has from those of its terms. */
@@ -197,7 +201,7 @@ function* comparisonsOfThree({ sums }: Family): Iterable<SmtTerm> {
   yield* limited(triplesOf(sums), ([a, b, c]) => {
     const excess = minus(plus(a, renamed(b)), renamed(c));
     const common = a.isCount && b.isCount && c.isCount && a.range;
-    return all([...signOf(excess), common ? notNegative(minus(sizeOfRange(a.index, common), excess)) : TRUE]);
+    return all([...bothSigns(excess), common ? notNegative(complementIn(common, excess)) : TRUE]);
   });
 }
 
@@ -225,19 +229,23 @@ function constantPartOf({ summation, params }: Sum): Combination | undefined {
   return total && { index, params, summand, total, triggers: [] };
 }
 
+/** The value of a combination whose terms are 0 away from its points. */
 function exactly(of: Combination): SmtTerm {
   return exactlyAtPoints(of, changedPointsOf(of.index, of.summand));
 }
 
+/** The lower bound of a combination whose terms are not negative away from its points. */
 function notNegative(of: Combination, mentioned: readonly SmtTerm[] = []): SmtTerm {
   return atLeastAtPoints(of, pointsOf(of.index, [of.summand], mentioned));
 }
 
-function signOf(of: Combination, mentioned: readonly SmtTerm[] = []): SmtTerm[] {
+/** Like `notNegative`, for the combination and for its negation. */
+function bothSigns(of: Combination, mentioned: readonly SmtTerm[] = []): SmtTerm[] {
   const points = pointsOf(of.index, [of.summand], mentioned);
   return [of, times(-1, of)].map((signed) => atLeastAtPoints(signed, points));
 }
 
+/** The lemma for each of the first `MAX_RELATIONS` subjects. */
 function* limited<T>(subjects: Iterable<T>, lemma: (subject: T) => SmtTerm): Iterable<SmtTerm> {
   let left = MAX_RELATIONS;
   for (const subject of subjects) {
@@ -246,9 +254,18 @@ function* limited<T>(subjects: Iterable<T>, lemma: (subject: T) => SmtTerm): Ite
   }
 }
 
+/** Whether the index has several variables, as it has for records, tuples and nested loops. */
+function isOverRecords({ index }: Combination): boolean {
+  return index.length > 1;
+}
+
+function hasParams({ params }: Combination): boolean {
+  return params.length > 0;
+}
+
 function hasCountsToCompare({ sums }: Family): boolean {
   const counts = sums.filter(({ isCount }) => isCount);
-  return counts.length > 1 && counts.some(({ params }) => params.length > 0);
+  return counts.length > 1 && counts.some(hasParams);
 }
 
 function haveSameParams([{ params: a }, { params: b }]: readonly [Sum, Sum]): boolean {
@@ -261,10 +278,10 @@ function pairsOf<T>(items: readonly T[]): [T, T][] {
 
 /** A sum with params is also paired with itself, since it stands for many. */
 function pairsWithRepeats<T extends Combination>(items: readonly T[]): [T, T][] {
-  return [...items.filter(({ params }) => params.length > 0).map((a): [T, T] => [a, a]), ...pairsOf(items)];
+  return [...items.filter(hasParams).map((a): [T, T] => [a, a]), ...pairsOf(items)];
 }
 
 function* triplesOf(sums: readonly Sum[]): Iterable<[Sum, Sum, Sum]> {
   for (const [a, b] of pairsWithRepeats(sums))
-    for (const c of sums) if (c.params.length > 0 || (c !== a && c !== b)) yield [a, b, c];
+    for (const c of sums) if (hasParams(c) || (c !== a && c !== b)) yield [a, b, c];
 }

@@ -159,7 +159,9 @@ function intervalOf(summation: Summation): SmtInterval {
 /** Whether the state limits the number of terms. A range of integers alone may be longer than any state. */
 function isOverStored({ index, guard, value }: Summation): boolean {
   const summand = summandOf({ guard, value });
-  return index.every((x) => x.sort !== INT_SORT || selectsLocation(x, summand) || isStoredIf(guard, x, index));
+  return index.every(
+    (x) => x.sort !== INT_SORT || selectsLocation(x, summand) || isStoredIf(guard, x, index),
+  );
 }
 
 /** Whether `x` is an argument of a stored value in the term. Booleans do not count, since `x not in s` reads one too. */
@@ -185,7 +187,9 @@ function isStoredIf(guard: SmtTerm, x: SmtTerm, index: readonly SmtTerm[]): bool
       if (op === "ite") return args.slice(1).every(inPart);
       if (op === "forall") return inPart(args[args.length - 1]);
       if (!isTrue || !args.includes(x)) return false;
-      return op === "=" ? args.some((side) => side.op === "apply" || !side.free.some(runsFreely)) : op === "apply";
+      return op === "="
+        ? args.some((side) => side.op === "apply" || !side.free.some(runsFreely))
+        : op === "apply";
     });
   return confines(guard, true);
 }
