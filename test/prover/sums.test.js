@@ -186,6 +186,6 @@ test.each([
       var w: Int = 2000000000; var x(P): Int = 2000000000; var k: 0..1 = 0; var s: Set<1..top> = {}
       rule r { if ${number} > 0 { k := 1 } }
     }`);
-  const { checks } = await runProof(model, { unbounded: true }, solver);
+  const { checks } = await runProof(model, { unbounded: true, property: ["WellDefined"] }, solver);
   expect(checks[0].properties.find(({ name }) => name === "WellDefined").verdict).not.toBe("holds");
 });
