@@ -164,6 +164,20 @@ describe("a contract that is not asked for", () => {
     expect((await prove(doubled(parts))).verdict).toBe("violated");
   });
 
+  test("counts as soon as a start state breaks it, since the time may run out", async () => {
+    const partials = [];
+    await prove(doubled({ start: "2" }), {}, { onPartial: (partial) => partials.push(partial) });
+    const broken = partials.filter((partial) => refinementIn(partial).verdict === "violated");
+    expect(new Set(broken.map(({ verdict }) => verdict))).toEqual(new Set(["violated"]));
+  });
+
+  test("counts if an abstract start fails, though an earlier row is not inductive", async () => {
+    const init = "init { choose fails in Bool; assert not fails }";
+    const result = await prove(doubled({ members: WEAK }).replace("rule add", `${init}\n  rule add`));
+    expect(result.verdict).toBe("violated");
+    expect(refinementIn(result).counterexample.reachable).toBe(true);
+  });
+
   test("is left out if an operation takes several steps", async () => {
     const result = await prove(doubled({ put: "stepwise { twice := 0; twice := 2 }", members: WEAK }));
     expect(result.verdict).toBe("holds");

@@ -5,6 +5,7 @@ import { paramsOf } from "../../check/params.js";
 import { kindOf } from "../../result/kinds.js";
 import { positionOf } from "../../result/problems.js";
 import { beginsAtStart } from "./counterexample.js";
+import { isSettled } from "./optional.js";
 import type { Decision } from "./prover.js";
 import type { PropertyProof } from "./result.js";
 import type { CellTask } from "./table.js";
@@ -37,7 +38,8 @@ export function giveUp(status: PropertyStatus, reason: string, span?: Span): fal
 
 /**
  * Records why a property is not proved. It keeps the counterexample in the leftmost column, or else the first reason
- * why a cell is inconclusive.
+ * why a cell is inconclusive. But a run from a start state settles an optional property, so such a run comes first, and
+ * counts at once: the time may run out before the other cells are decided.
  */
 export function recordFailure(
   status: PropertyStatus,
@@ -56,16 +58,19 @@ export function recordFailure(
     status.result = rest;
     return void giveUp(status, decision.reason, decision.span);
   }
-  if (isViolated && (place.column - column || place.row - row) > 0) return;
-  status.blamed = place;
   const [obligation] = task.obligations;
+  const reachable = beginsAtStart(obligation);
+  const rank = rest.optional ? Number(isSettled(rest)) - Number(reachable) : 0;
+  if (isViolated && (rank || place.column - column || place.row - row) > 0) return;
+  status.blamed = place;
   const { instance, machine } = decision.example.interpreter;
   const params = paramsOf(instance, [machine]);
   status.result = {
     ...rest,
     verdict: "violated",
+    ...(rest.optional && { decides: reachable }),
     ...(obligation.kind === "simulation" && { obligation: obligation.part }),
     ...decision.example.explain(),
-    counterexample: { row: place.row, params, reachable: beginsAtStart(obligation) },
+    counterexample: { row: place.row, params, reachable },
   };
 }
