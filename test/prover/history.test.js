@@ -59,6 +59,13 @@ describe("a dropped invariant", () => {
     ]);
   });
 
+  test("loses only the clause that has no translation", async () => {
+    const walk = "def walk(k: 0..clients): Int = if k == 0 then 0 else walk(k - 1) + 1";
+    const text = handshake({ sent: "and walk(clients) >= 0" }).replace("proc post", `${walk}\n proc post`);
+    const [{ verdict, dropped }] = (await prove(text)).checks;
+    expect([verdict, dropped]).toEqual(["holds", ["Sent of the history (line 15)"]]);
+  });
+
   test("is left out in silence if it has no meaning any more", () => {
     const text = handshake({ members: "drop holds" });
     expect(namesIn(text)).toEqual([]);
