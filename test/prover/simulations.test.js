@@ -14,8 +14,10 @@ afterAll(() => solver.close());
 const TYPES = "param n: 1.. = 2\nparam most: 1.. = 2\ntype P = symmetric n\ntype V = 0..most";
 
 /** "holds", or the obligation whose counterexample the interpreter has confirmed. */
-async function outcomeOf(abstract, concrete) {
-  const model = modelFromText(`${TYPES}\nmachine A {\n${abstract}\n}\nmachine C {\n${concrete}\n}\ncheck C`);
+async function outcomeOf(abstract, concrete, types = "") {
+  const model = modelFromText(
+    `${TYPES}\n${types}\nmachine A {\n${abstract}\n}\nmachine C {\n${concrete}\n}\ncheck C`,
+  );
   const { checks } = await runProof(model, { model: "m", unbounded: true }, solver);
   const { verdict, obligation, reason } = checks[0].properties.find(({ name }) => name === "R");
   return verdict === "violated" ? obligation : (reason ?? verdict);
@@ -128,6 +130,29 @@ simulation(
   refinement R: forward to A in 0..2 steps { forall p in P { A.x(p) := x(p) } } finally true`,
   [["in 0..2 steps", "in 0..1 steps", "correctness"]],
 );
+
+describe("a round of a forall chooses once", { timeout: 120_000 }, () => {
+  const outcomeWith = (part, empty, heads) =>
+    outcomeOf(
+      `var heads: Bool = false
+      var tails: Bool = false
+      rule toss(p: P) {
+        forall x in Pair with x == (p, ${empty}) { choose b in Bool; if b { heads := true } else { tails := true } }
+      }`,
+      `var tails: Bool = false
+      rule toss(p: P, q: P) { require p != q; tails := true }
+      refinement R: forward to A { A.heads := ${heads}; A.tails := tails } finally true`,
+      `type Pair = (P, ${part})`,
+    );
+
+  test("although the member has a field that its variant does not use", async () => {
+    expect(await outcomeWith("P?", "none", "false")).toBe("holds");
+    expect(await outcomeWith("P?", "none", "tails")).toBe("correctness");
+  });
+
+  test("or the proof is refused", async () =>
+    expect(await outcomeWith("Seq<P, 1>", "[]", "tails")).toContain("a choice for each member"));
+});
 
 test.each([
   ["mondex/refinements", "SettledLate", "Forward", "abort", "holds"],

@@ -33,7 +33,7 @@ import {
   someChoices,
 } from "../steps/choices.js";
 import { type Footprint, type TypedValue, valuesIn } from "../steps/footprint.js";
-import { approximation, tryTranslate, Untranslatable } from "../untranslatable.js";
+import { approximation, refuse, tryTranslate, Untranslatable } from "../untranslatable.js";
 import { contains, setWhere } from "../values/collections.js";
 import { flatten, sortsOf } from "../values/fresh.js";
 import { membersOf } from "../values/members.js";
@@ -51,6 +51,9 @@ interface Option extends SymMember {
 /** The most combinations of candidates that are tried for one body, and for one obligation. */
 const MAX_PER_BODY = 256;
 const MAX_PER_OBLIGATION = 2048;
+
+/** A witness for such a choice could take several values in one round, which no run does. */
+const REPEATED_ROUNDS = "a choice for each member of a set of unknown size whose members hold collections";
 
 /** Whether the quantifiers stand beside the candidates. `Witnesses.some` keeps its promise for either value. */
 const QUANTIFIES = variable(BOOL_SORT);
@@ -97,7 +100,8 @@ export class Witnesses {
    */
   some(run: (chooser: Chooser) => SmtTerm, near: readonly MadeChoice[] = []): SmtTerm {
     if (this.areExact) return someChoices(run);
-    const runWith = (choose: Chooser["choose"]): SmtTerm => run({ choose, isExact: false });
+    const runWith = (choose: Chooser["choose"]): SmtTerm =>
+      run({ choose: (site) => (site.mayRepeat ? refuse(REPEATED_ROUNDS) : choose(site)), isExact: false });
     const hints = { values: this.values, choices: near };
     // Every path must meet the same options, although a nested call may use up the limit on the way.
     const mayGuess = this.tried < MAX_PER_OBLIGATION;

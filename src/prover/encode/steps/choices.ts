@@ -18,6 +18,8 @@ export interface ChoiceSite {
   readonly collection: SymValue;
   /** The variables of the enclosing loops over open types. The choice may differ for each of their values. */
   readonly scope: readonly SmtTerm[];
+  /** Whether several assignments to `scope` may stand for one round, which then must not choose differently. */
+  readonly mayRepeat?: boolean;
 }
 
 export interface MadeChoice extends ChoiceSite {

@@ -6,7 +6,20 @@ import { assertNever } from "../../../asm/core/source.js";
 import type { Block, Checked, Label, Stmt } from "../../../asm/core/stmt.js";
 import { containing, escapesFrom, statementsIn, summariser } from "../../../asm/core/walk.js";
 import { exists, forall } from "../../smt/quantifiers.js";
-import { and, any, FALSE, implies, int, lt, not, or, type SmtTerm, sub, TRUE } from "../../smt/term.js";
+import {
+  and,
+  any,
+  FALSE,
+  implies,
+  int,
+  lt,
+  not,
+  numberOf,
+  or,
+  type SmtTerm,
+  sub,
+  TRUE,
+} from "../../smt/term.js";
 import type { Overheard } from "../attacker/states.js";
 import { SymFrame, type SymState } from "../expr/frame.js";
 import type { Translator } from "../expr/translator.js";
@@ -18,7 +31,7 @@ import { membersOf } from "../values/members.js";
 import { firstOf, merge } from "../values/merge.js";
 import { itemAt, slice } from "../values/sequences.js";
 import { fits } from "../values/types.js";
-import { asSeq, intOf, isExplicit, listOf, member, type SymValue } from "../values/value.js";
+import { asSeq, intOf, isExplicit, listOf, member, type SymMember, type SymValue } from "../values/value.js";
 import type { Chooser, MadeChoice } from "./choices.js";
 import type { SymRead } from "./footprint.js";
 import { mayInterleave } from "./queue-order.js";
@@ -287,7 +300,7 @@ export class SymExecution {
     collection: SymValue,
     context: Context,
   ): { value: SymValue; frame: SymFrame } | undefined {
-    const site = { binder: pattern, type, collection, scope: context.scope };
+    const site = { binder: pattern, type, collection, scope: context.scope, mayRepeat: context.mayRepeat };
     const { value, guard } = this.chooser.choose(site);
     this.choices.push({ ...site, value });
     this.require(guard, context);
@@ -319,9 +332,7 @@ export class SymExecution {
       if (inner.path !== FALSE) proceed(inner, this.match(pattern, value, inner));
     };
     const collection = this.value(domain, context);
-    const counted = body.some(addsUp) ? tryTranslate(() => membersOf(collection, "counted")) : undefined;
-    const isCounted = counted !== undefined && !(counted instanceof Untranslatable);
-    const members = isCounted ? counted : membersOf(collection, "distinct");
+    const { members, isCounted } = roundsOver(collection, body);
     if (!isExplicit(members) && sendsOnQueues(body) * members.length > 1) refuse(QUEUE_ORDER);
     const isOrdered = isExplicit(members) && dependsOnOrder(body);
     for (const { value, guard, variables } of isOrdered ? membersOf(collection, "ordered") : members) {
@@ -580,12 +591,42 @@ function singleton(message: SymValue, { type }: Variable): SymValue {
 }
 
 /**
+ * The members for which a `forall` runs its body. `isCounted` says that no two assignments to an entry's variables are
+ * the same round. That matters to a body which adds up, and to one which chooses, since a round chooses only once.
+ */
+function roundsOver(
+  collection: SymValue,
+  body: Block,
+): { members: readonly SymMember[]; isCounted: boolean } {
+  if (!body.some(addsUp)) {
+    const members = membersOf(collection, "distinct");
+    const isCounted = members.every(showsItsVariables);
+    if (isCounted || !body.some(canChoose)) return { members, isCounted };
+  }
+  const counted = tryTranslate(() => membersOf(collection, "counted"));
+  return counted instanceof Untranslatable
+    ? { members: membersOf(collection, "distinct"), isCounted: false }
+    : { members: counted, isCounted: true };
+}
+
+/** Whether each of the entry's variables can be read off its value. */
+function showsItsVariables({ variables, value }: SymMember): boolean {
+  const partsOf = (part: SymValue): readonly SymValue[] => {
+    const tag = part.kind === "data" ? numberOf(part.tag) : undefined;
+    return part.kind === "data" && tag !== undefined ? (part.variants[tag] ?? []).flatMap(partsOf) : [part];
+  };
+  return variables.every((x) => partsOf(value).includes(x));
+}
+
+/**
  * Whether the order of a `forall`'s rounds matters. It decides the order of messages in a queue, and whether a run is
  * blocked before it meets an error.
  */
 function dependsOnOrder(body: Block): boolean {
   return body.some(canBlock) || sendsOnQueues(body) > 0;
 }
+
+const canChoose = containing(({ kind }) => kind === "choose" || kind === "receive");
 
 const canBlock = containing(({ kind }) => kind === "require" || kind === "choose" || kind === "receive");
 
