@@ -10,7 +10,10 @@ export interface SmtSort {
   readonly axioms: SmtTerm[];
 }
 
-/** The range of an integer term wherever its value matters. It guides the translation, and is never asserted. */
+/**
+ * The range of an integer term wherever its value matters. It is never asserted, but the translation relies on it. Only
+ * a sum that no search can hold may leave its interval, and so may what is computed from that.
+ */
 export interface SmtInterval {
   readonly low: number;
   readonly high: number;

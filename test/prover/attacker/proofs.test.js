@@ -117,6 +117,26 @@ test.each([
   expect(checks[0].properties[0].verdict).toBe(verdict);
 });
 
+test.each(["total", "total / 2"])(
+  "the attacker learns %s on the wire, even where no search can hold the sum",
+  async (number) => {
+    const { verdict } = await claimOf(`var amount(Agent): Int = 0
+    def total = sum(amount(a) for a in Agent)
+    channel line: Hostile<Bool> via m => (m, link(${number}))
+    rule tell { send true on line }
+    step Claim: total > 4 * 65536 * 65536 * 65536 implies not derivable(link(${number}))`);
+    expect(verdict).toBe("inconclusive");
+  },
+);
+
+test("a secret stays one beside a sequence number of any size", async () => {
+  const { verdict } = await claimOf(`var told: Set<Agent> = {}
+    channel line: Hostile<Text> via m => enc(master, (link(size(told)), m))
+    rule tell(a: Agent) { told += {a}; send payload on line }
+    secret Claim: payload`);
+  expect(verdict).toBe("holds");
+});
+
 test("the attacker of a counterexample knows its own terms, and no more than it needs", async () => {
   const result = await prove(`${WRAPPED}\nrule lose { leak master }`);
   const text = renderProof(result, { columns: 100, color: false, measured: false, interactive: false });

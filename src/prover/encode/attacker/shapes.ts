@@ -1,6 +1,17 @@
 /** The shape of a symbolic value, and the union and inclusion of shapes. `values/terms.ts` says what a shape is. */
 import { NEVER, tupleOf } from "../../../asm/core/types.js";
-import { FALSE, int, type SmtInterval, type SmtTerm } from "../../smt/term.js";
+import {
+  apply,
+  declare,
+  FALSE,
+  int,
+  INT_SORT,
+  le,
+  magnitudeOf,
+  type SmtInterval,
+  type SmtTerm,
+} from "../../smt/term.js";
+import { MAX_STORED_SUM } from "../sums/summation.js";
 import { refuse } from "../untranslatable.js";
 import { quantifiedValue } from "../values/domains.js";
 import { membersOf } from "../values/members.js";
@@ -42,7 +53,7 @@ function shapeFrom(
     case "symmetric":
       return type;
     case "int":
-      return isBounded ? type : integersIn(intOf(value));
+      return isBounded ? type : integersAround(intOf(value));
     case "data":
       return withVariants(type, (tag) =>
         hasTag(value, tag) === FALSE
@@ -74,10 +85,35 @@ export function collectionShape(
   return kind === "set" ? { kind, element } : { kind, element, capacity };
 }
 
-function integersIn({ low, high }: SmtInterval): IntType {
-  const ends = [Math.max(low, Number.MIN_SAFE_INTEGER), Math.min(high, Number.MAX_SAFE_INTEGER)];
-  return { kind: "int", range: { low: int(ends[0]), high: int(ends[1]) } };
+/**
+ * A shape that holds the term's value. At a size that no search can hold, a large sum or product may leave its interval,
+ * and so may whatever is computed from it.
+ */
+function integersAround(term: SmtTerm): IntType {
+  const operands = new Set([term]);
+  for (const operand of operands) {
+    if (magnitudeOf(operand) >= MAX_STORED_SUM) return ALL_INTEGERS;
+    if (operand.op === "apply") continue;
+    for (const arg of operand.args) if (arg.sort === INT_SORT) operands.add(arg);
+  }
+  return integersIn(term);
 }
+
+function integersIn({ low, high }: SmtInterval): IntType {
+  if (![low, high].every(Number.isSafeInteger)) return ALL_INTEGERS;
+  return { kind: "int", range: { low: int(low), high: int(high) } };
+}
+
+/** The solver picks the ends. A run has only finitely many numbers, so some choice holds them all. */
+const ALL_INTEGERS = ((): IntType => {
+  const most = Number.MAX_SAFE_INTEGER;
+  const below = declare([], INT_SORT, { low: -Infinity, high: -most });
+  const above = declare([], INT_SORT, { low: most, high: Infinity });
+  const [low, high] = [apply(below, []), apply(above, [])];
+  below.axioms.push(le(low, int(-most)));
+  above.axioms.push(le(int(most), high));
+  return { kind: "int", range: { low, high } };
+})();
 
 function endsOf(type: IntType): { low: SmtTerm; high: SmtTerm } {
   return rangeOf(type) as { low: SmtTerm; high: SmtTerm };

@@ -47,7 +47,7 @@ const ZERO = int(0);
 const ONE = int(1);
 
 /** What the 32-bit values in all the locations of a state can add up to. */
-const MAX_STORED_SUM = MAX_LOCATIONS * -INT_MIN;
+export const MAX_STORED_SUM = MAX_LOCATIONS * -INT_MIN;
 /** A term this small is a stored value, or a sum of a few. */
 const MAX_STORED_TERM = 4 * -INT_MIN;
 
