@@ -186,6 +186,8 @@ test.each([
       var w: Int = 2000000000; var x(P): Int = 2000000000; var k: 0..1 = 0; var s: Set<1..top> = {}
       rule r { if ${number} > 0 { k := 1 } }
     }`);
-  const { checks } = await runProof(model, { unbounded: true, property: ["WellDefined"] }, solver);
+  // An overflow that the intervals rule out is proved absent without the solver, so a short time shows the fault.
+  const request = { unbounded: true, property: ["WellDefined"], timeout: 2 };
+  const { checks } = await runProof(model, request, solver);
   expect(checks[0].properties.find(({ name }) => name === "WellDefined").verdict).not.toBe("holds");
 });
