@@ -43,6 +43,7 @@ function notNegative(variable: Variable): Condition {
   return {
     kind: "invariant",
     name: `${name} is not negative`,
+    doc: `${name}(${variable.params.map(() => "_").join(", ")}) >= 0`,
     span,
     condition: fold("all", clauses, claim, BOOL, span),
   };

@@ -94,12 +94,14 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
   const notAttempted = machine.notAttempted.filter((other) => !isListed(machine, other));
   const byOutcome = new Map<string, PropertyProof[]>();
   for (const property of properties) {
-    const key = JSON.stringify([property.verdict, outcomeOf(property), property.caveats]);
+    const key = JSON.stringify([property.verdict, outcomeOf(property), property.caveats, property.auxiliary]);
     byOutcome.set(key, [...(byOutcome.get(key) ?? []), property]);
   }
   const verdicts = [...byOutcome.values()].flatMap((group) => {
     const outcome = outcomeOf(group[0]);
-    const text = line(group.map((one) => one.name).join(", "), styled("faint", outcome && `: ${outcome}`));
+    const names = group.map((one) => mentionOf(one.name, machine)).join(", ");
+    const remarks = [group[0].auxiliary && " (auxiliary)", outcome && `: ${outcome}`];
+    const text = line(names, styled("faint", remarks.filter(Boolean).join("")));
     return [
       ...claimLines(group[0].verdict, text, "", width - 2),
       ...caveatLines(group[0].caveats, 2, width - 2),
@@ -108,7 +110,7 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
   const isClosed = properties.every(({ verdict, decides }) => verdict !== "violated" || !decides);
   const notes = [
     assumed.length > 0
-      ? `Assumed together${induction > 1 ? `, in ${induction} states in a row` : ""}: ${assumed.join(", ")}.`
+      ? `Assumed together${induction > 1 ? `, in ${induction} states in a row` : ""}: ${assumed.map((one) => mentionOf(one, machine)).join(", ")}.`
       : "No invariant was assumed.",
     dropped &&
       machine.verdict !== "holds" &&
@@ -124,6 +126,11 @@ function summaryLines(machine: MachineProof, { induction, open }: ProofResult, w
     ...indented(verdicts, 2),
     ...notes.flatMap((text) => (text ? note(text, width) : [])),
   ];
+}
+
+/** The name of an auxiliary invariant is a phrase, so a list quotes it. */
+function mentionOf(name: string, { properties }: MachineProof): string {
+  return properties.some((property) => property.name === name && property.auxiliary) ? `'${name}'` : name;
 }
 
 function isListed({ properties }: MachineProof, name: string): boolean {
