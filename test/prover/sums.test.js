@@ -1,6 +1,7 @@
 import { afterAll, expect, test } from "vitest";
 import { runProof } from "../../dist/commands/prove/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
+import { renderProof } from "../../dist/report/text/proof.js";
 import { modelFromText } from "../helpers/models.js";
 
 const solver = new Z3Solver();
@@ -10,6 +11,7 @@ const TYPES = `param n: 1.. = 2
   param top: 1.. = 2
   type P = symmetric n
   type Order = { owner: P, price: 1..top, gift: P? }
+  type Payment = { to: P, amount: 1..top }
   type Note = ping | pay(P, 1..top)`;
 
 /** The verdicts of the machine's own properties, for all sizes. */
@@ -78,6 +80,24 @@ test.each([
     invariant I: size(net) == sent`,
     "m not in net",
     "m not in net and m != ping",
+  ],
+  [
+    "payments in a bag, which may hold one twice",
+    `var x(P): 0..n * top = top; channel net: Bag<Payment, top>
+    rule pay(p: P, m: Payment) { require m.amount <= x(p); x(p) -= m.amount; send m on net }
+    rule settle { receive ?m on net; x(m.to) += @ }
+    invariant I: sum(x(p) for p in P) + sum(m.amount for m in net) == n * top`,
+    "m.amount",
+    "1",
+  ],
+  [
+    "two terms, when a step lowers a third",
+    `var x(P): 0..top = 0; var supply: 0..top = 0
+    rule mint(p: P) { require supply < top; x(p) += 1; supply += 1 }
+    rule burn(p: P) { require x(p) > 0; x(p) -= 1; supply -= 1 }
+    invariant I: sum(x(p) for p in P) == supply and all(x(p) + x(q) <= supply for p in P, q in P if @)`,
+    "p != q",
+    "true",
   ],
   [
     "a sum of sums",
@@ -191,3 +211,24 @@ test.each([
   const { checks } = await runProof(model, request, solver);
   expect(checks[0].properties.find(({ name }) => name === "WellDefined").verdict).not.toBe("holds");
 });
+
+test(
+  "the report says what an auxiliary invariant claims, and quotes its name in lists",
+  { timeout: 60_000 },
+  async () => {
+    const model = modelFromText(`${TYPES}
+    machine M {
+      var x(P): -2..2 = 0; var k: 0..n = 0
+      rule give(p: P) { require x(p) == 0 and k < n; x(p) := 1; k += 1 }
+      invariant Total: sum(x(p) for p in P) == k
+      step Each: all(x(p) <= k for p in P)
+    }`);
+    const text = renderProof(await runProof(model, { unbounded: true }, solver), {
+      columns: 100,
+      color: false,
+    });
+    expect(text).toContain("   x(_) >= 0\n");
+    expect(text).toContain("✓ 'x is not negative' (auxiliary)\n");
+    expect(text).toContain("Assumed together: Total, 'x is not negative'.");
+  },
+);

@@ -36,11 +36,16 @@ function invariantsOf(event: Variable, counts: Variable): Record<"isCounted" | "
   const sameMembers = test("and", within(history, bag), within(bag, history), span);
   return {
     isCounted: {
- kind: "invariant", name: `counts of ${name}`, doc: `an event ${name} has a count exactly if it was emitted`, span, condition: sameMembers },
+      kind: "invariant",
+      name: `counts of ${name}`,
+      doc: `an event ${name} has a count exactly if it was emitted`,
+      span,
+      condition: sameMembers,
+    },
     hasNoRepeat: {
       kind: "invariant",
       name: `no repeat of ${name}`,
- doc: `no event ${name} is emitted twice`,
+      doc: `no event ${name} is emitted twice`,
       span,
       condition: forEach(history, isSingle),
     },

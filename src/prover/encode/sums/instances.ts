@@ -191,9 +191,9 @@ function* comparisonsOfTwo({ sums, compared, mentioned }: Family): Iterable<SmtT
 }
 
 /** A sum that is split in two, the common part of two sets, and the bounds that a sum has from those of its terms. */
-function* comparisonsOfThree({ sums }: Family): Iterable<SmtTerm> {
+function* comparisonsOfThree({ sums, mentioned }: Family): Iterable<SmtTerm> {
   for (const sum of sums.filter(({ isCount }) => !isCount)) {
-    yield atLeastAnyTwoTerms(sum);
+    yield atLeastAnyTwoTerms(sum, pointsOf(sum.index, [sum.summand], mentioned));
     yield atLeastEachTerm(times(-1, sum));
     const range = rangeOf(sum.index, sum.summation.guard);
     if (range) yield and(hasTermAboveMean(sum, range), hasTermAboveMean(times(-1, sum), range));

@@ -59,11 +59,11 @@ export function atLeastEachTerm(of: Combination): SmtTerm {
   return forEachInstance(of, implies(forall(index, le(ZERO, summand)), forall(index, le(summand, total))));
 }
 
-/** If no term is negative, the sum is at least any two terms together. */
-export function atLeastAnyTwoTerms(of: Combination): SmtTerm {
+/** If no term is negative, the sum is at least any two terms together with those at the points. */
+export function atLeastAnyTwoTerms(of: Combination, points: readonly Point[] = []): SmtTerm {
   const { index, summand, total } = of;
   const other = index.map(({ sort }) => variable(sort));
-  const conclusion = forall([...index, ...other], le(sumAt(of, [index, other]), total));
+  const conclusion = forall([...index, ...other], le(sumAt(of, [...points, index, other]), total));
   return forEachInstance(of, implies(forall(index, le(ZERO, summand)), conclusion));
 }
 

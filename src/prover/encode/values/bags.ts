@@ -5,6 +5,7 @@ import {
   and,
   count,
   FALSE,
+  implies,
   int,
   INT_SORT,
   ite,
@@ -89,7 +90,9 @@ export function bagUnion(a: SymBag, b: SymBag): SymBag {
 
 export function bagDifference(a: SymBag, b: SymBag): SymBag {
   if (a.members) return copiesWhere(a, b, (earlier, inB) => le(inB, earlier));
-  const isLeft = (x: SymValue): SmtTerm => lt(copiesIn(b, x), a.copiesOf(x));
+  // Outside `b` the terms simplify to those of `a`, by which a sum over the difference is related to that over `a`.
+  const isTaken = (x: SymValue): SmtTerm => lt(int(0), copiesIn(b, x));
+  const isLeft = (x: SymValue): SmtTerm => implies(isTaken(x), lt(copiesIn(b, x), a.copiesOf(x)));
   return openBag(
     setWhere(a.support, isLeft),
     (x) => ite(isLeft(x), sub(a.copiesOf(x), copiesIn(b, x)), int(0)),
