@@ -3,6 +3,12 @@
 import { expect, test } from "vitest";
 import { allHold, checkMachine, outcomes } from "./support.js";
 
+const PAXOS = {
+  ...allHold("Agreement", "LaterProposalsAgree"),
+  ...allHold("VotesAreProposed", "LastVoteIsLatest", "PromisesAreKept", "ProposalsAreSafe"),
+  ValueIsChosen: "holds in 6",
+};
+
 test.each([
   [
     "transaction-commit",
@@ -40,13 +46,8 @@ test.each([
   ],
   ["peterson", {}, 32, { ...allHold("MutualExclusion", "WaiterHasYielded"), Contention: "holds in 5" }],
   ["alternating-bit", {}, 583, { ...allHold("InOrder", "NothingIsLost"), AllDelivered: "holds in 11" }],
-  [
-    "paxos",
-    { ballots: 2 },
-    3_921,
-    { ...allHold("Agreement", "LaterProposalsAgree"), ValueIsChosen: "holds in 6" },
-  ],
-  ["paxos", {}, 185_369, { ...allHold("Agreement", "LaterProposalsAgree"), ValueIsChosen: "holds in 6" }],
+  ["paxos", { ballots: 2 }, 3_921, PAXOS],
+  ["paxos", {}, 185_369, PAXOS],
 ])("%s with %j has %i states", async (name, set, states, expected) => {
   const machine = await checkMachine(`classics/${name}`, { set });
   expect(machine).toMatchObject({ states, complete: true, neverFired: [] });
