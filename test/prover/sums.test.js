@@ -34,6 +34,14 @@ test.each([
     "sum(a(p) + b(p) for p in P) == sum(a(p) for p in P) + sum(b(p) for p in P)",
     "sum(a(p) for p in s + t) == sum(a(p) for p in s) + sum(a(p) for p in t)",
   ],
+  [
+    `sum(o.price for o in orders) + sum(o.price for o in more) == k implies all(p != q implies
+      sum(o.price for o in orders + more if o.owner == p) + sum(o.price for o in orders + more if o.owner == q) <= k
+      for p in P, q in P)`,
+    `sum(o.price for o in orders) + sum(o.price for o in more) == k implies all(
+      sum(o.price for o in orders + more if o.owner == p) + sum(o.price for o in orders + more if o.owner == q) <= k
+      for p in P, q in P)`,
+  ],
   ["size(s + t) + size(s * t) == size(s) + size(t)", "size(s + t) == size(s) + size(t)"],
   [
     "size(s) + size(t) > n + size(u) implies s * t - u != {}",

@@ -3,9 +3,12 @@ import { cached } from "../../cached.js";
 import { standardVariable, substitute } from "../../smt/quantifiers.js";
 import {
   add,
+  all,
   apply,
+  eq,
   int,
   INT_SORT,
+  ite,
   mul,
   numberOf,
   type SmtDeclaration,
@@ -61,6 +64,13 @@ export function renamed(a: Combination): Combination {
     total: rename(a.total),
     triggers: a.triggers.map(rename),
   };
+}
+
+/** A sum at two values of its params, added. If the values are equal, it counts once. */
+export function twiceApart(a: Combination): Combination {
+  const b = renamed(a);
+  const areEqual = all(a.params.map((x, i) => eq(x, b.params[i])));
+  return combined((first, second) => add(first, ite(areEqual, int(0), second)), a, b);
 }
 
 /** Sums can be combined if their keys are equal. */

@@ -12,6 +12,7 @@ import {
   renamed,
   single,
   times,
+  twiceApart,
 } from "./combinations.js";
 import {
   atLeastAnyTwoTerms,
@@ -81,6 +82,7 @@ export function lemmaLevelsOf(formula: SmtTerm): (() => SmtTerm)[] {
   return [
     changesAndSigns,
     ...(sums.some(isOverRecords) ? [boundsOfRecordSums] : []),
+    ...(families.some(hasPartsOfWholes) ? [boundsOfTwoParts] : []),
     ...(families.some(hasCountsToCompare) ? [comparisonsOfCounts] : []),
     comparisonsOfTwo,
     comparisonsOfThree,
@@ -158,6 +160,15 @@ function* boundsOfRecordSums({ sums, compared, limits }: Family): Iterable<SmtTe
     parts.filter((part) => part !== whole).map((part) => [whole, part]),
   );
   yield* limited(pairs, ([whole, part]) => neverNegative(minus(whole, part)));
+}
+
+/** That two sums over records, which have params, are together at most a combination that the query compares. */
+function* boundsOfTwoParts({ sums, compared }: Family): Iterable<SmtTerm> {
+  const wholes = compared.flatMap((one) => [one, times(-1, one)]);
+  const splits = pairsWithRepeats(sums.filter(isOverRecords).filter(hasParams)).flatMap(([a, b]) =>
+    wholes.map((whole) => minus(whole, a === b ? twiceApart(a) : plus(a, renamed(b)))),
+  );
+  yield* limited(splits, neverNegative);
 }
 
 /**
@@ -261,6 +272,10 @@ function isOverRecords({ index }: Combination): boolean {
 
 function hasParams({ params }: Combination): boolean {
   return params.length > 0;
+}
+
+function hasPartsOfWholes({ sums, compared }: Family): boolean {
+  return compared.length > 0 && sums.filter(isOverRecords).some(hasParams);
 }
 
 function hasCountsToCompare({ sums }: Family): boolean {
