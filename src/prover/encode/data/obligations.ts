@@ -21,8 +21,9 @@ const ON_CALLS = [
   "correctness",
   "output finalisation",
   "output totality",
-  NO_ERROR,
 ] as const;
+/** Only the concrete side of a call is split by its rule's branches, so each side's errors are an obligation of its own. */
+const SIDES = ["concrete", "abstract"] as const;
 
 /** Where an obligation applies: to each start state, to each state in which `assumed` are true, or to each call in one. */
 type Part =
@@ -35,7 +36,8 @@ type Part =
       readonly rule?: undefined;
     }
   | { readonly at: "state"; readonly part: "finalisation totality"; readonly rule?: undefined }
-  | { readonly at: "rule"; readonly part: (typeof ON_CALLS)[number]; readonly rule: Rule };
+  | { readonly at: "rule"; readonly part: (typeof ON_CALLS)[number]; readonly rule: Rule }
+  | { readonly at: "rule"; readonly part: typeof NO_ERROR; readonly side: (typeof SIDES)[number]; readonly rule: Rule };
 
 /**
  * A search checks the obligations in the reachable concrete states, and a proof in all that satisfy the invariants.
@@ -58,10 +60,9 @@ export function contractObligations(
     ...ON_INPUTS.flatMap((part) => rules.map((rule): Part => ({ at: "start", part, rule }))),
     ...ASPECTS.map((aspect): Part => ({ at: "state", part: "finalisation", aspect })),
     { at: "state", part: "finalisation totality" },
-    ...ON_CALLS.flatMap((part): Part[] => [
-      ...(part === NO_ERROR ? [{ at: "start", part } as const] : []),
-      ...rules.map((rule): Part => ({ at: "rule", part, rule })),
-    ]),
+    ...ON_CALLS.flatMap((part) => rules.map((rule): Part => ({ at: "rule", part, rule }))),
+    { at: "start", part: NO_ERROR },
+    ...rules.flatMap((rule) => SIDES.map((side): Part => ({ at: "rule", part: NO_ERROR, side, rule }))),
   ];
   return parts.map((part) => ({ ...part, kind: "contract", refinement, assumed }));
 }
@@ -103,14 +104,15 @@ export function contractFailure(
 function callFailure(
   machine: SymMachine,
   refinement: SymDataRefinement,
-  { part, rule }: Part & { at: "rule" },
+  obligation: Part & { at: "rule" },
   state: SymStore,
 ): Failure {
+  const { part, rule } = obligation;
   const { values: input, guard } = pickValues(machine.translator, rule.params);
   const call = { rule, input, state };
   const where = (fails: SmtTerm): Failure => ({ fails: and(guard, fails), input });
   if (part === "applicability") return where(refinement.breaksApplicability(call));
-  if (part === NO_ERROR) return where(refinement.fails(call));
+  if (part === NO_ERROR) return where(obligation.side === "concrete" ? refinement.concreteCallFails(call) : refinement.abstractCallFails(call));
   const step = machine.step(rule, state, input);
   const { exists, after } = step;
   if (part === "correctness") return where(and(exists, refinement.breaksCorrectness(call, step)));

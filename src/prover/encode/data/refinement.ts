@@ -116,14 +116,15 @@ export class SymDataRefinement {
     return this.relation.abstract.start().fails;
   }
 
-  /** The call has an error, or a related abstract call has one. */
-  fails(call: SymCall): SmtTerm {
-    const { rule, input, state } = call;
+  concreteCallFails({ rule, input, state }: SymCall): SmtTerm {
+    return this.ours(rule).fails(state, input);
+  }
+
+  /** Some abstract call that is related to this call has an error. */
+  abstractCallFails(call: SymCall): SmtTerm {
+    const { rule, state } = call;
     const [related, partner] = [this.relation.one(state), this.inputPartners(call).one()];
-    return or(
-      this.ours(rule).fails(state, input),
-      and(related.exists, partner.guard, this.theirs(rule).fails(related.state, partner.values)),
-    );
+    return and(related.exists, partner.guard, this.theirs(rule).fails(related.state, partner.values));
   }
 
   /** Some state and output that are related to the step's result come from no related abstract call. */
