@@ -135,6 +135,34 @@ check M`;
   });
 });
 
+describe("a fault that needs more than the default size is found", () => {
+  const counter = (more = "", guard = "x < top") =>
+    `var x: 0..top = 0; rule go { require ${guard}; x += 1 }; ${more}`;
+  const limit = "static limit: 0..top";
+  const idle = "var x: 0..top = 0; rule go { skip }";
+  const looping =
+    "var x: 0..top = 0; var f(0..top): 0..top = 0; rule go { forall i in 0..top { choose v in i..2; f(i) := v } }";
+
+  test.each([
+    ["applicability", counter(limit, "x < limit"), counter(limit, "x < limit and limit != 3")],
+    ["applicability", idle, looping],
+    ["initialisation", counter(`${limit}; assume Small: limit < 3`), counter(limit)],
+    ["correctness", counter("bound B: x < 3"), counter()],
+    ["no operation has an error", counter("", "1 / (3 - x) >= 0 and x < top"), counter()],
+    ["no operation has an error", counter(), counter("", "1 / (3 - x) >= 0 and x < top")],
+  ])("in %s, for %s and %s", async (row, abstract, concrete) => {
+    const text = `param top: 2.. = 2
+machine A { ${abstract} }
+machine M {
+  ${concrete}
+  refinement R: backward contract to A { relation { A.x := x }; pair go with go } finally true
+}
+check M`;
+    expect(refinementIn(runCheck(modelFromText(text), {}, engineHere())).verdict).toBe("holds");
+    expect(failingRows(await prove(text, { unbounded: true }))).toContain(row);
+  });
+});
+
 describe("a contract that is not asked for", () => {
   const WEAK = "invariant Small: twice <= 2 * top";
 

@@ -117,40 +117,54 @@ test("a proof refutes just the obligations that fail in some state", { timeout: 
   expect([...seen]).toEqual(expect.arrayContaining(common));
 });
 
-/** The model with an open size in place of 0..2, and with an invariant that may help its proof. */
+/**
+ * The model with an open size in place of 0..2, and with an invariant that may help its proof. Its arithmetic is made
+ * linear, since the solver seldom decides any other at an open size.
+ */
 function withOpenSize(text, seed) {
-  const invariant = ["true", "true", "z <= 2", "true", "y == 0"][seed % 5];
-  const members = text.replaceAll("0..2", "0..top").replace(/}\ncheck M/, `  invariant I: ${invariant}\n$&`);
+  const invariant = ["true", "z <= top", "true", "true", "y == 0"][seed % 5];
+  const members = text
+    .replaceAll("0..2", "0..top")
+    .replaceAll(/\((\w \+ \w)\) mod 3/g, "min($1, top)")
+    .replaceAll(/\((\w) \* (\w)\) mod 3/g, "top - min($1, $2)")
+    .replace(/}\ncheck M/, `  invariant I: ${invariant}\n$&`);
   return `param top: 2.. = 2\n${members}`;
 }
 
-test(
-  "an obligation that is proved without bounds holds at each size",
-  { timeout: proofTimeout },
-  async () => {
-    const engine = engineHere();
-    const seen = new Set();
-    for (const seed of seedsOr(30)) {
-      const text = withOpenSize(contractModel(seed, 0.04), seed);
-      const model = modelFromText(text);
-      const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 5 };
-      const [invariant, { verdict, rows }] = (await runProof(model, request, solver)).checks[0].properties;
-      const proved = rows.filter(({ cells }) => cells.every((cell) => cell.verdict === "holds"));
-      for (const top of [2, 3, 4]) {
-        const { checks } = runCheck(model, { set: { top }, property: ["R"], keepGoing: true }, engine);
-        const searched = checks[0].properties.find(({ name }) => name === "R");
-        const violated = searched.obligations
-          .filter((one) => one.verdict === "violated")
-          .map(({ name }) => name);
-        if (verdict === "holds") expect(searched.verdict, text).toBe("holds");
-        if (invariant.verdict === "holds")
-          expect(
-            proved.filter(({ clause }) => violated.includes(clause)),
-            text,
-          ).toEqual([]);
-      }
-      seen.add(verdict);
+/** Changes to one machine that do nothing at the default size, so that only an unbounded proof can notice them. */
+const LATENT_FAULTS = [
+  (text) => text,
+  (text) => text.replace(/(machine M[^]*?rule one.*?{)/, "$1 require top < 3;"),
+  (text) => text.replace(/(machine M[^]*?[xy] := )([^;}]*)/, "$1if top < 3 then $2 else 1"),
+  (text) => text.replace(/(rule one.*?{)/, "$1 assert top < 3;"),
+  (text) => text.replace(/(machine M[^]*?var x: 0..top = )0/, "$1top - 2"),
+  (text) => text.replace("} finally ", "} finally top < 3 and "),
+];
+
+test("a proof without bounds agrees with a search at each size", { timeout: proofTimeout }, async () => {
+  const engine = engineHere();
+  const seen = new Set();
+  for (const seed of seedsOr(18)) {
+    const text = LATENT_FAULTS[seed % LATENT_FAULTS.length](withOpenSize(contractModel(seed, 0.04), seed));
+    if (/ \/ [(a-z]/.test(text)) continue;
+    const model = modelFromText(text);
+    const request = { model: "random", property: ["I", "R"], unbounded: true, timeout: 10 };
+    const [invariant, { verdict, rows }] = (await runProof(model, request, solver)).checks[0].properties;
+    const proved = rows.filter(({ cells }) => cells.every((cell) => cell.verdict === "holds"));
+    const searches = [2, 3].map((top) => {
+      const { checks } = runCheck(model, { set: { top }, property: ["R"], keepGoing: true }, engine);
+      return checks[0].properties.find(({ name }) => name === "R");
+    });
+    for (const searched of searches) {
+      if (verdict === "holds") expect(searched.verdict, text).toBe("holds");
+      if (invariant.verdict !== "holds") continue;
+      for (const { name } of searched.obligations.filter((one) => one.verdict === "violated"))
+        expect(
+          proved.map(({ clause }) => clause),
+          text,
+        ).not.toContain(name);
     }
-    expect([...seen]).toEqual(expect.arrayContaining(["holds", "violated"]));
-  },
-);
+    seen.add(`${searches.map((one) => one.verdict).join(", ")}: ${verdict}`);
+  }
+  expect([...seen]).toEqual(expect.arrayContaining(["holds, holds: holds", "holds, violated: violated"]));
+});

@@ -16,12 +16,7 @@ export const NO_ERROR = "no operation has an error";
 const ON_INPUTS = ["input totality", "global input totality", "input initialisation"] as const;
 /** The solver proves these parts of finalisation far sooner one at a time. */
 const ASPECTS = ["relation", "finally", "global state"] as const;
-const ON_CALLS = [
-  "applicability",
-  "correctness",
-  "output finalisation",
-  "output totality",
-] as const;
+const ON_CALLS = ["applicability", "correctness", "output finalisation", "output totality"] as const;
 /** Only the concrete side of a call is split by its rule's branches, so each side's errors are an obligation of its own. */
 const SIDES = ["concrete", "abstract"] as const;
 
@@ -37,7 +32,12 @@ type Part =
     }
   | { readonly at: "state"; readonly part: "finalisation totality"; readonly rule?: undefined }
   | { readonly at: "rule"; readonly part: (typeof ON_CALLS)[number]; readonly rule: Rule }
-  | { readonly at: "rule"; readonly part: typeof NO_ERROR; readonly side: (typeof SIDES)[number]; readonly rule: Rule };
+  | {
+      readonly at: "rule";
+      readonly part: typeof NO_ERROR;
+      readonly side: (typeof SIDES)[number];
+      readonly rule: Rule;
+    };
 
 /**
  * A search checks the obligations in the reachable concrete states, and a proof in all that satisfy the invariants.
@@ -112,7 +112,12 @@ function callFailure(
   const call = { rule, input, state };
   const where = (fails: SmtTerm): Failure => ({ fails: and(guard, fails), input });
   if (part === "applicability") return where(refinement.breaksApplicability(call));
-  if (part === NO_ERROR) return where(obligation.side === "concrete" ? refinement.concreteCallFails(call) : refinement.abstractCallFails(call));
+  if (part === NO_ERROR)
+    return where(
+      obligation.side === "concrete"
+        ? refinement.concreteCallFails(call)
+        : refinement.abstractCallFails(call),
+    );
   const step = machine.step(rule, state, input);
   const { exists, after } = step;
   if (part === "correctness") return where(and(exists, refinement.breaksCorrectness(call, step)));
