@@ -28,6 +28,7 @@ test.each([
   ["mondex/paper", "AASM", MONEY],
   ["mondex/paper", "BASM", [...MONEY, ...BINV, "ABINV"]],
   ["mondex/paper", "CASM", [...MONEY, "ABINV"]],
+  ["mondex/operations", "Operations", [...MONEY, ...BINV, "ACINV"]],
   ["mondex/certificates", "Certified", [...MONEY, "RefinesAbstract", "KeysAreSecret"]],
   ["mondex/archive", "Archiving", [...MONEY, "RefinesAbstract"]],
 ])("%s: %s is proved", { timeout: 600_000 }, async (model, machine, claims) => {
