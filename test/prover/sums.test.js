@@ -3,6 +3,9 @@ import { runProof } from "../../dist/commands/prove/run.js";
 import { Z3Solver } from "../../dist/node/z3-solver.js";
 import { renderProof } from "../../dist/report/text/proof.js";
 import { modelFromText } from "../helpers/models.js";
+import { limitedTo } from "./limited-solver.js";
+
+const EFFORT = 400_000;
 
 const solver = new Z3Solver();
 afterAll(() => solver.close());
@@ -17,7 +20,7 @@ const TYPES = `param n: 1.. = 2
 /** The verdicts of the machine's own properties, for all sizes. */
 async function verdictsOf(members) {
   const model = modelFromText(`${TYPES}\nmachine M {\n${members}\n}`);
-  const { checks } = await runProof(model, { unbounded: true }, solver);
+  const { checks } = await runProof(model, { unbounded: true }, limitedTo(EFFORT, solver));
   return checks[0].properties.filter(({ decides }) => decides).map(({ verdict }) => verdict);
 }
 
@@ -57,7 +60,7 @@ test.each([
   ],
   ["size({o.owner for o in orders}) <= n", "size({o.owner for o in orders}) == size(orders)"],
   ["size(orders) == 0 iff orders == {}", "size(orders) <= 1 or any(o.gift != none for o in orders)"],
-])("in every state, %s", { timeout: 60_000 }, async (truth, falsehood) => {
+])("in every state, %s", async (truth, falsehood) => {
   const verdicts = await verdictsOf(`${VARIABLES}\nrule r {}\nstep True: ${truth}\nstep False: ${falsehood}`);
   expect(verdicts).toEqual(["holds", "violated"]);
 });
@@ -187,9 +190,17 @@ test.each([
     ">",
     ">=",
   ],
-])("%s", { timeout: 60_000 }, async (_, members, right, wrong) => {
+])("%s", async (_, members, right, wrong) => {
   expect(await verdictsOf(members.replace("@", right))).toEqual(["holds"]);
   expect(await verdictsOf(members.replace("@", wrong))).toEqual(["violated"]);
+});
+
+test("a fault that needs a large amount is found beside a sum", async () => {
+  const members = `var x(P): 0..top = 0; var whole: 0..top = 0
+    rule set(v: 0..top) { whole := v }
+    invariant Zero: sum(x(p) for p in P) == 0
+    invariant Small: whole != 1000`;
+  expect(await verdictsOf(members)).toEqual(["holds", "violated"]);
 });
 
 test.each([
@@ -197,7 +208,7 @@ test.each([
   ["a constant", "var x: Int = 2000000000", "sum(x for i in 1..top) >= 0"],
   ["products", "var x(P): Int = 2000000000", "sum(x(p) * n * n for p in P) >= 0"],
   ["sizes", "var x: Set<P> = {}", "sum(n for p in P) >= 0 and n * top > 0"],
-])("a sum of %s that can pass 2^53 is not proved", { timeout: 60_000 }, async (_, variable, claim) => {
+])("a sum of %s that can pass 2^53 is not proved", async (_, variable, claim) => {
   expect(await verdictsOf(`${variable}\nrule r {}\ninvariant I: ${claim}`)).not.toEqual(["holds"]);
 });
 
@@ -208,7 +219,7 @@ test.each([
   "sum(w for i in (1..top) + {k}) * 60",
   "sum(w + count(j == i for j in 1..top) for i in 1..top) * 60",
   "sum(4 * x(p) for p in P) * 60",
-])("the overflow of %s is not ruled out", { timeout: 60_000 }, async (number) => {
+])("the overflow of %s is not ruled out", async (number) => {
   const model = modelFromText(`${TYPES}
     machine M {
       var w: Int = 2000000000; var x(P): Int = 2000000000; var k: 0..1 = 0; var s: Set<1..top> = {}

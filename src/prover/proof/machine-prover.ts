@@ -43,7 +43,7 @@ const RETRY_EFFORT = 8_000_000;
 /** The effort for a query that shows whether a proof can do without further invariants. */
 const TRIAL_EFFORT = 2_000_000;
 /** The effort for a `WellDefined` that does not decide the verdict. */
-const OPTIONAL_EFFORT = 8_000_000;
+const OPTIONAL_EFFORT = 2_000_000;
 /** The effort for a query that can only add or remove a caveat: about a second's work. `--strict` lifts it. */
 const CAVEAT_EFFORT = 1_000_000;
 

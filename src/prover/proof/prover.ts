@@ -15,9 +15,10 @@ import { GAVE_UP, OUT_OF_TIME, type Solver } from "../smt/solver.js";
 import type { Batches } from "./batches.js";
 import type { Counterexample } from "./counterexample.js";
 import { CounterexampleSearch } from "./counterexample-search.js";
+import { withSmallDomains } from "./domain-sizes.js";
 import { ProofSearch } from "./proof-search.js";
 import { Queries } from "./queries.js";
-import { PROBE, type Round, roundsWithin } from "./rounds.js";
+import { probesFor, type Round, roundsWithin } from "./rounds.js";
 import type { Sizes } from "./sizes.js";
 import { examineStatics } from "./statics.js";
 
@@ -96,8 +97,7 @@ export class Prover {
       return { kind: "violated", example: known };
     }
     const mayNotEnd = this.sizes.open.length > 0 || query.approximations.length > 0;
-    const isProbed = mayNotEnd && query.script.length <= PROBE.maxLength;
-    const rounds = [...(isProbed ? [PROBE] : []), ...roundsWithin(options.effort)];
+    const rounds = [...(mayNotEnd ? probesFor(query.script.length) : []), ...roundsWithin(options.effort)];
     return this.solve(obligation, new ProofSearch(query, this.queries), rounds, {
       ...options,
       maySplit: this.sizes.open.length > 0,
@@ -167,7 +167,7 @@ export class Prover {
         return proofOnly ? { kind: "unknown", reason: "it is not inductive" } : { kind: "violated", example };
       }
       const isHard =
-        maySplit && round !== PROBE && proof.latest.answer?.kind === "unknown" && i < rounds.length - 1;
+        maySplit && !round.isProbe && proof.latest.answer?.kind === "unknown" && i < rounds.length - 1;
       const cases = isHard ? this.casesOf(obligation) : [];
       if (cases.length < 2) continue;
       writeOnce();
@@ -197,14 +197,16 @@ export class Prover {
 
   private async findCounterexample(
     obligation: ProofObligation,
-    { solverParams }: ProofSearch,
+    { solverParams, latest }: ProofSearch,
     { sizes: count, sizeEffort: effort }: Round,
   ): Promise<Counterexample | undefined> {
     const { seconds, sizes } = this;
     const isPinned = sizes.open.length === 0;
     // At a pinned size, the search would only repeat the query that has just gone unanswered.
     if (isPinned && solverParams === undefined) return undefined;
-    const instances = isPinned ? [sizes.instance] : first(count, sizes.samples(solverParams));
+    const isApproximate = solverParams && latest.query.approximations.length > 0;
+    const suggested = isApproximate ? withSmallDomains(this.machine, solverParams) : solverParams;
+    const instances = isPinned ? [sizes.instance] : first(count, sizes.samples(suggested));
     return this.counterexamples.find(obligation, instances, { seconds, effort });
   }
 

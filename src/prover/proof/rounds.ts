@@ -17,6 +17,8 @@ export interface Round {
   /** How many sizes are searched for a counterexample, and the effort at each. */
   readonly sizes: number;
   readonly sizeEffort?: number;
+  /** A probe that fails does not show that the query is hard. */
+  readonly isProbe?: boolean;
 }
 
 const ROUNDS: readonly Round[] = [
@@ -37,7 +39,17 @@ const ROUNDS: readonly Round[] = [
  * Comes first for a short query that is approximate or has an open size. Such a query is mostly proved at once in the form
  * that has the lemmas it needs, whereas one that lacks them, or is false, spends all the effort that it is given.
  */
-export const PROBE: Round = { effort: 400_000, maxLength: 50_000, sizes: 2, sizeEffort: 1_500_000 };
+const PROBE: Round = { effort: 400_000, maxLength: 50_000, sizes: 2, sizeEffort: 1_500_000, isProbe: true };
+
+/** With a script this short, further sizes cost less than the later rounds would on a fault that needs three values. */
+const TINY_LENGTH = 15_000;
+const TINY_SIZES = 8;
+
+/** The probe for a script of this length, if it gets one. */
+export function probesFor(length: number): Round[] {
+  if (length > PROBE.maxLength) return [];
+  return [length <= TINY_LENGTH ? { ...PROBE, sizes: TINY_SIZES } : PROBE];
+}
 
 /** The rounds up to the first that spends `most`, which is then the last chance for a counterexample. */
 export function roundsWithin(most: number | undefined): readonly Round[] {

@@ -4,6 +4,7 @@ import { runCheck } from "../../../dist/check/run.js";
 import { runProof } from "../../../dist/commands/prove/run.js";
 import { engineHere } from "../../helpers/engine.js";
 import { modelFromText } from "../../helpers/models.js";
+import { limitedTo } from "../limited-solver.js";
 import { handshake, orders } from "./templates/channels.js";
 import { lawsOfBags, lawsOfFixedPoints, lawsOfMaps, lawsOfSequences } from "./templates/collections.js";
 import { batches, census, election, ledger, tokens, voting } from "./templates/counting.js";
@@ -28,8 +29,8 @@ export const FEATURES = {
 /** The searches that check a proof. The faults of the templates lie within these depths. */
 const SEARCHES = [{ nodes: 1 }, { nodes: 2 }, { nodes: 3, depth: 6 }, { nodes: 4, depth: 6 }];
 
-/** The solver may spend any time on a false claim, while the queries that it proves take well under a second. */
-const SECONDS_PER_QUERY = { correct: 4, faulty: 1 };
+/** Most queries that the solver proves take a tenth of this. */
+const EFFORT = 400_000;
 
 /**
  * The least shares of the models that are proved, that are false, and that are false only from three nodes on. A true
@@ -60,11 +61,11 @@ export function refutationsOf(model) {
 }
 
 /** For each property of a model, its verdict without bounds and the least size that refutes it. */
-export async function outcomesOf(text, solver, timeout) {
+export async function outcomesOf(text, solver) {
   const model = modelFromText(text);
   const refutations = refutationsOf(model);
-  const request = { model: "random", unbounded: true, timeout };
-  const [{ properties }] = (await runProof(model, request, solver)).checks;
+  const request = { model: "random", unbounded: true };
+  const [{ properties }] = (await runProof(model, request, limitedTo(EFFORT, solver))).checks;
   return properties.map((property) => ({ ...property, refutedAt: refutations.get(property.name) }));
 }
 
@@ -72,7 +73,7 @@ export async function compareWithSearches(feature, seeds, solver) {
   const tally = { proved: 0, refuted: 0, late: 0 };
   for (const seed of seeds) {
     const { text, isCorrect } = modelOf(feature, seed);
-    const outcomes = await outcomesOf(text, solver, SECONDS_PER_QUERY[isCorrect ? "correct" : "faulty"]);
+    const outcomes = await outcomesOf(text, solver);
     const falseProofs = outcomes.filter(({ verdict, refutedAt }) => verdict === "holds" && refutedAt);
     expect(
       falseProofs.map(({ name }) => name),
