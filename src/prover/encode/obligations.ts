@@ -83,7 +83,7 @@ export interface Query {
   readonly script: string;
   /** The constructs that the script only approximates. If there are any, `sat` does not mean that the obligation fails. */
   readonly approximations: readonly Approximation[];
-  /** The same obligation with more lemmas, if there are more. */
+  /** The next form of the obligation, if any: with quantifiers beside the candidates, and then with more lemmas. */
   stronger(): Query | undefined;
   /** The values of the open params in the solver's model. An enum's value is its tag. */
   params(get: ConstantLookup): Map<Constant, number | boolean>;

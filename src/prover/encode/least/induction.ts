@@ -3,7 +3,7 @@
  * statement with a counterexample has one of the least rank. That is true of any statement, so a badly chosen instance
  * costs only time.
  */
-import { exists, forall, substitute } from "../../smt/quantifiers.js";
+import { exists, forall, opened, substitute } from "../../smt/quantifiers.js";
 import { declarationsOf } from "../../smt/script.js";
 import {
   all,
@@ -74,7 +74,7 @@ function goalsIn(formula: SmtTerm): SmtTerm[] {
 
 /** The goal, once for each fact in it. */
 function statementsOf(goal: SmtTerm): Statement[] {
-  const body = opened(goal, true, new Map());
+  const body = withoutUniversals(goal, true, new Map());
   return [...subtermsOf([body])].flatMap(({ declaration, args, free }) => {
     const inductive = declaration && inductives.get(declaration);
     const isAbout = inductive && free.length > 0 && free.every((x) => body.free.includes(x));
@@ -83,15 +83,14 @@ function statementsOf(goal: SmtTerm): Statement[] {
 }
 
 /** The term with free variables in the place of those that it quantifies universally. */
-function opened(term: SmtTerm, isPositive: boolean, known: Map<string, SmtTerm>): SmtTerm {
+function withoutUniversals(term: SmtTerm, isPositive: boolean, known: Map<string, SmtTerm>): SmtTerm {
   return cached(known, `${term.id} ${isPositive}`, () => {
     const { op, args, height } = term;
     if (height === 0) return term;
-    if (op === "not") return not(opened(args[0], !isPositive, known));
-    if (op === "and") return all(args.map((arg) => opened(arg, isPositive, known)));
+    if (op === "not") return not(withoutUniversals(args[0], !isPositive, known));
+    if (op === "and") return all(args.map((arg) => withoutUniversals(arg, isPositive, known)));
     if (op !== "forall" || !isPositive) return term;
-    const names = new Map(args.slice(0, -1).map((x) => [x, variable(x.sort)]));
-    return opened(substitute(args[args.length - 1], names), true, known);
+    return withoutUniversals(opened(term).body, true, known);
   });
 }
 

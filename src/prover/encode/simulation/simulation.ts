@@ -46,7 +46,7 @@ export class SymSimulation {
           mayBeUnrelated ? not(relation.isRelated(first)) : FALSE,
         );
       case "totality":
-        if (states.length > 1) return and(isDiagram, this.breaksOff(first, last, states.length - 1));
+        if (states.length > 1) return and(isDiagram, this.isStuck(first, last, states.length - 1));
         return mayBeUnrelated ? relation.one(first).fails : relation.breaksTotality(first);
       case "correctness":
         return and(isDiagram, this.isUnmatched(first, last, footprints));
@@ -56,7 +56,7 @@ export class SymSimulation {
   }
 
   /** A diagram that began in `first` and has taken `steps` steps can neither end in `last` nor go on. */
-  private breaksOff(first: SymStore, last: SymStore, steps: number): SmtTerm {
+  private isStuck(first: SymStore, last: SymStore, steps: number): SmtTerm {
     const { concrete, relation } = this;
     const hasOutcome = (rule: Rule): SmtTerm =>
       this.quantified.some((chooser) => {

@@ -3,7 +3,7 @@ import type { Type } from "../../../asm/core/expr.js";
 import type { Variable } from "../../../asm/core/model.js";
 import { INT } from "../../../asm/core/types.js";
 import { groupedBy } from "../../../collections/grouped.js";
-import { FALSE, type SmtTerm } from "../../smt/term.js";
+import { FALSE, subtermsOf } from "../../smt/term.js";
 import { isExplicit, keyOf, NEVER, type SymValue } from "../values/value.js";
 import type { MadeChoice } from "./choices.js";
 import { partAt, typeAt } from "./selectors.js";
@@ -96,10 +96,4 @@ function isGround(value: SymValue): boolean {
     return isGround(value.tag) && value.variants.every((fields = []) => fields.every(isGround));
   if (value.kind === "seq") return [value.length, ...(value.items ?? [])].every(isGround);
   return value.kind !== "term" || value.free.length === 0;
-}
-
-function subtermsOf(roots: readonly SmtTerm[]): Set<SmtTerm> {
-  const terms = new Set(roots);
-  for (const { args } of terms) for (const arg of args) terms.add(arg);
-  return terms;
 }
