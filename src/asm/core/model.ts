@@ -235,6 +235,11 @@ export interface Machine extends Declared {
   /** What temporal properties assume of a run. */
   readonly fairness: readonly Fairness[];
   readonly constraints?: readonly StateFairness[];
+  /**
+   * Where it, or a machine that it extends, says `stuttering`. A run may then stand still in any state, and a step
+   * that changes nothing is no step to fairness or to a temporal formula.
+   */
+  readonly stuttering?: Span;
   readonly columns?: readonly Column[];
   /** The caveats that it, or a machine that it extends, accepts with `allow`. */
   readonly allowed?: readonly CaveatCode[];

@@ -64,7 +64,7 @@ function parseItem(cursor: Cursor, file: FileSyntax): void {
   } else if (cursor.at("expect")) {
     file.expects.push(parseExpect(cursor));
   } else if (
-    cursor.atAny([...MEMBER_KEYWORDS, "override", "drop", "allow", "column", "attacker"]) &&
+    cursor.atAny([...MEMBER_KEYWORDS, "override", "drop", "allow", "column", "attacker", "stuttering"]) &&
     !cursor.atAny(SHARED_KEYWORDS)
   ) {
     fail("misplaced", first.span, `'${first.text}' belongs inside a machine`, {
@@ -99,12 +99,15 @@ function parseMachine(cursor: Cursor): MachineSyntax {
   const allows: Name[] = [];
   const columns: ColumnSyntax[] = [];
   let ownValues: Span | undefined;
+  let stuttering: Span | undefined;
   cursor.expect("{");
   cursor.lines(() => {
     if (cursor.at("attacker")) {
       const first = cursor.next();
       cursor.expect("fresh", "write 'attacker fresh'; a channel's rights follow its type");
       ownValues = cursor.since(first);
+    } else if (cursor.at("stuttering")) {
+      stuttering = cursor.next().span;
     } else if (cursor.accept("drop")) {
       do drops.push(parseMemberName(cursor, "the name of a member"));
       while (cursor.accept(","));
@@ -118,7 +121,7 @@ function parseMachine(cursor: Cursor): MachineSyntax {
     }
   });
   cursor.expect("}");
-  return { name, doc, parent, members, drops, allows, ownValues, columns };
+  return { name, doc, parent, members, drops, allows, ownValues, stuttering, columns };
 }
 
 function failMember(cursor: Cursor): never {
@@ -126,7 +129,7 @@ function failMember(cursor: Cursor): never {
   if (cursor.atAny(FILE_KEYWORDS)) fail("misplaced", span, `'${text}' belongs outside a machine`);
   if (cursor.at("oneway") || (cursor.at("private") && cursor.at("oneway", 1)))
     fail("misplaced", span, "'oneway' belongs outside a machine");
-  const keywords = [...MEMBER_KEYWORDS, "override", "drop", "allow", "column"];
+  const keywords = [...MEMBER_KEYWORDS, "override", "drop", "allow", "column", "stuttering"];
   cursor.cannotStart(
     "a member",
     didYouMean(text, keywords) ?? `a machine holds: ${MEMBER_KEYWORDS.join(", ")}`,

@@ -431,6 +431,8 @@ export interface MachineSyntax {
   readonly allows: readonly Name[];
   /** Where it says `attacker fresh`. */
   readonly ownValues?: Span;
+  /** Where it says `stuttering`. */
+  readonly stuttering?: Span;
   readonly columns: readonly ColumnSyntax[];
   /** It is still to be lowered from this protocol. Its `members` are params that replace the protocol's defaults. */
   readonly protocol?: Protocol;

@@ -124,7 +124,8 @@ export function assembleMachine(scope: Scope, syntax: MachineSyntax): MachineSco
 function emptyMachine(scope: Scope, syntax: MachineSyntax, base: MachineScope | undefined): MachineScope {
   const { checker } = scope;
   const own = syntax.allows.flatMap((name) => attempt(scope, () => caveatCode(name)) ?? []);
-  const head = { ...declared(syntax), allowed: [...(base?.core.allowed ?? []), ...own] };
+  const stuttering = syntax.stuttering ?? base?.core.stuttering;
+  const head = { ...declared(syntax), allowed: [...(base?.core.allowed ?? []), ...own], stuttering };
   const machine: Mutable<MachineScope> = withLateFields<MachineScope>(
     {
       core: withLateFields<Machine>(head, [
